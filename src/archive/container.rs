@@ -1,0 +1,131 @@
+//! The file's frame: magic, version and checksummed sections.
+
+use std::ops::Range;
+
+use zerocopy::little_endian::{U32, U64};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
+
+use crate::error::{Error, Result};
+
+/// The high bit and the line ends show a transfer that took the file for text.
+pub(crate) const MAGIC: [u8; 8] = *b"\x89SLP\r\n\x1A\n";
+pub(super) const VERSION: u32 = 1;
+
+/// The sections, in the file's order.
+#[derive(Clone, Copy)]
+pub(super) enum Section {
+    Catalog,
+    Headers,
+    Layout,
+    Pool,
+    LeafStarts,
+    LeafLengths,
+    LeafLetters,
+    Rules,
+}
+
+const NAMES: [&str; 8] = [
+    "catalog",
+    "headers",
+    "layout",
+    "pool",
+    "leaf starts",
+    "leaf lengths",
+    "leaf letters",
+    "rules",
+];
+
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+struct Entry {
+    len: U64,
+    checksum: U32,
+}
+
+#[derive(Clone, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+pub(super) struct Frame {
+    magic: [u8; 8],
+    version: U32,
+    sections: [Entry; NAMES.len()],
+    checksum: U32,
+}
+
+impl Frame {
+    fn own_checksum(&self) -> u32 {
+        crc32fast::hash(&self.as_bytes()[..size_of::<Self>() - 4])
+    }
+
+    /// The whole file.
+    pub(super) fn assemble(sections: [&[u8]; NAMES.len()]) -> Vec<u8> {
+        let entry = |bytes: &[u8]| Entry {
+            len: (bytes.len() as u64).into(),
+            checksum: crc32fast::hash(bytes).into(),
+        };
+        let mut frame = Self {
+            magic: MAGIC,
+            version: VERSION.into(),
+            sections: sections.map(entry),
+            checksum: 0.into(),
+        };
+        frame.checksum = frame.own_checksum().into();
+        [&[frame.as_bytes()][..], &sections].concat().concat()
+    }
+
+    pub(super) fn read(file: &[u8]) -> Result<Self> {
+        if file.is_empty() || !MAGIC.starts_with(&file[..file.len().min(MAGIC.len())]) {
+            return Err(Error::NotAnArchive);
+        }
+        // Another version may have another frame, so look at the version first.
+        let version = file.get(MAGIC.len()..).and_then(|rest| rest.first_chunk());
+        if let Some(got) =
+            version.map(|bytes| u32::from_le_bytes(*bytes)).filter(|&got| got != VERSION)
+        {
+            return Err(Error::Version { expected: VERSION, got });
+        }
+        let (frame, _) = Self::read_from_prefix(file)
+            .map_err(|_| Error::damaged("truncated within its header"))?;
+        if frame.checksum.get() != frame.own_checksum() {
+            return Err(Error::damaged("the header fails its checksum"));
+        }
+        let lens = frame.sections.iter().map(|entry| u128::from(entry.len.get()));
+        let (expected, got) = (size_of::<Self>() as u128 + lens.sum::<u128>(), file.len() as u128);
+        if got != expected {
+            let fault = if got < expected { "truncated" } else { "has bytes after its end" };
+            return Err(Error::damaged(format!(
+                "{fault}: {got} bytes where {expected} are expected"
+            )));
+        }
+        Ok(frame)
+    }
+
+    pub(super) fn range(&self, section: Section) -> Range<usize> {
+        let len = |entry: &Entry| entry.len.get() as usize;
+        let start =
+            size_of::<Self>() + self.sections[..section as usize].iter().map(len).sum::<usize>();
+        start..start + len(&self.sections[section as usize])
+    }
+
+    /// A section's bytes, once they have passed their checksum.
+    pub(super) fn section<'a>(&self, file: &'a [u8], section: Section) -> Result<&'a [u8]> {
+        let bytes = &file[self.range(section)];
+        match crc32fast::hash(bytes) == self.sections[section as usize].checksum.get() {
+            true => Ok(bytes),
+            false => Err(Error::damaged(format!(
+                "the {} section fails its checksum",
+                NAMES[section as usize]
+            ))),
+        }
+    }
+
+    /// The content of a section that is stored deflated.
+    pub(super) fn inflated(&self, file: &[u8], section: Section) -> Result<Vec<u8>> {
+        miniz_oxide::inflate::decompress_to_vec(self.section(file, section)?).map_err(|_| {
+            Error::damaged(format!("the {} section does not inflate", NAMES[section as usize]))
+        })
+    }
+}
+
+pub(super) fn deflate(bytes: &[u8]) -> Vec<u8> {
+    miniz_oxide::deflate::compress_to_vec(bytes, if bytes.len() < 1 << 22 { 9 } else { 4 })
+}

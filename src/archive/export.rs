@@ -1,0 +1,54 @@
+//! A record's grammar in other notations.
+
+use std::io::Write;
+
+use super::Record;
+use crate::error::Result;
+use crate::grammar::draft::Draft;
+use crate::grammar::repair_files::{self, RepairFormat};
+use crate::grammar::{Id, Reader, Source, notation};
+
+impl Record<'_> {
+    /// Writes the record's grammar in the `.slg` notation.
+    ///
+    /// A grammar holds the letters that are searched: for FASTA, upper case and with T for U.
+    pub fn export_slg(&self, mut out: impl Write) -> Result<()> {
+        let grammar = self.archive.grammar();
+        notation::write(grammar, grammar.top(self.index), &mut out)
+    }
+
+    /// Writes the record's grammar as the `.R` file `rules` and the `.C` file `top`.
+    ///
+    /// Those files know only pairs, so each slice of the pool is spelt out as a balanced tree.
+    pub fn export_repair(
+        &self,
+        format: RepairFormat,
+        mut rules: impl Write,
+        mut top: impl Write,
+    ) -> Result<()> {
+        let grammar = self.archive.grammar();
+        let (mut draft, mut reader, mut letters) =
+            (Draft::default(), Reader::new(grammar), Vec::new());
+        let mut pairs = ahash::AHashMap::new();
+        let symbols = draft.adopt(grammar.symbols(), grammar.top(self.index), |draft, leaf| {
+            letters.clear();
+            reader.read(Source::Symbol(leaf), 0..grammar.symbol(leaf).len, &mut letters);
+            let mut parts: Vec<Id> = letters.iter().map(|&letter| letter.into()).collect();
+            // Share the lowest levels of the trees, which repeat even in random sequence.
+            for _ in 0..3 {
+                let mut join = |chunk: &[Id]| match *chunk {
+                    [left, right] => match pairs.get(&(left, right)) {
+                        Some(&known) => Ok(known),
+                        None => draft
+                            .pair(left, right)
+                            .inspect(|&id| _ = pairs.insert((left, right), id)),
+                    },
+                    _ => Ok(chunk[0]),
+                };
+                parts = parts.chunks(2).map(&mut join).collect::<Result<_>>()?;
+            }
+            Ok(draft.concat(parts)?.unwrap_or_default())
+        })?;
+        repair_files::write(format, &draft, &symbols, &mut rules, &mut top)
+    }
+}

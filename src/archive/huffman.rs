@@ -1,0 +1,211 @@
+//! Bit streams of Huffman-coded tokens, each followed by some plain bits.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::error::{Error, Result};
+
+const MAX_CODE: u32 = 12;
+
+/// How many tokens cover the numbers below `2^bits`.
+pub(super) const fn buckets(bits: usize) -> usize {
+    4 * bits
+}
+
+/// A number's bucket: itself below 16, and otherwise its length and first three bits.
+pub(super) fn bucket(value: u64) -> usize {
+    match value.checked_ilog2() {
+        Some(top @ 4..) => 4 * top as usize + (value >> (top - 2) & 3) as usize,
+        _ => value as usize,
+    }
+}
+
+/// The lowest number of a bucket, and how many plain bits tell its numbers apart.
+pub(super) fn bucket_range(bucket: usize) -> (u64, u32) {
+    match bucket {
+        0..16 => (bucket as u64, 0),
+        _ => ((4 + bucket as u64 % 4) << (bucket / 4 - 2), bucket as u32 / 4 - 2),
+    }
+}
+
+/// Receives a stream's content. It is produced twice: to count the tokens, then to write them.
+pub(super) trait Sink {
+    fn token(&mut self, token: usize);
+
+    /// At most 56 plain bits.
+    fn bits(&mut self, value: u64, count: u32);
+
+    /// A number, whose buckets are the tokens from `first`.
+    fn number(&mut self, first: usize, value: u64) {
+        let (low, count) = bucket_range(bucket(value));
+        self.token(first + bucket(value));
+        self.bits(value - low, count);
+    }
+}
+
+struct Counts(Vec<u64>);
+
+impl Sink for Counts {
+    fn token(&mut self, token: usize) {
+        self.0[token] += 1;
+    }
+
+    fn bits(&mut self, _: u64, _: u32) {}
+}
+
+#[derive(Default)]
+struct Writer {
+    codes: Vec<(u32, u32)>,
+    bytes: Vec<u8>,
+    pending: u64,
+    pending_bits: u32,
+}
+
+impl Sink for Writer {
+    fn token(&mut self, token: usize) {
+        let (code, len) = self.codes[token];
+        self.bits(code.into(), len);
+    }
+
+    fn bits(&mut self, value: u64, count: u32) {
+        self.pending |= value << self.pending_bits;
+        self.pending_bits += count;
+        while self.pending_bits >= 8 {
+            self.bytes.push(self.pending as u8);
+            self.pending >>= 8;
+            self.pending_bits -= 8;
+        }
+    }
+}
+
+/// Writes the code lengths of `tokens` tokens, then what `content` produces.
+pub(super) fn encode(tokens: usize, content: impl Fn(&mut dyn Sink)) -> Vec<u8> {
+    let mut counts = Counts(vec![0; tokens]);
+    content(&mut counts);
+    let lengths = code_lengths(counts.0);
+    let mut writer = Writer { codes: canonical_codes(&lengths), ..Writer::default() };
+    for len in lengths {
+        if len == 0 { writer.bits(0, 1) } else { writer.bits(u64::from(len) << 1 | 1, 5) }
+    }
+    content(&mut writer);
+    writer.bits(0, 7);
+    writer.bytes
+}
+
+fn code_lengths(mut counts: Vec<u64>) -> Vec<u32> {
+    loop {
+        let used = counts.iter().copied().zip(0..).filter(|&(count, _)| count > 0);
+        let mut heap: BinaryHeap<_> = used.map(Reverse).collect();
+        let mut parents = vec![None; counts.len()];
+        while let (Some(Reverse((a, left))), Some(Reverse((b, right)))) = (heap.pop(), heap.pop()) {
+            (parents[left], parents[right]) = (Some(parents.len()), Some(parents.len()));
+            heap.push(Reverse((a + b, parents.len())));
+            parents.push(None);
+        }
+        let depth = |token: usize| std::iter::successors(parents[token], |&up| parents[up]).count();
+        let length = |token: usize| if counts[token] == 0 { 0 } else { depth(token).max(1) as u32 };
+        let lengths: Vec<u32> = (0..counts.len()).map(length).collect();
+        if lengths.iter().all(|&len| len <= MAX_CODE) {
+            return lengths;
+        }
+        // Flatten the counts until the rarest token's code is short enough.
+        counts.iter_mut().for_each(|count| *count = count.div_ceil(2));
+    }
+}
+
+/// Each token's code, first bit lowest, and its length.
+fn canonical_codes(lengths: &[u32]) -> Vec<(u32, u32)> {
+    let (mut codes, mut next) = (vec![(0, 0); lengths.len()], 0u32);
+    for len in 1..=MAX_CODE {
+        next <<= 1;
+        for (code, _) in codes.iter_mut().zip(lengths).filter(|&(_, &other)| other == len) {
+            *code = (next.reverse_bits() >> (32 - len), len);
+            next += 1;
+        }
+    }
+    codes
+}
+
+/// What a token means: a class of the caller's choosing, and a number's range.
+#[derive(Clone, Copy, Default)]
+#[repr(align(16))]
+struct Entry {
+    low: u64,
+    code_bits: u8,
+    /// The code's bits and the plain ones together.
+    all_bits: u8,
+    class: u8,
+}
+
+/// Reads a stream. Reading never fails at once, which keeps it fast: `finish` tells.
+pub(super) struct Reader<'a> {
+    bytes: &'a [u8],
+    position: usize,
+    table: Box<[Entry; 1 << MAX_CODE]>,
+}
+
+/// The class of bit patterns that are no code.
+pub(super) const INVALID: u8 = u8::MAX;
+
+impl<'a> Reader<'a> {
+    /// `meaning` gives each token's class, lowest number and plain bits, of which there are at
+    /// most 44.
+    pub(super) fn new(
+        bytes: &'a [u8],
+        tokens: usize,
+        meaning: impl Fn(usize) -> (u8, (u64, u32)),
+    ) -> Result<Self> {
+        // A number past every limit makes a bad code fail the caller's range checks.
+        let invalid = Entry { low: 1 << 60, code_bits: 1, all_bits: 1, class: INVALID };
+        let mut reader = Self { bytes, position: 0, table: Box::new([invalid; 1 << MAX_CODE]) };
+        let mut length = || if reader.bits(1) == 1 { reader.bits(4) as u32 } else { 0 };
+        let lengths: Vec<u32> = (0..tokens).map(|_| length()).collect();
+        let share = |&len: &u32| if len == 0 { 0 } else { (1usize << 16) >> len };
+        if lengths.iter().any(|&len| len > MAX_CODE)
+            || lengths.iter().map(share).sum::<usize>() > 1 << 16
+        {
+            return Err(Error::damaged("impossible code lengths"));
+        }
+        for (token, (code, len)) in canonical_codes(&lengths).into_iter().enumerate() {
+            if len > 0 {
+                let (class, (low, plain)) = meaning(token);
+                let entry =
+                    Entry { low, code_bits: len as u8, all_bits: (len + plain) as u8, class };
+                reader.table[code as usize..]
+                    .iter_mut()
+                    .step_by(1 << len)
+                    .for_each(|slot| *slot = entry);
+            }
+        }
+        Ok(reader)
+    }
+
+    /// At least the next 57 bits; zeros past the end.
+    #[inline(always)]
+    fn peek(&self) -> u64 {
+        crate::grammar::pool::word_at(self.bytes, (self.position as u64 / 8) * 4)
+            >> (self.position % 8)
+    }
+
+    pub(super) fn bits(&mut self, count: u32) -> u64 {
+        let value = self.peek() & ((1 << count) - 1);
+        self.position += count as usize;
+        value
+    }
+
+    /// The next token's class and number.
+    #[inline(always)]
+    pub(super) fn next(&mut self) -> (u8, u64) {
+        let bits = self.peek();
+        let entry = self.table[bits as usize % (1 << MAX_CODE)];
+        self.position += usize::from(entry.all_bits);
+        (entry.class, entry.low + ((bits & ((1 << entry.all_bits) - 1)) >> entry.code_bits))
+    }
+
+    pub(super) fn finish(self) -> Result<()> {
+        match self.position.div_ceil(8) == self.bytes.len() {
+            true => Ok(()),
+            false => Err(Error::damaged("a stream's length does not fit its content")),
+        }
+    }
+}

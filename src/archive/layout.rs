@@ -1,0 +1,143 @@
+//! All of a FASTA or FASTQ record that is not its header or its letters: line breaks, other gaps,
+//! letter case and U for T. It is stored beside the grammar, where it cannot break repeats.
+
+use std::ops::Range;
+
+/// `repeat` times: `width` letters, then the bytes of `gap`.
+///
+/// A `repeat` of 0 means until the letters run out, the last line perhaps being short; with a
+/// `width` of 0 too they all go on one line. So records of any length share one description.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Lines {
+    pub(crate) width: u64,
+    pub(crate) repeat: u64,
+    pub(crate) gap: Vec<u8>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Layout {
+    pub(crate) lines: Vec<Lines>,
+    /// Positions at which lower case is switched on and off in turn.
+    pub(crate) lower: Vec<u64>,
+    /// Positions at which writing U for T is switched on and off in turn.
+    pub(crate) uracil: Vec<u64>,
+}
+
+fn put_number(out: &mut Vec<u8>, mut value: u64) {
+    while value >= 0x80 {
+        out.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    out.push(value as u8);
+}
+
+fn take_number(bytes: &mut &[u8]) -> Option<u64> {
+    let mut value = 0;
+    for shift in (0..63).step_by(7) {
+        let byte = *bytes.split_off_first()?;
+        value |= u64::from(byte & 0x7F) << shift;
+        if byte < 0x80 {
+            return Some(value);
+        }
+    }
+    None
+}
+
+impl Layout {
+    /// Adds some letters and the gap after them.
+    pub(crate) fn push_line(&mut self, width: u64, gap: &[u8]) {
+        match self.lines.last_mut() {
+            Some(last) if last.width == width && last.gap == gap => last.repeat += 1,
+            _ if width == 0 && gap.is_empty() => {}
+            _ => self.lines.push(Lines { width, repeat: 1, gap: gap.to_vec() }),
+        }
+    }
+
+    /// Writes the layout out, and empties it for the next record.
+    pub(crate) fn flush(&mut self, out: &mut Vec<u8>) {
+        if let Some(mut last) = self.lines.iter().rposition(|lines| lines.width > 0) {
+            if let [.., full, short] = &self.lines[..=last]
+                && short.repeat == 1
+                && short.width < full.width
+                && short.gap == full.gap
+            {
+                self.lines.remove(last);
+                last -= 1;
+            } else if self.lines[last].repeat == 1 {
+                self.lines[last].width = 0;
+            }
+            self.lines[last].repeat = 0;
+        }
+        put_number(out, self.lines.len() as u64);
+        for Lines { width, repeat, gap } in self.lines.drain(..) {
+            [width, repeat, gap.len() as u64].into_iter().for_each(|value| put_number(out, value));
+            out.extend(gap);
+        }
+        for switches in [&mut self.lower, &mut self.uracil] {
+            put_number(out, switches.len() as u64);
+            let mut before = 0;
+            switches
+                .drain(..)
+                .for_each(|at| put_number(out, at - std::mem::replace(&mut before, at)));
+        }
+    }
+
+    /// Reads the layout of a record of `len` letters, with every `repeat` made explicit. `None`
+    /// when it is malformed or does not fit that length.
+    pub(crate) fn take(bytes: &mut &[u8], len: u64) -> Option<Self> {
+        let (mut layout, mut left) = (Self::default(), len);
+        for _ in 0..take_number(bytes)? {
+            let (width, repeat, gap_len) =
+                (take_number(bytes)?, take_number(bytes)?, take_number(bytes)?);
+            let gap = bytes.split_off(..usize::try_from(gap_len).ok()?)?;
+            let runs = match (width, repeat) {
+                (0, 0) => [(left, 1), (0, 0)],
+                (_, 0) => [(width, left / width), (left % width, u64::from(left % width > 0))],
+                _ => [(width, repeat), (0, 0)],
+            };
+            for (width, repeat) in runs.into_iter().filter(|&(_, repeat)| repeat > 0) {
+                left = left.checked_sub(width.checked_mul(repeat)?)?;
+                if width == 0 && gap.is_empty() {
+                    return None;
+                }
+                layout.lines.push(Lines { width, repeat, gap: gap.to_vec() });
+            }
+        }
+        for switches in [&mut layout.lower, &mut layout.uracil] {
+            let mut at = 0u64;
+            for _ in 0..take_number(bytes)? {
+                at = at.checked_add(take_number(bytes)?).filter(|&at| at < len)?;
+                switches.push(at);
+            }
+        }
+        (left == 0).then_some(layout)
+    }
+
+    /// The bytes of all gaps.
+    pub(crate) fn gap_bytes(&self) -> Option<u64> {
+        let add = |sum: u64, lines: &Lines| {
+            sum.checked_add(lines.repeat.checked_mul(lines.gap.len() as u64)?)
+        };
+        self.lines.iter().try_fold(0, add)
+    }
+
+    /// Turns stored letters, the first of which is at `offset`, back into the file's.
+    pub(crate) fn restore(&self, offset: u64, letters: &mut [u8]) {
+        let len = letters.len();
+        for range in switched_on(&self.uracil, offset, len) {
+            letters[range].iter_mut().for_each(|letter| *letter += u8::from(*letter == b'T'));
+        }
+        switched_on(&self.lower, offset, len)
+            .for_each(|range| letters[range].make_ascii_lowercase());
+    }
+}
+
+/// The parts of `len` letters from `offset` in which a mode is on.
+fn switched_on(switches: &[u64], offset: u64, len: usize) -> impl Iterator<Item = Range<usize>> {
+    let first = switches.partition_point(|&at| at <= offset) & !1;
+    let local = move |at: u64| at.saturating_sub(offset).min(len as u64) as usize;
+    let ranges = switches[first..]
+        .chunks(2)
+        .map(move |pair| local(pair[0])..pair.get(1).map_or(len, |&at| local(at)));
+    ranges.take_while(move |range| range.start < len)
+}

@@ -1,0 +1,200 @@
+//! The `.slp` archive: opening, saving, and getting the input back.
+
+mod catalog;
+mod coding;
+mod container;
+mod export;
+mod huffman;
+pub(crate) mod layout;
+mod restore;
+mod views;
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::ops::Range;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+pub use catalog::{Alphabet, Format};
+pub(crate) use catalog::{Caveat, SampleEntry};
+pub(crate) use container::MAGIC;
+pub use views::{Info, Record, Sample};
+
+use crate::error::{Error, Result};
+use crate::grammar::pool::Storage;
+use crate::grammar::{Grammar, Pool};
+use catalog::Catalog;
+use container::{Frame, Section, deflate};
+use restore::Layouts;
+
+/// A compressed collection of samples, each of some records.
+///
+/// An archive never changes. Clones share it, and any number of threads may search it at once.
+///
+/// ```
+/// use slpcpm::{Archive, Builder};
+///
+/// let mut builder = Builder::new();
+/// builder.add("demo.fa", &b">chr1 first\nGATTacaGAT\nTACA\n"[..])?;
+/// let bytes = builder.finish()?.as_bytes().to_vec();
+///
+/// let archive = Archive::from_bytes(bytes)?;
+/// let record = archive.records().next().unwrap();
+/// assert_eq!((record.name(), record.len()), (&b"chr1"[..], 14));
+/// assert_eq!(record.extract(2..7)?, b"TTaca");
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Archive(Arc<Content>);
+
+struct Content {
+    file: Arc<Storage>,
+    frame: Frame,
+    catalog: Catalog,
+    grammar: Grammar,
+    /// Each sample's first record, and then the number of records.
+    first_records: Vec<usize>,
+    /// Every record's header and a line feed.
+    headers: Vec<u8>,
+    header_ends: Vec<usize>,
+    /// A search needs no layout, so it is read on first use.
+    layouts: OnceLock<Option<Layouts>>,
+}
+
+/// All that an archive holds besides its grammar, as the builder collects it.
+#[derive(Default)]
+pub(crate) struct Metadata {
+    pub(crate) samples: Vec<SampleEntry>,
+    pub(crate) headers: Vec<u8>,
+    pub(crate) layouts: Vec<u8>,
+}
+
+impl std::fmt::Debug for Archive {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Archive").field(&self.info()).finish()
+    }
+}
+
+impl Archive {
+    /// Opens a file, and maps it into memory.
+    ///
+    /// The file must not be changed in place while the archive is in use. Replacing it by renaming
+    /// another over it, as [`save`](Self::save) does, is safe.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let open = |path: &Path| {
+            let mut file = File::open(path)?;
+            // SAFETY: the map is only read, and the caller is told above to leave the file alone.
+            let storage = match unsafe { memmap2::Mmap::map(&file) } {
+                Ok(map) if !map.is_empty() => Storage::Mapped(map),
+                _ => {
+                    let mut bytes = Vec::new();
+                    file.read_to_end(&mut bytes)?;
+                    Storage::Owned(bytes)
+                }
+            };
+            Self::read(storage)
+        };
+        open(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
+    }
+
+    /// Opens an archive that is in memory.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
+        Self::read(Storage::Owned(bytes.into()))
+    }
+
+    /// Whether a file that begins with these bytes, eight or more, is meant as an archive.
+    pub fn has_magic(bytes: &[u8]) -> bool {
+        bytes.starts_with(&MAGIC)
+    }
+
+    fn read(storage: Storage) -> Result<Self> {
+        let file = Arc::new(storage);
+        let frame = Frame::read(&file)?;
+        let catalog = Catalog::decode(&frame.inflated(&file, Section::Catalog)?)?;
+        let headers = frame.inflated(&file, Section::Headers)?;
+        let mut records = 0u64;
+        let mut first_records = vec![0];
+        for sample in &catalog.samples {
+            if !sample.format.has_headers() && (sample.records != 1 || sample.nucleotide) {
+                return Err(Error::damaged("a sample's description contradicts its format"));
+            }
+            records = records.saturating_add(sample.records);
+            first_records.push(records as usize);
+        }
+        let bases = catalog.counts.pool_bases;
+        if frame.section(&file, Section::Pool)?.len() as u64 != bases.div_ceil(4) {
+            return Err(Error::damaged("the pool's length is wrong"));
+        }
+        frame.section(&file, Section::Layout)?;
+        let streams =
+            [Section::LeafStarts, Section::LeafLengths, Section::LeafLetters, Section::Rules];
+        let [starts, lengths, letters, rules] =
+            streams.map(|section| frame.section(&file, section));
+        let pool = Pool::new(file.clone(), frame.range(Section::Pool), bases);
+        let grammar =
+            coding::decode(pool, &catalog.counts, records, [starts?, lengths?, letters?, rules?])?;
+
+        let ends = memchr::memchr_iter(b'\n', &headers).take(grammar.record_count() + 1);
+        let header_ends: Vec<usize> = ends.map(|at| at + 1).collect();
+        if header_ends.len() as u64 != records || header_ends.last().unwrap_or(&0) != &headers.len()
+        {
+            return Err(Error::damaged("the number of headers is wrong"));
+        }
+        let layouts = OnceLock::new();
+        Ok(Self(Arc::new(Content {
+            file,
+            frame,
+            catalog,
+            grammar,
+            first_records,
+            headers,
+            header_ends,
+            layouts,
+        })))
+    }
+
+    pub(crate) fn assemble(grammar: Grammar, metadata: Metadata) -> Result<Self> {
+        let ((counts, streams), (headers, layouts)) = rayon::join(
+            || coding::encode(&grammar),
+            || (deflate(&metadata.headers), deflate(&metadata.layouts)),
+        );
+        let catalog = deflate(&Catalog { counts, samples: metadata.samples }.encode()?);
+        let [starts, lengths, letters, rules] = &streams;
+        let pool = grammar.pool.packed();
+        let bytes =
+            Frame::assemble([&catalog, &headers, &layouts, pool, starts, lengths, letters, rules]);
+        drop(grammar);
+        Self::from_bytes(bytes)
+    }
+
+    /// The archive's file, byte for byte.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0.file
+    }
+
+    /// Writes the archive to a temporary file beside `path` and renames it, so that `path` is never
+    /// seen half written. A file that is already there is replaced.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let save = |path: &Path| -> Result<()> {
+            let mut file = crate::staged::beside(path)?;
+            file.write_all(self.as_bytes())?;
+            Ok(crate::staged::commit(file, path, true)?)
+        };
+        save(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
+    }
+
+    pub(crate) fn grammar(&self) -> &Grammar {
+        &self.0.grammar
+    }
+
+    fn record_range(&self, sample: usize) -> Range<usize> {
+        self.0.first_records[sample]..self.0.first_records[sample + 1]
+    }
+
+    /// Where the headers of these records lie.
+    fn header_range(&self, records: Range<usize>) -> Range<usize> {
+        let start =
+            |record: usize| record.checked_sub(1).map_or(0, |before| self.0.header_ends[before]);
+        start(records.start)..start(records.end)
+    }
+}

@@ -1,0 +1,275 @@
+//! Gets the input back: regions of records, and whole files byte for byte.
+
+use std::io::{self, Write};
+use std::ops::Range;
+use std::sync::mpsc;
+
+use super::container::Section;
+use super::layout::Layout;
+use super::{Archive, Format, Record, Sample};
+use crate::error::{Error, Result};
+use crate::grammar::{Reader, Source};
+
+/// Bytes expanded at a time: few enough to stay in the cache.
+const CHUNK: u64 = 1 << 18;
+
+/// The layout section, checked against the records.
+pub(super) struct Layouts {
+    bytes: Vec<u8>,
+    /// Where each sample's part begins, and then the end.
+    samples: Vec<usize>,
+    records: Vec<usize>,
+}
+
+impl Layouts {
+    fn read(archive: &Archive) -> Option<Self> {
+        let bytes = archive.0.frame.inflated(&archive.0.file, Section::Layout).ok()?;
+        let (mut rest, mut samples, mut records) = (&bytes[..], vec![0], Vec::new());
+        for sample in archive.samples() {
+            let has_headers = sample.format().has_headers();
+            // A header's marker takes the place of the line feed that is stored with it.
+            let mut size = match has_headers {
+                true => Layout::take(&mut rest, 0)?
+                    .gap_bytes()?
+                    .checked_add(sample.headers().len() as u64)?,
+                false => 0,
+            };
+            for record in sample.records() {
+                records.push(bytes.len() - rest.len());
+                let gaps = if has_headers {
+                    Layout::take(&mut rest, record.len())?.gap_bytes()?
+                } else {
+                    0
+                };
+                size = size.checked_add(gaps)?.checked_add(record.len())?;
+            }
+            (size == sample.size()).then_some(())?;
+            samples.push(bytes.len() - rest.len());
+        }
+        rest.is_empty().then_some(Self { samples, records, bytes })
+    }
+}
+
+impl Archive {
+    fn layouts(&self) -> Result<&Layouts> {
+        let layouts = self.0.layouts.get_or_init(|| Layouts::read(self));
+        layouts.as_ref().ok_or_else(|| Error::damaged("the layout does not fit the records"))
+    }
+
+    /// Checks what opening does not: the layout, and that every sample decompresses to the bytes
+    /// that were compressed. Grammar samples, which may be too long for that, are not expanded.
+    pub fn verify(&self) -> Result<()> {
+        self.layouts()?;
+        let mut files = self.samples().filter(|sample| sample.format() != Format::Grammar);
+        files.try_for_each(|sample| sample.decompress(io::sink()))
+    }
+}
+
+impl<'a> Record<'a> {
+    pub(crate) fn layout(&self) -> Result<Layout> {
+        let layouts = self.archive.layouts()?;
+        let stored = self
+            .sample()
+            .format()
+            .has_headers()
+            .then(|| &layouts.bytes[layouts.records[self.index]..]);
+        Ok(stored.and_then(|mut bytes| Layout::take(&mut bytes, self.len())).unwrap_or_default())
+    }
+
+    /// The letters of `range` as the input had them, in their case and with U as U.
+    pub fn extract(&self, range: Range<u64>) -> Result<Vec<u8>> {
+        let mut letters = Vec::new();
+        let len = range.end.min(self.len()).saturating_sub(range.start);
+        if !usize::try_from(len).is_ok_and(|len| letters.try_reserve_exact(len).is_ok()) {
+            return Err(Error::Limit(format!("{len} letters do not fit in memory")));
+        }
+        self.extract_to(range, &mut letters)?;
+        Ok(letters)
+    }
+
+    /// Like [`extract`](Self::extract), but writes the letters out in constant memory.
+    pub fn extract_to(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
+        if range.start > range.end || range.end > self.len() {
+            return Err(Error::Invalid(format!(
+                "{range:?} is not within a record of {} letters",
+                self.len()
+            )));
+        }
+        let (layout, mut reader) = (self.layout()?, Reader::new(self.archive.grammar()));
+        let mut letters = Vec::new();
+        for start in range.clone().step_by(CHUNK as usize) {
+            letters.clear();
+            reader.read(
+                Source::Record(self.index),
+                start..range.end.min(start + CHUNK),
+                &mut letters,
+            );
+            layout.restore(start, &mut letters);
+            out.write_all(&letters)?;
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Sample<'a> {
+    /// The sample's part of the layout section.
+    pub(crate) fn layout_bytes(&self) -> Result<&'a [u8]> {
+        let Layouts { bytes, samples, .. } = self.archive.layouts()?;
+        Ok(&bytes[samples[self.index]..samples[self.index + 1]])
+    }
+
+    /// Writes the sample's input again, byte for byte, in constant memory. For a grammar, that is
+    /// its expansion.
+    pub fn decompress(&self, mut out: impl Write) -> Result<()> {
+        let mut checksum = crc32fast::Hasher::new();
+        let mut emit = |bytes: &[u8]| {
+            checksum.update(bytes);
+            out.write_all(bytes)
+        };
+        let threads = if self.size() > 4 * CHUNK { rayon::current_num_threads().min(4) } else { 1 };
+        if threads == 1 {
+            self.render(1, 0, |chunk| emit(&chunk).map(|()| chunk))?;
+        } else {
+            self.render_in_turns(threads, emit)?;
+        }
+        if self.format() != Format::Grammar && checksum.finalize() != self.entry().checksum {
+            return Err(Error::damaged(format!(
+                "sample {} does not decompress to its checksum",
+                self.name()
+            )));
+        }
+        Ok(())
+    }
+
+    /// Each of several threads renders every so-manyth chunk, and this one writes them in order.
+    fn render_in_turns(
+        &self,
+        threads: usize,
+        mut emit: impl FnMut(&[u8]) -> io::Result<()>,
+    ) -> Result<()> {
+        self.layout_bytes()?;
+        std::thread::scope(|scope| {
+            let spawn = |turn| {
+                let ((full, take_full), (empty, take_empty)) =
+                    (mpsc::sync_channel(4), mpsc::channel());
+                scope.spawn(move || {
+                    self.render(threads, turn, |chunk| match full.send(chunk) {
+                        Ok(()) => Ok(take_empty.try_recv().unwrap_or_default()),
+                        Err(_) => Err(io::ErrorKind::BrokenPipe.into()),
+                    })
+                });
+                (take_full, empty)
+            };
+            let workers: Vec<_> = (0..threads).map(spawn).collect();
+            for (full, empty) in workers.iter().cycle() {
+                let Ok(chunk) = full.recv() else { break };
+                emit(&chunk)?;
+                _ = empty.send(chunk);
+            }
+            Ok(())
+        })
+    }
+
+    /// Gives `emit` chunk number `turn` and every `turns`-th after it. It returns a spare buffer.
+    fn render(
+        &self,
+        turns: usize,
+        turn: usize,
+        emit: impl FnMut(Vec<u8>) -> io::Result<Vec<u8>>,
+    ) -> Result<()> {
+        let mut bytes = self.layout_bytes()?;
+        let (reader, [chunk, letters]) = (Reader::new(self.archive.grammar()), Default::default());
+        let mut page = Page { reader, chunk, letters, filled: 0, wait: turn, turns, emit };
+        if self.format().has_headers() {
+            page.record(0, &Layout::take(&mut bytes, 0).unwrap_or_default())?;
+        }
+        for record in self.records() {
+            let mut layout = Layout::default();
+            if self.format().has_headers() {
+                page.gap(if self.format() == Format::Fasta { b">" } else { b"@" })?;
+                page.gap(record.header())?;
+                layout = Layout::take(&mut bytes, record.len()).unwrap_or_default();
+            } else {
+                layout.push_line(record.len(), &[]);
+            }
+            page.record(record.index, &layout)?;
+        }
+        Ok(page.turn_over()?)
+    }
+}
+
+/// Lays a file out in chunks, and fills in only those of one thread.
+struct Page<'a, F> {
+    reader: Reader<'a>,
+    chunk: Vec<u8>,
+    letters: Vec<u8>,
+    /// The size of the current chunk, whether or not it is filled in.
+    filled: u64,
+    /// Chunks until the next that is filled in.
+    wait: usize,
+    turns: usize,
+    emit: F,
+}
+
+impl<F: FnMut(Vec<u8>) -> io::Result<Vec<u8>>> Page<'_, F> {
+    fn turn_over(&mut self) -> io::Result<()> {
+        if self.wait == 0 {
+            self.chunk = (self.emit)(std::mem::take(&mut self.chunk))?;
+            self.chunk.clear();
+            self.wait = self.turns;
+        }
+        (self.wait, self.filled) = (self.wait - 1, 0);
+        Ok(())
+    }
+
+    fn grow(&mut self, bytes: u64) -> io::Result<()> {
+        self.filled += bytes;
+        if self.filled >= CHUNK { self.turn_over() } else { Ok(()) }
+    }
+
+    fn gap(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.wait == 0 {
+            self.chunk.extend_from_slice(bytes);
+        }
+        self.grow(bytes.len() as u64)
+    }
+
+    fn record(&mut self, record: usize, layout: &Layout) -> io::Result<()> {
+        let (source, mut at) = (Source::Record(record), 0);
+        for lines in &layout.lines {
+            let (width, line_len) = (lines.width, lines.width + lines.gap.len() as u64);
+            let mut left = lines.repeat;
+            while left > 0 {
+                let count = (CHUNK / line_len).min(left);
+                if count > 1 && width > 0 {
+                    // Many short lines are expanded in one go.
+                    if self.wait == 0 {
+                        self.letters.clear();
+                        self.reader.read(source, at..at + count * width, &mut self.letters);
+                        layout.restore(at, &mut self.letters);
+                        for line in self.letters.chunks(width as usize) {
+                            self.chunk.extend_from_slice(line);
+                            self.chunk.extend(lines.gap.iter().copied());
+                        }
+                    }
+                    (at, left) = (at + count * width, left - count);
+                    self.grow(count * line_len)?;
+                    continue;
+                }
+                let end = at + width;
+                while at < end {
+                    let (from, range) = (self.chunk.len(), at..end.min(at + CHUNK - self.filled));
+                    if self.wait == 0 {
+                        self.reader.read(source, range.clone(), &mut self.chunk);
+                        layout.restore(at, &mut self.chunk[from..]);
+                    }
+                    at = range.end;
+                    self.grow(range.end - range.start)?;
+                }
+                self.gap(&lines.gap)?;
+                left -= 1;
+            }
+        }
+        Ok(())
+    }
+}

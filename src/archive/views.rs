@@ -1,0 +1,168 @@
+//! An archive's samples and records, as callers see them.
+
+use super::container::VERSION;
+use super::{Alphabet, Archive, Format, SampleEntry};
+
+/// The sizes of an archive and its grammar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Info {
+    /// The version of the file format.
+    pub version: u32,
+    /// The archive's size in bytes.
+    pub bytes: u64,
+    /// The letters of all records.
+    pub letters: u128,
+    /// The bases stored at two bits each.
+    pub pool_bases: u64,
+    /// Symbols that are slices of the pool, or letters.
+    pub leaves: u64,
+    /// Symbols that are pairs or runs of other symbols.
+    pub rules: u64,
+    /// The total length of the sequences of symbols that spell the records.
+    pub top_symbols: u64,
+}
+
+/// One input file of an archive.
+#[derive(Clone, Copy)]
+pub struct Sample<'a> {
+    pub(crate) archive: &'a Archive,
+    pub(crate) index: usize,
+}
+
+/// One sequence of a sample. No occurrence spans two.
+#[derive(Clone, Copy)]
+pub struct Record<'a> {
+    pub(crate) archive: &'a Archive,
+    pub(crate) index: usize,
+}
+
+impl Archive {
+    /// The samples, in the order in which they were added.
+    pub fn samples(&self) -> impl ExactSizeIterator<Item = Sample<'_>> {
+        (0..self.0.catalog.samples.len()).map(|index| Sample { archive: self, index })
+    }
+
+    /// The records of all samples, in order.
+    pub fn records(&self) -> impl ExactSizeIterator<Item = Record<'_>> {
+        (0..self.grammar().record_count()).map(|index| Record { archive: self, index })
+    }
+
+    /// The archive's sizes.
+    pub fn info(&self) -> Info {
+        let counts = &self.0.catalog.counts;
+        Info {
+            version: VERSION,
+            bytes: self.as_bytes().len() as u64,
+            letters: self.records().map(|record| u128::from(record.len())).sum(),
+            pool_bases: counts.pool_bases,
+            leaves: counts.leaves,
+            rules: counts.rules,
+            top_symbols: counts.tops,
+        }
+    }
+}
+
+impl<'a> Sample<'a> {
+    pub(crate) fn entry(&self) -> &'a SampleEntry {
+        &self.archive.0.catalog.samples[self.index]
+    }
+
+    /// The name that it was added under.
+    pub fn name(&self) -> &'a str {
+        &self.entry().name
+    }
+
+    /// How its file was read.
+    pub fn format(&self) -> Format {
+        self.entry().format
+    }
+
+    /// What its letters are. Raw bytes and grammars are always [`Alphabet::Other`].
+    pub fn alphabet(&self) -> Alphabet {
+        if self.entry().nucleotide { Alphabet::Nucleotide } else { Alphabet::Other }
+    }
+
+    /// The number of bytes that [`decompress`](Self::decompress) writes.
+    pub fn size(&self) -> u64 {
+        self.entry().size
+    }
+
+    /// Why the file may not have been read as its owner expects: it holds alignment gaps, say, or
+    /// is a GenBank file.
+    pub fn warning(&self) -> Option<&'a str> {
+        self.entry().caveat.as_ref().map(|caveat| caveat.message.as_str())
+    }
+
+    /// False when its [`warning`](Self::warning) is so grave that a search would only mislead, as
+    /// for a GenBank file. An archive with such a sample cannot be searched.
+    pub fn is_searchable(&self) -> bool {
+        self.entry().caveat.as_ref().is_none_or(|caveat| !caveat.refuses_search)
+    }
+
+    /// Its records, in order.
+    pub fn records(&self) -> impl ExactSizeIterator<Item = Record<'a>> + use<'a> {
+        let archive = self.archive;
+        archive.record_range(self.index).map(move |index| Record { archive, index })
+    }
+
+    /// Its records' headers, each with a line feed.
+    pub(crate) fn headers(&self) -> &'a [u8] {
+        &self.archive.0.headers[self.archive.header_range(self.archive.record_range(self.index))]
+    }
+}
+
+impl<'a> Record<'a> {
+    /// Its place among all the archive's records.
+    pub fn index(&self) -> usize {
+        self.index
+    }
+
+    /// The sample that holds it.
+    pub fn sample(&self) -> Sample<'a> {
+        let after = self.archive.0.first_records.partition_point(|&first| first <= self.index);
+        Sample { archive: self.archive, index: after - 1 }
+    }
+
+    /// Its header line, without `>` or `@` and the line end. Empty for raw bytes and grammars.
+    pub fn header(&self) -> &'a [u8] {
+        let line = self.archive.header_range(self.index..self.index + 1);
+        &self.archive.0.headers[line.start..line.end - 1]
+    }
+
+    /// The first word of its header; for raw bytes and grammars, the sample's name.
+    pub fn name(&self) -> &'a [u8] {
+        let sample = self.sample();
+        match sample.format().has_headers() {
+            true => self
+                .header()
+                .trim_ascii_start()
+                .split(u8::is_ascii_whitespace)
+                .next()
+                .unwrap_or_default(),
+            false => sample.name().as_bytes(),
+        }
+    }
+
+    /// The number of letters.
+    pub fn len(&self) -> u64 {
+        self.archive.grammar().record_len(self.index)
+    }
+
+    /// Whether it has no letters.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+}
+
+impl std::fmt::Debug for Sample<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Sample").field(&self.name()).finish()
+    }
+}
+
+impl std::fmt::Debug for Record<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Record").field(&String::from_utf8_lossy(self.name())).finish()
+    }
+}

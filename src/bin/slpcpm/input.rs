@@ -1,0 +1,235 @@
+//! Reads the user's files: archives, grammars, and anything else, perhaps compressed.
+
+use std::collections::{HashMap, HashSet};
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::ValueEnum;
+use slpcpm::{Archive, Builder, Format, Sample};
+
+use crate::progress::Progress;
+use crate::warn;
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Alphabet {
+    /// Nucleotide when at least 90% of a sample's letters are ACGTUN
+    #[default]
+    Auto,
+    /// U is T, and both strands are searched
+    #[value(alias = "dna", alias = "rna")]
+    Nucleotide,
+    /// Protein or any other letters: one strand
+    #[value(alias = "other", alias = "text")]
+    Protein,
+}
+
+/// How files that are not archives are read.
+#[derive(clap::Args, Clone, Copy, Default)]
+pub struct Reading {
+    /// Take each file as one record of bytes, even if it is FASTA, FASTQ or .slg
+    #[arg(long)]
+    raw: bool,
+    /// What the letters of FASTA and FASTQ are
+    #[arg(long, value_enum, default_value_t, conflicts_with = "raw")]
+    alphabet: Alphabet,
+}
+
+const PACKED: [&str; 5] = ["gz", "bgz", "zst", "zstd", "xz"];
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|own| extensions.iter().any(|other| own.eq_ignore_ascii_case(other)))
+}
+
+/// The path without `.gz` or the like.
+pub fn unpacked_name(path: &Path) -> PathBuf {
+    if has_extension(path, &PACKED) { path.with_extension("") } else { path.into() }
+}
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn label(path: &Path) -> String {
+    if is_stdin(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+pub fn sample_name(path: &Path) -> String {
+    match path.file_name() {
+        _ if is_stdin(path) => "stdin".into(),
+        name => name.unwrap_or(path.as_os_str()).to_string_lossy().into_owned(),
+    }
+}
+
+/// Each file's name, or its path where names would clash with each other or with `taken`.
+pub fn sample_names(paths: &[PathBuf], taken: &HashSet<&str>) -> Vec<String> {
+    let mut uses = HashMap::<String, usize>::new();
+    paths.iter().for_each(|path| *uses.entry(sample_name(path)).or_default() += 1);
+    let unique = |path: &PathBuf| match sample_name(path) {
+        name if is_stdin(path) || uses[&name] == 1 && !taken.contains(&name[..]) => name,
+        _ => path.display().to_string(),
+    };
+    paths.iter().map(unique).collect()
+}
+
+/// Reads a stream's first bytes, and puts them back.
+fn peek<'a>(mut input: impl Read + 'a) -> io::Result<(Vec<u8>, impl Read + 'a)> {
+    let mut head = Vec::new();
+    input.by_ref().take(8).read_to_end(&mut head)?;
+    Ok((head.clone(), Cursor::new(head).chain(input)))
+}
+
+/// Undoes gzip, zstd or xz, which are told by their content.
+fn unpacked<'a>(input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
+    let (head, input) = peek(input)?;
+    let (kind, decoder): (_, Box<dyn Read>) = match head[..] {
+        [0x1F, 0x8B, 8, ..] => ("gzip", Box::new(flate2::read::MultiGzDecoder::new(input))),
+        [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => {
+            let mut decoder = zstd::Decoder::new(input)?;
+            decoder.window_log_max(if usize::BITS == 64 { 31 } else { 30 })?;
+            ("zstd", Box::new(decoder))
+        }
+        [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => {
+            ("xz", Box::new(liblzma::read::XzDecoder::new_multi_decoder(input)))
+        }
+        _ => return Ok(Box::new(input)),
+    };
+    Ok(Box::new(Unpacking { kind, decoder }))
+}
+
+/// Says which format a decoder's errors are about.
+struct Unpacking<R> {
+    kind: &'static str,
+    decoder: R,
+}
+
+impl<R: Read> Read for Unpacking<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let explain = |error: io::Error| {
+            io::Error::new(
+                error.kind(),
+                format!("truncated or damaged {} data: {error}", self.kind),
+            )
+        };
+        self.decoder.read(buffer).map_err(explain)
+    }
+}
+
+fn open(path: &Path) -> Result<impl Read + use<>> {
+    let (input, size): (Box<dyn Read>, u64) = if is_stdin(path) {
+        (Box::new(io::stdin()), 0)
+    } else {
+        let file = File::open(path)?;
+        let found = file.metadata()?;
+        if found.is_dir() {
+            bail!("is a directory; name the files in it");
+        }
+        (Box::new(file), found.len())
+    };
+    Ok(Progress::bytes(format!("reading {}", label(path)), size).meter(input))
+}
+
+impl Reading {
+    /// Adds a file as a sample.
+    pub fn add(self, builder: &mut Builder, path: &Path, name: &str) -> Result<()> {
+        open(path)
+            .and_then(|input| self.add_stream(builder, path, name, input))
+            .with_context(|| label(path))
+    }
+
+    fn add_stream(
+        self,
+        builder: &mut Builder,
+        path: &Path,
+        name: &str,
+        input: impl Read,
+    ) -> Result<()> {
+        let mut input = unpacked(input)?;
+        if has_extension(&unpacked_name(path), &["slg"]) && !self.raw {
+            let mut notation = Vec::new();
+            input.read_to_end(&mut notation)?;
+            builder.add_slg(name, notation)?;
+            return Ok(());
+        }
+        let alphabet = match self.alphabet {
+            Alphabet::Auto => None,
+            Alphabet::Nucleotide => Some(slpcpm::Alphabet::Nucleotide),
+            Alphabet::Protein => Some(slpcpm::Alphabet::Other),
+        };
+        builder.raw(self.raw).alphabet(alphabet).add(name, input)?;
+        Ok(())
+    }
+
+    /// Opens an archive, or compresses any other file in memory.
+    pub fn load(self, path: &Path, name: &str) -> Result<Archive> {
+        if has_extension(path, &["slp"]) {
+            return Ok(Archive::open(path)?);
+        }
+        let load = || {
+            let (head, mut input) = peek(open(path)?)?;
+            if Archive::has_magic(&head) {
+                let mut bytes = Vec::new();
+                input.read_to_end(&mut bytes)?;
+                return Ok(Archive::from_bytes(bytes)?);
+            }
+            let mut builder = Builder::new();
+            self.add_stream(builder.quick(true), path, name, input)?;
+            let archive = builder.finish()?;
+            archive.samples().for_each(warn_of_duplicates);
+            anyhow::Ok(archive)
+        };
+        load().with_context(|| label(path))
+    }
+}
+
+/// Opens an archive, which may come on standard input.
+pub fn archive(path: &Path) -> Result<Archive> {
+    if !is_stdin(path) {
+        return Ok(Archive::open(path)?);
+    }
+    let mut bytes = Vec::new();
+    io::stdin()
+        .read_to_end(&mut bytes)
+        .map_err(slpcpm::Error::from)
+        .and_then(|_| Archive::from_bytes(bytes))
+        .context(label(path))
+}
+
+pub fn archive_or_grammar(path: &Path) -> Result<Archive> {
+    match has_extension(path, &["slg"]) {
+        true => Reading::default().load(path, &sample_name(path)),
+        false => archive(path),
+    }
+}
+
+/// The sample called `name`, or all of them.
+pub fn samples<'a>(
+    archive: &'a Archive,
+    path: &Path,
+    name: Option<&str>,
+) -> Result<Vec<Sample<'a>>> {
+    let chosen: Vec<_> =
+        archive.samples().filter(|sample| name.is_none_or(|name| sample.name() == name)).collect();
+    match name {
+        Some(name) if chosen.is_empty() => {
+            bail!("{}: has no sample named {name}; `slpcpm info` lists them", label(path))
+        }
+        _ => Ok(chosen),
+    }
+}
+
+pub fn warn_of_duplicates(sample: Sample) {
+    if !matches!(sample.format(), Format::Fasta | Format::Fastq) {
+        return;
+    }
+    let mut seen = ahash::AHashSet::with_capacity(sample.records().len());
+    let mut duplicates =
+        sample.records().map(|record| record.name()).filter(|name| !seen.insert(*name));
+    if let Some(name) = duplicates.next() {
+        let (name, more) = (String::from_utf8_lossy(name), duplicates.count());
+        let more = if more > 0 { format!(", and {more} more") } else { String::new() };
+        warn(format_args!("{}: duplicate record name `{name}`{more}", sample.name()));
+    }
+}

@@ -1,0 +1,102 @@
+//! The `slpcpm` command. It uses only the library's public API.
+
+mod compress;
+mod convert;
+mod decompress;
+mod extract;
+mod info;
+mod input;
+mod manual;
+mod output;
+mod progress;
+mod search;
+#[path = "../../staged.rs"]
+mod staged;
+
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  slpcpm compress genomes.fa.gz                     write genomes.slp
+  slpcpm search -k 20 plasmid.fa genomes.slp        where any rotation starts
+  slpcpm search -k 20 plasmid.fa genomes.slp --format hits
+  slpcpm extract genomes.slp chr1:1001-2000
+
+Exit status: 0 on success, 1 when --first finds nothing, 2 on any error.";
+
+/// Find any rotation of a pattern, within k edits, in compressed genomes and text
+#[derive(Parser)]
+#[command(name = "slpcpm", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use; the output does not depend on it [default: all]
+    #[arg(short = 'j', long, global = true, value_name = "N", display_order = 100)]
+    threads: Option<NonZeroUsize>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compress files into an archive
+    Compress(compress::Args),
+    /// Write an archive's input again, byte for byte
+    Decompress(decompress::Args),
+    /// Find where any rotation of a pattern occurs within k edits
+    Search(search::Args),
+    /// Print regions of an archive's records as FASTA
+    Extract(extract::Args),
+    /// Describe an archive
+    Info(info::Args),
+    /// Check that an archive is whole, and decompresses to what was compressed
+    Verify(info::VerifyArgs),
+    /// Make an archive from the .R and .C files of RePair or BigRePair
+    Import(convert::ImportArgs),
+    /// Write a record's grammar as .slg, or as .R and .C files
+    Export(convert::ExportArgs),
+    /// Print a shell's completion script
+    Completions(manual::CompletionArgs),
+    /// Print the manual page, in roff
+    Man,
+}
+
+/// Prints to standard error, which may be closed.
+fn note(kind: &str, message: impl std::fmt::Display) {
+    _ = writeln!(io::stderr(), "slpcpm: {kind}: {message}");
+}
+
+fn warn(message: impl std::fmt::Display) {
+    note("warning", message);
+}
+
+fn run(cli: Cli) -> Result<ExitCode> {
+    let threads = cli.threads.map_or(0, |threads| threads.get().min(1024));
+    rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
+    match cli.command {
+        Command::Search(args) => return search::run(&args),
+        Command::Compress(args) => compress::run(&args),
+        Command::Decompress(args) => decompress::run(&args),
+        Command::Extract(args) => extract::run(&args),
+        Command::Info(args) => info::run(&args),
+        Command::Verify(args) => info::verify(&args),
+        Command::Import(args) => convert::import(&args),
+        Command::Export(args) => convert::export(&args),
+        Command::Completions(args) => manual::completions(&args),
+        Command::Man => manual::man_page(),
+    }?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn main() -> ExitCode {
+    run(Cli::parse()).unwrap_or_else(|error| {
+        if error.is::<output::ClosedPipe>() {
+            return ExitCode::SUCCESS;
+        }
+        note("error", format_args!("{error:#}"));
+        ExitCode::from(2)
+    })
+}

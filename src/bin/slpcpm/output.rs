@@ -1,0 +1,185 @@
+//! Where results go: standard output, or a file that appears whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail};
+use tempfile::NamedTempFile;
+
+use crate::staged;
+
+/// Whoever read the output has stopped, which is no error.
+#[derive(Debug, thiserror::Error)]
+#[error("the output pipe is closed")]
+pub struct ClosedPipe;
+
+enum Sink {
+    /// Standard output, a device or a pipe.
+    Stream(Box<dyn Write + Send>),
+    Staged {
+        file: NamedTempFile,
+        path: PathBuf,
+        replace: bool,
+    },
+}
+
+/// A sink that remembers a failed write, so that the error can name the output rather than the
+/// input that was being read.
+pub struct Watched {
+    sink: Sink,
+    failure: Option<io::Error>,
+}
+
+impl Watched {
+    fn watch<T>(&mut self, action: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
+        let result = match &mut self.sink {
+            Sink::Stream(stream) => action(stream),
+            Sink::Staged { file, .. } => action(file.as_file_mut()),
+        };
+        result.map_err(|error| match error.kind() {
+            io::ErrorKind::Interrupted => error,
+            _ => self.failure.insert(error).kind().into(),
+        })
+    }
+}
+
+impl Write for Watched {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.watch(|sink| sink.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.watch(|sink| sink.flush())
+    }
+}
+
+pub struct Output {
+    name: String,
+    writer: BufWriter<Watched>,
+}
+
+impl Output {
+    fn new(name: String, sink: Sink) -> Self {
+        Self { name, writer: BufWriter::with_capacity(1 << 16, Watched { sink, failure: None }) }
+    }
+
+    pub fn stdout() -> Self {
+        // Rust's own standard output searches everything written for a line end.
+        #[cfg(unix)]
+        if let Ok(copy) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+            return Self::new("standard output".into(), Sink::Stream(Box::new(File::from(copy))));
+        }
+        Self::new("standard output".into(), Sink::Stream(Box::new(io::stdout())))
+    }
+
+    /// Fails at once if the file exists and is not to be replaced. `-` is standard output.
+    pub fn create(path: &Path, replace: bool) -> Result<Self> {
+        let name = path.display().to_string();
+        let sink = match fs::metadata(path) {
+            _ if name == "-" => return Ok(Self::stdout()),
+            Ok(found) if found.is_dir() => bail!("{name}: is a directory"),
+            Ok(found) if !found.is_file() => Sink::Stream(Box::new(
+                File::options().write(true).open(path).context(name.clone())?,
+            )),
+            _ if !replace && path.symlink_metadata().is_ok() => {
+                bail!("{name}: already exists; pass --force to replace it")
+            }
+            _ => Sink::Staged {
+                file: staged::beside(path).context(name.clone())?,
+                path: path.into(),
+                replace,
+            },
+        };
+        Ok(Self::new(name, sink))
+    }
+
+    /// Like `create`, but never replaces one of `inputs`.
+    pub fn apart_from(path: &Path, replace: bool, inputs: &[impl AsRef<Path>]) -> Result<Self> {
+        if let Ok(real) = fs::canonicalize(path)
+            && real.is_file()
+            && inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == real))
+        {
+            bail!("{}: is an input too, and would be lost", path.display());
+        }
+        Self::create(path, replace)
+    }
+
+    /// Runs `work`, and blames the output if writing is what failed.
+    pub fn with<T>(&mut self, work: impl FnOnce(&mut Writer) -> Result<T>) -> Result<T> {
+        let result = work(&mut self.writer);
+        match self.writer.get_mut().failure.take() {
+            Some(failure) if failure.kind() == io::ErrorKind::BrokenPipe => Err(ClosedPipe.into()),
+            Some(failure) => Err(anyhow!("{}: {failure}", self.name)),
+            None => result,
+        }
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        self.with(|out| Ok(out.flush()?))?;
+        match self.writer.into_parts().0.sink {
+            Sink::Stream(_) => Ok(()),
+            Sink::Staged { file, path, replace } => {
+                staged::commit(file, &path, replace).context(self.name)
+            }
+        }
+    }
+
+    /// Runs `work` and finishes.
+    pub fn write(mut self, work: impl FnOnce(&mut Writer) -> Result<()>) -> Result<()> {
+        self.with(work)?;
+        self.finish()
+    }
+}
+
+pub type Writer = BufWriter<Watched>;
+
+/// A name as one cell of a tab-separated row, or one word of a header.
+pub fn cell(name: &[u8]) -> Vec<u8> {
+    if name.is_empty() {
+        return b".".to_vec();
+    }
+    let escape = |&byte: &u8| {
+        if byte.is_ascii_control() { byte.escape_ascii().collect() } else { vec![byte] }
+    };
+    if name.iter().any(u8::is_ascii_control) {
+        name.iter().flat_map(escape).collect()
+    } else {
+        name.to_vec()
+    }
+}
+
+/// Writes letters as the lines of a FASTA record.
+pub struct Wrapped<W> {
+    out: W,
+    column: usize,
+}
+
+const LINE: usize = 60;
+
+impl<W: Write> Wrapped<W> {
+    pub fn new(out: W) -> Self {
+        Self { out, column: 0 }
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        if self.column > 0 { self.out.write_all(b"\n") } else { Ok(()) }
+    }
+}
+
+impl<W: Write> Write for Wrapped<W> {
+    fn write(&mut self, letters: &[u8]) -> io::Result<usize> {
+        let len = letters.len().min(LINE - self.column);
+        self.out.write_all(&letters[..len])?;
+        self.column += len;
+        if self.column == LINE {
+            self.out.write_all(b"\n")?;
+            self.column = 0;
+        }
+        Ok(len)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

@@ -1,0 +1,168 @@
+//! The arguments of `slpcpm search`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use slpcpm::Searcher;
+
+use crate::input::Reading;
+
+#[derive(clap::Args)]
+#[command(
+    override_usage = "slpcpm search [OPTIONS] <PATTERN> <TEXT>...\n       slpcpm search [OPTIONS] -p <STRING> <TEXT>...",
+    after_help = "\
+A start is a position from which some text is within K edits of some rotation of the pattern.
+Positions count from 0 on the forward strand, and ranges leave out their end.
+
+Examples:
+  slpcpm search -k 2 -p TTAGGGTTAGGGTTAGGG genome.slp --count
+  slpcpm search -k 50 plasmid.fa genomes.slp --format hits --circular-text all
+  slpcpm search -k 30 monomer.fa genome.slp --format bed --loci --plot map.svg"
+)]
+pub struct Args {
+    /// The file of patterns (unless -p is given), then the texts. Each is an archive, a .slg
+    /// grammar or any file that compress takes. Every record of the first is a pattern
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The most substitutions, insertions and deletions
+    #[arg(short, long = "edits", value_name = "K", default_value_t = 0)]
+    pub k: u32,
+    /// Search for this string, in place of a file of patterns; may be repeated
+    #[arg(short, long, value_name = "STRING", allow_hyphen_values = true)]
+    pub pattern: Vec<OsString>,
+    /// Keep the final line end of a pattern that is a file of raw bytes
+    #[arg(long)]
+    pub keep_newline: bool,
+
+    /// Which strands of nucleotide samples to search
+    #[arg(long, value_enum, default_value_t, help_heading = "What to find")]
+    pub strand: Strand,
+    /// Search for the pattern as given, without its rotations
+    #[arg(long, help_heading = "What to find")]
+    linear: bool,
+    /// Allow substitutions only
+    #[arg(long, help_heading = "What to find")]
+    hamming: bool,
+    /// Which records are rings, so that an occurrence may pass their origin
+    #[arg(long, value_enum, default_value_t, help_heading = "What to find")]
+    circular_text: CircularText,
+
+    /// What to print
+    #[arg(long, value_enum, default_value_t, help_heading = "Output")]
+    pub format: Format,
+    /// Print only the number of starts of each pattern
+    #[arg(long, conflicts_with = "first", help_heading = "Output")]
+    pub count: bool,
+    /// Print only the first start, and exit with 1 if there is none
+    #[arg(long, conflicts_with_all = ["plot", "sequences"], help_heading = "Output")]
+    pub first: bool,
+    /// With --format bed, give each whole locus rather than its best occurrence
+    #[arg(long, help_heading = "Output")]
+    pub loci: bool,
+    /// Write each hit's sequence, turned to the pattern's strand and rotation
+    #[arg(long, value_name = "FILE.fa", help_heading = "Output")]
+    pub sequences: Option<PathBuf>,
+    /// Draw the loci along their records
+    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    pub plot: Option<PathBuf>,
+    /// Replace the files of --sequences and --plot if they exist
+    #[arg(short, long, help_heading = "Output")]
+    pub force: bool,
+
+    /// Which PILLAR backend answers; all find the same starts
+    #[arg(long, value_enum, default_value_t, help_heading = "How to search")]
+    backend: Backend,
+    /// Which algorithm runs; both find the same starts
+    #[arg(long, value_enum, default_value_t, help_heading = "How to search")]
+    algorithm: Algorithm,
+    /// Report the backend, windows, PILLAR calls and letters extracted on standard error
+    #[arg(long, help_heading = "How to search")]
+    pub stats: bool,
+
+    #[command(flatten, next_help_heading = "Files that are not archives")]
+    pub reading: Reading,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    /// The starts as disjoint interval chains: start end step copies
+    #[default]
+    Chains,
+    /// One row for each start
+    Positions,
+    /// One row for each locus, with its best occurrence's span, edits, rotation and CIGAR
+    Hits,
+    /// The hits as BED6, with the edits as the score
+    Bed,
+    /// The hits as PAF; a rotated match is two rows
+    Paf,
+    /// The hits as one JSON object a line
+    Json,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Strand {
+    #[default]
+    Both,
+    Forward,
+    Reverse,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum CircularText {
+    /// No record
+    #[default]
+    None,
+    /// Those whose header says circular=true or topology=circular in square brackets
+    Tagged,
+    /// Every record
+    All,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Backend {
+    /// The one with the lower estimated cost
+    #[default]
+    Auto,
+    /// Expand the pattern and the promising windows
+    Window,
+    /// Expand nothing
+    Compressed,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Algorithm {
+    /// Seeds and progressions of anchors
+    #[default]
+    Adaptive,
+    /// The published algorithm, with locked fragments; far slower
+    Locked,
+}
+
+impl Args {
+    pub fn searcher(&self) -> Searcher {
+        Searcher::new(self.k)
+            .linear(self.linear)
+            .hamming(self.hamming)
+            .strands(match self.strand {
+                Strand::Both => slpcpm::Strands::Both,
+                Strand::Forward => slpcpm::Strands::Forward,
+                Strand::Reverse => slpcpm::Strands::Reverse,
+            })
+            .circular_text(match self.circular_text {
+                CircularText::None => slpcpm::CircularText::None,
+                CircularText::Tagged => slpcpm::CircularText::Tagged,
+                CircularText::All => slpcpm::CircularText::All,
+            })
+            .backend(match self.backend {
+                Backend::Auto => slpcpm::Backend::Auto,
+                Backend::Window => slpcpm::Backend::Window,
+                Backend::Compressed => slpcpm::Backend::Compressed,
+            })
+            .algorithm(match self.algorithm {
+                Algorithm::Adaptive => slpcpm::Algorithm::Adaptive,
+                Algorithm::Locked => slpcpm::Algorithm::Locked,
+            })
+    }
+}

@@ -1,0 +1,212 @@
+//! `slpcpm search`.
+
+mod args;
+mod inputs;
+mod plot;
+mod rows;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::{Arc, Mutex};
+
+use anyhow::{Context, Result, bail};
+use slpcpm::{Backend, Hit, Matches, Searcher, Stats};
+
+use crate::input;
+use crate::output::{ClosedPipe, Output, Wrapped, Writer, cell};
+use crate::progress::Progress;
+pub use args::Args;
+use args::Format;
+use plot::Plot;
+use rows::Rows;
+
+/// Where the results go.
+struct Report<'a> {
+    args: &'a Args,
+    /// `None` once its reader has gone. The files are still finished.
+    stdout: Option<Output>,
+    sequences: Option<Output>,
+    plot: Option<(Plot, Output)>,
+}
+
+impl Report<'_> {
+    fn has_files(&self) -> bool {
+        self.sequences.is_some() || self.plot.is_some()
+    }
+
+    fn print(&mut self, rows: impl FnOnce(&mut Writer) -> io::Result<()>) -> Result<()> {
+        match self.stdout.as_mut().map_or(Ok(()), |stdout| stdout.with(|out| Ok(rows(out)?))) {
+            Err(error) if error.is::<ClosedPipe>() && self.has_files() => self.stdout = None,
+            result => result?,
+        }
+        Ok(())
+    }
+
+    /// Reports one pattern in one archive.
+    fn matches(&mut self, rows: &mut Rows, archive: usize, matches: &Matches) -> Result<()> {
+        let Args { format, count, loci, .. } = *self.args;
+        let prints_hits = !count && !matches!(format, Format::Chains | Format::Positions);
+        self.print(|out| match format {
+            _ if count || prints_hits => Ok(()),
+            Format::Chains => matches.chains().try_for_each(|(record, strand, chain)| {
+                rows.starts(
+                    out,
+                    record,
+                    strand,
+                    &[chain.start, chain.end, chain.step, chain.copies],
+                )
+            }),
+            _ => matches
+                .positions()
+                .try_for_each(|(record, strand, start)| rows.starts(out, record, strand, &[start])),
+        })?;
+        if !prints_hits && !self.has_files() {
+            return Ok(());
+        }
+        for hit in matches.hits() {
+            if prints_hits {
+                self.print(|out| rows.hit(out, &hit, format, loci))?;
+            }
+            if let Some(sequences) = &mut self.sequences {
+                sequences.with(|out| write_sequence(out, rows.name, &hit))?;
+            }
+            self.plot.iter_mut().for_each(|(plot, _)| plot.add(archive, rows.name, &hit));
+        }
+        Ok(())
+    }
+}
+
+fn write_sequence(out: &mut Writer, pattern: &[u8], hit: &Hit) -> Result<()> {
+    let (record, sample) = (cell(hit.record.name()), cell(hit.record.sample().name().as_bytes()));
+    let place = format!(
+        ":{}-{}({}) edits={} rotation={}",
+        hit.start, hit.end, hit.strand, hit.edits, hit.rotation
+    );
+    out.write_all(
+        &[
+            b">",
+            &record[..],
+            place.as_bytes(),
+            b" sample=",
+            &sample,
+            b" pattern=",
+            &cell(pattern),
+            b"\n",
+        ]
+        .concat(),
+    )?;
+    let mut lines = Wrapped::new(out);
+    lines.write_all(&hit.sequence().context("--sequences")?)?;
+    Ok(lines.finish()?)
+}
+
+fn print_stats(backends: &[Backend], stats: Stats) {
+    let names = [(Backend::Window, "window"), (Backend::Compressed, "compressed")];
+    let used: Vec<_> = names
+        .iter()
+        .filter(|(backend, _)| backends.contains(backend))
+        .map(|&(_, name)| name)
+        .collect();
+    let (Stats { windows, letters_extracted, calls, .. }, mut out) = (stats, io::stderr());
+    _ = writeln!(
+        out,
+        "backend: {}\nwindows examined: {windows}\nletters extracted: {letters_extracted}",
+        used.join(", ")
+    );
+    _ = writeln!(
+        out,
+        "PILLAR calls: LCP {}, LCP_R {}, IPM {}, Extract {}, Access {}, Length {}",
+        calls.lcp, calls.lcp_r, calls.ipm, calls.extract, calls.access, calls.length
+    );
+    let optional = [
+        ("stretches scanned", stats.scanned_windows),
+        ("periodic stretches", stats.periodic_windows),
+        ("overlap anchors", stats.overlap_anchors),
+        ("non-overlap chains", stats.non_overlap_chains),
+    ];
+    optional
+        .iter()
+        .filter(|(_, count)| *count > 0)
+        .for_each(|(name, count)| _ = writeln!(out, "{name}: {count}"));
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    if args.loci && args.format != Format::Bed {
+        bail!("--loci goes with --format bed; --format hits gives each locus already");
+    }
+    if args.plot.is_some() && args.plot == args.sequences {
+        bail!("--plot and --sequences name the same file");
+    }
+    // A bar lives only while a pass runs, so that it never mixes with rows.
+    let bar = Arc::new(Mutex::new(Progress::none()));
+    let show = |progress| _ = bar.lock().map(|mut bar| *bar = progress);
+    let running = bar.clone();
+    let searcher =
+        args.searcher().progress(move |done| _ = running.lock().map(|bar| bar.set_fraction(done)));
+    if args.k > Searcher::MAX_EDITS {
+        bail!("k = {} is past the limit of {} edits", args.k, Searcher::MAX_EDITS);
+    }
+
+    let create = |path: &Option<PathBuf>| {
+        path.as_deref().map(|path| Output::apart_from(path, args.force, &args.files)).transpose()
+    };
+    let (sequences, plot) =
+        (create(&args.sequences)?, create(&args.plot)?.map(|file| (Plot::new(args.k), file)));
+    let (patterns, texts) = inputs::load(args)?;
+    let mut report = Report { args, stdout: Some(Output::stdout()), sequences, plot };
+    let json_counts = args.count && args.format == Format::Json;
+    let mut header = match args.format {
+        _ if args.count && !json_counts => "#pattern\tcount\n",
+        format => rows::header(if args.first { Format::Positions } else { format }),
+    };
+
+    let mut searches: Vec<_> = texts
+        .iter()
+        .map(|(_, archive)| searcher.search_many(&patterns.patterns, archive))
+        .collect();
+    let (mut backends, mut stats, mut decided) = (Vec::new(), Stats::default(), false);
+    'patterns: for (name, pattern) in patterns.names.iter().zip(&patterns.patterns) {
+        let (mut rows, mut count) = (Rows::new(name, pattern.len()), 0);
+        for (number, ((path, _), search)) in texts.iter().zip(&mut searches).enumerate() {
+            show(Progress::fraction(format!("searching {}", input::label(path))));
+            let matches = search.next().expect("one result for each pattern");
+            show(Progress::none());
+            let matches = matches.with_context(|| input::label(path))?;
+            backends.extend(Some(matches.backend()).filter(|backend| !backends.contains(backend)));
+            stats += matches.stats();
+            report.print(|out| out.write_all(std::mem::take(&mut header).as_bytes()))?;
+            rows.next_archive();
+            if !args.first {
+                count += if args.count { matches.count() } else { 0 };
+                report.matches(&mut rows, number, &matches)?;
+            } else if let Some((record, strand, start)) = matches.first() {
+                report.print(|out| rows.starts(out, record, strand, &[start]))?;
+                decided = true;
+                break 'patterns;
+            }
+        }
+        if json_counts {
+            let name = serde_json::Value::from(String::from_utf8_lossy(name));
+            report.print(|out| writeln!(out, "{{\"pattern\":{name},\"count\":{count}}}"))?;
+        } else if args.count {
+            report.print(|out| {
+                out.write_all(&cell(name)).and_then(|()| writeln!(out, "\t{count}"))
+            })?;
+        }
+    }
+
+    if let Some((plot, file)) = report.plot {
+        let subject = match &patterns.names[..] {
+            [only] => String::from_utf8_lossy(only).into_owned(),
+            several => format!("{} patterns", several.len()),
+        };
+        let records = texts.iter().map(|(_, archive)| archive.records().len()).sum();
+        file.write(|out| Ok(plot.write(out, &subject, records)?))?;
+    }
+    report.sequences.into_iter().chain(report.stdout).try_for_each(Output::finish)?;
+    if args.stats {
+        print_stats(&backends, stats);
+    }
+    Ok(if args.first && !decided { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}

@@ -1,0 +1,295 @@
+//! The long-repeat step for nucleotides: cuts sequence greedily into slices of the pool.
+
+use std::ops::Range;
+
+use ahash::AHashMap;
+
+use super::index::{Index, K};
+use super::packed::{Packed, WORD, agreeing};
+use crate::error::{Error, Result};
+use crate::grammar::draft::Draft;
+use crate::grammar::pool::BASES;
+use crate::grammar::{Grammar, Id, MAX_POOL, Pool, Rule, Symbol};
+
+/// The shortest match that is worth a jump to another place in the pool.
+const MIN_JUMP: u64 = 32;
+/// The shortest match that is worth taking where the last one would have gone on.
+const MIN_RESUME: u64 = 16;
+/// How far past a mismatch the last match is tried again.
+const RESUME_WITHIN: u64 = 48;
+
+/// Places on the reverse strand count down from here until the pool's length is known: `FAR - e`
+/// reads backwards from the pool's position `e`.
+const FAR: u64 = 1 << 47;
+
+fn mirror(place: u64) -> u64 {
+    FAR - place
+}
+
+/// The symbols of the records so far, and the grammar that they belong to.
+pub(super) struct Output<'a> {
+    pub(super) draft: &'a mut Draft,
+    pub(super) sequence: &'a mut Vec<Id>,
+}
+
+#[derive(Default)]
+pub(super) struct Leaves {
+    pool: Packed,
+    index: Option<Index>,
+    known: AHashMap<Symbol, Id>,
+    /// Where short new sequences were put, by length and bases. The index is too sparse for them.
+    short: AHashMap<(u64, u64), u64>,
+    /// The slice that may still grow.
+    open: Range<u64>,
+    /// The place that the next base would have if the last match went on, and the bases since.
+    resume: Option<(u64, u64)>,
+    /// The open slice is new sequence at the pool's end.
+    open_is_new: bool,
+    samples: Vec<(u64, u64)>,
+}
+
+impl Leaves {
+    /// Starts from an archive's pool.
+    pub(super) fn with_pool(pool: &Pool) -> Self {
+        Self {
+            pool: Packed { bytes: pool.packed().to_vec(), len: pool.bases() },
+            ..Self::default()
+        }
+    }
+
+    /// Writes out the leaves of a record of the grammar whose pool this began with.
+    pub(super) fn copy_record(
+        &mut self,
+        grammar: &Grammar,
+        record: usize,
+        out: &mut Output,
+    ) -> Result<()> {
+        let bases = grammar.pool.bases();
+        let mut stack: Vec<Id> = grammar.top(record).iter().rev().copied().collect();
+        while let Some(id) = stack.pop() {
+            let symbol = grammar.symbol(id);
+            match symbol.rule() {
+                Rule::Pair(left, right) => stack.extend([right, left]),
+                Rule::Run(base) => match grammar.symbol(base) {
+                    leaf if leaf.len == 1
+                        && let Rule::Leaf { last: Some(letter), .. } = leaf.rule() =>
+                    {
+                        self.letters(letter, symbol.len, out)?;
+                    }
+                    other => {
+                        stack.extend(std::iter::repeat_n(base, (symbol.len / other.len) as usize))
+                    }
+                },
+                Rule::Leaf { start, last } => {
+                    let start = if start < bases { start } else { mirror(2 * bases - start) };
+                    self.open = start..start + symbol.slice_len();
+                    self.close(last, out)?;
+                }
+            }
+        }
+        self.end_record(out)
+    }
+
+    fn intern(&mut self, symbol: Symbol, out: &mut Output) -> Result<()> {
+        let id = match self.known.get(&symbol) {
+            Some(&id) => id,
+            None => out.draft.push(symbol).inspect(|&id| _ = self.known.insert(symbol, id))?,
+        };
+        out.sequence.push(id);
+        Ok(())
+    }
+
+    /// Ends the open slice, perhaps with one more letter.
+    fn close(&mut self, last: Option<u8>, out: &mut Output) -> Result<()> {
+        let Range { start, end } = std::mem::take(&mut self.open);
+        self.open_is_new = false;
+        if start == end {
+            out.sequence.extend(last.map(Id::from));
+            return Ok(());
+        }
+        self.intern(
+            Symbol::new(end - start + u64::from(last.is_some()), Rule::Leaf { start, last }),
+            out,
+        )
+    }
+
+    fn slice(&mut self, slice: Range<u64>, out: &mut Output) -> Result<()> {
+        if self.open.is_empty() || self.open.end != slice.start {
+            self.close(None, out)?;
+            self.open.start = slice.start;
+        }
+        self.open.end = slice.end;
+        Ok(())
+    }
+
+    fn skip(&mut self, count: u64) {
+        self.resume = self.resume.map(|(place, since)| (place + count, since + count));
+    }
+
+    /// Adds copies of a letter that is not a base. They stand in for bases, as in a run of N.
+    pub(super) fn letters(&mut self, letter: u8, count: u64, out: &mut Output) -> Result<()> {
+        self.resume = self.resume.map(|(place, _)| (place + count, 0));
+        if count == 1 {
+            return self.close(Some(letter), out);
+        }
+        self.close(None, out)?;
+        self.intern(Symbol::new(count, Rule::Run(letter.into())), out)
+    }
+
+    pub(super) fn end_record(&mut self, out: &mut Output) -> Result<()> {
+        self.resume = None;
+        self.close(None, out)
+    }
+
+    /// How far `text[range]` agrees with the pool from `place`.
+    fn ahead(&self, place: u64, text: &Packed, range: Range<u64>) -> u64 {
+        let (pool, len) = (&self.pool, range.end - range.start);
+        let own = |done, count| text.get(range.start + done, count);
+        if place < pool.len {
+            agreeing(len.min(pool.len - place), |done, count| {
+                (own(done, count), pool.get(place + done, count))
+            })
+        } else if let Some(end) = FAR.checked_sub(place).filter(|&end| end <= pool.len) {
+            agreeing(len.min(end), |done, count| {
+                (own(done, count), pool.get_reversed(end - done, count))
+            })
+        } else {
+            0
+        }
+    }
+
+    /// How far `text[range]` agrees with the pool before `place`, counting from the end.
+    fn behind(&self, place: u64, text: &Packed, range: Range<u64>) -> u64 {
+        let (pool, len) = (&self.pool, range.end - range.start);
+        let own = |done, count| text.get_reversed(range.end - done, count);
+        if place < pool.len {
+            agreeing(len.min(place), |done, count| {
+                (own(done, count), pool.get_reversed(place - done, count))
+            })
+        } else {
+            let start = mirror(place);
+            agreeing(len.min(pool.len - start), |done, count| {
+                (own(done, count), pool.get(start + done, count))
+            })
+        }
+    }
+
+    /// Adds `text[range]`, all of which is A, C, G or T.
+    pub(super) fn bases(
+        &mut self,
+        text: &Packed,
+        range: Range<u64>,
+        out: &mut Output,
+    ) -> Result<()> {
+        let mut index = self.index.take().unwrap_or_else(|| Index::new(&self.pool));
+        let mut from = range.start;
+        while from < range.end {
+            index.keep_up(&self.pool);
+            let (at, found) = match self.resumed(text, from..range.end) {
+                Some(found) => found,
+                None => self.next_match(&mut index, text, from..range.end),
+            };
+            self.new_sequence(text, from..at, out)?;
+            from = at + (found.end - found.start);
+            if !found.is_empty() {
+                self.resume = Some((found.end, 0));
+                self.slice(found, out)?;
+                self.open_is_new = false;
+            }
+        }
+        self.index = Some(index);
+        Ok(())
+    }
+
+    /// Where the last match goes on after a few substitutions, and the slice.
+    fn resumed(&self, text: &Packed, range: Range<u64>) -> Option<(u64, Range<u64>)> {
+        let (place, since) = self.resume?;
+        (0..RESUME_WITHIN.saturating_sub(since).min(range.end - range.start)).find_map(|skip| {
+            let (at, place) = (range.start + skip, place + skip);
+            let len = self.ahead(place, text, at..range.end);
+            let enough = len >= MIN_RESUME.min(range.end - range.start)
+                || (len > 0 && place == self.open.end);
+            enough.then_some((at, place..place + len))
+        })
+    }
+
+    /// Where the next match begins, and the slice. An empty slice asks for the bases up to there to
+    /// go into the pool first.
+    fn next_match(
+        &mut self,
+        index: &mut Index,
+        text: &Packed,
+        range: Range<u64>,
+    ) -> (u64, Range<u64>) {
+        // The next match is usually near, and otherwise far.
+        let (mut scanned, mut stride) = (range.start, 32);
+        let limit = range.end.min(range.start + (1 << 14));
+        while scanned < limit {
+            let end = limit.min(scanned + stride);
+            index.sample(text, scanned..range.end.min(end + K - 1), &mut self.samples);
+            for &(at, hash) in &self.samples {
+                let own_place = self.pool.len + (at - range.start);
+                let Some(place) = index.find_or_insert(hash, own_place) else { continue };
+                if place + K > self.pool.len {
+                    if place >= self.pool.len && place + MIN_JUMP <= own_place {
+                        return (at, 0..0);
+                    }
+                    continue;
+                }
+                let place = if text.get(at, K) == self.pool.get(place, K) {
+                    place
+                } else {
+                    mirror(place + K)
+                };
+                let ahead = self.ahead(place, text, at..range.end);
+                let behind = if ahead >= K { self.behind(place, text, range.start..at) } else { 0 };
+                if behind + ahead >= MIN_JUMP {
+                    return (at - behind, place - behind..place + ahead);
+                }
+            }
+            (scanned, stride) = (end, (2 * stride).min(1 << 10));
+        }
+        (limit, 0..0)
+    }
+
+    fn new_sequence(&mut self, text: &Packed, range: Range<u64>, out: &mut Output) -> Result<()> {
+        let (len, end) = (range.end - range.start, self.pool.len);
+        self.skip(len);
+        if len == 0 {
+            return Ok(());
+        }
+        let base = |at: u64| BASES[text.get(at, 1) as usize];
+        if !self.open_is_new {
+            if len == 1 {
+                return self.close(Some(base(range.start)), out);
+            }
+            if len <= WORD {
+                let place = *self.short.entry((len, text.get(range.start, len))).or_insert(end);
+                if place != end {
+                    return self.slice(place..place + len, out);
+                }
+            }
+        }
+        if end + len > MAX_POOL {
+            return Err(Error::Limit(
+                "the input has more than 2^40 bases of distinct sequence".into(),
+            ));
+        }
+        self.pool.append(text, range);
+        self.slice(end..end + len, out)?;
+        self.open_is_new = true;
+        Ok(())
+    }
+
+    /// Gives the reverse slices of `draft` their final places.
+    pub(super) fn finish(self, draft: &mut Draft) -> Pool {
+        let Packed { bytes, len } = self.pool;
+        for symbol in &mut draft.symbols {
+            if let Rule::Leaf { start: start @ MAX_POOL.., last } = symbol.rule() {
+                *symbol =
+                    Symbol::new(symbol.len, Rule::Leaf { start: 2 * len - mirror(start), last });
+            }
+        }
+        Pool::owned(bytes, len)
+    }
+}

@@ -1,0 +1,228 @@
+//! Building an archive from files.
+
+mod fasta;
+mod index;
+mod ingest;
+mod leaves;
+mod packed;
+mod phrases;
+mod repair;
+mod sniff;
+mod store;
+
+use std::io::{self, Read};
+
+use ahash::{AHashMap, AHashSet};
+
+use crate::archive::{Alphabet, Archive, Format, Metadata, Sample, SampleEntry};
+use crate::error::{Error, Result};
+use crate::grammar::repair_files::{self, RepairFormat};
+use crate::grammar::{Grammar, notation};
+use ingest::Options;
+use store::{Route, Store};
+
+/// Up to this many letters, RePair on single bases is tried too when the repeats are short.
+const FEW_LETTERS: u128 = 1 << 23;
+
+/// Compresses samples into an [`Archive`].
+///
+/// The same samples give the same bytes on every machine and with any number of threads.
+///
+/// ```
+/// use slpcpm::Builder;
+///
+/// let mut builder = Builder::new();
+/// builder.add("genome.fa", &b">chr1\nGATTACA\n"[..])?;
+/// builder.add_slg("giant", b"A = \"ACGT\"^1000000000000")?;
+/// let archive = builder.finish()?;
+/// assert_eq!(archive.info().letters, 4_000_000_000_007);
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
+#[derive(Default)]
+pub struct Builder {
+    store: Store,
+    metadata: Metadata,
+    names: AHashSet<String>,
+    options: Options,
+    quick: bool,
+    /// Samples, by number, whose beginning misled about their alphabet.
+    corrections: AHashMap<usize, Alphabet>,
+    /// A sample was left half added.
+    broken: bool,
+}
+
+impl std::fmt::Debug for Builder {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Builder")
+            .field("samples", &self.metadata.samples.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Builder {
+    /// A builder with no samples.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A builder that begins with the samples of `archive`. New samples reuse their sequence.
+    pub fn extending(archive: &Archive) -> Result<Self> {
+        let mut builder = Self { store: Store::extending(archive.grammar()), ..Self::default() };
+        let has_pool = archive.grammar().pool.bases() > 0;
+        for sample in archive.samples() {
+            let route = route_of(sample);
+            builder.copy(sample, (route != Route::Pool || !has_pool).then_some(route))?;
+        }
+        Ok(builder)
+    }
+
+    /// Sets the alphabet of the FASTA and FASTQ samples added from now on. By default, a sample is
+    /// nucleotide when at least 90% of its letters are A, C, G, T, U or N.
+    pub fn alphabet(&mut self, alphabet: Option<Alphabet>) -> &mut Self {
+        self.options.alphabet = alphabet;
+        self
+    }
+
+    /// Takes the samples added from now on as raw bytes, whatever they look like.
+    pub fn raw(&mut self, yes: bool) -> &mut Self {
+        self.options.raw = yes;
+        self
+    }
+
+    /// Skips the slow second try that shrinks small collections of short repeats. This suits an
+    /// archive that is searched once and not kept.
+    pub fn quick(&mut self, yes: bool) -> &mut Self {
+        self.quick = yes;
+        self
+    }
+
+    /// Streams in a sample: FASTA, FASTQ, or anything else as one record of bytes.
+    ///
+    /// Samples need distinct names. If reading fails midway, the builder is of no further use.
+    pub fn add(&mut self, name: impl Into<String>, input: impl Read) -> Result<&mut Self> {
+        let (name, number) = (name.into(), self.metadata.samples.len());
+        self.begin(&name)?;
+        let correction =
+            ingest::ingest(name, input, self.options, &mut self.store, &mut self.metadata)?;
+        self.corrections.extend(correction.map(|alphabet| (number, alphabet)));
+        self.broken = false;
+        Ok(self)
+    }
+
+    /// Adds a sample of one record, given in the `.slg` notation. It is never expanded.
+    pub fn add_slg(
+        &mut self,
+        name: impl Into<String>,
+        notation: impl AsRef<[u8]>,
+    ) -> Result<&mut Self> {
+        self.add_grammar(name.into(), &notation::parse(notation.as_ref())?)
+    }
+
+    /// Adds a sample of one record, given as the content of a `.R` and a `.C` file.
+    pub fn add_repair(
+        &mut self,
+        name: impl Into<String>,
+        format: RepairFormat,
+        rules: &[u8],
+        top: &[u8],
+    ) -> Result<&mut Self> {
+        self.add_grammar(name.into(), &repair_files::parse(format, rules, top)?)
+    }
+
+    pub(crate) fn add_grammar(&mut self, name: String, grammar: &Grammar) -> Result<&mut Self> {
+        self.begin(&name)?;
+        self.store.copy_rules(grammar, 0)?;
+        let (format, size) = (Format::Grammar, grammar.record_len(0));
+        let entry = SampleEntry {
+            name,
+            format,
+            nucleotide: false,
+            records: 1,
+            size,
+            checksum: 0,
+            caveat: None,
+        };
+        self.metadata.samples.push(entry);
+        self.metadata.headers.push(b'\n');
+        self.broken = false;
+        Ok(self)
+    }
+
+    fn check_whole(&self) -> Result<()> {
+        match self.broken {
+            true => Err(Error::Invalid("an earlier sample could not be added whole".into())),
+            false => Ok(()),
+        }
+    }
+
+    fn begin(&mut self, name: &str) -> Result<()> {
+        self.check_whole()?;
+        if !self.names.insert(name.into()) {
+            return Err(Error::Invalid(format!("the archive already holds a sample named {name}")));
+        }
+        self.broken = true;
+        Ok(())
+    }
+
+    /// Adds a sample of an archive, with its letters on `route` or else as the leaves they are.
+    fn copy(&mut self, sample: Sample, route: Option<Route>) -> Result<()> {
+        self.names.insert(sample.name().into());
+        self.metadata.layouts.extend_from_slice(sample.layout_bytes()?);
+        self.metadata.headers.extend_from_slice(sample.headers());
+        self.metadata.samples.push(sample.entry().clone());
+        let grammar = sample.archive.grammar();
+        sample.records().try_for_each(|record| match route {
+            _ if sample.format() == Format::Grammar => {
+                self.store.copy_rules(grammar, record.index())
+            }
+            Some(route) => self.store.copy_letters(grammar, record.index(), route),
+            None => self.store.copy_leaves(grammar, record.index()),
+        })
+    }
+
+    /// Runs RePair and encodes the archive.
+    pub fn finish(self) -> Result<Archive> {
+        self.check_whole()?;
+        let mut archive = Archive::assemble(self.store.finish(false)?, self.metadata)?;
+        if !self.corrections.is_empty() {
+            archive = corrected(&archive, &self.corrections)?;
+        }
+        // When the slices cost more than the pool, the repeats are short or inexact.
+        let info = archive.info();
+        if !self.quick
+            && info.letters <= FEW_LETTERS
+            && info.pool_bases > 0
+            && info.leaves * 16 > info.pool_bases / 4
+        {
+            let mut builder = Self::new();
+            archive.samples().try_for_each(|sample| builder.copy(sample, Some(Route::Phrases)))?;
+            let by_letters = Archive::assemble(builder.store.finish(true)?, builder.metadata)?;
+            if by_letters.info().bytes < info.bytes {
+                return Ok(by_letters);
+            }
+        }
+        Ok(archive)
+    }
+}
+
+fn route_of(sample: Sample) -> Route {
+    if sample.alphabet() == Alphabet::Nucleotide { Route::Pool } else { Route::Phrases }
+}
+
+/// The archive again, with some samples read anew under their true alphabet.
+fn corrected(archive: &Archive, alphabets: &AHashMap<usize, Alphabet>) -> Result<Archive> {
+    let mut builder = Builder::new();
+    for (number, sample) in archive.samples().enumerate() {
+        let Some(&alphabet) = alphabets.get(&number) else {
+            builder.copy(sample, Some(route_of(sample)))?;
+            continue;
+        };
+        let (input, output) = io::pipe()?;
+        std::thread::scope(|scope| {
+            let writing = scope.spawn(move || sample.decompress(output));
+            builder.alphabet(Some(alphabet)).add(sample.name(), input)?;
+            writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })?;
+    }
+    Archive::assemble(builder.store.finish(false)?, builder.metadata)
+}

@@ -1,0 +1,103 @@
+//! Bases at two bits each: packing letters, appending and comparing.
+
+use std::ops::Range;
+
+use crate::grammar::pool::{base_code, reverse_complement, word_at};
+use crate::simd::{self, Kernel};
+
+/// Bases that one unaligned word always holds, rounded down to whole bytes.
+pub(super) const WORD: u64 = 28;
+
+#[derive(Clone, Default)]
+pub(super) struct Packed {
+    pub(super) bytes: Vec<u8>,
+    pub(super) len: u64,
+}
+
+impl Packed {
+    /// The `count` bases from `at`, where `count` is at most [`WORD`].
+    #[inline(always)]
+    pub(super) fn get(&self, at: u64, count: u64) -> u64 {
+        word_at(&self.bytes, at) & ((1 << (2 * count)) - 1)
+    }
+
+    /// The reverse complement of the `count` bases before `end`, where `count` is 1 to [`WORD`].
+    #[inline(always)]
+    pub(super) fn get_reversed(&self, end: u64, count: u64) -> u64 {
+        reverse_complement(word_at(&self.bytes, end - count)) >> (64 - 2 * count)
+    }
+
+    pub(super) fn append(&mut self, from: &Self, range: Range<u64>) {
+        for at in range.clone().step_by(WORD as usize) {
+            let count = WORD.min(range.end - at);
+            let partial = if self.len.is_multiple_of(4) { None } else { self.bytes.pop() };
+            let word = u64::from(partial.unwrap_or(0)) | from.get(at, count) << (self.len % 4 * 2);
+            self.bytes.extend(word.to_le_bytes());
+            self.len += count;
+            self.bytes.truncate(self.len.div_ceil(4) as usize);
+        }
+    }
+
+    /// Packs `letters`, and lists the runs of those that are not A, C, G or T.
+    pub(super) fn pack(&mut self, letters: &[u8], others: &mut Vec<Range<usize>>) {
+        self.bytes.resize(letters.len().div_ceil(4), 0);
+        self.len = letters.len() as u64;
+        others.clear();
+        simd::dispatch(Pack { letters, bytes: &mut self.bytes, others });
+    }
+}
+
+/// How many bases agree, up to `limit`, given `count` bases of each side at a distance `done`.
+#[inline(always)]
+pub(super) fn agreeing(limit: u64, words: impl Fn(u64, u64) -> (u64, u64)) -> u64 {
+    let mut done = 0;
+    while done < limit {
+        let count = WORD.min(limit - done);
+        let (a, b) = words(done, count);
+        if a != b {
+            return done + u64::from((a ^ b).trailing_zeros() / 2);
+        }
+        done += count;
+    }
+    done
+}
+
+struct Pack<'a> {
+    letters: &'a [u8],
+    bytes: &'a mut [u8],
+    others: &'a mut Vec<Range<usize>>,
+}
+
+#[inline(always)]
+fn is_base(letter: u8) -> bool {
+    (letter == b'A') | (letter == b'C') | (letter == b'G') | (letter == b'T')
+}
+
+impl Kernel for Pack<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self) {
+        let Self { letters, bytes, others } = self;
+        let (quads, rest) = letters.as_chunks();
+        for (byte, quad) in bytes.iter_mut().zip(quads) {
+            let codes = u32::from_le_bytes(*quad) >> 1 & 0x0303_0303;
+            let nibbles = codes | codes >> 6;
+            *byte = (nibbles | nibbles >> 12) as u8;
+        }
+        if let Some(last) = bytes.get_mut(quads.len()) {
+            *last = rest.iter().rev().fold(0, |byte, &letter| byte << 2 | base_code(letter));
+        }
+        for (first, block) in (0..).step_by(256).zip(letters.chunks(256)) {
+            if block.iter().fold(true, |all, &letter| all & is_base(letter)) {
+                continue;
+            }
+            for at in (first..first + block.len()).filter(|&at| !is_base(letters[at])) {
+                match others.last_mut() {
+                    Some(run) if run.end == at && letters[run.start] == letters[at] => run.end += 1,
+                    _ => others.push(at..at + 1),
+                }
+            }
+        }
+    }
+}

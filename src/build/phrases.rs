@@ -1,0 +1,143 @@
+//! The long-repeat step for protein, prose and other bytes.
+//!
+//! The text is cut where its last few letters hash to a rare value, so copies are cut alike. Each
+//! distinct phrase is kept once, and RePair sees the letters of those alone.
+
+use hashbrown::HashTable;
+
+use super::repair::{self, END};
+use crate::error::{Error, Result};
+use crate::grammar::Id;
+use crate::grammar::draft::Draft;
+
+/// Marks a phrase's number among the ids of a sequence.
+const PHRASE: Id = 1 << 31;
+const SHORTEST: usize = 48;
+const LONGEST: usize = 1024;
+/// Up to this many letters, RePair sees the text itself.
+const SMALL: u64 = 1 << 22;
+
+#[derive(Default)]
+pub(super) struct Phrases {
+    /// The distinct phrases, and then the one that is being read.
+    letters: Vec<u8>,
+    ends: Vec<usize>,
+    /// Whether each phrase has occurred more than once.
+    repeated: Vec<bool>,
+    known: HashTable<u32>,
+    hasher: ahash::RandomState,
+    rolling: u64,
+    total: u64,
+}
+
+fn phrase<'a>(letters: &'a [u8], ends: &[usize], number: u32) -> &'a [u8] {
+    let number = number as usize;
+    &letters[number.checked_sub(1).map_or(0, |before| ends[before])..ends[number]]
+}
+
+const GEARS: [u64; 256] = {
+    let (mut gears, mut state, mut letter) = ([0; 256], 0u64, 0);
+    while letter < 256 {
+        state = state.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(0x1405_7B7E_F767_814F);
+        gears[letter] = (state ^ state >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        letter += 1;
+    }
+    gears
+};
+
+impl Phrases {
+    fn open_len(&self) -> usize {
+        self.letters.len() - self.ends.last().unwrap_or(&0)
+    }
+
+    pub(super) fn push(&mut self, mut letters: &[u8], sequence: &mut Vec<Id>) -> Result<()> {
+        self.total += letters.len() as u64;
+        while !letters.is_empty() {
+            let open = self.open_len();
+            // The hash spans 16 letters, so those long before the first possible cut are skipped.
+            let skip = (SHORTEST - 16).saturating_sub(open).min(letters.len());
+            let mut rolling = self.rolling;
+            let cut = (open + skip + 1..).zip(&letters[skip..]).position(|(len, &letter)| {
+                rolling = (rolling << 4).wrapping_add(GEARS[usize::from(letter)]);
+                (rolling >> 58 == 0 && len >= SHORTEST) || len >= LONGEST
+            });
+            self.rolling = rolling;
+            let (taken, rest) = letters.split_at(cut.map_or(letters.len(), |at| skip + at + 1));
+            self.letters.extend_from_slice(taken);
+            letters = rest;
+            if cut.is_some() {
+                self.close(sequence)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the phrase that is being read.
+    pub(super) fn close(&mut self, sequence: &mut Vec<Id>) -> Result<()> {
+        let start = self.letters.len() - self.open_len();
+        let Self { letters, ends, repeated, known, hasher, .. } = self;
+        let (open, next) = (&letters[start..], ends.len() as u32);
+        if open.is_empty() {
+            return Ok(());
+        }
+        if next >= PHRASE - 2 {
+            return Err(Error::Limit("the text has more than 2^31 distinct phrases".into()));
+        }
+        let same = |&number: &u32| phrase(letters, ends, number) == open;
+        let rehash = |&number: &u32| hasher.hash_one(phrase(letters, ends, number));
+        let number = *known.entry(hasher.hash_one(open), same, rehash).or_insert(next).get();
+        if number == next {
+            ends.push(letters.len());
+            repeated.push(false);
+        } else {
+            letters.truncate(start);
+            repeated[number as usize] = true;
+        }
+        sequence.push(PHRASE | number);
+        Ok(())
+    }
+
+    /// Replaces the phrases of `sequence` by symbols, or by their letters when `spell_out` is set.
+    pub(super) fn resolve(
+        self,
+        sequence: Vec<Id>,
+        spell_out: bool,
+        draft: &mut Draft,
+    ) -> Result<Vec<Id>> {
+        let Self { letters, ends, repeated, total, .. } = self;
+        if ends.is_empty() {
+            return Ok(sequence);
+        }
+        let mut dictionary = Vec::with_capacity(letters.len() + ends.len());
+        for number in 0..ends.len() as u32 {
+            dictionary
+                .extend(phrase(&letters, &ends, number).iter().map(|&letter| Id::from(letter)));
+            dictionary.push(END);
+        }
+        drop((letters, ends));
+        let spell_out = spell_out || total <= SMALL;
+        if !spell_out {
+            dictionary = repair::compress(dictionary, draft)?;
+        }
+        let spellings: Vec<&[Id]> = dictionary.split(|&symbol| symbol == END).collect();
+        let mut symbols = Vec::with_capacity(repeated.len());
+        for (spelling, repeated) in spellings.iter().zip(repeated) {
+            symbols.push(if repeated && !spell_out {
+                draft.concat(spelling.to_vec())?
+            } else {
+                None
+            });
+        }
+        let mut resolved = Vec::with_capacity(sequence.len());
+        for id in sequence {
+            match id.checked_sub(PHRASE).filter(|_| id != END) {
+                None => resolved.push(id),
+                Some(number) => match symbols[number as usize] {
+                    Some(symbol) => resolved.push(symbol),
+                    None => resolved.extend_from_slice(spellings[number as usize]),
+                },
+            }
+        }
+        Ok(resolved)
+    }
+}

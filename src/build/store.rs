@@ -1,0 +1,153 @@
+//! Turns the letters of records into a grammar: long repeats first, then RePair.
+
+use std::ops::Range;
+
+use super::leaves::{Leaves, Output};
+use super::packed::Packed;
+use super::phrases::Phrases;
+use super::repair::{self, END};
+use crate::error::Result;
+use crate::grammar::draft::Draft;
+use crate::grammar::{Grammar, Id, Reader, Source};
+
+/// Which long-repeat step a sample's letters take.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Route {
+    Pool,
+    Phrases,
+}
+
+/// The next letters of a sample.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub(super) letters: Vec<u8>,
+    /// Where records end among the letters.
+    pub(super) record_ends: Vec<usize>,
+    packed: Packed,
+    /// The runs of letters that are not bases.
+    others: Vec<Range<usize>>,
+}
+
+impl Batch {
+    pub(super) fn clear(&mut self) {
+        self.letters.clear();
+        self.record_ends.clear();
+    }
+
+    /// The part of the work that needs no store, and so can go on beside it.
+    pub(super) fn prepare(&mut self, route: Route) {
+        if route == Route::Pool {
+            self.packed.pack(&self.letters, &mut self.others);
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Store {
+    draft: Draft,
+    /// The records' symbols and phrases, each record followed by `END`.
+    sequence: Vec<Id>,
+    leaves: Leaves,
+    phrases: Phrases,
+}
+
+impl Store {
+    /// A store that reuses the pool of `grammar`.
+    pub(super) fn extending(grammar: &Grammar) -> Self {
+        Self { leaves: Leaves::with_pool(&grammar.pool), ..Self::default() }
+    }
+
+    pub(super) fn push(&mut self, batch: &Batch, route: Route) -> Result<()> {
+        let mut from = 0;
+        for &end in &batch.record_ends {
+            self.push_part(batch, from..end, route)?;
+            self.end_record()?;
+            from = end;
+        }
+        self.push_part(batch, from..batch.letters.len(), route)
+    }
+
+    fn push_part(&mut self, batch: &Batch, part: Range<usize>, route: Route) -> Result<()> {
+        if route == Route::Phrases {
+            return self.phrases.push(&batch.letters[part], &mut self.sequence);
+        }
+        let out = &mut Output { draft: &mut self.draft, sequence: &mut self.sequence };
+        let others = &batch.others[batch.others.partition_point(|run| run.end <= part.start)..];
+        let mut from = part.start;
+        for run in others.iter().map(|run| run.start.max(part.start)..run.end.min(part.end)) {
+            if run.is_empty() {
+                break;
+            }
+            self.leaves.bases(&batch.packed, from as u64..run.start as u64, out)?;
+            self.leaves.letters(batch.letters[run.start], run.len() as u64, out)?;
+            from = run.end;
+        }
+        self.leaves.bases(&batch.packed, from as u64..part.end as u64, out)
+    }
+
+    fn end_record(&mut self) -> Result<()> {
+        self.leaves
+            .end_record(&mut Output { draft: &mut self.draft, sequence: &mut self.sequence })?;
+        self.phrases.close(&mut self.sequence)?;
+        self.sequence.push(END);
+        Ok(())
+    }
+
+    /// Adds a record of another grammar, letter by letter.
+    pub(super) fn copy_letters(
+        &mut self,
+        grammar: &Grammar,
+        record: usize,
+        route: Route,
+    ) -> Result<()> {
+        const STEP: u64 = 1 << 20;
+        let (len, mut reader, mut batch) =
+            (grammar.record_len(record), Reader::new(grammar), Batch::default());
+        for start in (0..len).step_by(STEP as usize) {
+            batch.clear();
+            reader.read(Source::Record(record), start..len.min(start + STEP), &mut batch.letters);
+            batch.prepare(route);
+            self.push(&batch, route)?;
+        }
+        self.end_record()
+    }
+
+    /// Adds a record of the grammar that this store extends, leaf by leaf.
+    pub(super) fn copy_leaves(&mut self, grammar: &Grammar, record: usize) -> Result<()> {
+        let out = &mut Output { draft: &mut self.draft, sequence: &mut self.sequence };
+        self.leaves.copy_record(grammar, record, out)?;
+        self.end_record()
+    }
+
+    /// Adds a record of another grammar with its rules as they are, without expanding it.
+    pub(super) fn copy_rules(&mut self, grammar: &Grammar, record: usize) -> Result<()> {
+        let (mut reader, mut letters) = (Reader::new(grammar), Vec::new());
+        let top = self.draft.adopt(grammar.symbols(), grammar.top(record), |draft, leaf| {
+            letters.clear();
+            reader.read(Source::Symbol(leaf), 0..grammar.symbol(leaf).len, &mut letters);
+            Ok(draft
+                .concat(letters.iter().map(|&letter| letter.into()).collect())?
+                .unwrap_or_default())
+        })?;
+        self.sequence.extend(top);
+        self.end_record()
+    }
+
+    /// With `spell_out`, RePair sees every letter of the phrase route, however many there are.
+    pub(super) fn finish(self, spell_out: bool) -> Result<Grammar> {
+        let Self { mut draft, sequence, leaves, phrases } = self;
+        let pool = leaves.finish(&mut draft);
+        let sequence = phrases.resolve(sequence, spell_out, &mut draft)?;
+        let mut tops = repair::compress(sequence, &mut draft)?;
+        let (mut ends, mut kept) = (Vec::new(), 0);
+        tops.retain(|&id| {
+            if id == END {
+                ends.push(kept)
+            } else {
+                kept += 1
+            }
+            id != END
+        });
+        draft.finish(pool, tops, ends)
+    }
+}

@@ -1,0 +1,140 @@
+//! The best occurrence among a range of starts.
+
+use std::ops::Range;
+
+use super::goal::{Goal, Visitor};
+use super::waves::{Ruler, Wave, right_reaches};
+
+/// An occurrence. The order of the fields is the order of preference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Occurrence {
+    pub(crate) edits: u64,
+    /// How far its length is from the pattern's.
+    pub(crate) stretch: u64,
+    pub(crate) start: u64,
+    pub(crate) rotation: u64,
+    pub(crate) end: u64,
+}
+
+/// Seeks the best occurrence that starts in a window's first `owned` positions.
+pub(crate) struct Best {
+    /// The window's place in its record, in which `found` is counted.
+    pub(crate) offset: u64,
+    pub(crate) owned: u64,
+    /// The pattern is a reverse complement, whose rotations are numbered from the other end.
+    pub(crate) mirrored: bool,
+    /// Rotations this far apart are the same string.
+    pub(crate) root: u64,
+    pub(crate) found: Option<Occurrence>,
+}
+
+impl Best {
+    /// The diagonals of the left wave whose reach gives an owned start.
+    fn owned_cells<R: Ruler>(
+        &self,
+        wave: &Wave<R::Value, false>,
+        ruler: &mut R,
+        needed: R::Value,
+    ) -> Vec<(i64, R::Value)> {
+        let last = R::Value::from(self.owned as i64 - 1);
+        let mut owns = |d: i64, y: R::Value| {
+            ruler.at_most(needed, y)
+                && ruler.at_most((-d).max(0).into(), y)
+                && ruler.at_most(ruler.text_position() - y - d.into(), last)
+        };
+        wave.cells().filter(|&(d, y)| owns(d, y)).collect()
+    }
+
+    /// The fewest edits of an occurrence at the anchor, if they are within `k`.
+    fn fewest_edits<R: Ruler>(&self, ruler: &mut R, right: &[R::Value], k: u64) -> Option<u64> {
+        let m = R::Value::from(ruler.pattern_len());
+        let (mut left, mut fewest) = (Wave::new(ruler, k), k + 1);
+        let mut edits = 0;
+        while edits < fewest {
+            let spare = ((fewest - 1 - edits) as usize).min(right.len() - 1);
+            for (_, y) in self.owned_cells(&left, ruler, m - right[spare]) {
+                let enough = right.iter().position(|&reach| ruler.at_most(m - y, reach));
+                fewest = enough.map_or(fewest, |more| fewest.min(edits + more as u64));
+            }
+            edits += 1;
+            if edits < fewest {
+                left.advance(ruler);
+            }
+        }
+        (fewest <= k).then_some(fewest)
+    }
+
+    /// Weighs the occurrence that takes `y` pattern letters from the left, at both ends of the
+    /// ruler's range.
+    fn offer<R: Ruler>(&mut self, ruler: &mut R, edits: u64, y: R::Value, [left, right]: [i64; 2]) {
+        let m = i128::from(ruler.pattern_len());
+        let x = R::Value::from(ruler.pattern_position()) - y;
+        // Within one turn of the pattern, the lowest rotation is at one end of the range.
+        let turn = R::Value::from((ruler.ends(x)[0].div_euclid(m) * m) as i64);
+        ruler.at_most(x, turn);
+        ruler.at_most(turn, x);
+        ruler.at_most(x - turn, (m as i64 - 1).into());
+        let starts = ruler.ends(ruler.text_position() - y - left.into());
+        for (start, x) in starts.into_iter().zip(ruler.ends(x)) {
+            let start = self.offset + start as u64;
+            let occurrence = Occurrence {
+                edits,
+                stretch: (left + right).unsigned_abs(),
+                start,
+                rotation: if self.mirrored { -x } else { x }.rem_euclid(self.root.into()) as u64,
+                end: (start + m as u64).wrapping_add_signed(left + right),
+            };
+            self.found = Some(self.found.map_or(occurrence, |old| old.min(occurrence)));
+        }
+    }
+}
+
+impl Goal for Best {
+    fn owned(&self) -> Range<u64> {
+        0..self.owned
+    }
+
+    fn budget(&self, k: u64) -> u64 {
+        self.found.map_or(k, |found| found.edits)
+    }
+
+    fn settled(&self, range: Range<u64>) -> bool {
+        let unbeatable =
+            |found: Occurrence| found.edits == 0 && found.start < self.offset + range.start;
+        range.start >= self.owned || self.found.is_some_and(unbeatable)
+    }
+}
+
+impl Visitor for Best {
+    fn visit<R: Ruler>(&mut self, ruler: &mut R) {
+        let k = self.budget(ruler.rules().k);
+        let m = R::Value::from(ruler.pattern_len());
+        let reaches = right_reaches(ruler, k);
+        let Some(total) = self.fewest_edits(ruler, &reaches, k) else { return };
+
+        // Run the waves again, keeping only the cells that make up an occurrence with that many
+        // edits. This keeps memory near O(k) where storing the waves would take O(k^2).
+        let mut left = Wave::new(ruler, total);
+        let mut left_cells = Vec::new();
+        for edits in 0..=total {
+            if edits > 0 {
+                left.advance(ruler);
+            }
+            let reach = reaches[((total - edits) as usize).min(reaches.len() - 1)];
+            left_cells.push(self.owned_cells(&left, ruler, m - reach));
+        }
+        let mut right = Wave::<_, true>::new(ruler, total);
+        for (edits, cells) in left_cells.iter().rev().enumerate() {
+            if edits > 0 {
+                right.advance(ruler);
+            }
+            for &(left_d, y) in cells {
+                for (right_d, reach) in right.cells() {
+                    if ruler.at_most(m - y, reach) && ruler.at_most(0.into(), reach) {
+                        self.offer(ruler, total, y, [left_d, right_d]);
+                    }
+                }
+            }
+        }
+    }
+}

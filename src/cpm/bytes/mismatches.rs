@@ -1,0 +1,50 @@
+//! The scan for substitutions only: a sliding count of mismatches on every diagonal.
+
+use super::scan::Verdicts;
+use crate::simd::Kernel;
+
+pub(super) struct Mismatches<'a> {
+    /// The pattern, twice or more unless the search is linear.
+    pub(super) ring: &'a [u8],
+    pub(super) m: usize,
+    /// The pattern's distinct rotations.
+    pub(super) root: usize,
+    pub(super) linear: bool,
+    pub(super) text: &'a [u8],
+    pub(super) verdicts: &'a mut Verdicts,
+}
+
+impl Kernel for Mismatches<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self) {
+        let Self { ring, m, root, linear, text, verdicts } = self;
+        let first = verdicts.starts.start;
+        let starts = first..verdicts.starts.end.min((text.len() + 1).saturating_sub(m));
+        let mismatches = |x: usize, start: usize, len: usize| -> u32 {
+            ring[x..x + len].iter().zip(&text[start..]).map(|(a, b)| u32::from(a != b)).sum()
+        };
+        if linear {
+            for start in starts {
+                // Most starts fail early, so count in stretches.
+                let (mut done, mut edits) = (0, 0);
+                while done < m && edits <= verdicts.bound() {
+                    let len = (m - done).min(256);
+                    edits += u64::from(mismatches(done, start + done, len));
+                    done += len;
+                }
+                verdicts.record(start, 0, edits);
+            }
+        } else if !starts.is_empty() {
+            let mut counts: Vec<u32> = (0..root).map(|x| mismatches(x, first, m)).collect();
+            for (start, turn) in starts.zip((0..root).cycle()) {
+                verdicts.record_all(start, &counts, |diagonal| (diagonal + turn) % root);
+                let (leaving, Some(&entering)) = (text[start], text.get(start + m)) else { break };
+                for (count, &letter) in counts.iter_mut().zip(&ring[turn..]) {
+                    *count = *count + u32::from(entering != letter) - u32::from(leaving != letter);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Fast paths for a pattern and a window that are held as letters.
+//!
+//! The sieve settles most windows with a few anchors. What it leaves goes to the cheaper of the
+//! PILLAR algorithm, whose cost grows with `k`, and a scan, whose cost grows with `m`.
+
+mod mismatches;
+mod myers;
+mod scan;
+mod sieve;
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use ahash::AHashSet;
+
+use super::best::Best;
+use super::goal::{Goal, Visitor};
+use super::starts::{Union, bridged};
+use super::strings::{Rules, Strings};
+use super::waves::Single;
+use super::{Algorithm, Stats, pieces};
+use crate::pillar::{Counting, Pillar, Plain};
+use crate::simd;
+use mismatches::Mismatches;
+use myers::Masks;
+use scan::{Scanner, Verdicts};
+use sieve::Sieve;
+
+/// The longest pattern that is held as letters.
+pub(crate) const MAX_PATTERN: u64 = 1 << 28;
+
+/// A pattern with the tables that the fast paths need.
+pub(crate) struct Prepared {
+    /// The pattern three times, so that a match seldom runs off either end.
+    ring: Vec<u8>,
+    m: usize,
+    /// The number of distinct rotations.
+    root: usize,
+    rules: Rules,
+    sieve: OnceLock<Option<Sieve>>,
+    masks: OnceLock<Masks>,
+}
+
+/// A goal that can also take a scan's verdicts.
+trait ScanGoal: Goal {
+    fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts;
+
+    fn accept<'a, B: Pillar<Str = &'a [u8]>>(&mut self, verdicts: Verdicts, strings: &Strings<B>);
+}
+
+impl ScanGoal for Union {
+    fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts {
+        Verdicts::on_starts(starts, k)
+    }
+
+    fn accept<'a, B: Pillar<Str = &'a [u8]>>(&mut self, verdicts: Verdicts, _: &Strings<B>) {
+        for run in verdicts.runs(verdicts.starts.clone(), true) {
+            self.add(run.start.into()..run.end.into());
+        }
+    }
+}
+
+impl ScanGoal for Best {
+    fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts {
+        Verdicts::on_fewest(starts, self.budget(k))
+    }
+
+    /// A scan knows no ends, so each tie becomes an anchor, once for each maximal match.
+    fn accept<'a, B: Pillar<Str = &'a [u8]>>(&mut self, verdicts: Verdicts, strings: &Strings<B>) {
+        let strings = strings.with_k(verdicts.bound());
+        let pairs: AHashSet<_> = verdicts.into_pairs().into_iter().collect();
+        let mut anchors: Vec<_> = pairs.iter().copied().collect();
+        anchors.retain(|&(start, x)| {
+            x == 0
+                || start == 0
+                || strings.text[start - 1] != strings.ring[x - 1]
+                || !pairs.contains(&(start - 1, x - 1))
+        });
+        anchors.sort_unstable();
+        for (start, x) in anchors {
+            self.visit(&mut Single::new(strings, start as u64, x as u64));
+        }
+    }
+}
+
+impl Prepared {
+    /// The pattern is longer than `rules.k`, and no longer than [`MAX_PATTERN`].
+    pub(crate) fn new(pattern: &[u8], rules: Rules) -> Self {
+        let (ring, m) = (pattern.repeat(3), pattern.len());
+        let root = match rules.linear {
+            true => m,
+            false => memchr::memmem::find(&ring[1..], pattern).map_or(m, |shift| shift + 1),
+        };
+        Self { ring, m, root, rules, sieve: OnceLock::new(), masks: OnceLock::new() }
+    }
+
+    pub(crate) fn letters(&self) -> &[u8] {
+        &self.ring[..self.m]
+    }
+
+    /// The starts among the first `owned` positions of `text`.
+    pub(crate) fn starts(
+        &self,
+        text: &[u8],
+        owned: u64,
+        algorithm: Algorithm,
+        stats: &mut Stats,
+    ) -> Union {
+        let mut union = Union::new(0..owned);
+        self.with_strings(text, stats, |strings, stats| match algorithm.for_rules(self.rules) {
+            Algorithm::Adaptive => self.search(strings, &mut union, stats),
+            Algorithm::Locked => super::locked::search(strings, &mut union, stats),
+        });
+        union
+    }
+
+    /// Lets `best` see the occurrences that start in its part of `text`.
+    pub(crate) fn improve(&self, text: &[u8], best: &mut Best) {
+        best.root = self.root as u64;
+        self.with_strings(text, &mut Stats::default(), |strings, stats| {
+            self.search(strings, best, stats);
+        });
+    }
+
+    pub(crate) fn cigar(&self, text: &[u8], x: u64, edits: u64) -> String {
+        self.with_strings(text, &mut Stats::default(), |strings, _| super::cigar(strings, x, edits))
+    }
+
+    fn with_strings<'a, T>(
+        &'a self,
+        text: &'a [u8],
+        stats: &mut Stats,
+        work: impl FnOnce(&Strings<Counting<Plain<'a>>>, &mut Stats) -> T,
+    ) -> T {
+        let plain = Plain::new();
+        let counting = Counting::new(&plain);
+        let result =
+            work(&Strings::new(&counting, &self.ring[..], self.m as u64, text, self.rules), stats);
+        stats.calls += counting.calls();
+        result
+    }
+
+    fn search<'a, B: Pillar<Str = &'a [u8]>>(
+        &self,
+        strings: &Strings<B>,
+        goal: &mut impl ScanGoal,
+        stats: &mut Stats,
+    ) {
+        // Costs are in wave cells a letter. A scan usually takes about twenty passes in a locus.
+        let passes = if self.rules.linear { 1 } else { self.root.div_ceil(8).min(20) };
+        let scan_cost = (passes * self.m.div_ceil(64)) as u64;
+        let sieve =
+            self.sieve.get_or_init(|| Sieve::new(&self.ring, self.m, self.root, self.rules));
+        let open = match sieve {
+            Some(sieve) => sieve.search(strings, self.root, 4 + scan_cost, goal),
+            None => vec![goal.owned()],
+        };
+        for starts in bridged(open, strings.span()) {
+            if sieve.is_some()
+                && periodic_cost(goal.budget(self.rules.k)) / strings.span() < scan_cost
+            {
+                stats.periodic_windows += 1;
+                pieces::search(strings, starts, goal);
+            } else {
+                stats.scanned_windows += 1;
+                self.scan(strings, starts.start as usize..starts.end as usize, goal);
+            }
+        }
+    }
+
+    fn scan<'a, B: Pillar<Str = &'a [u8]>>(
+        &self,
+        strings: &Strings<B>,
+        starts: Range<usize>,
+        goal: &mut impl ScanGoal,
+    ) {
+        let Self { ref ring, m, root, rules: Rules { k, linear, hamming }, .. } = *self;
+        let (text, mut found) = (strings.text, goal.verdicts(starts.clone(), k));
+        let verdicts = &mut found;
+        if hamming {
+            simd::dispatch(Mismatches { ring, m, root, linear, text, verdicts });
+        } else {
+            let masks = self.masks.get_or_init(|| Masks::new(self.letters()));
+            Scanner { masks, m, text, verdicts }.settle(0..if linear { 1 } else { root }, starts);
+        }
+        goal.accept(found, strings);
+    }
+}
+
+/// About how many wave cells the PILLAR algorithm spends on an almost periodic window.
+pub(crate) fn periodic_cost(k: u64) -> u64 {
+    (k + 1).saturating_pow(4).saturating_mul(40)
+}

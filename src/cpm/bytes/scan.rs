@@ -1,0 +1,190 @@
+//! The engine for when seeds are too short to select: branch and bound over the rotations.
+//!
+//! A range of `g` rotations shares `m - g + 1` letters, whose distance bounds all of theirs from
+//! below. One bit-parallel scan scores the first rotation of each of eight ranges and, on the way,
+//! their shared letters. Only starts that are still in doubt go on to narrower ranges.
+
+use std::ops::Range;
+
+use super::myers::{self, LANES, Masks, Scores};
+use crate::cpm::starts::bridged;
+
+/// Up to this many rotations, a bound costs more than it saves.
+const DIRECT: usize = 4 * LANES;
+
+/// What a scan has learnt about a range of starts.
+pub(super) struct Verdicts {
+    pub(super) starts: Range<usize>,
+    /// The most edits that still matter.
+    bound: u64,
+    wanted: Wanted,
+}
+
+enum Wanted {
+    /// Which of `starts` are within the bound.
+    Starts(Vec<bool>),
+    /// Every start and rotation with the fewest edits.
+    Fewest(Vec<(usize, usize)>),
+}
+
+impl Verdicts {
+    pub(super) fn on_starts(starts: Range<usize>, k: u64) -> Self {
+        Self { wanted: Wanted::Starts(vec![false; starts.len()]), starts, bound: k }
+    }
+
+    pub(super) fn on_fewest(starts: Range<usize>, k: u64) -> Self {
+        Self { wanted: Wanted::Fewest(Vec::new()), starts, bound: k }
+    }
+
+    pub(super) fn bound(&self) -> u64 {
+        self.bound
+    }
+
+    /// Takes a rotation's exact score at one start.
+    #[inline]
+    pub(super) fn record(&mut self, start: usize, rotation: usize, edits: u64) {
+        if edits > self.bound || !self.starts.contains(&start) {
+            return;
+        }
+        match &mut self.wanted {
+            Wanted::Starts(found) => found[start - self.starts.start] = true,
+            Wanted::Fewest(pairs) => {
+                if edits < self.bound || edits == 0 && start + 1 < self.starts.end {
+                    pairs.clear();
+                }
+                // An exact occurrence is beaten only by one further left.
+                if edits == 0 {
+                    self.starts.end = start + 1;
+                }
+                self.bound = edits;
+                pairs.push((start, rotation));
+            }
+        }
+    }
+
+    /// Takes the scores of several rotations at one start.
+    #[inline(always)]
+    pub(super) fn record_all<S: Copy + Ord + Into<u64>>(
+        &mut self,
+        start: usize,
+        scores: &[S],
+        rotation: impl Fn(usize) -> usize,
+    ) {
+        let fewest = scores.iter().copied().fold(scores[0], S::min);
+        if fewest.into() > self.bound {
+        } else if let Wanted::Starts(_) = self.wanted {
+            self.record(start, 0, fewest.into());
+        } else {
+            for (index, _) in scores.iter().enumerate().filter(|&(_, &score)| score == fewest) {
+                self.record(start, rotation(index), fewest.into());
+            }
+        }
+    }
+
+    /// The runs of `range` whose starts have the given verdict so far.
+    pub(super) fn runs(&self, range: Range<usize>, verdict: bool) -> Vec<Range<u64>> {
+        let range = range.start.max(self.starts.start)..range.end.min(self.starts.end);
+        let mut runs = Vec::new();
+        match &self.wanted {
+            _ if range.is_empty() => {}
+            Wanted::Fewest(_) => runs.push(range.start as u64..range.end as u64),
+            Wanted::Starts(found) => {
+                let mut at = range.start as u64;
+                let found = &found[range.start - self.starts.start..range.end - self.starts.start];
+                for run in found.chunk_by(|a, b| a == b) {
+                    if run[0] == verdict {
+                        runs.push(at..at + run.len() as u64);
+                    }
+                    at += run.len() as u64;
+                }
+            }
+        }
+        runs
+    }
+
+    pub(super) fn into_pairs(self) -> Vec<(usize, usize)> {
+        match self.wanted {
+            Wanted::Starts(_) => Vec::new(),
+            Wanted::Fewest(pairs) => pairs,
+        }
+    }
+}
+
+pub(super) struct Scanner<'a> {
+    pub(super) masks: &'a Masks,
+    pub(super) m: usize,
+    pub(super) text: &'a [u8],
+    pub(super) verdicts: &'a mut Verdicts,
+}
+
+/// Starts that a range of rotations may still claim, with a lower bound on their edits.
+struct Doubt {
+    rotations: Range<usize>,
+    starts: Range<usize>,
+    least: u64,
+}
+
+impl Scanner<'_> {
+    /// Settles `starts` for all of `rotations`.
+    pub(super) fn settle(&mut self, rotations: Range<usize>, starts: Range<usize>) {
+        let direct = rotations.len() <= DIRECT;
+        let width = if direct { 1 } else { rotations.len().div_ceil(LANES) };
+        for first in rotations.clone().step_by(width * LANES) {
+            let gap = self.m as u64 + self.verdicts.bound + 64;
+            for open in bridged(self.verdicts.runs(starts.clone(), false), gap) {
+                let open = open.start as usize..open.end as usize;
+                let mut doubts = self.score(first..rotations.end, width, open);
+                doubts.sort_by_key(|doubt| doubt.least);
+                for doubt in doubts {
+                    if doubt.least <= self.verdicts.bound {
+                        self.settle(doubt.rotations, doubt.starts);
+                    }
+                }
+            }
+        }
+    }
+
+    /// One scan, over the first eight ranges of `width` rotations each.
+    fn score(&mut self, rotations: Range<usize>, width: usize, starts: Range<usize>) -> Vec<Doubt> {
+        let ranges: Vec<_> = rotations.clone().step_by(width).take(LANES).collect();
+        let lanes = std::array::from_fn(|lane| ranges[lane.min(ranges.len() - 1)]);
+        let (bound, shared) = (self.verdicts.bound, self.m + 1 - width);
+        let reach = self.m + bound as usize;
+        let text = &self.text[starts.start..self.text.len().min(starts.end + reach + width)];
+        let doubt = |first: usize, starts, least| Doubt {
+            rotations: first + 1..rotations.end.min(first + width),
+            starts,
+            least,
+        };
+        let mut doubts: [Vec<Doubt>; LANES] = Default::default();
+        if shared as u64 <= bound {
+            // Even no text at all is near enough to the shared letters.
+            doubts[0].extend(ranges.iter().map(|&first| doubt(first, starts.clone(), 0)));
+        }
+        let bounding = width > 1 && shared as u64 > bound;
+        let verdicts = &mut *self.verdicts;
+        myers::scan(self.masks, lanes, shared, text, bound, |scores: Scores| {
+            let at = starts.start + scores.start;
+            if at < starts.end {
+                verdicts.record_all(at, &scores.whole[..], |lane| lanes[lane]);
+            }
+            // The rotations of a range start up to `width - 1` letters before their shared part.
+            let claimed = (at + 1).saturating_sub(width).max(starts.start)..starts.end.min(at + 1);
+            if bounding && !claimed.is_empty() {
+                for ((&first, &least), doubts) in ranges.iter().zip(scores.shared).zip(&mut doubts)
+                {
+                    match doubts.last_mut() {
+                        _ if least > verdicts.bound => {}
+                        Some(last) if last.starts.start <= claimed.end + reach / 8 => {
+                            (last.starts.start, last.least) =
+                                (claimed.start, last.least.min(least));
+                        }
+                        _ => doubts.push(doubt(first, claimed.clone(), least)),
+                    }
+                }
+            }
+            verdicts.bound
+        });
+        doubts.into_iter().flatten().filter(|doubt| !doubt.rotations.is_empty()).collect()
+    }
+}

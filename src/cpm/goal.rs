@@ -1,0 +1,111 @@
+//! What a search wants from each anchor; and the usual answer, the paper's `Anchored`.
+
+use std::ops::Range;
+
+use super::starts::Union;
+use super::waves::{Ruler, Wave, right_reaches};
+
+/// Is shown anchors.
+pub(crate) trait Visitor {
+    fn visit<R: Ruler>(&mut self, ruler: &mut R);
+}
+
+/// Collects a result from anchors. A visit takes in every occurrence that touches the maximal exact
+/// match through its anchor.
+pub(crate) trait Goal: Visitor {
+    /// The starts that are asked about.
+    fn owned(&self) -> Range<u64>;
+
+    /// The most edits that still matter, given the search's own `k`.
+    fn budget(&self, k: u64) -> u64;
+
+    /// Whether nothing more can be learnt about the starts in `range`.
+    fn settled(&self, range: Range<u64>) -> bool;
+}
+
+impl Goal for Union {
+    fn owned(&self) -> Range<u64> {
+        Union::owned(self)
+    }
+
+    fn budget(&self, k: u64) -> u64 {
+        k
+    }
+
+    fn settled(&self, range: Range<u64>) -> bool {
+        self.covers(range)
+    }
+}
+
+impl Visitor for Union {
+    fn visit<R: Ruler>(&mut self, ruler: &mut R) {
+        // Neighbouring diagonals mostly give overlapping intervals, which are cheaper to join here.
+        let mut pending = 0..0;
+        anchored(ruler, Reach::WholeMatch, |first, step, copies| {
+            if copies > 1 {
+                self.add_chain(first, step, copies);
+            } else if first.start <= pending.end && pending.start <= first.end {
+                pending = pending.start.min(first.start)..pending.end.max(first.end);
+            } else {
+                self.add(std::mem::replace(&mut pending, first));
+            }
+        });
+        self.add(pending);
+    }
+}
+
+/// Which occurrences belong to an anchor.
+#[derive(Clone, Copy)]
+pub(crate) enum Reach {
+    /// As in the paper, those that pass through it; and of them, those whose rotation has at most
+    /// `room` letters to its left and to its right.
+    Anchor { room: [i64; 2] },
+    /// Also those that start further right, within its exact match.
+    WholeMatch,
+}
+
+/// Reports the starts of the occurrences at the ruler's anchors as `(first interval, step, copies)`.
+///
+/// An occurrence takes `y` pattern letters from the left of the anchor with `e` edits and the other
+/// `m - y` from the right with `k - e`. On diagonal `d` it starts `y + d` letters before the anchor.
+pub(crate) fn anchored<R: Ruler>(
+    ruler: &mut R,
+    reach: Reach,
+    mut report: impl FnMut(Range<i128>, u64, u64),
+) {
+    let (k, m, anchor) = (ruler.rules().k, ruler.pattern_len(), ruler.text_position());
+    let right = right_reaches(ruler, k);
+    let mut left = Wave::<_, false>::new(ruler, k);
+    for edits in 0..=k {
+        if edits > 0 {
+            left.advance(ruler);
+        }
+        let needed = R::Value::from(m) - right[((k - edits) as usize).min(right.len() - 1)];
+        for (d, furthest) in left.cells() {
+            if !ruler.at_most(needed, furthest) {
+                continue;
+            }
+            let (floor, most) = match reach {
+                Reach::WholeMatch => (R::Value::from(0) - right[0], furthest),
+                Reach::Anchor { room: [left, right] } => {
+                    let most =
+                        if ruler.at_most(furthest, left.into()) { furthest } else { left.into() };
+                    ((m - right).max(-d).max(0).into(), most)
+                }
+            };
+            let least = ruler.max(needed, floor);
+            if !ruler.at_most(0.into(), most) || !ruler.at_most(least, most) {
+                continue;
+            }
+            let [low, last_low] = ruler.ends(anchor - most - d.into());
+            let [high, last_high] = ruler.ends(anchor - d.into() - least + 1.into());
+            // Unless both ends move with the anchor, the first and last intervals cover the others.
+            let (step, copies) = ruler.anchors();
+            if low < last_low && high < last_high {
+                report(low..high, step, copies)
+            } else {
+                report(low..last_high, 0, 1)
+            }
+        }
+    }
+}

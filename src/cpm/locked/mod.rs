@@ -1,0 +1,98 @@
+//! The algorithm as published: Charalampopoulos, Pissis, Radoszewski, Rytter, Waleń and Zuba,
+//! *Approximate Circular Pattern Matching under Edit Distance*, STACS 2024.
+//!
+//! docs/algorithm.md lists the subroutines that we supply, and where we follow the paper's proofs
+//! rather than its pseudocode.
+
+mod cycle;
+mod fragments;
+mod reduction;
+mod submatch;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use super::goal::{Reach, Visitor, anchored};
+use super::progression::{Memory, visit_all};
+use super::starts::{Block, Union};
+use super::waves::Ruler;
+use super::{Stats, Strings, pieces};
+use crate::pillar::{Pillar, Progression};
+use cycle::Stretch;
+
+/// Adds every start to `found`. Every rotation holds one of the pattern's halves whole.
+pub(super) fn search<B: Pillar>(strings: &Strings<B>, found: &mut Union, stats: &mut Stats) {
+    let mut search = Search { strings: *strings, found, stats };
+    let middle = strings.m / 2;
+    if middle <= strings.rules.k {
+        // A half occurs everywhere.
+        return (0..=strings.n).for_each(|i| search.anchor(i.into(), 0));
+    }
+    reduction::search_half(&mut search, 0..middle);
+    reduction::search_half(&mut search, middle..strings.m);
+}
+
+struct Search<'s, 'a, B: Pillar> {
+    strings: Strings<'a, B>,
+    found: &'s mut Union,
+    stats: &'s mut Stats,
+}
+
+impl<B: Pillar> Search<'_, '_, B> {
+    fn is_decided(&self) -> bool {
+        self.found.is_deciding() && self.found.covers(self.found.owned())
+    }
+
+    /// Adds `Anchored` for text position `i`, which faces pattern position `j`.
+    fn anchor(&mut self, i: i128, j: i128) {
+        if (0..=self.strings.n.into()).contains(&i) && !self.is_decided() {
+            let intervals = anchored_within(&self.strings, i, j, [self.strings.m.into(); 2]);
+            intervals.into_iter().for_each(|interval| self.found.add(interval));
+        }
+    }
+
+    /// The starts, counted from `range.start`, of a stretch of the endless pattern in `text[range]`
+    /// with up to `k` edits.
+    fn occurrences(&self, stretch: Stretch, range: Range<u64>) -> Vec<Block> {
+        let strings = self.strings.narrowed(range).of_stretch(stretch.start, stretch.len() as u64);
+        let mut found = Union::new(0..strings.n);
+        pieces::search(&strings, 0..strings.n, &mut found);
+        found.into_blocks()
+    }
+
+    /// Adds `Anchored` at each occurrence of a stretch of the endless pattern.
+    fn anchor_at_occurrences(&mut self, stretch: Stretch) {
+        let starts =
+            self.occurrences(stretch, 0..self.strings.n).into_iter().flat_map(Block::intervals);
+        starts.flatten().for_each(|i| self.anchor(i.into(), stretch.start));
+    }
+}
+
+/// The paper's `Anchored`, for the rotations that reach at most `room` pattern letters to the left
+/// and to the right of `j`. It gives one interval for each cell of the left waves.
+fn anchored_within<B: Pillar>(
+    strings: &Strings<B>,
+    i: i128,
+    j: i128,
+    room: [i128; 2],
+) -> Vec<Range<i128>> {
+    let mut goal =
+        Intervals { room: room.map(|room| room.min(strings.m.into()) as i64), found: Vec::new() };
+    let j = j.rem_euclid(strings.m.into()) as u64;
+    visit_all(strings, &mut Memory::default(), Progression::single(i as u64), j, &mut goal);
+    goal.found
+}
+
+struct Intervals {
+    room: [i64; 2],
+    found: Vec<Range<i128>>,
+}
+
+impl Visitor for Intervals {
+    fn visit<R: Ruler>(&mut self, ruler: &mut R) {
+        anchored(ruler, Reach::Anchor { room: self.room }, |interval, _, _| {
+            self.found.push(interval)
+        });
+    }
+}

@@ -1,0 +1,104 @@
+//! The reduction to `PeriodicSubMatch`, for the rotations that hold one half of the pattern.
+
+use std::ops::Range;
+
+use super::Search;
+use super::cycle::{Cycle, Generator, Reached, Stretch};
+use super::submatch::Instance;
+use crate::cpm::progression::Side;
+use crate::pillar::Pillar;
+
+/// One side of the paper's `ComputeV`.
+pub(super) struct Extension {
+    pub(super) reached: Reached,
+    /// It stopped at a repetitive region: one with at least `8k / m` edits a letter.
+    pub(super) is_repetitive: bool,
+}
+
+/// Extends the half's approximate period over `stretch`, of `m` letters.
+pub(super) fn extend_half<B: Pillar, const FORWARD: bool>(
+    cycle: &Cycle<B>,
+    stretch: Stretch,
+    phase: i128,
+    half_len: i128,
+) -> Extension {
+    let (m, k) = (stretch.len(), i128::from(cycle.strings.rules.k));
+    let mut generator = Generator::<B, FORWARD>::new(cycle, stretch, phase, 0);
+    let mut reached = generator.furthest();
+    while reached.len < m {
+        // One more letter takes one more edit.
+        if reached.len >= half_len && (generator.edits() + 1) * m >= 8 * k * (reached.len + 1) {
+            let reached = Reached {
+                len: reached.len + 1,
+                phase: reached.phase + if FORWARD { 1 } else { -1 },
+            };
+            return Extension { reached, is_repetitive: true };
+        }
+        reached = generator.next();
+    }
+    Extension { reached, is_repetitive: false }
+}
+
+/// One side of the paper's `ComputeU`: as far over `stretch` as fewer than `10k` edits get from any
+/// phase near the given one.
+fn extend_text<B: Pillar, const FORWARD: bool>(
+    cycle: &Cycle<B>,
+    stretch: Range<i128>,
+    phase: i128,
+) -> Reached {
+    let k = i128::from(cycle.strings.rules.k);
+    let stretch = Stretch { side: Side::Text, start: stretch.start, end: stretch.end };
+    Generator::<B, FORWARD>::new(cycle, stretch, phase, 34 * k).run(10 * k - 1)
+}
+
+pub(super) fn search_half<B: Pillar>(search: &mut Search<B>, half: Range<u64>) {
+    let strings = search.strings;
+    let [m, n, k] = [strings.m, strings.n, strings.rules.k].map(i128::from);
+    let half = Stretch { side: Side::Pattern, start: half.start.into(), end: half.end.into() };
+    let Some((cycle, end_phase)) = Cycle::of_half(&strings, half) else {
+        return search.anchor_at_occurrences(half);
+    };
+
+    let right =
+        extend_half::<B, true>(&cycle, Stretch { end: half.start + m, ..half }, 0, half.len());
+    let left = extend_half::<B, false>(
+        &cycle,
+        Stretch { start: half.end - m, ..half },
+        end_phase,
+        half.len(),
+    );
+    let v =
+        Stretch { start: half.end - left.reached.len, end: half.start + right.reached.len, ..half };
+    // A rotation that holds the half holds a repetitive region, which is rare, or lies within V.
+    if right.is_repetitive {
+        search.anchor_at_occurrences(Stretch { end: v.end, ..half });
+    }
+    if left.is_repetitive {
+        search.anchor_at_occurrences(Stretch { start: v.start, ..half });
+    }
+    if v.len() < m {
+        return;
+    }
+
+    let room = m - half.len() + k;
+    let mut from = 0;
+    while from < n && !search.is_decided() {
+        let to = n.min(from + 3 * half.len() / 2 + k);
+        let occurrences = search.occurrences(half, from as u64..to as u64);
+        if let Some((first, last)) = occurrences.first().zip(occurrences.last()) {
+            let (start, end) = (
+                from + i128::from(first.start),
+                to.min(from + i128::from(last.end) - 1 + half.len() + k),
+            );
+            let before = extend_text::<B, false>(&cycle, (start - room).max(0)..start, 0);
+            let after = extend_text::<B, true>(&cycle, end..n.min(end + room), end - start);
+            let u = Stretch { side: Side::Text, start: start - before.len, end: end + after.len };
+            if u.len() >= m - k {
+                let (u_phase, v_phase) = (before.phase, left.reached.phase);
+                Instance { cycle: &cycle, u, v, u_phase, v_phase, half_start: half.start }
+                    .solve(search);
+            }
+        }
+        from += half.len() / 2;
+    }
+}

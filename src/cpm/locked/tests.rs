@@ -1,0 +1,163 @@
+//! Each lemma's guarantee, checked by dynamic programming on random almost periodic strings.
+
+use super::cycle::{Cycle, Generator, Stretch};
+use super::fragments::locked_fragments;
+use super::reduction::extend_half;
+use super::submatch::sample;
+use super::*;
+use crate::cpm::Rules;
+use crate::cpm::progression::Side;
+use crate::pillar::Plain;
+
+/// For each prefix of `s`, its distance to the nearest substring of `unit` repeated, or to the
+/// nearest prefix when `from_start` is set.
+fn distances(s: &[u8], unit: &[u8], from_start: bool) -> Vec<usize> {
+    let q = unit.len();
+    let mut row: Vec<usize> = (0..q).map(|phase| if from_start { phase } else { 0 }).collect();
+    let mut all = vec![0];
+    for &letter in s {
+        let before = |phase: usize| (phase + q - 1) % q;
+        let step = |phase: usize| {
+            (row[phase] + 1).min(row[before(phase)] + usize::from(unit[before(phase)] != letter))
+        };
+        row = (0..q).map(step).collect();
+        (0..2 * q)
+            .for_each(|phase| row[phase % q] = row[phase % q].min(row[before(phase % q)] + 1));
+        all.push(*row.iter().min().unwrap());
+    }
+    all
+}
+
+fn distance(s: &[u8], unit: &[u8]) -> usize {
+    distances(s, unit, false)[s.len()]
+}
+
+/// A primitive string, and `len` letters of it with some edits, often close together.
+fn almost_periodic(rng: &mut fastrand::Rng, len: usize, edits: usize) -> (Vec<u8>, Vec<u8>) {
+    let mut unit: Vec<u8> = (0..rng.usize(0..6)).map(|_| rng.u8(b'a'..=b'b')).collect();
+    unit.push(b'c');
+    let mut s: Vec<u8> = unit.iter().copied().cycle().take(len).collect();
+    let mut at = 0;
+    for _ in 0..edits {
+        at = if rng.bool() { rng.usize(..s.len()) } else { (at + rng.usize(..12)) % s.len() };
+        let new = [rng.u8(b'a'..=b'c')];
+        s.splice(at..at + rng.usize(..2), new[..rng.usize(..2)].iter().copied());
+    }
+    (unit, s)
+}
+
+fn strings<'a>(pattern: &'a [u8], text: &'a [u8], k: u64) -> Strings<'a, Plain<'a>> {
+    Strings::new(
+        const { &Plain::new() },
+        pattern,
+        pattern.len() as u64,
+        text,
+        Rules { k, ..Rules::default() },
+    )
+}
+
+fn all_of(side: Side, s: &[u8]) -> Stretch {
+    Stretch { side, start: 0, end: s.len() as i128 }
+}
+
+#[test]
+fn anchored_set_of_the_papers_second_figure() {
+    let intervals = anchored_within(&strings(b"abcbbbb", b"bacbbcbacbcaaa", 2), 7, 0, [7, 7]);
+    let starts: std::collections::BTreeSet<i128> = intervals.into_iter().flatten().collect();
+    assert_eq!(Vec::from_iter(starts), [0, 1, 2, 3, 4]);
+}
+
+#[test]
+fn edit_generator_gives_the_longest_prefix_for_each_budget() {
+    for seed in 0..300 {
+        let (unit, text) = almost_periodic(&mut fastrand::Rng::with_seed(seed), 150, 8);
+        let twice = unit.repeat(2);
+        let cycle = Cycle { strings: strings(&twice, &text, 1), at: 0, q: unit.len() as i128 };
+        let reversed = |s: &[u8]| s.iter().rev().copied().collect::<Vec<_>>();
+        let longest = |distances: &[usize], edits| {
+            distances.iter().rposition(|&d| d as i128 <= edits).unwrap() as i128
+        };
+        let (ahead, behind) =
+            (distances(&text, &unit, true), distances(&reversed(&text), &reversed(&unit), true));
+        let mut forward = Generator::<_, true>::new(&cycle, all_of(Side::Text, &text), 0, 0);
+        let mut backward = Generator::<_, false>::new(&cycle, all_of(Side::Text, &text), 0, 0);
+        for edits in 0..10 {
+            assert_eq!(forward.run(edits).len, longest(&ahead, edits), "seed {seed}");
+            assert_eq!(backward.run(edits).len, longest(&behind, edits), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn locked_fragments_decompose_keep_the_distance_and_are_short() {
+    for seed in 0..1500 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (unit, text) = almost_periodic(&mut rng, 1400, seed as usize % 14);
+        let (twice, q) = (unit.repeat(2), unit.len());
+        let cycle = Cycle { strings: strings(&twice, &text, 1), at: 0, q: q as i128 };
+        let locked = locked_fragments(&cycle, all_of(Side::Text, &text), rng.i128(0..3));
+        let letters = |range: Range<i128>| &text[range.start as usize..range.end as usize];
+
+        assert_eq!((locked[0].start, locked[locked.len() - 1].end), (0, text.len() as i128));
+        for pair in locked.windows(2) {
+            let gap = letters(pair[0].end..pair[1].start);
+            assert!(!gap.is_empty() && gap.chunks(q).all(|copy| copy == unit), "seed {seed}");
+        }
+        let each: Vec<usize> =
+            locked.iter().map(|range| distance(letters(range.clone()), &unit)).collect();
+        let whole = distance(&text, &unit);
+        assert_eq!(each.iter().sum::<usize>(), whole, "seed {seed}");
+        assert!(each.iter().skip(1).rev().skip(1).all(|&inner| inner > 0), "seed {seed}");
+        // At the paper's limit of 112k edits, this is within its 678kq.
+        let total: usize = locked.iter().map(|range| letters(range.clone()).len()).sum();
+        assert!(total <= (3 * q + 1) * whole + 6 * q, "seed {seed}");
+        assert!(
+            letters(locked[0].clone()).len() >= q
+                && letters(locked[locked.len() - 1].clone()).len() >= q
+        );
+
+        let (k, common) = (2, 300..1100);
+        let sample = sample(&locked, common.clone(), k, q as i128).expect("there is room");
+        let around = sample.start - (k + 4) * q as i128..sample.end + (k + 4) * q as i128;
+        assert_eq!(letters(around.clone()), unit.repeat(3 * k as usize + 9), "seed {seed}");
+        assert!(common.start <= around.start && around.end <= common.end);
+        assert!(locked.iter().all(|range| range.end <= around.start || around.end <= range.start));
+    }
+}
+
+#[test]
+fn the_period_is_found_when_it_exists_and_regions_have_their_edits() {
+    let (mut periodic, mut regions) = (0, 0);
+    for seed in 0..300 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let k = rng.usize(1..3);
+        let (unit, mut pattern) = almost_periodic(&mut rng, 1600 * k, seed as usize % 6);
+        let half_len = pattern.len();
+        pattern.extend(
+            unit.iter()
+                .cycle()
+                .take(half_len)
+                .map(|&letter| if rng.u16(..200) == 0 { b'x' } else { letter }),
+        );
+        let (strings, half) =
+            (strings(&pattern, b"", k as u64), all_of(Side::Pattern, &pattern[..half_len]));
+        let found = Cycle::of_half(&strings, half);
+        assert_eq!(found.is_some(), distance(&pattern[..half_len], &unit) < 2 * k, "seed {seed}");
+        let Some((cycle, _)) = found else { continue };
+        periodic += 1;
+        let rotation = &pattern[cycle.at as usize..][..cycle.q as usize];
+        let to_prefix = distances(&pattern, rotation, true);
+        assert!(rotation.len() == unit.len() && to_prefix[half_len] < 2 * k, "seed {seed}");
+
+        let extension =
+            extend_half::<_, true>(&cycle, all_of(Side::Pattern, &pattern), 0, half.len());
+        let len = extension.reached.len as usize;
+        if extension.is_repetitive {
+            regions += 1;
+            assert_eq!(to_prefix[len], (8 * k * len).div_ceil(pattern.len()), "seed {seed}");
+        } else {
+            assert!(len == pattern.len() && to_prefix[len] < 8 * k, "seed {seed}");
+        }
+    }
+    assert!(periodic > 100 && (20..periodic - 20).contains(&regions), "{periodic} {regions}");
+}

@@ -1,0 +1,62 @@
+//! Circular pattern matching with `k` edits on two PILLAR strings.
+//!
+//! Nothing here knows of grammars, files or FASTA.
+
+mod align;
+mod best;
+pub(crate) mod bytes;
+mod goal;
+mod locked;
+mod pieces;
+mod progression;
+pub(crate) mod starts;
+mod stats;
+mod strings;
+mod waves;
+
+pub(crate) use align::cigar;
+pub(crate) use best::{Best, Occurrence};
+pub use stats::Stats;
+pub(crate) use strings::{Rules, Strings};
+
+use crate::pillar::Pillar;
+use goal::Goal;
+use starts::Union;
+
+/// How a window is solved. Both find the same starts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Exact seeds, with periodic stretches cut only where their answer changes.
+    #[default]
+    Adaptive,
+    /// The published algorithm with locked fragments, which has the proven O(k^6) bound and is far
+    /// slower in practice. Searches with k = 0, linear searches and Hamming searches are outside
+    /// the paper, and use the adaptive algorithm.
+    Locked,
+}
+
+impl Algorithm {
+    fn for_rules(self, rules: Rules) -> Self {
+        if rules.k == 0 || rules.linear || rules.hamming { Self::Adaptive } else { self }
+    }
+}
+
+/// Adds the starts to `found`, by PILLAR operations alone.
+pub(crate) fn search<B: Pillar>(
+    strings: &Strings<B>,
+    mut found: Union,
+    algorithm: Algorithm,
+    stats: &mut Stats,
+) -> Union {
+    match algorithm.for_rules(strings.rules) {
+        Algorithm::Adaptive => pieces::search(strings, found.owned(), &mut found),
+        Algorithm::Locked => locked::search(strings, &mut found, stats),
+    }
+    found
+}
+
+/// Lets `best` see the occurrences that start in its part of the text, by PILLAR operations alone.
+pub(crate) fn improve<B: Pillar>(strings: &Strings<B>, best: &mut Best) {
+    pieces::search(strings, best.owned(), best);
+}

@@ -1,0 +1,129 @@
+//! The adaptive algorithm in the PILLAR model: anchors from the exact occurrences of pieces.
+//!
+//! Of `k + 2` pieces of the pattern, the rotation's cut spoils one and the edits `k`, so every
+//! occurrence holds one exactly.
+
+use std::ops::Range;
+
+use ahash::AHashMap;
+
+use super::goal::Goal;
+use super::progression::{Memory, Side, visit_all};
+use super::starts::merged;
+use super::strings::Strings;
+use crate::pillar::{Pillar, Progression};
+
+/// Shows `goal` an anchor of every occurrence that starts in `starts`.
+pub(crate) fn search<B: Pillar>(strings: &Strings<B>, starts: Range<u64>, goal: &mut impl Goal) {
+    let (m, span) = (strings.m, strings.span());
+    let pieces = goal.budget(strings.rules.k) + if strings.rules.linear { 1 } else { 2 };
+    let reach = starts.start..strings.n.min((starts.end - 1).saturating_add(span));
+    let mut memory = Memory::default();
+    if m < pieces {
+        // No piece need survive, but some text position faces the pattern's first letter.
+        for i in reach.start..=reach.end {
+            if !goal.settled(i.saturating_sub(span)..i + 1) {
+                visit_all(strings, &mut memory, Progression::single(i), 0, goal);
+            }
+        }
+        return;
+    }
+    let mut visited = Visited::default();
+    let cut = |piece: u64| (u128::from(m) * u128::from(piece) / u128::from(pieces)) as u64;
+    for piece in (0..pieces).map(|piece| cut(piece)..cut(piece + 1)) {
+        if goal.settled(starts.clone()) {
+            return;
+        }
+        let (j, needle) = strings.needle(piece);
+        for found in occurrences(strings.pillar, needle, strings.text, reach.clone()) {
+            if !goal.settled(found.first.saturating_sub(span)..found.last() + 1) {
+                for anchors in visited.admit(strings, &mut memory, found, j) {
+                    visit_all(strings, &mut memory, anchors, j, goal);
+                }
+            }
+        }
+    }
+}
+
+/// The exact occurrences of `needle` within `text[range]`, as long progressions from left to right.
+pub(crate) fn occurrences<B: Pillar>(
+    pillar: &B,
+    needle: B::Str,
+    text: B::Str,
+    range: Range<u64>,
+) -> impl Iterator<Item = Progression> {
+    let (len, Range { start: mut from, end }) = (pillar.length(needle), range);
+    let rest = move |from: u64| pillar.extract(text, from..end);
+    std::iter::from_fn(move || {
+        while from + len <= end {
+            let haystack = pillar.extract(text, from..end.min(from + 2 * len));
+            let Some(Progression { first, step, count }) = pillar.ipm(needle, haystack) else {
+                from += len + 1;
+                continue;
+            };
+            let first = from + first;
+            if count == 1 {
+                from += len + 1;
+                return Some(Progression::single(first));
+            }
+            let run_end = first + step + pillar.lcp(rest(first), rest(first + step));
+            let found = Progression::up_to(first, step, run_end - len);
+            from = run_end - len + 1;
+            return Some(found);
+        }
+        None
+    })
+}
+
+/// Remembers the maximal exact matches already shown, since all their seeds are one anchor.
+#[derive(Default)]
+struct Visited {
+    /// Text ranges matched, by diagonal.
+    matches: AHashMap<i128, Vec<Range<u64>>>,
+    /// Ranges of diagonals shown, by step, pattern run, text run and diagonal modulo the step.
+    sweeps: AHashMap<(u64, [i128; 3]), Vec<Range<u64>>>,
+}
+
+impl Visited {
+    /// The anchors among `found`, for pattern position `j`, that lie in matches not yet shown.
+    fn admit<B: Pillar>(
+        &mut self,
+        strings: &Strings<B>,
+        memory: &mut Memory,
+        found: Progression,
+        j: u64,
+    ) -> Vec<Progression> {
+        let (i, q) = (found.first, found.step);
+        if found.count == 1 {
+            let matches = self.matches.entry(i128::from(i) - i128::from(j)).or_default();
+            if matches.iter().any(|matched| matched.contains(&i)) {
+                return Vec::new();
+            }
+            matches.push(i..i + strings.agree::<true>(j.into(), i));
+            return vec![found];
+        }
+        // Diagonals are shifted by m to stay positive, and then counted in steps.
+        let diagonal = i + strings.m - j;
+        let pattern_run = memory.run(strings, Side::Pattern, q, j.into()).start;
+        let text_run = memory.run(strings, Side::Text, q, i.into()).start;
+        let shown =
+            self.sweeps.entry((q, [pattern_run, text_run, (diagonal % q).into()])).or_default();
+        let all = diagonal / q..diagonal / q + found.count;
+        let (mut fresh, mut from) = (Vec::new(), all.start);
+        for old in shown.iter().chain([&(all.end..all.end)]) {
+            let to = old.start.min(all.end);
+            if from < to {
+                fresh.push(Progression {
+                    first: i + (from - all.start) * q,
+                    step: q,
+                    count: to - from,
+                });
+            }
+            from = from.max(old.end);
+        }
+        shown.push(all);
+        shown.sort_unstable_by_key(|range| range.start);
+        *shown = merged(std::mem::take(shown)).collect();
+        fresh
+    }
+}

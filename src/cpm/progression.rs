@@ -1,0 +1,288 @@
+//! The periodic case: one run of the waves serves a whole range of evenly spaced anchors.
+//!
+//! Every value is linear in the anchor's index. A reach stops either at a fixed place of the
+//! pattern or at a fixed place of the text, so in each comparison exactly one side moves, by the
+//! step, and the answer follows from where that side's period breaks. Where an answer would change,
+//! the range is cut; the rest of it gets a run of its own.
+
+use std::collections::BTreeMap;
+use std::ops::{Add, Range, Sub};
+
+use ahash::AHashMap;
+
+use super::goal::Visitor;
+use super::strings::{Rules, Strings};
+use super::waves::{Ruler, Single};
+use crate::pillar::{Pillar, Progression};
+
+/// `base + slope * step * t` at the range's anchor number `t`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Line {
+    base: i128,
+    slope: i64,
+}
+
+impl From<i64> for Line {
+    fn from(base: i64) -> Self {
+        Self { base: base.into(), slope: 0 }
+    }
+}
+
+impl Add for Line {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { base: self.base + other.base, slope: self.slope + other.slope }
+    }
+}
+
+impl Sub for Line {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self { base: self.base - other.base, slope: self.slope - other.slope }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Side {
+    Pattern,
+    Text,
+}
+
+/// What has been measured in one window, so that no PILLAR call is made twice.
+#[derive(Default)]
+pub(crate) struct Memory {
+    /// The end of each maximal periodic run, by side, period and start.
+    runs: BTreeMap<(Side, u64, i128), i128>,
+    /// Matches shorter than a period between two runs, by direction, runs and phases.
+    short_matches: AHashMap<(bool, u64, [i128; 2]), i128>,
+}
+
+const ENDLESS: i128 = 1 << 100;
+
+impl Memory {
+    /// The maximal run with period `q` that holds `at..at + q`, which lies within its string.
+    pub(crate) fn run<B: Pillar>(
+        &mut self,
+        strings: &Strings<B>,
+        side: Side,
+        q: u64,
+        at: i128,
+    ) -> Range<i128> {
+        if let Some(run) = self.known_run(side, q, at) {
+            return run;
+        }
+        let next = at + i128::from(q);
+        let (back, ahead) = match side {
+            Side::Text => {
+                let (at, next) = (at as u64, next as u64);
+                (strings.text_agree::<false>(at, next), strings.text_agree::<true>(at, next))
+            }
+            Side::Pattern => {
+                (strings.self_agree::<false>(at, next), strings.self_agree::<true>(at, next))
+            }
+        };
+        let run = match side == Side::Pattern && ahead == strings.m {
+            true => -ENDLESS..ENDLESS,
+            false => at - i128::from(back)..next + i128::from(ahead),
+        };
+        self.runs.insert((side, q, run.start), run.end);
+        run
+    }
+
+    fn known_run(&self, side: Side, q: u64, at: i128) -> Option<Range<i128>> {
+        let (&(_, _, start), &end) =
+            self.runs.range((side, q, -ENDLESS)..=(side, q, at)).next_back()?;
+        (at + i128::from(q) <= end).then_some(start..end)
+    }
+}
+
+/// Shows `goal` the anchors that put pattern position `j` at each of `anchors`.
+pub(crate) fn visit_all<B: Pillar>(
+    strings: &Strings<B>,
+    memory: &mut Memory,
+    anchors: Progression,
+    j: u64,
+    goal: &mut impl Visitor,
+) {
+    let mut done = 0;
+    while done < anchors.count {
+        let (first, left) = (anchors.first + done * anchors.step, anchors.count - done);
+        if left == 1 && Single::suits(strings) {
+            return goal.visit(&mut Single::new(*strings, first, j));
+        }
+        let mut sweep =
+            Sweep::new(*strings, memory, Progression { first, count: left, ..anchors }, j);
+        goal.visit(&mut sweep);
+        done += sweep.anchors().1;
+    }
+}
+
+/// The anchors `first + t * step` for `t` from 0 to `last`, which only ever falls.
+pub(crate) struct Sweep<'a, 'm, B: Pillar> {
+    strings: Strings<'a, B>,
+    memory: &'m mut Memory,
+    first: i128,
+    step: i128,
+    last: i128,
+    j: i128,
+}
+
+impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
+    pub(crate) fn new(
+        strings: Strings<'a, B>,
+        memory: &'m mut Memory,
+        anchors: Progression,
+        j: u64,
+    ) -> Self {
+        let (first, step) = (anchors.first.into(), anchors.step.max(1).into());
+        Self { strings, memory, first, step, last: (anchors.count - 1).into(), j: j.into() }
+    }
+
+    /// Keeps the anchors at most `distance` letters from the first.
+    fn keep_within(&mut self, distance: i128) {
+        if distance < self.last * self.step {
+            self.last = distance / self.step;
+        }
+    }
+
+    /// How far the pattern from `x` and the text from `t` agree.
+    fn agree<const FORWARD: bool>(&mut self, x: i128, t: i128) -> i128 {
+        let (q, strings) = (self.step, &self.strings);
+        let measure = || strings.agree::<FORWARD>(x, t as u64).into();
+        let known = |side, at: i128| {
+            let run = self.memory.known_run(side, q as u64, if FORWARD { at } else { at - q })?;
+            let phase = run.start + (at - run.start) % q;
+            Some((phase, if FORWARD { run.end - at } else { at - run.start }))
+        };
+        let Some(((x_phase, x_room), (t_phase, t_room))) =
+            known(Side::Pattern, x).zip(known(Side::Text, t))
+        else {
+            return measure();
+        };
+        // Inside two runs, the first period decides: they differ there, or agree until one ends.
+        let key = (FORWARD, q as u64, [x_phase, t_phase]);
+        match self.memory.short_matches.get(&key) {
+            Some(&short) if short < q => short,
+            Some(_) if x_room != t_room => x_room.min(t_room),
+            _ => {
+                let common: i128 = measure();
+                self.memory.short_matches.insert(key, common.min(q));
+                common
+            }
+        }
+    }
+
+    /// The match from pattern position `x` and text position `t`, of which one moves.
+    fn common<const FORWARD: bool>(&mut self, x: Line, t: Line) -> Line {
+        let fixed = |base| Line { base, slope: 0 };
+        if self.last == 0 {
+            return fixed(self.agree::<FORWARD>(x.base, t.base));
+        }
+        let (side, moving) = if x.slope == 0 { (Side::Text, t) } else { (Side::Pattern, x) };
+        let q = self.step;
+        let lower = if moving.slope > 0 { moving.base } else { moving.base - q };
+        let run = self.memory.run(&self.strings, side, q as u64, lower);
+        let (ahead, behind) = (run.end - moving.base, moving.base - run.start);
+        let (ahead, behind) = if FORWARD { (ahead, behind) } else { (behind, ahead) };
+        let here = self.agree::<FORWARD>(x.base, t.base);
+
+        if (moving.slope > 0) == FORWARD {
+            // Later anchors leave less and less of the run ahead.
+            if here < ahead {
+                self.keep_within(ahead - here - 1);
+                return fixed(here);
+            }
+            self.keep_within(if here == ahead { ahead } else { 0 });
+            return Line { base: here, slope: -1 };
+        }
+        // Later anchors have more of the run ahead, as long as they stay in it.
+        self.keep_within(behind);
+        if here < ahead {
+            return fixed(here);
+        }
+        let moved = self.last * q;
+        let at_last = |line: Line| line.base + i128::from(line.slope) * moved;
+        let there = self.agree::<FORWARD>(at_last(x), at_last(t));
+        if there != ahead + moved {
+            self.keep_within((there.min(ahead + moved) - ahead - 1).max(0));
+        }
+        if here > ahead {
+            self.last = 0;
+        }
+        Line { base: here, slope: 1 }
+    }
+}
+
+impl<B: Pillar> Ruler for Sweep<'_, '_, B> {
+    type Value = Line;
+
+    fn rules(&self) -> Rules {
+        self.strings.rules
+    }
+
+    fn pattern_len(&self) -> i64 {
+        self.strings.m as i64
+    }
+
+    fn text_position(&self) -> Line {
+        Line { base: self.first, slope: 1 }
+    }
+
+    fn pattern_position(&self) -> i64 {
+        self.j as i64
+    }
+
+    fn text_room<const FORWARD: bool>(&self) -> i64 {
+        let room = match FORWARD {
+            true => i128::from(self.strings.n) - self.first,
+            false => self.first + self.last * self.step,
+        };
+        room.min(i64::MAX.into()) as i64
+    }
+
+    fn at_most(&mut self, a: Line, b: Line) -> bool {
+        let Line { base, slope } = b - a;
+        if base >= 0 && slope < 0 {
+            self.keep_within(base / i128::from(-slope));
+        } else if base < 0 && slope > 0 {
+            self.keep_within((-base - 1) / i128::from(slope));
+        }
+        base >= 0
+    }
+
+    fn max(&mut self, a: Line, b: Line) -> Line {
+        self.at_most(a.min(b), a.max(b));
+        a.max(b)
+    }
+
+    fn slide<const FORWARD: bool>(&mut self, y: Line, d: i64) -> Line {
+        let fixed = |base| Line { base, slope: 0 };
+        let (anchor, j) = (self.text_position(), fixed(self.j));
+        let room = if FORWARD { fixed(self.strings.n.into()) - anchor } else { anchor };
+        let mut limit = room - d.into();
+        if self.strings.rules.linear {
+            let in_pattern = if FORWARD { fixed(self.strings.m.into()) - j } else { j };
+            if self.at_most(in_pattern, limit) {
+                limit = in_pattern;
+            }
+        }
+        if self.at_most(limit, y) {
+            return limit;
+        }
+        let (x, t) = match FORWARD {
+            true => (j + y, anchor + y + d.into()),
+            false => (j - y, anchor - y - d.into()),
+        };
+        y + self.common::<FORWARD>(x, t)
+    }
+
+    fn ends(&self, value: Line) -> [i128; 2] {
+        [value.base, value.base + i128::from(value.slope) * self.step * self.last]
+    }
+
+    fn anchors(&self) -> (u64, u64) {
+        (self.step as u64, self.last as u64 + 1)
+    }
+}

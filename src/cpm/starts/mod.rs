@@ -1,0 +1,10 @@
+//! Sets of starts, kept as interval chains.
+
+mod block;
+mod coalesce;
+mod union;
+
+pub use block::Chain;
+pub(crate) use block::{Block, bridged, merged};
+pub(crate) use coalesce::Coalesced;
+pub(crate) use union::Union;

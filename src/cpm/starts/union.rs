@@ -1,0 +1,180 @@
+//! The union of overlapping intervals and chains, as disjoint blocks.
+
+use std::ops::Range;
+
+use super::{Block, Coalesced, merged};
+
+/// A growing set of starts, clipped to the range that a window owns.
+#[derive(Debug)]
+pub(crate) struct Union {
+    owned: Range<u64>,
+    /// Sorted and apart from each other.
+    intervals: Vec<Range<u64>>,
+    chains: Vec<Block>,
+    /// How many of `chains` were left by the last clean-up.
+    tidy_chains: usize,
+    /// Any one start will do.
+    deciding: bool,
+}
+
+impl Union {
+    pub(crate) fn new(owned: Range<u64>) -> Self {
+        Self { owned, intervals: Vec::new(), chains: Vec::new(), tidy_chains: 0, deciding: false }
+    }
+
+    /// A set that claims to cover everything once it has any start, which ends the search.
+    pub(crate) fn deciding(owned: Range<u64>) -> Self {
+        Self { deciding: true, ..Self::new(owned) }
+    }
+
+    pub(crate) fn is_deciding(&self) -> bool {
+        self.deciding
+    }
+
+    pub(crate) fn owned(&self) -> Range<u64> {
+        self.owned.clone()
+    }
+
+    fn clip(&self, range: Range<i128>) -> Range<u64> {
+        let clamp = |at: i128| at.clamp(self.owned.start.into(), self.owned.end.into()) as u64;
+        clamp(range.start)..clamp(range.end)
+    }
+
+    /// Whether every owned position of `range` is known to be in the set.
+    pub(crate) fn covers(&self, range: Range<u64>) -> bool {
+        if self.deciding {
+            return !(self.intervals.is_empty() && self.chains.is_empty());
+        }
+        let range = range.start.max(self.owned.start)..range.end.min(self.owned.end);
+        let index = self.intervals.partition_point(|held| held.end < range.end);
+        range.is_empty() || self.intervals.get(index).is_some_and(|held| held.start <= range.start)
+    }
+
+    pub(crate) fn add(&mut self, range: Range<i128>) {
+        let Range { mut start, mut end } = self.clip(range);
+        if start >= end {
+            return;
+        }
+        let from = self.intervals.partition_point(|held| held.end < start);
+        let to = from + self.intervals[from..].partition_point(|held| held.start <= end);
+        if from == to {
+            return self.intervals.insert(from, start..end);
+        }
+        start = start.min(self.intervals[from].start);
+        end = end.max(self.intervals[to - 1].end);
+        self.intervals[from] = start..end;
+        self.intervals.drain(from + 1..to);
+    }
+
+    /// Adds `first` and its `copies - 1` shifts by `step`.
+    pub(crate) fn add_chain(&mut self, first: Range<i128>, step: u64, copies: u64) {
+        let hull = first.start..first.end + i128::from(step) * i128::from(copies - 1);
+        let width = (first.end - first.start) as u64;
+        if copies == 1 || width >= step {
+            return self.add(hull);
+        }
+        let hull = self.clip(hull);
+        if self.covers(hull.clone()) {
+            return;
+        }
+        self.chains.extend(Block::periodic(first.start, step, &[0..width], hull));
+        if self.chains.len() > 2 * self.tidy_chains + 256 {
+            self.chains = disjoint(std::mem::take(&mut self.chains));
+            self.tidy_chains = self.chains.len();
+        }
+    }
+
+    /// The set as blocks from left to right.
+    pub(crate) fn into_blocks(mut self) -> Vec<Block> {
+        let solids = self.intervals.into_iter().map(Block::solid);
+        if self.chains.is_empty() {
+            return solids.collect();
+        }
+        self.chains.extend(solids);
+        disjoint(self.chains)
+    }
+}
+
+/// Sweeps over the blocks' ends, and overlays the blocks that span each stretch between two.
+fn disjoint(mut blocks: Vec<Block>) -> Vec<Block> {
+    let mut cuts: Vec<u64> = blocks.iter().flat_map(|block| [block.start, block.end]).collect();
+    cuts.sort_unstable();
+    cuts.dedup();
+    blocks.sort_by_key(|block| block.start);
+    let mut waiting = blocks.iter().peekable();
+    let (mut spanning, mut pieces) = (Vec::<&Block>::new(), Vec::new());
+    for stretch in cuts.windows(2).map(|pair| pair[0]..pair[1]) {
+        spanning.retain(|block| block.end > stretch.start);
+        spanning.extend(std::iter::from_fn(|| waiting.next_if(|next| next.start == stretch.start)));
+        overlay(&spanning, stretch, &mut pieces);
+    }
+    Coalesced::new(pieces.into_iter()).collect()
+}
+
+fn overlay(spanning: &[&Block], stretch: Range<u64>, pieces: &mut Vec<Block>) {
+    let Some(periods) = spanning.iter().map(|block| block.period()).collect::<Option<Vec<_>>>()
+    else {
+        return pieces.push(Block::solid(stretch));
+    };
+    let len = stretch.end - stretch.start;
+    let step = periods.iter().fold(1, |step: u64, period| {
+        (step / gcd(step, period.step)).saturating_mul(period.step).min(len)
+    });
+    let one_period = stretch.start..stretch.start + step;
+    let clipped = spanning.iter().filter_map(|block| block.clipped(&one_period));
+    let mut intervals: Vec<_> = clipped.flat_map(Block::intervals).collect();
+    intervals.sort_unstable_by_key(|interval| interval.start);
+    if step == len {
+        pieces.extend(merged(intervals).map(Block::solid));
+    } else {
+        let origin = stretch.start;
+        let phases: Vec<_> = merged(intervals).map(|p| p.start - origin..p.end - origin).collect();
+        pieces.extend(Block::periodic(origin.into(), step, &phases, stretch));
+    }
+}
+
+fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn blocks_and_rows_hold_each_start_once() {
+        let mut periodic = 0;
+        for seed in 0..3000 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let owned = rng.u64(0..40)..rng.u64(150..400);
+            let (mut union, mut expected) = (Union::new(owned.clone()), BTreeSet::new());
+            for _ in 0..rng.usize(1..7) {
+                let (start, width) = (rng.i128(-30..200), rng.i128(1..5));
+                let (step, copies) = (rng.choice([4, 6, 7, 12]).unwrap(), rng.u64(1..40));
+                union.add_chain(start..start + width, step, copies);
+                let shifts = (0..copies).map(|copy| start + i128::from(copy * step));
+                let members =
+                    shifts.flat_map(|at| at..at + width).filter_map(|p| p.try_into().ok());
+                expected.extend(members.filter(|p: &u64| owned.contains(p)));
+            }
+            let expected: Vec<u64> = expected.into_iter().collect();
+            let blocks = union.into_blocks();
+            periodic += blocks.iter().filter(|block| block.period().is_some()).count();
+            let listed: Vec<u64> =
+                blocks.iter().cloned().flat_map(Block::intervals).flatten().collect();
+            assert_eq!(listed, expected, "seed {seed}");
+
+            let rows: Vec<_> = blocks.into_iter().flat_map(Block::into_chains).collect();
+            assert!(rows.is_sorted_by_key(|row| row.start), "seed {seed}");
+            let copies =
+                rows.iter().flat_map(|row| (0..row.copies).map(move |t| (row, t * row.step)));
+            let mut members: Vec<u64> =
+                copies.flat_map(|(row, by)| row.start + by..row.end + by).collect();
+            members.sort_unstable();
+            assert_eq!(members, expected, "seed {seed}");
+        }
+        assert!(periodic > 1000);
+    }
+}

@@ -1,0 +1,37 @@
+//! Counts of the work that a search did.
+
+use std::ops::AddAssign;
+
+use crate::pillar::Calls;
+
+/// The work that a search did. The figures explain a run; they change as the engines improve.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Windows of text that were examined.
+    pub windows: u64,
+    /// Letters of text and pattern that were expanded from a grammar.
+    pub letters_extracted: u64,
+    /// PILLAR calls, by kind.
+    pub calls: Calls,
+    /// Stretches of expanded windows that went to the bit-parallel scan.
+    pub scanned_windows: u64,
+    /// Stretches of expanded windows that were solved by progressions of anchors.
+    pub periodic_windows: u64,
+    /// Anchors of the locked algorithm's overlap case.
+    pub overlap_anchors: u64,
+    /// Interval chains from the locked algorithm's non-overlap case.
+    pub non_overlap_chains: u64,
+}
+
+impl AddAssign for Stats {
+    fn add_assign(&mut self, other: Self) {
+        self.windows += other.windows;
+        self.letters_extracted += other.letters_extracted;
+        self.calls += other.calls;
+        self.scanned_windows += other.scanned_windows;
+        self.periodic_windows += other.periodic_windows;
+        self.overlap_anchors += other.overlap_anchors;
+        self.non_overlap_chains += other.non_overlap_chains;
+    }
+}

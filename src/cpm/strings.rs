@@ -1,0 +1,171 @@
+//! The pattern, the text and the rules of comparison: one instance of the problem.
+
+use std::ops::Range;
+
+use crate::pillar::Pillar;
+
+/// What counts as an occurrence.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Rules {
+    /// The most edits. The engines need it to be below the pattern's length.
+    pub(crate) k: u64,
+    /// The pattern as given, without its rotations.
+    pub(crate) linear: bool,
+    /// Substitutions only.
+    pub(crate) hamming: bool,
+}
+
+/// A pattern, read round and round unless the search is linear, and a text.
+pub(crate) struct Strings<'a, B: Pillar> {
+    pub(crate) pillar: &'a B,
+    /// One or more copies of the pattern. More copies mean fewer LCP calls cut short by its end.
+    pub(crate) ring: B::Str,
+    pub(crate) ring_len: u64,
+    /// Where in the ring the pattern begins. Only a linear pattern has it elsewhere than at 0: it
+    /// may be any stretch of a longer circular one, which PILLAR cannot concatenate.
+    origin: u64,
+    pub(crate) m: u64,
+    pub(crate) text: B::Str,
+    pub(crate) n: u64,
+    pub(crate) rules: Rules,
+}
+
+impl<B: Pillar> Clone for Strings<'_, B> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<B: Pillar> Copy for Strings<'_, B> {}
+
+impl<'a, B: Pillar> Strings<'a, B> {
+    pub(crate) fn new(pillar: &'a B, ring: B::Str, m: u64, text: B::Str, rules: Rules) -> Self {
+        Self {
+            pillar,
+            ring,
+            ring_len: pillar.length(ring),
+            origin: 0,
+            m,
+            text,
+            n: pillar.length(text),
+            rules,
+        }
+    }
+
+    /// The same pattern against a part of the text.
+    pub(crate) fn narrowed(&self, range: Range<u64>) -> Self {
+        Self { n: range.end - range.start, text: self.pillar.extract(self.text, range), ..*self }
+    }
+
+    /// A linear search for `len` letters of the endless pattern from `start`.
+    pub(crate) fn of_stretch(&self, start: i128, len: u64) -> Self {
+        Self {
+            origin: self.in_ring(start),
+            m: len,
+            rules: Rules { linear: true, ..self.rules },
+            ..*self
+        }
+    }
+
+    pub(crate) fn with_k(&self, k: u64) -> Self {
+        Self { rules: Rules { k, ..self.rules }, ..*self }
+    }
+
+    /// How many letters past a start decide whether it is one.
+    pub(crate) fn span(&self) -> u64 {
+        self.m + self.rules.k
+    }
+
+    /// The place in the ring that stands for position `x` of the endless pattern.
+    #[inline(always)]
+    pub(crate) fn in_ring(&self, x: i128) -> u64 {
+        let x = x + i128::from(self.origin);
+        match u64::try_from(x) {
+            Ok(x) if x < self.ring_len => x,
+            _ => x.rem_euclid(self.ring_len.into()) as u64,
+        }
+    }
+
+    /// How far the pattern goes on from `x`, if it ends at all.
+    #[inline(always)]
+    fn pattern_room<const FORWARD: bool>(&self, x: i128) -> u64 {
+        match self.rules.linear {
+            true if FORWARD => self.m - x as u64,
+            true => x as u64,
+            false => u64::MAX,
+        }
+    }
+
+    /// The part of `s` that lies ahead of `at`, forwards or backwards.
+    #[inline(always)]
+    fn beyond<const FORWARD: bool>(&self, s: B::Str, len: u64, at: u64) -> B::Str {
+        self.pillar.extract(s, if FORWARD { at..len } else { 0..at })
+    }
+
+    #[inline(always)]
+    fn common<const FORWARD: bool>(&self, a: B::Str, b: B::Str) -> u64 {
+        if FORWARD { self.pillar.lcp(a, b) } else { self.pillar.lcp_r(a, b) }
+    }
+
+    /// The ring ahead of pattern position `x`, and its length.
+    #[inline(always)]
+    fn ring_beyond<const FORWARD: bool>(&self, x: i128) -> (B::Str, u64) {
+        let at = if FORWARD { self.in_ring(x) } else { self.in_ring(x - 1) + 1 };
+        (
+            self.beyond::<FORWARD>(self.ring, self.ring_len, at),
+            if FORWARD { self.ring_len - at } else { at },
+        )
+    }
+
+    /// How far the pattern from `x` and the text from `t` agree, forwards or backwards.
+    #[inline(always)]
+    pub(crate) fn agree<const FORWARD: bool>(&self, x: i128, t: u64) -> u64 {
+        let (limit, mut total) = (self.pattern_room::<FORWARD>(x), 0);
+        loop {
+            let (x, t) = if FORWARD {
+                (x + i128::from(total), t + total)
+            } else {
+                (x - i128::from(total), t - total)
+            };
+            let (ring, room) = self.ring_beyond::<FORWARD>(x);
+            let common = self.common::<FORWARD>(ring, self.beyond::<FORWARD>(self.text, self.n, t));
+            total += common;
+            if common < room || total >= limit {
+                return total.min(limit);
+            }
+        }
+    }
+
+    /// How far the text agrees with itself from `a` and from `b`.
+    pub(crate) fn text_agree<const FORWARD: bool>(&self, a: u64, b: u64) -> u64 {
+        let [a, b] = [a, b].map(|at| self.beyond::<FORWARD>(self.text, self.n, at));
+        self.common::<FORWARD>(a, b)
+    }
+
+    /// How far the pattern agrees with itself from `a` and from `b`, up to `m` letters.
+    pub(crate) fn self_agree<const FORWARD: bool>(&self, a: i128, b: i128) -> u64 {
+        let limit =
+            self.m.min(self.pattern_room::<FORWARD>(a)).min(self.pattern_room::<FORWARD>(b));
+        let mut total = 0;
+        while total < limit {
+            let done = if FORWARD { i128::from(total) } else { -i128::from(total) };
+            let [(a, a_room), (b, b_room)] = [a, b].map(|x| self.ring_beyond::<FORWARD>(x + done));
+            let common = self.common::<FORWARD>(a, b);
+            total += common;
+            if common < a_room.min(b_room) {
+                break;
+            }
+        }
+        total.min(limit)
+    }
+
+    /// The part of `piece` that IPM can take: all of it, or its longer side of the ring's end.
+    pub(crate) fn needle(&self, piece: Range<u64>) -> (u64, B::Str) {
+        let (start, len) = (self.in_ring(piece.start.into()), piece.end - piece.start);
+        let first = len.min(self.ring_len - start);
+        match 2 * first >= len {
+            true => (piece.start, self.pillar.extract(self.ring, start..start + first)),
+            false => (piece.start + first, self.pillar.extract(self.ring, 0..len - first)),
+        }
+    }
+}

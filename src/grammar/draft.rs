@@ -1,0 +1,102 @@
+//! A grammar that is still growing.
+
+use ahash::AHashMap;
+
+use super::{Grammar, Id, MAX_SYMBOLS, Pool, Rule, Symbol};
+use crate::error::{Error, Result};
+use crate::pillar::MAX_LEN;
+use crate::table::Table;
+
+/// Symbols in the order of their making. Ids 0 to 255 are the letters.
+#[derive(Clone)]
+pub(crate) struct Draft {
+    pub(crate) symbols: Vec<Symbol>,
+}
+
+impl Default for Draft {
+    fn default() -> Self {
+        Self { symbols: (0..=u8::MAX).map(Symbol::letter).collect() }
+    }
+}
+
+fn too_long() -> Error {
+    Error::Limit("the text would be longer than the limit of 2^62 letters".into())
+}
+
+impl Draft {
+    pub(crate) fn len(&self, id: Id) -> u64 {
+        self.symbols[id as usize].len
+    }
+
+    pub(crate) fn push(&mut self, symbol: Symbol) -> Result<Id> {
+        if symbol.len > MAX_LEN {
+            return Err(too_long());
+        }
+        if self.symbols.len() >= MAX_SYMBOLS - 1 {
+            return Err(Error::Limit("the grammar would have more than 2^31 symbols".into()));
+        }
+        self.symbols.push(symbol);
+        Ok(self.symbols.len() as Id - 1)
+    }
+
+    pub(crate) fn pair(&mut self, left: Id, right: Id) -> Result<Id> {
+        self.push(Symbol::new(self.len(left) + self.len(right), Rule::Pair(left, right)))
+    }
+
+    /// One or more copies of `base`.
+    pub(crate) fn run(&mut self, base: Id, count: u64) -> Result<Id> {
+        if count == 1 {
+            return Ok(base);
+        }
+        let len = self.len(base).checked_mul(count).ok_or_else(too_long)?;
+        self.push(Symbol::new(len, Rule::Run(base)))
+    }
+
+    /// A balanced tree over `parts`; `None` when there are none.
+    pub(crate) fn concat(&mut self, mut parts: Vec<Id>) -> Result<Option<Id>> {
+        while parts.len() > 1 {
+            let (pairs, odd) = parts.as_chunks();
+            let joined = pairs.iter().map(|&[left, right]| self.pair(left, right));
+            parts = joined.chain(odd.iter().copied().map(Ok)).collect::<Result<_>>()?;
+        }
+        Ok(parts.pop())
+    }
+
+    /// Copies in the symbols of another grammar that `top` needs, and returns `top` in the new ids.
+    /// `leaf` makes the stand-in for each leaf.
+    pub(crate) fn adopt(
+        &mut self,
+        symbols: &[Symbol],
+        top: &[Id],
+        mut leaf: impl FnMut(&mut Self, Id) -> Result<Id>,
+    ) -> Result<Vec<Id>> {
+        let (mut adopted, mut needed, mut stack) = (AHashMap::new(), Vec::new(), top.to_vec());
+        while let Some(id) = stack.pop() {
+            if adopted.insert(id, 0).is_none() {
+                needed.push(id);
+                stack.extend(symbols[id as usize].children());
+            }
+        }
+        needed.sort_unstable();
+        for id in needed {
+            let symbol = symbols[id as usize];
+            let copy = match symbol.rule() {
+                Rule::Leaf { .. } => leaf(self, id)?,
+                _ => self.push(symbol.renumbered(|child| adopted[&child]))?,
+            };
+            adopted.insert(id, copy);
+        }
+        Ok(top.iter().map(|id| adopted[id]).collect())
+    }
+
+    /// `ends` holds each record's end in `tops`.
+    pub(crate) fn finish(self, pool: Pool, tops: Vec<Id>, ends: Vec<usize>) -> Result<Grammar> {
+        Grammar::new(pool, Table::Heap(self.symbols), Table::Heap(tops), ends).ok_or_else(too_long)
+    }
+
+    /// A grammar of one record, without a pool.
+    pub(crate) fn finish_one(self, top: Vec<Id>) -> Result<Grammar> {
+        let ends = vec![top.len()];
+        self.finish(Pool::default(), top, ends)
+    }
+}

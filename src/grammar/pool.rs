@@ -1,0 +1,152 @@
+//! The pool: sequence seen for the first time, at two bits a base.
+
+use std::ops::{Deref, Range};
+use std::sync::Arc;
+
+use crate::simd::{self, Kernel};
+
+/// The bases in the order of their codes. Flipping a code's high bit complements it.
+pub(crate) const BASES: [u8; 4] = *b"ACTG";
+
+/// A base's code. Other letters get some code too, which is all that a filter needs.
+#[inline(always)]
+pub(crate) fn base_code(letter: u8) -> u8 {
+    letter >> 1 & 3
+}
+
+/// The complement of an upper-case IUPAC code; any other letter is its own.
+pub(crate) fn complement(letter: u8) -> u8 {
+    const PAIRS: &[u8] = b"ATCGRYKMBVDH";
+    PAIRS.iter().position(|&code| code == letter).map_or(letter, |at| PAIRS[at ^ 1])
+}
+
+/// The reverse complement of 32 packed bases.
+#[inline(always)]
+pub(crate) fn reverse_complement(word: u64) -> u64 {
+    let swap = |word: u64, by: u32, mask: u64| (word & mask) << by | (word >> by) & mask;
+    swap(swap(word.swap_bytes(), 4, 0x0F0F_0F0F_0F0F_0F0F), 2, 0x3333_3333_3333_3333)
+        ^ 0xAAAA_AAAA_AAAA_AAAA
+}
+
+/// Bytes in memory or in a mapped file.
+pub(crate) enum Storage {
+    Owned(Vec<u8>),
+    Mapped(memmap2::Mmap),
+}
+
+impl Deref for Storage {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Owned(bytes) => bytes,
+            Self::Mapped(map) => map,
+        }
+    }
+}
+
+/// `n` packed bases, read as `2n` letters: the bases, then their reverse complement.
+#[derive(Clone)]
+pub(crate) struct Pool {
+    storage: Arc<Storage>,
+    bytes: Range<usize>,
+    bases: u64,
+}
+
+impl Default for Pool {
+    fn default() -> Self {
+        Self::owned(Vec::new(), 0)
+    }
+}
+
+impl Pool {
+    pub(crate) fn new(storage: Arc<Storage>, bytes: Range<usize>, bases: u64) -> Self {
+        Self { storage, bytes, bases }
+    }
+
+    pub(crate) fn owned(packed: Vec<u8>, bases: u64) -> Self {
+        let bytes = 0..packed.len();
+        Self::new(Arc::new(Storage::Owned(packed)), bytes, bases)
+    }
+
+    pub(crate) fn bases(&self) -> u64 {
+        self.bases
+    }
+
+    pub(crate) fn packed(&self) -> &[u8] {
+        &self.storage[self.bytes.clone()]
+    }
+
+    /// Appends the letters of `range`, which lies within one strand.
+    pub(crate) fn read(&self, range: Range<u64>, out: &mut Vec<u8>) {
+        let reverse = range.start >= self.bases;
+        let Range { start, end } =
+            if reverse { 2 * self.bases - range.end..2 * self.bases - range.start } else { range };
+        let (len, packed) = ((end - start) as usize, self.packed());
+        let at = out.len();
+        if len <= 8 {
+            let letter = |i: u64| {
+                BASES[usize::from(
+                    packed[i as usize / 4] >> (i % 4 * 2) & 3 ^ (u8::from(reverse) << 1),
+                )]
+            };
+            out.extend((start..end).map(letter));
+        } else {
+            // One byte is unpacked per four letters, so start on a byte and mend the first few.
+            let lead = (start.wrapping_neg() % 4) as usize;
+            let first = unpack_byte(packed[start as usize / 4] ^ flip(reverse));
+            out.extend_from_slice(&first[4 - lead..]);
+            let bytes = &packed[start.div_ceil(4) as usize..end.div_ceil(4) as usize];
+            out.resize(at + lead + 4 * bytes.len(), 0);
+            simd::dispatch(Unpack { bytes, flip: flip(reverse), out: &mut out[at + lead..] });
+            out.truncate(at + len);
+        }
+        if reverse {
+            out[at..].reverse();
+        }
+    }
+}
+
+fn flip(reverse: bool) -> u8 {
+    if reverse { 0xAA } else { 0 }
+}
+
+/// The packed bases from `position`, lowest bits first. At least 29 are there; past the end of
+/// `packed` they are zeros.
+#[inline(always)]
+pub(crate) fn word_at(packed: &[u8], position: u64) -> u64 {
+    let rest = packed.get((position / 4) as usize..).unwrap_or_default();
+    let word = rest.first_chunk().map_or_else(|| padded(rest), |word| u64::from_le_bytes(*word));
+    word >> (position % 4 * 2)
+}
+
+#[cold]
+fn padded(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+}
+
+#[inline(always)]
+fn unpack_byte(byte: u8) -> [u8; 4] {
+    let nibbles = (u32::from(byte) | u32::from(byte) << 12) & 0x000F_000F;
+    let codes = (nibbles | nibbles << 6) & 0x0303_0303;
+    // A, C and G are 'A' plus twice their code; T is 15 further.
+    let is_t = codes >> 1 & !codes & 0x0101_0101;
+    (0x4141_4141 + 2 * codes + (is_t << 4) - is_t).to_le_bytes()
+}
+
+struct Unpack<'a> {
+    bytes: &'a [u8],
+    flip: u8,
+    out: &'a mut [u8],
+}
+
+impl Kernel for Unpack<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self) {
+        for (letters, &byte) in self.out.as_chunks_mut().0.iter_mut().zip(self.bytes) {
+            *letters = unpack_byte(byte ^ self.flip);
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Expands ranges of the grammar's strings, without recursion.
+
+use std::ops::Range;
+
+use super::{Grammar, Id, Rule, Source, Symbol};
+
+/// Steps down without output after which a descent takes shortcuts.
+const DEEP: u32 = 64;
+const SHORT: usize = 32;
+
+/// The letters of a symbol that has few, padded.
+pub(super) type Short = [u8; SHORT];
+
+enum Step {
+    Read(Id, Range<u64>),
+    /// Repeats the last `period` letters until `len` more are out.
+    Repeat {
+        period: usize,
+        len: usize,
+    },
+}
+
+/// Reads from one grammar, and keeps its stack between calls.
+pub(crate) struct Reader<'a> {
+    grammar: &'a Grammar,
+    symbols: &'a [Symbol],
+    stack: Vec<Step>,
+    /// Letters read so far, which tells when tabulating the short symbols pays.
+    letters_read: u64,
+}
+
+impl<'a> Reader<'a> {
+    pub(crate) fn new(grammar: &'a Grammar) -> Self {
+        Self { grammar, symbols: grammar.symbols(), stack: Vec::new(), letters_read: 0 }
+    }
+
+    /// Appends `source[range]` to `out`.
+    pub(crate) fn read(&mut self, source: Source, range: Range<u64>, out: &mut Vec<u8>) {
+        let grammar = self.grammar;
+        out.reserve((range.end - range.start) as usize + SHORT);
+        self.letters_read += range.end - range.start;
+        // Only a grammar of single letters has many short symbols.
+        let worth_it =
+            grammar.pool.bases() == 0 && self.letters_read > self.symbols.len() as u64 / 2;
+        let short = match worth_it {
+            true => &grammar.short_strings.get_or_init(|| short_strings(self.symbols))[..],
+            false => &[],
+        };
+        match source {
+            Source::Pool => grammar.pool.read(range, out),
+            Source::Symbol(id) => self.read_symbol(id, range, short, out),
+            Source::Record(record) => grammar
+                .record_parts(record, range)
+                .for_each(|(id, range)| self.read_symbol(id, range, short, out)),
+        }
+    }
+
+    #[inline]
+    fn read_symbol(
+        &mut self,
+        mut id: Id,
+        mut range: Range<u64>,
+        short: &[Short],
+        out: &mut Vec<u8>,
+    ) {
+        let mut depth = 0;
+        loop {
+            let symbol = self.symbols[id as usize];
+            let Range { start, end } = range;
+            match symbol.rule() {
+                _ if symbol.len <= SHORT as u64 && start == 0 && !short.is_empty() => {
+                    // A copy of fixed size is far cheaper than one of the right size.
+                    out.extend_from_slice(&short[id as usize]);
+                    out.truncate(out.len() - SHORT + end as usize);
+                }
+                Rule::Leaf { start: origin, last } => {
+                    let slice_len = symbol.slice_len();
+                    if start < slice_len {
+                        self.grammar.pool.read(origin + start..origin + end.min(slice_len), out);
+                    }
+                    out.extend(last.filter(|_| end > slice_len));
+                }
+                Rule::Pair(left, right) => {
+                    let middle = self.symbols[left as usize].len;
+                    if start < middle && middle < end {
+                        self.stack.push(Step::Read(right, 0..end - middle));
+                        (id, range) = (left, start..middle);
+                        continue;
+                    }
+                    (id, range) = if end <= middle {
+                        (left, start..end)
+                    } else {
+                        (right, start - middle..end - middle)
+                    };
+                    depth += 1;
+                    if depth > DEEP {
+                        (id, range) = self.grammar.shortcut(id, range);
+                    }
+                    continue;
+                }
+                Rule::Run(base) => {
+                    let (period, len) = (self.symbols[base as usize].len, end - start);
+                    let phase = start % period;
+                    if len > period {
+                        self.stack.push(Step::Repeat {
+                            period: period as usize,
+                            len: (len - period) as usize,
+                        });
+                    }
+                    let stop = phase + len.min(period);
+                    if stop > period {
+                        self.stack.push(Step::Read(base, 0..stop - period));
+                    }
+                    (id, range) = (base, phase..stop.min(period));
+                    continue;
+                }
+            }
+            (id, range) = loop {
+                match self.stack.pop() {
+                    None => return,
+                    Some(Step::Read(id, range)) => break (id, range),
+                    Some(Step::Repeat { period, len }) => {
+                        let (from, goal) = (out.len() - period, out.len() + len);
+                        while out.len() < goal {
+                            out.extend_from_within(from..out.len().min(from + goal - out.len()));
+                        }
+                    }
+                }
+            };
+            depth = 0;
+        }
+    }
+}
+
+/// The grammar has no pool, so its leaves are letters.
+fn short_strings(symbols: &[Symbol]) -> Vec<Short> {
+    let mut strings: Vec<Short> = Vec::with_capacity(symbols.len());
+    for symbol in symbols {
+        let mut letters = [0; 2 * SHORT];
+        let len_of = |id: Id| symbols[id as usize].len as usize;
+        let mut place =
+            |id: Id, at: usize| letters[at..at + SHORT].copy_from_slice(&strings[id as usize]);
+        match symbol.rule() {
+            _ if symbol.len > SHORT as u64 => {}
+            Rule::Leaf { last, .. } => letters[0] = last.unwrap_or_default(),
+            Rule::Pair(left, right) => {
+                place(left, 0);
+                place(right, len_of(left));
+            }
+            Rule::Run(base) => {
+                (0..symbol.len as usize).step_by(len_of(base)).for_each(|at| place(base, at))
+            }
+        }
+        strings.push(letters.as_chunks().0[0]);
+    }
+    strings
+}

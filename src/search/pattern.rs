@@ -1,0 +1,151 @@
+//! Patterns, and the forms in which a sample's rules make them searched.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::archive::{Alphabet, Archive, Record, Sample};
+use crate::error::{Error, Result};
+use crate::grammar::pool::complement;
+use crate::grammar::{Reader, Source};
+
+/// A non-empty string whose rotations are searched for.
+///
+/// A pattern is read by the rules of each sample that it is searched in: FASTA and FASTQ ignore
+/// case, nucleotides take U as T, and raw bytes and grammars are compared exactly.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    pub(super) content: Content,
+    len: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Content {
+    Letters(Arc<[u8]>),
+    /// A record that is longer than its archive's grammar, and so is left compressed.
+    Record(Archive, usize),
+}
+
+impl Pattern {
+    /// A pattern of the given letters.
+    pub fn new(letters: impl AsRef<[u8]>) -> Result<Self> {
+        let letters = letters.as_ref();
+        Self::checked(Content::Letters(letters.into()), letters.len() as u64)
+    }
+
+    /// A record as a pattern. It may be far too long to expand.
+    pub fn from_record(record: Record) -> Result<Self> {
+        let grammar = record.archive.grammar();
+        let stored = grammar.pool.bases() + (grammar.symbols().len() + grammar.top_count()) as u64;
+        let layout = record.layout()?;
+        // Letter case is not in the grammar, and raw text may need it.
+        if record.len() <= 4 * stored + 256 || !layout.lower.is_empty() || !layout.uracil.is_empty()
+        {
+            return Self::new(record.extract(0..record.len())?);
+        }
+        Self::checked(Content::Record(record.archive.clone(), record.index()), record.len())
+    }
+
+    fn checked(content: Content, len: u64) -> Result<Self> {
+        if len == 0 {
+            Err(Error::Invalid("the pattern is empty".into()))
+        } else {
+            Ok(Self { content, len })
+        }
+    }
+
+    /// The pattern without one final LF, CRLF or CR, which a text file usually has.
+    pub fn without_line_end(self) -> Result<Self> {
+        let cut = match self.read(self.len.saturating_sub(2)..self.len)[..] {
+            [b'\r', b'\n'] => 2,
+            [.., b'\n' | b'\r'] => 1,
+            _ => 0,
+        };
+        Self::checked(self.content, self.len - cut)
+    }
+
+    /// The number of letters.
+    #[expect(clippy::len_without_is_empty, reason = "a pattern is never empty")]
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    pub(super) fn is_compressed(&self) -> bool {
+        matches!(self.content, Content::Record(..))
+    }
+
+    pub(super) fn read(&self, range: Range<u64>) -> Vec<u8> {
+        match &self.content {
+            Content::Letters(letters) => letters[range.start as usize..range.end as usize].to_vec(),
+            Content::Record(archive, record) => {
+                let mut letters = Vec::new();
+                Reader::new(archive.grammar()).read(Source::Record(*record), range, &mut letters);
+                letters
+            }
+        }
+    }
+}
+
+/// The strand of an occurrence. Positions are always on the forward strand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Strand {
+    /// The pattern itself occurs. Displayed as `+`.
+    Forward,
+    /// Its reverse complement occurs. Displayed as `-`.
+    Reverse,
+}
+
+impl std::fmt::Display for Strand {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(if *self == Self::Forward { "+" } else { "-" })
+    }
+}
+
+/// How a sample's letters are compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reading {
+    Exact,
+    AnyCase,
+    Nucleotide,
+}
+
+impl Reading {
+    pub(super) fn of(sample: Sample) -> Self {
+        match sample.alphabet() {
+            Alphabet::Nucleotide => Self::Nucleotide,
+            _ if sample.format().has_headers() => Self::AnyCase,
+            _ => Self::Exact,
+        }
+    }
+}
+
+/// One way of writing a pattern, to be compared with stored letters exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Form {
+    pub(super) reading: Reading,
+    pub(super) strand: Strand,
+}
+
+impl Form {
+    pub(super) const AS_GIVEN: Self = Self { reading: Reading::Exact, strand: Strand::Forward };
+
+    /// What each letter becomes.
+    pub(super) fn letters(self) -> [u8; 256] {
+        std::array::from_fn(|letter| {
+            let stored = match (self.reading, (letter as u8).to_ascii_uppercase()) {
+                (Reading::Exact, _) => letter as u8,
+                (Reading::Nucleotide, b'U') => b'T',
+                (_, upper) => upper,
+            };
+            if self.strand == Strand::Reverse { complement(stored) } else { stored }
+        })
+    }
+
+    pub(super) fn apply(self, mut letters: Vec<u8>) -> Vec<u8> {
+        let map = self.letters();
+        letters.iter_mut().for_each(|letter| *letter = map[usize::from(*letter)]);
+        if self.strand == Strand::Reverse {
+            letters.reverse();
+        }
+        letters
+    }
+}

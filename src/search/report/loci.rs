@@ -1,0 +1,84 @@
+//! Groups starts into loci.
+
+use std::ops::Range;
+
+use crate::cpm::starts::{Block, bridged};
+
+/// A maximal group of starts on one record and strand, each at most ⌈m/2⌉ from the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Locus {
+    /// The group's first start. A group that closes a circular record begins at its lowest.
+    pub start: u64,
+    /// `m` past the group's last start, within the record. On a circular record this may pass the
+    /// origin, up to one record's length from `start`.
+    pub end: u64,
+    /// The locus's length over the pattern's.
+    pub copies: f64,
+}
+
+/// The range from a group's first start to its last; and the group's rest, after the origin.
+pub(super) struct Group {
+    pub(super) starts: Range<u64>,
+    pub(super) wrapped: Range<u64>,
+}
+
+impl Group {
+    pub(super) fn locus(&self, m: u64, record_len: u64, circular: bool) -> Locus {
+        let start = self.starts.start;
+        let last =
+            if self.wrapped.is_empty() { self.starts.end } else { record_len + self.wrapped.end }
+                - 1;
+        let end = (last + m).min(if circular { start + record_len } else { record_len });
+        Locus { start, end, copies: (end - start) as f64 / m as f64 }
+    }
+}
+
+fn linear_groups(
+    blocks: impl Iterator<Item = Block>,
+    gap: u64,
+) -> impl Iterator<Item = Range<u64>> {
+    // A block with no wide gap counts as solid, so that its members are never listed.
+    let stretches = blocks.flat_map(move |block| {
+        let widest = block.period().map_or(0, |period| {
+            let starts = period.phases.iter().skip(1).map(|phase| phase.start).chain([period.step]);
+            starts.zip(&period.phases).map(|(next, phase)| next - phase.end).max().unwrap_or(0)
+        });
+        if widest <= gap { Block::solid(block.start..block.end) } else { block }.intervals()
+    });
+    bridged(stretches, gap)
+}
+
+/// The groups of a record's starts. `ring` is the record's length, if it is circular. A group that
+/// passes the origin comes first.
+pub(super) fn groups<I: Iterator<Item = Block>>(
+    blocks: impl Fn() -> I,
+    m: u64,
+    ring: Option<u64>,
+) -> impl Iterator<Item = Group> {
+    let gap = m.div_ceil(2) - 1;
+    let mut groups = linear_groups(blocks(), gap).peekable();
+    let first = groups.peek().cloned().unwrap_or_default();
+    let last = ring.filter(|_| first.start <= gap).and_then(|len| {
+        linear_groups(blocks(), gap)
+            .last()
+            .filter(|last| *last != first && first.start + len - last.end <= gap)
+    });
+    let unwrapped = move |starts: Range<u64>| match &last {
+        Some(last) if starts == *last => None,
+        Some(last) if starts == first => Some(Group { starts: last.clone(), wrapped: starts }),
+        _ => Some(Group { starts, wrapped: 0..0 }),
+    };
+    groups.filter_map(unwrapped)
+}
+
+/// Moves the first item to the end if `belongs_last` says so.
+pub(super) fn in_order<T>(
+    mut items: impl Iterator<Item = T>,
+    belongs_last: impl Fn(&T) -> bool,
+) -> impl Iterator<Item = T> {
+    let first = items.next();
+    let (early, late) =
+        if first.as_ref().is_some_and(belongs_last) { (None, first) } else { (first, None) };
+    early.into_iter().chain(items).chain(late)
+}

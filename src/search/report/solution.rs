@@ -1,0 +1,121 @@
+//! One query's starts in every window, and how many each symbol holds.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use super::walk::{Summaries, Walk};
+use crate::cpm::starts::{Block, Coalesced};
+use crate::grammar::Rule;
+use crate::search::plan::{Node, Part, Plan};
+
+pub(in crate::search) struct Solution {
+    pub(super) plan: Arc<Plan>,
+    /// In the order of the windows, and in the coordinates of each window's source.
+    pub(super) blocks: Vec<Block>,
+    /// Each window's first block, and then the number of blocks.
+    first_blocks: Vec<usize>,
+    /// The starts before each block, modulo 2^64. Those of one symbol or record are fewer.
+    starts_before: Vec<u64>,
+    /// The starts within each node.
+    pub(super) counts: Vec<u64>,
+    summaries: OnceLock<Summaries>,
+}
+
+impl Solution {
+    /// `found` gives the windows that have starts, in order.
+    pub(in crate::search) fn new(
+        plan: Arc<Plan>,
+        found: impl Iterator<Item = (usize, Vec<Block>)>,
+    ) -> Self {
+        let (mut blocks, mut first_blocks) =
+            (Vec::new(), Vec::with_capacity(plan.windows.len() + 1));
+        for (window, mut more) in found {
+            first_blocks.resize(window + 1, blocks.len());
+            blocks.append(&mut more);
+        }
+        first_blocks.resize(plan.windows.len() + 1, blocks.len());
+        let mut starts_before = vec![0u64];
+        starts_before.extend(blocks.iter().scan(0u64, |total, block| {
+            *total = total.wrapping_add(block.count());
+            Some(*total)
+        }));
+        let (counts, summaries) = Default::default();
+        let mut solution =
+            Self { plan: plan.clone(), blocks, first_blocks, starts_before, counts, summaries };
+        for node in &plan.nodes {
+            solution.counts.push(solution.count_node(node));
+        }
+        solution
+    }
+
+    pub(super) fn blocks_of(&self, windows: &Range<usize>) -> Range<usize> {
+        self.first_blocks[windows.start]..self.first_blocks[windows.end]
+    }
+
+    /// The blocks of some windows that overlap `starts`.
+    pub(super) fn blocks_within(
+        &self,
+        windows: &Range<usize>,
+        starts: &Range<u64>,
+    ) -> Range<usize> {
+        let all = self.blocks_of(windows);
+        let first =
+            all.start + self.blocks[all.clone()].partition_point(|block| block.end <= starts.start);
+        first..first + self.blocks[first..all.end].partition_point(|block| block.start < starts.end)
+    }
+
+    fn count_blocks(&self, blocks: Range<usize>) -> u64 {
+        self.starts_before[blocks.end].wrapping_sub(self.starts_before[blocks.start])
+    }
+
+    fn count_within(&self, windows: &Range<usize>, starts: &Range<u64>) -> u64 {
+        let blocks = self.blocks_within(windows, starts);
+        let clipped =
+            |index: usize| self.blocks[index].clipped(starts).map_or(0, |block| block.count());
+        match blocks.len() {
+            0 => 0,
+            1 => clipped(blocks.start),
+            _ => {
+                clipped(blocks.start)
+                    + self.count_blocks(blocks.start + 1..blocks.end - 1)
+                    + clipped(blocks.end - 1)
+            }
+        }
+    }
+
+    fn count_node(&self, node: &Node) -> u64 {
+        if let Some(starts) = self.plan.pool_starts(&node.symbol) {
+            return self.count_within(&self.plan.pool_windows, &starts);
+        }
+        let children: u64 =
+            node.children.iter().flatten().map(|&child| self.counts[child as usize]).sum();
+        let own = self.count_blocks(self.blocks_of(&node.windows));
+        if let Rule::Pair(..) = node.symbol.rule() {
+            return children + own;
+        }
+        // The last period is cut short. It still holds the whole child, if that has any starts.
+        let (starts, period) = (node.symbol.len + 1 - self.plan.span, node.first_len);
+        starts / period * (children + own)
+            + children
+            + self.count_within(&node.windows, &(0..starts % period))
+    }
+
+    pub(super) fn parts(&self, record: usize) -> &[Part] {
+        let found = self.plan.records.binary_search_by_key(&record, |&(record, _)| record);
+        found.map_or(&[], |index| &self.plan.parts[self.plan.records[index].1.clone()])
+    }
+
+    pub(in crate::search) fn count(&self, record: usize) -> u64 {
+        let count = |part: &Part| match part {
+            Part::Node { node, .. } => self.counts[*node as usize],
+            Part::Windows(windows) => self.count_blocks(self.blocks_of(windows)),
+        };
+        self.parts(record).iter().map(count).sum()
+    }
+
+    /// A record's starts from left to right, found as they are asked for.
+    pub(in crate::search) fn blocks(&self, record: usize) -> impl Iterator<Item = Block> {
+        let summaries = self.summaries.get_or_init(|| Summaries::new(self));
+        Coalesced::new(Walk::record(self, summaries, record))
+    }
+}

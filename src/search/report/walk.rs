@@ -1,0 +1,203 @@
+//! Lists starts by walking down into the symbols that have any, without recursion.
+
+use std::ops::Range;
+
+use ahash::AHashMap;
+
+use super::solution::Solution;
+use crate::cpm::starts::{Block, Coalesced};
+use crate::grammar::Rule;
+use crate::search::plan::{Node, Part};
+
+/// A node that takes more steps than this to walk is summarised, if few blocks describe it.
+const MOST_STEPS: u64 = 256;
+const FEW_BLOCKS: usize = 64;
+/// The most intervals in one period of a run that is reported as chains.
+const MOST_PHASES: usize = 1 << 18;
+
+/// The merged blocks of nodes whose many starts have a short description.
+#[derive(Default)]
+pub(super) struct Summaries(AHashMap<u32, Vec<Block>>);
+
+impl Summaries {
+    pub(super) fn new(solution: &Solution) -> Self {
+        let mut summaries = Self::default();
+        // `None` for a node with many blocks, whose parents then have many too.
+        let mut steps: Vec<Option<u64>> = Vec::with_capacity(solution.counts.len());
+        for (number, node) in (0..).zip(&solution.plan.nodes) {
+            let own = match node.symbol.rule() {
+                Rule::Leaf { .. } => leaf_blocks(solution, node).0.len() as u64,
+                Rule::Pair(..) => solution.blocks_of(&node.windows).len() as u64,
+                Rule::Run(_) => MOST_STEPS,
+            };
+            let children: Option<u64> =
+                node.children.iter().flatten().map(|&child| steps[child as usize]).sum();
+            steps.push(match children.map(|children| 1 + own + children) {
+                _ if solution.counts[number as usize] == 0 => Some(0),
+                Some(steps) if steps > MOST_STEPS => {
+                    let walk = Walk {
+                        solution,
+                        summaries: &summaries,
+                        parts: &[],
+                        stack: vec![Frame::Node(number, 0)],
+                    };
+                    let blocks: Vec<_> = Coalesced::new(walk).take(FEW_BLOCKS + 1).collect();
+                    let few = (blocks.len() <= FEW_BLOCKS).then_some(blocks.len() as u64);
+                    summaries.0.extend(few.map(|_| (number, blocks)));
+                    few
+                }
+                steps => steps,
+            });
+        }
+        summaries
+    }
+}
+
+/// The pool's blocks that a leaf overlaps, and its starts in the pool.
+fn leaf_blocks(solution: &Solution, leaf: &Node) -> (Range<usize>, Range<u64>) {
+    let starts = solution.plan.pool_starts(&leaf.symbol).unwrap_or_default();
+    (solution.blocks_within(&solution.plan.pool_windows, &starts), starts)
+}
+
+enum Frame<'a> {
+    /// A node and its offset.
+    Node(u32, u64),
+    /// Blocks to be clipped and then shifted.
+    Blocks { blocks: &'a [Block], clip: Range<u64>, shift: u64 },
+    /// A run from `from` on, which is a multiple of its period.
+    Copies { run: &'a Node, offset: u64, from: u64 },
+}
+
+pub(super) struct Walk<'a> {
+    solution: &'a Solution,
+    summaries: &'a Summaries,
+    parts: &'a [Part],
+    stack: Vec<Frame<'a>>,
+}
+
+impl<'a> Walk<'a> {
+    pub(super) fn record(solution: &'a Solution, summaries: &'a Summaries, record: usize) -> Self {
+        Self { solution, summaries, parts: solution.parts(record), stack: Vec::new() }
+    }
+
+    fn push_windows(&mut self, windows: &Range<usize>, clip: Range<u64>, shift: u64) {
+        let blocks = &self.solution.blocks[self.solution.blocks_of(windows)];
+        self.stack.push(Frame::Blocks { blocks, clip, shift });
+    }
+
+    fn push_child(&mut self, child: Option<u32>, offset: u64) {
+        self.stack.extend(child.map(|child| Frame::Node(child, offset)));
+    }
+
+    /// Queues a node's content, or returns it if it is one block.
+    fn enter(&mut self, number: u32, offset: u64) -> Option<Block> {
+        let (solution, everything) = (self.solution, 0..u64::MAX);
+        let node = &solution.plan.nodes[number as usize];
+        if solution.counts[number as usize] == 0 {
+            return None;
+        }
+        if let Some(blocks) = self.summaries.0.get(&number) {
+            self.stack.push(Frame::Blocks { blocks, clip: everything, shift: offset });
+            return None;
+        }
+        match node.symbol.rule() {
+            Rule::Leaf { start, .. } => {
+                let (blocks, clip) = leaf_blocks(solution, node);
+                self.stack.push(Frame::Blocks {
+                    blocks: &solution.blocks[blocks],
+                    clip,
+                    shift: offset.wrapping_sub(start),
+                });
+            }
+            Rule::Pair(..) => {
+                self.push_child(node.children[1], offset + node.first_len);
+                self.push_windows(&node.windows, everything, offset);
+                self.push_child(node.children[0], offset);
+            }
+            Rule::Run(_) => match self.whole_run(node) {
+                Some(block) => return Some(block.shifted(offset)),
+                None => self.stack.push(Frame::Copies { run: node, offset, from: 0 }),
+            },
+        }
+        None
+    }
+
+    /// A run's starts as one block, unless its copies one by one take fewer rows.
+    fn whole_run(&self, run: &'a Node) -> Option<Block> {
+        let (period, starts) = (run.first_len, 0..run.symbol.len + 1 - self.solution.plan.span);
+        let copies = starts.end / period;
+        if copies < 3 {
+            return None;
+        }
+        // This nests once for each run within a run, and each of those at least halves the length.
+        let mut one_period = Self { parts: &[], stack: Vec::new(), ..*self };
+        one_period.push_windows(&run.windows, 0..period, 0);
+        one_period.push_child(run.children[0], 0);
+        let blocks: Vec<_> = Coalesced::new(one_period).take(MOST_PHASES + 1).collect();
+        if blocks.len() > MOST_PHASES {
+            return None;
+        }
+        // A shorter period may run on from one copy into the next.
+        let shifted =
+            |copy: u64| blocks.iter().map(move |block| block.clone().shifted(copy * period));
+        let seamless = |block: &Block| {
+            let step = block.period().map_or(1, |inner| inner.step);
+            period.is_multiple_of(step) && block.end - block.start >= period + step
+        };
+        if blocks.len() <= FEW_BLOCKS
+            && let Some(block) = Coalesced::new((0..3).flat_map(shifted)).find(seamless)
+        {
+            return block.continued(starts);
+        }
+        let intervals =
+            blocks.iter().fold(0, |sum: u64, block| sum.saturating_add(block.interval_count()));
+        if intervals > copies.saturating_mul(blocks.len() as u64).min(MOST_PHASES as u64) {
+            return None;
+        }
+        Block::periodic(
+            0,
+            period,
+            &blocks.into_iter().flat_map(Block::intervals).collect::<Vec<_>>(),
+            starts,
+        )
+    }
+}
+
+impl Iterator for Walk<'_> {
+    type Item = Block;
+
+    fn next(&mut self) -> Option<Block> {
+        loop {
+            let found = match self.stack.last_mut() {
+                None => match self.parts.split_off_first()? {
+                    &Part::Node { node, offset } => self.enter(node, offset),
+                    Part::Windows(windows) => {
+                        self.push_windows(windows, 0..u64::MAX, 0);
+                        None
+                    }
+                },
+                Some(Frame::Blocks { blocks, clip, shift }) => match blocks.split_off_first() {
+                    Some(block) => block.clipped(clip).map(|block| block.shifted(*shift)),
+                    None => self.stack.pop().and(None),
+                },
+                Some(&mut Frame::Node(node, offset)) => {
+                    self.stack.pop();
+                    self.enter(node, offset)
+                }
+                Some(&mut Frame::Copies { run, offset, from }) => {
+                    self.stack.pop();
+                    let starts = run.symbol.len + 1 - self.solution.plan.span;
+                    if from < starts {
+                        self.stack.push(Frame::Copies { run, offset, from: from + run.first_len });
+                        self.push_windows(&run.windows, 0..starts - from, offset + from);
+                        self.push_child(run.children[0], offset + from);
+                    }
+                    None
+                }
+            };
+            if found.is_some() {
+                return found;
+            }
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Seeded random inputs.
+
+use std::fmt::Write;
+
+use fastrand::Rng;
+use slpcpm::{Archive, Builder, Pattern};
+
+use crate::oracle::{Rules, reverse_complement};
+
+/// The seeds of a property test. `SLPCPM_EFFORT=20` runs twenty times as many.
+pub fn seeds(count: u64) -> impl Iterator<Item = (u64, Rng)> {
+    let effort = std::env::var("SLPCPM_EFFORT").map_or(1, |effort| effort.parse().unwrap());
+    (0..count * effort).map(|seed| (seed, Rng::with_seed(seed)))
+}
+
+pub fn random(rng: &mut Rng, letters: &[u8], len: usize) -> Vec<u8> {
+    (0..len).map(|_| letters[rng.usize(..letters.len())]).collect()
+}
+
+pub fn periodic(unit: &[u8], len: usize) -> Vec<u8> {
+    unit.iter().copied().cycle().take(len).collect()
+}
+
+/// Up to `edits` random edits. The result is not empty.
+pub fn mutated(rng: &mut Rng, original: &[u8], edits: usize) -> Vec<u8> {
+    let mut letters = original.to_vec();
+    for _ in 0..edits {
+        let (at, new) = (rng.usize(..letters.len()), random(rng, b"ACGT", 1)[0]);
+        match rng.u8(..3) {
+            0 if letters.len() > 1 => _ = letters.remove(at),
+            1 => letters.insert(at, new),
+            _ => letters[at] = new,
+        }
+    }
+    letters
+}
+
+pub fn rotated(rng: &mut Rng, letters: &[u8]) -> Vec<u8> {
+    let x = rng.usize(..letters.len());
+    [&letters[x..], &letters[..x]].concat()
+}
+
+pub fn rules(rng: &mut Rng, k: usize) -> Rules {
+    Rules { k, linear: rng.u8(..5) == 0, hamming: rng.u8(..5) == 0, circular: false }
+}
+
+/// A pattern of about `m` letters and a text of about `n` that are nearly `k` edits from matching
+/// in many places: random, almost periodic, with nested periods, or a tandem array.
+pub fn pair(rng: &mut Rng, m: usize, n: usize, k: usize) -> (Vec<u8>, Vec<u8>) {
+    let letters: &[u8] = [&b"AC"[..], b"ACGT", b"ACGT", b"ACGTACGTACGTN"][rng.usize(..4)];
+    let (unit_len, kind) = (rng.usize(1..=(m / 4).clamp(1, 9)), rng.u8(..5));
+    let mut unit = random(rng, letters, unit_len);
+    if kind == 0 {
+        unit = [unit.repeat(rng.usize(2..6)), random(rng, letters, 1)].concat();
+    }
+    if kind <= 1 {
+        let edits = [rng.usize(..=k), rng.usize(..=k + 2) * (n / m).max(1) / 2];
+        let (pattern, text) = (periodic(&unit, m), periodic(&rotated(rng, &unit), n.max(1)));
+        return (mutated(rng, &pattern, edits[0]), mutated(rng, &text, edits[1]));
+    }
+    let (pattern, mut text) = (random(rng, letters, m), Vec::new());
+    while text.len() < n {
+        let (copy, edits) =
+            (if kind == 2 { pattern.clone() } else { rotated(rng, &pattern) }, rng.usize(..=k + 2));
+        let copy = mutated(rng, &copy, edits);
+        text.extend(if kind == 4 && rng.bool() { reverse_complement(&copy) } else { copy });
+        let gap = if kind == 2 || rng.bool() { 0 } else { rng.usize(..2 * m) };
+        text.extend(random(rng, letters, gap));
+    }
+    text.truncate(n);
+    (pattern, text)
+}
+
+/// Records that descend from `text`, so that they share slices and rules.
+pub fn relatives(rng: &mut Rng, text: &[u8], count: usize) -> Vec<Vec<u8>> {
+    let mut records = vec![text.to_vec()];
+    while records.len() < count && !text.is_empty() {
+        let (parent, edits) =
+            (records[rng.usize(..records.len())].clone(), rng.usize(..=2 + text.len() / 60));
+        let mut child = mutated(rng, &parent, edits);
+        let at = rng.usize(..child.len());
+        match rng.u8(..6) {
+            0 => child = reverse_complement(&child),
+            1 => child.rotate_left(at),
+            2 => child[at..].iter_mut().take(rng.usize(..40)).for_each(|letter| *letter = b'N'),
+            3 => child.truncate(at + 1),
+            _ => {}
+        }
+        records.push(child);
+    }
+    records
+}
+
+pub fn fasta(records: &[Vec<u8>]) -> Vec<u8> {
+    let entry = |(number, letters): (usize, &Vec<u8>)| {
+        [format!(">r{number}\n").as_bytes(), letters, b"\n"].concat()
+    };
+    records.iter().enumerate().flat_map(entry).collect()
+}
+
+pub fn archive(file: &[u8]) -> Archive {
+    let mut builder = Builder::new();
+    builder.add("sample", file).unwrap();
+    builder.finish().unwrap()
+}
+
+/// Nucleotide records: over a pool if `pooled`, and otherwise as the builder sees fit.
+pub fn genomes(records: &[Vec<u8>], pooled: bool) -> Archive {
+    let mut builder = Builder::new();
+    builder
+        .quick(pooled)
+        .alphabet(Some(slpcpm::Alphabet::Nucleotide))
+        .add("sample", &fasta(records)[..])
+        .unwrap();
+    builder.finish().unwrap()
+}
+
+pub fn grammar(notation: &str) -> Archive {
+    let mut builder = Builder::new();
+    builder.add_slg("grammar", notation).unwrap();
+    builder.finish().unwrap()
+}
+
+pub fn pattern_of(archive: &Archive) -> Pattern {
+    Pattern::from_record(archive.records().next().unwrap()).unwrap()
+}
+
+pub fn letters_of(archive: &Archive) -> Vec<u8> {
+    let record = archive.records().next().unwrap();
+    record.extract(0..record.len()).unwrap()
+}
+
+/// A grammar with nested runs, of at most `longest` letters.
+pub fn random_grammar(rng: &mut Rng, longest: usize) -> String {
+    let (mut notation, mut lens) = (String::new(), Vec::new());
+    for rule in 0..rng.usize(2..12) {
+        let mut len = 0;
+        write!(notation, "\nR{rule} = \"\"").unwrap();
+        for _ in 0..rng.usize(1..4) {
+            let (item, item_len) = match rng.usize(..=rule).max(rng.usize(..=rule)).checked_sub(1) {
+                Some(earlier) if rng.u8(..4) > 0 => (format!("R{earlier}"), lens[earlier]),
+                _ => {
+                    let len = rng.usize(1..4);
+                    (format!("\"{}\"", random(rng, b"AC", len).escape_ascii()), len)
+                }
+            };
+            let count =
+                if rng.bool() { 1 } else { rng.usize(2..30) }.min((longest - len) / item_len);
+            len += count * item_len;
+            write!(notation, " {item}^{count}").unwrap();
+        }
+        lens.push(len);
+    }
+    notation
+}

@@ -1,0 +1,80 @@
+//! The published algorithm on inputs that reach its periodic case.
+
+use slpcpm::pillar::Plain;
+use slpcpm::{Algorithm, Searcher, Stats};
+
+use crate::inputs::{self, seeds};
+use crate::oracle::{self, Rules};
+
+fn almost_periodic(rng: &mut fastrand::Rng, q: usize, m: usize, k: usize) -> (Vec<u8>, Vec<u8>) {
+    let unit = [inputs::random(rng, b"AC", q - 1), b"G".to_vec()].concat();
+    let edits = [
+        [rng.usize(..=k), rng.usize(..=2 * k), rng.usize(..12 * k)][rng.usize(..3)],
+        rng.usize(..=4 * k),
+    ];
+    let n = rng.usize(m - k..2 * m + m / 2);
+    let pattern = inputs::mutated(rng, &inputs::periodic(&unit, m), edits[0]);
+    let mut text = if rng.u8(..3) == 0 {
+        inputs::periodic(&inputs::rotated(rng, &pattern), n)
+    } else {
+        inputs::periodic(&unit, n)
+    };
+    if rng.u8(..3) == 0 {
+        text =
+            [inputs::random(rng, b"ACGT", 200), text, inputs::random(rng, b"ACGT", 200)].concat();
+    }
+    (pattern, inputs::mutated(rng, &text, edits[1]))
+}
+
+#[test]
+fn short_periodic_patterns_agree_with_brute_force() {
+    let mut work = Stats::default();
+    for (seed, mut rng) in seeds(6) {
+        let (pattern, text) = almost_periodic(&mut rng, 1, 530, 1);
+        let starts = Searcher::new(1).algorithm(Algorithm::Locked).find(&pattern, &text).unwrap();
+        assert_eq!(
+            starts.positions().collect::<Vec<_>>(),
+            oracle::starts(&pattern, &text, Rules::edits(1)),
+            "seed {seed}"
+        );
+        work += starts.stats();
+    }
+    // These are the small-m corner case, which has no non-overlap part.
+    assert!(work.overlap_anchors > 0 && work.non_overlap_chains == 0);
+}
+
+#[test]
+fn long_periodic_patterns_agree_with_the_adaptive_algorithm() {
+    let (mut work, mut with_chains) = (Stats::default(), 0);
+    for (seed, mut rng) in seeds(90) {
+        let (k, q) = (
+            [1, 1, 2][seed as usize % 3],
+            [1, 2, 3, 5, 9, 14, 190][rng.usize(..if seed % 9 == 0 { 7 } else { 6 })],
+        );
+        let lambda = ((112 * k + 3) * (3 * k + 10) + 678 * k) * q;
+        let m = if seed % 5 == 4 {
+            rng.usize(520 * k * q..2 * lambda)
+        } else {
+            rng.usize(2 * lambda + 20..3 * lambda)
+        };
+        let (pattern, text) = almost_periodic(&mut rng, q, m, k);
+        let (adaptive, locked) =
+            (Searcher::new(k as u32), Searcher::new(k as u32).algorithm(Algorithm::Locked));
+        let mut strings = slpcpm::Collection::new();
+        let (p, t) = (strings.make(&pattern), strings.make(&text));
+        let expected: Vec<u64> =
+            adaptive.find_with(&Plain::new(), &pattern, &text).unwrap().positions().collect();
+        let starts =
+            if m > 50_000 { locked.find_in(&strings, p, t) } else { locked.find(&pattern, &text) }
+                .unwrap();
+        assert!(starts.positions().eq(expected.iter().copied()), "seed {seed}");
+        let any = locked.find_any_with(&strings, p, t).unwrap();
+        assert!(any.map_or(expected.is_empty(), |start| expected.contains(&start)), "seed {seed}");
+        with_chains += usize::from(
+            starts.stats().non_overlap_chains > 0
+                && starts.chains().any(|chain| chain.copies > 100),
+        );
+        work += starts.stats();
+    }
+    assert!(work.overlap_anchors > 0 && with_chains >= 5, "{work:?} {with_chains}");
+}

@@ -1,0 +1,118 @@
+//! Brute force: one dynamic program for each rotation.
+
+use slpcpm::{Chain, CircularText, Searcher};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rules {
+    pub k: usize,
+    pub linear: bool,
+    pub hamming: bool,
+    pub circular: bool,
+}
+
+impl Rules {
+    pub fn edits(k: usize) -> Self {
+        Self { k, ..Self::default() }
+    }
+
+    pub fn searcher(self) -> Searcher {
+        let circular = if self.circular { CircularText::All } else { CircularText::None };
+        Searcher::new(self.k as u32)
+            .linear(self.linear)
+            .hamming(self.hamming)
+            .circular_text(circular)
+    }
+
+    pub fn rotations(self, pattern: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+        (0..if self.linear { 1 } else { pattern.len() })
+            .map(|x| [&pattern[x..], &pattern[..x]].concat())
+    }
+
+    /// The text, followed by what a circular record is followed by.
+    pub fn extended(self, text: &[u8], m: usize) -> Vec<u8> {
+        let again =
+            if self.circular { text.len().saturating_sub(1).min(m + self.k - 1) } else { 0 };
+        [text, &text[..again]].concat()
+    }
+}
+
+pub fn reverse_complement(letters: &[u8]) -> Vec<u8> {
+    let (from, to) = (b"ACGTRYKMBVDH", b"TGCAYRMKVBHD");
+    letters
+        .iter()
+        .rev()
+        .map(|letter| from.iter().position(|c| c == letter).map_or(*letter, |at| to[at]))
+        .collect()
+}
+
+/// For each start, the fewest edits between `pattern` and any prefix of the text from there.
+fn distances_by_start(pattern: &[u8], text: &[u8]) -> Vec<usize> {
+    let mut row = vec![0; text.len() + 1];
+    for &letter in pattern.iter().rev() {
+        let mut diagonal = row[text.len()];
+        row[text.len()] += 1;
+        for at in (0..text.len()).rev() {
+            let best =
+                (diagonal + usize::from(text[at] != letter)).min(row[at] + 1).min(row[at + 1] + 1);
+            diagonal = std::mem::replace(&mut row[at], best);
+        }
+    }
+    row
+}
+
+/// The edits between `pattern` and each prefix of `text`, by its length.
+pub fn distances_by_length(pattern: &[u8], text: &[u8], hamming: bool) -> Vec<usize> {
+    if hamming {
+        let mismatches = pattern.iter().zip(text).filter(|(a, b)| a != b).count();
+        return (0..=text.len())
+            .map(|len| if len == pattern.len() { mismatches } else { usize::MAX })
+            .collect();
+    }
+    let mut row: Vec<usize> = (0..=text.len()).collect();
+    for &letter in pattern {
+        let mut diagonal = row[0];
+        row[0] += 1;
+        for at in 0..text.len() {
+            let best =
+                (diagonal + usize::from(text[at] != letter)).min(row[at] + 1).min(row[at + 1] + 1);
+            diagonal = std::mem::replace(&mut row[at + 1], best);
+        }
+    }
+    row
+}
+
+pub fn starts(pattern: &[u8], text: &[u8], rules: Rules) -> Vec<u64> {
+    let (m, n) = (pattern.len(), text.len());
+    if n + rules.k < m {
+        return Vec::new();
+    }
+    let (text, mut found) = (rules.extended(text, m), vec![false; n]);
+    for rotation in rules.rotations(pattern) {
+        let mismatches =
+            |window: &[u8]| window.iter().zip(&rotation).filter(|(a, b)| a != b).count();
+        let distances = match rules.hamming {
+            true => text.windows(m).map(mismatches).collect(),
+            false => distances_by_start(&rotation, &text),
+        };
+        found.iter_mut().zip(distances).for_each(|(found, distance)| *found |= distance <= rules.k);
+    }
+    (0..).zip(found).filter_map(|(start, found)| found.then_some(start)).collect()
+}
+
+/// The members of some chains, sorted. Chains that overlap give some twice.
+pub fn members(chains: impl IntoIterator<Item = Chain>) -> Vec<u64> {
+    let chains: Vec<Chain> = chains.into_iter().collect();
+    assert!(chains.is_sorted_by_key(|chain| chain.start));
+    assert!(
+        chains
+            .iter()
+            .all(|chain| chain.start < chain.end && (chain.copies == 1) == (chain.step == 0))
+    );
+    let copies = |chain: Chain| {
+        (0..chain.copies)
+            .flat_map(move |t| chain.start + t * chain.step..chain.end + t * chain.step)
+    };
+    let mut members: Vec<u64> = chains.into_iter().flat_map(copies).collect();
+    members.sort_unstable();
+    members
+}

@@ -1,0 +1,336 @@
+//! Every engine and backend against brute force.
+
+use slpcpm::pillar::Plain;
+use slpcpm::{
+    Algorithm, Archive, Backend, Collection, Matches, Pattern, Searcher, Starts, Stats, Strand,
+};
+
+use crate::inputs::{self, seeds};
+use crate::oracle::{self, Rules, members, reverse_complement};
+
+#[track_caller]
+fn check(starts: Starts, expected: &[u64], what: &str) -> Stats {
+    assert_eq!(starts.positions().collect::<Vec<_>>(), expected, "{what}");
+    assert_eq!(members(starts.chains()), expected, "{what}");
+    assert_eq!(
+        (starts.count(), starts.first()),
+        (expected.len() as u64, expected.first().copied()),
+        "{what}"
+    );
+    starts.stats()
+}
+
+type Expected = Vec<(usize, Strand, u64)>;
+
+fn expected(pattern: &[u8], records: &[Vec<u8>], strands: &[Strand], rules: Rules) -> Expected {
+    let mut all = Vec::new();
+    for (index, text) in records.iter().enumerate() {
+        for &strand in strands {
+            let pattern = if strand == Strand::Forward {
+                pattern.to_vec()
+            } else {
+                reverse_complement(pattern)
+            };
+            all.extend(
+                oracle::starts(&pattern, text, rules)
+                    .into_iter()
+                    .map(|start| (index, strand, start)),
+            );
+        }
+    }
+    all
+}
+
+const BOTH: &[Strand] = &[Strand::Forward, Strand::Reverse];
+
+#[track_caller]
+fn check_matches(matches: &Matches, expected: &Expected, what: &str) {
+    let plain = |(record, strand, start): (slpcpm::Record, _, _)| (record.index(), strand, start);
+    assert_eq!(&matches.positions().map(plain).collect::<Vec<_>>(), expected, "{what}");
+    assert_eq!(
+        (matches.count(), matches.first().map(plain)),
+        (expected.len() as u128, expected.first().copied()),
+        "{what}"
+    );
+    let chains: Vec<_> =
+        matches.chains().map(|(record, strand, chain)| ((record.index(), strand), chain)).collect();
+    let from_chains = chains.chunk_by(|a, b| a.0 == b.0).flat_map(|track| {
+        members(track.iter().map(|row| row.1))
+            .into_iter()
+            .map(|start| (track[0].0.0, track[0].0.1, start))
+    });
+    assert_eq!(&from_chains.collect::<Vec<_>>(), expected, "{what}");
+}
+
+/// Checks both backends, and returns the window backend's work.
+#[track_caller]
+fn check_archive(
+    pattern: &Pattern,
+    archive: &Archive,
+    rules: Rules,
+    expected: &Expected,
+    what: &str,
+) -> Stats {
+    let [compressed, window] = [Backend::Compressed, Backend::Window].map(|backend| {
+        let matches = rules.searcher().backend(backend).search(pattern, archive).unwrap();
+        check_matches(&matches, expected, &format!("{what} {rules:?} {backend:?}"));
+        matches.stats()
+    });
+    assert_eq!(compressed.letters_extracted, 0);
+    window
+}
+
+#[test]
+fn the_papers_examples() {
+    check(Searcher::new(1).find(b"abcd", b"ccddababc").unwrap(), &[1, 2, 3, 5, 6], "first figure");
+    let pattern = [&[b'a'; 99][..], b"b"].concat();
+    check(
+        Searcher::new(0).find(&pattern, &pattern.repeat(2)).unwrap(),
+        &Vec::from_iter(0..=100),
+        "a^99 b",
+    );
+}
+
+#[test]
+fn a_cut_next_to_the_only_exact_piece_loses_nothing() {
+    assert_eq!(
+        Searcher::new(2).find(b"CAGACGTTCCTGTCTT", b"TTCCTGGCTCAGACG").unwrap().first(),
+        Some(0)
+    );
+}
+
+#[test]
+fn two_strings_agree_with_brute_force_on_every_engine() {
+    let (mut work, mut sieved, mut chains) = (Stats::default(), 0, 0);
+    for (seed, mut rng) in seeds(2500) {
+        let m = [rng.usize(1..12), rng.usize(8..50), rng.usize(30..210)][seed as usize % 3];
+        let k =
+            [rng.usize(..4), rng.usize(..=m / 8), rng.usize(..=m / 3), rng.usize(..m.min(20) + 3)]
+                [rng.usize(..4)];
+        let n = rng.usize(..4 * m + 20);
+        let ((pattern, text), rules) =
+            (inputs::pair(&mut rng, m, n, k), inputs::rules(&mut rng, k));
+        let (expected, searcher) = (oracle::starts(&pattern, &text, rules), rules.searcher());
+        let what = format!("seed {seed} {rules:?}");
+
+        let stats = check(searcher.find(&pattern, &text).unwrap(), &expected, &what);
+        sieved += usize::from(
+            !expected.is_empty() && k < m && stats.scanned_windows + stats.periodic_windows == 0,
+        );
+        work += stats;
+        if k > 12 {
+            continue;
+        }
+        let by_pillar = searcher.find_with(&Plain::new(), &pattern, &text).unwrap();
+        chains += by_pillar.chains().filter(|chain| chain.copies > 1).count();
+        check(by_pillar, &expected, &what);
+        for searcher in [searcher.clone(), searcher.clone().algorithm(Algorithm::Locked)] {
+            let any = searcher.find_any_with(&Plain::new(), &pattern, &text).unwrap();
+            assert!(any.map_or(expected.is_empty(), |start| expected.contains(&start)), "{what}");
+        }
+        check(
+            searcher.clone().algorithm(Algorithm::Locked).find(&pattern, &text).unwrap(),
+            &expected,
+            &what,
+        );
+        let mut strings = Collection::new();
+        let (pattern, text) = (strings.make(&pattern), strings.make(&text));
+        check(searcher.find_in(&strings, pattern, text).unwrap(), &expected, &what);
+    }
+    assert!(sieved > 100 && chains > 50, "{sieved} {chains}");
+    assert!(work.scanned_windows > 100 && work.periodic_windows > 10, "{work:?}");
+}
+
+#[test]
+fn long_patterns_with_many_edits_agree_with_brute_force() {
+    for (seed, mut rng) in seeds(25) {
+        let m = rng.usize(250..420);
+        let k = rng.usize(m / 7..m / 3);
+        let (pattern, text) = inputs::pair(&mut rng, m, 3 * m, k);
+        let text = [inputs::random(&mut rng, b"ACGT", m), text].concat();
+        let starts = Searcher::new(k as u32).find(&pattern, &text).unwrap();
+        let stats = check(
+            starts,
+            &oracle::starts(&pattern, &text, Rules::edits(k)),
+            &format!("seed {seed}"),
+        );
+        assert!(stats.scanned_windows > 0);
+    }
+}
+
+#[test]
+fn genomes_agree_with_brute_force() {
+    let (mut pooled, mut by_letters) = (0, 0);
+    for (seed, mut rng) in seeds(400) {
+        let m = [rng.usize(1..16), rng.usize(16..70), rng.usize(40..100)][seed as usize % 3];
+        let k = [0, rng.usize(..3), rng.usize(..=m / 7), rng.usize(..m.min(6) + 2)][rng.usize(..4)];
+        let n = rng.usize(..5 * m + 200);
+        let (pattern, text) = inputs::pair(&mut rng, m, n, k);
+        let records = inputs::relatives(&mut rng, &text, 5);
+        let rules = Rules { circular: rng.u8(..3) == 0, ..inputs::rules(&mut rng, k) };
+        let archive = inputs::genomes(&records, rng.u8(..4) > 0);
+        *if archive.info().pool_bases > 0 { &mut pooled } else { &mut by_letters } += 1;
+        let expected = expected(&pattern, &records, BOTH, rules);
+        check_archive(
+            &Pattern::new(&pattern).unwrap(),
+            &archive,
+            rules,
+            &expected,
+            &format!("seed {seed}"),
+        );
+    }
+    assert!(pooled > 100 && by_letters > 5, "{pooled} {by_letters}");
+}
+
+/// Too long for brute force, so the scan of plain bytes, which is tested above, stands in for it.
+#[test]
+fn the_seed_pass_skips_most_of_a_collection_and_loses_nothing() {
+    for (seed, mut rng) in seeds(120) {
+        let m = rng.usize(40..400);
+        let k = [0, m / 50, m / 25, m / 11][seed as usize % 4];
+        let mut text = inputs::random(&mut rng, b"ACGT", 30_000);
+        let patterns: Vec<Vec<u8>> = (0..if seed % 3 == 0 { 5 } else { 1 })
+            .map(|_| {
+                let (at, len) = (rng.usize(..text.len() - 2 * m), rng.usize(m..m + m / 4));
+                let rotated = inputs::rotated(&mut rng, &text[at..at + len]);
+                inputs::mutated(&mut rng, &rotated, k / 2)
+            })
+            .collect();
+        // Copies with exactly k evenly spaced edits keep the fewest seeds.
+        for pattern in &patterns {
+            let mut copy = inputs::rotated(&mut rng, pattern);
+            (1..=k)
+                .for_each(|edit| copy[edit * pattern.len() / (k + 1)] = b"ACGTN"[rng.usize(..5)]);
+            let at = [0, text.len(), rng.usize(..text.len())][rng.usize(..3)];
+            text.splice(at..at, copy);
+        }
+        let mut records = vec![text];
+        for _ in 0..8 {
+            let (parent, edits) = (records[rng.usize(..records.len())].clone(), rng.usize(..200));
+            let child = inputs::mutated(&mut rng, &parent, edits);
+            records.push(if rng.bool() { reverse_complement(&child) } else { child });
+        }
+        let (archive, searcher) = (inputs::genomes(&records, true), Searcher::new(k as u32));
+        let all: Vec<Pattern> =
+            patterns.iter().map(|pattern| Pattern::new(pattern).unwrap()).collect();
+        let mut extracted = 0;
+        for (pattern, matches) in patterns.iter().zip(searcher.search_many(&all, &archive)) {
+            let mut expected = Vec::new();
+            for (index, text) in records.iter().enumerate() {
+                for (&strand, pattern) in BOTH.iter().zip([pattern, &reverse_complement(pattern)]) {
+                    expected.extend(
+                        searcher
+                            .find(pattern, text)
+                            .unwrap()
+                            .positions()
+                            .map(|at| (index, strand, at)),
+                    );
+                }
+            }
+            let matches = matches.unwrap();
+            assert!(!expected.is_empty());
+            check_matches(&matches, &expected, &format!("seed {seed}"));
+            extracted += u128::from(matches.stats().letters_extracted);
+        }
+        assert!(
+            extracted < archive.info().letters / 3 * patterns.len() as u128,
+            "seed {seed}: {extracted}"
+        );
+    }
+}
+
+#[test]
+fn bytes_agree_with_brute_force() {
+    for (seed, mut rng) in seeds(200) {
+        let (m, k) = (rng.usize(1..90), rng.usize(..4));
+        let n = rng.usize(..12 * m);
+        let (pattern, text) = inputs::pair(&mut rng, m, n, k);
+        let disguise = |letters: Vec<u8>| -> Vec<u8> {
+            letters.iter().map(|letter| letter.wrapping_mul(53)).collect()
+        };
+        let (pattern, text, rules) =
+            (disguise(pattern), disguise(text), inputs::rules(&mut rng, k));
+        let archive = inputs::archive(&text);
+        let expected = expected(&pattern, &[text], &[Strand::Forward], rules);
+        check_archive(
+            &Pattern::new(&pattern).unwrap(),
+            &archive,
+            rules,
+            &expected,
+            &format!("seed {seed}"),
+        );
+    }
+}
+
+#[test]
+fn grammars_with_nested_runs_agree_with_brute_force() {
+    for (seed, mut rng) in seeds(700) {
+        let archive = inputs::grammar(&inputs::random_grammar(&mut rng, 3000));
+        let text = inputs::letters_of(&archive);
+        let (at, k) = (rng.usize(..text.len()), rng.usize(..4));
+        let longest = [8, 30, 70][rng.usize(..3)];
+        let (piece, edits) =
+            (&text[at..text.len().min(at + rng.usize(1..longest))], rng.usize(..=k));
+        let pattern = inputs::mutated(&mut rng, piece, edits);
+        let rules = Rules { circular: rng.u8(..4) == 0, ..inputs::rules(&mut rng, k) };
+        let expected = expected(&pattern, &[text], &[Strand::Forward], rules);
+        check_archive(
+            &Pattern::new(&pattern).unwrap(),
+            &archive,
+            rules,
+            &expected,
+            &format!("seed {seed}"),
+        );
+    }
+}
+
+#[test]
+fn a_compressed_pattern_is_read_on_both_strands_without_expansion() {
+    let pattern = inputs::grammar("U = \"aacgu\"\nP = U^70 \"g\" U^9");
+    let letters: Vec<u8> = [b"AACGT".repeat(70), b"G".to_vec(), b"AACGT".repeat(9)].concat();
+    let records = [letters.repeat(2), reverse_complement(&b"AACGT".repeat(90))];
+    let rules = Rules::edits(1);
+    let expected = expected(&letters, &records, BOTH, rules);
+    assert!(BOTH.iter().all(|&strand| expected.iter().any(|row| row.1 == strand)));
+    let stats = check_archive(
+        &inputs::pattern_of(&pattern),
+        &inputs::genomes(&records, true),
+        rules,
+        &expected,
+        "",
+    );
+    assert!(stats.letters_extracted > 0);
+}
+
+#[test]
+fn a_periodic_pattern_is_not_solved_anchor_by_anchor() {
+    let calls = |m: usize| {
+        let (mut pattern, mut text) =
+            (inputs::periodic(b"TTAGGG", m), inputs::periodic(b"TTAGGG", 3 * m));
+        (pattern[m / 3], text[m], text[m + m / 2]) = (b'C', b'C', b'C');
+        let stats = Searcher::new(2).find(&pattern, &text).unwrap().stats();
+        assert_eq!((stats.periodic_windows, stats.scanned_windows), (1, 0));
+        stats.calls.total()
+    };
+    assert!(calls(600_000) <= calls(6000) * 3 / 2);
+}
+
+#[test]
+fn rows_do_not_depend_on_the_number_of_threads() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let (pattern, text) = inputs::pair(&mut rng, 30, 300_000, 4);
+    let records = inputs::relatives(&mut rng, &text, 3);
+    let [one, four] = [1, 4].map(|threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            let archive = inputs::genomes(&records, true);
+            let matches =
+                Searcher::new(4).search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();
+            let rows: Vec<_> = matches
+                .chains()
+                .map(|(record, strand, chain)| (record.index(), strand, chain))
+                .collect();
+            (archive.as_bytes().to_vec(), rows)
+        })
+    });
+    assert!(!one.1.is_empty() && one == four);
+}
