@@ -21,10 +21,12 @@ pub(super) enum Section {
     LeafStarts,
     LeafLengths,
     LeafLetters,
-    Rules,
+    FirstChildren,
+    SecondChildren,
+    Tops,
 }
 
-const NAMES: [&str; 8] = [
+const NAMES: [&str; 10] = [
     "catalog",
     "headers",
     "layout",
@@ -32,7 +34,9 @@ const NAMES: [&str; 8] = [
     "leaf starts",
     "leaf lengths",
     "leaf letters",
-    "rules",
+    "first children",
+    "second children",
+    "tops",
 ];
 
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]

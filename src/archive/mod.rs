@@ -4,7 +4,6 @@ mod catalog;
 mod coding;
 mod container;
 mod export;
-mod huffman;
 pub(crate) mod layout;
 mod restore;
 mod views;
@@ -126,13 +125,12 @@ impl Archive {
             return Err(Error::damaged("the pool's length is wrong"));
         }
         frame.section(&file, Section::Layout)?;
-        let streams =
-            [Section::LeafStarts, Section::LeafLengths, Section::LeafLetters, Section::Rules];
-        let [starts, lengths, letters, rules] =
-            streams.map(|section| frame.section(&file, section));
+        let mut streams: coding::Streams<&[u8]> = Default::default();
+        for (stream, section) in streams.iter_mut().zip(coding::SECTIONS) {
+            *stream = frame.section(&file, section)?;
+        }
         let pool = Pool::new(file.clone(), frame.range(Section::Pool), bases);
-        let grammar =
-            coding::decode(pool, &catalog.counts, records, [starts?, lengths?, letters?, rules?])?;
+        let grammar = coding::decode(pool, &catalog.counts, records, streams)?;
 
         let ends = memchr::memchr_iter(b'\n', &headers).take(grammar.record_count() + 1);
         let header_ends: Vec<usize> = ends.map(|at| at + 1).collect();
@@ -159,10 +157,11 @@ impl Archive {
             || (deflate(&metadata.headers), deflate(&metadata.layouts)),
         );
         let catalog = deflate(&Catalog { counts, samples: metadata.samples }.encode()?);
-        let [starts, lengths, letters, rules] = &streams;
+        let [starts, lengths, letters, firsts, seconds, tops] = &streams;
         let pool = grammar.pool.packed();
-        let bytes =
-            Frame::assemble([&catalog, &headers, &layouts, pool, starts, lengths, letters, rules]);
+        let bytes = Frame::assemble([
+            &catalog, &headers, &layouts, pool, starts, lengths, letters, firsts, seconds, tops,
+        ]);
         drop(grammar);
         Self::from_bytes(bytes)
     }

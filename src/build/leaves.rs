@@ -11,10 +11,11 @@ use crate::grammar::draft::Draft;
 use crate::grammar::pool::BASES;
 use crate::grammar::{Grammar, Id, MAX_POOL, Pool, Rule, Symbol};
 
-/// The shortest match that is worth a jump to another place in the pool.
-const MIN_JUMP: u64 = 32;
+/// The shortest match that is worth a jump to another place in the pool. Half of these
+/// two lengths would save 4% on bacteria, but make nearly twice the leaves for every search to read.
+const MIN_JUMP: u64 = 64;
 /// The shortest match that is worth taking where the last one would have gone on.
-const MIN_RESUME: u64 = 16;
+const MIN_RESUME: u64 = 40;
 /// How far past a mismatch the last match is tried again.
 const RESUME_WITHIN: u64 = 48;
 
@@ -37,8 +38,8 @@ pub(super) struct Leaves {
     pool: Packed,
     index: Option<Index>,
     known: AHashMap<Symbol, Id>,
-    /// Where short new sequences were put, by length and bases. The index is too sparse for them.
-    short: AHashMap<(u64, u64), u64>,
+    /// Where short new sequences were put, by a hash of their bases. The index is too sparse for them.
+    short: AHashMap<u64, u64>,
     /// The slice that may still grow.
     open: Range<u64>,
     /// The place that the next base would have if the last match went on, and the bases since.
@@ -263,9 +264,16 @@ impl Leaves {
             if len == 1 {
                 return self.close(Some(base(range.start)), out);
             }
-            if len <= WORD {
-                let place = *self.short.entry((len, text.get(range.start, len))).or_insert(end);
-                if place != end {
+            if len <= 2 * MIN_JUMP {
+                let words = range
+                    .clone()
+                    .step_by(WORD as usize)
+                    .map(|at| text.get(at, WORD.min(range.end - at)));
+                let hash = words.fold(len, |hash, word| {
+                    (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+                });
+                let place = *self.short.entry(hash).or_insert(end);
+                if self.ahead(place, text, range.clone()) == len {
                     return self.slice(place..place + len, out);
                 }
             }

@@ -187,12 +187,12 @@ impl Builder {
         if !self.corrections.is_empty() {
             archive = corrected(&archive, &self.corrections)?;
         }
-        // When the slices cost more than the pool, the repeats are short or inexact.
+        // Many leaves for their pool mean that the repeats are short or inexact.
         let info = archive.info();
         if !self.quick
             && info.letters <= FEW_LETTERS
             && info.pool_bases > 0
-            && info.leaves * 16 > info.pool_bases / 4
+            && info.leaves * 128 > info.pool_bases
         {
             let mut builder = Self::new();
             archive.samples().try_for_each(|sample| builder.copy(sample, Some(Route::Phrases)))?;

@@ -2,7 +2,7 @@
 
 use ahash::AHashMap;
 
-use super::{Grammar, Id, MAX_SYMBOLS, Pool, Rule, Symbol};
+use super::{Grammar, Id, MAX_SYMBOLS, Pool, Rule, ShortLen, Symbol};
 use crate::error::{Error, Result};
 use crate::pillar::MAX_LEN;
 use crate::table::Table;
@@ -91,7 +91,10 @@ impl Draft {
 
     /// `ends` holds each record's end in `tops`.
     pub(crate) fn finish(self, pool: Pool, tops: Vec<Id>, ends: Vec<usize>) -> Result<Grammar> {
-        Grammar::new(pool, Table::Heap(self.symbols), Table::Heap(tops), ends).ok_or_else(too_long)
+        let short_lens: Vec<_> =
+            self.symbols.iter().map(|symbol| ShortLen::new(symbol.len)).collect();
+        Grammar::new(pool, Table::Heap(self.symbols), &short_lens, Table::Heap(tops), ends)
+            .ok_or_else(too_long)
     }
 
     /// A grammar of one record, without a pool.

@@ -13,7 +13,7 @@ use std::sync::OnceLock;
 
 pub(crate) use pool::Pool;
 pub(crate) use reader::Reader;
-pub(crate) use symbol::{Id, MAX_POOL, MAX_SYMBOLS, Rule, Symbol};
+pub(crate) use symbol::{Id, MAX_POOL, MAX_SYMBOLS, Rule, ShortLen, Symbol};
 
 use crate::pillar::MAX_LEN;
 use crate::table::Table;
@@ -51,6 +51,7 @@ impl Grammar {
     pub(crate) fn new(
         pool: Pool,
         symbols: Table<Symbol>,
+        short_lens: &[ShortLen],
         tops: Table<Id>,
         ends: impl IntoIterator<Item = usize>,
     ) -> Option<Self> {
@@ -63,7 +64,7 @@ impl Grammar {
                 if index % OFFSET_SPACING == 0 {
                     offsets.push(len);
                 }
-                len = len.saturating_add(lens[id as usize].len);
+                len = len.saturating_add(short_lens[id as usize].get(lens, id));
             }
             records.push((end, (len <= MAX_LEN).then_some(len)?));
             first = end;

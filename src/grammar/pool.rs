@@ -111,18 +111,25 @@ fn flip(reverse: bool) -> u8 {
     if reverse { 0xAA } else { 0 }
 }
 
-/// The packed bases from `position`, lowest bits first. At least 29 are there; past the end of
-/// `packed` they are zeros.
+/// Eight bytes from `at`, first byte lowest, with zeros past the end.
+#[inline(always)]
+pub(crate) fn load_word(bytes: &[u8], at: usize) -> u64 {
+    match bytes.get(at..at + 8).and_then(<[u8]>::first_chunk) {
+        Some(word) => u64::from_le_bytes(*word),
+        None => padded(bytes, at),
+    }
+}
+
+/// At least 29 packed bases from `position`, first base lowest.
 #[inline(always)]
 pub(crate) fn word_at(packed: &[u8], position: u64) -> u64 {
-    let rest = packed.get((position / 4) as usize..).unwrap_or_default();
-    let word = rest.first_chunk().map_or_else(|| padded(rest), |word| u64::from_le_bytes(*word));
-    word >> (position % 4 * 2)
+    load_word(packed, (position / 4) as usize) >> (position % 4 * 2)
 }
 
 #[cold]
-fn padded(bytes: &[u8]) -> u64 {
-    bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+#[inline(never)]
+fn padded(bytes: &[u8], at: usize) -> u64 {
+    bytes.iter().skip(at).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 #[inline(always)]

@@ -40,12 +40,33 @@ impl Symbol {
     pub(crate) fn new(len: u64, rule: Rule) -> Self {
         let packed = match rule {
             Rule::Leaf { start, last } => {
-                start | last.map_or(0, |letter| HAS_LAST | u64::from(letter) << 48)
+                return Self::leaf(
+                    start,
+                    len - u64::from(last.is_some()),
+                    last.is_some(),
+                    last.unwrap_or(0),
+                );
             }
             Rule::Pair(left, right) => PAIR | u64::from(left) << 31 | u64::from(right),
             Rule::Run(base) => RUN | u64::from(base),
         };
         Self { len, packed }
+    }
+
+    /// `last` is 0 unless `has_last`.
+    #[inline(always)]
+    pub(crate) fn leaf(start: u64, slice_len: u64, has_last: bool, last: u8) -> Self {
+        let has_last = u64::from(has_last);
+        Self {
+            len: slice_len + has_last,
+            packed: start | u64::from(last) << 48 | (has_last * HAS_LAST),
+        }
+    }
+
+    /// A leaf's last letter, or 0 if it has none. Unlike `rule`, this takes no branch.
+    #[inline(always)]
+    pub(crate) fn last_or_zero(&self) -> u8 {
+        (self.packed >> 48) as u8
     }
 
     pub(crate) fn letter(letter: u8) -> Self {
@@ -54,15 +75,22 @@ impl Symbol {
 
     #[inline(always)]
     pub(crate) fn rule(&self) -> Rule {
-        let id = |bits: u64| (bits as usize % MAX_SYMBOLS) as Id;
+        let [left, right] = self.child_ids();
         if self.packed < PAIR {
             let last = (self.packed & HAS_LAST != 0).then_some((self.packed >> 48) as u8);
             Rule::Leaf { start: self.packed % (1 << 48), last }
         } else if self.packed < RUN {
-            Rule::Pair(id(self.packed >> 31), id(self.packed))
+            Rule::Pair(left, right)
         } else {
-            Rule::Run(id(self.packed))
+            Rule::Run(right)
         }
+    }
+
+    /// A pair's children, or 0 and a run's base, without a branch. For a leaf they mean nothing.
+    #[inline(always)]
+    pub(crate) fn child_ids(&self) -> [Id; 2] {
+        let id = |bits: u64| (bits % MAX_SYMBOLS as u64) as Id;
+        [id(self.packed >> 31), id(self.packed)]
     }
 
     /// How many of a leaf's letters come from the pool.
@@ -89,5 +117,23 @@ impl Symbol {
             Rule::Run(base) => [Some(base), None],
         };
         children.into_iter().flatten()
+    }
+}
+
+/// A symbol's length if it is below 2^16 - 1. Looking lengths up at random is much of the time that
+/// opening takes, and a table of these is eight times likelier to be in the cache.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(transparent)]
+pub(crate) struct ShortLen(u16);
+
+impl ShortLen {
+    #[inline(always)]
+    pub(crate) fn new(len: u64) -> Self {
+        Self(len.min(u16::MAX.into()) as u16)
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(self, symbols: &[Symbol], id: Id) -> u64 {
+        if self.0 < u16::MAX { self.0.into() } else { symbols[id as usize].len }
     }
 }

@@ -103,7 +103,7 @@ pub(crate) struct Filter {
 impl Filter {
     pub(crate) fn new(probing: Probing, patterns: &[&[u8]]) -> Self {
         let letters: usize = patterns.iter().map(|pattern| pattern.len()).sum();
-        let hash_bits = ((512 * letters).next_power_of_two().ilog2()).clamp(18, 26);
+        let hash_bits = ((128 * letters).next_power_of_two().ilog2()).clamp(17, 26);
         let mut filter = Self {
             probing,
             hashes: vec![0; 1 << (hash_bits - 6)],
@@ -131,30 +131,19 @@ impl Filter {
             self.holders.push((pattern, *head));
             *head = self.holders.len() as u32 - 1;
         }
-        for hash in [gram, self.probing.reversed(gram)].map(|gram| self.hash(gram)) {
+        for hash in [gram, self.probing.reversed(gram)].map(|gram| hash(gram, self.hash_shift)) {
             self.hashes[hash / 64] |= 1 << (hash % 64);
         }
     }
 
     #[inline(always)]
-    fn hash(&self, gram: u32) -> usize {
-        (gram.wrapping_mul(0x9E37_79B1) >> self.hash_shift) as usize
+    pub(super) fn probe(&self) -> Probe<'_> {
+        Probe { filter: self, hashes: &self.hashes, hash_shift: self.hash_shift }
     }
 
-    /// False only if neither `gram` nor its reverse complement is a pattern's.
-    #[inline(always)]
-    pub(super) fn may_hold(&self, gram: u32) -> bool {
-        let hash = self.hash(gram);
-        self.hashes[hash / 64] >> (hash % 64) & 1 == 1
-    }
-
-    #[inline(always)]
-    pub(super) fn holds(&self, gram: u32) -> bool {
-        self.may_hold(gram) && self.surely_holds(gram)
-    }
-
+    #[cold]
     #[inline(never)]
-    pub(super) fn surely_holds(&self, gram: u32) -> bool {
+    pub(super) fn holds(&self, gram: u32) -> bool {
         self.grams.contains_key(&gram)
     }
 
@@ -177,5 +166,35 @@ impl Filter {
         }
         patterns.sort_unstable();
         patterns.dedup();
+    }
+}
+
+#[inline(always)]
+fn hash(gram: u32, shift: u32) -> usize {
+    (gram.wrapping_mul(0x9E37_79B1) >> shift) as usize
+}
+
+/// The filter's hot fields by value, so that loops keep them in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Probe<'a> {
+    filter: &'a Filter,
+    hashes: &'a [u64],
+    hash_shift: u32,
+}
+
+impl Probe<'_> {
+    /// False only if neither `gram` nor its reverse complement is a pattern's.
+    #[inline(always)]
+    pub(super) fn may_hold(self, gram: u32) -> bool {
+        let hash = hash(gram, self.hash_shift);
+        // The length is a power of two; the mask only spares a bounds check.
+        self.hashes
+            .get((hash / 64) & (self.hashes.len() - 1))
+            .is_some_and(|word| word >> (hash % 64) & 1 == 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn holds(self, gram: u32) -> bool {
+        self.may_hold(gram) && self.filter.holds(gram)
     }
 }

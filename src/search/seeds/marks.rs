@@ -12,6 +12,7 @@ use crate::simd::{self, Kernel};
 
 /// Probes in one parallel task.
 const TASK: u64 = 1 << 18;
+const GROUP: usize = 32;
 
 pub(super) struct PoolMarks {
     /// Blocks are `2^shift` letters long.
@@ -61,11 +62,17 @@ impl PoolMarks {
         span: u64,
         threshold: u16,
     ) -> impl Iterator<Item = Range<u64>> {
-        let blocks = starts.start >> self.shift..=starts.end >> self.shift;
-        let parts = blocks.map(move |block| {
+        let blocks = starts.start >> self.shift..(starts.end >> self.shift) + 1;
+        let reach = ((span - 2) >> self.shift) as usize + 2;
+        let marks_to = |block: usize| self.before[block.min(self.before.len() - 1)];
+        let enough = move |&block: &u64| {
+            marks_to(block as usize + reach).wrapping_sub(marks_to(block as usize))
+                >= threshold.into()
+        };
+        let part = move |block: u64| {
             starts.start.max(block << self.shift)..starts.end.min((block + 1) << self.shift)
-        });
-        merged(parts.filter(move |part| self.count(part.start..part.end + span - 2) >= threshold))
+        };
+        merged(blocks.filter(enough).map(part))
     }
 }
 
@@ -82,27 +89,34 @@ impl Kernel for Scan<'_> {
     fn run(self) -> Vec<u64> {
         let Self { pool, filter, starts } = self;
         let (packed, probing) = (pool.packed(), filter.probing);
-        let mut marks = Vec::new();
-        let mut probe = |at: u64, word: u64| {
-            let gram = probing.gram(word);
-            if filter.may_hold(gram) && at < starts.end {
-                marks.extend(filter.surely_holds(gram).then_some(at));
-                let mirrored = 2 * pool.bases() - at - u64::from(probing.q);
-                marks.extend(filter.surely_holds(probing.reversed(gram)).then_some(mirrored));
-            }
-        };
-        if probing.stride == 1 {
-            for first in starts.clone().step_by(16) {
-                let word = word_at(packed, first);
-                for shift in 0..16 {
-                    probe(first + shift, word >> (2 * shift));
+        let (probe, mut marks) = (filter.probe(), Vec::new());
+        // Probes go in groups whose outcomes are gathered as bits, so that they take no branch.
+        for first in starts.clone().step_by(GROUP * probing.stride as usize) {
+            let (mut grams, mut passed) = ([0; GROUP], 0u32);
+            if probing.stride == 1 {
+                for (half, grams) in (0..).zip(grams.as_chunks_mut::<16>().0) {
+                    let word = word_at(packed, first + 16 * half);
+                    for (shift, gram) in grams.iter_mut().enumerate() {
+                        *gram = probing.gram(word >> (2 * shift));
+                    }
+                }
+            } else {
+                for (index, gram) in (0..).zip(&mut grams) {
+                    *gram = probing.gram(word_at(packed, first + index * probing.stride));
                 }
             }
-        } else {
-            let mut at = starts.start;
-            while at < starts.end {
-                probe(at, word_at(packed, at));
-                at += probing.stride;
+            for (index, &gram) in grams.iter().enumerate() {
+                passed |= u32::from(probe.may_hold(gram)) << index;
+            }
+            while passed != 0 {
+                let index = passed.trailing_zeros();
+                let (at, gram) = (first + u64::from(index) * probing.stride, grams[index as usize]);
+                if at < starts.end {
+                    marks.extend(filter.holds(gram).then_some(at));
+                    let mirrored = 2 * pool.bases() - at - u64::from(probing.q);
+                    marks.extend(filter.holds(probing.reversed(gram)).then_some(mirrored));
+                }
+                passed &= passed - 1;
             }
         }
         marks

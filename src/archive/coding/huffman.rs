@@ -4,8 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::error::{Error, Result};
+use crate::grammar::pool::load_word;
 
-const MAX_CODE: u32 = 12;
+/// Short enough for several decoding tables to share the first-level cache.
+const MAX_CODE: u32 = 11;
 
 /// How many tokens cover the numbers below `2^bits`.
 pub(super) const fn buckets(bits: usize) -> usize {
@@ -20,11 +22,11 @@ pub(super) fn bucket(value: u64) -> usize {
     }
 }
 
-/// The lowest number of a bucket, and how many plain bits tell its numbers apart.
-pub(super) fn bucket_range(bucket: usize) -> (u64, u32) {
+/// The leading bits that a bucket's numbers share, and how many plain bits follow them.
+pub(super) fn bucket_bits(bucket: usize) -> (u16, u8) {
     match bucket {
-        0..16 => (bucket as u64, 0),
-        _ => ((4 + bucket as u64 % 4) << (bucket / 4 - 2), bucket as u32 / 4 - 2),
+        0..16 => (bucket as u16, 0),
+        _ => (4 + bucket as u16 % 4, (bucket / 4 - 2) as u8),
     }
 }
 
@@ -37,9 +39,9 @@ pub(super) trait Sink {
 
     /// A number, whose buckets are the tokens from `first`.
     fn number(&mut self, first: usize, value: u64) {
-        let (low, count) = bucket_range(bucket(value));
+        let count = bucket_bits(bucket(value)).1;
         self.token(first + bucket(value));
-        self.bits(value - low, count);
+        self.bits(value % (1 << count), count.into());
     }
 }
 
@@ -126,40 +128,44 @@ fn canonical_codes(lengths: &[u32]) -> Vec<(u32, u32)> {
     codes
 }
 
-/// What a token means: a class of the caller's choosing, and a number's range.
-#[derive(Clone, Copy, Default)]
-#[repr(align(16))]
+/// What a code means, packed so that the decoder needs few steps.
+#[derive(Clone, Copy)]
+#[repr(C, align(4))]
 struct Entry {
-    low: u64,
-    code_bits: u8,
     /// The code's bits and the plain ones together.
     all_bits: u8,
-    class: u8,
+    code_bits: u8,
+    /// The caller's class above, and the number's leading bits below.
+    meaning: u16,
 }
 
-/// Reads a stream. Reading never fails at once, which keeps it fast: `finish` tells.
-pub(super) struct Reader<'a> {
+const CLASS_SHIFT: u32 = 12;
+
+/// The class of bit patterns that are no code. Other classes are lower, and may be or-ed together
+/// without giving it.
+pub(super) const INVALID: u8 = 8;
+
+/// A stream's decoding table.
+pub(super) struct Code<'a> {
     bytes: &'a [u8],
-    position: usize,
-    table: Box<[Entry; 1 << MAX_CODE]>,
+    first_bit: usize,
+    table: [Entry; 1 << MAX_CODE],
 }
 
-/// The class of bit patterns that are no code.
-pub(super) const INVALID: u8 = u8::MAX;
-
-impl<'a> Reader<'a> {
-    /// `meaning` gives each token's class, lowest number and plain bits, of which there are at
-    /// most 44.
+impl<'a> Code<'a> {
+    /// `meaning` gives each token's class, leading bits and number of plain bits, at most 44.
     pub(super) fn new(
         bytes: &'a [u8],
         tokens: usize,
-        meaning: impl Fn(usize) -> (u8, (u64, u32)),
+        meaning: impl Fn(usize) -> (u8, (u16, u8)),
     ) -> Result<Self> {
-        // A number past every limit makes a bad code fail the caller's range checks.
-        let invalid = Entry { low: 1 << 60, code_bits: 1, all_bits: 1, class: INVALID };
-        let mut reader = Self { bytes, position: 0, table: Box::new([invalid; 1 << MAX_CODE]) };
+        let mut table =
+            [Entry { all_bits: 1, code_bits: 1, meaning: u16::from(INVALID) << CLASS_SHIFT };
+                1 << MAX_CODE];
+        let mut reader = Reader { bytes, position: 0, table: &table };
         let mut length = || if reader.bits(1) == 1 { reader.bits(4) as u32 } else { 0 };
         let lengths: Vec<u32> = (0..tokens).map(|_| length()).collect();
+        let first_bit = reader.position;
         let share = |&len: &u32| if len == 0 { 0 } else { (1usize << 16) >> len };
         if lengths.iter().any(|&len| len > MAX_CODE)
             || lengths.iter().map(share).sum::<usize>() > 1 << 16
@@ -168,25 +174,39 @@ impl<'a> Reader<'a> {
         }
         for (token, (code, len)) in canonical_codes(&lengths).into_iter().enumerate() {
             if len > 0 {
-                let (class, (low, plain)) = meaning(token);
-                let entry =
-                    Entry { low, code_bits: len as u8, all_bits: (len + plain) as u8, class };
-                reader.table[code as usize..]
-                    .iter_mut()
-                    .step_by(1 << len)
-                    .for_each(|slot| *slot = entry);
+                let ((class, (leading, plain)), code_bits) = (meaning(token), len as u8);
+                let entry = Entry {
+                    all_bits: code_bits + plain,
+                    code_bits,
+                    meaning: u16::from(class) << CLASS_SHIFT | leading,
+                };
+                table[code as usize..].iter_mut().step_by(1 << len).for_each(|slot| *slot = entry);
             }
         }
-        Ok(reader)
+        Ok(Self { bytes, first_bit, table })
     }
 
-    /// At least the next 57 bits; zeros past the end.
+    #[inline(always)]
+    pub(super) fn reader(&self) -> Reader<'_> {
+        Reader { bytes: self.bytes, position: self.first_bit, table: &self.table }
+    }
+}
+
+/// Reads a stream. Running past its end gives zeros, and `finish` then fails.
+pub(super) struct Reader<'a> {
+    bytes: &'a [u8],
+    position: usize,
+    table: &'a [Entry; 1 << MAX_CODE],
+}
+
+impl Reader<'_> {
+    /// At least the next 57 bits.
     #[inline(always)]
     fn peek(&self) -> u64 {
-        crate::grammar::pool::word_at(self.bytes, (self.position as u64 / 8) * 4)
-            >> (self.position % 8)
+        load_word(self.bytes, self.position / 8) >> (self.position % 8)
     }
 
+    #[inline(always)]
     pub(super) fn bits(&mut self, count: u32) -> u64 {
         let value = self.peek() & ((1 << count) - 1);
         self.position += count as usize;
@@ -197,11 +217,13 @@ impl<'a> Reader<'a> {
     #[inline(always)]
     pub(super) fn next(&mut self) -> (u8, u64) {
         let bits = self.peek();
-        let entry = self.table[bits as usize % (1 << MAX_CODE)];
-        self.position += usize::from(entry.all_bits);
-        (entry.class, entry.low + ((bits & ((1 << entry.all_bits) - 1)) >> entry.code_bits))
+        let Entry { all_bits, code_bits, meaning } = self.table[bits as usize % (1 << MAX_CODE)];
+        self.position += usize::from(all_bits);
+        let leading = u64::from(meaning % (1 << CLASS_SHIFT)) << all_bits;
+        ((meaning >> CLASS_SHIFT) as u8, (leading | bits & ((1 << all_bits) - 1)) >> code_bits)
     }
 
+    #[inline(always)]
     pub(super) fn finish(self) -> Result<()> {
         match self.position.div_ceil(8) == self.bytes.len() {
             true => Ok(()),

@@ -1,0 +1,44 @@
+#!/usr/bin/env python3
+"""Compare whole slpcpm processes with sassy, zstd and xz, and print Markdown tables.
+
+It builds slpcpm, installs sassy, and makes its data (about 6 GB) in the work folder, where files
+that are already there are kept. It needs cargo, zstd, xz, and apt-get for the bacterial genomes.
+Rows on sars2.fa, hbv.fa and arabidopsis_cen1.fa run only if you put those files in that folder.
+"""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+from harness import giants, search, storage
+from harness.bench import ROOT, Bench
+
+SUITES: dict[str, Callable[[Bench], None]] = {
+    "search": search.headline,
+    "workloads": search.workloads,
+    "scaling": search.scaling,
+    "sweep": search.sweep,
+    "storage": storage.sizes,
+    "growth": storage.growth,
+    "giants": giants.times,
+    "backends": giants.backends,
+    "calls": giants.calls,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}")
+    parser.add_argument("--work", type=Path, default=ROOT / "target" / "bench")
+    parser.add_argument("--slpcpm", type=Path, help="a binary to use instead of building one")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
+        parser.error(f"no suite is named {unknown.pop()}")
+    bench = Bench(arguments.work.resolve(), arguments.slpcpm)
+    for name in arguments.suites or SUITES:
+        print(f"\n## {name}", flush=True)
+        SUITES[name](bench)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,91 @@
+"""Runs and times processes."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+
+Command = Sequence[str | int | Path]
+
+
+def output(command: Command) -> str:
+    words = [str(word) for word in command]
+    return subprocess.run(words, check=True, capture_output=True, text=True).stdout
+
+
+def run(command: Command) -> float:
+    """The seconds of one run, with its output thrown away."""
+    words = [str(word) for word in command]
+    began = time.perf_counter()
+    subprocess.run(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+    return time.perf_counter() - began
+
+
+def peak_memory(command: Command) -> float:
+    """In MiB. A child starts with its parent's peak, so a small new parent measures it."""
+    launch = "import os,sys;print(os.wait4(os.posix_spawn(sys.argv[1],sys.argv[1:],{},"
+    launch += "file_actions=[(os.POSIX_SPAWN_OPEN,1,os.devnull,os.O_WRONLY,0)]),0)[2].ru_maxrss)"
+    return int(output([sys.executable, "-S", "-c", launch, *command])) / 1024
+
+
+def race(*commands: Command, rounds: int = 5) -> list[float]:
+    """Median seconds. The commands take turns, so that noise falls on all alike."""
+    times = [[run(command) for command in commands] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def header(*cells: str) -> None:
+    print(f"\n| {' | '.join(cells)} |\n|{'---|' * len(cells)}", flush=True)
+
+
+def row(*cells: object) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1000:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
+
+
+def check(condition: bool, what: str) -> None:
+    if not condition:
+        sys.exit(f"wrong answer: {what}")
+
+
+class Bench:
+    def __init__(self, work: Path, binary: Path | None) -> None:
+        work.mkdir(parents=True, exist_ok=True)
+        self.work = work
+        if binary is None:
+            target = work / "build"
+            build = ["cargo", "build", "--release", "--locked", "--target-dir", str(target)]
+            subprocess.run(build, cwd=ROOT, check=True)
+            binary = target / "release" / "slpcpm"
+        self.slpcpm = binary.resolve()
+        self.archives: dict[Path, Path] = {}
+
+    @cached_property
+    def sassy(self) -> Path:
+        binary = self.work / "peer" / "bin" / "sassy"
+        if not binary.exists():
+            install = ["cargo", "install", "sassy", "--version", "0.3.0", "--locked", "--root"]
+            native = os.environ | {"RUSTFLAGS": "-C target-cpu=native"}
+            subprocess.run([*install, self.work / "peer"], env=native, check=True)
+        return binary
+
+    def archive(self, text: Path) -> Path:
+        """Made once in each run, so that it is always this binary's."""
+        if text not in self.archives:
+            self.archives[text] = text.with_suffix(".slp")
+            run([self.slpcpm, "compress", "--force", text])
+        return self.archives[text]
+
+    def file(self, name: str, content: bytes) -> Path:
+        path = self.work / name
+        path.write_bytes(content)
+        return path

@@ -1,0 +1,212 @@
+//! Reads and checks a grammar's streams.
+
+use std::hint::select_unpredictable;
+
+use super::huffman::{Code, INVALID, Reader, bucket_bits};
+use super::*;
+use crate::archive::catalog::Counts;
+use crate::error::{Error, Result};
+use crate::grammar::{Grammar, Id, MAX_POOL, MAX_SYMBOLS, Pool, Rule, ShortLen, Symbol};
+use crate::pillar::MAX_LEN;
+use crate::simd::{self, Kernel};
+use crate::table::Table;
+
+pub(in crate::archive) fn decode(
+    pool: Pool,
+    counts: &Counts,
+    records: u64,
+    streams: Streams<&[u8]>,
+) -> Result<Grammar> {
+    let Counts { pool_bases, leaves, rules, tops } = *counts;
+    // Every token takes at least one bit, so the file's size bounds what is allocated.
+    let tokens = [leaves, leaves, leaves, rules, rules, tops.saturating_add(records)];
+    if tokens.iter().zip(streams).any(|(&tokens, stream)| tokens / 8 > stream.len() as u64)
+        || leaves + rules >= MAX_SYMBOLS as u64
+        || pool_bases > MAX_POOL
+    {
+        return Err(Error::damaged("its counts exceed what its sections can hold"));
+    }
+    let positions = |bytes| Code::new(bytes, POSITIONS, |token| (0, bucket_bits(token)));
+    let references = |bytes| {
+        Code::new(bytes, REFERENCES, |token| ((token / IDS) as u8, bucket_bits(token % IDS)))
+    };
+    let letters = Code::new(streams[2], LETTERS, |token| (0, (token as u16, 0)))?;
+    let (leaves, symbol_count) = (leaves as usize, (leaves + rules) as usize);
+
+    let (mut symbols, mut short_lens) = (Table::zeroed(symbol_count), Table::zeroed(symbol_count));
+    let codes = [&positions(streams[0])?, &positions(streams[1])?, &letters];
+    simd::dispatch(Leaves {
+        codes,
+        bases: pool_bases,
+        leaves: &mut symbols[..leaves],
+        short_lens: &mut short_lens,
+    })?;
+    let codes = [&references(streams[3])?, &references(streams[4])?];
+    simd::dispatch(Rules { codes, leaves, symbols: &mut symbols, short_lens: &mut short_lens })?;
+    let (mut ids, code) = (Table::zeroed(tops as usize), &references(streams[5])?);
+    let ends = simd::dispatch(Tops {
+        code,
+        leaves: leaves as u64,
+        symbols: symbol_count as u64,
+        records,
+        ids: &mut ids,
+    })?;
+    Grammar::new(pool, symbols, &short_lens, ids, ends)
+        .ok_or_else(|| Error::damaged("a record is too long"))
+}
+
+struct Leaves<'a> {
+    codes: [&'a Code<'a>; 3],
+    bases: u64,
+    leaves: &'a mut [Symbol],
+    short_lens: &'a mut [ShortLen],
+}
+
+impl Kernel for Leaves<'_> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn run(self) -> Result<()> {
+        let Self { codes: [starts, lens, letters], bases, leaves, short_lens } = self;
+        let (mut starts, mut lens, mut letters) =
+            (starts.reader(), lens.reader(), letters.reader());
+        let mut start = 0;
+        for (leaf, short_len) in leaves.iter_mut().zip(short_lens) {
+            let ((a, step), (b, slice_len), (c, letter)) =
+                (starts.next(), lens.next(), letters.next());
+            start += step;
+            let strand_end = if start < bases { bases } else { 2 * bases };
+            if (a | b | c == INVALID) | (start + slice_len > strand_end) | (slice_len + letter == 0)
+            {
+                return Err(Error::damaged("a leaf is malformed or lies outside the pool"));
+            }
+            *leaf = Symbol::leaf(start, slice_len, letter > 0, letter.saturating_sub(1) as u8);
+            *short_len = ShortLen::new(leaf.len);
+        }
+        starts.finish().and(lens.finish()).and(letters.finish())
+    }
+}
+
+/// Turns references into ids.
+struct Resolver {
+    leaves: u64,
+    near: u64,
+}
+
+impl Resolver {
+    /// The id, if it is below `defined`. `fresh` is what the number means in that class.
+    #[inline(always)]
+    fn resolve(&mut self, (class, number): (u8, u64), fresh: u64, defined: u64) -> Option<Id> {
+        let is_leaf = class < ANY;
+        let leaf = self.near.wrapping_add(select_unpredictable(
+            class == LEAF_AHEAD,
+            number,
+            number.wrapping_neg(),
+        ));
+        self.near = select_unpredictable(is_leaf, leaf, self.near);
+        let id =
+            select_unpredictable(is_leaf, leaf, select_unpredictable(class == ANY, number, fresh));
+        ((id < select_unpredictable(is_leaf, self.leaves, defined)) & (class < SPECIAL))
+            .then_some(id as Id)
+    }
+}
+
+#[cold]
+fn undefined() -> Error {
+    Error::damaged("a symbol is used before it is defined")
+}
+
+struct Rules<'a> {
+    codes: [&'a Code<'a>; 2],
+    leaves: usize,
+    symbols: &'a mut [Symbol],
+    short_lens: &'a mut [ShortLen],
+}
+
+#[inline(always)]
+fn run_count(reader: &mut Reader) -> u64 {
+    let width = reader.bits(6);
+    let mut count = 1 << width;
+    for bit in 0..width {
+        count |= reader.bits(1) << bit;
+    }
+    count
+}
+
+impl Kernel for Rules<'_> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn run(self) -> Result<()> {
+        let Self { codes: [firsts, seconds], leaves, symbols, short_lens } = self;
+        let (mut firsts, mut seconds) = (firsts.reader(), seconds.reader());
+        let mut resolver = Resolver { leaves: leaves as u64, near: 0 };
+        // First the rules, with a run's count in place of its length. The children's lengths are
+        // cache misses, which overlap better in a loop of their own.
+        for (own, symbol) in (leaves as u64..).zip(&mut symbols[leaves..]) {
+            let (first, second) = (firsts.next(), seconds.next());
+            let left = resolver
+                .resolve(first, own.wrapping_sub(first.1 + 1), own)
+                .ok_or_else(undefined)?;
+            *symbol = if second.0 == SPECIAL {
+                Symbol::new(run_count(&mut seconds), Rule::Run(left))
+            } else {
+                let right = resolver
+                    .resolve(second, own.wrapping_sub(second.1 + 1), own)
+                    .ok_or_else(undefined)?;
+                Symbol::new(0, Rule::Pair(left, right))
+            };
+        }
+        for own in leaves..symbols.len() {
+            let (symbol, len) = (symbols[own], |id: Id| short_lens[id as usize].get(symbols, id));
+            let len = match symbol.rule() {
+                Rule::Pair(left, right) => len(left) + len(right),
+                Rule::Run(base) if symbol.len > 1 => len(base).saturating_mul(symbol.len),
+                _ => u64::MAX,
+            };
+            if len > MAX_LEN {
+                return Err(Error::damaged("a rule has an impossible length"));
+            }
+            (symbols[own].len, short_lens[own]) = (len, ShortLen::new(len));
+        }
+        firsts.finish().and(seconds.finish())
+    }
+}
+
+struct Tops<'a> {
+    code: &'a Code<'a>,
+    leaves: u64,
+    symbols: u64,
+    records: u64,
+    ids: &'a mut [Id],
+}
+
+impl Kernel for Tops<'_> {
+    /// Where each record's ids end.
+    type Output = Result<Vec<usize>>;
+
+    #[inline(always)]
+    fn run(self) -> Self::Output {
+        let Self { code, leaves, symbols, records, ids } = self;
+        let (mut reader, mut resolver) = (code.reader(), Resolver { leaves, near: 0 });
+        let (mut ends, mut count, mut next_fresh) =
+            (Vec::with_capacity(records as usize), 0, leaves);
+        let miscounted = || Error::damaged("the number of top symbols is wrong");
+        for _ in 0..records {
+            loop {
+                let field = reader.next();
+                if field.0 == SPECIAL {
+                    break;
+                }
+                let fresh = next_fresh + field.1;
+                *ids.get_mut(count).ok_or_else(miscounted)? =
+                    resolver.resolve(field, fresh, symbols).ok_or_else(undefined)?;
+                next_fresh = select_unpredictable(field.0 == FRESH, fresh + 1, next_fresh);
+                count += 1;
+            }
+            ends.push(count);
+        }
+        reader.finish()?;
+        if count == ids.len() { Ok(ends) } else { Err(miscounted()) }
+    }
+}

@@ -1,0 +1,132 @@
+//! Numbers a grammar's symbols and writes its streams.
+
+use super::huffman::{self, Sink};
+use super::*;
+use crate::archive::catalog::Counts;
+use crate::grammar::{Grammar, Id, Rule};
+
+const UNUSED: Id = Id::MAX;
+
+/// A reference to a symbol as its class and number; for `SPECIAL`, a run's count or 0.
+type Field = (u8, u64);
+
+fn write(fields: &[Field]) -> Vec<u8> {
+    let put = |sink: &mut dyn Sink, &(class, number): &Field| {
+        if class != SPECIAL {
+            return sink.number(first_token(class), number);
+        }
+        sink.token(first_token(SPECIAL));
+        if let Some(width) = number.checked_ilog2() {
+            sink.bits(width.into(), 6);
+            (0..width).for_each(|bit| sink.bits(number >> bit & 1, 1));
+        }
+    };
+    huffman::encode(REFERENCES, |sink| fields.iter().for_each(|field| put(sink, field)))
+}
+
+/// The symbols that the records use: the leaves in any order, and the rules in post-order.
+fn used_symbols(grammar: &Grammar) -> (Vec<Id>, Vec<Id>) {
+    let (mut leaves, mut rules, mut seen) =
+        (Vec::new(), Vec::new(), vec![false; grammar.symbols().len()]);
+    let mut stack = Vec::new();
+    for &root in (0..grammar.record_count()).flat_map(|record| grammar.top(record)) {
+        stack.push((root, false));
+        while let Some((id, children_done)) = stack.pop() {
+            if children_done {
+                rules.push(id);
+            } else if std::mem::replace(&mut seen[id as usize], true) {
+            } else if let Rule::Leaf { .. } = grammar.symbol(id).rule() {
+                leaves.push(id);
+            } else {
+                stack.push((id, true));
+                stack.extend(grammar.symbol(id).children().rev().map(|child| (child, false)));
+            }
+        }
+    }
+    (leaves, rules)
+}
+
+struct References<'a> {
+    grammar: &'a Grammar,
+    numbers: Vec<Id>,
+    leaves: Id,
+    near: Id,
+}
+
+impl References<'_> {
+    /// `fresh` gives a rule's distance, if it can have one.
+    fn field(&mut self, id: Id, fresh: impl FnOnce(Id) -> Option<Id>) -> Field {
+        let number = self.numbers[id as usize];
+        let (class, value) = if number >= self.leaves {
+            fresh(number).map_or((ANY, number), |distance| (FRESH, distance))
+        } else if self.grammar.symbol(id).slice_len() == 0 {
+            (ANY, number)
+        } else {
+            let near = std::mem::replace(&mut self.near, number);
+            (if number >= near { LEAF_AHEAD } else { LEAF_BEHIND }, number.abs_diff(near))
+        };
+        (class, value.into())
+    }
+}
+
+/// Symbols that no record uses are left out.
+pub(in crate::archive) fn encode(grammar: &Grammar) -> (Counts, Streams<Vec<u8>>) {
+    let (leaves, rules) = used_symbols(grammar);
+    let describe = |id: Id| match grammar.symbol(id).rule() {
+        Rule::Leaf { start, last } => Some((start, grammar.symbol(id).slice_len(), last, id)),
+        _ => None,
+    };
+    let mut leaves: Vec<_> = leaves.into_iter().filter_map(describe).collect();
+    leaves.sort_unstable();
+    let mut numbers = vec![UNUSED; grammar.symbols().len()];
+    let in_order = leaves.iter().map(|&(.., id)| id).chain(rules.iter().copied());
+    (0..).zip(in_order).for_each(|(number, id)| numbers[id as usize] = number);
+
+    let mut references = References { grammar, numbers, leaves: leaves.len() as Id, near: 0 };
+    let (mut firsts, mut seconds, mut tops) = (Vec::new(), Vec::new(), Vec::new());
+    for (own, &id) in (references.leaves..).zip(&rules) {
+        let symbol = grammar.symbol(id);
+        // A far child costs no less by its distance, and by its id it keeps its frequency.
+        let mut child = |id: Id| {
+            references.field(id, |number| Some(own - 1 - number).filter(|&distance| distance < 256))
+        };
+        let (first, second) = match symbol.rule() {
+            Rule::Pair(left, right) => (child(left), child(right)),
+            Rule::Run(base) => (child(base), (SPECIAL, symbol.len / grammar.symbol(base).len)),
+            Rule::Leaf { .. } => unreachable!("leaves are listed apart"),
+        };
+        firsts.push(first);
+        seconds.push(second);
+    }
+    let mut next_fresh = references.leaves;
+    references.near = 0;
+    for record in 0..grammar.record_count() {
+        let mut fresh =
+            |number: Id| number.checked_sub(next_fresh).inspect(|_| next_fresh = number + 1);
+        tops.extend(grammar.top(record).iter().map(|&id| references.field(id, &mut fresh)));
+        tops.push((SPECIAL, 0));
+    }
+
+    let streams = [
+        huffman::encode(POSITIONS, |sink| {
+            let mut before = 0;
+            leaves.iter().for_each(|&(start, ..)| {
+                sink.number(0, start - std::mem::replace(&mut before, start))
+            });
+        }),
+        huffman::encode(POSITIONS, |sink| {
+            leaves.iter().for_each(|&(_, len, ..)| sink.number(0, len))
+        }),
+        huffman::encode(LETTERS, |sink| {
+            leaves.iter().for_each(|&(_, _, last, _)| {
+                sink.token(last.map_or(0, |letter| usize::from(letter) + 1))
+            });
+        }),
+        write(&firsts),
+        write(&seconds),
+        write(&tops),
+    ];
+    let [leaves, rules, tops] =
+        [leaves.len(), rules.len(), grammar.top_count()].map(|count| count as u64);
+    (Counts { pool_bases: grammar.pool.bases(), leaves, rules, tops }, streams)
+}
