@@ -9,6 +9,7 @@ mod goal;
 mod locked;
 mod pieces;
 mod progression;
+mod single;
 pub(crate) mod starts;
 mod stats;
 mod strings;

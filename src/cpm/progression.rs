@@ -11,8 +11,9 @@ use std::ops::{Add, Range, Sub};
 use ahash::AHashMap;
 
 use super::goal::Visitor;
+use super::single::Single;
 use super::strings::{Rules, Strings};
-use super::waves::{Ruler, Single};
+use super::waves::Ruler;
 use crate::pillar::{Pillar, Progression};
 
 /// `base + slope * step * t` at the range's anchor number `t`.

@@ -2,8 +2,7 @@
 
 use std::ops::{Add, Sub};
 
-use super::strings::{Rules, Strings};
-use crate::pillar::Pillar;
+use super::strings::Rules;
 
 /// Measures exact matches outwards from one anchor, or from a range of anchors at once.
 ///
@@ -80,15 +79,19 @@ impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD
         }
     }
 
+    fn reached(&self) -> &[V] {
+        &self.reach[(self.centre + self.low) as usize..=(self.centre + self.high) as usize]
+    }
+
     /// Each diagonal with its reach.
+    #[inline]
     pub(crate) fn cells(&self) -> impl Iterator<Item = (i64, V)> {
-        let cells = (self.centre + self.low) as usize..=(self.centre + self.high) as usize;
-        (self.low..).zip(self.reach[cells].iter().copied())
+        self.reached().iter().enumerate().map(|(index, &reach)| (self.low + index as i64, reach))
     }
 
     pub(crate) fn furthest(&self, ruler: &mut impl Ruler<Value = V>) -> V {
         let middle = self.reach[self.centre as usize];
-        self.cells().fold(middle, |best, (_, reach)| ruler.max(best, reach))
+        self.reached().iter().fold(middle, |best, &reach| ruler.max(best, reach))
     }
 }
 
@@ -106,79 +109,4 @@ pub(crate) fn right_reaches<R: Ruler>(ruler: &mut R, k: u64) -> Vec<R::Value> {
         reaches.push(wave.furthest(ruler));
     }
     reaches
-}
-
-/// One anchor: text position `i` faces pattern position `j`.
-pub(crate) struct Single<'a, B: Pillar> {
-    strings: Strings<'a, B>,
-    i: i64,
-    j: i64,
-}
-
-impl<'a, B: Pillar> Single<'a, B> {
-    /// Sums of a few lengths must fit in 64 bits.
-    pub(crate) fn suits(strings: &Strings<B>) -> bool {
-        strings.n.max(strings.ring_len) < 1 << 60
-    }
-
-    pub(crate) fn new(strings: Strings<'a, B>, i: u64, j: u64) -> Self {
-        Self { strings, i: i as i64, j: j as i64 }
-    }
-}
-
-impl<B: Pillar> Ruler for Single<'_, B> {
-    type Value = i64;
-
-    fn rules(&self) -> Rules {
-        self.strings.rules
-    }
-
-    fn pattern_len(&self) -> i64 {
-        self.strings.m as i64
-    }
-
-    fn text_position(&self) -> i64 {
-        self.i
-    }
-
-    fn pattern_position(&self) -> i64 {
-        self.j
-    }
-
-    fn text_room<const FORWARD: bool>(&self) -> i64 {
-        if FORWARD { self.strings.n as i64 - self.i } else { self.i }
-    }
-
-    fn at_most(&mut self, a: i64, b: i64) -> bool {
-        a <= b
-    }
-
-    fn max(&mut self, a: i64, b: i64) -> i64 {
-        a.max(b)
-    }
-
-    #[inline(always)]
-    fn slide<const FORWARD: bool>(&mut self, y: i64, d: i64) -> i64 {
-        let Self { ref strings, i, j } = *self;
-        let mut limit = self.text_room::<FORWARD>() - d;
-        if strings.rules.linear {
-            limit = limit.min(if FORWARD { strings.m as i64 - j } else { j });
-        }
-        if y >= limit {
-            return limit;
-        }
-        // Going left from the ring's last copy wraps least often.
-        let last_copy =
-            if strings.rules.linear { 0 } else { (strings.ring_len - strings.m) as i64 };
-        let (x, t) = if FORWARD { (j + y, i + y + d) } else { (last_copy + j - y, i - y - d) };
-        y + strings.agree::<FORWARD>(x.into(), t as u64) as i64
-    }
-
-    fn ends(&self, value: i64) -> [i128; 2] {
-        [value.into(); 2]
-    }
-
-    fn anchors(&self) -> (u64, u64) {
-        (0, 1)
-    }
 }

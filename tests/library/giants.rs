@@ -234,3 +234,56 @@ fn notation_errors_name_their_line() {
     (0..=255).for_each(|byte| write!(all_bytes, "\\x{byte:02x}").unwrap());
     assert_eq!(letters_of(&inputs::grammar(&(all_bytes + "\" # end"))), Vec::from_iter(0..=255));
 }
+
+/// A pattern and a text with many runs, nested periods or several periods. Exponents are multiples
+/// of `scale`, and nothing else depends on it.
+fn awkward_family(seed: u64, scale: u64) -> [Archive; 2] {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut units = String::new();
+    for unit in 0..3 {
+        let len = rng.usize(1..5);
+        let letters = format!("\"{}\"", inputs::random(&mut rng, b"AAC", len).escape_ascii());
+        let inner = [1, rng.u64(2..9), rng.u64(1..4) * scale][rng.usize(..3)];
+        match rng.usize(..=unit) {
+            earlier if earlier < unit && rng.bool() => {
+                writeln!(units, "U{unit} = U{earlier}^{} {letters}", rng.u64(2..9))
+            }
+            _ => writeln!(
+                units,
+                "U{unit} = {letters}^{inner} \"{}\"",
+                ["", "A", "G"][rng.usize(..3)]
+            ),
+        }
+        .unwrap();
+    }
+    let mut run = |_| {
+        let unit = [0, 0, 0, 1, 2][rng.usize(..5)];
+        format!(
+            "U{unit}^{} \"{}\" ",
+            rng.u64(1..20) * scale,
+            ["", "A", "C", "G", "CA"][rng.usize(..5)]
+        )
+    };
+    let pattern: String = (0..1 + seed % 6).map(&mut run).collect();
+    let text = [
+        run(0),
+        pattern.clone(),
+        run(0),
+        run(0),
+        if seed % 2 == 0 { pattern.clone() } else { run(0) },
+    ]
+    .concat();
+    [pattern, text].map(|items| grammar(&format!("{units}S = {items}")))
+}
+
+#[test]
+fn calls_do_not_grow_with_m_on_many_runs_nested_periods_or_several_periods() {
+    for (seed, _) in inputs::seeds(150) {
+        let searcher = Searcher::new(1 + seed as u32 % 4).backend(Backend::Compressed);
+        let [small, large] = [1009, 1_000_003].map(|scale| {
+            let [pattern, text] = awkward_family(seed, scale);
+            search(&searcher, &pattern, &text).stats().calls.total()
+        });
+        assert!(large <= 2 * small + 500, "seed {seed}: {small} calls grow to {large}");
+    }
+}

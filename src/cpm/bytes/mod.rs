@@ -6,6 +6,7 @@
 mod mismatches;
 mod myers;
 mod scan;
+mod short;
 mod sieve;
 
 use std::ops::Range;
@@ -15,15 +16,16 @@ use ahash::AHashSet;
 
 use super::best::Best;
 use super::goal::{Goal, Visitor};
+use super::single::Single;
 use super::starts::{Union, bridged};
 use super::strings::{Rules, Strings};
-use super::waves::Single;
 use super::{Algorithm, Stats, pieces};
 use crate::pillar::{Counting, Pillar, Plain};
 use crate::simd;
 use mismatches::Mismatches;
 use myers::Masks;
 use scan::{Scanner, Verdicts};
+use short::ShortMasks;
 use sieve::Sieve;
 
 /// The longest pattern that is held as letters.
@@ -39,6 +41,7 @@ pub(crate) struct Prepared {
     rules: Rules,
     sieve: OnceLock<Option<Sieve>>,
     masks: OnceLock<Masks>,
+    short_masks: OnceLock<ShortMasks>,
 }
 
 /// A goal that can also take a scan's verdicts.
@@ -78,7 +81,7 @@ impl ScanGoal for Best {
         });
         anchors.sort_unstable();
         for (start, x) in anchors {
-            self.visit(&mut Single::new(strings, start as u64, x as u64));
+            self.visit(&mut Single::in_bytes(strings, start as u64, x as u64));
         }
     }
 }
@@ -91,7 +94,8 @@ impl Prepared {
             true => m,
             false => memchr::memmem::find(&ring[1..], pattern).map_or(m, |shift| shift + 1),
         };
-        Self { ring, m, root, rules, sieve: OnceLock::new(), masks: OnceLock::new() }
+        let (sieve, masks, short_masks) = Default::default();
+        Self { ring, m, root, rules, sieve, masks, short_masks }
     }
 
     pub(crate) fn letters(&self) -> &[u8] {
@@ -152,7 +156,7 @@ impl Prepared {
         let sieve =
             self.sieve.get_or_init(|| Sieve::new(&self.ring, self.m, self.root, self.rules));
         let open = match sieve {
-            Some(sieve) => sieve.search(strings, self.root, 4 + scan_cost, goal),
+            Some(sieve) => sieve.search(strings, self.root, 4 + scan_cost, goal, &mut stats.calls),
             None => vec![goal.owned()],
         };
         for starts in bridged(open, strings.span()) {
@@ -176,12 +180,16 @@ impl Prepared {
     ) {
         let Self { ref ring, m, root, rules: Rules { k, linear, hamming }, .. } = *self;
         let (text, mut found) = (strings.text, goal.verdicts(starts.clone(), k));
-        let verdicts = &mut found;
+        let (verdicts, rotations) = (&mut found, if linear { 1 } else { root });
         if hamming {
             simd::dispatch(Mismatches { ring, m, root, linear, text, verdicts });
+        } else if m <= short::MAX_LEN {
+            self.short_masks
+                .get_or_init(|| ShortMasks::new(self.letters(), rotations))
+                .scan(text, verdicts);
         } else {
             let masks = self.masks.get_or_init(|| Masks::new(self.letters()));
-            Scanner { masks, m, text, verdicts }.settle(0..if linear { 1 } else { root }, starts);
+            Scanner { masks, m, text, verdicts }.settle(0..rotations, starts);
         }
         goal.accept(found, strings);
     }

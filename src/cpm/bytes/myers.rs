@@ -3,6 +3,9 @@
 //! Text and pattern are read backwards, so a column's score belongs to a start, and row `r` stands
 //! for the last `r` letters of a rotation.
 
+use std::num::Wrapping;
+use std::ops::{Add, BitAnd, BitOr, BitXor, Not};
+
 use crate::simd::{self, Kernel};
 
 pub(super) const LANES: usize = 8;
@@ -89,7 +92,6 @@ struct Deltas {
 }
 
 const RISING: Deltas = Deltas { up: [!0; LANES], down: [0; LANES] };
-const LEVEL: Deltas = Deltas { up: [0; LANES], down: [0; LANES] };
 
 /// The change of score over the first `rows` rows of a word, for `rows` in `1..=64`.
 #[inline(always)]
@@ -130,22 +132,40 @@ fn last_live_row(words: &[Deltas], bound: u64) -> usize {
     last
 }
 
-/// Moves one word across some columns. `across` brings the horizontal deltas of the word above, and
-/// leaves with this word's.
+/// One column of Myers' recurrence on one word, given the rise or fall that comes from above.
+/// Returns where the score rose and fell since the last column.
 #[inline(always)]
-fn advance(word: &mut Deltas, masks: &[Lanes], classes: &[u16], across: &mut [Deltas]) {
+pub(super) fn step<W>(matches: W, [rise_in, fall_in]: [W; 2], up: &mut W, down: &mut W) -> (W, W)
+where
+    W: Copy + BitAnd<Output = W> + BitOr<Output = W> + BitXor<Output = W> + Not<Output = W>,
+    Wrapping<W>: Add<Output = Wrapping<W>>,
+{
+    let add = |a: W, b: W| (Wrapping(a) + Wrapping(b)).0;
+    let (vertical, equal) = (matches | *down, matches | fall_in);
+    let horizontal = (add(equal & *up, *up) ^ *up) | equal;
+    let (rise, fall) = (*down | !(horizontal | *up), *up & horizontal);
+    let (rise_below, fall_below) = (add(rise, rise) | rise_in, add(fall, fall) | fall_in);
+    (*up, *down) = (fall_below | !(vertical | rise_below), rise_below & vertical);
+    (rise, fall)
+}
+
+/// Moves one word across some columns. `across` brings the horizontal deltas of the word above,
+/// unless this is the `FIRST`, and leaves with this word's.
+#[inline(always)]
+fn advance<const FIRST: bool>(
+    word: &mut Deltas,
+    masks: &[Lanes],
+    classes: &[u16],
+    across: &mut [Deltas],
+) {
     let Deltas { mut up, mut down } = *word;
     for (&class, across) in classes.iter().zip(across) {
         let matches = masks[usize::from(class)];
         for lane in 0..LANES {
-            let (rise_in, fall_in) = (across.up[lane] >> 63, across.down[lane] >> 63);
-            let vertical = matches[lane] | down[lane];
-            let equal = matches[lane] | fall_in;
-            let horizontal = ((equal & up[lane]).wrapping_add(up[lane]) ^ up[lane]) | equal;
-            let (rise, fall) = (down[lane] | !(horizontal | up[lane]), up[lane] & horizontal);
-            (across.up[lane], across.down[lane]) = (rise, fall);
-            let (rise, fall) = (rise << 1 | rise_in, fall << 1 | fall_in);
-            (up[lane], down[lane]) = (fall | !(vertical | rise), rise & vertical);
+            let above =
+                if FIRST { [0, 0] } else { [across.up[lane] >> 63, across.down[lane] >> 63] };
+            (across.up[lane], across.down[lane]) =
+                step(matches[lane], above, &mut up[lane], &mut down[lane]);
         }
     }
     *word = Deltas { up, down };
@@ -176,7 +196,7 @@ impl<F: FnMut(Scores) -> u64> Kernel for Scan<'_, F> {
         let mut words = vec![RISING; m.div_ceil(64)];
         let mut active = words.len();
         let (mut whole, mut part) = ([[0; LANES]; COLUMNS], [[0; LANES]; COLUMNS]);
-        let mut end = text.len();
+        let (mut across, mut end) = ([RISING; COLUMNS], text.len());
         for letters in text.rchunks(COLUMNS) {
             let mut classes = [0; COLUMNS];
             for (class, &letter) in classes.iter_mut().zip(letters.iter().rev()) {
@@ -191,10 +211,13 @@ impl<F: FnMut(Scores) -> u64> Kernel for Scan<'_, F> {
             active = needed;
 
             let first = scoring.then(|| (scores_at(&words, shared), scores_at(&words, m)));
-            let (mut across, mut lowest) = ([LEVEL; COLUMNS], u64::MAX);
+            let mut lowest = u64::MAX;
             let word_masks = lane_masks.chunks_exact(masks.by_class.len());
             for (w, (word, word_masks)) in words[..active].iter_mut().zip(word_masks).enumerate() {
-                advance(word, word_masks, &classes[..columns], &mut across);
+                match w {
+                    0 => advance::<true>(word, word_masks, &classes[..columns], &mut across),
+                    _ => advance::<false>(word, word_masks, &classes[..columns], &mut across),
+                }
                 if let Some((score, _)) = first.filter(|_| w == (shared - 1) / 64) {
                     lowest = follow(score, shared, &across[..columns], &mut part);
                 }

@@ -21,15 +21,15 @@ pub(super) struct Verdicts {
 }
 
 enum Wanted {
-    /// Which of `starts` are within the bound.
-    Starts(Vec<bool>),
+    /// For each of `starts`, 1 if it is within the bound and 0 if not.
+    Starts(Vec<u8>),
     /// Every start and rotation with the fewest edits.
     Fewest(Vec<(usize, usize)>),
 }
 
 impl Verdicts {
     pub(super) fn on_starts(starts: Range<usize>, k: u64) -> Self {
-        Self { wanted: Wanted::Starts(vec![false; starts.len()]), starts, bound: k }
+        Self { wanted: Wanted::Starts(vec![0; starts.len()]), starts, bound: k }
     }
 
     pub(super) fn on_fewest(starts: Range<usize>, k: u64) -> Self {
@@ -47,7 +47,7 @@ impl Verdicts {
             return;
         }
         match &mut self.wanted {
-            Wanted::Starts(found) => found[start - self.starts.start] = true,
+            Wanted::Starts(found) => found[start - self.starts.start] = 1,
             Wanted::Fewest(pairs) => {
                 if edits < self.bound || edits == 0 && start + 1 < self.starts.end {
                     pairs.clear();
@@ -89,13 +89,16 @@ impl Verdicts {
             _ if range.is_empty() => {}
             Wanted::Fewest(_) => runs.push(range.start as u64..range.end as u64),
             Wanted::Starts(found) => {
-                let mut at = range.start as u64;
-                let found = &found[range.start - self.starts.start..range.end - self.starts.start];
-                for run in found.chunk_by(|a, b| a == b) {
-                    if run[0] == verdict {
-                        runs.push(at..at + run.len() as u64);
-                    }
-                    at += run.len() as u64;
+                let base = self.starts.start;
+                let next = |from: usize, verdict: bool| {
+                    memchr::memchr(verdict.into(), &found[from - base..range.end - base])
+                        .map_or(range.end, |gap| from + gap)
+                };
+                let mut from = next(range.start, verdict);
+                while from < range.end {
+                    let to = next(from, !verdict);
+                    runs.push(from as u64..to as u64);
+                    from = next(to, verdict);
                 }
             }
         }

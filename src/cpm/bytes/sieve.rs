@@ -11,9 +11,9 @@ use ahash::AHashMap;
 use hashbrown::HashTable;
 
 use crate::cpm::goal::Goal;
+use crate::cpm::single::Single;
 use crate::cpm::strings::{Rules, Strings};
-use crate::cpm::waves::Single;
-use crate::pillar::Pillar;
+use crate::pillar::{Calls, Pillar};
 
 const MAX_GRAM: usize = 16;
 /// A gram with more places in the pattern is periodic or too common to follow up.
@@ -105,6 +105,7 @@ impl Sieve {
         root: usize,
         allowance: u64,
         goal: &mut impl Goal,
+        calls: &mut Calls,
     ) -> Vec<Range<u64>> {
         let positions = (0..(strings.text.len() + 1).saturating_sub(self.q)).step_by(self.stride);
         let gram = |at| {
@@ -125,7 +126,7 @@ impl Sieve {
             matched_to: AHashMap::new(),
             extended: 0,
         };
-        pass.run(allowance, goal)
+        pass.run(allowance, goal, calls)
     }
 }
 
@@ -154,8 +155,8 @@ struct Pass<'s, 'p, B: Pillar> {
     extended: usize,
 }
 
-impl<B: Pillar> Pass<'_, '_, B> {
-    fn run(&mut self, allowance: u64, goal: &mut impl Goal) -> Vec<Range<u64>> {
+impl<'a, B: Pillar<Str = &'a [u8]>> Pass<'_, '_, B> {
+    fn run(&mut self, allowance: u64, goal: &mut impl Goal, calls: &mut Calls) -> Vec<Range<u64>> {
         let Sieve { stride, samples, .. } = *self.sieve;
         let (owned, k, span) = (goal.owned(), self.strings.rules.k, self.strings.span());
         let mut left_open: Vec<Range<u64>> = Vec::new();
@@ -184,7 +185,9 @@ impl<B: Pillar> Pass<'_, '_, B> {
                     break;
                 };
                 credit = rest;
-                goal.visit(&mut Single::new(*self.strings, anchor.0, anchor.1));
+                let mut ruler = Single::in_bytes(*self.strings, anchor.0, anchor.1);
+                goal.visit(&mut ruler);
+                ruler.report(calls);
             }
             self.live_in_block -= is_live(&self.live, block);
         }

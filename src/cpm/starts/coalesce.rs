@@ -9,16 +9,19 @@ use super::Block;
 const MAX_PHASES: usize = 32;
 /// A period is believed once this many copies of it stand in a row.
 const COPIES: usize = 4;
+/// A period is sought once in this many blocks. Once found, it takes in the blocks before it.
+const SPACING: usize = 16;
 
 /// Takes blocks from left to right, and gives the same starts in fewer blocks.
 pub(crate) struct Coalesced<I> {
     source: std::iter::Fuse<I>,
     held: VecDeque<Block>,
+    pushed: usize,
 }
 
 impl<I: Iterator<Item = Block>> Coalesced<I> {
     pub(crate) fn new(source: I) -> Self {
-        Self { source: source.fuse(), held: VecDeque::new() }
+        Self { source: source.fuse(), held: VecDeque::new(), pushed: 0 }
     }
 
     fn push(&mut self, mut block: Block) {
@@ -27,7 +30,10 @@ impl<I: Iterator<Item = Block>> Coalesced<I> {
             block = both;
         }
         // A solid block can still grow, so the period is sought among those before it.
-        if let Some(periodic) = self.take_period() {
+        self.pushed += 1;
+        if self.pushed.is_multiple_of(SPACING)
+            && let Some(periodic) = self.take_period()
+        {
             self.push(periodic);
             return self.push(block);
         }
@@ -61,7 +67,7 @@ impl<I: Iterator<Item = Block>> Iterator for Coalesced<I> {
     type Item = Block;
 
     fn next(&mut self) -> Option<Block> {
-        while self.held.len() <= MAX_PHASES * COPIES + 1 {
+        while self.held.len() <= MAX_PHASES * COPIES + SPACING + 1 {
             let Some(block) = self.source.next() else { break };
             self.push(block);
         }
