@@ -5,6 +5,7 @@ mod collection;
 mod cost;
 mod direct;
 mod engine;
+mod id_set;
 mod pattern;
 mod plan;
 mod report;
@@ -15,7 +16,7 @@ use std::sync::Arc;
 pub use collection::{Collection, Text};
 pub use direct::Starts;
 pub use pattern::{Pattern, Strand};
-pub use report::{Hit, Locus, Matches, Segment};
+pub use report::{Hit, Locus, Matches, Segment, Track};
 
 use crate::archive::{Archive, Record};
 use crate::cpm::{Algorithm, Rules};

@@ -7,9 +7,10 @@
 
 use std::ops::Range;
 
-use ahash::AHashMap;
+use rayon::prelude::*;
 
-use super::seeds::Seeds;
+use super::id_set::IdSet;
+use super::seeds::{Promise, Seeds};
 use crate::cpm::starts::{bridged, merged};
 use crate::grammar::{Grammar, Id, Rule, Source, Symbol};
 
@@ -67,6 +68,59 @@ pub(super) fn longest_window(span: u64) -> u64 {
     span.saturating_mul(4).max(1 << 16)
 }
 
+enum Stretch {
+    Starts(Range<u64>),
+    Symbol { id: Id, offset: u64 },
+}
+
+/// What may hold starts in a record, from left to right. `promises` is scratch.
+fn stretches(
+    grammar: &Grammar,
+    seeds: &Seeds,
+    shape: &Shape,
+    record: usize,
+    promises: &mut Vec<Promise>,
+) -> Vec<Stretch> {
+    let (top, len, span) = (grammar.top(record), grammar.record_len(record), shape.span);
+    seeds.in_record(record, promises);
+    if (shape.is_circular)(record) {
+        promises.push(Promise { index: top.len(), boundary: true, inside: false });
+    }
+    // Solving a short symbol again costs less than starting another window after it.
+    let bridge = span.saturating_mul(2).max(256);
+    let (mut stretches, mut open, mut known) = (Vec::new(), 0, (0, 0));
+    for &Promise { index, boundary, inside } in &*promises {
+        let offset = match index - known.0 {
+            _ if index == top.len() => len,
+            ..=4 => {
+                known.1 + top[known.0..index].iter().map(|&id| grammar.symbol(id).len).sum::<u64>()
+            }
+            _ => grammar.top_offset(record, index),
+        };
+        known = (index, offset);
+        let end =
+            top.get(index).map_or(len.saturating_add(span), |&id| offset + grammar.symbol(id).len);
+        let starts = crossing(offset, end, span);
+        match stretches.get_mut(open) {
+            _ if !boundary || starts.is_empty() => {}
+            Some(Stretch::Starts(earlier))
+                if starts.start <= earlier.end.saturating_add(bridge) =>
+            {
+                earlier.end = starts.end;
+                stretches.truncate(open + 1);
+            }
+            _ => {
+                open = stretches.len();
+                stretches.push(Stretch::Starts(starts));
+            }
+        }
+        if inside {
+            stretches.push(Stretch::Symbol { id: top[index], offset });
+        }
+    }
+    stretches
+}
+
 impl Plan {
     pub(super) fn new(grammar: &Grammar, seeds: &Seeds, shape: &Shape) -> Self {
         let mut plan = Self { span: shape.span, ..Self::default() };
@@ -88,95 +142,63 @@ impl Plan {
 
     /// Parts name their symbols by id, until `add_nodes` numbers them.
     fn add_records(&mut self, grammar: &Grammar, seeds: &Seeds, shape: &Shape) {
-        let span = self.span;
-        // Solving a short symbol again costs less than starting another window after it.
-        let bridge = span.saturating_mul(2).max(256);
-        let mut promises = Vec::new();
-        for record in (0..grammar.record_count())
-            .filter(|&record| grammar.record_len(record) >= shape.shortest)
+        let records = (0..grammar.record_count())
+            .into_par_iter()
+            .filter(|&record| grammar.record_len(record) >= shape.shortest);
+        let found = records.map_init(Vec::new, |promises, record| {
+            (record, stretches(grammar, seeds, shape, record, promises))
+        });
+        for (record, stretches) in
+            found.filter(|(_, stretches)| !stretches.is_empty()).collect::<Vec<_>>()
         {
-            let (top, len, first_part) =
-                (grammar.top(record), grammar.record_len(record), self.parts.len());
-            seeds.in_record(record, &mut promises);
-            if (shape.is_circular)(record) {
-                promises.push(super::seeds::Promise {
-                    index: top.len(),
-                    boundary: true,
-                    inside: false,
-                });
-            }
-            // The stretch that may still grow, and the promising symbols since.
-            let (mut open, mut after) = (0..0u64, Vec::new());
-            let close = |plan: &mut Self, open: Range<u64>, after: &mut Vec<Part>| {
-                let windows = plan.add_windows(Source::Record(record), open);
-                plan.parts.extend((!windows.is_empty()).then_some(Part::Windows(windows)));
-                plan.parts.append(after);
-            };
-            let mut known = (0, 0);
-            for promise in &promises {
-                let offset = match promise.index {
-                    index if index == top.len() => len,
-                    index if index <= known.0 + 4 => {
-                        known.1
-                            + top[known.0..index]
-                                .iter()
-                                .map(|&id| grammar.symbol(id).len)
-                                .sum::<u64>()
+            let first = self.parts.len();
+            for stretch in stretches {
+                let part = match stretch {
+                    Stretch::Starts(starts) => {
+                        Part::Windows(self.add_windows(Source::Record(record), starts))
                     }
-                    index => grammar.top_offset(record, index),
+                    Stretch::Symbol { id, offset } => Part::Node { node: id, offset },
                 };
-                known = (promise.index, offset);
-                let end = top
-                    .get(promise.index)
-                    .map_or(len.saturating_add(span), |&id| offset + grammar.symbol(id).len);
-                let starts = crossing(offset, end, span);
-                if promise.boundary && !starts.is_empty() {
-                    if !open.is_empty() && starts.start <= open.end.saturating_add(bridge) {
-                        after.clear();
-                        open.end = starts.end;
-                    } else {
-                        close(self, std::mem::replace(&mut open, starts), &mut after);
-                    }
-                }
-                if promise.inside {
-                    after.push(Part::Node { node: top[promise.index], offset });
-                }
+                self.parts.push(part);
             }
-            close(self, open, &mut after);
-            if self.parts.len() > first_part {
-                self.records.push((record, first_part..self.parts.len()));
-            }
+            self.records.push((record, first..self.parts.len()));
         }
     }
 
     fn add_nodes(&mut self, grammar: &Grammar, seeds: &Seeds) {
-        let roots = self.parts.iter().filter_map(|part| match part {
-            Part::Node { node, .. } => Some(*node),
-            Part::Windows(_) => None,
-        });
-        let (mut stack, mut needed): (Vec<Id>, Vec<Id>) = (roots.collect(), Vec::new());
-        let mut numbers = AHashMap::new();
-        while let Some(id) = stack.pop() {
-            if numbers.insert(id, 0).is_none() {
-                needed.push(id);
-                stack.extend(grammar.symbol(id).children().filter(|&child| seeds.inside(child)));
+        let mut needed = IdSet::new(grammar.symbols().len());
+        for part in &self.parts {
+            if let Part::Node { node, .. } = part {
+                needed.insert(*node);
             }
         }
-        needed.sort_unstable();
-        for (number, id) in (0..).zip(needed) {
-            numbers.insert(id, number);
+        // Children have lower ids, so one sweep downwards finds them all.
+        let mut ids = Vec::new();
+        while let Some(id) =
+            needed.last_below(ids.last().map_or(grammar.symbols().len(), |&id| id as usize))
+        {
+            grammar
+                .symbol(id)
+                .children()
+                .filter(|&child| seeds.inside(child))
+                .for_each(|child| needed.insert(child));
+            ids.push(id);
+        }
+        let number = needed.into_ranks();
+        self.nodes.reserve_exact(ids.len());
+        for id in ids.into_iter().rev() {
             let symbol = grammar.symbol(id);
             let first_len = symbol.children().next().map_or(0, |first| grammar.symbol(first).len);
             let owned =
                 if seeds.own(id) { crossing(first_len, symbol.len, self.span) } else { 0..0 };
             let windows = self.add_windows(Source::Symbol(id), owned);
-            let mut children = symbol.children().map(|child| numbers.get(&child).copied());
+            let mut children = symbol.children().map(&number);
             let children = [children.next().flatten(), children.next().flatten()];
             self.nodes.push(Node { symbol, children, first_len, windows });
         }
         for part in &mut self.parts {
             if let Part::Node { node, .. } = part {
-                *node = numbers[node];
+                *node = number(*node).expect("it was inserted above");
             }
         }
     }
@@ -189,9 +211,10 @@ impl Plan {
 
     /// Each part of the pool is solved once, however many leaves share it.
     fn add_pool(&mut self, seeds: &Seeds) {
-        let mut used: Vec<_> =
+        let used: Vec<_> =
             self.nodes.iter().filter_map(|node| self.pool_starts(&node.symbol)).collect();
-        used.sort_unstable_by_key(|starts| starts.start);
+        // An archive's leaves are sorted by their place in the pool.
+        debug_assert!(used.is_sorted_by_key(|starts| starts.start));
         let first = self.windows.len();
         for starts in merged(used) {
             for promising in bridged(seeds.in_pool(starts), self.span) {

@@ -142,7 +142,10 @@ fn each_hit_is_the_best_of_its_locus_and_its_cigar_is_true() {
             let mut loci: Vec<_> = hits.iter().map(|hit| (hit.strand, hit.locus)).collect();
             loci.sort_by_key(|(strand, locus)| (*strand, locus.start));
             assert_eq!(
-                matches.loci().map(|(_, strand, locus)| (strand, locus)).collect::<Vec<_>>(),
+                matches
+                    .tracks()
+                    .flat_map(|track| track.loci().map(move |locus| (track.strand(), locus)))
+                    .collect::<Vec<_>>(),
                 loci
             );
             for hit in &hits {

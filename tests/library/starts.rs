@@ -334,3 +334,27 @@ fn rows_do_not_depend_on_the_number_of_threads() {
     });
     assert!(!one.1.is_empty() && one == four);
 }
+
+/// Beyond brute force. One thread, which is tested against it, stands in.
+#[test]
+fn one_long_locus_is_solved_alike_on_several_threads() {
+    for (seed, mut rng) in seeds(4) {
+        let (m, k) = [(2200, 500), (9000, 260)][seed as usize % 2];
+        let pattern = inputs::random(&mut rng, b"ACGT", m);
+        let copy = inputs::mutated(&mut rng, &pattern.repeat(2)[m / 3..m + m / 2], k + k / 8);
+        let archive =
+            inputs::genomes(&[[inputs::random(&mut rng, b"ACGT", 700), copy].concat()], true);
+        let [one, three] = [1, 3].map(|threads| {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+                let matches = Searcher::new(k as u32)
+                    .search(&Pattern::new(&pattern).unwrap(), &archive)
+                    .unwrap();
+                assert_eq!(matches.stats().scanned_windows > 0, seed % 2 == 0);
+                let hits: Vec<_> =
+                    matches.hits().map(|hit| (hit.start, hit.rotation, hit.cigar)).collect();
+                (matches.chains().map(|row| row.2).collect::<Vec<_>>(), hits)
+            })
+        });
+        assert!(!one.0.is_empty() && one == three, "seed {seed}");
+    }
+}

@@ -3,6 +3,7 @@
 //! The sieve settles most windows with a few anchors. What it leaves goes to the cheaper of the
 //! PILLAR algorithm, whose cost grows with `k`, and a scan, whose cost grows with `m`.
 
+mod goals;
 mod mismatches;
 mod myers;
 mod scan;
@@ -12,24 +13,23 @@ mod sieve;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use ahash::AHashSet;
-
 use super::best::Best;
-use super::goal::{Goal, Visitor};
-use super::single::Single;
 use super::starts::{Union, bridged};
 use super::strings::{Rules, Strings};
 use super::{Algorithm, Stats, pieces};
-use crate::pillar::{Counting, Pillar, Plain};
+use crate::pillar::{Counting, Plain};
 use crate::simd;
+use goals::ByteGoal;
 use mismatches::Mismatches;
 use myers::Masks;
-use scan::{Scanner, Verdicts};
+use scan::Scanner;
 use short::ShortMasks;
 use sieve::Sieve;
 
 /// The longest pattern that is held as letters.
 pub(crate) const MAX_PATTERN: u64 = 1 << 28;
+
+type ByteStrings<'p, 'a> = Strings<'p, Counting<'p, Plain<'a>>>;
 
 /// A pattern with the tables that the fast paths need.
 pub(crate) struct Prepared {
@@ -42,48 +42,6 @@ pub(crate) struct Prepared {
     sieve: OnceLock<Option<Sieve>>,
     masks: OnceLock<Masks>,
     short_masks: OnceLock<ShortMasks>,
-}
-
-/// A goal that can also take a scan's verdicts.
-trait ScanGoal: Goal {
-    fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts;
-
-    fn accept<'a, B: Pillar<Str = &'a [u8]>>(&mut self, verdicts: Verdicts, strings: &Strings<B>);
-}
-
-impl ScanGoal for Union {
-    fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts {
-        Verdicts::on_starts(starts, k)
-    }
-
-    fn accept<'a, B: Pillar<Str = &'a [u8]>>(&mut self, verdicts: Verdicts, _: &Strings<B>) {
-        for run in verdicts.runs(verdicts.starts.clone(), true) {
-            self.add(run.start.into()..run.end.into());
-        }
-    }
-}
-
-impl ScanGoal for Best {
-    fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts {
-        Verdicts::on_fewest(starts, self.budget(k))
-    }
-
-    /// A scan knows no ends, so each tie becomes an anchor, once for each maximal match.
-    fn accept<'a, B: Pillar<Str = &'a [u8]>>(&mut self, verdicts: Verdicts, strings: &Strings<B>) {
-        let strings = strings.with_k(verdicts.bound());
-        let pairs: AHashSet<_> = verdicts.into_pairs().into_iter().collect();
-        let mut anchors: Vec<_> = pairs.iter().copied().collect();
-        anchors.retain(|&(start, x)| {
-            x == 0
-                || start == 0
-                || strings.text[start - 1] != strings.ring[x - 1]
-                || !pairs.contains(&(start - 1, x - 1))
-        });
-        anchors.sort_unstable();
-        for (start, x) in anchors {
-            self.visit(&mut Single::in_bytes(strings, start as u64, x as u64));
-        }
-    }
 }
 
 impl Prepared {
@@ -134,7 +92,7 @@ impl Prepared {
         &'a self,
         text: &'a [u8],
         stats: &mut Stats,
-        work: impl FnOnce(&Strings<Counting<Plain<'a>>>, &mut Stats) -> T,
+        work: impl FnOnce(&ByteStrings<'_, 'a>, &mut Stats) -> T,
     ) -> T {
         let plain = Plain::new();
         let counting = Counting::new(&plain);
@@ -144,19 +102,18 @@ impl Prepared {
         result
     }
 
-    fn search<'a, B: Pillar<Str = &'a [u8]>>(
-        &self,
-        strings: &Strings<B>,
-        goal: &mut impl ScanGoal,
-        stats: &mut Stats,
-    ) {
+    fn search(&self, strings: &ByteStrings, goal: &mut impl ByteGoal, stats: &mut Stats) {
         // Costs are in wave cells a letter. A scan usually takes about twenty passes in a locus.
         let passes = if self.rules.linear { 1 } else { self.root.div_ceil(8).min(20) };
         let scan_cost = (passes * self.m.div_ceil(64)) as u64;
         let sieve =
             self.sieve.get_or_init(|| Sieve::new(&self.ring, self.m, self.root, self.rules));
         let open = match sieve {
-            Some(sieve) => sieve.search(strings, self.root, 4 + scan_cost, goal, &mut stats.calls),
+            Some(sieve) => {
+                sieve.search(strings, self.root, 4 + scan_cost, goal, |goal, anchors| {
+                    goal.visit_all(self, strings, anchors, stats)
+                })
+            }
             None => vec![goal.owned()],
         };
         for starts in bridged(open, strings.span()) {
@@ -172,12 +129,7 @@ impl Prepared {
         }
     }
 
-    fn scan<'a, B: Pillar<Str = &'a [u8]>>(
-        &self,
-        strings: &Strings<B>,
-        starts: Range<usize>,
-        goal: &mut impl ScanGoal,
-    ) {
+    fn scan(&self, strings: &ByteStrings, starts: Range<usize>, goal: &mut impl ByteGoal) {
         let Self { ref ring, m, root, rules: Rules { k, linear, hamming }, .. } = *self;
         let (text, mut found) = (strings.text, goal.verdicts(starts.clone(), k));
         let (verdicts, rotations) = (&mut found, if linear { 1 } else { root });

@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::myers::{self, LANES, Masks, Scores};
 use crate::cpm::starts::bridged;
 
@@ -13,6 +15,7 @@ use crate::cpm::starts::bridged;
 const DIRECT: usize = 4 * LANES;
 
 /// What a scan has learnt about a range of starts.
+#[derive(Clone)]
 pub(super) struct Verdicts {
     pub(super) starts: Range<usize>,
     /// The most edits that still matter.
@@ -20,6 +23,7 @@ pub(super) struct Verdicts {
     wanted: Wanted,
 }
 
+#[derive(Clone)]
 enum Wanted {
     /// For each of `starts`, 1 if it is within the bound and 0 if not.
     Starts(Vec<u8>),
@@ -81,6 +85,25 @@ impl Verdicts {
         }
     }
 
+    /// Takes what a copy has learnt since it was made.
+    fn absorb(&mut self, other: Self) {
+        match (&mut self.wanted, other.wanted) {
+            (Wanted::Starts(found), Wanted::Starts(more)) => {
+                found.iter_mut().zip(more).for_each(|(found, more)| *found |= more)
+            }
+            (_, Wanted::Fewest(pairs)) => {
+                pairs
+                    .into_iter()
+                    .for_each(|(start, rotation)| self.record(start, rotation, other.bound));
+                if let Wanted::Fewest(pairs) = &mut self.wanted {
+                    pairs.sort_unstable();
+                    pairs.dedup();
+                }
+            }
+            _ => unreachable!("a copy wants the same"),
+        }
+    }
+
     /// The runs of `range` whose starts have the given verdict so far.
     pub(super) fn runs(&self, range: Range<usize>, verdict: bool) -> Vec<Range<u64>> {
         let range = range.start.max(self.starts.start)..range.end.min(self.starts.end);
@@ -138,13 +161,27 @@ impl Scanner<'_> {
                 let open = open.start as usize..open.end as usize;
                 let mut doubts = self.score(first..rotations.end, width, open);
                 doubts.sort_by_key(|doubt| doubt.least);
-                for doubt in doubts {
-                    if doubt.least <= self.verdicts.bound {
-                        self.settle(doubt.rotations, doubt.starts);
-                    }
-                }
+                // With a long pattern, a scan is worth a thread of its own.
+                let at_once = if self.m >= 2048 { rayon::current_num_threads() } else { 1 };
+                doubts.chunks(at_once).for_each(|doubts| self.settle_doubts(doubts));
             }
         }
+    }
+
+    fn settle_doubts(&mut self, doubts: &[Doubt]) {
+        let Self { masks, m, text, .. } = *self;
+        let settle = |doubt: &Doubt, verdicts: &mut Verdicts| {
+            if doubt.least <= verdicts.bound {
+                Scanner { masks, m, text, verdicts }
+                    .settle(doubt.rotations.clone(), doubt.starts.clone());
+            }
+        };
+        if let [only] = doubts {
+            return settle(only, self.verdicts);
+        }
+        let mut forks = vec![self.verdicts.clone(); doubts.len()];
+        doubts.par_iter().zip(&mut forks).for_each(|(doubt, fork)| settle(doubt, fork));
+        forks.into_iter().for_each(|fork| self.verdicts.absorb(fork));
     }
 
     /// One scan, over the first eight ranges of `width` rotations each.

@@ -11,9 +11,11 @@ use ahash::AHashMap;
 use hashbrown::HashTable;
 
 use crate::cpm::goal::Goal;
-use crate::cpm::single::Single;
 use crate::cpm::strings::{Rules, Strings};
-use crate::pillar::{Calls, Pillar};
+use crate::pillar::Pillar;
+
+/// A text position, and the pattern position that faces it.
+pub(super) type Anchor = (u64, u64);
 
 const MAX_GRAM: usize = 16;
 /// A gram with more places in the pattern is periodic or too common to follow up.
@@ -97,15 +99,15 @@ impl Sieve {
         Some(Self { q, stride, samples, grams, next_place })
     }
 
-    /// Shows `goal` the anchors that it needs. Returns the starts for which that would have cost
+    /// Has `visit` show `goal` the anchors that it needs. Returns the starts for which that would have cost
     /// more than `allowance` wave cells a letter, and which are therefore still open.
-    pub(super) fn search<'a, B: Pillar<Str = &'a [u8]>>(
+    pub(super) fn search<'a, B: Pillar<Str = &'a [u8]>, G: Goal>(
         &self,
         strings: &Strings<B>,
         root: usize,
         allowance: u64,
-        goal: &mut impl Goal,
-        calls: &mut Calls,
+        goal: &mut G,
+        visit: impl FnMut(&mut G, &[Anchor]),
     ) -> Vec<Range<u64>> {
         let positions = (0..(strings.text.len() + 1).saturating_sub(self.q)).step_by(self.stride);
         let gram = |at| {
@@ -126,7 +128,7 @@ impl Sieve {
             matched_to: AHashMap::new(),
             extended: 0,
         };
-        pass.run(allowance, goal, calls)
+        pass.run(allowance, goal, visit)
     }
 }
 
@@ -155,13 +157,20 @@ struct Pass<'s, 'p, B: Pillar> {
     extended: usize,
 }
 
-impl<'a, B: Pillar<Str = &'a [u8]>> Pass<'_, '_, B> {
-    fn run(&mut self, allowance: u64, goal: &mut impl Goal, calls: &mut Calls) -> Vec<Range<u64>> {
+impl<B: Pillar> Pass<'_, '_, B> {
+    fn run<G: Goal>(
+        &mut self,
+        allowance: u64,
+        goal: &mut G,
+        mut visit: impl FnMut(&mut G, &[Anchor]),
+    ) -> Vec<Range<u64>> {
         let Sieve { stride, samples, .. } = *self.sieve;
         let (owned, k, span) = (goal.owned(), self.strings.rules.k, self.strings.span());
         let mut left_open: Vec<Range<u64>> = Vec::new();
         let (full_credit, cost) = (allowance * 2 * span, |k: u64| 2 * (k + 4) * (k + 4));
-        let mut credit = full_credit;
+        let (mut credit, mut anchors) = (full_credit, Vec::new());
+        // An anchor with many edits is worth a thread of its own.
+        let at_once = if k >= 200 { rayon::current_num_threads() } else { 1 };
         let is_live = |live: &[u32], sample: usize| usize::from(live[sample] > 0);
         let blocks = (self.live.len() + 1).saturating_sub(samples);
         self.live_in_block = self.live.iter().take(samples - 1).filter(|&&live| live > 0).count();
@@ -171,31 +180,34 @@ impl<'a, B: Pillar<Str = &'a [u8]>> Pass<'_, '_, B> {
             let end = (block * stride + 1) as u64;
             let starts = end.saturating_sub(stride as u64).max(owned.start)..end.min(owned.end);
             credit = full_credit.min(credit + allowance * stride as u64);
-            while self.live_in_block + goal.budget(k) as usize >= samples
-                && !goal.settled(starts.clone())
-            {
-                let in_debt = left_open.last().is_some_and(|open| open.end == starts.start);
-                let paid = credit.checked_sub(cost(goal.budget(k))).filter(|_| !in_debt);
-                let Some((rest, anchor)) = paid.and_then(|rest| Some((rest, self.take_longest()?)))
-                else {
-                    match left_open.last_mut().filter(|_| in_debt) {
-                        Some(open) => open.end = starts.end,
-                        None => left_open.push(starts),
-                    }
-                    break;
-                };
-                credit = rest;
-                let mut ruler = Single::in_bytes(*self.strings, anchor.0, anchor.1);
-                goal.visit(&mut ruler);
-                ruler.report(calls);
+            let in_debt = left_open.last().is_some_and(|open| open.end == starts.start);
+            let is_open = |pass: &Self, goal: &G| {
+                pass.live_in_block + goal.budget(k) as usize >= samples
+                    && !goal.settled(starts.clone())
+            };
+            while !in_debt && credit >= cost(goal.budget(k)) && is_open(self, goal) {
+                let Some(anchor) = self.take_longest() else { break };
+                credit -= cost(goal.budget(k));
+                anchors.push(anchor);
+                if anchors.len() == at_once {
+                    visit(goal, &anchors);
+                    anchors.clear();
+                }
+            }
+            if is_open(self, goal) {
+                match left_open.last_mut().filter(|_| in_debt) {
+                    Some(open) => open.end = starts.end,
+                    None => left_open.push(starts),
+                }
             }
             self.live_in_block -= is_live(&self.live, block);
         }
+        visit(goal, &anchors);
         left_open
     }
 
     /// Takes out the match with the most samples from the current block on, and gives its anchor.
-    fn take_longest(&mut self) -> Option<(u64, u64)> {
+    fn take_longest(&mut self) -> Option<Anchor> {
         let block = self.block..self.block + self.sieve.samples;
         (self.extended.max(block.start)..block.end).for_each(|sample| self.extend(sample));
         self.extended = block.end;

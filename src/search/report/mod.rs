@@ -4,21 +4,22 @@ mod hit;
 mod loci;
 mod novel;
 mod solution;
+mod track;
 mod walk;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 pub use hit::{Hit, Segment};
 pub use loci::Locus;
 pub(super) use solution::Solution;
+pub use track::Track;
 
 use super::engine::{Engine, Query};
 use super::pattern::{Reading, Strand};
 use super::{Backend, Searcher};
 use crate::archive::{Archive, Record};
 use crate::cpm::Stats;
-use crate::cpm::starts::{Block, Chain};
-use loci::Group;
+use crate::cpm::starts::Chain;
 
 pub(super) struct Answer {
     pub(super) query: Query,
@@ -44,55 +45,6 @@ impl std::fmt::Debug for Matches<'_> {
     }
 }
 
-/// One strand of one record.
-#[derive(Clone, Copy)]
-struct Track<'m, 'a> {
-    searcher: &'m Searcher,
-    answer: &'m Answer,
-    record: Record<'a>,
-}
-
-impl<'m, 'a> Track<'m, 'a> {
-    fn label<T>(self) -> impl Fn(T) -> (Record<'a>, Strand, T) {
-        let (record, strand) = (self.record, self.answer.query.form.strand);
-        move |item| (record, strand, item)
-    }
-
-    /// The number of starts when every position with enough letters after it is one.
-    fn all_positions(self) -> u64 {
-        let needed = if self.searcher.rules.hamming { self.answer.query.pattern.len() } else { 1 };
-        self.record
-            .len()
-            .min((self.searcher.circular.text_len(self.record) + 1).saturating_sub(needed))
-    }
-
-    fn count(self) -> u64 {
-        self.answer
-            .solution
-            .as_ref()
-            .map_or_else(|| self.all_positions(), |solution| solution.count(self.record.index()))
-    }
-
-    fn blocks(self) -> impl Iterator<Item = Block> {
-        let solution = self.answer.solution.as_ref();
-        let everywhere = solution.is_none().then(|| Block::solid(0..self.all_positions()));
-        solution
-            .map(|solution| solution.blocks(self.record.index()))
-            .into_iter()
-            .flatten()
-            .chain(everywhere)
-    }
-
-    fn groups(self) -> impl Iterator<Item = (Group, Locus)> {
-        let (m, len) = (self.answer.query.pattern.len(), self.record.len());
-        let circular = self.searcher.circular.applies_to(self.record);
-        loci::groups(move || self.blocks(), m, circular.then_some(len)).map(move |group| {
-            let locus = group.locus(m, len, circular);
-            (group, locus)
-        })
-    }
-}
-
 impl<'a> Matches<'a> {
     pub(super) fn new(
         archive: &'a Archive,
@@ -104,8 +56,8 @@ impl<'a> Matches<'a> {
         Self { archive, searcher, answers, backend, stats }
     }
 
-    /// The tracks that have starts.
-    fn tracks(&self) -> impl Iterator<Item = Track<'_, 'a>> {
+    /// Each record and strand that has starts.
+    pub fn tracks(&self) -> impl Iterator<Item = Track<'_, 'a>> {
         let plan = self.answers.first().and_then(|answer| Some(&answer.solution.as_ref()?.plan));
         let planned =
             plan.into_iter().flat_map(|plan| plan.records.iter().map(|&(record, _)| record));
@@ -133,22 +85,15 @@ impl<'a> Matches<'a> {
 
     /// The starts as disjoint interval chains.
     pub fn chains(&self) -> impl Iterator<Item = (Record<'a>, Strand, Chain)> {
-        self.tracks()
-            .flat_map(|track| track.blocks().flat_map(Block::into_chains).map(track.label()))
+        self.tracks().flat_map(|track| {
+            track.chains().map(move |chain| (track.record, track.strand(), chain))
+        })
     }
 
     /// The starts one by one.
     pub fn positions(&self) -> impl Iterator<Item = (Record<'a>, Strand, u64)> {
         self.tracks().flat_map(|track| {
-            track.blocks().flat_map(Block::intervals).flatten().map(track.label())
-        })
-    }
-
-    /// The loci. These need no alignment, and so cost less than [`hits`](Self::hits).
-    pub fn loci(&self) -> impl Iterator<Item = (Record<'a>, Strand, Locus)> {
-        self.tracks().flat_map(|track| {
-            let groups = loci::in_order(track.groups(), |(group, _)| !group.wrapped.is_empty());
-            groups.map(|(_, locus)| locus).map(track.label())
+            track.positions().map(move |start| (track.record, track.strand(), start))
         })
     }
 
@@ -156,23 +101,7 @@ impl<'a> Matches<'a> {
     pub fn hits(&self) -> impl Iterator<Item = Hit<'a>> {
         // One engine serves all tracks, so that the compressed backend names each symbol once.
         let engine = Arc::new(Mutex::new(Engine::new(self.archive.grammar())));
-        self.tracks().flat_map(move |track| {
-            let (engine, text_len) =
-                (engine.clone(), track.searcher.circular.text_len(track.record));
-            let hits = track.groups().map(move |(group, locus)| {
-                let mut engine = engine.lock().unwrap_or_else(PoisonError::into_inner);
-                let hit = Hit::find(
-                    &mut engine,
-                    &track.answer.query,
-                    track.record,
-                    &group,
-                    text_len,
-                    locus,
-                );
-                (!group.wrapped.is_empty() && hit.start >= group.starts.start, hit)
-            });
-            loci::in_order(hits, |&(before_origin, _)| before_origin).map(|(_, hit)| hit)
-        })
+        self.tracks().flat_map(move |track| track.hits_with(engine.clone()))
     }
 
     /// The backend that answered: never [`Backend::Auto`].

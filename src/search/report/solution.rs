@@ -18,6 +18,8 @@ pub(in crate::search) struct Solution {
     starts_before: Vec<u64>,
     /// The starts within each node.
     pub(super) counts: Vec<u64>,
+    /// For each leaf, the pool's blocks that it overlaps. Leaves are the first nodes.
+    pub(super) leaf_blocks: Vec<Range<usize>>,
     summaries: OnceLock<Summaries>,
 }
 
@@ -39,11 +41,26 @@ impl Solution {
             *total = total.wrapping_add(block.count());
             Some(*total)
         }));
-        let (counts, summaries) = Default::default();
-        let mut solution =
-            Self { plan: plan.clone(), blocks, first_blocks, starts_before, counts, summaries };
+        let (counts, leaf_blocks, summaries) = Default::default();
+        let mut solution = Self {
+            plan: plan.clone(),
+            blocks,
+            first_blocks,
+            starts_before,
+            counts,
+            leaf_blocks,
+            summaries,
+        };
         for node in &plan.nodes {
-            solution.counts.push(solution.count_node(node));
+            let count = match plan.pool_starts(&node.symbol) {
+                Some(starts) => {
+                    let blocks = solution.blocks_within(&plan.pool_windows, &starts);
+                    solution.leaf_blocks.push(blocks.clone());
+                    solution.count_clipped(blocks, &starts)
+                }
+                None => solution.count_rule(node),
+            };
+            solution.counts.push(count);
         }
         solution
     }
@@ -53,11 +70,7 @@ impl Solution {
     }
 
     /// The blocks of some windows that overlap `starts`.
-    pub(super) fn blocks_within(
-        &self,
-        windows: &Range<usize>,
-        starts: &Range<u64>,
-    ) -> Range<usize> {
+    fn blocks_within(&self, windows: &Range<usize>, starts: &Range<u64>) -> Range<usize> {
         let all = self.blocks_of(windows);
         let first =
             all.start + self.blocks[all.clone()].partition_point(|block| block.end <= starts.start);
@@ -68,8 +81,7 @@ impl Solution {
         self.starts_before[blocks.end].wrapping_sub(self.starts_before[blocks.start])
     }
 
-    fn count_within(&self, windows: &Range<usize>, starts: &Range<u64>) -> u64 {
-        let blocks = self.blocks_within(windows, starts);
+    fn count_clipped(&self, blocks: Range<usize>, starts: &Range<u64>) -> u64 {
         let clipped =
             |index: usize| self.blocks[index].clipped(starts).map_or(0, |block| block.count());
         match blocks.len() {
@@ -83,10 +95,7 @@ impl Solution {
         }
     }
 
-    fn count_node(&self, node: &Node) -> u64 {
-        if let Some(starts) = self.plan.pool_starts(&node.symbol) {
-            return self.count_within(&self.plan.pool_windows, &starts);
-        }
+    fn count_rule(&self, node: &Node) -> u64 {
         let children: u64 =
             node.children.iter().flatten().map(|&child| self.counts[child as usize]).sum();
         let own = self.count_blocks(self.blocks_of(&node.windows));
@@ -95,9 +104,10 @@ impl Solution {
         }
         // The last period is cut short. It still holds the whole child, if that has any starts.
         let (starts, period) = (node.symbol.len + 1 - self.plan.span, node.first_len);
+        let rest = 0..starts % period;
         starts / period * (children + own)
             + children
-            + self.count_within(&node.windows, &(0..starts % period))
+            + self.count_clipped(self.blocks_within(&node.windows, &rest), &rest)
     }
 
     pub(super) fn parts(&self, record: usize) -> &[Part] {

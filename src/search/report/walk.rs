@@ -26,7 +26,7 @@ impl Summaries {
         let mut steps: Vec<Option<u64>> = Vec::with_capacity(solution.counts.len());
         for (number, node) in (0..).zip(&solution.plan.nodes) {
             let own = match node.symbol.rule() {
-                Rule::Leaf { .. } => leaf_blocks(solution, node).0.len() as u64,
+                Rule::Leaf { .. } => solution.leaf_blocks[number as usize].len() as u64,
                 Rule::Pair(..) => solution.blocks_of(&node.windows).len() as u64,
                 Rule::Run(_) => MOST_STEPS,
             };
@@ -51,12 +51,6 @@ impl Summaries {
         }
         summaries
     }
-}
-
-/// The pool's blocks that a leaf overlaps, and its starts in the pool.
-fn leaf_blocks(solution: &Solution, leaf: &Node) -> (Range<usize>, Range<u64>) {
-    let starts = solution.plan.pool_starts(&leaf.symbol).unwrap_or_default();
-    (solution.blocks_within(&solution.plan.pool_windows, &starts), starts)
 }
 
 enum Frame<'a> {
@@ -102,7 +96,8 @@ impl<'a> Walk<'a> {
         }
         match node.symbol.rule() {
             Rule::Leaf { start, .. } => {
-                let (blocks, clip) = leaf_blocks(solution, node);
+                let blocks = solution.leaf_blocks[number as usize].clone();
+                let clip = solution.plan.pool_starts(&node.symbol).unwrap_or_default();
                 self.stack.push(Frame::Blocks {
                     blocks: &solution.blocks[blocks],
                     clip,

@@ -14,6 +14,7 @@ use edges::{ANY, Edges, Joiner, OWN};
 pub(super) use filter::{Filter, Probing};
 use marks::PoolMarks;
 
+use super::id_set::IdSet;
 use crate::grammar::{Grammar, Id, Rule};
 use crate::simd::{self, Kernel};
 use crate::table::Table;
@@ -32,8 +33,8 @@ struct Filtered<'a> {
     joiner: Joiner<'a>,
     marks: PoolMarks,
     edges: Table<Edges>,
-    /// One bit a symbol, set unless it is quiet. Unlike `edges`, this fits in the cache.
-    loud: Vec<u64>,
+    /// The symbols that are not quiet. Unlike `edges`, this fits in the cache.
+    loud: IdSet,
 }
 
 /// The result of the pass. Without a filter, every window is promising.
@@ -57,8 +58,10 @@ impl<'a> Seeds<'a> {
     }
 
     fn has(&self, id: Id, flag: u32) -> bool {
-        self.grammar.symbol(id).len >= self.span
-            && self.filtered.as_ref().is_none_or(|filtered| filtered.edges[id as usize].has(flag))
+        match &self.filtered {
+            Some(Filtered { loud, edges, .. }) => loud.contains(id) && edges[id as usize].has(flag),
+            None => self.grammar.symbol(id).len >= self.span,
+        }
     }
 
     /// Whether a span within the symbol may hold a start.
@@ -115,19 +118,19 @@ struct SymbolPass<'a> {
 }
 
 impl Kernel for SymbolPass<'_> {
-    type Output = Vec<u64>;
+    type Output = IdSet;
 
     #[inline(always)]
-    fn run(self) -> Vec<u64> {
+    fn run(self) -> IdSet {
         let Self { joiner, grammar, marks, edges } = self;
         let (symbols, pool) = (grammar.symbols(), (grammar.pool.packed(), grammar.pool.bases()));
-        let mut loud = vec![0; symbols.len().div_ceil(64)];
+        let mut loud = IdSet::new(symbols.len());
         // In an archive the leaves come first. A loop of their own keeps more in registers.
         let mut leaves = 0;
         for (symbol, edges) in symbols.iter().zip(edges.iter_mut()) {
             let Rule::Leaf { start, .. } = symbol.rule() else { break };
             *edges = joiner.leaf(pool, marks, symbol, start);
-            loud[leaves / 64] |= u64::from(!edges.is_quiet()) << (leaves % 64);
+            loud.insert_if(leaves as Id, !edges.is_quiet());
             leaves += 1;
         }
         for (first, group) in (leaves..).step_by(64).zip(symbols[leaves..].chunks(64)) {
@@ -142,7 +145,7 @@ impl Kernel for SymbolPass<'_> {
                         .repeat(&edges[base as usize], symbol.len / symbols[base as usize].len),
                     Rule::Leaf { .. } => unreachable!("an archive's leaves come first"),
                 };
-                loud[id / 64] |= u64::from(!own.is_quiet()) << (id % 64);
+                loud.insert_if(id as Id, !own.is_quiet());
                 edges[id] = own;
             }
         }
@@ -153,7 +156,7 @@ impl Kernel for SymbolPass<'_> {
 struct RecordPass<'a> {
     joiner: Joiner<'a>,
     edges: &'a [Edges],
-    loud: &'a [u64],
+    loud: &'a IdSet,
     top: &'a [Id],
     promises: &'a mut Vec<Promise>,
 }
@@ -210,7 +213,7 @@ impl Kernel for RecordPass<'_> {
         for (first, group) in (0..).step_by(64).zip(top.chunks(64)) {
             let mut bits = 0;
             for (index, &id) in group.iter().enumerate() {
-                bits |= (loud[id as usize / 64] >> (id % 64) & 1) << index;
+                bits |= u64::from(loud.contains(id)) << index;
             }
             // A loud symbol needs the tail before it and the head after it.
             let mut wanted = (bits | bits << 1 | carry) & u64::MAX >> (64 - group.len());

@@ -2,6 +2,7 @@
 
 mod args;
 mod inputs;
+mod parallel;
 mod plot;
 mod rows;
 
@@ -11,7 +12,7 @@ use std::process::ExitCode;
 use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result, bail};
-use slpcpm::{Backend, Hit, Matches, Searcher, Stats};
+use slpcpm::{Backend, Chain, Hit, Matches, Searcher, Stats};
 
 use crate::input;
 use crate::output::{ClosedPipe, Output, Wrapped, Writer, cell};
@@ -47,24 +48,20 @@ impl Report<'_> {
     fn matches(&mut self, rows: &mut Rows, archive: usize, matches: &Matches) -> Result<()> {
         let Args { format, count, loci, .. } = *self.args;
         let prints_hits = !count && !matches!(format, Format::Chains | Format::Positions);
-        self.print(|out| match format {
-            _ if count || prints_hits => Ok(()),
-            Format::Chains => matches.chains().try_for_each(|(record, strand, chain)| {
-                rows.starts(
-                    out,
-                    record,
-                    strand,
-                    &[chain.start, chain.end, chain.step, chain.copies],
-                )
-            }),
-            _ => matches
-                .positions()
-                .try_for_each(|(record, strand, start)| rows.starts(out, record, strand, &[start])),
-        })?;
+        if !count && !prints_hits {
+            let (name, cells) =
+                (rows.name, |chain: Chain| [chain.start, chain.end, chain.step, chain.copies]);
+            self.print(|out| {
+                parallel::write_tracks(out, matches, |track, out| match format {
+                    Format::Chains => rows::starts(out, name, track, track.chains().map(cells)),
+                    _ => rows::starts(out, name, track, track.positions().map(|start| [start])),
+                })
+            })?;
+        }
         if !prints_hits && !self.has_files() {
             return Ok(());
         }
-        for hit in matches.hits() {
+        for hit in parallel::hits(matches) {
             if prints_hits {
                 self.print(|out| rows.hit(out, &hit, format, loci))?;
             }
@@ -176,12 +173,13 @@ pub fn run(args: &Args) -> Result<ExitCode> {
             backends.extend(Some(matches.backend()).filter(|backend| !backends.contains(backend)));
             stats += matches.stats();
             report.print(|out| out.write_all(std::mem::take(&mut header).as_bytes()))?;
-            rows.next_archive();
             if !args.first {
                 count += if args.count { matches.count() } else { 0 };
                 report.matches(&mut rows, number, &matches)?;
-            } else if let Some((record, strand, start)) = matches.first() {
-                report.print(|out| rows.starts(out, record, strand, &[start]))?;
+            } else if let Some(track) = matches.tracks().next() {
+                report.print(|out| {
+                    rows::starts(out, name, track, track.positions().take(1).map(|start| [start]))
+                })?;
                 decided = true;
                 break 'patterns;
             }

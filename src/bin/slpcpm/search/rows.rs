@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use serde_json::json;
-use slpcpm::{Hit, Record, Strand};
+use slpcpm::{Hit, Record, Strand, Track};
 
 use super::args::Format;
 use crate::output::cell;
@@ -21,56 +21,51 @@ pub fn header(format: Format) -> &'static str {
     }
 }
 
-/// Writes the rows of one pattern.
+fn numbers(out: &mut Vec<u8>, numbers: &[u64]) {
+    for &number in numbers {
+        out.push(b'\t');
+        out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    }
+}
+
+/// The four cells that begin a row.
+fn prefix(pattern: &[u8], record: Record, strand: Strand) -> Vec<u8> {
+    [pattern, record.sample().name().as_bytes(), record.name(), strand.to_string().as_bytes()]
+        .map(cell)
+        .join(&b'\t')
+}
+
+/// Writes one row of `chains` or `positions` for each item.
+pub fn starts<const N: usize>(
+    out: &mut dyn Write,
+    pattern: &[u8],
+    track: Track,
+    items: impl Iterator<Item = [u64; N]>,
+) -> io::Result<()> {
+    let (prefix, mut rows) = (prefix(pattern, track.record(), track.strand()), Vec::new());
+    for item in items {
+        rows.extend_from_slice(&prefix);
+        numbers(&mut rows, &item);
+        rows.push(b'\n');
+        if rows.len() > 1 << 16 {
+            out.write_all(&rows)?;
+            rows.clear();
+        }
+    }
+    out.write_all(&rows)
+}
+
+/// Writes the hits of one pattern.
 pub struct Rows<'a> {
     pub name: &'a [u8],
     pattern_len: u64,
-    /// The first four cells, which many rows share, and their record and strand.
-    prefix: Vec<u8>,
-    track: Option<(usize, Strand)>,
-    /// Hits so far, by which their rows are named.
+    /// Hits so far, by which the rows of one are tied together in PAF.
     hits: u64,
-}
-
-fn numbers(out: &mut impl Write, numbers: &[u64]) -> io::Result<()> {
-    let mut digits = itoa::Buffer::new();
-    numbers.iter().try_for_each(|&number| {
-        out.write_all(b"\t")?;
-        out.write_all(digits.format(number).as_bytes())
-    })
 }
 
 impl<'a> Rows<'a> {
     pub fn new(name: &'a [u8], pattern_len: u64) -> Self {
-        Self { name, pattern_len, prefix: Vec::new(), track: None, hits: 0 }
-    }
-
-    /// Records of another archive follow.
-    pub fn next_archive(&mut self) {
-        self.track = None;
-    }
-
-    fn begin(&mut self, out: &mut impl Write, record: Record, strand: Strand) -> io::Result<()> {
-        if self.track.replace((record.index(), strand)) != self.track {
-            let strand = strand.to_string();
-            let cells =
-                [self.name, record.sample().name().as_bytes(), record.name(), strand.as_bytes()];
-            self.prefix = cells.map(cell).join(&b'\t');
-        }
-        out.write_all(&self.prefix)
-    }
-
-    /// A row of `chains` or `positions`.
-    pub fn starts(
-        &mut self,
-        out: &mut impl Write,
-        record: Record,
-        strand: Strand,
-        values: &[u64],
-    ) -> io::Result<()> {
-        self.begin(out, record, strand)?;
-        numbers(out, values)?;
-        out.write_all(b"\n")
+        Self { name, pattern_len, hits: 0 }
     }
 
     pub fn hit(
@@ -86,8 +81,9 @@ impl<'a> Rows<'a> {
             Format::Paf => self.paf(out, hit),
             Format::Json => self.json(out, hit),
             _ => {
-                self.begin(out, hit.record, hit.strand)?;
-                numbers(out, &[hit.start, hit.end, hit.edits, hit.rotation])?;
+                let mut row = prefix(self.name, hit.record, hit.strand);
+                numbers(&mut row, &[hit.start, hit.end, hit.edits, hit.rotation]);
+                out.write_all(&row)?;
                 writeln!(
                     out,
                     "\t{}\t{}\t{}\t{:.2}",
@@ -120,13 +116,12 @@ impl<'a> Rows<'a> {
             .iter()
             .filter(|segment| !segment.pattern.is_empty() && !segment.text.is_empty())
         {
-            out.write_all(&cell(self.name))?;
-            numbers(out, &[self.pattern_len, segment.pattern.start, segment.pattern.end])?;
-            write!(out, "\t{}\t", hit.strand)?;
-            out.write_all(&cell(hit.record.name()))?;
-            let columns = segment.matches + segment.edits;
+            let (mut row, columns) = (cell(self.name), segment.matches + segment.edits);
+            numbers(&mut row, &[self.pattern_len, segment.pattern.start, segment.pattern.end]);
+            write!(row, "\t{}\t", hit.strand)?;
+            row.extend(cell(hit.record.name()));
             numbers(
-                out,
+                &mut row,
                 &[
                     hit.record.len(),
                     segment.text.start,
@@ -135,7 +130,8 @@ impl<'a> Rows<'a> {
                     columns,
                     255,
                 ],
-            )?;
+            );
+            out.write_all(&row)?;
             write!(
                 out,
                 "\tNM:i:{}\tcg:Z:{}\tro:i:{}\thi:i:{}\tsn:Z:",

@@ -1,0 +1,105 @@
+//! The starts on one strand of one record.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::loci::{self, Group};
+use super::{Answer, Hit, Locus};
+use crate::archive::Record;
+use crate::cpm::starts::{Block, Chain};
+use crate::search::engine::Engine;
+use crate::search::{Searcher, Strand};
+
+/// The starts of one pattern on one strand of one record. There is at least one.
+///
+/// Tracks may be read on different threads. Their iterators find items as they go, by start.
+#[derive(Clone, Copy)]
+pub struct Track<'m, 'a> {
+    pub(super) searcher: &'m Searcher,
+    pub(super) answer: &'m Answer,
+    pub(super) record: Record<'a>,
+}
+
+impl std::fmt::Debug for Track<'_, '_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Track").field(&self.record).field(&self.strand()).finish()
+    }
+}
+
+impl<'a> Track<'_, 'a> {
+    /// The record.
+    pub fn record(self) -> Record<'a> {
+        self.record
+    }
+
+    /// The strand.
+    pub fn strand(self) -> Strand {
+        self.answer.query.form.strand
+    }
+
+    /// The number of starts, without listing them.
+    pub fn count(self) -> u64 {
+        self.answer
+            .solution
+            .as_ref()
+            .map_or_else(|| self.all_positions(), |solution| solution.count(self.record.index()))
+    }
+
+    /// The starts as disjoint interval chains.
+    pub fn chains(self) -> impl Iterator<Item = Chain> {
+        self.blocks().flat_map(Block::into_chains)
+    }
+
+    /// The starts one by one.
+    pub fn positions(self) -> impl Iterator<Item = u64> {
+        self.blocks().flat_map(Block::intervals).flatten()
+    }
+
+    /// The loci. These need no alignment, and so cost less than [`hits`](Self::hits).
+    pub fn loci(self) -> impl Iterator<Item = Locus> {
+        loci::in_order(self.groups(), |(group, _)| !group.wrapped.is_empty())
+            .map(|(_, locus)| locus)
+    }
+
+    /// The best occurrence of each locus, aligned.
+    pub fn hits(self) -> impl Iterator<Item = Hit<'a>> {
+        self.hits_with(Arc::new(Mutex::new(Engine::new(self.record.archive.grammar()))))
+    }
+
+    pub(super) fn hits_with(self, engine: Arc<Mutex<Engine<'a>>>) -> impl Iterator<Item = Hit<'a>> {
+        let text_len = self.searcher.circular.text_len(self.record);
+        let hits = self.groups().map(move |(group, locus)| {
+            let mut engine = engine.lock().unwrap_or_else(PoisonError::into_inner);
+            let hit =
+                Hit::find(&mut engine, &self.answer.query, self.record, &group, text_len, locus);
+            (!group.wrapped.is_empty() && hit.start >= group.starts.start, hit)
+        });
+        loci::in_order(hits, |&(before_origin, _)| before_origin).map(|(_, hit)| hit)
+    }
+
+    /// The number of starts when every position with enough letters after it is one.
+    fn all_positions(self) -> u64 {
+        let needed = if self.searcher.rules.hamming { self.answer.query.pattern.len() } else { 1 };
+        self.record
+            .len()
+            .min((self.searcher.circular.text_len(self.record) + 1).saturating_sub(needed))
+    }
+
+    fn blocks(self) -> impl Iterator<Item = Block> {
+        let solution = self.answer.solution.as_ref();
+        let everywhere = solution.is_none().then(|| Block::solid(0..self.all_positions()));
+        solution
+            .map(|solution| solution.blocks(self.record.index()))
+            .into_iter()
+            .flatten()
+            .chain(everywhere)
+    }
+
+    fn groups(self) -> impl Iterator<Item = (Group, Locus)> {
+        let (m, len) = (self.answer.query.pattern.len(), self.record.len());
+        let circular = self.searcher.circular.applies_to(self.record);
+        loci::groups(move || self.blocks(), m, circular.then_some(len)).map(move |group| {
+            let locus = group.locus(m, len, circular);
+            (group, locus)
+        })
+    }
+}
