@@ -1,6 +1,7 @@
 //! Streams one input file into the store.
 
 use std::io::Read;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc;
 
 use super::fasta::Parser;
@@ -91,10 +92,12 @@ fn pipeline(
     parallel: bool,
     mut fill: impl FnMut(&mut Batch) -> Result<bool>,
 ) -> Result<()> {
+    let waiting = &AtomicUsize::new(0);
     let mut next = |mut batch: Batch| {
         batch.clear();
         let more = fill(&mut batch)?;
-        batch.prepare(route);
+        // A thread that is ahead has time to spare.
+        batch.prepare(route, waiting.load(Relaxed) > 2);
         Result::<_>::Ok((batch, more))
     };
     let (mut batch, mut more) = (Batch::default(), true);
@@ -109,12 +112,14 @@ fn pipeline(
         let ((full, take_full), (empty, take_empty)) =
             (mpsc::sync_channel::<Batch>(8), mpsc::channel());
         let storing = scope.spawn(move || {
-            take_full
-                .into_iter()
-                .try_for_each(|batch| store.push(&batch, route).map(|()| _ = empty.send(batch)))
+            take_full.into_iter().try_for_each(|batch| {
+                waiting.fetch_sub(1, Relaxed);
+                store.push(&batch, route).map(|()| _ = empty.send(batch))
+            })
         });
         while more {
             let (batch, others) = next(take_empty.try_recv().unwrap_or_default())?;
+            waiting.fetch_add(1, Relaxed);
             // If the other thread has stopped, its error comes out below.
             more = full.send(batch).is_ok() && others;
         }

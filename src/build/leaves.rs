@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
-use super::index::{Index, K};
+use super::index::Index;
 use super::packed::{Packed, WORD, agreeing};
+use super::samples::{self, K, Sample};
 use crate::error::{Error, Result};
 use crate::grammar::draft::Draft;
 use crate::grammar::pool::BASES;
@@ -27,6 +28,14 @@ fn mirror(place: u64) -> u64 {
     FAR - place
 }
 
+/// Packed bases to be added.
+#[derive(Default)]
+pub(super) struct Input {
+    pub(super) packed: Packed,
+    /// Their dense samples, if another thread has had time to list them.
+    pub(super) samples: Vec<Sample>,
+}
+
 /// The symbols of the records so far, and the grammar that they belong to.
 pub(super) struct Output<'a> {
     pub(super) draft: &'a mut Draft,
@@ -46,7 +55,8 @@ pub(super) struct Leaves {
     resume: Option<(u64, u64)>,
     /// The open slice is new sequence at the pool's end.
     open_is_new: bool,
-    samples: Vec<(u64, u64)>,
+    /// Scratch for the samples of a stretch: the dense ones, and those chosen.
+    samples: [Vec<Sample>; 2],
 }
 
 impl Leaves {
@@ -178,17 +188,19 @@ impl Leaves {
     /// Adds `text[range]`, all of which is A, C, G or T.
     pub(super) fn bases(
         &mut self,
-        text: &Packed,
+        input: &Input,
         range: Range<u64>,
         out: &mut Output,
     ) -> Result<()> {
         let mut index = self.index.take().unwrap_or_else(|| Index::new(&self.pool));
-        let mut from = range.start;
+        let (text, mut from) = (&input.packed, range.start);
+        // Reads and other short records have no long matches to wait for.
+        let shortest = if range.end - range.start < 8 * MIN_JUMP { MIN_JUMP / 2 } else { MIN_JUMP };
         while from < range.end {
             index.keep_up(&self.pool);
             let (at, found) = match self.resumed(text, from..range.end) {
                 Some(found) => found,
-                None => self.next_match(&mut index, text, from..range.end),
+                None => self.next_match(&mut index, input, from..range.end, shortest),
             };
             self.new_sequence(text, from..at, out)?;
             from = at + (found.end - found.start);
@@ -219,16 +231,27 @@ impl Leaves {
     fn next_match(
         &mut self,
         index: &mut Index,
-        text: &Packed,
+        input: &Input,
         range: Range<u64>,
+        shortest: u64,
     ) -> (u64, Range<u64>) {
         // The next match is usually near, and otherwise far.
-        let (mut scanned, mut stride) = (range.start, 32);
+        let (text, mut scanned, mut stride) = (&input.packed, range.start, 32);
         let limit = range.end.min(range.start + (1 << 14));
         while scanned < limit {
             let end = limit.min(scanned + stride);
-            index.sample(text, scanned..range.end.min(end + K - 1), &mut self.samples);
-            for &(at, hash) in &self.samples {
+            let (starts, [own, chosen]) =
+                (scanned..end.min((range.end + 1).saturating_sub(K)), &mut self.samples);
+            own.clear();
+            if input.samples.is_empty() {
+                samples::dense(text, starts.clone(), own);
+            } else {
+                let later =
+                    &input.samples[input.samples.partition_point(|&(at, _)| at < starts.start)..];
+                own.extend(later.iter().take_while(|&&(at, _)| at < starts.end));
+            }
+            index.choose(text, starts, own, chosen);
+            for &(at, hash) in &self.samples[1] {
                 let own_place = self.pool.len + (at - range.start);
                 let Some(place) = index.find_or_insert(hash, own_place) else { continue };
                 if place + K > self.pool.len {
@@ -244,7 +267,7 @@ impl Leaves {
                 };
                 let ahead = self.ahead(place, text, at..range.end);
                 let behind = if ahead >= K { self.behind(place, text, range.start..at) } else { 0 };
-                if behind + ahead >= MIN_JUMP {
+                if behind + ahead >= shortest {
                     return (at - behind, place - behind..place + ahead);
                 }
             }

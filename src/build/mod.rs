@@ -7,6 +7,7 @@ mod leaves;
 mod packed;
 mod phrases;
 mod repair;
+mod samples;
 mod sniff;
 mod store;
 

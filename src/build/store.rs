@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::leaves::{Leaves, Output};
-use super::packed::Packed;
+use super::leaves::{Input, Leaves, Output};
 use super::phrases::Phrases;
 use super::repair::{self, END};
+use super::samples;
 use crate::error::Result;
 use crate::grammar::draft::Draft;
 use crate::grammar::{Grammar, Id, Reader, Source};
@@ -23,7 +23,7 @@ pub(super) struct Batch {
     pub(super) letters: Vec<u8>,
     /// Where records end among the letters.
     pub(super) record_ends: Vec<usize>,
-    packed: Packed,
+    input: Input,
     /// The runs of letters that are not bases.
     others: Vec<Range<usize>>,
 }
@@ -35,9 +35,15 @@ impl Batch {
     }
 
     /// The part of the work that needs no store, and so can go on beside it.
-    pub(super) fn prepare(&mut self, route: Route) {
+    /// When `thorough`, it also does some that the store may turn out not to need.
+    pub(super) fn prepare(&mut self, route: Route, thorough: bool) {
         if route == Route::Pool {
-            self.packed.pack(&self.letters, &mut self.others);
+            let Input { packed, samples } = &mut self.input;
+            packed.pack(&self.letters, &mut self.others);
+            samples.clear();
+            if thorough {
+                samples::dense(packed, 0..packed.len, samples);
+            }
         }
     }
 }
@@ -78,11 +84,11 @@ impl Store {
             if run.is_empty() {
                 break;
             }
-            self.leaves.bases(&batch.packed, from as u64..run.start as u64, out)?;
+            self.leaves.bases(&batch.input, from as u64..run.start as u64, out)?;
             self.leaves.letters(batch.letters[run.start], run.len() as u64, out)?;
             from = run.end;
         }
-        self.leaves.bases(&batch.packed, from as u64..part.end as u64, out)
+        self.leaves.bases(&batch.input, from as u64..part.end as u64, out)
     }
 
     fn end_record(&mut self) -> Result<()> {
@@ -106,7 +112,7 @@ impl Store {
         for start in (0..len).step_by(STEP as usize) {
             batch.clear();
             reader.read(Source::Record(record), start..len.min(start + STEP), &mut batch.letters);
-            batch.prepare(route);
+            batch.prepare(route, false);
             self.push(&batch, route)?;
         }
         self.end_record()

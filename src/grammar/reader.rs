@@ -11,7 +11,37 @@ const SHORT: usize = 32;
 /// The letters of a symbol that has few, padded.
 pub(super) type Short = [u8; SHORT];
 
+/// The longest symbol whose letters are kept for its next use, and the most letters kept in all.
+const REMEMBERED: u64 = 1 << 10;
+const MEMORY: usize = 1 << 23;
+
+/// The letters of recently read symbols, so that a grammar of single letters is mostly copied.
+#[derive(Default)]
+struct Recent {
+    letters: Vec<u8>,
+    /// By symbol, where its letters end; 0 if they are not there.
+    ends: Vec<u32>,
+}
+
+impl Recent {
+    fn get(&self, id: Id, len: u64) -> Option<&[u8]> {
+        let end = *self.ends.get(id as usize).filter(|&&end| end > 0)? as usize;
+        Some(&self.letters[end - len as usize..end])
+    }
+
+    fn insert(&mut self, id: Id, letters: &[u8], symbols: usize) {
+        if self.ends.is_empty() || self.letters.len() > MEMORY {
+            self.letters.clear();
+            self.ends = vec![0; symbols];
+        }
+        self.letters.extend_from_slice(letters);
+        self.ends[id as usize] = self.letters.len() as u32;
+    }
+}
+
 enum Step {
+    /// The symbol has just been read whole.
+    Remember(Id),
     Read(Id, Range<u64>),
     /// Repeats the last `period` letters until `len` more are out.
     Repeat {
@@ -25,13 +55,20 @@ pub(crate) struct Reader<'a> {
     grammar: &'a Grammar,
     symbols: &'a [Symbol],
     stack: Vec<Step>,
+    recent: Recent,
     /// Letters read so far, which tells when tabulating the short symbols pays.
     letters_read: u64,
 }
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(grammar: &'a Grammar) -> Self {
-        Self { grammar, symbols: grammar.symbols(), stack: Vec::new(), letters_read: 0 }
+        Self {
+            grammar,
+            symbols: grammar.symbols(),
+            stack: Vec::new(),
+            recent: Recent::default(),
+            letters_read: 0,
+        }
     }
 
     /// Appends `source[range]` to `out`.
@@ -63,7 +100,7 @@ impl<'a> Reader<'a> {
         short: &[Short],
         out: &mut Vec<u8>,
     ) {
-        let mut depth = 0;
+        let (mut depth, mut remembering) = (0, false);
         loop {
             let symbol = self.symbols[id as usize];
             let Range { start, end } = range;
@@ -80,9 +117,17 @@ impl<'a> Reader<'a> {
                     }
                     out.extend(last.filter(|_| end > slice_len));
                 }
+                _ if let Some(letters) = self.recent.get(id, symbol.len) => {
+                    out.extend_from_slice(&letters[start as usize..end as usize]);
+                }
                 Rule::Pair(left, right) => {
                     let middle = self.symbols[left as usize].len;
                     if start < middle && middle < end {
+                        let whole = end - start == symbol.len;
+                        if whole && !remembering && !short.is_empty() && symbol.len <= REMEMBERED {
+                            self.stack.push(Step::Remember(id));
+                            remembering = true;
+                        }
                         self.stack.push(Step::Read(right, 0..end - middle));
                         (id, range) = (left, start..middle);
                         continue;
@@ -118,6 +163,11 @@ impl<'a> Reader<'a> {
             (id, range) = loop {
                 match self.stack.pop() {
                     None => return,
+                    Some(Step::Remember(id)) => {
+                        let from = out.len() - self.symbols[id as usize].len as usize;
+                        self.recent.insert(id, &out[from..], self.symbols.len());
+                        remembering = false;
+                    }
                     Some(Step::Read(id, range)) => break (id, range),
                     Some(Step::Repeat { period, len }) => {
                         let (from, goal) = (out.len() - period, out.len() + len);

@@ -23,12 +23,8 @@ use crate::grammar::Source;
 const MOST_PATTERNS: usize = 256;
 const MOST_LETTERS: u64 = 1 << 20;
 
-/// The starts that one query has in one window.
-struct Found {
-    query: u32,
-    window: usize,
-    blocks: Vec<Block>,
-}
+/// One query's blocks, each with its window, as one thread finds them.
+type Found = Vec<(u32, Block)>;
 
 pub(super) struct Batches<'s, 'a> {
     searcher: &'s Searcher,
@@ -133,7 +129,7 @@ impl<'s, 'a> Batches<'s, 'a> {
         let filter = probing.map(|probing| {
             Filter::new(probing, &letters.iter().map(Vec::as_slice).collect::<Vec<_>>())
         });
-        let plan = match plan {
+        let mut plan = match plan {
             Some(plan) => plan,
             None if everywhere || self.forms.is_empty() => Plan::default(),
             None => self.plan(patterns, filter.as_ref()),
@@ -154,16 +150,13 @@ impl<'s, 'a> Batches<'s, 'a> {
         });
         let queries: Vec<Query> = queries.collect();
         let sorter = filter.as_ref().filter(|_| patterns.len() > 1 && backend == Backend::Window);
-        let mut found = self.solve(&plan, &queries, sorter, &mut stats).into_iter().peekable();
+        let found = self.solve(&plan, &queries, sorter, &mut stats);
+        let windows = std::mem::take(&mut plan.windows).len();
 
         let (plan, archive, searcher, forms) =
             (Arc::new(plan), self.archive, self.searcher.clone(), self.forms.len());
-        let mut answers = queries.into_iter().map(move |query| {
-            let own =
-                std::iter::from_fn(|| found.next_if(|found| found.query as usize == query.number));
-            let solution = (!everywhere).then(|| {
-                Solution::new(plan.clone(), own.map(|found| (found.window, found.blocks)))
-            });
+        let mut answers = queries.into_iter().zip(found).map(move |(query, found)| {
+            let solution = (!everywhere).then(|| Solution::new(plan.clone(), windows, found));
             Answer { query, solution }
         });
         // The work was shared, so the first pattern carries all of it.
@@ -200,7 +193,7 @@ impl<'s, 'a> Batches<'s, 'a> {
         let claim = (plan.windows.len() / (256 * threads.max(1))).max(1);
         let (next, done) = (AtomicUsize::new(0), AtomicU64::new(0));
         let work = |_| {
-            let (mut engine, mut found) = (Engine::new(grammar), Vec::new());
+            let (mut engine, mut found) = (Engine::new(grammar), vec![Found::new(); queries.len()]);
             let mut worthwhile: Vec<u32> = (0..queries.len() as u32).collect();
             loop {
                 let first = next.fetch_add(claim, Relaxed);
@@ -221,15 +214,9 @@ impl<'s, 'a> Batches<'s, 'a> {
                         }
                         let Range { start, end } = window.starts;
                         let blocks = engine.starts(query, end - start, self.searcher.algorithm);
-                        if !blocks.is_empty() {
-                            let blocks =
-                                blocks.into_iter().map(|block| block.shifted(start)).collect();
-                            found.push(Found {
-                                query: query.number as u32,
-                                window: number,
-                                blocks,
-                            });
-                        }
+                        let placed =
+                            blocks.into_iter().map(|block| (number as u32, block.shifted(start)));
+                        found[query.number].extend(placed);
                     }
                 }
                 if let Some(progress) = &self.searcher.progress {
@@ -239,12 +226,14 @@ impl<'s, 'a> Batches<'s, 'a> {
             }
             (found, engine.stats)
         };
-        let mut all = Vec::new();
-        for (mut found, spent) in (0..threads).into_par_iter().map(work).collect::<Vec<_>>() {
-            all.append(&mut found);
+        let mut all = vec![Found::new(); queries.len()];
+        for (found, spent) in (0..threads).into_par_iter().map(work).collect::<Vec<_>>() {
+            for (all, mut found) in all.iter_mut().zip(found) {
+                if all.is_empty() { *all = found } else { all.append(&mut found) }
+            }
             *stats += spent;
         }
-        all.sort_by_key(|found| (found.query, found.window));
+        all.iter_mut().for_each(|found| found.sort_by_key(|&(window, _)| window));
         all
     }
 }

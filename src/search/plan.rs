@@ -25,16 +25,26 @@ pub(super) struct Window {
 pub(super) struct Node {
     pub(super) symbol: Symbol,
     /// The nodes of its children, where they have one.
-    pub(super) children: [Option<u32>; 2],
+    children: [u32; 2],
     /// The length of its first child.
     pub(super) first_len: u64,
-    pub(super) windows: Range<usize>,
+    pub(super) windows: Windows,
 }
+
+impl Node {
+    pub(super) fn children(&self) -> [Option<u32>; 2] {
+        self.children.map(|child| (child != u32::MAX).then_some(child))
+    }
+}
+
+/// A range of a plan's windows. A search with no filter has one for nearly every symbol, so these
+/// types are kept small; 2^32 windows would take 128 GiB.
+pub(super) type Windows = Range<u32>;
 
 /// A part of a record that may hold starts.
 pub(super) enum Part {
     Node { node: u32, offset: u64 },
-    Windows(Range<usize>),
+    Windows(Windows),
 }
 
 /// What the plan must know of the search.
@@ -51,7 +61,7 @@ pub(super) struct Plan {
     pub(super) windows: Vec<Window>,
     /// Children come before their parents.
     pub(super) nodes: Vec<Node>,
-    pub(super) pool_windows: Range<usize>,
+    pub(super) pool_windows: Windows,
     /// From left to right within each record.
     pub(super) parts: Vec<Part>,
     /// The records that have any parts, and which.
@@ -130,14 +140,18 @@ impl Plan {
         plan
     }
 
-    fn add_windows(&mut self, source: Source, starts: Range<u64>) -> Range<usize> {
-        let (first, longest) = (self.windows.len(), longest_window(self.span));
+    fn window_count(&self) -> u32 {
+        u32::try_from(self.windows.len()).expect("2^32 windows do not fit in memory")
+    }
+
+    fn add_windows(&mut self, source: Source, starts: Range<u64>) -> Windows {
+        let (first, longest) = (self.window_count(), longest_window(self.span));
         let mut from = starts.start;
         while from < starts.end {
             let to = starts.end.min(from.saturating_add(longest));
             self.windows.push(Window { source, starts: std::mem::replace(&mut from, to)..to });
         }
-        first..self.windows.len()
+        first..self.window_count()
     }
 
     /// Parts name their symbols by id, until `add_nodes` numbers them.
@@ -193,7 +207,7 @@ impl Plan {
                 if seeds.own(id) { crossing(first_len, symbol.len, self.span) } else { 0..0 };
             let windows = self.add_windows(Source::Symbol(id), owned);
             let mut children = symbol.children().map(&number);
-            let children = [children.next().flatten(), children.next().flatten()];
+            let children = [(); 2].map(|()| children.next().flatten().unwrap_or(u32::MAX));
             self.nodes.push(Node { symbol, children, first_len, windows });
         }
         for part in &mut self.parts {
@@ -215,12 +229,12 @@ impl Plan {
             self.nodes.iter().filter_map(|node| self.pool_starts(&node.symbol)).collect();
         // An archive's leaves are sorted by their place in the pool.
         debug_assert!(used.is_sorted_by_key(|starts| starts.start));
-        let first = self.windows.len();
+        let first = self.window_count();
         for starts in merged(used) {
             for promising in bridged(seeds.in_pool(starts), self.span) {
                 self.add_windows(Source::Pool, promising);
             }
         }
-        self.pool_windows = first..self.windows.len();
+        self.pool_windows = first..self.window_count();
     }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::walk::{Summaries, Walk};
 use crate::cpm::starts::{Block, Coalesced};
 use crate::grammar::Rule;
-use crate::search::plan::{Node, Part, Plan};
+use crate::search::plan::{Node, Part, Plan, Windows};
 
 pub(in crate::search) struct Solution {
     pub(super) plan: Arc<Plan>,
@@ -24,18 +24,19 @@ pub(in crate::search) struct Solution {
 }
 
 impl Solution {
-    /// `found` gives the windows that have starts, in order.
+    /// `found` gives each block with its window's number, in order.
     pub(in crate::search) fn new(
         plan: Arc<Plan>,
-        found: impl Iterator<Item = (usize, Vec<Block>)>,
+        windows: usize,
+        found: Vec<(u32, Block)>,
     ) -> Self {
-        let (mut blocks, mut first_blocks) =
-            (Vec::new(), Vec::with_capacity(plan.windows.len() + 1));
-        for (window, mut more) in found {
-            first_blocks.resize(window + 1, blocks.len());
-            blocks.append(&mut more);
+        let mut first_blocks = Vec::with_capacity(windows + 1);
+        for (index, &(window, _)) in found.iter().enumerate() {
+            first_blocks.resize(window as usize + 1, index);
         }
-        first_blocks.resize(plan.windows.len() + 1, blocks.len());
+        first_blocks.resize(windows + 1, found.len());
+        let mut blocks: Vec<Block> = found.into_iter().map(|(_, block)| block).collect();
+        blocks.shrink_to_fit();
         let mut starts_before = vec![0u64];
         starts_before.extend(blocks.iter().scan(0u64, |total, block| {
             *total = total.wrapping_add(block.count());
@@ -65,12 +66,12 @@ impl Solution {
         solution
     }
 
-    pub(super) fn blocks_of(&self, windows: &Range<usize>) -> Range<usize> {
-        self.first_blocks[windows.start]..self.first_blocks[windows.end]
+    pub(super) fn blocks_of(&self, windows: &Windows) -> Range<usize> {
+        self.first_blocks[windows.start as usize]..self.first_blocks[windows.end as usize]
     }
 
     /// The blocks of some windows that overlap `starts`.
-    fn blocks_within(&self, windows: &Range<usize>, starts: &Range<u64>) -> Range<usize> {
+    fn blocks_within(&self, windows: &Windows, starts: &Range<u64>) -> Range<usize> {
         let all = self.blocks_of(windows);
         let first =
             all.start + self.blocks[all.clone()].partition_point(|block| block.end <= starts.start);
@@ -97,7 +98,7 @@ impl Solution {
 
     fn count_rule(&self, node: &Node) -> u64 {
         let children: u64 =
-            node.children.iter().flatten().map(|&child| self.counts[child as usize]).sum();
+            node.children().into_iter().flatten().map(|child| self.counts[child as usize]).sum();
         let own = self.count_blocks(self.blocks_of(&node.windows));
         if let Rule::Pair(..) = node.symbol.rule() {
             return children + own;

@@ -7,7 +7,7 @@ use ahash::AHashMap;
 use super::solution::Solution;
 use crate::cpm::starts::{Block, Coalesced};
 use crate::grammar::Rule;
-use crate::search::plan::{Node, Part};
+use crate::search::plan::{Node, Part, Windows};
 
 /// A node that takes more steps than this to walk is summarised, if few blocks describe it.
 const MOST_STEPS: u64 = 256;
@@ -23,16 +23,20 @@ impl Summaries {
     pub(super) fn new(solution: &Solution) -> Self {
         let mut summaries = Self::default();
         // `None` for a node with many blocks, whose parents then have many too.
-        let mut steps: Vec<Option<u64>> = Vec::with_capacity(solution.counts.len());
+        let mut steps: Vec<Option<u16>> = Vec::with_capacity(solution.counts.len());
         for (number, node) in (0..).zip(&solution.plan.nodes) {
             let own = match node.symbol.rule() {
                 Rule::Leaf { .. } => solution.leaf_blocks[number as usize].len() as u64,
                 Rule::Pair(..) => solution.blocks_of(&node.windows).len() as u64,
                 Rule::Run(_) => MOST_STEPS,
             };
-            let children: Option<u64> =
-                node.children.iter().flatten().map(|&child| steps[child as usize]).sum();
-            steps.push(match children.map(|children| 1 + own + children) {
+            let children: Option<u64> = node
+                .children()
+                .into_iter()
+                .flatten()
+                .map(|child| steps[child as usize].map(u64::from))
+                .sum();
+            let total = match children.map(|children| 1 + own + children) {
                 _ if solution.counts[number as usize] == 0 => Some(0),
                 Some(steps) if steps > MOST_STEPS => {
                     let walk = Walk {
@@ -47,7 +51,8 @@ impl Summaries {
                     few
                 }
                 steps => steps,
-            });
+            };
+            steps.push(total.map(|total| total as u16));
         }
         summaries
     }
@@ -74,7 +79,7 @@ impl<'a> Walk<'a> {
         Self { solution, summaries, parts: solution.parts(record), stack: Vec::new() }
     }
 
-    fn push_windows(&mut self, windows: &Range<usize>, clip: Range<u64>, shift: u64) {
+    fn push_windows(&mut self, windows: &Windows, clip: Range<u64>, shift: u64) {
         let blocks = &self.solution.blocks[self.solution.blocks_of(windows)];
         self.stack.push(Frame::Blocks { blocks, clip, shift });
     }
@@ -105,9 +110,9 @@ impl<'a> Walk<'a> {
                 });
             }
             Rule::Pair(..) => {
-                self.push_child(node.children[1], offset + node.first_len);
+                self.push_child(node.children()[1], offset + node.first_len);
                 self.push_windows(&node.windows, everything, offset);
-                self.push_child(node.children[0], offset);
+                self.push_child(node.children()[0], offset);
             }
             Rule::Run(_) => match self.whole_run(node) {
                 Some(block) => return Some(block.shifted(offset)),
@@ -127,7 +132,7 @@ impl<'a> Walk<'a> {
         // This nests once for each run within a run, and each of those at least halves the length.
         let mut one_period = Self { parts: &[], stack: Vec::new(), ..*self };
         one_period.push_windows(&run.windows, 0..period, 0);
-        one_period.push_child(run.children[0], 0);
+        one_period.push_child(run.children()[0], 0);
         let blocks: Vec<_> = Coalesced::new(one_period).take(MOST_PHASES + 1).collect();
         if blocks.len() > MOST_PHASES {
             return None;
@@ -185,7 +190,7 @@ impl Iterator for Walk<'_> {
                     if from < starts {
                         self.stack.push(Frame::Copies { run, offset, from: from + run.first_len });
                         self.push_windows(&run.windows, 0..starts - from, offset + from);
-                        self.push_child(run.children[0], offset + from);
+                        self.push_child(run.children()[0], offset + from);
                     }
                     None
                 }
