@@ -39,8 +39,7 @@ impl<T: FromBytes + Immutable> Deref for Table<T> {
             Self::Heap(items) => items,
             Self::Mapped { map, offset, len, .. } => {
                 <[T]>::ref_from_prefix_with_elems(&map[*offset..], *len)
-                    .ok()
-                    .expect("aligned and long enough")
+                    .unwrap_or_else(|_| unreachable!("the map is aligned and long enough"))
                     .0
             }
         }
@@ -54,8 +53,7 @@ impl<T: FromBytes + IntoBytes + Immutable> DerefMut for Table<T> {
             Self::Heap(items) => items,
             Self::Mapped { map, offset, len, .. } => {
                 <[T]>::mut_from_prefix_with_elems(&mut map[*offset..], *len)
-                    .ok()
-                    .expect("aligned and long enough")
+                    .unwrap_or_else(|_| unreachable!("the map is aligned and long enough"))
                     .0
             }
         }

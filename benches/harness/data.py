@@ -1,4 +1,4 @@
-"""Makes the inputs. Everything but the bacteria and the source code is simulated, from fixed seeds."""
+"""Makes the inputs. All but the bacteria, their proteins and the source code are simulated."""
 
 import gzip
 import lzma

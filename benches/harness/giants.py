@@ -30,15 +30,24 @@ def repeat(bench: Bench, scale: int) -> tuple[Path, Path]:
     return scaled("repeat-pattern.slg"), scaled("repeat-text.slg")
 
 
-def flawed(bench: Bench, unit: str, flaws: tuple[int, int], m: int, ratio: int) -> tuple[Path, Path]:
+def flawed(
+    bench: Bench, unit: str, flaws: tuple[int, int], m: int, ratio: int
+) -> tuple[Path, Path]:
     """Copies of `unit`, a list of items in the notation, broken at random places."""
     rng = random.Random(0)
     (probe := bench.work / "unit.slg").write_text(f"U = {unit}")
     unit_len = len(output([bench.slpcpm, "decompress", probe]))
 
     def grammar(name: str, letters: int, count: int) -> Path:
-        cuts = [0, *sorted(int(rng.random() * letters / unit_len) for _ in range(count)), letters // unit_len]
-        runs = (f'U^{end - start} "{rng.choice("ACGT")}"' for start, end in zip(cuts, cuts[1:], strict=False))
+        cuts = [
+            0,
+            *sorted(int(rng.random() * letters / unit_len) for _ in range(count)),
+            letters // unit_len,
+        ]
+        runs = (
+            f'U^{end - start} "{rng.choice("ACGT")}"'
+            for start, end in zip(cuts, cuts[1:], strict=False)
+        )
         return bench.file(name, f"U = {unit}\nS = {' '.join(runs)}".encode())
 
     return grammar("pattern.slg", m, flaws[0]), grammar("text.slg", ratio * m, flaws[1])
@@ -57,8 +66,13 @@ def times(bench: Bench) -> None:
     for power in 6, 9, 12:
         command = count(bench, 4, repeat(bench, 10 ** (power - 3)), "--backend", "compressed")
         timed(f"repeat, m=10^{power}, n=10^{power + 1}, k=4", command)
-    small, next_larger, giant = (starts(count(bench, 4, repeat(bench, scale))) for scale in (1, 2, 10**12))
-    check(giant == small + (next_larger - small) * (10**12 - 1), "the giant count is not linear in the exponents")
+    small, next_larger, giant = (
+        starts(count(bench, 4, repeat(bench, scale))) for scale in (1, 2, 10**12)
+    )
+    check(
+        giant == small + (next_larger - small) * (10**12 - 1),
+        "the giant count is not linear in the exponents",
+    )
     for flaws in 100, 1000, 10_000:
         pair = flawed(bench, '"GATTACAGG"', (1, flaws), 10**12, flaws)
         timed(f"repeat with {flaws:,} flaws, m=10^12, k=2", count(bench, 2, pair))
@@ -66,7 +80,10 @@ def times(bench: Bench) -> None:
 
 def backends(bench: Bench) -> None:
     def compared(name: str, k: int, pair: tuple[Path, Path]) -> None:
-        commands = [count(bench, k, pair, "--backend", backend) for backend in ("window", "compressed", "auto")]
+        commands = [
+            count(bench, k, pair, "--backend", backend)
+            for backend in ("window", "compressed", "auto")
+        ]
         check(len(set(map(starts, commands))) == 1, f"the backends disagree on {name}")
         seconds = race(*commands, rounds=3)
         row(name, k, *map(duration, seconds), f"{seconds[2] / min(seconds[:2]):.2f}")
@@ -89,7 +106,9 @@ def comparisons(command: Command) -> tuple[int, int]:
     """The count, and the LCP, LCP_R and IPM calls that it took."""
     words = [*map(str, command), "--stats", "--backend", "compressed"]
     done = subprocess.run(words, check=True, capture_output=True, text=True)
-    return int(done.stdout.split()[-1]), sum(map(int, re.findall(r"(?:LCP|LCP_R|IPM) (\d+)", done.stderr)))
+    return int(done.stdout.split()[-1]), sum(
+        map(int, re.findall(r"(?:LCP|LCP_R|IPM) (\d+)", done.stderr))
+    )
 
 
 def calls(bench: Bench) -> None:
@@ -101,13 +120,23 @@ def calls(bench: Bench) -> None:
         "two periods": '"AC"^30 "AGT"^20',
     }
     powers = 7, 11, 15
-    header("Input", "k", "k^6", *(f"{name}, m=10^{power}" for name in ("adaptive", "locked") for power in powers))
+    header(
+        "Input",
+        "k",
+        "k^6",
+        *(f"{name}, m=10^{power}" for name in ("adaptive", "locked") for power in powers),
+    )
     for name, unit in units.items():
         for k in (1, 2, 4, 8) if name == "period 9" else (4,):
             found = {}
             for power in powers:
                 pair = flawed(bench, unit, (k // 2, k), 10**power, 2)
                 for algorithm in "adaptive", "locked":
-                    found[algorithm, power] = comparisons(count(bench, k, pair, "--algorithm", algorithm))
-                check(found["adaptive", power][0] == found["locked", power][0], f"the algorithms disagree on {name}")
+                    found[algorithm, power] = comparisons(
+                        count(bench, k, pair, "--algorithm", algorithm)
+                    )
+                check(
+                    found["adaptive", power][0] == found["locked", power][0],
+                    f"the algorithms disagree on {name}",
+                )
             row(name, k, f"{k**6:,}", *(f"{found[key][1]:,}" for key in sorted(found)))

@@ -20,10 +20,16 @@ def log_log(curves: dict[str, list[tuple[float, float]]], x_title: str, y_title:
     parts = ['<rect width="100%" height="100%" fill="white"/>']
     for power in range(x_top + 1):
         x = place(10**power, 1)[0]
-        parts += [f'<path d="M{x} {TOP}V{BOTTOM}" stroke="#ddd"/>', text(x, BOTTOM + 16, f"{10**power:,}")]
+        parts += [
+            f'<path d="M{x} {TOP}V{BOTTOM}" stroke="#ddd"/>',
+            text(x, BOTTOM + 16, f"{10**power:,}"),
+        ]
     for power in range(y_top + 1):
         y = place(1, 10**power)[1]
-        parts += [f'<path d="M{LEFT} {y}H{RIGHT}" stroke="#ddd"/>', text(LEFT - 6, y + 4, f"{10**power:,}", "end")]
+        parts += [
+            f'<path d="M{LEFT} {y}H{RIGHT}" stroke="#ddd"/>',
+            text(LEFT - 6, y + 4, f"{10**power:,}", "end"),
+        ]
     for number, ((name, curve), colour) in enumerate(zip(curves.items(), COLOURS, strict=False)):
         line = " ".join("{},{}".format(*place(*point)) for point in curve)
         parts.append(f'<polyline points="{line}" fill="none" stroke="{colour}" stroke-width="2"/>')
@@ -31,4 +37,6 @@ def log_log(curves: dict[str, list[tuple[float, float]]], x_title: str, y_title:
     parts.append(text((LEFT + RIGHT) // 2, BOTTOM + 36, x_title))
     parts.append(text(-(TOP + BOTTOM) // 2, 14, y_title, more='transform="rotate(-90)"'))
     size = 'width="650" height="346" font-family="sans-serif" font-size="11"'
-    return "\n".join([f'<svg xmlns="http://www.w3.org/2000/svg" {size}>', *parts, "</svg>\n"]).encode()
+    return "\n".join(
+        [f'<svg xmlns="http://www.w3.org/2000/svg" {size}>', *parts, "</svg>\n"]
+    ).encode()

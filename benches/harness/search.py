@@ -52,7 +52,8 @@ def check_against_peer(our_command: Command, peer_command: Command, by_pattern: 
         key = fields["pat_id"] if by_pattern else "", fields["text_id"].split()[0]
         at = int(fields["start"])
         found = (
-            start <= at < end + step * (copies - 1) and (not step or (at - start) % step < end - start)
+            start <= at < end + step * (copies - 1)
+            and (not step or (at - start) % step < end - start)
             for start, end, step, copies in chains[key]
         )
         check(any(found), f"{key} at {at} is missing from {our_command}")
@@ -118,7 +119,11 @@ def scaling(bench: Bench) -> None:
     ancestor = data.chromosome(bench.work)
     pattern = pattern_file(bench, [cut(random.Random(3), [ancestor], 1000, 10)])
     header("Simulated collection", "Letters", "Archive", "slpcpm", "sassy")
-    for name, copies, events in ("20 genomes", 1, 500), ("x10 genomes", 10, 500), ("x10 mutations", 1, 5000):
+    for name, copies, events in (
+        ("20 genomes", 1, 500),
+        ("x10 genomes", 10, 500),
+        ("x10 mutations", 1, 5000),
+    ):
         text = data.made(
             bench.work / f"family-{copies}-{events}.fa",
             lambda c=copies, e=events: data.numbered(data.family(ancestor, 20, e) * c),  # type: ignore[misc]
@@ -133,7 +138,7 @@ def sweep(bench: Bench) -> None:
     genome, rng = data.chromosome(bench.work), random.Random(4)
     # An array of each repeat gives the periodic patterns something to find.
     arrays = [data.mutate(rng, unit * (20_000 // len(unit)), 20) for unit in (b"TTAGGG", b"A")]
-    letters = genome[:10**6] + arrays[0] + genome[10**6 :] + arrays[1]
+    letters = genome[: 10**6] + arrays[0] + genome[10**6 :] + arrays[1]
     text = data.made(bench.work / "single.fa", lambda: data.numbered([letters]))
     shares = [0, 2, 5, 10, 15, 25]
     header("Pattern", "m", *(f"k = {share}%" for share in shares))
@@ -157,5 +162,12 @@ def sweep(bench: Bench) -> None:
                 if kind == "genome" and k == m * share // 100:
                     curves[f"k = {share}%"].append((m, cells[k][1]))
             shown = (cells[min(m * share // 100, 3000)] for share in shares)
-            row(kind, m, *(f"{ratio:,.{int(ratio < 10)}f} ({duration(own)})" for own, ratio in shown))
-    bench.file("sweep.svg", plot.log_log(curves, "pattern length m", "times faster than sassy on every rotation"))
+            row(
+                kind,
+                m,
+                *(f"{ratio:,.{int(ratio < 10)}f} ({duration(own)})" for own, ratio in shown),
+            )
+    bench.file(
+        "sweep.svg",
+        plot.log_log(curves, "pattern length m", "times faster than sassy on every rotation"),
+    )

@@ -42,8 +42,23 @@ def sizes(bench: Bench) -> None:
     work = bench.work
     supplied = (work / name for name in ("sars2.fa", "hbv.fa", "arabidopsis_cen1.fa"))
     texts = [data.bacteria(work), data.sim1g(work), *filter(Path.exists, supplied)]
-    texts += [data.random_genome(work, 10**9), data.source_code(work), data.proteins(work), data.versions(work)]
-    header("Input", "Size", "slpcpm", "zstd", "xz -9", "Time", "Over zstd's", "Gain from 2 threads", "Memory")
+    texts += [
+        data.random_genome(work, 10**9),
+        data.source_code(work),
+        data.proteins(work),
+        data.versions(work),
+    ]
+    header(
+        "Input",
+        "Size",
+        "slpcpm",
+        "zstd",
+        "xz -9",
+        "Time",
+        "Over zstd's",
+        "Gain from 2 threads",
+        "Memory",
+    )
     reading = [measure(bench, text) for text in texts]
     header("Input", "Decompression", "Over zstd's", "Gain from 2 threads")
     for cells in reading:
@@ -57,7 +72,12 @@ def growth(bench: Bench) -> None:
     for text in texts + [data.short_records(work, count) for count in (10**5, 10**6)]:
         command = compress(bench, text)
         seconds = run(command)
-        row(text.name, size(work / "threads1.slp"), duration(seconds), f"{peak_memory(command):.0f} MiB")
+        row(
+            text.name,
+            size(work / "threads1.slp"),
+            duration(seconds),
+            f"{peak_memory(command):.0f} MiB",
+        )
 
     header("Input", "Growth at 60 columns", "At 80")
     for text in filter(Path.exists, [data.bacteria(work), data.sim1g(work), work / "sars2.fa"]):

@@ -12,6 +12,8 @@ use crate::table::Table;
 /// Past this many bases the index is a quarter as dense, to keep it in memory.
 const LARGE_POOL: u64 = 1 << 28;
 const BUCKET: usize = 4;
+/// A slot's position is below this, and its hash bits are a multiple of it.
+const POSITIONS: u64 = 2 * MAX_POOL;
 
 pub(super) struct Index {
     /// Hash bits above, and a position plus one below.
@@ -85,16 +87,26 @@ impl Index {
 
     /// The first position noted for this hash. If there is none, `position` is noted.
     pub(super) fn find_or_insert(&mut self, hash: u64, position: u64) -> Option<u64> {
-        const POSITIONS: u64 = 2 * MAX_POOL;
-        let tag = hash.wrapping_mul(0xD6E8_FEB8_6659_FD93) / POSITIONS * POSITIONS;
-        let bucket = self.bucket(hash);
-        let slot = self.buckets[bucket]
+        let (tag, bucket) =
+            (hash.wrapping_mul(0xD6E8_FEB8_6659_FD93) / POSITIONS * POSITIONS, self.bucket(hash));
+        let [earlier @ .., last] = &mut self.buckets[bucket];
+        // A full bucket gives up its last slot: a tandem repeat may have only this one sample.
+        let slot = earlier
             .iter_mut()
-            .find(|slot| **slot == 0 || (**slot ^ tag) < POSITIONS)?;
-        if *slot == 0 {
-            *slot = tag + position + 1;
-            return None;
+            .find(|slot| **slot == 0 || (**slot ^ tag) < POSITIONS)
+            .unwrap_or(last);
+        if *slot != 0 && (*slot ^ tag) < POSITIONS {
+            return Some(*slot - tag - 1);
         }
-        Some(*slot - tag - 1)
+        *slot = tag + position + 1;
+        None
+    }
+
+    /// Notes another position for a hash that has one.
+    pub(super) fn replace(&mut self, hash: u64, old: u64, new: u64) {
+        let bucket = self.bucket(hash);
+        for slot in self.buckets[bucket].iter_mut().filter(|slot| **slot % POSITIONS == old + 1) {
+            *slot = *slot - old + new;
+        }
     }
 }

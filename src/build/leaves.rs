@@ -253,23 +253,25 @@ impl Leaves {
             index.choose(text, starts, own, chosen);
             for &(at, hash) in &self.samples[1] {
                 let own_place = self.pool.len + (at - range.start);
-                let Some(place) = index.find_or_insert(hash, own_place) else { continue };
-                if place + K > self.pool.len {
-                    if place >= self.pool.len && place + MIN_JUMP <= own_place {
+                let Some(noted) = index.find_or_insert(hash, own_place) else { continue };
+                if noted + K > self.pool.len {
+                    if noted >= self.pool.len && noted + MIN_JUMP <= own_place {
                         return (at, 0..0);
                     }
                     continue;
                 }
-                let place = if text.get(at, K) == self.pool.get(place, K) {
-                    place
+                let place = if text.get(at, K) == self.pool.get(noted, K) {
+                    noted
                 } else {
-                    mirror(place + K)
+                    mirror(noted + K)
                 };
                 let ahead = self.ahead(place, text, at..range.end);
                 let behind = if ahead >= K { self.behind(place, text, range.start..at) } else { 0 };
                 if behind + ahead >= shortest {
                     return (at - behind, place - behind..place + ahead);
                 }
+                // One poor entry must not hide every later copy of a tandem repeat.
+                index.replace(hash, noted, own_place);
             }
             (scanned, stride) = (end, (2 * stride).min(1 << 10));
         }

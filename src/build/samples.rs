@@ -10,9 +10,6 @@ use crate::simd::{self, Kernel};
 pub(super) const K: u64 = 20;
 /// At the densest, one 20-mer in `2^DENSEST` is sampled.
 pub(super) const DENSEST: u32 = 3;
-/// A short period may have no sampled 20-mer, so one is taken after this many without. It is
-/// prime, to meet every phase.
-const LONGEST_GAP: u64 = 151;
 
 /// A 20-mer's position and hash.
 pub(super) type Sample = (u64, u64);
@@ -78,11 +75,13 @@ pub(super) fn thin_out(
         kept += usize::from(sample.1 >> (64 - sparseness) == 0);
     }
     samples.truncate(kept);
-    let mut last = starts.start;
+    // A short period may have no sampled 20-mer, so one is taken after a long gap. The gaps are
+    // prime, to meet every phase.
+    let (mut last, longest_gap) = (starts.start, if sparseness == DENSEST { 29 } else { 113 });
     for index in 0..=kept {
         let next = if index < kept { samples[index].0 } else { starts.end };
-        while last + LONGEST_GAP < next {
-            last += LONGEST_GAP;
+        while last + longest_gap < next {
+            last += longest_gap;
             samples.push((last, hash(bases.get(last, K), bases.get_reversed(last + K, K))));
         }
         last = next;

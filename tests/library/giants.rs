@@ -270,7 +270,7 @@ fn awkward_family(seed: u64, scale: u64) -> [Archive; 2] {
         pattern.clone(),
         run(0),
         run(0),
-        if seed % 2 == 0 { pattern.clone() } else { run(0) },
+        if seed.is_multiple_of(2) { pattern.clone() } else { run(0) },
     ]
     .concat();
     [pattern, text].map(|items| grammar(&format!("{units}S = {items}")))

@@ -68,7 +68,7 @@ impl<B: Pillar> Instance<'_, '_, B> {
         v_locked.push(sample.clone());
 
         let t = 2 * (k + 6) * (q + 3);
-        let mut overlaps = vec![offsets.end..offsets.end];
+        let mut overlaps = Vec::from_iter(Some(offsets.end..offsets.end));
         for (a, b) in u_locked.iter().flat_map(|a| v_locked.iter().map(move |b| (a, b))) {
             overlaps.extend(
                 [-m, 0, m].map(|turn| a.start - (b.end - 1) - t + turn..a.end - b.start + t + turn),

@@ -77,7 +77,12 @@ impl Union {
         if self.covers(hull.clone()) {
             return;
         }
-        self.chains.extend(Block::periodic(first.start, step, &[0..width], hull));
+        self.chains.extend(Block::periodic(
+            first.start,
+            step,
+            std::slice::from_ref(&(0..width)),
+            hull,
+        ));
         if self.chains.len() > 2 * self.tidy_chains + 256 {
             self.chains = disjoint(std::mem::take(&mut self.chains));
             self.tidy_chains = self.chains.len();

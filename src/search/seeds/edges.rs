@@ -183,7 +183,7 @@ impl<'a> Joiner<'a> {
                         >> (63 - 2 * slice_len)
                 }
             };
-            let head = slice % (1 << (2 * slice_len))
+            let head = (slice % (1 << (2 * slice_len)))
                 | u64::from(last >> (probing.width() - probing.bits)) << (2 * slice_len);
             (head as u32, (head << (probing.width() - self.filled(symbol.len as u32))) as u32)
         };

@@ -27,7 +27,7 @@ impl PoolMarks {
         // Finer blocks give tighter counts, but cost more to fill than a sparse probing does.
         let most_blocks = if probing.dense { 1 << 21 } else { 1 << 16 };
         let shift = (span / 16).max(2 * bases / most_blocks).max(16).ilog2();
-        let mut before = vec![0u32; (2 * bases >> shift) as usize + 3];
+        let mut before = vec![0u32; ((2 * bases) >> shift) as usize + 3];
         let end = (bases + 1).saturating_sub(probing.q.into());
         let scan = |task: u64| {
             let starts = task * TASK * probing.stride..end.min((task + 1) * TASK * probing.stride);

@@ -45,7 +45,7 @@ impl Report<'_> {
     }
 
     /// Reports one pattern in one archive.
-    fn matches(&mut self, rows: &mut Rows, archive: usize, matches: &Matches) -> Result<()> {
+    fn matches(&mut self, rows: &Rows, archive: usize, matches: &Matches) -> Result<()> {
         let Args { format, count, loci, .. } = *self.args;
         let prints_hits = !count && !matches!(format, Format::Chains | Format::Positions);
         if !count && !prints_hits {
@@ -164,7 +164,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         .collect();
     let (mut backends, mut stats, mut decided) = (Vec::new(), Stats::default(), false);
     'patterns: for (name, pattern) in patterns.names.iter().zip(&patterns.patterns) {
-        let (mut rows, mut count) = (Rows::new(name, pattern.len()), 0);
+        let (rows, mut count) = (Rows { name, pattern_len: pattern.len() }, 0);
         for (number, ((path, _), search)) in texts.iter().zip(&mut searches).enumerate() {
             show(Progress::fraction(format!("searching {}", input::label(path))));
             let matches = search.next().expect("one result for each pattern");
@@ -175,7 +175,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
             report.print(|out| out.write_all(std::mem::take(&mut header).as_bytes()))?;
             if !args.first {
                 count += if args.count { matches.count() } else { 0 };
-                report.matches(&mut rows, number, &matches)?;
+                report.matches(&rows, number, &matches)?;
             } else if let Some(track) = matches.tracks().next() {
                 report.print(|out| {
                     rows::starts(out, name, track, track.positions().take(1).map(|start| [start]))

@@ -58,24 +58,17 @@ pub fn starts<const N: usize>(
 /// Writes the hits of one pattern.
 pub struct Rows<'a> {
     pub name: &'a [u8],
-    pattern_len: u64,
-    /// Hits so far, by which the rows of one are tied together in PAF.
-    hits: u64,
+    pub pattern_len: u64,
 }
 
-impl<'a> Rows<'a> {
-    pub fn new(name: &'a [u8], pattern_len: u64) -> Self {
-        Self { name, pattern_len, hits: 0 }
-    }
-
+impl Rows<'_> {
     pub fn hit(
-        &mut self,
+        &self,
         out: &mut impl Write,
         hit: &Hit,
         format: Format,
         whole_locus: bool,
     ) -> io::Result<()> {
-        self.hits += 1;
         match format {
             Format::Bed => self.bed(out, hit, whole_locus),
             Format::Paf => self.paf(out, hit),
@@ -134,8 +127,8 @@ impl<'a> Rows<'a> {
             out.write_all(&row)?;
             write!(
                 out,
-                "\tNM:i:{}\tcg:Z:{}\tro:i:{}\thi:i:{}\tsn:Z:",
-                segment.edits, segment.cigar, hit.rotation, self.hits
+                "\tNM:i:{}\tcg:Z:{}\tro:i:{}\ths:i:{}\tsn:Z:",
+                segment.edits, segment.cigar, hit.rotation, hit.start
             )?;
             out.write_all(&cell(hit.record.sample().name().as_bytes()))?;
             writeln!(out)?;

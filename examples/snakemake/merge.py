@@ -1,0 +1,60 @@
+"""merge.py PATTERNS.fa ROWS...: print the batches' rows as one search of all batches would."""
+
+import json
+import sys
+from collections import Counter, defaultdict
+from pathlib import Path
+
+
+def pattern_names(path: Path) -> list[bytes]:
+    lines = (line.strip() for line in path.read_bytes().removeprefix(b"\xef\xbb\xbf").splitlines())
+    names = [(line[1:].split() or [b"."])[0] for line in lines if line.startswith(b">")]
+    if not names or len(set(names)) < len(names):
+        sys.exit(f"{path}: the patterns must be uncompressed FASTA with distinct names")
+    return names
+
+
+def pattern_of(row: bytes, header: bytes) -> bytes:
+    if header:
+        return row.split(b"\t")[3 if header.startswith(b"#chrom") else 0]
+    if row.startswith(b'{"pattern":'):
+        fields = json.loads(row)
+        if "count" in fields:
+            sys.exit("counts are merged as a table only; leave out --format json")
+        return str(fields["pattern"]).encode()
+    return row.split(b"\t")[0]
+
+
+def main(patterns: Path, batches: list[Path]) -> None:
+    names, header, out = pattern_names(patterns), b"", sys.stdout.buffer
+    # Where each pattern's rows lie, so that the rows themselves need not fit in memory.
+    places = defaultdict[bytes, dict[Path, tuple[int, int]]](dict)
+    counts = Counter[bytes]()
+    for batch in batches:
+        with batch.open("rb") as rows:
+            if (first := rows.readline()).startswith((b"#pattern\t", b"#chrom\t")):
+                header = first
+            at = rows.seek(len(header))
+            for row in rows:
+                name = pattern_of(row, header)
+                start, count = places[name].get(batch, (at, 0))
+                places[name][batch] = start, count + 1
+                at += len(row)
+                if header == b"#pattern\tcount\n":
+                    counts[name] += int(row.split(b"\t")[1])
+    if unknown := places.keys() - set(names):
+        sys.exit(f"{patterns}: no pattern is named {unknown.pop()!r}")
+
+    out.write(header)
+    for name in names:
+        if counts:
+            out.write(b"%s\t%d\n" % (name, counts[name]))
+            continue
+        for batch, (start, count) in places[name].items():
+            with batch.open("rb") as rows:
+                rows.seek(start)
+                out.writelines(rows.readline() for _ in range(count))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), [Path(name) for name in sys.argv[2:]])

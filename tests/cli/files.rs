@@ -1,0 +1,168 @@
+//! Files as people save them, and the commands around an archive.
+
+use std::io::Write;
+
+use crate::Folder;
+
+const CLEAN: &str = ">one first\nTTAGCAACTT\nGCTGTTCCAA\n>two\nAACAGCAACA\n";
+
+#[test]
+fn untidy_files_search_like_clean_ones_and_come_back_byte_for_byte() {
+    let folder = Folder::with(&[("t.fa", CLEAN.as_bytes())]);
+    let search =
+        |file: &str| folder.rows(&format!("search -k 1 -p AACAGC {file} --format positions"));
+    let expected = search("t.fa");
+    assert!(expected.len() > 10);
+    let untidy: [Vec<u8>; 13] = [
+        CLEAN.replace('\n', "\r\n").into(),
+        CLEAN.replace('\n', "\r").into(),
+        format!("\u{FEFF}{}", CLEAN.replace(">two", "\u{FEFF}>two")).into(),
+        CLEAN.trim_end().into(),
+        format!("\n\n{}", CLEAN.replace('\n', "\n\n")).into(),
+        format!("; note\n{}", CLEAN.replace('\n', "\n;ACGT >x\n")).into(),
+        CLEAN.replace("AAC", "A\nAC").into(),
+        CLEAN.replace('\n', " \t\n").replace("GC", "G C").replace('>', " > ").into(),
+        CLEAN.replace("AAC", "aac").into(),
+        CLEAN.replace('T', "U").into(),
+        format!(">empty\n{CLEAN}>last").into(),
+        [b">one \xE9\xFF", &CLEAN.as_bytes()[10..]].concat(),
+        "@one first\nTTAGCAACTT\nGCTGTTCCAA\n+\n@AACAGCIII\n+IIIIIIIII\n@two\nAACAGCAACA\n+two\n>AACAGCAAC\n".into(),
+    ];
+    for file in untidy {
+        folder.write("t.fa", &file);
+        assert_eq!(folder.run("compress t.fa --force").stderr, "");
+        assert_eq!(folder.bytes("decompress t.slp"), file);
+        assert_eq!(
+            (search("t.slp"), search("t.fa")),
+            (expected.clone(), expected.clone()),
+            "{}",
+            file.escape_ascii()
+        );
+    }
+    folder.write("t.fa", "");
+    folder.bytes("compress t.fa --force");
+    assert!(folder.bytes("decompress t.slp").is_empty() && search("t.slp").is_empty());
+}
+
+#[test]
+fn files_that_are_not_what_they_seem_are_named_and_still_come_back() {
+    let utf16 = |mark: &[u8]| {
+        [mark, &CLEAN.bytes().flat_map(|byte| [byte, 0]).collect::<Vec<_>>()].concat()
+    };
+    let cases = [
+        (utf16(b"\xFF\xFE"), "UTF-16"),
+        (utf16(b""), "UTF-16"),
+        (b"LOCUS       AB000001  6 bp\nORIGIN\n        1 aacagc\n//\n".to_vec(), "GenBank"),
+        (format!("My sequences\n\n{CLEAN}").into(), "title"),
+        (b"@r\nAACAGC\n+\nIII".to_vec(), "FASTQ"),
+    ];
+    for (file, cause) in cases {
+        let folder = Folder::with(&[("t.seq", &file), ("clean.fa", CLEAN.as_bytes())]);
+        folder.warns("compress t.seq", cause);
+        assert_eq!(folder.bytes("decompress t.slp"), file);
+        for search in ["-p AACAGC t.seq", "-p AACAGC t.slp", "t.seq clean.fa"] {
+            folder.fails(&format!("search {search}"), &["t.s", cause]);
+        }
+        folder.bytes("search -p AACAGC t.seq --raw");
+    }
+    let aligned = Folder::with(&[("t.fa", b">a\nAAC--AGC\n")]);
+    for command in ["compress t.fa", "search -p AACAGC t.fa", "search -p AACAGC t.slp"] {
+        aligned.warns(command, "alignment gap");
+    }
+}
+
+#[test]
+fn gzip_zstd_and_xz_are_told_by_content_and_may_have_several_members() {
+    let gzip = |part: &[u8]| {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(part).and_then(|()| encoder.finish())
+    };
+    type Packer<'a> = &'a dyn Fn(&[u8]) -> std::io::Result<Vec<u8>>;
+    let packers: [(_, Packer); 3] = [
+        ("gzip", &gzip),
+        ("zstd", &|part| zstd::encode_all(part, 1)),
+        ("xz", &|part| liblzma::encode_all(part, 1)),
+    ];
+    for (name, pack) in packers {
+        let packed: Vec<u8> =
+            CLEAN.as_bytes().chunks(15).flat_map(|part| pack(part).unwrap()).collect();
+        let folder = Folder::with(&[("t.fa.gz", &packed), ("cut.fa", &packed[..packed.len() - 5])]);
+        folder.bytes("compress t.fa.gz");
+        assert_eq!(folder.run_with("compress - -o piped.slp", &packed).code, 0);
+        assert_eq!(
+            [folder.bytes("decompress t.slp"), folder.bytes("decompress piped.slp")],
+            [CLEAN.as_bytes(); 2]
+        );
+        folder.fails("compress cut.fa", &["cut.fa", name]);
+    }
+}
+
+#[test]
+fn samples_are_named_appended_listed_and_verified() {
+    let folder = Folder::with(&[
+        ("a/x.fa", CLEAN.as_bytes()),
+        ("b/x.fa", b">two\nGG\n"),
+        ("g.slg", b"A = \"ab\"^3"),
+    ]);
+    folder.fails("compress a/x.fa b/x.fa", &["-o"]);
+    folder.bytes("compress a/x.fa b/x.fa -o all.slp");
+    folder.bytes("compress g.slg -o all.slp --append");
+    folder.fails("compress g.slg -o all.slp --append", &["g.slg", "already holds"]);
+    folder.fails("compress g.slg -o none.slp --append", &["none.slp"]);
+    assert_eq!(folder.bytes("decompress all.slp"), format!("{CLEAN}>two\nGG\nababab").as_bytes());
+    assert_eq!(folder.bytes("decompress all.slp --sample b/x.fa"), b">two\nGG\n");
+    folder.fails("decompress all.slp --sample x.fa", &["all.slp", "no sample named x.fa"]);
+    assert_eq!(folder.rows("verify all.slp"), ["all.slp: ok"]);
+    let info: serde_json::Value =
+        serde_json::from_slice(&folder.bytes("info all.slp --json")).unwrap();
+    assert_eq!((&info["letters"], &info["samples"][2]["format"]), (&38.into(), &"grammar".into()));
+    assert!(folder.rows("info all.slp").contains(&"a/x.fa fasta nucleotide 2 30 49 .".into()));
+
+    folder.fails("extract all.slp two", &["ambiguous", "--sample"]);
+    assert_eq!(
+        folder.rows("extract all.slp two:2-4 one:18 --sample a/x.fa"),
+        [">two:2-4", "ACA", ">one:18", "CAA"]
+    );
+    folder.fails("extract all.slp one three", &["three", "no record"]);
+    folder.fails("extract all.slp one:9-3", &["one:9-3", "range"]);
+}
+
+#[test]
+fn duplicate_names_draw_a_warning_and_cannot_be_extracted() {
+    let folder = Folder::with(&[("t.fa", b">a 1\nAC\n>a 2\nGT\n>b\nTT\n")]);
+    folder.warns("compress t.fa", "duplicate record name `a`");
+    folder.fails("extract t.slp a", &["ambiguous"]);
+    assert_eq!(folder.rows("extract t.slp b"), [">b", "TT"]);
+}
+
+#[test]
+fn the_alphabet_can_be_overridden() {
+    let folder = Folder::with(&[("t.fa", b">t\nGCTGTT\n")]);
+    folder.bytes("compress t.fa --alphabet protein");
+    assert_eq!(
+        [
+            folder.rows("search -p AACAGC t.fa --count"),
+            folder.rows("search -p AACAGC t.slp --count")
+        ]
+        .concat(),
+        ["AACAGC 1", "AACAGC 0"]
+    );
+}
+
+#[test]
+fn grammars_are_exported_and_imported() {
+    let folder = Folder::with(&[("t.fa", CLEAN.as_bytes())]);
+    folder.bytes("compress t.fa");
+    folder.fails("export t.slp", &["--record"]);
+    folder.write("two.slg", folder.bytes("export t.slp --record two"));
+    assert_eq!(folder.bytes("decompress two.slg"), b"AACAGCAACA");
+    for format in ["navarro", "bigrepair"] {
+        folder.bytes(&format!("export t.slp --record two --format {format} -o {format}"));
+        folder.bytes(&format!("import {format}.R --format {format}"));
+        assert_eq!(folder.bytes(&format!("decompress {format}.slp")), b"AACAGCAACA");
+    }
+    folder.fails(
+        "import navarro.R navarro.C --format bigrepair -o x.slp",
+        &["navarro.R", "Navarro's"],
+    );
+}

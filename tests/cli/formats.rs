@@ -1,0 +1,136 @@
+//! What a search prints and writes.
+
+use crate::Folder;
+
+const RING: &[u8] = b">ring circular=true\nGCTTTTAACA\n>line\nTTAGCAACTTGCGTT\n";
+
+#[test]
+fn headers_counts_and_decisions() {
+    let folder = Folder::with(&[("t.txt", b"ccddababc"), ("p.txt", b"abcd\r\n")]);
+    let chains = "#pattern\tsample\trecord\tstrand\tstart\tend\tstep\tcopies\n\
+                  p.txt\tt.txt\tt.txt\t+\t1\t4\t0\t1\np.txt\tt.txt\tt.txt\t+\t5\t7\t0\t1\n";
+    assert_eq!(folder.bytes("search -k 1 p.txt t.txt"), chains.as_bytes());
+    assert_eq!(folder.bytes("search -k 1 -p abcd t.txt --count"), b"#pattern\tcount\nabcd\t5\n");
+    assert_eq!(folder.rows("search -k 1 p.txt t.txt --count --keep-newline"), ["p.txt 0"]);
+    assert_eq!(folder.rows("search -k 1 -p xxxx -p abcd t.txt --first"), ["abcd t.txt t.txt + 1"]);
+    assert_eq!(folder.run("search -p abcd t.txt --first").code, 1);
+    assert!(folder.rows("search -p ABCD -k 1 t.txt").is_empty());
+    let stats = folder
+        .run("search -k 1 p.txt t.txt --stats --backend compressed --algorithm locked")
+        .stderr;
+    assert!(stats.contains(
+        "backend: compressed\nwindows examined: 1\nletters extracted: 0\nPILLAR calls: LCP "
+    ));
+}
+
+#[test]
+fn hits_in_every_format() {
+    let folder = Folder::with(&[("t.fa", RING)]);
+    let rows = |options: &str| {
+        folder.rows(&format!("search -p AACAGC t.fa --circular-text tagged {options}"))
+    };
+    assert_eq!(
+        rows("--format hits"),
+        ["AACAGC t.fa ring + 6 12 0 0 6= 6 12 1.00", "AACAGC t.fa line + 2 8 0 3 6= 2 8 1.00"]
+    );
+    assert_eq!(
+        rows("--format bed"),
+        ["ring 6 10 AACAGC 0 +", "ring 0 2 AACAGC 0 +", "line 2 8 AACAGC 0 +"]
+    );
+    assert_eq!(rows("--format bed --loci -k 1 --strand forward")[2..], ["line 1 9 AACAGC 0 +"]);
+    let paf = [
+        "AACAGC 6 0 4 + ring 10 6 10 4 4 255 NM:i:0 cg:Z:4= ro:i:0 hs:i:6 sn:Z:t.fa",
+        "AACAGC 6 4 6 + ring 10 0 2 2 2 255 NM:i:0 cg:Z:2= ro:i:0 hs:i:6 sn:Z:t.fa",
+        "AACAGC 6 3 6 + line 15 2 5 3 3 255 NM:i:0 cg:Z:3= ro:i:3 hs:i:2 sn:Z:t.fa",
+        "AACAGC 6 0 3 + line 15 5 8 3 3 255 NM:i:0 cg:Z:3= ro:i:3 hs:i:2 sn:Z:t.fa",
+    ];
+    assert_eq!(rows("--format paf"), paf);
+    let json = r#"{"pattern":"AACAGC","sample":"t.fa","record":"line","strand":"+","start":2,"end":8,"edits":0,"rotation":3,"cigar":"6=","locus_start":2,"locus_end":8,"copies":1.0}"#;
+    assert_eq!(rows("--format json")[1], json);
+    assert_eq!(rows("--format json --count"), [r#"{"pattern":"AACAGC","count":2}"#]);
+}
+
+#[test]
+fn a_gap_on_the_reverse_strand_reads_along_the_forward_text() {
+    let folder = Folder::with(&[("t.fa", b">t\nGCGTT\n")]);
+    assert_eq!(
+        folder.rows("search -k 1 -p AACAGC t.fa --format hits"),
+        ["AACAGC t.fa t - 0 5 1 0 2=1I3= 0 5 0.83"]
+    );
+}
+
+#[test]
+fn rows_go_by_pattern_then_archive_and_each_sample_keeps_its_rules() {
+    let folder = Folder::with(&[
+        ("p.fa", b">x\nacgga\n>y\nWWK\n"),
+        ("a.fa", b">a\nTCCGT\n"),
+        ("b.fa", b">b\nwkwGAACG\n"),
+        ("c", b"WWKGAACGgaacg"),
+    ]);
+    folder.bytes("compress b.fa c -o mixed.slp");
+    let expected = ["x a.fa a - 0", "x b.fa b + 3", "x c c + 8", "y b.fa b + 0", "y c c + 0"];
+    assert_eq!(folder.rows("search p.fa a.fa mixed.slp --format positions"), expected);
+    assert_eq!(folder.rows("search p.fa a.fa mixed.slp --count"), ["x 3", "y 2"]);
+    folder.bytes("compress p.fa");
+    assert_eq!(folder.rows("search p.slp a.fa mixed.slp --format positions -j 1"), expected);
+}
+
+#[test]
+fn sequences_are_turned_to_the_patterns_strand_and_rotation() {
+    let folder = Folder::with(&[("t.fa", b">same\nCAGGtaTTAC\n>other\nUACCUGGUAA\n")]);
+    folder.bytes("search -p TTACCAGGTA t.fa --circular-text all --sequences out.fa --count");
+    let expected = ">same:0-10(+) edits=0 rotation=4 sample=t.fa pattern=TTACCAGGTA\nTTACCAGGta\n\
+                    >other:0-10(-) edits=0 rotation=0 sample=t.fa pattern=TTACCAGGTA\nUUACCAGGUA\n";
+    assert_eq!(String::from_utf8(folder.read("out.fa")).unwrap(), expected);
+    folder.fails("search -p ACGT t.fa --sequences out.fa", &["out.fa", "exists"]);
+    folder.fails("search -p ACGT t.fa --sequences t.fa --force", &["t.fa", "input"]);
+}
+
+#[test]
+fn names_stay_text() {
+    let folder = Folder::with(&[("a\tb.fa", b"><script>&\"\x01\xFF x\nAACAGC\n")]);
+    let search = |options: &str| {
+        folder
+            .command(&format!("search -p AACAGC {options}"))
+            .arg("a\tb.fa")
+            .output()
+            .unwrap()
+            .stdout
+    };
+    assert!(
+        search("--format positions").ends_with(b"\nAACAGC\ta\\tb.fa\t<script>&\"\\x01\xFF\t+\t0\n")
+    );
+    let json: serde_json::Value =
+        serde_json::from_slice(&search("--format json --plot map.svg")).unwrap();
+    assert_eq!(
+        (&json["sample"], &json["record"]),
+        (&"a\tb.fa".into(), &"<script>&\"\u{1}\u{FFFD}".into())
+    );
+    let svg = String::from_utf8(folder.read("map.svg")).unwrap();
+    assert!(svg.contains("&#60;script&#62;&#38;&#34;\u{FFFD}\u{FFFD}") && !svg.contains("<script"));
+}
+
+#[test]
+fn the_usual_slips_get_advice() {
+    let folder = Folder::with(&[("t.fa", RING), ("p.fa", b">p\nAACAGC\n")]);
+    folder.warns("search t.fa p.fa", "swapped");
+    folder.warns("search -k 6 p.fa t.fa", "every position matches");
+    folder.warns("search -p AACNGC t.fa", "IUPAC code `N`");
+    folder.warns("search -p p.fa t.fa", "leave out -p");
+    folder.fails("search AACAGC t.fa", &["-p AACAGC"]);
+    folder.fails("search t.fa", &["PATTERN TEXT"]);
+    folder.fails("search -k 1000000 p.fa missing.fa", &["limit"]);
+    assert_eq!(folder.run("search -k 1 p.fa t.fa").stderr, "");
+}
+
+#[test]
+fn help_completions_and_the_man_page() {
+    let folder = Folder::with(&[]);
+    for (command, words) in [
+        ("search --help", "Examples:"),
+        ("completions zsh", "circular-text"),
+        ("man", "SLPCPM EXTRACT"),
+    ] {
+        assert!(String::from_utf8(folder.bytes(command)).unwrap().contains(words), "{command}");
+    }
+}

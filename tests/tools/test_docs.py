@@ -1,0 +1,15 @@
+import re
+
+import pytest
+from conftest import ROOT
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/recipes.md", "docs/cli.md"])
+def test_console_examples_print_what_they_show(shell, page):
+    """A `console` block has commands after `$ `, each followed by its output."""
+    blocks = re.findall(r"```console\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    assert blocks
+    for step in re.split(r"^\$ ", "".join(blocks), flags=re.MULTILINE)[1:]:
+        command, shown = re.fullmatch(r"((?:.*\\\n)*.*)\n((?s:.*))", step).groups()
+        printed = shell(command.replace("cargo run --release --", "slpcpm"))
+        assert printed.split() == shown.split(), command

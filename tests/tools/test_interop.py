@@ -1,0 +1,41 @@
+import random
+import xml.etree.ElementTree as ET
+
+GENOMES = "examples/data/genomes.fa"
+SEARCH = f"slpcpm search -k 20 examples/data/plasmid.fa {GENOMES} --circular-text tagged"
+
+
+def test_extract_agrees_with_samtools(shell, tmp_path):
+    rng = random.Random(0)
+    with (tmp_path / "t.fa").open("w") as fasta:
+        for name in "a", "HLA:01", "b|c":
+            letters = "".join(rng.choice("ACGTUNacgtun") * rng.randint(1, 9) for _ in range(400))
+            lines = [letters[at : at + 70] for at in range(0, 1500, 70)]
+            print(f">{name} words", *lines, sep="\n", file=fasta)
+    regions = ["a", "b|c", "HLA:01", "HLA:01:5-9", "{HLA:01}:7", "a:1,000-1,200", "a:30", "a:30-"]
+    regions += ["a:-12", "a:1-60", "a:1-61", "a:1500-9999", "a:9000-9999"]
+    regions += [
+        f"a:{start}-{start + rng.randrange(300)}" for start in rng.sample(range(1, 1200), 40)
+    ]
+    quoted = " ".join(f"'{region}'" for region in regions)
+    shell("slpcpm compress t.fa")
+    assert shell(f"slpcpm extract t.slp {quoted}") == shell(f"samtools faidx t.fa {quoted}")
+
+
+def test_bedtools_cuts_out_the_hits(shell):
+    """The plasmid crosses one origin, so three rows hold two copies of it."""
+    cut = shell(
+        f"{SEARCH} --format bed | bedtools sort | bedtools getfasta -fi {GENOMES} -bed - -s -tab"
+    )
+    lengths = [len(row.split("\t")[1]) for row in cut.splitlines()]
+    hits = [row.split("\t") for row in shell(f"{SEARCH} --format hits").splitlines()[1:]]
+    assert len(hits) == 2
+    assert sum(lengths) == sum(int(hit[5]) - int(hit[4]) for hit in hits)
+    merged = shell(f"{SEARCH} --format bed --loci | bedtools sort | bedtools merge")
+    assert merged.startswith("strainA_plasmid\t0\t900\nstrainB_chr\t")
+
+
+def test_the_plot_is_well_formed(shell, tmp_path):
+    shell(f"{SEARCH} --plot map.svg")
+    texts = [text.text for text in ET.parse(tmp_path / "map.svg").iterfind(".//{*}text")]
+    assert {"strainA_plasmid", "strainB_chr"} <= set(texts)
