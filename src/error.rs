@@ -55,6 +55,14 @@ pub enum Error {
 }
 
 impl Error {
+    /// The error itself, without the [`File`](Self::File) that says where it happened.
+    pub fn root(&self) -> &Self {
+        match self {
+            Self::File { error, .. } => error.root(),
+            _ => self,
+        }
+    }
+
     pub(crate) fn damaged(cause: impl Into<String>) -> Self {
         Self::Damaged(cause.into())
     }

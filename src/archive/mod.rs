@@ -101,11 +101,6 @@ impl Archive {
         Self::read(Storage::Owned(bytes.into()))
     }
 
-    /// Whether a file that begins with these bytes, eight or more, is meant as an archive.
-    pub fn has_magic(bytes: &[u8]) -> bool {
-        bytes.starts_with(&MAGIC)
-    }
-
     fn read(storage: Storage) -> Result<Self> {
         let file = Arc::new(storage);
         let frame = Frame::read(&file)?;

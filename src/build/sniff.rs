@@ -78,12 +78,23 @@ pub(super) fn format(head: &[u8]) -> (Format, Option<Caveat>) {
         "it is a zip or bzip2 file; unpack it first"
     } else if starts(&[b"\x1F\x8B\x08", b"\x28\xB5\x2F\xFD", b"\xFD7zXZ\0"]) {
         "it is still compressed; unpack it first"
+    } else if starts(&[b"BAM\x01", b"CRAM\x02", b"CRAM\x03"]) {
+        "it is BAM or CRAM; convert it to FASTQ"
     } else if starts(&[&MAGIC]) {
-        "it is already an slpcpm archive"
+        "it is already an slpcpm archive; decompress it first"
+    } else if titled() && head.get(257..262) == Some(b"ustar") {
+        "it is a tar file of FASTA; unpack it first"
     } else if titled() {
         "it has a title or other text above its first FASTA header; remove that, or begin it with `;`"
     } else {
-        return (Format::Raw, None);
+        let letters = text.iter().filter(|&&byte| !is_line_end(byte)).count() as u64;
+        let message = "it looks like DNA without a FASTA header, so it is raw bytes: only the forward strand is \
+                       searched, and case and line breaks count";
+        let bare = letters >= 60 && mostly(count_nucleotides(text), letters);
+        return (
+            Format::Raw,
+            bare.then(|| Caveat { message: message.into(), refuses_search: false }),
+        );
     };
     (Format::Raw, Some(Caveat { message: cause.into(), refuses_search: true }))
 }

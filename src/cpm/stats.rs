@@ -15,13 +15,26 @@ pub struct Stats {
     /// PILLAR calls, by kind.
     pub calls: Calls,
     /// Stretches of expanded windows that went to the bit-parallel scan.
-    pub scanned_windows: u64,
+    pub(crate) scanned_windows: u64,
     /// Stretches of expanded windows that were solved by progressions of anchors.
-    pub periodic_windows: u64,
+    pub(crate) periodic_windows: u64,
     /// Anchors of the locked algorithm's overlap case.
-    pub overlap_anchors: u64,
+    pub(crate) overlap_anchors: u64,
     /// Interval chains from the locked algorithm's non-overlap case.
-    pub non_overlap_chains: u64,
+    pub(crate) non_overlap_chains: u64,
+}
+
+impl Stats {
+    /// How often particular engines ran, by name. The names may change from release to release.
+    pub fn details(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
+        [
+            ("stretches scanned", self.scanned_windows),
+            ("periodic stretches", self.periodic_windows),
+            ("overlap anchors", self.overlap_anchors),
+            ("non-overlap chains", self.non_overlap_chains),
+        ]
+        .into_iter()
+    }
 }
 
 impl AddAssign for Stats {

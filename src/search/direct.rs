@@ -70,7 +70,7 @@ impl Starts {
 
     /// The starts as disjoint interval chains, ordered by their first start.
     pub fn chains(&self) -> impl Iterator<Item = Chain> {
-        self.blocks().flat_map(Block::into_chains)
+        Coalesced::new(self.blocks()).flat_map(Block::into_chains)
     }
 
     /// The starts one by one, from the lowest.

@@ -65,7 +65,8 @@ pub enum CircularText {
 }
 
 impl CircularText {
-    fn applies_to(self, record: Record) -> bool {
+    /// Whether this makes `record` a ring.
+    pub fn applies_to(self, record: Record) -> bool {
         let says = |tag: &[u8]| {
             record.header().windows(tag.len()).any(|words| words.eq_ignore_ascii_case(tag))
         };

@@ -54,6 +54,7 @@ fn files_that_are_not_what_they_seem_are_named_and_still_come_back() {
         (utf16(b""), "UTF-16"),
         (b"LOCUS       AB000001  6 bp\nORIGIN\n        1 aacagc\n//\n".to_vec(), "GenBank"),
         (format!("My sequences\n\n{CLEAN}").into(), "title"),
+        (b"BAM\x01\0\0\0\0".to_vec(), "BAM"),
         (b"@r\nAACAGC\n+\nIII".to_vec(), "FASTQ"),
     ];
     for (file, cause) in cases {
@@ -64,6 +65,9 @@ fn files_that_are_not_what_they_seem_are_named_and_still_come_back() {
             folder.fails(&format!("search {search}"), &["t.s", cause]);
         }
         folder.bytes("search -p AACAGC t.seq --raw");
+        folder.bytes("compress clean.fa");
+        folder.fails("compress t.seq -o clean.slp --append", &[cause, "Nothing was appended"]);
+        assert_eq!(folder.bytes("decompress clean.slp"), CLEAN.as_bytes());
     }
     let aligned = Folder::with(&[("t.fa", b">a\nAAC--AGC\n")]);
     for command in ["compress t.fa", "search -p AACAGC t.fa", "search -p AACAGC t.slp"] {
@@ -165,4 +169,30 @@ fn grammars_are_exported_and_imported() {
         "import navarro.R navarro.C --format bigrepair -o x.slp",
         &["navarro.R", "Navarro's"],
     );
+}
+
+#[test]
+fn bgzip_that_is_cut_between_blocks_is_refused() {
+    let block = |part: &[u8]| {
+        let builder = flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0");
+        let mut encoder = builder.write(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(part).and_then(|()| encoder.finish()).unwrap()
+    };
+    let whole = [block(CLEAN.as_bytes()), block(b"")];
+    let folder = Folder::with(&[("whole.fa.gz", &whole.concat()), ("cut.fa.gz", &whole[0])]);
+    folder.bytes("compress whole.fa.gz");
+    assert_eq!(folder.bytes("decompress whole.slp"), CLEAN.as_bytes());
+    folder.fails("compress cut.fa.gz", &["cut.fa.gz", "end-of-file block"]);
+}
+
+#[test]
+fn bare_bases_and_repeated_appends_draw_warnings() {
+    let folder =
+        Folder::with(&[("bare.txt", &b"GATTACA".repeat(20)), ("a/t.fa", CLEAN.as_bytes())]);
+    folder.warns("search -p ACA bare.txt", "without a FASTA header");
+    assert_eq!(folder.run("search bare.txt bare.txt --raw").stderr, "");
+    folder.bytes("compress a/t.fa -o t.slp");
+    folder.warns("compress a/t.fa -o t.slp --append", "same size");
+    assert_eq!(folder.run_with("compress - -o t.slp --append --sample piped", b">p\nAC").code, 0);
+    assert_eq!(folder.bytes("decompress t.slp --sample piped"), b">p\nAC");
 }

@@ -117,6 +117,8 @@ fn the_usual_slips_get_advice() {
     folder.warns("search -k 6 p.fa t.fa", "every position matches");
     folder.warns("search -p AACNGC t.fa", "IUPAC code `N`");
     folder.warns("search -p p.fa t.fa", "leave out -p");
+    folder.warns("search p.fa p.fa --circular-text tagged", "no header says");
+    folder.warns("search p.fa t.fa --first --format json", "whatever the --format");
     folder.fails("search AACAGC t.fa", &["-p AACAGC"]);
     folder.fails("search t.fa", &["PATTERN TEXT"]);
     folder.fails("search -k 1000000 p.fa missing.fa", &["limit"]);

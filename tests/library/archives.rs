@@ -94,7 +94,7 @@ fn large_inputs_come_back_and_give_the_same_archive_on_any_number_of_threads() {
     });
     for (file, most_bytes) in [(fasta, 390_000), (versions.collect(), 70_000)] {
         let [one, three] = [1, 3].map(|threads| {
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            crate::on_threads(threads, || {
                 let mut builder = Builder::new();
                 builder.quick(true).add("sample", &file[..]).unwrap();
                 let archive = builder.finish().unwrap();
@@ -314,6 +314,7 @@ fn a_saved_archive_opens_and_errors_name_the_file() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("saved.slp");
     assert!(Archive::open(&path).unwrap_err().to_string().contains("saved.slp: No such file"));
+    assert!(matches!(Archive::open(&path).unwrap_err().root(), Error::Io(_)));
     archive(b"first").save(&path).unwrap();
     let first = Archive::open(&path).unwrap();
     archive(b"second").save(&path).unwrap();

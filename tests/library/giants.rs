@@ -8,6 +8,7 @@ use slpcpm::{
 
 use crate::inputs::{self, grammar, letters_of, pattern_of};
 use crate::oracle::{self, Rules};
+use crate::runs;
 
 const REPEAT_PATTERN: &str = include_str!("../../grammars/repeat-pattern.slg");
 const REPEAT_TEXT: &str = include_str!("../../grammars/repeat-text.slg");
@@ -105,7 +106,7 @@ fn both_algorithms_agree_on_giant_grammars() {
         );
         locked.stats()
     });
-    assert!(repeat.overlap_anchors > 0 && repeat.non_overlap_chains > 0);
+    assert!(runs(repeat, "overlap anchors") > 0 && runs(repeat, "non-overlap chains") > 0);
 }
 
 fn fibonacci(n: usize) -> Archive {
@@ -286,4 +287,29 @@ fn calls_do_not_grow_with_m_on_many_runs_nested_periods_or_several_periods() {
         });
         assert!(large <= 2 * small + 500, "seed {seed}: {small} calls grow to {large}");
     }
+}
+
+#[test]
+fn a_doubled_period_with_many_intervals_is_one_row_for_each() {
+    for intervals in [5, 20, 31] {
+        let unit: String =
+            (0..intervals).map(|at| format!("a{}", "b".repeat(1 + at * at % 7))).collect();
+        let rules: String = (1..=40).map(|n| format!("D{n} = D{0} D{0}\n", n - 1)).collect();
+        let text = grammar(&format!("D0 = \"{unit}bbbbbbbb\"\n{rules}"));
+        let rows = chains(&Searcher::new(0).search(&Pattern::new("a").unwrap(), &text).unwrap());
+        assert!(
+            rows.len() == intervals && rows.iter().all(|row| row.copies == 1 << 40),
+            "{rows:?}"
+        );
+    }
+}
+
+#[test]
+fn one_giant_locus_without_a_period_is_found_from_its_grammar() {
+    let text = grammar(FIBONACCI);
+    let matches = Searcher::new(0).search(&Pattern::new("abaab").unwrap(), &text).unwrap();
+    let hits: Vec<_> =
+        matches.hits().map(|hit| (hit.start, hit.cigar, hit.locus.start, hit.locus.end)).collect();
+    // The odd words end in "abaab", at which the last start lies.
+    assert_eq!(hits, [(0, "5=".into(), 0, text.info().letters as u64)]);
 }

@@ -190,3 +190,20 @@ fn the_best_occurrence_of_a_giant_locus_is_found_from_its_grammar() {
     assert_eq!((hit.locus.start, hit.locus.end), (0, archive.info().letters as u64));
     assert_eq!((hit.start, hit.edits, hit.rotation), (7001 * 1_000_000_000_000 + 4, 0, 11));
 }
+
+#[test]
+fn loci_of_grammars_with_nested_runs_are_the_groups_of_their_starts() {
+    for (seed, mut rng) in seeds(400) {
+        let archive = inputs::grammar(&inputs::random_grammar(&mut rng, 200_000));
+        let (len, k) = (rng.usize(1..14), rng.usize(..3));
+        let (pattern, n) = (inputs::random(&mut rng, b"AC", len), archive.info().letters as u64);
+        let matches =
+            Searcher::new(k as u32).search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();
+        for track in matches.tracks() {
+            let groups = groups(&track.positions().collect::<Vec<_>>(), len as u64, None);
+            let expected =
+                groups.iter().map(|group| (group[0], n.min(group[group.len() - 1] + len as u64)));
+            assert!(track.loci().map(|locus| (locus.start, locus.end)).eq(expected), "seed {seed}");
+        }
+    }
+}

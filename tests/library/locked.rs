@@ -5,6 +5,7 @@ use slpcpm::{Algorithm, Searcher, Stats};
 
 use crate::inputs::{self, seeds};
 use crate::oracle::{self, Rules};
+use crate::runs;
 
 fn almost_periodic(rng: &mut fastrand::Rng, q: usize, m: usize, k: usize) -> (Vec<u8>, Vec<u8>) {
     let unit = [inputs::random(rng, b"AC", q - 1), b"G".to_vec()].concat();
@@ -40,7 +41,7 @@ fn short_periodic_patterns_agree_with_brute_force() {
         work += starts.stats();
     }
     // These are the small-m corner case, which has no non-overlap part.
-    assert!(work.overlap_anchors > 0 && work.non_overlap_chains == 0);
+    assert!(runs(work, "overlap anchors") > 0 && runs(work, "non-overlap chains") == 0);
 }
 
 #[test]
@@ -71,10 +72,10 @@ fn long_periodic_patterns_agree_with_the_adaptive_algorithm() {
         let any = locked.find_any_with(&strings, p, t).unwrap();
         assert!(any.map_or(expected.is_empty(), |start| expected.contains(&start)), "seed {seed}");
         with_chains += usize::from(
-            starts.stats().non_overlap_chains > 0
+            runs(starts.stats(), "non-overlap chains") > 0
                 && starts.chains().any(|chain| chain.copies > 100),
         );
         work += starts.stats();
     }
-    assert!(work.overlap_anchors > 0 && with_chains >= 5, "{work:?} {with_chains}");
+    assert!(runs(work, "overlap anchors") > 0 && with_chains >= 5, "{work:?} {with_chains}");
 }

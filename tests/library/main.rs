@@ -8,3 +8,12 @@ mod inputs;
 mod locked;
 mod oracle;
 mod starts;
+
+/// How often the named engine ran.
+fn runs(stats: slpcpm::Stats, engine: &str) -> u64 {
+    stats.details().find(|&(name, _)| name == engine).unwrap().1
+}
+
+fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}

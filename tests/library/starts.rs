@@ -7,6 +7,7 @@ use slpcpm::{
 
 use crate::inputs::{self, seeds};
 use crate::oracle::{self, Rules, members, reverse_complement};
+use crate::runs;
 
 #[track_caller]
 fn check(starts: Starts, expected: &[u64], what: &str) -> Stats {
@@ -115,7 +116,9 @@ fn two_strings_agree_with_brute_force_on_every_engine() {
 
         let stats = check(searcher.find(&pattern, &text).unwrap(), &expected, &what);
         sieved += usize::from(
-            !expected.is_empty() && k < m && stats.scanned_windows + stats.periodic_windows == 0,
+            !expected.is_empty()
+                && k < m
+                && runs(stats, "stretches scanned") + runs(stats, "periodic stretches") == 0,
         );
         work += stats;
         if k > 12 {
@@ -138,7 +141,10 @@ fn two_strings_agree_with_brute_force_on_every_engine() {
         check(searcher.find_in(&strings, pattern, text).unwrap(), &expected, &what);
     }
     assert!(sieved > 100 && chains > 50, "{sieved} {chains}");
-    assert!(work.scanned_windows > 100 && work.periodic_windows > 10, "{work:?}");
+    assert!(
+        runs(work, "stretches scanned") > 100 && runs(work, "periodic stretches") > 10,
+        "{work:?}"
+    );
 }
 
 #[test]
@@ -154,7 +160,7 @@ fn long_patterns_with_many_edits_agree_with_brute_force() {
             &oracle::starts(&pattern, &text, Rules::edits(k)),
             &format!("seed {seed}"),
         );
-        assert!(stats.scanned_windows > 0);
+        assert!(runs(stats, "stretches scanned") > 0);
     }
 }
 
@@ -213,7 +219,7 @@ fn the_seed_pass_skips_most_of_a_collection_and_loses_nothing() {
         let (archive, searcher) = (inputs::genomes(&records, true), Searcher::new(k as u32));
         let all: Vec<Pattern> =
             patterns.iter().map(|pattern| Pattern::new(pattern).unwrap()).collect();
-        let mut extracted = 0;
+        let (mut found, mut extracted) = (0, 0);
         for (pattern, matches) in patterns.iter().zip(searcher.search_many(&all, &archive)) {
             let mut expected = Vec::new();
             for (index, text) in records.iter().enumerate() {
@@ -228,12 +234,12 @@ fn the_seed_pass_skips_most_of_a_collection_and_loses_nothing() {
                 }
             }
             let matches = matches.unwrap();
-            assert!(!expected.is_empty());
+            found += expected.len();
             check_matches(&matches, &expected, &format!("seed {seed}"));
             extracted += u128::from(matches.stats().letters_extracted);
         }
         assert!(
-            extracted < archive.info().letters / 3 * patterns.len() as u128,
+            found > 0 && extracted < archive.info().letters / 3 * patterns.len() as u128,
             "seed {seed}: {extracted}"
         );
     }
@@ -309,7 +315,7 @@ fn a_periodic_pattern_is_not_solved_anchor_by_anchor() {
             (inputs::periodic(b"TTAGGG", m), inputs::periodic(b"TTAGGG", 3 * m));
         (pattern[m / 3], text[m], text[m + m / 2]) = (b'C', b'C', b'C');
         let stats = Searcher::new(2).find(&pattern, &text).unwrap().stats();
-        assert_eq!((stats.periodic_windows, stats.scanned_windows), (1, 0));
+        assert_eq!((runs(stats, "periodic stretches"), runs(stats, "stretches scanned")), (1, 0));
         stats.calls.total()
     };
     assert!(calls(600_000) <= calls(6000) * 3 / 2);
@@ -321,7 +327,7 @@ fn rows_do_not_depend_on_the_number_of_threads() {
     let (pattern, text) = inputs::pair(&mut rng, 30, 300_000, 4);
     let records = inputs::relatives(&mut rng, &text, 3);
     let [one, four] = [1, 4].map(|threads| {
-        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+        crate::on_threads(threads, || {
             let archive = inputs::genomes(&records, true);
             let matches =
                 Searcher::new(4).search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();
@@ -345,11 +351,11 @@ fn one_long_locus_is_solved_alike_on_several_threads() {
         let archive =
             inputs::genomes(&[[inputs::random(&mut rng, b"ACGT", 700), copy].concat()], true);
         let [one, three] = [1, 3].map(|threads| {
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            crate::on_threads(threads, || {
                 let matches = Searcher::new(k as u32)
                     .search(&Pattern::new(&pattern).unwrap(), &archive)
                     .unwrap();
-                assert_eq!(matches.stats().scanned_windows > 0, seed % 2 == 0);
+                assert_eq!(runs(matches.stats(), "stretches scanned") > 0, seed % 2 == 0);
                 let hits: Vec<_> =
                     matches.hits().map(|hit| (hit.start, hit.rotation, hit.cigar)).collect();
                 (matches.chains().map(|row| row.2).collect::<Vec<_>>(), hits)

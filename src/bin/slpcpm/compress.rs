@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 use std::fs::File;
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use slpcpm::{Archive, Builder};
+use slpcpm::{Archive, Builder, Sample};
 
 use crate::input::{self, Reading};
 use crate::output::Output;
@@ -32,6 +32,9 @@ pub struct Args {
     /// Add the inputs to the archive that -o names, reusing the sequence that it holds
     #[arg(long, requires = "output", conflicts_with = "force")]
     append: bool,
+    /// The sample's name, if there is one input [default: the file's name]
+    #[arg(long, value_name = "NAME")]
+    sample: Option<String>,
     #[command(flatten)]
     reading: Reading,
 }
@@ -51,6 +54,53 @@ fn lock(path: &Path) -> Result<(File, Archive)> {
     }
 }
 
+/// Finds the likely mistakes before the long work.
+fn check_arguments(args: &Args, output: &Path) -> Result<()> {
+    for input in args.inputs.iter().filter(|input| !input::is_stdin(input)) {
+        input.metadata().with_context(|| input::label(input))?;
+    }
+    if args.sample.is_some() && args.inputs.len() > 1 {
+        bail!("--sample names one input, and there are {}", args.inputs.len());
+    }
+    if input::is_stdin(output) && std::io::stdout().is_terminal() {
+        bail!("an archive is not written to a terminal");
+    }
+    // This is what `-o *.fa` comes to.
+    let sequences = ["fa", "fasta", "fna", "faa", "fas", "fq", "fastq", "slg"];
+    if input::has_extension(&input::unpacked_name(output), &sequences)
+        && output.exists()
+        && Archive::open(output).is_err()
+    {
+        bail!(
+            "{}: is a sequence file and not an archive, so it is never replaced; -o names the output",
+            output.display()
+        );
+    }
+    Ok(())
+}
+
+/// Warns of what is odd about a new sample. An append must not spoil an archive that was in use.
+fn review(sample: Sample, input: &Path, old: Option<&Archive>) -> Result<()> {
+    input::warn_of_duplicates(sample);
+    let (name, file_name) = (sample.name(), input::sample_name(input));
+    match sample.warning() {
+        Some(warning) if sample.is_searchable() => warn(format_args!("{name}: {warning}")),
+        Some(warning) if old.is_some() => bail!("{name}: {warning}. Nothing was appended"),
+        Some(warning) => warn(format_args!(
+            "{name}: {warning}. It is stored, but the archive cannot be searched unless it is compressed with --raw"
+        )),
+        None => {}
+    }
+    if old.is_some_and(|old| {
+        old.samples().any(|other| other.name() == file_name && other.size() == sample.size())
+    }) {
+        warn(format_args!(
+            "{name}: the archive already had a sample {file_name} of the same size, and now has both"
+        ));
+    }
+    Ok(())
+}
+
 pub fn run(args: &Args) -> Result<()> {
     let path = match (&args.output, &args.inputs[..]) {
         (Some(path), _) => path.clone(),
@@ -59,10 +109,7 @@ pub fn run(args: &Args) -> Result<()> {
         }
         (None, _) => bail!("several inputs, or standard input, need -o OUT.slp"),
     };
-    // Find the likely mistakes before the long work.
-    for input in args.inputs.iter().filter(|input| !input::is_stdin(input)) {
-        input.metadata().with_context(|| input::label(input))?;
-    }
+    check_arguments(args, &path)?;
     let create = || Output::apart_from(&path, args.force || args.append, &args.inputs);
     let old = args.append.then(|| lock(&path)).transpose()?;
     // The temporary file is made again at the end, so that a killed run seldom leaves one.
@@ -74,22 +121,18 @@ pub fn run(args: &Args) -> Result<()> {
         Some((_, old)) => Builder::extending(old).with_context(|| input::label(&path))?,
         None => Builder::new(),
     };
-    for (input, name) in args.inputs.iter().zip(input::sample_names(&args.inputs, &taken)) {
+    let names = args
+        .sample
+        .clone()
+        .map_or_else(|| input::sample_names(&args.inputs, &taken), |name| vec![name]);
+    for (input, name) in args.inputs.iter().zip(names) {
         args.reading.add(&mut builder, input, &name)?;
     }
     let progress = Progress::waiting("building the grammar");
     let archive = builder.finish().with_context(|| input::label(&path))?;
     drop(progress);
-    for sample in archive.samples().skip(taken.len()) {
-        input::warn_of_duplicates(sample);
-        if let Some(warning) = sample.warning() {
-            let stored = if sample.is_searchable() {
-                ""
-            } else {
-                ". It is stored, but cannot be searched unless compressed with --raw"
-            };
-            warn(format_args!("{}: {warning}{stored}", sample.name()));
-        }
+    for (sample, input) in archive.samples().skip(taken.len()).zip(&args.inputs) {
+        review(sample, input, old.as_ref().map(|(_, old)| old))?;
     }
     create()?.write(|out| Ok(out.write_all(archive.as_bytes())?))
 }

@@ -23,9 +23,9 @@ pub struct Args {
 
 #[derive(clap::Args)]
 pub struct VerifyArgs {
-    /// The archive
-    #[arg(value_name = "FILE.slp")]
-    archive: PathBuf,
+    /// The archives
+    #[arg(required = true, value_name = "FILE.slp")]
+    archives: Vec<PathBuf>,
 }
 
 fn describe(sample: Sample) -> Value {
@@ -85,9 +85,11 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 pub fn verify(args: &VerifyArgs) -> Result<()> {
-    let (archive, label) = (input::archive(&args.archive)?, input::label(&args.archive));
-    let progress = Progress::waiting("verifying");
-    archive.verify().context(label.clone())?;
-    drop(progress);
-    Output::stdout().write(|out| Ok(writeln!(out, "{label}: ok")?))
+    args.archives.iter().try_for_each(|path| {
+        let (archive, label) = (input::archive(path)?, input::label(path));
+        let progress = Progress::waiting("verifying");
+        archive.verify().context(label.clone())?;
+        drop(progress);
+        Output::stdout().write(|out| Ok(writeln!(out, "{label}: ok")?))
+    })
 }

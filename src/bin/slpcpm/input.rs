@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -10,6 +10,7 @@ use clap::ValueEnum;
 use slpcpm::{Archive, Builder, Format, Sample};
 
 use crate::progress::Progress;
+use crate::unpack::{peek, unpacked};
 use crate::warn;
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -38,7 +39,7 @@ pub struct Reading {
 
 const PACKED: [&str; 5] = ["gz", "bgz", "zst", "zstd", "xz"];
 
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension()
         .is_some_and(|own| extensions.iter().any(|other| own.eq_ignore_ascii_case(other)))
 }
@@ -74,49 +75,6 @@ pub fn sample_names(paths: &[PathBuf], taken: &HashSet<&str>) -> Vec<String> {
     paths.iter().map(unique).collect()
 }
 
-/// Reads a stream's first bytes, and puts them back.
-fn peek<'a>(mut input: impl Read + 'a) -> io::Result<(Vec<u8>, impl Read + 'a)> {
-    let mut head = Vec::new();
-    input.by_ref().take(8).read_to_end(&mut head)?;
-    Ok((head.clone(), Cursor::new(head).chain(input)))
-}
-
-/// Undoes gzip, zstd or xz, which are told by their content.
-fn unpacked<'a>(input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
-    let (head, input) = peek(input)?;
-    let (kind, decoder): (_, Box<dyn Read>) = match head[..] {
-        [0x1F, 0x8B, 8, ..] => ("gzip", Box::new(flate2::read::MultiGzDecoder::new(input))),
-        [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => {
-            let mut decoder = zstd::Decoder::new(input)?;
-            decoder.window_log_max(if usize::BITS == 64 { 31 } else { 30 })?;
-            ("zstd", Box::new(decoder))
-        }
-        [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => {
-            ("xz", Box::new(liblzma::read::XzDecoder::new_multi_decoder(input)))
-        }
-        _ => return Ok(Box::new(input)),
-    };
-    Ok(Box::new(Unpacking { kind, decoder }))
-}
-
-/// Says which format a decoder's errors are about.
-struct Unpacking<R> {
-    kind: &'static str,
-    decoder: R,
-}
-
-impl<R: Read> Read for Unpacking<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let explain = |error: io::Error| {
-            io::Error::new(
-                error.kind(),
-                format!("truncated or damaged {} data: {error}", self.kind),
-            )
-        };
-        self.decoder.read(buffer).map_err(explain)
-    }
-}
-
 fn open(path: &Path) -> Result<impl Read + use<>> {
     let (input, size): (Box<dyn Read>, u64) = if is_stdin(path) {
         (Box::new(io::stdin()), 0)
@@ -128,10 +86,14 @@ fn open(path: &Path) -> Result<impl Read + use<>> {
         }
         (Box::new(file), found.len())
     };
-    Ok(Progress::bytes(format!("reading {}", label(path)), size).meter(input))
+    Ok(unpacked(Progress::bytes(format!("reading {}", label(path)), size).meter(input))?)
 }
 
 impl Reading {
+    pub fn sets_alphabet(self) -> bool {
+        !matches!(self.alphabet, Alphabet::Auto)
+    }
+
     /// Adds a file as a sample.
     pub fn add(self, builder: &mut Builder, path: &Path, name: &str) -> Result<()> {
         open(path)
@@ -144,9 +106,8 @@ impl Reading {
         builder: &mut Builder,
         path: &Path,
         name: &str,
-        input: impl Read,
+        mut input: impl Read,
     ) -> Result<()> {
-        let mut input = unpacked(input)?;
         if has_extension(&unpacked_name(path), &["slg"]) && !self.raw {
             let mut notation = Vec::new();
             input.read_to_end(&mut notation)?;
@@ -169,7 +130,9 @@ impl Reading {
         }
         let load = || {
             let (head, mut input) = peek(open(path)?)?;
-            if Archive::has_magic(&head) {
+            if head.len() >= 8
+                && !matches!(Archive::from_bytes(head), Err(slpcpm::Error::NotAnArchive))
+            {
                 let mut bytes = Vec::new();
                 input.read_to_end(&mut bytes)?;
                 return Ok(Archive::from_bytes(bytes)?);

@@ -12,6 +12,7 @@ mod progress;
 mod search;
 #[path = "../../staged.rs"]
 mod staged;
+mod unpack;
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -20,18 +21,18 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
-const EXAMPLES: &str = "\
-Examples:
-  slpcpm compress genomes.fa.gz                     write genomes.slp
+const EXAMPLES: &str = "  slpcpm compress genomes.fa.gz                     write genomes.slp
   slpcpm search -k 20 plasmid.fa genomes.slp        where any rotation starts
   slpcpm search -k 20 plasmid.fa genomes.slp --format hits
-  slpcpm extract genomes.slp chr1:1001-2000
-
-Exit status: 0 on success, 1 when --first finds nothing, 2 on any error.";
+  slpcpm extract genomes.slp chr1:1001-2000";
+const EXIT_STATUS: &str = "0 on success, 1 when --first finds nothing, 2 on any error.";
 
 /// Find any rotation of a pattern, within k edits, in compressed genomes and text
+///
+/// slpcpm compresses files into a grammar, and searches that without decompressing it. Answers are
+/// exact.
 #[derive(Parser)]
-#[command(name = "slpcpm", version, after_help = EXAMPLES)]
+#[command(name = "slpcpm", version, after_help = format!("Examples:\n{EXAMPLES}\n\nExit status: {EXIT_STATUS}"))]
 struct Cli {
     #[command(subcommand)]
     command: Command,

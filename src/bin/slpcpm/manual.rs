@@ -34,11 +34,10 @@ pub fn man_page() -> Result<()> {
         page.render_title(out)?;
         page.render_name_section(out)?;
         page.render_synopsis_section(out)?;
-        writeln!(
-            out,
-            ".SH EXAMPLES\n.nf\n{}\n.fi",
-            crate::EXAMPLES.trim_start_matches("Examples:\n").replace('-', "\\-")
-        )?;
+        page.render_description_section(out)?;
+        let (examples, status) =
+            (crate::EXAMPLES.replace('-', "\\-"), crate::EXIT_STATUS.replace('-', "\\-"));
+        writeln!(out, ".SH EXAMPLES\n.nf\n{examples}\n.fi\n.SH \"EXIT STATUS\"\n{status}")?;
         for subcommand in command.get_subcommands() {
             let (page, mut body) = (Man::new(subcommand.clone()), Vec::new());
             page.render_description_section(&mut body)?;

@@ -185,3 +185,29 @@ pub(crate) fn bridged(
         Some(joined)
     })
 }
+
+/// Fills in the gaps of at most `gap` positions between blocks, and within those that have no wider.
+pub(crate) fn filled(blocks: impl Iterator<Item = Block>, gap: u64) -> impl Iterator<Item = Block> {
+    let fill = move |block: Block| {
+        let narrow = |Period { step, phases }: &Period| {
+            let starts = phases.iter().skip(1).map(|phase| phase.start).chain([*step]);
+            starts.zip(phases).all(|(next, phase)| next - phase.end <= gap)
+        };
+        if block.period().is_some_and(narrow) {
+            Block::solid(block.start..block.end)
+        } else {
+            block
+        }
+    };
+    let mut blocks = blocks.map(fill).peekable();
+    std::iter::from_fn(move || {
+        let mut joined = blocks.next()?;
+        let near = |joined: &Block, next: &Block| {
+            joined.period.is_none() && next.period.is_none() && next.start - joined.end <= gap
+        };
+        while let Some(next) = blocks.next_if(|next| near(&joined, next)) {
+            joined.end = next.end;
+        }
+        Some(joined)
+    })
+}

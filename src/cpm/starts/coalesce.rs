@@ -7,10 +7,16 @@ use super::Block;
 
 /// The most intervals in one period that are recognised.
 const MAX_PHASES: usize = 32;
-/// A period is believed once this many copies of it stand in a row.
-const COPIES: usize = 4;
+/// A period is believed once this many blocks follow it. With fewer, a chance repeat within a longer
+/// period could be taken first, and hide it.
+const EVIDENCE: usize = 3 * MAX_PHASES;
 /// A period is sought once in this many blocks. Once found, it takes in the blocks before it.
 const SPACING: usize = 16;
+
+/// This many blocks are enough to find any period that is recognised.
+pub(crate) const LOOKAHEAD: usize = EVIDENCE + SPACING + 1;
+/// A block is given out after taking in this many, so that a reader never waits without end.
+const PATIENCE: usize = 1 << 20;
 
 /// Takes blocks from left to right, and gives the same starts in fewer blocks.
 pub(crate) struct Coalesced<I> {
@@ -44,7 +50,8 @@ impl<I: Iterator<Item = Block>> Coalesced<I> {
     fn take_period(&mut self) -> Option<Block> {
         let (held, len) = (&self.held, self.held.len());
         let last = held.back().filter(|last| last.period().is_none())?;
-        let (phases, step) = (1..=MAX_PHASES.min(len / COPIES)).find_map(|phases| {
+        let first = len.checked_sub(EVIDENCE)?;
+        let (phases, step) = (1..=MAX_PHASES).find_map(|phases| {
             let step = last.start - held[len - 1 - phases].start;
             let repeats = |index: usize| {
                 let (early, late) = (&held[index - phases], &held[index]);
@@ -52,9 +59,8 @@ impl<I: Iterator<Item = Block>> Coalesced<I> {
                     && early.period().is_none()
                     && late.period().is_none()
             };
-            (len - phases * (COPIES - 1)..len).rev().all(repeats).then_some((phases, step))
+            (first + phases..len).rev().all(repeats).then_some((phases, step))
         })?;
-        let first = len - phases * COPIES;
         let range = held[first].start..last.end;
         let offsets = |block: &Block| block.start - range.start..block.end - range.start;
         let phases: Vec<_> = held.range(first..first + phases).map(offsets).collect();
@@ -67,7 +73,8 @@ impl<I: Iterator<Item = Block>> Iterator for Coalesced<I> {
     type Item = Block;
 
     fn next(&mut self) -> Option<Block> {
-        while self.held.len() <= MAX_PHASES * COPIES + SPACING + 1 {
+        let began = self.pushed;
+        while self.held.len() <= LOOKAHEAD && self.pushed - began < PATIENCE {
             let Some(block) = self.source.next() else { break };
             self.push(block);
         }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::cpm::starts::{Block, bridged};
+use crate::cpm::starts::{Block, bridged, filled};
 
 /// A maximal group of starts on one record and strand, each at most ⌈m/2⌉ from the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,25 +38,16 @@ fn linear_groups(
     blocks: impl Iterator<Item = Block>,
     gap: u64,
 ) -> impl Iterator<Item = Range<u64>> {
-    // A block with no wide gap counts as solid, so that its members are never listed.
-    let stretches = blocks.flat_map(move |block| {
-        let widest = block.period().map_or(0, |period| {
-            let starts = period.phases.iter().skip(1).map(|phase| phase.start).chain([period.step]);
-            starts.zip(&period.phases).map(|(next, phase)| next - phase.end).max().unwrap_or(0)
-        });
-        if widest <= gap { Block::solid(block.start..block.end) } else { block }.intervals()
-    });
-    bridged(stretches, gap)
+    bridged(filled(blocks, gap).flat_map(Block::intervals), gap)
 }
 
-/// The groups of a record's starts. `ring` is the record's length, if it is circular. A group that
-/// passes the origin comes first.
+/// The groups of a record's starts with at most `gap` positions between neighbours. `ring` is the
+/// record's length, if it is circular. A group that passes the origin comes first.
 pub(super) fn groups<I: Iterator<Item = Block>>(
     blocks: impl Fn() -> I,
-    m: u64,
+    gap: u64,
     ring: Option<u64>,
 ) -> impl Iterator<Item = Group> {
-    let gap = m.div_ceil(2) - 1;
     let mut groups = linear_groups(blocks(), gap).peekable();
     let first = groups.peek().cloned().unwrap_or_default();
     let last = ring.filter(|_| first.start <= gap).and_then(|len| {

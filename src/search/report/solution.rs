@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::walk::{Summaries, Walk};
-use crate::cpm::starts::{Block, Coalesced};
+use crate::cpm::starts::Block;
 use crate::grammar::Rule;
 use crate::search::plan::{Node, Part, Plan, Windows};
 
@@ -21,6 +21,8 @@ pub(in crate::search) struct Solution {
     /// For each leaf, the pool's blocks that it overlaps. Leaves are the first nodes.
     pub(super) leaf_blocks: Vec<Range<usize>>,
     summaries: OnceLock<Summaries>,
+    /// The same with the gaps within loci filled in.
+    outlines: OnceLock<Summaries>,
 }
 
 impl Solution {
@@ -42,7 +44,7 @@ impl Solution {
             *total = total.wrapping_add(block.count());
             Some(*total)
         }));
-        let (counts, leaf_blocks, summaries) = Default::default();
+        let (counts, leaf_blocks, summaries, outlines) = Default::default();
         let mut solution = Self {
             plan: plan.clone(),
             blocks,
@@ -51,6 +53,7 @@ impl Solution {
             counts,
             leaf_blocks,
             summaries,
+            outlines,
         };
         for node in &plan.nodes {
             let count = match plan.pool_starts(&node.symbol) {
@@ -126,7 +129,11 @@ impl Solution {
 
     /// A record's starts from left to right, found as they are asked for.
     pub(in crate::search) fn blocks(&self, record: usize) -> impl Iterator<Item = Block> {
-        let summaries = self.summaries.get_or_init(|| Summaries::new(self));
-        Coalesced::new(Walk::record(self, summaries, record))
+        Walk::record(self, self.summaries.get_or_init(|| Summaries::new(self, 0)), record)
+    }
+
+    /// Like `blocks`, but gaps of up to `gap` may be filled in. Every call must pass the same one.
+    pub(super) fn outline(&self, record: usize, gap: u64) -> impl Iterator<Item = Block> {
+        Walk::record(self, self.outlines.get_or_init(|| Summaries::new(self, gap)), record)
     }
 }

@@ -3,9 +3,9 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::loci::{self, Group};
-use super::{Answer, Hit, Locus};
+use super::{Answer, Hit, Locus, Solution};
 use crate::archive::Record;
-use crate::cpm::starts::{Block, Chain};
+use crate::cpm::starts::{Block, Chain, Coalesced};
 use crate::search::engine::Engine;
 use crate::search::{Searcher, Strand};
 
@@ -25,7 +25,7 @@ impl std::fmt::Debug for Track<'_, '_> {
     }
 }
 
-impl<'a> Track<'_, 'a> {
+impl<'m, 'a> Track<'m, 'a> {
     /// The record.
     pub fn record(self) -> Record<'a> {
         self.record
@@ -46,12 +46,12 @@ impl<'a> Track<'_, 'a> {
 
     /// The starts as disjoint interval chains.
     pub fn chains(self) -> impl Iterator<Item = Chain> {
-        self.blocks().flat_map(Block::into_chains)
+        Coalesced::new(self.blocks(Solution::blocks)).flat_map(Block::into_chains)
     }
 
     /// The starts one by one.
     pub fn positions(self) -> impl Iterator<Item = u64> {
-        self.blocks().flat_map(Block::intervals).flatten()
+        self.blocks(Solution::blocks).flat_map(Block::intervals).flatten()
     }
 
     /// The loci. These need no alignment, and so cost less than [`hits`](Self::hits).
@@ -84,11 +84,14 @@ impl<'a> Track<'_, 'a> {
             .min((self.searcher.circular.text_len(self.record) + 1).saturating_sub(needed))
     }
 
-    fn blocks(self) -> impl Iterator<Item = Block> {
+    fn blocks<I: Iterator<Item = Block>>(
+        self,
+        walk: impl Fn(&'m Solution, usize) -> I,
+    ) -> impl Iterator<Item = Block> {
         let solution = self.answer.solution.as_ref();
         let everywhere = solution.is_none().then(|| Block::solid(0..self.all_positions()));
         solution
-            .map(|solution| solution.blocks(self.record.index()))
+            .map(|solution| walk(solution, self.record.index()))
             .into_iter()
             .flatten()
             .chain(everywhere)
@@ -97,7 +100,9 @@ impl<'a> Track<'_, 'a> {
     fn groups(self) -> impl Iterator<Item = (Group, Locus)> {
         let (m, len) = (self.answer.query.pattern.len(), self.record.len());
         let circular = self.searcher.circular.applies_to(self.record);
-        loci::groups(move || self.blocks(), m, circular.then_some(len)).map(move |group| {
+        let gap = m.div_ceil(2) - 1;
+        let outline = move || self.blocks(move |solution, record| solution.outline(record, gap));
+        loci::groups(outline, gap, circular.then_some(len)).map(move |group| {
             let locus = group.locus(m, len, circular);
             (group, locus)
         })

@@ -5,13 +5,14 @@ use std::ops::Range;
 use ahash::AHashMap;
 
 use super::solution::Solution;
-use crate::cpm::starts::{Block, Coalesced};
+use crate::cpm::starts::{Block, Coalesced, LOOKAHEAD, filled};
 use crate::grammar::Rule;
 use crate::search::plan::{Node, Part, Windows};
 
 /// A node that takes more steps than this to walk is summarised, if few blocks describe it.
-const MOST_STEPS: u64 = 256;
-const FEW_BLOCKS: usize = 64;
+const MOST_STEPS: u64 = 4 * FEW_BLOCKS as u64;
+/// More blocks than this hide no period that a parent could reveal.
+const FEW_BLOCKS: usize = LOOKAHEAD + 32;
 /// The most intervals in one period of a run that is reported as chains.
 const MOST_PHASES: usize = 1 << 18;
 
@@ -20,7 +21,8 @@ const MOST_PHASES: usize = 1 << 18;
 pub(super) struct Summaries(AHashMap<u32, Vec<Block>>);
 
 impl Summaries {
-    pub(super) fn new(solution: &Solution) -> Self {
+    /// Gaps of up to `gap` positions may be filled in, which changes no group of starts.
+    pub(super) fn new(solution: &Solution, gap: u64) -> Self {
         let mut summaries = Self::default();
         // `None` for a node with many blocks, whose parents then have many too.
         let mut steps: Vec<Option<u16>> = Vec::with_capacity(solution.counts.len());
@@ -45,7 +47,8 @@ impl Summaries {
                         parts: &[],
                         stack: vec![Frame::Node(number, 0)],
                     };
-                    let blocks: Vec<_> = Coalesced::new(walk).take(FEW_BLOCKS + 1).collect();
+                    let blocks: Vec<_> =
+                        Coalesced::new(filled(walk, gap)).take(FEW_BLOCKS + 1).collect();
                     let few = (blocks.len() <= FEW_BLOCKS).then_some(blocks.len() as u64);
                     summaries.0.extend(few.map(|_| (number, blocks)));
                     few

@@ -46,7 +46,7 @@ pub struct Args {
     hamming: bool,
     /// Which records are rings, so that an occurrence may pass their origin
     #[arg(long, value_enum, default_value_t, help_heading = "What to find")]
-    circular_text: CircularText,
+    pub circular_text: CircularText,
 
     /// What to print
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
@@ -57,7 +57,7 @@ pub struct Args {
     /// Print only the first start, and exit with 1 if there is none
     #[arg(long, conflicts_with_all = ["plot", "sequences"], help_heading = "Output")]
     pub first: bool,
-    /// With --format bed, give each whole locus rather than its best occurrence
+    /// With --format bed, give each locus, from its first start to m past its last
     #[arg(long, help_heading = "Output")]
     pub loci: bool,
     /// Write each hit's sequence, turned to the pattern's strand and rotation
@@ -109,12 +109,12 @@ pub enum Strand {
     Reverse,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum CircularText {
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum CircularText {
     /// No record
     #[default]
     None,
-    /// Those whose header says circular=true or topology=circular in square brackets
+    #[value(help = "Those whose header says circular=true or [topology=circular]")]
     Tagged,
     /// Every record
     All,

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use slpcpm::{Alphabet, Archive, Format, Pattern, Sample};
 
-use super::args::{Args, Strand};
+use super::args::{self, Args, CircularText, Strand};
 use crate::{input, warn};
 
 /// Only this much of a pattern is looked at for advice.
@@ -60,7 +60,12 @@ fn read_patterns(args: &Args, path: &Path) -> Result<Patterns> {
     }
     let name = &input::sample_name(path);
     let (archive, mut patterns) = (args.reading.load(path, name)?, Patterns::default());
-    archive.samples().try_for_each(|sample| vet(sample, path))?;
+    // Bare bases make a fine pattern, and a line break among them gets its own warning.
+    let mut doubtful = archive
+        .samples()
+        .filter(|sample| sample.format() != Format::Raw || !sample.is_searchable());
+    doubtful.try_for_each(|sample| vet(sample, path))?;
+    drop(doubtful);
     for record in archive.records() {
         let trim = record.sample().format() == Format::Raw && !args.keep_newline;
         let pattern = Pattern::from_record(record)
@@ -160,6 +165,27 @@ fn advise(args: &Args, patterns: &Patterns, texts: &[(&Path, Archive)]) {
         warn(format_args!(
             "pattern {name} holds {kind} `{letter}`, which matches only itself and is no wildcard"
         ));
+    }
+    let mut records = texts.iter().flat_map(|(_, archive)| archive.records());
+    if args.circular_text == CircularText::Tagged
+        && !records.any(|record| slpcpm::CircularText::Tagged.applies_to(record))
+    {
+        warn(
+            "no header says circular=true or [topology=circular]; --circular-text all takes every record as a ring",
+        );
+    }
+    if args.reading.sets_alphabet()
+        && texts.iter().all(|(path, _)| input::has_extension(path, &["slp"]))
+    {
+        warn("--alphabet has no effect on an archive, whose alphabet was set by compress");
+    }
+    match args.format {
+        args::Format::Chains | args::Format::Positions => {}
+        _ if args.first => warn("--first prints a row of positions, whatever the --format"),
+        format if args.count && format != args::Format::Json => {
+            warn("--count prints its own table, or JSON")
+        }
+        _ => {}
     }
     if args.strand == Strand::Reverse && !nucleotide {
         warn("only nucleotide FASTA and FASTQ have a reverse strand, so nothing is searched");

@@ -116,16 +116,9 @@ fn print_stats(backends: &[Backend], stats: Stats) {
         "PILLAR calls: LCP {}, LCP_R {}, IPM {}, Extract {}, Access {}, Length {}",
         calls.lcp, calls.lcp_r, calls.ipm, calls.extract, calls.access, calls.length
     );
-    let optional = [
-        ("stretches scanned", stats.scanned_windows),
-        ("periodic stretches", stats.periodic_windows),
-        ("overlap anchors", stats.overlap_anchors),
-        ("non-overlap chains", stats.non_overlap_chains),
-    ];
-    optional
-        .iter()
-        .filter(|(_, count)| *count > 0)
-        .for_each(|(name, count)| _ = writeln!(out, "{name}: {count}"));
+    for (name, count) in stats.details().filter(|&(_, count)| count > 0) {
+        _ = writeln!(out, "{name}: {count}");
+    }
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
