@@ -49,7 +49,7 @@ def row(*cells: object) -> None:
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds * 1000:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
+    return f"{seconds * 1000:.{int(seconds < 0.01)}f} ms" if seconds < 1 else f"{seconds:.1f} s"
 
 
 def check(condition: bool, what: str) -> None:

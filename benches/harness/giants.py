@@ -61,8 +61,7 @@ def times(bench: Bench) -> None:
     header("--count", "Starts", "Time", "Memory")
     words = GRAMMARS / "fibonacci-60.slg", GRAMMARS / "fibonacci-85.slg"
     timed("Fibonacci word 60 in word 85, k=2", count(bench, 2, words))
-    for k in 1, 2, 4, 8, 16, 32:
-        timed(f"repeat, m=10^15, n=10^16, k={k}", count(bench, k, repeat(bench, 10**12)))
+    timed("repeat, m=10^15, n=10^16, k=4", count(bench, 4, repeat(bench, 10**12)))
     for power in 6, 9, 12:
         command = count(bench, 4, repeat(bench, 10 ** (power - 3)), "--backend", "compressed")
         timed(f"repeat, m=10^{power}, n=10^{power + 1}, k=4", command)
@@ -73,6 +72,9 @@ def times(bench: Bench) -> None:
         giant == small + (next_larger - small) * (10**12 - 1),
         "the giant count is not linear in the exponents",
     )
+    for k in 1, 2, 4, 8, 16, 32:
+        pair = flawed(bench, '"GATTACAGG"', (k // 2, 10 * k), 10**15, 10)
+        timed(f"repeat with {10 * k} flaws, m=10^15, n=10^16, k={k}", count(bench, k, pair))
     for flaws in 100, 1000, 10_000:
         pair = flawed(bench, '"GATTACAGG"', (1, flaws), 10**12, flaws)
         timed(f"repeat with {flaws:,} flaws, m=10^12, k=2", count(bench, 2, pair))
@@ -127,7 +129,7 @@ def calls(bench: Bench) -> None:
         *(f"{name}, m=10^{power}" for name in ("adaptive", "locked") for power in powers),
     )
     for name, unit in units.items():
-        for k in (1, 2, 4, 8) if name == "period 9" else (4,):
+        for k in (1, 2, 4, 8) if name == "period 9" else (2,):
             found = {}
             for power in powers:
                 pair = flawed(bench, unit, (k // 2, k), 10**power, 2)
