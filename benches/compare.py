@@ -16,6 +16,7 @@ from harness.bench import ROOT, Bench
 SUITES: dict[str, Callable[[Bench], None]] = {
     "search": search.headline,
     "workloads": search.workloads,
+    "threads": search.parallel,
     "scaling": search.scaling,
     "sweep": search.sweep,
     "storage": storage.sizes,

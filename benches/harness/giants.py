@@ -72,7 +72,7 @@ def times(bench: Bench) -> None:
         giant == small + (next_larger - small) * (10**12 - 1),
         "the giant count is not linear in the exponents",
     )
-    for k in 1, 2, 4, 8, 16, 32:
+    for k in 1, 2, 4, 8, 16:
         pair = flawed(bench, '"GATTACAGG"', (k // 2, 10 * k), 10**15, 10)
         timed(f"repeat with {10 * k} flaws, m=10^15, n=10^16, k={k}", count(bench, k, pair))
     for flaws in 100, 1000, 10_000:

@@ -49,6 +49,8 @@ def check_against_peer(our_command: Command, peer_command: Command, by_pattern: 
     names, *matches = (line.split("\t") for line in output(peer_command).splitlines())
     for match in matches[:: 1 + len(matches) // 300]:
         fields = dict(zip(names, match, strict=True))
+        if fields["match_region"].strip("ACGT"):
+            continue  # The peer takes N as a wildcard.
         key = fields["pat_id"] if by_pattern else "", fields["text_id"].split()[0]
         at = int(fields["start"])
         found = (
@@ -59,7 +61,7 @@ def check_against_peer(our_command: Command, peer_command: Command, by_pattern: 
         check(any(found), f"{key} at {at} is missing from {our_command}")
 
 
-def duel(bench: Bench, k: int, patterns: Path, text: Path, rounds: int = 3) -> list[float]:
+def duel(bench: Bench, k: int, patterns: Path, text: Path, rounds: int = 5) -> list[float]:
     commands = ours(bench, k, patterns, text), peer(bench, k, patterns, text)
     check_against_peer(*commands, by_pattern=True)
     return race(*commands, rounds=rounds)
@@ -103,10 +105,14 @@ def workloads(bench: Bench) -> None:
             name = f"arabidopsis_cen1.fa, m=178, k={k}; sassy is given all rotations"
             compared(name, *race(own, theirs, rounds=1))
 
+
+def parallel(bench: Bench) -> None:
+    sim1g, rng = data.sim1g(bench.work), random.Random(5)
+    genomes = genomes_of(sim1g)
     header("Search of sim1g.fa", "1 thread", "Gain from 2 threads", "Cost of 2 strands", "Memory")
-    for m, k in (1000, 10), (171, 17), (100, 20), (20, 3), (20_000, 1000):
+    for m, k in (1000, 10), (171, 17), (100, 20), (20, 3), (20_000, 300):
         pattern = pattern_file(bench, [cut(rng, genomes, m, k)])
-        one, two = (ours(bench, k, pattern, sim1g, threads) for threads in (1, 2))
+        one, two = (ours(bench, k, pattern, sim1g, count) for count in (1, 2))
         both = ["both" if word == "forward" else word for word in one]
         check(output(one) == output(two), "the rows depend on the threads")
         times = race(one, two, both, rounds=3)

@@ -1,6 +1,6 @@
 //! Estimates, in nanoseconds, by which [`Backend::Auto`](super::Backend::Auto) chooses.
 //!
-//! The constants come from the crossover benchmark in docs/performance.md.
+//! The constants come from the `backends` suite of benches/compare.py.
 
 use super::pattern::Pattern;
 use super::plan::Plan;
