@@ -151,12 +151,13 @@ impl<'s, 'a> Batches<'s, 'a> {
         let queries: Vec<Query> = queries.collect();
         let sorter = filter.as_ref().filter(|_| patterns.len() > 1 && backend == Backend::Window);
         let found = self.solve(&plan, &queries, sorter, &mut stats);
-        let windows = std::mem::take(&mut plan.windows).len();
+        // Reporting needs only the windows' numbers.
+        plan.windows = Vec::new();
 
         let (plan, archive, searcher, forms) =
             (Arc::new(plan), self.archive, self.searcher.clone(), self.forms.len());
         let mut answers = queries.into_iter().zip(found).map(move |(query, found)| {
-            let solution = (!everywhere).then(|| Solution::new(plan.clone(), windows, found));
+            let solution = (!everywhere).then(|| Solution::new(plan.clone(), found));
             Answer { query, solution }
         });
         // The work was shared, so the first pattern carries all of it.

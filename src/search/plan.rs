@@ -61,6 +61,7 @@ pub(super) struct Plan {
     pub(super) windows: Vec<Window>,
     /// Children come before their parents.
     pub(super) nodes: Vec<Node>,
+    /// These are the last windows.
     pub(super) pool_windows: Windows,
     /// From left to right within each record.
     pub(super) parts: Vec<Part>,

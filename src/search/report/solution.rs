@@ -27,11 +27,8 @@ pub(in crate::search) struct Solution {
 
 impl Solution {
     /// `found` gives each block with its window's number, in order.
-    pub(in crate::search) fn new(
-        plan: Arc<Plan>,
-        windows: usize,
-        found: Vec<(u32, Block)>,
-    ) -> Self {
+    pub(in crate::search) fn new(plan: Arc<Plan>, found: Vec<(u32, Block)>) -> Self {
+        let windows = plan.pool_windows.end as usize;
         let mut first_blocks = Vec::with_capacity(windows + 1);
         for (index, &(window, _)) in found.iter().enumerate() {
             first_blocks.resize(window as usize + 1, index);

@@ -61,11 +61,10 @@ fn read_patterns(args: &Args, path: &Path) -> Result<Patterns> {
     let name = &input::sample_name(path);
     let (archive, mut patterns) = (args.reading.load(path, name)?, Patterns::default());
     // Bare bases make a fine pattern, and a line break among them gets its own warning.
-    let mut doubtful = archive
+    archive
         .samples()
-        .filter(|sample| sample.format() != Format::Raw || !sample.is_searchable());
-    doubtful.try_for_each(|sample| vet(sample, path))?;
-    drop(doubtful);
+        .filter(|sample| sample.format() != Format::Raw || !sample.is_searchable())
+        .try_for_each(|sample| vet(sample, path))?;
     for record in archive.records() {
         let trim = record.sample().format() == Format::Raw && !args.keep_newline;
         let pattern = Pattern::from_record(record)

@@ -59,12 +59,9 @@ pub fn hits<'m, 'a>(matches: &'m Matches<'a>) -> Box<dyn Iterator<Item = Hit<'a>
     if matches.backend() == Backend::Compressed {
         return Box::new(matches.hits());
     }
-    let loci = |track: Track| {
-        if track.count() <= HELD {
-            track.count()
-        } else {
-            track.loci().take(HELD as usize + 1).count() as u64
-        }
+    let loci = |track: Track| match track.count() {
+        few @ ..=HELD => few,
+        _ => track.loci().take(HELD as usize + 1).count() as u64,
     };
     Box::new(batches(matches, loci).flat_map(|batch| -> Box<dyn Iterator<Item = Hit<'a>>> {
         match batch[..] {
