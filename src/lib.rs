@@ -43,5 +43,5 @@ pub use error::{Error, Result};
 pub use grammar::repair_files::RepairFormat;
 pub use search::{
     Backend, CircularText, Collection, Hit, Locus, Matches, Pattern, Searcher, Segment, Starts,
-    Strand, Strands, Text, Track,
+    Strand, Strands, Text, Threshold, Track,
 };

@@ -57,7 +57,11 @@ impl<'s, 'a> Batches<'s, 'a> {
 
     fn probing(&self, patterns: &[Pattern]) -> Option<Probing> {
         let lengths = patterns.iter().flat_map(|pattern| self.forms.iter().map(|_| pattern.len()));
-        Probing::choose(&lengths.collect::<Vec<_>>(), self.searcher.rules.k, self.nucleotide)
+        Probing::choose(&lengths.collect::<Vec<_>>(), self.most_edits(patterns), self.nucleotide)
+    }
+
+    fn most_edits(&self, patterns: &[Pattern]) -> u64 {
+        patterns.iter().map(|pattern| self.searcher.rules(pattern.len()).k).max().unwrap_or(0)
     }
 
     /// How many of the first patterns go together: short ones of like length, with a sparse filter.
@@ -67,6 +71,7 @@ impl<'s, 'a> Batches<'s, 'a> {
         let alike = |pattern: &&Pattern| {
             letters += pattern.len().min(MOST_LETTERS + 1);
             !pattern.is_compressed()
+                && self.searcher.check(pattern.len()).is_ok()
                 && letters <= MOST_LETTERS
                 && (m / 2..=2 * m).contains(&pattern.len())
         };
@@ -83,7 +88,7 @@ impl<'s, 'a> Batches<'s, 'a> {
     }
 
     fn plan(&self, patterns: &[Pattern], filter: Option<&Filter>) -> Plan {
-        let (k, lengths) = (self.searcher.rules.k, patterns.iter().map(Pattern::len));
+        let (k, lengths) = (self.most_edits(patterns), patterns.iter().map(Pattern::len));
         let shape = Shape {
             span: lengths.clone().max().unwrap_or(0) + k + 1,
             shortest: lengths.min().unwrap_or(0) - k,
@@ -97,7 +102,9 @@ impl<'s, 'a> Batches<'s, 'a> {
         &self,
         patterns: &[Pattern],
     ) -> Result<impl Iterator<Item = Matches<'a>> + use<'a>> {
-        let (first, grammar, rules) = (&patterns[0], self.archive.grammar(), self.searcher.rules);
+        let first = &patterns[0];
+        let grammar = self.archive.grammar();
+        let rules = self.searcher.rules(first.len());
         // With k >= m every position is a start, and only alignments need an engine.
         let everywhere = rules.k >= first.len();
         let compressed_wins = |plan: &Plan| cost::favours_compressed(grammar, plan, first, rules.k);
@@ -144,6 +151,7 @@ impl<'s, 'a> Batches<'s, 'a> {
 
         let mut letters = letters.into_iter().filter(|_| backend == Backend::Window);
         let queries = pairs().enumerate().map(|(number, (pattern, form))| {
+            let rules = self.searcher.rules(pattern.len());
             let rules = Rules { k: rules.k.min(pattern.len() - 1), ..rules };
             let prepared = letters.next().map(|letters| Prepared::new(&letters, rules));
             Query { number, pattern: pattern.clone(), form, rules, prepared }

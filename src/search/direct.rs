@@ -87,7 +87,7 @@ impl Starts {
 impl Searcher {
     /// Checks a search of two strings, and answers it if every position is a start.
     pub(super) fn trivial(&self, m: u64, n: u64) -> Result<Option<Starts>> {
-        self.check()?;
+        self.check(m)?;
         if m == 0 {
             return Err(Error::Invalid("the pattern is empty".into()));
         }
@@ -99,9 +99,9 @@ impl Searcher {
                 "the reverse strand and circular texts are searched in archives only".into(),
             ));
         }
-        let count = if self.rules.hamming { (n + 1).saturating_sub(m) } else { n };
+        let count = if self.hamming { (n + 1).saturating_sub(m) } else { n };
         let blocks = Vec::from_iter((count > 0).then(|| Block::solid(0..count)));
-        Ok((self.rules.k >= m).then(|| Starts::gather([(blocks, Stats::default())])))
+        Ok((self.rules(m).k >= m).then(|| Starts::gather([(blocks, Stats::default())])))
     }
 
     /// Solves window `number` of a text of `n` letters. `solve` gets the range of its letters and
@@ -111,7 +111,7 @@ impl Searcher {
         [m, n, number]: [u64; 3],
         solve: impl FnOnce(std::ops::Range<u64>, u64, &mut Stats) -> Union,
     ) -> (Vec<Block>, Stats) {
-        let (span, mut stats) = (m + self.rules.k, Stats { windows: 1, ..Stats::default() });
+        let (span, mut stats) = (m + self.rules(m).k, Stats { windows: 1, ..Stats::default() });
         let start = number * longest_window(span);
         let owned = longest_window(span).min(n - start);
         let blocks = solve(start..n.min(start + owned + span), owned, &mut stats).into_blocks();
@@ -133,9 +133,9 @@ impl Searcher {
         if m > MAX_PATTERN {
             return self.find_with(&Plain::new(), pattern, text);
         }
-        let prepared = Prepared::new(pattern, self.rules);
+        let prepared = Prepared::new(pattern, self.rules(m));
         let windows =
-            (0..n.div_ceil(longest_window(m + self.rules.k))).into_par_iter().map(|number| {
+            (0..n.div_ceil(longest_window(m + self.rules(m).k))).into_par_iter().map(|number| {
                 self.window([m, n, number], |range, owned, stats| {
                     prepared.starts(Plain::new().extract(text, range), owned, self.algorithm, stats)
                 })
@@ -185,11 +185,16 @@ impl Searcher {
         goal: fn(u64, u64) -> Union,
     ) -> impl Iterator<Item = (Vec<Block>, Stats)> {
         let (m, n) = (backend.length(pattern), backend.length(text));
-        (0..n.div_ceil(longest_window(m + self.rules.k))).map(move |number| {
+        (0..n.div_ceil(longest_window(m + self.rules(m).k))).map(move |number| {
             self.window([m, n, number], |range, owned, stats| {
                 let counting = Counting::new(backend);
-                let strings =
-                    Strings::new(&counting, pattern, m, backend.extract(text, range), self.rules);
+                let strings = Strings::new(
+                    &counting,
+                    pattern,
+                    m,
+                    backend.extract(text, range),
+                    self.rules(m),
+                );
                 let found = cpm::search(&strings, goal(owned, strings.n), self.algorithm, stats);
                 stats.calls += counting.calls();
                 found

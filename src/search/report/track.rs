@@ -78,7 +78,7 @@ impl<'m, 'a> Track<'m, 'a> {
 
     /// The number of starts when every position with enough letters after it is one.
     fn all_positions(self) -> u64 {
-        let needed = if self.searcher.rules.hamming { self.answer.query.pattern.len() } else { 1 };
+        let needed = if self.searcher.hamming { self.answer.query.pattern.len() } else { 1 };
         self.record
             .len()
             .min((self.searcher.circular.text_len(self.record) + 1).saturating_sub(needed))

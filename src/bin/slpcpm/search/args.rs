@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use slpcpm::Searcher;
+use slpcpm::{Searcher, Threshold};
 
 use crate::input::Reading;
 
@@ -25,9 +25,16 @@ pub struct Args {
     /// grammar or any file that compress takes. Every record of the first is a pattern
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// The most substitutions, insertions and deletions
-    #[arg(short, long = "edits", value_name = "K", default_value_t = 0)]
-    pub k: u32,
+    /// The most substitutions, insertions and deletions: a number, or a percentage of each
+    /// pattern's length such as 2%
+    #[arg(
+        short,
+        long = "edits",
+        value_name = "K",
+        default_value = "0",
+        allow_negative_numbers = true
+    )]
+    pub k: Threshold,
     /// Search for this string, in place of a file of patterns; may be repeated
     #[arg(short, long, value_name = "STRING", allow_hyphen_values = true)]
     pub pattern: Vec<OsString>,
@@ -142,7 +149,7 @@ enum Algorithm {
 
 impl Args {
     pub fn searcher(&self) -> Searcher {
-        Searcher::new(self.k)
+        Searcher::within(self.k)
             .linear(self.linear)
             .hamming(self.hamming)
             .strands(match self.strand {

@@ -124,8 +124,9 @@ pub fn load(args: &Args) -> Result<(Patterns, Vec<(&Path, Archive)>)> {
 }
 
 fn advise(args: &Args, patterns: &Patterns, texts: &[(&Path, Archive)]) {
-    let (k, lengths) = (u64::from(args.k), patterns.patterns.iter().map(Pattern::len));
+    let lengths = patterns.patterns.iter().map(Pattern::len);
     let (shortest, m) = lengths.clone().enumerate().min_by_key(|&(_, m)| m).unwrap_or_default();
+    let k = args.k.edits_for(m);
     let samples = || texts.iter().flat_map(|(_, archive)| archive.samples());
     let nucleotide = samples().any(|sample| sample.alphabet() == Alphabet::Nucleotide);
     let longest = texts
@@ -135,7 +136,7 @@ fn advise(args: &Args, patterns: &Patterns, texts: &[(&Path, Archive)]) {
         .max()
         .unwrap_or(0);
 
-    if lengths.max().is_some_and(|m| m > longest + k)
+    if lengths.max().is_some_and(|m| m > longest + args.k.edits_for(m))
         && (m > longest + k || texts[0].1.records().len() < patterns.names.len())
     {
         let swapped = if args.pattern.is_empty() { "; are PATTERN and TEXT swapped?" } else { "" };

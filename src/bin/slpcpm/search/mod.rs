@@ -12,7 +12,7 @@ use std::process::ExitCode;
 use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result, bail};
-use slpcpm::{Backend, Chain, Hit, Matches, Searcher, Stats};
+use slpcpm::{Backend, Chain, Hit, Matches, Stats};
 
 use crate::input;
 use crate::output::{ClosedPipe, Output, Wrapped, Writer, cell};
@@ -134,16 +134,15 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let running = bar.clone();
     let searcher =
         args.searcher().progress(move |done| _ = running.lock().map(|bar| bar.set_fraction(done)));
-    if args.k > Searcher::MAX_EDITS {
-        bail!("k = {} is past the limit of {} edits", args.k, Searcher::MAX_EDITS);
-    }
 
     let create = |path: &Option<PathBuf>| {
         path.as_deref().map(|path| Output::apart_from(path, args.force, &args.files)).transpose()
     };
-    let (sequences, plot) =
-        (create(&args.sequences)?, create(&args.plot)?.map(|file| (Plot::new(args.k), file)));
+    let sequences = create(&args.sequences)?;
+    let plot_file = create(&args.plot)?;
     let (patterns, texts) = inputs::load(args)?;
+    let longest = patterns.patterns.iter().map(|pattern| pattern.len()).max().unwrap_or(0);
+    let plot = plot_file.map(|file| (Plot::new(args.k, longest), file));
     let mut report = Report { args, stdout: Some(Output::stdout()), sequences, plot };
     let json_counts = args.count && args.format == Format::Json;
     let mut header = match args.format {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use slpcpm::{Hit, Strand};
+use slpcpm::{Hit, Strand, Threshold};
 
 const WIDTH: f64 = 1100.0;
 const LEFT: f64 = 300.0;
@@ -31,6 +31,8 @@ struct Track {
 }
 
 pub struct Plot {
+    threshold: Threshold,
+    /// The most edits of any pattern.
     k: u64,
     /// By archive and record.
     tracks: BTreeMap<(usize, usize), Track>,
@@ -63,8 +65,8 @@ fn tick_label(value: u64, step: u64) -> String {
 }
 
 impl Plot {
-    pub fn new(k: u32) -> Self {
-        Self { k: k.into(), tracks: BTreeMap::new() }
+    pub fn new(threshold: Threshold, longest_pattern: u64) -> Self {
+        Self { threshold, k: threshold.edits_for(longest_pattern), tracks: BTreeMap::new() }
     }
 
     pub fn add(&mut self, archive: usize, pattern: &[u8], hit: &Hit) {
@@ -190,7 +192,7 @@ impl Plot {
             &format!(
                 "{}, k = {}: loci in {count} of {records} records",
                 shortened(subject, 60),
-                self.k
+                self.threshold
             ),
         )?;
 

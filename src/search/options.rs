@@ -1,0 +1,151 @@
+//! The options of a search.
+
+use std::sync::Arc;
+
+use super::circular_text::CircularText;
+use super::threshold::{self, Threshold};
+use crate::cpm::{Algorithm, Rules};
+use crate::error::Result;
+
+/// Which PILLAR backend answers a search of an archive. All find the same starts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// The one with the lower estimated cost.
+    #[default]
+    Auto,
+    /// Expands the pattern, and the windows of the text that may hold it.
+    Window,
+    /// Expands neither; compares strings by their recompression names.
+    Compressed,
+}
+
+/// Which strands of nucleotide samples are searched. Other samples have only a forward strand.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Strands {
+    /// The pattern and its reverse complement.
+    #[default]
+    Both,
+    /// The pattern alone.
+    Forward,
+    /// Its reverse complement alone.
+    Reverse,
+}
+
+#[derive(Clone)]
+pub(super) struct Progress(pub(super) Arc<dyn Fn(f64) + Send + Sync>);
+
+impl std::fmt::Debug for Progress {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Progress")
+    }
+}
+
+/// The options of a search.
+///
+/// Position `p` is a *start* when some non-empty `T[p..e)` is within `k` edits of some rotation of
+/// the pattern. Searches run on the current [rayon](https://docs.rs/rayon) thread pool, and their
+/// results do not depend on its size.
+///
+/// ```
+/// use slpcpm::{Builder, Pattern, Searcher, Strand};
+///
+/// let mut builder = Builder::new();
+/// builder.add("genome.fa", &b">chr1\nTTAGCAACTT\n"[..])?;
+/// let archive = builder.finish()?;
+///
+/// let matches = Searcher::new(0).search(&Pattern::new("AACAGC")?, &archive)?;
+/// assert_eq!(matches.count(), 1);
+/// let hit = matches.hits().next().unwrap();
+/// assert_eq!((hit.strand, hit.start, hit.rotation), (Strand::Forward, 2, 3));
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Searcher {
+    threshold: Threshold,
+    linear: bool,
+    pub(super) hamming: bool,
+    pub(super) strands: Strands,
+    pub(super) circular: CircularText,
+    pub(super) backend: Backend,
+    pub(super) algorithm: Algorithm,
+    pub(super) progress: Option<Progress>,
+}
+
+impl Searcher {
+    /// The largest `k` that a search accepts. Later releases may raise it.
+    pub const MAX_EDITS: u32 = threshold::MAX_EDITS;
+
+    /// Allows up to `k` substitutions, insertions and deletions.
+    pub fn new(k: u32) -> Self {
+        Self::within(k.into())
+    }
+
+    /// Like [`new`](Self::new), but `k` may be a percentage of each pattern's length.
+    ///
+    /// ```
+    /// let searcher = slpcpm::Searcher::within("25%".parse()?);
+    /// assert_eq!(searcher.find(b"abcd", b"ccddababc")?.count(), 5);
+    /// # Ok::<(), slpcpm::Error>(())
+    /// ```
+    pub fn within(threshold: Threshold) -> Self {
+        Self {
+            threshold,
+            linear: false,
+            hamming: false,
+            strands: Strands::default(),
+            circular: CircularText::default(),
+            backend: Backend::default(),
+            algorithm: Algorithm::default(),
+            progress: None,
+        }
+    }
+
+    /// Searches for the pattern as given, without its rotations.
+    pub fn linear(mut self, yes: bool) -> Self {
+        self.linear = yes;
+        self
+    }
+
+    /// Allows substitutions only.
+    pub fn hamming(mut self, yes: bool) -> Self {
+        self.hamming = yes;
+        self
+    }
+
+    /// Chooses the strands of an archive's nucleotide samples.
+    pub fn strands(self, strands: Strands) -> Self {
+        Self { strands, ..self }
+    }
+
+    /// Chooses which of an archive's records are circular.
+    pub fn circular_text(self, circular: CircularText) -> Self {
+        Self { circular, ..self }
+    }
+
+    /// Chooses the backend for archives.
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Chooses the algorithm that finds the starts.
+    pub fn algorithm(self, algorithm: Algorithm) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    /// Has `report` called, from any thread, with the fraction done of each pass over an archive.
+    pub fn progress(self, report: impl Fn(f64) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Progress(Arc::new(report))), ..self }
+    }
+
+    /// The rules for a pattern of `m` letters.
+    pub(super) fn rules(&self, m: u64) -> Rules {
+        Rules { k: self.threshold.edits_for(m), linear: self.linear, hamming: self.hamming }
+    }
+
+    /// Refuses a pattern of `m` letters if its `k` is past the limit.
+    pub(super) fn check(&self, m: u64) -> Result<()> {
+        self.threshold.checked_for(m).map(drop)
+    }
+}

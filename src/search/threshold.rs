@@ -1,0 +1,139 @@
+//! How many edits are allowed: a number, or a share of a length.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::error::{Error, Result};
+
+/// The largest number of edits that anything accepts.
+pub(crate) const MAX_EDITS: u32 = 100_000;
+
+/// A percentage is held exactly, with this many decimals. A float would round 29% of 100 to 28.
+const DECIMALS: usize = 9;
+const ONE_PERCENT: u64 = 10u64.pow(DECIMALS as u32);
+
+/// The most edits that are allowed: a number, or a percentage of each pattern's length.
+///
+/// ```
+/// use slpcpm::Threshold;
+///
+/// assert_eq!(Threshold::from(20).edits_for(999), 20);
+/// assert_eq!("2%".parse::<Threshold>()?.edits_for(999), 19);
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Threshold(Kind);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Kind {
+    Edits(u32),
+    /// In billionths of one percent.
+    Share(u64),
+}
+
+impl Threshold {
+    /// The edits that a pattern of `len` letters is allowed. A percentage is rounded down.
+    pub fn edits_for(self, len: u64) -> u64 {
+        match self.0 {
+            Kind::Edits(k) => k.into(),
+            Kind::Share(share) => {
+                (u128::from(len) * u128::from(share) / u128::from(100 * ONE_PERCENT)) as u64
+            }
+        }
+    }
+
+    /// Like `edits_for`, but refuses more than [`MAX_EDITS`].
+    pub(crate) fn checked_for(self, len: u64) -> Result<u64> {
+        let k = self.edits_for(len);
+        if k <= MAX_EDITS.into() {
+            return Ok(k);
+        }
+        let origin = match self.0 {
+            Kind::Edits(_) => String::new(),
+            Kind::Share(_) => format!(" ({self} of {len} letters)"),
+        };
+        Err(Error::Limit(format!("k = {k}{origin} is past the limit of {MAX_EDITS} edits")))
+    }
+}
+
+impl From<u32> for Threshold {
+    fn from(edits: u32) -> Self {
+        Self(Kind::Edits(edits))
+    }
+}
+
+/// A percentage of at most 100, without its sign.
+fn parse_share(number: &str) -> Option<u64> {
+    let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
+    let fraction = fraction.trim_end_matches('0');
+    let is_number = number.bytes().any(|byte| byte.is_ascii_digit())
+        && whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+    let share = format!("{whole}{fraction:0<DECIMALS$}").parse().ok()?;
+    (is_number && fraction.len() <= DECIMALS && share <= 100 * ONE_PERCENT).then_some(share)
+}
+
+impl FromStr for Threshold {
+    type Err = Error;
+
+    /// Reads `20`, `2%` or `0.5%`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] for any other text, and [`Error::Limit`] for a number past
+    /// [`Searcher::MAX_EDITS`](crate::Searcher::MAX_EDITS).
+    fn from_str(text: &str) -> Result<Self> {
+        let kind = match text.strip_suffix('%') {
+            Some(number) => parse_share(number).map(Kind::Share),
+            None => text.parse().ok().map(Kind::Edits),
+        };
+        let threshold = kind.map(Self).ok_or_else(|| {
+            Error::Invalid(format!(
+                "k is a whole number of edits up to {MAX_EDITS}, or a percentage up to 100 such as 2% or 0.5%, not `{text}`"
+            ))
+        })?;
+        threshold.checked_for(0)?;
+        Ok(threshold)
+    }
+}
+
+impl fmt::Display for Threshold {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Kind::Edits(k) => write!(f, "{k}"),
+            Kind::Share(share) => {
+                let number = format!("{}.{:0DECIMALS$}", share / ONE_PERCENT, share % ONE_PERCENT);
+                write!(f, "{}%", number.trim_end_matches('0').trim_end_matches('.'))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_percentage_is_exact_and_rounded_down() {
+        for (text, len, edits) in [
+            ("29%", 100, 29),
+            ("0.5%", 399, 1),
+            ("0.57%", 10_000, 57),
+            ("0%", 5, 0),
+            ("100%", 1 << 62, 1 << 62),
+            ("7", 3, 7),
+        ] {
+            let threshold: Threshold = text.parse().unwrap();
+            assert_eq!(threshold.edits_for(len), edits, "{text}");
+            assert_eq!(threshold.to_string(), text);
+        }
+    }
+
+    #[test]
+    fn anything_else_is_refused() {
+        for text in
+            ["", "%", ".%", "-1", "-1%", "+1%", "0.5", "2%%", "101%", "1e1%", "2,5%", "100001"]
+        {
+            assert!(text.parse::<Threshold>().is_err(), "{text}");
+        }
+    }
+}
