@@ -1,7 +1,8 @@
 //! Files that appear whole or not at all. The library and the binary each compile this file.
 
+use std::fs::{self, File, Metadata};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use tempfile::NamedTempFile;
 
@@ -10,23 +11,54 @@ fn target(path: &Path) -> PathBuf {
     fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
-/// A temporary file in the folder of `path`, with the permissions that `path` has or would get. It
-/// is removed when dropped.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| folder != &Path::new("")).unwrap_or(Path::new("."))
+}
+
+/// Gives `file` the permissions of `old`, and its owner and group as far as the system allows.
+fn inherit(file: &File, old: &Metadata) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+
+        // Only root may give a file away, but any member of the group may keep the group.
+        _ = fchown(file, None, Some(old.gid()));
+        _ = fchown(file, Some(old.uid()), None);
+    }
+    file.set_permissions(old.permissions())
+}
+
+/// A temporary file in the folder of `path`, with the owner and permissions that `path` has or
+/// would get. It is removed when dropped.
 pub(crate) fn beside(path: &Path) -> io::Result<NamedTempFile> {
     let path = target(path);
-    let folder = path.parent().filter(|folder| folder != &Path::new("")).unwrap_or(Path::new("."));
-    let create = |path: &Path| fs::File::create_new(path);
-    let file =
-        tempfile::Builder::new().prefix(".slpcpm-").suffix(".tmp").make_in(folder, create)?;
+    let file = tempfile::Builder::new()
+        .prefix(".slpcpm-")
+        .suffix(".tmp")
+        .make_in(folder_of(&path), |path| File::create_new(path))?;
     if let Ok(old) = fs::metadata(&path) {
-        file.as_file().set_permissions(old.permissions())?;
+        inherit(file.as_file(), &old)?;
     }
     Ok(file)
 }
 
-/// Gives `file` the name `path`, once its content is on disk.
+/// Makes a rename in `folder` outlast a crash, where a folder can be opened and synced at all.
+fn sync_folder(folder: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
+        result => result,
+    }
+}
+
+/// Gives `file` the name `path`. Its content and then its name are on disk when this returns.
 pub(crate) fn commit(file: NamedTempFile, path: &Path, replace: bool) -> io::Result<()> {
     file.as_file().sync_all()?;
-    let renamed = if replace { file.persist(target(path)) } else { file.persist_noclobber(path) };
-    renamed.map(drop).map_err(|failure| failure.error)
+    let path = target(path);
+    let renamed = if replace { file.persist(&path) } else { file.persist_noclobber(&path) };
+    renamed.map_err(|failure| failure.error)?;
+    sync_folder(folder_of(&path))
 }

@@ -171,18 +171,44 @@ fn grammars_are_exported_and_imported() {
     );
 }
 
+fn gzip_member(builder: flate2::GzBuilder, content: &[u8]) -> Vec<u8> {
+    let mut encoder = builder.write(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(content).and_then(|()| encoder.finish()).unwrap()
+}
+
 #[test]
-fn bgzip_that_is_cut_between_blocks_is_refused() {
-    let block = |part: &[u8]| {
-        let builder = flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0");
-        let mut encoder = builder.write(Vec::new(), flate2::Compression::fast());
-        encoder.write_all(part).and_then(|()| encoder.finish()).unwrap()
-    };
-    let whole = [block(CLEAN.as_bytes()), block(b"")];
-    let folder = Folder::with(&[("whole.fa.gz", &whole.concat()), ("cut.fa.gz", &whole[0])]);
-    folder.bytes("compress whole.fa.gz");
-    assert_eq!(folder.bytes("decompress whole.slp"), CLEAN.as_bytes());
-    folder.fails("compress cut.fa.gz", &["cut.fa.gz", "end-of-file block"]);
+fn valid_gzip_is_read_and_cut_files_are_refused() {
+    let gzip = |content: &[u8]| gzip_member(flate2::GzBuilder::new(), content);
+    let block = |content| gzip_member(flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0"), content);
+    let (front, back) = CLEAN.as_bytes().split_at(20);
+    let folder = Folder::with(&[]);
+    let valid = [
+        vec![block(front), block(back), block(b"")],
+        vec![block(front), block(b""), gzip(back)],
+        vec![gzip(front), block(back), block(b""), vec![0; 3]],
+        vec![gzip(front), gzip(back), vec![0; 100_000]],
+        vec![gzip(&gzip(CLEAN.as_bytes()))],
+    ];
+    for members in valid {
+        folder.write("t.fa.gz", members.concat());
+        assert_eq!(folder.run("compress t.fa.gz --force").stderr, "");
+        assert_eq!(folder.bytes("decompress t.slp"), CLEAN.as_bytes());
+    }
+    let cut = [
+        (vec![block(front)], "end-of-file block"),
+        (vec![block(front), vec![0; 512]], "end-of-file block"),
+        (vec![gzip(front), block(back)], "end-of-file block"),
+        (vec![gzip(front), vec![0; 9], b"more text".to_vec()], "damaged gzip"),
+        (vec![b"\x1F\x8B".to_vec()], "truncated or damaged gzip"),
+        (vec![b"\x28\xB5\x2F".to_vec()], "truncated or damaged zstd"),
+        (vec![b"\xFD7z".to_vec()], "truncated or damaged xz"),
+    ];
+    for (members, cause) in cut {
+        folder.write("cut.fa.gz", members.concat());
+        folder.fails("compress cut.fa.gz", &["cut.fa.gz", cause]);
+    }
+    folder.write("t.fa.gz", [block(front), gzip(back)].concat());
+    folder.warns("compress t.fa.gz --force", "may be cut short");
 }
 
 #[test]

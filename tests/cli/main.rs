@@ -4,6 +4,8 @@ mod cases;
 mod faults;
 mod files;
 mod formats;
+#[cfg(unix)]
+mod losses;
 
 use std::fs;
 

@@ -1,7 +1,6 @@
 //! `slpcpm compress`.
 
 use std::collections::HashSet;
-use std::fs::File;
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
@@ -9,9 +8,10 @@ use anyhow::{Context, Result, bail};
 use slpcpm::{Archive, Builder, Sample};
 
 use crate::input::{self, Reading};
+use crate::lock::Lock;
 use crate::output::Output;
 use crate::progress::Progress;
-use crate::warn;
+use crate::{vet, warn};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -37,21 +37,6 @@ pub struct Args {
     sample: Option<String>,
     #[command(flatten)]
     reading: Reading,
-}
-
-/// Opens an archive under a lock, so that two appends cannot lose each other's samples.
-fn lock(path: &Path) -> Result<(File, Archive)> {
-    loop {
-        let file =
-            File::open(path).with_context(|| format!("{}: cannot append to it", path.display()))?;
-        // Some file systems have no locks, and appending must still work there.
-        _ = file.lock();
-        // The holder of the lock may have renamed a new archive over this one meanwhile.
-        let stamp = |found: std::fs::Metadata| (found.len(), found.modified().ok());
-        if stamp(file.metadata()?) == stamp(path.metadata()?) {
-            return Ok((file, Archive::open(path)?));
-        }
-    }
 }
 
 /// Finds the likely mistakes before the long work.
@@ -81,8 +66,9 @@ fn check_arguments(args: &Args, output: &Path) -> Result<()> {
 
 /// Warns of what is odd about a new sample. An append must not spoil an archive that was in use.
 fn review(sample: Sample, input: &Path, old: Option<&Archive>) -> Result<()> {
-    input::warn_of_duplicates(sample);
-    let (name, file_name) = (sample.name(), input::sample_name(input));
+    vet::warn_of_duplicates(sample);
+    let name = sample.name();
+    let file_name = input::sample_name(input);
     match sample.warning() {
         Some(warning) if sample.is_searchable() => warn(format_args!("{name}: {warning}")),
         Some(warning) if old.is_some() => bail!("{name}: {warning}. Nothing was appended"),
@@ -111,14 +97,15 @@ pub fn run(args: &Args) -> Result<()> {
     };
     check_arguments(args, &path)?;
     let create = || Output::apart_from(&path, args.force || args.append, &args.inputs);
-    let old = args.append.then(|| lock(&path)).transpose()?;
+    let lock = args.append.then(|| Lock::acquire(&path)).transpose()?;
+    let old = args.append.then(|| Archive::open(&path)).transpose()?;
     // The temporary file is made again at the end, so that a killed run seldom leaves one.
     drop(create()?);
 
     let taken: HashSet<&str> =
-        old.iter().flat_map(|(_, old)| old.samples().map(|sample| sample.name())).collect();
+        old.iter().flat_map(|old| old.samples().map(|sample| sample.name())).collect();
     let mut builder = match &old {
-        Some((_, old)) => Builder::extending(old).with_context(|| input::label(&path))?,
+        Some(old) => Builder::extending(old).with_context(|| input::label(&path))?,
         None => Builder::new(),
     };
     let names = args
@@ -132,7 +119,12 @@ pub fn run(args: &Args) -> Result<()> {
     let archive = builder.finish().with_context(|| input::label(&path))?;
     drop(progress);
     for (sample, input) in archive.samples().skip(taken.len()).zip(&args.inputs) {
-        review(sample, input, old.as_ref().map(|(_, old)| old))?;
+        review(sample, input, old.as_ref())?;
     }
-    create()?.write(|out| Ok(out.write_all(archive.as_bytes())?))
+    create()?.write(|out| {
+        out.write_all(archive.as_bytes())?;
+        lock.iter().try_for_each(Lock::check_unchanged)
+    })?;
+    lock.iter().for_each(Lock::warn_of_new_owner);
+    Ok(())
 }

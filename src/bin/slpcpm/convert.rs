@@ -10,7 +10,7 @@ use slpcpm::{Builder, RepairFormat};
 
 use crate::extract::Records;
 use crate::input;
-use crate::output::Output;
+use crate::output::{ClosedPipe, Output};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum PairFormat {
@@ -99,7 +99,8 @@ pub fn import(args: &ImportArgs) -> Result<()> {
     };
     let [rules, top] =
         paths.each_ref().map(|path| fs::read(path).with_context(|| input::label(path)));
-    let (rules, top) = (rules?, top?);
+    let rules = rules?;
+    let top = top?;
     let path = args.output.clone().unwrap_or_else(|| with_ending(&args.rules, ".slp"));
     let output = Output::apart_from(&path, args.force, &paths)?;
     let format = match args.format {
@@ -116,7 +117,8 @@ pub fn import(args: &ImportArgs) -> Result<()> {
 }
 
 pub fn export(args: &ExportArgs) -> Result<()> {
-    let (archive, label) = (input::archive_or_grammar(&args.archive)?, input::label(&args.archive));
+    let archive = input::archive_or_grammar(&args.archive)?;
+    let label = input::label(&args.archive);
     let samples = input::samples(&archive, &args.archive, args.sample.as_deref())?;
     let records: Vec<_> = samples.iter().flat_map(|sample| sample.records()).collect();
     let record = match (&args.record, &records[..]) {
@@ -138,12 +140,16 @@ pub fn export(args: &ExportArgs) -> Result<()> {
         ExportFormat::Navarro => RepairFormat::Navarro,
         ExportFormat::Bigrepair => RepairFormat::BigRepair,
     };
-    let (mut rules, mut top) =
-        (create(&with_ending(path, ".R"))?, create(&with_ending(path, ".C"))?);
-    rules.with(|rules| {
+    let mut rules = create(&with_ending(path, ".R"))?;
+    let mut top = create(&with_ending(path, ".C"))?;
+    let exported = rules.with(|rules| {
         top.with(|top| record.export_repair(format, &mut *rules, top).context(label))
             .and_then(|()| Ok(rules.flush()?))
-    })?;
+    });
+    if exported.as_ref().is_err_and(anyhow::Error::is::<ClosedPipe>) {
+        bail!("{}: the pipe of .R or .C was closed, so neither is whole", path.display());
+    }
+    exported?;
     top.finish()?;
     rules.finish()
 }

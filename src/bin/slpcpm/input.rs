@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
-use slpcpm::{Archive, Builder, Format, Sample};
+use slpcpm::{Archive, Builder, Sample};
 
 use crate::progress::Progress;
 use crate::unpack::{peek, unpacked};
-use crate::warn;
+use crate::vet::warn_of_duplicates;
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 enum Alphabet {
@@ -75,7 +75,8 @@ pub fn sample_names(paths: &[PathBuf], taken: &HashSet<&str>) -> Vec<String> {
     paths.iter().map(unique).collect()
 }
 
-fn open(path: &Path) -> Result<impl Read + use<>> {
+/// The file's content, unpacked.
+fn open(path: &Path, raw: bool) -> Result<impl Read + use<>> {
     let (input, size): (Box<dyn Read>, u64) = if is_stdin(path) {
         (Box::new(io::stdin()), 0)
     } else {
@@ -86,7 +87,8 @@ fn open(path: &Path) -> Result<impl Read + use<>> {
         }
         (Box::new(file), found.len())
     };
-    Ok(unpacked(Progress::bytes(format!("reading {}", label(path)), size).meter(input))?)
+    let progress = Progress::bytes(format!("reading {}", label(path)), size);
+    Ok(unpacked(progress.meter(input), raw)?)
 }
 
 impl Reading {
@@ -96,7 +98,7 @@ impl Reading {
 
     /// Adds a file as a sample.
     pub fn add(self, builder: &mut Builder, path: &Path, name: &str) -> Result<()> {
-        open(path)
+        open(path, self.raw)
             .and_then(|input| self.add_stream(builder, path, name, input))
             .with_context(|| label(path))
     }
@@ -129,7 +131,7 @@ impl Reading {
             return Ok(Archive::open(path)?);
         }
         let load = || {
-            let (head, mut input) = peek(open(path)?)?;
+            let (head, mut input) = peek(open(path, self.raw)?)?;
             if head.len() >= 8
                 && !matches!(Archive::from_bytes(head), Err(slpcpm::Error::NotAnArchive))
             {
@@ -180,19 +182,5 @@ pub fn samples<'a>(
             bail!("{}: has no sample named {name}; `slpcpm info` lists them", label(path))
         }
         _ => Ok(chosen),
-    }
-}
-
-pub fn warn_of_duplicates(sample: Sample) {
-    if !matches!(sample.format(), Format::Fasta | Format::Fastq) {
-        return;
-    }
-    let mut seen = ahash::AHashSet::with_capacity(sample.records().len());
-    let mut duplicates =
-        sample.records().map(|record| record.name()).filter(|name| !seen.insert(*name));
-    if let Some(name) = duplicates.next() {
-        let (name, more) = (String::from_utf8_lossy(name), duplicates.count());
-        let more = if more > 0 { format!(", and {more} more") } else { String::new() };
-        warn(format_args!("{}: duplicate record name `{name}`{more}", sample.name()));
     }
 }

@@ -4,15 +4,19 @@ mod compress;
 mod convert;
 mod decompress;
 mod extract;
+mod identity;
 mod info;
 mod input;
+mod lock;
 mod manual;
 mod output;
 mod progress;
 mod search;
+mod signals;
 #[path = "../../staged.rs"]
 mod staged;
 mod unpack;
+mod vet;
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;

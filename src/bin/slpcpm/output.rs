@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, bail};
 use tempfile::NamedTempFile;
 
-use crate::staged;
+use crate::signals::{self, RemovedOnSignal};
+use crate::{identity, staged};
 
 /// Whoever read the output has stopped, which is no error.
 #[derive(Debug, thiserror::Error)]
@@ -21,6 +22,7 @@ enum Sink {
         file: NamedTempFile,
         path: PathBuf,
         replace: bool,
+        _guard: RemovedOnSignal,
     },
 }
 
@@ -57,11 +59,14 @@ impl Write for Watched {
 pub struct Output {
     name: String,
     writer: BufWriter<Watched>,
+    /// Its reader has gone.
+    closed: bool,
 }
 
 impl Output {
     fn new(name: String, sink: Sink) -> Self {
-        Self { name, writer: BufWriter::with_capacity(1 << 16, Watched { sink, failure: None }) }
+        let writer = BufWriter::with_capacity(1 << 16, Watched { sink, failure: None });
+        Self { name, writer, closed: false }
     }
 
     pub fn stdout() -> Self {
@@ -76,8 +81,13 @@ impl Output {
     /// Fails at once if the file exists and is not to be replaced. `-` is standard output.
     pub fn create(path: &Path, replace: bool) -> Result<Self> {
         let name = path.display().to_string();
+        if name == "-" {
+            return Ok(Self::stdout());
+        }
+        if let Some(stream) = identity::open_stream(path) {
+            return Ok(Self::new(name, Sink::Stream(Box::new(stream))));
+        }
         let sink = match fs::metadata(path) {
-            _ if name == "-" => return Ok(Self::stdout()),
             Ok(found) if found.is_dir() => bail!("{name}: is a directory"),
             Ok(found) if !found.is_file() => Sink::Stream(Box::new(
                 File::options().write(true).open(path).context(name.clone())?,
@@ -85,11 +95,11 @@ impl Output {
             _ if !replace && path.symlink_metadata().is_ok() => {
                 bail!("{name}: already exists; pass --force to replace it")
             }
-            _ => Sink::Staged {
-                file: staged::beside(path).context(name.clone())?,
-                path: path.into(),
-                replace,
-            },
+            _ => {
+                let (file, _guard) =
+                    signals::guarded(|| staged::beside(path)).context(name.clone())?;
+                Sink::Staged { file, path: path.into(), replace, _guard }
+            }
         };
         Ok(Self::new(name, sink))
     }
@@ -115,11 +125,29 @@ impl Output {
         }
     }
 
+    /// Like `with`, for one of a command's several outputs: once its reader has gone, `work` is
+    /// cut short or skipped with no error, so that the others are still written whole.
+    pub fn offer(&mut self, work: impl FnOnce(&mut Writer) -> Result<()>) -> Result<()> {
+        if self.closed {
+            return Ok(());
+        }
+        match self.with(work) {
+            Err(error) if error.is::<ClosedPipe>() => self.closed = true,
+            result => result?,
+        }
+        Ok(())
+    }
+
+    /// Whether `offer` found that nobody reads it any more.
+    pub fn is_closed(&self) -> bool {
+        self.closed
+    }
+
     pub fn finish(mut self) -> Result<()> {
-        self.with(|out| Ok(out.flush()?))?;
+        self.offer(|out| Ok(out.flush()?))?;
         match self.writer.into_parts().0.sink {
             Sink::Stream(_) => Ok(()),
-            Sink::Staged { file, path, replace } => {
+            Sink::Staged { file, path, replace, _guard } => {
                 staged::commit(file, &path, replace).context(self.name)
             }
         }
@@ -152,14 +180,21 @@ pub fn cell(name: &[u8]) -> Vec<u8> {
 /// Writes letters as the lines of a FASTA record.
 pub struct Wrapped<W> {
     out: W,
+    width: usize,
     column: usize,
 }
 
-const LINE: usize = 60;
+/// The letters on a line, as samtools writes them.
+pub const LINE: usize = 60;
 
 impl<W: Write> Wrapped<W> {
     pub fn new(out: W) -> Self {
-        Self { out, column: 0 }
+        Self::with_width(out, LINE)
+    }
+
+    /// A `width` of 0 puts all letters on one line.
+    pub fn with_width(out: W, width: usize) -> Self {
+        Self { out, width: if width == 0 { usize::MAX } else { width }, column: 0 }
     }
 
     pub fn finish(mut self) -> io::Result<()> {
@@ -169,10 +204,10 @@ impl<W: Write> Wrapped<W> {
 
 impl<W: Write> Write for Wrapped<W> {
     fn write(&mut self, letters: &[u8]) -> io::Result<usize> {
-        let len = letters.len().min(LINE - self.column);
+        let len = letters.len().min(self.width - self.column);
         self.out.write_all(&letters[..len])?;
         self.column += len;
-        if self.column == LINE {
+        if self.column == self.width {
             self.out.write_all(b"\n")?;
             self.column = 0;
         }

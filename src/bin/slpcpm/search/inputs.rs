@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use slpcpm::{Alphabet, Archive, Format, Pattern, Sample};
+use slpcpm::{Alphabet, Archive, Format, Pattern};
 
 use super::args::{self, Args, CircularText, Strand};
+use crate::vet::vet;
 use crate::{input, warn};
 
 /// Only this much of a pattern is looked at for advice.
@@ -32,22 +33,6 @@ impl Patterns {
     fn name(&self, index: usize) -> String {
         String::from_utf8_lossy(&self.names[index]).chars().take(60).collect()
     }
-}
-
-/// Refuses a sample that was not read as its owner means it, and warns of a doubtful one.
-fn vet(sample: Sample, path: &Path) -> Result<()> {
-    let (file, name) = (input::label(path), sample.name());
-    let place = if file.ends_with(name) || input::is_stdin(path) {
-        file
-    } else {
-        format!("{file}: sample {name}")
-    };
-    match sample.warning() {
-        Some(warning) if sample.is_searchable() => warn(format_args!("{place}: {warning}")),
-        Some(warning) => bail!("{place}: {warning} (--raw takes a file's bytes as they are)"),
-        None => {}
-    }
-    Ok(())
 }
 
 fn read_patterns(args: &Args, path: &Path) -> Result<Patterns> {

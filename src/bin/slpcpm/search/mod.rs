@@ -14,9 +14,9 @@ use std::sync::{Arc, Mutex};
 use anyhow::{Context, Result, bail};
 use slpcpm::{Backend, Chain, Hit, Matches, Stats};
 
-use crate::input;
 use crate::output::{ClosedPipe, Output, Wrapped, Writer, cell};
 use crate::progress::Progress;
+use crate::{identity, input};
 pub use args::Args;
 use args::Format;
 use plot::Plot;
@@ -25,23 +25,28 @@ use rows::Rows;
 /// Where the results go.
 struct Report<'a> {
     args: &'a Args,
-    /// `None` once its reader has gone. The files are still finished.
-    stdout: Option<Output>,
+    stdout: Output,
     sequences: Option<Output>,
     plot: Option<(Plot, Output)>,
 }
 
 impl Report<'_> {
+    /// Whether `--sequences` or `--plot` still wants hits.
     fn has_files(&self) -> bool {
-        self.sequences.is_some() || self.plot.is_some()
+        self.sequences.as_ref().is_some_and(|file| !file.is_closed()) || self.plot.is_some()
+    }
+
+    /// Ends the search once nobody reads any of its outputs.
+    fn check_read(&self) -> Result<()> {
+        if self.stdout.is_closed() && !self.has_files() {
+            bail!(ClosedPipe);
+        }
+        Ok(())
     }
 
     fn print(&mut self, rows: impl FnOnce(&mut Writer) -> io::Result<()>) -> Result<()> {
-        match self.stdout.as_mut().map_or(Ok(()), |stdout| stdout.with(|out| Ok(rows(out)?))) {
-            Err(error) if error.is::<ClosedPipe>() && self.has_files() => self.stdout = None,
-            result => result?,
-        }
-        Ok(())
+        self.stdout.offer(|out| Ok(rows(out)?))?;
+        self.check_read()
     }
 
     /// Reports one pattern in one archive.
@@ -49,8 +54,8 @@ impl Report<'_> {
         let Args { format, count, loci, .. } = *self.args;
         let prints_hits = !count && !matches!(format, Format::Chains | Format::Positions);
         if !count && !prints_hits {
-            let (name, cells) =
-                (rows.name, |chain: Chain| [chain.start, chain.end, chain.step, chain.copies]);
+            let name = rows.name;
+            let cells = |chain: Chain| [chain.start, chain.end, chain.step, chain.copies];
             self.print(|out| {
                 parallel::write_tracks(out, matches, |track, out| match format {
                     Format::Chains => rows::starts(out, name, track, track.chains().map(cells)),
@@ -66,11 +71,14 @@ impl Report<'_> {
                 self.print(|out| rows.hit(out, &hit, format, loci))?;
             }
             if let Some(sequences) = &mut self.sequences {
-                sequences.with(|out| write_sequence(out, rows.name, &hit))?;
+                sequences.offer(|out| write_sequence(out, rows.name, &hit))?;
             }
             self.plot.iter_mut().for_each(|(plot, _)| plot.add(archive, rows.name, &hit));
+            if !prints_hits && !self.has_files() {
+                break;
+            }
         }
-        Ok(())
+        self.check_read()
     }
 }
 
@@ -105,7 +113,8 @@ fn print_stats(backends: &[Backend], stats: Stats) {
         .filter(|(backend, _)| backends.contains(backend))
         .map(|&(_, name)| name)
         .collect();
-    let (Stats { windows, letters_extracted, calls, .. }, mut out) = (stats, io::stderr());
+    let Stats { windows, letters_extracted, calls, .. } = stats;
+    let mut out = io::stderr();
     _ = writeln!(
         out,
         "backend: {}\nwindows examined: {windows}\nletters extracted: {letters_extracted}",
@@ -125,7 +134,9 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     if args.loci && args.format != Format::Bed {
         bail!("--loci goes with --format bed; --format hits gives each locus already");
     }
-    if args.plot.is_some() && args.plot == args.sequences {
+    if let (Some(plot), Some(sequences)) = (&args.plot, &args.sequences)
+        && identity::resolved(plot) == identity::resolved(sequences)
+    {
         bail!("--plot and --sequences name the same file");
     }
     // A bar lives only while a pass runs, so that it never mixes with rows.
@@ -143,7 +154,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let (patterns, texts) = inputs::load(args)?;
     let longest = patterns.patterns.iter().map(|pattern| pattern.len()).max().unwrap_or(0);
     let plot = plot_file.map(|file| (Plot::new(args.k, longest), file));
-    let mut report = Report { args, stdout: Some(Output::stdout()), sequences, plot };
+    let mut report = Report { args, stdout: Output::stdout(), sequences, plot };
     let json_counts = args.count && args.format == Format::Json;
     let mut header = match args.format {
         _ if args.count && !json_counts => "#pattern\tcount\n",
@@ -154,9 +165,12 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         .iter()
         .map(|(_, archive)| searcher.search_many(&patterns.patterns, archive))
         .collect();
-    let (mut backends, mut stats, mut decided) = (Vec::new(), Stats::default(), false);
+    let mut backends = Vec::new();
+    let mut stats = Stats::default();
+    let mut decided = false;
     'patterns: for (name, pattern) in patterns.names.iter().zip(&patterns.patterns) {
-        let (rows, mut count) = (Rows { name, pattern_len: pattern.len() }, 0);
+        let rows = Rows { name, pattern_len: pattern.len() };
+        let mut count = 0;
         for (number, ((path, _), search)) in texts.iter().zip(&mut searches).enumerate() {
             show(Progress::fraction(format!("searching {}", input::label(path))));
             let matches = search.next().expect("one result for each pattern");
@@ -186,15 +200,16 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         }
     }
 
-    if let Some((plot, file)) = report.plot {
+    if let Some((plot, mut file)) = report.plot {
         let subject = match &patterns.names[..] {
             [only] => String::from_utf8_lossy(only).into_owned(),
             several => format!("{} patterns", several.len()),
         };
         let records = texts.iter().map(|(_, archive)| archive.records().len()).sum();
-        file.write(|out| Ok(plot.write(out, &subject, records)?))?;
+        file.offer(|out| Ok(plot.write(out, &subject, records)?))?;
+        file.finish()?;
     }
-    report.sequences.into_iter().chain(report.stdout).try_for_each(Output::finish)?;
+    report.sequences.into_iter().chain([report.stdout]).try_for_each(Output::finish)?;
     if args.stats {
         print_stats(&backends, stats);
     }

@@ -1,0 +1,65 @@
+//! Tells when two names mean one file, or a name means a stream that is already open.
+
+use std::fs::{self, File, Metadata};
+use std::path::{Path, PathBuf};
+
+use crate::staged::folder_of;
+
+#[cfg(unix)]
+pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
+    use std::os::unix::fs::MetadataExt;
+
+    one.dev() == other.dev() && one.ino() == other.ino()
+}
+
+#[cfg(not(unix))]
+pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
+    one.len() == other.len() && one.modified().ok() == other.modified().ok()
+}
+
+/// One spelling for all names of a file, which need not exist yet.
+pub fn resolved(path: &Path) -> PathBuf {
+    let in_folder = || Some(fs::canonicalize(folder_of(path)).ok()?.join(path.file_name()?));
+    fs::canonicalize(path).ok().or_else(in_folder).unwrap_or_else(|| path.into())
+}
+
+/// The descriptor that a name such as `/dev/stderr` or `/dev/fd/3` leads to.
+#[cfg(unix)]
+fn descriptor_number(path: &Path) -> Option<std::os::fd::RawFd> {
+    /// As many links as Linux follows.
+    const MOST_LINKS: usize = 40;
+
+    let listings = ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"];
+    let listings = listings.map(|listing| resolved(Path::new(listing)));
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let folder = fs::canonicalize(folder_of(&path)).ok()?;
+        if listings.contains(&folder) {
+            return path.file_name()?.to_str()?.parse().ok();
+        }
+        path = folder.join(fs::read_link(&path).ok()?);
+    }
+    None
+}
+
+/// A copy of the open descriptor that `path` stands for. Writing to it honours the shell's `>>`,
+/// where replacing or reopening the file would destroy what it holds.
+#[cfg(unix)]
+pub fn open_stream(path: &Path) -> Option<File> {
+    use std::os::fd::{AsFd, BorrowedFd};
+
+    let found = fs::metadata(path).ok()?;
+    if let Some(number) = descriptor_number(path) {
+        // SAFETY: the descriptor is open, since its name was just found, and no other thread
+        // closes any. It is borrowed only to be copied.
+        let descriptor = unsafe { BorrowedFd::borrow_raw(number) };
+        return descriptor.try_clone_to_owned().ok().map(File::from);
+    }
+    let stdout = File::from(std::io::stdout().as_fd().try_clone_to_owned().ok()?);
+    is_same_file(&found, &stdout.metadata().ok()?).then_some(stdout)
+}
+
+#[cfg(not(unix))]
+pub fn open_stream(_: &Path) -> Option<File> {
+    None
+}
