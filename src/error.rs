@@ -26,7 +26,7 @@ pub enum Error {
     #[error("not an slpcpm archive")]
     NotAnArchive,
     /// The archive is in a format that this release does not know.
-    #[error("archive format {got} is unknown to this release, which reads format {expected}")]
+    #[error("archive format {got} is unknown to this release, which reads up to format {expected}")]
     #[non_exhaustive]
     Version {
         /// The newest format that this release reads.

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import zlib
 from collections import Counter, defaultdict
 from pathlib import Path
 
@@ -12,6 +13,15 @@ def pattern_names(path: Path) -> list[bytes]:
     if not names or len(set(names)) < len(names):
         sys.exit(f"{path}: the patterns must be uncompressed FASTA with distinct names")
     return names
+
+
+def bed_name(name: bytes) -> bytes:
+    """The name as BED rows have it: at most 255 bytes, the last of them a checksum if it is cut."""
+    if len(name) <= 255:
+        return name
+    ending = b"~%08x" % zlib.crc32(name)
+    cut = next((at for at in range(255 - len(ending), 0, -1) if name[at] & 0xC0 != 0x80), 0)
+    return name[:cut] + ending
 
 
 def pattern_of(row: bytes, header: bytes) -> bytes:
@@ -42,6 +52,8 @@ def main(patterns: Path, batches: list[Path]) -> None:
                 at += len(row)
                 if header == b"#pattern\tcount\n":
                     counts[name] += int(row.split(b"\t")[1])
+    if header.startswith(b"#chrom"):
+        names = [bed_name(name) for name in names]
     if unknown := places.keys() - set(names):
         sys.exit(f"{patterns}: no pattern is named {unknown.pop()!r}")
 

@@ -4,10 +4,11 @@
 #[path = "../../tests/archives/sections.rs"]
 mod sections;
 
-const SOUND: [&[u8]; 3] = [
+const SOUND: [&[u8]; 4] = [
     include_bytes!("../../tests/archives/v1/dna.slp"),
     include_bytes!("../../tests/archives/v1/runs.slp"),
     include_bytes!("../../tests/archives/v1/reads.slp"),
+    include_bytes!("../../tests/archives/v2/all.slp"),
 ];
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {

@@ -2,6 +2,20 @@
 
 use slpcpm::{Archive, Backend, Builder, Pattern, Searcher};
 
+/// Any file that is not packed must be taken, and come back byte for byte.
+pub fn round_trip(file: &[u8]) {
+    let mut builder = Builder::new();
+    if let Err(error) = builder.add("input", file) {
+        assert!(error.to_string().contains("is compressed with"));
+        return;
+    }
+    let archive = builder.finish().unwrap();
+    let mut restored = Vec::new();
+    archive.samples().next().unwrap().decompress(&mut restored).unwrap();
+    assert_eq!(restored, file);
+    exercise(&archive);
+}
+
 /// Uses the archive in every way that takes bounded time.
 pub fn exercise(archive: &Archive) {
     for record in archive.records().take(8) {

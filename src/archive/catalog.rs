@@ -3,6 +3,7 @@
 use bincode::config::{self, Config};
 use serde::{Deserialize, Serialize};
 
+use super::utf16::ByteOrder;
 use crate::error::{Error, Result};
 
 /// The most bytes that a catalog takes.
@@ -20,9 +21,19 @@ pub enum Format {
     Raw,
     /// One record that was given as a grammar.
     Grammar,
+    /// A GenBank flat file: one record for each `LOCUS`.
+    GenBank,
+    /// An EMBL or UniProt flat file: one record for each `ID`.
+    Embl,
+    /// SnapGene's `.dna`: one record.
+    SnapGene,
+    /// A GFA graph: one record for each segment.
+    Gfa,
+    /// GFF3: one record for each header of its FASTA part.
+    Gff,
 }
 
-/// What the letters of a FASTA or FASTQ sample are.
+/// What the letters of a sequence file are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Alphabet {
@@ -33,28 +44,69 @@ pub enum Alphabet {
 }
 
 /// The formats in the order of their numbers in the file.
-const FORMATS: [Format; 4] = [Format::Fasta, Format::Fastq, Format::Raw, Format::Grammar];
+const FORMATS: [Format; 9] = [
+    Format::Fasta,
+    Format::Fastq,
+    Format::Raw,
+    Format::Grammar,
+    Format::GenBank,
+    Format::Embl,
+    Format::SnapGene,
+    Format::Gfa,
+    Format::Gff,
+];
+/// Likewise the encodings.
+const ENCODINGS: [Option<ByteOrder>; 3] = [None, Some(ByteOrder::Little), Some(ByteOrder::Big)];
+/// A file type's number is its format's, plus this times its encoding's.
+const ENCODING_STEP: usize = 16;
+/// Version 1 of the archive has only the file types below this number.
+const TYPES_OF_VERSION_1: u8 = 4;
 
 impl Format {
+    /// Whether it is a sequence format, whose records have headers and layouts.
     pub(crate) fn has_headers(self) -> bool {
-        matches!(self, Self::Fasta | Self::Fastq)
+        !matches!(self, Self::Raw | Self::Grammar)
+    }
+
+    /// What begins a header line, if the file has those. Other formats' headers are made up from
+    /// their annotation, and are no part of the file.
+    pub(crate) fn marker(self) -> Option<u8> {
+        match self {
+            Self::Fasta => Some(b'>'),
+            Self::Fastq => Some(b'@'),
+            _ => None,
+        }
     }
 }
 
-/// Keeps serde out of the public type's interface.
-mod format_number {
-    use serde::de::Error;
-    use serde::{Deserialize, Deserializer, Serializer};
+/// A sample's format and encoding, which share one byte.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(into = "u8", try_from = "u8")]
+pub(crate) struct FileType {
+    pub(crate) format: Format,
+    /// Set if the file was UTF-16, and is stored as UTF-8.
+    pub(crate) utf16: Option<ByteOrder>,
+}
 
-    use super::{FORMATS, Format};
-
-    pub(super) fn serialize<S: Serializer>(format: &Format, out: S) -> Result<S::Ok, S::Error> {
-        out.serialize_u8(FORMATS.iter().take_while(|&other| other != format).count() as u8)
+impl From<FileType> for u8 {
+    fn from(file_type: FileType) -> Self {
+        let format = FORMATS.iter().take_while(|&&other| other != file_type.format).count();
+        let encoding = ENCODINGS.iter().take_while(|&&other| other != file_type.utf16).count();
+        (format + ENCODING_STEP * encoding) as u8
     }
+}
 
-    pub(super) fn deserialize<'a, D: Deserializer<'a>>(input: D) -> Result<Format, D::Error> {
-        let format = FORMATS.get(usize::from(u8::deserialize(input)?));
-        format.copied().ok_or_else(|| D::Error::custom("unknown sample format"))
+impl TryFrom<u8> for FileType {
+    type Error = &'static str;
+
+    fn try_from(number: u8) -> Result<Self, Self::Error> {
+        let number = usize::from(number);
+        match (FORMATS.get(number % ENCODING_STEP), ENCODINGS.get(number / ENCODING_STEP)) {
+            (Some(&format), Some(&utf16)) if utf16.is_none() || format.has_headers() => {
+                Ok(Self { format, utf16 })
+            }
+            _ => Err("unknown file type"),
+        }
     }
 }
 
@@ -69,8 +121,7 @@ pub(crate) struct Caveat {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct SampleEntry {
     pub(crate) name: String,
-    #[serde(with = "format_number")]
-    pub(crate) format: Format,
+    pub(crate) file_type: FileType,
     pub(crate) nucleotide: bool,
     pub(crate) records: u64,
     /// The bytes that decompression gives.
@@ -99,6 +150,12 @@ fn encoding() -> impl Config {
 }
 
 impl Catalog {
+    /// The oldest version of the archive that can hold these samples.
+    pub(super) fn version(&self) -> u32 {
+        let is_old = |sample: &SampleEntry| u8::from(sample.file_type) < TYPES_OF_VERSION_1;
+        if self.samples.iter().all(is_old) { 1 } else { 2 }
+    }
+
     pub(super) fn encode(&self) -> Result<Vec<u8>> {
         // The limit is on memory when decoding, which a record's numbers take more of than here.
         let bytes = bincode::serde::encode_to_vec(self, encoding()).ok();

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 
 /// The high bit and the line ends show a transfer that took the file for text.
 pub(crate) const MAGIC: [u8; 8] = *b"\x89SLP\r\n\x1A\n";
-pub(super) const VERSION: u32 = 1;
+const NEWEST_VERSION: u32 = 2;
 
 /// The sections, in the file's order.
 #[derive(Clone, Copy)]
@@ -60,15 +60,19 @@ impl Frame {
         crc32fast::hash(&self.as_bytes()[..size_of::<Self>() - 4])
     }
 
+    pub(super) fn version(&self) -> u32 {
+        self.version.get()
+    }
+
     /// The whole file.
-    pub(super) fn assemble(sections: [&[u8]; NAMES.len()]) -> Vec<u8> {
+    pub(super) fn assemble(version: u32, sections: [&[u8]; NAMES.len()]) -> Vec<u8> {
         let entry = |bytes: &[u8]| Entry {
             len: (bytes.len() as u64).into(),
             checksum: crc32fast::hash(bytes).into(),
         };
         let mut frame = Self {
             magic: MAGIC,
-            version: VERSION.into(),
+            version: version.into(),
             sections: sections.map(entry),
             checksum: 0.into(),
         };
@@ -82,10 +86,11 @@ impl Frame {
         }
         // Another version may have another frame, so look at the version first.
         let version = file.get(MAGIC.len()..).and_then(|rest| rest.first_chunk());
-        if let Some(got) =
-            version.map(|bytes| u32::from_le_bytes(*bytes)).filter(|&got| got != VERSION)
+        if let Some(got) = version
+            .map(|bytes| u32::from_le_bytes(*bytes))
+            .filter(|&got| !(1..=NEWEST_VERSION).contains(&got))
         {
-            return Err(Error::Version { expected: VERSION, got });
+            return Err(Error::Version { expected: NEWEST_VERSION, got });
         }
         let (frame, _) = Self::read_from_prefix(file)
             .map_err(|_| Error::damaged("truncated within its header"))?;
@@ -93,7 +98,8 @@ impl Frame {
             return Err(Error::damaged("the header fails its checksum"));
         }
         let lens = frame.sections.iter().map(|entry| u128::from(entry.len.get()));
-        let (expected, got) = (size_of::<Self>() as u128 + lens.sum::<u128>(), file.len() as u128);
+        let expected = size_of::<Self>() as u128 + lens.sum::<u128>();
+        let got = file.len() as u128;
         if got != expected {
             let fault = if got < expected { "truncated" } else { "has bytes after its end" };
             return Err(Error::damaged(format!(

@@ -1,5 +1,6 @@
-//! All of a FASTA or FASTQ record that is not its header or its letters: line breaks, other gaps,
-//! letter case and U for T. It is stored beside the grammar, where it cannot break repeats.
+//! All of a sequence record that is not its header or its letters: line breaks, annotation, other
+//! gaps, letter case and U for T. It is stored beside the grammar, where it cannot break
+//! repeats.
 
 use std::ops::Range;
 
@@ -45,6 +46,7 @@ fn take_number(bytes: &mut &[u8]) -> Option<u64> {
 
 impl Layout {
     /// Adds some letters and the gap after them.
+    #[inline]
     pub(crate) fn push_line(&mut self, width: u64, gap: &[u8]) {
         match self.lines.last_mut() {
             Some(last) if last.width == width && last.gap == gap => last.repeat += 1,
@@ -85,14 +87,16 @@ impl Layout {
     /// Reads the layout of a record of `len` letters, with every `repeat` made explicit. `None`
     /// when it is malformed or does not fit that length.
     pub(crate) fn take(bytes: &mut &[u8], len: u64) -> Option<Self> {
-        let (mut layout, mut left) = (Self::default(), len);
+        let mut layout = Self::default();
+        let mut left = len;
         for _ in 0..take_number(bytes)? {
-            let (width, repeat, gap_len) =
-                (take_number(bytes)?, take_number(bytes)?, take_number(bytes)?);
+            let width = take_number(bytes)?;
+            let repeat = take_number(bytes)?;
+            let gap_len = take_number(bytes)?;
             let gap = bytes.split_off(..usize::try_from(gap_len).ok()?)?;
             let runs = match (width, repeat) {
                 (0, 0) => [(left, 1), (0, 0)],
-                (_, 0) => [(width, left / width), (left % width, u64::from(left % width > 0))],
+                (_, 0) => [(width, left / width), (left % width, (left % width).min(1))],
                 _ => [(width, repeat), (0, 0)],
             };
             for (width, repeat) in runs.into_iter().filter(|&(_, repeat)| repeat > 0) {

@@ -6,7 +6,9 @@ mod container;
 mod export;
 pub(crate) mod layout;
 mod restore;
+pub(crate) mod utf16;
 mod views;
+mod widen;
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -15,7 +17,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 pub use catalog::{Alphabet, Format};
-pub(crate) use catalog::{Caveat, SampleEntry};
+pub(crate) use catalog::{Caveat, FileType, SampleEntry};
 pub(crate) use container::MAGIC;
 pub use views::{Info, Record, Sample};
 
@@ -25,6 +27,9 @@ use crate::grammar::{Grammar, Pool};
 use catalog::Catalog;
 use container::{Frame, Section, deflate};
 use restore::Layouts;
+
+/// What stands in place of the header of a sample that was asked to be raw bytes.
+pub(crate) const RAW_BY_REQUEST: &[u8] = b"raw";
 
 /// A compressed collection of samples, each of some records.
 ///
@@ -105,11 +110,15 @@ impl Archive {
         let file = Arc::new(storage);
         let frame = Frame::read(&file)?;
         let catalog = Catalog::decode(&frame.inflated(&file, Section::Catalog)?)?;
+        if frame.version() < catalog.version() {
+            return Err(Error::damaged("a sample's format is newer than the archive's version"));
+        }
         let headers = frame.inflated(&file, Section::Headers)?;
         let mut records = 0u64;
         let mut first_records = vec![0];
         for sample in &catalog.samples {
-            if !sample.format.has_headers() && (sample.records != 1 || sample.nucleotide) {
+            if !sample.file_type.format.has_headers() && (sample.records != 1 || sample.nucleotide)
+            {
                 return Err(Error::damaged("a sample's description contradicts its format"));
             }
             records = records.saturating_add(sample.records);
@@ -151,12 +160,15 @@ impl Archive {
             || coding::encode(&grammar),
             || (deflate(&metadata.headers), deflate(&metadata.layouts)),
         );
-        let catalog = deflate(&Catalog { counts, samples: metadata.samples }.encode()?);
+        let catalog = Catalog { counts, samples: metadata.samples };
+        let version = catalog.version();
+        let catalog = deflate(&catalog.encode()?);
         let [starts, lengths, letters, firsts, seconds, tops] = &streams;
         let pool = grammar.pool.packed();
-        let bytes = Frame::assemble([
-            &catalog, &headers, &layouts, pool, starts, lengths, letters, firsts, seconds, tops,
-        ]);
+        let bytes = Frame::assemble(
+            version,
+            [&catalog, &headers, &layouts, pool, starts, lengths, letters, firsts, seconds, tops],
+        );
         drop(grammar);
         Self::from_bytes(bytes)
     }

@@ -6,6 +6,7 @@ use std::sync::mpsc;
 
 use super::container::Section;
 use super::layout::Layout;
+use super::widen::Widener;
 use super::{Archive, Format, Record, Sample};
 use crate::error::{Error, Result};
 use crate::grammar::{Reader, Source};
@@ -24,16 +25,16 @@ pub(super) struct Layouts {
 impl Layouts {
     fn read(archive: &Archive) -> Option<Self> {
         let bytes = archive.0.frame.inflated(&archive.0.file, Section::Layout).ok()?;
-        let (mut rest, mut samples, mut records) = (&bytes[..], vec![0], Vec::new());
+        let mut rest = &bytes[..];
+        let mut samples = vec![0];
+        let mut records = Vec::new();
         for sample in archive.samples() {
             let has_headers = sample.format().has_headers();
-            // A header's marker takes the place of the line feed that is stored with it.
-            let mut size = match has_headers {
-                true => Layout::take(&mut rest, 0)?
-                    .gap_bytes()?
-                    .checked_add(sample.headers().len() as u64)?,
-                false => 0,
-            };
+            let mut size = if has_headers { Layout::take(&mut rest, 0)?.gap_bytes()? } else { 0 };
+            if sample.format().marker().is_some() {
+                // A header's marker takes the place of the line feed that is stored with it.
+                size = size.checked_add(sample.headers().len() as u64)?;
+            }
             for record in sample.records() {
                 records.push(bytes.len() - rest.len());
                 let gaps = if has_headers {
@@ -43,7 +44,12 @@ impl Layouts {
                 };
                 size = size.checked_add(gaps)?.checked_add(record.len())?;
             }
-            (size == sample.size()).then_some(())?;
+            let fits = match sample.entry().file_type.utf16 {
+                None => size == sample.size(),
+                // Two bytes of UTF-16 are one to three of UTF-8.
+                Some(_) => (size / 3..=size).contains(&(sample.size() / 2)),
+            };
+            fits.then_some(())?;
             samples.push(bytes.len() - rest.len());
         }
         rest.is_empty().then_some(Self { samples, records, bytes })
@@ -95,7 +101,8 @@ impl<'a> Record<'a> {
                 self.len()
             )));
         }
-        let (layout, mut reader) = (self.layout()?, Reader::new(self.archive.grammar()));
+        let layout = self.layout()?;
+        let mut reader = Reader::new(self.archive.grammar());
         let mut letters = Vec::new();
         for start in range.clone().step_by(CHUNK as usize) {
             letters.clear();
@@ -122,7 +129,9 @@ impl<'a> Sample<'a> {
     /// its expansion.
     pub fn decompress(&self, mut out: impl Write) -> Result<()> {
         let mut checksum = crc32fast::Hasher::new();
-        let mut emit = |bytes: &[u8]| {
+        let mut widener = self.entry().file_type.utf16.map(Widener::new);
+        let mut emit = |stored: &[u8]| {
+            let bytes = widener.as_mut().map_or(stored, |widener| widener.widen(stored));
             checksum.update(bytes);
             out.write_all(bytes)
         };
@@ -150,8 +159,8 @@ impl<'a> Sample<'a> {
         self.layout_bytes()?;
         std::thread::scope(|scope| {
             let spawn = |turn| {
-                let ((full, take_full), (empty, take_empty)) =
-                    (mpsc::sync_channel(4), mpsc::channel());
+                let (full, take_full) = mpsc::sync_channel(4);
+                let (empty, take_empty) = mpsc::channel();
                 scope.spawn(move || {
                     self.render(threads, turn, |chunk| match full.send(chunk) {
                         Ok(()) => Ok(take_empty.try_recv().unwrap_or_default()),
@@ -178,16 +187,25 @@ impl<'a> Sample<'a> {
         emit: impl FnMut(Vec<u8>) -> io::Result<Vec<u8>>,
     ) -> Result<()> {
         let mut bytes = self.layout_bytes()?;
-        let (reader, [chunk, letters]) = (Reader::new(self.archive.grammar()), Default::default());
-        let mut page = Page { reader, chunk, letters, filled: 0, wait: turn, turns, emit };
+        let mut page = Page {
+            reader: Reader::new(self.archive.grammar()),
+            chunk: Vec::new(),
+            letters: Vec::new(),
+            filled: 0,
+            wait: turn,
+            turns,
+            emit,
+        };
         if self.format().has_headers() {
             page.record(0, &Layout::take(&mut bytes, 0).unwrap_or_default())?;
         }
         for record in self.records() {
             let mut layout = Layout::default();
+            if let Some(marker) = self.format().marker() {
+                page.gap(&[marker])?;
+                page.gap(record.stored_header())?;
+            }
             if self.format().has_headers() {
-                page.gap(if self.format() == Format::Fasta { b">" } else { b"@" })?;
-                page.gap(record.header())?;
                 layout = Layout::take(&mut bytes, record.len()).unwrap_or_default();
             } else {
                 layout.push_line(record.len(), &[]);
@@ -218,7 +236,8 @@ impl<F: FnMut(Vec<u8>) -> io::Result<Vec<u8>>> Page<'_, F> {
             self.chunk.clear();
             self.wait = self.turns;
         }
-        (self.wait, self.filled) = (self.wait - 1, 0);
+        self.wait -= 1;
+        self.filled = 0;
         Ok(())
     }
 
@@ -235,9 +254,11 @@ impl<F: FnMut(Vec<u8>) -> io::Result<Vec<u8>>> Page<'_, F> {
     }
 
     fn record(&mut self, record: usize, layout: &Layout) -> io::Result<()> {
-        let (source, mut at) = (Source::Record(record), 0);
+        let source = Source::Record(record);
+        let mut at = 0;
         for lines in &layout.lines {
-            let (width, line_len) = (lines.width, lines.width + lines.gap.len() as u64);
+            let width = lines.width;
+            let line_len = width + lines.gap.len() as u64;
             let mut left = lines.repeat;
             while left > 0 {
                 let count = (CHUNK / line_len).min(left);
@@ -252,13 +273,15 @@ impl<F: FnMut(Vec<u8>) -> io::Result<Vec<u8>>> Page<'_, F> {
                             self.chunk.extend(lines.gap.iter().copied());
                         }
                     }
-                    (at, left) = (at + count * width, left - count);
+                    at += count * width;
+                    left -= count;
                     self.grow(count * line_len)?;
                     continue;
                 }
                 let end = at + width;
                 while at < end {
-                    let (from, range) = (self.chunk.len(), at..end.min(at + CHUNK - self.filled));
+                    let from = self.chunk.len();
+                    let range = at..end.min(at + CHUNK - self.filled);
                     if self.wait == 0 {
                         self.reader.read(source, range.clone(), &mut self.chunk);
                         layout.restore(at, &mut self.chunk[from..]);

@@ -1,7 +1,6 @@
 //! An archive's samples and records, as callers see them.
 
-use super::container::VERSION;
-use super::{Alphabet, Archive, Format, SampleEntry};
+use super::{Alphabet, Archive, Format, RAW_BY_REQUEST, SampleEntry};
 
 /// The sizes of an archive and its grammar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +51,7 @@ impl Archive {
     pub fn info(&self) -> Info {
         let counts = &self.0.catalog.counts;
         Info {
-            version: VERSION,
+            version: self.0.frame.version(),
             bytes: self.as_bytes().len() as u64,
             letters: self.records().map(|record| u128::from(record.len())).sum(),
             pool_bases: counts.pool_bases,
@@ -75,7 +74,13 @@ impl<'a> Sample<'a> {
 
     /// How its file was read.
     pub fn format(&self) -> Format {
-        self.entry().format
+        self.entry().file_type.format
+    }
+
+    /// Whether it is raw bytes because [`Builder::raw`](crate::Builder::raw) was set, and not for
+    /// want of a known format. Archives of release 0.1.0 do not tell, and give false.
+    pub fn is_raw_by_request(&self) -> bool {
+        self.format() == Format::Raw && self.headers().starts_with(RAW_BY_REQUEST)
     }
 
     /// What its letters are. Raw bytes and grammars are always [`Alphabet::Other`].
@@ -89,13 +94,13 @@ impl<'a> Sample<'a> {
     }
 
     /// Why the file may not have been read as its owner expects: it holds alignment gaps, say, or
-    /// is a GenBank file.
+    /// is a tar file.
     pub fn warning(&self) -> Option<&'a str> {
         self.entry().caveat.as_ref().map(|caveat| caveat.message.as_str())
     }
 
     /// False when its [`warning`](Self::warning) is so grave that a search would only mislead, as
-    /// for a GenBank file. An archive with such a sample cannot be searched.
+    /// for a tar file. An archive with such a sample cannot be searched.
     pub fn is_searchable(&self) -> bool {
         self.entry().caveat.as_ref().is_none_or(|caveat| !caveat.refuses_search)
     }
@@ -125,7 +130,14 @@ impl<'a> Record<'a> {
     }
 
     /// Its header line, without `>` or `@` and the line end. Empty for raw bytes and grammars.
+    ///
+    /// For the annotated formats, such as GenBank, it is the record's name, its description and,
+    /// if the file calls it circular, `[topology=circular]`.
     pub fn header(&self) -> &'a [u8] {
+        if self.sample().format().has_headers() { self.stored_header() } else { &[] }
+    }
+
+    pub(crate) fn stored_header(&self) -> &'a [u8] {
         let line = self.archive.header_range(self.index..self.index + 1);
         &self.archive.0.headers[line.start..line.end - 1]
     }
@@ -135,7 +147,7 @@ impl<'a> Record<'a> {
         let sample = self.sample();
         match sample.format().has_headers() {
             true => self
-                .header()
+                .stored_header()
                 .trim_ascii_start()
                 .split(u8::is_ascii_whitespace)
                 .next()

@@ -1,17 +1,19 @@
-//! Streams one input file into the store.
+//! Reads one input file into the store.
 
-use std::io::Read;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc;
+use std::io::{self, Read};
 
-use super::fasta::Parser;
+use super::annotated::{Document, Feeder};
+use super::fasta::{self, Parser};
+use super::pipeline::pipeline;
 use super::sniff;
-use super::store::{Batch, Route, Store};
-use crate::archive::{Alphabet, Format, Metadata, SampleEntry};
+use super::splitter::{Findings, Rules, Splitter};
+use super::store::{Route, Store};
+use crate::archive::utf16::ByteOrder;
+use crate::archive::{Alphabet, Caveat, FileType, Format, Metadata, RAW_BY_REQUEST, SampleEntry};
 use crate::error::Result;
 
-/// Input is taken in pieces of exactly this size, so the archive does not depend on how reads fall.
-const PIECE: u64 = 1 << 19;
+/// Input is taken in pieces of this size, so the archive does not depend on how reads fall.
+const PIECE: usize = 1 << 19;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Options {
@@ -19,111 +21,230 @@ pub(super) struct Options {
     pub(super) alphabet: Option<Alphabet>,
 }
 
-/// Adds a sample. Returns its true alphabet if its beginning suggested another, in which case it
-/// decompresses correctly but must be read again before it is searched.
-pub(super) fn ingest(
-    name: String,
-    mut input: impl Read,
-    options: Options,
-    store: &mut Store,
-    metadata: &mut Metadata,
-) -> Result<Option<Alphabet>> {
-    let mut piece = Vec::with_capacity(PIECE as usize);
-    let mut refill = |piece: &mut Vec<u8>| {
-        piece.clear();
-        input.by_ref().take(PIECE).read_to_end(piece)
-    };
-    refill(&mut piece)?;
-    let (format, mut caveat) =
-        if options.raw { (Format::Raw, None) } else { sniff::format(&piece) };
-    let given = options.alphabet.map(|alphabet| alphabet == Alphabet::Nucleotide);
-    let nucleotide =
-        format.has_headers() && given.unwrap_or_else(|| sniff::looks_nucleotide(format, &piece));
-    let route = if nucleotide { Route::Pool } else { Route::Phrases };
-
-    let parallel = piece.len() as u64 == PIECE && rayon::current_num_threads() > 1;
-    let mut parser = format.has_headers().then(|| Parser::new(format, nucleotide, metadata));
-    let (mut size, mut checksum, mut findings) = (0, crc32fast::Hasher::new(), None);
-    pipeline(store, route, parallel, |batch| {
-        let more = !piece.is_empty();
-        size += piece.len() as u64;
-        checksum.update(&piece);
-        match &mut parser {
-            Some(parser) if more => parser.push(&piece, batch),
-            Some(_) => findings = parser.take().map(|parser| parser.finish(batch)),
-            None if more => batch.letters.extend_from_slice(&piece),
-            None => batch.record_ends.push(0),
-        }
-        if piece.len() as u64 == PIECE {
-            _ = refill(&mut piece)?
-        } else {
-            piece.clear()
-        }
-        Ok(more)
-    })?;
-
-    let (mut records, mut correction) = (1, None);
-    if let Some(findings) = findings {
-        if given.is_none() && findings.nucleotide() != nucleotide {
-            correction = Some(if nucleotide { Alphabet::Other } else { Alphabet::Nucleotide });
-        }
-        (records, caveat) = (findings.records, findings.caveat);
-    } else {
-        metadata.headers.push(b'\n');
-    }
-    let checksum = checksum.finalize();
-    metadata.samples.push(SampleEntry {
-        name,
-        format,
-        nucleotide,
-        records,
-        size,
-        checksum,
-        caveat,
-    });
-    Ok(correction)
+/// A file, one piece at a time.
+struct Pieces<R> {
+    input: R,
+    /// Empty after the last.
+    current: Vec<u8>,
+    /// The size and checksum of the pieces so far, the current one included.
+    size: u64,
+    checksum: crc32fast::Hasher,
 }
 
-/// Stores batches until `fill` says that one was the last. With `parallel`, a second thread stores
-/// each batch while the next is filled.
-fn pipeline(
-    store: &mut Store,
-    route: Route,
-    parallel: bool,
-    mut fill: impl FnMut(&mut Batch) -> Result<bool>,
-) -> Result<()> {
-    let waiting = &AtomicUsize::new(0);
-    let mut next = |mut batch: Batch| {
-        batch.clear();
-        let more = fill(&mut batch)?;
-        // A thread that is ahead has time to spare.
-        batch.prepare(route, waiting.load(Relaxed) > 2);
-        Result::<_>::Ok((batch, more))
-    };
-    let (mut batch, mut more) = (Batch::default(), true);
-    if !parallel {
-        while more {
-            (batch, more) = next(batch)?;
-            store.push(&batch, route)?;
-        }
-        return Ok(());
+impl<R: Read> Pieces<R> {
+    fn new(input: R) -> io::Result<Self> {
+        let current = Vec::with_capacity(PIECE + char::MAX.len_utf8());
+        let mut pieces = Self { input, current, size: 0, checksum: crc32fast::Hasher::new() };
+        pieces.fill()?;
+        Ok(pieces)
     }
-    std::thread::scope(|scope| {
-        let ((full, take_full), (empty, take_empty)) =
-            (mpsc::sync_channel::<Batch>(8), mpsc::channel());
-        let storing = scope.spawn(move || {
-            take_full.into_iter().try_for_each(|batch| {
-                waiting.fetch_sub(1, Relaxed);
-                store.push(&batch, route).map(|()| _ = empty.send(batch))
-            })
-        });
-        while more {
-            let (batch, others) = next(take_empty.try_recv().unwrap_or_default())?;
-            waiting.fetch_add(1, Relaxed);
-            // If the other thread has stopped, its error comes out below.
-            more = full.send(batch).is_ok() && others;
+
+    fn may_go_on(&self) -> bool {
+        self.current.len() >= PIECE
+    }
+
+    fn read_more(&mut self, len: u64) -> io::Result<()> {
+        let before = self.current.len();
+        self.size += self.input.by_ref().take(len).read_to_end(&mut self.current)? as u64;
+        self.checksum.update(&self.current[before..]);
+        Ok(())
+    }
+
+    fn fill(&mut self) -> io::Result<()> {
+        self.read_more(PIECE as u64)?;
+        // An odd space of two or three bytes is recognised only in one piece.
+        match self.current[..] {
+            _ if !self.may_go_on() => Ok(()),
+            [.., 0xE0..=0xEF] => self.read_more(2),
+            [.., 0xC0..=0xDF] | [.., 0xE0..=0xEF, _] => self.read_more(1),
+            _ => Ok(()),
         }
-        drop(full);
-        storing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    }
+
+    fn advance(&mut self) -> io::Result<()> {
+        let may_go_on = self.may_go_on();
+        self.current.clear();
+        if may_go_on { self.fill() } else { Ok(()) }
+    }
+
+    /// Makes the first piece the whole file.
+    fn read_whole(&mut self) -> io::Result<()> {
+        if self.may_go_on() { self.read_more(u64::MAX) } else { Ok(()) }
+    }
+}
+
+/// How a file was stored.
+struct Stored {
+    format: Format,
+    nucleotide: bool,
+    records: u64,
+    caveat: Option<Caveat>,
+    /// Its true alphabet, if its beginning suggested another.
+    correction: Option<Alphabet>,
+}
+
+/// What came of reading a file as a sequence file.
+enum Outcome {
+    Stored(Stored),
+    /// It is none, or a broken one, and none of it was stored.
+    Raw(Option<Caveat>),
+}
+
+impl Stored {
+    /// `known` is the alphabet that the user or the file stated.
+    fn sequences(format: Format, rules: Rules, known: Option<Alphabet>, found: Findings) -> Self {
+        let Rules { nucleotide, .. } = rules;
+        let misjudged = known.is_none() && found.census.is_nucleotide() != nucleotide;
+        let other = if nucleotide { Alphabet::Other } else { Alphabet::Nucleotide };
+        let Findings { records, caveat, .. } = found;
+        Self { format, nucleotide, records, caveat, correction: misjudged.then_some(other) }
+    }
+}
+
+fn route(rules: Rules) -> Route {
+    if rules.nucleotide { Route::Pool } else { Route::Phrases }
+}
+
+/// Where a sample goes, and how it is to be read.
+pub(super) struct Ingest<'a> {
+    pub(super) name: String,
+    pub(super) options: Options,
+    pub(super) store: &'a mut Store,
+    pub(super) metadata: &'a mut Metadata,
+}
+
+impl Ingest<'_> {
+    /// Adds the sample. Returns its true alphabet if its beginning suggested another, in which case
+    /// it decompresses correctly but must be read again before it is searched.
+    pub(super) fn run(mut self, input: impl Read) -> Result<Option<Alphabet>> {
+        let mut pieces = Pieces::new(input)?;
+        let wide = if self.options.raw { None } else { decoded_sequence_file(&mut pieces)? };
+        let outcome = match &wide {
+            _ if self.options.raw => Outcome::Raw(None),
+            Some((_, text)) => self.sequence_file(&mut Pieces::new(text.as_bytes())?)?,
+            None => self.sequence_file(&mut pieces)?,
+        };
+        let stored = match outcome {
+            Outcome::Stored(stored) => stored,
+            Outcome::Raw(caveat) => self.raw(&mut pieces, caveat)?,
+        };
+        let utf16 = wide.map(|(order, _)| order).filter(|_| stored.format != Format::Raw);
+        self.metadata.samples.push(SampleEntry {
+            name: self.name,
+            file_type: FileType { format: stored.format, utf16 },
+            nucleotide: stored.nucleotide,
+            records: stored.records,
+            size: pieces.size,
+            checksum: pieces.checksum.finalize(),
+            caveat: stored.caveat,
+        });
+        Ok(stored.correction)
+    }
+
+    fn sequence_file(&mut self, pieces: &mut Pieces<impl Read>) -> Result<Outcome> {
+        let format = sniff::format(&pieces.current);
+        if format == Format::Raw {
+            return Ok(Outcome::Raw(sniff::raw_caveat(&pieces.current)));
+        }
+        if format.marker().is_some() {
+            return self.fasta(format, pieces).map(Outcome::Stored);
+        }
+        pieces.read_whole()?;
+        match Document::read(format, &pieces.current, &self.name) {
+            Err(message) => Ok(Outcome::Raw(Some(Caveat { message, refuses_search: true }))),
+            Ok(document) if document.is_empty() => {
+                let message = "it holds annotation but no sequence, so it is raw bytes".into();
+                Ok(Outcome::Raw(Some(Caveat { message, refuses_search: false })))
+            }
+            Ok(document) => self.annotated(format, document, &pieces.current).map(Outcome::Stored),
+        }
+    }
+
+    fn raw(&mut self, pieces: &mut Pieces<impl Read>, caveat: Option<Caveat>) -> Result<Stored> {
+        let mut done = 0;
+        pipeline(self.store, Route::Phrases, pieces.may_go_on(), |batch| {
+            if pieces.current.is_empty() {
+                batch.record_ends.push(0);
+                return Ok(false);
+            }
+            // A file that was read whole is one piece of any size.
+            let end = pieces.current.len().min(done + PIECE);
+            batch.letters.extend_from_slice(&pieces.current[done..end]);
+            done = end;
+            if done == pieces.current.len() {
+                done = 0;
+                pieces.advance()?;
+            }
+            Ok(true)
+        })?;
+        if self.options.raw {
+            self.metadata.headers.extend_from_slice(RAW_BY_REQUEST);
+        }
+        self.metadata.headers.push(b'\n');
+        Ok(Stored { format: Format::Raw, nucleotide: false, records: 1, caveat, correction: None })
+    }
+
+    fn fasta(&mut self, format: Format, pieces: &mut Pieces<impl Read>) -> Result<Stored> {
+        let known = self.options.alphabet;
+        let glance = fasta::glance(format, &pieces.current);
+        let rules = Rules {
+            nucleotide: known.map_or(glance.is_nucleotide(), |known| known == Alphabet::Nucleotide),
+            numbered: format == Format::Fasta && !glance.is_only_digits(),
+        };
+        let mut parser = Parser::new(format, Splitter::new(rules, self.metadata));
+        let mut found = Findings::default();
+        pipeline(self.store, route(rules), pieces.may_go_on(), |batch| {
+            if pieces.current.is_empty() {
+                found = parser.finish(batch);
+                return Ok(false);
+            }
+            parser.push(&pieces.current, batch);
+            pieces.advance()?;
+            Ok(true)
+        })?;
+        Ok(Stored::sequences(format, rules, known, found))
+    }
+
+    fn annotated(&mut self, format: Format, document: Document, file: &[u8]) -> Result<Stored> {
+        let known = self.options.alphabet.or(document.alphabet);
+        let nucleotide = match known {
+            Some(alphabet) => alphabet == Alphabet::Nucleotide,
+            None => document.census(file).is_nucleotide(),
+        };
+        let rules = Rules { nucleotide, numbered: true };
+        let mut splitter = Splitter::new(rules, self.metadata);
+        let mut feeder = Feeder::new(&document, file);
+        let mut found = Findings::default();
+        pipeline(self.store, route(rules), file.len() >= PIECE, |batch| {
+            let more = feeder.feed(PIECE, &mut splitter, batch);
+            if !more {
+                found = splitter.finish(batch);
+            }
+            Ok(more)
+        })?;
+        if let Some(warning) = document.warning {
+            let others = found.caveat.map(|caveat| format!("; {}", caveat.message));
+            let message = warning + &others.unwrap_or_default();
+            found.caveat = Some(Caveat { message, refuses_search: false });
+        }
+        Ok(Stored::sequences(format, rules, known, found))
+    }
+}
+
+/// The text of a sound UTF-16 file that begins as a sequence file does.
+fn decoded_sequence_file(
+    pieces: &mut Pieces<impl Read>,
+) -> io::Result<Option<(ByteOrder, String)>> {
+    let Some(order) = ByteOrder::of(&pieces.current) else { return Ok(None) };
+    // The format shows in the ASCII characters, so a file need not be held whole to tell it.
+    let narrow = |&pair: &[u8; 2]| match (order, pair) {
+        (ByteOrder::Little, [byte @ ..0x80, 0]) | (ByteOrder::Big, [0, byte @ ..0x80]) => byte,
+        _ => b' ',
+    };
+    let ascii: Vec<u8> = pieces.current.as_chunks().0.iter().map(narrow).collect();
+    if sniff::format(&ascii) == Format::Raw {
+        return Ok(None);
+    }
+    pieces.read_whole()?;
+    Ok(order.decode(&pieces.current).map(|text| (order, text)))
 }

@@ -1,25 +1,31 @@
 //! Building an archive from files.
 
+mod annotated;
+mod census;
 mod fasta;
 mod index;
 mod ingest;
 mod leaves;
+mod lines;
 mod packed;
 mod phrases;
+mod pipeline;
 mod repair;
 mod samples;
 mod sniff;
+mod spaces;
+mod splitter;
 mod store;
 
 use std::io::{self, Read};
 
 use ahash::{AHashMap, AHashSet};
 
-use crate::archive::{Alphabet, Archive, Format, Metadata, Sample, SampleEntry};
+use crate::archive::{Alphabet, Archive, FileType, Format, Metadata, Sample, SampleEntry};
 use crate::error::{Error, Result};
 use crate::grammar::repair_files::{self, RepairFormat};
 use crate::grammar::{Grammar, notation};
-use ingest::Options;
+use ingest::{Ingest, Options};
 use store::{Route, Store};
 
 /// Up to this many letters, RePair on single bases is tried too when the repeats are short.
@@ -77,8 +83,9 @@ impl Builder {
         Ok(builder)
     }
 
-    /// Sets the alphabet of the FASTA and FASTQ samples added from now on. By default, a sample is
-    /// nucleotide when at least 90% of its letters are A, C, G, T, U or N.
+    /// Sets the alphabet of the sequence files added from now on. By default it is what the file
+    /// states, or else nucleotide when A, C, G, T, U and N are at least 90% of the letters, not
+    /// counting masks (X), gaps and the other IUPAC codes.
     pub fn alphabet(&mut self, alphabet: Option<Alphabet>) -> &mut Self {
         self.options.alphabet = alphabet;
         self
@@ -97,14 +104,29 @@ impl Builder {
         self
     }
 
-    /// Streams in a sample: FASTA, FASTQ, or anything else as one record of bytes.
+    /// Reads a sample: a file of any sequence [`Format`], or anything else as one record of bytes.
+    /// FASTA, FASTQ and bytes are streamed. The other formats and UTF-16 are held in memory.
     ///
-    /// Samples need distinct names. If reading fails midway, the builder is of no further use.
-    pub fn add(&mut self, name: impl Into<String>, input: impl Read) -> Result<&mut Self> {
-        let (name, number) = (name.into(), self.metadata.samples.len());
+    /// # Errors
+    ///
+    /// Samples need distinct names. gzip, zstd and xz are refused unless [`raw`](Self::raw) is
+    /// set: pass a reader that unpacks them. If reading fails midway, the builder is of no further
+    /// use.
+    pub fn add(&mut self, name: impl Into<String>, mut input: impl Read) -> Result<&mut Self> {
+        let name = name.into();
+        self.check_name(&name)?;
+        let mut magic = Vec::new();
+        input.by_ref().take(sniff::MAGIC_LEN).read_to_end(&mut magic)?;
+        if let Some(packer) = sniff::packer(&magic).filter(|_| !self.options.raw) {
+            return Err(Error::Invalid(format!(
+                "{name} is compressed with {packer}; unpack it first, or take it as raw bytes"
+            )));
+        }
         self.begin(&name)?;
-        let correction =
-            ingest::ingest(name, input, self.options, &mut self.store, &mut self.metadata)?;
+        let number = self.metadata.samples.len();
+        let Self { options, store, metadata, .. } = self;
+        let ingest = Ingest { name, options: *options, store, metadata };
+        let correction = ingest.run(magic.chain(input))?;
         self.corrections.extend(correction.map(|alphabet| (number, alphabet)));
         self.broken = false;
         Ok(self)
@@ -133,13 +155,12 @@ impl Builder {
     pub(crate) fn add_grammar(&mut self, name: String, grammar: &Grammar) -> Result<&mut Self> {
         self.begin(&name)?;
         self.store.copy_rules(grammar, 0)?;
-        let (format, size) = (Format::Grammar, grammar.record_len(0));
         let entry = SampleEntry {
             name,
-            format,
+            file_type: FileType { format: Format::Grammar, utf16: None },
             nucleotide: false,
             records: 1,
-            size,
+            size: grammar.record_len(0),
             checksum: 0,
             caveat: None,
         };
@@ -156,11 +177,17 @@ impl Builder {
         }
     }
 
-    fn begin(&mut self, name: &str) -> Result<()> {
+    fn check_name(&self, name: &str) -> Result<()> {
         self.check_whole()?;
-        if !self.names.insert(name.into()) {
+        if self.names.contains(name) {
             return Err(Error::Invalid(format!("the archive already holds a sample named {name}")));
         }
+        Ok(())
+    }
+
+    fn begin(&mut self, name: &str) -> Result<()> {
+        self.check_name(name)?;
+        self.names.insert(name.into());
         self.broken = true;
         Ok(())
     }

@@ -18,8 +18,10 @@ pub fn split(file: &[u8]) -> Vec<Vec<u8>> {
     (0..SECTIONS).map(section).collect()
 }
 
+/// The result is in format 2, which can hold all that format 1 does.
 pub fn join(sections: &[Vec<u8>]) -> Vec<u8> {
-    let (mut head, mut body) = (b"\x89SLP\r\n\x1A\n\x01\0\0\0".to_vec(), Vec::new());
+    let mut head = b"\x89SLP\r\n\x1A\n\x02\0\0\0".to_vec();
+    let mut body = Vec::new();
     for (index, section) in sections.iter().enumerate() {
         let bytes = if index < DEFLATED {
             miniz_oxide::deflate::compress_to_vec(section, 0)

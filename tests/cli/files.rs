@@ -46,13 +46,18 @@ fn untidy_files_search_like_clean_ones_and_come_back_byte_for_byte() {
 
 #[test]
 fn files_that_are_not_what_they_seem_are_named_and_still_come_back() {
-    let utf16 = |mark: &[u8]| {
-        [mark, &CLEAN.bytes().flat_map(|byte| [byte, 0]).collect::<Vec<_>>()].concat()
-    };
+    let utf32: Vec<u8> = CLEAN.bytes().flat_map(|byte| [byte, 0, 0, 0]).collect();
+    let mut tar = vec![0; 1024];
+    tar[..4].copy_from_slice(b"t.fa");
+    tar[257..263].copy_from_slice(b"ustar\0");
+    tar[512..512 + CLEAN.len()].copy_from_slice(CLEAN.as_bytes());
     let cases = [
-        (utf16(b"\xFF\xFE"), "UTF-16"),
-        (utf16(b""), "UTF-16"),
-        (b"LOCUS       AB000001  6 bp\nORIGIN\n        1 aacagc\n//\n".to_vec(), "GenBank"),
+        (utf32, "UTF-32"),
+        (b"\xFF\xFE>\0t\0\n\0A\0C".to_vec(), "UTF-16"),
+        (b"LOCUS       AB000001  9 bp\nORIGIN\n        1 aacagc\n".to_vec(), "truncated"),
+        (tar, "tar"),
+        (b"@HD\tVN:1.6\nr\t4\t*\t0\t0\t*\t*\t0\t0\tAACAGC\t*\n".to_vec(), "SAM"),
+        (b"\x04\x22\x4D\x18\x64\x40\xA7".to_vec(), "lz4"),
         (format!("My sequences\n\n{CLEAN}").into(), "title"),
         (b"BAM\x01\0\0\0\0".to_vec(), "BAM"),
         (b"@r\nAACAGC\n+\nIII".to_vec(), "FASTQ"),
@@ -221,4 +226,22 @@ fn bare_bases_and_repeated_appends_draw_warnings() {
     folder.warns("compress a/t.fa -o t.slp --append", "same size");
     assert_eq!(folder.run_with("compress - -o t.slp --append --sample piped", b">p\nAC").code, 0);
     assert_eq!(folder.bytes("decompress t.slp --sample piped"), b">p\nAC");
+}
+
+#[test]
+fn extract_takes_the_numbers_and_options_of_samtools() {
+    let text = format!(">a\n{}ACgtRN\n", "T".repeat(999));
+    let folder = Folder::with(&[("t.fa", text.as_bytes()), ("list", b"\xEF\xBB\xBFa:1-2\r\n\r\n")]);
+    folder.bytes("compress t.fa");
+    for region in ["a:1k", "a:1e3", "a:0.001M-1.005K", "a:1,000-100.5E1"] {
+        assert_eq!(folder.rows(&format!("extract t.slp {region}"))[1], "ACgtRN");
+    }
+    assert_eq!(
+        folder.rows("extract t.slp a:1k -r list -i -n 4"),
+        [">a:1-2/rc", "AA", ">a:1k/rc", "NYac", "GT"]
+    );
+    assert_eq!(folder.rows("extract t.slp a -n 0").len(), 2);
+    for region in ["a:1.5", "a:1e99", "a:k", "a:1kb"] {
+        folder.fails(&format!("extract t.slp {region}"), &[region, "range"]);
+    }
 }

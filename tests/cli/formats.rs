@@ -39,10 +39,10 @@ fn hits_in_every_format() {
     );
     assert_eq!(rows("--format bed --loci -k 1 --strand forward")[2..], ["line 1 9 AACAGC 0 +"]);
     let paf = [
-        "AACAGC 6 0 4 + ring 10 6 10 4 4 255 NM:i:0 cg:Z:4= ro:i:0 hs:i:6 sn:Z:t.fa",
-        "AACAGC 6 4 6 + ring 10 0 2 2 2 255 NM:i:0 cg:Z:2= ro:i:0 hs:i:6 sn:Z:t.fa",
-        "AACAGC 6 3 6 + line 15 2 5 3 3 255 NM:i:0 cg:Z:3= ro:i:3 hs:i:2 sn:Z:t.fa",
-        "AACAGC 6 0 3 + line 15 5 8 3 3 255 NM:i:0 cg:Z:3= ro:i:3 hs:i:2 sn:Z:t.fa",
+        "AACAGC 6 0 4 + ring 10 6 10 4 4 255 NM:i:0 cg:Z:4= ro:i:0 hs:i:6 sn:Z:t.fa tp:A:P s2:i:0",
+        "AACAGC 6 4 6 + ring 10 0 2 2 2 255 NM:i:0 cg:Z:2= ro:i:0 hs:i:6 sn:Z:t.fa tp:A:P s2:i:0",
+        "AACAGC 6 3 6 + line 15 2 5 3 3 255 NM:i:0 cg:Z:3= ro:i:3 hs:i:2 sn:Z:t.fa tp:A:P s2:i:0",
+        "AACAGC 6 0 3 + line 15 5 8 3 3 255 NM:i:0 cg:Z:3= ro:i:3 hs:i:2 sn:Z:t.fa tp:A:P s2:i:0",
     ];
     assert_eq!(rows("--format paf"), paf);
     let json = r#"{"pattern":"AACAGC","sample":"t.fa","record":"line","strand":"+","start":2,"end":8,"edits":0,"rotation":3,"cigar":"6=","locus_start":2,"locus_end":8,"copies":1.0}"#;
@@ -64,7 +64,7 @@ fn rows_go_by_pattern_then_archive_and_each_sample_keeps_its_rules() {
     let folder = Folder::with(&[
         ("p.fa", b">x\nacgga\n>y\nWWK\n"),
         ("a.fa", b">a\nTCCGT\n"),
-        ("b.fa", b">b\nwkwGAACG\n"),
+        ("b.fa", b">b\nwkwGAACGEF\n"),
         ("c", b"WWKGAACGgaacg"),
     ]);
     folder.bytes("compress b.fa c -o mixed.slp");
@@ -122,7 +122,7 @@ fn the_usual_slips_get_advice() {
     folder.fails("search AACAGC t.fa", &["-p AACAGC"]);
     folder.fails("search t.fa", &["PATTERN TEXT"]);
     folder.fails("search -k 1000000 p.fa missing.fa", &["limit"]);
-    assert_eq!(folder.run("search -k 1 p.fa t.fa").stderr, "");
+    assert_eq!(folder.run("search -k 1 p.fa t.fa --circular-text none").stderr, "");
 }
 
 #[test]
@@ -135,4 +135,56 @@ fn help_completions_and_the_man_page() {
     ] {
         assert!(String::from_utf8(folder.bytes(command)).unwrap().contains(words), "{command}");
     }
+}
+
+#[test]
+fn records_of_one_name_are_kept_apart_or_warned_of() {
+    let contig: &[u8] = b">1\nTTAACAGCTT\n";
+    let folder = Folder::with(&[("a.fa", contig), ("b.fa", contig)]);
+    let ids = |search: &str| {
+        folder.bytes(&format!("search {search} --sequences out.fa --force"));
+        let fasta = String::from_utf8(folder.read("out.fa")).unwrap();
+        Vec::from_iter(
+            fasta.split_whitespace().filter_map(|word| word.strip_prefix('>')).map(String::from),
+        )
+    };
+    assert_eq!(ids("-p AACAGC a.fa b.fa"), ["1:2-8(+)", "1:2-8(+).2"]);
+    assert_eq!(ids("-p AACAGC -p CAGCAA a.fa"), ["1:2-8(+)", "1:2-8(+).2"]);
+    for format in ["bed", "paf"] {
+        folder.warns(&format!("search -p AACAGC a.fa b.fa --format {format}"), "named `1`");
+        assert_eq!(folder.run(&format!("search -p AACAGC a.fa --format {format}")).stderr, "");
+    }
+}
+
+#[test]
+fn long_bed_names_are_cut_and_stay_distinct() {
+    let stem = "é".repeat(200);
+    let patterns = format!(">x{stem}1\nAACAGC\n>x{stem}2\nAACAGC\n");
+    let folder = Folder::with(&[("t.fa", b">t\nAACAGC\n"), ("p.fa", patterns.as_bytes())]);
+    let bed = String::from_utf8(folder.bytes("search p.fa t.fa --format bed")).unwrap();
+    let names: Vec<_> = bed.lines().skip(1).map(|row| row.split('\t').nth(3).unwrap()).collect();
+    assert_eq!([names[0].len(), names[1].len()], [254; 2]);
+    assert!(names[0] != names[1] && names[0].starts_with("xéé"));
+}
+
+#[test]
+fn paf_can_have_m_in_its_cigar() {
+    let folder = Folder::with(&[("t.fa", b">t\nGATTTCAGGCATGTTAGCC\n")]);
+    let search = "search -k 2 -p GATTACAGGCATCGTTAGCC t.fa --linear --format paf";
+    assert!(folder.rows(search)[0].contains(" cg:Z:4=1X7=1I7= "));
+    assert!(folder.rows(&format!("{search} --cigar-m"))[0].contains(" cg:Z:12M1I7M "));
+}
+
+#[test]
+fn a_plot_merges_the_loci_of_one_pixel() {
+    let text = format!(">t\n{}\n", "AACAGCTTTTTTTTTTTTTT".repeat(50_000));
+    let folder = Folder::with(&[("t.fa", text.as_bytes())]);
+    folder.bytes("search -p AACAGC t.fa --linear --count --plot map.svg");
+    let svg = String::from_utf8(folder.read("map.svg")).unwrap();
+    let loci = |tooltip: &str| match tooltip.split_once(" loci in ") {
+        Some((count, _)) if !count.contains('<') => count.parse().unwrap(),
+        _ => usize::from(tooltip.starts_with("AACAGC:")),
+    };
+    assert_eq!(svg.split("<title>").skip(1).map(loci).sum::<usize>(), 50_000);
+    assert!(svg.len() < 250_000, "{} bytes", svg.len());
 }

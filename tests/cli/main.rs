@@ -6,6 +6,8 @@ mod files;
 mod formats;
 #[cfg(unix)]
 mod losses;
+mod patterns;
+mod reading;
 
 use std::fs;
 
@@ -82,7 +84,8 @@ impl Folder {
     /// The command must exit with 2, say all of `words`, and leave no file behind.
     #[track_caller]
     fn fails(&self, line: &str, words: &[&str]) {
-        let (before, outcome) = (self.listing(), self.run(line));
+        let before = self.listing();
+        let outcome = self.run(line);
         assert_eq!(outcome.code, 2, "{line}: {}", outcome.stderr);
         assert!(
             words.iter().all(|word| outcome.stderr.contains(word)),

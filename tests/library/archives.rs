@@ -1,5 +1,6 @@
 //! Archives: round trips, old files, damage, appending and other grammar formats.
 
+mod formats;
 #[path = "../archives/sections.rs"]
 mod sections;
 
@@ -109,8 +110,8 @@ fn large_inputs_come_back_and_give_the_same_archive_on_any_number_of_threads() {
 #[test]
 fn the_whole_sample_decides_its_alphabet() {
     let mut rng = fastrand::Rng::with_seed(0);
-    let (rna, protein) =
-        (inputs::random(&mut rng, b"ACGU", 2000), inputs::random(&mut rng, b"EFILPQU", 500));
+    let rna = inputs::random(&mut rng, b"ACGU", 2000);
+    let protein = inputs::random(&mut rng, b"EFILPQU", 500);
     let cases = [
         ([protein.repeat(60), rna.repeat(300)], Alphabet::Nucleotide),
         ([rna.repeat(100), protein.repeat(90)], Alphabet::Other),
@@ -169,8 +170,8 @@ fn every_truncation_and_every_flipped_byte_is_refused() {
         }
     }
     assert!(matches!(Archive::from_bytes(&b">r\nACGT\n"[..]), Err(Error::NotAnArchive)));
-    let newer = [&file[..8], &[2, 0, 0, 0]].concat();
-    assert!(matches!(Archive::from_bytes(newer), Err(Error::Version { expected: 1, got: 2, .. })));
+    let newer = [&file[..8], &[3, 0, 0, 0]].concat();
+    assert!(matches!(Archive::from_bytes(newer), Err(Error::Version { expected: 2, got: 3, .. })));
 }
 
 #[test]

@@ -1,11 +1,11 @@
 import re
 
 import pytest
-from conftest import ROOT
+from conftest import ROOT, Shell
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/recipes.md", "docs/cli.md"])
-def test_console_examples_print_what_they_show(shell, page):
+def test_console_examples_print_what_they_show(shell: Shell, page: str) -> None:
     """A `console` block has commands after `$ `, each followed by its output."""
     blocks = re.findall(r"```console\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     assert blocks

@@ -1,4 +1,7 @@
+from pathlib import Path
+
 import pytest
+from conftest import Shell
 
 SNAKEMAKE = (
     "snakemake -s examples/snakemake/Snakefile --cores 2 --keep-going "
@@ -13,7 +16,7 @@ exec slpcpm "$@"
 
 
 @pytest.fixture(autouse=True)
-def collection(shell):
+def collection(shell: Shell) -> None:
     shell("""
         cat examples/data/{plasmid,virus_ref,monomer}.fa > patterns.fa
         awk '/^>/ { to = substr($1, 2) ".fa" } { print > to }' examples/data/{genomes,viruses}.fa
@@ -21,7 +24,9 @@ def collection(shell):
     """)
 
 
-def test_a_rerun_after_a_failed_job_gives_what_a_single_run_does(shell, tmp_path):
+def test_a_rerun_after_a_failed_job_gives_what_a_single_run_does(
+    shell: Shell, tmp_path: Path
+) -> None:
     (tmp_path / "wrapper").write_text(WRAPPER)
     shell(f"chmod +x wrapper; touch broken; {SNAKEMAKE} slpcpm=./wrapper", status=1)
     assert not (tmp_path / "results.txt").exists()
@@ -33,8 +38,28 @@ def test_a_rerun_after_a_failed_job_gives_what_a_single_run_does(shell, tmp_path
     assert (tmp_path / "results.txt").read_text() == single
 
 
-def test_every_format_merges(shell, tmp_path):
+def test_every_format_merges(shell: Shell, tmp_path: Path) -> None:
+    shell(f"sed -i 's/>ref/>{'x' * 300}/' patterns.fa")  # Too long a name for BED.
     for options in ["--count", *(f"--format {name}" for name in ("chains", "bed", "paf", "json"))]:
         shell(f"{SNAKEMAKE} 'options={options}'")
         single = shell(f"slpcpm search -k 20 {options} patterns.fa archives/*.slp")
         assert (tmp_path / "results.txt").read_text() == single
+
+
+def test_a_rerun_notices_every_change_to_its_inputs(shell: Shell, tmp_path: Path) -> None:
+    def rerun_after(change: str) -> str:
+        shell(f"{change}; {SNAKEMAKE}")
+        single = shell("slpcpm search -k 20 --format hits patterns.fa $(cat genomes.txt)")
+        assert (tmp_path / "results.txt").read_text() == single
+        return single
+
+    results = [rerun_after("printf '%s\\n' isolate1.fa isolate2.fa > genomes.txt")]
+    results.append(rerun_after("printf '%s\\n' isolate2.fa isolate1.fa > genomes.txt"))
+    results.append(rerun_after("cp isolate3.fa isolate1.fa; touch -d 2001-01-01 isolate1.fa"))
+    results.append(
+        rerun_after("sed -i 's/>ref/>old/' patterns.fa; touch -d 2001-01-01 patterns.fa")
+    )
+    shell("printf '%s\\n' strainB_chr.fa mistyped.fa >> genomes.txt")
+    assert "no such file: mistyped.fa" in shell(f"{SNAKEMAKE} 2>&1", status=1)
+    results.append(rerun_after("sed -i /mistyped/d genomes.txt"))
+    assert len(set(results)) == len(results)

@@ -20,7 +20,8 @@ Examples:
   slpcpm compress assemblies/*.fa -o all.slp        one sample for each file
   slpcpm compress new.fa -o all.slp --append")]
 pub struct Args {
-    /// FASTA, FASTQ, .slg or any other files, plain or in gzip, zstd or xz; - is standard input
+    /// FASTA, FASTQ, GenBank, EMBL, SnapGene, GFA, GFF3, .slg or any other files, plain or in gzip,
+    /// zstd or xz; - is standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// The archive to write [default: the input's name, ending in .slp]
@@ -51,7 +52,10 @@ fn check_arguments(args: &Args, output: &Path) -> Result<()> {
         bail!("an archive is not written to a terminal");
     }
     // This is what `-o *.fa` comes to.
-    let sequences = ["fa", "fasta", "fna", "faa", "fas", "fq", "fastq", "slg"];
+    let sequences = [
+        "fa", "fasta", "fna", "faa", "fas", "fq", "fastq", "slg", "gb", "gbk", "gbff", "ape",
+        "embl", "dna", "gfa", "gff", "gff3",
+    ];
     if input::has_extension(&input::unpacked_name(output), &sequences)
         && output.exists()
         && Archive::open(output).is_err()

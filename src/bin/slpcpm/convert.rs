@@ -8,9 +8,9 @@ use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 use slpcpm::{Builder, RepairFormat};
 
-use crate::extract::Records;
 use crate::input;
 use crate::output::{ClosedPipe, Output};
+use crate::region::Records;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum PairFormat {

@@ -32,6 +32,11 @@ fn describe(sample: Sample) -> Value {
     let format = match sample.format() {
         Format::Fasta => "fasta",
         Format::Fastq => "fastq",
+        Format::GenBank => "genbank",
+        Format::Embl => "embl",
+        Format::SnapGene => "snapgene",
+        Format::Gfa => "gfa",
+        Format::Gff => "gff",
         Format::Grammar => "grammar",
         _ => "raw",
     };
@@ -48,7 +53,8 @@ fn describe(sample: Sample) -> Value {
 
 pub fn run(args: &Args) -> Result<()> {
     let archive = input::archive_or_grammar(&args.archive)?;
-    let (info, samples) = (archive.info(), archive.samples().map(describe).collect::<Vec<_>>());
+    let info = archive.info();
+    let samples: Vec<_> = archive.samples().map(describe).collect();
     let bits = (8e6 * info.bytes as f64 / info.letters.max(1) as f64).round() / 1e6;
     // The letters of several giant grammars can pass 64 bits, where serde_json's numbers stop.
     let totals = [
@@ -86,7 +92,8 @@ pub fn run(args: &Args) -> Result<()> {
 
 pub fn verify(args: &VerifyArgs) -> Result<()> {
     args.archives.iter().try_for_each(|path| {
-        let (archive, label) = (input::archive(path)?, input::label(path));
+        let archive = input::archive(path)?;
+        let label = input::label(path);
         let progress = Progress::waiting("verifying");
         archive.verify().context(label.clone())?;
         drop(progress);

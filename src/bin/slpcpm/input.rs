@@ -15,7 +15,8 @@ use crate::vet::warn_of_duplicates;
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 enum Alphabet {
-    /// Nucleotide when at least 90% of a sample's letters are ACGTUN
+    /// What the file states; else nucleotide when 90% of its letters are ACGTUN, not counting
+    /// masks, gaps and IUPAC codes
     #[default]
     Auto,
     /// U is T, and both strands are searched
@@ -29,10 +30,10 @@ enum Alphabet {
 /// How files that are not archives are read.
 #[derive(clap::Args, Clone, Copy, Default)]
 pub struct Reading {
-    /// Take each file as one record of bytes, even if it is FASTA, FASTQ or .slg
+    /// Take each file as one record of bytes, even if it is a sequence file or .slg
     #[arg(long)]
     raw: bool,
-    /// What the letters of FASTA and FASTQ are
+    /// What the letters of sequence files are
     #[arg(long, value_enum, default_value_t, conflicts_with = "raw")]
     alphabet: Alphabet,
 }
@@ -92,6 +93,17 @@ fn open(path: &Path, raw: bool) -> Result<impl Read + use<>> {
 }
 
 impl Reading {
+    pub fn is_raw(self) -> bool {
+        self.raw
+    }
+
+    /// All of a small file, unpacked.
+    pub fn bytes(self, path: &Path) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        open(path, self.raw)?.read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
     pub fn sets_alphabet(self) -> bool {
         !matches!(self.alphabet, Alphabet::Auto)
     }

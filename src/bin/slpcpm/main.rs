@@ -1,5 +1,6 @@
 //! The `slpcpm` command. It uses only the library's public API.
 
+mod bases;
 mod compress;
 mod convert;
 mod decompress;
@@ -10,12 +11,18 @@ mod input;
 mod lock;
 mod manual;
 mod output;
+mod pattern_list;
 mod progress;
+mod region;
 mod search;
 mod signals;
+#[path = "../../build/spaces.rs"]
+mod spaces;
 #[path = "../../staged.rs"]
 mod staged;
 mod unpack;
+#[path = "../../archive/utf16.rs"]
+mod utf16;
 mod vet;
 
 use std::io::{self, Write};

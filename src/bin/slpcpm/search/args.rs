@@ -1,7 +1,7 @@
 //! The arguments of `slpcpm search`.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use slpcpm::{Searcher, Threshold};
@@ -10,7 +10,7 @@ use crate::input::Reading;
 
 #[derive(clap::Args)]
 #[command(
-    override_usage = "slpcpm search [OPTIONS] <PATTERN> <TEXT>...\n       slpcpm search [OPTIONS] -p <STRING> <TEXT>...",
+    override_usage = "slpcpm search [OPTIONS] <PATTERN> <TEXT>...\n       slpcpm search [OPTIONS] -p <STRING> <TEXT>...\n       slpcpm search [OPTIONS] --pattern-list <FILE> <TEXT>...",
     after_help = "\
 A start is a position from which some text is within K edits of some rotation of the pattern.
 Positions count from 0 on the forward strand, and ranges leave out their end.
@@ -21,8 +21,8 @@ Examples:
   slpcpm search -k 30 monomer.fa genome.slp --format bed --loci --plot map.svg"
 )]
 pub struct Args {
-    /// The file of patterns (unless -p is given), then the texts. Each is an archive, a .slg
-    /// grammar or any file that compress takes. Every record of the first is a pattern
+    /// The file of patterns (unless -p or --pattern-list is given), then the texts. Each is an
+    /// archive, a .slg grammar or any file that compress takes. Every record of the first is a pattern
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// The most substitutions, insertions and deletions: a number, or a percentage of each
@@ -38,6 +38,9 @@ pub struct Args {
     /// Search for this string, in place of a file of patterns; may be repeated
     #[arg(short, long, value_name = "STRING", allow_hyphen_values = true)]
     pub pattern: Vec<OsString>,
+    /// Search for each line of this file, or each row of a CSV or TSV table of names and sequences
+    #[arg(long, value_name = "FILE", conflicts_with = "pattern")]
+    pub pattern_list: Option<PathBuf>,
     /// Keep the final line end of a pattern that is a file of raw bytes
     #[arg(long)]
     pub keep_newline: bool,
@@ -51,9 +54,9 @@ pub struct Args {
     /// Allow substitutions only
     #[arg(long, help_heading = "What to find")]
     hamming: bool,
-    /// Which records are rings, so that an occurrence may pass their origin
-    #[arg(long, value_enum, default_value_t, help_heading = "What to find")]
-    pub circular_text: CircularText,
+    /// Which records are rings, so that an occurrence may pass their origin [default: none]
+    #[arg(long, value_enum, help_heading = "What to find")]
+    pub circular_text: Option<CircularText>,
 
     /// What to print
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
@@ -67,6 +70,9 @@ pub struct Args {
     /// With --format bed, give each locus, from its first start to m past its last
     #[arg(long, help_heading = "Output")]
     pub loci: bool,
+    /// With --format paf, write M for both = and X, as `paftools.js liftover` needs
+    #[arg(long, help_heading = "Output")]
+    pub cigar_m: bool,
     /// Write each hit's sequence, turned to the pattern's strand and rotation
     #[arg(long, value_name = "FILE.fa", help_heading = "Output")]
     pub sequences: Option<PathBuf>,
@@ -121,7 +127,9 @@ pub enum CircularText {
     /// No record
     #[default]
     None,
-    #[value(help = "Those whose header says circular=true or [topology=circular]")]
+    #[value(
+        help = "Those that their file or an assembler's mark, such as circular=true, calls circular"
+    )]
     Tagged,
     /// Every record
     All,
@@ -148,6 +156,11 @@ enum Algorithm {
 }
 
 impl Args {
+    /// Every file that is read.
+    pub fn inputs(&self) -> Vec<&Path> {
+        self.files.iter().chain(&self.pattern_list).map(PathBuf::as_path).collect()
+    }
+
     pub fn searcher(&self) -> Searcher {
         Searcher::within(self.k)
             .linear(self.linear)
@@ -157,7 +170,7 @@ impl Args {
                 Strand::Forward => slpcpm::Strands::Forward,
                 Strand::Reverse => slpcpm::Strands::Reverse,
             })
-            .circular_text(match self.circular_text {
+            .circular_text(match self.circular_text.unwrap_or_default() {
                 CircularText::None => slpcpm::CircularText::None,
                 CircularText::Tagged => slpcpm::CircularText::Tagged,
                 CircularText::All => slpcpm::CircularText::All,

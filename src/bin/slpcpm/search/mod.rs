@@ -1,8 +1,12 @@
 //! `slpcpm search`.
 
+mod advice;
 mod args;
 mod inputs;
+mod marks;
+mod names;
 mod parallel;
+mod patterns;
 mod plot;
 mod rows;
 
@@ -19,12 +23,14 @@ use crate::progress::Progress;
 use crate::{identity, input};
 pub use args::Args;
 use args::Format;
+use names::Names;
 use plot::Plot;
 use rows::Rows;
 
 /// Where the results go.
 struct Report<'a> {
     args: &'a Args,
+    names: Names<'a>,
     stdout: Output,
     sequences: Option<Output>,
     plot: Option<(Plot, Output)>,
@@ -51,7 +57,7 @@ impl Report<'_> {
 
     /// Reports one pattern in one archive.
     fn matches(&mut self, rows: &Rows, archive: usize, matches: &Matches) -> Result<()> {
-        let Args { format, count, loci, .. } = *self.args;
+        let Args { format, count, .. } = *self.args;
         let prints_hits = !count && !matches!(format, Format::Chains | Format::Positions);
         if !count && !prints_hits {
             let name = rows.name;
@@ -68,10 +74,14 @@ impl Report<'_> {
         }
         for hit in parallel::hits(matches) {
             if prints_hits {
-                self.print(|out| rows.hit(out, &hit, format, loci))?;
+                if matches!(format, Format::Bed | Format::Paf) {
+                    self.names.check_row(hit.record);
+                }
+                let args = self.args;
+                self.print(|out| rows.hit(out, &hit, args))?;
             }
             if let Some(sequences) = &mut self.sequences {
-                sequences.offer(|out| write_sequence(out, rows.name, &hit))?;
+                sequences.offer(|out| write_sequence(out, &mut self.names, rows.name, &hit))?;
             }
             self.plot.iter_mut().for_each(|(plot, _)| plot.add(archive, rows.name, &hit));
             if !prints_hits && !self.has_files() {
@@ -82,25 +92,16 @@ impl Report<'_> {
     }
 }
 
-fn write_sequence(out: &mut Writer, pattern: &[u8], hit: &Hit) -> Result<()> {
-    let (record, sample) = (cell(hit.record.name()), cell(hit.record.sample().name().as_bytes()));
-    let place = format!(
-        ":{}-{}({}) edits={} rotation={}",
-        hit.start, hit.end, hit.strand, hit.edits, hit.rotation
-    );
-    out.write_all(
-        &[
-            b">",
-            &record[..],
-            place.as_bytes(),
-            b" sample=",
-            &sample,
-            b" pattern=",
-            &cell(pattern),
-            b"\n",
-        ]
-        .concat(),
-    )?;
+fn write_sequence(out: &mut Writer, names: &mut Names, pattern: &[u8], hit: &Hit) -> Result<()> {
+    let mut id = cell(hit.record.name());
+    write!(id, ":{}-{}({})", hit.start, hit.end, hit.strand)?;
+    out.write_all(b">")?;
+    out.write_all(&names.unique(hit.record, id))?;
+    write!(out, " edits={} rotation={} sample=", hit.edits, hit.rotation)?;
+    out.write_all(&cell(hit.record.sample().name().as_bytes()))?;
+    out.write_all(b" pattern=")?;
+    out.write_all(&cell(pattern))?;
+    writeln!(out)?;
     let mut lines = Wrapped::new(out);
     lines.write_all(&hit.sequence().context("--sequences")?)?;
     Ok(lines.finish()?)
@@ -134,6 +135,9 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     if args.loci && args.format != Format::Bed {
         bail!("--loci goes with --format bed; --format hits gives each locus already");
     }
+    if args.cigar_m && args.format != Format::Paf {
+        bail!("--cigar-m goes with --format paf");
+    }
     if let (Some(plot), Some(sequences)) = (&args.plot, &args.sequences)
         && identity::resolved(plot) == identity::resolved(sequences)
     {
@@ -147,14 +151,15 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         args.searcher().progress(move |done| _ = running.lock().map(|bar| bar.set_fraction(done)));
 
     let create = |path: &Option<PathBuf>| {
-        path.as_deref().map(|path| Output::apart_from(path, args.force, &args.files)).transpose()
+        path.as_deref().map(|path| Output::apart_from(path, args.force, &args.inputs())).transpose()
     };
     let sequences = create(&args.sequences)?;
     let plot_file = create(&args.plot)?;
     let (patterns, texts) = inputs::load(args)?;
     let longest = patterns.patterns.iter().map(|pattern| pattern.len()).max().unwrap_or(0);
     let plot = plot_file.map(|file| (Plot::new(args.k, longest), file));
-    let mut report = Report { args, stdout: Output::stdout(), sequences, plot };
+    let names = Names::new(&texts, patterns.names.len());
+    let mut report = Report { args, names, stdout: Output::stdout(), sequences, plot };
     let json_counts = args.count && args.format == Format::Json;
     let mut header = match args.format {
         _ if args.count && !json_counts => "#pattern\tcount\n",

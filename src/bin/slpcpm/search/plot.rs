@@ -5,6 +5,8 @@ use std::io::{self, Write};
 
 use slpcpm::{Hit, Strand, Threshold};
 
+use super::marks::{Mark, Marks};
+
 const WIDTH: f64 = 1100.0;
 const LEFT: f64 = 300.0;
 const TRACK: f64 = WIDTH - LEFT - 30.0;
@@ -15,19 +17,11 @@ const ROWS_PER_RULER: usize = 40;
 const COLOURS: [[f64; 3]; 4] =
     [[68.0, 1.0, 84.0], [49.0, 104.0, 142.0], [53.0, 183.0, 121.0], [230.0, 200.0, 30.0]];
 
-struct Mark {
-    start: u64,
-    end: u64,
-    edits: u64,
-    strand: Strand,
-    tooltip: String,
-}
-
 struct Track {
     label: String,
     sample: String,
     len: u64,
-    marks: Vec<Mark>,
+    marks: Marks,
 }
 
 pub struct Plot {
@@ -70,12 +64,12 @@ impl Plot {
     }
 
     pub fn add(&mut self, archive: usize, pattern: &[u8], hit: &Hit) {
-        let (record, locus) = (hit.record, hit.locus);
+        let Hit { record, locus, .. } = *hit;
         let track = self.tracks.entry((archive, record.index())).or_insert_with(|| Track {
             label: String::from_utf8_lossy(record.name()).into_owned(),
             sample: record.sample().name().into(),
             len: record.len(),
-            marks: Vec::new(),
+            marks: Marks::new(record.len(), TRACK as u64),
         });
         let tooltip = format!(
             "{}: {}-{} ({}), {} edits, rotation {}, {:.2} copies",
@@ -90,19 +84,21 @@ impl Plot {
         let parts =
             [(locus.start, locus.end.min(track.len)), (0, locus.end.saturating_sub(track.len))];
         for (start, end) in parts.into_iter().filter(|(start, end)| start < end) {
-            track.marks.push(Mark {
+            track.marks.add(Mark {
                 start,
                 end,
                 edits: hit.edits,
                 strand: hit.strand,
-                tooltip: tooltip.clone(),
+                loci: 1,
+                best: tooltip.clone(),
             });
         }
     }
 
     fn colour(&self, edits: u64) -> String {
         let place = edits as f64 / self.k.max(1) as f64 * 3.0;
-        let (low, part) = ((place as usize).min(2), place - place.floor().min(2.0));
+        let low = (place as usize).min(2);
+        let part = place - low as f64;
         let [r, g, b] =
             [0, 1, 2].map(|c| (COLOURS[low][c] * (1.0 - part) + COLOURS[low + 1][c] * part) as u8);
         format!("#{r:02x}{g:02x}{b:02x}")
@@ -132,7 +128,8 @@ impl Plot {
         let mut shown: Vec<u64> = (0..=4).map(|quarter| self.k * quarter / 4).collect();
         shown.dedup();
         for (x, edits) in (200..).step_by(66).zip(shown) {
-            let (colour, label_x) = (self.colour(edits), x + 20);
+            let colour = self.colour(edits);
+            let label_x = x + 20;
             writeln!(
                 out,
                 r#"<rect x="{x}" y="43" width="16" height="14" fill="{colour}"/><text x="{label_x}" y="54">{edits}</text>"#
@@ -160,7 +157,8 @@ impl Plot {
             .find(|step| longest / step <= 10)
             .unwrap_or(10 * decade);
         for tick in (0..=longest / step).map(|tick| tick * step) {
-            let (x, label) = (LEFT + TRACK * tick as f64 / longest as f64, tick_label(tick, step));
+            let x = LEFT + TRACK * tick as f64 / longest as f64;
+            let label = tick_label(tick, step);
             writeln!(
                 out,
                 r##"<path d="M{x:.1} {}v{depth}" stroke="#e6e6e6"/><text x="{x:.1}" y="{y}" text-anchor="middle" fill="#555">{label}</text>"##,
@@ -172,8 +170,8 @@ impl Plot {
 
     /// `subject` names the patterns, and `records` counts all that were searched.
     pub fn write(mut self, out: &mut impl Write, subject: &str, records: usize) -> io::Result<()> {
-        let (count, longest) =
-            (self.tracks.len(), self.tracks.values().map(|track| track.len).max().unwrap_or(1));
+        let count = self.tracks.len();
+        let longest = self.tracks.values().map(|track| track.len).max().unwrap_or(1);
         let row = (240.0 / count.max(1) as f64).clamp(15.0, 48.0).round();
         let section = 26.0 + row * ROWS_PER_RULER as f64;
         let line_of = |index: usize| {
@@ -199,7 +197,7 @@ impl Plot {
         let tracks: Vec<Track> = std::mem::take(&mut self.tracks).into_values().collect();
         let several_samples = tracks.iter().any(|track| track.sample != tracks[0].sample);
         let x_of = |at: u64| LEFT + TRACK * at as f64 / longest as f64;
-        for (index, Track { label, sample, len, mut marks }) in tracks.into_iter().enumerate() {
+        for (index, Track { label, sample, len, marks }) in tracks.into_iter().enumerate() {
             let line = line_of(index);
             if index % ROWS_PER_RULER == 0 {
                 Self::ruler(
@@ -214,8 +212,8 @@ impl Plot {
             } else {
                 shortened(&label, 40)
             };
-            let (shown, full) =
-                (escaped(&shown), escaped(&format!("{sample}: {label}, {len} letters")));
+            let shown = escaped(&shown);
+            let full = escaped(&format!("{sample}: {label}, {len} letters"));
             writeln!(
                 out,
                 r#"<text x="{}" y="{}" text-anchor="end">{shown}<title>{full}</title></text>"#,
@@ -223,10 +221,10 @@ impl Plot {
                 line + 4.0
             )?;
             writeln!(out, r##"<path d="M{LEFT} {line}H{:.1}" stroke="#999"/>"##, x_of(len))?;
-            // Better loci are drawn last, on top; and a short one wide enough to see.
-            marks.sort_by_key(|mark| std::cmp::Reverse(mark.edits));
-            for mark in marks {
-                let (from, to) = (x_of(mark.start), x_of(mark.end));
+            for mark in marks.at_scale(longest) {
+                let from = x_of(mark.start);
+                let to = x_of(mark.end);
+                // A short locus is drawn wide enough to see.
                 let spare = (6.0 - (to - from)).max(0.0) / 2.0;
                 Self::arrow(
                     out,
@@ -239,7 +237,7 @@ impl Plot {
                     out,
                     r#" fill="{}"><title>{}</title></path>"#,
                     self.colour(mark.edits),
-                    escaped(&mark.tooltip)
+                    escaped(&mark.tooltip())
                 )?;
             }
         }

@@ -5,8 +5,15 @@ use std::io::{self, Write};
 use serde_json::json;
 use slpcpm::{Hit, Record, Strand, Track};
 
-use super::args::Format;
+use super::args::{Args, Format};
 use crate::output::cell;
+
+/// BED's limit on a name.
+const LONGEST_BED_NAME: usize = 255;
+
+/// Tags by which paftools.js knows a primary alignment: `liftover` and `call` read its type, and
+/// `stat` looks for the score of a second-best chain.
+const PAF_PRIMARY: &str = "tp:A:P\ts2:i:0";
 
 /// The header line. PAF and JSON have no way to hold one.
 pub fn header(format: Format) -> &'static str {
@@ -42,7 +49,8 @@ pub fn starts<const N: usize>(
     track: Track,
     items: impl Iterator<Item = [u64; N]>,
 ) -> io::Result<()> {
-    let (prefix, mut rows) = (prefix(pattern, track.record(), track.strand()), Vec::new());
+    let prefix = prefix(pattern, track.record(), track.strand());
+    let mut rows = Vec::new();
     for item in items {
         rows.extend_from_slice(&prefix);
         numbers(&mut rows, &item);
@@ -55,6 +63,33 @@ pub fn starts<const N: usize>(
     out.write_all(&rows)
 }
 
+/// A longer name is cut, and ends in a checksum of the whole so that it stays distinct.
+fn bed_name(name: &[u8]) -> Vec<u8> {
+    let mut name = cell(name);
+    if name.len() > LONGEST_BED_NAME {
+        let ending = format!("~{:08x}", crc32fast::hash(&name));
+        let continues_character = |byte: u8| byte & 0xC0 == 0x80;
+        let cut = (0..=LONGEST_BED_NAME - ending.len()).rfind(|&at| !continues_character(name[at]));
+        name.truncate(cut.unwrap_or(0));
+        name.extend(ending.bytes());
+    }
+    name
+}
+
+/// A CIGAR with `M` for each stretch of `=` and `X`.
+fn with_m(cigar: &str) -> String {
+    let mut merged = String::new();
+    for part in cigar.split_inclusive(['I', 'D']) {
+        let (aligned, gap) = part.split_at(part.rfind(['=', 'X']).map_or(0, |at| at + 1));
+        if !aligned.is_empty() {
+            let runs = aligned.split(['=', 'X']).filter_map(|len| len.parse::<u64>().ok());
+            merged += &format!("{}M", runs.sum::<u64>());
+        }
+        merged += gap;
+    }
+    merged
+}
+
 /// Writes the hits of one pattern.
 pub struct Rows<'a> {
     pub name: &'a [u8],
@@ -62,16 +97,10 @@ pub struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    pub fn hit(
-        &self,
-        out: &mut impl Write,
-        hit: &Hit,
-        format: Format,
-        whole_locus: bool,
-    ) -> io::Result<()> {
-        match format {
-            Format::Bed => self.bed(out, hit, whole_locus),
-            Format::Paf => self.paf(out, hit),
+    pub fn hit(&self, out: &mut impl Write, hit: &Hit, args: &Args) -> io::Result<()> {
+        match args.format {
+            Format::Bed => self.bed(out, hit, args.loci),
+            Format::Paf => self.paf(out, hit, args.cigar_m),
             Format::Json => self.json(out, hit),
             _ => {
                 let mut row = prefix(self.name, hit.record, hit.strand);
@@ -96,20 +125,22 @@ impl Rows<'_> {
         {
             out.write_all(&cell(hit.record.name()))?;
             write!(out, "\t{}\t{}\t", part.start, part.end)?;
-            out.write_all(&cell(self.name))?;
+            out.write_all(&bed_name(self.name))?;
             writeln!(out, "\t{}\t{}", hit.edits.min(1000), hit.strand)?;
         }
         Ok(())
     }
 
-    fn paf(&self, out: &mut impl Write, hit: &Hit) -> io::Result<()> {
+    fn paf(&self, out: &mut impl Write, hit: &Hit, cigar_m: bool) -> io::Result<()> {
         // A segment of insertions or deletions alone aligns nothing.
         for segment in hit
             .segments()
             .iter()
             .filter(|segment| !segment.pattern.is_empty() && !segment.text.is_empty())
         {
-            let (mut row, columns) = (cell(self.name), segment.matches + segment.edits);
+            let mut row = cell(self.name);
+            let columns = segment.matches + segment.edits;
+            let cigar = if cigar_m { &with_m(&segment.cigar) } else { &segment.cigar };
             numbers(&mut row, &[self.pattern_len, segment.pattern.start, segment.pattern.end]);
             write!(row, "\t{}\t", hit.strand)?;
             row.extend(cell(hit.record.name()));
@@ -128,10 +159,10 @@ impl Rows<'_> {
             write!(
                 out,
                 "\tNM:i:{}\tcg:Z:{}\tro:i:{}\ths:i:{}\tsn:Z:",
-                segment.edits, segment.cigar, hit.rotation, hit.start
+                segment.edits, cigar, hit.rotation, hit.start
             )?;
             out.write_all(&cell(hit.record.sample().name().as_bytes()))?;
-            writeln!(out)?;
+            writeln!(out, "\t{PAF_PRIMARY}")?;
         }
         Ok(())
     }

@@ -1,0 +1,67 @@
+//! Bases as people type or paste them, with no FASTA header.
+
+use std::borrow::Cow;
+
+use crate::spaces::odd_space_len;
+use crate::utf16::ByteOrder;
+
+const BASES: &[u8] = b"ACGTUN";
+const CODES: &[u8] = b"RYKMSWBDHV";
+
+pub fn is_iupac(letter: u8) -> bool {
+    let upper = letter.to_ascii_uppercase();
+    BASES.contains(&upper) || CODES.contains(&upper)
+}
+
+/// Whether the letters are DNA or RNA: at least 90% ACGTUN or, as in a degenerate primer, all IUPAC
+/// codes and over half ACGTUN.
+pub fn is_dna(letters: &[u8]) -> bool {
+    let bases =
+        letters.iter().filter(|letter| BASES.contains(&letter.to_ascii_uppercase())).count();
+    let degenerate = || 2 * bases > letters.len() && letters.iter().all(|&letter| is_iupac(letter));
+    bases > 0 && (10 * bases >= 9 * letters.len() || degenerate())
+}
+
+/// A text file's content in UTF-8, if it was UTF-16.
+pub fn decoded(file: &[u8]) -> Cow<'_, [u8]> {
+    match ByteOrder::of(file).and_then(|order| order.decode(file)) {
+        Some(text) => text.into_bytes().into(),
+        None => file.into(),
+    }
+}
+
+/// The letters of `text`, without line ends, spaces of any kind, and the digits that begin a word.
+pub fn without_layout(mut text: &[u8]) -> Vec<u8> {
+    let mut letters = Vec::new();
+    let mut begins_word = true;
+    while let Some(&byte) = text.first() {
+        let is_layout = byte.is_ascii_whitespace() || begins_word && byte.is_ascii_digit();
+        let layout_len = if is_layout { 1 } else { odd_space_len(text) };
+        begins_word = layout_len > 0;
+        if layout_len == 0 {
+            letters.push(byte);
+        }
+        text = &text[layout_len.max(1)..];
+    }
+    letters
+}
+
+/// The number of sequences that the lines of `text` could be. Numbered lines are one sequence.
+pub fn possible_sequences(text: &[u8]) -> usize {
+    let mut lines = 0;
+    let mut before = 0;
+    let mut numbered = true;
+    for line in text.split(|&byte| byte == b'\n' || byte == b'\r') {
+        let letters = without_layout(line).len();
+        if letters == 0 {
+            continue;
+        }
+        // GenBank numbers a line's first letter, and EMBL its last.
+        let positions = [before + 1, before + letters].map(|position| position.to_string());
+        let mut numbers = line.split(|byte| !byte.is_ascii_digit());
+        numbered &= numbers.any(|number| positions.iter().any(|at| at.as_bytes() == number));
+        lines += 1;
+        before += letters;
+    }
+    if numbered { lines.min(1) } else { lines }
+}

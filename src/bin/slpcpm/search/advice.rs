@@ -1,0 +1,119 @@
+//! Points out the usual slips in a search.
+
+use slpcpm::Pattern;
+
+use super::args::{Args, CircularText, Format, Strand};
+use super::inputs::{Text, has_nucleotides, records};
+use super::patterns::Patterns;
+use crate::{bases, input, vet, warn};
+
+pub fn give(args: &Args, patterns: &Patterns, texts: &[Text]) {
+    on_lengths(args, patterns, texts);
+    on_letters(args, patterns, texts);
+    on_rings(args, texts);
+    on_options(args, texts);
+}
+
+fn on_lengths(args: &Args, patterns: &Patterns, texts: &[Text]) {
+    let lengths = patterns.patterns.iter().map(Pattern::len);
+    let (shortest, m) = lengths.clone().enumerate().min_by_key(|&(_, m)| m).unwrap_or_default();
+    let k = args.k.edits_for(m);
+    let longest = records(texts).map(|record| record.len()).max().unwrap_or(0);
+
+    // An empty text has had its own warning.
+    if longest > 0
+        && lengths.max().is_some_and(|m| m > longest + args.k.edits_for(m))
+        && (m > longest + k || texts[0].1.records().len() < patterns.names.len())
+    {
+        let has_pattern_file = args.pattern.is_empty() && args.pattern_list.is_none();
+        let swapped = if has_pattern_file { "; are PATTERN and TEXT swapped?" } else { "" };
+        warn(format_args!(
+            "a pattern is longer than every record of the text, so it cannot occur{swapped}"
+        ));
+    }
+    if k >= m {
+        warn(format_args!(
+            "k = {k} is not below the {m} letters of {}, so every position matches",
+            patterns.shown_name(shortest)
+        ));
+    } else if has_nucleotides(texts) && 5 * k >= 2 * m {
+        warn(format_args!(
+            "k = {k} is so large for the {m} bases of {} that unrelated DNA matches too",
+            patterns.shown_name(shortest)
+        ));
+    }
+}
+
+fn on_letters(args: &Args, patterns: &Patterns, texts: &[Text]) {
+    if patterns.looks.iter().any(|looks| looks.is_dna) {
+        for (path, archive) in texts {
+            vet::warn_unless_nucleotide(archive, path, args.reading);
+        }
+    }
+    if !has_nucleotides(texts) {
+        return;
+    }
+    let odd_letters = || {
+        patterns
+            .looks
+            .iter()
+            .enumerate()
+            .filter_map(|(index, looks)| Some((index, looks.odd_letter?)))
+    };
+    let code = odd_letters().find(|&(_, letter)| bases::is_iupac(letter));
+    let non_base = odd_letters().find(|&(_, letter)| !bases::is_iupac(letter));
+    for (kind, found) in [("the IUPAC code", code), ("the non-base", non_base)] {
+        if let Some((index, letter)) = found {
+            warn(format_args!(
+                "pattern {} holds {kind} `{}`, which matches only itself and is no wildcard",
+                patterns.shown_name(index),
+                letter.escape_ascii()
+            ));
+        }
+    }
+    if let Some(index) = patterns.looks.iter().position(|looks| looks.has_lines) {
+        warn(format_args!(
+            "pattern {} has several lines; for a list or a table of patterns, use --pattern-list",
+            patterns.shown_name(index)
+        ));
+    }
+}
+
+fn on_rings(args: &Args, texts: &[Text]) {
+    let first_ring =
+        || records(texts).find(|&record| slpcpm::CircularText::Tagged.applies_to(record));
+    match args.circular_text {
+        Some(CircularText::Tagged) if first_ring().is_none() => warn(
+            "no header says that its record is circular; --circular-text all takes every record as a ring",
+        ),
+        Some(_) => {}
+        None => {
+            if let Some(ring) = first_ring() {
+                warn(format_args!(
+                    "records such as {} are marked circular, but are searched as linear; \
+                     --circular-text tagged lets a match pass their origin",
+                    String::from_utf8_lossy(ring.name())
+                ));
+            }
+        }
+    }
+}
+
+fn on_options(args: &Args, texts: &[Text]) {
+    if args.reading.sets_alphabet()
+        && texts.iter().all(|(path, _)| input::has_extension(path, &["slp"]))
+    {
+        warn("--alphabet has no effect on an archive, whose alphabet was set by compress");
+    }
+    match args.format {
+        Format::Chains | Format::Positions => {}
+        _ if args.first => warn("--first prints a row of positions, whatever the --format"),
+        format if args.count && format != Format::Json => {
+            warn("--count prints its own table, or JSON")
+        }
+        _ => {}
+    }
+    if args.strand == Strand::Reverse && !has_nucleotides(texts) {
+        warn("only nucleotide samples have a reverse strand, so nothing is searched");
+    }
+}

@@ -1,0 +1,184 @@
+//! The patterns of a search, from `-p`, a file or a list.
+
+use std::collections::HashSet;
+use std::ffi::OsString;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use slpcpm::{Format, Pattern, Record};
+
+use super::args::Args;
+use crate::vet::{and_more, vet};
+use crate::{bases, input, pattern_list, warn};
+
+/// Only this much of a pattern is looked at for advice.
+const INSPECTED: u64 = 1 << 20;
+/// Of a grammar, which is slower to expand and seldom mistyped, less.
+const INSPECTED_OF_GRAMMAR: u64 = 1 << 8;
+
+#[derive(Default)]
+pub struct Patterns {
+    pub names: Vec<Vec<u8>>,
+    pub patterns: Vec<Pattern>,
+    pub looks: Vec<Looks>,
+}
+
+/// What a pattern's letters suggest.
+pub struct Looks {
+    pub is_dna: bool,
+    /// Its first letter that is not a base.
+    pub odd_letter: Option<u8>,
+    pub has_lines: bool,
+    /// For DNA that came with no header: the text that it came as.
+    bare: Option<Vec<u8>>,
+}
+
+impl Looks {
+    fn of(letters: &[u8]) -> Self {
+        Self {
+            is_dna: bases::is_dna(letters),
+            odd_letter: letters.iter().copied().find(|letter| !b"ACGTUacgtu".contains(letter)),
+            has_lines: letters.iter().any(|byte| b"\n\r".contains(byte)),
+            bare: None,
+        }
+    }
+}
+
+/// The text of bare DNA, which is perhaps UTF-16 and has spaces or line numbers.
+fn bare_dna(bytes: &[u8]) -> Option<Vec<u8>> {
+    let text = bases::decoded(bytes);
+    let letters = bases::without_layout(&text);
+    let is_bare = bases::is_dna(&letters) && letters.iter().all(u8::is_ascii_alphabetic);
+    is_bare.then(|| text.into())
+}
+
+impl Patterns {
+    /// The pattern's name, short enough for a message.
+    pub fn shown_name(&self, index: usize) -> String {
+        String::from_utf8_lossy(&self.names[index]).chars().take(60).collect()
+    }
+
+    fn push(&mut self, name: &[u8], pattern: Pattern, letters: &[u8], bare: Option<Vec<u8>>) {
+        let mut looks = Looks::of(&letters[..letters.len().min(pattern.len() as usize)]);
+        looks.is_dna |= bare.is_some();
+        looks.bare = bare;
+        self.looks.push(looks);
+        self.names.push(name.into());
+        self.patterns.push(pattern);
+    }
+
+    pub fn typed(strings: &[OsString]) -> Result<Self> {
+        let mut patterns = Self::default();
+        for typed in strings {
+            if Path::new(typed).extension().is_some() && Path::new(typed).is_file() {
+                warn(format_args!(
+                    "-p searches for the letters `{}`; to read that file, leave out -p",
+                    typed.display()
+                ));
+            }
+            let letters = typed.as_encoded_bytes();
+            patterns.push(
+                letters,
+                Pattern::new(letters).context("-p")?,
+                letters,
+                bare_dna(letters),
+            );
+        }
+        Ok(patterns)
+    }
+
+    pub fn listed(args: &Args, path: &Path) -> Result<Self> {
+        let label = input::label(path);
+        let list = args
+            .reading
+            .bytes(path)
+            .and_then(|file| pattern_list::parse(&file, args.reading.is_raw()))
+            .context(label.clone())?;
+        if let [first, others @ ..] = &list.skipped[..] {
+            let more = and_more(others.len());
+            warn(format_args!("{label}: skipped for want of a sequence: line {first}{more}"));
+        }
+        let mut seen = HashSet::new();
+        if let Some(twice) = list.patterns.iter().find(|listed| !seen.insert(&listed.name)) {
+            let name = String::from_utf8_lossy(&twice.name);
+            warn(format_args!("{label}: duplicate pattern name `{name}`"));
+        }
+        let mut patterns = Self::default();
+        for listed in &list.patterns {
+            patterns.push(&listed.name, Pattern::new(&listed.letters)?, &listed.letters, None);
+        }
+        patterns.unless_empty(path)
+    }
+
+    /// Every record of a file.
+    pub fn read(args: &Args, path: &Path) -> Result<Self> {
+        let label = input::label(path);
+        if !input::is_stdin(path)
+            && !path.exists()
+            && label.bytes().all(|byte| byte.is_ascii_alphabetic())
+        {
+            bail!("{label}: no such file; to search for these letters, write -p {label}");
+        }
+        let archive = args.reading.load(path, &input::sample_name(path))?;
+        let mut patterns = Self::default();
+        for sample in archive.samples() {
+            let is_raw = sample.format() == Format::Raw;
+            let mut bare = None;
+            if is_raw && !args.reading.is_raw() && !args.keep_newline {
+                let record = sample.records().next().expect("raw bytes are one record");
+                bare = bare_dna(&record.extract(0..record.len()).context(label.clone())?);
+            }
+            // Bare bases make a fine pattern, though they are a doubtful text.
+            if !is_raw || !sample.is_searchable() && bare.is_none() {
+                vet(sample, path)?;
+            }
+            for record in sample.records() {
+                let trim = is_raw && !args.keep_newline;
+                patterns.push_record(record, trim, bare.take()).with_context(|| {
+                    match record.name() {
+                        own if own == sample.name().as_bytes() => label.clone(),
+                        own => format!("{label}: record {}", String::from_utf8_lossy(own)),
+                    }
+                })?;
+            }
+        }
+        patterns.unless_empty(path)
+    }
+
+    fn push_record(&mut self, record: Record, trim: bool, bare: Option<Vec<u8>>) -> Result<()> {
+        let mut pattern = Pattern::from_record(record)?;
+        if trim {
+            pattern = pattern.without_line_end()?;
+        }
+        let is_grammar = record.sample().format() == Format::Grammar;
+        let inspected = if is_grammar { INSPECTED_OF_GRAMMAR } else { INSPECTED };
+        self.push(record.name(), pattern, &record.extract(0..record.len().min(inspected))?, bare);
+        Ok(())
+    }
+
+    fn unless_empty(self, path: &Path) -> Result<Self> {
+        if self.names.is_empty() {
+            bail!("{}: holds no pattern", input::label(path));
+        }
+        Ok(self)
+    }
+
+    /// Takes the layout out of bare DNA, for a search of nucleotides, which have none.
+    pub fn drop_layout(&mut self) -> Result<()> {
+        for index in 0..self.patterns.len() {
+            let Some(text) = self.looks[index].bare.take() else { continue };
+            let lines = bases::possible_sequences(&text);
+            if lines > 1 {
+                warn(format_args!(
+                    "{}: its {lines} lines of bases are ambiguous, and are joined into one pattern. \
+                     For one pattern a line, use --pattern-list; for one in all, add a FASTA header",
+                    self.shown_name(index).escape_debug()
+                ));
+            }
+            let letters = bases::without_layout(&text);
+            self.looks[index] = Looks::of(&letters);
+            self.patterns[index] = Pattern::new(letters)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,52 @@
+//! The FASTA part of GFF3.
+
+use ahash::AHashSet;
+
+use super::{Document, Entry};
+use crate::build::lines::{fields, lines, words};
+
+const COLUMNS: usize = 9;
+
+/// Whether the file declares itself GFF, or has a feature and then a FASTA part.
+pub(in crate::build) fn begins(head: &[u8]) -> bool {
+    let is_feature = |text| fields(text).count() == COLUMNS;
+    let first_content = lines(head).find(|line| !line.text.starts_with(b"#"));
+    let mut comments = lines(head).take_while(|line| line.text.starts_with(b"#"));
+    comments.any(|line| line.text.starts_with(b"##gff-version") || line.text == b"##FASTA")
+        || first_content.is_some_and(|line| is_feature(line.text))
+            && lines(head).any(|line| line.text == b"##FASTA")
+}
+
+/// The sequence that a feature line calls circular, if it does.
+fn ring(feature: &[u8]) -> Option<&[u8]> {
+    let mut attributes = fields(feature).nth(COLUMNS - 1)?.split(|&byte| byte == b';');
+    let is_circular =
+        attributes.any(|pair| pair.trim_ascii().eq_ignore_ascii_case(b"Is_circular=true"));
+    fields(feature).next().filter(|_| is_circular)
+}
+
+pub(super) fn read(file: &[u8]) -> Document {
+    let mut document = Document::default();
+    let mut rings = AHashSet::new();
+    let mut in_fasta = false;
+    for line in lines(file) {
+        match (line.text, document.entries.last_mut()) {
+            // The first header begins the FASTA part even without `##FASTA`.
+            ([b'>', header @ ..], _) => {
+                in_fasta = true;
+                let header = header.trim_ascii_start();
+                let name = words(header).next().unwrap_or_default();
+                let description = header[name.len()..].into();
+                document.entries.push(Entry { name: name.into(), description, ..Entry::default() });
+            }
+            // Files that were concatenated go back to features.
+            ([b'#' | b';', ..], _) => in_fasta &= !line.text.starts_with(b"##gff-version"),
+            (_, Some(entry)) if in_fasta => entry.sequence.push(line.range()),
+            (feature, _) => rings.extend(ring(feature)),
+        }
+    }
+    for entry in &mut document.entries {
+        entry.circular = rings.contains(&entry.name[..]);
+    }
+    document
+}

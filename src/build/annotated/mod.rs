@@ -1,0 +1,166 @@
+//! Formats that hold annotation around their sequence: GenBank, EMBL, SnapGene, GFA and GFF3.
+//!
+//! A record's name or topology may come after its letters, so these files are read whole. Each
+//! reader only says *where* the letters are, which the usual parsers do not tell; all else is then
+//! kept as layout.
+
+pub(super) mod flat_file;
+pub(super) mod gfa;
+pub(super) mod gff;
+pub(super) mod snapgene;
+
+use std::ops::Range;
+use std::path::Path;
+
+use super::census::Census;
+use super::lines::words;
+use super::splitter::Splitter;
+use super::store::Batch;
+use crate::archive::{Alphabet, Format};
+
+/// One record of a file.
+#[derive(Default)]
+pub(super) struct Entry {
+    /// Empty if the file gives none.
+    name: Vec<u8>,
+    description: Vec<u8>,
+    circular: bool,
+    /// Where its sequence lies, in order. Spaces and line numbers may be among it.
+    sequence: Vec<Range<usize>>,
+}
+
+/// What a reader found in a file. The entries' sequences follow each other without overlap.
+#[derive(Default)]
+pub(super) struct Document {
+    entries: Vec<Entry>,
+    /// The alphabet, if the file states one.
+    pub(super) alphabet: Option<Alphabet>,
+    pub(super) warning: Option<String>,
+}
+
+/// Why a file cannot be read as its format.
+pub(super) type Fault = String;
+
+impl Entry {
+    /// A FASTA header that says what the file does.
+    fn header(&self) -> Vec<u8> {
+        let mut parts = vec![&self.name[..]];
+        parts.extend(words(&self.description));
+        if self.circular {
+            parts.push(b"[topology=circular]");
+        }
+        parts.join(&b' ')
+    }
+}
+
+/// A file's name without its folders and endings.
+fn stem(sample: &str) -> &[u8] {
+    const PACKED: [&str; 5] = ["gz", "bgz", "zst", "zstd", "xz"];
+
+    let mut path = Path::new(sample);
+    if path.extension().is_some_and(|ending| PACKED.iter().any(|packed| ending == *packed)) {
+        path = Path::new(path.file_stem().unwrap_or_default());
+    }
+    path.file_stem().unwrap_or_default().as_encoded_bytes()
+}
+
+impl Document {
+    /// Reads a file of the sample called `sample`.
+    pub(super) fn read(format: Format, file: &[u8], sample: &str) -> Result<Self, Fault> {
+        let mut document = match format {
+            Format::SnapGene => snapgene::read(file)?,
+            Format::Gfa => gfa::read(file)?,
+            Format::Gff => gff::read(file),
+            _ => flat_file::read(format, file)?,
+        };
+        document.name_entries(sample);
+        document.warn_of_empty_entries();
+        Ok(document)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// Makes every name one word. Records with none take the file's, numbered from the second on.
+    fn name_entries(&mut self, sample: &str) {
+        let one_word = |name: &[u8]| words(name).collect::<Vec<_>>().join(&b'_');
+        let mut unnamed = 0;
+        for entry in &mut self.entries {
+            entry.name = one_word(&entry.name);
+            if entry.name.is_empty() {
+                unnamed += 1;
+                entry.name = one_word(stem(sample));
+                if unnamed > 1 || entry.name.is_empty() {
+                    entry.name.extend(format!("_{unnamed}").bytes());
+                }
+            }
+        }
+    }
+
+    fn warn_of_empty_entries(&mut self) {
+        let mut empty = self.entries.iter().filter(|entry| entry.sequence.is_empty());
+        let Some(first) = empty.next() else { return };
+        let name = String::from_utf8_lossy(&first.name);
+        let message = match empty.count() {
+            0 => format!("record {name} has no letters in this file"),
+            more => format!("record {name} and {more} more have no letters in this file"),
+        };
+        self.warning = Some(match self.warning.take() {
+            Some(other) => format!("{other}; {message}"),
+            None => message,
+        });
+    }
+
+    pub(super) fn census(&self, file: &[u8]) -> Census {
+        let mut census = Census::default();
+        for range in self.entries.iter().flat_map(|entry| &entry.sequence) {
+            census.add(&file[range.clone()]);
+        }
+        census
+    }
+}
+
+/// Gives a document to a splitter, one batch at a time.
+pub(super) struct Feeder<'a> {
+    file: &'a [u8],
+    /// The bytes before this have been given.
+    at: usize,
+    entries: std::slice::Iter<'a, Entry>,
+    /// What remains of the current entry's sequence.
+    ranges: &'a [Range<usize>],
+}
+
+impl<'a> Feeder<'a> {
+    pub(super) fn new(document: &'a Document, file: &'a [u8]) -> Self {
+        Self { file, at: 0, entries: document.entries.iter(), ranges: &[] }
+    }
+
+    /// Adds about `len` bytes of the file to `batch`. Returns false if those were the last.
+    pub(super) fn feed(&mut self, len: usize, splitter: &mut Splitter, batch: &mut Batch) -> bool {
+        let goal = self.at + len;
+        while self.at < goal {
+            let Some((range, later)) = self.ranges.split_first() else {
+                let Some(entry) = self.entries.next() else {
+                    splitter.push_gap(&self.file[self.at..]);
+                    return false;
+                };
+                splitter.begin_record(batch);
+                splitter.push_header(&entry.header());
+                self.ranges = &entry.sequence;
+                continue;
+            };
+            if self.at < range.start {
+                splitter.push_gap(&self.file[self.at..range.start]);
+                self.at = range.start;
+            } else if self.at < range.end {
+                let end = range.end.min(self.at + len);
+                self.at += splitter.take_sequence(&self.file[self.at..end], batch);
+            } else {
+                self.ranges = later;
+            }
+        }
+        splitter.fold(batch);
+        true
+    }
+}

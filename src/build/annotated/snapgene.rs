@@ -1,0 +1,51 @@
+//! SnapGene's `.dna`: a series of packets, each a type byte, a big-endian length and its content.
+
+use memchr::memmem;
+
+use super::{Document, Entry, Fault};
+use crate::archive::Alphabet;
+
+/// The first packet's type, length and first content.
+pub(in crate::build) const MAGIC: &[u8] = b"\x09\0\0\0\x0ESnapGene";
+
+const PACKET_HEAD: usize = 5;
+/// A byte of flags, and then the letters.
+const DNA: u8 = 0;
+const CIRCULAR_FLAG: u8 = 1;
+/// XML about the document.
+const NOTES: u8 = 6;
+
+/// The only name that a file can hold. SnapGene itself calls a document by its file's name.
+fn accession(notes: &[u8]) -> Option<&[u8]> {
+    const TAG: &[u8] = b"<AccessionNumber>";
+    let rest = &notes[memmem::find(notes, TAG)? + TAG.len()..];
+    rest.split(|&byte| byte == b'<').next()
+}
+
+pub(super) fn read(file: &[u8]) -> Result<Document, Fault> {
+    let truncated = || Fault::from("it is a truncated SnapGene file");
+    let mut entry = Entry::default();
+    let mut has_dna = false;
+    let mut at = 0;
+    while at < file.len() {
+        let [kind, len @ ..] = *file[at..].first_chunk::<PACKET_HEAD>().ok_or_else(truncated)?;
+        let start = at + PACKET_HEAD;
+        let content =
+            file[start..].get(..u32::from_be_bytes(len) as usize).ok_or_else(truncated)?;
+        at = start + content.len();
+        match (kind, content) {
+            (DNA, _) if has_dna => return Err("it is a SnapGene file with two sequences".into()),
+            (DNA, [flags, letters @ ..]) => {
+                has_dna = true;
+                entry.circular = flags & CIRCULAR_FLAG != 0;
+                entry.sequence.extend((!letters.is_empty()).then_some(start + 1..at));
+            }
+            (NOTES, _) => entry.name = accession(content).unwrap_or_default().into(),
+            _ => {}
+        }
+    }
+    if !has_dna {
+        return Err("it is a SnapGene file without DNA; export it as FASTA".into());
+    }
+    Ok(Document { entries: vec![entry], alphabet: Some(Alphabet::Nucleotide), warning: None })
+}

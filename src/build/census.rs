@@ -1,0 +1,87 @@
+//! Tells nucleotides from other letters.
+
+/// A peptide may consist of IUPAC codes by chance, but hardly one that has this many of ACGTN.
+const CONVINCING_BASES: u64 = 20;
+/// Letters counted at a time: whole vectors, and few enough that the count fits a byte.
+const BLOCK: usize = 192;
+
+fn count_in_block(block: &[u8]) -> u8 {
+    let is_base = |letter: &u8| {
+        let upper = letter & !0x20;
+        b"ACGTUN".iter().fold(false, |any, &code| any | (upper == code))
+    };
+    block.iter().fold(0, |sum, letter| sum + u8::from(is_base(letter)))
+}
+
+/// The number of A, C, G, T, U and N, in either case.
+pub(super) fn count_bases(letters: &[u8]) -> u64 {
+    letters.chunks(BLOCK).map(|block| u64::from(count_in_block(block))).sum()
+}
+
+/// Whether `part` is at least 90% of `whole`.
+pub(super) fn mostly(part: u64, whole: u64) -> bool {
+    10 * u128::from(part) >= 9 * u128::from(whole)
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Base,
+    /// An IUPAC code other than N. Each is an amino acid too.
+    Code,
+    /// A mask, a gap or white space, which any alphabet may have.
+    Neutral,
+    Digit,
+    /// What no nucleotide sequence holds.
+    Foreign,
+}
+
+const KINDS: [Kind; 256] = {
+    let mut kinds = [Kind::Foreign; 256];
+    let mut byte = 0u8;
+    while byte.is_ascii() {
+        kinds[byte as usize] = match byte.to_ascii_uppercase() {
+            b'A' | b'C' | b'G' | b'T' | b'U' | b'N' => Kind::Base,
+            b'R' | b'Y' | b'K' | b'M' | b'S' | b'W' | b'B' | b'D' | b'H' | b'V' => Kind::Code,
+            b'X' | b'-' | b'.' | b'~' | b'*' | b'?' | ..=b' ' => Kind::Neutral,
+            b'0'..=b'9' => Kind::Digit,
+            _ => Kind::Foreign,
+        };
+        byte += 1;
+    }
+    kinds
+};
+
+/// How many letters of each kind a sequence has.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Census([u64; 5]);
+
+impl Census {
+    fn count(&self, kind: Kind) -> u64 {
+        self.0[kind as usize]
+    }
+
+    pub(super) fn add(&mut self, letters: &[u8]) {
+        for block in letters.chunks(BLOCK) {
+            if usize::from(count_in_block(block)) == block.len() {
+                self.0[Kind::Base as usize] += block.len() as u64;
+                continue;
+            }
+            for &letter in block {
+                self.0[KINDS[usize::from(letter)] as usize] += 1;
+            }
+        }
+    }
+
+    pub(super) fn is_nucleotide(&self) -> bool {
+        let bases = self.count(Kind::Base);
+        mostly(bases, bases + self.count(Kind::Foreign))
+            && (bases >= self.count(Kind::Code) || bases >= CONVINCING_BASES)
+            && bases >= self.count(Kind::Digit)
+    }
+
+    /// Whether digits are the sequence itself, there being no letters for them to number.
+    pub(super) fn is_only_digits(&self) -> bool {
+        let letters = [Kind::Base, Kind::Code, Kind::Foreign];
+        self.count(Kind::Digit) > 0 && letters.iter().all(|&kind| self.count(kind) == 0)
+    }
+}

@@ -1,0 +1,52 @@
+//! Fills one batch while the last is stored.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc;
+
+use super::store::{Batch, Route, Store};
+use crate::error::Result;
+
+/// Stores batches until `fill` says that one was the last. For a `long` input, a second thread
+/// stores each batch while the next is filled.
+pub(super) fn pipeline(
+    store: &mut Store,
+    route: Route,
+    long: bool,
+    mut fill: impl FnMut(&mut Batch) -> Result<bool>,
+) -> Result<()> {
+    let waiting = &AtomicUsize::new(0);
+    let mut next = |mut batch: Batch| {
+        batch.clear();
+        let more = fill(&mut batch)?;
+        // A thread that is ahead has time to spare.
+        batch.prepare(route, waiting.load(Relaxed) > 2);
+        Result::<_>::Ok((batch, more))
+    };
+    let mut more = true;
+    if !long || rayon::current_num_threads() == 1 {
+        let mut batch = Batch::default();
+        while more {
+            (batch, more) = next(batch)?;
+            store.push(&batch, route)?;
+        }
+        return Ok(());
+    }
+    std::thread::scope(|scope| {
+        let (full, take_full) = mpsc::sync_channel::<Batch>(8);
+        let (empty, take_empty) = mpsc::channel();
+        let storing = scope.spawn(move || {
+            take_full.into_iter().try_for_each(|batch| {
+                waiting.fetch_sub(1, Relaxed);
+                store.push(&batch, route).map(|()| _ = empty.send(batch))
+            })
+        });
+        while more {
+            let (batch, others) = next(take_empty.try_recv().unwrap_or_default())?;
+            waiting.fetch_add(1, Relaxed);
+            // If the other thread has stopped, its error comes out below.
+            more = full.send(batch).is_ok() && others;
+        }
+        drop(full);
+        storing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

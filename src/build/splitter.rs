@@ -1,0 +1,223 @@
+//! Sorts the bytes of a sequence file into headers, letters and layout, losing none.
+//!
+//! A format's parser says where records begin and where their sequence lies.
+
+use super::census::Census;
+use super::spaces::odd_space_len;
+use super::store::Batch;
+use crate::archive::layout::Layout;
+use crate::archive::{Caveat, Metadata};
+
+/// Letters that are checked at once for a change of case, or between T and U.
+const BLOCK: usize = 128;
+
+/// How a sample's sequence is read.
+#[derive(Clone, Copy)]
+pub(super) struct Rules {
+    /// U is stored as T.
+    pub(super) nucleotide: bool,
+    /// Digits that begin a word number the letters, and are layout.
+    pub(super) numbered: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Findings {
+    pub(super) records: u64,
+    pub(super) census: Census,
+    pub(super) caveat: Option<Caveat>,
+}
+
+pub(super) struct Splitter<'a> {
+    rules: Rules,
+    metadata: &'a mut Metadata,
+    layout: Layout,
+    /// The letters of the current stretch.
+    width: u64,
+    /// What has followed them so far.
+    gap: Vec<u8>,
+    /// The current record's letters that are in their stored form.
+    record_len: u64,
+    /// The letters at the batch's end that are not yet in their stored form.
+    unfolded: usize,
+    found: Findings,
+}
+
+/// The number of bytes before the first white space, control character or byte beyond ASCII.
+fn visible_len(bytes: &[u8]) -> usize {
+    // With its top bit flipped, a byte beyond ASCII is below a space too.
+    let rank = |byte: u8| byte ^ 0x80;
+    let all_visible = |block: &&[u8; 16]| {
+        block.iter().fold(u8::MAX, |low, &byte| low.min(rank(byte))) > rank(b' ')
+    };
+    let done = 16 * bytes.as_chunks().0.iter().take_while(all_visible).count();
+    done + bytes[done..].iter().take_while(|&&byte| rank(byte) > rank(b' ')).count()
+}
+
+/// The length of the space of any kind that `bytes` begin with, or 0.
+#[inline]
+pub(super) fn space_len(bytes: &[u8]) -> usize {
+    match bytes {
+        [..=b' ', ..] => 1,
+        [0x80..=0xFF, ..] => odd_space_len(bytes),
+        _ => 0,
+    }
+}
+
+impl<'a> Splitter<'a> {
+    pub(super) fn new(rules: Rules, metadata: &'a mut Metadata) -> Self {
+        Self {
+            rules,
+            metadata,
+            layout: Layout::default(),
+            width: 0,
+            gap: Vec::new(),
+            record_len: 0,
+            unfolded: 0,
+            found: Findings::default(),
+        }
+    }
+
+    /// The records that have begun.
+    pub(super) fn records(&self) -> u64 {
+        self.found.records
+    }
+
+    /// The letters of the current record.
+    pub(super) fn record_len(&self) -> u64 {
+        self.record_len + self.unfolded as u64
+    }
+
+    /// Notes something about the current record, unless something as grave is noted already.
+    pub(super) fn warn(&mut self, refuses_search: bool, what: &str) {
+        if self.found.caveat.as_ref().is_none_or(|old| refuses_search && !old.refuses_search) {
+            let message = format!("record {} {what}", self.found.records);
+            self.found.caveat = Some(Caveat { message, refuses_search });
+        }
+    }
+
+    #[inline]
+    fn end_stretch(&mut self) {
+        self.layout.push_line(std::mem::take(&mut self.width), &self.gap);
+        self.gap.clear();
+    }
+
+    /// Keeps bytes as layout.
+    #[inline]
+    pub(super) fn push_gap(&mut self, bytes: &[u8]) {
+        self.gap.extend_from_slice(bytes);
+    }
+
+    /// The two bytes of CRLF stay in one gap; any other line end after another begins a new one.
+    #[inline]
+    pub(super) fn push_line_end(&mut self, byte: u8) {
+        if matches!((self.gap.last(), byte), (Some(b'\n'), _) | (Some(b'\r'), b'\r')) {
+            self.end_stretch();
+        }
+        self.gap.push(byte);
+    }
+
+    /// Adds to the current record's header. `bytes` hold no line feed.
+    pub(super) fn push_header(&mut self, bytes: &[u8]) {
+        self.metadata.headers.extend_from_slice(bytes);
+    }
+
+    /// Takes a space, a digit of a line number or some letters from the front of `sequence`, which
+    /// is not empty. Returns how many bytes that was.
+    #[inline]
+    pub(super) fn take_sequence(&mut self, sequence: &[u8], batch: &mut Batch) -> usize {
+        let begins_word = !self.gap.is_empty();
+        let numbers = sequence[0].is_ascii_digit() && begins_word && self.rules.numbered;
+        let layout_len = if numbers { 1 } else { space_len(sequence) };
+        if layout_len > 0 {
+            self.push_gap(&sequence[..layout_len]);
+            return layout_len;
+        }
+        if begins_word {
+            self.end_stretch();
+        }
+        let len = visible_len(sequence).max(1);
+        batch.letters.extend_from_slice(&sequence[..len]);
+        self.width += len as u64;
+        self.unfolded += len;
+        len
+    }
+
+    /// Brings the batch's newest letters to their stored form, and notes what that takes away. It
+    /// must be called before the batch is stored.
+    pub(super) fn fold(&mut self, batch: &mut Batch) {
+        let folded = batch.letters.len() - std::mem::take(&mut self.unfolded);
+        let letters = &mut batch.letters[folded..];
+        self.found.census.add(letters);
+        for block in letters.chunks_mut(BLOCK) {
+            let lower = self.layout.lower.len() % 2 == 1;
+            let first = if lower { b'a' } else { b'A' };
+            // The one letter that would switch between T and U.
+            let switch = match self.layout.uracil.len() % 2 == 1 {
+                _ if !self.rules.nucleotide => 0,
+                true => first + (b'T' - b'A'),
+                false => first + (b'U' - b'A'),
+            };
+            let plain = |letter: u8| (letter.wrapping_sub(first) < 26) & (letter != switch);
+            if !block.iter().fold(true, |all, &letter| all & plain(letter)) {
+                (self.record_len..).zip(&*block).for_each(|(at, &letter)| self.note(at, letter));
+            }
+            let uracil = if self.rules.nucleotide { b'U' } else { 0 };
+            for letter in block.iter_mut() {
+                *letter = letter.to_ascii_uppercase();
+                *letter -= u8::from(*letter == uracil);
+            }
+            self.record_len += block.len() as u64;
+        }
+    }
+
+    fn note(&mut self, at: u64, letter: u8) {
+        let set = |switches: &mut Vec<u64>, on: bool| {
+            if on != (switches.len() % 2 == 1) {
+                switches.push(at);
+            }
+        };
+        if letter.is_ascii_alphabetic() {
+            set(&mut self.layout.lower, letter.is_ascii_lowercase());
+            let upper = letter.to_ascii_uppercase();
+            if self.rules.nucleotide && matches!(upper, b'T' | b'U') {
+                set(&mut self.layout.uracil, upper == b'U');
+            }
+        } else if letter != b'*' && self.found.caveat.is_none() {
+            let kind = match letter {
+                b'-' | b'.' => "an alignment gap",
+                b'>' => "perhaps a header that lacks a line break before it",
+                _ => "no sequence letter",
+            };
+            let letter = letter.escape_ascii();
+            self.warn(
+                false,
+                &format!(
+                    "holds `{letter}`, {kind}; it is searched as a letter and counts in positions"
+                ),
+            );
+        }
+    }
+
+    /// Ends a record, or what stands before the first.
+    fn end_record(&mut self, batch: &mut Batch) {
+        self.fold(batch);
+        self.end_stretch();
+        self.layout.flush(&mut self.metadata.layouts);
+        if self.found.records > 0 {
+            self.metadata.headers.push(b'\n');
+            batch.record_ends.push(batch.letters.len());
+        }
+        self.record_len = 0;
+    }
+
+    pub(super) fn begin_record(&mut self, batch: &mut Batch) {
+        self.end_record(batch);
+        self.found.records += 1;
+    }
+
+    /// Ends the last record.
+    pub(super) fn finish(&mut self, batch: &mut Batch) -> Findings {
+        self.end_record(batch);
+        std::mem::take(&mut self.found)
+    }
+}

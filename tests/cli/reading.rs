@@ -1,0 +1,244 @@
+//! The formats that people have, and what is said when a file is not read as DNA.
+
+use crate::Folder;
+
+pub const P: &str = "GATTACAGGCATCGTTAGCC";
+/// The reverse complement of `P`.
+pub const R: &str = "GGCTAACGATGCCTGTAATC";
+
+/// A ring of 30 letters, on which `P` begins at 20 and passes the origin.
+const RING: &str = "atcgttagccaaaaaaaaaagattacaggc";
+const ORIGIN: &str = "ORIGIN\n        1 atcgttagcc aaaaaaaaaa\n       21 gattacaggc\n//\n";
+
+pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+fn snapgene(flags: u8, notes: &str) -> Vec<u8> {
+    let packet = |kind: u8, content: &[u8]| {
+        [&[kind][..], &(content.len() as u32).to_be_bytes(), content].concat()
+    };
+    let dna = [&[flags][..], RING.as_bytes()].concat();
+    [packet(9, b"SnapGene\0\x01\0\x0F\0\x13"), packet(0, &dna), packet(6, notes.as_bytes())]
+        .concat()
+}
+
+/// The record, strand, start and end of each hit of `P` as given.
+#[track_caller]
+fn hits(folder: &Folder, text: &str) -> Vec<String> {
+    let search = format!("search -p {P} {text} --linear --circular-text tagged --format hits");
+    let place = |row: &String| row.split(' ').skip(2).take(4).collect::<Vec<_>>().join(" ");
+    folder.rows(&search).iter().map(place).collect()
+}
+
+/// The file must be compressed in silence and come back, and have these hits in both forms.
+#[track_caller]
+fn check(file: impl AsRef<[u8]>, expected: &[&str]) {
+    let file = file.as_ref();
+    let shown = file.escape_ascii();
+    let folder = Folder::with(&[("pMine.seq", file)]);
+    assert_eq!(folder.run("compress pMine.seq -o t.slp").stderr, "", "{shown}");
+    assert_eq!(folder.bytes("decompress t.slp"), file);
+    assert_eq!(hits(&folder, "pMine.seq"), expected, "{shown}");
+    assert_eq!(hits(&folder, "t.slp"), expected, "{shown}");
+}
+
+#[test]
+fn genbank_as_databases_and_plasmid_editors_write_it() {
+    let ncbi = "LOCUS       ABC    30 bp    DNA     circular BCT 21-JUL-2008\n\
+                DEFINITION  A plasmid.\nACCESSION   AB000001 AB000002\nVERSION     AB000001.2\n\
+                COMMENT     Its\n            ORIGIN of replication is at\n            //nowhere\n";
+    let headers = [
+        (ncbi, "AB000001.2"),
+        (
+            "LOCUS       New_DNA   30 bp ds-DNA     circular   1-APR-2012\nACCESSION   \nVERSION\n",
+            "New_DNA",
+        ),
+        ("LOCUS       my plasmid (2) 30 bp ds-DNA circular\nACCESSION   .\n", "my_plasmid_(2)"),
+        ("LOCUS       NODE_1_cov_5.130 bp   DNA circular\n", "NODE_1_cov_5.1"),
+        ("LOCUS                 30 bp    DNA     CIRCULAR\nACCESSION   <unknown id>\n", "pMine"),
+        ("GBSYN.SEQ   Genetic Sequence Data Bank\n\nLOCUS p 30 bp DNA circular\n", "p"),
+    ];
+    for (header, name) in headers {
+        check(format!("{header}{ORIGIN}"), &[&format!("{name} + 20 40")]);
+    }
+    let file = format!("{ncbi}{ORIGIN}");
+    for saved in [
+        file.replace('\n', "\r\n").into_bytes(),
+        file.replace('\n', "\r").into_bytes(),
+        file.replace('\n', "\n      ").replacen("LOCUS", "      LOCUS", 1).into_bytes(),
+        file.replace("//\n", "").into_bytes(),
+        format!("\u{FEFF}{file}").into_bytes(),
+        utf16(&format!("\u{FEFF}{file}"), u16::to_le_bytes),
+    ] {
+        check(saved, &["AB000001.2 + 20 40"]);
+    }
+    let second = format!("LOCUS       two 20 bp DNA linear\nORIGIN\n        1 {R}\n//\n");
+    check(format!("LOCUS       circular 30 bp DNA linear\n{ORIGIN}{second}"), &["two - 0 20"]);
+}
+
+#[test]
+fn embl_snapgene_gfa_and_gff() {
+    let letters =
+        "XX\nSQ   Sequence 30 BP;\n     atcgttagcc aaaaaaaaaa     20\n     gattacaggc     30\n//\n";
+    check(format!("ID   X1; SV 3; circular; DNA; STD; PRO; 30 BP.\n{letters}"), &["X1.3 + 20 40"]);
+    check(format!("ID   OLD   standard; circular DNA; PRO; 30 BP.\n{letters}"), &["OLD + 20 40"]);
+    check(format!("ID   XXX; XXX; circular; XXX; 30 BP.\n{letters}"), &["pMine + 20 40"]);
+    check(format!("ID   X1; SV 3; linear; DNA; STD; PRO; 30 BP.\n{letters}"), &[]);
+
+    check(snapgene(3, "<Notes></Notes>"), &["pMine + 20 40"]);
+    check(snapgene(3, "<Notes><AccessionNumber>L1</AccessionNumber></Notes>"), &["L1 + 20 40"]);
+    check(snapgene(2, ""), &[]);
+
+    let segments = ["ring", "repeat", "overlap"].map(|name| format!("S\t{name}\t{RING}\tDP:f:1\n"));
+    let links = "L\tring\t-\tring\t-\t0M\nL\trepeat\t+\trepeat\t+\t0M\nL\trepeat\t+\t7\t+\t0M\n\
+                 L\toverlap\t+\toverlap\t+\t5M\n";
+    let segments = format!("{}S\t7\t{R}\n", segments.concat());
+    for graph in [format!("H\tVN:Z:1.0\n{segments}{links}"), format!("{links}{segments}")] {
+        check(graph, &["ring + 20 40", "7 - 0 20"]);
+    }
+    check(format!("H\tVN:Z:2.0\nS\ts\t20\t{R}\n"), &["s - 0 20"]);
+
+    let feature = "a\t.\tregion\t1\t30\t.\t+\t.\tID=a;Is_circular=true\n";
+    let fasta = format!("##FASTA\n>a words\n{RING}\n>b\n{RING}\n>c\n{}\n{}\n", &R[..9], &R[9..]);
+    for version in ["##gff-version 3\n", ""] {
+        check(format!("{version}{feature}{fasta}"), &["a + 20 40", "c - 0 20"]);
+    }
+}
+
+#[test]
+fn utf16_fasta_and_fastq() {
+    for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        check(utf16(&format!("\u{FEFF}>é🧬 x\r\nAA{R}\r\n"), to_bytes), &["é🧬 - 2 22"]);
+        check(utf16(&format!(">t\n{P}"), to_bytes), &["t + 0 20"]);
+        check(utf16(&format!("@r\n{P}\n+\n{R}\n"), to_bytes), &["r + 0 20"]);
+    }
+}
+
+#[test]
+fn annotated_files_serve_as_patterns_and_give_regions() {
+    let genbank = format!("LOCUS       p 30 bp DNA circular\n{ORIGIN}");
+    let folder = Folder::with(&[("p.gb", genbank.as_bytes()), ("t.dna", &snapgene(3, ""))]);
+    assert_eq!(folder.rows("search p.gb t.dna --circular-text tagged --count"), ["p 30"]);
+    folder.bytes("compress p.gb t.dna -o all.slp");
+    assert_eq!(folder.rows("extract all.slp p:19-23 t:1-2"), [">p:19-23", "aagat", ">t:1-2", "at"]);
+    assert!(
+        folder
+            .rows("info all.slp")
+            .iter()
+            .any(|row| row.starts_with("p.gb genbank nucleotide 1 30"))
+    );
+    folder.fails("compress t.dna -o p.gb --force", &["never replaced"]);
+}
+
+#[test]
+fn missing_letters_get_a_message() {
+    let whole = format!("LOCUS       p 30 bp DNA\n{ORIGIN}");
+    let doubtful = [
+        (
+            format!("LOCUS       c 9 bp DNA\nCONTIG      join(A:1..9)\n//\n{whole}"),
+            "record c has no letters",
+        ),
+        (format!("S\t1\t*\tLN:i:5\nS\t2\t*\nS\t3\t{P}\n"), "record 1 and 1 more have no letters"),
+        (whole.replace("30 bp", "31 bp"), "30 letters, though its first line says 31"),
+        (format!("{whole}>more\n{P}\n"), "line 6 is outside every record"),
+        ("##gff-version 3\n".into(), "no sequence"),
+        (String::new(), "is empty"),
+        (">a\n>b\n".into(), "is empty"),
+    ];
+    for (file, words) in doubtful {
+        Folder::with(&[("t", file.as_bytes())]).warns(&format!("search -p {P} t"), words);
+    }
+    let dna = snapgene(3, "<Notes/>");
+    for cut in [&whole.as_bytes()[..whole.len() - 8], &dna[..30], &dna[..dna.len() - 1]] {
+        Folder::with(&[("t", cut)]).fails(&format!("search -p {P} t"), &["truncated"]);
+    }
+}
+
+#[test]
+fn masks_gaps_and_codes_do_not_cost_the_reverse_strand() {
+    for before in ["xxxxxx", "XXXXXX", "RYKMSW", &"x".repeat(900), &"RYKMSWBDHV".repeat(9)] {
+        let start = before.len();
+        check(format!(">t\n{before}{R}\n"), &[&format!("t - {start} {}", start + 20)]);
+    }
+    let folder = Folder::with(&[("gaps.fa", format!(">t\n---...{R}\n").as_bytes())]);
+    assert_eq!(hits(&folder, "gaps.fa"), ["t - 6 26"]);
+    for protein in ["MKV", "MKTAYSR", "MKTAYIAKQRQISFVKSHFSRQLEERLGLIEVQ"] {
+        folder.write("p.fa", format!(">p\n{protein}\n"));
+        folder.warns("search -p GATTACA p.fa", "read as protein");
+    }
+}
+
+#[test]
+fn line_numbers_and_odd_spaces_are_layout() {
+    for letters in [
+        "1 gattacaggc\n11 atcgttagcc\n",
+        "   gattacaggc   10\n   atcgttagcc   20\n",
+        "1gattacaggc\n11\tatcgttagcc",
+        "\u{A0}gattacaggc\u{A0}atcg\u{2009}tta\u{200B}gc\u{3000}c\u{FEFF}\n",
+    ] {
+        check(format!(">t\n{letters}"), &["t + 0 20"]);
+    }
+    check(b">t\ngattacaggc\xA0atcgttagcc\n", &["t + 0 20"]);
+    let digits = Folder::with(&[("t.fa", b">t\n0110\n1001\n")]);
+    assert_eq!(digits.rows("search -p 1010 t.fa --linear --count"), ["1010 1"]);
+}
+
+#[test]
+fn the_marks_of_assemblers() {
+    let rings = [
+        "1 length=30 depth=1.00x circular=true",
+        "contig00001 len=30 circular=Y",
+        "ctg1 length=30 circular=yes",
+        "u1ctg_len-30_circular-yes_depth-9",
+        "tig00000001 suggestRepeat=no suggestCircular=yes trim=0-30",
+        "a [Topology=Circular]",
+        "Utg7 LN:i:30 RC:i:9 XO:i:1",
+        "ptg000001c",
+        "h1tg000012c words",
+        "s0.ctg000003c",
+    ];
+    let lines = [
+        "contig00001 circular=N",
+        "a circular=false noncircular=yes circular=yellow",
+        "u1ctg_len-30_circular-possibly_depth-9",
+        "tig00000001 suggestRepeat=yes suggestCircular=no",
+        "a [topology=linear] circular DNA",
+        "read XO:i:1",
+        "ptg000001l near ptg000002c",
+        "ctg1c",
+    ];
+    let fasta = rings.iter().chain(&lines).map(|header| format!(">{header}\n{RING}\n"));
+    let folder = Folder::with(&[("t.fa", fasta.collect::<String>().as_bytes())]);
+    let expected = rings.map(|header| format!("{} + 20 40", header.split(' ').next().unwrap()));
+    assert_eq!(hits(&folder, "t.fa"), expected);
+
+    folder.bytes("compress t.fa");
+    let mentions = |options: &str| {
+        let stderr = folder.run(&format!("search -p {P} t.fa t.slp {options}")).stderr;
+        stderr.matches("--circular-text").count()
+    };
+    assert_eq!([mentions(""), mentions("--circular-text none")], [1, 0]);
+}
+
+#[test]
+fn dna_never_meets_raw_bytes_in_silence() {
+    let fasta = format!(">t\n{P}\n");
+    let folder = Folder::with(&[
+        ("t.fa", fasta.as_bytes()),
+        ("reads.sam", format!("r\t4\t*\t0\t0\t*\t*\t0\t0\t{P}\t*\n").as_bytes()),
+        ("file.slg", format!("A = {fasta:?}").as_bytes()),
+        ("own.slg", format!("A = {P:?}^9").as_bytes()),
+    ]);
+    folder.bytes("compress reads.sam");
+    folder.bytes("compress t.fa --raw -o asked.slp");
+    folder.bytes("export asked.slp --format bigrepair -o imported");
+    folder.bytes("import imported.R --format bigrepair");
+    for text in ["reads.sam", "reads.slp", "imported.slp", "file.slg"] {
+        folder.warns(&format!("search -p {P} {text}"), "read as raw bytes");
+        assert_eq!(folder.run(&format!("search -p {P} {text} --raw")).stderr, "");
+        assert_eq!(folder.run(&format!("search -p words {text}")).stderr, "");
+    }
+    folder.bytes("compress t.fa -o asked.slp --append --sample again");
+    assert_eq!(folder.run(&format!("search -p {P} asked.slp own.slg")).stderr, "");
+}
