@@ -10,12 +10,16 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import giants, search, storage
+from harness import edits, giants, search, storage
 from harness.bench import ROOT, Bench
 
 SUITES: dict[str, Callable[[Bench], None]] = {
     "search": search.headline,
     "workloads": search.workloads,
+    "edits": edits.table,
+    "edit-sweep": edits.sweep,
+    "edit-growth": edits.growth,
+    "repeats": edits.repeats,
     "threads": search.parallel,
     "scaling": search.scaling,
     "sweep": search.sweep,

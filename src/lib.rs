@@ -35,6 +35,18 @@ mod simd;
 mod staged;
 mod table;
 
+// Unit tests share the oracle and the inputs of the library's tests.
+#[cfg(test)]
+extern crate self as slpcpm;
+#[cfg(test)]
+#[allow(dead_code)]
+#[path = "../tests/library/inputs.rs"]
+mod inputs;
+#[cfg(test)]
+#[allow(dead_code)]
+#[path = "../tests/library/oracle.rs"]
+mod oracle;
+
 pub use archive::{Alphabet, Archive, Format, Info, Record, Sample};
 pub use build::Builder;
 pub use cpm::starts::Chain;

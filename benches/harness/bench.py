@@ -1,5 +1,6 @@
 """Runs and times processes."""
 
+import importlib
 import os
 import statistics
 import subprocess
@@ -8,6 +9,7 @@ import time
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
+from types import ModuleType
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -77,6 +79,14 @@ class Bench:
             native = os.environ | {"RUSTFLAGS": "-C target-cpu=native"}
             subprocess.run([*install, self.work / "peer"], env=native, check=True)
         return binary
+
+    @cached_property
+    def edlib(self) -> ModuleType:
+        folder = self.work / "peer" / "python"
+        if not list(folder.glob("edlib*")):
+            output([sys.executable, "-m", "pip", "install", "--target", folder, "edlib"])
+        sys.path.append(str(folder))
+        return importlib.import_module("edlib")
 
     def archive(self, text: Path) -> Path:
         """Made once in each run, so that it is always this binary's."""

@@ -47,6 +47,19 @@ def read(path: Path) -> Iterator[Record]:
         yield from parse(file)
 
 
+def first(path: Path) -> bytes:
+    return next(read(path))[1]
+
+
+def turned(letters: bytes, offset: int) -> bytes:
+    return letters[offset:] + letters[:offset]
+
+
+def on_strand(letters: bytes, strand: str) -> bytes:
+    complements = bytes.maketrans(b"ACGTRYKMBVDH", b"TGCAYRMKVBHD")
+    return letters if strand == "+" else letters[::-1].translate(complements)
+
+
 def bacteria(work: Path) -> Path:
     """20 real genomes with their plasmids, from two of Debian's example packages."""
 
@@ -88,6 +101,23 @@ def mutate(rng: random.Random, parent: bytes, events: int) -> bytes:
         else:
             substitute(rng, child, at)
     return bytes(child)
+
+
+def edited(rng: random.Random, parent: bytes, edits: int) -> bytes:
+    """Single letters are substituted, inserted and deleted equally often."""
+    parts, done = [], 0
+    for at in sorted(rng.sample(range(len(parent)), edits)):
+        other = bytes([rng.choice(b"ACGT".replace(parent[at : at + 1], b""))])
+        parts += [parent[done:at], rng.choice([other, other + parent[at : at + 1], b""])]
+        done = at + 1
+    return b"".join(parts) + parent[done:]
+
+
+def chromosome_copy(work: Path, edits: int) -> Path:
+    def copy() -> Iterator[bytes]:
+        return numbered([turned(edited(random.Random(edits), chromosome(work), edits), 1_234_567)])
+
+    return made(work / f"copy{edits}.fa", copy)
 
 
 def family(ancestor: bytes, size: int, events: int) -> list[bytes]:

@@ -48,13 +48,14 @@ impl Best {
     /// The fewest edits of an occurrence at the anchor, if they are within `k`.
     fn fewest_edits<R: Ruler>(&self, ruler: &mut R, right: &[R::Value], k: u64) -> Option<u64> {
         let m = R::Value::from(ruler.pattern_len());
-        let (mut left, mut fewest) = (Wave::new(ruler, k), k + 1);
+        let mut left = Wave::new(ruler, k);
+        let mut fewest = k + 1;
         let mut edits = 0;
         while edits < fewest {
             let spare = ((fewest - 1 - edits) as usize).min(right.len() - 1);
             for (_, y) in self.owned_cells(&left, ruler, m - right[spare]) {
-                let enough = right.iter().position(|&reach| ruler.at_most(m - y, reach));
-                fewest = enough.map_or(fewest, |more| fewest.min(edits + more as u64));
+                let more = right[..spare].partition_point(|&reach| !ruler.at_most(m - y, reach));
+                fewest = fewest.min(edits + more as u64);
             }
             edits += 1;
             if edits < fewest {
@@ -62,6 +63,31 @@ impl Best {
             }
         }
         (fewest <= k).then_some(fewest)
+    }
+
+    /// Offers the cells of `right` that complete a left cell with the least stretch.
+    fn complete<R: Ruler>(
+        &mut self,
+        ruler: &mut R,
+        right: &Wave<R::Value, true>,
+        edits: u64,
+        left_d: i64,
+        y: R::Value,
+    ) {
+        let needed = R::Value::from(ruler.pattern_len()) - y;
+        let lowest = left_d + right.lowest_diagonal();
+        let highest = lowest + right.reaches().len() as i64 - 1;
+        for stretch in lowest.max(-highest).max(0)..=highest.max(-lowest) {
+            if self.found.is_some_and(|old| (old.edits, old.stretch) < (edits, stretch as u64)) {
+                return;
+            }
+            for right_d in [-stretch - left_d, stretch - left_d] {
+                let reach = right.reach_on(right_d);
+                if ruler.at_most(0.into(), reach) && ruler.at_most(needed, reach) {
+                    self.offer(ruler, edits, y, [left_d, right_d]);
+                }
+            }
+        }
     }
 
     /// Weighs the occurrence that takes `y` pattern letters from the left, at both ends of the
@@ -95,7 +121,7 @@ impl Goal for Best {
     }
 
     fn budget(&self, k: u64) -> u64 {
-        self.found.map_or(k, |found| found.edits)
+        self.found.map_or(k, |found| found.edits.min(k))
     }
 
     fn settled(&self, range: Range<u64>) -> bool {
@@ -129,11 +155,7 @@ impl Visitor for Best {
                 right.advance(ruler);
             }
             for &(left_d, y) in cells {
-                for (right_d, reach) in right.cells() {
-                    if ruler.at_most(m - y, reach) && ruler.at_most(0.into(), reach) {
-                        self.offer(ruler, total, y, [left_d, right_d]);
-                    }
-                }
+                self.complete(ruler, &right, total, left_d, y);
             }
         }
     }

@@ -73,7 +73,9 @@ pub(crate) fn anchored<R: Ruler>(
     reach: Reach,
     mut report: impl FnMut(Range<i128>, u64, u64),
 ) {
-    let (k, m, anchor) = (ruler.rules().k, ruler.pattern_len(), ruler.text_position());
+    let k = ruler.rules().k;
+    let m = ruler.pattern_len();
+    let anchor = ruler.text_position();
     let right = right_reaches(ruler, k);
     let mut left = Wave::<_, false>::new(ruler, k);
     for edits in 0..=k {
@@ -81,6 +83,11 @@ pub(crate) fn anchored<R: Ruler>(
             left.advance(ruler);
         }
         let needed = R::Value::from(m) - right[((k - edits) as usize).min(right.len() - 1)];
+        if matches!(reach, Reach::WholeMatch) && ruler.anchors().1 == 1 {
+            let least = ruler.max(needed, R::Value::from(0) - right[0]);
+            report_neighbours(ruler, &left, least, &mut report);
+            continue;
+        }
         for (d, furthest) in left.cells() {
             if !ruler.at_most(needed, furthest) {
                 continue;
@@ -107,5 +114,29 @@ pub(crate) fn anchored<R: Ruler>(
                 report(low..last_high, 0, 1)
             }
         }
+    }
+}
+
+/// Reports the cells of a left wave that take at least `least` letters, for a single anchor. The
+/// intervals of neighbouring diagonals touch, so they are reported as one.
+fn report_neighbours<R: Ruler>(
+    ruler: &mut R,
+    left: &Wave<R::Value, false>,
+    least: R::Value,
+    report: &mut impl FnMut(Range<i128>, u64, u64),
+) {
+    let enough = ruler.max(least, 0.into());
+    let anchor = ruler.text_position();
+    let mut cells = left.cells();
+    while let Some((first, y)) = cells.find(|&(_, y)| ruler.at_most(enough, y)) {
+        let mut letters = y + first.into();
+        for (d, y) in cells.by_ref() {
+            if !ruler.at_most(enough, y) {
+                break;
+            }
+            letters = ruler.max(letters, y + d.into());
+        }
+        let end = anchor - first.into() - least + 1.into();
+        report(ruler.ends(anchor - letters)[0]..ruler.ends(end)[0], 0, 1);
     }
 }

@@ -2,26 +2,30 @@
 //!
 //! Nothing here knows of grammars, files or FASTA.
 
+mod adaptive;
 mod align;
 mod best;
 pub(crate) mod bytes;
+mod ceiling;
+mod cigar;
 mod goal;
 mod locked;
-mod pieces;
-mod progression;
+mod runs;
 mod single;
 pub(crate) mod starts;
 mod stats;
 mod strings;
+mod sweep;
 mod waves;
 
-pub(crate) use align::cigar;
 pub(crate) use best::{Best, Occurrence};
+pub(crate) use cigar::{Cigar, Step};
 pub use stats::Stats;
 pub(crate) use strings::{Rules, Strings};
 
 use crate::pillar::Pillar;
 use goal::Goal;
+use single::Anchors;
 use starts::Union;
 
 /// How a window is solved. Both find the same starts.
@@ -51,7 +55,7 @@ pub(crate) fn search<B: Pillar>(
     stats: &mut Stats,
 ) -> Union {
     match algorithm.for_rules(strings.rules) {
-        Algorithm::Adaptive => pieces::search(strings, found.owned(), &mut found),
+        Algorithm::Adaptive => adaptive::search(strings, found.owned(), &mut found),
         Algorithm::Locked => locked::search(strings, &mut found, stats),
     }
     found
@@ -59,5 +63,15 @@ pub(crate) fn search<B: Pillar>(
 
 /// Lets `best` see the occurrences that start in its part of the text, by PILLAR operations alone.
 pub(crate) fn improve<B: Pillar>(strings: &Strings<B>, best: &mut Best) {
-    pieces::search(strings, best.owned(), best);
+    adaptive::search(strings, best.owned(), best);
+}
+
+/// Aligns the whole text with the rotation that begins at `x`. Their distance is `edits`.
+pub(crate) fn cigar<'a, B: Pillar>(strings: &Strings<'a, B>, x: u64, edits: u64) -> String
+where
+    Strings<'a, B>: Anchors<'a, B>,
+{
+    let mut cigar = Cigar::default();
+    align::align_at(&strings.of_stretch(x.into(), strings.m), edits, &mut cigar);
+    cigar.to_string()
 }

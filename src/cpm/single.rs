@@ -1,8 +1,10 @@
 //! The ruler for one anchor.
 
+use super::ceiling::Ceiling;
 use super::strings::{Rules, Strings};
-use super::waves::Ruler;
-use crate::pillar::{Calls, Pillar};
+use super::waves::{Ruler, UNREACHED};
+use crate::pillar::recompression::Names;
+use crate::pillar::{Calls, Counting, Pillar, Plain};
 
 /// One anchor: text position `i` faces pattern position `j`.
 pub(crate) struct Single<'a, B: Pillar> {
@@ -14,6 +16,37 @@ pub(crate) struct Single<'a, B: Pillar> {
     letters: [(&'a [u8], &'a [u8]); 2],
     /// The comparisons that were made here, leftwards and rightwards.
     own_calls: [u64; 2],
+    /// On the left and on the right, if the anchor is a gate of a backbone.
+    ceilings: Option<[Ceiling; 2]>,
+}
+
+/// Strings that know their fastest ruler.
+pub(crate) trait Anchors<'a, B: Pillar> {
+    /// The ruler for text position `i`, which faces pattern position `j`.
+    fn anchor(&self, i: u64, j: u64) -> Single<'a, B>;
+}
+
+impl<'a, 'n> Anchors<'a, Counting<'n, Names>> for Strings<'a, Counting<'n, Names>> {
+    fn anchor(&self, i: u64, j: u64) -> Single<'a, Counting<'n, Names>> {
+        Single::new(*self, i, j)
+    }
+}
+
+impl<'a, 'p, 's: 'a> Anchors<'a, Counting<'p, Plain<'s>>> for Strings<'a, Counting<'p, Plain<'s>>> {
+    fn anchor(&self, i: u64, j: u64) -> Single<'a, Counting<'p, Plain<'s>>> {
+        let Self { ring, m, .. } = *self;
+        let pattern = if self.rules.linear {
+            // A stretch may pass the ring's end, beyond which the backend reads it.
+            let first = self.in_ring(0) as usize;
+            let x = first + j as usize;
+            let end = ring.len().min(first + m as usize);
+            (ring.get(first..x).unwrap_or_default(), ring.get(x..end).unwrap_or_default())
+        } else {
+            (&ring[..ring.len() - (m - j) as usize], &ring[j as usize..])
+        };
+        let text = self.text.split_at(i as usize);
+        Single { letters: [(pattern.0, text.0), (pattern.1, text.1)], ..Single::new(*self, i, j) }
+    }
 }
 
 /// The eight letters from `distance` out, the nearest lowest.
@@ -25,16 +58,26 @@ fn word<const FORWARD: bool>(letters: &[u8], distance: i64) -> Option<u64> {
     Some(if FORWARD { u64::from_le_bytes(bytes) } else { u64::from_be_bytes(bytes) })
 }
 
-impl<'a, 's: 'a, B: Pillar<Str = &'s [u8]>> Single<'a, B> {
-    pub(crate) fn in_bytes(strings: Strings<'a, B>, i: u64, j: u64) -> Self {
-        let (ring, m, x) = (strings.ring, strings.m as usize, j as usize);
-        let pattern = if strings.rules.linear {
-            ring[..m].split_at(x)
-        } else {
-            (&ring[..ring.len() - m + x], &ring[x..])
-        };
-        let text = strings.text.split_at(i as usize);
-        Self { letters: [(pattern.0, text.0), (pattern.1, text.1)], ..Self::new(strings, i, j) }
+impl<'a, B: Pillar> Single<'a, B> {
+    /// Sums of a few lengths must fit in 64 bits. A linear pattern needs no such sums.
+    pub(crate) fn suits(strings: &Strings<B>) -> bool {
+        strings.n.max(strings.ring_len) < 1 << 60
+    }
+
+    pub(crate) fn new(strings: Strings<'a, B>, i: u64, j: u64) -> Self {
+        Self {
+            strings,
+            i: i as i64,
+            j: j as i64,
+            letters: Default::default(),
+            own_calls: [0; 2],
+            ceilings: None,
+        }
+    }
+
+    /// Leaves out of the waves what passes the left or the right ceiling.
+    pub(crate) fn below(self, ceilings: [Ceiling; 2]) -> Self {
+        Self { ceilings: Some(ceilings), ..self }
     }
 
     /// Adds the comparisons that did not go through the backend.
@@ -42,32 +85,25 @@ impl<'a, 's: 'a, B: Pillar<Str = &'s [u8]>> Single<'a, B> {
         calls.lcp_r += self.own_calls[0];
         calls.lcp += self.own_calls[1];
     }
-}
 
-impl<'a, B: Pillar> Single<'a, B> {
-    /// Sums of a few lengths must fit in 64 bits.
-    pub(crate) fn suits(strings: &Strings<B>) -> bool {
-        strings.n.max(strings.ring_len) < 1 << 60
+    /// The most rows that the pattern has on one side.
+    fn pattern_room<const FORWARD: bool>(&self) -> i64 {
+        match self.strings.rules.linear {
+            true if FORWARD => self.strings.m as i64 - self.j,
+            true => self.j,
+            false => i64::MAX,
+        }
     }
 
-    pub(crate) fn new(strings: Strings<'a, B>, i: u64, j: u64) -> Self {
-        Self { strings, i: i as i64, j: j as i64, letters: Default::default(), own_calls: [0; 2] }
-    }
-
+    /// Follows a match that is long, or near an end, or not at hand.
     #[inline(never)]
     fn slide_far<const FORWARD: bool>(&self, y: i64, d: i64) -> i64 {
         let Self { ref strings, i, j, .. } = *self;
-        let mut limit = self.text_room::<FORWARD>() - d;
-        if strings.rules.linear {
-            limit = limit.min(if FORWARD { strings.m as i64 - j } else { j });
-        }
-        if y >= limit {
-            return limit;
-        }
         // Going left from the ring's last copy wraps least often.
         let last_copy =
             if strings.rules.linear { 0 } else { (strings.ring_len - strings.m) as i64 };
-        let (x, t) = if FORWARD { (j + y, i + y + d) } else { (last_copy + j - y, i - y - d) };
+        let x = if FORWARD { j + y } else { last_copy + j - y };
+        let t = if FORWARD { i + y + d } else { i - y - d };
         y + strings.agree::<FORWARD>(x.into(), t as u64) as i64
     }
 }
@@ -103,15 +139,47 @@ impl<B: Pillar> Ruler for Single<'_, B> {
         a.max(b)
     }
 
-    #[inline(always)]
+    #[inline]
     fn slide<const FORWARD: bool>(&mut self, y: i64, d: i64) -> i64 {
+        let limit = self.pattern_room::<FORWARD>().min(self.text_room::<FORWARD>() - d);
+        if y >= limit { limit } else { self.slide_far::<FORWARD>(y, d) }
+    }
+
+    /// The same as the default, with the usual comparison inline. Most of the time of a search with
+    /// many edits goes here.
+    #[inline(never)]
+    fn spread<const FORWARD: bool>(&mut self, cells: &mut [i64], low: i64) -> Option<i64> {
         let (pattern, text) = self.letters[usize::from(FORWARD)];
-        match (word::<FORWARD>(pattern, y), word::<FORWARD>(text, y + d)) {
-            (Some(a), Some(b)) if a != b => {
-                self.own_calls[usize::from(FORWARD)] += 1;
-                y + i64::from((a ^ b).trailing_zeros() / 8)
-            }
-            _ => self.slide_far::<FORWARD>(y, d),
+        let mut own_calls = cells.len() as u64 - 1;
+        let mut below = UNREACHED;
+        let mut here = cells[0];
+        let mut furthest = UNREACHED;
+        for (index, d) in (1..cells.len()).zip(low..) {
+            let above = cells[index];
+            let y = below.max(here.max(above) + 1);
+            let reach = match (word::<FORWARD>(pattern, y), word::<FORWARD>(text, y + d)) {
+                (Some(a), Some(b)) if a != b => y + i64::from((a ^ b).trailing_zeros() / 8),
+                _ => {
+                    own_calls -= 1;
+                    self.slide::<FORWARD>(y, d)
+                }
+            };
+            cells[index - 1] = reach;
+            furthest = furthest.max(reach);
+            below = here;
+            here = above;
+        }
+        self.own_calls[usize::from(FORWARD)] += own_calls;
+        Some(furthest)
+    }
+
+    fn least_reach<const FORWARD: bool>(&self, edits: u64) -> Option<i64> {
+        Some(self.ceilings.as_ref()?[usize::from(FORWARD)].least_reach(edits))
+    }
+
+    fn note_right_reaches(&mut self, reaches: &[i64], k: u64) {
+        if let Some([left, _]) = &mut self.ceilings {
+            left.set_for(reaches, self.strings.m, k);
         }
     }
 

@@ -18,6 +18,14 @@ pub struct Stats {
     pub(crate) scanned_windows: u64,
     /// Stretches of expanded windows that were solved by progressions of anchors.
     pub(crate) periodic_windows: u64,
+    /// Stretches of expanded windows that were solved for a cut repeat.
+    pub(crate) seam_windows: u64,
+    /// Paths along copies of the pattern.
+    pub(crate) backbones: u64,
+    /// Times that backbones had to be made shorter.
+    pub(crate) short_cuts: u64,
+    /// Anchors on backbones.
+    pub(crate) gates: u64,
     /// Anchors of the locked algorithm's overlap case.
     pub(crate) overlap_anchors: u64,
     /// Interval chains from the locked algorithm's non-overlap case.
@@ -30,6 +38,10 @@ impl Stats {
         [
             ("stretches scanned", self.scanned_windows),
             ("periodic stretches", self.periodic_windows),
+            ("cut-repeat stretches", self.seam_windows),
+            ("backbones", self.backbones),
+            ("short cuts", self.short_cuts),
+            ("gates", self.gates),
             ("overlap anchors", self.overlap_anchors),
             ("non-overlap chains", self.non_overlap_chains),
         ]
@@ -44,6 +56,10 @@ impl AddAssign for Stats {
         self.calls += other.calls;
         self.scanned_windows += other.scanned_windows;
         self.periodic_windows += other.periodic_windows;
+        self.seam_windows += other.seam_windows;
+        self.backbones += other.backbones;
+        self.short_cuts += other.short_cuts;
+        self.gates += other.gates;
         self.overlap_anchors += other.overlap_anchors;
         self.non_overlap_chains += other.non_overlap_chains;
     }

@@ -86,6 +86,12 @@ impl<'a, B: Pillar> Strings<'a, B> {
         }
     }
 
+    /// The position in the pattern that stands for a row of the endless one. A linear pattern's
+    /// rows end with it.
+    pub(crate) fn place_of(&self, row: i64) -> u64 {
+        if self.rules.linear { row as u64 } else { row.rem_euclid(self.m as i64) as u64 }
+    }
+
     /// How far the pattern goes on from `x`, if it ends at all.
     #[inline(always)]
     fn pattern_room<const FORWARD: bool>(&self, x: i128) -> u64 {

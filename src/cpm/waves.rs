@@ -1,6 +1,6 @@
 //! Landau-Vishkin waves from an anchor, written once for single anchors and for progressions.
 
-use std::ops::{Add, Sub};
+use std::ops::{Add, RangeInclusive, Sub};
 
 use super::strings::Rules;
 
@@ -38,6 +38,29 @@ pub(crate) trait Ruler {
 
     /// The distance between anchors, and their number.
     fn anchors(&self) -> (u64, u64);
+
+    /// Spends one more edit on each of `cells` but the last, which is only read. The first is on
+    /// diagonal `low`. Returns the furthest reach, if that came for free.
+    #[inline]
+    fn spread<const FORWARD: bool>(&mut self, cells: &mut [Self::Value], low: i64) -> Option<i64> {
+        let mut below = UNREACHED.into();
+        for index in 0..cells.len() - 1 {
+            let here = cells[index];
+            let consuming = self.max(here, cells[index + 1]) + 1.into();
+            let y = self.max(consuming, below);
+            cells[index] = self.slide::<FORWARD>(y, low + index as i64);
+            below = here;
+        }
+        None
+    }
+
+    /// The reach below which a cell of `edits` edits is known to be of no use.
+    fn least_reach<const FORWARD: bool>(&self, _edits: u64) -> Option<i64> {
+        None
+    }
+
+    /// Learns the right side's reaches, which tell what is of use on the left.
+    fn note_right_reaches(&mut self, _reaches: &[Self::Value], _k: u64) {}
 }
 
 /// The furthest that an alignment from the anchor gets on each diagonal, for 0, 1, 2... edits.
@@ -47,9 +70,12 @@ pub(crate) struct Wave<V, const FORWARD: bool> {
     centre: i64,
     low: i64,
     high: i64,
+    edits: u64,
+    /// The furthest reach before any cell was dropped, if the ruler told it.
+    furthest: Option<i64>,
 }
 
-const UNREACHED: i64 = i64::MIN / 4;
+pub(crate) const UNREACHED: i64 = i64::MIN / 4;
 
 impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD> {
     /// The wave of no edits, with room to advance `edits` times.
@@ -57,41 +83,91 @@ impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD
         let centre = if ruler.rules().hamming { 0 } else { edits as i64 } + 1;
         let mut reach = vec![V::from(UNREACHED); 2 * centre as usize + 1];
         reach[centre as usize] = ruler.slide::<FORWARD>(0.into(), 0);
-        Self { reach, centre, low: 0, high: 0 }
+        Self { reach, centre, low: 0, high: 0, edits: 0, furthest: None }
     }
 
     /// Spends one more edit.
     #[inline]
     pub(crate) fn advance(&mut self, ruler: &mut impl Ruler<Value = V>) {
+        let least = ruler.least_reach::<FORWARD>(self.edits + 1);
+        let room = ruler.text_room::<FORWARD>();
+        let mut highest = room;
+        if least.is_some() && self.furthest.is_some_and(|y| y + self.high >= room) {
+            // Once a diagonal has reached the text's end, those above it can only fall short of it.
+            let ended = self.cells().find(|&(d, y)| ruler.at_most((room - d).into(), y));
+            highest = ended.map_or(room, |(d, _)| d);
+            self.keep(self.low..=highest);
+        }
         if !ruler.rules().hamming {
             self.low -= 1;
-            self.high = (self.high + 1).min(ruler.text_room::<FORWARD>());
+            self.high = (self.high + 1).min(highest);
         }
-        let cells = &mut self.reach
-            [(self.centre + self.low) as usize..=(self.centre + self.high + 1) as usize];
-        let mut below = V::from(UNREACHED);
-        for index in 0..cells.len() - 1 {
-            let here = cells[index];
-            let consuming = ruler.max(here, cells[index + 1]) + 1.into();
-            let y = ruler.max(consuming, below);
-            cells[index] = ruler.slide::<FORWARD>(y, self.low + index as i64);
-            below = here;
+        let places = self.place(self.low)..=self.place(self.high + 1);
+        self.furthest = ruler.spread::<FORWARD>(&mut self.reach[places], self.low);
+        self.edits += 1;
+        if let Some(least) = least {
+            self.drop_short_of(ruler, least);
         }
     }
 
-    fn reached(&self) -> &[V] {
-        &self.reach[(self.centre + self.low) as usize..=(self.centre + self.high) as usize]
+    fn place(&self, d: i64) -> usize {
+        (self.centre + d) as usize
+    }
+
+    /// Drops the outer diagonals whose reach is below `least`, but never the last one.
+    pub(crate) fn drop_short_of(&mut self, ruler: &mut impl Ruler<Value = V>, least: i64) {
+        let mut is_useful = |&reach: &V| ruler.at_most(least.into(), reach);
+        let first = self.reaches().iter().position(&mut is_useful).unwrap_or(0);
+        let last = self.reaches().iter().rposition(&mut is_useful).unwrap_or(0);
+        self.keep(self.low + first as i64..=self.low + last as i64);
+    }
+
+    /// Drops the other diagonals. If none would remain, it does nothing and returns false.
+    pub(crate) fn keep(&mut self, diagonals: RangeInclusive<i64>) -> bool {
+        let low = self.low.max(*diagonals.start());
+        let high = self.high.min(*diagonals.end());
+        if low > high {
+            return false;
+        }
+        for d in (self.low..low).chain(high + 1..self.high + 1) {
+            let place = self.place(d);
+            self.reach[place] = UNREACHED.into();
+        }
+        self.low = low;
+        self.high = high;
+        true
+    }
+
+    pub(crate) fn lowest_diagonal(&self) -> i64 {
+        self.low
+    }
+
+    /// From the lowest diagonal to the highest.
+    pub(crate) fn reaches(&self) -> &[V] {
+        &self.reach[self.place(self.low)..=self.place(self.high)]
+    }
+
+    /// Far below zero if the wave does not have diagonal `d`.
+    pub(crate) fn reach_on(&self, d: i64) -> V {
+        if (self.low..=self.high).contains(&d) {
+            self.reach[self.place(d)]
+        } else {
+            UNREACHED.into()
+        }
     }
 
     /// Each diagonal with its reach.
     #[inline]
     pub(crate) fn cells(&self) -> impl Iterator<Item = (i64, V)> {
-        self.reached().iter().enumerate().map(|(index, &reach)| (self.low + index as i64, reach))
+        (self.low..).zip(self.reaches().iter().copied())
     }
 
     pub(crate) fn furthest(&self, ruler: &mut impl Ruler<Value = V>) -> V {
-        let middle = self.reach[self.centre as usize];
-        self.reached().iter().fold(middle, |best, &reach| ruler.max(best, reach))
+        if let Some(furthest) = self.furthest {
+            return furthest.into();
+        }
+        let middle = self.reach_on(0.clamp(self.low, self.high));
+        self.reaches().iter().fold(middle, |best, &reach| ruler.max(best, reach))
     }
 }
 
@@ -106,7 +182,10 @@ pub(crate) fn right_reaches<R: Ruler>(ruler: &mut R, k: u64) -> Vec<R::Value> {
             break;
         }
         wave.advance(ruler);
-        reaches.push(wave.furthest(ruler));
+        // A ceiling may have dropped the cell that led before.
+        let furthest = wave.furthest(ruler);
+        reaches.push(ruler.max(furthest, reaches[edits]));
     }
+    ruler.note_right_reaches(&reaches, k);
     reaches
 }

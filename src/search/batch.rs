@@ -6,12 +6,13 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::backend::Chooser;
 use super::engine::{Engine, Query};
 use super::pattern::{Form, Pattern, Reading, Strand};
 use super::plan::{Plan, Shape, Window};
 use super::report::{Answer, Matches, Solution};
 use super::seeds::{Filter, Probing, Seeds};
-use super::{Backend, Searcher, Strands, cost};
+use super::{Backend, Searcher, Strands};
 use crate::archive::{Archive, Record};
 use crate::cpm::bytes::{MAX_PATTERN, Prepared};
 use crate::cpm::starts::Block;
@@ -25,6 +26,22 @@ const MOST_LETTERS: u64 = 1 << 20;
 
 /// One query's blocks, each with its window, as one thread finds them.
 type Found = Vec<(u32, Block)>;
+
+/// Refuses a pattern whose tables would not fit, since running out of memory later would abort.
+fn check_memory(m: u64) -> Result<()> {
+    const BYTES_PER_LETTER: u64 = 20;
+    let bytes = m * BYTES_PER_LETTER;
+    let mut room = Vec::<u8>::new();
+    if m <= MOST_LETTERS || room.try_reserve_exact(bytes as usize).is_ok() {
+        // The compiler may leave out an allocation that is never used.
+        std::hint::black_box(room);
+        return Ok(());
+    }
+    let mebibytes = bytes >> 20;
+    Err(Error::Limit(format!(
+        "a pattern of {m} letters needs up to {mebibytes} MiB, which cannot be had"
+    )))
+}
 
 pub(super) struct Batches<'s, 'a> {
     searcher: &'s Searcher,
@@ -83,6 +100,14 @@ impl<'s, 'a> Batches<'s, 'a> {
         len.max(1)
     }
 
+    /// A very long pattern takes longer to index than a text of about its own length to solve.
+    fn is_worth_seeds(&self, pattern: &Pattern) -> bool {
+        /// A letter of the pattern costs about as much as this many of the text.
+        const TEXT_LETTERS: u128 = 16;
+        pattern.len() <= MOST_LETTERS
+            || self.archive.info().letters > TEXT_LETTERS * u128::from(pattern.len())
+    }
+
     fn is_circular(&self, record: usize) -> bool {
         self.searcher.circular.applies_to(Record { archive: self.archive, index: record })
     }
@@ -107,21 +132,16 @@ impl<'s, 'a> Batches<'s, 'a> {
         let rules = self.searcher.rules(first.len());
         // With k >= m every position is a start, and only alignments need an engine.
         let everywhere = rules.k >= first.len();
-        let compressed_wins = |plan: &Plan| cost::favours_compressed(grammar, plan, first, rules.k);
-        let (mut backend, mut plan, mut stats) = (self.searcher.backend, None, Stats::default());
-        if first.len() > MAX_PATTERN {
-            if backend == Backend::Window {
-                return Err(Error::Limit("the window backend takes patterns of up to 2^28 letters; use the compressed one".into()));
-            }
-            backend = Backend::Compressed;
-        } else if backend == Backend::Auto && first.is_compressed() && !everywhere {
-            plan = Some(self.plan(patterns, None)).filter(compressed_wins);
-            backend = if plan.is_some() { Backend::Compressed } else { Backend::Window };
-        }
+        let mut stats = Stats::default();
+        let chooser = Chooser { asked: self.searcher.backend, grammar, patterns, k: rules.k };
+        let (early, plan) = chooser.before_seeds(|| self.plan(patterns, None))?;
 
         // A compressed pattern stays so under the compressed backend, and then has no seed pass.
         let expand = first.len() <= MAX_PATTERN
-            && !(first.is_compressed() && backend == Backend::Compressed);
+            && !(first.is_compressed() && early == Some(Backend::Compressed));
+        if expand {
+            check_memory(first.len())?;
+        }
         let pairs = || {
             patterns.iter().flat_map(|pattern| self.forms.iter().map(move |&form| (pattern, form)))
         };
@@ -132,7 +152,8 @@ impl<'s, 'a> Batches<'s, 'a> {
         if expand && first.is_compressed() {
             stats.letters_extracted += first.len();
         }
-        let probing = self.probing(patterns).filter(|_| expand && !everywhere);
+        let probing =
+            self.probing(patterns).filter(|_| expand && !everywhere && self.is_worth_seeds(first));
         let filter = probing.map(|probing| {
             Filter::new(probing, &letters.iter().map(Vec::as_slice).collect::<Vec<_>>())
         });
@@ -141,13 +162,9 @@ impl<'s, 'a> Batches<'s, 'a> {
             None if everywhere || self.forms.is_empty() => Plan::default(),
             None => self.plan(patterns, filter.as_ref()),
         };
-        if backend == Backend::Auto {
-            backend = if patterns.len() == 1 && compressed_wins(&plan) {
-                Backend::Compressed
-            } else {
-                Backend::Window
-            };
-        }
+        let backend = early.unwrap_or_else(|| chooser.given(&plan));
+        // Its tables may be as large as the queries', and only several patterns need it again.
+        let filter = filter.filter(|_| patterns.len() > 1 && backend == Backend::Window);
 
         let mut letters = letters.into_iter().filter(|_| backend == Backend::Window);
         let queries = pairs().enumerate().map(|(number, (pattern, form))| {
@@ -157,8 +174,7 @@ impl<'s, 'a> Batches<'s, 'a> {
             Query { number, pattern: pattern.clone(), form, rules, prepared }
         });
         let queries: Vec<Query> = queries.collect();
-        let sorter = filter.as_ref().filter(|_| patterns.len() > 1 && backend == Backend::Window);
-        let found = self.solve(&plan, &queries, sorter, &mut stats);
+        let found = self.solve(&plan, &queries, filter.as_ref(), &mut stats);
         // Reporting needs only the windows' numbers.
         plan.windows = Vec::new();
 

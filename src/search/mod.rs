@@ -1,9 +1,9 @@
 //! Searching: the way from a pattern and an archive to their matches.
 
+mod backend;
 mod batch;
 mod circular_text;
 mod collection;
-mod cost;
 mod direct;
 mod engine;
 mod id_set;

@@ -1,9 +1,10 @@
 //! Loci, best occurrences and alignments against brute force.
 
-use slpcpm::{Backend, Hit, Pattern, Searcher, Strand};
+use slpcpm::{Backend, Hit, Pattern, Searcher, Stats, Strand};
 
 use crate::inputs::{self, seeds};
 use crate::oracle::{self, Rules, reverse_complement};
+use crate::runs;
 
 /// Each locus's starts, beginning with its first.
 fn groups(starts: &[u64], m: u64, ring: Option<u64>) -> Vec<Vec<u64>> {
@@ -30,28 +31,16 @@ fn expected(pattern: &[u8], text: &[u8], strand: Strand, rules: Rules) -> Vec<Ro
     let (m, n, extended) = (pattern.len(), text.len() as u64, rules.extended(text, pattern.len()));
     let starts = oracle::starts(&rotation(pattern, 0, strand), text, rules);
     let row = |group: Vec<u64>| {
-        let mut best = (usize::MAX, 0, 0, 0, 0);
-        for x in 0..rules.rotations(pattern).count() {
-            let rotation = rotation(pattern, x, strand);
-            for &start in &group {
-                let window =
-                    &extended[start as usize..extended.len().min(start as usize + m + rules.k)];
-                for (len, &edits) in oracle::distances_by_length(&rotation, window, rules.hamming)
-                    .iter()
-                    .enumerate()
-                    .skip(1)
-                {
-                    best = best.min((edits, len.abs_diff(m), start, x as u64, start + len as u64));
-                }
-            }
-        }
+        let rotations = (0..rules.rotations(pattern).count()).map(|x| rotation(pattern, x, strand));
+        let [edits, _, start, x, best_end] =
+            oracle::best(rotations, &extended, &group, rules).unwrap();
         let (first, last) = (group[0], group[group.len() - 1]);
         let end = (last + m as u64 + if last < first { n } else { 0 }).min(if rules.circular {
             first + n
         } else {
             n
         });
-        [best.2, best.4, best.0 as u64, best.3, first, end]
+        [start, best_end, edits, x, first, end]
     };
     let mut rows: Vec<Row> =
         groups(&starts, m as u64, rules.circular.then_some(n)).into_iter().map(row).collect();
@@ -107,6 +96,85 @@ fn check_alignment(hit: &Hit, pattern: &[u8], text: &[u8]) {
     );
 }
 
+/// Checks every hit and locus. Returns each hit's end and CIGAR, and the search's work.
+#[track_caller]
+fn check_hits(
+    pattern: &[u8],
+    text: &[u8],
+    rules: Rules,
+    backend: Backend,
+    what: &str,
+) -> (Vec<(u64, String)>, Stats) {
+    let archive = inputs::genomes(&[text.to_vec()], true);
+    let rows =
+        |strand| expected(pattern, text, strand, rules).into_iter().map(move |row| (strand, row));
+    let expected: Vec<_> = rows(Strand::Forward).chain(rows(Strand::Reverse)).collect();
+    let searcher = rules.searcher().backend(backend);
+    let matches = searcher.search(&Pattern::new(pattern).unwrap(), &archive).unwrap();
+    let hits: Vec<Hit> = matches.hits().collect();
+    let row = |hit: &Hit| {
+        (hit.strand, [hit.start, hit.end, hit.edits, hit.rotation, hit.locus.start, hit.locus.end])
+    };
+    assert_eq!(hits.iter().map(row).collect::<Vec<_>>(), expected, "{what}");
+    let mut loci: Vec<_> = hits.iter().map(|hit| (hit.strand, hit.locus)).collect();
+    loci.sort_by_key(|(strand, locus)| (*strand, locus.start));
+    let listed =
+        matches.tracks().flat_map(|track| track.loci().map(move |locus| (track.strand(), locus)));
+    assert_eq!(listed.collect::<Vec<_>>(), loci, "{what}");
+    hits.iter().for_each(|hit| check_alignment(hit, pattern, text));
+    (hits.into_iter().map(|hit| (hit.end, hit.cigar)).collect(), matches.stats())
+}
+
+#[test]
+fn long_patterns_with_many_edits_have_their_hits_found_by_gates() {
+    let mut gates = 0;
+    for (seed, mut rng) in seeds(16) {
+        let m = rng.usize(400..440);
+        let k = rng.usize(32..=m * 3 / 10);
+        let (pattern, mut text) = inputs::copies(&mut rng, b"ACGT", m, k);
+        text.truncate(2 * m);
+        let rules = Rules { circular: seed % 2 == 0, linear: seed % 3 == 0, ..Rules::edits(k) };
+        let (_, stats) =
+            check_hits(&pattern, &text, rules, Backend::Window, &format!("seed {seed}"));
+        gates += runs(stats, "gates");
+    }
+    assert!(gates > 16, "{gates}");
+}
+
+#[test]
+fn a_long_cut_repeat_has_an_engine_of_its_own() {
+    for (seed, mut rng) in seeds(3) {
+        let pattern = inputs::periodic(b"TTAGGG", 403);
+        let array = inputs::mutated(&mut rng, &inputs::periodic(b"CCCTAA", 430), 12);
+        let text = [inputs::random(&mut rng, b"ACGT", 40), array].concat();
+        let rules = Rules { circular: seed == 0, ..Rules::edits(14) };
+        let (hits, stats) =
+            check_hits(&pattern, &text, rules, Backend::Window, &format!("seed {seed}"));
+        assert!(!hits.is_empty() && runs(stats, "cut-repeat stretches") > 0);
+    }
+}
+
+/// With this many edits, an alignment is found in halves.
+#[test]
+fn a_long_alignment_has_as_many_edits_as_brute_force_finds() {
+    for (seed, mut rng) in seeds(2) {
+        let pattern = inputs::random(&mut rng, b"ACGT", 12_000);
+        let text = inputs::mutated(&mut rng, &pattern, 3300);
+        let archive = inputs::genomes(std::slice::from_ref(&text), true);
+        let searcher = Searcher::new(3000).linear(seed % 2 == 0);
+        let matches = searcher.search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();
+        let [hit] = &matches.hits().collect::<Vec<_>>()[..] else { panic!("seed {seed}") };
+        check_alignment(hit, &pattern, &text);
+        let rotation = rotation(&pattern, hit.rotation as usize, hit.strand);
+        let span = &text[hit.start as usize..hit.end as usize];
+        assert_eq!(
+            oracle::distances_by_length(&rotation, span, false)[span.len()] as u64,
+            hit.edits
+        );
+        assert!(hit.edits > 2000);
+    }
+}
+
 #[test]
 fn each_hit_is_the_best_of_its_locus_and_its_cigar_is_true() {
     let (mut wrapped, mut gapped) = (0, 0);
@@ -116,42 +184,11 @@ fn each_hit_is_the_best_of_its_locus_and_its_cigar_is_true() {
         let n = rng.usize(1..3 * m + 20);
         let (pattern, text) = inputs::pair(&mut rng, m, n, k);
         let rules = Rules { circular: rng.u8(..3) == 0, ..inputs::rules(&mut rng, k) };
-        let archive = inputs::genomes(std::slice::from_ref(&text), true);
-        let rows = |strand| {
-            expected(&pattern, &text, strand, rules).into_iter().map(move |row| (strand, row))
-        };
-        let expected: Vec<_> = rows(Strand::Forward).chain(rows(Strand::Reverse)).collect();
         for backend in [Backend::Window, Backend::Compressed] {
-            let matches = rules
-                .searcher()
-                .backend(backend)
-                .search(&Pattern::new(&pattern).unwrap(), &archive)
-                .unwrap();
-            let hits: Vec<Hit> = matches.hits().collect();
-            let row = |hit: &Hit| {
-                (
-                    hit.strand,
-                    [hit.start, hit.end, hit.edits, hit.rotation, hit.locus.start, hit.locus.end],
-                )
-            };
-            assert_eq!(
-                hits.iter().map(row).collect::<Vec<_>>(),
-                expected,
-                "seed {seed} {rules:?} {backend:?}"
-            );
-            let mut loci: Vec<_> = hits.iter().map(|hit| (hit.strand, hit.locus)).collect();
-            loci.sort_by_key(|(strand, locus)| (*strand, locus.start));
-            assert_eq!(
-                matches
-                    .tracks()
-                    .flat_map(|track| track.loci().map(move |locus| (track.strand(), locus)))
-                    .collect::<Vec<_>>(),
-                loci
-            );
-            for hit in &hits {
-                check_alignment(hit, &pattern, &text);
-                wrapped += usize::from(hit.end > text.len() as u64);
-                gapped += usize::from(hit.cigar.contains(['I', 'D']));
+            let what = format!("seed {seed} {rules:?} {backend:?}");
+            for (end, cigar) in check_hits(&pattern, &text, rules, backend, &what).0 {
+                wrapped += usize::from(end > text.len() as u64);
+                gapped += usize::from(cigar.contains(['I', 'D']));
             }
         }
     }

@@ -71,6 +71,51 @@ pub fn pair(rng: &mut Rng, m: usize, n: usize, k: usize) -> (Vec<u8>, Vec<u8>) {
     (pattern, text)
 }
 
+/// A pattern of about `m` letters, perhaps with a repeat inside, and a text that holds copies of it
+/// with about `k` edits: whole or in part, alone, in tandem or round a ring, with long gaps too.
+pub fn copies(rng: &mut Rng, letters: &[u8], m: usize, k: usize) -> (Vec<u8>, Vec<u8>) {
+    let mut pattern = random(rng, letters, m);
+    match rng.u8(..10) {
+        0 => pattern = pattern[..m / 2 + 1].repeat(2),
+        1 => pattern = mutated(rng, &pattern[..m / 2 + 2].repeat(2), 2),
+        2 => pattern.copy_within(..rng.usize(..m / 3), rng.usize(..m / 2)),
+        3 => {
+            let repeat = periodic(&pattern[..rng.usize(1..6)], rng.usize(..m / 3));
+            let at = rng.usize(..m / 2);
+            pattern[at..at + repeat.len()].copy_from_slice(&repeat);
+        }
+        _ => {}
+    }
+    let mut text = Vec::new();
+    for _ in 0..[1, 1, 2, 3][rng.usize(..4)] {
+        let flank = if rng.bool() { 0 } else { rng.usize(..m) };
+        text.extend(random(rng, letters, flank));
+        let mut copy = if rng.bool() { pattern.clone() } else { rotated(rng, &pattern) };
+        let mut edits = if rng.bool() { rng.usize(..=k) } else { k + rng.usize(..=k / 4) };
+        if rng.u8(..3) == 0 {
+            let gap = rng.usize(..=edits.min(m / 3));
+            let at = rng.usize(..copy.len() - gap);
+            let inserted = random(rng, letters, gap);
+            match rng.u8(..3) {
+                0 => _ = copy.drain(at..at + gap),
+                1 => _ = copy.splice(at..at, inserted),
+                _ => copy[at..at + gap].copy_from_slice(&inserted),
+            }
+            edits -= gap;
+        }
+        let copy = mutated(rng, &copy, edits);
+        let len = match rng.u8(..5) {
+            0 => rng.usize(m / 2..2 * m),
+            1 => 2 * copy.len() - 1,
+            _ => copy.len(),
+        };
+        text.extend(periodic(&copy, len));
+    }
+    let flank = if rng.bool() { 0 } else { rng.usize(..m) };
+    text.extend(random(rng, letters, flank));
+    (pattern, text)
+}
+
 /// Records that descend from `text`, so that they share slices and rules.
 pub fn relatives(rng: &mut Rng, text: &[u8], count: usize) -> Vec<Vec<u8>> {
     let mut records = vec![text.to_vec()];

@@ -99,6 +99,38 @@ pub fn starts(pattern: &[u8], text: &[u8], rules: Rules) -> Vec<u64> {
     (0..).zip(found).filter_map(|(start, found)| found.then_some(start)).collect()
 }
 
+/// The best occurrence at any of `starts`: its edits, how far its length is from the pattern's, its
+/// start, its rotation and its end.
+pub fn best(
+    rotations: impl Iterator<Item = Vec<u8>>,
+    text: &[u8],
+    starts: &[u64],
+    rules: Rules,
+) -> Option<[u64; 5]> {
+    let mut all = Vec::new();
+    for (x, rotation) in rotations.enumerate() {
+        let by_start = distances_by_start(&rotation, text);
+        let near = starts.iter().filter(|&&start| by_start[start as usize] <= rules.k);
+        all.extend(near.map(|&start| (by_start[start as usize], start, x, rotation.clone())));
+    }
+    // The distances by start are a lower bound, which spares most of the work below.
+    all.sort();
+    let mut best: Option<[u64; 5]> = None;
+    for (least, start, x, rotation) in all {
+        if best.is_some_and(|best| best[0] < least as u64) {
+            break;
+        }
+        let m = rotation.len();
+        let window = &text[start as usize..text.len().min(start as usize + m + rules.k)];
+        let by_length = distances_by_length(&rotation, window, rules.hamming);
+        for (len, &edits) in by_length.iter().enumerate().skip(1) {
+            let found = [edits as u64, len.abs_diff(m) as u64, start, x as u64, start + len as u64];
+            best = Some(best.map_or(found, |best| best.min(found)));
+        }
+    }
+    best
+}
+
 /// The members of some chains, sorted. Chains that overlap give some twice.
 pub fn members(chains: impl IntoIterator<Item = Chain>) -> Vec<u64> {
     let chains: Vec<Chain> = chains.into_iter().collect();

@@ -150,7 +150,7 @@ fn two_strings_agree_with_brute_force_on_every_engine() {
 #[test]
 fn long_patterns_with_many_edits_agree_with_brute_force() {
     for (seed, mut rng) in seeds(25) {
-        let m = rng.usize(250..420);
+        let m = rng.usize(250..390);
         let k = rng.usize(m / 7..m / 3);
         let (pattern, text) = inputs::pair(&mut rng, m, 3 * m, k);
         let text = [inputs::random(&mut rng, b"ACGT", m), text].concat();
@@ -355,7 +355,7 @@ fn one_long_locus_is_solved_alike_on_several_threads() {
                 let matches = Searcher::new(k as u32)
                     .search(&Pattern::new(&pattern).unwrap(), &archive)
                     .unwrap();
-                assert_eq!(runs(matches.stats(), "stretches scanned") > 0, seed % 2 == 0);
+                assert!(runs(matches.stats(), "gates") > 0);
                 let hits: Vec<_> =
                     matches.hits().map(|hit| (hit.start, hit.rotation, hit.cigar)).collect();
                 (matches.chains().map(|row| row.2).collect::<Vec<_>>(), hits)

@@ -3,40 +3,24 @@
 use std::ops::Range;
 
 use ahash::AHashSet;
-use rayon::prelude::*;
 
-use super::scan::Verdicts;
-use super::sieve::Anchor;
-use super::{ByteStrings, Prepared};
+use super::ByteStrings;
+use super::gates::Backbone;
+use super::seam::CutRepeat;
+use super::verdicts::Verdicts;
+use crate::cpm::Best;
 use crate::cpm::goal::{Goal, Visitor};
-use crate::cpm::single::Single;
+use crate::cpm::single::Anchors;
 use crate::cpm::starts::Union;
-use crate::cpm::{Best, Stats};
-
-fn visit_each(
-    goal: &mut impl Visitor,
-    strings: &ByteStrings,
-    anchors: &[Anchor],
-    stats: &mut Stats,
-) {
-    for &(i, j) in anchors {
-        let mut ruler = Single::in_bytes(*strings, i, j);
-        goal.visit(&mut ruler);
-        ruler.report(&mut stats.calls);
-    }
-}
 
 pub(super) trait ByteGoal: Goal + Sized {
-    /// Visits anchors, on several threads if it can.
-    fn visit_all(
-        &mut self,
-        _: &Prepared,
-        strings: &ByteStrings,
-        anchors: &[Anchor],
-        stats: &mut Stats,
-    ) {
-        visit_each(self, strings, anchors, stats);
-    }
+    /// Whether its starts are known to be a locus, so that ruling them out would be in vain.
+    const EXPECTS_A_COPY: bool;
+
+    /// Takes in the occurrences along a backbone, and returns the most edits that still matter.
+    fn follow(&mut self, backbone: &Backbone, strings: &ByteStrings) -> u64;
+
+    fn settle_repeat(&mut self, repeat: &CutRepeat, strings: &ByteStrings, starts: Range<u64>);
 
     /// What a scan of `starts` is to find out.
     fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts;
@@ -45,31 +29,21 @@ pub(super) trait ByteGoal: Goal + Sized {
 }
 
 impl ByteGoal for Union {
-    fn visit_all(
-        &mut self,
-        pattern: &Prepared,
-        strings: &ByteStrings,
-        anchors: &[Anchor],
-        stats: &mut Stats,
-    ) {
-        if anchors.len() < 2 {
-            return visit_each(self, strings, anchors, stats);
+    const EXPECTS_A_COPY: bool = false;
+
+    fn settle_repeat(&mut self, repeat: &CutRepeat, strings: &ByteStrings, starts: Range<u64>) {
+        repeat.add_starts(strings, starts, self);
+    }
+
+    fn follow(&mut self, backbone: &Backbone, strings: &ByteStrings) -> u64 {
+        let k = strings.rules.k;
+        for (starts, edits) in backbone.occurrences(strings.m, strings.rules.linear) {
+            // Each edit to spare buys one more letter of text at the front.
+            if let Some(spare) = k.checked_sub(edits) {
+                self.add(i128::from(starts.start) - i128::from(spare)..starts.end.into());
+            }
         }
-        let (text, owned) = (strings.text, self.owned());
-        let alone = |anchor: &[Anchor]| {
-            let (mut found, mut stats) = (Self::new(owned.clone()), Stats::default());
-            pattern.with_strings(text, &mut stats, |strings, stats| {
-                visit_each(&mut found, strings, anchor, stats)
-            });
-            (found, stats)
-        };
-        for (found, spent) in anchors.par_chunks(1).map(alone).collect::<Vec<_>>() {
-            found
-                .into_blocks()
-                .into_iter()
-                .for_each(|solid| self.add(solid.start.into()..solid.end.into()));
-            *stats += spent;
-        }
+        k
     }
 
     fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts {
@@ -84,6 +58,18 @@ impl ByteGoal for Union {
 }
 
 impl ByteGoal for Best {
+    const EXPECTS_A_COPY: bool = true;
+
+    fn settle_repeat(&mut self, repeat: &CutRepeat, strings: &ByteStrings, starts: Range<u64>) {
+        repeat.improve(strings, starts, self);
+    }
+
+    fn follow(&mut self, backbone: &Backbone, strings: &ByteStrings) -> u64 {
+        let occurrences = backbone.occurrences(strings.m, strings.rules.linear);
+        let owned = occurrences.iter().filter(|(starts, _)| (starts.start as u64) < self.owned);
+        owned.map(|&(_, edits)| edits).fold(self.budget(strings.rules.k), u64::min)
+    }
+
     fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts {
         Verdicts::on_fewest(starts, self.budget(k))
     }
@@ -98,12 +84,12 @@ impl ByteGoal for Best {
                 && strings.text[start - 1] == strings.ring[x - 1]
                 && ties.contains(&(start - 1, x - 1))
         };
-        let mut anchors: Vec<Anchor> = ties
+        let mut anchors: Vec<(u64, u64)> = ties
             .iter()
             .filter(|tie| !follows_a_tie(tie))
             .map(|&(start, x)| (start as u64, x as u64))
             .collect();
         anchors.sort_unstable();
-        visit_each(self, &strings, &anchors, &mut Stats::default());
+        anchors.into_iter().for_each(|(i, j)| self.visit(&mut strings.anchor(i, j)));
     }
 }

@@ -1,6 +1,6 @@
 //! The scan for substitutions only: a sliding count of mismatches on every diagonal.
 
-use super::scan::Verdicts;
+use super::verdicts::Verdicts;
 use crate::simd::Kernel;
 
 pub(super) struct Mismatches<'a> {

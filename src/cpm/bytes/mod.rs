@@ -1,28 +1,32 @@
 //! Fast paths for a pattern and a window that are held as letters.
-//!
-//! The sieve settles most windows with a few anchors. What it leaves goes to the cheaper of the
-//! PILLAR algorithm, whose cost grows with `k`, and a scan, whose cost grows with `m`.
 
+mod choice;
+mod gates;
 mod goals;
+mod grams;
 mod mismatches;
 mod myers;
 mod scan;
+mod seam;
 mod short;
 mod sieve;
+mod verdicts;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::best::Best;
-use super::starts::{Union, bridged};
+use super::starts::Union;
 use super::strings::{Rules, Strings};
-use super::{Algorithm, Stats, pieces};
+use super::{Algorithm, Stats};
 use crate::pillar::{Counting, Plain};
 use crate::simd;
+use gates::Samples;
 use goals::ByteGoal;
 use mismatches::Mismatches;
 use myers::Masks;
 use scan::Scanner;
+use seam::CutRepeat;
 use short::ShortMasks;
 use sieve::Sieve;
 
@@ -40,20 +44,50 @@ pub(crate) struct Prepared {
     root: usize,
     rules: Rules,
     sieve: OnceLock<Option<Sieve>>,
+    samples: OnceLock<Samples>,
+    cut_repeat: OnceLock<Option<CutRepeat>>,
     masks: OnceLock<Masks>,
     short_masks: OnceLock<ShortMasks>,
+}
+
+/// The length of the shortest string of which `letters` are a whole number of copies.
+pub(crate) fn root_len(letters: &[u8]) -> usize {
+    let mut root = letters.len();
+    let mut unfactored = root;
+    let mut factor = 2;
+    while unfactored > 1 {
+        if factor * factor > unfactored {
+            factor = unfactored;
+        }
+        if !unfactored.is_multiple_of(factor) {
+            factor += 1;
+            continue;
+        }
+        unfactored /= factor;
+        if letters[..root - root / factor] == letters[root / factor..root] {
+            root /= factor;
+        }
+    }
+    root
 }
 
 impl Prepared {
     /// The pattern is longer than `rules.k`, and no longer than [`MAX_PATTERN`].
     pub(crate) fn new(pattern: &[u8], rules: Rules) -> Self {
-        let (ring, m) = (pattern.repeat(3), pattern.len());
-        let root = match rules.linear {
-            true => m,
-            false => memchr::memmem::find(&ring[1..], pattern).map_or(m, |shift| shift + 1),
-        };
-        let (sieve, masks, short_masks) = Default::default();
-        Self { ring, m, root, rules, sieve, masks, short_masks }
+        let ring = pattern.repeat(3);
+        let m = pattern.len();
+        let root = if rules.linear { m } else { root_len(pattern) };
+        Self {
+            ring,
+            m,
+            root,
+            rules,
+            sieve: OnceLock::new(),
+            samples: OnceLock::new(),
+            cut_repeat: OnceLock::new(),
+            masks: OnceLock::new(),
+            short_masks: OnceLock::new(),
+        }
     }
 
     pub(crate) fn letters(&self) -> &[u8] {
@@ -70,7 +104,7 @@ impl Prepared {
     ) -> Union {
         let mut union = Union::new(0..owned);
         self.with_strings(text, stats, |strings, stats| match algorithm.for_rules(self.rules) {
-            Algorithm::Adaptive => self.search(strings, &mut union, stats),
+            Algorithm::Adaptive => choice::search(self, strings, &mut union, stats),
             Algorithm::Locked => super::locked::search(strings, &mut union, stats),
         });
         union
@@ -80,7 +114,7 @@ impl Prepared {
     pub(crate) fn improve(&self, text: &[u8], best: &mut Best) {
         best.root = self.root as u64;
         self.with_strings(text, &mut Stats::default(), |strings, stats| {
-            self.search(strings, best, stats);
+            choice::search(self, strings, best, stats);
         });
     }
 
@@ -102,37 +136,29 @@ impl Prepared {
         result
     }
 
-    fn search(&self, strings: &ByteStrings, goal: &mut impl ByteGoal, stats: &mut Stats) {
-        // Costs are in wave cells a letter. A scan usually takes about twenty passes in a locus.
-        let passes = if self.rules.linear { 1 } else { self.root.div_ceil(8).min(20) };
-        let scan_cost = (passes * self.m.div_ceil(64)) as u64;
-        let sieve =
-            self.sieve.get_or_init(|| Sieve::new(&self.ring, self.m, self.root, self.rules));
-        let open = match sieve {
-            Some(sieve) => {
-                sieve.search(strings, self.root, 4 + scan_cost, goal, |goal, anchors| {
-                    goal.visit_all(self, strings, anchors, stats)
-                })
-            }
-            None => vec![goal.owned()],
-        };
-        for starts in bridged(open, strings.span()) {
-            if sieve.is_some()
-                && periodic_cost(goal.budget(self.rules.k)) / strings.span() < scan_cost
-            {
-                stats.periodic_windows += 1;
-                pieces::search(strings, starts, goal);
-            } else {
-                stats.scanned_windows += 1;
-                self.scan(strings, starts.start as usize..starts.end as usize, goal);
-            }
-        }
+    fn sieve(&self) -> Option<&Sieve> {
+        self.sieve.get_or_init(|| Sieve::new(&self.ring, self.m, self.root, self.rules)).as_ref()
+    }
+
+    fn cut_repeat(&self) -> Option<&CutRepeat> {
+        self.cut_repeat
+            .get_or_init(|| CutRepeat::detect(&self.ring, self.m, self.rules.linear))
+            .as_ref()
+    }
+
+    fn samples(&self) -> &Samples {
+        let Rules { k, linear, .. } = self.rules;
+        let new = || Samples::new(&self.ring, self.root, self.m / self.root, linear, k as usize);
+        self.samples.get_or_init(new)
     }
 
     fn scan(&self, strings: &ByteStrings, starts: Range<usize>, goal: &mut impl ByteGoal) {
-        let Self { ref ring, m, root, rules: Rules { k, linear, hamming }, .. } = *self;
-        let (text, mut found) = (strings.text, goal.verdicts(starts.clone(), k));
-        let (verdicts, rotations) = (&mut found, if linear { 1 } else { root });
+        let Self { ref ring, m, root, .. } = *self;
+        let Rules { k, linear, hamming } = strings.rules;
+        let text = strings.text;
+        let rotations = if linear { 1 } else { root };
+        let mut found = goal.verdicts(starts.clone(), k);
+        let verdicts = &mut found;
         if hamming {
             simd::dispatch(Mismatches { ring, m, root, linear, text, verdicts });
         } else if m <= short::MAX_LEN {
@@ -145,9 +171,4 @@ impl Prepared {
         }
         goal.accept(found, strings);
     }
-}
-
-/// About how many wave cells the PILLAR algorithm spends on an almost periodic window.
-pub(crate) fn periodic_cost(k: u64) -> u64 {
-    (k + 1).saturating_pow(4).saturating_mul(40)
 }

@@ -12,7 +12,7 @@ pub(super) const LANES: usize = 8;
 /// Columns between two decisions on how many words are worth computing.
 const COLUMNS: usize = 32;
 
-type Lanes = [u64; LANES];
+pub(super) type Lanes = [u64; LANES];
 
 /// Where each letter stands in the reversed, doubled pattern.
 pub(super) struct Masks {

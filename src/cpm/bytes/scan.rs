@@ -9,132 +9,11 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::myers::{self, LANES, Masks, Scores};
+use super::verdicts::Verdicts;
 use crate::cpm::starts::bridged;
 
 /// Up to this many rotations, a bound costs more than it saves.
 const DIRECT: usize = 4 * LANES;
-
-/// What a scan has learnt about a range of starts.
-#[derive(Clone)]
-pub(super) struct Verdicts {
-    pub(super) starts: Range<usize>,
-    /// The most edits that still matter.
-    bound: u64,
-    wanted: Wanted,
-}
-
-#[derive(Clone)]
-enum Wanted {
-    /// For each of `starts`, 1 if it is within the bound and 0 if not.
-    Starts(Vec<u8>),
-    /// Every start and rotation with the fewest edits.
-    Fewest(Vec<(usize, usize)>),
-}
-
-impl Verdicts {
-    pub(super) fn on_starts(starts: Range<usize>, k: u64) -> Self {
-        Self { wanted: Wanted::Starts(vec![0; starts.len()]), starts, bound: k }
-    }
-
-    pub(super) fn on_fewest(starts: Range<usize>, k: u64) -> Self {
-        Self { wanted: Wanted::Fewest(Vec::new()), starts, bound: k }
-    }
-
-    pub(super) fn bound(&self) -> u64 {
-        self.bound
-    }
-
-    /// Takes a rotation's exact score at one start.
-    #[inline]
-    pub(super) fn record(&mut self, start: usize, rotation: usize, edits: u64) {
-        if edits > self.bound || !self.starts.contains(&start) {
-            return;
-        }
-        match &mut self.wanted {
-            Wanted::Starts(found) => found[start - self.starts.start] = 1,
-            Wanted::Fewest(pairs) => {
-                if edits < self.bound || edits == 0 && start + 1 < self.starts.end {
-                    pairs.clear();
-                }
-                // An exact occurrence is beaten only by one further left.
-                if edits == 0 {
-                    self.starts.end = start + 1;
-                }
-                self.bound = edits;
-                pairs.push((start, rotation));
-            }
-        }
-    }
-
-    /// Takes the scores of several rotations at one start.
-    #[inline(always)]
-    pub(super) fn record_all<S: Copy + Ord + Into<u64>>(
-        &mut self,
-        start: usize,
-        scores: &[S],
-        rotation: impl Fn(usize) -> usize,
-    ) {
-        let fewest = scores.iter().copied().fold(scores[0], S::min);
-        if fewest.into() > self.bound {
-        } else if let Wanted::Starts(_) = self.wanted {
-            self.record(start, 0, fewest.into());
-        } else {
-            for (index, _) in scores.iter().enumerate().filter(|&(_, &score)| score == fewest) {
-                self.record(start, rotation(index), fewest.into());
-            }
-        }
-    }
-
-    /// Takes what a copy has learnt since it was made.
-    fn absorb(&mut self, other: Self) {
-        match (&mut self.wanted, other.wanted) {
-            (Wanted::Starts(found), Wanted::Starts(more)) => {
-                found.iter_mut().zip(more).for_each(|(found, more)| *found |= more)
-            }
-            (_, Wanted::Fewest(pairs)) => {
-                pairs
-                    .into_iter()
-                    .for_each(|(start, rotation)| self.record(start, rotation, other.bound));
-                if let Wanted::Fewest(pairs) = &mut self.wanted {
-                    pairs.sort_unstable();
-                    pairs.dedup();
-                }
-            }
-            _ => unreachable!("a copy wants the same"),
-        }
-    }
-
-    /// The runs of `range` whose starts have the given verdict so far.
-    pub(super) fn runs(&self, range: Range<usize>, verdict: bool) -> Vec<Range<u64>> {
-        let range = range.start.max(self.starts.start)..range.end.min(self.starts.end);
-        let mut runs = Vec::new();
-        match &self.wanted {
-            _ if range.is_empty() => {}
-            Wanted::Fewest(_) => runs.push(range.start as u64..range.end as u64),
-            Wanted::Starts(found) => {
-                let base = self.starts.start;
-                let next = |from: usize, verdict: bool| {
-                    memchr::memchr(verdict.into(), &found[from - base..range.end - base])
-                        .map_or(range.end, |gap| from + gap)
-                };
-                let mut from = next(range.start, verdict);
-                while from < range.end {
-                    let to = next(from, !verdict);
-                    runs.push(from as u64..to as u64);
-                    from = next(to, verdict);
-                }
-            }
-        }
-        runs
-    }
-
-    pub(super) fn into_pairs(self) -> Vec<(usize, usize)> {
-        match self.wanted {
-            Wanted::Starts(_) => Vec::new(),
-            Wanted::Fewest(pairs) => pairs,
-        }
-    }
-}
 
 pub(super) struct Scanner<'a> {
     pub(super) masks: &'a Masks,
@@ -156,7 +35,7 @@ impl Scanner<'_> {
         let direct = rotations.len() <= DIRECT;
         let width = if direct { 1 } else { rotations.len().div_ceil(LANES) };
         for first in rotations.clone().step_by(width * LANES) {
-            let gap = self.m as u64 + self.verdicts.bound + 64;
+            let gap = self.m as u64 + self.verdicts.bound() + 64;
             for open in bridged(self.verdicts.runs(starts.clone(), false), gap) {
                 let open = open.start as usize..open.end as usize;
                 let mut doubts = self.score(first..rotations.end, width, open);
@@ -171,7 +50,7 @@ impl Scanner<'_> {
     fn settle_doubts(&mut self, doubts: &[Doubt]) {
         let Self { masks, m, text, .. } = *self;
         let settle = |doubt: &Doubt, verdicts: &mut Verdicts| {
-            if doubt.least <= verdicts.bound {
+            if doubt.least <= verdicts.bound() {
                 Scanner { masks, m, text, verdicts }
                     .settle(doubt.rotations.clone(), doubt.starts.clone());
             }
@@ -188,7 +67,7 @@ impl Scanner<'_> {
     fn score(&mut self, rotations: Range<usize>, width: usize, starts: Range<usize>) -> Vec<Doubt> {
         let ranges: Vec<_> = rotations.clone().step_by(width).take(LANES).collect();
         let lanes = std::array::from_fn(|lane| ranges[lane.min(ranges.len() - 1)]);
-        let (bound, shared) = (self.verdicts.bound, self.m + 1 - width);
+        let (bound, shared) = (self.verdicts.bound(), self.m + 1 - width);
         let reach = self.m + bound as usize;
         let text = &self.text[starts.start..self.text.len().min(starts.end + reach + width)];
         let doubt = |first: usize, starts, least| Doubt {
@@ -214,7 +93,7 @@ impl Scanner<'_> {
                 for ((&first, &least), doubts) in ranges.iter().zip(scores.shared).zip(&mut doubts)
                 {
                     match doubts.last_mut() {
-                        _ if least > verdicts.bound => {}
+                        _ if least > verdicts.bound() => {}
                         Some(last) if last.starts.start <= claimed.end + reach / 8 => {
                             (last.starts.start, last.least) =
                                 (claimed.start, last.least.min(least));
@@ -223,7 +102,7 @@ impl Scanner<'_> {
                     }
                 }
             }
-            verdicts.bound
+            verdicts.bound()
         });
         doubts.into_iter().flatten().filter(|doubt| !doubt.rotations.is_empty()).collect()
     }

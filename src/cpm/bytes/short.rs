@@ -1,7 +1,7 @@
 //! The scan for patterns of up to 32 letters: every rotation at once, one in each SIMD lane.
 
 use super::myers::step;
-use super::scan::Verdicts;
+use super::verdicts::Verdicts;
 use crate::simd::{self, Kernel};
 
 pub(super) const MAX_LEN: usize = 32;

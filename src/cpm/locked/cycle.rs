@@ -1,6 +1,6 @@
 //! An approximate period `Q`, and the paper's `EditGenerator` against `Q` repeated without end.
 
-use crate::cpm::progression::Side;
+use crate::cpm::runs::Side;
 use crate::cpm::strings::Strings;
 use crate::pillar::Pillar;
 

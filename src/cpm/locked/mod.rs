@@ -14,10 +14,11 @@ mod tests;
 use std::ops::Range;
 
 use super::goal::{Reach, Visitor, anchored};
-use super::progression::{Memory, visit_all};
+use super::runs::Memory;
 use super::starts::{Block, Union};
+use super::sweep::visit_all;
 use super::waves::Ruler;
-use super::{Stats, Strings, pieces};
+use super::{Stats, Strings, adaptive};
 use crate::pillar::{Pillar, Progression};
 use cycle::Stretch;
 
@@ -57,7 +58,7 @@ impl<B: Pillar> Search<'_, '_, B> {
     fn occurrences(&self, stretch: Stretch, range: Range<u64>) -> Vec<Block> {
         let strings = self.strings.narrowed(range).of_stretch(stretch.start, stretch.len() as u64);
         let mut found = Union::new(0..strings.n);
-        pieces::search(&strings, 0..strings.n, &mut found);
+        adaptive::search(&strings, 0..strings.n, &mut found);
         found.into_blocks()
     }
 

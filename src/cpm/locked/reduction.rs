@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Search;
 use super::cycle::{Cycle, Generator, Reached, Stretch};
 use super::submatch::Instance;
-use crate::cpm::progression::Side;
+use crate::cpm::runs::Side;
 use crate::pillar::Pillar;
 
 /// One side of the paper's `ComputeV`.

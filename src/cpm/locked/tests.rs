@@ -6,7 +6,7 @@ use super::reduction::extend_half;
 use super::submatch::sample;
 use super::*;
 use crate::cpm::Rules;
-use crate::cpm::progression::Side;
+use crate::cpm::runs::Side;
 use crate::pillar::Plain;
 
 /// For each prefix of `s`, its distance to the nearest substring of `unit` repeated, or to the

@@ -3,6 +3,7 @@
 use ahash::AHashMap;
 
 use crate::grammar::pool::{base_code, reverse_complement};
+use crate::table::Table;
 
 /// How a text is probed. A probe that finds a q-gram of a pattern is a *mark*.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,7 +25,8 @@ impl Probing {
         let (bits, alphabet) = if nucleotide { (2, 3.7f64) } else { (4, 8.0) };
         let (m, longest) = (*lengths.iter().min()?, *lengths.iter().max()?);
         let (grams, window) = (lengths.iter().sum::<u64>() as f64, 2.5 * (longest + k) as f64);
-        let chance = |q: u64| grams / alphabet.powi(q as i32);
+        let slips = if grams > MOST_LISTED as f64 { SLIPS } else { 0.0 };
+        let chance = |q: u64| grams / alphabet.powi(q as i32) + slips;
         let max_q = u64::from(32 / bits);
         let probing = |q: u64, stride, dense, threshold: u64| Self {
             bits,
@@ -46,6 +48,9 @@ impl Probing {
         };
         // Past this length, fewer probes save less than a higher threshold does.
         let longest_piece = (m / (k + 1)).min((m / (2 * k + 4)).max(64));
+        // A long pattern holds repeats, such as rRNA, whose other copies must not reach the threshold.
+        let longest_piece =
+            if k < MANY_EDITS { longest_piece } else { longest_piece.min(2 * m / (3 * k)) };
         let pieces = std::iter::successors(Some(longest_piece), |len| Some(len * 7 / 8));
         let sparse = pieces.take_while(|&len| len >= 12).find_map(sparse);
 
@@ -88,13 +93,23 @@ impl Probing {
 }
 
 const NONE: u32 = u32::MAX;
+/// Q-grams are hashed this many at a time, in a loop so tight that its cache misses overlap.
+const BATCH: usize = 1 << 10;
+/// From here on, solving a window in vain costs far more than probing more densely.
+const MANY_EDITS: u64 = 100;
+/// The q-grams of more letters than this are not listed, but only hashed, twice, into a few bits
+/// each. That can only add marks.
+const MOST_LISTED: usize = 1 << 21;
+/// The least bits for each of those q-grams, and the share of other q-grams that then pass.
+const HASHED_BITS: usize = 16;
+const SLIPS: f64 = 0.03;
 
 pub(crate) struct Filter {
     pub(super) probing: Probing,
     /// Hashes of the q-grams and of their reverse complements, to reject most probes quickly.
-    hashes: Vec<u64>,
+    hashes: Table<u64>,
     hash_shift: u32,
-    /// For each q-gram, the head of its list in `holders`.
+    /// For each q-gram, the head of its list in `holders`. Empty if they are too many to list.
     grams: AHashMap<u32, u32>,
     /// A pattern that holds a q-gram, and the next entry.
     holders: Vec<(u32, u32)>,
@@ -103,36 +118,58 @@ pub(crate) struct Filter {
 impl Filter {
     pub(crate) fn new(probing: Probing, patterns: &[&[u8]]) -> Self {
         let letters: usize = patterns.iter().map(|pattern| pattern.len()).sum();
-        let hash_bits = ((128 * letters).next_power_of_two().ilog2()).clamp(17, 26);
+        let listed = letters <= MOST_LISTED;
+        let bits =
+            if listed { (128 * letters).clamp(1 << 17, 1 << 26) } else { HASHED_BITS * letters };
+        let hash_bits = bits.next_power_of_two().ilog2().min(32);
         let mut filter = Self {
             probing,
-            hashes: vec![0; 1 << (hash_bits - 6)],
+            hashes: Table::zeroed(1 << (hash_bits - 6)),
             hash_shift: 32 - hash_bits,
-            grams: AHashMap::with_capacity(letters.min(1 << 20)),
+            grams: AHashMap::with_capacity(if listed { letters } else { 0 }),
             holders: Vec::new(),
         };
         let q = probing.q as usize;
         for (number, pattern) in (0..).zip(patterns) {
             let mut gram = 0;
+            let mut batch = Vec::new();
             for (at, &letter) in pattern.iter().cycle().take(pattern.len() + q - 1).enumerate() {
                 gram = (gram >> probing.bits)
                     | (probing.code(letter) << (probing.width() - probing.bits)) as u32;
-                if at + 1 >= q {
-                    filter.insert(gram, number);
+                if at + 1 < q {
+                    continue;
+                }
+                batch.push(gram);
+                if batch.len() == BATCH {
+                    filter.insert(&batch, listed.then_some(number));
+                    batch.clear();
                 }
             }
+            filter.insert(&batch, listed.then_some(number));
         }
         filter
     }
 
-    fn insert(&mut self, gram: u32, pattern: u32) {
+    fn list(&mut self, gram: u32, pattern: u32) {
         let head = self.grams.entry(gram).or_insert(NONE);
         if self.holders.get(*head as usize).is_none_or(|&(last, _)| last != pattern) {
             self.holders.push((pattern, *head));
             *head = self.holders.len() as u32 - 1;
         }
-        for hash in [gram, self.probing.reversed(gram)].map(|gram| hash(gram, self.hash_shift)) {
-            self.hashes[hash / 64] |= 1 << (hash % 64);
+    }
+
+    /// Adds q-grams, and lists them if they come with their pattern's number.
+    fn insert(&mut self, grams: &[u32], pattern: Option<u32>) {
+        let Self { probing, hash_shift, .. } = *self;
+        let hashes = &mut self.hashes[..];
+        for &gram in grams {
+            let [own, mirrored] = [gram, probing.reversed(gram)].map(|gram| hash(gram, hash_shift));
+            hashes[own / 64] |=
+                1 << (own % 64) | if pattern.is_none() { second_bit(gram) } else { 0 };
+            hashes[mirrored / 64] |= 1 << (mirrored % 64);
+        }
+        if let Some(pattern) = pattern {
+            grams.iter().for_each(|&gram| self.list(gram, pattern));
         }
     }
 
@@ -144,6 +181,9 @@ impl Filter {
     #[cold]
     #[inline(never)]
     pub(super) fn holds(&self, gram: u32) -> bool {
+        if self.grams.is_empty() {
+            return self.hashes[hash(gram, self.hash_shift) / 64] & second_bit(gram) != 0;
+        }
         self.grams.contains_key(&gram)
     }
 
@@ -167,6 +207,11 @@ impl Filter {
         patterns.sort_unstable();
         patterns.dedup();
     }
+}
+
+/// Another bit of the word that holds a q-gram's hash.
+fn second_bit(gram: u32) -> u64 {
+    1 << (gram.wrapping_mul(0x85EB_CA6B) >> 26)
 }
 
 #[inline(always)]

@@ -8,9 +8,10 @@ use std::ops::Range;
 use ahash::AHashMap;
 
 use super::goal::Goal;
-use super::progression::{Memory, Side, visit_all};
+use super::runs::{Memory, Side};
 use super::starts::merged;
 use super::strings::Strings;
+use super::sweep::visit_all;
 use crate::pillar::{Pillar, Progression};
 
 /// Shows `goal` an anchor of every occurrence that starts in `starts`.

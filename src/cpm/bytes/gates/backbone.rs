@@ -1,0 +1,170 @@
+//! A backbone: one long path through the alignment graph of the text and the endless pattern.
+
+use std::ops::Range;
+
+use super::chains::Vertex;
+use crate::cpm::align::align_within;
+use crate::cpm::bytes::ByteStrings;
+use crate::cpm::single::Anchors;
+use crate::cpm::waves::Wave;
+use crate::cpm::{Cigar, Step, Strings};
+use crate::pillar::{Counting, Plain};
+
+/// An end grows while it gains at least this many rows for two edits. Unrelated DNA gains under 4.
+const ROWS_PER_TWO_EDITS: i64 = 5;
+/// It stops growing once it is this many half rows behind that rate.
+const GIVE_UP: i64 = 64;
+/// While it grows, cells this many rows behind the leader are dropped.
+const LAG: i64 = 48;
+
+/// `len` matching letters from text position `at` and `row` of the endless pattern.
+#[derive(Clone, Copy)]
+pub(super) struct Match {
+    pub(super) at: i64,
+    pub(super) row: i64,
+    pub(super) len: i64,
+}
+
+/// One edit lies between each match and the next, so a match's index is the path's cost so far.
+/// A match may be empty.
+pub(crate) struct Backbone(Vec<Match>);
+
+/// Runs `work` on the part of the graph between two vertices, with the rows as a linear pattern.
+pub(super) fn between<T>(
+    strings: &ByteStrings,
+    from: Vertex,
+    to: Vertex,
+    work: impl FnOnce(&ByteStrings) -> T,
+) -> T {
+    let first = from.row.rem_euclid(strings.m as i64) as usize;
+    let rows = (to.row - from.row) as usize;
+    let unrolled;
+    let mut ring = strings.ring;
+    if first + rows > ring.len() {
+        unrolled = ring[..strings.m as usize].repeat((first + rows).div_ceil(strings.m as usize));
+        ring = &unrolled;
+    }
+    let plain = Plain::new();
+    let counting = Counting::new(&plain);
+    let text = &strings.text[from.at as usize..to.at as usize];
+    let part = Strings::new(&counting, ring, strings.m, text, strings.rules);
+    work(&part.of_stretch(first as i128, rows as u64))
+}
+
+/// How far the copy seems to go on from a vertex.
+fn grow<const FORWARD: bool>(strings: &ByteStrings, from: Vertex) -> Vertex {
+    let mut ruler = strings.anchor(from.at as u64, strings.place_of(from.row));
+    let mut wave = Wave::<i64, FORWARD>::new(&mut ruler, strings.rules.k);
+    let mut best = (i64::MIN, 0, 0);
+    for edits in 0..=strings.rules.k as i64 {
+        if edits > 0 {
+            wave.advance(&mut ruler);
+        }
+        let valid = wave.cells().filter(|&(d, y)| y >= 0 && y + d >= 0);
+        let Some((d, y)) = valid.max_by_key(|&(d, y)| 2 * y + d) else { break };
+        let score = 2 * y + d - ROWS_PER_TWO_EDITS * edits;
+        best = best.max((score, y, d));
+        if score < best.0 - GIVE_UP {
+            break;
+        }
+        wave.drop_short_of(&mut ruler, y - LAG);
+    }
+    let (_, y, d) = best;
+    let direction = if FORWARD { 1 } else { -1 };
+    Vertex { at: from.at + direction * (y + d), row: from.row + direction * y }
+}
+
+impl Backbone {
+    /// The path from `first` that `cigar` describes.
+    pub(super) fn new(first: Vertex, cigar: &Cigar) -> Self {
+        let mut matches = Vec::new();
+        let mut open = Match { at: first.at, row: first.row, len: 0 };
+        for &(step, count) in cigar.steps() {
+            if step == Step::Match {
+                open.len = count as i64;
+                continue;
+            }
+            for _ in 0..count {
+                matches.push(open);
+                open.at += open.len + step.columns() as i64;
+                open.row += open.len + step.rows() as i64;
+                open.len = 0;
+            }
+        }
+        matches.push(open);
+        Self(matches)
+    }
+
+    /// Joins the waypoints by shortest paths, and grows both ends. Where two waypoints are too far
+    /// apart for any occurrence to pass both, one backbone ends and another begins.
+    pub(super) fn through(strings: &ByteStrings, waypoints: &[Vertex]) -> Vec<Self> {
+        let join = |from: Vertex, to: Vertex, cigar: &mut Cigar| {
+            between(strings, from, to, |part| align_within(part, strings.rules.k, cigar)).is_some()
+        };
+        let mut backbones = Vec::new();
+        let mut waypoints = waypoints.iter().copied().peekable();
+        while let Some(mut last) = waypoints.next() {
+            let first = grow::<false>(strings, last);
+            let mut cigar = Cigar::default();
+            let grown = join(first, last, &mut cigar);
+            while let Some(next) = waypoints.next_if(|&next| join(last, next, &mut cigar)) {
+                last = next;
+            }
+            join(last, grow::<true>(strings, last), &mut cigar);
+            assert!(grown, "an end grows by at most k edits");
+            backbones.push(Self::new(first, &cigar));
+        }
+        backbones
+    }
+
+    pub(super) fn matches(&self) -> &[Match] {
+        &self.0
+    }
+
+    pub(super) fn edits(&self) -> i64 {
+        self.0.len() as i64 - 1
+    }
+
+    pub(super) fn first(&self) -> Vertex {
+        Vertex { at: self.0[0].at, row: self.0[0].row }
+    }
+
+    pub(super) fn last(&self) -> Vertex {
+        let Match { at, row, len } = self.0[self.0.len() - 1];
+        Vertex { at: at + len, row: row + len }
+    }
+
+    /// The occurrences that follow the backbone, as ranges of starts with the most edits that they
+    /// need. Rows that the backbone lacks count as edits.
+    pub(crate) fn occurrences(&self, m: u64, linear: bool) -> Vec<(Range<i64>, u64)> {
+        let m = m as i64;
+        let last_row = self.last().row;
+        if linear {
+            let Vertex { at, row } = self.first();
+            return vec![(at..at + 1, (row + self.edits() + m - last_row) as u64)];
+        }
+        let mut found = Vec::new();
+        // The match in which the occurrence ends.
+        let mut end = 0;
+        for (begin, here) in self.0.iter().enumerate() {
+            let mut row = here.row;
+            while row <= here.row + here.len {
+                while end < self.0.len() && self.0[end].row + self.0[end].len < row + m {
+                    end += 1;
+                }
+                let at = here.at + row - here.row;
+                let Some(ending) = self.0.get(end) else {
+                    found.push((
+                        at..at + 1,
+                        (self.edits() - begin as i64 + row + m - last_row) as u64,
+                    ));
+                    break;
+                };
+                let rows = (here.row + here.len).min(ending.row + ending.len - m) + 1 - row;
+                found.push((at..at + rows, (end - begin) as u64));
+                row += rows;
+            }
+        }
+        found
+    }
+}

@@ -1,0 +1,64 @@
+//! Keeps backbones apart.
+//!
+//! The argument for gates needs each occurrence to touch one backbone at most, and that in one turn
+//! of the pattern. It does if any two are more than k diagonals apart wherever they are near.
+
+use std::ops::Range;
+
+use super::backbone::Backbone;
+use super::floors::Cuts;
+use crate::cpm::bytes::ByteStrings;
+
+/// The diagonals that backbones have taken, along the text.
+pub(super) struct Clearance {
+    cuts: Cuts,
+    k: i64,
+    block_len: i64,
+    /// For each block, the diagonals of each backbone in the `span` letters from anywhere in it.
+    taken: Vec<Vec<Range<i64>>>,
+}
+
+/// Finer blocks overstate a backbone's drift by less.
+const BLOCKS: usize = 4;
+
+impl Clearance {
+    pub(super) fn new(strings: &ByteStrings, cuts: Cuts) -> Self {
+        let block_len = strings.span().div_ceil(BLOCKS as u64);
+        let taken = vec![Vec::new(); (strings.n / block_len) as usize + 1];
+        Self { cuts, k: strings.rules.k as i64, block_len: block_len as i64, taken }
+    }
+
+    /// Takes the backbone's diagonals, unless they are too near to any others or to themselves.
+    pub(super) fn admit(&mut self, backbone: &Backbone) -> bool {
+        let first = ((backbone.first().at / self.block_len) as usize).saturating_sub(BLOCKS);
+        let last = (backbone.last().at / self.block_len) as usize;
+        let mut own = vec![None::<Range<i64>>; last + 1 - first];
+        for found in backbone.matches() {
+            let d = found.at - found.row;
+            let from = ((found.at / self.block_len) as usize).saturating_sub(BLOCKS);
+            let to = ((found.at + found.len) / self.block_len) as usize;
+            for seen in &mut own[from - first..=to - first] {
+                let seen = seen.get_or_insert(d..d + 1);
+                *seen = seen.start.min(d)..seen.end.max(d + 1);
+            }
+        }
+        let period = self.cuts.period as i64;
+        let apart = |a: &Range<i64>, b: &Range<i64>| {
+            if self.cuts.linear {
+                return b.start - a.end >= self.k || a.start - b.end >= self.k;
+            }
+            let ahead = (b.start - a.start).rem_euclid(period);
+            ahead >= a.end - a.start + self.k && period - ahead >= b.end - b.start + self.k
+        };
+        let fits = |(own, taken): (&Range<i64>, &Vec<Range<i64>>)| {
+            (self.cuts.linear || own.end - own.start + self.k <= period)
+                && taken.iter().all(|other| apart(own, other))
+        };
+        let admitted = own.iter().flatten().zip(&self.taken[first..]).all(fits);
+        if admitted {
+            let blocks = own.into_iter().flatten().zip(&mut self.taken[first..]);
+            blocks.for_each(|(own, taken)| taken.push(own));
+        }
+        admitted
+    }
+}

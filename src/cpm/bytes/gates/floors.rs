@@ -1,0 +1,92 @@
+//! Lower bounds on an occurrence's edits, as a sum over sections of the pattern.
+
+use std::ops::Range;
+
+use crate::cpm::starts::merged;
+
+/// The endless pattern, cut into sections of nearly equal length. Section `i` and section
+/// `i + count` are the same letters, one turn apart.
+#[derive(Clone, Copy)]
+pub(super) struct Cuts {
+    /// The sections in one turn.
+    pub(super) count: usize,
+    /// The letters in one turn.
+    pub(super) period: usize,
+    /// The turns in one rotation, which are several if the pattern is an exact repeat.
+    pub(super) turns: usize,
+    pub(super) linear: bool,
+}
+
+impl Cuts {
+    /// The row at which a section begins.
+    pub(super) fn start(self, section: i64) -> i64 {
+        (section * self.period as i64).div_euclid(self.count as i64)
+    }
+
+    /// The section that holds a row.
+    pub(super) fn section_of(self, row: i64) -> i64 {
+        ((row + 1) * self.count as i64 - 1).div_euclid(self.period as i64)
+    }
+
+    /// The shortest way from one diagonal to another. Diagonals a turn apart are the same.
+    #[inline]
+    pub(super) fn shift(self, from: i64, to: i64) -> i64 {
+        let period = self.period as i64;
+        let mut shift = to - from;
+        if self.linear {
+            return shift;
+        }
+        // Division is slow, and nearly every shift is within a turn.
+        if shift.abs() > period {
+            shift %= period;
+        }
+        if 2 * shift.abs() > period { shift - period * shift.signum() } else { shift }
+    }
+
+    /// The floors of a whole rotation, from the `sum` and the `highest` of one turn's. Its cut may
+    /// spoil any one section.
+    pub(super) fn bound(self, sum: u64, highest: u64) -> u64 {
+        self.turns as u64 * sum - if self.linear { 0 } else { highest }
+    }
+}
+
+/// For each section, the fewest edits with which a path crosses it, if that path uses no match of a
+/// backbone.
+pub(super) struct Floors {
+    pub(super) cuts: Cuts,
+    pub(super) edits: Vec<u32>,
+}
+
+impl Floors {
+    /// The floors from one section on, round and round.
+    pub(super) fn from(&self, section: i64) -> impl Iterator<Item = i64> {
+        let (before, after) =
+            self.edits.split_at(section.rem_euclid(self.cuts.count as i64) as usize);
+        after.iter().chain(before).cycle().map(|&edits| edits.into())
+    }
+
+    pub(super) fn highest(&self) -> u64 {
+        self.edits.iter().copied().max().unwrap_or(0).into()
+    }
+
+    /// The fewest edits of an occurrence that touches no backbone.
+    pub(super) fn bound(&self) -> u64 {
+        self.cuts.bound(self.edits.iter().copied().map(u64::from).sum(), self.highest())
+    }
+}
+
+/// The starts are bounded in blocks, of which this many make a span. Each is judged by the text that
+/// any of its starts may use, so finer blocks give tighter ranges, at more cost.
+pub(super) const BLOCKS_IN_SPAN: u64 = 8;
+
+/// The parts of `starts` whose blocks, counted from its beginning, are open.
+pub(super) fn open_blocks(
+    starts: Range<u64>,
+    block_len: u64,
+    mut is_open: impl FnMut(usize, Range<u64>) -> bool,
+) -> Vec<Range<u64>> {
+    let block = |first: u64| first..starts.end.min(first + block_len);
+    let blocks = starts.clone().step_by(block_len as usize).map(block).enumerate();
+    merged(blocks.filter(|(number, block)| is_open(*number, block.clone())).map(|(_, block)| block))
+        .collect()
+}

@@ -1,0 +1,255 @@
+//! The engine for many edits: one backbone for each copy of the pattern, and a few gates on it.
+//!
+//! ```text
+//!  rows of the     \ .
+//!  endless          `.\            \   the backbone, a shortest path
+//!  pattern             G           G   a gate
+//!     |                 \          .   an occurrence, which may leave the backbone at its ends
+//!     v                  G
+//!                         \`.
+//!      text ->             \ .
+//! ```
+//!
+//! 1. Seeds are chained, and each chain becomes a *backbone*.
+//! 2. Each section of the pattern gets a *floor*: its fewest edits without a backbone's matches.
+//!    Their sum over a rotation is the bound B.
+//! 3. An occurrence that touches a backbone twice can follow it in between at no more cost. It pays
+//!    the floors of all other sections, so it follows the backbone over floors of at least B - k.
+//!    *Gates* stand closer than that, and the waves from them find every occurrence.
+//!
+//! Where B is too near k, as in a tandem array, the starts are left to the other engines.
+
+mod backbone;
+mod chains;
+mod clearance;
+mod floors;
+mod posts;
+mod samples;
+mod sections;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+pub(super) use backbone::Backbone;
+pub(super) use samples::Samples;
+
+use super::ByteStrings;
+use super::goals::ByteGoal;
+use crate::cpm::Stats;
+use crate::cpm::single::Anchors;
+use crate::cpm::starts::bridged;
+use clearance::Clearance;
+use floors::Floors;
+use posts::Posts;
+use samples::Seed;
+use sections::Sections;
+
+/// Samples tell a copy from chance if k is below this many hundredths of them. Real genomes share
+/// more short words than random strings do.
+const SELECTIVE_PERCENT: u64 = 85;
+/// A backbone is seldom shortened more than once. After this many times, its starts are left open.
+const MOST_SHORT_CUTS: usize = 4;
+/// Starts that are left open are tried again in ranges of which this many make a span. Those see
+/// less text, and so have higher floors.
+const PARTS_IN_SPAN: u64 = 4;
+
+/// A search of one window.
+pub(super) struct Gates<'s, 'p, 'a, G> {
+    pub(super) samples: &'s Samples,
+    pub(super) strings: ByteStrings<'p, 'a>,
+    /// The wave cells for each letter above which another engine is cheaper.
+    pub(super) allowance: u64,
+    pub(super) goal: &'s mut G,
+    pub(super) stats: &'s mut Stats,
+}
+
+impl<G: ByteGoal> Gates<'_, '_, '_, G> {
+    /// Shows the goal every occurrence that begins in `starts`, but for the ranges that it returns.
+    pub(super) fn search(&mut self, starts: Range<u64>) -> Vec<Range<u64>> {
+        let Some(seeds) = self.samples.seeds(self.strings.text, self.reach(&starts)) else {
+            return vec![starts];
+        };
+        let span = self.strings.span();
+        let mut left_open = Vec::new();
+        for starts in bridged(self.candidates(&seeds, starts), span / PARTS_IN_SPAN) {
+            if self.settle(&seeds, starts.clone()) {
+                continue;
+            }
+            let part_len = span.div_ceil(PARTS_IN_SPAN);
+            let mut failures = 0;
+            for first in starts.clone().step_by(part_len as usize) {
+                let part = first..starts.end.min(first + part_len);
+                // In a repeat, all parts fail alike.
+                if failures >= PARTS_IN_SPAN || part == starts || !self.settle(&seeds, part.clone())
+                {
+                    failures += 1;
+                    left_open.push(part);
+                } else {
+                    failures = 0;
+                }
+            }
+        }
+        left_open
+    }
+
+    fn budget(&self) -> u64 {
+        self.goal.budget(self.strings.rules.k)
+    }
+
+    /// The text that some starts may use.
+    fn reach(&self, starts: &Range<u64>) -> Range<u64> {
+        starts.start..self.strings.n.min(starts.end + self.strings.span())
+    }
+
+    fn sections(&self) -> Sections<'_> {
+        Sections::new(self.strings.ring, self.samples.cuts, self.budget())
+    }
+
+    /// The parts of `starts` that the floors do not rule out, before there is any backbone.
+    fn candidates(&self, seeds: &[Seed], starts: Range<u64>) -> Vec<Range<u64>> {
+        let span = self.strings.span();
+        if 100 * self.budget() < SELECTIVE_PERCENT * self.samples.most_edits() {
+            self.samples.open_starts(seeds, starts, span, self.budget())
+        } else if G::EXPECTS_A_COPY || self.is_a_copy(seeds, &starts) {
+            vec![starts]
+        } else {
+            self.sections().open_starts(self.strings.text, starts, span, self.budget())
+        }
+    }
+
+    /// Whether a short window has so many seeds that nothing would rule it out.
+    fn is_a_copy(&self, seeds: &[Seed], starts: &Range<u64>) -> bool {
+        /// Chance finds a sample in one of thirty turns of text, and a copy with 15% edits in five.
+        const TURNS_PER_SEED: u64 = 8;
+        let cuts = self.samples.cuts;
+        let reach = self.reach(starts);
+        let len = reach.end - reach.start;
+        len <= 3 * self.strings.span()
+            && seeds.len() as u64 * TURNS_PER_SEED * cuts.period as u64 > cuts.count as u64 * len
+    }
+
+    /// Returns false if the starts are still open.
+    fn settle(&mut self, seeds: &[Seed], starts: Range<u64>) -> bool {
+        if self.goal.settled(starts.clone()) {
+            return true;
+        }
+        let reach = self.reach(&starts);
+        let first = seeds.partition_point(|seed| u64::from(seed.at) < reach.start);
+        let end = seeds.partition_point(|seed| u64::from(seed.at) < reach.end);
+        let seeds = &seeds[first..end];
+        if self.strings.rules.hamming {
+            return self.settle_diagonals(seeds);
+        }
+        let Some(mut backbones) = self.backbones(seeds, &reach) else { return false };
+        for _ in 0..MOST_SHORT_CUTS {
+            for backbone in &backbones {
+                let k = self.goal.follow(backbone, &self.strings);
+                self.strings = self.strings.with_k(k);
+            }
+            if self.goal.settled(starts.clone()) {
+                return true;
+            }
+            let mut clearance = Clearance::new(&self.strings, self.samples.cuts);
+            backbones.retain(|backbone| clearance.admit(backbone));
+            let Some(floors) = self.floors(seeds, reach.clone(), &backbones) else { break };
+            let posts: Vec<_> = backbones.iter().map(|path| Posts::new(path, &floors)).collect();
+            let short_cuts: Vec<_> =
+                posts.iter().map(|posts| posts.short_cut(&self.strings)).collect();
+            if short_cuts.iter().all(Option::is_none) {
+                let spacing = floors.bound() - self.budget();
+                posts.iter().for_each(|posts| self.visit_gates(posts, spacing, &starts));
+                return true;
+            }
+            self.stats.short_cuts += 1;
+            for (backbone, shorter) in backbones.iter_mut().zip(short_cuts) {
+                if let Some(shorter) = shorter {
+                    *backbone = shorter;
+                }
+            }
+        }
+        false
+    }
+
+    /// `None` where so many copies overlap, as in a tandem array, that they are not worth following.
+    fn backbones(&mut self, seeds: &[Seed], reach: &Range<u64>) -> Option<Vec<Backbone>> {
+        /// The wave cells for each letter of a backbone, besides those of its gates.
+        const FOLLOWING: u64 = 40;
+        let ByteStrings { m, rules, .. } = self.strings;
+        let chains: Vec<_> = chains::chains(seeds, self.samples.cuts, rules.k).collect();
+        let letters: i64 = chains.iter().map(|chain| chain[chain.len() - 1].at - chain[0].at).sum();
+        let layers = letters as u64 / (reach.end - reach.start).max(1);
+        if layers > 2 && layers * (FOLLOWING + 4 * rules.k * rules.k / m) > self.allowance {
+            return None;
+        }
+        let backbones: Vec<_> =
+            chains.iter().flat_map(|chain| Backbone::through(&self.strings, chain)).collect();
+        self.stats.backbones += backbones.len() as u64;
+        Some(backbones)
+    }
+
+    /// The cheaper kind of floors that leaves room between gates, if either does.
+    fn floors(&self, seeds: &[Seed], reach: Range<u64>, backbones: &[Backbone]) -> Option<Floors> {
+        let k = self.budget();
+        let len = reach.end - reach.start;
+        let is_enough = |floors: &Floors| floors.bound() > k + floors.highest();
+        let by_samples = Some(self.samples.floors(seeds, backbones)).filter(is_enough);
+        let gates_cost = by_samples.as_ref().map_or(f64::INFINITY, |floors| {
+            let gates =
+                (len * floors.bound()) as f64 / (self.strings.m * (floors.bound() - k)) as f64;
+            // The nearer the bound is to k, the less the ceilings take off the waves.
+            gates * 2.0 * (k as f64).powi(2) * k as f64 / floors.bound() as f64
+        });
+        let sections = self.sections();
+        if gates_cost < sections.cost(len) as f64 {
+            return by_samples;
+        }
+        Some(sections.floors(self.strings.text, reach, backbones)).filter(is_enough).or(by_samples)
+    }
+
+    fn visit_gates(&mut self, posts: &Posts, spacing: u64, starts: &Range<u64>) {
+        for gate in posts.gates(spacing) {
+            let vertex = posts.vertex(gate);
+            let at = vertex.at as u64;
+            let served =
+                at.saturating_sub(self.strings.span()).max(starts.start)..starts.end.min(at + 1);
+            if served.is_empty() || self.goal.settled(served) {
+                continue;
+            }
+            let Some(ceilings) = posts.ceilings(gate, self.strings.m, self.budget()) else {
+                continue;
+            };
+            self.stats.gates += 1;
+            let mut ruler =
+                self.strings.anchor(at, self.strings.place_of(vertex.row)).below(ceilings);
+            self.goal.visit(&mut ruler);
+            ruler.report(&mut self.stats.calls);
+        }
+    }
+
+    /// With substitutions only, each diagonal is its own backbone. An occurrence holds B - k of its
+    /// seeds in a row, so every such seed is a gate.
+    fn settle_diagonals(&mut self, seeds: &[Seed]) -> bool {
+        let cuts = self.samples.cuts;
+        let spacing = self.samples.most_edits().saturating_sub(self.budget());
+        if spacing == 0 {
+            return false;
+        }
+        let mut seen = ahash::AHashMap::<i64, u64>::new();
+        for seed in seeds {
+            let row = cuts.start(seed.section.into());
+            let diagonal = i64::from(seed.at) - row;
+            let diagonal =
+                if cuts.linear { diagonal } else { diagonal.rem_euclid(cuts.period as i64) };
+            let count = seen.entry(diagonal).or_default();
+            *count += 1;
+            if count.is_multiple_of(spacing) {
+                self.stats.gates += 1;
+                let mut ruler = self.strings.anchor(seed.at.into(), row as u64);
+                self.goal.visit(&mut ruler);
+                ruler.report(&mut self.stats.calls);
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,121 @@
+//! Floors from samples: the first q letters of each section cost an edit unless they occur exactly.
+//!
+//! These take one table lookup for each letter of the text, and serve up to about one edit in q.
+
+use std::ops::Range;
+
+use super::backbone::Backbone;
+use super::floors::{BLOCKS_IN_SPAN, Cuts, Floors, open_blocks};
+use crate::cpm::bytes::grams::{Grams, MAX_GRAM, alphabet_size};
+
+/// q is so large that about one sample in this many occurs by chance in a pattern's length of text.
+const RARITY: f64 = 30.0;
+/// More samples for each edit would only make the table larger.
+const SAMPLES_PER_EDIT: usize = 32;
+/// But this many are cheap whatever k is.
+const FEW_SAMPLES: usize = 256;
+/// A text with more seeds than this many copies, laid over each other, is a tandem array of a part
+/// of the pattern. Its samples select nothing.
+const MOST_LAYERS: usize = 8;
+
+pub(crate) struct Samples {
+    pub(super) cuts: Cuts,
+    grams: Grams,
+    /// For each section, 1 unless its sample is too common to look for.
+    floors: Vec<u32>,
+}
+
+/// An exact occurrence of a section's sample.
+#[derive(Clone, Copy)]
+pub(super) struct Seed {
+    pub(super) at: u32,
+    pub(super) section: u32,
+}
+
+impl Samples {
+    /// `ring` is a pattern of `turns` times `period` letters, twice or more.
+    pub(crate) fn new(ring: &[u8], period: usize, turns: usize, linear: bool, k: usize) -> Self {
+        let m = period * turns;
+        let q = (RARITY * m as f64).log(alphabet_size(&ring[..period])).ceil() as usize;
+        let q = q.clamp(1, MAX_GRAM.min(period));
+        let count = (period / q).min((SAMPLES_PER_EDIT * k + FEW_SAMPLES).div_ceil(turns));
+        let cuts = Cuts { count, period, turns, linear };
+        let grams = Grams::new(ring, q, count, |section| cuts.start(section as i64) as usize);
+        let mut floors = vec![1; count];
+        grams.common_places().for_each(|section| floors[section as usize] = 0);
+        Self { cuts, grams, floors }
+    }
+
+    pub(super) fn q(&self) -> usize {
+        self.grams.q
+    }
+
+    /// The bound in a text that has no seeds.
+    pub(crate) fn most_edits(&self) -> u64 {
+        let sum = self.floors.iter().copied().map(u64::from).sum();
+        self.cuts.bound(sum, sum.min(1))
+    }
+
+    /// The seeds that lie in `text[range]`, from left to right, unless they are too many.
+    pub(super) fn seeds(&self, text: &[u8], range: Range<u64>) -> Option<Vec<Seed>> {
+        let text = &text[range.start as usize..range.end as usize];
+        let most = MOST_LAYERS * self.cuts.count * text.len().div_ceil(self.cuts.period);
+        let mut seeds = Vec::new();
+        let complete = self.grams.find_all(text, |at, gram| {
+            let at = (range.start as usize + at) as u32;
+            if !gram.is_common() {
+                seeds.extend(self.grams.places(gram).map(|section| Seed { at, section }));
+            }
+            seeds.len() <= most
+        });
+        complete.then_some(seeds)
+    }
+
+    /// The parts of `starts` whose next `span` letters lack no more than `k` samples.
+    pub(super) fn open_starts(
+        &self,
+        seeds: &[Seed],
+        starts: Range<u64>,
+        span: u64,
+        k: u64,
+    ) -> Vec<Range<u64>> {
+        let mut missing: u64 = self.floors.iter().copied().map(u64::from).sum();
+        let mut seen = vec![0u32; self.cuts.count];
+        let mut entering = seeds.iter().peekable();
+        let mut leaving = seeds.iter().peekable();
+        open_blocks(starts, span.div_ceil(BLOCKS_IN_SPAN), |_, block| {
+            while let Some(seed) = entering.next_if(|seed| u64::from(seed.at) < block.end + span) {
+                missing -= u64::from(seen[seed.section as usize] == 0);
+                seen[seed.section as usize] += 1;
+            }
+            while let Some(seed) = leaving.next_if(|seed| u64::from(seed.at) < block.start) {
+                seen[seed.section as usize] -= 1;
+                missing += u64::from(seen[seed.section as usize] == 0);
+            }
+            self.cuts.bound(missing, missing.min(1)) <= k
+        })
+    }
+
+    /// A section's floor is 0 if one of its seeds shares no match with a backbone.
+    pub(super) fn floors(&self, seeds: &[Seed], backbones: &[Backbone]) -> Floors {
+        let mut edits = self.floors.clone();
+        let mut ahead: Vec<_> = backbones.iter().map(Backbone::matches).collect();
+        for seed in seeds {
+            let at = i64::from(seed.at);
+            let diagonal = at - self.cuts.start(seed.section.into());
+            let mut touches = false;
+            for matches in &mut ahead {
+                while matches.first().is_some_and(|first| first.at + first.len <= at) {
+                    matches.split_off_first();
+                }
+                let mut near = matches.iter().take_while(|near| near.at < at + self.q() as i64);
+                touches |= near
+                    .any(|near| near.len > 0 && self.cuts.shift(diagonal, near.at - near.row) == 0);
+            }
+            if !touches {
+                edits[seed.section as usize] = 0;
+            }
+        }
+        Floors { cuts: self.cuts, edits }
+    }
+}

@@ -1,0 +1,232 @@
+//! Floors from whole sections: the fewest edits of each anywhere in the text, by Myers' algorithm.
+//!
+//! Unrelated DNA costs about 0.4 edits a letter, so these serve up to 30% edits and more. Each SIMD
+//! lane holds one section. It fills the last rows of the lane's words, and the rows above match
+//! every letter, so the lane's score is always at the top bit of its last word.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::backbone::Backbone;
+use super::floors::{BLOCKS_IN_SPAN, Cuts, Floors, open_blocks};
+use crate::cpm::bytes::myers::{LANES, Lanes, step};
+use crate::simd::{self, Kernel};
+
+/// Longer sections have higher floors for each letter, and shorter ones give lower ceilings. The
+/// long ones are for more than one edit in this many letters.
+const LONG_FROM_ONE_IN: u64 = 6;
+/// Long sections also make a pass cheaper, which counts for most from this length on.
+const LONG_PATTERN: usize = 1 << 13;
+/// A pass over this many letters is worth a thread of its own.
+const LONG_TEXT: usize = 1 << 14;
+
+pub(super) struct Sections<'a> {
+    /// One turn.
+    pattern: &'a [u8],
+    cuts: Cuts,
+    words: usize,
+}
+
+/// A match of a backbone, which the pass takes for a mismatch.
+#[derive(Clone, Copy)]
+struct Hidden {
+    column: u32,
+    lane: u8,
+    bit: u8,
+}
+
+impl<'a> Sections<'a> {
+    /// Cuts anew the pattern that `cuts` describe, for occurrences of up to `k` edits.
+    pub(super) fn new(ring: &'a [u8], cuts: Cuts, k: u64) -> Self {
+        let long =
+            cuts.period >= LONG_PATTERN || k * LONG_FROM_ONE_IN > (cuts.period * cuts.turns) as u64;
+        let groups = cuts.period.div_ceil(LANES * 64 * if long { 4 } else { 2 });
+        let count = (LANES * groups).min(cuts.period);
+        let words = cuts.period.div_ceil(64 * count).next_power_of_two();
+        Self { pattern: &ring[..cuts.period], cuts: Cuts { count, ..cuts }, words }
+    }
+
+    /// About how many wave cells cost as much as a pass over `len` letters.
+    pub(super) fn cost(&self, len: u64) -> u64 {
+        /// For each letter and each word of eight lanes.
+        const CELLS: u64 = 2;
+        CELLS * len * (self.words * self.groups()) as u64
+    }
+
+    fn groups(&self) -> usize {
+        self.cuts.count.div_ceil(LANES)
+    }
+
+    /// The parts of `starts` in whose next `span` letters the sections cost no more than `k` edits.
+    pub(super) fn open_starts(
+        &self,
+        text: &[u8],
+        starts: Range<u64>,
+        span: u64,
+        k: u64,
+    ) -> Vec<Range<u64>> {
+        let block_len = span.div_ceil(BLOCKS_IN_SPAN);
+        let text = &text[starts.start as usize..text.len().min((starts.end + span) as usize)];
+        let lowest = self.lowest(text, block_len as usize, vec![Vec::new(); self.groups()]);
+        open_blocks(starts, block_len, |block, _| {
+            let floors = self.floors_in(&lowest, block..block + BLOCKS_IN_SPAN as usize + 1);
+            floors.bound() <= k
+        })
+    }
+
+    /// The floors within `text[range]`.
+    pub(super) fn floors(&self, text: &[u8], range: Range<u64>, backbones: &[Backbone]) -> Floors {
+        let range = range.start as i64..range.end as i64;
+        let mut hidden = vec![Vec::new(); self.groups()];
+        for backbone in backbones {
+            self.hide(backbone, &range, &mut hidden);
+        }
+        if backbones.len() > 1 {
+            hidden.iter_mut().for_each(|hidden| hidden.sort_by_key(|hidden| hidden.column));
+        }
+        let text = &text[range.start as usize..range.end as usize];
+        self.floors_in(&self.lowest(text, text.len().max(1), hidden), 0..1)
+    }
+
+    /// Lists, for each group of sections, the backbone's matches in `range` of the text.
+    fn hide(&self, backbone: &Backbone, range: &Range<i64>, hidden: &mut [Vec<Hidden>]) {
+        let mut section = self.cuts.section_of(backbone.matches()[0].row) - 1;
+        let mut place = 0;
+        let mut end = i64::MIN;
+        for found in backbone.matches() {
+            for at in found.at.max(range.start)..range.end.min(found.at + found.len) {
+                let row = found.row + at - found.at;
+                while row >= end {
+                    section += 1;
+                    place = section.rem_euclid(self.cuts.count as i64) as usize;
+                    end = self.cuts.start(section + 1);
+                }
+                hidden[place / LANES].push(Hidden {
+                    column: (at - range.start) as u32,
+                    lane: (place % LANES) as u8,
+                    bit: (64 * self.words as i64 - (end - row)) as u8,
+                });
+            }
+        }
+    }
+
+    /// The floors of the occurrences that end in some blocks of the text.
+    fn floors_in(&self, lowest: &[Vec<Lanes>], blocks: Range<usize>) -> Floors {
+        let floor = |section: usize| {
+            let blocks = lowest[section / LANES].iter().take(blocks.end).skip(blocks.start);
+            blocks.map(|lanes| lanes[section % LANES] as u32).min().unwrap_or(0)
+        };
+        Floors { cuts: self.cuts, edits: (0..self.cuts.count).map(floor).collect() }
+    }
+
+    /// For each group of sections and each block of the text, the lowest scores that end there.
+    fn lowest(&self, text: &[u8], block_len: usize, hidden: Vec<Vec<Hidden>>) -> Vec<Vec<Lanes>> {
+        let pass = |(group, hidden): (usize, Vec<Hidden>)| {
+            let sections = std::array::from_fn(|lane| {
+                let section = (group * LANES + lane).min(self.cuts.count - 1) as i64;
+                &self.pattern
+                    [self.cuts.start(section) as usize..self.cuts.start(section + 1) as usize]
+            });
+            let hidden = &hidden[..];
+            match self.words {
+                1 => simd::dispatch(Pass::<1> { sections, text, block_len, hidden }),
+                2 => simd::dispatch(Pass::<2> { sections, text, block_len, hidden }),
+                _ => simd::dispatch(Pass::<4> { sections, text, block_len, hidden }),
+            }
+        };
+        if text.len() < LONG_TEXT {
+            hidden.into_iter().enumerate().map(pass).collect()
+        } else {
+            hidden.into_par_iter().enumerate().map(pass).collect()
+        }
+    }
+}
+
+struct Pass<'a, const WORDS: usize> {
+    sections: [&'a [u8]; LANES],
+    text: &'a [u8],
+    block_len: usize,
+    hidden: &'a [Hidden],
+}
+
+/// One bit for each row of each lane.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Rows<const WORDS: usize>([Lanes; WORDS]);
+
+impl<const WORDS: usize> Rows<WORDS> {
+    fn flip(&mut self, lane: usize, bit: usize) {
+        self.0[bit / 64][lane] ^= 1 << (bit % 64);
+    }
+}
+
+impl<const WORDS: usize> Pass<'_, WORDS> {
+    /// The rows that are the sections' own, and those that each letter matches.
+    fn masks(&self) -> (Rows<WORDS>, Vec<Rows<WORDS>>) {
+        let letters = || {
+            self.sections.iter().enumerate().flat_map(|(lane, section)| {
+                let bits = 64 * WORDS - section.len()..;
+                bits.zip(*section).map(move |(bit, &letter)| (lane, bit, usize::from(letter)))
+            })
+        };
+        let mut own = Rows([[0; LANES]; WORDS]);
+        letters().for_each(|(lane, bit, _)| own.flip(lane, bit));
+        let mut by_letter = vec![Rows(own.0.map(|word| word.map(|bits| !bits))); 256];
+        letters().for_each(|(lane, bit, letter)| by_letter[letter].flip(lane, bit));
+        (own, by_letter)
+    }
+}
+
+impl<const WORDS: usize> Kernel for Pass<'_, WORDS> {
+    type Output = Vec<Lanes>;
+
+    #[inline(always)]
+    fn run(self) -> Vec<Lanes> {
+        let (Rows(mut up), by_letter) = self.masks();
+        let mut down = [[0; LANES]; WORDS];
+        let mut score: Lanes = self.sections.map(|section| section.len() as u64);
+        let mut hidden = self.hidden;
+        let mut column = 0;
+        let mut all = Vec::new();
+        // A stretch's masks are laid out first, so that hiding a match needs no branch below.
+        const STRETCH: usize = 32;
+        let mut masks = [by_letter[0]; STRETCH];
+        for block in self.text.chunks(self.block_len) {
+            let mut lowest = score;
+            for letters in block.chunks(STRETCH) {
+                for (mask, &letter) in masks.iter_mut().zip(letters) {
+                    *mask = by_letter[usize::from(letter)];
+                }
+                while let [next, rest @ ..] = hidden
+                    && (next.column as usize) < column + letters.len()
+                {
+                    masks[next.column as usize - column].flip(next.lane.into(), next.bit.into());
+                    hidden = rest;
+                }
+                column += letters.len();
+                for matches in &masks[..letters.len()] {
+                    let mut rise = [0; LANES];
+                    let mut fall = [0; LANES];
+                    for word in 0..WORDS {
+                        for lane in 0..LANES {
+                            let above = [rise[lane] >> 63, fall[lane] >> 63];
+                            (rise[lane], fall[lane]) = step(
+                                matches.0[word][lane],
+                                above,
+                                &mut up[word][lane],
+                                &mut down[word][lane],
+                            );
+                        }
+                    }
+                    for lane in 0..LANES {
+                        score[lane] = score[lane] + (rise[lane] >> 63) - (fall[lane] >> 63);
+                        lowest[lane] = lowest[lane].min(score[lane]);
+                    }
+                }
+            }
+            all.push(lowest);
+        }
+        all
+    }
+}

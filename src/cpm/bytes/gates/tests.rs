@@ -1,0 +1,92 @@
+//! Gates against brute force, on patterns far shorter than those that they serve.
+
+use fastrand::Rng;
+
+use super::*;
+use crate::cpm::bytes::Prepared;
+use crate::cpm::starts::{Block, Union};
+use crate::cpm::{Best, Occurrence, Rules};
+use crate::inputs::{self, seeds};
+use crate::oracle;
+
+/// Runs gates alone, and returns the starts that they leave open.
+fn run(
+    pattern: &Prepared,
+    text: &[u8],
+    goal: &mut impl ByteGoal,
+    stats: &mut Stats,
+) -> Vec<Range<u64>> {
+    pattern.with_strings(text, stats, |&strings, stats| {
+        let starts = goal.owned();
+        Gates { samples: pattern.samples(), strings, allowance: u64::MAX, goal, stats }
+            .search(starts)
+    })
+}
+
+struct Case {
+    pattern: Vec<u8>,
+    text: Vec<u8>,
+    rules: oracle::Rules,
+    prepared: Prepared,
+}
+
+fn case(rng: &mut Rng, lengths: Range<usize>) -> Case {
+    let m = rng.usize(lengths);
+    let k = [rng.usize(..=m / 12), rng.usize(..=m / 5), rng.usize(..=m * 3 / 10)][rng.usize(..3)];
+    // More letters raise the floors, as more length would.
+    let letters: &[u8] = if rng.bool() { b"ACGT" } else { b"ACGTDEFHIKLM" };
+    let (pattern, text) = inputs::copies(rng, letters, m, k);
+    let rules = oracle::Rules { hamming: rng.u8(..10) == 0, ..inputs::rules(rng, k) };
+    let own = Rules { k: k as u64, linear: rules.linear, hamming: rules.hamming };
+    Case { prepared: Prepared::new(&pattern, own), pattern, text, rules }
+}
+
+#[test]
+fn gates_find_every_start_that_they_do_not_leave_open() {
+    let mut settled = Stats::default();
+    let mut several = 0;
+    let mut linear = 0;
+    for (seed, mut rng) in seeds(1000) {
+        let Case { pattern, text, rules, prepared } = case(&mut rng, 60..150);
+        let mut found = Union::new(0..text.len() as u64);
+        let mut stats = Stats::default();
+        let open = run(&prepared, &text, &mut found, &mut stats);
+        let found: Vec<u64> =
+            found.into_blocks().into_iter().flat_map(Block::intervals).flatten().collect();
+        let mut expected = oracle::starts(&pattern, &text, rules);
+        expected
+            .retain(|start| found.contains(start) || !open.iter().any(|open| open.contains(start)));
+        assert_eq!(found, expected, "seed {seed} {rules:?}");
+        if open.is_empty() && stats.gates > 0 {
+            settled += stats;
+            several += usize::from(stats.backbones > 1);
+            linear += usize::from(rules.linear);
+        }
+    }
+    assert!(settled.gates > 1000 && settled.short_cuts > 2, "{settled:?}");
+    assert!(several > 50 && linear > 50, "{several} {linear}");
+}
+
+#[test]
+fn gates_find_the_best_occurrence() {
+    let mut by_gates = 0;
+    for (seed, mut rng) in seeds(500) {
+        let Case { pattern, text, rules, prepared } = case(&mut rng, 50..90);
+        let owned = if rng.bool() { text.len() } else { rng.usize(1..=text.len()) } as u64;
+        let mut best =
+            Best { offset: 0, owned, mirrored: false, root: prepared.root as u64, found: None };
+        let mut stats = Stats::default();
+        if !run(&prepared, &text, &mut best, &mut stats).is_empty() {
+            continue;
+        }
+        let mut starts = oracle::starts(&pattern, &text, rules);
+        starts.retain(|&start| start < owned);
+        let expected = oracle::best(rules.rotations(&pattern), &text, &starts, rules);
+        let row = |Occurrence { edits, stretch, start, rotation, end }| {
+            [edits, stretch, start, rotation, end]
+        };
+        assert_eq!(best.found.map(row), expected, "seed {seed} {rules:?}");
+        by_gates += usize::from(expected.is_some() && stats.gates > 0);
+    }
+    assert!(by_gates > 150, "{by_gates}");
+}

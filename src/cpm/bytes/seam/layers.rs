@@ -1,0 +1,110 @@
+//! Waves in two layers, for all rotations of a cut repeat that have one phase.
+//!
+//! Such rotations differ only in the row of their seam. Above it they are all one string, and below
+//! it all another, so a wave has a layer for each and may change layers at any of those rows.
+
+use std::ops::{Range, RangeInclusive};
+
+use crate::cpm::waves::UNREACHED;
+use crate::pillar::{Pillar, Plain};
+
+/// A repeat and a text, both read in one direction.
+pub(super) struct Layers {
+    /// The repeat from its seam, and on for one more period.
+    repeat: Vec<u8>,
+    m: i64,
+    period: i64,
+    text: Vec<u8>,
+    /// For each text position, where the text stops repeating the period that begins there.
+    run_ends: Vec<u32>,
+}
+
+/// The rows where the seam may lie: those of the ranges that are `phase` past a multiple of the period.
+pub(super) struct Seams {
+    pub(super) phase: i64,
+    /// From the highest.
+    pub(super) rows: Vec<RangeInclusive<i64>>,
+}
+
+impl Layers {
+    pub(super) fn new(mut repeat: Vec<u8>, period: usize, text: Vec<u8>) -> Self {
+        let m = repeat.len();
+        repeat.extend_from_within(m - period..);
+        let mut run_ends = vec![text.len() as u32; text.len() + 1];
+        for at in (0..text.len().saturating_sub(period)).rev() {
+            let repeats = text[at] == text[at + period];
+            run_ends[at] = if repeats { run_ends[at + 1] } else { (at + period) as u32 };
+        }
+        Self { repeat, m: m as i64, period: period as i64, text, run_ends }
+    }
+
+    /// Follows diagonal `d` from row `y`, where row 0 is `offset` letters into the repeat.
+    #[inline(always)]
+    fn slide(&self, y: i64, d: i64, offset: i64) -> i64 {
+        let limit = self.m.min(self.text.len() as i64 - d);
+        if y < 0 || y >= limit {
+            return y.min(limit);
+        }
+        let at = (y + d) as usize;
+        let row = (y + offset) as usize;
+        // Once a period matches, the rest does until the text's run ends.
+        let enough = (self.period as usize).max(8);
+        let pattern = &self.repeat[row..self.repeat.len().min(row + enough)];
+        let common = Plain::new().lcp(pattern, &self.text[at..]) as i64;
+        limit.min(if common < self.period { y + common } else { i64::from(self.run_ends[at]) - d })
+    }
+
+    /// The last row of `seams` up to `y` that diagonal `d` has.
+    #[inline(always)]
+    fn last_seam(&self, seams: &Seams, y: i64, d: i64) -> i64 {
+        for rows in &seams.rows {
+            let most = y.min(*rows.end());
+            if most >= seams.phase {
+                let row = most - i64::from((most - seams.phase) as u32 % self.period as u32);
+                if row >= *rows.start() && row + d >= 0 {
+                    return row;
+                }
+            }
+        }
+        UNREACHED
+    }
+
+    /// Aligns from the text positions `sources`, and tells `arrive` each diagonal that reaches the
+    /// last row, with its fewest edits, in order of edits. It returns the most that still matter.
+    pub(super) fn run(
+        &self,
+        seams: &Seams,
+        sources: Range<i64>,
+        mut k: u64,
+        mut arrive: impl FnMut(i64, u64) -> u64,
+    ) {
+        let above = (self.m - seams.phase) % self.period;
+        let below = (self.period - seams.phase) % self.period;
+        let lowest = sources.start - k as i64 - 1;
+        // For each diagonal, the reach above the seam and the reach below it.
+        let mut cells = vec![[UNREACHED; 2]; (sources.end - lowest) as usize + k as usize + 1];
+        let mut edits = 0;
+        while edits <= k {
+            let end = (sources.end + edits as i64).min(self.text.len() as i64 + 1);
+            let mut before = [UNREACHED; 2];
+            for d in (sources.start - edits as i64).max(-self.m)..end {
+                let place = (d - lowest) as usize;
+                let here = cells[place];
+                let from = std::mem::replace(&mut before, here);
+                if here[1] == self.m {
+                    continue;
+                }
+                let next = cells[place + 1];
+                let step = |layer: usize| from[layer].max(here[layer].max(next[layer]) + 1);
+                let first = self.slide(if edits == 0 { 0 } else { step(0) }, d, above);
+                let entered = self.last_seam(seams, first, d);
+                let second = if edits == 0 { entered } else { entered.max(step(1)) };
+                cells[place] = [first, self.slide(second, d, below)];
+                if cells[place][1] == self.m {
+                    k = k.min(arrive(d, edits));
+                }
+            }
+            edits += 1;
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! The engine for a *cut repeat*: a short unit, repeated and cut to any length, such as 5,000 bases
+//! of TTAGGG.
+//!
+//! ```text
+//! TTAGGGTTAGGGTT|TTAGGGTTAGGG      As a circle it has one flaw, the seam between its end and its
+//! TTAGGGTT|TTAGGGTTAGGGTTAGGG      beginning. Its rotations are so alike that no bound tells them
+//! TT|TTAGGGTTAGGGTTAGGGTTAGGG      apart, but those of one phase can share their waves.
+//! ```
+
+mod layers;
+
+use std::ops::Range;
+
+use super::ByteStrings;
+use super::grams::Grams;
+use crate::cpm::Best;
+use crate::cpm::goal::{Goal, Visitor};
+use crate::cpm::single::Anchors;
+use crate::cpm::starts::{Union, merged};
+use crate::pillar::{Pillar, Plain};
+use layers::{Layers, Seams};
+
+/// The longest unit that is looked for. The time grows with it.
+const LONGEST_UNIT: usize = 1 << 10;
+/// The length of the text's samples. A short unit has few such words, so chance seldom finds one.
+const SAMPLE: usize = 8;
+
+pub(super) struct CutRepeat {
+    pub(super) period: usize,
+    /// The position in the pattern after the seam.
+    seam: usize,
+    words: Grams,
+}
+
+impl CutRepeat {
+    /// `ring` is a pattern of `m` letters, three times.
+    pub(super) fn detect(ring: &[u8], m: usize, linear: bool) -> Option<Self> {
+        let longest = LONGEST_UNIT.min(m / 8);
+        if longest == 0 || m < 2 * SAMPLE {
+            return None;
+        }
+        // The seam lies in at most one of these two stretches.
+        let (period, seam) = [m, m + m / 2].into_iter().find_map(|at| {
+            let needle = &ring[at..at + 2 * longest];
+            let period = 1 + memchr::memmem::find(&ring[at + 1..at + 3 * longest], needle)?;
+            let back = Plain::new().lcp_r(&ring[..at], &ring[..at + period]) as usize;
+            let seam = if linear { 0 } else { (at - back) % m };
+            (ring[seam..seam + m - period] == ring[seam + period..seam + m])
+                .then_some((period, seam))
+        })?;
+        Some(Self { period, seam, words: Grams::new(ring, SAMPLE, period, |place| seam + place) })
+    }
+
+    /// The starts whose shortest occurrence would hold few enough foreign samples: one for each
+    /// edit, and one for the seam.
+    pub(super) fn candidates(&self, strings: &ByteStrings, starts: Range<u64>) -> Vec<Range<u64>> {
+        let k = strings.rules.k;
+        let shortest = (strings.m - k) as usize;
+        let text = &strings.text[starts.start as usize..];
+        let end =
+            ((starts.end - starts.start) as usize).min((text.len() + 1).saturating_sub(shortest));
+        let mut foreign_before = vec![0];
+        for sample in 0..(end + shortest).min(text.len()) / SAMPLE {
+            let foreign = self.words.find(text, sample * SAMPLE).is_none();
+            foreign_before.push(foreign_before[sample] + u64::from(foreign));
+        }
+        let is_open = |&at: &usize| {
+            foreign_before[(at + shortest) / SAMPLE]
+                <= foreign_before[at.div_ceil(SAMPLE).min((at + shortest) / SAMPLE)] + k + 1
+        };
+        let open = (0..end).filter(is_open).map(|at| starts.start + at as u64);
+        merged(open.map(|start| start..start + 1)).collect()
+    }
+
+    fn letters<'a>(&self, strings: &ByteStrings<'_, 'a>) -> &'a [u8] {
+        &strings.ring[self.seam..self.seam + strings.m as usize]
+    }
+
+    /// Tells `found` each start, phase and its fewest edits, up to the bound that it returns.
+    fn each_start(
+        &self,
+        strings: &ByteStrings,
+        starts: Range<u64>,
+        mut k: u64,
+        mut found: impl FnMut(u64, i64, u64) -> u64,
+    ) {
+        let m = strings.m as i64;
+        let period = self.period as i64;
+        // Read backwards, the waves begin at every end and arrive at the starts.
+        let end = strings.n.min(starts.end + strings.m + k);
+        let reversed = |letters: &[u8]| letters.iter().rev().copied().collect();
+        let text = reversed(&strings.text[starts.start as usize..end as usize]);
+        let layers = Layers::new(reversed(self.letters(strings)), self.period, text);
+        let len = (end - starts.start) as i64;
+        for phase in 0..if strings.rules.linear { 1 } else { period } {
+            let rows = vec![if strings.rules.linear { m..=m } else { 1..=m }];
+            let seams = Seams { phase: (m - phase) % period, rows };
+            layers.run(&seams, 0..(len + 1).min(len - m + k as i64 + 1), k, |d, edits| {
+                let start = end - (d + m) as u64;
+                if start < starts.end {
+                    k = found(start, phase, edits);
+                }
+                k
+            });
+        }
+    }
+
+    pub(super) fn add_starts(&self, strings: &ByteStrings, starts: Range<u64>, union: &mut Union) {
+        let k = strings.rules.k;
+        let mut is_start = vec![false; (starts.end - starts.start) as usize];
+        self.each_start(strings, starts.clone(), k, |start, _, _| {
+            is_start[(start - starts.start) as usize] = true;
+            k
+        });
+        let found = starts.zip(is_start).filter(|&(_, is_start)| is_start);
+        for run in merged(found.map(|(start, _)| start..start + 1)) {
+            union.add(run.start.into()..run.end.into());
+        }
+    }
+
+    /// Settles the best occurrence one field at a time: edits, stretch and start, and then rotation.
+    pub(super) fn improve(&self, strings: &ByteStrings, starts: Range<u64>, best: &mut Best) {
+        let m = strings.m as i64;
+        let mut fewest = best.budget(strings.rules.k);
+        let mut ties = Vec::new();
+        self.each_start(strings, starts.clone(), fewest, |start, phase, edits| {
+            if edits < fewest {
+                ties.clear();
+                fewest = edits;
+            }
+            if edits == fewest {
+                ties.push((start, phase));
+            }
+            fewest
+        });
+        ties.sort_unstable();
+
+        let end = strings.n.min(starts.end + strings.m + fewest);
+        let text = strings.text[starts.start as usize..end as usize].to_vec();
+        let layers = Layers::new(self.letters(strings).to_vec(), self.period, text);
+        // The least stretch from a start, among the rotations up to `most`.
+        let stretch = |&(start, phase): &(u64, i64), most: i64| {
+            let source = (start - starts.start) as i64;
+            let rows =
+                self.seam_rows(m, best.mirrored, if strings.rules.linear { 0 } else { most });
+            let mut least = u64::MAX;
+            layers.run(&Seams { phase, rows }, source..source + 1, fewest, |d, _| {
+                least = least.min(d.abs_diff(source));
+                fewest
+            });
+            least
+        };
+        let mut winner: Option<(u64, u64)> = None;
+        for tie in &ties {
+            let found = (stretch(tie, m - 1), tie.0);
+            winner = Some(winner.map_or(found, |old| old.min(found)));
+            if found.0 == 0 {
+                break;
+            }
+        }
+        let Some((least, start)) = winner else { return };
+        ties.retain(|tie| tie.0 == start);
+        let mut rotations = 0..m - 1;
+        while !rotations.is_empty() {
+            let middle = rotations.start.midpoint(rotations.end - 1);
+            if ties.iter().any(|tie| stretch(tie, middle) == least) {
+                rotations.end = middle;
+            } else {
+                rotations.start = middle + 1;
+            }
+        }
+        let x = if best.mirrored { (m - rotations.start) % m } else { rotations.start };
+        best.visit(&mut strings.with_k(fewest).anchor(start, x as u64));
+    }
+
+    /// The rows of the seam in the rotations numbered up to `most`, from the highest.
+    fn seam_rows(&self, m: i64, mirrored: bool, most: i64) -> Vec<std::ops::RangeInclusive<i64>> {
+        let first =
+            if mirrored { self.seam as i64 } else { (self.seam as i64 - most).rem_euclid(m) };
+        vec![first..=(first + most).min(m - 1), 0..=first + most - m]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cpm::bytes::Prepared;
+    use crate::cpm::starts::Block;
+    use crate::cpm::{Rules, Stats};
+    use crate::inputs::{self, seeds};
+    use crate::oracle;
+
+    #[test]
+    fn a_cut_repeat_has_the_starts_and_the_best_occurrence_of_brute_force() {
+        let mut found_any = 0;
+        for (seed, mut rng) in seeds(1200) {
+            let m = rng.usize(16..60);
+            let k = rng.usize(..=m / 3);
+            let unit_len = rng.usize(1..=m / 8);
+            let unit = inputs::random(&mut rng, b"ACGT", unit_len);
+            let rules = oracle::Rules { linear: rng.u8(..6) == 0, ..oracle::Rules::edits(k) };
+            let repeat = inputs::periodic(&unit, m);
+            let pattern = if rules.linear { repeat } else { inputs::rotated(&mut rng, &repeat) };
+            let array = inputs::periodic(&unit, rng.usize(m - k..2 * m));
+            let [edits, before, after] = [2 * k + 1, 12, 12].map(|most| rng.usize(..most));
+            let text = [
+                inputs::random(&mut rng, b"ACGT", before),
+                inputs::mutated(&mut rng, &array, edits),
+                inputs::random(&mut rng, b"ACGT", after),
+            ]
+            .concat();
+
+            let prepared = Prepared::new(
+                &pattern,
+                Rules { k: k as u64, linear: rules.linear, hamming: false },
+            );
+            let repeat = prepared.cut_repeat().unwrap_or_else(|| panic!("seed {seed}"));
+            let owned = rng.u64(1..=text.len() as u64);
+            let mirrored = rng.bool();
+            let mut union = Union::new(0..owned);
+            let mut best =
+                Best { offset: 0, owned, mirrored, root: prepared.root as u64, found: None };
+            prepared.with_strings(&text, &mut Stats::default(), |strings, _| {
+                for starts in repeat.candidates(strings, 0..owned) {
+                    repeat.add_starts(strings, starts.clone(), &mut union);
+                    repeat.improve(strings, starts, &mut best);
+                }
+            });
+            let mut expected = oracle::starts(&pattern, &text, rules);
+            expected.retain(|&start| start < owned);
+            let found = union.into_blocks().into_iter().flat_map(Block::intervals).flatten();
+            assert_eq!(found.collect::<Vec<_>>(), expected, "seed {seed}");
+
+            let mut rotations: Vec<_> = rules.rotations(&pattern).collect();
+            if mirrored {
+                rotations[1..].reverse();
+            }
+            let found = best.found.map(|o| [o.edits, o.stretch, o.start, o.rotation, o.end]);
+            assert_eq!(
+                found,
+                oracle::best(rotations.into_iter(), &text, &expected, rules),
+                "seed {seed}"
+            );
+            found_any += usize::from(found.is_some());
+        }
+        assert!(found_any > 400, "{found_any}");
+    }
+}

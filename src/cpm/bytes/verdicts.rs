@@ -1,0 +1,125 @@
+//! What a scan has found so far.
+
+use std::ops::Range;
+
+/// What a scan has learnt about a range of starts.
+#[derive(Clone)]
+pub(super) struct Verdicts {
+    pub(super) starts: Range<usize>,
+    /// The most edits that still matter.
+    bound: u64,
+    wanted: Wanted,
+}
+
+#[derive(Clone)]
+enum Wanted {
+    /// For each of `starts`, 1 if it is within the bound and 0 if not.
+    Starts(Vec<u8>),
+    /// Every start and rotation with the fewest edits.
+    Fewest(Vec<(usize, usize)>),
+}
+
+impl Verdicts {
+    pub(super) fn on_starts(starts: Range<usize>, k: u64) -> Self {
+        Self { wanted: Wanted::Starts(vec![0; starts.len()]), starts, bound: k }
+    }
+
+    pub(super) fn on_fewest(starts: Range<usize>, k: u64) -> Self {
+        Self { wanted: Wanted::Fewest(Vec::new()), starts, bound: k }
+    }
+
+    pub(super) fn bound(&self) -> u64 {
+        self.bound
+    }
+
+    /// Takes a rotation's exact score at one start.
+    #[inline]
+    pub(super) fn record(&mut self, start: usize, rotation: usize, edits: u64) {
+        if edits > self.bound || !self.starts.contains(&start) {
+            return;
+        }
+        match &mut self.wanted {
+            Wanted::Starts(found) => found[start - self.starts.start] = 1,
+            Wanted::Fewest(pairs) => {
+                if edits < self.bound || edits == 0 && start + 1 < self.starts.end {
+                    pairs.clear();
+                }
+                // An exact occurrence is beaten only by one further left.
+                if edits == 0 {
+                    self.starts.end = start + 1;
+                }
+                self.bound = edits;
+                pairs.push((start, rotation));
+            }
+        }
+    }
+
+    /// Takes the scores of several rotations at one start.
+    #[inline(always)]
+    pub(super) fn record_all<S: Copy + Ord + Into<u64>>(
+        &mut self,
+        start: usize,
+        scores: &[S],
+        rotation: impl Fn(usize) -> usize,
+    ) {
+        let fewest = scores.iter().copied().fold(scores[0], S::min);
+        if fewest.into() > self.bound {
+        } else if let Wanted::Starts(_) = self.wanted {
+            self.record(start, 0, fewest.into());
+        } else {
+            for (index, _) in scores.iter().enumerate().filter(|&(_, &score)| score == fewest) {
+                self.record(start, rotation(index), fewest.into());
+            }
+        }
+    }
+
+    /// Takes what a copy has learnt since it was made.
+    pub(super) fn absorb(&mut self, other: Self) {
+        match (&mut self.wanted, other.wanted) {
+            (Wanted::Starts(found), Wanted::Starts(more)) => {
+                found.iter_mut().zip(more).for_each(|(found, more)| *found |= more)
+            }
+            (_, Wanted::Fewest(pairs)) => {
+                pairs
+                    .into_iter()
+                    .for_each(|(start, rotation)| self.record(start, rotation, other.bound));
+                if let Wanted::Fewest(pairs) = &mut self.wanted {
+                    pairs.sort_unstable();
+                    pairs.dedup();
+                }
+            }
+            _ => unreachable!("a copy wants the same"),
+        }
+    }
+
+    /// The runs of `range` whose starts have the given verdict so far.
+    pub(super) fn runs(&self, range: Range<usize>, verdict: bool) -> Vec<Range<u64>> {
+        let range = range.start.max(self.starts.start)..range.end.min(self.starts.end);
+        let mut runs = Vec::new();
+        match &self.wanted {
+            _ if range.is_empty() => {}
+            Wanted::Fewest(_) => runs.push(range.start as u64..range.end as u64),
+            Wanted::Starts(found) => {
+                let base = self.starts.start;
+                let next = |from: usize, verdict: bool| {
+                    memchr::memchr(verdict.into(), &found[from - base..range.end - base])
+                        .map_or(range.end, |gap| from + gap)
+                };
+                let mut from = next(range.start, verdict);
+                while from < range.end {
+                    let to = next(from, !verdict);
+                    runs.push(from as u64..to as u64);
+                    from = next(to, verdict);
+                }
+            }
+        }
+        runs
+    }
+
+    pub(super) fn into_pairs(self) -> Vec<(usize, usize)> {
+        match self.wanted {
+            Wanted::Starts(_) => Vec::new(),
+            Wanted::Fewest(pairs) => pairs,
+        }
+    }
+}

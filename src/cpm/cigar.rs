@@ -1,0 +1,65 @@
+//! An alignment as runs of steps.
+
+use std::fmt;
+
+/// One column of an alignment of a pattern with a text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Step {
+    Match,
+    Mismatch,
+    /// A letter that only the pattern has.
+    Insertion,
+    /// A letter that only the text has.
+    Deletion,
+}
+
+impl Step {
+    /// The letters of the pattern that it takes.
+    pub(crate) fn rows(self) -> u64 {
+        u64::from(self != Self::Deletion)
+    }
+
+    /// The letters of the text that it takes.
+    pub(crate) fn columns(self) -> u64 {
+        u64::from(self != Self::Insertion)
+    }
+}
+
+/// Steps with their counts. No count is zero, and neighbours differ.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Cigar(Vec<(Step, u64)>);
+
+impl Cigar {
+    pub(crate) fn push(&mut self, step: Step, count: u64) {
+        match self.0.last_mut() {
+            _ if count == 0 => {}
+            Some((last, total)) if *last == step => *total += count,
+            _ => self.0.push((step, count)),
+        }
+    }
+
+    pub(crate) fn steps(&self) -> &[(Step, u64)] {
+        &self.0
+    }
+}
+
+impl Extend<(Step, u64)> for Cigar {
+    fn extend<I: IntoIterator<Item = (Step, u64)>>(&mut self, steps: I) {
+        steps.into_iter().for_each(|(step, count)| self.push(step, count));
+    }
+}
+
+/// As SAM writes it, with the pattern as the read.
+impl fmt::Display for Cigar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|&(step, count)| {
+            let letter = match step {
+                Step::Match => '=',
+                Step::Mismatch => 'X',
+                Step::Insertion => 'I',
+                Step::Deletion => 'D',
+            };
+            write!(f, "{count}{letter}")
+        })
+    }
+}
