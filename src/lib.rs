@@ -17,6 +17,7 @@
 //! | The strings are | Start from |
 //! |---|---|
 //! | files, archives or grammars | [`Builder`], [`Archive`] and [`Searcher::search`] |
+//! | whole circles, to compare, turn or cluster | [`Circle`] |
 //! | two byte slices | [`Searcher::find`] |
 //! | fragments of one string, or made by concatenating and splitting | [`Collection`] and [`Searcher::find_in`] |
 //! | in a structure of your own | [`pillar::Pillar`] and [`Searcher::find_with`] |
@@ -26,6 +27,7 @@
 
 mod archive;
 mod build;
+mod circles;
 mod cpm;
 mod error;
 mod grammar;
@@ -49,6 +51,7 @@ mod oracle;
 
 pub use archive::{Alphabet, Archive, Format, Info, Record, Sample};
 pub use build::Builder;
+pub use circles::{Circle, Comparison, Difference, Member, Turn};
 pub use cpm::starts::Chain;
 pub use cpm::{Algorithm, Stats};
 pub use error::{Error, Result};

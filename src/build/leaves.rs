@@ -44,6 +44,8 @@ pub(super) struct Output<'a> {
 
 #[derive(Default)]
 pub(super) struct Leaves {
+    /// All bases are taken for new.
+    pub(super) verbatim: bool,
     pool: Packed,
     index: Option<Index>,
     known: AHashMap<Symbol, Id>,
@@ -192,6 +194,9 @@ impl Leaves {
         range: Range<u64>,
         out: &mut Output,
     ) -> Result<()> {
+        if self.verbatim {
+            return self.new_sequence(&input.packed, range, out);
+        }
         let mut index = self.index.take().unwrap_or_else(|| Index::new(&self.pool));
         let (text, mut from) = (&input.packed, range.start);
         // Reads and other short records have no long matches to wait for.

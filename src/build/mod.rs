@@ -104,6 +104,13 @@ impl Builder {
         self
     }
 
+    /// Stores the nucleotides added from now on at two bits each, without looking for their repeats.
+    /// This is the fastest way to read the records of a file once.
+    pub fn verbatim(&mut self, yes: bool) -> &mut Self {
+        self.store.set_verbatim(yes);
+        self
+    }
+
     /// Reads a sample: a file of any sequence [`Format`], or anything else as one record of bytes.
     /// FASTA, FASTQ and bytes are streamed. The other formats and UTF-16 are held in memory.
     ///
@@ -231,6 +238,13 @@ impl Builder {
         }
         Ok(archive)
     }
+}
+
+/// Whether a sequence file with these letters would be read as nucleotides.
+pub(crate) fn looks_like_nucleotides(letters: &[u8]) -> bool {
+    let mut census = census::Census::default();
+    census.add(&letters.to_ascii_uppercase());
+    census.is_nucleotide()
 }
 
 fn route_of(sample: Sample) -> Route {

@@ -63,6 +63,10 @@ impl Store {
         Self { leaves: Leaves::with_pool(&grammar.pool), ..Self::default() }
     }
 
+    pub(super) fn set_verbatim(&mut self, yes: bool) {
+        self.leaves.verbatim = yes;
+    }
+
     pub(super) fn push(&mut self, batch: &Batch, route: Route) -> Result<()> {
         let mut from = 0;
         for &end in &batch.record_ends {

@@ -28,41 +28,53 @@ pub(crate) struct Best {
     pub(crate) found: Option<Occurrence>,
 }
 
-impl Best {
-    /// The diagonals of the left wave whose reach gives an owned start.
-    fn owned_cells<R: Ruler>(
-        &self,
-        wave: &Wave<R::Value, false>,
-        ruler: &mut R,
-        needed: R::Value,
-    ) -> Vec<(i64, R::Value)> {
-        let last = R::Value::from(self.owned as i64 - 1);
-        let mut owns = |d: i64, y: R::Value| {
-            ruler.at_most(needed, y)
-                && ruler.at_most((-d).max(0).into(), y)
-                && ruler.at_most(ruler.text_position() - y - d.into(), last)
-        };
-        wave.cells().filter(|&(d, y)| owns(d, y)).collect()
-    }
+/// A cell of the left waves.
+struct LeftCell<V> {
+    edits: u64,
+    d: i64,
+    y: V,
+}
 
-    /// The fewest edits of an occurrence at the anchor, if they are within `k`.
-    fn fewest_edits<R: Ruler>(&self, ruler: &mut R, right: &[R::Value], k: u64) -> Option<u64> {
+impl Best {
+    /// The fewest edits of an occurrence at the anchor, if they are within `k`; and in order of
+    /// their edits, the left cells with an owned start that make up such an occurrence.
+    fn fewest_edits<R: Ruler>(
+        &self,
+        ruler: &mut R,
+        right: &[R::Value],
+        k: u64,
+    ) -> (u64, Vec<LeftCell<R::Value>>) {
         let m = R::Value::from(ruler.pattern_len());
-        let mut left = Wave::new(ruler, k);
-        let mut fewest = k + 1;
-        let mut edits = 0;
-        while edits < fewest {
-            let spare = ((fewest - 1 - edits) as usize).min(right.len() - 1);
-            for (_, y) in self.owned_cells(&left, ruler, m - right[spare]) {
-                let more = right[..spare].partition_point(|&reach| !ruler.at_most(m - y, reach));
-                fewest = fewest.min(edits + more as u64);
-            }
-            edits += 1;
-            if edits < fewest {
+        let last = R::Value::from(self.owned as i64 - 1);
+        let mut left = Wave::<_, false>::new(ruler, k);
+        let mut fewest = k;
+        let mut cells = Vec::new();
+        for edits in 0..=k {
+            if edits > fewest {
+                break;
+            } else if edits > 0 {
                 left.advance(ruler);
             }
+            let spare = ((fewest - edits) as usize).min(right.len() - 1);
+            for (d, y) in left.cells() {
+                let is_owned = ruler.at_most(m - right[spare], y)
+                    && ruler.at_most((-d).max(0).into(), y)
+                    && ruler.at_most(ruler.text_position() - y - d.into(), last);
+                if !is_owned {
+                    continue;
+                }
+                let more = right[..spare].partition_point(|&reach| !ruler.at_most(m - y, reach));
+                let total = edits + more as u64;
+                if total < fewest {
+                    fewest = total;
+                    cells.clear();
+                }
+                if total == fewest {
+                    cells.push(LeftCell { edits, d, y });
+                }
+            }
         }
-        (fewest <= k).then_some(fewest)
+        (fewest, cells)
     }
 
     /// Offers the cells of `right` that complete a left cell with the least stretch.
@@ -134,29 +146,20 @@ impl Goal for Best {
 impl Visitor for Best {
     fn visit<R: Ruler>(&mut self, ruler: &mut R) {
         let k = self.budget(ruler.rules().k);
-        let m = R::Value::from(ruler.pattern_len());
         let reaches = right_reaches(ruler, k);
-        let Some(total) = self.fewest_edits(ruler, &reaches, k) else { return };
-
-        // Run the waves again, keeping only the cells that make up an occurrence with that many
-        // edits. This keeps memory near O(k) where storing the waves would take O(k^2).
-        let mut left = Wave::new(ruler, total);
-        let mut left_cells = Vec::new();
-        for edits in 0..=total {
-            if edits > 0 {
-                left.advance(ruler);
-            }
-            let reach = reaches[((total - edits) as usize).min(reaches.len() - 1)];
-            left_cells.push(self.owned_cells(&left, ruler, m - reach));
+        let (total, cells) = self.fewest_edits(ruler, &reaches, k);
+        if cells.is_empty() {
+            return;
         }
+        // Running the right waves again keeps memory near O(k), where storing them would take O(k^2).
         let mut right = Wave::<_, true>::new(ruler, total);
-        for (edits, cells) in left_cells.iter().rev().enumerate() {
-            if edits > 0 {
+        let mut spent = 0;
+        for &LeftCell { edits, d, y } in cells.iter().rev() {
+            while spent < total - edits {
                 right.advance(ruler);
+                spent += 1;
             }
-            for &(left_d, y) in cells {
-                self.complete(ruler, &right, total, left_d, y);
-            }
+            self.complete(ruler, &right, total, d, y);
         }
     }
 }

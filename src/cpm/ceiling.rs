@@ -69,7 +69,7 @@ impl Ceiling {
 
     /// For each number of edits up to `k`, more rows than any path reaches with them: it follows
     /// the backbone for a while, and pays the floors from there on.
-    fn furthest_reaches(&self, k: u64) -> Vec<i64> {
+    pub(crate) fn furthest_reaches(&self, k: u64) -> Vec<i64> {
         let mut reaches = Vec::new();
         let mut near_cost = 0;
         // The fewest edits of a path that enters the next stage.

@@ -67,11 +67,11 @@ pub(crate) fn improve<B: Pillar>(strings: &Strings<B>, best: &mut Best) {
 }
 
 /// Aligns the whole text with the rotation that begins at `x`. Their distance is `edits`.
-pub(crate) fn cigar<'a, B: Pillar>(strings: &Strings<'a, B>, x: u64, edits: u64) -> String
+pub(crate) fn align<'a, B: Pillar>(strings: &Strings<'a, B>, x: u64, edits: u64) -> Cigar
 where
     Strings<'a, B>: Anchors<'a, B>,
 {
     let mut cigar = Cigar::default();
     align::align_at(&strings.of_stretch(x.into(), strings.m), edits, &mut cigar);
-    cigar.to_string()
+    cigar
 }

@@ -49,13 +49,65 @@ impl<'a, 'p, 's: 'a> Anchors<'a, Counting<'p, Plain<'s>>> for Strings<'a, Counti
     }
 }
 
-/// The eight letters from `distance` out, the nearest lowest.
+/// The eight letters from `distance` out, as they lie in memory. `last` is `letters.len() - 8`.
 #[inline(always)]
-fn word<const FORWARD: bool>(letters: &[u8], distance: i64) -> Option<u64> {
-    let last = letters.len().checked_sub(8)?;
-    let distance = Some(distance as usize).filter(|&distance| distance <= last)?;
-    let bytes = *letters[if FORWARD { distance } else { last - distance }..].first_chunk()?;
-    Some(if FORWARD { u64::from_le_bytes(bytes) } else { u64::from_be_bytes(bytes) })
+fn word<const FORWARD: bool>(letters: &[u8], last: usize, distance: i64) -> Option<u64> {
+    let at = if FORWARD { distance as usize } else { last.wrapping_sub(distance as usize) };
+    if at > last {
+        return None;
+    }
+    Some(u64::from_le_bytes(*letters[at..].first_chunk()?))
+}
+
+/// How far a wave has been spread.
+struct Front {
+    /// The next cell.
+    index: usize,
+    /// The last cell's reach before it was spread.
+    below: i64,
+    furthest: i64,
+}
+
+/// Spreads cells while their matches end within a word. Returns the row from which the next cell's
+/// match is to be followed, if there is a next one.
+///
+/// Most of the time of a search with many edits goes here. It makes no call, so that all its values
+/// stay in registers.
+#[inline(never)]
+fn spread_by_words<const FORWARD: bool>(
+    pattern: &[u8],
+    text: &[u8],
+    cells: &mut [i64],
+    low: i64,
+    front: &mut Front,
+) -> Option<i64> {
+    let Front { mut index, mut below, mut furthest } = *front;
+    let mut here = *cells.get(index)?;
+    let (Some(pattern_last), Some(text_last)) =
+        (pattern.len().checked_sub(8), text.len().checked_sub(8))
+    else {
+        return Some(below.max(here.max(*cells.get(index + 1)?) + 1));
+    };
+    let stopped = loop {
+        let Some(&above) = cells.get(index + 1) else { break None };
+        let y = below.max(here.max(above) + 1);
+        let Some(a) = word::<FORWARD>(pattern, pattern_last, y) else { break Some(y) };
+        let Some(b) = word::<FORWARD>(text, text_last, y + low + index as i64) else {
+            break Some(y);
+        };
+        if a == b {
+            break Some(y);
+        }
+        let nearest_lowest = if FORWARD { a ^ b } else { (a ^ b).swap_bytes() };
+        let reach = y + i64::from(nearest_lowest.trailing_zeros() / 8);
+        cells[index] = reach;
+        furthest = furthest.max(reach);
+        below = here;
+        here = above;
+        index += 1;
+    };
+    *front = Front { index, below, furthest };
+    stopped
 }
 
 impl<'a, B: Pillar> Single<'a, B> {
@@ -145,32 +197,19 @@ impl<B: Pillar> Ruler for Single<'_, B> {
         if y >= limit { limit } else { self.slide_far::<FORWARD>(y, d) }
     }
 
-    /// The same as the default, with the usual comparison inline. Most of the time of a search with
-    /// many edits goes here.
-    #[inline(never)]
+    /// The same as the default, with the usual comparison in a loop of its own.
     fn spread<const FORWARD: bool>(&mut self, cells: &mut [i64], low: i64) -> Option<i64> {
         let (pattern, text) = self.letters[usize::from(FORWARD)];
-        let mut own_calls = cells.len() as u64 - 1;
-        let mut below = UNREACHED;
-        let mut here = cells[0];
-        let mut furthest = UNREACHED;
-        for (index, d) in (1..cells.len()).zip(low..) {
-            let above = cells[index];
-            let y = below.max(here.max(above) + 1);
-            let reach = match (word::<FORWARD>(pattern, y), word::<FORWARD>(text, y + d)) {
-                (Some(a), Some(b)) if a != b => y + i64::from((a ^ b).trailing_zeros() / 8),
-                _ => {
-                    own_calls -= 1;
-                    self.slide::<FORWARD>(y, d)
-                }
-            };
-            cells[index - 1] = reach;
-            furthest = furthest.max(reach);
-            below = here;
-            here = above;
+        let mut front = Front { index: 0, below: UNREACHED, furthest: UNREACHED };
+        self.own_calls[usize::from(FORWARD)] += cells.len() as u64 - 1;
+        while let Some(y) = spread_by_words::<FORWARD>(pattern, text, cells, low, &mut front) {
+            let reach = self.slide::<FORWARD>(y, low + front.index as i64);
+            front.below = std::mem::replace(&mut cells[front.index], reach);
+            front.furthest = front.furthest.max(reach);
+            front.index += 1;
+            self.own_calls[usize::from(FORWARD)] -= 1;
         }
-        self.own_calls[usize::from(FORWARD)] += own_calls;
-        Some(furthest)
+        Some(front.furthest)
     }
 
     fn least_reach<const FORWARD: bool>(&self, edits: u64) -> Option<i64> {

@@ -14,7 +14,7 @@ use super::report::{Answer, Matches, Solution};
 use super::seeds::{Filter, Probing, Seeds};
 use super::{Backend, Searcher, Strands};
 use crate::archive::{Archive, Record};
-use crate::cpm::bytes::{MAX_PATTERN, Prepared};
+use crate::cpm::bytes::{MAX_PATTERN, Prepared, check_memory};
 use crate::cpm::starts::Block;
 use crate::cpm::{Rules, Stats};
 use crate::error::{Error, Result};
@@ -26,22 +26,6 @@ const MOST_LETTERS: u64 = 1 << 20;
 
 /// One query's blocks, each with its window, as one thread finds them.
 type Found = Vec<(u32, Block)>;
-
-/// Refuses a pattern whose tables would not fit, since running out of memory later would abort.
-fn check_memory(m: u64) -> Result<()> {
-    const BYTES_PER_LETTER: u64 = 20;
-    let bytes = m * BYTES_PER_LETTER;
-    let mut room = Vec::<u8>::new();
-    if m <= MOST_LETTERS || room.try_reserve_exact(bytes as usize).is_ok() {
-        // The compiler may leave out an allocation that is never used.
-        std::hint::black_box(room);
-        return Ok(());
-    }
-    let mebibytes = bytes >> 20;
-    Err(Error::Limit(format!(
-        "a pattern of {m} letters needs up to {mebibytes} MiB, which cannot be had"
-    )))
-}
 
 pub(super) struct Batches<'s, 'a> {
     searcher: &'s Searcher,

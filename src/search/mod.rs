@@ -8,7 +8,7 @@ mod direct;
 mod engine;
 mod id_set;
 mod options;
-mod pattern;
+pub(crate) mod pattern;
 mod plan;
 mod report;
 mod seeds;

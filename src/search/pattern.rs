@@ -1,7 +1,7 @@
 //! Patterns, and the forms in which a sample's rules make them searched.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::error::{Error, Result};
@@ -101,15 +101,15 @@ impl std::fmt::Display for Strand {
 }
 
 /// How a sample's letters are compared.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Reading {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Reading {
     Exact,
     AnyCase,
     Nucleotide,
 }
 
 impl Reading {
-    pub(super) fn of(sample: Sample) -> Self {
+    pub(crate) fn of(sample: Sample) -> Self {
         match sample.alphabet() {
             Alphabet::Nucleotide => Self::Nucleotide,
             _ if sample.format().has_headers() => Self::AnyCase,
@@ -120,9 +120,9 @@ impl Reading {
 
 /// One way of writing a pattern, to be compared with stored letters exactly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Form {
-    pub(super) reading: Reading,
-    pub(super) strand: Strand,
+pub(crate) struct Form {
+    pub(crate) reading: Reading,
+    pub(crate) strand: Strand,
 }
 
 impl Form {
@@ -140,12 +140,31 @@ impl Form {
         })
     }
 
-    pub(super) fn apply(self, mut letters: Vec<u8>) -> Vec<u8> {
-        let map = self.letters();
+    pub(crate) fn apply(self, mut letters: Vec<u8>) -> Vec<u8> {
+        // A short pattern takes less time than its map.
+        static MAPS: [[OnceLock<[u8; 256]>; 2]; 3] = [const { [const { OnceLock::new() }; 2] }; 3];
+        let map = MAPS[self.reading as usize][self.strand as usize].get_or_init(|| self.letters());
         letters.iter_mut().for_each(|letter| *letter = map[usize::from(*letter)]);
         if self.strand == Strand::Reverse {
             letters.reverse();
         }
         letters
     }
+}
+
+/// The other strand of nucleotides as a file has them, with their case. RNA stays RNA.
+pub(crate) fn reverse_complement_as_given(letters: &mut [u8]) {
+    static DNA: OnceLock<[u8; 256]> = OnceLock::new();
+    let with_case = |letter: u8| {
+        let upper = letter.to_ascii_uppercase();
+        let other = if upper == b'U' { b'A' } else { complement(upper) };
+        if letter.is_ascii_lowercase() { other.to_ascii_lowercase() } else { other }
+    };
+    let mut map = *DNA.get_or_init(|| std::array::from_fn(|letter| with_case(letter as u8)));
+    if memchr::memchr2(b'U', b'u', letters).is_some() {
+        map[usize::from(b'A')] = b'U';
+        map[usize::from(b'a')] = b'u';
+    }
+    letters.reverse();
+    letters.iter_mut().for_each(|letter| *letter = map[usize::from(*letter)]);
 }

@@ -1,6 +1,7 @@
 //! The command line, as a user runs it.
 
 mod cases;
+mod circles;
 mod faults;
 mod files;
 mod formats;

@@ -50,7 +50,7 @@ fn expected(pattern: &[u8], text: &[u8], strand: Strand, rules: Rules) -> Vec<Ro
 
 /// Walks a CIGAR over both strings, and returns its edits.
 #[track_caller]
-fn replay(cigar: &str, mut query: &[u8], mut text: &[u8]) -> u64 {
+pub fn replay(cigar: &str, mut query: &[u8], mut text: &[u8]) -> u64 {
     let mut edits = 0;
     for step in cigar.split_inclusive(['=', 'X', 'I', 'D']) {
         let (count, kind) = step.split_at(step.len() - 1);

@@ -116,6 +116,29 @@ pub fn copies(rng: &mut Rng, letters: &[u8], m: usize, k: usize) -> (Vec<u8>, Ve
     (pattern, text)
 }
 
+/// A reference of about `m` letters and a turned relative: random, periodic, palindromic, a multimer,
+/// with a long gap that may lie at the origin, or no relative at all.
+pub fn circles(rng: &mut Rng, m: usize) -> (Vec<u8>, Vec<u8>) {
+    let mut reference = random(rng, b"ACGT", m);
+    match rng.u8(..10) {
+        0 => reference = periodic(&reference[..rng.usize(1..=m.min(7))], m),
+        1 => reference = [&reference[m / 2..], &reverse_complement(&reference[m / 2..])].concat(),
+        2 => reference = reference[m / 2..].repeat(2),
+        _ => {}
+    }
+    let edits = [0, rng.usize(..=m / 20), rng.usize(..=m / 8), rng.usize(..=m / 2)][rng.usize(..4)];
+    let mut record = mutated(rng, &reference, edits);
+    let gap = rng.usize(..=record.len() / 4);
+    let at = if rng.bool() { 0 } else { rng.usize(..record.len() - gap) };
+    match rng.u8(..12) {
+        0 | 1 => _ = record.drain(at..at + gap),
+        2 | 3 => _ = record.splice(at..at, random(rng, b"ACGT", gap)),
+        4 => record = random(rng, b"ACGT", m),
+        _ => {}
+    }
+    (reference, rotated(rng, &record))
+}
+
 /// Records that descend from `text`, so that they share slices and rules.
 pub fn relatives(rng: &mut Rng, text: &[u8], count: usize) -> Vec<Vec<u8>> {
     let mut records = vec![text.to_vec()];

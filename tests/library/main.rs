@@ -1,6 +1,7 @@
 //! The library through its public API.
 
 mod archives;
+mod circles;
 mod collections;
 mod giants;
 mod hits;

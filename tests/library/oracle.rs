@@ -131,6 +131,14 @@ pub fn best(
     best
 }
 
+/// The fewest edits between the whole reference and any rotation of the record, and the lowest
+/// offset that has them.
+pub fn closest_turn(reference: &[u8], record: &[u8]) -> Option<(u64, u64)> {
+    let distance =
+        |turned: Vec<u8>| distances_by_length(&turned, reference, false)[reference.len()];
+    Rules::default().rotations(record).map(|turned| distance(turned) as u64).zip(0..).min()
+}
+
 /// The members of some chains, sorted. Chains that overlap give some twice.
 pub fn members(chains: impl IntoIterator<Item = Chain>) -> Vec<u64> {
     let chains: Vec<Chain> = chains.into_iter().collect();

@@ -68,3 +68,21 @@ def test_letters_and_topology_agree_with_biopython(shell: Shell, tmp_path: Path)
             )
         rows = shell(f"slpcpm search {across_origins} {form} --circular-text tagged --format hits")
         assert [row.split("\t")[2] for row in rows.splitlines()[1:]] == ["AB0.1", "AB2.1"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_bcftools_turns_the_reference_into_the_record(shell, tmp_path, seed):
+    rng = random.Random(seed)
+    reference = "".join(rng.choices("ACGT", k=6000))
+    record = list(reference[seed % 3 :])
+    for at in rng.sample(range(len(record)), 10 * seed) + [0, 1][: seed % 4]:
+        record[at] = rng.choice(["", "A", "CT"])
+    record.insert(3000, "".join(rng.choices("ACGT", k=1300)))
+    letters = "".join(record)
+    (tmp_path / "ref.fa").write_text(f">ref\n{reference}\n")
+    (tmp_path / "clone.fa").write_text(f">clone\n{letters[777:]}{letters[:777]}\n")
+    shell("slpcpm compare ref.fa clone.fa --format vcf | bcftools view -Oz -o clone.vcf.gz")
+    consensus = shell("bcftools index clone.vcf.gz && bcftools consensus -f ref.fa clone.vcf.gz")
+    assert consensus.split()[1:] == shell("slpcpm rotate clone.fa --to ref.fa").split()[1:]
+    if seed == 0:
+        assert len(shell("bcftools view -H clone.vcf.gz").splitlines()) == 1

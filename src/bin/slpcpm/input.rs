@@ -139,6 +139,17 @@ impl Reading {
 
     /// Opens an archive, or compresses any other file in memory.
     pub fn load(self, path: &Path, name: &str) -> Result<Archive> {
+        self.load_with(path, name, Builder::new())
+    }
+
+    /// Like `load`, for records that are read one by one, and so gain nothing from their repeats.
+    pub fn load_verbatim(self, path: &Path, name: &str) -> Result<Archive> {
+        let mut builder = Builder::new();
+        builder.verbatim(true);
+        self.load_with(path, name, builder)
+    }
+
+    fn load_with(self, path: &Path, name: &str, mut builder: Builder) -> Result<Archive> {
         if has_extension(path, &["slp"]) {
             return Ok(Archive::open(path)?);
         }
@@ -151,7 +162,6 @@ impl Reading {
                 input.read_to_end(&mut bytes)?;
                 return Ok(Archive::from_bytes(bytes)?);
             }
-            let mut builder = Builder::new();
             self.add_stream(builder.quick(true), path, name, input)?;
             let archive = builder.finish()?;
             archive.samples().for_each(warn_of_duplicates);

@@ -1,6 +1,7 @@
 //! The `slpcpm` command. It uses only the library's public API.
 
 mod bases;
+mod circles;
 mod compress;
 mod convert;
 mod decompress;
@@ -11,6 +12,7 @@ mod input;
 mod lock;
 mod manual;
 mod output;
+mod paf;
 mod pattern_list;
 mod progress;
 mod region;
@@ -20,6 +22,7 @@ mod signals;
 mod spaces;
 #[path = "../../staged.rs"]
 mod staged;
+mod svg;
 mod unpack;
 #[path = "../../archive/utf16.rs"]
 mod utf16;
@@ -35,8 +38,12 @@ use clap::{Parser, Subcommand};
 const EXAMPLES: &str = "  slpcpm compress genomes.fa.gz                     write genomes.slp
   slpcpm search -k 20 plasmid.fa genomes.slp        where any rotation starts
   slpcpm search -k 20 plasmid.fa genomes.slp --format hits
+  slpcpm compare plasmid.gb clones.fa               is each clone that plasmid?
+  slpcpm rotate genomes.fa --to reference.fa        one origin for all
+  slpcpm cluster -k 5% genomes.fa                   which are the same circle
   slpcpm extract genomes.slp chr1:1001-2000";
-const EXIT_STATUS: &str = "0 on success, 1 when --first finds nothing, 2 on any error.";
+const EXIT_STATUS: &str =
+    "0 on success, 1 when --first finds nothing or --check fails, 2 on any error.";
 
 /// Find any rotation of a pattern, within k edits, in compressed genomes and text
 ///
@@ -60,6 +67,12 @@ enum Command {
     Decompress(decompress::Args),
     /// Find where any rotation of a pattern occurs within k edits
     Search(search::Args),
+    /// Compare whole circles with a reference, over every rotation and both strands
+    Compare(circles::compare::Args),
+    /// Write circles from one origin
+    Rotate(circles::rotate::Args),
+    /// Group circles that are the same, or within k edits
+    Cluster(circles::cluster::Args),
     /// Print regions of an archive's records as FASTA
     Extract(extract::Args),
     /// Describe an archive
@@ -90,6 +103,9 @@ fn run(cli: Cli) -> Result<ExitCode> {
     rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
     match cli.command {
         Command::Search(args) => return search::run(&args),
+        Command::Compare(args) => return circles::compare::run(&args),
+        Command::Rotate(args) => circles::rotate::run(&args),
+        Command::Cluster(args) => circles::cluster::run(&args),
         Command::Compress(args) => compress::run(&args),
         Command::Decompress(args) => decompress::run(&args),
         Command::Extract(args) => extract::run(&args),

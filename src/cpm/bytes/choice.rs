@@ -8,7 +8,7 @@
 //! | sieve | few edits | where its anchors would cost more than a scan |
 //! | gates | long patterns | in tandem arrays |
 //! | progressions | almost periodic strings, with few edits | never |
-//! | scan | anything | never |
+//! | scan | anything | once, in favour of gates |
 //!
 //! Costs are in wave cells, of one or two nanoseconds each.
 
@@ -31,6 +31,8 @@ const SIEVE_BELOW_LEN: usize = 1 << 15;
 /// The passes that a scan usually takes in a locus, and in a tandem array of like copies.
 const LOCUS_PASSES: usize = 20;
 const ARRAY_PASSES: usize = 8;
+/// More passes than any scan takes.
+const UNLIMITED: u32 = 1 << 30;
 /// A cell of the seam's waves has two layers and a division.
 const SEAM_CELL: u64 = 3;
 
@@ -83,20 +85,28 @@ pub(super) fn search(
         None => vec![goal.owned()],
     };
     let mut strings = *strings;
-    if is_long && !open.is_empty() {
-        let allowance = scan_cost(pattern, ARRAY_PASSES);
-        let mut gates = Gates { samples: pattern.samples(), strings, allowance, goal, stats };
-        open = bridged(open, strings.span()).flat_map(|starts| gates.search(starts)).collect();
-        strings = gates.strings;
-    }
-    for starts in bridged(open, strings.span()) {
-        let cost = progressions_cost(&strings, goal.budget(strings.rules.k));
-        if (is_long || sieve.is_some()) && cost < scan_cost(pattern, LOCUS_PASSES) {
-            stats.periodic_windows += 1;
-            adaptive::search(&strings, starts, goal);
-        } else {
-            stats.scanned_windows += 1;
-            pattern.scan(&strings, starts.start as usize..starts.end as usize, goal);
+    let mut allowance = scan_cost(pattern, ARRAY_PASSES);
+    let mut passes = if is_long { ARRAY_PASSES as u32 } else { UNLIMITED };
+    // In a tandem array, a scan is cheap unless many starts are near the threshold, and only trying
+    // tells. So the second round gives gates, and then the scan, all that they need.
+    while !open.is_empty() {
+        if is_long {
+            let mut gates = Gates { samples: pattern.samples(), strings, allowance, goal, stats };
+            open = bridged(open, strings.span()).flat_map(|starts| gates.search(starts)).collect();
+            strings = gates.strings;
         }
+        let is_still_open = |starts: &Range<u64>| {
+            let cost = progressions_cost(&strings, goal.budget(strings.rules.k));
+            if (is_long || sieve.is_some()) && cost < scan_cost(pattern, LOCUS_PASSES) {
+                stats.periodic_windows += 1;
+                adaptive::search(&strings, starts.clone(), goal);
+                return false;
+            }
+            stats.scanned_windows += 1;
+            !pattern.scan(&strings, starts.clone(), passes, goal)
+        };
+        open = bridged(open, strings.span()).filter(is_still_open).collect();
+        allowance = u64::MAX;
+        passes = UNLIMITED;
     }
 }

@@ -10,15 +10,18 @@ mod scan;
 mod seam;
 mod short;
 mod sieve;
+mod turns;
 mod verdicts;
 
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use super::best::Best;
 use super::starts::Union;
 use super::strings::{Rules, Strings};
-use super::{Algorithm, Stats};
+use super::{Algorithm, Cigar, Stats};
+use crate::error::{Error, Result};
 use crate::pillar::{Counting, Plain};
 use crate::simd;
 use gates::Samples;
@@ -29,6 +32,7 @@ use scan::Scanner;
 use seam::CutRepeat;
 use short::ShortMasks;
 use sieve::Sieve;
+pub(crate) use turns::{Closest, Pair};
 
 /// The longest pattern that is held as letters.
 pub(crate) const MAX_PATTERN: u64 = 1 << 28;
@@ -48,6 +52,21 @@ pub(crate) struct Prepared {
     cut_repeat: OnceLock<Option<CutRepeat>>,
     masks: OnceLock<Masks>,
     short_masks: OnceLock<ShortMasks>,
+}
+
+/// Refuses a pattern whose tables would not fit, since running out of memory later would abort.
+pub(crate) fn check_memory(m: u64) -> Result<()> {
+    const BYTES_PER_LETTER: u64 = 20;
+    /// Shorter patterns are not worth a call to the system.
+    const CHECKED_FROM: u64 = 1 << 20;
+    let bytes = m * BYTES_PER_LETTER;
+    let mut room = Vec::<u8>::new();
+    if m < CHECKED_FROM || room.try_reserve_exact(bytes as usize).is_ok() {
+        // The compiler may leave out an allocation that is never used.
+        std::hint::black_box(room);
+        return Ok(());
+    }
+    Err(Error::Limit(format!("not enough memory: {m} letters need up to {} MiB", bytes >> 20)))
 }
 
 /// The length of the shortest string of which `letters` are a whole number of copies.
@@ -118,8 +137,14 @@ impl Prepared {
         });
     }
 
-    pub(crate) fn cigar(&self, text: &[u8], x: u64, edits: u64) -> String {
-        self.with_strings(text, &mut Stats::default(), |strings, _| super::cigar(strings, x, edits))
+    /// The rotation that begins at `x`.
+    pub(crate) fn rotation(&self, x: u64) -> &[u8] {
+        &self.ring[x as usize..][..self.m]
+    }
+
+    /// Aligns the whole text with that rotation. Their distance is `edits`.
+    pub(crate) fn align(&self, text: &[u8], x: u64, edits: u64) -> Cigar {
+        self.with_strings(text, &mut Stats::default(), |strings, _| super::align(strings, x, edits))
     }
 
     fn with_strings<'a, T>(
@@ -152,7 +177,18 @@ impl Prepared {
         self.samples.get_or_init(new)
     }
 
-    fn scan(&self, strings: &ByteStrings, starts: Range<usize>, goal: &mut impl ByteGoal) {
+    /// Returns false if the starts are still open after the given number of passes over them.
+    fn scan(
+        &self,
+        strings: &ByteStrings,
+        starts: Range<u64>,
+        passes: u32,
+        goal: &mut impl ByteGoal,
+    ) -> bool {
+        let credit = &AtomicI64::new(
+            i64::from(passes) * (starts.end - starts.start + strings.span()) as i64,
+        );
+        let starts = starts.start as usize..starts.end as usize;
         let Self { ref ring, m, root, .. } = *self;
         let Rules { k, linear, hamming } = strings.rules;
         let text = strings.text;
@@ -167,8 +203,9 @@ impl Prepared {
                 .scan(text, verdicts);
         } else {
             let masks = self.masks.get_or_init(|| Masks::new(self.letters()));
-            Scanner { masks, m, text, verdicts }.settle(0..rotations, starts);
+            Scanner { masks, m, text, credit, verdicts }.settle(0..rotations, starts);
         }
         goal.accept(found, strings);
+        credit.load(Relaxed) >= 0
     }
 }

@@ -5,6 +5,7 @@
 //! their shared letters. Only starts that are still in doubt go on to narrower ranges.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -19,6 +20,8 @@ pub(super) struct Scanner<'a> {
     pub(super) masks: &'a Masks,
     pub(super) m: usize,
     pub(super) text: &'a [u8],
+    /// The letters that may still be scanned. Below zero, the scan stops short.
+    pub(super) credit: &'a AtomicI64,
     pub(super) verdicts: &'a mut Verdicts,
 }
 
@@ -37,6 +40,10 @@ impl Scanner<'_> {
         for first in rotations.clone().step_by(width * LANES) {
             let gap = self.m as u64 + self.verdicts.bound() + 64;
             for open in bridged(self.verdicts.runs(starts.clone(), false), gap) {
+                let letters = (open.end - open.start + gap) as i64;
+                if self.credit.fetch_sub(letters, Relaxed) < letters {
+                    return;
+                }
                 let open = open.start as usize..open.end as usize;
                 let mut doubts = self.score(first..rotations.end, width, open);
                 doubts.sort_by_key(|doubt| doubt.least);
@@ -48,10 +55,10 @@ impl Scanner<'_> {
     }
 
     fn settle_doubts(&mut self, doubts: &[Doubt]) {
-        let Self { masks, m, text, .. } = *self;
+        let Self { masks, m, text, credit, .. } = *self;
         let settle = |doubt: &Doubt, verdicts: &mut Verdicts| {
             if doubt.least <= verdicts.bound() {
-                Scanner { masks, m, text, verdicts }
+                Scanner { masks, m, text, credit, verdicts }
                     .settle(doubt.rotations.clone(), doubt.starts.clone());
             }
         };

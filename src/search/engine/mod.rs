@@ -9,7 +9,7 @@ use ahash::AHashMap;
 use super::pattern::{Content, Form, Pattern};
 use crate::cpm::bytes::Prepared;
 use crate::cpm::starts::{Block, Union};
-use crate::cpm::{self, Algorithm, Best, Rules, Stats, Strings};
+use crate::cpm::{self, Algorithm, Best, Cigar, Rules, Stats, Strings};
 use crate::grammar::{Grammar, Reader, Source};
 use crate::pillar::recompression::{Fragment, Names};
 use crate::pillar::{Counting, Pillar};
@@ -128,10 +128,10 @@ impl<'a> Engine<'a> {
     }
 
     /// Aligns the whole window with the query's rotation `x`.
-    pub(super) fn cigar(&mut self, query: &Query, x: u64, edits: u64) -> String {
+    pub(super) fn cigar(&mut self, query: &Query, x: u64, edits: u64) -> Cigar {
         match &query.prepared {
-            Some(prepared) => prepared.cigar(self.letters(), x, edits),
-            None => self.with_names(query, |strings, _| cpm::cigar(strings, x, edits)),
+            Some(prepared) => prepared.align(self.letters(), x, edits),
+            None => self.with_names(query, |strings, _| cpm::align(strings, x, edits)),
         }
     }
 }

@@ -1,17 +1,17 @@
 //! A locus's best occurrence and its alignment.
 
-use std::fmt::Write;
 use std::ops::Range;
 
 use super::loci::{Group, Locus};
 use super::novel::novel_starts;
+use super::segment::Segment;
 use crate::archive::Record;
+use crate::circles::Turn;
 use crate::cpm::{Best, Occurrence};
 use crate::error::Result;
 use crate::grammar::Source;
-use crate::grammar::pool::complement;
 use crate::search::engine::{Engine, Query};
-use crate::search::pattern::Strand;
+use crate::search::pattern::{Strand, reverse_complement_as_given};
 use crate::search::plan::longest_window;
 
 /// The best occurrence of a locus.
@@ -40,22 +40,6 @@ pub struct Hit<'a> {
     pattern_len: u64,
 }
 
-/// A part of a hit that passes neither the pattern's origin nor the record's.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Segment {
-    /// Its range in the pattern as given.
-    pub pattern: Range<u64>,
-    /// Its range in the record.
-    pub text: Range<u64>,
-    /// Letters that match.
-    pub matches: u64,
-    /// Substitutions, insertions and deletions.
-    pub edits: u64,
-    /// Its part of the hit's alignment.
-    pub cigar: String,
-}
-
 impl<'a> Hit<'a> {
     /// `text_len` includes what follows a circular record.
     pub(super) fn find(
@@ -66,8 +50,9 @@ impl<'a> Hit<'a> {
         text_len: u64,
         locus: Locus,
     ) -> Self {
-        let (m, strand, source) =
-            (query.pattern.len(), query.form.strand, Source::Record(record.index()));
+        let m = query.pattern.len();
+        let strand = query.form.strand;
+        let source = Source::Record(record.index());
         let span = m + query.rules.k + 1;
         let mut best =
             Best { offset: 0, owned: 0, mirrored: strand == Strand::Reverse, root: m, found: None };
@@ -104,52 +89,23 @@ impl<'a> Hit<'a> {
         };
         engine.look_at(source, start..end);
         let x = if strand == Strand::Reverse { (m - rotation) % m } else { rotation };
-        hit(start, end, edits, rotation, engine.cigar(query, x, edits))
+        hit(start, end, edits, rotation, engine.cigar(query, x, edits).to_string())
     }
 
     /// The hit, cut where it passes the pattern's origin or the record's, along the forward text.
     pub fn segments(&self) -> Vec<Segment> {
-        let (m, n, reverse) = (self.pattern_len, self.record.len(), self.strand == Strand::Reverse);
-        // Positions in the pattern as it reads along the text.
-        let (mut x, mut t) =
-            (if reverse { (m - self.rotation) % m } else { self.rotation }, self.start);
-        let mut segments: Vec<Segment> = Vec::new();
-        for step in self.cigar.split_inclusive(['=', 'X', 'I', 'D']) {
-            let (count, kind) = step.split_at(step.len() - 1);
-            let (mut left, in_pattern, in_text) =
-                (count.parse().unwrap_or(0), kind != "D", kind != "I");
-            while left > 0 {
-                let wraps = (in_pattern && x == m) || (in_text && t == n);
-                if wraps || segments.is_empty() {
-                    (x, t) = (x % m, t % n);
-                    segments.push(Segment {
-                        pattern: x..x,
-                        text: t..t,
-                        matches: 0,
-                        edits: 0,
-                        cigar: String::new(),
-                    });
-                }
-                let count = left.min(if in_pattern { m - x } else { left }).min(if in_text {
-                    n - t
-                } else {
-                    left
-                });
-                (x, t, left) = (
-                    x + count * u64::from(in_pattern),
-                    t + count * u64::from(in_text),
-                    left - count,
-                );
-                let segment = segments.last_mut().expect("one was begun above");
-                (segment.pattern.end, segment.text.end) = (x, t);
-                *if kind == "=" { &mut segment.matches } else { &mut segment.edits } += count;
-                _ = write!(segment.cigar, "{count}{kind}");
-            }
-        }
-        for Segment { pattern, .. } in segments.iter_mut().filter(|_| reverse) {
-            *pattern = m - pattern.end..m - pattern.start;
-        }
-        segments
+        let m = self.pattern_len;
+        let x =
+            if self.strand == Strand::Reverse { (m - self.rotation) % m } else { self.rotation };
+        Segment::cut(&self.cigar, self.strand, [x, self.start], [m, self.record.len()])
+    }
+
+    /// The turn of its record, as a circle, that begins with this occurrence on the pattern's strand.
+    pub fn turn(&self) -> Turn {
+        let n = self.record.len();
+        let offset =
+            if self.strand == Strand::Reverse { (2 * n - self.end) % n } else { self.start };
+        Turn { strand: self.strand, offset }
     }
 
     /// The occurrence's letters, turned to the pattern's strand and rotated to begin where the
@@ -165,17 +121,7 @@ impl<'a> Hit<'a> {
             letters.append(&mut self.record.extract(segment.text)?);
         }
         if reverse {
-            let rna = letters.iter().any(|letter| b"Uu".contains(letter));
-            letters.reverse();
-            for letter in &mut letters {
-                let upper = match letter.to_ascii_uppercase() {
-                    b'U' => b'A',
-                    b'A' if rna => b'U',
-                    other => complement(other),
-                };
-                *letter =
-                    if letter.is_ascii_lowercase() { upper.to_ascii_lowercase() } else { upper };
-            }
+            reverse_complement_as_given(&mut letters);
         }
         Ok(letters)
     }

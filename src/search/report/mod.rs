@@ -3,14 +3,16 @@
 mod hit;
 mod loci;
 mod novel;
+mod segment;
 mod solution;
 mod track;
 mod walk;
 
 use std::sync::{Arc, Mutex};
 
-pub use hit::{Hit, Segment};
+pub use hit::Hit;
 pub use loci::Locus;
+pub use segment::Segment;
 pub(super) use solution::Solution;
 pub use track::Track;
 

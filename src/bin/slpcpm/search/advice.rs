@@ -1,6 +1,6 @@
 //! Points out the usual slips in a search.
 
-use slpcpm::Pattern;
+use slpcpm::{Hit, Pattern};
 
 use super::args::{Args, CircularText, Format, Strand};
 use super::inputs::{Text, has_nucleotides, records};
@@ -97,6 +97,23 @@ fn on_rings(args: &Args, texts: &[Text]) {
             }
         }
     }
+}
+
+/// Says so if the hit could be taken for a comparison of whole circles, which it is not.
+pub fn suggests_compare(args: &Args, hit: &Hit) -> bool {
+    let len = hit.end - hit.start;
+    let ring = hit.record.len();
+    if 2 * len <= ring || len == ring || !args.rings().applies_to(hit.record) {
+        return false;
+    }
+    let name = String::from_utf8_lossy(hit.record.name());
+    crate::note(
+        "note",
+        format_args!(
+            "a hit spans {len} letters of the ring {name}, which has {ring}; `slpcpm compare` accounts for every letter"
+        ),
+    );
+    true
 }
 
 fn on_options(args: &Args, texts: &[Text]) {

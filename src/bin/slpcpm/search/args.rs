@@ -161,6 +161,14 @@ impl Args {
         self.files.iter().chain(&self.pattern_list).map(PathBuf::as_path).collect()
     }
 
+    pub fn rings(&self) -> slpcpm::CircularText {
+        match self.circular_text.unwrap_or_default() {
+            CircularText::None => slpcpm::CircularText::None,
+            CircularText::Tagged => slpcpm::CircularText::Tagged,
+            CircularText::All => slpcpm::CircularText::All,
+        }
+    }
+
     pub fn searcher(&self) -> Searcher {
         Searcher::within(self.k)
             .linear(self.linear)
@@ -170,11 +178,7 @@ impl Args {
                 Strand::Forward => slpcpm::Strands::Forward,
                 Strand::Reverse => slpcpm::Strands::Reverse,
             })
-            .circular_text(match self.circular_text.unwrap_or_default() {
-                CircularText::None => slpcpm::CircularText::None,
-                CircularText::Tagged => slpcpm::CircularText::Tagged,
-                CircularText::All => slpcpm::CircularText::All,
-            })
+            .circular_text(self.rings())
             .backend(match self.backend {
                 Backend::Auto => slpcpm::Backend::Auto,
                 Backend::Window => slpcpm::Backend::Window,

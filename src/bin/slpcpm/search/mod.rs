@@ -34,6 +34,8 @@ struct Report<'a> {
     stdout: Output,
     sequences: Option<Output>,
     plot: Option<(Plot, Output)>,
+    /// Whether `compare` has been suggested.
+    suggested: bool,
 }
 
 impl Report<'_> {
@@ -73,6 +75,7 @@ impl Report<'_> {
             return Ok(());
         }
         for hit in parallel::hits(matches) {
+            self.suggested = self.suggested || advice::suggests_compare(self.args, &hit);
             if prints_hits {
                 if matches!(format, Format::Bed | Format::Paf) {
                     self.names.check_row(hit.record);
@@ -159,7 +162,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let longest = patterns.patterns.iter().map(|pattern| pattern.len()).max().unwrap_or(0);
     let plot = plot_file.map(|file| (Plot::new(args.k, longest), file));
     let names = Names::new(&texts, patterns.names.len());
-    let mut report = Report { args, names, stdout: Output::stdout(), sequences, plot };
+    let mut report =
+        Report { args, names, stdout: Output::stdout(), sequences, plot, suggested: false };
     let json_counts = args.count && args.format == Format::Json;
     let mut header = match args.format {
         _ if args.count && !json_counts => "#pattern\tcount\n",

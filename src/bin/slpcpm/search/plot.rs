@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use slpcpm::{Hit, Strand, Threshold};
 
 use super::marks::{Mark, Marks};
+use crate::svg::{self, escaped, shortened, tick_label, tick_step};
 
 const WIDTH: f64 = 1100.0;
 const LEFT: f64 = 300.0;
@@ -30,32 +31,6 @@ pub struct Plot {
     k: u64,
     /// By archive and record.
     tracks: BTreeMap<(usize, usize), Track>,
-}
-
-/// Text that cannot be taken for markup, with the characters that XML forbids replaced.
-fn escaped(text: &str) -> String {
-    let escape = |c: char| match c {
-        '&' | '<' | '>' | '"' | '\'' => format!("&#{};", u32::from(c)),
-        '\u{FFFE}' | '\u{FFFF}' => '\u{FFFD}'.into(),
-        c => if c.is_control() { '\u{FFFD}' } else { c }.into(),
-    };
-    text.chars().map(escape).collect()
-}
-
-fn shortened(text: &str, most: usize) -> String {
-    if text.chars().count() <= most {
-        text.into()
-    } else {
-        text.chars().take(most - 1).chain(['…']).collect()
-    }
-}
-
-/// `value` with a unit that suits ticks `step` apart.
-fn tick_label(value: u64, step: u64) -> String {
-    let power = ((step * 5).ilog10() / 3).min(6);
-    let unit =
-        ["", " k", " M", " G", " T", " P", " E"][if value == 0 { 0 } else { power as usize }];
-    format!("{}{unit}", value as f64 / 1000f64.powi(power as i32))
 }
 
 impl Plot {
@@ -150,12 +125,7 @@ impl Plot {
     }
 
     fn ruler(out: &mut impl Write, longest: u64, y: f64, depth: f64) -> io::Result<()> {
-        let decade = 10u64.pow((longest / 10).max(1).ilog10());
-        let step = [1, 2, 5, 10]
-            .map(|factor| factor * decade)
-            .into_iter()
-            .find(|step| longest / step <= 10)
-            .unwrap_or(10 * decade);
+        let step = tick_step(longest);
         for tick in (0..=longest / step).map(|tick| tick * step) {
             let x = LEFT + TRACK * tick as f64 / longest as f64;
             let label = tick_label(tick, step);
@@ -180,11 +150,7 @@ impl Plot {
                 + row * ((index % ROWS_PER_RULER) as f64 + 0.5)
         };
         let height = line_of(count.saturating_sub(1)) + row / 2.0 + 16.0;
-        writeln!(
-            out,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" font-family="sans-serif" font-size="11">"#
-        )?;
-        writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
+        svg::begin(out, WIDTH, height)?;
         self.legend(
             out,
             &format!(

@@ -7,13 +7,10 @@ use slpcpm::{Hit, Record, Strand, Track};
 
 use super::args::{Args, Format};
 use crate::output::cell;
+use crate::paf;
 
 /// BED's limit on a name.
 const LONGEST_BED_NAME: usize = 255;
-
-/// Tags by which paftools.js knows a primary alignment: `liftover` and `call` read its type, and
-/// `stat` looks for the score of a second-best chain.
-const PAF_PRIMARY: &str = "tp:A:P\ts2:i:0";
 
 /// The header line. PAF and JSON have no way to hold one.
 pub fn header(format: Format) -> &'static str {
@@ -76,20 +73,6 @@ fn bed_name(name: &[u8]) -> Vec<u8> {
     name
 }
 
-/// A CIGAR with `M` for each stretch of `=` and `X`.
-fn with_m(cigar: &str) -> String {
-    let mut merged = String::new();
-    for part in cigar.split_inclusive(['I', 'D']) {
-        let (aligned, gap) = part.split_at(part.rfind(['=', 'X']).map_or(0, |at| at + 1));
-        if !aligned.is_empty() {
-            let runs = aligned.split(['=', 'X']).filter_map(|len| len.parse::<u64>().ok());
-            merged += &format!("{}M", runs.sum::<u64>());
-        }
-        merged += gap;
-    }
-    merged
-}
-
 /// Writes the hits of one pattern.
 pub struct Rows<'a> {
     pub name: &'a [u8],
@@ -132,39 +115,15 @@ impl Rows<'_> {
     }
 
     fn paf(&self, out: &mut impl Write, hit: &Hit, cigar_m: bool) -> io::Result<()> {
-        // A segment of insertions or deletions alone aligns nothing.
-        for segment in hit
-            .segments()
-            .iter()
-            .filter(|segment| !segment.pattern.is_empty() && !segment.text.is_empty())
-        {
-            let mut row = cell(self.name);
-            let columns = segment.matches + segment.edits;
-            let cigar = if cigar_m { &with_m(&segment.cigar) } else { &segment.cigar };
-            numbers(&mut row, &[self.pattern_len, segment.pattern.start, segment.pattern.end]);
-            write!(row, "\t{}\t", hit.strand)?;
-            row.extend(cell(hit.record.name()));
-            numbers(
-                &mut row,
-                &[
-                    hit.record.len(),
-                    segment.text.start,
-                    segment.text.end,
-                    segment.matches,
-                    columns,
-                    255,
-                ],
-            );
-            out.write_all(&row)?;
-            write!(
-                out,
-                "\tNM:i:{}\tcg:Z:{}\tro:i:{}\ths:i:{}\tsn:Z:",
-                segment.edits, cigar, hit.rotation, hit.start
-            )?;
-            out.write_all(&cell(hit.record.sample().name().as_bytes()))?;
-            writeln!(out, "\t{PAF_PRIMARY}")?;
-        }
-        Ok(())
+        let rows = paf::Rows {
+            query: (self.name, self.pattern_len),
+            target: (hit.record.name(), hit.record.len()),
+            strand: hit.strand,
+            tags: format!("ro:i:{}\ths:i:{}", hit.rotation, hit.start),
+            sample: hit.record.sample().name(),
+            cigar_m,
+        };
+        rows.write(out, &hit.segments())
     }
 
     fn json(&self, out: &mut impl Write, hit: &Hit) -> io::Result<()> {

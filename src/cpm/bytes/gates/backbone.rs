@@ -117,6 +117,26 @@ impl Backbone {
         backbones
     }
 
+    /// The same from `first`, with no growth, unless that takes more than `most_edits` in all, or
+    /// `most_between` between two waypoints.
+    pub(super) fn joining(
+        strings: &ByteStrings,
+        first: Vertex,
+        waypoints: &[Vertex],
+        mut most_edits: u64,
+        most_between: u64,
+    ) -> Option<Self> {
+        let mut cigar = Cigar::default();
+        let mut last = first;
+        for &next in waypoints {
+            let bound = most_edits.min(most_between);
+            most_edits -=
+                between(strings, last, next, |part| align_within(part, bound, &mut cigar))?;
+            last = next;
+        }
+        Some(Self::new(first, &cigar))
+    }
+
     pub(super) fn matches(&self) -> &[Match] {
         &self.0
     }

@@ -21,35 +21,31 @@
 
 mod backbone;
 mod chains;
+mod circle;
 mod clearance;
 mod floors;
 mod posts;
 mod samples;
 mod sections;
+mod survey;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
 
 pub(super) use backbone::Backbone;
-pub(super) use samples::Samples;
+pub(super) use circle::{Outcome, closest_by_gates};
+pub(super) use samples::{Samples, Seed};
 
 use super::ByteStrings;
 use super::goals::ByteGoal;
 use crate::cpm::Stats;
 use crate::cpm::single::Anchors;
 use crate::cpm::starts::bridged;
-use clearance::Clearance;
-use floors::Floors;
 use posts::Posts;
-use samples::Seed;
 use sections::Sections;
+use survey::Survey;
 
-/// Samples tell a copy from chance if k is below this many hundredths of them. Real genomes share
-/// more short words than random strings do.
-const SELECTIVE_PERCENT: u64 = 85;
-/// A backbone is seldom shortened more than once. After this many times, its starts are left open.
-const MOST_SHORT_CUTS: usize = 4;
 /// Starts that are left open are tried again in ranges of which this many make a span. Those see
 /// less text, and so have higher floors.
 const PARTS_IN_SPAN: u64 = 4;
@@ -109,7 +105,7 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
     /// The parts of `starts` that the floors do not rule out, before there is any backbone.
     fn candidates(&self, seeds: &[Seed], starts: Range<u64>) -> Vec<Range<u64>> {
         let span = self.strings.span();
-        if 100 * self.budget() < SELECTIVE_PERCENT * self.samples.most_edits() {
+        if self.samples.select(self.budget()) {
             self.samples.open_starts(seeds, starts, span, self.budget())
         } else if G::EXPECTS_A_COPY || self.is_a_copy(seeds, &starts) {
             vec![starts]
@@ -142,33 +138,24 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
             return self.settle_diagonals(seeds);
         }
         let Some(mut backbones) = self.backbones(seeds, &reach) else { return false };
-        for _ in 0..MOST_SHORT_CUTS {
-            for backbone in &backbones {
-                let k = self.goal.follow(backbone, &self.strings);
-                self.strings = self.strings.with_k(k);
-            }
-            if self.goal.settled(starts.clone()) {
-                return true;
-            }
-            let mut clearance = Clearance::new(&self.strings, self.samples.cuts);
-            backbones.retain(|backbone| clearance.admit(backbone));
-            let Some(floors) = self.floors(seeds, reach.clone(), &backbones) else { break };
-            let posts: Vec<_> = backbones.iter().map(|path| Posts::new(path, &floors)).collect();
-            let short_cuts: Vec<_> =
-                posts.iter().map(|posts| posts.short_cut(&self.strings)).collect();
-            if short_cuts.iter().all(Option::is_none) {
-                let spacing = floors.bound() - self.budget();
-                posts.iter().for_each(|posts| self.visit_gates(posts, spacing, &starts));
-                return true;
-            }
-            self.stats.short_cuts += 1;
-            for (backbone, shorter) in backbones.iter_mut().zip(short_cuts) {
-                if let Some(shorter) = shorter {
-                    *backbone = shorter;
-                }
-            }
+        for backbone in &backbones {
+            self.strings = self.strings.with_k(self.goal.follow(backbone, &self.strings));
         }
-        false
+        if self.goal.settled(starts.clone()) {
+            return true;
+        }
+        let survey = Survey { samples: self.samples, seeds, reach };
+        let follow =
+            |backbone: &Backbone, strings: &ByteStrings| self.goal.follow(backbone, strings);
+        let Some(floors) = survey.secure(&mut self.strings, &mut backbones, follow, self.stats)
+        else {
+            return false;
+        };
+        let spacing = floors.bound() - self.strings.rules.k;
+        for backbone in &backbones {
+            self.visit_gates(&Posts::new(backbone, &floors), spacing, &starts);
+        }
+        true
     }
 
     /// `None` where so many copies overlap, as in a tandem array, that they are not worth following.
@@ -186,25 +173,6 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
             chains.iter().flat_map(|chain| Backbone::through(&self.strings, chain)).collect();
         self.stats.backbones += backbones.len() as u64;
         Some(backbones)
-    }
-
-    /// The cheaper kind of floors that leaves room between gates, if either does.
-    fn floors(&self, seeds: &[Seed], reach: Range<u64>, backbones: &[Backbone]) -> Option<Floors> {
-        let k = self.budget();
-        let len = reach.end - reach.start;
-        let is_enough = |floors: &Floors| floors.bound() > k + floors.highest();
-        let by_samples = Some(self.samples.floors(seeds, backbones)).filter(is_enough);
-        let gates_cost = by_samples.as_ref().map_or(f64::INFINITY, |floors| {
-            let gates =
-                (len * floors.bound()) as f64 / (self.strings.m * (floors.bound() - k)) as f64;
-            // The nearer the bound is to k, the less the ceilings take off the waves.
-            gates * 2.0 * (k as f64).powi(2) * k as f64 / floors.bound() as f64
-        });
-        let sections = self.sections();
-        if gates_cost < sections.cost(len) as f64 {
-            return by_samples;
-        }
-        Some(sections.floors(self.strings.text, reach, backbones)).filter(is_enough).or(by_samples)
     }
 
     fn visit_gates(&mut self, posts: &Posts, spacing: u64, starts: &Range<u64>) {

@@ -27,7 +27,7 @@ pub(crate) struct Samples {
 
 /// An exact occurrence of a section's sample.
 #[derive(Clone, Copy)]
-pub(super) struct Seed {
+pub(crate) struct Seed {
     pub(super) at: u32,
     pub(super) section: u32,
 }
@@ -56,8 +56,15 @@ impl Samples {
         self.cuts.bound(sum, sum.min(1))
     }
 
+    /// Whether they tell a copy with `k` edits from chance.
+    pub(super) fn select(&self, k: u64) -> bool {
+        /// Real genomes share more short words than random strings do, so the margin is wide.
+        const SELECTIVE_PERCENT: u64 = 85;
+        100 * k < SELECTIVE_PERCENT * self.most_edits()
+    }
+
     /// The seeds that lie in `text[range]`, from left to right, unless they are too many.
-    pub(super) fn seeds(&self, text: &[u8], range: Range<u64>) -> Option<Vec<Seed>> {
+    pub(crate) fn seeds(&self, text: &[u8], range: Range<u64>) -> Option<Vec<Seed>> {
         let text = &text[range.start as usize..range.end as usize];
         let most = MOST_LAYERS * self.cuts.count * text.len().div_ceil(self.cuts.period);
         let mut seeds = Vec::new();

@@ -71,40 +71,58 @@ impl Layers {
 
     /// Aligns from the text positions `sources`, and tells `arrive` each diagonal that reaches the
     /// last row, with its fewest edits, in order of edits. It returns the most that still matter.
+    ///
+    /// Outer cells below `least_reach` of their edits are dropped. Returns each wave's furthest reach.
     pub(super) fn run(
         &self,
         seams: &Seams,
         sources: Range<i64>,
         mut k: u64,
+        least_reach: impl Fn(u64) -> i64,
         mut arrive: impl FnMut(i64, u64) -> u64,
-    ) {
+    ) -> Vec<i64> {
         let above = (self.m - seams.phase) % self.period;
         let below = (self.period - seams.phase) % self.period;
         let lowest = sources.start - k as i64 - 1;
+        let place = |d: i64| (d - lowest) as usize;
         // For each diagonal, the reach above the seam and the reach below it.
-        let mut cells = vec![[UNREACHED; 2]; (sources.end - lowest) as usize + k as usize + 1];
-        let mut edits = 0;
-        while edits <= k {
-            let end = (sources.end + edits as i64).min(self.text.len() as i64 + 1);
+        let mut cells = vec![[UNREACHED; 2]; place(sources.end) + k as usize + 1];
+        let mut diagonals = sources;
+        let mut reaches = Vec::new();
+        let mut furthest = 0;
+        while reaches.len() as u64 <= k && !diagonals.is_empty() {
+            let edits = reaches.len() as u64;
             let mut before = [UNREACHED; 2];
-            for d in (sources.start - edits as i64).max(-self.m)..end {
-                let place = (d - lowest) as usize;
-                let here = cells[place];
+            for d in diagonals.clone() {
+                let here = cells[place(d)];
                 let from = std::mem::replace(&mut before, here);
                 if here[1] == self.m {
                     continue;
                 }
-                let next = cells[place + 1];
+                let next = cells[place(d + 1)];
                 let step = |layer: usize| from[layer].max(here[layer].max(next[layer]) + 1);
                 let first = self.slide(if edits == 0 { 0 } else { step(0) }, d, above);
-                let entered = self.last_seam(seams, first, d);
-                let second = if edits == 0 { entered } else { entered.max(step(1)) };
-                cells[place] = [first, self.slide(second, d, below)];
-                if cells[place][1] == self.m {
+                let second = self.slide(self.last_seam(seams, first, d).max(step(1)), d, below);
+                cells[place(d)] = [first, second];
+                furthest = furthest.max(first).max(second);
+                if second == self.m {
                     k = k.min(arrive(d, edits));
                 }
             }
-            edits += 1;
+            reaches.push(furthest);
+            let least = least_reach(edits);
+            let mut is_kept = |&d: &i64| {
+                let cell = &mut cells[place(d)];
+                let is_kept = cell[0].max(cell[1]) >= least;
+                if !is_kept {
+                    *cell = [UNREACHED; 2];
+                }
+                is_kept
+            };
+            let Some(low) = diagonals.clone().find(&mut is_kept) else { break };
+            let high = diagonals.rfind(is_kept).unwrap_or(low);
+            diagonals = (low - 1).max(-self.m)..(high + 2).min(self.text.len() as i64 + 1);
         }
+        reaches
     }
 }

@@ -76,14 +76,15 @@ impl CutRepeat {
         &strings.ring[self.seam..self.seam + strings.m as usize]
     }
 
-    /// Tells `found` each start, phase and its fewest edits, up to the bound that it returns.
+    /// Tells `found` each start, phase and its fewest edits, up to the bound that it returns. Gives,
+    /// for each number of edits, the most of a rotation's last rows that match anywhere with them.
     fn each_start(
         &self,
         strings: &ByteStrings,
         starts: Range<u64>,
         mut k: u64,
         mut found: impl FnMut(u64, i64, u64) -> u64,
-    ) {
+    ) -> Vec<i64> {
         let m = strings.m as i64;
         let period = self.period as i64;
         // Read backwards, the waves begin at every end and arrive at the starts.
@@ -92,17 +93,26 @@ impl CutRepeat {
         let text = reversed(&strings.text[starts.start as usize..end as usize]);
         let layers = Layers::new(reversed(self.letters(strings)), self.period, text);
         let len = (end - starts.start) as i64;
+        let mut furthest = vec![0; k as usize + 1];
         for phase in 0..if strings.rules.linear { 1 } else { period } {
             let rows = vec![if strings.rules.linear { m..=m } else { 1..=m }];
             let seams = Seams { phase: (m - phase) % period, rows };
-            layers.run(&seams, 0..(len + 1).min(len - m + k as i64 + 1), k, |d, edits| {
-                let start = end - (d + m) as u64;
-                if start < starts.end {
-                    k = found(start, phase, edits);
-                }
-                k
-            });
+            let reaches = layers.run(
+                &seams,
+                0..(len + 1).min(len - m + k as i64 + 1),
+                k,
+                |_| 0,
+                |d, edits| {
+                    let start = end - (d + m) as u64;
+                    if start < starts.end {
+                        k = found(start, phase, edits);
+                    }
+                    k
+                },
+            );
+            furthest.iter_mut().zip(reaches).for_each(|(most, reach)| *most = reach.max(*most));
         }
+        furthest
     }
 
     pub(super) fn add_starts(&self, strings: &ByteStrings, starts: Range<u64>, union: &mut Union) {
@@ -123,7 +133,7 @@ impl CutRepeat {
         let m = strings.m as i64;
         let mut fewest = best.budget(strings.rules.k);
         let mut ties = Vec::new();
-        self.each_start(strings, starts.clone(), fewest, |start, phase, edits| {
+        let last_rows = self.each_start(strings, starts.clone(), fewest, |start, phase, edits| {
             if edits < fewest {
                 ties.clear();
                 fewest = edits;
@@ -144,7 +154,8 @@ impl CutRepeat {
             let rows =
                 self.seam_rows(m, best.mirrored, if strings.rules.linear { 0 } else { most });
             let mut least = u64::MAX;
-            layers.run(&Seams { phase, rows }, source..source + 1, fewest, |d, _| {
+            let least_reach = |edits: u64| m - last_rows[(fewest - edits) as usize];
+            layers.run(&Seams { phase, rows }, source..source + 1, fewest, least_reach, |d, _| {
                 least = least.min(d.abs_diff(source));
                 fewest
             });

@@ -1,0 +1,10 @@
+//! The commands on whole circles.
+
+pub mod cluster;
+pub mod compare;
+mod plot;
+mod records;
+mod references;
+pub mod rotate;
+mod rows;
+mod vcf;

@@ -1,0 +1,171 @@
+//! A circle, and its turns.
+
+use crate::archive::{Alphabet, Record};
+use crate::build::looks_like_nucleotides;
+use crate::cpm::bytes::MAX_PATTERN;
+use crate::error::{Error, Result};
+use crate::search::Strand;
+use crate::search::pattern::{Form, Reading, reverse_complement_as_given};
+
+/// A circular sequence, as it was given. It has at least one letter.
+///
+/// It is read as a search reads its sample: nucleotides have two strands, ignore case and take U as
+/// T; other sequence files ignore case; and raw bytes are compared exactly.
+///
+/// ```
+/// use slpcpm::Circle;
+///
+/// let plasmid = Circle::new("GATTACAGGCATCGTTAGCC", None)?;
+/// let clone = Circle::new("TTAGCCGATTACAGGATCG", None)?;
+/// let found = clone.compare(&[plasmid], None)?.unwrap();
+/// assert_eq!((found.edits, found.turn.offset, &found.cigar[..]), (1, 6, "9=1D10="));
+/// assert_eq!(clone.turned(found.turn), b"GATTACAGGATCGTTAGCC");
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Circle {
+    letters: Vec<u8>,
+    pub(super) reading: Reading,
+}
+
+/// One way to write a circle: take its reverse complement if the strand is `-`, and then move its
+/// first `offset` letters to its end.
+///
+/// Turns are ordered as ties are broken: `+` first, then the lowest offset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Turn {
+    /// The strand.
+    pub strand: Strand,
+    /// The letter of that strand that comes first, counted from 0.
+    pub offset: u64,
+}
+
+impl Turn {
+    /// The circle as it is.
+    pub const NONE: Self = Self { strand: Strand::Forward, offset: 0 };
+}
+
+fn check_len(len: u64) -> Result<()> {
+    match len {
+        0 => Err(Error::Invalid("a circle needs at least one letter".into())),
+        1..=MAX_PATTERN => Ok(()),
+        _ => Err(Error::Limit(format!("{len} letters are past a circle's limit of 2^28"))),
+    }
+}
+
+impl Circle {
+    /// A circle of nucleotides, or of exact bytes. Without an `alphabet`, it is judged as a FASTA
+    /// file is.
+    ///
+    /// # Errors
+    ///
+    /// If there are no letters, or more than 2^28.
+    pub fn new(letters: impl Into<Vec<u8>>, alphabet: Option<Alphabet>) -> Result<Self> {
+        let letters = letters.into();
+        check_len(letters.len() as u64)?;
+        let nucleotide = match alphabet {
+            Some(alphabet) => alphabet == Alphabet::Nucleotide,
+            None => looks_like_nucleotides(&letters),
+        };
+        Ok(Self { letters, reading: if nucleotide { Reading::Nucleotide } else { Reading::Exact } })
+    }
+
+    /// A record as a circle, whatever its header says.
+    ///
+    /// # Errors
+    ///
+    /// If it has no letters or more than 2^28, or if its archive is damaged.
+    pub fn from_record(record: Record) -> Result<Self> {
+        check_len(record.len())?;
+        Ok(Self {
+            letters: record.extract(0..record.len())?,
+            reading: Reading::of(record.sample()),
+        })
+    }
+
+    /// Its letters, with their case.
+    pub fn letters(&self) -> &[u8] {
+        &self.letters
+    }
+
+    /// Its letters after a turn, with their case, U and IUPAC codes. An offset past the length goes
+    /// round again.
+    pub fn turned(&self, turn: Turn) -> Vec<u8> {
+        let mut letters = self.letters.clone();
+        if turn.strand == Strand::Reverse {
+            reverse_complement_as_given(&mut letters);
+        }
+        letters.rotate_left((turn.offset % self.len()) as usize);
+        letters
+    }
+
+    /// The turn that sorts first, which makes equal circles equal strings.
+    pub fn first_turn(&self) -> Turn {
+        self.first_form().0
+    }
+
+    /// The first turn, and its letters as they are compared.
+    pub(super) fn first_form(&self) -> (Turn, Vec<u8>) {
+        let form = |strand| {
+            let mut letters = self.read_as(self.reading, strand);
+            let offset = least_rotation(&letters);
+            letters.rotate_left(offset);
+            (letters, Turn { strand, offset: offset as u64 })
+        };
+        let (letters, turn) = self.strands().map(form).min().expect("there is a forward strand");
+        (turn, letters)
+    }
+
+    pub(super) fn len(&self) -> u64 {
+        self.letters.len() as u64
+    }
+
+    pub(super) fn strands(&self) -> impl Iterator<Item = Strand> + use<> {
+        let reverse = (self.reading == Reading::Nucleotide).then_some(Strand::Reverse);
+        [Strand::Forward].into_iter().chain(reverse)
+    }
+
+    /// One strand, as it is compared under `reading`.
+    pub(super) fn read_as(&self, reading: Reading, strand: Strand) -> Vec<u8> {
+        Form { reading, strand }.apply(self.letters.clone())
+    }
+}
+
+/// The lowest offset of the rotation that sorts first.
+fn least_rotation(letters: &[u8]) -> usize {
+    lone_least_word(letters).unwrap_or_else(|| {
+        let len = letters.len();
+        let letter = |at: usize| letters[if at < len { at } else { at - len }];
+        // Every offset below `rival` but `best` has lost.
+        let mut best = 0;
+        let mut rival = 1;
+        while rival < len {
+            let differ = |&ahead: &usize| letter(best + ahead) != letter(rival + ahead);
+            let Some(common) = (0..len).find(differ) else { break };
+            if letter(best + common) < letter(rival + common) {
+                rival += common + 1;
+            } else {
+                best = rival.max(best + common + 1);
+                rival = best + 1;
+            }
+        }
+        best
+    })
+}
+
+/// Nearly always the first eight letters decide, and comparing those is several times faster.
+fn lone_least_word(letters: &[u8]) -> Option<usize> {
+    let seam = [letters.last_chunk::<7>()?, letters.first_chunk()?].map(|end| &end[..]).concat();
+    let mut least = u64::MAX;
+    let mut place = None;
+    for (first, part) in [(0, letters), (letters.len() - 7, &seam)] {
+        for (at, &word) in part.array_windows().enumerate() {
+            let word = u64::from_be_bytes(word);
+            if word <= least {
+                place = (word < least).then_some(first + at);
+                least = word;
+            }
+        }
+    }
+    place
+}

@@ -1,0 +1,140 @@
+//! A circle's distance from references.
+
+use std::ops::Range;
+
+use super::strands::{Distance, Strands};
+use super::{Circle, Turn, tidy};
+use crate::cpm::bytes::check_memory;
+use crate::cpm::{Cigar, Step};
+use crate::error::Result;
+use crate::search::threshold::MAX_EDITS;
+use crate::search::{Segment, Strand, Threshold};
+
+/// The most copies of a reference that a circle is taken to be.
+const MOST_COPIES: u64 = 8;
+/// Unrelated DNA is about 50% apart, so this is generous and still tells kin from strangers.
+const DEFAULT_PERCENT: u64 = 30;
+
+/// How a circle differs from the closest reference.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The reference's place in the list.
+    pub reference: usize,
+    /// How often the reference was repeated: the ratio of the lengths, rounded to one of 1 to 8.
+    pub copies: u64,
+    /// The turn of the circle that is closest.
+    pub turn: Turn,
+    /// The edit distance between the whole turned circle and the whole repeated reference.
+    pub edits: u64,
+    /// Their alignment, in SAM's `=`, `X`, `I` and `D`. `I` is a letter that only the circle has.
+    pub cigar: String,
+    /// What to replace in the repeated reference to get the turned circle, from left to right.
+    ///
+    /// The fewest edits scatter a long gap that has another change nearby. Here it is one
+    /// difference, so these may add up to a few more edits.
+    pub differences: Vec<Difference>,
+    matches: u64,
+    lengths: [u64; 2],
+}
+
+/// Letters of a reference, and those that a circle has in their place. Either may be none.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The range in the repeated reference.
+    pub reference: Range<u64>,
+    /// The range in the turned circle.
+    pub circle: Range<u64>,
+}
+
+impl Comparison {
+    /// The percentage of the alignment's columns that match, rounded down to two decimals.
+    pub fn identity(&self) -> f64 {
+        (10_000 * self.matches / (self.matches + self.edits)) as f64 / 100.0
+    }
+
+    /// The alignment, cut where it passes the origin of the circle or of the reference. The circle
+    /// as it was given takes the part of the pattern, and the reference that of the text.
+    pub fn segments(&self) -> Vec<Segment> {
+        Segment::cut(&self.cigar, self.turn.strand, [self.turn.offset, 0], self.lengths)
+    }
+}
+
+impl Circle {
+    /// Finds the reference and the turn with the fewest edits, if those are within `k`.
+    ///
+    /// A percentage is of the repeated reference. Without `k` it is 30%, or
+    /// [`Searcher::MAX_EDITS`](crate::Searcher::MAX_EDITS) if that is less. The time follows the
+    /// true distance. Of references with equal edits, the one with the fewest copies wins, and then
+    /// the first. They are read by this circle's rules.
+    ///
+    /// # Errors
+    ///
+    /// If `k` comes to more than the limit, or the circle is too long for the memory.
+    pub fn compare(&self, references: &[Self], k: Option<Threshold>) -> Result<Option<Comparison>> {
+        let mut trials = Vec::with_capacity(references.len());
+        for (index, reference) in references.iter().enumerate() {
+            let copies = ((2 * self.len() / reference.len()).div_ceil(2)).clamp(1, MOST_COPIES);
+            let len = copies * reference.len();
+            let k = match k {
+                Some(k) => k.checked_for(len)?,
+                None => (len * DEFAULT_PERCENT / 100).min(MAX_EDITS.into()),
+            };
+            trials.push((self.len().abs_diff(len), copies, index, k));
+        }
+        // The nearest in length is the likeliest, and leaves the others fewer edits to spend.
+        trials.sort_unstable();
+        trials.retain(|&(gap, .., k)| gap <= k);
+        let Some(most_edits) = trials.iter().map(|&(.., k)| k).max() else { return Ok(None) };
+        check_memory(self.len())?;
+
+        let strands = Strands::new(self, most_edits);
+        let repeated = |index: usize, copies: u64| {
+            references[index].read_as(self.reading, Strand::Forward).repeat(copies as usize)
+        };
+        let mut best: Option<(u64, u64, usize, Turn)> = None;
+        for (gap, copies, index, k) in trials {
+            let k = best.map_or(k, |(edits, ..)| k.min(edits));
+            if gap <= k
+                && let Some(found) = strands.closest(self.strands(), &repeated(index, copies), k)
+            {
+                let found = (found.edits, copies, index, found.turn);
+                best = Some(best.map_or(found, |best| best.min(found)));
+            }
+        }
+        Ok(best.map(|(edits, copies, reference, turn)| {
+            let text = repeated(reference, copies);
+            let (turned, cigar) = strands.align(&text, Distance { edits, turn });
+            let cigar = tidy::with_fewest_gaps(&cigar, turned, &text);
+            let matching = cigar.steps().iter().filter(|&&(step, _)| step == Step::Match);
+            Comparison {
+                reference,
+                copies,
+                turn,
+                edits,
+                cigar: cigar.to_string(),
+                differences: differences(&tidy::with_whole_gaps(&cigar, turned, &text)),
+                matches: matching.map(|&(_, count)| count).sum(),
+                lengths: [self.len(), references[reference].len()],
+            }
+        }))
+    }
+}
+
+/// The stretches between an alignment's matches.
+fn differences(cigar: &Cigar) -> Vec<Difference> {
+    let mut differences: Vec<Difference> = Vec::new();
+    for run in tidy::runs(cigar) {
+        let circle = run.rows.start as u64..run.rows.end as u64;
+        let reference = run.columns.start as u64..run.columns.end as u64;
+        match differences.last_mut() {
+            Some(last) if last.reference.end == reference.start => {
+                last.reference.end = reference.end;
+                last.circle.end = circle.end;
+            }
+            _ => differences.push(Difference { reference, circle }),
+        }
+    }
+    differences
+}

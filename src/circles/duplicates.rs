@@ -1,0 +1,50 @@
+//! Clusters with no edits: equal circles have equal first turns, and so equal hashes.
+
+use ahash::{AHashMap, RandomState};
+use rayon::prelude::*;
+
+use super::{Circle, Member, Turn};
+use crate::error::Result;
+use crate::search::Strand;
+
+/// The first turn of `circle` that spells `representative`, if any does.
+fn equal_turn(circle: &Circle, representative: &Circle) -> Option<Turn> {
+    if (circle.reading, circle.len()) != (representative.reading, representative.len()) {
+        return None;
+    }
+    let wanted = representative.read_as(circle.reading, Strand::Forward);
+    circle.strands().find_map(|strand| {
+        let offset =
+            memchr::memmem::find(&circle.read_as(circle.reading, strand).repeat(2), &wanted)?;
+        Some(Turn { strand, offset: offset as u64 })
+    })
+}
+
+pub(super) fn cluster(
+    count: usize,
+    load: &(dyn Fn(usize) -> Result<Circle> + Sync),
+) -> Result<Vec<Member>> {
+    let hasher = RandomState::new();
+    let hash = |index| Ok(hasher.hash_one(load(index)?.first_form().1));
+    let hashes: Vec<u64> = (0..count).into_par_iter().map(hash).collect::<Result<_>>()?;
+
+    let mut members: Vec<_> = (0..count).map(Member::representing).collect();
+    let mut unplaced: Vec<usize> = (0..count).collect();
+    // A circle that shares only its hash with the first of that hash goes round again.
+    while !unplaced.is_empty() {
+        let mut firsts = AHashMap::with_capacity(unplaced.len());
+        let with_first = |index: usize| (index, *firsts.entry(hashes[index]).or_insert(index));
+        let pairs: Vec<_> =
+            unplaced.drain(..).map(with_first).filter(|(index, first)| index != first).collect();
+        let confirm =
+            |&(index, first): &(usize, usize)| Ok(equal_turn(&load(index)?, &load(first)?));
+        let turns: Vec<_> = pairs.par_iter().map(confirm).collect::<Result<_>>()?;
+        for ((index, representative), turn) in pairs.into_iter().zip(turns) {
+            match turn {
+                Some(turn) => members[index] = Member { representative, turn, edits: 0 },
+                None => unplaced.push(index),
+            }
+        }
+    }
+    Ok(members)
+}

@@ -1,0 +1,177 @@
+//! The representatives of clusters, indexed by samples of their letters.
+//!
+//! A representative's samples are disjoint, so each one that a circle lacks costs an edit.
+
+use ahash::AHashMap;
+
+use super::Circle;
+use super::strands::{Distance, Strands};
+use crate::grammar::pool::base_code;
+use crate::search::pattern::Reading;
+use crate::search::{Strand, Threshold};
+
+/// Shorter samples occur by chance, and longer ones do not fit in 32 bits.
+const SAMPLE_LENS: std::ops::RangeInclusive<u64> = 8..=16;
+/// The edits that are allowed should spoil about this many tenths of the samples.
+const SPOILT_TENTHS: u64 = 6;
+
+struct Representative {
+    /// Its place among all circles.
+    index: usize,
+    reading: Reading,
+    /// As they are compared. None are kept once the circles have become too short to join it.
+    letters: Vec<u8>,
+    k: u64,
+}
+
+/// How often a representative has one sample.
+struct Holder {
+    representative: u32,
+    times: u32,
+    /// An earlier representative with the same sample.
+    previous: Option<u32>,
+}
+
+/// Representatives are added longest first, and numbered in that order.
+pub(super) struct Representatives {
+    q: usize,
+    all: Vec<Representative>,
+    /// Those before this one are too long for any circle that is still to come.
+    first_kept: usize,
+    /// For each sample, its latest holder.
+    samples: AHashMap<u32, u32>,
+    holders: Vec<Holder>,
+    /// Those that may be within their k of a circle that has none of their samples.
+    unselective: Vec<usize>,
+}
+
+/// A representative that a circle may join. The order of the fields is the order of preference.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Choice {
+    pub(super) edits: u64,
+    number: usize,
+    pub(super) turn: super::Turn,
+    /// The representative's place among all circles.
+    pub(super) index: usize,
+}
+
+/// Letters may share a code, which only makes more samples match.
+fn shift_in(code: u32, letter: u8, q: usize) -> u32 {
+    (code << 2 | u32::from(base_code(letter))) & u32::MAX >> (32 - 2 * q)
+}
+
+impl Representatives {
+    /// For circles of about `len` letters.
+    pub(super) fn new(len: u64, k: Threshold) -> Self {
+        let q = SPOILT_TENTHS * len / (10 * k.edits_for(len).max(1));
+        Self {
+            q: q.clamp(*SAMPLE_LENS.start(), *SAMPLE_LENS.end()) as usize,
+            all: Vec::new(),
+            first_kept: 0,
+            samples: AHashMap::new(),
+            holders: Vec::new(),
+            unselective: Vec::new(),
+        }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.all.len()
+    }
+
+    pub(super) fn add(&mut self, index: usize, circle: &Circle, k: u64) {
+        let letters = circle.read_as(circle.reading, Strand::Forward);
+        let representative = self.all.len() as u32;
+        for sample in letters.chunks_exact(self.q) {
+            let code = sample.iter().fold(0, |code, &letter| shift_in(code, letter, self.q));
+            let previous = self.samples.get(&code).copied();
+            match previous.map(|latest| &mut self.holders[latest as usize]) {
+                Some(holder) if holder.representative == representative => holder.times += 1,
+                _ => {
+                    self.samples.insert(code, self.holders.len() as u32);
+                    self.holders.push(Holder { representative, times: 1, previous });
+                }
+            }
+        }
+        if (letters.len() / self.q) as u64 <= k {
+            self.unselective.push(self.all.len());
+        }
+        self.all.push(Representative { index, reading: circle.reading, letters, k });
+    }
+
+    /// Forgets those that no circle of up to `len` letters can join.
+    pub(super) fn forget_longer_than(&mut self, len: u64) {
+        while let Some(next) = self.all.get_mut(self.first_kept)
+            && next.letters.len() as u64 > len + next.k
+        {
+            next.letters = Vec::new();
+            self.first_kept += 1;
+        }
+    }
+
+    /// For the representatives from number `first` on, how many of their samples a strand has.
+    fn shared_samples(&self, letters: &[u8], first: usize) -> AHashMap<usize, u64> {
+        let mut code = 0;
+        let mut found = Vec::new();
+        for (at, &letter) in
+            letters.iter().chain(letters.iter().cycle().take(self.q - 1)).enumerate()
+        {
+            code = shift_in(code, letter, self.q);
+            if at + 1 >= self.q {
+                found.extend(self.samples.get(&code).copied());
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        let unselective = &self.unselective[self.unselective.partition_point(|&n| n < first)..];
+        let mut shared: AHashMap<_, _> = unselective.iter().map(|&number| (number, 0)).collect();
+        for latest in found {
+            let previous = |holder: &&Holder| Some(&self.holders[holder.previous? as usize]);
+            let holders = std::iter::successors(Some(&self.holders[latest as usize]), previous);
+            for holder in holders.take_while(|holder| holder.representative as usize >= first) {
+                *shared.entry(holder.representative as usize).or_default() +=
+                    u64::from(holder.times);
+            }
+        }
+        shared
+    }
+
+    /// The better of `best` and the closest of the representatives from number `first` on.
+    pub(super) fn closest(
+        &self,
+        circle: &Circle,
+        first: usize,
+        mut best: Option<Choice>,
+    ) -> Option<Choice> {
+        let first = first.max(self.first_kept);
+        let Some(most_edits) = self.all.get(first).map(|longest| longest.k) else { return best };
+        let mut candidates = Vec::new();
+        for strand in circle.strands() {
+            for (number, shared) in
+                self.shared_samples(&circle.read_as(circle.reading, strand), first)
+            {
+                let Representative { reading, ref letters, k, .. } = self.all[number];
+                let missing = (letters.len() / self.q) as u64 - shared;
+                let least_edits = missing.max(letters.len() as u64 - circle.len());
+                if least_edits <= k && reading == circle.reading {
+                    candidates.push((least_edits, number, strand));
+                }
+            }
+        }
+        candidates.sort_unstable();
+
+        let strands = Strands::new(circle, most_edits);
+        for (least_edits, number, strand) in candidates {
+            let Representative { index, ref letters, k, .. } = self.all[number];
+            // A later representative must be closer to win.
+            let limit = best.map_or(k + 1, |best| best.edits + u64::from(number <= best.number));
+            if least_edits < limit
+                && let Some(Distance { edits, turn }) =
+                    strands.closest([strand].into_iter(), letters, k.min(limit - 1))
+            {
+                let choice = Choice { edits, number, turn, index };
+                best = Some(best.map_or(choice, |best| best.min(choice)));
+            }
+        }
+        best
+    }
+}

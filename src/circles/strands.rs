@@ -1,0 +1,67 @@
+//! The strands of a circle, ready to be compared with others.
+
+use std::cell::OnceCell;
+
+use super::{Circle, Turn};
+use crate::cpm::bytes::{Closest, Pair, Prepared};
+use crate::cpm::{Cigar, Rules, Stats};
+use crate::search::Strand;
+
+/// A turn and its distance. The order of the fields is the order of preference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Distance {
+    pub(super) edits: u64,
+    pub(super) turn: Turn,
+}
+
+pub(super) struct Strands<'a> {
+    circle: &'a Circle,
+    /// The most edits that will be asked about.
+    k: u64,
+    prepared: [OnceCell<Prepared>; 2],
+}
+
+impl<'a> Strands<'a> {
+    pub(super) fn new(circle: &'a Circle, k: u64) -> Self {
+        Self { circle, k, prepared: Default::default() }
+    }
+
+    fn prepared(&self, strand: Strand) -> &Prepared {
+        self.prepared[strand as usize].get_or_init(|| {
+            let letters = self.circle.read_as(self.circle.reading, strand);
+            Prepared::new(&letters, Rules { k: self.k, ..Rules::default() })
+        })
+    }
+
+    /// The turn on one of `strands` that is closest to `reference`, if it is within `k` edits.
+    pub(super) fn closest(
+        &self,
+        strands: impl Iterator<Item = Strand>,
+        reference: &[u8],
+        k: u64,
+    ) -> Option<Distance> {
+        if self.circle.len().abs_diff(reference.len() as u64) > k {
+            return None;
+        }
+        let mut pairs: Vec<_> =
+            strands.map(|strand| (strand, Pair::new(self.prepared(strand), reference))).collect();
+        // The likelier strand goes first, so that the other has few edits to spend.
+        pairs.sort_by_key(|(_, pair)| std::cmp::Reverse(pair.likeness()));
+        let mut best: Option<Distance> = None;
+        for (strand, pair) in pairs {
+            let budget = best.map_or(k, |best| best.edits);
+            if let Some(Closest { edits, offset }) = pair.closest(budget, &mut Stats::default()) {
+                let found = Distance { edits, turn: Turn { strand, offset } };
+                best = Some(best.map_or(found, |best| best.min(found)));
+            }
+        }
+        best
+    }
+
+    /// The turned letters, and a shortest alignment of them with `reference`.
+    pub(super) fn align(&self, reference: &[u8], distance: Distance) -> (&[u8], Cigar) {
+        let prepared = self.prepared(distance.turn.strand);
+        let offset = distance.turn.offset;
+        (prepared.rotation(offset), prepared.align(reference, offset, distance.edits))
+    }
+}

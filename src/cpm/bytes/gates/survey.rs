@@ -1,0 +1,75 @@
+//! Makes backbones fit for gates: apart from each other, as short as can be, and with floors.
+
+use std::ops::Range;
+
+use super::backbone::Backbone;
+use super::clearance::Clearance;
+use super::floors::Floors;
+use super::posts::Posts;
+use super::samples::{Samples, Seed};
+use super::sections::Sections;
+use crate::cpm::Stats;
+use crate::cpm::bytes::ByteStrings;
+
+/// A backbone is seldom shortened more than once. After this many times, it is given up.
+const MOST_SHORT_CUTS: usize = 4;
+
+/// A stretch of the text, with its seeds.
+pub(super) struct Survey<'a> {
+    pub(super) samples: &'a Samples,
+    pub(super) seeds: &'a [Seed],
+    pub(super) reach: Range<u64>,
+}
+
+impl Survey<'_> {
+    /// The floors beside the backbones that remain, if they leave room between gates. `follow` is
+    /// shown the backbones when they change, and gives the most edits that still matter.
+    pub(super) fn secure(
+        &self,
+        strings: &mut ByteStrings,
+        backbones: &mut Vec<Backbone>,
+        mut follow: impl FnMut(&Backbone, &ByteStrings) -> u64,
+        stats: &mut Stats,
+    ) -> Option<Floors> {
+        for _ in 0..MOST_SHORT_CUTS {
+            let mut clearance = Clearance::new(strings, self.samples.cuts);
+            backbones.retain(|backbone| clearance.admit(backbone));
+            let floors = self.floors(strings, backbones)?;
+            let mut shortened = false;
+            for backbone in backbones.iter_mut() {
+                if let Some(shorter) = Posts::new(backbone, &floors).short_cut(strings) {
+                    *backbone = shorter;
+                    shortened = true;
+                }
+            }
+            if !shortened {
+                return Some(floors);
+            }
+            stats.short_cuts += 1;
+            for backbone in &*backbones {
+                *strings = strings.with_k(follow(backbone, strings));
+            }
+        }
+        None
+    }
+
+    /// The cheaper kind of floors that leaves room between gates, if either does.
+    fn floors(&self, strings: &ByteStrings, backbones: &[Backbone]) -> Option<Floors> {
+        let k = strings.rules.k;
+        let len = self.reach.end - self.reach.start;
+        let is_enough = |floors: &Floors| floors.bound() > k + floors.highest();
+        let by_samples = Some(self.samples.floors(self.seeds, backbones)).filter(is_enough);
+        let gates_cost = by_samples.as_ref().map_or(f64::INFINITY, |floors| {
+            // The nearer the bound is to k, the more gates, and the less ceilings take off their waves.
+            let nearness = k as f64 / floors.bound() as f64;
+            let gates = len as f64 / strings.m as f64 / (1.0 - nearness);
+            gates * 2.0 * (k as f64).powi(2) * nearness
+        });
+        let sections = Sections::new(strings.ring, self.samples.cuts, k);
+        if gates_cost < sections.cost(len) as f64 {
+            return by_samples;
+        }
+        let by_sections = sections.floors(strings.text, self.reach.clone(), backbones);
+        Some(by_sections).filter(is_enough).or(by_samples)
+    }
+}

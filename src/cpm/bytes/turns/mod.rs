@@ -1,0 +1,106 @@
+//! Whole circles: the turn of a pattern that is closest to a whole text.
+//!
+//! Gates settle related circles at the cost of their distance, and floors dismiss unrelated ones.
+//! What they leave goes to a branch and bound over the offsets.
+
+mod band;
+mod offsets;
+
+use super::Prepared;
+use super::gates::{Outcome, Seed, closest_by_gates};
+use crate::cpm::Stats;
+
+/// Shorter circles fit in one word, which makes the branch and bound cheaper than any seeds.
+const GATES_FROM: usize = 64;
+
+/// A turn and its distance. The order of the fields is the order of preference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Closest {
+    pub(crate) edits: u64,
+    pub(crate) offset: u64,
+}
+
+/// A pattern and a text that are to be compared as circles.
+pub(crate) struct Pair<'a> {
+    pattern: &'a Prepared,
+    text: &'a [u8],
+    /// `None` if they are of no use.
+    seeds: Option<Vec<Seed>>,
+}
+
+impl<'a> Pair<'a> {
+    /// The text is not empty.
+    pub(crate) fn new(pattern: &'a Prepared, text: &'a [u8]) -> Self {
+        let seeds = || pattern.samples().seeds(text, 0..text.len() as u64);
+        Self { pattern, text, seeds: (pattern.m >= GATES_FROM).then(seeds).flatten() }
+    }
+
+    /// A hint of how alike they are, for trying the likelier strand first.
+    pub(crate) fn likeness(&self) -> usize {
+        self.seeds.as_ref().map_or(usize::MAX, Vec::len)
+    }
+
+    /// The closest turn, if it is within `k` edits.
+    pub(crate) fn closest(&self, k: u64, stats: &mut Stats) -> Option<Closest> {
+        let Self { pattern, text, .. } = *self;
+        let Prepared { ref ring, m, root, .. } = *pattern;
+        if m.abs_diff(text.len()) as u64 > k {
+            return None;
+        }
+        let mut k = k.min(m.max(text.len()) as u64);
+        let mut open = Vec::from_iter(Some(0..root as u64));
+        if let Some(seeds) = self.seeds.as_ref().filter(|_| k < m as u64) {
+            let outcome = pattern.with_strings(text, stats, |strings, stats| {
+                closest_by_gates(pattern.samples(), strings.with_k(k), seeds, stats)
+            });
+            match outcome {
+                Outcome::Settled(closest) => return closest,
+                Outcome::Open { most_edits, offsets } => {
+                    k = most_edits;
+                    open = offsets;
+                }
+            }
+        } else if m == text.len()
+            && let Some(offset) = memchr::memmem::find(ring, text)
+        {
+            return Some(Closest { edits: 0, offset: offset as u64 });
+        }
+        stats.scanned_windows += 1;
+        offsets::closest(ring, m, text, k, &open)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cpm::Rules;
+    use crate::inputs::{self, seeds};
+    use crate::oracle;
+
+    #[test]
+    fn gates_and_the_branch_and_bound_each_find_the_turn_of_brute_force() {
+        let mut by_gates = 0;
+        let mut by_bounds = 0;
+        for (seed, mut rng) in seeds(600) {
+            let m = rng.usize(64..170);
+            let (reference, record) = inputs::circles(&mut rng, m);
+            let k = rng.u64(..=m as u64 * 2 / 5);
+            let expected = oracle::closest_turn(&reference, &record)
+                .map(|(edits, offset)| Closest { edits, offset })
+                .filter(|closest| closest.edits <= k);
+            let pattern = Prepared::new(&record, Rules { k, ..Rules::default() });
+            let mut stats = Stats::default();
+            assert_eq!(
+                Pair::new(&pattern, &reference).closest(k, &mut stats),
+                expected,
+                "seed {seed}"
+            );
+            by_gates += usize::from(expected.is_some() && stats.gates > 0);
+            by_bounds += usize::from(expected.is_some() && stats.scanned_windows > 0);
+            let all = 0..record.len() as u64;
+            let alone = offsets::closest(&pattern.ring, pattern.m, &reference, k, &[all]);
+            assert_eq!(alone, expected, "seed {seed}");
+        }
+        assert!(by_gates > 100 && by_bounds > 30, "{by_gates} {by_bounds}");
+    }
+}

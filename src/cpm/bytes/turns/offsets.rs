@@ -1,0 +1,112 @@
+//! The closest turn among some offsets, by branch and bound. It serves any strings.
+//!
+//! Write D(a, e) for the distance of the text from letters `a..e` of the endless pattern. Offset `o`
+//! has the distance D(o, o + m), and two lower bounds that one or two passes give for a whole range
+//! `a..=b` of offsets:
+//!
+//! 1. The least D(s, o + m) over all `s` of the range.
+//! 2. D(a, o + m) + D(o, b + m) - D(a, b + m). The paths of D(o, o + m) and D(a, b + m) must cross,
+//!    and exchanging their ends there gives the two others. For related strings this is nearly always
+//!    exact, which settles even thousands of tied offsets at once.
+
+use std::cell::LazyCell;
+use std::ops::Range;
+
+use super::Closest;
+use super::band::{Bounds, Rows};
+
+/// Up to this many offsets, aligning each costs no more than bounding them.
+const FEW: usize = 3;
+
+struct Search<'a, F> {
+    /// The pattern, twice or more.
+    ring: &'a [u8],
+    m: usize,
+    forward: Rows,
+    backward: LazyCell<Rows, F>,
+    /// What an offset must sort below to win.
+    to_beat: Closest,
+}
+
+/// The closest of the turns at `offsets`, if it is within `k` edits of the text.
+pub(super) fn closest(
+    ring: &[u8],
+    m: usize,
+    text: &[u8],
+    k: u64,
+    offsets: &[Range<u64>],
+) -> Option<Closest> {
+    let none = Closest { edits: k, offset: u64::MAX };
+    let mut search = Search {
+        ring,
+        m,
+        forward: Rows::new(text.iter().copied()),
+        backward: LazyCell::new(|| Rows::new(text.iter().rev().copied())),
+        to_beat: none,
+    };
+    for offsets in offsets {
+        let width = (offsets.end - offsets.start) as usize;
+        let columns = ring[offsets.start as usize..][..m + width - 1].iter().copied();
+        let bounds = Bounds { free: width - 1, limit: search.to_beat.edits };
+        let scores = search.forward.last_scores(columns, bounds, width);
+        let candidates =
+            offsets.clone().zip(scores).map(|(offset, edits)| Closest { edits, offset });
+        search.settle(candidates.collect());
+    }
+    Some(search.to_beat).filter(|&closest| closest != none)
+}
+
+impl<F: FnOnce() -> Rows> Search<'_, F> {
+    /// The candidates are in the order of their offsets, each with a lower bound on its edits.
+    fn settle(&mut self, mut candidates: Vec<Closest>) {
+        let count = candidates.len();
+        self.align_likeliest(&mut candidates);
+        if candidates.len() > FEW {
+            self.raise_bounds(&mut candidates);
+        }
+        candidates.retain(|&candidate| candidate < self.to_beat);
+        let [first, .., last] = candidates[..] else {
+            return self.align_likeliest(&mut candidates);
+        };
+        if 2 * candidates.len() > count && candidates.len() > FEW {
+            let middle = first.offset.midpoint(last.offset);
+            let later = candidates.split_off(candidates.partition_point(|c| c.offset <= middle));
+            self.settle(later);
+        }
+        self.settle(candidates);
+    }
+
+    /// Takes out the candidate with the lowest bound, and those that its distance rules out.
+    fn align_likeliest(&mut self, candidates: &mut Vec<Closest>) {
+        let Some(&Closest { offset, .. }) = candidates.iter().min().filter(|&&c| c < self.to_beat)
+        else {
+            return candidates.clear();
+        };
+        let columns = self.ring[offset as usize..][..self.m].iter().copied();
+        let bounds = Bounds { free: 0, limit: self.to_beat.edits };
+        let edits = self.forward.last_scores(columns, bounds, 1)[0];
+        self.to_beat = self.to_beat.min(Closest { edits, offset });
+        candidates.retain(|&candidate| candidate.offset != offset && candidate < self.to_beat);
+    }
+
+    /// Applies the second bound.
+    fn raise_bounds(&self, candidates: &mut Vec<Closest>) {
+        let first = candidates[0].offset as usize;
+        let width = candidates[candidates.len() - 1].offset as usize - first;
+        let limit = self.to_beat.edits + width as u64;
+        let letters = self.ring[first..first + width + self.m].iter().copied();
+        let by_end =
+            self.forward.last_scores(letters.clone(), Bounds { free: 0, limit }, width + 1);
+        let whole = by_end[width];
+        if whole > limit {
+            return candidates.clear();
+        }
+        let by_start =
+            self.backward.last_scores(letters.rev(), Bounds { free: 0, limit }, width + 1);
+        for candidate in candidates {
+            let place = candidate.offset as usize - first;
+            let bound = (by_end[place] + by_start[width - place]).saturating_sub(whole);
+            candidate.edits = candidate.edits.max(bound);
+        }
+    }
+}
