@@ -10,7 +10,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import edits, giants, search, storage
+from harness import edits, giants, many, search, storage
 from harness.bench import ROOT, Bench
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -20,6 +20,8 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "edit-sweep": edits.sweep,
     "edit-growth": edits.growth,
     "repeats": edits.repeats,
+    "patterns": many.peers,
+    "pattern-growth": many.growth,
     "threads": search.parallel,
     "scaling": search.scaling,
     "sweep": search.sweep,

@@ -57,6 +57,6 @@ pub use cpm::{Algorithm, Stats};
 pub use error::{Error, Result};
 pub use grammar::repair_files::RepairFormat;
 pub use search::{
-    Backend, CircularText, Collection, Hit, Locus, Matches, Pattern, Searcher, Segment, Starts,
-    Strand, Strands, Text, Threshold, Track,
+    Backend, CircularText, Collection, Hit, Index, Locus, Matches, Pattern, Searcher, Segment,
+    Starts, Strand, Strands, Text, Threshold, Track,
 };

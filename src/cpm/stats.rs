@@ -20,6 +20,8 @@ pub struct Stats {
     pub(crate) periodic_windows: u64,
     /// Stretches of expanded windows that were solved for a cut repeat.
     pub(crate) seam_windows: u64,
+    /// Sites of pieces that were followed up to the records.
+    pub(crate) seeds_followed: u64,
     /// Paths along copies of the pattern.
     pub(crate) backbones: u64,
     /// Times that backbones had to be made shorter.
@@ -39,6 +41,7 @@ impl Stats {
             ("stretches scanned", self.scanned_windows),
             ("periodic stretches", self.periodic_windows),
             ("cut-repeat stretches", self.seam_windows),
+            ("seeds followed", self.seeds_followed),
             ("backbones", self.backbones),
             ("short cuts", self.short_cuts),
             ("gates", self.gates),
@@ -57,6 +60,7 @@ impl AddAssign for Stats {
         self.scanned_windows += other.scanned_windows;
         self.periodic_windows += other.periodic_windows;
         self.seam_windows += other.seam_windows;
+        self.seeds_followed += other.seeds_followed;
         self.backbones += other.backbones;
         self.short_cuts += other.short_cuts;
         self.gates += other.gates;

@@ -15,11 +15,10 @@ const NAME_SYMBOL: f64 = 5e3;
 const IPM_CALL: f64 = 3e3;
 const LCP_CALL: f64 = 100.0;
 
-/// The patterns of one batch, of which only the first may be compressed or very long.
 pub(super) struct Chooser<'a> {
     pub(super) asked: Backend,
     pub(super) grammar: &'a Grammar,
-    pub(super) patterns: &'a [Pattern],
+    pub(super) pattern: &'a Pattern,
     pub(super) k: u64,
 }
 
@@ -30,7 +29,7 @@ impl Chooser<'_> {
         &self,
         unfiltered: impl FnOnce() -> Plan,
     ) -> Result<(Option<Backend>, Option<Plan>)> {
-        let pattern = &self.patterns[0];
+        let pattern = self.pattern;
         match self.asked {
             Backend::Window if pattern.len() > MAX_PATTERN => Err(Error::Limit(
                 "the window backend takes patterns of up to 2^28 letters; use the compressed one"
@@ -49,9 +48,9 @@ impl Chooser<'_> {
 
     /// The backend with the lower estimated cost for the windows of `plan`.
     pub(super) fn given(&self, plan: &Plan) -> Backend {
-        match self.patterns {
-            [only] if favours_compressed(self.grammar, plan, only, self.k) => Backend::Compressed,
-            _ => Backend::Window,
+        match favours_compressed(self.grammar, plan, self.pattern, self.k) {
+            true => Backend::Compressed,
+            false => Backend::Window,
         }
     }
 }

@@ -1,248 +1,280 @@
-//! Searches one archive for some patterns that share a seed pass and their windows.
+//! Chooses which patterns are found by their pieces, and has those share passes over the grammar.
+//!
+//! Costs are in nanoseconds.
 
-use std::ops::Range;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::backend::Chooser;
-use super::engine::{Engine, Query};
-use super::pattern::{Form, Pattern, Reading, Strand};
-use super::plan::{Plan, Shape, Window};
+use super::locate::{Coding, Cut, Index, Seed, Sites, Solver, Users};
+use super::pattern::Pattern;
+use super::plan::Plan;
 use super::report::{Answer, Matches, Solution};
-use super::seeds::{Filter, Probing, Seeds};
-use super::{Backend, Searcher, Strands};
-use crate::archive::{Archive, Record};
-use crate::cpm::bytes::{MAX_PATTERN, Prepared, check_memory};
-use crate::cpm::starts::Block;
-use crate::cpm::{Rules, Stats};
-use crate::error::{Error, Result};
-use crate::grammar::Source;
+use super::scope::Scope;
+use super::{Backend, alone};
+use crate::cpm::Algorithm;
+use crate::error::Result;
 
-/// Limits on a batch, which bound its tables and the results that it holds.
-const MOST_PATTERNS: usize = 256;
-const MOST_LETTERS: u64 = 1 << 20;
+/// Limits on a batch, which bound its tables: the q-grams that are looked for, and the share of the
+/// text's positions that have one by chance.
+const MOST_GRAMS: u64 = 1 << 21;
+const MOST_CHANCE: f64 = 0.05;
+/// Each thread solves up to this many patterns, or letters of patterns, before results are handed out.
+const PATTERNS_AT_ONCE: usize = 64;
+const LETTERS_AT_ONCE: u64 = 1 << 18;
 
-/// One query's blocks, each with its window, as one thread finds them.
-type Found = Vec<(u32, Block)>;
+/// One step up the grammar.
+const STEP: f64 = 20.0;
+/// A window, besides its letters.
+const WINDOW: f64 = 200.0;
+/// A pattern may always follow its seeds for this long. A search of its own solves its windows too,
+/// which the estimates leave out.
+const GRACE: f64 = 2e6;
 
-pub(super) struct Batches<'s, 'a> {
-    searcher: &'s Searcher,
-    archive: &'a Archive,
-    /// The forms that the archive's samples need of each pattern.
-    forms: Vec<Form>,
-    /// Whether q-grams are coded as bases.
-    nucleotide: bool,
+/// What a pass that finds sites costs. The factors are measured.
+fn pass_cost(scope: &Scope) -> f64 {
+    let grammar = scope.archive.grammar();
+    grammar.pool.bases() as f64 + 40.0 * (grammar.symbols().len() + grammar.top_count()) as f64
 }
 
-impl<'s, 'a> Batches<'s, 'a> {
-    pub(super) fn new(searcher: &'s Searcher, archive: &'a Archive) -> Result<Self> {
-        let mut forms = Vec::new();
-        for sample in archive.samples() {
-            if let Some(warning) = sample.warning().filter(|_| !sample.is_searchable()) {
-                return Err(Error::Invalid(format!("cannot search {}: {warning}", sample.name())));
-            }
-            let reading = Reading::of(sample);
-            let forward = (searcher.strands != Strands::Reverse).then_some(Strand::Forward);
-            let reverse = (searcher.strands != Strands::Forward && reading == Reading::Nucleotide)
-                .then_some(Strand::Reverse);
-            forms.extend(forward.into_iter().chain(reverse).map(|strand| Form { reading, strand }));
-        }
-        forms.sort_unstable();
-        forms.dedup();
-        let nucleotide = archive.grammar().pool.bases() > 0
-            || forms.iter().any(|form| form.reading == Reading::Nucleotide);
-        Ok(Self { searcher, archive, forms, nucleotide })
-    }
+fn window_cost(scope: &Scope, pattern: &Pattern) -> f64 {
+    WINDOW + 2.0 * (pattern.len() + scope.searcher.rules(pattern.len()).k) as f64
+}
 
-    fn probing(&self, patterns: &[Pattern]) -> Option<Probing> {
-        let lengths = patterns.iter().flat_map(|pattern| self.forms.iter().map(|_| pattern.len()));
-        Probing::choose(&lengths.collect::<Vec<_>>(), self.most_edits(patterns), self.nucleotide)
-    }
+/// What following the chance occurrences of one form's pieces costs.
+fn chance_cost(scope: &Scope, pattern: &Pattern, cut: Cut) -> f64 {
+    cut.chance() * scope.letters * window_cost(scope, pattern)
+}
 
-    fn most_edits(&self, patterns: &[Pattern]) -> u64 {
-        patterns.iter().map(|pattern| self.searcher.rules(pattern.len()).k).max().unwrap_or(0)
-    }
+/// Whether a search may go by pieces at all.
+fn may_use_pieces(scope: &Scope, pattern: &Pattern) -> bool {
+    scope.is_ordinary(pattern)
+        && scope.searcher.algorithm == Algorithm::Adaptive
+        && Users::suits(scope.archive.grammar())
+}
 
-    /// How many of the first patterns go together: short ones of like length, with a sparse filter.
-    pub(super) fn batch_len(&self, patterns: &[Pattern]) -> usize {
-        let m = patterns[0].len();
-        let mut letters = 0;
-        let alike = |pattern: &&Pattern| {
-            letters += pattern.len().min(MOST_LETTERS + 1);
-            !pattern.is_compressed()
-                && self.searcher.check(pattern.len()).is_ok()
-                && letters <= MOST_LETTERS
-                && (m / 2..=2 * m).contains(&pattern.len())
-        };
-        let mut len = patterns.iter().take(MOST_PATTERNS).take_while(alike).count();
-        while len > 1 && !self.probing(&patterns[..len]).is_some_and(|probing| probing.is_sparse())
+/// Solves each form of a pattern from the seeds that `seeds` gives for its letters, with their
+/// weight. `None` if they lead to so many places that a search of its own, which solves each
+/// symbol once, is cheaper.
+fn by_seeds<'a>(
+    scope: &Scope<'_, 'a>,
+    users: &Users,
+    pattern: &Pattern,
+    seeds: impl Fn(&[u8]) -> Option<(Vec<Seed>, f32)>,
+) -> Option<Matches<'a>> {
+    let rules = scope.literal_rules(pattern);
+    let allowance = GRACE + 2.0 * scope.cost_alone(pattern);
+    let queries = scope.queries(pattern, scope.letters_of(pattern));
+    let mut solver = Solver::new(scope, users);
+    let mut found = Vec::new();
+    for query in &queries {
+        let prepared = query.prepared.as_ref()?;
+        let (seeds, weight) = seeds(prepared.letters())?;
+        // The pieces of one occurrence share a window.
+        if f64::from(weight) * (STEP + window_cost(scope, pattern) / (rules.k + 1) as f64)
+            > allowance
         {
-            len /= 2;
+            return None;
         }
-        len.max(1)
+        solver.stats.seeds_followed += seeds.len() as u64;
+        found.push(solver.solve(prepared, seeds.into_iter(), (2.0 * allowance / STEP) as u64)?);
     }
 
-    /// A very long pattern takes longer to index than a text of about its own length to solve.
-    fn is_worth_seeds(&self, pattern: &Pattern) -> bool {
-        /// A letter of the pattern costs about as much as this many of the text.
-        const TEXT_LETTERS: u128 = 16;
-        pattern.len() <= MOST_LETTERS
-            || self.archive.info().letters > TEXT_LETTERS * u128::from(pattern.len())
-    }
+    let mut records: Vec<usize> = found.iter().flatten().map(|&(record, _)| record).collect();
+    records.sort_unstable();
+    records.dedup();
+    let plan = Arc::new(Plan::one_window_each(&records));
+    let answer = |(query, found): (_, Vec<(usize, _)>)| {
+        let window = |record| records.partition_point(|&other| other < record) as u32;
+        let found = found.into_iter().map(|(record, block)| (window(record), block)).collect();
+        Answer { query, solution: Some(Solution::new(plan.clone(), found)) }
+    };
+    let answers = queries.into_iter().zip(found).map(answer).collect();
+    Some(Matches::new(
+        scope.archive,
+        scope.searcher.clone(),
+        answers,
+        Backend::Window,
+        solver.stats,
+    ))
+}
 
-    fn is_circular(&self, record: usize) -> bool {
-        self.searcher.circular.applies_to(Record { archive: self.archive, index: record })
-    }
+pub(super) fn search_index<'a>(
+    scope: &Scope<'_, 'a>,
+    pattern: &Pattern,
+    index: &Index,
+) -> Result<Matches<'a>> {
+    let users = index.users().filter(|_| may_use_pieces(scope, pattern));
+    let found = users.and_then(|users| {
+        let rules = scope.literal_rules(pattern);
+        by_seeds(scope, users, pattern, |letters| index.seeds(letters, rules))
+    });
+    found.map_or_else(|| alone::search(scope, pattern), Ok)
+}
 
-    fn plan(&self, patterns: &[Pattern], filter: Option<&Filter>) -> Plan {
-        let (k, lengths) = (self.most_edits(patterns), patterns.iter().map(Pattern::len));
-        let shape = Shape {
-            span: lengths.clone().max().unwrap_or(0) + k + 1,
-            shortest: lengths.min().unwrap_or(0) - k,
-            is_circular: &|record| self.is_circular(record),
-        };
-        let grammar = self.archive.grammar();
-        Plan::new(grammar, &Seeds::new(grammar, filter, shape.span), &shape)
-    }
+/// The results for a list of patterns, found a batch at a time.
+pub(super) struct Batches<'s, 'p, 'a> {
+    scope: Scope<'s, 'a>,
+    users: OnceLock<Users>,
+    /// The patterns that are not yet solved. The first are the current batch's.
+    patterns: &'p [Pattern],
+    /// For each of those, unless it is searched alone.
+    cuts: VecDeque<Option<Cut>>,
+    /// By the length of the pieces.
+    sites: BTreeMap<u64, Sites>,
+    /// The patterns that are next, each with its result unless it is to be searched alone.
+    ready: VecDeque<(&'p Pattern, Option<Matches<'a>>)>,
+}
 
-    pub(super) fn search(
-        &self,
-        patterns: &[Pattern],
-    ) -> Result<impl Iterator<Item = Matches<'a>> + use<'a>> {
-        let first = &patterns[0];
-        let grammar = self.archive.grammar();
-        let rules = self.searcher.rules(first.len());
-        // With k >= m every position is a start, and only alignments need an engine.
-        let everywhere = rules.k >= first.len();
-        let mut stats = Stats::default();
-        let chooser = Chooser { asked: self.searcher.backend, grammar, patterns, k: rules.k };
-        let (early, plan) = chooser.before_seeds(|| self.plan(patterns, None))?;
-
-        // A compressed pattern stays so under the compressed backend, and then has no seed pass.
-        let expand = first.len() <= MAX_PATTERN
-            && !(first.is_compressed() && early == Some(Backend::Compressed));
-        if expand {
-            check_memory(first.len())?;
+impl<'s, 'p, 'a> Batches<'s, 'p, 'a> {
+    pub(super) fn new(scope: Scope<'s, 'a>, patterns: &'p [Pattern]) -> Self {
+        Self {
+            scope,
+            users: OnceLock::new(),
+            patterns,
+            cuts: VecDeque::new(),
+            sites: BTreeMap::new(),
+            ready: VecDeque::new(),
         }
-        let pairs = || {
-            patterns.iter().flat_map(|pattern| self.forms.iter().map(move |&form| (pattern, form)))
-        };
-        let letters: Vec<Vec<u8>> = pairs()
-            .filter(|_| expand)
-            .map(|(pattern, form)| form.apply(pattern.read(0..pattern.len())))
-            .collect();
-        if expand && first.is_compressed() {
-            stats.letters_extracted += first.len();
-        }
-        let probing =
-            self.probing(patterns).filter(|_| expand && !everywhere && self.is_worth_seeds(first));
-        let filter = probing.map(|probing| {
-            Filter::new(probing, &letters.iter().map(Vec::as_slice).collect::<Vec<_>>())
-        });
-        let mut plan = match plan {
-            Some(plan) => plan,
-            None if everywhere || self.forms.is_empty() => Plan::default(),
-            None => self.plan(patterns, filter.as_ref()),
-        };
-        let backend = early.unwrap_or_else(|| chooser.given(&plan));
-        // Its tables may be as large as the queries', and only several patterns need it again.
-        let filter = filter.filter(|_| patterns.len() > 1 && backend == Backend::Window);
-
-        let mut letters = letters.into_iter().filter(|_| backend == Backend::Window);
-        let queries = pairs().enumerate().map(|(number, (pattern, form))| {
-            let rules = self.searcher.rules(pattern.len());
-            let rules = Rules { k: rules.k.min(pattern.len() - 1), ..rules };
-            let prepared = letters.next().map(|letters| Prepared::new(&letters, rules));
-            Query { number, pattern: pattern.clone(), form, rules, prepared }
-        });
-        let queries: Vec<Query> = queries.collect();
-        let found = self.solve(&plan, &queries, filter.as_ref(), &mut stats);
-        // Reporting needs only the windows' numbers.
-        plan.windows = Vec::new();
-
-        let (plan, archive, searcher, forms) =
-            (Arc::new(plan), self.archive, self.searcher.clone(), self.forms.len());
-        let mut answers = queries.into_iter().zip(found).map(move |(query, found)| {
-            let solution = (!everywhere).then(|| Solution::new(plan.clone(), found));
-            Answer { query, solution }
-        });
-        // The work was shared, so the first pattern carries all of it.
-        Ok((0..patterns.len()).map(move |_| {
-            let answers = answers.by_ref().take(forms).collect();
-            Matches::new(archive, searcher.clone(), answers, backend, std::mem::take(&mut stats))
-        }))
     }
 
-    /// The letters that decide a window's starts.
-    fn reach(&self, window: &Window, span: u64) -> Range<u64> {
-        let end = (window.starts.end + span).saturating_sub(2);
-        window.starts.start..match window.source {
-            Source::Record(index) => {
-                end.min(self.searcher.circular.text_len(Record { archive: self.archive, index }))
+    fn coding(&self) -> Coding {
+        Coding::new(self.scope.coded_as_bases)
+    }
+
+    /// A pattern's pieces, if chance finds few enough of them.
+    fn cut(&self, pattern: &Pattern) -> Option<Cut> {
+        let scope = &self.scope;
+        if !may_use_pieces(scope, pattern) {
+            return None;
+        }
+        let cut = Cut::rarest(pattern.len(), scope.literal_rules(pattern), self.coding())?;
+        let is_selective = cut.chance() < MOST_CHANCE && cut.grams() < MOST_GRAMS;
+        (is_selective && chance_cost(scope, pattern, cut) < scope.cost_alone(pattern))
+            .then_some(cut)
+    }
+
+    /// Takes as many patterns as the limits allow, and finds the sites of their pieces.
+    fn begin_batch(&mut self) {
+        let forms = self.scope.forms.len() as u64;
+        let mut by_len: BTreeMap<u64, Vec<usize>> = BTreeMap::new();
+        let mut grams = 0;
+        let mut chance = 0.0;
+        for (number, pattern) in self.patterns.iter().enumerate() {
+            let cut = self.cut(pattern);
+            self.cuts.push_back(cut);
+            let Some(cut) = cut else { continue };
+            by_len.entry(cut.q).or_default().push(number);
+            grams += forms * cut.grams();
+            chance += forms as f64 * cut.chance();
+            if grams >= MOST_GRAMS || chance >= MOST_CHANCE {
+                break;
             }
-            _ => end,
         }
-    }
-
-    /// Solves every window on all threads. `sorter` tells which queries a window is worth.
-    fn solve(
-        &self,
-        plan: &Plan,
-        queries: &[Query],
-        sorter: Option<&Filter>,
-        stats: &mut Stats,
-    ) -> Vec<Found> {
-        let grammar = self.archive.grammar();
-        let weight =
-            |window: &Window| (window.starts.end - window.starts.start + plan.span).min(1 << 32);
-        let total: u64 = plan.windows.iter().map(weight).sum();
-        let threads = rayon::current_num_threads().min(plan.windows.len());
-        let claim = (plan.windows.len() / (256 * threads.max(1))).max(1);
-        let (next, done) = (AtomicUsize::new(0), AtomicU64::new(0));
-        let work = |_| {
-            let (mut engine, mut found) = (Engine::new(grammar), vec![Found::new(); queries.len()]);
-            let mut worthwhile: Vec<u32> = (0..queries.len() as u32).collect();
-            loop {
-                let first = next.fetch_add(claim, Relaxed);
-                let Some(rest) = plan.windows.get(first..).filter(|rest| !rest.is_empty()) else {
-                    break;
+        self.sites.clear();
+        while let Some((q, mut members)) = by_len.pop_first() {
+            // Longer pieces are shortened to join this pass while that costs less than one more.
+            let mut spare = pass_cost(&self.scope);
+            while let Some(longer) = by_len.first_entry() {
+                let cost = |&number: &usize| {
+                    self.cuts[number].map_or(0.0, |cut| {
+                        chance_cost(&self.scope, &self.patterns[number], cut.shortened(q))
+                    })
                 };
-                let claimed = &rest[..claim.min(rest.len())];
-                for (number, window) in (first..).zip(claimed) {
-                    engine.look_at(window.source, self.reach(window, plan.span));
-                    if let Some(filter) = sorter {
-                        filter.patterns_in(engine.letters(), &mut worthwhile);
-                    }
-                    for query in worthwhile.iter().map(|&query| &queries[query as usize]) {
-                        // Going round a short ring must not make up for its missing letters.
-                        if matches!(window.source, Source::Record(record) if grammar.record_len(record) < query.pattern.len() - query.rules.k)
-                        {
-                            continue;
-                        }
-                        let Range { start, end } = window.starts;
-                        let blocks = engine.starts(query, end - start, self.searcher.algorithm);
-                        let placed =
-                            blocks.into_iter().map(|block| (number as u32, block.shifted(start)));
-                        found[query.number].extend(placed);
-                    }
+                spare -= forms as f64 * longer.get().iter().map(cost).sum::<f64>();
+                if spare < 0.0 {
+                    break;
                 }
-                if let Some(progress) = &self.searcher.progress {
-                    let step = claimed.iter().map(weight).sum();
-                    progress.0((done.fetch_add(step, Relaxed) + step) as f64 / total as f64);
-                }
+                members.extend(longer.remove());
             }
-            (found, engine.stats)
-        };
-        let mut all = vec![Found::new(); queries.len()];
-        for (found, spent) in (0..threads).into_par_iter().map(work).collect::<Vec<_>>() {
-            for (all, mut found) in all.iter_mut().zip(found) {
-                if all.is_empty() { *all = found } else { all.append(&mut found) }
-            }
-            *stats += spent;
+            self.share_pass(q, &members);
         }
-        all.iter_mut().for_each(|found| found.sort_by_key(|&(window, _)| window));
-        all
+    }
+
+    /// Finds the sites for some of the batch's patterns, unless they are cheaper to search alone.
+    fn share_pass(&mut self, q: u64, members: &[usize]) {
+        let scope = &self.scope;
+        let alone: f64 =
+            members.iter().map(|&number| scope.cost_alone(&self.patterns[number])).sum();
+        let is_worth_it = scope.forms.len() as f64 * alone > PASSES_SAVED * pass_cost(scope);
+        for &number in members {
+            self.cuts[number] =
+                self.cuts[number].map(|cut| cut.shortened(q)).filter(|_| is_worth_it);
+        }
+        if !is_worth_it {
+            return;
+        }
+        let pieces = members.iter().flat_map(|&number| {
+            let cut = self.cuts[number].expect("it was kept above");
+            scope
+                .letters_of(&self.patterns[number])
+                .into_iter()
+                .flat_map(move |letters| cut.pieces(&letters))
+        });
+        let grammar = scope.archive.grammar();
+        let users = self.users.get_or_init(|| Users::new(grammar));
+        let sites =
+            Sites::scan(grammar, users, self.coding(), q, pieces.flat_map(|piece| piece.grams));
+        self.sites.insert(q, sites);
+    }
+
+    fn by_pieces(&self, pattern: &Pattern, cut: Cut) -> Option<Matches<'a>> {
+        let sites = &self.sites[&cut.q];
+        by_seeds(&self.scope, self.users.get()?, pattern, |letters| {
+            let weighed = cut.pieces(letters).into_iter().map(|piece| {
+                let weight = piece.grams.iter().map(|&gram| sites.of(gram).1).sum();
+                (piece, weight)
+            });
+            let (pieces, weight) = Seed::of_rarest(weighed.collect(), cut.needed());
+            let mut seeds = Vec::new();
+            for piece in pieces {
+                let all = piece.grams.iter().flat_map(|&gram| sites.of(gram).0);
+                seeds.extend(all.map(|&site| Seed { site, offset: piece.offset, len: cut.q }));
+            }
+            Some((seeds, weight))
+        })
+    }
+
+    /// Solves the batch's next few patterns, on all threads.
+    fn solve_some(&mut self) {
+        let threads = rayon::current_num_threads();
+        let mut letters = 0;
+        let fits = |pattern: &&Pattern| {
+            let fits = letters < threads as u64 * LETTERS_AT_ONCE;
+            letters += pattern.len().min(LETTERS_AT_ONCE);
+            fits
+        };
+        let count = self
+            .patterns
+            .iter()
+            .take(self.cuts.len().min(threads * PATTERNS_AT_ONCE))
+            .take_while(fits)
+            .count();
+        let (now, later) = self.patterns.split_at(count);
+        let cuts: Vec<_> = self.cuts.drain(..count).collect();
+        let solve = |(pattern, cut): (&'p Pattern, Option<Cut>)| {
+            (pattern, cut.and_then(|cut| self.by_pieces(pattern, cut)))
+        };
+        self.ready = now.par_iter().zip(cuts).map(solve).collect();
+        self.patterns = later;
+    }
+}
+
+/// Following seeds and making the way up cost about one more pass.
+const PASSES_SAVED: f64 = 2.0;
+
+impl<'a> Iterator for Batches<'_, '_, 'a> {
+    type Item = Result<Matches<'a>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.ready.is_empty() && !self.patterns.is_empty() {
+            if self.cuts.is_empty() {
+                self.begin_batch();
+            }
+            self.solve_some();
+        }
+        let (pattern, found) = self.ready.pop_front()?;
+        Some(found.map_or_else(|| alone::search(&self.scope, pattern), Ok))
     }
 }

@@ -94,9 +94,10 @@ impl Searcher {
         if m.max(n) > MAX_LEN {
             return Err(Error::Limit("a string is longer than the limit of 2^62 letters".into()));
         }
-        if self.strands == Strands::Reverse || self.circular == CircularText::All {
+        if self.strands == Strands::Reverse || self.circular == CircularText::All || self.iupac {
             return Err(Error::Invalid(
-                "the reverse strand and circular texts are searched in archives only".into(),
+                "the reverse strand, circular texts and IUPAC codes are searched in archives only"
+                    .into(),
             ));
         }
         let count = if self.hamming { (n + 1).saturating_sub(m) } else { n };

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use ahash::AHashSet;
+
 use super::circular_text::CircularText;
 use super::threshold::{self, Threshold};
+use crate::archive::Sample;
 use crate::cpm::{Algorithm, Rules};
 use crate::error::Result;
 
@@ -66,6 +69,9 @@ pub struct Searcher {
     threshold: Threshold,
     linear: bool,
     pub(super) hamming: bool,
+    pub(super) iupac: bool,
+    /// `None` for all.
+    pub(super) samples: Option<Arc<AHashSet<String>>>,
     pub(super) strands: Strands,
     pub(super) circular: CircularText,
     pub(super) backend: Backend,
@@ -94,6 +100,8 @@ impl Searcher {
             threshold,
             linear: false,
             hamming: false,
+            iupac: false,
+            samples: None,
             strands: Strands::default(),
             circular: CircularText::default(),
             backend: Backend::default(),
@@ -112,6 +120,23 @@ impl Searcher {
     pub fn hamming(mut self, yes: bool) -> Self {
         self.hamming = yes;
         self
+    }
+
+    /// In an archive's nucleotide samples, lets each IUPAC code of the pattern match the bases that
+    /// it stands for, besides its own letter. A code in the text is no wildcard.
+    ///
+    /// [`Backend::Compressed`], [`Algorithm::Locked`] and the searches outside archives refuse this.
+    pub fn iupac(self, yes: bool) -> Self {
+        Self { iupac: yes, ..self }
+    }
+
+    /// Searches only the samples with these names. A name that an archive lacks is passed over.
+    pub fn samples(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { samples: Some(Arc::new(names.into_iter().map(Into::into).collect())), ..self }
+    }
+
+    pub(super) fn includes(&self, sample: Sample) -> bool {
+        self.samples.as_ref().is_none_or(|names| names.contains(sample.name()))
     }
 
     /// Chooses the strands of an archive's nucleotide samples.

@@ -50,8 +50,7 @@ pub(super) enum Part {
 /// What the plan must know of the search.
 pub(super) struct Shape<'a> {
     pub(super) span: u64,
-    /// No shorter record holds an occurrence.
-    pub(super) shortest: u64,
+    pub(super) is_searched: &'a (dyn Fn(usize) -> bool + Sync),
     pub(super) is_circular: &'a (dyn Fn(usize) -> bool + Sync),
 }
 
@@ -141,6 +140,21 @@ impl Plan {
         plan
     }
 
+    /// For starts that were found in the records themselves. Window `i` stands for all of `records[i]`.
+    pub(super) fn one_window_each(records: &[usize]) -> Self {
+        let count = records.len() as u32;
+        Self {
+            parts: (0..count).map(|window| Part::Windows(window..window + 1)).collect(),
+            records: records
+                .iter()
+                .zip(0..)
+                .map(|(&record, part)| (record, part..part + 1))
+                .collect(),
+            pool_windows: count..count,
+            ..Self::default()
+        }
+    }
+
     fn window_count(&self) -> u32 {
         u32::try_from(self.windows.len()).expect("2^32 windows do not fit in memory")
     }
@@ -159,7 +173,7 @@ impl Plan {
     fn add_records(&mut self, grammar: &Grammar, seeds: &Seeds, shape: &Shape) {
         let records = (0..grammar.record_count())
             .into_par_iter()
-            .filter(|&record| grammar.record_len(record) >= shape.shortest);
+            .filter(|&record| (shape.is_searched)(record));
         let found = records.map_init(Vec::new, |promises, record| {
             (record, stretches(grammar, seeds, shape, record, promises))
         });

@@ -188,3 +188,18 @@ fn a_plot_merges_the_loci_of_one_pixel() {
     assert_eq!(svg.split("<title>").skip(1).map(loci).sum::<usize>(), 50_000);
     assert!(svg.len() < 250_000, "{} bytes", svg.len());
 }
+
+#[test]
+fn iupac_and_sample_choose_what_is_found() {
+    let folder = Folder::with(&[
+        ("a.fa", b">x\nTTGACTACATT\n"),
+        ("b.fa", b">y\nTTGANTACATT\n>z\nTGTAATC\n"),
+    ]);
+    folder.bytes("compress a.fa b.fa -o all.slp");
+    let line = "search -p gaytaca all.slp --linear --format bed";
+    folder.warns(line, "--iupac");
+    assert_eq!(folder.rows(&format!("{line} --iupac")), ["x 2 9 gaytaca 0 +", "z 0 7 gaytaca 0 -"]);
+    assert_eq!(folder.rows(&format!("{line} --iupac --sample b.fa")), ["z 0 7 gaytaca 0 -"]);
+    folder.fails(&format!("{line} --sample c.fa"), &["all.slp", "no sample is named c.fa"]);
+    folder.fails(&format!("{line} --iupac --backend compressed"), &["IUPAC", "compressed"]);
+}

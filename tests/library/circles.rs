@@ -5,7 +5,7 @@ use slpcpm::{Alphabet, Circle, Comparison, Strand, Threshold, Turn};
 
 use crate::hits::replay;
 use crate::inputs::{self, seeds};
-use crate::oracle::{self, reverse_complement};
+use crate::oracle::{self, Rules, reverse_complement};
 
 fn dna(letters: &[u8]) -> Circle {
     Circle::new(letters, Some(Alphabet::Nucleotide)).unwrap()
@@ -33,7 +33,7 @@ fn distance(reference: &[u8], record: &[u8], both_strands: bool) -> (u64, Turn) 
 fn check_alignment(found: &Comparison, reference: &[u8], record: &Circle) {
     let repeated = reference.repeat(found.copies as usize);
     let turned = record.turned(found.turn);
-    assert_eq!(replay(&found.cigar, &turned, &repeated), found.edits);
+    assert_eq!(replay(&found.cigar, &turned, &repeated, Rules::default()), found.edits);
     let mut patched = repeated;
     for difference in found.differences.iter().rev() {
         let letters = &turned[difference.circle.start as usize..difference.circle.end as usize];

@@ -50,14 +50,15 @@ fn expected(pattern: &[u8], text: &[u8], strand: Strand, rules: Rules) -> Vec<Ro
 
 /// Walks a CIGAR over both strings, and returns its edits.
 #[track_caller]
-pub fn replay(cigar: &str, mut query: &[u8], mut text: &[u8]) -> u64 {
+pub fn replay(cigar: &str, mut query: &[u8], mut text: &[u8], rules: Rules) -> u64 {
     let mut edits = 0;
     for step in cigar.split_inclusive(['=', 'X', 'I', 'D']) {
         let (count, kind) = step.split_at(step.len() - 1);
         for _ in 0..count.parse().unwrap() {
             let a = (kind != "D").then(|| query.split_off_first().unwrap());
             let b = (kind != "I").then(|| text.split_off_first().unwrap());
-            assert_eq!(a == b, kind == "=", "{cigar}");
+            let matches = a.zip(b).is_some_and(|(&a, &b)| !rules.differ(a, b));
+            assert_eq!(matches, kind == "=", "{cigar}");
             edits += u64::from(kind != "=");
         }
     }
@@ -65,10 +66,10 @@ pub fn replay(cigar: &str, mut query: &[u8], mut text: &[u8]) -> u64 {
     edits
 }
 
-fn check_alignment(hit: &Hit, pattern: &[u8], text: &[u8]) {
+fn check_alignment(hit: &Hit, pattern: &[u8], text: &[u8], rules: Rules) {
     let span = &text.repeat(2)[hit.start as usize..hit.end as usize];
     assert_eq!(
-        replay(&hit.cigar, &rotation(pattern, hit.rotation as usize, hit.strand), span),
+        replay(&hit.cigar, &rotation(pattern, hit.rotation as usize, hit.strand), span, rules),
         hit.edits
     );
     let mut edits = 0;
@@ -82,7 +83,8 @@ fn check_alignment(hit: &Hit, pattern: &[u8], text: &[u8]) {
             replay(
                 &segment.cigar,
                 &part,
-                &text[segment.text.start as usize..segment.text.end as usize]
+                &text[segment.text.start as usize..segment.text.end as usize],
+                rules
             ),
             segment.edits
         );
@@ -92,7 +94,9 @@ fn check_alignment(hit: &Hit, pattern: &[u8], text: &[u8]) {
     let sequence = hit.sequence().unwrap();
     assert_eq!(sequence.len(), span.len());
     assert!(
-        oracle::distances_by_length(pattern, &sequence, false)[sequence.len()] as u64 <= hit.edits
+        oracle::distances_by_length(pattern, &sequence, Rules { hamming: false, ..rules })
+            [sequence.len()] as u64
+            <= hit.edits
     );
 }
 
@@ -121,8 +125,37 @@ fn check_hits(
     let listed =
         matches.tracks().flat_map(|track| track.loci().map(move |locus| (track.strand(), locus)));
     assert_eq!(listed.collect::<Vec<_>>(), loci, "{what}");
-    hits.iter().for_each(|hit| check_alignment(hit, pattern, text));
+    hits.iter().for_each(|hit| check_alignment(hit, pattern, text, rules));
     (hits.into_iter().map(|hit| (hit.end, hit.cigar)).collect(), matches.stats())
+}
+
+#[test]
+fn iupac_codes_in_the_pattern_match_their_bases() {
+    let mut gained = 0;
+    for (seed, mut rng) in seeds(500) {
+        let m = [rng.usize(1..12), rng.usize(8..40), rng.usize(30..80)][seed as usize % 3];
+        let k = rng.usize(..=(m / 6).max(1));
+        let n = rng.usize(1..3 * m + 20);
+        let (mut pattern, mut text) = inputs::pair(&mut rng, m, n, k);
+        inputs::add_codes(&mut rng, &mut pattern, 6);
+        inputs::add_codes(&mut rng, &mut text, 2);
+        let literal = Rules { circular: rng.u8(..3) == 0, ..inputs::rules(&mut rng, k) };
+        let rules = Rules { iupac: true, ..literal };
+        check_hits(&pattern, &text, rules, Backend::Auto, &format!("seed {seed} {rules:?}"));
+        gained += usize::from(
+            oracle::starts(&pattern, &text, rules) != oracle::starts(&pattern, &text, literal),
+        );
+    }
+    assert!(gained > 50, "{gained}");
+}
+
+#[test]
+fn a_rings_first_hit_does_not_wait_for_its_countless_loci() {
+    let archive =
+        inputs::grammar("U = \"GATTACA\" \"C\"^50\nT = \"TACA\" \"C\"^50 U^1000000000000 \"GAT\"");
+    let searcher = Rules { circular: true, linear: true, ..Rules::edits(1) }.searcher();
+    let matches = searcher.search(&Pattern::new("GATTACA").unwrap(), &archive).unwrap();
+    assert_eq!(matches.hits().next().map(|hit| (hit.start, hit.edits)), Some((54, 0)));
 }
 
 #[test]
@@ -164,11 +197,11 @@ fn a_long_alignment_has_as_many_edits_as_brute_force_finds() {
         let searcher = Searcher::new(3000).linear(seed % 2 == 0);
         let matches = searcher.search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();
         let [hit] = &matches.hits().collect::<Vec<_>>()[..] else { panic!("seed {seed}") };
-        check_alignment(hit, &pattern, &text);
+        check_alignment(hit, &pattern, &text, Rules::default());
         let rotation = rotation(&pattern, hit.rotation as usize, hit.strand);
         let span = &text[hit.start as usize..hit.end as usize];
         assert_eq!(
-            oracle::distances_by_length(&rotation, span, false)[span.len()] as u64,
+            oracle::distances_by_length(&rotation, span, Rules::default())[span.len()] as u64,
             hit.edits
         );
         assert!(hit.edits > 2000);
@@ -208,7 +241,7 @@ fn the_backends_agree_on_long_periodic_hits() {
                 .backend(backend)
                 .search(&Pattern::new(&pattern).unwrap(), &archive)
                 .unwrap();
-            let hits = matches.hits().inspect(|hit| check_alignment(hit, &pattern, &text));
+            let hits = matches.hits().inspect(|hit| check_alignment(hit, &pattern, &text, rules));
             hits.map(|hit| (hit.strand, hit.start, hit.end, hit.edits, hit.rotation))
                 .collect::<Vec<_>>()
         });

@@ -35,13 +35,20 @@ pub fn mutated(rng: &mut Rng, original: &[u8], edits: usize) -> Vec<u8> {
     letters
 }
 
+/// Turns fewer than `most` letters into IUPAC codes.
+pub fn add_codes(rng: &mut Rng, letters: &mut [u8], most: usize) {
+    for _ in 0..rng.usize(..most) {
+        letters[rng.usize(..letters.len())] = random(rng, b"RYKMSWBDHVNN", 1)[0];
+    }
+}
+
 pub fn rotated(rng: &mut Rng, letters: &[u8]) -> Vec<u8> {
     let x = rng.usize(..letters.len());
     [&letters[x..], &letters[..x]].concat()
 }
 
 pub fn rules(rng: &mut Rng, k: usize) -> Rules {
-    Rules { k, linear: rng.u8(..5) == 0, hamming: rng.u8(..5) == 0, circular: false }
+    Rules { k, linear: rng.u8(..5) == 0, hamming: rng.u8(..5) == 0, ..Rules::default() }
 }
 
 /// A pattern of about `m` letters and a text of about `n` that are nearly `k` edits from matching

@@ -7,6 +7,7 @@ mod giants;
 mod hits;
 mod inputs;
 mod locked;
+mod many;
 mod oracle;
 mod starts;
 

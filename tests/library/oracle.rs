@@ -8,6 +8,7 @@ pub struct Rules {
     pub linear: bool,
     pub hamming: bool,
     pub circular: bool,
+    pub iupac: bool,
 }
 
 impl Rules {
@@ -20,7 +21,18 @@ impl Rules {
         Searcher::new(self.k as u32)
             .linear(self.linear)
             .hamming(self.hamming)
+            .iupac(self.iupac)
             .circular_text(circular)
+    }
+
+    /// Whether a letter of the pattern and one of the text cost an edit.
+    pub fn differ(self, pattern: u8, text: u8) -> bool {
+        const CODES: [&[u8]; 11] = [
+            b"RAG", b"YCT", b"KGT", b"MAC", b"SCG", b"WAT", b"BCGT", b"DAGT", b"HACT", b"VACG",
+            b"NACGT",
+        ];
+        pattern != text
+            && !(self.iupac && CODES.iter().any(|code| code[0] == pattern && code.contains(&text)))
     }
 
     pub fn rotations(self, pattern: &[u8]) -> impl Iterator<Item = Vec<u8>> {
@@ -46,14 +58,15 @@ pub fn reverse_complement(letters: &[u8]) -> Vec<u8> {
 }
 
 /// For each start, the fewest edits between `pattern` and any prefix of the text from there.
-fn distances_by_start(pattern: &[u8], text: &[u8]) -> Vec<usize> {
+fn distances_by_start(pattern: &[u8], text: &[u8], rules: Rules) -> Vec<usize> {
     let mut row = vec![0; text.len() + 1];
     for &letter in pattern.iter().rev() {
         let mut diagonal = row[text.len()];
         row[text.len()] += 1;
         for at in (0..text.len()).rev() {
-            let best =
-                (diagonal + usize::from(text[at] != letter)).min(row[at] + 1).min(row[at + 1] + 1);
+            let best = (diagonal + usize::from(rules.differ(letter, text[at])))
+                .min(row[at] + 1)
+                .min(row[at + 1] + 1);
             diagonal = std::mem::replace(&mut row[at], best);
         }
     }
@@ -61,9 +74,9 @@ fn distances_by_start(pattern: &[u8], text: &[u8]) -> Vec<usize> {
 }
 
 /// The edits between `pattern` and each prefix of `text`, by its length.
-pub fn distances_by_length(pattern: &[u8], text: &[u8], hamming: bool) -> Vec<usize> {
-    if hamming {
-        let mismatches = pattern.iter().zip(text).filter(|(a, b)| a != b).count();
+pub fn distances_by_length(pattern: &[u8], text: &[u8], rules: Rules) -> Vec<usize> {
+    if rules.hamming {
+        let mismatches = pattern.iter().zip(text).filter(|&(&a, &b)| rules.differ(a, b)).count();
         return (0..=text.len())
             .map(|len| if len == pattern.len() { mismatches } else { usize::MAX })
             .collect();
@@ -73,8 +86,9 @@ pub fn distances_by_length(pattern: &[u8], text: &[u8], hamming: bool) -> Vec<us
         let mut diagonal = row[0];
         row[0] += 1;
         for at in 0..text.len() {
-            let best =
-                (diagonal + usize::from(text[at] != letter)).min(row[at] + 1).min(row[at + 1] + 1);
+            let best = (diagonal + usize::from(rules.differ(letter, text[at])))
+                .min(row[at] + 1)
+                .min(row[at + 1] + 1);
             diagonal = std::mem::replace(&mut row[at + 1], best);
         }
     }
@@ -88,11 +102,12 @@ pub fn starts(pattern: &[u8], text: &[u8], rules: Rules) -> Vec<u64> {
     }
     let (text, mut found) = (rules.extended(text, m), vec![false; n]);
     for rotation in rules.rotations(pattern) {
-        let mismatches =
-            |window: &[u8]| window.iter().zip(&rotation).filter(|(a, b)| a != b).count();
+        let mismatches = |window: &[u8]| {
+            rotation.iter().zip(window).filter(|&(&a, &b)| rules.differ(a, b)).count()
+        };
         let distances = match rules.hamming {
             true => text.windows(m).map(mismatches).collect(),
-            false => distances_by_start(&rotation, &text),
+            false => distances_by_start(&rotation, &text, rules),
         };
         found.iter_mut().zip(distances).for_each(|(found, distance)| *found |= distance <= rules.k);
     }
@@ -109,7 +124,7 @@ pub fn best(
 ) -> Option<[u64; 5]> {
     let mut all = Vec::new();
     for (x, rotation) in rotations.enumerate() {
-        let by_start = distances_by_start(&rotation, text);
+        let by_start = distances_by_start(&rotation, text, rules);
         let near = starts.iter().filter(|&&start| by_start[start as usize] <= rules.k);
         all.extend(near.map(|&start| (by_start[start as usize], start, x, rotation.clone())));
     }
@@ -122,7 +137,7 @@ pub fn best(
         }
         let m = rotation.len();
         let window = &text[start as usize..text.len().min(start as usize + m + rules.k)];
-        let by_length = distances_by_length(&rotation, window, rules.hamming);
+        let by_length = distances_by_length(&rotation, window, rules);
         for (len, &edits) in by_length.iter().enumerate().skip(1) {
             let found = [edits as u64, len.abs_diff(m) as u64, start, x as u64, start + len as u64];
             best = Some(best.map_or(found, |best| best.min(found)));
@@ -134,8 +149,9 @@ pub fn best(
 /// The fewest edits between the whole reference and any rotation of the record, and the lowest
 /// offset that has them.
 pub fn closest_turn(reference: &[u8], record: &[u8]) -> Option<(u64, u64)> {
-    let distance =
-        |turned: Vec<u8>| distances_by_length(&turned, reference, false)[reference.len()];
+    let distance = |turned: Vec<u8>| {
+        distances_by_length(&turned, reference, Rules::default())[reference.len()]
+    };
     Rules::default().rotations(record).map(|turned| distance(turned) as u64).zip(0..).min()
 }
 

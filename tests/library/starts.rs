@@ -21,9 +21,9 @@ fn check(starts: Starts, expected: &[u64], what: &str) -> Stats {
     starts.stats()
 }
 
-type Expected = Vec<(usize, Strand, u64)>;
+pub type Expected = Vec<(usize, Strand, u64)>;
 
-fn expected(pattern: &[u8], records: &[Vec<u8>], strands: &[Strand], rules: Rules) -> Expected {
+pub fn expected(pattern: &[u8], records: &[Vec<u8>], strands: &[Strand], rules: Rules) -> Expected {
     let mut all = Vec::new();
     for (index, text) in records.iter().enumerate() {
         for &strand in strands {
@@ -42,10 +42,10 @@ fn expected(pattern: &[u8], records: &[Vec<u8>], strands: &[Strand], rules: Rule
     all
 }
 
-const BOTH: &[Strand] = &[Strand::Forward, Strand::Reverse];
+pub const BOTH: &[Strand] = &[Strand::Forward, Strand::Reverse];
 
 #[track_caller]
-fn check_matches(matches: &Matches, expected: &Expected, what: &str) {
+pub fn check_matches(matches: &Matches, expected: &Expected, what: &str) {
     let plain = |(record, strand, start): (slpcpm::Record, _, _)| (record.index(), strand, start);
     assert_eq!(&matches.positions().map(plain).collect::<Vec<_>>(), expected, "{what}");
     assert_eq!(
@@ -72,6 +72,9 @@ fn check_archive(
     expected: &Expected,
     what: &str,
 ) -> Stats {
+    let first = rules.searcher().first(pattern, archive).unwrap();
+    let first = first.map(|(record, strand, start)| (record.index(), strand, start));
+    assert_eq!(first, expected.first().copied(), "{what} {rules:?}");
     let [compressed, window] = [Backend::Compressed, Backend::Window].map(|backend| {
         let matches = rules.searcher().backend(backend).search(pattern, archive).unwrap();
         check_matches(&matches, expected, &format!("{what} {rules:?} {backend:?}"));
@@ -195,7 +198,7 @@ fn the_seed_pass_skips_most_of_a_collection_and_loses_nothing() {
         let m = rng.usize(40..400);
         let k = [0, m / 50, m / 25, m / 11][seed as usize % 4];
         let mut text = inputs::random(&mut rng, b"ACGT", 30_000);
-        let patterns: Vec<Vec<u8>> = (0..if seed % 3 == 0 { 5 } else { 1 })
+        let patterns: Vec<Vec<u8>> = (0..if seed % 3 == 0 { 2 } else { 1 })
             .map(|_| {
                 let (at, len) = (rng.usize(..text.len() - 2 * m), rng.usize(m..m + m / 4));
                 let rotated = inputs::rotated(&mut rng, &text[at..at + len]);

@@ -2,6 +2,7 @@ import random
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
+import pytest
 from Bio import SeqIO
 from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord

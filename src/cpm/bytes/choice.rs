@@ -20,7 +20,7 @@ use super::myers::LANES;
 use super::seam::CutRepeat;
 use super::{ByteStrings, Prepared};
 use crate::cpm::starts::bridged;
-use crate::cpm::{Stats, adaptive};
+use crate::cpm::{Algorithm, Stats, adaptive};
 
 /// A shorter pattern has sections too short for useful floors, and a scan of it is cheap.
 const LONG_FROM: usize = 400;
@@ -38,8 +38,7 @@ const SEAM_CELL: u64 = 3;
 
 /// What a scan of up to so many passes costs for each letter.
 fn scan_cost(pattern: &Prepared, passes: usize) -> u64 {
-    let rotations = if pattern.rules.linear { 1 } else { pattern.root };
-    (rotations.div_ceil(LANES).min(passes) * pattern.m.div_ceil(64)) as u64
+    (pattern.rotations().div_ceil(LANES).min(passes) * pattern.m.div_ceil(64)) as u64
 }
 
 /// What progressions cost for each letter of an almost periodic window. The factor is measured.
@@ -60,12 +59,33 @@ fn cut_repeat<'a>(pattern: &'a Prepared, strings: &ByteStrings) -> Option<&'a Cu
     (SEAM_CELL * phases * (k + 1) < others).then_some(repeat)
 }
 
+/// Only the scan knows IUPAC codes. The other engines find the starts that are worth scanning.
+fn search_with_codes<G: ByteGoal>(
+    pattern: &Prepared,
+    strings: &ByteStrings,
+    goal: &mut G,
+    stats: &mut Stats,
+) {
+    let mut open = vec![goal.owned()];
+    if let Some(literal) = pattern.literal.as_ref().filter(|_| !G::EXPECTS_A_COPY) {
+        let found = literal.starts(strings.text, goal.owned().end, Algorithm::Adaptive, stats);
+        open = found.into_blocks().iter().map(|block| block.start..block.end).collect();
+    }
+    for starts in bridged(open, strings.span()) {
+        stats.scanned_windows += 1;
+        pattern.scan(strings, starts, UNLIMITED, goal);
+    }
+}
+
 pub(super) fn search(
     pattern: &Prepared,
     strings: &ByteStrings,
     goal: &mut impl ByteGoal,
     stats: &mut Stats,
 ) {
+    if pattern.has_codes {
+        return search_with_codes(pattern, strings, goal, stats);
+    }
     if let Some(repeat) = cut_repeat(pattern, strings) {
         for starts in bridged(repeat.candidates(strings, goal.owned()), strings.rules.k) {
             stats.seam_windows += 1;

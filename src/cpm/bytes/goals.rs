@@ -8,10 +8,11 @@ use super::ByteStrings;
 use super::gates::Backbone;
 use super::seam::CutRepeat;
 use super::verdicts::Verdicts;
-use crate::cpm::Best;
 use crate::cpm::goal::{Goal, Visitor};
 use crate::cpm::single::Anchors;
 use crate::cpm::starts::Union;
+use crate::cpm::{Best, Strings};
+use crate::pillar::Pillar;
 
 pub(super) trait ByteGoal: Goal + Sized {
     /// Whether its starts are known to be a locus, so that ruling them out would be in vain.
@@ -25,7 +26,12 @@ pub(super) trait ByteGoal: Goal + Sized {
     /// What a scan of `starts` is to find out.
     fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts;
 
-    fn accept(&mut self, verdicts: Verdicts, strings: &ByteStrings);
+    fn accept<'a, 's, B: Pillar<Str = &'s [u8]>>(
+        &mut self,
+        verdicts: Verdicts,
+        strings: &Strings<'a, B>,
+    ) where
+        Strings<'a, B>: Anchors<'a, B>;
 }
 
 impl ByteGoal for Union {
@@ -50,7 +56,10 @@ impl ByteGoal for Union {
         Verdicts::on_starts(starts, k)
     }
 
-    fn accept(&mut self, verdicts: Verdicts, _: &ByteStrings) {
+    fn accept<'a, 's, B: Pillar<Str = &'s [u8]>>(&mut self, verdicts: Verdicts, _: &Strings<'a, B>)
+    where
+        Strings<'a, B>: Anchors<'a, B>,
+    {
         for run in verdicts.runs(verdicts.starts.clone(), true) {
             self.add(run.start.into()..run.end.into());
         }
@@ -75,7 +84,13 @@ impl ByteGoal for Best {
     }
 
     /// A scan knows no ends, so each tie becomes an anchor, once for each maximal match.
-    fn accept(&mut self, verdicts: Verdicts, strings: &ByteStrings) {
+    fn accept<'a, 's, B: Pillar<Str = &'s [u8]>>(
+        &mut self,
+        verdicts: Verdicts,
+        strings: &Strings<'a, B>,
+    ) where
+        Strings<'a, B>: Anchors<'a, B>,
+    {
         let strings = strings.with_k(verdicts.bound());
         let ties: AHashSet<_> = verdicts.into_pairs().into_iter().collect();
         let follows_a_tie = |&(start, x): &(usize, usize)| {

@@ -1,7 +1,7 @@
 //! The scan for substitutions only: a sliding count of mismatches on every diagonal.
 
 use super::verdicts::Verdicts;
-use crate::simd::Kernel;
+use crate::simd::{self, Kernel};
 
 pub(super) struct Mismatches<'a> {
     /// The pattern, twice or more unless the search is linear.
@@ -14,16 +14,27 @@ pub(super) struct Mismatches<'a> {
     pub(super) verdicts: &'a mut Verdicts,
 }
 
-impl Kernel for Mismatches<'_> {
+impl Mismatches<'_> {
+    /// `differ` is given a letter of the pattern and one of the text.
+    pub(super) fn with(self, differ: impl Fn(u8, u8) -> bool) {
+        simd::dispatch((self, differ));
+    }
+}
+
+impl<F: Fn(u8, u8) -> bool> Kernel for (Mismatches<'_>, F) {
     type Output = ();
 
     #[inline(always)]
     fn run(self) {
-        let Self { ring, m, root, linear, text, verdicts } = self;
+        let (Mismatches { ring, m, root, linear, text, verdicts }, differ) = self;
         let first = verdicts.starts.start;
         let starts = first..verdicts.starts.end.min((text.len() + 1).saturating_sub(m));
         let mismatches = |x: usize, start: usize, len: usize| -> u32 {
-            ring[x..x + len].iter().zip(&text[start..]).map(|(a, b)| u32::from(a != b)).sum()
+            ring[x..x + len]
+                .iter()
+                .zip(&text[start..])
+                .map(|(&a, &b)| u32::from(differ(a, b)))
+                .sum()
         };
         if linear {
             for start in starts {
@@ -42,7 +53,8 @@ impl Kernel for Mismatches<'_> {
                 verdicts.record_all(start, &counts, |diagonal| (diagonal + turn) % root);
                 let (leaving, Some(&entering)) = (text[start], text.get(start + m)) else { break };
                 for (count, &letter) in counts.iter_mut().zip(&ring[turn..]) {
-                    *count = *count + u32::from(entering != letter) - u32::from(leaving != letter);
+                    *count = *count + u32::from(differ(letter, entering))
+                        - u32::from(differ(letter, leaving));
                 }
             }
         }

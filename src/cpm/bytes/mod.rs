@@ -1,6 +1,7 @@
 //! Fast paths for a pattern and a window that are held as letters.
 
 mod choice;
+mod codes;
 mod gates;
 mod goals;
 mod grams;
@@ -23,7 +24,8 @@ use super::strings::{Rules, Strings};
 use super::{Algorithm, Cigar, Stats};
 use crate::error::{Error, Result};
 use crate::pillar::{Counting, Plain};
-use crate::simd;
+use codes::WithCodes;
+pub(crate) use codes::count_codes;
 use gates::Samples;
 use goals::ByteGoal;
 use mismatches::Mismatches;
@@ -47,6 +49,10 @@ pub(crate) struct Prepared {
     /// The number of distinct rotations.
     root: usize,
     rules: Rules,
+    /// Its IUPAC codes match their bases too, and it has some.
+    has_codes: bool,
+    /// Then, the same letters with one more edit for each code, if that still selects.
+    literal: Option<Box<Prepared>>,
     sieve: OnceLock<Option<Sieve>>,
     samples: OnceLock<Samples>,
     cut_repeat: OnceLock<Option<CutRepeat>>,
@@ -101,12 +107,53 @@ impl Prepared {
             m,
             root,
             rules,
+            has_codes: false,
+            literal: None,
             sieve: OnceLock::new(),
             samples: OnceLock::new(),
             cut_repeat: OnceLock::new(),
             masks: OnceLock::new(),
             short_masks: OnceLock::new(),
         }
+    }
+
+    /// Like `new`, but each IUPAC code also matches the bases that it stands for.
+    pub(crate) fn with_codes(pattern: &[u8], rules: Rules) -> Self {
+        /// With more than one edit in this many letters, a literal search is no cheaper than a scan.
+        const SELECTIVE_ONE_IN: u64 = 8;
+        let k = rules.k + count_codes(pattern);
+        let has_codes = k > rules.k;
+        let literal = (has_codes && SELECTIVE_ONE_IN * k <= pattern.len() as u64)
+            .then(|| Box::new(Self::new(pattern, Rules { k, ..rules })));
+        Self { has_codes, literal, ..Self::new(pattern, rules) }
+    }
+
+    pub(crate) fn rules(&self) -> Rules {
+        self.rules
+    }
+
+    /// Whether all its rotations fit in one pass, which makes `occurs_in` very cheap.
+    pub(crate) fn is_short(&self) -> bool {
+        self.m <= short::MAX_LEN
+    }
+
+    /// False only if `text` holds no occurrence.
+    pub(crate) fn occurs_in(&self, text: &[u8]) -> bool {
+        if self.is_short() {
+            return self.short_masks().occurs_in(text, self.rules.k);
+        }
+        let found =
+            self.starts(text, text.len() as u64, Algorithm::Adaptive, &mut Stats::default());
+        !found.into_blocks().is_empty()
+    }
+
+    fn rotations(&self) -> usize {
+        if self.rules.linear { 1 } else { self.root }
+    }
+
+    fn short_masks(&self) -> &ShortMasks {
+        self.short_masks
+            .get_or_init(|| ShortMasks::new(self.letters(), self.rotations(), self.has_codes))
     }
 
     pub(crate) fn letters(&self) -> &[u8] {
@@ -144,7 +191,10 @@ impl Prepared {
 
     /// Aligns the whole text with that rotation. Their distance is `edits`.
     pub(crate) fn align(&self, text: &[u8], x: u64, edits: u64) -> Cigar {
-        self.with_strings(text, &mut Stats::default(), |strings, _| super::align(strings, x, edits))
+        self.with_strings(text, &mut Stats::default(), |strings, _| match self.has_codes {
+            true => super::align(&WithCodes::of(strings), x, edits),
+            false => super::align(strings, x, edits),
+        })
     }
 
     fn with_strings<'a, T>(
@@ -192,20 +242,26 @@ impl Prepared {
         let Self { ref ring, m, root, .. } = *self;
         let Rules { k, linear, hamming } = strings.rules;
         let text = strings.text;
-        let rotations = if linear { 1 } else { root };
         let mut found = goal.verdicts(starts.clone(), k);
         let verdicts = &mut found;
         if hamming {
-            simd::dispatch(Mismatches { ring, m, root, linear, text, verdicts });
+            let scan = Mismatches { ring, m, root, linear, text, verdicts };
+            if self.has_codes {
+                scan.with(|a, b| !codes::matches(a, b))
+            } else {
+                scan.with(|a, b| a != b)
+            }
         } else if m <= short::MAX_LEN {
-            self.short_masks
-                .get_or_init(|| ShortMasks::new(self.letters(), rotations))
-                .scan(text, verdicts);
+            self.short_masks().scan(text, verdicts);
         } else {
-            let masks = self.masks.get_or_init(|| Masks::new(self.letters()));
-            Scanner { masks, m, text, credit, verdicts }.settle(0..rotations, starts);
+            let masks = self.masks.get_or_init(|| Masks::new(self.letters(), self.has_codes));
+            Scanner { masks, m, text, credit, verdicts }.settle(0..self.rotations(), starts);
         }
-        goal.accept(found, strings);
+        if self.has_codes {
+            goal.accept(found, &WithCodes::of(strings));
+        } else {
+            goal.accept(found, strings);
+        }
         credit.load(Relaxed) >= 0
     }
 }

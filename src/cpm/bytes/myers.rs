@@ -6,6 +6,7 @@
 use std::num::Wrapping;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not};
 
+use super::codes::matched_by;
 use crate::simd::{self, Kernel};
 
 pub(super) const LANES: usize = 8;
@@ -23,17 +24,20 @@ pub(super) struct Masks {
 }
 
 impl Masks {
-    pub(super) fn new(pattern: &[u8]) -> Self {
+    pub(super) fn new(pattern: &[u8], has_codes: bool) -> Self {
         let m = pattern.len();
         let blank = vec![0; 2 * m / 64 + 3];
-        let (mut class_of, mut by_class) = ([0; 256], vec![blank.clone()]);
-        for (bit, &letter) in pattern.iter().rev().cycle().take(2 * m).enumerate() {
-            let class = &mut class_of[usize::from(letter)];
-            if *class == 0 {
-                *class = by_class.len() as u16;
-                by_class.push(blank.clone());
+        let mut class_of = [0; 256];
+        let mut by_class = vec![blank.clone()];
+        for (bit, &own) in pattern.iter().rev().cycle().take(2 * m).enumerate() {
+            for letter in matched_by(own, has_codes) {
+                let class = &mut class_of[usize::from(letter)];
+                if *class == 0 {
+                    *class = by_class.len() as u16;
+                    by_class.push(blank.clone());
+                }
+                by_class[usize::from(*class)][bit / 64] |= 1 << (bit % 64);
             }
-            by_class[usize::from(*class)][bit / 64] |= 1 << (bit % 64);
         }
         Self { m, class_of, by_class }
     }

@@ -64,7 +64,7 @@ impl<'a> Engine<'a> {
         self.stats.windows += 1;
     }
 
-    pub(super) fn letters(&mut self) -> &[u8] {
+    fn letters(&mut self) -> &[u8] {
         if self.letters.is_empty() {
             self.reader.read(self.window.0, self.window.1.clone(), &mut self.letters);
             self.stats.letters_extracted += self.letters.len() as u64;

@@ -41,18 +41,36 @@ fn linear_groups(
     bridged(filled(blocks, gap).flat_map(Block::intervals), gap)
 }
 
+/// The last group of a record of `len` letters, if it comes within `gap` of the end. Ever longer
+/// suffixes are listed until one holds all of it, since the groups before may be countless.
+fn last_group<I: Iterator<Item = Block>>(
+    blocks: impl Fn(u64) -> I,
+    gap: u64,
+    len: u64,
+) -> Option<Range<u64>> {
+    let mut suffix = gap + 1;
+    loop {
+        let first = len.saturating_sub(suffix);
+        let last = linear_groups(blocks(first), gap).last()?;
+        if first == 0 || last.start > first + gap {
+            return Some(last);
+        }
+        suffix = suffix.saturating_mul(4);
+    }
+}
+
 /// The groups of a record's starts with at most `gap` positions between neighbours. `ring` is the
-/// record's length, if it is circular. A group that passes the origin comes first.
+/// record's length, if it is circular. A group that passes the origin comes first. `blocks` may leave
+/// out the starts before the position that it is given.
 pub(super) fn groups<I: Iterator<Item = Block>>(
-    blocks: impl Fn() -> I,
+    blocks: impl Fn(u64) -> I,
     gap: u64,
     ring: Option<u64>,
 ) -> impl Iterator<Item = Group> {
-    let mut groups = linear_groups(blocks(), gap).peekable();
+    let mut groups = linear_groups(blocks(0), gap).peekable();
     let first = groups.peek().cloned().unwrap_or_default();
     let last = ring.filter(|_| first.start <= gap).and_then(|len| {
-        linear_groups(blocks(), gap)
-            .last()
+        last_group(&blocks, gap, len)
             .filter(|last| *last != first && first.start + len - last.end <= gap)
     });
     let unwrapped = move |starts: Range<u64>| match &last {

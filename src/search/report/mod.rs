@@ -67,8 +67,11 @@ impl<'a> Matches<'a> {
         planned.chain(all).flat_map(move |index| {
             let record = Record { archive: self.archive, index };
             let reading = Reading::of(record.sample());
-            let answers =
-                self.answers.iter().filter(move |answer| answer.query.form.reading == reading);
+            let is_included = self.searcher.includes(record.sample());
+            let answers = self
+                .answers
+                .iter()
+                .filter(move |answer| answer.query.form.reading == reading && is_included);
             answers
                 .map(move |answer| Track { searcher: &self.searcher, answer, record })
                 .filter(|track| track.count() > 0)
@@ -111,8 +114,7 @@ impl<'a> Matches<'a> {
         self.backend
     }
 
-    /// The work of finding the starts. Of patterns that were searched together, the first carries
-    /// the work of all.
+    /// The work of finding the starts.
     pub fn stats(&self) -> Stats {
         self.stats
     }

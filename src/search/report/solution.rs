@@ -126,11 +126,16 @@ impl Solution {
 
     /// A record's starts from left to right, found as they are asked for.
     pub(in crate::search) fn blocks(&self, record: usize) -> impl Iterator<Item = Block> {
-        Walk::record(self, self.summaries.get_or_init(|| Summaries::new(self, 0)), record)
+        Walk::record(self, self.summaries.get_or_init(|| Summaries::new(self, 0)), record, 0)
     }
 
-    /// Like `blocks`, but gaps of up to `gap` may be filled in. Every call must pass the same one.
-    pub(super) fn outline(&self, record: usize, gap: u64) -> impl Iterator<Item = Block> {
-        Walk::record(self, self.outlines.get_or_init(|| Summaries::new(self, gap)), record)
+    /// Like `blocks` from `first` on, but gaps of up to `gap` may be filled in. Every call must pass the same one.
+    pub(super) fn outline(
+        &self,
+        record: usize,
+        first: u64,
+        gap: u64,
+    ) -> impl Iterator<Item = Block> {
+        Walk::record(self, self.outlines.get_or_init(|| Summaries::new(self, gap)), record, first)
     }
 }

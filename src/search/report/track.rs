@@ -101,7 +101,8 @@ impl<'m, 'a> Track<'m, 'a> {
         let (m, len) = (self.answer.query.pattern.len(), self.record.len());
         let circular = self.searcher.circular.applies_to(self.record);
         let gap = m.div_ceil(2) - 1;
-        let outline = move || self.blocks(move |solution, record| solution.outline(record, gap));
+        let outline =
+            move |first| self.blocks(move |solution, record| solution.outline(record, first, gap));
         loci::groups(outline, gap, circular.then_some(len)).map(move |group| {
             let locus = group.locus(m, len, circular);
             (group, locus)

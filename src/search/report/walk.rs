@@ -46,6 +46,7 @@ impl Summaries {
                         summaries: &summaries,
                         parts: &[],
                         stack: vec![Frame::Node(number, 0)],
+                        skip_to: 0,
                     };
                     let blocks: Vec<_> =
                         Coalesced::new(filled(walk, gap)).take(FEW_BLOCKS + 1).collect();
@@ -75,11 +76,18 @@ pub(super) struct Walk<'a> {
     summaries: &'a Summaries,
     parts: &'a [Part],
     stack: Vec<Frame<'a>>,
+    /// Starts before this one are skipped.
+    skip_to: u64,
 }
 
 impl<'a> Walk<'a> {
-    pub(super) fn record(solution: &'a Solution, summaries: &'a Summaries, record: usize) -> Self {
-        Self { solution, summaries, parts: solution.parts(record), stack: Vec::new() }
+    pub(super) fn record(
+        solution: &'a Solution,
+        summaries: &'a Summaries,
+        record: usize,
+        skip_to: u64,
+    ) -> Self {
+        Self { solution, summaries, parts: solution.parts(record), stack: Vec::new(), skip_to }
     }
 
     fn push_windows(&mut self, windows: &Windows, clip: Range<u64>, shift: u64) {
@@ -95,7 +103,7 @@ impl<'a> Walk<'a> {
     fn enter(&mut self, number: u32, offset: u64) -> Option<Block> {
         let (solution, everything) = (self.solution, 0..u64::MAX);
         let node = &solution.plan.nodes[number as usize];
-        if solution.counts[number as usize] == 0 {
+        if solution.counts[number as usize] == 0 || offset + node.symbol.len <= self.skip_to {
             return None;
         }
         if let Some(blocks) = self.summaries.0.get(&number) {
@@ -119,7 +127,11 @@ impl<'a> Walk<'a> {
             }
             Rule::Run(_) => match self.whole_run(node) {
                 Some(block) => return Some(block.shifted(offset)),
-                None => self.stack.push(Frame::Copies { run: node, offset, from: 0 }),
+                None => {
+                    let from =
+                        self.skip_to.saturating_sub(offset) / node.first_len * node.first_len;
+                    self.stack.push(Frame::Copies { run: node, offset, from });
+                }
             },
         }
         None
@@ -133,7 +145,7 @@ impl<'a> Walk<'a> {
             return None;
         }
         // This nests once for each run within a run, and each of those at least halves the length.
-        let mut one_period = Self { parts: &[], stack: Vec::new(), ..*self };
+        let mut one_period = Self { parts: &[], stack: Vec::new(), skip_to: 0, ..*self };
         one_period.push_windows(&run.windows, 0..period, 0);
         one_period.push_child(run.children()[0], 0);
         let blocks: Vec<_> = Coalesced::new(one_period).take(MOST_PHASES + 1).collect();
@@ -197,6 +209,12 @@ impl Iterator for Walk<'_> {
                     }
                     None
                 }
+            };
+            let found = match found {
+                Some(block) if block.start < self.skip_to => {
+                    block.clipped(&(self.skip_to..u64::MAX))
+                }
+                found => found,
             };
             if found.is_some() {
                 return found;

@@ -1,9 +1,36 @@
-//! The patterns' q-grams, and how many of them an occurrence must show.
+//! The pattern's q-grams, and how many of them an occurrence must show.
 
-use ahash::AHashMap;
+use ahash::AHashSet;
 
 use crate::grammar::pool::{base_code, reverse_complement};
 use crate::table::Table;
+
+/// The bits of a letter's code, and how many codes a text is taken to choose from. Real bases are
+/// neither even nor independent, and prose and protein use about half of their codes.
+const BASES: (u32, f64) = (2, 3.7);
+const OTHER_LETTERS: (u32, f64) = (4, 8.0);
+/// A window's marks are counted over a span on each side of its boundary, and a little more.
+const SPANS_IN_WINDOW: f64 = 2.5;
+/// The pool's marks are counted by block, which adds about this many letters to a window.
+const ROUNDING: f64 = 64.0;
+/// The probes at boundaries for each letter: two for a symbol of about a hundred.
+const BOUNDARY_PROBES: f64 = 0.02;
+/// With fewer chance marks than this in a window, even a threshold of 1 rejects nearly all.
+const RARE: f64 = 0.03;
+/// Otherwise a threshold must pass them by so many marks and standard deviations.
+const SPARSE_MARGIN: f64 = 2.0;
+const SPARSE_DEVIATIONS: f64 = 5.0;
+/// A dense probing is the last resort, so less will do.
+const DENSE_DEVIATIONS: f64 = 3.0;
+/// Keeps the deviations finite where chance finds nothing.
+const LEAST_VARIANCE: f64 = 0.02;
+/// A mark costs about as much as this many probes that find none.
+const MARK_COST: f64 = 100.0;
+/// Past this length, fewer probes save less than a higher threshold does.
+const LONG_PIECE: u64 = 64;
+/// Half of a shorter piece, or a shorter q-gram, is found everywhere.
+const SHORTEST_PIECE: u64 = 12;
+const SHORTEST_GRAM: u64 = 4;
 
 /// How a text is probed. A probe that finds a q-gram of a pattern is a *mark*.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,14 +47,15 @@ pub(crate) struct Probing {
 }
 
 impl Probing {
-    /// The cheapest probing that rejects most windows, if any does. `lengths` are the patterns'.
-    pub(crate) fn choose(lengths: &[u64], k: u64, nucleotide: bool) -> Option<Self> {
-        let (bits, alphabet) = if nucleotide { (2, 3.7f64) } else { (4, 8.0) };
-        let (m, longest) = (*lengths.iter().min()?, *lengths.iter().max()?);
-        let (grams, window) = (lengths.iter().sum::<u64>() as f64, 2.5 * (longest + k) as f64);
-        let slips = if grams > MOST_LISTED as f64 { SLIPS } else { 0.0 };
-        let chance = |q: u64| grams / alphabet.powi(q as i32) + slips;
-        let max_q = u64::from(32 / bits);
+    /// The cheapest probing that rejects most windows, if any does, for so many `forms` of a
+    /// pattern of `m` letters.
+    pub(crate) fn choose(m: u64, forms: usize, k: u64, nucleotide: bool) -> Option<Self> {
+        let (bits, alphabet) = if nucleotide { BASES } else { OTHER_LETTERS };
+        let grams = m * forms as u64;
+        let window = SPANS_IN_WINDOW * (m + k) as f64;
+        let slips = if grams > MOST_LISTED as u64 { SLIPS } else { 0.0 };
+        let chance = |q: u64| grams as f64 / alphabet.powi(q as i32) + slips;
+        let max_q = u64::from(u32::BITS / bits);
         let probing = |q: u64, stride, dense, threshold: u64| Self {
             bits,
             q: q as u32,
@@ -41,31 +69,31 @@ impl Probing {
         let sparse = |len: u64| {
             let q = len.div_ceil(2).min(max_q);
             let sparse = probing(q, len - q, false, m / len - k);
-            let by_chance = chance(q) * window * (1.0 / sparse.stride as f64 + 0.02);
-            (by_chance < 0.03
-                || f64::from(sparse.threshold) > 2.0 + by_chance + 5.0 * by_chance.sqrt())
-            .then_some(sparse)
+            let by_chance = chance(q) * window * (1.0 / sparse.stride as f64 + BOUNDARY_PROBES);
+            let margin = f64::from(sparse.threshold) - SPARSE_MARGIN - by_chance;
+            (by_chance < RARE || margin > SPARSE_DEVIATIONS * by_chance.sqrt()).then_some(sparse)
         };
-        // Past this length, fewer probes save less than a higher threshold does.
-        let longest_piece = (m / (k + 1)).min((m / (2 * k + 4)).max(64));
-        // A long pattern holds repeats, such as rRNA, whose other copies must not reach the threshold.
-        let longest_piece =
-            if k < MANY_EDITS { longest_piece } else { longest_piece.min(2 * m / (3 * k)) };
-        let pieces = std::iter::successors(Some(longest_piece), |len| Some(len * 7 / 8));
-        let sparse = pieces.take_while(|&len| len >= 12).find_map(sparse);
+        let mut longest_piece = (m / (k + 1)).min((m / (2 * k + 4)).max(LONG_PIECE));
+        if k >= MANY_EDITS {
+            // A long pattern holds repeats, such as rRNA, whose other copies must not reach the
+            // threshold. This makes it at least k / 2.
+            longest_piece = longest_piece.min(2 * m / (3 * k));
+        }
+        let pieces = std::iter::successors(Some(longest_piece), |len| Some(len - len.div_ceil(8)));
+        let sparse = pieces.take_while(|&len| len >= SHORTEST_PIECE).find_map(sparse);
 
-        // An occurrence keeps all of the rotation's q-grams but `q` for each edit. Chance marks come
-        // in clumps, so the margin is wide.
-        let dense = (4..=max_q).filter_map(|q| {
+        // An occurrence keeps all of the rotation's q-grams but `q` for each edit.
+        let dense = (SHORTEST_GRAM..=max_q).filter_map(|q| {
             let dense = probing(q, 1, true, (m + 1).checked_sub(q * (k + 1))?);
-            let by_chance = chance(q) * (window + 64.0);
-            let margin = (f64::from(dense.threshold) - by_chance) / (by_chance + 0.02).sqrt();
-            (margin > 3.0).then_some((margin / (1.0 + 100.0 * chance(q)), dense))
+            let by_chance = chance(q) * (window + ROUNDING);
+            let deviations =
+                (f64::from(dense.threshold) - by_chance) / (by_chance + LEAST_VARIANCE).sqrt();
+            (deviations > DENSE_DEVIATIONS)
+                .then_some((deviations / (1.0 + MARK_COST * chance(q)), dense))
         });
         sparse.or_else(|| Some(dense.max_by(|a, b| a.0.total_cmp(&b.0))?.1))
     }
 
-    /// Whether it stays cheap when many patterns share it.
     pub(crate) fn is_sparse(&self) -> bool {
         !self.dense
     }
@@ -92,7 +120,6 @@ impl Probing {
     }
 }
 
-const NONE: u32 = u32::MAX;
 /// Q-grams are hashed this many at a time, in a loop so tight that its cache misses overlap.
 const BATCH: usize = 1 << 10;
 /// From here on, solving a window in vain costs far more than probing more densely.
@@ -100,7 +127,11 @@ const MANY_EDITS: u64 = 100;
 /// The q-grams of more letters than this are not listed, but only hashed, twice, into a few bits
 /// each. That can only add marks.
 const MOST_LISTED: usize = 1 << 21;
-/// The least bits for each of those q-grams, and the share of other q-grams that then pass.
+/// While they are listed, each gets this many bits, so that few probes get as far as the list. The
+/// bits are at least as many as the first cache holds, and no more than the last does.
+const SCREEN_BITS: usize = 128;
+const SCREEN_LENS: std::ops::Range<usize> = 1 << 17..1 << 26;
+/// The least bits for each q-gram that is not listed, and the share of others that then pass.
 const HASHED_BITS: usize = 16;
 const SLIPS: f64 = 0.03;
 
@@ -109,67 +140,57 @@ pub(crate) struct Filter {
     /// Hashes of the q-grams and of their reverse complements, to reject most probes quickly.
     hashes: Table<u64>,
     hash_shift: u32,
-    /// For each q-gram, the head of its list in `holders`. Empty if they are too many to list.
-    grams: AHashMap<u32, u32>,
-    /// A pattern that holds a q-gram, and the next entry.
-    holders: Vec<(u32, u32)>,
+    /// The q-grams themselves, unless they are too many.
+    grams: Option<AHashSet<u32>>,
 }
 
 impl Filter {
-    pub(crate) fn new(probing: Probing, patterns: &[&[u8]]) -> Self {
-        let letters: usize = patterns.iter().map(|pattern| pattern.len()).sum();
+    /// For the forms of one pattern.
+    pub(crate) fn new(probing: Probing, forms: &[Vec<u8>]) -> Self {
+        let letters: usize = forms.iter().map(Vec::len).sum();
         let listed = letters <= MOST_LISTED;
-        let bits =
-            if listed { (128 * letters).clamp(1 << 17, 1 << 26) } else { HASHED_BITS * letters };
-        let hash_bits = bits.next_power_of_two().ilog2().min(32);
+        let bits = match listed {
+            true => (SCREEN_BITS * letters).clamp(SCREEN_LENS.start, SCREEN_LENS.end),
+            false => HASHED_BITS * letters,
+        };
+        let hash_bits = bits.next_power_of_two().ilog2().min(u32::BITS);
         let mut filter = Self {
             probing,
             hashes: Table::zeroed(1 << (hash_bits - 6)),
-            hash_shift: 32 - hash_bits,
-            grams: AHashMap::with_capacity(if listed { letters } else { 0 }),
-            holders: Vec::new(),
+            hash_shift: u32::BITS - hash_bits,
+            grams: listed.then(|| AHashSet::with_capacity(letters)),
         };
         let q = probing.q as usize;
-        for (number, pattern) in (0..).zip(patterns) {
+        let mut batch = Vec::new();
+        for form in forms {
             let mut gram = 0;
-            let mut batch = Vec::new();
-            for (at, &letter) in pattern.iter().cycle().take(pattern.len() + q - 1).enumerate() {
+            for (at, &letter) in form.iter().cycle().take(form.len() + q - 1).enumerate() {
                 gram = (gram >> probing.bits)
                     | (probing.code(letter) << (probing.width() - probing.bits)) as u32;
-                if at + 1 < q {
-                    continue;
+                if at + 1 >= q {
+                    batch.push(gram);
                 }
-                batch.push(gram);
                 if batch.len() == BATCH {
-                    filter.insert(&batch, listed.then_some(number));
+                    filter.insert(&batch);
                     batch.clear();
                 }
             }
-            filter.insert(&batch, listed.then_some(number));
         }
+        filter.insert(&batch);
         filter
     }
 
-    fn list(&mut self, gram: u32, pattern: u32) {
-        let head = self.grams.entry(gram).or_insert(NONE);
-        if self.holders.get(*head as usize).is_none_or(|&(last, _)| last != pattern) {
-            self.holders.push((pattern, *head));
-            *head = self.holders.len() as u32 - 1;
-        }
-    }
-
-    /// Adds q-grams, and lists them if they come with their pattern's number.
-    fn insert(&mut self, grams: &[u32], pattern: Option<u32>) {
+    fn insert(&mut self, grams: &[u32]) {
         let Self { probing, hash_shift, .. } = *self;
         let hashes = &mut self.hashes[..];
         for &gram in grams {
             let [own, mirrored] = [gram, probing.reversed(gram)].map(|gram| hash(gram, hash_shift));
             hashes[own / 64] |=
-                1 << (own % 64) | if pattern.is_none() { second_bit(gram) } else { 0 };
+                1 << (own % 64) | if self.grams.is_none() { second_bit(gram) } else { 0 };
             hashes[mirrored / 64] |= 1 << (mirrored % 64);
         }
-        if let Some(pattern) = pattern {
-            grams.iter().for_each(|&gram| self.list(gram, pattern));
+        if let Some(listed) = &mut self.grams {
+            listed.extend(grams);
         }
     }
 
@@ -181,31 +202,10 @@ impl Filter {
     #[cold]
     #[inline(never)]
     pub(super) fn holds(&self, gram: u32) -> bool {
-        if self.grams.is_empty() {
-            return self.hashes[hash(gram, self.hash_shift) / 64] & second_bit(gram) != 0;
+        match &self.grams {
+            Some(listed) => listed.contains(&gram),
+            None => self.hashes[hash(gram, self.hash_shift) / 64] & second_bit(gram) != 0,
         }
-        self.grams.contains_key(&gram)
-    }
-
-    /// Lists, in order, the patterns that may occur in `text`.
-    pub(crate) fn patterns_in(&self, text: &[u8], patterns: &mut Vec<u32>) {
-        let probing = &self.probing;
-        patterns.clear();
-        for letters in text.windows(probing.q as usize).step_by(probing.stride as usize) {
-            let gram = letters
-                .iter()
-                .rev()
-                .fold(0, |gram, &letter| gram << probing.bits | probing.code(letter));
-            let mut next = self.grams.get(&(gram as u32)).copied().unwrap_or(NONE);
-            while let Some(&(pattern, after)) = self.holders.get(next as usize) {
-                if patterns.last() != Some(&pattern) {
-                    patterns.push(pattern);
-                }
-                next = after;
-            }
-        }
-        patterns.sort_unstable();
-        patterns.dedup();
     }
 }
 

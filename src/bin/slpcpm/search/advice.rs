@@ -60,12 +60,14 @@ fn on_letters(args: &Args, patterns: &Patterns, texts: &[Text]) {
             .enumerate()
             .filter_map(|(index, looks)| Some((index, looks.odd_letter?)))
     };
-    let code = odd_letters().find(|&(_, letter)| bases::is_iupac(letter));
+    let code = odd_letters().find(|&(_, letter)| bases::is_iupac(letter) && !args.iupac);
     let non_base = odd_letters().find(|&(_, letter)| !bases::is_iupac(letter));
-    for (kind, found) in [("the IUPAC code", code), ("the non-base", non_base)] {
+    for (kind, found, cure) in
+        [("the IUPAC code", code, " without --iupac"), ("the non-base", non_base, "")]
+    {
         if let Some((index, letter)) = found {
             warn(format_args!(
-                "pattern {} holds {kind} `{}`, which matches only itself and is no wildcard",
+                "pattern {} holds {kind} `{}`, which matches only itself and is no wildcard{cure}",
                 patterns.shown_name(index),
                 letter.escape_ascii()
             ));

@@ -54,6 +54,12 @@ pub struct Args {
     /// Allow substitutions only
     #[arg(long, help_heading = "What to find")]
     hamming: bool,
+    /// Let each IUPAC code of a pattern, such as N or R, match the bases that it stands for
+    #[arg(long, help_heading = "What to find")]
+    pub iupac: bool,
+    /// Search only this sample; may be repeated
+    #[arg(long, value_name = "NAME", help_heading = "What to find")]
+    pub sample: Vec<String>,
     /// Which records are rings, so that an occurrence may pass their origin [default: none]
     #[arg(long, value_enum, help_heading = "What to find")]
     pub circular_text: Option<CircularText>,
@@ -170,7 +176,11 @@ impl Args {
     }
 
     pub fn searcher(&self) -> Searcher {
-        Searcher::within(self.k)
+        let searcher = Searcher::within(self.k);
+        let searcher =
+            if self.sample.is_empty() { searcher } else { searcher.samples(&self.sample) };
+        searcher
+            .iupac(self.iupac)
             .linear(self.linear)
             .hamming(self.hamming)
             .strands(match self.strand {

@@ -43,8 +43,17 @@ pub fn load(args: &Args) -> Result<(Patterns, Vec<Text<'_>>)> {
     let mut texts = Vec::new();
     for (path, name) in paths.iter().zip(input::sample_names(paths, &HashSet::new())) {
         let archive = args.reading.load(path, &name)?;
-        archive.samples().try_for_each(|sample| vet(sample, path))?;
+        let is_chosen = |sample: &Sample| {
+            args.sample.is_empty() || args.sample.iter().any(|name| name == sample.name())
+        };
+        archive.samples().filter(is_chosen).try_for_each(|sample| vet(sample, path))?;
         texts.push((path.as_path(), archive));
+    }
+    for name in &args.sample {
+        if !samples(&texts).any(|sample| sample.name() == name) {
+            let files: Vec<_> = paths.iter().map(|path| input::label(path)).collect();
+            bail!("{}: no sample is named {name}; `slpcpm info` lists them", files.join(", "));
+        }
     }
     if has_nucleotides(&texts) {
         patterns.drop_layout()?;

@@ -170,14 +170,29 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         format => rows::header(if args.first { Format::Positions } else { format }),
     };
 
+    // Only the first pattern can end the search early. The others are better off sharing passes.
+    let tried = usize::from(args.first && !args.stats);
+    for (path, archive) in texts.iter().filter(|_| tried > 0) {
+        show(Progress::fraction(format!("searching {}", input::label(path))));
+        let first = searcher.first(&patterns.patterns[0], archive);
+        show(Progress::none());
+        let first = first.with_context(|| input::label(path))?;
+        report.print(|out| out.write_all(std::mem::take(&mut header).as_bytes()))?;
+        if let Some(first) = first {
+            report.print(|out| rows::position(out, &patterns.names[0], first))?;
+            report.stdout.finish()?;
+            return Ok(ExitCode::SUCCESS);
+        }
+    }
+
     let mut searches: Vec<_> = texts
         .iter()
-        .map(|(_, archive)| searcher.search_many(&patterns.patterns, archive))
+        .map(|(_, archive)| searcher.search_many(&patterns.patterns[tried..], archive))
         .collect();
     let mut backends = Vec::new();
     let mut stats = Stats::default();
     let mut decided = false;
-    'patterns: for (name, pattern) in patterns.names.iter().zip(&patterns.patterns) {
+    'patterns: for (name, pattern) in patterns.names.iter().zip(&patterns.patterns).skip(tried) {
         let rows = Rows { name, pattern_len: pattern.len() };
         let mut count = 0;
         for (number, ((path, _), search)) in texts.iter().zip(&mut searches).enumerate() {
@@ -191,10 +206,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
             if !args.first {
                 count += if args.count { matches.count() } else { 0 };
                 report.matches(&rows, number, &matches)?;
-            } else if let Some(track) = matches.tracks().next() {
-                report.print(|out| {
-                    rows::starts(out, name, track, track.positions().take(1).map(|start| [start]))
-                })?;
+            } else if let Some(first) = matches.first() {
+                report.print(|out| rows::position(out, name, first))?;
                 decided = true;
                 break 'patterns;
             }

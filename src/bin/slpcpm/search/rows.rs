@@ -39,6 +39,16 @@ fn prefix(pattern: &[u8], record: Record, strand: Strand) -> Vec<u8> {
         .join(&b'\t')
 }
 
+/// Writes one row of `positions`.
+pub fn position(
+    out: &mut impl Write,
+    pattern: &[u8],
+    (record, strand, start): (Record, Strand, u64),
+) -> io::Result<()> {
+    out.write_all(&prefix(pattern, record, strand))?;
+    writeln!(out, "\t{start}")
+}
+
 /// Writes one row of `chains` or `positions` for each item.
 pub fn starts<const N: usize>(
     out: &mut dyn Write,

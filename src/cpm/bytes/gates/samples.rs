@@ -11,7 +11,7 @@ use crate::cpm::bytes::grams::{Grams, MAX_GRAM, alphabet_size};
 /// q is so large that about one sample in this many occurs by chance in a pattern's length of text.
 const RARITY: f64 = 30.0;
 /// More samples for each edit would only make the table larger.
-const SAMPLES_PER_EDIT: usize = 32;
+const SAMPLES_PER_EDIT: usize = 8;
 /// But this many are cheap whatever k is.
 const FEW_SAMPLES: usize = 256;
 /// A text with more seeds than this many copies, laid over each other, is a tandem array of a part

@@ -162,7 +162,14 @@ impl CutRepeat {
             least
         };
         let mut winner: Option<(u64, u64)> = None;
-        for tie in &ties {
+        // An occurrence that can begin one matching letter earlier has a twin that wins over it.
+        let follows_a_tie = |&&(start, phase): &&(u64, i64)| {
+            !strings.rules.linear
+                && start > starts.start
+                && strings.text[start as usize - 1]
+                    == self.letters(strings)[(m - phase - 1) as usize]
+        };
+        for tie in ties.iter().filter(|tie| !follows_a_tie(tie)) {
             let found = (stretch(tie, m - 1), tie.0);
             winner = Some(winner.map_or(found, |old| old.min(found)));
             if found.0 == 0 {
