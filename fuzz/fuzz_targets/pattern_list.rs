@@ -3,7 +3,7 @@
 
 #[path = "../../src/bin/slpcpm/bases.rs"]
 mod bases;
-#[path = "../../src/bin/slpcpm/pattern_list.rs"]
+#[path = "../../src/bin/slpcpm/pattern_list/mod.rs"]
 mod pattern_list;
 #[path = "../../src/build/spaces.rs"]
 mod spaces;

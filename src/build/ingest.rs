@@ -4,6 +4,7 @@ use std::io::{self, Read};
 
 use super::annotated::{Document, Feeder};
 use super::fasta::{self, Parser};
+use super::pieces::{PIECE, Pieces};
 use super::pipeline::pipeline;
 use super::sniff;
 use super::splitter::{Findings, Rules, Splitter};
@@ -12,65 +13,10 @@ use crate::archive::utf16::ByteOrder;
 use crate::archive::{Alphabet, Caveat, FileType, Format, Metadata, RAW_BY_REQUEST, SampleEntry};
 use crate::error::Result;
 
-/// Input is taken in pieces of this size, so the archive does not depend on how reads fall.
-const PIECE: usize = 1 << 19;
-
 #[derive(Clone, Copy, Default)]
 pub(super) struct Options {
     pub(super) raw: bool,
     pub(super) alphabet: Option<Alphabet>,
-}
-
-/// A file, one piece at a time.
-struct Pieces<R> {
-    input: R,
-    /// Empty after the last.
-    current: Vec<u8>,
-    /// The size and checksum of the pieces so far, the current one included.
-    size: u64,
-    checksum: crc32fast::Hasher,
-}
-
-impl<R: Read> Pieces<R> {
-    fn new(input: R) -> io::Result<Self> {
-        let current = Vec::with_capacity(PIECE + char::MAX.len_utf8());
-        let mut pieces = Self { input, current, size: 0, checksum: crc32fast::Hasher::new() };
-        pieces.fill()?;
-        Ok(pieces)
-    }
-
-    fn may_go_on(&self) -> bool {
-        self.current.len() >= PIECE
-    }
-
-    fn read_more(&mut self, len: u64) -> io::Result<()> {
-        let before = self.current.len();
-        self.size += self.input.by_ref().take(len).read_to_end(&mut self.current)? as u64;
-        self.checksum.update(&self.current[before..]);
-        Ok(())
-    }
-
-    fn fill(&mut self) -> io::Result<()> {
-        self.read_more(PIECE as u64)?;
-        // An odd space of two or three bytes is recognised only in one piece.
-        match self.current[..] {
-            _ if !self.may_go_on() => Ok(()),
-            [.., 0xE0..=0xEF] => self.read_more(2),
-            [.., 0xC0..=0xDF] | [.., 0xE0..=0xEF, _] => self.read_more(1),
-            _ => Ok(()),
-        }
-    }
-
-    fn advance(&mut self) -> io::Result<()> {
-        let may_go_on = self.may_go_on();
-        self.current.clear();
-        if may_go_on { self.fill() } else { Ok(()) }
-    }
-
-    /// Makes the first piece the whole file.
-    fn read_whole(&mut self) -> io::Result<()> {
-        if self.may_go_on() { self.read_more(u64::MAX) } else { Ok(()) }
-    }
 }
 
 /// How a file was stored.

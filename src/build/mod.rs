@@ -9,6 +9,7 @@ mod leaves;
 mod lines;
 mod packed;
 mod phrases;
+mod pieces;
 mod pipeline;
 mod repair;
 mod samples;

@@ -40,7 +40,7 @@ fn untidy_files_search_like_clean_ones_and_come_back_byte_for_byte() {
         );
     }
     folder.write("t.fa", "");
-    folder.bytes("compress t.fa --force");
+    folder.warns("compress t.fa --force", "empty");
     assert!(folder.bytes("decompress t.slp").is_empty() && search("t.slp").is_empty());
 }
 

@@ -44,6 +44,10 @@ fn a_name_of_an_open_stream_is_written_as_that_stream() {
     succeeds(&folder, "{ echo a; $0 decompress t.slp -o /dev/stdout; echo b; } > all.fa");
     assert_eq!(folder.read("all.fa"), [b"a\n", FASTA, b"b\n"].concat());
     folder.fails("search -p AC t.fa --plot ./out --sequences out --force", &["same file"]);
+    succeeds(
+        &folder,
+        "$0 search -p AC t.fa --sequences all.fa -f 2>&1 >> all.fa | grep 'same file'",
+    );
 }
 
 #[test]

@@ -177,8 +177,9 @@ fn every_truncation_and_every_flipped_byte_is_refused() {
 #[test]
 fn damage_under_sound_checksums_never_panics_or_decompresses_wrongly() {
     let sound = sections::split(&kept("v1/dna.slp"));
-    let (original, pattern, mut causes) =
-        (kept("dna.fa"), Pattern::new("GATTACA").unwrap(), String::new());
+    let original = kept("dna.fa");
+    let pattern = Pattern::new("GATTACA").unwrap();
+    let mut causes = String::new();
     for (section, at) in sound
         .iter()
         .enumerate()
@@ -217,10 +218,12 @@ fn appending_keeps_every_sample_and_reuses_the_sequence() {
     let mut rng = fastrand::Rng::with_seed(0);
     let genome = inputs::random(&mut rng, b"ACGT", 100_000);
     let relative = crate::oracle::reverse_complement(&inputs::mutated(&mut rng, &genome, 10));
-    let (mut grown, mut all) = (Archive::from_bytes(kept("v1/all.slp")).unwrap(), Vec::new());
+    let mut grown = Archive::from_bytes(kept("v1/all.slp")).unwrap();
+    let mut all = Vec::new();
     all.extend(restored(&grown));
     for (name, records, most_growth) in [("first", [genome], 26_000), ("second", [relative], 400)] {
-        let (mut builder, file) = (Builder::extending(&grown).unwrap(), inputs::fasta(&records));
+        let mut builder = Builder::extending(&grown).unwrap();
+        let file = inputs::fasta(&records);
         assert!(
             builder.add("dna.fa", &file[..]).unwrap_err().to_string().contains("already holds")
         );
@@ -287,7 +290,8 @@ fn every_export_imports_as_the_same_letters() {
         record.export_slg(&mut notation).unwrap();
         assert_eq!(letters_of(&inputs::grammar(str::from_utf8(&notation).unwrap())), letters);
         for format in [RepairFormat::Navarro, RepairFormat::BigRepair] {
-            let (mut rules, mut top) = (Vec::new(), Vec::new());
+            let mut rules = Vec::new();
+            let mut top = Vec::new();
             record.export_repair(format, &mut rules, &mut top).unwrap();
             assert_eq!(letters_of(&imported(format, &rules, &top).unwrap()), letters);
         }
@@ -303,7 +307,8 @@ fn regions_keep_their_case_and_their_uracil() {
             })
             .collect();
         let archive = archive(&inputs::fasta(std::slice::from_ref(&letters)));
-        let (record, start) = (archive.records().next().unwrap(), rng.usize(..=letters.len()));
+        let record = archive.records().next().unwrap();
+        let start = rng.usize(..=letters.len());
         let end = rng.usize(start..=letters.len());
         assert_eq!(record.extract(start as u64..end as u64).unwrap(), letters[start..end]);
         assert!(record.extract(0..record.len() + 1).is_err());

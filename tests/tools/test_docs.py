@@ -10,6 +10,8 @@ def test_console_examples_print_what_they_show(shell: Shell, page: str) -> None:
     blocks = re.findall(r"```console\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     assert blocks
     for step in re.split(r"^\$ ", "".join(blocks), flags=re.MULTILINE)[1:]:
-        command, shown = re.fullmatch(r"((?:.*\\\n)*.*)\n((?s:.*))", step).groups()
+        parts = re.fullmatch(r"((?:.*\\\n)*.*)\n((?s:.*))", step)
+        assert parts, step
+        command, shown = parts.groups()
         printed = shell(command.replace("cargo run --release --", "slpcpm"))
         assert printed.split() == shown.split(), command

@@ -58,7 +58,8 @@ def test_letters_and_topology_agree_with_biopython(shell: Shell, tmp_path: Path)
         letters = "".join(rng.choices("ACGTNRY", [9, 9, 9, 9, 1, 1, 1], k=rng.randint(100, 900)))
         annotations: dict[str, str | int] = {"molecule_type": "DNA", "topology": topology}
         records.append(SeqRecord(Seq(letters), f"AB{number}.1", "p", annotations=annotations))
-    across_origins = " ".join(f"-p {record.seq[-15:]}{record.seq[:15]}" for record in records)
+    sequences = [str(record.seq) for record in records]
+    across_origins = " ".join(f"-p {letters[-15:]}{letters[:15]}" for letters in sequences)
     for form in "genbank", "embl":
         SeqIO.write(records, tmp_path / form, form)
         shell(f"slpcpm compress {form}; slpcpm decompress {form}.slp | cmp - {form}")

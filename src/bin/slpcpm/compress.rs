@@ -79,6 +79,7 @@ fn review(sample: Sample, input: &Path, old: Option<&Archive>) -> Result<()> {
         Some(warning) => warn(format_args!(
             "{name}: {warning}. It is stored, but the archive cannot be searched unless it is compressed with --raw"
         )),
+        None if sample.size() == 0 => warn(format_args!("{name}: it is empty")),
         None => {}
     }
     if old.is_some_and(|old| {

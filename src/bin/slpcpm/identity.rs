@@ -59,6 +59,17 @@ pub fn open_stream(path: &Path) -> Option<File> {
     is_same_file(&found, &stdout.metadata().ok()?).then_some(stdout)
 }
 
+/// Whether `path` is a file's own name, and the shell sends standard output there too.
+#[cfg(unix)]
+pub fn receives_stdout(path: &Path) -> bool {
+    path.is_file() && descriptor_number(path).is_none() && open_stream(path).is_some()
+}
+
+#[cfg(not(unix))]
+pub fn receives_stdout(_: &Path) -> bool {
+    false
+}
+
 #[cfg(not(unix))]
 pub fn open_stream(_: &Path) -> Option<File> {
     None

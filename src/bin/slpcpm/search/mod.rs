@@ -134,7 +134,7 @@ fn print_stats(backends: &[Backend], stats: Stats) {
     }
 }
 
-pub fn run(args: &Args) -> Result<ExitCode> {
+fn check_arguments(args: &Args) -> Result<()> {
     if args.loci && args.format != Format::Bed {
         bail!("--loci goes with --format bed; --format hits gives each locus already");
     }
@@ -146,6 +146,16 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     {
         bail!("--plot and --sequences name the same file");
     }
+    if let Some(path) =
+        args.plot.iter().chain(&args.sequences).find(|path| identity::receives_stdout(path))
+    {
+        bail!("{}: the rows on standard output go to the same file", path.display());
+    }
+    Ok(())
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    check_arguments(args)?;
     // A bar lives only while a pass runs, so that it never mixes with rows.
     let bar = Arc::new(Mutex::new(Progress::none()));
     let show = |progress| _ = bar.lock().map(|mut bar| *bar = progress);

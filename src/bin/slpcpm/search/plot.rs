@@ -87,8 +87,10 @@ impl Plot {
         height: f64,
         strand: Strand,
     ) -> io::Result<()> {
-        let (tail, tip, rise) =
-            if strand == Strand::Forward { (from, to, -height) } else { (to, from, height) };
+        let forward = strand == Strand::Forward;
+        let tail = if forward { from } else { to };
+        let tip = if forward { to } else { from };
+        let rise = if forward { -height } else { height };
         let shoulder = tip + (tail - tip).clamp(-height, height);
         write!(out, r#"<path d="M{tail:.1} {line:.1}v{rise:.1}H{shoulder:.1}L{tip:.1} {line:.1}Z""#)
     }

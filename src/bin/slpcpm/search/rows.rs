@@ -109,8 +109,8 @@ impl Rows<'_> {
     }
 
     fn bed(&self, out: &mut impl Write, hit: &Hit, whole_locus: bool) -> io::Result<()> {
-        let (start, end) =
-            if whole_locus { (hit.locus.start, hit.locus.end) } else { (hit.start, hit.end) };
+        let start = if whole_locus { hit.locus.start } else { hit.start };
+        let end = if whole_locus { hit.locus.end } else { hit.end };
         let len = hit.record.len();
         for part in [start..end.min(len), 0..end.saturating_sub(len)]
             .into_iter()

@@ -1,14 +1,14 @@
 //! `--pattern-list`: one pattern a line, or a table as a spreadsheet saves it.
 
+mod cells;
+mod rows;
+
 use anyhow::{Result, bail};
 
-use crate::bases::{decoded, is_dna, without_layout};
+use crate::bases::{decoded, is_dna};
 use crate::spaces;
-
-/// In the order of preference: a cell of a table with semicolons may hold a decimal comma.
-const DELIMITERS: [u8; 3] = *b"\t;,";
-/// A shorter cell, such as `A` or `tag`, does not show that its column holds DNA.
-const SHORTEST_DNA: usize = 4;
+use cells::{Title, holds_dna, sequence, title};
+use rows::{Row, rows};
 
 pub struct Listed {
     pub name: Vec<u8>,
@@ -20,135 +20,6 @@ pub struct List {
     pub patterns: Vec<Listed>,
     /// The lines that were passed over, though they may have been meant as patterns.
     pub skipped: Vec<u64>,
-}
-
-/// A line that is not blank, with its cells trimmed.
-struct Row {
-    line: u64,
-    cells: Vec<Vec<u8>>,
-}
-
-impl Row {
-    fn cell(&self, column: usize) -> &[u8] {
-        self.cells.get(column).map_or(&[], Vec::as_slice)
-    }
-
-    fn filled_columns(&self) -> impl Iterator<Item = usize> {
-        (0..self.cells.len()).filter(|&column| !self.cells[column].is_empty())
-    }
-
-    /// `#1` is a name, and `#name sequence` a header.
-    fn is_comment(&self) -> bool {
-        let marked = self.cell(0).strip_prefix(b"#");
-        let is_header = self.cells.iter().skip(1).any(|cell| title(cell) != Title::None);
-        marked.is_some_and(|rest| !rest.first().is_some_and(u8::is_ascii_digit)) && !is_header
-    }
-}
-
-fn trimmed(cell: &[u8]) -> Vec<u8> {
-    let cell = spaces::trim_start(cell).trim_ascii_end();
-    str::from_utf8(cell).map_or(cell, |text| text.trim_end().as_bytes()).into()
-}
-
-/// A cell's letters, without spaces and the `5'-` and `-3'` of an order form.
-fn sequence(cell: &[u8]) -> Vec<u8> {
-    let mut cell = cell;
-    for prime in ["'", "′", "’"] {
-        if let Some(rest) = cell.strip_prefix(format!("5{prime}").as_bytes()) {
-            cell = rest.trim_ascii_start().strip_prefix(b"-").unwrap_or(rest);
-        }
-        if let Some(rest) = cell.strip_suffix(format!("3{prime}").as_bytes()) {
-            cell = rest.trim_ascii_end().strip_suffix(b"-").unwrap_or(rest);
-        }
-    }
-    without_layout(cell)
-}
-
-fn holds_dna(cell: &[u8]) -> bool {
-    let letters = sequence(cell);
-    letters.len() >= SHORTEST_DNA && is_dna(&letters)
-}
-
-/// What a cell of a header would say of its column.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Title {
-    None,
-    Name,
-    /// Such as `primer`, which may head the sequences or their names.
-    Kind,
-    Sequence,
-}
-
-fn title(cell: &[u8]) -> Title {
-    const KINDS: [&str; 9] =
-        ["pattern", "primer", "oligo", "probe", "motif", "spacer", "peptide", "dna", "base"];
-    const SEQUENCES: [&str; 5] = ["sequence", "seq", "séquence", "sequenz", "secuencia"];
-
-    let text = String::from_utf8_lossy(cell).to_lowercase();
-    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let mut words: Vec<_> = words.map(|word| word.strip_suffix('s').unwrap_or(word)).collect();
-    if words.contains(&"5") && words.contains(&"3") {
-        words.retain(|word| !["5", "3", "to"].contains(word));
-    }
-    let has = |any: &[&str]| words.iter().any(|word| any.contains(word));
-    match words[..] {
-        _ if has(&["name", "id", "label"]) => Title::Name,
-        [.., last] if SEQUENCES.contains(&last) => Title::Sequence,
-        [only] if KINDS.contains(&only) => Title::Kind,
-        _ => Title::None,
-    }
-}
-
-/// `text` has only line feeds at the ends of its lines.
-fn split(text: &[u8], delimiter: u8) -> Result<Vec<Row>> {
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text);
-    let mut rows = Vec::new();
-    for record in reader.byte_records() {
-        let record = record?;
-        // A record's position is that of the blank lines before it.
-        let position = record.position().expect("the reader sets it");
-        let blank = text[position.byte() as usize..].iter().take_while(|&&byte| byte == b'\n');
-        let line = position.line() + blank.count() as u64;
-        rows.push(Row { line, cells: record.iter().map(trimmed).collect() });
-    }
-    rows.retain(|row| row.filled_columns().next().is_some() && !row.is_comment());
-    Ok(rows)
-}
-
-/// Makes two cells of a line such as `M13F GTAAAACGACGGCCAGT`.
-fn split_at_space(row: &Row) -> Option<Row> {
-    let [cell] = &row.cells[..] else { return None };
-    let (name, rest) = cell.split_at(cell.iter().position(|&byte| byte == b' ')?);
-    let name_letters = sequence(name);
-    let is_number = name.iter().all(u8::is_ascii_digit);
-    let is_name = is_number || !name_letters.iter().all(|&letter| is_dna(&[letter]));
-    let has_sequence = holds_dna(rest) || title(rest) >= Title::Kind;
-    let cells = vec![name.into(), trimmed(rest)];
-    (is_name && has_sequence && !holds_dna(name)).then_some(Row { line: row.line, cells })
-}
-
-/// The rows under the delimiter that most of them have.
-fn rows(text: &[u8]) -> Result<Vec<Row>> {
-    let mut best = split(text, DELIMITERS[0])?;
-    let divided = |rows: &[Row]| rows.iter().filter(|row| row.cells.len() > 1).count();
-    for &delimiter in &DELIMITERS[1..] {
-        let rows = split(text, delimiter)?;
-        if divided(&rows) > divided(&best) {
-            best = rows;
-        }
-    }
-    // Excel's note of the delimiter.
-    best.retain(|row| !(row.line == 1 && row.cell(0).starts_with(b"sep=")));
-    let spans_lines = |row: &&Row| row.cells.iter().any(|cell| cell.contains(&b'\n'));
-    let quotes = text.iter().filter(|&&byte| byte == b'"').count();
-    if let Some(row) = best.iter().find(spans_lines).filter(|_| quotes % 2 == 1) {
-        bail!("line {}: a quotation mark is not closed", row.line);
-    }
-    Ok(best.iter().map(split_at_space).collect::<Option<_>>().unwrap_or(best))
 }
 
 /// Where the patterns are among the rows.
