@@ -7,8 +7,8 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::locate::{Coding, Cut, Index, Seed, Sites, Solver, Users};
-use super::pattern::Pattern;
+use super::locate::{Coding, Cut, Index, Seed, Signatures, Sites, Solver, Users};
+use super::pattern::{Pattern, Strand};
 use super::plan::Plan;
 use super::report::{Answer, Matches, Solution};
 use super::scope::Scope;
@@ -35,7 +35,8 @@ const GRACE: f64 = 2e6;
 /// What a pass that finds sites costs. The factors are measured.
 fn pass_cost(scope: &Scope) -> f64 {
     let grammar = scope.archive.grammar();
-    grammar.pool.bases() as f64 + 40.0 * (grammar.symbols().len() + grammar.top_count()) as f64
+    2.5 * grammar.pool.bases() as f64
+        + 100.0 * (grammar.symbols().len() + grammar.top_count()) as f64
 }
 
 fn window_cost(scope: &Scope, pattern: &Pattern) -> f64 {
@@ -55,13 +56,13 @@ fn may_use_pieces(scope: &Scope, pattern: &Pattern) -> bool {
 }
 
 /// Solves each form of a pattern from the seeds that `seeds` gives for its letters, with their
-/// weight. `None` if they lead to so many places that a search of its own, which solves each
+/// weight and a test for records that cannot hold it. `None` if they lead to so many places that a search of its own, which solves each
 /// symbol once, is cheaper.
-fn by_seeds<'a>(
+fn by_seeds<'a, F: Fn(usize) -> bool>(
     scope: &Scope<'_, 'a>,
     users: &Users,
     pattern: &Pattern,
-    seeds: impl Fn(&[u8]) -> Option<(Vec<Seed>, f32)>,
+    seeds: impl Fn(&[u8], Strand) -> Option<((Vec<Seed>, f32), F)>,
 ) -> Option<Matches<'a>> {
     let rules = scope.literal_rules(pattern);
     let allowance = GRACE + 2.0 * scope.cost_alone(pattern);
@@ -70,7 +71,7 @@ fn by_seeds<'a>(
     let mut found = Vec::new();
     for query in &queries {
         let prepared = query.prepared.as_ref()?;
-        let (seeds, weight) = seeds(prepared.letters())?;
+        let ((seeds, weight), is_ruled_out) = seeds(prepared.letters(), query.form.strand)?;
         // The pieces of one occurrence share a window.
         if f64::from(weight) * (STEP + window_cost(scope, pattern) / (rules.k + 1) as f64)
             > allowance
@@ -78,7 +79,7 @@ fn by_seeds<'a>(
             return None;
         }
         solver.stats.seeds_followed += seeds.len() as u64;
-        found.push(solver.solve(prepared, seeds.into_iter(), (2.0 * allowance / STEP) as u64)?);
+        found.push(solver.solve(prepared, seeds, is_ruled_out, (2.0 * allowance / STEP) as u64)?);
     }
 
     let mut records: Vec<usize> = found.iter().flatten().map(|&(record, _)| record).collect();
@@ -108,7 +109,9 @@ pub(super) fn search_index<'a>(
     let users = index.users().filter(|_| may_use_pieces(scope, pattern));
     let found = users.and_then(|users| {
         let rules = scope.literal_rules(pattern);
-        by_seeds(scope, users, pattern, |letters| index.seeds(letters, rules))
+        by_seeds(scope, users, pattern, |letters, _| {
+            Some((index.seeds(letters, rules)?, |_| false))
+        })
     });
     found.map_or_else(|| alone::search(scope, pattern), Ok)
 }
@@ -122,7 +125,7 @@ pub(super) struct Batches<'s, 'p, 'a> {
     /// For each of those, unless it is searched alone.
     cuts: VecDeque<Option<Cut>>,
     /// By the length of the pieces.
-    sites: BTreeMap<u64, Sites>,
+    sites: BTreeMap<u64, (Sites, Signatures<'a>)>,
     /// The patterns that are next, each with its result unless it is to be searched alone.
     ready: VecDeque<(&'p Pattern, Option<Matches<'a>>)>,
 }
@@ -207,22 +210,25 @@ impl<'s, 'p, 'a> Batches<'s, 'p, 'a> {
         }
         let pieces = members.iter().flat_map(|&number| {
             let cut = self.cuts[number].expect("it was kept above");
-            scope
-                .letters_of(&self.patterns[number])
-                .into_iter()
-                .flat_map(move |letters| cut.pieces(&letters))
+            let forms = scope.letters_of(&self.patterns[number]).into_iter().zip(&scope.forms);
+            forms.flat_map(move |(letters, form)| cut.pieces(&letters, form.strand))
         });
         let grammar = scope.archive.grammar();
         let users = self.users.get_or_init(|| Users::new(grammar));
         let sites =
             Sites::scan(grammar, users, self.coding(), q, pieces.flat_map(|piece| piece.grams));
-        self.sites.insert(q, sites);
+        self.sites.insert(q, (sites, Signatures::new(grammar, scope.letters, self.coding(), q)));
     }
 
     fn by_pieces(&self, pattern: &Pattern, cut: Cut) -> Option<Matches<'a>> {
-        let sites = &self.sites[&cut.q];
-        by_seeds(&self.scope, self.users.get()?, pattern, |letters| {
-            let weighed = cut.pieces(letters).into_iter().map(|piece| {
+        let (sites, signatures) = &self.sites[&cut.q];
+        by_seeds(&self.scope, self.users.get()?, pattern, |letters, strand| {
+            let pieces = cut.pieces(letters, strand);
+            let grams: Vec<u64> = pieces.iter().map(|piece| piece.grams[0]).collect();
+            let is_ruled_out = move |record| {
+                cut.may_lack().is_some_and(|allowed| signatures.lacks(record, &grams, allowed))
+            };
+            let weighed = pieces.into_iter().map(|piece| {
                 let weight = piece.grams.iter().map(|&gram| sites.of(gram).1).sum();
                 (piece, weight)
             });
@@ -232,7 +238,7 @@ impl<'s, 'p, 'a> Batches<'s, 'p, 'a> {
                 let all = piece.grams.iter().flat_map(|&gram| sites.of(gram).0);
                 seeds.extend(all.map(|&site| Seed { site, offset: piece.offset, len: cut.q }));
             }
-            Some((seeds, weight))
+            Some(((seeds, weight), is_ruled_out))
         })
     }
 
@@ -261,8 +267,8 @@ impl<'s, 'p, 'a> Batches<'s, 'p, 'a> {
     }
 }
 
-/// Following seeds and making the way up cost about one more pass.
-const PASSES_SAVED: f64 = 2.0;
+/// Following seeds and making the way up cost about half a pass more.
+const PASSES_SAVED: f64 = 1.5;
 
 impl<'a> Iterator for Batches<'_, '_, 'a> {
     type Item = Result<Matches<'a>>;

@@ -33,7 +33,7 @@ impl Coding {
     }
 
     #[inline(always)]
-    fn code(self, letter: u8) -> u64 {
+    pub(super) fn code(self, letter: u8) -> u64 {
         if self.is_bases() { base_code(letter) } else { letter & 15 }.into()
     }
 
@@ -71,6 +71,12 @@ pub(in crate::search) enum Site {
     Top { record: u32, index: u32, back: u8 },
 }
 
+impl Default for Site {
+    fn default() -> Self {
+        Self::Pool(0)
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Owner {
     Symbol { id: Id, first_len: u64, is_run: bool },
@@ -87,6 +93,11 @@ pub(super) struct Boundary {
 }
 
 impl Boundary {
+    #[inline(always)]
+    fn between(owner: Owner, [_, tail, before]: Ends, [head, _, after]: Ends) -> Self {
+        Self { owner, words: u128::from(tail) | u128::from(head) << WORD_BITS, before, after }
+    }
+
     /// The q-gram that begins `back` letters before it, unmasked.
     #[inline(always)]
     pub(super) fn gram(&self, coding: Coding, back: u64) -> u64 {
@@ -137,14 +148,6 @@ fn slice_ends(grammar: &Grammar, coding: Coding, start: u64, len: u64) -> Ends {
 /// run, and before each top symbol.
 #[inline(always)]
 pub(super) fn each(grammar: &Grammar, coding: Coding, mut visit: impl FnMut(&Boundary)) {
-    let mut between = |owner, [_, tail, before]: Ends, [head, _, after]: Ends| {
-        visit(&Boundary {
-            owner,
-            words: u128::from(tail) | u128::from(head) << WORD_BITS,
-            before,
-            after,
-        })
-    };
     let mut ends = Table::<Ends>::zeroed(grammar.symbols().len());
     let ends = &mut ends[..];
     for (id, symbol) in (0..).zip(grammar.symbols()) {
@@ -162,13 +165,21 @@ pub(super) fn each(grammar: &Grammar, coding: Coding, mut visit: impl FnMut(&Bou
                 let [head, tail, _] = (1..copies).fold(base, |run, _| joined(coding, run, base));
                 let run = [head, tail, len];
                 ends[id as usize] = run;
-                between(Owner::Symbol { id, first_len: base[2], is_run: true }, run, run);
+                visit(&Boundary::between(
+                    Owner::Symbol { id, first_len: base[2], is_run: true },
+                    run,
+                    run,
+                ));
                 continue;
             }
         };
         ends[id as usize] = joined(coding, first, second);
         if first[2] > 0 && second[2] > 0 {
-            between(Owner::Symbol { id, first_len: first[2], is_run: false }, first, second);
+            visit(&Boundary::between(
+                Owner::Symbol { id, first_len: first[2], is_run: false },
+                first,
+                second,
+            ));
         }
     }
     for record in 0..grammar.record_count() {
@@ -177,7 +188,11 @@ pub(super) fn each(grammar: &Grammar, coding: Coding, mut visit: impl FnMut(&Bou
         let mut behind =
             last_few.iter().fold([0; 3], |all, &id| joined(coding, all, ends[id as usize]));
         for (index, &id) in (0..).zip(top) {
-            between(Owner::Top { record: record as u32, index }, behind, ends[id as usize]);
+            visit(&Boundary::between(
+                Owner::Top { record: record as u32, index },
+                behind,
+                ends[id as usize],
+            ));
             behind = joined(coding, behind, ends[id as usize]);
         }
     }

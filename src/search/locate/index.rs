@@ -3,10 +3,11 @@
 use super::boundaries::{self, Coding, Site, mirrored};
 use super::pieces::Cut;
 use super::solve::Seed;
-use super::users::{Lists, Users};
+use super::users::Users;
 use crate::archive::Archive;
 use crate::cpm::Rules;
 use crate::grammar::pool::word_at;
+use crate::lists::Lists;
 use crate::search::scope::is_coded_as_bases;
 
 /// The length of its q-grams, for bases and for other letters.
@@ -29,14 +30,8 @@ pub struct Index {
 }
 
 /// A site, and more bits of its q-gram's hash.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Entry(u32, Site);
-
-impl Default for Entry {
-    fn default() -> Self {
-        Self(0, Site::Pool(0))
-    }
-}
 
 impl std::fmt::Debug for Index {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

@@ -13,12 +13,15 @@ mod boundaries;
 mod index;
 mod pieces;
 mod scan;
+mod signatures;
 mod solve;
 mod users;
+mod wanted;
 
 pub(super) use boundaries::Coding;
 pub use index::Index;
 pub(super) use pieces::Cut;
 pub(super) use scan::Sites;
+pub(super) use signatures::Signatures;
 pub(super) use solve::{Seed, Solver};
 pub(super) use users::Users;

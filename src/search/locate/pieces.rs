@@ -5,6 +5,7 @@
 
 use super::boundaries::Coding;
 use crate::cpm::Rules;
+use crate::search::Strand;
 
 /// More pieces than need be are looked for, so that the rarest can be followed: this many, or twice
 /// as many as are needed.
@@ -71,6 +72,11 @@ impl Cut {
         if self.exact { (self.m / self.q).min(ENOUGH_CHOICE.max(2 * needed)) } else { needed }
     }
 
+    /// How many exact pieces an occurrence may lack.
+    pub(in crate::search) fn may_lack(self) -> Option<usize> {
+        self.exact.then(|| self.needed() - 1)
+    }
+
     fn variants(self) -> u64 {
         if self.exact { 1 } else { VARIANTS_PER_BASE * self.q }
     }
@@ -92,7 +98,8 @@ impl Cut {
         (0..self.count()).map(move |piece| piece * self.m / self.count())
     }
 
-    pub(in crate::search) fn pieces(self, pattern: &[u8]) -> Vec<Piece> {
+    /// The reverse strand is cut at the same places, so that the two have the same q-grams to find.
+    pub(in crate::search) fn pieces(self, pattern: &[u8], strand: Strand) -> Vec<Piece> {
         let piece = |offset: u64| {
             let letters = (offset..offset + self.q).map(|at| &pattern[(at % self.m) as usize]);
             let gram = self.coding.gram(letters);
@@ -112,7 +119,11 @@ impl Cut {
             }
             Piece { offset, grams }
         };
-        self.offsets().map(piece).collect()
+        let on_strand = |offset: u64| match strand {
+            Strand::Forward => offset,
+            Strand::Reverse => (2 * self.m - self.q - offset) % self.m,
+        };
+        self.offsets().map(on_strand).map(piece).collect()
     }
 }
 

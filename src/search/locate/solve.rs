@@ -80,11 +80,17 @@ impl<'s, 'a> Solver<'s, 'a> {
     pub(in crate::search) fn solve(
         &mut self,
         pattern: &Prepared,
-        seeds: impl Iterator<Item = Seed>,
+        mut seeds: Vec<Seed>,
+        is_ruled_out: impl Fn(usize) -> bool,
         mut credit: u64,
     ) -> Option<Vec<(usize, Block)>> {
         let mut windows = Vec::new();
         let mut stack = Vec::new();
+        // In this order, neighbours in the grammar's tables are read together.
+        seeds.sort_unstable_by_key(|seed| match seed.site {
+            Site::Pool(at) => at,
+            _ => u64::MAX,
+        });
         for seed in seeds {
             if let Site::Top { record, index, back } = seed.site {
                 let place = Place {
@@ -92,13 +98,19 @@ impl<'s, 'a> Solver<'s, 'a> {
                     index: index as usize,
                     offset: -i64::from(back),
                 };
-                self.add_windows(pattern, seed, place, &mut windows);
+                if !is_ruled_out(place.record) {
+                    self.add_windows(pattern, seed, place, &mut windows);
+                }
                 continue;
             }
             self.push_symbols(pattern, seed, &mut credit, &mut stack)?;
             let users = self.users;
             let grammar = self.grammar();
-            let visit = |place| self.add_windows(pattern, seed, place, &mut windows);
+            let visit = |place: Place| {
+                if !is_ruled_out(place.record) {
+                    self.add_windows(pattern, seed, place, &mut windows);
+                }
+            };
 
             users.climb(grammar, &mut stack, &mut credit, visit).then_some(())?;
         }
