@@ -26,11 +26,12 @@
 //! `default-features = false`.
 
 mod archive;
-mod build;
+mod builder;
 mod circles;
 mod cpm;
 mod error;
 mod grammar;
+mod lists;
 pub mod pillar;
 mod search;
 mod simd;
@@ -50,7 +51,7 @@ mod inputs;
 mod oracle;
 
 pub use archive::{Alphabet, Archive, Format, Info, Record, Sample};
-pub use build::Builder;
+pub use builder::Builder;
 pub use circles::{Circle, Comparison, Difference, Member, Turn};
 pub use cpm::starts::Chain;
 pub use cpm::{Algorithm, Stats};

@@ -5,7 +5,7 @@
 mod bases;
 #[path = "../../src/bin/slpcpm/pattern_list/mod.rs"]
 mod pattern_list;
-#[path = "../../src/build/spaces.rs"]
+#[path = "../../src/builder/spaces.rs"]
 mod spaces;
 #[path = "../../src/archive/utf16.rs"]
 mod utf16;

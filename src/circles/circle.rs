@@ -1,7 +1,7 @@
 //! A circle, and its turns.
 
 use crate::archive::{Alphabet, Record};
-use crate::build::looks_like_nucleotides;
+use crate::builder::looks_like_nucleotides;
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Error, Result};
 use crate::search::Strand;

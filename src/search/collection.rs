@@ -7,7 +7,7 @@ use ahash::AHashMap;
 
 use super::{Pattern, Searcher, Starts};
 use crate::archive::Archive;
-use crate::build::Builder;
+use crate::builder::Builder;
 use crate::error::{Error, Result};
 use crate::grammar::draft::Draft;
 use crate::grammar::{Grammar, Id};

@@ -10,7 +10,7 @@ use crate::grammar::{Reader, Source};
 
 /// A non-empty string whose rotations are searched for.
 ///
-/// A pattern is read by the rules of each sample that it is searched in: FASTA and FASTQ ignore
+/// A pattern is read by the rules of each sample that it is searched in: sequence files ignore
 /// case, nucleotides take U as T, and raw bytes and grammars are compared exactly.
 #[derive(Clone, Debug)]
 pub struct Pattern {

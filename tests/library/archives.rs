@@ -330,3 +330,29 @@ fn a_saved_archive_opens_and_errors_name_the_file() {
     );
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
+
+#[test]
+fn twenty_appends_make_an_archive_nearly_as_small_as_one_made_at_once() {
+    for is_dna in [true, false] {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let letters: &[u8] = if is_dna { b"ACGT" } else { b"ACDEFGHIKLMNPQRSTVWY" };
+        let mut genomes =
+            vec![inputs::random(&mut rng, letters, if is_dna { 450_000 } else { 40_000 })];
+        while genomes.len() < 21 {
+            let parent = genomes[rng.usize(..genomes.len())].clone();
+            genomes.push(inputs::mutated(&mut rng, &parent, parent.len() / 1000));
+        }
+        let files: Vec<_> = genomes.chunks(1).map(inputs::fasta).collect();
+        let mut at_once = Builder::new();
+        let mut grown = Builder::new().finish().unwrap();
+        for (number, file) in files.iter().enumerate() {
+            at_once.add(number.to_string(), &file[..]).unwrap();
+            let mut builder = Builder::extending(&grown).unwrap();
+            builder.quick(true).add(number.to_string(), &file[..]).unwrap();
+            grown = builder.finish().unwrap();
+        }
+        grown.verify().unwrap();
+        let sizes = [grown, at_once.finish().unwrap()].map(|archive| archive.info().bytes);
+        assert!(100 * sizes[0] <= 115 * sizes[1], "{sizes:?}");
+    }
+}

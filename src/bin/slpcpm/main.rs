@@ -18,7 +18,7 @@ mod progress;
 mod region;
 mod search;
 mod signals;
-#[path = "../../build/spaces.rs"]
+#[path = "../../builder/spaces.rs"]
 mod spaces;
 #[path = "../../staged.rs"]
 mod staged;

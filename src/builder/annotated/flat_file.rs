@@ -4,7 +4,7 @@
 
 use super::{Document, Entry, Fault};
 use crate::archive::{Alphabet, Format};
-use crate::build::lines::{Line, lines, words};
+use crate::builder::lines::{Line, lines, words};
 
 /// A keyword stands at the margin. Continued lines, which may begin with any word, stand 12
 /// columns in; EMBL's sequence stands 5 in.
@@ -50,7 +50,7 @@ fn is_placeholder(name: &[u8]) -> bool {
 }
 
 /// The format of a file that begins so, if it is one of the two.
-pub(in crate::build) fn format_of(head: &[u8]) -> Option<Format> {
+pub(in crate::builder) fn format_of(head: &[u8]) -> Option<Format> {
     lines(head).take(HEADING_LINES).enumerate().find_map(|(index, line)| {
         let (keyword, rest) = split_keyword(line.text);
         let has_unit = || words(rest).any(|word| unit(word).is_some());

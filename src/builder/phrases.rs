@@ -50,6 +50,10 @@ impl Phrases {
         self.letters.len() - self.ends.last().unwrap_or(&0)
     }
 
+    pub(super) fn letter_count(&self) -> u64 {
+        self.total
+    }
+
     pub(super) fn push(&mut self, mut letters: &[u8], sequence: &mut Vec<Id>) -> Result<()> {
         self.total += letters.len() as u64;
         while !letters.is_empty() {
@@ -98,11 +102,13 @@ impl Phrases {
     }
 
     /// Replaces the phrases of `sequence` by symbols, or by their letters when `spell_out` is set.
+    /// RePair sees the phrases as `respell` leaves them.
     pub(super) fn resolve(
         self,
         sequence: Vec<Id>,
         spell_out: bool,
         draft: &mut Draft,
+        respell: impl Fn(&Draft, Vec<Id>) -> Vec<Id>,
     ) -> Result<Vec<Id>> {
         let Self { letters, ends, repeated, total, .. } = self;
         if ends.is_empty() {
@@ -117,7 +123,7 @@ impl Phrases {
         drop((letters, ends));
         let spell_out = spell_out || total <= SMALL;
         if !spell_out {
-            dictionary = repair::compress(dictionary, draft)?;
+            dictionary = repair::compress(respell(draft, dictionary), draft)?;
         }
         let spellings: Vec<&[Id]> = dictionary.split(|&symbol| symbol == END).collect();
         let mut symbols = Vec::with_capacity(repeated.len());

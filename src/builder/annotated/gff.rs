@@ -3,12 +3,12 @@
 use ahash::AHashSet;
 
 use super::{Document, Entry};
-use crate::build::lines::{fields, lines, words};
+use crate::builder::lines::{fields, lines, words};
 
 const COLUMNS: usize = 9;
 
 /// Whether the file declares itself GFF, or has a feature and then a FASTA part.
-pub(in crate::build) fn begins(head: &[u8]) -> bool {
+pub(in crate::builder) fn begins(head: &[u8]) -> bool {
     let is_feature = |text| fields(text).count() == COLUMNS;
     let first_content = lines(head).find(|line| !line.text.starts_with(b"#"));
     let mut comments = lines(head).take_while(|line| line.text.starts_with(b"#"));

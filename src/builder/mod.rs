@@ -12,6 +12,7 @@ mod phrases;
 mod pieces;
 mod pipeline;
 mod repair;
+mod reuse;
 mod samples;
 mod sniff;
 mod spaces;
@@ -73,13 +74,17 @@ impl Builder {
         Self::default()
     }
 
-    /// A builder that begins with the samples of `archive`. New samples reuse their sequence.
+    /// A builder that begins with the samples of `archive`. New samples reuse their sequence,
+    /// and the cost follows the grammar and what is added, not the old samples' length.
     pub fn extending(archive: &Archive) -> Result<Self> {
-        let mut builder = Self { store: Store::extending(archive.grammar()), ..Self::default() };
+        let mut builder = Self { store: Store::extending(archive.grammar())?, ..Self::default() };
         let has_pool = archive.grammar().pool.bases() > 0;
         for sample in archive.samples() {
-            let route = route_of(sample);
-            builder.copy(sample, (route != Route::Pool || !has_pool).then_some(route))?;
+            // A small archive may hold its bases as letters, which new ones could not reuse.
+            builder.copy(
+                sample,
+                Some(route_of(sample)).filter(|&route| route == Route::Pool && !has_pool),
+            )?;
         }
         Ok(builder)
     }
@@ -200,7 +205,7 @@ impl Builder {
         Ok(())
     }
 
-    /// Adds a sample of an archive, with its letters on `route` or else as the leaves they are.
+    /// Adds a sample of an archive, with its letters on `route` or else as the symbols they are.
     fn copy(&mut self, sample: Sample, route: Option<Route>) -> Result<()> {
         self.names.insert(sample.name().into());
         self.metadata.layouts.extend_from_slice(sample.layout_bytes()?);
@@ -208,11 +213,14 @@ impl Builder {
         self.metadata.samples.push(sample.entry().clone());
         let grammar = sample.archive.grammar();
         sample.records().try_for_each(|record| match route {
-            _ if sample.format() == Format::Grammar => {
+            Some(_) if sample.format() == Format::Grammar => {
                 self.store.copy_rules(grammar, record.index())
             }
             Some(route) => self.store.copy_letters(grammar, record.index(), route),
-            None => self.store.copy_leaves(grammar, record.index()),
+            None => {
+                self.store.keep(grammar, record.index());
+                Ok(())
+            }
         })
     }
 

@@ -3,8 +3,8 @@
 use ahash::AHashMap;
 
 use super::{Document, Entry, Fault};
-use crate::build::census::Census;
-use crate::build::lines::{Line, fields, lines};
+use crate::builder::census::Census;
+use crate::builder::lines::{Line, fields, lines};
 
 /// The index of a segment's sequence among its fields. GFA 2 puts a length before it.
 fn sequence_field(fields: &[&[u8]]) -> usize {
@@ -24,7 +24,7 @@ fn is_sequence(field: &[u8]) -> bool {
 }
 
 /// Whether the first line that is no comment can only be GFA's. A table may begin with `S` too.
-pub(in crate::build) fn begins(head: &[u8]) -> bool {
+pub(in crate::builder) fn begins(head: &[u8]) -> bool {
     let is_content = |line: &Line| !line.text.starts_with(b"#") && line.text != b"H";
     let Some(first) = lines(head).find(is_content) else { return false };
     if first.text.get(1) != Some(&b'\t') {

@@ -6,7 +6,7 @@ use super::{Document, Entry, Fault};
 use crate::archive::Alphabet;
 
 /// The first packet's type, length and first content.
-pub(in crate::build) const MAGIC: &[u8] = b"\x09\0\0\0\x0ESnapGene";
+pub(in crate::builder) const MAGIC: &[u8] = b"\x09\0\0\0\x0ESnapGene";
 
 const PACKET_HEAD: usize = 5;
 /// A byte of flags, and then the letters.

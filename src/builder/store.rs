@@ -5,10 +5,11 @@ use std::ops::Range;
 use super::leaves::{Input, Leaves, Output};
 use super::phrases::Phrases;
 use super::repair::{self, END};
+use super::reuse::Reuser;
 use super::samples;
 use crate::error::Result;
 use crate::grammar::draft::Draft;
-use crate::grammar::{Grammar, Id, Reader, Source};
+use crate::grammar::{Grammar, Id, Reader, Rule, Source};
 
 /// Which long-repeat step a sample's letters take.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,6 +17,10 @@ pub(super) enum Route {
     Pool,
     Phrases,
 }
+
+/// Up to this many letters are appended one by one, which lets them reuse old symbols of any length.
+/// More are cut into phrases first, as when an archive is made.
+const FEW_APPENDED: u64 = 1 << 24;
 
 /// The next letters of a sample.
 #[derive(Default)]
@@ -55,12 +60,27 @@ pub(super) struct Store {
     sequence: Vec<Id>,
     leaves: Leaves,
     phrases: Phrases,
+    /// For each symbol of the grammar that this store extends, its id in `draft`.
+    old_ids: Vec<Id>,
+    /// How many of the first symbols of `draft` are those, and how much of `sequence` is its records.
+    old_symbols: usize,
+    kept: usize,
 }
 
 impl Store {
-    /// A store that reuses the pool of `grammar`.
-    pub(super) fn extending(grammar: &Grammar) -> Self {
-        Self { leaves: Leaves::with_pool(&grammar.pool), ..Self::default() }
+    /// A store that begins with the pool and the symbols of `grammar`.
+    pub(super) fn extending(grammar: &Grammar) -> Result<Self> {
+        let mut store = Self { leaves: Leaves::with_pool(&grammar.pool), ..Self::default() };
+        for &symbol in grammar.symbols() {
+            let symbol = symbol.renumbered(|child| store.old_ids[child as usize]);
+            let id = match symbol.rule() {
+                Rule::Pair(..) => store.draft.push(symbol)?,
+                _ => store.leaves.adopt(symbol, &mut store.draft)?,
+            };
+            store.old_ids.push(id);
+        }
+        store.old_symbols = store.draft.symbols.len();
+        Ok(store)
     }
 
     pub(super) fn set_verbatim(&mut self, yes: bool) {
@@ -122,11 +142,14 @@ impl Store {
         self.end_record()
     }
 
-    /// Adds a record of the grammar that this store extends, leaf by leaf.
-    pub(super) fn copy_leaves(&mut self, grammar: &Grammar, record: usize) -> Result<()> {
-        let out = &mut Output { draft: &mut self.draft, sequence: &mut self.sequence };
-        self.leaves.copy_record(grammar, record, out)?;
-        self.end_record()
+    /// Adds a record of the grammar that this store extends, as it is.
+    pub(super) fn keep(&mut self, grammar: &Grammar, record: usize) {
+        let is_first = self.kept == self.sequence.len();
+        self.sequence.extend(grammar.top(record).iter().map(|&id| self.old_ids[id as usize]));
+        self.sequence.push(END);
+        if is_first {
+            self.kept = self.sequence.len();
+        }
     }
 
     /// Adds a record of another grammar with its rules as they are, without expanding it.
@@ -145,16 +168,27 @@ impl Store {
 
     /// With `spell_out`, RePair sees every letter of the phrase route, however many there are.
     pub(super) fn finish(self, spell_out: bool) -> Result<Grammar> {
-        let Self { mut draft, sequence, leaves, phrases } = self;
+        let Self { mut draft, mut sequence, leaves, phrases, old_symbols, kept, .. } = self;
         let pool = leaves.finish(&mut draft);
-        let sequence = phrases.resolve(sequence, spell_out, &mut draft)?;
+        if kept == 0 {
+            sequence = phrases.resolve(sequence, spell_out, &mut draft, |_, letters| letters)?;
+        } else {
+            let new = sequence.split_off(kept);
+            let reuser = Reuser::new(&draft, old_symbols, &sequence);
+            let respell = |draft: &Draft, letters: Vec<Id>| reuser.respell(draft, &letters);
+            let spell_out = phrases.letter_count() <= FEW_APPENDED;
+            let new = phrases.resolve(new, spell_out, &mut draft, respell)?;
+            let new = respell(&draft, new);
+            sequence.extend(new);
+        }
         let mut tops = repair::compress(sequence, &mut draft)?;
-        let (mut ends, mut kept) = (Vec::new(), 0);
+        let mut ends = Vec::new();
+        let mut count = 0;
         tops.retain(|&id| {
             if id == END {
-                ends.push(kept)
+                ends.push(count)
             } else {
-                kept += 1
+                count += 1
             }
             id != END
         });

@@ -1,5 +1,6 @@
 //! The long-repeat step for nucleotides: cuts sequence greedily into slices of the pool.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 use ahash::AHashMap;
@@ -10,7 +11,7 @@ use super::samples::{self, K, Sample};
 use crate::error::{Error, Result};
 use crate::grammar::draft::Draft;
 use crate::grammar::pool::BASES;
-use crate::grammar::{Grammar, Id, MAX_POOL, Pool, Rule, Symbol};
+use crate::grammar::{Id, MAX_POOL, Pool, Rule, Symbol};
 
 /// The shortest match that is worth a jump to another place in the pool. Half of these
 /// two lengths would save 4% on bacteria, but make nearly twice the leaves for every search to read.
@@ -70,45 +71,28 @@ impl Leaves {
         }
     }
 
-    /// Writes out the leaves of a record of the grammar whose pool this began with.
-    pub(super) fn copy_record(
-        &mut self,
-        grammar: &Grammar,
-        record: usize,
-        out: &mut Output,
-    ) -> Result<()> {
-        let bases = grammar.pool.bases();
-        let mut stack: Vec<Id> = grammar.top(record).iter().rev().copied().collect();
-        while let Some(id) = stack.pop() {
-            let symbol = grammar.symbol(id);
-            match symbol.rule() {
-                Rule::Pair(left, right) => stack.extend([right, left]),
-                Rule::Run(base) => match grammar.symbol(base) {
-                    leaf if leaf.len == 1
-                        && let Rule::Leaf { last: Some(letter), .. } = leaf.rule() =>
-                    {
-                        self.letters(letter, symbol.len, out)?;
-                    }
-                    other => {
-                        stack.extend(std::iter::repeat_n(base, (symbol.len / other.len) as usize))
-                    }
-                },
-                Rule::Leaf { start, last } => {
-                    let start = if start < bases { start } else { mirror(2 * bases - start) };
-                    self.open = start..start + symbol.slice_len();
-                    self.close(last, out)?;
-                }
+    /// Takes in a leaf or a run of the grammar whose pool this began with, before anything is added.
+    pub(super) fn adopt(&mut self, symbol: Symbol, draft: &mut Draft) -> Result<Id> {
+        let bases = self.pool.len;
+        match symbol.rule() {
+            Rule::Leaf { last: Some(letter), .. } if symbol.len == 1 => Ok(letter.into()),
+            Rule::Leaf { start, last } if start >= bases => {
+                let start = mirror(2 * bases - start);
+                self.id_of(Symbol::new(symbol.len, Rule::Leaf { start, last }), draft)
             }
+            _ => self.id_of(symbol, draft),
         }
-        self.end_record(out)
+    }
+
+    fn id_of(&mut self, symbol: Symbol, draft: &mut Draft) -> Result<Id> {
+        match self.known.entry(symbol) {
+            Entry::Occupied(known) => Ok(*known.get()),
+            Entry::Vacant(new) => Ok(*new.insert(draft.push(symbol)?)),
+        }
     }
 
     fn intern(&mut self, symbol: Symbol, out: &mut Output) -> Result<()> {
-        let id = match self.known.get(&symbol) {
-            Some(&id) => id,
-            None => out.draft.push(symbol).inspect(|&id| _ = self.known.insert(symbol, id))?,
-        };
-        out.sequence.push(id);
+        out.sequence.push(self.id_of(symbol, out.draft)?);
         Ok(())
     }
 

@@ -1,0 +1,212 @@
+//! Spells the samples that are appended with the symbols that the archive already has.
+//!
+//! A *terminal* is a symbol that is not a pair. From each place in the new terminals, the longest old
+//! pair that spells them is taken, found by going up from the first terminal through the pairs that
+//! begin with it. Neighbours in the old records count as pairs too, and are followed for as long as
+//! they agree, so that RePair then finds the two records spelt alike.
+
+use super::repair::END;
+use crate::grammar::draft::Draft;
+use crate::grammar::{Id, Rule};
+use crate::lists::Lists;
+
+/// The base of the fingerprints. They only rule matches out, so a weak one costs nothing but time.
+const BASE: u64 = 0x9E37_79B9_7F4A_7C15;
+/// A pair is looked up by its first child, and by this many terminals of its second.
+const HEAD_LENS: [u32; 3] = [1, 2, 4];
+/// The bits that each of those terminals has in a head.
+const HEAD_BITS: u32 = 16;
+/// New terminals are taken this many at a time, to bound the memory of their fingerprints.
+const CHUNK: usize = 1 << 22;
+
+/// A symbol as a string of terminals.
+#[derive(Clone, Copy)]
+struct Spelling {
+    len: u64,
+    fingerprint: u64,
+    /// `BASE` to the power of `len`.
+    power: u64,
+    /// Its first terminals, the first lowest.
+    head: u64,
+}
+
+impl Spelling {
+    fn terminal(id: Id) -> Self {
+        Self { len: 1, fingerprint: u64::from(id) + 1, power: BASE, head: u64::from(id as u16) }
+    }
+
+    fn then(self, next: Self) -> Self {
+        Self {
+            len: self.len + next.len,
+            fingerprint: self.fingerprint.wrapping_mul(next.power).wrapping_add(next.fingerprint),
+            power: self.power.wrapping_mul(next.power),
+            head: self.head | next.head.unbounded_shl(HEAD_BITS * self.len.min(4) as u32),
+        }
+    }
+}
+
+/// Two symbols side by side: an old pair, or two neighbours in the old records.
+#[derive(Clone, Copy, Default)]
+struct Neighbours {
+    first: Id,
+    second: Id,
+    /// The pair's id; or `in_records`, the place of the second.
+    place: u32,
+    in_records: bool,
+}
+
+pub(super) struct Reuser<'a> {
+    /// Of the old symbols.
+    spellings: Vec<Spelling>,
+    /// The old records' top symbols, each record followed by `END`.
+    records: &'a [Id],
+    neighbours: Lists<Neighbours>,
+}
+
+/// The list for a first symbol and `len` terminals of a head.
+fn list_of(first: Id, head: u64, len: u32, lists: usize) -> usize {
+    let head = head << (u64::BITS - HEAD_BITS * len);
+    let hash = (head.rotate_left(23).wrapping_mul(BASE) ^ u64::from(first) ^ u64::from(len) << 32)
+        .wrapping_mul(BASE);
+    ((u128::from(hash) * lists as u128) >> 64) as usize
+}
+
+/// New terminals.
+struct Text<'a> {
+    terminals: &'a [Id],
+    /// Of each prefix.
+    fingerprints: Vec<u64>,
+}
+
+/// What comes next in the new spelling.
+#[derive(Clone, Copy)]
+struct Token {
+    id: Id,
+    /// The terminals that it spells, or that the neighbours which it begins do.
+    reach: u64,
+    /// The place in the old records of what may come after it.
+    next: Option<usize>,
+}
+
+impl<'a> Reuser<'a> {
+    /// The first `old` symbols of `draft` are the archive's.
+    pub(super) fn new(draft: &Draft, old: usize, records: &'a [Id]) -> Self {
+        let mut spellings: Vec<Spelling> = Vec::with_capacity(old);
+        let mut all = Vec::new();
+        for (id, symbol) in (0..).zip(&draft.symbols[..old]) {
+            spellings.push(match symbol.rule() {
+                Rule::Pair(first, second) => {
+                    all.push(Neighbours { first, second, place: id, in_records: false });
+                    spellings[first as usize].then(spellings[second as usize])
+                }
+                _ => Spelling::terminal(id),
+            });
+        }
+        for (place, &[first, second]) in (1..u32::MAX).zip(records.array_windows()) {
+            if first != END && second != END {
+                all.push(Neighbours { first, second, place, in_records: true });
+            }
+        }
+        let count = all.len() / 2 + 1;
+        let list = |both: &Neighbours| {
+            let Spelling { head, len, .. } = spellings[both.second as usize];
+            list_of(both.first, head, 1 << len.min(4).ilog2(), count)
+        };
+        let lists: Vec<usize> = all.iter().map(list).collect();
+        let neighbours = Lists::new(count, |filler| {
+            lists.iter().zip(&all).for_each(|(&list, &both)| filler.add(list, both));
+        });
+        Self { spellings, records, neighbours }
+    }
+
+    /// The same string in fewer symbols. Symbols that are not old terminals stay as they are.
+    pub(super) fn respell(&self, draft: &Draft, sequence: &[Id]) -> Vec<Id> {
+        let mut out = Vec::new();
+        for terminals in sequence.chunks(CHUNK) {
+            let mut fingerprints = vec![0u64];
+            for (at, &id) in terminals.iter().enumerate() {
+                fingerprints
+                    .push(fingerprints[at].wrapping_mul(BASE).wrapping_add(u64::from(id) + 1));
+            }
+            let text = Text { terminals, fingerprints };
+            let mut at = 0;
+            let mut next = None;
+            while let Some(&terminal) = terminals.get(at) {
+                let token = self
+                    .token_at(&text, at, next)
+                    .filter(|token| spells(draft, token.id, &terminals[at..]));
+                out.push(token.map_or(terminal, |token| token.id));
+                at += token.map_or(1, |token| self.spellings[token.id as usize].len as usize);
+                next = token.and_then(|token| token.next);
+            }
+        }
+        out
+    }
+
+    /// The terminals of an old symbol, if the text seems to go on with them from `at`.
+    fn seems_at(&self, text: &Text, at: usize, id: Id) -> Option<u64> {
+        let Spelling { len, fingerprint, power, .. } = *self.spellings.get(id as usize)?;
+        let after = text.fingerprints.get(at.checked_add(len as usize)?)?;
+        (after.wrapping_sub(text.fingerprints[at].wrapping_mul(power)) == fingerprint)
+            .then_some(len)
+    }
+
+    /// Of the old symbols that begin at `at`, the one that leads furthest.
+    fn token_at(&self, text: &Text, at: usize, expected: Option<usize>) -> Option<Token> {
+        let terminal = text.terminals[at];
+        let mut best =
+            Token { id: terminal, reach: self.seems_at(text, at, terminal)?, next: None };
+        if let Some(place) = expected
+            && let Some(len) = self.seems_at(text, at, self.records[place])
+        {
+            let more = self.seems_at(text, at + len as usize, self.records[place + 1]);
+            best = Token {
+                id: self.records[place],
+                reach: len + more.unwrap_or(0),
+                next: Some(place + 1),
+            };
+        }
+        let mut stack = vec![terminal];
+        while let Some(first) = stack.pop() {
+            let first_len = self.spellings[first as usize].len;
+            let after = at + first_len as usize;
+            let following = text.terminals[after..].iter().take(4).rev();
+            let head = following.fold(0, |head, &id| head << HEAD_BITS | u64::from(id as u16));
+            for head_len in HEAD_LENS {
+                let list =
+                    self.neighbours.get(list_of(first, head, head_len, self.neighbours.count()));
+                for both in list.iter().filter(|both| both.first == first) {
+                    let Some(len) = self.seems_at(text, after, both.second) else { continue };
+                    // Two lengths of head may share a list.
+                    if 1 << len.min(4).ilog2() != head_len {
+                        continue;
+                    }
+                    let reach = first_len + len;
+                    if both.in_records && reach > best.reach {
+                        best = Token { id: first, reach, next: Some(both.place as usize) };
+                    } else if !both.in_records {
+                        stack.push(both.place);
+                        if reach >= best.reach && both.place != best.id {
+                            best = Token { id: both.place, reach, next: None };
+                        }
+                    }
+                }
+            }
+        }
+        Some(best)
+    }
+}
+
+/// Whether `terminals` truly begin with those of a symbol.
+fn spells(draft: &Draft, id: Id, terminals: &[Id]) -> bool {
+    let mut terminals = terminals.iter();
+    let mut stack = vec![id];
+    while let Some(id) = stack.pop() {
+        match draft.symbols[id as usize].rule() {
+            Rule::Pair(first, second) => stack.extend([second, first]),
+            _ if terminals.next() == Some(&id) => {}
+            _ => return false,
+        }
+    }
+    true
+}
