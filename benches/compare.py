@@ -1,16 +1,17 @@
 #!/usr/bin/env python3
-"""Compare whole slpcpm processes with sassy, zstd and xz, and print Markdown tables.
+"""Compare whole slpcpm processes with their peers, and print Markdown tables.
 
-It builds slpcpm, installs sassy, and makes its data (about 6 GB) in the work folder, where files
-that are already there are kept. It needs cargo, zstd, xz, and apt-get for the bacterial genomes.
-Rows on sars2.fa, hbv.fa and arabidopsis_cen1.fa run only if you put those files in that folder.
+It builds slpcpm, installs sassy and edlib, and makes its data (about 10 GB) in the work folder,
+where files that are already there are kept. It needs cargo, pip, zstd, xz, minimap2, cd-hit-est,
+seqkit, and apt-get for the bacterial genomes. Rows on the other real files that
+docs/performance.md lists run only if you put those files in that folder.
 """
 
 import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import edits, giants, many, search, storage
+from harness import circles, edits, giants, growing, many, search, storage
 from harness.bench import ROOT, Bench
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -24,9 +25,13 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "pattern-growth": many.growth,
     "threads": search.parallel,
     "scaling": search.scaling,
-    "sweep": search.sweep,
     "storage": storage.sizes,
     "growth": storage.growth,
+    "appends": growing.appends,
+    "repeated": growing.repeated,
+    "thousands": growing.thousands,
+    "compare": circles.compare,
+    "cluster": circles.cluster,
     "giants": giants.times,
     "backends": giants.backends,
     "calls": giants.calls,

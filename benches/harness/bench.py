@@ -1,6 +1,7 @@
 """Runs and times processes."""
 
 import importlib
+import math
 import os
 import statistics
 import subprocess
@@ -31,7 +32,7 @@ def run(command: Command) -> float:
 
 def peak_memory(command: Command) -> float:
     """In MiB. A child starts with its parent's peak, so a small new parent measures it."""
-    launch = "import os,sys;print(os.wait4(os.posix_spawn(sys.argv[1],sys.argv[1:],{},"
+    launch = "import os,sys;print(os.wait4(os.posix_spawnp(sys.argv[1],sys.argv[1:],{},"
     launch += "file_actions=[(os.POSIX_SPAWN_OPEN,1,os.devnull,os.O_WRONLY,0)]),0)[2].ru_maxrss)"
     return int(output([sys.executable, "-S", "-c", launch, *command])) / 1024
 
@@ -40,6 +41,18 @@ def race(*commands: Command, rounds: int = 5) -> list[float]:
     """Median seconds. The commands take turns, so that noise falls on all alike."""
     times = [[run(command) for command in commands] for _ in range(rounds)]
     return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def fastest(*modes: Command) -> Command:
+    """The quickest of a peer's modes, of those that take the input."""
+
+    def seconds(mode: Command) -> float:
+        try:
+            return run(mode)
+        except subprocess.CalledProcessError:
+            return math.inf
+
+    return min(modes, key=seconds)
 
 
 def header(*cells: str) -> None:

@@ -134,7 +134,11 @@ def repeats(bench: Bench) -> None:
         return (b"TTAGGG" * m)[:m], text
 
     cases = [
-        ("5 kb of telomere in 20 kb with 20 mutations", *telomere(5000, 20_000, 20), [25, 100, 500]),
+        (
+            "5 kb of telomere in 20 kb with 20 mutations",
+            *telomere(5000, 20_000, 20),
+            [25, 100, 500],
+        ),
         ("200 kb of it in 300 kb with 30", *telomere(200_000, 300_000, 30), [100, 300, 1000]),
     ]
     if (centromere := bench.work / "arabidopsis_cen1.fa").exists():

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from . import data
 from .bench import Bench, Command, check, duration, header, output, peak_memory, race, row
-from .search import check_against_peer, cut, genomes_of, pattern_file, rotations
+from .search import check_against_peer, cut, genomes_of, in_fastest_mode, pattern_file, rotations
 
 
 def bed(bench: Bench, k: int | str, patterns: Path, text: Path, linear: bool = True) -> Command:
@@ -26,7 +26,7 @@ def reads(bench: Bench, genomes: list[bytes], count: int) -> Path:
 
 
 def missed_by_minimap2(own: Command, peer: Command, k: int) -> str:
-    """The peer's whole alignments within k must overlap our hits. Counts ours that none overlaps."""
+    """Checks that we have the peer's alignments within k, and counts our hits that it lacks."""
     ours, theirs = defaultdict(list), defaultdict(list)
     for line in output(own).splitlines()[1:]:
         record, start, end, name, _, strand = line.split("\t")
@@ -39,7 +39,9 @@ def missed_by_minimap2(own: Command, peer: Command, k: int) -> str:
             # In a tandem array, one locus has one hit.
             check(bool(ours[name, record, strand]), f"{name} in {record} is missing from {own}")
     hits = [(key, span) for key, spans in ours.items() for span in spans]
-    missed = sum(not any(a < end and start < b for a, b in theirs[key]) for key, (start, end) in hits)
+    missed = sum(
+        not any(a < end and start < b for a, b in theirs[key]) for key, (start, end) in hits
+    )
     return f"{missed:,} of {len(hits):,}"
 
 
@@ -73,8 +75,7 @@ def peers(bench: Bench) -> None:
         plain: Command = [bench.sassy, "search", "-j", 1, "-k", 3, "-f", given, text]
         chains = ["chains" if word == "bed" else word for word in own]
         check_against_peer(chains, [*plain, "--no-rc"], by_pattern=linear)
-        modes: list[Command] = [plain, [*plain, "--v2"]]
-        peer = min(modes, key=lambda mode: race(mode, rounds=1)[0])
+        peer = in_fastest_mode(plain, given)
         compared(name, own, "sassy --v2" if "--v2" in peer else "sassy", peer, "")
 
 
@@ -87,7 +88,10 @@ def growth(bench: Bench) -> None:
         row(name, duration(race(command, rounds=1)[0]), f"{peak_memory(command):.0f} MiB")
 
     for count in 10_000, 100_000:
-        measure(f"{count:,} reads in bacteria.fa", bed(bench, 10, reads(bench, genomes, count), bacteria))
+        measure(
+            f"{count:,} reads in bacteria.fa",
+            bed(bench, 10, reads(bench, genomes, count), bacteria),
+        )
     mixed = [cut(rng, genomes, 100 + 200 * (number % 2), 2) for number in range(2000)]
     rows = []
     for order, patterns in ("alternating", mixed), ("sorted", sorted(mixed, key=len)):

@@ -5,8 +5,8 @@ import statistics
 from collections import defaultdict
 from pathlib import Path
 
-from . import data, plot
-from .bench import Bench, Command, check, duration, header, output, peak_memory, race, row, run
+from . import data
+from .bench import Bench, Command, check, duration, fastest, header, output, peak_memory, race, row
 
 SHAPES = [(100, 2), (1000, 10), (5000, 50), (171, 17)]
 
@@ -38,6 +38,11 @@ def ours(bench: Bench, k: int, patterns: Path, text: Path, threads: int = 1) -> 
 
 def peer(bench: Bench, k: int, patterns: Path, text: Path) -> Command:
     return [bench.sassy, "search", "-j", 1, "--no-rc", "-k", k, "-f", patterns, text]
+
+
+def in_fastest_mode(sassy: Command, patterns: Path) -> Command:
+    """Its batch mode is for patterns of up to 64 letters."""
+    return fastest(sassy, [*sassy, "--v2"]) if len(data.first(patterns)) <= 64 else sassy
 
 
 def check_against_peer(our_command: Command, peer_command: Command, by_pattern: bool) -> None:
@@ -137,61 +142,3 @@ def scaling(bench: Bench) -> None:
         times = map(duration, duel(bench, 10, pattern, text, rounds=7))
         sizes = text.stat().st_size, bench.archive(text).stat().st_size
         row(name, f"{sizes[0] / 1e6:.0f} M", f"{sizes[1] / 1e6:.1f} MB", *times)
-
-
-SHARES = [0, 2, 5, 10, 15, 25]
-
-
-def sweep_row(
-    bench: Bench, text: Path, genome: bytes, unit: bytes, m: int
-) -> list[tuple[float, float]]:
-    """For each share of edits, our seconds and how many times faster that is than sassy given
-    every rotation. Sassy's time is extrapolated from six rotations, or from two of a long pattern.
-    """
-    rng, cells = random.Random(m), {}
-    edits = [min(m * share // 100, 3000) for share in SHARES]
-    for k in sorted(set(edits)):
-        pattern = (unit * m)[:m] if unit else cut(rng, [genome], m, k)
-        own = ours(bench, k, pattern_file(bench, [pattern]), text)
-        seconds = run(own)
-        # Aligning a long pattern's matches would dwarf the peer's scan, so it gets one with none.
-        count, scanned = (6, pattern) if m <= 1000 else (2, data.random_bases(rng, m))
-        theirs = peer(
-            bench, k, pattern_file(bench, rotations(scanned, count), "rotations.fa"), text
-        )
-        if m <= 1000:
-            check_against_peer(own, theirs, by_pattern=False)
-        elif not unit:
-            check(len(output(own).splitlines()) > 1, f"{own} misses the pattern's own place")
-        cells[k] = seconds, run(theirs) * m / count / seconds
-    return [cells[k] for k in edits]
-
-
-def sweep(bench: Bench) -> None:
-    genome, rng = data.chromosome(bench.work), random.Random(4)
-    # An array of each repeat gives the periodic patterns something to find.
-    arrays = [data.mutate(rng, unit * (20_000 // len(unit)), 20) for unit in (b"TTAGGG", b"A")]
-    letters = genome[: 10**6] + arrays[0] + genome[10**6 :] + arrays[1]
-    single = data.made(bench.work / "single.fa", lambda: data.numbered([letters]))
-    lengths = [6, 20, 64, 200, 1000, 5000, 12_000, 200_000]
-    parts = [
-        ("one genome", single, b"", lengths),
-        ("telomere", single, b"TTAGGG", [6, 20, 200, 5000, 200_000]),
-        ("poly-A", single, b"A", [6, 20, 200, 5000, 200_000]),
-        ("bacteria.fa", data.bacteria(bench.work), b"", [6, 20, 200, 1000]),
-    ]
-    header("Search", "m", *(f"k = {share}%" for share in SHARES))
-    curves: dict[str, list[tuple[float, float]]] = defaultdict(list)
-    for name, text, unit, lengths in parts:
-        for m in lengths:
-            cells = sweep_row(bench, text, genome, unit, m)
-            row(
-                name,
-                m,
-                *(f"{ratio:,.{int(ratio < 10)}f} ({duration(own)})" for own, ratio in cells),
-            )
-            for share, (_, ratio) in zip(SHARES, cells, strict=True):
-                if name == "one genome" and m * share // 100 <= 3000:
-                    curves[f"k = {share}%"].append((m, ratio))
-    titles = "pattern length m", "times faster than sassy on every rotation"
-    bench.file("sweep.svg", plot.log_log(curves, *titles))
