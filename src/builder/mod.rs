@@ -7,6 +7,7 @@ mod index;
 mod ingest;
 mod leaves;
 mod lines;
+mod loosen;
 mod packed;
 mod phrases;
 mod pieces;

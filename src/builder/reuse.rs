@@ -21,7 +21,7 @@ const CHUNK: usize = 1 << 22;
 
 /// A symbol as a string of terminals.
 #[derive(Clone, Copy)]
-struct Spelling {
+struct Terminals {
     len: u64,
     fingerprint: u64,
     /// `BASE` to the power of `len`.
@@ -30,7 +30,7 @@ struct Spelling {
     head: u64,
 }
 
-impl Spelling {
+impl Terminals {
     fn terminal(id: Id) -> Self {
         Self { len: 1, fingerprint: u64::from(id) + 1, power: BASE, head: u64::from(id as u16) }
     }
@@ -57,8 +57,10 @@ struct Neighbours {
 
 pub(super) struct Reuser<'a> {
     /// Of the old symbols.
-    spellings: Vec<Spelling>,
-    /// The old records' top symbols, each record followed by `END`.
+    terminals_of: Vec<Terminals>,
+    /// The old symbols that are not to be used.
+    is_link: &'a [bool],
+    /// The old records' top symbols, each record followed by `END`; and likewise any spellings.
     records: &'a [Id],
     neighbours: Lists<Neighbours>,
 }
@@ -89,17 +91,18 @@ struct Token {
 }
 
 impl<'a> Reuser<'a> {
-    /// The first `old` symbols of `draft` are the archive's.
-    pub(super) fn new(draft: &Draft, old: usize, records: &'a [Id]) -> Self {
-        let mut spellings: Vec<Spelling> = Vec::with_capacity(old);
-        let mut all = Vec::new();
+    /// The first symbols of `draft`, one for each of `is_link`, are the archive's.
+    pub(super) fn new(draft: &Draft, is_link: &'a [bool], records: &'a [Id]) -> Self {
+        let old = is_link.len();
+        let mut terminals_of: Vec<Terminals> = Vec::with_capacity(old);
+        let mut all = Vec::with_capacity(old + records.len());
         for (id, symbol) in (0..).zip(&draft.symbols[..old]) {
-            spellings.push(match symbol.rule() {
+            terminals_of.push(match symbol.rule() {
                 Rule::Pair(first, second) => {
                     all.push(Neighbours { first, second, place: id, in_records: false });
-                    spellings[first as usize].then(spellings[second as usize])
+                    terminals_of[first as usize].then(terminals_of[second as usize])
                 }
-                _ => Spelling::terminal(id),
+                _ => Terminals::terminal(id),
             });
         }
         for (place, &[first, second]) in (1..u32::MAX).zip(records.array_windows()) {
@@ -109,14 +112,14 @@ impl<'a> Reuser<'a> {
         }
         let count = all.len() / 2 + 1;
         let list = |both: &Neighbours| {
-            let Spelling { head, len, .. } = spellings[both.second as usize];
+            let Terminals { head, len, .. } = terminals_of[both.second as usize];
             list_of(both.first, head, 1 << len.min(4).ilog2(), count)
         };
         let lists: Vec<usize> = all.iter().map(list).collect();
         let neighbours = Lists::new(count, |filler| {
             lists.iter().zip(&all).for_each(|(&list, &both)| filler.add(list, both));
         });
-        Self { spellings, records, neighbours }
+        Self { terminals_of, is_link, records, neighbours }
     }
 
     /// The same string in fewer symbols. Symbols that are not old terminals stay as they are.
@@ -136,7 +139,7 @@ impl<'a> Reuser<'a> {
                     .token_at(&text, at, next)
                     .filter(|token| spells(draft, token.id, &terminals[at..]));
                 out.push(token.map_or(terminal, |token| token.id));
-                at += token.map_or(1, |token| self.spellings[token.id as usize].len as usize);
+                at += token.map_or(1, |token| self.terminals_of[token.id as usize].len as usize);
                 next = token.and_then(|token| token.next);
             }
         }
@@ -145,7 +148,7 @@ impl<'a> Reuser<'a> {
 
     /// The terminals of an old symbol, if the text seems to go on with them from `at`.
     fn seems_at(&self, text: &Text, at: usize, id: Id) -> Option<u64> {
-        let Spelling { len, fingerprint, power, .. } = *self.spellings.get(id as usize)?;
+        let Terminals { len, fingerprint, power, .. } = *self.terminals_of.get(id as usize)?;
         let after = text.fingerprints.get(at.checked_add(len as usize)?)?;
         (after.wrapping_sub(text.fingerprints[at].wrapping_mul(power)) == fingerprint)
             .then_some(len)
@@ -168,7 +171,7 @@ impl<'a> Reuser<'a> {
         }
         let mut stack = vec![terminal];
         while let Some(first) = stack.pop() {
-            let first_len = self.spellings[first as usize].len;
+            let first_len = self.terminals_of[first as usize].len;
             let after = at + first_len as usize;
             let following = text.terminals[after..].iter().take(4).rev();
             let head = following.fold(0, |head, &id| head << HEAD_BITS | u64::from(id as u16));
@@ -186,7 +189,8 @@ impl<'a> Reuser<'a> {
                         best = Token { id: first, reach, next: Some(both.place as usize) };
                     } else if !both.in_records {
                         stack.push(both.place);
-                        if reach >= best.reach && both.place != best.id {
+                        let is_usable = !self.is_link[both.place as usize];
+                        if is_usable && reach >= best.reach && both.place != best.id {
                             best = Token { id: both.place, reach, next: None };
                         }
                     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::leaves::{Input, Leaves, Output};
+use super::loosen::Loosened;
 use super::phrases::Phrases;
 use super::repair::{self, END};
 use super::reuse::Reuser;
@@ -131,8 +132,9 @@ impl Store {
         route: Route,
     ) -> Result<()> {
         const STEP: u64 = 1 << 20;
-        let (len, mut reader, mut batch) =
-            (grammar.record_len(record), Reader::new(grammar), Batch::default());
+        let len = grammar.record_len(record);
+        let mut reader = Reader::new(grammar);
+        let mut batch = Batch::default();
         for start in (0..len).step_by(STEP as usize) {
             batch.clear();
             reader.read(Source::Record(record), start..len.min(start + STEP), &mut batch.letters);
@@ -154,7 +156,8 @@ impl Store {
 
     /// Adds a record of another grammar with its rules as they are, without expanding it.
     pub(super) fn copy_rules(&mut self, grammar: &Grammar, record: usize) -> Result<()> {
-        let (mut reader, mut letters) = (Reader::new(grammar), Vec::new());
+        let mut reader = Reader::new(grammar);
+        let mut letters = Vec::new();
         let top = self.draft.adopt(grammar.symbols(), grammar.top(record), |draft, leaf| {
             letters.clear();
             reader.read(Source::Symbol(leaf), 0..grammar.symbol(leaf).len, &mut letters);
@@ -170,18 +173,24 @@ impl Store {
     pub(super) fn finish(self, spell_out: bool) -> Result<Grammar> {
         let Self { mut draft, mut sequence, leaves, phrases, old_symbols, kept, .. } = self;
         let pool = leaves.finish(&mut draft);
-        if kept == 0 {
-            sequence = phrases.resolve(sequence, spell_out, &mut draft, |_, letters| letters)?;
+        let mut tops = if kept == 0 {
+            let sequence =
+                phrases.resolve(sequence, spell_out, &mut draft, |_, letters| letters)?;
+            repair::compress(sequence, &mut draft)?
         } else {
             let new = sequence.split_off(kept);
-            let reuser = Reuser::new(&draft, old_symbols, &sequence);
+            let loosened = Loosened::new(&draft, old_symbols, &mut sequence);
+            let reuser = Reuser::new(&draft, &loosened.is_link, &sequence);
             let respell = |draft: &Draft, letters: Vec<Id>| reuser.respell(draft, &letters);
             let spell_out = phrases.letter_count() <= FEW_APPENDED;
             let new = phrases.resolve(new, spell_out, &mut draft, respell)?;
             let new = respell(&draft, new);
-            sequence.extend(new);
-        }
-        let mut tops = repair::compress(sequence, &mut draft)?;
+            drop(reuser);
+            sequence.splice(kept..kept, new);
+            let mut tops = repair::compress(sequence, &mut draft)?;
+            loosened.tie(&mut draft, &mut tops)?;
+            tops
+        };
         let mut ends = Vec::new();
         let mut count = 0;
         tops.retain(|&id| {

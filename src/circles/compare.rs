@@ -32,7 +32,7 @@ pub struct Comparison {
     /// What to replace in the repeated reference to get the turned circle, from left to right.
     ///
     /// The fewest edits scatter a long gap that has another change nearby. Here it is one
-    /// difference, so these may add up to a few more edits.
+    /// difference, as is a stretch that unrelated letters replace, so these may add up to more edits.
     pub differences: Vec<Difference>,
     matches: u64,
     lengths: [u64; 2],
@@ -124,16 +124,24 @@ impl Circle {
 
 /// The stretches between an alignment's matches.
 fn differences(cigar: &Cigar) -> Vec<Difference> {
-    let mut differences: Vec<Difference> = Vec::new();
-    for run in tidy::runs(cigar) {
-        let circle = run.rows.start as u64..run.rows.end as u64;
-        let reference = run.columns.start as u64..run.columns.end as u64;
-        match differences.last_mut() {
-            Some(last) if last.reference.end == reference.start => {
-                last.reference.end = reference.end;
-                last.circle.end = circle.end;
-            }
-            _ => differences.push(Difference { reference, circle }),
+    /// Letters that are aligned with unrelated ones match in runs shorter than this.
+    const CHANCE_MATCH: usize = 12;
+    /// So many runs of edits between those, with so long a gap in all, are one replacement.
+    const MANY_RUNS: usize = 16;
+    const LONG_GAP: usize = 32;
+
+    let spanning = |runs: &[tidy::Run]| Difference {
+        reference: runs[0].columns.start as u64..runs[runs.len() - 1].columns.end as u64,
+        circle: runs[0].rows.start as u64..runs[runs.len() - 1].rows.end as u64,
+    };
+    let mut differences = Vec::new();
+    for near in tidy::runs(cigar).chunk_by(|a, b| b.rows.start - a.rows.end < CHANCE_MATCH) {
+        let whole = spanning(near);
+        let gap = whole.reference.clone().count().abs_diff(whole.circle.clone().count());
+        if near.len() >= MANY_RUNS && gap >= LONG_GAP {
+            differences.push(whole);
+        } else {
+            differences.extend(near.chunk_by(|a, b| b.rows.start == a.rows.end).map(spanning));
         }
     }
     differences

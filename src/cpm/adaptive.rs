@@ -16,7 +16,8 @@ use crate::pillar::{Pillar, Progression};
 
 /// Shows `goal` an anchor of every occurrence that starts in `starts`.
 pub(crate) fn search<B: Pillar>(strings: &Strings<B>, starts: Range<u64>, goal: &mut impl Goal) {
-    let (m, span) = (strings.m, strings.span());
+    let m = strings.m;
+    let span = strings.span();
     let pieces = goal.budget(strings.rules.k) + if strings.rules.linear { 1 } else { 2 };
     let reach = starts.start..strings.n.min((starts.end - 1).saturating_add(span));
     let mut memory = Memory::default();
@@ -53,7 +54,8 @@ pub(crate) fn occurrences<B: Pillar>(
     text: B::Str,
     range: Range<u64>,
 ) -> impl Iterator<Item = Progression> {
-    let (len, Range { start: mut from, end }) = (pillar.length(needle), range);
+    let len = pillar.length(needle);
+    let Range { start: mut from, end } = range;
     let rest = move |from: u64| pillar.extract(text, from..end);
     std::iter::from_fn(move || {
         while from + len <= end {
@@ -94,7 +96,8 @@ impl Visited {
         found: Progression,
         j: u64,
     ) -> Vec<Progression> {
-        let (i, q) = (found.first, found.step);
+        let i = found.first;
+        let q = found.step;
         if found.count == 1 {
             let matches = self.matches.entry(i128::from(i) - i128::from(j)).or_default();
             if matches.iter().any(|matched| matched.contains(&i)) {
@@ -110,7 +113,8 @@ impl Visited {
         let shown =
             self.sweeps.entry((q, [pattern_run, text_run, (diagonal % q).into()])).or_default();
         let all = diagonal / q..diagonal / q + found.count;
-        let (mut fresh, mut from) = (Vec::new(), all.start);
+        let mut fresh = Vec::new();
+        let mut from = all.start;
         for old in shown.iter().chain([&(all.end..all.end)]) {
             let to = old.start.min(all.end);
             if from < to {

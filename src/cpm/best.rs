@@ -109,9 +109,9 @@ impl Best {
         let x = R::Value::from(ruler.pattern_position()) - y;
         // Within one turn of the pattern, the lowest rotation is at one end of the range.
         let turn = R::Value::from((ruler.ends(x)[0].div_euclid(m) * m) as i64);
-        ruler.at_most(x, turn);
-        ruler.at_most(turn, x);
-        ruler.at_most(x - turn, (m as i64 - 1).into());
+        ruler.cut_at(x, turn);
+        ruler.cut_at(turn, x);
+        ruler.cut_at(x - turn, (m as i64 - 1).into());
         let starts = ruler.ends(ruler.text_position() - y - left.into());
         for (start, x) in starts.into_iter().zip(ruler.ends(x)) {
             let start = self.offset + start as u64;

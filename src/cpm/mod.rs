@@ -32,7 +32,7 @@ use starts::Union;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// Exact seeds, with periodic stretches cut only where their answer changes.
+    /// Exact pieces, with periodic stretches cut only where their answer changes.
     #[default]
     Adaptive,
     /// The published algorithm with locked fragments, which has the proven O(k^6) bound and is far

@@ -40,7 +40,8 @@ impl Memory {
         let next = at + i128::from(q);
         let (back, ahead) = match side {
             Side::Text => {
-                let (at, next) = (at as u64, next as u64);
+                let at = at as u64;
+                let next = next as u64;
                 (strings.text_agree::<false>(at, next), strings.text_agree::<true>(at, next))
             }
             Side::Pattern => {

@@ -83,11 +83,11 @@ fn spread_by_words<const FORWARD: bool>(
 ) -> Option<i64> {
     let Front { mut index, mut below, mut furthest } = *front;
     let mut here = *cells.get(index)?;
-    let (Some(pattern_last), Some(text_last)) =
-        (pattern.len().checked_sub(8), text.len().checked_sub(8))
-    else {
+    if pattern.len().min(text.len()) < 8 {
         return Some(below.max(here.max(*cells.get(index + 1)?) + 1));
-    };
+    }
+    let pattern_last = pattern.len() - 8;
+    let text_last = text.len() - 8;
     let stopped = loop {
         let Some(&above) = cells.get(index + 1) else { break None };
         let y = below.max(here.max(above) + 1);

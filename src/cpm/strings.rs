@@ -126,7 +126,8 @@ impl<'a, B: Pillar> Strings<'a, B> {
     /// How far the pattern from `x` and the text from `t` agree, forwards or backwards.
     #[inline(always)]
     pub(crate) fn agree<const FORWARD: bool>(&self, x: i128, t: u64) -> u64 {
-        let (limit, mut total) = (self.pattern_room::<FORWARD>(x), 0);
+        let limit = self.pattern_room::<FORWARD>(x);
+        let mut total = 0;
         loop {
             let (x, t) = if FORWARD {
                 (x + i128::from(total), t + total)
@@ -167,7 +168,8 @@ impl<'a, B: Pillar> Strings<'a, B> {
 
     /// The part of `piece` that IPM can take: all of it, or its longer side of the ring's end.
     pub(crate) fn needle(&self, piece: Range<u64>) -> (u64, B::Str) {
-        let (start, len) = (self.in_ring(piece.start.into()), piece.end - piece.start);
+        let start = self.in_ring(piece.start.into());
+        let len = piece.end - piece.start;
         let first = len.min(self.ring_len - start);
         match 2 * first >= len {
             true => (piece.start, self.pillar.extract(self.ring, start..start + first)),

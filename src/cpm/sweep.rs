@@ -53,7 +53,8 @@ pub(crate) fn visit_all<B: Pillar>(
 ) {
     let mut done = 0;
     while done < anchors.count {
-        let (first, left) = (anchors.first + done * anchors.step, anchors.count - done);
+        let first = anchors.first + done * anchors.step;
+        let left = anchors.count - done;
         if left == 1 && Single::suits(strings) {
             return goal.visit(&mut Single::new(*strings, first, j));
         }
@@ -81,7 +82,8 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
         anchors: Progression,
         j: u64,
     ) -> Self {
-        let (first, step) = (anchors.first.into(), anchors.step.max(1).into());
+        let first = anchors.first.into();
+        let step = anchors.step.max(1).into();
         Self { strings, memory, first, step, last: (anchors.count - 1).into(), j: j.into() }
     }
 
@@ -94,7 +96,8 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
 
     /// How far the pattern from `x` and the text from `t` agree.
     fn agree<const FORWARD: bool>(&mut self, x: i128, t: i128) -> i128 {
-        let (q, strings) = (self.step, &self.strings);
+        let q = self.step;
+        let strings = &self.strings;
         let measure = || strings.agree::<FORWARD>(x, t as u64).into();
         let known = |side, at: i128| {
             let run = self.memory.known_run(side, q as u64, if FORWARD { at } else { at - q })?;
@@ -120,6 +123,20 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
     }
 
     /// The match from pattern position `x` and text position `t`, of which one moves.
+    ///
+    /// The moving side lies in a periodic run, so from anchor to anchor it reads the same letters,
+    /// with one period more or less of the run `ahead`. `here` is the match at the first anchor.
+    ///
+    /// ```text
+    /// fixed side    ABABABx...           it leaves the period after 6 letters
+    /// moving side   ABABABABABy...       ahead = 10: the match is 6, the same for the next anchor
+    ///                 ABABABABy...       ahead = 8: still 6
+    ///                   ABABABy...       ahead = 6: both leave it at once, and anything may follow
+    ///                     ABABy...       ahead = 4: the match ends with the run, and shrinks with it
+    /// ```
+    ///
+    /// So a match is constant while it ends before the run does, and moves with the run's end while
+    /// the fixed side goes on in the period. The range is cut where one case turns into the other.
     fn common<const FORWARD: bool>(&mut self, x: Line, t: Line) -> Line {
         let fixed = |base| Line { base, slope: 0 };
         if self.last == 0 {
@@ -129,7 +146,8 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
         let q = self.step;
         let lower = if moving.slope > 0 { moving.base } else { moving.base - q };
         let run = self.memory.run(&self.strings, side, q as u64, lower);
-        let (ahead, behind) = (run.end - moving.base, moving.base - run.start);
+        let ahead = run.end - moving.base;
+        let behind = moving.base - run.start;
         let (ahead, behind) = if FORWARD { (ahead, behind) } else { (behind, ahead) };
         let here = self.agree::<FORWARD>(x.base, t.base);
 
@@ -198,13 +216,14 @@ impl<B: Pillar> Ruler for Sweep<'_, '_, B> {
     }
 
     fn max(&mut self, a: Line, b: Line) -> Line {
-        self.at_most(a.min(b), a.max(b));
+        self.cut_at(a.min(b), a.max(b));
         a.max(b)
     }
 
     fn slide<const FORWARD: bool>(&mut self, y: Line, d: i64) -> Line {
         let fixed = |base| Line { base, slope: 0 };
-        let (anchor, j) = (self.text_position(), fixed(self.j));
+        let anchor = self.text_position();
+        let j = fixed(self.j);
         let room = if FORWARD { fixed(self.strings.n.into()) - anchor } else { anchor };
         let mut limit = room - d.into();
         if self.strings.rules.linear {
@@ -229,5 +248,81 @@ impl<B: Pillar> Ruler for Sweep<'_, '_, B> {
 
     fn anchors(&self) -> (u64, u64) {
         (self.step as u64, self.last as u64 + 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inputs::{self, seeds};
+    use crate::pillar::Plain;
+
+    /// Follows one diagonal for two edits, so that the pattern's side comes to move too.
+    fn reaches<R: Ruler, const FORWARD: bool>(ruler: &mut R, d: i64) -> [R::Value; 3] {
+        let mut y = R::Value::from((-d).max(0));
+        [(); 3].map(|()| {
+            let reach = ruler.slide::<FORWARD>(y, d);
+            y = reach + 1.into();
+            reach
+        })
+    }
+
+    fn check<const FORWARD: bool>(
+        strings: Strings<Plain>,
+        anchors: Progression,
+        j: u64,
+        d: i64,
+    ) -> [bool; 2] {
+        let mut memory = Memory::default();
+        let mut sweep = Sweep::new(strings, &mut memory, anchors, j);
+        let lines = reaches::<_, FORWARD>(&mut sweep, d);
+        let (step, count) = sweep.anchors();
+        for t in 0..count {
+            let expected =
+                reaches::<_, FORWARD>(&mut Single::new(strings, anchors.first + t * step, j), d);
+            let at = |line: Line| line.base as i64 + line.slope * (t * step) as i64;
+            assert_eq!(lines.map(at), expected, "anchor {t}");
+        }
+        [
+            count > 1 && lines.iter().any(|line| line.slope == 0),
+            count > 1 && lines.iter().any(|line| line.slope != 0),
+        ]
+    }
+
+    #[test]
+    fn a_line_gives_the_match_of_each_anchor_that_remains() {
+        let mut constant = 0;
+        let mut moving = 0;
+        for (_, mut rng) in seeds(3000) {
+            let q = rng.usize(1..4);
+            let unit = &b"ACG"[..q];
+            let [before, after] = [(); 2].map(|()| inputs::random(&mut rng, b"ACGT", 5));
+            let text = [&before[..], &unit.repeat(20), &after].concat();
+            let pattern =
+                [&after[..2], &unit.repeat(rng.usize(4..30)), &before[..rng.usize(..5)]].concat();
+            let plain = Plain::new();
+            let strings = Strings::new(
+                &plain,
+                &pattern[..],
+                pattern.len() as u64,
+                &text[..],
+                Rules::default(),
+            );
+            let first = rng.usize(..8);
+            let anchors = Progression {
+                first: (5 + q * first) as u64,
+                step: q as u64,
+                count: rng.u64(2..12),
+            };
+            let j = (2 + q * rng.usize(..3)) as u64;
+            let d = rng.i64(-2..=2);
+            for [is_constant, is_moving] in
+                [check::<true>(strings, anchors, j, d), check::<false>(strings, anchors, j, d)]
+            {
+                constant += usize::from(is_constant);
+                moving += usize::from(is_moving);
+            }
+        }
+        assert!(constant > 500 && moving > 500, "{constant} {moving}");
     }
 }

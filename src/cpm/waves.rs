@@ -26,6 +26,11 @@ pub(crate) trait Ruler {
 
     fn at_most(&mut self, a: Self::Value, b: Self::Value) -> bool;
 
+    /// Drops the anchors at which `a <= b` differs from its answer at the first.
+    fn cut_at(&mut self, a: Self::Value, b: Self::Value) {
+        self.at_most(a, b);
+    }
+
     fn max(&mut self, a: Self::Value, b: Self::Value) -> Self::Value;
 
     /// From `y` pattern letters and `y + d` text letters out, cut back to the strings' ends and

@@ -32,6 +32,12 @@ const WINDOW: f64 = 200.0;
 /// which the estimates leave out.
 const GRACE: f64 = 2e6;
 
+/// Following seeds and making the way up cost about half a pass more.
+const PASSES_SAVED: f64 = 1.5;
+
+/// Signatures take a reading of the whole text, which so many patterns repay.
+const MANY_PATTERNS: usize = 64;
+
 /// What a pass that finds sites costs. The factors are measured.
 fn pass_cost(scope: &Scope) -> f64 {
     let grammar = scope.archive.grammar();
@@ -125,7 +131,7 @@ pub(super) struct Batches<'s, 'p, 'a> {
     /// For each of those, unless it is searched alone.
     cuts: VecDeque<Option<Cut>>,
     /// By the length of the pieces.
-    sites: BTreeMap<u64, (Sites, Signatures<'a>)>,
+    sites: BTreeMap<u64, (Sites, Option<Signatures>)>,
     /// The patterns that are next, each with its result unless it is to be searched alone.
     ready: VecDeque<(&'p Pattern, Option<Matches<'a>>)>,
 }
@@ -217,7 +223,11 @@ impl<'s, 'p, 'a> Batches<'s, 'p, 'a> {
         let users = self.users.get_or_init(|| Users::new(grammar));
         let sites =
             Sites::scan(grammar, users, self.coding(), q, pieces.flat_map(|piece| piece.grams));
-        self.sites.insert(q, (sites, Signatures::new(grammar, scope.letters, self.coding(), q)));
+        let is_worth_signatures =
+            members.len() >= MANY_PATTERNS && Signatures::suit(grammar, scope.letters);
+        let signatures =
+            is_worth_signatures.then(|| Signatures::new(grammar, scope.letters, self.coding(), q));
+        self.sites.insert(q, (sites, signatures));
     }
 
     fn by_pieces(&self, pattern: &Pattern, cut: Cut) -> Option<Matches<'a>> {
@@ -225,9 +235,11 @@ impl<'s, 'p, 'a> Batches<'s, 'p, 'a> {
         by_seeds(&self.scope, self.users.get()?, pattern, |letters, strand| {
             let pieces = cut.pieces(letters, strand);
             let grams: Vec<u64> = pieces.iter().map(|piece| piece.grams[0]).collect();
-            let is_ruled_out = move |record| {
-                cut.may_lack().is_some_and(|allowed| signatures.lacks(record, &grams, allowed))
-            };
+            let lacking = signatures
+                .as_ref()
+                .zip(cut.may_lack())
+                .map(|(signatures, allowed)| signatures.lacking(&grams, allowed));
+            let is_ruled_out = move |record| lacking.as_ref().is_some_and(|lacks| lacks(record));
             let weighed = pieces.into_iter().map(|piece| {
                 let weight = piece.grams.iter().map(|&gram| sites.of(gram).1).sum();
                 (piece, weight)
@@ -266,9 +278,6 @@ impl<'s, 'p, 'a> Batches<'s, 'p, 'a> {
         self.patterns = later;
     }
 }
-
-/// Following seeds and making the way up cost about half a pass more.
-const PASSES_SAVED: f64 = 1.5;
 
 impl<'a> Iterator for Batches<'_, '_, 'a> {
     type Item = Result<Matches<'a>>;

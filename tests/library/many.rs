@@ -180,3 +180,26 @@ fn an_early_start_is_found_without_a_pass() {
     let expected = Searcher::new(20).find(&text[40_000..40_100], &text).unwrap().first();
     assert_eq!(searcher.first(&pattern, &archive).unwrap().map(|first| first.2), expected);
 }
+
+/// So many short records get signatures, which spare most of them a window.
+#[test]
+fn small_related_circles_have_the_starts_of_brute_force() {
+    for (seed, mut rng) in seeds(4) {
+        let ancestor = inputs::random(&mut rng, b"ACGT", 120);
+        let relative = |_| {
+            let mutant = inputs::mutated(&mut rng, &ancestor, 4);
+            inputs::rotated(&mut rng, &mutant)
+        };
+        let records: Vec<_> = (0..70).map(relative).collect();
+        let archive = inputs::genomes(&records, true);
+        let rules = Rules { circular: true, ..Rules::edits(0) };
+        let patterns = vec![Pattern::new(&records[0]).unwrap(); 200];
+        let matches = rules.searcher().search_many(&patterns, &archive).next().unwrap().unwrap();
+        check_matches(
+            &matches,
+            &expected(&records[0], &records, BOTH, rules),
+            &format!("seed {seed}"),
+        );
+        assert!(runs(matches.stats(), "seeds followed") > 0 && matches.stats().windows < 8);
+    }
+}

@@ -3,6 +3,9 @@
 use super::verdicts::Verdicts;
 use crate::simd::{self, Kernel};
 
+/// A linear search looks at its count after this many letters: a few vectors.
+const STRETCH: usize = 256;
+
 pub(super) struct Mismatches<'a> {
     /// The pattern, twice or more unless the search is linear.
     pub(super) ring: &'a [u8],
@@ -39,9 +42,10 @@ impl<F: Fn(u8, u8) -> bool> Kernel for (Mismatches<'_>, F) {
         if linear {
             for start in starts {
                 // Most starts fail early, so count in stretches.
-                let (mut done, mut edits) = (0, 0);
+                let mut done = 0;
+                let mut edits = 0;
                 while done < m && edits <= verdicts.bound() {
-                    let len = (m - done).min(256);
+                    let len = (m - done).min(STRETCH);
                     edits += u64::from(mismatches(done, start + done, len));
                     done += len;
                 }
@@ -51,7 +55,8 @@ impl<F: Fn(u8, u8) -> bool> Kernel for (Mismatches<'_>, F) {
             let mut counts: Vec<u32> = (0..root).map(|x| mismatches(x, first, m)).collect();
             for (start, turn) in starts.zip((0..root).cycle()) {
                 verdicts.record_all(start, &counts, |diagonal| (diagonal + turn) % root);
-                let (leaving, Some(&entering)) = (text[start], text.get(start + m)) else { break };
+                let Some(&entering) = text.get(start + m) else { break };
+                let leaving = text[start];
                 for (count, &letter) in counts.iter_mut().zip(&ring[turn..]) {
                     *count = *count + u32::from(differ(letter, entering))
                         - u32::from(differ(letter, leaving));

@@ -120,7 +120,8 @@ fn scores_at(words: &[Deltas], row: usize) -> Lanes {
 fn last_live_row(words: &[Deltas], bound: u64) -> usize {
     let mut last = 0;
     for (lane, bottom) in scores_at(words, 64 * words.len()).into_iter().enumerate() {
-        let (mut row, mut score) = (64 * words.len(), bottom as i64);
+        let mut row = 64 * words.len();
+        let mut score = bottom as i64;
         let mut w = words.len() - 1;
         let mut above = score - change(&words[w], lane, 64);
         while score > bound as i64 && row > last {
@@ -138,6 +139,21 @@ fn last_live_row(words: &[Deltas], bound: u64) -> usize {
 
 /// One column of Myers' recurrence on one word, given the rise or fall that comes from above.
 /// Returns where the score rose and fell since the last column.
+///
+/// From Myers, *A fast bit-vector algorithm for approximate string matching based on dynamic
+/// programming*, JACM 1999. Neighbouring scores differ by at most 1, so a column is two bits a row:
+///
+/// ```text
+///              last column      this column
+/// row r - 1         a   --rise or fall-->   b
+///                   |                       |
+///              up or down              up or down
+///                   v                       v
+/// row r             c   --rise or fall-->   d = min(a + mismatch, b + 1, c + 1)
+/// ```
+///
+/// `d` equals `a` where the letters match, or `c` or `b` is one below `a`. The last case passes down
+/// the column through every row that goes up, and the carry of one addition follows it through all.
 #[inline(always)]
 pub(super) fn step<W>(matches: W, [rise_in, fall_in]: [W; 2], up: &mut W, down: &mut W) -> (W, W)
 where
@@ -145,11 +161,15 @@ where
     Wrapping<W>: Add<Output = Wrapping<W>>,
 {
     let add = |a: W, b: W| (Wrapping(a) + Wrapping(b)).0;
-    let (vertical, equal) = (matches | *down, matches | fall_in);
+    let vertical = matches | *down;
+    let equal = matches | fall_in;
     let horizontal = (add(equal & *up, *up) ^ *up) | equal;
-    let (rise, fall) = (*down | !(horizontal | *up), *up & horizontal);
-    let (rise_below, fall_below) = (add(rise, rise) | rise_in, add(fall, fall) | fall_in);
-    (*up, *down) = (fall_below | !(vertical | rise_below), rise_below & vertical);
+    let rise = *down | !(horizontal | *up);
+    let fall = *up & horizontal;
+    let rise_below = add(rise, rise) | rise_in;
+    let fall_below = add(fall, fall) | fall_in;
+    *up = fall_below | !(vertical | rise_below);
+    *down = rise_below & vertical;
     (rise, fall)
 }
 
@@ -178,7 +198,8 @@ fn advance<const FIRST: bool>(
 /// Follows the score of one row across the columns, and returns the lowest.
 #[inline(always)]
 fn follow(mut score: Lanes, row: usize, across: &[Deltas], scores: &mut [Lanes]) -> u64 {
-    let (bit, mut lowest) = ((row - 1) % 64, [u64::MAX; LANES]);
+    let bit = (row - 1) % 64;
+    let mut lowest = [u64::MAX; LANES];
     for (across, out) in across.iter().zip(scores) {
         for lane in 0..LANES {
             score[lane] =
@@ -196,11 +217,14 @@ impl<F: FnMut(Scores) -> u64> Kernel for Scan<'_, F> {
     #[inline(always)]
     fn run(self) {
         let Self { masks, rotations, shared, text, mut bound, mut report } = self;
-        let (m, lane_masks) = (masks.m, masks.for_lanes(rotations));
+        let m = masks.m;
+        let lane_masks = masks.for_lanes(rotations);
         let mut words = vec![RISING; m.div_ceil(64)];
         let mut active = words.len();
-        let (mut whole, mut part) = ([[0; LANES]; COLUMNS], [[0; LANES]; COLUMNS]);
-        let (mut across, mut end) = ([RISING; COLUMNS], text.len());
+        let mut whole = [[0; LANES]; COLUMNS];
+        let mut part = [[0; LANES]; COLUMNS];
+        let mut across = [RISING; COLUMNS];
+        let mut end = text.len();
         for letters in text.rchunks(COLUMNS) {
             let mut classes = [0; COLUMNS];
             for (class, &letter) in classes.iter_mut().zip(letters.iter().rev()) {

@@ -15,6 +15,12 @@ use crate::cpm::starts::bridged;
 
 /// Up to this many rotations, a bound costs more than it saves.
 const DIRECT: usize = 4 * LANES;
+/// Setting up a pass costs about as much as this many letters.
+const SETUP: u64 = 64;
+/// With a pattern this long, a pass is worth a thread of its own.
+const THREADED_FROM: usize = 2048;
+/// Doubts are joined if they are within this part of an occurrence, since each pass reads one whole.
+const NEAR_PART: usize = 8;
 
 pub(super) struct Scanner<'a> {
     pub(super) masks: &'a Masks,
@@ -38,7 +44,7 @@ impl Scanner<'_> {
         let direct = rotations.len() <= DIRECT;
         let width = if direct { 1 } else { rotations.len().div_ceil(LANES) };
         for first in rotations.clone().step_by(width * LANES) {
-            let gap = self.m as u64 + self.verdicts.bound() + 64;
+            let gap = self.m as u64 + self.verdicts.bound() + SETUP;
             for open in bridged(self.verdicts.runs(starts.clone(), false), gap) {
                 let letters = (open.end - open.start + gap) as i64;
                 if self.credit.fetch_sub(letters, Relaxed) < letters {
@@ -47,8 +53,8 @@ impl Scanner<'_> {
                 let open = open.start as usize..open.end as usize;
                 let mut doubts = self.score(first..rotations.end, width, open);
                 doubts.sort_by_key(|doubt| doubt.least);
-                // With a long pattern, a scan is worth a thread of its own.
-                let at_once = if self.m >= 2048 { rayon::current_num_threads() } else { 1 };
+                let at_once =
+                    if self.m >= THREADED_FROM { rayon::current_num_threads() } else { 1 };
                 doubts.chunks(at_once).for_each(|doubts| self.settle_doubts(doubts));
             }
         }
@@ -74,7 +80,8 @@ impl Scanner<'_> {
     fn score(&mut self, rotations: Range<usize>, width: usize, starts: Range<usize>) -> Vec<Doubt> {
         let ranges: Vec<_> = rotations.clone().step_by(width).take(LANES).collect();
         let lanes = std::array::from_fn(|lane| ranges[lane.min(ranges.len() - 1)]);
-        let (bound, shared) = (self.verdicts.bound(), self.m + 1 - width);
+        let bound = self.verdicts.bound();
+        let shared = self.m + 1 - width;
         let reach = self.m + bound as usize;
         let text = &self.text[starts.start..self.text.len().min(starts.end + reach + width)];
         let doubt = |first: usize, starts, least| Doubt {
@@ -101,7 +108,7 @@ impl Scanner<'_> {
                 {
                     match doubts.last_mut() {
                         _ if least > verdicts.bound() => {}
-                        Some(last) if last.starts.start <= claimed.end + reach / 8 => {
+                        Some(last) if last.starts.start <= claimed.end + reach / NEAR_PART => {
                             (last.starts.start, last.least) =
                                 (claimed.start, last.least.min(least));
                         }

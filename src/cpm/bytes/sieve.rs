@@ -42,7 +42,8 @@ impl Sieve {
         let k = rules.k as usize;
         let shortest = if rules.hamming { m } else { m - k };
         let alphabet = alphabet_size(&ring[..m]);
-        // More samples mean fewer anchors, and an anchor costs k^2.
+        // More samples mean fewer anchors, and an anchor costs k^2. With four for each edit, a clean
+        // copy takes one anchor.
         let wanted = (4 * (k + 1)).max(k * k / 4);
         let plan = |q: usize| {
             let stride = q.max(shortest / wanted);

@@ -64,7 +64,9 @@ impl Verdicts {
     ) {
         let fewest = scores.iter().copied().fold(scores[0], S::min);
         if fewest.into() > self.bound {
-        } else if let Wanted::Starts(_) = self.wanted {
+            return;
+        }
+        if let Wanted::Starts(_) = self.wanted {
             self.record(start, 0, fewest.into());
         } else {
             for (index, _) in scores.iter().enumerate().filter(|&(_, &score)| score == fewest) {

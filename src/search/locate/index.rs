@@ -19,8 +19,8 @@ const LOAD: usize = 4;
 /// Makes repeated searches of one archive cheap. See
 /// [`Searcher::search_index`](crate::Searcher::search_index).
 ///
-/// Making it takes about as long as ten searches, and it holds about 2 bytes for each base of the
-/// archive's distinct sequence and 70 for each symbol of its grammar.
+/// Making it takes as long as some tens of searches. Its memory follows the archive's distinct
+/// sequence and its grammar, not the length of its records.
 pub struct Index {
     pub(in crate::search) archive: Archive,
     coding: Coding,

@@ -1,76 +1,77 @@
-//! Which q-grams a short record has, roughly.
+//! Which short records have a q-gram, roughly.
 //!
 //! In a collection of small related genomes, even a pattern's rarest pieces are in hundreds of
 //! records. Asking each for the other pieces costs far less than solving it.
 
-use std::sync::OnceLock;
-
 use super::boundaries::Coding;
 use crate::grammar::{Grammar, Reader, Source};
+use crate::table::Table;
 
-/// A longer record would have too many of the pieces somewhere.
-const LONGEST: u64 = 1 << 13;
+/// Records that are longer on average would have too many of the pieces somewhere.
+const LONGEST_MEAN: f64 = 8192.0;
 /// An archive with more letters gets no signatures, which bounds their memory.
 const MOST_LETTERS: f64 = 1e8;
-/// One q-gram in this many seems to be there by chance.
-const BITS_PER_LETTER: u64 = 16;
+/// One q-gram in this many seems to be in a record of the mean length by chance.
+const ROWS_PER_LETTER: f64 = 16.0;
 
-pub(in crate::search) struct Signatures<'a> {
-    grammar: &'a Grammar,
-    coding: Coding,
-    q: u64,
-    /// By record: one bit for the hash of each q-gram, read as a ring.
-    bits: Vec<OnceLock<Box<[u64]>>>,
+/// A row for each hash of a q-gram, with a bit for each record. A pattern reads only a few rows,
+/// which therefore stay in the cache.
+pub(in crate::search) struct Signatures {
+    bits: Table<u64>,
+    words_in_row: usize,
+    row_shift: u32,
 }
 
-fn place(gram: u64, words: usize) -> (usize, u64) {
-    let hash = gram.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    (((hash >> 38) as usize) & (words - 1), 1 << ((hash >> 32) % 64))
-}
-
-impl<'a> Signatures<'a> {
-    /// The archive has so many `letters`.
-    pub(in crate::search) fn new(
-        grammar: &'a Grammar,
-        letters: f64,
-        coding: Coding,
-        q: u64,
-    ) -> Self {
-        let count = if letters <= MOST_LETTERS { grammar.record_count() } else { 0 };
-        Self { grammar, coding, q, bits: vec![OnceLock::new(); count] }
+impl Signatures {
+    /// Whether an archive of so many `letters` should have them.
+    pub(in crate::search) fn suit(grammar: &Grammar, letters: f64) -> bool {
+        let records = grammar.record_count() as f64;
+        records >= 64.0 && letters <= MOST_LETTERS.min(LONGEST_MEAN * records)
     }
 
-    fn make(&self, record: usize) -> Box<[u64]> {
-        let len = self.grammar.record_len(record);
+    /// Each record is read as a ring.
+    pub(in crate::search) fn new(grammar: &Grammar, letters: f64, coding: Coding, q: u64) -> Self {
+        let rows = (ROWS_PER_LETTER * letters / grammar.record_count() as f64) as usize;
+        let rows = rows.max(2).next_power_of_two();
+        let words_in_row = grammar.record_count().div_ceil(64);
+        let row_shift = u64::BITS - rows.ilog2();
+        let mut bits = Table::zeroed(rows * words_in_row);
+        let mut reader = Reader::new(grammar);
         let mut letters = Vec::new();
-        Reader::new(self.grammar).read(
-            Source::Record(record),
-            0..len + len.min(self.q - 1),
-            &mut letters,
-        );
-        let mut bits = vec![0; (BITS_PER_LETTER * len).div_ceil(64).next_power_of_two() as usize];
-        let mut gram = 0;
-        for letter in letters {
-            gram = gram >> self.coding.bits
-                | self.coding.code(letter) << self.coding.width(self.q - 1);
-            let (word, bit) = place(gram, bits.len());
-            bits[word] |= bit;
+        for word in 0..words_in_row {
+            // One word of every row is gathered first, where it fits in the cache.
+            let mut column = vec![0; rows];
+            for record in 64 * word..grammar.record_count().min(64 * word + 64) {
+                let len = grammar.record_len(record);
+                letters.clear();
+                reader.read(Source::Record(record), 0..len + len.min(q - 1), &mut letters);
+                let mut gram = 0;
+                for &letter in &letters {
+                    gram = gram >> coding.bits | coding.code(letter) << coding.width(q - 1);
+                    column[row_of(gram, row_shift)] |= 1 << (record % 64);
+                }
+            }
+            let slots = bits[word..].iter_mut().step_by(words_in_row);
+            slots.zip(column).for_each(|(slot, own)| *slot = own);
         }
-        bits.into()
+        Self { bits, words_in_row, row_shift }
     }
 
-    /// True only if the record lacks more than `allowed` of `grams`.
-    pub(in crate::search) fn lacks(&self, record: usize, grams: &[u64], allowed: usize) -> bool {
-        let Some(bits) =
-            self.bits.get(record).filter(|_| self.grammar.record_len(record) <= LONGEST)
-        else {
-            return false;
-        };
-        let bits = bits.get_or_init(|| self.make(record));
-        let is_missing = |&&gram: &&u64| {
-            let (word, bit) = place(gram, bits.len());
-            bits[word] & bit == 0
-        };
-        grams.iter().filter(is_missing).nth(allowed).is_some()
+    /// A test that holds for a record only if it lacks more than `allowed` of `grams`.
+    pub(in crate::search) fn lacking(
+        &self,
+        grams: &[u64],
+        allowed: usize,
+    ) -> impl Fn(usize) -> bool + use<'_> {
+        let row = |&gram: &u64| &self.bits[row_of(gram, self.row_shift) * self.words_in_row..];
+        let rows: Vec<&[u64]> = grams.iter().map(row).collect();
+        move |record| {
+            let missing: u64 = rows.iter().map(|row| !row[record / 64] >> (record % 64) & 1).sum();
+            missing > allowed as u64
+        }
     }
+}
+
+fn row_of(gram: u64, shift: u32) -> usize {
+    (gram.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> shift) as usize
 }

@@ -9,13 +9,17 @@ use slpcpm::Record;
 use super::rows::Match;
 use crate::svg::{self, escaped, shortened, tick_label, tick_step};
 
-const WIDTH: f64 = 1240.0;
+/// The room for the list of records, beside the rings.
+const LIST: f64 = 350.0;
 const TOP: f64 = 70.0;
 /// The radius of the reference, and the most that the records' rings reach.
 const INNER: f64 = 170.0;
 const OUTER: f64 = 430.0;
-const PANEL: f64 = 2.0 * OUTER + 30.0;
-const CENTRE: f64 = PANEL / 2.0;
+const MARGIN: f64 = 15.0;
+/// The gap between the reference and the first ring.
+const CLEAR: f64 = 8.0;
+/// With more insertions and deletions in a ring, their sizes would be written over each other.
+const MOST_SIZES: usize = 12;
 const WIDEST_RING: f64 = 40.0;
 /// The part of the circle that is left open at the origin, for the rings' numbers.
 const OPENING: f64 = 0.02;
@@ -113,7 +117,9 @@ impl Plot {
     }
 
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        svg::begin(out, WIDTH, TOP + PANEL * self.panels.len() as f64)?;
+        let centre = self.panels.values().map(Panel::radius).fold(INNER, f64::max);
+        let height: f64 = self.panels.values().map(|panel| 2.0 * panel.radius()).sum();
+        svg::begin(out, 2.0 * centre + LIST, TOP + height)?;
         let matched: usize = self.panels.values().map(|panel| panel.records).sum();
         let title = format!(
             "{matched} of {} records are within k of a reference",
@@ -127,9 +133,10 @@ impl Plot {
             write!(out, r#"<rect x="{x}" y="43" width="16" height="14" fill="{colour}"/>"#)?;
             writeln!(out, r#"<text x="{}" y="54">{name}</text>"#, x + 22)?;
         }
-        for (number, panel) in self.panels.values().enumerate() {
-            let y = TOP + PANEL * number as f64 + CENTRE;
-            writeln!(out, r#"<g transform="translate({CENTRE} {y})">"#)?;
+        let mut top = TOP;
+        for panel in self.panels.values() {
+            writeln!(out, r#"<g transform="translate({centre} {})">"#, top + panel.radius())?;
+            top += 2.0 * panel.radius();
             panel.write_reference(out)?;
             panel.write_rings(out)?;
             writeln!(out, "</g>")?;
@@ -165,6 +172,15 @@ fn centred(out: &mut impl Write, (x, y): (f64, f64), size: f64, text: &str) -> i
 }
 
 impl Panel {
+    /// The distance from one ring to the next.
+    fn pitch(&self) -> f64 {
+        WIDEST_RING.min((OUTER - INNER - CLEAR) / self.rings.len() as f64)
+    }
+
+    fn radius(&self) -> f64 {
+        (INNER + CLEAR + self.pitch() * self.rings.len() as f64 + MARGIN).round()
+    }
+
     fn write_reference(&self, out: &mut impl Write) -> io::Result<()> {
         arc(out, INNER, 0.0, 1.0)?;
         writeln!(out, r##" stroke="#333" stroke-width="4"/>"##)?;
@@ -190,11 +206,11 @@ impl Panel {
     }
 
     fn write_rings(&self, out: &mut impl Write) -> io::Result<()> {
-        let pitch = WIDEST_RING.min((OUTER - INNER - 8.0) / self.rings.len() as f64);
+        let pitch = self.pitch();
         let width = 0.8 * pitch;
         for (index, ring) in self.rings.iter().enumerate() {
             let number = index + 1;
-            let radius = INNER + 8.0 + pitch * (index as f64 + 0.5);
+            let radius = INNER + CLEAR + pitch * (index as f64 + 0.5);
             let label = escaped(&ring.label);
             arc(out, radius, 0.0, 1.0)?;
             writeln!(
@@ -205,9 +221,15 @@ impl Panel {
                 centred(out, (0.0, -radius), 10.0, &number.to_string())?;
             }
             let y = 13.0 * (index as f64 - self.rings.len() as f64 / 2.0) + 10.0;
-            writeln!(out, r#"<text x="{}" y="{y:.1}">{number}. {label}</text>"#, CENTRE + 10.0)?;
+            writeln!(
+                out,
+                r#"<text x="{}" y="{y:.1}">{number}. {label}</text>"#,
+                self.radius() + 10.0
+            )?;
+            let indels = ring.marks.keys().filter(|(kind, _)| *kind != Kind::Substitution).count();
             for (&(kind, _), mark) in &ring.marks {
-                self.write_mark(out, kind, mark, radius, width)?;
+                let has_size = width >= 20.0 && indels <= MOST_SIZES;
+                self.write_mark(out, kind, mark, [radius, width], has_size)?;
             }
         }
         Ok(())
@@ -218,8 +240,8 @@ impl Panel {
         out: &mut impl Write,
         kind: Kind,
         mark: &Mark,
-        radius: f64,
-        width: f64,
+        [radius, width]: [f64; 2],
+        has_size: bool,
     ) -> io::Result<()> {
         let (colour, name) = kind.colour_and_name();
         let from = mark.start as f64 / self.len as f64;
@@ -233,7 +255,7 @@ impl Panel {
             out,
             r#" stroke="{colour}" stroke-width="{width:.1}"><title>{title}</title></path>"#
         )?;
-        if width >= 20.0 && kind != Kind::Substitution && mark.letters >= 10 {
+        if has_size && kind != Kind::Substitution && mark.letters >= 10 {
             let sign = if kind == Kind::Insertion { '+' } else { '-' };
             let beside = from - spare - 20.0 / (TAU * radius);
             centred(out, point(radius, beside), 11.0, &format!("{sign}{}", mark.letters))?;
