@@ -72,7 +72,10 @@ pub(crate) fn check_memory(m: u64) -> Result<()> {
         std::hint::black_box(room);
         return Ok(());
     }
-    Err(Error::Limit(format!("not enough memory: {m} letters need up to {} MiB", bytes >> 20)))
+    Err(Error::Limit(format!(
+        "not enough memory: a pattern or circle of {m} letters needs up to {} MiB",
+        bytes >> 20
+    )))
 }
 
 /// The length of the shortest string of which `letters` are a whole number of copies.

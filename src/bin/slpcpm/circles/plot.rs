@@ -18,8 +18,10 @@ const OUTER: f64 = 430.0;
 const MARGIN: f64 = 15.0;
 /// The gap between the reference and the first ring.
 const CLEAR: f64 = 8.0;
-/// With more insertions and deletions in a ring, their sizes would be written over each other.
+/// With more insertions and deletions in a ring, their sizes would be written over each other, and
+/// only those of at least this part of the reference get one.
 const MOST_SIZES: usize = 12;
+const LARGE_PART: u64 = 50;
 const WIDEST_RING: f64 = 40.0;
 /// The part of the circle that is left open at the origin, for the rings' numbers.
 const OPENING: f64 = 0.02;
@@ -228,7 +230,8 @@ impl Panel {
             )?;
             let indels = ring.marks.keys().filter(|(kind, _)| *kind != Kind::Substitution).count();
             for (&(kind, _), mark) in &ring.marks {
-                let has_size = width >= 20.0 && indels <= MOST_SIZES;
+                let has_size = width >= 20.0
+                    && (indels <= MOST_SIZES || LARGE_PART * mark.letters >= self.len);
                 self.write_mark(out, kind, mark, [radius, width], has_size)?;
             }
         }
