@@ -16,7 +16,7 @@ from harness.bench import ROOT, Bench
 
 SUITES: dict[str, Callable[[Bench], None]] = {
     "search": search.headline,
-    "workloads": search.workloads,
+    "satellites": search.satellites,
     "edits": edits.table,
     "edit-sweep": edits.sweep,
     "edit-growth": edits.growth,

@@ -66,7 +66,7 @@ def check_against_peer(our_command: Command, peer_command: Command, by_pattern: 
         check(any(found), f"{key} at {at} is missing from {our_command}")
 
 
-def duel(bench: Bench, k: int, patterns: Path, text: Path, rounds: int = 5) -> list[float]:
+def duel(bench: Bench, k: int, patterns: Path, text: Path, rounds: int = 3) -> list[float]:
     commands = ours(bench, k, patterns, text), peer(bench, k, patterns, text)
     check_against_peer(*commands, by_pattern=True)
     return race(*commands, rounds=rounds)
@@ -88,18 +88,11 @@ def headline(bench: Bench) -> None:
             row(text.name, m, k, *medians, f"{statistics.median(ratios):.1f}", f"{min(ratios):.1f}")
 
 
-def workloads(bench: Bench) -> None:
+def satellites(bench: Bench) -> None:
     def compared(name: str, own: float, theirs: float) -> None:
         row(name, duration(own), duration(theirs), f"{theirs / own:.0f}")
 
     header("Search", "slpcpm", "sassy", "Times faster")
-    sim1g, rng = data.sim1g(bench.work), random.Random(2)
-    genomes = genomes_of(sim1g)
-    many = pattern_file(bench, [cut(rng, genomes, 1000, 10) for _ in range(100)], "many.fa")
-    compared("sim1g.fa, 100 patterns, m=1000, k=10", *duel(bench, 10, many, sim1g, rounds=1))
-    if (sars2 := bench.work / "sars2.fa").exists():
-        spike = pattern_file(bench, [genomes_of(sars2)[0][21562:22562]])
-        compared("sars2.fa, part of the spike gene, m=1000, k=3", *duel(bench, 3, spike, sars2, 9))
     if (centromere := bench.work / "arabidopsis_cen1.fa").exists():
         monomer = genomes_of(centromere)[0][2_000_000:2_000_178]
         every = pattern_file(bench, rotations(monomer, 178), "rotations.fa")

@@ -68,8 +68,7 @@ def sizes(bench: Bench) -> None:
 def growth(bench: Bench) -> None:
     work = bench.work
     header("Input", "Archive", "Time", "Memory")
-    texts = [data.random_genome(work, bases) for bases in (10**8, 10**9)]
-    for text in texts + [data.short_records(work, count) for count in (10**5, 10**6)]:
+    for text in (data.short_records(work, count) for count in (10**5, 10**6)):
         command = compress(bench, text)
         seconds = run(command)
         row(

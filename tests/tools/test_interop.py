@@ -73,7 +73,9 @@ def test_letters_and_topology_agree_with_biopython(shell: Shell, tmp_path: Path)
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_bcftools_turns_the_reference_into_the_record(shell: Shell, tmp_path: Path, seed: int) -> None:
+def test_bcftools_turns_the_reference_into_the_record(
+    shell: Shell, tmp_path: Path, seed: int
+) -> None:
     rng = random.Random(seed)
     reference = "".join(rng.choices("ACGT", k=6000))
     record = list(reference[seed % 3 :])

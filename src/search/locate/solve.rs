@@ -62,13 +62,15 @@ pub(in crate::search) struct Solver<'s, 'a> {
     users: &'s Users,
     reader: Reader<'a>,
     letters: Vec<u8>,
+    /// Where the last stretch of the pool ends that was searched for the current pattern.
+    judged_to: u64,
     pub(in crate::search) stats: Stats,
 }
 
 impl<'s, 'a> Solver<'s, 'a> {
     pub(in crate::search) fn new(scope: &'s Scope<'s, 'a>, users: &'s Users) -> Self {
         let reader = Reader::new(scope.archive.grammar());
-        Self { scope, users, reader, letters: Vec::new(), stats: Stats::default() }
+        Self { scope, users, reader, letters: Vec::new(), judged_to: 0, stats: Stats::default() }
     }
 
     fn grammar(&self) -> &'a Grammar {
@@ -86,6 +88,7 @@ impl<'s, 'a> Solver<'s, 'a> {
     ) -> Option<Vec<(usize, Block)>> {
         let mut windows = Vec::new();
         let mut stack = Vec::new();
+        self.judged_to = 0;
         // In this order, neighbours in the grammar's tables are read together.
         seeds.sort_unstable_by_key(|seed| match seed.site {
             Site::Pool(at) => at,
@@ -181,21 +184,19 @@ impl<'s, 'a> Solver<'s, 'a> {
             }
             Site::Pool(at) => {
                 let context = seed.context(pattern);
-                let mut is_chance = None;
+                // In a repeat, seeds crowd together, and each would search the same letters again.
+                let is_crowded = !pattern.is_short() && at < self.judged_to;
+                let mut is_chance = (seed.len > CHANCE_LEN || is_crowded).then_some(false);
                 for (id, offset) in self.users.leaves_at(grammar, at, seed.len) {
                     let has_context = offset as i64 + context.start >= 0
                         && offset as i64 + context.end <= grammar.symbol(id).slice_len() as i64;
                     let judge = || {
-                        self.read(
-                            Source::Pool,
-                            at.wrapping_add_signed(context.start)..at + context.end as u64,
-                        );
+                        self.judged_to = at + context.end as u64;
+                        let from = at.wrapping_add_signed(context.start);
+                        self.read(Source::Pool, from..self.judged_to);
                         !pattern.occurs_in(&self.letters)
                     };
-                    if !(seed.len <= CHANCE_LEN
-                        && has_context
-                        && *is_chance.get_or_insert_with(judge))
-                    {
+                    if !(has_context && *is_chance.get_or_insert_with(judge)) {
                         stack.push((id, offset));
                     }
                 }
