@@ -1,7 +1,7 @@
 //! The published algorithm on inputs that reach its periodic case.
 
 use slpcpm::pillar::Plain;
-use slpcpm::{Algorithm, Searcher, Stats};
+use slpcpm::{Algorithm, Searcher, Starts, Stats};
 
 use crate::inputs::{self, seeds};
 use crate::oracle::{self, Rules};
@@ -27,17 +27,24 @@ fn almost_periodic(rng: &mut fastrand::Rng, q: usize, m: usize, k: usize) -> (Ve
     (pattern, inputs::mutated(rng, &text, edits[1]))
 }
 
+fn locked(pattern: &[u8], text: &[u8]) -> Starts {
+    Searcher::new(1).algorithm(Algorithm::Locked).find(pattern, text).unwrap()
+}
+
+fn brute_force(pattern: &[u8], text: &[u8]) -> Vec<u64> {
+    let pairs = oracle::starts_and_rotations(pattern, text, 1);
+    pairs.chunk_by(|a, b| a.0 == b.0).map(|pairs| pairs[0].0 as u64).collect()
+}
+
 #[test]
 fn short_periodic_patterns_agree_with_brute_force() {
     let mut work = Stats::default();
     for (seed, mut rng) in seeds(6) {
         let (pattern, text) = almost_periodic(&mut rng, 1, 530, 1);
-        let starts = Searcher::new(1).algorithm(Algorithm::Locked).find(&pattern, &text).unwrap();
-        assert_eq!(
-            starts.positions().collect::<Vec<_>>(),
-            oracle::starts(&pattern, &text, Rules::edits(1)),
-            "seed {seed}"
-        );
+        let starts = locked(&pattern, &text);
+        let expected = oracle::starts(&pattern, &text, Rules::edits(1));
+        assert_eq!(starts.positions().collect::<Vec<_>>(), expected, "seed {seed}");
+        assert_eq!(brute_force(&pattern, &text), expected, "seed {seed}");
         work += starts.stats();
     }
     // These are the small-m corner case, which has no non-overlap part.
@@ -78,4 +85,51 @@ fn long_periodic_patterns_agree_with_the_adaptive_algorithm() {
         work += starts.stats();
     }
     assert!(runs(work, "overlap anchors") > 0 && with_chains >= 5, "{work:?} {with_chains}");
+}
+
+#[test]
+fn the_non_overlap_case_agrees_with_brute_force() {
+    let mut with_chains = 0;
+    for (seed, mut rng) in seeds(8) {
+        // With k = 1, the non-overlap case begins at 4346 periods.
+        let unit: &[u8] = if seed % 4 == 0 { b"AC" } else { b"A" };
+        let m = 4400 * unit.len();
+        let pattern = inputs::mutated(&mut rng, &inputs::periodic(unit, m), seed as usize % 3);
+        let text =
+            inputs::mutated(&mut rng, &inputs::periodic(unit, m + 1000), seed as usize / 2 % 3);
+        let starts = locked(&pattern, &text);
+        assert!(starts.positions().eq(brute_force(&pattern, &text)), "seed {seed}");
+        with_chains += usize::from(runs(starts.stats(), "non-overlap chains") > 0);
+    }
+    assert!(with_chains >= 3, "{with_chains}");
+}
+
+#[test]
+fn a_text_shorter_than_the_pattern_has_its_start() {
+    for m in [530, 4423] {
+        let starts = locked(&vec![b'A'; m], &vec![b'A'; m - 1]);
+        assert_eq!(starts.positions().collect::<Vec<_>>(), [0], "m = {m}");
+        assert!(runs(starts.stats(), "overlap anchors") > 0);
+    }
+}
+
+/// Offsets are tried within `78k` of `r`, so only a period of hundreds of letters leaves any out.
+#[test]
+fn a_long_period_is_anchored_in_phase_however_the_text_drifts() {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let unit = inputs::random(&mut rng, b"ACGT", 400);
+    let pattern = inputs::periodic(&unit, 515 * 400 + 200);
+    // The lead sets `r`, and each insertion in it moves the occurrence one further from `r`.
+    for (lead, insertions) in [(100, 0), (300, 0), (100, 8), (300, 8)] {
+        let mut text = [&unit[400 - lead..], &pattern].concat();
+        for number in 1..=insertions {
+            text.insert(10 * number, b'N');
+        }
+        let expected: Vec<u64> =
+            Searcher::new(1).find(&pattern, &text).unwrap().positions().collect();
+        assert!(expected.contains(&((lead + insertions) as u64)));
+        let starts = locked(&pattern, &text);
+        assert_eq!(starts.positions().collect::<Vec<_>>(), expected, "{lead} {insertions}");
+        assert!(runs(starts.stats(), "overlap anchors") > 0);
+    }
 }

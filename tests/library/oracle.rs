@@ -114,6 +114,43 @@ pub fn starts(pattern: &[u8], text: &[u8], rules: Rules) -> Vec<u64> {
     (0..).zip(found).filter_map(|(start, found)| found.then_some(start)).collect()
 }
 
+/// Every start and rotation with up to `k` edits, for long patterns and a small `k`. It tries each
+/// edit at each first mismatch, which a table of all common prefixes finds at once.
+pub fn starts_and_rotations(pattern: &[u8], text: &[u8], k: usize) -> Vec<(usize, usize)> {
+    /// Whether the `left` pattern letters from `x` on are within `k` edits of the text from `at`.
+    fn fits(common: &[Vec<u16>], at: usize, x: usize, left: usize, k: usize) -> bool {
+        let Some(row) = common.get(at) else { return false };
+        let same = usize::from(row[x % row.len()]);
+        if same + k >= left {
+            return true;
+        }
+        let after = |(in_text, in_pattern): (usize, usize)| {
+            fits(
+                common,
+                at + same + in_text,
+                x + same + in_pattern,
+                left - same - in_pattern,
+                k - 1,
+            )
+        };
+        k > 0 && [(1, 1), (1, 0), (0, 1)].into_iter().any(after)
+    }
+    let m = pattern.len();
+    assert!(text.len() <= u16::MAX.into());
+    let mut common = vec![vec![0; m]; text.len() + 1];
+    for (at, &letter) in text.iter().enumerate().rev() {
+        let mut row = common[at + 1].clone();
+        row.rotate_left(1);
+        for (same, &other) in row.iter_mut().zip(pattern) {
+            *same = if letter == other { *same + 1 } else { 0 };
+        }
+        common[at] = row;
+    }
+    let starts = 0..(text.len() + k + 1).saturating_sub(m);
+    let pairs = starts.flat_map(|at| (0..m).map(move |x| (at, x)));
+    pairs.filter(|&(at, x)| fits(&common, at, x, m, k)).collect()
+}
+
 /// The best occurrence at any of `starts`: its edits, how far its length is from the pattern's, its
 /// start, its rotation and its end.
 pub fn best(

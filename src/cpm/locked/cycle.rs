@@ -1,8 +1,11 @@
-//! An approximate period `Q`, and the paper's `EditGenerator` against `Q` repeated without end.
+//! An approximate period `Q`, and `EditGenerator` (Lemma 15) against `Q` repeated without end.
 
 use crate::cpm::runs::Side;
 use crate::cpm::strings::Strings;
 use crate::pillar::Pillar;
+
+/// Theorem 10: a half with many occurrences is at least this many times `k` periods long.
+const LEAST_PERIODS: i128 = 256;
 
 /// `Q^∞`. The pattern holds `QQ` at `at`, so every rotation of `Q` is a fragment of it.
 pub(super) struct Cycle<'a, B: Pillar> {
@@ -32,8 +35,11 @@ impl<'a, B: Pillar> Cycle<'a, B> {
     /// One of `2k` chunks of such a half has no edit, and then `Q` is a rotation of its period.
     pub(super) fn of_half(strings: &Strings<'a, B>, half: Stretch) -> Option<(Self, i128)> {
         let (pillar, k) = (strings.pillar, i128::from(strings.rules.k));
-        let (longest, chunk_len) = (half.len() / (256 * k), half.len() / (2 * k));
-        (0..if longest > 0 { 2 * k } else { 0 }).find_map(|chunk| {
+        let (longest, chunk_len) = (half.len() / (LEAST_PERIODS * k), half.len() / (2 * k));
+        if longest == 0 {
+            return None;
+        }
+        (0..2 * k).find_map(|chunk| {
             let start = half.start + chunk * chunk_len;
             let part = |from: i128, to: i128| {
                 pillar.extract(strings.ring, (start + from) as u64..(start + to) as u64)

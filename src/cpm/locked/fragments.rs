@@ -1,4 +1,5 @@
-//! The decomposition of an almost periodic string into locked fragments and powers of `Q`.
+//! The decomposition of an almost periodic string into locked fragments and powers of `Q`
+//! (Lemma 20).
 
 use std::ops::Range;
 
@@ -28,7 +29,10 @@ pub(super) fn locked_fragments<B: Pillar>(
         let number = from.phase.div_euclid(q);
         let last = to.len + (number + 1) * q - to.phase;
         match dirty.last_mut().filter(|_| copy == Some(number)) {
-            Some((fragment, budget)) => (fragment.end, *budget) = (last, *budget + 1),
+            Some((fragment, budget)) => {
+                fragment.end = last;
+                *budget += 1;
+            }
             None => dirty.push((from.len - from.phase.rem_euclid(q)..last, 1)),
         }
         copy = Some(number);
@@ -44,9 +48,11 @@ pub(super) fn locked_fragments<B: Pillar>(
             } else if let Some((after, more)) =
                 waiting.next_if(|(after, _)| after.start <= fragment.end)
             {
-                (fragment.end, budget) = (fragment.end.max(after.end), budget + more);
+                fragment.end = fragment.end.max(after.end);
+                budget += more;
             } else if budget > 0 {
-                (fragment, budget) = (fragment.start - q..fragment.end + q, budget - 1);
+                fragment = fragment.start - q..fragment.end + q;
+                budget -= 1;
             } else {
                 break;
             }

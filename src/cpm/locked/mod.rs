@@ -2,7 +2,7 @@
 //! *Approximate Circular Pattern Matching under Edit Distance*, STACS 2024.
 //!
 //! docs/algorithm.md lists the subroutines that we supply, and where we follow the paper's proofs
-//! rather than its pseudocode.
+//! rather than its pseudocode. Sections, lemmas and algorithms have the numbers of its full version.
 
 mod cycle;
 mod fragments;
@@ -70,8 +70,8 @@ impl<B: Pillar> Search<'_, '_, B> {
     }
 }
 
-/// The paper's `Anchored`, for the rotations that reach at most `room` pattern letters to the left
-/// and to the right of `j`. It gives one interval for each cell of the left waves.
+/// `Anchored` (Definition 2 and Lemma 6), for the rotations that reach at most `room` pattern letters
+/// to the left and to the right of `j`. It gives one interval for each cell of the left waves.
 fn anchored_within<B: Pillar>(
     strings: &Strings<B>,
     i: i128,

@@ -1,4 +1,4 @@
-//! The reduction to `PeriodicSubMatch`, for the rotations that hold one half of the pattern.
+//! Lemma 12: the reduction to `PeriodicSubMatch`, for the rotations that hold one half of the pattern.
 
 use std::ops::Range;
 
@@ -7,6 +7,14 @@ use super::cycle::{Cycle, Generator, Reached, Stretch};
 use super::submatch::Instance;
 use crate::cpm::runs::Side;
 use crate::pillar::Pillar;
+
+/// Definition 13: a repetitive region has this many times `k` edits for each `m` letters.
+const REGION_EDITS: i128 = 8;
+/// `ComputeU` stops at this many times `k` edits, which no occurrence within `V` gets past (Claim 19).
+const EXTENSION_EDITS: i128 = 10;
+/// It starts from every phase within this many times `k`: the 24 by which the half's occurrences
+/// may be out of phase, and the 10 above.
+const PHASE_SPREAD: i128 = 34;
 
 /// One side of the paper's `ComputeV`.
 pub(super) struct Extension {
@@ -27,7 +35,9 @@ pub(super) fn extend_half<B: Pillar, const FORWARD: bool>(
     let mut reached = generator.furthest();
     while reached.len < m {
         // One more letter takes one more edit.
-        if reached.len >= half_len && (generator.edits() + 1) * m >= 8 * k * (reached.len + 1) {
+        if reached.len >= half_len
+            && (generator.edits() + 1) * m >= REGION_EDITS * k * (reached.len + 1)
+        {
             let reached = Reached {
                 len: reached.len + 1,
                 phase: reached.phase + if FORWARD { 1 } else { -1 },
@@ -48,7 +58,8 @@ fn extend_text<B: Pillar, const FORWARD: bool>(
 ) -> Reached {
     let k = i128::from(cycle.strings.rules.k);
     let stretch = Stretch { side: Side::Text, start: stretch.start, end: stretch.end };
-    Generator::<B, FORWARD>::new(cycle, stretch, phase, 34 * k).run(10 * k - 1)
+    Generator::<B, FORWARD>::new(cycle, stretch, phase, PHASE_SPREAD * k)
+        .run(EXTENSION_EDITS * k - 1)
 }
 
 pub(super) fn search_half<B: Pillar>(search: &mut Search<B>, half: Range<u64>) {
@@ -69,7 +80,8 @@ pub(super) fn search_half<B: Pillar>(search: &mut Search<B>, half: Range<u64>) {
     );
     let v =
         Stretch { start: half.end - left.reached.len, end: half.start + right.reached.len, ..half };
-    // A rotation that holds the half holds a repetitive region, which is rare, or lies within V.
+    // A rotation that holds the half holds a repetitive region, which is rare (Lemma 14), or lies
+    // within V.
     if right.is_repetitive {
         search.anchor_at_occurrences(Stretch { end: v.end, ..half });
     }
@@ -80,6 +92,7 @@ pub(super) fn search_half<B: Pillar>(search: &mut Search<B>, half: Range<u64>) {
         return;
     }
 
+    // Theorem 10 needs a text of at most 3/2 halves and k letters, so the text is cut into those.
     let room = m - half.len() + k;
     let mut from = 0;
     while from < n && !search.is_decided() {
@@ -93,6 +106,7 @@ pub(super) fn search_half<B: Pillar>(search: &mut Search<B>, half: Range<u64>) {
             let before = extend_text::<B, false>(&cycle, (start - room).max(0)..start, 0);
             let after = extend_text::<B, true>(&cycle, end..n.min(end + room), end - start);
             let u = Stretch { side: Side::Text, start: start - before.len, end: end + after.len };
+            // The paper asks for m letters, but an occurrence may have k fewer.
             if u.len() >= m - k {
                 let (u_phase, v_phase) = (before.phase, left.reached.phase);
                 Instance { cycle: &cycle, u, v, u_phase, v_phase, half_start: half.start }

@@ -1,4 +1,14 @@
 //! The paper's `PeriodicSubMatch`: the length-`m` fragments of `V` in `U`, both almost periodic.
+//!
+//! A match of `V[x..x + m]` at `p` has the *offset* `p - x`. At an *overlap* offset, a locked
+//! fragment (`#`) of one string is near one of the other, or `m` away, and every anchor is tried
+//! (Section 4). Between those offsets, moving `V` by `q` moves the answer along (Section 5).
+//!
+//! ```text
+//! U  ##----------#----------------------##
+//! V      ##------#------S------##              overlap
+//! V          ##------#------S------##          non-overlap, with the sample S
+//! ```
 
 use std::ops::Range;
 
@@ -7,9 +17,14 @@ use super::cycle::{Cycle, Stretch};
 use super::fragments::locked_fragments;
 use crate::pillar::Pillar;
 
-/// Offsets `p - x` of a match are within this many times `k` of `r`, modulo `q`. The paper's 77
-/// holds for the match; its anchor is up to `k` further.
+/// Offsets `p - x` of a match are within this many times `k` of `r`, modulo `q`. The 77 of
+/// `PeriodicSubMatch` holds for the match; its anchor is up to `k` further.
 const CONGRUENCE: i128 = 78;
+/// `U` and `V` are at most this many times `k` edits from periodic (the proof of Lemma 12).
+const MOST_EDITS: i128 = 112;
+/// Their locked fragments hold at most this many times `kq` letters: the 676 of Lemma 20, and a copy
+/// of `Q` at each end.
+const LOCKED_LETTERS: i128 = 678;
 
 pub(super) struct Instance<'c, 'a, B: Pillar> {
     pub(super) cycle: &'c Cycle<'a, B>,
@@ -27,13 +42,15 @@ fn union(mut ranges: Vec<Range<i128>>) -> Vec<Range<i128>> {
     ranges.sort_unstable_by_key(|range| range.start);
     ranges.dedup_by(|next, kept| {
         let touches = next.start <= kept.end;
-        kept.end = if touches { kept.end.max(next.end) } else { kept.end };
+        if touches {
+            kept.end = kept.end.max(next.end);
+        }
         touches
     });
     ranges
 }
 
-/// The middle `Q^(k+1)` of a `Q^(3k+9)` that lies in `common` and outside the locked fragments.
+/// Definition 31: the middle `Q^(k+1)` of a `Q^(3k+9)` in `common`, outside the locked fragments.
 pub(super) fn sample(
     locked: &[Range<i128>],
     common: Range<i128>,
@@ -56,9 +73,10 @@ impl<B: Pillar> Instance<'_, '_, B> {
     pub(super) fn solve(&self, search: &mut Search<B>) {
         let [m, k, q] = self.sizes();
         let offsets = -(self.v.len() - m) - 2 * k..self.u.len() - m + 2 * k + 1;
-        let lambda = (112 * k + 3) * (3 * k + 10) * q + 678 * k * q;
+        // So many letters of V have room for a sample between two locked fragments (Observation 30).
+        let lambda = (MOST_EDITS * k + 3) * (3 * k + 10) * q + LOCKED_LETTERS * k * q;
         if 2 * lambda > m {
-            // The pattern is so short that there are only O(k^3) valid offsets.
+            // Lemma 29: the pattern is so short that there are only O(k^3) valid offsets.
             return self.overlap_case(offsets, search);
         }
         let u_locked = locked_fragments(self.cycle, self.u, self.u_phase);
@@ -67,13 +85,9 @@ impl<B: Pillar> Instance<'_, '_, B> {
             sample(&v_locked, self.v.len() - m..m, k, q).expect("lambda leaves room for a sample");
         v_locked.push(sample.clone());
 
-        let t = 2 * (k + 6) * (q + 3);
-        let mut overlaps = Vec::from_iter(Some(offsets.end..offsets.end));
-        for (a, b) in u_locked.iter().flat_map(|a| v_locked.iter().map(move |b| (a, b))) {
-            overlaps.extend(
-                [-m, 0, m].map(|turn| a.start - (b.end - 1) - t + turn..a.end - b.start + t + turn),
-            );
-        }
+        let mut overlaps = self.overlap_offsets(&u_locked, &v_locked);
+        // An empty overlap closes the last interval of non-overlap offsets.
+        overlaps.push(offsets.end..offsets.end);
         let mut from = offsets.start;
         for overlap in union(overlaps) {
             if from < overlap.start.min(offsets.end) {
@@ -92,7 +106,25 @@ impl<B: Pillar> Instance<'_, '_, B> {
         }
     }
 
-    /// Runs `Anchored` at each valid offset.
+    /// Definition 21, with the `t` that the proof of Lemma 36 needs. The ranges are sorted and apart.
+    pub(super) fn overlap_offsets(
+        &self,
+        u_locked: &[Range<i128>],
+        v_locked: &[Range<i128>],
+    ) -> Vec<Range<i128>> {
+        let [m, k, q] = self.sizes();
+        let t = 2 * (k + 6) * (q + 3);
+        let mut overlaps = Vec::new();
+        for a in u_locked {
+            for b in v_locked {
+                let near = a.start - (b.end - 1) - t..a.end - b.start + t;
+                overlaps.extend([-m, 0, m].map(|turn| near.start + turn..near.end + turn));
+            }
+        }
+        union(overlaps)
+    }
+
+    /// Algorithm 1 and Lemma 26: runs `Anchored` at each offset that is near `r`, modulo `q`.
     fn overlap_case(&self, offsets: Range<i128>, search: &mut Search<B>) {
         let [_, k, q] = self.sizes();
         let (r, slack) = (self.v_phase - self.u_phase, CONGRUENCE * k);
@@ -110,8 +142,9 @@ impl<B: Pillar> Instance<'_, '_, B> {
         }
     }
 
-    /// Settles a maximal interval of non-overlap offsets from its first and last critical position.
-    fn non_overlap_case(
+    /// Algorithm 3 and Lemma 44: settles a maximal interval of non-overlap offsets from its first and
+    /// last critical position, where the sample occurs exactly (Lemma 35).
+    pub(super) fn non_overlap_case(
         &self,
         offsets: Range<i128>,
         sample: &Range<i128>,
@@ -119,7 +152,7 @@ impl<B: Pillar> Instance<'_, '_, B> {
         search: &mut Search<B>,
     ) {
         let [m, k, q] = self.sizes();
-        // The sample's scope lies within one power of Q, or else outside U.
+        // The sample's scope lies within one power of Q (Observation 32), or else outside U.
         let (low, high) = (sample.start + offsets.start - k, sample.start + offsets.end - 1 + k);
         let Some(gap) = u_locked.windows(2).find(|pair| pair[0].end <= low && low < pair[1].start)
         else {
@@ -143,7 +176,7 @@ impl<B: Pillar> Instance<'_, '_, B> {
         let in_text =
             |interval: &Range<i128>| self.u.start + interval.start..self.u.start + interval.end;
         at_first.iter().chain(&at_last).for_each(|interval| search.found.add(in_text(interval)));
-        // The decision form ends here: if any critical position has a start, one of these two does.
+        // Algorithm 2 ends here: if any critical position has a start, one of these does (Lemma 36).
         if search.found.is_deciding() || first == last {
             return;
         }

@@ -1,13 +1,16 @@
 //! Each lemma's guarantee, checked by dynamic programming on random almost periodic strings.
 
+use std::collections::BTreeSet;
+
 use super::cycle::{Cycle, Generator, Stretch};
 use super::fragments::locked_fragments;
 use super::reduction::extend_half;
-use super::submatch::sample;
+use super::submatch::{Instance, sample};
 use super::*;
 use crate::cpm::Rules;
 use crate::cpm::runs::Side;
 use crate::pillar::Plain;
+use crate::{inputs, oracle};
 
 /// For each prefix of `s`, its distance to the nearest substring of `unit` repeated, or to the
 /// nearest prefix when `from_start` is set.
@@ -63,7 +66,7 @@ fn all_of(side: Side, s: &[u8]) -> Stretch {
 #[test]
 fn anchored_set_of_the_papers_second_figure() {
     let intervals = anchored_within(&strings(b"abcbbbb", b"bacbbcbacbcaaa", 2), 7, 0, [7, 7]);
-    let starts: std::collections::BTreeSet<i128> = intervals.into_iter().flatten().collect();
+    let starts: BTreeSet<i128> = intervals.into_iter().flatten().collect();
     assert_eq!(Vec::from_iter(starts), [0, 1, 2, 3, 4]);
 }
 
@@ -77,8 +80,8 @@ fn edit_generator_gives_the_longest_prefix_for_each_budget() {
         let longest = |distances: &[usize], edits| {
             distances.iter().rposition(|&d| d as i128 <= edits).unwrap() as i128
         };
-        let (ahead, behind) =
-            (distances(&text, &unit, true), distances(&reversed(&text), &reversed(&unit), true));
+        let ahead = distances(&text, &unit, true);
+        let behind = distances(&reversed(&text), &reversed(&unit), true);
         let mut forward = Generator::<_, true>::new(&cycle, all_of(Side::Text, &text), 0, 0);
         let mut backward = Generator::<_, false>::new(&cycle, all_of(Side::Text, &text), 0, 0);
         for edits in 0..10 {
@@ -93,7 +96,8 @@ fn locked_fragments_decompose_keep_the_distance_and_are_short() {
     for seed in 0..1500 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (unit, text) = almost_periodic(&mut rng, 1400, seed as usize % 14);
-        let (twice, q) = (unit.repeat(2), unit.len());
+        let twice = unit.repeat(2);
+        let q = unit.len();
         let cycle = Cycle { strings: strings(&twice, &text, 1), at: 0, q: q as i128 };
         let locked = locked_fragments(&cycle, all_of(Side::Text, &text), rng.i128(0..3));
         let letters = |range: Range<i128>| &text[range.start as usize..range.end as usize];
@@ -116,7 +120,8 @@ fn locked_fragments_decompose_keep_the_distance_and_are_short() {
                 && letters(locked[locked.len() - 1].clone()).len() >= q
         );
 
-        let (k, common) = (2, 300..1100);
+        let k = 2;
+        let common = 300..1100;
         let sample = sample(&locked, common.clone(), k, q as i128).expect("there is room");
         let around = sample.start - (k + 4) * q as i128..sample.end + (k + 4) * q as i128;
         assert_eq!(letters(around.clone()), unit.repeat(3 * k as usize + 9), "seed {seed}");
@@ -127,7 +132,8 @@ fn locked_fragments_decompose_keep_the_distance_and_are_short() {
 
 #[test]
 fn the_period_is_found_when_it_exists_and_regions_have_their_edits() {
-    let (mut periodic, mut regions) = (0, 0);
+    let mut periodic = 0;
+    let mut regions = 0;
     for seed in 0..300 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let k = rng.usize(1..3);
@@ -139,8 +145,8 @@ fn the_period_is_found_when_it_exists_and_regions_have_their_edits() {
                 .take(half_len)
                 .map(|&letter| if rng.u16(..200) == 0 { b'x' } else { letter }),
         );
-        let (strings, half) =
-            (strings(&pattern, b"", k as u64), all_of(Side::Pattern, &pattern[..half_len]));
+        let strings = strings(&pattern, b"", k as u64);
+        let half = all_of(Side::Pattern, &pattern[..half_len]);
         let found = Cycle::of_half(&strings, half);
         assert_eq!(found.is_some(), distance(&pattern[..half_len], &unit) < 2 * k, "seed {seed}");
         let Some((cycle, _)) = found else { continue };
@@ -160,4 +166,70 @@ fn the_period_is_found_when_it_exists_and_regions_have_their_edits() {
         }
     }
     assert!(periodic > 100 && (20..periodic - 20).contains(&regions), "{periodic} {regions}");
+}
+
+/// Definition 21 and Lemma 44, one interval of offsets at a time. In a whole search, the overlap case
+/// finds most starts again and has a wide margin, which would hide a fault here.
+#[test]
+fn each_interval_of_non_overlap_offsets_gives_its_own_starts_and_no_others() {
+    let k = 1;
+    let mut stats = Stats::default();
+    for (seed, mut rng) in inputs::seeds(20) {
+        let unit = [inputs::random(&mut rng, b"AC", 2 + seed as usize % 3), b"G".to_vec()].concat();
+        let q = unit.len() as i128;
+        let m = 2400;
+        let mut pattern = inputs::periodic(&unit, m as usize);
+        for _ in 0..rng.usize(..3) {
+            pattern[rng.usize(2 * unit.len()..m as usize)] = b'T';
+        }
+        let edits = rng.usize(..3);
+        let text = inputs::mutated(&mut rng, &inputs::periodic(&unit, 3600), edits);
+        let strings = strings(&pattern, &text, k as u64);
+        let cycle = Cycle { strings, at: 0, q };
+        let u = all_of(Side::Text, &text);
+        let v =
+            Stretch { side: Side::Pattern, start: -rng.i128(0..300), end: m + rng.i128(0..300) };
+        let instance =
+            Instance { cycle: &cycle, u, v, u_phase: 0, v_phase: v.start, half_start: 0 };
+
+        let u_locked = locked_fragments(&cycle, u, 0);
+        let mut v_locked = locked_fragments(&cycle, v, v.start);
+        let sample = sample(&v_locked, v.len() - m..m, k, q).expect("there is room");
+        v_locked.push(sample.clone());
+        let overlaps = instance.overlap_offsets(&u_locked, &v_locked);
+        let is_overlap = |offset: i128| overlaps.iter().any(|range| range.contains(&offset));
+        for p in u_locked.iter().cloned().flatten() {
+            for x in v_locked.iter().cloned().flatten() {
+                assert!([p - m - x, p - x, p + m - x].into_iter().all(is_overlap), "seed {seed}");
+            }
+        }
+
+        let matches: Vec<(i128, i128)> = oracle::starts_and_rotations(&pattern, &text, k as usize)
+            .into_iter()
+            .map(|(p, rotation)| (p as i128, (rotation as i128 - v.start) % m))
+            .filter(|&(_, x)| x + m <= v.len())
+            .collect();
+        let starts_at = |offsets: Range<i128>| {
+            let mut is_start = vec![false; text.len()];
+            for &(p, x) in &matches {
+                is_start[p as usize] |= offsets.contains(&(p - x));
+            }
+            (0..)
+                .zip(is_start)
+                .filter_map(|(p, is_start)| is_start.then_some(p))
+                .collect::<BTreeSet<u64>>()
+        };
+        for offsets in overlaps.windows(2).map(|pair| pair[0].end..pair[1].start) {
+            let mut found = Union::new(0..strings.n);
+            let mut search = Search { strings, found: &mut found, stats: &mut stats };
+            instance.non_overlap_case(offsets.clone(), &sample, &u_locked, &mut search);
+            let found =
+                found.into_blocks().into_iter().flat_map(Block::intervals).flatten().collect();
+            assert!(starts_at(offsets.clone()).is_subset(&found), "seed {seed}: starts are lost");
+            // A critical position is up to k outside the interval, and its matches k further.
+            let allowed = starts_at(offsets.start - 2 * k..offsets.end + 2 * k);
+            assert!(found.is_subset(&allowed), "seed {seed}: starts of other offsets");
+        }
+    }
+    assert!(stats.non_overlap_chains >= 10, "{stats:?}");
 }
