@@ -10,7 +10,7 @@ use super::Backend;
 use super::backend::Chooser;
 use super::engine::{Engine, Query};
 use super::pattern::Pattern;
-use super::plan::{Plan, Shape, Window};
+use super::plan::{Plan, Shape, Window, letters_end};
 use super::report::{Answer, Matches, Solution};
 use super::scope::{ORDINARY_LEN, Scope};
 use super::seeds::{Filter, Seeds};
@@ -80,17 +80,17 @@ fn make_plan(scope: &Scope, m: u64, filter: Option<&Filter>) -> Plan {
     let grammar = scope.archive.grammar();
     let k = scope.searcher.rules(m).k;
     let shape = Shape {
-        span: m + k + 1,
+        footprint: m + k + 1,
         // Going round a short ring must not make up for its missing letters.
         is_searched: &|record| grammar.record_len(record) >= m - k && scope.includes(record),
         is_circular: &|record| scope.is_circular(record),
     };
-    Plan::new(grammar, &Seeds::new(grammar, filter, shape.span), &shape)
+    Plan::new(grammar, &Seeds::new(grammar, filter, shape.footprint), &shape)
 }
 
 /// The letters that decide a window's starts.
-fn reach(scope: &Scope, window: &Window, span: u64) -> Range<u64> {
-    let end = (window.starts.end + span).saturating_sub(2);
+fn reach(scope: &Scope, window: &Window, footprint: u64) -> Range<u64> {
+    let end = letters_end(window.starts.end, footprint);
     match window.source {
         Source::Record(index) => window.starts.start..end.min(scope.text_len(index)),
         _ => window.starts.start..end,
@@ -100,7 +100,7 @@ fn reach(scope: &Scope, window: &Window, span: u64) -> Range<u64> {
 /// Solves every window on all threads.
 fn solve(scope: &Scope, plan: &Plan, queries: &[Query], stats: &mut Stats) -> Vec<Found> {
     let weight =
-        |window: &Window| (window.starts.end - window.starts.start + plan.span).min(1 << 32);
+        |window: &Window| (window.starts.end - window.starts.start + plan.footprint).min(1 << 32);
     let total: u64 = plan.windows.iter().map(weight).sum();
     let threads = rayon::current_num_threads().min(plan.windows.len());
     let claim = (plan.windows.len() / (CLAIMS * threads.max(1))).max(1);
@@ -116,7 +116,7 @@ fn solve(scope: &Scope, plan: &Plan, queries: &[Query], stats: &mut Stats) -> Ve
             };
             let claimed = &rest[..claim.min(rest.len())];
             for (number, window) in (first..).zip(claimed) {
-                engine.look_at(window.source, reach(scope, window, plan.span));
+                engine.look_at(window.source, reach(scope, window, plan.footprint));
                 let Range { start, end } = window.starts;
                 for (query, found) in queries.iter().zip(&mut found) {
                     let blocks = engine.starts(query, end - start, scope.searcher.algorithm);

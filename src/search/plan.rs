@@ -1,9 +1,9 @@
 //! Decides which windows to solve, and how their starts add up to the records'.
 //!
-//! Whether `p` is a start depends only on the next `m + k` letters. With a *span* one longer than
-//! that, `p` belongs to the lowest symbol that holds `p..p + span`: a pair owns the spans across its
-//! boundary, a run those that leave its first copy, and a leaf those of the pool under it. The
-//! extra letter is what lets a leaf's last letter go unread.
+//! Whether `p` is a start depends only on its *span*, the next `m + k` letters. Its *footprint* is
+//! one letter longer, and `p` belongs to the lowest symbol that holds all of that: a pair owns the
+//! footprints across its boundary, a run those that leave its first copy, and a leaf those of the
+//! pool under it. The extra letter is what lets a leaf's last letter go unread.
 
 use std::ops::Range;
 
@@ -13,6 +13,15 @@ use super::id_set::IdSet;
 use super::seeds::{Promise, Seeds};
 use crate::cpm::starts::{bridged, merged};
 use crate::grammar::{Grammar, Id, Rule, Source, Symbol};
+
+/// Neighbouring windows share a span of letters, so this keeps the part read twice to a quarter.
+const SPANS_IN_WINDOW: u64 = 4;
+/// A window of this many starts fits in the cache, and is long enough to hide the cost of its set-up.
+const SHORTEST_CUT: u64 = 1 << 16;
+/// Solving this many more starts costs less than starting another window.
+const SHORTEST_BRIDGE: u64 = 256;
+/// Adding up the lengths of so few top symbols is faster than looking an offset up.
+const FEW_SYMBOLS: usize = 4;
 
 /// Starts to be solved together.
 #[derive(Clone, Debug)]
@@ -49,14 +58,14 @@ pub(super) enum Part {
 
 /// What the plan must know of the search.
 pub(super) struct Shape<'a> {
-    pub(super) span: u64,
+    pub(super) footprint: u64,
     pub(super) is_searched: &'a (dyn Fn(usize) -> bool + Sync),
     pub(super) is_circular: &'a (dyn Fn(usize) -> bool + Sync),
 }
 
 #[derive(Default)]
 pub(super) struct Plan {
-    pub(super) span: u64,
+    pub(super) footprint: u64,
     pub(super) windows: Vec<Window>,
     /// Children come before their parents.
     pub(super) nodes: Vec<Node>,
@@ -68,14 +77,20 @@ pub(super) struct Plan {
     pub(super) records: Vec<(usize, Range<usize>)>,
 }
 
-/// The starts whose span begins before `boundary`, and ends after it but by `end`.
-pub(super) fn crossing(boundary: u64, end: u64, span: u64) -> Range<u64> {
-    (boundary + 1).saturating_sub(span)..boundary.min((end + 1).saturating_sub(span))
+/// The starts whose footprint begins before `boundary`, and ends after it but by `end`.
+pub(super) fn crossing(boundary: u64, end: u64, footprint: u64) -> Range<u64> {
+    (boundary + 1).saturating_sub(footprint)..boundary.min((end + 1).saturating_sub(footprint))
 }
 
 /// The most starts in one window. Longer stretches are cut, to bound memory and share the work.
 pub(super) fn longest_window(span: u64) -> u64 {
-    span.saturating_mul(4).max(1 << 16)
+    span.saturating_mul(SPANS_IN_WINDOW).max(SHORTEST_CUT)
+}
+
+/// The end of the letters that decide the starts before `starts_end`: the last start's span.
+pub(super) fn letters_end(starts_end: u64, footprint: u64) -> u64 {
+    let span = footprint - 1;
+    starts_end - 1 + span
 }
 
 enum Stretch {
@@ -91,26 +106,34 @@ fn stretches(
     record: usize,
     promises: &mut Vec<Promise>,
 ) -> Vec<Stretch> {
-    let (top, len, span) = (grammar.top(record), grammar.record_len(record), shape.span);
+    let (top, len, footprint) = (grammar.top(record), grammar.record_len(record), shape.footprint);
     seeds.in_record(record, promises);
     if (shape.is_circular)(record) {
         promises.push(Promise { index: top.len(), boundary: true, inside: false });
     }
     // Solving a short symbol again costs less than starting another window after it.
-    let bridge = span.saturating_mul(2).max(256);
-    let (mut stretches, mut open, mut known) = (Vec::new(), 0, (0, 0));
+    let bridge = footprint.saturating_mul(2).max(SHORTEST_BRIDGE);
+    let mut stretches = Vec::new();
+    // The last stretch of starts, which the next may join.
+    let mut open = 0;
+    // The last top symbol whose offset is known.
+    let mut known_index = 0;
+    let mut known_offset = 0;
     for &Promise { index, boundary, inside } in &*promises {
-        let offset = match index - known.0 {
+        let offset = match index - known_index {
             _ if index == top.len() => len,
-            ..=4 => {
-                known.1 + top[known.0..index].iter().map(|&id| grammar.symbol(id).len).sum::<u64>()
+            ..=FEW_SYMBOLS => {
+                known_offset
+                    + top[known_index..index].iter().map(|&id| grammar.symbol(id).len).sum::<u64>()
             }
             _ => grammar.top_offset(record, index),
         };
-        known = (index, offset);
-        let end =
-            top.get(index).map_or(len.saturating_add(span), |&id| offset + grammar.symbol(id).len);
-        let starts = crossing(offset, end, span);
+        known_index = index;
+        known_offset = offset;
+        let end = top
+            .get(index)
+            .map_or(len.saturating_add(footprint), |&id| offset + grammar.symbol(id).len);
+        let starts = crossing(offset, end, footprint);
         match stretches.get_mut(open) {
             _ if !boundary || starts.is_empty() => {}
             Some(Stretch::Starts(earlier))
@@ -133,7 +156,7 @@ fn stretches(
 
 impl Plan {
     pub(super) fn new(grammar: &Grammar, seeds: &Seeds, shape: &Shape) -> Self {
-        let mut plan = Self { span: shape.span, ..Self::default() };
+        let mut plan = Self { footprint: shape.footprint, ..Self::default() };
         plan.add_records(grammar, seeds, shape);
         plan.add_nodes(grammar, seeds);
         plan.add_pool(seeds);
@@ -160,11 +183,12 @@ impl Plan {
     }
 
     fn add_windows(&mut self, source: Source, starts: Range<u64>) -> Windows {
-        let (first, longest) = (self.window_count(), longest_window(self.span));
+        let (first, longest) = (self.window_count(), longest_window(self.footprint));
         let mut from = starts.start;
         while from < starts.end {
             let to = starts.end.min(from.saturating_add(longest));
-            self.windows.push(Window { source, starts: std::mem::replace(&mut from, to)..to });
+            self.windows.push(Window { source, starts: from..to });
+            from = to;
         }
         first..self.window_count()
     }
@@ -219,7 +243,7 @@ impl Plan {
             let symbol = grammar.symbol(id);
             let first_len = symbol.children().next().map_or(0, |first| grammar.symbol(first).len);
             let owned =
-                if seeds.own(id) { crossing(first_len, symbol.len, self.span) } else { 0..0 };
+                if seeds.own(id) { crossing(first_len, symbol.len, self.footprint) } else { 0..0 };
             let windows = self.add_windows(Source::Symbol(id), owned);
             let mut children = symbol.children().map(&number);
             let children = [(); 2].map(|()| children.next().flatten().unwrap_or(u32::MAX));
@@ -235,7 +259,8 @@ impl Plan {
     /// The starts in the pool that a leaf has.
     pub(super) fn pool_starts(&self, leaf: &Symbol) -> Option<Range<u64>> {
         let Rule::Leaf { start, .. } = leaf.rule() else { return None };
-        Some(start..start + leaf.len + 1 - self.span)
+        debug_assert!(leaf.len >= self.footprint);
+        Some(start..start + leaf.len + 1 - self.footprint)
     }
 
     /// Each part of the pool is solved once, however many leaves share it.
@@ -246,7 +271,7 @@ impl Plan {
         debug_assert!(used.is_sorted_by_key(|starts| starts.start));
         let first = self.window_count();
         for starts in merged(used) {
-            for promising in bridged(seeds.in_pool(starts), self.span) {
+            for promising in bridged(seeds.in_pool(starts), self.footprint) {
                 self.add_windows(Source::Pool, promising);
             }
         }

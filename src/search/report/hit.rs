@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::grammar::Source;
 use crate::search::engine::{Engine, Query};
 use crate::search::pattern::{Strand, reverse_complement_as_given};
-use crate::search::plan::longest_window;
+use crate::search::plan::{letters_end, longest_window};
 
 /// The best occurrence of a locus.
 ///
@@ -53,18 +53,25 @@ impl<'a> Hit<'a> {
         let m = query.pattern.len();
         let strand = query.form.strand;
         let source = Source::Record(record.index());
-        let span = m + query.rules.k + 1;
+        let footprint = m + query.rules.k + 1;
         let mut best =
             Best { offset: 0, owned: 0, mirrored: strand == Strand::Reverse, root: m, found: None };
-        let novel = |starts: &Range<u64>| match starts.end - starts.start > longest_window(span) {
-            true => novel_starts(record.archive.grammar(), record.index(), starts.clone(), span),
+        let novel = |starts: &Range<u64>| match starts.end - starts.start
+            > longest_window(footprint)
+        {
+            true => {
+                novel_starts(record.archive.grammar(), record.index(), starts.clone(), footprint)
+            }
             false => vec![starts.clone()],
         };
         for Range { mut start, end } in [&group.wrapped, &group.starts].into_iter().flat_map(novel)
         {
             while start < end && best.found.is_none_or(|found| found.edits > 0) {
-                (best.offset, best.owned) = (start, (end - start).min(longest_window(span)));
-                engine.look_at(source, start..text_len.min(start + best.owned + span - 2));
+                (best.offset, best.owned) = (start, (end - start).min(longest_window(footprint)));
+                engine.look_at(
+                    source,
+                    start..text_len.min(letters_end(start + best.owned, footprint)),
+                );
                 engine.improve(query, &mut best);
                 start += best.owned;
             }
@@ -110,6 +117,10 @@ impl<'a> Hit<'a> {
 
     /// The occurrence's letters, turned to the pattern's strand and rotated to begin where the
     /// pattern does.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Record::extract`].
     pub fn sequence(&self) -> Result<Vec<u8>> {
         let mut segments = self.segments();
         let reverse = self.strand == Strand::Reverse;

@@ -26,15 +26,18 @@ pub(super) fn novel_starts(
     grammar: &Grammar,
     record: usize,
     starts: Range<u64>,
-    span: u64,
+    footprint: u64,
 ) -> Vec<Range<u64>> {
     let len = grammar.record_len(record);
     let mut steps = Vec::new();
-    for (id, at) in grammar.top_within(record, starts.start..starts.end.saturating_add(span)) {
-        steps.push(Step::Keep(overlap(&starts, crossing(at, at + grammar.symbol(id).len, span))));
+    for (id, at) in grammar.top_within(record, starts.start..starts.end.saturating_add(footprint)) {
+        steps.push(Step::Keep(overlap(
+            &starts,
+            crossing(at, at + grammar.symbol(id).len, footprint),
+        )));
         steps.push(Step::Visit(id, at, starts.clone()));
     }
-    steps.push(Step::Keep(overlap(&starts, (len + 1).saturating_sub(span)..len)));
+    steps.push(Step::Keep(overlap(&starts, (len + 1).saturating_sub(footprint)..len)));
     steps.reverse();
 
     let (mut seen, mut kept) = (AHashSet::new(), Vec::new());
@@ -47,7 +50,7 @@ pub(super) fn novel_starts(
             }
         };
         let symbol = grammar.symbol(id);
-        let inner = at..at + (symbol.len + 1).saturating_sub(span);
+        let inner = at..at + (symbol.len + 1).saturating_sub(footprint);
         let asked = overlap(&asked, inner.clone());
         if asked.is_empty() || seen.contains(&id) {
             continue;
@@ -57,7 +60,7 @@ pub(super) fn novel_starts(
         }
         let around = |[left, right]: [Id; 2], at: u64, asked: &Range<u64>| {
             let middle = at + grammar.symbol(left).len;
-            let own = overlap(asked, at.max((middle + 1).saturating_sub(span))..middle);
+            let own = overlap(asked, at.max((middle + 1).saturating_sub(footprint))..middle);
             [
                 Step::Visit(right, middle, asked.clone()),
                 Step::Keep(own),
@@ -79,5 +82,5 @@ pub(super) fn novel_starts(
             }
         }
     }
-    bridged(kept, span).collect()
+    bridged(kept, footprint).collect()
 }

@@ -3,10 +3,14 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::walk::{Summaries, Walk};
+use ahash::AHashMap;
+
 use crate::cpm::starts::Block;
 use crate::grammar::Rule;
 use crate::search::plan::{Node, Part, Plan, Windows};
+
+/// The merged blocks of nodes whose many starts have a short description.
+pub(super) type Summaries = AHashMap<u32, Vec<Block>>;
 
 pub(in crate::search) struct Solution {
     pub(super) plan: Arc<Plan>,
@@ -20,9 +24,10 @@ pub(in crate::search) struct Solution {
     pub(super) counts: Vec<u64>,
     /// For each leaf, the pool's blocks that it overlaps. Leaves are the first nodes.
     pub(super) leaf_blocks: Vec<Range<usize>>,
-    summaries: OnceLock<Summaries>,
+    /// Made by the first walk.
+    pub(super) summaries: OnceLock<Summaries>,
     /// The same with the gaps within loci filled in.
-    outlines: OnceLock<Summaries>,
+    pub(super) outlines: OnceLock<Summaries>,
 }
 
 impl Solution {
@@ -41,16 +46,15 @@ impl Solution {
             *total = total.wrapping_add(block.count());
             Some(*total)
         }));
-        let (counts, leaf_blocks, summaries, outlines) = Default::default();
         let mut solution = Self {
             plan: plan.clone(),
             blocks,
             first_blocks,
             starts_before,
-            counts,
-            leaf_blocks,
-            summaries,
-            outlines,
+            counts: Vec::new(),
+            leaf_blocks: Vec::new(),
+            summaries: OnceLock::new(),
+            outlines: OnceLock::new(),
         };
         for node in &plan.nodes {
             let count = match plan.pool_starts(&node.symbol) {
@@ -104,7 +108,7 @@ impl Solution {
             return children + own;
         }
         // The last period is cut short. It still holds the whole child, if that has any starts.
-        let (starts, period) = (node.symbol.len + 1 - self.plan.span, node.first_len);
+        let (starts, period) = (node.symbol.len + 1 - self.plan.footprint, node.first_len);
         let rest = 0..starts % period;
         starts / period * (children + own)
             + children
@@ -122,20 +126,5 @@ impl Solution {
             Part::Windows(windows) => self.count_blocks(self.blocks_of(windows)),
         };
         self.parts(record).iter().map(count).sum()
-    }
-
-    /// A record's starts from left to right, found as they are asked for.
-    pub(in crate::search) fn blocks(&self, record: usize) -> impl Iterator<Item = Block> {
-        Walk::record(self, self.summaries.get_or_init(|| Summaries::new(self, 0)), record, 0)
-    }
-
-    /// Like `blocks` from `first` on, but gaps of up to `gap` may be filled in. Every call must pass the same one.
-    pub(super) fn outline(
-        &self,
-        record: usize,
-        first: u64,
-        gap: u64,
-    ) -> impl Iterator<Item = Block> {
-        Walk::record(self, self.outlines.get_or_init(|| Summaries::new(self, gap)), record, first)
     }
 }

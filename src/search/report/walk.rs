@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use ahash::AHashMap;
-
-use super::solution::Solution;
+use super::solution::{Solution, Summaries};
 use crate::cpm::starts::{Block, Coalesced, LOOKAHEAD, filled};
 use crate::grammar::Rule;
 use crate::search::plan::{Node, Part, Windows};
@@ -16,20 +14,32 @@ const FEW_BLOCKS: usize = LOOKAHEAD + 32;
 /// The most intervals in one period of a run that is reported as chains.
 const MOST_PHASES: usize = 1 << 18;
 
-/// The merged blocks of nodes whose many starts have a short description.
-#[derive(Default)]
-pub(super) struct Summaries(AHashMap<u32, Vec<Block>>);
+impl Solution {
+    /// A record's starts from left to right, found as they are asked for.
+    pub(in crate::search) fn blocks(&self, record: usize) -> impl Iterator<Item = Block> {
+        Walk::record(self, self.summaries.get_or_init(|| self.summarise(0)), record, 0)
+    }
 
-impl Summaries {
+    /// Like `blocks` from `first` on, but gaps of up to `gap` may be filled in. Every call must
+    /// pass the same one.
+    pub(super) fn outline(
+        &self,
+        record: usize,
+        first: u64,
+        gap: u64,
+    ) -> impl Iterator<Item = Block> {
+        Walk::record(self, self.outlines.get_or_init(|| self.summarise(gap)), record, first)
+    }
+
     /// Gaps of up to `gap` positions may be filled in, which changes no group of starts.
-    pub(super) fn new(solution: &Solution, gap: u64) -> Self {
-        let mut summaries = Self::default();
+    fn summarise(&self, gap: u64) -> Summaries {
+        let mut summaries = Summaries::new();
         // `None` for a node with many blocks, whose parents then have many too.
-        let mut steps: Vec<Option<u16>> = Vec::with_capacity(solution.counts.len());
-        for (number, node) in (0..).zip(&solution.plan.nodes) {
+        let mut steps: Vec<Option<u16>> = Vec::with_capacity(self.counts.len());
+        for (number, node) in (0..).zip(&self.plan.nodes) {
             let own = match node.symbol.rule() {
-                Rule::Leaf { .. } => solution.leaf_blocks[number as usize].len() as u64,
-                Rule::Pair(..) => solution.blocks_of(&node.windows).len() as u64,
+                Rule::Leaf { .. } => self.leaf_blocks[number as usize].len() as u64,
+                Rule::Pair(..) => self.blocks_of(&node.windows).len() as u64,
                 Rule::Run(_) => MOST_STEPS,
             };
             let children: Option<u64> = node
@@ -39,10 +49,10 @@ impl Summaries {
                 .map(|child| steps[child as usize].map(u64::from))
                 .sum();
             let total = match children.map(|children| 1 + own + children) {
-                _ if solution.counts[number as usize] == 0 => Some(0),
+                _ if self.counts[number as usize] == 0 => Some(0),
                 Some(steps) if steps > MOST_STEPS => {
                     let walk = Walk {
-                        solution,
+                        solution: self,
                         summaries: &summaries,
                         parts: &[],
                         stack: vec![Frame::Node(number, 0)],
@@ -51,7 +61,7 @@ impl Summaries {
                     let blocks: Vec<_> =
                         Coalesced::new(filled(walk, gap)).take(FEW_BLOCKS + 1).collect();
                     let few = (blocks.len() <= FEW_BLOCKS).then_some(blocks.len() as u64);
-                    summaries.0.extend(few.map(|_| (number, blocks)));
+                    summaries.extend(few.map(|_| (number, blocks)));
                     few
                 }
                 steps => steps,
@@ -71,7 +81,7 @@ enum Frame<'a> {
     Copies { run: &'a Node, offset: u64, from: u64 },
 }
 
-pub(super) struct Walk<'a> {
+struct Walk<'a> {
     solution: &'a Solution,
     summaries: &'a Summaries,
     parts: &'a [Part],
@@ -81,7 +91,7 @@ pub(super) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub(super) fn record(
+    fn record(
         solution: &'a Solution,
         summaries: &'a Summaries,
         record: usize,
@@ -106,7 +116,7 @@ impl<'a> Walk<'a> {
         if solution.counts[number as usize] == 0 || offset + node.symbol.len <= self.skip_to {
             return None;
         }
-        if let Some(blocks) = self.summaries.0.get(&number) {
+        if let Some(blocks) = self.summaries.get(&number) {
             self.stack.push(Frame::Blocks { blocks, clip: everything, shift: offset });
             return None;
         }
@@ -139,7 +149,8 @@ impl<'a> Walk<'a> {
 
     /// A run's starts as one block, unless its copies one by one take fewer rows.
     fn whole_run(&self, run: &'a Node) -> Option<Block> {
-        let (period, starts) = (run.first_len, 0..run.symbol.len + 1 - self.solution.plan.span);
+        let (period, starts) =
+            (run.first_len, 0..run.symbol.len + 1 - self.solution.plan.footprint);
         let copies = starts.end / period;
         if copies < 3 {
             return None;
@@ -201,7 +212,7 @@ impl Iterator for Walk<'_> {
                 }
                 Some(&mut Frame::Copies { run, offset, from }) => {
                     self.stack.pop();
-                    let starts = run.symbol.len + 1 - self.solution.plan.span;
+                    let starts = run.symbol.len + 1 - self.solution.plan.footprint;
                     if from < starts {
                         self.stack.push(Frame::Copies { run, offset, from: from + run.first_len });
                         self.push_windows(&run.windows, 0..starts - from, offset + from);

@@ -7,7 +7,7 @@ use super::marks::PoolMarks;
 use crate::grammar::Symbol;
 use crate::grammar::pool::{reverse_complement, word_at};
 
-/// Lengths are cut to this, which exceeds every span that has a filter.
+/// Lengths are cut to this, which exceeds every footprint that has a filter.
 const LONG: u32 = (1 << 29) - 1;
 /// The symbol's edges may give marks: it is shorter than q, or has marks or a q-gram at an end.
 const LOUD: u32 = 1 << 29;
@@ -24,7 +24,7 @@ pub(super) struct Edges {
     /// The last q letters, or all of them preceded by zeros.
     pub(super) tail: u32,
     len_and_flags: u32,
-    /// At least the marks within one span of each end.
+    /// At least the marks within one footprint of each end.
     pub(super) head_marks: u16,
     pub(super) tail_marks: u16,
 }
@@ -51,12 +51,12 @@ impl Edges {
 pub(super) struct Joiner<'a> {
     probe: Probe<'a>,
     pub(super) probing: Probing,
-    pub(super) span: u32,
+    pub(super) footprint: u32,
 }
 
 impl<'a> Joiner<'a> {
-    pub(super) fn new(filter: &'a Filter, span: u64) -> Self {
-        Self { probe: filter.probe(), probing: filter.probing, span: span as u32 }
+    pub(super) fn new(filter: &'a Filter, footprint: u64) -> Self {
+        Self { probe: filter.probe(), probing: filter.probing, footprint: footprint as u32 }
     }
 
     /// The marks at a boundary.
@@ -124,13 +124,13 @@ impl<'a> Joiner<'a> {
         let (rightward, leftward) =
             (right.head_marks.saturating_add(crossing), left.tail_marks.saturating_add(crossing));
         if rightward | leftward != 0 {
-            if left.len() < self.span {
+            if left.len() < self.footprint {
                 joined.head_marks = left.head_marks.saturating_add(rightward);
             }
-            if right.len() < self.span {
+            if right.len() < self.footprint {
                 joined.tail_marks = right.tail_marks.saturating_add(leftward);
             }
-            if len >= self.span
+            if len >= self.footprint
                 && left.tail_marks.saturating_add(rightward) >= self.probing.threshold
             {
                 joined.len_and_flags |= OWN | ANY;
@@ -164,7 +164,7 @@ impl<'a> Joiner<'a> {
         symbol: &Symbol,
         start: u64,
     ) -> Edges {
-        let Self { probe, probing, span } = self;
+        let Self { probe, probing, footprint } = self;
         let (slice_len, q) = (symbol.slice_len(), u64::from(probing.q));
         let (end, has_last) = (start + slice_len, (symbol.len - slice_len) as u32);
         let last = (probing.code(symbol.last_or_zero()) << (probing.width() - probing.bits)) as u32;
@@ -192,10 +192,10 @@ impl<'a> Joiner<'a> {
         let mut edges = Edges { head, tail, len_and_flags: len, head_marks: 0, tail_marks: 0 };
         let all = marks.count(start..end).saturating_add(at_last);
         if all > 0 {
-            let near = slice_len.min(span.into());
+            let near = slice_len.min(footprint.into());
             edges.head_marks = marks.count(start..start + near).saturating_add(at_last);
             edges.tail_marks = marks.count(end - near..end).saturating_add(at_last);
-            if len >= span && all >= probing.threshold {
+            if len >= footprint && all >= probing.threshold {
                 edges.len_and_flags |= ANY;
             }
         }

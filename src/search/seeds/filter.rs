@@ -9,9 +9,9 @@ use crate::table::Table;
 /// neither even nor independent, and prose and protein use about half of their codes.
 const BASES: (u32, f64) = (2, 3.7);
 const OTHER_LETTERS: (u32, f64) = (4, 8.0);
-/// A window's marks are counted over a span on each side of its boundary, and a little more.
-const SPANS_IN_WINDOW: f64 = 2.5;
-/// The pool's marks are counted by block, which adds about this many letters to a window.
+/// A window's marks are counted over a footprint on each side of its boundary, and a little more.
+const FOOTPRINTS_IN_WINDOW: f64 = 2.5;
+/// The pool's marks are counted by bin, which adds about this many letters to a window.
 const ROUNDING: f64 = 64.0;
 /// The probes at boundaries for each letter: two for a symbol of about a hundred.
 const BOUNDARY_PROBES: f64 = 0.02;
@@ -52,7 +52,7 @@ impl Probing {
     pub(crate) fn choose(m: u64, forms: usize, k: u64, nucleotide: bool) -> Option<Self> {
         let (bits, alphabet) = if nucleotide { BASES } else { OTHER_LETTERS };
         let grams = m * forms as u64;
-        let window = SPANS_IN_WINDOW * (m + k) as f64;
+        let window = FOOTPRINTS_IN_WINDOW * (m + k) as f64;
         let slips = if grams > MOST_LISTED as u64 { SLIPS } else { 0.0 };
         let chance = |q: u64| grams as f64 / alphabet.powi(q as i32) + slips;
         let max_q = u64::from(u32::BITS / bits);

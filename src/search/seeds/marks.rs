@@ -1,4 +1,4 @@
-//! The marks within the pool, counted by block.
+//! The marks within the pool, counted by bin.
 
 use std::ops::Range;
 
@@ -12,31 +12,41 @@ use crate::simd::{self, Kernel};
 
 /// Probes in one parallel task.
 const TASK: u64 = 1 << 18;
+/// Tasks are run so many at a time, so that the lists of marks stay small.
+const TASKS_AT_ONCE: u64 = 64;
+/// Probes whose outcomes are gathered as the bits of one `u32`.
 const GROUP: usize = 32;
+/// Finer bins give tighter counts, but cost more to fill than a sparse probing does.
+const MOST_DENSE_BINS: u64 = 1 << 21;
+const MOST_SPARSE_BINS: u64 = 1 << 16;
+/// A count is rounded outwards to whole bins, which then adds an eighth at most.
+const BINS_IN_FOOTPRINT: u64 = 16;
+/// With shorter bins, the counts would take more memory than the pool's two strands.
+const SHORTEST_BIN: u64 = 16;
 
 pub(super) struct PoolMarks {
-    /// Blocks are `2^shift` letters long.
+    /// Bins are `2^shift` letters long.
     shift: u32,
-    /// The marks before each block, on both strands, modulo 2^32.
+    /// The marks before each bin, on both strands, modulo 2^32.
     before: Vec<u32>,
 }
 
 impl PoolMarks {
-    pub(super) fn new(pool: &Pool, filter: &Filter, span: u64) -> Self {
+    pub(super) fn new(pool: &Pool, filter: &Filter, footprint: u64) -> Self {
         let (bases, probing) = (pool.bases(), filter.probing);
-        // Finer blocks give tighter counts, but cost more to fill than a sparse probing does.
-        let most_blocks = if probing.dense { 1 << 21 } else { 1 << 16 };
-        let shift = (span / 16).max(2 * bases / most_blocks).max(16).ilog2();
+        let most_bins = if probing.dense { MOST_DENSE_BINS } else { MOST_SPARSE_BINS };
+        let shift =
+            (footprint / BINS_IN_FOOTPRINT).max(2 * bases / most_bins).max(SHORTEST_BIN).ilog2();
         let mut before = vec![0u32; ((2 * bases) >> shift) as usize + 3];
         let end = (bases + 1).saturating_sub(probing.q.into());
         let scan = |task: u64| {
             let starts = task * TASK * probing.stride..end.min((task + 1) * TASK * probing.stride);
             simd::dispatch(Scan { pool, filter, starts })
         };
-        // A few tasks at a time, so that the lists of marks stay small.
         let tasks = end.div_ceil(TASK * probing.stride);
-        for first in (0..tasks).step_by(64) {
-            let marks: Vec<_> = (first..tasks.min(first + 64)).into_par_iter().map(scan).collect();
+        for first in (0..tasks).step_by(TASKS_AT_ONCE as usize) {
+            let marks: Vec<_> =
+                (first..tasks.min(first + TASKS_AT_ONCE)).into_par_iter().map(scan).collect();
             marks.into_iter().flatten().for_each(|mark| before[(mark >> shift) as usize + 1] += 1);
         }
         let mut total = 0u32;
@@ -50,29 +60,32 @@ impl PoolMarks {
     /// At least the number of marks that begin in `range`.
     #[inline(always)]
     pub(super) fn count(&self, range: Range<u64>) -> u16 {
-        let block = |at: u64| (at >> self.shift) as usize;
-        let count = self.before[block(range.end) + 1].wrapping_sub(self.before[block(range.start)]);
+        let bin = |at: u64| (at >> self.shift) as usize;
+        let count = self.before[bin(range.end) + 1].wrapping_sub(self.before[bin(range.start)]);
         if range.end - range.start > 1 << 31 { u16::MAX } else { count.min(u16::MAX.into()) as u16 }
     }
 
-    /// The parts of `starts` whose next `span` letters may hold enough marks.
+    /// The parts of `starts` whose next `footprint` letters may hold enough marks.
     pub(super) fn promising(
         &self,
         starts: Range<u64>,
-        span: u64,
+        footprint: u64,
         threshold: u16,
     ) -> impl Iterator<Item = Range<u64>> {
-        let blocks = starts.start >> self.shift..(starts.end >> self.shift) + 1;
-        let reach = ((span - 2) >> self.shift) as usize + 2;
-        let marks_to = |block: usize| self.before[block.min(self.before.len() - 1)];
-        let enough = move |&block: &u64| {
-            marks_to(block as usize + reach).wrapping_sub(marks_to(block as usize))
+        let bins = starts.start >> self.shift..(starts.end >> self.shift) + 1;
+        // A start's last letter is `span - 1` after it. From the end of a bin, that may be one bin
+        // further than from its beginning.
+        let span = footprint - 1;
+        let furthest = ((span - 1) >> self.shift) as usize + 1;
+        let marks_to = |bin: usize| self.before[bin.min(self.before.len() - 1)];
+        let enough = move |&bin: &u64| {
+            marks_to(bin as usize + furthest + 1).wrapping_sub(marks_to(bin as usize))
                 >= threshold.into()
         };
-        let part = move |block: u64| {
-            starts.start.max(block << self.shift)..starts.end.min((block + 1) << self.shift)
+        let part = move |bin: u64| {
+            starts.start.max(bin << self.shift)..starts.end.min((bin + 1) << self.shift)
         };
-        merged(blocks.filter(enough).map(part))
+        merged(bins.filter(enough).map(part))
     }
 }
 

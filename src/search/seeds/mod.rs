@@ -1,6 +1,6 @@
 //! The seed pass: which windows can hold an occurrence at all.
 //!
-//! Each symbol keeps its first and last q letters, and upper bounds on the marks within one span
+//! Each symbol keeps its first and last q letters, and upper bounds on the marks within one footprint
 //! of either end. A boundary is worth solving only if the marks around it reach the threshold.
 
 mod edges;
@@ -23,9 +23,9 @@ use crate::table::Table;
 pub(super) struct Promise {
     /// The symbol's place in the record's top sequence, or the number of symbols for its end.
     pub(super) index: usize,
-    /// A span that ends in this symbol and begins before it may hold a start.
+    /// A footprint that ends in this symbol and begins before it may hold a start.
     pub(super) boundary: bool,
-    /// So may a span within the symbol.
+    /// So may a footprint within the symbol.
     pub(super) inside: bool,
 }
 
@@ -40,36 +40,36 @@ struct Filtered<'a> {
 /// The result of the pass. Without a filter, every window is promising.
 pub(super) struct Seeds<'a> {
     grammar: &'a Grammar,
-    span: u64,
+    footprint: u64,
     filtered: Option<Filtered<'a>>,
 }
 
 impl<'a> Seeds<'a> {
-    pub(super) fn new(grammar: &'a Grammar, filter: Option<&'a Filter>, span: u64) -> Self {
+    pub(super) fn new(grammar: &'a Grammar, filter: Option<&'a Filter>, footprint: u64) -> Self {
         let filtered = filter.map(|filter| {
             let (joiner, marks) =
-                (Joiner::new(filter, span), PoolMarks::new(&grammar.pool, filter, span));
+                (Joiner::new(filter, footprint), PoolMarks::new(&grammar.pool, filter, footprint));
             let mut edges = Table::zeroed(grammar.symbols().len());
             let loud =
                 simd::dispatch(SymbolPass { joiner, grammar, marks: &marks, edges: &mut edges });
             Filtered { joiner, marks, edges, loud }
         });
-        Self { grammar, span, filtered }
+        Self { grammar, footprint, filtered }
     }
 
     fn has(&self, id: Id, flag: u32) -> bool {
         match &self.filtered {
             Some(Filtered { loud, edges, .. }) => loud.contains(id) && edges[id as usize].has(flag),
-            None => self.grammar.symbol(id).len >= self.span,
+            None => self.grammar.symbol(id).len >= self.footprint,
         }
     }
 
-    /// Whether a span within the symbol may hold a start.
+    /// Whether a footprint within the symbol may hold a start.
     pub(super) fn inside(&self, id: Id) -> bool {
         self.has(id, ANY)
     }
 
-    /// Whether one of the spans that a pair or run owns may.
+    /// Whether one of the footprints that a pair or run owns may.
     pub(super) fn own(&self, id: Id) -> bool {
         self.has(id, OWN)
     }
@@ -79,7 +79,7 @@ impl<'a> Seeds<'a> {
         match &self.filtered {
             None => vec![starts],
             Some(Filtered { joiner, marks, .. }) => {
-                marks.promising(starts, self.span, joiner.probing.threshold).collect()
+                marks.promising(starts, self.footprint, joiner.probing.threshold).collect()
             }
         }
     }
@@ -164,7 +164,7 @@ struct RecordPass<'a> {
 /// The state of a walk along a record, in which quiet stretches are skipped.
 #[derive(Default)]
 struct Behind {
-    /// The marks within a span, each with a position by which they end.
+    /// The marks within a footprint, each with a position by which they end.
     recent: VecDeque<(u64, u16)>,
     marks: u64,
     /// This counts the cut lengths, which can only keep a mark for longer.
@@ -179,8 +179,10 @@ impl Behind {
         let crossing = joiner.crossing(self.tail, next.head);
         let mut promising = false;
         if self.marks > 0 || crossing | next.head_marks | next.tail_marks != 0 {
-            while let Some(&(_, marks)) =
-                self.recent.front().filter(|&&(end, _)| end + u64::from(joiner.span) <= self.at)
+            while let Some(&(_, marks)) = self
+                .recent
+                .front()
+                .filter(|&&(end, _)| end + u64::from(joiner.footprint) <= self.at)
             {
                 self.marks -= u64::from(marks);
                 self.recent.pop_front();
