@@ -12,6 +12,10 @@ impl Record<'_> {
     /// Writes the record's grammar in the `.slg` notation.
     ///
     /// A grammar holds the letters that are searched: for FASTA, upper case and with T for U.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Io`](crate::Error::Io) if writing fails.
     pub fn export_slg(&self, mut out: impl Write) -> Result<()> {
         let grammar = self.archive.grammar();
         notation::write(grammar, grammar.top(self.index), &mut out)
@@ -20,6 +24,11 @@ impl Record<'_> {
     /// Writes the record's grammar as the `.R` file `rules` and the `.C` file `top`.
     ///
     /// Those files know only pairs, so each slice of the pool is spelt out as a balanced tree.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Io`](crate::Error::Io) if writing fails, and another [`Error`](crate::Error) if
+    /// those files cannot hold the grammar.
     pub fn export_repair(
         &self,
         format: RepairFormat,

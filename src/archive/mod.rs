@@ -83,7 +83,12 @@ impl Archive {
     /// Opens a file, and maps it into memory.
     ///
     /// The file must not be changed in place while the archive is in use. Replacing it by renaming
-    /// another over it, as [`save`](Self::save) does, is safe.
+    /// another over it, as [`save`](Self::save) does, is safe. Where that cannot be promised, use
+    /// [`open_copy`](Self::open_copy).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::File`], around [`Error::Io`] or an error of [`from_bytes`](Self::from_bytes).
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let open = |path: &Path| {
             let mut file = File::open(path)?;
@@ -101,7 +106,22 @@ impl Archive {
         open(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
     }
 
+    /// Reads a whole file into memory, after which anything may happen to the file.
+    ///
+    /// # Errors
+    ///
+    /// As for [`open`](Self::open).
+    pub fn open_copy(path: impl AsRef<Path>) -> Result<Self> {
+        let open = |path: &Path| Self::from_bytes(std::fs::read(path)?);
+        open(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
+    }
+
     /// Opens an archive that is in memory.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAnArchive`], [`Error::Version`] if its format is unknown to this release, or
+    /// [`Error::Damaged`].
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
         Self::read(Storage::Owned(bytes.into()))
     }
@@ -180,6 +200,10 @@ impl Archive {
 
     /// Writes the archive to a temporary file beside `path` and renames it, so that `path` is never
     /// seen half written. A file that is already there is replaced.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::File`] around [`Error::Io`], if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let save = |path: &Path| -> Result<()> {
             let mut file = crate::staged::beside(path)?;

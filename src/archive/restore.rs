@@ -13,8 +13,12 @@ use crate::grammar::{Reader, Source};
 
 /// Bytes expanded at a time: few enough to stay in the cache.
 const CHUNK: u64 = 1 << 18;
+/// One thread checksums and writes every chunk, so many more than this would only wait for it.
+const MOST_THREADS: usize = 4;
+/// The chunks that a thread may render ahead of the writer.
+const CHUNKS_AHEAD: usize = 4;
 
-/// The layout section, checked against the records.
+/// The whole layout section, inflated and checked against the records.
 pub(super) struct Layouts {
     bytes: Vec<u8>,
     /// Where each sample's part begins, and then the end.
@@ -64,6 +68,10 @@ impl Archive {
 
     /// Checks what opening does not: the layout, and that every sample decompresses to the bytes
     /// that were compressed. Grammar samples, which may be too long for that, are not expanded.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if either check fails.
     pub fn verify(&self) -> Result<()> {
         self.layouts()?;
         let mut files = self.samples().filter(|sample| sample.format() != Format::Grammar);
@@ -83,6 +91,11 @@ impl<'a> Record<'a> {
     }
 
     /// The letters of `range` as the input had them, in their case and with U as U.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if `range` is not within the record, [`Error::Limit`] if its letters do
+    /// not fit in memory, and [`Error::Damaged`] if the layout is.
     pub fn extract(&self, range: Range<u64>) -> Result<Vec<u8>> {
         let mut letters = Vec::new();
         let len = range.end.min(self.len()).saturating_sub(range.start);
@@ -93,7 +106,13 @@ impl<'a> Record<'a> {
         Ok(letters)
     }
 
-    /// Like [`extract`](Self::extract), but writes the letters out in constant memory.
+    /// Like [`extract`](Self::extract), but writes the letters out as it goes. It holds few of
+    /// them at once, and the archive's layout as [`Sample::decompress`] does.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if `range` is not within the record, [`Error::Damaged`] if the layout is,
+    /// and [`Error::Io`] if writing fails.
     pub fn extract_to(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
         if range.start > range.end || range.end > self.len() {
             return Err(Error::Invalid(format!(
@@ -125,8 +144,16 @@ impl<'a> Sample<'a> {
         Ok(&bytes[samples[self.index]..samples[self.index + 1]])
     }
 
-    /// Writes the sample's input again, byte for byte, in constant memory. For a grammar, that is
-    /// its expansion.
+    /// Writes the sample's input again, byte for byte. For a grammar, that is its expansion.
+    ///
+    /// The letters are streamed, a few megabytes at a time. The *layout* is not: the line lengths,
+    /// letter case, annotation and FASTQ qualities of all samples are inflated on first use, and
+    /// stay in memory with the archive. That is little for FASTA, and half the file for FASTQ.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Io`] if writing fails. [`Error::Damaged`] if the layout is, or if what has been
+    /// written fails its checksum.
     pub fn decompress(&self, mut out: impl Write) -> Result<()> {
         let mut checksum = crc32fast::Hasher::new();
         let mut widener = self.entry().file_type.utf16.map(Widener::new);
@@ -135,7 +162,8 @@ impl<'a> Sample<'a> {
             checksum.update(bytes);
             out.write_all(bytes)
         };
-        let threads = if self.size() > 4 * CHUNK { rayon::current_num_threads().min(4) } else { 1 };
+        let is_large = self.size() > MOST_THREADS as u64 * CHUNK;
+        let threads = if is_large { rayon::current_num_threads().min(MOST_THREADS) } else { 1 };
         if threads == 1 {
             self.render(1, 0, |chunk| emit(&chunk).map(|()| chunk))?;
         } else {
@@ -159,7 +187,7 @@ impl<'a> Sample<'a> {
         self.layout_bytes()?;
         std::thread::scope(|scope| {
             let spawn = |turn| {
-                let (full, take_full) = mpsc::sync_channel(4);
+                let (full, take_full) = mpsc::sync_channel(CHUNKS_AHEAD);
                 let (empty, take_empty) = mpsc::channel();
                 scope.spawn(move || {
                     self.render(threads, turn, |chunk| match full.send(chunk) {

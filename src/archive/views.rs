@@ -1,5 +1,8 @@
 //! An archive's samples and records, as callers see them.
 
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
 use super::{Alphabet, Archive, Format, RAW_BY_REQUEST, SampleEntry};
 
 /// The sizes of an archive and its grammar.
@@ -30,6 +33,9 @@ pub struct Sample<'a> {
 }
 
 /// One sequence of a sample. No occurrence spans two.
+///
+/// Records are equal if they have the same index in one archive, or in clones of it. Their letters
+/// are not compared.
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
     pub(crate) archive: &'a Archive,
@@ -45,6 +51,18 @@ impl Archive {
     /// The records of all samples, in order.
     pub fn records(&self) -> impl ExactSizeIterator<Item = Record<'_>> {
         (0..self.grammar().record_count()).map(|index| Record { archive: self, index })
+    }
+
+    /// The record with this [`index`](Record::index), if there is one.
+    pub fn record(&self, index: usize) -> Option<Record<'_>> {
+        (index < self.grammar().record_count()).then_some(Record { archive: self, index })
+    }
+
+    /// The first record with this [`name`](Record::name), if there is one.
+    ///
+    /// It reads the names in order. For many look-ups, put [`records`](Self::records) in a map.
+    pub fn record_named(&self, name: impl AsRef<[u8]>) -> Option<Record<'_>> {
+        self.records().find(|record| record.name() == name.as_ref())
     }
 
     /// The archive's sizes.
@@ -164,6 +182,20 @@ impl<'a> Record<'a> {
     /// Whether it has no letters.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+}
+
+impl PartialEq for Record<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index && Arc::ptr_eq(&self.archive.0, &other.archive.0)
+    }
+}
+
+impl Eq for Record<'_> {}
+
+impl Hash for Record<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.index, Arc::as_ptr(&self.archive.0)).hash(state);
     }
 }
 

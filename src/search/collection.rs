@@ -99,6 +99,10 @@ impl Collection {
     }
 
     /// Adds `left` followed by `right`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Limit`] if the result would have more than 2^62 letters.
     pub fn concat(&mut self, left: Text, right: Text) -> Result<Text> {
         if left.len() + right.len() > MAX_LEN {
             return Err(Error::Limit(
@@ -112,11 +116,19 @@ impl Collection {
     }
 
     /// The first `at` letters of `text`, and the rest.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if `at` is past the end.
     pub fn split(&self, text: Text, at: u64) -> Result<(Text, Text)> {
         Ok((self.fragment(text, 0..at)?, self.fragment(text, at..text.len())?))
     }
 
     /// `text[range]`, in constant time.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if `range` is not within `text`.
     pub fn fragment(&self, text: Text, range: Range<u64>) -> Result<Text> {
         if range.start > range.end || range.end > text.len() {
             return Err(Error::Invalid(format!(
@@ -199,6 +211,10 @@ impl Searcher {
     ///
     /// The time follows the ratio of the two lengths or, when that is large, the size of the
     /// text's parse.
+    ///
+    /// # Errors
+    ///
+    /// As for [`find`](Self::find).
     pub fn find_in(&self, strings: &Collection, pattern: Text, text: Text) -> Result<Starts> {
         if let Some(starts) = self.trivial(pattern.len(), text.len())? {
             return Ok(starts);

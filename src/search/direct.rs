@@ -121,11 +121,20 @@ impl Searcher {
 
     /// The standard setting: finds `pattern` in `text`, comparing bytes exactly, on all threads.
     ///
+    /// Bytes have no other strand, so only the pattern as given is searched, even under the default
+    /// [`Strands::Both`]. For both strands, search an [`Archive`](crate::Archive) of nucleotides.
+    ///
     /// ```
     /// let starts = slpcpm::Searcher::new(1).find(b"abcd", b"ccddababc")?;
     /// assert_eq!(starts.positions().collect::<Vec<_>>(), [1, 2, 3, 5, 6]);
     /// # Ok::<(), slpcpm::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the pattern is empty, or the options ask for [`Strands::Reverse`],
+    /// [`CircularText::All`] or IUPAC codes. [`Error::Limit`] if `k` is past
+    /// [`MAX_EDITS`](Self::MAX_EDITS), or a string has more than 2^62 letters.
     pub fn find(&self, pattern: &[u8], text: &[u8]) -> Result<Starts> {
         let (m, n) = (pattern.len() as u64, text.len() as u64);
         if let Some(starts) = self.trivial(m, n)? {
@@ -148,6 +157,10 @@ impl Searcher {
     ///
     /// The number of calls grows with the ratio of the two lengths and with `k`, not with the
     /// lengths themselves.
+    ///
+    /// # Errors
+    ///
+    /// As for [`find`](Self::find).
     pub fn find_with<B: Pillar>(
         &self,
         backend: &B,
@@ -164,6 +177,10 @@ impl Searcher {
 
     /// The paper's decision version: some start of `pattern` in `text`, if there is any. It stops
     /// at the first that it meets, which need not be the lowest.
+    ///
+    /// # Errors
+    ///
+    /// As for [`find`](Self::find).
     pub fn find_any_with<B: Pillar>(
         &self,
         backend: &B,

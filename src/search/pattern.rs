@@ -3,10 +3,17 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use crate::archive::layout::Layout;
 use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::error::{Error, Result};
 use crate::grammar::pool::complement;
 use crate::grammar::{Reader, Source};
+
+/// A record stays compressed if it has more than this many letters for each item that its archive
+/// stores. Below that, its letters take no more memory than the grammar does.
+const LETTERS_PER_ITEM: u64 = 4;
+/// So few letters are expanded whatever their grammar, since letters have the faster engines.
+const FEW_LETTERS: u64 = 256;
 
 /// A non-empty string whose rotations are searched for.
 ///
@@ -16,51 +23,74 @@ use crate::grammar::{Reader, Source};
 pub struct Pattern {
     pub(super) content: Content,
     len: u64,
+    /// The letters that were expanded from a grammar to make it.
+    pub(super) extracted: u64,
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum Content {
     Letters(Arc<[u8]>),
     /// A record that is longer than its archive's grammar, and so is left compressed.
-    Record(Archive, usize),
+    Record(Arc<CompressedRecord>),
+}
+
+#[derive(Debug)]
+pub(super) struct CompressedRecord {
+    pub(super) archive: Archive,
+    pub(super) index: usize,
+    /// Letter case and U are not in the grammar, and raw samples need them.
+    pub(super) layout: Layout,
 }
 
 impl Pattern {
     /// A pattern of the given letters.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if there are none.
     pub fn new(letters: impl AsRef<[u8]>) -> Result<Self> {
         let letters = letters.as_ref();
-        Self::checked(Content::Letters(letters.into()), letters.len() as u64)
+        Self { content: Content::Letters(letters.into()), len: letters.len() as u64, extracted: 0 }
+            .checked()
     }
 
     /// A record as a pattern. It may be far too long to expand.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the record is empty, and otherwise as for [`Record::extract`].
     pub fn from_record(record: Record) -> Result<Self> {
         let grammar = record.archive.grammar();
-        let stored = grammar.pool.bases() + (grammar.symbols().len() + grammar.top_count()) as u64;
         let layout = record.layout()?;
-        // Letter case is not in the grammar, and raw text may need it.
-        if record.len() <= 4 * stored + 256 || !layout.lower.is_empty() || !layout.uracil.is_empty()
-        {
-            return Self::new(record.extract(0..record.len())?);
+        let items = grammar.symbols().len()
+            + grammar.top_count()
+            + layout.lower.len()
+            + layout.uracil.len();
+        let len = record.len();
+        if len <= LETTERS_PER_ITEM * (grammar.pool.bases() + items as u64) + FEW_LETTERS {
+            return Ok(Self { extracted: len, ..Self::new(record.extract(0..len)?)? });
         }
-        Self::checked(Content::Record(record.archive.clone(), record.index()), record.len())
+        let record =
+            CompressedRecord { archive: record.archive.clone(), index: record.index(), layout };
+        Ok(Self { content: Content::Record(Arc::new(record)), len, extracted: 0 })
     }
 
-    fn checked(content: Content, len: u64) -> Result<Self> {
-        if len == 0 {
-            Err(Error::Invalid("the pattern is empty".into()))
-        } else {
-            Ok(Self { content, len })
-        }
+    fn checked(self) -> Result<Self> {
+        if self.len == 0 { Err(Error::Invalid("the pattern is empty".into())) } else { Ok(self) }
     }
 
     /// The pattern without one final LF, CRLF or CR, which a text file usually has.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if nothing else is left.
     pub fn without_line_end(self) -> Result<Self> {
         let cut = match self.read(self.len.saturating_sub(2)..self.len)[..] {
             [b'\r', b'\n'] => 2,
             [.., b'\n' | b'\r'] => 1,
             _ => 0,
         };
-        Self::checked(self.content, self.len - cut)
+        Self { len: self.len - cut, ..self }.checked()
     }
 
     /// The number of letters.
@@ -76,9 +106,11 @@ impl Pattern {
     pub(super) fn read(&self, range: Range<u64>) -> Vec<u8> {
         match &self.content {
             Content::Letters(letters) => letters[range.start as usize..range.end as usize].to_vec(),
-            Content::Record(archive, record) => {
+            Content::Record(record) => {
                 let mut letters = Vec::new();
-                Reader::new(archive.grammar()).read(Source::Record(*record), range, &mut letters);
+                let mut reader = Reader::new(record.archive.grammar());
+                reader.read(Source::Record(record.index), range.clone(), &mut letters);
+                record.layout.restore(range.start, &mut letters);
                 letters
             }
         }

@@ -18,9 +18,13 @@ fn headers_counts_and_decisions() {
     let stats = folder
         .run("search -k 1 p.txt t.txt --stats --backend compressed --algorithm locked")
         .stderr;
-    assert!(stats.contains(
-        "backend: compressed\nwindows examined: 1\nletters extracted: 0\nPILLAR calls: LCP "
-    ));
+    // The 6 bytes of the pattern's file are read, and the text's 9 but for its second "ab".
+    assert!(
+        stats.contains(
+            "backend: compressed\nwindows examined: 1\nletters extracted: 13\nPILLAR calls: LCP "
+        ),
+        "{stats}"
+    );
 }
 
 #[test]

@@ -57,10 +57,11 @@ fn counts_on_an_almost_periodic_family_are_linear_in_the_exponents() {
         assert_eq!(c - b, b - a);
         let matches = search(&Searcher::new(k as u32), &pattern, &text);
         assert_eq!(matches.count(), a + (b - a) * (10u128.pow(13) - 2), "k = {k}");
-        assert_eq!(
-            (matches.backend(), matches.stats().letters_extracted),
-            (Backend::Compressed, 0)
-        );
+        assert_eq!(matches.backend(), Backend::Compressed);
+        // Each thread reads each leaf once at most.
+        let leaves = pattern.info().leaves + text.info().leaves;
+        let most = leaves * rayon::current_num_threads() as u64;
+        assert!((1..=most).contains(&matches.stats().letters_extracted), "{:?}", matches.stats());
         let rows = chains(&matches);
         assert!(rows.len() < 100, "{} rows", rows.len());
         assert_eq!(

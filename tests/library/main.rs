@@ -1,8 +1,10 @@
 //! The library through its public API.
 
+mod api;
 mod archives;
 mod circles;
 mod collections;
+mod expansion;
 mod giants;
 mod hits;
 mod inputs;

@@ -80,7 +80,13 @@ fn check_archive(
         check_matches(&matches, expected, &format!("{what} {rules:?} {backend:?}"));
         matches.stats()
     });
-    assert_eq!(compressed.letters_extracted, 0);
+    // A thread reads the pool, the leaves and the pattern once for each strand. A window reads only
+    // the last letters of its top symbols, going round a ring twice at most.
+    let info = archive.info();
+    let by_thread = 2 * (info.pool_bases + pattern.len()) + info.leaves;
+    let most =
+        by_thread * rayon::current_num_threads() as u64 + compressed.windows * 2 * info.top_symbols;
+    assert!(compressed.letters_extracted <= most, "{what} {rules:?}");
     window
 }
 

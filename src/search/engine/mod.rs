@@ -13,7 +13,7 @@ use crate::cpm::{self, Algorithm, Best, Cigar, Rules, Stats, Strings};
 use crate::grammar::{Grammar, Reader, Source};
 use crate::pillar::recompression::{Fragment, Names};
 use crate::pillar::{Counting, Pillar};
-use namer::Namer;
+use namer::{Namer, name_pattern};
 
 /// One form of one pattern.
 pub(super) struct Query {
@@ -45,14 +45,13 @@ struct Compressed<'a> {
 
 impl<'a> Engine<'a> {
     pub(super) fn new(grammar: &'a Grammar) -> Self {
-        let (letters, stats) = Default::default();
         Self {
             reader: Reader::new(grammar),
             names: None,
             grammar,
             window: (Source::Pool, 0..0),
-            letters,
-            stats,
+            letters: Vec::new(),
+            stats: Stats::default(),
         }
     }
 
@@ -89,19 +88,21 @@ impl<'a> Engine<'a> {
             });
         let window = *window
             .get_or_insert_with(|| text.fragment(names, self.window.0, self.window.1.clone()));
+        self.stats.letters_extracted += std::mem::take(&mut text.letters_read);
         let m = query.pattern.len();
-        let ring =
-            *patterns.entry(query.number).or_insert_with(|| match &query.pattern.content {
-                Content::Record(archive, record) => Namer::new(archive.grammar(), query.form)
-                    .fragment(names, Source::Record(*record), 0..m),
-                Content::Letters(_) => {
-                    let name = names.make(query.form.apply(query.pattern.read(0..m)));
-                    name.map_or(Fragment::EMPTY, |name| names.whole(name))
+        let pattern = *patterns.entry(query.number).or_insert_with(|| {
+            let name = match &query.pattern.content {
+                Content::Record(record) => {
+                    name_pattern(names, record, m, query.form, &mut self.stats.letters_extracted)
                 }
-            });
-        debug_assert_eq!(names.length(ring), m);
+                Content::Letters(_) => names.make(query.form.apply(query.pattern.read(0..m))),
+            };
+            name.map_or(Fragment::EMPTY, |name| names.whole(name))
+        });
+        debug_assert_eq!(names.length(pattern), m);
         let counting = Counting::new(names);
-        let result = work(&Strings::new(&counting, ring, m, window, query.rules), &mut self.stats);
+        let result =
+            work(&Strings::new(&counting, pattern, m, window, query.rules), &mut self.stats);
         self.stats.calls += counting.calls();
         result
     }

@@ -53,8 +53,10 @@ impl<'a> Matches<'a> {
         searcher: Searcher,
         answers: Vec<Answer>,
         backend: Backend,
-        stats: Stats,
+        mut stats: Stats,
     ) -> Self {
+        stats.letters_extracted +=
+            answers.first().map_or(0, |answer| answer.query.pattern.extracted);
         Self { archive, searcher, answers, backend, stats }
     }
 
