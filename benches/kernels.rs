@@ -15,7 +15,9 @@ fn genome() -> Vec<u8> {
 
 /// Sixteen genomes, each with 500 substitutions more than the last.
 fn collection() -> Vec<u8> {
-    let (mut rng, mut genome, mut fasta) = (fastrand::Rng::with_seed(1), genome(), Vec::new());
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut genome = genome();
+    let mut fasta = Vec::new();
     for number in 0..16 {
         (0..500).for_each(|_| genome[rng.usize(..BASES)] = b"ACGT"[rng.usize(..4)]);
         fasta.extend([format!(">{number}\n").as_bytes(), &genome, b"\n"].concat());
@@ -30,10 +32,14 @@ fn compress(file: &[u8], raw: bool) -> Archive {
 }
 
 fn pillar(criterion: &mut Criterion) {
-    let (letters, copy, mut strings) = (genome(), genome(), Collection::new());
+    let letters = genome();
+    let copy = genome();
+    let mut strings = Collection::new();
     let whole = strings.make(&letters);
     let part = |range| strings.extract(whole, range);
-    let (needle, haystack, tail) = (part(5000..9000), part(3000..11_000), part(5000..900_000));
+    let needle = part(5000..9000);
+    let haystack = part(3000..11_000);
+    let tail = part(5000..900_000);
     let mut group = criterion.benchmark_group("pillar");
     group.bench_function("plain lcp of 4096", |b| {
         b.iter(|| Plain::new().lcp(black_box(&letters[..4096]), &copy))
@@ -55,7 +61,8 @@ fn windows(criterion: &mut Criterion) {
 
 fn archives(criterion: &mut Criterion) {
     let fasta = collection();
-    let (archive, pattern) = (compress(&fasta, false), Pattern::new(&fasta[7777..8777]).unwrap());
+    let archive = compress(&fasta, false);
+    let pattern = Pattern::new(&fasta[7777..8777]).unwrap();
     let mut group = criterion.benchmark_group("archive");
     group.throughput(Throughput::Bytes(fasta.len() as u64)).sample_size(10);
     group.bench_function("compress", |b| b.iter(|| compress(&fasta, false)));

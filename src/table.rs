@@ -9,7 +9,10 @@ use std::ops::{Deref, DerefMut};
 use memmap2::MmapMut;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
+/// The size of a transparent huge page on x86-64.
 const HUGE_PAGE: usize = 2 << 20;
+/// A smaller table would leave most of its huge page unused, yet pay for clearing it.
+const SMALLEST_MAPPED: usize = HUGE_PAGE / 4;
 
 pub(crate) enum Table<T> {
     Heap(Vec<T>),
@@ -19,7 +22,7 @@ pub(crate) enum Table<T> {
 impl<T: FromBytes + IntoBytes + Immutable + Clone> Table<T> {
     pub(crate) fn zeroed(len: usize) -> Self {
         let bytes = len * size_of::<T>();
-        let mapped = (bytes >= HUGE_PAGE / 4)
+        let mapped = (bytes >= SMALLEST_MAPPED)
             .then(|| MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE));
         let Some(Ok(map)) = mapped else { return Self::Heap(vec![T::new_zeroed(); len]) };
         // Only a hint: without huge pages the table works as well, more slowly.

@@ -10,6 +10,10 @@ use crate::error::{Error, Result};
 /// The high bit and the line ends show a transfer that took the file for text.
 pub(crate) const MAGIC: [u8; 8] = *b"\x89SLP\r\n\x1A\n";
 const NEWEST_VERSION: u32 = 2;
+/// From this size on, as for FASTQ qualities, deflate's best level would take most of the time.
+const LARGE_SECTION: usize = 1 << 22;
+const BEST_LEVEL: u8 = 9;
+const FAST_LEVEL: u8 = 4;
 
 /// The sections, in the file's order.
 #[derive(Clone, Copy)]
@@ -57,7 +61,7 @@ pub(super) struct Frame {
 
 impl Frame {
     fn own_checksum(&self) -> u32 {
-        crc32fast::hash(&self.as_bytes()[..size_of::<Self>() - 4])
+        crc32fast::hash(&self.as_bytes()[..size_of::<Self>() - size_of::<U32>()])
     }
 
     pub(super) fn version(&self) -> u32 {
@@ -137,5 +141,6 @@ impl Frame {
 }
 
 pub(super) fn deflate(bytes: &[u8]) -> Vec<u8> {
-    miniz_oxide::deflate::compress_to_vec(bytes, if bytes.len() < 1 << 22 { 9 } else { 4 })
+    let level = if bytes.len() < LARGE_SECTION { BEST_LEVEL } else { FAST_LEVEL };
+    miniz_oxide::deflate::compress_to_vec(bytes, level)
 }

@@ -8,6 +8,9 @@ use crate::grammar::draft::Draft;
 use crate::grammar::repair_files::{self, RepairFormat};
 use crate::grammar::{Id, Reader, Source, notation};
 
+/// The lowest levels of the trees are shared, since strings of 8 bases repeat even by chance.
+const SHARED_LEVELS: u32 = 3;
+
 impl Record<'_> {
     /// Writes the record's grammar in the `.slg` notation.
     ///
@@ -27,8 +30,8 @@ impl Record<'_> {
     ///
     /// # Errors
     ///
-    /// [`Error::Io`](crate::Error::Io) if writing fails, and another [`Error`](crate::Error) if
-    /// those files cannot hold the grammar.
+    /// [`Error::Io`](crate::Error::Io) if writing fails, and [`Error::Limit`](crate::Error::Limit)
+    /// if the files would need 2^31 symbols or more.
     pub fn export_repair(
         &self,
         format: RepairFormat,
@@ -36,15 +39,15 @@ impl Record<'_> {
         mut top: impl Write,
     ) -> Result<()> {
         let grammar = self.archive.grammar();
-        let (mut draft, mut reader, mut letters) =
-            (Draft::default(), Reader::new(grammar), Vec::new());
+        let mut draft = Draft::default();
+        let mut reader = Reader::new(grammar);
+        let mut letters = Vec::new();
         let mut pairs = ahash::AHashMap::new();
         let symbols = draft.adopt(grammar.symbols(), grammar.top(self.index), |draft, leaf| {
             letters.clear();
             reader.read(Source::Symbol(leaf), 0..grammar.symbol(leaf).len, &mut letters);
             let mut parts: Vec<Id> = letters.iter().map(|&letter| letter.into()).collect();
-            // Share the lowest levels of the trees, which repeat even in random sequence.
-            for _ in 0..3 {
+            for _ in 0..SHARED_LEVELS {
                 let mut join = |chunk: &[Id]| match *chunk {
                     [left, right] => match pairs.get(&(left, right)) {
                         Some(&known) => Ok(known),

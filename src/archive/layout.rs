@@ -138,7 +138,8 @@ impl Layout {
 
 /// The parts of `len` letters from `offset` in which a mode is on.
 fn switched_on(switches: &[u64], offset: u64, len: usize) -> impl Iterator<Item = Range<usize>> {
-    let first = switches.partition_point(|&at| at <= offset) & !1;
+    // The last switch that turned the mode on by `offset`, or else the next that will.
+    let first = switches.partition_point(|&at| at <= offset) / 2 * 2;
     let local = move |at: u64| at.saturating_sub(offset).min(len as u64) as usize;
     let ranges = switches[first..]
         .chunks(2)

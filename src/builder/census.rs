@@ -3,19 +3,19 @@
 /// A peptide may consist of IUPAC codes by chance, but hardly one that has this many of ACGTN.
 const CONVINCING_BASES: u64 = 20;
 /// Letters counted at a time: whole vectors, and few enough that the count fits a byte.
-const BLOCK: usize = 192;
+const CHUNK: usize = 192;
 
-fn count_in_block(block: &[u8]) -> u8 {
+fn count_in_chunk(chunk: &[u8]) -> u8 {
     let is_base = |letter: &u8| {
         let upper = letter & !0x20;
         b"ACGTUN".iter().fold(false, |any, &code| any | (upper == code))
     };
-    block.iter().fold(0, |sum, letter| sum + u8::from(is_base(letter)))
+    chunk.iter().fold(0, |sum, letter| sum + u8::from(is_base(letter)))
 }
 
 /// The number of A, C, G, T, U and N, in either case.
 pub(super) fn count_bases(letters: &[u8]) -> u64 {
-    letters.chunks(BLOCK).map(|block| u64::from(count_in_block(block))).sum()
+    letters.chunks(CHUNK).map(|chunk| u64::from(count_in_chunk(chunk))).sum()
 }
 
 /// Whether `part` is at least 90% of `whole`.
@@ -61,12 +61,12 @@ impl Census {
     }
 
     pub(super) fn add(&mut self, letters: &[u8]) {
-        for block in letters.chunks(BLOCK) {
-            if usize::from(count_in_block(block)) == block.len() {
-                self.0[Kind::Base as usize] += block.len() as u64;
+        for chunk in letters.chunks(CHUNK) {
+            if usize::from(count_in_chunk(chunk)) == chunk.len() {
+                self.0[Kind::Base as usize] += chunk.len() as u64;
                 continue;
             }
-            for &letter in block {
+            for &letter in chunk {
                 self.0[KINDS[usize::from(letter)] as usize] += 1;
             }
         }

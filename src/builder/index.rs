@@ -1,17 +1,25 @@
-//! A hash index of the pool's sampled 20-mers. Entries are hints: the caller compares the bases.
+//! A hash index of the pool's chosen 20-mers. Entries are hints: the caller compares the bases.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::kmers::{self, DENSEST, K, Kmer};
 use super::packed::Packed;
-use super::samples::{self, DENSEST, K, Sample};
 use crate::grammar::MAX_POOL;
 use crate::table::Table;
 
 /// Past this many bases the index is a quarter as dense, to keep it in memory.
 const LARGE_POOL: u64 = 1 << 28;
+/// The slots of a bucket, which lies within one cache line.
 const BUCKET: usize = 4;
+/// The first table serves a pool of about this size, so that tiny inputs stay cheap.
+const SMALLEST_POOL: u64 = 1 << 12;
+/// The bases in one parallel task, and the tasks whose 20-mers are held at once.
+const PART: u64 = 1 << 13;
+const PARTS_AT_ONCE: u64 = 128;
+/// Buckets that are fetched together, and are still in the first cache when they are used.
+const WARM_BUCKETS: usize = 128;
 /// A slot's position is below this, and its hash bits are a multiple of it.
 const POSITIONS: u64 = 2 * MAX_POOL;
 
@@ -19,7 +27,7 @@ pub(super) struct Index {
     /// Hash bits above, and a position plus one below.
     buckets: Table<[u64; BUCKET]>,
     bucket_bits: u32,
-    /// One 20-mer in `2^sparseness` is sampled.
+    /// One 20-mer in `2^sparseness` is chosen.
     sparseness: u32,
     /// The size of pool that this table was made for.
     capacity: u64,
@@ -27,25 +35,28 @@ pub(super) struct Index {
 
 impl Index {
     pub(super) fn new(pool: &Packed) -> Self {
+        // Growing fast saves rebuilds, until memory matters more.
         let growth = if pool.len < LARGE_POOL / 4 { 4 } else { 2 };
-        let capacity = (pool.len.max(1 << 12) * growth + 1).next_power_of_two() / 2;
+        let capacity = (pool.len.max(SMALLEST_POOL) * growth + 1).next_power_of_two() / 2;
         let sparseness = if capacity > LARGE_POOL { DENSEST + 2 } else { DENSEST };
         let bucket_bits = capacity.ilog2() - sparseness - 1;
         let mut index =
             Self { buckets: Table::zeroed(1 << bucket_bits), bucket_bits, sparseness, capacity };
-        const PART: u64 = 1 << 13;
         let end = (pool.len + 1).saturating_sub(K);
         let part = |number: u64| {
-            let (starts, mut dense, mut kept) =
-                (number * PART..end.min((number + 1) * PART), Vec::new(), Vec::new());
-            samples::dense(pool, starts.clone(), &mut dense);
-            samples::thin_out(pool, starts, &dense, sparseness, &mut kept);
+            let starts = number * PART..end.min((number + 1) * PART);
+            let mut dense = Vec::new();
+            let mut kept = Vec::new();
+            kmers::dense(pool, starts.clone(), &mut dense);
+            kmers::thin_out(pool, starts, &dense, sparseness, &mut kept);
             kept
         };
-        for first in (0..end.div_ceil(PART)).step_by(128) {
-            let parts: Vec<_> =
-                (first..end.div_ceil(PART).min(first + 128)).into_par_iter().map(part).collect();
-            for group in parts.iter().flat_map(|part| part.chunks(128)) {
+        for first in (0..end.div_ceil(PART)).step_by(PARTS_AT_ONCE as usize) {
+            let parts: Vec<_> = (first..end.div_ceil(PART).min(first + PARTS_AT_ONCE))
+                .into_par_iter()
+                .map(part)
+                .collect();
+            for group in parts.iter().flat_map(|part| part.chunks(WARM_BUCKETS)) {
                 index.warm_up(group);
                 group.iter().for_each(|&(at, hash)| _ = index.find_or_insert(hash, at));
             }
@@ -61,23 +72,23 @@ impl Index {
         }
     }
 
-    /// Makes `samples` those of `dense`, which begin in `starts`, that are to be looked up.
+    /// Makes `kmers` those of `dense`, which begin in `starts`, that are to be looked up.
     pub(super) fn choose(
         &self,
         bases: &Packed,
         starts: Range<u64>,
-        dense: &[Sample],
-        samples: &mut Vec<Sample>,
+        dense: &[Kmer],
+        kmers: &mut Vec<Kmer>,
     ) {
-        samples::thin_out(bases, starts, dense, self.sparseness, samples);
-        self.warm_up(samples);
+        kmers::thin_out(bases, starts, dense, self.sparseness, kmers);
+        self.warm_up(kmers);
     }
 
     /// Reads the buckets in a tight loop, so that their cache misses overlap.
-    fn warm_up(&self, samples: &[Sample]) {
+    fn warm_up(&self, kmers: &[Kmer]) {
         let buckets: &[_] = &self.buckets;
         std::hint::black_box(
-            samples.iter().fold(0, |bits, &(_, hash)| bits ^ buckets[self.bucket(hash)][0]),
+            kmers.iter().fold(0, |bits, &(_, hash)| bits ^ buckets[self.bucket(hash)][0]),
         );
     }
 
@@ -87,10 +98,10 @@ impl Index {
 
     /// The first position noted for this hash. If there is none, `position` is noted.
     pub(super) fn find_or_insert(&mut self, hash: u64, position: u64) -> Option<u64> {
-        let (tag, bucket) =
-            (hash.wrapping_mul(0xD6E8_FEB8_6659_FD93) / POSITIONS * POSITIONS, self.bucket(hash));
+        let tag = hash.wrapping_mul(0xD6E8_FEB8_6659_FD93) / POSITIONS * POSITIONS;
+        let bucket = self.bucket(hash);
         let [earlier @ .., last] = &mut self.buckets[bucket];
-        // A full bucket gives up its last slot: a tandem repeat may have only this one sample.
+        // A full bucket gives up its last slot: a tandem repeat may have only this one kmer.
         let slot = earlier
             .iter_mut()
             .find(|slot| **slot == 0 || (**slot ^ tag) < POSITIONS)

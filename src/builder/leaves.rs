@@ -6,8 +6,8 @@ use std::ops::Range;
 use ahash::AHashMap;
 
 use super::index::Index;
+use super::kmers::{self, K, Kmer};
 use super::packed::{Packed, WORD, agreeing};
-use super::samples::{self, K, Sample};
 use crate::error::{Error, Result};
 use crate::grammar::draft::Draft;
 use crate::grammar::pool::BASES;
@@ -20,6 +20,13 @@ const MIN_JUMP: u64 = 64;
 const MIN_RESUME: u64 = 40;
 /// How far past a mismatch the last match is tried again.
 const RESUME_WITHIN: u64 = 48;
+/// Reads and other records shorter than this have no long matches to wait for.
+const SHORT_RECORD: u64 = 8 * MIN_JUMP;
+/// The next match is usually near, and otherwise far. So it is sought in stretches that double.
+const FIRST_STRIDE: u64 = 32;
+const LONGEST_STRIDE: u64 = 1 << 10;
+/// After so many bases with no match, they go into the pool, where the next ones can find them.
+const LONGEST_SEARCH: u64 = 1 << 14;
 
 /// Places on the reverse strand count down from here until the pool's length is known: `FAR - e`
 /// reads backwards from the pool's position `e`.
@@ -33,8 +40,8 @@ fn mirror(place: u64) -> u64 {
 #[derive(Default)]
 pub(super) struct Input {
     pub(super) packed: Packed,
-    /// Their dense samples, if another thread has had time to list them.
-    pub(super) samples: Vec<Sample>,
+    /// Their dense kmers, if another thread has had time to list them.
+    pub(super) kmers: Vec<Kmer>,
 }
 
 /// The symbols of the records so far, and the grammar that they belong to.
@@ -58,8 +65,8 @@ pub(super) struct Leaves {
     resume: Option<(u64, u64)>,
     /// The open slice is new sequence at the pool's end.
     open_is_new: bool,
-    /// Scratch for the samples of a stretch: the dense ones, and those chosen.
-    samples: [Vec<Sample>; 2],
+    /// Scratch for the kmers of a stretch: the dense ones, and those chosen.
+    kmers: [Vec<Kmer>; 2],
 }
 
 impl Leaves {
@@ -140,7 +147,8 @@ impl Leaves {
 
     /// How far `text[range]` agrees with the pool from `place`.
     fn ahead(&self, place: u64, text: &Packed, range: Range<u64>) -> u64 {
-        let (pool, len) = (&self.pool, range.end - range.start);
+        let pool = &self.pool;
+        let len = range.end - range.start;
         let own = |done, count| text.get(range.start + done, count);
         if place < pool.len {
             agreeing(len.min(pool.len - place), |done, count| {
@@ -157,7 +165,8 @@ impl Leaves {
 
     /// How far `text[range]` agrees with the pool before `place`, counting from the end.
     fn behind(&self, place: u64, text: &Packed, range: Range<u64>) -> u64 {
-        let (pool, len) = (&self.pool, range.end - range.start);
+        let pool = &self.pool;
+        let len = range.end - range.start;
         let own = |done, count| text.get_reversed(range.end - done, count);
         if place < pool.len {
             agreeing(len.min(place), |done, count| {
@@ -182,9 +191,9 @@ impl Leaves {
             return self.new_sequence(&input.packed, range, out);
         }
         let mut index = self.index.take().unwrap_or_else(|| Index::new(&self.pool));
-        let (text, mut from) = (&input.packed, range.start);
-        // Reads and other short records have no long matches to wait for.
-        let shortest = if range.end - range.start < 8 * MIN_JUMP { MIN_JUMP / 2 } else { MIN_JUMP };
+        let text = &input.packed;
+        let mut from = range.start;
+        let shortest = if range.end - range.start < SHORT_RECORD { MIN_JUMP / 2 } else { MIN_JUMP };
         while from < range.end {
             index.keep_up(&self.pool);
             let (at, found) = match self.resumed(text, from..range.end) {
@@ -207,7 +216,8 @@ impl Leaves {
     fn resumed(&self, text: &Packed, range: Range<u64>) -> Option<(u64, Range<u64>)> {
         let (place, since) = self.resume?;
         (0..RESUME_WITHIN.saturating_sub(since).min(range.end - range.start)).find_map(|skip| {
-            let (at, place) = (range.start + skip, place + skip);
+            let at = range.start + skip;
+            let place = place + skip;
             let len = self.ahead(place, text, at..range.end);
             let enough = len >= MIN_RESUME.min(range.end - range.start)
                 || (len > 0 && place == self.open.end);
@@ -224,23 +234,24 @@ impl Leaves {
         range: Range<u64>,
         shortest: u64,
     ) -> (u64, Range<u64>) {
-        // The next match is usually near, and otherwise far.
-        let (text, mut scanned, mut stride) = (&input.packed, range.start, 32);
-        let limit = range.end.min(range.start + (1 << 14));
+        let text = &input.packed;
+        let mut scanned = range.start;
+        let mut stride = FIRST_STRIDE;
+        let limit = range.end.min(range.start + LONGEST_SEARCH);
         while scanned < limit {
             let end = limit.min(scanned + stride);
-            let (starts, [own, chosen]) =
-                (scanned..end.min((range.end + 1).saturating_sub(K)), &mut self.samples);
+            let starts = scanned..end.min((range.end + 1).saturating_sub(K));
+            let [own, chosen] = &mut self.kmers;
             own.clear();
-            if input.samples.is_empty() {
-                samples::dense(text, starts.clone(), own);
+            if input.kmers.is_empty() {
+                kmers::dense(text, starts.clone(), own);
             } else {
                 let later =
-                    &input.samples[input.samples.partition_point(|&(at, _)| at < starts.start)..];
+                    &input.kmers[input.kmers.partition_point(|&(at, _)| at < starts.start)..];
                 own.extend(later.iter().take_while(|&&(at, _)| at < starts.end));
             }
             index.choose(text, starts, own, chosen);
-            for &(at, hash) in &self.samples[1] {
+            for &(at, hash) in &self.kmers[1] {
                 let own_place = self.pool.len + (at - range.start);
                 let Some(noted) = index.find_or_insert(hash, own_place) else { continue };
                 if noted + K > self.pool.len {
@@ -262,13 +273,15 @@ impl Leaves {
                 // One poor entry must not hide every later copy of a tandem repeat.
                 index.replace(hash, noted, own_place);
             }
-            (scanned, stride) = (end, (2 * stride).min(1 << 10));
+            scanned = end;
+            stride = (2 * stride).min(LONGEST_STRIDE);
         }
         (limit, 0..0)
     }
 
     fn new_sequence(&mut self, text: &Packed, range: Range<u64>, out: &mut Output) -> Result<()> {
-        let (len, end) = (range.end - range.start, self.pool.len);
+        let len = range.end - range.start;
+        let end = self.pool.len;
         self.skip(len);
         if len == 0 {
             return Ok(());

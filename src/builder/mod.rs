@@ -5,6 +5,7 @@ mod census;
 mod fasta;
 mod index;
 mod ingest;
+mod kmers;
 mod leaves;
 mod lines;
 mod loosen;
@@ -14,7 +15,6 @@ mod pieces;
 mod pipeline;
 mod repair;
 mod reuse;
-mod samples;
 mod sniff;
 mod spaces;
 mod splitter;
@@ -33,6 +33,8 @@ use store::{Route, Store};
 
 /// Up to this many letters, RePair on single bases is tried too when the repeats are short.
 const FEW_LETTERS: u128 = 1 << 23;
+/// With fewer bases of the pool than this for each leaf, the repeats are short or inexact.
+const BASES_PER_LEAF: u64 = 128;
 
 /// Compresses samples into an [`Archive`].
 ///
@@ -77,6 +79,11 @@ impl Builder {
 
     /// A builder that begins with the samples of `archive`. New samples reuse their sequence,
     /// and the cost follows the grammar and what is added, not the old samples' length.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if the archive's layout is, and [`Error::Limit`] as for
+    /// [`finish`](Self::finish).
     pub fn extending(archive: &Archive) -> Result<Self> {
         let mut builder = Self { store: Store::extending(archive.grammar())?, ..Self::default() };
         let has_pool = archive.grammar().pool.bases() > 0;
@@ -147,6 +154,11 @@ impl Builder {
     }
 
     /// Adds a sample of one record, given in the `.slg` notation. It is never expanded.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Syntax`] for a fault in the notation, and [`Error::Invalid`] if the name is taken
+    /// or an earlier sample failed midway.
     pub fn add_slg(
         &mut self,
         name: impl Into<String>,
@@ -156,6 +168,11 @@ impl Builder {
     }
 
     /// Adds a sample of one record, given as the content of a `.R` and a `.C` file.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the files are malformed, the name is taken or an earlier sample failed
+    /// midway, and [`Error::Limit`] if the text has more than 2^62 letters.
     pub fn add_repair(
         &mut self,
         name: impl Into<String>,
@@ -226,18 +243,22 @@ impl Builder {
     }
 
     /// Runs RePair and encodes the archive.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if a sample failed midway, and [`Error::Limit`] if the grammar outgrows
+    /// the format.
     pub fn finish(self) -> Result<Archive> {
         self.check_whole()?;
         let mut archive = Archive::assemble(self.store.finish(false)?, self.metadata)?;
         if !self.corrections.is_empty() {
             archive = corrected(&archive, &self.corrections)?;
         }
-        // Many leaves for their pool mean that the repeats are short or inexact.
         let info = archive.info();
         if !self.quick
             && info.letters <= FEW_LETTERS
             && info.pool_bases > 0
-            && info.leaves * 128 > info.pool_bases
+            && info.leaves * BASES_PER_LEAF > info.pool_bases
         {
             let mut builder = Self::new();
             archive.samples().try_for_each(|sample| builder.copy(sample, Some(Route::Phrases)))?;

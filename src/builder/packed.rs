@@ -5,6 +5,8 @@ use std::ops::Range;
 use crate::grammar::pool::{base_code, reverse_complement, word_at};
 use crate::simd::{self, Kernel};
 
+/// Letters that are checked at once for being bases, in a loop with no branch.
+const CHUNK: usize = 256;
 /// Bases that one unaligned word always holds, rounded down to whole bytes.
 pub(super) const WORD: u64 = 28;
 
@@ -88,11 +90,11 @@ impl Kernel for Pack<'_> {
         if let Some(last) = bytes.get_mut(quads.len()) {
             *last = rest.iter().rev().fold(0, |byte, &letter| byte << 2 | base_code(letter));
         }
-        for (first, block) in (0..).step_by(256).zip(letters.chunks(256)) {
-            if block.iter().fold(true, |all, &letter| all & is_base(letter)) {
+        for (first, chunk) in (0..).step_by(CHUNK).zip(letters.chunks(CHUNK)) {
+            if chunk.iter().fold(true, |all, &letter| all & is_base(letter)) {
                 continue;
             }
-            for at in (first..first + block.len()).filter(|&at| !is_base(letters[at])) {
+            for at in (first..first + chunk.len()).filter(|&at| !is_base(letters[at])) {
                 match others.last_mut() {
                     Some(run) if run.end == at && letters[run.start] == letters[at] => run.end += 1,
                     _ => others.push(at..at + 1),

@@ -10,10 +10,16 @@ use crate::error::{Error, Result};
 use crate::grammar::Id;
 use crate::grammar::draft::Draft;
 
-/// Marks a phrase's number among the ids of a sequence.
+/// Tells a phrase's number from the other ids of a sequence.
 const PHRASE: Id = 1 << 31;
+/// A shorter phrase would save little, and a longer one would lose much to a single change.
 const SHORTEST: usize = 48;
 const LONGEST: usize = 1024;
+/// The rolling hash shifts by this much for each letter, and so forgets all but the last few.
+const ROLL: u32 = 4;
+const HASHED_LETTERS: usize = (u64::BITS / ROLL) as usize;
+/// A phrase ends where this many top bits of the hash are zero: about 64 letters past the shortest.
+const CUT_BITS: u32 = 6;
 /// Up to this many letters, RePair sees the text itself.
 const SMALL: u64 = 1 << 22;
 
@@ -35,8 +41,11 @@ fn phrase<'a>(letters: &'a [u8], ends: &[usize], number: u32) -> &'a [u8] {
     &letters[number.checked_sub(1).map_or(0, |before| ends[before])..ends[number]]
 }
 
+/// A fixed random word for each letter, which the rolling hash adds up.
 const GEARS: [u64; 256] = {
-    let (mut gears, mut state, mut letter) = ([0; 256], 0u64, 0);
+    let mut gears = [0; 256];
+    let mut state = 0u64;
+    let mut letter = 0;
     while letter < 256 {
         state = state.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(0x1405_7B7E_F767_814F);
         gears[letter] = (state ^ state >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
@@ -58,12 +67,12 @@ impl Phrases {
         self.total += letters.len() as u64;
         while !letters.is_empty() {
             let open = self.open_len();
-            // The hash spans 16 letters, so those long before the first possible cut are skipped.
-            let skip = (SHORTEST - 16).saturating_sub(open).min(letters.len());
+            // The hash would forget the letters long before the first possible cut.
+            let skip = (SHORTEST - HASHED_LETTERS).saturating_sub(open).min(letters.len());
             let mut rolling = self.rolling;
             let cut = (open + skip + 1..).zip(&letters[skip..]).position(|(len, &letter)| {
-                rolling = (rolling << 4).wrapping_add(GEARS[usize::from(letter)]);
-                (rolling >> 58 == 0 && len >= SHORTEST) || len >= LONGEST
+                rolling = (rolling << ROLL).wrapping_add(GEARS[usize::from(letter)]);
+                (rolling >> (u64::BITS - CUT_BITS) == 0 && len >= SHORTEST) || len >= LONGEST
             });
             self.rolling = rolling;
             let (taken, rest) = letters.split_at(cut.map_or(letters.len(), |at| skip + at + 1));
@@ -80,7 +89,8 @@ impl Phrases {
     pub(super) fn close(&mut self, sequence: &mut Vec<Id>) -> Result<()> {
         let start = self.letters.len() - self.open_len();
         let Self { letters, ends, repeated, known, hasher, .. } = self;
-        let (open, next) = (&letters[start..], ends.len() as u32);
+        let open = &letters[start..];
+        let next = ends.len() as u32;
         if open.is_empty() {
             return Ok(());
         }

@@ -6,6 +6,9 @@ use std::sync::mpsc;
 use super::store::{Batch, Route, Store};
 use crate::error::Result;
 
+/// The batches that may wait to be stored: enough to even out the two threads, in little memory.
+const BATCHES_AHEAD: usize = 8;
+
 /// Stores batches until `fill` says that one was the last. For a `long` input, a second thread
 /// stores each batch while the next is filled.
 pub(super) fn pipeline(
@@ -32,7 +35,7 @@ pub(super) fn pipeline(
         return Ok(());
     }
     std::thread::scope(|scope| {
-        let (full, take_full) = mpsc::sync_channel::<Batch>(8);
+        let (full, take_full) = mpsc::sync_channel::<Batch>(BATCHES_AHEAD);
         let (empty, take_empty) = mpsc::channel();
         let storing = scope.spawn(move || {
             take_full.into_iter().try_for_each(|batch| {

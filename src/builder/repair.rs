@@ -103,7 +103,8 @@ impl Rounds {
             uses[symbol] = uses[symbol].saturating_add(1);
         }
         let repeats = |symbol: Id| uses.get(symbol as usize).is_some_and(|&uses| uses > 1);
-        let (mut numbers, mut counts) = (AHashMap::new(), Vec::<u32>::new());
+        let mut numbers = AHashMap::new();
+        let mut counts = Vec::<u32>::new();
         for at in 1..cells.len() - 1 {
             let both = (cells[at].symbol, cells[at + 1].symbol);
             if repeats(both.0) && repeats(both.1) {
@@ -133,7 +134,8 @@ impl Rounds {
         if count < 2 {
             return NO_PAIR;
         }
-        let (pair, first) = (self.pairs.len() as u32, self.positions.len());
+        let pair = self.pairs.len() as u32;
+        let first = self.positions.len();
         self.pairs.push(Pair { count, first: first as u32, len: 0 });
         self.positions.resize(first + count as usize, 0);
         self.queue.push(pair, count);
@@ -275,7 +277,8 @@ mod tests {
 
     /// Replaces a pair from left to right, and counts the replacements.
     fn replaced(sequence: &[Id], pair: [Id; 2], symbol: Id) -> (Vec<Id>, usize) {
-        let (mut out, mut rest) = (Vec::new(), sequence);
+        let mut out = Vec::new();
+        let mut rest = sequence;
         while !rest.is_empty() {
             let hit = rest.starts_with(&pair) && !pair.contains(&END);
             out.push(if hit { symbol } else { rest[0] });

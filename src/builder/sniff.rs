@@ -6,6 +6,8 @@ use super::lines::{is_line_end, lines};
 use super::spaces;
 use crate::archive::{Caveat, Format, MAGIC};
 
+/// A shorter line of capitals is as likely to be a word as a protein.
+const SHORTEST_PROTEIN: u64 = 10;
 /// Enough for the magic number of any packer.
 pub(super) const MAGIC_LEN: u64 = 8;
 /// A FASTQ read that fills this much may go on past the bytes at hand.
@@ -65,7 +67,7 @@ fn has_title(head: &[u8]) -> bool {
     early.windows(2).any(|pair| {
         let letters = pair[1];
         let len = letters.len() as u64;
-        let may_be_protein = len >= 10 && !letters.iter().any(u8::is_ascii_lowercase);
+        let may_be_protein = len >= SHORTEST_PROTEIN && !letters.iter().any(u8::is_ascii_lowercase);
         pair[0].starts_with(b">")
             && is_sequence(letters)
             && (mostly(count_bases(letters), len) || may_be_protein)

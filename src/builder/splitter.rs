@@ -9,7 +9,7 @@ use crate::archive::layout::Layout;
 use crate::archive::{Caveat, Metadata};
 
 /// Letters that are checked at once for a change of case, or between T and U.
-const BLOCK: usize = 128;
+const CHUNK: usize = 128;
 
 /// How a sample's sequence is read.
 #[derive(Clone, Copy)]
@@ -46,8 +46,8 @@ pub(super) struct Splitter<'a> {
 fn visible_len(bytes: &[u8]) -> usize {
     // With its top bit flipped, a byte beyond ASCII is below a space too.
     let rank = |byte: u8| byte ^ 0x80;
-    let all_visible = |block: &&[u8; 16]| {
-        block.iter().fold(u8::MAX, |low, &byte| low.min(rank(byte))) > rank(b' ')
+    let all_visible = |chunk: &&[u8; 16]| {
+        chunk.iter().fold(u8::MAX, |low, &byte| low.min(rank(byte))) > rank(b' ')
     };
     let done = 16 * bytes.as_chunks().0.iter().take_while(all_visible).count();
     done + bytes[done..].iter().take_while(|&&byte| rank(byte) > rank(b' ')).count()
@@ -148,7 +148,7 @@ impl<'a> Splitter<'a> {
         let folded = batch.letters.len() - std::mem::take(&mut self.unfolded);
         let letters = &mut batch.letters[folded..];
         self.found.census.add(letters);
-        for block in letters.chunks_mut(BLOCK) {
+        for chunk in letters.chunks_mut(CHUNK) {
             let lower = self.layout.lower.len() % 2 == 1;
             let first = if lower { b'a' } else { b'A' };
             // The one letter that would switch between T and U.
@@ -158,15 +158,15 @@ impl<'a> Splitter<'a> {
                 false => first + (b'U' - b'A'),
             };
             let plain = |letter: u8| (letter.wrapping_sub(first) < 26) & (letter != switch);
-            if !block.iter().fold(true, |all, &letter| all & plain(letter)) {
-                (self.record_len..).zip(&*block).for_each(|(at, &letter)| self.note(at, letter));
+            if !chunk.iter().fold(true, |all, &letter| all & plain(letter)) {
+                (self.record_len..).zip(&*chunk).for_each(|(at, &letter)| self.note(at, letter));
             }
             let uracil = if self.rules.nucleotide { b'U' } else { 0 };
-            for letter in block.iter_mut() {
+            for letter in chunk.iter_mut() {
                 *letter = letter.to_ascii_uppercase();
                 *letter -= u8::from(*letter == uracil);
             }
-            self.record_len += block.len() as u64;
+            self.record_len += chunk.len() as u64;
         }
     }
 

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use super::kmers;
 use super::leaves::{Input, Leaves, Output};
 use super::loosen::Loosened;
 use super::phrases::Phrases;
 use super::repair::{self, END};
 use super::reuse::Reuser;
-use super::samples;
 use crate::error::Result;
 use crate::grammar::draft::Draft;
 use crate::grammar::{Grammar, Id, Reader, Rule, Source};
@@ -44,11 +44,11 @@ impl Batch {
     /// When `thorough`, it also does some that the store may turn out not to need.
     pub(super) fn prepare(&mut self, route: Route, thorough: bool) {
         if route == Route::Pool {
-            let Input { packed, samples } = &mut self.input;
+            let Input { packed, kmers } = &mut self.input;
             packed.pack(&self.letters, &mut self.others);
-            samples.clear();
+            kmers.clear();
             if thorough {
-                samples::dense(packed, 0..packed.len, samples);
+                kmers::dense(packed, 0..packed.len, kmers);
             }
         }
     }

@@ -70,7 +70,9 @@ impl Draft {
         top: &[Id],
         mut leaf: impl FnMut(&mut Self, Id) -> Result<Id>,
     ) -> Result<Vec<Id>> {
-        let (mut adopted, mut needed, mut stack) = (AHashMap::new(), Vec::new(), top.to_vec());
+        let mut adopted = AHashMap::new();
+        let mut needed = Vec::new();
+        let mut stack = top.to_vec();
         while let Some(id) = stack.pop() {
             if adopted.insert(id, 0).is_none() {
                 needed.push(id);

@@ -55,9 +55,11 @@ impl Grammar {
         tops: Table<Id>,
         ends: impl IntoIterator<Item = usize>,
     ) -> Option<Self> {
-        let (lens, ids): (&[Symbol], &[Id]) = (&symbols, &tops);
+        let lens: &[Symbol] = &symbols;
+        let ids: &[Id] = &tops;
         let mut offsets = Vec::with_capacity(ids.len().div_ceil(OFFSET_SPACING));
-        let (mut records, mut first) = (Vec::new(), 0);
+        let mut records = Vec::new();
+        let mut first = 0;
         for end in ends {
             let mut len = 0u64;
             for (index, &id) in (first..).zip(&ids[first..end]) {
@@ -69,8 +71,15 @@ impl Grammar {
             records.push((end, (len <= MAX_LEN).then_some(len)?));
             first = end;
         }
-        let (shortcuts, short_strings) = Default::default();
-        Some(Self { pool, symbols, tops, offsets, records, shortcuts, short_strings })
+        Some(Self {
+            pool,
+            symbols,
+            tops,
+            offsets,
+            records,
+            shortcuts: OnceLock::new(),
+            short_strings: OnceLock::new(),
+        })
     }
 
     pub(crate) fn symbols(&self) -> &[Symbol] {
@@ -145,7 +154,8 @@ impl Grammar {
         record: usize,
         range: Range<u64>,
     ) -> impl Iterator<Item = (Id, Range<u64>)> {
-        let (len, symbols) = (self.record_len(record), self.symbols());
+        let len = self.record_len(record);
+        let symbols = self.symbols();
         let laps = [
             range.start..range.end.min(len),
             range.start.saturating_sub(len)..range.end.saturating_sub(len),

@@ -147,13 +147,15 @@ impl<'a> Parser<'a> {
 /// Writes a grammar whose last rule spells `top`.
 pub(crate) fn write(grammar: &Grammar, top: &[Id], out: &mut impl Write) -> Result<()> {
     // Leaves are kept as they are; adopting only drops the symbols that `top` does not need.
-    let (mut draft, mut leaves) = (Draft { symbols: Vec::new() }, Vec::new());
+    let mut draft = Draft { symbols: Vec::new() };
+    let mut leaves = Vec::new();
     let top = draft.adopt(grammar.symbols(), top, |draft, id| {
         leaves.push(id);
         draft.push(grammar.symbol(id))
     })?;
-    let (mut reader, mut leaves, mut letters) =
-        (Reader::new(grammar), leaves.into_iter(), Vec::new());
+    let mut reader = Reader::new(grammar);
+    let mut leaves = leaves.into_iter();
+    let mut letters = Vec::new();
     for (id, symbol) in draft.symbols.iter().enumerate() {
         match symbol.rule() {
             Rule::Leaf { .. } => {

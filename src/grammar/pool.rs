@@ -82,9 +82,12 @@ impl Pool {
         let reverse = range.start >= self.bases;
         let Range { start, end } =
             if reverse { 2 * self.bases - range.end..2 * self.bases - range.start } else { range };
-        let (len, packed) = ((end - start) as usize, self.packed());
+        let len = (end - start) as usize;
+        let packed = self.packed();
         let at = out.len();
-        if len <= 8 {
+        // So few letters are not worth unpacking whole bytes.
+        const FEW_LETTERS: usize = 8;
+        if len <= FEW_LETTERS {
             let letter = |i: u64| {
                 BASES[usize::from(
                     packed[i as usize / 4] >> (i % 4 * 2) & 3 ^ (u8::from(reverse) << 1),

@@ -100,7 +100,8 @@ impl<'a> Reader<'a> {
         short: &[Short],
         out: &mut Vec<u8>,
     ) {
-        let (mut depth, mut remembering) = (0, false);
+        let mut depth = 0;
+        let mut remembering = false;
         loop {
             let symbol = self.symbols[id as usize];
             let Range { start, end } = range;
@@ -129,7 +130,8 @@ impl<'a> Reader<'a> {
                             remembering = true;
                         }
                         self.stack.push(Step::Read(right, 0..end - middle));
-                        (id, range) = (left, start..middle);
+                        id = left;
+                        range = start..middle;
                         continue;
                     }
                     (id, range) = if end <= middle {
@@ -144,7 +146,8 @@ impl<'a> Reader<'a> {
                     continue;
                 }
                 Rule::Run(base) => {
-                    let (period, len) = (self.symbols[base as usize].len, end - start);
+                    let period = self.symbols[base as usize].len;
+                    let len = end - start;
                     let phase = start % period;
                     if len > period {
                         self.stack.push(Step::Repeat {
@@ -156,7 +159,8 @@ impl<'a> Reader<'a> {
                     if stop > period {
                         self.stack.push(Step::Read(base, 0..stop - period));
                     }
-                    (id, range) = (base, phase..stop.min(period));
+                    id = base;
+                    range = phase..stop.min(period);
                     continue;
                 }
             }
@@ -170,7 +174,8 @@ impl<'a> Reader<'a> {
                     }
                     Some(Step::Read(id, range)) => break (id, range),
                     Some(Step::Repeat { period, len }) => {
-                        let (from, goal) = (out.len() - period, out.len() + len);
+                        let from = out.len() - period;
+                        let goal = out.len() + len;
                         while out.len() < goal {
                             out.extend_from_within(from..out.len().min(from + goal - out.len()));
                         }

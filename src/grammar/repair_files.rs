@@ -52,7 +52,8 @@ pub(crate) fn parse(format: RepairFormat, rules: &[u8], top: &[u8]) -> Result<Gr
         return invalid("the .C file ends in the middle of a symbol".into());
     }
     let resolve = |ids: &[Id], bytes: &[u8; 4], file: &str| {
-        let (number, known) = (u32::from_le_bytes(*bytes), ids.len());
+        let number = u32::from_le_bytes(*bytes);
+        let known = ids.len();
         ids.get(number as usize).copied().ok_or_else(|| {
             Error::Invalid(format!(
                 "the {file} file uses symbol {number} where only {known} are defined"
@@ -103,7 +104,8 @@ pub(crate) fn write(
             Rule::Leaf { .. } => unreachable!("leaves were spelt out"),
             Rule::Pair(left, right) => pair(numbers[left as usize], numbers[right as usize])?,
             Rule::Run(base) => {
-                let (count, base) = (symbol.len / draft.len(base), numbers[base as usize]);
+                let count = symbol.len / draft.len(base);
+                let base = numbers[base as usize];
                 (0..count.ilog2()).rev().try_fold(base, |power, bit| {
                     let doubled = pair(power, power)?;
                     if count >> bit & 1 == 1 { pair(doubled, base) } else { Ok(doubled) }

@@ -67,7 +67,8 @@ impl Shortcuts {
             else {
                 break;
             };
-            (id, range) = (target, range.start - offset..range.end - offset);
+            id = target;
+            range = range.start - offset..range.end - offset;
         }
         (id, range)
     }

@@ -78,6 +78,7 @@ fn long_match(kernel: impl Kernel<Output = usize>) -> u64 {
     simd::dispatch(kernel) as u64
 }
 
+/// The bytes of the widest SIMD register.
 const VECTOR: usize = 64;
 
 #[inline(always)]
@@ -116,7 +117,8 @@ impl<'a> Kernel for CommonSuffix<'a> {
         let rest = |s: &'a [u8], done: usize| &s[..s.len() - done];
         let vectors = a.as_rchunks().1.iter().rev().zip(b.as_rchunks().1.iter().rev());
         let mut done = VECTOR * vectors.take_while(same_vector).count();
-        let (a_words, b_words) = (rest(a, done).as_rchunks().1, rest(b, done).as_rchunks().1);
+        let a_words = rest(a, done).as_rchunks().1;
+        let b_words = rest(b, done).as_rchunks().1;
         for words in a_words.iter().rev().zip(b_words.iter().rev()) {
             match difference(words) {
                 0 => done += 8,
@@ -137,7 +139,8 @@ mod tests {
         let plain = Plain::new();
         for len in 0..200 {
             for at in 0..=len {
-                let (a, mut b) = (vec![b'a'; len + 3], vec![b'a'; len]);
+                let a = vec![b'a'; len + 3];
+                let mut b = vec![b'a'; len];
                 let suffix = b.get_mut(at).map_or(len, |letter| {
                     *letter = b'b';
                     len - at - 1

@@ -152,7 +152,8 @@ impl Collection {
     }
 
     fn grammar(&self, text: Text) -> Result<Grammar> {
-        let (mut draft, mut ids) = (Draft::default(), AHashMap::<Name, Id>::new());
+        let mut draft = Draft::default();
+        let mut ids = AHashMap::<Name, Id>::new();
         let cover = self.names.cover(self.inner(text));
         let mut stack: Vec<Name> = cover.iter().map(|&(name, _)| name).collect();
         while let Some(name) = stack.pop() {
@@ -222,7 +223,8 @@ impl Searcher {
         if text.len() / pattern.len() < LONG_TEXT {
             return self.find_with(strings, pattern, text);
         }
-        let (pattern, text) = (strings.archive(pattern)?, strings.archive(text)?);
+        let pattern = strings.archive(pattern)?;
+        let text = strings.archive(text)?;
         let pattern = Pattern::from_record(crate::archive::Record { archive: &pattern, index: 0 })?;
         let matches = self.search(&pattern, &text)?;
         let stats = matches.stats();

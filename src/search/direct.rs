@@ -112,7 +112,8 @@ impl Searcher {
         [m, n, number]: [u64; 3],
         solve: impl FnOnce(std::ops::Range<u64>, u64, &mut Stats) -> Union,
     ) -> (Vec<Block>, Stats) {
-        let (span, mut stats) = (m + self.rules(m).k, Stats { windows: 1, ..Stats::default() });
+        let span = m + self.rules(m).k;
+        let mut stats = Stats { windows: 1, ..Stats::default() };
         let start = number * longest_window(span);
         let owned = longest_window(span).min(n - start);
         let blocks = solve(start..n.min(start + owned + span), owned, &mut stats).into_blocks();
@@ -136,7 +137,8 @@ impl Searcher {
     /// [`CircularText::All`] or IUPAC codes. [`Error::Limit`] if `k` is past
     /// [`MAX_EDITS`](Self::MAX_EDITS), or a string has more than 2^62 letters.
     pub fn find(&self, pattern: &[u8], text: &[u8]) -> Result<Starts> {
-        let (m, n) = (pattern.len() as u64, text.len() as u64);
+        let m = pattern.len() as u64;
+        let n = text.len() as u64;
         if let Some(starts) = self.trivial(m, n)? {
             return Ok(starts);
         }
@@ -167,7 +169,8 @@ impl Searcher {
         pattern: B::Str,
         text: B::Str,
     ) -> Result<Starts> {
-        let (m, n) = (backend.length(pattern), backend.length(text));
+        let m = backend.length(pattern);
+        let n = backend.length(text);
         if let Some(starts) = self.trivial(m, n)? {
             return Ok(starts);
         }
@@ -202,7 +205,8 @@ impl Searcher {
         [pattern, text]: [B::Str; 2],
         goal: fn(u64, u64) -> Union,
     ) -> impl Iterator<Item = (Vec<Block>, Stats)> {
-        let (m, n) = (backend.length(pattern), backend.length(text));
+        let m = backend.length(pattern);
+        let n = backend.length(text);
         (0..n.div_ceil(longest_window(m + self.rules(m).k))).map(move |number| {
             self.window([m, n, number], |range, owned, stats| {
                 let counting = Counting::new(backend);

@@ -106,7 +106,9 @@ fn stretches(
     record: usize,
     promises: &mut Vec<Promise>,
 ) -> Vec<Stretch> {
-    let (top, len, footprint) = (grammar.top(record), grammar.record_len(record), shape.footprint);
+    let top = grammar.top(record);
+    let len = grammar.record_len(record);
+    let footprint = shape.footprint;
     seeds.in_record(record, promises);
     if (shape.is_circular)(record) {
         promises.push(Promise { index: top.len(), boundary: true, inside: false });
@@ -183,7 +185,8 @@ impl Plan {
     }
 
     fn add_windows(&mut self, source: Source, starts: Range<u64>) -> Windows {
-        let (first, longest) = (self.window_count(), longest_window(self.footprint));
+        let first = self.window_count();
+        let longest = longest_window(self.footprint);
         let mut from = starts.start;
         while from < starts.end {
             let to = starts.end.min(from.saturating_add(longest));

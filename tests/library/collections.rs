@@ -20,7 +20,8 @@ fn check_operations<B: Pillar>(
     let mut progressions = 0;
     for _ in 0..60 {
         let longest = 1 << rng.u32(..10);
-        let ((a, a_letters), (b, b_letters)) = (fragment(rng, longest), fragment(rng, longest));
+        let (a, a_letters) = fragment(rng, longest);
+        let (b, b_letters) = fragment(rng, longest);
         assert_eq!(backend.length(a), a_letters.len() as u64);
         let prefix = a_letters.iter().zip(b_letters).take_while(|(x, y)| x == y).count();
         let suffix =
@@ -59,7 +60,8 @@ fn concats_splits_and_every_operation_agree_with_naive_strings() {
             };
             match if step < 2 { 0 } else { rng.u8(..8) } {
                 0 => {
-                    let (len, copies) = (rng.usize(..7), rng.usize(1..40));
+                    let len = rng.usize(..7);
+                    let copies = rng.usize(1..40);
                     let letters = inputs::random(&mut rng, b"ab", len).repeat(copies);
                     strings.push((collection.make(&letters), letters));
                 }
@@ -71,7 +73,8 @@ fn concats_splits_and_every_operation_agree_with_naive_strings() {
                         .extend([(left, letters[..at].to_vec()), (right, letters[at..].to_vec())]);
                 }
                 _ => {
-                    let (left, right) = (pick(&mut rng), pick(&mut rng));
+                    let left = pick(&mut rng);
+                    let right = pick(&mut rng);
                     strings.push((
                         collection.concat(left.0, right.0).unwrap(),
                         [left.1, right.1].concat(),
@@ -98,7 +101,8 @@ fn fragments_of_one_string_are_searched_in_each_other() {
         let mut collection = Collection::new();
         let whole = collection.make(&letters);
         // The longer texts are searched through their parse, the shorter window by window.
-        let (pattern, text) = (100..107, 13..if seed % 2 == 0 { 40_000 } else { 500 });
+        let pattern = 100..107;
+        let text = 13..if seed % 2 == 0 { 40_000 } else { 500 };
         let [p, t] = [&pattern, &text]
             .map(|range| collection.fragment(whole, range.start as u64..range.end as u64).unwrap());
         let starts = Searcher::new(1).find_in(&collection, p, t).unwrap();

@@ -49,7 +49,8 @@ fn the_example_of_the_first_figure() {
 
 #[test]
 fn counts_on_an_almost_periodic_family_are_linear_in_the_exponents() {
-    let (pattern, text) = (grammar(REPEAT_PATTERN), grammar(REPEAT_TEXT));
+    let pattern = grammar(REPEAT_PATTERN);
+    let text = grammar(REPEAT_TEXT);
     for k in [1, 2, 4] {
         let [a, b, c] = [2, 3, 4].map(|scale| {
             brute_force(&scaled(REPEAT_PATTERN, scale), &scaled(REPEAT_TEXT, scale), k)
@@ -75,7 +76,8 @@ fn counts_on_an_almost_periodic_family_are_linear_in_the_exponents() {
 fn pillar_calls_do_not_grow_with_the_pattern() {
     // From about 10^4 letters to about 10^15.
     let calls = [100, 10u64.pow(4), 10u64.pow(8), 10u64.pow(13)].map(|scale| {
-        let (pattern, text) = (scaled(REPEAT_PATTERN, scale), scaled(REPEAT_TEXT, scale));
+        let pattern = scaled(REPEAT_PATTERN, scale);
+        let text = scaled(REPEAT_TEXT, scale);
         search(&Searcher::new(3).backend(Backend::Compressed), &pattern, &text)
             .stats()
             .calls
@@ -94,7 +96,8 @@ fn both_algorithms_agree_on_giant_grammars() {
         (include_str!("../../grammars/fibonacci-60.slg"), FIBONACCI, 1),
     ];
     let [repeat, _] = pairs.map(|(pattern, text, k)| {
-        let (pattern, text) = (grammar(pattern), grammar(text));
+        let pattern = grammar(pattern);
+        let text = grammar(text);
         let adaptive = search(&Searcher::new(k), &pattern, &text);
         let locked = search(&Searcher::new(k).algorithm(Algorithm::Locked), &pattern, &text);
         assert!(adaptive.count() > 0 && adaptive.count() == locked.count());
@@ -126,7 +129,8 @@ fn continue_counts(mut counts: Vec<i128>, more: usize) -> u128 {
 
 #[test]
 fn fibonacci_counts_follow_their_recurrence() {
-    let (searcher, text) = (Searcher::new(2), grammar(FIBONACCI));
+    let searcher = Searcher::new(2);
+    let text = grammar(FIBONACCI);
     let small = fibonacci(9);
     let counts = (14..18).map(|n| brute_force(&small, &fibonacci(n), 2) as i128).collect();
     assert_eq!(search(&searcher, &small, &text).count(), continue_counts(counts, 85 - 17));
@@ -190,7 +194,8 @@ fn a_giant_hit_is_aligned() {
 fn a_grammar_a_million_rules_deep_imports_searches_and_extracts() {
     const DEPTH: u32 = 1_000_000;
     let mut rng = fastrand::Rng::with_seed(0);
-    let (mut rules, mut letters) = ([&4u32.to_le_bytes()[..], b"ACGT"].concat(), b"A".to_vec());
+    let mut rules = [&4u32.to_le_bytes()[..], b"ACGT"].concat();
+    let mut letters = b"A".to_vec();
     // Each rule adds a letter to the last, and some rules put a letter before a deep one.
     for rule in 0..DEPTH {
         let letter = rng.u32(..4);

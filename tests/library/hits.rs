@@ -28,13 +28,16 @@ fn rotation(pattern: &[u8], x: usize, strand: Strand) -> Vec<u8> {
 }
 
 fn expected(pattern: &[u8], text: &[u8], strand: Strand, rules: Rules) -> Vec<Row> {
-    let (m, n, extended) = (pattern.len(), text.len() as u64, rules.extended(text, pattern.len()));
+    let m = pattern.len();
+    let n = text.len() as u64;
+    let extended = rules.extended(text, pattern.len());
     let starts = oracle::starts(&rotation(pattern, 0, strand), text, rules);
     let row = |group: Vec<u64>| {
         let rotations = (0..rules.rotations(pattern).count()).map(|x| rotation(pattern, x, strand));
         let [edits, _, start, x, best_end] =
             oracle::best(rotations, &extended, &group, rules).unwrap();
-        let (first, last) = (group[0], group[group.len() - 1]);
+        let first = group[0];
+        let last = group[group.len() - 1];
         let end = (last + m as u64 + if last < first { n } else { 0 }).min(if rules.circular {
             first + n
         } else {
@@ -210,7 +213,8 @@ fn a_long_alignment_has_as_many_edits_as_brute_force_finds() {
 
 #[test]
 fn each_hit_is_the_best_of_its_locus_and_its_cigar_is_true() {
-    let (mut wrapped, mut gapped) = (0, 0);
+    let mut wrapped = 0;
+    let mut gapped = 0;
     for (seed, mut rng) in seeds(1200) {
         let m = [rng.usize(1..10), rng.usize(8..30), rng.usize(20..56)][seed as usize % 3];
         let k = [rng.usize(..3), rng.usize(..=m / 4), rng.usize(..m.min(5) + 2)][rng.usize(..3)];
@@ -231,10 +235,11 @@ fn each_hit_is_the_best_of_its_locus_and_its_cigar_is_true() {
 #[test]
 fn the_backends_agree_on_long_periodic_hits() {
     for (seed, mut rng) in seeds(150) {
-        let (m, k) = (rng.usize(200..3000), rng.usize(..5));
+        let m = rng.usize(200..3000);
+        let k = rng.usize(..5);
         let (pattern, text) = inputs::pair(&mut rng, m, 3 * m, k);
-        let (archive, rules) =
-            (inputs::genomes(std::slice::from_ref(&text), true), inputs::rules(&mut rng, k));
+        let archive = inputs::genomes(std::slice::from_ref(&text), true);
+        let rules = inputs::rules(&mut rng, k);
         let [window, compressed] = [Backend::Window, Backend::Compressed].map(|backend| {
             let matches = rules
                 .searcher()
@@ -265,8 +270,10 @@ fn the_best_occurrence_of_a_giant_locus_is_found_from_its_grammar() {
 fn loci_of_grammars_with_nested_runs_are_the_groups_of_their_starts() {
     for (seed, mut rng) in seeds(400) {
         let archive = inputs::grammar(&inputs::random_grammar(&mut rng, 200_000));
-        let (len, k) = (rng.usize(1..14), rng.usize(..3));
-        let (pattern, n) = (inputs::random(&mut rng, b"AC", len), archive.info().letters as u64);
+        let len = rng.usize(1..14);
+        let k = rng.usize(..3);
+        let pattern = inputs::random(&mut rng, b"AC", len);
+        let n = archive.info().letters as u64;
         let matches =
             Searcher::new(k as u32).search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();
         for track in matches.tracks() {

@@ -25,7 +25,8 @@ pub fn periodic(unit: &[u8], len: usize) -> Vec<u8> {
 pub fn mutated(rng: &mut Rng, original: &[u8], edits: usize) -> Vec<u8> {
     let mut letters = original.to_vec();
     for _ in 0..edits {
-        let (at, new) = (rng.usize(..letters.len()), random(rng, b"ACGT", 1)[0]);
+        let at = rng.usize(..letters.len());
+        let new = random(rng, b"ACGT", 1)[0];
         match rng.u8(..3) {
             0 if letters.len() > 1 => _ = letters.remove(at),
             1 => letters.insert(at, new),
@@ -55,20 +56,23 @@ pub fn rules(rng: &mut Rng, k: usize) -> Rules {
 /// in many places: random, almost periodic, with nested periods, or a tandem array.
 pub fn pair(rng: &mut Rng, m: usize, n: usize, k: usize) -> (Vec<u8>, Vec<u8>) {
     let letters: &[u8] = [&b"AC"[..], b"ACGT", b"ACGT", b"ACGTACGTACGTN"][rng.usize(..4)];
-    let (unit_len, kind) = (rng.usize(1..=(m / 4).clamp(1, 9)), rng.u8(..5));
+    let unit_len = rng.usize(1..=(m / 4).clamp(1, 9));
+    let kind = rng.u8(..5);
     let mut unit = random(rng, letters, unit_len);
     if kind == 0 {
         unit = [unit.repeat(rng.usize(2..6)), random(rng, letters, 1)].concat();
     }
     if kind <= 1 {
         let edits = [rng.usize(..=k), rng.usize(..=k + 2) * (n / m).max(1) / 2];
-        let (pattern, text) = (periodic(&unit, m), periodic(&rotated(rng, &unit), n.max(1)));
+        let pattern = periodic(&unit, m);
+        let text = periodic(&rotated(rng, &unit), n.max(1));
         return (mutated(rng, &pattern, edits[0]), mutated(rng, &text, edits[1]));
     }
-    let (pattern, mut text) = (random(rng, letters, m), Vec::new());
+    let pattern = random(rng, letters, m);
+    let mut text = Vec::new();
     while text.len() < n {
-        let (copy, edits) =
-            (if kind == 2 { pattern.clone() } else { rotated(rng, &pattern) }, rng.usize(..=k + 2));
+        let copy = if kind == 2 { pattern.clone() } else { rotated(rng, &pattern) };
+        let edits = rng.usize(..=k + 2);
         let copy = mutated(rng, &copy, edits);
         text.extend(if kind == 4 && rng.bool() { reverse_complement(&copy) } else { copy });
         let gap = if kind == 2 || rng.bool() { 0 } else { rng.usize(..2 * m) };
@@ -150,8 +154,8 @@ pub fn circles(rng: &mut Rng, m: usize) -> (Vec<u8>, Vec<u8>) {
 pub fn relatives(rng: &mut Rng, text: &[u8], count: usize) -> Vec<Vec<u8>> {
     let mut records = vec![text.to_vec()];
     while records.len() < count && !text.is_empty() {
-        let (parent, edits) =
-            (records[rng.usize(..records.len())].clone(), rng.usize(..=2 + text.len() / 60));
+        let parent = records[rng.usize(..records.len())].clone();
+        let edits = rng.usize(..=2 + text.len() / 60);
         let mut child = mutated(rng, &parent, edits);
         let at = rng.usize(..child.len());
         match rng.u8(..6) {
@@ -207,7 +211,8 @@ pub fn letters_of(archive: &Archive) -> Vec<u8> {
 
 /// A grammar with nested runs, of at most `longest` letters.
 pub fn random_grammar(rng: &mut Rng, longest: usize) -> String {
-    let (mut notation, mut lens) = (String::new(), Vec::new());
+    let mut notation = String::new();
+    let mut lens = Vec::new();
     for rule in 0..rng.usize(2..12) {
         let mut len = 0;
         write!(notation, "\nR{rule} = \"\"").unwrap();

@@ -53,12 +53,11 @@ fn short_periodic_patterns_agree_with_brute_force() {
 
 #[test]
 fn long_periodic_patterns_agree_with_the_adaptive_algorithm() {
-    let (mut work, mut with_chains) = (Stats::default(), 0);
+    let mut work = Stats::default();
+    let mut with_chains = 0;
     for (seed, mut rng) in seeds(90) {
-        let (k, q) = (
-            [1, 1, 2][seed as usize % 3],
-            [1, 2, 3, 5, 9, 14, 190][rng.usize(..if seed % 9 == 0 { 7 } else { 6 })],
-        );
+        let k = [1, 1, 2][seed as usize % 3];
+        let q = [1, 2, 3, 5, 9, 14, 190][rng.usize(..if seed % 9 == 0 { 7 } else { 6 })];
         let lambda = ((112 * k + 3) * (3 * k + 10) + 678 * k) * q;
         let m = if seed % 5 == 4 {
             rng.usize(520 * k * q..2 * lambda)
@@ -66,10 +65,11 @@ fn long_periodic_patterns_agree_with_the_adaptive_algorithm() {
             rng.usize(2 * lambda + 20..3 * lambda)
         };
         let (pattern, text) = almost_periodic(&mut rng, q, m, k);
-        let (adaptive, locked) =
-            (Searcher::new(k as u32), Searcher::new(k as u32).algorithm(Algorithm::Locked));
+        let adaptive = Searcher::new(k as u32);
+        let locked = Searcher::new(k as u32).algorithm(Algorithm::Locked);
         let mut strings = slpcpm::Collection::new();
-        let (p, t) = (strings.make(&pattern), strings.make(&text));
+        let p = strings.make(&pattern);
+        let t = strings.make(&text);
         let expected: Vec<u64> =
             adaptive.find_with(&Plain::new(), &pattern, &text).unwrap().positions().collect();
         let starts =

@@ -49,7 +49,8 @@ impl Rules {
 }
 
 pub fn reverse_complement(letters: &[u8]) -> Vec<u8> {
-    let (from, to) = (b"ACGTRYKMBVDH", b"TGCAYRMKVBHD");
+    let from = b"ACGTRYKMBVDH";
+    let to = b"TGCAYRMKVBHD";
     letters
         .iter()
         .rev()
@@ -96,11 +97,13 @@ pub fn distances_by_length(pattern: &[u8], text: &[u8], rules: Rules) -> Vec<usi
 }
 
 pub fn starts(pattern: &[u8], text: &[u8], rules: Rules) -> Vec<u64> {
-    let (m, n) = (pattern.len(), text.len());
+    let m = pattern.len();
+    let n = text.len();
     if n + rules.k < m {
         return Vec::new();
     }
-    let (text, mut found) = (rules.extended(text, m), vec![false; n]);
+    let text = rules.extended(text, m);
+    let mut found = vec![false; n];
     for rotation in rules.rotations(pattern) {
         let mismatches = |window: &[u8]| {
             rotation.iter().zip(window).filter(|&(&a, &b)| rules.differ(a, b)).count()

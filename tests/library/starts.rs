@@ -56,9 +56,8 @@ pub fn check_matches(matches: &Matches, expected: &Expected, what: &str) {
     let chains: Vec<_> =
         matches.chains().map(|(record, strand, chain)| ((record.index(), strand), chain)).collect();
     let from_chains = chains.chunk_by(|a, b| a.0 == b.0).flat_map(|track| {
-        members(track.iter().map(|row| row.1))
-            .into_iter()
-            .map(|start| (track[0].0.0, track[0].0.1, start))
+        let (record, strand) = track[0].0;
+        members(track.iter().map(|row| row.1)).into_iter().map(move |start| (record, strand, start))
     });
     assert_eq!(&from_chains.collect::<Vec<_>>(), expected, "{what}");
 }
@@ -111,16 +110,19 @@ fn a_cut_next_to_the_only_exact_piece_loses_nothing() {
 
 #[test]
 fn two_strings_agree_with_brute_force_on_every_engine() {
-    let (mut work, mut sieved, mut chains) = (Stats::default(), 0, 0);
+    let mut work = Stats::default();
+    let mut sieved = 0;
+    let mut chains = 0;
     for (seed, mut rng) in seeds(2500) {
         let m = [rng.usize(1..12), rng.usize(8..50), rng.usize(30..210)][seed as usize % 3];
         let k =
             [rng.usize(..4), rng.usize(..=m / 8), rng.usize(..=m / 3), rng.usize(..m.min(20) + 3)]
                 [rng.usize(..4)];
         let n = rng.usize(..4 * m + 20);
-        let ((pattern, text), rules) =
-            (inputs::pair(&mut rng, m, n, k), inputs::rules(&mut rng, k));
-        let (expected, searcher) = (oracle::starts(&pattern, &text, rules), rules.searcher());
+        let (pattern, text) = inputs::pair(&mut rng, m, n, k);
+        let rules = inputs::rules(&mut rng, k);
+        let expected = oracle::starts(&pattern, &text, rules);
+        let searcher = rules.searcher();
         let what = format!("seed {seed} {rules:?}");
 
         let stats = check(searcher.find(&pattern, &text).unwrap(), &expected, &what);
@@ -146,7 +148,8 @@ fn two_strings_agree_with_brute_force_on_every_engine() {
             &what,
         );
         let mut strings = Collection::new();
-        let (pattern, text) = (strings.make(&pattern), strings.make(&text));
+        let pattern = strings.make(&pattern);
+        let text = strings.make(&text);
         check(searcher.find_in(&strings, pattern, text).unwrap(), &expected, &what);
     }
     assert!(sieved > 100 && chains > 50, "{sieved} {chains}");
@@ -175,7 +178,8 @@ fn long_patterns_with_many_edits_agree_with_brute_force() {
 
 #[test]
 fn genomes_agree_with_brute_force() {
-    let (mut pooled, mut by_letters) = (0, 0);
+    let mut pooled = 0;
+    let mut by_letters = 0;
     for (seed, mut rng) in seeds(400) {
         let m = [rng.usize(1..16), rng.usize(16..70), rng.usize(40..100)][seed as usize % 3];
         let k = [0, rng.usize(..3), rng.usize(..=m / 7), rng.usize(..m.min(6) + 2)][rng.usize(..4)];
@@ -184,7 +188,11 @@ fn genomes_agree_with_brute_force() {
         let records = inputs::relatives(&mut rng, &text, 5);
         let rules = Rules { circular: rng.u8(..3) == 0, ..inputs::rules(&mut rng, k) };
         let archive = inputs::genomes(&records, rng.u8(..4) > 0);
-        *if archive.info().pool_bases > 0 { &mut pooled } else { &mut by_letters } += 1;
+        if archive.info().pool_bases > 0 {
+            pooled += 1;
+        } else {
+            by_letters += 1;
+        }
         let expected = expected(&pattern, &records, BOTH, rules);
         check_archive(
             &Pattern::new(&pattern).unwrap(),
@@ -206,7 +214,8 @@ fn the_seed_pass_skips_most_of_a_collection_and_loses_nothing() {
         let mut text = inputs::random(&mut rng, b"ACGT", 30_000);
         let patterns: Vec<Vec<u8>> = (0..if seed % 3 == 0 { 2 } else { 1 })
             .map(|_| {
-                let (at, len) = (rng.usize(..text.len() - 2 * m), rng.usize(m..m + m / 4));
+                let at = rng.usize(..text.len() - 2 * m);
+                let len = rng.usize(m..m + m / 4);
                 let rotated = inputs::rotated(&mut rng, &text[at..at + len]);
                 inputs::mutated(&mut rng, &rotated, k / 2)
             })
@@ -221,14 +230,17 @@ fn the_seed_pass_skips_most_of_a_collection_and_loses_nothing() {
         }
         let mut records = vec![text];
         for _ in 0..8 {
-            let (parent, edits) = (records[rng.usize(..records.len())].clone(), rng.usize(..200));
+            let parent = records[rng.usize(..records.len())].clone();
+            let edits = rng.usize(..200);
             let child = inputs::mutated(&mut rng, &parent, edits);
             records.push(if rng.bool() { reverse_complement(&child) } else { child });
         }
-        let (archive, searcher) = (inputs::genomes(&records, true), Searcher::new(k as u32));
+        let archive = inputs::genomes(&records, true);
+        let searcher = Searcher::new(k as u32);
         let all: Vec<Pattern> =
             patterns.iter().map(|pattern| Pattern::new(pattern).unwrap()).collect();
-        let (mut found, mut extracted) = (0, 0);
+        let mut found = 0;
+        let mut extracted = 0;
         for (pattern, matches) in patterns.iter().zip(searcher.search_many(&all, &archive)) {
             let mut expected = Vec::new();
             for (index, text) in records.iter().enumerate() {
@@ -257,14 +269,16 @@ fn the_seed_pass_skips_most_of_a_collection_and_loses_nothing() {
 #[test]
 fn bytes_agree_with_brute_force() {
     for (seed, mut rng) in seeds(200) {
-        let (m, k) = (rng.usize(1..90), rng.usize(..4));
+        let m = rng.usize(1..90);
+        let k = rng.usize(..4);
         let n = rng.usize(..12 * m);
         let (pattern, text) = inputs::pair(&mut rng, m, n, k);
         let disguise = |letters: Vec<u8>| -> Vec<u8> {
             letters.iter().map(|letter| letter.wrapping_mul(53)).collect()
         };
-        let (pattern, text, rules) =
-            (disguise(pattern), disguise(text), inputs::rules(&mut rng, k));
+        let pattern = disguise(pattern);
+        let text = disguise(text);
+        let rules = inputs::rules(&mut rng, k);
         let archive = inputs::archive(&text);
         let expected = expected(&pattern, &[text], &[Strand::Forward], rules);
         check_archive(
@@ -282,10 +296,11 @@ fn grammars_with_nested_runs_agree_with_brute_force() {
     for (seed, mut rng) in seeds(700) {
         let archive = inputs::grammar(&inputs::random_grammar(&mut rng, 3000));
         let text = inputs::letters_of(&archive);
-        let (at, k) = (rng.usize(..text.len()), rng.usize(..4));
+        let at = rng.usize(..text.len());
+        let k = rng.usize(..4);
         let longest = [8, 30, 70][rng.usize(..3)];
-        let (piece, edits) =
-            (&text[at..text.len().min(at + rng.usize(1..longest))], rng.usize(..=k));
+        let piece = &text[at..text.len().min(at + rng.usize(1..longest))];
+        let edits = rng.usize(..=k);
         let pattern = inputs::mutated(&mut rng, piece, edits);
         let rules = Rules { circular: rng.u8(..4) == 0, ..inputs::rules(&mut rng, k) };
         let expected = expected(&pattern, &[text], &[Strand::Forward], rules);
@@ -320,9 +335,11 @@ fn a_compressed_pattern_is_read_on_both_strands_without_expansion() {
 #[test]
 fn a_periodic_pattern_is_not_solved_anchor_by_anchor() {
     let calls = |m: usize| {
-        let (mut pattern, mut text) =
-            (inputs::periodic(b"TTAGGG", m), inputs::periodic(b"TTAGGG", 3 * m));
-        (pattern[m / 3], text[m], text[m + m / 2]) = (b'C', b'C', b'C');
+        let mut pattern = inputs::periodic(b"TTAGGG", m);
+        let mut text = inputs::periodic(b"TTAGGG", 3 * m);
+        pattern[m / 3] = b'C';
+        text[m] = b'C';
+        text[m + m / 2] = b'C';
         let stats = Searcher::new(2).find(&pattern, &text).unwrap().stats();
         assert_eq!((runs(stats, "periodic stretches"), runs(stats, "stretches scanned")), (1, 0));
         stats.calls.total()

@@ -31,9 +31,11 @@ pub(in crate::archive) fn decode(
         Code::new(bytes, REFERENCES, |token| ((token / IDS) as u8, bucket_bits(token % IDS)))
     };
     let letters = Code::new(streams[2], LETTERS, |token| (0, (token as u16, 0)))?;
-    let (leaves, symbol_count) = (leaves as usize, (leaves + rules) as usize);
+    let symbol_count = (leaves + rules) as usize;
+    let leaves = leaves as usize;
 
-    let (mut symbols, mut short_lens) = (Table::zeroed(symbol_count), Table::zeroed(symbol_count));
+    let mut symbols = Table::zeroed(symbol_count);
+    let mut short_lens = Table::zeroed(symbol_count);
     let codes = [&positions(streams[0])?, &positions(streams[1])?, &letters];
     simd::dispatch(Leaves {
         codes,
@@ -43,7 +45,8 @@ pub(in crate::archive) fn decode(
     })?;
     let codes = [&references(streams[3])?, &references(streams[4])?];
     simd::dispatch(Rules { codes, leaves, symbols: &mut symbols, short_lens: &mut short_lens })?;
-    let (mut ids, code) = (Table::zeroed(tops as usize), &references(streams[5])?);
+    let mut ids = Table::zeroed(tops as usize);
+    let code = &references(streams[5])?;
     let ends = simd::dispatch(Tops {
         code,
         leaves: leaves as u64,
@@ -68,12 +71,14 @@ impl Kernel for Leaves<'_> {
     #[inline(always)]
     fn run(self) -> Result<()> {
         let Self { codes: [starts, lens, letters], bases, leaves, short_lens } = self;
-        let (mut starts, mut lens, mut letters) =
-            (starts.reader(), lens.reader(), letters.reader());
+        let mut starts = starts.reader();
+        let mut lens = lens.reader();
+        let mut letters = letters.reader();
         let mut start = 0;
         for (leaf, short_len) in leaves.iter_mut().zip(short_lens) {
-            let ((a, step), (b, slice_len), (c, letter)) =
-                (starts.next(), lens.next(), letters.next());
+            let (a, step) = starts.next();
+            let (b, slice_len) = lens.next();
+            let (c, letter) = letters.next();
             start += step;
             let strand_end = if start < bases { bases } else { 2 * bases };
             if (a | b | c == INVALID) | (start + slice_len > strand_end) | (slice_len + letter == 0)
@@ -139,12 +144,14 @@ impl Kernel for Rules<'_> {
     #[inline(always)]
     fn run(self) -> Result<()> {
         let Self { codes: [firsts, seconds], leaves, symbols, short_lens } = self;
-        let (mut firsts, mut seconds) = (firsts.reader(), seconds.reader());
+        let mut firsts = firsts.reader();
+        let mut seconds = seconds.reader();
         let mut resolver = Resolver { leaves: leaves as u64, near: 0 };
         // First the rules, with a run's count in place of its length. The children's lengths are
         // cache misses, which overlap better in a loop of their own.
         for (own, symbol) in (leaves as u64..).zip(&mut symbols[leaves..]) {
-            let (first, second) = (firsts.next(), seconds.next());
+            let first = firsts.next();
+            let second = seconds.next();
             let left = resolver
                 .resolve(first, own.wrapping_sub(first.1 + 1), own)
                 .ok_or_else(undefined)?;
@@ -158,7 +165,8 @@ impl Kernel for Rules<'_> {
             };
         }
         for own in leaves..symbols.len() {
-            let (symbol, len) = (symbols[own], |id: Id| short_lens[id as usize].get(symbols, id));
+            let symbol = symbols[own];
+            let len = |id: Id| short_lens[id as usize].get(symbols, id);
             let len = match symbol.rule() {
                 Rule::Pair(left, right) => len(left) + len(right),
                 Rule::Run(base) if symbol.len > 1 => len(base).saturating_mul(symbol.len),
@@ -167,7 +175,8 @@ impl Kernel for Rules<'_> {
             if len > MAX_LEN {
                 return Err(Error::damaged("a rule has an impossible length"));
             }
-            (symbols[own].len, short_lens[own]) = (len, ShortLen::new(len));
+            short_lens[own] = ShortLen::new(len);
+            symbols[own].len = len;
         }
         firsts.finish().and(seconds.finish())
     }
@@ -188,9 +197,11 @@ impl Kernel for Tops<'_> {
     #[inline(always)]
     fn run(self) -> Self::Output {
         let Self { code, leaves, symbols, records, ids } = self;
-        let (mut reader, mut resolver) = (code.reader(), Resolver { leaves, near: 0 });
-        let (mut ends, mut count, mut next_fresh) =
-            (Vec::with_capacity(records as usize), 0, leaves);
+        let mut reader = code.reader();
+        let mut resolver = Resolver { leaves, near: 0 };
+        let mut ends = Vec::with_capacity(records as usize);
+        let mut count = 0;
+        let mut next_fresh = leaves;
         let miscounted = || Error::damaged("the number of top symbols is wrong");
         for _ in 0..records {
             loop {

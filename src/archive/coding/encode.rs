@@ -5,7 +5,10 @@ use super::*;
 use crate::archive::catalog::Counts;
 use crate::grammar::{Grammar, Id, Rule};
 
+/// The number of a symbol that no record uses.
 const UNUSED: Id = Id::MAX;
+/// A child further back costs no less by its distance, and by its id it keeps its frequency.
+const NEAR_CHILD: Id = 256;
 
 /// A reference to a symbol as its class and number; for `SPECIAL`, a run's count or 0.
 type Field = (u8, u64);
@@ -26,8 +29,9 @@ fn write(fields: &[Field]) -> Vec<u8> {
 
 /// The symbols that the records use: the leaves in any order, and the rules in post-order.
 fn used_symbols(grammar: &Grammar) -> (Vec<Id>, Vec<Id>) {
-    let (mut leaves, mut rules, mut seen) =
-        (Vec::new(), Vec::new(), vec![false; grammar.symbols().len()]);
+    let mut leaves = Vec::new();
+    let mut rules = Vec::new();
+    let mut seen = vec![false; grammar.symbols().len()];
     let mut stack = Vec::new();
     for &root in (0..grammar.record_count()).flat_map(|record| grammar.top(record)) {
         stack.push((root, false));
@@ -83,12 +87,15 @@ pub(in crate::archive) fn encode(grammar: &Grammar) -> (Counts, Streams<Vec<u8>>
     (0..).zip(in_order).for_each(|(number, id)| numbers[id as usize] = number);
 
     let mut references = References { grammar, numbers, leaves: leaves.len() as Id, near: 0 };
-    let (mut firsts, mut seconds, mut tops) = (Vec::new(), Vec::new(), Vec::new());
+    let mut firsts = Vec::new();
+    let mut seconds = Vec::new();
+    let mut tops = Vec::new();
     for (own, &id) in (references.leaves..).zip(&rules) {
         let symbol = grammar.symbol(id);
-        // A far child costs no less by its distance, and by its id it keeps its frequency.
         let mut child = |id: Id| {
-            references.field(id, |number| Some(own - 1 - number).filter(|&distance| distance < 256))
+            references.field(id, |number| {
+                Some(own - 1 - number).filter(|&distance| distance < NEAR_CHILD)
+            })
         };
         let (first, second) = match symbol.rule() {
             Rule::Pair(left, right) => (child(left), child(right)),

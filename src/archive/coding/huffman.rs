@@ -100,7 +100,8 @@ fn code_lengths(mut counts: Vec<u64>) -> Vec<u32> {
         let mut heap: BinaryHeap<_> = used.map(Reverse).collect();
         let mut parents = vec![None; counts.len()];
         while let (Some(Reverse((a, left))), Some(Reverse((b, right)))) = (heap.pop(), heap.pop()) {
-            (parents[left], parents[right]) = (Some(parents.len()), Some(parents.len()));
+            parents[left] = Some(parents.len());
+            parents[right] = Some(parents.len());
             heap.push(Reverse((a + b, parents.len())));
             parents.push(None);
         }
@@ -117,7 +118,8 @@ fn code_lengths(mut counts: Vec<u64>) -> Vec<u32> {
 
 /// Each token's code, first bit lowest, and its length.
 fn canonical_codes(lengths: &[u32]) -> Vec<(u32, u32)> {
-    let (mut codes, mut next) = (vec![(0, 0); lengths.len()], 0u32);
+    let mut codes = vec![(0, 0); lengths.len()];
+    let mut next = 0u32;
     for len in 1..=MAX_CODE {
         next <<= 1;
         for (code, _) in codes.iter_mut().zip(lengths).filter(|&(_, &other)| other == len) {
@@ -139,6 +141,7 @@ struct Entry {
     meaning: u16,
 }
 
+/// Where the class lies in an entry's `meaning`.
 const CLASS_SHIFT: u32 = 12;
 
 /// The class of bit patterns that are no code. Other classes are lower, and may be or-ed together
@@ -174,7 +177,8 @@ impl<'a> Code<'a> {
         }
         for (token, (code, len)) in canonical_codes(&lengths).into_iter().enumerate() {
             if len > 0 {
-                let ((class, (leading, plain)), code_bits) = (meaning(token), len as u8);
+                let (class, (leading, plain)) = meaning(token);
+                let code_bits = len as u8;
                 let entry = Entry {
                     all_bits: code_bits + plain,
                     code_bits,

@@ -25,6 +25,7 @@ pub(super) const SECTIONS: Streams<Section> = [
     Section::Tops,
 ];
 
+/// Tokens for a place or a length in the pool's two strands.
 const POSITIONS: usize = buckets(42);
 /// No last letter, or one of 256.
 const LETTERS: usize = 257;

@@ -13,8 +13,8 @@ use crate::output::{LINE, Output, Wrapped};
 use crate::region::Records;
 use crate::{bases, spaces, warn};
 
-/// Letters reversed at a time. Each block reads the record's layout anew, so they are large.
-const BLOCK: u64 = 1 << 24;
+/// Letters reversed at a time. Each chunk reads the record's layout anew, so they are large.
+const CHUNK: u64 = 1 << 24;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -71,7 +71,7 @@ fn write_reverse_complement(record: Record, range: Range<u64>, out: &mut impl Wr
     let complements = complements();
     let mut end = range.end;
     while end > range.start {
-        let start = end.saturating_sub(BLOCK).max(range.start);
+        let start = end.saturating_sub(CHUNK).max(range.start);
         let mut letters = record.extract(start..end)?;
         letters.reverse();
         letters.iter_mut().for_each(|letter| *letter = complements[usize::from(*letter)]);

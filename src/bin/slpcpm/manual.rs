@@ -35,11 +35,12 @@ pub fn man_page() -> Result<()> {
         page.render_name_section(out)?;
         page.render_synopsis_section(out)?;
         page.render_description_section(out)?;
-        let (examples, status) =
-            (crate::EXAMPLES.replace('-', "\\-"), crate::EXIT_STATUS.replace('-', "\\-"));
+        let examples = crate::EXAMPLES.replace('-', "\\-");
+        let status = crate::EXIT_STATUS.replace('-', "\\-");
         writeln!(out, ".SH EXAMPLES\n.nf\n{examples}\n.fi\n.SH \"EXIT STATUS\"\n{status}")?;
         for subcommand in command.get_subcommands() {
-            let (page, mut body) = (Man::new(subcommand.clone()), Vec::new());
+            let page = Man::new(subcommand.clone());
+            let mut body = Vec::new();
             page.render_description_section(&mut body)?;
             page.render_synopsis_section(&mut body)?;
             page.render_options_section(&mut body)?;

@@ -10,6 +10,9 @@ use tempfile::NamedTempFile;
 use crate::signals::{self, RemovedOnSignal};
 use crate::{identity, staged};
 
+/// As much as a pipe holds.
+const BUFFER: usize = 1 << 16;
+
 /// Whoever read the output has stopped, which is no error.
 #[derive(Debug, thiserror::Error)]
 #[error("the output pipe is closed")]
@@ -65,7 +68,7 @@ pub struct Output {
 
 impl Output {
     fn new(name: String, sink: Sink) -> Self {
-        let writer = BufWriter::with_capacity(1 << 16, Watched { sink, failure: None });
+        let writer = BufWriter::with_capacity(BUFFER, Watched { sink, failure: None });
         Self { name, writer, closed: false }
     }
 

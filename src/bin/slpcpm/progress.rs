@@ -6,7 +6,12 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+/// Work that ends sooner shows no bar, which would only flicker.
 const PATIENCE: Duration = Duration::from_millis(300);
+/// Often enough for the spinner to look alive.
+const TICK: Duration = Duration::from_millis(120);
+/// The steps of a bar that shows a fraction: more than any terminal has columns.
+const STEPS: u32 = 1 << 20;
 
 /// The bar is cleared when the last clone is dropped.
 #[derive(Clone)]
@@ -49,7 +54,8 @@ impl Progress {
     }
 
     pub fn fraction(label: String) -> Self {
-        Self::new(label, "{spinner} {msg} {wide_bar} {percent}% {elapsed}", 1 << 20).shown_anyway()
+        Self::new(label, "{spinner} {msg} {wide_bar} {percent}% {elapsed}", STEPS.into())
+            .shown_anyway()
     }
 
     /// For one long step, which has no progress to report.
@@ -75,13 +81,13 @@ impl Progress {
             let bar = ProgressBar::new(delayed.total)
                 .with_style(style)
                 .with_message(delayed.label.clone());
-            bar.enable_steady_tick(Duration::from_millis(120));
+            bar.enable_steady_tick(TICK);
             bar.with_elapsed(delayed.began.elapsed()).with_finish(ProgressFinish::AndClear)
         }))
     }
 
     pub fn set_fraction(&self, fraction: f64) {
-        self.bar().inspect(|bar| bar.set_position((fraction * f64::from(1 << 20)) as u64));
+        self.bar().inspect(|bar| bar.set_position((fraction * f64::from(STEPS)) as u64));
     }
 
     /// Counts the bytes that pass through a reader or writer.

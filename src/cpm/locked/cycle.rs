@@ -34,8 +34,10 @@ impl<'a, B: Pillar> Cycle<'a, B> {
     ///
     /// One of `2k` chunks of such a half has no edit, and then `Q` is a rotation of its period.
     pub(super) fn of_half(strings: &Strings<'a, B>, half: Stretch) -> Option<(Self, i128)> {
-        let (pillar, k) = (strings.pillar, i128::from(strings.rules.k));
-        let (longest, chunk_len) = (half.len() / (LEAST_PERIODS * k), half.len() / (2 * k));
+        let pillar = strings.pillar;
+        let k = i128::from(strings.rules.k);
+        let longest = half.len() / (LEAST_PERIODS * k);
+        let chunk_len = half.len() / (2 * k);
         if longest == 0 {
             return None;
         }
@@ -51,7 +53,8 @@ impl<'a, B: Pillar> Cycle<'a, B> {
             let cycle = Self { strings: *strings, at: start as u64, q };
             let mut left = Generator::<B, false>::new(&cycle, Stretch { end: start, ..half }, 0, 0);
             let mut right = Generator::<B, true>::new(&cycle, Stretch { start, ..half }, 0, 0);
-            let (before, after) = (left.run(2 * k - 1), right.run(2 * k - 1));
+            let before = left.run(2 * k - 1);
+            let after = right.run(2 * k - 1);
             let fits = left.is_done() && right.is_done() && left.edits() + right.edits() < 2 * k;
             let at = (start + before.phase.rem_euclid(q)) as u64;
             fits.then_some((Self { at, ..cycle }, after.phase - before.phase))
@@ -60,7 +63,8 @@ impl<'a, B: Pillar> Cycle<'a, B> {
 
     /// How far one side from `position` agrees with `Q^∞` from `phase`.
     fn agree<const FORWARD: bool>(&self, side: Side, position: i128, phase: i128) -> i128 {
-        let (strings, q) = (&self.strings, self.q);
+        let strings = &self.strings;
+        let q = self.q;
         let in_q = i128::from(self.at) + phase.rem_euclid(q) + if FORWARD { 0 } else { q };
         let next = if FORWARD { position + q } else { position - q };
         let first_period = match side {
@@ -174,7 +178,8 @@ impl<'c, 'a, B: Pillar, const FORWARD: bool> Generator<'c, 'a, B, FORWARD> {
 
     /// The furthest alignment: where it begins, and then where each edit begins and ends.
     pub(super) fn alignment(&self) -> (Reached, Vec<[Reached; 2]>) {
-        let (mut d, mut edits) = (self.furthest_cell().1, Vec::new());
+        let mut d = self.furthest_cell().1;
+        let mut edits = Vec::new();
         for wave in self.waves.iter().rev().skip(1) {
             let (landing, from) = Self::landing(wave, d);
             edits.push([self.place(landing - i128::from(from >= d), from), self.place(landing, d)]);

@@ -13,7 +13,8 @@ pub(super) fn locked_fragments<B: Pillar>(
     stretch: Stretch,
     phase: i128,
 ) -> Vec<Range<i128>> {
-    let (q, len) = (cycle.q, stretch.len());
+    let q = cycle.q;
+    let len = stretch.len();
     // Two cheap alignments share an exact copy of Q, so the best begins near any other.
     let mut rough = Generator::<B, true>::new(cycle, stretch, phase, 0);
     rough.run(len);
@@ -40,7 +41,8 @@ pub(super) fn locked_fragments<B: Pillar>(
 
     // Each unit of budget takes in a copy on either side, after which no cheaper alignment can
     // leave the phase. Fragments that meet are merged.
-    let (mut waiting, mut locked) = (dirty.into_iter().peekable(), Vec::<Range<i128>>::new());
+    let mut waiting = dirty.into_iter().peekable();
+    let mut locked = Vec::<Range<i128>>::new();
     while let Some((mut fragment, mut budget)) = waiting.next() {
         loop {
             if let Some(before) = locked.pop_if(|before| before.end >= fragment.start) {

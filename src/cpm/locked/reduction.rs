@@ -30,7 +30,8 @@ pub(super) fn extend_half<B: Pillar, const FORWARD: bool>(
     phase: i128,
     half_len: i128,
 ) -> Extension {
-    let (m, k) = (stretch.len(), i128::from(cycle.strings.rules.k));
+    let m = stretch.len();
+    let k = i128::from(cycle.strings.rules.k);
     let mut generator = Generator::<B, FORWARD>::new(cycle, stretch, phase, 0);
     let mut reached = generator.furthest();
     while reached.len < m {
@@ -99,16 +100,15 @@ pub(super) fn search_half<B: Pillar>(search: &mut Search<B>, half: Range<u64>) {
         let to = n.min(from + 3 * half.len() / 2 + k);
         let occurrences = search.occurrences(half, from as u64..to as u64);
         if let Some((first, last)) = occurrences.first().zip(occurrences.last()) {
-            let (start, end) = (
-                from + i128::from(first.start),
-                to.min(from + i128::from(last.end) - 1 + half.len() + k),
-            );
+            let start = from + i128::from(first.start);
+            let end = to.min(from + i128::from(last.end) - 1 + half.len() + k);
             let before = extend_text::<B, false>(&cycle, (start - room).max(0)..start, 0);
             let after = extend_text::<B, true>(&cycle, end..n.min(end + room), end - start);
             let u = Stretch { side: Side::Text, start: start - before.len, end: end + after.len };
             // The paper asks for m letters, but an occurrence may have k fewer.
             if u.len() >= m - k {
-                let (u_phase, v_phase) = (before.phase, left.reached.phase);
+                let u_phase = before.phase;
+                let v_phase = left.reached.phase;
                 Instance { cycle: &cycle, u, v, u_phase, v_phase, half_start: half.start }
                     .solve(search);
             }

@@ -127,7 +127,8 @@ impl<B: Pillar> Instance<'_, '_, B> {
     /// Algorithm 1 and Lemma 26: runs `Anchored` at each offset that is near `r`, modulo `q`.
     fn overlap_case(&self, offsets: Range<i128>, search: &mut Search<B>) {
         let [_, k, q] = self.sizes();
-        let (r, slack) = (self.v_phase - self.u_phase, CONGRUENCE * k);
+        let r = self.v_phase - self.u_phase;
+        let slack = CONGRUENCE * k;
         let mut offset = offsets.start;
         while offset < offsets.end && !search.is_decided() {
             let past = (offset - r + slack).rem_euclid(q);
@@ -153,13 +154,14 @@ impl<B: Pillar> Instance<'_, '_, B> {
     ) {
         let [m, k, q] = self.sizes();
         // The sample's scope lies within one power of Q (Observation 32), or else outside U.
-        let (low, high) = (sample.start + offsets.start - k, sample.start + offsets.end - 1 + k);
+        let low = sample.start + offsets.start - k;
+        let high = sample.start + offsets.end - 1 + k;
         let Some(gap) = u_locked.windows(2).find(|pair| pair[0].end <= low && low < pair[1].start)
         else {
             return;
         };
-        let (first, last) =
-            (low + (gap[0].end - low).rem_euclid(q), high - (high - gap[0].end).rem_euclid(q));
+        let first = low + (gap[0].end - low).rem_euclid(q);
+        let last = high - (high - gap[0].end).rem_euclid(q);
         if first > last {
             return;
         }
@@ -172,7 +174,8 @@ impl<B: Pillar> Instance<'_, '_, B> {
                 [sample.start, self.v.len() - sample.start],
             )
         };
-        let (at_first, at_last) = (anchored(first), anchored(last));
+        let at_first = anchored(first);
+        let at_last = anchored(last);
         let in_text =
             |interval: &Range<i128>| self.u.start + interval.start..self.u.start + interval.end;
         at_first.iter().chain(&at_last).for_each(|interval| search.found.add(in_text(interval)));

@@ -100,7 +100,8 @@ impl Block {
 
     /// Moves the block by `shift`, which wraps round to move it left.
     pub(crate) fn shifted(mut self, shift: u64) -> Self {
-        (self.start, self.end) = (self.start.wrapping_add(shift), self.end.wrapping_add(shift));
+        self.start = self.start.wrapping_add(shift);
+        self.end = self.end.wrapping_add(shift);
         self
     }
 
@@ -121,14 +122,16 @@ impl Block {
 
     /// The intervals, from left to right.
     pub(crate) fn intervals(self) -> impl Iterator<Item = Range<u64>> {
-        let (mut base, mut index) = (self.start, 0);
+        let mut base = self.start;
+        let mut index = 0;
         std::iter::from_fn(move || {
             let Some(period) = self.period() else {
                 return Some(std::mem::replace(&mut base, self.end)..self.end)
                     .filter(|interval| !interval.is_empty());
             };
             if index == period.phases.len() {
-                (base, index) = (base + period.step, 0);
+                base = base + period.step;
+                index = 0;
             }
             let phase = &period.phases[index];
             let interval = base + phase.start..self.end.min(base + phase.end);
@@ -148,9 +151,11 @@ impl Block {
 
     fn periodic_chains(&self, Period { step, phases }: &Period) -> Vec<Chain> {
         let chain = |start, end, step, copies| Chain { start, end, step, copies };
-        let (mut chains, mut cut_short) = (Vec::new(), None);
+        let mut chains = Vec::new();
+        let mut cut_short = None;
         for phase in phases {
-            let (start, end) = (self.start + phase.start, self.start + phase.end);
+            let start = self.start + phase.start;
+            let end = self.start + phase.end;
             let copies = self.end.checked_sub(end).map_or(0, |room| room / step + 1);
             if copies > 0 {
                 chains.push(chain(start, end, if copies > 1 { *step } else { 0 }, copies));

@@ -48,13 +48,15 @@ impl<I: Iterator<Item = Block>> Coalesced<I> {
 
     /// Takes the last blocks, if they are solid and repeat.
     fn take_period(&mut self) -> Option<Block> {
-        let (held, len) = (&self.held, self.held.len());
+        let held = &self.held;
+        let len = self.held.len();
         let last = held.back().filter(|last| last.period().is_none())?;
         let first = len.checked_sub(EVIDENCE)?;
         let (phases, step) = (1..=MAX_PHASES).find_map(|phases| {
             let step = last.start - held[len - 1 - phases].start;
             let repeats = |index: usize| {
-                let (early, late) = (&held[index - phases], &held[index]);
+                let early = &held[index - phases];
+                let late = &held[index];
                 (early.start + step, early.end + step) == (late.start, late.end)
                     && early.period().is_none()
                     && late.period().is_none()

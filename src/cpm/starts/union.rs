@@ -4,6 +4,10 @@ use std::ops::Range;
 
 use super::{Block, Coalesced, merged};
 
+/// Chains are made disjoint whenever they have doubled and grown by this many, which bounds their
+/// memory and spares small sets the sweep.
+const SPARE_CHAINS: usize = 256;
+
 /// A growing set of starts, clipped to the range that a window owns.
 #[derive(Debug)]
 pub(crate) struct Union {
@@ -68,6 +72,7 @@ impl Union {
 
     /// Adds `first` and its `copies - 1` shifts by `step`.
     pub(crate) fn add_chain(&mut self, first: Range<i128>, step: u64, copies: u64) {
+        debug_assert!(copies > 0);
         let hull = first.start..first.end + i128::from(step) * i128::from(copies - 1);
         let width = (first.end - first.start) as u64;
         if copies == 1 || width >= step {
@@ -83,7 +88,7 @@ impl Union {
             std::slice::from_ref(&(0..width)),
             hull,
         ));
-        if self.chains.len() > 2 * self.tidy_chains + 256 {
+        if self.chains.len() > 2 * self.tidy_chains + SPARE_CHAINS {
             self.chains = disjoint(std::mem::take(&mut self.chains));
             self.tidy_chains = self.chains.len();
         }
@@ -107,7 +112,8 @@ fn disjoint(mut blocks: Vec<Block>) -> Vec<Block> {
     cuts.dedup();
     blocks.sort_by_key(|block| block.start);
     let mut waiting = blocks.iter().peekable();
-    let (mut spanning, mut pieces) = (Vec::<&Block>::new(), Vec::new());
+    let mut spanning = Vec::<&Block>::new();
+    let mut pieces = Vec::new();
     for stretch in cuts.windows(2).map(|pair| pair[0]..pair[1]) {
         spanning.retain(|block| block.end > stretch.start);
         spanning.extend(std::iter::from_fn(|| waiting.next_if(|next| next.start == stretch.start)));
@@ -154,10 +160,13 @@ mod tests {
         for seed in 0..3000 {
             let mut rng = fastrand::Rng::with_seed(seed);
             let owned = rng.u64(0..40)..rng.u64(150..400);
-            let (mut union, mut expected) = (Union::new(owned.clone()), BTreeSet::new());
+            let mut union = Union::new(owned.clone());
+            let mut expected = BTreeSet::new();
             for _ in 0..rng.usize(1..7) {
-                let (start, width) = (rng.i128(-30..200), rng.i128(1..5));
-                let (step, copies) = (rng.choice([4, 6, 7, 12]).unwrap(), rng.u64(1..40));
+                let start = rng.i128(-30..200);
+                let width = rng.i128(1..5);
+                let step = rng.choice([4, 6, 7, 12]).unwrap();
+                let copies = rng.u64(1..40);
                 union.add_chain(start..start + width, step, copies);
                 let shifts = (0..copies).map(|copy| start + i128::from(copy * step));
                 let members =

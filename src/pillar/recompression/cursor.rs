@@ -2,6 +2,9 @@
 
 use super::{Copies, Name, Names, Parts};
 
+/// Room for the depth of a usual parse, so that the stack seldom grows.
+const USUAL_DEPTH: usize = 60;
+
 /// The symbols after a position (or before it, when not `FORWARD`), with the nearest on top.
 pub(super) struct Cursor<const FORWARD: bool> {
     stack: Vec<Copies>,
@@ -13,7 +16,7 @@ impl<const FORWARD: bool> Cursor<FORWARD> {
     }
 
     pub(super) fn new(names: &Names, root: Name, position: u64) -> Self {
-        let mut stack = Vec::with_capacity(60);
+        let mut stack = Vec::with_capacity(USUAL_DEPTH);
         let mut name = root;
         let mut wanted = if FORWARD { names.len(root) - position } else { position };
         while wanted > 0 {
@@ -29,7 +32,8 @@ impl<const FORWARD: bool> Cursor<FORWARD> {
                     name = far;
                     if wanted > names.len(far) {
                         stack.push(Copies::one(far));
-                        (name, wanted) = (near, wanted - names.len(far));
+                        name = near;
+                        wanted = wanted - names.len(far);
                     }
                 }
                 Parts::Run(base, _) => {
@@ -37,7 +41,8 @@ impl<const FORWARD: bool> Cursor<FORWARD> {
                     if count > 0 {
                         stack.push(Copies { name: base, count });
                     }
-                    (name, wanted) = (base, wanted % names.len(base));
+                    name = base;
+                    wanted = wanted % names.len(base);
                 }
             }
         }

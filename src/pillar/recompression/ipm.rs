@@ -16,7 +16,8 @@ pub(super) fn occurrences(
         return None;
     }
     let (offset, core) = longest_core(names, needle);
-    let (period, len) = (names.len(core.name), needle.len());
+    let period = names.len(core.name);
+    let len = needle.len();
     let suffix = |s: Fragment, from: u64| names.extract(s, from..s.len());
     let prefix = |s: Fragment, to: u64| names.extract(s, 0..to);
     // How far the period of the core, placed at `at`, reaches to the left and to the right.
@@ -55,7 +56,8 @@ pub(super) fn occurrences(
     found.append(&mut periodic);
     found.sort_unstable_by_key(|part| part.first);
     found.dedup();
-    let (first, last) = (found.first()?.first, found.iter().map(Progression::last).max()?);
+    let first = found.first()?.first;
+    let last = found.iter().map(Progression::last).max()?;
     let count: u64 = found.iter().map(|part| part.count).sum();
     Some(Progression { first, step: (last - first).checked_div(count - 1).unwrap_or(0), count })
 }
@@ -64,13 +66,16 @@ pub(super) fn occurrences(
 fn longest_core(names: &Names, needle: Fragment) -> (u64, Copies) {
     let mut front = Cursor::<true>::new(names, needle.root, needle.start);
     let mut back = Cursor::<false>::new(names, needle.root, needle.end);
-    let (mut low, mut high) = (0, needle.len());
-    let (mut best, mut best_len) = ((0, Copies::one(needle.root)), 0);
+    let mut low = 0;
+    let mut high = needle.len();
+    let mut best = (0, Copies::one(needle.root));
+    let mut best_len = 0;
     let mut consider = |copies: Copies, room: u64, offset: &dyn Fn(u64) -> u64| {
         let count = copies.count.min(room / names.len(copies.name));
         let len = count * names.len(copies.name);
         if len > best_len {
-            (best, best_len) = ((offset(len), Copies { count, ..copies }), len);
+            best = (offset(len), Copies { count, ..copies });
+            best_len = len;
         }
         len
     };
@@ -96,12 +101,14 @@ fn for_each_place(
     let mut stack: Vec<(Name, u64, u64)> = vec![(haystack.root, 0, 1)];
     while let Some((name, at, count)) = stack.pop() {
         let node = names.node(name);
-        let (from, to) = (at.max(haystack.start), (at + node.len * count).min(haystack.end));
+        let from = at.max(haystack.start);
+        let to = (at + node.len * count).min(haystack.end);
         if from + wanted > to {
             continue;
         }
         if name == core.name {
-            let (first, end) = ((from - at).div_ceil(node.len), (to - at) / node.len);
+            let first = (from - at).div_ceil(node.len);
+            let end = (to - at) / node.len;
             if first + core.count <= end {
                 visit(at + first * node.len - haystack.start, end - first);
             }

@@ -99,7 +99,8 @@ impl Names {
     /// Symbols, each with a number of copies, that spell a fragment.
     pub(crate) fn cover(&self, fragment: Fragment) -> Vec<(Name, u64)> {
         let mut cursor = Cursor::<true>::new(self, fragment.root, fragment.start);
-        let (mut cover, mut left) = (Vec::new(), fragment.len());
+        let mut cover = Vec::new();
+        let mut left = fragment.len();
         while let Some(next) = cursor.peek().filter(|_| left > 0) {
             match next.count.min(left / self.len(next.name)) {
                 0 => cursor.open_next(self),
@@ -141,10 +142,13 @@ impl Names {
         let open = |s: Fragment| {
             Cursor::<FORWARD>::new(self, s.root, if FORWARD { s.start } else { s.end })
         };
-        let (mut a, mut b, mut matched) = (open(a), open(b), 0);
+        let mut a = open(a);
+        let mut b = open(b);
+        let mut matched = 0;
         while matched < limit {
             let (Some(x), Some(y)) = (a.peek(), b.peek()) else { break };
-            let (x_node, y_node) = (self.node(x.name), self.node(y.name));
+            let x_node = self.node(x.name);
+            let y_node = self.node(y.name);
             if x.name == y.name {
                 let count = x.count.min(y.count);
                 matched += count * x_node.len;
@@ -171,7 +175,8 @@ impl Pillar for Names {
 
     fn access(&self, s: Fragment, index: u64) -> u8 {
         assert!(index < s.len(), "index {index} is outside a string of {} letters", s.len());
-        let (mut name, mut at) = (s.root, s.start + index);
+        let mut name = s.root;
+        let mut at = s.start + index;
         loop {
             (name, at) = match self.parts(name) {
                 Parts::Letter(letter) => return letter,

@@ -16,7 +16,8 @@ impl Names {
     }
 
     pub(crate) fn concat(&mut self, left: Name, right: Name) -> Name {
-        let (before, after) = (Some((left, self.len(left))), Some((right, 0)));
+        let before = Some((left, self.len(left)));
+        let after = Some((right, 0));
         self.join(Vec::new(), before, after).expect("named strings are not empty")
     }
 
@@ -76,7 +77,8 @@ impl Names {
     }
 
     fn parse_round(&mut self, symbols: &mut Vec<Copies>, round: u32) {
-        let (mut read, mut written) = (0, 0);
+        let mut read = 0;
+        let mut written = 0;
         while let Some(&Copies { mut name, mut count }) = symbols.get(read) {
             read += 1;
             if round % 2 == 1 {

@@ -173,10 +173,12 @@ impl<'a> Namer<'a> {
     }
 
     fn pool(&mut self, names: &mut Names, range: Range<u64>) -> Option<Name> {
-        let (mut parts, mut at) = (Vec::new(), range.start);
+        let mut parts = Vec::new();
+        let mut at = range.start;
         while at < range.end {
             let level = at.trailing_zeros().min((range.end - at).ilog2()).max(SMALLEST_LEVEL);
-            let (first, tile) = (at >> level << level, self.pool_tile(names, level, at >> level)?);
+            let first = at >> level << level;
+            let tile = self.pool_tile(names, level, at >> level)?;
             let end = range.end.min(first + (1 << level));
             parts.push(names.detach(self.within(names, tile, at - first..end - first)));
             at = end;
@@ -189,8 +191,11 @@ impl<'a> Namer<'a> {
             return name;
         }
         let name = if level == SMALLEST_LEVEL {
-            let (pool, mut letters) = (&self.grammar.pool, Vec::new());
-            let (start, end, bases) = (index << level, (index + 1) << level, pool.bases());
+            let pool = &self.grammar.pool;
+            let mut letters = Vec::new();
+            let start = index << level;
+            let end = (index + 1) << level;
+            let bases = pool.bases();
             let strands = [start..end.min(bases), start.max(bases)..end.min(2 * bases)];
             strands
                 .into_iter()

@@ -67,7 +67,8 @@ impl<'a> Hit<'a> {
         for Range { mut start, end } in [&group.wrapped, &group.starts].into_iter().flat_map(novel)
         {
             while start < end && best.found.is_none_or(|found| found.edits > 0) {
-                (best.offset, best.owned) = (start, (end - start).min(longest_window(footprint)));
+                best.offset = start;
+                best.owned = (end - start).min(longest_window(footprint));
                 engine.look_at(
                     source,
                     start..text_len.min(letters_end(start + best.owned, footprint)),

@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use crate::cpm::starts::{Block, bridged, filled};
 
+/// Each suffix is this many times the last, so the failed tries add a third to the work at most.
+const SUFFIX_GROWTH: u64 = 4;
+
 /// A maximal group of starts on one record and strand, each at most ⌈m/2⌉ from the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -55,7 +58,7 @@ fn last_group<I: Iterator<Item = Block>>(
         if first == 0 || last.start > first + gap {
             return Some(last);
         }
-        suffix = suffix.saturating_mul(4);
+        suffix = suffix.saturating_mul(SUFFIX_GROWTH);
     }
 }
 

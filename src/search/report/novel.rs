@@ -40,7 +40,8 @@ pub(super) fn novel_starts(
     steps.push(Step::Keep(overlap(&starts, (len + 1).saturating_sub(footprint)..len)));
     steps.reverse();
 
-    let (mut seen, mut kept) = (AHashSet::new(), Vec::new());
+    let mut seen = AHashSet::new();
+    let mut kept = Vec::new();
     while let Some(step) = steps.pop() {
         let (id, at, asked) = match step {
             Step::Visit(id, at, asked) => (id, at, asked),
@@ -73,10 +74,8 @@ pub(super) fn novel_starts(
             Rule::Run(base) => {
                 // One period of starts lies within two copies.
                 let period = grammar.symbol(base).len;
-                let (asked, copy) = (
-                    overlap(&asked, 0..asked.start + period),
-                    asked.start - (asked.start - at) % period,
-                );
+                let copy = asked.start - (asked.start - at) % period;
+                let asked = overlap(&asked, 0..asked.start + period);
                 steps.extend(around([base; 2], copy + period, &asked).into_iter().skip(1));
                 steps.extend(around([base; 2], copy, &asked).into_iter().skip(1));
             }

@@ -33,6 +33,7 @@ pub(in crate::search) struct Solution {
 impl Solution {
     /// `found` gives each block with its window's number, in order.
     pub(in crate::search) fn new(plan: Arc<Plan>, found: Vec<(u32, Block)>) -> Self {
+        debug_assert!(found.is_sorted_by_key(|&(window, _)| window));
         let windows = plan.pool_windows.end as usize;
         let mut first_blocks = Vec::with_capacity(windows + 1);
         for (index, &(window, _)) in found.iter().enumerate() {
@@ -108,7 +109,8 @@ impl Solution {
             return children + own;
         }
         // The last period is cut short. It still holds the whole child, if that has any starts.
-        let (starts, period) = (node.symbol.len + 1 - self.plan.footprint, node.first_len);
+        let starts = node.symbol.len + 1 - self.plan.footprint;
+        let period = node.first_len;
         let rest = 0..starts % period;
         starts / period * (children + own)
             + children

@@ -98,7 +98,8 @@ impl<'m, 'a> Track<'m, 'a> {
     }
 
     fn groups(self) -> impl Iterator<Item = (Group, Locus)> {
-        let (m, len) = (self.answer.query.pattern.len(), self.record.len());
+        let m = self.answer.query.pattern.len();
+        let len = self.record.len();
         let circular = self.searcher.circular.applies_to(self.record);
         let gap = m.div_ceil(2) - 1;
         let outline =

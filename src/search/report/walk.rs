@@ -13,6 +13,8 @@ const MOST_STEPS: u64 = 4 * FEW_BLOCKS as u64;
 const FEW_BLOCKS: usize = LOOKAHEAD + 32;
 /// The most intervals in one period of a run that is reported as chains.
 const MOST_PHASES: usize = 1 << 18;
+/// So many copies of a run show the middle one with both of its seams.
+const TRIAL_COPIES: u64 = 3;
 
 impl Solution {
     /// A record's starts from left to right, found as they are asked for.
@@ -111,7 +113,8 @@ impl<'a> Walk<'a> {
 
     /// Queues a node's content, or returns it if it is one block.
     fn enter(&mut self, number: u32, offset: u64) -> Option<Block> {
-        let (solution, everything) = (self.solution, 0..u64::MAX);
+        let solution = self.solution;
+        let everything = 0..u64::MAX;
         let node = &solution.plan.nodes[number as usize];
         if solution.counts[number as usize] == 0 || offset + node.symbol.len <= self.skip_to {
             return None;
@@ -149,10 +152,10 @@ impl<'a> Walk<'a> {
 
     /// A run's starts as one block, unless its copies one by one take fewer rows.
     fn whole_run(&self, run: &'a Node) -> Option<Block> {
-        let (period, starts) =
-            (run.first_len, 0..run.symbol.len + 1 - self.solution.plan.footprint);
+        let period = run.first_len;
+        let starts = 0..run.symbol.len + 1 - self.solution.plan.footprint;
         let copies = starts.end / period;
-        if copies < 3 {
+        if copies < TRIAL_COPIES {
             return None;
         }
         // This nests once for each run within a run, and each of those at least halves the length.
@@ -171,7 +174,7 @@ impl<'a> Walk<'a> {
             period.is_multiple_of(step) && block.end - block.start >= period + step
         };
         if blocks.len() <= FEW_BLOCKS
-            && let Some(block) = Coalesced::new((0..3).flat_map(shifted)).find(seamless)
+            && let Some(block) = Coalesced::new((0..TRIAL_COPIES).flat_map(shifted)).find(seamless)
         {
             return block.continued(starts);
         }
@@ -204,7 +207,10 @@ impl Iterator for Walk<'_> {
                 },
                 Some(Frame::Blocks { blocks, clip, shift }) => match blocks.split_off_first() {
                     Some(block) => block.clipped(clip).map(|block| block.shifted(*shift)),
-                    None => self.stack.pop().and(None),
+                    None => {
+                        self.stack.pop();
+                        None
+                    }
                 },
                 Some(&mut Frame::Node(node, offset)) => {
                     self.stack.pop();

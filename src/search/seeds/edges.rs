@@ -1,4 +1,22 @@
 //! What the seed pass keeps of a symbol, and how that follows from the symbol's parts.
+//!
+//! A symbol is never read whole. Its *edges* are its first and last q letters, and bounds on the
+//! marks (`*`) within one footprint of each end. A pair's edges follow from its children's:
+//!
+//! ```text
+//!             left                         right
+//!  |head..*........*...*..tail|head....*..........*...tail|
+//!  |<------>|      |<-------->|<-------->|      |<------->|
+//!  head_marks       tail_marks head_marks        tail_marks
+//!                         \_______/
+//!                         crossing: the probes of `left.tail` and `right.head`
+//! ```
+//!
+//! An occurrence across the boundary can hold only the three counts in the middle. If they reach the
+//! threshold, the pair's window is solved (`OWN`). The pair takes its head from `left` and its tail
+//! from `right`; where a child is shorter than a footprint, the counts beyond it are added in.
+//!
+//! A q-gram is held in one word with its first letter lowest, so letters are joined by shifts.
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
@@ -56,6 +74,7 @@ pub(super) struct Joiner<'a> {
 
 impl<'a> Joiner<'a> {
     pub(super) fn new(filter: &'a Filter, footprint: u64) -> Self {
+        debug_assert!(footprint <= LONG.into());
         Self { probe: filter.probe(), probing: filter.probing, footprint: footprint as u32 }
     }
 
@@ -66,7 +85,8 @@ impl<'a> Joiner<'a> {
         if !probing.dense {
             return u16::from(probe.holds(tail)) + u16::from(probe.holds(head));
         }
-        let (mut both, mut marks) = (u64::from(tail) | u64::from(head) << probing.width(), 0);
+        let mut both = u64::from(tail) | u64::from(head) << probing.width();
+        let mut marks = 0;
         for _ in 1..probing.q {
             both >>= probing.bits;
             marks += u16::from(probe.holds(probing.gram(both)));
@@ -80,6 +100,7 @@ impl<'a> Joiner<'a> {
         self.probing.bits * len.min(self.probing.q)
     }
 
+    /// The tail of a string that ends in `tail` and then in `next`, which may be shorter than q.
     #[inline(always)]
     pub(super) fn tail_after(self, tail: u32, next: &Edges) -> u32 {
         (u64::from(tail) >> self.filled(next.len())) as u32 | next.tail
@@ -99,6 +120,7 @@ impl<'a> Joiner<'a> {
         edges
     }
 
+    /// The edges of a pair.
     #[inline(always)]
     pub(super) fn join(self, left: &Edges, right: &Edges) -> Edges {
         let len = (left.len() + right.len()).min(LONG);
@@ -121,8 +143,8 @@ impl<'a> Joiner<'a> {
             tail_marks: right.tail_marks,
         };
         let crossing = self.crossing(left.tail, right.head);
-        let (rightward, leftward) =
-            (right.head_marks.saturating_add(crossing), left.tail_marks.saturating_add(crossing));
+        let rightward = right.head_marks.saturating_add(crossing);
+        let leftward = left.tail_marks.saturating_add(crossing);
         if rightward | leftward != 0 {
             if left.len() < self.footprint {
                 joined.head_marks = left.head_marks.saturating_add(rightward);
@@ -141,6 +163,7 @@ impl<'a> Joiner<'a> {
 
     /// By doubling. Any of the joins may stand for the run's own window.
     pub(super) fn repeat(self, base: &Edges, count: u64) -> Edges {
+        debug_assert!(count > 0);
         let mut own = 0;
         let mut join = |left: &Edges, right: &Edges| {
             let joined = self.join(left, right);
@@ -165,9 +188,12 @@ impl<'a> Joiner<'a> {
         start: u64,
     ) -> Edges {
         let Self { probe, probing, footprint } = self;
-        let (slice_len, q) = (symbol.slice_len(), u64::from(probing.q));
-        let (end, has_last) = (start + slice_len, (symbol.len - slice_len) as u32);
+        let slice_len = symbol.slice_len();
+        let q = u64::from(probing.q);
+        let end = start + slice_len;
+        let has_last = (symbol.len - slice_len) as u32;
         let last = (probing.code(symbol.last_or_zero()) << (probing.width() - probing.bits)) as u32;
+        // A slice past `bases` is on the reverse strand, which is read from the forward one.
         let gram = |at: u64| match start < bases {
             true => probing.gram(word_at(packed, at)),
             false => probing.reversed(probing.gram(word_at(packed, 2 * bases - at - q))),
@@ -175,6 +201,7 @@ impl<'a> Joiner<'a> {
         let (head, tail) = if slice_len >= q {
             (gram(start), gram(end - q) >> (probing.bits * has_last) | last)
         } else {
+            // The whole leaf fits in one q-gram. Two shifts allow a slice of no letters.
             let slice = match start < bases {
                 true => word_at(packed, start),
                 false => {

@@ -28,6 +28,8 @@ const LEAST_VARIANCE: f64 = 0.02;
 const MARK_COST: f64 = 100.0;
 /// Past this length, fewer probes save less than a higher threshold does.
 const LONG_PIECE: u64 = 64;
+/// Each length of piece that is tried is shorter by one part in this many, so the tries are few.
+const PIECE_STEPS: u64 = 8;
 /// Half of a shorter piece, or a shorter q-gram, is found everywhere.
 const SHORTEST_PIECE: u64 = 12;
 const SHORTEST_GRAM: u64 = 4;
@@ -79,7 +81,8 @@ impl Probing {
             // threshold. This makes it at least k / 2.
             longest_piece = longest_piece.min(2 * m / (3 * k));
         }
-        let pieces = std::iter::successors(Some(longest_piece), |len| Some(len - len.div_ceil(8)));
+        let pieces =
+            std::iter::successors(Some(longest_piece), |len| Some(len - len.div_ceil(PIECE_STEPS)));
         let sparse = pieces.take_while(|&len| len >= SHORTEST_PIECE).find_map(sparse);
 
         // An occurrence keeps all of the rotation's q-grams but `q` for each edit.

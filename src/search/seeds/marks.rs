@@ -33,7 +33,8 @@ pub(super) struct PoolMarks {
 
 impl PoolMarks {
     pub(super) fn new(pool: &Pool, filter: &Filter, footprint: u64) -> Self {
-        let (bases, probing) = (pool.bases(), filter.probing);
+        let bases = pool.bases();
+        let probing = filter.probing;
         let most_bins = if probing.dense { MOST_DENSE_BINS } else { MOST_SPARSE_BINS };
         let shift =
             (footprint / BINS_IN_FOOTPRINT).max(2 * bases / most_bins).max(SHORTEST_BIN).ilog2();
@@ -101,11 +102,14 @@ impl Kernel for Scan<'_> {
     #[inline(always)]
     fn run(self) -> Vec<u64> {
         let Self { pool, filter, starts } = self;
-        let (packed, probing) = (pool.packed(), filter.probing);
-        let (probe, mut marks) = (filter.probe(), Vec::new());
+        let packed = pool.packed();
+        let probing = filter.probing;
+        let probe = filter.probe();
+        let mut marks = Vec::new();
         // Probes go in groups whose outcomes are gathered as bits, so that they take no branch.
         for first in starts.clone().step_by(GROUP * probing.stride as usize) {
-            let (mut grams, mut passed) = ([0; GROUP], 0u32);
+            let mut grams = [0; GROUP];
+            let mut passed = 0u32;
             if probing.stride == 1 {
                 for (half, grams) in (0..).zip(grams.as_chunks_mut::<16>().0) {
                     let word = word_at(packed, first + 16 * half);
@@ -123,7 +127,8 @@ impl Kernel for Scan<'_> {
             }
             while passed != 0 {
                 let index = passed.trailing_zeros();
-                let (at, gram) = (first + u64::from(index) * probing.stride, grams[index as usize]);
+                let at = first + u64::from(index) * probing.stride;
+                let gram = grams[index as usize];
                 if at < starts.end {
                     marks.extend(filter.holds(gram).then_some(at));
                     let mirrored = 2 * pool.bases() - at - u64::from(probing.q);

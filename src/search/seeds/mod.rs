@@ -19,6 +19,9 @@ use crate::grammar::{Grammar, Id, Rule};
 use crate::simd::{self, Kernel};
 use crate::table::Table;
 
+/// Symbols are taken in groups of one for each bit of a word, whose cache misses overlap.
+const GROUP: usize = u64::BITS as usize;
+
 /// What the pass found on one top symbol of a record.
 pub(super) struct Promise {
     /// The symbol's place in the record's top sequence, or the number of symbols for its end.
@@ -47,8 +50,8 @@ pub(super) struct Seeds<'a> {
 impl<'a> Seeds<'a> {
     pub(super) fn new(grammar: &'a Grammar, filter: Option<&'a Filter>, footprint: u64) -> Self {
         let filtered = filter.map(|filter| {
-            let (joiner, marks) =
-                (Joiner::new(filter, footprint), PoolMarks::new(&grammar.pool, filter, footprint));
+            let joiner = Joiner::new(filter, footprint);
+            let marks = PoolMarks::new(&grammar.pool, filter, footprint);
             let mut edges = Table::zeroed(grammar.symbols().len());
             let loud =
                 simd::dispatch(SymbolPass { joiner, grammar, marks: &marks, edges: &mut edges });
@@ -123,7 +126,8 @@ impl Kernel for SymbolPass<'_> {
     #[inline(always)]
     fn run(self) -> IdSet {
         let Self { joiner, grammar, marks, edges } = self;
-        let (symbols, pool) = (grammar.symbols(), (grammar.pool.packed(), grammar.pool.bases()));
+        let symbols = grammar.symbols();
+        let pool = (grammar.pool.packed(), grammar.pool.bases());
         let mut loud = IdSet::new(symbols.len());
         // In an archive the leaves come first. A loop of their own keeps more in registers.
         let mut leaves = 0;
@@ -133,7 +137,7 @@ impl Kernel for SymbolPass<'_> {
             loud.insert_if(leaves as Id, !edges.is_quiet());
             leaves += 1;
         }
-        for (first, group) in (leaves..).step_by(64).zip(symbols[leaves..].chunks(64)) {
+        for (first, group) in (leaves..).step_by(GROUP).zip(symbols[leaves..].chunks(GROUP)) {
             warm_up(edges, group.iter().map(|symbol| symbol.child_ids()[0]));
             warm_up(edges, group.iter().map(|symbol| symbol.child_ids()[1]));
             for (id, symbol) in (first..).zip(group) {
@@ -153,6 +157,19 @@ impl Kernel for SymbolPass<'_> {
     }
 }
 
+/// Finds the promising boundaries between a record's top symbols.
+///
+/// Nearly all symbols are quiet, and reading their edges would miss the cache. So each group of
+/// symbols is first looked up in `loud`, one bit for each, and only these are stepped over:
+///
+/// ```text
+/// top symbols   a b c d e f g h
+/// is_loud       0 0 1 0 0 0 0 0
+/// wanted        0 0 1 1 0 0 0 0    the boundaries before and after a loud symbol
+/// near          0 1 1 1 0 0 0 0    whose edges those need, which are fetched together
+/// ```
+///
+/// While any mark is within a footprint behind, every symbol is stepped over, quiet or not.
 struct RecordPass<'a> {
     joiner: Joiner<'a>,
     edges: &'a [Edges],
@@ -166,9 +183,11 @@ struct RecordPass<'a> {
 struct Behind {
     /// The marks within a footprint, each with a position by which they end.
     recent: VecDeque<(u64, u16)>,
+    /// Their sum.
     marks: u64,
     /// This counts the cut lengths, which can only keep a mark for longer.
     at: u64,
+    /// The last q letters.
     tail: u32,
 }
 
@@ -198,8 +217,8 @@ impl Behind {
                 }
             }
         }
-        (self.tail, self.at) =
-            (joiner.tail_after(self.tail, next), self.at + u64::from(next.len()));
+        self.tail = joiner.tail_after(self.tail, next);
+        self.at = self.at + u64::from(next.len());
         promising
     }
 }
@@ -210,17 +229,21 @@ impl Kernel for RecordPass<'_> {
     #[inline(always)]
     fn run(self) {
         let Self { joiner, edges, loud, top, promises } = self;
-        // `stepped` symbols have been stepped over or skipped.
-        let (mut behind, mut stepped, mut carry) = (Behind::default(), 0, 0);
-        for (first, group) in (0..).step_by(64).zip(top.chunks(64)) {
-            let mut bits = 0;
+        let mut behind = Behind::default();
+        // The symbols that have been stepped over or skipped.
+        let mut stepped = 0;
+        // Whether the last symbol of the group before was loud.
+        let mut carry = 0;
+        for (first, group) in (0..).step_by(GROUP).zip(top.chunks(GROUP)) {
+            let mut is_loud = 0;
             for (index, &id) in group.iter().enumerate() {
-                bits |= u64::from(loud.contains(id)) << index;
+                is_loud |= u64::from(loud.contains(id)) << index;
             }
             // A loud symbol needs the tail before it and the head after it.
-            let mut wanted = (bits | bits << 1 | carry) & u64::MAX >> (64 - group.len());
-            carry = bits >> 63;
-            let mut near = (wanted | wanted >> 1) & u64::MAX >> (64 - group.len());
+            let in_group = u64::MAX >> (GROUP - group.len());
+            let mut wanted = (is_loud | is_loud << 1 | carry) & in_group;
+            carry = is_loud >> (GROUP - 1);
+            let mut near = (wanted | wanted >> 1) & in_group;
             warm_up(
                 edges,
                 std::iter::from_fn(|| {
@@ -229,7 +252,7 @@ impl Kernel for RecordPass<'_> {
                     id
                 }),
             );
-            while wanted != 0 || behind.marks > 0 && stepped < first + group.len() {
+            while wanted != 0 || (behind.marks > 0 && stepped < first + group.len()) {
                 let index = if behind.marks > 0 {
                     stepped
                 } else {
@@ -239,7 +262,8 @@ impl Kernel for RecordPass<'_> {
                     behind.tail = edges[top[index - 1] as usize].tail;
                 }
                 let next = &edges[top[index] as usize];
-                let (boundary, inside) = (behind.step(joiner, next), next.has(ANY));
+                let boundary = behind.step(joiner, next);
+                let inside = next.has(ANY);
                 if boundary || inside {
                     promises.push(Promise { index, boundary, inside });
                 }

@@ -7,6 +7,9 @@ use super::inputs::{Text, has_nucleotides, records};
 use super::patterns::Patterns;
 use crate::{bases, input, vet, warn};
 
+/// With this many edits for each hundred bases, unrelated DNA begins to match.
+const CHANCE_PERCENT: u128 = 40;
+
 pub fn give(args: &Args, patterns: &Patterns, texts: &[Text]) {
     on_lengths(args, patterns, texts);
     on_letters(args, patterns, texts);
@@ -36,7 +39,7 @@ fn on_lengths(args: &Args, patterns: &Patterns, texts: &[Text]) {
             "k = {k} is not below the {m} letters of {}, so every position matches",
             patterns.shown_name(shortest)
         ));
-    } else if has_nucleotides(texts) && 5 * k >= 2 * m {
+    } else if has_nucleotides(texts) && 100 * u128::from(k) >= CHANCE_PERCENT * u128::from(m) {
         warn(format_args!(
             "k = {k} is so large for the {m} bases of {} that unrelated DNA matches too",
             patterns.shown_name(shortest)
@@ -104,15 +107,15 @@ fn on_rings(args: &Args, texts: &[Text]) {
 /// Says so if the hit could be taken for a comparison of whole circles, which it is not.
 pub fn suggests_compare(args: &Args, hit: &Hit) -> bool {
     let len = hit.end - hit.start;
-    let ring = hit.record.len();
-    if 2 * len <= ring || len == ring || !args.rings().applies_to(hit.record) {
+    let ring_len = hit.record.len();
+    if 2 * len <= ring_len || len == ring_len || !args.rings().applies_to(hit.record) {
         return false;
     }
     let name = String::from_utf8_lossy(hit.record.name());
     crate::note(
         "note",
         format_args!(
-            "a hit spans {len} letters of the ring {name}, which has {ring}; `slpcpm compare` accounts for every letter"
+            "a hit spans {len} letters of the ring {name}, which has {ring_len}; `slpcpm compare` accounts for every letter"
         ),
     );
     true

@@ -2,8 +2,8 @@
 
 mod advice;
 mod args;
+mod bars;
 mod inputs;
-mod marks;
 mod names;
 mod parallel;
 mod patterns;

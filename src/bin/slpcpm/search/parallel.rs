@@ -7,6 +7,8 @@ use slpcpm::{Backend, Hit, Matches, Track};
 
 /// The most rows that are held in memory for each thread. A track with more is streamed.
 const HELD: u64 = 1 << 18;
+/// The most full tracks that are held at once, so that memory does not grow with the threads.
+const MOST_FULL_TRACKS: usize = 8;
 
 /// Consecutive tracks that can be held together. `rows` bounds the rows of a track.
 fn batches<'m, 'a>(
@@ -17,9 +19,10 @@ fn batches<'m, 'a>(
     let mut tracks = matches.tracks().map(move |track| (track, rows(track))).peekable();
     std::iter::from_fn(move || {
         let (first, mut held) = tracks.next()?;
-        let (mut batch, alone) = (vec![first], threads == 1 || held > HELD);
+        let mut batch = vec![first];
+        let alone = threads == 1 || held > HELD;
         let fits = |held: u64, len: usize, rows: u64| {
-            rows <= HELD && (held + rows <= HELD || len < threads.min(8))
+            rows <= HELD && (held + rows <= HELD || len < threads.min(MOST_FULL_TRACKS))
         };
         while let Some((track, rows)) =
             tracks.next_if(|&(_, rows)| !alone && fits(held, batch.len(), rows))

@@ -15,6 +15,8 @@ use crate::{bases, input, pattern_list, warn};
 const INSPECTED: u64 = 1 << 20;
 /// Of a grammar, which is slower to expand and seldom mistyped, less.
 const INSPECTED_OF_GRAMMAR: u64 = 1 << 8;
+/// More characters of a name would not leave room in a line for the message.
+const SHOWN_CHARACTERS: usize = 60;
 
 #[derive(Default)]
 pub struct Patterns {
@@ -55,7 +57,7 @@ fn bare_dna(bytes: &[u8]) -> Option<Vec<u8>> {
 impl Patterns {
     /// The pattern's name, short enough for a message.
     pub fn shown_name(&self, index: usize) -> String {
-        String::from_utf8_lossy(&self.names[index]).chars().take(60).collect()
+        String::from_utf8_lossy(&self.names[index]).chars().take(SHOWN_CHARACTERS).collect()
     }
 
     fn push(&mut self, name: &[u8], pattern: Pattern, letters: &[u8], bare: Option<Vec<u8>>) {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use slpcpm::{Hit, Strand, Threshold};
 
-use super::marks::{Mark, Marks};
+use super::bars::{Bar, Bars};
 use crate::svg::{self, escaped, shortened, tick_label, tick_step};
 
 const WIDTH: f64 = 1100.0;
@@ -22,7 +22,7 @@ struct Track {
     label: String,
     sample: String,
     len: u64,
-    marks: Marks,
+    bars: Bars,
 }
 
 pub struct Plot {
@@ -44,7 +44,7 @@ impl Plot {
             label: String::from_utf8_lossy(record.name()).into_owned(),
             sample: record.sample().name().into(),
             len: record.len(),
-            marks: Marks::new(record.len(), TRACK as u64),
+            bars: Bars::new(record.len(), TRACK as u64),
         });
         let tooltip = format!(
             "{}: {}-{} ({}), {} edits, rotation {}, {:.2} copies",
@@ -59,7 +59,7 @@ impl Plot {
         let parts =
             [(locus.start, locus.end.min(track.len)), (0, locus.end.saturating_sub(track.len))];
         for (start, end) in parts.into_iter().filter(|(start, end)| start < end) {
-            track.marks.add(Mark {
+            track.bars.add(Bar {
                 start,
                 end,
                 edits: hit.edits,
@@ -165,7 +165,7 @@ impl Plot {
         let tracks: Vec<Track> = std::mem::take(&mut self.tracks).into_values().collect();
         let several_samples = tracks.iter().any(|track| track.sample != tracks[0].sample);
         let x_of = |at: u64| LEFT + TRACK * at as f64 / longest as f64;
-        for (index, Track { label, sample, len, marks }) in tracks.into_iter().enumerate() {
+        for (index, Track { label, sample, len, bars }) in tracks.into_iter().enumerate() {
             let line = line_of(index);
             if index % ROWS_PER_RULER == 0 {
                 Self::ruler(
@@ -189,9 +189,9 @@ impl Plot {
                 line + 4.0
             )?;
             writeln!(out, r##"<path d="M{LEFT} {line}H{:.1}" stroke="#999"/>"##, x_of(len))?;
-            for mark in marks.at_scale(longest) {
-                let from = x_of(mark.start);
-                let to = x_of(mark.end);
+            for bar in bars.at_scale(longest) {
+                let from = x_of(bar.start);
+                let to = x_of(bar.end);
                 // A short locus is drawn wide enough to see.
                 let spare = (6.0 - (to - from)).max(0.0) / 2.0;
                 Self::arrow(
@@ -199,13 +199,13 @@ impl Plot {
                     [from - spare, to + spare],
                     line,
                     (row * 0.44).min(14.0),
-                    mark.strand,
+                    bar.strand,
                 )?;
                 writeln!(
                     out,
                     r#" fill="{}"><title>{}</title></path>"#,
-                    self.colour(mark.edits),
-                    escaped(&mark.tooltip())
+                    self.colour(bar.edits),
+                    escaped(&bar.tooltip())
                 )?;
             }
         }

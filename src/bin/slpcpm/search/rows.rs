@@ -9,6 +9,8 @@ use super::args::{Args, Format};
 use crate::output::cell;
 use crate::paf;
 
+/// Rows are written once they fill the output's buffer, so that they need not be copied into it.
+const HELD_BYTES: usize = 1 << 16;
 /// BED's limit on a name.
 const LONGEST_BED_NAME: usize = 255;
 
@@ -62,7 +64,7 @@ pub fn starts<const N: usize>(
         rows.extend_from_slice(&prefix);
         numbers(&mut rows, &item);
         rows.push(b'\n');
-        if rows.len() > 1 << 16 {
+        if rows.len() > HELD_BYTES {
             out.write_all(&rows)?;
             rows.clear();
         }
