@@ -118,10 +118,12 @@ fn a_text_shorter_than_the_pattern_has_its_start() {
 fn a_long_period_is_anchored_in_phase_however_the_text_drifts() {
     let mut rng = fastrand::Rng::with_seed(0);
     let unit = inputs::random(&mut rng, b"ACGT", 400);
-    let pattern = inputs::periodic(&unit, 515 * 400 + 200);
+    let copy = inputs::periodic(&unit, 515 * 400 + 200);
+    // The copy is cut within the pattern's second half, so only the first half can find it.
+    let pattern = [&copy[50..], &copy[..50]].concat();
     // The lead sets `r`, and each insertion in it moves the occurrence one further from `r`.
     for (lead, insertions) in [(100, 0), (300, 0), (100, 8), (300, 8)] {
-        let mut text = [&unit[400 - lead..], &pattern].concat();
+        let mut text = [&unit[400 - lead..], &copy].concat();
         for number in 1..=insertions {
             text.insert(10 * number, b'N');
         }
