@@ -130,7 +130,7 @@ impl Block {
                     .filter(|interval| !interval.is_empty());
             };
             if index == period.phases.len() {
-                base = base + period.step;
+                base += period.step;
                 index = 0;
             }
             let phase = &period.phases[index];

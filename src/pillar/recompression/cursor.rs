@@ -33,7 +33,7 @@ impl<const FORWARD: bool> Cursor<FORWARD> {
                     if wanted > names.len(far) {
                         stack.push(Copies::one(far));
                         name = near;
-                        wanted = wanted - names.len(far);
+                        wanted -= names.len(far);
                     }
                 }
                 Parts::Run(base, _) => {
@@ -42,7 +42,7 @@ impl<const FORWARD: bool> Cursor<FORWARD> {
                         stack.push(Copies { name: base, count });
                     }
                     name = base;
-                    wanted = wanted % names.len(base);
+                    wanted %= names.len(base);
                 }
             }
         }

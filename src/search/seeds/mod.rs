@@ -218,7 +218,7 @@ impl Behind {
             }
         }
         self.tail = joiner.tail_after(self.tail, next);
-        self.at = self.at + u64::from(next.len());
+        self.at += u64::from(next.len());
         promising
     }
 }
