@@ -101,6 +101,16 @@ fn the_non_overlap_case_agrees_with_brute_force() {
         assert!(starts.positions().eq(brute_force(&pattern, &text)), "seed {seed}");
         with_chains += usize::from(runs(starts.stats(), "non-overlap chains") > 0);
     }
+    // A flaw in the pattern stops the waves at a fixed place of it, which is what makes chains.
+    for flaw in [2200, 500] {
+        let mut pattern = vec![b'A'; 4400];
+        let mut text = vec![b'A'; 5400];
+        pattern[flaw] = b'G';
+        text[300] = b'C';
+        let starts = locked(&pattern, &text);
+        assert!(starts.positions().eq(brute_force(&pattern, &text)), "flaw at {flaw}");
+        with_chains += usize::from(runs(starts.stats(), "non-overlap chains") > 0);
+    }
     assert!(with_chains >= 3, "{with_chains}");
 }
 
