@@ -1,32 +1,34 @@
 //! The `slpcpm` command. It uses only the library's public API.
+//!
+//! The Python package compiles this file as a module, and so what `crate::` names is `pub(crate)`.
 
-mod bases;
-mod circles;
-mod compress;
-mod convert;
-mod decompress;
-mod extract;
-mod identity;
-mod info;
-mod input;
-mod lock;
-mod manual;
-mod output;
-mod paf;
-mod pattern_list;
-mod progress;
-mod region;
-mod search;
-mod signals;
+pub(crate) mod bases;
+pub(crate) mod circles;
+pub(crate) mod compress;
+pub(crate) mod convert;
+pub(crate) mod decompress;
+pub(crate) mod extract;
+pub(crate) mod identity;
+pub(crate) mod info;
+pub(crate) mod input;
+pub(crate) mod lock;
+pub(crate) mod manual;
+pub(crate) mod output;
+pub(crate) mod paf;
+pub(crate) mod pattern_list;
+pub(crate) mod progress;
+pub(crate) mod region;
+pub(crate) mod search;
+pub(crate) mod signals;
 #[path = "../../builder/spaces.rs"]
-mod spaces;
+pub(crate) mod spaces;
 #[path = "../../staged.rs"]
-mod staged;
-mod svg;
-mod unpack;
+pub(crate) mod staged;
+pub(crate) mod svg;
+pub(crate) mod unpack;
 #[path = "../../archive/utf16.rs"]
-mod utf16;
-mod vet;
+pub(crate) mod utf16;
+pub(crate) mod vet;
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -35,14 +37,15 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
-const EXAMPLES: &str = "  slpcpm compress genomes.fa.gz                     write genomes.slp
+pub(crate) const EXAMPLES: &str =
+    "  slpcpm compress genomes.fa.gz                     write genomes.slp
   slpcpm search -k 20 plasmid.fa genomes.slp        where any rotation starts
   slpcpm search -k 20 plasmid.fa genomes.slp --format hits
   slpcpm compare plasmid.gb clones.fa               is each clone that plasmid?
   slpcpm rotate genomes.fa --to reference.fa        one origin for all
   slpcpm cluster -k 5% genomes.fa                   which are the same circle
   slpcpm extract genomes.slp chr1:1001-2000";
-const EXIT_STATUS: &str =
+pub(crate) const EXIT_STATUS: &str =
     "0 on success, 1 when --first finds nothing or --check fails, 2 on any error.";
 
 /// Find any rotation of a pattern, within k edits, in compressed genomes and text
@@ -51,7 +54,7 @@ const EXIT_STATUS: &str =
 /// exact.
 #[derive(Parser)]
 #[command(name = "slpcpm", version, after_help = format!("Examples:\n{EXAMPLES}\n\nExit status: {EXIT_STATUS}"))]
-struct Cli {
+pub(crate) struct Cli {
     #[command(subcommand)]
     command: Command,
     /// Threads to use; the output does not depend on it [default: all]
@@ -90,11 +93,11 @@ enum Command {
 }
 
 /// Prints to standard error, which may be closed.
-fn note(kind: &str, message: impl std::fmt::Display) {
+pub(crate) fn note(kind: &str, message: impl std::fmt::Display) {
     _ = writeln!(io::stderr(), "slpcpm: {kind}: {message}");
 }
 
-fn warn(message: impl std::fmt::Display) {
+pub(crate) fn warn(message: impl std::fmt::Display) {
     note("warning", message);
 }
 
@@ -119,12 +122,16 @@ fn run(cli: Cli) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn main() -> ExitCode {
-    run(Cli::parse()).unwrap_or_else(|error| {
+pub(crate) fn execute(cli: Cli) -> ExitCode {
+    run(cli).unwrap_or_else(|error| {
         if error.is::<output::ClosedPipe>() {
             return ExitCode::SUCCESS;
         }
         note("error", format_args!("{error:#}"));
         ExitCode::from(2)
     })
+}
+
+fn main() -> ExitCode {
+    execute(Cli::parse())
 }

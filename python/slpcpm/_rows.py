@@ -1,0 +1,84 @@
+"""The rows of results. pandas makes columns of a named tuple's fields."""
+
+from typing import Any, Literal, NamedTuple
+
+
+class Chain(NamedTuple):
+    """The starts `s + t * step`, for `start <= s < end` and `0 <= t < copies`."""
+
+    start: int
+    end: int
+    step: int
+    copies: int
+
+
+class RecordChain(NamedTuple):
+    """A `Chain` of one pattern, on one strand of one record."""
+
+    pattern: Any
+    sample: str
+    record: str
+    strand: Literal["+", "-"]
+    start: int
+    end: int
+    step: int
+    copies: int
+
+
+class Position(NamedTuple):
+    """One start of one pattern, counted along the forward strand."""
+
+    pattern: Any
+    sample: str
+    record: str
+    strand: Literal["+", "-"]
+    start: int
+
+
+class Hit(NamedTuple):
+    """The best occurrence of a locus, which is a group of starts that lie close together.
+
+    `start` to `end` of the record is `edits` from `pattern[rotation:] + pattern[:rotation]`, or on
+    strand "-" from its reverse complement. Across a ring's origin, `end` exceeds the record's
+    length. `cigar` runs along the forward strand. `copies` is the locus's length over the
+    pattern's.
+    """
+
+    pattern: Any
+    sample: str
+    record: str
+    strand: Literal["+", "-"]
+    start: int
+    end: int
+    edits: int
+    rotation: int
+    cigar: str
+    locus_start: int
+    locus_end: int
+    copies: float
+
+
+class Comparison(NamedTuple):
+    """How a circle differs from `copies` copies of a reference.
+
+    Take the circle's reverse complement if `strand` is "-", and move its first `offset` letters to
+    its end. `cigar` then aligns it along the reference, with `I` for a letter that only the circle
+    has. `identity` is the percentage of the alignment's columns that match.
+    """
+
+    edits: int
+    strand: Literal["+", "-"]
+    offset: int
+    cigar: str
+    identity: float
+    copies: int
+
+
+class Member(NamedTuple):
+    """A circle's place in its cluster. `strand` and `offset` turn it as in a `Comparison`."""
+
+    name: Any
+    representative: Any
+    strand: Literal["+", "-"]
+    offset: int
+    edits: int

@@ -1,0 +1,133 @@
+import pickle
+from pathlib import Path
+
+import pandas
+import pytest
+from Bio.Seq import MutableSeq, Seq
+from Bio.SeqRecord import SeqRecord
+from support import as_printed, closest_turn, dna, relative, turned, write_fasta
+
+import slpcpm
+
+
+def test_compare_and_rotate_agree_with_brute_force(rng):
+    for _ in range(60):
+        reference = dna(rng, rng.randrange(14, 24))
+        circle = relative(rng, reference, rng.randrange(5))
+        edits, strand, offset = closest_turn(reference, circle)
+        found = slpcpm.compare(reference, circle, k=edits)
+        assert (found.edits, found.strand, found.offset) == (edits, strand, offset)
+        assert slpcpm.rotate(circle, to=reference, k=edits) == turned(circle, strand, offset)
+        assert slpcpm.rotate(circle) == min(
+            turned(circle, strand, offset) for strand in "+-" for offset in range(len(circle))
+        )
+        if edits > 0:
+            assert slpcpm.compare(reference, circle, k=edits - 1) is None
+            assert slpcpm.rotate(circle, to=reference, k=edits - 1) is None
+
+
+@pytest.fixture(params=[300, 3000], ids=["on the caller's thread", "on others"])
+def family(request, rng):
+    """A reference and its clones, also as files."""
+    reference = dna(rng, request.param)
+    clones = {f"clone{edits}": relative(rng, reference, edits) for edits in (0, 1, 9, 30)}
+    clones["dimer"] = relative(rng, reference * 2, 3)
+    write_fasta("reference.fa", {"reference": reference})
+    write_fasta("clones.fa", clones)
+    return reference, clones
+
+
+def test_compare_agrees_with_the_command(family, table):
+    reference, clones = family
+    for row, clone in zip(
+        table("compare", "reference.fa", "clones.fa"), clones.values(), strict=True
+    ):
+        assert as_printed(slpcpm.compare(reference, clone)).items() <= row.items()
+
+
+def test_rotate_agrees_with_the_command(family, command):
+    reference, clones = family
+    gene = reference[40:140]
+    for arguments, keywords in [
+        ([], {}),
+        (["--to", "reference.fa"], {"to": reference}),
+        (["--anchor", gene, "-k", "20%"], {"anchor": gene, "k": "20%"}),
+    ]:
+        records = command("rotate", "clones.fa", *arguments).stdout.split(">")[1:]
+        printed = ["".join(record.split()[1:]) for record in records]
+        assert [slpcpm.rotate(clone, **keywords) for clone in clones.values()] == printed
+
+
+def test_an_anchor_is_found_across_the_origin_or_not_at_all(rng):
+    circle = dna(rng, 200)
+    assert slpcpm.rotate(turned(circle, "-", 185), anchor=circle[:30]) == circle
+    assert slpcpm.rotate(circle, anchor=dna(rng, 30)) is None
+
+
+@pytest.mark.parametrize("k", [0, 10, "5%"])
+def test_cluster_agrees_with_the_command(family, table, k):
+    _, clones = family
+    rows = table("cluster", "clones.fa", "-k", str(k))
+    for row, member in zip(rows, slpcpm.cluster(clones, k=k), strict=True):
+        assert as_printed(member).items() <= (row | {"name": row["record"]}).items()
+
+
+def test_cluster_names_circles_by_key_or_place():
+    circles = ["GATTACA", "CCCGGGA", "ACAGATT"]
+    assert [member.representative for member in slpcpm.cluster(iter(circles))] == [0, 1, 0]
+    frame = pandas.DataFrame(slpcpm.cluster(pandas.Series(circles, index=list("abc"))))
+    assert list(frame["representative"]) == list("aba")
+    assert slpcpm.cluster({}) == []
+
+
+@pytest.mark.parametrize(
+    ("given", "result"),
+    [
+        ("acaGAUU", "GAUUaca"),
+        (b"acaGAUU", b"GAUUaca"),
+        (bytearray(b"acaGAUU"), b"GAUUaca"),
+        (Seq("acaGAUU"), Seq("GAUUaca")),
+        (MutableSeq("acaGAUU"), Seq("GAUUaca")),
+        (SeqRecord(Seq("acaGAUU")), Seq("GAUUaca")),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_letters_come_in_many_types(given, result):
+    assert slpcpm.compare("GATTACA", given) == (0, "+", 3, "7=", 100.0, 1)
+    assert slpcpm.compare(given, "GATTACA").edits == 0
+    rotated = slpcpm.rotate(given, to="GATTACA")
+    assert (type(rotated), rotated) == (type(result), result)
+
+
+def test_a_comparison_is_a_row():
+    found = slpcpm.compare("GATTACA", "ACAGATT", k=pandas.Series([1])[0])
+    assert pickle.loads(pickle.dumps(found)) == found
+    assert pandas.DataFrame([found]).to_dict("records") == [found._asdict()]
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: slpcpm.compare("", "ACGT"), ValueError, "at least one letter"),
+        (lambda: slpcpm.compare("ACGT", "AC\u00a0GT"), ValueError, "letter 2 .* not ASCII"),
+        (lambda: slpcpm.compare("ACGT", 4), TypeError, "not int"),
+        (lambda: slpcpm.compare(Path("a.fa"), "ACGT"), TypeError, "compress reads files"),
+        (lambda: slpcpm.compare("ACGT", "ACGT", k=[1]), TypeError, "not list"),
+        (lambda: slpcpm.compare("ACGT", "ACGT", k=100_001), ValueError, "past the limit"),
+        (lambda: slpcpm.rotate("ACGT", to="A", anchor="A"), ValueError, "not both"),
+        (lambda: slpcpm.rotate("ACGT", k=1), ValueError, "goes with"),
+        (lambda: slpcpm.rotate("AC\nGT", anchor="GT"), ValueError, r"holds `\\n`"),
+        (lambda: slpcpm.cluster({"a": "ACGT", "b": ""}), ValueError, "circle 'b': .* one letter"),
+        (lambda: slpcpm.cluster("ACGT"), TypeError, "dict or list"),
+    ],
+)
+def test_bad_arguments_are_explained(call, error, message):
+    with pytest.raises(error, match=message):
+        call()
+
+
+@pytest.mark.parametrize("k", [-1, 0.02, 2**70, "two", "101%"])
+def test_a_bad_k_has_the_commands_message(command, k):
+    with pytest.raises(ValueError, match="k is a whole number") as raised:
+        slpcpm.compare("ACGT", "ACGT", k=k)
+    assert str(raised.value) in command("compare", "a", "b", "-k", str(k), status=2).stderr
