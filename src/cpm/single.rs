@@ -34,15 +34,15 @@ impl<'a, 'n> Anchors<'a, Counting<'n, Names>> for Strings<'a, Counting<'n, Names
 
 impl<'a, 'p, 's: 'a> Anchors<'a, Counting<'p, Plain<'s>>> for Strings<'a, Counting<'p, Plain<'s>>> {
     fn anchor(&self, i: u64, j: u64) -> Single<'a, Counting<'p, Plain<'s>>> {
-        let Self { ring, m, .. } = *self;
+        let Self { unrolled, m, .. } = *self;
         let pattern = if self.rules.linear {
-            // A stretch may pass the ring's end, beyond which the backend reads it.
-            let first = self.in_ring(0) as usize;
+            // A stretch may pass the unrolled pattern's end, beyond which the backend reads it.
+            let first = self.in_unrolled(0) as usize;
             let x = first + j as usize;
-            let end = ring.len().min(first + m as usize);
-            (ring.get(first..x).unwrap_or_default(), ring.get(x..end).unwrap_or_default())
+            let end = unrolled.len().min(first + m as usize);
+            (unrolled.get(first..x).unwrap_or_default(), unrolled.get(x..end).unwrap_or_default())
         } else {
-            (&ring[..ring.len() - (m - j) as usize], &ring[j as usize..])
+            (&unrolled[..unrolled.len() - (m - j) as usize], &unrolled[j as usize..])
         };
         let text = self.text.split_at(i as usize);
         Single { letters: [(pattern.0, text.0), (pattern.1, text.1)], ..Single::new(*self, i, j) }
@@ -113,7 +113,7 @@ fn spread_by_words<const FORWARD: bool>(
 impl<'a, B: Pillar> Single<'a, B> {
     /// Sums of a few lengths must fit in 64 bits. A linear pattern needs no such sums.
     pub(crate) fn suits(strings: &Strings<B>) -> bool {
-        strings.n.max(strings.ring_len) < 1 << 60
+        strings.n.max(strings.unrolled_len) < 1 << 60
     }
 
     pub(crate) fn new(strings: Strings<'a, B>, i: u64, j: u64) -> Self {
@@ -151,9 +151,9 @@ impl<'a, B: Pillar> Single<'a, B> {
     #[inline(never)]
     fn slide_far<const FORWARD: bool>(&self, y: i64, d: i64) -> i64 {
         let Self { ref strings, i, j, .. } = *self;
-        // Going left from the ring's last copy wraps least often.
+        // Going left from the unrolled pattern's last copy wraps least often.
         let last_copy =
-            if strings.rules.linear { 0 } else { (strings.ring_len - strings.m) as i64 };
+            if strings.rules.linear { 0 } else { (strings.unrolled_len - strings.m) as i64 };
         let x = if FORWARD { j + y } else { last_copy + j - y };
         let t = if FORWARD { i + y + d } else { i - y - d };
         y + strings.agree::<FORWARD>(x.into(), t as u64) as i64

@@ -19,9 +19,9 @@ pub(crate) struct Rules {
 pub(crate) struct Strings<'a, B: Pillar> {
     pub(crate) pillar: &'a B,
     /// One or more copies of the pattern. More copies mean fewer LCP calls cut short by its end.
-    pub(crate) ring: B::Str,
-    pub(crate) ring_len: u64,
-    /// Where in the ring the pattern begins. Only a linear pattern has it elsewhere than at 0: it
+    pub(crate) unrolled: B::Str,
+    pub(crate) unrolled_len: u64,
+    /// Where in `unrolled` the pattern begins. Only a linear pattern has it elsewhere than at 0: it
     /// may be any stretch of a longer circular one, which PILLAR cannot concatenate.
     origin: u64,
     pub(crate) m: u64,
@@ -39,11 +39,11 @@ impl<B: Pillar> Clone for Strings<'_, B> {
 impl<B: Pillar> Copy for Strings<'_, B> {}
 
 impl<'a, B: Pillar> Strings<'a, B> {
-    pub(crate) fn new(pillar: &'a B, ring: B::Str, m: u64, text: B::Str, rules: Rules) -> Self {
+    pub(crate) fn new(pillar: &'a B, unrolled: B::Str, m: u64, text: B::Str, rules: Rules) -> Self {
         Self {
             pillar,
-            ring,
-            ring_len: pillar.length(ring),
+            unrolled,
+            unrolled_len: pillar.length(unrolled),
             origin: 0,
             m,
             text,
@@ -60,7 +60,7 @@ impl<'a, B: Pillar> Strings<'a, B> {
     /// A linear search for `len` letters of the endless pattern from `start`.
     pub(crate) fn of_stretch(&self, start: i128, len: u64) -> Self {
         Self {
-            origin: self.in_ring(start),
+            origin: self.in_unrolled(start),
             m: len,
             rules: Rules { linear: true, ..self.rules },
             ..*self
@@ -76,13 +76,13 @@ impl<'a, B: Pillar> Strings<'a, B> {
         self.m + self.rules.k
     }
 
-    /// The place in the ring that stands for position `x` of the endless pattern.
+    /// The place in the unrolled pattern that stands for position `x` of the endless pattern.
     #[inline(always)]
-    pub(crate) fn in_ring(&self, x: i128) -> u64 {
+    pub(crate) fn in_unrolled(&self, x: i128) -> u64 {
         let x = x + i128::from(self.origin);
         match u64::try_from(x) {
-            Ok(x) if x < self.ring_len => x,
-            _ => x.rem_euclid(self.ring_len.into()) as u64,
+            Ok(x) if x < self.unrolled_len => x,
+            _ => x.rem_euclid(self.unrolled_len.into()) as u64,
         }
     }
 
@@ -113,13 +113,13 @@ impl<'a, B: Pillar> Strings<'a, B> {
         if FORWARD { self.pillar.lcp(a, b) } else { self.pillar.lcp_r(a, b) }
     }
 
-    /// The ring ahead of pattern position `x`, and its length.
+    /// The unrolled pattern ahead of pattern position `x`, and its length.
     #[inline(always)]
-    fn ring_beyond<const FORWARD: bool>(&self, x: i128) -> (B::Str, u64) {
-        let at = if FORWARD { self.in_ring(x) } else { self.in_ring(x - 1) + 1 };
+    fn unrolled_beyond<const FORWARD: bool>(&self, x: i128) -> (B::Str, u64) {
+        let at = if FORWARD { self.in_unrolled(x) } else { self.in_unrolled(x - 1) + 1 };
         (
-            self.beyond::<FORWARD>(self.ring, self.ring_len, at),
-            if FORWARD { self.ring_len - at } else { at },
+            self.beyond::<FORWARD>(self.unrolled, self.unrolled_len, at),
+            if FORWARD { self.unrolled_len - at } else { at },
         )
     }
 
@@ -134,8 +134,9 @@ impl<'a, B: Pillar> Strings<'a, B> {
             } else {
                 (x - i128::from(total), t - total)
             };
-            let (ring, room) = self.ring_beyond::<FORWARD>(x);
-            let common = self.common::<FORWARD>(ring, self.beyond::<FORWARD>(self.text, self.n, t));
+            let (unrolled, room) = self.unrolled_beyond::<FORWARD>(x);
+            let common =
+                self.common::<FORWARD>(unrolled, self.beyond::<FORWARD>(self.text, self.n, t));
             total += common;
             if common < room || total >= limit {
                 return total.min(limit);
@@ -156,7 +157,8 @@ impl<'a, B: Pillar> Strings<'a, B> {
         let mut total = 0;
         while total < limit {
             let done = if FORWARD { i128::from(total) } else { -i128::from(total) };
-            let [(a, a_room), (b, b_room)] = [a, b].map(|x| self.ring_beyond::<FORWARD>(x + done));
+            let [(a, a_room), (b, b_room)] =
+                [a, b].map(|x| self.unrolled_beyond::<FORWARD>(x + done));
             let common = self.common::<FORWARD>(a, b);
             total += common;
             if common < a_room.min(b_room) {
@@ -166,14 +168,14 @@ impl<'a, B: Pillar> Strings<'a, B> {
         total.min(limit)
     }
 
-    /// The part of `piece` that IPM can take: all of it, or its longer side of the ring's end.
+    /// The part of `piece` that IPM can take: all of it, or its longer side of `unrolled`'s end.
     pub(crate) fn needle(&self, piece: Range<u64>) -> (u64, B::Str) {
-        let start = self.in_ring(piece.start.into());
+        let start = self.in_unrolled(piece.start.into());
         let len = piece.end - piece.start;
-        let first = len.min(self.ring_len - start);
+        let first = len.min(self.unrolled_len - start);
         match 2 * first >= len {
-            true => (piece.start, self.pillar.extract(self.ring, start..start + first)),
-            false => (piece.start + first, self.pillar.extract(self.ring, 0..len - first)),
+            true => (piece.start, self.pillar.extract(self.unrolled, start..start + first)),
+            false => (piece.start + first, self.pillar.extract(self.unrolled, 0..len - first)),
         }
     }
 }

@@ -47,7 +47,7 @@ pub(super) static WITH_CODES: WithCodes = WithCodes(Plain::new());
 impl<'a> WithCodes<'a> {
     /// The same strings under this rule.
     pub(super) fn of<B: Pillar<Str = &'a [u8]>>(strings: &Strings<B>) -> Strings<'a, Self> {
-        Strings::new(&WITH_CODES, strings.ring, strings.m, strings.text, strings.rules)
+        Strings::new(&WITH_CODES, strings.unrolled, strings.m, strings.text, strings.rules)
     }
 }
 

@@ -96,7 +96,7 @@ impl ByteGoal for Best {
         let follows_a_tie = |&(start, x): &(usize, usize)| {
             x > 0
                 && start > 0
-                && strings.text[start - 1] == strings.ring[x - 1]
+                && strings.text[start - 1] == strings.unrolled[x - 1]
                 && ties.contains(&(start - 1, x - 1))
         };
         let mut anchors: Vec<(u64, u64)> = ties

@@ -58,9 +58,9 @@ fn widened(hash: u32) -> u64 {
 }
 
 impl Grams {
-    /// Place `p` of `places` is at `position(p)` in `ring`.
+    /// Place `p` of `places` is at `position(p)` in `unrolled`.
     pub(super) fn new(
-        ring: &[u8],
+        unrolled: &[u8],
         q: usize,
         places: usize,
         position: impl Fn(usize) -> usize,
@@ -74,7 +74,7 @@ impl Grams {
             next_place: vec![0; places],
         };
         for place in (0..places).rev() {
-            let hash = grams.hash_at(ring, position(place));
+            let hash = grams.hash_at(unrolled, position(place));
             let word = grams.screen_word(hash);
             grams.screen[word] |= 1 << (hash % 64);
             let entry = grams.table.entry(

@@ -8,7 +8,7 @@ const STRETCH: usize = 256;
 
 pub(super) struct Mismatches<'a> {
     /// The pattern, twice or more unless the search is linear.
-    pub(super) ring: &'a [u8],
+    pub(super) unrolled: &'a [u8],
     pub(super) m: usize,
     /// The pattern's distinct rotations.
     pub(super) root: usize,
@@ -29,11 +29,11 @@ impl<F: Fn(u8, u8) -> bool> Kernel for (Mismatches<'_>, F) {
 
     #[inline(always)]
     fn run(self) {
-        let (Mismatches { ring, m, root, linear, text, verdicts }, differ) = self;
+        let (Mismatches { unrolled, m, root, linear, text, verdicts }, differ) = self;
         let first = verdicts.starts.start;
         let starts = first..verdicts.starts.end.min((text.len() + 1).saturating_sub(m));
         let mismatches = |x: usize, start: usize, len: usize| -> u32 {
-            ring[x..x + len]
+            unrolled[x..x + len]
                 .iter()
                 .zip(&text[start..])
                 .map(|(&a, &b)| u32::from(differ(a, b)))
@@ -57,7 +57,7 @@ impl<F: Fn(u8, u8) -> bool> Kernel for (Mismatches<'_>, F) {
                 verdicts.record_all(start, &counts, |diagonal| (diagonal + turn) % root);
                 let Some(&entering) = text.get(start + m) else { break };
                 let leaving = text[start];
-                for (count, &letter) in counts.iter_mut().zip(&ring[turn..]) {
+                for (count, &letter) in counts.iter_mut().zip(&unrolled[turn..]) {
                     *count = *count + u32::from(differ(letter, entering))
                         - u32::from(differ(letter, leaving));
                 }

@@ -44,7 +44,7 @@ type ByteStrings<'p, 'a> = Strings<'p, Counting<'p, Plain<'a>>>;
 /// A pattern with the tables that the fast paths need.
 pub(crate) struct Prepared {
     /// The pattern three times, so that a match seldom runs off either end.
-    ring: Vec<u8>,
+    unrolled: Vec<u8>,
     m: usize,
     /// The number of distinct rotations.
     root: usize,
@@ -102,11 +102,11 @@ pub(crate) fn root_len(letters: &[u8]) -> usize {
 impl Prepared {
     /// The pattern is longer than `rules.k`, and no longer than [`MAX_PATTERN`].
     pub(crate) fn new(pattern: &[u8], rules: Rules) -> Self {
-        let ring = pattern.repeat(3);
+        let unrolled = pattern.repeat(3);
         let m = pattern.len();
         let root = if rules.linear { m } else { root_len(pattern) };
         Self {
-            ring,
+            unrolled,
             m,
             root,
             rules,
@@ -160,7 +160,7 @@ impl Prepared {
     }
 
     pub(crate) fn letters(&self) -> &[u8] {
-        &self.ring[..self.m]
+        &self.unrolled[..self.m]
     }
 
     /// The starts among the first `owned` positions of `text`.
@@ -189,7 +189,7 @@ impl Prepared {
 
     /// The rotation that begins at `x`.
     pub(crate) fn rotation(&self, x: u64) -> &[u8] {
-        &self.ring[x as usize..][..self.m]
+        &self.unrolled[x as usize..][..self.m]
     }
 
     /// Aligns the whole text with that rotation. Their distance is `edits`.
@@ -208,25 +208,30 @@ impl Prepared {
     ) -> T {
         let plain = Plain::new();
         let counting = Counting::new(&plain);
-        let result =
-            work(&Strings::new(&counting, &self.ring[..], self.m as u64, text, self.rules), stats);
+        let result = work(
+            &Strings::new(&counting, &self.unrolled[..], self.m as u64, text, self.rules),
+            stats,
+        );
         stats.calls += counting.calls();
         result
     }
 
     fn sieve(&self) -> Option<&Sieve> {
-        self.sieve.get_or_init(|| Sieve::new(&self.ring, self.m, self.root, self.rules)).as_ref()
+        self.sieve
+            .get_or_init(|| Sieve::new(&self.unrolled, self.m, self.root, self.rules))
+            .as_ref()
     }
 
     fn cut_repeat(&self) -> Option<&CutRepeat> {
         self.cut_repeat
-            .get_or_init(|| CutRepeat::detect(&self.ring, self.m, self.rules.linear))
+            .get_or_init(|| CutRepeat::detect(&self.unrolled, self.m, self.rules.linear))
             .as_ref()
     }
 
     fn samples(&self) -> &Samples {
         let Rules { k, linear, .. } = self.rules;
-        let new = || Samples::new(&self.ring, self.root, self.m / self.root, linear, k as usize);
+        let new =
+            || Samples::new(&self.unrolled, self.root, self.m / self.root, linear, k as usize);
         self.samples.get_or_init(new)
     }
 
@@ -242,13 +247,13 @@ impl Prepared {
             i64::from(passes) * (starts.end - starts.start + strings.span()) as i64,
         );
         let starts = starts.start as usize..starts.end as usize;
-        let Self { ref ring, m, root, .. } = *self;
+        let Self { ref unrolled, m, root, .. } = *self;
         let Rules { k, linear, hamming } = strings.rules;
         let text = strings.text;
         let mut found = goal.verdicts(starts.clone(), k);
         let verdicts = &mut found;
         if hamming {
-            let scan = Mismatches { ring, m, root, linear, text, verdicts };
+            let scan = Mismatches { unrolled, m, root, linear, text, verdicts };
             if self.has_codes {
                 scan.with(|a, b| !codes::matches(a, b))
             } else {

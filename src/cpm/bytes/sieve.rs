@@ -38,10 +38,10 @@ fn anchor_cost(k: u64) -> u64 {
 
 impl Sieve {
     /// `None` when no sampling would tell the pattern from chance.
-    pub(super) fn new(ring: &[u8], m: usize, root: usize, rules: Rules) -> Option<Self> {
+    pub(super) fn new(unrolled: &[u8], m: usize, root: usize, rules: Rules) -> Option<Self> {
         let k = rules.k as usize;
         let shortest = if rules.hamming { m } else { m - k };
-        let alphabet = alphabet_size(&ring[..m]);
+        let alphabet = alphabet_size(&unrolled[..m]);
         // More samples mean fewer anchors, and an anchor costs k^2. With four for each edit, a clean
         // copy takes one anchor.
         let wanted = (4 * (k + 1)).max(k * k / 4);
@@ -61,7 +61,7 @@ impl Sieve {
         }
 
         let places = if rules.linear { m + 1 - q } else { root };
-        Some(Self { stride, samples, grams: Grams::new(ring, q, places, |place| place) })
+        Some(Self { stride, samples, grams: Grams::new(unrolled, q, places, |place| place) })
     }
 
     /// Shows `goal` the anchors that it needs. Returns the starts for which that would have cost

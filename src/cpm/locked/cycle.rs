@@ -44,7 +44,7 @@ impl<'a, B: Pillar> Cycle<'a, B> {
         (0..2 * k).find_map(|chunk| {
             let start = half.start + chunk * chunk_len;
             let part = |from: i128, to: i128| {
-                pillar.extract(strings.ring, (start + from) as u64..(start + to) as u64)
+                pillar.extract(strings.unrolled, (start + from) as u64..(start + to) as u64)
             };
             let q = 1 + i128::from(pillar.ipm(part(0, chunk_len / 2), part(1, chunk_len))?.first);
             if q > longest {

@@ -38,16 +38,16 @@ pub(super) fn between<T>(
 ) -> T {
     let first = from.row.rem_euclid(strings.m as i64) as usize;
     let rows = (to.row - from.row) as usize;
-    let unrolled;
-    let mut ring = strings.ring;
-    if first + rows > ring.len() {
-        unrolled = ring[..strings.m as usize].repeat((first + rows).div_ceil(strings.m as usize));
-        ring = &unrolled;
+    let longer;
+    let mut unrolled = strings.unrolled;
+    if first + rows > unrolled.len() {
+        longer = unrolled[..strings.m as usize].repeat((first + rows).div_ceil(strings.m as usize));
+        unrolled = &longer;
     }
     let plain = Plain::new();
     let counting = Counting::new(&plain);
     let text = &strings.text[from.at as usize..to.at as usize];
-    let part = Strings::new(&counting, ring, strings.m, text, strings.rules);
+    let part = Strings::new(&counting, unrolled, strings.m, text, strings.rules);
     work(&part.of_stretch(first as i128, rows as u64))
 }
 

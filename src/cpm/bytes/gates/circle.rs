@@ -70,7 +70,9 @@ pub(in crate::cpm::bytes) fn closest_by_gates(
     let k = strings.rules.k;
     let offsets = open_offsets(samples, seeds, k);
     let is_unrelated = || {
-        Sections::new(strings.ring, samples.cuts, k).floors(strings.text, 0..strings.n, &[]).bound()
+        Sections::new(strings.unrolled, samples.cuts, k)
+            .floors(strings.text, 0..strings.n, &[])
+            .bound()
             > k
     };
     if offsets.is_empty() || backbones.is_empty() && !samples.select(k) && is_unrelated() {

@@ -99,7 +99,7 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
     }
 
     fn sections(&self) -> Sections<'_> {
-        Sections::new(self.strings.ring, self.samples.cuts, self.budget())
+        Sections::new(self.strings.unrolled, self.samples.cuts, self.budget())
     }
 
     /// The parts of `starts` that the floors do not rule out, before there is any backbone.

@@ -33,14 +33,20 @@ pub(crate) struct Seed {
 }
 
 impl Samples {
-    /// `ring` is a pattern of `turns` times `period` letters, twice or more.
-    pub(crate) fn new(ring: &[u8], period: usize, turns: usize, linear: bool, k: usize) -> Self {
+    /// `unrolled` is a pattern of `turns` times `period` letters, twice or more.
+    pub(crate) fn new(
+        unrolled: &[u8],
+        period: usize,
+        turns: usize,
+        linear: bool,
+        k: usize,
+    ) -> Self {
         let m = period * turns;
-        let q = (RARITY * m as f64).log(alphabet_size(&ring[..period])).ceil() as usize;
+        let q = (RARITY * m as f64).log(alphabet_size(&unrolled[..period])).ceil() as usize;
         let q = q.clamp(1, MAX_GRAM.min(period));
         let count = (period / q).min((SAMPLES_PER_EDIT * k + FEW_SAMPLES).div_ceil(turns));
         let cuts = Cuts { count, period, turns, linear };
-        let grams = Grams::new(ring, q, count, |section| cuts.start(section as i64) as usize);
+        let grams = Grams::new(unrolled, q, count, |section| cuts.start(section as i64) as usize);
         let mut floors = vec![1; count];
         grams.common_places().for_each(|section| floors[section as usize] = 0);
         Self { cuts, grams, floors }

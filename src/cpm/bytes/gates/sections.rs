@@ -38,13 +38,13 @@ struct Hidden {
 
 impl<'a> Sections<'a> {
     /// Cuts anew the pattern that `cuts` describe, for occurrences of up to `k` edits.
-    pub(super) fn new(ring: &'a [u8], cuts: Cuts, k: u64) -> Self {
+    pub(super) fn new(unrolled: &'a [u8], cuts: Cuts, k: u64) -> Self {
         let long =
             cuts.period >= LONG_PATTERN || k * LONG_FROM_ONE_IN > (cuts.period * cuts.turns) as u64;
         let groups = cuts.period.div_ceil(LANES * 64 * if long { 4 } else { 2 });
         let count = (LANES * groups).min(cuts.period);
         let words = cuts.period.div_ceil(64 * count).next_power_of_two();
-        Self { pattern: &ring[..cuts.period], cuts: Cuts { count, ..cuts }, words }
+        Self { pattern: &unrolled[..cuts.period], cuts: Cuts { count, ..cuts }, words }
     }
 
     /// About how many wave cells cost as much as a pass over `len` letters.

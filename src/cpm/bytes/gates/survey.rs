@@ -65,7 +65,7 @@ impl Survey<'_> {
             let gates = len as f64 / strings.m as f64 / (1.0 - nearness);
             gates * 2.0 * (k as f64).powi(2) * nearness
         });
-        let sections = Sections::new(strings.ring, self.samples.cuts, k);
+        let sections = Sections::new(strings.unrolled, self.samples.cuts, k);
         if gates_cost < sections.cost(len) as f64 {
             return by_samples;
         }

@@ -33,22 +33,26 @@ pub(super) struct CutRepeat {
 }
 
 impl CutRepeat {
-    /// `ring` is a pattern of `m` letters, three times.
-    pub(super) fn detect(ring: &[u8], m: usize, linear: bool) -> Option<Self> {
+    /// `unrolled` is a pattern of `m` letters, three times.
+    pub(super) fn detect(unrolled: &[u8], m: usize, linear: bool) -> Option<Self> {
         let longest = LONGEST_UNIT.min(m / 8);
         if longest == 0 || m < 2 * SAMPLE {
             return None;
         }
         // The seam lies in at most one of these two stretches.
         let (period, seam) = [m, m + m / 2].into_iter().find_map(|at| {
-            let needle = &ring[at..at + 2 * longest];
-            let period = 1 + memchr::memmem::find(&ring[at + 1..at + 3 * longest], needle)?;
-            let back = Plain::new().lcp_r(&ring[..at], &ring[..at + period]) as usize;
+            let needle = &unrolled[at..at + 2 * longest];
+            let period = 1 + memchr::memmem::find(&unrolled[at + 1..at + 3 * longest], needle)?;
+            let back = Plain::new().lcp_r(&unrolled[..at], &unrolled[..at + period]) as usize;
             let seam = if linear { 0 } else { (at - back) % m };
-            (ring[seam..seam + m - period] == ring[seam + period..seam + m])
+            (unrolled[seam..seam + m - period] == unrolled[seam + period..seam + m])
                 .then_some((period, seam))
         })?;
-        Some(Self { period, seam, words: Grams::new(ring, SAMPLE, period, |place| seam + place) })
+        Some(Self {
+            period,
+            seam,
+            words: Grams::new(unrolled, SAMPLE, period, |place| seam + place),
+        })
     }
 
     /// The starts whose shortest occurrence would hold few enough foreign samples: one for each
@@ -73,7 +77,7 @@ impl CutRepeat {
     }
 
     fn letters<'a>(&self, strings: &ByteStrings<'_, 'a>) -> &'a [u8] {
-        &strings.ring[self.seam..self.seam + strings.m as usize]
+        &strings.unrolled[self.seam..self.seam + strings.m as usize]
     }
 
     /// Tells `found` each start, phase and its fewest edits, up to the bound that it returns. Gives,

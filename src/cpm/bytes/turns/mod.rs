@@ -43,7 +43,7 @@ impl<'a> Pair<'a> {
     /// The closest turn, if it is within `k` edits.
     pub(crate) fn closest(&self, k: u64, stats: &mut Stats) -> Option<Closest> {
         let Self { pattern, text, .. } = *self;
-        let Prepared { ref ring, m, root, .. } = *pattern;
+        let Prepared { ref unrolled, m, root, .. } = *pattern;
         if m.abs_diff(text.len()) as u64 > k {
             return None;
         }
@@ -61,12 +61,12 @@ impl<'a> Pair<'a> {
                 }
             }
         } else if m == text.len()
-            && let Some(offset) = memchr::memmem::find(ring, text)
+            && let Some(offset) = memchr::memmem::find(unrolled, text)
         {
             return Some(Closest { edits: 0, offset: offset as u64 });
         }
         stats.scanned_windows += 1;
-        offsets::closest(ring, m, text, k, &open)
+        offsets::closest(unrolled, m, text, k, &open)
     }
 }
 
@@ -98,7 +98,7 @@ mod tests {
             by_gates += usize::from(expected.is_some() && stats.gates > 0);
             by_bounds += usize::from(expected.is_some() && stats.scanned_windows > 0);
             let all = 0..record.len() as u64;
-            let alone = offsets::closest(&pattern.ring, pattern.m, &reference, k, &[all]);
+            let alone = offsets::closest(&pattern.unrolled, pattern.m, &reference, k, &[all]);
             assert_eq!(alone, expected, "seed {seed}");
         }
         assert!(by_gates > 100 && by_bounds > 30, "{by_gates} {by_bounds}");

@@ -20,7 +20,7 @@ const FEW: usize = 3;
 
 struct Search<'a, F> {
     /// The pattern, twice or more.
-    ring: &'a [u8],
+    unrolled: &'a [u8],
     m: usize,
     forward: Rows,
     backward: LazyCell<Rows, F>,
@@ -30,7 +30,7 @@ struct Search<'a, F> {
 
 /// The closest of the turns at `offsets`, if it is within `k` edits of the text.
 pub(super) fn closest(
-    ring: &[u8],
+    unrolled: &[u8],
     m: usize,
     text: &[u8],
     k: u64,
@@ -38,7 +38,7 @@ pub(super) fn closest(
 ) -> Option<Closest> {
     let none = Closest { edits: k, offset: u64::MAX };
     let mut search = Search {
-        ring,
+        unrolled,
         m,
         forward: Rows::new(text.iter().copied()),
         backward: LazyCell::new(|| Rows::new(text.iter().rev().copied())),
@@ -46,7 +46,7 @@ pub(super) fn closest(
     };
     for offsets in offsets {
         let width = (offsets.end - offsets.start) as usize;
-        let columns = ring[offsets.start as usize..][..m + width - 1].iter().copied();
+        let columns = unrolled[offsets.start as usize..][..m + width - 1].iter().copied();
         let bounds = Bounds { free: width - 1, limit: search.to_beat.edits };
         let scores = search.forward.last_scores(columns, bounds, width);
         let candidates =
@@ -82,7 +82,7 @@ impl<F: FnOnce() -> Rows> Search<'_, F> {
         else {
             return candidates.clear();
         };
-        let columns = self.ring[offset as usize..][..self.m].iter().copied();
+        let columns = self.unrolled[offset as usize..][..self.m].iter().copied();
         let bounds = Bounds { free: 0, limit: self.to_beat.edits };
         let edits = self.forward.last_scores(columns, bounds, 1)[0];
         self.to_beat = self.to_beat.min(Closest { edits, offset });
@@ -94,7 +94,7 @@ impl<F: FnOnce() -> Rows> Search<'_, F> {
         let first = candidates[0].offset as usize;
         let width = candidates[candidates.len() - 1].offset as usize - first;
         let limit = self.to_beat.edits + width as u64;
-        let letters = self.ring[first..first + width + self.m].iter().copied();
+        let letters = self.unrolled[first..first + width + self.m].iter().copied();
         let by_end =
             self.forward.last_scores(letters.clone(), Bounds { free: 0, limit }, width + 1);
         let whole = by_end[width];
