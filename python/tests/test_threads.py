@@ -14,6 +14,14 @@ import slpcpm
 PATIENCE = 60
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_is_not_ignored():
+    """A background job ignores it, and its children would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def test_two_threads_share_an_archive(rng):
     genome = dna(rng, 100_000)
     archive = slpcpm.compress(write_fasta("genome.fa", {"genome": genome}))
