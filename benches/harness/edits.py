@@ -105,7 +105,13 @@ def sweep(bench: Bench) -> None:
         cells = []
         for k in (m * share // 100 for share in shares):
             pattern = data.edited(rng, data.turned(genome[10**6 : 10**6 + m], m // 3), k // 2)
-            cells.append(duration(measure(bench, Case(f"m={m}, k={k}", pattern, text, k))[0]))
+            case = Case(f"m={m}, k={k}", pattern, text, k)
+            own = command(bench, case)
+            began = time.perf_counter()
+            rows = output(own)
+            seconds = time.perf_counter() - began
+            align_all(bench, hit_pairs(case, rows))
+            cells.append(duration(seconds if seconds > 1 else race(own, rounds=3)[0]))
         row(f"{m:,}", *cells)
 
 
