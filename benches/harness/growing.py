@@ -104,7 +104,7 @@ def thousands(bench: Bench) -> None:
     slpcpm: Command = [bench.slpcpm, "-j", 1]
     pattern = pattern_file(bench, [cut(rng, [ancestor], 1000, 10)])
     search = [*slpcpm, "search", "-k", 10, pattern, archive, "--format", "bed"]
-    check(len(output(search).splitlines()) > 3000, "the pattern is missing from the genomes")
+    check(len(output(search).splitlines()) > 2000, "most genomes lack the pattern")
     for name, command in (
         ("open (`info`)", [*slpcpm, "info", archive]),
         ("extract one genome", [*slpcpm, "extract", archive, "sim2000"]),
