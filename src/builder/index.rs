@@ -14,7 +14,7 @@ const LARGE_POOL: u64 = 1 << 28;
 /// The slots of a bucket, which lies within one cache line.
 const BUCKET: usize = 4;
 /// The first table serves a pool of about this size, so that tiny inputs stay cheap.
-const SMALLEST_POOL: u64 = 1 << 12;
+const SMALLEST_POOL: u64 = 1 << 14;
 /// The bases in one parallel task, and the tasks whose 20-mers are held at once.
 const PART: u64 = 1 << 13;
 const PARTS_AT_ONCE: u64 = 128;
@@ -34,10 +34,14 @@ pub(super) struct Index {
 }
 
 impl Index {
+    /// With little room to spare, since an append seldom adds much to the pool.
     pub(super) fn new(pool: &Packed) -> Self {
-        // Growing fast saves rebuilds, until memory matters more.
-        let growth = if pool.len < LARGE_POOL / 4 { 4 } else { 2 };
-        let capacity = (pool.len.max(SMALLEST_POOL) * growth + 1).next_power_of_two() / 2;
+        Self::with_growth(pool, 2)
+    }
+
+    /// For the largest power of two within `growth` times the pool.
+    fn with_growth(pool: &Packed, growth: u64) -> Self {
+        let capacity = (SMALLEST_POOL.max(pool.len * growth) + 1).next_power_of_two() / 2;
         let sparseness = if capacity > LARGE_POOL { DENSEST + 2 } else { DENSEST };
         let bucket_bits = capacity.ilog2() - sparseness - 1;
         let mut index =
@@ -68,7 +72,8 @@ impl Index {
     pub(super) fn keep_up(&mut self, pool: &Packed) {
         if pool.len > self.capacity {
             self.buckets = Table::zeroed(0);
-            *self = Self::new(pool);
+            // Growing fast saves rebuilds, until memory matters more.
+            *self = Self::with_growth(pool, if pool.len < LARGE_POOL / 4 { 4 } else { 2 });
         }
     }
 

@@ -6,12 +6,13 @@ use std::ops::Range;
 use ahash::AHashMap;
 
 use super::index::Index;
+use super::insertions::Insertions;
 use super::kmers::{self, K, Kmer};
-use super::packed::{Packed, WORD, agreeing};
+use super::packed::{Packed, agreeing};
 use crate::error::{Error, Result};
 use crate::grammar::draft::Draft;
 use crate::grammar::pool::BASES;
-use crate::grammar::{Id, MAX_POOL, Pool, Rule, Symbol};
+use crate::grammar::{Grammar, Id, MAX_POOL, Pool, Rule, Symbol};
 
 /// The shortest match that is worth a jump to another place in the pool. Half of these
 /// two lengths would save 4% on bacteria, but make nearly twice the leaves for every search to read.
@@ -57,8 +58,9 @@ pub(super) struct Leaves {
     pool: Packed,
     index: Option<Index>,
     known: AHashMap<Symbol, Id>,
-    /// Where short new sequences were put, by a hash of their bases. The index is too sparse for them.
-    short: AHashMap<u64, u64>,
+    /// The ids of an archive's slices. They are in order, so they need no place in `known`.
+    adopted: Range<usize>,
+    insertions: Insertions,
     /// The slice that may still grow.
     open: Range<u64>,
     /// The place that the next base would have if the last match went on, and the bases since.
@@ -71,11 +73,9 @@ pub(super) struct Leaves {
 
 impl Leaves {
     /// Starts from an archive's pool.
-    pub(super) fn with_pool(pool: &Pool) -> Self {
-        Self {
-            pool: Packed { bytes: pool.packed().to_vec(), len: pool.bases() },
-            ..Self::default()
-        }
+    pub(super) fn with_pool_of(grammar: &Grammar) -> Self {
+        let pool = Packed { bytes: grammar.pool.packed().to_vec(), len: grammar.pool.bases() };
+        Self { insertions: Insertions::of(&pool, grammar.symbols()), pool, ..Self::default() }
     }
 
     /// Takes in a leaf or a run of the grammar whose pool this began with, before anything is added.
@@ -83,19 +83,30 @@ impl Leaves {
         let bases = self.pool.len;
         match symbol.rule() {
             Rule::Leaf { last: Some(letter), .. } if symbol.len == 1 => Ok(letter.into()),
-            Rule::Leaf { start, last } if start >= bases => {
-                let start = mirror(2 * bases - start);
-                self.id_of(Symbol::new(symbol.len, Rule::Leaf { start, last }), draft)
+            Rule::Leaf { start, last } => {
+                let start = if start < bases { start } else { mirror(2 * bases - start) };
+                let id = draft.push(Symbol::new(symbol.len, Rule::Leaf { start, last }))?;
+                if self.adopted.is_empty() {
+                    self.adopted.start = id as usize;
+                }
+                self.adopted.end = id as usize + 1;
+                Ok(id)
             }
             _ => self.id_of(symbol, draft),
         }
     }
 
     fn id_of(&mut self, symbol: Symbol, draft: &mut Draft) -> Result<Id> {
-        match self.known.entry(symbol) {
-            Entry::Occupied(known) => Ok(*known.get()),
-            Entry::Vacant(new) => Ok(*new.insert(draft.push(symbol)?)),
-        }
+        let new = match self.known.entry(symbol) {
+            Entry::Occupied(known) => return Ok(*known.get()),
+            Entry::Vacant(new) => new,
+        };
+        let adopted = &draft.symbols[self.adopted.clone()];
+        let id = match adopted.binary_search_by_key(&symbol.leaf_order(), Symbol::leaf_order) {
+            Ok(index) if adopted[index] == symbol => (self.adopted.start + index) as Id,
+            _ => draft.push(symbol)?,
+        };
+        Ok(*new.insert(id))
     }
 
     fn intern(&mut self, symbol: Symbol, out: &mut Output) -> Result<()> {
@@ -291,18 +302,10 @@ impl Leaves {
             if len == 1 {
                 return self.close(Some(base(range.start)), out);
             }
-            if len <= 2 * MIN_JUMP {
-                let words = range
-                    .clone()
-                    .step_by(WORD as usize)
-                    .map(|at| text.get(at, WORD.min(range.end - at)));
-                let hash = words.fold(len, |hash, word| {
-                    (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-                });
-                let place = *self.short.entry(hash).or_insert(end);
-                if self.ahead(place, text, range.clone()) == len {
-                    return self.slice(place..place + len, out);
-                }
+            if let Some(place) = self.insertions.find_or_note(text, range.clone(), end)
+                && self.ahead(place, text, range.clone()) == len
+            {
+                return self.slice(place..place + len, out);
             }
         }
         if end + len > MAX_POOL {

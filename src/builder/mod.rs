@@ -5,6 +5,7 @@ mod census;
 mod fasta;
 mod index;
 mod ingest;
+mod insertions;
 mod kmers;
 mod leaves;
 mod lines;

@@ -5,7 +5,6 @@
 //! begin with it. Neighbours in the old records count as pairs too, and are followed for as long as
 //! they agree, so that RePair then finds the two records spelt alike.
 
-use super::repair::END;
 use crate::grammar::draft::Draft;
 use crate::grammar::{Id, Rule};
 use crate::lists::Lists;
@@ -55,9 +54,31 @@ struct Neighbours {
     in_records: bool,
 }
 
+/// The old symbols all of whose terminals occur in what is appended. One more genome has few of them.
+struct Candidates {
+    /// For each old symbol, its place in `terminals`, or a place past the end.
+    places: Vec<u32>,
+    terminals: Vec<Terminals>,
+}
+
+impl Candidates {
+    fn get(&self, id: Id) -> Option<Terminals> {
+        self.terminals.get(*self.places.get(id as usize)? as usize).copied()
+    }
+
+    fn len_of(&self, id: Id) -> u64 {
+        self.get(id).expect("only candidates are matched").len
+    }
+
+    /// Takes in the next old symbol.
+    fn push(&mut self, terminals: Option<Terminals>) {
+        self.places.push(terminals.map_or(u32::MAX, |_| self.terminals.len() as u32));
+        self.terminals.extend(terminals);
+    }
+}
+
 pub(super) struct Reuser<'a> {
-    /// Of the old symbols.
-    terminals_of: Vec<Terminals>,
+    candidates: Candidates,
     /// The old symbols that are not to be used.
     is_link: &'a [bool],
     /// The old records' top symbols, each record followed by `END`; and likewise any spellings.
@@ -91,35 +112,44 @@ struct Token {
 }
 
 impl<'a> Reuser<'a> {
-    /// The first symbols of `draft`, one for each of `is_link`, are the archive's.
-    pub(super) fn new(draft: &Draft, is_link: &'a [bool], records: &'a [Id]) -> Self {
+    /// The first symbols of `draft`, one for each of `is_link`, are the archive's. Only letters and
+    /// the terminals of `new` will be respelt.
+    pub(super) fn new(draft: &Draft, is_link: &'a [bool], records: &'a [Id], new: &[Id]) -> Self {
         let old = is_link.len();
-        let mut terminals_of: Vec<Terminals> = Vec::with_capacity(old);
-        let mut all = Vec::with_capacity(old + records.len());
+        let mut wanted = vec![false; old];
+        for id in
+            (0..=Id::from(u8::MAX)).chain(new.iter().copied()).filter(|&id| (id as usize) < old)
+        {
+            wanted[id as usize] = true;
+        }
+        let mut candidates = Candidates { places: Vec::with_capacity(old), terminals: Vec::new() };
+        let mut all = Vec::new();
         for (id, symbol) in (0..).zip(&draft.symbols[..old]) {
-            terminals_of.push(match symbol.rule() {
-                Rule::Pair(first, second) => {
-                    all.push(Neighbours { first, second, place: id, in_records: false });
-                    terminals_of[first as usize].then(terminals_of[second as usize])
-                }
-                _ => Terminals::terminal(id),
-            });
+            let Rule::Pair(first, second) = symbol.rule() else {
+                candidates.push(wanted[id as usize].then(|| Terminals::terminal(id)));
+                continue;
+            };
+            let both =
+                candidates.get(first).and_then(|first| Some(first.then(candidates.get(second)?)));
+            all.extend(both.map(|_| Neighbours { first, second, place: id, in_records: false }));
+            candidates.push(both);
         }
         for (place, &[first, second]) in (1..u32::MAX).zip(records.array_windows()) {
-            if first != END && second != END {
+            if candidates.get(first).is_some() && candidates.get(second).is_some() {
                 all.push(Neighbours { first, second, place, in_records: true });
             }
         }
         let count = all.len() / 2 + 1;
         let list = |both: &Neighbours| {
-            let Terminals { head, len, .. } = terminals_of[both.second as usize];
+            let Terminals { head, len, .. } =
+                candidates.get(both.second).expect("it was checked above");
             list_of(both.first, head, 1 << len.min(4).ilog2(), count)
         };
         let lists: Vec<usize> = all.iter().map(list).collect();
         let neighbours = Lists::new(count, |filler| {
             lists.iter().zip(&all).for_each(|(&list, &both)| filler.add(list, both));
         });
-        Self { terminals_of, is_link, records, neighbours }
+        Self { candidates, is_link, records, neighbours }
     }
 
     /// The same string in fewer symbols. Symbols that are not old terminals stay as they are.
@@ -139,7 +169,7 @@ impl<'a> Reuser<'a> {
                     .token_at(&text, at, next)
                     .filter(|token| spells(draft, token.id, &terminals[at..]));
                 out.push(token.map_or(terminal, |token| token.id));
-                at += token.map_or(1, |token| self.terminals_of[token.id as usize].len as usize);
+                at += token.map_or(1, |token| self.candidates.len_of(token.id) as usize);
                 next = token.and_then(|token| token.next);
             }
         }
@@ -148,7 +178,7 @@ impl<'a> Reuser<'a> {
 
     /// The terminals of an old symbol, if the text seems to go on with them from `at`.
     fn seems_at(&self, text: &Text, at: usize, id: Id) -> Option<u64> {
-        let Terminals { len, fingerprint, power, .. } = *self.terminals_of.get(id as usize)?;
+        let Terminals { len, fingerprint, power, .. } = self.candidates.get(id)?;
         let after = text.fingerprints.get(at.checked_add(len as usize)?)?;
         (after.wrapping_sub(text.fingerprints[at].wrapping_mul(power)) == fingerprint)
             .then_some(len)
@@ -171,7 +201,7 @@ impl<'a> Reuser<'a> {
         }
         let mut stack = vec![terminal];
         while let Some(first) = stack.pop() {
-            let first_len = self.terminals_of[first as usize].len;
+            let first_len = self.candidates.len_of(first);
             let after = at + first_len as usize;
             let following = text.terminals[after..].iter().take(4).rev();
             let head = following.fold(0, |head, &id| head << HEAD_BITS | u64::from(id as u16));

@@ -71,7 +71,8 @@ pub(super) struct Store {
 impl Store {
     /// A store that begins with the pool and the symbols of `grammar`.
     pub(super) fn extending(grammar: &Grammar) -> Result<Self> {
-        let mut store = Self { leaves: Leaves::with_pool(&grammar.pool), ..Self::default() };
+        let mut store = Self { leaves: Leaves::with_pool_of(grammar), ..Self::default() };
+        store.draft.symbols.reserve(grammar.symbols().len());
         for &symbol in grammar.symbols() {
             let symbol = symbol.renumbered(|child| store.old_ids[child as usize]);
             let id = match symbol.rule() {
@@ -180,7 +181,7 @@ impl Store {
         } else {
             let new = sequence.split_off(kept);
             let loosened = Loosened::new(&draft, old_symbols, &mut sequence);
-            let reuser = Reuser::new(&draft, &loosened.is_link, &sequence);
+            let reuser = Reuser::new(&draft, &loosened.is_link, &sequence, &new);
             let respell = |draft: &Draft, letters: Vec<Id>| reuser.respell(draft, &letters);
             let spell_out = phrases.letter_count() <= FEW_APPENDED;
             let new = phrases.resolve(new, spell_out, &mut draft, respell)?;

@@ -99,6 +99,12 @@ impl Symbol {
         self.len - u64::from(self.packed & HAS_LAST != 0)
     }
 
+    /// A leaf's start, slice length and last letter, by which an archive's leaves are sorted.
+    pub(crate) fn leaf_order(&self) -> Option<(u64, u64, Option<u8>)> {
+        let Rule::Leaf { start, last } = self.rule() else { return None };
+        Some((start, self.slice_len(), last))
+    }
+
     /// The same symbol with each child's id passed through `renumber`.
     pub(crate) fn renumbered(self, renumber: impl Fn(Id) -> Id) -> Self {
         match self.rule() {

@@ -332,6 +332,22 @@ fn a_saved_archive_opens_and_errors_name_the_file() {
 }
 
 #[test]
+fn an_append_finds_the_short_insertions_that_the_archive_holds() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let genome = inputs::random(&mut rng, b"ACGT", 100_000);
+    let with_insertion = |part: &[u8]| [part, &inputs::random(&mut rng, b"ACGT", 12)].concat();
+    let relative: Vec<u8> = genome.chunks(1000).flat_map(with_insertion).collect();
+    let mut builder = Builder::new();
+    builder.quick(true).add("old", &inputs::fasta(&[genome, relative.clone()])[..]).unwrap();
+    let old = builder.finish().unwrap();
+    let mut builder = Builder::extending(&old).unwrap();
+    builder.quick(true).add("new", &inputs::fasta(&[relative])[..]).unwrap();
+    let [old, grown] = [old, builder.finish().unwrap()].map(|archive| archive.info());
+    assert!(old.pool_bases > 101_000);
+    assert_eq!((grown.pool_bases, grown.leaves), (old.pool_bases, old.leaves));
+}
+
+#[test]
 fn twenty_appends_make_an_archive_nearly_as_small_as_one_made_at_once() {
     for is_dna in [true, false] {
         let mut rng = fastrand::Rng::with_seed(1);

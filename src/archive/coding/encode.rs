@@ -3,7 +3,7 @@
 use super::huffman::{self, Sink};
 use super::*;
 use crate::archive::catalog::Counts;
-use crate::grammar::{Grammar, Id, Rule};
+use crate::grammar::{Grammar, Id, Rule, Symbol};
 
 /// The number of a symbol that no record uses.
 const UNUSED: Id = Id::MAX;
@@ -27,43 +27,60 @@ fn write(fields: &[Field]) -> Vec<u8> {
     huffman::encode(REFERENCES, |sink| fields.iter().for_each(|field| put(sink, field)))
 }
 
-/// The symbols that the records use: the leaves in any order, and the rules in post-order.
-fn used_symbols(grammar: &Grammar) -> (Vec<Id>, Vec<Id>) {
-    let mut leaves = Vec::new();
+/// What the encoder must know of a symbol that it meets. A table of these stays in the cache, where
+/// the symbols themselves would not.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Letter,
+    Slice,
+    Rule,
+}
+
+fn kind(symbol: &Symbol) -> Kind {
+    match symbol.rule() {
+        Rule::Leaf { .. } if symbol.slice_len() == 0 => Kind::Letter,
+        Rule::Leaf { .. } => Kind::Slice,
+        _ => Kind::Rule,
+    }
+}
+
+/// The symbols that the records use: the leaves by id, and the rules in post-order.
+fn used_symbols(grammar: &Grammar, kinds: &[Kind]) -> (Vec<Id>, Vec<Id>) {
     let mut rules = Vec::new();
-    let mut seen = vec![false; grammar.symbols().len()];
+    let mut seen = vec![false; kinds.len()];
     let mut stack = Vec::new();
     for &root in (0..grammar.record_count()).flat_map(|record| grammar.top(record)) {
         stack.push((root, false));
         while let Some((id, children_done)) = stack.pop() {
             if children_done {
                 rules.push(id);
-            } else if std::mem::replace(&mut seen[id as usize], true) {
-            } else if let Rule::Leaf { .. } = grammar.symbol(id).rule() {
-                leaves.push(id);
-            } else {
+                continue;
+            }
+            let is_new = !std::mem::replace(&mut seen[id as usize], true);
+            if is_new && kinds[id as usize] == Kind::Rule {
                 stack.push((id, true));
                 stack.extend(grammar.symbol(id).children().rev().map(|child| (child, false)));
             }
         }
     }
-    (leaves, rules)
+    let is_used_leaf = |&id: &Id| seen[id as usize] && kinds[id as usize] != Kind::Rule;
+    ((0..kinds.len() as Id).filter(is_used_leaf).collect(), rules)
 }
 
-struct References<'a> {
-    grammar: &'a Grammar,
+struct References {
+    kinds: Vec<Kind>,
     numbers: Vec<Id>,
     leaves: Id,
     near: Id,
 }
 
-impl References<'_> {
+impl References {
     /// `fresh` gives a rule's distance, if it can have one.
     fn field(&mut self, id: Id, fresh: impl FnOnce(Id) -> Option<Id>) -> Field {
         let number = self.numbers[id as usize];
         let (class, value) = if number >= self.leaves {
             fresh(number).map_or((ANY, number), |distance| (FRESH, distance))
-        } else if self.grammar.symbol(id).slice_len() == 0 {
+        } else if self.kinds[id as usize] == Kind::Letter {
             (ANY, number)
         } else {
             let near = std::mem::replace(&mut self.near, number);
@@ -75,18 +92,18 @@ impl References<'_> {
 
 /// Symbols that no record uses are left out.
 pub(in crate::archive) fn encode(grammar: &Grammar) -> (Counts, Streams<Vec<u8>>) {
-    let (leaves, rules) = used_symbols(grammar);
-    let describe = |id: Id| match grammar.symbol(id).rule() {
-        Rule::Leaf { start, last } => Some((start, grammar.symbol(id).slice_len(), last, id)),
-        _ => None,
-    };
+    let kinds: Vec<Kind> = grammar.symbols().iter().map(kind).collect();
+    let (leaves, rules) = used_symbols(grammar, &kinds);
+    let describe =
+        |id: Id| grammar.symbol(id).leaf_order().map(|(start, len, last)| (start, len, last, id));
     let mut leaves: Vec<_> = leaves.into_iter().filter_map(describe).collect();
-    leaves.sort_unstable();
+    // After an append most are in order already, which this sort makes use of.
+    leaves.sort();
     let mut numbers = vec![UNUSED; grammar.symbols().len()];
     let in_order = leaves.iter().map(|&(.., id)| id).chain(rules.iter().copied());
     (0..).zip(in_order).for_each(|(number, id)| numbers[id as usize] = number);
 
-    let mut references = References { grammar, numbers, leaves: leaves.len() as Id, near: 0 };
+    let mut references = References { kinds, numbers, leaves: leaves.len() as Id, near: 0 };
     let mut firsts = Vec::new();
     let mut seconds = Vec::new();
     let mut tops = Vec::new();

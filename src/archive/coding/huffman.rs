@@ -72,11 +72,13 @@ impl Sink for Writer {
     fn bits(&mut self, value: u64, count: u32) {
         self.pending |= value << self.pending_bits;
         self.pending_bits += count;
-        while self.pending_bits >= 8 {
-            self.bytes.push(self.pending as u8);
-            self.pending >>= 8;
-            self.pending_bits -= 8;
-        }
+        // A whole word and a cut cost less than a loop, whose length would be mispredicted.
+        let whole_bytes = self.pending_bits / 8;
+        let len = self.bytes.len() + whole_bytes as usize;
+        self.bytes.extend_from_slice(&self.pending.to_le_bytes());
+        self.bytes.truncate(len);
+        self.pending >>= 8 * whole_bytes;
+        self.pending_bits %= 8;
     }
 }
 
