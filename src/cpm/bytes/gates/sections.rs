@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::backbone::Backbone;
 use super::floors::{BLOCKS_IN_SPAN, Cuts, Floors, open_blocks};
 use crate::cpm::bytes::myers::{LANES, Lanes, step};
+use crate::cpm::starts::bridged;
 use crate::simd::{self, Kernel};
 
 /// Longer sections have higher floors for each letter, and shorter ones give lower ceilings. The
@@ -18,14 +19,20 @@ use crate::simd::{self, Kernel};
 const LONG_FROM_ONE_IN: u64 = 6;
 /// Long sections also make a pass cheaper, which counts for most from this length on.
 const LONG_PATTERN: usize = 1 << 13;
+/// Hundredths of an edit that a letter of unrelated DNA is relied on to cost. It is about 40 in random
+/// text, and less in a genome that is rich in A and T.
+const UNRELATED_PERCENT: u64 = 33;
 /// A pass over this many letters is worth a thread of its own.
 const LONG_TEXT: usize = 1 << 14;
 
+#[derive(Clone, Copy)]
 pub(super) struct Sections<'a> {
     /// One turn.
     pattern: &'a [u8],
     cuts: Cuts,
     words: usize,
+    /// How many groups of eight sections are used, evenly spaced. The others have floors of 0.
+    used: usize,
 }
 
 /// A match of a backbone, which the pass takes for a mismatch.
@@ -44,14 +51,36 @@ impl<'a> Sections<'a> {
         let groups = cuts.period.div_ceil(LANES * 64 * if long { 4 } else { 2 });
         let count = (LANES * groups).min(cuts.period);
         let words = cuts.period.div_ceil(64 * count).next_power_of_two();
-        Self { pattern: &unrolled[..cuts.period], cuts: Cuts { count, ..cuts }, words }
+        Self {
+            pattern: &unrolled[..cuts.period],
+            cuts: Cuts { count, ..cuts },
+            words,
+            used: count.div_ceil(LANES),
+        }
+    }
+
+    /// The same with only as many groups as should give unrelated DNA a bound of `edits`.
+    pub(super) fn thinned_for(self, edits: u64) -> Self {
+        let Cuts { period, turns, count, .. } = self.cuts;
+        let letters = (100 * edits / UNRELATED_PERCENT) as usize;
+        // The rotation's cut spoils one section.
+        let sections = (letters * count).div_ceil(period * turns) + 1;
+        Self { used: sections.div_ceil(LANES).min(self.groups()), ..self }
+    }
+
+    pub(super) fn is_thinned(&self) -> bool {
+        self.used < self.groups()
+    }
+
+    fn is_used(&self, group: usize) -> bool {
+        group * self.used % self.groups() < self.used
     }
 
     /// About how many wave cells cost as much as a pass over `len` letters.
     pub(super) fn cost(&self, len: u64) -> u64 {
         /// For each letter and each word of eight lanes.
         const CELLS: u64 = 2;
-        CELLS * len * (self.words * self.groups()) as u64
+        CELLS * len * (self.words * self.used) as u64
     }
 
     fn groups(&self) -> usize {
@@ -66,6 +95,17 @@ impl<'a> Sections<'a> {
         span: u64,
         k: u64,
     ) -> Vec<Range<u64>> {
+        let thinned = self.thinned_for(k + 1);
+        let open = thinned.open_by_used(text, starts.clone(), span, k);
+        let still_open: u64 = open.iter().map(|open| open.end - open.start).sum();
+        // What a few sections leave open is mostly near a copy, where more would rule out little.
+        if !thinned.is_thinned() || still_open <= 2 * span {
+            return open;
+        }
+        bridged(open, span).flat_map(|open| self.open_by_used(text, open, span, k)).collect()
+    }
+
+    fn open_by_used(&self, text: &[u8], starts: Range<u64>, span: u64, k: u64) -> Vec<Range<u64>> {
         let block_len = span.div_ceil(BLOCKS_IN_SPAN);
         let text = &text[starts.start as usize..text.len().min((starts.end + span) as usize)];
         let lowest = self.lowest(text, block_len as usize, vec![Vec::new(); self.groups()]);
@@ -123,6 +163,9 @@ impl<'a> Sections<'a> {
     /// For each group of sections and each block of the text, the lowest scores that end there.
     fn lowest(&self, text: &[u8], block_len: usize, hidden: Vec<Vec<Hidden>>) -> Vec<Vec<Lanes>> {
         let pass = |(group, hidden): (usize, Vec<Hidden>)| {
+            if !self.is_used(group) {
+                return Vec::new();
+            }
             let sections = std::array::from_fn(|lane| {
                 let section = (group * LANES + lane).min(self.cuts.count - 1) as i64;
                 &self.pattern
@@ -206,21 +249,19 @@ impl<const WORDS: usize> Kernel for Pass<'_, WORDS> {
                 }
                 column += letters.len();
                 for matches in &masks[..letters.len()] {
-                    let mut rise = [0; LANES];
-                    let mut fall = [0; LANES];
-                    for word in 0..WORDS {
-                        for lane in 0..LANES {
-                            let above = [rise[lane] >> 63, fall[lane] >> 63];
-                            (rise[lane], fall[lane]) = step(
+                    // With the words innermost, they are unrolled and stay in registers.
+                    for lane in 0..LANES {
+                        let mut carry = [0, 0];
+                        for word in 0..WORDS {
+                            let (rise, fall) = step(
                                 matches.0[word][lane],
-                                above,
+                                carry,
                                 &mut up[word][lane],
                                 &mut down[word][lane],
                             );
+                            carry = [rise >> 63, fall >> 63];
                         }
-                    }
-                    for lane in 0..LANES {
-                        score[lane] = score[lane] + (rise[lane] >> 63) - (fall[lane] >> 63);
+                        score[lane] = score[lane] + carry[0] - carry[1];
                         lowest[lane] = lowest[lane].min(score[lane]);
                     }
                 }

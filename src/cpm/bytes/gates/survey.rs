@@ -13,6 +13,18 @@ use crate::cpm::bytes::ByteStrings;
 
 /// A backbone is seldom shortened more than once. After this many times, it is given up.
 const MOST_SHORT_CUTS: usize = 4;
+/// A bound of over twice k leaves one gate in a copy, and a higher one would spare no more.
+const BOUND_IN_K: u64 = 2;
+/// But ceilings narrow the waves only where the floors are well above the backbone's own edits.
+const BOUND_IN_EDITS: u64 = 4;
+
+/// The edits of the dearest backbone, for `m` rows.
+fn edits_per_turn(backbones: &[Backbone], m: u64) -> u64 {
+    let rate = |backbone: &Backbone| {
+        backbone.edits() as u64 * m / (backbone.last().row - backbone.first().row).max(1) as u64
+    };
+    backbones.iter().map(rate).max().unwrap_or(0)
+}
 
 /// A stretch of the text, with its seeds.
 pub(super) struct Survey<'a> {
@@ -65,11 +77,15 @@ impl Survey<'_> {
             let gates = len as f64 / strings.m as f64 / (1.0 - nearness);
             gates * 2.0 * (k as f64).powi(2) * nearness
         });
-        let sections = Sections::new(strings.unrolled, self.samples.cuts, k);
-        if gates_cost < sections.cost(len) as f64 {
+        let all = Sections::new(strings.unrolled, self.samples.cuts, k);
+        let thinned =
+            all.thinned_for(BOUND_IN_K * k + BOUND_IN_EDITS * edits_per_turn(backbones, strings.m));
+        if gates_cost < thinned.cost(len) as f64 {
             return by_samples;
         }
-        let by_sections = sections.floors(strings.text, self.reach.clone(), backbones);
-        Some(by_sections).filter(is_enough).or(by_samples)
+        let by = |sections: Sections| {
+            Some(sections.floors(strings.text, self.reach.clone(), backbones)).filter(is_enough)
+        };
+        by(thinned).or(by_samples).or_else(|| thinned.is_thinned().then(|| by(all)).flatten())
     }
 }

@@ -90,3 +90,47 @@ fn gates_find_the_best_occurrence() {
     }
     assert!(by_gates > 150, "{by_gates}");
 }
+
+/// Brute force over all rotations is out of reach here, so the scan stands in for it.
+#[test]
+fn a_share_of_the_sections_loses_no_start_of_a_long_pattern() {
+    let mut by_few = 0;
+    for (seed, mut rng) in seeds(30) {
+        let m = rng.usize(2100..3200);
+        let k = rng.usize(m / 13..m / 7);
+        // With mostly two letters, a share of the sections rules out too little, and all are tried.
+        let letters: &[u8] = if seed % 4 == 0 { b"AAAACTTTT" } else { b"ACGT" };
+        let (pattern, copies) = inputs::copies(&mut rng, letters, m, k);
+        let text = [inputs::random(&mut rng, letters, 3 * m), copies].concat();
+        let rules = Rules { k: k as u64, linear: seed % 3 == 0, hamming: false };
+        let prepared = Prepared::new(&pattern, rules);
+        let all = 0..text.len() as u64;
+        let mut found = Union::new(all.clone());
+        let mut stats = Stats::default();
+        if !run(&prepared, &text, &mut found, &mut stats).is_empty() {
+            continue;
+        }
+        let listed = |union: Union| -> Vec<u64> {
+            union.into_blocks().into_iter().flat_map(Block::intervals).flatten().collect()
+        };
+        let expected = if rules.linear {
+            oracle::starts(
+                &pattern,
+                &text,
+                oracle::Rules { linear: true, ..oracle::Rules::edits(k) },
+            )
+        } else {
+            let mut scanned = Union::new(all.clone());
+            prepared.with_strings(&text, &mut Stats::default(), |strings, _| {
+                assert!(prepared.scan(strings, all, 1 << 30, &mut scanned));
+            });
+            listed(scanned)
+        };
+        assert_eq!(listed(found), expected, "seed {seed}");
+        let samples = prepared.samples();
+        let sections = Sections::new(&prepared.unrolled, samples.cuts, rules.k);
+        let is_thinned = !samples.select(rules.k) && sections.thinned_for(rules.k + 1).is_thinned();
+        by_few += usize::from(is_thinned && stats.gates > 0);
+    }
+    assert!(by_few > 10, "{by_few}");
+}
