@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::{Circle, Turn};
-use crate::cpm::bytes::{Closest, Pair, Prepared};
+use crate::cpm::bytes::{Arcs, Closest, Pair, Prepared};
 use crate::cpm::{Cigar, Rules, Stats};
 use crate::search::Strand;
 
@@ -19,11 +19,12 @@ pub(super) struct Strands<'a> {
     /// The most edits that will be asked about.
     k: u64,
     prepared: [OnceCell<Prepared>; 2],
+    arcs: [OnceCell<Option<Arcs>>; 2],
 }
 
 impl<'a> Strands<'a> {
     pub(super) fn new(circle: &'a Circle, k: u64) -> Self {
-        Self { circle, k, prepared: Default::default() }
+        Self { circle, k, prepared: Default::default(), arcs: Default::default() }
     }
 
     fn prepared(&self, strand: Strand) -> &Prepared {
@@ -31,6 +32,13 @@ impl<'a> Strands<'a> {
             let letters = self.circle.read_as(self.circle.reading, strand);
             Prepared::new(&letters, Rules { k: self.k, ..Rules::default() })
         })
+    }
+
+    /// A quick test, which holds only if no turn on `strand` is within `k` edits of `reference`.
+    pub(super) fn rule_out(&self, strand: Strand, reference: &[u8], k: u64) -> bool {
+        let arcs =
+            self.arcs[strand as usize].get_or_init(|| Arcs::new(self.prepared(strand).letters()));
+        arcs.as_ref().is_some_and(|arcs| arcs.rule_out(reference, k))
     }
 
     /// The turn on one of `strands` that is closest to `reference`, if it is within `k` edits.

@@ -22,6 +22,8 @@ pub struct Stats {
     pub(crate) seam_windows: u64,
     /// Sites of pieces that were followed up to the records.
     pub(crate) seeds_followed: u64,
+    /// Those of them that their own rotations showed to be chance.
+    pub(crate) chance_seeds: u64,
     /// Paths along copies of the pattern.
     pub(crate) backbones: u64,
     /// Times that backbones had to be made shorter.
@@ -42,6 +44,7 @@ impl Stats {
             ("periodic stretches", self.periodic_windows),
             ("cut-repeat stretches", self.seam_windows),
             ("seeds followed", self.seeds_followed),
+            ("chance seeds", self.chance_seeds),
             ("backbones", self.backbones),
             ("short cuts", self.short_cuts),
             ("gates", self.gates),
@@ -61,6 +64,7 @@ impl AddAssign for Stats {
         self.periodic_windows += other.periodic_windows;
         self.seam_windows += other.seam_windows;
         self.seeds_followed += other.seeds_followed;
+        self.chance_seeds += other.chance_seeds;
         self.backbones += other.backbones;
         self.short_cuts += other.short_cuts;
         self.gates += other.gates;

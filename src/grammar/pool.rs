@@ -77,6 +77,15 @@ impl Pool {
         &self.storage[self.bytes.clone()]
     }
 
+    /// The codes of up to 28 bases from `at`, which lie within one strand, the first lowest.
+    #[inline(always)]
+    pub(crate) fn codes(&self, at: u64, count: u64) -> u64 {
+        if at < self.bases {
+            return word_at(self.packed(), at) % (1 << (2 * count));
+        }
+        reverse_complement(word_at(self.packed(), 2 * self.bases - at - count)) >> (64 - 2 * count)
+    }
+
     /// Appends the letters of `range`, which lies within one strand.
     pub(crate) fn read(&self, range: Range<u64>, out: &mut Vec<u8>) {
         let reverse = range.start >= self.bases;

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::locate::{Coding, Cut, Index, Seed, Signatures, Sites, Solver, Users};
+use super::locate::{Coding, Cut, Index, Seed, Serves, Signatures, Sites, Solver, Users};
 use super::pattern::{Pattern, Strand};
 use super::plan::Plan;
 use super::report::{Answer, Matches, Solution};
@@ -68,6 +68,7 @@ fn by_seeds<'a, F: Fn(usize) -> bool>(
     scope: &Scope<'_, 'a>,
     users: &Users,
     pattern: &Pattern,
+    serves: Serves,
     seeds: impl Fn(&[u8], Strand) -> Option<((Vec<Seed>, f32), F)>,
 ) -> Option<Matches<'a>> {
     let rules = scope.literal_rules(pattern);
@@ -85,7 +86,13 @@ fn by_seeds<'a, F: Fn(usize) -> bool>(
             return None;
         }
         solver.stats.seeds_followed += seeds.len() as u64;
-        found.push(solver.solve(prepared, seeds, is_ruled_out, (2.0 * allowance / STEP) as u64)?);
+        found.push(solver.solve(
+            prepared,
+            seeds,
+            serves,
+            is_ruled_out,
+            (2.0 * allowance / STEP) as u64,
+        )?);
     }
 
     let mut records: Vec<usize> = found.iter().flatten().map(|&(record, _)| record).collect();
@@ -115,7 +122,7 @@ pub(super) fn search_index<'a>(
     let users = index.users().filter(|_| may_use_pieces(scope, pattern));
     let found = users.and_then(|users| {
         let rules = scope.literal_rules(pattern);
-        by_seeds(scope, users, pattern, |letters, _| {
+        by_seeds(scope, users, pattern, Serves::All, |letters, _| {
             Some((index.seeds(letters, rules)?, |_| false))
         })
     });
@@ -232,7 +239,7 @@ impl<'s, 'p, 'a> Batches<'s, 'p, 'a> {
 
     fn by_pieces(&self, pattern: &Pattern, cut: Cut) -> Option<Matches<'a>> {
         let (sites, signatures) = &self.sites[&cut.q];
-        by_seeds(&self.scope, self.users.get()?, pattern, |letters, strand| {
+        by_seeds(&self.scope, self.users.get()?, pattern, cut.serves(), |letters, strand| {
             let pieces = cut.pieces(letters, strand);
             let grams: Vec<u64> = pieces.iter().map(|piece| piece.grams[0]).collect();
             let lacking = signatures

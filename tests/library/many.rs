@@ -94,6 +94,39 @@ fn patterns_that_share_a_pass_have_the_starts_of_brute_force() {
 }
 
 #[test]
+fn short_patterns_lose_no_start_with_their_chance_seeds() {
+    let mut by_rotations = 0;
+    let mut by_linear = 0;
+    for (seed, mut rng) in seeds(60) {
+        let mut text = inputs::random(&mut rng, b"ACGT", 900);
+        text.extend(inputs::periodic(&text[..rng.usize(1..12)], 60));
+        let records = inputs::relatives(&mut rng, &text, 2);
+        let archive = inputs::genomes(&records, true);
+        let linear = rng.u8(..3) == 0;
+        let rules = Rules { linear, circular: rng.bool(), ..Rules::edits(rng.usize(2..4)) };
+        let patterns: Vec<Vec<u8>> = (0..8)
+            .map(|_| {
+                let m = rng.usize(18..26);
+                let letters = cut(&mut rng, &records, m, rules);
+                if rng.bool() { reverse_complement(&letters) } else { letters }
+            })
+            .collect();
+        let all: Vec<_> =
+            patterns.iter().cycle().take(64).map(|p| Pattern::new(p).unwrap()).collect();
+        let searcher = rules.searcher();
+        for (pattern, matches) in patterns.iter().zip(searcher.search_many(&all, &archive)) {
+            let matches = matches.unwrap();
+            let expected = expected(pattern, &records, BOTH, rules);
+            check_matches(&matches, &expected, &format!("seed {seed} {rules:?}"));
+            let has_chance = runs(matches.stats(), "chance seeds") > 0;
+            by_rotations += usize::from(has_chance && !linear);
+            by_linear += usize::from(has_chance && linear);
+        }
+    }
+    assert!(by_rotations > 100 && by_linear > 20, "{by_rotations} {by_linear}");
+}
+
+#[test]
 fn an_index_gives_the_starts_of_brute_force() {
     let mut by_index = 0;
     for (seed, mut rng) in seeds(160) {

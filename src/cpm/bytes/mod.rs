@@ -33,8 +33,9 @@ use myers::Masks;
 use scan::Scanner;
 use seam::CutRepeat;
 use short::ShortMasks;
+pub(crate) use short::Trial;
 use sieve::Sieve;
-pub(crate) use turns::{Closest, Pair};
+pub(crate) use turns::{Arcs, Closest, Pair};
 
 /// The longest pattern that is held as letters.
 pub(crate) const MAX_PATTERN: u64 = 1 << 28;
@@ -148,6 +149,16 @@ impl Prepared {
         let found =
             self.starts(text, text.len() as u64, Algorithm::Adaptive, &mut Stats::default());
         !found.into_blocks().is_empty()
+    }
+
+    /// For a short pattern, whether each trial's rotation occurs in its first `len` bases.
+    pub(crate) fn occurs_in_trials(
+        &self,
+        trials: &[Trial; Trial::AT_ONCE],
+        len: usize,
+    ) -> [bool; Trial::AT_ONCE] {
+        let fewest = self.short_masks().fewest_in_trials(trials, len);
+        fewest.map(|edits| u64::from(edits) <= self.rules.k)
     }
 
     fn rotations(&self) -> usize {

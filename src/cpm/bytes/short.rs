@@ -1,8 +1,11 @@
 //! The scan for patterns of up to 32 letters: every rotation at once, one in each SIMD lane.
 
+use std::hint::select_unpredictable;
+
 use super::codes::matched_by;
 use super::myers::step;
 use super::verdicts::Verdicts;
+use crate::grammar::pool::BASES;
 use crate::simd::{self, Kernel};
 
 pub(super) const MAX_LEN: usize = 32;
@@ -49,6 +52,15 @@ impl ShortMasks {
         u64::from(fewest) <= k
     }
 
+    /// For each trial, the fewest edits of its rotation in any part of its first `len` bases.
+    pub(super) fn fewest_in_trials(
+        &self,
+        trials: &[Trial; Trial::AT_ONCE],
+        len: usize,
+    ) -> [u32; Trial::AT_ONCE] {
+        simd::dispatch(Trials { masks: self, trials, len })
+    }
+
     pub(super) fn scan(&self, text: &[u8], verdicts: &mut Verdicts) {
         match self.rotations {
             ..=8 => simd::dispatch(Scan::<8> { masks: self, text, verdicts }),
@@ -71,11 +83,10 @@ impl<const LANES: usize> Columns<LANES> {
         Self { up: [!0; LANES], down: [0; LANES], score: [m as u32; LANES] }
     }
 
-    /// Takes in the letter before, and lowers `lowest` to the new scores.
+    /// Takes in the letter before, given by each lane's `matches`, and lowers `lowest` to the new scores.
     #[inline(always)]
-    fn advance(&mut self, masks: &ShortMasks, letter: u8, lowest: &mut [u32; LANES]) {
-        let matches = masks.of(letter);
-        let last = masks.m - 1;
+    fn advance(&mut self, matches: &[u32], m: usize, lowest: &mut [u32; LANES]) {
+        let last = m - 1;
         for lane in 0..LANES {
             let (rise, fall) =
                 step(matches[lane], [0, 0], &mut self.up[lane], &mut self.down[lane]);
@@ -98,9 +109,65 @@ impl<const LANES: usize> Kernel for Fewest<'_, LANES> {
         let mut columns = Columns::<LANES>::new(self.masks.m);
         let mut lowest = [u32::MAX; LANES];
         for &letter in self.text.iter().rev() {
-            columns.advance(self.masks, letter, &mut lowest);
+            columns.advance(self.masks.of(letter), self.masks.m, &mut lowest);
         }
         lowest.into_iter().fold(u32::MAX, u32::min)
+    }
+}
+
+/// One rotation, and a few bases in which it may occur.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Trial {
+    pub(crate) rotation: usize,
+    /// Packed as in the pool, the first lowest.
+    pub(crate) words: [u32; 3],
+}
+
+impl Trial {
+    pub(crate) const AT_ONCE: usize = 16;
+    pub(crate) const BASES_IN_WORD: usize = 16;
+    pub(crate) const MOST_BASES: usize = 3 * Self::BASES_IN_WORD;
+}
+
+/// Here each lane has a text of its own.
+struct Trials<'a> {
+    masks: &'a ShortMasks,
+    trials: &'a [Trial; Trial::AT_ONCE],
+    len: usize,
+}
+
+impl Kernel for Trials<'_> {
+    type Output = [u32; Trial::AT_ONCE];
+
+    #[inline(always)]
+    fn run(self) -> Self::Output {
+        const LANES: usize = Trial::AT_ONCE;
+        let Self { masks, trials, len } = self;
+        let mut by_code = [[0; LANES]; 4];
+        let mut words = [[0; LANES]; 3];
+        for (lane, trial) in trials.iter().enumerate() {
+            (0..4).for_each(|code| by_code[code][lane] = masks.of(BASES[code])[trial.rotation]);
+            (0..3).for_each(|word| words[word][lane] = trial.words[word]);
+        }
+        let mut columns = Columns::<LANES>::new(masks.m);
+        let mut lowest = [u32::MAX; LANES];
+        for at in (0..len).rev() {
+            let word = words[at / Trial::BASES_IN_WORD];
+            let mut matches = [0; LANES];
+            for lane in 0..LANES {
+                let code = word[lane] >> (at % Trial::BASES_IN_WORD * 2);
+                let either = |first: usize| {
+                    select_unpredictable(
+                        code & 1 == 0,
+                        by_code[first][lane],
+                        by_code[first + 1][lane],
+                    )
+                };
+                matches[lane] = select_unpredictable(code & 2 == 0, either(0), either(2));
+            }
+            columns.advance(&matches, masks.m, &mut lowest);
+        }
+        lowest
     }
 }
 
@@ -126,7 +193,7 @@ impl<const LANES: usize> Kernel for Scan<'_, LANES> {
         for letters in text[first..end].rchunks(COLUMNS) {
             let mut lowest = [u32::MAX; LANES];
             for (&letter, scores) in letters.iter().rev().zip(&mut scores) {
-                columns.advance(masks, letter, &mut lowest);
+                columns.advance(masks.of(letter), masks.m, &mut lowest);
                 *scores = columns.score;
             }
             if lowest.into_iter().fold(u32::MAX, u32::min) <= bound {

@@ -1,6 +1,6 @@
 //! The letters on both sides of each boundary between symbols, as words of codes.
 
-use crate::grammar::pool::{base_code, reverse_complement, word_at};
+use crate::grammar::pool::{base_code, reverse_complement};
 use crate::grammar::{Grammar, Id, Rule, Symbol};
 use crate::table::Table;
 
@@ -132,15 +132,11 @@ fn joined(coding: Coding, [head, tail, len]: Ends, [next_head, next_tail, next_l
 
 #[inline(always)]
 fn slice_ends(grammar: &Grammar, coding: Coding, start: u64, len: u64) -> Ends {
-    let pool = &grammar.pool;
     let count = len.min(coding.letters());
     if count == 0 {
         return [0; 3];
     }
-    let read = |at: u64| match start < pool.bases() {
-        true => word_at(pool.packed(), at) & coding.mask(count),
-        false => mirrored(word_at(pool.packed(), 2 * pool.bases() - at - count), count),
-    };
+    let read = |at: u64| grammar.pool.codes(at, count);
     [read(start), read(start + len - count) << (WORD_BITS - coding.width(count)), len]
 }
 

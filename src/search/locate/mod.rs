@@ -7,7 +7,7 @@
 //! 2. Each q-gram of a piece is written down in a few *sites*: in the pool, or across a boundary
 //!    between symbols (`boundaries`, `scan`, `index`).
 //! 3. Going up from a site through the symbols that use it gives its places in the records (`users`).
-//! 4. The windows round those places are solved (`solve`).
+//! 4. The windows round those places are solved (`solve`), unless the seed is seen to be chance (`trials`).
 
 mod boundaries;
 mod index;
@@ -15,6 +15,7 @@ mod pieces;
 mod scan;
 mod signatures;
 mod solve;
+mod trials;
 mod users;
 mod wanted;
 
@@ -24,4 +25,5 @@ pub(super) use pieces::Cut;
 pub(super) use scan::Sites;
 pub(super) use signatures::Signatures;
 pub(super) use solve::{Seed, Solver};
+pub(super) use trials::Serves;
 pub(super) use users::Users;

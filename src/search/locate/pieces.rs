@@ -4,6 +4,7 @@
 //! may spoil one more. Pieces with an edit are twice as long, and are looked for with all their variants.
 
 use super::boundaries::Coding;
+use super::trials::Serves;
 use crate::cpm::Rules;
 use crate::search::Strand;
 
@@ -65,6 +66,12 @@ impl Cut {
         let with_cut = parts + u64::from(!self.rules.linear);
         // Without room for a piece to spare, each rotation has its own.
         (if self.exact || with_cut * self.q <= self.m { with_cut } else { self.m }) as usize
+    }
+
+    pub(in crate::search) fn serves(self) -> Serves {
+        let has_own_halves =
+            !self.exact && !self.rules.linear && self.rules.k / 2 == 1 && 3 * self.q > self.m;
+        if has_own_halves { Serves::OwnHalves } else { Serves::All }
     }
 
     fn count(self) -> u64 {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use ahash::AHashMap;
 
 use super::boundaries::Site;
+use super::trials::{Serves, chance_seeds};
 use super::users::{Place, Users, copies};
 use crate::cpm::Stats;
 use crate::cpm::bytes::Prepared;
@@ -83,6 +84,7 @@ impl<'s, 'a> Solver<'s, 'a> {
         &mut self,
         pattern: &Prepared,
         mut seeds: Vec<Seed>,
+        serves: Serves,
         is_ruled_out: impl Fn(usize) -> bool,
         mut credit: u64,
     ) -> Option<Vec<(usize, Block)>> {
@@ -94,7 +96,9 @@ impl<'s, 'a> Solver<'s, 'a> {
             Site::Pool(at) => at,
             _ => u64::MAX,
         });
-        for seed in seeds {
+        let verdicts = chance_seeds(&self.grammar().pool, pattern, &seeds, serves);
+        self.stats.chance_seeds += verdicts.iter().flatten().filter(|&&is| is).count() as u64;
+        for (number, seed) in seeds.into_iter().enumerate() {
             if let Site::Top { record, index, back } = seed.site {
                 let place = Place {
                     record: record as usize,
@@ -106,7 +110,8 @@ impl<'s, 'a> Solver<'s, 'a> {
                 }
                 continue;
             }
-            self.push_symbols(pattern, seed, &mut credit, &mut stack)?;
+            let is_chance = verdicts.as_ref().map(|verdicts| verdicts[number]);
+            self.push_symbols(pattern, seed, is_chance, &mut credit, &mut stack)?;
             let users = self.users;
             let grammar = self.grammar();
             let visit = |place: Place| {
@@ -164,10 +169,12 @@ impl<'s, 'a> Solver<'s, 'a> {
     }
 
     /// Pushes the lowest symbols that hold a seed, but for those that rule out an occurrence there.
+    /// It may be known already whether the seed `is_chance` in the pool.
     fn push_symbols(
         &mut self,
         pattern: &Prepared,
         seed: Seed,
+        is_chance: Option<bool>,
         credit: &mut u64,
         stack: &mut Vec<(Id, u64)>,
     ) -> Option<()> {
@@ -186,7 +193,8 @@ impl<'s, 'a> Solver<'s, 'a> {
                 let context = seed.context(pattern);
                 // In a repeat, seeds crowd together, and each would search the same letters again.
                 let is_crowded = !pattern.is_short() && at < self.judged_to;
-                let mut is_chance = (seed.len > CHANCE_LEN || is_crowded).then_some(false);
+                let mut is_chance =
+                    is_chance.or((seed.len > CHANCE_LEN || is_crowded).then_some(false));
                 for (id, offset) in self.users.leaves_at(grammar, at, seed.len) {
                     let has_context = offset as i64 + context.start >= 0
                         && offset as i64 + context.end <= grammar.symbol(id).slice_len() as i64;

@@ -3,8 +3,11 @@
 //! Gates settle related circles at the cost of their distance, and floors dismiss unrelated ones.
 //! What they leave goes to a branch and bound over the offsets.
 
+mod arcs;
 mod band;
 mod offsets;
+
+pub(crate) use arcs::Arcs;
 
 use super::Prepared;
 use super::gates::{Outcome, Seed, closest_by_gates};
