@@ -30,11 +30,23 @@ def run(command: Command) -> float:
     return time.perf_counter() - began
 
 
+def cost(command: Command, out: str | Path = os.devnull) -> tuple[float, float]:
+    """The seconds and peak MiB of one run.
+
+    A child starts with its parent's peak, so a small new parent measures it.
+    """
+    launch = """import os, sys, time
+out = os.POSIX_SPAWN_OPEN, 1, sys.argv[1], os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666
+began = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], {}, file_actions=[out]), 0)
+print(time.perf_counter() - began, usage.ru_maxrss / 1024)
+sys.exit(status != 0)"""
+    seconds, memory = output([sys.executable, "-S", "-c", launch, out, *command]).split()
+    return float(seconds), float(memory)
+
+
 def peak_memory(command: Command) -> float:
-    """In MiB. A child starts with its parent's peak, so a small new parent measures it."""
-    launch = "import os,sys;print(os.wait4(os.posix_spawnp(sys.argv[1],sys.argv[1:],{},"
-    launch += "file_actions=[(os.POSIX_SPAWN_OPEN,1,os.devnull,os.O_WRONLY,0)]),0)[2].ru_maxrss)"
-    return int(output([sys.executable, "-S", "-c", launch, *command])) / 1024
+    return cost(command)[1]
 
 
 def race(*commands: Command, rounds: int = 5) -> list[float]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from . import data
-from .bench import Bench, Command, check, duration, header, output, peak_memory, race, row
+from .bench import Bench, Command, check, cost, duration, header, output, peak_memory, race, row
 from .edits import align_all
 
 
@@ -79,11 +79,11 @@ def cluster(bench: Bench) -> None:
     header("cluster", "Representatives", "slpcpm", "Memory", "Peer", "Its time", "Its memory")
 
     def compared(name: str, text: Path, k: str, peer: Command) -> int:
-        own: Command = [bench.slpcpm, "cluster", "-j", 1, "-k", k, text]
-        count = int(output(["sh", "-c", "\"$@\" | awk '$2 == $5' | wc -l", "sh", *own]))
-        ours, theirs = race(own, peer, rounds=1)
-        memories = [f"{peak_memory(command):.0f} MiB" for command in (own, peer)]
-        row(name, f"{count:,}", duration(ours), memories[0], peer[0], duration(theirs), memories[1])
+        rows = bench.work / "clusters.tsv"
+        costs = cost([bench.slpcpm, "cluster", "-j", 1, "-k", k, text], rows), cost(peer)
+        count = int(output(["awk", "$2 == $5 { count++ } END { print count }", rows]))
+        ours, theirs = ((duration(seconds), f"{memory:.0f} MiB") for seconds, memory in costs)
+        row(name, f"{count:,}", *ours, peer[0], *theirs)
         return count
 
     if (viroids := bench.work / "viroiddb.fa").exists():

@@ -6,7 +6,6 @@ import shutil
 import statistics
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 
 from . import data
@@ -15,6 +14,7 @@ from .bench import (
     Bench,
     Command,
     check,
+    cost,
     duration,
     header,
     output,
@@ -113,6 +113,5 @@ def thousands(bench: Bench) -> None:
         row(name, duration(race(command, rounds=3)[0]), f"{peak_memory(command):.0f} MiB")
     new = pattern_file(bench, [data.mutate(rng, ancestor, 500)], "new.fa")
     shutil.copy(archive, copy)
-    began = time.perf_counter()
-    memory = peak_memory([*slpcpm, "compress", new, "-o", copy, "--append"])
-    row("append one genome", duration(time.perf_counter() - began), f"{memory:.0f} MiB")
+    seconds, memory = cost([*slpcpm, "compress", new, "-o", copy, "--append"])
+    row("append one genome", duration(seconds), f"{memory:.0f} MiB")

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from . import data
-from .bench import Bench, Command, check, duration, header, output, peak_memory, race, row
+from .bench import Bench, Command, check, cost, duration, header, output, race, row
 from .search import check_against_peer, cut, genomes_of, in_fastest_mode, pattern_file, rotations
 
 
@@ -85,7 +85,8 @@ def growth(bench: Bench) -> None:
     header("Search", "Time", "Memory")
 
     def measure(name: str, command: Command) -> None:
-        row(name, duration(race(command, rounds=1)[0]), f"{peak_memory(command):.0f} MiB")
+        seconds, memory = cost(command)
+        row(name, duration(seconds), f"{memory:.0f} MiB")
 
     for count in 10_000, 100_000:
         measure(
