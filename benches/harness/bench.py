@@ -38,7 +38,8 @@ def cost(command: Command, out: str | Path = os.devnull) -> tuple[float, float]:
     launch = """import os, sys, time
 out = os.POSIX_SPAWN_OPEN, 1, sys.argv[1], os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666
 began = time.perf_counter()
-_, status, usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], {}, file_actions=[out]), 0)
+child = os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ, file_actions=[out])
+_, status, usage = os.wait4(child, 0)
 print(time.perf_counter() - began, usage.ru_maxrss / 1024)
 sys.exit(status != 0)"""
     seconds, memory = output([sys.executable, "-S", "-c", launch, out, *command]).split()

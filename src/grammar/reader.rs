@@ -77,8 +77,8 @@ impl<'a> Reader<'a> {
         out.reserve((range.end - range.start) as usize + SHORT);
         self.letters_read += range.end - range.start;
         // Only a grammar of single letters has many short symbols.
-        let worth_it =
-            grammar.pool.bases() == 0 && self.letters_read > self.symbols.len() as u64 / 2;
+        let worth_it = grammar.short_strings.get().is_some()
+            || grammar.pool.bases() == 0 && self.letters_read > self.symbols.len() as u64 / 2;
         let short = match worth_it {
             true => &grammar.short_strings.get_or_init(|| short_strings(self.symbols))[..],
             false => &[],

@@ -78,8 +78,8 @@ impl Probing {
         let mut longest_piece = (m / (k + 1)).min((m / (2 * k + 4)).max(LONG_PIECE));
         if k >= MANY_EDITS {
             // A long pattern holds repeats, such as rRNA, whose other copies must not reach the
-            // threshold. This makes it at least k / 2.
-            longest_piece = longest_piece.min(2 * m / (3 * k));
+            // threshold. This makes it at least k / 2, unless q would have to shrink for that.
+            longest_piece = longest_piece.min((2 * m / (3 * k)).max(2 * max_q));
         }
         let pieces =
             std::iter::successors(Some(longest_piece), |len| Some(len - len.div_ceil(PIECE_STEPS)));

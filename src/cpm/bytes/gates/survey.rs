@@ -1,5 +1,6 @@
 //! Makes backbones fit for gates: apart from each other, as short as can be, and with floors.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::backbone::Backbone;
@@ -43,6 +44,8 @@ impl Survey<'_> {
         mut follow: impl FnMut(&Backbone, &ByteStrings) -> u64,
         stats: &mut Stats,
     ) -> Option<Floors> {
+        // Of two that are too near, the first stays. A chance seed must not crowd out a whole copy.
+        backbones.sort_by_key(|backbone| Reverse(backbone.last().at - backbone.first().at));
         for _ in 0..MOST_SHORT_CUTS {
             let mut clearance = Clearance::new(strings, self.samples.cuts);
             backbones.retain(|backbone| clearance.admit(backbone));
@@ -69,17 +72,19 @@ impl Survey<'_> {
     fn floors(&self, strings: &ByteStrings, backbones: &[Backbone]) -> Option<Floors> {
         let k = strings.rules.k;
         let len = self.reach.end - self.reach.start;
+        let edits = edits_per_turn(backbones, strings.m);
         let is_enough = |floors: &Floors| floors.bound() > k + floors.highest();
         let by_samples = Some(self.samples.floors(self.seeds, backbones)).filter(is_enough);
         let gates_cost = by_samples.as_ref().map_or(f64::INFINITY, |floors| {
             // The nearer the bound is to k, the more gates, and the less ceilings take off their waves.
             let nearness = k as f64 / floors.bound() as f64;
             let gates = len as f64 / strings.m as f64 / (1.0 - nearness);
-            gates * 2.0 * (k as f64).powi(2) * nearness
+            // They take off more where the backbone has spent much of k.
+            let width = (k - edits.min(k) / 2) as f64;
+            gates * 2.0 * width.powi(2) * nearness
         });
         let all = Sections::new(strings.unrolled, self.samples.cuts, k);
-        let thinned =
-            all.thinned_for(BOUND_IN_K * k + BOUND_IN_EDITS * edits_per_turn(backbones, strings.m));
+        let thinned = all.thinned_for(BOUND_IN_K * k + BOUND_IN_EDITS * edits);
         if gates_cost < thinned.cost(len) as f64 {
             return by_samples;
         }

@@ -134,3 +134,19 @@ fn a_share_of_the_sections_loses_no_start_of_a_long_pattern() {
     }
     assert!(by_few > 10, "{by_few}");
 }
+
+#[test]
+fn a_stray_seed_before_a_copy_does_not_stop_gates() {
+    for (seed, mut rng) in seeds(10) {
+        let pattern = inputs::random(&mut rng, b"ACGT", 2000);
+        // The pattern's end, on the copy's own diagonal but too many edits away to be joined to it.
+        let stray = &pattern[1500..1560];
+        let flanks = [3000, 440, 3000].map(|len| inputs::random(&mut rng, b"ACGT", len));
+        let text = [&flanks[0], stray, &flanks[1], &pattern, &flanks[2]].concat();
+        let prepared = Prepared::new(&pattern, Rules { k: 40, ..Rules::default() });
+        let mut found = Union::new(0..text.len() as u64);
+        let mut stats = Stats::default();
+        assert_eq!(run(&prepared, &text, &mut found, &mut stats), [], "seed {seed}");
+        assert!(stats.backbones > 1 && found.covers(3460..3540), "seed {seed}");
+    }
+}
