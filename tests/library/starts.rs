@@ -390,3 +390,18 @@ fn one_long_locus_is_solved_alike_on_several_threads() {
         assert!(!one.0.is_empty() && one == three, "seed {seed}");
     }
 }
+
+/// Brute force is out of reach here, so the adaptive algorithm on PILLAR calls stands in for it.
+#[test]
+fn a_very_long_clean_copy_in_a_tandem_array_needs_no_scan() {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let unit = inputs::random(&mut rng, b"ACGT", 171);
+    let text = inputs::mutated(&mut rng, &inputs::periodic(&unit, 90_000), 9000);
+    let pattern = inputs::mutated(&mut rng, &text[10_000..80_000], 10);
+    let searcher = Searcher::new(40);
+    let found = searcher.find(&pattern, &text).unwrap();
+    let expected = searcher.find_with(&slpcpm::pillar::Plain::new(), &pattern, &text).unwrap();
+    assert!(found.count() > 0 && found.positions().eq(expected.positions()));
+    let others = ["gates", "stretches scanned", "periodic stretches"];
+    assert_eq!(others.map(|engine| runs(found.stats(), engine)), [0; 3]);
+}

@@ -5,7 +5,7 @@
 //! | Engine | Serves | Gives up |
 //! |---|---|---|
 //! | seam | a unit repeated and cut | never |
-//! | sieve | few edits | where its anchors would cost more than a scan |
+//! | sieve | few edits | where its anchors would cost more than the next engine |
 //! | gates | long patterns | in tandem arrays |
 //! | progressions | almost periodic strings, with few edits | never |
 //! | scan | anything | once, in favour of gates |
@@ -24,10 +24,13 @@ use crate::cpm::{Algorithm, Stats, adaptive};
 
 /// A shorter pattern has sections too short for useful floors, and a scan of it is cheap.
 const LONG_FROM: usize = 400;
-/// A copy with d edits may take the sieve d anchors of k^2 cells each, so gates win from about here.
-const SIEVE_BELOW_EDITS: u64 = 32;
+/// A clean copy takes the sieve one anchor, and one with d edits up to d. So before gates it may spend
+/// about what they would, for each letter.
+const SIEVE_BEFORE_GATES: u64 = 24;
 /// The sieve's table has every position of the pattern, and would outgrow the cache.
-const SIEVE_BELOW_LEN: usize = 1 << 15;
+const SIEVE_BELOW_LEN: usize = 1 << 16;
+/// Where gates give up, the cache matters less than the table's 30 bytes a letter.
+const LAST_SIEVE_BELOW_LEN: usize = 1 << 20;
 /// The passes that a scan usually takes in a locus, and in a tandem array of like copies.
 const LOCUS_PASSES: usize = 20;
 const ARRAY_PASSES: usize = 8;
@@ -94,16 +97,16 @@ pub(super) fn search(
         return;
     }
     let is_long = pattern.m >= LONG_FROM;
-    let suits_sieve = pattern.rules.k < SIEVE_BELOW_EDITS && pattern.m < SIEVE_BELOW_LEN;
-    let sieve = if suits_sieve || !is_long { pattern.sieve() } else { None };
+    let sieve = if pattern.m < SIEVE_BELOW_LEN { pattern.sieve() } else { None };
     let mut open: Vec<Range<u64>> = match sieve {
         Some(sieve) => {
-            // A long pattern's starts go on to gates, which cost less than a scan.
-            let passes = if is_long { 2 } else { LOCUS_PASSES };
-            sieve.search(strings, pattern.root, 4 + scan_cost(pattern, passes), goal, stats)
+            let allowance =
+                if is_long { SIEVE_BEFORE_GATES } else { 4 + scan_cost(pattern, LOCUS_PASSES) };
+            sieve.search(strings, goal.owned(), pattern.root, allowance, goal, stats)
         }
         None => vec![goal.owned()],
     };
+    let mut is_sieve_left = (SIEVE_BELOW_LEN..LAST_SIEVE_BELOW_LEN).contains(&pattern.m);
     let mut strings = *strings;
     let mut allowance = scan_cost(pattern, ARRAY_PASSES);
     let mut passes = if is_long { ARRAY_PASSES as u32 } else { UNLIMITED };
@@ -114,6 +117,16 @@ pub(super) fn search(
             let mut gates = Gates { samples: pattern.samples(), strings, allowance, goal, stats };
             open = bridged(open, strings.span()).flat_map(|starts| gates.search(starts)).collect();
             strings = gates.strings;
+        }
+        // Repeats stop gates, but a clean copy among them still takes the sieve only a few anchors.
+        if std::mem::take(&mut is_sieve_left)
+            && !open.is_empty()
+            && let Some(sieve) = pattern.sieve()
+        {
+            let allowance = scan_cost(pattern, ARRAY_PASSES);
+            let sift =
+                |starts| sieve.search(&strings, starts, pattern.root, allowance, goal, stats);
+            open = bridged(open, strings.span()).flat_map(sift).collect();
         }
         let is_still_open = |starts: &Range<u64>| {
             let cost = progressions_cost(&strings, goal.budget(strings.rules.k));

@@ -64,11 +64,12 @@ impl Sieve {
         Some(Self { stride, samples, grams: Grams::new(unrolled, q, places, |place| place) })
     }
 
-    /// Shows `goal` the anchors that it needs. Returns the starts for which that would have cost
-    /// more than `allowance` wave cells a letter, and which are therefore still open.
+    /// Shows `goal` the anchors that it needs for `starts`. Returns the starts for which that would
+    /// have cost more than `allowance` wave cells a letter, and which are therefore still open.
     pub(super) fn search(
         &self,
         strings: &ByteStrings,
+        starts: Range<u64>,
         root: usize,
         allowance: u64,
         goal: &mut impl Goal,
@@ -90,7 +91,7 @@ impl Sieve {
             matched_to: AHashMap::new(),
             extended: 0,
         };
-        pass.run(allowance, goal, stats)
+        pass.run(starts, allowance, goal, stats)
     }
 }
 
@@ -120,9 +121,14 @@ struct Pass<'s, 'p, 'a> {
 }
 
 impl Pass<'_, '_, '_> {
-    fn run<G: Goal>(&mut self, allowance: u64, goal: &mut G, stats: &mut Stats) -> Vec<Range<u64>> {
+    fn run<G: Goal>(
+        &mut self,
+        owned: Range<u64>,
+        allowance: u64,
+        goal: &mut G,
+        stats: &mut Stats,
+    ) -> Vec<Range<u64>> {
         let Sieve { stride, samples, .. } = *self.sieve;
-        let owned = goal.owned();
         let k = self.strings.rules.k;
         let mut left_open: Vec<Range<u64>> = Vec::new();
         let full_credit = allowance * 2 * self.strings.span();
@@ -139,6 +145,7 @@ impl Pass<'_, '_, '_> {
             let in_debt = left_open.last().is_some_and(|open| open.end == starts.start);
             let is_open = |pass: &Self, goal: &G| {
                 pass.live_in_block + goal.budget(k) as usize >= samples
+                    && !starts.is_empty()
                     && !goal.settled(starts.clone())
             };
             while !in_debt && credit >= anchor_cost(goal.budget(k)) && is_open(self, goal) {
@@ -193,5 +200,40 @@ impl Pass<'_, '_, '_> {
                 self.matches.push(Match { samples: sample..*matched_to, place });
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cpm::bytes::Prepared;
+    use crate::cpm::starts::Union;
+    use crate::inputs::{self, seeds};
+    use crate::oracle;
+
+    #[test]
+    fn the_sieve_finds_or_leaves_open_every_start_of_the_part_that_it_is_given() {
+        let mut sifted = 0;
+        for (seed, mut rng) in seeds(300) {
+            let m = rng.usize(60..120);
+            let k = rng.usize(..4);
+            let (pattern, text) = inputs::copies(&mut rng, b"ACGT", m, k);
+            let prepared = Prepared::new(&pattern, Rules { k: k as u64, ..Rules::default() });
+            let Some(sieve) = prepared.sieve() else { continue };
+            let n = text.len() as u64;
+            let first = rng.u64(..n / 2);
+            let part = first..rng.u64(first + 1..=n);
+            let mut found = Union::new(0..n);
+            let open = prepared.with_strings(&text, &mut Stats::default(), |strings, stats| {
+                sieve.search(strings, part.clone(), prepared.root, rng.u64(..8), &mut found, stats)
+            });
+            let expected = oracle::starts(&pattern, &text, oracle::Rules::edits(k));
+            for start in part.filter(|start| !open.iter().any(|open| open.contains(start))) {
+                let is_found = found.covers(start..start + 1);
+                assert_eq!(is_found, expected.contains(&start), "seed {seed}");
+                sifted += usize::from(is_found);
+            }
+        }
+        assert!(sifted > 300, "{sifted}");
     }
 }

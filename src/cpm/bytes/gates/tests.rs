@@ -140,13 +140,13 @@ fn a_stray_seed_before_a_copy_does_not_stop_gates() {
     for (seed, mut rng) in seeds(10) {
         let pattern = inputs::random(&mut rng, b"ACGT", 2000);
         // The pattern's end, on the copy's own diagonal but too many edits away to be joined to it.
-        let stray = &pattern[1500..1560];
-        let flanks = [3000, 440, 3000].map(|len| inputs::random(&mut rng, b"ACGT", len));
+        let stray = &pattern[1790..1850];
+        let flanks = [3000, 150, 3000].map(|len| inputs::random(&mut rng, b"ACGT", len));
         let text = [&flanks[0], stray, &flanks[1], &pattern, &flanks[2]].concat();
         let prepared = Prepared::new(&pattern, Rules { k: 40, ..Rules::default() });
         let mut found = Union::new(0..text.len() as u64);
         let mut stats = Stats::default();
         assert_eq!(run(&prepared, &text, &mut found, &mut stats), [], "seed {seed}");
-        assert!(stats.backbones > 1 && found.covers(3460..3540), "seed {seed}");
+        assert!(stats.backbones > 1 && found.covers(3180..3240), "seed {seed}");
     }
 }
