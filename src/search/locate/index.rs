@@ -19,7 +19,7 @@ const LOAD: usize = 4;
 /// Makes repeated searches of one archive cheap. See
 /// [`Searcher::search_index`](crate::Searcher::search_index).
 ///
-/// Making it takes as long as some tens of searches. Its memory follows the archive's distinct
+/// Making it takes as long as about twenty searches. Its memory follows the archive's distinct
 /// sequence and its grammar, not the length of its records.
 pub struct Index {
     pub(in crate::search) archive: Archive,
