@@ -11,7 +11,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import circles, edits, giants, growing, many, search, storage
+from harness import builds, circles, edits, giants, growing, many, search, storage
 from harness.bench import ROOT, Bench
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -35,6 +35,8 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "giants": giants.times,
     "backends": giants.backends,
     "calls": giants.calls,
+    "baseline": builds.baseline,
+    "fast-paths": builds.fast_paths,
 }
 
 
@@ -43,10 +45,11 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}")
     parser.add_argument("--work", type=Path, default=ROOT / "target" / "bench")
     parser.add_argument("--slpcpm", type=Path, help="a binary to use instead of building one")
+    parser.add_argument("--baseline", type=Path, help="another build, for the suite baseline")
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no suite is named {unknown.pop()}")
-    bench = Bench(arguments.work.resolve(), arguments.slpcpm)
+    bench = Bench(arguments.work.resolve(), arguments.slpcpm, arguments.baseline)
     for name in arguments.suites or SUITES:
         print(f"\n## {name}", flush=True)
         SUITES[name](bench)

@@ -52,6 +52,9 @@ pub enum Error {
     /// An input or argument is past one of the documented limits.
     #[error("{0}")]
     Limit(String),
+    /// The work of [`Workers`](crate::Workers) was stopped.
+    #[error("cancelled")]
+    Cancelled,
 }
 
 impl Error {
@@ -71,3 +74,13 @@ impl Error {
         Self::File { path: path.into(), error: Box::new(self) }
     }
 }
+
+/// Returns [`Error::Invalid`] with a formatted message.
+#[cfg(feature = "files")]
+macro_rules! invalid {
+    ($($message:tt)*) => {
+        return Err($crate::Error::Invalid(format!($($message)*)))
+    };
+}
+#[cfg(feature = "files")]
+pub(crate) use invalid;

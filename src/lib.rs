@@ -22,14 +22,23 @@
 //! | fragments of one string, or made by concatenating and splitting | [`Collection`] and [`Searcher::find_in`] |
 //! | in a structure of your own | [`pillar::Pillar`] and [`Searcher::find_with`] |
 //!
-//! The default `cli` feature builds the command-line tool. A library user turns it off with
-//! `default-features = false`.
+//! The `files` feature adds the module of that name, which reads packed files and writes PAF, VCF
+//! and pictures. The default `cli` feature adds the command-line tool too. A library user turns it
+//! off with `default-features = false`.
 
 mod archive;
 mod builder;
+mod cancel;
 mod circles;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod cost;
 mod cpm;
 mod error;
+#[cfg(feature = "files")]
+pub mod files;
+mod gram_table;
 mod grammar;
 mod lists;
 pub mod pillar;
@@ -37,27 +46,18 @@ mod search;
 mod simd;
 mod staged;
 mod table;
-
-// Unit tests share the oracle and the inputs of the library's tests.
-#[cfg(test)]
-extern crate self as slpcpm;
-#[cfg(test)]
-#[allow(dead_code)]
-#[path = "../tests/library/inputs.rs"]
-mod inputs;
-#[cfg(test)]
-#[allow(dead_code)]
-#[path = "../tests/library/oracle.rs"]
-mod oracle;
+#[doc(hidden)]
+pub mod tuning;
 
 pub use archive::{Alphabet, Archive, Format, Info, Record, Sample};
 pub use builder::Builder;
-pub use circles::{Circle, Comparison, Difference, Member, Turn};
+pub use cancel::Workers;
+pub use circles::{Circle, Comparison, Difference, Member};
 pub use cpm::starts::Chain;
 pub use cpm::{Algorithm, Stats};
 pub use error::{Error, Result};
 pub use grammar::repair_files::RepairFormat;
 pub use search::{
     Backend, CircularText, Collection, Hit, Index, Locus, Matches, Pattern, Searcher, Segment,
-    Starts, Strand, Strands, Text, Threshold, Track,
+    Starts, Strand, Strands, Text, Threshold, Track, Turn,
 };

@@ -25,3 +25,9 @@ impl<K: Kernel> pulp::WithSimd for Compiled<K> {
 pub(crate) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
     pulp::Arch::new().dispatch(Compiled(kernel))
 }
+
+/// Like `dispatch`, for a closure that is `#[inline(always)]`.
+#[inline]
+pub(crate) fn run<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}

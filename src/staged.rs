@@ -1,10 +1,13 @@
-//! Files that appear whole or not at all. The library and the binary each compile this file.
+//! Files that appear whole or not at all.
 
 use std::fs::{self, File, Metadata};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
+
+use crate::cancel;
+use crate::error::{Error, Result};
 
 /// The file that `path` names, so that replacing it keeps a symbolic link a link.
 fn target(path: &Path) -> PathBuf {
@@ -61,4 +64,13 @@ pub(crate) fn commit(file: NamedTempFile, path: &Path, replace: bool) -> io::Res
     let renamed = if replace { file.persist(&path) } else { file.persist_noclobber(&path) };
     renamed.map_err(|failure| failure.error)?;
     sync_folder(folder_of(&path))
+}
+
+pub(crate) fn write(path: &Path, bytes: &[u8], replace: bool) -> Result<()> {
+    let written = beside(path).and_then(|mut file| {
+        file.write_all(bytes)?;
+        cancel::check();
+        commit(file, path, replace)
+    });
+    written.map_err(|error| Error::from(error).in_file(path))
 }

@@ -86,7 +86,7 @@ def check(condition: bool, what: str) -> None:
 
 
 class Bench:
-    def __init__(self, work: Path, binary: Path | None) -> None:
+    def __init__(self, work: Path, binary: Path | None, baseline: Path | None) -> None:
         work.mkdir(parents=True, exist_ok=True)
         self.work = work
         if binary is None:
@@ -95,6 +95,7 @@ class Bench:
             subprocess.run(build, cwd=ROOT, check=True)
             binary = target / "release" / "slpcpm"
         self.slpcpm = binary.resolve()
+        self.baseline = baseline and baseline.resolve()
         self.archives: dict[Path, Path] = {}
 
     @cached_property

@@ -1,5 +1,6 @@
 """Searches with many edits, beside edlib aligning each hit once it is told the answer."""
 
+import itertools
 import random
 import time
 from collections.abc import Iterable
@@ -94,42 +95,51 @@ def table(bench: Bench) -> None:
         row(case.name, f"{case.k:,}", "yes" if case.rings else "no", *times, memory)
 
 
-def sweep(bench: Bench) -> None:
+SHARES = [0, 1, 2, 5, 10, 15, 25]
+
+
+def sweep_cases(bench: Bench) -> Iterable[Case]:
     """One chromosome holds each pattern, which has half as many edits as are allowed."""
     rng = random.Random(11)
     genome = data.chromosome(bench.work)
     text = data.made(bench.work / "chromosome.fa", lambda: data.numbered([genome]))
-    shares = [0, 1, 2, 5, 10, 15, 25]
-    header("m", *(f"k = {share}%" for share in shares))
     for m in 200, 5000, 200_000:
-        cells = []
-        for k in (m * share // 100 for share in shares):
+        for k in (m * share // 100 for share in SHARES):
             pattern = data.edited(rng, data.turned(genome[10**6 : 10**6 + m], m // 3), k // 2)
-            case = Case(f"m={m}, k={k}", pattern, text, k)
+            yield Case(f"m={m:,} in a chromosome", pattern, text, k)
+
+
+def sweep(bench: Bench) -> None:
+    header("Search", *(f"k = {share}%" for share in SHARES))
+    for name, cases in itertools.groupby(sweep_cases(bench), lambda case: case.name):
+        cells = []
+        for case in cases:
             own = command(bench, case)
             began = time.perf_counter()
             rows = output(own)
             seconds = time.perf_counter() - began
             align_all(bench, hit_pairs(case, rows))
             cells.append(duration(seconds if seconds > 1 else race(own, rounds=3)[0]))
-        row(f"{m:,}", *cells)
+        row(name, *cells)
 
 
-def growth(bench: Bench) -> None:
+def growth_cases(bench: Bench) -> Iterable[Case]:
     """One locus of 400 kb that has nearly all the edits that are allowed."""
     rng = random.Random(12)
     genome = data.chromosome(bench.work)[10**6 : 1_600_000]
     text = bench.file("locus.fa", b"".join(data.numbered([genome])))
-    limits = [1000, 2000, 4000, 8000, 16_000, 32_000]
-    header("400 kb", *(f"k = {k:,}" for k in limits))
-    cells = []
-    for k in limits:
+    for k in 1000, 2000, 4000, 8000, 16_000, 32_000:
         pattern = data.edited(rng, data.turned(genome[100_000:500_000], 1000), k * 9 // 10)
-        cells.append(duration(measure(bench, Case(f"k={k}", pattern, text, k))[0]))
-    row("with 0.9 k edits", *cells)
+        yield Case("400 kb with 0.9 k edits", pattern, text, k)
 
 
-def repeats(bench: Bench) -> None:
+def growth(bench: Bench) -> None:
+    header("Search", "k", "--format hits")
+    for case in growth_cases(bench):
+        row(case.name, f"{case.k:,}", duration(measure(bench, case)[0]))
+
+
+def repeat_cases(bench: Bench) -> Iterable[Case]:
     """Tandem arrays, where gates do not serve."""
     rng = random.Random(13)
 
@@ -150,10 +160,12 @@ def repeats(bench: Bench) -> None:
     if (centromere := bench.work / "arabidopsis_cen1.fa").exists():
         unit = data.first(centromere)[1_500_000:1_501_780]
         cases.append(("1,780 bases of arabidopsis_cen1.fa in it", unit, centromere, [45, 90, 180]))
+    return (Case(name, pattern, text, k) for name, pattern, text, limits in cases for k in limits)
+
+
+def repeats(bench: Bench) -> None:
     header("Search", "k", "--count", "--format hits")
-    for name, pattern, text, limits in cases:
-        for k in limits:
-            case = Case(name, pattern, text, k)
-            hits = command(bench, case)
-            align_all(bench, hit_pairs(case, output(hits)))
-            row(name, k, *map(duration, race([*hits, "--count"], hits, rounds=1)))
+    for case in repeat_cases(bench):
+        hits = command(bench, case)
+        align_all(bench, hit_pairs(case, output(hits)))
+        row(case.name, case.k, *map(duration, race([*hits, "--count"], hits, rounds=1)))

@@ -1,8 +1,7 @@
 //! The input is a list of edits to a sound archive, whose checksums are then made sound again.
 #![no_main]
 
-#[path = "../../tests/archives/sections.rs"]
-mod sections;
+use testkit::sections;
 
 const SOUND: [&[u8]; 4] = [
     include_bytes!("../../tests/archives/v1/dna.slp"),

@@ -2,27 +2,38 @@
 //!
 //! The package's public face is the Python in `../slpcpm`. Only `compare` is exported as it is.
 
-mod binding;
-#[expect(dead_code, reason = "Python's script takes the place of its `main`")]
-#[path = "../../src/bin/slpcpm/main.rs"]
-mod command;
-
-// The command's modules find each other through the crate's root. `warn` hides the command's own.
-use binding::warnings::warn;
-use command::*;
+mod archive;
+mod arguments;
+mod circles;
+mod errors;
+mod job;
+mod rows;
+mod search;
+mod warnings;
 
 #[pyo3::pymodule]
 mod _native {
+    use std::ffi::OsString;
+    use std::io::{self, Write};
+
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::binding::{
+    use crate::{
         archive::{Archive, compress, open},
         circles::{cluster, compare, rotate},
         rows::{Found, Rows},
-        script::run_command,
         search::{find, search},
     };
+
+    /// Runs the command and gives its exit status. It takes over the process, so it runs only once.
+    #[pyfunction]
+    fn run_command(arguments: Vec<OsString>) -> u8 {
+        let status = slpcpm::cli::run(arguments);
+        // Rust flushes this only at the end of a program of its own.
+        _ = io::stdout().flush();
+        status
+    }
 
     #[pymodule_init]
     fn add_version(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -78,26 +78,27 @@ try:
     {call}
 except KeyboardInterrupt:
     print("interrupted", list(slpcpm.find("ab", "cba")))
-while {must_stop}:
-    before = time.process_time()
-    time.sleep(0.3)
-    if time.process_time() - before < 0.003:
-        break
+before = time.process_time()
+time.sleep(0.3)
+assert time.process_time() - before < 0.03, "work goes on"
 """
 
 
 @pytest.mark.parametrize(
-    ("call", "must_stop"),
+    "call",
     [
-        ('archive.search(circles, k="35%")', True),
-        ('slpcpm.cluster(circles, k="45%")', True),
-        ('slpcpm.compress("/dev/zero")', True),
-        ('slpcpm.compare(dna(200_000), dna(200_000), k="50%")', False),
-        ('slpcpm.find(dna(20_000), text, k="45%")', False),
+        'archive.search(circles, k="35%")',
+        'archive.search(dna(20_000), k="45%")',
+        'archive.search([dna(30) for _ in range(100_000)], k=3)',
+        'slpcpm.cluster(circles, k="45%")',
+        'slpcpm.compress("/dev/zero")',
+        'slpcpm.compare(dna(200_000), dna(200_000), k="50%")',
+        'slpcpm.rotate(text, anchor=dna(200_000), k="45%")',
+        'slpcpm.find(dna(20_000), text, k="45%")',
     ],
 )
-def test_ctrl_c_ends_a_long_call(call, must_stop):
-    done = python(INTERRUPTED.format(call=call, must_stop=must_stop))
+def test_ctrl_c_ends_a_long_call_and_its_work(call):
+    done = python(INTERRUPTED.format(call=call))
     assert (done.stdout, done.stderr, done.returncode) == ("interrupted [1]\n", "", 0)
 
 

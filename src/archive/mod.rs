@@ -10,9 +10,11 @@ pub(crate) mod utf16;
 mod views;
 mod widen;
 
+use std::any::Any;
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::ops::Range;
+use std::panic::RefUnwindSafe;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -24,6 +26,7 @@ pub use views::{Info, Record, Sample};
 use crate::error::{Error, Result};
 use crate::grammar::pool::Storage;
 use crate::grammar::{Grammar, Pool};
+use crate::staged;
 use catalog::Catalog;
 use container::{Frame, Section, deflate};
 use restore::Layouts;
@@ -49,7 +52,11 @@ pub(crate) const RAW_BY_REQUEST: &[u8] = b"raw";
 /// # Ok::<(), slpcpm::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Archive(Arc<Content>);
+pub struct Archive {
+    content: Arc<Content>,
+    /// What an [`Index`](crate::Index) has attached. Only a search knows its type.
+    pub(crate) index: Option<Arc<dyn Any + Send + Sync + RefUnwindSafe>>,
+}
 
 struct Content {
     file: Arc<Storage>,
@@ -163,16 +170,9 @@ impl Archive {
             return Err(Error::damaged("the number of headers is wrong"));
         }
         let layouts = OnceLock::new();
-        Ok(Self(Arc::new(Content {
-            file,
-            frame,
-            catalog,
-            grammar,
-            first_records,
-            headers,
-            header_ends,
-            layouts,
-        })))
+        let content =
+            Content { file, frame, catalog, grammar, first_records, headers, header_ends, layouts };
+        Ok(Self { content: Arc::new(content), index: None })
     }
 
     pub(crate) fn assemble(grammar: Grammar, metadata: Metadata) -> Result<Self> {
@@ -195,7 +195,7 @@ impl Archive {
 
     /// The archive's file, byte for byte.
     pub fn as_bytes(&self) -> &[u8] {
-        &self.0.file
+        &self.content.file
     }
 
     /// Writes the archive to a temporary file beside `path` and renames it, so that `path` is never
@@ -205,26 +205,31 @@ impl Archive {
     ///
     /// [`Error::File`] around [`Error::Io`], if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let save = |path: &Path| -> Result<()> {
-            let mut file = crate::staged::beside(path)?;
-            file.write_all(self.as_bytes())?;
-            Ok(crate::staged::commit(file, path, true)?)
-        };
-        save(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
+        staged::write(path.as_ref(), self.as_bytes(), true)
+    }
+
+    /// Like [`save`](Self::save), but never replaces a file.
+    ///
+    /// # Errors
+    ///
+    /// As for `save`, and if `path` exists.
+    pub fn save_new(&self, path: impl AsRef<Path>) -> Result<()> {
+        staged::write(path.as_ref(), self.as_bytes(), false)
     }
 
     pub(crate) fn grammar(&self) -> &Grammar {
-        &self.0.grammar
+        &self.content.grammar
     }
 
     fn record_range(&self, sample: usize) -> Range<usize> {
-        self.0.first_records[sample]..self.0.first_records[sample + 1]
+        self.content.first_records[sample]..self.content.first_records[sample + 1]
     }
 
     /// Where the headers of these records lie.
     fn header_range(&self, records: Range<usize>) -> Range<usize> {
-        let start =
-            |record: usize| record.checked_sub(1).map_or(0, |before| self.0.header_ends[before]);
+        let start = |record: usize| {
+            record.checked_sub(1).map_or(0, |before| self.content.header_ends[before])
+        };
         start(records.start)..start(records.end)
     }
 }

@@ -28,7 +28,7 @@ pub(super) struct Layouts {
 
 impl Layouts {
     fn read(archive: &Archive) -> Option<Self> {
-        let bytes = archive.0.frame.inflated(&archive.0.file, Section::Layout).ok()?;
+        let bytes = archive.content.frame.inflated(&archive.content.file, Section::Layout).ok()?;
         let mut rest = &bytes[..];
         let mut samples = vec![0];
         let mut records = Vec::new();
@@ -62,7 +62,7 @@ impl Layouts {
 
 impl Archive {
     fn layouts(&self) -> Result<&Layouts> {
-        let layouts = self.0.layouts.get_or_init(|| Layouts::read(self));
+        let layouts = self.content.layouts.get_or_init(|| Layouts::read(self));
         layouts.as_ref().ok_or_else(|| Error::damaged("the layout does not fit the records"))
     }
 

@@ -1,4 +1,4 @@
-//! Recognises and decodes UTF-16. The library and the binary each compile this file.
+//! Recognises and decodes UTF-16.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ByteOrder {

@@ -45,7 +45,7 @@ pub struct Record<'a> {
 impl Archive {
     /// The samples, in the order in which they were added.
     pub fn samples(&self) -> impl ExactSizeIterator<Item = Sample<'_>> {
-        (0..self.0.catalog.samples.len()).map(|index| Sample { archive: self, index })
+        (0..self.content.catalog.samples.len()).map(|index| Sample { archive: self, index })
     }
 
     /// The records of all samples, in order.
@@ -67,9 +67,9 @@ impl Archive {
 
     /// The archive's sizes.
     pub fn info(&self) -> Info {
-        let counts = &self.0.catalog.counts;
+        let counts = &self.content.catalog.counts;
         Info {
-            version: self.0.frame.version(),
+            version: self.content.frame.version(),
             bytes: self.as_bytes().len() as u64,
             letters: self.records().map(|record| u128::from(record.len())).sum(),
             pool_bases: counts.pool_bases,
@@ -82,7 +82,7 @@ impl Archive {
 
 impl<'a> Sample<'a> {
     pub(crate) fn entry(&self) -> &'a SampleEntry {
-        &self.archive.0.catalog.samples[self.index]
+        &self.archive.content.catalog.samples[self.index]
     }
 
     /// The name that it was added under.
@@ -131,7 +131,8 @@ impl<'a> Sample<'a> {
 
     /// Its records' headers, each with a line feed.
     pub(crate) fn headers(&self) -> &'a [u8] {
-        &self.archive.0.headers[self.archive.header_range(self.archive.record_range(self.index))]
+        &self.archive.content.headers
+            [self.archive.header_range(self.archive.record_range(self.index))]
     }
 }
 
@@ -143,7 +144,8 @@ impl<'a> Record<'a> {
 
     /// The sample that holds it.
     pub fn sample(&self) -> Sample<'a> {
-        let after = self.archive.0.first_records.partition_point(|&first| first <= self.index);
+        let after =
+            self.archive.content.first_records.partition_point(|&first| first <= self.index);
         Sample { archive: self.archive, index: after - 1 }
     }
 
@@ -157,7 +159,7 @@ impl<'a> Record<'a> {
 
     pub(crate) fn stored_header(&self) -> &'a [u8] {
         let line = self.archive.header_range(self.index..self.index + 1);
-        &self.archive.0.headers[line.start..line.end - 1]
+        &self.archive.content.headers[line.start..line.end - 1]
     }
 
     /// The first word of its header; for raw bytes and grammars, the sample's name.
@@ -187,7 +189,7 @@ impl<'a> Record<'a> {
 
 impl PartialEq for Record<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.index == other.index && Arc::ptr_eq(&self.archive.0, &other.archive.0)
+        self.index == other.index && Arc::ptr_eq(&self.archive.content, &other.archive.content)
     }
 }
 
@@ -195,7 +197,7 @@ impl Eq for Record<'_> {}
 
 impl Hash for Record<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.index, Arc::as_ptr(&self.archive.0)).hash(state);
+        (self.index, Arc::as_ptr(&self.archive.content)).hash(state);
     }
 }
 

@@ -17,7 +17,7 @@ mod pipeline;
 mod repair;
 mod reuse;
 mod sniff;
-mod spaces;
+pub(crate) mod spaces;
 mod splitter;
 mod store;
 

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc;
 
 use super::store::{Batch, Route, Store};
+use crate::cancel;
 use crate::error::Result;
 
 /// The batches that may wait to be stored: enough to even out the two threads, in little memory.
@@ -19,6 +20,7 @@ pub(super) fn pipeline(
 ) -> Result<()> {
     let waiting = &AtomicUsize::new(0);
     let mut next = |mut batch: Batch| {
+        cancel::check();
         batch.clear();
         let more = fill(&mut batch)?;
         // A thread that is ahead has time to spare.

@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 
 use ahash::AHashMap;
 
+use crate::cancel;
 use crate::error::Result;
 use crate::grammar::Id;
 use crate::grammar::draft::Draft;
@@ -175,6 +176,7 @@ impl Rounds {
     fn run(mut self, draft: &mut Draft) -> Result<Vec<Id>> {
         let mut places: Vec<u32> = Vec::new();
         while let Some((pair, queued)) = self.queue.pop() {
+            cancel::check();
             let Pair { mut count, first, len } = self.pairs[pair as usize];
             if count >= queued {
                 places.clear();

@@ -1,5 +1,4 @@
-//! The spaces beyond ASCII that web pages and word processors put among letters. The library and
-//! the binary each compile this file.
+//! The spaces beyond ASCII that web pages and word processors put among letters.
 
 /// The length of the odd space or byte-order mark that `bytes` begin with, or 0.
 pub(crate) fn odd_space_len(bytes: &[u8]) -> usize {

@@ -4,8 +4,8 @@ use crate::archive::{Alphabet, Record};
 use crate::builder::looks_like_nucleotides;
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Error, Result};
-use crate::search::Strand;
-use crate::search::pattern::{Form, Reading, reverse_complement_as_given};
+use crate::search::strand::{Form, Reading, reverse_complement_as_given};
+use crate::search::{Strand, Turn};
 
 /// A circular sequence, as it was given. It has at least one letter.
 ///
@@ -26,23 +26,6 @@ use crate::search::pattern::{Form, Reading, reverse_complement_as_given};
 pub struct Circle {
     letters: Vec<u8>,
     pub(super) reading: Reading,
-}
-
-/// One way to write a circle: take its reverse complement if the strand is `-`, and then move its
-/// first `offset` letters to its end.
-///
-/// Turns are ordered as ties are broken: `+` first, then the lowest offset.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Turn {
-    /// The strand.
-    pub strand: Strand,
-    /// The letter of that strand that comes first, counted from 0.
-    pub offset: u64,
-}
-
-impl Turn {
-    /// The circle as it is.
-    pub const NONE: Self = Self { strand: Strand::Forward, offset: 0 };
 }
 
 fn check_len(len: u64) -> Result<()> {

@@ -34,6 +34,7 @@ pub struct Comparison {
     /// The fewest edits scatter a long gap that has another change nearby. Here it is one
     /// difference, as is a stretch that unrelated letters replace, so these may add up to more edits.
     pub differences: Vec<Difference>,
+    steps: Cigar,
     matches: u64,
     lengths: [u64; 2],
 }
@@ -57,7 +58,7 @@ impl Comparison {
     /// The alignment, cut where it passes the origin of the circle or of the reference. The circle
     /// as it was given takes the part of the pattern, and the reference that of the text.
     pub fn segments(&self) -> Vec<Segment> {
-        Segment::cut(&self.cigar, self.turn.strand, [self.turn.offset, 0], self.lengths)
+        Segment::cut(&self.steps, self.turn.strand, [self.turn.offset, 0], self.lengths)
     }
 }
 
@@ -117,6 +118,7 @@ impl Circle {
                 differences: differences(&tidy::with_whole_gaps(&cigar, turned, &text)),
                 matches: matching.map(|&(_, count)| count).sum(),
                 lengths: [self.len(), references[reference].len()],
+                steps: cigar,
             }
         }))
     }

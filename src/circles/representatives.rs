@@ -6,12 +6,13 @@ use ahash::AHashMap;
 
 use super::Circle;
 use super::strands::{Distance, Strands};
-use crate::grammar::pool::base_code;
-use crate::search::pattern::Reading;
+use crate::gram_table::GramTable;
+use crate::grammar::Coding;
+use crate::search::strand::Reading;
 use crate::search::{Strand, Threshold};
 
-/// Shorter samples occur by chance, and longer ones do not fit in 32 bits.
-const SAMPLE_LENS: std::ops::RangeInclusive<u64> = 8..=16;
+/// Shorter samples occur by chance.
+const SHORTEST_SAMPLE: u64 = 8;
 /// The edits that are allowed should spoil about this many tenths of the samples.
 const SPOILT_TENTHS: u64 = 6;
 
@@ -24,23 +25,14 @@ struct Representative {
     k: u64,
 }
 
-/// How often a representative has one sample.
-struct Holder {
-    representative: u32,
-    times: u32,
-    /// An earlier representative with the same sample.
-    previous: Option<u32>,
-}
-
 /// Representatives are added longest first, and numbered in that order.
 pub(super) struct Representatives {
-    q: usize,
+    coding: Coding,
     all: Vec<Representative>,
     /// Those before this one are too long for any circle that is still to come.
     first_kept: usize,
-    /// For each sample, its latest holder.
-    samples: AHashMap<u32, u32>,
-    holders: Vec<Holder>,
+    /// The representative of each sample.
+    samples: GramTable<u32>,
     /// Those that may be within their k of a circle that has none of their samples.
     unselective: Vec<usize>,
 }
@@ -55,21 +47,15 @@ pub(super) struct Choice {
     pub(super) index: usize,
 }
 
-/// Letters may share a code, which only makes more samples match.
-fn shift_in(code: u32, letter: u8, q: usize) -> u32 {
-    (code << 2 | u32::from(base_code(letter))) & u32::MAX >> (32 - 2 * q)
-}
-
 impl Representatives {
     /// For circles of about `len` letters.
     pub(super) fn new(len: u64, k: Threshold) -> Self {
         let q = SPOILT_TENTHS * len / (10 * k.edits_for(len).max(1));
         Self {
-            q: q.clamp(*SAMPLE_LENS.start(), *SAMPLE_LENS.end()) as usize,
+            coding: Coding::longest(true).at_most(q.max(SHORTEST_SAMPLE)),
             all: Vec::new(),
             first_kept: 0,
-            samples: AHashMap::new(),
-            holders: Vec::new(),
+            samples: GramTable::with_capacity(0),
             unselective: Vec::new(),
         }
     }
@@ -80,19 +66,10 @@ impl Representatives {
 
     pub(super) fn add(&mut self, index: usize, circle: &Circle, k: u64) {
         let letters = circle.read_as(circle.reading, Strand::Forward);
-        let representative = self.all.len() as u32;
-        for sample in letters.chunks_exact(self.q) {
-            let code = sample.iter().fold(0, |code, &letter| shift_in(code, letter, self.q));
-            let previous = self.samples.get(&code).copied();
-            match previous.map(|latest| &mut self.holders[latest as usize]) {
-                Some(holder) if holder.representative == representative => holder.times += 1,
-                _ => {
-                    self.samples.insert(code, self.holders.len() as u32);
-                    self.holders.push(Holder { representative, times: 1, previous });
-                }
-            }
+        for sample in letters.chunks_exact(self.coding.q as usize) {
+            self.samples.add(self.coding.of(sample), self.all.len() as u32);
         }
-        if (letters.len() / self.q) as u64 <= k {
+        if letters.len() as u64 / self.coding.len() <= k {
             self.unselective.push(self.all.len());
         }
         self.all.push(Representative { index, reading: circle.reading, letters, k });
@@ -110,26 +87,17 @@ impl Representatives {
 
     /// For the representatives from number `first` on, how many of their samples a strand has.
     fn shared_samples(&self, letters: &[u8], first: usize) -> AHashMap<usize, u64> {
-        let mut code = 0;
-        let mut found = Vec::new();
-        for (at, &letter) in
-            letters.iter().chain(letters.iter().cycle().take(self.q - 1)).enumerate()
-        {
-            code = shift_in(code, letter, self.q);
-            if at + 1 >= self.q {
-                found.extend(self.samples.get(&code).copied());
-            }
-        }
+        let screen = self.samples.screening();
+        let mut found: Vec<_> =
+            self.coding.round(letters).filter(|&gram| screen.passes(gram)).collect();
         found.sort_unstable();
         found.dedup();
         let unselective = &self.unselective[self.unselective.partition_point(|&n| n < first)..];
         let mut shared: AHashMap<_, _> = unselective.iter().map(|&number| (number, 0)).collect();
-        for latest in found {
-            let previous = |holder: &&Holder| Some(&self.holders[holder.previous? as usize]);
-            let holders = std::iter::successors(Some(&self.holders[latest as usize]), previous);
-            for holder in holders.take_while(|holder| holder.representative as usize >= first) {
-                *shared.entry(holder.representative as usize).or_default() +=
-                    u64::from(holder.times);
+        for gram in found {
+            let holders = self.samples.get(gram).map(|(_, &number)| number as usize);
+            for number in holders.take_while(|&number| number >= first) {
+                *shared.entry(number).or_default() += 1;
             }
         }
         shared
@@ -150,7 +118,7 @@ impl Representatives {
                 self.shared_samples(&circle.read_as(circle.reading, strand), first)
             {
                 let Representative { reading, ref letters, k, .. } = self.all[number];
-                let missing = (letters.len() / self.q) as u64 - shared;
+                let missing = letters.len() as u64 / self.coding.len() - shared;
                 let least_edits = missing.max(letters.len() as u64 - circle.len());
                 if least_edits <= k && reading == circle.reading {
                     candidates.push((least_edits, number, strand));

@@ -12,6 +12,7 @@ use super::runs::{Memory, Side};
 use super::starts::merged;
 use super::strings::Strings;
 use super::sweep::visit_all;
+use crate::cancel;
 use crate::pillar::{Pillar, Progression};
 
 /// Shows `goal` an anchor of every occurrence that starts in `starts`.
@@ -59,6 +60,7 @@ pub(crate) fn occurrences<B: Pillar>(
     let rest = move |from: u64| pillar.extract(text, from..end);
     std::iter::from_fn(move || {
         while from + len <= end {
+            cancel::check();
             let haystack = pillar.extract(text, from..end.min(from + 2 * len));
             let Some(Progression { first, step, count }) = pillar.ipm(needle, haystack) else {
                 from += len + 1;

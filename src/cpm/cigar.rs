@@ -14,6 +14,15 @@ pub(crate) enum Step {
 }
 
 impl Step {
+    fn letter(self) -> char {
+        match self {
+            Self::Match => '=',
+            Self::Mismatch => 'X',
+            Self::Insertion => 'I',
+            Self::Deletion => 'D',
+        }
+    }
+
     /// The letters of the pattern that it takes.
     pub(crate) fn rows(self) -> u64 {
         u64::from(self != Self::Deletion)
@@ -41,6 +50,17 @@ impl Cigar {
     pub(crate) fn steps(&self) -> &[(Step, u64)] {
         &self.0
     }
+
+    /// As text, with `M` for each stretch of `=` and `X`.
+    #[cfg(feature = "files")]
+    pub(crate) fn with_m(&self) -> String {
+        let is_aligned = |step: Step| step.rows() == step.columns();
+        let runs = self.0.chunk_by(|a, b| is_aligned(a.0) && is_aligned(b.0)).map(|run| {
+            let letter = if is_aligned(run[0].0) { 'M' } else { run[0].0.letter() };
+            format!("{}{letter}", run.iter().map(|&(_, count)| count).sum::<u64>())
+        });
+        runs.collect()
+    }
 }
 
 impl Extend<(Step, u64)> for Cigar {
@@ -52,14 +72,6 @@ impl Extend<(Step, u64)> for Cigar {
 /// As SAM writes it, with the pattern as the read.
 impl fmt::Display for Cigar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|&(step, count)| {
-            let letter = match step {
-                Step::Match => '=',
-                Step::Mismatch => 'X',
-                Step::Insertion => 'I',
-                Step::Deletion => 'D',
-            };
-            write!(f, "{count}{letter}")
-        })
+        self.0.iter().try_for_each(|&(step, count)| write!(f, "{count}{}", step.letter()))
     }
 }

@@ -254,8 +254,8 @@ impl<B: Pillar> Ruler for Sweep<'_, '_, B> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::inputs::{self, seeds};
     use crate::pillar::Plain;
+    use testkit::inputs::{self, seeds};
 
     /// Follows one diagonal for two edits, so that the pattern's side comes to move too.
     fn reaches<R: Ruler, const FORWARD: bool>(ruler: &mut R, d: i64) -> [R::Value; 3] {

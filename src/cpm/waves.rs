@@ -3,6 +3,7 @@
 use std::ops::{Add, RangeInclusive, Sub};
 
 use super::strings::Rules;
+use crate::cancel;
 
 /// Measures exact matches outwards from one anchor, or from a range of anchors at once.
 ///
@@ -94,6 +95,9 @@ impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD
     /// Spends one more edit.
     #[inline]
     pub(crate) fn advance(&mut self, ruler: &mut impl Ruler<Value = V>) {
+        if self.edits.is_multiple_of(64) {
+            cancel::check();
+        }
         let least = ruler.least_reach::<FORWARD>(self.edits + 1);
         let room = ruler.text_room::<FORWARD>();
         let mut highest = room;

@@ -1,5 +1,6 @@
 //! The straight-line program in memory, reading from it, and its notations.
 
+mod coding;
 pub(crate) mod draft;
 pub(crate) mod notation;
 pub(crate) mod pool;
@@ -11,6 +12,7 @@ mod symbol;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+pub(crate) use coding::Coding;
 pub(crate) use pool::Pool;
 pub(crate) use reader::Reader;
 pub(crate) use symbol::{Id, MAX_POOL, MAX_SYMBOLS, Rule, ShortLen, Symbol};

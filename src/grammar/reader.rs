@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Grammar, Id, Rule, Source, Symbol};
+use crate::cancel;
 
 /// Steps down without output after which a descent takes shortcuts.
 const DEEP: u32 = 64;
@@ -73,6 +74,7 @@ impl<'a> Reader<'a> {
 
     /// Appends `source[range]` to `out`.
     pub(crate) fn read(&mut self, source: Source, range: Range<u64>, out: &mut Vec<u8>) {
+        cancel::check();
         let grammar = self.grammar;
         out.reserve((range.end - range.start) as usize + SHORT);
         self.letters_read += range.end - range.start;

@@ -1,36 +1,37 @@
 //! Searching: the way from a pattern and an archive to their matches.
 
-mod alone;
-mod backend;
-mod batch;
 mod circular_text;
 mod collection;
-mod direct;
-mod engine;
-mod first;
+mod executor;
 mod id_set;
-mod locate;
 mod options;
-pub(crate) mod pattern;
+mod pattern;
 mod plan;
 mod report;
 mod scope;
-mod seeds;
+mod solver;
+mod sources;
+pub(crate) mod strand;
+mod strategy;
+mod strings;
 pub(crate) mod threshold;
+mod windows;
 
 pub use circular_text::CircularText;
 pub use collection::{Collection, Text};
-pub use direct::Starts;
-pub use locate::Index;
 pub use options::{Backend, Searcher, Strands};
-pub use pattern::{Pattern, Strand};
+pub use pattern::Pattern;
 pub use report::{Hit, Locus, Matches, Segment, Track};
+pub use sources::pieces::Index;
+pub use strand::{Strand, Turn};
+pub use strategy::Decision;
+pub use strings::Starts;
 pub use threshold::Threshold;
 
 use crate::archive::{Archive, Record};
 use crate::error::Result;
-use batch::Batches;
 use scope::Scope;
+use strategy::Strategy;
 
 impl Searcher {
     /// Finds a pattern in an archive, without decompressing it.
@@ -41,12 +42,13 @@ impl Searcher {
     /// pattern is too long for the backend or the memory. [`Error::Invalid`](crate::Error::Invalid)
     /// if a sample [cannot be searched](crate::Sample::is_searchable), or the options conflict.
     pub fn search<'a>(&self, pattern: &Pattern, archive: &'a Archive) -> Result<Matches<'a>> {
-        let mut results = Batches::new(Scope::new(self, archive)?, std::slice::from_ref(pattern));
+        let mut results = self.search_many(std::slice::from_ref(pattern), archive);
         results.next().expect("one result for each pattern")
     }
 
     /// Finds each pattern in an archive, and gives one result for each, in order. Patterns share
-    /// passes over the grammar, which is much faster than one search after another.
+    /// passes over the grammar, which is much faster than one search after another. With
+    /// [`Index::archive`], most need no pass at all.
     ///
     /// # Errors
     ///
@@ -56,13 +58,13 @@ impl Searcher {
         patterns: &[Pattern],
         archive: &'a Archive,
     ) -> impl Iterator<Item = Result<Matches<'a>>> {
-        let mut batches = None;
+        let mut strategy = None;
         (0..patterns.len()).map(move |_| {
-            let batches = match &mut batches {
-                Some(batches) => batches,
-                none => none.insert(Batches::new(Scope::new(self, archive)?, patterns)),
+            let strategy = match &mut strategy {
+                Some(strategy) => strategy,
+                none => none.insert(Strategy::new(Scope::new(self, archive)?, patterns)),
             };
-            batches.next().expect("one result for each pattern")
+            strategy.next().expect("one result for each pattern")
         })
     }
 
@@ -72,12 +74,14 @@ impl Searcher {
     /// ```
     /// use slpcpm::{Builder, Index, Pattern, Searcher};
     ///
+    /// let gene = "ATGACCATGATTACGGATTCACTGGCCGTCGTTTTACAACGTCGTGACTGGGAAAACCCTGGCG";
     /// let mut builder = Builder::new();
-    /// builder.add("genome.fa", &b">chr1\nTTAGCAACTT\n"[..])?;
+    /// builder.add("genome.fa", format!(">chr1\nTTAGCAACTT{gene}CAAGG\n").as_bytes())?;
     /// let index = Index::new(&builder.finish()?);
-    /// for (pattern, count) in [("AACAGC", 1), ("GGGGGG", 0)] {
-    ///     assert_eq!(Searcher::new(0).search_index(&Pattern::new(pattern)?, &index)?.count(), count);
-    /// }
+    ///
+    /// let matches = Searcher::new(0).search_index(&Pattern::new(gene)?, &index)?;
+    /// assert_eq!(matches.first().map(|(_record, _strand, start)| start), Some(10));
+    /// # assert_eq!(matches.decision().route, slpcpm::tuning::Route::Index);
     /// # Ok::<(), slpcpm::Error>(())
     /// ```
     ///
@@ -85,7 +89,7 @@ impl Searcher {
     ///
     /// As for [`search`](Self::search).
     pub fn search_index<'a>(&self, pattern: &Pattern, index: &'a Index) -> Result<Matches<'a>> {
-        batch::search_index(&Scope::new(self, &index.archive)?, pattern, index)
+        self.search(pattern, index.archive())
     }
 
     /// The same as [`Matches::first`], but far sooner if the start is early in the archive.
@@ -98,9 +102,6 @@ impl Searcher {
         pattern: &Pattern,
         archive: &'a Archive,
     ) -> Result<Option<(Record<'a>, Strand, u64)>> {
-        match first::early_start(&Scope::new(self, archive)?, pattern) {
-            None => Ok(self.search(pattern, archive)?.first()),
-            found => Ok(found),
-        }
+        Ok(self.clone().stopping_at_first(true).search(pattern, archive)?.first())
     }
 }

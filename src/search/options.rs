@@ -9,6 +9,7 @@ use super::threshold::{self, Threshold};
 use crate::archive::Sample;
 use crate::cpm::{Algorithm, Rules};
 use crate::error::Result;
+use crate::tuning::{Engine, Route};
 
 /// Which PILLAR backend answers a search of an archive. All find the same starts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,6 +78,10 @@ pub struct Searcher {
     pub(super) backend: Backend,
     pub(super) algorithm: Algorithm,
     pub(super) progress: Option<Progress>,
+    /// Matches may end with the first record that has any.
+    pub(super) stops_at_first: bool,
+    pub(super) route: Option<Route>,
+    pub(super) engine: Option<Engine>,
 }
 
 impl Searcher {
@@ -107,6 +112,9 @@ impl Searcher {
             backend: Backend::default(),
             algorithm: Algorithm::default(),
             progress: None,
+            stops_at_first: false,
+            route: None,
+            engine: None,
         }
     }
 
@@ -159,9 +167,22 @@ impl Searcher {
         Self { algorithm, ..self }
     }
 
-    /// Has `report` called, from any thread, with the fraction done of each pass over an archive.
+    /// Has `report` called, from any thread, with the fraction done of each search, or of all
+    /// those of one [`search_many`](Self::search_many). To stop one, see [`Workers`](crate::Workers).
     pub fn progress(self, report: impl Fn(f64) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Progress(Arc::new(report))), ..self }
+    }
+
+    /// Takes this route and this engine wherever they apply.
+    #[doc(hidden)]
+    pub fn forcing(self, route: Option<Route>, engine: Option<Engine>) -> Self {
+        Self { route, engine, ..self }
+    }
+
+    /// Leaves of each search only [`Matches::first`](crate::Matches::first) to be relied on.
+    #[doc(hidden)]
+    pub fn stopping_at_first(self, yes: bool) -> Self {
+        Self { stops_at_first: yes, ..self }
     }
 
     /// The rules for a pattern of `m` letters.

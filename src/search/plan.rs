@@ -1,37 +1,16 @@
-//! Decides which windows to solve, and how their starts add up to the records'.
-//!
-//! Whether `p` is a start depends only on its *span*, the next `m + k` letters. Its *footprint* is
-//! one letter longer, and `p` belongs to the lowest symbol that holds all of that: a pair owns the
-//! footprints across its boundary, a run those that leave its first copy, and a leaf those of the
-//! pool under it. The extra letter is what lets a leaf's last letter go unread.
+//! Turns candidates into windows, and notes how their starts add up to the records'.
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::id_set::IdSet;
-use super::seeds::{Promise, Seeds};
+use super::sources::{Candidates, Stretch};
+use super::windows::{Window, crossing};
 use crate::cpm::starts::{bridged, merged};
 use crate::grammar::{Grammar, Id, Rule, Source, Symbol};
 
-/// Neighbouring windows share a span of letters, so this keeps the part read twice to a quarter.
-const SPANS_IN_WINDOW: u64 = 4;
-/// A window of this many starts fits in the cache, and is long enough to hide the cost of its set-up.
-const SHORTEST_CUT: u64 = 1 << 16;
-/// Solving this many more starts costs less than starting another window.
-const SHORTEST_BRIDGE: u64 = 256;
-/// Adding up the lengths of so few top symbols is faster than looking an offset up.
-const FEW_SYMBOLS: usize = 4;
-
-/// Starts to be solved together.
-#[derive(Clone, Debug)]
-pub(super) struct Window {
-    pub(super) source: Source,
-    pub(super) starts: Range<u64>,
-}
-
 /// A symbol that may hold starts and that some record needs.
 pub(super) struct Node {
+    pub(super) id: Id,
     pub(super) symbol: Symbol,
     /// The nodes of its children, where they have one.
     children: [u32; 2],
@@ -56,13 +35,6 @@ pub(super) enum Part {
     Windows(Windows),
 }
 
-/// What the plan must know of the search.
-pub(super) struct Shape<'a> {
-    pub(super) footprint: u64,
-    pub(super) is_searched: &'a (dyn Fn(usize) -> bool + Sync),
-    pub(super) is_circular: &'a (dyn Fn(usize) -> bool + Sync),
-}
-
 #[derive(Default)]
 pub(super) struct Plan {
     pub(super) footprint: u64,
@@ -77,107 +49,20 @@ pub(super) struct Plan {
     pub(super) records: Vec<(usize, Range<usize>)>,
 }
 
-/// The starts whose footprint begins before `boundary`, and ends after it but by `end`.
-pub(super) fn crossing(boundary: u64, end: u64, footprint: u64) -> Range<u64> {
-    (boundary + 1).saturating_sub(footprint)..boundary.min((end + 1).saturating_sub(footprint))
-}
-
-/// The most starts in one window. Longer stretches are cut, to bound memory and share the work.
-pub(super) fn longest_window(span: u64) -> u64 {
-    span.saturating_mul(SPANS_IN_WINDOW).max(SHORTEST_CUT)
-}
-
-/// The end of the letters that decide the starts before `starts_end`: the last start's span.
-pub(super) fn letters_end(starts_end: u64, footprint: u64) -> u64 {
-    let span = footprint - 1;
-    starts_end - 1 + span
-}
-
-enum Stretch {
-    Starts(Range<u64>),
-    Symbol { id: Id, offset: u64 },
-}
-
-/// What may hold starts in a record, from left to right. `promises` is scratch.
-fn stretches(
-    grammar: &Grammar,
-    seeds: &Seeds,
-    shape: &Shape,
-    record: usize,
-    promises: &mut Vec<Promise>,
-) -> Vec<Stretch> {
-    let top = grammar.top(record);
-    let len = grammar.record_len(record);
-    let footprint = shape.footprint;
-    seeds.in_record(record, promises);
-    if (shape.is_circular)(record) {
-        promises.push(Promise { index: top.len(), boundary: true, inside: false });
-    }
-    // Solving a short symbol again costs less than starting another window after it.
-    let bridge = footprint.saturating_mul(2).max(SHORTEST_BRIDGE);
-    let mut stretches = Vec::new();
-    // The last stretch of starts, which the next may join.
-    let mut open = 0;
-    // The last top symbol whose offset is known.
-    let mut known_index = 0;
-    let mut known_offset = 0;
-    for &Promise { index, boundary, inside } in &*promises {
-        let offset = match index - known_index {
-            _ if index == top.len() => len,
-            ..=FEW_SYMBOLS => {
-                known_offset
-                    + top[known_index..index].iter().map(|&id| grammar.symbol(id).len).sum::<u64>()
-            }
-            _ => grammar.top_offset(record, index),
-        };
-        known_index = index;
-        known_offset = offset;
-        let end = top
-            .get(index)
-            .map_or(len.saturating_add(footprint), |&id| offset + grammar.symbol(id).len);
-        let starts = crossing(offset, end, footprint);
-        match stretches.get_mut(open) {
-            _ if !boundary || starts.is_empty() => {}
-            Some(Stretch::Starts(earlier))
-                if starts.start <= earlier.end.saturating_add(bridge) =>
-            {
-                earlier.end = starts.end;
-                stretches.truncate(open + 1);
-            }
-            _ => {
-                open = stretches.len();
-                stretches.push(Stretch::Starts(starts));
-            }
-        }
-        if inside {
-            stretches.push(Stretch::Symbol { id: top[index], offset });
-        }
-    }
-    stretches
-}
-
 impl Plan {
-    pub(super) fn new(grammar: &Grammar, seeds: &Seeds, shape: &Shape) -> Self {
-        let mut plan = Self { footprint: shape.footprint, ..Self::default() };
-        plan.add_records(grammar, seeds, shape);
-        plan.add_nodes(grammar, seeds);
-        plan.add_pool(seeds);
-        plan
-    }
-
-    /// For starts that were found in the records themselves. Window `i` stands for all of `records[i]`.
-    pub(super) fn one_window_each(records: &[usize]) -> Self {
-        let count = records.len() as u32;
-        Self {
-            parts: (0..count).map(|window| Part::Windows(window..window + 1)).collect(),
-            records: records
-                .iter()
-                .zip(0..)
-                .map(|(&record, part)| (record, part..part + 1))
-                .collect(),
-            pool_windows: count..count,
-            ..Self::default()
+    pub(super) fn new(
+        grammar: &Grammar,
+        candidates: &dyn Candidates,
+        records: Range<usize>,
+        span: u64,
+    ) -> Self {
+        let mut plan = Self { footprint: span + 1, ..Self::default() };
+        plan.add_records(candidates, records);
+        if plan.parts.iter().any(|part| matches!(part, Part::Node { .. })) {
+            plan.add_nodes(grammar, candidates);
         }
+        plan.add_pool(candidates);
+        plan
     }
 
     fn window_count(&self) -> u32 {
@@ -186,27 +71,13 @@ impl Plan {
 
     fn add_windows(&mut self, source: Source, starts: Range<u64>) -> Windows {
         let first = self.window_count();
-        let longest = longest_window(self.footprint);
-        let mut from = starts.start;
-        while from < starts.end {
-            let to = starts.end.min(from.saturating_add(longest));
-            self.windows.push(Window { source, starts: from..to });
-            from = to;
-        }
+        self.windows.extend(Window::cut(source, starts, self.footprint - 1));
         first..self.window_count()
     }
 
     /// Parts name their symbols by id, until `add_nodes` numbers them.
-    fn add_records(&mut self, grammar: &Grammar, seeds: &Seeds, shape: &Shape) {
-        let records = (0..grammar.record_count())
-            .into_par_iter()
-            .filter(|&record| (shape.is_searched)(record));
-        let found = records.map_init(Vec::new, |promises, record| {
-            (record, stretches(grammar, seeds, shape, record, promises))
-        });
-        for (record, stretches) in
-            found.filter(|(_, stretches)| !stretches.is_empty()).collect::<Vec<_>>()
-        {
+    fn add_records(&mut self, candidates: &dyn Candidates, records: Range<usize>) {
+        for (record, stretches) in candidates.in_records(records) {
             let first = self.parts.len();
             for stretch in stretches {
                 let part = match stretch {
@@ -221,7 +92,7 @@ impl Plan {
         }
     }
 
-    fn add_nodes(&mut self, grammar: &Grammar, seeds: &Seeds) {
+    fn add_nodes(&mut self, grammar: &Grammar, candidates: &dyn Candidates) {
         let mut needed = IdSet::new(grammar.symbols().len());
         for part in &self.parts {
             if let Part::Node { node, .. } = part {
@@ -236,7 +107,7 @@ impl Plan {
             grammar
                 .symbol(id)
                 .children()
-                .filter(|&child| seeds.inside(child))
+                .filter(|&child| candidates.inside(child))
                 .for_each(|child| needed.insert(child));
             ids.push(id);
         }
@@ -245,12 +116,14 @@ impl Plan {
         for id in ids.into_iter().rev() {
             let symbol = grammar.symbol(id);
             let first_len = symbol.children().next().map_or(0, |first| grammar.symbol(first).len);
-            let owned =
-                if seeds.own(id) { crossing(first_len, symbol.len, self.footprint) } else { 0..0 };
+            let owned = match symbol.rule() {
+                Rule::Leaf { .. } => 0..0,
+                _ => candidates.in_symbol(id, crossing(first_len, symbol.len, self.footprint)),
+            };
             let windows = self.add_windows(Source::Symbol(id), owned);
             let mut children = symbol.children().map(&number);
             let children = [(); 2].map(|()| children.next().flatten().unwrap_or(u32::MAX));
-            self.nodes.push(Node { symbol, children, first_len, windows });
+            self.nodes.push(Node { id, symbol, children, first_len, windows });
         }
         for part in &mut self.parts {
             if let Part::Node { node, .. } = part {
@@ -267,14 +140,14 @@ impl Plan {
     }
 
     /// Each part of the pool is solved once, however many leaves share it.
-    fn add_pool(&mut self, seeds: &Seeds) {
+    fn add_pool(&mut self, candidates: &dyn Candidates) {
         let used: Vec<_> =
             self.nodes.iter().filter_map(|node| self.pool_starts(&node.symbol)).collect();
         // An archive's leaves are sorted by their place in the pool.
         debug_assert!(used.is_sorted_by_key(|starts| starts.start));
         let first = self.window_count();
         for starts in merged(used) {
-            for promising in bridged(seeds.in_pool(starts), self.footprint) {
+            for promising in bridged(candidates.in_pool(starts), self.footprint) {
                 self.add_windows(Source::Pool, promising);
             }
         }

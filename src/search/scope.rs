@@ -1,31 +1,42 @@
 //! What the searches of one archive with one set of options share.
 
-use super::engine::Query;
-use super::pattern::{Form, Pattern, Reading, Strand};
-use super::seeds::Probing;
-use super::{Backend, Searcher, Strands};
+use std::sync::Arc;
+
+use super::solver::Query;
+use super::sources::pieces::Users;
+use super::strand::{Form, Reading, Strand};
+use super::{Backend, Pattern, Searcher, Strands};
 use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::cpm::bytes::{Prepared, count_codes};
 use crate::cpm::{Algorithm, Rules};
 use crate::error::{Error, Result};
+use crate::grammar::Coding;
 
-/// Up to this length, preparing a pattern costs next to nothing.
-pub(super) const ORDINARY_LEN: u64 = 1 << 20;
+/// Up to this length, preparing a pattern needs no check of the memory.
+const ORDINARY_LEN: u64 = 1 << 20;
 
 pub(super) struct Scope<'s, 'a> {
     pub(super) searcher: &'s Searcher,
     pub(super) archive: &'a Archive,
     /// The forms that the chosen samples need of each pattern.
     pub(super) forms: Vec<Form>,
-    pub(super) coded_as_bases: bool,
-    /// Of all records.
-    pub(super) letters: f64,
+    pub(super) coding: Coding,
+    pub(super) size: Size,
 }
 
-/// Whether q-grams are coded in two bits a letter.
-pub(super) fn is_coded_as_bases(archive: &Archive) -> bool {
+/// What an archive's costs follow.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    pub(super) letters: f64,
+    pub(super) bases: f64,
+    /// With each use as a top symbol.
+    pub(super) symbols: f64,
+}
+
+/// The longest q-grams of an archive's letters.
+pub(super) fn longest_coding(archive: &Archive) -> Coding {
     let is_nucleotide = |sample: Sample| sample.alphabet() == Alphabet::Nucleotide;
-    archive.grammar().pool.bases() > 0 || archive.samples().any(is_nucleotide)
+    Coding::longest(archive.grammar().pool.bases() > 0 || archive.samples().any(is_nucleotide))
 }
 
 impl<'s, 'a> Scope<'s, 'a> {
@@ -52,16 +63,26 @@ impl<'s, 'a> Scope<'s, 'a> {
         }
         forms.sort_unstable();
         forms.dedup();
-        let letters = archive.info().letters as f64;
-        Ok(Self { searcher, archive, forms, coded_as_bases: is_coded_as_bases(archive), letters })
+        let info = archive.info();
+        let symbols = (info.leaves + info.rules + info.top_symbols) as f64;
+        let size = Size { letters: info.letters as f64, bases: info.pool_bases as f64, symbols };
+        Ok(Self { searcher, archive, forms, coding: longest_coding(archive), size })
     }
 
-    pub(super) fn record(&self, index: usize) -> Record<'a> {
+    fn record(&self, index: usize) -> Record<'a> {
         Record { archive: self.archive, index }
     }
 
-    pub(super) fn includes(&self, record: usize) -> bool {
-        self.searcher.samples.is_none() || self.searcher.includes(self.record(record).sample())
+    /// Whether it was chosen, and has the letters of the `shortest` occurrence. Going round a short
+    /// ring must not make up for those.
+    pub(super) fn is_searched(&self, record: usize, shortest: u64) -> bool {
+        let record = self.record(record);
+        record.len() >= shortest
+            && (self.searcher.samples.is_none() || self.searcher.includes(record.sample()))
+    }
+
+    pub(super) fn span(&self, m: u64) -> u64 {
+        m + self.searcher.rules(m).k
     }
 
     pub(super) fn is_circular(&self, record: usize) -> bool {
@@ -95,43 +116,29 @@ impl<'s, 'a> Scope<'s, 'a> {
         }
     }
 
-    pub(super) fn probing(&self, pattern: &Pattern) -> Option<Probing> {
-        let k = self.literal_rules(pattern).k;
-        Probing::choose(pattern.len(), self.forms.len(), k, self.coded_as_bases)
-    }
-
-    /// About how many nanoseconds one form of a pattern takes in a search of its own, before any
-    /// occurrence is solved. The factors are measured.
-    pub(super) fn cost_alone(&self, pattern: &Pattern) -> f64 {
-        let grammar = self.archive.grammar();
-        let bases = grammar.pool.bases() as f64;
-        let symbols = (grammar.symbols().len() + grammar.top_count()) as f64;
-        match self.probing(pattern) {
-            Some(probing) if probing.is_sparse() => 0.1 * bases + 6.0 * symbols,
-            Some(_) => bases + 20.0 * symbols,
-            None => SCANNED_LETTER * self.letters.min(bases + symbols * pattern.len() as f64),
-        }
+    pub(super) fn may_use_pieces(&self, pattern: &Pattern) -> bool {
+        self.is_ordinary(pattern)
+            && self.searcher.algorithm == Algorithm::Adaptive
+            && Users::suits(self.archive.grammar())
     }
 
     /// Each form of the pattern's letters.
-    pub(super) fn letters_of(&self, pattern: &Pattern) -> Vec<Vec<u8>> {
-        self.forms.iter().map(|form| form.apply(pattern.read(0..pattern.len()))).collect()
+    pub(super) fn letters_of(&self, pattern: &Pattern) -> impl Iterator<Item = Vec<u8>> {
+        self.forms.iter().map(|form| form.apply(pattern.read(0..pattern.len())))
     }
 
-    /// One query for each form. They are for the window backend if they get their `letters`.
-    pub(super) fn queries(&self, pattern: &Pattern, letters: Vec<Vec<u8>>) -> Vec<Query> {
+    /// One query for each form.
+    pub(super) fn queries(&self, pattern: &Pattern, expand: bool) -> Vec<Arc<Query>> {
         let rules = self.searcher.rules(pattern.len());
         let rules = Rules { k: rules.k.min(pattern.len() - 1), ..rules };
-        let mut letters = letters.into_iter();
-        let query = |(number, &form): (usize, &Form)| {
-            let has_codes = self.searcher.iupac && form.reading == Reading::Nucleotide;
-            let prepare = if has_codes { Prepared::with_codes } else { Prepared::new };
-            let prepared = letters.next().map(|letters| prepare(&letters, rules));
-            Query { number, pattern: pattern.clone(), form, rules, prepared }
+        let mut letters = self.letters_of(pattern);
+        let query = |&form: &Form| {
+            let iupac = self.searcher.iupac && form.reading == Reading::Nucleotide;
+            let prepare =
+                |letters: Vec<u8>| Prepared::with(&letters, rules, iupac, self.searcher.engine);
+            let prepared = expand.then(|| letters.next()).flatten().map(prepare);
+            Arc::new(Query { pattern: pattern.clone(), form, rules, prepared })
         };
-        self.forms.iter().enumerate().map(query).collect()
+        self.forms.iter().map(query).collect()
     }
 }
-
-/// About how many nanoseconds a letter takes when no filter spares it.
-pub(super) const SCANNED_LETTER: f64 = 5.0;

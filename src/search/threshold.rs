@@ -32,6 +32,10 @@ enum Kind {
 }
 
 impl Threshold {
+    /// 10%, for [anchors](crate::Searcher::anchored_turns). A gene from a related strain is within
+    /// this, and unrelated DNA far from it.
+    pub const ANCHOR: Self = Self(Kind::Share(10 * ONE_PERCENT));
+
     /// The edits that a pattern of `len` letters is allowed. A percentage is rounded down.
     pub fn edits_for(self, len: u64) -> u64 {
         match self.0 {

@@ -25,6 +25,10 @@ fn headers_counts_and_decisions() {
         ),
         "{stats}"
     );
+    assert!(stats.starts_with("route: everything, as the cheapest"), "{stats}");
+    let forced = folder.run("search -k 1 p.txt t.txt --stats --route everything").stderr;
+    assert!(forced.starts_with("route: everything, as asked for"), "{forced}");
+    folder.fails("search p.txt t.txt --route nowhere", &["possible values", "pieces"]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use slpcpm::{Archive, Collection, Error, Pattern, Searcher, Strands};
 
-use crate::inputs;
+use testkit::inputs;
 
 const FILE: &[u8] = b">a one\nGATTACA\n>b\nGATTACA\n>a again\nCC\n";
 

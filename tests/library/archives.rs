@@ -1,14 +1,13 @@
 //! Archives: round trips, old files, damage, appending and other grammar formats.
 
 mod formats;
-#[path = "../archives/sections.rs"]
-mod sections;
 
 use std::path::Path;
 
 use slpcpm::{Alphabet, Archive, Builder, Error, Format, Pattern, RepairFormat, Searcher};
 
-use crate::inputs::{self, archive, letters_of, seeds};
+use testkit::inputs::{self, archive, letters_of, seeds};
+use testkit::sections;
 
 fn restored(archive: &Archive) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -70,7 +69,7 @@ fn large_inputs_come_back_and_give_the_same_archive_on_any_number_of_threads() {
     let genome = inputs::random(&mut rng, b"ACGT", 1_500_000);
     let mut records = vec![
         genome.clone(),
-        crate::oracle::reverse_complement(&inputs::mutated(&mut rng, &genome, 300)),
+        testkit::oracle::reverse_complement(&inputs::mutated(&mut rng, &genome, 300)),
     ];
     records.push(
         [
@@ -217,7 +216,7 @@ fn absurd_counts_are_refused_before_any_allocation() {
 fn appending_keeps_every_sample_and_reuses_the_sequence() {
     let mut rng = fastrand::Rng::with_seed(0);
     let genome = inputs::random(&mut rng, b"ACGT", 100_000);
-    let relative = crate::oracle::reverse_complement(&inputs::mutated(&mut rng, &genome, 10));
+    let relative = testkit::oracle::reverse_complement(&inputs::mutated(&mut rng, &genome, 10));
     let mut grown = Archive::from_bytes(kept("v1/all.slp")).unwrap();
     let mut all = Vec::new();
     all.extend(restored(&grown));

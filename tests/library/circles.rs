@@ -4,8 +4,8 @@ use fastrand::Rng;
 use slpcpm::{Alphabet, Circle, Comparison, Strand, Threshold, Turn};
 
 use crate::hits::replay;
-use crate::inputs::{self, seeds};
-use crate::oracle::{self, Rules, reverse_complement};
+use testkit::inputs::{self, seeds};
+use testkit::oracle::{self, Rules, reverse_complement};
 
 fn dna(letters: &[u8]) -> Circle {
     Circle::new(letters, Some(Alphabet::Nucleotide)).unwrap()
@@ -44,6 +44,24 @@ fn check_alignment(found: &Comparison, reference: &[u8], record: &Circle) {
     }
     assert_eq!(patched, turned);
     assert_eq!(found.segments().iter().map(|segment| segment.edits).sum::<u64>(), found.edits);
+}
+
+#[test]
+fn a_gap_of_a_half_a_third_or_a_whole_period_has_the_distance_of_brute_force() {
+    for (seed, mut rng) in seeds(150) {
+        let m = rng.usize(90..200);
+        let (mut reference, mut record, k) = inputs::at_fractions(&mut rng, m);
+        if rng.bool() {
+            std::mem::swap(&mut reference, &mut record);
+        }
+        let circle = dna(&record);
+        let found = circle.compare(&[dna(&reference)], Some((k as u32).into())).unwrap();
+        let copies = (record.len() as f64 / reference.len() as f64).round().max(1.0) as usize;
+        let expected = Some(distance(&reference.repeat(copies), &record, true));
+        let expected = expected.filter(|&(edits, _)| edits <= k as u64);
+        assert_eq!(found.as_ref().map(|found| (found.edits, found.turn)), expected, "seed {seed}");
+        found.inspect(|found| check_alignment(found, &reference, &circle));
+    }
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use slpcpm::pillar::{Pillar, Plain, Progression};
 use slpcpm::{Collection, Searcher, Text};
 
-use crate::inputs::{self, seeds};
-use crate::oracle::{self, Rules};
+use testkit::inputs::{self, seeds};
+use testkit::oracle::{self, Rules};
 
 fn check_operations<B: Pillar>(
     backend: &B,

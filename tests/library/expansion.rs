@@ -2,9 +2,9 @@
 
 use slpcpm::{Alphabet, Archive, Backend, Builder, Pattern, Searcher, Strand};
 
-use crate::inputs::{self, seeds};
 use crate::on_threads;
-use crate::oracle::reverse_complement;
+use testkit::inputs::{self, seeds};
+use testkit::oracle::reverse_complement;
 
 /// The starts, and the letters extracted to find them.
 fn search(pattern: &Pattern, text: &Archive, backend: Backend) -> (Vec<(Strand, u64)>, u64) {

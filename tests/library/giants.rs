@@ -6,9 +6,9 @@ use slpcpm::{
     Algorithm, Archive, Backend, Builder, Chain, Matches, Pattern, RepairFormat, Searcher,
 };
 
-use crate::inputs::{self, grammar, letters_of, pattern_of};
-use crate::oracle::{self, Rules};
 use crate::runs;
+use testkit::inputs::{self, grammar, letters_of, pattern_of};
+use testkit::oracle::{self, Rules};
 
 const REPEAT_PATTERN: &str = include_str!("../../grammars/repeat-pattern.slg");
 const REPEAT_TEXT: &str = include_str!("../../grammars/repeat-text.slg");

@@ -2,9 +2,9 @@
 
 use slpcpm::{Backend, Hit, Pattern, Searcher, Stats, Strand};
 
-use crate::inputs::{self, seeds};
-use crate::oracle::{self, Rules, reverse_complement};
 use crate::runs;
+use testkit::inputs::{self, seeds};
+use testkit::oracle::{self, Rules, reverse_complement};
 
 /// Each locus's starts, beginning with its first.
 fn groups(starts: &[u64], m: u64, ring: Option<u64>) -> Vec<Vec<u64>> {
@@ -105,18 +105,17 @@ fn check_alignment(hit: &Hit, pattern: &[u8], text: &[u8], rules: Rules) {
 
 /// Checks every hit and locus. Returns each hit's end and CIGAR, and the search's work.
 #[track_caller]
-fn check_hits(
+pub fn check_hits(
     pattern: &[u8],
     text: &[u8],
     rules: Rules,
-    backend: Backend,
+    searcher: &Searcher,
     what: &str,
 ) -> (Vec<(u64, String)>, Stats) {
     let archive = inputs::genomes(&[text.to_vec()], true);
     let rows =
         |strand| expected(pattern, text, strand, rules).into_iter().map(move |row| (strand, row));
     let expected: Vec<_> = rows(Strand::Forward).chain(rows(Strand::Reverse)).collect();
-    let searcher = rules.searcher().backend(backend);
     let matches = searcher.search(&Pattern::new(pattern).unwrap(), &archive).unwrap();
     let hits: Vec<Hit> = matches.hits().collect();
     let row = |hit: &Hit| {
@@ -144,7 +143,7 @@ fn iupac_codes_in_the_pattern_match_their_bases() {
         inputs::add_codes(&mut rng, &mut text, 2);
         let literal = Rules { circular: rng.u8(..3) == 0, ..inputs::rules(&mut rng, k) };
         let rules = Rules { iupac: true, ..literal };
-        check_hits(&pattern, &text, rules, Backend::Auto, &format!("seed {seed} {rules:?}"));
+        check_hits(&pattern, &text, rules, &rules.searcher(), &format!("seed {seed} {rules:?}"));
         gained += usize::from(
             oracle::starts(&pattern, &text, rules) != oracle::starts(&pattern, &text, literal),
         );
@@ -171,7 +170,7 @@ fn long_patterns_with_many_edits_have_their_hits_found_by_gates() {
         text.truncate(2 * m);
         let rules = Rules { circular: seed % 2 == 0, linear: seed % 3 == 0, ..Rules::edits(k) };
         let (_, stats) =
-            check_hits(&pattern, &text, rules, Backend::Window, &format!("seed {seed}"));
+            check_hits(&pattern, &text, rules, &rules.searcher(), &format!("seed {seed}"));
         gates += runs(stats, "gates");
     }
     assert!(gates > 16, "{gates}");
@@ -185,7 +184,7 @@ fn a_long_cut_repeat_has_an_engine_of_its_own() {
         let text = [inputs::random(&mut rng, b"ACGT", 40), array].concat();
         let rules = Rules { circular: seed == 0, ..Rules::edits(14) };
         let (hits, stats) =
-            check_hits(&pattern, &text, rules, Backend::Window, &format!("seed {seed}"));
+            check_hits(&pattern, &text, rules, &rules.searcher(), &format!("seed {seed}"));
         assert!(!hits.is_empty() && runs(stats, "cut-repeat stretches") > 0);
     }
 }
@@ -223,7 +222,9 @@ fn each_hit_is_the_best_of_its_locus_and_its_cigar_is_true() {
         let rules = Rules { circular: rng.u8(..3) == 0, ..inputs::rules(&mut rng, k) };
         for backend in [Backend::Window, Backend::Compressed] {
             let what = format!("seed {seed} {rules:?} {backend:?}");
-            for (end, cigar) in check_hits(&pattern, &text, rules, backend, &what).0 {
+            for (end, cigar) in
+                check_hits(&pattern, &text, rules, &rules.searcher().backend(backend), &what).0
+            {
                 wrapped += usize::from(end > text.len() as u64);
                 gapped += usize::from(cigar.contains(['I', 'D']));
             }

@@ -7,10 +7,9 @@ mod collections;
 mod expansion;
 mod giants;
 mod hits;
-mod inputs;
 mod locked;
 mod many;
-mod oracle;
+mod routes;
 mod starts;
 
 /// How often the named engine ran.

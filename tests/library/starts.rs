@@ -1,13 +1,14 @@
 //! Every engine and backend against brute force.
 
 use slpcpm::pillar::Plain;
+use slpcpm::tuning::Route;
 use slpcpm::{
     Algorithm, Archive, Backend, Collection, Matches, Pattern, Searcher, Starts, Stats, Strand,
 };
 
-use crate::inputs::{self, seeds};
-use crate::oracle::{self, Rules, members, reverse_complement};
 use crate::runs;
+use testkit::inputs::{self, seeds};
+use testkit::oracle::{self, Rules, members, reverse_complement};
 
 #[track_caller]
 fn check(starts: Starts, expected: &[u64], what: &str) -> Stats {
@@ -236,7 +237,8 @@ fn the_seed_pass_skips_most_of_a_collection_and_loses_nothing() {
             records.push(if rng.bool() { reverse_complement(&child) } else { child });
         }
         let archive = inputs::genomes(&records, true);
-        let searcher = Searcher::new(k as u32);
+        let route = if seed % 4 == 3 { Route::DenseSeeds } else { Route::Seeds };
+        let searcher = Searcher::new(k as u32).forcing(Some(route), None);
         let all: Vec<Pattern> =
             patterns.iter().map(|pattern| Pattern::new(pattern).unwrap()).collect();
         let mut found = 0;
@@ -255,6 +257,7 @@ fn the_seed_pass_skips_most_of_a_collection_and_loses_nothing() {
                 }
             }
             let matches = matches.unwrap();
+            assert_eq!(matches.decision().route, route, "seed {seed}");
             found += expected.len();
             check_matches(&matches, &expected, &format!("seed {seed}"));
             extracted += u128::from(matches.stats().letters_extracted);

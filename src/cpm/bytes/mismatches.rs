@@ -1,6 +1,7 @@
 //! The scan for substitutions only: a sliding count of mismatches on every diagonal.
 
 use super::verdicts::Verdicts;
+use crate::cancel;
 use crate::simd::{self, Kernel};
 
 /// A linear search looks at its count after this many letters: a few vectors.
@@ -41,6 +42,9 @@ impl<F: Fn(u8, u8) -> bool> Kernel for (Mismatches<'_>, F) {
         };
         if linear {
             for start in starts {
+                if start.is_multiple_of(STRETCH) {
+                    cancel::check();
+                }
                 // Most starts fail early, so count in stretches.
                 let mut done = 0;
                 let mut edits = 0;
@@ -52,8 +56,15 @@ impl<F: Fn(u8, u8) -> bool> Kernel for (Mismatches<'_>, F) {
                 verdicts.record(start, 0, edits);
             }
         } else if !starts.is_empty() {
-            let mut counts: Vec<u32> = (0..root).map(|x| mismatches(x, first, m)).collect();
+            let mut counts: Vec<u32> = Vec::with_capacity(root);
+            for x in 0..root {
+                cancel::check();
+                counts.push(mismatches(x, first, m));
+            }
             for (start, turn) in starts.zip((0..root).cycle()) {
+                if turn.is_multiple_of(STRETCH) {
+                    cancel::check();
+                }
                 verdicts.record_all(start, &counts, |diagonal| (diagonal + turn) % root);
                 let Some(&entering) = text.get(start + m) else { break };
                 let leaving = text[start];

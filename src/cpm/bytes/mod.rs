@@ -1,6 +1,5 @@
 //! Fast paths for a pattern and a window that are held as letters.
 
-mod choice;
 mod codes;
 mod gates;
 mod goals;
@@ -11,6 +10,7 @@ mod scan;
 mod seam;
 mod short;
 mod sieve;
+mod stages;
 mod turns;
 mod verdicts;
 
@@ -22,19 +22,22 @@ use super::best::Best;
 use super::starts::Union;
 use super::strings::{Rules, Strings};
 use super::{Algorithm, Cigar, Stats};
+use crate::cost;
 use crate::error::{Error, Result};
 use crate::pillar::{Counting, Plain};
+use crate::tuning::{Engine, FastPath};
 use codes::WithCodes;
 pub(crate) use codes::count_codes;
 use gates::Samples;
 use goals::ByteGoal;
 use mismatches::Mismatches;
-use myers::Masks;
+pub(crate) use myers::Rows;
+use myers::tall::Rotations;
 use scan::Scanner;
 use seam::CutRepeat;
-use short::ShortMasks;
-pub(crate) use short::Trial;
+use short::Short;
 use sieve::Sieve;
+use stages::{Stage, Staged};
 pub(crate) use turns::{Arcs, Closest, Pair};
 
 /// The longest pattern that is held as letters.
@@ -57,8 +60,9 @@ pub(crate) struct Prepared {
     sieve: OnceLock<Option<Sieve>>,
     samples: OnceLock<Samples>,
     cut_repeat: OnceLock<Option<CutRepeat>>,
-    masks: OnceLock<Masks>,
-    short_masks: OnceLock<ShortMasks>,
+    masks: OnceLock<Rotations>,
+    short: OnceLock<Short>,
+    stages: Vec<Stage>,
 }
 
 /// Refuses a pattern whose tables would not fit, since running out of memory later would abort.
@@ -103,33 +107,39 @@ pub(crate) fn root_len(letters: &[u8]) -> usize {
 impl Prepared {
     /// The pattern is longer than `rules.k`, and no longer than [`MAX_PATTERN`].
     pub(crate) fn new(pattern: &[u8], rules: Rules) -> Self {
-        let unrolled = pattern.repeat(3);
+        Self::with(pattern, rules, false, None)
+    }
+
+    /// With `iupac`, each code also matches the bases that it stands for. A `forced` engine solves
+    /// all that it can.
+    pub(crate) fn with(pattern: &[u8], rules: Rules, iupac: bool, forced: Option<Engine>) -> Self {
+        /// With more than one edit in this many letters, a literal search is no cheaper than a scan.
+        const SELECTIVE_ONE_IN: u64 = 8;
         let m = pattern.len();
-        let root = if rules.linear { m } else { root_len(pattern) };
-        Self {
-            unrolled,
+        let k = rules.k + if iupac { count_codes(pattern) } else { 0 };
+        let has_codes = k > rules.k;
+        let literal = (has_codes && SELECTIVE_ONE_IN * k <= m as u64)
+            .then(|| Box::new(Self::with(pattern, Rules { k, ..rules }, false, forced)));
+        let mut prepared = Self {
+            unrolled: pattern.repeat(3),
             m,
-            root,
+            root: if rules.linear { m } else { root_len(pattern) },
             rules,
-            has_codes: false,
-            literal: None,
+            has_codes,
+            literal,
             sieve: OnceLock::new(),
             samples: OnceLock::new(),
             cut_repeat: OnceLock::new(),
             masks: OnceLock::new(),
-            short_masks: OnceLock::new(),
-        }
+            short: OnceLock::new(),
+            stages: Vec::new(),
+        };
+        prepared.stages = stages::list(&prepared, forced);
+        prepared
     }
 
-    /// Like `new`, but each IUPAC code also matches the bases that it stands for.
-    pub(crate) fn with_codes(pattern: &[u8], rules: Rules) -> Self {
-        /// With more than one edit in this many letters, a literal search is no cheaper than a scan.
-        const SELECTIVE_ONE_IN: u64 = 8;
-        let k = rules.k + count_codes(pattern);
-        let has_codes = k > rules.k;
-        let literal = (has_codes && SELECTIVE_ONE_IN * k <= pattern.len() as u64)
-            .then(|| Box::new(Self::new(pattern, Rules { k, ..rules })));
-        Self { has_codes, literal, ..Self::new(pattern, rules) }
+    pub(crate) fn span(&self) -> u64 {
+        self.m as u64 + self.rules.k
     }
 
     pub(crate) fn rules(&self) -> Rules {
@@ -144,30 +154,26 @@ impl Prepared {
     /// False only if `text` holds no occurrence.
     pub(crate) fn occurs_in(&self, text: &[u8]) -> bool {
         if self.is_short() {
-            return self.short_masks().occurs_in(text, self.rules.k);
+            return self.short().occurs_in(text, self.rules.k);
         }
         let found =
             self.starts(text, text.len() as u64, Algorithm::Adaptive, &mut Stats::default());
         !found.into_blocks().is_empty()
     }
 
-    /// For a short pattern, whether each trial's rotation occurs in its first `len` bases.
-    pub(crate) fn occurs_in_trials(
-        &self,
-        trials: &[Trial; Trial::AT_ONCE],
-        len: usize,
-    ) -> [bool; Trial::AT_ONCE] {
-        let fewest = self.short_masks().fewest_in_trials(trials, len);
-        fewest.map(|edits| u64::from(edits) <= self.rules.k)
-    }
-
     fn rotations(&self) -> usize {
         if self.rules.linear { 1 } else { self.root }
     }
 
-    fn short_masks(&self) -> &ShortMasks {
-        self.short_masks
-            .get_or_init(|| ShortMasks::new(self.letters(), self.rotations(), self.has_codes))
+    /// What one pass of the scan costs for each letter.
+    fn pass_cost(&self) -> f64 {
+        cost::SCAN_WORD * self.m.div_ceil(64) as f64
+    }
+
+    /// The pattern [`is_short`](Self::is_short).
+    pub(crate) fn short(&self) -> &Short {
+        self.short
+            .get_or_init(|| Short::new(&self.unrolled, self.m, self.rotations(), self.has_codes))
     }
 
     pub(crate) fn letters(&self) -> &[u8] {
@@ -184,7 +190,9 @@ impl Prepared {
     ) -> Union {
         let mut union = Union::new(0..owned);
         self.with_strings(text, stats, |strings, stats| match algorithm.for_rules(self.rules) {
-            Algorithm::Adaptive => choice::search(self, strings, &mut union, stats),
+            Algorithm::Adaptive => {
+                Staged { pattern: self, strings: *strings, goal: &mut union, stats }.solve()
+            }
             Algorithm::Locked => super::locked::search(strings, &mut union, stats),
         });
         union
@@ -194,7 +202,7 @@ impl Prepared {
     pub(crate) fn improve(&self, text: &[u8], best: &mut Best) {
         best.root = self.root as u64;
         self.with_strings(text, &mut Stats::default(), |strings, stats| {
-            choice::search(self, strings, best, stats);
+            Staged { pattern: self, strings: *strings, goal: best, stats }.solve();
         });
     }
 
@@ -246,17 +254,16 @@ impl Prepared {
         self.samples.get_or_init(new)
     }
 
-    /// Returns false if the starts are still open after the given number of passes over them.
+    /// Returns false if the starts are still open once it has spent `budget` on each letter.
     fn scan(
         &self,
         strings: &ByteStrings,
         starts: Range<u64>,
-        passes: u32,
+        budget: f64,
         goal: &mut impl ByteGoal,
     ) -> bool {
-        let credit = &AtomicI64::new(
-            i64::from(passes) * (starts.end - starts.start + strings.span()) as i64,
-        );
+        let letters = (starts.end - starts.start + strings.span()) as f64;
+        let letters_left = &AtomicI64::new((budget / self.pass_cost() * letters) as i64);
         let starts = starts.start as usize..starts.end as usize;
         let Self { ref unrolled, m, root, .. } = *self;
         let Rules { k, linear, hamming } = strings.rules;
@@ -270,17 +277,17 @@ impl Prepared {
             } else {
                 scan.with(|a, b| a != b)
             }
-        } else if m <= short::MAX_LEN {
-            self.short_masks().scan(text, verdicts);
+        } else if self.is_short() && FastPath::ShortScan.is_on() {
+            self.short().scan(text, verdicts);
         } else {
-            let masks = self.masks.get_or_init(|| Masks::new(self.letters(), self.has_codes));
-            Scanner { masks, m, text, credit, verdicts }.settle(0..self.rotations(), starts);
+            let masks = self.masks.get_or_init(|| Rotations::new(self.letters(), self.has_codes));
+            Scanner { masks, m, text, letters_left, verdicts }.settle(0..self.rotations(), starts);
         }
         if self.has_codes {
             goal.accept(found, &WithCodes::of(strings));
         } else {
             goal.accept(found, strings);
         }
-        credit.load(Relaxed) >= 0
+        letters_left.load(Relaxed) >= 0
     }
 }

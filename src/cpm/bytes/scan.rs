@@ -9,7 +9,8 @@ use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::myers::{self, LANES, Masks, Scores};
+use super::myers::LANES;
+use super::myers::tall::{self, Rotations, Scores};
 use super::verdicts::Verdicts;
 use crate::cpm::starts::bridged;
 
@@ -23,11 +24,11 @@ const THREADED_FROM: usize = 2048;
 const NEAR_PART: usize = 8;
 
 pub(super) struct Scanner<'a> {
-    pub(super) masks: &'a Masks,
+    pub(super) masks: &'a Rotations,
     pub(super) m: usize,
     pub(super) text: &'a [u8],
     /// The letters that may still be scanned. Below zero, the scan stops short.
-    pub(super) credit: &'a AtomicI64,
+    pub(super) letters_left: &'a AtomicI64,
     pub(super) verdicts: &'a mut Verdicts,
 }
 
@@ -47,7 +48,7 @@ impl Scanner<'_> {
             let gap = self.m as u64 + self.verdicts.bound() + SETUP;
             for open in bridged(self.verdicts.runs(starts.clone(), false), gap) {
                 let letters = (open.end - open.start + gap) as i64;
-                if self.credit.fetch_sub(letters, Relaxed) < letters {
+                if self.letters_left.fetch_sub(letters, Relaxed) < letters {
                     return;
                 }
                 let open = open.start as usize..open.end as usize;
@@ -61,10 +62,10 @@ impl Scanner<'_> {
     }
 
     fn settle_doubts(&mut self, doubts: &[Doubt]) {
-        let Self { masks, m, text, credit, .. } = *self;
+        let Self { masks, m, text, letters_left, .. } = *self;
         let settle = |doubt: &Doubt, verdicts: &mut Verdicts| {
             if doubt.least <= verdicts.bound() {
-                Scanner { masks, m, text, credit, verdicts }
+                Scanner { masks, m, text, letters_left, verdicts }
                     .settle(doubt.rotations.clone(), doubt.starts.clone());
             }
         };
@@ -96,7 +97,7 @@ impl Scanner<'_> {
         }
         let bounding = width > 1 && shared as u64 > bound;
         let verdicts = &mut *self.verdicts;
-        myers::scan(self.masks, lanes, shared, text, bound, |scores: Scores| {
+        tall::scan(self.masks, lanes, shared, text, bound, |scores: Scores| {
             let at = starts.start + scores.start;
             if at < starts.end {
                 verdicts.record_all(at, &scores.whole[..], |lane| lanes[lane]);

@@ -11,6 +11,7 @@ use ahash::AHashMap;
 
 use super::ByteStrings;
 use super::grams::{Gram, Grams, MAX_GRAM, alphabet_size};
+use crate::cost;
 use crate::cpm::Stats;
 use crate::cpm::goal::Goal;
 use crate::cpm::single::Anchors;
@@ -31,9 +32,9 @@ pub(super) struct Sieve {
     grams: Grams,
 }
 
-/// The cells in the left and right waves of one anchor.
-fn anchor_cost(k: u64) -> u64 {
-    2 * (k + 4) * (k + 4)
+/// What the left and right waves of one anchor cost.
+fn anchor_cost(k: u64) -> f64 {
+    2.0 * cost::WAVE_CELL * ((k + 4) * (k + 4)) as f64
 }
 
 impl Sieve {
@@ -61,28 +62,30 @@ impl Sieve {
         }
 
         let places = if rules.linear { m + 1 - q } else { root };
-        Some(Self { stride, samples, grams: Grams::new(unrolled, q, places, |place| place) })
+        Some(Self { stride, samples, grams: Grams::new(unrolled, q, 0..places) })
     }
 
     /// Shows `goal` the anchors that it needs for `starts`. Returns the starts for which that would
-    /// have cost more than `allowance` wave cells a letter, and which are therefore still open.
+    /// have cost more than `budget` a letter, and which are therefore still open.
     pub(super) fn search(
         &self,
         strings: &ByteStrings,
         starts: Range<u64>,
         root: usize,
-        allowance: u64,
+        budget: f64,
         goal: &mut impl Goal,
         stats: &mut Stats,
     ) -> Vec<Range<u64>> {
-        let end = (strings.text.len() + 1).saturating_sub(self.grams.q);
-        let positions = (0..end).step_by(self.stride);
+        let reach = strings.n.min(starts.end + strings.span()) as usize;
+        let end = (reach + 1).saturating_sub(self.grams.q);
+        let positions = (starts.start as usize..end).step_by(self.stride);
         let grams: Vec<_> = positions.map(|at| self.grams.find(strings.text, at)).collect();
         let live = grams.iter().map(|gram| gram.map_or(0, |gram| gram.places)).collect();
         let mut pass = Pass {
             sieve: self,
             strings,
             root: root as u64,
+            origin: starts.start,
             grams,
             live,
             block: 0,
@@ -91,7 +94,7 @@ impl Sieve {
             matched_to: AHashMap::new(),
             extended: 0,
         };
-        pass.run(starts, allowance, goal, stats)
+        pass.run(starts, budget, goal, stats)
     }
 }
 
@@ -106,6 +109,8 @@ struct Pass<'s, 'p, 'a> {
     sieve: &'s Sieve,
     strings: &'s ByteStrings<'p, 'a>,
     root: u64,
+    /// Where sample 0 lies.
+    origin: u64,
     grams: Vec<Option<Gram>>,
     /// For each sample, its places in the pattern that no visited match accounts for.
     live: Vec<u32>,
@@ -121,36 +126,40 @@ struct Pass<'s, 'p, 'a> {
 }
 
 impl Pass<'_, '_, '_> {
+    fn position(&self, sample: usize) -> u64 {
+        self.origin + (sample * self.sieve.stride) as u64
+    }
+
     fn run<G: Goal>(
         &mut self,
         owned: Range<u64>,
-        allowance: u64,
+        budget: f64,
         goal: &mut G,
         stats: &mut Stats,
     ) -> Vec<Range<u64>> {
         let Sieve { stride, samples, .. } = *self.sieve;
         let k = self.strings.rules.k;
         let mut left_open: Vec<Range<u64>> = Vec::new();
-        let full_credit = allowance * 2 * self.strings.span();
-        let mut credit = full_credit;
+        let most_saved = budget * (2 * self.strings.span()) as f64;
+        let mut saved = most_saved;
         let is_live = |live: &[u32], sample: usize| usize::from(live[sample] > 0);
         let blocks = (self.live.len() + 1).saturating_sub(samples);
         self.live_in_block = self.live.iter().take(samples - 1).filter(|&&live| live > 0).count();
-        for block in 0..blocks.min((owned.end as usize - 1).div_ceil(stride) + 1) {
+        for block in 0..blocks.min(((owned.end - self.origin) as usize - 1).div_ceil(stride) + 1) {
             self.block = block;
             self.live_in_block += is_live(&self.live, block + samples - 1);
-            let end = (block * stride + 1) as u64;
+            let end = self.position(block) + 1;
             let starts = end.saturating_sub(stride as u64).max(owned.start)..end.min(owned.end);
-            credit = full_credit.min(credit + allowance * stride as u64);
+            saved = most_saved.min(saved + budget * stride as f64);
             let in_debt = left_open.last().is_some_and(|open| open.end == starts.start);
             let is_open = |pass: &Self, goal: &G| {
                 pass.live_in_block + goal.budget(k) as usize >= samples
                     && !starts.is_empty()
                     && !goal.settled(starts.clone())
             };
-            while !in_debt && credit >= anchor_cost(goal.budget(k)) && is_open(self, goal) {
+            while !in_debt && saved >= anchor_cost(goal.budget(k)) && is_open(self, goal) {
                 let Some((i, j)) = self.take_longest() else { break };
-                credit -= anchor_cost(goal.budget(k));
+                saved -= anchor_cost(goal.budget(k));
                 let mut ruler = self.strings.anchor(i, j);
                 goal.visit(&mut ruler);
                 ruler.report(&mut stats.calls);
@@ -180,7 +189,7 @@ impl Pass<'_, '_, '_> {
             self.live[sample] -= 1;
             self.live_in_block -= usize::from(self.live[sample] == 0 && sample < block.end);
         }
-        Some(((taken.samples.start * self.sieve.stride) as u64, taken.place.into()))
+        Some((self.position(taken.samples.start), taken.place.into()))
     }
 
     /// Grows each of the sample's places into a maximal match, unless it lies in one already.
@@ -189,14 +198,15 @@ impl Pass<'_, '_, '_> {
         let Some(gram) = self.grams[sample].filter(|gram| !gram.is_common()) else {
             return;
         };
-        let at = (sample * stride) as u64;
+        let at = self.position(sample);
         for place in grams.places(gram) {
             let diagonal = at + self.strings.m - u64::from(place);
             let diagonal = if self.strings.rules.linear { diagonal } else { diagonal % self.root };
             let matched_to = self.matched_to.entry(diagonal).or_default();
             if *matched_to <= sample {
                 let len = self.strings.agree::<true>(place.into(), at) as usize;
-                *matched_to = sample + len.saturating_sub(grams.q) / stride + 1;
+                *matched_to =
+                    self.live.len().min(sample + len.saturating_sub(grams.q) / stride + 1);
                 self.matches.push(Match { samples: sample..*matched_to, place });
             }
         }
@@ -208,8 +218,8 @@ mod tests {
     use super::*;
     use crate::cpm::bytes::Prepared;
     use crate::cpm::starts::Union;
-    use crate::inputs::{self, seeds};
-    use crate::oracle;
+    use testkit::inputs::{self, seeds};
+    use testkit::oracle;
 
     #[test]
     fn the_sieve_finds_or_leaves_open_every_start_of_the_part_that_it_is_given() {
@@ -225,7 +235,14 @@ mod tests {
             let part = first..rng.u64(first + 1..=n);
             let mut found = Union::new(0..n);
             let open = prepared.with_strings(&text, &mut Stats::default(), |strings, stats| {
-                sieve.search(strings, part.clone(), prepared.root, rng.u64(..8), &mut found, stats)
+                sieve.search(
+                    strings,
+                    part.clone(),
+                    prepared.root,
+                    12.0 * rng.f64(),
+                    &mut found,
+                    stats,
+                )
             });
             let expected = oracle::starts(&pattern, &text, oracle::Rules::edits(k));
             for start in part.filter(|start| !open.iter().any(|open| open.contains(start))) {

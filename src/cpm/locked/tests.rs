@@ -10,7 +10,7 @@ use super::*;
 use crate::cpm::Rules;
 use crate::cpm::runs::Side;
 use crate::pillar::Plain;
-use crate::{inputs, oracle};
+use testkit::{inputs, oracle};
 
 /// For each prefix of `s`, its distance to the nearest substring of `unit` repeated, or to the
 /// nearest prefix when `from_start` is set.

@@ -6,13 +6,12 @@ use super::loci::{Group, Locus};
 use super::novel::novel_starts;
 use super::segment::Segment;
 use crate::archive::Record;
-use crate::circles::Turn;
-use crate::cpm::{Best, Occurrence};
+use crate::cpm::{Best, Cigar, Occurrence, Step};
 use crate::error::Result;
 use crate::grammar::Source;
-use crate::search::engine::{Engine, Query};
-use crate::search::pattern::{Strand, reverse_complement_as_given};
-use crate::search::plan::{letters_end, longest_window};
+use crate::search::solver::{Query, Solver};
+use crate::search::strand::{Strand, Turn, reverse_complement_as_given};
+use crate::search::windows::Window;
 
 /// The best occurrence of a locus.
 ///
@@ -37,13 +36,14 @@ pub struct Hit<'a> {
     pub rotation: u64,
     /// The alignment along the forward text, in SAM's `=`, `X`, `I` and `D`.
     pub cigar: String,
-    pattern_len: u64,
+    steps: Cigar,
+    pub(crate) pattern_len: u64,
 }
 
 impl<'a> Hit<'a> {
     /// `text_len` includes what follows a circular record.
     pub(super) fn find(
-        engine: &mut Engine,
+        solver: &mut Solver,
         query: &Query,
         record: Record<'a>,
         group: &Group,
@@ -53,31 +53,27 @@ impl<'a> Hit<'a> {
         let m = query.pattern.len();
         let strand = query.form.strand;
         let source = Source::Record(record.index());
-        let footprint = m + query.rules.k + 1;
+        let span = query.span();
         let mut best =
             Best { offset: 0, owned: 0, mirrored: strand == Strand::Reverse, root: m, found: None };
-        let novel = |starts: &Range<u64>| match starts.end - starts.start
-            > longest_window(footprint)
-        {
-            true => {
-                novel_starts(record.archive.grammar(), record.index(), starts.clone(), footprint)
-            }
-            false => vec![starts.clone()],
-        };
-        for Range { mut start, end } in [&group.wrapped, &group.starts].into_iter().flat_map(novel)
-        {
-            while start < end && best.found.is_none_or(|found| found.edits > 0) {
-                best.offset = start;
-                best.owned = (end - start).min(longest_window(footprint));
-                engine.look_at(
-                    source,
-                    start..text_len.min(letters_end(start + best.owned, footprint)),
-                );
-                engine.improve(query, &mut best);
-                start += best.owned;
+        let novel =
+            |starts: &Range<u64>| match starts.end - starts.start > Window::most_starts(span) {
+                true => {
+                    novel_starts(record.archive.grammar(), record.index(), starts.clone(), span + 1)
+                }
+                false => vec![starts.clone()],
+            };
+        let stretches = [&group.wrapped, &group.starts].into_iter().flat_map(novel);
+        for window in stretches.flat_map(|starts| Window::cut(source, starts, span)) {
+            best.offset = window.starts.start;
+            best.owned = window.owned();
+            solver.look_at(source, window.letters(span, text_len));
+            solver.improve(query, &mut best);
+            if best.found.is_some_and(|found| found.edits == 0) {
+                break;
             }
         }
-        let hit = |start, end, edits, rotation, cigar| Self {
+        let hit = |start, end, edits, rotation, steps: Cigar| Self {
             record,
             strand,
             locus,
@@ -85,19 +81,21 @@ impl<'a> Hit<'a> {
             end,
             edits,
             rotation,
-            cigar,
+            cigar: steps.to_string(),
+            steps,
             pattern_len: m,
         };
         let Some(Occurrence { start, end, edits, rotation, .. }) = best.found else {
             // Only with k >= m, where no letter matches at all.
             let start = if group.wrapped.is_empty() { &group.starts } else { &group.wrapped }.start;
             let len = m.min(text_len - start);
-            let cigar = if len < m { format!("{len}X{}I", m - len) } else { format!("{m}X") };
+            let mut cigar = Cigar::default();
+            cigar.extend([(Step::Mismatch, len), (Step::Insertion, m - len)]);
             return hit(start, start + len, m, 0, cigar);
         };
-        engine.look_at(source, start..end);
+        solver.look_at(source, start..end);
         let x = if strand == Strand::Reverse { (m - rotation) % m } else { rotation };
-        hit(start, end, edits, rotation, engine.cigar(query, x, edits).to_string())
+        hit(start, end, edits, rotation, solver.cigar(query, x, edits))
     }
 
     /// The hit, cut where it passes the pattern's origin or the record's, along the forward text.
@@ -105,7 +103,7 @@ impl<'a> Hit<'a> {
         let m = self.pattern_len;
         let x =
             if self.strand == Strand::Reverse { (m - self.rotation) % m } else { self.rotation };
-        Segment::cut(&self.cigar, self.strand, [x, self.start], [m, self.record.len()])
+        Segment::cut(&self.steps, self.strand, [x, self.start], [m, self.record.len()])
     }
 
     /// The turn of its record, as a circle, that begins with this occurrence on the pattern's strand.

@@ -16,15 +16,18 @@ pub use segment::Segment;
 pub(super) use solution::Solution;
 pub use track::Track;
 
-use super::engine::{Engine, Query};
-use super::pattern::{Reading, Strand};
-use super::{Backend, Searcher};
+use super::plan::Plan;
+use super::scope::Scope;
+use super::solver::{Query, Solver};
+use super::strand::{Reading, Strand};
+use super::{Backend, Decision, Searcher};
 use crate::archive::{Archive, Record};
 use crate::cpm::Stats;
 use crate::cpm::starts::Chain;
 
 pub(super) struct Answer {
-    pub(super) query: Query,
+    pub(super) query: Arc<Query>,
+    pub(super) backend: Backend,
     /// `None` when k is so large that every position is a start.
     pub(super) solution: Option<Solution>,
 }
@@ -38,7 +41,8 @@ pub struct Matches<'a> {
     searcher: Searcher,
     answers: Vec<Answer>,
     backend: Backend,
-    stats: Stats,
+    decision: Decision,
+    pub(super) stats: Stats,
 }
 
 impl std::fmt::Debug for Matches<'_> {
@@ -49,24 +53,43 @@ impl std::fmt::Debug for Matches<'_> {
 
 impl<'a> Matches<'a> {
     pub(super) fn new(
-        archive: &'a Archive,
-        searcher: Searcher,
+        scope: &Scope<'_, 'a>,
         answers: Vec<Answer>,
         backend: Backend,
+        decision: Decision,
         mut stats: Stats,
     ) -> Self {
         stats.letters_extracted +=
             answers.first().map_or(0, |answer| answer.query.pattern.extracted);
-        Self { archive, searcher, answers, backend, stats }
+        Self {
+            archive: scope.archive,
+            searcher: scope.searcher.clone(),
+            answers,
+            backend,
+            decision,
+            stats,
+        }
+    }
+
+    /// The records that may have starts, in order.
+    fn records(&self) -> Vec<usize> {
+        let mut records = Vec::new();
+        for answer in &self.answers {
+            match &answer.solution {
+                Some(solution) => {
+                    records.extend(solution.plan.records.iter().map(|&(record, _)| record))
+                }
+                None => return (0..self.archive.records().len()).collect(),
+            }
+        }
+        records.sort();
+        records.dedup();
+        records
     }
 
     /// Each record and strand that has starts.
     pub fn tracks(&self) -> impl Iterator<Item = Track<'_, 'a>> {
-        let plan = self.answers.first().and_then(|answer| Some(&answer.solution.as_ref()?.plan));
-        let planned =
-            plan.into_iter().flat_map(|plan| plan.records.iter().map(|&(record, _)| record));
-        let all = 0..if plan.is_none() { self.archive.records().len() } else { 0 };
-        planned.chain(all).flat_map(move |index| {
+        self.records().into_iter().flat_map(move |index| {
             let record = Record { archive: self.archive, index };
             let reading = Reading::of(record.sample());
             let is_included = self.searcher.includes(record.sample());
@@ -106,9 +129,9 @@ impl<'a> Matches<'a> {
 
     /// The best occurrence of each locus, aligned.
     pub fn hits(&self) -> impl Iterator<Item = Hit<'a>> {
-        // One engine serves all tracks, so that the compressed backend names each symbol once.
-        let engine = Arc::new(Mutex::new(Engine::new(self.archive.grammar())));
-        self.tracks().flat_map(move |track| track.hits_with(engine.clone()))
+        // One solver serves all tracks, so that the compressed backend names each symbol once.
+        let solver = Arc::new(Mutex::new(Solver::new(self.archive.grammar(), self.backend)));
+        self.tracks().flat_map(move |track| track.hits_with(solver.clone()))
     }
 
     /// The backend that answered: never [`Backend::Auto`].
@@ -119,6 +142,19 @@ impl<'a> Matches<'a> {
     /// The work of finding the starts.
     pub fn stats(&self) -> Stats {
         self.stats
+    }
+
+    /// The route that it took, and why.
+    #[doc(hidden)]
+    pub fn decision(&self) -> &Decision {
+        &self.decision
+    }
+
+    /// The first plan, if no window has a start, not even in a record that the form is not for.
+    pub(super) fn barren_plan(&self) -> Option<&Plan> {
+        let mut solutions = self.answers.iter().filter_map(|answer| answer.solution.as_ref());
+        let is_barren = solutions.clone().all(|solution| solution.blocks.is_empty());
+        solutions.next().filter(|_| is_barren).map(|solution| &*solution.plan)
     }
 
     /// The answer for an archive of one grammar sample.

@@ -9,7 +9,7 @@ use ahash::AHashSet;
 
 use crate::cpm::starts::bridged;
 use crate::grammar::{Grammar, Id, Rule};
-use crate::search::plan::crossing;
+use crate::search::windows::crossing;
 
 enum Step {
     /// A symbol, its offset, and the starts that are asked about.

@@ -1,8 +1,8 @@
 //! The parts of an alignment between the origins of its two circles.
 
-use std::fmt::Write;
 use std::ops::Range;
 
+use crate::cpm::{Cigar, Step};
 use crate::search::Strand;
 
 /// A part of a hit that passes neither the pattern's origin nor the record's.
@@ -19,29 +19,34 @@ pub struct Segment {
     pub edits: u64,
     /// Its part of the hit's alignment.
     pub cigar: String,
+    pub(crate) steps: Cigar,
 }
 
 impl Segment {
     /// Cuts an alignment that begins at `x` of the pattern's strand and at `t` of the text, which
     /// have `m` and `n` letters.
     pub(crate) fn cut(
-        cigar: &str,
+        cigar: &Cigar,
         strand: Strand,
         [mut x, mut t]: [u64; 2],
         [m, n]: [u64; 2],
     ) -> Vec<Self> {
         let mut segments: Vec<Self> = Vec::new();
-        for step in cigar.split_inclusive(['=', 'X', 'I', 'D']) {
-            let (count, kind) = step.split_at(step.len() - 1);
-            let mut left: u64 = count.parse().unwrap_or(0);
-            let in_pattern = kind != "D";
-            let in_text = kind != "I";
+        for &(step, mut left) in cigar.steps() {
+            let in_pattern = step.rows() > 0;
+            let in_text = step.columns() > 0;
             while left > 0 {
                 if (in_pattern && x == m) || (in_text && t == n) || segments.is_empty() {
                     x %= m;
                     t %= n;
-                    let cigar = String::new();
-                    segments.push(Self { pattern: x..x, text: t..t, matches: 0, edits: 0, cigar });
+                    segments.push(Self {
+                        pattern: x..x,
+                        text: t..t,
+                        matches: 0,
+                        edits: 0,
+                        cigar: String::new(),
+                        steps: Cigar::default(),
+                    });
                 }
                 let pattern_room = if in_pattern { m - x } else { left };
                 let text_room = if in_text { n - t } else { left };
@@ -52,16 +57,19 @@ impl Segment {
                 let segment = segments.last_mut().expect("one was begun above");
                 segment.pattern.end = x;
                 segment.text.end = t;
-                if kind == "=" {
+                if step == Step::Match {
                     segment.matches += count;
                 } else {
                     segment.edits += count;
                 }
-                _ = write!(segment.cigar, "{count}{kind}");
+                segment.steps.push(step, count);
             }
         }
-        for Self { pattern, .. } in segments.iter_mut().filter(|_| strand == Strand::Reverse) {
-            *pattern = m - pattern.end..m - pattern.start;
+        for Self { pattern, cigar, steps, .. } in &mut segments {
+            *cigar = steps.to_string();
+            if strand == Strand::Reverse {
+                *pattern = m - pattern.end..m - pattern.start;
+            }
         }
         segments
     }

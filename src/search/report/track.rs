@@ -6,7 +6,7 @@ use super::loci::{self, Group};
 use super::{Answer, Hit, Locus, Solution};
 use crate::archive::Record;
 use crate::cpm::starts::{Block, Chain, Coalesced};
-use crate::search::engine::Engine;
+use crate::search::solver::Solver;
 use crate::search::{Searcher, Strand};
 
 /// The starts of one pattern on one strand of one record. There is at least one.
@@ -62,15 +62,18 @@ impl<'m, 'a> Track<'m, 'a> {
 
     /// The best occurrence of each locus, aligned.
     pub fn hits(self) -> impl Iterator<Item = Hit<'a>> {
-        self.hits_with(Arc::new(Mutex::new(Engine::new(self.record.archive.grammar()))))
+        self.hits_with(Arc::new(Mutex::new(Solver::new(
+            self.record.archive.grammar(),
+            self.answer.backend,
+        ))))
     }
 
-    pub(super) fn hits_with(self, engine: Arc<Mutex<Engine<'a>>>) -> impl Iterator<Item = Hit<'a>> {
+    pub(super) fn hits_with(self, solver: Arc<Mutex<Solver<'a>>>) -> impl Iterator<Item = Hit<'a>> {
         let text_len = self.searcher.circular.text_len(self.record);
         let hits = self.groups().map(move |(group, locus)| {
-            let mut engine = engine.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut solver = solver.lock().unwrap_or_else(PoisonError::into_inner);
             let hit =
-                Hit::find(&mut engine, &self.answer.query, self.record, &group, text_len, locus);
+                Hit::find(&mut solver, &self.answer.query, self.record, &group, text_len, locus);
             (!group.wrapped.is_empty() && hit.start >= group.starts.start, hit)
         });
         loci::in_order(hits, |&(before_origin, _)| before_origin).map(|(_, hit)| hit)

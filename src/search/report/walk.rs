@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::solution::{Solution, Summaries};
+use crate::cancel;
 use crate::cpm::starts::{Block, Coalesced, LOOKAHEAD, filled};
 use crate::grammar::Rule;
 use crate::search::plan::{Node, Part, Windows};
@@ -113,6 +114,7 @@ impl<'a> Walk<'a> {
 
     /// Queues a node's content, or returns it if it is one block.
     fn enter(&mut self, number: u32, offset: u64) -> Option<Block> {
+        cancel::check();
         let solution = self.solution;
         let everything = 0..u64::MAX;
         let node = &solution.plan.nodes[number as usize];

@@ -3,7 +3,7 @@
 use slpcpm::{Archive, Builder, Error, Format};
 
 use super::{kept, restored};
-use crate::inputs::{self, archive, letters_of, seeds};
+use testkit::inputs::{self, archive, letters_of, seeds};
 
 const INPUTS: [(&str, Format); 6] = [
     ("plasmid.gb", Format::GenBank),

@@ -37,7 +37,7 @@ pub(super) fn between<T>(
     work: impl FnOnce(&ByteStrings) -> T,
 ) -> T {
     let first = from.row.rem_euclid(strings.m as i64) as usize;
-    let rows = (to.row - from.row) as usize;
+    let rows = usize::try_from(to.row - from.row).expect("a path's rows never fall");
     let longer;
     let mut unrolled = strings.unrolled;
     if first + rows > unrolled.len() {

@@ -35,6 +35,7 @@ const FAR: i64 = 48;
 
 #[derive(Clone, Copy)]
 struct Link {
+    /// Its row is counted on from the previous link's, from turn to turn.
     vertex: Vertex,
     score: i64,
     previous: Option<u32>,
@@ -62,6 +63,7 @@ fn link(seeds: &[Seed], cuts: Cuts, k: i64) -> Vec<Link> {
             let bits = gap.ilog2() + 2 * (shift.abs() + 1).ilog2();
             let score = earlier.score + reward - i64::from(bits) - shift.abs() / SHIFT_PER_BIT;
             if score > best.score {
+                let vertex = Vertex { row: earlier.vertex.row + gap - shift, ..vertex };
                 best = Link { vertex, score, previous: Some(index as u32) };
                 if shift == 0 && earlier.score > 0 {
                     break;
@@ -101,17 +103,12 @@ pub(super) fn chains(seeds: &[Seed], cuts: Cuts, k: u64) -> impl Iterator<Item =
             return None;
         }
         least_len = cuts.period as i64 / LEAST_PART;
-        Some(waypoints(chain, cuts))
+        Some(waypoints(&chain, cuts))
     })
 }
 
-/// Counts a chain's rows on from turn to turn, and keeps a few of its seeds.
-fn waypoints(mut chain: Vec<Vertex>, cuts: Cuts) -> Vec<Vertex> {
-    for index in 1..chain.len() {
-        let before = chain[index - 1].diagonal();
-        let vertex = &mut chain[index];
-        vertex.row = vertex.at - before - cuts.shift(before, vertex.diagonal());
-    }
+/// Keeps a few of a chain's seeds.
+fn waypoints(chain: &[Vertex], cuts: Cuts) -> Vec<Vertex> {
     let stride = cuts.period.div_ceil(cuts.count) as i64;
     // A seed between two others on its diagonal is nearly always on a shortest path.
     let is_trusted = |three: &[Vertex]| three.iter().all(|v| v.diagonal() == three[0].diagonal());

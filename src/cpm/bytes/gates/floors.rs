@@ -28,19 +28,18 @@ impl Cuts {
         ((row + 1) * self.count as i64 - 1).div_euclid(self.period as i64)
     }
 
-    /// The shortest way from one diagonal to another. Diagonals a turn apart are the same.
+    /// The shortest way from one diagonal to another. Diagonals a turn apart are the same, and half
+    /// a turn counts as down, which is a deletion.
     #[inline]
     pub(super) fn shift(self, from: i64, to: i64) -> i64 {
         let period = self.period as i64;
-        let mut shift = to - from;
-        if self.linear {
+        let lowest = -(period / 2);
+        let shift = to - from;
+        // Division is slow, and most shifts need none.
+        if self.linear || (lowest..lowest + period).contains(&shift) {
             return shift;
         }
-        // Division is slow, and nearly every shift is within a turn.
-        if shift.abs() > period {
-            shift %= period;
-        }
-        if 2 * shift.abs() > period { shift - period * shift.signum() } else { shift }
+        (shift - lowest).rem_euclid(period) + lowest
     }
 
     /// The floors of a whole rotation, from the `sum` and the `highest` of one turn's. Its cut may

@@ -39,6 +39,7 @@ pub(super) use samples::{Samples, Seed};
 
 use super::ByteStrings;
 use super::goals::ByteGoal;
+use crate::cost;
 use crate::cpm::Stats;
 use crate::cpm::single::Anchors;
 use crate::cpm::starts::bridged;
@@ -54,8 +55,8 @@ const PARTS_IN_SPAN: u64 = 4;
 pub(super) struct Gates<'s, 'p, 'a, G> {
     pub(super) samples: &'s Samples,
     pub(super) strings: ByteStrings<'p, 'a>,
-    /// The wave cells for each letter above which another engine is cheaper.
-    pub(super) allowance: u64,
+    /// The cost for each letter above which another engine is cheaper.
+    pub(super) budget: f64,
     pub(super) goal: &'s mut G,
     pub(super) stats: &'s mut Stats,
 }
@@ -89,7 +90,7 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         left_open
     }
 
-    fn budget(&self) -> u64 {
+    fn most_edits(&self) -> u64 {
         self.goal.budget(self.strings.rules.k)
     }
 
@@ -99,30 +100,19 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
     }
 
     fn sections(&self) -> Sections<'_> {
-        Sections::new(self.strings.unrolled, self.samples.cuts, self.budget())
+        Sections::new(self.strings.unrolled, self.samples.cuts, self.most_edits())
     }
 
     /// The parts of `starts` that the floors do not rule out, before there is any backbone.
     fn candidates(&self, seeds: &[Seed], starts: Range<u64>) -> Vec<Range<u64>> {
         let span = self.strings.span();
-        if self.samples.select(self.budget()) {
-            self.samples.open_starts(seeds, starts, span, self.budget())
-        } else if G::EXPECTS_A_COPY || self.is_a_copy(seeds, &starts) {
+        if self.samples.select(self.most_edits()) {
+            self.samples.open_starts(seeds, starts, span, self.most_edits())
+        } else if G::EXPECTS_A_COPY {
             vec![starts]
         } else {
-            self.sections().open_starts(self.strings.text, starts, span, self.budget())
+            self.sections().open_starts(self.strings.text, starts, span, self.most_edits())
         }
-    }
-
-    /// Whether a short window has so many seeds that nothing would rule it out.
-    fn is_a_copy(&self, seeds: &[Seed], starts: &Range<u64>) -> bool {
-        /// Chance finds a sample in one of thirty turns of text, and a copy with 15% edits in five.
-        const TURNS_PER_SEED: u64 = 8;
-        let cuts = self.samples.cuts;
-        let reach = self.reach(starts);
-        let len = reach.end - reach.start;
-        len <= 3 * self.strings.span()
-            && seeds.len() as u64 * TURNS_PER_SEED * cuts.period as u64 > cuts.count as u64 * len
     }
 
     /// Returns false if the starts are still open.
@@ -160,13 +150,12 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
 
     /// `None` where so many copies overlap, as in a tandem array, that they are not worth following.
     fn backbones(&mut self, seeds: &[Seed], reach: &Range<u64>) -> Option<Vec<Backbone>> {
-        /// The wave cells for each letter of a backbone, besides those of its gates.
-        const FOLLOWING: u64 = 40;
         let ByteStrings { m, rules, .. } = self.strings;
         let chains: Vec<_> = chains::chains(seeds, self.samples.cuts, rules.k).collect();
         let letters: i64 = chains.iter().map(|chain| chain[chain.len() - 1].at - chain[0].at).sum();
         let layers = letters as u64 / (reach.end - reach.start).max(1);
-        if layers > 2 && layers * (FOLLOWING + 4 * rules.k * rules.k / m) > self.allowance {
+        let gates = cost::WAVE_CELL * (4 * rules.k * rules.k / m) as f64;
+        if layers > 2 && layers as f64 * (cost::BACKBONE_LETTER + gates) > self.budget {
             return None;
         }
         let backbones: Vec<_> =
@@ -184,7 +173,7 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
             if served.is_empty() || self.goal.settled(served) {
                 continue;
             }
-            let Some(ceilings) = posts.ceilings(gate, self.strings.m, self.budget()) else {
+            let Some(ceilings) = posts.ceilings(gate, self.strings.m, self.most_edits()) else {
                 continue;
             };
             self.stats.gates += 1;
@@ -199,7 +188,7 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
     /// seeds in a row, so every such seed is a gate.
     fn settle_diagonals(&mut self, seeds: &[Seed]) -> bool {
         let cuts = self.samples.cuts;
-        let spacing = self.samples.most_edits().saturating_sub(self.budget());
+        let spacing = self.samples.most_edits().saturating_sub(self.most_edits());
         if spacing == 0 {
             return false;
         }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::backbone::Backbone;
 use super::floors::{BLOCKS_IN_SPAN, Cuts, Floors, open_blocks};
-use crate::cpm::bytes::grams::{Grams, MAX_GRAM, alphabet_size};
+use crate::cpm::bytes::grams::{Gram, Grams, MAX_GRAM, alphabet_size};
 
 /// q is so large that about one sample in this many occurs by chance in a pattern's length of text.
 const RARITY: f64 = 30.0;
@@ -46,9 +46,10 @@ impl Samples {
         let q = q.clamp(1, MAX_GRAM.min(period));
         let count = (period / q).min((SAMPLES_PER_EDIT * k + FEW_SAMPLES).div_ceil(turns));
         let cuts = Cuts { count, period, turns, linear };
-        let grams = Grams::new(unrolled, q, count, |section| cuts.start(section as i64) as usize);
-        let mut floors = vec![1; count];
-        grams.common_places().for_each(|section| floors[section as usize] = 0);
+        let positions = || (0..count).map(|section| section * period / count);
+        let grams = Grams::new(unrolled, q, positions());
+        let is_common = |at| grams.find(unrolled, at).is_some_and(Gram::is_common);
+        let floors = positions().map(|at| u32::from(!is_common(at))).collect();
         Self { cuts, grams, floors }
     }
 

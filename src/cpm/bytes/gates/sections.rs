@@ -1,8 +1,7 @@
 //! Floors from whole sections: the fewest edits of each anywhere in the text, by Myers' algorithm.
 //!
 //! Unrelated DNA costs about 0.4 edits a letter, so these serve up to 30% edits and more. Each SIMD
-//! lane holds one section. It fills the last rows of the lane's words, and the rows above match
-//! every letter, so the lane's score is always at the top bit of its last word.
+//! lane holds one section.
 
 use std::ops::Range;
 
@@ -10,9 +9,11 @@ use rayon::prelude::*;
 
 use super::backbone::Backbone;
 use super::floors::{BLOCKS_IN_SPAN, Cuts, Floors, open_blocks};
-use crate::cpm::bytes::myers::{LANES, Lanes, step};
+use crate::cpm::bytes::myers::{LANES, Lanes};
 use crate::cpm::starts::bridged;
 use crate::simd::{self, Kernel};
+use crate::tuning::FastPath;
+use crate::{cancel, cost};
 
 /// Longer sections have higher floors for each letter, and shorter ones give lower ceilings. The
 /// long ones are for more than one edit in this many letters.
@@ -65,7 +66,9 @@ impl<'a> Sections<'a> {
         let letters = (100 * edits / UNRELATED_PERCENT) as usize;
         // The rotation's cut spoils one section.
         let sections = (letters * count).div_ceil(period * turns) + 1;
-        Self { used: sections.div_ceil(LANES).min(self.groups()), ..self }
+        let used =
+            if FastPath::FewSections.is_on() { sections.div_ceil(LANES) } else { usize::MAX };
+        Self { used: used.min(self.groups()), ..self }
     }
 
     pub(super) fn is_thinned(&self) -> bool {
@@ -76,11 +79,9 @@ impl<'a> Sections<'a> {
         group * self.used % self.groups() < self.used
     }
 
-    /// About how many wave cells cost as much as a pass over `len` letters.
-    pub(super) fn cost(&self, len: u64) -> u64 {
-        /// For each letter and each word of eight lanes.
-        const CELLS: u64 = 2;
-        CELLS * len * (self.words * self.used) as u64
+    /// What a pass over `len` letters costs.
+    pub(super) fn cost(&self, len: u64) -> f64 {
+        cost::FLOORS_WORD * len as f64 * (self.words * self.used) as f64
     }
 
     fn groups(&self) -> usize {
@@ -152,7 +153,7 @@ impl<'a> Sections<'a> {
     }
 
     /// The floors of the occurrences that end in some blocks of the text.
-    fn floors_in(&self, lowest: &[Vec<Lanes>], blocks: Range<usize>) -> Floors {
+    fn floors_in(&self, lowest: &[Vec<[u64; LANES]>], blocks: Range<usize>) -> Floors {
         let floor = |section: usize| {
             let blocks = lowest[section / LANES].iter().take(blocks.end).skip(blocks.start);
             blocks.map(|lanes| lanes[section % LANES] as u32).min().unwrap_or(0)
@@ -161,7 +162,12 @@ impl<'a> Sections<'a> {
     }
 
     /// For each group of sections and each block of the text, the lowest scores that end there.
-    fn lowest(&self, text: &[u8], block_len: usize, hidden: Vec<Vec<Hidden>>) -> Vec<Vec<Lanes>> {
+    fn lowest(
+        &self,
+        text: &[u8],
+        block_len: usize,
+        hidden: Vec<Vec<Hidden>>,
+    ) -> Vec<Vec<[u64; LANES]>> {
         let pass = |(group, hidden): (usize, Vec<Hidden>)| {
             if !self.is_used(group) {
                 return Vec::new();
@@ -171,6 +177,7 @@ impl<'a> Sections<'a> {
                 &self.pattern
                     [self.cuts.start(section) as usize..self.cuts.start(section + 1) as usize]
             });
+            cancel::check();
             let hidden = &hidden[..];
             match self.words {
                 1 => simd::dispatch(Pass::<1> { sections, text, block_len, hidden }),
@@ -193,53 +200,23 @@ struct Pass<'a, const WORDS: usize> {
     hidden: &'a [Hidden],
 }
 
-/// One bit for each row of each lane.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Rows<const WORDS: usize>([Lanes; WORDS]);
-
-impl<const WORDS: usize> Rows<WORDS> {
-    fn flip(&mut self, lane: usize, bit: usize) {
-        self.0[bit / 64][lane] ^= 1 << (bit % 64);
-    }
-}
-
-impl<const WORDS: usize> Pass<'_, WORDS> {
-    /// The rows that are the sections' own, and those that each letter matches.
-    fn masks(&self) -> (Rows<WORDS>, Vec<Rows<WORDS>>) {
-        let letters = || {
-            self.sections.iter().enumerate().flat_map(|(lane, section)| {
-                let bits = 64 * WORDS - section.len()..;
-                bits.zip(*section).map(move |(bit, &letter)| (lane, bit, usize::from(letter)))
-            })
-        };
-        let mut own = Rows([[0; LANES]; WORDS]);
-        letters().for_each(|(lane, bit, _)| own.flip(lane, bit));
-        let mut by_letter = vec![Rows(own.0.map(|word| word.map(|bits| !bits))); 256];
-        letters().for_each(|(lane, bit, letter)| by_letter[letter].flip(lane, bit));
-        (own, by_letter)
-    }
-}
-
 impl<const WORDS: usize> Kernel for Pass<'_, WORDS> {
-    type Output = Vec<Lanes>;
+    type Output = Vec<[u64; LANES]>;
 
     #[inline(always)]
-    fn run(self) -> Vec<Lanes> {
-        let (Rows(mut up), by_letter) = self.masks();
-        let mut down = [[0; LANES]; WORDS];
-        let mut score: Lanes = self.sections.map(|section| section.len() as u64);
+    fn run(self) -> Vec<[u64; LANES]> {
+        let lanes = Lanes::<u64, LANES, WORDS>::new(self.sections.iter().map(|s| s.iter()), false);
+        let mut columns = lanes.columns::<LANES>();
         let mut hidden = self.hidden;
         let mut column = 0;
         let mut all = Vec::new();
         // A stretch's masks are laid out first, so that hiding a match needs no branch below.
         const STRETCH: usize = 32;
-        let mut masks = [by_letter[0]; STRETCH];
+        let mut masks = [*lanes.masks.of(0); STRETCH];
         for block in self.text.chunks(self.block_len) {
-            let mut lowest = score;
             for letters in block.chunks(STRETCH) {
                 for (mask, &letter) in masks.iter_mut().zip(letters) {
-                    *mask = by_letter[usize::from(letter)];
+                    *mask = *lanes.masks.of(letter);
                 }
                 while let [next, rest @ ..] = hidden
                     && (next.column as usize) < column + letters.len()
@@ -249,24 +226,10 @@ impl<const WORDS: usize> Kernel for Pass<'_, WORDS> {
                 }
                 column += letters.len();
                 for matches in &masks[..letters.len()] {
-                    // With the words innermost, they are unrolled and stay in registers.
-                    for lane in 0..LANES {
-                        let mut carry = [0, 0];
-                        for word in 0..WORDS {
-                            let (rise, fall) = step(
-                                matches.0[word][lane],
-                                carry,
-                                &mut up[word][lane],
-                                &mut down[word][lane],
-                            );
-                            carry = [rise >> 63, fall >> 63];
-                        }
-                        score[lane] = score[lane] + carry[0] - carry[1];
-                        lowest[lane] = lowest[lane].min(score[lane]);
-                    }
+                    columns.advance(matches);
                 }
             }
-            all.push(lowest);
+            all.push(columns.take_lowest());
         }
         all
     }

@@ -9,6 +9,7 @@ use super::floors::Floors;
 use super::posts::Posts;
 use super::samples::{Samples, Seed};
 use super::sections::Sections;
+use crate::cost;
 use crate::cpm::Stats;
 use crate::cpm::bytes::ByteStrings;
 
@@ -81,11 +82,11 @@ impl Survey<'_> {
             let gates = len as f64 / strings.m as f64 / (1.0 - nearness);
             // They take off more where the backbone has spent much of k.
             let width = (k - edits.min(k) / 2) as f64;
-            gates * 2.0 * width.powi(2) * nearness
+            cost::WAVE_CELL * gates * 2.0 * width.powi(2) * nearness
         });
         let all = Sections::new(strings.unrolled, self.samples.cuts, k);
         let thinned = all.thinned_for(BOUND_IN_K * k + BOUND_IN_EDITS * edits);
-        if gates_cost < thinned.cost(len) as f64 {
+        if gates_cost < thinned.cost(len) {
             return by_samples;
         }
         let by = |sections: Sections| {

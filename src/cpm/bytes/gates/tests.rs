@@ -6,8 +6,8 @@ use super::*;
 use crate::cpm::bytes::Prepared;
 use crate::cpm::starts::{Block, Union};
 use crate::cpm::{Best, Occurrence, Rules};
-use crate::inputs::{self, seeds};
-use crate::oracle;
+use testkit::inputs::{self, seeds};
+use testkit::oracle;
 
 /// Runs gates alone, and returns the starts that they leave open.
 fn run(
@@ -18,7 +18,7 @@ fn run(
 ) -> Vec<Range<u64>> {
     pattern.with_strings(text, stats, |&strings, stats| {
         let starts = goal.owned();
-        Gates { samples: pattern.samples(), strings, allowance: u64::MAX, goal, stats }
+        Gates { samples: pattern.samples(), strings, budget: f64::INFINITY, goal, stats }
             .search(starts)
     })
 }
@@ -122,7 +122,7 @@ fn a_share_of_the_sections_loses_no_start_of_a_long_pattern() {
         } else {
             let mut scanned = Union::new(all.clone());
             prepared.with_strings(&text, &mut Stats::default(), |strings, _| {
-                assert!(prepared.scan(strings, all, 1 << 30, &mut scanned));
+                assert!(prepared.scan(strings, all, f64::INFINITY, &mut scanned));
             });
             listed(scanned)
         };

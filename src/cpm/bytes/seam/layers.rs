@@ -5,6 +5,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use crate::cancel;
 use crate::cpm::waves::UNREACHED;
 use crate::pillar::{Pillar, Plain};
 
@@ -91,6 +92,7 @@ impl Layers {
         let mut reaches = Vec::new();
         let mut furthest = 0;
         while reaches.len() as u64 <= k && !diagonals.is_empty() {
+            cancel::check();
             let edits = reaches.len() as u64;
             let mut before = [UNREACHED; 2];
             for d in diagonals.clone() {

@@ -48,11 +48,7 @@ impl CutRepeat {
             (unrolled[seam..seam + m - period] == unrolled[seam + period..seam + m])
                 .then_some((period, seam))
         })?;
-        Some(Self {
-            period,
-            seam,
-            words: Grams::new(unrolled, SAMPLE, period, |place| seam + place),
-        })
+        Some(Self { period, seam, words: Grams::new(unrolled, SAMPLE, seam..seam + period) })
     }
 
     /// The starts whose shortest occurrence would hold few enough foreign samples: one for each
@@ -209,8 +205,8 @@ mod tests {
     use crate::cpm::bytes::Prepared;
     use crate::cpm::starts::Block;
     use crate::cpm::{Rules, Stats};
-    use crate::inputs::{self, seeds};
-    use crate::oracle;
+    use testkit::inputs::{self, seeds};
+    use testkit::oracle;
 
     #[test]
     fn a_cut_repeat_has_the_starts_and_the_best_occurrence_of_brute_force() {

@@ -4,7 +4,6 @@
 //! What they leave goes to a branch and bound over the offsets.
 
 mod arcs;
-mod band;
 mod offsets;
 
 pub(crate) use arcs::Arcs;
@@ -12,6 +11,7 @@ pub(crate) use arcs::Arcs;
 use super::Prepared;
 use super::gates::{Outcome, Seed, closest_by_gates};
 use crate::cpm::Stats;
+use crate::tuning::FastPath;
 
 /// Shorter circles fit in one word, which makes the branch and bound cheaper than any seeds.
 const GATES_FROM: usize = 64;
@@ -35,7 +35,11 @@ impl<'a> Pair<'a> {
     /// The text is not empty.
     pub(crate) fn new(pattern: &'a Prepared, text: &'a [u8]) -> Self {
         let seeds = || pattern.samples().seeds(text, 0..text.len() as u64);
-        Self { pattern, text, seeds: (pattern.m >= GATES_FROM).then(seeds).flatten() }
+        Self {
+            pattern,
+            text,
+            seeds: (pattern.m >= GATES_FROM && FastPath::CircleGates.is_on()).then(seeds).flatten(),
+        }
     }
 
     /// A hint of how alike they are, for trying the likelier strand first.
@@ -77,8 +81,8 @@ impl<'a> Pair<'a> {
 mod tests {
     use super::*;
     use crate::cpm::Rules;
-    use crate::inputs::{self, seeds};
-    use crate::oracle;
+    use testkit::inputs::{self, seeds};
+    use testkit::oracle;
 
     #[test]
     fn gates_and_the_branch_and_bound_each_find_the_turn_of_brute_force() {

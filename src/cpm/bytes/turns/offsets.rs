@@ -13,7 +13,7 @@ use std::cell::LazyCell;
 use std::ops::Range;
 
 use super::Closest;
-use super::band::{Bounds, Rows};
+use crate::cpm::bytes::myers::band::{Bounds, Rows};
 
 /// Up to this many offsets, aligning each costs no more than bounding them.
 const FEW: usize = 3;

@@ -1,0 +1,131 @@
+//! Searches of a string and of an archive.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use slpcpm::files::Input;
+use slpcpm::{CircularText, Pattern, Searcher, Strands, Threshold};
+
+use crate::archive::{Archive, record_at};
+use crate::arguments::{letters, threshold};
+use crate::job;
+use crate::rows::{Answer, Found, Searched};
+
+#[pyfunction]
+pub fn find(
+    py: Python,
+    pattern: &Bound<PyAny>,
+    text: &Bound<PyAny>,
+    k: &Bound<PyAny>,
+    linear: bool,
+    hamming: bool,
+) -> PyResult<Found> {
+    let searcher = Searcher::within(threshold(k)?).linear(linear).hamming(hamming);
+    let pattern = letters(pattern)?;
+    let text = letters(text)?;
+    job::run(py, move || Ok(Found(Arc::new(Answer::InText(searcher.find(&pattern, &text)?)))))
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Options {
+    linear: bool,
+    hamming: bool,
+    iupac: bool,
+    strand: String,
+    circular_text: Option<String>,
+    samples: Option<Vec<String>>,
+}
+
+impl Options {
+    fn searcher(&self, k: Threshold) -> Result<Searcher> {
+        let strands = match &self.strand[..] {
+            "both" => Strands::Both,
+            "forward" => Strands::Forward,
+            "reverse" => Strands::Reverse,
+            other => bail!("strand is \"both\", \"forward\" or \"reverse\", not {other:?}"),
+        };
+        let rings = match self.circular_text.as_deref() {
+            None | Some("none") => CircularText::None,
+            Some("tagged") => CircularText::Tagged,
+            Some("all") => CircularText::All,
+            Some(other) => bail!("circular_text is \"none\", \"tagged\" or \"all\", not {other:?}"),
+        };
+        let searcher = Searcher::within(k).strands(strands).circular_text(rings);
+        let searcher = searcher.linear(self.linear).hamming(self.hamming).iupac(self.iupac);
+        Ok(match &self.samples {
+            Some(names) => searcher.samples(names),
+            None => searcher,
+        })
+    }
+
+    /// Refuses samples that are missing or misread, and points out rings that are taken as linear.
+    fn vet(&self, archive: &Archive) -> Result<()> {
+        let Archive { content, path } = archive;
+        for name in self.samples.iter().flatten() {
+            if !content.samples().any(|sample| sample.name() == name) {
+                bail!("{}: no sample is named {name}", path.display());
+            }
+        }
+        let is_chosen = |sample: &slpcpm::Sample| {
+            self.samples.as_ref().is_none_or(|all| all.iter().any(|name| name == sample.name()))
+        };
+        Input::default().vet(content.samples().filter(is_chosen), path)?;
+        let mut records = content.samples().filter(is_chosen).flat_map(|sample| sample.records());
+        if self.circular_text.is_none()
+            && let Some(ring) = records.find(|&record| CircularText::Tagged.applies_to(record))
+        {
+            log::warn!(
+                "records such as {} are marked circular, but are searched as linear; \
+                 circular_text=\"tagged\" lets a match pass their origin",
+                String::from_utf8_lossy(ring.name())
+            );
+        }
+        Ok(())
+    }
+}
+
+/// A record is passed by its number, since it may be far too long to expand.
+#[derive(FromPyObject)]
+pub enum PatternSource {
+    Letters(PyBackedBytes),
+    Record(Archive, usize),
+}
+
+impl PatternSource {
+    fn pattern(&self) -> Result<Pattern> {
+        Ok(match self {
+            Self::Letters(letters) => Pattern::new(letters)?,
+            Self::Record(archive, index) => Pattern::from_record(record_at(archive, *index)?)?,
+        })
+    }
+}
+
+/// Each of several patterns comes with its name, for messages.
+#[pyfunction]
+pub fn search(
+    py: Python,
+    archive: Archive,
+    patterns: Vec<(Option<String>, PatternSource)>,
+    k: &Bound<PyAny>,
+    options: Options,
+) -> PyResult<Found> {
+    let k = threshold(k)?;
+    job::run(py, move || {
+        let searcher = options.searcher(k)?;
+        let prepare = |(name, source): &(Option<String>, PatternSource)| match name {
+            Some(name) => source.pattern().with_context(|| format!("pattern {name}")),
+            None => source.pattern(),
+        };
+        let prepared = patterns.iter().map(prepare).collect::<Result<Vec<_>>>()?;
+        options.vet(&archive)?;
+        Input::default().vet_alphabets(&prepared, &archive.content, &archive.path);
+        let searched = Searched::try_new(archive.content, |content| {
+            searcher.search_many(&prepared, content).collect::<slpcpm::Result<_>>()
+        });
+        let searched = searched.with_context(|| archive.path.display().to_string())?;
+        Ok(Found(Arc::new(Answer::InArchive(searched))))
+    })
+}

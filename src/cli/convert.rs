@@ -1,0 +1,156 @@
+//! `slpcpm import` and `slpcpm export`.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crate::files::names;
+use crate::{Builder, RepairFormat};
+use anyhow::{Context, Result, bail};
+use clap::ValueEnum;
+
+use crate::cli::input;
+use crate::cli::output::{ClosedPipe, Output};
+use crate::files::Regions;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PairFormat {
+    /// Navarro's RePair, whose .R file maps terminals to letters
+    Navarro,
+    /// BigRePair, whose terminals are the 256 bytes
+    Bigrepair,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum ExportFormat {
+    /// The text notation
+    #[default]
+    Slg,
+    /// The .R and .C files of Navarro's RePair
+    Navarro,
+    /// The .R and .C files of BigRePair
+    Bigrepair,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  slpcpm import --format navarro text.R text.C -o text.slp")]
+pub struct ImportArgs {
+    /// The .R file, or its name without .R
+    #[arg(value_name = "FILE.R")]
+    rules: PathBuf,
+    /// The .C file [default: the one beside the .R file]
+    #[arg(value_name = "FILE.C")]
+    top: Option<PathBuf>,
+    /// Which program wrote the files; their content cannot always tell
+    #[arg(long, value_enum)]
+    format: PairFormat,
+    /// The archive to write [default: the .R file's name, ending in .slp]
+    #[arg(short, long, value_name = "OUT.slp")]
+    output: Option<PathBuf>,
+    /// Replace the archive if it exists
+    #[arg(short, long)]
+    force: bool,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  slpcpm export text.slp -o text.slg
+  slpcpm export genomes.slp --record chr1 --format navarro -o chr1     write chr1.R and chr1.C")]
+pub struct ExportArgs {
+    /// The archive, or a .slg grammar
+    #[arg(value_name = "FILE.slp")]
+    archive: PathBuf,
+    /// What to write
+    #[arg(long, value_enum, default_value_t)]
+    format: ExportFormat,
+    /// The .slg file [default: standard output], or the name to which .R and .C are added
+    #[arg(short, long, value_name = "OUT", required_if_eq_any = [("format", "navarro"), ("format", "bigrepair")])]
+    output: Option<PathBuf>,
+    /// The record, if there are several
+    #[arg(long, value_name = "NAME")]
+    record: Option<String>,
+    /// Look for the record in this sample only
+    #[arg(long, value_name = "NAME")]
+    sample: Option<String>,
+    /// Replace files that exist
+    #[arg(short, long)]
+    force: bool,
+}
+
+/// The name that a `.R` and a `.C` file share.
+fn stem(path: &Path) -> PathBuf {
+    if path.extension().is_some_and(|ending| ending == "R" || ending == "C") {
+        path.with_extension("")
+    } else {
+        path.into()
+    }
+}
+
+fn with_ending(path: &Path, ending: &str) -> PathBuf {
+    let mut name = stem(path).into_os_string();
+    name.push(ending);
+    name.into()
+}
+
+pub fn import(args: &ImportArgs) -> Result<()> {
+    let paths = match &args.top {
+        Some(top) => [args.rules.clone(), top.clone()],
+        None => [".R", ".C"].map(|ending| with_ending(&args.rules, ending)),
+    };
+    let [rules, top] =
+        paths.each_ref().map(|path| fs::read(path).with_context(|| names::label(path)));
+    let rules = rules?;
+    let top = top?;
+    let path = args.output.clone().unwrap_or_else(|| with_ending(&args.rules, ".slp"));
+    let output = Output::apart_from(&path, args.force, &paths)?;
+    let format = match args.format {
+        PairFormat::Navarro => RepairFormat::Navarro,
+        PairFormat::Bigrepair => RepairFormat::BigRepair,
+    };
+    let name = stem(&args.rules).file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let mut builder = Builder::new();
+    let added = builder.add_repair(name, format, &rules, &top).map(drop);
+    let archive = added
+        .and_then(|()| builder.finish())
+        .with_context(|| format!("{} and {}", paths[0].display(), paths[1].display()))?;
+    output.write(|out| Ok(out.write_all(archive.as_bytes())?))
+}
+
+pub fn export(args: &ExportArgs) -> Result<()> {
+    let archive = input::archive_or_grammar(&args.archive)?;
+    let label = names::label(&args.archive);
+    let samples = input::samples(&archive, &args.archive, args.sample.as_deref())?;
+    let records: Vec<_> = samples.iter().flat_map(|sample| sample.records()).collect();
+    let record = match (&args.record, &records[..]) {
+        (Some(name), _) => {
+            Regions::new(records.into_iter()).get(name.as_bytes()).context(label.clone())?
+        }
+        (None, [only]) => *only,
+        (None, _) => bail!(
+            "{label}: a grammar is one record, and there are {}; choose with --record",
+            records.len()
+        ),
+    };
+    let path = args.output.as_deref().unwrap_or(Path::new("-"));
+    let create = |path: &Path| Output::apart_from(path, args.force, &[&args.archive]);
+    let format = match args.format {
+        ExportFormat::Slg => {
+            return create(path)?.write(|out| record.export_slg(out).context(label));
+        }
+        ExportFormat::Navarro => RepairFormat::Navarro,
+        ExportFormat::Bigrepair => RepairFormat::BigRepair,
+    };
+    let mut rules = create(&with_ending(path, ".R"))?;
+    let mut top = create(&with_ending(path, ".C"))?;
+    let exported = rules.with(|rules| {
+        top.with(|top| record.export_repair(format, &mut *rules, top).context(label))
+            .and_then(|()| Ok(rules.flush()?))
+    });
+    if exported.as_ref().is_err_and(anyhow::Error::is::<ClosedPipe>) {
+        bail!("{}: the pipe of .R or .C was closed, so neither is whole", path.display());
+    }
+    exported?;
+    top.finish()?;
+    rules.finish()
+}

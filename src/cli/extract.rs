@@ -1,0 +1,113 @@
+//! `slpcpm extract`.
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use crate::Record;
+use crate::files::input::read_all;
+use crate::files::names;
+use anyhow::{Context, Result, bail};
+
+use crate::builder::spaces;
+use crate::cli::input::{self, Reading};
+use crate::cli::output::{LINE, Output, Wrapped};
+use crate::files::Regions;
+use crate::files::bases;
+
+/// Letters reversed at a time. Each chunk reads the record's layout anew, so they are large.
+const CHUNK: u64 = 1 << 24;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The archive
+    #[arg(value_name = "FILE.slp")]
+    archive: PathBuf,
+    /// Regions as for samtools faidx: from 1, with both ends included
+    #[arg(required_unless_present = "region_file", value_name = "NAME[:FROM-TO]")]
+    regions: Vec<OsString>,
+    /// Read regions from this file, one a line, before any others
+    #[arg(short, long, value_name = "FILE")]
+    region_file: Option<PathBuf>,
+    /// Print the reverse complement, and add /rc to the name
+    #[arg(short = 'i', long)]
+    reverse_complement: bool,
+    /// Letters on a line; 0 puts them all on one
+    #[arg(short = 'n', long, value_name = "N", default_value_t = LINE)]
+    length: usize,
+    /// Look for the names in this sample only
+    #[arg(long, value_name = "NAME")]
+    sample: Option<String>,
+}
+
+fn regions(args: &Args) -> Result<Vec<Vec<u8>>> {
+    let mut regions = Vec::new();
+    if let Some(path) = &args.region_file {
+        if names::is_stdin(path) && names::is_stdin(&args.archive) {
+            bail!("standard input can be read only once");
+        }
+        let file = Reading::default().input().with_content(path, read_all)?;
+        let text = bases::decoded(&file);
+        let lines = text.split(|&byte| byte == b'\n' || byte == b'\r');
+        let lines = lines.map(|line| spaces::trim_start(line).trim_ascii_end());
+        regions.extend(lines.filter(|line| !line.is_empty()).map(Vec::from));
+        if regions.is_empty() {
+            log::warn!("{}: holds no region", names::label(path));
+        }
+    }
+    regions.extend(args.regions.iter().map(|region| region.as_encoded_bytes().into()));
+    Ok(regions)
+}
+
+/// Each letter's complement, in its own case. As in samtools, U gives A and A gives T.
+fn complements() -> [u8; 256] {
+    let mut table = std::array::from_fn(|letter| letter as u8);
+    for (&letter, &complement) in b"ACGTURYKMBVDH".iter().zip(b"TGCAAYRMKVBHD") {
+        table[usize::from(letter)] = complement;
+        table[usize::from(letter.to_ascii_lowercase())] = complement.to_ascii_lowercase();
+    }
+    table
+}
+
+fn write_reverse_complement(record: Record, range: Range<u64>, out: &mut impl Write) -> Result<()> {
+    let complements = complements();
+    let mut end = range.end;
+    while end > range.start {
+        let start = end.saturating_sub(CHUNK).max(range.start);
+        let mut letters = record.extract(start..end)?;
+        letters.reverse();
+        letters.iter_mut().for_each(|letter| *letter = complements[usize::from(*letter)]);
+        out.write_all(&letters)?;
+        end = start;
+    }
+    Ok(())
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let regions = regions(args)?;
+    let archive = input::archive_or_grammar(&args.archive)?;
+    let label = names::label(&args.archive);
+    let samples = input::samples(&archive, &args.archive, args.sample.as_deref())?;
+    let records = Regions::new(samples.iter().flat_map(|sample| sample.records()));
+    let resolve = |region: &Vec<u8>| {
+        records
+            .region(region)
+            .with_context(|| format!("{label}: {}", String::from_utf8_lossy(region)))
+    };
+    let resolved = regions.iter().map(resolve).collect::<Result<Vec<_>>>()?;
+    let header_end: &[u8] = if args.reverse_complement { b"/rc\n" } else { b"\n" };
+    Output::stdout().write(|out| {
+        for (region, (record, range)) in regions.iter().zip(resolved) {
+            out.write_all(&[b">", &region[..], header_end].concat())?;
+            let mut lines = Wrapped::with_width(&mut *out, args.length);
+            if args.reverse_complement {
+                write_reverse_complement(record, range, &mut lines).context(label.clone())?;
+            } else {
+                record.extract_to(range, &mut lines).context(label.clone())?;
+            }
+            lines.finish()?;
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,107 @@
+//! The `slpcpm` command, which parses flags, calls the library and prints.
+//!
+//! It is a module so that the binary and the Python package's script are one program.
+
+mod circles;
+mod compress;
+mod convert;
+mod decompress;
+mod extract;
+mod identity;
+mod info;
+mod input;
+mod lock;
+mod manual;
+mod messages;
+mod output;
+mod progress;
+mod search;
+mod signals;
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "  slpcpm compress genomes.fa.gz                     write genomes.slp
+  slpcpm search -k 20 plasmid.fa genomes.slp        where any rotation starts
+  slpcpm search -k 20 plasmid.fa genomes.slp --format hits
+  slpcpm compare plasmid.gb clones.fa               is each clone that plasmid?
+  slpcpm rotate genomes.fa --to reference.fa        one origin for all
+  slpcpm cluster -k 5% genomes.fa                   which are the same circle
+  slpcpm extract genomes.slp chr1:1001-2000";
+const EXIT_STATUS: &str =
+    "0 on success, 1 when --first finds nothing or --check fails, 2 on any error.";
+
+/// Find any rotation of a pattern, within k edits, in compressed genomes and text
+///
+/// slpcpm compresses files into a grammar, and searches that without decompressing it. Answers are
+/// exact.
+#[derive(Parser)]
+#[command(name = "slpcpm", version, after_help = format!("Examples:\n{EXAMPLES}\n\nExit status: {EXIT_STATUS}"))]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use; the output does not depend on it [default: all]
+    #[arg(short = 'j', long, global = true, value_name = "N", display_order = 100)]
+    threads: Option<NonZeroUsize>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compress files into an archive
+    Compress(compress::Args),
+    /// Write an archive's input again, byte for byte
+    Decompress(decompress::Args),
+    /// Find where any rotation of a pattern occurs within k edits
+    Search(search::Args),
+    /// Compare whole circles with a reference, over every rotation and both strands
+    Compare(circles::compare::Args),
+    /// Write circles from one origin
+    Rotate(circles::rotate::Args),
+    /// Group circles that are the same, or within k edits
+    Cluster(circles::cluster::Args),
+    /// Print regions of an archive's records as FASTA
+    Extract(extract::Args),
+    /// Describe an archive
+    Info(info::Args),
+    /// Check that an archive is whole, and decompresses to what was compressed
+    Verify(info::VerifyArgs),
+    /// Make an archive from the .R and .C files of RePair or BigRePair
+    Import(convert::ImportArgs),
+    /// Write a record's grammar as .slg, or as .R and .C files
+    Export(convert::ExportArgs),
+    /// Print a shell's completion script
+    Completions(manual::CompletionArgs),
+    /// Print the manual page, in roff
+    Man,
+}
+
+/// Returns false if `--first` finds nothing or `--check` fails.
+fn execute(cli: Cli) -> Result<bool> {
+    let threads = cli.threads.map_or(0, |threads| threads.get().min(1024));
+    rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
+    match cli.command {
+        Command::Search(args) => return search::run(&args),
+        Command::Compare(args) => return circles::compare::run(&args),
+        Command::Rotate(args) => circles::rotate::run(&args),
+        Command::Cluster(args) => circles::cluster::run(&args),
+        Command::Compress(args) => compress::run(&args),
+        Command::Decompress(args) => decompress::run(&args),
+        Command::Extract(args) => extract::run(&args),
+        Command::Info(args) => info::run(&args),
+        Command::Verify(args) => info::verify(&args),
+        Command::Import(args) => convert::import(&args),
+        Command::Export(args) => convert::export(&args),
+        Command::Completions(args) => manual::completions(&args),
+        Command::Man => manual::man_page(),
+    }?;
+    Ok(true)
+}
+
+/// Runs the command and gives its exit status. It takes over the process, so it runs only once.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = Cli::parse_from(arguments);
+    messages::reporting(|| execute(cli))
+}

@@ -1,0 +1,143 @@
+//! Points out the usual slips in a search.
+
+use crate::files::names;
+use crate::{Hit, Pattern};
+
+use super::args::{Args, CircularText, Format, Strand};
+use super::inputs::{Text, has_nucleotides, records};
+use super::patterns::Patterns;
+use crate::files::bases;
+use crate::files::vet;
+
+/// With this many edits for each hundred bases, unrelated DNA begins to match.
+const CHANCE_PERCENT: u128 = 40;
+
+pub fn give(args: &Args, patterns: &Patterns, texts: &[Text]) {
+    on_lengths(args, patterns, texts);
+    on_letters(args, patterns, texts);
+    on_rings(args, texts);
+    on_options(args, texts);
+}
+
+fn on_lengths(args: &Args, patterns: &Patterns, texts: &[Text]) {
+    let lengths = patterns.patterns.iter().map(Pattern::len);
+    let (shortest, m) = lengths.clone().enumerate().min_by_key(|&(_, m)| m).unwrap_or_default();
+    let k = args.k.edits_for(m);
+    let longest = records(texts).map(|record| record.len()).max().unwrap_or(0);
+
+    // An empty text has had its own warning.
+    if longest > 0
+        && lengths.max().is_some_and(|m| m > longest + args.k.edits_for(m))
+        && (m > longest + k || texts[0].1.records().len() < patterns.names.len())
+    {
+        let has_pattern_file = args.pattern.is_empty() && args.pattern_list.is_none();
+        let swapped = if has_pattern_file { "; are PATTERN and TEXT swapped?" } else { "" };
+        log::warn!(
+            "a pattern is longer than every record of the text, so it cannot occur{swapped}"
+        );
+    }
+    if k >= m {
+        log::warn!(
+            "k = {k} is not below the {m} letters of {}, so every position matches",
+            patterns.shown_name(shortest)
+        );
+    } else if has_nucleotides(texts) && 100 * u128::from(k) >= CHANCE_PERCENT * u128::from(m) {
+        log::warn!(
+            "k = {k} is so large for the {m} bases of {} that unrelated DNA matches too",
+            patterns.shown_name(shortest)
+        );
+    }
+}
+
+fn on_letters(args: &Args, patterns: &Patterns, texts: &[Text]) {
+    if patterns.looks.iter().any(|looks| looks.is_dna) {
+        for (path, archive) in texts {
+            vet::warn_unless_nucleotide(archive, path, args.reading.input());
+        }
+    }
+    if !has_nucleotides(texts) {
+        return;
+    }
+    let odd_letters = || {
+        patterns
+            .looks
+            .iter()
+            .enumerate()
+            .filter_map(|(index, looks)| Some((index, looks.odd_letter?)))
+    };
+    let code = odd_letters().find(|&(_, letter)| bases::is_iupac(letter) && !args.iupac);
+    let non_base = odd_letters().find(|&(_, letter)| !bases::is_iupac(letter));
+    for (kind, found, cure) in
+        [("the IUPAC code", code, " without --iupac"), ("the non-base", non_base, "")]
+    {
+        if let Some((index, letter)) = found {
+            log::warn!(
+                "pattern {} holds {kind} `{}`, which matches only itself and is no wildcard{cure}",
+                patterns.shown_name(index),
+                letter.escape_ascii()
+            );
+        }
+    }
+    if let Some(index) = patterns.looks.iter().position(|looks| looks.has_lines) {
+        log::warn!(
+            "pattern {} has several lines; for a list or a table of patterns, use --pattern-list",
+            patterns.shown_name(index)
+        );
+    }
+}
+
+fn on_rings(args: &Args, texts: &[Text]) {
+    let first_ring =
+        || records(texts).find(|&record| crate::CircularText::Tagged.applies_to(record));
+    match args.circular_text {
+        Some(CircularText::Tagged) if first_ring().is_none() => log::warn!(
+            "no header says that its record is circular; --circular-text all takes every record as a ring",
+        ),
+        Some(_) => {}
+        None => {
+            if let Some(ring) = first_ring() {
+                log::warn!(
+                    "records such as {} are marked circular, but are searched as linear; \
+                     --circular-text tagged lets a match pass their origin",
+                    String::from_utf8_lossy(ring.name())
+                );
+            }
+        }
+    }
+}
+
+/// Says so if the hit could be taken for a comparison of whole circles, which it is not.
+pub fn suggests_compare(args: &Args, hit: &Hit) -> bool {
+    let len = hit.end - hit.start;
+    let ring_len = hit.record.len();
+    if 2 * len <= ring_len || len == ring_len || !args.rings().applies_to(hit.record) {
+        return false;
+    }
+    let name = String::from_utf8_lossy(hit.record.name());
+    crate::cli::messages::note(
+        "note",
+        format_args!(
+            "a hit spans {len} letters of the ring {name}, which has {ring_len}; `slpcpm compare` accounts for every letter"
+        ),
+    );
+    true
+}
+
+fn on_options(args: &Args, texts: &[Text]) {
+    if args.reading.input().alphabet.is_some()
+        && texts.iter().all(|(path, _)| names::has_extension(path, &["slp"]))
+    {
+        log::warn!("--alphabet has no effect on an archive, whose alphabet was set by compress");
+    }
+    match args.format {
+        Format::Chains | Format::Positions => {}
+        _ if args.first => log::warn!("--first prints a row of positions, whatever the --format"),
+        format if args.count && format != Format::Json => {
+            log::warn!("--count prints its own table, or JSON")
+        }
+        _ => {}
+    }
+    if args.strand == Strand::Reverse && !has_nucleotides(texts) {
+        log::warn!("only nucleotide samples have a reverse strand, so nothing is searched");
+    }
+}

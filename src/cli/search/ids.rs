@@ -1,0 +1,65 @@
+//! Keeps hits apart in the outputs that name a record but not its sample.
+
+use std::cell::OnceCell;
+
+use crate::Record;
+use ahash::{AHashMap, AHashSet};
+
+use super::inputs::{Text, records};
+
+pub struct Names<'a> {
+    texts: &'a [Text<'a>],
+    several_patterns: bool,
+    /// The names of more than one record. Most searches never ask.
+    shared: OnceCell<AHashSet<&'a [u8]>>,
+    /// How often each id that could recur has been given.
+    uses: AHashMap<Vec<u8>, u64>,
+    warned: bool,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(texts: &'a [Text<'a>], patterns: usize) -> Self {
+        Self {
+            texts,
+            several_patterns: patterns > 1,
+            shared: OnceCell::new(),
+            uses: AHashMap::new(),
+            warned: false,
+        }
+    }
+
+    fn is_shared(&self, record: Record) -> bool {
+        let find = || {
+            let mut seen = AHashSet::new();
+            records(self.texts)
+                .map(|record| record.name())
+                .filter(|name| !seen.insert(*name))
+                .collect()
+        };
+        self.shared.get_or_init(find).contains(record.name())
+    }
+
+    /// `id`, which names a place in `record`, with `.2`, `.3` and so on added when it recurs.
+    pub fn unique(&mut self, record: Record, mut id: Vec<u8>) -> Vec<u8> {
+        if self.several_patterns || self.is_shared(record) {
+            let uses = self.uses.entry(id.clone()).or_default();
+            *uses += 1;
+            if *uses > 1 {
+                id.extend(format!(".{uses}").bytes());
+            }
+        }
+        id
+    }
+
+    /// Warns, once, of a BED or PAF row that could be another record's.
+    pub fn check_row(&mut self, record: Record) {
+        if !self.warned && self.is_shared(record) {
+            self.warned = true;
+            log::warn!(
+                "several records are named `{}`, and tools that read BED or PAF cannot tell them \
+                 apart; --format hits has a column for the sample",
+                String::from_utf8_lossy(record.name())
+            );
+        }
+    }
+}

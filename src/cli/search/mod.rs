@@ -1,0 +1,208 @@
+//! `slpcpm search`.
+
+mod advice;
+mod args;
+mod bar;
+mod ids;
+mod inputs;
+mod parallel;
+mod patterns;
+mod rows;
+mod stats;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use crate::files::names;
+use crate::{Chain, Hit, Matches};
+use anyhow::{Context, Result, bail};
+
+use crate::cli::identity;
+use crate::cli::output::{ClosedPipe, Output, Wrapped, Writer};
+use crate::files::LociPlot;
+use crate::files::names::cell;
+pub use args::Args;
+use args::Format;
+use bar::Bar;
+use ids::Names;
+use rows::Rows;
+
+/// Where the results go.
+struct Report<'a> {
+    args: &'a Args,
+    names: Names<'a>,
+    stdout: Output,
+    bar: Bar,
+    sequences: Option<Output>,
+    plot: Option<(LociPlot, Output)>,
+    /// Whether `compare` has been suggested.
+    suggested: bool,
+}
+
+impl Report<'_> {
+    /// Whether `--sequences` or `--plot` still wants hits.
+    fn has_files(&self) -> bool {
+        self.sequences.as_ref().is_some_and(|file| !file.is_closed()) || self.plot.is_some()
+    }
+
+    /// Ends the search once nobody reads any of its outputs.
+    fn check_read(&self) -> Result<()> {
+        if self.stdout.is_closed() && !self.has_files() {
+            bail!(ClosedPipe);
+        }
+        Ok(())
+    }
+
+    fn print(&mut self, rows: impl FnOnce(&mut Writer) -> io::Result<()>) -> Result<()> {
+        self.stdout.offer(|out| Ok(self.bar.aside(out, rows)?))?;
+        self.check_read()
+    }
+
+    /// Reports one pattern in one archive.
+    fn matches(&mut self, rows: &Rows, archive: usize, matches: &Matches) -> Result<()> {
+        let Args { format, count, .. } = *self.args;
+        let prints_hits = self.args.prints_hits();
+        if !count && !prints_hits {
+            let name = rows.name;
+            let cells = |chain: Chain| [chain.start, chain.end, chain.step, chain.copies];
+            self.print(|out| {
+                parallel::write_tracks(out, matches, |track, out| match format {
+                    Format::Chains => rows::starts(out, name, track, track.chains().map(cells)),
+                    _ => rows::starts(out, name, track, track.positions().map(|start| [start])),
+                })
+            })?;
+        }
+        if !prints_hits && !self.has_files() {
+            return Ok(());
+        }
+        for hit in parallel::hits(matches) {
+            self.bar.aligned(hit.record);
+            self.suggested = self.suggested || advice::suggests_compare(self.args, &hit);
+            if prints_hits {
+                if matches!(format, Format::Bed | Format::Paf) {
+                    self.names.check_row(hit.record);
+                }
+                let args = self.args;
+                self.print(|out| rows.hit(out, &hit, args))?;
+            }
+            if let Some(sequences) = &mut self.sequences {
+                sequences.offer(|out| write_sequence(out, &mut self.names, rows.name, &hit))?;
+            }
+            self.plot.iter_mut().for_each(|(plot, _)| plot.add(archive, rows.name, &hit));
+            if !prints_hits && !self.has_files() {
+                break;
+            }
+        }
+        self.check_read()
+    }
+}
+
+fn write_sequence(out: &mut Writer, names: &mut Names, pattern: &[u8], hit: &Hit) -> Result<()> {
+    let mut id = cell(hit.record.name());
+    write!(id, ":{}-{}({})", hit.start, hit.end, hit.strand)?;
+    out.write_all(b">")?;
+    out.write_all(&names.unique(hit.record, id))?;
+    write!(out, " edits={} rotation={} sample=", hit.edits, hit.rotation)?;
+    out.write_all(&cell(hit.record.sample().name().as_bytes()))?;
+    out.write_all(b" pattern=")?;
+    out.write_all(&cell(pattern))?;
+    writeln!(out)?;
+    let mut lines = Wrapped::new(out);
+    lines.write_all(&hit.sequence().context("--sequences")?)?;
+    Ok(lines.finish()?)
+}
+
+fn check_arguments(args: &Args) -> Result<()> {
+    if args.loci && args.format != Format::Bed {
+        bail!("--loci goes with --format bed; --format hits gives each locus already");
+    }
+    if args.cigar_m && args.format != Format::Paf {
+        bail!("--cigar-m goes with --format paf");
+    }
+    if let (Some(plot), Some(sequences)) = (&args.plot, &args.sequences)
+        && identity::resolved(plot) == identity::resolved(sequences)
+    {
+        bail!("--plot and --sequences name the same file");
+    }
+    if let Some(path) =
+        args.plot.iter().chain(&args.sequences).find(|path| identity::receives_stdout(path))
+    {
+        bail!("{}: the rows on standard output go to the same file", path.display());
+    }
+    Ok(())
+}
+
+pub fn run(args: &Args) -> Result<bool> {
+    check_arguments(args)?;
+    let create = |path: &Option<PathBuf>| {
+        path.as_deref().map(|path| Output::apart_from(path, args.force, &args.inputs())).transpose()
+    };
+    let sequences = create(&args.sequences)?;
+    let plot_file = create(&args.plot)?;
+    let (patterns, texts) = inputs::load(args)?;
+    let longest = patterns.patterns.iter().map(|pattern| pattern.len()).max().unwrap_or(0);
+    let plot = plot_file.map(|file| (LociPlot::new(args.k, longest), file));
+    let names = Names::new(&texts, patterns.names.len());
+    let bar = Bar::new(texts.len(), patterns.names.len(), args.needs_hits());
+    let mut report =
+        Report { args, names, stdout: Output::stdout(), bar, sequences, plot, suggested: false };
+    let json_counts = args.count && args.format == Format::Json;
+    let mut header = match args.format {
+        _ if args.count && !json_counts => "#pattern\tcount\n",
+        format => rows::header(if args.first { Format::Positions } else { format }),
+    };
+
+    let searchers: Vec<_> =
+        (0..texts.len()).map(|number| report.bar.watching(args.searcher(), number)).collect();
+    let mut searches: Vec<_> = texts
+        .iter()
+        .zip(&searchers)
+        .map(|((_, archive), searcher)| searcher.search_many(&patterns.patterns, archive))
+        .collect();
+    let mut totals = stats::Totals::default();
+    let mut decided = false;
+    'patterns: for name in &patterns.names {
+        let rows = Rows { name };
+        let mut count = 0;
+        for (number, ((path, _), search)) in texts.iter().zip(&mut searches).enumerate() {
+            let matches = search.next().expect("one result for each pattern");
+            let matches = matches.with_context(|| names::label(path))?;
+            totals.add(&matches);
+            report.print(|out| out.write_all(std::mem::take(&mut header).as_bytes()))?;
+            if !args.first {
+                count += if args.count { matches.count() } else { 0 };
+                report.matches(&rows, number, &matches)?;
+                report.bar.reported();
+            } else if let Some(first) = matches.first() {
+                report.print(|out| rows::position(out, name, first))?;
+                decided = true;
+                break 'patterns;
+            }
+        }
+        if json_counts {
+            let name = serde_json::Value::from(String::from_utf8_lossy(name));
+            report.print(|out| writeln!(out, "{{\"pattern\":{name},\"count\":{count}}}"))?;
+        } else if args.count {
+            report.print(|out| {
+                out.write_all(&cell(name)).and_then(|()| writeln!(out, "\t{count}"))
+            })?;
+        }
+    }
+
+    drop(searches);
+    drop((searchers, report.bar));
+    if let Some((plot, mut file)) = report.plot {
+        let subject = match &patterns.names[..] {
+            [only] => String::from_utf8_lossy(only).into_owned(),
+            several => format!("{} patterns", several.len()),
+        };
+        let records = texts.iter().map(|(_, archive)| archive.records().len()).sum();
+        file.offer(|out| Ok(plot.write(out, &subject, records)?))?;
+        file.finish()?;
+    }
+    report.sequences.into_iter().chain([report.stdout]).try_for_each(Output::finish)?;
+    if args.stats {
+        totals.print();
+    }
+    Ok(!args.first || decided)
+}

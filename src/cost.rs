@@ -1,0 +1,51 @@
+//! What the steps of a search cost, in nanoseconds. Every choice among routes, backends and engines
+//! compares sums of these. `cargo bench --bench rates` measures them.
+
+macro_rules! rates {
+    ($($(#[$doc:meta])* $name:ident = $nanoseconds:literal;)*) => {
+        $($(#[$doc])* pub(crate) const $name: f64 = $nanoseconds;)*
+
+        /// Each rate's name and value.
+        pub const RATES: &[(&str, f64)] = &[$((stringify!($name), $name)),*];
+    };
+}
+
+rates! {
+    /// A letter of text that no source rules out.
+    UNFILTERED_LETTER = 5.0;
+    /// A letter of the pattern, put in a table of q-grams.
+    PATTERN_LETTER = 30.0;
+    /// A base of the pool and a symbol, in the seed pass.
+    SEEDS_BASE = 0.1;
+    SEEDS_SYMBOL = 6.0;
+    /// The same when it probes every position.
+    DENSE_BASE = 1.0;
+    DENSE_SYMBOL = 20.0;
+    /// The same in a pass that finds sites, with making the way up the grammar.
+    SITES_BASE = 3.5;
+    SITES_SYMBOL = 150.0;
+    /// One step from a symbol up to its user.
+    CLIMB_STEP = 20.0;
+    /// A window with no occurrence, and each of its letters.
+    WINDOW = 200.0;
+    WINDOW_LETTER = 2.0;
+
+    /// A letter and a symbol that get their recompression names.
+    NAME_LETTER = 100.0;
+    NAME_SYMBOL = 5e3;
+    /// PILLAR calls on those.
+    IPM_CALL = 3e3;
+    LCP_CALL = 100.0;
+
+    /// A cell of an anchor's waves.
+    WAVE_CELL = 1.5;
+    /// One of the seam's, which has two layers and a division.
+    SEAM_CELL = 4.5;
+    /// A span of almost periodic text by progressions, over the fourth power of k + 1.
+    PROGRESSIONS = 60.0;
+    /// A letter of a backbone, without its gates.
+    BACKBONE_LETTER = 60.0;
+    /// A letter against one word of rows in eight lanes: in the scan, and for floors.
+    SCAN_WORD = 1.5;
+    FLOORS_WORD = 3.0;
+}

@@ -1,0 +1,113 @@
+//! The driver for strings of a few words, with one string in each SIMD lane.
+//!
+//! A string fills the last rows of its lane's words, and the rows above it match every letter. So
+//! each lane's score is at the top bit of its last word, whatever the string's length.
+
+use super::{Masks, Word, step};
+use crate::simd;
+
+/// One bit for each row of each lane.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct Rows<W, const LANES: usize, const WORDS: usize>(pub(crate) [[W; LANES]; WORDS]);
+
+impl<W: Word, const LANES: usize, const WORDS: usize> Rows<W, LANES, WORDS> {
+    #[inline(always)]
+    pub(crate) fn flip(&mut self, lane: usize, row: usize) {
+        let word = &mut self.0[row / W::BITS][lane];
+        *word = *word ^ W::from(1) << (row % W::BITS);
+    }
+}
+
+/// A string for each lane.
+pub(crate) struct Lanes<W, const LANES: usize, const WORDS: usize> {
+    /// The rows that are the strings' own.
+    own: Rows<W, LANES, WORDS>,
+    lens: [W; LANES],
+    pub(crate) masks: Masks<Rows<W, LANES, WORDS>>,
+}
+
+impl<W: Word, const LANES: usize, const WORDS: usize> Lanes<W, LANES, WORDS> {
+    /// Lanes that get no string score 0.
+    pub(crate) fn new<'a, S: ExactSizeIterator<Item = &'a u8>>(
+        strings: impl Iterator<Item = S> + Clone,
+        has_codes: bool,
+    ) -> Self {
+        let rows = |string: &S| W::BITS * WORDS - string.len()..W::BITS * WORDS;
+        let mut own = Rows([[W::from(0); LANES]; WORDS]);
+        let mut lens = [W::from(0); LANES];
+        for (lane, string) in strings.clone().enumerate() {
+            rows(&string).for_each(|row| own.flip(lane, row));
+            lens[lane] = W::from(string.len() as u32);
+        }
+        let mut masks = Masks::new(Rows(own.0.map(|word| word.map(|bits| !bits))));
+        for (lane, string) in strings.enumerate() {
+            for (row, &letter) in rows(&string).zip(string) {
+                masks.mark(letter, has_codes, |mask| mask.flip(lane, row));
+            }
+        }
+        Self { own, lens, masks }
+    }
+
+    /// The first `USED` lanes, before any text.
+    #[inline(always)]
+    pub(crate) fn columns<const USED: usize>(&self) -> Columns<W, USED, WORDS> {
+        let score = std::array::from_fn(|lane| self.lens[lane]);
+        let up = self.own.0.map(|word| std::array::from_fn(|lane| word[lane]));
+        Columns { up, down: [[W::from(0); USED]; WORDS], score, lowest: score }
+    }
+
+    /// The fewest edits of the first `USED` strings anywhere in a text, which is given in parts.
+    #[inline]
+    pub(crate) fn fewest_edits<'t, const USED: usize>(
+        &self,
+        text: impl IntoIterator<Item = impl IntoIterator<Item = &'t u8>>,
+    ) -> [W; USED] {
+        simd::run(
+            #[inline(always)]
+            || {
+                let mut columns = self.columns();
+                for part in text {
+                    for &letter in part {
+                        columns.advance(self.masks.of(letter));
+                    }
+                }
+                columns.take_lowest()
+            },
+        )
+    }
+}
+
+/// The latest column of each lane's matrix, in which a match may begin anywhere in the text.
+pub(crate) struct Columns<W, const USED: usize, const WORDS: usize> {
+    up: [[W; USED]; WORDS],
+    down: [[W; USED]; WORDS],
+    /// Each string's fewest edits from text that ends here.
+    pub(crate) score: [W; USED],
+    lowest: [W; USED],
+}
+
+impl<W: Word, const USED: usize, const WORDS: usize> Columns<W, USED, WORDS> {
+    /// Takes in a letter of the text, given as the rows that it `matches`.
+    #[inline(always)]
+    pub(crate) fn advance<const LANES: usize>(&mut self, matches: &Rows<W, LANES, WORDS>) {
+        // With the words innermost, they are unrolled and stay in registers.
+        for lane in 0..USED {
+            let mut carry = [W::from(0); 2];
+            for word in 0..WORDS {
+                let up = &mut self.up[word][lane];
+                let (rise, fall) =
+                    step(matches.0[word][lane], carry, up, &mut self.down[word][lane]);
+                carry = [rise >> (W::BITS - 1), fall >> (W::BITS - 1)];
+            }
+            self.score[lane] = self.score[lane].plus(carry[0]).minus(carry[1]);
+            self.lowest[lane] = self.lowest[lane].min(self.score[lane]);
+        }
+    }
+
+    /// The lowest scores since the last call, that call's own column included.
+    #[inline(always)]
+    pub(crate) fn take_lowest(&mut self) -> [W; USED] {
+        std::mem::replace(&mut self.lowest, self.score)
+    }
+}

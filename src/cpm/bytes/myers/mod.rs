@@ -1,0 +1,127 @@
+//! Myers' bit-parallel edit distance.
+//!
+//! `lanes` drives it for strings of a few words, and computes every row. Two drivers stand apart for
+//! long strings, because they leave most rows out: `tall` those below the last that can still
+//! matter, and `band` those far from the diagonal too.
+
+pub(super) mod band;
+mod lanes;
+pub(super) mod tall;
+
+use std::ops::{BitAnd, BitOr, BitXor, Not, Shl, Shr};
+
+pub(crate) use lanes::{Lanes, Rows};
+
+use super::codes::matched_by;
+
+/// The 64-bit lanes of the widest vector.
+pub(super) const LANES: usize = 8;
+
+/// The bits of some rows.
+pub(crate) trait Word:
+    Copy
+    + Ord
+    + From<u32>
+    + Not<Output = Self>
+    + BitAnd<Output = Self>
+    + BitOr<Output = Self>
+    + BitXor<Output = Self>
+    + Shl<usize, Output = Self>
+    + Shr<usize, Output = Self>
+{
+    const BITS: usize = 8 * size_of::<Self>();
+
+    fn plus(self, other: Self) -> Self;
+
+    fn minus(self, other: Self) -> Self;
+}
+
+macro_rules! words {
+    ($($word:ty),*) => {$(
+        impl Word for $word {
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self.wrapping_add(other)
+            }
+
+            #[inline(always)]
+            fn minus(self, other: Self) -> Self {
+                self.wrapping_sub(other)
+            }
+        }
+    )*};
+}
+words!(u32, u64);
+
+/// For each letter of a text, the rows that it matches.
+pub(crate) struct Masks<T> {
+    /// Class 0 is for letters that match none.
+    class_of: [u16; 256],
+    by_class: Vec<T>,
+}
+
+impl<T: Clone> Masks<T> {
+    pub(super) fn new(blank: T) -> Self {
+        Self { class_of: [0; 256], by_class: vec![blank] }
+    }
+
+    /// Has `mark` note a row in the mask of every letter that the row's `own` letter matches.
+    #[inline]
+    pub(super) fn mark(&mut self, own: u8, has_codes: bool, mark: impl Fn(&mut T)) {
+        for letter in matched_by(own, has_codes) {
+            let class = &mut self.class_of[usize::from(letter)];
+            if *class == 0 {
+                *class = self.by_class.len() as u16;
+                self.by_class.push(self.by_class[0].clone());
+            }
+            mark(&mut self.by_class[usize::from(*class)]);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn of(&self, letter: u8) -> &T {
+        &self.by_class[usize::from(self.class_of[usize::from(letter)])]
+    }
+}
+
+impl Masks<Vec<u64>> {
+    /// One bit for each of some letters, in so many words.
+    fn of_string(letters: impl Iterator<Item = u8>, words: usize, has_codes: bool) -> Self {
+        let mut masks = Self::new(vec![0; words]);
+        for (row, letter) in letters.enumerate() {
+            masks.mark(letter, has_codes, |mask| mask[row / 64] |= 1 << (row % 64));
+        }
+        masks
+    }
+}
+
+/// One column of Myers' recurrence on one word, given the rise or fall that comes from above.
+/// Returns where the score rose and fell since the last column.
+///
+/// From Myers, *A fast bit-vector algorithm for approximate string matching based on dynamic
+/// programming*, JACM 1999. Neighbouring scores differ by at most 1, so a column is two bits a row:
+///
+/// ```text
+///              last column      this column
+/// row r - 1         a   --rise or fall-->   b
+///                   |                       |
+///              up or down              up or down
+///                   v                       v
+/// row r             c   --rise or fall-->   d = min(a + mismatch, b + 1, c + 1)
+/// ```
+///
+/// `d` equals `a` where the letters match, or `c` or `b` is one below `a`. The last case passes down
+/// the column through every row that goes up, and the carry of one addition follows it through all.
+#[inline(always)]
+fn step<W: Word>(matches: W, [rise_in, fall_in]: [W; 2], up: &mut W, down: &mut W) -> (W, W) {
+    let vertical = matches | *down;
+    let equal = matches | fall_in;
+    let horizontal = ((equal & *up).plus(*up) ^ *up) | equal;
+    let rise = *down | !(horizontal | *up);
+    let fall = *up & horizontal;
+    let rise_below = rise.plus(rise) | rise_in;
+    let fall_below = fall.plus(fall) | fall_in;
+    *up = fall_below | !(vertical | rise_below);
+    *down = rise_below & vertical;
+    (rise, fall)
+}

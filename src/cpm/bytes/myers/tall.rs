@@ -1,0 +1,226 @@
+//! The driver for eight rotations of a long pattern, one in each SIMD lane.
+//!
+//! Text and pattern are read backwards, so a column's score belongs to a start, and row `r` stands
+//! for the last `r` letters of a rotation.
+
+use super::{LANES, Masks, step};
+use crate::cancel;
+use crate::simd::{self, Kernel};
+use crate::tuning::FastPath;
+
+/// Columns between two decisions on how many words are worth computing.
+const COLUMNS: usize = 32;
+
+type Lanes = [u64; LANES];
+
+/// Where each letter stands in the reversed, doubled pattern.
+pub(crate) struct Rotations {
+    m: usize,
+    masks: Masks<Vec<u64>>,
+}
+
+impl Rotations {
+    pub(crate) fn new(pattern: &[u8], has_codes: bool) -> Self {
+        let m = pattern.len();
+        let letters = pattern.iter().copied().rev().cycle().take(2 * m);
+        Self { m, masks: Masks::of_string(letters, 2 * m / 64 + 3, has_codes) }
+    }
+
+    /// The match masks of the given rotations, by word and then by class.
+    fn for_lanes(&self, rotations: [usize; LANES]) -> Vec<Lanes> {
+        let word = |bits: &[u64], at: usize| {
+            ((u128::from(bits[at / 64 + 1]) << 64 | u128::from(bits[at / 64])) >> (at % 64)) as u64
+        };
+        let words = 0..self.m.div_ceil(64);
+        let classes = |w: usize| {
+            self.masks
+                .by_class
+                .iter()
+                .map(move |bits| rotations.map(|x| word(bits, self.m - x + 64 * w)))
+        };
+        words.flat_map(classes).collect()
+    }
+}
+
+/// The scores at one start.
+pub(crate) struct Scores<'a> {
+    pub(crate) start: usize,
+    /// The fewest edits of each whole rotation.
+    pub(crate) whole: &'a Lanes,
+    /// The fewest edits of each rotation's last `shared` letters.
+    pub(crate) shared: &'a Lanes,
+}
+
+/// Scans `text` from right to left. `report` sees each start at which some lane's rotation, or
+/// its last `shared` letters, are within `bound` edits, and returns the bound from then on. Scores
+/// above the bound may be too high.
+pub(crate) fn scan(
+    masks: &Rotations,
+    rotations: [usize; LANES],
+    shared: usize,
+    text: &[u8],
+    bound: u64,
+    report: impl FnMut(Scores) -> u64,
+) {
+    simd::dispatch(Scan { masks, rotations, shared, text, bound, report });
+}
+
+struct Scan<'a, F> {
+    masks: &'a Rotations,
+    rotations: [usize; LANES],
+    shared: usize,
+    text: &'a [u8],
+    bound: u64,
+    report: F,
+}
+
+/// Where the score rises and falls, along 64 rows of a column or from one column to the next.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Deltas {
+    up: Lanes,
+    down: Lanes,
+}
+
+const RISING: Deltas = Deltas { up: [!0; LANES], down: [0; LANES] };
+
+/// The change of score over the first `rows` rows of a word, for `rows` in `1..=64`.
+#[inline(always)]
+fn change(word: &Deltas, lane: usize, rows: usize) -> i64 {
+    let count = |bits: u64| i64::from((bits << (64 - rows)).count_ones());
+    count(word.up[lane]) - count(word.down[lane])
+}
+
+#[inline(always)]
+fn scores_at(words: &[Deltas], row: usize) -> Lanes {
+    let mut scores = [0u64; LANES];
+    for (w, word) in words[..row.div_ceil(64)].iter().enumerate() {
+        for (lane, score) in scores.iter_mut().enumerate() {
+            *score = score.wrapping_add_signed(change(word, lane, (row - 64 * w).min(64)));
+        }
+    }
+    scores
+}
+
+/// The last row whose score is within `bound` in any lane. It moves down one row a column at most.
+#[inline(always)]
+fn last_live_row(words: &[Deltas], bound: u64) -> usize {
+    let mut last = 0;
+    for (lane, bottom) in scores_at(words, 64 * words.len()).into_iter().enumerate() {
+        let mut row = 64 * words.len();
+        let mut score = bottom as i64;
+        let mut w = words.len() - 1;
+        let mut above = score - change(&words[w], lane, 64);
+        while score > bound as i64 && row > last {
+            row -= (score - bound as i64) as usize;
+            while w > 0 && row <= 64 * w {
+                w -= 1;
+                above -= change(&words[w], lane, 64);
+            }
+            score = if row == 0 { 0 } else { above + change(&words[w], lane, row - 64 * w) };
+        }
+        last = last.max(row);
+    }
+    last
+}
+
+/// Moves one word across some columns. `across` brings the horizontal deltas of the word above,
+/// unless this is the `FIRST`, and leaves with this word's.
+#[inline(always)]
+fn advance<const FIRST: bool>(
+    word: &mut Deltas,
+    masks: &[Lanes],
+    classes: &[u16],
+    across: &mut [Deltas],
+) {
+    let Deltas { mut up, mut down } = *word;
+    for (&class, across) in classes.iter().zip(across) {
+        let matches = masks[usize::from(class)];
+        for lane in 0..LANES {
+            let above =
+                if FIRST { [0, 0] } else { [across.up[lane] >> 63, across.down[lane] >> 63] };
+            (across.up[lane], across.down[lane]) =
+                step(matches[lane], above, &mut up[lane], &mut down[lane]);
+        }
+    }
+    *word = Deltas { up, down };
+}
+
+/// Follows the score of one row across the columns, and returns the lowest.
+#[inline(always)]
+fn follow(mut score: Lanes, row: usize, across: &[Deltas], scores: &mut [Lanes]) -> u64 {
+    let bit = (row - 1) % 64;
+    let mut lowest = [u64::MAX; LANES];
+    for (across, out) in across.iter().zip(scores) {
+        for lane in 0..LANES {
+            score[lane] =
+                score[lane] + (across.up[lane] >> bit & 1) - (across.down[lane] >> bit & 1);
+            lowest[lane] = lowest[lane].min(score[lane]);
+        }
+        *out = score;
+    }
+    lowest.into_iter().fold(u64::MAX, u64::min)
+}
+
+impl<F: FnMut(Scores) -> u64> Kernel for Scan<'_, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self) {
+        let Self { masks, rotations, shared, text, mut bound, mut report } = self;
+        let lane_masks = masks.for_lanes(rotations);
+        let Rotations { m, ref masks } = *masks;
+        let is_cut_off = m > 2 * 64 && FastPath::CutOff.is_on();
+        let mut words = vec![RISING; m.div_ceil(64)];
+        let mut active = words.len();
+        let mut whole = [[0; LANES]; COLUMNS];
+        let mut part = [[0; LANES]; COLUMNS];
+        let mut across = [RISING; COLUMNS];
+        let mut end = text.len();
+        for letters in text.rchunks(COLUMNS) {
+            if (end / COLUMNS).is_multiple_of(64) {
+                cancel::check();
+            }
+            let mut classes = [0; COLUMNS];
+            for (class, &letter) in classes.iter_mut().zip(letters.iter().rev()) {
+                *class = masks.class_of[usize::from(letter)];
+            }
+            let columns = letters.len();
+            let rows =
+                if is_cut_off { last_live_row(&words[..active], bound) + columns } else { m };
+            let scoring = rows >= shared;
+            let needed = if scoring { words.len() } else { rows.div_ceil(64) };
+            words[active.min(needed)..needed].fill(RISING);
+            active = needed;
+
+            let first = scoring.then(|| (scores_at(&words, shared), scores_at(&words, m)));
+            let mut lowest = u64::MAX;
+            let word_masks = lane_masks.chunks_exact(masks.by_class.len());
+            for (w, (word, word_masks)) in words[..active].iter_mut().zip(word_masks).enumerate() {
+                match w {
+                    0 => advance::<true>(word, word_masks, &classes[..columns], &mut across),
+                    _ => advance::<false>(word, word_masks, &classes[..columns], &mut across),
+                }
+                if let Some((score, _)) = first.filter(|_| w == (shared - 1) / 64) {
+                    lowest = follow(score, shared, &across[..columns], &mut part);
+                }
+            }
+            if let Some((_, score)) = first.filter(|_| shared < m) {
+                lowest = lowest.min(follow(score, m, &across[..columns], &mut whole));
+            }
+            if lowest <= bound {
+                let whole = if shared < m { &whole } else { &part };
+                for (column, (whole, shared)) in whole.iter().zip(&part).take(columns).enumerate() {
+                    if whole
+                        .iter()
+                        .zip(shared)
+                        .fold(false, |any, (&a, &b)| any | (a.min(b) <= bound))
+                    {
+                        bound = report(Scores { start: end - 1 - column, whole, shared });
+                    }
+                }
+            }
+            end -= columns;
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Solves a window that is held as letters, as a list of stages.
+//!
+//! A stage is an engine and a budget. It takes the open starts, settles those that it can within
+//! the budget, and leaves the others to the next.
+
+use std::ops::Range;
+
+use super::gates::Gates;
+use super::goals::ByteGoal;
+use super::myers::LANES;
+use super::{ByteStrings, Prepared};
+use crate::cost;
+use crate::cpm::starts::bridged;
+use crate::cpm::{Algorithm, Stats, adaptive};
+use crate::tuning::Engine::{self, Literal, Progressions, Scan, Seam, Sieve};
+
+/// A shorter pattern has sections too short for useful floors, and a scan of it is cheap.
+const LONG_FROM: usize = 400;
+/// A clean copy takes the sieve one anchor, and one with d edits up to d. So before gates it may spend
+/// about what they would: so many wave cells for each letter.
+const SIEVE_BEFORE_GATES: f64 = 24.0;
+/// The sieve's table has every position of the pattern. From this length on it outgrows the cache,
+/// and is made only where gates give up.
+const LATE_SIEVE_FROM: usize = 1 << 16;
+/// The passes that a scan usually takes in a locus, and in a tandem array of like copies.
+const LOCUS_PASSES: usize = 20;
+const ARRAY_PASSES: usize = 8;
+
+/// An engine, and the most that it may spend on each letter.
+pub(super) type Stage = (Engine, f64);
+
+const UNLIMITED: f64 = f64::INFINITY;
+
+pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
+    let pass = pattern.pass_cost();
+    let scan = |passes: usize| pattern.rotations().div_ceil(LANES).min(passes) as f64 * pass;
+    let mut stages = match forced {
+        // Only the scan knows IUPAC codes. The other engines find the starts that are worth scanning.
+        _ if pattern.has_codes => vec![(Literal, UNLIMITED)],
+        Some(engine) => vec![(engine, UNLIMITED)],
+        None if pattern.m < LONG_FROM => {
+            vec![
+                (Sieve, 4.0 * cost::WAVE_CELL + scan(LOCUS_PASSES)),
+                (Progressions, scan(LOCUS_PASSES)),
+            ]
+        }
+        None => {
+            let is_late = pattern.m >= LATE_SIEVE_FROM;
+            vec![
+                // No bound tells a cut repeat's rotations apart, so a scan would try them all.
+                (Seam, scan(usize::MAX)),
+                (Sieve, if is_late { 0.0 } else { SIEVE_BEFORE_GATES * cost::WAVE_CELL }),
+                (Engine::Gates, scan(ARRAY_PASSES)),
+                (Sieve, if is_late { scan(ARRAY_PASSES) } else { 0.0 }),
+                (Progressions, scan(LOCUS_PASSES)),
+                // In a tandem array a scan is cheap, unless many starts are near the threshold. Only
+                // trying tells, and then gates get all that they need.
+                (Scan, ARRAY_PASSES as f64 * pass),
+                (Engine::Gates, UNLIMITED),
+                (Progressions, scan(LOCUS_PASSES)),
+            ]
+        }
+    };
+    stages.retain(|&(engine, budget)| budget > 0.0 && engine.is_on());
+    stages.push((Scan, UNLIMITED));
+    stages
+}
+
+/// One window on its way through the stages.
+pub(super) struct Staged<'s, 'p, 'a, G> {
+    pub(super) pattern: &'s Prepared,
+    /// Their k falls when a stage shows that more edits no longer matter.
+    pub(super) strings: ByteStrings<'p, 'a>,
+    pub(super) goal: &'s mut G,
+    pub(super) stats: &'s mut Stats,
+}
+
+impl<G: ByteGoal> Staged<'_, '_, '_, G> {
+    pub(super) fn solve(mut self) {
+        let mut open = vec![self.goal.owned()];
+        for &stage in &self.pattern.stages {
+            let mut left = Vec::new();
+            for starts in bridged(open, self.strings.span()) {
+                match self.run(stage, starts.clone()) {
+                    Some(mut still_open) => left.append(&mut still_open),
+                    None => left.push(starts),
+                }
+            }
+            if left.is_empty() {
+                return;
+            }
+            open = left;
+        }
+    }
+
+    /// What progressions cost for each letter of an almost periodic window.
+    fn progressions_cost(&self) -> f64 {
+        let k = self.goal.budget(self.strings.rules.k);
+        cost::PROGRESSIONS * ((k + 1) as f64).powi(4) / self.strings.span() as f64
+    }
+
+    /// The starts that a stage leaves open, or `None` if it does not apply.
+    fn run(&mut self, (engine, budget): Stage, starts: Range<u64>) -> Option<Vec<Range<u64>>> {
+        let Self { pattern, strings, .. } = *self;
+        let rules = strings.rules;
+        match engine {
+            Literal => {
+                let literal = pattern.literal.as_ref().filter(|_| !G::EXPECTS_A_COPY)?;
+                self.stats.literal_windows += 1;
+                let found =
+                    literal.starts(strings.text, starts.end, Algorithm::Adaptive, self.stats);
+                Some(found.into_blocks().iter().map(|block| block.start..block.end).collect())
+            }
+            Seam => {
+                let repeat = pattern.cut_repeat().filter(|_| !rules.hamming)?;
+                let phases = if rules.linear { 1 } else { repeat.period as u64 };
+                let cost = cost::SEAM_CELL * (phases * (rules.k + 1)) as f64;
+                if budget < UNLIMITED && cost >= budget.min(self.progressions_cost()) {
+                    return None;
+                }
+                for starts in bridged(repeat.candidates(&strings, starts), rules.k) {
+                    self.stats.seam_windows += 1;
+                    self.goal.settle_repeat(repeat, &strings, starts);
+                }
+                Some(Vec::new())
+            }
+            Sieve => {
+                let sieve = pattern.sieve()?;
+                self.stats.sieved_windows += 1;
+                Some(sieve.search(&strings, starts, pattern.root, budget, self.goal, self.stats))
+            }
+            Engine::Gates => {
+                let samples = pattern.samples();
+                let mut gates =
+                    Gates { samples, strings, budget, goal: self.goal, stats: self.stats };
+                let open = gates.search(starts);
+                self.strings = gates.strings;
+                Some(open)
+            }
+            Progressions => {
+                // A pattern that is too short for a sieve has its pieces everywhere.
+                let selects =
+                    budget == UNLIMITED || pattern.m >= LONG_FROM || pattern.sieve().is_some();
+                (selects && self.progressions_cost() < budget).then(|| {
+                    self.stats.periodic_windows += 1;
+                    adaptive::search(&strings, starts, self.goal);
+                    Vec::new()
+                })
+            }
+            Scan => {
+                self.stats.scanned_windows += 1;
+                pattern.scan(&strings, starts, budget, self.goal).then(Vec::new)
+            }
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! Bases as people type or paste them, with no FASTA header.
+
+use std::borrow::Cow;
+
+use crate::archive::utf16::ByteOrder;
+use crate::builder::spaces::odd_space_len;
+
+const BASES: &[u8] = b"ACGTUN";
+const CODES: &[u8] = b"RYKMSWBDHV";
+
+pub fn is_iupac(letter: u8) -> bool {
+    let upper = letter.to_ascii_uppercase();
+    BASES.contains(&upper) || CODES.contains(&upper)
+}
+
+/// Whether the letters are DNA or RNA: at least 90% ACGTUN or, as in a degenerate primer, all IUPAC
+/// codes and over half ACGTUN.
+pub fn is_dna(letters: &[u8]) -> bool {
+    let bases =
+        letters.iter().filter(|letter| BASES.contains(&letter.to_ascii_uppercase())).count();
+    let degenerate = || 2 * bases > letters.len() && letters.iter().all(|&letter| is_iupac(letter));
+    bases > 0 && (10 * bases >= 9 * letters.len() || degenerate())
+}
+
+/// A text file's content in UTF-8, if it was UTF-16.
+pub fn decoded(file: &[u8]) -> Cow<'_, [u8]> {
+    match ByteOrder::of(file).and_then(|order| order.decode(file)) {
+        Some(text) => text.into_bytes().into(),
+        None => file.into(),
+    }
+}
+
+/// The letters of `text`, without line ends, spaces of any kind, and the digits that begin a word.
+pub fn without_layout(mut text: &[u8]) -> Vec<u8> {
+    let mut letters = Vec::new();
+    let mut begins_word = true;
+    while let Some(&byte) = text.first() {
+        let is_layout = byte.is_ascii_whitespace() || begins_word && byte.is_ascii_digit();
+        let layout_len = if is_layout { 1 } else { odd_space_len(text) };
+        begins_word = layout_len > 0;
+        if layout_len == 0 {
+            letters.push(byte);
+        }
+        text = &text[layout_len.max(1)..];
+    }
+    letters
+}

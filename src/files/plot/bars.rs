@@ -1,0 +1,72 @@
+//! The loci of a plot, merged where they fall on the same pixels.
+
+use std::collections::BTreeMap;
+
+use crate::Strand;
+
+/// A locus, or several that look the same.
+pub struct Bar {
+    pub start: u64,
+    pub end: u64,
+    pub strand: Strand,
+    pub loci: u64,
+    /// The edits of the best of them.
+    pub edits: u64,
+    /// The description of the best of them.
+    pub best: String,
+}
+
+/// The bars of one record.
+pub struct Bars {
+    /// The letters that the track's full width stands for.
+    letters: u64,
+    pixels: u64,
+    /// By the pixels of their start and end, and their strand.
+    bars: BTreeMap<(u64, u64, Strand), Bar>,
+}
+
+impl Bars {
+    pub fn new(letters: u64, pixels: u64) -> Self {
+        Self { letters, pixels, bars: BTreeMap::new() }
+    }
+
+    fn pixel(&self, at: u64) -> u64 {
+        (u128::from(at) * u128::from(self.pixels) / u128::from(self.letters)) as u64
+    }
+
+    pub fn add(&mut self, bar: Bar) {
+        let key = (self.pixel(bar.start), self.pixel(bar.end), bar.strand);
+        let Some(merged) = self.bars.get_mut(&key) else {
+            self.bars.insert(key, bar);
+            return;
+        };
+        merged.start = merged.start.min(bar.start);
+        merged.end = merged.end.max(bar.end);
+        merged.loci += bar.loci;
+        if bar.edits < merged.edits {
+            merged.edits = bar.edits;
+            merged.best = bar.best;
+        }
+    }
+
+    /// The bars when the track's full width stands for so many `letters`, the best last so that they
+    /// are drawn on top.
+    pub fn at_scale(self, letters: u64) -> Vec<Bar> {
+        let mut coarser = Self::new(letters, self.pixels);
+        self.bars.into_values().for_each(|bar| coarser.add(bar));
+        let mut bars: Vec<_> = coarser.bars.into_values().collect();
+        bars.sort_by_key(|bar| std::cmp::Reverse(bar.edits));
+        bars
+    }
+}
+
+impl Bar {
+    pub fn tooltip(&self) -> String {
+        match self.loci {
+            1 => self.best.clone(),
+            loci => {
+                format!("{loci} loci in {}-{}; the best is {}", self.start, self.end, self.best)
+            }
+        }
+    }
+}

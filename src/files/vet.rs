@@ -1,0 +1,115 @@
+//! Says when a sample was not read as its owner means it.
+
+use std::path::Path;
+
+use super::bases::is_dna;
+use crate::error::{Result, invalid};
+use crate::{Alphabet, Archive, Format, Pattern, Sample};
+
+use super::{Input, names};
+
+/// How a message names a sample of the file at `path`.
+pub fn place(sample: Sample, path: &Path) -> String {
+    let file = names::label(path);
+    if file.ends_with(sample.name()) || sample.name() == names::sample_name(path) {
+        return file;
+    }
+    format!("{file}: sample {}", sample.name())
+}
+
+/// Refuses a sample that was misread, and warns of a doubtful or empty one.
+pub fn vet(sample: Sample, path: &Path) -> Result<()> {
+    let place = place(sample, path);
+    match sample.warning() {
+        Some(warning) if sample.is_searchable() => log::warn!("{place}: {warning}"),
+        Some(warning) => invalid!("{place}: {warning} (--raw takes a file's bytes as they are)"),
+        None if sample.records().all(|record| record.is_empty()) => {
+            log::warn!("{place}: it is empty: it holds no letters");
+        }
+        None => {}
+    }
+    Ok(())
+}
+
+/// Whether a grammar was written as one, and does not merely spell out a file with lines.
+fn is_own_grammar(sample: Sample) -> bool {
+    /// Enough to meet a header's mark or a line end.
+    const INSPECTED: u64 = 1 << 8;
+
+    let spells_file = sample.records().any(|record| {
+        let head = record.extract(0..record.len().min(INSPECTED)).unwrap_or_default();
+        head.iter().any(|byte| b">\n\r".contains(byte))
+    });
+    let name = names::unpacked_name(Path::new(sample.name()));
+    names::has_extension(&name, &["slg"]) && !spells_file
+}
+
+impl Input {
+    /// Checks the samples that are about to be searched, and warns of doubtful or empty ones. `path`
+    /// is what messages call their archive.
+    ///
+    /// # Errors
+    ///
+    /// If a sample was so misread that a search would only mislead.
+    pub fn vet<'a>(
+        self,
+        samples: impl IntoIterator<Item = Sample<'a>>,
+        path: impl AsRef<Path>,
+    ) -> Result<()> {
+        samples.into_iter().try_for_each(|sample| vet(sample, path.as_ref()))
+    }
+
+    /// If any of the patterns looks like DNA, warns of samples that are not read as DNA, unless that
+    /// was asked for.
+    pub fn vet_alphabets(self, patterns: &[Pattern], archive: &Archive, path: impl AsRef<Path>) {
+        /// Enough letters to judge by.
+        const INSPECTED: u64 = 1 << 12;
+
+        let is_dna = |pattern: &Pattern| is_dna(&pattern.read(0..pattern.len().min(INSPECTED)));
+        if patterns.iter().any(is_dna) {
+            warn_unless_nucleotide(archive, path.as_ref(), self);
+        }
+    }
+}
+
+/// For a DNA query: warns of samples that are not read as DNA, unless the user asked for that.
+pub fn warn_unless_nucleotide(archive: &Archive, path: &Path, input: Input) {
+    let mut bytes = Vec::new();
+    let mut other_letters = Vec::new();
+    // `vet` has spoken of empty samples, and of raw ones with a warning.
+    for sample in archive.samples().filter(|sample| sample.size() > 0 && !input.raw) {
+        match sample.format() {
+            Format::Raw if sample.is_raw_by_request() || sample.warning().is_some() => {}
+            Format::Grammar if is_own_grammar(sample) => {}
+            Format::Raw | Format::Grammar => bytes.push(sample),
+            _ if sample.alphabet() == Alphabet::Nucleotide || input.alphabet.is_some() => {}
+            _ => other_letters.push(sample),
+        }
+    }
+    let as_bytes = "raw bytes: only the forward strand is searched, and case, headers and line \
+                    breaks count. Convert it to FASTA, or pass --raw if that is meant";
+    let as_protein = "protein: only the forward strand is searched. If it is DNA, read or \
+                      compress it with --alphabet nucleotide";
+    for (samples, how) in [(bytes, as_bytes), (other_letters, as_protein)] {
+        if let [first, others @ ..] = &samples[..] {
+            let place = place(*first, path) + &and_more(others.len());
+            log::warn!("{place}: the pattern looks like DNA, but this is read as {how}");
+        }
+    }
+}
+
+pub fn warn_of_duplicates(sample: Sample) {
+    let mut seen = ahash::AHashSet::with_capacity(sample.records().len());
+    let mut duplicates =
+        sample.records().map(|record| record.name()).filter(|name| !seen.insert(*name));
+    if let Some(name) = duplicates.next() {
+        let name = String::from_utf8_lossy(name);
+        let more = and_more(duplicates.count());
+        log::warn!("{}: duplicate record name `{name}`{more}", sample.name());
+    }
+}
+
+/// The end of a message that names only the first of several.
+pub fn and_more(others: usize) -> String {
+    if others > 0 { format!(", and {others} more") } else { String::new() }
+}

@@ -1,0 +1,77 @@
+//! Q-grams as 32-bit words, with the first letter lowest.
+
+use super::pool::{base_code, reverse_complement};
+
+/// How `q` letters become a word. Letters may share a code, which only makes more q-grams match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Coding {
+    /// For each letter: 2 for bases, as in the pool, or 4.
+    pub(crate) bits: u32,
+    pub(crate) q: u32,
+}
+
+impl Coding {
+    /// With as many letters as fit.
+    pub(crate) fn longest(nucleotide: bool) -> Self {
+        let bits = if nucleotide { 2 } else { 4 };
+        Self { bits, q: u32::BITS / bits }
+    }
+
+    pub(crate) fn at_most(self, q: u64) -> Self {
+        Self { q: q.min(self.q.into()) as u32, ..self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(self) -> u64 {
+        self.q.into()
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_bases(self) -> bool {
+        self.bits == 2
+    }
+
+    #[inline(always)]
+    pub(crate) fn code(self, letter: u8) -> u32 {
+        if self.is_bases() { base_code(letter) } else { letter & 15 }.into()
+    }
+
+    /// The bits of a q-gram.
+    #[inline(always)]
+    pub(crate) fn width(self) -> u32 {
+        self.bits * self.q
+    }
+
+    /// The q-gram that a longer word begins with.
+    #[inline(always)]
+    pub(crate) fn gram(self, word: u64) -> u32 {
+        (word & ((1 << self.width()) - 1)) as u32
+    }
+
+    /// The q-gram one letter further on.
+    #[inline(always)]
+    pub(crate) fn rolled(self, gram: u32, letter: u8) -> u32 {
+        gram >> self.bits | self.code(letter) << (self.width() - self.bits)
+    }
+
+    /// The q-gram that some letters end with.
+    pub(crate) fn of<'a>(self, letters: impl IntoIterator<Item = &'a u8>) -> u32 {
+        letters.into_iter().fold(0, |gram, &letter| self.rolled(gram, letter))
+    }
+
+    /// The q-gram at each position of a circle.
+    pub(crate) fn round(self, circle: &[u8]) -> impl Iterator<Item = u32> {
+        let mut letters = circle.iter().cycle();
+        let mut gram = self.of(letters.by_ref().take(self.q as usize - 1));
+        letters.take(circle.len()).map(move |&letter| {
+            gram = self.rolled(gram, letter);
+            gram
+        })
+    }
+
+    /// The reverse complement of a q-gram of bases.
+    #[inline(always)]
+    pub(crate) fn mirrored(self, gram: u32) -> u32 {
+        (reverse_complement(gram.into()) >> (64 - self.width())) as u32
+    }
+}

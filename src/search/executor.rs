@@ -1,0 +1,105 @@
+//! Solves windows on all threads, with progress and cancelling.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::options::Progress;
+use super::windows::Window;
+use crate::cancel;
+use crate::cpm::Stats;
+use crate::cpm::starts::Block;
+
+/// Threads claim the windows in about this many parts each, so that they end together.
+const CLAIMS: usize = 256;
+/// Progress is added up in so many parts of the whole.
+const TICKS: f64 = (1u64 << 52) as f64;
+
+/// One query's blocks, each with its window's number, in order.
+pub(super) type Found = Vec<(u32, Block)>;
+
+/// Adds up the progress of one call.
+pub(super) struct Meter<'a> {
+    report: Option<&'a Progress>,
+    done: AtomicU64,
+}
+
+impl<'a> Meter<'a> {
+    pub(super) fn new(report: Option<&'a Progress>) -> Self {
+        Self { report, done: AtomicU64::new(0) }
+    }
+
+    /// Notes that another `share` of the call is done.
+    pub(super) fn advance(&self, share: f64) {
+        if let Some(report) = self.report {
+            let ticks = (share * TICKS).ceil() as u64;
+            report.0(((self.done.fetch_add(ticks, Relaxed) + ticks) as f64 / TICKS).min(1.0));
+        }
+    }
+}
+
+/// What one thread solves windows with.
+pub(super) trait Solve {
+    /// The starts of each query, counted from the window's first.
+    fn solve(&mut self, window: &Window) -> Vec<Vec<Block>>;
+
+    fn stats(&self) -> Stats;
+}
+
+pub(super) struct Job<'a> {
+    pub(super) windows: &'a [Window],
+    pub(super) span: u64,
+    /// How many queries are asked of each window.
+    pub(super) queries: usize,
+    pub(super) meter: &'a Meter<'a>,
+    /// The job's part of the meter's call.
+    pub(super) share: f64,
+}
+
+impl Job<'_> {
+    /// What each query found. Each thread makes a `solver` of its own.
+    pub(super) fn run<S: Solve>(&self, solver: impl Fn() -> S + Sync) -> (Vec<Found>, Stats) {
+        let Self { windows, span, queries, meter, share } = *self;
+        let weigh = |windows: &[Window]| -> f64 {
+            windows.iter().map(|window| (window.owned() + span) as f64).sum()
+        };
+        let share_of_letter = share / weigh(windows);
+        let threads = rayon::current_num_threads().min(windows.len());
+        let claim = (windows.len() / (CLAIMS * threads.max(1))).max(1);
+        let next = AtomicUsize::new(0);
+        let work = |_| {
+            let mut solver = solver();
+            let mut found = vec![Found::new(); queries];
+            loop {
+                let first = next.fetch_add(claim, Relaxed);
+                let Some(claimed) = windows.get(first..).and_then(|rest| rest.chunks(claim).next())
+                else {
+                    return (found, solver.stats());
+                };
+                for (number, window) in (first as u32..).zip(claimed) {
+                    cancel::check();
+                    for (found, blocks) in found.iter_mut().zip(solver.solve(window)) {
+                        let blocks = blocks.into_iter();
+                        found.extend(
+                            blocks.map(|block| (number, block.shifted(window.starts.start))),
+                        );
+                    }
+                }
+                meter.advance(share_of_letter * weigh(claimed));
+            }
+        };
+        let both = |(mut all, mut stats): (Vec<Found>, Stats),
+                    (more, spent): (Vec<Found>, Stats)| {
+            for (all, mut more) in all.iter_mut().zip(more) {
+                all.append(&mut more);
+                all.sort_by_key(|&(window, _)| window);
+            }
+            stats += spent;
+            (all, stats)
+        };
+        (0..threads).into_par_iter().map(work).reduce_with(both).unwrap_or_else(|| {
+            meter.advance(share);
+            (vec![Found::new(); queries], Stats::default())
+        })
+    }
+}

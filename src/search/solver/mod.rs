@@ -1,0 +1,203 @@
+//! Solves windows of a grammar on one thread, with either PILLAR backend.
+
+mod namer;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ahash::AHashMap;
+
+use super::Backend;
+use super::executor::Solve;
+use super::pattern::{Content, Pattern};
+use super::scope::Scope;
+use super::strand::Form;
+use super::windows::Window;
+use crate::cpm::bytes::Prepared;
+use crate::cpm::starts::{Block, Union};
+use crate::cpm::{self, Best, Cigar, Rules, Stats, Strings};
+use crate::grammar::{Grammar, Reader, Source};
+use crate::pillar::recompression::{Fragment, Names};
+use crate::pillar::{Counting, Pillar};
+use crate::tuning::FastPath;
+use namer::{Namer, name_pattern};
+
+/// The letters of windows that a thread remembers. Related genomes repeat most of them.
+const REMEMBERED: usize = 1 << 22;
+
+/// One form of one pattern.
+pub(super) struct Query {
+    pub(super) pattern: Pattern,
+    pub(super) form: Form,
+    pub(super) rules: Rules,
+    /// Present unless the pattern stays compressed.
+    pub(super) prepared: Option<Prepared>,
+}
+
+impl Query {
+    pub(super) fn span(&self) -> u64 {
+        self.pattern.len() + self.rules.k
+    }
+}
+
+/// Works on one window after another, for the forms of one pattern.
+pub(super) struct Solver<'a> {
+    grammar: &'a Grammar,
+    backend: Backend,
+    reader: Reader<'a>,
+    names: Option<Box<Compressed<'a>>>,
+    window: (Source, Range<u64>),
+    /// The window's letters, under the window backend.
+    letters: Vec<u8>,
+    stats: Stats,
+}
+
+struct Compressed<'a> {
+    names: Names,
+    text: Namer<'a>,
+    window: Option<Fragment>,
+    patterns: AHashMap<Form, Fragment>,
+}
+
+impl<'a> Solver<'a> {
+    pub(super) fn new(grammar: &'a Grammar, backend: Backend) -> Self {
+        Self {
+            grammar,
+            backend,
+            reader: Reader::new(grammar),
+            names: None,
+            window: (Source::Pool, 0..0),
+            letters: Vec::new(),
+            stats: Stats::default(),
+        }
+    }
+
+    /// Makes `source[range]` the window that the other methods work on.
+    pub(super) fn look_at(&mut self, source: Source, range: Range<u64>) {
+        self.letters.clear();
+        if self.backend == Backend::Window {
+            self.reader.read(source, range.clone(), &mut self.letters);
+        }
+        self.window = (source, range);
+        self.names.iter_mut().for_each(|compressed| compressed.window = None);
+        self.stats.windows += 1;
+        self.stats.letters_extracted += self.letters.len() as u64;
+    }
+
+    fn prepared<'q>(&self, query: &'q Query) -> Option<&'q Prepared> {
+        query.prepared.as_ref().filter(|_| self.backend == Backend::Window)
+    }
+
+    fn with_names<T>(
+        &mut self,
+        query: &Query,
+        work: impl FnOnce(&Strings<Counting<Names>>, &mut Stats) -> T,
+    ) -> T {
+        let Compressed { names, text, window, patterns } =
+            &mut **self.names.get_or_insert_with(|| {
+                let text = Namer::new(self.grammar, Form::AS_GIVEN);
+                Box::new(Compressed {
+                    names: Names::default(),
+                    text,
+                    window: None,
+                    patterns: AHashMap::new(),
+                })
+            });
+        let window = *window
+            .get_or_insert_with(|| text.fragment(names, self.window.0, self.window.1.clone()));
+        self.stats.letters_extracted += std::mem::take(&mut text.letters_read);
+        let m = query.pattern.len();
+        let pattern = *patterns.entry(query.form).or_insert_with(|| {
+            let name = match &query.pattern.content {
+                Content::Record(record) => {
+                    name_pattern(names, record, m, query.form, &mut self.stats.letters_extracted)
+                }
+                Content::Letters(_) => names.make(query.form.apply(query.pattern.read(0..m))),
+            };
+            name.map_or(Fragment::EMPTY, |name| names.whole(name))
+        });
+        debug_assert_eq!(names.length(pattern), m);
+        let counting = Counting::new(names);
+        let result =
+            work(&Strings::new(&counting, pattern, m, window, query.rules), &mut self.stats);
+        self.stats.calls += counting.calls();
+        result
+    }
+
+    pub(super) fn improve(&mut self, query: &Query, best: &mut Best) {
+        match self.prepared(query) {
+            Some(prepared) => prepared.improve(&self.letters, best),
+            None => self.with_names(query, |strings, _| cpm::improve(strings, best)),
+        }
+    }
+
+    /// Aligns the whole window with the query's rotation `x`.
+    pub(super) fn cigar(&mut self, query: &Query, x: u64, edits: u64) -> Cigar {
+        match self.prepared(query) {
+            Some(prepared) => prepared.align(&self.letters, x, edits),
+            None => self.with_names(query, |strings, _| cpm::align(strings, x, edits)),
+        }
+    }
+}
+
+/// Finds the starts in the windows of a plan.
+pub(super) struct WindowSolver<'s> {
+    scope: &'s Scope<'s, 's>,
+    queries: &'s [Arc<Query>],
+    solver: Solver<'s>,
+    /// By its letters, each window that had starts: how many it owned, and those of each query.
+    known: AHashMap<Vec<u8>, (u64, Vec<Vec<Block>>)>,
+}
+
+impl<'s> WindowSolver<'s> {
+    pub(super) fn new(
+        scope: &'s Scope<'s, 's>,
+        queries: &'s [Arc<Query>],
+        backend: Backend,
+    ) -> Self {
+        Self {
+            scope,
+            queries,
+            solver: Solver::new(scope.archive.grammar(), backend),
+            known: AHashMap::new(),
+        }
+    }
+}
+
+impl Solve for WindowSolver<'_> {
+    fn solve(&mut self, window: &Window) -> Vec<Vec<Block>> {
+        let Self { scope, queries, solver, known } = self;
+        let len = if let Source::Record(record) = window.source {
+            scope.text_len(record)
+        } else {
+            u64::MAX
+        };
+        solver.look_at(window.source, window.letters(queries[0].span(), len));
+        let owned = window.owned();
+        if let Some((_, found)) = known.get(&solver.letters).filter(|known| known.0 == owned) {
+            solver.stats.known_windows += 1;
+            return found.clone();
+        }
+        let algorithm = scope.searcher.algorithm;
+        let starts = |query: &Arc<Query>| match solver.prepared(query) {
+            Some(prepared) => prepared.starts(&solver.letters, owned, algorithm, &mut solver.stats),
+            None => solver.with_names(query, |strings, stats| {
+                cpm::search(strings, Union::new(0..owned), algorithm, stats)
+            }),
+        };
+        let found: Vec<_> = queries.iter().map(starts).map(Union::into_blocks).collect();
+        let has_room =
+            known.len() * solver.letters.len() < REMEMBERED && !solver.letters.is_empty();
+        if has_room
+            && found.iter().any(|blocks| !blocks.is_empty())
+            && FastPath::KnownWindows.is_on()
+        {
+            known.insert(solver.letters.clone(), (owned, found.clone()));
+        }
+        found
+    }
+
+    fn stats(&self) -> Stats {
+        self.solver.stats
+    }
+}

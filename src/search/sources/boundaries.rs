@@ -1,0 +1,158 @@
+//! The walk over all symbols, from the leaves up, and the letters on both sides of their boundaries.
+//!
+//! A symbol is never read whole. A pass keeps a few bytes for each, which follow from its children's.
+
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use crate::cancel;
+use crate::grammar::pool::{reverse_complement, word_at};
+use crate::grammar::{Coding, Grammar, Id, Rule, Symbol};
+use crate::table::Table;
+
+/// Symbols are taken in groups of one for each bit of a word, whose cache misses overlap.
+pub(super) const GROUP: usize = u64::BITS as usize;
+/// Lengths are cut to this, which exceeds every footprint that has a filter.
+pub(super) const LONG: u32 = (1 << 29) - 1;
+
+/// What a pass makes of each kind of symbol. Its methods are `#[inline(always)]`.
+pub(super) trait Pass {
+    type Summary: Copy + FromBytes + IntoBytes + Immutable;
+
+    fn leaf(&mut self, id: Id, symbol: &Symbol, start: u64) -> Self::Summary;
+
+    fn pair(&mut self, id: Id, left: &Self::Summary, right: &Self::Summary) -> Self::Summary;
+
+    fn run(&mut self, id: Id, base: &Self::Summary, copies: u64) -> Self::Summary;
+}
+
+/// Each symbol's summary.
+#[inline(always)]
+pub(super) fn walk<P: Pass>(grammar: &Grammar, pass: &mut P) -> Table<P::Summary> {
+    let symbols = grammar.symbols();
+    let mut table = Table::<P::Summary>::zeroed(symbols.len());
+    let summaries = &mut table[..];
+    // In an archive the leaves come first. A loop of their own keeps more in registers.
+    let mut leaves = 0;
+    for (symbol, summary) in symbols.iter().zip(summaries.iter_mut()) {
+        let Rule::Leaf { start, .. } = symbol.rule() else { break };
+        *summary = pass.leaf(leaves as Id, symbol, start);
+        leaves += 1;
+    }
+    for (first, group) in (leaves as Id..).step_by(GROUP).zip(symbols[leaves..].chunks(GROUP)) {
+        cancel::check();
+        warm_up(summaries, group.iter().map(|symbol| symbol.child_ids()[0]));
+        warm_up(summaries, group.iter().map(|symbol| symbol.child_ids()[1]));
+        for (id, symbol) in (first..).zip(group) {
+            let of = |child: Id| &summaries[child as usize];
+            summaries[id as usize] = match symbol.rule() {
+                Rule::Pair(left, right) => pass.pair(id, of(left), of(right)),
+                Rule::Run(base) => pass.run(id, of(base), symbol.len / symbols[base as usize].len),
+                Rule::Leaf { .. } => unreachable!("an archive's leaves come first"),
+            };
+        }
+    }
+    table
+}
+
+/// Reads the summaries of some symbols in a tight loop, so that their cache misses overlap.
+#[inline(always)]
+pub(super) fn warm_up<S: IntoBytes + Immutable>(summaries: &[S], ids: impl Iterator<Item = Id>) {
+    let mut bits = 0;
+    for id in ids {
+        bits ^= summaries.get(id as usize).map_or(0, |summary| summary.as_bytes()[0]);
+    }
+    std::hint::black_box(bits);
+}
+
+/// The summary of a run, by doubling.
+pub(super) fn repeated<S: Copy>(base: &S, copies: u64, mut join: impl FnMut(&S, &S) -> S) -> S {
+    (0..copies.ilog2()).rev().fold(*base, |power, bit| {
+        let doubled = join(&power, &power);
+        if copies >> bit & 1 == 1 { join(&doubled, base) } else { doubled }
+    })
+}
+
+/// The two ends of a string.
+#[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub(super) struct Ends {
+    /// The first q letters, or all of them followed by zeros.
+    pub(super) head: u32,
+    /// The last q letters, or all of them preceded by zeros.
+    pub(super) tail: u32,
+    /// The bits above `LONG` are the pass's own.
+    pub(super) len_and_flags: u32,
+}
+
+impl Ends {
+    /// `packed` holds the pool's `bases`.
+    #[inline(always)]
+    pub(super) fn of_leaf(
+        coding: Coding,
+        (packed, bases): (&[u8], u64),
+        symbol: &Symbol,
+        start: u64,
+    ) -> Self {
+        let slice_len = symbol.slice_len();
+        let end = start + slice_len;
+        let last = coding.code(symbol.last_or_zero());
+        let len = symbol.len.min(LONG.into()) as u32;
+        if slice_len >= coding.len() {
+            // A slice past `bases` is on the reverse strand, which is read from the forward one.
+            let gram = |at: u64| match start < bases {
+                true => coding.gram(word_at(packed, at)),
+                false => {
+                    coding.mirrored(coding.gram(word_at(packed, 2 * bases - at - coding.len())))
+                }
+            };
+            let has_last = (symbol.len - slice_len) as u32;
+            let tail = gram(end - coding.len()) >> (coding.bits * has_last)
+                | last << (coding.width() - coding.bits);
+            return Self { head: gram(start), tail, len_and_flags: len };
+        }
+        // The whole leaf fits in one q-gram. Two shifts allow a slice of no letters.
+        let slice = match start < bases {
+            true => word_at(packed, start),
+            false => {
+                reverse_complement(word_at(packed, 2 * bases - end)) >> 1 >> (63 - 2 * slice_len)
+            }
+        };
+        let head = (slice % (1 << (2 * slice_len))) | u64::from(last) << (2 * slice_len);
+        let tail = head << (coding.width() - coding.bits * len);
+        Self { head: head as u32, tail: tail as u32, len_and_flags: len }
+    }
+
+    #[inline(always)]
+    pub(super) fn len(&self) -> u32 {
+        self.len_and_flags & LONG
+    }
+
+    /// The bits that the string fills in a q-gram.
+    #[inline(always)]
+    fn filled(&self, coding: Coding) -> u32 {
+        coding.bits * self.len().min(coding.q)
+    }
+
+    /// The tail of a string that ends in `tail` and then in this one.
+    #[inline(always)]
+    pub(super) fn tail_after(&self, coding: Coding, tail: u32) -> u32 {
+        (u64::from(tail) >> self.filled(coding)) as u32 | self.tail
+    }
+
+    /// The ends of this string and the `next` together, with no flags.
+    #[inline(always)]
+    pub(super) fn joined(&self, coding: Coding, next: &Self) -> Self {
+        Self {
+            head: coding.gram(u64::from(self.head) | u64::from(next.head) << self.filled(coding)),
+            tail: next.tail_after(coding, self.tail),
+            len_and_flags: (self.len() + next.len()).min(LONG),
+        }
+    }
+}
+
+/// The q-gram that begins `back` letters before the boundary between `tail` and `head`.
+#[inline(always)]
+pub(super) fn gram_across(coding: Coding, tail: u32, head: u32, back: u32) -> u32 {
+    let both = u64::from(tail) | u64::from(head) << coding.width();
+    coding.gram(both >> (coding.width() - coding.bits * back))
+}

@@ -1,0 +1,142 @@
+//! Sources of candidates. A source only narrows the text: it says what it would cost, and yields
+//! stretches of records and of symbols. It never solves them.
+
+mod boundaries;
+pub(super) mod everything;
+pub(super) mod pieces;
+mod probes;
+pub(super) mod remaining;
+pub(super) mod seeds;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::scope::Scope;
+use super::windows::crossing;
+use crate::cancel;
+use crate::grammar::{Grammar, Id};
+
+/// Solving this many more starts costs less than starting another window.
+const SHORTEST_BRIDGE: u64 = 256;
+
+/// A part of a record that may hold starts.
+#[derive(Clone)]
+pub(super) enum Stretch {
+    Starts(Range<u64>),
+    /// The starts whose footprint lies within a top symbol.
+    Symbol {
+        id: Id,
+        offset: u64,
+    },
+}
+
+/// Records, in order, each with its stretches from left to right.
+pub(super) type Stretches = Vec<(usize, Vec<Stretch>)>;
+
+/// What is left of an archive for one pattern. No start lies outside it.
+pub(super) trait Candidates: Sync {
+    fn in_records(&self, records: Range<usize>) -> Stretches;
+
+    /// Whether a footprint within the symbol may hold a start.
+    fn inside(&self, _: Id) -> bool {
+        false
+    }
+
+    /// What is left of the starts that a pair or run owns.
+    fn in_symbol(&self, _: Id, owned: Range<u64>) -> Range<u64> {
+        owned
+    }
+
+    /// What is left of some starts in the pool.
+    fn in_pool(&self, starts: Range<u64>) -> Vec<Range<u64>> {
+        vec![starts]
+    }
+}
+
+/// Starts that were found in the records themselves.
+impl Candidates for Stretches {
+    fn in_records(&self, records: Range<usize>) -> Stretches {
+        let first = self.partition_point(|(record, _)| *record < records.start);
+        self[first..].iter().take_while(|(record, _)| *record < records.end).cloned().collect()
+    }
+}
+
+/// What a source says of one top symbol of a record.
+struct Promise {
+    /// The symbol's place in the record's top sequence, or the number of symbols for its end.
+    index: usize,
+    /// A footprint that ends in this symbol and begins before it may hold a start.
+    boundary: bool,
+    /// So may a footprint within the symbol.
+    inside: bool,
+}
+
+/// The stretches of a source that judges top symbols. `list` gives a record's promises, in order.
+fn promised(
+    scope: &Scope,
+    m: u64,
+    records: Range<usize>,
+    list: impl Fn(usize, &mut Vec<Promise>) + Sync,
+) -> Stretches {
+    let grammar = scope.archive.grammar();
+    let k = scope.searcher.rules(m).k;
+    let searched = records.into_par_iter().filter(|&record| scope.is_searched(record, m - k));
+    let found = searched.map_init(Vec::new, |promises, record| {
+        cancel::check();
+        promises.clear();
+        list(record, promises);
+        if scope.is_circular(record) {
+            let index = grammar.top(record).len();
+            promises.push(Promise { index, boundary: true, inside: false });
+        }
+        (record, stretches(grammar, record, m + k + 1, promises))
+    });
+    found.filter(|(_, stretches)| !stretches.is_empty()).collect()
+}
+
+fn stretches(
+    grammar: &Grammar,
+    record: usize,
+    footprint: u64,
+    promises: &[Promise],
+) -> Vec<Stretch> {
+    let top = grammar.top(record);
+    let len = grammar.record_len(record);
+    // Solving a short symbol again costs less than starting another window after it.
+    let bridge = footprint.saturating_mul(2).max(SHORTEST_BRIDGE);
+    let mut stretches = Vec::new();
+    // The last stretch of starts, which the next may join.
+    let mut open = 0;
+    // The top symbol after the last promise's, and its offset.
+    let mut next = (0, 0);
+    for &Promise { index, boundary, inside } in promises {
+        let offset = match next {
+            _ if index == top.len() => len,
+            (next_index, offset) if next_index == index => offset,
+            _ => grammar.top_offset(record, index),
+        };
+        let end = top
+            .get(index)
+            .map_or(len.saturating_add(footprint), |&id| offset + grammar.symbol(id).len);
+        next = (index + 1, end);
+        let starts = crossing(offset, end, footprint);
+        match stretches.get_mut(open) {
+            _ if !boundary || starts.is_empty() => {}
+            Some(Stretch::Starts(earlier))
+                if starts.start <= earlier.end.saturating_add(bridge) =>
+            {
+                earlier.end = starts.end;
+                stretches.truncate(open + 1);
+            }
+            _ => {
+                open = stretches.len();
+                stretches.push(Stretch::Starts(starts));
+            }
+        }
+        if inside {
+            stretches.push(Stretch::Symbol { id: top[index], offset });
+        }
+    }
+    stretches
+}

@@ -1,0 +1,183 @@
+//! Cuts a pattern into pieces, of which every occurrence holds one.
+//!
+//! Of k + 1 disjoint pieces one has no edit, and of k/2 + 1 one has at most one. The rotation's cut
+//! may spoil one more. Pieces with an edit are twice as long, and are looked for with all their variants.
+
+use crate::cost;
+use crate::cpm::Rules;
+use crate::grammar::Coding;
+use crate::search::Strand;
+use crate::tuning::Route;
+
+/// More pieces than need be are looked for, so that the rarest can be followed: this many, or twice
+/// as many as are needed.
+const ENOUGH_CHOICE: u64 = 24;
+/// A longer piece with an edit would have more variants, and is rare enough already.
+const LONGEST_EDITED: u64 = 13;
+/// The variants of a piece, for each of its bases: 3 substitutions, 4 insertions and 4 ways to go on
+/// after a deletion, less those that are equal.
+const VARIANTS_PER_BASE: u64 = 10;
+
+/// How a pattern is cut.
+#[derive(Clone, Copy)]
+pub(in crate::search) struct Cut {
+    m: u64,
+    rules: Rules,
+    /// A piece has q letters, or for an index 2q.
+    pub(in crate::search) coding: Coding,
+    pub(in crate::search) route: Route,
+}
+
+/// One of the q-grams of a piece. An occurrence that holds the piece holds one of them, no more than
+/// a letter from its place.
+#[derive(Clone, Copy)]
+pub(in crate::search) struct Wanted {
+    /// Where the piece begins in the pattern, and where the q-gram does.
+    pub(super) piece: u32,
+    pub(super) offset: u32,
+    pub(in crate::search) gram: u32,
+}
+
+impl Cut {
+    /// With the longest pieces that `route` and `coding` allow, if it has any.
+    pub(in crate::search) fn new(
+        route: Route,
+        m: u64,
+        rules: Rules,
+        coding: Coding,
+    ) -> Option<Self> {
+        let whole = Self { m, rules, coding, route };
+        let longest = m / (whole.parts() + u64::from(!rules.linear));
+        let cut = match route {
+            Route::Index => return (2 * coding.len() <= longest).then_some(whole),
+            Route::EditedPieces => {
+                let cut = whole.shortened(LONGEST_EDITED.min(m / whole.parts()));
+                // A deletion's variant takes in the next letter, which there is if no other part can
+                // be all gone.
+                let has_next = whole.parts() > 1 && m - cut.coding.len() > 2 * rules.k;
+                (coding.is_bases() && has_next).then_some(cut)?
+            }
+            _ => whole.shortened(longest),
+        };
+        (cut.coding.q > 1).then_some(cut)
+    }
+
+    /// The same with shorter pieces, so that it can share a pass with other patterns.
+    pub(in crate::search) fn shortened(self, q: u64) -> Self {
+        Self { coding: self.coding.at_most(q), ..self }
+    }
+
+    fn is_exact(self) -> bool {
+        self.route != Route::EditedPieces
+    }
+
+    /// So many disjoint pieces of an occurrence have one that is found.
+    fn parts(self) -> u64 {
+        1 + if self.is_exact() { self.rules.k } else { self.rules.k / 2 }
+    }
+
+    fn piece_len(self) -> u64 {
+        self.coding.len() * if self.route == Route::Index { 2 } else { 1 }
+    }
+
+    /// How many pieces have to be followed, whichever they are.
+    pub(super) fn needed(self) -> u64 {
+        let with_cut = self.parts() + u64::from(!self.rules.linear);
+        // Without room for a piece to spare, each rotation has its own.
+        if with_cut * self.piece_len() <= self.m { with_cut } else { self.m }
+    }
+
+    /// Whether a piece is looked for only as the first half of one rotation and the second of another.
+    pub(super) fn has_own_halves(self) -> bool {
+        !self.is_exact() && self.parts() == 2 && self.needed() == self.m
+    }
+
+    fn count(self) -> u64 {
+        let needed = self.needed();
+        let enough = ENOUGH_CHOICE.max(2 * needed);
+        if self.is_exact() { (self.m / self.piece_len()).min(enough) } else { needed }
+    }
+
+    fn variants(self) -> u64 {
+        if self.is_exact() { 1 } else { VARIANTS_PER_BASE * self.coding.len() }
+    }
+
+    /// About how many q-grams are looked for.
+    pub(in crate::search) fn grams(self) -> u64 {
+        self.count() * self.variants()
+    }
+
+    /// The share of a random text's positions that are followed.
+    pub(in crate::search) fn chance(self) -> f64 {
+        // Prose and protein use about half of their codes.
+        let alphabet: f64 = if self.coding.is_bases() { 4.0 } else { 8.0 };
+        (self.needed() * self.variants()) as f64 / alphabet.powi(self.coding.q as i32)
+    }
+
+    pub(super) fn window_cost(self) -> f64 {
+        cost::WINDOW + cost::WINDOW_LETTER * (self.m + self.rules.k) as f64
+    }
+
+    /// What the chance places of one form cost, in a text of so many letters.
+    pub(in crate::search) fn chance_cost(self, letters: f64) -> f64 {
+        self.chance() * letters * self.window_cost()
+    }
+
+    /// The q-grams, piece by piece. The reverse strand is cut at the same places, so that the two
+    /// have the same q-grams to find.
+    pub(in crate::search) fn wanted(self, pattern: &[u8], strand: Strand) -> Vec<Wanted> {
+        let Self { m, coding, .. } = self;
+        let count = self.count();
+        let gram_at = |at: u64| {
+            let (before, after) = pattern.split_at(at as usize);
+            coding.of(after.iter().chain(before).take(coding.q as usize))
+        };
+        let mut all = Vec::with_capacity(self.grams() as usize);
+        for piece in (0..count).map(|number| number * m / count) {
+            let piece = match strand {
+                Strand::Forward => piece,
+                Strand::Reverse => (2 * m - self.piece_len() - piece) % m,
+            };
+            let wanted =
+                |offset: u64, gram| Wanted { piece: piece as u32, offset: offset as u32, gram };
+            if self.is_exact() {
+                let offsets = piece..=piece + self.piece_len() - coding.len();
+                all.extend(offsets.map(|offset| wanted(offset, gram_at(offset))));
+            } else {
+                let grams = self.with_one_edit(gram_at(piece), piece);
+                all.extend(grams.into_iter().map(|gram| wanted(piece, gram)));
+            }
+        }
+        all
+    }
+
+    fn with_one_edit(self, gram: u32, offset: u64) -> Vec<u32> {
+        let coding = self.coding;
+        let mut grams = Vec::new();
+        // Only a linear pattern knows on which side of a piece the rest lies.
+        let is_first_half = 2 * offset + coding.len() <= self.m;
+        if is_first_half || !self.rules.linear {
+            grams.extend(variants(coding, gram));
+        }
+        if !is_first_half || !self.rules.linear {
+            grams.extend(variants(coding, coding.mirrored(gram)).map(|gram| coding.mirrored(gram)));
+        }
+        grams.sort_unstable();
+        grams.dedup();
+        grams
+    }
+}
+
+/// The q bases with which a text may begin, if it begins with `gram` after one edit or none.
+fn variants(coding: Coding, gram: u32) -> impl Iterator<Item = u32> {
+    (0..coding.q).flat_map(move |at| {
+        let before = gram % (1 << (2 * at));
+        let from = gram - before;
+        (0..4).flat_map(move |base: u32| {
+            let substituted = gram & !(3 << (2 * at)) | base << (2 * at);
+            let inserted = coding.gram((before | base << (2 * at) | from << 2).into());
+            let deleted = before | from >> (2 * at + 2) << (2 * at) | base << (coding.width() - 2);
+            [substituted, inserted, deleted]
+        })
+    })
+}

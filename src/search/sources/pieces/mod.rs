@@ -1,0 +1,27 @@
+//! The source that finds patterns by their pieces, at a cost that follows what is found.
+//!
+//! The seed pass visits every symbol for one pattern. Here one pass, or an [`Index`], serves any
+//! number of them:
+//!
+//! 1. Every occurrence holds one of its pattern's *pieces* (`cut`).
+//! 2. Each q-gram of a piece is written down in a few *sites*: in the pool, or across a boundary
+//!    between symbols (`sites`, `index`).
+//! 3. Going up from a site through the symbols that use it gives its places in the records (`users`).
+//! 4. The starts round those places are the candidates (`follow`), unless the site is seen to be
+//!    chance (`trials`) or the record lacks the other pieces (`signatures`).
+
+mod cut;
+mod follow;
+mod index;
+mod signatures;
+mod sites;
+mod trials;
+mod users;
+
+pub(in crate::search) use cut::Cut;
+pub(in crate::search) use follow::Pieces;
+pub use index::Index;
+pub(in crate::search) use index::Tables;
+pub(in crate::search) use signatures::Signatures;
+pub(in crate::search) use sites::Sites;
+pub(in crate::search) use users::Users;

@@ -1,0 +1,80 @@
+//! Which short records have a q-gram, roughly.
+//!
+//! In a collection of small related genomes, even a pattern's rarest pieces are in hundreds of
+//! records. Asking each for the other pieces costs far less than solving it.
+
+use crate::grammar::{Coding, Grammar, Reader, Source};
+use crate::table::Table;
+
+/// Records that are longer on average would have too many of the pieces somewhere.
+const LONGEST_MEAN: f64 = 8192.0;
+/// An archive with more letters gets no signatures, which bounds their memory.
+const MOST_LETTERS: f64 = 1e8;
+/// One q-gram in this many seems to be in a record of the mean length by chance.
+const ROWS_PER_LETTER: f64 = 16.0;
+
+/// A row for each hash of a q-gram, with a bit for each record. A pattern reads only a few rows,
+/// which therefore stay in the cache.
+pub(in crate::search) struct Signatures {
+    bits: Table<u64>,
+    words_in_row: usize,
+    row_shift: u32,
+}
+
+impl Signatures {
+    /// Whether an archive of so many `letters` should have them.
+    pub(in crate::search) fn suit(grammar: &Grammar, letters: f64) -> bool {
+        let records = grammar.record_count() as f64;
+        records >= 64.0 && letters <= MOST_LETTERS.min(LONGEST_MEAN * records)
+    }
+
+    /// Each record is read as a ring.
+    pub(in crate::search) fn new(grammar: &Grammar, letters: f64, coding: Coding) -> Self {
+        let rows = (ROWS_PER_LETTER * letters / grammar.record_count() as f64) as usize;
+        let rows = rows.max(2).next_power_of_two();
+        let words_in_row = grammar.record_count().div_ceil(64);
+        let row_shift = u64::BITS - rows.ilog2();
+        let mut bits = Table::zeroed(rows * words_in_row);
+        let mut reader = Reader::new(grammar);
+        let mut letters = Vec::new();
+        for word in 0..words_in_row {
+            // One word of every row is gathered first, where it fits in the cache.
+            let mut column = vec![0; rows];
+            for record in 64 * word..grammar.record_count().min(64 * word + 64) {
+                let len = grammar.record_len(record);
+                letters.clear();
+                reader.read(
+                    Source::Record(record),
+                    0..len + len.min(coding.len() - 1),
+                    &mut letters,
+                );
+                let mut gram = 0;
+                for &letter in &letters {
+                    gram = coding.rolled(gram, letter);
+                    column[row_of(gram, row_shift)] |= 1 << (record % 64);
+                }
+            }
+            let slots = bits[word..].iter_mut().step_by(words_in_row);
+            slots.zip(column).for_each(|(slot, own)| *slot = own);
+        }
+        Self { bits, words_in_row, row_shift }
+    }
+
+    /// A test that holds for a record only if it lacks more than `allowed` of `grams`.
+    pub(super) fn lacking<I: Iterator<Item = u32>>(
+        &self,
+        grams: I,
+        allowed: u64,
+    ) -> impl Fn(usize) -> bool + use<'_, I> {
+        let row = |gram: u32| &self.bits[row_of(gram, self.row_shift) * self.words_in_row..];
+        let rows: Vec<&[u64]> = grams.map(row).collect();
+        move |record| {
+            let missing: u64 = rows.iter().map(|row| !row[record / 64] >> (record % 64) & 1).sum();
+            missing > allowed
+        }
+    }
+}
+
+fn row_of(gram: u32, shift: u32) -> usize {
+    (u64::from(gram).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> shift) as usize
+}

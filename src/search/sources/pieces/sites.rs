@@ -1,0 +1,222 @@
+//! Where the grammar writes q-grams down, found in one pass over it.
+
+use rayon::prelude::*;
+use zerocopy::native_endian::U64;
+
+use super::users::Users;
+use crate::gram_table::{GramTable, Screen, Screening};
+use crate::grammar::pool::word_at;
+use crate::grammar::{Coding, Grammar, Id, Symbol};
+use crate::search::sources::boundaries::{Ends, Pass, gram_across, repeated, walk};
+use crate::search::sources::probes::probe_pool;
+use crate::{cancel, simd};
+
+/// Positions of the pool in one parallel task.
+const TASK: u64 = 1 << 20;
+/// The screen has this many bits for each q-gram. Past the second cache, it makes do with a quarter.
+const SCREEN_BITS: usize = 64;
+const CACHED_BITS: usize = 1 << 23;
+
+/// Where the grammar writes a q-gram down. Each of its places in the records comes from one.
+#[derive(Clone, Copy)]
+pub(super) enum Site {
+    /// At this position of the pool's two strands.
+    Pool(U64),
+    /// So many letters before a symbol's boundary: in a run, before each.
+    Symbol { id: Id, back: u8 },
+    /// So many letters before one of a record's top symbols. Before the first is the record's end.
+    Top { record: u32, index: u32, back: u8 },
+}
+
+impl Site {
+    fn back(self, letters: u32) -> Self {
+        let back = letters as u8;
+        match self {
+            Self::Pool(_) => self,
+            Self::Symbol { id, .. } => Self::Symbol { id, back },
+            Self::Top { record, index, .. } => Self::Top { record, index, back },
+        }
+    }
+}
+
+/// The q-grams whose sites are kept.
+#[derive(Clone, Copy)]
+enum Kept<'a> {
+    Passing(Screening<'a>),
+    /// Those on either side of a boundary, and every q-th of the pool.
+    Sampled,
+}
+
+type Found = Vec<(u32, Site)>;
+
+struct Boundaries<'a> {
+    coding: Coding,
+    pool: (&'a [u8], u64),
+    kept: Kept<'a>,
+    found: Found,
+}
+
+impl Boundaries<'_> {
+    #[inline(always)]
+    fn visit(&mut self, before: &Ends, after: &Ends, site: Site) {
+        let Self { coding, kept, .. } = *self;
+        let q = coding.q;
+        let gram = |back: u32| gram_across(coding, before.tail, after.head, back);
+        // One bit for each distance back.
+        let mut chosen = match kept {
+            Kept::Sampled => 1 << q | 1,
+            Kept::Passing(screen) => {
+                (1..q).fold(0, |chosen, back| chosen | u32::from(screen.passes(gram(back))) << back)
+            }
+        };
+        chosen &= ((2 << before.len().min(q)) - 1) & u32::MAX << q.saturating_sub(after.len());
+        while chosen != 0 {
+            let back = chosen.trailing_zeros();
+            chosen &= chosen - 1;
+            self.found.push((gram(back), site.back(back)));
+        }
+    }
+
+    #[inline(always)]
+    fn visit_all(mut self, grammar: &Grammar) -> Found {
+        let coding = self.coding;
+        let table = walk(grammar, &mut self);
+        let ends = &table[..];
+        for record in 0..grammar.record_count() {
+            cancel::check();
+            let top = grammar.top(record);
+            let last_few = &top[top.len().saturating_sub(coding.q as usize)..];
+            let mut behind = last_few
+                .iter()
+                .fold(Ends::default(), |all, &id| all.joined(coding, &ends[id as usize]));
+            for (index, &id) in (0..).zip(top) {
+                let next = &ends[id as usize];
+                self.visit(&behind, next, Site::Top { record: record as u32, index, back: 0 });
+                behind = behind.joined(coding, next);
+            }
+        }
+        self.found
+    }
+}
+
+impl Pass for Boundaries<'_> {
+    type Summary = Ends;
+
+    /// A leaf has a boundary before its last letter, and only its tail lies across that.
+    #[inline(always)]
+    fn leaf(&mut self, id: Id, symbol: &Symbol, start: u64) -> Ends {
+        let ends = Ends::of_leaf(self.coding, self.pool, symbol, start);
+        let q = self.coding.q;
+        if let Kept::Passing(screen) = self.kept
+            && screen.passes(ends.tail)
+            && symbol.len > symbol.slice_len()
+            && ends.len() >= q
+        {
+            self.found.push((ends.tail, Site::Symbol { id, back: q as u8 - 1 }));
+        }
+        ends
+    }
+
+    #[inline(always)]
+    fn pair(&mut self, id: Id, left: &Ends, right: &Ends) -> Ends {
+        self.visit(left, right, Site::Symbol { id, back: 0 });
+        left.joined(self.coding, right)
+    }
+
+    #[inline(always)]
+    fn run(&mut self, id: Id, base: &Ends, copies: u64) -> Ends {
+        let run = repeated(base, copies, |left, right| left.joined(self.coding, right));
+        self.visit(&run, &run, Site::Symbol { id, back: 0 });
+        run
+    }
+}
+
+/// The sites of some q-grams.
+pub(in crate::search) struct Sites {
+    /// Each with the weight of its q-gram's sites so far.
+    table: GramTable<(Site, f32)>,
+}
+
+impl Sites {
+    /// All the sites of `grams`, and of a few others. `q` is at least 2.
+    pub(in crate::search) fn of_grams(
+        grammar: &Grammar,
+        users: &Users,
+        coding: Coding,
+        grams: &[u32],
+    ) -> Self {
+        let bits = SCREEN_BITS * grams.len();
+        let mut screen = Screen::new(bits.min(CACHED_BITS).max(bits / 4));
+        for &gram in grams {
+            screen.insert(gram);
+            // Only the pool's forward strand is read.
+            screen.insert(if coding.is_bases() { coding.mirrored(gram) } else { gram });
+        }
+        Self::find(grammar, users, coding, Kept::Passing(screen.screening()))
+    }
+
+    /// Enough sites that any 2q letters of a record hold one. They have q on one side of the highest
+    /// boundary that they cross, or else hold one of the pool's q-grams at a stride of q.
+    pub(super) fn sampled(grammar: &Grammar, users: &Users, coding: Coding) -> Self {
+        Self::find(grammar, users, coding, Kept::Sampled)
+    }
+
+    fn find(grammar: &Grammar, users: &Users, coding: Coding, kept: Kept) -> Self {
+        let packed = grammar.pool.packed();
+        let bases = grammar.pool.bases();
+        let end = (bases + 1).saturating_sub(coding.len());
+        let in_pool = |task: u64| {
+            let starts = task * TASK..end.min((task + 1) * TASK);
+            let mut found = Found::new();
+            let mut note = |at: u64, gram: u32| {
+                let mirrored = 2 * bases - at - coding.len();
+                found.extend([
+                    (gram, Site::Pool(at.into())),
+                    (coding.mirrored(gram), Site::Pool(mirrored.into())),
+                ]);
+            };
+            match kept {
+                Kept::Passing(screen) => probe_pool(packed, coding, screen, starts, 1, &mut note),
+                Kept::Sampled => starts
+                    .step_by(coding.q as usize)
+                    .for_each(|at| note(at, coding.gram(word_at(packed, at)))),
+            }
+            found
+        };
+        let boundaries = Boundaries { coding, pool: (packed, bases), kept, found: Found::new() };
+        let (mut found, at_boundaries) = rayon::join(
+            || (0..end.div_ceil(TASK)).into_par_iter().map(in_pool).collect::<Vec<_>>(),
+            || {
+                simd::run(
+                    #[inline(always)]
+                    || boundaries.visit_all(grammar),
+                )
+            },
+        );
+        found.push(at_boundaries);
+
+        let table = GramTable::with_capacity(found.iter().map(Vec::len).sum());
+        let mut sites = Self { table };
+        for group in found.iter().flat_map(|found| found.chunks(1 << 8)) {
+            cancel::check();
+            sites.table.warm_up(group.iter().map(|&(gram, _)| gram));
+            for &(gram, site) in group {
+                sites.table.add(gram, (site, sites.weight(gram) + users.weight(grammar, site)));
+            }
+        }
+        sites
+    }
+
+    pub(super) fn of(&self, gram: u32) -> impl Iterator<Item = Site> {
+        self.table.get(gram).map(|(_, &(site, _))| site)
+    }
+
+    /// About how many places in the records a q-gram's sites stand for.
+    #[inline]
+    pub(super) fn weight(&self, gram: u32) -> f32 {
+        if !self.table.screening().passes(gram) {
+            return 0.0;
+        }
+        self.table.get(gram).next().map_or(0.0, |(_, &(_, weight))| weight)
+    }
+}

@@ -1,0 +1,176 @@
+//! What the seed pass keeps of a symbol, and how that follows from the symbol's parts.
+//!
+//! A symbol's *edges* are its first and last q letters, and bounds on the
+//! marks (`*`) within one footprint of each end. A pair's edges follow from its children's:
+//!
+//! ```text
+//!             left                         right
+//!  |head..*........*...*..tail|head....*..........*...tail|
+//!  |<------>|      |<-------->|<-------->|      |<------->|
+//!  head_marks       tail_marks head_marks        tail_marks
+//!                         \_______/
+//!                         crossing: the probes of `left.tail` and `right.head`
+//! ```
+//!
+//! An occurrence across the boundary can hold only the three counts in the middle. If they reach the
+//! threshold, the pair's window is solved (`OWN`). The pair takes its head from `left` and its tail
+//! from `right`; where a child is shorter than a footprint, the counts beyond it are added in.
+
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use super::filter::{Filter, Probing};
+use super::marks::PoolMarks;
+use crate::gram_table::Screening;
+use crate::grammar::Symbol;
+use crate::search::sources::boundaries::{Ends, LONG, gram_across, repeated};
+
+/// The symbol's edges may give marks: it is shorter than q, or has marks or a q-gram at an end.
+const LOUD: u32 = 1 << 29;
+/// The symbol's own window may hold a start.
+pub(super) const OWN: u32 = 1 << 30;
+/// That holds for the symbol or for one below it.
+pub(super) const ANY: u32 = 1 << 31;
+
+#[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub(super) struct Edges {
+    pub(super) ends: Ends,
+    /// At least the marks within one footprint of each end.
+    pub(super) head_marks: u16,
+    pub(super) tail_marks: u16,
+}
+
+impl Edges {
+    #[inline(always)]
+    pub(super) fn has(&self, flag: u32) -> bool {
+        self.ends.len_and_flags & flag != 0
+    }
+
+    /// Between two quiet symbols there is nothing to do. Nearly all symbols are quiet.
+    #[inline(always)]
+    pub(super) fn is_quiet(&self) -> bool {
+        !self.has(LOUD | ANY)
+    }
+}
+
+/// The filter's hot fields by value, so that loops keep them in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Joiner<'a> {
+    filter: &'a Filter,
+    screen: Screening<'a>,
+    pub(super) probing: Probing,
+    pub(super) footprint: u32,
+}
+
+impl<'a> Joiner<'a> {
+    pub(super) fn new(filter: &'a Filter, footprint: u64) -> Self {
+        debug_assert!(footprint <= LONG.into());
+        Self {
+            filter,
+            screen: filter.screening(),
+            probing: filter.probing,
+            footprint: footprint as u32,
+        }
+    }
+
+    #[inline(always)]
+    fn holds(self, gram: u32) -> bool {
+        self.screen.passes(gram) && self.filter.holds(gram)
+    }
+
+    /// The marks at a boundary.
+    #[inline(always)]
+    pub(super) fn crossing(self, tail: u32, head: u32) -> u16 {
+        let coding = self.probing.coding;
+        if !self.probing.dense {
+            return u16::from(self.holds(tail)) + u16::from(self.holds(head));
+        }
+        let mut marks = 0;
+        for back in 1..coding.q {
+            marks += u16::from(self.holds(gram_across(coding, tail, head, back)));
+        }
+        marks
+    }
+
+    #[inline(always)]
+    fn with_loudness(self, mut edges: Edges) -> Edges {
+        let marked = edges.head_marks | edges.tail_marks != 0;
+        if marked
+            || self.probing.dense
+            || edges.ends.len() < self.probing.coding.q
+            || self.holds(edges.ends.head)
+            || self.holds(edges.ends.tail)
+        {
+            edges.ends.len_and_flags |= LOUD;
+        }
+        edges
+    }
+
+    /// The edges of a pair.
+    #[inline(always)]
+    pub(super) fn join(self, left: &Edges, right: &Edges) -> Edges {
+        if left.is_quiet() & right.is_quiet() {
+            let len_and_flags = (left.ends.len() + right.ends.len()).min(LONG);
+            let ends = Ends { head: left.ends.head, tail: right.ends.tail, len_and_flags };
+            return Edges { ends, head_marks: 0, tail_marks: 0 };
+        }
+        let mut ends = left.ends.joined(self.probing.coding, &right.ends);
+        ends.len_and_flags |= (left.ends.len_and_flags | right.ends.len_and_flags) & ANY;
+        let mut joined = Edges { ends, head_marks: left.head_marks, tail_marks: right.tail_marks };
+        let crossing = self.crossing(left.ends.tail, right.ends.head);
+        let rightward = right.head_marks.saturating_add(crossing);
+        let leftward = left.tail_marks.saturating_add(crossing);
+        if rightward | leftward != 0 {
+            if left.ends.len() < self.footprint {
+                joined.head_marks = left.head_marks.saturating_add(rightward);
+            }
+            if right.ends.len() < self.footprint {
+                joined.tail_marks = right.tail_marks.saturating_add(leftward);
+            }
+            if ends.len() >= self.footprint
+                && left.tail_marks.saturating_add(rightward) >= self.probing.threshold
+            {
+                joined.ends.len_and_flags |= OWN | ANY;
+            }
+        }
+        self.with_loudness(joined)
+    }
+
+    /// Any of the joins may stand for the run's own window.
+    pub(super) fn repeat(self, base: &Edges, copies: u64) -> Edges {
+        let mut own = 0;
+        let mut run = repeated(base, copies, |left, right| {
+            let joined = self.join(left, right);
+            own |= joined.ends.len_and_flags & OWN;
+            joined
+        });
+        run.ends.len_and_flags |= own;
+        run
+    }
+
+    /// `pool` is its packed bases, and their number.
+    #[inline(always)]
+    pub(super) fn leaf(
+        self,
+        pool: (&[u8], u64),
+        marks: &PoolMarks,
+        symbol: &Symbol,
+        start: u64,
+    ) -> Edges {
+        let Self { probing, footprint, .. } = self;
+        let ends = Ends::of_leaf(probing.coding, pool, symbol, start);
+        let end = start + symbol.slice_len();
+        let at_last = u16::from(probing.dense && self.holds(ends.tail));
+        let mut edges = Edges { ends, head_marks: 0, tail_marks: 0 };
+        let all = marks.count(start..end).saturating_add(at_last);
+        if all > 0 {
+            let near = symbol.slice_len().min(footprint.into());
+            edges.head_marks = marks.count(start..start + near).saturating_add(at_last);
+            edges.tail_marks = marks.count(end - near..end).saturating_add(at_last);
+            if ends.len() >= footprint && all >= probing.threshold {
+                edges.ends.len_and_flags |= ANY;
+            }
+        }
+        self.with_loudness(edges)
+    }
+}

@@ -1,0 +1,166 @@
+//! The pattern's q-grams, and how many of them an occurrence must show.
+
+use crate::cost;
+use crate::gram_table::{GramTable, Screen, Screening};
+use crate::grammar::Coding;
+use crate::search::scope::Size;
+use crate::tuning::Route;
+
+/// How many codes a text is taken to choose from. Real bases are neither even nor independent, and
+/// prose and protein use about half of their codes.
+const BASES: f64 = 3.7;
+const OTHER_LETTERS: f64 = 8.0;
+/// A window's marks are counted over a footprint on each side of its boundary, and a little more.
+const FOOTPRINTS_IN_WINDOW: f64 = 2.5;
+/// The pool's marks are counted by bin, which adds about this many letters to a window.
+const ROUNDING: f64 = 64.0;
+/// The probes at boundaries for each letter: two for a symbol of about a hundred.
+const BOUNDARY_PROBES: f64 = 0.02;
+/// With fewer chance marks than this in a window, even a threshold of 1 rejects nearly all.
+const RARE: f64 = 0.03;
+/// Otherwise a threshold must pass them by so many marks and standard deviations.
+const SPARSE_MARGIN: f64 = 2.0;
+const SPARSE_DEVIATIONS: f64 = 5.0;
+/// A dense probing is the last resort, so less will do.
+const DENSE_DEVIATIONS: f64 = 3.0;
+/// Keeps the deviations finite where chance finds nothing.
+const LEAST_VARIANCE: f64 = 0.02;
+/// A mark costs about as much as this many probes that find none.
+const MARK_COST: f64 = 100.0;
+/// Past this length, fewer probes save less than a higher threshold does.
+const LONG_PIECE: u64 = 64;
+/// Each length of piece that is tried is shorter by one part in this many, so the tries are few.
+const PIECE_STEPS: u64 = 8;
+/// Half of a shorter piece, or a shorter q-gram, is found everywhere.
+const SHORTEST_PIECE: u64 = 12;
+const SHORTEST_GRAM: u64 = 4;
+
+/// How a text is probed. A probe that finds a q-gram of a pattern is a *mark*.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::search) struct Probing {
+    pub(super) coding: Coding,
+    /// The distance between probes within a slice.
+    pub(super) stride: u64,
+    /// Whether every q-gram is probed. If not, a boundary gets one probe on each side.
+    pub(super) dense: bool,
+    /// Every occurrence holds at least this many marks.
+    pub(super) threshold: u16,
+}
+
+impl Probing {
+    /// The cheapest probing of a `route` that rejects most windows, if any does, for so many `forms`
+    /// of a pattern of `m` letters. One that `is_forced` need only be sound.
+    pub(in crate::search) fn choose(
+        route: Route,
+        m: u64,
+        forms: usize,
+        k: u64,
+        longest: Coding,
+        is_forced: bool,
+    ) -> Option<Self> {
+        let alphabet = if longest.is_bases() { BASES } else { OTHER_LETTERS };
+        let grams = m * forms as u64;
+        let window = FOOTPRINTS_IN_WINDOW * (m + k) as f64;
+        let slips = if grams > MOST_LISTED as u64 { SLIPS } else { 0.0 };
+        let chance = |q: u64| grams as f64 / alphabet.powi(q as i32) + slips;
+        let max_q = longest.len();
+        let probing = |q: u64, stride, dense, threshold: u64| Self {
+            coding: longest.at_most(q),
+            stride,
+            dense,
+            threshold: threshold.min(u16::MAX.into()) as u16,
+        };
+
+        // Of `m / len` pieces, all but `k` occur exactly. One that crosses a boundary has half of
+        // itself on one side. One that does not has `len - 1` letters in a slice.
+        let sparse = |len: u64| {
+            let q = len.div_ceil(2).min(max_q);
+            let sparse = probing(q, len - q, false, m / len - k);
+            let by_chance = chance(q) * window * (1.0 / sparse.stride as f64 + BOUNDARY_PROBES);
+            let margin = f64::from(sparse.threshold) - SPARSE_MARGIN - by_chance;
+            (is_forced || by_chance < RARE || margin > SPARSE_DEVIATIONS * by_chance.sqrt())
+                .then_some(sparse)
+        };
+        let mut longest_piece = (m / (k + 1)).min((m / (2 * k + 4)).max(LONG_PIECE));
+        if k >= MANY_EDITS {
+            // A long pattern holds repeats, such as rRNA, whose other copies must not reach the
+            // threshold. This makes it at least k / 2, unless q would have to shrink for that.
+            longest_piece = longest_piece.min((2 * m / (3 * k)).max(2 * max_q));
+        }
+        let pieces =
+            std::iter::successors(Some(longest_piece), |len| Some(len - len.div_ceil(PIECE_STEPS)));
+        if route == Route::Seeds {
+            return pieces.take_while(|&len| len >= SHORTEST_PIECE).find_map(sparse);
+        }
+
+        // An occurrence keeps all of the rotation's q-grams but `q` for each edit.
+        let dense = (SHORTEST_GRAM..=max_q).filter_map(|q| {
+            let dense = probing(q, 1, true, (m + 1).checked_sub(q * (k + 1))?);
+            let by_chance = chance(q) * (window + ROUNDING);
+            let deviations =
+                (f64::from(dense.threshold) - by_chance) / (by_chance + LEAST_VARIANCE).sqrt();
+            (deviations > DENSE_DEVIATIONS || is_forced && dense.threshold > 0)
+                .then_some((deviations / (1.0 + MARK_COST * chance(q)), dense))
+        });
+        Some(dense.max_by(|a, b| a.0.total_cmp(&b.0))?.1)
+    }
+
+    /// For one form of a pattern of `m` letters.
+    pub(in crate::search) fn cost(&self, size: Size, m: u64) -> f64 {
+        let pass = match self.dense {
+            true => cost::DENSE_BASE * size.bases + cost::DENSE_SYMBOL * size.symbols,
+            false => cost::SEEDS_BASE * size.bases + cost::SEEDS_SYMBOL * size.symbols,
+        };
+        pass + cost::PATTERN_LETTER * m as f64
+    }
+}
+
+/// From here on, solving a window in vain costs far more than probing more densely.
+const MANY_EDITS: u64 = 100;
+/// The q-grams of more letters than this are only screened, and not listed. That can only add marks.
+const MOST_LISTED: usize = 1 << 21;
+/// While they are listed, each gets this many bits of the screen, so that few probes get as far as
+/// the list. The bits are at least as many as the first cache holds, and no more than the last does.
+const SCREEN_BITS: usize = 128;
+const SCREEN_LENS: std::ops::Range<usize> = 1 << 17..1 << 26;
+/// The bits for each q-gram that is not listed, and the share of others that then pass.
+const UNLISTED_BITS: usize = 16;
+const SLIPS: f64 = 0.03;
+
+pub(super) struct Filter {
+    pub(super) probing: Probing,
+    /// With the reverse complements too, since only the pool's forward strand is read.
+    screen: Screen,
+    listed: Option<GramTable<()>>,
+}
+
+impl Filter {
+    /// For the forms of one pattern.
+    pub(super) fn new(probing: Probing, forms: &[&[u8]]) -> Self {
+        let coding = probing.coding;
+        let letters: usize = forms.iter().map(|form| form.len()).sum();
+        let mut listed = (letters <= MOST_LISTED).then(|| GramTable::with_capacity(letters));
+        let mut screen = Screen::new(match listed {
+            Some(_) => (SCREEN_BITS * letters).clamp(SCREEN_LENS.start, SCREEN_LENS.end),
+            None => UNLISTED_BITS * letters,
+        });
+        for gram in forms.iter().flat_map(|form| coding.round(form)) {
+            screen.insert(gram);
+            screen.insert(coding.mirrored(gram));
+            listed.iter_mut().for_each(|listed| listed.add(gram, ()));
+        }
+        Self { probing, screen, listed }
+    }
+
+    #[inline(always)]
+    pub(super) fn screening(&self) -> Screening<'_> {
+        self.screen.screening()
+    }
+
+    /// For a q-gram that has passed the screen.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn holds(&self, gram: u32) -> bool {
+        self.listed.as_ref().is_none_or(|listed| listed.get(gram).next().is_some())
+    }
+}

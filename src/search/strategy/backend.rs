@@ -1,0 +1,56 @@
+//! Chooses the backend for a search of an archive.
+
+use crate::cost;
+use crate::cpm::bytes::MAX_PATTERN;
+use crate::error::{Error, Result};
+use crate::search::plan::Plan;
+use crate::search::scope::Scope;
+use crate::search::sources::everything::Everything;
+use crate::search::{Backend, Pattern};
+
+/// The backend, or `Auto` if that depends on the candidates. A compressed pattern must be judged
+/// without any, since finding them would expand it.
+pub(super) fn before_candidates(scope: &Scope, pattern: &Pattern) -> Result<Backend> {
+    let m = pattern.len();
+    let grammar = scope.archive.grammar();
+    match if scope.searcher.iupac { Backend::Window } else { scope.searcher.backend } {
+        Backend::Window if m > MAX_PATTERN => Err(Error::Limit(
+            "the window backend takes patterns of up to 2^28 letters; use the compressed one"
+                .into(),
+        )),
+        _ if m > MAX_PATTERN => Ok(Backend::Compressed),
+        Backend::Auto if pattern.is_compressed() && scope.span(m) < 2 * m => {
+            let plan = Plan::new(
+                grammar,
+                &Everything { scope, m },
+                0..grammar.record_count(),
+                scope.span(m),
+            );
+            Ok(given(scope, pattern, Backend::Auto, &plan))
+        }
+        asked => Ok(asked),
+    }
+}
+
+/// Settles `Auto`, by whether naming the strings should cost less than expanding the windows.
+pub(super) fn given(scope: &Scope, pattern: &Pattern, backend: Backend, plan: &Plan) -> Backend {
+    if backend != Backend::Auto {
+        return backend;
+    }
+    let m = pattern.len() as f64;
+    let letters: f64 = plan.windows.iter().map(|window| window.owned() as f64 + m).sum();
+    let expanded = cost::UNFILTERED_LETTER * letters + cost::PATTERN_LETTER * m;
+
+    // A window names whole symbols, which may reach anywhere in the pool.
+    let naming = cost::NAME_LETTER
+        * (scope.size.bases + if pattern.is_compressed() { 0.0 } else { m })
+        + cost::NAME_SYMBOL * letters.min(scope.size.symbols);
+    // One IPM call for each piece and each piece's length of text, and then the anchors.
+    let pieces = (scope.searcher.rules(pattern.len()).k + 2) as f64;
+    let per_pattern_length = pieces * pieces * (cost::IPM_CALL + cost::LCP_CALL * pieces);
+    if naming + letters / m * per_pattern_length < expanded {
+        Backend::Compressed
+    } else {
+        Backend::Window
+    }
+}

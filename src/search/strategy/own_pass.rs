@@ -1,0 +1,63 @@
+//! Chooses among the sources that take a pass over the grammar for one pattern.
+
+use std::sync::Arc;
+
+use super::Decision;
+use crate::search::Pattern;
+use crate::search::scope::Scope;
+use crate::search::solver::Query;
+use crate::search::sources::Candidates;
+use crate::search::sources::everything::Everything;
+use crate::search::sources::seeds::{Probing, Seeds};
+use crate::tuning::Route;
+
+/// A source that could serve, before it has done any work.
+#[derive(Clone, Copy)]
+enum Offer {
+    Everything,
+    Seeds(Probing),
+}
+
+/// Each source that applies, with its route and its cost for one form.
+fn offers(scope: &Scope, pattern: &Pattern) -> impl Iterator<Item = (Route, f64, Offer)> {
+    let m = pattern.len();
+    let k = scope.literal_rules(pattern).k;
+    let offer = move |route: Route| {
+        let is_forced = scope.searcher.route == Some(route);
+        let probing = Probing::choose(route, m, scope.forms.len(), k, scope.coding, is_forced)?;
+        Some((route, probing.cost(scope.size, m), Offer::Seeds(probing)))
+    };
+    let filters = [Route::Seeds, Route::DenseSeeds].into_iter().filter(|route| route.is_on());
+    filters.filter_map(offer).chain([(
+        Route::Everything,
+        Everything { scope, m }.cost(),
+        Offer::Everything,
+    )])
+}
+
+/// What one form costs by the cheapest, before any occurrence is solved.
+pub(super) fn cost(scope: &Scope, pattern: &Pattern) -> f64 {
+    offers(scope, pattern).map(|(_, cost, _)| cost).fold(f64::INFINITY, f64::min)
+}
+
+/// The candidates of all the queries, which are held as letters.
+pub(super) fn candidates<'s>(
+    scope: &'s Scope,
+    pattern: &Pattern,
+    queries: &[Arc<Query>],
+) -> (Decision, Box<dyn Candidates + 's>) {
+    let mut offers: Vec<_> = offers(scope, pattern).collect();
+    let is_forced = |route: Route| scope.searcher.route == Some(route);
+    offers.sort_by(|a, b| is_forced(b.0).cmp(&is_forced(a.0)).then(a.1.total_cmp(&b.1)));
+    let (route, _, offer) = offers[0];
+    let costs = offers.iter().map(|&(route, cost, _)| (route, cost * queries.len() as f64));
+    let decision =
+        Decision { costs: costs.collect(), ..Decision::new(scope, route, "the cheapest") };
+    let m = pattern.len();
+    let forms: Vec<_> =
+        queries.iter().filter_map(|query| Some(query.prepared.as_ref()?.letters())).collect();
+    match offer {
+        Offer::Everything => (decision, Box::new(Everything { scope, m })),
+        Offer::Seeds(probing) => (decision, Box::new(Seeds::new(scope, probing, &forms))),
+    }
+}

@@ -1,0 +1,233 @@
+//! Searches of one string in another, outside any archive.
+
+use std::sync::Arc;
+
+use super::executor::{Job, Meter, Solve};
+use super::report::Solution;
+use super::windows::Window;
+use super::{CircularText, Searcher, Strands};
+use crate::cpm::bytes::{MAX_PATTERN, Prepared};
+use crate::cpm::starts::{Block, Chain, Coalesced, Union};
+use crate::cpm::{self, Algorithm, Stats, Strings};
+use crate::error::{Error, Result};
+use crate::grammar::Source;
+use crate::pillar::{Counting, MAX_LEN, Pillar, Plain};
+
+/// Where one string occurs in another.
+#[derive(Clone)]
+pub struct Starts {
+    content: Content,
+    stats: Stats,
+}
+
+#[derive(Clone)]
+enum Content {
+    Listed(Vec<Block>),
+    /// The first record of a grammar, whose starts may be too many to list.
+    Solved(Arc<Solution>),
+}
+
+impl std::fmt::Debug for Starts {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Starts").field("count", &self.count()).finish_non_exhaustive()
+    }
+}
+
+impl Starts {
+    pub(super) fn solved(solution: Solution, stats: Stats) -> Self {
+        Self { content: Content::Solved(Arc::new(solution)), stats }
+    }
+
+    fn listed(blocks: impl Iterator<Item = Block>, stats: Stats) -> Self {
+        Self { content: Content::Listed(Coalesced::new(blocks).collect()), stats }
+    }
+
+    fn blocks(&self) -> impl Iterator<Item = Block> {
+        let (listed, solved) = match &self.content {
+            Content::Listed(blocks) => (&blocks[..], None),
+            Content::Solved(solution) => (&[][..], Some(solution.blocks(0))),
+        };
+        listed.iter().cloned().chain(solved.into_iter().flatten())
+    }
+
+    /// The number of starts.
+    pub fn count(&self) -> u64 {
+        match &self.content {
+            Content::Listed(blocks) => blocks.iter().map(Block::count).sum(),
+            Content::Solved(solution) => solution.count(0),
+        }
+    }
+
+    /// The lowest start, if there is any.
+    pub fn first(&self) -> Option<u64> {
+        self.positions().next()
+    }
+
+    /// The starts as disjoint interval chains, ordered by their first start.
+    pub fn chains(&self) -> impl Iterator<Item = Chain> {
+        Coalesced::new(self.blocks()).flat_map(Block::into_chains)
+    }
+
+    /// The starts one by one, from the lowest.
+    pub fn positions(&self) -> impl Iterator<Item = u64> {
+        self.blocks().flat_map(Block::intervals).flatten()
+    }
+
+    /// The work that the search did.
+    pub fn stats(&self) -> Stats {
+        self.stats
+    }
+}
+
+impl Searcher {
+    /// Checks a search of two strings, and answers it if every position is a start.
+    pub(super) fn trivial(&self, m: u64, n: u64) -> Result<Option<Starts>> {
+        self.check(m)?;
+        if m == 0 {
+            return Err(Error::Invalid("the pattern is empty".into()));
+        }
+        if m.max(n) > MAX_LEN {
+            return Err(Error::Limit("a string is longer than the limit of 2^62 letters".into()));
+        }
+        if self.strands == Strands::Reverse || self.circular == CircularText::All || self.iupac {
+            return Err(Error::Invalid(
+                "the reverse strand, circular texts and IUPAC codes are searched in archives only"
+                    .into(),
+            ));
+        }
+        let count = if self.hamming { (n + 1).saturating_sub(m) } else { n };
+        let blocks = (count > 0).then(|| Block::solid(0..count)).into_iter();
+        Ok((self.rules(m).k >= m).then(|| Starts::listed(blocks, Stats::default())))
+    }
+
+    /// The standard setting: finds `pattern` in `text`, comparing bytes exactly, on all threads.
+    ///
+    /// Bytes have no other strand, so only the pattern as given is searched, even under the default
+    /// [`Strands::Both`]. For both strands, search an [`Archive`](crate::Archive) of nucleotides.
+    ///
+    /// ```
+    /// let starts = slpcpm::Searcher::new(1).find(b"abcd", b"ccddababc")?;
+    /// assert_eq!(starts.positions().collect::<Vec<_>>(), [1, 2, 3, 5, 6]);
+    /// # Ok::<(), slpcpm::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the pattern is empty, or the options ask for [`Strands::Reverse`],
+    /// [`CircularText::All`] or IUPAC codes. [`Error::Limit`] if `k` is past
+    /// [`MAX_EDITS`](Self::MAX_EDITS), or a string has more than 2^62 letters.
+    pub fn find(&self, pattern: &[u8], text: &[u8]) -> Result<Starts> {
+        let m = pattern.len() as u64;
+        let n = text.len() as u64;
+        if let Some(starts) = self.trivial(m, n)? {
+            return Ok(starts);
+        }
+        if m > MAX_PATTERN {
+            return self.find_with(&Plain::new(), pattern, text);
+        }
+        let prepared = &Prepared::with(pattern, self.rules(m), false, self.engine);
+        let span = m + self.rules(m).k;
+        let windows: Vec<_> = Window::cut(Source::Record(0), 0..n, span).collect();
+        let meter = Meter::new(self.progress.as_ref());
+        let job = Job { windows: &windows, span, queries: 1, meter: &meter, share: 1.0 };
+        let algorithm = self.algorithm;
+        let (found, stats) =
+            job.run(|| SliceSolver { prepared, text, algorithm, stats: Stats::default() });
+        Ok(Starts::listed(found.into_iter().flatten().map(|(_, block)| block), stats))
+    }
+
+    /// Finds `pattern` in `text` through any PILLAR backend, with no other access to the letters.
+    ///
+    /// The number of calls grows with the ratio of the two lengths and with `k`, not with the
+    /// lengths themselves.
+    ///
+    /// # Errors
+    ///
+    /// As for [`find`](Self::find).
+    pub fn find_with<B: Pillar>(
+        &self,
+        backend: &B,
+        pattern: B::Str,
+        text: B::Str,
+    ) -> Result<Starts> {
+        let m = backend.length(pattern);
+        let n = backend.length(text);
+        if let Some(starts) = self.trivial(m, n)? {
+            return Ok(starts);
+        }
+        let mut stats = Stats::default();
+        let all = |owned, _| Union::new(0..owned);
+        let blocks: Vec<_> = self.blocks_with(backend, [pattern, text], all, &mut stats).collect();
+        Ok(Starts::listed(blocks.into_iter(), stats))
+    }
+
+    /// The paper's decision version: some start of `pattern` in `text`, if there is any. It stops
+    /// at the first that it meets, which need not be the lowest.
+    ///
+    /// # Errors
+    ///
+    /// As for [`find`](Self::find).
+    pub fn find_any_with<B: Pillar>(
+        &self,
+        backend: &B,
+        pattern: B::Str,
+        text: B::Str,
+    ) -> Result<Option<u64>> {
+        if let Some(starts) = self.trivial(backend.length(pattern), backend.length(text))? {
+            return Ok(starts.first());
+        }
+        let any = |_, letters| Union::deciding(0..letters);
+        let found = self.blocks_with(backend, [pattern, text], any, &mut Stats::default()).next();
+        Ok(found.map(|block| block.start))
+    }
+
+    /// A caller's backend need not be `Sync`, so its windows are solved here, as they are asked for.
+    /// `goal` makes each window's set from the numbers of its starts and of its letters.
+    fn blocks_with<B: Pillar>(
+        &self,
+        backend: &B,
+        [pattern, text]: [B::Str; 2],
+        goal: fn(u64, u64) -> Union,
+        stats: &mut Stats,
+    ) -> impl Iterator<Item = Block> {
+        let m = backend.length(pattern);
+        let n = backend.length(text);
+        let span = m + self.rules(m).k;
+        let meter = Meter::new(self.progress.as_ref());
+        Window::cut(Source::Record(0), 0..n, span).flat_map(move |window| {
+            let counting = Counting::new(backend);
+            let letters = backend.extract(text, window.letters(span, n));
+            let strings = Strings::new(&counting, pattern, m, letters, self.rules(m));
+            let found =
+                cpm::search(&strings, goal(window.owned(), strings.n), self.algorithm, stats);
+            stats.windows += 1;
+            stats.calls += counting.calls();
+            meter.advance(window.owned() as f64 / n as f64);
+            found.into_blocks().into_iter().map(move |block| block.shifted(window.starts.start))
+        })
+    }
+}
+
+struct SliceSolver<'a> {
+    prepared: &'a Prepared,
+    text: &'a [u8],
+    algorithm: Algorithm,
+    stats: Stats,
+}
+
+impl Solve for SliceSolver<'_> {
+    fn solve(&mut self, window: &Window) -> Vec<Vec<Block>> {
+        let letters = window.letters(self.prepared.span(), self.text.len() as u64);
+        let letters = Plain::new().extract(self.text, letters);
+        self.stats.windows += 1;
+        vec![
+            self.prepared
+                .starts(letters, window.owned(), self.algorithm, &mut self.stats)
+                .into_blocks(),
+        ]
+    }
+
+    fn stats(&self) -> Stats {
+        self.stats
+    }
+}

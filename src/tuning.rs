@@ -1,0 +1,97 @@
+//! The names of the choices in a search, for tests and benchmarks. No release promises any of this.
+//!
+//! None changes an answer. The variable `SLPCPM_WITHOUT` switches off those that it lists, with
+//! commas, which is how each is shown to earn its lines.
+
+use std::sync::LazyLock;
+
+pub use crate::cost::RATES;
+pub use crate::search::Decision;
+
+fn is_on(name: &str) -> bool {
+    static OFF: LazyLock<String> =
+        LazyLock::new(|| std::env::var("SLPCPM_WITHOUT").unwrap_or_default());
+    OFF.is_empty() || OFF.split(',').all(|off| off != name)
+}
+
+macro_rules! choices {
+    ($(#[$about:meta])* $vis:vis $kind:ident { $($(#[$doc:meta])* $choice:ident = $name:literal,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+        $vis enum $kind {
+            $($(#[$doc])* $choice,)*
+        }
+
+        impl $kind {
+            /// Each of them.
+            #[allow(dead_code)]
+            pub const ALL: &[Self] = &[$(Self::$choice),*];
+
+            /// As the command line writes it.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$choice => $name,)*
+                }
+            }
+
+            pub(crate) fn is_on(self) -> bool {
+                is_on(self.name())
+            }
+        }
+    };
+}
+
+choices! {
+    /// Where the candidates of a search come from.
+    pub Route {
+        /// Every part of the grammar
+        Everything = "everything",
+        /// A pass that probes for the pattern's q-grams here and there
+        Seeds = "seeds",
+        /// The same, probing every position
+        DenseSeeds = "dense-seeds",
+        /// Exact pieces, found in a pass that many patterns share
+        Pieces = "pieces",
+        /// The same for pieces with one edit
+        EditedPieces = "edited-pieces",
+        /// Exact pieces, found in an index
+        Index = "index",
+        /// The first letters of the archive, when only the first start is wanted
+        Beginning = "beginning",
+    }
+}
+
+choices! {
+    /// What solves a window that is held as letters.
+    pub Engine {
+        /// For a unit that is repeated and cut
+        Seam = "seam",
+        /// For few edits
+        Sieve = "sieve",
+        /// For long patterns
+        Gates = "gates",
+        /// For almost periodic strings
+        Progressions = "progressions",
+        /// For a pattern with IUPAC codes, the others with one more edit for each
+        Literal = "literal",
+        /// For anything
+        Scan = "scan",
+    }
+}
+
+choices! {
+    /// The short cuts within routes and engines.
+    pub(crate) FastPath {
+        KnownWindows = "known-windows",
+        Signatures = "signatures",
+        Trials = "trials",
+        PoolCheck = "pool-check",
+        CutOff = "cut-off",
+        Band = "band",
+        ShortScan = "short-scan",
+        FewSections = "few-sections",
+        Arcs = "arcs",
+        CircleGates = "circle-gates",
+    }
+}

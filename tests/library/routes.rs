@@ -1,0 +1,245 @@
+//! Every route and every engine, forced, against brute force.
+
+use std::sync::{Arc, Mutex};
+
+use fastrand::Rng;
+use slpcpm::tuning::{Engine, Route};
+use slpcpm::{Archive, Backend, Error, Index, Pattern, Searcher, Strand, Workers};
+use testkit::inputs::{self, seeds};
+use testkit::oracle::{self, Rules, reverse_complement};
+
+use crate::hits::check_hits;
+use crate::runs;
+use crate::starts::{BOTH, check_matches, expected};
+
+/// A stretch of a record, which may pass its origin or touch its end, with up to `k` edits.
+pub fn cut(rng: &mut Rng, records: &[Vec<u8>], m: usize, rules: Rules) -> Vec<u8> {
+    let record = &records[rng.usize(..records.len())];
+    let at = [0, record.len().saturating_sub(m), rng.usize(..record.len())][rng.usize(..4).min(2)];
+    let mut letters: Vec<u8> = record.iter().copied().cycle().skip(at).take(m).collect();
+    if !rules.linear {
+        letters = inputs::rotated(rng, &letters);
+    }
+    if rng.bool() {
+        // Evenly spaced edits leave the fewest pieces.
+        for edit in (0..rules.k).rev() {
+            let at = (2 * edit + 1) * m / (2 * rules.k);
+            match rng.u8(..3) {
+                0 => _ = letters.remove(at),
+                1 => letters.insert(at, b'A'),
+                _ => letters[at] = b'C',
+            }
+        }
+        return letters;
+    }
+    let edits = rng.usize(..=rules.k);
+    inputs::mutated(rng, &letters, edits)
+}
+
+/// Related records with a tandem repeat: over a pool, as a grammar of letters, or as raw bytes.
+fn collection(rng: &mut Rng, kind: u64) -> (Vec<Vec<u8>>, Archive, &'static [Strand]) {
+    let mut text = inputs::random(rng, b"ACGT", 260);
+    let unit = rng.usize(1..30);
+    text.extend(inputs::periodic(&text[..unit], 100));
+    if kind == 2 {
+        let notation = format!(
+            "U = \"{}\"\nT = \"{}\" U^9 \"T\" U",
+            text[..unit].escape_ascii(),
+            text.escape_ascii()
+        );
+        let archive = inputs::grammar(&notation);
+        return (vec![inputs::letters_of(&archive)], archive, &[Strand::Forward]);
+    }
+    let records = inputs::relatives(rng, &text, 4);
+    let archive = inputs::genomes(&records, kind != 1);
+    (records, archive, BOTH)
+}
+
+/// A length and a number of edits, counting IUPAC codes, to which a route applies.
+fn shape_for(route: Route, rng: &mut Rng) -> (usize, usize) {
+    let (k, letters_per_edit) = match route {
+        Route::Everything | Route::Beginning => (rng.usize(..6), rng.usize(2..9)),
+        Route::Seeds => (rng.usize(..5), rng.usize(13..20)),
+        Route::DenseSeeds | Route::Pieces => (rng.usize(..6), rng.usize(5..9)),
+        Route::EditedPieces => (rng.usize(2..6), rng.usize(5..8)),
+        Route::Index => (rng.usize(..3), 33),
+    };
+    ((k + 2) * letters_per_edit + rng.usize(..6), k)
+}
+
+/// Gives the last fraction that a search has reported.
+fn watched(searcher: Searcher) -> (Searcher, impl Fn() -> f64) {
+    let done = Arc::new(Mutex::new(0f64));
+    let shared = done.clone();
+    let report = move |fraction: f64| {
+        let mut done = shared.lock().unwrap();
+        *done = done.max(fraction);
+    };
+    (searcher.progress(report), move || std::mem::take(&mut done.lock().unwrap()))
+}
+
+fn check_route(route: Route) {
+    let mut found = 0;
+    for (seed, mut rng) in seeds(60) {
+        // Raw bytes are not bases, whose edits alone are listed.
+        let kind = if route == Route::EditedPieces { seed % 2 } else { seed % 4 };
+        let (records, archive, strands) = collection(&mut rng, kind);
+        let (m, most) = shape_for(route, &mut rng);
+        let codes = if seed % 8 == 0 { most.min(2) } else { 0 };
+        let rules = Rules {
+            circular: rng.bool(),
+            iupac: codes > 0,
+            linear: rng.bool() || m > 100 && rng.bool(),
+            ..inputs::rules(&mut rng, most - codes)
+        };
+        let pattern = |_| {
+            let mut letters = cut(&mut rng, &records, m, rules);
+            letters.iter_mut().filter(|letter| **letter == b'N').for_each(|letter| *letter = b'A');
+            (0..codes).for_each(|code| letters[3 * code] = b"NRY"[rng.usize(..3)]);
+            if rng.u8(..4) == 0 { reverse_complement(&letters) } else { letters }
+        };
+        let letters: Vec<_> =
+            (0..if route == Route::Beginning { 1 } else { 3 }).map(pattern).collect();
+        let patterns: Vec<_> = letters.iter().map(|p| Pattern::new(p).unwrap()).collect();
+        let expected: Vec<_> =
+            letters.iter().map(|p| expected(p, &records, strands, rules)).collect();
+        let index = Index::new(&archive);
+        let archive = if route == Route::Index { index.archive() } else { &archive };
+        let what = format!("seed {seed} {rules:?}");
+        for only_first in [false, true] {
+            let searcher = rules.searcher().forcing(Some(route), None);
+            let (searcher, done) = watched(searcher.stopping_at_first(only_first));
+            for (matches, expected) in searcher.search_many(&patterns, archive).zip(&expected) {
+                let matches = matches.unwrap();
+                let first =
+                    matches.first().map(|(record, strand, at)| (record.index(), strand, at));
+                assert_eq!(first, expected.first().copied(), "{what}");
+                if !only_first {
+                    check_matches(&matches, expected, &what);
+                }
+                if route != Route::Beginning || only_first && first.is_some() {
+                    assert_eq!(matches.decision().route, route, "{what}");
+                    found += usize::from(first.is_some());
+                }
+            }
+            assert!(done() > 0.999, "{what}");
+        }
+    }
+    assert!(found > 30, "{found}");
+}
+
+#[test]
+fn every_route_has_the_starts_of_brute_force_and_reports_its_progress() {
+    std::thread::scope(|scope| {
+        for &route in Route::ALL {
+            let named = std::thread::Builder::new().name(route.name().into());
+            named.spawn_scoped(scope, move || check_route(route)).unwrap();
+        }
+    });
+}
+
+#[test]
+fn every_route_stops_at_the_first_record_with_a_start() {
+    let mut rng = Rng::with_seed(0);
+    let gene = inputs::random(&mut rng, b"ACGT", 200);
+    let record = |_| {
+        let flanks = [100, 100].map(|len| inputs::random(&mut rng, b"ACGT", len));
+        [&flanks[0][..], &inputs::mutated(&mut rng, &gene, 2), &flanks[1]].concat()
+    };
+    let index = Index::new(&inputs::genomes(&(0..50).map(record).collect::<Vec<_>>(), true));
+    let pattern = Pattern::new(&gene).unwrap();
+    for &route in Route::ALL {
+        let searcher = Searcher::new(3).forcing(Some(route), None).stopping_at_first(true);
+        let matches = searcher.search_index(&pattern, &index).unwrap();
+        assert_eq!(matches.decision().route, route);
+        assert_eq!(matches.first().unwrap().0.index(), 0);
+        assert!(matches.stats().windows < 10, "{route:?}");
+    }
+}
+
+#[test]
+fn every_route_can_be_cancelled() {
+    let text = inputs::random(&mut Rng::with_seed(0), b"ACGT", 5000);
+    let index = Arc::new(Index::new(&inputs::genomes(std::slice::from_ref(&text), true)));
+    for &route in Route::ALL {
+        let index = index.clone();
+        let pattern = Pattern::new(&text[1000..1200]).unwrap();
+        let searcher = Searcher::new(3).forcing(Some(route), None).stopping_at_first(true);
+        let endless = move || {
+            while searcher.search_index(&pattern, &index).unwrap().decision().route == route {}
+        };
+        let result = Workers::default().run(endless, || true);
+        assert!(matches!(result, Err(Error::Cancelled)), "{route:?}");
+    }
+    // Work that went on would still hold its clone.
+    assert_eq!(Arc::strong_count(&index), 1);
+}
+
+/// A pattern, a text and rules that an engine serves, and the name under which it counts its runs.
+fn case_for(engine: Engine, rng: &mut Rng) -> (Vec<u8>, Vec<u8>, Rules, &'static str) {
+    let m = rng.usize(48..80);
+    let (k, counter) = match engine {
+        Engine::Seam => (rng.usize(..m / 4), "cut-repeat stretches"),
+        Engine::Sieve => (rng.usize(..3), "stretches sieved"),
+        Engine::Gates => (rng.usize(..m / 6), "gates"),
+        Engine::Progressions => (rng.usize(..5), "periodic stretches"),
+        Engine::Literal => (rng.usize(..3), "literal stretches"),
+        Engine::Scan => (rng.usize(..m / 3), "stretches scanned"),
+    };
+    let mut rules = Rules { circular: rng.bool(), ..inputs::rules(rng, k) };
+    let (mut pattern, mut text) = match rng.bool() {
+        true if engine != Engine::Gates => inputs::pair(rng, m, 2 * m, k),
+        _ => inputs::copies(rng, b"ACGT", m, k),
+    };
+    text.truncate(3 * m);
+    if engine == Engine::Seam {
+        let unit = &pattern[..rng.usize(1..6)];
+        text = inputs::mutated(rng, &inputs::periodic(unit, 2 * m), k);
+        pattern = inputs::periodic(unit, m);
+        rules.hamming = false;
+    } else if engine == Engine::Literal {
+        pattern[m / 2] = b'N';
+        rules.iupac = true;
+    }
+    (pattern, text, rules, counter)
+}
+
+#[test]
+fn every_engine_has_the_hits_of_brute_force() {
+    for &engine in Engine::ALL {
+        let mut served = 0;
+        for (seed, mut rng) in seeds(60) {
+            let (pattern, text, rules, counter) = case_for(engine, &mut rng);
+            let searcher = rules.searcher().backend(Backend::Window);
+            let searcher = searcher.forcing(Some(Route::Everything), Some(engine));
+            let what = format!("{engine:?} seed {seed} {rules:?}");
+            let (hits, stats) = check_hits(&pattern, &text, rules, &searcher, &what);
+            served += usize::from(!hits.is_empty() && runs(stats, counter) > 0);
+        }
+        assert!(served > 20, "{engine:?} {served}");
+    }
+}
+
+#[test]
+fn a_gap_of_a_half_a_third_or_a_whole_period_is_found_by_every_engine() {
+    let mut gates = 0;
+    for (seed, mut rng) in seeds(250) {
+        let m = rng.usize(90..200);
+        let (pattern, relative, k) = inputs::at_fractions(&mut rng, m);
+        let rules = Rules { circular: true, ..Rules::edits(k) };
+        let expected: Vec<_> = oracle::starts(&pattern, &relative, rules)
+            .into_iter()
+            .map(|at| (0, Strand::Forward, at))
+            .collect();
+        let archive = inputs::genomes(&[relative], true);
+        for engine in [Engine::Gates, Engine::Sieve, Engine::Scan] {
+            let searcher = rules.searcher().strands(slpcpm::Strands::Forward);
+            let searcher = searcher.forcing(None, Some(engine));
+            let matches = searcher.search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();
+            check_matches(&matches, &expected, &format!("seed {seed} {engine:?}"));
+            assert!(matches.hits().all(|hit| hit.edits <= k as u64));
+            gates += runs(matches.stats(), "backbones");
+        }
+    }
+    assert!(gates > 200, "{gates}");
+}
