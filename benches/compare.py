@@ -46,10 +46,11 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=ROOT / "target" / "bench")
     parser.add_argument("--slpcpm", type=Path, help="a binary to use instead of building one")
     parser.add_argument("--baseline", type=Path, help="another build, for the suite baseline")
+    parser.add_argument("--cases", default="", help="a regular expression that chooses its cases")
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no suite is named {unknown.pop()}")
-    bench = Bench(arguments.work.resolve(), arguments.slpcpm, arguments.baseline)
+    bench = Bench(arguments.work.resolve(), arguments.slpcpm, arguments.baseline, arguments.cases)
     for name in arguments.suites or SUITES:
         print(f"\n## {name}", flush=True)
         SUITES[name](bench)

@@ -86,7 +86,7 @@ def check(condition: bool, what: str) -> None:
 
 
 class Bench:
-    def __init__(self, work: Path, binary: Path | None, baseline: Path | None) -> None:
+    def __init__(self, work: Path, binary: Path | None, baseline: Path | None, cases: str) -> None:
         work.mkdir(parents=True, exist_ok=True)
         self.work = work
         if binary is None:
@@ -96,6 +96,7 @@ class Bench:
             binary = target / "release" / "slpcpm"
         self.slpcpm = binary.resolve()
         self.baseline = baseline and baseline.resolve()
+        self.cases = cases
         self.archives: dict[Path, Path] = {}
 
     @cached_property

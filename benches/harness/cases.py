@@ -1,6 +1,8 @@
 """Our own command for each kind of row in the other suites, to be run beside another build."""
 
 import random
+import re
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,7 +14,7 @@ Case = tuple[str, Command]
 
 
 def searching(bench: Bench, name: str, patterns: list[bytes], text: Path, options: str) -> Case:
-    file = search.pattern_file(bench, patterns, f"case-{name.encode().hex()[-200:]}.fa")
+    file = search.pattern_file(bench, patterns, f"case-{zlib.crc32(name.encode()):08x}.fa")
     return name, ["search", *options.split(), file, bench.archive(text)]
 
 
@@ -95,4 +97,5 @@ def every(bench: Bench) -> Iterator[Case]:
     """All on one thread."""
     for group in few_edits, many_edits, many_patterns, whole_circles, archives:
         for name, arguments in group(bench):
-            yield name, arguments if "-j" in arguments else [*arguments, "-j", 1]
+            if re.search(bench.cases, name):
+                yield name, arguments if "-j" in arguments else [*arguments, "-j", 1]
