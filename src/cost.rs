@@ -24,8 +24,8 @@ rates! {
     /// The same in a pass that finds sites, with making the way up the grammar.
     SITES_BASE = 3.5;
     SITES_SYMBOL = 150.0;
-    /// One step from a symbol up to its user.
-    CLIMB_STEP = 20.0;
+    /// A site of a piece, followed up the grammar.
+    SEED = 300.0;
     /// A window with no occurrence, and each of its letters.
     WINDOW = 200.0;
     WINDOW_LETTER = 2.0;

@@ -1,10 +1,9 @@
 //! The one table of q-grams. A q-gram is any 32 bits: its letters packed, or a hash of them.
 
+use crate::lists::Lists;
 use crate::table::Table;
 
 const FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
-/// Ends a list.
-const NONE: u32 = u32::MAX;
 /// A table of up to so many entries is given four times the lists and screen, which still fit in the
 /// cache.
 const ROOMY_UP_TO: usize = 1 << 16;
@@ -29,11 +28,13 @@ impl Screen {
         Self(Table::zeroed(bits.div_ceil(64).next_power_of_two()))
     }
 
-    #[inline]
-    pub(crate) fn insert(&mut self, gram: u32) {
+    /// The loop does nothing else, so that its cache misses overlap.
+    pub(crate) fn insert(&mut self, grams: impl IntoIterator<Item = u32>) {
         let words = &mut self.0[..];
-        let (word, bits) = place(gram, words.len());
-        words[word] |= bits;
+        for gram in grams {
+            let (word, bits) = place(gram, words.len());
+            words[word] |= bits;
+        }
     }
 
     #[inline(always)]
@@ -51,54 +52,27 @@ impl Screening<'_> {
     }
 }
 
-struct Entry<V> {
-    gram: u32,
-    /// The entry before it in its list.
-    earlier: u32,
-    value: V,
-}
-
-/// Entries, each of a q-gram and a value, numbered as they are added. Besides its value, one takes
-/// 12 to 16 bytes.
+/// Values by their q-gram. Besides its value, an entry takes 10 to 16 bytes.
 pub(crate) struct GramTable<V> {
     screen: Screen,
-    /// The last entry of each list.
-    lists: Vec<u32>,
-    entries: Vec<Entry<V>>,
+    lists: Lists<(u32, V)>,
 }
 
-impl<V> GramTable<V> {
-    /// It grows if more are added.
-    pub(crate) fn with_capacity(entries: usize) -> Self {
-        let lists = if entries <= ROOMY_UP_TO { 2 * entries } else { entries / 2 };
-        let lists = lists.next_power_of_two();
-        Self {
-            screen: Screen::new(32 * lists),
-            lists: vec![NONE; lists],
-            entries: Vec::with_capacity(entries),
-        }
-    }
+#[inline(always)]
+fn list_of(gram: u32, lists: usize) -> usize {
+    (((u64::from(gram).wrapping_mul(FACTOR) >> 32) * lists as u64) >> 32) as usize
+}
 
-    #[inline(always)]
-    fn list_of(&self, gram: u32) -> usize {
-        (((u64::from(gram).wrapping_mul(FACTOR) >> 32) * self.lists.len() as u64) >> 32) as usize
-    }
-
-    #[inline]
-    pub(crate) fn add(&mut self, gram: u32, value: V) {
-        if self.entries.len() > 2 * self.lists.len() {
-            self.grow();
-        }
-        self.screen.insert(gram);
-        let list = self.list_of(gram);
-        let earlier = std::mem::replace(&mut self.lists[list], self.entries.len() as u32);
-        self.entries.push(Entry { gram, earlier, value });
-    }
-
-    #[cold]
-    fn grow(&mut self) {
-        let old = std::mem::replace(self, Self::with_capacity(2 * self.entries.len()));
-        old.entries.into_iter().for_each(|entry| self.add(entry.gram, entry.value));
+impl<V: Copy + Default> GramTable<V> {
+    /// `entries` gives `len` q-grams with their values, each time that it is called.
+    pub(crate) fn new<I: Iterator<Item = (u32, V)>>(len: usize, entries: impl Fn() -> I) -> Self {
+        let count = if len <= ROOMY_UP_TO { 2 * len + 1 } else { len / 2 };
+        let mut screen = Screen::new(32 * count);
+        screen.insert(entries().map(|(gram, _)| gram));
+        let lists = Lists::new(count, |lists| {
+            entries().for_each(|(gram, value)| lists.add(list_of(gram, count), (gram, value)));
+        });
+        Self { screen, lists }
     }
 
     #[inline(always)]
@@ -106,46 +80,9 @@ impl<V> GramTable<V> {
         self.screen.screening()
     }
 
-    /// Reads what adding some q-grams will need in a tight loop, so that the cache misses overlap.
-    pub(crate) fn warm_up(&self, grams: impl Iterator<Item = u32>) {
-        let last = |gram: u32| self.entries.get(self.lists[self.list_of(gram)] as usize);
-        let read = |gram| {
-            u32::from(self.screening().passes(gram)) ^ last(gram).map_or(0, |last| last.gram)
-        };
-        std::hint::black_box(grams.fold(0, |bits, gram| bits ^ read(gram)));
-    }
-
-    /// The number and value of each entry of a q-gram, from the last.
     #[inline(always)]
-    pub(crate) fn get(&self, gram: u32) -> impl Iterator<Item = (u32, &V)> + use<'_, V> {
-        let mut next = self.lists[self.list_of(gram)];
-        std::iter::from_fn(move || {
-            loop {
-                let entry = self.entries.get(next as usize)?;
-                let number = std::mem::replace(&mut next, entry.earlier);
-                if entry.gram == gram {
-                    return Some((number, &entry.value));
-                }
-            }
-        })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_growing_table_gives_each_q_grams_entries_and_screens_out_most_others() {
-        let mut rng = fastrand::Rng::with_seed(0);
-        let grams: Vec<u32> = (0..200_000).map(|_| 2 * rng.u32(..100_000)).collect();
-        let mut table = GramTable::with_capacity(0);
-        grams.iter().for_each(|&gram| table.add(gram, gram + 1));
-        for &gram in &grams[..100] {
-            let expected = (0..200_000).rev().filter(|&number| grams[number as usize] == gram);
-            assert!(table.get(gram).eq(expected.zip(std::iter::repeat(&(gram + 1)))));
-            assert!(table.screening().passes(gram) && table.get(gram + 1).next().is_none());
-        }
-        assert!((0..10_000).filter(|n| table.screening().passes(2 * n + 1)).count() < 300);
+    pub(crate) fn get(&self, gram: u32) -> impl Iterator<Item = V> + use<'_, V> {
+        let list = self.lists.get(list_of(gram, self.lists.count()));
+        list.iter().filter(move |(own, _)| *own == gram).map(|&(_, value)| value)
     }
 }

@@ -3,30 +3,19 @@
 //! Kernels are plain safe Rust, shaped for the compiler to vectorise. `pulp` compiles each once per
 //! instruction set and chooses at run time, so the portable twin is the same source.
 
-/// Work whose `run`, and everything that it calls in its loops, is `#[inline(always)]`.
-pub(crate) trait Kernel {
-    type Output;
-
-    fn run(self) -> Self::Output;
+/// Evaluates an expression so. Everything that it calls in its loops must be `#[inline(always)]`.
+macro_rules! vectorized {
+    ($work:expr) => {
+        $crate::simd::run(
+            #[inline(always)]
+            move || $work,
+        )
+    };
 }
 
-struct Compiled<K>(K);
+pub(crate) use vectorized;
 
-impl<K: Kernel> pulp::WithSimd for Compiled<K> {
-    type Output = K::Output;
-
-    #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) -> K::Output {
-        self.0.run()
-    }
-}
-
-#[inline]
-pub(crate) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
-    pulp::Arch::new().dispatch(Compiled(kernel))
-}
-
-/// Like `dispatch`, for a closure that is `#[inline(always)]`.
+/// The bound makes the closure `FnOnce` alone. Any other is called through a shim, which is not inlined.
 #[inline]
 pub(crate) fn run<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)

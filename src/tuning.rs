@@ -73,8 +73,6 @@ choices! {
         Gates = "gates",
         /// For almost periodic strings
         Progressions = "progressions",
-        /// For a pattern with IUPAC codes, the others with one more edit for each
-        Literal = "literal",
         /// For anything
         Scan = "scan",
     }
@@ -86,7 +84,6 @@ choices! {
         KnownWindows = "known-windows",
         Signatures = "signatures",
         Trials = "trials",
-        PoolCheck = "pool-check",
         CutOff = "cut-off",
         Band = "band",
         ShortScan = "short-scan",

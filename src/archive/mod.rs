@@ -18,18 +18,18 @@ use std::panic::RefUnwindSafe;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use catalog::Catalog;
 pub use catalog::{Alphabet, Format};
 pub(crate) use catalog::{Caveat, FileType, SampleEntry};
 pub(crate) use container::MAGIC;
+use container::{Frame, Section, deflate};
+use restore::Layouts;
 pub use views::{Info, Record, Sample};
 
 use crate::error::{Error, Result};
 use crate::grammar::pool::Storage;
 use crate::grammar::{Grammar, Pool};
 use crate::staged;
-use catalog::Catalog;
-use container::{Frame, Section, deflate};
-use restore::Layouts;
 
 /// What stands in place of the header of a sample that was asked to be raw bytes.
 pub(crate) const RAW_BY_REQUEST: &[u8] = b"raw";

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::packed::{Packed, WORD};
-use crate::simd::{self, Kernel};
+use crate::simd::vectorized;
 
 /// Long enough to be rare in a genome, and short enough that one word holds eight in a row.
 pub(super) const K: u64 = 20;
@@ -28,21 +28,7 @@ fn hash(forward: u64, reverse: u64) -> u64 {
 
 /// Appends the densest kmers that begin in `starts`.
 pub(super) fn dense(bases: &Packed, starts: Range<u64>, kmers: &mut Vec<Kmer>) {
-    simd::dispatch(Dense { bases, starts, kmers });
-}
-
-struct Dense<'a> {
-    bases: &'a Packed,
-    starts: Range<u64>,
-    kmers: &'a mut Vec<Kmer>,
-}
-
-impl Kernel for Dense<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run(self) {
-        let Self { bases, starts, kmers } = self;
+    vectorized!({
         for first in starts.clone().step_by(64) {
             let count = (starts.end - first).min(64);
             let mut hashes = [[0; 8]; 8];
@@ -65,7 +51,7 @@ impl Kernel for Dense<'_> {
                 chosen &= chosen - 1;
             }
         }
-    }
+    })
 }
 
 /// Makes `kmers` those of `dense` that one in `2^sparseness` keeps, with the long gaps filled.

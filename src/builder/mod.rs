@@ -16,7 +16,7 @@ mod pieces;
 mod pipeline;
 mod repair;
 mod reuse;
-mod sniff;
+pub(crate) mod sniff;
 pub(crate) mod spaces;
 mod splitter;
 mod store;
@@ -24,13 +24,13 @@ mod store;
 use std::io::{self, Read};
 
 use ahash::{AHashMap, AHashSet};
+use ingest::{Ingest, Options};
+use store::{Route, Store};
 
 use crate::archive::{Alphabet, Archive, FileType, Format, Metadata, Sample, SampleEntry};
 use crate::error::{Error, Result};
 use crate::grammar::repair_files::{self, RepairFormat};
 use crate::grammar::{Grammar, notation};
-use ingest::{Ingest, Options};
-use store::{Route, Store};
 
 /// Up to this many letters, RePair on single bases is tried too when the repeats are short.
 const FEW_LETTERS: u128 = 1 << 23;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::grammar::pool::{base_code, reverse_complement, word_at};
-use crate::simd::{self, Kernel};
+use crate::simd::vectorized;
 
 /// Letters that are checked at once for being bases, in a loop with no branch.
 const CHUNK: usize = 256;
@@ -45,7 +45,7 @@ impl Packed {
         self.bytes.resize(letters.len().div_ceil(4), 0);
         self.len = letters.len() as u64;
         others.clear();
-        simd::dispatch(Pack { letters, bytes: &mut self.bytes, others });
+        pack(letters, &mut self.bytes, others);
     }
 }
 
@@ -64,23 +64,13 @@ pub(super) fn agreeing(limit: u64, words: impl Fn(u64, u64) -> (u64, u64)) -> u6
     done
 }
 
-struct Pack<'a> {
-    letters: &'a [u8],
-    bytes: &'a mut [u8],
-    others: &'a mut Vec<Range<usize>>,
-}
-
 #[inline(always)]
 fn is_base(letter: u8) -> bool {
     (letter == b'A') | (letter == b'C') | (letter == b'G') | (letter == b'T')
 }
 
-impl Kernel for Pack<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run(self) {
-        let Self { letters, bytes, others } = self;
+fn pack(letters: &[u8], bytes: &mut [u8], others: &mut Vec<Range<usize>>) {
+    vectorized!({
         let (quads, rest) = letters.as_chunks();
         for (byte, quad) in bytes.iter_mut().zip(quads) {
             let codes = u32::from_le_bytes(*quad) >> 1 & 0x0303_0303;
@@ -101,5 +91,5 @@ impl Kernel for Pack<'_> {
                 }
             }
         }
-    }
+    })
 }

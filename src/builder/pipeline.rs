@@ -1,6 +1,7 @@
 //! Fills one batch while the last is stored.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc;
 
 use super::store::{Batch, Route, Store};

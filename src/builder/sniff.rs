@@ -17,6 +17,9 @@ const TITLE_LINES: usize = 50;
 /// Fewer bases than fill a line may be a word or a small example.
 const BARE_BASES: u64 = 60;
 
+/// The endings of the files that packers make.
+pub(crate) const PACKED: [&str; 5] = ["gz", "bgz", "zst", "zstd", "xz"];
+
 /// The packer that made this file, of those that the command line undoes.
 pub(super) fn packer(head: &[u8]) -> Option<&'static str> {
     match head {

@@ -6,7 +6,6 @@ use ahash::AHashMap;
 
 use super::Circle;
 use super::strands::{Distance, Strands};
-use crate::gram_table::GramTable;
 use crate::grammar::Coding;
 use crate::search::strand::Reading;
 use crate::search::{Strand, Threshold};
@@ -31,8 +30,8 @@ pub(super) struct Representatives {
     all: Vec<Representative>,
     /// Those before this one are too long for any circle that is still to come.
     first_kept: usize,
-    /// The representative of each sample.
-    samples: GramTable<u32>,
+    /// The representatives that have each sample, in order.
+    samples: AHashMap<u32, Vec<u32>>,
     /// Those that may be within their k of a circle that has none of their samples.
     unselective: Vec<usize>,
 }
@@ -55,7 +54,7 @@ impl Representatives {
             coding: Coding::longest(true).at_most(q.max(SHORTEST_SAMPLE)),
             all: Vec::new(),
             first_kept: 0,
-            samples: GramTable::with_capacity(0),
+            samples: AHashMap::new(),
             unselective: Vec::new(),
         }
     }
@@ -67,7 +66,7 @@ impl Representatives {
     pub(super) fn add(&mut self, index: usize, circle: &Circle, k: u64) {
         let letters = circle.read_as(circle.reading, Strand::Forward);
         for sample in letters.chunks_exact(self.coding.q as usize) {
-            self.samples.add(self.coding.of(sample), self.all.len() as u32);
+            self.samples.entry(self.coding.of(sample)).or_default().push(self.all.len() as u32);
         }
         if letters.len() as u64 / self.coding.len() <= k {
             self.unselective.push(self.all.len());
@@ -87,15 +86,14 @@ impl Representatives {
 
     /// For the representatives from number `first` on, how many of their samples a strand has.
     fn shared_samples(&self, letters: &[u8], first: usize) -> AHashMap<usize, u64> {
-        let screen = self.samples.screening();
         let mut found: Vec<_> =
-            self.coding.round(letters).filter(|&gram| screen.passes(gram)).collect();
+            self.coding.round(letters).filter(|gram| self.samples.contains_key(gram)).collect();
         found.sort_unstable();
         found.dedup();
         let unselective = &self.unselective[self.unselective.partition_point(|&n| n < first)..];
         let mut shared: AHashMap<_, _> = unselective.iter().map(|&number| (number, 0)).collect();
         for gram in found {
-            let holders = self.samples.get(gram).map(|(_, &number)| number as usize);
+            let holders = self.samples[&gram].iter().rev().map(|&number| number as usize);
             for number in holders.take_while(|&number| number >= first) {
                 *shared.entry(number).or_default() += 1;
             }

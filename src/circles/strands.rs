@@ -30,7 +30,7 @@ impl<'a> Strands<'a> {
     fn prepared(&self, strand: Strand) -> &Prepared {
         self.prepared[strand as usize].get_or_init(|| {
             let letters = self.circle.read_as(self.circle.reading, strand);
-            Prepared::new(&letters, Rules { k: self.k, ..Rules::default() })
+            Prepared::new(&letters, Rules { k: self.k, ..Rules::default() }, false, None)
         })
     }
 

@@ -4,16 +4,15 @@ use std::collections::HashSet;
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use crate::files::input::check_present;
-use crate::files::names;
-use crate::{Archive, Builder, Sample};
 use anyhow::{Context, Result, bail};
 
 use crate::cli::input::Reading;
 use crate::cli::lock::Lock;
 use crate::cli::output::Output;
 use crate::cli::progress::Progress;
-use crate::files::vet;
+use crate::files::input::check_present;
+use crate::files::{names, vet};
+use crate::{Archive, Builder, Sample};
 
 #[derive(clap::Args)]
 #[command(after_help = "\

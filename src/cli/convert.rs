@@ -4,33 +4,13 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::files::names;
-use crate::{Builder, RepairFormat};
 use anyhow::{Context, Result, bail};
-use clap::ValueEnum;
 
+use crate::cli::choices::{GRAMMARS, of};
 use crate::cli::input;
 use crate::cli::output::{ClosedPipe, Output};
-use crate::files::Regions;
-
-#[derive(Clone, Copy, ValueEnum)]
-enum PairFormat {
-    /// Navarro's RePair, whose .R file maps terminals to letters
-    Navarro,
-    /// BigRePair, whose terminals are the 256 bytes
-    Bigrepair,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum ExportFormat {
-    /// The text notation
-    #[default]
-    Slg,
-    /// The .R and .C files of Navarro's RePair
-    Navarro,
-    /// The .R and .C files of BigRePair
-    Bigrepair,
-}
+use crate::files::{Regions, names};
+use crate::{Builder, RepairFormat};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  slpcpm import --format navarro text.R text.C -o text.slp")]
@@ -42,8 +22,8 @@ pub struct ImportArgs {
     #[arg(value_name = "FILE.C")]
     top: Option<PathBuf>,
     /// Which program wrote the files; their content cannot always tell
-    #[arg(long, value_enum)]
-    format: PairFormat,
+    #[arg(long, value_parser = of(&GRAMMARS[1..]))]
+    format: std::option::Option<RepairFormat>,
     /// The archive to write [default: the .R file's name, ending in .slp]
     #[arg(short, long, value_name = "OUT.slp")]
     output: Option<PathBuf>,
@@ -62,8 +42,8 @@ pub struct ExportArgs {
     #[arg(value_name = "FILE.slp")]
     archive: PathBuf,
     /// What to write
-    #[arg(long, value_enum, default_value_t)]
-    format: ExportFormat,
+    #[arg(long, value_parser = of(GRAMMARS), default_value = "slg")]
+    format: std::option::Option<RepairFormat>,
     /// The .slg file [default: standard output], or the name to which .R and .C are added
     #[arg(short, long, value_name = "OUT", required_if_eq_any = [("format", "navarro"), ("format", "bigrepair")])]
     output: Option<PathBuf>,
@@ -104,10 +84,7 @@ pub fn import(args: &ImportArgs) -> Result<()> {
     let top = top?;
     let path = args.output.clone().unwrap_or_else(|| with_ending(&args.rules, ".slp"));
     let output = Output::apart_from(&path, args.force, &paths)?;
-    let format = match args.format {
-        PairFormat::Navarro => RepairFormat::Navarro,
-        PairFormat::Bigrepair => RepairFormat::BigRepair,
-    };
+    let format = args.format.expect("only .slg has none");
     let name = stem(&args.rules).file_name().unwrap_or_default().to_string_lossy().into_owned();
     let mut builder = Builder::new();
     let added = builder.add_repair(name, format, &rules, &top).map(drop);
@@ -134,12 +111,8 @@ pub fn export(args: &ExportArgs) -> Result<()> {
     };
     let path = args.output.as_deref().unwrap_or(Path::new("-"));
     let create = |path: &Path| Output::apart_from(path, args.force, &[&args.archive]);
-    let format = match args.format {
-        ExportFormat::Slg => {
-            return create(path)?.write(|out| record.export_slg(out).context(label));
-        }
-        ExportFormat::Navarro => RepairFormat::Navarro,
-        ExportFormat::Bigrepair => RepairFormat::BigRepair,
+    let Some(format) = args.format else {
+        return create(path)?.write(|out| record.export_slg(out).context(label));
     };
     let mut rules = create(&with_ending(path, ".R"))?;
     let mut top = create(&with_ending(path, ".C"))?;

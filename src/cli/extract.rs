@@ -5,16 +5,15 @@ use std::io::Write;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use crate::Record;
-use crate::files::input::read_all;
-use crate::files::names;
 use anyhow::{Context, Result, bail};
 
+use crate::Record;
 use crate::builder::spaces;
 use crate::cli::input::{self, Reading};
 use crate::cli::output::{LINE, Output, Wrapped};
-use crate::files::Regions;
-use crate::files::bases;
+use crate::files::input::read_all;
+use crate::files::{Regions, bases, names};
+use crate::search::strand::reverse_complement;
 
 /// Letters reversed at a time. Each chunk reads the record's layout anew, so they are large.
 const CHUNK: u64 = 1 << 24;
@@ -60,24 +59,13 @@ fn regions(args: &Args) -> Result<Vec<Vec<u8>>> {
     Ok(regions)
 }
 
-/// Each letter's complement, in its own case. As in samtools, U gives A and A gives T.
-fn complements() -> [u8; 256] {
-    let mut table = std::array::from_fn(|letter| letter as u8);
-    for (&letter, &complement) in b"ACGTURYKMBVDH".iter().zip(b"TGCAAYRMKVBHD") {
-        table[usize::from(letter)] = complement;
-        table[usize::from(letter.to_ascii_lowercase())] = complement.to_ascii_lowercase();
-    }
-    table
-}
-
 fn write_reverse_complement(record: Record, range: Range<u64>, out: &mut impl Write) -> Result<()> {
-    let complements = complements();
     let mut end = range.end;
     while end > range.start {
         let start = end.saturating_sub(CHUNK).max(range.start);
         let mut letters = record.extract(start..end)?;
-        letters.reverse();
-        letters.iter_mut().for_each(|letter| *letter = complements[usize::from(*letter)]);
+        // As in samtools, RNA becomes DNA.
+        reverse_complement(&mut letters, false);
         out.write_all(&letters)?;
         end = start;
     }

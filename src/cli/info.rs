@@ -3,15 +3,15 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use crate::files::names;
-use crate::{Alphabet, Format, Sample};
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
 use crate::cli::input;
 use crate::cli::output::Output;
 use crate::cli::progress::Progress;
+use crate::files::names;
 use crate::files::names::cell;
+use crate::{Alphabet, Format, Sample};
 
 #[derive(clap::Args)]
 pub struct Args {

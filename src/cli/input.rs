@@ -4,27 +4,13 @@ use std::io;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use clap::ValueEnum;
 
+use super::choices::{ALPHABETS, of};
 use super::progress::Progress;
 use crate::files::Input;
 use crate::files::input::read_all;
 use crate::files::names::{has_extension, is_stdin, label};
-use crate::{Archive, Sample};
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum Alphabet {
-    /// What the file states; else nucleotide when 90% of its letters are ACGTUN, not counting
-    /// masks, gaps and IUPAC codes
-    #[default]
-    Auto,
-    /// U is T, and both strands are searched
-    #[value(alias = "dna", alias = "rna")]
-    Nucleotide,
-    /// Protein or any other letters: one strand
-    #[value(alias = "other", alias = "text")]
-    Protein,
-}
+use crate::{Alphabet, Archive, Sample};
 
 /// How files that are not archives are read.
 #[derive(clap::Args, Clone, Copy, Default)]
@@ -33,21 +19,16 @@ pub struct Reading {
     #[arg(long)]
     raw: bool,
     /// What the letters of sequence files are
-    #[arg(long, value_enum, default_value_t, conflicts_with = "raw")]
-    alphabet: Alphabet,
+    #[arg(long, value_parser = of(ALPHABETS), default_value = "auto", conflicts_with = "raw")]
+    alphabet: std::option::Option<Alphabet>,
 }
 
 impl Reading {
     pub fn input(self) -> Input {
-        let alphabet = match self.alphabet {
-            Alphabet::Auto => None,
-            Alphabet::Nucleotide => Some(crate::Alphabet::Nucleotide),
-            Alphabet::Protein => Some(crate::Alphabet::Other),
-        };
         let meter = |file, label, size| -> Box<dyn io::Read> {
             Box::new(Progress::bytes(format!("reading {label}"), size).meter(file))
         };
-        Input { raw: self.raw, alphabet, verbatim: false, meter: Some(meter) }
+        Input { raw: self.raw, alphabet: self.alphabet, verbatim: false, meter: Some(meter) }
     }
 
     /// For records that are read one by one, and so gain nothing from their repeats.

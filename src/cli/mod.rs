@@ -2,6 +2,7 @@
 //!
 //! It is a module so that the binary and the Python package's script are one program.
 
+mod choices;
 mod circles;
 mod compress;
 mod convert;

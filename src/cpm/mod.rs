@@ -20,13 +20,13 @@ mod waves;
 
 pub(crate) use best::{Best, Occurrence};
 pub(crate) use cigar::{Cigar, Step};
+use goal::Goal;
+use single::Anchors;
+use starts::Union;
 pub use stats::Stats;
 pub(crate) use strings::{Rules, Strings};
 
 use crate::pillar::Pillar;
-use goal::Goal;
-use single::Anchors;
-use starts::Union;
 
 /// How a window is solved. Both find the same starts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

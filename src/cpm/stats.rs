@@ -44,8 +44,6 @@ stats! {
     scanned_windows = "stretches scanned",
     periodic_windows = "periodic stretches",
     seam_windows = "cut-repeat stretches",
-    /// Stretches that were first searched with one more edit for each IUPAC code.
-    literal_windows = "literal stretches",
     /// Sites of pieces that were followed up to the records.
     seeds_followed = "seeds followed",
     /// Those of them that their own rotations showed to be chance.

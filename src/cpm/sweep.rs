@@ -253,9 +253,10 @@ impl<B: Pillar> Ruler for Sweep<'_, '_, B> {
 
 #[cfg(test)]
 mod tests {
+    use testkit::inputs::{self, seeds};
+
     use super::*;
     use crate::pillar::Plain;
-    use testkit::inputs::{self, seeds};
 
     /// Follows one diagonal for two edits, so that the pattern's side comes to move too.
     fn reaches<R: Ruler, const FORWARD: bool>(ruler: &mut R, d: i64) -> [R::Value; 3] {

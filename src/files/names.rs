@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-const PACKED: [&str; 5] = ["gz", "bgz", "zst", "zstd", "xz"];
+use crate::builder::sniff::PACKED;
 
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension()
@@ -46,12 +46,9 @@ pub fn cell(name: &[u8]) -> Vec<u8> {
     if name.is_empty() {
         return b".".to_vec();
     }
-    let escape = |&byte: &u8| {
-        if byte.is_ascii_control() { byte.escape_ascii().collect() } else { vec![byte] }
-    };
-    if name.iter().any(u8::is_ascii_control) {
-        name.iter().flat_map(escape).collect()
-    } else {
-        name.to_vec()
+    let mut cell = Vec::with_capacity(name.len());
+    for &byte in name {
+        if byte.is_ascii_control() { cell.extend(byte.escape_ascii()) } else { cell.push(byte) }
     }
+    cell
 }

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use ahash::AHashMap;
+
 use crate::Record;
 use crate::error::{Result, invalid};
-use ahash::AHashMap;
 
 /// Records by name.
 #[derive(Debug)]

@@ -3,10 +3,9 @@
 use std::path::Path;
 
 use super::bases::is_dna;
+use super::{Input, names};
 use crate::error::{Result, invalid};
 use crate::{Alphabet, Archive, Format, Pattern, Sample};
-
-use super::{Input, names};
 
 /// How a message names a sample of the file at `path`.
 pub fn place(sample: Sample, path: &Path) -> String {

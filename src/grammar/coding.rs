@@ -61,9 +61,10 @@ impl Coding {
 
     /// The q-gram at each position of a circle.
     pub(crate) fn round(self, circle: &[u8]) -> impl Iterator<Item = u32> {
-        let mut letters = circle.iter().cycle();
-        let mut gram = self.of(letters.by_ref().take(self.q as usize - 1));
-        letters.take(circle.len()).map(move |&letter| {
+        let rest = self.q as usize - 1;
+        let mut gram = self.of(circle.iter().cycle().take(rest));
+        let (before, after) = circle.split_at(rest % circle.len());
+        after.iter().chain(before).map(move |&letter| {
             gram = self.rolled(gram, letter);
             gram
         })

@@ -15,11 +15,11 @@ use std::sync::OnceLock;
 pub(crate) use coding::Coding;
 pub(crate) use pool::Pool;
 pub(crate) use reader::Reader;
+use shortcuts::Shortcuts;
 pub(crate) use symbol::{Id, MAX_POOL, MAX_SYMBOLS, Rule, ShortLen, Symbol};
 
 use crate::pillar::MAX_LEN;
 use crate::table::Table;
-use shortcuts::Shortcuts;
 
 /// One offset is stored for this many top symbols.
 const OFFSET_SPACING: usize = 16;

@@ -3,7 +3,7 @@
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
-use crate::simd::{self, Kernel};
+use crate::simd::vectorized;
 
 /// The bases in the order of their codes. Flipping a code's high bit complements it.
 pub(crate) const BASES: [u8; 4] = *b"ACTG";
@@ -94,25 +94,14 @@ impl Pool {
         let len = (end - start) as usize;
         let packed = self.packed();
         let at = out.len();
-        // So few letters are not worth unpacking whole bytes.
-        const FEW_LETTERS: usize = 8;
-        if len <= FEW_LETTERS {
-            let letter = |i: u64| {
-                BASES[usize::from(
-                    packed[i as usize / 4] >> (i % 4 * 2) & 3 ^ (u8::from(reverse) << 1),
-                )]
-            };
-            out.extend((start..end).map(letter));
-        } else {
-            // One byte is unpacked per four letters, so start on a byte and mend the first few.
-            let lead = (start.wrapping_neg() % 4) as usize;
-            let first = unpack_byte(packed[start as usize / 4] ^ flip(reverse));
-            out.extend_from_slice(&first[4 - lead..]);
-            let bytes = &packed[start.div_ceil(4) as usize..end.div_ceil(4) as usize];
-            out.resize(at + lead + 4 * bytes.len(), 0);
-            simd::dispatch(Unpack { bytes, flip: flip(reverse), out: &mut out[at + lead..] });
-            out.truncate(at + len);
-        }
+        // One byte is unpacked per four letters, so start on a byte and mend the first few.
+        let lead = (start.wrapping_neg() % 4) as usize;
+        let first = unpack_byte(load_word(packed, start as usize / 4) as u8 ^ flip(reverse));
+        out.extend_from_slice(&first[4 - lead..]);
+        let bytes = &packed[start.div_ceil(4) as usize..end.div_ceil(4) as usize];
+        out.resize(at + lead + 4 * bytes.len(), 0);
+        unpack(bytes, flip(reverse), &mut out[at + lead..]);
+        out.truncate(at + len);
         if reverse {
             out[at..].reverse();
         }
@@ -153,19 +142,10 @@ fn unpack_byte(byte: u8) -> [u8; 4] {
     (0x4141_4141 + 2 * codes + (is_t << 4) - is_t).to_le_bytes()
 }
 
-struct Unpack<'a> {
-    bytes: &'a [u8],
-    flip: u8,
-    out: &'a mut [u8],
-}
-
-impl Kernel for Unpack<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run(self) {
-        for (letters, &byte) in self.out.as_chunks_mut().0.iter_mut().zip(self.bytes) {
-            *letters = unpack_byte(byte ^ self.flip);
+fn unpack(bytes: &[u8], flip: u8, out: &mut [u8]) {
+    vectorized!({
+        for (letters, &byte) in out.as_chunks_mut().0.iter_mut().zip(bytes) {
+            *letters = unpack_byte(byte ^ flip);
         }
-    }
+    })
 }

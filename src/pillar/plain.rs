@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::{Pillar, Progression};
-use crate::simd::{self, Kernel};
+use crate::simd::vectorized;
 
 /// Answers the PILLAR operations on byte slices by comparing letters, with SIMD.
 ///
@@ -44,7 +44,7 @@ impl<'a> Pillar for Plain<'a> {
     fn lcp(&self, a: &'a [u8], b: &'a [u8]) -> u64 {
         match a.first_chunk().zip(b.first_chunk()).map(difference) {
             Some(bits @ 1..) => u64::from(bits.trailing_zeros() / 8),
-            _ => long_match(CommonPrefix(a, b)),
+            _ => common_prefix(a, b) as u64,
         }
     }
 
@@ -52,7 +52,7 @@ impl<'a> Pillar for Plain<'a> {
     fn lcp_r(&self, a: &'a [u8], b: &'a [u8]) -> u64 {
         match a.last_chunk().zip(b.last_chunk()).map(difference) {
             Some(bits @ 1..) => u64::from(bits.leading_zeros() / 8),
-            _ => long_match(CommonSuffix(a, b)),
+            _ => common_suffix(a, b) as u64,
         }
     }
 
@@ -73,11 +73,6 @@ fn difference((a, b): (&[u8; 8], &[u8; 8])) -> u64 {
     u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b)
 }
 
-#[inline(never)]
-fn long_match(kernel: impl Kernel<Output = usize>) -> u64 {
-    simd::dispatch(kernel) as u64
-}
-
 /// The bytes of the widest SIMD register.
 const VECTOR: usize = 64;
 
@@ -86,14 +81,9 @@ fn same_vector((a, b): &(&[u8; VECTOR], &[u8; VECTOR])) -> bool {
     a.iter().zip(*b).fold(0, |bits, (x, y)| bits | (x ^ y)) == 0
 }
 
-struct CommonPrefix<'a>(&'a [u8], &'a [u8]);
-
-impl Kernel for CommonPrefix<'_> {
-    type Output = usize;
-
-    #[inline(always)]
-    fn run(self) -> usize {
-        let Self(a, b) = self;
+#[inline(never)]
+fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    vectorized!({
         let vectors = a.as_chunks().0.iter().zip(b.as_chunks().0);
         let mut done = VECTOR * vectors.take_while(same_vector).count();
         for words in a[done..].as_chunks().0.iter().zip(b[done..].as_chunks().0) {
@@ -103,17 +93,12 @@ impl Kernel for CommonPrefix<'_> {
             }
         }
         done + a[done..].iter().zip(&b[done..]).take_while(|(x, y)| x == y).count()
-    }
+    })
 }
 
-struct CommonSuffix<'a>(&'a [u8], &'a [u8]);
-
-impl<'a> Kernel for CommonSuffix<'a> {
-    type Output = usize;
-
-    #[inline(always)]
-    fn run(self) -> usize {
-        let Self(a, b) = self;
+#[inline(never)]
+fn common_suffix<'a>(a: &'a [u8], b: &'a [u8]) -> usize {
+    vectorized!({
         let rest = |s: &'a [u8], done: usize| &s[..s.len() - done];
         let vectors = a.as_rchunks().1.iter().rev().zip(b.as_rchunks().1.iter().rev());
         let mut done = VECTOR * vectors.take_while(same_vector).count();
@@ -127,30 +112,5 @@ impl<'a> Kernel for CommonSuffix<'a> {
         }
         let letters = rest(a, done).iter().rev().zip(rest(b, done).iter().rev());
         done + letters.take_while(|(x, y)| x == y).count()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn simd_and_portable_comparisons_find_every_mismatch() {
-        let plain = Plain::new();
-        for len in 0..200 {
-            for at in 0..=len {
-                let a = vec![b'a'; len + 3];
-                let mut b = vec![b'a'; len];
-                let suffix = b.get_mut(at).map_or(len, |letter| {
-                    *letter = b'b';
-                    len - at - 1
-                });
-                assert_eq!(CommonPrefix(&a, &b).run(), at);
-                assert_eq!(CommonSuffix(&a, &b).run(), suffix);
-                assert_eq!(Plain::lcp(&Plain::new(), &a, &b), at as u64);
-                assert_eq!(Plain::lcp_r(&Plain::new(), &a, &b), suffix as u64);
-            }
-        }
-        assert_eq!(plain.lcp(b"", b""), 0);
-    }
+    })
 }

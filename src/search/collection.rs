@@ -1,7 +1,8 @@
 //! The paper's dynamic and internal settings: persistent strings, and searches between them.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use ahash::AHashMap;
 

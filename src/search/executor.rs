@@ -1,6 +1,7 @@
 //! Solves windows on all threads, with progress and cancelling.
 
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use rayon::prelude::*;
 
@@ -38,14 +39,6 @@ impl<'a> Meter<'a> {
     }
 }
 
-/// What one thread solves windows with.
-pub(super) trait Solve {
-    /// The starts of each query, counted from the window's first.
-    fn solve(&mut self, window: &Window) -> Vec<Vec<Block>>;
-
-    fn stats(&self) -> Stats;
-}
-
 pub(super) struct Job<'a> {
     pub(super) windows: &'a [Window],
     pub(super) span: u64,
@@ -57,8 +50,12 @@ pub(super) struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// What each query found. Each thread makes a `solver` of its own.
-    pub(super) fn run<S: Solve>(&self, solver: impl Fn() -> S + Sync) -> (Vec<Found>, Stats) {
+    /// What each query found. Each thread makes a `solver` of its own, which gives each query's
+    /// starts in a window, counted from its first.
+    pub(super) fn run<S: FnMut(&Window, &mut Stats) -> Vec<Vec<Block>>>(
+        &self,
+        solver: impl Fn() -> S + Sync,
+    ) -> (Vec<Found>, Stats) {
         let Self { windows, span, queries, meter, share } = *self;
         let weigh = |windows: &[Window]| -> f64 {
             windows.iter().map(|window| (window.owned() + span) as f64).sum()
@@ -68,17 +65,18 @@ impl Job<'_> {
         let claim = (windows.len() / (CLAIMS * threads.max(1))).max(1);
         let next = AtomicUsize::new(0);
         let work = |_| {
-            let mut solver = solver();
+            let mut solve = solver();
+            let mut stats = Stats::default();
             let mut found = vec![Found::new(); queries];
             loop {
                 let first = next.fetch_add(claim, Relaxed);
                 let Some(claimed) = windows.get(first..).and_then(|rest| rest.chunks(claim).next())
                 else {
-                    return (found, solver.stats());
+                    return (found, stats);
                 };
                 for (number, window) in (first as u32..).zip(claimed) {
                     cancel::check();
-                    for (found, blocks) in found.iter_mut().zip(solver.solve(window)) {
+                    for (found, blocks) in found.iter_mut().zip(solve(window, &mut stats)) {
                         let blocks = blocks.into_iter();
                         found.extend(
                             blocks.map(|block| (number, block.shifted(window.starts.start))),

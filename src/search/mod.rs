@@ -3,7 +3,6 @@
 mod circular_text;
 mod collection;
 mod executor;
-mod id_set;
 mod options;
 mod pattern;
 mod plan;
@@ -22,16 +21,16 @@ pub use collection::{Collection, Text};
 pub use options::{Backend, Searcher, Strands};
 pub use pattern::Pattern;
 pub use report::{Hit, Locus, Matches, Segment, Track};
+use scope::Scope;
 pub use sources::pieces::Index;
 pub use strand::{Strand, Turn};
 pub use strategy::Decision;
+use strategy::Strategy;
 pub use strings::Starts;
 pub use threshold::Threshold;
 
 use crate::archive::{Archive, Record};
 use crate::error::Result;
-use scope::Scope;
-use strategy::Strategy;
 
 impl Searcher {
     /// Finds a pattern in an archive, without decompressing it.

@@ -1,8 +1,8 @@
 //! Turns candidates into windows, and notes how their starts add up to the records'.
 
+use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::id_set::IdSet;
 use super::sources::{Candidates, Stretch};
 use super::windows::{Window, crossing};
 use crate::cpm::starts::{bridged, merged};
@@ -58,9 +58,7 @@ impl Plan {
     ) -> Self {
         let mut plan = Self { footprint: span + 1, ..Self::default() };
         plan.add_records(candidates, records);
-        if plan.parts.iter().any(|part| matches!(part, Part::Node { .. })) {
-            plan.add_nodes(grammar, candidates);
-        }
+        plan.add_nodes(grammar, candidates);
         plan.add_pool(candidates);
         plan
     }
@@ -93,27 +91,23 @@ impl Plan {
     }
 
     fn add_nodes(&mut self, grammar: &Grammar, candidates: &dyn Candidates) {
-        let mut needed = IdSet::new(grammar.symbols().len());
-        for part in &self.parts {
-            if let Part::Node { node, .. } = part {
-                needed.insert(*node);
+        let top = |part: &Part| if let Part::Node { node, .. } = part { Some(*node) } else { None };
+        let mut tops: Vec<Id> = self.parts.iter().filter_map(top).collect();
+        tops.sort_unstable();
+        tops.dedup();
+        // Children have lower ids, so one sweep downwards finds them all.
+        let mut needed = BinaryHeap::from(tops);
+        let mut ids = Vec::new();
+        while let Some(id) = needed.pop() {
+            if ids.last() != Some(&id) {
+                needed.extend(grammar.symbol(id).children().filter(|&id| candidates.inside(id)));
+                ids.push(id);
             }
         }
-        // Children have lower ids, so one sweep downwards finds them all.
-        let mut ids = Vec::new();
-        while let Some(id) =
-            needed.last_below(ids.last().map_or(grammar.symbols().len(), |&id| id as usize))
-        {
-            grammar
-                .symbol(id)
-                .children()
-                .filter(|&child| candidates.inside(child))
-                .for_each(|child| needed.insert(child));
-            ids.push(id);
-        }
-        let number = needed.into_ranks();
+        ids.reverse();
+        let number = |id: Id| ids.binary_search(&id).ok().map(|number| number as u32);
         self.nodes.reserve_exact(ids.len());
-        for id in ids.into_iter().rev() {
+        for &id in &ids {
             let symbol = grammar.symbol(id);
             let first_len = symbol.children().next().map_or(0, |first| grammar.symbol(first).len);
             let owned = match symbol.rule() {

@@ -135,7 +135,7 @@ impl<'s, 'a> Scope<'s, 'a> {
         let query = |&form: &Form| {
             let iupac = self.searcher.iupac && form.reading == Reading::Nucleotide;
             let prepare =
-                |letters: Vec<u8>| Prepared::with(&letters, rules, iupac, self.searcher.engine);
+                |letters: Vec<u8>| Prepared::new(&letters, rules, iupac, self.searcher.engine);
             let prepared = expand.then(|| letters.next()).flatten().map(prepare);
             Arc::new(Query { pattern: pattern.clone(), form, rules, prepared })
         };

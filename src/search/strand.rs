@@ -91,6 +91,10 @@ impl Form {
 
 /// The other strand of nucleotides as a file has them, with their case. RNA stays RNA.
 pub(crate) fn reverse_complement_as_given(letters: &mut [u8]) {
+    reverse_complement(letters, memchr::memchr2(b'U', b'u', letters).is_some());
+}
+
+pub(crate) fn reverse_complement(letters: &mut [u8], as_rna: bool) {
     static DNA: OnceLock<[u8; 256]> = OnceLock::new();
     let with_case = |letter: u8| {
         let upper = letter.to_ascii_uppercase();
@@ -98,7 +102,7 @@ pub(crate) fn reverse_complement_as_given(letters: &mut [u8]) {
         if letter.is_ascii_lowercase() { other.to_ascii_lowercase() } else { other }
     };
     let mut map = *DNA.get_or_init(|| std::array::from_fn(|letter| with_case(letter as u8)));
-    if memchr::memchr2(b'U', b'u', letters).is_some() {
+    if as_rna {
         map[usize::from(b'A')] = b'U';
         map[usize::from(b'a')] = b'u';
     }

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::executor::{Job, Meter, Solve};
+use super::executor::{Job, Meter};
 use super::report::Solution;
 use super::windows::Window;
 use super::{CircularText, Searcher, Strands};
 use crate::cpm::bytes::{MAX_PATTERN, Prepared};
 use crate::cpm::starts::{Block, Chain, Coalesced, Union};
-use crate::cpm::{self, Algorithm, Stats, Strings};
+use crate::cpm::{self, Stats, Strings};
 use crate::error::{Error, Result};
 use crate::grammar::Source;
 use crate::pillar::{Counting, MAX_LEN, Pillar, Plain};
@@ -125,14 +125,17 @@ impl Searcher {
         if m > MAX_PATTERN {
             return self.find_with(&Plain::new(), pattern, text);
         }
-        let prepared = &Prepared::with(pattern, self.rules(m), false, self.engine);
+        let prepared = &Prepared::new(pattern, self.rules(m), false, self.engine);
         let span = m + self.rules(m).k;
         let windows: Vec<_> = Window::cut(Source::Record(0), 0..n, span).collect();
         let meter = Meter::new(self.progress.as_ref());
         let job = Job { windows: &windows, span, queries: 1, meter: &meter, share: 1.0 };
-        let algorithm = self.algorithm;
-        let (found, stats) =
-            job.run(|| SliceSolver { prepared, text, algorithm, stats: Stats::default() });
+        let solve = |window: &Window, stats: &mut Stats| {
+            let letters = Plain::new().extract(text, window.letters(span, n));
+            stats.windows += 1;
+            vec![prepared.starts(letters, window.owned(), self.algorithm, stats).into_blocks()]
+        };
+        let (found, stats) = job.run(|| solve);
         Ok(Starts::listed(found.into_iter().flatten().map(|(_, block)| block), stats))
     }
 
@@ -205,29 +208,5 @@ impl Searcher {
             meter.advance(window.owned() as f64 / n as f64);
             found.into_blocks().into_iter().map(move |block| block.shifted(window.starts.start))
         })
-    }
-}
-
-struct SliceSolver<'a> {
-    prepared: &'a Prepared,
-    text: &'a [u8],
-    algorithm: Algorithm,
-    stats: Stats,
-}
-
-impl Solve for SliceSolver<'_> {
-    fn solve(&mut self, window: &Window) -> Vec<Vec<Block>> {
-        let letters = window.letters(self.prepared.span(), self.text.len() as u64);
-        let letters = Plain::new().extract(self.text, letters);
-        self.stats.windows += 1;
-        vec![
-            self.prepared
-                .starts(letters, window.owned(), self.algorithm, &mut self.stats)
-                .into_blocks(),
-        ]
-    }
-
-    fn stats(&self) -> Stats {
-        self.stats
     }
 }

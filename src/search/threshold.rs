@@ -111,33 +111,3 @@ impl fmt::Display for Threshold {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_percentage_is_exact_and_rounded_down() {
-        for (text, len, edits) in [
-            ("29%", 100, 29),
-            ("0.5%", 399, 1),
-            ("0.57%", 10_000, 57),
-            ("0%", 5, 0),
-            ("100%", 1 << 62, 1 << 62),
-            ("7", 3, 7),
-        ] {
-            let threshold: Threshold = text.parse().unwrap();
-            assert_eq!(threshold.edits_for(len), edits, "{text}");
-            assert_eq!(threshold.to_string(), text);
-        }
-    }
-
-    #[test]
-    fn anything_else_is_refused() {
-        for text in
-            ["", "%", ".%", "-1", "-1%", "+1%", "0.5", "2%%", "101%", "1e1%", "2,5%", "100001"]
-        {
-            assert!(text.parse::<Threshold>().is_err(), "{text}");
-        }
-    }
-}

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use slpcpm::{Archive, Collection, Error, Pattern, Searcher, Strands};
-
+use slpcpm::pillar::{Pillar, Plain};
+use slpcpm::{Archive, Collection, Error, Pattern, Searcher, Strands, Threshold};
 use testkit::inputs;
 
 const FILE: &[u8] = b">a one\nGATTACA\n>b\nGATTACA\n>a again\nCC\n";
@@ -89,4 +89,43 @@ fn public_iterators_can_be_sent_to_another_thread() {
     let mut strings = Collection::new();
     let text = strings.make(b"abc");
     assert_eq!(sent(strings.letters(text)), 3);
+}
+
+#[test]
+fn a_percentage_is_exact_and_rounded_down() {
+    for (text, len, edits) in [
+        ("29%", 100, 29),
+        ("0.5%", 399, 1),
+        ("0.57%", 10_000, 57),
+        ("0%", 5, 0),
+        ("100%", 1 << 62, 1 << 62),
+        ("7", 3, 7),
+    ] {
+        let threshold: Threshold = text.parse().unwrap();
+        assert_eq!(threshold.edits_for(len), edits, "{text}");
+        assert_eq!(threshold.to_string(), text);
+    }
+}
+
+#[test]
+fn any_other_threshold_is_refused() {
+    for text in ["", "%", ".%", "-1", "-1%", "+1%", "0.5", "2%%", "101%", "1e1%", "2,5%", "100001"]
+    {
+        assert!(text.parse::<Threshold>().is_err(), "{text}");
+    }
+}
+
+#[test]
+fn the_plain_backend_finds_every_mismatch() {
+    for len in 0..200 {
+        for at in 0..=len {
+            let a = vec![b'a'; len + 3];
+            let mut b = vec![b'a'; len];
+            b.iter_mut().skip(at).take(1).for_each(|letter| *letter = b'b');
+            let suffix = if at < len { len - at - 1 } else { len };
+            assert_eq!(Plain::new().lcp(&a, &b), at as u64);
+            assert_eq!(Plain::new().lcp_r(&a, &b), suffix as u64);
+        }
+    }
+    assert_eq!(Plain::new().lcp(b"", b""), 0);
 }

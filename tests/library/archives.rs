@@ -5,7 +5,6 @@ mod formats;
 use std::path::Path;
 
 use slpcpm::{Alphabet, Archive, Builder, Error, Format, Pattern, RepairFormat, Searcher};
-
 use testkit::inputs::{self, archive, letters_of, seeds};
 use testkit::sections;
 

@@ -2,10 +2,10 @@
 
 use fastrand::Rng;
 use slpcpm::{Alphabet, Circle, Comparison, Strand, Threshold, Turn};
-
-use crate::hits::replay;
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules, reverse_complement};
+
+use crate::hits::replay;
 
 fn dna(letters: &[u8]) -> Circle {
     Circle::new(letters, Some(Alphabet::Nucleotide)).unwrap()

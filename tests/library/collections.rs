@@ -2,7 +2,6 @@
 
 use slpcpm::pillar::{Pillar, Plain, Progression};
 use slpcpm::{Collection, Searcher, Text};
-
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules};
 

@@ -1,10 +1,10 @@
 //! What the compressed backend reads of a pattern and a text.
 
 use slpcpm::{Alphabet, Archive, Backend, Builder, Pattern, Searcher, Strand};
-
-use crate::on_threads;
 use testkit::inputs::{self, seeds};
 use testkit::oracle::reverse_complement;
+
+use crate::on_threads;
 
 /// The starts, and the letters extracted to find them.
 fn search(pattern: &Pattern, text: &Archive, backend: Backend) -> (Vec<(Strand, u64)>, u64) {

@@ -5,10 +5,10 @@ use std::fmt::Write;
 use slpcpm::{
     Algorithm, Archive, Backend, Builder, Chain, Matches, Pattern, RepairFormat, Searcher,
 };
-
-use crate::runs;
 use testkit::inputs::{self, grammar, letters_of, pattern_of};
 use testkit::oracle::{self, Rules};
+
+use crate::runs;
 
 const REPEAT_PATTERN: &str = include_str!("../../grammars/repeat-pattern.slg");
 const REPEAT_TEXT: &str = include_str!("../../grammars/repeat-text.slg");

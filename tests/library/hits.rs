@@ -1,10 +1,10 @@
 //! Loci, best occurrences and alignments against brute force.
 
 use slpcpm::{Backend, Hit, Pattern, Searcher, Stats, Strand};
-
-use crate::runs;
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules, reverse_complement};
+
+use crate::runs;
 
 /// Each locus's starts, beginning with its first.
 fn groups(starts: &[u64], m: u64, ring: Option<u64>) -> Vec<Vec<u64>> {

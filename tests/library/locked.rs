@@ -2,10 +2,10 @@
 
 use slpcpm::pillar::Plain;
 use slpcpm::{Algorithm, Searcher, Starts, Stats};
-
-use crate::runs;
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules};
+
+use crate::runs;
 
 fn almost_periodic(rng: &mut fastrand::Rng, q: usize, m: usize, k: usize) -> (Vec<u8>, Vec<u8>) {
     let unit = [inputs::random(rng, b"AC", q - 1), b"G".to_vec()].concat();

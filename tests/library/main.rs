@@ -5,6 +5,7 @@ mod archives;
 mod circles;
 mod collections;
 mod expansion;
+mod gates;
 mod giants;
 mod hits;
 mod locked;

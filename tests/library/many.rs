@@ -82,13 +82,13 @@ fn many_patterns_use_an_index_unasked() {
 }
 
 #[test]
-fn a_piece_with_countless_places_is_not_followed() {
+fn a_piece_with_countless_places_is_followed_once() {
     let archive = inputs::grammar("U = \"GATTACAGGCATCGTTAGCCTTTTGACCAGT\"\nT = U^1000000000000");
     let pattern = Pattern::new("GGCATCGTTAGCCTTTTGACCAGTGATTACA").unwrap();
     let searcher = Searcher::new(0).linear(true).forcing(Some(Route::Pieces), None);
     let matches = searcher.search(&pattern, &archive).unwrap();
     assert_eq!(matches.count(), 999_999_999_999);
-    assert_ne!(matches.decision().route, Route::Pieces);
+    assert_eq!(matches.decision().route, Route::Pieces);
 }
 
 #[test]

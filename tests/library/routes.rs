@@ -183,23 +183,22 @@ fn case_for(engine: Engine, rng: &mut Rng) -> (Vec<u8>, Vec<u8>, Rules, &'static
         Engine::Sieve => (rng.usize(..3), "stretches sieved"),
         Engine::Gates => (rng.usize(..m / 6), "gates"),
         Engine::Progressions => (rng.usize(..5), "periodic stretches"),
-        Engine::Literal => (rng.usize(..3), "literal stretches"),
         Engine::Scan => (rng.usize(..m / 3), "stretches scanned"),
     };
     let mut rules = Rules { circular: rng.bool(), ..inputs::rules(rng, k) };
+    rules.hamming &= !matches!(engine, Engine::Seam | Engine::Gates);
     let (mut pattern, mut text) = match rng.bool() {
         true if engine != Engine::Gates => inputs::pair(rng, m, 2 * m, k),
         _ => inputs::copies(rng, b"ACGT", m, k),
     };
     text.truncate(3 * m);
     if engine == Engine::Seam {
-        let unit = &pattern[..rng.usize(1..6)];
+        let unit = &pattern[..rng.usize(1..6)].to_vec();
         text = inputs::mutated(rng, &inputs::periodic(unit, 2 * m), k);
         pattern = inputs::periodic(unit, m);
-        rules.hamming = false;
-    } else if engine == Engine::Literal {
-        pattern[m / 2] = b'N';
-        rules.iupac = true;
+        if !rules.linear {
+            pattern = inputs::rotated(rng, &pattern);
+        }
     }
     (pattern, text, rules, counter)
 }
@@ -208,7 +207,7 @@ fn case_for(engine: Engine, rng: &mut Rng) -> (Vec<u8>, Vec<u8>, Rules, &'static
 fn every_engine_has_the_hits_of_brute_force() {
     for &engine in Engine::ALL {
         let mut served = 0;
-        for (seed, mut rng) in seeds(60) {
+        for (seed, mut rng) in seeds(if engine == Engine::Scan { 60 } else { 200 }) {
             let (pattern, text, rules, counter) = case_for(engine, &mut rng);
             let searcher = rules.searcher().backend(Backend::Window);
             let searcher = searcher.forcing(Some(Route::Everything), Some(engine));

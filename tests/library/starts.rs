@@ -5,10 +5,10 @@ use slpcpm::tuning::Route;
 use slpcpm::{
     Algorithm, Archive, Backend, Collection, Matches, Pattern, Searcher, Starts, Stats, Strand,
 };
-
-use crate::runs;
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules, members, reverse_complement};
+
+use crate::runs;
 
 #[track_caller]
 fn check(starts: Starts, expected: &[u64], what: &str) -> Stats {

@@ -8,7 +8,7 @@ use crate::archive::catalog::Counts;
 use crate::error::{Error, Result};
 use crate::grammar::{Grammar, Id, MAX_POOL, MAX_SYMBOLS, Pool, Rule, ShortLen, Symbol};
 use crate::pillar::MAX_LEN;
-use crate::simd::{self, Kernel};
+use crate::simd::vectorized;
 use crate::table::Table;
 
 pub(in crate::archive) fn decode(
@@ -37,40 +37,23 @@ pub(in crate::archive) fn decode(
     let mut symbols = Table::zeroed(symbol_count);
     let mut short_lens = Table::zeroed(symbol_count);
     let codes = [&positions(streams[0])?, &positions(streams[1])?, &letters];
-    simd::dispatch(Leaves {
-        codes,
-        bases: pool_bases,
-        leaves: &mut symbols[..leaves],
-        short_lens: &mut short_lens,
-    })?;
+    read_leaves(codes, pool_bases, &mut symbols[..leaves], &mut short_lens)?;
     let codes = [&references(streams[3])?, &references(streams[4])?];
-    simd::dispatch(Rules { codes, leaves, symbols: &mut symbols, short_lens: &mut short_lens })?;
+    read_rules(codes, leaves, &mut symbols, &mut short_lens)?;
     let mut ids = Table::zeroed(tops as usize);
     let code = &references(streams[5])?;
-    let ends = simd::dispatch(Tops {
-        code,
-        leaves: leaves as u64,
-        symbols: symbol_count as u64,
-        records,
-        ids: &mut ids,
-    })?;
+    let ends = read_tops(code, leaves as u64, symbol_count as u64, records, &mut ids)?;
     Grammar::new(pool, symbols, &short_lens, ids, ends)
         .ok_or_else(|| Error::damaged("a record is too long"))
 }
 
-struct Leaves<'a> {
-    codes: [&'a Code<'a>; 3],
+fn read_leaves(
+    [starts, lens, letters]: [&Code; 3],
     bases: u64,
-    leaves: &'a mut [Symbol],
-    short_lens: &'a mut [ShortLen],
-}
-
-impl Kernel for Leaves<'_> {
-    type Output = Result<()>;
-
-    #[inline(always)]
-    fn run(self) -> Result<()> {
-        let Self { codes: [starts, lens, letters], bases, leaves, short_lens } = self;
+    leaves: &mut [Symbol],
+    short_lens: &mut [ShortLen],
+) -> Result<()> {
+    vectorized!({
         let mut starts = starts.reader();
         let mut lens = lens.reader();
         let mut letters = letters.reader();
@@ -89,7 +72,7 @@ impl Kernel for Leaves<'_> {
             *short_len = ShortLen::new(leaf.len);
         }
         starts.finish().and(lens.finish()).and(letters.finish())
-    }
+    })
 }
 
 /// Turns references into ids.
@@ -121,13 +104,6 @@ fn undefined() -> Error {
     Error::damaged("a symbol is used before it is defined")
 }
 
-struct Rules<'a> {
-    codes: [&'a Code<'a>; 2],
-    leaves: usize,
-    symbols: &'a mut [Symbol],
-    short_lens: &'a mut [ShortLen],
-}
-
 #[inline(always)]
 fn run_count(reader: &mut Reader) -> u64 {
     let width = reader.bits(6);
@@ -138,12 +114,13 @@ fn run_count(reader: &mut Reader) -> u64 {
     count
 }
 
-impl Kernel for Rules<'_> {
-    type Output = Result<()>;
-
-    #[inline(always)]
-    fn run(self) -> Result<()> {
-        let Self { codes: [firsts, seconds], leaves, symbols, short_lens } = self;
+fn read_rules(
+    [firsts, seconds]: [&Code; 2],
+    leaves: usize,
+    symbols: &mut [Symbol],
+    short_lens: &mut [ShortLen],
+) -> Result<()> {
+    vectorized!({
         let mut firsts = firsts.reader();
         let mut seconds = seconds.reader();
         let mut resolver = Resolver { leaves: leaves as u64, near: 0 };
@@ -179,24 +156,18 @@ impl Kernel for Rules<'_> {
             symbols[own].len = len;
         }
         firsts.finish().and(seconds.finish())
-    }
+    })
 }
 
-struct Tops<'a> {
-    code: &'a Code<'a>,
+/// Returns where each record's ids end.
+fn read_tops(
+    code: &Code,
     leaves: u64,
     symbols: u64,
     records: u64,
-    ids: &'a mut [Id],
-}
-
-impl Kernel for Tops<'_> {
-    /// Where each record's ids end.
-    type Output = Result<Vec<usize>>;
-
-    #[inline(always)]
-    fn run(self) -> Self::Output {
-        let Self { code, leaves, symbols, records, ids } = self;
+    ids: &mut [Id],
+) -> Result<Vec<usize>> {
+    vectorized!({
         let mut reader = code.reader();
         let mut resolver = Resolver { leaves, near: 0 };
         let mut ends = Vec::with_capacity(records as usize);
@@ -219,5 +190,5 @@ impl Kernel for Tops<'_> {
         }
         reader.finish()?;
         if count == ids.len() { Ok(ends) } else { Err(miscounted()) }
-    }
+    })
 }

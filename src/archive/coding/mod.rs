@@ -10,9 +10,9 @@ mod huffman;
 
 pub(super) use decode::decode;
 pub(super) use encode::encode;
+use huffman::buckets;
 
 use super::container::Section;
-use huffman::buckets;
 
 pub(super) type Streams<T> = [T; 6];
 

@@ -14,6 +14,7 @@ use std::path::Path;
 
 use super::census::Census;
 use super::lines::words;
+use super::sniff::PACKED;
 use super::splitter::Splitter;
 use super::store::Batch;
 use crate::archive::{Alphabet, Format};
@@ -55,8 +56,6 @@ impl Entry {
 
 /// A file's name without its folders and endings.
 fn stem(sample: &str) -> &[u8] {
-    const PACKED: [&str; 5] = ["gz", "bgz", "zst", "zstd", "xz"];
-
     let mut path = Path::new(sample);
     if path.extension().is_some_and(|ending| PACKED.iter().any(|packed| ending == *packed)) {
         path = Path::new(path.file_stem().unwrap_or_default());

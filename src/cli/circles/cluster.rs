@@ -2,16 +2,17 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
-use crate::files::input::check_present;
-use crate::{Circle, Member, Record, Threshold};
 use anyhow::{Context, Result};
 
 use super::{records, rows};
 use crate::cli::input::Reading;
 use crate::cli::output::Output;
 use crate::cli::progress::Progress;
+use crate::files::input::check_present;
+use crate::{Circle, Member, Record, Threshold};
 
 const HEADER: &str =
     "#sample\trecord\tlength\trepresentative_sample\trepresentative\tstrand\toffset\tedits";
@@ -28,13 +29,7 @@ pub struct Args {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The most edits: a number, or a percentage of the representative's length
-    #[arg(
-        short,
-        long = "edits",
-        value_name = "K",
-        default_value = "0",
-        allow_negative_numbers = true
-    )]
+    #[arg(short, long = "edits", default_value = "0", allow_negative_numbers = true)]
     k: Threshold,
     /// Write the representatives, as they were and in the order of the input
     #[arg(long, value_name = "OUT.fa")]

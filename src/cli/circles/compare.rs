@@ -3,8 +3,6 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::files::input::check_present;
-use crate::{Alphabet, Record, Threshold};
 use anyhow::{Result, bail};
 use clap::ValueEnum;
 
@@ -12,7 +10,9 @@ use super::references::References;
 use super::{records, rows};
 use crate::cli::input::Reading;
 use crate::cli::output::{ClosedPipe, Output, Writer};
+use crate::files::input::check_present;
 use crate::files::{Compared, RingPlot};
+use crate::{Alphabet, Record, Threshold};
 
 #[derive(clap::Args)]
 #[command(after_help = "\

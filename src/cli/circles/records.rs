@@ -4,16 +4,16 @@ use std::collections::HashSet;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use crate::files::names;
-use crate::{Archive, Circle, Record};
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 
 use crate::cli::input::Reading;
 use crate::cli::output::Wrapped;
 use crate::cli::progress::Progress;
+use crate::files::names;
 use crate::files::names::cell;
 use crate::files::vet::{self, and_more};
+use crate::{Archive, Circle, Record};
 
 /// Each thread gets up to this many records at a time, or this many letters.
 const BATCH_RECORDS: usize = 64;

@@ -2,14 +2,12 @@
 
 use std::path::Path;
 
-use crate::files::names;
-use crate::{Alphabet, Circle, Format, Record};
 use anyhow::{Context, Result, bail};
 
 use super::records::place;
 use crate::cli::input::Reading;
-use crate::files::bases;
-use crate::files::vet;
+use crate::files::{bases, names, vet};
+use crate::{Alphabet, Circle, Format, Record};
 
 pub struct References {
     pub names: Vec<Vec<u8>>,

@@ -3,19 +3,19 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::files::input::check_present;
-use crate::files::names;
-use crate::{Archive, Circle, CircularText, Pattern, Record, Searcher, Threshold, Turn};
 use anyhow::{Context, Result, bail};
-use clap::ValueEnum;
 
 use super::references::References;
 use super::{records, rows};
+use crate::cli::choices::{RINGS, of};
 use crate::cli::identity;
 use crate::cli::input::Reading;
 use crate::cli::output::{ClosedPipe, Output};
 use crate::cli::progress::Progress;
+use crate::files::input::check_present;
+use crate::files::names;
 use crate::files::vet::and_more;
+use crate::{Archive, Circle, CircularText, Pattern, Record, Searcher, Threshold, Turn};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -36,17 +36,11 @@ pub struct Args {
     #[arg(long, value_name = "PATTERN", group = "origin")]
     anchor: Option<PathBuf>,
     /// The most edits: a number or a percentage [default: 30% for --to, 10% for --anchor]
-    #[arg(
-        short,
-        long = "edits",
-        value_name = "K",
-        requires = "origin",
-        allow_negative_numbers = true
-    )]
+    #[arg(short, long = "edits", requires = "origin", allow_negative_numbers = true)]
     k: Option<Threshold>,
     /// Which records are turned
-    #[arg(long, value_enum, default_value_t)]
-    circular_text: Rings,
+    #[arg(long, value_parser = of(&RINGS[1..]), default_value = "all")]
+    circular_text: CircularText,
     /// The FASTA file to write [default: standard output]
     #[arg(short, long, value_name = "OUT.fa")]
     output: Option<PathBuf>,
@@ -60,26 +54,10 @@ pub struct Args {
     reading: Reading,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum Rings {
-    /// Those whose header or file says that they are circular
-    Tagged,
-    /// Every record
-    #[default]
-    All,
-}
-
 /// A record's turn and its edits.
 type Choice = (Turn, u64);
 
 impl Args {
-    fn rings(&self) -> CircularText {
-        match self.circular_text {
-            Rings::Tagged => CircularText::Tagged,
-            Rings::All => CircularText::All,
-        }
-    }
-
     /// The letters of `--anchor`, if they are no file.
     fn typed_anchor(&self) -> Option<&[u8]> {
         let letters =
@@ -97,7 +75,7 @@ impl Args {
     ) -> Result<Vec<Option<Choice>>> {
         let progress = Progress::fraction(format!("searching {}", names::label(path)));
         let searcher = Searcher::within(self.k.unwrap_or(Threshold::ANCHOR))
-            .circular_text(self.rings())
+            .circular_text(self.circular_text)
             .progress(move |done| progress.set_fraction(done));
         let patterns = anchors.circles.iter().map(|anchor| Pattern::new(anchor.letters()));
         Ok(searcher.anchored_turns(&patterns.collect::<crate::Result<Vec<_>>>()?, archive)?)
@@ -147,7 +125,7 @@ pub fn run(args: &Args) -> Result<()> {
         let anchored = anchors.map(|anchors| args.anchored(anchors, path, &archive));
         let anchored = anchored.transpose().with_context(|| names::label(path))?;
         let choose = |record: Record, circle: &Circle| match (&anchored, &references) {
-            _ if !args.rings().applies_to(record) => Ok(None),
+            _ if !args.circular_text.applies_to(record) => Ok(None),
             (Some(anchored), _) => Ok(anchored[record.index()]),
             (None, Some(references)) => {
                 let found = circle.compare(references.for_record(record), args.k)?;
@@ -157,7 +135,7 @@ pub fn run(args: &Args) -> Result<()> {
         };
         records::each(path, &archive, names::is_stdin(output), choose, |record, result| {
             let choice = result.as_ref().and_then(|(_, choice)| *choice);
-            if result.is_some() && args.rings().applies_to(record) {
+            if result.is_some() && args.circular_text.applies_to(record) {
                 rings += 1;
                 if choice.is_none() {
                     unmatched += 1;
@@ -180,7 +158,7 @@ pub fn run(args: &Args) -> Result<()> {
         log::warn!(
             "{unmatched} of {rings} records have no match within k, and are written as they were: {first}{more}"
         );
-    } else if rings == 0 && matches!(args.circular_text, Rings::Tagged) {
+    } else if rings == 0 && args.circular_text == CircularText::Tagged {
         log::warn!("no header says that its record is circular, so none was turned");
     }
     Ok(())

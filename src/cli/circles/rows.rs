@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use crate::{Comparison, Record};
 use serde_json::json;
 
 use crate::files::Compared;
 use crate::files::names::cell;
+use crate::{Comparison, Record};
 
 pub const HEADER: &str = "#sample\trecord\tlength\treference\treference_length\tcopies\tstrand\toffset\tedits\tidentity\tcigar\n";
 

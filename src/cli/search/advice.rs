@@ -1,13 +1,10 @@
 //! Points out the usual slips in a search.
 
-use crate::files::names;
-use crate::{Hit, Pattern};
-
-use super::args::{Args, CircularText, Format, Strand};
+use super::args::{Args, Format};
 use super::inputs::{Text, has_nucleotides, records};
 use super::patterns::Patterns;
-use crate::files::bases;
-use crate::files::vet;
+use crate::files::{bases, names, vet};
+use crate::{CircularText, Hit, Pattern, Strands};
 
 /// With this many edits for each hundred bases, unrelated DNA begins to match.
 const CHANCE_PERCENT: u128 = 40;
@@ -87,8 +84,7 @@ fn on_letters(args: &Args, patterns: &Patterns, texts: &[Text]) {
 }
 
 fn on_rings(args: &Args, texts: &[Text]) {
-    let first_ring =
-        || records(texts).find(|&record| crate::CircularText::Tagged.applies_to(record));
+    let first_ring = || records(texts).find(|&record| CircularText::Tagged.applies_to(record));
     match args.circular_text {
         Some(CircularText::Tagged) if first_ring().is_none() => log::warn!(
             "no header says that its record is circular; --circular-text all takes every record as a ring",
@@ -137,7 +133,7 @@ fn on_options(args: &Args, texts: &[Text]) {
         }
         _ => {}
     }
-    if args.strand == Strand::Reverse && !has_nucleotides(texts) {
+    if args.strand == Strands::Reverse && !has_nucleotides(texts) {
         log::warn!("only nucleotide samples have a reverse strand, so nothing is searched");
     }
 }

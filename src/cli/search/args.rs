@@ -3,11 +3,12 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use crate::tuning::{Engine, Route};
-use crate::{Searcher, Threshold};
 use clap::ValueEnum;
 
+use crate::cli::choices::{ALGORITHMS, BACKENDS, RINGS, STRANDS, of};
 use crate::cli::input::Reading;
+use crate::tuning::{Engine, Route};
+use crate::{Algorithm, Backend, CircularText, Searcher, Strands, Threshold};
 
 #[derive(clap::Args)]
 #[command(
@@ -28,13 +29,7 @@ pub struct Args {
     pub files: Vec<PathBuf>,
     /// The most substitutions, insertions and deletions: a number, or a percentage of each
     /// pattern's length such as 2%
-    #[arg(
-        short,
-        long = "edits",
-        value_name = "K",
-        default_value = "0",
-        allow_negative_numbers = true
-    )]
+    #[arg(short, long = "edits", default_value = "0", allow_negative_numbers = true)]
     pub k: Threshold,
     /// Search for this string, in place of a file of patterns; may be repeated
     #[arg(short, long, value_name = "STRING", allow_hyphen_values = true)]
@@ -47,8 +42,8 @@ pub struct Args {
     pub keep_newline: bool,
 
     /// Which strands of nucleotide samples to search
-    #[arg(long, value_enum, default_value_t, help_heading = "What to find")]
-    pub strand: Strand,
+    #[arg(long, value_parser = of(STRANDS), default_value = "both", help_heading = "What to find")]
+    pub strand: Strands,
     /// Search for the pattern as given, without its rotations
     #[arg(long, help_heading = "What to find")]
     linear: bool,
@@ -62,7 +57,7 @@ pub struct Args {
     #[arg(long, value_name = "NAME", help_heading = "What to find")]
     pub sample: Vec<String>,
     /// Which records are rings, so that an occurrence may pass their origin [default: none]
-    #[arg(long, value_enum, help_heading = "What to find")]
+    #[arg(long, value_parser = of(RINGS), help_heading = "What to find")]
     pub circular_text: Option<CircularText>,
 
     /// What to print
@@ -91,10 +86,11 @@ pub struct Args {
     pub force: bool,
 
     /// Which PILLAR backend answers; all find the same starts
-    #[arg(long, value_enum, default_value_t, help_heading = "How to search")]
+    #[arg(long, value_parser = of(BACKENDS), default_value = "auto", help_heading = "How to search")]
     backend: Backend,
     /// Which algorithm runs; both find the same starts
-    #[arg(long, value_enum, default_value_t, help_heading = "How to search")]
+    #[arg(long, value_parser = of(ALGORITHMS), default_value = "adaptive")]
+    #[arg(help_heading = "How to search")]
     algorithm: Algorithm,
     /// Take this route wherever it applies
     #[arg(long, value_enum, hide = true)]
@@ -127,47 +123,6 @@ pub enum Format {
     Json,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub enum Strand {
-    #[default]
-    Both,
-    Forward,
-    Reverse,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub enum CircularText {
-    /// No record
-    #[default]
-    None,
-    #[value(
-        help = "Those that their file or an assembler's mark, such as circular=true, calls circular"
-    )]
-    Tagged,
-    /// Every record
-    All,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum Backend {
-    /// The one with the lower estimated cost
-    #[default]
-    Auto,
-    /// Expand the pattern and the promising windows
-    Window,
-    /// Expand nothing
-    Compressed,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum Algorithm {
-    /// Seeds and progressions of anchors
-    #[default]
-    Adaptive,
-    /// The published algorithm, with locked fragments; far slower
-    Locked,
-}
-
 impl Args {
     /// Every file that is read.
     pub fn inputs(&self) -> Vec<&Path> {
@@ -182,12 +137,8 @@ impl Args {
         !self.first && (self.prints_hits() || self.plot.is_some() || self.sequences.is_some())
     }
 
-    pub fn rings(&self) -> crate::CircularText {
-        match self.circular_text.unwrap_or_default() {
-            CircularText::None => crate::CircularText::None,
-            CircularText::Tagged => crate::CircularText::Tagged,
-            CircularText::All => crate::CircularText::All,
-        }
+    pub fn rings(&self) -> CircularText {
+        self.circular_text.unwrap_or_default()
     }
 
     pub fn searcher(&self) -> Searcher {
@@ -200,20 +151,9 @@ impl Args {
             .iupac(self.iupac)
             .linear(self.linear)
             .hamming(self.hamming)
-            .strands(match self.strand {
-                Strand::Both => crate::Strands::Both,
-                Strand::Forward => crate::Strands::Forward,
-                Strand::Reverse => crate::Strands::Reverse,
-            })
+            .strands(self.strand)
             .circular_text(self.rings())
-            .backend(match self.backend {
-                Backend::Auto => crate::Backend::Auto,
-                Backend::Window => crate::Backend::Window,
-                Backend::Compressed => crate::Backend::Compressed,
-            })
-            .algorithm(match self.algorithm {
-                Algorithm::Adaptive => crate::Algorithm::Adaptive,
-                Algorithm::Locked => crate::Algorithm::Locked,
-            })
+            .backend(self.backend)
+            .algorithm(self.algorithm)
     }
 }

@@ -2,10 +2,10 @@
 
 use std::cell::OnceCell;
 
-use crate::Record;
 use ahash::{AHashMap, AHashSet};
 
 use super::inputs::{Text, records};
+use crate::Record;
 
 pub struct Names<'a> {
     texts: &'a [Text<'a>],

@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use crate::files::names;
-use crate::{Alphabet, Archive, Record, Sample};
 use anyhow::{Result, bail};
 
 use super::advice;
 use super::args::Args;
 use super::patterns::Patterns;
+use crate::files::names;
+use crate::{Alphabet, Archive, Record, Sample};
 
 /// A text, and the path that it came from.
 pub type Text<'a> = (&'a Path, Archive);

@@ -13,19 +13,18 @@ mod stats;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::files::names;
-use crate::{Chain, Hit, Matches};
 use anyhow::{Context, Result, bail};
-
-use crate::cli::identity;
-use crate::cli::output::{ClosedPipe, Output, Wrapped, Writer};
-use crate::files::LociPlot;
-use crate::files::names::cell;
 pub use args::Args;
 use args::Format;
 use bar::Bar;
 use ids::Names;
 use rows::Rows;
+
+use crate::cli::identity;
+use crate::cli::output::{ClosedPipe, Output, Wrapped, Writer};
+use crate::files::names::cell;
+use crate::files::{LociPlot, names};
+use crate::{Chain, Hit, Matches};
 
 /// Where the results go.
 struct Report<'a> {

@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use crate::{Backend, Hit, Matches, Track};
 use rayon::prelude::*;
+
+use crate::{Backend, Hit, Matches, Track};
 
 /// The most rows that are held in memory for each thread. A track with more is streamed.
 const HELD: u64 = 1 << 18;

@@ -3,13 +3,12 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use crate::files::names;
-use crate::{Format, Pattern, Record};
 use anyhow::{Context, Result, bail};
 
 use super::args::Args;
-use crate::files::bases;
 use crate::files::vet::vet;
+use crate::files::{bases, names};
+use crate::{Format, Pattern, Record};
 
 /// Only this much of a pattern is looked at for advice.
 const INSPECTED: u64 = 1 << 20;

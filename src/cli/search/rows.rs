@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use crate::{Hit, Record, Strand, Track};
 use serde_json::json;
 
 use super::args::{Args, Format};
 use crate::files::names::cell;
 use crate::files::write_paf;
+use crate::{Hit, Record, Strand, Track};
 
 /// Rows are written once they fill the output's buffer, so that they need not be copied into it.
 const HELD_BYTES: usize = 1 << 16;

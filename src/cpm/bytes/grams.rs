@@ -28,8 +28,7 @@ pub(super) struct Grams {
     pub(super) q: usize,
     /// The bytes of two words that a gram fills.
     masks: [u64; 2],
-    /// An entry's number is its place.
-    table: GramTable<()>,
+    table: GramTable<u32>,
 }
 
 /// A q-gram that the pattern has.
@@ -46,81 +45,67 @@ impl Gram {
     }
 }
 
+#[inline(always)]
+fn hash_at(masks: [u64; 2], letters: &[u8], at: usize) -> u32 {
+    let letters = match letters[at..].first_chunk() {
+        Some(whole) => u128::from_le_bytes(*whole),
+        None => letters[at..].iter().rfold(0, |later, &letter| later << 8 | u128::from(letter)),
+    };
+    let first = (letters as u64 & masks[0]).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let second = (letters >> 64) as u64 & masks[1];
+    ((first.rotate_left(29) ^ second).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 32) as u32
+}
+
 impl Grams {
     /// The places are at these `positions` of `unrolled`.
-    pub(super) fn new(
-        unrolled: &[u8],
-        q: usize,
-        positions: impl ExactSizeIterator<Item = usize>,
-    ) -> Self {
+    pub(super) fn new(unrolled: &[u8], q: usize, positions: impl Iterator<Item = usize>) -> Self {
         let mask = u128::MAX >> (8 * (MAX_GRAM - q));
-        let table = GramTable::with_capacity(positions.len());
-        let mut grams = Self { q, masks: [mask as u64, (mask >> 64) as u64], table };
-        for at in positions {
-            grams.table.add(grams.hash_at(unrolled, at), ());
-        }
-        grams
-    }
-
-    #[inline(always)]
-    fn hash(&self, letters: &[u8; MAX_GRAM]) -> u32 {
-        let letters = u128::from_le_bytes(*letters);
-        let first = (letters as u64 & self.masks[0]).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let second = (letters >> 64) as u64 & self.masks[1];
-        ((first.rotate_left(29) ^ second).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 32) as u32
-    }
-
-    #[inline(always)]
-    fn hash_at(&self, letters: &[u8], at: usize) -> u32 {
-        if let Some(whole) = letters[at..].first_chunk() {
-            return self.hash(whole);
-        }
-        let mut padded = [0; MAX_GRAM];
-        padded[..letters.len() - at].copy_from_slice(&letters[at..]);
-        self.hash(&padded)
+        let masks = [mask as u64, (mask >> 64) as u64];
+        let hashes: Vec<u32> = positions.map(|at| hash_at(masks, unrolled, at)).collect();
+        Self { q, masks, table: GramTable::new(hashes.len(), || hashes.iter().copied().zip(0..)) }
     }
 
     #[inline(always)]
     fn get(&self, hash: u32) -> Option<Gram> {
         let places = self.table.get(hash).take(MAX_PLACES as usize + 1).count() as u32;
-        (places > 0)
-            .then_some(Gram { hash, places: if places > MAX_PLACES { u32::MAX } else { places } })
+        let places = if places > MAX_PLACES { u32::MAX } else { places };
+        (places > 0).then_some(Gram { hash, places })
     }
 
     /// The gram at `text[at..at + q]`, if the pattern has it.
-    #[inline(always)]
     pub(super) fn find(&self, text: &[u8], at: usize) -> Option<Gram> {
-        let hash = self.hash_at(text, at);
-        if self.table.screening().passes(hash) { self.get(hash) } else { None }
+        self.get(hash_at(self.masks, text, at))
     }
 
-    /// Shows `found` each of the pattern's grams in `text`, from left to right, while it returns true.
-    pub(super) fn find_all(&self, text: &[u8], mut found: impl FnMut(usize, Gram) -> bool) -> bool {
-        /// A group is screened without a branch, so that its cache misses overlap.
-        const GROUP: usize = 64;
+    /// Looks at every `stride`-th position, and shows `found` the number of each that has one of the
+    /// pattern's grams, while it returns true.
+    #[inline(always)]
+    pub(super) fn find_all(
+        &self,
+        text: &[u8],
+        stride: usize,
+        mut found: impl FnMut(usize, Gram) -> bool,
+    ) -> bool {
         let screen = self.table.screening();
-        let mut first = 0;
-        while let Some(letters) = text[first..].first_chunk::<{ GROUP + MAX_GRAM }>() {
-            let mut hashes = [0; GROUP];
-            let mut passed = 0u64;
-            for (at, hash) in hashes.iter_mut().enumerate() {
-                *hash = self.hash_at(letters, at);
-                passed |= u64::from(screen.passes(*hash)) << at;
-            }
+        let count = (text.len() + 1).saturating_sub(self.q).div_ceil(stride);
+        for first in (0..count).step_by(64) {
+            let hash = |index: usize| hash_at(self.masks, text, (first + index) * stride);
+            // A group is screened without a branch, so that its cache misses overlap.
+            let group = 0..64.min(count - first);
+            let mut passed =
+                group.fold(0, |bits, index| bits | u64::from(screen.passes(hash(index))) << index);
             while passed != 0 {
-                let at = passed.trailing_zeros() as usize;
+                let index = passed.trailing_zeros() as usize;
                 passed &= passed - 1;
-                if self.get(hashes[at]).is_some_and(|gram| !found(first + at, gram)) {
+                if self.get(hash(index)).is_some_and(|gram| !found(first + index, gram)) {
                     return false;
                 }
             }
-            first += GROUP;
         }
-        let mut rest = first..(text.len() + 1).saturating_sub(self.q);
-        rest.all(|at| self.find(text, at).is_none_or(|gram| found(at, gram)))
+        true
     }
 
     pub(super) fn places(&self, gram: Gram) -> impl Iterator<Item = u32> {
-        self.table.get(gram.hash).map(|(place, ())| place).take(gram.places as usize)
+        self.table.get(gram.hash).take(gram.places as usize)
     }
 }

@@ -16,16 +16,7 @@ mod verdicts;
 
 use std::ops::Range;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
-use super::best::Best;
-use super::starts::Union;
-use super::strings::{Rules, Strings};
-use super::{Algorithm, Cigar, Stats};
-use crate::cost;
-use crate::error::{Error, Result};
-use crate::pillar::{Counting, Plain};
-use crate::tuning::{Engine, FastPath};
 use codes::WithCodes;
 pub(crate) use codes::count_codes;
 use gates::Samples;
@@ -39,6 +30,15 @@ use short::Short;
 use sieve::Sieve;
 use stages::{Stage, Staged};
 pub(crate) use turns::{Arcs, Closest, Pair};
+
+use super::best::Best;
+use super::starts::Union;
+use super::strings::{Rules, Strings};
+use super::{Algorithm, Cigar, Stats};
+use crate::cost;
+use crate::error::{Error, Result};
+use crate::pillar::{Counting, Plain};
+use crate::tuning::{Engine, FastPath};
 
 /// The longest pattern that is held as letters.
 pub(crate) const MAX_PATTERN: u64 = 1 << 28;
@@ -55,8 +55,6 @@ pub(crate) struct Prepared {
     rules: Rules,
     /// Its IUPAC codes match their bases too, and it has some.
     has_codes: bool,
-    /// Then, the same letters with one more edit for each code, if that still selects.
-    literal: Option<Box<Prepared>>,
     sieve: OnceLock<Option<Sieve>>,
     samples: OnceLock<Samples>,
     cut_repeat: OnceLock<Option<CutRepeat>>,
@@ -105,28 +103,16 @@ pub(crate) fn root_len(letters: &[u8]) -> usize {
 }
 
 impl Prepared {
-    /// The pattern is longer than `rules.k`, and no longer than [`MAX_PATTERN`].
-    pub(crate) fn new(pattern: &[u8], rules: Rules) -> Self {
-        Self::with(pattern, rules, false, None)
-    }
-
-    /// With `iupac`, each code also matches the bases that it stands for. A `forced` engine solves
-    /// all that it can.
-    pub(crate) fn with(pattern: &[u8], rules: Rules, iupac: bool, forced: Option<Engine>) -> Self {
-        /// With more than one edit in this many letters, a literal search is no cheaper than a scan.
-        const SELECTIVE_ONE_IN: u64 = 8;
+    /// The pattern is longer than `rules.k`, and no longer than [`MAX_PATTERN`]. With `iupac`, each
+    /// code also matches the bases that it stands for. A `forced` engine solves all that it can.
+    pub(crate) fn new(pattern: &[u8], rules: Rules, iupac: bool, forced: Option<Engine>) -> Self {
         let m = pattern.len();
-        let k = rules.k + if iupac { count_codes(pattern) } else { 0 };
-        let has_codes = k > rules.k;
-        let literal = (has_codes && SELECTIVE_ONE_IN * k <= m as u64)
-            .then(|| Box::new(Self::with(pattern, Rules { k, ..rules }, false, forced)));
         let mut prepared = Self {
             unrolled: pattern.repeat(3),
             m,
             root: if rules.linear { m } else { root_len(pattern) },
             rules,
-            has_codes,
-            literal,
+            has_codes: iupac && count_codes(pattern) > 0,
             sieve: OnceLock::new(),
             samples: OnceLock::new(),
             cut_repeat: OnceLock::new(),
@@ -146,19 +132,9 @@ impl Prepared {
         self.rules
     }
 
-    /// Whether all its rotations fit in one pass, which makes `occurs_in` very cheap.
+    /// Whether all its rotations fit in one pass.
     pub(crate) fn is_short(&self) -> bool {
         self.m <= short::MAX_LEN
-    }
-
-    /// False only if `text` holds no occurrence.
-    pub(crate) fn occurs_in(&self, text: &[u8]) -> bool {
-        if self.is_short() {
-            return self.short().occurs_in(text, self.rules.k);
-        }
-        let found =
-            self.starts(text, text.len() as u64, Algorithm::Adaptive, &mut Stats::default());
-        !found.into_blocks().is_empty()
     }
 
     fn rotations(&self) -> usize {
@@ -263,7 +239,7 @@ impl Prepared {
         goal: &mut impl ByteGoal,
     ) -> bool {
         let letters = (starts.end - starts.start + strings.span()) as f64;
-        let letters_left = &AtomicI64::new((budget / self.pass_cost() * letters) as i64);
+        let letters_left = &mut ((budget / self.pass_cost() * letters) as i64);
         let starts = starts.start as usize..starts.end as usize;
         let Self { ref unrolled, m, root, .. } = *self;
         let Rules { k, linear, hamming } = strings.rules;
@@ -288,6 +264,6 @@ impl Prepared {
         } else {
             goal.accept(found, strings);
         }
-        letters_left.load(Relaxed) >= 0
+        *letters_left >= 0
     }
 }

@@ -5,9 +5,6 @@
 //! their shared letters. Only starts that are still in doubt go on to narrower ranges.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
-
-use rayon::prelude::*;
 
 use super::myers::LANES;
 use super::myers::tall::{self, Rotations, Scores};
@@ -18,8 +15,6 @@ use crate::cpm::starts::bridged;
 const DIRECT: usize = 4 * LANES;
 /// Setting up a pass costs about as much as this many letters.
 const SETUP: u64 = 64;
-/// With a pattern this long, a pass is worth a thread of its own.
-const THREADED_FROM: usize = 2048;
 /// Doubts are joined if they are within this part of an occurrence, since each pass reads one whole.
 const NEAR_PART: usize = 8;
 
@@ -28,7 +23,7 @@ pub(super) struct Scanner<'a> {
     pub(super) m: usize,
     pub(super) text: &'a [u8],
     /// The letters that may still be scanned. Below zero, the scan stops short.
-    pub(super) letters_left: &'a AtomicI64,
+    pub(super) letters_left: &'a mut i64,
     pub(super) verdicts: &'a mut Verdicts,
 }
 
@@ -47,34 +42,20 @@ impl Scanner<'_> {
         for first in rotations.clone().step_by(width * LANES) {
             let gap = self.m as u64 + self.verdicts.bound() + SETUP;
             for open in bridged(self.verdicts.runs(starts.clone(), false), gap) {
-                let letters = (open.end - open.start + gap) as i64;
-                if self.letters_left.fetch_sub(letters, Relaxed) < letters {
+                *self.letters_left -= (open.end - open.start + gap) as i64;
+                if *self.letters_left < 0 {
                     return;
                 }
                 let open = open.start as usize..open.end as usize;
                 let mut doubts = self.score(first..rotations.end, width, open);
                 doubts.sort_by_key(|doubt| doubt.least);
-                let at_once =
-                    if self.m >= THREADED_FROM { rayon::current_num_threads() } else { 1 };
-                doubts.chunks(at_once).for_each(|doubts| self.settle_doubts(doubts));
+                for doubt in doubts {
+                    if doubt.least <= self.verdicts.bound() {
+                        self.settle(doubt.rotations, doubt.starts);
+                    }
+                }
             }
         }
-    }
-
-    fn settle_doubts(&mut self, doubts: &[Doubt]) {
-        let Self { masks, m, text, letters_left, .. } = *self;
-        let settle = |doubt: &Doubt, verdicts: &mut Verdicts| {
-            if doubt.least <= verdicts.bound() {
-                Scanner { masks, m, text, letters_left, verdicts }
-                    .settle(doubt.rotations.clone(), doubt.starts.clone());
-            }
-        };
-        if let [only] = doubts {
-            return settle(only, self.verdicts);
-        }
-        let mut forks = vec![self.verdicts.clone(); doubts.len()];
-        doubts.par_iter().zip(&mut forks).for_each(|(doubt, fork)| settle(doubt, fork));
-        forks.into_iter().for_each(|fork| self.verdicts.absorb(fork));
     }
 
     /// One scan, over the first eight ranges of `width` rotations each.

@@ -2,7 +2,7 @@
 
 use super::myers::Lanes;
 use super::verdicts::Verdicts;
-use crate::simd;
+use crate::simd::vectorized;
 
 pub(super) const MAX_LEN: usize = 32;
 
@@ -21,19 +21,6 @@ impl Short {
         Self { m, rotations, lanes: Lanes::new(strings, has_codes) }
     }
 
-    /// Whether any rotation is within `k` edits of any part of a short text.
-    pub(crate) fn occurs_in(&self, text: &[u8], k: u64) -> bool {
-        let fewest = match self.rotations {
-            1 => self.lanes.fewest_edits::<1>([text.iter().rev()])[0],
-            _ => self
-                .lanes
-                .fewest_edits::<MAX_LEN>([text.iter().rev()])
-                .into_iter()
-                .fold(u32::MAX, u32::min),
-        };
-        u64::from(fewest) <= k
-    }
-
     pub(super) fn scan(&self, text: &[u8], verdicts: &mut Verdicts) {
         match self.rotations {
             ..=16 => self.scan_in::<16>(text, verdicts),
@@ -47,25 +34,21 @@ impl Short {
         let first = verdicts.starts.start;
         let bound = verdicts.bound() as u32;
         let mut end = text.len().min(verdicts.starts.end + self.m + bound as usize);
-        simd::run(
-            #[inline(always)]
-            || {
-                let mut columns = self.lanes.columns::<USED>();
-                let mut scores = [[0; USED]; COLUMNS];
-                for letters in text[first..end].rchunks(COLUMNS) {
-                    for (&letter, scores) in letters.iter().rev().zip(&mut scores) {
-                        columns.advance(self.lanes.masks.of(letter));
-                        *scores = columns.score;
-                    }
-                    if columns.take_lowest().into_iter().fold(u32::MAX, u32::min) <= bound {
-                        for (column, scores) in scores[..letters.len()].iter().enumerate() {
-                            verdicts
-                                .record_all(end - 1 - column, scores, |lane| lane % self.rotations);
-                        }
-                    }
-                    end -= letters.len();
+        vectorized!({
+            let mut columns = self.lanes.columns::<USED>();
+            let mut scores = [[0; USED]; COLUMNS];
+            for letters in text[first..end].rchunks(COLUMNS) {
+                for (&letter, scores) in letters.iter().rev().zip(&mut scores) {
+                    columns.advance(self.lanes.masks.of(letter));
+                    *scores = columns.score;
                 }
-            },
-        );
+                if columns.take_lowest().into_iter().fold(u32::MAX, u32::min) <= bound {
+                    for (column, scores) in scores[..letters.len()].iter().enumerate() {
+                        verdicts.record_all(end - 1 - column, scores, |lane| lane % self.rotations);
+                    }
+                }
+                end -= letters.len();
+            }
+        });
     }
 }

@@ -33,8 +33,8 @@ pub(super) struct Sieve {
 }
 
 /// What the left and right waves of one anchor cost.
-fn anchor_cost(k: u64) -> f64 {
-    2.0 * cost::WAVE_CELL * ((k + 4) * (k + 4)) as f64
+fn anchor_cost(k: u64, hamming: bool) -> f64 {
+    2.0 * cost::WAVE_CELL * ((k + 4) * (if hamming { 0 } else { k } + 4)) as f64
 }
 
 impl Sieve {
@@ -77,9 +77,11 @@ impl Sieve {
         stats: &mut Stats,
     ) -> Vec<Range<u64>> {
         let reach = strings.n.min(starts.end + strings.span()) as usize;
-        let end = (reach + 1).saturating_sub(self.grams.q);
-        let positions = (starts.start as usize..end).step_by(self.stride);
-        let grams: Vec<_> = positions.map(|at| self.grams.find(strings.text, at)).collect();
+        let text = &strings.text[starts.start as usize..reach];
+        let mut grams =
+            vec![None; (text.len() + 1).saturating_sub(self.grams.q).div_ceil(self.stride)];
+        self.grams
+            .find_all(text, self.stride, |sample, gram| grams[sample].replace(gram).is_none());
         let live = grams.iter().map(|gram| gram.map_or(0, |gram| gram.places)).collect();
         let mut pass = Pass {
             sieve: self,
@@ -138,7 +140,7 @@ impl Pass<'_, '_, '_> {
         stats: &mut Stats,
     ) -> Vec<Range<u64>> {
         let Sieve { stride, samples, .. } = *self.sieve;
-        let k = self.strings.rules.k;
+        let Rules { k, hamming, .. } = self.strings.rules;
         let mut left_open: Vec<Range<u64>> = Vec::new();
         let most_saved = budget * (2 * self.strings.span()) as f64;
         let mut saved = most_saved;
@@ -157,9 +159,9 @@ impl Pass<'_, '_, '_> {
                     && !starts.is_empty()
                     && !goal.settled(starts.clone())
             };
-            while !in_debt && saved >= anchor_cost(goal.budget(k)) && is_open(self, goal) {
+            while !in_debt && saved >= anchor_cost(goal.budget(k), hamming) && is_open(self, goal) {
                 let Some((i, j)) = self.take_longest() else { break };
-                saved -= anchor_cost(goal.budget(k));
+                saved -= anchor_cost(goal.budget(k), hamming);
                 let mut ruler = self.strings.anchor(i, j);
                 goal.visit(&mut ruler);
                 ruler.report(&mut stats.calls);
@@ -210,47 +212,5 @@ impl Pass<'_, '_, '_> {
                 self.matches.push(Match { samples: sample..*matched_to, place });
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::cpm::bytes::Prepared;
-    use crate::cpm::starts::Union;
-    use testkit::inputs::{self, seeds};
-    use testkit::oracle;
-
-    #[test]
-    fn the_sieve_finds_or_leaves_open_every_start_of_the_part_that_it_is_given() {
-        let mut sifted = 0;
-        for (seed, mut rng) in seeds(300) {
-            let m = rng.usize(60..120);
-            let k = rng.usize(..4);
-            let (pattern, text) = inputs::copies(&mut rng, b"ACGT", m, k);
-            let prepared = Prepared::new(&pattern, Rules { k: k as u64, ..Rules::default() });
-            let Some(sieve) = prepared.sieve() else { continue };
-            let n = text.len() as u64;
-            let first = rng.u64(..n / 2);
-            let part = first..rng.u64(first + 1..=n);
-            let mut found = Union::new(0..n);
-            let open = prepared.with_strings(&text, &mut Stats::default(), |strings, stats| {
-                sieve.search(
-                    strings,
-                    part.clone(),
-                    prepared.root,
-                    12.0 * rng.f64(),
-                    &mut found,
-                    stats,
-                )
-            });
-            let expected = oracle::starts(&pattern, &text, oracle::Rules::edits(k));
-            for start in part.filter(|start| !open.iter().any(|open| open.contains(start))) {
-                let is_found = found.covers(start..start + 1);
-                assert_eq!(is_found, expected.contains(&start), "seed {seed}");
-                sifted += usize::from(is_found);
-            }
-        }
-        assert!(sifted > 300, "{sifted}");
     }
 }

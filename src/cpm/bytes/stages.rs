@@ -11,8 +11,8 @@ use super::myers::LANES;
 use super::{ByteStrings, Prepared};
 use crate::cost;
 use crate::cpm::starts::bridged;
-use crate::cpm::{Algorithm, Stats, adaptive};
-use crate::tuning::Engine::{self, Literal, Progressions, Scan, Seam, Sieve};
+use crate::cpm::{Stats, adaptive};
+use crate::tuning::Engine::{self, Progressions, Scan, Seam, Sieve};
 
 /// A shorter pattern has sections too short for useful floors, and a scan of it is cheap.
 const LONG_FROM: usize = 400;
@@ -35,10 +35,10 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
     let pass = pattern.pass_cost();
     let scan = |passes: usize| pattern.rotations().div_ceil(LANES).min(passes) as f64 * pass;
     let mut stages = match forced {
-        // Only the scan knows IUPAC codes. The other engines find the starts that are worth scanning.
-        _ if pattern.has_codes => vec![(Literal, UNLIMITED)],
+        // Only the scan knows IUPAC codes.
+        _ if pattern.has_codes => Vec::new(),
         Some(engine) => vec![(engine, UNLIMITED)],
-        None if pattern.m < LONG_FROM => {
+        None if pattern.m < LONG_FROM || pattern.rules.hamming => {
             vec![
                 (Sieve, 4.0 * cost::WAVE_CELL + scan(LOCUS_PASSES)),
                 (Progressions, scan(LOCUS_PASSES)),
@@ -104,15 +104,9 @@ impl<G: ByteGoal> Staged<'_, '_, '_, G> {
         let Self { pattern, strings, .. } = *self;
         let rules = strings.rules;
         match engine {
-            Literal => {
-                let literal = pattern.literal.as_ref().filter(|_| !G::EXPECTS_A_COPY)?;
-                self.stats.literal_windows += 1;
-                let found =
-                    literal.starts(strings.text, starts.end, Algorithm::Adaptive, self.stats);
-                Some(found.into_blocks().iter().map(|block| block.start..block.end).collect())
-            }
+            Seam | Engine::Gates if rules.hamming => None,
             Seam => {
-                let repeat = pattern.cut_repeat().filter(|_| !rules.hamming)?;
+                let repeat = pattern.cut_repeat()?;
                 let phases = if rules.linear { 1 } else { repeat.period as u64 };
                 let cost = cost::SEAM_CELL * (phases * (rules.k + 1)) as f64;
                 if budget < UNLIMITED && cost >= budget.min(self.progressions_cost()) {

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 /// What a scan has learnt about a range of starts.
-#[derive(Clone)]
 pub(super) struct Verdicts {
     pub(super) starts: Range<usize>,
     /// The most edits that still matter.
@@ -11,7 +10,6 @@ pub(super) struct Verdicts {
     wanted: Wanted,
 }
 
-#[derive(Clone)]
 enum Wanted {
     /// For each of `starts`, 1 if it is within the bound and 0 if not.
     Starts(Vec<u8>),
@@ -72,25 +70,6 @@ impl Verdicts {
             for (index, _) in scores.iter().enumerate().filter(|&(_, &score)| score == fewest) {
                 self.record(start, rotation(index), fewest.into());
             }
-        }
-    }
-
-    /// Takes what a copy has learnt since it was made.
-    pub(super) fn absorb(&mut self, other: Self) {
-        match (&mut self.wanted, other.wanted) {
-            (Wanted::Starts(found), Wanted::Starts(more)) => {
-                found.iter_mut().zip(more).for_each(|(found, more)| *found |= more)
-            }
-            (_, Wanted::Fewest(pairs)) => {
-                pairs
-                    .into_iter()
-                    .for_each(|(start, rotation)| self.record(start, rotation, other.bound));
-                if let Wanted::Fewest(pairs) = &mut self.wanted {
-                    pairs.sort_unstable();
-                    pairs.dedup();
-                }
-            }
-            _ => unreachable!("a copy wants the same"),
         }
     }
 

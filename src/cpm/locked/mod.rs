@@ -13,6 +13,8 @@ mod tests;
 
 use std::ops::Range;
 
+use cycle::Stretch;
+
 use super::goal::{Reach, Visitor, anchored};
 use super::runs::Memory;
 use super::starts::{Block, Union};
@@ -20,7 +22,6 @@ use super::sweep::visit_all;
 use super::waves::Ruler;
 use super::{Stats, Strings, adaptive};
 use crate::pillar::{Pillar, Progression};
-use cycle::Stretch;
 
 /// Adds every start to `found`. Every rotation holds one of the pattern's halves whole.
 pub(super) fn search<B: Pillar>(strings: &Strings<B>, found: &mut Union, stats: &mut Stats) {

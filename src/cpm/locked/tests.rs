@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use testkit::{inputs, oracle};
+
 use super::cycle::{Cycle, Generator, Stretch};
 use super::fragments::locked_fragments;
 use super::reduction::extend_half;
@@ -10,7 +12,6 @@ use super::*;
 use crate::cpm::Rules;
 use crate::cpm::runs::Side;
 use crate::pillar::Plain;
-use testkit::{inputs, oracle};
 
 /// For each prefix of `s`, its distance to the nearest substring of `unit` repeated, or to the
 /// nearest prefix when `from_start` is set.

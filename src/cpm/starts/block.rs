@@ -216,3 +216,8 @@ pub(crate) fn filled(blocks: impl Iterator<Item = Block>, gap: u64) -> impl Iter
         Some(joined)
     })
 }
+
+/// It is empty if they have nothing in common.
+pub(crate) fn overlap(a: &Range<u64>, b: &Range<u64>) -> Range<u64> {
+    a.start.max(b.start)..a.end.min(b.end)
+}

@@ -5,6 +5,6 @@ mod coalesce;
 mod union;
 
 pub use block::Chain;
-pub(crate) use block::{Block, bridged, filled, merged};
+pub(crate) use block::{Block, bridged, filled, merged, overlap};
 pub(crate) use coalesce::{Coalesced, LOOKAHEAD};
 pub(crate) use union::Union;

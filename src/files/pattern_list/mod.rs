@@ -6,16 +6,16 @@ mod rows;
 use std::collections::HashSet;
 use std::path::Path;
 
+use cells::{Title, holds_dna, sequence, title};
+use rows::{Row, rows};
+
 use super::Input;
 use super::input::read_all;
 use super::names::label;
 use super::vet::and_more;
-use crate::error::{Result, invalid};
-
 use crate::builder::spaces;
+use crate::error::{Result, invalid};
 use crate::files::bases::{decoded, is_dna};
-use cells::{Title, holds_dna, sequence, title};
-use rows::{Row, rows};
 
 #[derive(Default)]
 struct List {

@@ -1,8 +1,7 @@
 //! Splits a pattern list into rows and cells, whatever separates them.
 
-use crate::error::{Result, invalid};
-
 use super::cells::{Title, holds_dna, sequence, title, trimmed};
+use crate::error::{Result, invalid};
 use crate::files::bases::is_dna;
 
 /// In the order of preference: a cell of a table with semicolons may hold a decimal comma.

@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use crate::{Hit, Strand, Threshold};
-
 use super::bars::{Bar, Bars};
 use super::svg::{self, escaped, shortened, tick_label, tick_step};
+use crate::{Hit, Strand, Threshold};
 
 const WIDTH: f64 = 1100.0;
 const LEFT: f64 = 300.0;

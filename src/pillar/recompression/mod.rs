@@ -12,9 +12,9 @@ mod splice;
 use std::ops::Range;
 
 use ahash::AHashMap;
+use cursor::Cursor;
 
 use super::{Pillar, Progression};
-use cursor::Cursor;
 
 /// A non-empty string, known by the root of its parse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,7 +1,5 @@
 //! A locus's best occurrence and its alignment.
 
-use std::ops::Range;
-
 use super::loci::{Group, Locus};
 use super::novel::novel_starts;
 use super::segment::Segment;
@@ -57,13 +55,8 @@ impl<'a> Hit<'a> {
         let mut best =
             Best { offset: 0, owned: 0, mirrored: strand == Strand::Reverse, root: m, found: None };
         let novel =
-            |starts: &Range<u64>| match starts.end - starts.start > Window::most_starts(span) {
-                true => {
-                    novel_starts(record.archive.grammar(), record.index(), starts.clone(), span + 1)
-                }
-                false => vec![starts.clone()],
-            };
-        let stretches = [&group.wrapped, &group.starts].into_iter().flat_map(novel);
+            |starts| novel_starts(record.archive.grammar(), record.index(), starts, span + 1);
+        let stretches = [group.wrapped.clone(), group.starts.clone()].into_iter().flat_map(novel);
         for window in stretches.flat_map(|starts| Window::cut(source, starts, span)) {
             best.offset = window.starts.start;
             best.owned = window.owned();

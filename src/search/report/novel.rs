@@ -7,18 +7,14 @@ use std::ops::Range;
 
 use ahash::AHashSet;
 
-use crate::cpm::starts::bridged;
+use crate::cpm::starts::{bridged, overlap};
 use crate::grammar::{Grammar, Id, Rule};
-use crate::search::windows::crossing;
+use crate::search::windows::{Window, crossing};
 
 enum Step {
     /// A symbol, its offset, and the starts that are asked about.
     Visit(Id, u64, Range<u64>),
     Keep(Range<u64>),
-}
-
-fn overlap(a: &Range<u64>, b: Range<u64>) -> Range<u64> {
-    a.start.max(b.start)..a.end.min(b.end)
 }
 
 /// Parts of `starts`, from left to right.
@@ -28,16 +24,19 @@ pub(super) fn novel_starts(
     starts: Range<u64>,
     footprint: u64,
 ) -> Vec<Range<u64>> {
+    if starts.end - starts.start <= Window::most_starts(footprint - 1) {
+        return vec![starts];
+    }
     let len = grammar.record_len(record);
     let mut steps = Vec::new();
     for (id, at) in grammar.top_within(record, starts.start..starts.end.saturating_add(footprint)) {
         steps.push(Step::Keep(overlap(
             &starts,
-            crossing(at, at + grammar.symbol(id).len, footprint),
+            &crossing(at, at + grammar.symbol(id).len, footprint),
         )));
         steps.push(Step::Visit(id, at, starts.clone()));
     }
-    steps.push(Step::Keep(overlap(&starts, (len + 1).saturating_sub(footprint)..len)));
+    steps.push(Step::Keep(overlap(&starts, &((len + 1).saturating_sub(footprint)..len))));
     steps.reverse();
 
     let mut seen = AHashSet::new();
@@ -52,7 +51,7 @@ pub(super) fn novel_starts(
         };
         let symbol = grammar.symbol(id);
         let inner = at..at + (symbol.len + 1).saturating_sub(footprint);
-        let asked = overlap(&asked, inner.clone());
+        let asked = overlap(&asked, &inner);
         if asked.is_empty() || seen.contains(&id) {
             continue;
         }
@@ -61,7 +60,7 @@ pub(super) fn novel_starts(
         }
         let around = |[left, right]: [Id; 2], at: u64, asked: &Range<u64>| {
             let middle = at + grammar.symbol(left).len;
-            let own = overlap(asked, at.max((middle + 1).saturating_sub(footprint))..middle);
+            let own = overlap(asked, &(at.max((middle + 1).saturating_sub(footprint))..middle));
             [
                 Step::Visit(right, middle, asked.clone()),
                 Step::Keep(own),
@@ -75,7 +74,7 @@ pub(super) fn novel_starts(
                 // One period of starts lies within two copies.
                 let period = grammar.symbol(base).len;
                 let copy = asked.start - (asked.start - at) % period;
-                let asked = overlap(&asked, 0..asked.start + period);
+                let asked = overlap(&asked, &(0..asked.start + period));
                 steps.extend(around([base; 2], copy + period, &asked).into_iter().skip(1));
                 steps.extend(around([base; 2], copy, &asked).into_iter().skip(1));
             }

@@ -6,9 +6,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ahash::AHashMap;
+use namer::{Namer, name_pattern};
 
 use super::Backend;
-use super::executor::Solve;
 use super::pattern::{Content, Pattern};
 use super::scope::Scope;
 use super::strand::Form;
@@ -20,7 +20,6 @@ use crate::grammar::{Grammar, Reader, Source};
 use crate::pillar::recompression::{Fragment, Names};
 use crate::pillar::{Counting, Pillar};
 use crate::tuning::FastPath;
-use namer::{Namer, name_pattern};
 
 /// The letters of windows that a thread remembers. Related genomes repeat most of them.
 const REMEMBERED: usize = 1 << 22;
@@ -141,51 +140,36 @@ impl<'a> Solver<'a> {
 }
 
 /// Finds the starts in the windows of a plan.
-pub(super) struct WindowSolver<'s> {
-    scope: &'s Scope<'s, 's>,
-    queries: &'s [Arc<Query>],
-    solver: Solver<'s>,
-    /// By its letters, each window that had starts: how many it owned, and those of each query.
-    known: AHashMap<Vec<u8>, (u64, Vec<Vec<Block>>)>,
-}
-
-impl<'s> WindowSolver<'s> {
-    pub(super) fn new(
-        scope: &'s Scope<'s, 's>,
-        queries: &'s [Arc<Query>],
-        backend: Backend,
-    ) -> Self {
-        Self {
-            scope,
-            queries,
-            solver: Solver::new(scope.archive.grammar(), backend),
-            known: AHashMap::new(),
-        }
-    }
-}
-
-impl Solve for WindowSolver<'_> {
-    fn solve(&mut self, window: &Window) -> Vec<Vec<Block>> {
-        let Self { scope, queries, solver, known } = self;
+pub(super) fn window_solver(
+    scope: &Scope,
+    queries: &[Arc<Query>],
+    backend: Backend,
+) -> impl FnMut(&Window, &mut Stats) -> Vec<Vec<Block>> {
+    let mut solver = Solver::new(scope.archive.grammar(), backend);
+    // By its letters, each window that had starts: how many it owned, and those of each query.
+    let mut known = AHashMap::<Vec<u8>, (u64, Vec<Vec<Block>>)>::new();
+    let algorithm = scope.searcher.algorithm;
+    move |window, stats| {
         let len = if let Source::Record(record) = window.source {
             scope.text_len(record)
         } else {
             u64::MAX
         };
         solver.look_at(window.source, window.letters(queries[0].span(), len));
+        *stats += std::mem::take(&mut solver.stats);
         let owned = window.owned();
-        if let Some((_, found)) = known.get(&solver.letters).filter(|known| known.0 == owned) {
-            solver.stats.known_windows += 1;
+        if let Some((_, found)) = known.get(&solver.letters).filter(|(known, _)| *known == owned) {
+            stats.known_windows += 1;
             return found.clone();
         }
-        let algorithm = scope.searcher.algorithm;
         let starts = |query: &Arc<Query>| match solver.prepared(query) {
-            Some(prepared) => prepared.starts(&solver.letters, owned, algorithm, &mut solver.stats),
+            Some(prepared) => prepared.starts(&solver.letters, owned, algorithm, stats),
             None => solver.with_names(query, |strings, stats| {
                 cpm::search(strings, Union::new(0..owned), algorithm, stats)
             }),
         };
         let found: Vec<_> = queries.iter().map(starts).map(Union::into_blocks).collect();
+        *stats += std::mem::take(&mut solver.stats);
         let has_room =
             known.len() * solver.letters.len() < REMEMBERED && !solver.letters.is_empty();
         if has_room
@@ -195,9 +179,5 @@ impl Solve for WindowSolver<'_> {
             known.insert(solver.letters.clone(), (owned, found.clone()));
         }
         found
-    }
-
-    fn stats(&self) -> Stats {
-        self.solver.stats
     }
 }

@@ -31,6 +31,40 @@ pub(super) enum Stretch {
     },
 }
 
+impl Stretch {
+    fn first(&self) -> u64 {
+        match *self {
+            Self::Starts(Range { start, .. }) | Self::Symbol { offset: start, .. } => start,
+        }
+    }
+}
+
+/// Joins starts that lie near each other, over any symbols between. They come from left to right.
+fn joined(stretches: impl Iterator<Item = Stretch>, span: u64) -> Vec<Stretch> {
+    // Solving a short symbol again costs less than starting another window after it.
+    let bridge = span.saturating_mul(2).max(SHORTEST_BRIDGE);
+    let mut all = Vec::new();
+    // The last stretch of starts, which the next may join.
+    let mut open = 0;
+    for stretch in stretches {
+        match (&stretch, all.get_mut(open)) {
+            (Stretch::Symbol { .. }, _) => all.push(stretch),
+            (Stretch::Starts(starts), _) if starts.is_empty() => {}
+            (Stretch::Starts(starts), Some(Stretch::Starts(earlier)))
+                if starts.start <= earlier.end.saturating_add(bridge) =>
+            {
+                earlier.end = earlier.end.max(starts.end);
+                all.truncate(open + 1);
+            }
+            _ => {
+                open = all.len();
+                all.push(stretch);
+            }
+        }
+    }
+    all
+}
+
 /// Records, in order, each with its stretches from left to right.
 pub(super) type Stretches = Vec<(usize, Vec<Stretch>)>;
 
@@ -103,14 +137,9 @@ fn stretches(
 ) -> Vec<Stretch> {
     let top = grammar.top(record);
     let len = grammar.record_len(record);
-    // Solving a short symbol again costs less than starting another window after it.
-    let bridge = footprint.saturating_mul(2).max(SHORTEST_BRIDGE);
-    let mut stretches = Vec::new();
-    // The last stretch of starts, which the next may join.
-    let mut open = 0;
     // The top symbol after the last promise's, and its offset.
     let mut next = (0, 0);
-    for &Promise { index, boundary, inside } in promises {
+    let stretches = promises.iter().flat_map(|&Promise { index, boundary, inside }| {
         let offset = match next {
             _ if index == top.len() => len,
             (next_index, offset) if next_index == index => offset,
@@ -120,23 +149,8 @@ fn stretches(
             .get(index)
             .map_or(len.saturating_add(footprint), |&id| offset + grammar.symbol(id).len);
         next = (index + 1, end);
-        let starts = crossing(offset, end, footprint);
-        match stretches.get_mut(open) {
-            _ if !boundary || starts.is_empty() => {}
-            Some(Stretch::Starts(earlier))
-                if starts.start <= earlier.end.saturating_add(bridge) =>
-            {
-                earlier.end = starts.end;
-                stretches.truncate(open + 1);
-            }
-            _ => {
-                open = stretches.len();
-                stretches.push(Stretch::Starts(starts));
-            }
-        }
-        if inside {
-            stretches.push(Stretch::Symbol { id: top[index], offset });
-        }
-    }
-    stretches
+        let starts = boundary.then(|| Stretch::Starts(crossing(offset, end, footprint)));
+        starts.into_iter().chain(inside.then(|| Stretch::Symbol { id: top[index], offset }))
+    });
+    joined(stretches, footprint - 1)
 }

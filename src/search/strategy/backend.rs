@@ -20,12 +20,8 @@ pub(super) fn before_candidates(scope: &Scope, pattern: &Pattern) -> Result<Back
         )),
         _ if m > MAX_PATTERN => Ok(Backend::Compressed),
         Backend::Auto if pattern.is_compressed() && scope.span(m) < 2 * m => {
-            let plan = Plan::new(
-                grammar,
-                &Everything { scope, m },
-                0..grammar.record_count(),
-                scope.span(m),
-            );
+            let records = 0..grammar.record_count();
+            let plan = Plan::new(grammar, &Everything { scope, m }, records, scope.span(m));
             Ok(given(scope, pattern, Backend::Auto, &plan))
         }
         asked => Ok(asked),

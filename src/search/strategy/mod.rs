@@ -13,15 +13,15 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::time::Duration;
 
+use passes::Passes;
 use rayon::prelude::*;
+use search::Search;
 
 use super::executor::Meter;
 use super::scope::Scope;
 use super::{Matches, Pattern};
 use crate::error::Result;
 use crate::tuning::Route;
-use passes::Passes;
-use search::Search;
 
 /// Each thread solves up to this many patterns, or letters of patterns, before results are handed out.
 const PATTERNS_AT_ONCE: usize = 64;

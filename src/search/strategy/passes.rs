@@ -78,20 +78,7 @@ impl Passes {
                 break;
             }
         }
-        while let Some((q, mut members)) = by_len.pop_first() {
-            // Longer pieces are shortened to join this pass while that costs less than one more.
-            let mut spare = pass_cost(scope);
-            while let Some(longer) = by_len.first_entry() {
-                let cuts = longer.get().iter().filter_map(|&number| self.cuts[number]);
-                let costs = cuts.map(|cut| cut.shortened(q.into()).chance_cost(scope.size.letters));
-                spare -= forms * costs.sum::<f64>();
-                if spare < 0.0 {
-                    break;
-                }
-                members.extend(longer.remove());
-            }
-            self.share_pass(scope, patterns, q, &members);
-        }
+        by_len.into_iter().for_each(|(q, members)| self.share_pass(scope, patterns, q, &members));
     }
 
     /// Finds the sites for some of the batch's patterns, unless passes of their own are cheaper.
@@ -102,8 +89,7 @@ impl Passes {
             scope.searcher.route.is_some() || scope.forms.len() as f64 * alone > pass_cost(scope);
         let mut grams = Vec::new();
         for &number in members {
-            self.cuts[number] =
-                self.cuts[number].map(|cut| cut.shortened(q.into())).filter(|_| is_worth_it);
+            self.cuts[number] = self.cuts[number].filter(|_| is_worth_it);
             let Some(cut) = self.cuts[number] else { continue };
             for (letters, form) in scope.letters_of(&patterns[number]).zip(&scope.forms) {
                 grams.extend(cut.wanted(&letters, form.strand).iter().map(|wanted| wanted.gram));
@@ -114,7 +100,7 @@ impl Passes {
         }
         let grammar = scope.archive.grammar();
         let coding = scope.coding.at_most(q.into());
-        let sites = Sites::of_grams(grammar, self.users(scope), coding, &grams);
+        let sites = Sites::of_grams(grammar, coding, &grams);
         let has_signatures = (members.len() >= MANY_PATTERNS || scope.searcher.route.is_some())
             && Signatures::suit(grammar, scope.size.letters)
             && FastPath::Signatures.is_on();

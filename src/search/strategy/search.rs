@@ -13,7 +13,7 @@ use crate::search::executor::{Job, Meter};
 use crate::search::plan::Plan;
 use crate::search::report::{Answer, Solution};
 use crate::search::scope::Scope;
-use crate::search::solver::{Query, WindowSolver};
+use crate::search::solver::{Query, window_solver};
 use crate::search::sources::everything::Everything;
 use crate::search::sources::pieces::Pieces;
 use crate::search::sources::remaining::Remaining;
@@ -26,8 +26,6 @@ use crate::tuning::Route;
 /// A pattern may always follow its pieces for so many nanoseconds. A pass of its own leads to
 /// windows too, which its cost leaves out.
 const GRACE: f64 = 2e6;
-/// Even pieces that were asked for are not followed for longer, since their places may be countless.
-const FORCED_GRACE: f64 = 1e10;
 /// The beginning is given up after this part of what a pass would cost.
 const BEGINNING_SHARE: f64 = 0.25;
 /// When only the first start is wanted, each range of records ends this many times as far on.
@@ -76,13 +74,9 @@ impl<'a> Search<'_, 'a> {
                     budget -=
                         cost::WINDOW + cost::UNFILTERED_LETTER * (window.owned() + span) as f64;
                     let candidates = vec![(index, vec![Stretch::Starts(window.starts)])];
-                    let found = self.solve(
-                        &[(query, &candidates)],
-                        index..index + 1,
-                        Backend::Window,
-                        &decision,
-                        0.0,
-                    );
+                    let group: Group = (query, &candidates);
+                    let found =
+                        self.solve(&[group], index..index + 1, Backend::Window, &decision, 0.0);
                     if found.count() > 0 {
                         self.meter.advance(self.share);
                         return Some(found);
@@ -93,11 +87,11 @@ impl<'a> Search<'_, 'a> {
         None
     }
 
-    /// `None` if they lead to so many places that a pass, which solves each symbol once, is cheaper.
+    /// `None` if they have so many sites that a pass of its own is cheaper.
     pub(super) fn by_pieces(&self, pieces: Pieces) -> Option<Matches<'a>> {
         let Self { scope, pattern, .. } = *self;
         let budget = match scope.searcher.route {
-            Some(_) => FORCED_GRACE,
+            Some(_) => f64::INFINITY,
             None => GRACE + 2.0 * own_pass::cost(scope, pattern),
         };
         let queries = scope.queries(pattern, true);
@@ -135,13 +129,8 @@ impl<'a> Search<'_, 'a> {
             let answer = |query| Answer { query, backend, solution: None };
             let decision = Decision::new(scope, Route::Everything, "no start takes any finding");
             self.meter.advance(self.share);
-            Matches::new(
-                scope,
-                queries.into_iter().map(answer).collect(),
-                backend,
-                decision,
-                Stats::default(),
-            )
+            let answers = queries.into_iter().map(answer).collect();
+            Matches::new(scope, answers, backend, decision, Stats::default())
         } else if expand {
             let (decision, candidates) = own_pass::candidates(scope, pattern, &queries);
             self.solve_all(&[(&queries, &*candidates)], backend, &decision)
@@ -199,22 +188,14 @@ impl<'a> Search<'_, 'a> {
             backend = backend::given(scope, pattern, backend, &plan);
             // Reporting needs only the windows' numbers.
             let windows = &std::mem::take(&mut plan.windows);
-            let job = Job {
-                windows,
-                span,
-                queries: queries.len(),
-                meter,
-                share: share / groups.len() as f64,
-            };
-            let (found, spent) = job.run(|| WindowSolver::new(scope, queries, backend));
+            let share = share / groups.len() as f64;
+            let job = Job { windows, span, queries: queries.len(), meter, share };
+            let (found, spent) = job.run(|| window_solver(scope, queries, backend));
             stats += spent;
             let plan = Arc::new(plan);
             for (query, found) in queries.iter().cloned().zip(found) {
-                answers.push(Answer {
-                    query,
-                    backend,
-                    solution: Some(Solution::new(plan.clone(), found)),
-                });
+                let solution = Some(Solution::new(plan.clone(), found));
+                answers.push(Answer { query, backend, solution });
             }
         }
         Matches::new(scope, answers, backend, decision.clone(), stats)

@@ -1,9 +1,9 @@
 //! Annotated formats and UTF-16, which need format 2 of the archive.
 
 use slpcpm::{Archive, Builder, Error, Format};
+use testkit::inputs::{self, archive, letters_of, seeds};
 
 use super::{kept, restored};
-use testkit::inputs::{self, archive, letters_of, seeds};
 
 const INPUTS: [(&str, Format); 6] = [
     ("plasmid.gb", Format::GenBank),

@@ -129,13 +129,5 @@ fn waypoints(chain: &[Vertex], cuts: Cuts) -> Vec<Vertex> {
     if kept.last().is_none_or(|kept| kept.at < last.at) {
         kept.push(last);
     }
-    // Growing the ends finds the rest of the copy, unless a gap lies in the way.
-    let is_far = |a: Vertex, b: Vertex| (a.diagonal() - b.diagonal()).abs() >= NEAR;
-    if is_far(chain[0], kept[0]) {
-        kept.insert(0, chain[0]);
-    }
-    if is_far(chain[chain.len() - 1], kept[kept.len() - 1]) {
-        kept.push(chain[chain.len() - 1]);
-    }
     kept
 }

@@ -1,8 +1,6 @@
 //! Gates for whole circles. Every turn of the pattern is a path across the whole text, and so an
 //! occurrence: it passes a gate, and the waves from there to the text's two ends give its distance.
 
-use std::ops::Range;
-
 use super::backbone::Backbone;
 use super::chains::{Vertex, chains};
 use super::posts::Posts;
@@ -14,23 +12,18 @@ use crate::cpm::bytes::ByteStrings;
 use crate::cpm::bytes::turns::Closest;
 use crate::cpm::ceiling::Ceiling;
 use crate::cpm::single::Anchors;
-use crate::cpm::starts::merged;
 use crate::cpm::waves::{UNREACHED, Wave};
 
 /// Around a long gap no ceiling narrows the waves. With more edits than this between two waypoints,
 /// and more than a bit-parallel column has words, the branch and bound is cheaper.
 const LONG_GAP: u64 = 1 << 10;
-/// Offsets are judged in bins, of which this many make k.
-const BINS_IN_K: u64 = 4;
-const SMALLEST_BIN: u64 = 16;
+/// A backbone is kept beside the best if it has at most twice its edits, and so many more.
+const SPARE_EDITS: u64 = 16;
 
 pub(in crate::cpm::bytes) enum Outcome {
     Settled(Option<Closest>),
-    /// The closest turn, if any is within k, has at most so many edits and one of these offsets.
-    Open {
-        most_edits: u64,
-        offsets: Vec<Range<u64>>,
-    },
+    /// The closest turn, if any is within k, has at most so many edits.
+    Open(u64),
 }
 
 pub(in crate::cpm::bytes) fn closest_by_gates(
@@ -68,17 +61,16 @@ pub(in crate::cpm::bytes) fn closest_by_gates(
         }
     }
     let k = strings.rules.k;
-    let offsets = open_offsets(samples, seeds, k);
     let is_unrelated = || {
         Sections::new(strings.unrolled, samples.cuts, k)
             .floors(strings.text, 0..strings.n, &[])
             .bound()
             > k
     };
-    if offsets.is_empty() || backbones.is_empty() && !samples.select(k) && is_unrelated() {
+    if backbones.is_empty() && !samples.select(k) && is_unrelated() {
         return Outcome::Settled(None);
     }
-    Outcome::Open { most_edits: k, offsets }
+    Outcome::Open(k)
 }
 
 /// A path across the whole text for each chain that covers most of it. A multimer has several.
@@ -98,7 +90,7 @@ fn closed_backbones(samples: &Samples, strings: &ByteStrings, seeds: &[Seed]) ->
         match Backbone::joining(strings, first, &waypoints, most_edits, longest_gap) {
             // A dearer one must still be known, or it would bring the floors down.
             Some(backbone) => {
-                most_edits = most_edits.min(2 * backbone.edits() as u64 + SMALLEST_BIN);
+                most_edits = most_edits.min(2 * backbone.edits() as u64 + SPARE_EDITS);
                 backbones.push(backbone);
             }
             None if backbones.is_empty() => break,
@@ -106,24 +98,6 @@ fn closed_backbones(samples: &Samples, strings: &ByteStrings, seeds: &[Seed]) ->
         }
     }
     backbones
-}
-
-/// The offsets that have enough seeds within `k` diagonals.
-fn open_offsets(samples: &Samples, seeds: &[Seed], k: u64) -> Vec<Range<u64>> {
-    let period = samples.cuts.period as u64;
-    let bins = (period / (k / BINS_IN_K).max(SMALLEST_BIN)).max(1);
-    let mut counts = vec![0; bins as usize];
-    for seed in seeds {
-        let offset = samples.cuts.start(seed.section.into()) - i64::from(seed.at);
-        counts[(offset.rem_euclid(period as i64) as u64 * bins / period) as usize] += 1;
-    }
-    let near = k.div_ceil(period / bins).min(bins);
-    let is_open = |&bin: &u64| {
-        let around = (0..bins.min(2 * near + 1)).map(|step| (bin + bins - near + step) % bins);
-        around.map(|bin| counts[bin as usize]).sum::<u64>() + k >= samples.most_edits()
-    };
-    let first_offset = |bin: u64| (bin * period).div_ceil(bins);
-    merged((0..bins).filter(is_open).map(|bin| first_offset(bin)..first_offset(bin + 1))).collect()
 }
 
 /// For each diagonal from -k to k, the edits with which it reaches one end of the text.

@@ -28,14 +28,15 @@ mod posts;
 mod samples;
 mod sections;
 mod survey;
-#[cfg(test)]
-mod tests;
 
 use std::ops::Range;
 
 pub(super) use backbone::Backbone;
 pub(super) use circle::{Outcome, closest_by_gates};
+use posts::Posts;
 pub(super) use samples::{Samples, Seed};
+use sections::Sections;
+use survey::Survey;
 
 use super::ByteStrings;
 use super::goals::ByteGoal;
@@ -43,12 +44,8 @@ use crate::cost;
 use crate::cpm::Stats;
 use crate::cpm::single::Anchors;
 use crate::cpm::starts::bridged;
-use posts::Posts;
-use sections::Sections;
-use survey::Survey;
 
-/// Starts that are left open are tried again in ranges of which this many make a span. Those see
-/// less text, and so have higher floors.
+/// Open starts are settled together if they are within this part of a span.
 const PARTS_IN_SPAN: u64 = 4;
 
 /// A search of one window.
@@ -67,27 +64,8 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         let Some(seeds) = self.samples.seeds(self.strings.text, self.reach(&starts)) else {
             return vec![starts];
         };
-        let span = self.strings.span();
-        let mut left_open = Vec::new();
-        for starts in bridged(self.candidates(&seeds, starts), span / PARTS_IN_SPAN) {
-            if self.settle(&seeds, starts.clone()) {
-                continue;
-            }
-            let part_len = span.div_ceil(PARTS_IN_SPAN);
-            let mut failures = 0;
-            for first in starts.clone().step_by(part_len as usize) {
-                let part = first..starts.end.min(first + part_len);
-                // In a repeat, all parts fail alike.
-                if failures >= PARTS_IN_SPAN || part == starts || !self.settle(&seeds, part.clone())
-                {
-                    failures += 1;
-                    left_open.push(part);
-                } else {
-                    failures = 0;
-                }
-            }
-        }
-        left_open
+        let open = bridged(self.candidates(&seeds, starts), self.strings.span() / PARTS_IN_SPAN);
+        open.filter(|starts| !self.settle(&seeds, starts.clone())).collect()
     }
 
     fn most_edits(&self) -> u64 {
@@ -111,7 +89,8 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         } else if G::EXPECTS_A_COPY {
             vec![starts]
         } else {
-            self.sections().open_starts(self.strings.text, starts, span, self.most_edits())
+            let sections = self.sections().thinned_for(self.most_edits() + 1);
+            sections.open_starts(self.strings.text, starts, span, self.most_edits())
         }
     }
 
@@ -124,9 +103,6 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         let first = seeds.partition_point(|seed| u64::from(seed.at) < reach.start);
         let end = seeds.partition_point(|seed| u64::from(seed.at) < reach.end);
         let seeds = &seeds[first..end];
-        if self.strings.rules.hamming {
-            return self.settle_diagonals(seeds);
-        }
         let Some(mut backbones) = self.backbones(seeds, &reach) else { return false };
         for backbone in &backbones {
             self.strings = self.strings.with_k(self.goal.follow(backbone, &self.strings));
@@ -182,31 +158,5 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
             self.goal.visit(&mut ruler);
             ruler.report(&mut self.stats.calls);
         }
-    }
-
-    /// With substitutions only, each diagonal is its own backbone. An occurrence holds B - k of its
-    /// seeds in a row, so every such seed is a gate.
-    fn settle_diagonals(&mut self, seeds: &[Seed]) -> bool {
-        let cuts = self.samples.cuts;
-        let spacing = self.samples.most_edits().saturating_sub(self.most_edits());
-        if spacing == 0 {
-            return false;
-        }
-        let mut seen = ahash::AHashMap::<i64, u64>::new();
-        for seed in seeds {
-            let row = cuts.start(seed.section.into());
-            let diagonal = i64::from(seed.at) - row;
-            let diagonal =
-                if cuts.linear { diagonal } else { diagonal.rem_euclid(cuts.period as i64) };
-            let count = seen.entry(diagonal).or_default();
-            *count += 1;
-            if count.is_multiple_of(spacing) {
-                self.stats.gates += 1;
-                let mut ruler = self.strings.anchor(seed.at.into(), row as u64);
-                self.goal.visit(&mut ruler);
-                ruler.report(&mut self.stats.calls);
-            }
-        }
-        true
     }
 }

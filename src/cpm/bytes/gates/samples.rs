@@ -75,7 +75,7 @@ impl Samples {
         let text = &text[range.start as usize..range.end as usize];
         let most = MOST_LAYERS * self.cuts.count * text.len().div_ceil(self.cuts.period);
         let mut seeds = Vec::new();
-        let complete = self.grams.find_all(text, |at, gram| {
+        let complete = self.grams.find_all(text, 1, |at, gram| {
             let at = (range.start as usize + at) as u32;
             if !gram.is_common() {
                 seeds.extend(self.grams.places(gram).map(|section| Seed { at, section }));

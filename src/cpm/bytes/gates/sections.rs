@@ -5,13 +5,10 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::backbone::Backbone;
 use super::floors::{BLOCKS_IN_SPAN, Cuts, Floors, open_blocks};
 use crate::cpm::bytes::myers::{LANES, Lanes};
-use crate::cpm::starts::bridged;
-use crate::simd::{self, Kernel};
+use crate::simd::vectorized;
 use crate::tuning::FastPath;
 use crate::{cancel, cost};
 
@@ -23,8 +20,6 @@ const LONG_PATTERN: usize = 1 << 13;
 /// Hundredths of an edit that a letter of unrelated DNA is relied on to cost. It is about 40 in random
 /// text, and less in a genome that is rich in A and T.
 const UNRELATED_PERCENT: u64 = 33;
-/// A pass over this many letters is worth a thread of its own.
-const LONG_TEXT: usize = 1 << 14;
 
 #[derive(Clone, Copy)]
 pub(super) struct Sections<'a> {
@@ -96,17 +91,6 @@ impl<'a> Sections<'a> {
         span: u64,
         k: u64,
     ) -> Vec<Range<u64>> {
-        let thinned = self.thinned_for(k + 1);
-        let open = thinned.open_by_used(text, starts.clone(), span, k);
-        let still_open: u64 = open.iter().map(|open| open.end - open.start).sum();
-        // What a few sections leave open is mostly near a copy, where more would rule out little.
-        if !thinned.is_thinned() || still_open <= 2 * span {
-            return open;
-        }
-        bridged(open, span).flat_map(|open| self.open_by_used(text, open, span, k)).collect()
-    }
-
-    fn open_by_used(&self, text: &[u8], starts: Range<u64>, span: u64, k: u64) -> Vec<Range<u64>> {
         let block_len = span.div_ceil(BLOCKS_IN_SPAN);
         let text = &text[starts.start as usize..text.len().min((starts.end + span) as usize)];
         let lowest = self.lowest(text, block_len as usize, vec![Vec::new(); self.groups()]);
@@ -178,43 +162,40 @@ impl<'a> Sections<'a> {
                     [self.cuts.start(section) as usize..self.cuts.start(section + 1) as usize]
             });
             cancel::check();
-            let hidden = &hidden[..];
             match self.words {
-                1 => simd::dispatch(Pass::<1> { sections, text, block_len, hidden }),
-                2 => simd::dispatch(Pass::<2> { sections, text, block_len, hidden }),
-                _ => simd::dispatch(Pass::<4> { sections, text, block_len, hidden }),
+                1 => lowest_scores::<1>(sections, text, block_len, &hidden),
+                2 => lowest_scores::<2>(sections, text, block_len, &hidden),
+                _ => lowest_scores::<4>(sections, text, block_len, &hidden),
             }
         };
-        if text.len() < LONG_TEXT {
-            hidden.into_iter().enumerate().map(pass).collect()
-        } else {
-            hidden.into_par_iter().enumerate().map(pass).collect()
-        }
+        hidden.into_iter().enumerate().map(pass).collect()
     }
 }
 
-struct Pass<'a, const WORDS: usize> {
-    sections: [&'a [u8]; LANES],
-    text: &'a [u8],
+fn lowest_scores<const WORDS: usize>(
+    sections: [&[u8]; LANES],
+    text: &[u8],
     block_len: usize,
-    hidden: &'a [Hidden],
-}
-
-impl<const WORDS: usize> Kernel for Pass<'_, WORDS> {
-    type Output = Vec<[u64; LANES]>;
-
-    #[inline(always)]
-    fn run(self) -> Vec<[u64; LANES]> {
-        let lanes = Lanes::<u64, LANES, WORDS>::new(self.sections.iter().map(|s| s.iter()), false);
+    mut hidden: &[Hidden],
+) -> Vec<[u64; LANES]> {
+    vectorized!({
+        let lanes = Lanes::<u64, LANES, WORDS>::new(sections.iter().map(|s| s.iter()), false);
         let mut columns = lanes.columns::<LANES>();
-        let mut hidden = self.hidden;
         let mut column = 0;
         let mut all = Vec::new();
         // A stretch's masks are laid out first, so that hiding a match needs no branch below.
         const STRETCH: usize = 32;
         let mut masks = [*lanes.masks.of(0); STRETCH];
-        for block in self.text.chunks(self.block_len) {
+        for block in text.chunks(block_len) {
             for letters in block.chunks(STRETCH) {
+                if hidden.first().is_none_or(|next| next.column as usize >= column + letters.len())
+                {
+                    for &letter in letters {
+                        columns.advance(lanes.masks.of(letter));
+                    }
+                    column += letters.len();
+                    continue;
+                }
                 for (mask, &letter) in masks.iter_mut().zip(letters) {
                     *mask = *lanes.masks.of(letter);
                 }
@@ -232,5 +213,5 @@ impl<const WORDS: usize> Kernel for Pass<'_, WORDS> {
             all.push(columns.take_lowest());
         }
         all
-    }
+    })
 }

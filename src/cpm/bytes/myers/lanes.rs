@@ -4,7 +4,7 @@
 //! each lane's score is at the top bit of its last word, whatever the string's length.
 
 use super::{Masks, Word, step};
-use crate::simd;
+use crate::simd::vectorized;
 
 /// One bit for each row of each lane.
 #[derive(Clone, Copy)]
@@ -15,7 +15,7 @@ impl<W: Word, const LANES: usize, const WORDS: usize> Rows<W, LANES, WORDS> {
     #[inline(always)]
     pub(crate) fn flip(&mut self, lane: usize, row: usize) {
         let word = &mut self.0[row / W::BITS][lane];
-        *word = *word ^ W::from(1) << (row % W::BITS);
+        *word = *word ^ W::one() << (row % W::BITS);
     }
 }
 
@@ -34,11 +34,11 @@ impl<W: Word, const LANES: usize, const WORDS: usize> Lanes<W, LANES, WORDS> {
         has_codes: bool,
     ) -> Self {
         let rows = |string: &S| W::BITS * WORDS - string.len()..W::BITS * WORDS;
-        let mut own = Rows([[W::from(0); LANES]; WORDS]);
-        let mut lens = [W::from(0); LANES];
+        let mut own = Rows([[W::zero(); LANES]; WORDS]);
+        let mut lens = [W::zero(); LANES];
         for (lane, string) in strings.clone().enumerate() {
             rows(&string).for_each(|row| own.flip(lane, row));
-            lens[lane] = W::from(string.len() as u32);
+            lens[lane] = (string.len() as u32).into();
         }
         let mut masks = Masks::new(Rows(own.0.map(|word| word.map(|bits| !bits))));
         for (lane, string) in strings.enumerate() {
@@ -54,7 +54,7 @@ impl<W: Word, const LANES: usize, const WORDS: usize> Lanes<W, LANES, WORDS> {
     pub(crate) fn columns<const USED: usize>(&self) -> Columns<W, USED, WORDS> {
         let score = std::array::from_fn(|lane| self.lens[lane]);
         let up = self.own.0.map(|word| std::array::from_fn(|lane| word[lane]));
-        Columns { up, down: [[W::from(0); USED]; WORDS], score, lowest: score }
+        Columns { up, down: [[W::zero(); USED]; WORDS], score, lowest: score }
     }
 
     /// The fewest edits of the first `USED` strings anywhere in a text, which is given in parts.
@@ -63,18 +63,15 @@ impl<W: Word, const LANES: usize, const WORDS: usize> Lanes<W, LANES, WORDS> {
         &self,
         text: impl IntoIterator<Item = impl IntoIterator<Item = &'t u8>>,
     ) -> [W; USED] {
-        simd::run(
-            #[inline(always)]
-            || {
-                let mut columns = self.columns();
-                for part in text {
-                    for &letter in part {
-                        columns.advance(self.masks.of(letter));
-                    }
+        vectorized!({
+            let mut columns = self.columns();
+            for part in text {
+                for &letter in part {
+                    columns.advance(self.masks.of(letter));
                 }
-                columns.take_lowest()
-            },
-        )
+            }
+            columns.take_lowest()
+        })
     }
 }
 
@@ -93,14 +90,14 @@ impl<W: Word, const USED: usize, const WORDS: usize> Columns<W, USED, WORDS> {
     pub(crate) fn advance<const LANES: usize>(&mut self, matches: &Rows<W, LANES, WORDS>) {
         // With the words innermost, they are unrolled and stay in registers.
         for lane in 0..USED {
-            let mut carry = [W::from(0); 2];
+            let mut carry = [W::zero(); 2];
             for word in 0..WORDS {
                 let up = &mut self.up[word][lane];
                 let (rise, fall) =
                     step(matches.0[word][lane], carry, up, &mut self.down[word][lane]);
                 carry = [rise >> (W::BITS - 1), fall >> (W::BITS - 1)];
             }
-            self.score[lane] = self.score[lane].plus(carry[0]).minus(carry[1]);
+            self.score[lane] = self.score[lane].wrapping_add(&carry[0]).wrapping_sub(&carry[1]);
             self.lowest[lane] = self.lowest[lane].min(self.score[lane]);
         }
     }

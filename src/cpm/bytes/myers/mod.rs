@@ -8,9 +8,9 @@ pub(super) mod band;
 mod lanes;
 pub(super) mod tall;
 
-use std::ops::{BitAnd, BitOr, BitXor, Not, Shl, Shr};
-
 pub(crate) use lanes::{Lanes, Rows};
+
+use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
 use super::codes::matched_by;
 
@@ -18,40 +18,12 @@ use super::codes::matched_by;
 pub(super) const LANES: usize = 8;
 
 /// The bits of some rows.
-pub(crate) trait Word:
-    Copy
-    + Ord
-    + From<u32>
-    + Not<Output = Self>
-    + BitAnd<Output = Self>
-    + BitOr<Output = Self>
-    + BitXor<Output = Self>
-    + Shl<usize, Output = Self>
-    + Shr<usize, Output = Self>
-{
+pub(crate) trait Word: PrimInt + WrappingAdd + WrappingSub + From<u32> {
     const BITS: usize = 8 * size_of::<Self>();
-
-    fn plus(self, other: Self) -> Self;
-
-    fn minus(self, other: Self) -> Self;
 }
 
-macro_rules! words {
-    ($($word:ty),*) => {$(
-        impl Word for $word {
-            #[inline(always)]
-            fn plus(self, other: Self) -> Self {
-                self.wrapping_add(other)
-            }
-
-            #[inline(always)]
-            fn minus(self, other: Self) -> Self {
-                self.wrapping_sub(other)
-            }
-        }
-    )*};
-}
-words!(u32, u64);
+impl Word for u32 {}
+impl Word for u64 {}
 
 /// For each letter of a text, the rows that it matches.
 pub(crate) struct Masks<T> {
@@ -116,11 +88,11 @@ impl Masks<Vec<u64>> {
 fn step<W: Word>(matches: W, [rise_in, fall_in]: [W; 2], up: &mut W, down: &mut W) -> (W, W) {
     let vertical = matches | *down;
     let equal = matches | fall_in;
-    let horizontal = ((equal & *up).plus(*up) ^ *up) | equal;
+    let horizontal = ((equal & *up).wrapping_add(up) ^ *up) | equal;
     let rise = *down | !(horizontal | *up);
     let fall = *up & horizontal;
-    let rise_below = rise.plus(rise) | rise_in;
-    let fall_below = fall.plus(fall) | fall_in;
+    let rise_below = rise.wrapping_add(&rise) | rise_in;
+    let fall_below = fall.wrapping_add(&fall) | fall_in;
     *up = fall_below | !(vertical | rise_below);
     *down = rise_below & vertical;
     (rise, fall)

@@ -5,7 +5,7 @@
 
 use super::{LANES, Masks, step};
 use crate::cancel;
-use crate::simd::{self, Kernel};
+use crate::simd::vectorized;
 use crate::tuning::FastPath;
 
 /// Columns between two decisions on how many words are worth computing.
@@ -49,29 +49,6 @@ pub(crate) struct Scores<'a> {
     pub(crate) whole: &'a Lanes,
     /// The fewest edits of each rotation's last `shared` letters.
     pub(crate) shared: &'a Lanes,
-}
-
-/// Scans `text` from right to left. `report` sees each start at which some lane's rotation, or
-/// its last `shared` letters, are within `bound` edits, and returns the bound from then on. Scores
-/// above the bound may be too high.
-pub(crate) fn scan(
-    masks: &Rotations,
-    rotations: [usize; LANES],
-    shared: usize,
-    text: &[u8],
-    bound: u64,
-    report: impl FnMut(Scores) -> u64,
-) {
-    simd::dispatch(Scan { masks, rotations, shared, text, bound, report });
-}
-
-struct Scan<'a, F> {
-    masks: &'a Rotations,
-    rotations: [usize; LANES],
-    shared: usize,
-    text: &'a [u8],
-    bound: u64,
-    report: F,
 }
 
 /// Where the score rises and falls, along 64 rows of a column or from one column to the next.
@@ -162,12 +139,18 @@ fn follow(mut score: Lanes, row: usize, across: &[Deltas], scores: &mut [Lanes])
     lowest.into_iter().fold(u64::MAX, u64::min)
 }
 
-impl<F: FnMut(Scores) -> u64> Kernel for Scan<'_, F> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run(self) {
-        let Self { masks, rotations, shared, text, mut bound, mut report } = self;
+/// Scans `text` from right to left. `report` sees each start at which some lane's rotation, or
+/// its last `shared` letters, are within `bound` edits, and returns the bound from then on. Scores
+/// above the bound may be too high.
+pub(crate) fn scan(
+    masks: &Rotations,
+    rotations: [usize; LANES],
+    shared: usize,
+    text: &[u8],
+    mut bound: u64,
+    mut report: impl FnMut(Scores) -> u64,
+) {
+    vectorized!({
         let lane_masks = masks.for_lanes(rotations);
         let Rotations { m, ref masks } = *masks;
         let is_cut_off = m > 2 * 64 && FastPath::CutOff.is_on();
@@ -222,5 +205,5 @@ impl<F: FnMut(Scores) -> u64> Kernel for Scan<'_, F> {
             }
             end -= columns;
         }
-    }
+    })
 }

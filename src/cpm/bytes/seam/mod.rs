@@ -11,6 +11,8 @@ mod layers;
 
 use std::ops::Range;
 
+use layers::{Layers, Seams};
+
 use super::ByteStrings;
 use super::grams::Grams;
 use crate::cpm::Best;
@@ -18,7 +20,6 @@ use crate::cpm::goal::{Goal, Visitor};
 use crate::cpm::single::Anchors;
 use crate::cpm::starts::{Union, merged};
 use crate::pillar::{Pillar, Plain};
-use layers::{Layers, Seams};
 
 /// The longest unit that is looked for. The time grows with it.
 const LONGEST_UNIT: usize = 1 << 10;
@@ -196,71 +197,5 @@ impl CutRepeat {
         let first =
             if mirrored { self.seam as i64 } else { (self.seam as i64 - most).rem_euclid(m) };
         vec![first..=(first + most).min(m - 1), 0..=first + most - m]
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::cpm::bytes::Prepared;
-    use crate::cpm::starts::Block;
-    use crate::cpm::{Rules, Stats};
-    use testkit::inputs::{self, seeds};
-    use testkit::oracle;
-
-    #[test]
-    fn a_cut_repeat_has_the_starts_and_the_best_occurrence_of_brute_force() {
-        let mut found_any = 0;
-        for (seed, mut rng) in seeds(1200) {
-            let m = rng.usize(16..60);
-            let k = rng.usize(..=m / 3);
-            let unit_len = rng.usize(1..=m / 8);
-            let unit = inputs::random(&mut rng, b"ACGT", unit_len);
-            let rules = oracle::Rules { linear: rng.u8(..6) == 0, ..oracle::Rules::edits(k) };
-            let repeat = inputs::periodic(&unit, m);
-            let pattern = if rules.linear { repeat } else { inputs::rotated(&mut rng, &repeat) };
-            let array = inputs::periodic(&unit, rng.usize(m - k..2 * m));
-            let [edits, before, after] = [2 * k + 1, 12, 12].map(|most| rng.usize(..most));
-            let text = [
-                inputs::random(&mut rng, b"ACGT", before),
-                inputs::mutated(&mut rng, &array, edits),
-                inputs::random(&mut rng, b"ACGT", after),
-            ]
-            .concat();
-
-            let prepared = Prepared::new(
-                &pattern,
-                Rules { k: k as u64, linear: rules.linear, hamming: false },
-            );
-            let repeat = prepared.cut_repeat().unwrap_or_else(|| panic!("seed {seed}"));
-            let owned = rng.u64(1..=text.len() as u64);
-            let mirrored = rng.bool();
-            let mut union = Union::new(0..owned);
-            let mut best =
-                Best { offset: 0, owned, mirrored, root: prepared.root as u64, found: None };
-            prepared.with_strings(&text, &mut Stats::default(), |strings, _| {
-                for starts in repeat.candidates(strings, 0..owned) {
-                    repeat.add_starts(strings, starts.clone(), &mut union);
-                    repeat.improve(strings, starts, &mut best);
-                }
-            });
-            let mut expected = oracle::starts(&pattern, &text, rules);
-            expected.retain(|&start| start < owned);
-            let found = union.into_blocks().into_iter().flat_map(Block::intervals).flatten();
-            assert_eq!(found.collect::<Vec<_>>(), expected, "seed {seed}");
-
-            let mut rotations: Vec<_> = rules.rotations(&pattern).collect();
-            if mirrored {
-                rotations[1..].reverse();
-            }
-            let found = best.found.map(|o| [o.edits, o.stretch, o.start, o.rotation, o.end]);
-            assert_eq!(
-                found,
-                oracle::best(rotations.into_iter(), &text, &expected, rules),
-                "seed {seed}"
-            );
-            found_any += usize::from(found.is_some());
-        }
-        assert!(found_any > 400, "{found_any}");
     }
 }

@@ -35,9 +35,10 @@ impl Arcs {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use testkit::inputs::{self, seeds};
     use testkit::oracle;
+
+    use super::*;
 
     #[test]
     fn arcs_rule_out_many_distances_below_the_true_one_and_never_that() {

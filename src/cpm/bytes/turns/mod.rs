@@ -55,17 +55,13 @@ impl<'a> Pair<'a> {
             return None;
         }
         let mut k = k.min(m.max(text.len()) as u64);
-        let mut open = Vec::from_iter(Some(0..root as u64));
         if let Some(seeds) = self.seeds.as_ref().filter(|_| k < m as u64) {
             let outcome = pattern.with_strings(text, stats, |strings, stats| {
                 closest_by_gates(pattern.samples(), strings.with_k(k), seeds, stats)
             });
             match outcome {
                 Outcome::Settled(closest) => return closest,
-                Outcome::Open { most_edits, offsets } => {
-                    k = most_edits;
-                    open = offsets;
-                }
+                Outcome::Open(most_edits) => k = most_edits,
             }
         } else if m == text.len()
             && let Some(offset) = memchr::memmem::find(unrolled, text)
@@ -73,41 +69,32 @@ impl<'a> Pair<'a> {
             return Some(Closest { edits: 0, offset: offset as u64 });
         }
         stats.scanned_windows += 1;
-        offsets::closest(unrolled, m, text, k, &open)
+        offsets::closest(unrolled, m, text, k, root)
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use testkit::{inputs, oracle};
+
     use super::*;
     use crate::cpm::Rules;
-    use testkit::inputs::{self, seeds};
-    use testkit::oracle;
 
     #[test]
     fn gates_and_the_branch_and_bound_each_find_the_turn_of_brute_force() {
-        let mut by_gates = 0;
-        let mut by_bounds = 0;
-        for (seed, mut rng) in seeds(600) {
+        let mut stats = Stats::default();
+        for (seed, mut rng) in inputs::seeds(600) {
             let m = rng.usize(64..170);
             let (reference, record) = inputs::circles(&mut rng, m);
             let k = rng.u64(..=m as u64 * 2 / 5);
             let expected = oracle::closest_turn(&reference, &record)
                 .map(|(edits, offset)| Closest { edits, offset })
                 .filter(|closest| closest.edits <= k);
-            let pattern = Prepared::new(&record, Rules { k, ..Rules::default() });
-            let mut stats = Stats::default();
-            assert_eq!(
-                Pair::new(&pattern, &reference).closest(k, &mut stats),
-                expected,
-                "seed {seed}"
-            );
-            by_gates += usize::from(expected.is_some() && stats.gates > 0);
-            by_bounds += usize::from(expected.is_some() && stats.scanned_windows > 0);
-            let all = 0..record.len() as u64;
-            let alone = offsets::closest(&pattern.unrolled, pattern.m, &reference, k, &[all]);
-            assert_eq!(alone, expected, "seed {seed}");
+            let pattern = Prepared::new(&record, Rules { k, ..Rules::default() }, false, None);
+            let alone = offsets::closest(&pattern.unrolled, pattern.m, &reference, k, pattern.m);
+            let found = Pair::new(&pattern, &reference).closest(k, &mut stats);
+            assert_eq!([found, alone], [expected; 2], "seed {seed}");
         }
-        assert!(by_gates > 100 && by_bounds > 30, "{by_gates} {by_bounds}");
+        assert!(stats.gates > 100 && stats.scanned_windows > 30, "{stats:?}");
     }
 }

@@ -1,4 +1,4 @@
-//! The closest turn among some offsets, by branch and bound. It serves any strings.
+//! The closest turn of all, by branch and bound. It serves any strings.
 //!
 //! Write D(a, e) for the distance of the text from letters `a..e` of the endless pattern. Offset `o`
 //! has the distance D(o, o + m), and two lower bounds that one or two passes give for a whole range
@@ -10,7 +10,6 @@
 //!    exact, which settles even thousands of tied offsets at once.
 
 use std::cell::LazyCell;
-use std::ops::Range;
 
 use super::Closest;
 use crate::cpm::bytes::myers::band::{Bounds, Rows};
@@ -28,13 +27,13 @@ struct Search<'a, F> {
     to_beat: Closest,
 }
 
-/// The closest of the turns at `offsets`, if it is within `k` edits of the text.
+/// The closest of the first `turns`, if it is within `k` edits of the text.
 pub(super) fn closest(
     unrolled: &[u8],
     m: usize,
     text: &[u8],
     k: u64,
-    offsets: &[Range<u64>],
+    turns: usize,
 ) -> Option<Closest> {
     let none = Closest { edits: k, offset: u64::MAX };
     let mut search = Search {
@@ -44,15 +43,9 @@ pub(super) fn closest(
         backward: LazyCell::new(|| Rows::new(text.iter().rev().copied())),
         to_beat: none,
     };
-    for offsets in offsets {
-        let width = (offsets.end - offsets.start) as usize;
-        let columns = unrolled[offsets.start as usize..][..m + width - 1].iter().copied();
-        let bounds = Bounds { free: width - 1, limit: search.to_beat.edits };
-        let scores = search.forward.last_scores(columns, bounds, width);
-        let candidates =
-            offsets.clone().zip(scores).map(|(offset, edits)| Closest { edits, offset });
-        search.settle(candidates.collect());
-    }
+    let columns = unrolled[..m + turns - 1].iter().copied();
+    let scores = search.forward.last_scores(columns, Bounds { free: turns - 1, limit: k }, turns);
+    search.settle((0..).zip(scores).map(|(offset, edits)| Closest { edits, offset }).collect());
     Some(search.to_beat).filter(|&closest| closest != none)
 }
 

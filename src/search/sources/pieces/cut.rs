@@ -62,8 +62,7 @@ impl Cut {
         (cut.coding.q > 1).then_some(cut)
     }
 
-    /// The same with shorter pieces, so that it can share a pass with other patterns.
-    pub(in crate::search) fn shortened(self, q: u64) -> Self {
+    fn shortened(self, q: u64) -> Self {
         Self { coding: self.coding.at_most(q), ..self }
     }
 

@@ -27,7 +27,7 @@ impl Index {
         let mut indexed = archive.clone();
         if Users::suits(grammar) {
             let users = Users::new(grammar);
-            let sites = Sites::sampled(grammar, &users, longest_coding(archive));
+            let sites = Sites::sampled(grammar, longest_coding(archive));
             indexed.index = Some(Arc::new(Tables { users, sites }));
         }
         Self(indexed)

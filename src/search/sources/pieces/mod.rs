@@ -6,10 +6,11 @@
 //! 1. Every occurrence holds one of its pattern's *pieces* (`cut`).
 //! 2. Each q-gram of a piece is written down in a few *sites*: in the pool, or across a boundary
 //!    between symbols (`sites`, `index`).
-//! 3. Going up from a site through the symbols that use it gives its places in the records (`users`).
-//! 4. The starts round those places are the candidates (`follow`), unless the site is seen to be
-//!    chance (`trials`) or the record lacks the other pieces (`signatures`).
+//! 3. The starts round a site (`follow`) go up to the symbols and records that own them (`users`,
+//!    `climb`), unless the site is seen to be chance (`trials`) or the record lacks the other pieces
+//!    (`signatures`).
 
+mod climb;
 mod cut;
 mod follow;
 mod index;

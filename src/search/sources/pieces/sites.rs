@@ -3,13 +3,13 @@
 use rayon::prelude::*;
 use zerocopy::native_endian::U64;
 
-use super::users::Users;
+use crate::cancel;
 use crate::gram_table::{GramTable, Screen, Screening};
 use crate::grammar::pool::word_at;
 use crate::grammar::{Coding, Grammar, Id, Symbol};
 use crate::search::sources::boundaries::{Ends, Pass, gram_across, repeated, walk};
 use crate::search::sources::probes::probe_pool;
-use crate::{cancel, simd};
+use crate::simd::vectorized;
 
 /// Positions of the pool in one parallel task.
 const TASK: u64 = 1 << 20;
@@ -26,6 +26,12 @@ pub(super) enum Site {
     Symbol { id: Id, back: u8 },
     /// So many letters before one of a record's top symbols. Before the first is the record's end.
     Top { record: u32, index: u32, back: u8 },
+}
+
+impl Default for Site {
+    fn default() -> Self {
+        Self::Pool(U64::ZERO)
+    }
 }
 
 impl Site {
@@ -132,36 +138,27 @@ impl Pass for Boundaries<'_> {
 }
 
 /// The sites of some q-grams.
-pub(in crate::search) struct Sites {
-    /// Each with the weight of its q-gram's sites so far.
-    table: GramTable<(Site, f32)>,
-}
+pub(in crate::search) struct Sites(GramTable<Site>);
 
 impl Sites {
     /// All the sites of `grams`, and of a few others. `q` is at least 2.
-    pub(in crate::search) fn of_grams(
-        grammar: &Grammar,
-        users: &Users,
-        coding: Coding,
-        grams: &[u32],
-    ) -> Self {
+    pub(in crate::search) fn of_grams(grammar: &Grammar, coding: Coding, grams: &[u32]) -> Self {
         let bits = SCREEN_BITS * grams.len();
         let mut screen = Screen::new(bits.min(CACHED_BITS).max(bits / 4));
-        for &gram in grams {
-            screen.insert(gram);
-            // Only the pool's forward strand is read.
-            screen.insert(if coding.is_bases() { coding.mirrored(gram) } else { gram });
-        }
-        Self::find(grammar, users, coding, Kept::Passing(screen.screening()))
+        screen.insert(grams.iter().copied());
+        // Only the pool's forward strand is read.
+        screen
+            .insert(grams.iter().filter(|_| coding.is_bases()).map(|&gram| coding.mirrored(gram)));
+        Self::find(grammar, coding, Kept::Passing(screen.screening()))
     }
 
     /// Enough sites that any 2q letters of a record hold one. They have q on one side of the highest
     /// boundary that they cross, or else hold one of the pool's q-grams at a stride of q.
-    pub(super) fn sampled(grammar: &Grammar, users: &Users, coding: Coding) -> Self {
-        Self::find(grammar, users, coding, Kept::Sampled)
+    pub(super) fn sampled(grammar: &Grammar, coding: Coding) -> Self {
+        Self::find(grammar, coding, Kept::Sampled)
     }
 
-    fn find(grammar: &Grammar, users: &Users, coding: Coding, kept: Kept) -> Self {
+    fn find(grammar: &Grammar, coding: Coding, kept: Kept) -> Self {
         let packed = grammar.pool.packed();
         let bases = grammar.pool.bases();
         let end = (bases + 1).saturating_sub(coding.len());
@@ -186,37 +183,15 @@ impl Sites {
         let boundaries = Boundaries { coding, pool: (packed, bases), kept, found: Found::new() };
         let (mut found, at_boundaries) = rayon::join(
             || (0..end.div_ceil(TASK)).into_par_iter().map(in_pool).collect::<Vec<_>>(),
-            || {
-                simd::run(
-                    #[inline(always)]
-                    || boundaries.visit_all(grammar),
-                )
-            },
+            || vectorized!(boundaries.visit_all(grammar)),
         );
         found.push(at_boundaries);
 
-        let table = GramTable::with_capacity(found.iter().map(Vec::len).sum());
-        let mut sites = Self { table };
-        for group in found.iter().flat_map(|found| found.chunks(1 << 8)) {
-            cancel::check();
-            sites.table.warm_up(group.iter().map(|&(gram, _)| gram));
-            for &(gram, site) in group {
-                sites.table.add(gram, (site, sites.weight(gram) + users.weight(grammar, site)));
-            }
-        }
-        sites
+        Self(GramTable::new(found.iter().map(Vec::len).sum(), || found.iter().flatten().copied()))
     }
 
-    pub(super) fn of(&self, gram: u32) -> impl Iterator<Item = Site> {
-        self.table.get(gram).map(|(_, &(site, _))| site)
-    }
-
-    /// About how many places in the records a q-gram's sites stand for.
     #[inline]
-    pub(super) fn weight(&self, gram: u32) -> f32 {
-        if !self.table.screening().passes(gram) {
-            return 0.0;
-        }
-        self.table.get(gram).next().map_or(0.0, |(_, &(_, weight))| weight)
+    pub(super) fn of(&self, gram: u32) -> impl Iterator<Item = Site> {
+        self.0.screening().passes(gram).then(|| self.0.get(gram)).into_iter().flatten()
     }
 }

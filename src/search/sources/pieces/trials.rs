@@ -1,4 +1,4 @@
-//! Tells which seeds of a short pattern are chance, many at a time and straight from the pool.
+//! Tells which seeds are chance, from the pool round them. A short pattern tries many at a time.
 
 use std::hint::select_unpredictable;
 
@@ -6,15 +6,19 @@ use super::Cut;
 use super::follow::Seed;
 use super::sites::Site;
 use crate::cpm::bytes::{Prepared, Rows};
+use crate::cpm::{Algorithm, Stats};
 use crate::grammar::Pool;
 use crate::grammar::pool::BASES;
-use crate::simd;
+use crate::simd::vectorized;
 use crate::tuning::FastPath;
 
 /// The 32-bit lanes of the widest vector, and the bases that fit in one.
 const LANES: usize = 16;
 const BASES_IN_WORD: usize = 16;
 const WORDS: usize = 3;
+
+/// Longer seeds are seldom chance.
+const CHANCE_LEN: u32 = 13;
 
 /// For each lane, one rotation and a few bases in which it may occur.
 #[derive(Default)]
@@ -29,38 +33,30 @@ impl Trials {
     /// Each rotation's fewest edits in the first `len` bases.
     fn fewest_edits(&self, pattern: &Prepared, len: usize) -> [u32; LANES] {
         let mut columns = pattern.short().lanes.columns::<LANES>();
-        simd::run(
-            #[inline(always)]
-            move || {
-                for at in (0..len).rev() {
-                    let mut matches = [0; LANES];
-                    for (lane, matches) in matches.iter_mut().enumerate() {
-                        let code = self.words[at / BASES_IN_WORD][lane] >> (at % BASES_IN_WORD * 2);
-                        let either = |first: usize| {
-                            select_unpredictable(
-                                code & 1 == 0,
-                                self.masks[first][lane],
-                                self.masks[first + 1][lane],
-                            )
-                        };
-                        *matches = select_unpredictable(code & 2 == 0, either(0), either(2));
-                    }
-                    columns.advance(&Rows([matches]));
+        vectorized!({
+            for at in (0..len).rev() {
+                let mut matches = [0; LANES];
+                for (lane, matches) in matches.iter_mut().enumerate() {
+                    let code = self.words[at / BASES_IN_WORD][lane] >> (at % BASES_IN_WORD * 2);
+                    let either = |first: usize| {
+                        select_unpredictable(
+                            code & 1 == 0,
+                            self.masks[first][lane],
+                            self.masks[first + 1][lane],
+                        )
+                    };
+                    *matches = select_unpredictable(code & 2 == 0, either(0), either(2));
                 }
-                columns.take_lowest()
-            },
-        )
+                columns.advance(&Rows([matches]));
+            }
+            columns.take_lowest()
+        })
     }
 }
 
 /// For each seed, whether the pool round it rules out every occurrence that needs it. That holds
-/// only for a leaf that has the seed's whole context. `None` if this test does not suit the pattern.
-pub(super) fn chance_seeds(
-    pool: &Pool,
-    pattern: &Prepared,
-    seeds: &[Seed],
-    cut: Cut,
-) -> Option<Vec<bool>> {
+/// only for starts within a leaf. Seeds in the pool come in its order.
+pub(super) fn chance_seeds(pool: &Pool, pattern: &Prepared, seeds: &[Seed], cut: Cut) -> Vec<bool> {
     let m = pattern.letters().len() as u64;
     let rules = pattern.rules();
     // A seed is within a letter of its piece, and edits move the piece by up to k.
@@ -68,7 +64,7 @@ pub(super) fn chance_seeds(
     let len = m + 2 * slack;
     let fits = pattern.is_short() && len as usize <= WORDS * BASES_IN_WORD;
     if !(fits && (rules.linear || cut.has_own_halves()) && FastPath::Trials.is_on()) {
-        return None;
+        return one_by_one(pool, pattern, seeds, cut);
     }
     let masks = BASES.map(|base| &pattern.short().lanes.masks.of(base).0[0]);
     // Sets up the rotation that has so many letters `before` the seed.
@@ -107,5 +103,25 @@ pub(super) fn chance_seeds(
         try_all(&|_| 0);
         try_all(&|_| cut.coding.len());
     }
-    Some(is_chance)
+    is_chance
+}
+
+fn one_by_one(pool: &Pool, pattern: &Prepared, seeds: &[Seed], cut: Cut) -> Vec<bool> {
+    let mut letters = Vec::new();
+    let mut checked_to = 0;
+    let mut is_chance = |seed: &Seed| {
+        // In a true copy, seeds crowd together, and each would search the same letters again.
+        let Site::Pool(at) = seed.site else { return None };
+        let at = Some(at.get()).filter(|&at| at >= checked_to && cut.coding.q <= CHANCE_LEN)?;
+        let strand = if at < pool.bases() { 0 } else { pool.bases() };
+        let (nearest, furthest) = seed.leads(pattern, cut.coding.len());
+        let first = at.saturating_sub(furthest).max(strand);
+        checked_to = (at + pattern.span() - nearest).min(strand + pool.bases());
+        letters.clear();
+        pool.read(first..checked_to, &mut letters);
+        let found =
+            pattern.starts(&letters, at + 1 - first, Algorithm::Adaptive, &mut Stats::default());
+        Some(found.into_blocks().is_empty())
+    };
+    seeds.iter().map(|seed| is_chance(seed) == Some(true)).collect()
 }

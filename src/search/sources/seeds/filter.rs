@@ -1,7 +1,9 @@
 //! The pattern's q-grams, and how many of them an occurrence must show.
 
+use ahash::AHashSet;
+
 use crate::cost;
-use crate::gram_table::{GramTable, Screen, Screening};
+use crate::gram_table::{Screen, Screening};
 use crate::grammar::Coding;
 use crate::search::scope::Size;
 use crate::tuning::Route;
@@ -131,24 +133,23 @@ pub(super) struct Filter {
     pub(super) probing: Probing,
     /// With the reverse complements too, since only the pool's forward strand is read.
     screen: Screen,
-    listed: Option<GramTable<()>>,
+    listed: Option<AHashSet<u32>>,
 }
 
 impl Filter {
     /// For the forms of one pattern.
     pub(super) fn new(probing: Probing, forms: &[&[u8]]) -> Self {
         let coding = probing.coding;
-        let letters: usize = forms.iter().map(|form| form.len()).sum();
-        let mut listed = (letters <= MOST_LISTED).then(|| GramTable::with_capacity(letters));
-        let mut screen = Screen::new(match listed {
-            Some(_) => (SCREEN_BITS * letters).clamp(SCREEN_LENS.start, SCREEN_LENS.end),
-            None => UNLISTED_BITS * letters,
+        let mut grams = Vec::new();
+        forms.iter().for_each(|form| grams.extend(coding.round(form)));
+        let is_listed = grams.len() <= MOST_LISTED;
+        let mut screen = Screen::new(match is_listed {
+            true => (SCREEN_BITS * grams.len()).clamp(SCREEN_LENS.start, SCREEN_LENS.end),
+            false => UNLISTED_BITS * grams.len(),
         });
-        for gram in forms.iter().flat_map(|form| coding.round(form)) {
-            screen.insert(gram);
-            screen.insert(coding.mirrored(gram));
-            listed.iter_mut().for_each(|listed| listed.add(gram, ()));
-        }
+        screen.insert(grams.iter().copied());
+        screen.insert(grams.iter().map(|&gram| coding.mirrored(gram)));
+        let listed = is_listed.then(|| grams.into_iter().collect());
         Self { probing, screen, listed }
     }
 
@@ -161,6 +162,6 @@ impl Filter {
     #[cold]
     #[inline(never)]
     pub(super) fn holds(&self, gram: u32) -> bool {
-        self.listed.as_ref().is_none_or(|listed| listed.get(gram).next().is_some())
+        self.listed.as_ref().is_none_or(|listed| listed.contains(&gram))
     }
 }

@@ -18,9 +18,8 @@ use marks::PoolMarks;
 use super::boundaries::{GROUP, Pass, walk, warm_up};
 use super::{Candidates, Promise, Stretches, promised};
 use crate::grammar::{Id, Symbol};
-use crate::search::id_set::IdSet;
 use crate::search::scope::Scope;
-use crate::simd::{self, Kernel};
+use crate::simd::vectorized;
 use crate::table::Table;
 
 /// The result of the pass.
@@ -31,8 +30,6 @@ pub(in crate::search) struct Seeds<'s> {
     filter: Filter,
     marks: PoolMarks,
     edges: Table<Edges>,
-    /// The symbols that are not quiet. Unlike `edges`, this fits in the cache.
-    loud: IdSet,
 }
 
 impl<'s> Seeds<'s> {
@@ -51,27 +48,23 @@ impl<'s> Seeds<'s> {
             joiner: Joiner::new(&filter, footprint),
             pool: (grammar.pool.packed(), grammar.pool.bases()),
             marks: &marks,
-            loud: IdSet::new(grammar.symbols().len()),
         };
-        let (edges, loud) = simd::run(
-            #[inline(always)]
-            move || (walk(grammar, &mut pass), pass.loud),
-        );
-        Self { scope, m, footprint, filter, marks, edges, loud }
+        let edges = vectorized!(walk(grammar, &mut pass));
+        Self { scope, m, footprint, filter, marks, edges }
     }
 
     fn has(&self, id: Id, flag: u32) -> bool {
-        self.loud.contains(id) && self.edges[id as usize].has(flag)
+        self.edges[id as usize].has(flag)
     }
 }
 
 impl Candidates for Seeds<'_> {
     fn in_records(&self, records: Range<usize>) -> Stretches {
-        let Self { scope, edges, loud, .. } = self;
+        let Self { scope, edges, .. } = self;
         let joiner = Joiner::new(&self.filter, self.footprint);
         promised(scope, self.m, records, |record, promises| {
             let top = scope.archive.grammar().top(record);
-            simd::dispatch(RecordPass { joiner, edges, loud, top, promises });
+            vectorized!(along(top, joiner, edges, promises));
         })
     }
 
@@ -92,58 +85,28 @@ struct SymbolPass<'a> {
     joiner: Joiner<'a>,
     pool: (&'a [u8], u64),
     marks: &'a PoolMarks,
-    loud: IdSet,
-}
-
-impl SymbolPass<'_> {
-    #[inline(always)]
-    fn noted(&mut self, id: Id, edges: Edges) -> Edges {
-        self.loud.insert_if(id, !edges.is_quiet());
-        edges
-    }
 }
 
 impl Pass for SymbolPass<'_> {
     type Summary = Edges;
 
     #[inline(always)]
-    fn leaf(&mut self, id: Id, symbol: &Symbol, start: u64) -> Edges {
-        self.noted(id, self.joiner.leaf(self.pool, self.marks, symbol, start))
+    fn leaf(&mut self, _: Id, symbol: &Symbol, start: u64) -> Edges {
+        self.joiner.leaf(self.pool, self.marks, symbol, start)
     }
 
     #[inline(always)]
-    fn pair(&mut self, id: Id, left: &Edges, right: &Edges) -> Edges {
-        self.noted(id, self.joiner.join(left, right))
+    fn pair(&mut self, _: Id, left: &Edges, right: &Edges) -> Edges {
+        self.joiner.join(left, right)
     }
 
     #[inline(always)]
-    fn run(&mut self, id: Id, base: &Edges, copies: u64) -> Edges {
-        self.noted(id, self.joiner.repeat(base, copies))
+    fn run(&mut self, _: Id, base: &Edges, copies: u64) -> Edges {
+        self.joiner.repeat(base, copies)
     }
 }
 
-/// Finds the promising boundaries between a record's top symbols.
-///
-/// Nearly all symbols are quiet, and reading their edges would miss the cache. So each group of
-/// symbols is first looked up in `loud`, one bit for each, and only these are stepped over:
-///
-/// ```text
-/// top symbols   a b c d e f g h
-/// is_loud       0 0 1 0 0 0 0 0
-/// wanted        0 0 1 1 0 0 0 0    the boundaries before and after a loud symbol
-/// near          0 1 1 1 0 0 0 0    whose edges those need, which are fetched together
-/// ```
-///
-/// While any mark is within a footprint behind, every symbol is stepped over, quiet or not.
-struct RecordPass<'a> {
-    joiner: Joiner<'a>,
-    edges: &'a [Edges],
-    loud: &'a IdSet,
-    top: &'a [Id],
-    promises: &'a mut Vec<Promise>,
-}
-
-/// The state of a walk along a record, in which quiet stretches are skipped.
+/// The state of a walk along a record.
 #[derive(Default)]
 struct Behind {
     /// The marks within a footprint, each with a position by which they end.
@@ -189,57 +152,27 @@ impl Behind {
     }
 }
 
-impl Kernel for RecordPass<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run(self) {
-        let Self { joiner, edges, loud, top, promises } = self;
-        let mut behind = Behind::default();
-        // The symbols that have been stepped over or skipped.
-        let mut stepped = 0;
-        // Whether the last symbol of the group before was loud.
-        let mut carry = 0;
-        for (first, group) in (0..).step_by(GROUP).zip(top.chunks(GROUP)) {
-            let mut is_loud = 0;
-            for (index, &id) in group.iter().enumerate() {
-                is_loud |= u64::from(loud.contains(id)) << index;
+/// Finds the promising boundaries between a record's top symbols.
+#[inline(always)]
+fn along(top: &[Id], joiner: Joiner, edges: &[Edges], promises: &mut Vec<Promise>) {
+    let mut behind = Behind::default();
+    let mut was_quiet = false;
+    for (first, group) in (0..).step_by(GROUP).zip(top.chunks(GROUP)) {
+        warm_up(edges, group.iter().copied());
+        for (index, &id) in (first..).zip(group) {
+            let next = &edges[id as usize];
+            if std::mem::replace(&mut was_quiet, next.is_quiet()) & was_quiet & (behind.marks == 0)
+            {
+                behind.tail = next.ends.tail;
+                continue;
             }
-            // A loud symbol needs the tail before it and the head after it.
-            let in_group = u64::MAX >> (GROUP - group.len());
-            let mut wanted = (is_loud | is_loud << 1 | carry) & in_group;
-            carry = is_loud >> (GROUP - 1);
-            let mut near = (wanted | wanted >> 1) & in_group;
-            warm_up(
-                edges,
-                std::iter::from_fn(|| {
-                    let id = group.get(near.trailing_zeros() as usize).copied();
-                    near &= near.wrapping_sub(1);
-                    id
-                }),
-            );
-            while wanted != 0 || (behind.marks > 0 && stepped < first + group.len()) {
-                let index = if behind.marks > 0 {
-                    stepped
-                } else {
-                    first + wanted.trailing_zeros() as usize
-                };
-                if index > stepped {
-                    behind.tail = edges[top[index - 1] as usize].ends.tail;
-                }
-                let next = &edges[top[index] as usize];
-                let boundary = behind.step(joiner, next);
-                let inside = next.has(ANY);
-                if boundary || inside {
-                    promises.push(Promise { index, boundary, inside });
-                }
-                stepped = index + 1;
-                wanted &= !(1 << (index - first));
-            }
+            let boundary = behind.step(joiner, next);
+            let inside = next.has(ANY);
+            promises.extend((boundary || inside).then_some(Promise { index, boundary, inside }));
         }
-        // The end of the record acts as one more symbol, an empty one.
-        if stepped == top.len() && behind.step(joiner, &Edges::default()) {
-            promises.push(Promise { index: top.len(), boundary: true, inside: false });
-        }
+    }
+    // The end of the record acts as one more symbol, an empty one.
+    if behind.step(joiner, &Edges::default()) {
+        promises.push(Promise { index: top.len(), boundary: true, inside: false });
     }
 }

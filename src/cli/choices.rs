@@ -1,0 +1,55 @@
+//! The library's options, as the command line names them.
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use crate::{Algorithm, Alphabet, Backend, CircularText, RepairFormat, Strands};
+
+/// Each value with its names and its help. Names after the first are aliases.
+type Choices<T> = &'static [(T, &'static str, &'static str)];
+
+pub fn of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {
+    let listed = choices.iter().map(|&(_, names, help)| {
+        let mut names = names.split(' ');
+        PossibleValue::new(names.next().unwrap_or_default()).aliases(names).help(help)
+    });
+    PossibleValuesParser::new(listed).map(|typed| {
+        let is_typed =
+            |(_, names, _): &&(T, &str, &str)| names.split(' ').any(|name| name == typed);
+        choices.iter().find(is_typed).expect("clap has checked it").0
+    })
+}
+
+pub const STRANDS: Choices<Strands> = &[
+    (Strands::Both, "both", "The pattern and its reverse complement"),
+    (Strands::Forward, "forward", "The pattern"),
+    (Strands::Reverse, "reverse", "Its reverse complement"),
+];
+
+pub const RINGS: Choices<CircularText> = &[
+    (CircularText::None, "none", "No record"),
+    (CircularText::Tagged, "tagged", "Those that their file or an assembler's mark calls circular"),
+    (CircularText::All, "all", "Every record"),
+];
+
+pub const BACKENDS: Choices<Backend> = &[
+    (Backend::Auto, "auto", "The one with the lower estimated cost"),
+    (Backend::Window, "window", "Expand the pattern and the promising windows"),
+    (Backend::Compressed, "compressed", "Expand nothing"),
+];
+
+pub const ALGORITHMS: Choices<Algorithm> = &[
+    (Algorithm::Adaptive, "adaptive", "Seeds and progressions of anchors"),
+    (Algorithm::Locked, "locked", "The published algorithm, with locked fragments; far slower"),
+];
+
+pub const ALPHABETS: Choices<Option<Alphabet>> = &[
+    (None, "auto", "What the file states; else nucleotide when 90% of its letters are ACGTUN"),
+    (Some(Alphabet::Nucleotide), "nucleotide dna rna", "U is T, and both strands are searched"),
+    (Some(Alphabet::Other), "protein other text", "Protein or any other letters: one strand"),
+];
+
+pub const GRAMMARS: Choices<Option<RepairFormat>> = &[
+    (None, "slg", "The text notation"),
+    (Some(RepairFormat::Navarro), "navarro", "The .R and .C files of Navarro's RePair"),
+    (Some(RepairFormat::BigRepair), "bigrepair", "Those of BigRePair, whose terminals are bytes"),
+];

@@ -1,0 +1,184 @@
+//! Hands starts up the grammar, each to the lowest symbol that holds its footprint.
+//!
+//! A start may lie before the symbol that has its seed, so here positions count from one span before
+//! their symbol or record.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use ahash::AHashMap;
+
+use super::users::{User, Users};
+use crate::cancel;
+use crate::cpm::starts::{merged, overlap};
+use crate::grammar::{Grammar, Id, Rule};
+use crate::search::sources::{Candidates, Stretch, Stretches, joined};
+
+/// What is left of an archive once a pattern's pieces have been followed.
+#[derive(Default)]
+pub(in crate::search) struct Followed {
+    records: Stretches,
+    /// The symbols that may hold a start, each with a range round those that it owns.
+    symbols: AHashMap<Id, Range<u64>>,
+    /// Sorted and apart.
+    pool: Vec<Range<u64>>,
+}
+
+impl Candidates for Followed {
+    fn in_records(&self, records: Range<usize>) -> Stretches {
+        self.records.in_records(records)
+    }
+
+    fn inside(&self, id: Id) -> bool {
+        self.symbols.contains_key(&id)
+    }
+
+    fn in_symbol(&self, id: Id, owned: Range<u64>) -> Range<u64> {
+        overlap(&owned, &self.symbols[&id])
+    }
+
+    fn in_pool(&self, starts: Range<u64>) -> Vec<Range<u64>> {
+        let first = self.pool.partition_point(|open| open.end <= starts.start);
+        let near = self.pool[first..].iter().take_while(|open| open.start < starts.end);
+        near.map(|open| overlap(open, &starts)).collect()
+    }
+}
+
+pub(super) struct Climb<'a> {
+    grammar: &'a Grammar,
+    users: &'a Users,
+    span: u64,
+    /// Symbols with some starts, the lowest first. No starts mean that a child holds some.
+    waiting: BinaryHeap<Reverse<(Id, u64, u64)>>,
+    /// Starts in records, or else where a top symbol begins that holds some.
+    in_records: Vec<(usize, Range<u64>, Option<Id>)>,
+    found: Followed,
+}
+
+impl<'a> Climb<'a> {
+    pub(super) fn new(grammar: &'a Grammar, users: &'a Users, span: u64) -> Self {
+        let waiting = BinaryHeap::new();
+        Self { grammar, users, span, waiting, in_records: Vec::new(), found: Followed::default() }
+    }
+
+    /// The starts whose footprint a symbol holds.
+    fn inner(&self, id: Id) -> Range<u64> {
+        self.span..self.grammar.symbol(id).len
+    }
+
+    /// The parts of `starts` whose footprint sticks out of a symbol.
+    fn outer(&self, id: Id, starts: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
+        let inner = self.inner(id);
+        let sides = if inner.is_empty() {
+            [0..u64::MAX, 0..0]
+        } else {
+            [0..inner.start, inner.end..u64::MAX]
+        };
+        sides.into_iter().map(move |side| overlap(&starts, &side)).filter(|part| !part.is_empty())
+    }
+
+    /// Adds starts whose occurrences may hold a seed of this symbol: all, or only the `outer` ones.
+    pub(super) fn add(&mut self, id: Id, starts: Range<u64>, outer: bool) {
+        let waiting = |starts: Range<u64>| Reverse((id, starts.start, starts.end));
+        match outer {
+            true => self.waiting.extend(self.outer(id, starts).map(waiting)),
+            false => self.waiting.push(waiting(starts)),
+        }
+    }
+
+    pub(super) fn add_to_record(&mut self, record: usize, starts: Range<u64>) {
+        self.in_records.push((record, starts, None));
+    }
+
+    /// Takes the starts that wait for a symbol, keeps those that it holds, and gives the others.
+    fn settle(&mut self, id: Id, outer: &mut Vec<Range<u64>>) -> bool {
+        let mut waiting = std::mem::take(&mut self.waiting);
+        let mut holds_any = false;
+        let own = std::iter::from_fn(|| {
+            waiting.peek().filter(|next| next.0.0 == id)?;
+            let Reverse((_, start, end)) = waiting.pop()?;
+            holds_any |= start == end;
+            Some(start..end)
+        });
+        let mut held: Option<Range<u64>> = None;
+        for starts in merged(own) {
+            outer.extend(self.outer(id, starts.clone()));
+            let inner = overlap(&starts, &self.inner(id));
+            if inner.is_empty() {
+                continue;
+            }
+            let inner = inner.start - self.span..inner.end - self.span;
+            if let Rule::Leaf { start, .. } = self.grammar.symbol(id).rule() {
+                self.found.pool.push(start + inner.start..start + inner.end);
+            }
+            held = Some(held.map_or(inner.start, |held| held.start)..inner.end);
+        }
+        self.waiting = waiting;
+        holds_any |= held.is_some();
+        self.found.symbols.extend(holds_any.then(|| (id, held.unwrap_or_default())));
+        holds_any
+    }
+
+    pub(super) fn finish(
+        mut self,
+        is_wanted: impl Fn(usize) -> bool,
+        is_ring: impl Fn(usize) -> bool,
+    ) -> Followed {
+        let Self { grammar, users, span, .. } = self;
+        let mut outer = Vec::new();
+        while let Some(&Reverse((id, ..))) = self.waiting.peek() {
+            cancel::check();
+            outer.clear();
+            let holds_any = self.settle(id, &mut outer);
+            let len = grammar.symbol(id).len;
+            for user in users.of(id) {
+                // Where its first and its last copy begin in a rule.
+                let (rule, first, last) = match user {
+                    User::Top { record, index } if is_wanted(record) => {
+                        let at = grammar.top_offset(record, index);
+                        let shifted = outer.iter().map(|starts| at + starts.start..at + starts.end);
+                        self.in_records.extend(shifted.map(|starts| (record, starts, None)));
+                        self.in_records.extend(holds_any.then_some((record, at..at, Some(id))));
+                        continue;
+                    }
+                    User::Top { .. } => continue,
+                    User::First(rule) => match grammar.symbol(rule).rule() {
+                        Rule::Run(_) => (rule, 0, grammar.symbol(rule).len - len),
+                        _ => (rule, 0, 0),
+                    },
+                    User::Second(rule) => {
+                        let at = grammar.symbol(rule).len - len;
+                        (rule, at, at)
+                    }
+                };
+                let shifted =
+                    outer.iter().map(|starts| (rule, first + starts.start, last + starts.end));
+                self.waiting.extend(shifted.chain(holds_any.then_some((rule, 0, 0))).map(Reverse));
+            }
+        }
+
+        let mut stretches = Vec::new();
+        for (record, starts, symbol) in self.in_records {
+            let len = grammar.record_len(record);
+            // A start before a ring's origin stands near its end.
+            let laps =
+                [0, len].into_iter().take(1 + usize::from(starts.start < span && is_ring(record)));
+            let within = |at: u64| at.saturating_sub(span).min(len);
+            match symbol {
+                Some(id) => stretches.push((record, Stretch::Symbol { id, offset: starts.start })),
+                None if is_wanted(record) => stretches.extend(laps.map(|lap| {
+                    (record, Stretch::Starts(within(starts.start + lap)..within(starts.end + lap)))
+                })),
+                None => {}
+            }
+        }
+        stretches.sort_unstable_by_key(|(record, stretch)| (*record, stretch.first()));
+        let of_record = |all: &[(usize, Stretch)]| {
+            (all[0].0, joined(all.iter().map(|(_, stretch)| stretch.clone()), span))
+        };
+        let records = stretches.chunk_by(|a, b| a.0 == b.0).map(of_record).collect();
+        self.found.pool.sort_unstable_by_key(|starts| starts.start);
+        Followed { records, pool: merged(self.found.pool).collect(), symbols: self.found.symbols }
+    }
+}

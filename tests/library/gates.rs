@@ -1,0 +1,82 @@
+//! Gates, forced, on more kinds of copy than the other engines need.
+
+use slpcpm::tuning::Engine;
+use slpcpm::{Searcher, Starts, Stats};
+use testkit::inputs::{self, seeds};
+use testkit::oracle::{self, Rules};
+
+use crate::runs;
+
+fn find(engine: Engine, searcher: Searcher, pattern: &[u8], text: &[u8]) -> Starts {
+    searcher.forcing(None, Some(engine)).find(pattern, text).unwrap()
+}
+
+fn by_gates_alone(stats: Stats) -> bool {
+    runs(stats, "gates") > 0 && runs(stats, "stretches scanned") == 0
+}
+
+#[test]
+fn gates_find_every_start() {
+    let mut settled = Stats::default();
+    let mut several = 0;
+    let mut linear = 0;
+    for (seed, mut rng) in seeds(1000) {
+        let m = rng.usize(60..150);
+        let k =
+            [rng.usize(..=m / 12), rng.usize(..=m / 5), rng.usize(..=m * 3 / 10)][rng.usize(..3)];
+        // More letters raise the floors, as more length would.
+        let letters: &[u8] = if rng.bool() { b"ACGT" } else { b"ACGTDEFHIKLM" };
+        let (pattern, text) = inputs::copies(&mut rng, letters, m, k);
+        let rules = Rules { hamming: false, ..inputs::rules(&mut rng, k) };
+        let found = find(Engine::Gates, rules.searcher(), &pattern, &text);
+        assert!(found.positions().eq(oracle::starts(&pattern, &text, rules)), "seed {seed}");
+        if by_gates_alone(found.stats()) {
+            settled += found.stats();
+            several += usize::from(runs(found.stats(), "backbones") > 1);
+            linear += usize::from(rules.linear);
+        }
+    }
+    assert!(runs(settled, "gates") > 1000 && runs(settled, "short cuts") > 2, "{settled:?}");
+    assert!(several > 50 && linear > 50, "{several} {linear}");
+}
+
+/// Brute force over all rotations is out of reach here, so the scan stands in for it.
+#[test]
+fn a_share_of_the_sections_loses_no_start_of_a_long_pattern() {
+    let mut by_gates = 0;
+    for (seed, mut rng) in seeds(30) {
+        let m = rng.usize(2100..3200);
+        // Too many for samples, and few enough for a share of the sections.
+        let k = rng.usize(m / 10..m / 7);
+        // With mostly two letters, that share rules out too little, and all are tried.
+        let letters: &[u8] = if seed % 4 == 0 { b"AAAACTTTT" } else { b"ACGT" };
+        let (pattern, copies) = inputs::copies(&mut rng, letters, m, k);
+        let text = [inputs::random(&mut rng, letters, 3 * m), copies].concat();
+        let rules = Rules { linear: seed % 3 == 0, ..Rules::edits(k) };
+        let found = find(Engine::Gates, rules.searcher(), &pattern, &text);
+        let expected = match rules.linear {
+            true => oracle::starts(&pattern, &text, rules),
+            false => find(Engine::Scan, rules.searcher(), &pattern, &text).positions().collect(),
+        };
+        assert!(found.positions().eq(expected), "seed {seed}");
+        by_gates += usize::from(by_gates_alone(found.stats()));
+    }
+    assert!(by_gates > 10, "{by_gates}");
+}
+
+#[test]
+fn a_stray_seed_before_a_copy_does_not_stop_gates() {
+    for (seed, mut rng) in seeds(10) {
+        let pattern = inputs::random(&mut rng, b"ACGT", 2000);
+        // The pattern's end, on the copy's own diagonal but too many edits away to be joined to it.
+        let stray = &pattern[1790..1850];
+        let flanks = [3000, 150, 3000].map(|len| inputs::random(&mut rng, b"ACGT", len));
+        let text = [&flanks[0], stray, &flanks[1], &pattern, &flanks[2]].concat();
+        let found = find(Engine::Gates, Searcher::new(40), &pattern, &text);
+        assert!(
+            by_gates_alone(found.stats()) && runs(found.stats(), "backbones") > 1,
+            "seed {seed}"
+        );
+        assert_eq!(found.positions().filter(|start| (3180..3240).contains(start)).count(), 60);
+    }
+}
