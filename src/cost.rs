@@ -13,6 +13,8 @@ macro_rules! rates {
 rates! {
     /// A letter of text that no source rules out.
     UNFILTERED_LETTER = 5.0;
+    /// The same with many edits, besides its floors.
+    SCANNED_LETTER = 15.0;
     /// A letter of the pattern, put in a table of q-grams.
     PATTERN_LETTER = 30.0;
     /// A base of the pool and a symbol, in the seed pass.
@@ -21,7 +23,13 @@ rates! {
     /// The same when it probes every position.
     DENSE_BASE = 1.0;
     DENSE_SYMBOL = 20.0;
-    /// The same in a pass that finds sites, with making the way up the grammar.
+    /// The same for tolls from a table, and a letter of the pattern for each of a block's.
+    TOLL_BASE = 0.6;
+    TOLL_SYMBOL = 15.0;
+    TOLL_LETTER = 15.0;
+    /// A base of the pool against a letter of the pattern, for aligned tolls.
+    ALIGNED_CELL = 0.004;
+    /// A base and a symbol in a pass that finds sites, with making the way up the grammar.
     SITES_BASE = 3.5;
     SITES_SYMBOL = 150.0;
     /// A site of a piece, followed up the grammar.

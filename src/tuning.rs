@@ -51,6 +51,10 @@ choices! {
         Seeds = "seeds",
         /// The same, probing every position
         DenseSeeds = "dense-seeds",
+        /// Lower bounds on the edits of the pool's blocks, from a table
+        Tolls = "tolls",
+        /// The same by aligning each block
+        AlignedTolls = "aligned-tolls",
         /// Exact pieces, found in a pass that many patterns share
         Pieces = "pieces",
         /// The same for pieces with one edit
@@ -85,6 +89,7 @@ choices! {
         Signatures = "signatures",
         Trials = "trials",
         CutOff = "cut-off",
+        ScanBand = "scan-band",
         Band = "band",
         ShortScan = "short-scan",
         FewSections = "few-sections",

@@ -75,8 +75,7 @@ struct Front {
 /// stay in registers.
 #[inline(never)]
 fn spread_by_words<const FORWARD: bool>(
-    pattern: &[u8],
-    text: &[u8],
+    (pattern, text): (&[u8], &[u8]),
     cells: &mut [i64],
     low: i64,
     front: &mut Front,
@@ -199,15 +198,22 @@ impl<B: Pillar> Ruler for Single<'_, B> {
 
     /// The same as the default, with the usual comparison in a loop of its own.
     fn spread<const FORWARD: bool>(&mut self, cells: &mut [i64], low: i64) -> Option<i64> {
-        let (pattern, text) = self.letters[usize::from(FORWARD)];
+        let letters = self.letters[usize::from(FORWARD)];
+        let room = self.pattern_room::<FORWARD>();
         let mut front = Front { index: 0, below: UNREACHED, furthest: UNREACHED };
         self.own_calls[usize::from(FORWARD)] += cells.len() as u64 - 1;
-        while let Some(y) = spread_by_words::<FORWARD>(pattern, text, cells, low, &mut front) {
+        while let Some(y) = spread_by_words::<FORWARD>(letters, cells, low, &mut front) {
             let reach = self.slide::<FORWARD>(y, low + front.index as i64);
             front.below = std::mem::replace(&mut cells[front.index], reach);
             front.furthest = front.furthest.max(reach);
             front.index += 1;
             self.own_calls[usize::from(FORWARD)] -= 1;
+            // Most cells of a linear pattern's last waves stand at its end, and stay there.
+            let within_text = (self.text_room::<FORWARD>() - room - low + 1).max(0) as usize;
+            while front.index < within_text.min(cells.len() - 1) && cells[front.index] == room {
+                front.below = room;
+                front.index += 1;
+            }
         }
         Some(front.furthest)
     }

@@ -181,13 +181,17 @@ impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD
 }
 
 /// For each number of edits up to `k`, the furthest reach to the right. The list stops early once
-/// a whole rotation fits beyond the anchor's own match, since more is of no use.
+/// a whole rotation fits beyond the anchor's own match, or a linear pattern has ended.
 pub(crate) fn right_reaches<R: Ruler>(ruler: &mut R, k: u64) -> Vec<R::Value> {
     let mut wave = Wave::<_, true>::new(ruler, k);
     let mut reaches = Vec::with_capacity(k as usize + 1);
     reaches.push(wave.furthest(ruler));
     for edits in 0..k as usize {
-        if ruler.at_most(ruler.pattern_len().into(), reaches[edits] - reaches[0]) {
+        let enough = match ruler.rules().linear {
+            true => (ruler.pattern_len() - ruler.pattern_position()).into(),
+            false => reaches[0] + ruler.pattern_len().into(),
+        };
+        if ruler.at_most(enough, reaches[edits]) {
             break;
         }
         wave.advance(ruler);

@@ -20,6 +20,7 @@ pub use circular_text::CircularText;
 pub use collection::{Collection, Text};
 pub use options::{Backend, Searcher, Strands};
 pub use pattern::Pattern;
+pub(crate) use report::KnownHits;
 pub use report::{Hit, Locus, Matches, Segment, Track};
 use scope::Scope;
 pub use sources::pieces::Index;

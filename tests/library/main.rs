@@ -12,6 +12,7 @@ mod locked;
 mod many;
 mod routes;
 mod starts;
+mod tolls;
 
 /// How often the named engine ran.
 fn runs(stats: slpcpm::Stats, engine: &str) -> u64 {

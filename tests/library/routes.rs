@@ -61,6 +61,7 @@ fn shape_for(route: Route, rng: &mut Rng) -> (usize, usize) {
         Route::Everything | Route::Beginning => (rng.usize(..6), rng.usize(2..9)),
         Route::Seeds => (rng.usize(..5), rng.usize(13..20)),
         Route::DenseSeeds | Route::Pieces => (rng.usize(..6), rng.usize(5..9)),
+        Route::Tolls | Route::AlignedTolls => (rng.usize(..6), rng.usize(8..20)),
         Route::EditedPieces => (rng.usize(2..6), rng.usize(5..8)),
         Route::Index => (rng.usize(..3), 33),
     };
@@ -81,8 +82,12 @@ fn watched(searcher: Searcher) -> (Searcher, impl Fn() -> f64) {
 fn check_route(route: Route) {
     let mut found = 0;
     for (seed, mut rng) in seeds(60) {
-        // Raw bytes are not bases, whose edits alone are listed.
-        let kind = if route == Route::EditedPieces { seed % 2 } else { seed % 4 };
+        let kind = match route {
+            // These need bases, and tolls need them in the pool.
+            Route::EditedPieces => seed % 2,
+            Route::Tolls | Route::AlignedTolls => 0,
+            _ => seed % 4,
+        };
         let (records, archive, strands) = collection(&mut rng, kind);
         let (m, most) = shape_for(route, &mut rng);
         let codes = if seed % 8 == 0 { most.min(2) } else { 0 };
@@ -241,4 +246,43 @@ fn a_gap_of_a_half_a_third_or_a_whole_period_is_found_by_every_engine() {
         }
     }
     assert!(gates > 200, "{gates}");
+}
+
+/// Far more rows than the band has, and many starts in doubt.
+#[test]
+fn the_scan_finds_a_flawed_repeat_in_its_array() {
+    for (seed, mut rng) in seeds(12) {
+        let len = rng.usize(5..8);
+        let unit = inputs::random(&mut rng, b"ACGT", len);
+        let m = rng.usize(280..380);
+        let pattern = inputs::mutated(&mut rng, &inputs::periodic(&unit, m), 1 + seed as usize % 3);
+        let rules = Rules::edits(rng.usize(4..20));
+        let array = inputs::mutated(&mut rng, &inputs::periodic(&unit, m + 60), rules.k);
+        let text =
+            [inputs::random(&mut rng, b"ACGT", 50), array, inputs::random(&mut rng, b"ACGT", 50)]
+                .concat();
+        let searcher = rules.searcher().forcing(None, Some(Engine::Scan));
+        let (_, stats) = check_hits(&pattern, &text, rules, &searcher, &format!("seed {seed}"));
+        assert!(runs(stats, "stretches scanned") > 0);
+    }
+}
+
+#[test]
+fn equal_letters_are_solved_once_whatever_spells_them() {
+    let mut rng = Rng::with_seed(0);
+    let pattern = inputs::random(&mut rng, b"ACGT", 60);
+    let variants = [2, 3].map(|edits| inputs::mutated(&mut rng, &pattern, edits));
+    let records: Vec<_> = (0..10).map(|number| variants[number % 2].clone()).collect();
+    // No record shares a symbol with another.
+    let mut builder = slpcpm::Builder::new();
+    builder.verbatim(true).quick(true).add("sample", &inputs::fasta(&records)[..]).unwrap();
+    let archive = builder.finish().unwrap();
+    let rules = Rules::edits(8);
+    let searcher = rules.searcher().forcing(Some(Route::Everything), None);
+    let search = || searcher.search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();
+    let matches = crate::on_threads(1, search);
+    check_matches(&matches, &expected(&pattern, &records, BOTH, rules), "");
+    assert_eq!(runs(matches.stats(), "known windows"), 8);
+    let row = |hit: slpcpm::Hit| (hit.record.index(), hit.start, hit.end, hit.edits, hit.cigar);
+    assert!(matches.hits().map(row).eq(matches.tracks().flat_map(|track| track.hits()).map(row)));
 }

@@ -1,9 +1,11 @@
 //! Formats and aligns on all threads, in order and in bounded memory.
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use crate::search::KnownHits;
 use crate::{Backend, Hit, Matches, Track};
 
 /// The most rows that are held in memory for each thread. A track with more is streamed.
@@ -67,12 +69,14 @@ pub fn hits<'m, 'a>(matches: &'m Matches<'a>) -> Box<dyn Iterator<Item = Hit<'a>
         few @ ..=HELD => few,
         _ => track.loci().take(HELD as usize + 1).count() as u64,
     };
-    Box::new(batches(matches, loci).flat_map(|batch| -> Box<dyn Iterator<Item = Hit<'a>>> {
+    let known = Arc::new(KnownHits::default());
+    Box::new(batches(matches, loci).flat_map(move |batch| -> Box<dyn Iterator<Item = Hit<'a>>> {
+        let hits = |track: Track<'m, 'a>| track.hits_knowing(known.clone());
         match batch[..] {
-            [only] => Box::new(only.hits()),
-            _ => Box::new(
-                batch.into_par_iter().flat_map_iter(Track::hits).collect::<Vec<_>>().into_iter(),
-            ),
+            [only] => Box::new(hits(only)),
+            _ => {
+                Box::new(batch.into_par_iter().flat_map_iter(hits).collect::<Vec<_>>().into_iter())
+            }
         }
     }))
 }

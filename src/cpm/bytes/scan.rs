@@ -78,28 +78,38 @@ impl Scanner<'_> {
         }
         let bounding = width > 1 && shared as u64 > bound;
         let verdicts = &mut *self.verdicts;
-        tall::scan(self.masks, lanes, shared, text, bound, |scores: Scores| {
-            let at = starts.start + scores.start;
-            if at < starts.end {
-                verdicts.record_all(at, &scores.whole[..], |lane| lanes[lane]);
-            }
-            // The rotations of a range start up to `width - 1` letters before their shared part.
-            let claimed = (at + 1).saturating_sub(width).max(starts.start)..starts.end.min(at + 1);
-            if bounding && !claimed.is_empty() {
-                for ((&first, &least), doubts) in ranges.iter().zip(scores.shared).zip(&mut doubts)
-                {
-                    match doubts.last_mut() {
-                        _ if least > verdicts.bound() => {}
-                        Some(last) if last.starts.start <= claimed.end + reach / NEAR_PART => {
-                            (last.starts.start, last.least) =
-                                (claimed.start, last.least.min(least));
+        tall::scan(
+            self.masks,
+            lanes,
+            shared,
+            text,
+            starts.len() + width,
+            bound,
+            |scores: Scores| {
+                let at = starts.start + scores.start;
+                if at < starts.end {
+                    verdicts.record_all(at, &scores.whole[..], |lane| lanes[lane]);
+                }
+                // The rotations of a range start up to `width - 1` letters before their shared part.
+                let claimed =
+                    (at + 1).saturating_sub(width).max(starts.start)..starts.end.min(at + 1);
+                if bounding && !claimed.is_empty() {
+                    for ((&first, &least), doubts) in
+                        ranges.iter().zip(scores.shared).zip(&mut doubts)
+                    {
+                        match doubts.last_mut() {
+                            _ if least > verdicts.bound() => {}
+                            Some(last) if last.starts.start <= claimed.end + reach / NEAR_PART => {
+                                (last.starts.start, last.least) =
+                                    (claimed.start, last.least.min(least));
+                            }
+                            _ => doubts.push(doubt(first, claimed.clone(), least)),
                         }
-                        _ => doubts.push(doubt(first, claimed.clone(), least)),
                     }
                 }
-            }
-            verdicts.bound()
-        });
+                verdicts.bound()
+            },
+        );
         doubts.into_iter().flatten().filter(|doubt| !doubt.rotations.is_empty()).collect()
     }
 }

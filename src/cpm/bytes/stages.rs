@@ -22,6 +22,8 @@ const SIEVE_BEFORE_GATES: f64 = 24.0;
 /// The sieve's table has every position of the pattern. From this length on it outgrows the cache,
 /// and is made only where gates give up.
 const LATE_SIEVE_FROM: usize = 1 << 16;
+/// It comes late too if one anchor has more than so many cells for each letter of the pattern.
+const SIEVE_CELLS: u64 = 3; // tuned
 /// The passes that a scan usually takes in a locus, and in a tandem array of like copies.
 const LOCUS_PASSES: usize = 20;
 const ARRAY_PASSES: usize = 8;
@@ -45,7 +47,8 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
             ]
         }
         None => {
-            let is_late = pattern.m >= LATE_SIEVE_FROM;
+            let is_late = pattern.m >= LATE_SIEVE_FROM
+                || pattern.rules.k.pow(2) > SIEVE_CELLS * pattern.m as u64;
             vec![
                 // No bound tells a cut repeat's rotations apart, so a scan would try them all.
                 (Seam, scan(usize::MAX)),

@@ -7,8 +7,8 @@ use crate::archive::Record;
 use crate::cpm::{Best, Cigar, Occurrence, Step};
 use crate::error::Result;
 use crate::grammar::Source;
-use crate::search::solver::{Query, Solver};
-use crate::search::strand::{Strand, Turn, reverse_complement_as_given};
+use crate::search::solver::{Known, Query, Solver};
+use crate::search::strand::{Form, Strand, Turn, reverse_complement_as_given};
 use crate::search::windows::Window;
 
 /// The best occurrence of a locus.
@@ -38,10 +38,60 @@ pub struct Hit<'a> {
     pub(crate) pattern_len: u64,
 }
 
+/// The best occurrence of each locus that is one window, by its form and its number of starts. It
+/// counts from the first of those.
+pub(crate) type KnownHits = Known<(Form, u64), (Occurrence, Cigar)>;
+
+fn best_occurrence(
+    solver: &mut Solver,
+    known: &KnownHits,
+    query: &Query,
+    record: Record,
+    group: &Group,
+    text_len: u64,
+) -> Option<(Occurrence, Cigar)> {
+    let m = query.pattern.len();
+    let source = Source::Record(record.index());
+    let span = query.span();
+    let mirrored = query.form.strand == Strand::Reverse;
+    let novel = |starts| novel_starts(record.archive.grammar(), record.index(), starts, span + 1);
+    let stretches = [group.wrapped.clone(), group.starts.clone()].into_iter().flat_map(novel);
+    let mut best = Best { offset: 0, owned: 0, mirrored, root: m, found: None };
+    let mut whole_locus = Vec::new();
+    let key = (query.form, group.starts.end - group.starts.start);
+    let moved = |found: Occurrence, by: u64| Occurrence {
+        start: found.start.wrapping_add(by),
+        end: found.end.wrapping_add(by),
+        ..found
+    };
+    for window in stretches.flat_map(|starts| Window::cut(source, starts, span)) {
+        best.offset = window.starts.start;
+        best.owned = window.owned();
+        solver.look_at(source, window.letters(span, text_len));
+        if window.starts == group.starts && group.wrapped.is_empty() {
+            if let Some((found, cigar)) = known.get(&solver.letters, &key) {
+                return Some((moved(found, best.offset), cigar));
+            }
+            whole_locus.clone_from(&solver.letters);
+        }
+        solver.improve(query, &mut best);
+        if best.found.is_some_and(|found| found.edits == 0) {
+            break;
+        }
+    }
+    let found = best.found?;
+    solver.look_at(source, found.start..found.end);
+    let x = if mirrored { (m - found.rotation) % m } else { found.rotation };
+    let cigar = solver.cigar(query, x, found.edits);
+    known.insert(&whole_locus, key, (moved(found, best.offset.wrapping_neg()), cigar.clone()));
+    Some((found, cigar))
+}
+
 impl<'a> Hit<'a> {
     /// `text_len` includes what follows a circular record.
     pub(super) fn find(
         solver: &mut Solver,
+        known: &KnownHits,
         query: &Query,
         record: Record<'a>,
         group: &Group,
@@ -50,22 +100,7 @@ impl<'a> Hit<'a> {
     ) -> Self {
         let m = query.pattern.len();
         let strand = query.form.strand;
-        let source = Source::Record(record.index());
-        let span = query.span();
-        let mut best =
-            Best { offset: 0, owned: 0, mirrored: strand == Strand::Reverse, root: m, found: None };
-        let novel =
-            |starts| novel_starts(record.archive.grammar(), record.index(), starts, span + 1);
-        let stretches = [group.wrapped.clone(), group.starts.clone()].into_iter().flat_map(novel);
-        for window in stretches.flat_map(|starts| Window::cut(source, starts, span)) {
-            best.offset = window.starts.start;
-            best.owned = window.owned();
-            solver.look_at(source, window.letters(span, text_len));
-            solver.improve(query, &mut best);
-            if best.found.is_some_and(|found| found.edits == 0) {
-                break;
-            }
-        }
+        let found = best_occurrence(solver, known, query, record, group, text_len);
         let hit = |start, end, edits, rotation, steps: Cigar| Self {
             record,
             strand,
@@ -78,7 +113,7 @@ impl<'a> Hit<'a> {
             steps,
             pattern_len: m,
         };
-        let Some(Occurrence { start, end, edits, rotation, .. }) = best.found else {
+        let Some((Occurrence { start, end, edits, rotation, .. }, cigar)) = found else {
             // Only with k >= m, where no letter matches at all.
             let start = if group.wrapped.is_empty() { &group.starts } else { &group.wrapped }.start;
             let len = m.min(text_len - start);
@@ -86,9 +121,7 @@ impl<'a> Hit<'a> {
             cigar.extend([(Step::Mismatch, len), (Step::Insertion, m - len)]);
             return hit(start, start + len, m, 0, cigar);
         };
-        solver.look_at(source, start..end);
-        let x = if strand == Strand::Reverse { (m - rotation) % m } else { rotation };
-        hit(start, end, edits, rotation, solver.cigar(query, x, edits))
+        hit(start, end, edits, rotation, cigar)
     }
 
     /// The hit, cut where it passes the pattern's origin or the record's, along the forward text.

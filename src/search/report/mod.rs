@@ -11,6 +11,7 @@ mod walk;
 use std::sync::{Arc, Mutex};
 
 pub use hit::Hit;
+pub(crate) use hit::KnownHits;
 pub use loci::Locus;
 pub use segment::Segment;
 pub(super) use solution::Solution;
@@ -131,7 +132,8 @@ impl<'a> Matches<'a> {
     pub fn hits(&self) -> impl Iterator<Item = Hit<'a>> {
         // One solver serves all tracks, so that the compressed backend names each symbol once.
         let solver = Arc::new(Mutex::new(Solver::new(self.archive.grammar(), self.backend)));
-        self.tracks().flat_map(move |track| track.hits_with(solver.clone()))
+        let known = Arc::new(KnownHits::default());
+        self.tracks().flat_map(move |track| track.hits_with(solver.clone(), known.clone()))
     }
 
     /// The backend that answered: never [`Backend::Auto`].

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::hit::KnownHits;
 use super::loci::{self, Group};
 use super::{Answer, Hit, Locus, Solution};
 use crate::archive::Record;
@@ -62,18 +63,32 @@ impl<'m, 'a> Track<'m, 'a> {
 
     /// The best occurrence of each locus, aligned.
     pub fn hits(self) -> impl Iterator<Item = Hit<'a>> {
-        self.hits_with(Arc::new(Mutex::new(Solver::new(
-            self.record.archive.grammar(),
-            self.answer.backend,
-        ))))
+        self.hits_knowing(Arc::default())
     }
 
-    pub(super) fn hits_with(self, solver: Arc<Mutex<Solver<'a>>>) -> impl Iterator<Item = Hit<'a>> {
+    /// The same, sharing what is `known` with other tracks of its pattern.
+    pub(crate) fn hits_knowing(self, known: Arc<KnownHits>) -> impl Iterator<Item = Hit<'a>> {
+        let solver = Solver::new(self.record.archive.grammar(), self.answer.backend);
+        self.hits_with(Arc::new(Mutex::new(solver)), known)
+    }
+
+    pub(super) fn hits_with(
+        self,
+        solver: Arc<Mutex<Solver<'a>>>,
+        known: Arc<KnownHits>,
+    ) -> impl Iterator<Item = Hit<'a>> {
         let text_len = self.searcher.circular.text_len(self.record);
         let hits = self.groups().map(move |(group, locus)| {
             let mut solver = solver.lock().unwrap_or_else(PoisonError::into_inner);
-            let hit =
-                Hit::find(&mut solver, &self.answer.query, self.record, &group, text_len, locus);
+            let hit = Hit::find(
+                &mut solver,
+                &known,
+                &self.answer.query,
+                self.record,
+                &group,
+                text_len,
+                locus,
+            );
             (!group.wrapped.is_empty() && hit.start >= group.starts.start, hit)
         });
         loci::in_order(hits, |&(before_origin, _)| before_origin).map(|(_, hit)| hit)

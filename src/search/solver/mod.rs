@@ -1,11 +1,13 @@
 //! Solves windows of a grammar on one thread, with either PILLAR backend.
 
+mod known;
 mod namer;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use ahash::AHashMap;
+pub(crate) use known::Known;
 use namer::{Namer, name_pattern};
 
 use super::Backend;
@@ -19,10 +21,6 @@ use crate::cpm::{self, Best, Cigar, Rules, Stats, Strings};
 use crate::grammar::{Grammar, Reader, Source};
 use crate::pillar::recompression::{Fragment, Names};
 use crate::pillar::{Counting, Pillar};
-use crate::tuning::FastPath;
-
-/// The letters of windows that a thread remembers. Related genomes repeat most of them.
-const REMEMBERED: usize = 1 << 22;
 
 /// One form of one pattern.
 pub(super) struct Query {
@@ -47,7 +45,7 @@ pub(super) struct Solver<'a> {
     names: Option<Box<Compressed<'a>>>,
     window: (Source, Range<u64>),
     /// The window's letters, under the window backend.
-    letters: Vec<u8>,
+    pub(super) letters: Vec<u8>,
     stats: Stats,
 }
 
@@ -139,15 +137,14 @@ impl<'a> Solver<'a> {
     }
 }
 
-/// Finds the starts in the windows of a plan.
+/// Finds the starts in the windows of a plan. `known` has each query's, by how many a window owns.
 pub(super) fn window_solver(
     scope: &Scope,
     queries: &[Arc<Query>],
     backend: Backend,
+    known: &Known<u64, Vec<Vec<Block>>>,
 ) -> impl FnMut(&Window, &mut Stats) -> Vec<Vec<Block>> {
     let mut solver = Solver::new(scope.archive.grammar(), backend);
-    // By its letters, each window that had starts: how many it owned, and those of each query.
-    let mut known = AHashMap::<Vec<u8>, (u64, Vec<Vec<Block>>)>::new();
     let algorithm = scope.searcher.algorithm;
     move |window, stats| {
         let len = if let Source::Record(record) = window.source {
@@ -158,9 +155,9 @@ pub(super) fn window_solver(
         solver.look_at(window.source, window.letters(queries[0].span(), len));
         *stats += std::mem::take(&mut solver.stats);
         let owned = window.owned();
-        if let Some((_, found)) = known.get(&solver.letters).filter(|(known, _)| *known == owned) {
+        if let Some(found) = known.get(&solver.letters, &owned) {
             stats.known_windows += 1;
-            return found.clone();
+            return found;
         }
         let starts = |query: &Arc<Query>| match solver.prepared(query) {
             Some(prepared) => prepared.starts(&solver.letters, owned, algorithm, stats),
@@ -170,13 +167,8 @@ pub(super) fn window_solver(
         };
         let found: Vec<_> = queries.iter().map(starts).map(Union::into_blocks).collect();
         *stats += std::mem::take(&mut solver.stats);
-        let has_room =
-            known.len() * solver.letters.len() < REMEMBERED && !solver.letters.is_empty();
-        if has_room
-            && found.iter().any(|blocks| !blocks.is_empty())
-            && FastPath::KnownWindows.is_on()
-        {
-            known.insert(solver.letters.clone(), (owned, found.clone()));
+        if found.iter().any(|blocks| !blocks.is_empty()) {
+            known.insert(&solver.letters, owned, found.clone());
         }
         found
     }

@@ -16,7 +16,12 @@ impl Everything<'_> {
     /// For one form of the pattern.
     pub(in crate::search) fn cost(&self) -> f64 {
         let size = self.scope.size;
-        cost::UNFILTERED_LETTER * size.letters.min(size.bases + size.symbols * self.m as f64)
+        let k = self.scope.searcher.rules(self.m).k;
+        // With more edits than this, samples tell nothing, and Myers' algorithm reads every letter.
+        let is_scanned = 12 * k > self.m;
+        let scan = cost::SCANNED_LETTER + cost::FLOORS_WORD * k as f64 / 85.0;
+        (if is_scanned { scan } else { cost::UNFILTERED_LETTER })
+            * size.letters.min(size.bases + size.symbols * self.m as f64)
     }
 }
 

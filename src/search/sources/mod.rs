@@ -7,6 +7,7 @@ pub(super) mod pieces;
 mod probes;
 pub(super) mod remaining;
 pub(super) mod seeds;
+pub(super) mod tolls;
 
 use std::ops::Range;
 

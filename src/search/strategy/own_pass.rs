@@ -9,6 +9,7 @@ use crate::search::solver::Query;
 use crate::search::sources::Candidates;
 use crate::search::sources::everything::Everything;
 use crate::search::sources::seeds::{Probing, Seeds};
+use crate::search::sources::tolls::{Tariff, Tolls};
 use crate::tuning::Route;
 
 /// A source that could serve, before it has done any work.
@@ -16,23 +17,26 @@ use crate::tuning::Route;
 enum Offer {
     Everything,
     Seeds(Probing),
+    Tolls(Tariff),
 }
 
 /// Each source that applies, with its route and its cost for one form.
 fn offers(scope: &Scope, pattern: &Pattern) -> impl Iterator<Item = (Route, f64, Offer)> {
     let m = pattern.len();
     let k = scope.literal_rules(pattern).k;
+    let forms = scope.forms.len();
     let offer = move |route: Route| {
         let is_forced = scope.searcher.route == Some(route);
-        let probing = Probing::choose(route, m, scope.forms.len(), k, scope.coding, is_forced)?;
-        Some((route, probing.cost(scope.size, m), Offer::Seeds(probing)))
+        if let Route::Seeds | Route::DenseSeeds = route {
+            let probing = Probing::choose(route, m, forms, k, scope.coding, is_forced)?;
+            return Some((route, probing.cost(scope.size, m), Offer::Seeds(probing)));
+        }
+        let tariff = Tariff::choose(route, scope.archive.grammar(), m, k, is_forced)?;
+        Some((route, tariff.cost(scope.size, m) / forms as f64, Offer::Tolls(tariff)))
     };
-    let filters = [Route::Seeds, Route::DenseSeeds].into_iter().filter(|route| route.is_on());
-    filters.filter_map(offer).chain([(
-        Route::Everything,
-        Everything { scope, m }.cost(),
-        Offer::Everything,
-    )])
+    let everything = (Route::Everything, Everything { scope, m }.cost(), Offer::Everything);
+    let filters = [Route::Seeds, Route::DenseSeeds, Route::Tolls, Route::AlignedTolls];
+    filters.into_iter().filter(|route| route.is_on()).filter_map(offer).chain([everything])
 }
 
 /// What one form costs by the cheapest, before any occurrence is solved.
@@ -40,11 +44,13 @@ pub(super) fn cost(scope: &Scope, pattern: &Pattern) -> f64 {
     offers(scope, pattern).map(|(_, cost, _)| cost).fold(f64::INFINITY, f64::min)
 }
 
-/// The candidates of all the queries, which are held as letters.
+/// The candidates of all the queries, which are held as letters. A slow source tells `advance` each
+/// further share of its work that is done.
 pub(super) fn candidates<'s>(
     scope: &'s Scope,
     pattern: &Pattern,
     queries: &[Arc<Query>],
+    advance: &(dyn Fn(f64) + Sync),
 ) -> (Decision, Box<dyn Candidates + 's>) {
     let mut offers: Vec<_> = offers(scope, pattern).collect();
     let is_forced = |route: Route| scope.searcher.route == Some(route);
@@ -59,5 +65,9 @@ pub(super) fn candidates<'s>(
     match offer {
         Offer::Everything => (decision, Box::new(Everything { scope, m })),
         Offer::Seeds(probing) => (decision, Box::new(Seeds::new(scope, probing, &forms))),
+        Offer::Tolls(tariff) => {
+            let k = scope.literal_rules(pattern).k;
+            (decision, Box::new(Tolls::new(scope, tariff, &forms, k, advance)))
+        }
     }
 }

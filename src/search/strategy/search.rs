@@ -13,7 +13,7 @@ use crate::search::executor::{Job, Meter};
 use crate::search::plan::Plan;
 use crate::search::report::{Answer, Solution};
 use crate::search::scope::Scope;
-use crate::search::solver::{Query, window_solver};
+use crate::search::solver::{Known, Query, window_solver};
 use crate::search::sources::everything::Everything;
 use crate::search::sources::pieces::Pieces;
 use crate::search::sources::remaining::Remaining;
@@ -28,6 +28,8 @@ use crate::tuning::Route;
 const GRACE: f64 = 2e6;
 /// The beginning is given up after this part of what a pass would cost.
 const BEGINNING_SHARE: f64 = 0.25;
+/// A source that reports its progress gets this part of a search's.
+const SOURCE_SHARE: f64 = 0.3;
 /// When only the first start is wanted, each range of records ends this many times as far on.
 const RANGE_GROWTH: usize = 4;
 
@@ -132,8 +134,14 @@ impl<'a> Search<'_, 'a> {
             let answers = queries.into_iter().map(answer).collect();
             Matches::new(scope, answers, backend, decision, Stats::default())
         } else if expand {
-            let (decision, candidates) = own_pass::candidates(scope, pattern, &queries);
-            self.solve_all(&[(&queries, &*candidates)], backend, &decision)
+            let reported = Meter::new(None);
+            let advance = |share: f64| {
+                reported.advance(SOURCE_SHARE * share);
+                self.meter.advance(SOURCE_SHARE * share * self.share);
+            };
+            let (decision, candidates) = own_pass::candidates(scope, pattern, &queries, &advance);
+            let rest = Self { share: self.share * (1.0 - reported.done()), ..*self };
+            rest.solve_all(&[(&queries, &*candidates)], backend, &decision)
         } else {
             let decision = Decision::new(scope, Route::Everything, "the pattern stays compressed");
             self.solve_all(&[(&queries, &Everything { scope, m })], backend, &decision)
@@ -190,7 +198,8 @@ impl<'a> Search<'_, 'a> {
             let windows = &std::mem::take(&mut plan.windows);
             let share = share / groups.len() as f64;
             let job = Job { windows, span, queries: queries.len(), meter, share };
-            let (found, spent) = job.run(|| window_solver(scope, queries, backend));
+            let known = Known::default();
+            let (found, spent) = job.run(|| window_solver(scope, queries, backend, &known));
             stats += spent;
             let plan = Arc::new(plan);
             for (query, found) in queries.iter().cloned().zip(found) {

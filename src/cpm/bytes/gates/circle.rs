@@ -62,9 +62,7 @@ pub(in crate::cpm::bytes) fn closest_by_gates(
     }
     let k = strings.rules.k;
     let is_unrelated = || {
-        Sections::new(strings.unrolled, samples.cuts, k)
-            .floors(strings.text, 0..strings.n, &[])
-            .bound()
+        Sections::new(strings.unrolled, samples, k).floors(strings.text, 0..strings.n, &[]).bound()
             > k
     };
     if backbones.is_empty() && !samples.select(k) && is_unrelated() {

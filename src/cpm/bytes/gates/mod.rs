@@ -29,6 +29,7 @@ mod samples;
 mod sections;
 mod survey;
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 pub(super) use backbone::Backbone;
@@ -61,11 +62,31 @@ pub(super) struct Gates<'s, 'p, 'a, G> {
 impl<G: ByteGoal> Gates<'_, '_, '_, G> {
     /// Shows the goal every occurrence that begins in `starts`, but for the ranges that it returns.
     pub(super) fn search(&mut self, starts: Range<u64>) -> Vec<Range<u64>> {
-        let Some(seeds) = self.samples.seeds(self.strings.text, self.reach(&starts)) else {
-            return vec![starts];
+        let span = self.strings.span();
+        let k = self.most_edits();
+        let text = self.strings.text;
+        let samples = self.samples;
+        let reach = self.reach(&starts);
+        let seeds = LazyCell::new(|| samples.seeds(text, reach));
+        let sections = Sections::new(self.strings.unrolled, self.samples, k).thinned_for(k + 1);
+        // Looking for a copy's seeds first pays if ruling its starts out in vain would be slow.
+        let is_one_copy = || {
+            let is_slow =
+                sections.cost(1) > cost::BACKBONE_LETTER && starts.end - starts.start < span;
+            is_slow && seeds.as_ref().is_some_and(|seeds| 2 * seeds.len() > self.samples.cuts.count)
         };
-        let open = bridged(self.candidates(&seeds, starts), self.strings.span() / PARTS_IN_SPAN);
-        open.filter(|starts| !self.settle(&seeds, starts.clone())).collect()
+        let open = if self.samples.select(k) {
+            let Some(seeds) = &*seeds else { return vec![starts.clone()] };
+            self.samples.open_starts(seeds, starts.clone(), span, k)
+        } else if G::EXPECTS_A_COPY || is_one_copy() {
+            vec![starts.clone()]
+        } else {
+            sections.open_starts(text, starts.clone(), span, k)
+        };
+        let Some(seeds) = open.first().and_then(|_| seeds.as_ref()) else { return open };
+        bridged(open, span / PARTS_IN_SPAN)
+            .filter(|starts| !self.settle(seeds, starts.clone()))
+            .collect()
     }
 
     fn most_edits(&self) -> u64 {
@@ -75,23 +96,6 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
     /// The text that some starts may use.
     fn reach(&self, starts: &Range<u64>) -> Range<u64> {
         starts.start..self.strings.n.min(starts.end + self.strings.span())
-    }
-
-    fn sections(&self) -> Sections<'_> {
-        Sections::new(self.strings.unrolled, self.samples.cuts, self.most_edits())
-    }
-
-    /// The parts of `starts` that the floors do not rule out, before there is any backbone.
-    fn candidates(&self, seeds: &[Seed], starts: Range<u64>) -> Vec<Range<u64>> {
-        let span = self.strings.span();
-        if self.samples.select(self.most_edits()) {
-            self.samples.open_starts(seeds, starts, span, self.most_edits())
-        } else if G::EXPECTS_A_COPY {
-            vec![starts]
-        } else {
-            let sections = self.sections().thinned_for(self.most_edits() + 1);
-            sections.open_starts(self.strings.text, starts, span, self.most_edits())
-        }
     }
 
     /// Returns false if the starts are still open.

@@ -3,15 +3,20 @@
 //! These take one table lookup for each letter of the text, and serve up to about one edit in q.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::backbone::Backbone;
 use super::floors::{BLOCKS_IN_SPAN, Cuts, Floors, open_blocks};
+use super::sections::Group;
 use crate::cpm::bytes::grams::{Gram, Grams, MAX_GRAM, alphabet_size};
 
 /// q is so large that about one sample in this many occurs by chance in a pattern's length of text.
 const RARITY: f64 = 30.0;
 /// More samples for each edit would only make the table larger.
 const SAMPLES_PER_EDIT: usize = 8;
+/// Samples grow longer while each edit still has so many, up to this stride.
+const LEAST_SAMPLES_PER_EDIT: usize = 3; // tuned
+const LONGEST_STRIDE: usize = 4; // tuned
 /// But this many are cheap whatever k is.
 const FEW_SAMPLES: usize = 256;
 /// A text with more seeds than this many copies, laid over each other, is a tandem array of a part
@@ -20,12 +25,16 @@ const MOST_LAYERS: usize = 8;
 
 pub(crate) struct Samples {
     pub(super) cuts: Cuts,
+    /// A sample is this many overlapping q-grams, so that the text is looked up at this stride.
+    stride: usize,
     grams: Grams,
     /// For each section, 1 unless its sample is too common to look for.
     floors: Vec<u32>,
+    /// For floors from short and from long sections.
+    pub(super) groups: [OnceLock<Vec<Group>>; 2],
 }
 
-/// An exact occurrence of a section's sample.
+/// Where a section's sample may occur exactly.
 #[derive(Clone, Copy)]
 pub(crate) struct Seed {
     pub(super) at: u32,
@@ -44,17 +53,17 @@ impl Samples {
         let m = period * turns;
         let q = (RARITY * m as f64).log(alphabet_size(&unrolled[..period])).ceil() as usize;
         let q = q.clamp(1, MAX_GRAM.min(period));
-        let count = (period / q).min((SAMPLES_PER_EDIT * k + FEW_SAMPLES).div_ceil(turns));
+        let wanted = (LEAST_SAMPLES_PER_EDIT * k + FEW_SAMPLES).div_ceil(turns);
+        let stride = (period / wanted + 1).saturating_sub(q).clamp(1, LONGEST_STRIDE);
+        let count =
+            (period / (q + stride - 1)).min((SAMPLES_PER_EDIT * k + FEW_SAMPLES).div_ceil(turns));
         let cuts = Cuts { count, period, turns, linear };
-        let positions = || (0..count).map(|section| section * period / count);
-        let grams = Grams::new(unrolled, q, positions());
+        let positions = |section: usize| (section * period / count..).take(stride);
+        let grams = Grams::new(unrolled, q, (0..count).flat_map(positions));
         let is_common = |at| grams.find(unrolled, at).is_some_and(Gram::is_common);
-        let floors = positions().map(|at| u32::from(!is_common(at))).collect();
-        Self { cuts, grams, floors }
-    }
-
-    pub(super) fn q(&self) -> usize {
-        self.grams.q
+        let floors =
+            (0..count).map(|section| u32::from(!positions(section).any(is_common))).collect();
+        Self { cuts, stride, grams, floors, groups: Default::default() }
     }
 
     /// The bound in a text that has no seeds.
@@ -75,13 +84,16 @@ impl Samples {
         let text = &text[range.start as usize..range.end as usize];
         let most = MOST_LAYERS * self.cuts.count * text.len().div_ceil(self.cuts.period);
         let mut seeds = Vec::new();
-        let complete = self.grams.find_all(text, 1, |at, gram| {
-            let at = (range.start as usize + at) as u32;
-            if !gram.is_common() {
-                seeds.extend(self.grams.places(gram).map(|section| Seed { at, section }));
+        let complete = self.grams.find_all(text, self.stride, |number, gram| {
+            for place in self.grams.places(gram).filter(|_| !gram.is_common()) {
+                let section = place / self.stride as u32;
+                let at = (number * self.stride).checked_sub(place as usize % self.stride);
+                let at = at.filter(|_| self.floors[section as usize] > 0);
+                seeds.extend(at.map(|at| Seed { at: (range.start as usize + at) as u32, section }));
             }
             seeds.len() <= most
         });
+        seeds.sort_by_key(|seed| seed.at);
         complete.then_some(seeds)
     }
 
@@ -112,6 +124,7 @@ impl Samples {
 
     /// A section's floor is 0 if one of its seeds shares no match with a backbone.
     pub(super) fn floors(&self, seeds: &[Seed], backbones: &[Backbone]) -> Floors {
+        let len = (self.grams.q + self.stride - 1) as i64;
         let mut edits = self.floors.clone();
         let mut ahead: Vec<_> = backbones.iter().map(Backbone::matches).collect();
         for seed in seeds {
@@ -122,7 +135,7 @@ impl Samples {
                 while matches.first().is_some_and(|first| first.at + first.len <= at) {
                     matches.split_off_first();
                 }
-                let mut near = matches.iter().take_while(|near| near.at < at + self.q() as i64);
+                let mut near = matches.iter().take_while(|near| near.at < at + len);
                 touches |= near
                     .any(|near| near.len > 0 && self.cuts.shift(diagonal, near.at - near.row) == 0);
             }

@@ -4,9 +4,11 @@
 //! lane holds one section.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::backbone::Backbone;
 use super::floors::{BLOCKS_IN_SPAN, Cuts, Floors, open_blocks};
+use super::samples::Samples;
 use crate::cpm::bytes::myers::{LANES, Lanes};
 use crate::simd::vectorized;
 use crate::tuning::FastPath;
@@ -27,8 +29,16 @@ pub(super) struct Sections<'a> {
     pattern: &'a [u8],
     cuts: Cuts,
     words: usize,
+    groups: &'a OnceLock<Vec<Group>>,
     /// How many groups of eight sections are used, evenly spaced. The others have floors of 0.
     used: usize,
+}
+
+/// The masks of eight sections, by their number of words.
+pub(super) enum Group {
+    One(Box<Lanes<u64, LANES, 1>>),
+    Two(Box<Lanes<u64, LANES, 2>>),
+    Four(Box<Lanes<u64, LANES, 4>>),
 }
 
 /// A match of a backbone, which the pass takes for a mismatch.
@@ -40,8 +50,9 @@ struct Hidden {
 }
 
 impl<'a> Sections<'a> {
-    /// Cuts anew the pattern that `cuts` describe, for occurrences of up to `k` edits.
-    pub(super) fn new(unrolled: &'a [u8], cuts: Cuts, k: u64) -> Self {
+    /// Cuts anew the pattern of `samples`, for occurrences of up to `k` edits.
+    pub(super) fn new(unrolled: &'a [u8], samples: &'a Samples, k: u64) -> Self {
+        let cuts = samples.cuts;
         let long =
             cuts.period >= LONG_PATTERN || k * LONG_FROM_ONE_IN > (cuts.period * cuts.turns) as u64;
         let groups = cuts.period.div_ceil(LANES * 64 * if long { 4 } else { 2 });
@@ -51,6 +62,7 @@ impl<'a> Sections<'a> {
             pattern: &unrolled[..cuts.period],
             cuts: Cuts { count, ..cuts },
             words,
+            groups: &samples.groups[usize::from(long)],
             used: count.div_ceil(LANES),
         }
     }
@@ -145,6 +157,19 @@ impl<'a> Sections<'a> {
         Floors { cuts: self.cuts, edits: (0..self.cuts.count).map(floor).collect() }
     }
 
+    fn group(&self, group: usize) -> Group {
+        let sections = (group * LANES..(group + 1) * LANES).map(|section| {
+            let section = section.min(self.cuts.count - 1) as i64;
+            self.pattern[self.cuts.start(section) as usize..self.cuts.start(section + 1) as usize]
+                .iter()
+        });
+        match self.words {
+            1 => Group::One(Lanes::new(sections, false).into()),
+            2 => Group::Two(Lanes::new(sections, false).into()),
+            _ => Group::Four(Lanes::new(sections, false).into()),
+        }
+    }
+
     /// For each group of sections and each block of the text, the lowest scores that end there.
     fn lowest(
         &self,
@@ -152,20 +177,15 @@ impl<'a> Sections<'a> {
         block_len: usize,
         hidden: Vec<Vec<Hidden>>,
     ) -> Vec<Vec<[u64; LANES]>> {
+        let groups =
+            self.groups.get_or_init(|| (0..self.groups()).map(|group| self.group(group)).collect());
         let pass = |(group, hidden): (usize, Vec<Hidden>)| {
-            if !self.is_used(group) {
-                return Vec::new();
-            }
-            let sections = std::array::from_fn(|lane| {
-                let section = (group * LANES + lane).min(self.cuts.count - 1) as i64;
-                &self.pattern
-                    [self.cuts.start(section) as usize..self.cuts.start(section + 1) as usize]
-            });
             cancel::check();
-            match self.words {
-                1 => lowest_scores::<1>(sections, text, block_len, &hidden),
-                2 => lowest_scores::<2>(sections, text, block_len, &hidden),
-                _ => lowest_scores::<4>(sections, text, block_len, &hidden),
+            match &groups[group] {
+                _ if !self.is_used(group) => Vec::new(),
+                Group::One(lanes) => lowest_scores(lanes, text, block_len, &hidden),
+                Group::Two(lanes) => lowest_scores(lanes, text, block_len, &hidden),
+                Group::Four(lanes) => lowest_scores(lanes, text, block_len, &hidden),
             }
         };
         hidden.into_iter().enumerate().map(pass).collect()
@@ -173,13 +193,12 @@ impl<'a> Sections<'a> {
 }
 
 fn lowest_scores<const WORDS: usize>(
-    sections: [&[u8]; LANES],
+    lanes: &Lanes<u64, LANES, WORDS>,
     text: &[u8],
     block_len: usize,
     mut hidden: &[Hidden],
 ) -> Vec<[u64; LANES]> {
     vectorized!({
-        let lanes = Lanes::<u64, LANES, WORDS>::new(sections.iter().map(|s| s.iter()), false);
         let mut columns = lanes.columns::<LANES>();
         let mut column = 0;
         let mut all = Vec::new();

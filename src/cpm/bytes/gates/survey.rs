@@ -84,7 +84,7 @@ impl Survey<'_> {
             let width = (k - edits.min(k) / 2) as f64;
             cost::WAVE_CELL * gates * 2.0 * width.powi(2) * nearness
         });
-        let all = Sections::new(strings.unrolled, self.samples.cuts, k);
+        let all = Sections::new(strings.unrolled, self.samples, k);
         let thinned = all.thinned_for(BOUND_IN_K * k + BOUND_IN_EDITS * edits);
         if gates_cost < thinned.cost(len) {
             return by_samples;

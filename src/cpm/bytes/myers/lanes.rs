@@ -85,6 +85,18 @@ pub(crate) struct Columns<W, const USED: usize, const WORDS: usize> {
 }
 
 impl<W: Word, const USED: usize, const WORDS: usize> Columns<W, USED, WORDS> {
+    /// For strings that fill their lanes, before any text.
+    #[inline(always)]
+    pub(crate) fn full() -> Self {
+        let score = [((W::BITS * WORDS) as u32).into(); USED];
+        Self {
+            up: [[W::max_value(); USED]; WORDS],
+            down: [[W::zero(); USED]; WORDS],
+            score,
+            lowest: score,
+        }
+    }
+
     /// Takes in a letter of the text, given as the rows that it `matches`.
     #[inline(always)]
     pub(crate) fn advance<const LANES: usize>(&mut self, matches: &Rows<W, LANES, WORDS>) {

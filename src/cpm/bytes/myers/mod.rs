@@ -1,14 +1,14 @@
 //! Myers' bit-parallel edit distance.
 //!
 //! `lanes` drives it for strings of a few words, and computes every row. Two drivers stand apart for
-//! long strings, because they leave most rows out: `tall` those below the last that can still
-//! matter, and `band` those far from the diagonal too.
+//! long strings, because they leave most rows out: `tall` for eight rotations at once, and
+//! `band` for one pair of strings, where it is faster.
 
 pub(super) mod band;
 mod lanes;
 pub(super) mod tall;
 
-pub(crate) use lanes::{Lanes, Rows};
+pub(crate) use lanes::{Columns, Lanes, Rows};
 
 use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 

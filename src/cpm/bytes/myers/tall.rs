@@ -60,6 +60,7 @@ struct Deltas {
 }
 
 const RISING: Deltas = Deltas { up: [!0; LANES], down: [0; LANES] };
+const LEVEL: Deltas = Deltas { up: [0; LANES], down: [0; LANES] };
 
 /// The change of score over the first `rows` rows of a word, for `rows` in `1..=64`.
 #[inline(always)]
@@ -68,9 +69,10 @@ fn change(word: &Deltas, lane: usize, rows: usize) -> i64 {
     count(word.up[lane]) - count(word.down[lane])
 }
 
+/// The scores `row` rows into some words, above which they are `top`.
 #[inline(always)]
-fn scores_at(words: &[Deltas], row: usize) -> Lanes {
-    let mut scores = [0u64; LANES];
+fn scores_at(top: Lanes, words: &[Deltas], row: usize) -> Lanes {
+    let mut scores = top;
     for (w, word) in words[..row.div_ceil(64)].iter().enumerate() {
         for (lane, score) in scores.iter_mut().enumerate() {
             *score = score.wrapping_add_signed(change(word, lane, (row - 64 * w).min(64)));
@@ -83,7 +85,7 @@ fn scores_at(words: &[Deltas], row: usize) -> Lanes {
 #[inline(always)]
 fn last_live_row(words: &[Deltas], bound: u64) -> usize {
     let mut last = 0;
-    for (lane, bottom) in scores_at(words, 64 * words.len()).into_iter().enumerate() {
+    for (lane, bottom) in scores_at([0; LANES], words, 64 * words.len()).into_iter().enumerate() {
         let mut row = 64 * words.len();
         let mut score = bottom as i64;
         let mut w = words.len() - 1;
@@ -101,26 +103,30 @@ fn last_live_row(words: &[Deltas], bound: u64) -> usize {
     last
 }
 
-/// Moves one word across some columns. `across` brings the horizontal deltas of the word above,
-/// unless this is the `FIRST`, and leaves with this word's.
+/// Moves `N` words across some columns. `across` brings the horizontal deltas of the word above, and
+/// leaves with the last word's. Each step waits for its word's last, so several words overlap.
 #[inline(always)]
-fn advance<const FIRST: bool>(
-    word: &mut Deltas,
+fn advance<const N: usize>(
+    words: &mut [Deltas],
     masks: &[Lanes],
+    class_count: usize,
     classes: &[u16],
     across: &mut [Deltas],
 ) {
-    let Deltas { mut up, mut down } = *word;
+    let mut own: [Deltas; N] = *words.first_chunk().expect("the caller has counted them");
     for (&class, across) in classes.iter().zip(across) {
-        let matches = masks[usize::from(class)];
-        for lane in 0..LANES {
-            let above =
-                if FIRST { [0, 0] } else { [across.up[lane] >> 63, across.down[lane] >> 63] };
-            (across.up[lane], across.down[lane]) =
-                step(matches[lane], above, &mut up[lane], &mut down[lane]);
+        let mut above = *across;
+        for (w, Deltas { up, down }) in own.iter_mut().enumerate() {
+            let matches = masks[w * class_count + usize::from(class)];
+            for lane in 0..LANES {
+                let carry = [above.up[lane] >> 63, above.down[lane] >> 63];
+                (above.up[lane], above.down[lane]) =
+                    step(matches[lane], carry, &mut up[lane], &mut down[lane]);
+            }
         }
+        *across = above;
     }
-    *word = Deltas { up, down };
+    words[..N].copy_from_slice(&own);
 }
 
 /// Follows the score of one row across the columns, and returns the lowest.
@@ -139,7 +145,7 @@ fn follow(mut score: Lanes, row: usize, across: &[Deltas], scores: &mut [Lanes])
     lowest.into_iter().fold(u64::MAX, u64::min)
 }
 
-/// Scans `text` from right to left. `report` sees each start at which some lane's rotation, or
+/// Scans `text` from right to left. `report` sees each of the first `wanted` starts at which some lane's rotation, or
 /// its last `shared` letters, are within `bound` edits, and returns the bound from then on. Scores
 /// above the bound may be too high.
 pub(crate) fn scan(
@@ -147,6 +153,7 @@ pub(crate) fn scan(
     rotations: [usize; LANES],
     shared: usize,
     text: &[u8],
+    wanted: usize,
     mut bound: u64,
     mut report: impl FnMut(Scores) -> u64,
 ) {
@@ -154,8 +161,12 @@ pub(crate) fn scan(
         let lane_masks = masks.for_lanes(rotations);
         let Rotations { m, ref masks } = *masks;
         let is_cut_off = m > 2 * 64 && FastPath::CutOff.is_on();
+        let is_banded = FastPath::ScanBand.is_on();
         let mut words = vec![RISING; m.div_ceil(64)];
+        // Only the words `first..active` are computed. Above them the scores are `top`.
+        let mut first = 0;
         let mut active = words.len();
+        let mut top: Lanes = [0; LANES];
         let mut whole = [[0; LANES]; COLUMNS];
         let mut part = [[0; LANES]; COLUMNS];
         let mut across = [RISING; COLUMNS];
@@ -169,26 +180,62 @@ pub(crate) fn scan(
                 *class = masks.class_of[usize::from(letter)];
             }
             let columns = letters.len();
-            let rows =
-                if is_cut_off { last_live_row(&words[..active], bound) + columns } else { m };
+            // A path from here to a wanted start keeps within `bound` of its diagonal.
+            let band = if is_banded { bound as usize } else { m + text.len() };
+            while first + 1 < active {
+                let least = |lane: usize| {
+                    top[lane].saturating_sub(words[first].down[lane].count_ones().into())
+                };
+                let spent = (0..LANES).fold(u64::MAX, |fewest, lane| fewest.min(least(lane)));
+                let spare = band.saturating_sub(spent as usize);
+                if 64 * (first + 1) + end + spare >= shared {
+                    break;
+                }
+                top = scores_at(top, &words[first..], 64);
+                first += 1;
+            }
+            let mut rows =
+                (m + wanted + band + columns).saturating_sub(end).clamp(64 * first + 1, m);
+            if is_cut_off && first == 0 {
+                rows = rows.min(last_live_row(&words[..active], bound) + columns);
+            }
             let scoring = rows >= shared;
             let needed = if scoring { words.len() } else { rows.div_ceil(64) };
             words[active.min(needed)..needed].fill(RISING);
             active = needed;
 
-            let first = scoring.then(|| (scores_at(&words, shared), scores_at(&words, m)));
+            let mut before = None;
+            if scoring {
+                let words = &words[first..];
+                before = Some([
+                    scores_at(top, words, shared - 64 * first),
+                    scores_at(top, words, m - 64 * first),
+                ]);
+            }
+            // A match may end anywhere, but above the band every column costs an edit.
+            across[..columns].fill(if first > 0 { RISING } else { LEVEL });
+            top.iter_mut().for_each(|score| *score += columns.min(first * COLUMNS) as u64);
             let mut lowest = u64::MAX;
-            let word_masks = lane_masks.chunks_exact(masks.by_class.len());
-            for (w, (word, word_masks)) in words[..active].iter_mut().zip(word_masks).enumerate() {
-                match w {
-                    0 => advance::<true>(word, word_masks, &classes[..columns], &mut across),
-                    _ => advance::<false>(word, word_masks, &classes[..columns], &mut across),
+            let class_count = masks.by_class.len();
+            let shared_end = shared.div_ceil(64);
+            let mut w = first;
+            while w < active {
+                let count =
+                    (if w < shared_end { shared_end.min(active) } else { active } - w).min(4);
+                let words = &mut words[w..];
+                let masks = &lane_masks[w * class_count..];
+                match count {
+                    1 => advance::<1>(words, masks, class_count, &classes[..columns], &mut across),
+                    2 => advance::<2>(words, masks, class_count, &classes[..columns], &mut across),
+                    3 => advance::<3>(words, masks, class_count, &classes[..columns], &mut across),
+                    _ => advance::<4>(words, masks, class_count, &classes[..columns], &mut across),
                 }
-                if let Some((score, _)) = first.filter(|_| w == (shared - 1) / 64) {
+                w += count;
+                if let Some([score, _]) = before.filter(|_| w == shared_end) {
                     lowest = follow(score, shared, &across[..columns], &mut part);
                 }
             }
-            if let Some((_, score)) = first.filter(|_| shared < m) {
+            if let Some([_, score]) = before.filter(|_| shared < m) {
                 lowest = lowest.min(follow(score, m, &across[..columns], &mut whole));
             }
             if lowest <= bound {

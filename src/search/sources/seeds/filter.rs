@@ -113,7 +113,9 @@ impl Probing {
             true => cost::DENSE_BASE * size.bases + cost::DENSE_SYMBOL * size.symbols,
             false => cost::SEEDS_BASE * size.bases + cost::SEEDS_SYMBOL * size.symbols,
         };
-        pass + cost::PATTERN_LETTER * m as f64
+        // Its windows reach a footprint past each copy on both sides, where tolls would not.
+        let flanks = 2.0 * m as f64 * size.letters / size.bases.max(size.symbols);
+        pass + cost::PATTERN_LETTER * m as f64 + cost::UNFILTERED_LETTER * flanks
     }
 }
 

@@ -1,0 +1,94 @@
+"""A real collection beside BLAST, and how time rises with k."""
+
+import itertools
+import random
+import statistics
+from collections.abc import Iterator
+from pathlib import Path
+
+from . import data
+from .bench import Bench, Command, check, cost, duration, header, output, row
+from .search import pattern_file
+
+SOURCE = "GCGS0009.fa"
+
+
+def collection(bench: Bench) -> Path | None:
+    archive = bench.work / "gonococci.slp"
+    return archive if archive.exists() else None
+
+
+def blast(bench: Bench, archive: Path, patterns: Path) -> Command:
+    database = bench.work / "blast" / "gonococci"
+    if not database.parent.exists():
+        text = bench.work / "gonococci.fa"
+        output([bench.slpcpm, "decompress", "--force", archive, "-o", text])
+        seconds, _ = cost(["makeblastdb", "-in", text, "-dbtype", "nucl", "-out", database])
+        size = sum(file.stat().st_size for file in database.parent.iterdir())
+        print(f"makeblastdb took {duration(seconds)}, and wrote {size / 1e6:.0f} MB.")
+    options: Command = ["-perc_identity", 90, "-max_target_seqs", 10**6, "-outfmt", 6]
+    return ["blastn", "-query", patterns, "-db", database, *options]
+
+
+def stretches(bench: Bench, archive: Path, lengths: list[int]) -> list[bytes]:
+    """Cut from one of the genomes, at random."""
+    genome = output([bench.slpcpm, "decompress", archive, "--sample", SOURCE]).encode()
+    contigs = [letters for _, letters in data.parse(genome.splitlines())]
+    rng, cuts = random.Random(sum(lengths)), []
+    for m in lengths:
+        contig = rng.choices(contigs, [max(0, len(contig) - m) for contig in contigs])[0]
+        cuts.append(contig[(at := rng.randrange(len(contig) - m)) : at + m])
+    return cuts
+
+
+def one_each(bench: Bench, patterns: list[bytes], name: str) -> list[Path]:
+    return [pattern_file(bench, [one], f"{name}{number}.fa") for number, one in enumerate(patterns)]
+
+
+def search(bench: Bench, k: str, patterns: Path, archive: Path, linear: bool) -> Command:
+    options: Command = ["-j", 1, "-k", k, "--format", "hits", *["--linear"] * linear]
+    return [bench.slpcpm, "search", *options, patterns, archive]
+
+
+def questions(bench: Bench, archive: Path) -> Iterator[tuple[str, list[Path], bool, list[str]]]:
+    """A name, files that are searched one by one, whether they are linear, and thresholds."""
+    genes = one_each(bench, stretches(bench, archive, [1000] * 7), "gene")
+    yield "a gene of 1,000", genes, True, ["2%", "10%", "15%"]
+    lengths = random.Random(0).choices(range(500, 1501), k=100)
+    hundred = pattern_file(bench, stretches(bench, archive, lengths), "hundred.fa")
+    yield "100 genes of 500 to 1,500", [hundred], True, ["5%"]
+    yield "cryptic.fa", [bench.work / "cryptic.fa"] * 3, False, ["10%"]
+    yield "conjugative.fa", [bench.work / "conjugative.fa"], False, ["2%", "10%"]
+    yield "20 kb", one_each(bench, stretches(bench, archive, [20_000] * 5), "long"), False, ["2%"]
+
+
+def beside_blast(bench: Bench) -> None:
+    if not (archive := collection(bench)):
+        return
+    header("Pattern", "k", "slpcpm", "Memory", "blastn", "Its time over ours", "The least")
+    for name, files, linear, limits in questions(bench, archive):
+        theirs, ours = [], {k: list[tuple[float, float]]() for k in limits}
+        for file in files:
+            theirs.append(cost(blast(bench, archive, file))[0])
+            for k in limits:
+                ours[k].append(cost(search(bench, k, file, archive, linear), bench.work / "rows"))
+                check((bench.work / "rows").read_text().count("\n") > 1, f"{file} has no hit")
+        for k, costs in ours.items():
+            ratios = [peer / own for peer, (own, _) in zip(theirs, costs, strict=True)]
+            own = duration(statistics.median(seconds for seconds, _ in costs))
+            memory = f"{max(memory for _, memory in costs):.0f} MiB"
+            peer = duration(statistics.median(theirs))
+            row(name, k, own, memory, peer, f"{statistics.median(ratios):.2f}", f"{min(ratios):.2f}")
+
+
+def rise(bench: Bench) -> None:
+    if not (archive := collection(bench)):
+        return
+    shown = [1, 2, 5, 8, 10, 12, 15]
+    header("m", *(f"k = {share}%" for share in shown), "Steepest step of 1%", "Memory")
+    for m, most in (1000, 15), (5000, 15), (20_000, 10), (100_000, 10):
+        (file,) = one_each(bench, stretches(bench, archive, [m]), "rise")
+        costs = [cost(search(bench, f"{k}%", file, archive, False)) for k in range(most + 1)]
+        steepest = max(b[0] / a[0] for a, b in itertools.pairwise(costs))
+        times = [duration(costs[share][0]) if share <= most else "" for share in shown]
+        row(f"{m:,}", *times, f"{steepest:.1f}", f"{max(memory for _, memory in costs):.0f} MiB")

@@ -1,0 +1,56 @@
+//! Answers by the letters that decide them. Related genomes repeat most windows, but spell them with
+//! other symbols.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use ahash::AHashMap;
+
+use crate::tuning::FastPath;
+
+/// Past so many letters, all that is known is forgotten.
+const MOST_LETTERS: usize = 1 << 25; // tuned
+
+/// All threads share one. `K` is what else an answer depends on.
+pub(crate) struct Known<K, V>(Mutex<Answers<K, V>>);
+
+struct Answers<K, V> {
+    by_letters: AHashMap<Vec<u8>, (K, V)>,
+    letters: usize,
+}
+
+impl<K, V> Default for Known<K, V> {
+    fn default() -> Self {
+        Self(Mutex::new(Answers { by_letters: AHashMap::new(), letters: 0 }))
+    }
+}
+
+impl<K: PartialEq, V: Clone> Known<K, V> {
+    fn answers(&self) -> MutexGuard<'_, Answers<K, V>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(in crate::search) fn get(&self, letters: &[u8], key: &K) -> Option<V> {
+        let answers = self.answers();
+        answers
+            .by_letters
+            .get(letters)
+            .filter(|(own, _)| own == key)
+            .map(|(_, answer)| answer.clone())
+    }
+
+    /// A window that is not held as letters has none, and is not kept.
+    pub(in crate::search) fn insert(&self, letters: &[u8], key: K, answer: V) {
+        /// What an entry takes besides its letters, roughly.
+        const OVERHEAD: usize = 256;
+        if letters.is_empty() || letters.len() > MOST_LETTERS / 8 || !FastPath::KnownWindows.is_on()
+        {
+            return;
+        }
+        let mut answers = self.answers();
+        if answers.letters > MOST_LETTERS {
+            *answers = Answers { by_letters: AHashMap::new(), letters: 0 };
+        }
+        answers.letters += letters.len() + OVERHEAD;
+        answers.by_letters.insert(letters.into(), (key, answer));
+    }
+}

@@ -1,0 +1,212 @@
+//! Tolls: a filter that survives many edits.
+//!
+//! 1. The pool is cut into *blocks*. A block's *toll* is at most its fewest edits from any stretch of
+//!    the pattern (`tariff`). The blocks of an occurrence are disjoint, so they pay k at most.
+//! 2. One pass over the grammar finds the symbols and boundaries where they may (`scores`).
+//! 3. There, the tolls of each start's next m - k letters are added up.
+
+mod scores;
+mod tariff;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use scores::{HIGHEST, Scorer, Scores};
+pub(in crate::search) use tariff::Tariff;
+
+use super::boundaries::{GROUP, walk, warm_up};
+use super::{Candidates, Promise, Stretch, Stretches, promised};
+use crate::cancel;
+use crate::cpm::starts::bridged;
+use crate::grammar::{Id, Rule, Source};
+use crate::search::scope::Scope;
+use crate::table::Table;
+
+pub(in crate::search) struct Tolls<'s> {
+    scope: &'s Scope<'s, 's>,
+    m: u64,
+    k: u64,
+    scorer: Scorer,
+    scores: Table<Scores>,
+}
+
+impl<'s> Tolls<'s> {
+    /// For the forms of one pattern, whose letters are compared exactly with up to `k` edits.
+    pub(in crate::search) fn new(
+        scope: &'s Scope<'s, 's>,
+        tariff: Tariff,
+        forms: &[&[u8]],
+        k: u64,
+        advance: &(dyn Fn(f64) + Sync),
+    ) -> Self {
+        let grammar = scope.archive.grammar();
+        let m = forms[0].len() as u64;
+        let mut is_foreign = [true; 256];
+        forms.iter().copied().flatten().for_each(|&letter| is_foreign[usize::from(letter)] = false);
+        // A toll serves both strands.
+        let mut circles: Vec<_> = scope.forms.iter().zip(forms).collect();
+        circles.dedup_by_key(|(form, _)| form.reading);
+        let circles: Vec<&[u8]> = circles.into_iter().map(|(_, letters)| *letters).collect();
+        let tolls = tariff.tolls(&grammar.pool, &circles, advance);
+        let scorer =
+            Scorer::new(&tolls, grammar.pool.bases(), tariff.block_len(), is_foreign, m - k, k);
+        let scores = walk(grammar, &mut &scorer);
+        Self { scope, m, k, scorer, scores }
+    }
+
+    /// Finds the promising boundaries between a record's top symbols.
+    fn along(&self, top: &[Id], promises: &mut Vec<Promise>) {
+        let Scorer { needed, footprint, .. } = self.scorer;
+        let scores = &self.scores[..];
+        let mut suffix = 0;
+        // How much further the footprint of an open start may reach.
+        let mut reach = 0u32;
+        for (first, group) in (0..).step_by(GROUP).zip(top.chunks(GROUP)) {
+            warm_up(scores, group.iter().copied());
+            for (index, &id) in (first..).zip(group) {
+                let next = &scores[id as usize];
+                if suffix + next.prefix >= needed {
+                    reach = footprint;
+                }
+                if reach > 0 || next.has_any() {
+                    promises.push(Promise { index, boundary: reach > 0, inside: self.inside(id) });
+                    reach =
+                        if next.has_any() { footprint } else { reach.saturating_sub(next.len()) };
+                }
+                suffix = next.suffix.max(next.whole + suffix).min(HIGHEST);
+            }
+        }
+        promises.extend((reach > 0).then_some(Promise {
+            index: top.len(),
+            boundary: true,
+            inside: false,
+        }));
+    }
+
+    /// Notes where each block begins that pays in some `letters` of the pool, which stand at `at`.
+    fn add_blocks(&self, letters: Range<u64>, at: u64, found: &mut Vec<(u64, u32)>) {
+        let Scorer { block_len, .. } = self.scorer;
+        let (letters, is_reversed) = self.scorer.forward(letters);
+        let blocks = self.scorer.blocks(&letters);
+        let toll = |block: u64| self.scorer.paid(block..block + 1);
+        if is_reversed {
+            found.extend(
+                blocks.rev().map(|block| (at + letters.end - (block + 1) * block_len, toll(block))),
+            );
+        } else {
+            found.extend(blocks.map(|block| (at + block * block_len - letters.start, toll(block))));
+        }
+    }
+
+    /// Where each block of `source[range]` begins, and its toll.
+    fn blocks(&self, source: Source, range: Range<u64>) -> Vec<(u64, u32)> {
+        let grammar = self.scope.archive.grammar();
+        let mut found = Vec::new();
+        let mut at = range.start;
+        let mut stack = match source {
+            Source::Pool => {
+                self.add_blocks(range, at, &mut found);
+                return found;
+            }
+            Source::Symbol(id) => vec![(id, range)],
+            Source::Record(record) => grammar.record_parts(record, range).collect(),
+        };
+        stack.reverse();
+        while let Some((id, Range { start, end })) = stack.pop() {
+            let symbol = grammar.symbol(id);
+            // A first part, where it ends, and the symbol that has the rest from some offset on.
+            let (first, border, rest, offset) = match symbol.rule() {
+                Rule::Leaf { start: origin, last } => {
+                    let slice = symbol.slice_len();
+                    if start < slice {
+                        self.add_blocks(origin + start..origin + end.min(slice), at, &mut found);
+                    }
+                    at += end - start;
+                    let pays = end > slice
+                        && last.is_some_and(|last| self.scorer.is_foreign[usize::from(last)]);
+                    found.extend(pays.then_some((at - 1, 1)));
+                    continue;
+                }
+                Rule::Pair(left, right) => (left, 0, right, grammar.symbol(left).len),
+                Rule::Run(base) => (base, start - start % grammar.symbol(base).len, id, 0),
+            };
+            let middle = border + grammar.symbol(first).len;
+            stack.extend((end > middle).then(|| (rest, start.max(middle) - offset..end - offset)));
+            stack.extend(
+                (start < middle).then(|| (first, start - border..end.min(middle) - border)),
+            );
+        }
+        found
+    }
+
+    /// The parts of `starts` whose next m - k letters, of `len` in the source, pay no more than k.
+    fn narrowed(&self, source: Source, starts: Range<u64>, len: u64) -> Vec<Range<u64>> {
+        let shortest = self.m - self.k;
+        let starts = starts.start..starts.end.min((len + 1).saturating_sub(shortest));
+        if starts.is_empty() {
+            return Vec::new();
+        }
+        let blocks = self.blocks(source, starts.start..starts.end - 1 + shortest);
+        let mut open = Vec::new();
+        let mut from = starts.start;
+        // The blocks from the current one up to `end` pay `paid`.
+        let mut end = 0;
+        let mut paid = 0;
+        for &(at, toll) in &blocks {
+            while paid <= self.k && end < blocks.len() {
+                paid += u64::from(blocks[end].1);
+                end += 1;
+            }
+            if paid <= self.k || from >= starts.end {
+                break;
+            }
+            // Earlier starts do not hold the last of those blocks.
+            let holding = (blocks[end - 1].0 + self.scorer.block_len).saturating_sub(shortest);
+            if from < holding {
+                open.push(from..holding.min(at + 1).min(starts.end));
+            }
+            from = at + 1;
+            paid -= u64::from(toll);
+        }
+        open.push(from..starts.end);
+        bridged(open, shortest).collect()
+    }
+}
+
+impl Candidates for Tolls<'_> {
+    fn in_records(&self, records: Range<usize>) -> Stretches {
+        let scope = self.scope;
+        let along =
+            |record, promises: &mut _| self.along(scope.archive.grammar().top(record), promises);
+        let mut found = promised(scope, self.m, records, along);
+        found.par_iter_mut().for_each(|(record, stretches)| {
+            cancel::check();
+            for stretch in std::mem::take(stretches) {
+                let Stretch::Starts(starts) = stretch else {
+                    stretches.push(stretch);
+                    continue;
+                };
+                let open = self.narrowed(Source::Record(*record), starts, scope.text_len(*record));
+                stretches.extend(open.into_iter().map(Stretch::Starts));
+            }
+        });
+        found
+    }
+
+    fn inside(&self, id: Id) -> bool {
+        self.scores[id as usize].has_any()
+            && self.scope.archive.grammar().symbol(id).len > self.scope.span(self.m)
+    }
+
+    fn in_symbol(&self, id: Id, owned: Range<u64>) -> Range<u64> {
+        let open = match self.scores[id as usize].has_own() {
+            true => self.narrowed(Source::Symbol(id), owned, u64::MAX - 1),
+            false => Vec::new(),
+        };
+        open.first().zip(open.last()).map_or(0..0, |(first, last)| first.start..last.end)
+    }
+
+    fn in_pool(&self, starts: Range<u64>) -> Vec<Range<u64>> {
+        self.narrowed(Source::Pool, starts, u64::MAX - 1)
+    }
+}

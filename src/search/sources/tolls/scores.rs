@@ -1,0 +1,225 @@
+//! What the tolls of a symbol add up to.
+//!
+//! Each letter earns a rate, and each whole block pays its toll. Unrelated text pays more than it
+//! earns, so only a stretch that is like the pattern reaches the score of an occurrence.
+//!
+//! ```text
+//! score        /\
+//!   needed ---/--\-----------    A pair's best scores follow from its children's,
+//!            /    \              as for the largest sum of a subarray.
+//!   \/\_/\__/      \_/\__
+//!   unrelated copy  unrelated
+//! ```
+
+use std::ops::Range;
+
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use crate::grammar::{Id, Symbol};
+use crate::search::sources::boundaries::{Pass, repeated};
+use crate::table::Table;
+
+/// What one edit costs, in points.
+const EDIT: i32 = 256;
+/// No score that matters is further from 0, and two of them still fit.
+pub(super) const HIGHEST: i32 = 1 << 29;
+/// The longest pattern whose scores stay below that.
+pub(super) const LONGEST: u64 = 1 << 19;
+/// The rate lies this far from the least that lets an occurrence gain, towards what the pool pays.
+const RATE_SHARE: f64 = 0.4; // tuned
+
+/// The most that stretches of one string score.
+#[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub(super) struct Scores {
+    pub(super) whole: i32,
+    pub(super) prefix: i32,
+    pub(super) suffix: i32,
+    /// Its length up to a footprint, and two flags.
+    bits: u32,
+}
+
+/// Some stretch within it reaches the score that is needed.
+const ANY: u32 = 1 << 31;
+/// One that begins in its first child does.
+const OWN: u32 = 1 << 30;
+
+impl Scores {
+    #[inline(always)]
+    pub(super) fn len(&self) -> u32 {
+        self.bits % OWN
+    }
+
+    #[inline(always)]
+    pub(super) fn has_any(&self) -> bool {
+        self.bits & ANY != 0
+    }
+
+    pub(super) fn has_own(&self) -> bool {
+        self.bits & OWN != 0
+    }
+}
+
+/// The pool at the boundary before one block.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Boundary {
+    /// The tolls before it, modulo 2^32.
+    paid: u32,
+    /// The most that whole blocks score to its left and to its right. The highest value is endless.
+    best: [u16; 2],
+}
+
+pub(super) struct Scorer {
+    boundaries: Table<Boundary>,
+    /// The boundaries from which a stretch may reach the score that is needed, in order.
+    promising: Vec<u64>,
+    bases: u64,
+    pub(super) block_len: u64,
+    /// The letters that the pattern lacks. Each is a block of its own, and pays one edit.
+    pub(super) is_foreign: [bool; 256],
+    rate: i32,
+    /// What the first m - k letters of an occurrence score at least.
+    pub(super) needed: i32,
+    pub(super) footprint: u32,
+}
+
+impl Scorer {
+    /// The `shortest` occurrence pays at most `k`.
+    pub(super) fn new(
+        tolls: &[u8],
+        bases: u64,
+        block_len: u64,
+        is_foreign: [bool; 256],
+        shortest: u64,
+        k: u64,
+    ) -> Self {
+        let paid: u64 = tolls.iter().map(|&toll| u64::from(toll)).sum();
+        let least = k as f64 / shortest as f64;
+        let rate = least + RATE_SHARE * (paid as f64 / bases as f64 - least);
+        // Any rate is sound.
+        let rate = ((rate * f64::from(EDIT)).ceil() as i32).clamp(1, EDIT);
+        let needed = rate * shortest as i32 - EDIT * k as i32;
+        let earned = rate * block_len as i32;
+        let extended =
+            |best: i32, toll: u8| (best + earned - EDIT * i32::from(toll)).clamp(0, HIGHEST);
+        let short = |best: i32| best.min(u16::MAX.into()) as u16;
+
+        let mut table = Table::<Boundary>::zeroed(tolls.len() + 1);
+        let boundaries = &mut table[..];
+        let mut paid = 0u32;
+        let mut best = 0;
+        for (after, &toll) in boundaries[1..].iter_mut().zip(tolls) {
+            paid = paid.wrapping_add(toll.into());
+            best = extended(best, toll);
+            *after = Boundary { paid, best: [short(best), 0] };
+        }
+        let mut promising = Vec::new();
+        best = 0;
+        for (block, (before, &toll)) in boundaries.iter_mut().zip(tolls).enumerate().rev() {
+            best = extended(best, toll);
+            before.best[1] = short(best);
+            if best + 2 * earned >= needed {
+                promising.push(block as u64);
+            }
+        }
+        promising.reverse();
+        let footprint = (shortest + 2 * k + 1) as u32;
+        Self { boundaries: table, promising, bases, block_len, is_foreign, rate, needed, footprint }
+    }
+
+    /// Where some letters of the pool lie on its forward strand, and whether they are reversed.
+    #[inline(always)]
+    pub(super) fn forward(&self, letters: Range<u64>) -> (Range<u64>, bool) {
+        match letters.start < self.bases {
+            true => (letters, false),
+            false => (2 * self.bases - letters.end..2 * self.bases - letters.start, true),
+        }
+    }
+
+    /// The whole blocks in a range of the forward strand.
+    #[inline(always)]
+    pub(super) fn blocks(&self, letters: &Range<u64>) -> Range<u64> {
+        letters.start.div_ceil(self.block_len)..letters.end / self.block_len
+    }
+
+    /// The tolls of some blocks.
+    #[inline(always)]
+    pub(super) fn paid(&self, blocks: Range<u64>) -> u32 {
+        let boundaries = &self.boundaries[..];
+        boundaries[blocks.end as usize].paid.wrapping_sub(boundaries[blocks.start as usize].paid)
+    }
+
+    /// For `len` letters that pay `paid`, of which a prefix and a suffix score at most `best`.
+    #[inline(always)]
+    fn scores(&self, len: u64, paid: u32, best: [i32; 2], may_reach: bool) -> Scores {
+        let len = len.min(self.footprint.into()) as u32;
+        let earned = self.rate * len as i32;
+        // No occurrence holds a whole footprint.
+        let whole = if len < self.footprint { earned - EDIT * paid as i32 } else { -HIGHEST };
+        let [prefix, suffix] = best.map(|best| best.min(earned));
+        Scores {
+            whole,
+            prefix,
+            suffix,
+            bits: len | if may_reach && earned >= self.needed { ANY } else { 0 },
+        }
+    }
+
+    #[inline(always)]
+    fn slice(&self, letters: Range<u64>) -> Scores {
+        let (letters, is_reversed) = self.forward(letters);
+        let len = letters.end - letters.start;
+        let blocks = self.blocks(&letters);
+        if blocks.is_empty() {
+            return self.scores(len, 0, [HIGHEST; 2], true);
+        }
+        // A stretch may have part of a block at each end.
+        let parts = 2 * self.rate * self.block_len as i32;
+        let best = |boundary: u64, side: usize| match self.boundaries[boundary as usize].best[side]
+        {
+            u16::MAX => HIGHEST,
+            best => i32::from(best) + parts,
+        };
+        let [first, last] = [best(blocks.start, 1), best(blocks.end, 0)];
+        let next = self.promising.partition_point(|&boundary| boundary < blocks.start);
+        let may_reach = self.promising.get(next).is_some_and(|&boundary| boundary < blocks.end);
+        let best = if is_reversed { [last, first] } else { [first, last] };
+        self.scores(len, self.paid(blocks), best, may_reach)
+    }
+
+    #[inline(always)]
+    fn join(&self, left: &Scores, right: &Scores) -> Scores {
+        let len = (left.len() + right.len()).min(self.footprint);
+        let has_own = left.has_any() | (left.suffix + right.prefix >= self.needed);
+        Scores {
+            whole: if len < self.footprint { left.whole + right.whole } else { -HIGHEST },
+            prefix: left.prefix.max(left.whole + right.prefix).min(HIGHEST),
+            suffix: right.suffix.max(right.whole + left.suffix).min(HIGHEST),
+            bits: len | right.bits & ANY | if has_own { OWN | ANY } else { 0 },
+        }
+    }
+}
+
+impl Pass for &Scorer {
+    type Summary = Scores;
+
+    #[inline(always)]
+    fn leaf(&mut self, _: Id, symbol: &Symbol, start: u64) -> Scores {
+        let slice = self.slice(start..start + symbol.slice_len());
+        let is_foreign = self.is_foreign[usize::from(symbol.last_or_zero())];
+        let len = symbol.len - symbol.slice_len();
+        let paid = u32::from(is_foreign & (len > 0));
+        self.join(&slice, &self.scores(len, paid, [if is_foreign { 0 } else { HIGHEST }; 2], true))
+    }
+
+    #[inline(always)]
+    fn pair(&mut self, _: Id, left: &Scores, right: &Scores) -> Scores {
+        self.join(left, right)
+    }
+
+    fn run(&mut self, _: Id, base: &Scores, copies: u64) -> Scores {
+        let run = repeated(base, copies, |left, right| self.join(left, right));
+        Scores { bits: run.bits | if run.has_any() { OWN } else { 0 }, ..run }
+    }
+}

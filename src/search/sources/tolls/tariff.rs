@@ -1,0 +1,219 @@
+//! The two ways to find a block's toll, and when each tells a pattern from chance.
+
+use rayon::prelude::*;
+
+use super::scores::LONGEST;
+use crate::cpm::bytes::{Columns, Rows};
+use crate::grammar::pool::{base_code, load_word, word_at};
+use crate::grammar::{Coding, Grammar, Pool};
+use crate::search::scope::Size;
+use crate::simd::vectorized;
+use crate::table::Table;
+use crate::tuning::Route;
+use crate::{cancel, cost};
+
+/// A table for longer blocks would take 256 MiB.
+const LONGEST_LISTED: u64 = 14;
+/// The distinct q-grams within one edit of a stretch of the pattern, for each letter of q.
+const VARIANTS: f64 = 6.5;
+/// The rows of one lane, and the blocks that are aligned at once: four of the widest vectors.
+const ALIGNED_LEN: u64 = u32::BITS as u64;
+const LANES: usize = 64;
+/// Real genomes pay this part of what random letters would.
+const REAL_SHARE: f64 = 0.91; // tuned
+/// Unrelated text must pay more than k by so many standard deviations of its tolls.
+const DEVIATIONS: f64 = 5.0; // tuned
+/// The blocks of one parallel task.
+const TASK: usize = 1 << 12;
+
+/// How tolls are found.
+#[derive(Clone, Copy)]
+pub(in crate::search) enum Tariff {
+    /// A block of so many bases pays 0, 1 or 2, by a table of all that are within one edit.
+    Listed(u64),
+    /// A block pays its fewest edits, by Myers' algorithm.
+    Aligned,
+}
+
+/// The share of the leaves' letters that lie in whole blocks, judged by a few leaves.
+fn share_in_blocks(grammar: &Grammar, block_len: u64) -> f64 {
+    const INSPECTED: usize = 256;
+    let symbols = grammar.symbols();
+    let leaves = &symbols[..symbols.partition_point(|symbol| symbol.leaf_order().is_some())];
+    let lens = leaves.iter().step_by(leaves.len() / INSPECTED + 1).map(|leaf| leaf.len);
+    let in_blocks: u64 = lens.clone().map(|len| len.saturating_sub(block_len)).sum();
+    in_blocks as f64 / lens.sum::<u64>().max(1) as f64
+}
+
+impl Tariff {
+    /// That of a route, if unrelated text would pay more than `k` edits for a pattern of `m` letters.
+    /// One that `is_forced` need only be sound.
+    pub(in crate::search) fn choose(
+        route: Route,
+        grammar: &Grammar,
+        m: u64,
+        k: u64,
+        is_forced: bool,
+    ) -> Option<Self> {
+        let rate = |tariff: &Self| tariff.mean_and_deviation(m).0 / tariff.block_len() as f64;
+        let tariff = match route {
+            Route::Tolls => {
+                (2..=LONGEST_LISTED).map(Self::Listed).max_by(|a, b| rate(a).total_cmp(&rate(b)))?
+            }
+            _ => Self::Aligned,
+        };
+        let (mean, deviation) = tariff.mean_and_deviation(m);
+        let whole = (m.checked_sub(k + 1)? / tariff.block_len()).saturating_sub(1) as f64;
+        let blocks = whole * share_in_blocks(grammar, tariff.block_len());
+        let least = REAL_SHARE * mean * blocks - DEVIATIONS * deviation * blocks.sqrt();
+        (grammar.pool.bases() > 0 && m <= LONGEST && (is_forced || least > k as f64))
+            .then_some(tariff)
+    }
+
+    pub(super) fn block_len(self) -> u64 {
+        match self {
+            Self::Listed(q) => q,
+            Self::Aligned => ALIGNED_LEN,
+        }
+    }
+
+    /// What a random block pays, for both strands of a pattern of `m` letters.
+    fn mean_and_deviation(self, m: u64) -> (f64, f64) {
+        let letters = 2.0 * m as f64;
+        match self {
+            Self::Listed(q) => {
+                let is_far = |marks: f64| (-marks / 4f64.powi(q as i32)).exp();
+                (is_far(letters) + is_far(letters * VARIANTS * q as f64), 0.6)
+            }
+            // A line through the means for 200 to 200,000 letters.
+            Self::Aligned => (16.5 - 0.52 * letters.log2(), 1.5),
+        }
+    }
+
+    /// For all forms of a pattern of `m` letters together.
+    pub(in crate::search) fn cost(self, size: Size, m: u64) -> f64 {
+        let tolls = match self {
+            Self::Listed(q) => cost::TOLL_LETTER * (m * q) as f64 + cost::TOLL_BASE * size.bases,
+            Self::Aligned => cost::ALIGNED_CELL * m as f64 * size.bases,
+        };
+        tolls + cost::TOLL_SYMBOL * size.symbols
+    }
+
+    /// For each whole block of the pool, at most its fewest edits from any stretch of any of these
+    /// circles, on either strand. `advance` is told each further share that is done.
+    pub(super) fn tolls(
+        self,
+        pool: &Pool,
+        circles: &[&[u8]],
+        advance: &(dyn Fn(f64) + Sync),
+    ) -> Vec<u8> {
+        let mut tolls = vec![0; (pool.bases() / self.block_len()) as usize];
+        let share = 1.0 / tolls.len().div_ceil(TASK) as f64;
+        let mut in_tasks = |fill: &(dyn Fn(usize, &mut [u8]) + Sync)| {
+            tolls.par_chunks_mut(TASK).enumerate().for_each(|(task, tolls)| {
+                fill(task * TASK, tolls);
+                advance(share);
+            });
+        };
+        match self {
+            Self::Listed(q) => {
+                let coding = Coding::longest(true).at_most(q);
+                let near = near_grams(coding, circles);
+                in_tasks(&|first, tolls| look_up(pool.packed(), coding, &near, first, tolls));
+            }
+            Self::Aligned => {
+                // A block is never nearer to a stretch of twice its length than to none.
+                let round = |circle: &&[u8]| {
+                    circle
+                        .iter()
+                        .cycle()
+                        .take(circle.len() + 2 * ALIGNED_LEN as usize)
+                        .map(|&letter| base_code(letter))
+                        .collect::<Vec<_>>()
+                };
+                let mut codes: Vec<u8> = circles.iter().flat_map(round).collect();
+                codes.extend(codes.clone().iter().rev().map(|code| code ^ 2));
+                in_tasks(&|first, tolls| {
+                    for (first, tolls) in (first..).step_by(LANES).zip(tolls.chunks_mut(LANES)) {
+                        align(pool.packed(), &codes, first, tolls);
+                    }
+                });
+            }
+        }
+        tolls
+    }
+}
+
+/// Two bits for each q-gram: one if it is within an edit of a circle, and both if it is part of one.
+fn near_grams(coding: Coding, circles: &[&[u8]]) -> Table<u8> {
+    let mut table = Table::zeroed(1 << (coding.width() - 2));
+    let cells = &mut table[..];
+    let longer = Coding { q: coding.q + 1, ..coding };
+    for letters in circles.iter().flat_map(|circle| longer.round(circle)) {
+        cancel::check();
+        let mut mark = |gram: u32, bits: u8| {
+            let gram = coding.gram(gram.into());
+            cells[gram as usize / 4] |= bits << (gram % 4 * 2);
+        };
+        mark(letters, 3);
+        for at in (0..coding.width()).step_by(2) {
+            let before = letters % (1 << at);
+            mark(before | letters >> (at + 2) << at, 1);
+            for base in 0..4 {
+                mark(letters ^ base << at, 1);
+                mark(before | base << at | (letters - before) << 2, 1);
+            }
+        }
+    }
+    table
+}
+
+fn look_up(packed: &[u8], coding: Coding, near: &[u8], first: usize, tolls: &mut [u8]) {
+    let bits = |gram: u32| near[gram as usize / 4] >> (gram % 4 * 2) & 3;
+    for (block, toll) in (first as u64..).zip(tolls) {
+        let gram = coding.gram(word_at(packed, block * coding.len()));
+        *toll = [2, 1, 0, 0][usize::from(bits(gram) | bits(coding.mirrored(gram)))];
+    }
+}
+
+/// Bits 0, 2, 4 and so on.
+#[inline(always)]
+fn even_bits(word: u64) -> u32 {
+    const MASKS: [u64; 5] = [
+        0x3333_3333_3333_3333,
+        0x0F0F_0F0F_0F0F_0F0F,
+        0x00FF_00FF_00FF_00FF,
+        0x0000_FFFF_0000_FFFF,
+        0xFFFF_FFFF,
+    ];
+    let mut bits = word & 0x5555_5555_5555_5555;
+    for (step, mask) in MASKS.into_iter().enumerate() {
+        bits = (bits | bits >> (1 << step)) & mask;
+    }
+    bits as u32
+}
+
+/// Runs the pattern's `codes` past one block in each lane.
+fn align(packed: &[u8], codes: &[u8], first: usize, tolls: &mut [u8]) {
+    cancel::check();
+    vectorized!({
+        let mut masks = [Rows([[0; LANES]]); 4];
+        for lane in 0..LANES {
+            let bases = load_word(packed, 8 * (first + lane));
+            let low = even_bits(bases);
+            let high = even_bits(bases >> 1);
+            for (mask, bits) in
+                masks.iter_mut().zip([!high & !low, !high & low, high & !low, high & low])
+            {
+                mask.0[0][lane] = bits;
+            }
+        }
+        let mut columns = Columns::<u32, LANES, 1>::full();
+        for &code in codes {
+            columns.advance(&masks[usize::from(code % 4)]);
+        }
+        for (toll, edits) in tolls.iter_mut().zip(columns.take_lowest()) {
+            *toll = edits as u8;
+        }
+    })
+}
