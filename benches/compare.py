@@ -11,7 +11,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import builds, circles, edits, giants, growing, many, real, search, storage
+from harness import builds, circles, constants, edits, giants, growing, many, real, search, storage
 from harness.bench import ROOT, Bench
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -39,6 +39,7 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "calls": giants.calls,
     "baseline": builds.baseline,
     "fast-paths": builds.fast_paths,
+    "constants": constants.measure,
 }
 
 
@@ -48,7 +49,7 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=ROOT / "target" / "bench")
     parser.add_argument("--slpcpm", type=Path, help="a binary to use instead of building one")
     parser.add_argument("--baseline", type=Path, help="another build, for the suite baseline")
-    parser.add_argument("--cases", default="", help="a regular expression that chooses its cases")
+    parser.add_argument("--cases", default="", help="a regular expression that chooses cases")
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no suite is named {unknown.pop()}")

@@ -2,6 +2,10 @@
 //!
 //! None changes an answer. The variable `SLPCPM_WITHOUT` switches off those that it lists, with
 //! commas, which is how each is shown to earn its lines.
+//!
+//! A tuning constant ends in a note such as `// half: 1.3, double: 1.0`. That is the time with half
+//! and with double its value, over the time as it is, on the benchmark cases that read it most often.
+//! The suite `constants` measures these.
 
 use std::sync::LazyLock;
 
@@ -90,6 +94,7 @@ choices! {
         Trials = "trials",
         CutOff = "cut-off",
         ScanBand = "scan-band",
+        VectorWaves = "vector-waves",
         Band = "band",
         ShortScan = "short-scan",
         FewSections = "few-sections",

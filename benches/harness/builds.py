@@ -61,8 +61,8 @@ def fast_paths(bench: Bench) -> None:
     seconds = {name: processor_time((command, {}))[0] for name, command in commands.items()}
     paths = re.findall(r'^ +[A-Z]\w+ = "(.+)",', (ROOT / "src/tuning.rs").read_text(), re.M)
     header("Fast path", "Case", "Times slower without it")
-    # Those two are what is left when all else is off.
-    for path in (path for path in paths if path not in ("everything", "scan")):
+    # Two are what is left when all else is off, and the suite `repeated` measures the index.
+    for path in (path for path in paths if path not in ("everything", "scan", "index")):
         best = 0.0, ""
         for name in sorted(commands, key=seconds.__getitem__):
             runs = (commands[name], {}), (commands[name], {"SLPCPM_WITHOUT": path})

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import circles, data, edits, giants, many, search
+from . import circles, data, edits, giants, many, real, search
 from .bench import Bench, Command
 
 # A row's name, and the arguments of slpcpm.
@@ -50,6 +50,7 @@ def many_patterns(bench: Bench) -> Iterator[Case]:
         ("100 guides", guides, "--linear -k 3"),
         ("one of 20", short, "--linear -k 3"),
         ("one of 20, all rotations", short, "-k 3"),
+        ("one of 20, all rotations, k=5", short, "-k 5 --count"),
         ("2,000 patterns of 100 and 300", mixed, "--linear -k 2%"),
         ("a gene, Hamming", genes[:1], "--hamming -k 10%"),
         ("a gene with 3 codes", [genes[0][:300] + b"NRY" + genes[0][303:]], "--iupac -k 2%"),
@@ -74,11 +75,23 @@ def whole_circles(bench: Bench) -> Iterator[Case]:
     for number, (name, reference, text) in enumerate(circles.comparisons(bench)):
         file = search.pattern_file(bench, [reference], f"case-reference{number}.fa")
         yield f"compare {name}", ["compare", file, text]
+    if (hbv := bench.work / "hbv.fa").exists():
+        other = search.pattern_file(bench, [data.chromosome(bench.work)[:3200]], "case-other.fa")
+        yield "compare hbv.fa with an unrelated circle", ["compare", other, hbv]
     anchor = search.pattern_file(bench, [data.chromosome(bench.work)[:1400]], "case-anchor.fa")
     yield "rotate bacteria.fa", ["rotate", "--anchor", anchor, data.bacteria(bench.work)]
     if (viroids := bench.work / "viroiddb.fa").exists():
         yield "cluster viroiddb.fa", ["cluster", "-k", "5%", viroids]
     yield "cluster 200,000 circles", ["cluster", circles.distinct_circles(bench.work, 200_000)]
+
+
+def real_collection(bench: Bench) -> Iterator[Case]:
+    if archive := real.collection(bench):
+        (gene,) = real.one_each(bench, real.stretches(bench, archive, [1000]), "case-gene")
+        yield "a gene in gonococci.slp, k=10%", real.search(bench, "10%", gene, archive, True)[1:]
+        for plasmid in bench.work / "cryptic.fa", bench.work / "conjugative.fa":
+            command = real.search(bench, "2%", plasmid, archive, False)
+            yield f"{plasmid.name} in gonococci.slp, k=2%", command[1:]
 
 
 def archives(bench: Bench) -> Iterator[Case]:
@@ -95,7 +108,7 @@ def archives(bench: Bench) -> Iterator[Case]:
 
 def every(bench: Bench) -> Iterator[Case]:
     """All on one thread."""
-    for group in few_edits, many_edits, many_patterns, whole_circles, archives:
+    for group in few_edits, many_edits, many_patterns, real_collection, whole_circles, archives:
         for name, arguments in group(bench):
             if re.search(bench.cases, name):
                 yield name, arguments if "-j" in arguments else [*arguments, "-j", 1]

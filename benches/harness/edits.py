@@ -157,6 +157,9 @@ def repeat_cases(bench: Bench) -> Iterable[Case]:
         ),
         ("200 kb of it in 300 kb with 30", *telomere(200_000, 300_000, 30), [100, 300, 1000]),
     ]
+    pattern, text = telomere(10_000, 50_000, 50)
+    flawed = data.edited(rng, pattern, 3)
+    cases.append(("10 kb of it with 3 flaws, in 50 kb with 50", flawed, text, [12, 200]))
     if (centromere := bench.work / "arabidopsis_cen1.fa").exists():
         unit = data.first(centromere)[1_500_000:1_501_780]
         cases.append(("1,780 bases of arabidopsis_cen1.fa in it", unit, centromere, [45, 90, 180]))

@@ -78,7 +78,9 @@ def beside_blast(bench: Bench) -> None:
             own = duration(statistics.median(seconds for seconds, _ in costs))
             memory = f"{max(memory for _, memory in costs):.0f} MiB"
             peer = duration(statistics.median(theirs))
-            row(name, k, own, memory, peer, f"{statistics.median(ratios):.2f}", f"{min(ratios):.2f}")
+            row(
+                name, k, own, memory, peer, f"{statistics.median(ratios):.2f}", f"{min(ratios):.2f}"
+            )
 
 
 def rise(bench: Bench) -> None:

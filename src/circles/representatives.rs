@@ -11,9 +11,9 @@ use crate::search::strand::Reading;
 use crate::search::{Strand, Threshold};
 
 /// Shorter samples occur by chance.
-const SHORTEST_SAMPLE: u64 = 8;
+const SHORTEST_SAMPLE: u64 = 8; // tuned
 /// The edits that are allowed should spoil about this many tenths of the samples.
-const SPOILT_TENTHS: u64 = 6;
+const SPOILT_TENTHS: u64 = 6; // tuned
 
 struct Representative {
     /// Its place among all circles.

@@ -12,6 +12,7 @@ mod goal;
 mod locked;
 mod runs;
 mod single;
+mod spread;
 pub(crate) mod starts;
 mod stats;
 mod strings;

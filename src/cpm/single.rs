@@ -1,10 +1,12 @@
 //! The ruler for one anchor.
 
 use super::ceiling::Ceiling;
+use super::spread::{self, Front};
 use super::strings::{Rules, Strings};
 use super::waves::{Ruler, UNREACHED};
 use crate::pillar::recompression::Names;
 use crate::pillar::{Calls, Counting, Pillar, Plain};
+use crate::tuning::FastPath;
 
 /// One anchor: text position `i` faces pattern position `j`.
 pub(crate) struct Single<'a, B: Pillar> {
@@ -47,66 +49,6 @@ impl<'a, 'p, 's: 'a> Anchors<'a, Counting<'p, Plain<'s>>> for Strings<'a, Counti
         let text = self.text.split_at(i as usize);
         Single { letters: [(pattern.0, text.0), (pattern.1, text.1)], ..Single::new(*self, i, j) }
     }
-}
-
-/// The eight letters from `distance` out, as they lie in memory. `last` is `letters.len() - 8`.
-#[inline(always)]
-fn word<const FORWARD: bool>(letters: &[u8], last: usize, distance: i64) -> Option<u64> {
-    let at = if FORWARD { distance as usize } else { last.wrapping_sub(distance as usize) };
-    if at > last {
-        return None;
-    }
-    Some(u64::from_le_bytes(*letters[at..].first_chunk()?))
-}
-
-/// How far a wave has been spread.
-struct Front {
-    /// The next cell.
-    index: usize,
-    /// The last cell's reach before it was spread.
-    below: i64,
-    furthest: i64,
-}
-
-/// Spreads cells while their matches end within a word. Returns the row from which the next cell's
-/// match is to be followed, if there is a next one.
-///
-/// Most of the time of a search with many edits goes here. It makes no call, so that all its values
-/// stay in registers.
-#[inline(never)]
-fn spread_by_words<const FORWARD: bool>(
-    (pattern, text): (&[u8], &[u8]),
-    cells: &mut [i64],
-    low: i64,
-    front: &mut Front,
-) -> Option<i64> {
-    let Front { mut index, mut below, mut furthest } = *front;
-    let mut here = *cells.get(index)?;
-    if pattern.len().min(text.len()) < 8 {
-        return Some(below.max(here.max(*cells.get(index + 1)?) + 1));
-    }
-    let pattern_last = pattern.len() - 8;
-    let text_last = text.len() - 8;
-    let stopped = loop {
-        let Some(&above) = cells.get(index + 1) else { break None };
-        let y = below.max(here.max(above) + 1);
-        let Some(a) = word::<FORWARD>(pattern, pattern_last, y) else { break Some(y) };
-        let Some(b) = word::<FORWARD>(text, text_last, y + low + index as i64) else {
-            break Some(y);
-        };
-        if a == b {
-            break Some(y);
-        }
-        let nearest_lowest = if FORWARD { a ^ b } else { (a ^ b).swap_bytes() };
-        let reach = y + i64::from(nearest_lowest.trailing_zeros() / 8);
-        cells[index] = reach;
-        furthest = furthest.max(reach);
-        below = here;
-        here = above;
-        index += 1;
-    };
-    *front = Front { index, below, furthest };
-    stopped
 }
 
 impl<'a, B: Pillar> Single<'a, B> {
@@ -202,7 +144,16 @@ impl<B: Pillar> Ruler for Single<'_, B> {
         let room = self.pattern_room::<FORWARD>();
         let mut front = Front { index: 0, below: UNREACHED, furthest: UNREACHED };
         self.own_calls[usize::from(FORWARD)] += cells.len() as u64 - 1;
-        while let Some(y) = spread_by_words::<FORWARD>(letters, cells, low, &mut front) {
+        while front.index + 1 < cells.len() {
+            let mut end = cells.len();
+            if end - front.index > 3 * spread::LANES && FastPath::VectorWaves.is_on() {
+                spread::by_vectors::<FORWARD>(letters, cells, low, &mut front);
+                end = end.min(front.index + spread::LANES + 1);
+            }
+            let Some(y) = spread::by_words::<FORWARD>(letters, &mut cells[..end], low, &mut front)
+            else {
+                continue;
+            };
             let reach = self.slide::<FORWARD>(y, low + front.index as i64);
             front.below = std::mem::replace(&mut cells[front.index], reach);
             front.furthest = front.furthest.max(reach);

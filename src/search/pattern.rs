@@ -10,9 +10,9 @@ use crate::grammar::{Reader, Source};
 
 /// A record stays compressed if it has more than this many letters for each item that its archive
 /// stores. Below that, its letters take no more memory than the grammar does.
-const LETTERS_PER_ITEM: u64 = 4;
+const LETTERS_PER_ITEM: u64 = 4; // tuned
 /// So few letters are expanded whatever their grammar, since letters have the faster engines.
-const FEW_LETTERS: u64 = 256;
+const FEW_LETTERS: u64 = 256; // tuned
 
 /// A non-empty string whose rotations are searched for.
 ///

@@ -5,7 +5,7 @@ use crate::cancel;
 use crate::simd::vectorized;
 
 /// A linear search looks at its count after this many letters: a few vectors.
-const STRETCH: usize = 256;
+const STRETCH: usize = 256; // tuned
 
 pub(super) struct Mismatches<'a> {
     /// The pattern, twice or more unless the search is linear.

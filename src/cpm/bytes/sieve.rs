@@ -18,11 +18,11 @@ use crate::cpm::single::Anchors;
 use crate::cpm::strings::Rules;
 
 /// An occurrence's samples must outnumber those of chance by this many standard deviations.
-const LEAST_DEVIATIONS: f64 = 4.0;
+const LEAST_DEVIATIONS: f64 = 4.0; // tuned
 /// Beyond this many, plans are equally safe and the longest q wins.
-const SAFE_DEVIATIONS: f64 = 1000.0;
+const SAFE_DEVIATIONS: f64 = 1000.0; // tuned
 /// Keeps the deviations finite where chance finds nothing.
-const LEAST_VARIANCE: f64 = 0.02;
+const LEAST_VARIANCE: f64 = 0.02; // tuned
 
 /// The pattern's q-grams, and how to sample a text for them.
 pub(super) struct Sieve {

@@ -25,13 +25,13 @@ use crate::tuning::Route;
 
 /// A pattern may always follow its pieces for so many nanoseconds. A pass of its own leads to
 /// windows too, which its cost leaves out.
-const GRACE: f64 = 2e6;
+const GRACE: f64 = 2e6; // tuned
 /// The beginning is given up after this part of what a pass would cost.
-const BEGINNING_SHARE: f64 = 0.25;
+const BEGINNING_SHARE: f64 = 0.25; // tuned
 /// A source that reports its progress gets this part of a search's.
 const SOURCE_SHARE: f64 = 0.3;
 /// When only the first start is wanted, each range of records ends this many times as far on.
-const RANGE_GROWTH: usize = 4;
+const RANGE_GROWTH: usize = 4; // tuned
 
 pub(super) struct Search<'s, 'a> {
     pub(super) scope: &'s Scope<'s, 'a>,

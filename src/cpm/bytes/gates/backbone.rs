@@ -11,11 +11,11 @@ use crate::cpm::{Cigar, Step, Strings};
 use crate::pillar::{Counting, Plain};
 
 /// An end grows while it gains at least this many rows for two edits. Unrelated DNA gains under 4.
-const ROWS_PER_TWO_EDITS: i64 = 5;
+const ROWS_PER_TWO_EDITS: i64 = 5; // tuned
 /// It stops growing once it is this many half rows behind that rate.
-const GIVE_UP: i64 = 64;
+const GIVE_UP: i64 = 64; // tuned
 /// While it grows, cells this many rows behind the leader are dropped.
-const LAG: i64 = 48;
+const LAG: i64 = 48; // tuned
 
 /// `len` matching letters from text position `at` and `row` of the endless pattern.
 #[derive(Clone, Copy)]

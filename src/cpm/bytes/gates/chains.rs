@@ -19,19 +19,19 @@ impl Vertex {
 }
 
 /// How many earlier seeds are tried as a seed's predecessor.
-const LOOK_BACK: usize = 48;
+const LOOK_BACK: usize = 48; // tuned
 /// Scores are in bits of evidence. A chain with less may well be chance.
-const LEAST_SCORE: i64 = 12;
+const LEAST_SCORE: i64 = 12; // tuned
 /// A change of diagonal costs one bit for this many letters, besides its logarithm. This keeps a
 /// chain from visiting the other copies of a repeat.
-const SHIFT_PER_BIT: i64 = 8;
+const SHIFT_PER_BIT: i64 = 8; // tuned
 /// A chain over less than this part of the pattern is not worth a backbone beside a better one.
-const LEAST_PART: i64 = 16;
+const LEAST_PART: i64 = 16; // tuned
 /// Waypoints are about this many edits apart, if there are seeds to trust, since aligning the
 /// stretch between two costs the square of that.
-const NEAR: i64 = 6;
+const NEAR: i64 = 6; // tuned
 /// After this many missing seeds, any seed will do.
-const FAR: i64 = 48;
+const FAR: i64 = 48; // tuned
 
 #[derive(Clone, Copy)]
 struct Link {

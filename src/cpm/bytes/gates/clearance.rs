@@ -19,7 +19,7 @@ pub(super) struct Clearance {
 }
 
 /// Finer blocks overstate a backbone's drift by less.
-const BLOCKS: usize = 4;
+const BLOCKS: usize = 4; // tuned
 
 impl Clearance {
     pub(super) fn new(strings: &ByteStrings, cuts: Cuts) -> Self {

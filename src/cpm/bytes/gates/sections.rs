@@ -16,12 +16,12 @@ use crate::{cancel, cost};
 
 /// Longer sections have higher floors for each letter, and shorter ones give lower ceilings. The
 /// long ones are for more than one edit in this many letters.
-const LONG_FROM_ONE_IN: u64 = 6;
+const LONG_FROM_ONE_IN: u64 = 6; // tuned
 /// Long sections also make a pass cheaper, which counts for most from this length on.
-const LONG_PATTERN: usize = 1 << 13;
+const LONG_PATTERN: usize = 1 << 13; // tuned
 /// Hundredths of an edit that a letter of unrelated DNA is relied on to cost. It is about 40 in random
 /// text, and less in a genome that is rich in A and T.
-const UNRELATED_PERCENT: u64 = 33;
+const UNRELATED_PERCENT: u64 = 33; // tuned
 
 #[derive(Clone, Copy)]
 pub(super) struct Sections<'a> {

@@ -11,9 +11,9 @@ use crate::tuning::Route;
 
 /// More pieces than need be are looked for, so that the rarest can be followed: this many, or twice
 /// as many as are needed.
-const ENOUGH_CHOICE: u64 = 24;
+const ENOUGH_CHOICE: u64 = 24; // tuned
 /// A longer piece with an edit would have more variants, and is rare enough already.
-const LONGEST_EDITED: u64 = 13;
+const LONGEST_EDITED: u64 = 13; // tuned
 /// The variants of a piece, for each of its bases: 3 substitutions, 4 insertions and 4 ways to go on
 /// after a deletion, less those that are equal.
 const VARIANTS_PER_BASE: u64 = 10;

@@ -18,7 +18,7 @@ const BASES_IN_WORD: usize = 16;
 const WORDS: usize = 3;
 
 /// Longer seeds are seldom chance.
-const CHANCE_LEN: u32 = 13;
+const CHANCE_LEN: u32 = 13; // tuned
 
 /// For each lane, one rotation and a few bases in which it may occur.
 #[derive(Default)]

@@ -10,16 +10,16 @@ use crate::grammar::Pool;
 use crate::search::sources::probes::probe_pool;
 
 /// Probes in one parallel task.
-const TASK: u64 = 1 << 18;
+const TASK: u64 = 1 << 18; // tuned
 /// Tasks are run so many at a time, so that the lists of marks stay small.
-const TASKS_AT_ONCE: u64 = 64;
+const TASKS_AT_ONCE: u64 = 64; // tuned
 /// Finer bins give tighter counts, but cost more to fill than a sparse probing does.
-const MOST_DENSE_BINS: u64 = 1 << 21;
-const MOST_SPARSE_BINS: u64 = 1 << 16;
+const MOST_DENSE_BINS: u64 = 1 << 21; // tuned
+const MOST_SPARSE_BINS: u64 = 1 << 16; // tuned
 /// A count is rounded outwards to whole bins, which then adds an eighth at most.
-const BINS_IN_FOOTPRINT: u64 = 16;
+const BINS_IN_FOOTPRINT: u64 = 16; // tuned
 /// With shorter bins, the counts would take more memory than the pool's two strands.
-const SHORTEST_BIN: u64 = 16;
+const SHORTEST_BIN: u64 = 16; // tuned
 
 pub(super) struct PoolMarks {
     /// Bins are `2^shift` letters long.

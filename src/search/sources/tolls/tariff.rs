@@ -15,7 +15,7 @@ use crate::{cancel, cost};
 /// A table for longer blocks would take 256 MiB.
 const LONGEST_LISTED: u64 = 14;
 /// The distinct q-grams within one edit of a stretch of the pattern, for each letter of q.
-const VARIANTS: f64 = 6.5;
+const VARIANTS: f64 = 6.5; // tuned
 /// The rows of one lane, and the blocks that are aligned at once: four of the widest vectors.
 const ALIGNED_LEN: u64 = u32::BITS as u64;
 const LANES: usize = 64;
@@ -24,7 +24,7 @@ const REAL_SHARE: f64 = 0.91; // tuned
 /// Unrelated text must pay more than k by so many standard deviations of its tolls.
 const DEVIATIONS: f64 = 5.0; // tuned
 /// The blocks of one parallel task.
-const TASK: usize = 1 << 12;
+const TASK: usize = 1 << 12; // tuned
 
 /// How tolls are found.
 #[derive(Clone, Copy)]
