@@ -6,7 +6,7 @@ use crate::table::Table;
 const FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
 /// A table of up to so many entries is given four times the lists and screen, which still fit in the
 /// cache.
-const ROOMY_UP_TO: usize = 1 << 16; // tuned
+const ROOMY_UP_TO: usize = 1 << 16; // half: 1.0, double: 1.0
 
 /// A set of q-grams that has about one stranger in a hundred too, at 16 bits for each member.
 pub(crate) struct Screen(Table<u64>);

@@ -17,6 +17,7 @@
 //! | The strings are | Start from |
 //! |---|---|
 //! | files, archives or grammars | [`Builder`], [`Archive`] and [`Searcher::search`] |
+//! | drafts that may hold a pattern in pieces | [`Searcher::screen`] |
 //! | whole circles, to compare, turn or cluster | [`Circle`] |
 //! | two byte slices | [`Searcher::find`] |
 //! | fragments of one string, or made by concatenating and splitting | [`Collection`] and [`Searcher::find_in`] |
@@ -58,6 +59,6 @@ pub use cpm::{Algorithm, Stats};
 pub use error::{Error, Result};
 pub use grammar::repair_files::RepairFormat;
 pub use search::{
-    Backend, CircularText, Collection, Hit, Index, Locus, Matches, Pattern, Searcher, Segment,
-    Starts, Strand, Strands, Text, Threshold, Track, Turn,
+    Backend, CircularText, Collection, Coverage, Hit, Index, Locus, Matches, Pattern, Searcher,
+    Segment, Starts, Strand, Strands, Text, Threshold, Track, Turn,
 };

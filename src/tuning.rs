@@ -92,6 +92,7 @@ choices! {
         KnownWindows = "known-windows",
         Signatures = "signatures",
         Trials = "trials",
+        Flanks = "flanks",
         CutOff = "cut-off",
         ScanBand = "scan-band",
         VectorWaves = "vector-waves",

@@ -92,6 +92,8 @@ def real_collection(bench: Bench) -> Iterator[Case]:
         for plasmid in bench.work / "cryptic.fa", bench.work / "conjugative.fa":
             command = real.search(bench, "2%", plasmid, archive, False)
             yield f"{plasmid.name} in gonococci.slp, k=2%", command[1:]
+        tiles = search.pattern_file(bench, real.stretches(bench, archive, [100] * 20), "case-tiles.fa")
+        yield "20 stretches of 100 in gonococci.slp, k=10", ["search", "-k", 10, "--linear", "--count", tiles, archive]
 
 
 def archives(bench: Bench) -> Iterator[Case]:

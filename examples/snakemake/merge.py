@@ -1,4 +1,4 @@
-"""merge.py PATTERNS.fa ROWS...: print the batches' rows as one search of all batches would."""
+"""merge.py PATTERNS.fa ROWS...: print the batches' rows as one search or screen would."""
 
 import json
 import sys
@@ -35,7 +35,19 @@ def pattern_of(row: bytes, header: bytes) -> bytes:
     return row.split(b"\t")[0]
 
 
+def stack_matrices(batches: list[Path]) -> None:
+    """A matrix has a row for each sample, so the batches' rows just follow each other."""
+    for number, batch in enumerate(batches):
+        with batch.open("rb") as rows:
+            header = rows.readline()
+            sys.stdout.buffer.write(b"" if number else header)
+            sys.stdout.buffer.writelines(rows)
+
+
 def main(patterns: Path, batches: list[Path]) -> None:
+    with batches[0].open("rb") as rows:
+        if rows.readline().startswith(b"#sample\t"):
+            return stack_matrices(batches)
     names, header, out = pattern_names(patterns), b"", sys.stdout.buffer
     # Where each pattern's rows lie, so that the rows themselves need not fit in memory.
     places = defaultdict[bytes, dict[Path, tuple[int, int]]](dict)

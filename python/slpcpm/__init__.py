@@ -14,7 +14,7 @@ from ._archive import Archive, compress, open
 from ._circles import cluster, rotate
 from ._native import compare
 from ._record import Record
-from ._rows import Chain, Comparison, Hit, Member, Position, RecordChain
+from ._rows import Chain, Comparison, Coverage, Hit, Member, Position, RecordChain
 from ._search import Matches, Starts, find
 
 __version__: str = _native.VERSION
@@ -23,6 +23,7 @@ __all__ = [
     "Archive",
     "Chain",
     "Comparison",
+    "Coverage",
     "Hit",
     "Matches",
     "Member",

@@ -8,6 +8,7 @@ from typing import Any, Literal, SupportsIndex, TypeAlias
 from . import _native
 from ._letters import Letters, Several, as_bytes, is_letters, named
 from ._record import Record
+from ._rows import Coverage
 from ._search import Matches
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
@@ -15,6 +16,18 @@ Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
 def pattern_source(pattern: Any) -> bytes | tuple[_native.Archive, int]:
     return (pattern._archive, pattern._index) if isinstance(pattern, Record) else as_bytes(pattern)
+
+
+def pattern_sources(pattern: Any) -> tuple[list[Any], list[Any]]:
+    """The patterns' names, and each as the native module takes it."""
+    if is_letters(pattern) or not isinstance(pattern, Iterable):
+        return [None], [(None, pattern_source(pattern))]
+    pairs = named(pattern)
+    return [name for name, _ in pairs], [(repr(name), pattern_source(one)) for name, one in pairs]
+
+
+def sample_names(samples: str | Iterable[str] | None) -> list[str] | None:
+    return None if samples is None else [samples] if isinstance(samples, str) else list(samples)
 
 
 class Archive:
@@ -51,21 +64,49 @@ class Archive:
         the origin: by default in none, with a warning if some are tagged as circular. `samples`
         names those to search.
         """
-        is_lone = is_letters(pattern) or not isinstance(pattern, Iterable)
-        pairs = [(None, pattern)] if is_lone else named(pattern)
-        sources = [(None if is_lone else repr(name), pattern_source(one)) for name, one in pairs]
-        if samples is not None:
-            samples = [samples] if isinstance(samples, str) else list(samples)
+        names, sources = pattern_sources(pattern)
         options = {
             "linear": linear,
             "hamming": hamming,
             "iupac": iupac,
             "strand": strand,
             "circular_text": circular_text,
-            "samples": samples,
+            "samples": sample_names(samples),
         }
         found = _native.search(self._archive, sources, k, options)
-        return Matches(found, self._archive, [name for name, _ in pairs])
+        return Matches(found, self._archive, names)
+
+    def screen(
+        self,
+        pattern: Letters | Several,
+        k: int | str = "5%",
+        *,
+        tile: int = 100,
+        min_coverage: float = 50,
+        iupac: bool = False,
+        samples: str | Iterable[str] | None = None,
+    ) -> list[Coverage]:
+        """Say which samples hold a pattern, even in pieces: one `Coverage` for each pattern and
+        sample that has at least `min_coverage` percent of it.
+
+        A pattern is cut into tiles of at least `tile` letters. Each is looked for within `k` edits,
+        anywhere in the sample, and a percentage is of the tile. The rest is as for `search`.
+        """
+        if tile < 1:
+            raise ValueError("a tile needs at least one letter")
+        if not 0 <= min_coverage <= 100:
+            raise ValueError("min_coverage is a percentage from 0 to 100")
+        names, sources = pattern_sources(pattern)
+        options = {
+            "linear": True,
+            "hamming": False,
+            "iupac": iupac,
+            "strand": "both",
+            "circular_text": "all",
+            "samples": sample_names(samples),
+        }
+        rows = _native.screen(self._archive, sources, k, options, tile, min_coverage)
+        return [Coverage(names[number], *cells) for number, *cells in rows]
 
     def save(self, path: Path, *, force: bool = False) -> None:
         """Write the file, whole or not at all. `force` replaces an archive, but no other file."""

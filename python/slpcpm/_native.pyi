@@ -16,6 +16,7 @@ __all__ = [
     "open",
     "rotate",
     "run_command",
+    "screen",
     "search",
 ]
 
@@ -60,6 +61,14 @@ def search(
     k: int | str,
     options: Mapping[str, object],
 ) -> Found: ...
+def screen(
+    archive: Archive,
+    patterns: list[tuple[str | None, bytes | tuple[Archive, int]]],
+    k: int | str,
+    options: Mapping[str, object],
+    tile: int,
+    min_coverage: float,
+) -> list[tuple[Any, ...]]: ...
 def open(path: str) -> Archive: ...
 def compress(paths: list[str], raw: bool, alphabet: str) -> Archive: ...
 def run_command(arguments: list[str]) -> int: ...

@@ -58,6 +58,25 @@ class Hit(NamedTuple):
     copies: float
 
 
+class Coverage(NamedTuple):
+    """How much of a pattern of `length` letters one sample holds, perhaps in pieces.
+
+    `covered` counts the letters of the found tiles, and `coverage` is their percentage. `edits` and
+    `identity` speak of those tiles only. `missing` has the other stretches, and `records` the names
+    of the records that hold the tiles, with most first.
+    """
+
+    pattern: Any
+    sample: str
+    length: int
+    covered: int
+    coverage: float
+    edits: int
+    identity: float | None
+    missing: list[tuple[int, int]]
+    records: list[str]
+
+
 class Comparison(NamedTuple):
     """How a circle differs from `copies` copies of a reference.
 

@@ -23,7 +23,7 @@ mod _native {
         archive::{Archive, compress, open},
         circles::{cluster, compare, rotate},
         rows::{Found, Rows},
-        search::{find, search},
+        search::{find, screen, search},
     };
 
     /// Runs the command and gives its exit status. It takes over the process, so it runs only once.

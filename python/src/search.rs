@@ -1,12 +1,13 @@
 //! Searches of a string and of an archive.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use slpcpm::files::Input;
-use slpcpm::{CircularText, Pattern, Searcher, Strands, Threshold};
+use slpcpm::{CircularText, Coverage, Pattern, Searcher, Strands, Threshold};
 
 use crate::archive::{Archive, record_at};
 use crate::arguments::{letters, threshold};
@@ -61,6 +62,18 @@ impl Options {
         })
     }
 
+    /// The patterns, once they and the archive have been checked.
+    fn prepare(&self, patterns: &[NamedPattern], archive: &Archive) -> Result<Vec<Pattern>> {
+        let prepare = |(name, source): &NamedPattern| match name {
+            Some(name) => source.pattern().with_context(|| format!("pattern {name}")),
+            None => source.pattern(),
+        };
+        let prepared = patterns.iter().map(prepare).collect::<Result<Vec<_>>>()?;
+        self.vet(archive)?;
+        Input::default().vet_alphabets(&prepared, &archive.content, &archive.path);
+        Ok(prepared)
+    }
+
     /// Refuses samples that are missing or misread, and points out rings that are taken as linear.
     fn vet(&self, archive: &Archive) -> Result<()> {
         let Archive { content, path } = archive;
@@ -104,28 +117,70 @@ impl PatternSource {
 }
 
 /// Each of several patterns comes with its name, for messages.
+type NamedPattern = (Option<String>, PatternSource);
+
 #[pyfunction]
 pub fn search(
     py: Python,
     archive: Archive,
-    patterns: Vec<(Option<String>, PatternSource)>,
+    patterns: Vec<NamedPattern>,
     k: &Bound<PyAny>,
     options: Options,
 ) -> PyResult<Found> {
     let k = threshold(k)?;
     job::run(py, move || {
         let searcher = options.searcher(k)?;
-        let prepare = |(name, source): &(Option<String>, PatternSource)| match name {
-            Some(name) => source.pattern().with_context(|| format!("pattern {name}")),
-            None => source.pattern(),
-        };
-        let prepared = patterns.iter().map(prepare).collect::<Result<Vec<_>>>()?;
-        options.vet(&archive)?;
-        Input::default().vet_alphabets(&prepared, &archive.content, &archive.path);
+        let prepared = options.prepare(&patterns, &archive)?;
         let searched = Searched::try_new(archive.content, |content| {
             searcher.search_many(&prepared, content).collect::<slpcpm::Result<_>>()
         });
         let searched = searched.with_context(|| archive.path.display().to_string())?;
         Ok(Found(Arc::new(Answer::InArchive(searched))))
+    })
+}
+
+/// The pattern's number, and then the other fields of `Coverage` in `_rows.py`.
+type CoverageRow = (usize, String, u64, u64, f64, u64, Option<f64>, Vec<(u64, u64)>, Vec<String>);
+
+fn coverage_row(pattern: usize, found: Coverage) -> CoverageRow {
+    let Coverage { sample, length, covered, edits, ref missing, ref records, .. } = found;
+    let missing = missing.iter().map(|gap| (gap.start, gap.end)).collect();
+    let mut seen = HashSet::new();
+    let names = records.iter().map(|record| record.name()).filter(|name| seen.insert(*name));
+    let names = names.map(|name| String::from_utf8_lossy(name).into()).collect();
+    (
+        pattern,
+        sample.name().into(),
+        length,
+        covered,
+        found.percent(),
+        edits,
+        found.identity(),
+        missing,
+        names,
+    )
+}
+
+#[pyfunction]
+pub fn screen(
+    py: Python,
+    archive: Archive,
+    patterns: Vec<NamedPattern>,
+    k: &Bound<PyAny>,
+    options: Options,
+    tile: u64,
+    min_coverage: f64,
+) -> PyResult<Vec<CoverageRow>> {
+    let k = threshold(k)?;
+    job::run(py, move || {
+        let searcher = options.searcher(k)?;
+        let prepared = options.prepare(&patterns, &archive)?;
+        let mut rows = Vec::new();
+        for (pattern, found) in searcher.screen(&prepared, &archive.content, tile).enumerate() {
+            let found = found.with_context(|| archive.path.display().to_string())?;
+            let enough = found.into_iter().filter(|found| found.percent() >= min_coverage);
+            rows.extend(enough.map(|found| coverage_row(pattern, found)));
+        }
+        Ok(rows)
     })
 }

@@ -136,3 +136,24 @@ def test_a_misread_file_draws_a_warning_and_is_not_searched():
         archive = slpcpm.compress("a.aln")
     with pytest.raises(ValueError, match="a.aln: it is an alignment"):
         archive.search("GATTACA")
+
+
+def test_screen_finds_a_plasmid_in_pieces(rng):
+    plasmid = dna(rng, 1000)
+    files = [
+        write_fasta("whole.fa", {"ring": plasmid[350:] + plasmid[:350]}),
+        write_fasta("draft.fa", {"a": plasmid[:250], "b": plasmid[250:]}),
+        write_fasta("none.fa", {"x": dna(rng, 1000)}),
+    ]
+    archive = slpcpm.compress(files)
+    rows = archive.screen({"p": plasmid})
+    assert rows == [
+        ("p", "whole.fa", 1000, 1000, 100.0, 0, 100.0, [], ["ring"]),
+        ("p", "draft.fa", 1000, 900, 90.0, 0, 100.0, [(200, 300)], ["b", "a"]),
+    ]
+    assert pandas.DataFrame(rows).coverage.tolist() == [100.0, 90.0]
+    (absent,) = archive.screen(plasmid, k=0, tile=50, min_coverage=0, samples="none.fa")
+    assert (absent.pattern, absent.identity, absent.missing) == (None, None, [(0, 1000)])
+    for slip in {"tile": 0}, {"min_coverage": 101}:
+        with pytest.raises(ValueError, match=r"tile|percentage"):
+            archive.screen(plasmid, **slip)

@@ -221,7 +221,7 @@ impl Archive {
         &self.content.grammar
     }
 
-    fn record_range(&self, sample: usize) -> Range<usize> {
+    pub(crate) fn record_range(&self, sample: usize) -> Range<usize> {
         self.content.first_records[sample]..self.content.first_records[sample + 1]
     }
 

@@ -1,6 +1,6 @@
 //! Building an archive from files.
 
-mod annotated;
+pub(crate) mod annotated;
 mod census;
 mod fasta;
 mod index;

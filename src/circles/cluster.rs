@@ -12,8 +12,8 @@ use crate::search::Threshold;
 
 /// Each thread takes up to this many circles at a time, or this many letters. Those of one batch
 /// are compared with each other on one thread, so a batch stays small.
-const BATCH_CIRCLES: usize = 32; // tuned
-const BATCH_LETTERS: u64 = 1 << 18; // tuned
+const BATCH_CIRCLES: usize = 32; // half: 0.9, double: 0.8
+const BATCH_LETTERS: u64 = 1 << 18; // half: 1.0, double: 1.0
 
 /// A circle's place in its cluster.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

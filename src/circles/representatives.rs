@@ -11,9 +11,9 @@ use crate::search::strand::Reading;
 use crate::search::{Strand, Threshold};
 
 /// Shorter samples occur by chance.
-const SHORTEST_SAMPLE: u64 = 8; // tuned
+const SHORTEST_SAMPLE: u64 = 8; // half: 0.9, double: 0.8
 /// The edits that are allowed should spoil about this many tenths of the samples.
-const SPOILT_TENTHS: u64 = 6; // tuned
+const SPOILT_TENTHS: u64 = 6; // half: 1.2, double: 1.1
 
 struct Representative {
     /// Its place among all circles.

@@ -16,6 +16,7 @@ mod manual;
 mod messages;
 mod output;
 mod progress;
+mod screen;
 mod search;
 mod signals;
 
@@ -26,6 +27,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 const EXAMPLES: &str = "  slpcpm compress genomes.fa.gz                     write genomes.slp
+  slpcpm screen plasmid.fa genomes.slp              which samples carry it
   slpcpm search -k 20 plasmid.fa genomes.slp        where any rotation starts
   slpcpm search -k 20 plasmid.fa genomes.slp --format hits
   slpcpm compare plasmid.gb clones.fa               is each clone that plasmid?
@@ -57,6 +59,8 @@ enum Command {
     Decompress(decompress::Args),
     /// Find where any rotation of a pattern occurs within k edits
     Search(search::Args),
+    /// Say which samples hold a pattern, even in pieces
+    Screen(screen::Args),
     /// Compare whole circles with a reference, over every rotation and both strands
     Compare(circles::compare::Args),
     /// Write circles from one origin
@@ -86,6 +90,7 @@ fn execute(cli: Cli) -> Result<bool> {
     match cli.command {
         Command::Search(args) => return search::run(&args),
         Command::Compare(args) => return circles::compare::run(&args),
+        Command::Screen(args) => screen::run(&args),
         Command::Rotate(args) => circles::rotate::run(&args),
         Command::Cluster(args) => circles::cluster::run(&args),
         Command::Compress(args) => compress::run(&args),

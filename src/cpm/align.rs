@@ -13,11 +13,11 @@ use super::waves::Wave;
 use crate::pillar::Pillar;
 
 /// The most wave cells that are stored for tracing back: 16 MiB.
-const MOST_CELLS: usize = 1 << 21; // tuned
+const MOST_CELLS: usize = 1 << 21; // half: 1.0, double: 1.0
 /// Under a ceiling this many times as many are, since halves could not use the ceiling.
-const CEILING_FACTOR: usize = 4; // tuned
+const CEILING_FACTOR: usize = 4; // half: 1.0, double: 1.0
 /// The first guess at the edits that the difference in length does not explain.
-const FIRST_GUESS: u64 = 32; // tuned
+const FIRST_GUESS: u64 = 32; // half: 1.0, double: 1.0
 
 /// Aligns two strings that are exactly `edits` apart.
 pub(crate) fn align_at<'a, B: Pillar>(strings: &Strings<'a, B>, edits: u64, cigar: &mut Cigar)

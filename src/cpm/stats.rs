@@ -48,6 +48,7 @@ stats! {
     seeds_followed = "seeds followed",
     /// Those of them that their own rotations showed to be chance.
     chance_seeds = "chance seeds",
+    flanked_seeds = "seeds ruled out by their flanks",
     backbones = "backbones",
     /// Times that backbones had to be made shorter.
     short_cuts = "short cuts",

@@ -5,6 +5,7 @@
 //! | read sequence files, perhaps packed, and lists of patterns | [`Input`] |
 //! | find `chr1:1,001-2k` in an archive | [`Regions`] |
 //! | write hits as PAF, or draw them | [`write_paf`] and [`LociPlot`] |
+//! | draw a screen | [`CoveragePlot`] |
 //! | write a comparison as PAF or VCF, or draw it | [`Compared`] and [`RingPlot`] |
 //!
 //! What is doubtful about a file, but no error, is a warning of the [`log`] crate.
@@ -33,5 +34,5 @@ pub(crate) mod vet;
 pub use compared::Compared;
 pub use input::Input;
 pub use paf::write_paf;
-pub use plot::{LociPlot, RingPlot};
+pub use plot::{CoveragePlot, LociPlot, RingPlot};
 pub use region::Regions;

@@ -12,7 +12,7 @@ use crate::cpm::Stats;
 use crate::cpm::starts::Block;
 
 /// Threads claim the windows in about this many parts each, so that they end together.
-const CLAIMS: usize = 256; // tuned
+const CLAIMS: usize = 256; // half: 1.0, double: 1.0
 /// Progress is added up in so many parts of the whole.
 const TICKS: f64 = (1u64 << 52) as f64;
 

@@ -10,9 +10,9 @@ use crate::grammar::{Reader, Source};
 
 /// A record stays compressed if it has more than this many letters for each item that its archive
 /// stores. Below that, its letters take no more memory than the grammar does.
-const LETTERS_PER_ITEM: u64 = 4; // tuned
+const LETTERS_PER_ITEM: u64 = 4; // half: 1.0, double: 1.0
 /// So few letters are expanded whatever their grammar, since letters have the faster engines.
-const FEW_LETTERS: u64 = 256; // tuned
+const FEW_LETTERS: u64 = 256; // half: 1.0, double: 1.1
 
 /// A non-empty string whose rotations are searched for.
 ///

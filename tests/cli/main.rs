@@ -9,6 +9,7 @@ mod formats;
 mod losses;
 mod patterns;
 mod reading;
+mod screen;
 
 use std::fs;
 

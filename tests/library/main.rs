@@ -11,6 +11,7 @@ mod hits;
 mod locked;
 mod many;
 mod routes;
+mod screen;
 mod starts;
 mod tolls;
 

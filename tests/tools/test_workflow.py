@@ -63,3 +63,11 @@ def test_a_rerun_notices_every_change_to_its_inputs(shell: Shell, tmp_path: Path
     assert "no such file: mistyped.fa" in shell(f"{SNAKEMAKE} 2>&1", status=1)
     results.append(rerun_after("sed -i /mistyped/d genomes.txt"))
     assert len(set(results)) == len(results)
+
+
+def test_the_screens_of_the_batches_merge(shell: Shell, tmp_path: Path) -> None:
+    for options in ["--tile 100", "--min-coverage 0", "--format json", "--format matrix"]:
+        shell(f"{SNAKEMAKE.replace('edits=20', '')} command=screen 'options={options}'")
+        single = shell(f"slpcpm screen {options} patterns.fa $(cat genomes.txt)")
+        assert len(single.splitlines()) > 5
+        assert (tmp_path / "results.txt").read_text() == single

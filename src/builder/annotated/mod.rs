@@ -4,6 +4,8 @@
 //! reader only says *where* the letters are, which the usual parsers do not tell; all else is then
 //! kept as layout.
 
+#[cfg(feature = "files")]
+pub(crate) mod features;
 pub(super) mod flat_file;
 pub(super) mod gfa;
 pub(super) mod gff;

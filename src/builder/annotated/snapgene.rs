@@ -1,5 +1,7 @@
 //! SnapGene's `.dna`: a series of packets, each a type byte, a big-endian length and its content.
 
+use std::ops::Range;
+
 use memchr::memmem;
 
 use super::{Document, Entry, Fault};
@@ -22,23 +24,40 @@ fn accession(notes: &[u8]) -> Option<&[u8]> {
     rest.split(|&byte| byte == b'<').next()
 }
 
-pub(super) fn read(file: &[u8]) -> Result<Document, Fault> {
+/// Each packet's type, and where its content lies.
+fn packets(file: &[u8]) -> Result<Vec<(u8, Range<usize>)>, Fault> {
     let truncated = || Fault::from("it is a truncated SnapGene file");
-    let mut entry = Entry::default();
-    let mut has_dna = false;
+    let mut packets = Vec::new();
     let mut at = 0;
     while at < file.len() {
         let [kind, len @ ..] = *file[at..].first_chunk::<PACKET_HEAD>().ok_or_else(truncated)?;
         let start = at + PACKET_HEAD;
-        let content =
-            file[start..].get(..u32::from_be_bytes(len) as usize).ok_or_else(truncated)?;
-        at = start + content.len();
+        at = start
+            + file[start..].get(..u32::from_be_bytes(len) as usize).ok_or_else(truncated)?.len();
+        packets.push((kind, start..at));
+    }
+    Ok(packets)
+}
+
+/// The XML that lists them.
+#[cfg(feature = "files")]
+pub(super) fn features(file: &[u8]) -> Option<&[u8]> {
+    const FEATURES: u8 = 10;
+    let (_, content) = packets(file).ok()?.into_iter().find(|&(kind, _)| kind == FEATURES)?;
+    Some(&file[content])
+}
+
+pub(super) fn read(file: &[u8]) -> Result<Document, Fault> {
+    let mut entry = Entry::default();
+    let mut has_dna = false;
+    for (kind, Range { start, end }) in packets(file)? {
+        let content = &file[start..end];
         match (kind, content) {
             (DNA, _) if has_dna => return Err("it is a SnapGene file with two sequences".into()),
             (DNA, [flags, letters @ ..]) => {
                 has_dna = true;
                 entry.circular = flags & CIRCULAR_FLAG != 0;
-                entry.sequence.extend((!letters.is_empty()).then_some(start + 1..at));
+                entry.sequence.extend((!letters.is_empty()).then_some(start + 1..end));
             }
             (NOTES, _) => entry.name = accession(content).unwrap_or_default().into(),
             _ => {}

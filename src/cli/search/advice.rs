@@ -1,17 +1,19 @@
 //! Points out the usual slips in a search.
 
+use std::collections::HashSet;
+
 use super::args::{Args, Format};
-use super::inputs::{Text, has_nucleotides, records};
+use super::inputs::{Inputs, Text, has_nucleotides, records};
 use super::patterns::Patterns;
 use crate::files::{bases, names, vet};
-use crate::{CircularText, Hit, Pattern, Strands};
+use crate::{Archive, CircularText, Hit, Matches, Pattern, Strands};
 
 /// With this many edits for each hundred bases, unrelated DNA begins to match.
 const CHANCE_PERCENT: u128 = 40;
 
 pub fn give(args: &Args, patterns: &Patterns, texts: &[Text]) {
     on_lengths(args, patterns, texts);
-    on_letters(args, patterns, texts);
+    on_letters(&args.inputs, patterns, texts);
     on_rings(args, texts);
     on_options(args, texts);
 }
@@ -27,26 +29,27 @@ fn on_lengths(args: &Args, patterns: &Patterns, texts: &[Text]) {
         && lengths.max().is_some_and(|m| m > longest + args.k.edits_for(m))
         && (m > longest + k || texts[0].1.records().len() < patterns.names.len())
     {
-        let has_pattern_file = args.pattern.is_empty() && args.pattern_list.is_none();
+        let has_pattern_file = args.inputs.pattern.is_empty() && args.inputs.pattern_list.is_none();
         let swapped = if has_pattern_file { "; are PATTERN and TEXT swapped?" } else { "" };
         log::warn!(
             "a pattern is longer than every record of the text, so it cannot occur{swapped}"
         );
     }
+    on_chance(k, m, &patterns.shown_name(shortest), texts);
+}
+
+/// For the shortest string that is searched for, which has `m` letters.
+pub fn on_chance(k: u64, m: u64, name: &str, texts: &[Text]) {
     if k >= m {
-        log::warn!(
-            "k = {k} is not below the {m} letters of {}, so every position matches",
-            patterns.shown_name(shortest)
-        );
+        log::warn!("k = {k} is not below the {m} letters of {name}, so every position matches");
     } else if has_nucleotides(texts) && 100 * u128::from(k) >= CHANCE_PERCENT * u128::from(m) {
         log::warn!(
-            "k = {k} is so large for the {m} bases of {} that unrelated DNA matches too",
-            patterns.shown_name(shortest)
+            "k = {k} is so large for the {m} bases of {name} that unrelated DNA matches too"
         );
     }
 }
 
-fn on_letters(args: &Args, patterns: &Patterns, texts: &[Text]) {
+pub fn on_letters(args: &Inputs, patterns: &Patterns, texts: &[Text]) {
     if patterns.looks.iter().any(|looks| looks.is_dna) {
         for (path, archive) in texts {
             vet::warn_unless_nucleotide(archive, path, args.reading.input());
@@ -119,8 +122,33 @@ pub fn suggests_compare(args: &Args, hit: &Hit) -> bool {
     true
 }
 
+/// A note if a draft lacks a long circle, which its assembly may only have broken.
+pub fn suggests_screen(
+    args: &Args,
+    m: u64,
+    archive: &Archive,
+    matches: &Matches,
+) -> Option<String> {
+    const LONG_PATTERN: u64 = 1000;
+    const MANY_RECORDS: usize = 20;
+    // A search that stopped at its first start knows nothing of the other samples.
+    if args.linear || m < LONG_PATTERN || args.first && matches.first().is_some() {
+        return None;
+    }
+    let holders: HashSet<_> =
+        matches.tracks().map(|track| track.record().sample().name()).collect();
+    let mut drafts = archive.samples().filter(|sample| sample.records().len() >= MANY_RECORDS);
+    let draft =
+        drafts.find(|&sample| args.inputs.includes(sample) && !holders.contains(sample.name()))?;
+    Some(format!(
+        "none of the {} records of {} holds the whole pattern; `slpcpm screen` finds patterns that are split over records",
+        draft.records().len(),
+        draft.name()
+    ))
+}
+
 fn on_options(args: &Args, texts: &[Text]) {
-    if args.reading.input().alphabet.is_some()
+    if args.inputs.reading.input().alphabet.is_some()
         && texts.iter().all(|(path, _)| names::has_extension(path, &["slp"]))
     {
         log::warn!("--alphabet has no effect on an archive, whose alphabet was set by compress");

@@ -1,12 +1,11 @@
 //! The arguments of `slpcpm search`.
 
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 
+use super::inputs::Inputs;
 use crate::cli::choices::{ALGORITHMS, BACKENDS, RINGS, STRANDS, of};
-use crate::cli::input::Reading;
 use crate::tuning::{Engine, Route};
 use crate::{Algorithm, Backend, CircularText, Searcher, Strands, Threshold};
 
@@ -23,39 +22,19 @@ Examples:
   slpcpm search -k 30 monomer.fa genome.slp --format bed --loci --plot map.svg"
 )]
 pub struct Args {
-    /// The file of patterns (unless -p or --pattern-list is given), then the texts. Each is an
-    /// archive, a .slg grammar or any file that compress takes. Every record of the first is a pattern
-    #[arg(required = true, value_name = "FILE")]
-    pub files: Vec<PathBuf>,
     /// The most substitutions, insertions and deletions: a number, or a percentage of each
     /// pattern's length such as 2%
     #[arg(short, long = "edits", default_value = "0", allow_negative_numbers = true)]
     pub k: Threshold,
-    /// Search for this string, in place of a file of patterns; may be repeated
-    #[arg(short, long, value_name = "STRING", allow_hyphen_values = true)]
-    pub pattern: Vec<OsString>,
-    /// Search for each line of this file, or each row of a CSV or TSV table of names and sequences
-    #[arg(long, value_name = "FILE", conflicts_with = "pattern")]
-    pub pattern_list: Option<PathBuf>,
-    /// Keep the final line end of a pattern that is a file of raw bytes
-    #[arg(long)]
-    pub keep_newline: bool,
-
     /// Which strands of nucleotide samples to search
     #[arg(long, value_parser = of(STRANDS), default_value = "both", help_heading = "What to find")]
     pub strand: Strands,
     /// Search for the pattern as given, without its rotations
     #[arg(long, help_heading = "What to find")]
-    linear: bool,
+    pub linear: bool,
     /// Allow substitutions only
     #[arg(long, help_heading = "What to find")]
     hamming: bool,
-    /// Let each IUPAC code of a pattern, such as N or R, match the bases that it stands for
-    #[arg(long, help_heading = "What to find")]
-    pub iupac: bool,
-    /// Search only this sample; may be repeated
-    #[arg(long, value_name = "NAME", help_heading = "What to find")]
-    pub sample: Vec<String>,
     /// Which records are rings, so that an occurrence may pass their origin [default: none]
     #[arg(long, value_parser = of(RINGS), help_heading = "What to find")]
     pub circular_text: Option<CircularText>,
@@ -102,8 +81,8 @@ pub struct Args {
     #[arg(long, help_heading = "How to search")]
     pub stats: bool,
 
-    #[command(flatten, next_help_heading = "Files that are not archives")]
-    pub reading: Reading,
+    #[command(flatten)]
+    pub inputs: Inputs,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -124,11 +103,6 @@ pub enum Format {
 }
 
 impl Args {
-    /// Every file that is read.
-    pub fn inputs(&self) -> Vec<&Path> {
-        self.files.iter().chain(&self.pattern_list).map(PathBuf::as_path).collect()
-    }
-
     pub fn prints_hits(&self) -> bool {
         !self.count && !matches!(self.format, Format::Chains | Format::Positions)
     }
@@ -142,13 +116,10 @@ impl Args {
     }
 
     pub fn searcher(&self) -> Searcher {
-        let searcher = Searcher::within(self.k);
-        let searcher =
-            if self.sample.is_empty() { searcher } else { searcher.samples(&self.sample) };
-        searcher
+        self.inputs
+            .searcher(self.k)
             .forcing(self.route, self.engine)
             .stopping_at_first(self.first)
-            .iupac(self.iupac)
             .linear(self.linear)
             .hamming(self.hamming)
             .strands(self.strand)

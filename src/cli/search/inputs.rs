@@ -1,15 +1,58 @@
 //! Loads the patterns and texts of a search.
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::advice;
-use super::args::Args;
 use super::patterns::Patterns;
+use crate::cli::input::Reading;
 use crate::files::names;
-use crate::{Alphabet, Archive, Record, Sample};
+use crate::{Alphabet, Archive, Record, Sample, Searcher, Threshold};
+
+// What `search` and `screen` both take.
+#[derive(clap::Args)]
+pub struct Inputs {
+    /// The file of patterns (unless -p or --pattern-list is given), then the texts. Each is an
+    /// archive, a .slg grammar or any file that compress takes. Every record of the first is a pattern
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Search for this string, in place of a file of patterns; may be repeated
+    #[arg(short, long, value_name = "STRING", allow_hyphen_values = true)]
+    pub pattern: Vec<OsString>,
+    /// Search for each line of this file, or each row of a CSV or TSV table of names and sequences
+    #[arg(long, value_name = "FILE", conflicts_with = "pattern")]
+    pub pattern_list: Option<PathBuf>,
+    /// Keep the final line end of a pattern that is a file of raw bytes
+    #[arg(long)]
+    pub keep_newline: bool,
+
+    /// Let each IUPAC code of a pattern, such as N or R, match the bases that it stands for
+    #[arg(long, help_heading = "What to find")]
+    pub iupac: bool,
+    /// Search only this sample; may be repeated
+    #[arg(long, value_name = "NAME", help_heading = "What to find")]
+    pub sample: Vec<String>,
+    #[command(flatten, next_help_heading = "Files that are not archives")]
+    pub reading: Reading,
+}
+
+impl Inputs {
+    /// Every file that is read.
+    pub fn paths(&self) -> Vec<&Path> {
+        self.files.iter().chain(&self.pattern_list).map(PathBuf::as_path).collect()
+    }
+
+    pub fn searcher(&self, k: Threshold) -> Searcher {
+        let searcher = Searcher::within(k).iupac(self.iupac);
+        if self.sample.is_empty() { searcher } else { searcher.samples(&self.sample) }
+    }
+
+    pub fn includes(&self, sample: Sample) -> bool {
+        self.sample.is_empty() || self.sample.iter().any(|name| name == sample.name())
+    }
+}
 
 /// A text, and the path that it came from.
 pub type Text<'a> = (&'a Path, Archive);
@@ -26,8 +69,8 @@ pub fn has_nucleotides(texts: &[Text]) -> bool {
     samples(texts).any(|sample| sample.alphabet() == Alphabet::Nucleotide)
 }
 
-pub fn load(args: &Args) -> Result<(Patterns, Vec<Text<'_>>)> {
-    if args.inputs().into_iter().filter(|path| names::is_stdin(path)).count() > 1 {
+pub fn load(args: &Inputs) -> Result<(Patterns, Vec<Text<'_>>)> {
+    if args.paths().into_iter().filter(|path| names::is_stdin(path)).count() > 1 {
         bail!("standard input can be read only once");
     }
     let (mut patterns, paths) = match (&args.pattern_list, &args.files[..]) {
@@ -42,10 +85,9 @@ pub fn load(args: &Args) -> Result<(Patterns, Vec<Text<'_>>)> {
     let mut texts = Vec::new();
     for (path, name) in paths.iter().zip(names::sample_names(paths, &HashSet::new())) {
         let archive = args.reading.input().open_as(path, &name)?;
-        let is_chosen = |sample: &Sample| {
-            args.sample.is_empty() || args.sample.iter().any(|name| name == sample.name())
-        };
-        args.reading.input().vet(archive.samples().filter(is_chosen), path)?;
+        args.reading
+            .input()
+            .vet(archive.samples().filter(|&sample| args.includes(sample)), path)?;
         texts.push((path.as_path(), archive));
     }
     for name in &args.sample {
@@ -57,6 +99,5 @@ pub fn load(args: &Args) -> Result<(Patterns, Vec<Text<'_>>)> {
     if has_nucleotides(&texts) {
         patterns.drop_layout()?;
     }
-    advice::give(args, &patterns, &texts);
     Ok((patterns, texts))
 }

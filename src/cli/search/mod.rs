@@ -1,16 +1,16 @@
 //! `slpcpm search`.
 
-mod advice;
+pub mod advice;
 mod args;
-mod bar;
+pub mod bar;
 mod ids;
-mod inputs;
+pub mod inputs;
 mod parallel;
-mod patterns;
+pub mod patterns;
 mod rows;
 mod stats;
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
@@ -134,11 +134,14 @@ fn check_arguments(args: &Args) -> Result<()> {
 pub fn run(args: &Args) -> Result<bool> {
     check_arguments(args)?;
     let create = |path: &Option<PathBuf>| {
-        path.as_deref().map(|path| Output::apart_from(path, args.force, &args.inputs())).transpose()
+        path.as_deref()
+            .map(|path| Output::apart_from(path, args.force, &args.inputs.paths()))
+            .transpose()
     };
     let sequences = create(&args.sequences)?;
     let plot_file = create(&args.plot)?;
-    let (patterns, texts) = inputs::load(args)?;
+    let (patterns, texts) = inputs::load(&args.inputs)?;
+    advice::give(args, &patterns, &texts);
     let longest = patterns.patterns.iter().map(|pattern| pattern.len()).max().unwrap_or(0);
     let plot = plot_file.map(|file| (LociPlot::new(args.k, longest), file));
     let names = Names::new(&texts, patterns.names.len());
@@ -160,13 +163,18 @@ pub fn run(args: &Args) -> Result<bool> {
         .collect();
     let mut totals = stats::Totals::default();
     let mut decided = false;
-    'patterns: for name in &patterns.names {
+    let mut hint = None;
+    let takes_hints = io::stderr().is_terminal();
+    'patterns: for (name, pattern) in patterns.names.iter().zip(&patterns.patterns) {
         let rows = Rows { name };
         let mut count = 0;
-        for (number, ((path, _), search)) in texts.iter().zip(&mut searches).enumerate() {
+        for (number, ((path, archive), search)) in texts.iter().zip(&mut searches).enumerate() {
             let matches = search.next().expect("one result for each pattern");
             let matches = matches.with_context(|| names::label(path))?;
             totals.add(&matches);
+            if takes_hints && hint.is_none() {
+                hint = advice::suggests_screen(args, pattern.len(), archive, &matches);
+            }
             report.print(|out| out.write_all(std::mem::take(&mut header).as_bytes()))?;
             if !args.first {
                 count += if args.count { matches.count() } else { 0 };
@@ -200,6 +208,7 @@ pub fn run(args: &Args) -> Result<bool> {
         file.finish()?;
     }
     report.sequences.into_iter().chain([report.stdout]).try_for_each(Output::finish)?;
+    hint.inspect(|hint| super::messages::note("note", hint));
     if args.stats {
         totals.print();
     }

@@ -5,10 +5,10 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::args::Args;
+use super::inputs::Inputs;
 use crate::files::vet::vet;
 use crate::files::{bases, names};
-use crate::{Format, Pattern, Record};
+use crate::{Archive, Format, Pattern, Record};
 
 /// Only this much of a pattern is looked at for advice.
 const INSPECTED: u64 = 1 << 20;
@@ -22,6 +22,8 @@ pub struct Patterns {
     pub names: Vec<Vec<u8>>,
     pub patterns: Vec<Pattern>,
     pub looks: Vec<Looks>,
+    /// The file whose records they are, if they are.
+    pub source: Option<Archive>,
 }
 
 /// What a pattern's letters suggest.
@@ -88,7 +90,7 @@ impl Patterns {
         Ok(patterns)
     }
 
-    pub fn listed(args: &Args, path: &Path) -> Result<Self> {
+    pub fn listed(args: &Inputs, path: &Path) -> Result<Self> {
         let mut patterns = Self::default();
         for (name, letters) in args.reading.input().pattern_list(path)? {
             patterns.push(&name, Pattern::new(&letters)?, &letters, None);
@@ -97,7 +99,7 @@ impl Patterns {
     }
 
     /// Every record of a file.
-    pub fn read(args: &Args, path: &Path) -> Result<Self> {
+    pub fn read(args: &Inputs, path: &Path) -> Result<Self> {
         let label = names::label(path);
         if !names::is_stdin(path)
             && !path.exists()
@@ -128,7 +130,7 @@ impl Patterns {
                 })?;
             }
         }
-        patterns.unless_empty(path)
+        Self { source: Some(archive), ..patterns }.unless_empty(path)
     }
 
     fn push_record(&mut self, record: Record, trim: bool, bare: Option<Vec<u8>>) -> Result<()> {

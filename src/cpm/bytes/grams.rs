@@ -5,13 +5,13 @@ use crate::gram_table::GramTable;
 /// The longest q-gram: one that fits in 128 bits.
 pub(super) const MAX_GRAM: usize = 16;
 /// A gram with more places in the pattern is periodic or too common to follow up.
-const MAX_PLACES: u32 = 24; // tuned
+const MAX_PLACES: u32 = 24; // half: 1.0, double: 1.0
 
 /// How many letters a text is taken to choose from, judging by the pattern. Never fewer than a
 /// genome has: a pattern of one letter is selective in any ordinary text.
 pub(super) fn alphabet_size(pattern: &[u8]) -> f64 {
     /// Less than four, since the bases of real genomes are neither even nor independent.
-    const GENOME: f64 = 3.7; // tuned
+    const GENOME: f64 = 3.7; // half: 1.0, double: 1.3
     /// Enough letters to judge by.
     const INSPECTED: usize = 1 << 16;
 

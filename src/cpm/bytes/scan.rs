@@ -12,11 +12,11 @@ use super::verdicts::Verdicts;
 use crate::cpm::starts::bridged;
 
 /// Up to this many rotations, a bound costs more than it saves.
-const DIRECT: usize = 4 * LANES; // tuned
+const DIRECT: usize = 4 * LANES; // half: 1.0, double: 1.0
 /// Setting up a pass costs about as much as this many letters.
-const SETUP: u64 = 64; // tuned
+const SETUP: u64 = 64; // half: 1.0, double: 1.0
 /// Doubts are joined if they are within this part of an occurrence, since each pass reads one whole.
-const NEAR_PART: usize = 8; // tuned
+const NEAR_PART: usize = 8; // half: 1.0, double: 1.0
 
 pub(super) struct Scanner<'a> {
     pub(super) masks: &'a Rotations,

@@ -18,11 +18,11 @@ use crate::cpm::single::Anchors;
 use crate::cpm::strings::Rules;
 
 /// An occurrence's samples must outnumber those of chance by this many standard deviations.
-const LEAST_DEVIATIONS: f64 = 4.0; // tuned
+const LEAST_DEVIATIONS: f64 = 4.0; // half: 1.0, double: 1.0
 /// Beyond this many, plans are equally safe and the longest q wins.
-const SAFE_DEVIATIONS: f64 = 1000.0; // tuned
+const SAFE_DEVIATIONS: f64 = 1000.0; // half: 1.0, double: 1.0
 /// Keeps the deviations finite where chance finds nothing.
-const LEAST_VARIANCE: f64 = 0.02; // tuned
+const LEAST_VARIANCE: f64 = 0.02; // half: 1.0, double: 1.0
 
 /// The pattern's q-grams, and how to sample a text for them.
 pub(super) struct Sieve {

@@ -15,18 +15,18 @@ use crate::cpm::{Stats, adaptive};
 use crate::tuning::Engine::{self, Progressions, Scan, Seam, Sieve};
 
 /// A shorter pattern has sections too short for useful floors, and a scan of it is cheap.
-const LONG_FROM: usize = 400; // tuned
+const LONG_FROM: usize = 400; // half: 1.0, double: 1.0
 /// A clean copy takes the sieve one anchor, and one with d edits up to d. So before gates it may spend
 /// about what they would: so many wave cells for each letter.
-const SIEVE_BEFORE_GATES: f64 = 24.0; // tuned
+const SIEVE_BEFORE_GATES: f64 = 24.0; // half: 1.1, double: 1.0
 /// The sieve's table has every position of the pattern. From this length on it outgrows the cache,
 /// and is made only where gates give up.
-const LATE_SIEVE_FROM: usize = 1 << 16; // tuned
+const LATE_SIEVE_FROM: usize = 1 << 16; // half: 1.0, double: 1.0
 /// It comes late too if one anchor has more than so many cells for each letter of the pattern.
-const SIEVE_CELLS: u64 = 3; // tuned
+const SIEVE_CELLS: u64 = 3; // half: 1.0, double: 1.0
 /// The passes that a scan usually takes in a locus, and in a tandem array of like copies.
-const LOCUS_PASSES: usize = 20; // tuned
-const ARRAY_PASSES: usize = 8; // tuned
+const LOCUS_PASSES: usize = 20; // half: 1.0, double: 1.0
+const ARRAY_PASSES: usize = 8; // half: 1.0, double: 1.0
 
 /// An engine, and the most that it may spend on each letter.
 pub(super) type Stage = (Engine, f64);

@@ -6,7 +6,7 @@ use super::{Block, Coalesced, merged};
 
 /// Chains are made disjoint whenever they have doubled and grown by this many, which bounds their
 /// memory and spares small sets the sweep.
-const SPARE_CHAINS: usize = 256; // tuned
+const SPARE_CHAINS: usize = 256; // half: 0.9, double: 1.0
 
 /// A growing set of starts, clipped to the range that a window owns.
 #[derive(Debug)]

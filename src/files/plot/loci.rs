@@ -13,9 +13,6 @@ const TRACK: f64 = WIDTH - LEFT - 30.0;
 const TOP: f64 = 92.0;
 /// Rows between two rulers, so that one is always in view in a tall picture.
 const ROWS_PER_RULER: usize = 40;
-/// Part of the viridis scale, from no edits to k.
-const COLOURS: [[f64; 3]; 4] =
-    [[68.0, 1.0, 84.0], [49.0, 104.0, 142.0], [53.0, 183.0, 121.0], [230.0, 200.0, 30.0]];
 
 struct Track {
     label: String,
@@ -73,12 +70,7 @@ impl LociPlot {
     }
 
     fn colour(&self, edits: u64) -> String {
-        let place = edits as f64 / self.k.max(1) as f64 * 3.0;
-        let low = (place as usize).min(2);
-        let part = place - low as f64;
-        let [r, g, b] =
-            [0, 1, 2].map(|c| (COLOURS[low][c] * (1.0 - part) + COLOURS[low + 1][c] * part) as u8);
-        format!("#{r:02x}{g:02x}{b:02x}")
+        svg::colour(edits as f64 / self.k.max(1) as f64)
     }
 
     /// An arrow: above the line pointing right, or below it pointing left.

@@ -43,3 +43,15 @@ pub fn begin(out: &mut impl Write, width: f64, height: f64) -> io::Result<()> {
     )?;
     writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)
 }
+
+/// A colour of the viridis scale, from dark at 0 to yellow at 1.
+pub fn colour(share: f64) -> String {
+    const STOPS: [[f64; 3]; 4] =
+        [[68.0, 1.0, 84.0], [49.0, 104.0, 142.0], [53.0, 183.0, 121.0], [230.0, 200.0, 30.0]];
+    let place = share.min(1.0) * 3.0;
+    let low = (place as usize).min(2);
+    let part = place - low as f64;
+    let [r, g, b] =
+        [0, 1, 2].map(|c| (STOPS[low][c] * (1.0 - part) + STOPS[low + 1][c] * part) as u8);
+    format!("#{r:02x}{g:02x}{b:02x}")
+}

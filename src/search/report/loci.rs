@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::cpm::starts::{Block, bridged, filled};
 
 /// Each suffix is this many times the last, so the failed tries add a third to the work at most.
-const SUFFIX_GROWTH: u64 = 4; // tuned
+const SUFFIX_GROWTH: u64 = 4; // half: 0.7, double: 0.8
 
 /// A maximal group of starts on one record and strand, each at most ⌈m/2⌉ from the next.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,5 +1,6 @@
 //! The answer to a search of an archive, in all its forms.
 
+mod fewest;
 mod hit;
 mod loci;
 mod novel;
@@ -88,16 +89,17 @@ impl<'a> Matches<'a> {
         records
     }
 
+    /// Whether an answer's form is that of the record's sample, and the sample was chosen.
+    fn is_for(&self, answer: &Answer, record: Record) -> bool {
+        let sample = record.sample();
+        answer.query.form.reading == Reading::of(sample) && self.searcher.includes(sample)
+    }
+
     /// Each record and strand that has starts.
     pub fn tracks(&self) -> impl Iterator<Item = Track<'_, 'a>> {
         self.records().into_iter().flat_map(move |index| {
             let record = Record { archive: self.archive, index };
-            let reading = Reading::of(record.sample());
-            let is_included = self.searcher.includes(record.sample());
-            let answers = self
-                .answers
-                .iter()
-                .filter(move |answer| answer.query.form.reading == reading && is_included);
+            let answers = self.answers.iter().filter(move |answer| self.is_for(answer, record));
             answers
                 .map(move |answer| Track { searcher: &self.searcher, answer, record })
                 .filter(|track| track.count() > 0)

@@ -8,7 +8,7 @@ use ahash::AHashMap;
 use crate::tuning::FastPath;
 
 /// Past so many letters, all that is known is forgotten.
-const MOST_LETTERS: usize = 1 << 25; // tuned
+const MOST_LETTERS: usize = 1 << 25; // half: 1.1, double: 1.0
 
 /// All threads share one. `K` is what else an answer depends on.
 pub(crate) struct Known<K, V>(Mutex<Answers<K, V>>);

@@ -19,7 +19,7 @@ use crate::cancel;
 use crate::grammar::{Grammar, Id};
 
 /// Solving this many more starts costs less than starting another window.
-const SHORTEST_BRIDGE: u64 = 256; // tuned
+const SHORTEST_BRIDGE: u64 = 256; // half: 1.0, double: 1.0
 
 /// A part of a record that may hold starts.
 #[derive(Clone)]

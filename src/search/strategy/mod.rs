@@ -24,8 +24,8 @@ use crate::error::Result;
 use crate::tuning::Route;
 
 /// Each thread solves up to this many patterns, or letters of patterns, before results are handed out.
-const PATTERNS_AT_ONCE: usize = 64; // tuned
-const LETTERS_AT_ONCE: u64 = 1 << 18; // tuned
+const PATTERNS_AT_ONCE: usize = 64; // half: 1.0, double: 1.1
+const LETTERS_AT_ONCE: u64 = 1 << 18; // half: 1.0, double: 1.0
 
 /// The route that a search took, and why.
 #[derive(Clone, Debug)]

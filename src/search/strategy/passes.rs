@@ -12,10 +12,10 @@ use crate::tuning::{FastPath, Route};
 
 /// Limits on a batch, which bound its tables: the q-grams that are looked for, and the share of the
 /// text's positions that have one by chance.
-const MOST_GRAMS: u64 = 1 << 21; // tuned
-const MOST_CHANCE: f64 = 0.05; // tuned
+const MOST_GRAMS: u64 = 1 << 21; // half: 1.0, double: 1.0
+const MOST_CHANCE: f64 = 0.05; // half: 1.0, double: 1.0
 /// Signatures take a reading of the whole text, which so many patterns repay.
-const MANY_PATTERNS: usize = 64; // tuned
+const MANY_PATTERNS: usize = 64; // half: 1.0, double: 1.0
 
 /// The sites for a batch of patterns.
 #[derive(Default)]

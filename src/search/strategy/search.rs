@@ -25,9 +25,9 @@ use crate::tuning::Route;
 
 /// A pattern may always follow its pieces for so many nanoseconds. A pass of its own leads to
 /// windows too, which its cost leaves out.
-const GRACE: f64 = 2e6; // tuned
+const GRACE: f64 = 2e6; // half: 1.0, double: 1.0
 /// The beginning is given up after this part of what a pass would cost.
-const BEGINNING_SHARE: f64 = 0.25; // tuned
+const BEGINNING_SHARE: f64 = 0.25; // half: 1.0, double: 0.9
 /// A source that reports its progress gets this part of a search's.
 const SOURCE_SHARE: f64 = 0.3;
 /// When only the first start is wanted, each range of records ends this many times as far on.

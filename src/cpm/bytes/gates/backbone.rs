@@ -11,11 +11,11 @@ use crate::cpm::{Cigar, Step, Strings};
 use crate::pillar::{Counting, Plain};
 
 /// An end grows while it gains at least this many rows for two edits. Unrelated DNA gains under 4.
-const ROWS_PER_TWO_EDITS: i64 = 5; // tuned
+const ROWS_PER_TWO_EDITS: i64 = 5; // half: 1.4, double: 1.0
 /// It stops growing once it is this many half rows behind that rate.
-const GIVE_UP: i64 = 64; // tuned
+const GIVE_UP: i64 = 64; // half: 1.0, double: 1.0
 /// While it grows, cells this many rows behind the leader are dropped.
-const LAG: i64 = 48; // tuned
+const LAG: i64 = 48; // half: 1.0, double: 1.0
 
 /// `len` matching letters from text position `at` and `row` of the endless pattern.
 #[derive(Clone, Copy)]

@@ -19,19 +19,19 @@ impl Vertex {
 }
 
 /// How many earlier seeds are tried as a seed's predecessor.
-const LOOK_BACK: usize = 48; // tuned
+const LOOK_BACK: usize = 48; // half: 1.0, double: 1.1
 /// Scores are in bits of evidence. A chain with less may well be chance.
-const LEAST_SCORE: i64 = 12; // tuned
+const LEAST_SCORE: i64 = 12; // half: 1.1, double: 1.0
 /// A change of diagonal costs one bit for this many letters, besides its logarithm. This keeps a
 /// chain from visiting the other copies of a repeat.
-const SHIFT_PER_BIT: i64 = 8; // tuned
+const SHIFT_PER_BIT: i64 = 8; // half: 1.0, double: 0.9
 /// A chain over less than this part of the pattern is not worth a backbone beside a better one.
-const LEAST_PART: i64 = 16; // tuned
+const LEAST_PART: i64 = 16; // half: 0.9, double: 0.9
 /// Waypoints are about this many edits apart, if there are seeds to trust, since aligning the
 /// stretch between two costs the square of that.
-const NEAR: i64 = 6; // tuned
+const NEAR: i64 = 6; // half: 1.0, double: 1.0
 /// After this many missing seeds, any seed will do.
-const FAR: i64 = 48; // tuned
+const FAR: i64 = 48; // half: 1.0, double: 0.9
 
 #[derive(Clone, Copy)]
 struct Link {

@@ -16,9 +16,9 @@ use crate::cpm::waves::{UNREACHED, Wave};
 
 /// Around a long gap no ceiling narrows the waves. With more edits than this between two waypoints,
 /// and more than a bit-parallel column has words, the branch and bound is cheaper.
-const LONG_GAP: u64 = 1 << 10; // tuned
+const LONG_GAP: u64 = 1 << 10; // half: 1.0, double: 1.0
 /// A backbone is kept beside the best if it has at most twice its edits, and so many more.
-const SPARE_EDITS: u64 = 16; // tuned
+const SPARE_EDITS: u64 = 16; // half: 1.0, double: 0.9
 
 pub(in crate::cpm::bytes) enum Outcome {
     Settled(Option<Closest>),

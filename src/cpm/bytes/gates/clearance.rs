@@ -19,7 +19,7 @@ pub(super) struct Clearance {
 }
 
 /// Finer blocks overstate a backbone's drift by less.
-const BLOCKS: usize = 4; // tuned
+const BLOCKS: usize = 4; // half: 1.1, double: 1.0
 
 impl Clearance {
     pub(super) fn new(strings: &ByteStrings, cuts: Cuts) -> Self {

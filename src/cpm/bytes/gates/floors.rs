@@ -76,7 +76,7 @@ impl Floors {
 
 /// The starts are bounded in blocks, of which this many make a span. Each is judged by the text that
 /// any of its starts may use, so finer blocks give tighter ranges, at more cost.
-pub(super) const BLOCKS_IN_SPAN: u64 = 8; // tuned
+pub(super) const BLOCKS_IN_SPAN: u64 = 8; // half: 1.0, double: 0.9
 
 /// The parts of `starts` whose blocks, counted from its beginning, are open.
 pub(super) fn open_blocks(

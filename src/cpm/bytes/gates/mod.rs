@@ -47,7 +47,7 @@ use crate::cpm::single::Anchors;
 use crate::cpm::starts::bridged;
 
 /// Open starts are settled together if they are within this part of a span.
-const PARTS_IN_SPAN: u64 = 4; // tuned
+const PARTS_IN_SPAN: u64 = 4; // half: 1.0, double: 1.0
 
 /// A search of one window.
 pub(super) struct Gates<'s, 'p, 'a, G> {

@@ -11,17 +11,17 @@ use super::sections::Group;
 use crate::cpm::bytes::grams::{Gram, Grams, MAX_GRAM, alphabet_size};
 
 /// q is so large that about one sample in this many occurs by chance in a pattern's length of text.
-const RARITY: f64 = 30.0; // tuned
+const RARITY: f64 = 30.0; // half: 1.0, double: 1.1
 /// More samples for each edit would only make the table larger.
-const SAMPLES_PER_EDIT: usize = 8; // tuned
+const SAMPLES_PER_EDIT: usize = 8; // half: 0.9, double: 1.0
 /// Samples grow longer while each edit still has so many, up to this stride.
-const LEAST_SAMPLES_PER_EDIT: usize = 3; // tuned
-const LONGEST_STRIDE: usize = 4; // tuned
+const LEAST_SAMPLES_PER_EDIT: usize = 3; // half: 1.0, double: 1.0
+const LONGEST_STRIDE: usize = 4; // half: 1.0, double: 1.0
 /// But this many are cheap whatever k is.
-const FEW_SAMPLES: usize = 256; // tuned
+const FEW_SAMPLES: usize = 256; // half: 1.0, double: 1.0
 /// A text with more seeds than this many copies, laid over each other, is a tandem array of a part
 /// of the pattern. Its samples select nothing.
-const MOST_LAYERS: usize = 8; // tuned
+const MOST_LAYERS: usize = 8; // half: 1.0, double: 1.0
 
 pub(crate) struct Samples {
     pub(super) cuts: Cuts,
@@ -75,7 +75,7 @@ impl Samples {
     /// Whether they tell a copy with `k` edits from chance.
     pub(super) fn select(&self, k: u64) -> bool {
         /// Real genomes share more short words than random strings do, so the margin is wide.
-        const SELECTIVE_PERCENT: u64 = 85; // tuned
+        const SELECTIVE_PERCENT: u64 = 85; // half: 1.0, double: 1.0
         100 * k < SELECTIVE_PERCENT * self.most_edits()
     }
 

@@ -16,12 +16,12 @@ use crate::{cancel, cost};
 
 /// Longer sections have higher floors for each letter, and shorter ones give lower ceilings. The
 /// long ones are for more than one edit in this many letters.
-const LONG_FROM_ONE_IN: u64 = 6; // tuned
+const LONG_FROM_ONE_IN: u64 = 6; // half: 1.0, double: 1.0
 /// Long sections also make a pass cheaper, which counts for most from this length on.
-const LONG_PATTERN: usize = 1 << 13; // tuned
+const LONG_PATTERN: usize = 1 << 13; // half: 0.9, double: 0.8
 /// Hundredths of an edit that a letter of unrelated DNA is relied on to cost. It is about 40 in random
 /// text, and less in a genome that is rich in A and T.
-const UNRELATED_PERCENT: u64 = 33; // tuned
+const UNRELATED_PERCENT: u64 = 33; // half: 1.0, double: 1.0
 
 #[derive(Clone, Copy)]
 pub(super) struct Sections<'a> {

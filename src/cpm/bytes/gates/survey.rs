@@ -14,11 +14,11 @@ use crate::cpm::Stats;
 use crate::cpm::bytes::ByteStrings;
 
 /// A backbone is seldom shortened more than once. After this many times, it is given up.
-const MOST_SHORT_CUTS: usize = 4; // tuned
+const MOST_SHORT_CUTS: usize = 4; // half: 0.9, double: 0.8
 /// A bound of over twice k leaves one gate in a copy, and a higher one would spare no more.
-const BOUND_IN_K: u64 = 2; // tuned
+const BOUND_IN_K: u64 = 2; // half: 1.0, double: 1.1
 /// But ceilings narrow the waves only where the floors are well above the backbone's own edits.
-const BOUND_IN_EDITS: u64 = 4; // tuned
+const BOUND_IN_EDITS: u64 = 4; // half: 1.0, double: 1.0
 
 /// The edits of the dearest backbone, for `m` rows.
 fn edits_per_turn(backbones: &[Backbone], m: u64) -> u64 {

@@ -22,7 +22,7 @@ use crate::cpm::starts::{Union, merged};
 use crate::pillar::{Pillar, Plain};
 
 /// The longest unit that is looked for. The time grows with it.
-const LONGEST_UNIT: usize = 1 << 10; // tuned
+const LONGEST_UNIT: usize = 1 << 10; // half: 1.0, double: 1.0
 /// The length of the text's samples. A short unit has few such words, so chance seldom finds one.
 const SAMPLE: usize = 8;
 

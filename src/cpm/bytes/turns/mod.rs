@@ -14,7 +14,7 @@ use crate::cpm::Stats;
 use crate::tuning::FastPath;
 
 /// Shorter circles fit in one word, which makes the branch and bound cheaper than any seeds.
-const GATES_FROM: usize = 64; // tuned
+const GATES_FROM: usize = 64; // half: 0.9, double: 0.8
 
 /// A turn and its distance. The order of the fields is the order of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

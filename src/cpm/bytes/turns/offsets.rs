@@ -15,7 +15,7 @@ use super::Closest;
 use crate::cpm::bytes::myers::band::{Bounds, Rows};
 
 /// Up to this many offsets, aligning each costs no more than bounding them.
-const FEW: usize = 3; // tuned
+const FEW: usize = 3; // half: 1.3, double: 1.2
 
 struct Search<'a, F> {
     /// The pattern, twice or more.

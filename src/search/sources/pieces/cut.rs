@@ -11,9 +11,9 @@ use crate::tuning::Route;
 
 /// More pieces than need be are looked for, so that the rarest can be followed: this many, or twice
 /// as many as are needed.
-const ENOUGH_CHOICE: u64 = 24; // tuned
+const ENOUGH_CHOICE: u64 = 24; // half: 1.0, double: 1.0
 /// A longer piece with an edit would have more variants, and is rare enough already.
-const LONGEST_EDITED: u64 = 13; // tuned
+const LONGEST_EDITED: u64 = 13; // half: 1.0, double: 0.9
 /// The variants of a piece, for each of its bases: 3 substitutions, 4 insertions and 4 ways to go on
 /// after a deletion, less those that are equal.
 const VARIANTS_PER_BASE: u64 = 10;
@@ -84,6 +84,12 @@ impl Cut {
         let with_cut = self.parts() + u64::from(!self.rules.linear);
         // Without room for a piece to spare, each rotation has its own.
         if with_cut * self.piece_len() <= self.m { with_cut } else { self.m }
+    }
+
+    /// The most edits of an occurrence on the two sides of its seed, if that is taken to stand exactly
+    /// at its place in the pattern.
+    pub(super) fn edits_from_seed(self) -> u64 {
+        self.rules.k + if self.is_exact() { 0 } else { 2 }
     }
 
     /// Whether a piece is looked for only as the first half of one rotation and the second of another.

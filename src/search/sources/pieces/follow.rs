@@ -4,17 +4,21 @@ use std::ops::Range;
 
 use super::climb::{Climb, Followed};
 use super::cut::{Cut, Wanted};
+use super::flanks::Flanks;
 use super::sites::Site;
-use super::trials::chance_seeds;
+use super::trials::{CHANCE_LEN, chance_seeds};
 use super::{Signatures, Sites, Users};
 use crate::cpm::bytes::Prepared;
 use crate::cpm::starts::overlap;
 use crate::cpm::{Rules, Stats};
-use crate::grammar::Rule;
+use crate::grammar::{Id, Rule};
 use crate::search::Strand;
 use crate::search::scope::Scope;
-use crate::tuning::Route;
+use crate::tuning::{FastPath, Route};
 use crate::{cancel, cost};
+
+/// Reading a seed's flanks costs about as much as following it to so many places.
+const FEW_USES: f32 = 4.0; // tuned
 
 /// A site of a q-gram of a pattern.
 #[derive(Clone, Copy)]
@@ -69,6 +73,15 @@ impl Pieces<'_> {
         let q = self.cut.coding.len();
         let span = pattern.span();
         let mut climb = Climb::new(grammar, self.users, span);
+        let mut flanks = Flanks::new(grammar, pattern.letters(), self.cut);
+        let has_flanks =
+            pattern.rules().linear && self.cut.coding.q <= CHANCE_LEN && FastPath::Flanks.is_on();
+        let mut is_ruled_out = |id: Id, at: u64, seed: Seed| {
+            let is_worth_it = has_flanks && self.users.uses[id as usize] > FEW_USES;
+            let is_out = is_worth_it && flanks.rule_out(id, at, seed.offset);
+            stats.flanked_seeds += u64::from(is_out);
+            is_out
+        };
         for (seed, is_chance) in seeds.into_iter().zip(is_chance) {
             cancel::check();
             let (nearest, furthest) = seed.leads(pattern, q);
@@ -76,7 +89,11 @@ impl Pieces<'_> {
             match seed.site {
                 Site::Pool(at) => {
                     for (id, offset) in self.users.leaves_at(grammar, at.get(), q) {
-                        climb.add(id, starts(offset..offset + 1), is_chance);
+                        let starts = starts(offset..offset + 1);
+                        let is_left = !is_chance || climb.outer(id, starts.clone()).next().is_some();
+                        if is_left && !is_ruled_out(id, offset, seed) {
+                            climb.add(id, starts, is_chance);
+                        }
                     }
                 }
                 Site::Symbol { id, back } => {
@@ -88,7 +105,9 @@ impl Pieces<'_> {
                         Rule::Pair(left, _) => at(grammar.symbol(left).len),
                         Rule::Run(_) => 0..symbol.len,
                     };
-                    climb.add(id, starts(places), false);
+                    if places.end - places.start > 1 || !is_ruled_out(id, places.start, seed) {
+                        climb.add(id, starts(places), false);
+                    }
                 }
                 Site::Top { record, index, back } => {
                     let record = record as usize;

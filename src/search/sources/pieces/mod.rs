@@ -7,11 +7,12 @@
 //! 2. Each q-gram of a piece is written down in a few *sites*: in the pool, or across a boundary
 //!    between symbols (`sites`, `index`).
 //! 3. The starts round a site (`follow`) go up to the symbols and records that own them (`users`,
-//!    `climb`), unless the site is seen to be chance (`trials`) or the record lacks the other pieces
-//!    (`signatures`).
+//!    `climb`), unless the site is seen to be chance (`trials`, `flanks`) or the record lacks the
+//!    other pieces (`signatures`).
 
 mod climb;
 mod cut;
+mod flanks;
 mod follow;
 mod index;
 mod signatures;

@@ -7,11 +7,11 @@ use crate::grammar::{Coding, Grammar, Reader, Source};
 use crate::table::Table;
 
 /// Records that are longer on average would have too many of the pieces somewhere.
-const LONGEST_MEAN: f64 = 8192.0; // tuned
+const LONGEST_MEAN: f64 = 8192.0; // half: 1.0, double: 1.0
 /// An archive with more letters gets no signatures, which bounds their memory.
 const MOST_LETTERS: f64 = 1e8;
 /// One q-gram in this many seems to be in a record of the mean length by chance.
-const ROWS_PER_LETTER: f64 = 16.0; // tuned
+const ROWS_PER_LETTER: f64 = 16.0; // half: 1.0, double: 0.8
 
 /// A row for each hash of a q-gram, with a bit for each record. A pattern reads only a few rows,
 /// which therefore stay in the cache.

@@ -12,10 +12,10 @@ use crate::search::sources::probes::probe_pool;
 use crate::simd::vectorized;
 
 /// Positions of the pool in one parallel task.
-const TASK: u64 = 1 << 20; // tuned
+const TASK: u64 = 1 << 20; // half: 1.0, double: 1.0
 /// The screen has this many bits for each q-gram. Past the second cache, it makes do with a quarter.
-const SCREEN_BITS: usize = 64; // tuned
-const CACHED_BITS: usize = 1 << 23; // tuned
+const SCREEN_BITS: usize = 64; // half: 1.1, double: 1.0
+const CACHED_BITS: usize = 1 << 23; // half: 1.1, double: 1.1
 
 /// Where the grammar writes a q-gram down. Each of its places in the records comes from one.
 #[derive(Clone, Copy)]

@@ -18,7 +18,7 @@ const BASES_IN_WORD: usize = 16;
 const WORDS: usize = 3;
 
 /// Longer seeds are seldom chance.
-const CHANCE_LEN: u32 = 13; // tuned
+pub(super) const CHANCE_LEN: u32 = 13; // half: 1.0, double: 1.3
 
 /// For each lane, one rotation and a few bases in which it may occur.
 #[derive(Default)]

@@ -10,32 +10,32 @@ use crate::tuning::Route;
 
 /// How many codes a text is taken to choose from. Real bases are neither even nor independent, and
 /// prose and protein use about half of their codes.
-const BASES: f64 = 3.7; // tuned
+const BASES: f64 = 3.7; // half: 1.5, double: 0.8
 const OTHER_LETTERS: f64 = 8.0; // tuned
 /// A window's marks are counted over a footprint on each side of its boundary, and a little more.
-const FOOTPRINTS_IN_WINDOW: f64 = 2.5; // tuned
+const FOOTPRINTS_IN_WINDOW: f64 = 2.5; // half: 1.0, double: 1.0
 /// The pool's marks are counted by bin, which adds about this many letters to a window.
-const ROUNDING: f64 = 64.0; // tuned
+const ROUNDING: f64 = 64.0; // half: 1.0, double: 1.0
 /// The probes at boundaries for each letter: two for a symbol of about a hundred.
-const BOUNDARY_PROBES: f64 = 0.02; // tuned
+const BOUNDARY_PROBES: f64 = 0.02; // half: 0.9, double: 1.0
 /// With fewer chance marks than this in a window, even a threshold of 1 rejects nearly all.
-const RARE: f64 = 0.03; // tuned
+const RARE: f64 = 0.03; // half: 1.0, double: 1.0
 /// Otherwise a threshold must pass them by so many marks and standard deviations.
-const SPARSE_MARGIN: f64 = 2.0; // tuned
-const SPARSE_DEVIATIONS: f64 = 5.0; // tuned
+const SPARSE_MARGIN: f64 = 2.0; // half: 0.9, double: 1.0
+const SPARSE_DEVIATIONS: f64 = 5.0; // half: 1.0, double: 0.9
 /// A dense probing is the last resort, so less will do.
-const DENSE_DEVIATIONS: f64 = 3.0; // tuned
+const DENSE_DEVIATIONS: f64 = 3.0; // half: 1.0, double: 1.0
 /// Keeps the deviations finite where chance finds nothing.
-const LEAST_VARIANCE: f64 = 0.02; // tuned
+const LEAST_VARIANCE: f64 = 0.02; // half: 0.9, double: 1.0
 /// A mark costs about as much as this many probes that find none.
-const MARK_COST: f64 = 100.0; // tuned
+const MARK_COST: f64 = 100.0; // half: 1.0, double: 1.0
 /// Past this length, fewer probes save less than a higher threshold does.
-const LONG_PIECE: u64 = 64; // tuned
+const LONG_PIECE: u64 = 64; // half: 1.0, double: 1.0
 /// Each length of piece that is tried is shorter by one part in this many, so the tries are few.
-const PIECE_STEPS: u64 = 8; // tuned
+const PIECE_STEPS: u64 = 8; // half: 0.9, double: 0.9
 /// Half of a shorter piece, or a shorter q-gram, is found everywhere.
-const SHORTEST_PIECE: u64 = 12; // tuned
-const SHORTEST_GRAM: u64 = 4; // tuned
+const SHORTEST_PIECE: u64 = 12; // half: 1.0, double: 1.0
+const SHORTEST_GRAM: u64 = 4; // half: 1.0, double: 1.0
 
 /// How a text is probed. A probe that finds a q-gram of a pattern is a *mark*.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -120,16 +120,16 @@ impl Probing {
 }
 
 /// From here on, solving a window in vain costs far more than probing more densely.
-const MANY_EDITS: u64 = 100; // tuned
+const MANY_EDITS: u64 = 100; // half: 1.1, double: 1.0
 /// The q-grams of more letters than this are only screened, and not listed. That can only add marks.
-const MOST_LISTED: usize = 1 << 21; // tuned
+const MOST_LISTED: usize = 1 << 21; // half: 1.1, double: 1.1
 /// While they are listed, each gets this many bits of the screen, so that few probes get as far as
 /// the list. The bits are at least as many as the first cache holds, and no more than the last does.
-const SCREEN_BITS: usize = 128; // tuned
+const SCREEN_BITS: usize = 128; // half: 1.0, double: 1.0
 const SCREEN_LENS: std::ops::Range<usize> = 1 << 17..1 << 26;
 /// The bits for each q-gram that is not listed, and the share of others that then pass.
 const UNLISTED_BITS: usize = 16; // tuned
-const SLIPS: f64 = 0.03; // tuned
+const SLIPS: f64 = 0.03; // half: 1.0, double: 1.0
 
 pub(super) struct Filter {
     pub(super) probing: Probing,

@@ -10,16 +10,16 @@ use crate::grammar::Pool;
 use crate::search::sources::probes::probe_pool;
 
 /// Probes in one parallel task.
-const TASK: u64 = 1 << 18; // tuned
+const TASK: u64 = 1 << 18; // half: 1.1, double: 1.0
 /// Tasks are run so many at a time, so that the lists of marks stay small.
-const TASKS_AT_ONCE: u64 = 64; // tuned
+const TASKS_AT_ONCE: u64 = 64; // half: 1.0, double: 1.0
 /// Finer bins give tighter counts, but cost more to fill than a sparse probing does.
-const MOST_DENSE_BINS: u64 = 1 << 21; // tuned
-const MOST_SPARSE_BINS: u64 = 1 << 16; // tuned
+const MOST_DENSE_BINS: u64 = 1 << 21; // half: 0.9, double: 1.0
+const MOST_SPARSE_BINS: u64 = 1 << 16; // half: 1.0, double: 1.0
 /// A count is rounded outwards to whole bins, which then adds an eighth at most.
-const BINS_IN_FOOTPRINT: u64 = 16; // tuned
+const BINS_IN_FOOTPRINT: u64 = 16; // half: 1.0, double: 1.0
 /// With shorter bins, the counts would take more memory than the pool's two strands.
-const SHORTEST_BIN: u64 = 16; // tuned
+const SHORTEST_BIN: u64 = 16; // half: 1.0, double: 1.0
 
 pub(super) struct PoolMarks {
     /// Bins are `2^shift` letters long.

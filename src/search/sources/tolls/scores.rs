@@ -26,7 +26,7 @@ pub(super) const HIGHEST: i32 = 1 << 29;
 /// The longest pattern whose scores stay below that.
 pub(super) const LONGEST: u64 = 1 << 19;
 /// The rate lies this far from the least that lets an occurrence gain, towards what the pool pays.
-const RATE_SHARE: f64 = 0.4; // tuned
+const RATE_SHARE: f64 = 0.4; // half: 0.9, double: 1.0
 
 /// The most that stretches of one string score.
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]

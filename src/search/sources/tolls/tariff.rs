@@ -15,16 +15,16 @@ use crate::{cancel, cost};
 /// A table for longer blocks would take 256 MiB.
 const LONGEST_LISTED: u64 = 14;
 /// The distinct q-grams within one edit of a stretch of the pattern, for each letter of q.
-const VARIANTS: f64 = 6.5; // tuned
+const VARIANTS: f64 = 6.5; // half: 1.1, double: 1.0
 /// The rows of one lane, and the blocks that are aligned at once: four of the widest vectors.
 const ALIGNED_LEN: u64 = u32::BITS as u64;
 const LANES: usize = 64;
 /// Real genomes pay this part of what random letters would.
-const REAL_SHARE: f64 = 0.91; // tuned
+const REAL_SHARE: f64 = 0.91; // half: 1.0, double: 1.0
 /// Unrelated text must pay more than k by so many standard deviations of its tolls.
-const DEVIATIONS: f64 = 5.0; // tuned
+const DEVIATIONS: f64 = 5.0; // half: 1.0, double: 1.2
 /// The blocks of one parallel task.
-const TASK: usize = 1 << 12; // tuned
+const TASK: usize = 1 << 12; // half: 1.0, double: 1.0
 
 /// How tolls are found.
 #[derive(Clone, Copy)]

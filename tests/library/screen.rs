@@ -1,0 +1,153 @@
+//! `screen` against its definition, by brute force.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use fastrand::Rng;
+use slpcpm::tuning::Route;
+use slpcpm::{Alphabet, Archive, Builder, Coverage, Pattern, Searcher};
+use testkit::inputs::{self, seeds};
+use testkit::oracle::{self, Rules, reverse_complement};
+
+type Records = Vec<Vec<u8>>;
+
+#[derive(Debug, Default, PartialEq)]
+struct Row {
+    covered: u64,
+    edits: u64,
+    missing: Vec<Range<u64>>,
+    /// By their numbers in the sample.
+    records: Vec<usize>,
+}
+
+fn row(found: &Coverage) -> Row {
+    let first = found.sample.records().next().map_or(0, |record| record.index());
+    let records = found.records.iter().map(|record| record.index() - first).collect();
+    Row { covered: found.covered, edits: found.edits, missing: found.missing.clone(), records }
+}
+
+fn fewest_edits(tile: &[u8], record: &[u8], has_strands: bool, rules: Rules) -> Option<usize> {
+    // How far a ring is read past its origin depends on k, so it is fixed before the edits are.
+    let forms = [Some(tile.to_vec()), has_strands.then(|| reverse_complement(tile))];
+    let text = rules.extended(record, tile.len());
+    let from_start = |form: &Vec<u8>, start: u64| {
+        let rest = &text[start as usize..text.len().min(start as usize + tile.len() + rules.k)];
+        oracle::distances_by_length(form, rest, rules).into_iter().skip(1).min()
+    };
+    let of_form = |form: &Vec<u8>| {
+        oracle::starts(form, record, rules).into_iter().flat_map(|at| from_start(form, at)).min()
+    };
+    forms.iter().flatten().flat_map(of_form).min()
+}
+
+fn expected(pattern: &[u8], records: &Records, tile: usize, strands: bool, rules: Rules) -> Row {
+    let count = (pattern.len() / tile).max(1);
+    let bound = |number: usize| number * pattern.len() / count;
+    let in_records = |number: usize| -> Vec<_> {
+        let tile = &pattern[bound(number)..bound(number + 1)];
+        records.iter().map(|record| fewest_edits(tile, record, strands, rules)).collect()
+    };
+    let table: Vec<_> = (0..count).map(in_records).collect();
+    let tiles_of = |record: usize| table.iter().filter(|edits| edits[record].is_some()).count();
+    let mut row = Row::default();
+    let mut counted = vec![0; records.len()];
+    for (number, edits) in table.iter().enumerate() {
+        let range = bound(number) as u64..bound(number + 1) as u64;
+        let holders = (0..records.len()).filter(|&record| edits[record].is_some());
+        match (holders.min_by_key(|&record| Reverse(tiles_of(record))), row.missing.last_mut()) {
+            (Some(holder), _) => {
+                counted[holder] += 1;
+                row.covered += range.end - range.start;
+                row.edits += *edits.iter().flatten().min().unwrap() as u64;
+            }
+            (None, Some(last)) if last.end == range.start => last.end = range.end,
+            (None, _) => row.missing.push(range),
+        }
+    }
+    row.records = (0..records.len()).filter(|&record| counted[record] > 0).collect();
+    row.records.sort_by_key(|&record| Reverse(counted[record]));
+    row
+}
+
+/// Pieces of the pattern: edited, turned, reversed, and some twice, so that records tie.
+fn draft(rng: &mut Rng, pattern: &[u8], letters: &[u8]) -> Records {
+    let mut records: Records = Vec::new();
+    for _ in 0..rng.usize(1..5) {
+        let start = rng.usize(..pattern.len()) * rng.usize(..2);
+        let piece = &pattern[start..rng.usize(start + 1..=2 * pattern.len()).min(pattern.len())];
+        let (edits, flank) = (rng.usize(..8), rng.usize(..2) * rng.usize(..120));
+        let record = [inputs::mutated(rng, piece, edits), inputs::random(rng, letters, flank)];
+        records.push(match rng.u8(..5) {
+            0 => inputs::rotated(rng, &record.concat()),
+            1 => reverse_complement(&record.concat()),
+            2 if !records.is_empty() => records[0].clone(),
+            _ => record.concat(),
+        });
+    }
+    records
+}
+
+/// With no alphabet, each sample is its first record as raw bytes.
+fn archive(samples: &[Records], alphabet: Option<Alphabet>, pooled: bool) -> Archive {
+    let mut builder = Builder::new();
+    builder.quick(pooled).alphabet(alphabet).raw(alphabet.is_none());
+    for (number, records) in samples.iter().enumerate() {
+        let file = if alphabet.is_some() { inputs::fasta(records) } else { records[0].clone() };
+        builder.add(&format!("s{number}"), &file[..]).unwrap();
+    }
+    builder.finish().unwrap()
+}
+
+#[test]
+fn coverages_are_as_defined() {
+    let routes = [None, Some(Route::Pieces), Some(Route::EditedPieces), Some(Route::Everything)];
+    let (mut in_pieces, mut edited, mut partial) = (0, 0, 0);
+    for (seed, mut rng) in seeds(240) {
+        let (alphabet, letters) = match seed % 5 {
+            0 => (Some(Alphabet::Protein), &b"ACDEFGHIKLMNPQ"[..]),
+            1 => (None, &b"abcAB \x00"[..]),
+            _ => (Some(Alphabet::Nucleotide), &b"ACGT"[..]),
+        };
+        let is_dna = alphabet == Some(Alphabet::Nucleotide);
+        let tile = rng.usize(1..70);
+        let m = rng.usize(1..6 * tile);
+        let mut pattern = inputs::random(&mut rng, letters, m);
+        if seed % 7 == 0 {
+            pattern = inputs::periodic(&pattern[..rng.usize(1..=m.min(9))], m);
+        }
+        let mut samples: Vec<_> = (0..3).map(|_| draft(&mut rng, &pattern, letters)).collect();
+        samples.iter_mut().filter(|_| alphabet.is_none()).for_each(|records| records.truncate(1));
+        let archive = archive(&samples, alphabet, rng.bool());
+        let iupac = is_dna && seed % 8 == 0;
+        inputs::add_codes(&mut rng, &mut pattern, 2 * usize::from(iupac));
+        let k = if seed % 11 == 0 { tile } else { rng.usize(..=tile / 8) };
+        let rules = Rules { linear: true, circular: true, iupac, ..Rules::edits(k) };
+
+        let wanted = [&pattern[..], &pattern[m / 2..]];
+        let patterns = wanted.map(|letters| Pattern::new(letters).unwrap());
+        let searcher =
+            Searcher::new(k as u64).iupac(iupac).forcing(routes[seed as usize % 4], None);
+        for (found, pattern) in searcher.screen(&patterns, &archive, tile as u64).zip(wanted) {
+            let found: Vec<_> = found.unwrap().iter().map(row).collect();
+            let defined = |records| expected(pattern, records, tile, is_dna, rules);
+            assert_eq!(found, samples.iter().map(defined).collect::<Vec<_>>(), "seed {seed}");
+            in_pieces += found.iter().filter(|row| row.records.len() > 1).count();
+            edited += found.iter().filter(|row| row.edits > 0).count();
+            partial += found.iter().filter(|row| row.covered > 0 && row.missing.len() > 1).count();
+        }
+    }
+    assert!(in_pieces.min(edited).min(partial) > 10, "{in_pieces} {edited} {partial}");
+}
+
+#[test]
+fn a_bad_pattern_fails_alone() {
+    let archive = inputs::archive(b">a\nGATTACAGGC\n");
+    let giant = inputs::pattern_of(&inputs::grammar("T = \"AC\"^1000000000000"));
+    let patterns = [Pattern::new("GATTA").unwrap(), giant, Pattern::new("CAGGC").unwrap()];
+    let covered = |tile| -> Vec<_> {
+        let results = Searcher::new(0).screen(&patterns, &archive, tile);
+        results.map(|found| found.ok().map(|samples| samples[0].covered)).collect()
+    };
+    assert_eq!(covered(5), [Some(5), None, Some(5)]);
+    assert_eq!(covered(0), [None; 3]);
+}
