@@ -17,6 +17,7 @@ from harness.bench import ROOT, Bench
 SUITES: dict[str, Callable[[Bench], None]] = {
     "blast": real.beside_blast,
     "rise": real.rise,
+    "screen": real.screens,
     "search": search.headline,
     "satellites": search.satellites,
     "edits": edits.table,

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from . import circles, data, edits, giants, many, real, search
-from .bench import Bench, Command
+from .bench import Bench, Command, output
 
 # A row's name, and the arguments of slpcpm.
 Case = tuple[str, Command]
@@ -53,6 +53,7 @@ def many_patterns(bench: Bench) -> Iterator[Case]:
         ("one of 20, all rotations, k=5", short, "-k 5 --count"),
         ("2,000 patterns of 100 and 300", mixed, "--linear -k 2%"),
         ("a gene, Hamming", genes[:1], "--hamming -k 10%"),
+        ("a gene, Hamming and linear", genes[:1], "--hamming --linear -k 30%"),
         ("a gene with 3 codes", [genes[0][:300] + b"NRY" + genes[0][303:]], "--iupac -k 2%"),
     ):
         yield searching(bench, name, patterns, bacteria, f"{options} --format bed")
@@ -61,6 +62,11 @@ def many_patterns(bench: Bench) -> Iterator[Case]:
     early = [search.cut(rng, [data.first(sim1g)[:50_000]], 100, 20)]
     yield searching(bench, "m=100, k=20 in sim1g.fa, --first", early, sim1g, "-k 20 --first")
     yield searching(bench, "m=100, k=20 in sim1g.fa, --count", early, sim1g, "-k 20 --count")
+    region = output([bench.slpcpm, "extract", "-n", 0, bench.archive(sim1g), "sim199:1M-1.02M"])
+    late = [region.split()[1].encode()]
+    yield searching(bench, "a late start in sim1g.fa, --first", late, sim1g, "--linear --first")
+    proteins = data.proteins(bench.work)
+    yield searching(bench, "a protein", [data.first(proteins)], proteins, "-k 10%")
     if (viroids := bench.work / "viroiddb.fa").exists():
         rings: Command = ["search", "--circular-text", "all", "--count"]
         yield "viroiddb.fa in itself", [*rings, viroids, bench.archive(viroids)]
@@ -92,8 +98,13 @@ def real_collection(bench: Bench) -> Iterator[Case]:
         for plasmid in bench.work / "cryptic.fa", bench.work / "conjugative.fa":
             command = real.search(bench, "2%", plasmid, archive, False)
             yield f"{plasmid.name} in gonococci.slp, k=2%", command[1:]
-        tiles = search.pattern_file(bench, real.stretches(bench, archive, [100] * 20), "case-tiles.fa")
-        yield "20 stretches of 100 in gonococci.slp, k=10", ["search", "-k", 10, "--linear", "--count", tiles, archive]
+        tiles = search.pattern_file(
+            bench, real.stretches(bench, archive, [100] * 20), "case-tiles.fa"
+        )
+        yield (
+            "20 stretches of 100 in gonococci.slp, k=10",
+            ["search", "-k", 10, "--linear", "--count", tiles, archive],
+        )
 
 
 def archives(bench: Bench) -> Iterator[Case]:

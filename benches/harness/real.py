@@ -1,4 +1,4 @@
-"""A real collection beside BLAST, and how time rises with k."""
+"""A real collection: searches and screens beside BLAST, and how time rises with k."""
 
 import itertools
 import random
@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from . import data
-from .bench import Bench, Command, check, cost, duration, header, output, row
-from .search import pattern_file
+from .bench import Bench, Command, check, cost, duration, header, output, race, row
+from .search import cut, genomes_of, pattern_file
 
 SOURCE = "GCGS0009.fa"
 
@@ -94,3 +94,31 @@ def rise(bench: Bench) -> None:
         steepest = max(b[0] / a[0] for a, b in itertools.pairwise(costs))
         times = [duration(costs[share][0]) if share <= most else "" for share in shown]
         row(f"{m:,}", *times, f"{steepest:.1f}", f"{max(memory for _, memory in costs):.0f} MiB")
+
+
+def panel(bench: Bench, archive: Path, count: int) -> Path:
+    """Of 1 to 100 kb. Every tenth is from the collection, and the others from other species."""
+    rng, others = random.Random(0), genomes_of(data.bacteria(bench.work))
+    lengths = [int(1000 * 100 ** (number % 100 / 99)) for number in range(count)]
+    own = stretches(bench, archive, lengths[::10])
+    foreign = [cut(rng, others, m, 0) for number, m in enumerate(lengths) if number % 10]
+    return pattern_file(bench, rng.sample(own + foreign, count), f"panel{count}.fa")
+
+
+def screens(bench: Bench) -> None:
+    if not (archive := collection(bench)):
+        return
+
+    def screen(k: str, file: Path) -> Command:
+        return [bench.slpcpm, "screen", "-j", 1, "-k", k, "--min-coverage", 80, file, archive]
+
+    header("Pattern", "k", "Carriers", "slpcpm", "blastn", "Its time over ours")
+    for name, k in ("cryptic.fa", "5%"), ("conjugative.fa", "5%"), ("conjugative.fa", "10%"):
+        file = bench.work / name
+        own, peer = race(screen(k, file), blast(bench, archive, file), rounds=3)
+        carriers = output(screen(k, file)).count("\n") - 1
+        row(name, k, f"{carriers:,}", duration(own), duration(peer), f"{peer / own:.1f}")
+    header("Panel", "slpcpm", "Memory")
+    for count in 100, 1000:
+        seconds, memory = cost(screen("5%", panel(bench, archive, count)))
+        row(f"{count:,} patterns", duration(seconds), f"{memory:.0f} MiB")

@@ -57,7 +57,7 @@ fn a_plot_groups_like_samples_under_the_features() {
     let line = "screen --tile 10 -k 1 p.gb whole.fa split.fa twin.fa --plot tiles.svg";
     folder.bytes(line);
     let picture = String::from_utf8(folder.read("tiles.svg")).unwrap();
-    for words in ["whole.fa and 1 more", ">split.fa<", "rep&lt;A&gt;"] {
+    for words in ["whole.fa and 1 more", ">split.fa<", "rep&#60;A&#62;"] {
         assert!(picture.contains(words), "{words}");
     }
     folder.fails(line, &["tiles.svg", "--force"]);

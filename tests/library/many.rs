@@ -146,3 +146,29 @@ fn small_related_circles_have_the_starts_of_brute_force() {
         assert!(runs(matches.stats(), "seeds followed") > 0 && matches.stats().windows < 8);
     }
 }
+
+/// Only a symbol with several uses has its seeds' flanks read, so there are many relatives.
+#[test]
+fn linear_patterns_lose_no_start_with_the_seeds_that_their_flanks_rule_out() {
+    for route in [Route::Pieces, Route::EditedPieces] {
+        let mut ruled_out = 0;
+        for (seed, mut rng) in seeds(12) {
+            let mut text = inputs::random(&mut rng, b"ACGT", 700);
+            text.extend(inputs::periodic(&text[..rng.usize(1..12)], 60));
+            let records = inputs::relatives(&mut rng, &text, 9);
+            let archive = inputs::genomes(&records, true);
+            let k = rng.usize(4..9);
+            let rules = Rules { linear: true, circular: rng.bool(), ..Rules::edits(k) };
+            let searcher = rules.searcher().forcing(Some(route), None);
+            for _ in 0..4 {
+                let m = rng.usize(34..50);
+                let pattern = cut(&mut rng, &records, m, rules);
+                let matches = searcher.search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();
+                let expected = expected(&pattern, &records, BOTH, rules);
+                check_matches(&matches, &expected, &format!("seed {seed} {route:?}"));
+                ruled_out += runs(matches.stats(), "seeds ruled out by their flanks");
+            }
+        }
+        assert!(ruled_out > 20, "{route:?} {ruled_out}");
+    }
+}

@@ -104,7 +104,7 @@ fn coverages_are_as_defined() {
     let (mut in_pieces, mut edited, mut partial) = (0, 0, 0);
     for (seed, mut rng) in seeds(240) {
         let (alphabet, letters) = match seed % 5 {
-            0 => (Some(Alphabet::Protein), &b"ACDEFGHIKLMNPQ"[..]),
+            0 => (Some(Alphabet::Other), &b"ACDEFGHIKLMNPQ"[..]),
             1 => (None, &b"abcAB \x00"[..]),
             _ => (Some(Alphabet::Nucleotide), &b"ACGT"[..]),
         };
@@ -126,7 +126,7 @@ fn coverages_are_as_defined() {
         let wanted = [&pattern[..], &pattern[m / 2..]];
         let patterns = wanted.map(|letters| Pattern::new(letters).unwrap());
         let searcher =
-            Searcher::new(k as u64).iupac(iupac).forcing(routes[seed as usize % 4], None);
+            Searcher::new(k as u32).iupac(iupac).forcing(routes[seed as usize % 4], None);
         for (found, pattern) in searcher.screen(&patterns, &archive, tile as u64).zip(wanted) {
             let found: Vec<_> = found.unwrap().iter().map(row).collect();
             let defined = |records| expected(pattern, records, tile, is_dna, rules);

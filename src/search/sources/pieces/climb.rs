@@ -68,7 +68,11 @@ impl<'a> Climb<'a> {
     }
 
     /// The parts of `starts` whose footprint sticks out of a symbol.
-    pub(super) fn outer(&self, id: Id, starts: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
+    pub(super) fn outer(
+        &self,
+        id: Id,
+        starts: Range<u64>,
+    ) -> impl Iterator<Item = Range<u64>> + use<> {
         let inner = self.inner(id);
         let sides = if inner.is_empty() {
             [0..u64::MAX, 0..0]

@@ -1,8 +1,12 @@
-//! Tells that a seed of a linear pattern is chance from the letters on its two sides, as far as its
-//! symbol has them. That spares the way up to each of the symbol's uses.
+//! Tells that a seed of a linear pattern is chance from the letters on its two sides. Where its symbol
+//! ends too soon, the symbol's users have more. That spares a window at each of its places.
 
 use super::Cut;
-use crate::grammar::{Grammar, Id, Reader, Source};
+use super::users::{User, Users};
+use crate::grammar::{Grammar, Id, Reader, Rule, Source};
+
+/// A seed is given up on after so many readings, since a symbol may have countless surroundings.
+const MOST_READINGS: usize = 4096;
 
 /// The edits that it takes to reach the end of either string, or `most + 1`. `at` reads them.
 fn edits_to_an_end(
@@ -37,32 +41,76 @@ fn edits_to_an_end(
 
 pub(super) struct Flanks<'a> {
     grammar: &'a Grammar,
+    users: &'a Users,
     reader: Reader<'a>,
     pattern: &'a [u8],
     /// The most edits of an occurrence, counted from a seed.
     most: usize,
     letters: Vec<u8>,
+    /// The places of a seed that are still to be read.
+    waiting: Vec<(Source, u64)>,
 }
 
 impl<'a> Flanks<'a> {
-    pub(super) fn new(grammar: &'a Grammar, pattern: &'a [u8], cut: Cut) -> Self {
+    pub(super) fn new(grammar: &'a Grammar, users: &'a Users, pattern: &'a [u8], cut: Cut) -> Self {
         let most = cut.edits_from_seed() as usize;
-        Self { grammar, reader: Reader::new(grammar), pattern, most, letters: Vec::new() }
+        let reader = Reader::new(grammar);
+        Self { grammar, users, reader, pattern, most, letters: Vec::new(), waiting: Vec::new() }
     }
 
-    /// Whether no occurrence has the pattern's letter `offset` at the symbol's letter `at`.
-    pub(super) fn rule_out(&mut self, id: Id, at: u64, offset: u64) -> bool {
-        let (pattern_before, pattern_after) = self.pattern.split_at(offset as usize);
+    /// Whether no occurrence has the pattern's letter `offset` at the source's letter `at`.
+    pub(super) fn rule_out(&mut self, source: Source, at: u64, offset: u64) -> bool {
         // Unrelated letters cost about an edit for two, so this many settle it.
-        let enough = 4 * self.most as u64 + 16;
-        let range = at.saturating_sub(enough)..self.grammar.symbol(id).len.min(at + enough);
-        self.letters.clear();
-        self.reader.read(Source::Symbol(id), range.clone(), &mut self.letters);
-        let (before, after) = self.letters.split_at((at - range.start) as usize);
+        let enough = 3 * self.most as u64 + 8;
+        self.waiting.clear();
+        self.waiting.push((source, at));
+        for _ in 0..MOST_READINGS {
+            let Some((source, at)) = self.waiting.pop() else { return true };
+            let len = match source {
+                Source::Symbol(id) => self.grammar.symbol(id).len,
+                Source::Record(record) => self.grammar.record_len(record),
+                Source::Pool => return false,
+            };
+            let range = at.saturating_sub(enough)..len.min(at + enough);
+            self.letters.clear();
+            self.reader.read(source, range.clone(), &mut self.letters);
+            if self.are_too_far((at - range.start) as usize, offset as usize) {
+                continue;
+            }
+            let is_cut_short = range.end - range.start < 2 * enough;
+            if !matches!(source, Source::Symbol(id) if is_cut_short && self.add_users(id, at)) {
+                return false;
+            }
+        }
+        false
+    }
+
+    fn are_too_far(&self, at: usize, offset: usize) -> bool {
+        let (pattern_before, pattern_after) = self.pattern.split_at(offset);
+        let (before, after) = self.letters.split_at(at);
         let ahead = edits_to_an_end(pattern_after, after, self.most, |string, at| string[at]);
         let backwards = |string: &[u8], at: usize| string[string.len() - 1 - at];
-        self.most.checked_sub(ahead).is_none_or(|spare| {
-            edits_to_an_end(pattern_before, before, spare, backwards) > spare
+        self.most
+            .checked_sub(ahead)
+            .is_none_or(|spare| edits_to_an_end(pattern_before, before, spare, backwards) > spare)
+    }
+
+    /// Returns false if a run uses the symbol, and so has it in many places.
+    fn add_users(&mut self, id: Id, at: u64) -> bool {
+        let Self { grammar, users, .. } = *self;
+        users.of(id).all(|user| {
+            let (source, begin) = match user {
+                User::First(rule) if grammar.symbol(rule).rule() == Rule::Run(id) => return false,
+                User::First(rule) => (Source::Symbol(rule), 0),
+                User::Second(rule) => {
+                    (Source::Symbol(rule), grammar.symbol(rule).len - grammar.symbol(id).len)
+                }
+                User::Top { record, index } => {
+                    (Source::Record(record), grammar.top_offset(record, index))
+                }
+            };
+            self.waiting.push((source, begin + at));
+            true
         })
     }
 }

@@ -11,14 +11,11 @@ use super::{Signatures, Sites, Users};
 use crate::cpm::bytes::Prepared;
 use crate::cpm::starts::overlap;
 use crate::cpm::{Rules, Stats};
-use crate::grammar::{Id, Rule};
+use crate::grammar::{Rule, Source};
 use crate::search::Strand;
 use crate::search::scope::Scope;
 use crate::tuning::{FastPath, Route};
 use crate::{cancel, cost};
-
-/// Reading a seed's flanks costs about as much as following it to so many places.
-const FEW_USES: f32 = 4.0; // tuned
 
 /// A site of a q-gram of a pattern.
 #[derive(Clone, Copy)]
@@ -73,12 +70,11 @@ impl Pieces<'_> {
         let q = self.cut.coding.len();
         let span = pattern.span();
         let mut climb = Climb::new(grammar, self.users, span);
-        let mut flanks = Flanks::new(grammar, pattern.letters(), self.cut);
+        let mut flanks = Flanks::new(grammar, self.users, pattern.letters(), self.cut);
         let has_flanks =
             pattern.rules().linear && self.cut.coding.q <= CHANCE_LEN && FastPath::Flanks.is_on();
-        let mut is_ruled_out = |id: Id, at: u64, seed: Seed| {
-            let is_worth_it = has_flanks && self.users.uses[id as usize] > FEW_USES;
-            let is_out = is_worth_it && flanks.rule_out(id, at, seed.offset);
+        let mut is_ruled_out = |source: Source, at: u64, seed: Seed| {
+            let is_out = has_flanks && flanks.rule_out(source, at, seed.offset);
             stats.flanked_seeds += u64::from(is_out);
             is_out
         };
@@ -90,8 +86,9 @@ impl Pieces<'_> {
                 Site::Pool(at) => {
                     for (id, offset) in self.users.leaves_at(grammar, at.get(), q) {
                         let starts = starts(offset..offset + 1);
-                        let is_left = !is_chance || climb.outer(id, starts.clone()).next().is_some();
-                        if is_left && !is_ruled_out(id, offset, seed) {
+                        let is_left =
+                            !is_chance || climb.outer(id, starts.clone()).next().is_some();
+                        if is_left && !is_ruled_out(Source::Symbol(id), offset, seed) {
                             climb.add(id, starts, is_chance);
                         }
                     }
@@ -105,13 +102,19 @@ impl Pieces<'_> {
                         Rule::Pair(left, _) => at(grammar.symbol(left).len),
                         Rule::Run(_) => 0..symbol.len,
                     };
-                    if places.end - places.start > 1 || !is_ruled_out(id, places.start, seed) {
+                    if places.end - places.start > 1
+                        || !is_ruled_out(Source::Symbol(id), places.start, seed)
+                    {
                         climb.add(id, starts(places), false);
                     }
                 }
                 Site::Top { record, index, back } => {
                     let record = record as usize;
                     let boundary = grammar.top_offset(record, index as usize);
+                    let at = boundary.checked_sub(back.into());
+                    if at.is_some_and(|at| is_ruled_out(Source::Record(record), at, seed)) {
+                        continue;
+                    }
                     let all = starts(boundary..boundary + 1);
                     let all = all.start - u64::from(back)..all.end - u64::from(back);
                     // Other starts belong to a symbol, and have a site of their own.
