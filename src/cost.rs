@@ -26,9 +26,9 @@ rates! {
     /// The same for tolls from a table, and a letter of the pattern for each of a block's.
     TOLL_BASE = 0.6;
     TOLL_SYMBOL = 15.0;
-    TOLL_LETTER = 15.0;
+    TOLL_LETTER = 60.0;
     /// A base of the pool against a letter of the pattern, for aligned tolls.
-    ALIGNED_CELL = 0.004;
+    ALIGNED_CELL = 0.01;
     /// A base and a symbol in a pass that finds sites, with making the way up the grammar.
     SITES_BASE = 3.5;
     SITES_SYMBOL = 150.0;
@@ -56,4 +56,11 @@ rates! {
     /// A letter against one word of rows in eight lanes: in the scan, and for floors.
     SCAN_WORD = 1.5;
     FLOORS_WORD = 3.0;
+}
+
+/// What floors cost for each letter of unrelated text. With few edits, samples spare them.
+pub(crate) fn floors(m: u64, k: u64) -> f64 {
+    /// The edits that one word of rows in eight lanes is relied on to show.
+    const EDITS_IN_WORD: f64 = 85.0;
+    if 12 * k > m { FLOORS_WORD * k as f64 / EDITS_IN_WORD } else { 0.0 }
 }

@@ -86,8 +86,8 @@ impl Representatives {
 
     /// For the representatives from number `first` on, how many of their samples a strand has.
     fn shared_samples(&self, letters: &[u8], first: usize) -> AHashMap<usize, u64> {
-        let mut found: Vec<_> =
-            self.coding.round(letters).filter(|gram| self.samples.contains_key(gram)).collect();
+        let mut found: Vec<_> = self.coding.round(letters).collect();
+        found.retain(|gram| self.samples.contains_key(gram));
         found.sort_unstable();
         found.dedup();
         let unselective = &self.unselective[self.unselective.partition_point(|&n| n < first)..];

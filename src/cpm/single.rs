@@ -6,7 +6,6 @@ use super::strings::{Rules, Strings};
 use super::waves::{Ruler, UNREACHED};
 use crate::pillar::recompression::Names;
 use crate::pillar::{Calls, Counting, Pillar, Plain};
-use crate::tuning::FastPath;
 
 /// One anchor: text position `i` faces pattern position `j`.
 pub(crate) struct Single<'a, B: Pillar> {
@@ -144,9 +143,10 @@ impl<B: Pillar> Ruler for Single<'_, B> {
         let room = self.pattern_room::<FORWARD>();
         let mut front = Front { index: 0, below: UNREACHED, furthest: UNREACHED };
         self.own_calls[usize::from(FORWARD)] += cells.len() as u64 - 1;
+        let has_vectors = spread::has_vectors();
         while front.index + 1 < cells.len() {
             let mut end = cells.len();
-            if end - front.index > 3 * spread::LANES && FastPath::VectorWaves.is_on() {
+            if has_vectors && end - front.index > 3 * spread::LANES {
                 spread::by_vectors::<FORWARD>(letters, cells, low, &mut front);
                 end = end.min(front.index + spread::LANES + 1);
             }

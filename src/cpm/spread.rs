@@ -1,6 +1,10 @@
 //! Spreads a wave over letters that are at hand. Most of the time of a search with many edits goes
 //! here.
 
+use std::sync::LazyLock;
+
+use crate::tuning::FastPath;
+
 /// The eight letters from `distance` out, as they lie in memory. `last` is `letters.len() - 8`.
 #[inline(always)]
 fn word<const FORWARD: bool>(letters: &[u8], last: usize, distance: i64) -> Option<u64> {
@@ -62,6 +66,17 @@ pub(super) fn by_words<const FORWARD: bool>(
 
 /// The cells in one vector.
 pub(super) const LANES: usize = 8;
+
+/// Whether [`by_vectors`] does anything on this processor.
+#[inline]
+pub(super) fn has_vectors() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    let is_available = pulp::x86::V4::is_available;
+    #[cfg(not(target_arch = "x86_64"))]
+    let is_available = || false;
+    static IS_ON: LazyLock<bool> = LazyLock::new(|| FastPath::VectorWaves.is_on());
+    is_available() && *IS_ON
+}
 
 /// Spreads whole vectors of cells, while their matches end within a word and near each other.
 ///

@@ -119,7 +119,7 @@ fn coverages_are_as_defined() {
         samples.iter_mut().filter(|_| alphabet.is_none()).for_each(|records| records.truncate(1));
         let archive = archive(&samples, alphabet, rng.bool());
         let iupac = is_dna && seed % 8 == 0;
-        inputs::add_codes(&mut rng, &mut pattern, 2 * usize::from(iupac));
+        inputs::add_codes(&mut rng, &mut pattern, 1 + 2 * usize::from(iupac));
         let k = if seed % 11 == 0 { tile } else { rng.usize(..=tile / 8) };
         let rules = Rules { linear: true, circular: true, iupac, ..Rules::edits(k) };
 

@@ -34,7 +34,8 @@ pub(super) struct Grams {
 /// A q-gram that the pattern has.
 #[derive(Clone, Copy)]
 pub(super) struct Gram {
-    hash: u32,
+    /// Its place if it has only one, which spares the table a second look. Otherwise its hash.
+    key: u32,
     /// How many places it has, or `u32::MAX` if it is common.
     pub(super) places: u32,
 }
@@ -67,9 +68,13 @@ impl Grams {
 
     #[inline(always)]
     fn get(&self, hash: u32) -> Option<Gram> {
-        let places = self.table.get(hash).take(MAX_PLACES as usize + 1).count() as u32;
-        let places = if places > MAX_PLACES { u32::MAX } else { places };
-        (places > 0).then_some(Gram { hash, places })
+        let mut all = self.table.get(hash);
+        let first = all.next()?;
+        Some(match all.take(MAX_PLACES as usize).count() as u32 {
+            0 => Gram { key: first, places: 1 },
+            others if others == MAX_PLACES => Gram { key: hash, places: u32::MAX },
+            others => Gram { key: hash, places: 1 + others },
+        })
     }
 
     /// The gram at `text[at..at + q]`, if the pattern has it.
@@ -106,6 +111,8 @@ impl Grams {
     }
 
     pub(super) fn places(&self, gram: Gram) -> impl Iterator<Item = u32> {
-        self.table.get(gram.hash).take(gram.places as usize)
+        let several =
+            (gram.places > 1).then(|| self.table.get(gram.key).take(gram.places as usize));
+        several.into_iter().flatten().chain((gram.places == 1).then_some(gram.key))
     }
 }

@@ -4,8 +4,9 @@ use super::verdicts::Verdicts;
 use crate::cancel;
 use crate::simd::vectorized;
 
-/// A linear search looks at its count after this many letters: a few vectors.
-const STRETCH: usize = 256; // tuned
+/// So many mismatches fit in a byte, and so in the narrowest lanes. A linear search looks at its count
+/// after each stretch.
+const STRETCH: usize = 128;
 
 pub(super) struct Mismatches<'a> {
     /// The pattern, twice or more unless the search is linear.
@@ -18,20 +19,26 @@ pub(super) struct Mismatches<'a> {
     pub(super) verdicts: &'a mut Verdicts,
 }
 
+#[inline(always)]
+fn count(pattern: &[u8], text: &[u8], differ: impl Fn(u8, u8) -> bool) -> u32 {
+    let mut mismatches = 0;
+    for (pattern, text) in pattern.chunks(STRETCH).zip(text.chunks(STRETCH)) {
+        let mut own = 0u8;
+        for (&a, &b) in pattern.iter().zip(text) {
+            own += u8::from(differ(a, b));
+        }
+        mismatches += u32::from(own);
+    }
+    mismatches
+}
+
 impl Mismatches<'_> {
     /// `differ` is given a letter of the pattern and one of the text.
-    pub(super) fn with(self, differ: impl Fn(u8, u8) -> bool) {
+    pub(super) fn with(self, differ: impl Fn(u8, u8) -> bool + Copy) {
         let Self { unrolled, m, root, linear, text, verdicts } = self;
         vectorized!({
             let first = verdicts.starts.start;
             let starts = first..verdicts.starts.end.min((text.len() + 1).saturating_sub(m));
-            let mismatches = |x: usize, start: usize, len: usize| -> u32 {
-                unrolled[x..x + len]
-                    .iter()
-                    .zip(&text[start..])
-                    .map(|(&a, &b)| u32::from(differ(a, b)))
-                    .sum()
-            };
             if linear {
                 for start in starts {
                     if start.is_multiple_of(STRETCH) {
@@ -42,7 +49,11 @@ impl Mismatches<'_> {
                     let mut edits = 0;
                     while done < m && edits <= verdicts.bound() {
                         let len = (m - done).min(STRETCH);
-                        edits += u64::from(mismatches(done, start + done, len));
+                        edits += u64::from(count(
+                            &unrolled[done..][..len],
+                            &text[start + done..],
+                            differ,
+                        ));
                         done += len;
                     }
                     verdicts.record(start, 0, edits);
@@ -51,7 +62,7 @@ impl Mismatches<'_> {
                 let mut counts: Vec<u32> = Vec::with_capacity(root);
                 for x in 0..root {
                     cancel::check();
-                    counts.push(mismatches(x, first, m));
+                    counts.push(count(&unrolled[x..][..m], &text[first..], differ));
                 }
                 for (start, turn) in starts.zip((0..root).cycle()) {
                     if turn.is_multiple_of(STRETCH) {

@@ -43,6 +43,7 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
         None if pattern.m < LONG_FROM || pattern.rules.hamming => {
             vec![
                 (Sieve, 4.0 * cost::WAVE_CELL + scan(LOCUS_PASSES)),
+                (Engine::Gates, if pattern.m < LONG_FROM { 0.0 } else { UNLIMITED }),
                 (Progressions, scan(LOCUS_PASSES)),
             ]
         }
@@ -107,7 +108,7 @@ impl<G: ByteGoal> Staged<'_, '_, '_, G> {
         let Self { pattern, strings, .. } = *self;
         let rules = strings.rules;
         match engine {
-            Seam | Engine::Gates if rules.hamming => None,
+            Seam if rules.hamming => None,
             Seam => {
                 let repeat = pattern.cut_repeat()?;
                 let phases = if rules.linear { 1 } else { repeat.period as u64 };

@@ -17,10 +17,8 @@ impl Everything<'_> {
     pub(in crate::search) fn cost(&self) -> f64 {
         let size = self.scope.size;
         let k = self.scope.searcher.rules(self.m).k;
-        // With more edits than this, samples tell nothing, and Myers' algorithm reads every letter.
-        let is_scanned = 12 * k > self.m;
-        let scan = cost::SCANNED_LETTER + cost::FLOORS_WORD * k as f64 / 85.0;
-        (if is_scanned { scan } else { cost::UNFILTERED_LETTER })
+        let floors = cost::floors(self.m, k);
+        (if floors > 0.0 { cost::SCANNED_LETTER + floors } else { cost::UNFILTERED_LETTER })
             * size.letters.min(size.bases + size.symbols * self.m as f64)
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Decision;
 use crate::search::Pattern;
-use crate::search::scope::Scope;
+use crate::search::scope::{Scope, Size};
 use crate::search::solver::Query;
 use crate::search::sources::Candidates;
 use crate::search::sources::everything::Everything;
@@ -25,11 +25,14 @@ fn offers(scope: &Scope, pattern: &Pattern) -> impl Iterator<Item = (Route, f64,
     let m = pattern.len();
     let k = scope.literal_rules(pattern).k;
     let forms = scope.forms.len();
+    // A search for the first start meets one copy, and not all.
+    let letters = if scope.searcher.stops_at_first { scope.size.bases } else { scope.size.letters };
+    let size = Size { letters, ..scope.size };
     let offer = move |route: Route| {
         let is_forced = scope.searcher.route == Some(route);
         if let Route::Seeds | Route::DenseSeeds = route {
             let probing = Probing::choose(route, m, forms, k, scope.coding, is_forced)?;
-            return Some((route, probing.cost(scope.size, m), Offer::Seeds(probing)));
+            return Some((route, probing.cost(size, m), Offer::Seeds(probing)));
         }
         let tariff = Tariff::choose(route, scope.archive.grammar(), m, k, is_forced)?;
         Some((route, tariff.cost(scope.size, m) / forms as f64, Offer::Tolls(tariff)))

@@ -83,7 +83,9 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         } else {
             sections.open_starts(text, starts.clone(), span, k)
         };
-        let Some(seeds) = open.first().and_then(|_| seeds.as_ref()) else { return open };
+        // Floors bound substitutions too, but a backbone has gaps.
+        let first = open.first().filter(|_| !self.strings.rules.hamming);
+        let Some(seeds) = first.and_then(|_| seeds.as_ref()) else { return open };
         bridged(open, span / PARTS_IN_SPAN)
             .filter(|starts| !self.settle(seeds, starts.clone()))
             .collect()

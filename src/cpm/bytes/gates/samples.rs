@@ -17,7 +17,10 @@ const SAMPLES_PER_EDIT: usize = 8; // half: 0.9, double: 1.0
 /// Samples grow longer while each edit still has so many, up to this stride.
 const LEAST_SAMPLES_PER_EDIT: usize = 3; // half: 1.0, double: 1.0
 const LONGEST_STRIDE: usize = 4; // half: 1.0, double: 1.0
-/// But this many are cheap whatever k is.
+/// Fewer samples give higher ceilings, which costs more than a stride saves once an anchor has so many
+/// cells for each letter of the pattern.
+const STRIDE_CELLS: usize = 32; // tuned
+/// This many samples are cheap whatever k is.
 const FEW_SAMPLES: usize = 256; // half: 1.0, double: 1.0
 /// A text with more seeds than this many copies, laid over each other, is a tandem array of a part
 /// of the pattern. Its samples select nothing.
@@ -54,7 +57,8 @@ impl Samples {
         let q = (RARITY * m as f64).log(alphabet_size(&unrolled[..period])).ceil() as usize;
         let q = q.clamp(1, MAX_GRAM.min(period));
         let wanted = (LEAST_SAMPLES_PER_EDIT * k + FEW_SAMPLES).div_ceil(turns);
-        let stride = (period / wanted + 1).saturating_sub(q).clamp(1, LONGEST_STRIDE);
+        let longest = if k * k <= STRIDE_CELLS * m { LONGEST_STRIDE } else { 1 };
+        let stride = (period / wanted + 1).saturating_sub(q).clamp(1, longest);
         let count =
             (period / (q + stride - 1)).min((SAMPLES_PER_EDIT * k + FEW_SAMPLES).div_ceil(turns));
         let cuts = Cuts { count, period, turns, linear };

@@ -207,14 +207,6 @@ fn lowest_scores<const WORDS: usize>(
         let mut masks = [*lanes.masks.of(0); STRETCH];
         for block in text.chunks(block_len) {
             for letters in block.chunks(STRETCH) {
-                if hidden.first().is_none_or(|next| next.column as usize >= column + letters.len())
-                {
-                    for &letter in letters {
-                        columns.advance(lanes.masks.of(letter));
-                    }
-                    column += letters.len();
-                    continue;
-                }
                 for (mask, &letter) in masks.iter_mut().zip(letters) {
                     *mask = *lanes.masks.of(letter);
                 }

@@ -120,7 +120,8 @@ impl Cut {
     }
 
     pub(super) fn window_cost(self) -> f64 {
-        cost::WINDOW + cost::WINDOW_LETTER * (self.m + self.rules.k) as f64
+        let k = self.rules.k;
+        cost::WINDOW + (cost::WINDOW_LETTER + cost::floors(self.m, k)) * (self.m + k) as f64
     }
 
     /// What the chance places of one form cost, in a text of so many letters.

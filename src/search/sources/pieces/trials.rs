@@ -107,12 +107,15 @@ pub(super) fn chance_seeds(pool: &Pool, pattern: &Prepared, seeds: &[Seed], cut:
 }
 
 fn one_by_one(pool: &Pool, pattern: &Prepared, seeds: &[Seed], cut: Cut) -> Vec<bool> {
+    // The windows of crowded seeds merge, and then cost less than this would.
+    let is_worth_it =
+        cut.coding.q <= CHANCE_LEN && seeds.len() as u64 * pattern.span() < pool.bases();
     let mut letters = Vec::new();
     let mut checked_to = 0;
     let mut is_chance = |seed: &Seed| {
         // In a true copy, seeds crowd together, and each would search the same letters again.
         let Site::Pool(at) = seed.site else { return None };
-        let at = Some(at.get()).filter(|&at| at >= checked_to && cut.coding.q <= CHANCE_LEN)?;
+        let at = Some(at.get()).filter(|&at| at >= checked_to && is_worth_it)?;
         let strand = if at < pool.bases() { 0 } else { pool.bases() };
         let (nearest, furthest) = seed.leads(pattern, cut.coding.len());
         let first = at.saturating_sub(furthest).max(strand);

@@ -63,7 +63,8 @@ impl Tariff {
             _ => Self::Aligned,
         };
         let (mean, deviation) = tariff.mean_and_deviation(m);
-        let whole = (m.checked_sub(k + 1)? / tariff.block_len()).saturating_sub(1) as f64;
+        // One block is lost at the ends, and one at a leaf's.
+        let whole = (m.checked_sub(k + 1)? / tariff.block_len()).saturating_sub(2) as f64;
         let blocks = whole * share_in_blocks(grammar, tariff.block_len());
         let least = REAL_SHARE * mean * blocks - DEVIATIONS * deviation * blocks.sqrt();
         (grammar.pool.bases() > 0 && m <= LONGEST && (is_forced || least > k as f64))
@@ -94,7 +95,7 @@ impl Tariff {
     pub(in crate::search) fn cost(self, size: Size, m: u64) -> f64 {
         let tolls = match self {
             Self::Listed(q) => cost::TOLL_LETTER * (m * q) as f64 + cost::TOLL_BASE * size.bases,
-            Self::Aligned => cost::ALIGNED_CELL * m as f64 * size.bases,
+            Self::Aligned => cost::ALIGNED_CELL * (m + 2 * ALIGNED_LEN) as f64 * size.bases,
         };
         tolls + cost::TOLL_SYMBOL * size.symbols
     }
