@@ -80,9 +80,14 @@ impl<V: Copy + Default> GramTable<V> {
         self.screen.screening()
     }
 
+    /// The entries of a q-gram and of a few others, the last first.
+    #[inline(always)]
+    pub(crate) fn list(&self, gram: u32) -> &[(u32, V)] {
+        self.lists.get(list_of(gram, self.lists.count()))
+    }
+
     #[inline(always)]
     pub(crate) fn get(&self, gram: u32) -> impl Iterator<Item = V> + use<'_, V> {
-        let list = self.lists.get(list_of(gram, self.lists.count()));
-        list.iter().filter(move |(own, _)| *own == gram).map(|&(_, value)| value)
+        self.list(gram).iter().filter(move |(own, _)| *own == gram).map(|&(_, value)| value)
     }
 }

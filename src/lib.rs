@@ -19,6 +19,7 @@
 //! | files, archives or grammars | [`Builder`], [`Archive`] and [`Searcher::search`] |
 //! | drafts that may hold a pattern in pieces | [`Searcher::screen`] |
 //! | whole circles, to compare, turn or cluster | [`Circle`] |
+//! | clones and assemblies, to tell what happened to them | [`Differ`] and [`Trimmer`] |
 //! | two byte slices | [`Searcher::find`] |
 //! | fragments of one string, or made by concatenating and splitting | [`Collection`] and [`Searcher::find_in`] |
 //! | in a structure of your own | [`pillar::Pillar`] and [`Searcher::find_with`] |
@@ -53,7 +54,9 @@ pub mod tuning;
 pub use archive::{Alphabet, Archive, Format, Info, Record, Sample};
 pub use builder::Builder;
 pub use cancel::Workers;
-pub use circles::{Circle, Comparison, Difference, Member};
+pub use circles::{
+    Anchored, Change, Circle, Comparison, Diff, Differ, Difference, Event, Member, Trimmed, Trimmer,
+};
 pub use cpm::starts::Chain;
 pub use cpm::{Algorithm, Stats};
 pub use error::{Error, Result};

@@ -13,8 +13,34 @@ from .bench import ROOT, Bench, Command, check, duration, header, row
 # A case is repeated until it has run this long, or this often.
 PATIENCE = 1.0
 MOST_ROUNDS = 7
-# A fast path's runs are cut short at this gain, and no further case is tried.
+# A fast path's runs are cut short past this gain.
 AMPLE_GAIN = 3
+# For each fast path, a case that it is there for.
+SERVED = {
+    "seeds": "m=20000, k=300 in bacteria.fa",
+    "dense-seeds": "a protein",
+    "tolls": "m=5,000 in a chromosome, k=500",
+    "aligned-tolls": "a gene in gonococci.slp, k=15%",
+    "pieces": "2,000 patterns of 100 and 300",
+    "edited-pieces": "one of 20, all rotations",
+    "beginning": "m=100, k=20 in sim1g.fa, --first",
+    "seam": "5 kb of telomere in 20 kb with 20 mutations, k=25",
+    "sieve": "a monomer in arabidopsis_cen1.fa, k=18",
+    "gates": "400 kb with 0.9 k edits, k=2000",
+    "progressions": "10 kb of it with 3 flaws, in 50 kb with 50, k=12",
+    "known-windows": "20 genes in gonococci.slp, k=5%",
+    "signatures": "viroiddb.fa in itself",
+    "trials": "one of 20, all rotations",
+    "flanks": "20 stretches of 100 in gonococci.slp, k=10",
+    "cut-off": "a gene with 70 codes",
+    "scan-band": "10 kb of it with 3 flaws, in 50 kb with 50, k=200",
+    "vector-waves": "400 kb with 0.9 k edits, k=16000",
+    "band": "compare plasmids_100k.fa with its first plasmid",
+    "short-scan": "one of 20, all rotations, k=5",
+    "few-sections": "m=200,000 in a chromosome, k=20000",
+    "arcs": "cluster viroiddb.fa, k=15%",
+    "circle-gates": "compare hbv.fa with its first genome",
+}
 
 Run = tuple[Command, Mapping[str, str]]
 
@@ -56,20 +82,14 @@ def baseline(bench: Bench) -> None:
 
 
 def fast_paths(bench: Bench) -> None:
-    """For each, the case that it helps most. The quickest cases are tried first."""
     commands = {name: [bench.slpcpm, *arguments] for name, arguments in cases.every(bench)}
-    seconds = {name: processor_time((command, {}))[0] for name, command in commands.items()}
     paths = re.findall(r'^ +[A-Z]\w+ = "(.+)",', (ROOT / "src/tuning.rs").read_text(), re.M)
     header("Fast path", "Case", "Times slower without it")
     # Two are what is left when all else is off, and the suite `repeated` measures the index.
     for path in (path for path in paths if path not in ("everything", "scan", "index")):
-        best = 0.0, ""
-        for name in sorted(commands, key=seconds.__getitem__):
-            runs = (commands[name], {}), (commands[name], {"SLPCPM_WITHOUT": path})
-            limit = 1.3 * AMPLE_GAIN * seconds[name] + 0.05
-            if processor_time(runs[1], limit)[0] > 1.15 * seconds[name]:
-                on, off = in_turns(*runs, limit=limit)
-                best = max(best, (off / on, name))
-            if best[0] >= AMPLE_GAIN:
-                break
-        row(path, best[1], f"over {AMPLE_GAIN}" if best[0] >= AMPLE_GAIN else f"{best[0]:.2f}")
+        if command := commands.get(SERVED[path]):
+            runs = (command, {}), (command, {"SLPCPM_WITHOUT": path})
+            limit = 1.5 * AMPLE_GAIN * processor_time(runs[0])[0] + 0.05
+            on, off = in_turns(*runs, limit=limit)
+            gain = f"over {AMPLE_GAIN}" if off >= AMPLE_GAIN * on else f"{off / on:.1f}"
+            row(path, SERVED[path], gain)

@@ -54,6 +54,7 @@ def many_patterns(bench: Bench) -> Iterator[Case]:
         ("2,000 patterns of 100 and 300", mixed, "--linear -k 2%"),
         ("a gene, Hamming", genes[:1], "--hamming -k 10%"),
         ("a gene, Hamming and linear", genes[:1], "--hamming --linear -k 30%"),
+        ("a gene with 70 codes", [re.sub(b"(.{9}).", rb"\1N", genes[0][:700])], "--iupac --linear"),
         ("a gene with 3 codes", [genes[0][:300] + b"NRY" + genes[0][303:]], "--iupac -k 2%"),
     ):
         yield searching(bench, name, patterns, bacteria, f"{options} --format bed")
@@ -87,14 +88,18 @@ def whole_circles(bench: Bench) -> Iterator[Case]:
     anchor = search.pattern_file(bench, [data.chromosome(bench.work)[:1400]], "case-anchor.fa")
     yield "rotate bacteria.fa", ["rotate", "--anchor", anchor, data.bacteria(bench.work)]
     if (viroids := bench.work / "viroiddb.fa").exists():
-        yield "cluster viroiddb.fa", ["cluster", "-k", "5%", viroids]
+        for k in "5%", "15%":
+            yield f"cluster viroiddb.fa, k={k}", ["cluster", "-k", k, viroids]
     yield "cluster 200,000 circles", ["cluster", circles.distinct_circles(bench.work, 200_000)]
 
 
 def real_collection(bench: Bench) -> Iterator[Case]:
     if archive := real.collection(bench):
         (gene,) = real.one_each(bench, real.stretches(bench, archive, [1000]), "case-gene")
-        yield "a gene in gonococci.slp, k=10%", real.search(bench, "10%", gene, archive, True)[1:]
+        for k in "10%", "15%":
+            yield f"a gene in gonococci.slp, k={k}", real.search(bench, k, gene, archive, True)[1:]
+        genes = search.pattern_file(bench, real.stretches(bench, archive, [1000] * 20), "genes.fa")
+        yield "20 genes in gonococci.slp, k=5%", real.search(bench, "5%", genes, archive, True)[1:]
         for plasmid in bench.work / "cryptic.fa", bench.work / "conjugative.fa":
             command = real.search(bench, "2%", plasmid, archive, False)
             yield f"{plasmid.name} in gonococci.slp, k=2%", command[1:]

@@ -1,6 +1,7 @@
 """merge.py PATTERNS.fa ROWS...: print the batches' rows as one search or screen would."""
 
 import json
+import re
 import sys
 import zlib
 from collections import Counter, defaultdict
@@ -13,6 +14,14 @@ def pattern_names(path: Path) -> list[bytes]:
     if not names or len(set(names)) < len(names):
         sys.exit(f"{path}: the patterns must be uncompressed FASTA with distinct names")
     return names
+
+
+def cell(name: bytes) -> bytes:
+    """The name as a table has it, with a first character escaped if a spreadsheet would act on it."""
+    is_plain = re.fullmatch(r"[\w.-]*", name[1:].decode(errors="replace"))
+    if name[0] in b'=@"' or name[0] in b"+-" and not is_plain:
+        return b"\\x%02x" % name[0] + name[1:]
+    return name
 
 
 def bed_name(name: bytes) -> bytes:
@@ -31,7 +40,7 @@ def pattern_of(row: bytes, header: bytes) -> bytes:
         fields = json.loads(row)
         if "count" in fields:
             sys.exit("counts are merged as a table only; leave out --format json")
-        return str(fields["pattern"]).encode()
+        return cell(str(fields["pattern"]).encode())
     return row.split(b"\t")[0]
 
 
@@ -48,7 +57,7 @@ def main(patterns: Path, batches: list[Path]) -> None:
     with batches[0].open("rb") as rows:
         if rows.readline().startswith(b"#sample\t"):
             return stack_matrices(batches)
-    names, header, out = pattern_names(patterns), b"", sys.stdout.buffer
+    names, header, out = [cell(name) for name in pattern_names(patterns)], b"", sys.stdout.buffer
     # Where each pattern's rows lie, so that the rows themselves need not fit in memory.
     places = defaultdict[bytes, dict[Path, tuple[int, int]]](dict)
     counts = Counter[bytes]()

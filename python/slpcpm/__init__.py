@@ -1,8 +1,8 @@
 """Find any rotation of a pattern within k edits, and compare, rotate and cluster whole circles.
 
-Letters are `str`, `bytes`, Biopython's `Seq` or `SeqRecord`, or a `Record` of an archive. `k` is a
-number of edits, or a percentage such as "2%". Positions count from 0, and ranges leave out their
-end.
+Letters are `str`, `bytes`, Biopython's `Seq` or `SeqRecord`, a `Record` of an archive, or a `Path`.
+`k` is a number of edits, or a percentage such as "2%". Positions count from 0, and ranges leave out
+their end.
 
 >>> import slpcpm
 >>> list(slpcpm.find("abcd", "ccddababc", k=1))
@@ -10,11 +10,12 @@ end.
 """
 
 from . import _native
-from ._archive import Archive, compress, open
-from ._circles import cluster, rotate
+from ._archive import Archive, Index, compress, import_repair, open, pattern_list
+from ._circles import cluster, rotate, rotate_record, trim
+from ._diff import diff
 from ._native import compare
 from ._record import Record
-from ._rows import Chain, Comparison, Coverage, Hit, Member, Position, RecordChain
+from ._rows import Chain, Comparison, Coverage, Event, Hit, Member, Position, RecordChain, Sample
 from ._search import Matches, Starts, find
 
 __version__: str = _native.VERSION
@@ -24,17 +25,25 @@ __all__ = [
     "Chain",
     "Comparison",
     "Coverage",
+    "Event",
     "Hit",
+    "Index",
     "Matches",
     "Member",
     "Position",
     "Record",
     "RecordChain",
+    "Sample",
     "Starts",
     "cluster",
     "compare",
     "compress",
+    "diff",
     "find",
+    "import_repair",
     "open",
+    "pattern_list",
     "rotate",
+    "rotate_record",
+    "trim",
 ]

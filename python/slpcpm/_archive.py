@@ -1,26 +1,30 @@
 """Archives."""
 
 import os
+import pathlib
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, Literal, SupportsIndex, TypeAlias
 
 from . import _native
-from ._letters import Letters, Several, as_bytes, is_letters, named
+from ._letters import Letters, Several, as_bytes, as_text, is_several, named, only_record
 from ._record import Record
-from ._rows import Coverage
+from ._rows import Coverage, Sample
 from ._search import Matches
+from ._texts import fasta, with_names
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
 
 def pattern_source(pattern: Any) -> bytes | tuple[_native.Archive, int]:
+    if isinstance(pattern, os.PathLike):
+        pattern = only_record(pattern)
     return (pattern._archive, pattern._index) if isinstance(pattern, Record) else as_bytes(pattern)
 
 
 def pattern_sources(pattern: Any) -> tuple[list[Any], list[Any]]:
     """The patterns' names, and each as the native module takes it."""
-    if is_letters(pattern) or not isinstance(pattern, Iterable):
+    if not is_several(pattern):
         return [None], [(None, pattern_source(pattern))]
     pairs = named(pattern)
     return [name for name, _ in pairs], [(repr(name), pattern_source(one)) for name, one in pairs]
@@ -28,6 +32,36 @@ def pattern_sources(pattern: Any) -> tuple[list[Any], list[Any]]:
 
 def sample_names(samples: str | Iterable[str] | None) -> list[str] | None:
     return None if samples is None else [samples] if isinstance(samples, str) else list(samples)
+
+
+def paths_of(paths: Path | Iterable[Path]) -> list[str]:
+    several = [paths] if isinstance(paths, str | bytes | os.PathLike) else paths
+    return [os.fsdecode(path) for path in several]
+
+
+def compressed(
+    before: _native.Archive | None, inputs: Any, sample: str | None, raw: bool, alphabet: str
+) -> _native.Archive:
+    def is_path(value: object) -> bool:
+        return isinstance(value, str | bytes | os.PathLike)
+
+    files: list[Any] = []
+    if not hasattr(inputs, "items"):
+        inputs = list(inputs) if is_several(inputs) and not is_path(inputs) else [inputs]
+        files, inputs = list(filter(is_path, inputs)), [one for one in inputs if not is_path(one)]
+    pairs = with_names(inputs)
+    if not files and not pairs:
+        raise ValueError("there are no files to compress")
+    if sample is not None and (raw or not pairs):
+        raise ValueError("sample names the sequences in memory, unless they are raw")
+    taken = {name for name, *_ in before.samples()} if before else set()
+    free = (f"sequences{at}" if at > 1 else "sequences" for at in range(1, len(taken) + 2))
+    if raw:
+        texts = [(str(name), as_bytes(letters)) for name, letters in pairs]
+    else:
+        name = sample or next(name for name in free if name not in taken)
+        texts = [(name, b"".join(fasta(*pair) for pair in pairs))] * bool(pairs)
+    return _native.compress(before, paths_of(files), texts, raw, alphabet, False)
 
 
 class Archive:
@@ -112,6 +146,42 @@ class Archive:
         """Write the file, whole or not at all. `force` replaces an archive, but no other file."""
         self._archive.save(os.fsdecode(path), force)
 
+    def append(
+        self,
+        paths: Any,
+        *,
+        raw: bool = False,
+        alphabet: Literal["auto", "nucleotide", "protein"] = "auto",
+        sample: str | None = None,
+    ) -> "Archive":
+        """Give a new archive with this one's samples, and then what `compress` would take.
+
+        The new samples reuse the old sequence. No file changes until the result is saved.
+        """
+        return Archive(compressed(self._archive, paths, sample, raw, alphabet))
+
+    def with_assembly_info(self, paths: Path | Iterable[Path]) -> "Archive":
+        """Give the same archive, with the circles of Flye's `assembly_info.txt` tagged as such."""
+        return Archive(self._archive.with_assembly_info(paths_of(paths)))
+
+    def samples(self) -> list[Sample]:
+        """Describe each of its input files."""
+        return [
+            Sample(name, format, "nucleotide" if is_nucleotide else "other", *sizes)
+            for name, format, is_nucleotide, *sizes in list[Any](self._archive.samples())
+        ]
+
+    def decompress(self, sample: str | None = None) -> bytes:
+        """Give one sample's file back byte for byte, or all of them in order."""
+        chosen = [at for at, one in enumerate(self.samples()) if sample in (None, one.name)]
+        if sample is not None and not chosen:
+            raise KeyError(sample)
+        return b"".join(map(self._archive.decompress, chosen))
+
+    def verify(self) -> None:
+        """Raise `ValueError` unless every sample decompresses to what was compressed."""
+        self._archive.verify()
+
     @cached_property
     def _places(self) -> dict[str | tuple[str, str], list[int]]:
         places: dict[str | tuple[str, str], list[int]] = {}
@@ -151,25 +221,46 @@ class Archive:
         )
 
 
+class Index(Archive):
+    """An archive with an index in memory, which makes each of many separate searches cheap."""
+
+    def __init__(self, archive: Archive) -> None:
+        super().__init__(archive._archive.indexed())
+
+
 def open(path: Path) -> Archive:
     """Open a `.slp` file. It is mapped into memory, so do not change it in place meanwhile."""
     return Archive(_native.open(os.fsdecode(path)))
 
 
 def compress(
-    paths: Path | Iterable[Path],
+    paths: Any,
     *,
     raw: bool = False,
     alphabet: Literal["auto", "nucleotide", "protein"] = "auto",
+    sample: str | None = None,
 ) -> Archive:
-    """Compress files into an archive in memory, with one sample for each.
+    """Compress files, or sequences in memory, into an archive in memory.
 
-    FASTA, FASTQ, GenBank, EMBL, SnapGene, GFA, GFF3 and `.slg` are read, plain or in gzip, zstd or
-    xz. Any other file is one record of bytes, as every file is with `raw`. `alphabet` says what the
-    letters of sequence files are, if the guess is wrong.
+    A `str` or path names a file, which becomes a sample. FASTA, FASTQ, GenBank, EMBL, SnapGene,
+    GFA, GFF3 and `.slg` are read, plain or in gzip, zstd or xz. Any other file is one record of
+    bytes, as every file is with `raw`. `alphabet` says what the letters are, if the guess is wrong.
+
+    A dict of sequences, and any `SeqRecord`s, `Record`s, `Seq`s or pairs of a name and letters,
+    become the records of one further `sample`, called "sequences" by default. With `raw`, each is
+    a sample of its own.
     """
-    several = [paths] if isinstance(paths, str | bytes | os.PathLike) else paths
-    names = [os.fsdecode(path) for path in several]
-    if not names:
-        raise ValueError("there are no files to compress")
-    return Archive(_native.compress(names, raw, alphabet))
+    return Archive(compressed(None, paths, sample, raw, alphabet))
+
+
+def import_repair(rules: Path, top: Path, format: Literal["navarro", "bigrepair"]) -> Archive:
+    """Make an archive of the `.R` and the `.C` file of RePair or BigRePair."""
+    files = [pathlib.Path(os.fsdecode(path)) for path in (rules, top)]
+    content = [file.read_bytes() for file in files]
+    return Archive(_native.import_repair(files[0].stem, format, *content))
+
+
+def pattern_list(path: Path) -> dict[str, str]:
+    """Read a list or a table of patterns, such as primers from a spreadsheet, by their names."""
+    pairs = _native.pattern_list(os.fsdecode(path))
+    return {name.decode(errors="replace"): as_text(letters) for name, letters in pairs}

@@ -1,35 +1,64 @@
 """Whole circles. `compare` is in Rust, since a call of Python would be much of its time."""
 
+import copy
+import io
+import os
 import sys
-from typing import Any, overload
+from typing import Any, Literal, overload
 
 from . import _native
-from ._letters import Letters, Several, as_bytes, as_text, named
+from ._letters import Letters, Several, alternatives, as_bytes, as_text, named, only_record
 from ._record import Record
 from ._rows import Member
+from ._texts import briefly, genbank, is_seq_record
+
+Origin = Letters | Several | None
+
+
+def turned(
+    circle: Letters, to: Origin, anchor: Origin, k: int | str | None
+) -> tuple[bytes, Literal["+", "-"], int] | None:
+    if to is not None and anchor is not None:
+        raise ValueError("give either to or anchor, not both")
+    if to is None and anchor is None and k is not None:
+        raise ValueError("k goes with to or anchor")
+    references, anchors = (None if one is None else alternatives(one)[1] for one in (to, anchor))
+    return _native.rotate(circle, references, anchors, k)
+
+
+def like(circle: Any, letters: bytes) -> Any:
+    """The letters in the type that `circle` suggests."""
+    if isinstance(circle, str | Record | os.PathLike):
+        return as_text(letters)
+    # Whoever passes one of Biopython's objects has imported it.
+    biopython = sys.modules.get("Bio.Seq")
+    sequence = getattr(circle, "seq", circle)
+    if biopython and isinstance(sequence, biopython.Seq | biopython.MutableSeq):
+        return biopython.Seq(letters)
+    return letters
 
 
 @overload
 def rotate(
     circle: str | Record,
     *,
-    to: Letters | None = None,
-    anchor: Letters | None = None,
+    to: Origin = None,
+    anchor: Origin = None,
     k: int | str | None = None,
 ) -> str | None: ...
 @overload
 def rotate(
     circle: Letters,
     *,
-    to: Letters | None = None,
-    anchor: Letters | None = None,
+    to: Origin = None,
+    anchor: Origin = None,
     k: int | str | None = None,
 ) -> Any: ...
 def rotate(
     circle: Letters,
     *,
-    to: Letters | None = None,
-    anchor: Letters | None = None,
+    to: Origin = None,
+    anchor: Origin = None,
     k: int | str | None = None,
 ) -> Any:
     """Write a circle from another origin, and from the other strand if need be.
@@ -38,31 +67,76 @@ def rotate(
     occurrence of those letters, with "10%". Either gives None if nothing is within `k`. With
     neither, it takes the turn that sorts first, so that equal circles become equal strings.
 
-    A `str` or `Record` gives a `str`, Biopython's classes give a `Seq`, and any other `bytes`.
+    A `str`, `Record` or `Path` gives a `str`, Biopython's classes give a `Seq`, and any other
+    `bytes`. `rotate_record` keeps a record's id and features.
     """
-    if to is not None and anchor is not None:
-        raise ValueError("give either to or anchor, not both")
-    if to is None and anchor is None and k is not None:
-        raise ValueError("k goes with to or anchor")
-    turned = _native.rotate(circle, to, anchor, k)
-    if turned is None:
+    found = turned(circle, to, anchor, k)
+    return None if found is None else like(circle, found[0])
+
+
+def rotate_record(
+    record: Any, *, to: Origin = None, anchor: Origin = None, k: int | str | None = None
+) -> Any:
+    """Like `rotate`, but give a whole new `SeqRecord`, with its features turned too.
+
+    `record` is a `SeqRecord`, a `Record` or a `Path`. This needs Biopython.
+    """
+    from Bio import SeqIO
+
+    if isinstance(record, os.PathLike):
+        record = only_record(record)
+    if not (isinstance(record, Record) or is_seq_record(record)):
+        raise TypeError(f"expected a SeqRecord, Record or Path, not {type(record).__name__}")
+    if not (found := turned(record, to, anchor, k)):
         return None
-    if isinstance(circle, str | Record):
-        return as_text(turned)
-    # Whoever passes one of Biopython's objects has imported it.
-    biopython = sys.modules.get("Bio.Seq")
-    sequence = getattr(circle, "seq", circle)
-    if biopython and isinstance(sequence, biopython.Seq | biopython.MutableSeq):
-        return biopython.Seq(turned)
-    return turned
+    letters, strand, offset = found
+    if isinstance(record, Record):
+        text = _native.genbank(record._archive, record._index, (strand, offset))
+    else:
+        text = _native.genbank(briefly([genbank("record", record)]), 0, (strand, offset))
+    parsed = SeqIO.read(io.StringIO(text.decode(errors="replace")), "genbank")
+    if isinstance(record, Record):
+        return parsed
+
+    whole = copy.deepcopy(record)
+    whole.letter_annotations = {}
+    whole.seq = like(record, letters)
+    whole.annotations["topology"] = "circular"
+    for feature in parsed.features:
+        whole.features[int(feature.qualifiers["number"][0])].location = feature.location
+    for key, values in record.letter_annotations.items():
+        values = values[:: 1 if strand == "+" else -1]
+        whole.letter_annotations[key] = values[offset:] + values[:offset]
+    return whole
+
+
+def trim(
+    circle: Letters,
+    k: int | str = "5%",
+    *,
+    min_overlap: int = 20,
+    min_length: int = 100,
+    whole_turns: bool = False,
+) -> Any:
+    """Cut a circle that ends with its own beginning to one turn, or else give it whole.
+
+    The overlap has at most `k` edits, a percentage being of its length, and at least `min_overlap`
+    letters. A turn below `min_length` makes a tandem repeat, which is not cut. `whole_turns` cuts
+    only a last, partial turn. The result's type is as for `rotate`.
+    """
+    if min(min_overlap, min_length) < 0:
+        raise ValueError("min_overlap and min_length are numbers of letters")
+    letters = as_bytes(circle)
+    length, _ = _native.trim(letters, k, min_overlap, min_length, whole_turns)
+    return like(circle, letters[:length])
 
 
 def cluster(circles: Several, k: int | str = 0) -> list[Member]:
     """Group circles that are within `k` edits, and give one `Member` for each, in their order.
 
-    The circles of a dict are named by their keys, and others by their places. They are taken
-    longest first. Each joins the closest representative within `k`, or else becomes one. A
-    percentage is of the representative's length. The default finds rotated duplicates.
+    A dict's circles are named by their keys, a file's as there, and others by their places. They
+    are taken longest first. Each joins the closest representative within `k`, or else becomes one.
+    A percentage is of the representative's length. The default finds rotated duplicates.
     """
     pairs = named(circles)
     rows = _native.cluster([(repr(name), as_bytes(circle)) for name, circle in pairs], k)

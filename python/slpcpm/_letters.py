@@ -1,10 +1,20 @@
 """What is taken as letters."""
 
 import os
+import re
+import warnings
 from collections.abc import Iterable
 from typing import Any, Protocol, SupportsBytes, TypeAlias
 
-Letters: TypeAlias = str | bytes | bytearray | memoryview | SupportsBytes
+from . import _native
+
+Letters: TypeAlias = str | bytes | bytearray | memoryview | SupportsBytes | os.PathLike[str]
+
+FILE_NAME = re.compile(
+    r"[^\n]{0,4000}\w\.(f[nfa]?a|fas|fasta|fq|fastq|gb|gbk|gbff|genbank|ape|embl|dna|gfa|gff3?|slp|slg"
+    r"|ab1|txt|csv|tsv)(\.(gz|bgz|zst|xz))?",
+    re.IGNORECASE,
+)
 
 
 class HasItems(Protocol):
@@ -23,8 +33,49 @@ def is_letters(value: object) -> bool:
     return hasattr(type(value), "__bytes__") and not isinstance(value, os.PathLike)
 
 
+def warn_if_file(text: str, stacklevel: int = 4) -> None:
+    # A file may be called `ACGT`, but then those letters were meant.
+    is_bases = not text[:4096].strip("ACGTUNacgtun")
+    if not is_bases and (FILE_NAME.fullmatch(text) or len(text) <= 4096 and os.path.isfile(text)):
+        warnings.warn(
+            f"{text!r} is taken as letters; to read that file, pass pathlib.Path({text!r})",
+            stacklevel=stacklevel,
+        )
+
+
+def records_of(path: os.PathLike[str]) -> list[Any]:
+    """The records of a file. Bare bases lose their line ends and spaces, as in the command."""
+    from ._record import Record
+
+    archive = _native.read(os.fsdecode(path))
+    for name, format, *_, warning in archive.samples():
+        if format == "raw" and warning and "without a FASTA header" not in warning:
+            raise ValueError(f"{name}: {warning}")
+    records = [Record(archive, index) for index in range(archive.sizes()[1])]
+    if [sample[1] for sample in archive.samples()] == ["raw"]:
+        bases = b"".join(bytes(records[0]).removeprefix(b"\xef\xbb\xbf").split())
+        if bases and not bases.upper().translate(None, b"ACGTUNRYKMSWBDHV"):
+            text = b">%s\n%s\n" % (b"_".join(records[0].name.encode().split()), bases)
+            fasta = _native.compress(None, [], [(records[0].sample, text)], False, "auto", True)
+            return [Record(fasta, 0)]
+    return records
+
+
+def only_record(path: os.PathLike[str]) -> Any:
+    records = records_of(path)
+    if len(records) != 1:
+        raise ValueError(
+            f"{os.fsdecode(path)}: holds {len(records)} records, where one is expected; "
+            "slpcpm.compress gives them one by one"
+        )
+    return records[0]
+
+
 def as_bytes(letters: Any) -> bytes:
+    if isinstance(letters, os.PathLike):
+        return bytes(only_record(letters))
     if isinstance(letters, str):
+        warn_if_file(letters)
         try:
             return letters.encode("ascii", "surrogateescape")
         except UnicodeEncodeError as error:
@@ -33,8 +84,7 @@ def as_bytes(letters: Any) -> bytes:
                 "encode the text to compare its bytes"
             ) from None
     if not is_letters(letters):
-        advice = "; slpcpm.compress reads files" if isinstance(letters, os.PathLike) else ""
-        raise TypeError(f"letters are str, bytes or a Seq, not {type(letters).__name__}{advice}")
+        raise TypeError(f"letters are str, bytes or a Seq, not {type(letters).__name__}")
     return bytes(letters)
 
 
@@ -44,7 +94,23 @@ def as_text(letters: bytes) -> str:
 
 
 def named(several: Any) -> list[tuple[Any, Letters]]:
-    """Names the values of a mapping by their keys, and any others by their places."""
-    if is_letters(several) or isinstance(several, os.PathLike):
+    """Names a file's records as it does, a mapping's values by their keys, and others by place."""
+    if isinstance(several, os.PathLike):
+        return [(record.name, record) for record in records_of(several)]
+    if is_letters(several):
         raise TypeError(f"expected a dict or list of sequences, not one {type(several).__name__}")
     return list(several.items() if hasattr(several, "items") else enumerate(several))
+
+
+def is_several(value: object) -> bool:
+    return isinstance(value, Iterable | os.PathLike) and not is_letters(value)
+
+
+def alternatives(value: Any) -> tuple[list[Any] | None, list[Letters]]:
+    """One sequence or several, and their names if they are several."""
+    if not is_several(value):
+        return None, [value]
+    pairs = named(value)
+    if not pairs:
+        raise ValueError("there are no sequences to choose from")
+    return [name for name, _ in pairs], [letters for _, letters in pairs]

@@ -1,6 +1,7 @@
 """One sequence of an archive."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from . import _native
 from ._letters import as_text
@@ -24,6 +25,19 @@ class Record:
         self._archive = archive
         self._index = index
         self.sample, self.name, self.length, self.header = archive.record(index)
+
+    @property
+    def circular(self) -> bool:
+        """Whether its file or an assembler's mark calls it circular."""
+        return self._archive.is_circular(self._index)
+
+    def export_slg(self) -> bytes:
+        """Its grammar, as a `.slg` file has it."""
+        return self._archive.export(self._index, "slg")[0]
+
+    def export_repair(self, format: Literal["navarro", "bigrepair"]) -> tuple[bytes, bytes]:
+        """Its grammar, as the `.R` and the `.C` file of RePair or BigRePair have it."""
+        return self._archive.export(self._index, format)
 
     def __len__(self) -> int:
         return self.length

@@ -92,6 +92,59 @@ class Comparison(NamedTuple):
     identity: float
     copies: int
 
+    @property
+    def reference(self) -> Any:
+        """The key, place or name of the closest reference, if several were given."""
+        return getattr(self, "_reference", None)
+
+
+class NamedComparison(Comparison):
+    """A `Comparison` that also has room for the name of its reference."""
+
+    _reference: Any
+
+
+def with_reference(row: Comparison, name: Any) -> Comparison:
+    named = NamedComparison(*row)
+    named._reference = name
+    return named
+
+
+class Event(NamedTuple):
+    """One thing that happened to a reference, to make a record of it.
+
+    `change` is "none", "unrelated", "multimer", "substitution", "deletion", "insertion",
+    "replacement", "fill", "duplication", "inversion" or "move". `start` to `end` is its range in
+    the reference, which had the letters `old`. A duplication or a move lands before `to`.
+    """
+
+    sample: str | None
+    record: Any
+    reference: Any
+    copy: int | None
+    change: str
+    start: int | None = None
+    end: int | None = None
+    length: int | None = None
+    to: int | None = None
+    strand: Literal["+", "-"] | None = None
+    old: str | None = None
+    letters: str | None = None
+    features: tuple[str, ...] = ()
+    effect: str | None = None
+
+
+class Sample(NamedTuple):
+    """One input file of an archive. `bytes` is its size once it is unpacked."""
+
+    name: str
+    format: str
+    alphabet: Literal["nucleotide", "other"]
+    records: int
+    letters: int
+    bytes: int
+    warning: str | None
+
 
 class Member(NamedTuple):
     """A circle's place in its cluster. `strand` and `offset` turn it as in a `Comparison`."""

@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use slpcpm::files::Input;
-use slpcpm::{Alphabet, Record};
+use slpcpm::{Alphabet, Builder, CircularText, Index, Record, RepairFormat, Sample};
 
 use crate::errors::exception;
 use crate::job;
@@ -49,8 +50,85 @@ fn check_replaceable(path: &Path, force: bool) -> Result<()> {
     Ok(())
 }
 
+fn repair_format(name: &str) -> Result<RepairFormat> {
+    match name {
+        "navarro" => Ok(RepairFormat::Navarro),
+        "bigrepair" => Ok(RepairFormat::BigRepair),
+        other => bail!("format is \"navarro\" or \"bigrepair\", not {other:?}"),
+    }
+}
+
+/// Here `-` is a file like any other, and not standard input.
+fn as_file(path: PathBuf) -> PathBuf {
+    if path == Path::new("-") { "./-".into() } else { path }
+}
+
+/// A sample's name, format, whether it is nucleotide, records, letters, bytes and warning.
+type SampleRow<'a> = (&'a str, String, bool, usize, u128, u64, Option<&'a str>);
+
+impl Archive {
+    /// Runs long work on a copy, and names the archive in its error.
+    pub fn work<T: Send + 'static>(&self, py: Python, work: impl FnOnce(&Self) -> Result<T> + Send + 'static) -> PyResult<T> {
+        let archive = self.clone();
+        job::run(py, move || work(&archive).with_context(|| archive.path.display().to_string()))
+    }
+}
+
 #[pymethods]
 impl Archive {
+    fn samples(&self) -> Vec<SampleRow<'_>> {
+        fn row(sample: Sample) -> SampleRow {
+            let letters = sample.records().map(|record| u128::from(record.len())).sum();
+            let format = format!("{:?}", sample.format()).to_lowercase();
+            let is_nucleotide = sample.alphabet() == Alphabet::Nucleotide;
+            (sample.name(), format, is_nucleotide, sample.records().len(), letters, sample.size(), sample.warning())
+        }
+        self.content.samples().map(row).collect()
+    }
+
+    fn is_circular(&self, index: usize) -> bool {
+        self.content.record(index).is_some_and(|record| CircularText::Tagged.applies_to(record))
+    }
+
+    fn decompress(&self, py: Python, sample: usize) -> PyResult<Vec<u8>> {
+        self.work(py, move |archive| {
+            let sample = archive.content.samples().nth(sample).context("it has no such sample")?;
+            let mut file = Vec::new();
+            file.try_reserve_exact(sample.size().try_into()?).context("the sample does not fit in memory")?;
+            sample.decompress(&mut file)?;
+            Ok(file)
+        })
+    }
+
+    fn verify(&self, py: Python) -> PyResult<()> {
+        self.work(py, |archive| Ok(archive.content.verify()?))
+    }
+
+    /// The `.R` and `.C` files, or the `.slg` file and nothing.
+    fn export(&self, py: Python, index: usize, format: String) -> PyResult<(Vec<u8>, Vec<u8>)> {
+        self.work(py, move |archive| {
+            let record = record_at(archive, index)?;
+            let (mut rules, mut top) = Default::default();
+            match &format[..] {
+                "slg" => record.export_slg(&mut rules)?,
+                other => record.export_repair(repair_format(other)?, &mut rules, &mut top)?,
+            }
+            Ok((rules, top))
+        })
+    }
+
+    fn indexed(&self, py: Python) -> PyResult<Self> {
+        self.work(py, |archive| Ok(Self { content: Index::new(&archive.content).archive().clone(), ..archive.clone() }))
+    }
+
+    fn with_assembly_info(&self, py: Python, paths: Vec<PathBuf>) -> PyResult<Self> {
+        let archive = self.clone();
+        job::run(py, move || {
+            let paths: Vec<_> = paths.into_iter().map(as_file).collect();
+            Ok(Self { content: Input::default().with_assembly_info(&archive.content, &paths)?, ..archive })
+        })
+    }
+
     /// The numbers of samples, records, letters and bytes.
     fn sizes(&self) -> (usize, usize, u128, u64) {
         let info = self.content.info();
@@ -96,8 +174,23 @@ pub fn open(py: Python, path: PathBuf) -> PyResult<Archive> {
     })
 }
 
+/// An archive, or any other file as one.
 #[pyfunction]
-pub fn compress(py: Python, paths: Vec<PathBuf>, raw: bool, alphabet: String) -> PyResult<Archive> {
+pub fn read(py: Python, path: PathBuf) -> PyResult<Archive> {
+    job::run(py, move || Ok(Archive { content: Input::default().open(as_file(path.clone()))?, path }))
+}
+
+/// The samples are those of `before`, then the files, and then the `texts`, each with its name.
+#[pyfunction]
+pub fn compress(
+    py: Python,
+    before: Option<Archive>,
+    paths: Vec<PathBuf>,
+    texts: Vec<(String, PyBackedBytes)>,
+    raw: bool,
+    alphabet: String,
+    is_brief: bool,
+) -> PyResult<Archive> {
     job::run(py, move || {
         let alphabet = match &alphabet[..] {
             "auto" => None,
@@ -106,10 +199,34 @@ pub fn compress(py: Python, paths: Vec<PathBuf>, raw: bool, alphabet: String) ->
             "protein" => Some(Alphabet::Other),
             other => bail!("alphabet is \"auto\", \"nucleotide\" or \"protein\", not {other:?}"),
         };
-        // Here `-` is a file like any other, and not standard input.
-        let as_file = |path: PathBuf| if path == Path::new("-") { "./-".into() } else { path };
-        let paths: Vec<_> = paths.into_iter().map(as_file).collect();
-        let content = Input::default().raw(raw).alphabet(alphabet).compress(&paths)?;
+        let mut content = before.map(|archive| archive.content);
+        if !paths.is_empty() {
+            let paths: Vec<_> = paths.into_iter().map(as_file).collect();
+            content = Some(Input::default().raw(raw).alphabet(alphabet).compress(&paths, content.as_ref())?);
+        }
+        let content = match content {
+            Some(content) if texts.is_empty() => content,
+            before => {
+                let mut builder = before.as_ref().map_or(Ok(Builder::new()), Builder::extending)?;
+                builder.raw(raw).alphabet(alphabet).quick(is_brief).verbatim(is_brief);
+                texts.into_iter().try_for_each(|(name, text)| builder.add(name, &text[..]).map(drop))?;
+                builder.finish()?
+            }
+        };
         Ok(Archive { content, path: "the archive".into() })
     })
+}
+
+#[pyfunction]
+pub fn import_repair(py: Python, name: String, format: String, rules: PyBackedBytes, top: PyBackedBytes) -> PyResult<Archive> {
+    job::run(py, move || {
+        let mut builder = Builder::new();
+        builder.add_repair(&name, repair_format(&format)?, &rules, &top).context(name)?;
+        Ok(Archive { content: builder.finish()?, path: "the archive".into() })
+    })
+}
+
+#[pyfunction]
+pub fn pattern_list(py: Python, path: PathBuf) -> PyResult<Vec<(Vec<u8>, Vec<u8>)>> {
+    job::run(py, move || Ok(Input::default().pattern_list(as_file(path))?))
 }

@@ -7,12 +7,25 @@ use slpcpm::Threshold;
 
 use crate::errors::exception;
 
+fn may_name_a_file(text: &str) -> bool {
+    const LONGEST_PATH: usize = 4096;
+    text.len() <= LONGEST_PATH && !text.bytes().all(|letter| matches!(letter | 0x20, b'a' | b'c' | b'g' | b't' | b'n'))
+}
+
+/// Whether it is plainly one sequence, and no file or list.
+pub fn is_plain(object: &Bound<PyAny>) -> bool {
+    object.is_instance_of::<PyString>() || object.is_instance_of::<PyBytes>()
+}
+
 /// `str` and `bytes` skip the call into Python, which would be a large part of a short `compare`.
 pub fn letters(object: &Bound<PyAny>) -> PyResult<Vec<u8>> {
     if let Ok(text) = object.cast::<PyString>()
         && let Ok(text) = text.to_str()
         && text.is_ascii()
     {
+        if may_name_a_file(text) {
+            object.py().import("slpcpm._letters")?.call_method1("warn_if_file", (object, 2))?;
+        }
         return Ok(text.into());
     }
     if let Ok(bytes) = object.cast::<PyBytes>() {

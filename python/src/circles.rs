@@ -1,12 +1,15 @@
-//! `compare`, `rotate` and `cluster`.
+//! `compare`, `diff`, `trim`, `rotate` and `cluster`.
 
 use anyhow::{Context, bail};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyTuple, PyType};
-use slpcpm::{Builder, Circle, CircularText, Comparison, Pattern, Searcher, Threshold, Turn};
+use rayon::prelude::*;
+use slpcpm::files::{Description, GenBank, Input, References};
+use slpcpm::{Builder, Circle, CircularText, Comparison, Event, Pattern, Record, Searcher, Strand, Threshold, Trimmed, Trimmer, Turn};
 
-use crate::arguments::{letters, threshold};
+use crate::archive::{Archive, record_at};
+use crate::arguments::{is_plain, letters, threshold};
 use crate::errors::exception;
 use crate::job;
 use crate::rows::sign;
@@ -48,27 +51,42 @@ fn comparison_row(py: Python, found: Comparison) -> PyResult<Bound<PyAny>> {
 ///
 /// Returns the `Comparison` with the fewest edits, or None if that is more than `k`: a number, or a
 /// percentage of the reference's length, by default "30%". A circle that is two to eight times as
-/// long is compared with that many copies of the reference.
+/// long is compared with that many copies of the reference. Of a dict, a list or a file of references
+/// the closest wins, and the result's `reference` names it. With `iupac`, a reference's codes match
+/// their bases.
 #[pyfunction]
-#[pyo3(signature = (reference, circle, k = None))]
+#[pyo3(signature = (reference, circle, k = None, *, iupac = false))]
 pub fn compare<'py>(
     py: Python<'py>,
     reference: &Bound<PyAny>,
     circle: &Bound<PyAny>,
     k: Option<&Bound<PyAny>>,
+    iupac: bool,
 ) -> PyResult<Option<Bound<'py, PyAny>>> {
-    let references = [circle_of(reference)?];
+    let (names, references) = match is_plain(reference) {
+        true => (None, vec![circle_of(reference)?]),
+        false => {
+            let several = py.import("slpcpm._letters")?.call_method1("alternatives", (reference,))?;
+            let (names, references): (Option<Bound<PyAny>>, Vec<Bound<PyAny>>) = several.extract()?;
+            (names, references.iter().map(circle_of).collect::<PyResult<_>>()?)
+        }
+    };
     let k = k.map(threshold).transpose()?;
-    let found = solve(py, circle_of(circle)?, move |circle| circle.compare(&references, k))?;
-    found.map(|found| comparison_row(py, found)).transpose()
+    let compare = if iupac { Circle::compare_iupac } else { Circle::compare };
+    let Some(found) = solve(py, circle_of(circle)?, move |circle| compare(&circle, &references, k))? else {
+        return Ok(None);
+    };
+    let name = names.map(|names| names.get_item(found.reference)).transpose()?;
+    let row = comparison_row(py, found)?;
+    name.map_or(Ok(row.clone()), |name| py.import("slpcpm._rows")?.call_method1("with_reference", (row, name))).map(Some)
 }
 
 fn anchored_turn(
     circle: &Circle,
-    anchor: &[u8],
+    anchors: Vec<Vec<u8>>,
     k: Option<Threshold>,
 ) -> anyhow::Result<Option<Turn>> {
-    let pattern = Pattern::new(anchor)?;
+    let patterns = anchors.iter().map(Pattern::new).collect::<slpcpm::Result<Vec<_>>>()?;
     // Only an archive is searched on both strands and across the origin. FASTA drops or obeys
     // some bytes, which would shift the turn.
     let is_layout = |byte: &&u8| !byte.is_ascii_alphabetic() && !b"-*".contains(byte);
@@ -81,32 +99,102 @@ fn anchored_turn(
     builder.verbatim(true).quick(true).add("circle", &fasta[..])?;
     let archive = builder.finish()?;
     let searcher = Searcher::within(k.unwrap_or(Threshold::ANCHOR));
-    let turns = searcher.circular_text(CircularText::All).anchored_turns(&[pattern], &archive)?;
-    Ok(turns[0].map(|(turn, _)| turn))
+    let turns = searcher.circular_text(CircularText::All).anchored_turns(&patterns, &archive)?;
+    if turns[0].is_some_and(|found| found.is_tied) {
+        log::warn!("the anchor occurs equally well twice, so the turn depends on where the circle was cut");
+    }
+    Ok(turns[0].map(|found| found.turn))
+}
+
+/// The turned letters, the strand and the offset.
+type Turned = (Vec<u8>, char, u64);
+
+fn turned(circle: &Circle, turn: Turn) -> Turned {
+    (circle.turned(turn), sign(turn.strand), turn.offset)
 }
 
 #[pyfunction]
 pub fn rotate(
     py: Python,
     circle: &Bound<PyAny>,
-    to: Option<&Bound<PyAny>>,
-    anchor: Option<&Bound<PyAny>>,
+    to: Option<Vec<Bound<PyAny>>>,
+    anchors: Option<Vec<Bound<PyAny>>>,
     k: Option<&Bound<PyAny>>,
-) -> PyResult<Option<Vec<u8>>> {
+) -> PyResult<Option<Turned>> {
     let circle = circle_of(circle)?;
     let k = k.map(threshold).transpose()?;
-    if let Some(anchor) = anchor.map(letters).transpose()? {
-        return job::run(py, move || {
-            Ok(anchored_turn(&circle, &anchor, k)?.map(|turn| circle.turned(turn)))
-        });
+    if let Some(anchors) = anchors {
+        let anchors = anchors.iter().map(letters).collect::<PyResult<_>>()?;
+        return job::run(py, move || Ok(anchored_turn(&circle, anchors, k)?.map(|turn| turned(&circle, turn))));
     }
-    let reference = to.map(circle_of).transpose()?;
+    let references = to.map(|all| all.iter().map(circle_of).collect::<PyResult<Vec<_>>>()).transpose()?;
     solve(py, circle, move |circle| {
-        let turn = match reference {
-            Some(reference) => circle.compare(&[reference], k)?.map(|found| found.turn),
+        let turn = match references {
+            Some(references) => circle.compare(&references, k)?.map(|found| found.turn),
             None => Some(circle.first_turn()),
         };
-        Ok(turn.map(|turn| circle.turned(turn)))
+        Ok(turn.map(|turn| turned(&circle, turn)))
+    })
+}
+
+/// A record as GenBank, after a turn if it gets one.
+#[pyfunction]
+pub fn genbank(py: Python, archive: Archive, index: usize, turn: Option<(char, u64)>) -> PyResult<Vec<u8>> {
+    let turn = turn.map(|(sign, offset)| Turn { strand: if sign == '+' { Strand::Forward } else { Strand::Reverse }, offset });
+    archive.work(py, move |archive| {
+        let record = record_at(archive, index)?;
+        let mut text = Vec::new();
+        GenBank::new(record.sample())?.write(&mut text, record, Some(&Circle::from_record(record)?), turn)?;
+        Ok(text)
+    })
+}
+
+/// The letters that it keeps, and the overlap's edits if it is cut.
+#[pyfunction]
+pub fn trim(
+    py: Python,
+    circle: &Bound<PyAny>,
+    k: &Bound<PyAny>,
+    min_overlap: u64,
+    min_length: u64,
+    whole_turns: bool,
+) -> PyResult<(u64, Option<u64>)> {
+    let trimmer = Trimmer::within(threshold(k)?).min_overlap(min_overlap).min_length(min_length);
+    solve(py, circle_of(circle)?, move |circle| {
+        Ok(match trimmer.keep_whole_turns(whole_turns).trim(&circle)? {
+            Trimmed::Cut { len, edits } => (len, Some(edits)),
+            _ => (circle.letters().len() as u64, None),
+        })
+    })
+}
+
+/// An event's copy, change, start, end and length; where it lands; and its old and new letters, features
+/// and effects.
+type EventRow = ((u64, String, u64, u64, u64), Option<(u64, char)>, (Vec<u8>, Vec<u8>, Vec<String>, Vec<String>));
+/// The reference's number, the copies and the events.
+type DiffRows = (usize, u64, Vec<EventRow>);
+
+/// The references' names, and the rows of each record that is related to any.
+#[pyfunction]
+pub fn diff(py: Python, references: Archive, circles: Archive, iupac: bool) -> PyResult<(Vec<Vec<u8>>, Vec<Option<DiffRows>>)> {
+    job::run(py, move || {
+        let references = References::new(Input::default(), &references.content, &references.path)?.iupac(iupac);
+        Input::default().vet(circles.content.samples(), &circles.path)?;
+        let row = |(event, said): (&Event, Description)| {
+            let kind = (event.copy, event.change.to_string(), event.range.start, event.range.end, event.length());
+            let to = event.to.map(|(to, strand)| (to, sign(strand)));
+            (kind, to, (said.old, event.letters.clone(), said.features, said.effects))
+        };
+        let rows = |record: Record| {
+            let circle = (!record.is_empty()).then(|| Circle::from_record(record)).transpose()?;
+            Ok(circle.and_then(|circle| references.differ(record).diff(&circle)).map(|found| {
+                let events = found.events.iter().zip(references.describe(&found)).map(row).collect();
+                (found.reference, found.copies, events)
+            }))
+        };
+        let records: Vec<_> = circles.content.records().collect();
+        let all = records.into_par_iter().map(rows).collect::<slpcpm::Result<_>>()?;
+        Ok((references.names().to_vec(), all))
     })
 }
 

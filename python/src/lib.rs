@@ -20,8 +20,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        archive::{Archive, compress, open},
-        circles::{cluster, compare, rotate},
+        archive::{Archive, compress, import_repair, open, pattern_list, read},
+        circles::{cluster, compare, diff, genbank, rotate, trim},
         rows::{Found, Rows},
         search::{find, screen, search},
     };

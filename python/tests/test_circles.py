@@ -111,7 +111,7 @@ def test_a_comparison_is_a_row():
         (lambda: slpcpm.compare("", "ACGT"), ValueError, "at least one letter"),
         (lambda: slpcpm.compare("ACGT", "AC\u00a0GT"), ValueError, "letter 2 .* not ASCII"),
         (lambda: slpcpm.compare("ACGT", 4), TypeError, "not int"),
-        (lambda: slpcpm.compare(Path("a.fa"), "ACGT"), TypeError, "compress reads files"),
+        (lambda: slpcpm.compare(Path("a.fa"), "ACGT"), FileNotFoundError, "a.fa"),
         (lambda: slpcpm.compare("ACGT", "ACGT", k=[1]), TypeError, "not list"),
         (lambda: slpcpm.compare("ACGT", "ACGT", k=100_001), ValueError, "past the limit"),
         (lambda: slpcpm.rotate("ACGT", to="A", anchor="A"), ValueError, "not both"),

@@ -56,6 +56,8 @@ pub struct Archive {
     content: Arc<Content>,
     /// What an [`Index`](crate::Index) has attached. Only a search knows its type.
     pub(crate) index: Option<Arc<dyn Any + Send + Sync + RefUnwindSafe>>,
+    /// The records, in order, that another file marks as circular.
+    pub(crate) rings: Option<Arc<[usize]>>,
 }
 
 struct Content {
@@ -172,7 +174,7 @@ impl Archive {
         let layouts = OnceLock::new();
         let content =
             Content { file, frame, catalog, grammar, first_records, headers, header_ends, layouts };
-        Ok(Self { content: Arc::new(content), index: None })
+        Ok(Self { content: Arc::new(content), index: None, rings: None })
     }
 
     pub(crate) fn assemble(grammar: Grammar, metadata: Metadata) -> Result<Self> {

@@ -63,6 +63,17 @@ impl<'a> Parser<'a> {
                     self.state = State::LineStart;
                     1
                 }
+                // Files that were glued together may lack the line end between them.
+                State::Sequence if byte == b'>' && self.format == Format::Fasta => {
+                    self.begin_line(bytes, batch)
+                }
+                State::Quality
+                    if self.qualities == Some(self.splitter.record_len())
+                        && (byte == b'@' || byte == 0xEF) =>
+                {
+                    self.state = State::LineStart;
+                    0
+                }
                 State::Sequence => self.splitter.take_sequence(bytes, batch),
                 State::LineStart => self.begin_line(bytes, batch),
                 State::Header => {
@@ -71,7 +82,12 @@ impl<'a> Parser<'a> {
                     line.len()
                 }
                 State::Ignored | State::Quality => {
-                    let line = line();
+                    let mut line = line();
+                    if let (State::Quality, Some(count)) = (self.state, self.qualities) {
+                        let lacking = self.splitter.record_len().saturating_sub(count) as usize;
+                        line =
+                            &line[..if lacking > 0 { lacking.min(line.len()) } else { line.len() }];
+                    }
                     self.splitter.push_gap(line);
                     if let (State::Quality, Some(count)) = (self.state, &mut self.qualities) {
                         *count += line.iter().filter(|&&byte| byte > b' ').count() as u64;

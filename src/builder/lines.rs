@@ -22,6 +22,14 @@ pub(super) struct Line<'a> {
 }
 
 impl Line<'_> {
+    /// Its two parts, if it has more after `at`. The second stands at the margin.
+    fn split_at(self, at: usize) -> Option<[Self; 2]> {
+        let rest = spaces::trim_start(&self.text[at..]);
+        let second = Self { text: rest, start: self.range().end - rest.len(), indent: 0, ..self };
+        (at > 0 && !rest.is_empty())
+            .then(|| [Self { text: self.text[..at].trim_ascii_end(), ..self }, second])
+    }
+
     pub(super) fn range(&self) -> Range<usize> {
         self.start..self.start + self.text.len()
     }
@@ -41,6 +49,31 @@ pub(super) fn lines(file: &[u8]) -> impl Iterator<Item = Line<'_>> + Clone {
         Some(Line { text: text.trim_ascii_end(), start, indent, number })
     });
     all.filter(|line| !line.text.is_empty())
+}
+
+/// The lines of files that were glued together, some of which had no last line end. `glue` says where
+/// in a line the next file begins.
+pub(super) fn unglued(
+    file: &[u8],
+    glue: impl Fn(&[u8]) -> Option<usize>,
+) -> impl Iterator<Item = Line<'_>> {
+    let mut all = lines(file);
+    let mut rest = None;
+    std::iter::from_fn(move || {
+        let line = rest.take().or_else(|| all.next())?;
+        let Some([first, second]) = glue(line.text).and_then(|at| line.split_at(at)) else {
+            return Some(line);
+        };
+        rest = Some(second);
+        Some(first)
+    })
+}
+
+/// Where `text` has `marker`, or a byte-order mark just before that.
+pub(super) fn before(text: &[u8], marker: &[u8]) -> Option<usize> {
+    let at = memchr::memchr_iter(marker[0], text)
+        .find(|&at| at > 0 && text[at..].starts_with(marker))?;
+    Some(text[..at].strip_suffix("\u{FEFF}".as_bytes()).map_or(at, <[u8]>::len))
 }
 
 pub(super) fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {

@@ -103,6 +103,11 @@ fn refusal(head: &[u8]) -> Option<&'static str> {
         "it is an lz4 or 7z file; unpack it first"
     } else if starts(&[b"BAM\x01", b"CRAM\x02", b"CRAM\x03"]) {
         "it is BAM or CRAM; convert it to FASTQ"
+    } else if head.starts_with(b"ABIF\0")
+        || head.starts_with(b".scf\0")
+        || head.starts_with(b"\xAEZTR\r\n")
+    {
+        "it is a Sanger trace (.ab1, .scf or .ztr); export its called bases as FASTA or FASTQ"
     } else if starts(&[b"@HD\t", b"@SQ\t", b"@RG\t", b"@PG\t", b"@CO\t"]) {
         "it is SAM; convert it to FASTQ"
     } else if starts(&[&MAGIC]) {

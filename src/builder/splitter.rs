@@ -42,10 +42,10 @@ pub(super) struct Splitter<'a> {
     found: Findings,
 }
 
-/// The number of bytes before the first white space, control character or byte beyond ASCII.
+/// The number of bytes before the first white space, control character, `>` or byte beyond ASCII.
 fn visible_len(bytes: &[u8]) -> usize {
     // With its top bit flipped, a byte beyond ASCII is below a space too.
-    let rank = |byte: u8| byte ^ 0x80;
+    let rank = |byte: u8| if byte == b'>' { 0 } else { byte ^ 0x80 };
     let all_visible = |chunk: &&[u8; 16]| {
         chunk.iter().fold(u8::MAX, |low, &byte| low.min(rank(byte))) > rank(b' ')
     };
@@ -185,7 +185,6 @@ impl<'a> Splitter<'a> {
         } else if letter != b'*' && self.found.caveat.is_none() {
             let kind = match letter {
                 b'-' | b'.' => "an alignment gap",
-                b'>' => "perhaps a header that lacks a line break before it",
                 _ => "no sequence letter",
             };
             let letter = letter.escape_ascii();

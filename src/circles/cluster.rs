@@ -5,10 +5,11 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::representatives::Representatives;
+use super::strands::Strands;
 use super::{Circle, Turn, duplicates};
 use crate::cpm::bytes::check_memory;
 use crate::error::{Error, Result};
-use crate::search::Threshold;
+use crate::search::{Strand, Threshold};
 
 /// Each thread takes up to this many circles at a time, or this many letters. Those of one batch
 /// are compared with each other on one thread, so a batch stays small.
@@ -38,7 +39,8 @@ impl Circle {
     /// by its number, perhaps more than once, so that they need not all be in memory.
     ///
     /// They are taken longest first, and equal lengths in order. Each joins the representative at
-    /// the least distance within `k`, the earliest on a tie, or else becomes one. A percentage is
+    /// the least distance within `k`, the earliest on a tie, or else becomes one. A circle that
+    /// equals an earlier one goes where that went. A percentage is
     /// of the representative's length. Circles that are read by different rules stay apart.
     ///
     /// ```
@@ -69,23 +71,46 @@ impl Circle {
             Ok(circle)
         };
         let longest = lengths.iter().copied().max().unwrap_or(0);
-        if k.checked_for(longest)? == 0 {
-            return duplicates::cluster(lengths.len(), &load);
+        let is_exact = k.checked_for(longest)? == 0;
+        let mut members = duplicates::cluster(lengths.len(), &load)?;
+        if is_exact {
+            return Ok(members);
         }
         check_memory(longest)?;
-        cluster_within(lengths, &load, k)
+        let (firsts, copies): (Vec<_>, Vec<_>) =
+            (0..lengths.len()).partition(|&index| members[index].representative == index);
+        cluster_within(lengths, firsts, &load, k, &mut members)?;
+        let follow = |&index: &usize| {
+            let first = members[index].representative;
+            let Member { representative, edits, .. } = members[first];
+            if representative == first {
+                return Ok(members[index]);
+            }
+            let circle = load(index)?;
+            let letters = load(representative)?.read_as(circle.reading, Strand::Forward);
+            let found = Strands::new(&circle, edits).closest(circle.strands(), &letters, edits);
+            Ok(Member {
+                representative,
+                turn: found.expect("it equals one that is so near").turn,
+                edits,
+            })
+        };
+        let followed: Vec<_> = copies.par_iter().map(follow).collect::<Result<_>>()?;
+        copies.into_iter().zip(followed).for_each(|(index, member)| members[index] = member);
+        Ok(members)
     }
 }
 
+/// Places the circles that `order` lists.
 fn cluster_within(
     lengths: &[u64],
+    mut order: Vec<usize>,
     load: &(dyn Fn(usize) -> Result<Circle> + Sync),
     k: Threshold,
-) -> Result<Vec<Member>> {
-    let mut members: Vec<_> = (0..lengths.len()).map(Member::representing).collect();
-    let mut order: Vec<usize> = (0..lengths.len()).collect();
+    members: &mut [Member],
+) -> Result<()> {
     order.sort_by_key(|&index| Reverse(lengths[index]));
-    let Some(&median) = order.get(order.len() / 2) else { return Ok(members) };
+    let Some(&median) = order.get(order.len() / 2) else { return Ok(()) };
     let mut representatives = Representatives::new(lengths[median], k);
 
     let threads = rayon::current_num_threads();
@@ -115,5 +140,5 @@ fn cluster_within(
             }
         }
     }
-    Ok(members)
+    Ok(())
 }

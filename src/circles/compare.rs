@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::strands::{Distance, Strands};
 use super::{Circle, Turn, tidy};
-use crate::cpm::bytes::check_memory;
+use crate::cpm::bytes::{check_memory, count_codes};
 use crate::cpm::{Cigar, Step};
 use crate::error::Result;
+use crate::search::strand::Reading;
 use crate::search::threshold::MAX_EDITS;
 use crate::search::{Segment, Strand, Threshold};
 
@@ -74,6 +75,30 @@ impl Circle {
     ///
     /// If `k` comes to more than the limit, or the circle is too long for the memory.
     pub fn compare(&self, references: &[Self], k: Option<Threshold>) -> Result<Option<Comparison>> {
+        self.closest(references, k, false)
+    }
+
+    /// Like [`compare`](Self::compare), where a reference's IUPAC codes match the bases that they stand
+    /// for.
+    ///
+    /// # Errors
+    ///
+    /// As for `compare`.
+    pub fn compare_iupac(
+        &self,
+        references: &[Self],
+        k: Option<Threshold>,
+    ) -> Result<Option<Comparison>> {
+        self.closest(references, k, self.reading == Reading::Nucleotide)
+    }
+
+    fn closest(
+        &self,
+        references: &[Self],
+        k: Option<Threshold>,
+        iupac: bool,
+    ) -> Result<Option<Comparison>> {
+        let has_codes = |text: &[u8]| iupac && count_codes(text) > 0;
         let mut trials = Vec::with_capacity(references.len());
         for (index, reference) in references.iter().enumerate() {
             let copies = ((2 * self.len() / reference.len()).div_ceil(2)).clamp(1, MOST_COPIES);
@@ -97,16 +122,23 @@ impl Circle {
         let mut best: Option<(u64, u64, usize, Turn)> = None;
         for (gap, copies, index, k) in trials {
             let k = best.map_or(k, |(edits, ..)| k.min(edits));
+            let closest = |text: Vec<u8>| match has_codes(&text) {
+                true => strands.closest_with_codes(&text, k),
+                false => strands.closest(self.strands(), &text, k),
+            };
             if gap <= k
-                && let Some(found) = strands.closest(self.strands(), &repeated(index, copies), k)
+                && let Some(found) = closest(repeated(index, copies))
             {
                 let found = (found.edits, copies, index, found.turn);
                 best = Some(best.map_or(found, |best| best.min(found)));
             }
         }
         Ok(best.map(|(edits, copies, reference, turn)| {
-            let text = repeated(reference, copies);
-            let (turned, cigar) = strands.align(&text, Distance { edits, turn });
+            let mut text = repeated(reference, copies);
+            let (turned, cigar) = match has_codes(&text) {
+                true => strands.align_with_codes(&mut text, Distance { edits, turn }),
+                false => strands.align(&text, Distance { edits, turn }),
+            };
             let cigar = tidy::with_fewest_gaps(&cigar, turned, &text);
             let matching = cigar.steps().iter().filter(|&&(step, _)| step == Step::Match);
             Comparison {

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use super::{Circle, Turn};
 use crate::cpm::bytes::{Arcs, Closest, Pair, Prepared};
-use crate::cpm::{Cigar, Rules, Stats};
+use crate::cpm::{Cigar, Rules, Stats, Step};
 use crate::search::Strand;
 
 /// A turn and its distance. The order of the fields is the order of preference.
@@ -64,6 +64,46 @@ impl<'a> Strands<'a> {
             }
         }
         best
+    }
+
+    /// Like `closest`, where the reference's IUPAC codes match their bases.
+    pub(super) fn closest_with_codes(&self, reference: &[u8], k: u64) -> Option<Distance> {
+        let literal = self.closest(self.circle.strands(), reference, k);
+        self.circle.strands().fold(literal, |best, strand| {
+            let pair = Pair::new(self.prepared(strand), reference);
+            let found = pair.closest_with_codes(best.map_or(k, |best| best.edits));
+            let found = found
+                .map(|Closest { edits, offset }| Distance { edits, turn: Turn { strand, offset } });
+            best.into_iter().chain(found).min()
+        })
+    }
+
+    /// Like `align`. It also spells out the codes of `reference` that match.
+    pub(super) fn align_with_codes(
+        &self,
+        reference: &mut [u8],
+        distance: Distance,
+    ) -> (&[u8], Cigar) {
+        let turned = self.prepared(distance.turn.strand).rotation(distance.turn.offset);
+        // Only a pattern may have codes, so the two change parts.
+        let coded = Prepared::new(reference, Rules::default(), true, None);
+        let mut cigar = Cigar::default();
+        let (mut row, mut column) = (0, 0);
+        for &(step, count) in coded.align(turned, 0, distance.edits).steps() {
+            let len = count as usize;
+            let step = match step {
+                Step::Insertion => Step::Deletion,
+                Step::Deletion => Step::Insertion,
+                aligned => aligned,
+            };
+            if step == Step::Match {
+                reference[column..][..len].copy_from_slice(&turned[row..][..len]);
+            }
+            row += len * step.rows() as usize;
+            column += len * step.columns() as usize;
+            cigar.push(step, count);
+        }
+        (turned, cigar)
     }
 
     /// The turned letters, and a shortest alignment of them with `reference`.

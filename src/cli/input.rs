@@ -1,7 +1,7 @@
 //! The flags for reading files, and archives as the commands name them.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
@@ -10,7 +10,7 @@ use super::progress::Progress;
 use crate::files::Input;
 use crate::files::input::read_all;
 use crate::files::names::{has_extension, is_stdin, label};
-use crate::{Alphabet, Archive, Sample};
+use crate::{Alphabet, Archive, CircularText, Sample};
 
 /// How files that are not archives are read.
 #[derive(clap::Args, Clone, Copy, Default)]
@@ -65,5 +65,29 @@ pub fn samples<'a>(
             bail!("{}: has no sample named {name}; `slpcpm info` lists them", label(path))
         }
         _ => Ok(chosen),
+    }
+}
+
+// For the commands that have --circular-text.
+#[derive(clap::Args)]
+pub struct Flye {
+    /// Take the circles in this assembly_info.txt of Flye's as tagged, and make that the default of
+    /// --circular-text; may be repeated
+    #[arg(long, value_name = "FILE")]
+    assembly_info: Vec<PathBuf>,
+}
+
+impl Flye {
+    pub fn rings(&self, asked: Option<CircularText>) -> Option<CircularText> {
+        asked.or((!self.assembly_info.is_empty()).then_some(CircularText::Tagged))
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.assembly_info.iter().map(PathBuf::as_path)
+    }
+
+    pub fn mark(&self, archive: &mut Archive) -> Result<()> {
+        *archive = Input::default().with_assembly_info(archive, &self.assembly_info)?;
+        Ok(())
     }
 }

@@ -30,7 +30,8 @@ const EXAMPLES: &str = "  slpcpm compress genomes.fa.gz                     writ
   slpcpm screen plasmid.fa genomes.slp              which samples carry it
   slpcpm search -k 20 plasmid.fa genomes.slp        where any rotation starts
   slpcpm search -k 20 plasmid.fa genomes.slp --format hits
-  slpcpm compare plasmid.gb clones.fa               is each clone that plasmid?
+  slpcpm diff plasmid.gb clones.fa                  what happened to each clone
+  slpcpm trim contigs.fa -o circles.fa              once round, and no more
   slpcpm rotate genomes.fa --to reference.fa        one origin for all
   slpcpm cluster -k 5% genomes.fa                   which are the same circle
   slpcpm extract genomes.slp chr1:1001-2000";
@@ -63,6 +64,10 @@ enum Command {
     Screen(screen::Args),
     /// Compare whole circles with a reference, over every rotation and both strands
     Compare(circles::compare::Args),
+    /// Say what happened to each circle: substitutions, deletions, inversions and so on
+    Diff(circles::diff::Args),
+    /// Cut circles that end with their own beginning to one turn
+    Trim(circles::trim::Args),
     /// Write circles from one origin
     Rotate(circles::rotate::Args),
     /// Group circles that are the same, or within k edits
@@ -90,6 +95,8 @@ fn execute(cli: Cli) -> Result<bool> {
     match cli.command {
         Command::Search(args) => return search::run(&args),
         Command::Compare(args) => return circles::compare::run(&args),
+        Command::Diff(args) => return circles::diff::run(&args),
+        Command::Trim(args) => circles::trim::run(&args),
         Command::Screen(args) => screen::run(&args),
         Command::Rotate(args) => circles::rotate::run(&args),
         Command::Cluster(args) => circles::cluster::run(&args),

@@ -14,7 +14,7 @@ use super::search::advice;
 use super::search::bar::Bar;
 use super::search::inputs::{self, Inputs};
 use crate::files::CoveragePlot;
-use crate::files::names::{cell, label};
+use crate::files::names::{cell, label, list};
 use crate::{Coverage, Threshold};
 
 const HEADER: &str =
@@ -82,19 +82,12 @@ fn record_names<'a>(coverage: &Coverage<'a>) -> impl Iterator<Item = &'a [u8]> {
     coverage.records.iter().map(|record| record.name()).filter(move |name| seen.insert(*name))
 }
 
-/// One cell with commas between its items.
-fn list(items: impl Iterator<Item = Vec<u8>>) -> Vec<u8> {
-    let escaped =
-        |item: Vec<u8>| item.split(|&byte| byte == b',').collect::<Vec<_>>().join(&b"\\x2c"[..]);
-    cell(&items.map(escaped).collect::<Vec<_>>().join(&b','))
-}
-
 fn table_row(out: &mut impl Write, pattern: &[u8], coverage: &Coverage) -> io::Result<()> {
     let Coverage { sample, length, covered, edits, missing, .. } = coverage;
     let identity = coverage.identity().map_or(".".into(), |identity| format!("{identity:.2}"));
     let numbers = format!("{length}\t{covered}\t{:.2}\t{edits}\t{identity}", coverage.percent());
-    let missing = list(missing.iter().map(|gap| format!("{}-{}", gap.start, gap.end).into()));
-    let records = list(record_names(coverage).map(cell));
+    let missing = list(missing.iter().map(|gap| format!("{}-{}", gap.start, gap.end)));
+    let records = list(record_names(coverage));
     out.write_all(
         &[cell(pattern), cell(sample.name().as_bytes()), numbers.into(), missing, records]
             .join(&b'\t'),

@@ -6,7 +6,8 @@ use crate::archive::utf16::ByteOrder;
 use crate::builder::spaces::odd_space_len;
 
 const BASES: &[u8] = b"ACGTUN";
-const CODES: &[u8] = b"RYKMSWBDHV";
+/// With I, for inosine.
+const CODES: &[u8] = b"RYKMSWBDHVI";
 
 pub fn is_iupac(letter: u8) -> bool {
     let upper = letter.to_ascii_uppercase();

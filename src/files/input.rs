@@ -58,19 +58,27 @@ impl Input {
         self.open_as(path.as_ref(), &sample_name(path.as_ref()))
     }
 
-    /// Compresses files into an archive, with one sample for each.
+    /// Compresses files into an archive, with one sample for each, after those of `before`.
     ///
     /// # Errors
     ///
-    /// Those of [`Builder::add`] and [`Builder::finish`].
-    pub fn compress(self, paths: &[PathBuf]) -> Result<Archive> {
+    /// Those of [`Builder::add`] and [`Builder::finish`], and if a new sample would keep `before`
+    /// from being searched.
+    pub fn compress(self, paths: &[PathBuf], before: Option<&Archive>) -> Result<Archive> {
         check_present(paths)?;
-        let mut builder = Builder::new();
-        for (path, name) in paths.iter().zip(sample_names(paths, &HashSet::new())) {
+        let mut builder = before.map_or(Ok(Builder::new()), Builder::extending)?;
+        let taken: HashSet<_> =
+            before.iter().flat_map(|old| old.samples()).map(|sample| sample.name()).collect();
+        for (path, name) in paths.iter().zip(sample_names(paths, &taken)) {
             self.add(&mut builder, path, &name)?;
         }
         let archive = builder.finish()?;
-        for sample in archive.samples() {
+        for sample in archive.samples().skip(taken.len()) {
+            if let Some(warning) =
+                sample.warning().filter(|_| before.is_some() && !sample.is_searchable())
+            {
+                invalid!("{}: {warning}. Nothing was appended", sample.name());
+            }
             warn_of_duplicates(sample);
             sample.warning().inspect(|warning| log::warn!("{}: {warning}", sample.name()));
         }

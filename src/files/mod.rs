@@ -6,7 +6,9 @@
 //! | find `chr1:1,001-2k` in an archive | [`Regions`] |
 //! | write hits as PAF, or draw them | [`write_paf`] and [`LociPlot`] |
 //! | draw a screen | [`CoveragePlot`] |
-//! | write a comparison as PAF or VCF, or draw it | [`Compared`] and [`RingPlot`] |
+//! | name the features that a clone's events touch, or write those as PAF | [`References`] |
+//! | write them as VCF, or draw them | [`Vcf`] and [`ClonePlot`] |
+//! | turn a record with its features | [`GenBank`] |
 //!
 //! What is doubtful about a file, but no error, is a warning of the [`log`] crate.
 //!
@@ -20,19 +22,27 @@
 //! ```
 
 pub(crate) mod bases;
-mod compared;
+mod codons;
+mod effects;
+mod flye;
+mod genbank;
 pub(crate) mod input;
 pub(crate) mod names;
+pub(crate) mod oligo;
 mod paf;
 mod pattern_list;
 mod plot;
+mod references;
 mod region;
 mod unpack;
 mod vcf;
 pub(crate) mod vet;
 
-pub use compared::Compared;
+pub use effects::Description;
+pub use genbank::GenBank;
 pub use input::Input;
 pub use paf::write_paf;
-pub use plot::{CoveragePlot, LociPlot, RingPlot};
+pub use plot::{ClonePlot, CoveragePlot, LociPlot};
+pub use references::References;
 pub use region::Regions;
+pub use vcf::Vcf;

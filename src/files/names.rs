@@ -3,6 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
+use crate::Archive;
+use crate::builder::annotated::features::annotations;
 use crate::builder::sniff::PACKED;
 
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
@@ -41,14 +43,105 @@ pub fn sample_names(paths: &[PathBuf], taken: &HashSet<&str>) -> Vec<String> {
     paths.iter().map(unique).collect()
 }
 
-/// A name as one cell of a tab-separated row, or one word of a header.
-pub fn cell(name: &[u8]) -> Vec<u8> {
+/// Gives the second and later uses of a name `.2`, `.3` and so on.
+pub fn number_repeats(names: &mut [Vec<u8>]) {
+    let mut taken: HashSet<_> = names.iter().cloned().collect();
+    let mut uses = HashMap::<Vec<u8>, u64>::new();
+    for name in names {
+        let uses = uses.entry(name.clone()).or_default();
+        *uses += 1;
+        while *uses > 1 {
+            let numbered = [&name[..], format!(".{uses}").as_bytes()].concat();
+            if taken.insert(numbered.clone()) {
+                *name = numbered;
+                break;
+            }
+            *uses += 1;
+        }
+    }
+}
+
+/// The names of patterns or references. Those that clash are told apart, with a warning: by their
+/// `LOCUS`, else by their file, else by a number.
+pub fn of_records(archive: &Archive, path: &Path) -> Vec<Vec<u8>> {
+    let mut names: Vec<Vec<u8>> = archive.records().map(|record| record.name().into()).collect();
+    let mut groups = HashMap::<&[u8], Vec<_>>::new();
+    archive.records().for_each(|record| groups.entry(record.name()).or_default().push(record));
+    let Some(first) = archive.records().find(|record| groups[record.name()].len() > 1) else {
+        return names;
+    };
+    let loci = archive.samples().flat_map(|sample| {
+        let own =
+            annotations(sample).unwrap_or_default().into_iter().map(|annotation| annotation.locus);
+        own.chain(std::iter::repeat(Vec::new())).take(sample.records().len())
+    });
+    let loci: Vec<_> = loci.collect();
+    for (&name, group) in groups.iter().filter(|(_, group)| group.len() > 1) {
+        let by_locus = group.iter().map(|record| loci[record.index()].clone());
+        let by_file =
+            group.iter().map(|record| [record.sample().name().as_bytes(), name].join(&b':'));
+        let ways: [Vec<_>; 2] = [by_locus.collect(), by_file.collect()];
+        let count = |way: &Vec<Vec<u8>>| {
+            let is_free = |new: &&Vec<u8>| {
+                !new.is_empty() && (*new == name || !groups.contains_key(&new[..]))
+            };
+            way.iter().all(|new| is_free(&new)).then(|| way.iter().collect::<HashSet<_>>().len())
+        };
+        if let Some(way) =
+            ways.into_iter().rev().max_by_key(count).filter(|way| count(way) > Some(1))
+        {
+            group.iter().zip(way).for_each(|(record, new)| names[record.index()] = new);
+        }
+    }
+    number_repeats(&mut names);
+    let shown = groups[first.name()]
+        .iter()
+        .take(2)
+        .map(|record| String::from_utf8_lossy(&names[record.index()]));
+    log::warn!(
+        "{}: several records are named `{}`, so they are told apart as {}, and so on",
+        label(path),
+        String::from_utf8_lossy(first.name()),
+        shown.collect::<Vec<_>>().join(", ")
+    );
+    names
+}
+
+/// Whether a spreadsheet would run a cell, or take it for an open quote.
+pub fn is_formula(name: &[u8]) -> bool {
+    let is_plain = |letter: char| letter.is_alphanumeric() || "._-".contains(letter);
+    match name {
+        [b'=' | b'@' | b'"', ..] => true,
+        [b'+' | b'-', rest @ ..] => !String::from_utf8_lossy(rest).chars().all(is_plain),
+        _ => false,
+    }
+}
+
+/// A name as one word of a header, with its control characters escaped.
+pub fn word(name: &[u8]) -> Vec<u8> {
     if name.is_empty() {
         return b".".to_vec();
     }
-    let mut cell = Vec::with_capacity(name.len());
+    let mut word = Vec::with_capacity(name.len());
     for &byte in name {
-        if byte.is_ascii_control() { cell.extend(byte.escape_ascii()) } else { cell.push(byte) }
+        if byte.is_ascii_control() { word.extend(byte.escape_ascii()) } else { word.push(byte) }
+    }
+    word
+}
+
+/// A name as one cell of a tab-separated row, which stays text in a spreadsheet.
+pub fn cell(name: &[u8]) -> Vec<u8> {
+    let mut cell = word(name);
+    if is_formula(name) {
+        cell.splice(..1, format!("\\x{:02x}", name[0]).bytes());
     }
     cell
+}
+
+/// One cell with commas between its items, whose own commas are escaped.
+pub fn list(items: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Vec<u8> {
+    let escaped =
+        |item: Vec<u8>| item.split(|&byte| byte == b',').collect::<Vec<_>>().join(&b"\\x2c"[..]);
+    let items: Vec<_> = items.into_iter().map(|item| escaped(cell(item.as_ref()))).collect();
+    cell(&items.join(&b','))
 }

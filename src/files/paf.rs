@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::Compared;
-use super::names::cell;
-use crate::{Hit, Segment, Strand};
+use super::References;
+use super::names::{cell, word};
+use crate::{Comparison, Diff, Hit, Record, Segment, Strand};
 
 /// Tags by which paftools.js knows a primary alignment: `liftover` and `call` read its type, and
 /// `stat` looks for the score of a second-best chain.
@@ -21,30 +21,59 @@ pub fn write_paf(out: &mut impl Write, name: &[u8], hit: &Hit, cigar_m: bool) ->
         query: (name, hit.pattern_len),
         target: (hit.record.name(), hit.record.len()),
         strand: hit.strand,
-        tags: format!("ro:i:{}\ths:i:{}", hit.rotation, hit.start),
+        tags: format!("ro:i:{}\ths:i:{}\t", hit.rotation, hit.start),
         sample: hit.record.sample().name(),
         cigar_m,
     };
     rows.write(out, &hit.segments())
 }
 
-impl Compared<'_> {
-    /// Like [`write_paf`], with the record as the query.
+impl References {
+    fn paf_rows<'a>(&'a self, record: Record<'a>, reference: usize, cigar_m: bool) -> Rows<'a> {
+        let len = self.differ(record).references()[reference].letters().len() as u64;
+        Rows {
+            query: (record.name(), record.len()),
+            target: (&self.names()[reference], len),
+            strand: Strand::Forward,
+            tags: String::new(),
+            sample: record.sample().name(),
+            cigar_m,
+        }
+    }
+
+    /// Like [`write_paf`], with a record that was compared as the query.
     ///
     /// # Errors
     ///
     /// Those of `out`.
-    pub fn write_paf(&self, out: &mut impl Write, cigar_m: bool) -> io::Result<()> {
-        let turn = self.comparison.turn;
-        let rows = Rows {
-            query: (self.record.name(), self.record.len()),
-            target: (self.reference_name, self.reference_len()),
-            strand: turn.strand,
-            tags: format!("ro:i:{}", turn.offset),
-            sample: self.record.sample().name(),
-            cigar_m,
-        };
-        rows.write(out, &self.comparison.segments())
+    pub fn write_comparison_paf(
+        &self,
+        out: &mut impl Write,
+        record: Record,
+        found: &Comparison,
+        cigar_m: bool,
+    ) -> io::Result<()> {
+        let rows = self.paf_rows(record, found.reference, cigar_m);
+        let tags = format!("ro:i:{}\t", found.turn.offset);
+        Rows { strand: found.turn.strand, tags, ..rows }.write(out, &found.segments())
+    }
+
+    /// The same for the aligned pieces of a diff.
+    ///
+    /// # Errors
+    ///
+    /// Those of `out`.
+    pub fn write_diff_paf(
+        &self,
+        out: &mut impl Write,
+        record: Record,
+        found: &Diff,
+        cigar_m: bool,
+    ) -> io::Result<()> {
+        found.segments().into_iter().try_for_each(|(strand, segment)| {
+            Rows { strand, ..self.paf_rows(record, found.reference, cigar_m) }
+                .write(out, &[segment])
+        })
     }
 }
 
@@ -54,6 +83,7 @@ struct Rows<'a> {
     query: (&'a [u8], u64),
     target: (&'a [u8], u64),
     strand: Strand,
+    /// Each is followed by a tab.
     tags: String,
     sample: &'a str,
     cigar_m: bool,
@@ -76,8 +106,8 @@ impl Rows<'_> {
             out.write_all(&cell(self.target.0))?;
             write!(out, "\t{}\t{}\t{}", self.target.1, text.start, text.end)?;
             write!(out, "\t{matches}\t{}\t255", matches + edits)?;
-            write!(out, "\tNM:i:{edits}\tcg:Z:{cigar}\t{}\tsn:Z:", self.tags)?;
-            out.write_all(&cell(self.sample.as_bytes()))?;
+            write!(out, "\tNM:i:{edits}\tcg:Z:{cigar}\t{}sn:Z:", self.tags)?;
+            out.write_all(&word(self.sample.as_bytes()))?;
             writeln!(out, "\t{PRIMARY}")?;
         }
         Ok(())

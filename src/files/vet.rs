@@ -5,7 +5,7 @@ use std::path::Path;
 use super::bases::is_dna;
 use super::{Input, names};
 use crate::error::{Result, invalid};
-use crate::{Alphabet, Archive, Format, Pattern, Sample};
+use crate::{Alphabet, Archive, Format, Pattern, Record, Sample};
 
 /// How a message names a sample of the file at `path`.
 pub fn place(sample: Sample, path: &Path) -> String {
@@ -14,6 +14,11 @@ pub fn place(sample: Sample, path: &Path) -> String {
         return file;
     }
     format!("{file}: sample {}", sample.name())
+}
+
+/// How it names a record.
+pub fn record_place(record: Record, path: &Path) -> String {
+    format!("{}: record {}", place(record.sample(), path), String::from_utf8_lossy(record.name()))
 }
 
 /// Refuses a sample that was misread, and warns of a doubtful or empty one.

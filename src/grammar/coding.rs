@@ -70,6 +70,22 @@ impl Coding {
         })
     }
 
+    /// The q bases with which a text may begin, if it begins with `gram` after one edit or none.
+    pub(crate) fn variants(self, gram: u32) -> impl Iterator<Item = u32> {
+        (0..self.q).flat_map(move |at| {
+            let before = gram % (1 << (2 * at));
+            let from = gram - before;
+            (0..4).flat_map(move |base: u32| {
+                let substituted = gram & !(3 << (2 * at)) | base << (2 * at);
+                let inserted = self.gram((before | base << (2 * at) | from << 2).into());
+                let deleted = before
+                    | from.unbounded_shr(2 * at + 2) << (2 * at)
+                    | base << (self.width() - 2);
+                [substituted, inserted, deleted]
+            })
+        })
+    }
+
     /// The reverse complement of a q-gram of bases.
     #[inline(always)]
     pub(crate) fn mirrored(self, gram: u32) -> u32 {

@@ -18,6 +18,8 @@ pub(crate) mod threshold;
 mod windows;
 
 pub use circular_text::CircularText;
+#[cfg(feature = "cli")]
+pub(crate) use circular_text::marked_topology;
 pub use collection::{Collection, Text};
 pub use options::{Backend, Searcher, Strands};
 pub use pattern::Pattern;

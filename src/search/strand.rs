@@ -14,6 +14,12 @@ pub enum Strand {
     Reverse,
 }
 
+impl Strand {
+    pub(crate) fn other(self) -> Self {
+        if self == Self::Forward { Self::Reverse } else { Self::Forward }
+    }
+}
+
 impl std::fmt::Display for Strand {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(if *self == Self::Forward { "+" } else { "-" })

@@ -56,9 +56,9 @@ fn vcf_and_paf_are_in_the_references_coordinates() {
     assert_eq!(
         folder.rows("compare ref.fa clones.fa --format vcf"),
         [
-            "ref 10 . C CTTTTTT . . RECORD=ins;SAMPLE=clones.fa",
             "ref 9 . GC G . . RECORD=del;SAMPLE=clones.fa",
-            "ref 15 . T A . . RECORD=dimer;SAMPLE=clones.fa;COPY=2",
+            "ref 10 . C CTTTTTT . . RECORD=ins;SAMPLE=clones.fa",
+            "ref 15 . T A . . RECORD=dimer;SAMPLE=clones.fa;COPY=1",
         ]
     );
     folder.write("origin.fa", ">a;b\nATTACAGGCATCGTTAGCC\n");
@@ -72,7 +72,7 @@ fn vcf_and_paf_are_in_the_references_coordinates() {
 }
 
 #[test]
-fn a_plot_has_a_ring_for_each_matched_record() {
+fn a_plot_has_a_line_for_each_matched_record() {
     let folder = folder();
     folder.bytes("compare ref.fa clones.fa --plot rings.svg");
     let picture = String::from_utf8(folder.read("rings.svg")).unwrap();

@@ -2,12 +2,14 @@
 
 mod cases;
 mod circles;
+mod diff;
 mod faults;
 mod files;
 mod formats;
 #[cfg(unix)]
 mod losses;
 mod patterns;
+mod people;
 mod reading;
 mod screen;
 

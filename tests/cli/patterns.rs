@@ -62,7 +62,7 @@ fn one_pattern_a_line() {
     }
     let prose = Folder::with(&[("p", b"to be, or\n\"2\n"), ("t.txt", b"to be, or \"2 \"2")]);
     let literal = "search --pattern-list p t.txt --linear --count --raw";
-    assert_eq!(prose.rows(literal), ["to be, or 1", "\"2 2"]);
+    assert_eq!(prose.rows(literal), ["to be, or 1", "\\x222 2"]);
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn a_doubtful_list_gets_a_message() {
     folder_with(format!("Nom,Amorce\none,{P}\ntwo,{Q}\n")).warns(LISTED, "line 1");
     folder_with(format!("one,{P}\none,{Q}\n")).warns(LISTED, "duplicate pattern name `one`");
     let refused = [
-        (format!("name,forward,reverse\none,{P},{Q}\n"), "columns 2, 3"),
+        (format!("name,first,second\none,{P},{Q}\n"), "columns 2, 3"),
         (format!("one,{P}\r\ntwo,#N/A\r\n"), "line 2: `#N/A`"),
         (format!("{P}\n\"{Q}\n{P}\n"), "line 2: a quotation mark"),
         (format!(">one\n{P}\n"), "without --pattern-list"),

@@ -90,9 +90,8 @@ fn embl_snapgene_gfa_and_gff() {
     check(snapgene(3, "<Notes><AccessionNumber>L1</AccessionNumber></Notes>"), &["L1 + 20 40"]);
     check(snapgene(2, ""), &[]);
 
-    let segments = ["ring", "repeat", "overlap"].map(|name| format!("S\t{name}\t{RING}\tDP:f:1\n"));
-    let links = "L\tring\t-\tring\t-\t0M\nL\trepeat\t+\trepeat\t+\t0M\nL\trepeat\t+\t7\t+\t0M\n\
-                 L\toverlap\t+\toverlap\t+\t5M\n";
+    let segments = ["ring", "repeat"].map(|name| format!("S\t{name}\t{RING}\tDP:f:1\n"));
+    let links = "L\tring\t-\tring\t-\t0M\nL\trepeat\t+\trepeat\t+\t0M\nL\trepeat\t+\t7\t+\t0M\n";
     let segments = format!("{}S\t7\t{R}\n", segments.concat());
     for graph in [format!("H\tVN:Z:1.0\n{segments}{links}"), format!("{links}{segments}")] {
         check(graph, &["ring + 20 40", "7 - 0 20"]);

@@ -4,6 +4,7 @@ mod api;
 mod archives;
 mod circles;
 mod collections;
+mod diff;
 mod expansion;
 mod gates;
 mod giants;
@@ -14,6 +15,7 @@ mod routes;
 mod screen;
 mod starts;
 mod tolls;
+mod trim;
 
 /// How often the named engine ran.
 fn runs(stats: slpcpm::Stats, engine: &str) -> u64 {

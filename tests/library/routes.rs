@@ -191,7 +191,7 @@ fn case_for(engine: Engine, rng: &mut Rng) -> (Vec<u8>, Vec<u8>, Rules, &'static
         Engine::Scan => (rng.usize(..m / 3), "stretches scanned"),
     };
     let mut rules = Rules { circular: rng.bool(), ..inputs::rules(rng, k) };
-    rules.hamming &= !matches!(engine, Engine::Seam | Engine::Gates);
+    rules.hamming &= engine != Engine::Seam;
     let (mut pattern, mut text) = match rng.bool() {
         true if engine != Engine::Gates => inputs::pair(rng, m, 2 * m, k),
         _ => inputs::copies(rng, b"ACGT", m, k),

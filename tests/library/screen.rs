@@ -93,7 +93,7 @@ fn archive(samples: &[Records], alphabet: Option<Alphabet>, pooled: bool) -> Arc
     builder.quick(pooled).alphabet(alphabet).raw(alphabet.is_none());
     for (number, records) in samples.iter().enumerate() {
         let file = if alphabet.is_some() { inputs::fasta(records) } else { records[0].clone() };
-        builder.add(&format!("s{number}"), &file[..]).unwrap();
+        builder.add(format!("s{number}"), &file[..]).unwrap();
     }
     builder.finish().unwrap()
 }

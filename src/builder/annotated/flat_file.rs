@@ -4,7 +4,8 @@
 
 use super::{Document, Entry, Fault};
 use crate::archive::{Alphabet, Format};
-use crate::builder::lines::{Line, lines, words};
+use crate::builder::lines::{Line, before, lines, unglued, words};
+use crate::builder::spaces;
 
 /// A keyword stands at the margin. Continued lines, which may begin with any word, stand 12
 /// columns in; EMBL's sequence stands 5 in.
@@ -137,6 +138,9 @@ impl Draft {
         if self.length_is_in_name && entry.name.ends_with(letters.to_string().as_bytes()) {
             entry.name.truncate(entry.name.len() - letters.to_string().len());
         }
+        if !is_placeholder(&entry.name) {
+            entry.locus = words(&entry.name).collect::<Vec<_>>().join(&b'_');
+        }
         if !self.accession.is_empty() {
             entry.name = self.accession;
         } else if is_placeholder(&entry.name) {
@@ -164,6 +168,19 @@ impl Draft {
     }
 }
 
+/// The next file follows `//`, or the last numbered line of a file that lacks even that.
+fn glue(line: &[u8]) -> Option<usize> {
+    match line {
+        [b'/', b'/', rest @ ..] => {
+            let next = spaces::trim_start(rest);
+            let openings: [&[u8]; 4] = [b"LOCUS", b"ID ", b">", b"##"];
+            openings.iter().any(|opening| next.starts_with(opening)).then_some(2)
+        }
+        [b'0'..=b'9', ..] => before(line, b"LOCUS  "),
+        _ => None,
+    }
+}
+
 pub(super) fn read(format: Format, file: &[u8]) -> Result<Document, Fault> {
     let genbank = format == Format::GenBank;
     let opening: &[u8] = if genbank { b"LOCUS" } else { b"ID" };
@@ -171,7 +188,7 @@ pub(super) fn read(format: Format, file: &[u8]) -> Result<Document, Fault> {
     let mut open: Option<Draft> = None;
     // The indent of the open record's first line, since a pasted record may have one throughout.
     let mut margin = 0;
-    for line in lines(file) {
+    for line in unglued(file, glue) {
         let (keyword, rest) = split_keyword(line.text);
         let at_margin = open.is_none() || line.indent <= margin + KEYWORD_INDENT;
         let opens = at_margin && keyword == opening;
@@ -182,7 +199,8 @@ pub(super) fn read(format: Format, file: &[u8]) -> Result<Document, Fault> {
         match &mut open {
             None if opens => {
                 margin = line.indent;
-                open = Some(if genbank { Draft::from_locus(rest) } else { Draft::from_id(rest) });
+                let draft = if genbank { Draft::from_locus(rest) } else { Draft::from_id(rest) };
+                open.insert(draft).entry.head.start = line.start - line.indent;
             }
             None if closes || document.is_empty() => {}
             None => {
@@ -201,6 +219,9 @@ pub(super) fn read(format: Format, file: &[u8]) -> Result<Document, Fault> {
                 draft.entry.description.extend_from_slice(line.text);
             }
             Some(_) => {}
+        }
+        if let Some(draft) = open.as_mut().filter(|draft| !draft.in_sequence) {
+            draft.entry.head.end = line.range().end;
         }
     }
     if let Some(draft) = open {

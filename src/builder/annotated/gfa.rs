@@ -4,7 +4,7 @@ use ahash::AHashMap;
 
 use super::{Document, Entry, Fault};
 use crate::builder::census::Census;
-use crate::builder::lines::{Line, fields, lines};
+use crate::builder::lines::{Line, before, fields, unglued};
 
 /// The index of a segment's sequence among its fields. GFA 2 puts a length before it.
 fn sequence_field(fields: &[&[u8]]) -> usize {
@@ -26,7 +26,7 @@ fn is_sequence(field: &[u8]) -> bool {
 /// Whether the first line that is no comment can only be GFA's. A table may begin with `S` too.
 pub(in crate::builder) fn begins(head: &[u8]) -> bool {
     let is_content = |line: &Line| !line.text.starts_with(b"#") && line.text != b"H";
-    let Some(first) = lines(head).find(is_content) else { return false };
+    let Some(first) = unglued(head, glue).find(is_content) else { return false };
     if first.text.get(1) != Some(&b'\t') {
         return false;
     }
@@ -59,23 +59,68 @@ fn segment(line: Line, fields: &[&[u8]]) -> Result<Entry, Fault> {
     Ok(entry)
 }
 
+/// The next file begins with a header, or else where a field that should be a tag follows a line's type.
+fn glue(line: &[u8]) -> Option<usize> {
+    let fields: Vec<_> = fields(line).collect();
+    let required = match fields[0] {
+        b"S" => sequence_field(&fields) + 1,
+        b"P" => 4,
+        b"L" | b"J" => 6,
+        b"A" | b"C" | b"W" => 7,
+        _ => return None,
+    };
+    let stray = (required..fields.len()).find(|&at| !is_tag(fields[at]));
+    let stray = stray.filter(|&at| {
+        matches!(fields[at - 1], [_, .., b'S' | b'L' | b'P']) && at + 1 < fields.len()
+    });
+    let at_type =
+        stray.map(|at| fields[..at].iter().map(|field| field.len() + 1).sum::<usize>() - 2);
+    at_type.into_iter().chain(before(line, b"H\tVN:Z:")).min()
+}
+
+/// The two segments of a link, whether it joins them on one strand, and whether they overlap.
+fn link<'a>(fields: &[&'a [u8]]) -> Option<([&'a [u8]; 2], bool, bool)> {
+    match *fields {
+        [b"L", from, from_strand, to, to_strand, overlap, ..] => {
+            let is_blunt = matches!(overlap, b"*" | b"0M" | b"");
+            Some(([from, to], from_strand == to_strand, !is_blunt))
+        }
+        [
+            b"E",
+            _,
+            [from @ .., from_strand],
+            [to @ .., to_strand],
+            start,
+            end,
+            other_start,
+            other_end,
+            ..,
+        ] => {
+            let joins_ends = start == b"0" && other_end.ends_with(b"$")
+                || other_start == b"0" && end.ends_with(b"$");
+            Some(([from, to], from_strand == to_strand && joins_ends, start != end))
+        }
+        _ => None,
+    }
+}
+
 pub(super) fn read(file: &[u8]) -> Result<Document, Fault> {
     let mut document = Document::default();
-    // For each linked segment, whether all its links join its end to its start, with no overlap.
-    // A loop on a segment that has other links is a tandem repeat, and no ring.
-    let mut only_loops = AHashMap::<&[u8], bool>::new();
-    for line in lines(file) {
+    // For each linked segment, whether all its links join its end to its start, and whether any has an
+    // overlap. A loop on a segment that has other links is a tandem repeat, and no ring.
+    let mut links = AHashMap::<&[u8], (bool, bool)>::new();
+    for line in unglued(file, glue) {
         let fields: Vec<_> = fields(line.text).collect();
-        match fields[..] {
-            [b"S", ..] => document.entries.push(segment(line, &fields)?),
-            [b"L", from, from_strand, to, to_strand, overlap, ..] => {
-                let is_loop =
-                    from == to && from_strand == to_strand && matches!(overlap, b"0M" | b"*");
+        match (&fields[..], link(&fields)) {
+            ([b"S", ..], _) => document.entries.push(segment(line, &fields)?),
+            (_, Some(([from, to], is_on_one_strand, overlaps))) => {
                 for name in [from, to] {
-                    *only_loops.entry(name).or_insert(true) &= is_loop;
+                    let (only_loops, any_overlaps) = links.entry(name).or_insert((true, false));
+                    *only_loops &= from == to && is_on_one_strand;
+                    *any_overlaps |= overlaps;
                 }
             }
-            [[b'A'..=b'Z'] | [b'#', ..], ..] => {}
+            ([[b'A'..=b'Z'] | [b'#', ..], ..], _) => {}
             _ => {
                 document.warning.get_or_insert_with(|| {
                     format!("line {} is not tab-separated GFA, and is not searched", line.number)
@@ -83,8 +128,16 @@ pub(super) fn read(file: &[u8]) -> Result<Document, Fault> {
             }
         }
     }
+    let mut first_overlapping = None;
     for entry in &mut document.entries {
-        entry.circular |= only_loops.get(&entry.name[..]) == Some(&true);
+        let Some(&(true, overlaps)) = links.get(&entry.name[..]) else { continue };
+        entry.circular = true;
+        first_overlapping = first_overlapping.or(overlaps.then_some(&entry.name));
+    }
+    if let Some(name) = first_overlapping.map(|name| String::from_utf8_lossy(name).into_owned()) {
+        document.warn(format!(
+            "segments such as {name} are circles that end with their own beginning; `slpcpm trim` cuts that overlap off"
+        ));
     }
     Ok(document)
 }

@@ -3,7 +3,7 @@
 use ahash::AHashSet;
 
 use super::{Document, Entry};
-use crate::builder::lines::{fields, lines, words};
+use crate::builder::lines::{before, fields, lines, unglued, words};
 
 const COLUMNS: usize = 9;
 
@@ -15,6 +15,11 @@ pub(in crate::builder) fn begins(head: &[u8]) -> bool {
     comments.any(|line| line.text.starts_with(b"##gff-version") || line.text == b"##FASTA")
         || first_content.is_some_and(|line| is_feature(line.text))
             && lines(head).any(|line| line.text == b"##FASTA")
+}
+
+/// A field without its percent escapes.
+pub(super) fn decoded(field: &[u8]) -> Vec<u8> {
+    percent_encoding::percent_decode(field).collect()
 }
 
 /// The sequence that a feature line calls circular, if it does.
@@ -29,7 +34,12 @@ pub(super) fn read(file: &[u8]) -> Document {
     let mut document = Document::default();
     let mut rings = AHashSet::new();
     let mut in_fasta = false;
-    for line in lines(file) {
+    let glue = |line: &[u8]| {
+        let header =
+            before(line, b">").filter(|&at| line[..at].iter().all(u8::is_ascii_alphabetic));
+        before(line, b"##gff-version").or(header)
+    };
+    for line in unglued(file, glue) {
         match (line.text, document.entries.last_mut()) {
             // The first header begins the FASTA part even without `##FASTA`.
             ([b'>', header @ ..], _) => {
@@ -42,11 +52,14 @@ pub(super) fn read(file: &[u8]) -> Document {
             // Files that were concatenated go back to features.
             ([b'#' | b';', ..], _) => in_fasta &= !line.text.starts_with(b"##gff-version"),
             (_, Some(entry)) if in_fasta => entry.sequence.push(line.range()),
-            (feature, _) => rings.extend(ring(feature)),
+            (feature, _) => rings.extend(ring(feature).map(decoded)),
         }
     }
     for entry in &mut document.entries {
-        entry.circular = rings.contains(&entry.name[..]);
+        // Some programs escape the header's name too, and an id's space ends that name.
+        let whole = [&entry.name[..], &entry.description].concat();
+        entry.circular =
+            [decoded(&entry.name), entry.name.clone(), whole].iter().any(|id| rings.contains(id));
     }
     document
 }

@@ -26,6 +26,11 @@ use crate::archive::{Alphabet, Format};
 pub(super) struct Entry {
     /// Empty if the file gives none.
     name: Vec<u8>,
+    /// The name on a flat file's first line.
+    #[cfg_attr(not(feature = "files"), allow(dead_code))]
+    locus: Vec<u8>,
+    /// Where the lines before its letters lie, or all of a SnapGene document.
+    head: Range<usize>,
     description: Vec<u8>,
     circular: bool,
     /// Where its sequence lies, in order. Spaces and line numbers may be among it.
@@ -107,6 +112,10 @@ impl Document {
             0 => format!("record {name} has no letters in this file"),
             more => format!("record {name} and {more} more have no letters in this file"),
         };
+        self.warn(message);
+    }
+
+    fn warn(&mut self, message: String) {
         self.warning = Some(match self.warning.take() {
             Some(other) => format!("{other}; {message}"),
             None => message,

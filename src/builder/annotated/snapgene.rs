@@ -47,10 +47,11 @@ pub(super) fn features(file: &[u8]) -> Option<&[u8]> {
     Some(&file[content])
 }
 
-pub(super) fn read(file: &[u8]) -> Result<Document, Fault> {
-    let mut entry = Entry::default();
+fn entry(file: &[u8], packets: &[(u8, Range<usize>)]) -> Result<Entry, Fault> {
+    let head = packets[0].1.start - PACKET_HEAD..packets[packets.len() - 1].1.end;
+    let mut entry = Entry { head, ..Entry::default() };
     let mut has_dna = false;
-    for (kind, Range { start, end }) in packets(file)? {
+    for &(kind, Range { start, end }) in packets {
         let content = &file[start..end];
         match (kind, content) {
             (DNA, _) if has_dna => return Err("it is a SnapGene file with two sequences".into()),
@@ -63,8 +64,15 @@ pub(super) fn read(file: &[u8]) -> Result<Document, Fault> {
             _ => {}
         }
     }
-    if !has_dna {
-        return Err("it is a SnapGene file without DNA; export it as FASTA".into());
-    }
-    Ok(Document { entries: vec![entry], alphabet: Some(Alphabet::Nucleotide), warning: None })
+    has_dna
+        .then_some(entry)
+        .ok_or_else(|| "it is a SnapGene file without DNA; export it as FASTA".into())
+}
+
+/// Of files that were glued together, each begins with the magic packet.
+pub(super) fn read(file: &[u8]) -> Result<Document, Fault> {
+    let packets = packets(file)?;
+    let documents = packets.chunk_by(|_, (kind, _)| *kind != MAGIC[0]);
+    let entries = documents.map(|packets| entry(file, packets)).collect::<Result<_, _>>()?;
+    Ok(Document { entries, alphabet: Some(Alphabet::Nucleotide), warning: None })
 }

@@ -2,17 +2,18 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use anyhow::{Context, Result};
 
-use super::{records, rows};
-use crate::cli::input::Reading;
+use super::records::{self, Files, Tally};
+use super::rows;
+use super::trim::Trimming;
 use crate::cli::output::Output;
 use crate::cli::progress::Progress;
-use crate::files::input::check_present;
-use crate::{Circle, Member, Record, Threshold};
+use crate::files::vet::record_place;
+use crate::{Circle, CircularText, Member, Record, Threshold};
 
 const HEADER: &str =
     "#sample\trecord\tlength\trepresentative_sample\trepresentative\tstrand\toffset\tedits";
@@ -25,9 +26,6 @@ Examples:
   slpcpm cluster plasmids.fa                        rotated duplicates
   slpcpm cluster viroids.fa -k 5% --representatives distinct.fa")]
 pub struct Args {
-    /// The records: archives, or any files that compress takes
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
     /// The most edits: a number, or a percentage of the representative's length
     #[arg(short, long = "edits", default_value = "0", allow_negative_numbers = true)]
     k: Threshold,
@@ -37,25 +35,40 @@ pub struct Args {
     /// Replace that file if it exists
     #[arg(short, long)]
     force: bool,
-    #[command(flatten, next_help_heading = "Files that are not archives")]
-    reading: Reading,
+    /// First cut each record that ends with its own beginning to one turn
+    #[arg(long)]
+    trim: bool,
+    #[command(flatten)]
+    files: Files,
 }
 
-fn cluster(circles: &[(&Path, Record)], k: Threshold) -> Result<Vec<Member>> {
+fn cluster(circles: &[(&Path, Record)], args: &Args) -> Result<Vec<Member>> {
     let lengths: Vec<u64> = circles.iter().map(|(_, record)| record.len()).collect();
     let progress = Progress::fraction("clustering".into());
+    // Each is read once to find its copies, and once more if it may have edits.
+    let loads = lengths.len() * if args.k == 0.into() { 1 } else { 2 };
     let loaded = AtomicUsize::new(0);
+    // For each circle, whether it is still to be looked at, and whether it needs trimming.
+    let marks: Vec<_> = circles.iter().map(|_| [!args.trim, false].map(AtomicBool::new)).collect();
     let load = |index: usize| {
-        progress
-            .set_fraction((loaded.fetch_add(1, Relaxed) as f64 / lengths.len() as f64).min(1.0));
-        Circle::from_record(circles[index].1)
+        progress.set_fraction((loaded.fetch_add(1, Relaxed) as f64 / loads as f64).min(1.0));
+        let circle = Circle::from_record(circles[index].1)?;
+        let [is_new, overlaps] = &marks[index];
+        overlaps.fetch_or(is_new.swap(false, Relaxed) && circle.repeats_its_beginning(), Relaxed);
+        Ok(circle)
     };
-    Circle::cluster(&lengths, load, k).map_err(|error| {
+    let members = Circle::cluster(&lengths, load, args.k);
+    let mut overlapping = Tally::default();
+    for (&(path, record), [_, overlaps]) in circles.iter().zip(&marks) {
+        overlapping.add_if(overlaps.load(Relaxed), record, path);
+    }
+    overlapping.suggest_trim();
+    members.map_err(|error| {
         // Every limit is on length.
         let longest = circles.iter().max_by_key(|(_, record)| record.len());
         match (error, longest) {
             (error @ crate::Error::Limit(_), Some(&(path, record))) => {
-                anyhow::Error::from(error).context(records::place(path, record))
+                anyhow::Error::from(error).context(record_place(record, path))
             }
             (error, _) => error.into(),
         }
@@ -63,26 +76,22 @@ fn cluster(circles: &[(&Path, Record)], k: Threshold) -> Result<Vec<Member>> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let inputs: Vec<&Path> = args.files.iter().map(PathBuf::as_path).collect();
-    check_present(&inputs)?;
+    let inputs = args.files.checked(None)?;
     let file =
         args.representatives.as_deref().map(|path| Output::apart_from(path, args.force, &inputs));
     let file = file.transpose()?;
-    let texts = records::load(&args.files, args.reading, false).collect::<Result<Vec<_>>>()?;
-    let all = || {
-        texts
-            .iter()
-            .flat_map(|(path, archive)| archive.records().map(move |record| (*path, record)))
-    };
+    let trimming = Trimming::if_asked(args.trim, false, CircularText::All);
+    let texts = args.files.load(false, None, trimming).collect::<Result<Vec<_>>>()?;
+    let all =
+        || texts.iter().flat_map(|text| text.archive.records().map(|record| (text.path, record)));
     let circles: Vec<_> = all().filter(|(_, record)| !record.is_empty()).collect();
-    let members = cluster(&circles, args.k)?;
+    let members = cluster(&circles, args)?;
 
     if let Some(mut file) = file {
         for (index, &(path, record)) in circles.iter().enumerate() {
             if members[index].representative == index {
-                let letters = record
-                    .extract(0..record.len())
-                    .with_context(|| records::place(path, record))?;
+                let letters =
+                    record.extract(0..record.len()).with_context(|| record_place(record, path))?;
                 file.offer(|out| records::write_fasta(out, path, record, &letters))?;
             }
         }

@@ -1,148 +1,149 @@
 //! `slpcpm compare`.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::io;
 
-use anyhow::{Result, bail};
-use clap::ValueEnum;
+use anyhow::Result;
 
-use super::references::References;
-use super::{records, rows};
-use crate::cli::input::Reading;
-use crate::cli::output::{ClosedPipe, Output, Writer};
-use crate::files::input::check_present;
-use crate::files::{Compared, RingPlot};
-use crate::{Alphabet, Record, Threshold};
+use super::records::Tally;
+use super::rows::{Cell, Table};
+use super::versus::{Command, Format, Versus};
+use crate::cli::output::Writer;
+use crate::files::References;
+use crate::{Circle, Comparison, Diff, Record, Threshold};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 A record's distance is the fewest edits between all of it and all of the reference, over every
-rotation of both strands.
+rotation of both strands. For the events that a person would name, see `slpcpm diff`.
 
 Examples:
   slpcpm compare designed.gb clones.fa
   slpcpm compare designed.gb clone.fa -k 0 --check
-  slpcpm compare reference.fa genomes.slp --format vcf --plot differences.svg")]
+  slpcpm compare references.fa genomes.slp --all")]
 pub struct Args {
-    /// A file of one or more references. Each record is compared with the closest
-    #[arg(value_name = "REFERENCE")]
-    reference: PathBuf,
-    /// The records: archives, or any files that compress takes
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
     /// The most edits: a number, or a percentage of the reference's length [default: 30%]
     #[arg(short, long = "edits", value_name = "K", allow_negative_numbers = true)]
     k: Option<Threshold>,
-    /// What to print
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
-    /// With --format paf, write M in place of = and X
+    /// Compare each record with every reference, not only with the closest
     #[arg(long)]
-    cigar_m: bool,
-    /// Exit with 1 unless every record is within K
+    all: bool,
+    /// Exit with 1 unless every record is within K of some reference
     #[arg(long)]
     check: bool,
-    /// Draw the reference as a ring, with each record's differences round it
-    #[arg(long, value_name = "FILE.svg")]
-    plot: Option<PathBuf>,
-    /// Replace the file of --plot if it exists
-    #[arg(short, long)]
-    force: bool,
-    #[command(flatten, next_help_heading = "Files that are not archives")]
-    reading: Reading,
+    #[command(flatten)]
+    versus: Versus,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-enum Format {
-    /// One row for each record
-    #[default]
-    Table,
-    /// The same as one JSON object a line
-    Json,
-    /// The alignments, with the record as the query; a turned record is two rows
-    Paf,
-    /// The differences, in the reference's coordinates
-    Vcf,
+pub struct Found {
+    /// Those that are within k, in the order of their references, with their events if those are needed.
+    within: Vec<(Comparison, Option<Diff>)>,
+    /// Its length suggests a multimer of its closest reference, and its letters do not.
+    is_false_multimer: bool,
 }
 
-impl Args {
-    fn print(&self, out: &mut Writer, record: Record, found: Option<&Compared>) -> Result<()> {
-        match (self.format, found) {
-            (Format::Table, _) => rows::table(out, record, found)?,
-            (Format::Json, _) => rows::json(out, record, found)?,
-            (Format::Paf, Some(found)) => found.write_paf(out, self.cigar_m)?,
-            (Format::Vcf, Some(found)) => found.write_vcf(out)?,
-            (Format::Paf | Format::Vcf, None) => {}
+fn cells(comparison: &Comparison) -> [Cell<'_>; 6] {
+    let Comparison { copies, turn, edits, ref cigar, .. } = *comparison;
+    [
+        copies.into(),
+        Cell::word(turn.strand),
+        turn.offset.into(),
+        edits.into(),
+        Cell::Percent(comparison.identity()),
+        Cell::word(cigar),
+    ]
+}
+
+impl Command for Args {
+    const COLUMNS: &str =
+        "sample record length reference reference_length copies strand offset edits identity cigar";
+    const HAS_STRUCTURE: bool = false;
+    type Found = Found;
+
+    fn solve(
+        &self,
+        references: &References,
+        record: Record,
+        circle: &Circle,
+    ) -> crate::Result<Found> {
+        let differ = references.differ(record);
+        let compare = if self.versus.iupac { Circle::compare_iupac } else { Circle::compare };
+        let needs_events = self.versus.format == Format::Vcf || self.versus.plot.is_some();
+        let at_once = if self.all { 1 } else { differ.references().len() };
+        let mut within = Vec::new();
+        for (first, some) in differ.references().chunks(at_once).enumerate() {
+            let Some(mut found) = compare(circle, some, self.k)? else { continue };
+            found.reference += first;
+            let events = needs_events.then(|| differ.literal(circle, &found));
+            within.push((found, events));
+        }
+        let closest = within.iter().map(|(found, _)| (found.edits, found.copies)).min();
+        let is_false_multimer = closest.is_some_and(|(edits, copies)| edits > 0 && copies > 1)
+            && differ.diff(circle).is_none_or(|diff| diff.copies == 1);
+        Ok(Found { within, is_false_multimer })
+    }
+
+    fn print(
+        &self,
+        out: &mut Writer,
+        table: Option<&Table>,
+        references: &References,
+        record: Record,
+        found: Option<&Found>,
+    ) -> io::Result<()> {
+        let mut within =
+            found.iter().flat_map(|found| &found.within).map(|(found, _)| found).peekable();
+        let Some(table) = table else {
+            return within.try_for_each(|found| {
+                references.write_comparison_paf(out, record, found, self.versus.cigar_m)
+            });
+        };
+        if !self.all && within.peek().is_none() {
+            return table.row(out, record, vec![record.len().into()]);
+        }
+        for (number, reference) in references.differ(record).references().iter().enumerate() {
+            let found = within.next_if(|found| found.reference == number);
+            if self.all || found.is_some() {
+                let len = reference.letters().len() as u64;
+                let named =
+                    [record.len().into(), Cell::Name(&references.names()[number]), len.into()];
+                table.row(
+                    out,
+                    record,
+                    named.into_iter().chain(found.into_iter().flat_map(cells)).collect(),
+                )?;
+            }
         }
         Ok(())
+    }
+
+    fn events(found: &Found) -> Vec<(&Diff, Option<String>)> {
+        let note = |&Comparison { edits, copies, .. }: &Comparison| {
+            let copies = if copies > 1 { format!(", {copies} copies") } else { String::new() };
+            format!("{edits} edit{}{copies}", if edits == 1 { "" } else { "s" })
+        };
+        found
+            .within
+            .iter()
+            .filter_map(|(found, diff)| Some((diff.as_ref()?, Some(note(found)))))
+            .collect()
     }
 }
 
 pub fn run(args: &Args) -> Result<bool> {
-    if args.cigar_m && args.format != Format::Paf {
-        bail!("--cigar-m goes with --format paf");
-    }
-    let inputs: Vec<&Path> =
-        [&args.reference].into_iter().chain(&args.files).map(PathBuf::as_path).collect();
-    check_present(&inputs)?;
-    let plot_file = args.plot.as_deref().map(|path| Output::apart_from(path, args.force, &inputs));
-    let mut plot = plot_file.transpose()?.map(|file| (RingPlot::default(), file));
-    let references = References::read(&args.reference, args.reading)?;
-
-    let mut stdout = Output::stdout();
-    let mut past_k = 0;
-    for (number, text) in records::load(&args.files, args.reading, references.is_dna).enumerate() {
-        let (path, archive) = text?;
-        let other = archive
-            .samples()
-            .find(|sample| sample.alphabet() != Alphabet::Nucleotide && sample.size() > 0);
-        if let Some(sample) = other.filter(|_| args.format == Format::Vcf) {
-            bail!(
-                "{}: is not read as nucleotides, which are all that VCF can hold",
-                crate::files::vet::place(sample, path)
-            );
-        }
-        stdout.offer(|out| match args.format {
-            Format::Table if number == 0 => Ok(out.write_all(rows::HEADER.as_bytes())?),
-            Format::Vcf if number == 0 => Ok(Compared::write_vcf_header(out, references.named())?),
-            _ => Ok(()),
-        })?;
-        let compare = |record: Record, circle: &crate::Circle| {
-            circle.compare(references.for_record(record), args.k)
-        };
-        records::each(path, &archive, true, compare, |record, result| {
-            let found = result.as_ref().and_then(|(circle, comparison)| {
-                let comparison = comparison.as_ref()?;
-                let reference = &references.for_record(record)[comparison.reference];
-                Some(Compared {
-                    record,
-                    circle,
-                    comparison,
-                    reference,
-                    reference_name: &references.names[comparison.reference],
-                })
-            });
-            past_k += usize::from(found.is_none());
-            stdout.offer(|out| args.print(out, record, found.as_ref()))?;
-            match &mut plot {
-                Some((plot, _)) => plot.add(found.as_ref()),
-                None if stdout.is_closed() && !args.check => bail!(ClosedPipe),
-                None => {}
-            }
-            Ok(())
-        })?;
-        // Nothing was shown to be right, so a check must not pass.
-        if args.check && archive.records().len() == 0 {
-            past_k += 1;
-        }
-    }
-    if let Some((plot, mut file)) = plot {
-        file.offer(|out| Ok(plot.write(out)?))?;
-        file.finish()?;
-    }
-    stdout.finish()?;
-    if past_k > 0 && matches!(args.format, Format::Paf | Format::Vcf) {
-        log::warn!("records with no reference within k, and so no rows: {past_k}");
-    }
-    Ok(!args.check || past_k == 0)
+    let mut all_pass = true;
+    let mut past_k = Tally::default();
+    let mut false_multimers = Tally::default();
+    let all_have_records = args.versus.run(args, args.check, |record, path, found| {
+        all_pass &= found.is_some_and(|found| !found.within.is_empty());
+        past_k.add_if(found.is_some_and(|found| found.within.is_empty()), record, path);
+        false_multimers.add_if(found.is_some_and(|found| found.is_false_multimer), record, path);
+    })?;
+    false_multimers.warn("probably not a multimer, though its length gives it several copies; `slpcpm diff` says what it is");
+    let rows = if matches!(args.versus.format, Format::Paf | Format::Vcf) {
+        ", and so no rows"
+    } else {
+        ""
+    };
+    past_k.warn(&format!("no reference within k{rows}; `slpcpm diff` needs no k"));
+    Ok(!args.check || all_pass && all_have_records)
 }

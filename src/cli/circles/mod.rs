@@ -2,7 +2,10 @@
 
 pub mod cluster;
 pub mod compare;
+pub mod diff;
 mod records;
-mod references;
+mod report;
 pub mod rotate;
 mod rows;
+pub mod trim;
+mod versus;

@@ -1,21 +1,21 @@
 //! `slpcpm rotate`.
 
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
-use super::references::References;
-use super::{records, rows};
+use super::records::{self, Files, Loaded, Tally};
+use super::report::Outputs;
+use super::trim::Trimming;
 use crate::cli::choices::{RINGS, of};
-use crate::cli::identity;
-use crate::cli::input::Reading;
-use crate::cli::output::{ClosedPipe, Output};
+use crate::cli::input::Flye;
 use crate::cli::progress::Progress;
-use crate::files::input::check_present;
-use crate::files::names;
-use crate::files::vet::and_more;
-use crate::{Archive, Circle, CircularText, Pattern, Record, Searcher, Threshold, Turn};
+use crate::files::{GenBank, References, bases, names, vet};
+use crate::{
+    Alphabet, Anchored, Archive, Circle, CircularText, Pattern, Record, Searcher, Threshold, Turn,
+};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -24,11 +24,9 @@ the turn that sorts first, so that equal circles become equal strings.
 
 Examples:
   slpcpm rotate genomes.fa --to reference.fa -o turned.fa
-  slpcpm rotate assembly.fa --anchor dnaA.fa --circular-text tagged --report turns.tsv")]
+  slpcpm rotate assembly.fa --anchor dnaA.fa --circular-text tagged --report turns.tsv
+  slpcpm rotate plasmid.gb --anchor ori.fa --format genbank -o turned.gb")]
 pub struct Args {
-    /// The records: archives, or any files that compress takes
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
     /// Turn each record to the closest of these references, as compare does
     #[arg(long, value_name = "REFERENCE", group = "origin")]
     to: Option<PathBuf>,
@@ -38,10 +36,18 @@ pub struct Args {
     /// The most edits: a number or a percentage [default: 30% for --to, 10% for --anchor]
     #[arg(short, long = "edits", requires = "origin", allow_negative_numbers = true)]
     k: Option<Threshold>,
-    /// Which records are turned
-    #[arg(long, value_parser = of(&RINGS[1..]), default_value = "all")]
-    circular_text: CircularText,
-    /// The FASTA file to write [default: standard output]
+    /// Which records are turned [default: all]
+    #[arg(long, value_parser = of(&RINGS[1..]))]
+    circular_text: Option<CircularText>,
+    #[command(flatten)]
+    flye: Flye,
+    /// First cut each of them that ends with its own beginning to one turn
+    #[arg(long)]
+    trim: bool,
+    /// What to write [default: fasta]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// The file to write [default: standard output]
     #[arg(short, long, value_name = "OUT.fa")]
     output: Option<PathBuf>,
     /// Write each record's strand, offset and edits
@@ -50,116 +56,213 @@ pub struct Args {
     /// Replace the output files if they exist
     #[arg(short, long)]
     force: bool,
-    #[command(flatten, next_help_heading = "Files that are not archives")]
-    reading: Reading,
+    #[command(flatten)]
+    files: Files,
 }
 
-/// A record's turn and its edits.
-type Choice = (Turn, u64);
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// The header and the letters
+    Fasta,
+    /// The features too, turned with the letters
+    Genbank,
+}
+
+/// Where records are to begin.
+enum Origin {
+    SortsFirst,
+    Reference(References),
+    Anchors(Vec<Pattern>),
+}
+
+/// The records that a rotation warns of.
+#[derive(Default)]
+struct Doubts {
+    rings: usize,
+    unmatched: Tally,
+    linear: Tally,
+    tied: Tally,
+    overlapping: Tally,
+    repeated_names: Tally,
+    names: HashSet<Vec<u8>>,
+}
+
+impl Doubts {
+    fn warn(&self, args: &Args) {
+        let Self { rings, unmatched, .. } = self;
+        unmatched.warn(&format!(
+            "{} of {rings} records have no match within k, and are written as they were",
+            unmatched.count
+        ));
+        if *rings == 0 && args.rings() == CircularText::Tagged {
+            log::warn!("no header says that its record is circular, so none was turned");
+        }
+        self.linear.warn("it was turned, though its file says that it is linear; --circular-text tagged turns only rings");
+        self.tied.warn(
+            "the anchor occurs equally well twice, so the turn depends on where the record was cut",
+        );
+        self.repeated_names
+            .warn("an earlier record has the same name, so the output has that twice");
+        self.overlapping.suggest_trim();
+    }
+}
 
 impl Args {
+    fn rings(&self) -> CircularText {
+        self.flye.rings(self.circular_text).unwrap_or(CircularText::All)
+    }
+
     /// The letters of `--anchor`, if they are no file.
     fn typed_anchor(&self) -> Option<&[u8]> {
         let letters =
             self.anchor.as_ref().filter(|path| !path.exists())?.as_os_str().as_encoded_bytes();
-        (!letters.is_empty() && letters.iter().all(|&letter| crate::files::bases::is_iupac(letter)))
+        (!letters.is_empty() && letters.iter().all(|&letter| bases::is_iupac(letter)))
             .then_some(letters)
+    }
+
+    /// With whether it looks like DNA.
+    fn origin(&self, path: Option<&Path>) -> Result<(Origin, bool)> {
+        if let Some(letters) = self.typed_anchor() {
+            return Ok((Origin::Anchors(vec![Pattern::new(letters)?]), bases::is_dna(letters)));
+        }
+        let Some(path) = path else { return Ok((Origin::SortsFirst, false)) };
+        let references = References::read(self.files.reading.input(), path)?;
+        let is_dna = references.is_dna;
+        if self.anchor.is_none() {
+            return Ok((Origin::Reference(references), is_dna));
+        }
+        let anchors =
+            references.differ.references().iter().map(|anchor| Pattern::new(anchor.letters()));
+        Ok((Origin::Anchors(anchors.collect::<crate::Result<_>>()?), is_dna))
     }
 
     /// For each record, the best occurrence of any anchor.
     fn anchored(
         &self,
-        anchors: &References,
+        anchors: &[Pattern],
         path: &Path,
         archive: &Archive,
-    ) -> Result<Vec<Option<Choice>>> {
+    ) -> Result<Vec<Option<Anchored>>> {
         let progress = Progress::fraction(format!("searching {}", names::label(path)));
         let searcher = Searcher::within(self.k.unwrap_or(Threshold::ANCHOR))
-            .circular_text(self.circular_text)
+            .circular_text(self.rings())
             .progress(move |done| progress.set_fraction(done));
-        let patterns = anchors.circles.iter().map(|anchor| Pattern::new(anchor.letters()));
-        Ok(searcher.anchored_turns(&patterns.collect::<crate::Result<Vec<_>>>()?, archive)?)
+        searcher.anchored_turns(anchors, archive).with_context(|| names::label(path))
     }
-}
 
-fn report_row(out: &mut impl Write, record: Record, choice: Option<Choice>) -> Result<()> {
-    rows::names(out, record)?;
-    match choice {
-        Some((turn, edits)) => writeln!(out, "\t{}\t{}\t{edits}", turn.strand, turn.offset)?,
-        None => writeln!(out, "\t.\t.\t.")?,
+    fn turn_file(
+        &self,
+        origin: &Origin,
+        loaded: &Loaded,
+        outputs: &mut Outputs,
+        doubts: &mut Doubts,
+    ) -> Result<()> {
+        let Loaded { path, archive, original } = loaded;
+        let anchored = match origin {
+            Origin::Anchors(anchors) => self.anchored(anchors, path, archive)?,
+            _ => Vec::new(),
+        };
+        let choose = |record: Record, circle: &Circle| {
+            if !self.rings().applies_to(record) {
+                return Ok((None, false));
+            }
+            let choice = match origin {
+                Origin::SortsFirst => Some((circle.first_turn(), 0)),
+                Origin::Anchors(_) => {
+                    anchored[record.index()].map(|found| (found.turn, found.edits))
+                }
+                Origin::Reference(references) => {
+                    let found = circle.compare(references.differ(record).references(), self.k)?;
+                    found.map(|found| (found.turn, found.edits))
+                }
+            };
+            Ok((choice, !self.trim && circle.repeats_its_beginning()))
+        };
+        let is_genbank = self.format == Some(Format::Genbank);
+        // The sample at hand, by its number, with its annotation unless that is unreadable.
+        let mut annotated: Option<(usize, Option<GenBank>)> = None;
+        let prints_rows = self.output.as_deref().is_none_or(names::is_stdin);
+        records::each(path, archive, prints_rows, choose, |record, result| {
+            let whole = original.record(record.index()).expect("trimming keeps every record");
+            let sample = whole.sample();
+            annotated.take_if(|(number, _)| *number != sample.index);
+            if annotated.is_none() {
+                let read = GenBank::new(sample).with_context(|| vet::place(sample, path));
+                annotated = Some((sample.index, if is_genbank { Some(read?) } else { read.ok() }));
+            }
+            let genbank = annotated.as_ref().and_then(|(_, genbank)| genbank.as_ref());
+            let (circle, (choice, overlaps)) =
+                result.map_or((None, (None, false)), |(circle, found)| (Some(circle), found));
+            let turn = choice.map(|(turn, _)| turn);
+
+            let is_ring = circle.is_some() && self.rings().applies_to(record);
+            doubts.rings += usize::from(is_ring);
+            doubts.unmatched.add_if(is_ring && choice.is_none(), record, path);
+            doubts.overlapping.add_if(overlaps, record, path);
+            let is_cut_anew = turn.is_some_and(|turn| turn.offset > 0);
+            doubts.linear.add_if(
+                is_cut_anew && genbank.is_some_and(|file| file.says_linear(whole)),
+                record,
+                path,
+            );
+            let anchor = anchored.get(record.index()).copied().flatten();
+            doubts.tied.add_if(is_ring && anchor.is_some_and(|found| found.is_tied), record, path);
+            doubts.repeated_names.add_if(!doubts.names.insert(record.name().into()), record, path);
+
+            let write = |out: &mut _| match genbank.filter(|_| is_genbank) {
+                Some(genbank) => Ok(genbank.write(out, whole, circle.as_ref(), turn)?),
+                None => {
+                    let letters =
+                        circle.as_ref().map(|circle| circle.turned(turn.unwrap_or(Turn::NONE)));
+                    records::write_fasta(out, path, record, &letters.unwrap_or_default())
+                }
+            };
+            outputs.write(record, write, |out| match choice {
+                Some((turn, edits)) => write!(out, "{}\t{}\t{edits}", turn.strand, turn.offset),
+                None => write!(out, ".\t.\t."),
+            })
+        })
     }
-    Ok(())
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let origin =
-        args.to.as_ref().or(args.anchor.as_ref()).filter(|_| args.typed_anchor().is_none());
-    let inputs: Vec<&Path> = origin.into_iter().chain(&args.files).map(PathBuf::as_path).collect();
-    check_present(&inputs)?;
-    let output = args.output.as_deref().unwrap_or(Path::new("-"));
-    if args
-        .report
-        .as_deref()
-        .is_some_and(|report| identity::resolved(report) == identity::resolved(output))
-    {
-        bail!("--report and the FASTA output name the same file");
-    }
-    let mut fasta = Output::apart_from(output, args.force, &inputs)?;
-    let report = args.report.as_deref().map(|path| Output::apart_from(path, args.force, &inputs));
-    let mut report = report.transpose()?;
-    let references = match origin {
-        Some(path) => Some(References::read(path, args.reading)?),
-        None => args.typed_anchor().map(References::typed).transpose()?,
-    };
-    if let Some(report) = &mut report {
-        report.offer(|out| Ok(writeln!(out, "#sample\trecord\tstrand\toffset\tedits")?))?;
-    }
+    const HEADER: &str = "#sample\trecord\tstrand\toffset\tedits";
 
-    let mut rings = 0;
-    let mut unmatched = 0;
-    let mut first_unmatched = None;
-    let is_dna = references.as_ref().is_some_and(|references| references.is_dna);
-    for text in records::load(&args.files, args.reading, is_dna) {
-        let (path, archive) = text?;
-        let anchors = references.as_ref().filter(|_| args.anchor.is_some());
-        let anchored = anchors.map(|anchors| args.anchored(anchors, path, &archive));
-        let anchored = anchored.transpose().with_context(|| names::label(path))?;
-        let choose = |record: Record, circle: &Circle| match (&anchored, &references) {
-            _ if !args.circular_text.applies_to(record) => Ok(None),
-            (Some(anchored), _) => Ok(anchored[record.index()]),
-            (None, Some(references)) => {
-                let found = circle.compare(references.for_record(record), args.k)?;
-                Ok(found.map(|found| (found.turn, found.edits)))
-            }
-            (None, None) => Ok(Some((circle.first_turn(), 0))),
-        };
-        records::each(path, &archive, names::is_stdin(output), choose, |record, result| {
-            let choice = result.as_ref().and_then(|(_, choice)| *choice);
-            if result.is_some() && args.circular_text.applies_to(record) {
-                rings += 1;
-                if choice.is_none() {
-                    unmatched += 1;
-                    first_unmatched.get_or_insert_with(|| records::place(path, record));
-                }
-            }
-            let turn = choice.map_or(Turn::NONE, |(turn, _)| turn);
-            let letters = result.map_or(Vec::new(), |(circle, _)| circle.turned(turn));
-            fasta.offer(|out| records::write_fasta(out, path, record, &letters))?;
-            match &mut report {
-                Some(report) => report.offer(|out| report_row(out, record, choice)),
-                None if fasta.is_closed() => bail!(ClosedPipe),
-                None => Ok(()),
-            }
-        })?;
-    }
-    report.into_iter().chain([fasta]).try_for_each(Output::finish)?;
-    if let Some(first) = first_unmatched {
-        let more = and_more(unmatched - 1);
+    let origin_file =
+        args.to.as_deref().or(args.anchor.as_deref()).filter(|_| args.typed_anchor().is_none());
+    let inputs = args.files.checked(origin_file.into_iter().chain(args.flye.paths()))?;
+    let mut outputs =
+        Outputs::new(args.output.as_deref(), args.report.as_deref(), HEADER, args.force, &inputs)?;
+    let is_named_genbank =
+        |path: &&Path| names::has_extension(path, &["gb", "gbk", "gbff", "genbank", "ape"]);
+    if let Some(path) =
+        args.output.as_deref().filter(is_named_genbank).filter(|_| args.format.is_none())
+    {
         log::warn!(
-            "{unmatched} of {rings} records have no match within k, and are written as they were: {first}{more}"
+            "{}: is written as FASTA, with no features; --format genbank keeps them",
+            path.display()
         );
-    } else if rings == 0 && args.circular_text == CircularText::Tagged {
-        log::warn!("no header says that its record is circular, so none was turned");
     }
+    let (origin, is_dna) = args.origin(origin_file)?;
+    let mut protein_anchor = args.anchor.as_deref().filter(|_| !is_dna);
+    let mut doubts = Doubts::default();
+    for loaded in args.files.load(
+        is_dna,
+        Some(&args.flye),
+        Trimming::if_asked(args.trim, false, args.rings()),
+    ) {
+        let loaded = loaded?;
+        let has_dna =
+            loaded.archive.samples().any(|sample| sample.alphabet() == Alphabet::Nucleotide);
+        if let Some(anchor) = protein_anchor.take_if(|_| has_dna) {
+            log::warn!(
+                "{}: the anchor looks like protein, and nothing is translated; give its gene's DNA",
+                anchor.display()
+            );
+        }
+        args.turn_file(&origin, &loaded, &mut outputs, &mut doubts)?;
+    }
+    outputs.finish()?;
+    doubts.warn(args);
     Ok(())
 }

@@ -88,7 +88,7 @@ pub fn on_letters(args: &Inputs, patterns: &Patterns, texts: &[Text]) {
 
 fn on_rings(args: &Args, texts: &[Text]) {
     let first_ring = || records(texts).find(|&record| CircularText::Tagged.applies_to(record));
-    match args.circular_text {
+    match args.asked_rings() {
         Some(CircularText::Tagged) if first_ring().is_none() => log::warn!(
             "no header says that its record is circular; --circular-text all takes every record as a ring",
         ),

@@ -6,6 +6,7 @@ use clap::ValueEnum;
 
 use super::inputs::Inputs;
 use crate::cli::choices::{ALGORITHMS, BACKENDS, RINGS, STRANDS, of};
+use crate::cli::input::Flye;
 use crate::tuning::{Engine, Route};
 use crate::{Algorithm, Backend, CircularText, Searcher, Strands, Threshold};
 
@@ -37,7 +38,9 @@ pub struct Args {
     hamming: bool,
     /// Which records are rings, so that an occurrence may pass their origin [default: none]
     #[arg(long, value_parser = of(RINGS), help_heading = "What to find")]
-    pub circular_text: Option<CircularText>,
+    circular_text: Option<CircularText>,
+    #[command(flatten, next_help_heading = "What to find")]
+    pub flye: Flye,
 
     /// What to print
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
@@ -81,7 +84,7 @@ pub struct Args {
     #[arg(long, help_heading = "How to search")]
     pub stats: bool,
 
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = None::<&str>)]
     pub inputs: Inputs,
 }
 
@@ -111,8 +114,12 @@ impl Args {
         !self.first && (self.prints_hits() || self.plot.is_some() || self.sequences.is_some())
     }
 
+    pub fn asked_rings(&self) -> Option<CircularText> {
+        self.flye.rings(self.circular_text)
+    }
+
     pub fn rings(&self) -> CircularText {
-        self.circular_text.unwrap_or_default()
+        self.asked_rings().unwrap_or_default()
     }
 
     pub fn searcher(&self) -> Searcher {

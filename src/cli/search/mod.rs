@@ -97,14 +97,14 @@ impl Report<'_> {
 }
 
 fn write_sequence(out: &mut Writer, names: &mut Names, pattern: &[u8], hit: &Hit) -> Result<()> {
-    let mut id = cell(hit.record.name());
+    let mut id = names::word(hit.record.name());
     write!(id, ":{}-{}({})", hit.start, hit.end, hit.strand)?;
     out.write_all(b">")?;
     out.write_all(&names.unique(hit.record, id))?;
     write!(out, " edits={} rotation={} sample=", hit.edits, hit.rotation)?;
-    out.write_all(&cell(hit.record.sample().name().as_bytes()))?;
+    out.write_all(&names::word(hit.record.sample().name().as_bytes()))?;
     out.write_all(b" pattern=")?;
-    out.write_all(&cell(pattern))?;
+    out.write_all(&names::word(pattern))?;
     writeln!(out)?;
     let mut lines = Wrapped::new(out);
     lines.write_all(&hit.sequence().context("--sequences")?)?;
@@ -140,7 +140,8 @@ pub fn run(args: &Args) -> Result<bool> {
     };
     let sequences = create(&args.sequences)?;
     let plot_file = create(&args.plot)?;
-    let (patterns, texts) = inputs::load(&args.inputs)?;
+    let (patterns, mut texts) = inputs::load(&args.inputs)?;
+    texts.iter_mut().try_for_each(|(_, archive)| args.flye.mark(archive))?;
     advice::give(args, &patterns, &texts);
     let longest = patterns.patterns.iter().map(|pattern| pattern.len()).max().unwrap_or(0);
     let plot = plot_file.map(|file| (LociPlot::new(args.k, longest), file));

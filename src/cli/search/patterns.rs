@@ -7,13 +7,15 @@ use anyhow::{Context, Result, bail};
 
 use super::inputs::Inputs;
 use crate::files::vet::vet;
-use crate::files::{bases, names};
+use crate::files::{bases, names, oligo};
 use crate::{Archive, Format, Pattern, Record};
 
 /// Only this much of a pattern is looked at for advice.
 const INSPECTED: u64 = 1 << 20;
 /// Of a grammar, which is slower to expand and seldom mistyped, less.
 const INSPECTED_OF_GRAMMAR: u64 = 1 << 8;
+/// Vendors make none longer.
+const LONGEST_OLIGO: usize = 1 << 8;
 /// More characters of a name would not leave room in a line for the message.
 const SHOWN_CHARACTERS: usize = 60;
 
@@ -34,6 +36,8 @@ pub struct Looks {
     pub has_lines: bool,
     /// For DNA that came with no header: the text that it came as.
     bare: Option<Vec<u8>>,
+    /// For an oligo with a vendor's marks or primes: its bases.
+    oligo: Option<Vec<u8>>,
 }
 
 impl Looks {
@@ -43,6 +47,7 @@ impl Looks {
             odd_letter: letters.iter().copied().find(|letter| !b"ACGTUacgtu".contains(letter)),
             has_lines: letters.iter().any(|byte| b"\n\r".contains(byte)),
             bare: None,
+            oligo: None,
         }
     }
 }
@@ -63,6 +68,11 @@ impl Patterns {
 
     fn push(&mut self, name: &[u8], pattern: Pattern, letters: &[u8], bare: Option<Vec<u8>>) {
         let mut looks = Looks::of(&letters[..letters.len().min(pattern.len() as usize)]);
+        if looks.odd_letter.is_some() && letters.len() <= LONGEST_OLIGO {
+            let plain = Some(oligo::letters(letters))
+                .filter(|plain| bare.is_none() && plain != letters && bare_dna(plain).is_some());
+            looks.oligo = oligo::without_marks(letters).or(plain);
+        }
         looks.is_dna |= bare.is_some();
         looks.bare = bare;
         self.looks.push(looks);
@@ -130,7 +140,11 @@ impl Patterns {
                 })?;
             }
         }
-        Self { source: Some(archive), ..patterns }.unless_empty(path)
+        if args.reading.input().raw || args.keep_newline {
+            patterns.looks.iter_mut().for_each(|looks| looks.oligo = None);
+        }
+        Self { names: names::of_records(&archive, path), source: Some(archive), ..patterns }
+            .unless_empty(path)
     }
 
     fn push_record(&mut self, record: Record, trim: bool, bare: Option<Vec<u8>>) -> Result<()> {
@@ -151,9 +165,21 @@ impl Patterns {
         Ok(self)
     }
 
-    /// Takes the layout out of bare DNA, for a search of nucleotides, which have none.
+    /// Takes the layout out of bare DNA and the marks out of oligos, for a search of nucleotides.
     pub fn drop_layout(&mut self) -> Result<()> {
+        let mut oligos = self
+            .names
+            .iter()
+            .zip(&self.looks)
+            .filter_map(|(name, looks)| Some((name, looks.oligo.as_ref()?)));
+        if let Some((name, bases)) = oligos.next() {
+            oligo::warn(name, bases, oligos.count());
+        }
         for index in 0..self.patterns.len() {
+            if let Some(bases) = self.looks[index].oligo.take() {
+                self.looks[index] = Looks::of(&bases);
+                self.patterns[index] = Pattern::new(bases)?;
+            }
             let Some(text) = self.looks[index].bare.take() else { continue };
             let lines = possible_sequences(&text);
             if lines > 1 {

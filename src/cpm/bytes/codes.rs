@@ -7,7 +7,7 @@ use crate::cpm::single::{Anchors, Single};
 use crate::pillar::{Pillar, Plain, Progression};
 
 /// The bases that an upper-case code stands for. Any other letter has none.
-pub(super) const fn bases_of(code: u8) -> &'static [u8] {
+pub(crate) const fn bases_of(code: u8) -> &'static [u8] {
     match code {
         b'R' => b"AG",
         b'Y' => b"CT",
@@ -19,7 +19,8 @@ pub(super) const fn bases_of(code: u8) -> &'static [u8] {
         b'D' => b"AGT",
         b'H' => b"ACT",
         b'V' => b"ACG",
-        b'N' => b"ACGT",
+        // Inosine pairs with any base.
+        b'N' | b'I' => b"ACGT",
         _ => b"",
     }
 }
@@ -30,7 +31,7 @@ pub(super) fn matched_by(letter: u8, has_codes: bool) -> impl Iterator<Item = u8
 }
 
 #[inline(always)]
-pub(super) fn matches(pattern: u8, text: u8) -> bool {
+pub(crate) fn matches(pattern: u8, text: u8) -> bool {
     pattern == text || bases_of(pattern).contains(&text)
 }
 

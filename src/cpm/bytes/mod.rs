@@ -18,7 +18,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use codes::WithCodes;
-pub(crate) use codes::count_codes;
+pub(crate) use codes::{bases_of, count_codes, matches as code_matches};
 use gates::Samples;
 use goals::ByteGoal;
 use mismatches::Mismatches;
@@ -32,6 +32,7 @@ use stages::{Stage, Staged};
 pub(crate) use turns::{Arcs, Closest, Pair};
 
 use super::best::Best;
+use super::single::Anchors;
 use super::starts::Union;
 use super::strings::{Rules, Strings};
 use super::{Algorithm, Cigar, Stats};
@@ -100,6 +101,16 @@ pub(crate) fn root_len(letters: &[u8]) -> usize {
         }
     }
     root
+}
+
+/// The pattern's fewest edits from any beginning of the text, if they are at most `most`.
+pub(crate) fn edits_from_start(pattern: &[u8], text: &[u8], most: u64) -> Option<u64> {
+    let plain = Plain::new();
+    let counting = Counting::new(&plain);
+    let rules = Rules { k: most, linear: true, hamming: false };
+    let strings = Strings::new(&counting, pattern, pattern.len() as u64, text, rules);
+    let reaches = super::waves::right_reaches(&mut strings.anchor(0, 0), most);
+    (*reaches.last()? >= pattern.len() as i64).then(|| reaches.len() as u64 - 1)
 }
 
 impl Prepared {

@@ -1,7 +1,8 @@
 //! What a cell of a pattern list holds: a sequence, a column's title, or neither.
 
 use crate::builder::spaces;
-use crate::files::bases::{is_dna, without_layout};
+use crate::files::bases::is_dna;
+use crate::files::oligo;
 
 /// A shorter cell, such as `A` or `tag`, does not show that its column holds DNA.
 const SHORTEST_DNA: usize = 4;
@@ -11,18 +12,17 @@ pub(super) fn trimmed(cell: &[u8]) -> Vec<u8> {
     str::from_utf8(cell).map_or(cell, |text| text.trim_end().as_bytes()).into()
 }
 
-/// A cell's letters, without spaces and the `5'-` and `-3'` of an order form.
+/// A cell's letters, without spaces, primes and a vendor's marks.
 pub(super) fn sequence(cell: &[u8]) -> Vec<u8> {
-    let mut cell = cell;
-    for prime in ["'", "′", "’"] {
-        if let Some(rest) = cell.strip_prefix(format!("5{prime}").as_bytes()) {
-            cell = rest.trim_ascii_start().strip_prefix(b"-").unwrap_or(rest);
-        }
-        if let Some(rest) = cell.strip_suffix(format!("3{prime}").as_bytes()) {
-            cell = rest.trim_ascii_end().strip_suffix(b"-").unwrap_or(rest);
-        }
-    }
-    without_layout(cell)
+    oligo::without_marks(cell).unwrap_or_else(|| oligo::letters(cell))
+}
+
+/// Such as `A1` or `P24`.
+pub(super) fn is_well(cell: &[u8]) -> bool {
+    matches!(
+        cell.to_ascii_uppercase()[..],
+        [b'A'..=b'P', b'0'..=b'9'] | [b'A'..=b'P', b'0'..=b'2', b'0'..=b'9']
+    )
 }
 
 pub(super) fn holds_dna(cell: &[u8]) -> bool {
@@ -34,16 +34,37 @@ pub(super) fn holds_dna(cell: &[u8]) -> bool {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Title {
     None,
+    /// Such as `Well` or `Plate name`.
+    Place,
     Name,
     /// Such as `primer`, which may head the sequences or their names.
     Kind,
     Sequence,
+    /// Such as `Forward` or `Reverse primer`: one of a row's several sequences.
+    Role,
 }
 
 pub(super) fn title(cell: &[u8]) -> Title {
     const KINDS: [&str; 9] =
         ["pattern", "primer", "oligo", "probe", "motif", "spacer", "peptide", "dna", "base"];
     const SEQUENCES: [&str; 5] = ["sequence", "seq", "séquence", "sequenz", "secuencia"];
+
+    const ROLES: [&str; 14] = [
+        "forward",
+        "reverse",
+        "fwd",
+        "fw",
+        "for",
+        "rev",
+        "rv",
+        "f",
+        "r",
+        "left",
+        "right",
+        "sense",
+        "antisense",
+        "probe",
+    ];
 
     let text = String::from_utf8_lossy(cell).to_lowercase();
     let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
@@ -52,8 +73,13 @@ pub(super) fn title(cell: &[u8]) -> Title {
         words.retain(|word| !["5", "3", "to"].contains(word));
     }
     let has = |any: &[&str]| words.iter().any(|word| any.contains(word));
+    let is_about_oligos =
+        |word: &&str| [&ROLES[..], &KINDS, &SEQUENCES].iter().any(|all| all.contains(word));
     match words[..] {
+        _ if has(&["well", "plate", "position", "order"]) => Title::Place,
         _ if has(&["name", "id", "label"]) => Title::Name,
+        _ if has(&["complement", "compl", "rc"]) => Title::None,
+        _ if has(&ROLES) && words.iter().all(is_about_oligos) => Title::Role,
         [.., last] if SEQUENCES.contains(&last) => Title::Sequence,
         [only] if KINDS.contains(&only) => Title::Kind,
         _ => Title::None,

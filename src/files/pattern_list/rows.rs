@@ -23,7 +23,7 @@ impl Row {
     }
 
     /// `#1` is a name, and `#name sequence` a header.
-    fn is_comment(&self) -> bool {
+    pub(super) fn is_comment(&self) -> bool {
         let marked = self.cell(0).strip_prefix(b"#");
         let is_header = self.cells.iter().skip(1).any(|cell| title(cell) != Title::None);
         marked.is_some_and(|rest| !rest.first().is_some_and(u8::is_ascii_digit)) && !is_header
@@ -46,32 +46,42 @@ fn split(text: &[u8], delimiter: u8) -> Result<Vec<Row>> {
         let line = position.line() + blank.count() as u64;
         rows.push(Row { line, cells: record.iter().map(trimmed).collect() });
     }
-    rows.retain(|row| row.filled_columns().next().is_some() && !row.is_comment());
+    rows.retain(|row| row.filled_columns().next().is_some());
     Ok(rows)
 }
 
-/// Makes two cells of a line such as `M13F GTAAAACGACGGCCAGT`.
+/// Makes cells of a line such as `M13F GTAAAACGACGGCCAGT`, or `Gene Forward Reverse`.
 fn split_at_space(row: &Row) -> Option<Row> {
+    /// One sequence is spaced in shorter groups than this.
+    const SHORTEST_PRIMER: usize = 12;
+
     let [cell] = &row.cells[..] else { return None };
     let (name, rest) = cell.split_at(cell.iter().position(|&byte| byte == b' ')?);
     let name_letters = sequence(name);
     let is_number = name.iter().all(u8::is_ascii_digit);
     let is_name = is_number || !name_letters.iter().all(|&letter| is_dna(&[letter]));
+    let words: Vec<_> = rest.split(|&byte| byte == b' ').filter(|word| !word.is_empty()).collect();
+    let is_own_cell = |word: &&[u8]| {
+        title(word) == Title::Role || word.len() >= SHORTEST_PRIMER && holds_dna(word)
+    };
     let has_sequence = holds_dna(rest) || title(rest) >= Title::Kind;
-    let cells = vec![name.into(), trimmed(rest)];
+    let others = if words.iter().all(is_own_cell) { words } else { vec![rest] };
+    let cells = [name].into_iter().chain(others).map(trimmed).collect();
     (is_name && has_sequence && !holds_dna(name)).then_some(Row { line: row.line, cells })
 }
 
-/// The rows under the delimiter that most of them have.
-pub(super) fn rows(text: &[u8]) -> Result<Vec<Row>> {
+/// The rows under the delimiter that most of them have, and apart from those the comments.
+pub(super) fn rows(text: &[u8]) -> Result<(Vec<Row>, Vec<Row>)> {
     let mut best = split(text, DELIMITERS[0])?;
-    let divided = |rows: &[Row]| rows.iter().filter(|row| row.cells.len() > 1).count();
+    let divided =
+        |rows: &[Row]| rows.iter().filter(|row| row.cells.len() > 1 && !row.is_comment()).count();
     for &delimiter in &DELIMITERS[1..] {
         let rows = split(text, delimiter)?;
         if divided(&rows) > divided(&best) {
             best = rows;
         }
     }
+    let comments = best.extract_if(.., |row| row.is_comment()).collect();
     // Excel's note of the delimiter.
     best.retain(|row| !(row.line == 1 && row.cell(0).starts_with(b"sep=")));
     let spans_lines = |row: &&Row| row.cells.iter().any(|cell| cell.contains(&b'\n'));
@@ -79,5 +89,5 @@ pub(super) fn rows(text: &[u8]) -> Result<Vec<Row>> {
     if let Some(row) = best.iter().find(spans_lines).filter(|_| quotes % 2 == 1) {
         invalid!("line {}: a quotation mark is not closed", row.line);
     }
-    Ok(best.iter().map(split_at_space).collect::<Option<_>>().unwrap_or(best))
+    Ok((best.iter().map(split_at_space).collect::<Option<_>>().unwrap_or(best), comments))
 }

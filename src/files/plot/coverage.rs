@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 
 use super::groups::{Cell, Group, groups};
-use super::svg::{self, escaped, shortened, tick_label, tick_step};
-use crate::builder::annotated::features::{Feature, features};
+use super::ruler::Ruler;
+use super::svg::{self, LETTER, escaped, shortened};
+use crate::builder::annotated::features::{Feature, annotations};
 use crate::error::Result;
 use crate::{Coverage, Record, Threshold};
 
@@ -14,11 +15,6 @@ const ACROSS: f64 = 840.0;
 const RIGHT: f64 = 130.0;
 /// Below the title and the legend.
 const TOP: f64 = 76.0;
-/// The width of a letter of a label, at most.
-const LETTER: f64 = 6.4;
-/// A row of features, and the most of those rows.
-const LANE: f64 = 27.0;
-const MOST_LANES: usize = 5;
 /// A pattern's column is at least wide enough for its slanted name.
 const NARROWEST: f64 = 14.0;
 const WIDEST: f64 = 70.0;
@@ -79,11 +75,8 @@ impl CoveragePlot {
     /// If its archive is damaged, or its file's features are malformed.
     pub fn annotate(&mut self, record: Record) -> Result<()> {
         let sample = record.sample();
-        self.features =
-            features(sample, record.index() - sample.archive.record_range(sample.index).start)?;
-        // A gene and its CDS would be drawn twice.
-        self.features.sort_by_key(|feature| feature.parts[0].start);
-        self.features.dedup_by(|a, b| a.parts == b.parts && a.is_reverse == b.is_reverse);
+        let number = record.index() - sample.archive.record_range(sample.index).start;
+        self.features = annotations(sample)?[number].named().cloned().collect();
         Ok(())
     }
 
@@ -128,11 +121,7 @@ impl CoveragePlot {
         let bottom = top + pitch * rows.len() as f64;
         svg::begin(out, LEFT + width.max(ACROSS) + RIGHT, bottom + 34.0)?;
         let title = format!("{subject} in {} samples, k = {}", self.by_tile.len(), self.threshold);
-        writeln!(
-            out,
-            r#"<text x="16" y="26" font-size="15" font-weight="bold">{}</text>"#,
-            escaped(&title)
-        )?;
+        svg::heading(out, 26.0, 15, &title)?;
         out.write_all(&heading)?;
         for (number, group) in rows.iter().enumerate() {
             self.row(out, group, top + pitch * number as f64, [width, pitch - 2.0])?;
@@ -242,61 +231,6 @@ impl CoveragePlot {
         shown.dedup();
         let shade = |edits: u64| (edits as f64 / self.k.max(1) as f64, edits.to_string());
         Self::legend(out, "edits of a tile", &shown.into_iter().map(shade).collect::<Vec<_>>())?;
-        let length = self.length.max(1);
-        let x_of = |at: u64| LEFT + ACROSS * at as f64 / length as f64;
-        let y = TOP + LANE * self.draw_features(out, x_of)? as f64 + 12.0;
-        let step = tick_step(length);
-        for tick in (0..=length).step_by(step as usize) {
-            let x = x_of(tick);
-            writeln!(
-                out,
-                r##"<path d="M{x:.1} {}v5" stroke="#555"/><text x="{x:.1}" y="{y}" text-anchor="middle" fill="#555">{}</text>"##,
-                y + 3.0,
-                tick_label(tick, step)
-            )?;
-        }
-        Ok(y + 10.0)
-    }
-
-    /// Each goes in the first lane with room for it and its name, or else without its name in a last
-    /// lane. Returns the number of lanes.
-    fn draw_features(&self, out: &mut impl Write, x_of: impl Fn(u64) -> f64) -> io::Result<usize> {
-        let mut lanes: Vec<Vec<[f64; 2]>> = vec![Vec::new(); MOST_LANES];
-        let mut used = 0;
-        for Feature { name, parts, is_reverse } in &self.features {
-            let label = shortened(name, LONGEST_NAME);
-            let mut taken: Vec<_> =
-                parts.iter().map(|part| [x_of(part.start), x_of(part.end) + 2.0]).collect();
-            let x = taken[0][0];
-            taken.push([x, x + LETTER * label.chars().count() as f64]);
-            let is_free = |lane: &Vec<[f64; 2]>| {
-                lane.iter().all(|old| taken.iter().all(|new| new[1] <= old[0] || old[1] <= new[0]))
-            };
-            let lane = lanes.iter().position(is_free).unwrap_or(MOST_LANES);
-            used = used.max(lane + 1);
-            let y = TOP + LANE * lane as f64 + 17.0;
-            if let Some(lane) = lanes.get_mut(lane) {
-                lane.extend(taken);
-                writeln!(
-                    out,
-                    r#"<text x="{x:.1}" y="{}" font-size="10">{}</text>"#,
-                    y - 7.0,
-                    escaped(&label)
-                )?;
-            }
-            for part in parts {
-                let [from, to] = [x_of(part.start), x_of(part.end).max(x_of(part.start) + 1.0)];
-                let [tail, tip] = if *is_reverse { [to, from] } else { [from, to] };
-                let neck = tip + (tail - tip).clamp(-6.0, 6.0);
-                writeln!(
-                    out,
-                    r##"<path d="M{tail:.1} {}H{neck:.1}L{tip:.1} {y}L{neck:.1} {}H{tail:.1}Z" fill="#d55e00"><title>{}</title></path>"##,
-                    y - 4.0,
-                    y + 4.0,
-                    escaped(name)
-                )?;
-            }
-        }
-        Ok(used)
+        Ruler { left: LEFT, width: ACROSS, len: self.length }.draw(out, &self.features, TOP)
     }
 }

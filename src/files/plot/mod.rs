@@ -1,12 +1,13 @@
 //! Pictures, as SVG.
 
 mod bars;
+mod clones;
 mod coverage;
 mod groups;
 mod loci;
-mod rings;
+mod ruler;
 mod svg;
 
+pub use clones::ClonePlot;
 pub use coverage::CoveragePlot;
 pub use loci::LociPlot;
-pub use rings::RingPlot;

@@ -2,6 +2,9 @@
 
 use std::io::{self, Write};
 
+/// The width of a letter of a label, at most.
+pub const LETTER: f64 = 6.4;
+
 /// Text that cannot be taken for markup, with the characters that XML forbids replaced.
 pub fn escaped(text: &str) -> String {
     let escape = |c: char| match c {
@@ -42,6 +45,15 @@ pub fn begin(out: &mut impl Write, width: f64, height: f64) -> io::Result<()> {
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="11">"#
     )?;
     writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)
+}
+
+/// A bold line at the left margin.
+pub fn heading(out: &mut impl Write, y: f64, size: u32, text: &str) -> io::Result<()> {
+    writeln!(
+        out,
+        r#"<text x="16" y="{y}" font-size="{size}" font-weight="bold">{}</text>"#,
+        escaped(text)
+    )
 }
 
 /// A colour of the viridis scale, from dark at 0 to yellow at 1.

@@ -41,9 +41,9 @@ impl Word {
 }
 
 impl Rows {
-    pub(crate) fn new(letters: impl ExactSizeIterator<Item = u8>) -> Self {
+    pub(crate) fn new(letters: impl ExactSizeIterator<Item = u8>, has_codes: bool) -> Self {
         let len = letters.len();
-        Self { len, masks: Masks::of_string(letters, len.div_ceil(64), false) }
+        Self { len, masks: Masks::of_string(letters, len.div_ceil(64), has_codes) }
     }
 
     /// The last row's scores in the last `wanted` columns. A score is exact if some path within

@@ -69,7 +69,13 @@ impl<'a> Pair<'a> {
             return Some(Closest { edits: 0, offset: offset as u64 });
         }
         stats.scanned_windows += 1;
-        offsets::closest(unrolled, m, text, k, root)
+        offsets::closest(unrolled, m, (text, false), k, root)
+    }
+
+    /// The same if the text's IUPAC codes match their bases. Gates know nothing of those.
+    pub(crate) fn closest_with_codes(&self, k: u64) -> Option<Closest> {
+        let Prepared { ref unrolled, m, root, .. } = *self.pattern;
+        offsets::closest(unrolled, m, (self.text, true), k, root)
     }
 }
 
@@ -91,7 +97,8 @@ mod tests {
                 .map(|(edits, offset)| Closest { edits, offset })
                 .filter(|closest| closest.edits <= k);
             let pattern = Prepared::new(&record, Rules { k, ..Rules::default() }, false, None);
-            let alone = offsets::closest(&pattern.unrolled, pattern.m, &reference, k, pattern.m);
+            let alone =
+                offsets::closest(&pattern.unrolled, pattern.m, (&reference, false), k, pattern.m);
             let found = Pair::new(&pattern, &reference).closest(k, &mut stats);
             assert_eq!([found, alone], [expected; 2], "seed {seed}");
         }

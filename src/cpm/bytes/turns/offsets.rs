@@ -27,11 +27,12 @@ struct Search<'a, F> {
     to_beat: Closest,
 }
 
-/// The closest of the first `turns`, if it is within `k` edits of the text.
+/// The closest of the first `turns`, if it is within `k` edits of the text, whose IUPAC codes may
+/// match their bases.
 pub(super) fn closest(
     unrolled: &[u8],
     m: usize,
-    text: &[u8],
+    (text, has_codes): (&[u8], bool),
     k: u64,
     turns: usize,
 ) -> Option<Closest> {
@@ -39,8 +40,8 @@ pub(super) fn closest(
     let mut search = Search {
         unrolled,
         m,
-        forward: Rows::new(text.iter().copied()),
-        backward: LazyCell::new(|| Rows::new(text.iter().rev().copied())),
+        forward: Rows::new(text.iter().copied(), has_codes),
+        backward: LazyCell::new(|| Rows::new(text.iter().rev().copied(), has_codes)),
         to_beat: none,
     };
     let columns = unrolled[..m + turns - 1].iter().copied();

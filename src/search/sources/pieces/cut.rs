@@ -163,27 +163,13 @@ impl Cut {
         // Only a linear pattern knows on which side of a piece the rest lies.
         let is_first_half = 2 * offset + coding.len() <= self.m;
         if is_first_half || !self.rules.linear {
-            grams.extend(variants(coding, gram));
+            grams.extend(coding.variants(gram));
         }
         if !is_first_half || !self.rules.linear {
-            grams.extend(variants(coding, coding.mirrored(gram)).map(|gram| coding.mirrored(gram)));
+            grams.extend(coding.variants(coding.mirrored(gram)).map(|gram| coding.mirrored(gram)));
         }
         grams.sort_unstable();
         grams.dedup();
         grams
     }
-}
-
-/// The q bases with which a text may begin, if it begins with `gram` after one edit or none.
-fn variants(coding: Coding, gram: u32) -> impl Iterator<Item = u32> {
-    (0..coding.q).flat_map(move |at| {
-        let before = gram % (1 << (2 * at));
-        let from = gram - before;
-        (0..4).flat_map(move |base: u32| {
-            let substituted = gram & !(3 << (2 * at)) | base << (2 * at);
-            let inserted = coding.gram((before | base << (2 * at) | from << 2).into());
-            let deleted = before | from >> (2 * at + 2) << (2 * at) | base << (coding.width() - 2);
-            [substituted, inserted, deleted]
-        })
-    })
 }

@@ -1,0 +1,122 @@
+"""What the command can do, the module can."""
+
+import json
+import shutil
+import warnings
+from pathlib import Path
+
+import pandas
+import pytest
+from Bio import SeqIO
+from Bio.Seq import Seq
+from Bio.SeqRecord import SeqRecord
+from support import ROOT
+
+import slpcpm
+
+DESIGN, CLONES, CONTIGS = Path("plasmid.gb"), Path("clones.fa"), Path("contigs.fa")
+
+
+@pytest.fixture(autouse=True)
+def data(tmp_path):
+    shutil.copytree(ROOT / "examples/data", tmp_path, dirs_exist_ok=True)
+
+
+def test_diff_has_the_commands_rows_from_any_kind_of_input(command):
+    printed = command("diff", DESIGN, CLONES, CONTIGS, "--trim", "--format", "json").stdout
+    expected = [json.loads(line) for line in printed.splitlines()]
+    rows = slpcpm.diff(DESIGN, CLONES, trim=True) + slpcpm.diff(DESIGN, CONTIGS, trim=True)
+    assert [{**row._asdict(), "features": list(row.features)} for row in rows] == [
+        {**row, "features": row["features"] or []} for row in expected
+    ]
+    rows = [row[1:] for row in slpcpm.diff(DESIGN, CLONES)]
+    archive = slpcpm.compress(DESIGN)
+    for design in SeqIO.read(DESIGN, "genbank"), archive, archive[0]:
+        for clones in SeqIO.parse(CLONES, "fasta"), slpcpm.compress(CLONES):
+            assert [row[1:] for row in slpcpm.diff(design, clones)] == rows
+    frame = pandas.DataFrame(slpcpm.diff({"a": "ACGTTGCA" * 9, "b": DESIGN}, {"x": DESIGN, "y": ""}))
+    assert frame[["record", "change"]].values.tolist() == [["x", "none"], ["y", "unrelated"]]
+    assert frame.reference[0] == "b"
+
+
+def test_a_file_name_warns_and_a_path_is_read():
+    Path("design").write_text("GATTACA")
+    for name in "missing.gb", "design":
+        for call in slpcpm.compare, slpcpm.find, lambda a, b: slpcpm.cluster([a, b]):
+            with pytest.warns(UserWarning, match="is taken as letters"):
+                call(name, "ACGT")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        slpcpm.find("the end.", "This is the end. Or not/quite")
+        assert slpcpm.compare(DESIGN, Path("plasmid.fa")).edits == 0
+        assert slpcpm.compare(Path("design"), "TGTAATC").strand == "-"
+        assert slpcpm.rotate(Path("plasmid.fa"), anchor=Path("gene.fa")) is not None
+        assert [member.name for member in slpcpm.cluster(CONTIGS)] == ["tig1", "tig2"]
+        assert slpcpm.compress(CLONES).search(DESIGN).counts()["pDemo"] > 0
+    with pytest.raises(ValueError, match="holds 5 records"):
+        slpcpm.compare(DESIGN, CLONES)
+
+
+def test_the_closest_of_several_references_is_named():
+    designs = {"fixed": "GATTACAGGCATCGTTAGCC", "barcoded": "GATTACAGGCNNNNTTAGCC"}
+    clone = "GATTACAGGCATTTTTAGCC"
+    assert slpcpm.compare(designs, clone).reference == "fixed"
+    assert slpcpm.compare(list(designs.values()), clone, iupac=True).reference == 1
+    assert slpcpm.compare(designs, clone) == slpcpm.compare(designs["fixed"], clone)
+    assert slpcpm.compare(designs["fixed"], clone).reference is None
+    assert slpcpm.rotate(clone[5:] + clone[:5], to=designs) == clone
+
+
+def test_sequences_in_memory_are_dna():
+    ring = SeqRecord(Seq("ttacaGGCATCGga"), "ring", annotations={"topology": "circular"})
+    archive = slpcpm.compress([ring, ("line", "CCTGTAATCAA")], sample="mine")
+    assert [(one.sample, one.name, one.circular) for one in archive] == [
+        ("mine", "ring", True),
+        ("mine", "line", False),
+    ]
+    hits = archive.search("GATTACAGG", linear=True, circular_text="tagged")
+    assert [(hit.record, hit.strand) for hit in hits] == [("ring", "+"), ("line", "-")]
+    longer = archive.append({"a": "ACGT"}).append(["plasmid.fa", archive[0]])
+    names = ["mine", "sequences", "plasmid.fa", "sequences2"]
+    assert [sample.name for sample in longer.samples()] == names
+    assert longer.decompress("plasmid.fa") == Path("plasmid.fa").read_bytes()
+    longer.verify()
+    assert list(slpcpm.Index(longer).search(DESIGN, circular_text="all")) == list(
+        longer.search(DESIGN, circular_text="all")
+    )
+    with pytest.raises(ValueError, match="no letter"):
+        slpcpm.compress({"a": "AC\n>b"})
+
+
+def test_a_whole_record_is_turned():
+    record = SeqIO.read(DESIGN, "genbank")
+    record.id = "my clone #1"
+    record.letter_annotations["place"] = list(range(900))
+    anchor = record.seq.reverse_complement()[750:780]
+    for given in record, DESIGN:
+        turned = slpcpm.rotate_record(given, anchor=anchor)
+        assert turned.seq == slpcpm.rotate(record, anchor=anchor)
+        for old, new in zip(record.features, turned.features, strict=True):
+            assert (old.extract(record.seq), old.qualifiers) == (
+                new.extract(turned.seq),
+                new.qualifiers,
+            )
+    turned = slpcpm.rotate_record(record, anchor=anchor)
+    assert (turned.id, turned.letter_annotations["place"][:2]) == ("my clone #1", [149, 148])
+
+
+def test_trimming_lists_grammars_and_flye():
+    assert [len(slpcpm.trim(contig)) for contig in slpcpm.compress(CONTIGS)] == [900, 855]
+    Path("primers.csv").write_text("Name,Forward,Reverse\nrep,GATTACAGGC,CCTAGGACTG\n")
+    assert list(slpcpm.pattern_list("primers.csv")) == ["rep_Forward", "rep_Reverse"]
+
+    record = slpcpm.compress("plasmid.fa")[0]
+    Path("p.slg").write_bytes(record.export_slg())
+    for name, content in zip(["p.R", "p.C"], record.export_repair("navarro"), strict=True):
+        Path(name).write_bytes(content)
+    imported = slpcpm.import_repair("p.R", "p.C", "navarro")
+    assert str(imported[0]) == str(slpcpm.compress("p.slg")[0]) == str(record)
+
+    Path("info.txt").write_text("#seq_name\tlength\tcov.\tcirc.\ntig2\t1010\t9\tY\n")
+    contigs = slpcpm.compress(CONTIGS).with_assembly_info("info.txt")
+    assert [contig.circular for contig in contigs] == [False, True]

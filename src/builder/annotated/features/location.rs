@@ -1,0 +1,193 @@
+//! Where a feature lies, as GenBank and EMBL write it.
+
+use std::ops::Range;
+
+use crate::{Strand, Turn};
+
+/// No real location nests further.
+const DEEPEST: usize = 16;
+
+/// A stretch that does not pass the origin. An empty one is the site between two letters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Part {
+    pub(crate) range: Range<u64>,
+    pub(crate) is_reverse: bool,
+    /// Whether the feature goes on before it, and after it, for an unknown length.
+    open: [bool; 2],
+    /// The other record that it lies in, if it does.
+    remote: Option<String>,
+}
+
+/// Parts, in the order in which the feature is read.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Location {
+    parts: Vec<Part>,
+    /// The parts are not meant to be joined.
+    is_order: bool,
+}
+
+impl Part {
+    fn parse(text: &str) -> Option<Self> {
+        let (remote, text) =
+            text.rsplit_once(':').map_or((None, text), |(id, rest)| (Some(id.into()), rest));
+        let number = |text: &str| text.trim_matches(['<', '>']).parse::<u32>().ok().map(u64::from);
+        let range = match (text.split_once('^'), text.split_once("..").unwrap_or((text, text))) {
+            (Some((before, _)), _) => number(before)?..number(before)?,
+            (None, (first, last)) => number(first)?.saturating_sub(1)..number(last)?,
+        };
+        let open = [text.starts_with('<'), text.contains('>')];
+        Some(Self { range, is_reverse: false, open, remote })
+    }
+
+    /// `size` letters from its start, cut where they pass the origin of a circle of `len` letters.
+    fn wrapped(&self, size: u64, len: u64) -> Vec<Self> {
+        let start = self.range.start % len;
+        let end = start + size.min(len);
+        if end <= len {
+            return vec![Self { range: start..end, ..self.clone() }];
+        }
+        let before = Self { range: start..len, open: [self.open[0], false], ..self.clone() };
+        let after = Self { range: 0..end - len, open: [false, self.open[1]], ..self.clone() };
+        if self.is_reverse { vec![after, before] } else { vec![before, after] }
+    }
+
+    fn text(&self, len: u64) -> String {
+        let Range { start, end } = self.range;
+        let remote = self.remote.as_ref().map_or(String::new(), |id| format!("{id}:"));
+        let [before, after] =
+            [(self.open[0], "<"), (self.open[1], ">")].map(|(is, mark)| if is { mark } else { "" });
+        match end.saturating_sub(start) {
+            0 if start == 0 => format!("{remote}{len}^1"),
+            0 => format!("{remote}{start}^{}", start + 1),
+            1 if self.open == [false; 2] => format!("{remote}{end}"),
+            _ => format!("{remote}{before}{}..{after}{end}", start + 1),
+        }
+    }
+}
+
+impl Location {
+    /// From ranges that count from 1, with both ends included, in the order of the forward strand.
+    pub(super) fn of_spans(spans: impl Iterator<Item = (u32, u32)>, is_reverse: bool) -> Self {
+        let part = |(first, last): (u32, u32)| Part {
+            range: u64::from(first).saturating_sub(1)..last.into(),
+            is_reverse,
+            open: [false; 2],
+            remote: None,
+        };
+        let mut parts: Vec<_> = spans.map(part).collect();
+        if is_reverse {
+            parts.reverse();
+        }
+        Self { parts, is_order: false }
+    }
+
+    /// Reads a text such as `complement(join(<1..20,45))`.
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        let text: String = text.split_whitespace().collect();
+        // The operators that are open, each with the number of parts before it.
+        let mut open = Vec::new();
+        let mut parts = Vec::new();
+        for token in text.split_inclusive(['(', ')', ',']) {
+            if let Some(operator) = token.strip_suffix('(') {
+                let is_known = matches!(operator, "complement" | "join" | "order" | "bond");
+                (is_known && open.len() < DEEPEST).then(|| open.push((operator, parts.len())))?;
+                continue;
+            }
+            let span = token.trim_end_matches([')', ',']);
+            if !span.is_empty() {
+                parts.push(Part::parse(span)?);
+            }
+            if token.ends_with(')')
+                && let ("complement", first) = open.pop()?
+            {
+                parts[first..].reverse();
+                parts[first..].iter_mut().for_each(|part| part.is_reverse ^= true);
+            }
+        }
+        (open.is_empty() && !parts.is_empty())
+            .then(|| Self { parts, is_order: text.contains("order(") })
+    }
+
+    /// Cuts the parts that pass the origin: SnapGene has their end below their start, and GFF3 past
+    /// the length. `None` if it begins outside the record.
+    pub(crate) fn within(mut self, len: u64) -> Option<Self> {
+        let is_inside = |part: &Part| {
+            part.remote.is_some() || part.range.start < len + u64::from(part.range.is_empty())
+        };
+        (len > 0 && self.parts.iter().any(is_inside)).then_some(())?;
+        let wrapped = |part: &Part| match part.range {
+            _ if part.remote.is_some() => vec![part.clone()],
+            Range { start, end } if end < start => {
+                part.wrapped((end + len).saturating_sub(start), len)
+            }
+            Range { start, end } => part.wrapped(end - start, len),
+        };
+        self.parts = self.parts.iter().flat_map(wrapped).collect();
+        Some(self)
+    }
+
+    /// Those that hold letters of this record.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Part> + Clone {
+        self.parts.iter().filter(|part| part.remote.is_none() && !part.range.is_empty())
+    }
+
+    /// Whether all its letters are known, and follow each other.
+    pub(crate) fn is_joined(&self) -> bool {
+        !self.is_order && self.parts().count() == self.parts.len()
+    }
+
+    /// The same letters, once a circle of `len` has been turned.
+    pub(crate) fn turned(&self, turn: Turn, len: u64) -> Self {
+        let old_origin = (len - turn.offset % len) % len;
+        let mut parts: Vec<Part> = Vec::new();
+        for mut part in self.parts.iter().cloned() {
+            if part.remote.is_some() {
+                parts.push(part);
+                continue;
+            }
+            let size = part.range.end - part.range.start;
+            if turn.strand == Strand::Reverse {
+                part.range.start = len - part.range.end;
+                part.is_reverse ^= true;
+                part.open.reverse();
+            }
+            part.range.start += old_origin;
+            for part in part.wrapped(size, len) {
+                // What only the old origin parted is one part again.
+                let last = parts.last_mut().filter(|last| {
+                    let (low, high) =
+                        if part.is_reverse { (&part, &**last) } else { (&**last, &part) };
+                    let is_own = last.remote.is_none() && last.is_reverse == part.is_reverse;
+                    is_own && !self.is_order && [low.range.end, high.range.start] == [old_origin; 2]
+                });
+                match last {
+                    Some(last) if part.is_reverse => {
+                        (last.range.start, last.open[0]) = (part.range.start, part.open[0])
+                    }
+                    Some(last) => (last.range.end, last.open[1]) = (part.range.end, part.open[1]),
+                    None => parts.push(part),
+                }
+            }
+        }
+        Self { parts, is_order: self.is_order }
+    }
+
+    /// As a flat file writes it, for a circle of `len` letters.
+    pub(crate) fn text(&self, len: u64) -> String {
+        let is_reverse = self.parts.iter().all(|part| part.is_reverse);
+        let mut texts: Vec<_> = (self.parts.iter())
+            .map(|part| match part.is_reverse && !is_reverse {
+                true => format!("complement({})", part.text(len)),
+                false => part.text(len),
+            })
+            .collect();
+        if is_reverse {
+            texts.reverse();
+        }
+        let all = match &texts[..] {
+            [only] => only.clone(),
+            _ => format!("{}({})", if self.is_order { "order" } else { "join" }, texts.join(",")),
+        };
+        if is_reverse { format!("complement({all})") } else { all }
+    }
+}

@@ -1,0 +1,97 @@
+//! The head and the feature table of a GenBank or EMBL record.
+
+use super::{Annotation, Feature, Location, Qualifier};
+use crate::builder::lines::{lines, words};
+
+/// A feature's type stands 5 columns in, and all else about it 21.
+const DEEP: usize = 12;
+
+/// A feature while it is read: its type, its location, and each qualifier as it is written.
+#[derive(Default)]
+struct Draft {
+    kind: String,
+    location: String,
+    qualifiers: Vec<String>,
+    in_quotes: bool,
+}
+
+impl Draft {
+    fn add(&mut self, text: &str) {
+        match (text.strip_prefix('/').filter(|_| !self.in_quotes), self.qualifiers.last_mut()) {
+            (Some(qualifier), _) => self.qualifiers.push(qualifier.into()),
+            (None, Some(last)) => *last += &format!(" {text}"),
+            (None, None) => self.location += text,
+        }
+        // Editors leave lone quotes inside a value, so only one at a line's end closes it.
+        let opens =
+            self.in_quotes || text.split_once('=').is_some_and(|(_, value)| value.starts_with('"'));
+        let closing_quotes = text.len() - text.trim_end_matches('"').len();
+        let is_only_opening =
+            !self.in_quotes && text.ends_with("=\"") && text.matches('"').count() == 1;
+        let is_empty_value = !self.in_quotes && text.ends_with("=\"\"");
+        self.in_quotes =
+            opens && !is_empty_value && (closing_quotes.is_multiple_of(2) || is_only_opening);
+    }
+
+    fn finish(self) -> Option<Feature> {
+        let qualifier = |text: String| {
+            let (key, value) =
+                text.split_once('=').map_or((&text[..], None), |(key, value)| (key, Some(value)));
+            let quoted = value.and_then(|value| value.strip_prefix('"')?.strip_suffix('"'));
+            let mut value =
+                quoted.map(|value| value.replace("\"\"", "\"")).or(value.map(String::from));
+            if matches!(key, "translation" | "transl_except" | "anticodon") {
+                value = value.map(|value| value.replace(' ', ""));
+            }
+            Qualifier { key: key.into(), value, is_quoted: quoted.is_some() }
+        };
+        let qualifiers = self.qualifiers.into_iter().map(qualifier).collect();
+        Some(Feature { kind: self.kind, location: Location::parse(&self.location)?, qualifiers })
+    }
+}
+
+/// From all that a record has before its letters.
+pub(super) fn read(record: &[u8], is_genbank: bool) -> Annotation {
+    let mut annotation = Annotation::default();
+    let mut drafts: Vec<Draft> = Vec::new();
+    let mut all = lines(record);
+    let Some(first) = all.next() else { return annotation };
+    let said =
+        |word: &[u8]| word.strip_suffix(b";").unwrap_or(word).eq_ignore_ascii_case(b"linear");
+    annotation.is_linear = words(first.text).skip(2).any(said);
+    let mut in_table = false;
+    let mut in_head = is_genbank;
+    for line in all {
+        let mut text = line.text;
+        let mut indent = line.indent.saturating_sub(first.indent);
+        if let Some(rest) = text.strip_prefix(b"FT ").filter(|_| indent == 0) {
+            text = rest.trim_ascii_start();
+            indent = line.text.len() - text.len();
+        } else if indent == 0 || !in_table {
+            let keyword = words(text).next().filter(|_| indent == 0).unwrap_or_default();
+            in_table = keyword == b"FEATURES";
+            in_head &= !matches!(keyword, b"FEATURES" | b"BASE" | b"CONTIG" | b"ORIGIN");
+            annotation
+                .head
+                .extend(in_head.then(|| " ".repeat(indent) + &String::from_utf8_lossy(text)));
+            continue;
+        }
+        let text = String::from_utf8_lossy(text);
+        match drafts.last_mut().filter(|_| indent >= DEEP) {
+            Some(draft) => draft.add(&text),
+            None => {
+                let (kind, location) = text.split_once(char::is_whitespace).unwrap_or((&text, ""));
+                drafts.push(Draft {
+                    kind: kind.into(),
+                    location: location.into(),
+                    ..Draft::default()
+                });
+            }
+        }
+    }
+    annotation.first_line = String::from_utf8_lossy(first.text).into();
+    annotation.unread = drafts.len();
+    annotation.features = drafts.into_iter().filter_map(Draft::finish).collect();
+    annotation.unread -= annotation.features.len();
+    annotation
+}

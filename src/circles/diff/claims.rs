@@ -1,0 +1,70 @@
+//! Gives each letter of the reference to at most one piece, the heaviest first.
+
+use std::collections::{BTreeMap, BinaryHeap};
+use std::ops::Range;
+
+use super::piece::Piece;
+
+/// Disjoint ranges of a circle of `lap` letters, by their starts. None passes the origin.
+struct Claims {
+    lap: i64,
+    ends: BTreeMap<i64, i64>,
+}
+
+impl Claims {
+    /// Where the origin before a range stands, and its parts on the two sides of the next.
+    fn parts(&self, range: &Range<i64>) -> [(i64, Range<i64>); 2] {
+        let origin = range.start.div_euclid(self.lap) * self.lap;
+        let end = range.end.min(range.start + self.lap) - origin;
+        [
+            (origin, range.start - origin..end.min(self.lap)),
+            (origin + self.lap, 0..(end - self.lap).max(0)),
+        ]
+    }
+
+    /// What is left of a range, going at most once round.
+    fn free(&self, range: &Range<i64>) -> Vec<Range<i64>> {
+        let mut free = Vec::new();
+        let mut from = range.start;
+        for (origin, part) in self.parts(range) {
+            let before = self.ends.range(..part.start).next_back();
+            for (start, end) in before.into_iter().chain(self.ends.range(part)) {
+                free.push(from..origin + start);
+                from = from.max(origin + end);
+            }
+        }
+        free.push(from..range.end.min(range.start + self.lap));
+        free.retain(|range| !range.is_empty());
+        free
+    }
+
+    fn take(&mut self, range: &Range<i64>) {
+        let parts = self.parts(range).into_iter().filter(|(_, part)| !part.is_empty());
+        self.ends.extend(parts.map(|(_, part)| (part.start, part.end)));
+    }
+}
+
+/// What is left of the pieces, in the record's order. Each has at least `least` matching letters.
+pub(super) fn one_to_one(mut pieces: Vec<Piece>, lap: i64, least: i64) -> Vec<Piece> {
+    let mut claims = Claims { lap, ends: BTreeMap::new() };
+    let mut waiting: BinaryHeap<_> = pieces.iter().map(Piece::matched).zip(0..).collect();
+    let mut kept = Vec::new();
+    while let Some((_, index)) = waiting.pop() {
+        let piece: &Piece = &pieces[index];
+        let range = piece.in_reference();
+        let free = claims.free(&range);
+        if free.first() == Some(&range) {
+            claims.take(&range);
+            kept.push(piece.clone());
+            continue;
+        }
+        let parts: Vec<_> =
+            free.into_iter().filter_map(|free| piece.within_reference(free)).collect();
+        for part in parts.into_iter().filter(|part| part.matched() >= least) {
+            waiting.push((part.matched(), pieces.len()));
+            pieces.push(part);
+        }
+    }
+    kept.sort_by_key(|piece| piece.first().x);
+    kept
+}

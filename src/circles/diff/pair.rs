@@ -1,0 +1,135 @@
+//! A record and a reference, each read round and round in either direction.
+//!
+//! Positions are signed and never reduced. Position `p` of one strand lies between the same two
+//! letters as `-p` of the other, so whatever works forwards also works backwards, in the mirror.
+
+use std::ops::Range;
+
+use crate::cpm::bytes::code_matches;
+use crate::grammar::pool::complement;
+use crate::pillar::{Pillar, Plain};
+use crate::search::Strand;
+
+/// One strand of a circle.
+pub(super) struct Ring(pub(super) Vec<u8>);
+
+impl Ring {
+    /// These letters, and their mirror. Only nucleotides are complemented there.
+    pub(super) fn both(letters: Vec<u8>, is_nucleotide: bool) -> [Self; 2] {
+        let other: [u8; 256] = std::array::from_fn(|letter| match is_nucleotide {
+            true => complement(letter as u8),
+            false => letter as u8,
+        });
+        let mirror = letters.iter().rev().map(|&letter| other[usize::from(letter)]).collect();
+        [Self(letters), Self(mirror)]
+    }
+
+    pub(super) fn len(&self) -> i64 {
+        self.0.len() as i64
+    }
+
+    /// From a position to the origin, but no more than `most` letters.
+    fn stretch(&self, at: i64, most: i64) -> &[u8] {
+        let at = at.rem_euclid(self.len());
+        &self.0[at as usize..self.len().min(at + most) as usize]
+    }
+
+    pub(super) fn letter(&self, at: i64) -> u8 {
+        self.stretch(at, 1)[0]
+    }
+
+    pub(super) fn read(&self, range: Range<i64>) -> Vec<u8> {
+        let mut letters = Vec::new();
+        while let at = range.start + letters.len() as i64
+            && at < range.end
+        {
+            letters.extend_from_slice(self.stretch(at, range.end - at));
+        }
+        letters
+    }
+
+    /// How many letters from `at` equal those of another ring from `other_at`, up to `most`.
+    pub(super) fn common(&self, at: i64, other: &Self, other_at: i64, most: i64) -> i64 {
+        let mut len = 0;
+        while len < most {
+            let own = self.stretch(at + len, most - len);
+            let theirs = other.stretch(other_at + len, most - len);
+            let equal = Plain::new().lcp(own, theirs);
+            len += equal as i64;
+            if equal < own.len().min(theirs.len()) as u64 {
+                break;
+            }
+        }
+        len
+    }
+}
+
+/// One strand of the record against one of the reference.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    pub(super) record: &'a Ring,
+    pub(super) reference: &'a Ring,
+    /// The reference's IUPAC codes match their bases.
+    pub(super) has_codes: bool,
+}
+
+impl View<'_> {
+    pub(super) fn matches(self, in_record: u8, in_reference: u8) -> bool {
+        in_record == in_reference || self.has_codes && code_matches(in_reference, in_record)
+    }
+
+    /// How many letters match from `x` of the record and `y` of the reference, up to `most`.
+    pub(super) fn slide(self, x: i64, y: i64, most: i64) -> i64 {
+        let mut len = 0;
+        loop {
+            len += self.record.common(x + len, self.reference, y + len, most - len);
+            let is_code =
+                || self.matches(self.record.letter(x + len), self.reference.letter(y + len));
+            if !(len < most && self.has_codes && is_code()) {
+                return len;
+            }
+            len += 1;
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Pair<'a> {
+    pub(super) record: &'a [Ring; 2],
+    pub(super) reference: &'a [Ring; 2],
+    pub(super) has_codes: bool,
+    /// Which of the record's strands is taken as its forward one.
+    pub(super) side: usize,
+}
+
+impl<'a> Pair<'a> {
+    pub(super) fn record_len(self) -> i64 {
+        self.record[0].len()
+    }
+
+    pub(super) fn reference_len(self) -> i64 {
+        self.reference[0].len()
+    }
+
+    /// With the record's other strand.
+    pub(super) fn flipped(self) -> Self {
+        Self { side: 1 - self.side, ..self }
+    }
+
+    /// The record against a strand of the reference.
+    pub(super) fn view(self, strand: Strand) -> View<'a> {
+        let reference = &self.reference[strand as usize];
+        View { record: &self.record[self.side], reference, has_codes: self.has_codes }
+    }
+
+    /// The same, read backwards.
+    pub(super) fn mirror(self, strand: Strand) -> View<'a> {
+        self.flipped().view(strand.other())
+    }
+
+    /// Chance hardly gives so many matching letters together. Tiny circles must make do with fewer.
+    pub(super) fn beyond_chance(self) -> i64 {
+        let [n, m] = [self.record_len(), self.reference_len()];
+        (i64::from((2 * n * m).ilog2()) / 2 + 8).min(n.min(m) / 3).max(1)
+    }
+}

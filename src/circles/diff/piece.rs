@@ -1,0 +1,124 @@
+//! An alignment of a stretch of the record with one of the reference.
+
+use std::ops::Range;
+
+use crate::search::Strand;
+
+/// Letters that match, from `x` of the record and `y` of a strand of the reference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Match {
+    pub(super) x: i64,
+    pub(super) y: i64,
+    pub(super) len: i64,
+}
+
+impl Match {
+    pub(super) fn x_end(self) -> i64 {
+        self.x + self.len
+    }
+
+    pub(super) fn y_end(self) -> i64 {
+        self.y + self.len
+    }
+
+    pub(super) fn mirrored(self) -> Self {
+        Self { x: -self.x_end(), y: -self.y_end(), len: self.len }
+    }
+
+    /// Without its first `front` letters and its last `back`. Less than none makes it longer.
+    pub(super) fn trimmed(self, front: i64, back: i64) -> Self {
+        Self { x: self.x + front, y: self.y + front, len: self.len - front - back }
+    }
+}
+
+/// Matches in the order of both circles. There is at least one, and edits lie between them.
+#[derive(Clone, Debug)]
+pub(super) struct Piece {
+    /// Of the reference.
+    pub(super) strand: Strand,
+    pub(super) matches: Vec<Match>,
+}
+
+impl Piece {
+    pub(super) fn first(&self) -> Match {
+        self.matches[0]
+    }
+
+    pub(super) fn last(&self) -> Match {
+        self.matches[self.matches.len() - 1]
+    }
+
+    pub(super) fn matched(&self) -> i64 {
+        self.matches.iter().map(|found| found.len).sum()
+    }
+
+    pub(super) fn in_record(&self) -> Range<i64> {
+        self.first().x..self.last().x_end()
+    }
+
+    /// On the reference's forward strand.
+    pub(super) fn in_reference(&self) -> Range<i64> {
+        self.on_strand(self.first().y..self.last().y_end())
+    }
+
+    /// Takes a range from the reference's forward strand to its own, or back.
+    fn on_strand(&self, range: Range<i64>) -> Range<i64> {
+        if self.strand == Strand::Forward { range } else { -range.end..-range.start }
+    }
+
+    /// The same alignment, for the record's other strand.
+    pub(super) fn mirrored(&self) -> Self {
+        let matches = self.matches.iter().rev().map(|found| found.mirrored()).collect();
+        Self { strand: self.strand.other(), matches }
+    }
+
+    /// Moves it along the reference's forward strand.
+    pub(super) fn shift(&mut self, by: i64) {
+        let by = self.on_strand(by..by).start;
+        self.matches.iter_mut().for_each(|found| found.y += by);
+    }
+
+    pub(super) fn push(&mut self, next: Match) {
+        match self.matches.last_mut() {
+            _ if next.len == 0 => {}
+            Some(last) if (last.x_end(), last.y_end()) == (next.x, next.y) => last.len += next.len,
+            _ => self.matches.push(next),
+        }
+    }
+
+    /// Adds a piece on its strand, after so many letters of the record and of the reference.
+    pub(super) fn append(&mut self, next: &Self, gaps: [i64; 2]) {
+        let across = self.last().x_end() + gaps[0] - next.first().x;
+        let down = self.last().y_end() + gaps[1] - next.first().y;
+        for &Match { x, y, len } in &next.matches {
+            self.push(Match { x: x + across, y: y + down, len });
+        }
+    }
+
+    /// Adds matches that were found in the mirror, from its beginning outwards.
+    pub(super) fn prepend(&mut self, mirrored: &[Match]) {
+        let own = std::mem::take(&mut self.matches);
+        let all = mirrored.iter().rev().map(|found| found.mirrored()).chain(own);
+        all.for_each(|found| self.push(found));
+    }
+
+    fn clipped(&self, range: Range<i64>, start_of: impl Fn(&Match) -> i64) -> Option<Self> {
+        let first =
+            self.matches.partition_point(|found| start_of(found) + found.len <= range.start);
+        let within = self.matches[first..].iter().take_while(|found| start_of(found) < range.end);
+        let clip = |found: &Match| {
+            let start = start_of(found);
+            found.trimmed((range.start - start).max(0), (start + found.len - range.end).max(0))
+        };
+        let matches: Vec<_> = within.map(clip).filter(|found| found.len > 0).collect();
+        (!matches.is_empty()).then_some(Self { strand: self.strand, matches })
+    }
+
+    pub(super) fn within_record(&self, range: Range<i64>) -> Option<Self> {
+        self.clipped(range, |found| found.x)
+    }
+
+    pub(super) fn within_reference(&self, range: Range<i64>) -> Option<Self> {
+        self.clipped(self.on_strand(range), |found| found.y)
+    }
+}

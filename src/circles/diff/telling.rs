@@ -1,0 +1,206 @@
+//! Tells a layout as events, in the order of the record.
+
+use std::ops::Range;
+
+use super::SHORTEST_EVENT;
+use super::event::{Change, Draft};
+use super::frame::Role;
+use super::layout::Layout;
+use super::matches::Grams;
+use super::pair::Pair;
+use super::piece::{Match, Piece};
+use super::tiling::{self, Side};
+use crate::search::Strand::{self, Forward};
+
+/// Fewer letters beside a copy, such as a transposon's target site, are part of its duplication.
+const CRUMB: i64 = 16;
+/// A stretch of this length that changed, though not in every letter, is a replacement.
+const LONG_SUBSTITUTION: i64 = 20;
+
+/// The events so far, and the pieces that they came from, each along the reference's forward strand.
+pub(super) struct Telling<'a> {
+    /// Without them, no letters are looked up, and so none are a duplication.
+    pub(super) grams: Option<&'a Grams>,
+    pub(super) drafts: Vec<Draft>,
+    pub(super) pieces: Vec<(Pair<'a>, Piece)>,
+}
+
+/// A piece along the reference's forward strand, with the pair that has it so.
+fn forwards<'a>(pair: Pair<'a>, piece: &Piece) -> (Pair<'a>, Piece) {
+    match piece.strand {
+        Forward => (pair, piece.clone()),
+        Strand::Reverse => (pair.flipped(), piece.mirrored()),
+    }
+}
+
+/// Moves an insertion or deletion as far left as the match before it allows.
+fn shift_left(pair: Pair, matches: &mut [Match], before: usize, [across, down]: [i64; 2]) {
+    let mirror = pair.mirror(Forward);
+    let last = matches[before];
+    let (ring, at) = match (across, down) {
+        (1.., 0) => (mirror.record, last.x_end()),
+        (0, 1..) => (mirror.reference, last.y_end()),
+        _ => return,
+    };
+    let shift = ring.common(-at, ring, -at - across - down, last.len - 1);
+    let after = (before + 1) % matches.len();
+    matches[before].len -= shift;
+    matches[after] = matches[after].trimmed(-shift, 0);
+}
+
+fn gaps(last: Match, next: Match) -> [i64; 2] {
+    [next.x - last.x_end(), next.y - last.y_end()]
+}
+
+impl<'a> Telling<'a> {
+    pub(super) fn tell(&mut self, layout: &Layout<'a>, roles: &[Role]) {
+        let Layout { pair, ref pieces, .. } = *layout;
+        if let [only] = &pieces[..] {
+            return self.inside(pair, only, Some(layout.room((0, Side::Tail)).0));
+        }
+        let first = roles.iter().position(|&role| role == Role::Frame).expect("there is a frame");
+        let mut to = 0;
+        for index in (first..pieces.len()).chain(0..first) {
+            let piece = &pieces[index];
+            let range = piece.in_reference();
+            match roles[index] {
+                Role::Frame => to = range.end,
+                Role::Inversion => {
+                    self.drafts.push(Draft::new(Change::Inversion, range.clone(), Vec::new()));
+                    to = range.end;
+                }
+                Role::Move => {
+                    let moved = Draft::new(Change::Move, range.clone(), Vec::new());
+                    self.drafts.push(Draft { to: Some((to, piece.strand)), ..moved });
+                }
+            }
+            self.inside(pair, piece, None);
+            let ((next, _), across) = layout.in_record((index, Side::Tail));
+            let ((neighbour, _), down) = layout.in_reference(layout.end_of(index, false));
+            let letters = piece.in_record().end..piece.in_record().end + across;
+            if next == neighbour && roles[index] != Role::Move && roles[next] != Role::Move {
+                self.gap(pair, letters, to..to + down, 0);
+            } else {
+                self.gap(pair, letters, to..to, 0);
+                self.gap(pair, 0..0, range.end..range.end + down, 0);
+            }
+        }
+    }
+
+    /// The changes within a piece. One that goes all round has the `closing` gaps too.
+    fn inside(&mut self, pair: Pair<'a>, piece: &Piece, mut closing: Option<[i64; 2]>) {
+        let (pair, mut piece) = forwards(pair, piece);
+        let matches = &mut piece.matches;
+        if matches.len() > 1 && closing == Some([0, 0]) {
+            let last = matches.remove(matches.len() - 1);
+            closing = Some(gaps(matches[matches.len() - 1], last));
+            matches[0] = matches[0].trimmed(-last.len, 0);
+        }
+        let inner = matches.array_windows().map(|&[last, next]| gaps(last, next));
+        let all: Vec<_> = inner.chain(closing).enumerate().collect();
+        // Moving the last gap makes room for the first.
+        for &(before, gaps) in all.last().filter(|_| closing.is_some()).into_iter().chain(&all) {
+            shift_left(pair, matches, before, gaps);
+        }
+        for (index, &found) in matches.iter().enumerate() {
+            self.fills(pair, found);
+            if let Some(&(_, [across, down])) = all.get(index) {
+                let (x, y) = (found.x_end(), found.y_end());
+                let next = matches[(index + 1) % matches.len()];
+                self.gap(pair, x..x + across, y..y + down, next.len - 1);
+            }
+        }
+        self.pieces.push((pair, piece));
+    }
+
+    /// The codes of a match that the record spells out.
+    fn fills(&mut self, pair: Pair, found: Match) {
+        if !pair.has_codes {
+            return;
+        }
+        let view = pair.view(Forward);
+        let letters = view.record.read(found.x..found.x_end());
+        let codes = view.reference.read(found.y..found.y_end());
+        let filled: Vec<_> = (0..letters.len()).filter(|&at| letters[at] != codes[at]).collect();
+        for run in filled.chunk_by(|a, b| a + 1 == *b) {
+            let start = found.y + run[0] as i64;
+            let letters = letters[run[0]..][..run.len()].into();
+            self.drafts.push(Draft::new(Change::Fill, start..start + run.len() as i64, letters));
+        }
+    }
+
+    /// The record has `letters` in place of `range`. An insertion may stand up to `slack` further on.
+    fn gap(&mut self, pair: Pair<'a>, letters: Range<i64>, range: Range<i64>, slack: i64) {
+        let view = pair.view(Forward);
+        let slack = if range.is_empty() { slack } else { 0 };
+        if self.duplications(pair, letters.clone(), range.start, slack) {
+            return self.gap(pair, 0..0, range, 0);
+        }
+        let new = view.record.read(letters);
+        let len = range.end - range.start;
+        let all_differ =
+            || view.reference.read(range.clone()).iter().zip(&new).all(|(a, b)| a != b);
+        let change = match (len, new.len() as i64) {
+            (0, 0) => return,
+            (0, _) => Change::Insertion,
+            (_, 0) => Change::Deletion,
+            (_, new_len) if new_len == len && (len < LONG_SUBSTITUTION || all_differ()) => {
+                Change::Substitution
+            }
+            _ => Change::Replacement,
+        };
+        self.drafts.push(Draft::new(change, range, new));
+    }
+
+    /// Tells letters that stand before `to`, if any long stretch of them is a copy.
+    fn duplications(&mut self, pair: Pair<'a>, letters: Range<i64>, to: i64, slack: i64) -> bool {
+        let len = letters.end - letters.start;
+        let Some(grams) = self.grams.filter(|_| len >= SHORTEST_EVENT) else { return false };
+        let view = pair.view(Forward);
+        let same = view.record.common(letters.start, view.reference, to, len.max(slack));
+        if same >= len {
+            let tandem =
+                Piece { strand: Forward, matches: vec![Match { x: letters.start, y: to, len }] };
+            self.duplication(pair, &tandem, letters, to);
+            return true;
+        }
+        let slack = view.record.common(letters.start, view.record, letters.end, slack.min(same));
+        let copies = tiling::of_stretch(pair, grams, letters.start..letters.end + slack);
+        // As far left as they are all one copy.
+        let whole = copies.iter().map(Piece::in_record).find(|copy| copy.end - copy.start >= len);
+        let shift = whole.map_or(0, |copy| copy.start - letters.start);
+        let (letters, to) = (letters.start + shift..letters.end + shift, to + shift);
+        let copies: Vec<_> = (copies.iter().filter_map(|copy| copy.within_record(letters.clone())))
+            .filter(|copy| copy.in_record().end - copy.in_record().start >= SHORTEST_EVENT)
+            .collect();
+        let mut told = letters.start;
+        for (index, copy) in copies.iter().enumerate() {
+            let mut own = copy.in_record();
+            if own.start - told < CRUMB {
+                own.start = told;
+            }
+            if index + 1 == copies.len() && letters.end - own.end < CRUMB {
+                own.end = letters.end;
+            }
+            self.insertion(pair, told..own.start, to);
+            told = own.end;
+            self.duplication(pair, copy, own, to);
+        }
+        if !copies.is_empty() {
+            self.insertion(pair, told..letters.end, to);
+        }
+        !copies.is_empty()
+    }
+
+    fn insertion(&mut self, pair: Pair, letters: Range<i64>, to: i64) {
+        let letters = Some(pair.view(Forward).record.read(letters)).filter(|new| !new.is_empty());
+        self.drafts.extend(letters.map(|letters| Draft::new(Change::Insertion, to..to, letters)));
+    }
+
+    fn duplication(&mut self, pair: Pair<'a>, copy: &Piece, letters: Range<i64>, to: i64) {
+        let letters = pair.view(Forward).record.read(letters);
+        let draft = Draft::new(Change::Duplication, copy.in_reference(), letters);
+        self.drafts.push(Draft { to: Some((to, copy.strand)), ..draft });
+        self.pieces.push(forwards(pair, copy));
+    }
+}

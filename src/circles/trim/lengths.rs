@@ -1,0 +1,130 @@
+//! Finds the length of one turn: the one with the least letters plus three times its overlap's edits.
+//!
+//! A branch and bound over the lengths. Floors rule out a range of them at a time. Aligning one length
+//! rules out its neighbours too, as one letter more or less changes the edits by one for each turn.
+
+use std::ops::RangeInclusive;
+
+use super::floors::Floors;
+use crate::cpm::bytes::edits_from_start;
+use crate::error::{Error, Result};
+use crate::search::Threshold;
+use crate::search::threshold::MAX_EDITS;
+
+/// An edit of the overlap weighs as much as so many letters of the circle.
+const EDIT_WEIGHT: usize = 3;
+/// Wave cells after which a record is given up: some ten seconds. A block of the floors counts as 8.
+const MOST_EFFORT: u64 = 1 << 33;
+const BLOCK_EFFORT: u64 = 8;
+/// So many likely lengths are tried first, since a good one leaves the others few edits.
+const GUESSES: usize = 16;
+
+struct Search<'a> {
+    letters: &'a [u8],
+    k: Threshold,
+    floors: &'a Floors,
+    /// The least weight so far, its length and its edits.
+    best: Option<(usize, usize, usize)>,
+    effort: u64,
+}
+
+impl Search<'_> {
+    /// The most edits with which a length could still win. It falls as the length grows.
+    fn allowed(&self, len: usize) -> Option<usize> {
+        let k = self.k.edits_for((self.letters.len() - len) as u64).min(MAX_EDITS.into()) as usize;
+        let Some((weight, best_len, _)) = self.best else { return Some(k) };
+        Some(k.min(weight.checked_sub(len + usize::from(len >= best_len))? / EDIT_WEIGHT))
+    }
+
+    /// The edits of one length, or `most + 1`.
+    fn align(&mut self, len: usize, most: usize) -> Result<usize> {
+        let (turn, overlap) = self.letters.split_at(len);
+        let affordable = MOST_EFFORT.saturating_sub(self.effort).isqrt() as usize;
+        let most = most.min(overlap.len());
+        let wanted = overlap.len() + most;
+        let repeated = (len < wanted).then(|| turn.repeat(wanted.div_ceil(len)));
+        let text = repeated.as_deref().unwrap_or(turn);
+        let edits = match edits_from_start(overlap, text, most.min(affordable) as u64) {
+            Some(edits) => edits as usize,
+            None if most <= affordable => most + 1,
+            None => {
+                let cause =
+                    "it is too repetitive, or its overlap too noisy, to be trimmed at this k";
+                return Err(Error::Limit(cause.into()));
+            }
+        };
+        self.effort += (edits * edits + overlap.len() / 16) as u64;
+        if edits <= most && self.allowed(len).is_some_and(|allowed| edits <= allowed) {
+            self.best = Some((len + EDIT_WEIGHT * edits, len, edits));
+        }
+        Ok(edits)
+    }
+
+    fn guess(&mut self, lengths: &RangeInclusive<usize>) -> Result<()> {
+        let mut tried = Vec::new();
+        for len in self.floors.guesses().filter(|len| lengths.contains(len)) {
+            let Some(k) = self.allowed(len).filter(|_| !tried.contains(&len)) else { continue };
+            // Some edits share a block, and some blocks are found elsewhere.
+            let spoilt: usize = self.floors.each(len..=len, k).sum();
+            if spoilt <= k {
+                self.align(len, k.min(2 * spoilt + 32))?;
+            }
+            tried.push(len);
+            if tried.len() == GUESSES {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn settle(&mut self, lengths: RangeInclusive<usize>) -> Result<()> {
+        let (first, last) = (*lengths.start(), *lengths.end());
+        let Some(k) = self.allowed(first.min(last)).filter(|_| first <= last) else {
+            return Ok(());
+        };
+        let mut blocks = 0;
+        let is_out = self.floors.rule_out(lengths, k, &mut blocks);
+        self.effort += BLOCK_EFFORT * blocks;
+        if is_out {
+            return Ok(());
+        }
+        let middle = first.midpoint(last);
+        let slope = 1 + (self.letters.len() - first + k) / first;
+        if slope * (last - first) > k {
+            self.settle(first..=middle)?;
+            return self.settle(middle + 1..=last);
+        }
+        let edits = self.align(middle, k + slope * (last - middle))?;
+        let is_open = |search: &Self, len: usize| {
+            search.allowed(len).is_some_and(|k| edits <= k + slope * len.abs_diff(middle))
+        };
+        if let Some(end) = (first..middle).rfind(|&len| is_open(self, len)) {
+            self.settle(first..=end)?;
+        }
+        let start = (middle + 1..=last).find(|&len| is_open(self, len));
+        start.map_or(Ok(()), |start| self.settle(start..=last))
+    }
+}
+
+/// The best of some lengths and its edits, if any is within `k`.
+pub(super) fn best_of(
+    letters: &[u8],
+    k: Threshold,
+    lengths: RangeInclusive<usize>,
+) -> Result<Option<(usize, usize)>> {
+    /// From here on, floors of one edit a block rule out nothing.
+    const GENEROUS_PERCENT: u64 = 6;
+    /// Up to so many edits, aligning costs less than the floors of two edits a block.
+    const FEW_EDITS: u64 = 1 << 9;
+
+    let len = letters.len() as u64;
+    let most = k.edits_for(len);
+    let has_variants = most > FEW_EDITS && 100 * most >= GENEROUS_PERCENT * len;
+    let floors = &Floors::new(letters, has_variants);
+    // All of it, with no overlap, is the length to beat.
+    let best = lengths.contains(&letters.len()).then_some((letters.len(), letters.len(), 0));
+    let mut search = Search { letters, k, floors, best, effort: 0 };
+    search.guess(&lengths)?;
+    search.settle(lengths)?;
+    Ok(search.best.map(|(_, len, edits)| (len, edits)))
+}

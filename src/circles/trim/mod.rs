@@ -1,0 +1,138 @@
+//! Cuts a circle that was written with its beginning again at its end.
+
+mod floors;
+mod lengths;
+
+use lengths::best_of;
+
+use super::Circle;
+use crate::error::Result;
+use crate::search::{Strand, Threshold};
+
+/// What is left of a circle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Trimmed {
+    /// It has no overlap, or too short a one.
+    Whole,
+    /// It is left whole, since one turn of it is too short to be a circle.
+    TandemRepeat,
+    /// Only its first letters are kept.
+    Cut {
+        /// How many.
+        len: u64,
+        /// The overlap's fewest edits from a beginning of one turn, repeated without end.
+        edits: u64,
+    },
+}
+
+/// Finds where circles begin again, as assemblers often leave them.
+///
+/// Each length leaves an overlap, which has some edits. Of the lengths whose edits are within `k`, the
+/// one with the least length plus three times its edits is a turn, and the shortest on a tie.
+///
+/// ```
+/// use slpcpm::{Circle, Trimmed, Trimmer};
+///
+/// let contig = Circle::new("GATTACAGGCATCGTTAGCCGATTACAGG", None)?;
+/// let trimmer = Trimmer::default().min_overlap(5).min_length(10);
+/// assert_eq!(trimmer.trim(&contig)?, Trimmed::Cut { len: 20, edits: 0 });
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Trimmer {
+    k: Threshold,
+    min_overlap: u64,
+    min_length: u64,
+    keeps_whole_turns: bool,
+}
+
+impl Default for Trimmer {
+    fn default() -> Self {
+        Self::within(Threshold::OVERLAP)
+    }
+}
+
+impl Trimmer {
+    pub(crate) const MIN_OVERLAP: u64 = 20;
+    pub(crate) const MIN_LENGTH: u64 = 100;
+
+    /// A percentage is of the overlap, and the default is 5%.
+    pub fn within(k: Threshold) -> Self {
+        Self {
+            k,
+            min_overlap: Self::MIN_OVERLAP,
+            min_length: Self::MIN_LENGTH,
+            keeps_whole_turns: false,
+        }
+    }
+
+    /// The shortest overlap that is cut off: 20 letters by default.
+    pub fn min_overlap(self, min_overlap: u64) -> Self {
+        Self { min_overlap, ..self }
+    }
+
+    /// The shortest turn that is a circle: 100 letters by default.
+    pub fn min_length(self, min_length: u64) -> Self {
+        Self { min_length, ..self }
+    }
+
+    /// Cuts only a last, partial turn, so that a multimer stays one.
+    pub fn keep_whole_turns(self, keeps_whole_turns: bool) -> Self {
+        Self { keeps_whole_turns, ..self }
+    }
+
+    /// Says how much of a circle to keep.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Limit`](crate::Error::Limit) after some ten seconds, which a megabase of satellite or
+    /// of noisy overlap takes.
+    pub fn trim(&self, circle: &Circle) -> Result<Trimmed> {
+        let letters = circle.read_as(circle.reading, Strand::Forward);
+        let all = letters.len();
+        let (turn, edits) =
+            best_of(&letters, self.k, 1..=all)?.expect("its own length has no edits");
+        if ((all - turn) as u64) < self.min_overlap.max(1) {
+            return Ok(Trimmed::Whole);
+        }
+        if (turn as u64) < self.min_length {
+            return Ok(Trimmed::TandemRepeat);
+        }
+        // Edits move the end of the last whole turn by no more than their number.
+        let about = (all + edits) / turn * turn;
+        let len = if !self.keeps_whole_turns || about == turn {
+            turn
+        } else if all <= about + edits {
+            return Ok(Trimmed::Whole);
+        } else {
+            best_of(&letters, self.k, about - edits..=about + edits)?.map_or(about, |(len, _)| len)
+        };
+        Ok(Trimmed::Cut { len: len as u64, edits: edits as u64 })
+    }
+}
+
+impl Circle {
+    /// Whether it ends with exactly its first 20 letters or more, and is no whole multimer. This is a
+    /// quick sign that it needs a [`Trimmer`].
+    pub fn repeats_its_beginning(&self) -> bool {
+        let least = Trimmer::MIN_OVERLAP as usize;
+        let letters = self.read_as(self.reading, Strand::Forward);
+        let Some(head) = letters.get(..least) else { return false };
+        if memchr::memmem::find(&letters[1..], head).is_none() {
+            return false;
+        }
+        // Knuth, Morris and Pratt: how much of the beginning each prefix ends with.
+        let mut borders = vec![0u32; letters.len()];
+        let mut border = 0;
+        for (at, &letter) in letters.iter().enumerate().skip(1) {
+            while border > 0 && letters[border] != letter {
+                border = borders[border - 1] as usize;
+            }
+            border += usize::from(letters[border] == letter);
+            borders[at] = border as u32;
+        }
+        border >= least && !letters.len().is_multiple_of(letters.len() - border)
+    }
+}

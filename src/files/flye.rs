@@ -1,0 +1,70 @@
+//! Flye's `assembly_info.txt`, which alone says which of its contigs are circles.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::input::read_all;
+use super::names::label;
+use super::{Input, bases};
+use crate::Archive;
+use crate::error::{Result, invalid};
+
+/// The names and lengths of the circular contigs.
+fn circles(file: &[u8]) -> Result<Vec<(Vec<u8>, u64)>> {
+    let text = String::from_utf8_lossy(&bases::decoded(file)).into_owned();
+    let lines = text.trim_start_matches('\u{FEFF}').split(['\n', '\r']);
+    let mut rows =
+        lines.map(|line| line.split_whitespace().collect::<Vec<_>>()).filter(|row| !row.is_empty());
+    let header = rows.next().unwrap_or_default();
+    let column = |title: &str| header.iter().position(|own| *own == title);
+    let (Some(length), Some(circular)) = (column("length"), column("circ.")) else {
+        invalid!(
+            "it is not Flye's assembly_info.txt, whose header has the columns `length` and `circ.`"
+        );
+    };
+    let mut circles = Vec::new();
+    // Early releases write + and - for Y and N.
+    for row in rows.filter(|row| *row != header) {
+        match (row.get(length).and_then(|cell| cell.parse().ok()), row.get(circular)) {
+            (Some(len), Some(&("Y" | "+"))) => circles.push((row[0].into(), len)),
+            (Some(_), Some(&("N" | "-"))) => {}
+            _ => invalid!("the row of {} has no length, or no Y or N under `circ.`", row[0]),
+        }
+    }
+    Ok(circles)
+}
+
+impl Input {
+    /// The same archive, in which [`CircularText::Tagged`](crate::CircularText::Tagged) also takes the
+    /// circles of some of Flye's `assembly_info.txt` files. A record is known by its name and its length,
+    /// since every assembly has the same names.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read, or is no such table.
+    pub fn with_assembly_info(
+        self,
+        archive: &Archive,
+        paths: &[impl AsRef<Path>],
+    ) -> Result<Archive> {
+        let mut marked = archive.clone();
+        let mut all = HashSet::new();
+        for path in paths {
+            all.extend(self.with_content(path.as_ref(), |content| circles(&read_all(content)?))?);
+        }
+        let Some(first) = paths.first().filter(|_| !all.is_empty()) else { return Ok(marked) };
+        let is_ring = |record: &crate::Record| all.contains(&(record.name().into(), record.len()));
+        let rings: Vec<_> =
+            archive.records().filter(is_ring).map(|record| record.index()).collect();
+        if let Some(sample) = archive.samples().next().filter(|_| rings.is_empty()) {
+            log::warn!(
+                "{}: no record of {} has the name and the length of a circle there",
+                label(first.as_ref()),
+                sample.name()
+            );
+        }
+        marked.rings = Some(Arc::from(rings));
+        Ok(marked)
+    }
+}

@@ -1,0 +1,122 @@
+//! `diff`, `trim`, and what they add to the other commands on circles.
+
+use crate::Folder;
+
+fn folder() -> Folder {
+    Folder::with(&[
+        ("design.gb", include_bytes!("../../examples/data/plasmid.gb")),
+        ("clones.fa", include_bytes!("../../examples/data/clones.fa")),
+        ("contigs.fa", include_bytes!("../../examples/data/contigs.fa")),
+        ("other.fa", include_bytes!("../../examples/data/monomer.fa")),
+    ])
+}
+
+fn column(rows: &[String], number: usize) -> Vec<&str> {
+    rows.iter().map(|row| row.split(' ').nth(number).unwrap()).collect()
+}
+
+#[test]
+fn every_record_has_a_row_and_only_the_design_passes_a_check() {
+    let folder = folder();
+    let rows = folder.rows("diff design.gb clones.fa other.fa");
+    let changes =
+        ["none", "substitution", "deletion", "insertion", "multimer", "inversion", "unrelated"];
+    assert_eq!(column(&rows, 4), changes);
+    assert_eq!(rows[4], "clones.fa dimer pDemo 1 multimer . . 2 . . . . . .");
+    assert!(rows[6].ends_with(". . unrelated . . . . . . . . ."));
+    let json = folder.rows("diff design.gb clones.fa --format json");
+    assert!(
+        json[2].contains(r#""to":null"#)
+            && json[2].contains(r#""features":["reporter"],"effect":"in-frame""#)
+    );
+    assert_eq!(column(&folder.rows("diff design.gb clones.fa --format paf"), 4).last(), Some(&"-"));
+
+    folder.write("empty.fa", "");
+    for (file, code) in [("design.gb", 0), ("clones.fa", 1), ("other.fa", 1), ("empty.fa", 1)] {
+        assert_eq!(folder.run(&format!("diff design.gb {file} --check")).code, code, "{file}");
+    }
+    folder.warns("diff design.gb other.fa --format vcf", "unrelated to every reference");
+}
+
+#[test]
+fn a_plot_names_features_clones_and_strangers() {
+    let folder = folder();
+    folder.bytes("diff design.gb clones.fa other.fa --plot clones.svg");
+    let picture = String::from_utf8(folder.read("clones.svg")).unwrap();
+    for words in [
+        "5 of 6 records",
+        ">reporter<",
+        "5. flipped: inversion",
+        "With no reference: 1",
+        "other.fa",
+    ] {
+        assert!(picture.contains(words), "{words}");
+    }
+}
+
+#[test]
+fn trim_writes_every_record_and_mends_its_stated_length() {
+    let folder = folder();
+    folder.write("more.fa", format!(">array\n{}\n>void\n", "GATTACAGGC".repeat(30)));
+    let line = "trim contigs.fa more.fa --report cuts.tsv -o circles.fa --force";
+    folder.warns(line, "record array: left whole, as a tandem repeat");
+    let expected = "#sample\trecord\tlength\ttrimmed_length\tturns\tedits\ncontigs.fa\ttig1\t977\t900\t1.08\t0\n\
+        contigs.fa\ttig2\t1010\t855\t1.18\t1\nmore.fa\tarray\t300\t300\t1.00\t.\nmore.fa\tvoid\t0\t0\t.\t.\n";
+    assert_eq!(String::from_utf8(folder.read("cuts.tsv")).unwrap(), expected);
+    assert!(folder.read("circles.fa").starts_with(b">tig1 len=900\n"));
+    folder.warns("trim clones.fa", "record dimer: cut from two turns or more");
+    folder.warns("trim contigs.fa --circular-text tagged", "none was trimmed");
+}
+
+#[test]
+fn each_command_trims_if_asked_and_otherwise_suggests_it() {
+    let folder = folder();
+    for command in ["diff design.gb", "compare design.gb", "rotate", "cluster"] {
+        let notes = |line: String| folder.run(&line).stderr.matches("--trim").count();
+        assert_eq!(notes(format!("{command} contigs.fa")), 1, "{command}");
+        assert_eq!(
+            notes(format!("{command} contigs.fa --trim")) + notes(format!("{command} clones.fa")),
+            0
+        );
+    }
+    let rows = folder.rows("diff design.gb contigs.fa clones.fa --trim");
+    assert_eq!([0, 1, 6].map(|row| column(&rows, 4)[row]), ["none", "deletion", "multimer"]);
+    assert_eq!(
+        column(&folder.rows("cluster design.gb contigs.fa --trim"), 4),
+        ["pDemo", "pDemo", "tig2"]
+    );
+}
+
+#[test]
+fn compare_points_to_diff_where_its_numbers_mislead() {
+    let folder = folder();
+    let letters = |file: &str| folder.rows(&format!("rotate {file}"))[1..].concat();
+    let foreign = testkit::inputs::random(&mut fastrand::Rng::with_seed(0), b"ACGT", 530);
+    folder.write("long.fa", format!(">long\n{}{}\n", letters("design.gb"), foreign.escape_ascii()));
+    folder.warns("compare design.gb long.fa -k 50%", "probably not a multimer");
+    folder.warns("compare design.gb other.fa", "`slpcpm diff` needs no k");
+    assert_eq!(folder.run("compare design.gb clones.fa").stderr, "");
+
+    folder.write("both.fa", format!(">a\n{}\n>b\n{}\n", letters("other.fa"), letters("design.gb")));
+    let rows = folder.rows("compare both.fa design.gb --all --check");
+    assert_eq!((column(&rows, 3), column(&rows, 8)), (vec!["a", "b"], vec![".", "0"]));
+}
+
+#[test]
+fn rotate_says_what_may_surprise() {
+    let folder = folder();
+    folder.warns("rotate design.gb -o turned.gb", "--format genbank keeps them");
+    folder.write(
+        "linear.gb",
+        String::from_utf8(folder.read("design.gb")).unwrap().replace("circular", "linear"),
+    );
+    folder.warns("rotate linear.gb", "its file says that it is linear");
+    folder.warns("rotate design.gb linear.gb", "the same name");
+    folder.warns(
+        "rotate clones.fa --anchor design.gb -k 0",
+        "record dimer: the anchor occurs equally well twice",
+    );
+    folder.write("protein.fa", ">dnaA\nMSLSLWQQCLARLQDELPATEF\n");
+    folder.warns("rotate design.gb --anchor protein.fa", "looks like protein");
+    assert_eq!(folder.run("rotate design.gb --format genbank").stderr, "");
+}

@@ -1,0 +1,364 @@
+//! The events of a diff: they replay, depend on no cut or strand, and come one row each.
+
+use fastrand::Rng;
+use slpcpm::{Alphabet, Change, Circle, Diff, Differ, Event, Strand};
+use testkit::inputs::{self, seeds};
+use testkit::oracle::reverse_complement;
+
+fn circle(letters: &[u8]) -> Circle {
+    Circle::new(letters, Some(Alphabet::Nucleotide)).unwrap()
+}
+
+fn on(strand: Strand, letters: Vec<u8>) -> Vec<u8> {
+    if strand == Strand::Forward { letters } else { reverse_complement(&letters) }
+}
+
+/// Applies events to a repeated reference, as docs/cli.md tells a reader to.
+struct Replay<'a> {
+    letters: Vec<u8>,
+    /// With positions along the repeated reference: where each starts and where it lands.
+    events: Vec<(usize, usize, &'a Event)>,
+}
+
+impl Replay<'_> {
+    fn len(event: &Event) -> usize {
+        (event.range.end - event.range.start) as usize
+    }
+
+    fn is_carrier(event: &Event) -> bool {
+        matches!(event.change, Change::Inversion | Change::Move)
+    }
+
+    /// What becomes of `len` letters from `start`. Within a carrier, nothing lands before the first.
+    fn stretch(&self, start: usize, len: usize, is_carried: bool) -> Vec<u8> {
+        let mut out = Vec::new();
+        let mut done = 0;
+        while done < len {
+            let at = (start + done) % self.letters.len();
+            let mut taken = 0;
+            for &(own, lands, event) in &self.events {
+                let is_outer = is_carried && done == 0;
+                let carried = || self.stretch(own, Self::len(event), true);
+                match event.change {
+                    Change::Move if lands == at && !is_outer => {
+                        out.extend(on(event.to.unwrap().1, carried()))
+                    }
+                    Change::Insertion | Change::Duplication if lands == at && !is_outer => {
+                        out.extend(&event.letters)
+                    }
+                    Change::Move | Change::Insertion | Change::Duplication => {}
+                    Change::Inversion if own == at && !is_outer => {
+                        out.extend(reverse_complement(&carried()))
+                    }
+                    _ if own == at => out.extend(&event.letters),
+                    _ => {}
+                }
+                let takes =
+                    event.change != Change::Duplication && !(is_outer && Self::is_carrier(event));
+                if own == at && takes && Self::len(event) > 0 {
+                    assert_eq!(
+                        std::mem::replace(&mut taken, Self::len(event)),
+                        0,
+                        "two ranges start at {at}"
+                    );
+                }
+            }
+            out.extend((taken == 0).then_some(self.letters[at]));
+            done += taken.max(1);
+        }
+        assert_eq!(done, len, "ranges overlap");
+        out
+    }
+}
+
+fn replayed(reference: &[u8], diff: &Diff) -> Vec<u8> {
+    let m = reference.len();
+    let lap = m * diff.copies as usize;
+    let placed = |event| {
+        let &Event { copy, ref range, to, .. } = event;
+        assert!(range.start < m as u64 && (1..=diff.copies).contains(&copy));
+        let along = |at: u64| ((copy as usize - 1) * m + at as usize) % lap;
+        (along(range.start), along(to.map_or(range.start, |(to, _)| to)), event)
+    };
+    let events: Vec<_> = diff.events.iter().map(placed).collect();
+    let is_inside = |at: usize| {
+        let mut ranges = events.iter().filter(|(.., event)| event.change != Change::Duplication);
+        ranges
+            .any(|&(start, _, event)| (1..Replay::len(event)).contains(&((at + lap - start) % lap)))
+    };
+    let start = (0..lap).find(|&at| !is_inside(at)).unwrap();
+    Replay { letters: reference.repeat(diff.copies as usize), events }.stretch(start, lap, false)
+}
+
+/// The diff, once it is seen to be true, and the same for another cut and strand.
+#[track_caller]
+fn checked(rng: &mut Rng, differ: &Differ, record: &[u8], what: &str) -> Option<Diff> {
+    let turned =
+        on([Strand::Forward, Strand::Reverse][rng.usize(..2)], inputs::rotated(rng, record));
+    let [found, again] = [record, &turned].map(|letters| differ.diff(&circle(letters)));
+    let story =
+        |diff: &Option<Diff>| diff.clone().map(|diff| (diff.reference, diff.copies, diff.events));
+    assert_eq!(story(&found), story(&again), "{what}");
+    let diff = found?;
+    let reference = differ.references()[diff.reference].letters();
+    let first = |letters: &[u8]| circle(letters).turned(circle(letters).first_turn());
+    assert!(first(&replayed(reference, &diff)) == first(record), "{what}: {:?}", diff.events);
+    assert!(
+        diff.events
+            .is_sorted_by_key(|event| (event.copy, event.to.map_or(event.range.start, |to| to.0)))
+    );
+    let is_structure = |event: &&Event| event.to.is_some() || event.change == Change::Inversion;
+    assert!(diff.events.iter().filter(is_structure).all(|event| event.length() >= 50), "{what}");
+    Some(diff)
+}
+
+const KINDS: [Change; 7] = [
+    Change::Substitution,
+    Change::Deletion,
+    Change::Insertion,
+    Change::Replacement,
+    Change::Duplication,
+    Change::Inversion,
+    Change::Move,
+];
+
+/// A reference, a record, and the kinds and lengths of the events between, which are 200 letters apart.
+fn planted(rng: &mut Rng, count: usize) -> (Vec<u8>, Vec<u8>, Vec<(Change, u64)>) {
+    let dna = |rng: &mut Rng, len: std::ops::Range<usize>| {
+        let len = rng.usize(len);
+        inputs::random(rng, b"ACGT", len)
+    };
+    let mut places = Vec::new();
+    let mut events = Vec::new();
+    for _ in 0..count {
+        let kind = KINDS[rng.usize(..KINDS.len())];
+        let letters = dna(rng, 60..190);
+        let strand = [Strand::Forward, Strand::Reverse][rng.usize(..2)];
+        let short = letters[..if rng.bool() { rng.usize(1..9) } else { letters.len() }].to_vec();
+        let (old, new) = match kind {
+            Change::Substitution => (vec![b'A'], vec![b"CGT"[rng.usize(..3)]]),
+            Change::Deletion => (short, Vec::new()),
+            Change::Insertion => (Vec::new(), short),
+            Change::Replacement => (letters.clone(), dna(rng, 200..400)),
+            Change::Inversion => (letters.clone(), reverse_complement(&letters)),
+            Change::Duplication if rng.bool() => (letters.clone(), letters.repeat(2)),
+            _ => {
+                places.push((
+                    letters.clone(),
+                    if kind == Change::Move { Vec::new() } else { letters.clone() },
+                ));
+                (Vec::new(), on(strand, letters.clone()))
+            }
+        };
+        let is_exact = matches!(kind, Change::Deletion | Change::Insertion | Change::Duplication);
+        events.push((kind, if is_exact { old.len().abs_diff(new.len()) as u64 } else { 0 }));
+        places.push((old, new));
+    }
+    rng.shuffle(&mut places);
+    let [mut reference, mut record] = [Vec::new(), Vec::new()];
+    for (old, new) in places {
+        let between = dna(rng, 200..500);
+        reference.extend([old, between.clone()].concat());
+        record.extend([new, between].concat());
+    }
+    // The origin often lies in the first event, or just beside it.
+    let origin = if rng.bool() { rng.usize(..60) } else { rng.usize(..reference.len()) };
+    reference.rotate_left(origin);
+    events.sort();
+    (reference, record, events)
+}
+
+#[test]
+fn planted_events_come_back_one_row_each() {
+    for (seed, mut rng) in seeds(1500) {
+        let count = if seed % 2 == 0 { 1 } else { rng.usize(2..7) };
+        let (reference, record, expected) = planted(&mut rng, count);
+        let differ = Differ::new(vec![circle(&reference)]);
+        let diff = checked(&mut rng, &differ, &record, &format!("seed {seed}")).unwrap();
+        let is_exact =
+            |kind| matches!(kind, Change::Deletion | Change::Insertion | Change::Duplication);
+        let row =
+            |event: &Event| (event.change, if is_exact(event.change) { event.length() } else { 0 });
+        let mut found: Vec<_> = diff.events.iter().map(row).collect();
+        found.sort();
+        assert_eq!((diff.copies, found), (1, expected), "seed {seed}");
+
+        let before = |at: u64| reference[(at as usize + reference.len() - 1) % reference.len()];
+        for Event { change, range, letters, .. } in &diff.events {
+            match change {
+                Change::Deletion => {
+                    assert_ne!(before(range.start), before(range.end), "seed {seed}")
+                }
+                Change::Insertion => {
+                    assert_ne!(Some(&before(range.start)), letters.last(), "seed {seed}")
+                }
+                Change::Inversion => {
+                    assert_ne!(
+                        reverse_complement(&[before(range.end)])[0],
+                        before(range.start + 1),
+                        "seed {seed}"
+                    )
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Stretches of a circle at random, some reversed or repeated, and some foreign.
+fn tangled(rng: &mut Rng, reference: &[u8]) -> Vec<u8> {
+    let mut record = reference.repeat([1, 1, 1, 2, 3][rng.usize(..5)]);
+    for _ in 0..rng.usize(..8) {
+        record = inputs::rotated(rng, &record);
+        let len = rng.usize(..record.len()).min(rng.usize(..400));
+        let mut part = match rng.u8(..4) {
+            0 => record[..len].to_vec(),
+            1 => inputs::random(rng, b"ACGT", len),
+            _ => record.drain(..len).collect(),
+        };
+        if rng.bool() {
+            part = reverse_complement(&part);
+        }
+        let at = rng.usize(..record.len()) * rng.usize(..2);
+        record.splice(at..at, part.into_iter().take(len * rng.usize(..8)));
+    }
+    let edits = rng.usize(..=record.len() / 10) * rng.usize(..2);
+    inputs::mutated(rng, &record, edits)
+}
+
+#[test]
+fn the_rows_of_any_record_are_true() {
+    let mut seen = std::collections::HashSet::new();
+    for (seed, mut rng) in seeds(2500) {
+        let m = if seed % 4 == 0 { rng.usize(1..80) } else { rng.usize(80..1500) };
+        let (mut reference, mut record) = inputs::circles(&mut rng, m.max(4));
+        if seed % 3 > 0 {
+            reference = if seed % 3 == 1 { tangled(&mut rng, &reference) } else { reference };
+            record = tangled(&mut rng, &reference);
+        }
+        let iupac = seed % 5 == 0;
+        inputs::add_codes(&mut rng, &mut reference, if iupac { 30 } else { 2 });
+        let differ = Differ::new(vec![circle(&reference)]).iupac(iupac);
+        let Some(diff) = checked(&mut rng, &differ, &record, &format!("seed {seed}")) else {
+            continue;
+        };
+        seen.extend(diff.events.iter().map(|event| (event.change, diff.copies > 1)));
+
+        let record = circle(&record);
+        if let Some(found) =
+            record.compare(differ.references(), None).unwrap().filter(|_| seed % 7 == 0)
+        {
+            let literal = differ.literal(&record, &found);
+            assert!(
+                literal.copies == found.copies
+                    && literal.events.iter().all(|event| event.to.is_none())
+            );
+            let again = circle(&replayed(&reference, &literal));
+            assert_eq!(
+                again.turned(again.first_turn()),
+                record.turned(record.first_turn()),
+                "seed {seed}"
+            );
+        }
+    }
+    assert_eq!(seen.len(), 16, "every kind, with and without a multimer");
+}
+
+fn only_event(reference: &[u8], record: &[u8]) -> (Change, std::ops::Range<u64>) {
+    let differ = Differ::new(vec![circle(reference)]);
+    let diff = checked(&mut Rng::with_seed(0), &differ, record, "").unwrap();
+    assert_eq!((diff.copies, diff.events.len()), (1, 1), "{:?}", diff.events);
+    (diff.events[0].change, diff.events[0].range.clone())
+}
+
+#[test]
+fn an_event_between_repeats_is_one_row() {
+    for (_, mut rng) in seeds(30) {
+        let [long, repeat, short] = [3000, 900, 600]
+            .map(|len| [b"A", &inputs::random(&mut rng, b"ACGT", len - 2)[..], b"A"].concat());
+        let mirrored = reverse_complement(&repeat);
+        let plastome = [&long[..], &repeat, &short, &mirrored].concat();
+        let isomer = [&long[..], &repeat, &reverse_complement(&short), &mirrored].concat();
+        assert_eq!(only_event(&plastome, &isomer), (Change::Inversion, 3900..4500));
+
+        // The second copy has a flaw on each side of where the two recombine.
+        let mut other = repeat.clone();
+        [100, 800].into_iter().for_each(|at| other[at] = reverse_complement(&[other[at]])[0]);
+        let direct = [&long[..], &repeat, &short, &other].concat();
+        let recombined = [&long[..], &repeat[..450], &other[450..]].concat();
+        assert_eq!(only_event(&direct, &recombined), (Change::Deletion, 3101..4601));
+    }
+}
+
+#[test]
+fn a_large_inversion_stays_whole_when_something_moves_into_it() {
+    let mut rng = Rng::with_seed(3);
+    let [a, small, b, c, d] =
+        [4000, 100, 4000, 1500, 1500].map(|len| inputs::random(&mut rng, b"ACGT", len));
+    let differ = Differ::new(vec![circle(&[&a[..], &small, &b, &c, &d].concat())]);
+    let record = [a, b, reverse_complement(&[c, small, d].concat())].concat();
+    let diff = checked(&mut rng, &differ, &record, "").unwrap();
+    let changes: Vec<_> = diff.events.iter().map(|event| event.change).collect();
+    assert_eq!(changes, [Change::Deletion, Change::Inversion, Change::Duplication]);
+}
+
+#[test]
+fn foreign_letters_are_no_multimer_and_the_best_design_wins() {
+    let mut rng = Rng::with_seed(1);
+    let [backbone, foreign, other] =
+        [6000, 3500, 900].map(|len| inputs::random(&mut rng, b"ACGT", len));
+    let (change, _) = only_event(&backbone, &[&backbone[..], &foreign].concat());
+    assert_eq!(change, Change::Insertion);
+
+    let with = |barcode: &[u8]| circle(&[&backbone[..], barcode].concat());
+    let designs = vec![circle(&other), with(b"ACGTACGTAA"), with(b"NNNNNNNNNN")];
+    let clone = with(b"ACGTACGTCC");
+    assert_eq!(Differ::new(designs.clone()).diff(&clone).unwrap().reference, 1);
+    let filled = Differ::new(designs.clone()).iupac(true).diff(&clone).unwrap();
+    assert_eq!((filled.reference, filled.events[0].change), (2, Change::Fill));
+    assert_eq!(filled.events[0].letters, b"ACGTACGTCC");
+    assert_eq!(
+        clone.compare_iupac(&designs, None).unwrap().map(|found| (found.reference, found.edits)),
+        Some((2, 0))
+    );
+    assert!(Differ::new(designs).diff(&circle(&foreign)).is_none());
+}
+
+#[test]
+fn codes_in_a_reference_give_the_distance_of_brute_force() {
+    let distance = |reference: &[u8], record: &[u8]| {
+        let mut row: Vec<usize> = (0..=record.len()).collect();
+        for (done, &code) in reference.iter().enumerate() {
+            let mut diagonal = std::mem::replace(&mut row[0], done + 1);
+            for (at, &letter) in record.iter().enumerate() {
+                let matches =
+                    code == letter || code == b'N' || code == b'R' && b"AG".contains(&letter);
+                let best = (diagonal + usize::from(!matches)).min(row[at] + 1).min(row[at + 1] + 1);
+                diagonal = std::mem::replace(&mut row[at + 1], best);
+            }
+        }
+        row[record.len()] as u64
+    };
+    for (seed, mut rng) in seeds(150) {
+        let m = rng.usize(20..90);
+        let (mut reference, record) = inputs::circles(&mut rng, m);
+        (0..8).for_each(|_| *rng.choice(&mut reference).unwrap() = b"NR"[rng.usize(..2)]);
+        let strands = [record.clone(), reverse_complement(&record)];
+        let turns = strands
+            .iter()
+            .flat_map(|all| (0..all.len()).map(|at| [&all[at..], &all[..at]].concat()));
+        let found = circle(&record)
+            .compare_iupac(&[circle(&reference)], Some(200.into()))
+            .unwrap()
+            .unwrap();
+        let repeated = reference.repeat(found.copies as usize);
+        let expected = turns
+            .map(|turned| (distance(&repeated, &turned), turned))
+            .min_by_key(|(edits, _)| *edits);
+        assert_eq!(
+            Some((found.edits, circle(&record).turned(found.turn))),
+            expected,
+            "seed {seed}"
+        );
+    }
+}

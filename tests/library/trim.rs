@@ -1,0 +1,86 @@
+//! Trimming, against brute force.
+
+use slpcpm::{Alphabet, Circle, Threshold, Trimmed, Trimmer};
+use testkit::inputs::{self, seeds};
+
+/// The overlap's fewest edits from any beginning of the turn, repeated without end.
+fn overlap_edits(turn: &[u8], overlap: &[u8]) -> usize {
+    let mut row: Vec<usize> = (0..=overlap.len()).collect();
+    let mut fewest = overlap.len();
+    for (done, &letter) in turn.iter().cycle().take(overlap.len() * 4 / 3 + 1).enumerate() {
+        let mut diagonal = std::mem::replace(&mut row[0], done + 1);
+        for (at, &own) in overlap.iter().enumerate() {
+            let best =
+                (diagonal + usize::from(own != letter)).min(row[at] + 1).min(row[at + 1] + 1);
+            diagonal = std::mem::replace(&mut row[at + 1], best);
+        }
+        fewest = fewest.min(row[overlap.len()]);
+    }
+    fewest
+}
+
+fn trimmed(trimmer: Trimmer, letters: &[u8]) -> Trimmed {
+    trimmer.trim(&Circle::new(letters, Some(Alphabet::Nucleotide)).unwrap()).unwrap()
+}
+
+#[test]
+fn the_cut_is_that_of_brute_force() {
+    let (mut noisy, mut repeats, mut whole) = (0, 0, 0);
+    for (seed, mut rng) in seeds(250) {
+        let m = rng.usize(4..200);
+        let (turn, _) = inputs::circles(&mut rng, m);
+        let len = (m + rng.usize(..[20, 100, 300][seed as usize % 3])).min(330);
+        let edits = rng.usize(..=len / 25);
+        let letters = inputs::mutated(&mut rng, &inputs::periodic(&turn, len), edits);
+        let k: Threshold =
+            ["5%", "5%", "2%", "12%", "30%", "0", "3"][rng.usize(..7)].parse().unwrap();
+
+        let within = (1..=letters.len()).filter_map(|len| {
+            let edits = overlap_edits(&letters[..len], &letters[len..]);
+            (edits as u64 <= k.edits_for((letters.len() - len) as u64)).then_some((
+                len + 3 * edits,
+                len,
+                edits,
+            ))
+        });
+        let expected = match within.min().unwrap() {
+            (_, len, _) if letters.len() - len < 10 => Trimmed::Whole,
+            (_, ..30, _) => Trimmed::TandemRepeat,
+            (_, len, edits) => Trimmed::Cut { len: len as u64, edits: edits as u64 },
+        };
+        let trimmer = Trimmer::within(k).min_overlap(10).min_length(30);
+        assert_eq!(trimmed(trimmer, &letters), expected, "seed {seed} k {k}");
+        noisy += usize::from(matches!(expected, Trimmed::Cut { edits: 1.., .. }));
+        repeats += usize::from(expected == Trimmed::TandemRepeat);
+        whole += usize::from(expected == Trimmed::Whole);
+    }
+    assert!(noisy.min(repeats).min(whole) > 15, "{noisy} {repeats} {whole}");
+}
+
+/// Substitutions that lie evenly spread, right at the threshold, are the hardest for floors.
+#[test]
+fn a_long_overlap_is_found_at_the_threshold() {
+    for (seed, mut rng) in seeds(12) {
+        let turn = inputs::random(&mut rng, b"ACGT", 9000);
+        let percent = [5, 10][seed as usize % 2];
+        let mut letters = inputs::periodic(&turn, 9000 + [2000, 12_000, 30_000][seed as usize % 3]);
+        let flaws = letters[9000..].iter_mut().skip(5).step_by(100 / percent);
+        let edits = flaws.map(|letter| *letter = b'N').count() as u64;
+        let trimmer = Trimmer::within(format!("{percent}%").parse().unwrap());
+        assert_eq!(trimmed(trimmer, &letters), Trimmed::Cut { len: 9000, edits }, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_multimer_may_keep_its_whole_turns() {
+    let turn = inputs::random(&mut fastrand::Rng::with_seed(0), b"ACGT", 500);
+    let trimmer = Trimmer::default().keep_whole_turns(true);
+    let mut letters = inputs::periodic(&turn, 1077);
+    assert_eq!(trimmed(trimmer, &letters), Trimmed::Cut { len: 1000, edits: 0 });
+    assert_eq!(trimmed(trimmer, &letters[..1000]), Trimmed::Whole);
+    assert_eq!(trimmed(trimmer, &letters[..577]), Trimmed::Cut { len: 500, edits: 0 });
+    let repeats = |len: usize| Circle::new(&letters[..len], None).unwrap().repeats_its_beginning();
+    assert_eq!([519, 520, 1000, 1077].map(repeats), [false, true, false, true]);
+    letters.drain(700..703);
+    assert_eq!(trimmed(trimmer, &letters), Trimmed::Cut { len: 997, edits: 3 });
+}
