@@ -11,7 +11,19 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import builds, circles, constants, edits, giants, growing, many, real, search, storage
+from harness import (
+    builds,
+    circles,
+    constants,
+    edits,
+    events,
+    giants,
+    growing,
+    many,
+    real,
+    search,
+    storage,
+)
 from harness.bench import ROOT, Bench
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -34,6 +46,8 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "repeated": growing.repeated,
     "thousands": growing.thousands,
     "compare": circles.compare,
+    "diff": events.diff,
+    "trim": events.trim,
     "cluster": circles.cluster,
     "giants": giants.times,
     "backends": giants.backends,

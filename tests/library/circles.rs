@@ -221,6 +221,11 @@ fn clusters_are_those_of_brute_force_on_any_number_of_threads() {
                 let (edits, turn) = distance(&all[other], &all[index], true);
                 (edits <= k.edits_for(all[other].len() as u64)).then_some((other, edits, turn))
             };
+            let is_equal = |&other: &usize| distance(&all[other], &all[index], true).0 == 0;
+            if let Some(first) = (0..index).find(is_equal) {
+                expected[index] = within(&expected[first].0).unwrap();
+                continue;
+            }
             match representatives.iter().filter_map(within).min_by_key(|&(_, edits, _)| edits) {
                 Some(choice) => expected[index] = choice,
                 None => representatives.push(index),

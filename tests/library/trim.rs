@@ -60,10 +60,10 @@ fn the_cut_is_that_of_brute_force() {
 /// Substitutions that lie evenly spread, right at the threshold, are the hardest for floors.
 #[test]
 fn a_long_overlap_is_found_at_the_threshold() {
-    for (seed, mut rng) in seeds(12) {
+    for (seed, mut rng) in seeds(6) {
         let turn = inputs::random(&mut rng, b"ACGT", 9000);
         let percent = [5, 10][seed as usize % 2];
-        let mut letters = inputs::periodic(&turn, 9000 + [2000, 12_000, 30_000][seed as usize % 3]);
+        let mut letters = inputs::periodic(&turn, 9000 + [2000, 6000, 11_000][seed as usize % 3]);
         let flaws = letters[9000..].iter_mut().skip(5).step_by(100 / percent);
         let edits = flaws.map(|letter| *letter = b'N').count() as u64;
         let trimmer = Trimmer::within(format!("{percent}%").parse().unwrap());

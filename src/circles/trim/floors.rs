@@ -10,9 +10,9 @@ use crate::grammar::Coding;
 
 /// The letters of a block: as many as a q-gram holds.
 const BLOCK: usize = 16;
-/// Of a block with more places than this, only the first is kept, and it is taken to be everywhere.
-const MOST_PLACES: usize = 8;
-/// Blocks whose variants are looked for in one reading of the record. That bounds the memory.
+/// Of a block with so many places, only the first counts, and it is taken to be everywhere.
+const MOST_PLACES: usize = 4;
+/// Only so many blocks at a record's end are also looked for with an edit, in twice as many letters.
 const WITH_VARIANTS: usize = 1 << 14;
 
 /// Where a record has a block, or something within an edit of it.
@@ -49,37 +49,45 @@ pub(super) struct Floors {
     len: usize,
     /// From the record's end backwards, the number of each block's letters among the distinct ones.
     blocks: Vec<u32>,
-    /// For no edit and perhaps for one, the places of each distinct block.
-    places: Vec<Vec<Places>>,
+    /// By that number: where it stands, and for the first few where it does with an edit.
+    exact: Vec<Places>,
+    edited: Vec<Places>,
     /// The most blocks that can be near a q-gram across the seam, where one turn meets the next.
     at_seam: usize,
 }
 
+/// `variants` gives the q-grams that stand for each of `grams`.
 fn places_of<I: Iterator<Item = u32>>(
     letters: &[u8],
     grams: &[u32],
     variants: impl Fn(u32) -> I,
 ) -> Vec<Places> {
-    let entries = || {
-        grams
-            .iter()
-            .zip(0..)
-            .flat_map(|(&gram, number): (_, u32)| variants(gram).map(move |near| (near, number)))
-    };
+    let numbered = |(&gram, number): (_, u32)| variants(gram).map(move |near| (near, number));
+    let entries = || grams.iter().zip(0..).flat_map(numbered);
     let table = GramTable::new(entries().count(), entries);
     let screen = table.screening();
+    let coding = Coding::longest(true);
     let mut places = vec![Places::default(); grams.len()];
-    cancel::check();
-    for (at, gram) in Coding::longest(true).round(letters).enumerate() {
-        if screen.passes(gram) {
-            table.get(gram).for_each(|number| places[number as usize].add(at));
+    let mut gram = 0;
+    let mut passed = [(0, 0); 1 << 10];
+    for (first, stretch) in (0..).step_by(passed.len()).zip(letters.chunks(passed.len())) {
+        cancel::check();
+        // A stretch is screened without a branch, so that its cache misses overlap.
+        let mut count = 0;
+        for (last, &letter) in (first..).zip(stretch) {
+            gram = coding.rolled(gram, letter);
+            passed[count] = (gram, last);
+            count += usize::from(screen.passes(gram) & (last >= BLOCK - 1));
+        }
+        for &(gram, last) in &passed[..count] {
+            table.get(gram).for_each(|number| places[number as usize].add(last + 1 - BLOCK));
         }
     }
     places
 }
 
 impl Floors {
-    /// With `has_variants` a block may cost two edits, which serves up to about 11% and not 6%.
+    /// With `has_variants` a block near the end may cost two edits, which serves up to 11% and not 6%.
     pub(super) fn new(letters: &[u8], has_variants: bool) -> Self {
         let coding = Coding::longest(true);
         let mut numbers = AHashMap::with_capacity(letters.len() / BLOCK);
@@ -95,16 +103,19 @@ impl Floors {
             number
         };
         let blocks = letters.rchunks_exact(BLOCK).map(&mut number).collect();
-        let mut places = vec![places_of(letters, &grams, std::iter::once)];
+        let exact = places_of(letters, &grams, std::iter::once);
+        let mut edited = Vec::new();
         let mut near_seam = BLOCK;
         if has_variants {
-            let near = |grams| places_of(letters, grams, |gram| coding.variants(gram));
-            places.push(grams.chunks(WITH_VARIANTS).flat_map(near).collect());
+            let beginning = &letters[..letters.len().min(2 * BLOCK * WITH_VARIANTS)];
+            edited = places_of(beginning, &grams[..grams.len().min(WITH_VARIANTS)], |gram| {
+                coding.variants(gram)
+            });
             near_seam *= coding.variants(0).count();
         }
         counts.sort_unstable();
         let at_seam = counts.iter().rev().take(near_seam).sum();
-        Self { len: letters.len(), blocks, places, at_seam }
+        Self { len: letters.len(), blocks, exact, edited, at_seam }
     }
 
     /// The blocks from `from` on, the last first, each with where it stands.
@@ -120,37 +131,42 @@ impl Floors {
         lengths: RangeInclusive<usize>,
         k: usize,
     ) -> impl Iterator<Item = usize> {
+        let reach = (self.len - lengths.start() + k + BLOCK).min(*lengths.end());
+        let edited = if reach <= 2 * BLOCK * WITH_VARIANTS { &self.edited[..] } else { &[] };
         self.blocks(*lengths.end()).map(move |(at, number)| {
-            self.places.iter().take_while(|places| !places[number].fit(at, &lengths, k)).count()
+            let both = [&self.exact[number]].into_iter().chain(edited.get(number));
+            both.take_while(|places| !places.fit(at, &lengths, k)).count()
         })
     }
 
-    /// Whether none of these lengths has an overlap within `k` edits. Each block read costs one `effort`.
+    /// Whether none of these lengths has an overlap within `k` edits. Each block that it reads adds
+    /// one to `read`.
     pub(super) fn rule_out(
         &self,
         lengths: RangeInclusive<usize>,
         k: usize,
-        effort: &mut u64,
+        read: &mut u64,
     ) -> bool {
         let seams = (self.len - lengths.start() + k) / lengths.start();
-        let spared = self.places.len() * self.at_seam.min(self.places.len() * seams);
+        let per_block = 1 + usize::from(!self.edited.is_empty());
+        let spared = per_block * self.at_seam.min(per_block * seams);
+        // Reading more would cost more than aligning.
+        let most = (lengths.end() - lengths.start() + k + 1).saturating_mul(k + 4);
         let mut edits = 0;
-        self.each(lengths, k).any(|more| {
-            *effort += 1;
+        self.each(lengths, k).take(most).any(|more| {
+            *read += 1;
             edits += more;
             edits > k + spared
         })
     }
 
-    /// Lengths that would put some block where the record's first few hundred letters have it.
+    /// Lengths that would put some block where the record's first thousand letters have it.
     pub(super) fn guesses(&self) -> impl Iterator<Item = usize> {
         const BEGINNING: usize = 64 * BLOCK;
         self.blocks(0).rev().filter_map(|(at, number)| {
-            self.places[0][number]
-                .all()
-                .next()
-                .filter(|&first| first < BEGINNING.min(at))
-                .map(|first| at - first)
+            let first =
+                self.exact[number].all().next().filter(|&first| first < BEGINNING.min(at))?;
+            Some(at - first)
         })
     }
 }

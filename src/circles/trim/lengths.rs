@@ -16,6 +16,12 @@ const EDIT_WEIGHT: usize = 3;
 /// Wave cells after which a record is given up: some ten seconds. A block of the floors counts as 8.
 const MOST_EFFORT: u64 = 1 << 33;
 const BLOCK_EFFORT: u64 = 8;
+/// Floors serve any overlap up to this share of edits. Past that, only a short one, whose edits are
+/// therefore held to a number.
+const SERVED_PERCENT: usize = 5;
+const MOST_GENEROUS: usize = 10_000;
+/// Up to so many edits, aligning costs less than better floors.
+const FEW_EDITS: usize = 256;
 /// So many likely lengths are tried first, since a good one leaves the others few edits.
 const GUESSES: usize = 16;
 
@@ -31,7 +37,9 @@ struct Search<'a> {
 impl Search<'_> {
     /// The most edits with which a length could still win. It falls as the length grows.
     fn allowed(&self, len: usize) -> Option<usize> {
-        let k = self.k.edits_for((self.letters.len() - len) as u64).min(MAX_EDITS.into()) as usize;
+        let overlap = self.letters.len() - len;
+        let limit = (SERVED_PERCENT * overlap / 100).clamp(MOST_GENEROUS, MAX_EDITS as usize);
+        let k = limit.min(self.k.edits_for(overlap as u64) as usize);
         let Some((weight, best_len, _)) = self.best else { return Some(k) };
         Some(k.min(weight.checked_sub(len + usize::from(len >= best_len))? / EDIT_WEIGHT))
     }
@@ -77,20 +85,27 @@ impl Search<'_> {
         Ok(())
     }
 
+    fn rules_out(&mut self, lengths: RangeInclusive<usize>, k: usize) -> bool {
+        let mut blocks = 0;
+        let is_out = self.floors.rule_out(lengths, k, &mut blocks);
+        self.effort += BLOCK_EFFORT * blocks;
+        is_out
+    }
+
     fn settle(&mut self, lengths: RangeInclusive<usize>) -> Result<()> {
         let (first, last) = (*lengths.start(), *lengths.end());
         let Some(k) = self.allowed(first.min(last)).filter(|_| first <= last) else {
             return Ok(());
         };
-        let mut blocks = 0;
-        let is_out = self.floors.rule_out(lengths, k, &mut blocks);
-        self.effort += BLOCK_EFFORT * blocks;
-        if is_out {
+        if self.rules_out(lengths, k) {
             return Ok(());
         }
         let middle = first.midpoint(last);
         let slope = 1 + (self.letters.len() - first + k) / first;
-        if slope * (last - first) > k {
+        // Floors lose the blocks between the two lengths, and may only just fail for that.
+        let is_narrower_cheaper =
+            k > FEW_EDITS && 32 * (last - first) > k && self.rules_out(middle..=middle, k);
+        if slope * (last - first) > k || is_narrower_cheaper {
             self.settle(first..=middle)?;
             return self.settle(middle + 1..=last);
         }
@@ -112,14 +127,8 @@ pub(super) fn best_of(
     k: Threshold,
     lengths: RangeInclusive<usize>,
 ) -> Result<Option<(usize, usize)>> {
-    /// From here on, floors of one edit a block rule out nothing.
-    const GENEROUS_PERCENT: u64 = 6;
-    /// Up to so many edits, aligning costs less than the floors of two edits a block.
-    const FEW_EDITS: u64 = 1 << 9;
-
-    let len = letters.len() as u64;
-    let most = k.edits_for(len);
-    let has_variants = most > FEW_EDITS && 100 * most >= GENEROUS_PERCENT * len;
+    let most = k.edits_for(letters.len() as u64) as usize;
+    let has_variants = most > 2 * FEW_EDITS && 100 * most > SERVED_PERCENT * letters.len();
     let floors = &Floors::new(letters, has_variants);
     // All of it, with no overlap, is the length to beat.
     let best = lengths.contains(&letters.len()).then_some((letters.len(), letters.len(), 0));

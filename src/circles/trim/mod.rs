@@ -58,7 +58,8 @@ impl Trimmer {
     pub(crate) const MIN_OVERLAP: u64 = 20;
     pub(crate) const MIN_LENGTH: u64 = 100;
 
-    /// A percentage is of the overlap, and the default is 5%.
+    /// A percentage is of the overlap, and the default is 5%. What is past 5% of an overlap is held to
+    /// 10,000 edits, and all to 100,000.
     pub fn within(k: Threshold) -> Self {
         Self {
             k,
