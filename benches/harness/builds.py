@@ -88,7 +88,7 @@ def fast_paths(bench: Bench) -> None:
     # Two are what is left when all else is off, and the suite `repeated` measures the index.
     for path in (path for path in paths if path not in ("everything", "scan", "index")):
         if command := commands.get(SERVED[path]):
-            runs = (command, {}), (command, {"SLPCPM_WITHOUT": path})
+            runs: list[Run] = [(command, {}), (command, {"SLPCPM_WITHOUT": path})]
             limit = 1.5 * AMPLE_GAIN * processor_time(runs[0])[0] + 0.05
             on, off = in_turns(*runs, limit=limit)
             gain = f"over {AMPLE_GAIN}" if off >= AMPLE_GAIN * on else f"{off / on:.1f}"

@@ -9,9 +9,9 @@ from .bench import Bench, Command, check, duration, header, output, peak_memory,
 
 # Two chromosomes of each species, by their accessions.
 SPECIES = {
-    "E. coli": (b"K-12-MG1655", b"NC_017625"),
-    "H. pylori": (b"NC_011333", b"NC_017063"),
-    "K. pneumoniae": (b"AP006725", b"CP003200"),
+    "E. coli": ("K-12-MG1655", "NC_017625"),
+    "H. pylori": ("NC_011333", "NC_017063"),
+    "K. pneumoniae": ("AP006725", "CP003200"),
 }
 
 

@@ -17,7 +17,7 @@ def pattern_names(path: Path) -> list[bytes]:
 
 
 def cell(name: bytes) -> bytes:
-    """The name as a table has it, with a first character escaped if a spreadsheet would act on it."""
+    """As a table has it, with a first character escaped if a spreadsheet would act on that."""
     is_plain = re.fullmatch(r"[\w.-]*", name[1:].decode(errors="replace"))
     if name[0] in b'=@"' or name[0] in b"+-" and not is_plain:
         return b"\\x%02x" % name[0] + name[1:]

@@ -53,7 +53,13 @@ class Found:
     def chains(self) -> Rows: ...
     def hits(self) -> Rows: ...
 
-def compare(reference: Letters | Several, circle: Letters, k: int | str | None = None, *, iupac: bool = False) -> Comparison | None:
+def compare(
+    reference: Letters | Several,
+    circle: Letters,
+    k: int | str | None = None,
+    *,
+    iupac: bool = False,
+) -> Comparison | None:
     """Compare all of `circle` with all of `reference`, over every rotation of both strands.
 
     Returns the `Comparison` with the fewest edits, or None if that is more than `k`: a number, or a

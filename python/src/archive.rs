@@ -68,7 +68,11 @@ type SampleRow<'a> = (&'a str, String, bool, usize, u128, u64, Option<&'a str>);
 
 impl Archive {
     /// Runs long work on a copy, and names the archive in its error.
-    pub fn work<T: Send + 'static>(&self, py: Python, work: impl FnOnce(&Self) -> Result<T> + Send + 'static) -> PyResult<T> {
+    pub fn work<T: Send + 'static>(
+        &self,
+        py: Python,
+        work: impl FnOnce(&Self) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
         let archive = self.clone();
         job::run(py, move || work(&archive).with_context(|| archive.path.display().to_string()))
     }
@@ -81,7 +85,15 @@ impl Archive {
             let letters = sample.records().map(|record| u128::from(record.len())).sum();
             let format = format!("{:?}", sample.format()).to_lowercase();
             let is_nucleotide = sample.alphabet() == Alphabet::Nucleotide;
-            (sample.name(), format, is_nucleotide, sample.records().len(), letters, sample.size(), sample.warning())
+            (
+                sample.name(),
+                format,
+                is_nucleotide,
+                sample.records().len(),
+                letters,
+                sample.size(),
+                sample.warning(),
+            )
         }
         self.content.samples().map(row).collect()
     }
@@ -94,7 +106,8 @@ impl Archive {
         self.work(py, move |archive| {
             let sample = archive.content.samples().nth(sample).context("it has no such sample")?;
             let mut file = Vec::new();
-            file.try_reserve_exact(sample.size().try_into()?).context("the sample does not fit in memory")?;
+            file.try_reserve_exact(sample.size().try_into()?)
+                .context("the sample does not fit in memory")?;
             sample.decompress(&mut file)?;
             Ok(file)
         })
@@ -118,14 +131,19 @@ impl Archive {
     }
 
     fn indexed(&self, py: Python) -> PyResult<Self> {
-        self.work(py, |archive| Ok(Self { content: Index::new(&archive.content).archive().clone(), ..archive.clone() }))
+        self.work(py, |archive| {
+            Ok(Self { content: Index::new(&archive.content).archive().clone(), ..archive.clone() })
+        })
     }
 
     fn with_assembly_info(&self, py: Python, paths: Vec<PathBuf>) -> PyResult<Self> {
         let archive = self.clone();
         job::run(py, move || {
             let paths: Vec<_> = paths.into_iter().map(as_file).collect();
-            Ok(Self { content: Input::default().with_assembly_info(&archive.content, &paths)?, ..archive })
+            Ok(Self {
+                content: Input::default().with_assembly_info(&archive.content, &paths)?,
+                ..archive
+            })
         })
     }
 
@@ -177,7 +195,9 @@ pub fn open(py: Python, path: PathBuf) -> PyResult<Archive> {
 /// An archive, or any other file as one.
 #[pyfunction]
 pub fn read(py: Python, path: PathBuf) -> PyResult<Archive> {
-    job::run(py, move || Ok(Archive { content: Input::default().open(as_file(path.clone()))?, path }))
+    job::run(py, move || {
+        Ok(Archive { content: Input::default().open(as_file(path.clone()))?, path })
+    })
 }
 
 /// The samples are those of `before`, then the files, and then the `texts`, each with its name.
@@ -202,14 +222,18 @@ pub fn compress(
         let mut content = before.map(|archive| archive.content);
         if !paths.is_empty() {
             let paths: Vec<_> = paths.into_iter().map(as_file).collect();
-            content = Some(Input::default().raw(raw).alphabet(alphabet).compress(&paths, content.as_ref())?);
+            content = Some(
+                Input::default().raw(raw).alphabet(alphabet).compress(&paths, content.as_ref())?,
+            );
         }
         let content = match content {
             Some(content) if texts.is_empty() => content,
             before => {
                 let mut builder = before.as_ref().map_or(Ok(Builder::new()), Builder::extending)?;
                 builder.raw(raw).alphabet(alphabet).quick(is_brief).verbatim(is_brief);
-                texts.into_iter().try_for_each(|(name, text)| builder.add(name, &text[..]).map(drop))?;
+                texts
+                    .into_iter()
+                    .try_for_each(|(name, text)| builder.add(name, &text[..]).map(drop))?;
                 builder.finish()?
             }
         };
@@ -218,7 +242,13 @@ pub fn compress(
 }
 
 #[pyfunction]
-pub fn import_repair(py: Python, name: String, format: String, rules: PyBackedBytes, top: PyBackedBytes) -> PyResult<Archive> {
+pub fn import_repair(
+    py: Python,
+    name: String,
+    format: String,
+    rules: PyBackedBytes,
+    top: PyBackedBytes,
+) -> PyResult<Archive> {
     job::run(py, move || {
         let mut builder = Builder::new();
         builder.add_repair(&name, repair_format(&format)?, &rules, &top).context(name)?;

@@ -9,7 +9,8 @@ use crate::errors::exception;
 
 fn may_name_a_file(text: &str) -> bool {
     const LONGEST_PATH: usize = 4096;
-    text.len() <= LONGEST_PATH && !text.bytes().all(|letter| matches!(letter | 0x20, b'a' | b'c' | b'g' | b't' | b'n'))
+    text.len() <= LONGEST_PATH
+        && !text.bytes().all(|letter| matches!(letter | 0x20, b'a' | b'c' | b'g' | b't' | b'n'))
 }
 
 /// Whether it is plainly one sequence, and no file or list.

@@ -6,7 +6,10 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyTuple, PyType};
 use rayon::prelude::*;
 use slpcpm::files::{Description, GenBank, Input, References};
-use slpcpm::{Builder, Circle, CircularText, Comparison, Event, Pattern, Record, Searcher, Strand, Threshold, Trimmed, Trimmer, Turn};
+use slpcpm::{
+    Builder, Circle, CircularText, Comparison, Event, Pattern, Record, Searcher, Strand, Threshold,
+    Trimmed, Trimmer, Turn,
+};
 
 use crate::archive::{Archive, record_at};
 use crate::arguments::{is_plain, letters, threshold};
@@ -58,7 +61,7 @@ fn comparison_row(py: Python, found: Comparison) -> PyResult<Bound<PyAny>> {
 #[pyo3(signature = (reference, circle, k = None, *, iupac = false))]
 pub fn compare<'py>(
     py: Python<'py>,
-    reference: &Bound<PyAny>,
+    reference: &Bound<'py, PyAny>,
     circle: &Bound<PyAny>,
     k: Option<&Bound<PyAny>>,
     iupac: bool,
@@ -66,19 +69,26 @@ pub fn compare<'py>(
     let (names, references) = match is_plain(reference) {
         true => (None, vec![circle_of(reference)?]),
         false => {
-            let several = py.import("slpcpm._letters")?.call_method1("alternatives", (reference,))?;
-            let (names, references): (Option<Bound<PyAny>>, Vec<Bound<PyAny>>) = several.extract()?;
+            let several =
+                py.import("slpcpm._letters")?.call_method1("alternatives", (reference,))?;
+            let (names, references): (Option<Bound<PyAny>>, Vec<Bound<PyAny>>) =
+                several.extract()?;
             (names, references.iter().map(circle_of).collect::<PyResult<_>>()?)
         }
     };
     let k = k.map(threshold).transpose()?;
     let compare = if iupac { Circle::compare_iupac } else { Circle::compare };
-    let Some(found) = solve(py, circle_of(circle)?, move |circle| compare(&circle, &references, k))? else {
+    let Some(found) =
+        solve(py, circle_of(circle)?, move |circle| compare(&circle, &references, k))?
+    else {
         return Ok(None);
     };
     let name = names.map(|names| names.get_item(found.reference)).transpose()?;
     let row = comparison_row(py, found)?;
-    name.map_or(Ok(row.clone()), |name| py.import("slpcpm._rows")?.call_method1("with_reference", (row, name))).map(Some)
+    name.map_or(Ok(row.clone()), |name| {
+        py.import("slpcpm._rows")?.call_method1("with_reference", (row, name))
+    })
+    .map(Some)
 }
 
 fn anchored_turn(
@@ -101,7 +111,9 @@ fn anchored_turn(
     let searcher = Searcher::within(k.unwrap_or(Threshold::ANCHOR));
     let turns = searcher.circular_text(CircularText::All).anchored_turns(&patterns, &archive)?;
     if turns[0].is_some_and(|found| found.is_tied) {
-        log::warn!("the anchor occurs equally well twice, so the turn depends on where the circle was cut");
+        log::warn!(
+            "the anchor occurs equally well twice, so the turn depends on where the circle was cut"
+        );
     }
     Ok(turns[0].map(|found| found.turn))
 }
@@ -125,9 +137,12 @@ pub fn rotate(
     let k = k.map(threshold).transpose()?;
     if let Some(anchors) = anchors {
         let anchors = anchors.iter().map(letters).collect::<PyResult<_>>()?;
-        return job::run(py, move || Ok(anchored_turn(&circle, anchors, k)?.map(|turn| turned(&circle, turn))));
+        return job::run(py, move || {
+            Ok(anchored_turn(&circle, anchors, k)?.map(|turn| turned(&circle, turn)))
+        });
     }
-    let references = to.map(|all| all.iter().map(circle_of).collect::<PyResult<Vec<_>>>()).transpose()?;
+    let references =
+        to.map(|all| all.iter().map(circle_of).collect::<PyResult<Vec<_>>>()).transpose()?;
     solve(py, circle, move |circle| {
         let turn = match references {
             Some(references) => circle.compare(&references, k)?.map(|found| found.turn),
@@ -139,12 +154,25 @@ pub fn rotate(
 
 /// A record as GenBank, after a turn if it gets one.
 #[pyfunction]
-pub fn genbank(py: Python, archive: Archive, index: usize, turn: Option<(char, u64)>) -> PyResult<Vec<u8>> {
-    let turn = turn.map(|(sign, offset)| Turn { strand: if sign == '+' { Strand::Forward } else { Strand::Reverse }, offset });
+pub fn genbank(
+    py: Python,
+    archive: Archive,
+    index: usize,
+    turn: Option<(char, u64)>,
+) -> PyResult<Vec<u8>> {
+    let turn = turn.map(|(sign, offset)| Turn {
+        strand: if sign == '+' { Strand::Forward } else { Strand::Reverse },
+        offset,
+    });
     archive.work(py, move |archive| {
         let record = record_at(archive, index)?;
         let mut text = Vec::new();
-        GenBank::new(record.sample())?.write(&mut text, record, Some(&Circle::from_record(record)?), turn)?;
+        GenBank::new(record.sample())?.write(
+            &mut text,
+            record,
+            Some(&Circle::from_record(record)?),
+            turn,
+        )?;
         Ok(text)
     })
 }
@@ -170,25 +198,44 @@ pub fn trim(
 
 /// An event's copy, change, start, end and length; where it lands; and its old and new letters, features
 /// and effects.
-type EventRow = ((u64, String, u64, u64, u64), Option<(u64, char)>, (Vec<u8>, Vec<u8>, Vec<String>, Vec<String>));
+type EventRow = (
+    (u64, String, u64, u64, u64),
+    Option<(u64, char)>,
+    (Vec<u8>, Vec<u8>, Vec<String>, Vec<String>),
+);
 /// The reference's number, the copies and the events.
 type DiffRows = (usize, u64, Vec<EventRow>);
 
+type Names = Vec<Vec<u8>>;
+
 /// The references' names, and the rows of each record that is related to any.
 #[pyfunction]
-pub fn diff(py: Python, references: Archive, circles: Archive, iupac: bool) -> PyResult<(Vec<Vec<u8>>, Vec<Option<DiffRows>>)> {
+pub fn diff(
+    py: Python,
+    references: Archive,
+    circles: Archive,
+    iupac: bool,
+) -> PyResult<(Names, Vec<Option<DiffRows>>)> {
     job::run(py, move || {
-        let references = References::new(Input::default(), &references.content, &references.path)?.iupac(iupac);
+        let references =
+            References::new(Input::default(), &references.content, &references.path)?.iupac(iupac);
         Input::default().vet(circles.content.samples(), &circles.path)?;
         let row = |(event, said): (&Event, Description)| {
-            let kind = (event.copy, event.change.to_string(), event.range.start, event.range.end, event.length());
+            let kind = (
+                event.copy,
+                event.change.to_string(),
+                event.range.start,
+                event.range.end,
+                event.length(),
+            );
             let to = event.to.map(|(to, strand)| (to, sign(strand)));
             (kind, to, (said.old, event.letters.clone(), said.features, said.effects))
         };
         let rows = |record: Record| {
             let circle = (!record.is_empty()).then(|| Circle::from_record(record)).transpose()?;
             Ok(circle.and_then(|circle| references.differ(record).diff(&circle)).map(|found| {
-                let events = found.events.iter().zip(references.describe(&found)).map(row).collect();
+                let events =
+                    found.events.iter().zip(references.describe(&found)).map(row).collect();
                 (found.reference, found.copies, events)
             }))
         };

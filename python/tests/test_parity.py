@@ -34,7 +34,9 @@ def test_diff_has_the_commands_rows_from_any_kind_of_input(command):
     for design in SeqIO.read(DESIGN, "genbank"), archive, archive[0]:
         for clones in SeqIO.parse(CLONES, "fasta"), slpcpm.compress(CLONES):
             assert [row[1:] for row in slpcpm.diff(design, clones)] == rows
-    frame = pandas.DataFrame(slpcpm.diff({"a": "ACGTTGCA" * 9, "b": DESIGN}, {"x": DESIGN, "y": ""}))
+    frame = pandas.DataFrame(
+        slpcpm.diff({"a": "ACGTTGCA" * 9, "b": DESIGN}, {"x": DESIGN, "y": ""})
+    )
     assert frame[["record", "change"]].values.tolist() == [["x", "none"], ["y", "unrelated"]]
     assert frame.reference[0] == "b"
 

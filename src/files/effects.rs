@@ -137,11 +137,13 @@ impl Map {
             .then(|| if changed.is_empty() { vec!["synonymous".into()] } else { changed })
     }
 
-    /// For a coding sequence that the event touches, if it lies inside that.
+    /// For a coding sequence that the event touches, if it lies inside that. All events at its place add
+    /// `growth` letters together.
     fn effects(
         &self,
         gene: &Feature,
         event: &Event,
+        growth: i64,
         new: &dyn Fn(u64) -> Option<u8>,
     ) -> Option<Vec<String>> {
         let removed = match event.change {
@@ -154,13 +156,19 @@ impl Map {
         if matches!(event.change, Change::Substitution | Change::Fill) {
             return self.changed_residues(gene, &offsets, new);
         }
-        let is_in_frame = offsets.len().abs_diff(event.letters.len()).is_multiple_of(3);
+        let is_in_frame = growth % 3 == 0;
         Some(vec![if is_in_frame { "in-frame" } else { "frameshift" }.into()])
     }
 
     pub(super) fn describe(&self, events: &[Event]) -> Vec<Description> {
         let mut substituted = HashMap::new();
+        let mut growths = HashMap::new();
         for event in events.iter().filter(|_| !self.features.is_empty()) {
+            *growths.entry((event.copy, event.place())).or_default() += match event.change {
+                Change::Inversion => 0,
+                Change::Duplication | Change::Move => event.length() as i64,
+                _ => event.letters.len() as i64 - (event.range.end - event.range.start) as i64,
+            };
             if matches!(event.change, Change::Substitution | Change::Fill) {
                 let places = event.range.clone().map(|at| (event.copy, at % self.len()));
                 substituted.extend(places.zip(event.letters.iter().copied()));
@@ -183,7 +191,8 @@ impl Map {
             let genes =
                 genes.filter(|feature| feature.kind == "CDS" && feature.location.is_joined());
             let new = |at: u64| substituted.get(&(event.copy, at)).copied();
-            let effects = genes.filter_map(|gene| self.effects(gene, event, &new)).flatten();
+            let growth = growths.get(&(event.copy, event.place())).copied().unwrap_or(0);
+            let effects = genes.filter_map(|gene| self.effects(gene, event, growth, &new)).flatten();
             let spelt = if end - start <= LONGEST_OLD { start..end } else { 0..0 };
             let old = spelt.map(|at| self.letters[(at % self.len()) as usize]).collect();
             Description { old, features: each_once(names), effects: each_once(effects) }

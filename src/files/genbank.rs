@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::builder::annotated::features::{Annotation, Feature, Location, Qualifier, annotations};
 use crate::error::Result;
-use crate::{Alphabet, Circle, CircularText, Format, Record, Sample, Turn};
+use crate::{Alphabet, Circle, CircularText, Format, Record, Sample, Strand, Turn};
 
 /// Where a feature's location and qualifiers begin, and how long their lines are.
 const MARGIN: usize = 21;
@@ -60,7 +60,14 @@ fn turned_value(
 
 fn write_feature(out: &mut impl Write, feature: &Feature, turn: Turn, len: u64) -> io::Result<()> {
     // A record that was trimmed has lost the features of its overlap.
-    let turned = |location: Location| Some(location.within(len)?.turned(turn, len).text(len));
+    let turned = |location: Location| {
+        Some(
+            location
+                .within(len)?
+                .turned(turn.strand == Strand::Reverse, turn.offset, len)
+                .text(len),
+        )
+    };
     let Some(location) = turned(feature.location.clone()) else { return Ok(()) };
     let kind: String = feature.kind.replace(char::is_whitespace, "_").chars().take(15).collect();
     wrapped(out, format!("     {kind}"), &location, Some(','))?;

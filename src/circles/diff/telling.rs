@@ -10,6 +10,7 @@ use super::matches::Grams;
 use super::pair::Pair;
 use super::piece::{Match, Piece};
 use super::tiling::{self, Side};
+use crate::cpm::bytes::root_len;
 use crate::search::Strand::{self, Forward};
 
 /// Fewer letters beside a copy, such as a transposon's target site, are part of its duplication.
@@ -33,16 +34,13 @@ fn forwards<'a>(pair: Pair<'a>, piece: &Piece) -> (Pair<'a>, Piece) {
     }
 }
 
-/// Moves an insertion or deletion as far left as the match before it allows.
-fn shift_left(pair: Pair, matches: &mut [Match], before: usize, [across, down]: [i64; 2]) {
-    let mirror = pair.mirror(Forward);
+/// Moves an insertion or deletion as far left as the match before it allows, of which `kept` letters stay.
+fn shift_left(pair: Pair, matches: &mut [Match], before: usize, [across, down]: [i64; 2], kept: i64) {
+    if (across > 0) == (down > 0) {
+        return;
+    }
     let last = matches[before];
-    let (ring, at) = match (across, down) {
-        (1.., 0) => (mirror.record, last.x_end()),
-        (0, 1..) => (mirror.reference, last.y_end()),
-        _ => return,
-    };
-    let shift = ring.common(-at, ring, -at - across - down, last.len - 1);
+    let shift = pair.mirror(Forward).slide(-last.x_end() - across, -last.y_end() - down, last.len - kept);
     let after = (before + 1) % matches.len();
     matches[before].len -= shift;
     matches[after] = matches[after].trimmed(-shift, 0);
@@ -96,11 +94,20 @@ impl<'a> Telling<'a> {
             closing = Some(gaps(matches[matches.len() - 1], last));
             matches[0] = matches[0].trimmed(-last.len, 0);
         }
+        if closing == Some([0, 0]) {
+            // Where it begins is arbitrary, and must not cut a run of codes in two.
+            let view = pair.view(Forward);
+            let Match { x, y, len } = matches[0];
+            let codes = (0..len).take_while(|at| view.record.letter(x + at) != view.reference.letter(y + at)).count() as i64;
+            matches[0] = matches[0].trimmed(codes, -codes);
+        }
         let inner = matches.array_windows().map(|&[last, next]| gaps(last, next));
         let all: Vec<_> = inner.chain(closing).enumerate().collect();
         // Moving the last gap makes room for the first.
         for &(before, gaps) in all.last().filter(|_| closing.is_some()).into_iter().chain(&all) {
-            shift_left(pair, matches, before, gaps);
+            // A piece begins with a match, so that its changes lie strictly inside it.
+            let begins_piece = before == 0 && (closing.is_none() || matches.len() == 1);
+            shift_left(pair, matches, before, gaps, begins_piece.into());
         }
         for (index, &found) in matches.iter().enumerate() {
             self.fills(pair, found);
@@ -158,10 +165,14 @@ impl<'a> Telling<'a> {
         let Some(grams) = self.grams.filter(|_| len >= SHORTEST_EVENT) else { return false };
         let view = pair.view(Forward);
         let same = view.record.common(letters.start, view.reference, to, len.max(slack));
-        if same >= len {
-            let tandem =
-                Piece { strand: Forward, matches: vec![Match { x: letters.start, y: to, len }] };
-            self.duplication(pair, &tandem, letters, to);
+        // The most letters at `to` that the new ones are whole copies of.
+        let root = root_len(&view.record.read(letters.clone())) as i64;
+        let units = (1..=same.min(len) / root).rev().map(|roots| roots * root);
+        if let Some(unit) = units.take_while(|&unit| unit >= SHORTEST_EVENT).find(|unit| len % unit == 0) {
+            for x in letters.step_by(unit as usize) {
+                let copy = Piece { strand: Forward, matches: vec![Match { x, y: to, len: unit }] };
+                self.duplication(pair, &copy, x..x + unit, to);
+            }
             return true;
         }
         let slack = view.record.common(letters.start, view.record, letters.end, slack.min(same));

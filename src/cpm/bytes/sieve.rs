@@ -202,6 +202,15 @@ impl Pass<'_, '_, '_> {
         };
         let at = self.position(sample);
         for place in grams.places(gram) {
+            // Within a copy, most samples only continue the latest match.
+            let continues = |last: &Match| {
+                last.samples.contains(&sample)
+                    && last.place as usize + (sample - last.samples.start) * stride
+                        == place as usize
+            };
+            if self.matches.last().is_some_and(continues) {
+                continue;
+            }
             let diagonal = at + self.strings.m - u64::from(place);
             let diagonal = if self.strings.rules.linear { diagonal } else { diagonal % self.root };
             let matched_to = self.matched_to.entry(diagonal).or_default();

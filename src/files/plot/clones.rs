@@ -126,7 +126,7 @@ impl Line {
                 _ => None,
             };
             if let Some(sign) = sign.filter(|_| marks.len() <= MOST_SIZES && *letters > 1) {
-                let x = ruler.x(*to) - 6.0;
+                let x = (ruler.x(*to) - 6.0).max(LEFT + 22.0);
                 write!(
                     out,
                     r#"<text x="{x:.1}" y="{}" font-size="9" text-anchor="end">{sign}{letters}</text>"#,

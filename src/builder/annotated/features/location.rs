@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use crate::{Strand, Turn};
-
 /// No real location nests further.
 const DEEPEST: usize = 16;
 
@@ -136,9 +134,9 @@ impl Location {
         !self.is_order && self.parts().count() == self.parts.len()
     }
 
-    /// The same letters, once a circle of `len` has been turned.
-    pub(crate) fn turned(&self, turn: Turn, len: u64) -> Self {
-        let old_origin = (len - turn.offset % len) % len;
+    /// The same letters, once a circle of `len` has perhaps been reversed, and then begun at `offset`.
+    pub(crate) fn turned(&self, is_reversed: bool, offset: u64, len: u64) -> Self {
+        let old_origin = (len - offset % len) % len;
         let mut parts: Vec<Part> = Vec::new();
         for mut part in self.parts.iter().cloned() {
             if part.remote.is_some() {
@@ -146,7 +144,7 @@ impl Location {
                 continue;
             }
             let size = part.range.end - part.range.start;
-            if turn.strand == Strand::Reverse {
+            if is_reversed {
                 part.range.start = len - part.range.end;
                 part.is_reverse ^= true;
                 part.open.reverse();

@@ -16,8 +16,7 @@ fn snapgene_feature(feature: Node) -> Feature {
             .zip(last.parse().ok())
             .filter(|_| segment.attribute("type") != Some("gap"))
     };
-    let mut qualifiers =
-        Vec::from_iter(feature.attribute("name").map(|name| Qualifier::new("label", name)));
+    let mut qualifiers = Vec::new();
     for qualifier in feature.children().filter(|child| child.has_tag_name("Q")) {
         let key = qualifier.attribute("name").unwrap_or("note");
         let values = qualifier.children().filter_map(|value| {
@@ -25,6 +24,10 @@ fn snapgene_feature(feature: Node) -> Feature {
         });
         qualifiers.extend(values.map(|value| Qualifier::new(key, &without_markup(value))));
     }
+    // It is the label, unless one was imported with the feature.
+    let key =
+        if qualifiers.iter().any(|qualifier| qualifier.key == "label") { "name" } else { "label" };
+    qualifiers.extend(feature.attribute("name").map(|name| Qualifier::new(key, name)));
     let is_reverse = feature.attribute("directionality") == Some("2");
     Feature {
         kind: feature.attribute("type").unwrap_or("misc_feature").into(),
