@@ -25,13 +25,12 @@ def rows_of(
         yield Event(*first, 1, "none")
     for (copy, change, start, end, length), landing, (old, new, features, effects) in events:
         to, strand = landing or (None, None)
-        said = (
-            as_text(old) or None,
-            as_text(new) or None,
-            tuple(features),
-            ",".join(effects) or None,
+        yield Event(*first, copy, change, start, end, length, to, strand)._replace(
+            old=as_text(old) or None,
+            letters=as_text(new) or None,
+            features=tuple(features),
+            effect=",".join(effects) or None,
         )
-        yield Event(*first, copy, change, start, end, length, to, strand, *said)
 
 
 def without_partial_turn(circle: Any) -> bytes:

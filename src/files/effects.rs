@@ -192,7 +192,8 @@ impl Map {
                 genes.filter(|feature| feature.kind == "CDS" && feature.location.is_joined());
             let new = |at: u64| substituted.get(&(event.copy, at)).copied();
             let growth = growths.get(&(event.copy, event.place())).copied().unwrap_or(0);
-            let effects = genes.filter_map(|gene| self.effects(gene, event, growth, &new)).flatten();
+            let effects =
+                genes.filter_map(|gene| self.effects(gene, event, growth, &new)).flatten();
             let spelt = if end - start <= LONGEST_OLD { start..end } else { 0..0 };
             let old = spelt.map(|at| self.letters[(at % self.len()) as usize]).collect();
             Description { old, features: each_once(names), effects: each_once(effects) }

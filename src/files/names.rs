@@ -139,6 +139,7 @@ pub fn cell(name: &[u8]) -> Vec<u8> {
 }
 
 /// One cell with commas between its items, whose own commas are escaped.
+#[cfg(feature = "cli")]
 pub fn list(items: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Vec<u8> {
     let escaped =
         |item: Vec<u8>| item.split(|&byte| byte == b',').collect::<Vec<_>>().join(&b"\\x2c"[..]);

@@ -31,6 +31,7 @@ pub struct References {
     /// For records of raw bytes, if that makes a difference.
     as_bytes: Option<Differ>,
     annotations: Vec<(Annotation, Reading, OnceLock<Map>)>,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command asks"))]
     pub(crate) is_dna: bool,
 }
 

@@ -23,6 +23,7 @@ pub(crate) use circular_text::marked_topology;
 pub use collection::{Collection, Text};
 pub use options::{Backend, Searcher, Strands};
 pub use pattern::Pattern;
+#[cfg(feature = "cli")]
 pub(crate) use report::KnownHits;
 pub use report::{Hit, Locus, Matches, Segment, Track};
 use scope::Scope;

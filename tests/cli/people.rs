@@ -61,6 +61,11 @@ fn a_row_may_have_several_primers() {
     let (rows, _) =
         counted("Name,Sequence,Reverse complement\nrep,GATTACAGGCATC,GATGCCTGTAATC\n", "");
     assert_eq!(rows, ["rep 1"]);
+    let (rows, _) =
+        counted("Fwd name,Fwd seq,Rev name,Rev seq\ngF,GATTACAGGCATC,gR,CCTAGGACTGAGC\n", "");
+    assert_eq!(rows, ["gF 1", "gR 1"]);
+    let (rows, said) = counted("Name,Sequence\nrep,\"GATTACA\nGGCATC\"\n", "");
+    assert!(rows == ["rep 1"] && said.ends_with("as one sequence: line 2\n"), "{said}");
 }
 
 #[test]

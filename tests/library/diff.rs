@@ -291,6 +291,31 @@ fn an_event_between_repeats_is_one_row() {
 }
 
 #[test]
+fn three_copies_in_tandem_are_two_duplications() {
+    let mut rng = Rng::with_seed(5);
+    let [a, unit, b] = [2000, 120, 2000].map(|len| inputs::random(&mut rng, b"ACGT", len));
+    let differ = Differ::new(vec![circle(&[&a[..], &unit, &b].concat())]);
+    let diff = checked(&mut rng, &differ, &[a, unit.repeat(3), b].concat(), "").unwrap();
+    let events: Vec<_> = diff
+        .events
+        .iter()
+        .map(|event| (event.change, event.range.end - event.range.start))
+        .collect();
+    assert_eq!(events, [(Change::Duplication, 120); 2]);
+}
+
+#[test]
+fn a_barcode_that_is_too_long_is_one_fill_and_one_insertion() {
+    let mut rng = Rng::with_seed(6);
+    let [a, b] = [2000, 2000].map(|len| inputs::random(&mut rng, b"ACGT", len));
+    let with = |barcode: &[u8]| circle(&[&a[..], b"A", barcode, b"A", &b].concat());
+    let diff = Differ::new(vec![with(b"NNNNNNNN")]).iupac(true).diff(&with(b"CGTCTGGTC")).unwrap();
+    let events: Vec<_> =
+        diff.events.iter().map(|event| (event.change, event.letters.len())).collect();
+    assert_eq!(events, [(Change::Insertion, 1), (Change::Fill, 8)]);
+}
+
+#[test]
 fn a_large_inversion_stays_whole_when_something_moves_into_it() {
     let mut rng = Rng::with_seed(3);
     let [a, small, b, c, d] =

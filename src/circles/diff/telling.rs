@@ -35,12 +35,19 @@ fn forwards<'a>(pair: Pair<'a>, piece: &Piece) -> (Pair<'a>, Piece) {
 }
 
 /// Moves an insertion or deletion as far left as the match before it allows, of which `kept` letters stay.
-fn shift_left(pair: Pair, matches: &mut [Match], before: usize, [across, down]: [i64; 2], kept: i64) {
+fn shift_left(
+    pair: Pair,
+    matches: &mut [Match],
+    before: usize,
+    [across, down]: [i64; 2],
+    kept: i64,
+) {
     if (across > 0) == (down > 0) {
         return;
     }
     let last = matches[before];
-    let shift = pair.mirror(Forward).slide(-last.x_end() - across, -last.y_end() - down, last.len - kept);
+    let shift =
+        pair.mirror(Forward).slide(-last.x_end() - across, -last.y_end() - down, last.len - kept);
     let after = (before + 1) % matches.len();
     matches[before].len -= shift;
     matches[after] = matches[after].trimmed(-shift, 0);
@@ -98,7 +105,9 @@ impl<'a> Telling<'a> {
             // Where it begins is arbitrary, and must not cut a run of codes in two.
             let view = pair.view(Forward);
             let Match { x, y, len } = matches[0];
-            let codes = (0..len).take_while(|at| view.record.letter(x + at) != view.reference.letter(y + at)).count() as i64;
+            let codes = (0..len)
+                .take_while(|at| view.record.letter(x + at) != view.reference.letter(y + at))
+                .count() as i64;
             matches[0] = matches[0].trimmed(codes, -codes);
         }
         let inner = matches.array_windows().map(|&[last, next]| gaps(last, next));
@@ -168,7 +177,9 @@ impl<'a> Telling<'a> {
         // The most letters at `to` that the new ones are whole copies of.
         let root = root_len(&view.record.read(letters.clone())) as i64;
         let units = (1..=same.min(len) / root).rev().map(|roots| roots * root);
-        if let Some(unit) = units.take_while(|&unit| unit >= SHORTEST_EVENT).find(|unit| len % unit == 0) {
+        if let Some(unit) =
+            units.take_while(|&unit| unit >= SHORTEST_EVENT).find(|unit| len % unit == 0)
+        {
             for x in letters.step_by(unit as usize) {
                 let copy = Piece { strand: Forward, matches: vec![Match { x, y: to, len: unit }] };
                 self.duplication(pair, &copy, x..x + unit, to);

@@ -18,7 +18,9 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use codes::WithCodes;
-pub(crate) use codes::{bases_of, count_codes, matches as code_matches};
+#[cfg(feature = "files")]
+pub(crate) use codes::bases_of;
+pub(crate) use codes::{count_codes, matches as code_matches};
 use gates::Samples;
 use goals::ByteGoal;
 use mismatches::Mismatches;

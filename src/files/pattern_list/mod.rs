@@ -27,6 +27,8 @@ struct List {
     /// The lines that were passed over, though they may have been meant as patterns.
     skipped: Vec<u64>,
     commented: Vec<u64>,
+    /// The lines that begin a cell of several lines, which may be meant as several patterns.
+    joined: Vec<u64>,
     /// The numbers of the patterns that lost a vendor's marks.
     marked: Vec<usize>,
 }
@@ -41,16 +43,14 @@ impl Input {
     pub fn pattern_list(self, path: impl AsRef<Path>) -> Result<Vec<(Vec<u8>, Vec<u8>)>> {
         let path = path.as_ref();
         let mut list = self.with_content(path, |content| parse(&read_all(content)?, self.raw))?;
-        if let [first, others @ ..] = &list.skipped[..] {
-            let more = and_more(others.len());
-            log::warn!("{}: skipped for want of a sequence: line {first}{more}", label(path));
-        }
-        if let [first, others @ ..] = &list.commented[..] {
-            let more = and_more(others.len());
-            log::warn!(
-                "{}: skipped as a comment for its `#`, though it holds a sequence: line {first}{more}",
-                label(path)
-            );
+        for (lines, what) in [
+            (&list.skipped, "skipped for want of a sequence"),
+            (&list.commented, "skipped as a comment for its `#`, though it holds a sequence"),
+            (&list.joined, "the lines of a cell are read as one sequence"),
+        ] {
+            if let [first, others @ ..] = &lines[..] {
+                log::warn!("{}: {what}: line {first}{}", label(path), and_more(others.len()));
+            }
         }
         if let [first, others @ ..] = &list.marked[..] {
             let (name, bases) = &list.patterns[*first];

@@ -121,6 +121,30 @@ impl<'a> Table<'a> {
         self.columns.iter().copied().filter(|column| !sequences.contains(column)).min_by_key(rank)
     }
 
+    /// The name of the pattern in a cell, if the table gives it one.
+    fn name(
+        &self,
+        row: &Row,
+        column: usize,
+        sequences: &[usize],
+        names: Option<usize>,
+    ) -> Option<Vec<u8>> {
+        let filled = |column: usize| Some(row.cell(column)).filter(|name| !name.is_empty());
+        let Some(header) = self.header.filter(|_| sequences.len() > 1) else {
+            return names.and_then(filled).map(Vec::from);
+        };
+        let follows_name = |&column: &usize| column > 0 && self.title(column - 1) == Title::Name;
+        if sequences.iter().all(follows_name)
+            && let Some(name) = filled(column - 1)
+        {
+            return Some(name.into());
+        }
+        let title = String::from_utf8_lossy(self.rows[header].cell(column));
+        let title = title.split_whitespace().collect::<Vec<_>>().join("_");
+        let line = format!("line{}", row.line);
+        Some([names.and_then(filled).unwrap_or(line.as_bytes()), title.as_bytes()].join(&b'_'))
+    }
+
     pub(super) fn list(&self) -> Result<List> {
         let sequences = self.sequence_columns()?;
         let names = self.name_column(&sequences);
@@ -150,18 +174,8 @@ impl<'a> Table<'a> {
                     let cell = String::from_utf8_lossy(cell);
                     invalid!("line {}: `{cell}` is not a sequence, as the others are", row.line);
                 }
-                let own = names.map(|column| row.cell(column)).filter(|name| !name.is_empty());
-                let name = match header.filter(|_| sequences.len() > 1) {
-                    Some(header) => {
-                        let title = String::from_utf8_lossy(header.cell(column))
-                            .split_whitespace()
-                            .collect::<Vec<_>>()
-                            .join("_");
-                        [own.unwrap_or(format!("line{}", row.line).as_bytes()), title.as_bytes()]
-                            .join(&b'_')
-                    }
-                    None => own.unwrap_or(&letters).into(),
-                };
+                list.joined.extend((dna && cell.contains(&b'\n')).then_some(row.line));
+                let name = self.name(row, column, &sequences, names).unwrap_or(letters.clone());
                 list.marked.extend(
                     (dna && letters != oligo::letters(cell)).then_some(list.patterns.len()),
                 );

@@ -38,8 +38,10 @@ pub struct Coverage<'a> {
     /// The records that hold it. A tile counts for the record, of those that have it, that has most
     /// tiles, or for the first on a tie. Those that most tiles count for come first.
     pub records: Vec<Record<'a>>,
+    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only the plot reads it"))]
     pub(crate) tiles: Tiles,
     /// The found tiles that have any edits, with those.
+    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only the plot reads it"))]
     pub(crate) edited: Vec<(u32, u32)>,
 }
 

@@ -31,7 +31,8 @@ const BEGINNING_SHARE: f64 = 0.25; // half: 1.0, double: 0.9
 /// A source that reports its progress gets this part of a search's.
 const SOURCE_SHARE: f64 = 0.3;
 /// When only the first start is wanted, each range of records ends this many times as far on.
-const RANGE_GROWTH: usize = 4; // tuned
+/// Any factor above 1 keeps the work within a constant of that of the last range.
+const RANGE_GROWTH: usize = 4;
 
 pub(super) struct Search<'s, 'a> {
     pub(super) scope: &'s Scope<'s, 'a>,

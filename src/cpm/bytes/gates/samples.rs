@@ -19,7 +19,7 @@ const LEAST_SAMPLES_PER_EDIT: usize = 3; // half: 1.0, double: 1.0
 const LONGEST_STRIDE: usize = 4; // half: 1.0, double: 1.0
 /// Fewer samples give higher ceilings, which costs more than a stride saves once an anchor has so many
 /// cells for each letter of the pattern.
-const STRIDE_CELLS: usize = 32; // tuned
+const STRIDE_CELLS: usize = 32; // a stride past it: 1.3 to 1.5, on 400 kb with k = 8,000
 /// This many samples are cheap whatever k is.
 const FEW_SAMPLES: usize = 256; // half: 1.0, double: 1.0
 /// A text with more seeds than this many copies, laid over each other, is a tandem array of a part

@@ -11,7 +11,7 @@ use crate::tuning::Route;
 /// How many codes a text is taken to choose from. Real bases are neither even nor independent, and
 /// prose and protein use about half of their codes.
 const BASES: f64 = 3.7; // half: 1.5, double: 0.8
-const OTHER_LETTERS: f64 = 8.0; // tuned
+const OTHER_LETTERS: f64 = 8.0; // an estimate; no benchmark row turns on it
 /// A window's marks are counted over a footprint on each side of its boundary, and a little more.
 const FOOTPRINTS_IN_WINDOW: f64 = 2.5; // half: 1.0, double: 1.0
 /// The pool's marks are counted by bin, which adds about this many letters to a window.
@@ -128,7 +128,7 @@ const MOST_LISTED: usize = 1 << 21; // half: 1.1, double: 1.1
 const SCREEN_BITS: usize = 128; // half: 1.0, double: 1.0
 const SCREEN_LENS: std::ops::Range<usize> = 1 << 17..1 << 26;
 /// The bits for each q-gram that is not listed, and the share of others that then pass.
-const UNLISTED_BITS: usize = 16; // tuned
+const UNLISTED_BITS: usize = 16;
 const SLIPS: f64 = 0.03; // half: 1.0, double: 1.0
 
 pub(super) struct Filter {
