@@ -1,6 +1,6 @@
 """The rows of results. pandas makes columns of a named tuple's fields."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, final
 
 
 class Chain(NamedTuple):
@@ -98,6 +98,7 @@ class Comparison(NamedTuple):
         return getattr(self, "_reference", None)
 
 
+@final
 class NamedComparison(Comparison):
     """A `Comparison` that also has room for the name of its reference."""
 
