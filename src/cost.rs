@@ -47,7 +47,9 @@ rates! {
 
     /// A cell of an anchor's waves.
     WAVE_CELL = 1.5;
-    /// One of the seam's, which has two layers and a division.
+    /// A word of 64 cells in a band of one pair of strings.
+    BAND_WORD = 1.5;
+    /// A cell of the seam's waves, which has two layers and a division.
     SEAM_CELL = 4.5;
     /// A span of almost periodic text by progressions, over the fourth power of k + 1.
     PROGRESSIONS = 60.0;

@@ -79,6 +79,8 @@ choices! {
         Sieve = "sieve",
         /// For long patterns
         Gates = "gates",
+        /// The same for many edits, with bit-parallel bands in place of waves
+        BandedGates = "banded-gates",
         /// For almost periodic strings
         Progressions = "progressions",
         /// For anything

@@ -67,6 +67,12 @@ impl Ceiling {
         }
     }
 
+    /// The most edits that are of use up to this row.
+    pub(crate) fn height(&self, row: usize) -> i64 {
+        let passed = self.stages.partition_point(|stage| stage.end <= row as i64);
+        self.heights[passed.min(self.heights.len() - 1)]
+    }
+
     /// For each number of edits up to `k`, more rows than any path reaches with them: it follows
     /// the backbone for a while, and pays the floors from there on.
     pub(crate) fn furthest_reaches(&self, k: u64) -> Vec<i64> {

@@ -53,6 +53,8 @@ stats! {
     /// Times that backbones had to be made shorter.
     short_cuts = "short cuts",
     gates = "gates",
+    /// Those of them that took bands.
+    banded_gates = "banded gates",
     /// The locked algorithm's anchors in its overlap case, and its chains in the other.
     overlap_anchors = "overlap anchors",
     non_overlap_chains = "non-overlap chains",

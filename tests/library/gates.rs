@@ -20,6 +20,7 @@ fn gates_find_every_start() {
     let mut settled = Stats::default();
     let mut several = 0;
     let mut linear = 0;
+    let mut by_bands = 0;
     for (seed, mut rng) in seeds(1000) {
         let m = rng.usize(60..150);
         let k =
@@ -29,7 +30,10 @@ fn gates_find_every_start() {
         let (pattern, text) = inputs::copies(&mut rng, letters, m, k);
         let rules = Rules { hamming: false, ..inputs::rules(&mut rng, k) };
         let found = find(Engine::Gates, rules.searcher(), &pattern, &text);
+        let banded = find(Engine::BandedGates, rules.searcher(), &pattern, &text);
         assert!(found.positions().eq(oracle::starts(&pattern, &text, rules)), "seed {seed}");
+        assert!(found.positions().eq(banded.positions()), "seed {seed}");
+        by_bands += runs(banded.stats(), "banded gates");
         if by_gates_alone(found.stats()) {
             settled += found.stats();
             several += usize::from(runs(found.stats(), "backbones") > 1);
@@ -37,7 +41,7 @@ fn gates_find_every_start() {
         }
     }
     assert!(runs(settled, "gates") > 1000 && runs(settled, "short cuts") > 2, "{settled:?}");
-    assert!(several > 50 && linear > 50, "{several} {linear}");
+    assert!(several > 50 && linear > 50 && by_bands > 1000, "{several} {linear} {by_bands}");
 }
 
 /// Brute force over all rotations is out of reach here, so the scan stands in for it.
@@ -79,4 +83,31 @@ fn a_stray_seed_before_a_copy_does_not_stop_gates() {
         );
         assert_eq!(found.positions().filter(|start| (3180..3240).contains(start)).count(), 60);
     }
+}
+
+/// Bands of many words, under ceilings that rise by more than a word at a time.
+#[test]
+fn bands_find_what_waves_do_in_long_copies_with_gaps() {
+    let mut by_bands = 0;
+    for (seed, mut rng) in seeds(150) {
+        let m = rng.usize(500..4000);
+        let k = rng.usize(m / 40..m / 5);
+        let pattern = inputs::random(&mut rng, b"ACGT", m);
+        let linear = seed % 3 == 0;
+        let turned = if linear { pattern.clone() } else { inputs::rotated(&mut rng, &pattern) };
+        let edits = rng.usize(..k / 2);
+        let mut copy = inputs::mutated(&mut rng, &turned, edits);
+        let at = rng.usize(..m - k);
+        let [lost, gained] = [(); 2].map(|()| rng.usize(..k) * usize::from(rng.bool()));
+        copy.splice(at..at + lost / 2, inputs::random(&mut rng, b"ACGT", gained));
+        let flanks =
+            [(); 2].map(|()| rng.usize(..3 * k)).map(|len| inputs::random(&mut rng, b"ACGT", len));
+        let text = [&flanks[0][..], &copy, &flanks[1]].concat();
+        let searcher = Rules { linear, ..Rules::edits(k) }.searcher();
+        let found = find(Engine::BandedGates, searcher.clone(), &pattern, &text);
+        let expected = find(Engine::Gates, searcher, &pattern, &text);
+        assert!(found.positions().eq(expected.positions()), "seed {seed}");
+        by_bands += usize::from(found.count() > 0 && runs(found.stats(), "banded gates") > 0);
+    }
+    assert!(by_bands > 80, "{by_bands}");
 }

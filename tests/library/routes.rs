@@ -187,13 +187,14 @@ fn case_for(engine: Engine, rng: &mut Rng) -> (Vec<u8>, Vec<u8>, Rules, &'static
         Engine::Seam => (rng.usize(..m / 4), "cut-repeat stretches"),
         Engine::Sieve => (rng.usize(..3), "stretches sieved"),
         Engine::Gates => (rng.usize(..m / 6), "gates"),
+        Engine::BandedGates => (rng.usize(..m / 6), "banded gates"),
         Engine::Progressions => (rng.usize(..5), "periodic stretches"),
         Engine::Scan => (rng.usize(..m / 3), "stretches scanned"),
     };
     let mut rules = Rules { circular: rng.bool(), ..inputs::rules(rng, k) };
     rules.hamming &= engine != Engine::Seam;
     let (mut pattern, mut text) = match rng.bool() {
-        true if engine != Engine::Gates => inputs::pair(rng, m, 2 * m, k),
+        true if !counter.ends_with("gates") => inputs::pair(rng, m, 2 * m, k),
         _ => inputs::copies(rng, b"ACGT", m, k),
     };
     text.truncate(3 * m);
@@ -236,7 +237,7 @@ fn a_gap_of_a_half_a_third_or_a_whole_period_is_found_by_every_engine() {
             .map(|at| (0, Strand::Forward, at))
             .collect();
         let archive = inputs::genomes(&[relative], true);
-        for engine in [Engine::Gates, Engine::Sieve, Engine::Scan] {
+        for engine in [Engine::Gates, Engine::BandedGates, Engine::Sieve, Engine::Scan] {
             let searcher = rules.searcher().strands(slpcpm::Strands::Forward);
             let searcher = searcher.forcing(None, Some(engine));
             let matches = searcher.search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();

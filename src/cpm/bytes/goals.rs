@@ -18,6 +18,11 @@ pub(super) trait ByteGoal: Goal + Sized {
     /// Whether its starts are known to be a locus, so that ruling them out would be in vain.
     const EXPECTS_A_COPY: bool;
 
+    /// Itself, if it wants starts alone.
+    fn as_union(&mut self) -> Option<&mut Union> {
+        None
+    }
+
     /// Takes in the occurrences along a backbone, and returns the most edits that still matter.
     fn follow(&mut self, backbone: &Backbone, strings: &ByteStrings) -> u64;
 
@@ -36,6 +41,10 @@ pub(super) trait ByteGoal: Goal + Sized {
 
 impl ByteGoal for Union {
     const EXPECTS_A_COPY: bool = false;
+
+    fn as_union(&mut self) -> Option<&mut Union> {
+        Some(self)
+    }
 
     fn settle_repeat(&mut self, repeat: &CutRepeat, strings: &ByteStrings, starts: Range<u64>) {
         repeat.add_starts(strings, starts, self);

@@ -5,14 +5,14 @@
 
 use std::ops::Range;
 
-use super::gates::Gates;
+use super::gates::{Gates, bands};
 use super::goals::ByteGoal;
 use super::myers::LANES;
 use super::{ByteStrings, Prepared};
 use crate::cost;
 use crate::cpm::starts::bridged;
 use crate::cpm::{Stats, adaptive};
-use crate::tuning::Engine::{self, Progressions, Scan, Seam, Sieve};
+use crate::tuning::Engine::{self, BandedGates, Progressions, Scan, Seam, Sieve};
 
 /// A shorter pattern has sections too short for useful floors, and a scan of it is cheap.
 const LONG_FROM: usize = 400; // half: 1.0, double: 1.0
@@ -33,9 +33,17 @@ pub(super) type Stage = (Engine, f64);
 
 const UNLIMITED: f64 = f64::INFINITY;
 
+fn gate_engine(pattern: &Prepared) -> Engine {
+    let k = pattern.rules.k;
+    let by_waves = cost::WAVE_CELL * (k * k) as f64;
+    let by_bands = bands::cost(pattern.m as u64, k, 0.5);
+    if by_bands < by_waves && BandedGates.is_on() { BandedGates } else { Engine::Gates }
+}
+
 pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
     let pass = pattern.pass_cost();
     let scan = |passes: usize| pattern.rotations().div_ceil(LANES).min(passes) as f64 * pass;
+    let gates = gate_engine(pattern);
     let mut stages = match forced {
         // Only the scan knows IUPAC codes.
         _ if pattern.has_codes => Vec::new(),
@@ -43,7 +51,7 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
         None if pattern.m < LONG_FROM || pattern.rules.hamming => {
             vec![
                 (Sieve, 4.0 * cost::WAVE_CELL + scan(LOCUS_PASSES)),
-                (Engine::Gates, if pattern.m < LONG_FROM { 0.0 } else { UNLIMITED }),
+                (gates, if pattern.m < LONG_FROM { 0.0 } else { UNLIMITED }),
                 (Progressions, scan(LOCUS_PASSES)),
             ]
         }
@@ -54,13 +62,13 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
                 // No bound tells a cut repeat's rotations apart, so a scan would try them all.
                 (Seam, scan(usize::MAX)),
                 (Sieve, if is_late { 0.0 } else { SIEVE_BEFORE_GATES * cost::WAVE_CELL }),
-                (Engine::Gates, scan(ARRAY_PASSES)),
+                (gates, scan(ARRAY_PASSES)),
                 (Sieve, if is_late { scan(ARRAY_PASSES) } else { 0.0 }),
                 (Progressions, scan(LOCUS_PASSES)),
                 // In a tandem array a scan is cheap, unless many starts are near the threshold. Only
                 // trying tells, and then gates get all that they need.
                 (Scan, ARRAY_PASSES as f64 * pass),
-                (Engine::Gates, UNLIMITED),
+                (gates, UNLIMITED),
                 (Progressions, scan(LOCUS_PASSES)),
             ]
         }
@@ -127,10 +135,17 @@ impl<G: ByteGoal> Staged<'_, '_, '_, G> {
                 self.stats.sieved_windows += 1;
                 Some(sieve.search(&strings, starts, pattern.root, budget, self.goal, self.stats))
             }
-            Engine::Gates => {
+            Engine::Gates | BandedGates => {
                 let samples = pattern.samples();
-                let mut gates =
-                    Gates { samples, strings, budget, goal: self.goal, stats: self.stats };
+                let is_banded = engine == BandedGates && self.goal.as_union().is_some();
+                let mut gates = Gates {
+                    samples,
+                    strings,
+                    budget,
+                    is_banded,
+                    goal: self.goal,
+                    stats: self.stats,
+                };
                 let open = gates.search(starts);
                 self.strings = gates.strings;
                 Some(open)

@@ -65,12 +65,23 @@ pub(super) fn candidates<'s>(
     let m = pattern.len();
     let forms: Vec<_> =
         queries.iter().filter_map(|query| Some(query.prepared.as_ref()?.letters())).collect();
-    match offer {
-        Offer::Everything => (decision, Box::new(Everything { scope, m })),
-        Offer::Seeds(probing) => (decision, Box::new(Seeds::new(scope, probing, &forms))),
-        Offer::Tolls(tariff) => {
-            let k = scope.literal_rules(pattern).k;
-            (decision, Box::new(Tolls::new(scope, tariff, &forms, k, advance)))
+    let tolls = |tariff| {
+        Box::new(Tolls::new(scope, tariff, &forms, scope.literal_rules(pattern).k, advance))
+    };
+    let seeds = match offer {
+        Offer::Everything => return (decision, Box::new(Everything { scope, m })),
+        Offer::Tolls(tariff) => return (decision, tolls(tariff)),
+        Offer::Seeds(probing) => Seeds::new(scope, probing, &forms),
+    };
+    // A short repeat in the pattern passes seeds wherever it stands, and tolls weigh the whole pattern.
+    let other = offers.iter().find(|(_, _, offer)| matches!(offer, Offer::Tolls(_)));
+    match other {
+        Some(&(other, cost, Offer::Tolls(tariff)))
+            if !is_forced(route) && cost < seeds.cost_left() =>
+        {
+            drop(seeds);
+            (Decision { route: other, reason: "seeds left too much", ..decision }, tolls(tariff))
         }
+        _ => (decision, Box::new(seeds)),
     }
 }

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::chains::Vertex;
-use crate::cpm::align::align_within;
+use crate::cpm::align::{align_below, align_within};
 use crate::cpm::bytes::ByteStrings;
+use crate::cpm::ceiling::Ceiling;
 use crate::cpm::single::Anchors;
 use crate::cpm::waves::Wave;
 use crate::cpm::{Cigar, Step, Strings};
@@ -135,6 +136,16 @@ impl Backbone {
             last = next;
         }
         Some(Self::new(first, &cigar))
+    }
+
+    /// A cheaper path between its ends, if one stays below the ceiling. With none, it is a shortest.
+    pub(super) fn shorter(&self, strings: &ByteStrings, ceiling: Option<&Ceiling>) -> Option<Self> {
+        let fewer = u64::try_from(self.edits() - 1).ok()?;
+        let mut cigar = Cigar::default();
+        between(strings, self.first(), self.last(), |part| {
+            align_below(part, fewer, ceiling, &mut cigar)
+        })?;
+        Some(Self::new(self.first(), &cigar))
     }
 
     pub(super) fn matches(&self) -> &[Match] {

@@ -37,7 +37,7 @@ pub(in crate::cpm::bytes) fn closest_by_gates(
     }
     let mut backbones = closed_backbones(samples, &strings, seeds);
     stats.backbones += backbones.len() as u64;
-    let survey = Survey { samples, seeds, reach: 0..strings.n };
+    let survey = Survey { samples, seeds, reach: 0..strings.n, is_banded: false };
     if !backbones.is_empty() {
         let cheapest = |backbone: &Backbone, strings: &ByteStrings| {
             strings.rules.k.min(backbone.edits() as u64)
@@ -62,8 +62,8 @@ pub(in crate::cpm::bytes) fn closest_by_gates(
     }
     let k = strings.rules.k;
     let is_unrelated = || {
-        Sections::new(strings.unrolled, samples, k).floors(strings.text, 0..strings.n, &[]).bound()
-            > k
+        let sections = Sections::new(strings.unrolled, samples, k).thinned_for(k + 1);
+        sections.floors(strings.text, 0..strings.n, &[]).bound() > k
     };
     if backbones.is_empty() && !samples.select(k) && is_unrelated() {
         return Outcome::Settled(None);

@@ -68,6 +68,11 @@ impl Floors {
         self.edits.iter().copied().max().unwrap_or(0).into()
     }
 
+    /// Whether gates can stand apart, for occurrences of up to `k` edits.
+    pub(super) fn leave_room(&self, k: u64) -> bool {
+        self.bound() > k + self.highest()
+    }
+
     /// The fewest edits of an occurrence that touches no backbone.
     pub(super) fn bound(&self) -> u64 {
         self.cuts.bound(self.edits.iter().copied().map(u64::from).sum(), self.highest())

@@ -20,6 +20,7 @@
 //! Where B is too near k, as in a tandem array, the starts are left to the other engines.
 
 mod backbone;
+pub(super) mod bands;
 mod chains;
 mod circle;
 mod clearance;
@@ -55,6 +56,8 @@ pub(super) struct Gates<'s, 'p, 'a, G> {
     pub(super) strings: ByteStrings<'p, 'a>,
     /// The cost for each letter above which another engine is cheaper.
     pub(super) budget: f64,
+    /// Whether a gate takes bands, and not waves.
+    pub(super) is_banded: bool,
     pub(super) goal: &'s mut G,
     pub(super) stats: &'s mut Stats,
 }
@@ -81,7 +84,7 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         } else if G::EXPECTS_A_COPY || is_one_copy() {
             vec![starts.clone()]
         } else {
-            sections.open_starts(text, starts.clone(), span, k)
+            sections.open_starts(text, starts.clone(), span)
         };
         // Floors bound substitutions too, but a backbone has gaps.
         let first = open.first().filter(|_| !self.strings.rules.hamming);
@@ -116,7 +119,7 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         if self.goal.settled(starts.clone()) {
             return true;
         }
-        let survey = Survey { samples: self.samples, seeds, reach };
+        let survey = Survey { samples: self.samples, seeds, reach, is_banded: self.is_banded };
         let follow =
             |backbone: &Backbone, strings: &ByteStrings| self.goal.follow(backbone, strings);
         let Some(floors) = survey.secure(&mut self.strings, &mut backbones, follow, self.stats)
@@ -159,8 +162,16 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
                 continue;
             };
             self.stats.gates += 1;
-            let mut ruler =
-                self.strings.anchor(at, self.strings.place_of(vertex.row)).below(ceilings);
+            let place = self.strings.place_of(vertex.row);
+            if let Some(union) = self.goal.as_union().filter(|_| self.is_banded) {
+                self.stats.banded_gates += 1;
+                for starts in bands::starts(&self.strings, (at as usize, place as usize), ceilings)
+                {
+                    union.add(starts.start.into()..starts.end.into());
+                }
+                continue;
+            }
+            let mut ruler = self.strings.anchor(at, place).below(ceilings);
             self.goal.visit(&mut ruler);
             ruler.report(&mut self.stats.calls);
         }

@@ -1,10 +1,8 @@
 //! A backbone at the boundaries of the sections: its gates, and the ceilings on their waves.
 
-use super::backbone::{Backbone, between};
+use super::backbone::Backbone;
 use super::chains::Vertex;
 use super::floors::Floors;
-use crate::cpm::Cigar;
-use crate::cpm::align::align_below;
 use crate::cpm::bytes::ByteStrings;
 use crate::cpm::ceiling::{Ceiling, Stage};
 
@@ -79,14 +77,10 @@ impl<'a> Posts<'a> {
 
     /// A cheaper path between the backbone's ends, if an occurrence could take a short cut.
     pub(super) fn short_cut(&self, strings: &ByteStrings) -> Option<Backbone> {
-        let first = self.backbone.first();
-        let last = self.backbone.last();
-        let edits = self.backbone.edits();
-        let fewer = u64::try_from(edits - 1).ok()?;
-        let ceiling = self.ceiling::<true>(first.row, 0, last.row - first.row, edits);
-        let mut cigar = Cigar::default();
-        between(strings, first, last, |part| align_below(part, fewer, Some(&ceiling), &mut cigar))?;
-        Some(Backbone::new(first, &cigar))
+        let row = self.backbone.first().row;
+        let rows = self.backbone.last().row - row;
+        let ceiling = self.ceiling::<true>(row, 0, rows, self.backbone.edits());
+        self.backbone.shorter(strings, Some(&ceiling))
     }
 
     /// Sections at whose beginning a gate stands. The floors of the sections that the backbone

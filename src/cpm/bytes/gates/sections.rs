@@ -30,8 +30,10 @@ pub(super) struct Sections<'a> {
     cuts: Cuts,
     words: usize,
     groups: &'a OnceLock<Vec<Group>>,
-    /// How many groups of eight sections are used, evenly spaced. The others have floors of 0.
-    used: usize,
+    k: u64,
+    /// Groups of eight sections are taken until their floors give this bound. The others keep floors
+    /// of 0.
+    wanted: u64,
 }
 
 /// The masks of eight sections, by their number of words.
@@ -40,6 +42,9 @@ pub(super) enum Group {
     Two(Box<Lanes<u64, LANES, 2>>),
     Four(Box<Lanes<u64, LANES, 4>>),
 }
+
+/// For each group of sections and each block of the text, the lowest scores that end there.
+type Lowest = Vec<Vec<[u64; LANES]>>;
 
 /// A match of a backbone, which the pass takes for a mismatch.
 #[derive(Clone, Copy)]
@@ -63,53 +68,50 @@ impl<'a> Sections<'a> {
             cuts: Cuts { count, ..cuts },
             words,
             groups: &samples.groups[usize::from(long)],
-            used: count.div_ceil(LANES),
+            k,
+            wanted: u64::MAX,
         }
     }
 
-    /// The same with only as many groups as should give unrelated DNA a bound of `edits`.
+    /// The same with only as many groups as give a bound of `edits`.
     pub(super) fn thinned_for(self, edits: u64) -> Self {
+        Self { wanted: if FastPath::FewSections.is_on() { edits } else { u64::MAX }, ..self }
+    }
+
+    /// The groups that should give unrelated DNA the bound that is wanted.
+    fn expected_groups(&self) -> usize {
         let Cuts { period, turns, count, .. } = self.cuts;
-        let letters = (100 * edits / UNRELATED_PERCENT) as usize;
+        let letters = 100 * self.wanted.min((period * turns) as u64) / UNRELATED_PERCENT;
         // The rotation's cut spoils one section.
-        let sections = (letters * count).div_ceil(period * turns) + 1;
-        let used =
-            if FastPath::FewSections.is_on() { sections.div_ceil(LANES) } else { usize::MAX };
-        Self { used: used.min(self.groups()), ..self }
-    }
-
-    pub(super) fn is_thinned(&self) -> bool {
-        self.used < self.groups()
-    }
-
-    fn is_used(&self, group: usize) -> bool {
-        group * self.used % self.groups() < self.used
+        let sections = (letters as usize * count).div_ceil(period * turns) + 1;
+        sections.div_ceil(LANES).min(self.groups())
     }
 
     /// What a pass over `len` letters costs.
     pub(super) fn cost(&self, len: u64) -> f64 {
-        cost::FLOORS_WORD * len as f64 * (self.words * self.used) as f64
+        cost::FLOORS_WORD * len as f64 * (self.words * self.expected_groups()) as f64
     }
 
     fn groups(&self) -> usize {
         self.cuts.count.div_ceil(LANES)
     }
 
-    /// The parts of `starts` in whose next `span` letters the sections cost no more than `k` edits.
+    /// The parts of `starts` in whose next `span` letters the sections cost no more than k edits.
     pub(super) fn open_starts(
         &self,
         text: &[u8],
         starts: Range<u64>,
         span: u64,
-        k: u64,
     ) -> Vec<Range<u64>> {
         let block_len = span.div_ceil(BLOCKS_IN_SPAN);
         let text = &text[starts.start as usize..text.len().min((starts.end + span) as usize)];
-        let lowest = self.lowest(text, block_len as usize, vec![Vec::new(); self.groups()]);
-        open_blocks(starts, block_len, |block, _| {
-            let floors = self.floors_in(&lowest, block..block + BLOCKS_IN_SPAN as usize + 1);
-            floors.bound() <= k
-        })
+        let open = |lowest: &Lowest| {
+            open_blocks(starts.clone(), block_len, |block, _| {
+                self.floors_in(lowest, block..block + BLOCKS_IN_SPAN as usize + 1).bound() <= self.k
+            })
+        };
+        let is_enough = |lowest: &Lowest, is_overdue| is_overdue || open(lowest).is_empty();
+        open(&self.lowest(text, block_len as usize, &vec![Vec::new(); self.groups()], is_enough))
     }
 
     /// The floors within `text[range]`.
@@ -123,7 +125,13 @@ impl<'a> Sections<'a> {
             hidden.iter_mut().for_each(|hidden| hidden.sort_by_key(|hidden| hidden.column));
         }
         let text = &text[range.start as usize..range.end as usize];
-        self.floors_in(&self.lowest(text, text.len().max(1), hidden), 0..1)
+        let is_enough = |lowest: &Lowest, is_overdue| {
+            let floors = self.floors_in(lowest, 0..1);
+            // Gates stand at the sections' boundaries, which may cost their spacing a few floors.
+            floors.bound().saturating_sub(3 * floors.highest()) >= self.wanted
+                || is_overdue && floors.leave_room(self.k)
+        };
+        self.floors_in(&self.lowest(text, text.len().max(1), &hidden, is_enough), 0..1)
     }
 
     /// Lists, for each group of sections, the backbone's matches in `range` of the text.
@@ -149,7 +157,7 @@ impl<'a> Sections<'a> {
     }
 
     /// The floors of the occurrences that end in some blocks of the text.
-    fn floors_in(&self, lowest: &[Vec<[u64; LANES]>], blocks: Range<usize>) -> Floors {
+    fn floors_in(&self, lowest: &Lowest, blocks: Range<usize>) -> Floors {
         let floor = |section: usize| {
             let blocks = lowest[section / LANES].iter().take(blocks.end).skip(blocks.start);
             blocks.map(|lanes| lanes[section % LANES] as u32).min().unwrap_or(0)
@@ -170,25 +178,33 @@ impl<'a> Sections<'a> {
         }
     }
 
-    /// For each group of sections and each block of the text, the lowest scores that end there.
+    /// Takes group after group, evenly spread, until `is_enough` says so. It is also told whether
+    /// the expected number has been taken.
     fn lowest(
         &self,
         text: &[u8],
         block_len: usize,
-        hidden: Vec<Vec<Hidden>>,
-    ) -> Vec<Vec<[u64; LANES]>> {
+        hidden: &[Vec<Hidden>],
+        is_enough: impl Fn(&Lowest, bool) -> bool,
+    ) -> Lowest {
         let groups =
             self.groups.get_or_init(|| (0..self.groups()).map(|group| self.group(group)).collect());
-        let pass = |(group, hidden): (usize, Vec<Hidden>)| {
+        let mut order: Vec<usize> = (0..groups.len()).collect();
+        order.sort_unstable_by_key(|group| group.reverse_bits());
+        let expected = self.expected_groups();
+        let mut lowest = vec![Vec::new(); groups.len()];
+        for (taken, group) in order.into_iter().enumerate() {
             cancel::check();
-            match &groups[group] {
-                _ if !self.is_used(group) => Vec::new(),
-                Group::One(lanes) => lowest_scores(lanes, text, block_len, &hidden),
-                Group::Two(lanes) => lowest_scores(lanes, text, block_len, &hidden),
-                Group::Four(lanes) => lowest_scores(lanes, text, block_len, &hidden),
+            if 2 * taken >= expected && is_enough(&lowest, taken >= expected) {
+                break;
             }
-        };
-        hidden.into_iter().enumerate().map(pass).collect()
+            lowest[group] = match &groups[group] {
+                Group::One(lanes) => lowest_scores(lanes, text, block_len, &hidden[group]),
+                Group::Two(lanes) => lowest_scores(lanes, text, block_len, &hidden[group]),
+                Group::Four(lanes) => lowest_scores(lanes, text, block_len, &hidden[group]),
+            };
+        }
+        lowest
     }
 }
 
@@ -202,23 +218,25 @@ fn lowest_scores<const WORDS: usize>(
         let mut columns = lanes.columns::<LANES>();
         let mut column = 0;
         let mut all = Vec::new();
-        // A stretch's masks are laid out first, so that hiding a match needs no branch below.
+        // Where matches are hidden, a stretch's masks are laid out first.
         const STRETCH: usize = 32;
         let mut masks = [*lanes.masks.of(0); STRETCH];
         for block in text.chunks(block_len) {
             for letters in block.chunks(STRETCH) {
-                for (mask, &letter) in masks.iter_mut().zip(letters) {
+                let end = column + letters.len();
+                let hides = hidden.first().is_some_and(|next| (next.column as usize) < end);
+                for (mask, &letter) in masks.iter_mut().zip(if hides { letters } else { &[] }) {
                     *mask = *lanes.masks.of(letter);
                 }
                 while let [next, rest @ ..] = hidden
-                    && (next.column as usize) < column + letters.len()
+                    && (next.column as usize) < end
                 {
                     masks[next.column as usize - column].flip(next.lane.into(), next.bit.into());
                     hidden = rest;
                 }
-                column += letters.len();
-                for matches in &masks[..letters.len()] {
-                    columns.advance(matches);
+                column = end;
+                for (laid_out, &letter) in masks.iter().zip(letters) {
+                    columns.advance(if hides { laid_out } else { lanes.masks.of(letter) });
                 }
             }
             all.push(columns.take_lowest());

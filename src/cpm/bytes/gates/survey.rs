@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::backbone::Backbone;
+use super::bands;
 use super::clearance::Clearance;
 use super::floors::Floors;
 use super::posts::Posts;
@@ -28,11 +29,32 @@ fn edits_per_turn(backbones: &[Backbone], m: u64) -> u64 {
     backbones.iter().map(rate).max().unwrap_or(0)
 }
 
+/// Returns whether any became shorter.
+fn shorten(backbones: &mut [Backbone], shorter: impl Fn(&Backbone) -> Option<Backbone>) -> bool {
+    let mut any = false;
+    for backbone in backbones {
+        if let Some(shorter) = shorter(backbone) {
+            *backbone = shorter;
+            any = true;
+        }
+    }
+    any
+}
+
+/// The floors that samples give, and the sections to try first if those are worth their cost.
+struct Choice<'a> {
+    by_samples: Option<Floors>,
+    sections: Option<Sections<'a>>,
+    cost: f64,
+}
+
 /// A stretch of the text, with its seeds.
 pub(super) struct Survey<'a> {
     pub(super) samples: &'a Samples,
     pub(super) seeds: &'a [Seed],
     pub(super) reach: Range<u64>,
+    /// Whether the gates will take bands.
+    pub(super) is_banded: bool,
 }
 
 impl Survey<'_> {
@@ -47,51 +69,74 @@ impl Survey<'_> {
     ) -> Option<Floors> {
         // Of two that are too near, the first stays. A chance seed must not crowd out a whole copy.
         backbones.sort_by_key(|backbone| Reverse(backbone.last().at - backbone.first().at));
+        let mut are_shortest = false;
         for _ in 0..MOST_SHORT_CUTS {
             let mut clearance = Clearance::new(strings, self.samples.cuts);
             backbones.retain(|backbone| clearance.admit(backbone));
-            let floors = self.floors(strings, backbones)?;
-            let mut shortened = false;
-            for backbone in backbones.iter_mut() {
-                if let Some(shorter) = Posts::new(backbone, &floors).short_cut(strings) {
-                    *backbone = shorter;
-                    shortened = true;
+            let choice = self.choose_floors(strings, backbones, are_shortest);
+            // Waves keep to the diagonals from which the far end is in reach.
+            let cells = |backbone: &Backbone| backbone.edits().pow(2) as f64 / 2.0;
+            let cells: f64 = backbones.iter().map(cells).sum();
+            let shortened = if !are_shortest && cost::WAVE_CELL * cells < 2.0 * choice.cost {
+                // Floors hide a backbone's matches, so after a short cut they would be made twice.
+                are_shortest = true;
+                shorten(backbones, |backbone| backbone.shorter(strings, None))
+            } else {
+                let floors = self.floors(choice, strings, backbones)?;
+                let short_cut = |backbone: &_| Posts::new(backbone, &floors).short_cut(strings);
+                if are_shortest || !shorten(backbones, short_cut) {
+                    return Some(floors);
                 }
-            }
-            if !shortened {
-                return Some(floors);
-            }
-            stats.short_cuts += 1;
-            for backbone in &*backbones {
+                true
+            };
+            stats.short_cuts += u64::from(shortened);
+            for backbone in backbones.iter().filter(|_| shortened) {
                 *strings = strings.with_k(follow(backbone, strings));
             }
         }
         None
     }
 
-    /// The cheaper kind of floors that leaves room between gates, if either does.
-    fn floors(&self, strings: &ByteStrings, backbones: &[Backbone]) -> Option<Floors> {
+    /// The cheaper kind of floors, counting what gates will cost with them.
+    fn choose_floors<'s, 'a: 's>(
+        &'s self,
+        strings: &ByteStrings<'_, 'a>,
+        backbones: &[Backbone],
+        are_shortest: bool,
+    ) -> Choice<'s> {
         let k = strings.rules.k;
         let len = self.reach.end - self.reach.start;
         let edits = edits_per_turn(backbones, strings.m);
-        let is_enough = |floors: &Floors| floors.bound() > k + floors.highest();
-        let by_samples = Some(self.samples.floors(self.seeds, backbones)).filter(is_enough);
+        let by_samples = Some(self.samples.floors(self.seeds, backbones));
+        let by_samples = by_samples.filter(|floors| floors.leave_room(k));
         let gates_cost = by_samples.as_ref().map_or(f64::INFINITY, |floors| {
             // The nearer the bound is to k, the more gates, and the less ceilings take off their waves.
             let nearness = k as f64 / floors.bound() as f64;
             let gates = len as f64 / strings.m as f64 / (1.0 - nearness);
+            if self.is_banded {
+                return gates * bands::cost(strings.m, k, nearness);
+            }
             // They take off more where the backbone has spent much of k.
             let width = (k - edits.min(k) / 2) as f64;
             cost::WAVE_CELL * gates * 2.0 * width.powi(2) * nearness
         });
-        let all = Sections::new(strings.unrolled, self.samples, k);
-        let thinned = all.thinned_for(BOUND_IN_K * k + BOUND_IN_EDITS * edits);
-        if gates_cost < thinned.cost(len) {
-            return by_samples;
-        }
-        let by = |sections: Sections| {
-            Some(sections.floors(strings.text, self.reach.clone(), backbones)).filter(is_enough)
-        };
-        by(thinned).or(by_samples).or_else(|| thinned.is_thinned().then(|| by(all)).flatten())
+        let for_waves = if self.is_banded && are_shortest { 0 } else { BOUND_IN_EDITS * edits };
+        let sections = Sections::new(strings.unrolled, self.samples, k);
+        let sections = Some(sections.thinned_for(BOUND_IN_K * k + for_waves))
+            .filter(|sections| sections.cost(len) <= gates_cost);
+        Choice { by_samples, sections, cost: sections.map_or(0.0, |sections| sections.cost(len)) }
+    }
+
+    /// Those of the choice that leave room between gates, if any do.
+    fn floors(
+        &self,
+        choice: Choice,
+        strings: &ByteStrings,
+        backbones: &[Backbone],
+    ) -> Option<Floors> {
+        let floors =
+            |sections: Sections| sections.floors(strings.text, self.reach.clone(), backbones);
+        let by_sections = choice.sections.map(floors);
+        by_sections.filter(|floors| floors.leave_room(strings.rules.k)).or(choice.by_samples)
     }
 }

@@ -1,4 +1,6 @@
-//! The driver for the distance of two whole strings, on the cells that can still matter.
+//! The driver for one pair of long strings, on the cells that can still matter.
+
+use std::ops::Range;
 
 use super::{Masks, step};
 use crate::cancel;
@@ -8,7 +10,7 @@ use crate::tuning::FastPath;
 const FAR: u64 = u64::MAX / 4;
 /// Columns between two decisions on which words to compute. The useful cells move down by at most
 /// one row a column, so one more word is always enough.
-const STRIP: usize = 64;
+pub(crate) const STRIP: usize = 64;
 
 /// One of the strings, as the rows of the matrix.
 pub(crate) struct Rows {
@@ -33,10 +35,123 @@ struct Word {
 impl Word {
     const RISING: Self = Self { up: !0, down: 0 };
 
-    /// The change of score from row `from` of the word to its end.
-    fn change(self, from: usize) -> i64 {
-        let count = |bits: u64| i64::from(bits.unbounded_shr(from as u32).count_ones());
-        count(self.up) - count(self.down)
+    /// The change of score over the rows that have a bit in `rows`.
+    #[inline(always)]
+    fn change(self, rows: u64) -> i64 {
+        i64::from((self.up & rows).count_ones()) - i64::from((self.down & rows).count_ones())
+    }
+
+    /// A lower bound on its scores, below a score of `top`.
+    #[inline(always)]
+    fn least(self, top: i64) -> i64 {
+        top - i64::from(self.down.count_ones())
+    }
+
+    /// A bit for each row whose score is within `limit`. A score that is n away from the limit
+    /// decides the next n rows.
+    #[inline(always)]
+    fn within(self, top: i64, limit: i64) -> u64 {
+        let mut rows = 0;
+        let mut row = 0;
+        while row < 64 {
+            let excess = top + self.change(!0 >> (63 - row)) - limit;
+            let decided = if excess > 0 { excess } else { 1 - excess }.min(64 - row);
+            rows |= if excess > 0 { 0 } else { !0 >> (64 - decided) << row };
+            row += decided;
+        }
+        rows
+    }
+}
+
+/// The part of a column that is computed. No score is too low, since each is that of some path.
+pub(crate) struct Band<'a> {
+    rows: &'a Rows,
+    words: Vec<Word>,
+    active: Range<usize>,
+    /// The scores above the first active word and at the end of the last.
+    top: i64,
+    bottom: i64,
+}
+
+impl<'a> Band<'a> {
+    /// The column before the first letter. It has no words until it is narrowed.
+    pub(crate) fn new(rows: &'a Rows) -> Self {
+        let words = vec![Word::RISING; rows.len.div_ceil(64)];
+        Self { rows, words, active: 0..0, top: 0, bottom: 0 }
+    }
+
+    /// Keeps the words that paths within `limit` need for the next [`STRIP`] columns, and returns
+    /// whether there are any. A path through a word has at least `still_due` of it yet to pay.
+    #[inline(always)]
+    pub(crate) fn narrow(
+        &mut self,
+        limit: i64,
+        keeps_top: bool,
+        still_due: impl Fn(usize) -> i64,
+    ) -> bool {
+        cancel::check();
+        let Self { words, active, top, bottom, .. } = self;
+        let is_useful = |index, word: Word, top| word.least(top) + still_due(index) <= limit;
+        while active.len() > 1 {
+            let last = words[active.end - 1];
+            if is_useful(active.end - 1, last, *bottom - last.change(!0)) {
+                break;
+            }
+            active.end -= 1;
+            *bottom -= last.change(!0);
+        }
+        let mut has_spare = false;
+        while active.end < words.len() && !has_spare {
+            has_spare = *bottom + still_due(active.end) > limit;
+            words[active.end] = Word::RISING;
+            active.end += 1;
+            *bottom += 64;
+        }
+        while !keeps_top && !is_useful(active.start, words[active.start], *top) {
+            *top += words[active.start].change(!0);
+            active.start += 1;
+            if active.start == active.end {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Moves to the next column. The score above the band rises by one, unless the letter `is_free`.
+    #[inline(always)]
+    pub(crate) fn advance(&mut self, letter: u8, is_free: bool) {
+        let masks = &self.rows.masks.of(letter)[self.active.clone()];
+        let mut carry = [u64::from(!is_free), 0];
+        self.top += carry[0] as i64;
+        for (word, &matches) in self.words[self.active.clone()].iter_mut().zip(masks) {
+            let (rise, fall) = step(matches, carry, &mut word.up, &mut word.down);
+            carry = [rise >> 63, fall >> 63];
+        }
+        self.bottom += carry[0] as i64 - carry[1] as i64;
+    }
+
+    /// Sets the bit of each row whose score is within `limit`. Bit 0 is the row of the first letter.
+    #[inline(always)]
+    pub(crate) fn mark_within(&self, limit: i64, marks: &mut [u64]) {
+        let mut top = self.top;
+        let words = &self.words[self.active.clone()];
+        for (word, marks) in words.iter().zip(&mut marks[self.active.clone()]) {
+            if word.least(top) <= limit && *marks != !0 {
+                *marks |= word.within(top, limit);
+            }
+            top += word.change(!0);
+        }
+    }
+
+    /// The words that [`mark_within`](Self::mark_within) looks at.
+    pub(crate) fn active(&self) -> Range<usize> {
+        self.active.clone()
+    }
+
+    fn last_score(&self) -> Option<u64> {
+        let last = self.words.last().filter(|_| self.active.end == self.words.len())?;
+        let past_end = !(!0 >> (64 * self.words.len() - self.rows.len));
+        Some((self.bottom - last.change(past_end)) as u64)
     }
 }
 
@@ -44,6 +159,13 @@ impl Rows {
     pub(crate) fn new(letters: impl ExactSizeIterator<Item = u8>, has_codes: bool) -> Self {
         let len = letters.len();
         Self { len, masks: Masks::of_string(letters, len.div_ceil(64), has_codes) }
+    }
+
+    /// The same with one more row, which matches nothing, so that there is at least one word.
+    pub(crate) fn padded(mut self) -> Self {
+        self.len += 1;
+        self.masks.by_class.iter_mut().for_each(|mask| mask.resize(self.len.div_ceil(64), 0));
+        self
     }
 
     /// The last row's scores in the last `wanted` columns. A score is exact if some path within
@@ -57,55 +179,21 @@ impl Rows {
         let count = columns.len();
         let limit = if FastPath::Band.is_on() { bounds.limit } else { FAR };
         let last_diagonal = count as i64 - self.len as i64;
-        // Whether a word that ends with the score `bottom` has a cell that is within the bounds.
-        let is_useful = |index: usize, word: Word, bottom: i64, column: usize| {
-            let highest = column as i64 - 64 * index as i64;
-            let below = last_diagonal - bounds.free as i64 - highest;
-            let above = highest - 64 - last_diagonal;
-            bottom - i64::from(word.up.count_ones()) + below.max(above).max(0) <= limit as i64
-        };
-        let mut words = vec![Word::RISING; self.len.div_ceil(64)];
-        let mut first = 0;
-        let mut end = words.len().min(limit as usize / 64 + 1);
-        // The scores above the first word and at the end of the last.
-        let mut top = 0;
-        let mut bottom = 64 * end as i64;
+        let mut band = Band::new(self);
         let mut scores = vec![FAR; wanted];
         for (column, letter) in columns.enumerate() {
-            if column % STRIP == 0 {
-                cancel::check();
-                let has_free_start = column < bounds.free;
-                while end > first + 1 && !is_useful(end - 1, words[end - 1], bottom, column) {
-                    end -= 1;
-                    bottom -= words[end].change(0);
-                }
-                while !has_free_start
-                    && !is_useful(first, words[first], top + words[first].change(0), column)
-                {
-                    top += words[first].change(0);
-                    first += 1;
-                    if first == end {
-                        return scores;
-                    }
-                }
-                if end < words.len() {
-                    words[end] = Word::RISING;
-                    end += 1;
-                    bottom += 64;
-                }
+            let is_free = column < bounds.free;
+            let still_due = |word: usize| {
+                let highest = column as i64 - 64 * word as i64;
+                let below = last_diagonal - bounds.free as i64 - highest;
+                below.max(highest - 64 - last_diagonal).max(0)
+            };
+            if column % STRIP == 0 && !band.narrow(limit as i64, is_free, still_due) {
+                break;
             }
-            let masks = self.masks.of(letter);
-            let mut carry = [u64::from(column >= bounds.free), 0];
-            top += carry[0] as i64;
-            for (word, &matches) in words[first..end].iter_mut().zip(&masks[first..end]) {
-                let (rise, fall) = step(matches, carry, &mut word.up, &mut word.down);
-                carry = [rise >> 63, fall >> 63];
-            }
-            bottom += carry[0] as i64 - carry[1] as i64;
-            if let Some(place) = (column + wanted).checked_sub(count)
-                && end == words.len()
-            {
-                scores[place] = (bottom - words[end - 1].change(self.len - 64 * (end - 1))) as u64;
+            band.advance(letter, is_free);
+            if let Some(place) = (column + wanted).checked_sub(count) {
+                scores[place] = band.last_score().unwrap_or(FAR);
             }
         }
         scores

@@ -58,10 +58,23 @@ impl<T: Clone> Masks<T> {
 
 impl Masks<Vec<u64>> {
     /// One bit for each of some letters, in so many words.
-    fn of_string(letters: impl Iterator<Item = u8>, words: usize, has_codes: bool) -> Self {
+    fn of_string(mut letters: impl Iterator<Item = u8>, words: usize, has_codes: bool) -> Self {
         let mut masks = Self::new(vec![0; words]);
-        for (row, letter) in letters.enumerate() {
-            masks.mark(letter, has_codes, |mask| mask[row / 64] |= 1 << (row % 64));
+        let mut own = Vec::new();
+        let mut bits = [0u64; 256];
+        let mut is_known = [false; 256];
+        for word in 0..words {
+            for (bit, letter) in letters.by_ref().take(64).enumerate() {
+                bits[usize::from(letter)] |= 1 << bit;
+                if !is_known[usize::from(letter)] {
+                    is_known[usize::from(letter)] = true;
+                    own.push(letter);
+                }
+            }
+            for &letter in &own {
+                let bits = std::mem::take(&mut bits[usize::from(letter)]);
+                masks.mark(letter, has_codes, |mask| mask[word] |= bits);
+            }
         }
         masks
     }

@@ -17,6 +17,7 @@ use marks::PoolMarks;
 
 use super::boundaries::{GROUP, Pass, walk, warm_up};
 use super::{Candidates, Promise, Stretches, promised};
+use crate::cost;
 use crate::grammar::{Id, Symbol};
 use crate::search::scope::Scope;
 use crate::simd::vectorized;
@@ -51,6 +52,12 @@ impl<'s> Seeds<'s> {
         };
         let edges = vectorized!(walk(grammar, &mut pass));
         Self { scope, m, footprint, filter, marks, edges }
+    }
+
+    /// What the windows cost that it leaves in the symbols, for one form.
+    pub(in crate::search) fn cost_left(&self) -> f64 {
+        let windows = self.edges.iter().filter(|edges| edges.has(OWN)).count();
+        windows as f64 * (cost::WINDOW + cost::WINDOW_LETTER * 2.0 * self.footprint as f64)
     }
 
     fn has(&self, id: Id, flag: u32) -> bool {
