@@ -100,22 +100,16 @@ impl<W: Word, const USED: usize, const WORDS: usize> Columns<W, USED, WORDS> {
     /// Takes in a letter of the text, given as the rows that it `matches`.
     #[inline(always)]
     pub(crate) fn advance<const LANES: usize>(&mut self, matches: &Rows<W, LANES, WORDS>) {
-        // With the lanes innermost, steps that follow each other do not wait for each other.
-        let mut rises = [W::zero(); USED];
-        let mut falls = [W::zero(); USED];
-        for word in 0..WORDS {
-            for lane in 0..USED {
-                let carry = [rises[lane], falls[lane]];
+        // With the words innermost, they are unrolled and stay in registers.
+        for lane in 0..USED {
+            let mut carry = [W::zero(); 2];
+            for word in 0..WORDS {
                 let up = &mut self.up[word][lane];
                 let (rise, fall) =
                     step(matches.0[word][lane], carry, up, &mut self.down[word][lane]);
-                rises[lane] = rise >> (W::BITS - 1);
-                falls[lane] = fall >> (W::BITS - 1);
+                carry = [rise >> (W::BITS - 1), fall >> (W::BITS - 1)];
             }
-        }
-        for lane in 0..USED {
-            self.score[lane] =
-                self.score[lane].wrapping_add(&rises[lane]).wrapping_sub(&falls[lane]);
+            self.score[lane] = self.score[lane].wrapping_add(&carry[0]).wrapping_sub(&carry[1]);
             self.lowest[lane] = self.lowest[lane].min(self.score[lane]);
         }
     }
