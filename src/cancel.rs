@@ -2,6 +2,7 @@
 //!
 //! The work unwinds from its next [`check`], so no engine has to pass a flag down or an error up.
 
+use std::any::Any;
 use std::cell::OnceCell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::AtomicBool;
@@ -31,6 +32,11 @@ pub(crate) fn check() {
         // Unlike a panic, this prints nothing.
         panic::resume_unwind(Box::new(Error::Cancelled));
     }
+}
+
+/// Ends this thread's work in the same way, for an error that no caller could return.
+pub(crate) fn fail(error: Error) -> ! {
+    panic::panic_any(error)
 }
 
 /// Threads on which any of the library's calls can be cancelled.
@@ -72,7 +78,10 @@ impl Workers {
         loop {
             if let Ok(outcome) = receiver.recv_timeout(ASKING_INTERVAL) {
                 self.0 = Some((pool, flag));
-                return Ok(outcome.unwrap_or_else(|bug| panic::resume_unwind(bug)));
+                let error = |end: Box<dyn Any + Send>| {
+                    end.downcast().unwrap_or_else(|bug| panic::resume_unwind(bug))
+                };
+                return outcome.map_err(|end| *error(end));
             }
             if should_stop() {
                 flag.store(true, Relaxed);

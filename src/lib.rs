@@ -42,7 +42,9 @@ mod error;
 pub mod files;
 mod gram_table;
 mod grammar;
+mod index;
 mod lists;
+mod paged;
 pub mod pillar;
 mod search;
 mod simd;
@@ -61,6 +63,7 @@ pub use cpm::starts::Chain;
 pub use cpm::{Algorithm, Stats};
 pub use error::{Error, Result};
 pub use grammar::repair_files::RepairFormat;
+pub use index::IndexFile;
 pub use search::{
     Backend, CircularText, Collection, Coverage, Hit, Index, Locus, Matches, Pattern, Searcher,
     Segment, Starts, Strand, Strands, Text, Threshold, Track, Turn,

@@ -3,8 +3,8 @@
 /// Lists of items, by number.
 pub(crate) struct Lists<T> {
     /// Where each list begins, and then the end.
-    firsts: Vec<usize>,
-    items: Vec<T>,
+    pub(crate) firsts: Vec<usize>,
+    pub(crate) items: Vec<T>,
 }
 
 impl<T: Copy + Default> Lists<T> {

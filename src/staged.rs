@@ -19,7 +19,7 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 }
 
 /// Gives `file` the permissions of `old`, and its owner and group as far as the system allows.
-fn inherit(file: &File, old: &Metadata) -> io::Result<()> {
+pub(crate) fn inherit(file: &File, old: &Metadata) -> io::Result<()> {
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};

@@ -143,7 +143,10 @@ class Archive:
         return [Coverage(names[number], *cells) for number, *cells in rows]
 
     def save(self, path: Path, *, force: bool = False) -> None:
-        """Write the file, whole or not at all. `force` replaces an archive, but no other file."""
+        """Write the file, whole or not at all. `force` replaces an archive, but no other file.
+
+        An index file beside it is renewed.
+        """
         self._archive.save(os.fsdecode(path), force)
 
     def append(
@@ -178,8 +181,13 @@ class Archive:
             raise KeyError(sample)
         return b"".join(map(self._archive.decompress, chosen))
 
+    @property
+    def index_file(self) -> str:
+        """What `open` found beside it: "none", "current", "stale" or "damaged"."""
+        return self._archive.index_file()
+
     def verify(self) -> None:
-        """Raise `ValueError` unless every sample decompresses to what was compressed."""
+        """Raise `ValueError` if a sample or the index file is not as it was written."""
         self._archive.verify()
 
     @cached_property
@@ -228,9 +236,17 @@ class Index(Archive):
         super().__init__(archive._archive.indexed())
 
 
-def open(path: Path) -> Archive:
-    """Open a `.slp` file. It is mapped into memory, so do not change it in place meanwhile."""
-    return Archive(_native.open(os.fsdecode(path)))
+def open(path: Path, *, index: bool = True) -> Archive:
+    """Open a `.slp` file. It is mapped into memory, so do not change it in place meanwhile.
+
+    The file that `slpcpm.index` wrote beside it is used, unless `index` is false.
+    """
+    return Archive(_native.open(os.fsdecode(path), index))
+
+
+def index(path: Path) -> None:
+    """Write `FILE.slp.idx` beside an archive's file, with which questions take milliseconds."""
+    _native.index(os.fsdecode(path))
 
 
 def compress(

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use slpcpm::files::Input;
-use slpcpm::{Alphabet, Builder, CircularText, Index, Record, RepairFormat, Sample};
+use slpcpm::{Alphabet, Builder, CircularText, Index, IndexFile, Record, RepairFormat, Sample};
 
 use crate::errors::exception;
 use crate::job;
@@ -40,7 +40,7 @@ fn is_no_archive(error: &slpcpm::Error) -> bool {
 fn check_replaceable(path: &Path, force: bool) -> Result<()> {
     let Ok(found) = path.metadata() else { return Ok(()) };
     let refusal = |cause| io::Error::new(io::ErrorKind::AlreadyExists, cause).into();
-    let is_foreign = || slpcpm::Archive::open(path).is_err_and(|error| is_no_archive(&error));
+    let is_foreign = || slpcpm::Archive::open_without_index(path).is_err_and(|error| is_no_archive(&error));
     if !found.is_file() || found.len() > 0 && is_foreign() {
         return Err(refusal("exists and is not an archive, so it is never replaced"));
     }
@@ -130,6 +130,10 @@ impl Archive {
         })
     }
 
+    fn index_file(&self) -> String {
+        format!("{:?}", self.content.index_file()).to_lowercase()
+    }
+
     fn indexed(&self, py: Python) -> PyResult<Self> {
         self.work(py, |archive| {
             Ok(Self { content: Index::new(&archive.content).archive().clone(), ..archive.clone() })
@@ -177,14 +181,26 @@ impl Archive {
         let content = self.content.clone();
         job::run(py, move || {
             check_replaceable(&path, force).with_context(|| path.display().to_string())?;
-            Ok(if force { content.save(path) } else { content.save_new(path) }?)
+            if force { content.save(&path) } else { content.save_new(&path) }?;
+            if IndexFile::exists(&path)
+                && let Err(error) = IndexFile::make(&path)
+            {
+                log::warn!("{error}. The archive is written, but its index is stale");
+            }
+            Ok(())
         })
     }
 }
 
 #[pyfunction]
-pub fn open(py: Python, path: PathBuf) -> PyResult<Archive> {
-    job::run(py, move || match slpcpm::Archive::open(&path) {
+pub fn index(py: Python, path: PathBuf) -> PyResult<()> {
+    job::run(py, move || Ok(IndexFile::make(path)?))
+}
+
+#[pyfunction]
+pub fn open(py: Python, path: PathBuf, index: bool) -> PyResult<Archive> {
+    let open = if index { slpcpm::Archive::open } else { slpcpm::Archive::open_without_index };
+    job::run(py, move || match open(path.clone()) {
         Err(error) if is_no_archive(&error) => {
             bail!("{error}; slpcpm.compress reads other files")
         }

@@ -20,7 +20,7 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        archive::{Archive, compress, import_repair, open, pattern_list, read},
+        archive::{Archive, compress, import_repair, index, open, pattern_list, read},
         circles::{cluster, compare, diff, genbank, rotate, trim},
         rows::{Found, Rows},
         search::{find, screen, search},

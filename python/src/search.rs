@@ -88,6 +88,7 @@ impl Options {
         Input::default().vet(content.samples().filter(is_chosen), path)?;
         let mut records = content.samples().filter(is_chosen).flat_map(|sample| sample.records());
         if self.circular_text.is_none()
+            && CircularText::Tagged.first_in(content).is_some()
             && let Some(ring) = records.find(|&record| CircularText::Tagged.applies_to(record))
         {
             log::warn!(

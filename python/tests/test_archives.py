@@ -157,3 +157,21 @@ def test_screen_finds_a_plasmid_in_pieces(rng):
     for slip in {"tile": 0}, {"min_coverage": 101}:
         with pytest.raises(ValueError, match=r"tile|percentage"):
             archive.screen(plasmid, **slip)
+
+
+def test_an_index_file_is_used_renewed_and_passed_over():
+    archive = slpcpm.compress({"one": "GATTACAGGCATCGTTAGCC"})
+    archive.save("a.slp")
+    slpcpm.index("a.slp")
+    assert slpcpm.open("a.slp").index_file == "current"
+    assert slpcpm.open("a.slp", index=False).index_file == "none"
+    slpcpm.open("a.slp").append({"two": "CCATCGTTAGCCAA"}).save("a.slp", force=True)
+    grown = slpcpm.open("a.slp")
+    assert (grown.index_file, grown["two"][2:6]) == ("current", "ATCG")
+    archive.save("b.slp")
+    Path("a.slp.idx").rename("b.slp.idx")
+    with pytest.warns(UserWarning, match="b.slp.idx: is for another archive"):
+        other = slpcpm.open("b.slp")
+    assert (other.index_file, len(other)) == ("stale", 1)
+    with pytest.raises(FileNotFoundError, match="c.slp"):
+        slpcpm.index("c.slp")

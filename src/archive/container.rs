@@ -68,6 +68,10 @@ impl Frame {
         self.version.get()
     }
 
+    pub(super) fn fingerprint(&self) -> impl Iterator<Item = u64> + use<> {
+        self.sections.into_iter().flat_map(|entry| [entry.len.get(), entry.checksum.get().into()])
+    }
+
     /// The whole file.
     pub(super) fn assemble(version: u32, sections: [&[u8]; NAMES.len()]) -> Vec<u8> {
         let entry = |bytes: &[u8]| Entry {

@@ -4,6 +4,8 @@ mod catalog;
 mod coding;
 mod container;
 mod export;
+mod headers;
+mod indexed;
 pub(crate) mod layout;
 mod restore;
 pub(crate) mod utf16;
@@ -23,12 +25,15 @@ pub use catalog::{Alphabet, Format};
 pub(crate) use catalog::{Caveat, FileType, SampleEntry};
 pub(crate) use container::MAGIC;
 use container::{Frame, Section, deflate};
+use headers::{Headers, Names};
 use restore::Layouts;
+use views::Lengths;
 pub use views::{Info, Record, Sample};
 
 use crate::error::{Error, Result};
 use crate::grammar::pool::Storage;
 use crate::grammar::{Grammar, Pool};
+use crate::paged::Pages;
 use crate::staged;
 
 /// What stands in place of the header of a sample that was asked to be raw bytes.
@@ -56,22 +61,38 @@ pub struct Archive {
     content: Arc<Content>,
     /// What an [`Index`](crate::Index) has attached. Only a search knows its type.
     pub(crate) index: Option<Arc<dyn Any + Send + Sync + RefUnwindSafe>>,
+    /// What came of the file beside the archive, if there was one.
+    pub(crate) index_file: Option<Result<Arc<Pages>, Unusable>>,
     /// The records, in order, that another file marks as circular.
     pub(crate) rings: Option<Arc<[usize]>>,
 }
 
-struct Content {
+/// Why an index file was passed over.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Unusable {
+    Stale,
+    Damaged,
+}
+
+/// What is read of an archive at once, even with an index file.
+#[derive(Clone)]
+pub(crate) struct Outline {
     file: Arc<Storage>,
     frame: Frame,
-    catalog: Catalog,
-    grammar: Grammar,
+    catalog: Arc<Catalog>,
     /// Each sample's first record, and then the number of records.
-    first_records: Vec<usize>,
-    /// Every record's header and a line feed.
-    headers: Vec<u8>,
-    header_ends: Vec<usize>,
-    /// A search needs no layout, so it is read on first use.
+    first_records: Arc<[usize]>,
+}
+
+struct Content {
+    outline: Outline,
+    grammar: Grammar,
+    headers: Headers,
+    /// These are made on first use, unless an index file has them.
     layouts: OnceLock<Option<Layouts>>,
+    names: OnceLock<Names>,
+    lengths: OnceLock<Lengths>,
+    first_tagged: OnceLock<Option<usize>>,
 }
 
 /// All that an archive holds besides its grammar, as the builder collects it.
@@ -88,34 +109,103 @@ impl std::fmt::Debug for Archive {
     }
 }
 
+impl Outline {
+    /// Maps a file into memory. The caller's own callers are told not to change it in place.
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        let mut file = File::open(path)?;
+        // SAFETY: the map is only read, and `Archive::open` asks that the file be left alone.
+        let storage = match unsafe { memmap2::Mmap::map(&file) } {
+            Ok(map) if !map.is_empty() => Storage::Mapped(map),
+            _ => {
+                let mut bytes = Vec::new();
+                file.read_to_end(&mut bytes)?;
+                Storage::Owned(bytes)
+            }
+        };
+        Self::read(storage)
+    }
+
+    fn read(storage: Storage) -> Result<Self> {
+        let file = Arc::new(storage);
+        let frame = Frame::read(&file)?;
+        let catalog = Catalog::decode(&frame.inflated(&file, Section::Catalog)?)?;
+        if frame.version() < catalog.version() {
+            return Err(Error::damaged("a sample's format is newer than the archive's version"));
+        }
+        let mut records = 0u64;
+        let mut first_records = vec![0];
+        for sample in &catalog.samples {
+            if !sample.file_type.format.has_headers() && (sample.records != 1 || sample.nucleotide)
+            {
+                return Err(Error::damaged("a sample's description contradicts its format"));
+            }
+            records = records.saturating_add(sample.records);
+            first_records.push(records as usize);
+        }
+        Ok(Self { file, frame, catalog: catalog.into(), first_records: first_records.into() })
+    }
+
+    /// The length and the checksum of each section, by which an index file knows its archive.
+    pub(crate) fn fingerprint(&self) -> impl Iterator<Item = u64> + use<> {
+        self.frame.fingerprint()
+    }
+
+    fn pool(&self) -> Pool {
+        Pool::new(
+            self.file.clone(),
+            self.frame.range(Section::Pool),
+            self.catalog.counts.pool_bases,
+        )
+    }
+
+    /// Checks and decodes the rest.
+    pub(crate) fn decode(self) -> Result<Archive> {
+        let Self { file, frame, catalog, first_records } = &self;
+        let headers = frame.inflated(file, Section::Headers)?;
+        if frame.section(file, Section::Pool)?.len() as u64 != catalog.counts.pool_bases.div_ceil(4)
+        {
+            return Err(Error::damaged("the pool's length is wrong"));
+        }
+        frame.section(file, Section::Layout)?;
+        let mut streams: coding::Streams<&[u8]> = Default::default();
+        for (stream, section) in streams.iter_mut().zip(coding::SECTIONS) {
+            *stream = frame.section(file, section)?;
+        }
+        let records = first_records[catalog.samples.len()];
+        let grammar = coding::decode(self.pool(), &catalog.counts, records as u64, streams)?;
+        let headers = Headers::new(headers, records)
+            .ok_or_else(|| Error::damaged("the number of headers is wrong"))?;
+        let content = Arc::new(self.into_content(grammar, headers));
+        Ok(Archive { content, index: None, index_file: None, rings: None })
+    }
+
+    fn into_content(self, grammar: Grammar, headers: Headers) -> Content {
+        Content {
+            outline: self,
+            grammar,
+            headers,
+            layouts: OnceLock::new(),
+            names: OnceLock::new(),
+            lengths: OnceLock::new(),
+            first_tagged: OnceLock::new(),
+        }
+    }
+}
+
 impl Archive {
-    /// Opens a file, and maps it into memory.
-    ///
-    /// The file must not be changed in place while the archive is in use. Replacing it by renaming
-    /// another over it, as [`save`](Self::save) does, is safe. Where that cannot be promised, use
-    /// [`open_copy`](Self::open_copy).
+    /// Like [`open`](Self::open), but leaves any index file alone, and so checks and decodes the whole
+    /// grammar.
     ///
     /// # Errors
     ///
-    /// [`Error::File`], around [`Error::Io`] or an error of [`from_bytes`](Self::from_bytes).
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let open = |path: &Path| {
-            let mut file = File::open(path)?;
-            // SAFETY: the map is only read, and the caller is told above to leave the file alone.
-            let storage = match unsafe { memmap2::Mmap::map(&file) } {
-                Ok(map) if !map.is_empty() => Storage::Mapped(map),
-                _ => {
-                    let mut bytes = Vec::new();
-                    file.read_to_end(&mut bytes)?;
-                    Storage::Owned(bytes)
-                }
-            };
-            Self::read(storage)
-        };
-        open(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
+    /// As for `open`.
+    pub fn open_without_index(path: impl AsRef<Path>) -> Result<Self> {
+        let archive = Outline::open(path.as_ref()).and_then(Outline::decode);
+        archive.map_err(|error| error.in_file(path.as_ref()))
     }
 
-    /// Reads a whole file into memory, after which anything may happen to the file.
+    /// Reads a whole file into memory, after which anything may happen to the file. It uses no index
+    /// file.
     ///
     /// # Errors
     ///
@@ -132,49 +222,7 @@ impl Archive {
     /// [`Error::NotAnArchive`], [`Error::Version`] if its format is unknown to this release, or
     /// [`Error::Damaged`].
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
-        Self::read(Storage::Owned(bytes.into()))
-    }
-
-    fn read(storage: Storage) -> Result<Self> {
-        let file = Arc::new(storage);
-        let frame = Frame::read(&file)?;
-        let catalog = Catalog::decode(&frame.inflated(&file, Section::Catalog)?)?;
-        if frame.version() < catalog.version() {
-            return Err(Error::damaged("a sample's format is newer than the archive's version"));
-        }
-        let headers = frame.inflated(&file, Section::Headers)?;
-        let mut records = 0u64;
-        let mut first_records = vec![0];
-        for sample in &catalog.samples {
-            if !sample.file_type.format.has_headers() && (sample.records != 1 || sample.nucleotide)
-            {
-                return Err(Error::damaged("a sample's description contradicts its format"));
-            }
-            records = records.saturating_add(sample.records);
-            first_records.push(records as usize);
-        }
-        let bases = catalog.counts.pool_bases;
-        if frame.section(&file, Section::Pool)?.len() as u64 != bases.div_ceil(4) {
-            return Err(Error::damaged("the pool's length is wrong"));
-        }
-        frame.section(&file, Section::Layout)?;
-        let mut streams: coding::Streams<&[u8]> = Default::default();
-        for (stream, section) in streams.iter_mut().zip(coding::SECTIONS) {
-            *stream = frame.section(&file, section)?;
-        }
-        let pool = Pool::new(file.clone(), frame.range(Section::Pool), bases);
-        let grammar = coding::decode(pool, &catalog.counts, records, streams)?;
-
-        let ends = memchr::memchr_iter(b'\n', &headers).take(grammar.record_count() + 1);
-        let header_ends: Vec<usize> = ends.map(|at| at + 1).collect();
-        if header_ends.len() as u64 != records || header_ends.last().unwrap_or(&0) != &headers.len()
-        {
-            return Err(Error::damaged("the number of headers is wrong"));
-        }
-        let layouts = OnceLock::new();
-        let content =
-            Content { file, frame, catalog, grammar, first_records, headers, header_ends, layouts };
-        Ok(Self { content: Arc::new(content), index: None, rings: None })
+        Outline::read(Storage::Owned(bytes.into()))?.decode()
     }
 
     pub(crate) fn assemble(grammar: Grammar, metadata: Metadata) -> Result<Self> {
@@ -197,7 +245,7 @@ impl Archive {
 
     /// The archive's file, byte for byte.
     pub fn as_bytes(&self) -> &[u8] {
-        &self.content.file
+        &self.outline().file
     }
 
     /// Writes the archive to a temporary file beside `path` and renames it, so that `path` is never
@@ -223,15 +271,16 @@ impl Archive {
         &self.content.grammar
     }
 
-    pub(crate) fn record_range(&self, sample: usize) -> Range<usize> {
-        self.content.first_records[sample]..self.content.first_records[sample + 1]
+    pub(crate) fn outline(&self) -> &Outline {
+        &self.content.outline
     }
 
-    /// Where the headers of these records lie.
-    fn header_range(&self, records: Range<usize>) -> Range<usize> {
-        let start = |record: usize| {
-            record.checked_sub(1).map_or(0, |before| self.content.header_ends[before])
-        };
-        start(records.start)..start(records.end)
+    pub(crate) fn record_range(&self, sample: usize) -> Range<usize> {
+        self.outline().first_records[sample]..self.outline().first_records[sample + 1]
+    }
+
+    /// The first record whose header marks it as circular, which `find` is asked for once.
+    pub(crate) fn first_tagged(&self, find: impl FnOnce() -> Option<usize>) -> Option<usize> {
+        *self.content.first_tagged.get_or_init(find)
     }
 }

@@ -1,5 +1,6 @@
 //! Gets the input back: regions of records, and whole files byte for byte.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::mpsc;
@@ -10,6 +11,7 @@ use super::widen::Widener;
 use super::{Archive, Format, Record, Sample};
 use crate::error::{Error, Result};
 use crate::grammar::{Reader, Source};
+use crate::paged::{Array, Contents, Writer};
 
 /// Bytes expanded at a time: few enough to stay in the cache.
 const CHUNK: u64 = 1 << 18;
@@ -20,15 +22,32 @@ const CHUNKS_AHEAD: usize = 4;
 
 /// The whole layout section, inflated and checked against the records.
 pub(super) struct Layouts {
-    bytes: Vec<u8>,
-    /// Where each sample's part begins, and then the end.
-    samples: Vec<usize>,
-    records: Vec<usize>,
+    bytes: Array<u8>,
+    /// Where each sample's part begins, and then the end. Likewise each record's.
+    samples: Array<usize>,
+    records: Array<usize>,
 }
 
 impl Layouts {
-    fn read(archive: &Archive) -> Option<Self> {
-        let bytes = archive.content.frame.inflated(&archive.content.file, Section::Layout).ok()?;
+    pub(super) fn write(&self, file: &mut Writer) -> io::Result<()> {
+        self.bytes.write(file)?;
+        self.samples.write(file)?;
+        self.records.write(file)
+    }
+
+    pub(super) fn read(contents: &mut Contents) -> Option<Self> {
+        let bytes = Array::read(contents)?;
+        Some(Self { bytes, samples: Array::read(contents)?, records: Array::read(contents)? })
+    }
+
+    /// The bytes from one of some `places` to the next.
+    fn part(&self, places: &Array<usize>, number: usize) -> Cow<'_, [u8]> {
+        self.bytes.slice(places.get(number)..places.get(number + 1))
+    }
+
+    fn inflate(archive: &Archive) -> Option<Self> {
+        let outline = archive.outline();
+        let bytes = outline.frame.inflated(&outline.file, Section::Layout).ok()?;
         let mut rest = &bytes[..];
         let mut samples = vec![0];
         let mut records = Vec::new();
@@ -56,23 +75,20 @@ impl Layouts {
             fits.then_some(())?;
             samples.push(bytes.len() - rest.len());
         }
-        rest.is_empty().then_some(Self { samples, records, bytes })
+        rest.is_empty().then_some(())?;
+        records.push(bytes.len());
+        Some(Self { samples: samples.into(), records: records.into(), bytes: bytes.into() })
     }
 }
 
 impl Archive {
-    fn layouts(&self) -> Result<&Layouts> {
-        let layouts = self.content.layouts.get_or_init(|| Layouts::read(self));
+    pub(super) fn layouts(&self) -> Result<&Layouts> {
+        let layouts = self.content.layouts.get_or_init(|| Layouts::inflate(self));
         layouts.as_ref().ok_or_else(|| Error::damaged("the layout does not fit the records"))
     }
 
-    /// Checks what opening does not: the layout, and that every sample decompresses to the bytes
-    /// that were compressed. Grammar samples, which may be too long for that, are not expanded.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Damaged`] if either check fails.
-    pub fn verify(&self) -> Result<()> {
+    /// Checks the layout, and that every sample but a grammar decompresses to its checksum.
+    pub(crate) fn verify_samples(&self) -> Result<()> {
         self.layouts()?;
         let mut files = self.samples().filter(|sample| sample.format() != Format::Grammar);
         files.try_for_each(|sample| sample.decompress(io::sink()))
@@ -82,12 +98,9 @@ impl Archive {
 impl<'a> Record<'a> {
     pub(crate) fn layout(&self) -> Result<Layout> {
         let layouts = self.archive.layouts()?;
-        let stored = self
-            .sample()
-            .format()
-            .has_headers()
-            .then(|| &layouts.bytes[layouts.records[self.index]..]);
-        Ok(stored.and_then(|mut bytes| Layout::take(&mut bytes, self.len())).unwrap_or_default())
+        let has_layout = self.sample().format().has_headers();
+        let stored = has_layout.then(|| layouts.part(&layouts.records, self.index));
+        Ok(stored.and_then(|bytes| Layout::take(&mut &*bytes, self.len())).unwrap_or_default())
     }
 
     /// The letters of `range` as the input had them, in their case and with U as U.
@@ -139,9 +152,9 @@ impl<'a> Record<'a> {
 
 impl<'a> Sample<'a> {
     /// The sample's part of the layout section.
-    pub(crate) fn layout_bytes(&self) -> Result<&'a [u8]> {
-        let Layouts { bytes, samples, .. } = self.archive.layouts()?;
-        Ok(&bytes[samples[self.index]..samples[self.index + 1]])
+    pub(crate) fn layout_bytes(&self) -> Result<Cow<'a, [u8]>> {
+        let layouts = self.archive.layouts()?;
+        Ok(layouts.part(&layouts.samples, self.index))
     }
 
     /// Writes the sample's input again, byte for byte. For a grammar, that is its expansion.
@@ -214,7 +227,7 @@ impl<'a> Sample<'a> {
         turn: usize,
         emit: impl FnMut(Vec<u8>) -> io::Result<Vec<u8>>,
     ) -> Result<()> {
-        let mut bytes = self.layout_bytes()?;
+        let mut bytes = &*self.layout_bytes()?;
         let mut page = Page {
             reader: Reader::new(self.archive.grammar()),
             chunk: Vec::new(),

@@ -25,6 +25,14 @@ pub struct Info {
     pub top_symbols: u64,
 }
 
+/// Of all records.
+#[derive(Clone, Copy)]
+pub(crate) struct Lengths {
+    pub(crate) total: u128,
+    pub(crate) shortest: u64,
+    pub(crate) longest: u64,
+}
+
 /// One input file of an archive.
 #[derive(Clone, Copy)]
 pub struct Sample<'a> {
@@ -45,7 +53,7 @@ pub struct Record<'a> {
 impl Archive {
     /// The samples, in the order in which they were added.
     pub fn samples(&self) -> impl ExactSizeIterator<Item = Sample<'_>> {
-        (0..self.content.catalog.samples.len()).map(|index| Sample { archive: self, index })
+        (0..self.outline().catalog.samples.len()).map(|index| Sample { archive: self, index })
     }
 
     /// The records of all samples, in order.
@@ -59,19 +67,28 @@ impl Archive {
     }
 
     /// The first record with this [`name`](Record::name), if there is one.
-    ///
-    /// It reads the names in order. For many look-ups, put [`records`](Self::records) in a map.
     pub fn record_named(&self, name: impl AsRef<[u8]>) -> Option<Record<'_>> {
-        self.records().find(|record| record.name() == name.as_ref())
+        self.records_named(name.as_ref()).next()
+    }
+
+    pub(crate) fn lengths(&self) -> Lengths {
+        *self.content.lengths.get_or_init(|| {
+            let lens = || self.records().map(|record| record.len());
+            Lengths {
+                total: lens().map(u128::from).sum(),
+                shortest: lens().min().unwrap_or(0),
+                longest: lens().max().unwrap_or(0),
+            }
+        })
     }
 
     /// The archive's sizes.
     pub fn info(&self) -> Info {
-        let counts = &self.content.catalog.counts;
+        let counts = &self.outline().catalog.counts;
         Info {
-            version: self.content.frame.version(),
+            version: self.outline().frame.version(),
             bytes: self.as_bytes().len() as u64,
-            letters: self.records().map(|record| u128::from(record.len())).sum(),
+            letters: self.lengths().total,
             pool_bases: counts.pool_bases,
             leaves: counts.leaves,
             rules: counts.rules,
@@ -82,7 +99,7 @@ impl Archive {
 
 impl<'a> Sample<'a> {
     pub(crate) fn entry(&self) -> &'a SampleEntry {
-        &self.archive.content.catalog.samples[self.index]
+        &self.archive.outline().catalog.samples[self.index]
     }
 
     /// The name that it was added under.
@@ -98,7 +115,8 @@ impl<'a> Sample<'a> {
     /// Whether it is raw bytes because [`Builder::raw`](crate::Builder::raw) was set, and not for
     /// want of a known format. Archives of release 0.1.0 do not tell, and give false.
     pub fn is_raw_by_request(&self) -> bool {
-        self.format() == Format::Raw && self.headers().starts_with(RAW_BY_REQUEST)
+        let is_marked = |record: Record| record.stored_header().starts_with(RAW_BY_REQUEST);
+        self.format() == Format::Raw && self.records().any(is_marked)
     }
 
     /// What its letters are. Raw bytes and grammars are always [`Alphabet::Other`].
@@ -131,8 +149,7 @@ impl<'a> Sample<'a> {
 
     /// Its records' headers, each with a line feed.
     pub(crate) fn headers(&self) -> &'a [u8] {
-        &self.archive.content.headers
-            [self.archive.header_range(self.archive.record_range(self.index))]
+        self.archive.content.headers.lines(self.archive.record_range(self.index))
     }
 }
 
@@ -145,7 +162,7 @@ impl<'a> Record<'a> {
     /// The sample that holds it.
     pub fn sample(&self) -> Sample<'a> {
         let after =
-            self.archive.content.first_records.partition_point(|&first| first <= self.index);
+            self.archive.outline().first_records.partition_point(|&first| first <= self.index);
         Sample { archive: self.archive, index: after - 1 }
     }
 
@@ -158,8 +175,7 @@ impl<'a> Record<'a> {
     }
 
     pub(crate) fn stored_header(&self) -> &'a [u8] {
-        let line = self.archive.header_range(self.index..self.index + 1);
-        &self.archive.content.headers[line.start..line.end - 1]
+        self.archive.content.headers.get(self.index)
     }
 
     /// The first word of its header; for raw bytes and grammars, the sample's name.

@@ -227,7 +227,7 @@ impl Builder {
     /// Adds a sample of an archive, with its letters on `route` or else as the symbols they are.
     fn copy(&mut self, sample: Sample, route: Option<Route>) -> Result<()> {
         self.names.insert(sample.name().into());
-        self.metadata.layouts.extend_from_slice(sample.layout_bytes()?);
+        self.metadata.layouts.extend_from_slice(&sample.layout_bytes()?);
         self.metadata.headers.extend_from_slice(sample.headers());
         self.metadata.samples.push(sample.entry().clone());
         let grammar = sample.archive.grammar();

@@ -57,7 +57,7 @@ fn check_arguments(args: &Args, output: &Path) -> Result<()> {
     ];
     if names::has_extension(&names::unpacked_name(output), &sequences)
         && output.exists()
-        && Archive::open(output).is_err()
+        && Archive::open_without_index(output).is_err()
     {
         bail!(
             "{}: is a sequence file and not an archive, so it is never replaced; -o names the output",
@@ -102,7 +102,7 @@ pub fn run(args: &Args) -> Result<()> {
     check_arguments(args, &path)?;
     let create = || Output::apart_from(&path, args.force || args.append, &args.inputs);
     let lock = args.append.then(|| Lock::acquire(&path)).transpose()?;
-    let old = args.append.then(|| Archive::open(&path)).transpose()?;
+    let old = args.append.then(|| Archive::open_without_index(&path)).transpose()?;
     // The temporary file is made again at the end, so that a killed run seldom leaves one.
     drop(create()?);
 
@@ -130,5 +130,10 @@ pub fn run(args: &Args) -> Result<()> {
         lock.iter().try_for_each(Lock::check_unchanged)
     })?;
     lock.iter().for_each(Lock::warn_of_new_owner);
+    drop(taken);
+    drop(old);
+    if !args.reading.input().skips_index {
+        super::index::renew(&archive, &path);
+    }
     Ok(())
 }

@@ -100,9 +100,9 @@ pub fn export(args: &ExportArgs) -> Result<()> {
     let samples = input::samples(&archive, &args.archive, args.sample.as_deref())?;
     let records: Vec<_> = samples.iter().flat_map(|sample| sample.records()).collect();
     let record = match (&args.record, &records[..]) {
-        (Some(name), _) => {
-            Regions::new(records.into_iter()).get(name.as_bytes()).context(label.clone())?
-        }
+        (Some(name), _) => Regions::new(&archive, args.sample.as_deref())
+            .get(name.as_bytes())
+            .context(label.clone())?,
         (None, [only]) => *only,
         (None, _) => bail!(
             "{label}: a grammar is one record, and there are {}; choose with --record",

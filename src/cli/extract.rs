@@ -76,8 +76,8 @@ pub fn run(args: &Args) -> Result<()> {
     let regions = regions(args)?;
     let archive = input::archive_or_grammar(&args.archive)?;
     let label = names::label(&args.archive);
-    let samples = input::samples(&archive, &args.archive, args.sample.as_deref())?;
-    let records = Regions::new(samples.iter().flat_map(|sample| sample.records()));
+    input::samples(&archive, &args.archive, args.sample.as_deref())?;
+    let records = Regions::new(&archive, args.sample.as_deref());
     let resolve = |region: &Vec<u8>| {
         records
             .region(region)

@@ -11,7 +11,7 @@ use crate::cli::output::Output;
 use crate::cli::progress::Progress;
 use crate::files::names;
 use crate::files::names::cell;
-use crate::{Alphabet, Format, Sample};
+use crate::{Alphabet, Format, IndexFile, Sample};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -70,13 +70,26 @@ pub fn run(args: &Args) -> Result<()> {
         ("rules", info.rules.to_string()),
         ("top_symbols", info.top_symbols.to_string()),
     ];
+    let index = match archive.index_file() {
+        IndexFile::None => "none",
+        IndexFile::Current => "current",
+        IndexFile::Stale => "stale",
+        IndexFile::Damaged => "damaged",
+    };
     Output::stdout().write(|out| {
         if args.json {
             let totals: String =
                 totals.iter().map(|(key, number)| format!("\"{key}\":{number},")).collect();
-            return Ok(writeln!(out, "{{{totals}\"samples\":{}}}", Value::from(samples))?);
+            return Ok(writeln!(
+                out,
+                "{{{totals}\"samples\":{},\"index\":\"{index}\"}}",
+                Value::from(samples)
+            )?);
         }
-        for (key, number) in totals.into_iter().chain([("samples", samples.len().to_string())]) {
+        // Without an index file, the lines are those that scripts know.
+        let index = (archive.index_file() != IndexFile::None).then(|| ("index", index.to_owned()));
+        let more = [("samples", samples.len().to_string())].into_iter().chain(index);
+        for (key, number) in totals.into_iter().chain(more) {
             writeln!(out, "{:<16}{number}", key.replace('_', " "))?;
         }
         writeln!(out, "\n#sample\tformat\talphabet\trecords\tletters\tbytes\twarning")?;

@@ -2,6 +2,8 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::{Context, Result, bail};
 
@@ -11,6 +13,9 @@ use crate::files::Input;
 use crate::files::input::read_all;
 use crate::files::names::{has_extension, is_stdin, label};
 use crate::{Alphabet, Archive, CircularText, Sample};
+
+/// Set by `--no-index`, which every command takes.
+pub static SKIPS_INDEX: AtomicBool = AtomicBool::new(false);
 
 /// How files that are not archives are read.
 #[derive(clap::Args, Clone, Copy, Default)]
@@ -28,7 +33,13 @@ impl Reading {
         let meter = |file, label, size| -> Box<dyn io::Read> {
             Box::new(Progress::bytes(format!("reading {label}"), size).meter(file))
         };
-        Input { raw: self.raw, alphabet: self.alphabet, verbatim: false, meter: Some(meter) }
+        Input {
+            raw: self.raw,
+            alphabet: self.alphabet,
+            verbatim: false,
+            meter: Some(meter),
+            skips_index: SKIPS_INDEX.load(Relaxed),
+        }
     }
 
     /// For records that are read one by one, and so gain nothing from their repeats.
@@ -40,7 +51,7 @@ impl Reading {
 /// Opens an archive, which may come on standard input.
 pub fn archive(path: &Path) -> Result<Archive> {
     if !is_stdin(path) {
-        return Ok(Archive::open(path)?);
+        return Ok(Reading::default().input().open_archive(path)?);
     }
     read_all(&mut io::stdin()).and_then(Archive::from_bytes).context(label(path))
 }

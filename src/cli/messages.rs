@@ -40,6 +40,7 @@ pub fn reporting(command: impl FnOnce() -> Result<bool>) -> u8 {
         Ok(Ok(succeeded)) => return u8::from(!succeeded),
         Ok(Err(error)) if error.is::<ClosedPipe>() => return 0,
         Ok(Err(error)) => format!("{error:#}"),
+        Err(ref end) if let Some(error) = end.downcast_ref::<crate::Error>() => error.to_string(),
         Err(_) => format!(
             "this is a bug in slpcpm {}; please report it, with the command and its input: {}",
             env!("CARGO_PKG_VERSION"),

@@ -9,6 +9,7 @@ mod convert;
 mod decompress;
 mod extract;
 mod identity;
+mod index;
 mod info;
 mod input;
 mod lock;
@@ -22,6 +23,7 @@ mod signals;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
@@ -50,6 +52,9 @@ struct Cli {
     /// Threads to use; the output does not depend on it [default: all]
     #[arg(short = 'j', long, global = true, value_name = "N", display_order = 100)]
     threads: Option<NonZeroUsize>,
+    /// Leave FILE.slp.idx alone; the output does not depend on it
+    #[arg(long, global = true, display_order = 101)]
+    no_index: bool,
 }
 
 #[derive(Subcommand)]
@@ -74,6 +79,8 @@ enum Command {
     Cluster(circles::cluster::Args),
     /// Print regions of an archive's records as FASTA
     Extract(extract::Args),
+    /// Write FILE.slp.idx, with which questions take milliseconds
+    Index(index::Args),
     /// Describe an archive
     Info(info::Args),
     /// Check that an archive is whole, and decompresses to what was compressed
@@ -92,6 +99,7 @@ enum Command {
 fn execute(cli: Cli) -> Result<bool> {
     let threads = cli.threads.map_or(0, |threads| threads.get().min(1024));
     rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
+    input::SKIPS_INDEX.store(cli.no_index, Relaxed);
     match cli.command {
         Command::Search(args) => return search::run(&args),
         Command::Compare(args) => return circles::compare::run(&args),
@@ -103,6 +111,7 @@ fn execute(cli: Cli) -> Result<bool> {
         Command::Compress(args) => compress::run(&args),
         Command::Decompress(args) => decompress::run(&args),
         Command::Extract(args) => extract::run(&args),
+        Command::Index(args) => index::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Verify(args) => info::verify(&args),
         Command::Import(args) => convert::import(&args),

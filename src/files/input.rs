@@ -26,6 +26,7 @@ pub struct Input {
     /// See [`Builder::verbatim`].
     pub(crate) verbatim: bool,
     pub(crate) meter: Option<Meter>,
+    pub(crate) skips_index: bool,
 }
 
 /// A file that is read only until the work is cancelled.
@@ -131,10 +132,14 @@ impl Input {
         builder.add(name, content).map(drop)
     }
 
+    pub(crate) fn open_archive(self, path: &Path) -> Result<Archive> {
+        if self.skips_index { Archive::open_without_index(path) } else { Archive::open(path) }
+    }
+
     /// Like `open`, with the `name` that a file which is no archive gets as a sample.
     pub(crate) fn open_as(self, path: &Path, name: &str) -> Result<Archive> {
         if has_extension(path, &["slp"]) {
-            return Archive::open(path);
+            return self.open_archive(path);
         }
         self.with_content(path, |content| {
             let (head, mut content) = peek(content)?;

@@ -16,7 +16,7 @@
 //! use slpcpm::files::{Input, Regions};
 //!
 //! let archive = Input::default().open("examples/data/genomes.fa")?;
-//! let (record, range) = Regions::new(archive.records()).region(b"strainB_chr:1.2k-1,210")?;
+//! let (record, range) = Regions::new(&archive, None).region(b"strainB_chr:1.2k-1,210")?;
 //! assert_eq!(record.extract(range)?.len(), 11);
 //! # Ok::<(), slpcpm::Error>(())
 //! ```

@@ -2,21 +2,30 @@
 
 use std::ops::Range;
 
-use ahash::AHashMap;
-
-use crate::Record;
 use crate::error::{Result, invalid};
+use crate::{Archive, Record};
 
 /// Records by name.
 #[derive(Debug)]
-pub struct Regions<'a>(AHashMap<&'a [u8], Vec<Record<'a>>>);
+pub struct Regions<'a> {
+    archive: &'a Archive,
+    sample: Option<&'a str>,
+}
 
 impl<'a> Regions<'a> {
-    /// For regions of these records.
-    pub fn new(records: impl Iterator<Item = Record<'a>>) -> Self {
-        let mut by_name = AHashMap::<_, Vec<_>>::new();
-        records.for_each(|record| by_name.entry(record.name()).or_default().push(record));
-        Self(by_name)
+    /// For regions of an archive's records, or only of those of the `sample` with this name.
+    pub fn new(archive: &'a Archive, sample: Option<&'a str>) -> Self {
+        Self { archive, sample }
+    }
+
+    fn named(&self, name: &[u8]) -> Vec<Record<'a>> {
+        let is_chosen =
+            |record: &Record| self.sample.is_none_or(|own| own == record.sample().name());
+        self.archive.records_named(name).filter(is_chosen).collect()
+    }
+
+    fn has(&self, name: &[u8]) -> bool {
+        !self.named(name).is_empty()
     }
 
     /// The record that has this name.
@@ -26,7 +35,7 @@ impl<'a> Regions<'a> {
     /// If none has it, or several do.
     pub fn get(&self, name: &[u8]) -> Result<Record<'a>> {
         let shown = String::from_utf8_lossy(name);
-        match self.0.get(name).map_or(&[][..], Vec::as_slice) {
+        match &self.named(name)[..] {
             [] => invalid!("no record is named {shown}"),
             [only] => Ok(*only),
             [first, rest @ ..] => {
@@ -59,15 +68,13 @@ impl<'a> Regions<'a> {
             .map(|at| (&region[..at], &region[at + 1..]));
         let (name, span) = match (region, split) {
             (_, Some((name, span)))
-                if self.0.contains_key(region)
-                    && self.0.contains_key(name)
-                    && parse_span(span).is_some() =>
+                if self.has(region) && self.has(name) && parse_span(span).is_some() =>
             {
                 invalid!(
                     "the region is ambiguous, being also a record's name; write the name in braces"
                 );
             }
-            _ if self.0.contains_key(region) => (region, &[][..]),
+            _ if self.has(region) => (region, &[][..]),
             ([b'{', name @ .., b'}'], _) => (name, &[][..]),
             (_, Some(([b'{', name @ .., b'}'], span))) => (name, span),
             (_, Some(split)) => split,

@@ -23,12 +23,15 @@ pub fn record_place(record: Record, path: &Path) -> String {
 
 /// Refuses a sample that was misread, and warns of a doubtful or empty one.
 pub fn vet(sample: Sample, path: &Path) -> Result<()> {
-    let place = place(sample, path);
+    let place = || place(sample, path);
+    let is_empty = |record: Record| sample.archive.lengths().shortest == 0 && record.is_empty();
     match sample.warning() {
-        Some(warning) if sample.is_searchable() => log::warn!("{place}: {warning}"),
-        Some(warning) => invalid!("{place}: {warning} (--raw takes a file's bytes as they are)"),
-        None if sample.records().all(|record| record.is_empty()) => {
-            log::warn!("{place}: it is empty: it holds no letters");
+        Some(warning) if sample.is_searchable() => log::warn!("{}: {warning}", place()),
+        Some(warning) => {
+            invalid!("{}: {warning} (--raw takes a file's bytes as they are)", place())
+        }
+        None if sample.records().all(is_empty) => {
+            log::warn!("{}: it is empty: it holds no letters", place());
         }
         None => {}
     }

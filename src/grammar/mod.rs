@@ -9,6 +9,7 @@ pub(crate) mod repair_files;
 mod shortcuts;
 mod symbol;
 
+use std::io;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -18,22 +19,25 @@ pub(crate) use reader::Reader;
 use shortcuts::Shortcuts;
 pub(crate) use symbol::{Id, MAX_POOL, MAX_SYMBOLS, Rule, ShortLen, Symbol};
 
+use crate::paged::{Array, Contents, Writer};
 use crate::pillar::MAX_LEN;
 use crate::table::Table;
 
-/// One offset is stored for this many top symbols.
-const OFFSET_SPACING: usize = 16;
+/// In memory, one offset is kept for 2^4 top symbols. A file has them all, since the lengths between
+/// would each cost a page.
+const OFFSET_SHIFT: u32 = 4;
 
 /// Symbols, and for each record the sequence of *top* symbols that spells it.
 pub(crate) struct Grammar {
     pub(crate) pool: Pool,
-    symbols: Table<Symbol>,
+    symbols: Array<Symbol>,
     /// The top sequences of all records, one after another.
-    tops: Table<Id>,
-    /// Where every sixteenth top symbol begins in its record.
-    offsets: Vec<u64>,
+    tops: Array<Id>,
+    /// Where every `2^offset_shift`-th top symbol begins in its record.
+    offsets: Array<u64>,
+    offset_shift: u32,
     /// Each record's end in `tops`, and its length.
-    records: Vec<(usize, u64)>,
+    records: Array<[u64; 2]>,
     shortcuts: OnceLock<Shortcuts>,
     short_strings: OnceLock<Vec<reader::Short>>,
 }
@@ -59,70 +63,117 @@ impl Grammar {
     ) -> Option<Self> {
         let lens: &[Symbol] = &symbols;
         let ids: &[Id] = &tops;
-        let mut offsets = Vec::with_capacity(ids.len().div_ceil(OFFSET_SPACING));
+        let mut offsets = Vec::with_capacity(ids.len().div_ceil(1 << OFFSET_SHIFT));
         let mut records = Vec::new();
         let mut first = 0;
         for end in ends {
             let mut len = 0u64;
             for (index, &id) in (first..).zip(&ids[first..end]) {
-                if index % OFFSET_SPACING == 0 {
+                if index % (1 << OFFSET_SHIFT) == 0 {
                     offsets.push(len);
                 }
                 len = len.saturating_add(short_lens[id as usize].get(lens, id));
             }
-            records.push((end, (len <= MAX_LEN).then_some(len)?));
+            records.push([end as u64, (len <= MAX_LEN).then_some(len)?]);
             first = end;
         }
         Some(Self {
             pool,
-            symbols,
-            tops,
-            offsets,
-            records,
+            symbols: symbols.into(),
+            tops: tops.into(),
+            offsets: offsets.into(),
+            offset_shift: OFFSET_SHIFT,
+            records: records.into(),
             shortcuts: OnceLock::new(),
             short_strings: OnceLock::new(),
         })
     }
 
-    pub(crate) fn symbols(&self) -> &[Symbol] {
-        &self.symbols
+    /// Writes all but the pool into an index file.
+    pub(crate) fn write(&self, file: &mut Writer) -> io::Result<()> {
+        self.symbols.write(file)?;
+        self.tops.write(file)?;
+        let mut offsets = Vec::with_capacity(self.top_count());
+        let symbols = self.symbols();
+        for record in 0..self.record_count() {
+            let place = |at: &mut u64, &id: &Id| {
+                Some(std::mem::replace(at, *at + symbols[id as usize].len))
+            };
+            offsets.extend(self.top(record).iter().scan(0, place));
+        }
+        file.array(&offsets)?;
+        self.records.write(file)
     }
 
+    pub(crate) fn read(pool: Pool, contents: &mut Contents) -> Option<Self> {
+        Some(Self {
+            pool,
+            symbols: Array::read(contents)?,
+            tops: Array::read(contents)?,
+            offsets: Array::read(contents)?,
+            offset_shift: 0,
+            records: Array::read(contents)?,
+            shortcuts: OnceLock::new(),
+            short_strings: OnceLock::new(),
+        })
+    }
+
+    /// All of them, for a pass. With an index file, this reads them all.
+    pub(crate) fn symbols(&self) -> &[Symbol] {
+        self.symbols.whole()
+    }
+
+    #[inline]
     pub(crate) fn symbol(&self, id: Id) -> Symbol {
-        self.symbols[id as usize]
+        self.symbols.get(id as usize)
+    }
+
+    pub(crate) fn symbol_count(&self) -> usize {
+        self.symbols.len()
     }
 
     pub(crate) fn record_count(&self) -> usize {
         self.records.len()
     }
 
+    #[inline]
     pub(crate) fn record_len(&self, record: usize) -> u64 {
-        self.records[record].1
+        self.records.get(record)[1]
     }
 
     pub(crate) fn top_count(&self) -> usize {
-        self.records.last().map_or(0, |&(end, _)| end)
+        self.tops.len()
     }
 
-    fn top_range(&self, record: usize) -> Range<usize> {
-        record.checked_sub(1).map_or(0, |before| self.records[before].0)..self.records[record].0
+    /// The numbers of a record's top symbols among all.
+    #[inline]
+    pub(crate) fn top_range(&self, record: usize) -> Range<usize> {
+        let records = self.records.view();
+        let end = |record: usize| records.get(record)[0] as usize;
+        record.checked_sub(1).map_or(0, end)..end(record)
     }
 
+    /// The record that has the top symbol with this number.
+    pub(crate) fn record_of_top(&self, top: usize) -> usize {
+        let count = self.record_count();
+        let guess = top as f64 / self.top_count() as f64 * count as f64;
+        self.records.partition_point(0..count, guess as usize, |[end, _]| end <= top as u64)
+    }
+
+    /// For a pass, like [`symbols`](Self::symbols).
     pub(crate) fn top(&self, record: usize) -> &[Id] {
-        &self.tops[self.top_range(record)]
+        &self.tops.whole()[self.top_range(record)]
     }
 
     /// Where the record's top symbol number `index` begins.
     pub(crate) fn top_offset(&self, record: usize, index: usize) -> u64 {
         let first = self.top_range(record).start;
-        let stored = (first + index) / OFFSET_SPACING;
-        let from = first.max(stored * OFFSET_SPACING);
-        let base = if from == first { 0 } else { self.offsets[stored] };
-        let symbols = self.symbols();
-        base + self.tops[from..first + index]
-            .iter()
-            .map(|&id| symbols[id as usize].len)
-            .sum::<u64>()
+        let stored = (first + index) >> self.offset_shift;
+        let from = first.max(stored << self.offset_shift);
+        let base = if from == first { 0 } else { self.offsets.get(stored) };
+        let symbols = self.symbols.view();
+        let lens = self.tops.iter(from..first + index).map(|id| symbols.get(id as usize).len);
+        base + lens.sum::<u64>()
     }
 
     /// The record's top symbols that overlap `range`, each with its offset.
@@ -132,22 +183,22 @@ impl Grammar {
         range: Range<u64>,
     ) -> impl Iterator<Item = (Id, u64)> {
         let tops = self.top_range(record);
-        let stored = tops.start.div_ceil(OFFSET_SPACING)..tops.end.div_ceil(OFFSET_SPACING);
-        let passed = self.offsets[stored.clone()].partition_point(|&offset| offset <= range.start);
-        let (from, mut at) = match passed.checked_sub(1).map(|last| stored.start + last) {
-            Some(last) => (last * OFFSET_SPACING, self.offsets[last]),
-            None => (tops.start, 0),
+        let spacing = 1 << self.offset_shift;
+        let stored = tops.start.div_ceil(spacing)..tops.end.div_ceil(spacing);
+        let share = range.start as f64 / self.record_len(record) as f64;
+        let guess = stored.start.saturating_add((share * stored.len() as f64) as usize);
+        let next = self.offsets.partition_point(stored.clone(), guess, |at| at <= range.start);
+        let (from, mut at) = match next > stored.start {
+            true => ((next - 1) * spacing, self.offsets.get(next - 1)),
+            false => (tops.start, 0),
         };
-        let symbols = self.symbols();
-        let placed = self.tops[from..tops.end].iter().map(move |&id| {
-            let start = at;
-            at += symbols[id as usize].len;
-            (id, start, at)
+        let symbols = self.symbols.view();
+        let placed = self.tops.iter(from..tops.end).map_while(move |id| {
+            let start = Some(at).filter(|&start| start < range.end)?;
+            at += symbols.get(id as usize).len;
+            Some((id, start, at))
         });
-        placed
-            .skip_while(move |&(_, _, end)| end <= range.start)
-            .take_while(move |&(_, start, _)| start < range.end)
-            .map(|(id, start, _)| (id, start))
+        placed.skip_while(move |&(_, _, end)| end <= range.start).map(|(id, start, _)| (id, start))
     }
 
     /// The symbols, each with a range of its own, that spell `range` of a record.
@@ -157,14 +208,14 @@ impl Grammar {
         range: Range<u64>,
     ) -> impl Iterator<Item = (Id, Range<u64>)> {
         let len = self.record_len(record);
-        let symbols = self.symbols();
+        let symbols = self.symbols.view();
         let laps = [
             range.start..range.end.min(len),
             range.start.saturating_sub(len)..range.end.saturating_sub(len),
         ];
         laps.into_iter().filter(|lap| !lap.is_empty()).flat_map(move |lap| {
             self.top_within(record, lap.clone()).map(move |(id, at)| {
-                (id, lap.start.saturating_sub(at)..symbols[id as usize].len.min(lap.end - at))
+                (id, lap.start.saturating_sub(at)..symbols.get(id as usize).len.min(lap.end - at))
             })
         })
     }

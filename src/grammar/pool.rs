@@ -1,8 +1,11 @@
 //! The pool: sequence seen for the first time, at two bits a base.
 
+use std::borrow::Cow;
 use std::ops::{Deref, Range};
-use std::sync::Arc;
+use std::panic::RefUnwindSafe;
+use std::sync::{Arc, OnceLock};
 
+use crate::paged::Array;
 use crate::simd::vectorized;
 
 /// The bases in the order of their codes. Flipping a code's high bit complements it.
@@ -51,6 +54,15 @@ pub(crate) struct Pool {
     storage: Arc<Storage>,
     bytes: Range<usize>,
     bases: u64,
+    indexed: Option<Arc<Indexed>>,
+}
+
+/// An index file has the pool too, with a checksum for each page. The archive has one for all, so its
+/// own is checked and used only once a pass needs all of it.
+struct Indexed {
+    copy: Array<u8>,
+    check_archive: Box<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>,
+    is_archive_sound: OnceLock<bool>,
 }
 
 impl Default for Pool {
@@ -61,7 +73,18 @@ impl Default for Pool {
 
 impl Pool {
     pub(crate) fn new(storage: Arc<Storage>, bytes: Range<usize>, bases: u64) -> Self {
-        Self { storage, bytes, bases }
+        Self { storage, bytes, bases, indexed: None }
+    }
+
+    /// For a pool that has not been checked, and an index file's `copy` of it.
+    pub(crate) fn with_copy(
+        self,
+        copy: Array<u8>,
+        check: impl Fn() -> bool + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        let indexed =
+            Indexed { copy, check_archive: Box::new(check), is_archive_sound: OnceLock::new() };
+        Self { indexed: Some(indexed.into()), ..self }
     }
 
     pub(crate) fn owned(packed: Vec<u8>, bases: u64) -> Self {
@@ -73,17 +96,36 @@ impl Pool {
         self.bases
     }
 
+    /// All of it, for a pass.
     pub(crate) fn packed(&self) -> &[u8] {
-        &self.storage[self.bytes.clone()]
+        match self.indexed.as_deref() {
+            Some(own) if !own.is_archive_sound.get_or_init(&own.check_archive) => own.copy.whole(),
+            _ => &self.storage[self.bytes.clone()],
+        }
+    }
+
+    /// Bytes that hold some bases of the forward strand, and the position at which they begin.
+    #[inline(always)]
+    fn around(&self, bases: Range<u64>) -> (Cow<'_, [u8]>, u64) {
+        match self.indexed.as_deref() {
+            Some(own) if own.is_archive_sound.get() != Some(&true) => {
+                let bytes = (bases.start / 4) as usize..bases.end.div_ceil(4) as usize;
+                (own.copy.slice(bytes), bases.start / 4 * 4)
+            }
+            _ => (self.storage[self.bytes.clone()].into(), 0),
+        }
     }
 
     /// The codes of up to 28 bases from `at`, which lie within one strand, the first lowest.
     #[inline(always)]
     pub(crate) fn codes(&self, at: u64, count: u64) -> u64 {
+        let forward = if at < self.bases { at } else { 2 * self.bases - at - count };
+        let (packed, first) = self.around(forward..forward + count);
+        let word = word_at(&packed, forward - first);
         if at < self.bases {
-            return word_at(self.packed(), at) % (1 << (2 * count));
+            return word % (1 << (2 * count));
         }
-        reverse_complement(word_at(self.packed(), 2 * self.bases - at - count)) >> (64 - 2 * count)
+        reverse_complement(word) >> (64 - 2 * count)
     }
 
     /// Appends the letters of `range`, which lies within one strand.
@@ -92,11 +134,12 @@ impl Pool {
         let Range { start, end } =
             if reverse { 2 * self.bases - range.end..2 * self.bases - range.start } else { range };
         let len = (end - start) as usize;
-        let packed = self.packed();
+        let (packed, first) = self.around(start..end);
+        let Range { start, end } = start - first..end - first;
         let at = out.len();
         // One byte is unpacked per four letters, so start on a byte and mend the first few.
         let lead = (start.wrapping_neg() % 4) as usize;
-        let first = unpack_byte(load_word(packed, start as usize / 4) as u8 ^ flip(reverse));
+        let first = unpack_byte(load_word(&packed, start as usize / 4) as u8 ^ flip(reverse));
         out.extend_from_slice(&first[4 - lead..]);
         let bytes = &packed[start.div_ceil(4) as usize..end.div_ceil(4) as usize];
         out.resize(at + lead + 4 * bytes.len(), 0);

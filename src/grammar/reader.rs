@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Grammar, Id, Rule, Source, Symbol};
 use crate::cancel;
+use crate::paged::View;
 
 /// Steps down without output after which a descent takes shortcuts.
 const DEEP: u32 = 64;
@@ -54,7 +55,7 @@ enum Step {
 /// Reads from one grammar, and keeps its stack between calls.
 pub(crate) struct Reader<'a> {
     grammar: &'a Grammar,
-    symbols: &'a [Symbol],
+    symbols: View<'a, Symbol>,
     stack: Vec<Step>,
     recent: Recent,
     /// Letters read so far, which tells when tabulating the short symbols pays.
@@ -65,7 +66,7 @@ impl<'a> Reader<'a> {
     pub(crate) fn new(grammar: &'a Grammar) -> Self {
         Self {
             grammar,
-            symbols: grammar.symbols(),
+            symbols: grammar.symbols.view(),
             stack: Vec::new(),
             recent: Recent::default(),
             letters_read: 0,
@@ -80,9 +81,10 @@ impl<'a> Reader<'a> {
         self.letters_read += range.end - range.start;
         // Only a grammar of single letters has many short symbols.
         let worth_it = grammar.short_strings.get().is_some()
-            || grammar.pool.bases() == 0 && self.letters_read > self.symbols.len() as u64 / 2;
+            || grammar.pool.bases() == 0
+                && self.letters_read > self.grammar.symbol_count() as u64 / 2;
         let short = match worth_it {
-            true => &grammar.short_strings.get_or_init(|| short_strings(self.symbols))[..],
+            true => &grammar.short_strings.get_or_init(|| short_strings(grammar.symbols()))[..],
             false => &[],
         };
         match source {
@@ -105,7 +107,7 @@ impl<'a> Reader<'a> {
         let mut depth = 0;
         let mut remembering = false;
         loop {
-            let symbol = self.symbols[id as usize];
+            let symbol = self.symbols.get(id as usize);
             let Range { start, end } = range;
             match symbol.rule() {
                 _ if symbol.len <= SHORT as u64 && start == 0 && !short.is_empty() => {
@@ -124,7 +126,7 @@ impl<'a> Reader<'a> {
                     out.extend_from_slice(&letters[start as usize..end as usize]);
                 }
                 Rule::Pair(left, right) => {
-                    let middle = self.symbols[left as usize].len;
+                    let middle = self.symbols.get(left as usize).len;
                     if start < middle && middle < end {
                         let whole = end - start == symbol.len;
                         if whole && !remembering && !short.is_empty() && symbol.len <= REMEMBERED {
@@ -148,7 +150,7 @@ impl<'a> Reader<'a> {
                     continue;
                 }
                 Rule::Run(base) => {
-                    let period = self.symbols[base as usize].len;
+                    let period = self.symbols.get(base as usize).len;
                     let len = end - start;
                     let phase = start % period;
                     if len > period {
@@ -170,8 +172,8 @@ impl<'a> Reader<'a> {
                 match self.stack.pop() {
                     None => return,
                     Some(Step::Remember(id)) => {
-                        let from = out.len() - self.symbols[id as usize].len as usize;
-                        self.recent.insert(id, &out[from..], self.symbols.len());
+                        let from = out.len() - self.symbols.get(id as usize).len as usize;
+                        self.recent.insert(id, &out[from..], self.grammar.symbol_count());
                         remembering = false;
                     }
                     Some(Step::Read(id, range)) => break (id, range),

@@ -2,6 +2,8 @@
 
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
+use crate::paged::Item;
+
 /// A symbol's number. A rule uses only lower numbers.
 pub(crate) type Id = u32;
 
@@ -123,6 +125,29 @@ impl Symbol {
             Rule::Run(base) => [Some(base), None],
         };
         children.into_iter().flatten()
+    }
+}
+
+impl Item for Symbol {
+    const FIELDS: usize = 3;
+
+    /// The last one ends in two bits for the kind of rule.
+    fn fields(self) -> [u64; 3] {
+        match self.rule() {
+            Rule::Leaf { start, last: None } => [self.len, start, 0],
+            Rule::Leaf { start, last: Some(last) } => [self.len, start, u64::from(last) << 2 | 1],
+            Rule::Pair(left, right) => [self.len, left.into(), u64::from(right) << 2 | 2],
+            Rule::Run(base) => [self.len, 0, u64::from(base) << 2 | 3],
+        }
+    }
+
+    #[inline(always)]
+    fn from_fields([len, first, second]: [u64; 3]) -> Self {
+        let kind = second % 4;
+        let leaf = first | second >> 2 << 48;
+        let rule = first << 31 | second >> 2;
+        let packed = [leaf, HAS_LAST | leaf, PAIR | rule, RUN | rule][kind as usize];
+        Self { len, packed }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Which records are rings.
 
-use crate::archive::Record;
+use crate::archive::{Archive, Record};
 
 /// Which records are rings, so that an occurrence may pass their origin.
 ///
@@ -81,6 +81,21 @@ impl CircularText {
             }
             Self::All => true,
         }
+    }
+
+    /// The first record that this makes a ring. With an index file, that reads no header.
+    pub fn first_in(self, archive: &Archive) -> Option<Record<'_>> {
+        let is_marked = |record: Record| marked_topology(record.header()) == Some(true);
+        let first = match self {
+            Self::None => None,
+            Self::Tagged => {
+                let marked = archive.first_tagged(|| archive.records().position(is_marked));
+                let listed = archive.rings.as_deref().and_then(<[usize]>::first);
+                marked.into_iter().chain(listed.copied()).min()
+            }
+            Self::All => Some(0),
+        };
+        archive.record(first?)
     }
 
     /// How far a record can be read.

@@ -29,6 +29,7 @@ pub use report::{Hit, Locus, Matches, Segment, Track};
 use scope::Scope;
 pub use screen::Coverage;
 pub use sources::pieces::Index;
+pub(crate) use sources::pieces::Tables;
 pub use strand::{Strand, Turn};
 pub use strategy::Decision;
 use strategy::Strategy;

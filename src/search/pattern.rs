@@ -61,10 +61,8 @@ impl Pattern {
     pub fn from_record(record: Record) -> Result<Self> {
         let grammar = record.archive.grammar();
         let layout = record.layout()?;
-        let items = grammar.symbols().len()
-            + grammar.top_count()
-            + layout.lower.len()
-            + layout.uracil.len();
+        let items =
+            grammar.symbol_count() + grammar.top_count() + layout.lower.len() + layout.uracil.len();
         let len = record.len();
         if len <= LETTERS_PER_ITEM * (grammar.pool.bases() + items as u64) + FEW_LETTERS {
             return Ok(Self { extracted: len, ..Self::new(record.extract(0..len)?)? });

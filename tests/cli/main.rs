@@ -6,6 +6,7 @@ mod diff;
 mod faults;
 mod files;
 mod formats;
+mod index;
 #[cfg(unix)]
 mod losses;
 mod patterns;

@@ -9,6 +9,7 @@ mod expansion;
 mod gates;
 mod giants;
 mod hits;
+mod index;
 mod locked;
 mod many;
 mod routes;

@@ -9,6 +9,7 @@ use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules, reverse_complement};
 
 use crate::hits::check_hits;
+use crate::index::with_index_file;
 use crate::runs;
 use crate::starts::{BOTH, check_matches, expected};
 
@@ -109,7 +110,13 @@ fn check_route(route: Route) {
         let expected: Vec<_> =
             letters.iter().map(|p| expected(p, &records, strands, rules)).collect();
         let index = Index::new(&archive);
-        let archive = if route == Route::Index { index.archive() } else { &archive };
+        // Every route also runs on the grammar of an index file.
+        let (_folder, paged) = with_index_file(&archive);
+        let archive = match route {
+            _ if seed % 5 < 2 => &paged,
+            Route::Index => index.archive(),
+            _ => &archive,
+        };
         let what = format!("seed {seed} {rules:?}");
         for only_first in [false, true] {
             let searcher = rules.searcher().forcing(Some(route), None);

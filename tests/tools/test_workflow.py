@@ -71,3 +71,15 @@ def test_the_screens_of_the_batches_merge(shell: Shell, tmp_path: Path) -> None:
         single = shell(f"slpcpm screen {options} patterns.fa $(cat genomes.txt)")
         assert len(single.splitlines()) > 5
         assert (tmp_path / "results.txt").read_text() == single
+
+
+def test_a_new_question_reruns_only_the_searches(shell: Shell, tmp_path: Path) -> None:
+    (tmp_path / "wrapper").write_text(WRAPPER)
+
+    def commands(line: str) -> set[str]:
+        shell(f"chmod +x wrapper; rm -f runs.log; {line} slpcpm=./wrapper")
+        return {run.split()[0] for run in (tmp_path / "runs.log").read_text().splitlines()}
+
+    assert commands(SNAKEMAKE) == {"compress", "index", "search"}
+    assert commands(SNAKEMAKE.replace("edits=20", "edits=3")) == {"search"}
+    assert "current" in shell("slpcpm info archives/00001.slp")

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::args::{Args, Format};
-use super::inputs::{Inputs, Text, has_nucleotides, records};
+use super::inputs::{Inputs, Text, has_nucleotides};
 use super::patterns::Patterns;
 use crate::files::{bases, names, vet};
 use crate::{Archive, CircularText, Hit, Matches, Pattern, Strands};
@@ -22,7 +22,7 @@ fn on_lengths(args: &Args, patterns: &Patterns, texts: &[Text]) {
     let lengths = patterns.patterns.iter().map(Pattern::len);
     let (shortest, m) = lengths.clone().enumerate().min_by_key(|&(_, m)| m).unwrap_or_default();
     let k = args.k.edits_for(m);
-    let longest = records(texts).map(|record| record.len()).max().unwrap_or(0);
+    let longest = texts.iter().map(|(_, archive)| archive.lengths().longest).max().unwrap_or(0);
 
     // An empty text has had its own warning.
     if longest > 0
@@ -87,7 +87,8 @@ pub fn on_letters(args: &Inputs, patterns: &Patterns, texts: &[Text]) {
 }
 
 fn on_rings(args: &Args, texts: &[Text]) {
-    let first_ring = || records(texts).find(|&record| CircularText::Tagged.applies_to(record));
+    let first_ring =
+        || texts.iter().find_map(|(_, archive)| CircularText::Tagged.first_in(archive));
     match args.asked_rings() {
         Some(CircularText::Tagged) if first_ring().is_none() => log::warn!(
             "no header says that its record is circular; --circular-text all takes every record as a ring",

@@ -1,17 +1,15 @@
 //! Keeps hits apart in the outputs that name a record but not its sample.
 
-use std::cell::OnceCell;
+use ahash::AHashMap;
 
-use ahash::{AHashMap, AHashSet};
-
-use super::inputs::{Text, records};
+use super::inputs::Text;
 use crate::Record;
 
 pub struct Names<'a> {
     texts: &'a [Text<'a>],
     several_patterns: bool,
-    /// The names of more than one record. Most searches never ask.
-    shared: OnceCell<AHashSet<&'a [u8]>>,
+    /// For the names that were asked about, whether several records have them.
+    shared: AHashMap<Vec<u8>, bool>,
     /// How often each id that could recur has been given.
     uses: AHashMap<Vec<u8>, u64>,
     warned: bool,
@@ -22,21 +20,19 @@ impl<'a> Names<'a> {
         Self {
             texts,
             several_patterns: patterns > 1,
-            shared: OnceCell::new(),
+            shared: AHashMap::new(),
             uses: AHashMap::new(),
             warned: false,
         }
     }
 
-    fn is_shared(&self, record: Record) -> bool {
-        let find = || {
-            let mut seen = AHashSet::new();
-            records(self.texts)
-                .map(|record| record.name())
-                .filter(|name| !seen.insert(*name))
-                .collect()
-        };
-        self.shared.get_or_init(find).contains(record.name())
+    fn is_shared(&mut self, record: Record) -> bool {
+        let name = record.name();
+        if let Some(&is_shared) = self.shared.get(name) {
+            return is_shared;
+        }
+        let mut records = self.texts.iter().flat_map(|(_, archive)| archive.records_named(name));
+        *self.shared.entry(name.into()).or_insert(records.nth(1).is_some())
     }
 
     /// `id`, which names a place in `record`, with `.2`, `.3` and so on added when it recurs.

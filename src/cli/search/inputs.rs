@@ -9,7 +9,7 @@ use anyhow::{Result, bail};
 use super::patterns::Patterns;
 use crate::cli::input::Reading;
 use crate::files::names;
-use crate::{Alphabet, Archive, Record, Sample, Searcher, Threshold};
+use crate::{Alphabet, Archive, Sample, Searcher, Threshold};
 
 // What `search` and `screen` both take.
 #[derive(clap::Args)]
@@ -59,10 +59,6 @@ pub type Text<'a> = (&'a Path, Archive);
 
 pub fn samples<'a>(texts: &'a [Text]) -> impl Iterator<Item = Sample<'a>> {
     texts.iter().flat_map(|(_, archive)| archive.samples())
-}
-
-pub fn records<'a>(texts: &'a [Text]) -> impl Iterator<Item = Record<'a>> {
-    texts.iter().flat_map(|(_, archive)| archive.records())
 }
 
 pub fn has_nucleotides(texts: &[Text]) -> bool {

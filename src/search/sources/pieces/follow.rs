@@ -11,7 +11,7 @@ use super::{Signatures, Sites, Users};
 use crate::cpm::bytes::Prepared;
 use crate::cpm::starts::overlap;
 use crate::cpm::{Rules, Stats};
-use crate::grammar::{Rule, Source};
+use crate::grammar::{Grammar, Rule, Source};
 use crate::search::Strand;
 use crate::search::scope::Scope;
 use crate::tuning::{FastPath, Route};
@@ -61,8 +61,8 @@ impl Pieces<'_> {
         let k = pattern.rules().k;
         // The pieces of one occurrence share a window.
         let each = cost::SEED + self.cut.window_cost() / (k + 1) as f64;
-        let seeds = self.rarest_seeds(&wanted, (budget / each) as usize)?;
         let grammar = scope.archive.grammar();
+        let seeds = self.rarest_seeds(grammar, &wanted, (budget / each) as usize)?;
         let is_chance = chance_seeds(&grammar.pool, pattern, &seeds, self.cut);
         stats.seeds_followed += seeds.len() as u64;
         stats.chance_seeds += is_chance.iter().filter(|&&is| is).count() as u64;
@@ -134,23 +134,25 @@ impl Pieces<'_> {
     }
 
     /// The seeds of as many pieces as are needed, unless they are more than `most`.
-    fn rarest_seeds(self, wanted: &[Wanted], most: usize) -> Option<Vec<Seed>> {
+    fn rarest_seeds(self, grammar: &Grammar, wanted: &[Wanted], most: usize) -> Option<Vec<Seed>> {
         let weight = |site| match site {
-            Site::Symbol { id, .. } => self.users.uses[id as usize] as u64,
+            Site::Symbol { id, .. } => self.users.uses(id),
             _ => 1,
         };
         let mut pieces: Vec<_> = wanted.chunk_by(|a, b| a.piece == b.piece).collect();
         let needed = self.cut.needed() as usize;
         if needed < pieces.len() {
             pieces.sort_by_cached_key(|piece| {
-                let sites = piece.iter().flat_map(|wanted| self.sites.of(wanted.gram));
-                sites.map(weight).fold(0, u64::saturating_add)
+                let mut sum = 0u64;
+                let mut add = |site| sum = sum.saturating_add(weight(site));
+                piece.iter().for_each(|wanted| self.sites.each_of(grammar, wanted.gram, &mut add));
+                sum
             });
         }
         let mut seeds = Vec::new();
         for wanted in pieces.into_iter().take(needed).flatten() {
             let offset = wanted.offset.into();
-            self.sites.of(wanted.gram).for_each(|site| seeds.push(Seed { site, offset }));
+            self.sites.each_of(grammar, wanted.gram, |site| seeds.push(Seed { site, offset }));
             (seeds.len() <= most).then_some(())?;
         }
         // In this order, neighbours in the grammar's tables are read together.

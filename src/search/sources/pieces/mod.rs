@@ -5,7 +5,7 @@
 //!
 //! 1. Every occurrence holds one of its pattern's *pieces* (`cut`).
 //! 2. Each q-gram of a piece is written down in a few *sites*: in the pool, or across a boundary
-//!    between symbols (`sites`, `index`).
+//!    between symbols (`sites`, `sampled`, `index`).
 //! 3. The starts round a site (`follow`) go up to the symbols and records that own them (`users`,
 //!    `climb`), unless the site is seen to be chance (`trials`, `flanks`) or the record lacks the
 //!    other pieces (`signatures`).
@@ -15,6 +15,7 @@ mod cut;
 mod flanks;
 mod follow;
 mod index;
+mod sampled;
 mod signatures;
 mod sites;
 mod trials;
@@ -23,7 +24,7 @@ mod users;
 pub(in crate::search) use cut::Cut;
 pub(in crate::search) use follow::Pieces;
 pub use index::Index;
-pub(in crate::search) use index::Tables;
+pub(crate) use index::Tables;
 pub(in crate::search) use signatures::Signatures;
 pub(in crate::search) use sites::Sites;
 pub(in crate::search) use users::Users;

@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 use zerocopy::native_endian::U64;
 
+use super::sampled::Sampled;
 use crate::cancel;
 use crate::gram_table::{GramTable, Screen, Screening};
-use crate::grammar::pool::word_at;
 use crate::grammar::{Coding, Grammar, Id, Symbol};
 use crate::search::sources::boundaries::{Ends, Pass, gram_across, repeated, walk};
 use crate::search::sources::probes::probe_pool;
@@ -19,7 +19,7 @@ const CACHED_BITS: usize = 1 << 23; // half: 1.1, double: 1.1
 
 /// Where the grammar writes a q-gram down. Each of its places in the records comes from one.
 #[derive(Clone, Copy)]
-pub(super) enum Site {
+pub(in crate::search) enum Site {
     /// At this position of the pool's two strands.
     Pool(U64),
     /// So many letters before a symbol's boundary: in a run, before each.
@@ -49,7 +49,7 @@ impl Site {
 #[derive(Clone, Copy)]
 enum Kept<'a> {
     Passing(Screening<'a>),
-    /// Those on either side of a boundary, and every q-th of the pool.
+    /// Those on either side of a boundary.
     Sampled,
 }
 
@@ -138,7 +138,19 @@ impl Pass for Boundaries<'_> {
 }
 
 /// The sites of some q-grams.
-pub(in crate::search) struct Sites(GramTable<Site>);
+pub(in crate::search) enum Sites {
+    Listed(GramTable<Site>),
+    Sampled(Sampled),
+}
+
+fn at_boundaries(grammar: &Grammar, coding: Coding, kept: Kept) -> Found {
+    let pool = (grammar.pool.packed(), grammar.pool.bases());
+    vectorized!(Boundaries { coding, pool, kept, found: Found::new() }.visit_all(grammar))
+}
+
+pub(super) fn sampled(grammar: &Grammar, coding: Coding) -> Sampled {
+    Sampled::new(grammar, coding, &at_boundaries(grammar, coding, Kept::Sampled))
+}
 
 impl Sites {
     /// All the sites of `grams`, and of a few others. `q` is at least 2.
@@ -149,16 +161,7 @@ impl Sites {
         // Only the pool's forward strand is read.
         screen
             .insert(grams.iter().filter(|_| coding.is_bases()).map(|&gram| coding.mirrored(gram)));
-        Self::find(grammar, coding, Kept::Passing(screen.screening()))
-    }
-
-    /// Enough sites that any 2q letters of a record hold one. They have q on one side of the highest
-    /// boundary that they cross, or else hold one of the pool's q-grams at a stride of q.
-    pub(super) fn sampled(grammar: &Grammar, coding: Coding) -> Self {
-        Self::find(grammar, coding, Kept::Sampled)
-    }
-
-    fn find(grammar: &Grammar, coding: Coding, kept: Kept) -> Self {
+        let screen = screen.screening();
         let packed = grammar.pool.packed();
         let bases = grammar.pool.bases();
         let end = (bases + 1).saturating_sub(coding.len());
@@ -172,26 +175,26 @@ impl Sites {
                     (coding.mirrored(gram), Site::Pool(mirrored.into())),
                 ]);
             };
-            match kept {
-                Kept::Passing(screen) => probe_pool(packed, coding, screen, starts, 1, &mut note),
-                Kept::Sampled => starts
-                    .step_by(coding.q as usize)
-                    .for_each(|at| note(at, coding.gram(word_at(packed, at)))),
-            }
+            probe_pool(packed, coding, screen, starts, 1, &mut note);
             found
         };
-        let boundaries = Boundaries { coding, pool: (packed, bases), kept, found: Found::new() };
-        let (mut found, at_boundaries) = rayon::join(
+        let (mut found, across) = rayon::join(
             || (0..end.div_ceil(TASK)).into_par_iter().map(in_pool).collect::<Vec<_>>(),
-            || vectorized!(boundaries.visit_all(grammar)),
+            || at_boundaries(grammar, coding, Kept::Passing(screen)),
         );
-        found.push(at_boundaries);
-
-        Self(GramTable::new(found.iter().map(Vec::len).sum(), || found.iter().flatten().copied()))
+        found.push(across);
+        let len = found.iter().map(Vec::len).sum();
+        Self::Listed(GramTable::new(len, || found.iter().flatten().copied()))
     }
 
     #[inline]
-    pub(super) fn of(&self, gram: u32) -> impl Iterator<Item = Site> {
-        self.0.screening().passes(gram).then(|| self.0.get(gram)).into_iter().flatten()
+    pub(super) fn each_of(&self, grammar: &Grammar, gram: u32, visit: impl FnMut(Site)) {
+        match self {
+            Self::Listed(table) if table.screening().passes(gram) => {
+                table.get(gram).for_each(visit)
+            }
+            Self::Listed(_) => {}
+            Self::Sampled(sampled) => sampled.each_of(grammar, gram, visit),
+        }
     }
 }

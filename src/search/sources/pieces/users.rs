@@ -1,12 +1,18 @@
 //! The way up a grammar: from the pool to its leaves, and from each symbol to those that use it.
 
+use std::io;
+
 use crate::cancel;
 use crate::grammar::{Grammar, Id, Rule};
 use crate::lists::Lists;
+use crate::paged::{Array, ArrayLists, Contents, Writer};
 
-/// In a list of users, these stand in place of a record.
-const FIRST: u32 = u32::MAX;
-const SECOND: u32 = u32::MAX - 1;
+/// A user is one of these and a rule, or else `TOP` more than a record, and a place in it.
+const FIRST: u32 = 0;
+const SECOND: u32 = 1;
+const TOP: u32 = 2;
+/// A number of uses is kept as the highest bits of a float: its exponent, and two more.
+const DROPPED_BITS: u32 = 21;
 
 /// One use of a symbol.
 pub(super) enum User {
@@ -20,19 +26,19 @@ pub(super) enum User {
 }
 
 pub(in crate::search) struct Users {
-    users: Lists<[u32; 2]>,
+    users: ArrayLists<[u32; 2]>,
     /// How often each symbol stands in the records, roughly.
-    pub(super) uses: Vec<f32>,
+    uses: Array<u16>,
     /// The pool's two strands are cut into bins of `2^shift` letters.
     shift: u32,
     /// The leaves that overlap each bin.
-    leaves: Lists<Id>,
+    leaves: ArrayLists<Id>,
 }
 
 impl Users {
     /// Whether its records can be numbered in 32 bits.
     pub(in crate::search) fn suits(grammar: &Grammar) -> bool {
-        grammar.record_count().max(grammar.top_count()) < SECOND as usize
+        grammar.record_count().max(grammar.top_count()) < (u32::MAX - TOP) as usize
     }
 
     pub(in crate::search) fn new(grammar: &Grammar) -> Self {
@@ -45,15 +51,15 @@ impl Users {
             }
             for record in 0..grammar.record_count() {
                 for (index, &id) in (0..).zip(grammar.top(record)) {
-                    users.add(id as usize, [record as u32, index]);
+                    users.add(id as usize, [TOP + record as u32, index]);
                 }
             }
         });
         cancel::check();
-        let mut uses = vec![0.0; symbols.len()];
+        let mut uses = vec![0f32; symbols.len()];
         for id in (0..symbols.len()).rev() {
             let through =
-                |&[kind, user]: &[u32; 2]| if kind < SECOND { 1.0 } else { uses[user as usize] };
+                |&[kind, user]: &[u32; 2]| if kind >= TOP { 1.0 } else { uses[user as usize] };
             uses[id] = users.get(id).iter().map(through).sum();
         }
 
@@ -74,14 +80,36 @@ impl Users {
             slices()
                 .for_each(|(id, slice)| bins(&slice).for_each(|bin| leaves.add(bin as usize, id)));
         });
-        Self { users, uses, shift, leaves }
+        let uses: Vec<_> =
+            uses.iter().map(|uses| (uses.to_bits() >> DROPPED_BITS) as u16).collect();
+        Self { users: users.into(), uses: uses.into(), shift, leaves: leaves.into() }
+    }
+
+    pub(super) fn write(&self, file: &mut Writer) -> io::Result<()> {
+        self.users.write(file)?;
+        self.uses.write(file)?;
+        file.numbers([self.shift.into()]);
+        self.leaves.write(file)
+    }
+
+    pub(super) fn read(contents: &mut Contents) -> Option<Self> {
+        Some(Self {
+            users: ArrayLists::read(contents)?,
+            uses: Array::read(contents)?,
+            shift: contents.number()?.try_into().ok()?,
+            leaves: ArrayLists::read(contents)?,
+        })
+    }
+
+    pub(super) fn uses(&self, id: Id) -> u64 {
+        f32::from_bits(u32::from(self.uses.get(id as usize)) << DROPPED_BITS) as u64
     }
 
     pub(super) fn of(&self, id: Id) -> impl Iterator<Item = User> {
-        self.users.get(id as usize).iter().map(|&[kind, user]| match kind {
+        self.users.get(id as usize).map(|[kind, user]| match kind {
             FIRST => User::First(user),
             SECOND => User::Second(user),
-            record => User::Top { record: record as usize, index: user as usize },
+            record => User::Top { record: (record - TOP) as usize, index: user as usize },
         })
     }
 
@@ -92,7 +120,7 @@ impl Users {
         at: u64,
         q: u64,
     ) -> impl Iterator<Item = (Id, u64)> {
-        self.leaves.get((at >> self.shift) as usize).iter().filter_map(move |&id| {
+        self.leaves.get((at >> self.shift) as usize).filter_map(move |id| {
             let symbol = grammar.symbol(id);
             let Rule::Leaf { start, .. } = symbol.rule() else { return None };
             at.checked_sub(start)

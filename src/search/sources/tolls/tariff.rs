@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 
 use super::scores::LONGEST;
+use crate::archive::Archive;
 use crate::cpm::bytes::{Columns, Rows};
 use crate::grammar::pool::{base_code, load_word, word_at};
-use crate::grammar::{Coding, Grammar, Pool};
+use crate::grammar::{Coding, Id, Pool};
 use crate::search::scope::Size;
 use crate::simd::vectorized;
 use crate::table::Table;
@@ -36,11 +37,11 @@ pub(in crate::search) enum Tariff {
 }
 
 /// The share of the leaves' letters that lie in whole blocks, judged by a few leaves.
-fn share_in_blocks(grammar: &Grammar, block_len: u64) -> f64 {
+fn share_in_blocks(archive: &Archive, block_len: u64) -> f64 {
     const INSPECTED: usize = 256;
-    let symbols = grammar.symbols();
-    let leaves = &symbols[..symbols.partition_point(|symbol| symbol.leaf_order().is_some())];
-    let lens = leaves.iter().step_by(leaves.len() / INSPECTED + 1).map(|leaf| leaf.len);
+    let grammar = archive.grammar();
+    let leaves = archive.info().leaves as usize;
+    let lens = (0..leaves).step_by(leaves / INSPECTED + 1).map(|id| grammar.symbol(id as Id).len);
     let in_blocks: u64 = lens.clone().map(|len| len.saturating_sub(block_len)).sum();
     in_blocks as f64 / lens.sum::<u64>().max(1) as f64
 }
@@ -50,7 +51,7 @@ impl Tariff {
     /// One that `is_forced` need only be sound.
     pub(in crate::search) fn choose(
         route: Route,
-        grammar: &Grammar,
+        archive: &Archive,
         m: u64,
         k: u64,
         is_forced: bool,
@@ -65,9 +66,9 @@ impl Tariff {
         let (mean, deviation) = tariff.mean_and_deviation(m);
         // One block is lost at the ends, and one at a leaf's.
         let whole = (m.checked_sub(k + 1)? / tariff.block_len()).saturating_sub(2) as f64;
-        let blocks = whole * share_in_blocks(grammar, tariff.block_len());
+        let blocks = whole * share_in_blocks(archive, tariff.block_len());
         let least = REAL_SHARE * mean * blocks - DEVIATIONS * deviation * blocks.sqrt();
-        (grammar.pool.bases() > 0 && m <= LONGEST && (is_forced || least > k as f64))
+        (archive.grammar().pool.bases() > 0 && m <= LONGEST && (is_forced || least > k as f64))
             .then_some(tariff)
     }
 

@@ -1,0 +1,54 @@
+//! What opening an archive makes, as the arrays of an index file.
+
+use std::io;
+use std::sync::{Arc, OnceLock};
+
+use super::container::Section;
+use super::headers::Headers;
+use super::restore::Layouts;
+use super::views::Lengths;
+use super::{Archive, Outline};
+use crate::error::Result;
+use crate::grammar::Grammar;
+use crate::paged::{Array, ArrayLists, Contents, Writer};
+
+impl Archive {
+    /// # Errors
+    ///
+    /// If the layout is damaged, or writing fails.
+    pub(crate) fn write_arrays(&self, file: &mut Writer) -> Result<()> {
+        let layouts = self.layouts()?;
+        let Lengths { total, shortest, longest } = self.lengths();
+        file.numbers([total as u64, (total >> u64::BITS) as u64, shortest, longest]);
+        let mut write = || -> io::Result<()> {
+            file.array(self.grammar().pool.packed())?;
+            self.grammar().write(file)?;
+            self.content.headers.write(file)?;
+            self.names().write(file)?;
+            layouts.write(file)
+        };
+        Ok(write()?)
+    }
+}
+
+impl Outline {
+    /// The archive, held by an index file. `label` is what a warning calls it.
+    pub(crate) fn with_arrays(self, contents: &mut Contents, label: String) -> Option<Archive> {
+        let total = u128::from(contents.number()?) | u128::from(contents.number()?) << u64::BITS;
+        let lengths = Lengths { total, shortest: contents.number()?, longest: contents.number()? };
+        let file = self.file.clone();
+        let frame = self.frame.clone();
+        let check = move || {
+            let pool = frame.section(&file, Section::Pool);
+            pool.inspect_err(|error| log::warn!("{label}: {error}; the index's copy is used"))
+                .is_ok()
+        };
+        let grammar =
+            Grammar::read(self.pool().with_copy(Array::read(contents)?, check), contents)?;
+        let mut content = self.into_content(grammar, Headers::read(contents)?);
+        content.lengths = lengths.into();
+        content.names = OnceLock::from(ArrayLists::read(contents)?);
+        content.layouts = Some(Layouts::read(contents)?).into();
+        Some(Archive { content: Arc::new(content), index: None, index_file: None, rings: None })
+    }
+}

@@ -1,0 +1,231 @@
+//! The index file beside an archive: making it, opening with it, and doing without it.
+//!
+//! It holds what opening the archive and [`Index::new`](crate::Index::new) would make. So it is only
+//! a cache, and whatever is wrong with it, the archive gives the same again.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::archive::{Archive, Outline, Unusable};
+use crate::error::{Error, Result};
+use crate::paged::{self, Contents, Writer};
+use crate::search::Tables;
+use crate::{CircularText, cancel, staged};
+
+/// Raise it whenever the file's content changes within one version of the crate.
+const REVISION: u64 = 1;
+const BUFFER: usize = 1 << 18;
+
+/// What [`Archive::open`] found beside an archive `FILE.slp`, as `FILE.slp.idx`.
+///
+/// With that file, opening takes no time, and a question reads only the pages that it needs. No answer
+/// depends on it.
+///
+/// ```
+/// use slpcpm::{Archive, Builder, IndexFile};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("genomes.slp");
+/// let mut builder = Builder::new();
+/// builder.add("genome.fa", &b">chr1\nGATTACA\n"[..])?;
+/// builder.finish()?.save(&path)?;
+///
+/// IndexFile::make(&path)?;
+/// assert_eq!(Archive::open(&path)?.index_file(), IndexFile::Current);
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum IndexFile {
+    /// There is none, or none was looked for.
+    None,
+    /// It is in use.
+    Current,
+    /// It was made for another archive, or by another release, and is passed over.
+    Stale,
+    /// It is truncated or unreadable, and is passed over.
+    Damaged,
+}
+
+pub(crate) fn path_for(archive: &Path) -> PathBuf {
+    archive.with_added_extension("idx")
+}
+
+/// What an index file begins with, and the key of its pages' checksums.
+fn binding(outline: &Outline) -> (Vec<u64>, u32) {
+    let release = crc32fast::hash(env!("CARGO_PKG_VERSION").as_bytes());
+    let numbers: Vec<_> =
+        [release.into(), REVISION].into_iter().chain(outline.fingerprint()).collect();
+    let bytes: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
+    (numbers, crc32fast::hash(&bytes))
+}
+
+fn write(archive: &Archive, out: &mut dyn Write) -> Result<()> {
+    let (numbers, key) = binding(archive.outline());
+    let mut file = Writer::new(out, key)?;
+    file.numbers(numbers);
+    archive.write_arrays(&mut file)?;
+    let first_ring = CircularText::Tagged.first_in(archive);
+    file.numbers([first_ring.map_or(0, |ring| ring.index() as u64 + 1)]);
+    Tables::write(archive, &mut file)?;
+    Ok(file.finish()?)
+}
+
+fn advice(archive: &Path) -> String {
+    format!("`slpcpm index {}` makes it again", archive.display())
+}
+
+/// The index file's bytes, made again in memory because a page has failed.
+fn remake(outline: &Outline, path: &Path) -> Vec<u8> {
+    let index = path_for(path);
+    log::warn!("{}: is damaged, so the archive is read whole; {}", index.display(), advice(path));
+    let make = || {
+        let mut bytes = Vec::new();
+        write(&outline.clone().decode()?, &mut bytes).map(|()| bytes)
+    };
+    // A thread of rayon's could take up other work meanwhile, and then wait for these very bytes.
+    let made = std::thread::scope(|scope| scope.spawn(make).join());
+    let made = made.unwrap_or_else(|bug| std::panic::resume_unwind(bug));
+    made.unwrap_or_else(|error| cancel::fail(error.in_file(path)))
+}
+
+fn read(outline: &Outline, path: &Path, file: File) -> Result<Archive, Unusable> {
+    let (numbers, key) = binding(outline);
+    let source = (outline.clone(), path.to_owned());
+    let remake = Box::new(move || remake(&source.0, &source.1));
+    let mut contents = Contents::open(file, key, remake).ok_or(Unusable::Damaged)?;
+    if !numbers.into_iter().all(|number| contents.number() == Some(number)) {
+        return Err(Unusable::Stale);
+    }
+    let read_rest = || {
+        let mut archive = outline.clone().with_arrays(&mut contents, path.display().to_string())?;
+        let first_ring = usize::try_from(contents.number()?).ok()?.checked_sub(1);
+        archive.first_tagged(|| first_ring);
+        Tables::read(&mut archive, &mut contents)?;
+        archive.index_file = Some(Ok(contents.finish()?));
+        Some(archive)
+    };
+    read_rest().ok_or(Unusable::Damaged)
+}
+
+/// The index file, unless there is none. Opening a pipe could wait for ever.
+fn open_beside(archive: &Path) -> Option<io::Result<File>> {
+    let path = path_for(archive);
+    path.is_file().then(|| File::open(path))
+}
+
+impl Archive {
+    /// Opens a file, and maps it into memory. If it has a current [`IndexFile`], its parts are read
+    /// from that when they are first needed. One that is stale or damaged is passed over, with a
+    /// warning to the `log` crate.
+    ///
+    /// The file must not be changed in place while the archive is in use. Replacing it by renaming
+    /// another over it, as [`save`](Self::save) does, is safe. Where that cannot be promised, use
+    /// [`open_copy`](Self::open_copy).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::File`], around [`Error::Io`] or an error of [`from_bytes`](Self::from_bytes).
+    ///
+    /// # Panics
+    ///
+    /// A later call unwinds with that [`Error`] if it meets damage in the index file, and the archive
+    /// turns out to be damaged too. [`Workers`](crate::Workers) return it instead.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let open = || {
+            let outline = Outline::open(path)?;
+            let Some(file) = open_beside(path) else { return outline.decode() };
+            let (fault, cause) = match file.map(|file| read(&outline, path, file)) {
+                Ok(Ok(archive)) => return Ok(archive),
+                Ok(Err(Unusable::Stale)) => {
+                    (Unusable::Stale, "is for another archive or release".to_owned())
+                }
+                Ok(Err(fault)) => (fault, "is damaged".to_owned()),
+                Err(error) => (Unusable::Damaged, format!("cannot be read ({error})")),
+            };
+            let mut archive = outline.decode()?;
+            let index = path_for(path);
+            log::warn!("{}: {cause}, and is passed over; {}", index.display(), advice(path));
+            archive.index_file = Some(Err(fault));
+            Ok(archive)
+        };
+        open().map_err(|error| error.in_file(path))
+    }
+
+    /// What [`open`](Self::open) found beside it. Only [`verify`](Self::verify) reads every page.
+    pub fn index_file(&self) -> IndexFile {
+        match self.index_file {
+            None => IndexFile::None,
+            Some(Ok(_)) => IndexFile::Current,
+            Some(Err(Unusable::Stale)) => IndexFile::Stale,
+            Some(Err(Unusable::Damaged)) => IndexFile::Damaged,
+        }
+    }
+
+    /// Checks what opening does not: the layout, that every sample decompresses to the bytes that were
+    /// compressed, and every page of its index file. Grammar samples, which may be too long for that,
+    /// are not expanded.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if the archive is, and [`Error::Invalid`] if only its index file is.
+    pub fn verify(&self) -> Result<()> {
+        let is_index_sound = match &self.index_file {
+            Some(Ok(pages)) => {
+                self.outline().clone().decode()?.verify_samples()?;
+                pages.is_whole()
+            }
+            _ => {
+                self.verify_samples()?;
+                self.index_file() != IndexFile::Damaged
+            }
+        };
+        let cause =
+            "the archive is whole, but its index is damaged; `slpcpm index` makes that again";
+        is_index_sound.then_some(()).ok_or_else(|| Error::Invalid(cause.into()))
+    }
+}
+
+/// The temporary file of an archive's index. It shows the sequences, so it gets the archive's
+/// permissions.
+pub(crate) fn stage(archive: &Path) -> io::Result<NamedTempFile> {
+    let file = staged::beside(&path_for(archive))?;
+    staged::inherit(file.as_file(), &archive.metadata()?)?;
+    Ok(file)
+}
+
+/// Fills a staged file with the index of the archive at `path`, and gives it its name.
+pub(crate) fn commit(archive: &Archive, path: &Path, mut file: NamedTempFile) -> Result<()> {
+    let index = path_for(path);
+    let written = write(archive, &mut BufWriter::with_capacity(BUFFER, &mut file));
+    written.and_then(|()| Ok(staged::commit(file, &index, true)?)).map_err(|error| match error {
+        Error::Io(_) => error.in_file(index),
+        _ => error.in_file(path),
+    })
+}
+
+impl IndexFile {
+    /// Indexes the archive at this path. The file appears whole or not at all, and replaces any older
+    /// one.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Archive::open`], and [`Error::File`] around [`Error::Io`] if the file cannot be written.
+    pub fn make(archive: impl AsRef<Path>) -> Result<()> {
+        let path = archive.as_ref();
+        let archive = Archive::open_without_index(path)?;
+        let file = stage(path).map_err(|error| Error::from(error).in_file(path_for(path)))?;
+        commit(&archive, path, file)
+    }
+
+    /// Whether the archive at this path has an index file, current or not. Whoever replaces the archive
+    /// should then [`make`](Self::make) that again.
+    pub fn exists(archive: impl AsRef<Path>) -> bool {
+        open_beside(archive.as_ref())
+            .is_some_and(|file| file.is_ok_and(|file| paged::has_magic(&file)))
+    }
+}

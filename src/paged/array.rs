@@ -1,0 +1,194 @@
+//! An array whose readers need not know where it is held.
+
+use std::borrow::Cow;
+use std::io;
+use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
+
+use super::file::{Contents, Extent, Pages, Writer, items_in_page};
+use super::{Item, Sparse};
+use crate::lists::Lists;
+use crate::table::Table;
+
+pub(crate) struct Array<T> {
+    whole: OnceLock<Table<T>>,
+    len: usize,
+    paged: Option<Box<Paged>>,
+}
+
+struct Paged {
+    file: Arc<Pages>,
+    extent: Extent,
+    touched: Sparse,
+    touched_count: AtomicUsize,
+}
+
+impl<T: Item> From<Table<T>> for Array<T> {
+    fn from(table: Table<T>) -> Self {
+        Self { len: table.len(), whole: table.into(), paged: None }
+    }
+}
+
+impl<T: Item> From<Vec<T>> for Array<T> {
+    fn from(items: Vec<T>) -> Self {
+        Table::Heap(items).into()
+    }
+}
+
+impl<T: Item> Array<T> {
+    /// The file's next array.
+    pub(crate) fn read(contents: &mut Contents) -> Option<Self> {
+        let (file, extent) = contents.extent(items_in_page::<T>())?;
+        let touched = Sparse::new(extent.pages());
+        let paged = Paged { file, extent, touched, touched_count: AtomicUsize::new(0) };
+        Some(Self { whole: OnceLock::new(), len: extent.len, paged: Some(paged.into()) })
+    }
+
+    pub(crate) fn write(&self, file: &mut Writer) -> io::Result<()> {
+        file.array(self.whole())
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    fn paged(&self) -> &Paged {
+        self.paged.as_ref().expect("an index into an array is below its length")
+    }
+
+    /// All of it, for a pass.
+    pub(crate) fn whole(&self) -> &[T] {
+        self.whole.get_or_init(|| {
+            let Paged { file, extent, .. } = self.paged();
+            let mut table = Table::zeroed(self.len);
+            let mut parts = table.chunks_mut(items_in_page::<T>());
+            file.each_page(extent, |page| {
+                for (index, item) in parts.next().into_iter().flatten().enumerate() {
+                    *item = extent.widths.unpack(page, index);
+                }
+            });
+            table
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn view(&self) -> View<'_, T> {
+        View { held: self.whole.get().map_or(&[], |table| table), array: self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, index: usize) -> T {
+        self.view().get(index)
+    }
+
+    #[inline(never)]
+    fn get_from_page(&self, index: usize) -> T {
+        let Paged { file, extent, touched, touched_count } = self.paged();
+        assert!(index < self.len, "{index} is past an array of {}", self.len);
+        // By now, reading all of it costs less than has been spent.
+        if touched_count.load(Relaxed) > extent.pages() / 2 {
+            return self.whole()[index];
+        }
+        let number = index / items_in_page::<T>();
+        let page = touched.get_or_make(number, || {
+            touched_count.fetch_add(1, Relaxed);
+            file.page(extent, number)
+        });
+        extent.widths.unpack(page, index % items_in_page::<T>())
+    }
+
+    /// Some items, if the array is in memory.
+    #[inline(always)]
+    pub(crate) fn held(&self, range: Range<usize>) -> Option<&[T]> {
+        Some(&self.whole.get()?[range])
+    }
+
+    #[inline(always)]
+    pub(crate) fn slice(&self, range: Range<usize>) -> Cow<'_, [T]> {
+        self.held(range.clone()).map_or_else(|| self.iter(range).collect(), Cow::Borrowed)
+    }
+
+    #[inline(always)]
+    pub(crate) fn iter(&self, range: Range<usize>) -> impl ExactSizeIterator<Item = T> + Clone {
+        let view = self.view();
+        range.map(move |index| view.get(index))
+    }
+
+    /// The first index in `range` whose item is not `is_before`. Few pages are touched if that is
+    /// near the `guess`.
+    pub(crate) fn partition_point(
+        &self,
+        mut range: Range<usize>,
+        guess: usize,
+        is_before: impl Fn(T) -> bool,
+    ) -> usize {
+        let view = self.view();
+        let mut probe = guess;
+        let mut step = 1;
+        while !range.is_empty() {
+            if !range.contains(&probe) {
+                probe = range.start.midpoint(range.end);
+                step = range.len();
+            }
+            if is_before(view.get(probe)) {
+                range.start = probe + 1;
+                probe += step;
+            } else {
+                range.end = probe;
+                probe = probe.wrapping_sub(step);
+            }
+            step *= 2;
+        }
+        range.start
+    }
+}
+
+/// An array by value, which in memory is as fast as a slice.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a, T> {
+    held: &'a [T],
+    array: &'a Array<T>,
+}
+
+impl<T: Item> View<'_, T> {
+    #[inline(always)]
+    pub(crate) fn get(self, index: usize) -> T {
+        self.held.get(index).copied().unwrap_or_else(|| self.array.get_from_page(index))
+    }
+}
+
+/// [`Lists`] in arrays.
+pub(crate) struct ArrayLists<T> {
+    firsts: Array<usize>,
+    items: Array<T>,
+}
+
+impl<T: Item> From<Lists<T>> for ArrayLists<T> {
+    fn from(lists: Lists<T>) -> Self {
+        Self { firsts: lists.firsts.into(), items: lists.items.into() }
+    }
+}
+
+impl<T: Item> ArrayLists<T> {
+    pub(crate) fn read(contents: &mut Contents) -> Option<Self> {
+        let firsts = Array::read(contents).filter(|firsts| firsts.len() > 0)?;
+        Some(Self { firsts, items: Array::read(contents)? })
+    }
+
+    pub(crate) fn write(&self, file: &mut Writer) -> io::Result<()> {
+        self.firsts.write(file)?;
+        self.items.write(file)
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.firsts.len() - 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, list: usize) -> impl ExactSizeIterator<Item = T> + Clone {
+        let firsts = self.firsts.view();
+        self.items.iter(firsts.get(list)..firsts.get(list + 1))
+    }
+}

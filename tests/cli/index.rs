@@ -1,0 +1,138 @@
+//! `slpcpm index`, and the other commands beside its file.
+
+use fastrand::Rng;
+use testkit::inputs;
+
+use crate::Folder;
+
+const SEARCH: &str = "search -k 2 --format hits gene.fa a.slp";
+
+fn indexed() -> Folder {
+    let mut rng = Rng::with_seed(0);
+    let genome = inputs::random(&mut rng, b"ACGT", 3000);
+    let records = inputs::relatives(&mut rng, &genome, 6);
+    let folder = Folder::with(&[
+        ("a.fa", &inputs::fasta(&records)),
+        ("b.fa", &[b">late\n", &genome[..], b"\n"].concat()),
+        ("gene.fa", &[b">gene\n", &genome[500..700], b"\n"].concat()),
+    ]);
+    folder.bytes("compress a.fa");
+    folder.bytes("index a.slp");
+    folder
+}
+
+fn state(folder: &Folder) -> String {
+    let lines = folder.rows("info a.slp");
+    lines.iter().find_map(|line| line.strip_prefix("index")).unwrap_or("none").trim().into()
+}
+
+#[test]
+fn every_command_gives_the_same_with_it_and_without() {
+    let folder = indexed();
+    assert_eq!(state(&folder), "current");
+    for line in [
+        SEARCH,
+        "search -k 10% --format bed gene.fa a.slp",
+        "screen gene.fa a.slp",
+        "decompress a.slp",
+        "rotate --anchor gene.fa a.slp",
+        "cluster a.slp",
+        "verify a.slp",
+    ] {
+        let [with, without] = ["", "--no-index"].map(|flag| folder.run(&format!("{line} {flag}")));
+        assert!(with.code == 0 && !with.stdout.is_empty(), "{line}: {}", with.stderr);
+        assert_eq!((with.stdout, with.stderr), (without.stdout, without.stderr), "{line}");
+    }
+    assert!(folder.run(&format!("{SEARCH} --stats")).stderr.contains("route: index"));
+    assert!(!folder.run(&format!("{SEARCH} --stats --no-index")).stderr.contains("route: index"));
+    assert!(folder.rows("info --json a.slp")[0].ends_with(r#","index":"current"}"#));
+}
+
+#[test]
+fn compress_renews_it_and_one_that_is_left_behind_is_passed_over() {
+    let folder = indexed();
+    let old = folder.read("a.slp.idx");
+    folder.bytes("compress b.fa --append -o a.slp");
+    assert_eq!(state(&folder), "current");
+    let rows = folder.rows(SEARCH);
+    assert!(rows.last().unwrap().contains("late"));
+
+    folder.write("a.slp.idx", old);
+    assert_eq!(state(&folder), "stale");
+    folder.warns(SEARCH, "a.slp.idx: is for another archive or release");
+    assert_eq!(folder.rows(SEARCH), rows);
+    folder.bytes("compress b.fa --force -o a.slp");
+    assert_eq!(state(&folder), "current");
+
+    folder.write("b.slp.idx", "someone's notes");
+    folder.bytes("compress b.fa");
+    assert_eq!(folder.read("b.slp.idx"), b"someone's notes");
+}
+
+#[test]
+fn damage_is_said_once_and_fails_verify() {
+    let folder = indexed();
+    let rows = folder.bytes(SEARCH);
+    let mut index = folder.read("a.slp.idx");
+    let half = index.len() / 2;
+    index[20..half].fill(0);
+    for damaged in [&index[..], &index[..half]] {
+        folder.write("a.slp.idx", damaged);
+        let outcome = folder.run(SEARCH);
+        assert_eq!((outcome.code, &outcome.stdout), (0, &rows));
+        assert_eq!(
+            outcome.stderr.matches("a.slp.idx: is damaged").count(),
+            1,
+            "{}",
+            outcome.stderr
+        );
+        folder.fails("verify a.slp", &["a.slp", "its index is damaged"]);
+    }
+    let mut archive = folder.read("a.slp");
+    *archive.last_mut().unwrap() ^= 1;
+    folder.write("a.slp", archive);
+    folder.write("a.slp.idx", index);
+    folder.fails(SEARCH, &["error: a.slp: damaged archive"]);
+}
+
+#[test]
+fn what_cannot_be_indexed_is_refused_by_name() {
+    let folder = indexed();
+    folder.fails("index a.fa", &["a.fa: not an slpcpm archive"]);
+    folder.fails("index missing.slp", &["missing.slp"]);
+    folder.fails("index -", &["must be a file"]);
+    folder.bytes("compress b.fa");
+    folder.write("b.slp.idx/inside", "");
+    folder.fails("index b.slp", &["b.slp.idx"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn it_is_no_more_readable_than_its_archive() {
+    use std::fs::{Permissions, set_permissions};
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = indexed();
+    set_permissions(folder.0.path().join("a.slp"), Permissions::from_mode(0o600)).unwrap();
+    folder.bytes("index a.slp");
+    let index = folder.0.path().join("a.slp.idx").metadata().unwrap();
+    assert_eq!(index.permissions().mode() % 0o1000, 0o600);
+}
+
+#[test]
+fn searches_stay_right_while_others_index_and_append() {
+    let folder = indexed();
+    let search = format!("{SEARCH} --sample a.fa");
+    let rows = folder.bytes(&search);
+    std::thread::scope(|scope| {
+        for line in ["index a.slp", "compress b.fa --append -o a.slp"] {
+            let folder = &folder;
+            scope.spawn(move || (0..10).for_each(|_| _ = folder.bytes(line)));
+        }
+        for _ in 0..30 {
+            let outcome = folder.run(&search);
+            assert_eq!(outcome.stdout, rows);
+            assert!(!outcome.stderr.contains("damaged"), "{}", outcome.stderr);
+        }
+    });
+}
