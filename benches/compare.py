@@ -3,7 +3,7 @@
 
 It builds slpcpm, installs sassy and edlib, and makes its data (about 10 GB) in the work folder,
 where files that are already there are kept. It needs cargo, pip, zstd, xz, minimap2, cd-hit-est,
-seqkit, ncbi-blast+, and apt-get for the bacterial genomes. Rows on the other real files that
+seqkit, samtools, ncbi-blast+, and apt-get for the bacterial genomes. Rows on the other real files that
 docs/performance.md lists run only if you put those files in that folder.
 """
 
@@ -30,6 +30,7 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "blast": real.beside_blast,
     "rise": real.rise,
     "screen": real.screens,
+    "index": real.index,
     "search": search.headline,
     "satellites": search.satellites,
     "edits": edits.table,

@@ -7,6 +7,7 @@ import statistics
 import subprocess
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 from . import data
 from .bench import (
@@ -79,6 +80,32 @@ def descendants(rng: random.Random, ancestor: bytes, count: int) -> Iterator[byt
         yield from descendants(rng, data.mutate(rng, ancestor, 500), share)
 
 
+def indexed(bench: Bench, archive: Path, search: Command) -> None:
+    """The same questions with an index file, and an absent pattern in a tenth of the genomes too."""
+    slpcpm: Command = [bench.slpcpm, "-j", 1]
+    index = archive.with_name(archive.name + ".idx")
+    seconds, memory = cost([*slpcpm, "index", archive])
+    size = index.stat().st_size / archive.stat().st_size
+    row(f"index, {size:.1f} times the archive", duration(seconds), f"{memory:.0f} MiB")
+    header("With the index", "Time", "Memory", "Times faster")
+    extract: Command = [*slpcpm, "extract", archive, "sim2000:100001-100100"]
+    for name, command in ("extract 100 bases", extract), ("search", search):
+        check(output(command) == output([*command, "--no-index"]), f"the index changes {name}")
+        own, without = race(command, [*command, "--no-index"])
+        row(name, duration(own), f"{peak_memory(command):.0f} MiB", f"{without / own:.0f}")
+
+    rng, tenth = random.Random(400), bench.work / "hundreds.slp"
+    genomes = data.numbered(descendants(rng, data.chromosome(bench.work), 400))
+    compress = [str(word) for word in (*slpcpm, "compress", "-", "-o", tenth, "--force")]
+    subprocess.run(compress, input=b"".join(genomes), check=True)
+    run([*slpcpm, "index", tenth])
+    absent = pattern_file(bench, [data.random_bases(rng, 1000)], "absent.fa")
+    times = race(*([*slpcpm, "search", "-k", 10, absent, text] for text in (tenth, archive)))
+    header("An absent pattern", "In 400 genomes", "In 4,000")
+    row("", *map(duration, times))
+    index.unlink()
+
+
 def thousands(bench: Bench) -> None:
     """4,000 simulated genomes, piped in."""
     ancestor, rng = data.chromosome(bench.work), random.Random(4000)
@@ -111,6 +138,8 @@ def thousands(bench: Bench) -> None:
         ("search, m=1000, k=10, as BED", search),
     ):
         row(name, duration(race(command, rounds=3)[0]), f"{peak_memory(command):.0f} MiB")
+    indexed(bench, archive, search)
+    header("", "Time", "Memory")
     new = pattern_file(bench, [data.mutate(rng, ancestor, 500)], "new.fa")
     shutil.copy(archive, copy)
     seconds, memory = cost([*slpcpm, "compress", new, "-o", copy, "--append"])

@@ -122,3 +122,56 @@ def screens(bench: Bench) -> None:
     for count in 100, 1000:
         seconds, memory = cost(screen("5%", panel(bench, archive, count)))
         row(f"{count:,} patterns", duration(seconds), f"{memory:.0f} MiB")
+
+
+def index(bench: Bench) -> None:
+    """The real collection with an index file, beside its peers and beside itself without."""
+    if not (plain := collection(bench)):
+        return
+    archive = bench.file("indexed.slp", plain.read_bytes())
+    text = bench.work / "gonococci.fa"
+    slpcpm: Command = [bench.slpcpm, "-j", 1]
+    blast(bench, plain, text)
+    header("Archive", "Compress", "Index", "Its size over the archive's")
+    for name, source in (text.name, text), ("bacteria.fa", data.bacteria(bench.work)):
+        made = bench.work / "made.slp"
+        compress, indexing = race(
+            [*slpcpm, "compress", "--force", source, "-o", made], [*slpcpm, "index", made], rounds=1
+        )
+        size = (made.with_name("made.slp.idx")).stat().st_size / made.stat().st_size
+        made.with_name("made.slp.idx").unlink()
+        row(name, duration(compress), duration(indexing), f"{size:.1f}")
+    output([*slpcpm, "index", archive])
+
+    header("Question", "With the index", "Without", "Peer", "Its time over ours")
+    times = []
+    for gene in one_each(bench, stretches(bench, plain, [1000] * 7), "gene"):
+        ask: Command = [*slpcpm, "search", "-k", "2%", "--linear", "--format", "bed", gene, archive]
+        check(output(ask) == output([*ask, "--no-index"]), f"the index changes the rows of {gene}")
+        times.append(race(ask, [*ask, "--no-index"], blast(bench, plain, gene), rounds=3))
+    own, without, peer = map(statistics.median, zip(*times, strict=True))
+    ratio = statistics.median(peer / own for own, _, peer in times)
+    row("a gene of 1,000 at 2%", *map(duration, (own, without, peer)), f"{ratio:.0f}")
+
+    region = output(ask).splitlines()[-1].split("\t")[0] + ":101-200"
+    extract: Command = [*slpcpm, "extract", archive, region]
+    faidx: Command = ["samtools", "faidx", text, region]
+    check(output(extract) == output(faidx), "extract differs from samtools")
+    own, without, peer = race(extract, [*extract, "--no-index"], faidx)
+    row("extract 100 bases", *map(duration, (own, without, peer)), f"{peer / own:.0f}")
+
+    header("Search that the index may not serve", "With the index", "Without", "Ratio")
+    conjugative = bench.work / "conjugative.fa"
+    (long,) = one_each(bench, stretches(bench, plain, [20_000]), "long")
+    hundred = pattern_file(bench, stretches(bench, plain, [1000] * 100), "hundred.fa")
+    asks: dict[str, Command] = {
+        "a gene at 10%": search(bench, "10%", gene, archive, True),
+        "100 genes at 2%": search(bench, "2%", hundred, archive, True),
+        "100 genes at 5%": search(bench, "5%", hundred, archive, True),
+        "20 kb at 1%": search(bench, "1%", long, archive, False),
+        "conjugative.fa at 2%": search(bench, "2%", conjugative, archive, False),
+        "screen for it": [*slpcpm, "screen", conjugative, archive],
+    }
+    for name, ask in asks.items():
+        own, without = race(ask, [*ask, "--no-index"])
+        row(name, duration(own), duration(without), f"{own / without:.2f}")

@@ -20,6 +20,7 @@ impl Archive {
         let layouts = self.layouts()?;
         let Lengths { total, shortest, longest } = self.lengths();
         file.numbers([total as u64, (total >> u64::BITS) as u64, shortest, longest]);
+        file.numbers([self.records().all(|record| !self.shares_name(record)).into()]);
         let mut write = || -> io::Result<()> {
             file.array(self.grammar().pool.packed())?;
             self.grammar().write(file)?;
@@ -36,6 +37,7 @@ impl Outline {
     pub(crate) fn with_arrays(self, contents: &mut Contents, label: String) -> Option<Archive> {
         let total = u128::from(contents.number()?) | u128::from(contents.number()?) << u64::BITS;
         let lengths = Lengths { total, shortest: contents.number()?, longest: contents.number()? };
+        let has_distinct_names = contents.number()? != 0;
         let file = self.file.clone();
         let frame = self.frame.clone();
         let check = move || {
@@ -46,6 +48,7 @@ impl Outline {
         let grammar =
             Grammar::read(self.pool().with_copy(Array::read(contents)?, check), contents)?;
         let mut content = self.into_content(grammar, Headers::read(contents)?);
+        content.has_distinct_names = has_distinct_names;
         content.lengths = lengths.into();
         content.names = OnceLock::from(ArrayLists::read(contents)?);
         content.layouts = Some(Layouts::read(contents)?).into();

@@ -88,6 +88,8 @@ struct Content {
     outline: Outline,
     grammar: Grammar,
     headers: Headers,
+    /// True only if an index file says so.
+    has_distinct_names: bool,
     /// These are made on first use, unless an index file has them.
     layouts: OnceLock<Option<Layouts>>,
     names: OnceLock<Names>,
@@ -184,6 +186,7 @@ impl Outline {
             outline: self,
             grammar,
             headers,
+            has_distinct_names: false,
             layouts: OnceLock::new(),
             names: OnceLock::new(),
             lengths: OnceLock::new(),

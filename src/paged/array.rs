@@ -12,6 +12,9 @@ use super::{Item, Sparse};
 use crate::lists::Lists;
 use crate::table::Table;
 
+/// A page that is read alone costs about as much as this many that are read together.
+const PAGES_FOR_ONE: usize = 12;
+
 pub(crate) struct Array<T> {
     whole: OnceLock<Table<T>>,
     len: usize,
@@ -23,6 +26,8 @@ struct Paged {
     extent: Extent,
     touched: Sparse,
     touched_count: AtomicUsize,
+    /// All pages, still packed, once many have been touched.
+    all: OnceLock<Table<u8>>,
 }
 
 impl<T: Item> From<Table<T>> for Array<T> {
@@ -42,7 +47,13 @@ impl<T: Item> Array<T> {
     pub(crate) fn read(contents: &mut Contents) -> Option<Self> {
         let (file, extent) = contents.extent(items_in_page::<T>())?;
         let touched = Sparse::new(extent.pages());
-        let paged = Paged { file, extent, touched, touched_count: AtomicUsize::new(0) };
+        let paged = Paged {
+            file,
+            extent,
+            touched,
+            touched_count: AtomicUsize::new(0),
+            all: OnceLock::new(),
+        };
         Some(Self { whole: OnceLock::new(), len: extent.len, paged: Some(paged.into()) })
     }
 
@@ -65,9 +76,7 @@ impl<T: Item> Array<T> {
             let mut table = Table::zeroed(self.len);
             let mut parts = table.chunks_mut(items_in_page::<T>());
             file.each_page(extent, |page| {
-                for (index, item) in parts.next().into_iter().flatten().enumerate() {
-                    *item = extent.widths.unpack(page, index);
-                }
+                extent.widths.unpack_all(page, 0, parts.next().unwrap_or_default());
             });
             table
         })
@@ -83,20 +92,37 @@ impl<T: Item> Array<T> {
         self.view().get(index)
     }
 
-    #[inline(never)]
-    fn get_from_page(&self, index: usize) -> T {
-        let Paged { file, extent, touched, touched_count } = self.paged();
+    /// The page that has an item.
+    #[inline(always)]
+    fn page_of(&self, index: usize) -> &[u8] {
+        let Paged { file, extent, touched, touched_count, all } = self.paged();
         assert!(index < self.len, "{index} is past an array of {}", self.len);
-        // By now, reading all of it costs less than has been spent.
-        if touched_count.load(Relaxed) > extent.pages() / 2 {
-            return self.whole()[index];
-        }
         let number = index / items_in_page::<T>();
-        let page = touched.get_or_make(number, || {
+        if PAGES_FOR_ONE * touched_count.load(Relaxed) > self.len / items_in_page::<T>() {
+            return &all.get_or_init(|| file.all_pages(extent))[number * extent.page_len()..];
+        }
+        touched.get_or_make(number, || {
             touched_count.fetch_add(1, Relaxed);
             file.page(extent, number)
-        });
-        extent.widths.unpack(page, index % items_in_page::<T>())
+        })
+    }
+
+    #[inline(never)]
+    fn get_from_page(&self, index: usize) -> T {
+        self.paged().extent.widths.unpack(self.page_of(index), index % items_in_page::<T>())
+    }
+
+    fn copy_from_pages(&self, range: Range<usize>) -> Vec<T> {
+        let mut items = vec![T::new_zeroed(); range.len()];
+        let mut rest = &mut items[..];
+        while !rest.is_empty() {
+            let index = range.end - rest.len();
+            let first = index % items_in_page::<T>();
+            let part;
+            (part, rest) = rest.split_at_mut(rest.len().min(items_in_page::<T>() - first));
+            self.paged().extent.widths.unpack_all(self.page_of(index), first, part);
+        }
+        items
     }
 
     /// Some items, if the array is in memory.
@@ -107,7 +133,7 @@ impl<T: Item> Array<T> {
 
     #[inline(always)]
     pub(crate) fn slice(&self, range: Range<usize>) -> Cow<'_, [T]> {
-        self.held(range.clone()).map_or_else(|| self.iter(range).collect(), Cow::Borrowed)
+        self.held(range.clone()).map_or_else(|| self.copy_from_pages(range).into(), Cow::Borrowed)
     }
 
     #[inline(always)]

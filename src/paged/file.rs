@@ -13,13 +13,14 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::Item;
 use super::item::{FIELDS, PADDING, Widths};
 use crate::cancel;
+use crate::table::Table;
 
 const MAGIC: [u8; 8] = *b"\x89SLPIDX\n";
 const CHECKSUM: usize = size_of::<u32>();
 /// What a page's items take in memory. Reading one costs little more than the call to the system.
-const PAGE_BYTES: usize = 1 << 10;
+const PAGE_BYTES: usize = 1 << 9;
 /// The pages that one call reads, when all are wanted.
-const PAGES_AT_ONCE: usize = 128;
+const PAGES_AT_ONCE: usize = 256;
 /// Far more than any file has.
 const MOST_NUMBERS: u64 = 1 << 10;
 
@@ -112,6 +113,12 @@ impl Extent {
         self.len.div_ceil(self.items_in_page)
     }
 
+    /// The bytes of any page but the last.
+    #[inline(always)]
+    pub(super) fn page_len(&self) -> usize {
+        self.items_in_page / 8 * self.widths.bits() + CHECKSUM
+    }
+
     fn page_start(&self, page: usize) -> u64 {
         let items = self.len.min(page * self.items_in_page) as u64;
         self.offset + (items * self.widths.bits() as u64).div_ceil(8) + (page * CHECKSUM) as u64
@@ -119,14 +126,6 @@ impl Extent {
 
     fn bytes(&self, pages: Range<usize>) -> Range<u64> {
         self.page_start(pages.start)..self.page_start(pages.end)
-    }
-
-    /// Each of some pages, with its offset and its place in their bytes.
-    fn places(&self, pages: Range<usize>) -> impl Iterator<Item = (u64, Range<usize>)> {
-        let first = self.page_start(pages.start);
-        let place =
-            move |Range { start, end }| (start, (start - first) as usize..(end - first) as usize);
-        pages.map(move |page| place(self.bytes(page..page + 1)))
     }
 
     fn in_batches(&self) -> impl Iterator<Item = Range<usize>> {
@@ -150,37 +149,55 @@ pub(crate) struct Pages {
 
 impl Pages {
     fn are_sound(&self, extent: &Extent, pages: Range<usize>, bytes: &[u8]) -> bool {
-        extent.places(pages).all(|(offset, place)| is_sound(self.key, offset, &bytes[place]))
+        let offsets = (extent.page_start(pages.start)..).step_by(extent.page_len());
+        offsets
+            .zip(bytes.chunks(extent.page_len()))
+            .all(|(offset, page)| is_sound(self.key, offset, page))
     }
 
-    /// Some pages from the file, with padding, unless any is damaged.
-    fn read(&self, extent: &Extent, pages: Range<usize>) -> Option<Vec<u8>> {
+    /// Fills `bytes` with some pages from the file, and returns whether they are sound.
+    fn read(&self, extent: &Extent, pages: Range<usize>, bytes: &mut [u8]) -> bool {
+        read_at(&self.file, extent.page_start(pages.start), bytes).is_ok()
+            && self.are_sound(extent, pages, bytes)
+    }
+
+    /// Puts some pages at the beginning of `room`.
+    fn read_or_remake(&self, extent: &Extent, pages: Range<usize>, room: &mut [u8]) {
         let Range { start, end } = extent.bytes(pages.clone());
-        let len = (end - start) as usize;
-        let mut bytes = vec![0; len + PADDING];
-        read_at(&self.file, start, &mut bytes[..len]).ok()?;
-        self.are_sound(extent, pages, &bytes).then_some(bytes)
+        let bytes = &mut room[..(end - start) as usize];
+        if !self.read(extent, pages.clone(), bytes) {
+            let remade = self.remade.get_or_init(&self.remake).get(start as usize..end as usize);
+            let remade = remade.filter(|bytes| self.are_sound(extent, pages, bytes));
+            bytes.copy_from_slice(remade.expect("an index is always made alike"));
+        }
     }
 
-    fn read_or_remake(&self, extent: &Extent, pages: Range<usize>) -> Vec<u8> {
-        self.read(extent, pages.clone()).unwrap_or_else(|| {
-            let Range { start, end } = extent.bytes(pages.clone());
-            let bytes = self.remade.get_or_init(&self.remake).get(start as usize..end as usize);
-            let bytes = bytes.filter(|bytes| self.are_sound(extent, pages, bytes));
-            [bytes.expect("an index is always made alike"), &[0; PADDING]].concat()
-        })
-    }
-
+    /// It is followed by at least `PADDING`, as are those of the next two methods.
     pub(super) fn page(&self, extent: &Extent, number: usize) -> Vec<u8> {
-        self.read_or_remake(extent, number..number + 1)
+        let mut bytes = vec![0; extent.page_len() + PADDING];
+        self.read_or_remake(extent, number..number + 1, &mut bytes);
+        bytes
     }
 
-    /// Each page is followed by at least `PADDING`.
-    pub(super) fn each_page(&self, extent: &Extent, mut visit: impl FnMut(&[u8])) {
+    pub(super) fn all_pages(&self, extent: &Extent) -> Table<u8> {
+        let mut bytes = Table::zeroed(extent.pages() * extent.page_len() + PADDING);
         for pages in extent.in_batches() {
             cancel::check();
-            let bytes = self.read_or_remake(extent, pages.clone());
-            extent.places(pages).for_each(|(_, place)| visit(&bytes[place.start..]));
+            self.read_or_remake(
+                extent,
+                pages.clone(),
+                &mut bytes[pages.start * extent.page_len()..],
+            );
+        }
+        bytes
+    }
+
+    pub(super) fn each_page(&self, extent: &Extent, mut visit: impl FnMut(&[u8])) {
+        let mut bytes = vec![0; PAGES_AT_ONCE * extent.page_len() + PADDING];
+        for pages in extent.in_batches() {
+            cancel::check();
+            self.read_or_remake(extent, pages.clone(), &mut bytes);
+            (0..pages.len()).for_each(|page| visit(&bytes[page * extent.page_len()..]));
         }
     }
 
@@ -189,7 +206,10 @@ impl Pages {
         let extents = self.extents.lock().map(|all| all.clone()).unwrap_or_default();
         extents.iter().all(|extent| {
             cancel::check();
-            extent.in_batches().all(|pages| self.read(extent, pages).is_some())
+            extent.in_batches().all(|pages| {
+                let Range { start, end } = extent.bytes(pages.clone());
+                self.read(extent, pages, &mut vec![0; (end - start) as usize])
+            })
         })
     }
 }

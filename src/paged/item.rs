@@ -55,8 +55,8 @@ pub(super) struct Widths(pub(super) [u8; FIELDS]);
 
 impl Widths {
     pub(super) fn of<T: Item>(items: &[T]) -> Self {
-        // An item has at least one bit, so that a file's size bounds its number.
-        let mut seen = [1, 0, 0];
+        // An item has at least one bit, so that a file's size bounds its number. Bytes stay bytes.
+        let mut seen = [if size_of::<T>() == 1 { u8::MAX.into() } else { 1 }, 0, 0];
         for item in items {
             seen.iter_mut().zip(item.fields()).for_each(|(seen, field)| *seen |= field);
         }
@@ -69,6 +69,9 @@ impl Widths {
     }
 
     pub(super) fn pack<T: Item>(self, items: &[T], out: &mut Vec<u8>) {
+        if size_of::<T>() == 1 {
+            return out.extend_from_slice(items.as_bytes());
+        }
         let mut held = 0u128;
         let mut bits = 0;
         for item in items {
@@ -83,6 +86,17 @@ impl Widths {
             }
         }
         out.extend(&held.to_le_bytes()[..bits.div_ceil(8).into()]);
+    }
+
+    /// Fills `items` with a page's, from number `first` on.
+    pub(super) fn unpack_all<T: Item>(self, page: &[u8], first: usize, items: &mut [T]) {
+        if size_of::<T>() == 1 && self.bits() == 8 {
+            let len = items.len();
+            return items.as_mut_bytes().copy_from_slice(&page[first..][..len]);
+        }
+        for (index, item) in (first..).zip(items) {
+            *item = self.unpack(page, index);
+        }
     }
 
     /// `page` ends in `PADDING`.

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 /// Places are set aside for so many at a time.
-const GROUP: usize = 64;
+const GROUP: usize = 16;
 
 type Group = [OnceLock<Box<[u8]>>; GROUP];
 

@@ -27,6 +27,9 @@ impl<'a> Names<'a> {
     }
 
     fn is_shared(&mut self, record: Record) -> bool {
+        if let [(_, only)] = self.texts {
+            return only.shares_name(record);
+        }
         let name = record.name();
         if let Some(&is_shared) = self.shared.get(name) {
             return is_shared;

@@ -213,5 +213,7 @@ pub fn run(args: &Args) -> Result<bool> {
     if args.stats {
         totals.print();
     }
+    // Freeing an index's pages one by one would take a twentieth of a quick search.
+    std::mem::forget(texts);
     Ok(!args.first || decided)
 }

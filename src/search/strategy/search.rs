@@ -90,7 +90,7 @@ impl<'a> Search<'_, 'a> {
         None
     }
 
-    /// `None` if they have so many sites that a pass of its own is cheaper.
+    /// `None` if they have so many sites or windows that a pass of its own is cheaper.
     pub(super) fn by_pieces(&self, pieces: Pieces) -> Option<Matches<'a>> {
         let Self { scope, pattern, .. } = *self;
         let budget = match scope.searcher.route {
@@ -103,6 +103,12 @@ impl<'a> Search<'_, 'a> {
             pieces.follow(scope, query.prepared.as_ref()?, query.form.strand, budget, &mut stats)
         };
         let candidates: Vec<_> = queries.iter().map(follow).collect::<Option<_>>()?;
+        // An index's windows are wider than a pass leaves them, and a repeat among its pieces adds many.
+        let span = scope.span(pattern.len());
+        let letters = || candidates.iter().map(|found| found.letters(span)).sum::<f64>();
+        if pieces.cut.route == Route::Index && cost::UNFILTERED_LETTER * letters() > budget {
+            return None;
+        }
         let groups = queries.chunks(1).zip(candidates.iter().map(|found| found as &dyn Candidates));
         let reason = match pieces.cut.route {
             Route::Index => "the index holds its pieces",

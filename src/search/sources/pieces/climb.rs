@@ -25,6 +25,18 @@ pub(in crate::search) struct Followed {
     pool: Vec<Range<u64>>,
 }
 
+impl Followed {
+    /// About how many letters its windows have.
+    pub(in crate::search) fn letters(&self, span: u64) -> f64 {
+        let in_records =
+            self.records.iter().flat_map(|(_, stretches)| stretches).filter_map(|stretch| {
+                if let Stretch::Starts(starts) = stretch { Some(starts) } else { None }
+            });
+        let windows = in_records.chain(self.symbols.values()).filter(|starts| !starts.is_empty());
+        windows.map(|starts| (starts.end - starts.start + span) as f64).sum()
+    }
+}
+
 impl Candidates for Followed {
     fn in_records(&self, records: Range<usize>) -> Stretches {
         self.records.in_records(records)

@@ -135,19 +135,12 @@ impl Pieces<'_> {
 
     /// The seeds of as many pieces as are needed, unless they are more than `most`.
     fn rarest_seeds(self, grammar: &Grammar, wanted: &[Wanted], most: usize) -> Option<Vec<Seed>> {
-        let weight = |site| match site {
-            Site::Symbol { id, .. } => self.users.uses(id),
-            _ => 1,
-        };
+        let weight = |wanted: &Wanted| self.sites.weight(grammar, self.users, wanted.gram);
         let mut pieces: Vec<_> = wanted.chunk_by(|a, b| a.piece == b.piece).collect();
         let needed = self.cut.needed() as usize;
         if needed < pieces.len() {
-            pieces.sort_by_cached_key(|piece| {
-                let mut sum = 0u64;
-                let mut add = |site| sum = sum.saturating_add(weight(site));
-                piece.iter().for_each(|wanted| self.sites.each_of(grammar, wanted.gram, &mut add));
-                sum
-            });
+            pieces
+                .sort_by_cached_key(|piece| piece.iter().map(weight).fold(0, u64::saturating_add));
         }
         let mut seeds = Vec::new();
         for wanted in pieces.into_iter().take(needed).flatten() {

@@ -76,6 +76,21 @@ impl Sampled {
         entries.map(move |entry| entry >> bits)
     }
 
+    /// Gives `visit` each site's symbol, if it has one. That spares finding the records of the others.
+    pub(super) fn each_symbol_of(
+        &self,
+        grammar: &Grammar,
+        gram: u32,
+        mut visit: impl FnMut(Option<Id>),
+    ) {
+        let symbol = |number: u64| {
+            (number / 2 < grammar.symbol_count() as u64).then_some((number / 2) as Id)
+        };
+        self.numbers(gram).map(symbol).for_each(&mut visit);
+        let mirrored = self.numbers(self.coding.mirrored(gram));
+        mirrored.filter(|&number| number >= 2 * boundaries(grammar)).for_each(|_| visit(None));
+    }
+
     pub(super) fn each_of(&self, grammar: &Grammar, gram: u32, mut visit: impl FnMut(Site)) {
         let q = self.coding.len();
         let in_pool = |number: u64| Some(q * number.checked_sub(2 * boundaries(grammar))?);

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use zerocopy::native_endian::U64;
 
+use super::Users;
 use super::sampled::Sampled;
 use crate::cancel;
 use crate::gram_table::{GramTable, Screen, Screening};
@@ -185,6 +186,20 @@ impl Sites {
         found.push(across);
         let len = found.iter().map(Vec::len).sum();
         Self::Listed(GramTable::new(len, || found.iter().flatten().copied()))
+    }
+
+    /// About how many places the q-gram's sites stand for.
+    pub(super) fn weight(&self, grammar: &Grammar, users: &Users, gram: u32) -> u64 {
+        let mut sum = 0u64;
+        let mut add = |id: Option<Id>| sum = sum.saturating_add(id.map_or(1, |id| users.uses(id)));
+        match self {
+            Self::Sampled(sampled) => sampled.each_symbol_of(grammar, gram, add),
+            Self::Listed(_) => self.each_of(grammar, gram, |site| match site {
+                Site::Symbol { id, .. } => add(Some(id)),
+                _ => add(None),
+            }),
+        }
+        sum
     }
 
     #[inline]
