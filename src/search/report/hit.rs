@@ -1,12 +1,14 @@
 //! A locus's best occurrence and its alignment.
 
+use zerocopy::IntoBytes;
+
 use super::loci::{Group, Locus};
 use super::novel::novel_starts;
 use super::segment::Segment;
 use crate::archive::Record;
 use crate::cpm::{Best, Cigar, Occurrence, Step};
 use crate::error::Result;
-use crate::grammar::Source;
+use crate::grammar::{Id, Source};
 use crate::search::solver::{Known, Query, Solver};
 use crate::search::strand::{Form, Strand, Turn, reverse_complement_as_given};
 use crate::search::windows::Window;
@@ -38,17 +40,58 @@ pub struct Hit<'a> {
     pub(crate) pattern_len: u64,
 }
 
-/// The best occurrence of each locus that is one window, by its form and its number of starts. It
-/// counts from the first of those.
-pub(crate) type KnownHits = Known<(Form, u64), (Occurrence, Cigar)>;
+/// The best occurrences of loci, by their form and their number of starts. Each counts from the first
+/// of those.
+type Answers = Known<(Form, u64), (Occurrence, Cigar)>;
+
+#[derive(Default)]
+pub(crate) struct KnownHits {
+    /// By the symbol that holds the locus and its place there, which takes no reading.
+    by_holder: Answers,
+    /// By its letters, if it is one window.
+    by_letters: Answers,
+}
+
+/// Where a locus lies.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a, 'g> {
+    pub(super) record: Record<'a>,
+    pub(super) group: &'g Group,
+    /// With what follows a circular record.
+    pub(super) text_len: u64,
+    pub(super) holder: Option<(Id, u64)>,
+}
+
+fn moved(found: Occurrence, by: u64) -> Occurrence {
+    Occurrence { start: found.start.wrapping_add(by), end: found.end.wrapping_add(by), ..found }
+}
 
 fn best_occurrence(
     solver: &mut Solver,
     known: &KnownHits,
     query: &Query,
-    record: Record,
-    group: &Group,
-    text_len: u64,
+    place: Place,
+) -> Option<(Occurrence, Cigar)> {
+    let Some((id, at)) = place.holder else {
+        return align(solver, &known.by_letters, query, place);
+    };
+    let holder = [u64::from(id), at];
+    let starts = &place.group.starts;
+    let key = (query.form, starts.end - starts.start);
+    if let Some((found, cigar)) = known.by_holder.get(holder.as_bytes(), &key) {
+        return Some((moved(found, starts.start), cigar));
+    }
+    let (found, cigar) = align(solver, &known.by_letters, query, place)?;
+    let answer = (moved(found, starts.start.wrapping_neg()), cigar.clone());
+    known.by_holder.insert(holder.as_bytes(), key, answer);
+    Some((found, cigar))
+}
+
+fn align(
+    solver: &mut Solver,
+    known: &Answers,
+    query: &Query,
+    Place { record, group, text_len, .. }: Place,
 ) -> Option<(Occurrence, Cigar)> {
     let m = query.pattern.len();
     let source = Source::Record(record.index());
@@ -59,11 +102,6 @@ fn best_occurrence(
     let mut best = Best { offset: 0, owned: 0, mirrored, root: m, found: None };
     let mut whole_locus = Vec::new();
     let key = (query.form, group.starts.end - group.starts.start);
-    let moved = |found: Occurrence, by: u64| Occurrence {
-        start: found.start.wrapping_add(by),
-        end: found.end.wrapping_add(by),
-        ..found
-    };
     for window in stretches.flat_map(|starts| Window::cut(source, starts, span)) {
         best.offset = window.starts.start;
         best.owned = window.owned();
@@ -88,19 +126,17 @@ fn best_occurrence(
 }
 
 impl<'a> Hit<'a> {
-    /// `text_len` includes what follows a circular record.
     pub(super) fn find(
         solver: &mut Solver,
         known: &KnownHits,
         query: &Query,
-        record: Record<'a>,
-        group: &Group,
-        text_len: u64,
+        place: Place<'a, '_>,
         locus: Locus,
     ) -> Self {
+        let Place { record, group, text_len, .. } = place;
         let m = query.pattern.len();
         let strand = query.form.strand;
-        let found = best_occurrence(solver, known, query, record, group, text_len);
+        let found = best_occurrence(solver, known, query, place);
         let hit = |start, end, edits, rotation, steps: Cigar| Self {
             record,
             strand,

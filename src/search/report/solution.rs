@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use ahash::AHashMap;
 
 use crate::cpm::starts::Block;
-use crate::grammar::Rule;
+use crate::grammar::{Id, Rule};
 use crate::search::plan::{Node, Part, Plan, Windows};
 
 /// The merged blocks of nodes whose many starts have a short description.
@@ -120,6 +120,33 @@ impl Solution {
     pub(super) fn parts(&self, record: usize) -> &[Part] {
         let found = self.plan.records.binary_search_by_key(&record, |&(record, _)| record);
         found.map_or(&[], |index| &self.plan.parts[self.plan.records[index].1.clone()])
+    }
+
+    /// The lowest node that holds the footprints of some starts, and where they begin in it. `parts`
+    /// are their record's, and lose those that lie before.
+    pub(super) fn holder(&self, parts: &mut &[Part], starts: &Range<u64>) -> Option<(Id, u64)> {
+        let nodes = &self.plan.nodes;
+        let (mut node, mut at) = loop {
+            if let &Part::Node { node, offset } = parts.first()? {
+                let node = &nodes[node as usize];
+                let at = starts.start.checked_sub(offset)?;
+                if at < node.symbol.len {
+                    break (node, at);
+                }
+            }
+            parts.split_off_first();
+        };
+        let len = (starts.end - starts.start - 1).saturating_add(self.plan.footprint);
+        let fits = |node: &Node, at: u64| len <= node.symbol.len - at;
+        fits(node, at).then_some(())?;
+        while let Rule::Pair(..) = node.symbol.rule() {
+            let side = usize::from(at >= node.first_len);
+            let within = at - side as u64 * node.first_len;
+            let child = node.children()[side].map(|child| &nodes[child as usize]);
+            let Some(child) = child.filter(|child| fits(child, within)) else { break };
+            (node, at) = (child, within);
+        }
+        Some((node.id, at))
     }
 
     pub(in crate::search) fn count(&self, record: usize) -> u64 {

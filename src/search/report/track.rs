@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::hit::KnownHits;
+use super::hit::{KnownHits, Place};
 use super::loci::{self, Group};
 use super::{Answer, Hit, Locus, Solution};
 use crate::archive::Record;
@@ -78,17 +78,15 @@ impl<'m, 'a> Track<'m, 'a> {
         known: Arc<KnownHits>,
     ) -> impl Iterator<Item = Hit<'a>> {
         let text_len = self.searcher.circular.text_len(self.record);
+        let solution = self.answer.solution.as_ref();
+        let mut parts = solution.map_or(&[][..], |solution| solution.parts(self.record.index()));
         let hits = self.groups().map(move |(group, locus)| {
+            let holder = solution
+                .filter(|_| group.wrapped.is_empty())
+                .and_then(|solution| solution.holder(&mut parts, &group.starts));
+            let place = Place { record: self.record, group: &group, text_len, holder };
             let mut solver = solver.lock().unwrap_or_else(PoisonError::into_inner);
-            let hit = Hit::find(
-                &mut solver,
-                &known,
-                &self.answer.query,
-                self.record,
-                &group,
-                text_len,
-                locus,
-            );
+            let hit = Hit::find(&mut solver, &known, &self.answer.query, place, locus);
             (!group.wrapped.is_empty() && hit.start >= group.starts.start, hit)
         });
         loci::in_order(hits, |&(before_origin, _)| before_origin).map(|(_, hit)| hit)
