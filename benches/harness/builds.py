@@ -27,6 +27,7 @@ SERVED = {
     "seam": "5 kb of telomere in 20 kb with 20 mutations, k=25",
     "sieve": "a monomer in arabidopsis_cen1.fa, k=18",
     "gates": "400 kb with 0.9 k edits, k=2000",
+    "banded-gates": "20 kb in gonococci.slp, k=5%",
     "progressions": "10 kb of it with 3 flaws, in 50 kb with 50, k=12",
     "known-windows": "20 genes in gonococci.slp, k=5%",
     "signatures": "viroiddb.fa in itself",

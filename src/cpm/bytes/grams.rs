@@ -7,6 +7,9 @@ pub(super) const MAX_GRAM: usize = 16;
 /// A gram with more places in the pattern is periodic or too common to follow up.
 const MAX_PLACES: u32 = 24; // half: 1.0, double: 1.0
 
+/// Past so many places, noting the lone ones would cost more cache misses than it spares.
+const MOST_FOLLOWED: usize = 1 << 16;
+
 /// How many letters a text is taken to choose from, judging by the pattern. Never fewer than a
 /// genome has: a pattern of one letter is selective in any ordinary text.
 pub(super) fn alphabet_size(pattern: &[u8]) -> f64 {
@@ -29,6 +32,8 @@ pub(super) struct Grams {
     /// The bytes of two words that a gram fills.
     masks: [u64; 2],
     table: GramTable<u32>,
+    /// For each place, its hash if no other place has that, and otherwise 0. It may be empty.
+    lone: Vec<u32>,
 }
 
 /// A q-gram that the pattern has.
@@ -63,7 +68,17 @@ impl Grams {
         let mask = u128::MAX >> (8 * (MAX_GRAM - q));
         let masks = [mask as u64, (mask >> 64) as u64];
         let hashes: Vec<u32> = positions.map(|at| hash_at(masks, unrolled, at)).collect();
-        Self { q, masks, table: GramTable::new(hashes.len(), || hashes.iter().copied().zip(0..)) }
+        let table = GramTable::new(hashes.len(), || hashes.iter().copied().zip(0..));
+        Self { q, masks, table, lone: Vec::new() }
+    }
+
+    /// The places are the first positions of `unrolled`. Within a copy, each gram then tells the next
+    /// one's place, which spares the table.
+    pub(super) fn of_every_place(unrolled: &[u8], q: usize, places: usize) -> Self {
+        let grams = Self::new(unrolled, q, 0..places);
+        let hashes = (0..places).map(|at| hash_at(grams.masks, unrolled, at));
+        let if_lone = |hash: u32| if grams.table.get(hash).nth(1).is_none() { hash } else { 0 };
+        Self { lone: hashes.take(MOST_FOLLOWED).map(if_lone).collect(), ..grams }
     }
 
     #[inline(always)]
@@ -93,16 +108,38 @@ impl Grams {
     ) -> bool {
         let screen = self.table.screening();
         let count = (text.len() + 1).saturating_sub(self.q).div_ceil(stride);
+        // A place, and the number of the position that had it.
+        let mut last = (0, 0);
         for first in (0..count).step_by(64) {
-            let hash = |index: usize| hash_at(self.masks, text, (first + index) * stride);
             // A group is screened without a branch, so that its cache misses overlap.
-            let group = 0..64.min(count - first);
-            let mut passed =
-                group.fold(0, |bits, index| bits | u64::from(screen.passes(hash(index))) << index);
+            let mut hashes = [0; 64];
+            let mut passed = 0;
+            let mut note = |index: usize, hash: u32| {
+                hashes[index] = hash;
+                passed |= u64::from(screen.passes(hash)) << index;
+            };
+            match text[first * stride..].first_chunk::<{ 64 + MAX_GRAM }>() {
+                Some(group) if stride == 1 => {
+                    (0..64).for_each(|at| note(at, hash_at(self.masks, group, at)))
+                }
+                _ => (0..64.min(count - first))
+                    .for_each(|at| note(at, hash_at(self.masks, text, (first + at) * stride))),
+            }
             while passed != 0 {
                 let index = passed.trailing_zeros() as usize;
                 passed &= passed - 1;
-                if self.get(hash(index)).is_some_and(|gram| !found(first + index, gram)) {
+                let hash = hashes[index];
+                let number = first + index;
+                let place = last.0 + (number - last.1) * stride;
+                let gram = match self.lone.get(place) == Some(&hash) && hash != 0 {
+                    true => Gram { key: place as u32, places: 1 },
+                    false if let Some(gram) = self.get(hash) => gram,
+                    false => continue,
+                };
+                if gram.places == 1 {
+                    last = (gram.key as usize, number);
+                }
+                if !found(number, gram) {
                     return false;
                 }
             }

@@ -62,7 +62,7 @@ impl Sieve {
         }
 
         let places = if rules.linear { m + 1 - q } else { root };
-        Some(Self { stride, samples, grams: Grams::new(unrolled, q, 0..places) })
+        Some(Self { stride, samples, grams: Grams::of_every_place(unrolled, q, places) })
     }
 
     /// Shows `goal` the anchors that it needs for `starts`. Returns the starts for which that would

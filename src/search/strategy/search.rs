@@ -93,9 +93,12 @@ impl<'a> Search<'_, 'a> {
     /// `None` if they have so many sites or windows that a pass of its own is cheaper.
     pub(super) fn by_pieces(&self, pieces: Pieces) -> Option<Matches<'a>> {
         let Self { scope, pattern, .. } = *self;
+        let span = scope.span(pattern.len());
+        // Sites whose windows could cover the text twice over, as in a satellite, narrow nothing.
+        let covering = cost::SEED * scope.size.letters / span as f64;
         let budget = match scope.searcher.route {
             Some(_) => f64::INFINITY,
-            None => GRACE + 2.0 * own_pass::cost(scope, pattern),
+            None => GRACE + 2.0 * own_pass::cost(scope, pattern).min(covering),
         };
         let queries = scope.queries(pattern, true);
         let mut stats = Stats::default();
@@ -104,7 +107,6 @@ impl<'a> Search<'_, 'a> {
         };
         let candidates: Vec<_> = queries.iter().map(follow).collect::<Option<_>>()?;
         // An index's windows are wider than a pass leaves them, and a repeat among its pieces adds many.
-        let span = scope.span(pattern.len());
         let letters = || candidates.iter().map(|found| found.letters(span)).sum::<f64>();
         if pieces.cut.route == Route::Index && cost::UNFILTERED_LETTER * letters() > budget {
             return None;

@@ -235,8 +235,12 @@ fn lowest_scores<const WORDS: usize>(
                     hidden = rest;
                 }
                 column = end;
-                for (laid_out, &letter) in masks.iter().zip(letters) {
-                    columns.advance(if hides { laid_out } else { lanes.masks.of(letter) });
+                let mut chosen = masks.each_ref();
+                for (mask, &letter) in chosen.iter_mut().zip(if hides { &[] } else { letters }) {
+                    *mask = lanes.masks.of(letter);
+                }
+                for &matches in &chosen[..letters.len()] {
+                    columns.advance(matches);
                 }
             }
             all.push(columns.take_lowest());
