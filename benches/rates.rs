@@ -109,6 +109,9 @@ fn engines(dna: &mut impl FnMut(usize) -> Vec<u8>) {
     let text = [dna(3000), pattern.clone(), dna(3000)].concat();
     let (time, stats) = find(Searcher::new(800), Engine::Sieve, &pattern, &text);
     report("WAVE_CELL", time / stats.calls.total() as f64);
+    // A gate's two bands average about k cells, and this k leaves floors to samples.
+    let (time, _) = find(Searcher::new(800), Engine::BandedGates, &pattern, &text);
+    report("BAND_WORD", time / (20_000.0 * (800.0 / 64.0 + 6.0)));
     let copies: Vec<u8> =
         (0..20).flat_map(|_| [mutated(&mut rng, &pattern, 100), dna(3000)].concat()).collect();
     report(

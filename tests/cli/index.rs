@@ -124,11 +124,11 @@ fn searches_stay_right_while_others_index_and_append() {
     let folder = indexed();
     let search = format!("{SEARCH} --sample a.fa");
     let rows = folder.bytes(&search);
+    let append =
+        |number| folder.bytes(&format!("compress b.fa --append --sample {number} -o a.slp"));
     std::thread::scope(|scope| {
-        for line in ["index a.slp", "compress b.fa --append -o a.slp"] {
-            let folder = &folder;
-            scope.spawn(move || (0..10).for_each(|_| _ = folder.bytes(line)));
-        }
+        scope.spawn(|| (0..10).for_each(|_| _ = folder.bytes("index a.slp")));
+        scope.spawn(move || (0..10).for_each(|number| _ = append(number)));
         for _ in 0..30 {
             let outcome = folder.run(&search);
             assert_eq!(outcome.stdout, rows);

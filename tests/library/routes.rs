@@ -294,3 +294,24 @@ fn equal_letters_are_solved_once_whatever_spells_them() {
     let row = |hit: slpcpm::Hit| (hit.record.index(), hit.start, hit.end, hit.edits, hit.cigar);
     assert!(matches.hits().map(row).eq(matches.tracks().flat_map(|track| track.hits()).map(row)));
 }
+
+#[test]
+fn a_repeat_in_the_pattern_sends_seeds_and_the_index_on_to_tolls() {
+    let mut rng = Rng::with_seed(0);
+    let repeat = inputs::random(&mut rng, b"ACGT", 500);
+    let unit = |_| [inputs::random(&mut rng, b"ACGT", 800), repeat.clone()].concat();
+    let genome: Vec<u8> = (0..200).flat_map(unit).collect();
+    let records: Vec<_> = (0..30).map(|_| inputs::mutated(&mut rng, &genome, 300)).collect();
+    let archive = inputs::genomes(&[&records[..], &records].concat(), true);
+    let pattern = Pattern::new(&genome[13_400..14_400]).unwrap();
+    let searcher = Searcher::new(20);
+    let by_seeds =
+        searcher.clone().forcing(Some(Route::Seeds), None).search(&pattern, &archive).unwrap();
+    let index = Index::new(&archive);
+    for archive in [&archive, index.archive()] {
+        let matches = searcher.search(&pattern, archive).unwrap();
+        assert_eq!(matches.decision().reason, "seeds left too much", "{}", matches.decision());
+        assert!(matches.count() > 0 && matches.count() == by_seeds.count());
+        assert!(matches.stats().windows < by_seeds.stats().windows);
+    }
+}
