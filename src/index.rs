@@ -21,7 +21,7 @@ const BUFFER: usize = 1 << 18;
 
 /// What [`Archive::open`] found beside an archive `FILE.slp`, as `FILE.slp.idx`.
 ///
-/// With that file, opening takes no time, and a question reads only the pages that it needs. No answer
+/// With that file, opening decodes nothing, and a question reads only the pages that it needs. No answer
 /// depends on it.
 ///
 /// ```
@@ -54,7 +54,7 @@ pub(crate) fn path_for(archive: &Path) -> PathBuf {
     archive.with_added_extension("idx")
 }
 
-/// What an index file begins with, and the key of its pages' checksums.
+/// The numbers that tie an index file to a release and an archive, and the key of its pages' checksums.
 fn binding(outline: &Outline) -> (Vec<u64>, u32) {
     let release = crc32fast::hash(env!("CARGO_PKG_VERSION").as_bytes());
     let numbers: Vec<_> =

@@ -17,6 +17,7 @@
 //! | The strings are | Start from |
 //! |---|---|
 //! | files, archives or grammars | [`Builder`], [`Archive`] and [`Searcher::search`] |
+//! | an archive that is asked often | [`IndexFile`] |
 //! | drafts that may hold a pattern in pieces | [`Searcher::screen`] |
 //! | whole circles, to compare, turn or cluster | [`Circle`] |
 //! | clones and assemblies, to tell what happened to them | [`Differ`] and [`Trimmer`] |

@@ -13,9 +13,7 @@ use crate::grammar::Grammar;
 use crate::paged::{Array, ArrayLists, Contents, Writer};
 
 impl Archive {
-    /// # Errors
-    ///
-    /// If the layout is damaged, or writing fails.
+    /// Fails if the layout is damaged, or writing does.
     pub(crate) fn write_arrays(&self, file: &mut Writer) -> Result<()> {
         let layouts = self.layouts()?;
         let Lengths { total, shortest, longest } = self.lengths();

@@ -161,3 +161,15 @@ fn damage_to_the_archive_is_never_read_and_to_both_is_an_error() {
     let error = Workers::default().run(move || answers(&opened, &patterns), || false).unwrap_err();
     assert!(error.to_string().contains("a.slp: damaged archive: the pool"), "{error}");
 }
+
+#[test]
+fn a_record_of_more_than_2_to_the_32_letters_has_its_places() {
+    let gene = inputs::random(&mut Rng::with_seed(0), b"ACGT", 100);
+    let notation = format!("G = \"{}\"\nT = G \"N\"^5000000000 G \"N\" G", gene.escape_ascii());
+    let (_folder, indexed) = with_index_file(&inputs::grammar(&notation));
+    let searcher = Searcher::new(0).linear(true).forcing(Some(Route::Index), None);
+    let matches = searcher.search(&Pattern::new(&gene).unwrap(), &indexed).unwrap();
+    assert_eq!(matches.decision().route, Route::Index);
+    let starts: Vec<_> = matches.positions().map(|(_, _, start)| start).collect();
+    assert_eq!(starts, [0, 5_000_000_100, 5_000_000_201]);
+}

@@ -148,11 +148,10 @@ impl<'a> Climb<'a> {
             outer.clear();
             let holds_any = self.settle(id, &mut outer);
             let len = grammar.symbol(id).len;
-            for user in users.of(id) {
+            for user in users.of(grammar, id) {
                 // Where its first and its last copy begin in a rule.
                 let (rule, first, last) = match user {
-                    User::Top { record, index } if is_wanted(record) => {
-                        let at = grammar.top_offset(record, index);
+                    User::Top { record, offset: at } if is_wanted(record) => {
                         let shifted = outer.iter().map(|starts| at + starts.start..at + starts.end);
                         self.in_records.extend(shifted.map(|starts| (record, starts, None)));
                         self.in_records.extend(holds_any.then_some((record, at..at, Some(id))));

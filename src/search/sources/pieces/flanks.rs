@@ -98,16 +98,14 @@ impl<'a> Flanks<'a> {
     /// Returns false if a run uses the symbol, and so has it in many places.
     fn add_users(&mut self, id: Id, at: u64) -> bool {
         let Self { grammar, users, .. } = *self;
-        users.of(id).all(|user| {
+        users.of(grammar, id).all(|user| {
             let (source, begin) = match user {
                 User::First(rule) if grammar.symbol(rule).rule() == Rule::Run(id) => return false,
                 User::First(rule) => (Source::Symbol(rule), 0),
                 User::Second(rule) => {
                     (Source::Symbol(rule), grammar.symbol(rule).len - grammar.symbol(id).len)
                 }
-                User::Top { record, index } => {
-                    (Source::Record(record), grammar.top_offset(record, index))
-                }
+                User::Top { record, offset } => (Source::Record(record), offset),
             };
             self.waiting.push((source, begin + at));
             true

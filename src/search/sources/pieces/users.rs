@@ -7,7 +7,8 @@ use crate::grammar::{Grammar, Id, Rule};
 use crate::lists::Lists;
 use crate::paged::{Array, ArrayLists, Contents, Writer};
 
-/// A user is one of these and a rule, or else `TOP` more than a record, and a place in it.
+/// A user is one of these and a rule, or else `TOP` more than a record, and a place in it: the
+/// offset, or if that needs more than 32 bits, the number of the top symbol.
 const FIRST: u32 = 0;
 const SECOND: u32 = 1;
 const TOP: u32 = 2;
@@ -21,8 +22,12 @@ pub(super) enum User {
     Second(Id),
     Top {
         record: usize,
-        index: usize,
+        offset: u64,
     },
+}
+
+fn has_short_offsets(grammar: &Grammar, record: usize) -> bool {
+    grammar.record_len(record) <= u32::MAX.into()
 }
 
 pub(in crate::search) struct Users {
@@ -50,8 +55,11 @@ impl Users {
                 }
             }
             for record in 0..grammar.record_count() {
-                for (index, &id) in (0..).zip(grammar.top(record)) {
-                    users.add(id as usize, [TOP + record as u32, index]);
+                let is_short = has_short_offsets(grammar, record);
+                let mut place = 0;
+                for &id in grammar.top(record) {
+                    users.add(id as usize, [TOP + record as u32, place]);
+                    place += if is_short { symbols[id as usize].len as u32 } else { 1 };
                 }
             }
         });
@@ -105,11 +113,18 @@ impl Users {
         f32::from_bits(u32::from(self.uses.get(id as usize)) << DROPPED_BITS) as u64
     }
 
-    pub(super) fn of(&self, id: Id) -> impl Iterator<Item = User> {
-        self.users.get(id as usize).map(|[kind, user]| match kind {
+    pub(super) fn of(&self, grammar: &Grammar, id: Id) -> impl Iterator<Item = User> {
+        self.users.get(id as usize).map(move |[kind, user]| match kind {
             FIRST => User::First(user),
             SECOND => User::Second(user),
-            record => User::Top { record: (record - TOP) as usize, index: user as usize },
+            _ => {
+                let record = (kind - TOP) as usize;
+                let offset = match has_short_offsets(grammar, record) {
+                    true => user.into(),
+                    false => grammar.top_offset(record, user as usize),
+                };
+                User::Top { record, offset }
+            }
         })
     }
 
