@@ -81,7 +81,7 @@ def descendants(rng: random.Random, ancestor: bytes, count: int) -> Iterator[byt
 
 
 def indexed(bench: Bench, archive: Path, search: Command) -> None:
-    """The same questions with an index file, and an absent pattern in a tenth of the genomes too."""
+    """The same questions with an index file, and an absent pattern in a tenth as many genomes."""
     slpcpm: Command = [bench.slpcpm, "-j", 1]
     index = archive.with_name(archive.name + ".idx")
     seconds, memory = cost([*slpcpm, "index", archive])

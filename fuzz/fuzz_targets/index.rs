@@ -9,7 +9,8 @@ use tempfile::TempDir;
 
 fn answers(archive: &Archive) -> String {
     let letters = archive.records().map(|record| record.extract(0..record.len().min(70)).unwrap());
-    let patterns: Vec<_> = letters.filter_map(|letters| Pattern::new(letters).ok()).take(3).collect();
+    let patterns: Vec<_> =
+        letters.filter_map(|letters| Pattern::new(letters).ok()).take(3).collect();
     let searcher = Searcher::new(0);
     let counts = searcher.search_many(&patterns, archive).map(|found| found.unwrap().count());
     format!("{:?} {:?}", archive.records().collect::<Vec<_>>(), counts.collect::<Vec<_>>())
