@@ -1,6 +1,6 @@
 //! What the searches of one archive with one set of options share.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::solver::Query;
 use super::sources::pieces::Users;
@@ -10,7 +10,7 @@ use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::cpm::bytes::{Prepared, count_codes};
 use crate::cpm::{Algorithm, Rules};
 use crate::error::{Error, Result};
-use crate::grammar::Coding;
+use crate::grammar::{Coding, Id};
 
 /// Up to this length, preparing a pattern needs no check of the memory.
 const ORDINARY_LEN: u64 = 1 << 20;
@@ -22,6 +22,7 @@ pub(super) struct Scope<'s, 'a> {
     pub(super) forms: Vec<Form>,
     pub(super) coding: Coding,
     pub(super) size: Size,
+    leaf_lens: OnceLock<Vec<u64>>,
 }
 
 /// What an archive's costs follow.
@@ -66,7 +67,24 @@ impl<'s, 'a> Scope<'s, 'a> {
         let info = archive.info();
         let symbols = (info.leaves + info.rules + info.top_symbols) as f64;
         let size = Size { letters: info.letters as f64, bases: info.pool_bases as f64, symbols };
-        Ok(Self { searcher, archive, forms, coding: longest_coding(archive), size })
+        Ok(Self {
+            searcher,
+            archive,
+            forms,
+            coding: longest_coding(archive),
+            size,
+            leaf_lens: OnceLock::new(),
+        })
+    }
+
+    /// The lengths of a few leaves, evenly spread.
+    pub(super) fn some_leaf_lens(&self) -> &[u64] {
+        const INSPECTED: usize = 256;
+        self.leaf_lens.get_or_init(|| {
+            let leaves = self.archive.info().leaves as Id;
+            let chosen = (0..leaves).step_by(leaves as usize / INSPECTED + 1);
+            chosen.map(|id| self.archive.grammar().symbol(id).len).collect()
+        })
     }
 
     fn record(&self, index: usize) -> Record<'a> {

@@ -34,7 +34,7 @@ fn offers(scope: &Scope, pattern: &Pattern) -> impl Iterator<Item = (Route, f64,
             let probing = Probing::choose(route, m, forms, k, scope.coding, is_forced)?;
             return Some((route, probing.cost(size, m), Offer::Seeds(probing)));
         }
-        let tariff = Tariff::choose(route, scope.archive, m, k, is_forced)?;
+        let tariff = Tariff::choose(route, scope, m, k, is_forced)?;
         Some((route, tariff.cost(scope.size, m) / forms as f64, Offer::Tolls(tariff)))
     };
     let everything = (Route::Everything, Everything { scope, m }.cost(), Offer::Everything);

@@ -8,7 +8,7 @@ use crate::lists::Lists;
 use crate::paged::{Array, ArrayLists, Contents, Writer};
 
 /// A user is one of these and a rule, or else `TOP` more than a record, and a place in it: the
-/// offset, or if that needs more than 32 bits, the number of the top symbol.
+/// offset, or if any needs more than 32 bits, the number of the top symbol.
 const FIRST: u32 = 0;
 const SECOND: u32 = 1;
 const TOP: u32 = 2;
@@ -26,12 +26,9 @@ pub(super) enum User {
     },
 }
 
-fn has_short_offsets(grammar: &Grammar, record: usize) -> bool {
-    grammar.record_len(record) <= u32::MAX.into()
-}
-
 pub(in crate::search) struct Users {
     users: ArrayLists<[u32; 2]>,
+    has_offsets: bool,
     /// How often each symbol stands in the records, roughly.
     uses: Array<u16>,
     /// The pool's two strands are cut into bins of `2^shift` letters.
@@ -48,6 +45,8 @@ impl Users {
 
     pub(in crate::search) fn new(grammar: &Grammar) -> Self {
         let symbols = grammar.symbols();
+        let is_short = |record| grammar.record_len(record) <= u32::MAX.into();
+        let has_offsets = (0..grammar.record_count()).all(is_short);
         let users = Lists::new(symbols.len(), |users| {
             for (id, symbol) in (0..).zip(symbols) {
                 for (side, child) in [FIRST, SECOND].into_iter().zip(symbol.children()) {
@@ -55,11 +54,10 @@ impl Users {
                 }
             }
             for record in 0..grammar.record_count() {
-                let is_short = has_short_offsets(grammar, record);
                 let mut place = 0;
                 for &id in grammar.top(record) {
                     users.add(id as usize, [TOP + record as u32, place]);
-                    place += if is_short { symbols[id as usize].len as u32 } else { 1 };
+                    place += if has_offsets { symbols[id as usize].len as u32 } else { 1 };
                 }
             }
         });
@@ -90,11 +88,12 @@ impl Users {
         });
         let uses: Vec<_> =
             uses.iter().map(|uses| (uses.to_bits() >> DROPPED_BITS) as u16).collect();
-        Self { users: users.into(), uses: uses.into(), shift, leaves: leaves.into() }
+        Self { users: users.into(), has_offsets, uses: uses.into(), shift, leaves: leaves.into() }
     }
 
     pub(super) fn write(&self, file: &mut Writer) -> io::Result<()> {
         self.users.write(file)?;
+        file.numbers([self.has_offsets.into()]);
         self.uses.write(file)?;
         file.numbers([self.shift.into()]);
         self.leaves.write(file)
@@ -103,6 +102,7 @@ impl Users {
     pub(super) fn read(contents: &mut Contents) -> Option<Self> {
         Some(Self {
             users: ArrayLists::read(contents)?,
+            has_offsets: contents.number()? != 0,
             uses: Array::read(contents)?,
             shift: contents.number()?.try_into().ok()?,
             leaves: ArrayLists::read(contents)?,
@@ -113,13 +113,14 @@ impl Users {
         f32::from_bits(u32::from(self.uses.get(id as usize)) << DROPPED_BITS) as u64
     }
 
+    #[inline(always)]
     pub(super) fn of(&self, grammar: &Grammar, id: Id) -> impl Iterator<Item = User> {
         self.users.get(id as usize).map(move |[kind, user]| match kind {
             FIRST => User::First(user),
             SECOND => User::Second(user),
             _ => {
                 let record = (kind - TOP) as usize;
-                let offset = match has_short_offsets(grammar, record) {
+                let offset = match self.has_offsets {
                     true => user.into(),
                     false => grammar.top_offset(record, user as usize),
                 };

@@ -3,11 +3,10 @@
 use rayon::prelude::*;
 
 use super::scores::LONGEST;
-use crate::archive::Archive;
 use crate::cpm::bytes::{Columns, Rows};
 use crate::grammar::pool::{base_code, load_word, word_at};
-use crate::grammar::{Coding, Id, Pool};
-use crate::search::scope::Size;
+use crate::grammar::{Coding, Pool};
+use crate::search::scope::{Scope, Size};
 use crate::simd::vectorized;
 use crate::table::Table;
 use crate::tuning::Route;
@@ -37,11 +36,8 @@ pub(in crate::search) enum Tariff {
 }
 
 /// The share of the leaves' letters that lie in whole blocks, judged by a few leaves.
-fn share_in_blocks(archive: &Archive, block_len: u64) -> f64 {
-    const INSPECTED: usize = 256;
-    let grammar = archive.grammar();
-    let leaves = archive.info().leaves as usize;
-    let lens = (0..leaves).step_by(leaves / INSPECTED + 1).map(|id| grammar.symbol(id as Id).len);
+fn share_in_blocks(scope: &Scope, block_len: u64) -> f64 {
+    let lens = scope.some_leaf_lens().iter();
     let in_blocks: u64 = lens.clone().map(|len| len.saturating_sub(block_len)).sum();
     in_blocks as f64 / lens.sum::<u64>().max(1) as f64
 }
@@ -51,7 +47,7 @@ impl Tariff {
     /// One that `is_forced` need only be sound.
     pub(in crate::search) fn choose(
         route: Route,
-        archive: &Archive,
+        scope: &Scope,
         m: u64,
         k: u64,
         is_forced: bool,
@@ -66,9 +62,9 @@ impl Tariff {
         let (mean, deviation) = tariff.mean_and_deviation(m);
         // One block is lost at the ends, and one at a leaf's.
         let whole = (m.checked_sub(k + 1)? / tariff.block_len()).saturating_sub(2) as f64;
-        let blocks = whole * share_in_blocks(archive, tariff.block_len());
+        let blocks = whole * share_in_blocks(scope, tariff.block_len());
         let least = REAL_SHARE * mean * blocks - DEVIATIONS * deviation * blocks.sqrt();
-        (archive.grammar().pool.bases() > 0 && m <= LONGEST && (is_forced || least > k as f64))
+        (scope.size.bases > 0.0 && m <= LONGEST && (is_forced || least > k as f64))
             .then_some(tariff)
     }
 
