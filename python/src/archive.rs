@@ -40,7 +40,8 @@ fn is_no_archive(error: &slpcpm::Error) -> bool {
 fn check_replaceable(path: &Path, force: bool) -> Result<()> {
     let Ok(found) = path.metadata() else { return Ok(()) };
     let refusal = |cause| io::Error::new(io::ErrorKind::AlreadyExists, cause).into();
-    let is_foreign = || slpcpm::Archive::open_without_index(path).is_err_and(|error| is_no_archive(&error));
+    let is_foreign =
+        || slpcpm::Archive::open_without_index(path).is_err_and(|error| is_no_archive(&error));
     if !found.is_file() || found.len() > 0 && is_foreign() {
         return Err(refusal("exists and is not an archive, so it is never replaced"));
     }
