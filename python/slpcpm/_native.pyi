@@ -16,6 +16,7 @@ __all__ = [
     "find",
     "genbank",
     "import_repair",
+    "index",
     "open",
     "pattern_list",
     "read",
