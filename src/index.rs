@@ -82,14 +82,11 @@ fn advice(archive: &Path) -> String {
 fn remake(outline: &Outline, path: &Path) -> Vec<u8> {
     let index = path_for(path);
     log::warn!("{}: is damaged, so the archive is read whole; {}", index.display(), advice(path));
-    let make = || {
-        let mut bytes = Vec::new();
-        write(&outline.clone().decode()?, &mut bytes).map(|()| bytes)
-    };
-    // A thread of rayon's could take up other work meanwhile, and then wait for these very bytes.
-    let made = std::thread::scope(|scope| scope.spawn(make).join());
-    let made = made.unwrap_or_else(|bug| std::panic::resume_unwind(bug));
-    made.unwrap_or_else(|error| cancel::fail(error.in_file(path)))
+    // Nothing here may use rayon: its thread could take up other work, and wait for these very bytes.
+    let mut bytes = Vec::new();
+    let made = outline.clone().decode().and_then(|archive| write(&archive, &mut bytes));
+    made.unwrap_or_else(|error| cancel::fail(error.in_file(path)));
+    bytes
 }
 
 fn read(outline: &Outline, path: &Path, file: File) -> Result<Archive, Unusable> {

@@ -1,6 +1,5 @@
 //! What opening an archive makes, as the arrays of an index file.
 
-use std::io;
 use std::sync::{Arc, OnceLock};
 
 use super::container::Section;
@@ -19,14 +18,11 @@ impl Archive {
         let Lengths { total, shortest, longest } = self.lengths();
         file.numbers([total as u64, (total >> u64::BITS) as u64, shortest, longest]);
         file.numbers([self.records().all(|record| !self.shares_name(record)).into()]);
-        let mut write = || -> io::Result<()> {
-            file.array(self.grammar().pool.packed())?;
-            self.grammar().write(file)?;
-            self.content.headers.write(file)?;
-            self.names().write(file)?;
-            layouts.write(file)
-        };
-        Ok(write()?)
+        file.array(self.grammar().pool.packed())?;
+        self.grammar().write(file)?;
+        self.content.headers.write(file)?;
+        self.names().write(file)?;
+        Ok(layouts.write(file)?)
     }
 }
 

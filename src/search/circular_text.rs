@@ -69,6 +69,10 @@ pub(crate) fn marked_topology(header: &[u8]) -> Option<bool> {
     tags.chain(by_name(name)).chain(from_others).max()
 }
 
+fn is_marked(record: Record) -> bool {
+    marked_topology(record.header()) == Some(true)
+}
+
 impl CircularText {
     /// Whether this makes `record` a ring.
     pub fn applies_to(self, record: Record) -> bool {
@@ -76,8 +80,7 @@ impl CircularText {
             Self::None => false,
             Self::Tagged => {
                 let listed = record.archive.rings.as_deref().unwrap_or_default();
-                listed.binary_search(&record.index).is_ok()
-                    || marked_topology(record.header()) == Some(true)
+                listed.binary_search(&record.index).is_ok() || is_marked(record)
             }
             Self::All => true,
         }
@@ -85,7 +88,6 @@ impl CircularText {
 
     /// The first record that this makes a ring. With an index file, that reads no header.
     pub fn first_in(self, archive: &Archive) -> Option<Record<'_>> {
-        let is_marked = |record: Record| marked_topology(record.header()) == Some(true);
         let first = match self {
             Self::None => None,
             Self::Tagged => {

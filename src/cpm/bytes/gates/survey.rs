@@ -45,7 +45,6 @@ fn shorten(backbones: &mut [Backbone], shorter: impl Fn(&Backbone) -> Option<Bac
 struct Choice<'a> {
     by_samples: Option<Floors>,
     sections: Option<Sections<'a>>,
-    cost: f64,
 }
 
 /// A stretch of the text, with its seeds.
@@ -77,7 +76,9 @@ impl Survey<'_> {
             // Waves keep to the diagonals from which the far end is in reach.
             let cells = |backbone: &Backbone| backbone.edits().pow(2) as f64 / 2.0;
             let cells: f64 = backbones.iter().map(cells).sum();
-            let shortened = if !are_shortest && cost::WAVE_CELL * cells < 2.0 * choice.cost {
+            let len = self.reach.end - self.reach.start;
+            let floors_cost = choice.sections.map_or(0.0, |sections| sections.cost(len));
+            let shortened = if !are_shortest && cost::WAVE_CELL * cells < 2.0 * floors_cost {
                 // Floors hide a backbone's matches, so after a short cut they would be made twice.
                 are_shortest = true;
                 shorten(backbones, |backbone| backbone.shorter(strings, None))
@@ -124,7 +125,7 @@ impl Survey<'_> {
         let sections = Sections::new(strings.unrolled, self.samples, k);
         let sections = Some(sections.thinned_for(BOUND_IN_K * k + for_waves))
             .filter(|sections| sections.cost(len) <= gates_cost);
-        Choice { by_samples, sections, cost: sections.map_or(0.0, |sections| sections.cost(len)) }
+        Choice { by_samples, sections }
     }
 
     /// Those of the choice that leave room between gates, if any do.
