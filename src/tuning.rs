@@ -83,6 +83,8 @@ choices! {
         BandedGates = "banded-gates",
         /// For almost periodic strings
         Progressions = "progressions",
+        /// The same with many edits, at the ends of an array
+        Fringe = "fringe",
         /// For anything
         Scan = "scan",
     }

@@ -29,6 +29,7 @@ SERVED = {
     "gates": "400 kb with 0.9 k edits, k=2000",
     "banded-gates": "20 kb in gonococci.slp, k=5%",
     "progressions": "10 kb of it with 3 flaws, in 50 kb with 50, k=12",
+    "fringe": "10 kb of it with 3 flaws, in 50 kb with 50, k=200",
     "known-windows": "20 genes in gonococci.slp, k=5%",
     "signatures": "viroiddb.fa in itself",
     "trials": "one of 20, all rotations",

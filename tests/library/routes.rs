@@ -196,10 +196,11 @@ fn case_for(engine: Engine, rng: &mut Rng) -> (Vec<u8>, Vec<u8>, Rules, &'static
         Engine::Gates => (rng.usize(..m / 6), "gates"),
         Engine::BandedGates => (rng.usize(..m / 6), "banded gates"),
         Engine::Progressions => (rng.usize(..5), "periodic stretches"),
+        Engine::Fringe => (rng.usize(..m / 4), "fringes"),
         Engine::Scan => (rng.usize(..m / 3), "stretches scanned"),
     };
     let mut rules = Rules { circular: rng.bool(), ..inputs::rules(rng, k) };
-    rules.hamming &= engine != Engine::Seam;
+    rules.hamming &= engine != Engine::Seam && engine != Engine::Fringe;
     let (mut pattern, mut text) = match rng.bool() {
         true if !counter.ends_with("gates") => inputs::pair(rng, m, 2 * m, k),
         _ => inputs::copies(rng, b"ACGT", m, k),
@@ -256,23 +257,55 @@ fn a_gap_of_a_half_a_third_or_a_whole_period_is_found_by_every_engine() {
     assert!(gates > 200, "{gates}");
 }
 
-/// Far more rows than the band has, and many starts in doubt.
+/// Far more rows than the scan's band has, and many starts in doubt.
 #[test]
-fn the_scan_finds_a_flawed_repeat_in_its_array() {
+fn a_flawed_repeat_is_found_in_its_array() {
     for (seed, mut rng) in seeds(12) {
         let len = rng.usize(5..8);
         let unit = inputs::random(&mut rng, b"ACGT", len);
         let m = rng.usize(280..380);
         let pattern = inputs::mutated(&mut rng, &inputs::periodic(&unit, m), 1 + seed as usize % 3);
         let rules = Rules::edits(rng.usize(4..20));
-        let array = inputs::mutated(&mut rng, &inputs::periodic(&unit, m + 60), rules.k);
+        let flaws = rng.usize(..=rules.k);
+        let array = inputs::mutated(&mut rng, &inputs::periodic(&unit, m + 60), flaws);
         let text =
             [inputs::random(&mut rng, b"ACGT", 50), array, inputs::random(&mut rng, b"ACGT", 50)]
                 .concat();
-        let searcher = rules.searcher().forcing(None, Some(Engine::Scan));
-        let (_, stats) = check_hits(&pattern, &text, rules, &searcher, &format!("seed {seed}"));
-        assert!(runs(stats, "stretches scanned") > 0);
+        for (engine, counter) in [(Engine::Scan, "stretches scanned"), (Engine::Fringe, "fringes")]
+        {
+            let searcher = rules.searcher().forcing(None, Some(engine));
+            let what = format!("seed {seed} {engine:?}");
+            let (_, stats) = check_hits(&pattern, &text, rules, &searcher, &what);
+            assert!(runs(stats, counter) > 0, "{what}");
+        }
     }
+}
+
+/// Brute force is out of reach at a size where most anchors have their letters in common.
+#[test]
+fn the_fringes_of_a_long_array_are_those_of_the_scan() {
+    let mut chosen = 0;
+    for (seed, mut rng) in seeds(30) {
+        let len = rng.usize(1..9);
+        let unit = inputs::random(&mut rng, b"ACGT", len);
+        let m = rng.usize(700..1200);
+        let pattern = inputs::mutated(&mut rng, &inputs::periodic(&unit, m), 1 + seed as usize % 4);
+        let flaws = rng.usize(..12);
+        let array = inputs::mutated(&mut rng, &inputs::periodic(&unit, 2 * m), flaws);
+        let flanks = [0, 1].map(|_| inputs::random(&mut rng, b"ACGT", 150));
+        let archive = inputs::genomes(&[[&flanks[0][..], &array, &flanks[1]].concat()], true);
+        let k = rng.u32(25..50);
+        let [expected, found, unforced] =
+            [Some(Engine::Scan), Some(Engine::Fringe), None].map(|engine| {
+                let searcher = slpcpm::Searcher::new(k).forcing(None, engine);
+                searcher.search(&Pattern::new(&pattern).unwrap(), &archive).unwrap()
+            });
+        assert!(found.positions().eq(expected.positions()), "seed {seed}");
+        assert!(unforced.positions().eq(expected.positions()), "seed {seed}");
+        assert!(runs(found.stats(), "fringes") > 0, "seed {seed}");
+        chosen += runs(unforced.stats(), "fringes");
+    }
+    assert!(chosen > 10, "{chosen}");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Fast paths for a pattern and a window that are held as letters.
 
 mod codes;
+mod fringe;
 mod gates;
 mod goals;
 mod grams;
@@ -271,6 +272,9 @@ impl Prepared {
         } else {
             let masks = self.masks.get_or_init(|| Rotations::new(self.letters(), self.has_codes));
             Scanner { masks, m, text, letters_left, verdicts }.settle(0..self.rotations(), starts);
+        }
+        if *letters_left < 0 {
+            found.forget_ties();
         }
         if self.has_codes {
             goal.accept(found, &WithCodes::of(strings));

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::fringe::Column;
 use super::gates::{Gates, bands};
 use super::goals::ByteGoal;
 use super::myers::LANES;
@@ -12,7 +13,7 @@ use super::{ByteStrings, Prepared};
 use crate::cost;
 use crate::cpm::starts::bridged;
 use crate::cpm::{Stats, adaptive};
-use crate::tuning::Engine::{self, BandedGates, Progressions, Scan, Seam, Sieve};
+use crate::tuning::Engine::{self, BandedGates, Fringe, Progressions, Scan, Seam, Sieve};
 
 /// A shorter pattern has sections too short for useful floors, and a scan of it is cheap.
 const LONG_FROM: usize = 400; // half: 1.0, double: 1.0
@@ -70,6 +71,7 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
                 (Scan, ARRAY_PASSES as f64 * pass),
                 (gates, UNLIMITED),
                 (Progressions, scan(LOCUS_PASSES)),
+                (Fringe, scan(usize::MAX)),
             ]
         }
     };
@@ -159,6 +161,21 @@ impl<G: ByteGoal> Staged<'_, '_, '_, G> {
                     adaptive::search(&strings, starts, self.goal);
                     Vec::new()
                 })
+            }
+            Fringe if rules.hamming || rules.linear => None,
+            Fringe => {
+                let union = self.goal.as_union()?;
+                let mut open = Vec::new();
+                for starts in Column::parts(&strings, union.gaps(starts)) {
+                    match Column::cheapest(&strings, starts.clone(), budget == UNLIMITED) {
+                        Some(column) => {
+                            self.stats.fringes += 1;
+                            column.add_starts(pattern.root, union);
+                        }
+                        None => open.push(starts),
+                    }
+                }
+                Some(open)
             }
             Scan => {
                 self.stats.scanned_windows += 1;

@@ -97,6 +97,13 @@ impl Verdicts {
         runs
     }
 
+    /// Keeps one of the best, which is enough to lower the bound of whatever takes over.
+    pub(super) fn forget_ties(&mut self) {
+        if let Wanted::Fewest(pairs) = &mut self.wanted {
+            pairs.truncate(1);
+        }
+    }
+
     pub(super) fn into_pairs(self) -> Vec<(usize, usize)> {
         match self.wanted {
             Wanted::Starts(_) => Vec::new(),

@@ -1,0 +1,187 @@
+//! The engine for the *fringe* of an array: the starts whose occurrences stick out of it so far that
+//! they spend nearly all their edits outside.
+//!
+//! ```text
+//!   unrelated text   |  the array
+//! ....[..............|TTAGGGTTAGGGTTAGGGTTACGGTTAGGGTTAGGG]TTAGGG
+//!                    column
+//! ```
+//!
+//! No bound tells the rotations of a flawed repeat apart, so each is tried: every occurrence crosses a
+//! column at the array's end, at one of m anchors. From there the array takes few edits, and so small
+//! waves. The other side takes k, but few letters, which most anchors have in common.
+
+use std::ops::Range;
+
+use super::ByteStrings;
+use crate::cpm::single::Anchors;
+use crate::cpm::starts::{Union, bridged};
+use crate::cpm::waves::{Wave, right_reaches};
+
+/// Where the array lies, seen from a column.
+#[derive(Clone, Copy)]
+enum Array {
+    Ahead,
+    Behind,
+}
+
+/// A text position that all occurrences from some starts cross.
+pub(super) struct Column<'s, 'p, 'a> {
+    strings: &'s ByteStrings<'p, 'a>,
+    starts: Range<u64>,
+    at: u64,
+    array: Array,
+}
+
+impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
+    /// Cuts starts into ranges that leave a choice of columns, without those that lack the letters.
+    pub(super) fn parts(strings: &ByteStrings, open: Vec<Range<u64>>) -> Vec<Range<u64>> {
+        let shortest = strings.m - strings.rules.k;
+        let width = shortest.div_ceil(2);
+        let cut = |starts: Range<u64>| {
+            let end = starts.end.min((strings.n + 1).saturating_sub(shortest));
+            let firsts = (starts.start..end).step_by(width as usize);
+            firsts.map(move |first| first..end.min(first + width))
+        };
+        bridged(open, strings.rules.k).flat_map(cut).collect()
+    }
+
+    /// `None` if one side of no column is an array, unless `is_forced`.
+    pub(super) fn cheapest(
+        strings: &'s ByteStrings<'p, 'a>,
+        starts: Range<u64>,
+        is_forced: bool,
+    ) -> Option<Self> {
+        let k = strings.rules.k;
+        let last = starts.start + strings.m - k;
+        let mut cheapest: Option<(f64, Self)> = None;
+        let depths = std::iter::successors(Some(0), |depth| Some(depth + depth / 2 + k / 2 + 1));
+        for depth in depths.take_while(|depth| starts.end + depth <= last) {
+            // Anchors differ outside if they have a flaw there, and a repeat is taken to have four.
+            let outside = (k * k) as f64 * (4 * (depth + 2 * k)) as f64 / strings.m as f64;
+            if cheapest.as_ref().is_some_and(|(least, _)| *least < outside) {
+                break;
+            }
+            for (at, array) in [(starts.end + depth, Array::Ahead), (last - depth, Array::Behind)] {
+                let column = Self { strings, starts: starts.clone(), at, array };
+                let edits = column.edits_in_array(k / 2 + 1);
+                let cost = outside + (2 * edits * edits) as f64;
+                let is_cheaper = cheapest.as_ref().is_none_or(|(least, _)| cost < *least);
+                if is_cheaper && (is_forced || edits <= k / 2) {
+                    cheapest = Some((cost, column));
+                }
+            }
+        }
+        cheapest.map(|(_, column)| column)
+    }
+
+    /// What that side costs from an arbitrary anchor, or `most`. In a repeat, all cost about the same.
+    fn edits_in_array(&self, most: u64) -> u64 {
+        let mut ruler = self.strings.anchor(self.at, 0);
+        let Array::Behind = self.array else {
+            return right_reaches(&mut ruler, most).len() as u64 - 1;
+        };
+        let letters = (self.at - self.starts.start) as i64;
+        let mut wave = Wave::<_, false>::new(&mut ruler, most);
+        let mut edits = 0;
+        while edits < most && wave.cells().all(|(d, y)| y + d < letters) {
+            wave.advance(&mut ruler);
+            edits += 1;
+        }
+        edits
+    }
+
+    /// Tries the anchors of so many distinct rotations.
+    pub(super) fn add_starts(&self, rotations: usize, union: &mut Union) {
+        let mut anchors: Vec<u64> = (0..rotations as u64).collect();
+        let reach = self.add_alike(&[0], i64::MAX, union);
+        self.add_in_groups(&mut anchors, reach, union);
+    }
+
+    /// Groups anchors by somewhat more of their letters outside the array than waves took from one.
+    fn add_in_groups(&self, anchors: &mut [u64], reach: i64, union: &mut Union) {
+        let ByteStrings { unrolled, m, .. } = *self.strings;
+        let shared = (reach + reach / 8 + 1).min(m as i64);
+        let outside = |j: u64| {
+            let turn = &unrolled[j as usize..][..m as usize];
+            match self.array {
+                Array::Ahead => &turn[turn.len() - shared as usize..],
+                Array::Behind => &turn[..shared as usize],
+            }
+        };
+        anchors.sort_unstable_by_key(|&j| outside(j));
+        for group in anchors.chunk_by_mut(|&a, &b| outside(a) == outside(b)) {
+            let reach =
+                self.add_alike(group, if group.len() > 1 { shared } else { i64::MAX }, union);
+            if reach >= shared && group.len() > 1 {
+                self.add_in_groups(group, reach, union);
+            }
+        }
+    }
+
+    /// Adds the starts that take no more letters outside the array than the anchors have `shared`.
+    /// Returns how many the first anchor's waves took.
+    fn add_alike(&self, anchors: &[u64], shared: i64, union: &mut Union) -> i64 {
+        let k = self.strings.rules.k;
+        let Some(open) = bridged(union.gaps(self.starts.clone()), u64::MAX).next() else {
+            return 0;
+        };
+        let reaches = |j: u64| {
+            let mut reaches = right_reaches(&mut self.strings.anchor(self.at, j), k);
+            reaches.resize(k as usize + 1, reaches[reaches.len() - 1]);
+            reaches
+        };
+        let mut right = reaches(anchors[0]);
+        match self.array {
+            Array::Ahead => {
+                for other in anchors[1..].iter().map(|&j| reaches(j)) {
+                    right.iter_mut().zip(other).for_each(|(most, own)| *most = own.max(*most));
+                }
+                self.add_left(anchors[0], shared, &right, &open, union)
+            }
+            Array::Behind => {
+                let reach = right[k as usize];
+                right.iter_mut().for_each(|reach| *reach = shared.min(*reach));
+                anchors.iter().for_each(|&j| _ = self.add_left(j, i64::MAX, &right, &open, union));
+                reach
+            }
+        }
+    }
+
+    /// Adds the `open` starts that take the `right` reaches, and at most `rows` letters from the anchor's
+    /// left. Returns how many its waves took.
+    fn add_left(
+        &self,
+        j: u64,
+        rows: i64,
+        right: &[i64],
+        open: &Range<u64>,
+        union: &mut Union,
+    ) -> i64 {
+        let strings = self.strings.narrowed(open.start..self.at);
+        let nearest = (self.at + 1 - open.end) as i64;
+        let mut ruler = strings.anchor(strings.n, j);
+        let mut left = Wave::<_, false>::new(&mut ruler, strings.rules.k);
+        let mut furthest = 0;
+        for (edits, reach) in (0..).zip(right.iter().rev()) {
+            if edits > 0 {
+                left.advance(&mut ruler);
+            }
+            furthest = left.furthest(&mut ruler).max(furthest);
+            let needed = (strings.m as i64 - reach).max(0);
+            // Higher diagonals start too early, and stay so, as each edit fewer on the right costs a row.
+            if needed > 0 && !left.keep(i64::MIN..=strings.n as i64 - needed) {
+                break;
+            }
+            // Lower ones start too late.
+            let late = (nearest - furthest - left.lowest_diagonal()).max(0) as usize;
+            for (d, y) in left.cells().skip(late).map(|(d, y)| (d, y.min(rows))) {
+                if y >= needed && y + d >= nearest {
+                    let back = |rows: i64| i128::from(self.at) - i128::from((rows + d).max(0));
+                    union.add(back(y)..back(needed) + 1);
+                }
+            }
+        }
+        furthest
+    }
+}
