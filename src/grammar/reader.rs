@@ -105,7 +105,9 @@ impl<'a> Reader<'a> {
         out: &mut Vec<u8>,
     ) {
         let mut depth = 0;
-        let mut remembering = false;
+        // Remembering takes a table of all symbols, which a few letters do not repay.
+        let mut may_remember =
+            !short.is_empty() && self.letters_read > self.grammar.symbol_count() as u64 / 2;
         loop {
             let symbol = self.symbols.get(id as usize);
             let Range { start, end } = range;
@@ -129,9 +131,9 @@ impl<'a> Reader<'a> {
                     let middle = self.symbols.get(left as usize).len;
                     if start < middle && middle < end {
                         let whole = end - start == symbol.len;
-                        if whole && !remembering && !short.is_empty() && symbol.len <= REMEMBERED {
+                        if whole && may_remember && symbol.len <= REMEMBERED {
                             self.stack.push(Step::Remember(id));
-                            remembering = true;
+                            may_remember = false;
                         }
                         self.stack.push(Step::Read(right, 0..end - middle));
                         id = left;
@@ -174,7 +176,7 @@ impl<'a> Reader<'a> {
                     Some(Step::Remember(id)) => {
                         let from = out.len() - self.symbols.get(id as usize).len as usize;
                         self.recent.insert(id, &out[from..], self.grammar.symbol_count());
-                        remembering = false;
+                        may_remember = true;
                     }
                     Some(Step::Read(id, range)) => break (id, range),
                     Some(Step::Repeat { period, len }) => {

@@ -65,20 +65,31 @@ fn hash_at(masks: [u64; 2], letters: &[u8], at: usize) -> u32 {
 impl Grams {
     /// The places are at these `positions` of `unrolled`.
     pub(super) fn new(unrolled: &[u8], q: usize, positions: impl Iterator<Item = usize>) -> Self {
+        Self::with_hashes(unrolled, q, positions).0
+    }
+
+    fn with_hashes(
+        unrolled: &[u8],
+        q: usize,
+        positions: impl Iterator<Item = usize>,
+    ) -> (Self, Vec<u32>) {
         let mask = u128::MAX >> (8 * (MAX_GRAM - q));
         let masks = [mask as u64, (mask >> 64) as u64];
         let hashes: Vec<u32> = positions.map(|at| hash_at(masks, unrolled, at)).collect();
         let table = GramTable::new(hashes.len(), || hashes.iter().copied().zip(0..));
-        Self { q, masks, table, lone: Vec::new() }
+        (Self { q, masks, table, lone: Vec::new() }, hashes)
     }
 
     /// The places are the first positions of `unrolled`. Within a copy, each gram then tells the next
     /// one's place, which spares the table.
     pub(super) fn of_every_place(unrolled: &[u8], q: usize, places: usize) -> Self {
-        let grams = Self::new(unrolled, q, 0..places);
-        let hashes = (0..places).map(|at| hash_at(grams.masks, unrolled, at));
-        let if_lone = |hash: u32| if grams.table.get(hash).nth(1).is_none() { hash } else { 0 };
-        Self { lone: hashes.take(MOST_FOLLOWED).map(if_lone).collect(), ..grams }
+        let (grams, mut lone) = Self::with_hashes(unrolled, q, 0..places);
+        lone.truncate(MOST_FOLLOWED);
+        lone.shrink_to_fit();
+        for hash in lone.iter_mut().filter(|hash| grams.table.get(**hash).nth(1).is_some()) {
+            *hash = 0;
+        }
+        Self { lone, ..grams }
     }
 
     #[inline(always)]

@@ -182,10 +182,9 @@ impl<'a> Climb<'a> {
             let within = |at: u64| at.saturating_sub(span).min(len);
             match symbol {
                 Some(id) => stretches.push((record, Stretch::Symbol { id, offset: starts.start })),
-                None if is_wanted(record) => stretches.extend(laps.map(|lap| {
+                None => stretches.extend(laps.map(|lap| {
                     (record, Stretch::Starts(within(starts.start + lap)..within(starts.end + lap)))
                 })),
-                None => {}
             }
         }
         stretches.sort_unstable_by_key(|(record, stretch)| (*record, stretch.first()));

@@ -78,6 +78,12 @@ impl Pieces<'_> {
             stats.flanked_seeds += u64::from(is_out);
             is_out
         };
+        let signatures = self.signatures.filter(|_| self.cut.route == Route::Pieces);
+        let lacking = signatures.map(|all| all.lacking(pattern.letters(), self.cut.needed() - 1));
+        let is_wanted = |record: usize| {
+            lacking.as_ref().is_none_or(|lacks| !lacks(record))
+                && scope.is_searched(record, span - 2 * k)
+        };
         for (seed, is_chance) in seeds.into_iter().zip(is_chance) {
             cancel::check();
             let (nearest, furthest) = seed.leads(pattern, q);
@@ -108,6 +114,7 @@ impl Pieces<'_> {
                         climb.add(id, starts(places), false);
                     }
                 }
+                Site::Top { record, .. } if !is_wanted(record as usize) => {}
                 Site::Top { record, index, back } => {
                     let record = record as usize;
                     let boundary = grammar.top_offset(record, index as usize);
@@ -122,14 +129,6 @@ impl Pieces<'_> {
                 }
             }
         }
-        let lacking =
-            self.signatures.filter(|_| self.cut.route == Route::Pieces).map(|signatures| {
-                signatures.lacking(wanted.iter().map(|wanted| wanted.gram), self.cut.needed() - 1)
-            });
-        let is_wanted = |record: usize| {
-            lacking.as_ref().is_none_or(|lacks| !lacks(record))
-                && scope.is_searched(record, span - 2 * k)
-        };
         Some(climb.finish(is_wanted, |record| scope.is_circular(record)))
     }
 

@@ -12,6 +12,8 @@ const LONGEST_MEAN: f64 = 8192.0; // half: 1.0, double: 1.0
 const MOST_LETTERS: f64 = 1e8;
 /// One q-gram in this many seems to be in a record of the mean length by chance.
 const ROWS_PER_LETTER: f64 = 16.0; // half: 1.0, double: 0.8
+/// A long pattern is asked about by so many of its q-grams for each that a record may lack.
+const GRAMS_PER_EDIT: usize = 32;
 
 /// A row for each hash of a q-gram, with a bit for each record. A pattern reads only a few rows,
 /// which therefore stay in the cache.
@@ -19,6 +21,7 @@ pub(in crate::search) struct Signatures {
     bits: Table<u64>,
     words_in_row: usize,
     row_shift: u32,
+    coding: Coding,
 }
 
 impl Signatures {
@@ -57,20 +60,26 @@ impl Signatures {
             let slots = bits[word..].iter_mut().step_by(words_in_row);
             slots.zip(column).for_each(|(slot, own)| *slot = own);
         }
-        Self { bits, words_in_row, row_shift }
+        Self { bits, words_in_row, row_shift, coding }
     }
 
-    /// A test that holds for a record only if it lacks more than `allowed` of `grams`.
-    pub(super) fn lacking<I: Iterator<Item = u32>>(
-        &self,
-        grams: I,
-        allowed: u64,
-    ) -> impl Fn(usize) -> bool + use<'_, I> {
-        let row = |gram: u32| &self.bits[row_of(gram, self.row_shift) * self.words_in_row..];
-        let rows: Vec<&[u64]> = grams.map(row).collect();
+    /// A test that holds for a record only if it lacks more than `allowed` disjoint q-grams of `pattern`.
+    pub(super) fn lacking(&self, pattern: &[u8], allowed: u64) -> impl Fn(usize) -> bool + use<'_> {
+        let q = self.coding.q as usize;
+        // Q-grams that overlap leave no letter out, and see an insertion between two pieces.
+        let stride = (q / 2).max(pattern.len() / (GRAMS_PER_EDIT * (allowed as usize + 1)));
+        let row = |gram: &[u8]| {
+            &self.bits[row_of(self.coding.of(gram), self.row_shift) * self.words_in_row..]
+        };
+        let rows: Vec<&[u64]> = pattern.windows(q).step_by(stride).map(row).collect();
+        let disjoint = q.div_ceil(stride);
         move |record| {
-            let missing: u64 = rows.iter().map(|row| !row[record / 64] >> (record % 64) & 1).sum();
-            missing > allowed
+            let mut next = 0;
+            (0..=allowed).all(|_| {
+                let lacks = |row: &&[u64]| row[record / 64] >> (record % 64) & 1 == 0;
+                let rest = rows.get(next..).unwrap_or_default();
+                rest.iter().position(lacks).inspect(|found| next += found + disjoint).is_some()
+            })
         }
     }
 }
