@@ -35,7 +35,7 @@ SERVED = {
     "trials": "one of 20, all rotations",
     "flanks": "20 stretches of 100 in gonococci.slp, k=10",
     "cut-off": "a gene with 70 codes",
-    "scan-band": "10 kb of it with 3 flaws, in 50 kb with 50, k=200",
+    "scan-band": "1,780 bases of arabidopsis_cen1.fa in it, k=90",
     "vector-waves": "400 kb with 0.9 k edits, k=16000",
     "band": "compare plasmids_100k.fa with its first plasmid",
     "short-scan": "one of 20, all rotations, k=5",

@@ -79,10 +79,14 @@ pub(crate) fn anchored<R: Ruler>(
     let right = right_reaches(ruler, k);
     let mut left = Wave::<_, false>::new(ruler, k);
     for edits in 0..=k {
+        let needed = R::Value::from(m) - right[((k - edits) as usize).min(right.len() - 1)];
+        // A linear pattern has no more letters on the left, so the right must keep enough edits.
+        if ruler.rules().linear && !ruler.at_most(needed, ruler.pattern_position().into()) {
+            return;
+        }
         if edits > 0 {
             left.advance(ruler);
         }
-        let needed = R::Value::from(m) - right[((k - edits) as usize).min(right.len() - 1)];
         if matches!(reach, Reach::WholeMatch) && ruler.anchors().1 == 1 {
             let least = ruler.max(needed, R::Value::from(0) - right[0]);
             report_neighbours(ruler, &left, least, &mut report);

@@ -21,9 +21,9 @@ const BLOCK_EFFORT: u64 = 8;
 const SERVED_PERCENT: usize = 5;
 const MOST_GENEROUS: usize = 10_000;
 /// Up to so many edits, aligning costs less than better floors.
-const FEW_EDITS: usize = 256;
+const FEW_EDITS: usize = 256; // tuned
 /// So many likely lengths are tried first, since a good one leaves the others few edits.
-const GUESSES: usize = 16;
+const GUESSES: usize = 16; // tuned
 
 struct Search<'a> {
     letters: &'a [u8],

@@ -159,6 +159,7 @@ pub(super) fn window_solver(
             stats.known_windows += 1;
             return found;
         }
+        let calls_before = stats.calls.lcp;
         let starts = |query: &Arc<Query>| match solver.prepared(query) {
             Some(prepared) => prepared.starts(&solver.letters, owned, algorithm, stats),
             None => solver.with_names(query, |strings, stats| {
@@ -167,7 +168,9 @@ pub(super) fn window_solver(
         };
         let found: Vec<_> = queries.iter().map(starts).map(Union::into_blocks).collect();
         *stats += std::mem::take(&mut solver.stats);
-        if found.iter().any(|blocks| !blocks.is_empty()) {
+        // A window that a filter dismissed is solved again faster than it is kept.
+        let took_waves = stats.calls.lcp > calls_before;
+        if took_waves || found.iter().any(|blocks| !blocks.is_empty()) {
             known.insert(&solver.letters, owned, found.clone());
         }
         found

@@ -41,12 +41,6 @@ fn shorten(backbones: &mut [Backbone], shorter: impl Fn(&Backbone) -> Option<Bac
     any
 }
 
-/// The floors that samples give, and the sections to try first if those are worth their cost.
-struct Choice<'a> {
-    by_samples: Option<Floors>,
-    sections: Option<Sections<'a>>,
-}
-
 /// A stretch of the text, with its seeds.
 pub(super) struct Survey<'a> {
     pub(super) samples: &'a Samples,
@@ -72,45 +66,55 @@ impl Survey<'_> {
         for _ in 0..MOST_SHORT_CUTS {
             let mut clearance = Clearance::new(strings, self.samples.cuts);
             backbones.retain(|backbone| clearance.admit(backbone));
-            let choice = self.choose_floors(strings, backbones, are_shortest);
-            // Waves keep to the diagonals from which the far end is in reach.
-            let cells = |backbone: &Backbone| backbone.edits().pow(2) as f64 / 2.0;
-            let cells: f64 = backbones.iter().map(cells).sum();
-            let len = self.reach.end - self.reach.start;
-            let floors_cost = choice.sections.map_or(0.0, |sections| sections.cost(len));
-            let shortened = if !are_shortest && cost::WAVE_CELL * cells < 2.0 * floors_cost {
-                // Floors hide a backbone's matches, so after a short cut they would be made twice.
+            let by_samples = Some(self.samples.floors(self.seeds, backbones));
+            let by_samples = by_samples.filter(|floors| floors.leave_room(strings.rules.k));
+            let choose = |backbones: &[Backbone], are_shortest| {
+                self.sections(strings, backbones, by_samples.as_ref(), are_shortest)
+            };
+            let mut sections = choose(backbones, are_shortest);
+            // Floors hide a backbone's matches, so after a short cut they would be made twice.
+            let mut has_changed = false;
+            if !are_shortest && self.is_shortening_cheap(backbones, sections) {
                 are_shortest = true;
-                shorten(backbones, |backbone| backbone.shorter(strings, None))
-            } else {
-                let floors = self.floors(choice, strings, backbones)?;
+                has_changed = shorten(backbones, |backbone| backbone.shorter(strings, None));
+                sections = choose(backbones, true);
+            }
+            if !has_changed {
+                let floors = self.floors(sections, strings, backbones).or(by_samples)?;
                 let short_cut = |backbone: &_| Posts::new(backbone, &floors).short_cut(strings);
                 if are_shortest || !shorten(backbones, short_cut) {
                     return Some(floors);
                 }
-                true
-            };
-            stats.short_cuts += u64::from(shortened);
-            for backbone in backbones.iter().filter(|_| shortened) {
+            }
+            stats.short_cuts += 1;
+            for backbone in backbones.iter() {
                 *strings = strings.with_k(follow(backbone, strings));
             }
         }
         None
     }
 
-    /// The cheaper kind of floors, counting what gates will cost with them.
-    fn choose_floors<'s, 'a: 's>(
+    /// Whether waves with no ceiling cost less than making the floors of the sections twice.
+    fn is_shortening_cheap(&self, backbones: &[Backbone], sections: Option<Sections>) -> bool {
+        // They keep to the diagonals from which the far end is in reach.
+        let cells = |backbone: &Backbone| backbone.edits().pow(2) as f64 / 2.0;
+        let cells: f64 = backbones.iter().map(cells).sum();
+        let len = self.reach.end - self.reach.start;
+        sections.is_some_and(|sections| cost::WAVE_CELL * cells < 2.0 * sections.cost(len))
+    }
+
+    /// The sections whose floors are worth their cost, counting what gates would cost `by_samples`.
+    fn sections<'s, 'a: 's>(
         &'s self,
         strings: &ByteStrings<'_, 'a>,
         backbones: &[Backbone],
+        by_samples: Option<&Floors>,
         are_shortest: bool,
-    ) -> Choice<'s> {
+    ) -> Option<Sections<'s>> {
         let k = strings.rules.k;
         let len = self.reach.end - self.reach.start;
         let edits = edits_per_turn(backbones, strings.m);
-        let by_samples = Some(self.samples.floors(self.seeds, backbones));
-        let by_samples = by_samples.filter(|floors| floors.leave_room(k));
-        let gates_cost = by_samples.as_ref().map_or(f64::INFINITY, |floors| {
+        let gates_cost = by_samples.map_or(f64::INFINITY, |floors| {
             // The nearer the bound is to k, the more gates, and the less ceilings take off their waves.
             let nearness = k as f64 / floors.bound() as f64;
             let gates = len as f64 / strings.m as f64 / (1.0 - nearness);
@@ -123,21 +127,18 @@ impl Survey<'_> {
         });
         let for_waves = if self.is_banded && are_shortest { 0 } else { BOUND_IN_EDITS * edits };
         let sections = Sections::new(strings.unrolled, self.samples, k);
-        let sections = Some(sections.thinned_for(BOUND_IN_K * k + for_waves))
-            .filter(|sections| sections.cost(len) <= gates_cost);
-        Choice { by_samples, sections }
+        Some(sections.thinned_for(BOUND_IN_K * k + for_waves))
+            .filter(|sections| sections.cost(len) <= gates_cost)
     }
 
-    /// Those of the choice that leave room between gates, if any do.
+    /// Those of the sections, if they leave room between gates.
     fn floors(
         &self,
-        choice: Choice,
+        sections: Option<Sections>,
         strings: &ByteStrings,
         backbones: &[Backbone],
     ) -> Option<Floors> {
-        let floors =
-            |sections: Sections| sections.floors(strings.text, self.reach.clone(), backbones);
-        let by_sections = choice.sections.map(floors);
-        by_sections.filter(|floors| floors.leave_room(strings.rules.k)).or(choice.by_samples)
+        let floors = sections?.floors(strings.text, self.reach.clone(), backbones);
+        floors.leave_room(strings.rules.k).then_some(floors)
     }
 }

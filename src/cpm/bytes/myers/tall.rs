@@ -182,7 +182,7 @@ pub(crate) fn scan(
             let columns = letters.len();
             // A path from here to a wanted start keeps within `bound` of its diagonal.
             let band = if is_banded { bound as usize } else { m + text.len() };
-            while first + 1 < active {
+            while first + 1 < active && 64 * (first + 1) + end < shared {
                 let least = |lane: usize| {
                     top[lane].saturating_sub(words[first].down[lane].count_ones().into())
                 };

@@ -138,7 +138,7 @@ impl<'a> Climb<'a> {
 
     pub(super) fn finish(
         mut self,
-        is_wanted: impl Fn(usize) -> bool,
+        mut is_wanted: impl FnMut(usize) -> bool,
         is_ring: impl Fn(usize) -> bool,
     ) -> Followed {
         let Self { grammar, users, span, .. } = self;

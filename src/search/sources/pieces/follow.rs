@@ -79,9 +79,10 @@ impl Pieces<'_> {
             is_out
         };
         let signatures = self.signatures.filter(|_| self.cut.route == Route::Pieces);
-        let lacking = signatures.map(|all| all.lacking(pattern.letters(), self.cut.needed() - 1));
-        let is_wanted = |record: usize| {
-            lacking.as_ref().is_none_or(|lacks| !lacks(record))
+        let mut lacking =
+            signatures.map(|all| all.lacking(pattern.letters(), self.cut.needed() - 1));
+        let mut is_wanted = |record: usize| {
+            lacking.as_mut().is_none_or(|lacking| !lacking.holds_for(record))
                 && scope.is_searched(record, span - 2 * k)
         };
         for (seed, is_chance) in seeds.into_iter().zip(is_chance) {

@@ -3,6 +3,8 @@
 //! In a collection of small related genomes, even a pattern's rarest pieces are in hundreds of
 //! records. Asking each for the other pieces costs far less than solving it.
 
+use ahash::AHashMap;
+
 use crate::grammar::{Coding, Grammar, Reader, Source};
 use crate::table::Table;
 
@@ -13,7 +15,7 @@ const MOST_LETTERS: f64 = 1e8;
 /// One q-gram in this many seems to be in a record of the mean length by chance.
 const ROWS_PER_LETTER: f64 = 16.0; // half: 1.0, double: 0.8
 /// A long pattern is asked about by so many of its q-grams for each that a record may lack.
-const GRAMS_PER_EDIT: usize = 32;
+const GRAMS_PER_EDIT: usize = 32; // tuned
 
 /// A row for each hash of a q-gram, with a bit for each record. A pattern reads only a few rows,
 /// which therefore stay in the cache.
@@ -64,23 +66,50 @@ impl Signatures {
     }
 
     /// A test that holds for a record only if it lacks more than `allowed` disjoint q-grams of `pattern`.
-    pub(super) fn lacking(&self, pattern: &[u8], allowed: u64) -> impl Fn(usize) -> bool + use<'_> {
+    pub(super) fn lacking(&self, pattern: &[u8], allowed: u64) -> Lacking<'_> {
         let q = self.coding.q as usize;
         // Q-grams that overlap leave no letter out, and see an insertion between two pieces.
         let stride = (q / 2).max(pattern.len() / (GRAMS_PER_EDIT * (allowed as usize + 1)));
         let row = |gram: &[u8]| {
             &self.bits[row_of(self.coding.of(gram), self.row_shift) * self.words_in_row..]
         };
-        let rows: Vec<&[u64]> = pattern.windows(q).step_by(stride).map(row).collect();
+        let rows = pattern.windows(q).step_by(stride).map(row).collect();
         let disjoint = q.div_ceil(stride);
-        move |record| {
-            let mut next = 0;
-            (0..=allowed).all(|_| {
-                let lacks = |row: &&[u64]| row[record / 64] >> (record % 64) & 1 == 0;
-                let rest = rows.get(next..).unwrap_or_default();
-                rest.iter().position(lacks).inspect(|found| next += found + disjoint).is_some()
-            })
-        }
+        Lacking { rows, disjoint, allowed, so_far: Vec::new(), by_word: AHashMap::new() }
+    }
+}
+
+/// Tests the 64 records of a word at once, since relatives tend to be neighbours.
+pub(super) struct Lacking<'a> {
+    rows: Vec<&'a [u64]>,
+    /// Rows this far apart have q-grams that do not overlap.
+    disjoint: usize,
+    allowed: u64,
+    /// For each row, the records that have lacked some number of q-grams by then.
+    so_far: Vec<u64>,
+    by_word: AHashMap<usize, u64>,
+}
+
+impl Lacking<'_> {
+    pub(super) fn holds_for(&mut self, record: usize) -> bool {
+        let Self { rows, disjoint, allowed, so_far, by_word } = self;
+        let word = record / 64;
+        let lacking = by_word.entry(word).or_insert_with(|| {
+            so_far.clear();
+            so_far.resize(rows.len(), !0);
+            // Each round asks for one more, and moves the array on by as many rows as that takes.
+            for round in 0..=*allowed as usize {
+                let rows = rows.get(round * *disjoint..).unwrap_or_default();
+                so_far.truncate(rows.len());
+                let mut records = 0;
+                for (slot, row) in so_far.iter_mut().zip(rows) {
+                    records |= *slot & !row[word];
+                    *slot = records;
+                }
+            }
+            so_far.last().copied().unwrap_or(0)
+        });
+        *lacking >> (record % 64) & 1 == 1
     }
 }
 
