@@ -60,7 +60,6 @@ struct Deltas {
 }
 
 const RISING: Deltas = Deltas { up: [!0; LANES], down: [0; LANES] };
-const LEVEL: Deltas = Deltas { up: [0; LANES], down: [0; LANES] };
 
 /// The change of score over the first `rows` rows of a word, for `rows` in `1..=64`.
 #[inline(always)]
@@ -103,30 +102,26 @@ fn last_live_row(words: &[Deltas], bound: u64) -> usize {
     last
 }
 
-/// Moves `N` words across some columns. `across` brings the horizontal deltas of the word above, and
-/// leaves with the last word's. Each step waits for its word's last, so several words overlap.
+/// Moves one word across some columns. `across` brings the horizontal deltas of the word above, unless
+/// this is the `FIRST`, where a match may end anywhere. It leaves with this word's.
 #[inline(always)]
-fn advance<const N: usize>(
-    words: &mut [Deltas],
+fn advance<const FIRST: bool>(
+    word: &mut Deltas,
     masks: &[Lanes],
-    class_count: usize,
     classes: &[u16],
     across: &mut [Deltas],
 ) {
-    let mut own: [Deltas; N] = *words.first_chunk().expect("the caller has counted them");
+    let Deltas { mut up, mut down } = *word;
     for (&class, across) in classes.iter().zip(across) {
-        let mut above = *across;
-        for (w, Deltas { up, down }) in own.iter_mut().enumerate() {
-            let matches = masks[w * class_count + usize::from(class)];
-            for lane in 0..LANES {
-                let carry = [above.up[lane] >> 63, above.down[lane] >> 63];
-                (above.up[lane], above.down[lane]) =
-                    step(matches[lane], carry, &mut up[lane], &mut down[lane]);
-            }
+        let matches = masks[usize::from(class)];
+        for lane in 0..LANES {
+            let carry =
+                if FIRST { [0, 0] } else { [across.up[lane] >> 63, across.down[lane] >> 63] };
+            (across.up[lane], across.down[lane]) =
+                step(matches[lane], carry, &mut up[lane], &mut down[lane]);
         }
-        *across = above;
     }
-    words[..N].copy_from_slice(&own);
+    *word = Deltas { up, down };
 }
 
 /// Follows the score of one row across the columns, and returns the lowest.
@@ -212,26 +207,19 @@ pub(crate) fn scan(
                     scores_at(top, words, m - 64 * first),
                 ]);
             }
-            // A match may end anywhere, but above the band every column costs an edit.
-            across[..columns].fill(if first > 0 { RISING } else { LEVEL });
-            top.iter_mut().for_each(|score| *score += columns.min(first * COLUMNS) as u64);
+            // Above the band, every column costs an edit.
+            if first > 0 {
+                across.fill(RISING);
+                top.iter_mut().for_each(|score| *score += columns as u64);
+            }
             let mut lowest = u64::MAX;
-            let class_count = masks.by_class.len();
-            let shared_end = shared.div_ceil(64);
-            let mut w = first;
-            while w < active {
-                let count =
-                    (if w < shared_end { shared_end.min(active) } else { active } - w).min(4);
-                let words = &mut words[w..];
-                let masks = &lane_masks[w * class_count..];
-                match count {
-                    1 => advance::<1>(words, masks, class_count, &classes[..columns], &mut across),
-                    2 => advance::<2>(words, masks, class_count, &classes[..columns], &mut across),
-                    3 => advance::<3>(words, masks, class_count, &classes[..columns], &mut across),
-                    _ => advance::<4>(words, masks, class_count, &classes[..columns], &mut across),
+            for (w, word) in words.iter_mut().enumerate().take(active).skip(first) {
+                let masks = &lane_masks[w * masks.by_class.len()..];
+                match w {
+                    0 => advance::<true>(word, masks, &classes[..columns], &mut across),
+                    _ => advance::<false>(word, masks, &classes[..columns], &mut across),
                 }
-                w += count;
-                if let Some([score, _]) = before.filter(|_| w == shared_end) {
+                if let Some([score, _]) = before.filter(|_| w + 1 == shared.div_ceil(64)) {
                     lowest = follow(score, shared, &across[..columns], &mut part);
                 }
             }
