@@ -86,6 +86,11 @@ impl<V: Copy + Default> GramTable<V> {
         self.lists.get(list_of(gram, self.lists.count()))
     }
 
+    /// Each q-gram's entries are all in one of these.
+    pub(crate) fn lists(&self) -> impl Iterator<Item = &[(u32, V)]> {
+        (0..self.lists.count()).map(|list| self.lists.get(list))
+    }
+
     #[inline(always)]
     pub(crate) fn get(&self, gram: u32) -> impl Iterator<Item = V> + use<'_, V> {
         self.list(gram).iter().filter(move |(own, _)| *own == gram).map(|&(_, value)| value)

@@ -1,6 +1,5 @@
 """A real collection: searches and screens beside BLAST, and how time rises with k."""
 
-import itertools
 import random
 import statistics
 from collections.abc import Iterator
@@ -91,9 +90,10 @@ def rise(bench: Bench) -> None:
     for m, most in (1000, 15), (5000, 15), (20_000, 10), (100_000, 10):
         (file,) = one_each(bench, stretches(bench, archive, [m]), "rise")
         costs = [cost(search(bench, f"{k}%", file, archive, False)) for k in range(most + 1)]
-        steepest = max(b[0] / a[0] for a, b in itertools.pairwise(costs))
+        step, to = max((costs[k][0] / costs[k - 1][0], k) for k in range(1, most + 1))
         times = [duration(costs[share][0]) if share <= most else "" for share in shown]
-        row(f"{m:,}", *times, f"{steepest:.1f}", f"{max(memory for _, memory in costs):.0f} MiB")
+        memory = max(memory for _, memory in costs)
+        row(f"{m:,}", *times, f"{step:.1f}, to {to}%", f"{memory:.0f} MiB")
 
 
 def panel(bench: Bench, archive: Path, count: int) -> Path:

@@ -89,14 +89,16 @@ impl Circle {
 
     /// The first turn, and its letters as they are compared.
     pub(super) fn first_form(&self) -> (Turn, Vec<u8>) {
-        let form = |strand| {
-            let mut letters = self.read_as(self.reading, strand);
-            let offset = least_rotation(&letters);
-            letters.rotate_left(offset);
-            (letters, Turn { strand, offset: offset as u64 })
-        };
-        let (letters, turn) = self.strands().map(form).min().expect("there is a forward strand");
-        (turn, letters)
+        let turns = self.strands().map(|strand| self.least_turn(strand));
+        turns.min_by(|a, b| a.1.cmp(&b.1)).expect("there is a forward strand")
+    }
+
+    /// The same among the turns on one strand.
+    pub(super) fn least_turn(&self, strand: Strand) -> (Turn, Vec<u8>) {
+        let mut letters = self.read_as(self.reading, strand);
+        let offset = least_rotation(&letters);
+        letters.rotate_left(offset);
+        (Turn { strand, offset: offset as u64 }, letters)
     }
 
     pub(super) fn len(&self) -> u64 {

@@ -4,6 +4,7 @@ use ahash::{AHashMap, RandomState};
 use rayon::prelude::*;
 
 use super::{Circle, Member, Turn};
+use crate::cpm::bytes::root_len;
 use crate::error::Result;
 use crate::search::Strand;
 
@@ -12,11 +13,13 @@ fn equal_turn(circle: &Circle, representative: &Circle) -> Option<Turn> {
     if (circle.reading, circle.len()) != (representative.reading, representative.len()) {
         return None;
     }
-    let wanted = representative.read_as(circle.reading, Strand::Forward);
+    let (own, wanted) = representative.least_turn(Strand::Forward);
+    // Equal circles have the same turn that sorts first, once in each copy of their root.
+    let root = root_len(&wanted) as u64;
     circle.strands().find_map(|strand| {
-        let offset =
-            memchr::memmem::find(&circle.read_as(circle.reading, strand).repeat(2), &wanted)?;
-        Some(Turn { strand, offset: offset as u64 })
+        let (turn, letters) = circle.least_turn(strand);
+        (letters == wanted)
+            .then(|| Turn { strand, offset: (root + turn.offset - own.offset) % root })
     })
 }
 

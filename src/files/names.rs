@@ -122,6 +122,9 @@ pub fn word(name: &[u8]) -> Vec<u8> {
     if name.is_empty() {
         return b".".to_vec();
     }
+    if !name.iter().any(u8::is_ascii_control) {
+        return name.to_vec();
+    }
     let mut word = Vec::with_capacity(name.len());
     for &byte in name {
         if byte.is_ascii_control() { word.extend(byte.escape_ascii()) } else { word.push(byte) }

@@ -25,11 +25,6 @@ pub(crate) const fn bases_of(code: u8) -> &'static [u8] {
     }
 }
 
-/// The letters of a text that one of a pattern matches.
-pub(super) fn matched_by(letter: u8, has_codes: bool) -> impl Iterator<Item = u8> {
-    bases_of(if has_codes { letter } else { 0 }).iter().copied().chain([letter])
-}
-
 #[inline(always)]
 pub(crate) fn matches(pattern: u8, text: u8) -> bool {
     pattern == text || bases_of(pattern).contains(&text)

@@ -18,6 +18,9 @@ use crate::cpm::single::Anchors;
 use crate::cpm::starts::{Union, bridged};
 use crate::cpm::waves::{Wave, right_reaches};
 
+/// The letters that one anchor shares with itself.
+const ALL: i64 = i64::MAX;
+
 /// Where the array lies, seen from a column.
 #[derive(Clone, Copy)]
 enum Array {
@@ -46,7 +49,7 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
         bridged(open, strings.rules.k).flat_map(cut).collect()
     }
 
-    /// `None` if one side of no column is an array, unless `is_forced`.
+    /// `None` if no column has an array on one side, unless `is_forced`.
     pub(super) fn cheapest(
         strings: &'s ByteStrings<'p, 'a>,
         starts: Range<u64>,
@@ -94,7 +97,7 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
     /// Tries the anchors of so many distinct rotations.
     pub(super) fn add_starts(&self, rotations: usize, union: &mut Union) {
         let mut anchors: Vec<u64> = (0..rotations as u64).collect();
-        let reach = self.add_alike(&[0], i64::MAX, union);
+        let reach = self.add_alike(&[0], ALL, union);
         self.add_in_groups(&mut anchors, reach, union);
     }
 
@@ -111,9 +114,9 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
         };
         anchors.sort_unstable_by_key(|&j| outside(j));
         for group in anchors.chunk_by_mut(|&a, &b| outside(a) == outside(b)) {
-            let reach =
-                self.add_alike(group, if group.len() > 1 { shared } else { i64::MAX }, union);
-            if reach >= shared && group.len() > 1 {
+            let shared = if group.len() > 1 { shared } else { ALL };
+            let reach = self.add_alike(group, shared, union);
+            if reach >= shared {
                 self.add_in_groups(group, reach, union);
             }
         }
@@ -142,7 +145,9 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
             Array::Behind => {
                 let reach = right[k as usize];
                 right.iter_mut().for_each(|reach| *reach = shared.min(*reach));
-                anchors.iter().for_each(|&j| _ = self.add_left(j, i64::MAX, &right, &open, union));
+                for &j in anchors {
+                    self.add_left(j, ALL, &right, &open, union);
+                }
                 reach
             }
         }

@@ -1,6 +1,7 @@
 //! A table of a pattern's q-grams.
 
 use crate::gram_table::GramTable;
+use crate::simd::vectorized;
 
 /// The longest q-gram: one that fits in 128 bits.
 pub(super) const MAX_GRAM: usize = 16;
@@ -108,6 +109,29 @@ impl Grams {
         self.get(hash_at(self.masks, text, at))
     }
 
+    /// The hashes at up to 64 of the first `count` positions, and a bit for each that passes the screen.
+    /// That takes no branch, so that the cache misses overlap.
+    #[inline(always)]
+    fn screened(&self, text: &[u8], stride: usize, count: usize) -> ([u32; 64], u64) {
+        let masks = self.masks;
+        let screen = self.table.screening();
+        vectorized!({
+            let mut hashes = [0; 64];
+            let count = count.min(64);
+            if stride == 1 && text.len() >= count + MAX_GRAM {
+                let windows = text.array_windows::<MAX_GRAM>().take(count);
+                hashes.iter_mut().zip(windows).for_each(|(hash, at)| *hash = hash_at(masks, at, 0));
+            } else {
+                (0..count).for_each(|at| hashes[at] = hash_at(masks, text, at * stride));
+            }
+            let mut passed = 0;
+            for &hash in hashes[..count].iter().rev() {
+                passed = 2 * passed + u64::from(screen.passes(hash));
+            }
+            (hashes, passed)
+        })
+    }
+
     /// Looks at every `stride`-th position, and shows `found` the number of each that has one of the
     /// pattern's grams, while it returns true.
     #[inline(always)]
@@ -117,25 +141,12 @@ impl Grams {
         stride: usize,
         mut found: impl FnMut(usize, Gram) -> bool,
     ) -> bool {
-        let screen = self.table.screening();
         let count = (text.len() + 1).saturating_sub(self.q).div_ceil(stride);
         // A place, and the number of the position that had it.
         let mut last = (0, 0);
         for first in (0..count).step_by(64) {
-            // A group is screened without a branch, so that its cache misses overlap.
-            let mut hashes = [0; 64];
-            let mut passed = 0;
-            let mut note = |index: usize, hash: u32| {
-                hashes[index] = hash;
-                passed |= u64::from(screen.passes(hash)) << index;
-            };
-            match text[first * stride..].first_chunk::<{ 64 + MAX_GRAM }>() {
-                Some(group) if stride == 1 => {
-                    (0..64).for_each(|at| note(at, hash_at(self.masks, group, at)))
-                }
-                _ => (0..64.min(count - first))
-                    .for_each(|at| note(at, hash_at(self.masks, text, (first + at) * stride))),
-            }
+            let (hashes, mut passed) =
+                self.screened(&text[first * stride..], stride, count - first);
             while passed != 0 {
                 let index = passed.trailing_zeros() as usize;
                 passed &= passed - 1;
@@ -156,6 +167,13 @@ impl Grams {
             }
         }
         true
+    }
+
+    /// The places of all common grams.
+    pub(super) fn common_places(&self) -> impl Iterator<Item = u32> {
+        let long = self.table.lists().filter(|list| list.len() > MAX_PLACES as usize);
+        let is_common = |&&(hash, _): &&(u32, u32)| self.get(hash).is_some_and(Gram::is_common);
+        long.flatten().filter(is_common).map(|&(_, place)| place)
     }
 
     pub(super) fn places(&self, gram: Gram) -> impl Iterator<Item = u32> {

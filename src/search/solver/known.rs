@@ -14,7 +14,8 @@ const MOST_LETTERS: usize = 1 << 25; // half: 1.1, double: 1.0
 pub(crate) struct Known<K, V>(Mutex<Answers<K, V>>);
 
 struct Answers<K, V> {
-    by_letters: AHashMap<Vec<u8>, (K, V)>,
+    /// By the checksum of the letters, which is several times faster than a hash of them.
+    by_letters: AHashMap<u32, (Vec<u8>, K, V)>,
     letters: usize,
 }
 
@@ -30,12 +31,10 @@ impl<K: PartialEq, V: Clone> Known<K, V> {
     }
 
     pub(in crate::search) fn get(&self, letters: &[u8], key: &K) -> Option<V> {
+        let checksum = crc32fast::hash(letters);
         let answers = self.answers();
-        answers
-            .by_letters
-            .get(letters)
-            .filter(|(own, _)| own == key)
-            .map(|(_, answer)| answer.clone())
+        let (own_letters, own_key, answer) = answers.by_letters.get(&checksum)?;
+        (own_key == key && own_letters == letters).then(|| answer.clone())
     }
 
     /// A window that is not held as letters has none, and is not kept.
@@ -46,11 +45,12 @@ impl<K: PartialEq, V: Clone> Known<K, V> {
         {
             return;
         }
+        let checksum = crc32fast::hash(letters);
         let mut answers = self.answers();
         if answers.letters > MOST_LETTERS {
             *answers = Answers { by_letters: AHashMap::new(), letters: 0 };
         }
         answers.letters += letters.len() + OVERHEAD;
-        answers.by_letters.insert(letters.into(), (key, answer));
+        answers.by_letters.insert(checksum, (letters.into(), key, answer));
     }
 }

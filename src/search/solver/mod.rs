@@ -22,6 +22,9 @@ use crate::grammar::{Grammar, Reader, Source};
 use crate::pillar::recompression::{Fragment, Names};
 use crate::pillar::{Counting, Pillar};
 
+/// Keeping so many letters costs about as much as a cell of a wave.
+const LETTERS_FOR_CELL: u64 = 16; // tuned
+
 /// One form of one pattern.
 pub(super) struct Query {
     pub(super) pattern: Pattern,
@@ -168,9 +171,10 @@ pub(super) fn window_solver(
         };
         let found: Vec<_> = queries.iter().map(starts).map(Union::into_blocks).collect();
         *stats += std::mem::take(&mut solver.stats);
-        // A window that a filter dismissed is solved again faster than it is kept.
-        let took_waves = stats.calls.lcp > calls_before;
-        if took_waves || found.iter().any(|blocks| !blocks.is_empty()) {
+        // A window with no start is solved again as fast as it is kept, unless it took many waves.
+        let was_dear =
+            LETTERS_FOR_CELL * (stats.calls.lcp - calls_before) > solver.letters.len() as u64;
+        if was_dear || found.iter().any(|blocks| !blocks.is_empty()) {
             known.insert(&solver.letters, owned, found.clone());
         }
         found

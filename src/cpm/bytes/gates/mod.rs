@@ -74,8 +74,8 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         let sections = Sections::new(self.strings.unrolled, self.samples, k).thinned_for(k + 1);
         // Looking for a copy's seeds first pays if ruling its starts out in vain would be slow.
         let is_one_copy = || {
-            let is_slow =
-                sections.cost(1) > cost::BACKBONE_LETTER && starts.end - starts.start < span;
+            let is_slow = sections.cost(1) > 2.0 * cost::UNFILTERED_LETTER
+                && starts.end - starts.start < span;
             is_slow && seeds.as_ref().is_some_and(|seeds| 2 * seeds.len() > self.samples.cuts.count)
         };
         let open = if self.samples.select(k) {

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use super::backbone::Backbone;
 use super::floors::{BLOCKS_IN_SPAN, Cuts, Floors, open_blocks};
 use super::sections::Group;
-use crate::cpm::bytes::grams::{Gram, Grams, MAX_GRAM, alphabet_size};
+use crate::cpm::bytes::grams::{Grams, MAX_GRAM, alphabet_size};
 
 /// q is so large that about one sample in this many occurs by chance in a pattern's length of text.
 const RARITY: f64 = 30.0; // half: 1.0, double: 1.1
@@ -64,9 +64,8 @@ impl Samples {
         let cuts = Cuts { count, period, turns, linear };
         let positions = |section: usize| (section * period / count..).take(stride);
         let grams = Grams::new(unrolled, q, (0..count).flat_map(positions));
-        let is_common = |at| grams.find(unrolled, at).is_some_and(Gram::is_common);
-        let floors =
-            (0..count).map(|section| u32::from(!positions(section).any(is_common))).collect();
+        let mut floors = vec![1; count];
+        grams.common_places().for_each(|place| floors[place as usize / stride] = 0);
         Self { cuts, stride, grams, floors, groups: Default::default() }
     }
 
@@ -87,7 +86,7 @@ impl Samples {
     pub(crate) fn seeds(&self, text: &[u8], range: Range<u64>) -> Option<Vec<Seed>> {
         let text = &text[range.start as usize..range.end as usize];
         let most = MOST_LAYERS * self.cuts.count * text.len().div_ceil(self.cuts.period);
-        let mut seeds = Vec::new();
+        let mut seeds = Vec::with_capacity(self.cuts.count.min(text.len()));
         let complete = self.grams.find_all(text, self.stride, |number, gram| {
             for place in self.grams.places(gram).filter(|_| !gram.is_common()) {
                 let section = place / self.stride as u32;
@@ -97,7 +96,9 @@ impl Samples {
             }
             seeds.len() <= most
         });
-        seeds.sort_by_key(|seed| seed.at);
+        if self.stride > 1 {
+            seeds.sort_by_key(|seed| seed.at);
+        }
         complete.then_some(seeds)
     }
 

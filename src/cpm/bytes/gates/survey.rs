@@ -94,13 +94,15 @@ impl Survey<'_> {
         None
     }
 
-    /// Whether waves with no ceiling cost less than making the floors of the sections twice.
+    /// Whether waves with no ceiling cost less than the floors that they may spare.
     fn is_shortening_cheap(&self, backbones: &[Backbone], sections: Option<Sections>) -> bool {
         // They keep to the diagonals from which the far end is in reach.
         let cells = |backbone: &Backbone| backbone.edits().pow(2) as f64 / 2.0;
         let cells: f64 = backbones.iter().map(cells).sum();
         let len = self.reach.end - self.reach.start;
-        sections.is_some_and(|sections| cost::WAVE_CELL * cells < 2.0 * sections.cost(len))
+        // Only some backbones have a short cut, but bands need fewer floors once none has.
+        let spared = if self.is_banded { 2.0 } else { 0.5 };
+        sections.is_some_and(|sections| cost::WAVE_CELL * cells < spared * sections.cost(len))
     }
 
     /// The sections whose floors are worth their cost, counting what gates would cost `by_samples`.

@@ -37,7 +37,10 @@ impl<W: Word, const LANES: usize, const WORDS: usize> Lanes<W, LANES, WORDS> {
         let mut own = Rows([[W::zero(); LANES]; WORDS]);
         let mut lens = [W::zero(); LANES];
         for (lane, string) in strings.clone().enumerate() {
-            rows(&string).for_each(|row| own.flip(lane, row));
+            for (word, own) in own.0.iter_mut().enumerate() {
+                let above = rows(&string).start.saturating_sub(W::BITS * word);
+                own[lane] = if above < W::BITS { W::max_value() << above } else { W::zero() };
+            }
             lens[lane] = (string.len() as u32).into();
         }
         let mut masks = Masks::new(Rows(own.0.map(|word| word.map(|bits| !bits))));

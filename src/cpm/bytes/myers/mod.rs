@@ -12,7 +12,7 @@ pub(crate) use lanes::{Columns, Lanes, Rows};
 
 use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
-use super::codes::matched_by;
+use super::codes::bases_of;
 
 /// The 64-bit lanes of the widest vector.
 pub(super) const LANES: usize = 8;
@@ -40,13 +40,17 @@ impl<T: Clone> Masks<T> {
     /// Has `mark` note a row in the mask of every letter that the row's `own` letter matches.
     #[inline]
     pub(super) fn mark(&mut self, own: u8, has_codes: bool, mark: impl Fn(&mut T)) {
-        for letter in matched_by(own, has_codes) {
+        let mut note = |letter: u8| {
             let class = &mut self.class_of[usize::from(letter)];
             if *class == 0 {
                 *class = self.by_class.len() as u16;
                 self.by_class.push(self.by_class[0].clone());
             }
             mark(&mut self.by_class[usize::from(*class)]);
+        };
+        note(own);
+        if has_codes {
+            bases_of(own).iter().copied().for_each(note);
         }
     }
 
