@@ -5,7 +5,8 @@
 //!
 //! A tuning constant ends in a note such as `// half: 1.3, double: 1.0`. That is the time with half
 //! and with double its value, over the time as it is, on the benchmark cases that read it most often.
-//! The suite `constants` measures these, and on a busy machine 0.8 to 1.2 is noise.
+//! The suite `constants` measures these, and on a busy machine 0.8 to 1.2 is noise. It has no case of
+//! an index, `screen` or `trim`, so those notes were measured in the same way outside it, and say on what.
 
 use std::sync::LazyLock;
 

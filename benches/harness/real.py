@@ -85,12 +85,12 @@ def beside_blast(bench: Bench) -> None:
 def rise(bench: Bench) -> None:
     if not (archive := collection(bench)):
         return
-    shown = [1, 2, 5, 8, 10, 12, 15]
-    header("m", *(f"k = {share}%" for share in shown), "Steepest step of 1%", "Memory")
+    shown = [0, 1, 2, 5, 8, 10, 12, 15]
+    header("m", *(f"k = {share}%" for share in shown), "Steepest step from 1% on", "Memory")
     for m, most in (1000, 15), (5000, 15), (20_000, 10), (100_000, 10):
         (file,) = one_each(bench, stretches(bench, archive, [m]), "rise")
         costs = [cost(search(bench, f"{k}%", file, archive, False)) for k in range(most + 1)]
-        step, to = max((costs[k][0] / costs[k - 1][0], k) for k in range(1, most + 1))
+        step, to = max((costs[k][0] / costs[k - 1][0], k) for k in range(2, most + 1))
         times = [duration(costs[share][0]) if share <= most else "" for share in shown]
         memory = max(memory for _, memory in costs)
         row(f"{m:,}", *times, f"{step:.1f}, to {to}%", f"{memory:.0f} MiB")

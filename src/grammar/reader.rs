@@ -14,7 +14,7 @@ const SHORT: usize = 32;
 pub(super) type Short = [u8; SHORT];
 
 /// The longest symbol whose letters are kept for its next use, and the most letters kept in all.
-const REMEMBERED: u64 = 1 << 10; // tuned
+const REMEMBERED: u64 = 1 << 10; // half: 1.0, double: 1.0
 const MEMORY: usize = 1 << 23;
 
 /// The letters of recently read symbols, so that a grammar of single letters is mostly copied.

@@ -13,7 +13,7 @@ const BLOCK: usize = 16;
 /// Of a block with so many places, only the first counts, and it is taken to be everywhere.
 const MOST_PLACES: usize = 4;
 /// Only so many blocks at a record's end are also looked for with an edit, in twice as many letters.
-const WITH_VARIANTS: usize = 1 << 14; // tuned
+const WITH_VARIANTS: usize = 1 << 14; // on noisy overlaps, half: 0.8, double: 1.2
 
 /// Where a record has a block, or something within an edit of it.
 #[derive(Clone, Copy, Default)]

@@ -21,9 +21,9 @@ const BLOCK_EFFORT: u64 = 8;
 const SERVED_PERCENT: usize = 5;
 const MOST_GENEROUS: usize = 10_000;
 /// Up to so many edits, aligning costs less than better floors.
-const FEW_EDITS: usize = 256; // tuned
+const FEW_EDITS: usize = 256; // on noisy overlaps, half: 1.0, double: 1.0
 /// So many likely lengths are tried first, since a good one leaves the others few edits.
-const GUESSES: usize = 16; // tuned
+const GUESSES: usize = 16; // on noisy overlaps, half: 1.0, double: 1.2
 
 struct Search<'a> {
     letters: &'a [u8],

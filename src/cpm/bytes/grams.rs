@@ -9,7 +9,7 @@ pub(super) const MAX_GRAM: usize = 16;
 const MAX_PLACES: u32 = 24; // half: 1.0, double: 1.0
 
 /// Past so many places, noting the lone ones would cost more cache misses than it spares.
-const MOST_FOLLOWED: usize = 1 << 16; // tuned
+const MOST_FOLLOWED: usize = 1 << 16; // half: 1.0, double: 1.0
 
 /// How many letters a text is taken to choose from, judging by the pattern. Never fewer than a
 /// genome has: a pattern of one letter is selective in any ordinary text.

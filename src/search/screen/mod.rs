@@ -15,10 +15,10 @@ use crate::error::{Error, Result};
 
 /// Patterns are searched together up to so many tiles, and so many pairs of a pattern and a sample.
 /// That bounds the memory at about 100 MiB, and leaves the shared passes a small part of the time.
-const TILES_AT_ONCE: u64 = 1 << 16; // tuned
+const TILES_AT_ONCE: u64 = 1 << 16;
 const PAIRS_AT_ONCE: usize = 1 << 18;
 /// The tiles whose matches wait for each thread.
-const TILES_FOR_THREAD: usize = 32; // tuned
+const TILES_FOR_THREAD: usize = 32; // on a plasmid, half: 1.0, double: 1.0
 
 /// The coverages of a list of patterns, found a batch at a time.
 struct Screening<'p, 'a> {

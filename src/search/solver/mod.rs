@@ -23,7 +23,7 @@ use crate::pillar::recompression::{Fragment, Names};
 use crate::pillar::{Counting, Pillar};
 
 /// Keeping so many letters costs about as much as a cell of a wave.
-const LETTERS_FOR_CELL: u64 = 16; // tuned
+const LETTERS_FOR_CELL: u64 = 16; // half: 1.0, double: 1.0
 
 /// One form of one pattern.
 pub(super) struct Query {

@@ -16,7 +16,7 @@ use crate::simd::vectorized;
 /// What a gate costs, if ceilings leave this `share` of the cells within k edits.
 pub(in crate::cpm::bytes) fn cost(m: u64, k: u64, share: f64) -> f64 {
     /// Words at the band's edges, and what setting it up is worth.
-    const SPARE_WORDS: f64 = 6.0; // tuned
+    const SPARE_WORDS: f64 = 6.0; // half: 1.1, double: 1.0
     cost::BAND_WORD * m as f64 * (share * 2.0 * k as f64 / 64.0 + SPARE_WORDS)
 }
 

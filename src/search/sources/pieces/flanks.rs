@@ -6,7 +6,7 @@ use super::users::{User, Users};
 use crate::grammar::{Grammar, Id, Reader, Rule, Source};
 
 /// A seed is given up on after so many readings, since a symbol may have countless surroundings.
-const MOST_READINGS: usize = 4096; // tuned
+const MOST_READINGS: usize = 4096; // half: 1.0, double: 1.0
 
 /// The edits that it takes to reach the end of either string, or `most + 1`. `at` reads them.
 fn edits_to_an_end(

@@ -15,7 +15,7 @@ const MOST_LETTERS: f64 = 1e8;
 /// One q-gram in this many seems to be in a record of the mean length by chance.
 const ROWS_PER_LETTER: f64 = 16.0; // half: 1.0, double: 0.8
 /// A long pattern is asked about by so many of its q-grams for each that a record may lack.
-const GRAMS_PER_EDIT: usize = 32; // tuned
+const GRAMS_PER_EDIT: usize = 32; // half: 1.2, double: 1.0
 
 /// A row for each hash of a q-gram, with a bit for each record. A pattern reads only a few rows,
 /// which therefore stay in the cache.
