@@ -290,11 +290,11 @@ fn the_fringes_of_a_long_array_are_those_of_the_scan() {
         let unit = inputs::random(&mut rng, b"ACGT", len);
         let m = rng.usize(700..1200);
         let pattern = inputs::mutated(&mut rng, &inputs::periodic(&unit, m), 1 + seed as usize % 4);
-        let flaws = rng.usize(..12);
+        let flaws = rng.usize(..8);
         let array = inputs::mutated(&mut rng, &inputs::periodic(&unit, 2 * m), flaws);
         let flanks = [0, 1].map(|_| inputs::random(&mut rng, b"ACGT", 150));
         let archive = inputs::genomes(&[[&flanks[0][..], &array, &flanks[1]].concat()], true);
-        let k = rng.u32(25..50);
+        let k = rng.u32(20..40);
         let [expected, found, unforced] =
             [Some(Engine::Scan), Some(Engine::Fringe), None].map(|engine| {
                 let searcher = slpcpm::Searcher::new(k).forcing(None, engine);

@@ -13,11 +13,17 @@
 
 use std::ops::Range;
 
+use ahash::AHashSet;
+
 use super::ByteStrings;
+use crate::cpm::Rules;
 use crate::cpm::single::Anchors;
 use crate::cpm::starts::{Union, bridged};
 use crate::cpm::waves::{Wave, right_reaches};
 
+/// A cell must spare the scan so many words of one rotation. It costs about 2.3 of them, but the scan's
+/// bounds may rule some rotations out.
+const WORDS_FOR_CELL: u64 = 5;
 /// The letters that one anchor shares with itself.
 const ALL: i64 = i64::MAX;
 
@@ -49,7 +55,7 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
         bridged(open, strings.rules.k).flat_map(cut).collect()
     }
 
-    /// `None` if no column has an array on one side, unless `is_forced`.
+    /// `None` if no column has an array on one side, or if a scan is cheaper, unless `is_forced`.
     pub(super) fn cheapest(
         strings: &'s ByteStrings<'p, 'a>,
         starts: Range<u64>,
@@ -75,7 +81,17 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
                 }
             }
         }
-        cheapest.map(|(_, column)| column)
+        cheapest.map(|(_, column)| column).filter(|column| is_forced || column.beats_scan())
+    }
+
+    /// Compares what each spends on a rotation. Waves grow with k², and the scan only with k.
+    fn beats_scan(&self) -> bool {
+        let ByteStrings { unrolled, m, rules: Rules { k, .. }, .. } = *self.strings;
+        let scan_words = m * (k / 32 + 3);
+        let outside = unrolled.windows((3 * k + 1).min(m) as usize).take(m as usize);
+        let groups = outside.map(crc32fast::hash).collect::<AHashSet<_>>().len() as u64;
+        let cells = k * k * groups / m + 2 * self.edits_in_array(k).pow(2);
+        WORDS_FOR_CELL * cells < scan_words
     }
 
     /// What that side costs from an arbitrary anchor, or `most`. In a repeat, all cost about the same.
