@@ -14,6 +14,7 @@ const NEWEST_VERSION: u32 = 2;
 const LARGE_SECTION: usize = 1 << 22;
 const BEST_LEVEL: u8 = 9;
 const FAST_LEVEL: u8 = 4;
+const FASTEST_LEVEL: u8 = 1;
 
 /// The sections, in the file's order.
 #[derive(Clone, Copy)]
@@ -144,7 +145,11 @@ impl Frame {
     }
 }
 
-pub(super) fn deflate(bytes: &[u8]) -> Vec<u8> {
-    let level = if bytes.len() < LARGE_SECTION { BEST_LEVEL } else { FAST_LEVEL };
+pub(super) fn deflate(bytes: &[u8], is_quick: bool) -> Vec<u8> {
+    let level = match bytes.len() {
+        _ if is_quick => FASTEST_LEVEL,
+        ..LARGE_SECTION => BEST_LEVEL,
+        _ => FAST_LEVEL,
+    };
     miniz_oxide::deflate::compress_to_vec(bytes, level)
 }

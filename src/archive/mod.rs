@@ -228,7 +228,8 @@ impl Archive {
         Outline::read(Storage::Owned(bytes.into()))?.decode()
     }
 
-    pub(crate) fn assemble(grammar: Grammar, metadata: Metadata) -> Result<Self> {
+    pub(crate) fn assemble(grammar: Grammar, metadata: Metadata, is_quick: bool) -> Result<Self> {
+        let deflate = |bytes: &[u8]| deflate(bytes, is_quick);
         let ((counts, streams), (headers, layouts)) = rayon::join(
             || coding::encode(&grammar),
             || (deflate(&metadata.headers), deflate(&metadata.layouts)),

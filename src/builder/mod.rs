@@ -112,8 +112,8 @@ impl Builder {
         self
     }
 
-    /// Skips the slow second try that shrinks small collections of short repeats. This suits an
-    /// archive that is searched once and not kept.
+    /// Skips the slow second try that shrinks small collections of short repeats, and packs headers
+    /// and qualities lightly. This suits an archive that is searched once and not kept.
     pub fn quick(&mut self, yes: bool) -> &mut Self {
         self.quick = yes;
         self
@@ -251,7 +251,7 @@ impl Builder {
     /// the format.
     pub fn finish(self) -> Result<Archive> {
         self.check_whole()?;
-        let mut archive = Archive::assemble(self.store.finish(false)?, self.metadata)?;
+        let mut archive = Archive::assemble(self.store.finish(false)?, self.metadata, self.quick)?;
         if !self.corrections.is_empty() {
             archive = corrected(&archive, &self.corrections)?;
         }
@@ -263,7 +263,8 @@ impl Builder {
         {
             let mut builder = Self::new();
             archive.samples().try_for_each(|sample| builder.copy(sample, Some(Route::Phrases)))?;
-            let by_letters = Archive::assemble(builder.store.finish(true)?, builder.metadata)?;
+            let by_letters =
+                Archive::assemble(builder.store.finish(true)?, builder.metadata, false)?;
             if by_letters.info().bytes < info.bytes {
                 return Ok(by_letters);
             }
@@ -298,5 +299,5 @@ fn corrected(archive: &Archive, alphabets: &AHashMap<usize, Alphabet>) -> Result
             writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
     }
-    Archive::assemble(builder.store.finish(false)?, builder.metadata)
+    Archive::assemble(builder.store.finish(false)?, builder.metadata, false)
 }
