@@ -16,16 +16,22 @@ use std::ops::Range;
 use ahash::AHashSet;
 
 use super::ByteStrings;
+use crate::cost;
 use crate::cpm::Rules;
 use crate::cpm::single::Anchors;
 use crate::cpm::starts::{Union, bridged};
 use crate::cpm::waves::{Wave, right_reaches};
 
-/// A cell must spare the scan so many words of one rotation. It costs about 2.3 of them, but the scan's
-/// bounds may rule some rotations out.
-const WORDS_FOR_CELL: u64 = 5;
 /// The letters that one anchor shares with itself.
 const ALL: i64 = i64::MAX;
+
+/// The share of the anchors that differ within 3k letters, which is about as far as k edits go in
+/// unrelated text. It is low if the pattern is a repeat with few flaws.
+pub(super) fn distinct_share(strings: &ByteStrings) -> f64 {
+    let ByteStrings { unrolled, m, rules: Rules { k, .. }, .. } = *strings;
+    let outside = unrolled.windows((3 * k + 1).min(m) as usize).take(m as usize);
+    outside.map(crc32fast::hash).collect::<AHashSet<_>>().len() as f64 / m as f64
+}
 
 /// Where the array lies, seen from a column.
 #[derive(Clone, Copy)]
@@ -55,43 +61,36 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
         bridged(open, strings.rules.k).flat_map(cut).collect()
     }
 
-    /// `None` if no column has an array on one side, or if a scan is cheaper, unless `is_forced`.
+    /// `None` if each column costs more than `budget` a letter.
     pub(super) fn cheapest(
         strings: &'s ByteStrings<'p, 'a>,
         starts: Range<u64>,
-        is_forced: bool,
+        distinct_share: f64,
+        budget: f64,
     ) -> Option<Self> {
         let k = strings.rules.k;
         let last = starts.start + strings.m - k;
-        let mut cheapest: Option<(f64, Self)> = None;
+        let mut cheapest = None;
+        // There is an anchor for each letter.
+        let mut fewest_cells = budget / cost::WAVE_CELL;
         let depths = std::iter::successors(Some(0), |depth| Some(depth + depth / 2 + k / 2 + 1));
         for depth in depths.take_while(|depth| starts.end + depth <= last) {
-            // Anchors differ outside if they have a flaw there, and a repeat is taken to have four.
-            let outside = (k * k) as f64 * (4 * (depth + 2 * k)) as f64 / strings.m as f64;
-            if cheapest.as_ref().is_some_and(|(least, _)| *least < outside) {
+            // The deeper a column is in the array, the more anchors have a flaw on its other side.
+            let outside = (k * (k + depth / 3)) as f64 * distinct_share;
+            if outside >= fewest_cells {
                 break;
             }
             for (at, array) in [(starts.end + depth, Array::Ahead), (last - depth, Array::Behind)] {
                 let column = Self { strings, starts: starts.clone(), at, array };
                 let edits = column.edits_in_array(k / 2 + 1);
-                let cost = outside + (2 * edits * edits) as f64;
-                let is_cheaper = cheapest.as_ref().is_none_or(|(least, _)| cost < *least);
-                if is_cheaper && (is_forced || edits <= k / 2) {
-                    cheapest = Some((cost, column));
+                let cells = outside + (2 * edits * edits) as f64;
+                if cells < fewest_cells && (edits <= k / 2 || budget.is_infinite()) {
+                    fewest_cells = cells;
+                    cheapest = Some(column);
                 }
             }
         }
-        cheapest.map(|(_, column)| column).filter(|column| is_forced || column.beats_scan())
-    }
-
-    /// Compares what each spends on a rotation. Waves grow with k², and the scan only with k.
-    fn beats_scan(&self) -> bool {
-        let ByteStrings { unrolled, m, rules: Rules { k, .. }, .. } = *self.strings;
-        let scan_words = m * (k / 32 + 3);
-        let outside = unrolled.windows((3 * k + 1).min(m) as usize).take(m as usize);
-        let groups = outside.map(crc32fast::hash).collect::<AHashSet<_>>().len() as u64;
-        let cells = k * k * groups / m + 2 * self.edits_in_array(k).pow(2);
-        WORDS_FOR_CELL * cells < scan_words
+        cheapest
     }
 
     /// What that side costs from an arbitrary anchor, or `most`. In a repeat, all cost about the same.

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::fringe::Column;
+use super::fringe::{self, Column};
 use super::gates::{Gates, bands};
 use super::goals::ByteGoal;
 use super::myers::LANES;
@@ -28,6 +28,9 @@ const SIEVE_CELLS: u64 = 3; // half: 1.0, double: 1.0
 /// The passes that a scan usually takes in a locus, and in a tandem array of like copies.
 const LOCUS_PASSES: usize = 20; // half: 1.0, double: 1.0
 const ARRAY_PASSES: usize = 8; // half: 1.0, double: 1.0
+/// A fringe may spend so many times the rate of the scan's words, since a narrow band has more to
+/// do besides them.
+const FRINGE_BEFORE_SCAN: f64 = 3.0; // on flawed repeats, half: 0.9, double: 1.1
 
 /// An engine, and the most that it may spend on each letter.
 pub(super) type Stage = (Engine, f64);
@@ -59,6 +62,8 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
         None => {
             let is_late = pattern.m >= LATE_SIEVE_FROM
                 || pattern.rules.k.pow(2) > SIEVE_CELLS * pattern.m as u64;
+            // At an array's end the scan tries each rotation, in a band of 2k rows.
+            let words = pattern.rotations().div_ceil(LANES) * (pattern.rules.k as usize / 32 + 3);
             vec![
                 // No bound tells a cut repeat's rotations apart, so a scan would try them all.
                 (Seam, scan(usize::MAX)),
@@ -71,7 +76,7 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
                 (Scan, ARRAY_PASSES as f64 * pass),
                 (gates, UNLIMITED),
                 (Progressions, scan(LOCUS_PASSES)),
-                (Fringe, scan(usize::MAX)),
+                (Fringe, FRINGE_BEFORE_SCAN * cost::SCAN_WORD * words as f64),
             ]
         }
     };
@@ -167,7 +172,9 @@ impl<G: ByteGoal> Staged<'_, '_, '_, G> {
                 let union = self.goal.as_union()?;
                 let mut open = Vec::new();
                 for starts in Column::parts(&strings, union.gaps(starts)) {
-                    match Column::cheapest(&strings, starts.clone(), budget == UNLIMITED) {
+                    let share =
+                        pattern.distinct_share.get_or_init(|| fringe::distinct_share(&strings));
+                    match Column::cheapest(&strings, starts.clone(), *share, budget) {
                         Some(column) => {
                             self.stats.fringes += 1;
                             column.add_starts(pattern.root, union);
