@@ -28,7 +28,7 @@ rates! {
     TOLL_SYMBOL = 15.0;
     TOLL_LETTER = 60.0;
     /// A base of the pool against a letter of the pattern, for aligned tolls.
-    ALIGNED_CELL = 0.01;
+    ALIGNED_CELL = 0.02;
     /// A base and a symbol in a pass that finds sites, with making the way up the grammar.
     SITES_BASE = 3.5;
     SITES_SYMBOL = 150.0;
