@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::goal::{Goal, Visitor};
-use super::waves::{Ruler, Wave, right_reaches};
+use super::waves::{Ruler, Wave, has_on_left, right_reaches};
 
 /// An occurrence. The order of the fields is the order of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,12 +50,13 @@ impl Best {
         let mut fewest = k;
         let mut cells = Vec::new();
         for edits in 0..=k {
-            if edits > fewest {
+            let Some(spare) = fewest.checked_sub(edits) else { break };
+            let spare = (spare as usize).min(right.len() - 1);
+            if !has_on_left(ruler, m - right[spare]) {
                 break;
             } else if edits > 0 {
                 left.advance(ruler);
             }
-            let spare = ((fewest - edits) as usize).min(right.len() - 1);
             for (d, y) in left.cells() {
                 let is_owned = ruler.at_most(m - right[spare], y)
                     && ruler.at_most((-d).max(0).into(), y)

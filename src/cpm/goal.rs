@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::starts::Union;
-use super::waves::{Ruler, Wave, right_reaches};
+use super::waves::{Ruler, Wave, has_on_left, right_reaches};
 
 /// Is shown anchors.
 pub(crate) trait Visitor {
@@ -80,8 +80,7 @@ pub(crate) fn anchored<R: Ruler>(
     let mut left = Wave::<_, false>::new(ruler, k);
     for edits in 0..=k {
         let needed = R::Value::from(m) - right[((k - edits) as usize).min(right.len() - 1)];
-        // A linear pattern has no more letters on the left, so the right must keep enough edits.
-        if ruler.rules().linear && !ruler.at_most(needed, ruler.pattern_position().into()) {
+        if !has_on_left(ruler, needed) {
             return;
         }
         if edits > 0 {

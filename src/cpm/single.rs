@@ -87,6 +87,35 @@ impl<'a, B: Pillar> Single<'a, B> {
         }
     }
 
+    /// Spreads at least `cells[..end]` from the front on, one at a time.
+    #[inline(always)]
+    fn spread_singly<const FORWARD: bool>(
+        &mut self,
+        cells: &mut [i64],
+        end: usize,
+        low: i64,
+        front: &mut Front,
+    ) {
+        let letters = self.letters[usize::from(FORWARD)];
+        while let Some(y) = spread::by_words::<FORWARD>(letters, &mut cells[..end], low, front) {
+            let reach = self.slide::<FORWARD>(y, low + front.index as i64);
+            front.below = std::mem::replace(&mut cells[front.index], reach);
+            front.furthest = front.furthest.max(reach);
+            front.index += 1;
+            self.own_calls[usize::from(FORWARD)] -= 1;
+            if reach == self.pattern_room::<FORWARD>() {
+                // Most cells of a linear pattern's last waves stand at its end, and stay there.
+                let within_text = (self.text_room::<FORWARD>() - reach - low + 1).max(0) as usize;
+                let ahead = cells[..within_text.min(cells.len() - 1)].iter().skip(front.index);
+                let ended = ahead.take_while(|&&cell| cell == reach).count();
+                if ended > 0 {
+                    front.below = reach;
+                    front.index += ended;
+                }
+            }
+        }
+    }
+
     /// Follows a match that is long, or near an end, or not at hand.
     #[inline(never)]
     fn slide_far<const FORWARD: bool>(&self, y: i64, d: i64) -> i64 {
@@ -139,33 +168,19 @@ impl<B: Pillar> Ruler for Single<'_, B> {
 
     /// The same as the default, with the usual comparison in a loop of its own.
     fn spread<const FORWARD: bool>(&mut self, cells: &mut [i64], low: i64) -> Option<i64> {
-        let letters = self.letters[usize::from(FORWARD)];
-        let room = self.pattern_room::<FORWARD>();
         let mut front = Front { index: 0, below: UNREACHED, furthest: UNREACHED };
         self.own_calls[usize::from(FORWARD)] += cells.len() as u64 - 1;
-        let has_vectors = spread::has_vectors();
-        while front.index + 1 < cells.len() {
-            let mut end = cells.len();
-            if has_vectors && end - front.index > 3 * spread::LANES {
-                spread::by_vectors::<FORWARD>(letters, cells, low, &mut front);
-                end = end.min(front.index + spread::LANES + 1);
-            }
-            let Some(y) = spread::by_words::<FORWARD>(letters, &mut cells[..end], low, &mut front)
-            else {
-                continue;
-            };
-            let reach = self.slide::<FORWARD>(y, low + front.index as i64);
-            front.below = std::mem::replace(&mut cells[front.index], reach);
-            front.furthest = front.furthest.max(reach);
-            front.index += 1;
-            self.own_calls[usize::from(FORWARD)] -= 1;
-            // Most cells of a linear pattern's last waves stand at its end, and stay there.
-            let within_text = (self.text_room::<FORWARD>() - room - low + 1).max(0) as usize;
-            while front.index < within_text.min(cells.len() - 1) && cells[front.index] == room {
-                front.below = room;
-                front.index += 1;
-            }
+        while cells.len() - front.index > 3 * spread::LANES && spread::has_vectors() {
+            spread::by_vectors::<FORWARD>(
+                self.letters[usize::from(FORWARD)],
+                cells,
+                low,
+                &mut front,
+            );
+            let end = cells.len().min(front.index + spread::LANES + 1);
+            self.spread_singly::<FORWARD>(cells, end, low, &mut front);
         }
+        self.spread_singly::<FORWARD>(cells, cells.len(), low, &mut front);
         Some(front.furthest)
     }
 

@@ -180,6 +180,12 @@ impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD
     }
 }
 
+/// Whether the pattern has so many letters left of the anchor. If not, more edits there are of no use,
+/// as they leave the right side even shorter.
+pub(crate) fn has_on_left<R: Ruler>(ruler: &mut R, letters: R::Value) -> bool {
+    !ruler.rules().linear || ruler.at_most(letters, ruler.pattern_position().into())
+}
+
 /// For each number of edits up to `k`, the furthest reach to the right. The list stops early once
 /// a whole rotation fits beyond the anchor's own match, or a linear pattern has ended.
 pub(crate) fn right_reaches<R: Ruler>(ruler: &mut R, k: u64) -> Vec<R::Value> {

@@ -58,7 +58,6 @@ pub(crate) struct Reader<'a> {
     symbols: View<'a, Symbol>,
     stack: Vec<Step>,
     recent: Recent,
-    /// Letters read so far, which tells when tabulating the short symbols pays.
     letters_read: u64,
 }
 
@@ -81,8 +80,7 @@ impl<'a> Reader<'a> {
         self.letters_read += range.end - range.start;
         // Only a grammar of single letters has many short symbols.
         let worth_it = grammar.short_strings.get().is_some()
-            || grammar.pool.bases() == 0
-                && self.letters_read > self.grammar.symbol_count() as u64 / 2;
+            || grammar.pool.bases() == 0 && self.repays_a_table();
         let short = match worth_it {
             true => &grammar.short_strings.get_or_init(|| short_strings(grammar.symbols()))[..],
             false => &[],
@@ -96,6 +94,11 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Short strings and recent ones each take a table of all symbols, which a few letters do not repay.
+    fn repays_a_table(&self) -> bool {
+        self.letters_read > self.grammar.symbol_count() as u64 / 2
+    }
+
     #[inline]
     fn read_symbol(
         &mut self,
@@ -105,9 +108,7 @@ impl<'a> Reader<'a> {
         out: &mut Vec<u8>,
     ) {
         let mut depth = 0;
-        // Remembering takes a table of all symbols, which a few letters do not repay.
-        let mut may_remember =
-            !short.is_empty() && self.letters_read > self.grammar.symbol_count() as u64 / 2;
+        let mut may_remember = !short.is_empty() && self.repays_a_table();
         loop {
             let symbol = self.symbols.get(id as usize);
             let Range { start, end } = range;

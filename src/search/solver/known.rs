@@ -3,7 +3,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 
 use crate::tuning::FastPath;
 
@@ -16,12 +16,20 @@ pub(crate) struct Known<K, V>(Mutex<Answers<K, V>>);
 struct Answers<K, V> {
     /// By the checksum of the letters, which is several times faster than a hash of them.
     by_letters: AHashMap<u32, (Vec<u8>, K, V)>,
+    /// A window of another length needs no checksum.
+    lens: AHashSet<usize>,
     letters: usize,
 }
 
 impl<K, V> Default for Known<K, V> {
     fn default() -> Self {
-        Self(Mutex::new(Answers { by_letters: AHashMap::new(), letters: 0 }))
+        Self(Mutex::new(Answers::none()))
+    }
+}
+
+impl<K, V> Answers<K, V> {
+    fn none() -> Self {
+        Self { by_letters: AHashMap::new(), lens: AHashSet::new(), letters: 0 }
     }
 }
 
@@ -31,6 +39,9 @@ impl<K: PartialEq, V: Clone> Known<K, V> {
     }
 
     pub(in crate::search) fn get(&self, letters: &[u8], key: &K) -> Option<V> {
+        if !self.answers().lens.contains(&letters.len()) {
+            return None;
+        }
         let checksum = crc32fast::hash(letters);
         let answers = self.answers();
         let (own_letters, own_key, answer) = answers.by_letters.get(&checksum)?;
@@ -48,9 +59,10 @@ impl<K: PartialEq, V: Clone> Known<K, V> {
         let checksum = crc32fast::hash(letters);
         let mut answers = self.answers();
         if answers.letters > MOST_LETTERS {
-            *answers = Answers { by_letters: AHashMap::new(), letters: 0 };
+            *answers = Answers::none();
         }
         answers.letters += letters.len() + OVERHEAD;
+        answers.lens.insert(letters.len());
         answers.by_letters.insert(checksum, (letters.into(), key, answer));
     }
 }

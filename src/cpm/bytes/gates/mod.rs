@@ -49,6 +49,8 @@ use crate::cpm::starts::bridged;
 
 /// Open starts are settled together if they are within this part of a span.
 const PARTS_IN_SPAN: u64 = 4; // half: 1.0, double: 1.0
+/// Where floors cost so many times what seeds do, seeds are asked first whether the window is a copy.
+const SLOW_FLOORS: f64 = 2.0; // half: 1.0, double: 1.1
 
 /// A search of one window.
 pub(super) struct Gates<'s, 'p, 'a, G> {
@@ -72,9 +74,8 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         let reach = self.reach(&starts);
         let seeds = LazyCell::new(|| samples.seeds(text, reach));
         let sections = Sections::new(self.strings.unrolled, self.samples, k).thinned_for(k + 1);
-        // Looking for a copy's seeds first pays if ruling its starts out in vain would be slow.
         let is_one_copy = || {
-            let is_slow = sections.cost(1) > 2.0 * cost::UNFILTERED_LETTER
+            let is_slow = sections.cost(1) > SLOW_FLOORS * cost::UNFILTERED_LETTER
                 && starts.end - starts.start < span;
             is_slow && seeds.as_ref().is_some_and(|seeds| 2 * seeds.len() > self.samples.cuts.count)
         };

@@ -20,6 +20,10 @@ const MOST_SHORT_CUTS: usize = 4; // half: 0.9, double: 0.8
 const BOUND_IN_K: u64 = 2; // half: 1.0, double: 1.1
 /// But ceilings narrow the waves only where the floors are well above the backbone's own edits.
 const BOUND_IN_EDITS: u64 = 4; // half: 1.0, double: 1.0
+/// The passes for floors that shortening a backbone first is expected to spare. Only some backbones
+/// have a short cut, but bands need fewer floors once none has.
+const SPARED_BEFORE_WAVES: f64 = 0.5; // half: 1.0, double: 1.0
+const SPARED_BEFORE_BANDS: f64 = 2.0; // half: 0.9, double: 1.0
 
 /// The edits of the dearest backbone, for `m` rows.
 fn edits_per_turn(backbones: &[Backbone], m: u64) -> u64 {
@@ -77,7 +81,9 @@ impl Survey<'_> {
             if !are_shortest && self.is_shortening_cheap(backbones, sections) {
                 are_shortest = true;
                 has_changed = shorten(backbones, |backbone| backbone.shorter(strings, None));
-                sections = choose(backbones, true);
+                if !has_changed {
+                    sections = choose(backbones, true);
+                }
             }
             if !has_changed {
                 let floors = self.floors(sections, strings, backbones).or(by_samples)?;
@@ -100,8 +106,7 @@ impl Survey<'_> {
         let cells = |backbone: &Backbone| backbone.edits().pow(2) as f64 / 2.0;
         let cells: f64 = backbones.iter().map(cells).sum();
         let len = self.reach.end - self.reach.start;
-        // Only some backbones have a short cut, but bands need fewer floors once none has.
-        let spared = if self.is_banded { 2.0 } else { 0.5 };
+        let spared = if self.is_banded { SPARED_BEFORE_BANDS } else { SPARED_BEFORE_WAVES };
         sections.is_some_and(|sections| cost::WAVE_CELL * cells < spared * sections.cost(len))
     }
 

@@ -8,16 +8,19 @@ use crate::grammar::{Grammar, Id, Reader, Rule, Source};
 /// A seed is given up on after so many readings, since a symbol may have countless surroundings.
 const MOST_READINGS: usize = 4096; // half: 1.0, double: 1.0
 
-/// The edits that it takes to reach the end of either string, or `most + 1`. `at` reads them.
+/// The edits that it takes to reach the end of either string, or `most + 1`. `at` reads them, and `rows`
+/// is room to work in.
 fn edits_to_an_end(
     pattern: &[u8],
     text: &[u8],
     most: usize,
+    rows: &mut Vec<usize>,
     at: impl Fn(&[u8], usize) -> u8,
 ) -> usize {
     // For each diagonal, from the one that has left out most of the pattern, its furthest row.
     let middle = most + 1;
-    let mut rows = vec![0; 2 * middle + 1];
+    rows.clear();
+    rows.resize(2 * middle + 1, 0);
     for edits in 0..=most {
         let mut lower = 0;
         for diagonal in middle - edits..=middle + edits {
@@ -47,6 +50,7 @@ pub(super) struct Flanks<'a> {
     /// The most edits of an occurrence, counted from a seed.
     most: usize,
     letters: Vec<u8>,
+    rows: Vec<usize>,
     /// The places of a seed that are still to be read.
     waiting: Vec<(Source, u64)>,
 }
@@ -55,7 +59,16 @@ impl<'a> Flanks<'a> {
     pub(super) fn new(grammar: &'a Grammar, users: &'a Users, pattern: &'a [u8], cut: Cut) -> Self {
         let most = cut.edits_from_seed() as usize;
         let reader = Reader::new(grammar);
-        Self { grammar, users, reader, pattern, most, letters: Vec::new(), waiting: Vec::new() }
+        Self {
+            grammar,
+            users,
+            reader,
+            pattern,
+            most,
+            letters: Vec::new(),
+            rows: Vec::new(),
+            waiting: Vec::new(),
+        }
     }
 
     /// Whether no occurrence has the pattern's letter `offset` at the source's letter `at`.
@@ -85,14 +98,14 @@ impl<'a> Flanks<'a> {
         false
     }
 
-    fn are_too_far(&self, at: usize, offset: usize) -> bool {
+    fn are_too_far(&mut self, at: usize, offset: usize) -> bool {
         let (pattern_before, pattern_after) = self.pattern.split_at(offset);
         let (before, after) = self.letters.split_at(at);
-        let ahead = edits_to_an_end(pattern_after, after, self.most, |string, at| string[at]);
+        let rows = &mut self.rows;
+        let ahead = edits_to_an_end(pattern_after, after, self.most, rows, |string, at| string[at]);
+        let Some(spare) = self.most.checked_sub(ahead) else { return true };
         let backwards = |string: &[u8], at: usize| string[string.len() - 1 - at];
-        self.most
-            .checked_sub(ahead)
-            .is_none_or(|spare| edits_to_an_end(pattern_before, before, spare, backwards) > spare)
+        edits_to_an_end(pattern_before, before, spare, rows, backwards) > spare
     }
 
     /// Returns false if a run uses the symbol, and so has it in many places.
