@@ -4,15 +4,18 @@ import hashlib
 import os
 import re
 import resource
+import statistics
 import subprocess
 from collections.abc import Mapping
 
 from . import cases
 from .bench import ROOT, Bench, Command, check, duration, header, row
 
-# A case is repeated until it has run this long, or this often.
-PATIENCE = 1.0
-MOST_ROUNDS = 7
+# A case is repeated until it has run this long, within these numbers of rounds. On a shared machine,
+# a single timing may be off by half.
+PATIENCE = 4.0
+FEWEST_ROUNDS = 3
+MOST_ROUNDS = 21
 # A fast path's runs are cut short past this gain.
 AMPLE_GAIN = 3
 # For each fast path, a case that it is there for.
@@ -63,24 +66,31 @@ def processor_time(run: Run, limit: float | None = None) -> tuple[float, bytes |
     return seconds, None if process.returncode else digest.digest()
 
 
-def in_turns(*runs: Run, limit: float | None = None) -> list[float]:
-    """The least processor time of each, which a busy neighbour disturbs least."""
-    rounds: list[list[float]] = []
-    while len(rounds) < MOST_ROUNDS and sum(times[0] for times in rounds) < PATIENCE:
-        results = [processor_time(run, limit) for run in runs]
-        check(len({digest for _, digest in results if digest}) <= 1, f"{runs} differ")
-        rounds.append([seconds for seconds, _ in results])
-    return [min(column) for column in zip(*rounds, strict=True)]
+def in_turns(first: Run, second: Run, limit: float | None = None) -> tuple[float, float]:
+    """The median processor time of the first, and the median of the second's over it in each round.
+
+    A busy neighbour slows both runs of a round, so their ratio moves less than either time.
+    """
+    times: list[float] = []
+    ratios = []
+    while len(times) < FEWEST_ROUNDS or len(times) < MOST_ROUNDS and sum(times) < PATIENCE:
+        (seconds, digest), (other_seconds, other) = (
+            processor_time(run, limit) for run in (first, second)
+        )
+        check(None in (digest, other) or digest == other, f"{first} and {second} differ")
+        times.append(seconds)
+        ratios.append(other_seconds / seconds)
+    return statistics.median(times), statistics.median(ratios)
 
 
 def baseline(bench: Bench) -> None:
     if bench.baseline is None:
         return print("Give --baseline, the binary to compare with.")
-    header("Case", "Baseline", "slpcpm", "Ratio")
+    header("Case", "Baseline", "slpcpm over it")
     for name, arguments in cases.every(bench):
-        binaries = bench.baseline, bench.slpcpm
-        theirs, own = in_turns(*(([binary, *arguments], {}) for binary in binaries))
-        row(name, duration(theirs), duration(own), f"{own / theirs:.2f}")
+        theirs = [bench.baseline, *arguments]
+        seconds, ratio = in_turns((theirs, {}), ([bench.slpcpm, *arguments], {}))
+        row(name, duration(seconds), f"{ratio:.2f}")
 
 
 def fast_paths(bench: Bench) -> None:
@@ -90,8 +100,6 @@ def fast_paths(bench: Bench) -> None:
     # Two are what is left when all else is off, and the suite `repeated` measures the index.
     for path in (path for path in paths if path not in ("everything", "scan", "index")):
         if command := commands.get(SERVED[path]):
-            runs: list[Run] = [(command, {}), (command, {"SLPCPM_WITHOUT": path})]
-            limit = 1.5 * AMPLE_GAIN * processor_time(runs[0])[0] + 0.05
-            on, off = in_turns(*runs, limit=limit)
-            gain = f"over {AMPLE_GAIN}" if off >= AMPLE_GAIN * on else f"{off / on:.1f}"
-            row(path, SERVED[path], gain)
+            limit = 1.5 * AMPLE_GAIN * processor_time((command, {}))[0] + 0.05
+            _, gain = in_turns((command, {}), (command, {"SLPCPM_WITHOUT": path}), limit)
+            row(path, SERVED[path], f"over {AMPLE_GAIN}" if gain >= AMPLE_GAIN else f"{gain:.1f}")
