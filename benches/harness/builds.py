@@ -11,8 +11,8 @@ from collections.abc import Mapping
 from . import cases
 from .bench import ROOT, Bench, Command, check, duration, header, row
 
-# A case is repeated until it has run this long, within these numbers of rounds. On a shared machine,
-# a single timing may be off by half.
+# A case is repeated until it has run this long, within these numbers of rounds. On a shared
+# machine, a single timing may be off by half.
 PATIENCE = 4.0
 FEWEST_ROUNDS = 3
 MOST_ROUNDS = 21
