@@ -29,8 +29,17 @@ const ALL: i64 = i64::MAX;
 /// unrelated text. It is low if the pattern is a repeat with few flaws.
 pub(super) fn distinct_share(strings: &ByteStrings) -> f64 {
     let ByteStrings { unrolled, m, rules: Rules { k, .. }, .. } = *strings;
-    let outside = unrolled.windows((3 * k + 1).min(m) as usize).take(m as usize);
-    outside.map(crc32fast::hash).collect::<AHashSet<_>>().len() as f64 / m as f64
+    // A rolling hash, since hashing each anchor's letters anew would cost as much as a scan.
+    const FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
+    let len = (3 * k + 1).min(m) as usize;
+    let oldest = FACTOR.wrapping_pow(len as u32);
+    let push = |hash: u64, &letter: &u8| hash.wrapping_mul(FACTOR).wrapping_add(letter.into());
+    let mut hash = unrolled[..len].iter().fold(0, push);
+    let hashes = unrolled.iter().zip(&unrolled[len..]).take(m as usize).map(|(&gone, next)| {
+        hash = push(hash, next).wrapping_sub(oldest.wrapping_mul(gone.into()));
+        hash
+    });
+    hashes.collect::<AHashSet<_>>().len() as f64 / m as f64
 }
 
 /// Where the array lies, seen from a column.
@@ -203,5 +212,24 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
             }
         }
         furthest
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use testkit::inputs::periodic;
+
+    use super::super::Prepared;
+    use super::*;
+    use crate::cpm::Stats;
+
+    #[test]
+    fn a_flaw_sets_apart_the_anchors_that_see_it() {
+        let mut pattern = periodic(b"TTAGGG", 600);
+        pattern[100] = b'C';
+        let prepared = Prepared::new(&pattern, Rules { k: 10, ..Rules::default() }, false, None);
+        let share = prepared
+            .with_strings(b"ACGT", &mut Stats::default(), |strings, _| distinct_share(strings));
+        assert_eq!(share, f64::from(6 + 31) / 600.0);
     }
 }
