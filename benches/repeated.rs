@@ -41,12 +41,12 @@ fn main() -> slpcpm::Result<()> {
             timed(|| searcher.search(&pattern, &archive).map(|all| all.count()));
         plain.push(seconds);
         let (count, seconds) =
-            timed(|| searcher.search_index(&pattern, &index).map(|all| all.count()));
+            timed(|| searcher.search(&pattern, index.archive()).map(|all| all.count()));
         indexed.push(seconds);
         assert_eq!(count?, expected?);
     }
     println!(
-        "open {opening} index {indexing} search {} search_index {}",
+        "open {opening} index {indexing} search {} indexed {}",
         median(plain),
         median(indexed)
     );

@@ -7,13 +7,12 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
 use crate::archive::{Archive, Outline, Unusable};
 use crate::error::{Error, Result};
 use crate::paged::{self, Contents, Writer};
 use crate::search::Tables;
-use crate::{CircularText, cancel, staged};
+use crate::staged::StagedFile;
+use crate::{CircularText, cancel};
 
 /// Raise it whenever the file's content changes within one version of the crate.
 const REVISION: u64 = 1;
@@ -187,42 +186,49 @@ impl Archive {
     }
 }
 
-/// The temporary file of an archive's index. It shows the sequences, so it gets the archive's
-/// permissions.
-pub(crate) fn stage(archive: &Path) -> io::Result<NamedTempFile> {
-    let file = staged::beside(&path_for(archive))?;
-    staged::inherit(file.as_file(), &archive.metadata()?)?;
+/// Whether replacing `index` can lose nothing but an index. What a link leads to may be anybody's, so
+/// there an empty file does not count.
+fn is_replaceable(index: &Path) -> bool {
+    let is_index =
+        |file: File| paged::has_magic(&file) || !index.is_symlink() && paged::is_remnant(&file);
+    index.symlink_metadata().is_err() || index.is_file() && File::open(index).is_ok_and(is_index)
+}
+
+/// The index of an archive that lies at `path`, or is about to.
+pub(crate) fn stage(archive: &Archive, path: &Path) -> Result<StagedFile> {
+    let index = path_for(path);
+    if !is_replaceable(&index) {
+        let cause = "is not an index, so it is never replaced; remove it or move it away";
+        return Err(Error::from(io::Error::new(io::ErrorKind::AlreadyExists, cause)).in_file(index));
+    }
+    let mut file = StagedFile::create(&index, true)?;
+    // It shows the sequences, so it is as private as they are.
+    file.inherit_from(path)?;
+    let written = write(archive, &mut BufWriter::with_capacity(BUFFER, &mut file));
+    written.map_err(|error| match error {
+        Error::Io(_) => error.in_file(index),
+        _ => error.in_file(path),
+    })?;
+    file.sync()?;
     Ok(file)
 }
 
-/// Fills a staged file with the index of the archive at `path`, and gives it its name.
-pub(crate) fn commit(archive: &Archive, path: &Path, mut file: NamedTempFile) -> Result<()> {
-    let index = path_for(path);
-    let written = write(archive, &mut BufWriter::with_capacity(BUFFER, &mut file));
-    written.and_then(|()| Ok(staged::commit(file, &index, true)?)).map_err(|error| match error {
-        Error::Io(_) => error.in_file(index),
-        _ => error.in_file(path),
-    })
-}
-
 impl IndexFile {
-    /// Indexes the archive at this path. The file appears whole or not at all, and replaces any older
-    /// one.
+    /// Indexes the archive at this path. The file appears whole or not at all, and replaces an older
+    /// index, but no other file.
     ///
     /// # Errors
     ///
     /// Those of [`Archive::open`], and [`Error::File`] around [`Error::Io`] if the file cannot be written.
     pub fn make(archive: impl AsRef<Path>) -> Result<()> {
         let path = archive.as_ref();
-        let archive = Archive::open_without_index(path)?;
-        let file = stage(path).map_err(|error| Error::from(error).in_file(path_for(path)))?;
-        commit(&archive, path, file)
+        StagedFile::commit([stage(&Archive::open_without_index(path)?, path)?])
     }
 
     /// Whether the archive at this path has an index file, current or not. Whoever replaces the archive
     /// should then [`make`](Self::make) that again.
     pub fn exists(archive: impl AsRef<Path>) -> bool {
-        open_beside(archive.as_ref())
-            .is_some_and(|file| file.is_ok_and(|file| paged::has_magic(&file)))
+        let index = path_for(archive.as_ref());
+        index.is_file() && is_replaceable(&index)
     }
 }

@@ -3,14 +3,49 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
 use crate::cancel;
 use crate::error::{Error, Result};
 
+/// What a signal's handler must know. Files are made and renamed under its lock.
+struct Registry {
+    temporary: Vec<PathBuf>,
+    has_committed: bool,
+}
+
+fn registry() -> MutexGuard<'static, Registry> {
+    static REGISTRY: Mutex<Registry> =
+        Mutex::new(Registry { temporary: Vec::new(), has_committed: false });
+    REGISTRY.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Keeps a temporary file in the registry until it is dropped.
+#[derive(Debug)]
+pub(crate) struct Registered(PathBuf);
+
+impl Drop for Registered {
+    fn drop(&mut self) {
+        registry().temporary.retain(|path| path != &self.0);
+    }
+}
+
+/// A new file in `folder` that is removed when it is dropped or abandoned.
+pub(crate) fn temporary(
+    name: &tempfile::Builder,
+    folder: &Path,
+) -> io::Result<(NamedTempFile, Registered)> {
+    let mut registry = registry();
+    let file = name.make_in(folder, |path| File::create_new(path))?;
+    registry.temporary.push(file.path().into());
+    let registered = Registered(file.path().into());
+    Ok((file, registered))
+}
+
 /// The file that `path` names, so that replacing it keeps a symbolic link a link.
-fn target(path: &Path) -> PathBuf {
+pub(crate) fn target(path: &Path) -> PathBuf {
     fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
@@ -19,7 +54,7 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 }
 
 /// Gives `file` the permissions of `old`, and its owner and group as far as the system allows.
-pub(crate) fn inherit(file: &File, old: &Metadata) -> io::Result<()> {
+fn inherit(file: &File, old: &Metadata) -> io::Result<()> {
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
@@ -29,20 +64,6 @@ pub(crate) fn inherit(file: &File, old: &Metadata) -> io::Result<()> {
         _ = fchown(file, Some(old.uid()), None);
     }
     file.set_permissions(old.permissions())
-}
-
-/// A temporary file in the folder of `path`, with the owner and permissions that `path` has or
-/// would get. It is removed when dropped.
-pub(crate) fn beside(path: &Path) -> io::Result<NamedTempFile> {
-    let path = target(path);
-    let file = tempfile::Builder::new()
-        .prefix(".slpcpm-")
-        .suffix(".tmp")
-        .make_in(folder_of(&path), |path| File::create_new(path))?;
-    if let Ok(old) = fs::metadata(&path) {
-        inherit(file.as_file(), &old)?;
-    }
-    Ok(file)
 }
 
 /// Makes a rename in `folder` outlast a crash, where a folder can be opened and synced at all.
@@ -57,20 +78,99 @@ fn sync_folder(folder: &Path) -> io::Result<()> {
     }
 }
 
-/// Gives `file` the name `path`. Its content and then its name are on disk when this returns.
-pub(crate) fn commit(file: NamedTempFile, path: &Path, replace: bool) -> io::Result<()> {
-    file.as_file().sync_all()?;
-    let path = target(path);
-    let renamed = if replace { file.persist(&path) } else { file.persist_noclobber(&path) };
-    renamed.map_err(|failure| failure.error)?;
-    sync_folder(folder_of(&path))
+/// A file that is written under a temporary name, and gets its own only once it is whole. If it is
+/// dropped before that, nothing is left of it.
+#[derive(Debug)]
+pub struct StagedFile {
+    file: NamedTempFile,
+    registered: Registered,
+    path: PathBuf,
+    replace: bool,
 }
 
-pub(crate) fn write(path: &Path, bytes: &[u8], replace: bool) -> Result<()> {
-    let written = beside(path).and_then(|mut file| {
-        file.write_all(bytes)?;
+impl StagedFile {
+    /// Begins a file, with the owner and permissions that `path` has or would get.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::File`] around [`Error::Io`], here and in [`commit`](Self::commit).
+    pub fn create(path: impl AsRef<Path>, replace: bool) -> Result<Self> {
+        let path = path.as_ref();
+        let mut name = tempfile::Builder::new();
+        name.prefix(".slpcpm-").suffix(".tmp");
+        let (file, registered) =
+            temporary(&name, folder_of(&target(path))).map_err(in_file(path))?;
+        let staged = Self { file, registered, path: path.into(), replace };
+        staged.inherit_from(path)?;
+        Ok(staged)
+    }
+
+    /// Takes the owner and permissions of `model`, if that exists.
+    pub(crate) fn inherit_from(&self, model: &Path) -> Result<()> {
+        let Ok(old) = fs::metadata(model) else { return Ok(()) };
+        inherit(self.file.as_file(), &old).map_err(in_file(&self.path))
+    }
+
+    pub(crate) fn sync(&self) -> Result<()> {
+        self.file.as_file().sync_all().map_err(in_file(&self.path))
+    }
+
+    pub(crate) fn holding(path: &Path, bytes: &[u8], replace: bool) -> Result<Self> {
+        let mut file = Self::create(path, replace)?;
+        file.write_all(bytes).map_err(in_file(path))?;
+        Ok(file)
+    }
+
+    /// Gives the files their names, in order, once the content of all is on disk.
+    ///
+    /// # Errors
+    ///
+    /// If one cannot be written, or exists and was not to be replaced.
+    pub fn commit(files: impl IntoIterator<Item = Self>) -> Result<()> {
+        let files: Vec<_> = files.into_iter().collect();
+        files.iter().try_for_each(Self::sync)?;
         cancel::check();
-        commit(file, path, replace)
-    });
-    written.map_err(|error| Error::from(error).in_file(path))
+        // Dropping these takes the lock, so they outlive it.
+        let (_registered, files): (Vec<_>, Vec<_>) = (files.into_iter())
+            .map(|staged| (staged.registered, (staged.file, staged.path, staged.replace)))
+            .unzip();
+        let paths: Vec<_> = files.iter().map(|(_, path, _)| path.clone()).collect();
+        let mut registry = registry();
+        for (file, path, replace) in files {
+            let target = target(&path);
+            let renamed =
+                if replace { file.persist(target) } else { file.persist_noclobber(target) };
+            renamed.map_err(|failure| in_file(&path)(failure.error))?;
+            registry.has_committed = true;
+        }
+        drop(registry);
+        paths
+            .iter()
+            .try_for_each(|path| sync_folder(folder_of(&target(path))).map_err(in_file(path)))
+    }
+
+    /// For a process that a signal is about to end: removes every temporary file, and blocks for
+    /// ever all further staging. Returns whether any file was committed before.
+    #[cfg(feature = "files")]
+    pub fn abandon_all() -> bool {
+        let registry = registry();
+        registry.temporary.iter().for_each(|path| _ = fs::remove_file(path));
+        let has_committed = registry.has_committed;
+        std::mem::forget(registry);
+        has_committed
+    }
+}
+
+fn in_file(path: &Path) -> impl Fn(io::Error) -> Error {
+    move |error| Error::from(error).in_file(path)
+}
+
+impl Write for StagedFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.as_file_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }

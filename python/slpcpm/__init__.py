@@ -10,7 +10,7 @@ their end.
 """
 
 from . import _native
-from ._archive import Archive, Index, compress, import_repair, index, open, pattern_list
+from ._archive import Archive, Index, append, compress, import_repair, index, open, pattern_list
 from ._circles import cluster, rotate, rotate_record, trim
 from ._diff import diff
 from ._native import compare
@@ -35,6 +35,7 @@ __all__ = [
     "RecordChain",
     "Sample",
     "Starts",
+    "append",
     "cluster",
     "compare",
     "compress",

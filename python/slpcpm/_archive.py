@@ -7,25 +7,25 @@ from functools import cached_property
 from typing import Any, Literal, SupportsIndex, TypeAlias
 
 from . import _native
-from ._letters import Letters, Several, as_bytes, as_text, is_several, named, only_record
+from ._letters import Letters, Several, as_bytes, as_text, is_several, named
 from ._record import Record
 from ._rows import Coverage, Sample
 from ._search import Matches
-from ._texts import fasta, with_names
+from ._sequences import header_and_letters, with_names
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
 
-def pattern_source(pattern: Any) -> bytes | tuple[_native.Archive, int]:
+def pattern_source(pattern: Any) -> bytes | str | tuple[_native.Archive, int]:
     if isinstance(pattern, os.PathLike):
-        pattern = only_record(pattern)
+        return os.fsdecode(pattern)
     return (pattern._archive, pattern._index) if isinstance(pattern, Record) else as_bytes(pattern)
 
 
 def pattern_sources(pattern: Any) -> tuple[list[Any], list[Any]]:
-    """The patterns' names, and each as the native module takes it."""
-    if not is_several(pattern):
-        return [None], [(None, pattern_source(pattern))]
+    """The patterns' names, unless their file has them, and each as the native module takes it."""
+    if isinstance(pattern, os.PathLike) or not is_several(pattern):
+        return [] if is_several(pattern) else [None], [(None, pattern_source(pattern))]
     pairs = named(pattern)
     return [name for name, _ in pairs], [(repr(name), pattern_source(one)) for name, one in pairs]
 
@@ -39,9 +39,7 @@ def paths_of(paths: Path | Iterable[Path]) -> list[str]:
     return [os.fsdecode(path) for path in several]
 
 
-def compressed(
-    before: _native.Archive | None, inputs: Any, sample: str | None, raw: bool, alphabet: str
-) -> _native.Archive:
+def additions(inputs: Any, sample: str | None, raw: bool, alphabet: str) -> dict[str, object]:
     def is_path(value: object) -> bool:
         return isinstance(value, str | bytes | os.PathLike)
 
@@ -54,14 +52,12 @@ def compressed(
         raise ValueError("there are no files to compress")
     if sample is not None and (raw or not pairs):
         raise ValueError("sample names the sequences in memory, unless they are raw")
-    taken = {name for name, *_ in before.samples()} if before else set()
-    free = (f"sequences{at}" if at > 1 else "sequences" for at in range(1, len(taken) + 2))
-    if raw:
-        texts = [(str(name), as_bytes(letters)) for name, letters in pairs]
-    else:
-        name = sample or next(name for name in free if name not in taken)
-        texts = [(name, b"".join(fasta(*pair) for pair in pairs))] * bool(pairs)
-    return _native.compress(before, paths_of(files), texts, raw, alphabet, False)
+    sequences = [
+        (str(name).encode(), as_bytes(one)) if raw else header_and_letters(name, one)
+        for name, one in pairs
+    ]
+    options = {"sample": sample or None, "raw": raw, "alphabet": alphabet}
+    return {"paths": paths_of(files), "sequences": sequences, **options}
 
 
 class Archive:
@@ -107,8 +103,8 @@ class Archive:
             "circular_text": circular_text,
             "samples": sample_names(samples),
         }
-        found = _native.search(self._archive, sources, k, options)
-        return Matches(found, self._archive, names)
+        own_names, found = _native.search(self._archive, sources, k, options)
+        return Matches(found, self._archive, names or own_names)
 
     def screen(
         self,
@@ -139,8 +135,8 @@ class Archive:
             "circular_text": "all",
             "samples": sample_names(samples),
         }
-        rows = _native.screen(self._archive, sources, k, options, tile, min_coverage)
-        return [Coverage(names[number], *cells) for number, *cells in rows]
+        own_names, rows = _native.screen(self._archive, sources, k, options, tile, min_coverage)
+        return [Coverage((names or own_names)[number], *cells) for number, *cells in rows]
 
     def save(self, path: Path, *, force: bool = False) -> None:
         """Write the file, whole or not at all. `force` replaces an archive, but no other file.
@@ -161,7 +157,7 @@ class Archive:
 
         The new samples reuse the old sequence. No file changes until the result is saved.
         """
-        return Archive(compressed(self._archive, paths, sample, raw, alphabet))
+        return Archive(_native.compress(self._archive, additions(paths, sample, raw, alphabet)))
 
     def with_assembly_info(self, paths: Path | Iterable[Path]) -> "Archive":
         """Give the same archive, with the circles of Flye's `assembly_info.txt` tagged as such."""
@@ -266,7 +262,22 @@ def compress(
     become the records of one further `sample`, called "sequences" by default. With `raw`, each is
     a sample of its own.
     """
-    return Archive(compressed(None, paths, sample, raw, alphabet))
+    return Archive(_native.compress(None, additions(paths, sample, raw, alphabet)))
+
+
+def append(
+    archive: Path,
+    paths: Any,
+    *,
+    raw: bool = False,
+    alphabet: Literal["auto", "nucleotide", "protein"] = "auto",
+    sample: str | None = None,
+) -> None:
+    """Add what `compress` would take to an archive's file, and renew its index.
+
+    Appends to one file wait for each other, also those of the command, so none is lost.
+    """
+    _native.append(os.fsdecode(archive), additions(paths, sample, raw, alphabet))
 
 
 def import_repair(rules: Path, top: Path, format: Literal["navarro", "bigrepair"]) -> Archive:

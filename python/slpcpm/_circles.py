@@ -10,7 +10,7 @@ from . import _native
 from ._letters import Letters, Several, alternatives, as_bytes, as_text, named, only_record
 from ._record import Record
 from ._rows import Member
-from ._texts import briefly, genbank, is_seq_record
+from ._sequences import biopython_location, is_seq_record, located, plain_location
 
 Origin = Letters | Several | None
 
@@ -92,18 +92,18 @@ def rotate_record(
     letters, strand, offset = found
     if isinstance(record, Record):
         text = _native.genbank(record._archive, record._index, (strand, offset))
-    else:
-        text = _native.genbank(briefly([genbank("record", record)]), 0, (strand, offset))
-    parsed = SeqIO.read(io.StringIO(text.decode(errors="replace")), "genbank")
-    if isinstance(record, Record):
-        return parsed
+        return SeqIO.read(io.StringIO(text.decode(errors="replace")), "genbank")
 
     whole = copy.deepcopy(record)
     whole.letter_annotations = {}
     whole.seq = like(record, letters)
     whole.annotations["topology"] = "circular"
-    for feature in parsed.features:
-        whole.features[int(feature.qualifiers["number"][0])].location = feature.location
+    features = located(whole)
+    locations = [plain_location(feature.location) for feature in features]
+    moved = _native.turned_locations(locations, (strand, offset), len(letters))
+    for feature, (_, is_order), spans in zip(features, locations, moved, strict=True):
+        if spans:
+            feature.location = biopython_location(spans, "order" if is_order else "join")
     for key, values in record.letter_annotations.items():
         values = values[:: 1 if strand == "+" else -1]
         whole.letter_annotations[key] = values[offset:] + values[:offset]
@@ -127,7 +127,7 @@ def trim(
     if min(min_overlap, min_length) < 0:
         raise ValueError("min_overlap and min_length are numbers of letters")
     letters = as_bytes(circle)
-    length, _ = _native.trim(letters, k, min_overlap, min_length, whole_turns)
+    length = _native.trim(letters, k, min_overlap, min_length, whole_turns)
     return like(circle, letters[:length])
 
 

@@ -47,18 +47,8 @@ def records_of(path: os.PathLike[str]) -> list[Any]:
     """The records of a file. Bare bases lose their line ends and spaces, as in the command."""
     from ._record import Record
 
-    archive = _native.read(os.fsdecode(path))
-    for name, format, *_, warning in archive.samples():
-        if format == "raw" and warning and "without a FASTA header" not in warning:
-            raise ValueError(f"{name}: {warning}")
-    records = [Record(archive, index) for index in range(archive.sizes()[1])]
-    if [sample[1] for sample in archive.samples()] == ["raw"]:
-        bases = b"".join(bytes(records[0]).removeprefix(b"\xef\xbb\xbf").split())
-        if bases and not bases.upper().translate(None, b"ACGTUNRYKMSWBDHV"):
-            text = b">%s\n%s\n" % (b"_".join(records[0].name.encode().split()), bases)
-            fasta = _native.compress(None, [], [(records[0].sample, text)], False, "auto", True)
-            return [Record(fasta, 0)]
-    return records
+    archive = _native.read_sequences(os.fsdecode(path))
+    return [Record(archive, index) for index in range(archive.sizes()[1])]
 
 
 def only_record(path: os.PathLike[str]) -> Any:

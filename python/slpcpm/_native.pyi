@@ -9,6 +9,7 @@ __all__ = [
     "Archive",
     "Found",
     "Rows",
+    "append",
     "cluster",
     "compare",
     "compress",
@@ -17,14 +18,17 @@ __all__ = [
     "genbank",
     "import_repair",
     "index",
+    "of_sequences",
     "open",
     "pattern_list",
     "read",
+    "read_sequences",
     "rotate",
     "run_command",
     "screen",
     "search",
     "trim",
+    "turned_locations",
 ]
 
 VERSION: str
@@ -74,42 +78,41 @@ def compare(
 def rotate(
     circle: Letters, to: list[Letters] | None, anchors: list[Letters] | None, k: int | str | None
 ) -> tuple[bytes, Literal["+", "-"], int] | None: ...
-def genbank(archive: Archive, index: int, turn: tuple[str, int] | None) -> bytes: ...
+def genbank(archive: Archive, index: int, turn: tuple[str, int]) -> bytes: ...
+def turned_locations(
+    locations: list[tuple[list[Any], bool]], turn: tuple[str, int], len: int
+) -> list[list[Any] | None]: ...
 def trim(
     circle: Letters, k: int | str, min_overlap: int, min_length: int, whole_turns: bool
-) -> tuple[int, int | None]: ...
+) -> int: ...
 def diff(
-    references: Archive, circles: Archive, iupac: bool
-) -> tuple[list[bytes], list[tuple[int, int, list[Any]] | None]]: ...
+    references: Archive, features: list[Any], circles: Archive, iupac: bool, trim: bool
+) -> tuple[list[bytes], list[dict[str, Any]]]: ...
 def cluster(
     circles: list[tuple[str, bytes]], k: int | str
 ) -> list[tuple[int, Literal["+", "-"], int, int]]: ...
 def find(pattern: Letters, text: Letters, k: int | str, linear: bool, hamming: bool) -> Found: ...
 def search(
     archive: Archive,
-    patterns: list[tuple[str | None, bytes | tuple[Archive, int]]],
+    patterns: list[tuple[str | None, bytes | str | tuple[Archive, int]]],
     k: int | str,
     options: Mapping[str, object],
-) -> Found: ...
+) -> tuple[list[str], Found]: ...
 def screen(
     archive: Archive,
-    patterns: list[tuple[str | None, bytes | tuple[Archive, int]]],
+    patterns: list[tuple[str | None, bytes | str | tuple[Archive, int]]],
     k: int | str,
     options: Mapping[str, object],
     tile: int,
     min_coverage: float,
-) -> list[tuple[Any, ...]]: ...
+) -> tuple[list[str], list[tuple[Any, ...]]]: ...
 def index(path: str) -> None: ...
 def open(path: str, index: bool) -> Archive: ...
 def read(path: str) -> Archive: ...
-def compress(
-    before: Archive | None,
-    paths: list[str],
-    texts: list[tuple[str, bytes]],
-    raw: bool,
-    alphabet: str,
-    is_brief: bool,
-) -> Archive: ...
+def read_sequences(path: str) -> Archive: ...
+def of_sequences(sequences: list[tuple[bytes, bytes]]) -> Archive: ...
+def compress(before: Archive | None, additions: Mapping[str, object]) -> Archive: ...
+def append(path: str, additions: Mapping[str, object]) -> None: ...
 def import_repair(name: str, format: str, rules: bytes, top: bytes) -> Archive: ...
 def pattern_list(path: str) -> list[tuple[bytes, bytes]]: ...
 def run_command(arguments: list[str]) -> int: ...

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use slpcpm::files::Input;
+use slpcpm::files::{ArchiveFile, Compressor, Input, bases};
 use slpcpm::{Alphabet, Builder, CircularText, Index, IndexFile, Record, RepairFormat, Sample};
 
 use crate::errors::exception;
@@ -60,7 +60,7 @@ fn repair_format(name: &str) -> Result<RepairFormat> {
 }
 
 /// Here `-` is a file like any other, and not standard input.
-fn as_file(path: PathBuf) -> PathBuf {
+pub fn as_file(path: PathBuf) -> PathBuf {
     if path == Path::new("-") { "./-".into() } else { path }
 }
 
@@ -182,13 +182,7 @@ impl Archive {
         let content = self.content.clone();
         job::run(py, move || {
             check_replaceable(&path, force).with_context(|| path.display().to_string())?;
-            if force { content.save(&path) } else { content.save_new(&path) }?;
-            if IndexFile::exists(&path)
-                && let Err(error) = IndexFile::make(&path)
-            {
-                log::warn!("{error}. The archive is written, but its index is stale");
-            }
-            Ok(())
+            Ok(ArchiveFile::new(path, force).write(&content)?)
         })
     }
 }
@@ -217,18 +211,67 @@ pub fn read(py: Python, path: PathBuf) -> PyResult<Archive> {
     })
 }
 
-/// The samples are those of `before`, then the files, and then the `texts`, each with its name.
+/// A header and letters.
+pub type Sequence = (PyBackedBytes, PyBackedBytes);
+
+/// An archive that is read once, with a sample for each sequence so that each has its own alphabet.
+pub fn sequences_apart(sequences: &[(impl AsRef<[u8]>, impl AsRef<[u8]>)]) -> Result<Archive> {
+    let mut builder = Builder::new();
+    builder.quick(true).verbatim(true);
+    for (number, sequence) in sequences.iter().enumerate() {
+        builder.add_records(format!("sequence {number}"), std::slice::from_ref(sequence))?;
+    }
+    Ok(Archive { content: builder.finish()?, path: "the archive".into() })
+}
+
 #[pyfunction]
-pub fn compress(
-    py: Python,
-    before: Option<Archive>,
+pub fn of_sequences(py: Python, sequences: Vec<Sequence>) -> PyResult<Archive> {
+    job::run(py, move || sequences_apart(&sequences))
+}
+
+/// Like `read`, but a file of bare bases gives those, without its layout.
+#[pyfunction]
+pub fn read_sequences(py: Python, path: PathBuf) -> PyResult<Archive> {
+    let archive = read(py, path)?;
+    job::run(py, move || {
+        let is_raw = |sample: &Sample| sample.format() == slpcpm::Format::Raw;
+        for sample in archive.content.samples().filter(is_raw) {
+            let mut file = Vec::new();
+            sample.decompress(&mut file)?;
+            if let Some(letters) =
+                bases::bare_dna(&file).filter(|_| archive.content.samples().len() == 1)
+            {
+                let name = sample.name().replace(char::is_whitespace, "_");
+                let mut builder = Builder::new();
+                builder
+                    .quick(true)
+                    .verbatim(true)
+                    .add_records(sample.name(), &[(name, letters)])?;
+                return Ok(Archive { content: builder.finish()?, path: archive.path.clone() });
+            }
+            if let Some(warning) = sample.warning() {
+                bail!("{}: {warning}", sample.name());
+            }
+        }
+        Ok(archive)
+    })
+}
+
+/// The new samples of an archive.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Additions {
     paths: Vec<PathBuf>,
-    texts: Vec<(String, PyBackedBytes)>,
+    /// With `raw` each is a sample, and else all are the records of one.
+    sequences: Vec<Sequence>,
+    sample: Option<String>,
     raw: bool,
     alphabet: String,
-    is_brief: bool,
-) -> PyResult<Archive> {
-    job::run(py, move || {
+}
+
+impl Additions {
+    fn after(self, before: Option<&slpcpm::Archive>) -> Result<slpcpm::Archive> {
+        let Self { paths, sequences, sample, raw, alphabet } = self;
         let alphabet = match &alphabet[..] {
             "auto" => None,
             _ if raw => bail!("raw bytes have no alphabet"),
@@ -236,25 +279,38 @@ pub fn compress(
             "protein" => Some(Alphabet::Other),
             other => bail!("alphabet is \"auto\", \"nucleotide\" or \"protein\", not {other:?}"),
         };
-        let mut content = before.map(|archive| archive.content);
-        if !paths.is_empty() {
-            let paths: Vec<_> = paths.into_iter().map(as_file).collect();
-            content = Some(
-                Input::default().raw(raw).alphabet(alphabet).compress(&paths, content.as_ref())?,
-            );
-        }
-        let content = match content {
-            Some(content) if texts.is_empty() => content,
-            before => {
-                let mut builder = before.as_ref().map_or(Ok(Builder::new()), Builder::extending)?;
-                builder.raw(raw).alphabet(alphabet).quick(is_brief).verbatim(is_brief);
-                texts
-                    .into_iter()
-                    .try_for_each(|(name, text)| builder.add(name, &text[..]).map(drop))?;
-                builder.finish()?
+        let mut compressor = Compressor::new(Input::default().raw(raw).alphabet(alphabet), before)?;
+        compressor.add_files(&paths.into_iter().map(as_file).collect::<Vec<_>>())?;
+        if raw {
+            for (name, bytes) in sequences {
+                compressor.builder().add(String::from_utf8_lossy(&name), &bytes[..])?;
             }
-        };
+        } else if !sequences.is_empty() {
+            let is_free = |name: &String| {
+                before.iter().flat_map(|old| old.samples()).all(|old| old.name() != name)
+            };
+            let numbered = (2u64..).map(|number| format!("sequences{number}"));
+            let name =
+                sample.or_else(|| ["sequences".into()].into_iter().chain(numbered).find(is_free));
+            compressor.builder().add_records(name.unwrap_or_default(), &sequences)?;
+        }
+        Ok(compressor.finish()?)
+    }
+}
+
+#[pyfunction]
+pub fn compress(py: Python, before: Option<Archive>, additions: Additions) -> PyResult<Archive> {
+    job::run(py, move || {
+        let content = additions.after(before.as_ref().map(|archive| &archive.content))?;
         Ok(Archive { content, path: "the archive".into() })
+    })
+}
+
+#[pyfunction]
+pub fn append(py: Python, path: PathBuf, additions: Additions) -> PyResult<()> {
+    job::run(py, move || {
+        let (file, before) = ArchiveFile::append(path)?;
+        Ok(file.write(&additions.after(Some(&before))?)?)
     })
 }
 

@@ -1,17 +1,14 @@
-//! `compare`, `diff`, `trim`, `rotate` and `cluster`.
+//! `compare`, `trim`, `rotate` and `cluster`.
 
 use anyhow::{Context, bail};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyTuple, PyType};
-use rayon::prelude::*;
-use slpcpm::files::{Description, GenBank, Input, References};
 use slpcpm::{
-    Builder, Circle, CircularText, Comparison, Event, Pattern, Record, Searcher, Strand, Threshold,
-    Trimmed, Trimmer, Turn,
+    Circle, CircularText, Comparison, Pattern, Searcher, Threshold, Trimmed, Trimmer, Turn,
 };
 
-use crate::archive::{Archive, record_at};
+use crate::archive::sequences_apart;
 use crate::arguments::{is_plain, letters, threshold};
 use crate::errors::exception;
 use crate::job;
@@ -97,17 +94,13 @@ fn anchored_turn(
     k: Option<Threshold>,
 ) -> anyhow::Result<Option<Turn>> {
     let patterns = anchors.iter().map(Pattern::new).collect::<slpcpm::Result<Vec<_>>>()?;
-    // Only an archive is searched on both strands and across the origin. FASTA drops or obeys
-    // some bytes, which would shift the turn.
+    // The search ignores case and takes both strands, which suits sequences only.
     let is_layout = |byte: &&u8| !byte.is_ascii_alphabetic() && !b"-*".contains(byte);
     if let Some(odd) = circle.letters().iter().find(is_layout) {
         let odd = odd.escape_ascii();
         bail!("an anchor is found only in a circle of letters, and this one holds `{odd}`");
     }
-    let fasta = [b">circle\n", circle.letters()].concat();
-    let mut builder = Builder::new();
-    builder.verbatim(true).quick(true).add("circle", &fasta[..])?;
-    let archive = builder.finish()?;
+    let archive = sequences_apart(&[("circle", circle.letters())])?.content;
     let searcher = Searcher::within(k.unwrap_or(Threshold::ANCHOR));
     let turns = searcher.circular_text(CircularText::All).anchored_turns(&patterns, &archive)?;
     if turns[0].is_some_and(|found| found.is_tied) {
@@ -152,32 +145,7 @@ pub fn rotate(
     })
 }
 
-/// A record as GenBank, after a turn if it gets one.
-#[pyfunction]
-pub fn genbank(
-    py: Python,
-    archive: Archive,
-    index: usize,
-    turn: Option<(char, u64)>,
-) -> PyResult<Vec<u8>> {
-    let turn = turn.map(|(sign, offset)| Turn {
-        strand: if sign == '+' { Strand::Forward } else { Strand::Reverse },
-        offset,
-    });
-    archive.work(py, move |archive| {
-        let record = record_at(archive, index)?;
-        let mut text = Vec::new();
-        GenBank::new(record.sample())?.write(
-            &mut text,
-            record,
-            Some(&Circle::from_record(record)?),
-            turn,
-        )?;
-        Ok(text)
-    })
-}
-
-/// The letters that it keeps, and the overlap's edits if it is cut.
+/// The number of letters that it keeps.
 #[pyfunction]
 pub fn trim(
     py: Python,
@@ -186,62 +154,13 @@ pub fn trim(
     min_overlap: u64,
     min_length: u64,
     whole_turns: bool,
-) -> PyResult<(u64, Option<u64>)> {
+) -> PyResult<u64> {
     let trimmer = Trimmer::within(threshold(k)?).min_overlap(min_overlap).min_length(min_length);
     solve(py, circle_of(circle)?, move |circle| {
         Ok(match trimmer.keep_whole_turns(whole_turns).trim(&circle)? {
-            Trimmed::Cut { len, edits } => (len, Some(edits)),
-            _ => (circle.letters().len() as u64, None),
+            Trimmed::Cut { len, .. } => len,
+            _ => circle.letters().len() as u64,
         })
-    })
-}
-
-/// An event's copy, change, start, end and length; where it lands; and its old and new letters, features
-/// and effects.
-type EventRow = (
-    (u64, String, u64, u64, u64),
-    Option<(u64, char)>,
-    (Vec<u8>, Vec<u8>, Vec<String>, Vec<String>),
-);
-/// The reference's number, the copies and the events.
-type DiffRows = (usize, u64, Vec<EventRow>);
-
-type Names = Vec<Vec<u8>>;
-
-/// The references' names, and the rows of each record that is related to any.
-#[pyfunction]
-pub fn diff(
-    py: Python,
-    references: Archive,
-    circles: Archive,
-    iupac: bool,
-) -> PyResult<(Names, Vec<Option<DiffRows>>)> {
-    job::run(py, move || {
-        let references =
-            References::new(Input::default(), &references.content, &references.path)?.iupac(iupac);
-        Input::default().vet(circles.content.samples(), &circles.path)?;
-        let row = |(event, said): (&Event, Description)| {
-            let kind = (
-                event.copy,
-                event.change.to_string(),
-                event.range.start,
-                event.range.end,
-                event.length(),
-            );
-            let to = event.to.map(|(to, strand)| (to, sign(strand)));
-            (kind, to, (said.old, event.letters.clone(), said.features, said.effects))
-        };
-        let rows = |record: Record| {
-            let circle = (!record.is_empty()).then(|| Circle::from_record(record)).transpose()?;
-            Ok(circle.and_then(|circle| references.differ(record).diff(&circle)).map(|found| {
-                let events =
-                    found.events.iter().zip(references.describe(&found)).map(row).collect();
-                (found.reference, found.copies, events)
-            }))
-        };
-        let records: Vec<_> = circles.content.records().collect();
-        let all = records.into_par_iter().map(rows).collect::<slpcpm::Result<_>>()?;
-        Ok((references.names().to_vec(), all))
     })
 }
 

@@ -5,7 +5,9 @@
 mod archive;
 mod arguments;
 mod circles;
+mod diff;
 mod errors;
+mod features;
 mod job;
 mod rows;
 mod search;
@@ -20,8 +22,13 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        archive::{Archive, compress, import_repair, index, open, pattern_list, read},
-        circles::{cluster, compare, diff, genbank, rotate, trim},
+        archive::{
+            Archive, append, compress, import_repair, index, of_sequences, open, pattern_list,
+            read, read_sequences,
+        },
+        circles::{cluster, compare, rotate, trim},
+        diff::diff,
+        features::{genbank, turned_locations},
         rows::{Found, Rows},
         search::{find, screen, search},
     };

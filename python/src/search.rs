@@ -1,15 +1,16 @@
 //! Searches of a string and of an archive.
 
 use std::collections::HashSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use slpcpm::files::Input;
-use slpcpm::{CircularText, Coverage, Pattern, Searcher, Strands, Threshold};
+use slpcpm::files::{Input, Patterns};
+use slpcpm::{CircularText, Coverage, Searcher, Strands, Threshold};
 
-use crate::archive::{Archive, record_at};
+use crate::archive::{Archive, as_file, record_at};
 use crate::arguments::{letters, threshold};
 use crate::job;
 use crate::rows::{Answer, Found, Searched};
@@ -63,15 +64,18 @@ impl Options {
     }
 
     /// The patterns, once they and the archive have been checked.
-    fn prepare(&self, patterns: &[NamedPattern], archive: &Archive) -> Result<Vec<Pattern>> {
-        let prepare = |(name, source): &NamedPattern| match name {
-            Some(name) => source.pattern().with_context(|| format!("pattern {name}")),
-            None => source.pattern(),
-        };
-        let prepared = patterns.iter().map(prepare).collect::<Result<Vec<_>>>()?;
+    fn prepare(&self, sources: Vec<NamedPattern>, archive: &Archive) -> Result<Patterns> {
+        let mut patterns = Patterns::new(Input::default());
+        for (name, source) in sources {
+            let added = source.add_to(&mut patterns, name.as_deref());
+            match name {
+                Some(name) => added.with_context(|| format!("pattern {name}"))?,
+                None => added?,
+            }
+        }
         self.vet(archive)?;
-        Input::default().vet_alphabets(&prepared, &archive.content, &archive.path);
-        Ok(prepared)
+        patterns.prepare(&[(&archive.path, archive.content.clone())], self.iupac)?;
+        Ok(patterns)
     }
 
     /// Refuses samples that are missing or misread, and points out rings that are taken as linear.
@@ -106,15 +110,33 @@ impl Options {
 pub enum PatternSource {
     Letters(PyBackedBytes),
     Record(Archive, usize),
+    File(PathBuf),
 }
 
 impl PatternSource {
-    fn pattern(&self) -> Result<Pattern> {
-        Ok(match self {
-            Self::Letters(letters) => Pattern::new(letters)?,
-            Self::Record(archive, index) => Pattern::from_record(record_at(archive, *index)?)?,
-        })
+    /// A file that has a name is one of several patterns, and any other gives all its records.
+    fn add_to(self, patterns: &mut Patterns, name: Option<&str>) -> Result<()> {
+        match self {
+            Self::Letters(letters) => {
+                patterns.add(name.map_or(&letters[..], str::as_bytes), &letters)?
+            }
+            Self::Record(archive, index) => {
+                let record = record_at(&archive, index)?;
+                patterns.add_record(name.map_or(record.name(), str::as_bytes), record)?;
+            }
+            Self::File(path) => {
+                let records = patterns.add_file(&as_file(path.clone()))?.records().len();
+                if name.is_some() && records > 1 {
+                    bail!("{}: holds {records} records, where one is expected", path.display());
+                }
+            }
+        }
+        Ok(())
     }
+}
+
+fn names(patterns: &Patterns) -> Vec<String> {
+    patterns.names().iter().map(|name| String::from_utf8_lossy(name).into()).collect()
 }
 
 /// Each of several patterns comes with its name, for messages.
@@ -127,16 +149,16 @@ pub fn search(
     patterns: Vec<NamedPattern>,
     k: &Bound<PyAny>,
     options: Options,
-) -> PyResult<Found> {
+) -> PyResult<(Vec<String>, Found)> {
     let k = threshold(k)?;
     job::run(py, move || {
         let searcher = options.searcher(k)?;
-        let prepared = options.prepare(&patterns, &archive)?;
+        let prepared = options.prepare(patterns, &archive)?;
         let searched = Searched::try_new(archive.content, |content| {
-            searcher.search_many(&prepared, content).collect::<slpcpm::Result<_>>()
+            searcher.search_many(prepared.as_slice(), content).collect::<slpcpm::Result<_>>()
         });
         let searched = searched.with_context(|| archive.path.display().to_string())?;
-        Ok(Found(Arc::new(Answer::InArchive(searched))))
+        Ok((names(&prepared), Found(Arc::new(Answer::InArchive(searched)))))
     })
 }
 
@@ -171,17 +193,19 @@ pub fn screen(
     options: Options,
     tile: u64,
     min_coverage: f64,
-) -> PyResult<Vec<CoverageRow>> {
+) -> PyResult<(Vec<String>, Vec<CoverageRow>)> {
     let k = threshold(k)?;
     job::run(py, move || {
         let searcher = options.searcher(k)?;
-        let prepared = options.prepare(&patterns, &archive)?;
+        let prepared = options.prepare(patterns, &archive)?;
         let mut rows = Vec::new();
-        for (pattern, found) in searcher.screen(&prepared, &archive.content, tile).enumerate() {
+        for (pattern, found) in
+            searcher.screen(prepared.as_slice(), &archive.content, tile).enumerate()
+        {
             let found = found.with_context(|| archive.path.display().to_string())?;
             let enough = found.into_iter().filter(|found| found.percent() >= min_coverage);
             rows.extend(enough.map(|found| coverage_row(pattern, found)));
         }
-        Ok(rows)
+        Ok((names(&prepared), rows))
     })
 }

@@ -3,6 +3,7 @@
 import json
 import shutil
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas
@@ -10,7 +11,7 @@ import pytest
 from Bio import SeqIO
 from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
-from support import ROOT
+from support import ROOT, dna, relative, write_fasta
 
 import slpcpm
 
@@ -122,3 +123,51 @@ def test_trimming_lists_grammars_and_flye():
     Path("info.txt").write_text("#seq_name\tlength\tcov.\tcirc.\ntig2\t1010\t9\tY\n")
     contigs = slpcpm.compress(CONTIGS).with_assembly_info("info.txt")
     assert [contig.circular for contig in contigs] == [False, True]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    "form",
+    ["1 {} {}\n21 {}\n", "5'-{}{}{}-3'", "/5Phos/{}{}{}/3BHQ_1/", "{}\r\n{}\r\n{}\r\n"],
+)
+def test_a_pattern_is_cleaned_as_the_command_cleans_it(table, form):
+    archive = slpcpm.compress("genomes.fa")
+    letters = str(archive[0])[1000:1030]
+    text = form.format(letters[:10], letters[10:20], letters[20:])
+    Path("pattern.txt").write_bytes(text.encode())
+    rows = table("search", "pattern.txt", "genomes.fa", "--format", "positions")
+    expected = [(row["record"], int(row["start"])) for row in rows]
+    assert (archive[0].name, 1000) in expected
+    for pattern in Path("pattern.txt"), text, {"named": text}, [Path("pattern.txt")]:
+        assert [(row.record, row.start) for row in archive.search(pattern).positions()] == expected
+        assert archive.screen(pattern, 0)[0].length == 30
+
+
+def test_a_record_that_is_too_hard_to_trim_does_not_end_the_batch(command, rng):
+    copies = [
+        relative(rng, "GGAAT" * 2, 0) if rng.random() < 0.02 else "GGAAT" for _ in range(200_000)
+    ]
+    write_fasta("hard.fa", {"satellite": "".join(copies)})
+    Path("batch.fa").write_bytes(Path("hard.fa").read_bytes() + CONTIGS.read_bytes())
+    done = command("diff", DESIGN, "batch.fa", "--trim", "--format", "json")
+    assert "satellite: left whole, as too repetitive" in done.stderr
+    with pytest.warns(UserWarning) as said:
+        rows = slpcpm.diff(DESIGN, Path("batch.fa"), trim=True)
+    assert [f"slpcpm: warning: {one.message}" for one in said] == done.stderr.splitlines()
+    printed = map(json.loads, done.stdout.splitlines())
+    assert [(row.record, row.change) for row in rows] == [
+        (row["record"], row["change"]) for row in printed
+    ]
+
+
+def test_appends_to_a_file_wait_for_each_other_and_renew_its_index(command, rng):
+    slpcpm.compress("genomes.fa").save("all.slp")
+    slpcpm.index("all.slp")
+    added = [{f"new{number}": dna(rng, 500)} for number in range(6)]
+    with ThreadPoolExecutor(4) as pool:
+        by_command = pool.submit(command, "compress", CLONES, "--append", "-o", "all.slp")
+        list(pool.map(lambda one: slpcpm.append("all.slp", one), added))
+        by_command.result()
+    archive = slpcpm.open("all.slp")
+    assert (len(archive.samples()), archive.index_file) == (8, "current")
+    assert all(str(archive[name]) == letters for one in added for name, letters in one.items())

@@ -84,12 +84,12 @@ impl Archive {
     }
 
     /// Whether another record has this one's name.
-    pub(crate) fn shares_name(&self, record: Record) -> bool {
+    pub fn shares_name(&self, record: Record) -> bool {
         !self.content.has_distinct_names && self.records_named(record.name()).nth(1).is_some()
     }
 
     /// The records that have this name, in order.
-    pub(crate) fn records_named<'a>(&'a self, name: &[u8]) -> impl Iterator<Item = Record<'a>> {
+    pub fn records_named<'a>(&'a self, name: &[u8]) -> impl Iterator<Item = Record<'a>> {
         let names = self.names();
         let (list, hash) = place(name, names.count());
         let alike = names.get(list).filter(move |&[_, own]| own == hash);

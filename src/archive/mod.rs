@@ -34,7 +34,7 @@ use crate::error::{Error, Result};
 use crate::grammar::pool::Storage;
 use crate::grammar::{Grammar, Pool};
 use crate::paged::Pages;
-use crate::staged;
+use crate::staged::StagedFile;
 
 /// What stands in place of the header of a sample that was asked to be raw bytes.
 pub(crate) const RAW_BY_REQUEST: &[u8] = b"raw";
@@ -259,7 +259,7 @@ impl Archive {
     ///
     /// [`Error::File`] around [`Error::Io`], if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        staged::write(path.as_ref(), self.as_bytes(), true)
+        StagedFile::commit([StagedFile::holding(path.as_ref(), self.as_bytes(), true)?])
     }
 
     /// Like [`save`](Self::save), but never replaces a file.
@@ -268,7 +268,7 @@ impl Archive {
     ///
     /// As for `save`, and if `path` exists.
     pub fn save_new(&self, path: impl AsRef<Path>) -> Result<()> {
-        staged::write(path.as_ref(), self.as_bytes(), false)
+        StagedFile::commit([StagedFile::holding(path.as_ref(), self.as_bytes(), false)?])
     }
 
     pub(crate) fn grammar(&self) -> &Grammar {

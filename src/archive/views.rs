@@ -15,6 +15,8 @@ pub struct Info {
     pub bytes: u64,
     /// The letters of all records.
     pub letters: u128,
+    /// The letters of the longest record.
+    pub longest: u64,
     /// The bases stored at two bits each.
     pub pool_bases: u64,
     /// Symbols that are slices of the pool, or letters.
@@ -89,6 +91,7 @@ impl Archive {
             version: self.outline().frame.version(),
             bytes: self.as_bytes().len() as u64,
             letters: self.lengths().total,
+            longest: self.lengths().longest,
             pool_bases: counts.pool_bases,
             leaves: counts.leaves,
             rules: counts.rules,

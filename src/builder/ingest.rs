@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 
 use super::annotated::{Document, Feeder};
+use super::census::Census;
 use super::fasta::{self, Parser};
 use super::pieces::{PIECE, Pieces};
 use super::pipeline::pipeline;
@@ -85,6 +86,52 @@ impl Ingest<'_> {
             caveat: stored.caveat,
         });
         Ok(stored.correction)
+    }
+
+    /// Adds a sample of headers and letters, laid out as FASTA with a line for each.
+    pub(super) fn records(self, records: &[(&[u8], &[u8])]) -> Result<()> {
+        let mut census = Census::default();
+        let mut checksum = crc32fast::Hasher::new();
+        let mut size = 0;
+        for &(header, letters) in records {
+            census.add(letters);
+            for part in [b">", header, b"\n", letters, b"\n"] {
+                checksum.update(part);
+                size += part.len() as u64;
+            }
+        }
+        let known = self.options.alphabet;
+        let nucleotide =
+            known.map_or(census.is_nucleotide(), |known| known == Alphabet::Nucleotide);
+        let rules = Rules { nucleotide, numbered: false };
+        let mut splitter = Splitter::new(rules, self.metadata);
+        let mut found = Findings::default();
+        let mut rest = records.iter();
+        pipeline(self.store, route(rules), size >= PIECE as u64, |batch| {
+            while batch.letters.len() < PIECE {
+                let Some((header, letters)) = rest.next() else {
+                    found = splitter.finish(batch);
+                    return Ok(false);
+                };
+                splitter.begin_record(batch);
+                splitter.push_header(header);
+                splitter.push_line_end(b'\n');
+                splitter.push_letters(letters, batch);
+                splitter.push_line_end(b'\n');
+            }
+            splitter.fold(batch);
+            Ok(true)
+        })?;
+        self.metadata.samples.push(SampleEntry {
+            name: self.name,
+            file_type: FileType { format: Format::Fasta, utf16: None },
+            nucleotide,
+            records: found.records,
+            size,
+            checksum: checksum.finalize(),
+            caveat: found.caveat,
+        });
+        Ok(())
     }
 
     fn sequence_file(&mut self, pieces: &mut Pieces<impl Read>) -> Result<Outcome> {

@@ -4,21 +4,21 @@ use std::ops::Range;
 
 use super::spaces;
 
-pub(super) fn is_line_end(byte: u8) -> bool {
+pub(crate) fn is_line_end(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
 }
 
 /// A line that is not blank.
 #[derive(Clone, Copy)]
-pub(super) struct Line<'a> {
+pub(crate) struct Line<'a> {
     /// Its content, without the spaces around it.
-    pub(super) text: &'a [u8],
+    pub(crate) text: &'a [u8],
     /// Where `text` begins in the file.
-    pub(super) start: usize,
+    pub(crate) start: usize,
     /// The bytes of space before `text`.
-    pub(super) indent: usize,
+    pub(crate) indent: usize,
     /// Counted from 1.
-    pub(super) number: u64,
+    pub(crate) number: u64,
 }
 
 impl Line<'_> {
@@ -30,12 +30,12 @@ impl Line<'_> {
             .then(|| [Self { text: self.text[..at].trim_ascii_end(), ..self }, second])
     }
 
-    pub(super) fn range(&self) -> Range<usize> {
+    pub(crate) fn range(&self) -> Range<usize> {
         self.start..self.start + self.text.len()
     }
 }
 
-pub(super) fn lines(file: &[u8]) -> impl Iterator<Item = Line<'_>> + Clone {
+pub(crate) fn lines(file: &[u8]) -> impl Iterator<Item = Line<'_>> + Clone {
     let mut next = 0;
     let mut number = 0;
     let all = std::iter::from_fn(move || {
@@ -53,7 +53,7 @@ pub(super) fn lines(file: &[u8]) -> impl Iterator<Item = Line<'_>> + Clone {
 
 /// The lines of files that were glued together, some of which had no last line end. `glue` says where
 /// in a line the next file begins.
-pub(super) fn unglued(
+pub(crate) fn unglued(
     file: &[u8],
     glue: impl Fn(&[u8]) -> Option<usize>,
 ) -> impl Iterator<Item = Line<'_>> {
@@ -70,17 +70,17 @@ pub(super) fn unglued(
 }
 
 /// Where `text` has `marker`, or a byte-order mark just before that.
-pub(super) fn before(text: &[u8], marker: &[u8]) -> Option<usize> {
+pub(crate) fn before(text: &[u8], marker: &[u8]) -> Option<usize> {
     let at = memchr::memchr_iter(marker[0], text)
         .find(|&at| at > 0 && text[at..].starts_with(marker))?;
     Some(text[..at].strip_suffix("\u{FEFF}".as_bytes()).map_or(at, <[u8]>::len))
 }
 
-pub(super) fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+pub(crate) fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
 /// The tab-separated fields of a line.
-pub(super) fn fields(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+pub(crate) fn fields(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(|&byte| byte == b'\t')
 }

@@ -8,7 +8,7 @@ mod ingest;
 mod insertions;
 mod kmers;
 mod leaves;
-mod lines;
+pub(crate) mod lines;
 mod loosen;
 mod packed;
 mod phrases;
@@ -60,6 +60,8 @@ pub struct Builder {
     quick: bool,
     /// Samples, by number, whose beginning misled about their alphabet.
     corrections: AHashMap<usize, Alphabet>,
+    /// The archive that is being extended.
+    base: Option<Archive>,
     /// A sample was left half added.
     broken: bool,
 }
@@ -86,7 +88,8 @@ impl Builder {
     /// [`Error::Damaged`] if the archive's layout is, and [`Error::Limit`] as for
     /// [`finish`](Self::finish).
     pub fn extending(archive: &Archive) -> Result<Self> {
-        let mut builder = Self { store: Store::extending(archive.grammar())?, ..Self::default() };
+        let store = Store::extending(archive.grammar())?;
+        let mut builder = Self { store, base: Some(archive.clone()), ..Self::default() };
         let has_pool = archive.grammar().pool.bases() > 0;
         for sample in archive.samples() {
             // A small archive may hold its bases as letters, which new ones could not reuse.
@@ -150,6 +153,31 @@ impl Builder {
         let ingest = Ingest { name, options: *options, store, metadata };
         let correction = ingest.run(magic.chain(input))?;
         self.corrections.extend(correction.map(|alphabet| (number, alphabet)));
+        self.broken = false;
+        Ok(self)
+    }
+
+    /// Adds a sample of sequences, each given as its header and its letters. It is searched as FASTA
+    /// is and decompresses to that, but every byte of the letters is a letter.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the name is taken, a header has a line end, or an earlier sample failed
+    /// midway.
+    pub fn add_records(
+        &mut self,
+        name: impl Into<String>,
+        records: &[(impl AsRef<[u8]>, impl AsRef<[u8]>)],
+    ) -> Result<&mut Self> {
+        let name = name.into();
+        let records: Vec<_> =
+            records.iter().map(|(header, letters)| (header.as_ref(), letters.as_ref())).collect();
+        if records.iter().any(|(header, _)| header.contains(&b'\n')) {
+            return Err(Error::Invalid(format!("{name}: a header has a line end")));
+        }
+        self.begin(&name)?;
+        let Self { options, store, metadata, .. } = self;
+        Ingest { name, options: *options, store, metadata }.records(&records)?;
         self.broken = false;
         Ok(self)
     }
@@ -253,7 +281,7 @@ impl Builder {
         self.check_whole()?;
         let mut archive = Archive::assemble(self.store.finish(false)?, self.metadata, self.quick)?;
         if !self.corrections.is_empty() {
-            archive = corrected(&archive, &self.corrections)?;
+            archive = corrected(&archive, self.base.as_ref(), &self.corrections)?;
         }
         let info = archive.info();
         if !self.quick
@@ -284,10 +312,15 @@ fn route_of(sample: Sample) -> Route {
     if sample.alphabet() == Alphabet::Nucleotide { Route::Pool } else { Route::Phrases }
 }
 
-/// The archive again, with some samples read anew under their true alphabet.
-fn corrected(archive: &Archive, alphabets: &AHashMap<usize, Alphabet>) -> Result<Archive> {
-    let mut builder = Builder::new();
-    for (number, sample) in archive.samples().enumerate() {
+/// The archive again, with some samples read anew under their true alphabet. Those of its `base` stay
+/// as they are.
+fn corrected(
+    archive: &Archive,
+    base: Option<&Archive>,
+    alphabets: &AHashMap<usize, Alphabet>,
+) -> Result<Archive> {
+    let mut builder = base.map_or(Ok(Builder::new()), Builder::extending)?;
+    for (number, sample) in archive.samples().enumerate().skip(builder.names.len()) {
         let Some(&alphabet) = alphabets.get(&number) else {
             builder.copy(sample, Some(route_of(sample)))?;
             continue;

@@ -132,14 +132,19 @@ impl<'a> Splitter<'a> {
             self.push_gap(&sequence[..layout_len]);
             return layout_len;
         }
-        if begins_word {
+        let len = visible_len(sequence).max(1);
+        self.push_letters(&sequence[..len], batch);
+        len
+    }
+
+    #[inline]
+    pub(super) fn push_letters(&mut self, letters: &[u8], batch: &mut Batch) {
+        if !self.gap.is_empty() {
             self.end_stretch();
         }
-        let len = visible_len(sequence).max(1);
-        batch.letters.extend_from_slice(&sequence[..len]);
-        self.width += len as u64;
-        self.unfolded += len;
-        len
+        batch.letters.extend_from_slice(letters);
+        self.width += letters.len() as u64;
+        self.unfolded += letters.len();
     }
 
     /// Brings the batch's newest letters to their stored form, and notes what that takes away. It

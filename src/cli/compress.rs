@@ -1,18 +1,16 @@
 //! `slpcpm compress`.
 
-use std::collections::HashSet;
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use crate::cli::input::Reading;
-use crate::cli::lock::Lock;
+use crate::Archive;
+use crate::cli::input::{Reading, skips_index};
 use crate::cli::output::Output;
 use crate::cli::progress::Progress;
-use crate::files::input::check_present;
-use crate::files::{names, vet};
-use crate::{Archive, Builder, Sample};
+use crate::cli::signals;
+use crate::files::{ArchiveFile, Compressor, Input, names};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -43,7 +41,7 @@ pub struct Args {
 
 /// Finds the likely mistakes before the long work.
 fn check_arguments(args: &Args, output: &Path) -> Result<()> {
-    check_present(&args.inputs)?;
+    Input::check(&args.inputs)?;
     if args.sample.is_some() && args.inputs.len() > 1 {
         bail!("--sample names one input, and there are {}", args.inputs.len());
     }
@@ -67,28 +65,31 @@ fn check_arguments(args: &Args, output: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Warns of what is odd about a new sample. An append must not spoil an archive that was in use.
-fn review(sample: Sample, input: &Path, old: Option<&Archive>) -> Result<()> {
-    vet::warn_of_duplicates(sample);
-    let name = sample.name();
-    let file_name = names::sample_name(input);
-    match sample.warning() {
-        Some(warning) if sample.is_searchable() => log::warn!("{name}: {warning}"),
-        Some(warning) if old.is_some() => bail!("{name}: {warning}. Nothing was appended"),
-        Some(warning) => log::warn!(
-            "{name}: {warning}. It is stored, but the archive cannot be searched unless it is compressed with --raw"
-        ),
-        None if sample.size() == 0 => log::warn!("{name}: it is empty"),
-        None => {}
+/// Where an archive goes.
+pub enum Destination {
+    Stream(Output),
+    File(ArchiveFile),
+}
+
+impl Destination {
+    /// Fails at once if it cannot be written.
+    pub fn new(path: &Path, replace: bool, inputs: &[PathBuf]) -> Result<Self> {
+        // A temporary file is made again at the end, so that a killed run seldom leaves one.
+        Ok(match Output::apart_from(path, replace, inputs)? {
+            output if output.is_file() => Self::File(ArchiveFile::new(path, replace)),
+            stream => Self::Stream(stream),
+        })
     }
-    if old.is_some_and(|old| {
-        old.samples().any(|other| other.name() == file_name && other.size() == sample.size())
-    }) {
-        log::warn!(
-            "{name}: the archive already had a sample {file_name} of the same size, and now has both"
-        );
+
+    pub fn write(self, archive: &Archive) -> Result<()> {
+        match self {
+            Self::Stream(output) => output.write(|out| Ok(out.write_all(archive.as_bytes())?)),
+            Self::File(file) => {
+                let _progress = Progress::waiting("writing");
+                Ok(file.without_index(skips_index()).write(archive)?)
+            }
+        }
     }
-    Ok(())
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -100,40 +101,22 @@ pub fn run(args: &Args) -> Result<()> {
         (None, _) => bail!("several inputs, or standard input, need -o OUT.slp"),
     };
     check_arguments(args, &path)?;
-    let create = || Output::apart_from(&path, args.force || args.append, &args.inputs);
-    let lock = args.append.then(|| Lock::acquire(&path)).transpose()?;
-    let old = args.append.then(|| Archive::open_without_index(&path)).transpose()?;
-    // The temporary file is made again at the end, so that a killed run seldom leaves one.
-    drop(create()?);
+    signals::watch();
+    let (locked, old) = args.append.then(|| ArchiveFile::append(&path)).transpose()?.unzip();
+    let destination = Destination::new(&path, args.force || args.append, &args.inputs)?;
+    if args.append {
+        let words = format!("{}: the samples were appended before the signal came", path.display());
+        _ = signals::LAST_WORDS.set(words);
+    }
 
-    let taken: HashSet<&str> =
-        old.iter().flat_map(|old| old.samples().map(|sample| sample.name())).collect();
-    let mut builder = match &old {
-        Some(old) => Builder::extending(old).with_context(|| names::label(&path))?,
-        None => Builder::new(),
-    };
-    let names = args
-        .sample
-        .clone()
-        .map_or_else(|| names::sample_names(&args.inputs, &taken), |name| vec![name]);
-    for (input, name) in args.inputs.iter().zip(names) {
-        args.reading.input().add(&mut builder, input, &name)?;
+    let mut compressor =
+        Compressor::new(args.reading.input(), old.as_ref()).with_context(|| names::label(&path))?;
+    match &args.sample {
+        Some(name) => compressor.add_file(&args.inputs[0], name)?,
+        None => compressor.add_files(&args.inputs)?,
     }
     let progress = Progress::waiting("building the grammar");
-    let archive = builder.finish().with_context(|| names::label(&path))?;
-    drop(progress);
-    for (sample, input) in archive.samples().skip(taken.len()).zip(&args.inputs) {
-        review(sample, input, old.as_ref())?;
-    }
-    create()?.write(|out| {
-        out.write_all(archive.as_bytes())?;
-        lock.iter().try_for_each(Lock::check_unchanged)
-    })?;
-    lock.iter().for_each(Lock::warn_of_new_owner);
-    drop(taken);
-    drop(old);
-    if !args.reading.input().skips_index {
-        super::index::renew(&archive, &path);
-    }
-    Ok(())
+    let archive = compressor.finish().with_context(|| names::label(&path))?;
+    drop((progress, old));
+    locked.map_or(destination, Destination::File).write(&archive)
 }

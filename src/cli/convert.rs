@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use crate::cli::choices::{GRAMMARS, of};
+use crate::cli::compress::Destination;
 use crate::cli::input;
 use crate::cli::output::{ClosedPipe, Output};
 use crate::files::{Regions, names};
@@ -83,7 +84,7 @@ pub fn import(args: &ImportArgs) -> Result<()> {
     let rules = rules?;
     let top = top?;
     let path = args.output.clone().unwrap_or_else(|| with_ending(&args.rules, ".slp"));
-    let output = Output::apart_from(&path, args.force, &paths)?;
+    let destination = Destination::new(&path, args.force, &paths)?;
     let format = args.format.expect("only .slg has none");
     let name = stem(&args.rules).file_name().unwrap_or_default().to_string_lossy().into_owned();
     let mut builder = Builder::new();
@@ -91,7 +92,7 @@ pub fn import(args: &ImportArgs) -> Result<()> {
     let archive = added
         .and_then(|()| builder.finish())
         .with_context(|| format!("{} and {}", paths[0].display(), paths[1].display()))?;
-    output.write(|out| Ok(out.write_all(archive.as_bytes())?))
+    destination.write(&archive)
 }
 
 pub fn export(args: &ExportArgs) -> Result<()> {
@@ -124,6 +125,5 @@ pub fn export(args: &ExportArgs) -> Result<()> {
         bail!("{}: the pipe of .R or .C was closed, so neither is whole", path.display());
     }
     exported?;
-    top.finish()?;
-    rules.finish()
+    Output::finish([top, rules])
 }

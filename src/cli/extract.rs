@@ -2,21 +2,15 @@
 
 use std::ffi::OsString;
 use std::io::Write;
-use std::ops::Range;
+
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 
-use crate::Record;
-use crate::builder::spaces;
 use crate::cli::input::{self, Reading};
 use crate::cli::output::{LINE, Output, Wrapped};
-use crate::files::input::read_all;
-use crate::files::{Regions, bases, names};
-use crate::search::strand::reverse_complement;
 
-/// Letters reversed at a time. Each chunk reads the record's layout anew, so they are large.
-const CHUNK: u64 = 1 << 24;
+use crate::files::{Regions, names};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -46,30 +40,13 @@ fn regions(args: &Args) -> Result<Vec<Vec<u8>>> {
         if names::is_stdin(path) && names::is_stdin(&args.archive) {
             bail!("standard input can be read only once");
         }
-        let file = Reading::default().input().with_content(path, read_all)?;
-        let text = bases::decoded(&file);
-        let lines = text.split(|&byte| byte == b'\n' || byte == b'\r');
-        let lines = lines.map(|line| spaces::trim_start(line).trim_ascii_end());
-        regions.extend(lines.filter(|line| !line.is_empty()).map(Vec::from));
+        regions = Reading::default().input().lines(path)?;
         if regions.is_empty() {
             log::warn!("{}: holds no region", names::label(path));
         }
     }
     regions.extend(args.regions.iter().map(|region| region.as_encoded_bytes().into()));
     Ok(regions)
-}
-
-fn write_reverse_complement(record: Record, range: Range<u64>, out: &mut impl Write) -> Result<()> {
-    let mut end = range.end;
-    while end > range.start {
-        let start = end.saturating_sub(CHUNK).max(range.start);
-        let mut letters = record.extract(start..end)?;
-        // As in samtools, RNA becomes DNA.
-        reverse_complement(&mut letters, false);
-        out.write_all(&letters)?;
-        end = start;
-    }
-    Ok(())
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -90,7 +67,7 @@ pub fn run(args: &Args) -> Result<()> {
             out.write_all(&[b">", &region[..], header_end].concat())?;
             let mut lines = Wrapped::with_width(&mut *out, args.length);
             if args.reverse_complement {
-                write_reverse_complement(record, range, &mut lines).context(label.clone())?;
+                record.extract_reverse_to(range, &mut lines).context(label.clone())?;
             } else {
                 record.extract_to(range, &mut lines).context(label.clone())?;
             }

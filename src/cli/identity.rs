@@ -1,20 +1,10 @@
 //! Tells when two names mean one file, or a name means a stream that is already open.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use crate::staged::folder_of;
-
-#[cfg(unix)]
-pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
-    use std::os::unix::fs::MetadataExt;
-
-    one.dev() == other.dev() && one.ino() == other.ino()
-}
-
-#[cfg(not(unix))]
-pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
-    one.len() == other.len() && one.modified().ok() == other.modified().ok()
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| folder != &Path::new("")).unwrap_or(Path::new("."))
 }
 
 /// One spelling for all names of a file, which need not exist yet.
@@ -47,6 +37,7 @@ fn descriptor_number(path: &Path) -> Option<std::os::fd::RawFd> {
 #[cfg(unix)]
 pub fn open_stream(path: &Path) -> Option<File> {
     use std::os::fd::{AsFd, BorrowedFd};
+    use std::os::unix::fs::MetadataExt;
 
     let found = fs::metadata(path).ok()?;
     if let Some(number) = descriptor_number(path) {
@@ -56,7 +47,8 @@ pub fn open_stream(path: &Path) -> Option<File> {
         return descriptor.try_clone_to_owned().ok().map(File::from);
     }
     let stdout = File::from(std::io::stdout().as_fd().try_clone_to_owned().ok()?);
-    is_same_file(&found, &stdout.metadata().ok()?).then_some(stdout)
+    let own = stdout.metadata().ok()?;
+    (found.dev() == own.dev() && found.ino() == own.ino()).then_some(stdout)
 }
 
 /// Whether `path` is a file's own name, and the shell sends standard output there too.

@@ -70,12 +70,7 @@ pub fn run(args: &Args) -> Result<()> {
         ("rules", info.rules.to_string()),
         ("top_symbols", info.top_symbols.to_string()),
     ];
-    let index = match archive.index_file() {
-        IndexFile::None => "none",
-        IndexFile::Current => "current",
-        IndexFile::Stale => "stale",
-        IndexFile::Damaged => "damaged",
-    };
+    let index = format!("{:?}", archive.index_file()).to_lowercase();
     Output::stdout().write(|out| {
         if args.json {
             let totals: String =

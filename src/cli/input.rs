@@ -1,6 +1,6 @@
 //! The flags for reading files, and archives as the commands name them.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -10,12 +10,16 @@ use anyhow::{Context, Result, bail};
 use super::choices::{ALPHABETS, of};
 use super::progress::Progress;
 use crate::files::Input;
-use crate::files::input::read_all;
+
 use crate::files::names::{has_extension, is_stdin, label};
 use crate::{Alphabet, Archive, CircularText, Sample};
 
 /// Set by `--no-index`, which every command takes.
 pub static SKIPS_INDEX: AtomicBool = AtomicBool::new(false);
+
+pub fn skips_index() -> bool {
+    SKIPS_INDEX.load(Relaxed)
+}
 
 /// How files that are not archives are read.
 #[derive(clap::Args, Clone, Copy, Default)]
@@ -25,7 +29,7 @@ pub struct Reading {
     raw: bool,
     /// What the letters of sequence files are
     #[arg(long, value_parser = of(ALPHABETS), default_value = "auto", conflicts_with = "raw")]
-    alphabet: std::option::Option<Alphabet>,
+    pub alphabet: std::option::Option<Alphabet>,
 }
 
 impl Reading {
@@ -33,27 +37,23 @@ impl Reading {
         let meter = |file, label, size| -> Box<dyn io::Read> {
             Box::new(Progress::bytes(format!("reading {label}"), size).meter(file))
         };
-        Input {
-            raw: self.raw,
-            alphabet: self.alphabet,
-            verbatim: false,
-            meter: Some(meter),
-            skips_index: SKIPS_INDEX.load(Relaxed),
-        }
-    }
-
-    /// For records that are read one by one, and so gain nothing from their repeats.
-    pub fn verbatim(self) -> Input {
-        Input { verbatim: true, ..self.input() }
+        Input::default()
+            .raw(self.raw)
+            .alphabet(self.alphabet)
+            .meter(meter)
+            .without_index(skips_index())
     }
 }
 
 /// Opens an archive, which may come on standard input.
 pub fn archive(path: &Path) -> Result<Archive> {
     if !is_stdin(path) {
-        return Ok(Reading::default().input().open_archive(path)?);
+        let open = if skips_index() { Archive::open_without_index } else { Archive::open };
+        return Ok(open(path)?);
     }
-    read_all(&mut io::stdin()).and_then(Archive::from_bytes).context(label(path))
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes).context(label(path))?;
+    Archive::from_bytes(bytes).context(label(path))
 }
 
 pub fn archive_or_grammar(path: &Path) -> Result<Archive> {

@@ -68,7 +68,7 @@ mod tests {
                 let mut file = Output::create(path.as_ref(), false)?;
                 file.with(|out| Ok(out.write_all(&vec![0; 1 << 20])?))?;
                 (0..8).into_par_iter().for_each(|_| panic!("two\nlines"));
-                file.finish().map(|()| true)
+                Output::finish([file]).map(|()| true)
             });
             process::exit(status.into());
         }

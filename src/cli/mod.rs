@@ -12,7 +12,7 @@ mod identity;
 mod index;
 mod info;
 mod input;
-mod lock;
+
 mod manual;
 mod messages;
 mod output;

@@ -2,14 +2,11 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use crate::cli::{identity, signals};
+use crate::files::StagedFile;
 use anyhow::{Context, Result, anyhow, bail};
-use tempfile::NamedTempFile;
-
-use crate::cli::identity;
-use crate::cli::signals::{self, RemovedOnSignal};
-use crate::staged;
 
 /// As much as a pipe holds.
 const BUFFER: usize = 1 << 16;
@@ -22,12 +19,7 @@ pub struct ClosedPipe;
 enum Sink {
     /// Standard output, a device or a pipe.
     Stream(Box<dyn Write + Send>),
-    Staged {
-        file: NamedTempFile,
-        path: PathBuf,
-        replace: bool,
-        _guard: RemovedOnSignal,
-    },
+    Staged(StagedFile),
 }
 
 /// A sink that remembers a failed write, so that the error can name the output rather than the
@@ -41,7 +33,7 @@ impl Watched {
     fn watch<T>(&mut self, action: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
         let result = match &mut self.sink {
             Sink::Stream(stream) => action(stream),
-            Sink::Staged { file, .. } => action(file.as_file_mut()),
+            Sink::Staged(file) => action(file),
         };
         result.map_err(|error| match error.kind() {
             io::ErrorKind::Interrupted => error,
@@ -100,9 +92,8 @@ impl Output {
                 bail!("{name}: already exists; pass --force to replace it")
             }
             _ => {
-                let (file, _guard) =
-                    signals::guarded(|| staged::beside(path)).context(name.clone())?;
-                Sink::Staged { file, path: path.into(), replace, _guard }
+                signals::watch();
+                Sink::Staged(StagedFile::create(path, replace)?)
             }
         };
         Ok(Self::new(name, sink))
@@ -117,6 +108,18 @@ impl Output {
             bail!("{}: is an input too, and would be lost", path.display());
         }
         Self::create(path, replace)
+    }
+
+    /// For a file that is written besides the rows on standard output, if it is asked for.
+    pub fn beside_rows(
+        path: Option<&Path>,
+        replace: bool,
+        inputs: &[&Path],
+    ) -> Result<Option<Self>> {
+        if let Some(path) = path.filter(|path| identity::receives_stdout(path)) {
+            bail!("{}: the rows on standard output go to the same file", path.display());
+        }
+        path.map(|path| Self::apart_from(path, replace, inputs)).transpose()
     }
 
     /// Runs `work`, and blames the output if writing is what failed.
@@ -147,20 +150,27 @@ impl Output {
         self.closed
     }
 
-    pub fn finish(mut self) -> Result<()> {
-        self.offer(|out| Ok(out.flush()?))?;
-        match self.writer.into_parts().0.sink {
-            Sink::Stream(_) => Ok(()),
-            Sink::Staged { file, path, replace, _guard } => {
-                staged::commit(file, &path, replace).context(self.name)
+    /// Whether it is a file of its own, and no stream.
+    pub fn is_file(&self) -> bool {
+        matches!(self.writer.get_ref().sink, Sink::Staged(_))
+    }
+
+    /// No file appears unless all outputs could be written.
+    pub fn finish(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
+        let mut files = Vec::new();
+        for mut output in outputs {
+            output.offer(|out| Ok(out.flush()?))?;
+            if let Sink::Staged(file) = output.writer.into_parts().0.sink {
+                files.push(file);
             }
         }
+        Ok(StagedFile::commit(files)?)
     }
 
     /// Runs `work` and finishes.
     pub fn write(mut self, work: impl FnOnce(&mut Writer) -> Result<()>) -> Result<()> {
         self.with(work)?;
-        self.finish()
+        Self::finish([self])
     }
 }
 

@@ -8,7 +8,6 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use serde_json::json;
 
-use super::identity;
 use super::output::{ClosedPipe, Output};
 use super::search::advice;
 use super::search::bar::Bar;
@@ -130,37 +129,31 @@ fn matrix(
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    if let Some(path) = args.plot.as_deref().filter(|path| identity::receives_stdout(path)) {
-        bail!("{}: the rows on standard output go to the same file", path.display());
-    }
-    let file =
-        args.plot.as_deref().map(|path| Output::apart_from(path, args.force, &args.inputs.paths()));
-    let mut plot = file.transpose()?.map(|file| (CoveragePlot::new(args.k), file));
-    let (patterns, texts) = inputs::load(&args.inputs)?;
-    advice::on_letters(&args.inputs, &patterns, &texts);
-    let lengths = patterns.patterns.iter().map(|pattern| pattern.len());
+    let file = Output::beside_rows(args.plot.as_deref(), args.force, &args.inputs.paths())?;
+    let mut plot = file.map(|file| (CoveragePlot::new(args.k), file));
+    let inputs::Loaded { patterns, source, texts } = inputs::load(&args.inputs)?;
+    let lengths = patterns.as_slice().iter().map(|pattern| pattern.len());
     let shortest = lengths.map(|m| m / (m / args.tile).max(1)).min().unwrap_or(1);
     advice::on_chance(args.k.edits_for(shortest), shortest, "a tile", &texts);
-    if let (Some((plot, _)), Some(source), [_]) = (&mut plot, &patterns.source, &patterns.names[..])
-    {
+    if let (Some((plot, _)), Some(source), [_]) = (&mut plot, &source, patterns.names()) {
         source
             .records()
             .try_for_each(|record| plot.annotate(record))
             .with_context(|| label(&args.inputs.files[0]))?;
     }
 
-    let bar = Bar::new(texts.len(), patterns.names.len(), false);
+    let bar = Bar::new(texts.len(), patterns.names().len(), false);
     let searcher = |number| bar.watching(args.inputs.searcher(args.k), number);
     let mut screens: Vec<_> = texts
         .iter()
         .enumerate()
         .map(|(number, (_, archive))| {
-            searcher(number).screen(&patterns.patterns, archive, args.tile.get())
+            searcher(number).screen(patterns.as_slice(), archive, args.tile.get())
         })
         .collect();
     let mut stdout = Output::stdout();
     let mut columns = Vec::new();
-    for (number, name) in patterns.names.iter().enumerate() {
+    for (number, name) in patterns.names().iter().enumerate() {
         let mut coverages = Vec::new();
         for ((path, _), screen) in texts.iter().zip(&mut screens) {
             let found = screen.next().expect("one result for each pattern");
@@ -190,11 +183,10 @@ pub fn run(args: &Args) -> Result<()> {
     if args.format == Format::Matrix {
         let chosen = inputs::samples(&texts).filter(|&sample| args.inputs.includes(sample));
         let samples: Vec<_> = chosen.map(|sample| sample.name()).collect();
-        stdout.offer(|out| Ok(matrix(out, &patterns.names, &samples, &columns)?))?;
+        stdout.offer(|out| Ok(matrix(out, patterns.names(), &samples, &columns)?))?;
     }
-    if let Some((plot, mut file)) = plot {
+    if let Some((plot, file)) = &mut plot {
         file.offer(|out| Ok(plot.write(out)?))?;
-        file.finish()?;
     }
-    stdout.finish()
+    Output::finish(plot.map(|(_, file)| file).into_iter().chain([stdout]))
 }

@@ -1,38 +1,15 @@
 //! Removes temporary files when a signal ends the run.
 
-use std::io;
-use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Once, OnceLock};
 
-use tempfile::NamedTempFile;
+/// What the user must know if the signal comes after the files have changed.
+pub static LAST_WORDS: OnceLock<String> = OnceLock::new();
 
-static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn temporary_paths() -> MutexGuard<'static, Vec<PathBuf>> {
-    TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// While this lives, a signal removes the file at its path.
-pub struct RemovedOnSignal(PathBuf);
-
-impl Drop for RemovedOnSignal {
-    fn drop(&mut self) {
-        temporary_paths().retain(|path| path != &self.0);
-    }
-}
-
-/// Makes a temporary file with `create`, which no signal can then leave behind.
-pub fn guarded(
-    create: impl FnOnce() -> io::Result<NamedTempFile>,
-) -> io::Result<(NamedTempFile, RemovedOnSignal)> {
+/// To be called before the first temporary file is made.
+pub fn watch() {
     static WATCHING: Once = Once::new();
-    WATCHING.call_once(watch);
-    // The lock keeps a signal from falling between making the file and listing it.
-    let mut paths = temporary_paths();
-    let file = create()?;
-    paths.push(file.path().into());
-    let guard = RemovedOnSignal(file.path().into());
-    Ok((file, guard))
+    #[cfg(unix)]
+    WATCHING.call_once(spawn_handler);
 }
 
 /// Whether the parent asked for this signal to be ignored, as `nohup` does.
@@ -47,7 +24,7 @@ fn is_ignored(signal: libc::c_int) -> bool {
 }
 
 #[cfg(unix)]
-fn watch() {
+fn spawn_handler() {
     use libc::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
     use signal_hook::iterator::Signals;
 
@@ -58,15 +35,11 @@ fn watch() {
         let signals = Signals::new(fatal.into_iter().filter(|&signal| !is_ignored(signal)));
         drop(ready);
         if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
-            let paths = temporary_paths();
-            for path in paths.iter() {
-                _ = std::fs::remove_file(path);
+            if crate::files::StagedFile::abandon_all() {
+                LAST_WORDS.get().inspect(|words| super::messages::note("note", words));
             }
             _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     });
     _ = wait_until_ready.recv();
 }
-
-#[cfg(not(unix))]
-fn watch() {}

@@ -9,6 +9,7 @@ const BASES: &[u8] = b"ACGTUN";
 /// With I, for inosine.
 const CODES: &[u8] = b"RYKMSWBDHVI";
 
+/// Whether it is a base or an IUPAC code, in either case.
 pub fn is_iupac(letter: u8) -> bool {
     let upper = letter.to_ascii_uppercase();
     BASES.contains(&upper) || CODES.contains(&upper)
@@ -24,7 +25,7 @@ pub fn is_dna(letters: &[u8]) -> bool {
 }
 
 /// A text file's content in UTF-8, if it was UTF-16.
-pub fn decoded(file: &[u8]) -> Cow<'_, [u8]> {
+pub(crate) fn decoded(file: &[u8]) -> Cow<'_, [u8]> {
     match ByteOrder::of(file).and_then(|order| order.decode(file)) {
         Some(text) => text.into_bytes().into(),
         None => file.into(),
@@ -32,7 +33,7 @@ pub fn decoded(file: &[u8]) -> Cow<'_, [u8]> {
 }
 
 /// The letters of `text`, without line ends, spaces of any kind, and the digits that begin a word.
-pub fn without_layout(mut text: &[u8]) -> Vec<u8> {
+pub(crate) fn without_layout(mut text: &[u8]) -> Vec<u8> {
     let mut letters = Vec::new();
     let mut begins_word = true;
     while let Some(&byte) = text.first() {
@@ -45,4 +46,10 @@ pub fn without_layout(mut text: &[u8]) -> Vec<u8> {
         text = &text[layout_len.max(1)..];
     }
     letters
+}
+
+/// The bases of a text that is nothing but DNA, perhaps in UTF-16 and with spaces or line numbers.
+pub fn bare_dna(text: &[u8]) -> Option<Vec<u8>> {
+    let letters = without_layout(&decoded(text));
+    (is_dna(&letters) && letters.iter().all(u8::is_ascii_alphabetic)).then_some(letters)
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
 use super::codons::residue;
-use crate::builder::annotated::features::{Annotation, Feature};
+use crate::files::features::{Annotation, Feature};
 use crate::grammar::pool::complement;
 use crate::search::strand::{Form, Reading};
 use crate::{Change, Circle, Event, Strand};

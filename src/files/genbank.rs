@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use crate::builder::annotated::features::{Annotation, Feature, Location, Qualifier, annotations};
 use crate::error::Result;
-use crate::{Alphabet, Circle, CircularText, Format, Record, Sample, Strand, Turn};
+use crate::files::features::{Annotation, Feature, Location, Qualifier, annotations};
+use crate::{Alphabet, Circle, CircularText, Format, Record, Sample, Turn};
 
 /// Where a feature's location and qualifiers begin, and how long their lines are.
 const MARGIN: usize = 21;
@@ -60,14 +60,7 @@ fn turned_value(
 
 fn write_feature(out: &mut impl Write, feature: &Feature, turn: Turn, len: u64) -> io::Result<()> {
     // A record that was trimmed has lost the features of its overlap.
-    let turned = |location: Location| {
-        Some(
-            location
-                .within(len)?
-                .turned(turn.strand == Strand::Reverse, turn.offset, len)
-                .text(len),
-        )
-    };
+    let turned = |location: Location| Some(location.turned(turn, len)?.text(len));
     let Some(location) = turned(feature.location.clone()) else { return Ok(()) };
     let kind: String = feature.kind.replace(char::is_whitespace, "_").chars().take(15).collect();
     wrapped(out, format!("     {kind}"), &location, Some(','))?;
@@ -102,9 +95,9 @@ impl<'a> GenBank<'a> {
             [record.index() - self.sample.archive.record_range(self.sample.index).start]
     }
 
-    /// Whether its first line or an assembler's mark says so, and does not merely leave it open.
-    #[cfg(feature = "cli")]
-    pub(crate) fn says_linear(&self, record: Record) -> bool {
+    /// Whether a record's first line or an assembler's mark calls it linear, and does not merely
+    /// leave that open. The record must be one of the sample's.
+    pub fn says_linear(&self, record: Record) -> bool {
         self.annotation(record).is_linear
             || crate::search::marked_topology(record.header()) == Some(false)
     }

@@ -8,11 +8,12 @@ use std::path::{Path, PathBuf};
 use super::names::{has_extension, is_stdin, label, sample_name, sample_names, unpacked_name};
 use super::unpack::{peek, unpacked};
 use super::vet::warn_of_duplicates;
+use super::{Compressor, bases};
 use crate::archive::MAGIC;
+use crate::builder::spaces;
 use crate::error::{Error, Result, invalid};
 use crate::{Alphabet, Archive, Builder, cancel};
 
-/// Wraps a file to show how far it has been read, given its label and its size or 0.
 type Meter = fn(Box<dyn Read>, String, u64) -> Box<dyn Read>;
 
 /// How files are read. gzip, zstd and xz are unpacked, and `-` is standard input.
@@ -23,10 +24,10 @@ type Meter = fn(Box<dyn Read>, String, u64) -> Box<dyn Read>;
 pub struct Input {
     pub(crate) raw: bool,
     pub(crate) alphabet: Option<Alphabet>,
-    /// See [`Builder::verbatim`].
-    pub(crate) verbatim: bool,
-    pub(crate) meter: Option<Meter>,
-    pub(crate) skips_index: bool,
+    verbatim: bool,
+    pub(super) keeps_newline: bool,
+    meter: Option<Meter>,
+    skips_index: bool,
 }
 
 /// A file that is read only until the work is cancelled.
@@ -50,6 +51,43 @@ impl Input {
         Self { alphabet, ..self }
     }
 
+    /// See [`Builder::verbatim`].
+    pub fn verbatim(self, verbatim: bool) -> Self {
+        Self { verbatim, ..self }
+    }
+
+    /// Keeps the last line end of a pattern that is a file of raw bytes.
+    pub fn keep_newline(self, yes: bool) -> Self {
+        Self { keeps_newline: yes, ..self }
+    }
+
+    /// Opens archives as [`Archive::open_without_index`] does.
+    pub fn without_index(self, yes: bool) -> Self {
+        Self { skips_index: yes, ..self }
+    }
+
+    /// Has `meter` wrap each file, to show how far it has been read. It is also given the file's label,
+    /// and its size or 0.
+    pub fn meter(self, meter: Meter) -> Self {
+        Self { meter: Some(meter), ..self }
+    }
+
+    /// Finds the likely mistakes in a list of files, before any long work on them.
+    ///
+    /// # Errors
+    ///
+    /// If one is missing, or standard input is there twice.
+    pub fn check(paths: &[impl AsRef<Path>]) -> Result<()> {
+        let paths = || paths.iter().map(AsRef::as_ref);
+        if paths().filter(|path| is_stdin(path)).count() > 1 {
+            invalid!("standard input can be read only once");
+        }
+        for path in paths().filter(|path| !is_stdin(path)) {
+            path.metadata().map_err(|error| Error::from(error).in_file(path))?;
+        }
+        Ok(())
+    }
+
     /// Opens an archive, or compresses any other file in memory.
     ///
     /// # Errors
@@ -59,31 +97,34 @@ impl Input {
         self.open_as(path.as_ref(), &sample_name(path.as_ref()))
     }
 
+    /// Opens each file when it is asked for. Files of one name are told apart by their paths.
+    pub fn open_each(self, paths: &[PathBuf]) -> impl Iterator<Item = Result<Archive>> {
+        let names = sample_names(paths, &HashSet::new());
+        paths.iter().zip(names).map(move |(path, name)| self.open_as(path, &name))
+    }
+
     /// Compresses files into an archive, with one sample for each, after those of `before`.
     ///
     /// # Errors
     ///
-    /// Those of [`Builder::add`] and [`Builder::finish`], and if a new sample would keep `before`
-    /// from being searched.
+    /// Those of [`Compressor`].
     pub fn compress(self, paths: &[PathBuf], before: Option<&Archive>) -> Result<Archive> {
-        check_present(paths)?;
-        let mut builder = before.map_or(Ok(Builder::new()), Builder::extending)?;
-        let taken: HashSet<_> =
-            before.iter().flat_map(|old| old.samples()).map(|sample| sample.name()).collect();
-        for (path, name) in paths.iter().zip(sample_names(paths, &taken)) {
-            self.add(&mut builder, path, &name)?;
-        }
-        let archive = builder.finish()?;
-        for sample in archive.samples().skip(taken.len()) {
-            if let Some(warning) =
-                sample.warning().filter(|_| before.is_some() && !sample.is_searchable())
-            {
-                invalid!("{}: {warning}. Nothing was appended", sample.name());
-            }
-            warn_of_duplicates(sample);
-            sample.warning().inspect(|warning| log::warn!("{}: {warning}", sample.name()));
-        }
-        Ok(archive)
+        let mut compressor = Compressor::new(self, before)?;
+        compressor.add_files(paths)?;
+        compressor.finish()
+    }
+
+    /// The lines of a text file that are not blank, without the spaces around them.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be read.
+    pub fn lines(self, path: impl AsRef<Path>) -> Result<Vec<Vec<u8>>> {
+        let file = self.with_content(path.as_ref(), read_all)?;
+        let text = bases::decoded(&file);
+        let lines = text.split(|&byte| byte == b'\n' || byte == b'\r');
+        let lines = lines.map(|line| spaces::trim_start(line).trim_ascii_end());
+        Ok(lines.filter(|line| !line.is_empty()).map(Vec::from).collect())
     }
 
     /// Gives `read` the file's content, unpacked.
@@ -113,12 +154,7 @@ impl Input {
         open_and_read().map_err(|error| error.in_file(label(path)))
     }
 
-    /// Adds a file as a sample.
-    pub(crate) fn add(self, builder: &mut Builder, path: &Path, name: &str) -> Result<()> {
-        self.with_content(path, |content| self.add_content(builder, path, name, content))
-    }
-
-    fn add_content(
+    pub(super) fn add_content(
         self,
         builder: &mut Builder,
         path: &Path,
@@ -132,14 +168,14 @@ impl Input {
         builder.add(name, content).map(drop)
     }
 
-    pub(crate) fn open_archive(self, path: &Path) -> Result<Archive> {
-        if self.skips_index { Archive::open_without_index(path) } else { Archive::open(path) }
-    }
-
     /// Like `open`, with the `name` that a file which is no archive gets as a sample.
-    pub(crate) fn open_as(self, path: &Path, name: &str) -> Result<Archive> {
-        if has_extension(path, &["slp"]) {
-            return self.open_archive(path);
+    fn open_as(self, path: &Path, name: &str) -> Result<Archive> {
+        if has_extension(path, &["slp"]) || is_archive(path) {
+            return if self.skips_index {
+                Archive::open_without_index(path)
+            } else {
+                Archive::open(path)
+            };
         }
         self.with_content(path, |content| {
             let (head, mut content) = peek(content)?;
@@ -161,14 +197,9 @@ pub(crate) fn read_all(content: &mut dyn Read) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Finds the likely mistakes in a list of inputs before the long work.
-pub(crate) fn check_present(paths: &[impl AsRef<Path>]) -> Result<()> {
-    let paths = || paths.iter().map(AsRef::as_ref);
-    if paths().filter(|path| is_stdin(path)).count() > 1 {
-        invalid!("standard input can be read only once");
-    }
-    for path in paths().filter(|path| !is_stdin(path)) {
-        path.metadata().map_err(|error| Error::from(error).in_file(path))?;
-    }
-    Ok(())
+/// Whether a file can be mapped as an archive. Looking into a pipe would use up its bytes.
+fn is_archive(path: &Path) -> bool {
+    let mut head = [0; MAGIC.len()];
+    let is_read = |mut file: File| file.read_exact(&mut head).is_ok();
+    !is_stdin(path) && path.is_file() && File::open(path).is_ok_and(is_read) && head == MAGIC
 }

@@ -2,11 +2,14 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | read sequence files, perhaps packed, and lists of patterns | [`Input`] |
+//! | read sequence files, perhaps packed | [`Input`] |
+//! | read, name and clean patterns | [`Patterns`] |
+//! | compress files, and write or append to an archive | [`Compressor`] and [`ArchiveFile`] |
+//! | work on every record as a circle, or trim them | [`Circles`] and [`Trimming`] |
 //! | find `chr1:1,001-2k` in an archive | [`Regions`] |
 //! | write hits as PAF, or draw them | [`write_paf`] and [`LociPlot`] |
 //! | draw a screen | [`CoveragePlot`] |
-//! | name the features that a clone's events touch, or write those as PAF | [`References`] |
+//! | give a clone's events as rows with their features, or as PAF | [`References`] |
 //! | write them as VCF, or draw them | [`Vcf`] and [`ClonePlot`] |
 //! | turn a record with its features | [`GenBank`] |
 //!
@@ -21,28 +24,43 @@
 //! # Ok::<(), slpcpm::Error>(())
 //! ```
 
-pub(crate) mod bases;
+mod archive_file;
+pub mod bases;
+mod circles;
 mod codons;
+mod compressor;
 mod effects;
+mod features;
 mod flye;
 mod genbank;
-pub(crate) mod input;
-pub(crate) mod names;
-pub(crate) mod oligo;
+mod input;
+mod lock;
+pub mod names;
+mod oligo;
 mod paf;
 mod pattern_list;
+mod patterns;
 mod plot;
 mod references;
 mod region;
+mod trimming;
 mod unpack;
 mod vcf;
-pub(crate) mod vet;
+mod vet;
 
+pub use archive_file::ArchiveFile;
+pub use circles::Circles;
+pub use compressor::Compressor;
 pub use effects::Description;
+pub use features::{Feature, Location, Span};
 pub use genbank::GenBank;
 pub use input::Input;
 pub use paf::write_paf;
+pub use patterns::Patterns;
 pub use plot::{ClonePlot, CoveragePlot, LociPlot};
-pub use references::References;
+pub use references::{DiffRow, References};
 pub use region::Regions;
+pub use trimming::Trimming;
 pub use vcf::Vcf;
+
+pub use crate::staged::StagedFile;

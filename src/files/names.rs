@@ -3,10 +3,11 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use crate::Archive;
-use crate::builder::annotated::features::annotations;
 use crate::builder::sniff::PACKED;
+use crate::files::features::annotations;
+use crate::{Archive, Record, Sample};
 
+/// Whether a path ends in one of these, in any case.
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension()
         .is_some_and(|own| extensions.iter().any(|other| own.eq_ignore_ascii_case(other)))
@@ -17,23 +18,91 @@ pub fn unpacked_name(path: &Path) -> PathBuf {
     if has_extension(path, &PACKED) { path.with_extension("") } else { path.into() }
 }
 
+/// Whether it is `-`.
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// How a message names a file.
 pub fn label(path: &Path) -> String {
     if is_stdin(path) { "standard input".into() } else { path.display().to_string() }
 }
 
-pub fn sample_name(path: &Path) -> String {
+pub(crate) fn sample_name(path: &Path) -> String {
     match path.file_name() {
         _ if is_stdin(path) => "stdin".into(),
         name => name.unwrap_or(path.as_os_str()).to_string_lossy().into_owned(),
     }
 }
 
+/// How a message names a sample of the file at `path`.
+pub fn place(sample: Sample, path: &Path) -> String {
+    let file = label(path);
+    if file.ends_with(sample.name()) || sample.name() == sample_name(path) {
+        return file;
+    }
+    format!("{file}: sample {}", sample.name())
+}
+
+/// How a message names a record.
+pub fn record_place(record: Record, path: &Path) -> String {
+    format!("{}: record {}", place(record.sample(), path), String::from_utf8_lossy(record.name()))
+}
+
+/// The end of a message that names only the first of several.
+pub(crate) fn and_more(others: usize) -> String {
+    if others > 0 { format!(", and {others} more") } else { String::new() }
+}
+
+/// Counts the records that something is true of, for one warning about them all.
+#[derive(Debug, Default)]
+pub struct Tally {
+    first: Option<String>,
+    count: usize,
+}
+
+impl Tally {
+    /// Counts a record of the file at `path`, if it `is_so`.
+    pub fn add_if(&mut self, is_so: bool, record: Record, path: &Path) {
+        if is_so {
+            self.count += 1;
+            self.first.get_or_insert_with(|| record_place(record, path));
+        }
+    }
+
+    /// How many there are.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Names the first, if there is any, and says `what` is true of them.
+    pub fn warn(&self, what: &str) {
+        if let Some(first) = &self.first {
+            log::warn!("{first}{}: {what}", and_more(self.count - 1));
+        }
+    }
+}
+
+/// The header of a record that is cut to `len` letters. Where it stated the old length, it states that.
+pub fn header(record: Record, len: usize) -> Vec<u8> {
+    let mut header = record.header().to_vec();
+    for key in ["length=", "len="].into_iter().filter(|_| len as u64 != record.len()) {
+        let old = format!("{key}{}", record.len());
+        let stands_alone = |&at: &usize| {
+            let is_word = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_alphanumeric);
+            !is_word(header[..at].last())
+                && !header.get(at + old.len()).is_some_and(u8::is_ascii_digit)
+        };
+        let found = memchr::memmem::find_iter(&header, &old).find(stands_alone);
+        if let Some(at) = found {
+            header.splice(at..at + old.len(), format!("{key}{len}").bytes());
+        }
+    }
+    header
+}
+
 /// Each file's name, or its path where names would clash with each other or with `taken`.
-pub fn sample_names(paths: &[PathBuf], taken: &HashSet<&str>) -> Vec<String> {
+pub(crate) fn sample_names(paths: &[PathBuf], taken: &HashSet<&str>) -> Vec<String> {
     let mut uses = HashMap::<String, usize>::new();
     paths.iter().for_each(|path| *uses.entry(sample_name(path)).or_default() += 1);
     let unique = |path: &PathBuf| match sample_name(path) {
@@ -44,7 +113,7 @@ pub fn sample_names(paths: &[PathBuf], taken: &HashSet<&str>) -> Vec<String> {
 }
 
 /// Gives the second and later uses of a name `.2`, `.3` and so on.
-pub fn number_repeats(names: &mut [Vec<u8>]) {
+pub(crate) fn number_repeats(names: &mut [Vec<u8>]) {
     let mut taken: HashSet<_> = names.iter().cloned().collect();
     let mut uses = HashMap::<Vec<u8>, u64>::new();
     for name in names {
@@ -63,7 +132,7 @@ pub fn number_repeats(names: &mut [Vec<u8>]) {
 
 /// The names of patterns or references. Those that clash are told apart, with a warning: by their
 /// `LOCUS`, else by their file, else by a number.
-pub fn of_records(archive: &Archive, path: &Path) -> Vec<Vec<u8>> {
+pub(crate) fn of_records(archive: &Archive, path: &Path) -> Vec<Vec<u8>> {
     let mut names: Vec<Vec<u8>> = archive.records().map(|record| record.name().into()).collect();
     let mut groups = HashMap::<&[u8], Vec<_>>::new();
     archive.records().for_each(|record| groups.entry(record.name()).or_default().push(record));
@@ -108,7 +177,7 @@ pub fn of_records(archive: &Archive, path: &Path) -> Vec<Vec<u8>> {
 }
 
 /// Whether a spreadsheet would run a cell, or take it for an open quote.
-pub fn is_formula(name: &[u8]) -> bool {
+pub(crate) fn is_formula(name: &[u8]) -> bool {
     let is_plain = |letter: char| letter.is_alphanumeric() || "._-".contains(letter);
     match name {
         [b'=' | b'@' | b'"', ..] => true,
@@ -142,7 +211,6 @@ pub fn cell(name: &[u8]) -> Vec<u8> {
 }
 
 /// One cell with commas between its items, whose own commas are escaped.
-#[cfg(feature = "cli")]
 pub fn list(items: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Vec<u8> {
     let escaped =
         |item: Vec<u8>| item.split(|&byte| byte == b',').collect::<Vec<_>>().join(&b"\\x2c"[..]);

@@ -127,7 +127,7 @@ pub fn without_marks(text: &[u8]) -> Option<Vec<u8>> {
 /// What to say of the first pattern that lost its marks, and of so many others.
 pub fn warn(name: &[u8], bases: &[u8], others: usize) {
     let (name, bases) = (String::from_utf8_lossy(name), String::from_utf8_lossy(bases));
-    let more = super::vet::and_more(others);
+    let more = super::names::and_more(others);
     log::warn!("a vendor's marks are dropped, so that pattern {name} is searched as {bases}{more}");
 }
 

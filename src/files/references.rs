@@ -1,15 +1,17 @@
 //! The references or anchors that records are held against.
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
 use super::effects::Map;
-use super::vet::{self, record_place};
+use super::names::{place, record_place};
+use super::vet;
 use super::{Description, Input, bases, names};
-use crate::builder::annotated::features::{Annotation, annotations};
 use crate::error::{Error, Result, invalid};
+use crate::files::features::{Annotation, Feature, annotations};
 use crate::search::strand::Reading;
-use crate::{Alphabet, Archive, Circle, Diff, Differ, Format, Record};
+use crate::{Alphabet, Archive, Circle, Diff, Differ, Format, Record, Strand};
 
 /// The records of a file as references, with distinct names and with their features.
 ///
@@ -31,8 +33,27 @@ pub struct References {
     /// For records of raw bytes, if that makes a difference.
     as_bytes: Option<Differ>,
     annotations: Vec<(Annotation, Reading, OnceLock<Map>)>,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command asks"))]
-    pub(crate) is_dna: bool,
+    is_dna: bool,
+}
+
+/// One row of the table of `slpcpm diff`: an [`Event`](crate::Event), or what is so of a whole record.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DiffRow {
+    /// The reference's number, and the copy of it, counted from 1. An unrelated record has neither.
+    pub place: Option<(usize, u64)>,
+    /// A [`Change`](crate::Change), or else `none`, `multimer` or `unrelated`.
+    pub change: String,
+    /// The event's letters in the reference.
+    pub range: Option<Range<u64>>,
+    /// The event's length, or a multimer's copies.
+    pub length: Option<u64>,
+    /// Where a duplication or a move lands.
+    pub to: Option<(u64, Strand)>,
+    /// The new letters.
+    pub letters: Vec<u8>,
+    /// The old letters, the features and the effects.
+    pub description: Description,
 }
 
 impl References {
@@ -42,7 +63,7 @@ impl References {
     ///
     /// Those of [`Input::open`] and of [`new`](Self::new).
     pub fn read(input: Input, path: impl AsRef<Path>) -> Result<Self> {
-        Self::new(input, &Input { verbatim: true, ..input }.open(&path)?, path)
+        Self::new(input, &input.verbatim(true).open(&path)?, path)
     }
 
     /// Every record of an archive, which messages call `path`.
@@ -61,7 +82,7 @@ impl References {
                 vet::vet(sample, path)?;
             }
             let own = annotations(sample).unwrap_or_else(|error| {
-                log::warn!("{}: {error}", vet::place(sample, path));
+                log::warn!("{}: {error}", place(sample, path));
                 vec![Annotation::default(); sample.records().len()]
             });
             for (record, annotation) in sample.records().zip(own) {
@@ -103,6 +124,28 @@ impl References {
         Self { differ: self.differ.iupac(iupac), ..self }
     }
 
+    /// Gives the reference with this number these features, in place of its file's.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such reference.
+    pub fn set_features(&mut self, reference: usize, features: Vec<Feature>) {
+        let len = self.circles()[reference].letters().len() as u64;
+        let (annotation, _, map) = &mut self.annotations[reference];
+        *annotation = Annotation { features, ..Annotation::default() }.within(len);
+        map.take();
+    }
+
+    /// Their letters.
+    pub fn circles(&self) -> &[Circle] {
+        self.differ.references()
+    }
+
+    /// Whether any is DNA or RNA.
+    pub fn is_dna(&self) -> bool {
+        self.is_dna
+    }
+
     /// Their names. Those that would clash are told apart by their `LOCUS`, their file or a number.
     pub fn names(&self) -> &[Vec<u8>] {
         &self.names
@@ -122,5 +165,33 @@ impl References {
     /// One for each event of a diff that came from [`differ`](Self::differ).
     pub fn describe(&self, diff: &Diff) -> Vec<Description> {
         self.map(diff.reference).describe(&diff.events)
+    }
+
+    /// A record's rows, of which there is at least one. It is unrelated if it has no diff.
+    pub fn rows(&self, diff: Option<&Diff>) -> Vec<DiffRow> {
+        let Some(diff) = diff else {
+            return vec![DiffRow { change: "unrelated".into(), ..DiffRow::default() }];
+        };
+        let whole = |change: &str, length| DiffRow {
+            place: Some((diff.reference, 1)),
+            change: change.into(),
+            length,
+            ..DiffRow::default()
+        };
+        let first = match diff.copies {
+            1 => diff.events.is_empty().then(|| whole("none", None)),
+            copies => Some(whole("multimer", Some(copies))),
+        };
+        let events =
+            diff.events.iter().zip(self.describe(diff)).map(|(event, description)| DiffRow {
+                place: Some((diff.reference, event.copy)),
+                change: event.change.to_string(),
+                range: Some(event.range.clone()),
+                length: Some(event.length()),
+                to: event.to,
+                letters: event.letters.clone(),
+                description,
+            });
+        first.into_iter().chain(events).collect()
     }
 }

@@ -3,23 +3,10 @@
 use std::path::Path;
 
 use super::bases::is_dna;
+use super::names::{and_more, place};
 use super::{Input, names};
 use crate::error::{Result, invalid};
 use crate::{Alphabet, Archive, Format, Pattern, Record, Sample};
-
-/// How a message names a sample of the file at `path`.
-pub fn place(sample: Sample, path: &Path) -> String {
-    let file = names::label(path);
-    if file.ends_with(sample.name()) || sample.name() == names::sample_name(path) {
-        return file;
-    }
-    format!("{file}: sample {}", sample.name())
-}
-
-/// How it names a record.
-pub fn record_place(record: Record, path: &Path) -> String {
-    format!("{}: record {}", place(record.sample(), path), String::from_utf8_lossy(record.name()))
-}
 
 /// Refuses a sample that was misread, and warns of a doubtful or empty one.
 pub fn vet(sample: Sample, path: &Path) -> Result<()> {
@@ -68,39 +55,40 @@ impl Input {
 
     /// If any of the patterns looks like DNA, warns of samples that are not read as DNA, unless that
     /// was asked for.
+    #[deprecated(since = "0.4.0", note = "`Patterns::prepare` does this and more")]
     pub fn vet_alphabets(self, patterns: &[Pattern], archive: &Archive, path: impl AsRef<Path>) {
         /// Enough letters to judge by.
         const INSPECTED: u64 = 1 << 12;
 
         let is_dna = |pattern: &Pattern| is_dna(&pattern.read(0..pattern.len().min(INSPECTED)));
         if patterns.iter().any(is_dna) {
-            warn_unless_nucleotide(archive, path.as_ref(), self);
+            self.vet_for_dna(archive, path.as_ref());
         }
     }
-}
 
-/// For a DNA query: warns of samples that are not read as DNA, unless the user asked for that.
-pub fn warn_unless_nucleotide(archive: &Archive, path: &Path, input: Input) {
-    let mut bytes = Vec::new();
-    let mut other_letters = Vec::new();
-    // `vet` has spoken of empty samples, and of raw ones with a warning.
-    for sample in archive.samples().filter(|sample| sample.size() > 0 && !input.raw) {
-        match sample.format() {
-            Format::Raw if sample.is_raw_by_request() || sample.warning().is_some() => {}
-            Format::Grammar if is_own_grammar(sample) => {}
-            Format::Raw | Format::Grammar => bytes.push(sample),
-            _ if sample.alphabet() == Alphabet::Nucleotide || input.alphabet.is_some() => {}
-            _ => other_letters.push(sample),
+    /// For a DNA query: warns of samples that are not read as DNA, unless the user asked for that.
+    pub fn vet_for_dna(self, archive: &Archive, path: &Path) {
+        let mut bytes = Vec::new();
+        let mut other_letters = Vec::new();
+        // `vet` has spoken of empty samples, and of raw ones with a warning.
+        for sample in archive.samples().filter(|sample| sample.size() > 0 && !self.raw) {
+            match sample.format() {
+                Format::Raw if sample.is_raw_by_request() || sample.warning().is_some() => {}
+                Format::Grammar if is_own_grammar(sample) => {}
+                Format::Raw | Format::Grammar => bytes.push(sample),
+                _ if sample.alphabet() == Alphabet::Nucleotide || self.alphabet.is_some() => {}
+                _ => other_letters.push(sample),
+            }
         }
-    }
-    let as_bytes = "raw bytes: only the forward strand is searched, and case, headers and line \
+        let as_bytes = "raw bytes: only the forward strand is searched, and case, headers and line \
                     breaks count. Convert it to FASTA, or pass --raw if that is meant";
-    let as_protein = "protein: only the forward strand is searched. If it is DNA, read or \
+        let as_protein = "protein: only the forward strand is searched. If it is DNA, read or \
                       compress it with --alphabet nucleotide";
-    for (samples, how) in [(bytes, as_bytes), (other_letters, as_protein)] {
-        if let [first, others @ ..] = &samples[..] {
-            let place = place(*first, path) + &and_more(others.len());
-            log::warn!("{place}: the pattern looks like DNA, but this is read as {how}");
+        for (samples, how) in [(bytes, as_bytes), (other_letters, as_protein)] {
+            if let [first, others @ ..] = &samples[..] {
+                let place = place(*first, path) + &and_more(others.len());
+                log::warn!("{place}: the pattern looks like DNA, but this is read as {how}");
+            }
         }
     }
 }
@@ -114,9 +102,4 @@ pub fn warn_of_duplicates(sample: Sample) {
         let more = and_more(duplicates.count());
         log::warn!("{}: duplicate record name `{name}`{more}", sample.name());
     }
-}
-
-/// The end of a message that names only the first of several.
-pub fn and_more(others: usize) -> String {
-    if others > 0 { format!(", and {others} more") } else { String::new() }
 }

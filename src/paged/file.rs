@@ -13,6 +13,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::Item;
 use super::item::{FIELDS, PADDING, Widths};
 use crate::cancel;
+use crate::error::Error;
 use crate::table::Table;
 
 const MAGIC: [u8; 8] = *b"\x89SLPIDX\n";
@@ -55,6 +56,26 @@ fn read_at(file: &File, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
 pub(crate) fn has_magic(file: &File) -> bool {
     let mut head = [0; MAGIC.len()];
     read_at(file, 0, &mut head).is_ok() && head == MAGIC
+}
+
+/// Whether a file without the magic number is what damage left of one: it is cut short within that
+/// number, or it still ends as these do.
+pub(crate) fn is_remnant(file: &File) -> bool {
+    let Ok(size) = file.metadata().map(|found| found.len()) else { return false };
+    let mut head = vec![0; size.min(MAGIC.len() as u64) as usize];
+    read_at(file, 0, &mut head).is_ok() && MAGIC.starts_with(&head) || trailer(file).is_some()
+}
+
+/// The numbers at a file's end, and where they begin.
+fn trailer(file: &File) -> Option<(Vec<u64>, u64)> {
+    let size = file.metadata().ok()?.len();
+    let mut count = [0; size_of::<u64>()];
+    read_at(file, size.checked_sub((count.len() + CHECKSUM) as u64)?, &mut count).ok()?;
+    let count = Some(u64::from_le_bytes(count)).filter(|&count| count < MOST_NUMBERS)? as usize;
+    let mut end = vec![0; (count + 1) * size_of::<u64>() + CHECKSUM];
+    let offset = size.checked_sub(end.len() as u64)?;
+    read_at(file, offset, &mut end).ok().filter(|()| is_sound(0, offset, &end))?;
+    Some((end.as_chunks().0[..count].iter().copied().map(u64::from_le_bytes).collect(), offset))
 }
 
 pub(crate) struct Writer<'a> {
@@ -168,7 +189,11 @@ impl Pages {
         if !self.read(extent, pages.clone(), bytes) {
             let remade = self.remade.get_or_init(&self.remake).get(start as usize..end as usize);
             let remade = remade.filter(|bytes| self.are_sound(extent, pages, bytes));
-            bytes.copy_from_slice(remade.expect("an index is always made alike"));
+            let cause =
+                "an index file is damaged, and was not made as this release makes it; remove it";
+            bytes.copy_from_slice(
+                remade.unwrap_or_else(|| cancel::fail(Error::Invalid(cause.into()))),
+            );
         }
     }
 
@@ -225,15 +250,7 @@ pub(crate) struct Contents {
 impl Contents {
     /// `None` if the file's beginning or end is damaged.
     pub(crate) fn open(file: File, key: u32, remake: Remake) -> Option<Self> {
-        let size = file.metadata().ok().filter(|_| has_magic(&file))?.len();
-        let mut count = [0; size_of::<u64>()];
-        read_at(&file, size.checked_sub((count.len() + CHECKSUM) as u64)?, &mut count).ok()?;
-        let count = Some(u64::from_le_bytes(count)).filter(|&count| count < MOST_NUMBERS)? as usize;
-        let mut end = vec![0; (count + 1) * size_of::<u64>() + CHECKSUM];
-        let offset = size.checked_sub(end.len() as u64)?;
-        read_at(&file, offset, &mut end).ok().filter(|()| is_sound(0, offset, &end))?;
-        let numbers: Vec<u64> =
-            end.as_chunks().0[..count].iter().copied().map(u64::from_le_bytes).collect();
+        let (numbers, offset) = trailer(&file).filter(|_| has_magic(&file))?;
         let pages = Pages { file, key, extents: Mutex::default(), remake, remade: OnceLock::new() };
         let rest = MAGIC.len() as u64..offset;
         Some(Self { pages: pages.into(), numbers: numbers.into_iter(), rest })

@@ -9,6 +9,6 @@ mod item;
 mod sparse;
 
 pub(crate) use array::{Array, ArrayLists, View};
-pub(crate) use file::{Contents, Pages, Writer, has_magic};
+pub(crate) use file::{Contents, Pages, Writer, has_magic, is_remnant};
 pub(crate) use item::Item;
 pub(crate) use sparse::Sparse;

@@ -18,13 +18,12 @@ pub(crate) mod threshold;
 mod windows;
 
 pub use circular_text::CircularText;
-#[cfg(feature = "cli")]
+#[cfg(feature = "files")]
 pub(crate) use circular_text::marked_topology;
 pub use collection::{Collection, Text};
 pub use options::{Backend, Searcher, Strands};
 pub use pattern::Pattern;
-#[cfg(feature = "cli")]
-pub(crate) use report::KnownHits;
+
 pub use report::{Hit, Locus, Matches, Segment, Track};
 use scope::Scope;
 pub use screen::Coverage;
@@ -74,26 +73,12 @@ impl Searcher {
         })
     }
 
-    /// Like [`search`](Self::search), but with no pass over the grammar if the pattern has at least
-    /// 32 letters for each of `k + 2`. The time then follows what is found.
-    ///
-    /// ```
-    /// use slpcpm::{Builder, Index, Pattern, Searcher};
-    ///
-    /// let gene = "ATGACCATGATTACGGATTCACTGGCCGTCGTTTTACAACGTCGTGACTGGGAAAACCCTGGCG";
-    /// let mut builder = Builder::new();
-    /// builder.add("genome.fa", format!(">chr1\nTTAGCAACTT{gene}CAAGG\n").as_bytes())?;
-    /// let index = Index::new(&builder.finish()?);
-    ///
-    /// let matches = Searcher::new(0).search_index(&Pattern::new(gene)?, &index)?;
-    /// assert_eq!(matches.first().map(|(_record, _strand, start)| start), Some(10));
-    /// # assert_eq!(matches.decision().route, slpcpm::tuning::Route::Index);
-    /// # Ok::<(), slpcpm::Error>(())
-    /// ```
+    /// The same as [`search`](Self::search) of [`Index::archive`].
     ///
     /// # Errors
     ///
-    /// As for [`search`](Self::search).
+    /// As for `search`.
+    #[deprecated(since = "0.4.0", note = "use `search(pattern, index.archive())`")]
     pub fn search_index<'a>(&self, pattern: &Pattern, index: &'a Index) -> Result<Matches<'a>> {
         self.search(pattern, index.archive())
     }

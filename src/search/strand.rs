@@ -1,8 +1,11 @@
 //! Strands and turns, and the forms in which a sample's rules make a pattern searched.
 
+use std::io::Write;
+use std::ops::Range;
 use std::sync::OnceLock;
 
-use crate::archive::{Alphabet, Sample};
+use crate::archive::{Alphabet, Record, Sample};
+use crate::error::Result;
 use crate::grammar::pool::complement;
 
 /// The strand of an occurrence. Positions are always on the forward strand.
@@ -100,7 +103,7 @@ pub(crate) fn reverse_complement_as_given(letters: &mut [u8]) {
     reverse_complement(letters, memchr::memchr2(b'U', b'u', letters).is_some());
 }
 
-pub(crate) fn reverse_complement(letters: &mut [u8], as_rna: bool) {
+fn reverse_complement(letters: &mut [u8], as_rna: bool) {
     static DNA: OnceLock<[u8; 256]> = OnceLock::new();
     let with_case = |letter: u8| {
         let upper = letter.to_ascii_uppercase();
@@ -114,4 +117,28 @@ pub(crate) fn reverse_complement(letters: &mut [u8], as_rna: bool) {
     }
     letters.reverse();
     letters.iter_mut().for_each(|letter| *letter = map[usize::from(*letter)]);
+}
+
+impl Record<'_> {
+    /// Like [`extract_to`](Self::extract_to), but writes the reverse complement. As in samtools, RNA
+    /// becomes DNA.
+    ///
+    /// # Errors
+    ///
+    /// As for `extract_to`.
+    pub fn extract_reverse_to(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
+        /// Each chunk reads the record's layout anew, so they are large.
+        const CHUNK: u64 = 1 << 24;
+        let mut end = range.end;
+        loop {
+            let start = end.saturating_sub(CHUNK).max(range.start);
+            let mut letters = self.extract(start..end)?;
+            reverse_complement(&mut letters, false);
+            out.write_all(&letters)?;
+            if start == range.start {
+                return Ok(());
+            }
+            end = start;
+        }
+    }
 }

@@ -37,7 +37,7 @@ impl Threshold {
     pub const ANCHOR: Self = Self(Kind::Share(10 * ONE_PERCENT));
 
     /// For trimming: the ends of a polished assembly agree within this.
-    pub(crate) const OVERLAP: Self = Self(Kind::Share(5 * ONE_PERCENT));
+    pub const OVERLAP: Self = Self(Kind::Share(5 * ONE_PERCENT));
 
     /// The edits that a pattern of `len` letters is allowed. A percentage is rounded down.
     pub fn edits_for(self, len: u64) -> u64 {

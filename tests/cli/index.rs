@@ -136,3 +136,58 @@ fn searches_stay_right_while_others_index_and_append() {
         }
     });
 }
+
+#[cfg(unix)]
+#[test]
+fn only_an_index_is_replaced() {
+    let folder = indexed();
+    let at = |name: &str| folder.0.path().join(name);
+    folder.write("empty", "");
+    std::fs::rename(at("a.slp.idx"), at("elsewhere")).unwrap();
+    for target in ["a.slp", "a.fa", "empty", "missing"] {
+        let before = std::fs::read(at(target)).ok();
+        std::os::unix::fs::symlink(target, at("a.slp.idx")).unwrap();
+        folder.fails("index a.slp", &["a.slp.idx: is not an index"]);
+        assert_eq!(std::fs::read(at(target)).ok(), before, "{target}");
+        folder.bytes("compress a.fa --force");
+        assert_eq!(std::fs::read(at(target)).ok(), before, "{target}");
+        std::fs::remove_file(at("a.slp.idx")).unwrap();
+    }
+    folder.write("a.slp.idx", "someone's notes");
+    folder.fails("index a.slp", &["a.slp.idx: is not an index"]);
+
+    // An index that is kept on another disk stays there.
+    std::fs::remove_file(at("a.slp.idx")).unwrap();
+    std::os::unix::fs::symlink("elsewhere", at("a.slp.idx")).unwrap();
+    folder.bytes("compress b.fa --append -o a.slp");
+    assert!(at("a.slp.idx").is_symlink() && state(&folder) == "current");
+}
+
+#[test]
+fn what_damage_leaves_of_one_is_renewed_by_every_writer() {
+    let folder = indexed();
+    folder.write("text.R", [2i32.to_le_bytes().as_slice(), b"ab"].concat());
+    folder.write("text.C", [0i32, 1].map(i32::to_le_bytes).concat());
+    let mut headless = folder.read("a.slp.idx");
+    headless[..8].fill(0);
+    for remnant in [&b""[..], b"\x89SL", &headless] {
+        for line in [
+            "compress a.fa -f",
+            "compress b.fa --append -o a.slp",
+            "import --format navarro text -f -o a.slp",
+            "index a.slp",
+        ] {
+            folder.write("a.slp.idx", remnant);
+            folder.bytes(line);
+            assert_eq!(state(&folder), "current", "{line}");
+        }
+    }
+}
+
+#[test]
+fn it_serves_an_archive_of_any_name() {
+    let folder = indexed();
+    folder.write("genomes.db", folder.read("a.slp"));
+    folder.bytes("index genomes.db");
+    assert!(folder.run("search -k 2 gene.fa genomes.db --stats").stderr.contains("route: index"));
+}

@@ -162,3 +162,47 @@ fn appends_on_network_file_systems_lose_no_sample() {
     let refused = append("NO_LOCKS=1", 7).wait_with_output().unwrap();
     assert!(String::from_utf8_lossy(&refused.stderr).contains("another append is running"));
 }
+
+#[test]
+fn a_signal_during_an_append_changes_nothing_or_says_so() {
+    let genome = testkit::inputs::random(&mut fastrand::Rng::with_seed(0), b"ACGT", 2_000_000);
+    let folder = Folder::with(&[("a.fa", &testkit::inputs::fasta(&[genome])), ("t.fa", FASTA)]);
+    folder.bytes("compress a.fa");
+    folder.bytes("index a.slp");
+    let files = || ["a.slp", "a.slp.idx"].map(|name| folder.read(name));
+    for round in 0..12 {
+        let before = files();
+        let mut append =
+            folder.command(&format!("compress t.fa --append -o a.slp --sample {round}"));
+        let mut child = append.stderr(Stdio::piped()).spawn().unwrap();
+        // The second temporary file is the index's.
+        while child.try_wait().unwrap().is_none() && folder.listing().len() < 6 {}
+        std::thread::sleep(Duration::from_millis(round * round / 2));
+        if child.try_wait().unwrap().is_none() {
+            succeeds(&folder, &format!("kill -TERM {}", child.id()));
+        }
+        let output = child.wait_with_output().unwrap();
+        let is_told = output.status.success()
+            || output.stderr.ends_with(b"appended before the signal came\n");
+        assert_eq!(files() != before, is_told, "round {round}");
+        assert!(folder.rows("info --json a.slp")[0].contains("current"));
+        assert_eq!(folder.listing().len(), 4);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn no_file_appears_unless_every_output_is_whole() {
+    let folder = Folder::with(&[("t.fa", FASTA)]);
+    for line in [
+        "trim t.fa --report new",
+        "rotate t.fa --report new",
+        "cluster t.fa --representatives new",
+        "diff t.fa t.fa --plot new",
+        "screen t.fa t.fa --plot new",
+        "search t.fa t.fa --plot new --sequences other",
+    ] {
+        let status = bash(&folder, &format!("$0 {line} >/dev/full")).output().unwrap().status;
+        assert_eq!((status.code(), folder.listing()), (Some(2), vec!["t.fa".into()]), "{line}");
+    }
+}

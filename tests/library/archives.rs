@@ -129,6 +129,53 @@ fn the_whole_sample_decides_its_alphabet() {
 }
 
 #[test]
+fn a_misjudged_alphabet_leaves_the_old_samples_as_they_are() {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let genome = inputs::random(&mut rng, b"ACGT", 20_000);
+    let old = inputs::genomes(&inputs::relatives(&mut rng, &genome, 8), true);
+    let protein = inputs::random(&mut rng, b"EFILPQU", 500);
+    let file = inputs::fasta(&[protein.repeat(60), genome.repeat(30)]);
+    let [guessed, told] = [None, Some(Alphabet::Nucleotide)].map(|alphabet| {
+        let mut builder = Builder::extending(&old).unwrap();
+        builder.alphabet(alphabet).add("new", &file[..]).unwrap();
+        builder.finish().unwrap()
+    });
+    assert!(guessed.as_bytes() == told.as_bytes());
+}
+
+#[test]
+fn records_are_stored_as_their_fasta_is() {
+    for (seed, mut rng) in inputs::seeds(60) {
+        let alphabet = [&b"ACGT"[..], b"ACGUacgtN", b"EFILPQ*"][seed as usize % 3];
+        let longest = if seed < 3 { 900_000 } else { 40 };
+        let record = |number| {
+            let len = rng.usize(..longest);
+            (format!("r{number} of {seed}"), inputs::random(&mut rng, alphabet, len))
+        };
+        let records: Vec<_> = (0..4).map(record).collect();
+        let line = |(header, letters): &(String, Vec<u8>)| {
+            [b">", header.as_bytes(), b"\n", letters, b"\n"].concat()
+        };
+        let file: Vec<u8> = records.iter().flat_map(line).collect();
+        let [mut by_values, mut by_text] = [Builder::new(), Builder::new()];
+        by_values.quick(true).add_records("sample", &records).unwrap();
+        by_text.quick(true).add("sample", &file[..]).unwrap();
+        let archive = by_values.finish().unwrap();
+        assert!(restored(&archive) == file && archive.verify().is_ok(), "seed {seed}");
+        // A long file is cut into other chunks, which changes its grammar.
+        assert!(
+            seed < 3 || archive.as_bytes() == by_text.finish().unwrap().as_bytes(),
+            "seed {seed}"
+        );
+    }
+    let mut builder = Builder::new();
+    assert!(builder.add_records("sample", &[("two\nlines", "A")]).is_err());
+    builder.add_records("sample", &[("odd", "AC >1\nGT")]).unwrap();
+    let archive = builder.finish().unwrap();
+    assert!(inputs::letters_of(&archive) == b"AC >1\nGT" && archive.verify().is_ok());
+}
+
+#[test]
 fn archives_of_format_1_open_whole() {
     let names = ["dna.fa", "protein.fa", "reads.fq", "bytes.bin", "runs.slg"];
     let mut inputs = names.map(kept);

@@ -162,7 +162,7 @@ fn every_route_stops_at_the_first_record_with_a_start() {
     let pattern = Pattern::new(&gene).unwrap();
     for &route in Route::ALL {
         let searcher = Searcher::new(3).forcing(Some(route), None).stopping_at_first(true);
-        let matches = searcher.search_index(&pattern, &index).unwrap();
+        let matches = searcher.search(&pattern, index.archive()).unwrap();
         assert_eq!(matches.decision().route, route);
         assert_eq!(matches.first().unwrap().0.index(), 0);
         assert!(matches.stats().windows < 10, "{route:?}");
@@ -178,7 +178,7 @@ fn every_route_can_be_cancelled() {
         let pattern = Pattern::new(&text[1000..1200]).unwrap();
         let searcher = Searcher::new(3).forcing(Some(route), None).stopping_at_first(true);
         let endless = move || {
-            while searcher.search_index(&pattern, &index).unwrap().decision().route == route {}
+            while searcher.search(&pattern, index.archive()).unwrap().decision().route == route {}
         };
         let result = Workers::default().run(endless, || true);
         assert!(matches!(result, Err(Error::Cancelled)), "{route:?}");

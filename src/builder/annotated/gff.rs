@@ -18,7 +18,7 @@ pub(in crate::builder) fn begins(head: &[u8]) -> bool {
 }
 
 /// A field without its percent escapes.
-pub(super) fn decoded(field: &[u8]) -> Vec<u8> {
+pub(crate) fn decoded(field: &[u8]) -> Vec<u8> {
     percent_encoding::percent_decode(field).collect()
 }
 
@@ -30,7 +30,7 @@ fn ring(feature: &[u8]) -> Option<&[u8]> {
     fields(feature).next().filter(|_| is_circular)
 }
 
-pub(super) fn read(file: &[u8]) -> Document {
+pub(crate) fn read(file: &[u8]) -> Document {
     let mut document = Document::default();
     let mut rings = AHashSet::new();
     let mut in_fasta = false;

@@ -5,11 +5,10 @@
 //! kept as layout.
 
 #[cfg(feature = "files")]
-pub(crate) mod features;
 pub(super) mod flat_file;
 pub(super) mod gfa;
-pub(super) mod gff;
-pub(super) mod snapgene;
+pub(crate) mod gff;
+pub(crate) mod snapgene;
 
 use std::ops::Range;
 use std::path::Path;
@@ -23,24 +22,24 @@ use crate::archive::{Alphabet, Format};
 
 /// One record of a file.
 #[derive(Default)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     /// Empty if the file gives none.
-    name: Vec<u8>,
+    pub(crate) name: Vec<u8>,
     /// The name on a flat file's first line.
     #[cfg_attr(not(feature = "files"), allow(dead_code))]
-    locus: Vec<u8>,
+    pub(crate) locus: Vec<u8>,
     /// Where the lines before its letters lie, or all of a SnapGene document.
-    head: Range<usize>,
-    description: Vec<u8>,
-    circular: bool,
+    pub(crate) head: Range<usize>,
+    pub(crate) description: Vec<u8>,
+    pub(crate) circular: bool,
     /// Where its sequence lies, in order. Spaces and line numbers may be among it.
-    sequence: Vec<Range<usize>>,
+    pub(crate) sequence: Vec<Range<usize>>,
 }
 
 /// What a reader found in a file. The entries' sequences follow each other without overlap.
 #[derive(Default)]
-pub(super) struct Document {
-    entries: Vec<Entry>,
+pub(crate) struct Document {
+    pub(crate) entries: Vec<Entry>,
     /// The alphabet, if the file states one.
     pub(super) alphabet: Option<Alphabet>,
     pub(super) warning: Option<String>,
@@ -72,7 +71,7 @@ fn stem(sample: &str) -> &[u8] {
 
 impl Document {
     /// Reads a file of the sample called `sample`.
-    pub(super) fn read(format: Format, file: &[u8], sample: &str) -> Result<Self, Fault> {
+    pub(crate) fn read(format: Format, file: &[u8], sample: &str) -> Result<Self, Fault> {
         let mut document = match format {
             Format::SnapGene => snapgene::read(file)?,
             Format::Gfa => gfa::read(file)?,

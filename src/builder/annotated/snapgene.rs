@@ -41,7 +41,7 @@ fn packets(file: &[u8]) -> Result<Vec<(u8, Range<usize>)>, Fault> {
 
 /// The XML that lists them.
 #[cfg(feature = "files")]
-pub(super) fn features(file: &[u8]) -> Option<&[u8]> {
+pub(crate) fn features(file: &[u8]) -> Option<&[u8]> {
     const FEATURES: u8 = 10;
     let (_, content) = packets(file).ok()?.into_iter().find(|&(kind, _)| kind == FEATURES)?;
     Some(&file[content])
@@ -70,7 +70,7 @@ fn entry(file: &[u8], packets: &[(u8, Range<usize>)]) -> Result<Entry, Fault> {
 }
 
 /// Of files that were glued together, each begins with the magic packet.
-pub(super) fn read(file: &[u8]) -> Result<Document, Fault> {
+pub(crate) fn read(file: &[u8]) -> Result<Document, Fault> {
     let packets = packets(file)?;
     let documents = packets.chunk_by(|_, (kind, _)| *kind != MAGIC[0]);
     let entries = documents.map(|packets| entry(file, packets)).collect::<Result<_, _>>()?;

@@ -55,8 +55,10 @@ impl Default for Trimmer {
 }
 
 impl Trimmer {
-    pub(crate) const MIN_OVERLAP: u64 = 20;
-    pub(crate) const MIN_LENGTH: u64 = 100;
+    /// The default of [`min_overlap`](Self::min_overlap).
+    pub const MIN_OVERLAP: u64 = 20;
+    /// The default of [`min_length`](Self::min_length).
+    pub const MIN_LENGTH: u64 = 100;
 
     /// A percentage is of the overlap, and the default is 5%. What is past 5% of an overlap is held to
     /// 10,000 edits, and all to 100,000.

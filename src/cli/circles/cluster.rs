@@ -7,13 +7,13 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use anyhow::{Context, Result};
 
-use super::records::{self, Files, Tally};
+use super::records::{self, Files, SUGGEST_TRIM};
 use super::rows;
-use super::trim::Trimming;
+
 use crate::cli::output::Output;
 use crate::cli::progress::Progress;
-use crate::files::vet::record_place;
-use crate::{Circle, CircularText, Member, Record, Threshold};
+use crate::files::names::{Tally, record_place};
+use crate::{Circle, CircularText, Member, Record, Threshold, Trimmer};
 
 const HEADER: &str =
     "#sample\trecord\tlength\trepresentative_sample\trepresentative\tstrand\toffset\tedits";
@@ -62,7 +62,7 @@ fn cluster(circles: &[(&Path, Record)], args: &Args) -> Result<Vec<Member>> {
     for (&(path, record), [_, overlaps]) in circles.iter().zip(&marks) {
         overlapping.add_if(overlaps.load(Relaxed), record, path);
     }
-    overlapping.suggest_trim();
+    overlapping.warn(SUGGEST_TRIM);
     members.map_err(|error| {
         // Every limit is on length.
         let longest = circles.iter().max_by_key(|(_, record)| record.len());
@@ -77,17 +77,15 @@ fn cluster(circles: &[(&Path, Record)], args: &Args) -> Result<Vec<Member>> {
 
 pub fn run(args: &Args) -> Result<()> {
     let inputs = args.files.checked(None)?;
-    let file =
-        args.representatives.as_deref().map(|path| Output::apart_from(path, args.force, &inputs));
-    let file = file.transpose()?;
-    let trimming = Trimming::if_asked(args.trim, false, CircularText::All);
+    let mut file = Output::beside_rows(args.representatives.as_deref(), args.force, &inputs)?;
+    let trimming = args.trim.then(|| (Trimmer::default(), CircularText::All));
     let texts = args.files.load(false, None, trimming).collect::<Result<Vec<_>>>()?;
     let all =
         || texts.iter().flat_map(|text| text.archive.records().map(|record| (text.path, record)));
     let circles: Vec<_> = all().filter(|(_, record)| !record.is_empty()).collect();
     let members = cluster(&circles, args)?;
 
-    if let Some(mut file) = file {
+    if let Some(file) = &mut file {
         for (index, &(path, record)) in circles.iter().enumerate() {
             if members[index].representative == index {
                 let letters =
@@ -95,10 +93,11 @@ pub fn run(args: &Args) -> Result<()> {
                 file.offer(|out| records::write_fasta(out, path, record, &letters))?;
             }
         }
-        file.finish()?;
+        file.offer(|out| Ok(out.flush()?))?;
     }
     let mut members = members.iter();
-    Output::stdout().write(|out| {
+    let mut stdout = Output::stdout();
+    stdout.offer(|out| {
         writeln!(out, "{HEADER}")?;
         for (_, record) in all() {
             rows::names(out, record)?;
@@ -113,5 +112,6 @@ pub fn run(args: &Args) -> Result<()> {
             writeln!(out, "\t{}\t{}\t{edits}", turn.strand, turn.offset)?;
         }
         Ok(())
-    })
+    })?;
+    Output::finish(file.into_iter().chain([stdout]))
 }

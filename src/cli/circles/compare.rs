@@ -4,11 +4,11 @@ use std::io;
 
 use anyhow::Result;
 
-use super::records::Tally;
 use super::rows::{Cell, Table};
 use super::versus::{Command, Format, Versus};
 use crate::cli::output::Writer;
 use crate::files::References;
+use crate::files::names::Tally;
 use crate::{Circle, Comparison, Diff, Record, Threshold};
 
 #[derive(clap::Args)]

@@ -4,11 +4,11 @@ use std::io;
 
 use anyhow::Result;
 
-use super::records::Tally;
 use super::rows::{Cell, Table};
 use super::versus::{Command, Format, Versus};
 use crate::cli::output::Writer;
 use crate::files::References;
+use crate::files::names::Tally;
 use crate::{Change, Circle, Diff, Record};
 
 #[derive(clap::Args)]
@@ -54,53 +54,33 @@ impl Command for Args {
         record: Record,
         found: Option<&Self::Found>,
     ) -> io::Result<()> {
-        let (table, diff) = match (table, found.and_then(Option::as_ref)) {
-            (Some(table), Some(diff)) => (table, diff),
-            (Some(table), None) => {
-                return table.row(
-                    out,
-                    record,
-                    vec![Cell::None, Cell::None, Cell::word("unrelated")],
-                );
-            }
-            (None, Some(diff)) => {
-                return references.write_diff_paf(out, record, diff, self.versus.cigar_m);
-            }
-            (None, None) => return Ok(()),
+        let diff = found.and_then(Option::as_ref);
+        let Some(table) = table else {
+            let write = |diff| references.write_diff_paf(out, record, diff, self.versus.cigar_m);
+            return diff.map_or(Ok(()), write);
         };
-        let reference = || Cell::Name(&references.names()[diff.reference]);
-        if diff.copies > 1 {
+        references.rows(diff).iter().try_for_each(|row| {
+            let effect = row.description.effects.join(",");
             let cells = vec![
-                reference(),
-                1.into(),
-                Cell::word("multimer"),
-                Cell::None,
-                Cell::None,
-                diff.copies.into(),
-            ];
-            table.row(out, record, cells)?;
-        } else if diff.events.is_empty() {
-            table.row(out, record, vec![reference(), 1.into(), Cell::word("none")])?;
-        }
-        for (event, description) in diff.events.iter().zip(references.describe(diff)) {
-            let effect = description.effects.join(",");
-            let cells = vec![
-                reference(),
-                event.copy.into(),
-                Cell::word(event.change),
-                event.range.start.into(),
-                event.range.end.into(),
-                event.length().into(),
-                event.to.map(|(to, _)| to).into(),
-                event.to.map(|(_, strand)| Cell::word(strand)).into(),
-                letters(&description.old),
-                letters(&event.letters),
-                Cell::Names(&description.features),
+                row.place.map(|(reference, _)| Cell::Name(&references.names()[reference])).into(),
+                row.place.map(|(_, copy)| copy).into(),
+                Cell::word(&row.change),
+                row.range.as_ref().map(|range| range.start).into(),
+                row.range.as_ref().map(|range| range.end).into(),
+                row.length.into(),
+                row.to.map(|(to, _)| to).into(),
+                row.to.map(|(_, strand)| Cell::word(strand)).into(),
+                letters(&row.description.old),
+                letters(&row.letters),
+                if row.range.is_some() {
+                    Cell::Names(&row.description.features)
+                } else {
+                    Cell::None
+                },
                 letters(effect.as_bytes()),
             ];
-            table.row(out, record, cells)?;
-        }
-        Ok(())
+            table.row(out, record, cells)
+        })
     }
 
     fn events(found: &Self::Found) -> Vec<(&Diff, Option<String>)> {

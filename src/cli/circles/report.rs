@@ -56,6 +56,6 @@ impl Outputs {
     }
 
     pub fn finish(self) -> Result<()> {
-        self.report.into_iter().chain([self.records]).try_for_each(Output::finish)
+        Output::finish([self.records].into_iter().chain(self.report))
     }
 }

@@ -6,15 +6,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::records::{self, Files, Loaded, Tally};
+use super::records::{self, Files, Loaded, SUGGEST_TRIM};
 use super::report::Outputs;
-use super::trim::Trimming;
+
 use crate::cli::choices::{RINGS, of};
 use crate::cli::input::Flye;
 use crate::cli::progress::Progress;
-use crate::files::{GenBank, References, bases, names, vet};
+use crate::files::names::{self, Tally};
+use crate::files::{Circles, GenBank, References, bases};
 use crate::{
-    Alphabet, Anchored, Archive, Circle, CircularText, Pattern, Record, Searcher, Threshold, Turn,
+    Alphabet, Anchored, Archive, Circle, CircularText, Pattern, Record, Searcher, Threshold,
+    Trimmer, Turn,
 };
 
 #[derive(clap::Args)]
@@ -92,7 +94,7 @@ impl Doubts {
         let Self { rings, unmatched, .. } = self;
         unmatched.warn(&format!(
             "{} of {rings} records have no match within k, and are written as they were",
-            unmatched.count
+            unmatched.count()
         ));
         if *rings == 0 && args.rings() == CircularText::Tagged {
             log::warn!("no header says that its record is circular, so none was turned");
@@ -103,7 +105,7 @@ impl Doubts {
         );
         self.repeated_names
             .warn("an earlier record has the same name, so the output has that twice");
-        self.overlapping.suggest_trim();
+        self.overlapping.warn(SUGGEST_TRIM);
     }
 }
 
@@ -127,12 +129,11 @@ impl Args {
         }
         let Some(path) = path else { return Ok((Origin::SortsFirst, false)) };
         let references = References::read(self.files.reading.input(), path)?;
-        let is_dna = references.is_dna;
+        let is_dna = references.is_dna();
         if self.anchor.is_none() {
             return Ok((Origin::Reference(references), is_dna));
         }
-        let anchors =
-            references.differ.references().iter().map(|anchor| Pattern::new(anchor.letters()));
+        let anchors = references.circles().iter().map(|anchor| Pattern::new(anchor.letters()));
         Ok((Origin::Anchors(anchors.collect::<crate::Result<_>>()?), is_dna))
     }
 
@@ -179,16 +180,17 @@ impl Args {
             Ok((choice, !self.trim && circle.repeats_its_beginning()))
         };
         let is_genbank = self.format == Some(Format::Genbank);
-        // The sample at hand, by its number, with its annotation unless that is unreadable.
-        let mut annotated: Option<(usize, Option<GenBank>)> = None;
+        // The sample at hand, by its name, with its annotation unless that is unreadable.
+        let mut annotated: Option<(&str, Option<GenBank>)> = None;
         let prints_rows = self.output.as_deref().is_none_or(names::is_stdin);
-        records::each(path, archive, prints_rows, choose, |record, result| {
+        let progress = records::progress(path, prints_rows);
+        Circles::new(archive, path, &progress).each(choose, |record, result| {
             let whole = original.record(record.index()).expect("trimming keeps every record");
             let sample = whole.sample();
-            annotated.take_if(|(number, _)| *number != sample.index);
+            annotated.take_if(|(name, _)| *name != sample.name());
             if annotated.is_none() {
-                let read = GenBank::new(sample).with_context(|| vet::place(sample, path));
-                annotated = Some((sample.index, if is_genbank { Some(read?) } else { read.ok() }));
+                let read = GenBank::new(sample).with_context(|| names::place(sample, path));
+                annotated = Some((sample.name(), if is_genbank { Some(read?) } else { read.ok() }));
             }
             let genbank = annotated.as_ref().and_then(|(_, genbank)| genbank.as_ref());
             let (circle, (choice, overlaps)) =
@@ -246,11 +248,8 @@ pub fn run(args: &Args) -> Result<()> {
     let (origin, is_dna) = args.origin(origin_file)?;
     let mut protein_anchor = args.anchor.as_deref().filter(|_| !is_dna);
     let mut doubts = Doubts::default();
-    for loaded in args.files.load(
-        is_dna,
-        Some(&args.flye),
-        Trimming::if_asked(args.trim, false, args.rings()),
-    ) {
+    let trimming = args.trim.then(|| (Trimmer::default(), args.rings()));
+    for loaded in args.files.load(is_dna, Some(&args.flye), trimming) {
         let loaded = loaded?;
         let has_dna =
             loaded.archive.samples().any(|sample| sample.alphabet() == Alphabet::Nucleotide);

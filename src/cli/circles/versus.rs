@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::records::{self, Files, Loaded, Tally};
+use super::records::{self, Files, Loaded, SUGGEST_TRIM};
 use super::rows::Table;
-use super::trim::Trimming;
-use crate::cli::identity;
+
 use crate::cli::output::{ClosedPipe, Output, Writer};
-use crate::files::{ClonePlot, References, Vcf, vet};
-use crate::{Alphabet, Circle, CircularText, Diff, Record};
+use crate::files::names::{Tally, place};
+use crate::files::{Circles, ClonePlot, References, Vcf};
+use crate::{Alphabet, Circle, CircularText, Diff, Record, Trimmer};
 
 #[derive(clap::Args)]
 pub struct Versus {
@@ -93,15 +93,8 @@ impl Versus {
         if self.cigar_m && self.format != Format::Paf {
             bail!("--cigar-m goes with --format paf");
         }
-        if let Some(path) = self.plot.as_deref().filter(|path| identity::receives_stdout(path)) {
-            bail!("{}: the rows on standard output go to the same file", path.display());
-        }
         let inputs = self.files.checked([self.reference.as_path()])?;
-        let file = self
-            .plot
-            .as_deref()
-            .map(|path| Output::apart_from(path, self.force, &inputs))
-            .transpose()?;
+        let file = Output::beside_rows(self.plot.as_deref(), self.force, &inputs)?;
         let references =
             &References::read(self.files.reading.input(), &self.reference)?.iupac(self.iupac);
         let mut plot = file.map(|file| (ClonePlot::new(references), file));
@@ -113,15 +106,16 @@ impl Versus {
         let mut stdout = Output::stdout();
         let mut overlapping = Tally::default();
         let mut all_have_records = true;
-        let trimming = Trimming::if_asked(self.trim, true, CircularText::All);
-        for (number, loaded) in self.files.load(references.is_dna, None, trimming).enumerate() {
+        let trimming =
+            self.trim.then(|| (Trimmer::default().keep_whole_turns(true), CircularText::All));
+        for (number, loaded) in self.files.load(references.is_dna(), None, trimming).enumerate() {
             let Loaded { path, archive, .. } = loaded?;
             let mut others =
                 archive.samples().filter(|sample| sample.alphabet() != Alphabet::Nucleotide);
             if let Some(sample) = others.find(|sample| vcf.is_some() && sample.size() > 0) {
                 bail!(
                     "{}: is not read as nucleotides, which are all that VCF can hold",
-                    vet::place(sample, path)
+                    place(sample, path)
                 );
             }
             if let Some(table) = table.as_ref().filter(|_| number == 0) {
@@ -134,7 +128,8 @@ impl Versus {
                     !self.trim && circle.repeats_its_beginning(),
                 ))
             };
-            records::each(path, &archive, vcf.is_none(), solve, |record, result| {
+            let progress = records::progress(path, vcf.is_none());
+            Circles::new(&archive, path, &progress).each(solve, |record, result| {
                 let found = result.as_ref().map(|(_, (found, _))| found);
                 overlapping.add_if(matches!(result, Some((_, (_, true)))), record, path);
                 watch(record, path, found);
@@ -159,12 +154,11 @@ impl Versus {
         if let Some(vcf) = vcf {
             stdout.offer(|out| Ok(vcf.write(out)?))?;
         }
-        if let Some((plot, mut file)) = plot {
+        if let Some((plot, file)) = &mut plot {
             file.offer(|out| Ok(plot.write(out)?))?;
-            file.finish()?;
         }
-        stdout.finish()?;
-        overlapping.suggest_trim();
+        Output::finish(plot.map(|(_, file)| file).into_iter().chain([stdout]))?;
+        overlapping.warn(SUGGEST_TRIM);
         Ok(all_have_records)
     }
 }

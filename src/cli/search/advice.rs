@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 
 use super::args::{Args, Format};
-use super::inputs::{Inputs, Text, has_nucleotides};
-use super::patterns::Patterns;
-use crate::files::{bases, names, vet};
+use super::inputs::{Text, has_nucleotides};
+use crate::files::{Patterns, names};
 use crate::{Archive, CircularText, Hit, Matches, Pattern, Strands};
 
 /// With this many edits for each hundred bases, unrelated DNA begins to match.
@@ -13,21 +12,21 @@ const CHANCE_PERCENT: u128 = 40;
 
 pub fn give(args: &Args, patterns: &Patterns, texts: &[Text]) {
     on_lengths(args, patterns, texts);
-    on_letters(&args.inputs, patterns, texts);
+
     on_rings(args, texts);
     on_options(args, texts);
 }
 
 fn on_lengths(args: &Args, patterns: &Patterns, texts: &[Text]) {
-    let lengths = patterns.patterns.iter().map(Pattern::len);
+    let lengths = patterns.as_slice().iter().map(Pattern::len);
     let (shortest, m) = lengths.clone().enumerate().min_by_key(|&(_, m)| m).unwrap_or_default();
     let k = args.k.edits_for(m);
-    let longest = texts.iter().map(|(_, archive)| archive.lengths().longest).max().unwrap_or(0);
+    let longest = texts.iter().map(|(_, archive)| archive.info().longest).max().unwrap_or(0);
 
     // An empty text has had its own warning.
     if longest > 0
         && lengths.max().is_some_and(|m| m > longest + args.k.edits_for(m))
-        && (m > longest + k || texts[0].1.records().len() < patterns.names.len())
+        && (m > longest + k || texts[0].1.records().len() < patterns.names().len())
     {
         let has_pattern_file = args.inputs.pattern.is_empty() && args.inputs.pattern_list.is_none();
         let swapped = if has_pattern_file { "; are PATTERN and TEXT swapped?" } else { "" };
@@ -45,43 +44,6 @@ pub fn on_chance(k: u64, m: u64, name: &str, texts: &[Text]) {
     } else if has_nucleotides(texts) && 100 * u128::from(k) >= CHANCE_PERCENT * u128::from(m) {
         log::warn!(
             "k = {k} is so large for the {m} bases of {name} that unrelated DNA matches too"
-        );
-    }
-}
-
-pub fn on_letters(args: &Inputs, patterns: &Patterns, texts: &[Text]) {
-    if patterns.looks.iter().any(|looks| looks.is_dna) {
-        for (path, archive) in texts {
-            vet::warn_unless_nucleotide(archive, path, args.reading.input());
-        }
-    }
-    if !has_nucleotides(texts) {
-        return;
-    }
-    let odd_letters = || {
-        patterns
-            .looks
-            .iter()
-            .enumerate()
-            .filter_map(|(index, looks)| Some((index, looks.odd_letter?)))
-    };
-    let code = odd_letters().find(|&(_, letter)| bases::is_iupac(letter) && !args.iupac);
-    let non_base = odd_letters().find(|&(_, letter)| !bases::is_iupac(letter));
-    for (kind, found, cure) in
-        [("the IUPAC code", code, " without --iupac"), ("the non-base", non_base, "")]
-    {
-        if let Some((index, letter)) = found {
-            log::warn!(
-                "pattern {} holds {kind} `{}`, which matches only itself and is no wildcard{cure}",
-                patterns.shown_name(index),
-                letter.escape_ascii()
-            );
-        }
-    }
-    if let Some(index) = patterns.looks.iter().position(|looks| looks.has_lines) {
-        log::warn!(
-            "pattern {} has several lines; for a list or a table of patterns, use --pattern-list",
-            patterns.shown_name(index)
         );
     }
 }
@@ -149,7 +111,7 @@ pub fn suggests_screen(
 }
 
 fn on_options(args: &Args, texts: &[Text]) {
-    if args.inputs.reading.input().alphabet.is_some()
+    if args.inputs.reading.alphabet.is_some()
         && texts.iter().all(|(path, _)| names::has_extension(path, &["slp"]))
     {
         log::warn!("--alphabet has no effect on an archive, whose alphabet was set by compress");

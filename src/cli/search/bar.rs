@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::cli::output::Writer;
 use crate::cli::progress::Progress;
-use crate::{Record, Searcher};
+use crate::{Archive, Record, Searcher};
 
 #[derive(Clone)]
 pub struct Bar {
@@ -51,8 +51,8 @@ impl Bar {
         }
     }
 
-    pub fn aligned(&self, record: Record) {
-        let within = record.index() as f64 / record.archive.records().len() as f64;
+    pub fn aligned(&self, record: Record, archive: &Archive) {
+        let within = record.index() as f64 / archive.records().len() as f64;
         self.set(self.texts, (self.reported as f64 + within) / self.pairs as f64);
     }
 

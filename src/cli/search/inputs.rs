@@ -1,14 +1,12 @@
 //! Loads the patterns and texts of a search.
 
-use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 
-use super::patterns::Patterns;
 use crate::cli::input::Reading;
-use crate::files::names;
+use crate::files::{Patterns, names};
 use crate::{Alphabet, Archive, Sample, Searcher, Threshold};
 
 // What `search` and `screen` both take.
@@ -65,25 +63,54 @@ pub fn has_nucleotides(texts: &[Text]) -> bool {
     samples(texts).any(|sample| sample.alphabet() == Alphabet::Nucleotide)
 }
 
-pub fn load(args: &Inputs) -> Result<(Patterns, Vec<Text<'_>>)> {
+pub struct Loaded<'a> {
+    pub patterns: Patterns,
+    /// The file whose records they are, if they are.
+    pub source: Option<Archive>,
+    pub texts: Vec<Text<'a>>,
+}
+
+fn add_typed(patterns: &mut Patterns, typed: &OsString) -> Result<()> {
+    if Path::new(typed).extension().is_some() && Path::new(typed).is_file() {
+        log::warn!(
+            "-p searches for the letters `{}`; to read that file, leave out -p",
+            typed.display()
+        );
+    }
+    patterns.add(typed.as_encoded_bytes(), typed.as_encoded_bytes()).context("-p")
+}
+
+fn add_file(patterns: &mut Patterns, path: &Path) -> Result<Archive> {
+    let label = names::label(path);
+    if !path.exists() && label.bytes().all(|byte| byte.is_ascii_alphabetic()) {
+        bail!("{label}: no such file; to search for these letters, write -p {label}");
+    }
+    Ok(patterns.add_file(path)?)
+}
+
+pub fn load(args: &Inputs) -> Result<Loaded<'_>> {
     if args.paths().into_iter().filter(|path| names::is_stdin(path)).count() > 1 {
         bail!("standard input can be read only once");
     }
-    let (mut patterns, paths) = match (&args.pattern_list, &args.files[..]) {
-        (Some(list), all) => (Patterns::listed(args, list)?, all),
-        (None, all) if !args.pattern.is_empty() => (Patterns::typed(&args.pattern)?, all),
+    let input = args.reading.input().keep_newline(args.keep_newline);
+    let mut patterns = Patterns::new(input);
+    let source = match (&args.pattern_list, &args.files[..]) {
+        (Some(list), _) => patterns.add_list(list).map(|()| None)?,
+        _ if !args.pattern.is_empty() => {
+            args.pattern.iter().try_for_each(|typed| add_typed(&mut patterns, typed))?;
+            None
+        }
         (None, [only]) => bail!(
             "only {} is given; a search needs PATTERN TEXT, or -p STRING TEXT",
             names::label(only)
         ),
-        (None, all) => (Patterns::read(args, &all[0])?, &all[1..]),
+        (None, all) => Some(add_file(&mut patterns, &all[0])?),
     };
+    let paths = &args.files[usize::from(source.is_some())..];
     let mut texts = Vec::new();
-    for (path, name) in paths.iter().zip(names::sample_names(paths, &HashSet::new())) {
-        let archive = args.reading.input().open_as(path, &name)?;
-        args.reading
-            .input()
-            .vet(archive.samples().filter(|&sample| args.includes(sample)), path)?;
+    for (path, archive) in paths.iter().zip(input.open_each(paths)) {
+        let archive = archive?;
+        input.vet(archive.samples().filter(|&sample| args.includes(sample)), path)?;
         texts.push((path.as_path(), archive));
     }
     for name in &args.sample {
@@ -92,8 +119,6 @@ pub fn load(args: &Inputs) -> Result<(Patterns, Vec<Text<'_>>)> {
             bail!("{}: no sample is named {name}; `slpcpm info` lists them", files.join(", "));
         }
     }
-    if has_nucleotides(&texts) {
-        patterns.drop_layout()?;
-    }
-    Ok((patterns, texts))
+    patterns.prepare(&texts, args.iupac)?;
+    Ok(Loaded { patterns, source, texts })
 }

@@ -5,8 +5,7 @@ mod args;
 pub mod bar;
 mod ids;
 pub mod inputs;
-mod parallel;
-pub mod patterns;
+
 mod rows;
 mod stats;
 
@@ -29,6 +28,7 @@ use crate::{Chain, Hit, Matches};
 /// Where the results go.
 struct Report<'a> {
     args: &'a Args,
+    texts: &'a [inputs::Text<'a>],
     names: Names<'a>,
     stdout: Output,
     bar: Bar,
@@ -65,7 +65,7 @@ impl Report<'_> {
             let name = rows.name;
             let cells = |chain: Chain| [chain.start, chain.end, chain.step, chain.copies];
             self.print(|out| {
-                parallel::write_tracks(out, matches, |track, out| match format {
+                matches.write_tracks(out, |track, out| match format {
                     Format::Chains => rows::starts(out, name, track, track.chains().map(cells)),
                     _ => rows::starts(out, name, track, track.positions().map(|start| [start])),
                 })
@@ -74,8 +74,8 @@ impl Report<'_> {
         if !prints_hits && !self.has_files() {
             return Ok(());
         }
-        for hit in parallel::hits(matches) {
-            self.bar.aligned(hit.record);
+        for hit in matches.hits() {
+            self.bar.aligned(hit.record, &self.texts[archive].1);
             self.suggested = self.suggested || advice::suggests_compare(self.args, &hit);
             if prints_hits {
                 if matches!(format, Format::Bed | Format::Paf) {
@@ -123,32 +123,33 @@ fn check_arguments(args: &Args) -> Result<()> {
     {
         bail!("--plot and --sequences name the same file");
     }
-    if let Some(path) =
-        args.plot.iter().chain(&args.sequences).find(|path| identity::receives_stdout(path))
-    {
-        bail!("{}: the rows on standard output go to the same file", path.display());
-    }
     Ok(())
 }
 
 pub fn run(args: &Args) -> Result<bool> {
     check_arguments(args)?;
     let create = |path: &Option<PathBuf>| {
-        path.as_deref()
-            .map(|path| Output::apart_from(path, args.force, &args.inputs.paths()))
-            .transpose()
+        Output::beside_rows(path.as_deref(), args.force, &args.inputs.paths())
     };
     let sequences = create(&args.sequences)?;
     let plot_file = create(&args.plot)?;
-    let (patterns, mut texts) = inputs::load(&args.inputs)?;
+    let inputs::Loaded { patterns, mut texts, .. } = inputs::load(&args.inputs)?;
     texts.iter_mut().try_for_each(|(_, archive)| args.flye.mark(archive))?;
     advice::give(args, &patterns, &texts);
-    let longest = patterns.patterns.iter().map(|pattern| pattern.len()).max().unwrap_or(0);
+    let longest = patterns.as_slice().iter().map(|pattern| pattern.len()).max().unwrap_or(0);
     let plot = plot_file.map(|file| (LociPlot::new(args.k, longest), file));
-    let names = Names::new(&texts, patterns.names.len());
-    let bar = Bar::new(texts.len(), patterns.names.len(), args.needs_hits());
-    let mut report =
-        Report { args, names, stdout: Output::stdout(), bar, sequences, plot, suggested: false };
+    let names = Names::new(&texts, patterns.names().len());
+    let bar = Bar::new(texts.len(), patterns.names().len(), args.needs_hits());
+    let mut report = Report {
+        args,
+        texts: &texts,
+        names,
+        stdout: Output::stdout(),
+        bar,
+        sequences,
+        plot,
+        suggested: false,
+    };
     let json_counts = args.count && args.format == Format::Json;
     let mut header = match args.format {
         _ if args.count && !json_counts => "#pattern\tcount\n",
@@ -160,13 +161,13 @@ pub fn run(args: &Args) -> Result<bool> {
     let mut searches: Vec<_> = texts
         .iter()
         .zip(&searchers)
-        .map(|((_, archive), searcher)| searcher.search_many(&patterns.patterns, archive))
+        .map(|((_, archive), searcher)| searcher.search_many(patterns.as_slice(), archive))
         .collect();
     let mut totals = stats::Totals::default();
     let mut decided = false;
     let mut hint = None;
     let takes_hints = io::stderr().is_terminal();
-    'patterns: for (name, pattern) in patterns.names.iter().zip(&patterns.patterns) {
+    'patterns: for (name, pattern) in patterns.names().iter().zip(patterns.as_slice()) {
         let rows = Rows { name };
         let mut count = 0;
         for (number, ((path, archive), search)) in texts.iter().zip(&mut searches).enumerate() {
@@ -199,16 +200,17 @@ pub fn run(args: &Args) -> Result<bool> {
 
     drop(searches);
     drop((searchers, report.bar));
-    if let Some((plot, mut file)) = report.plot {
-        let subject = match &patterns.names[..] {
+    let (plot, mut plot_file) = report.plot.unzip();
+    if let Some((plot, file)) = plot.zip(plot_file.as_mut()) {
+        let subject = match patterns.names() {
             [only] => String::from_utf8_lossy(only).into_owned(),
             several => format!("{} patterns", several.len()),
         };
         let records = texts.iter().map(|(_, archive)| archive.records().len()).sum();
         file.offer(|out| Ok(plot.write(out, &subject, records)?))?;
-        file.finish()?;
     }
-    report.sequences.into_iter().chain([report.stdout]).try_for_each(Output::finish)?;
+    let files = report.sequences.into_iter().chain(plot_file);
+    Output::finish(files.chain([report.stdout]))?;
     hint.inspect(|hint| super::messages::note("note", hint));
     if args.stats {
         totals.print();

@@ -13,9 +13,9 @@ use table::Table;
 
 use super::Input;
 use super::input::read_all;
+use super::names::and_more;
 use super::names::{label, number_repeats};
 use super::oligo;
-use super::vet::and_more;
 use crate::builder::spaces;
 use crate::error::{Result, invalid};
 use crate::files::bases::decoded;

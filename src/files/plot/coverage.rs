@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use super::groups::{Cell, Group, groups};
 use super::ruler::Ruler;
 use super::svg::{self, LETTER, escaped, shortened};
-use crate::builder::annotated::features::{Feature, annotations};
 use crate::error::Result;
+use crate::files::features::{Feature, annotations};
 use crate::{Coverage, Record, Threshold};
 
 /// The room for the samples' names, and for the cells.

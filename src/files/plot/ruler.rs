@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::svg::{LETTER, escaped, shortened, tick_label, tick_step};
-use crate::builder::annotated::features::Feature;
+use crate::files::features::Feature;
 
 /// A row of features, and the most of those rows.
 const LANE: f64 = 27.0;

@@ -4,15 +4,16 @@ mod fewest;
 mod hit;
 mod loci;
 mod novel;
+mod parallel;
 mod segment;
 mod solution;
 mod track;
 mod walk;
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 pub use hit::Hit;
-pub(crate) use hit::KnownHits;
+
 pub use loci::Locus;
 pub use segment::Segment;
 pub(super) use solution::Solution;
@@ -20,7 +21,7 @@ pub use track::Track;
 
 use super::plan::Plan;
 use super::scope::Scope;
-use super::solver::{Query, Solver};
+use super::solver::Query;
 use super::strand::{Reading, Strand};
 use super::{Backend, Decision, Searcher};
 use crate::archive::{Archive, Record};
@@ -128,14 +129,6 @@ impl<'a> Matches<'a> {
         self.tracks().flat_map(|track| {
             track.positions().map(move |start| (track.record, track.strand(), start))
         })
-    }
-
-    /// The best occurrence of each locus, aligned.
-    pub fn hits(&self) -> impl Iterator<Item = Hit<'a>> {
-        // One solver serves all tracks, so that the compressed backend names each symbol once.
-        let solver = Arc::new(Mutex::new(Solver::new(self.archive.grammar(), self.backend)));
-        let known = Arc::new(KnownHits::default());
-        self.tracks().flat_map(move |track| track.hits_with(solver.clone(), known.clone()))
     }
 
     /// The backend that answered: never [`Backend::Auto`].

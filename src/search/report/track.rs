@@ -63,13 +63,8 @@ impl<'m, 'a> Track<'m, 'a> {
 
     /// The best occurrence of each locus, aligned.
     pub fn hits(self) -> impl Iterator<Item = Hit<'a>> {
-        self.hits_knowing(Arc::default())
-    }
-
-    /// The same, sharing what is `known` with other tracks of its pattern.
-    pub(crate) fn hits_knowing(self, known: Arc<KnownHits>) -> impl Iterator<Item = Hit<'a>> {
         let solver = Solver::new(self.record.archive.grammar(), self.answer.backend);
-        self.hits_with(Arc::new(Mutex::new(solver)), known)
+        self.hits_with(Arc::new(Mutex::new(solver)), Arc::default())
     }
 
     pub(super) fn hits_with(

@@ -4,36 +4,44 @@ use std::fs::{File, Metadata};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
 use tempfile::NamedTempFile;
 
-use crate::cli::identity::{is_same_file, resolved};
-use crate::cli::signals::{self, RemovedOnSignal};
-use crate::staged::folder_of;
+use crate::error::{Error, Result, invalid};
+use crate::staged::{self, Registered, folder_of};
+
+#[cfg(unix)]
+fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    one.dev() == other.dev() && one.ino() == other.ino()
+}
+
+#[cfg(not(unix))]
+fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
+    one.len() == other.len() && one.modified().ok() == other.modified().ok()
+}
 
 /// The right to replace an archive, until it is dropped.
+#[derive(Debug)]
 pub struct Lock {
     path: PathBuf,
     /// The archive as it was when it was locked.
     found: Metadata,
     _locked: File,
-    _marker: Option<(RemovedOnSignal, NamedTempFile)>,
+    _marker: Option<(NamedTempFile, Registered)>,
 }
 
 /// Stands in for a lock on a file system that has none. Nobody waits for a marker, since a killed
 /// run may have left it.
-fn marker(archive: &Path) -> Result<(RemovedOnSignal, NamedTempFile)> {
-    let archive = resolved(archive);
+fn marker(archive: &Path) -> Result<(NamedTempFile, Registered)> {
+    let archive = staged::target(archive);
     let name = format!(".{}.lock", archive.file_name().unwrap_or_default().display());
     let folder = folder_of(&archive);
-    let create = || tempfile::Builder::new().prefix(&name).rand_bytes(0).tempfile_in(folder);
-    match signals::guarded(create) {
-        Ok((file, guard)) => Ok((guard, file)),
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => bail!(
+    match staged::temporary(tempfile::Builder::new().prefix(&name).rand_bytes(0), folder) {
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => invalid!(
             "its file system has no locks, and another append is running; if none is, remove {}",
             folder.join(name).display()
         ),
-        Err(error) => Err(error.into()),
+        made => Ok(made?),
     }
 }
 
@@ -43,7 +51,7 @@ impl Lock {
         let acquire = || loop {
             // Root could open it all the same.
             if path.metadata()?.permissions().readonly() {
-                bail!("it is read-only");
+                invalid!("it is read-only");
             }
             // NFS gives an exclusive lock only on a file that is open for writing.
             let file = File::options().read(true).write(true).open(path)?;
@@ -59,13 +67,15 @@ impl Lock {
                 return Ok(Self { path: path.into(), found, _locked: file, _marker: marker });
             }
         };
-        acquire().with_context(|| format!("{}: cannot append to it", path.display()))
+        acquire().map_err(|error: Error| {
+            error.in_file(format!("{}: cannot append to it", path.display()))
+        })
     }
 
     /// Fails if a writer that the lock does not reach, on another machine say, got in between.
     pub fn check_unchanged(&self) -> Result<()> {
         if !self.path.metadata().is_ok_and(|now| is_same_file(&now, &self.found)) {
-            bail!("{}: was replaced meanwhile. Nothing was appended", self.path.display());
+            invalid!("{}: was replaced meanwhile. Nothing was appended", self.path.display());
         }
         Ok(())
     }

@@ -2,29 +2,34 @@
 
 use std::ops::Range;
 
+use crate::{Strand, Turn};
+
 /// No real location nests further.
 const DEEPEST: usize = 16;
 
-/// A stretch that does not pass the origin. An empty one is the site between two letters.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Part {
-    pub(crate) range: Range<u64>,
-    pub(crate) is_reverse: bool,
-    /// Whether the feature goes on before it, and after it, for an unknown length.
-    open: [bool; 2],
-    /// The other record that it lies in, if it does.
-    remote: Option<String>,
-}
-
-/// Parts, in the order in which the feature is read.
+/// A stretch of a [`Location`]. An empty one is the site between two letters.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Location {
-    parts: Vec<Part>,
-    /// The parts are not meant to be joined.
-    is_order: bool,
+pub struct Span {
+    /// Its letters, counted from 0.
+    pub range: Range<u64>,
+    /// It is read on the other strand.
+    pub is_reverse: bool,
+    /// Whether the feature goes on before it, and after it, for an unknown length.
+    pub open: [bool; 2],
+    /// The other record that it lies in, if it does.
+    pub remote: Option<String>,
 }
 
-impl Part {
+/// Where a [`Feature`](super::Feature) lies.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Location {
+    /// In the order in which the feature is read.
+    pub parts: Vec<Span>,
+    /// The parts are not meant to be joined.
+    pub is_order: bool,
+}
+
+impl Span {
     fn parse(text: &str) -> Option<Self> {
         let (remote, text) =
             text.rsplit_once(':').map_or((None, text), |(id, rest)| (Some(id.into()), rest));
@@ -66,7 +71,7 @@ impl Part {
 impl Location {
     /// From ranges that count from 1, with both ends included, in the order of the forward strand.
     pub(super) fn of_spans(spans: impl Iterator<Item = (u32, u32)>, is_reverse: bool) -> Self {
-        let part = |(first, last): (u32, u32)| Part {
+        let part = |(first, last): (u32, u32)| Span {
             range: u64::from(first).saturating_sub(1)..last.into(),
             is_reverse,
             open: [false; 2],
@@ -93,7 +98,7 @@ impl Location {
             }
             let span = token.trim_end_matches([')', ',']);
             if !span.is_empty() {
-                parts.push(Part::parse(span)?);
+                parts.push(Span::parse(span)?);
             }
             if token.ends_with(')')
                 && let ("complement", first) = open.pop()?
@@ -109,11 +114,11 @@ impl Location {
     /// Cuts the parts that pass the origin: SnapGene has their end below their start, and GFF3 past
     /// the length. `None` if it begins outside the record.
     pub(crate) fn within(mut self, len: u64) -> Option<Self> {
-        let is_inside = |part: &Part| {
+        let is_inside = |part: &Span| {
             part.remote.is_some() || part.range.start < len + u64::from(part.range.is_empty())
         };
         (len > 0 && self.parts.iter().any(is_inside)).then_some(())?;
-        let wrapped = |part: &Part| match part.range {
+        let wrapped = |part: &Span| match part.range {
             _ if part.remote.is_some() => vec![part.clone()],
             Range { start, end } if end < start => {
                 part.wrapped((end + len).saturating_sub(start), len)
@@ -125,7 +130,7 @@ impl Location {
     }
 
     /// Those that hold letters of this record.
-    pub(crate) fn parts(&self) -> impl Iterator<Item = &Part> + Clone {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Span> + Clone {
         self.parts.iter().filter(|part| part.remote.is_none() && !part.range.is_empty())
     }
 
@@ -134,11 +139,13 @@ impl Location {
         !self.is_order && self.parts().count() == self.parts.len()
     }
 
-    /// The same letters, once a circle of `len` has perhaps been reversed, and then begun at `offset`.
-    pub(crate) fn turned(&self, is_reversed: bool, offset: u64, len: u64) -> Self {
-        let old_origin = (len - offset % len) % len;
-        let mut parts: Vec<Part> = Vec::new();
-        for mut part in self.parts.iter().cloned() {
+    /// The same letters, once a circle of `len` has been turned. `None` if it lies outside the circle.
+    pub fn turned(&self, turn: Turn, len: u64) -> Option<Self> {
+        let inside = self.clone().within(len)?;
+        let is_reversed = turn.strand == Strand::Reverse;
+        let old_origin = (len - turn.offset % len) % len;
+        let mut parts: Vec<Span> = Vec::new();
+        for mut part in inside.parts {
             if part.remote.is_some() {
                 parts.push(part);
                 continue;
@@ -167,7 +174,7 @@ impl Location {
                 }
             }
         }
-        Self { parts, is_order: self.is_order }
+        Some(Self { parts, is_order: self.is_order })
     }
 
     /// As a flat file writes it, for a circle of `len` letters.

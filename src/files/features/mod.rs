@@ -4,11 +4,11 @@ mod location;
 mod others;
 mod table;
 
-pub(crate) use location::Location;
+pub use location::{Location, Span};
 
-use super::{Document, gff};
 use crate::archive::utf16::ByteOrder;
 use crate::archive::{Format, Record, Sample};
+use crate::builder::annotated::{Document, gff};
 use crate::error::{Error, Result};
 
 /// The qualifiers that may name a feature, the best first. The last two are GFF3's and ApE's.
@@ -28,14 +28,31 @@ impl Qualifier {
     }
 }
 
+/// An annotated part of a record, such as a gene.
 #[derive(Clone, Debug)]
-pub(crate) struct Feature {
+pub struct Feature {
     pub(crate) kind: String,
     pub(crate) location: Location,
     pub(crate) qualifiers: Vec<Qualifier>,
 }
 
 impl Feature {
+    /// `kind` is a type such as `CDS`, and the qualifiers are pairs such as `("gene", "lacZ")`.
+    pub fn new(kind: &str, location: Location, qualifiers: &[(String, String)]) -> Self {
+        let qualifiers = qualifiers.iter().map(|(key, value)| Qualifier::new(key, value)).collect();
+        Self { kind: kind.into(), location, qualifiers }
+    }
+
+    /// Those that a record's file gives it.
+    ///
+    /// # Errors
+    ///
+    /// If its archive is damaged, or its features are malformed.
+    pub fn of_record(record: Record) -> Result<Vec<Self>> {
+        let first = record.archive.record_range(record.sample().index).start;
+        Ok(annotations(record.sample())?.swap_remove(record.index() - first).features)
+    }
+
     pub(crate) fn value(&self, key: &str) -> Option<&str> {
         let own = self.qualifiers.iter().filter(|qualifier| qualifier.key == key);
         own.filter_map(|qualifier| qualifier.value.as_deref()).find(|value| !value.is_empty())
@@ -71,7 +88,7 @@ impl Annotation {
         })
     }
 
-    fn within(mut self, len: u64) -> Self {
+    pub(crate) fn within(mut self, len: u64) -> Self {
         let within =
             |feature: Feature| Some(Feature { location: feature.location.within(len)?, ..feature });
         self.features = self.features.into_iter().filter_map(within).collect();

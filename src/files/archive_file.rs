@@ -1,0 +1,78 @@
+//! Writes an archive to its file, and keeps the index beside it current.
+
+use std::path::{Path, PathBuf};
+
+use super::lock::Lock;
+use crate::error::Result;
+use crate::staged::StagedFile;
+use crate::{Archive, IndexFile, index};
+
+/// The file that an archive is about to be written to. If it has an [`IndexFile`], that is renewed
+/// with it: either both change, or neither does.
+///
+/// ```
+/// use slpcpm::files::{ArchiveFile, Input};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("all.slp");
+/// let genomes = Input::default().compress(&["examples/data/genomes.fa".into()], None)?;
+/// ArchiveFile::new(&path, false).write(&genomes)?;
+///
+/// let (file, old) = ArchiveFile::append(&path)?;
+/// file.write(&Input::default().compress(&["examples/data/clones.fa".into()], Some(&old))?)?;
+/// assert_eq!(slpcpm::Archive::open(&path)?.samples().len(), 2);
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
+#[derive(Debug)]
+#[must_use]
+pub struct ArchiveFile {
+    path: PathBuf,
+    replace: bool,
+    lock: Option<Lock>,
+    skips_index: bool,
+}
+
+impl ArchiveFile {
+    /// A new file or, with `replace`, one that may exist.
+    pub fn new(path: impl Into<PathBuf>, replace: bool) -> Self {
+        Self { path: path.into(), replace, lock: None, skips_index: false }
+    }
+
+    /// Waits until no other append holds the file, and gives the archive that it has. Others then wait
+    /// until this is written or dropped.
+    ///
+    /// # Errors
+    ///
+    /// If the file is read-only, and those of [`Archive::open`].
+    pub fn append(path: impl AsRef<Path>) -> Result<(Self, Archive)> {
+        let path = path.as_ref();
+        let lock = Some(Lock::acquire(path)?);
+        Ok((Self { lock, ..Self::new(path, true) }, Archive::open_without_index(path)?))
+    }
+
+    /// Leaves the index file as it is, and so stale.
+    pub fn without_index(self, yes: bool) -> Self {
+        Self { skips_index: yes, ..self }
+    }
+
+    /// Writes the archive. An index that cannot be renewed is only a warning.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`StagedFile`], and if another writer replaced the file during an append.
+    pub fn write(self, archive: &Archive) -> Result<()> {
+        let Self { path, replace, lock, skips_index } = self;
+        let file = StagedFile::holding(&path, archive.as_bytes(), replace)?;
+        let renews = !skips_index && IndexFile::exists(&path);
+        let (index, failure) = match renews.then(|| index::stage(archive, &path)).transpose() {
+            Ok(index) => (index, None),
+            Err(error) => (None, Some(error)),
+        };
+        lock.iter().try_for_each(Lock::check_unchanged)?;
+        StagedFile::commit([file].into_iter().chain(index))?;
+        lock.iter().for_each(Lock::warn_of_new_owner);
+        failure
+            .inspect(|error| log::warn!("{error}. The archive is written, but its index is stale"));
+        Ok(())
+    }
+}

@@ -1,0 +1,294 @@
+//! Patterns as people have them: typed, in a file or in a list.
+
+use std::path::Path;
+
+use super::vet::vet;
+use super::{Input, bases, names, oligo};
+use crate::error::{Error, Result, invalid};
+use crate::{Alphabet, Archive, Format, Pattern, Record};
+
+/// Only this much of a pattern is looked at for advice.
+const INSPECTED: u64 = 1 << 20;
+/// Of a grammar, which is slower to expand and seldom mistyped, less.
+const INSPECTED_OF_GRAMMAR: u64 = 1 << 8;
+/// Vendors make none longer.
+const LONGEST_OLIGO: usize = 1 << 8;
+/// More characters of a name would not leave room in a line for the message.
+const SHOWN_CHARACTERS: usize = 60;
+
+/// Named patterns, which [`prepare`](Self::prepare) cleans for the texts that they are searched in.
+///
+/// ```
+/// use slpcpm::files::{Input, Patterns};
+///
+/// let path = std::path::Path::new("examples/data/genomes.fa");
+/// let texts = [(path, Input::default().open(path)?)];
+/// let mut patterns = Patterns::new(Input::default());
+/// patterns.add("primer", "5'-GATT ACAG-3'")?;
+/// patterns.prepare(&texts, false)?;
+/// assert_eq!(patterns.as_slice()[0].len(), 8);
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Patterns {
+    input: Input,
+    names: Vec<Vec<u8>>,
+    patterns: Vec<Pattern>,
+    looks: Vec<Looks>,
+}
+
+/// What a pattern's letters suggest.
+#[derive(Debug)]
+struct Looks {
+    is_dna: bool,
+    /// Its first letter that is not a base.
+    odd_letter: Option<u8>,
+    has_lines: bool,
+    /// For DNA that came with no header: the text that it came as.
+    bare: Option<Vec<u8>>,
+    /// For an oligo with a vendor's marks or primes: its bases.
+    oligo: Option<Vec<u8>>,
+}
+
+impl Looks {
+    fn of(letters: &[u8]) -> Self {
+        Self {
+            is_dna: bases::is_dna(letters),
+            odd_letter: letters.iter().copied().find(|letter| !b"ACGTUacgtu".contains(letter)),
+            has_lines: letters.iter().any(|byte| b"\n\r".contains(byte)),
+            bare: None,
+            oligo: None,
+        }
+    }
+}
+
+/// The text in UTF-8, if it is bare DNA.
+fn bare_text(bytes: &[u8]) -> Option<Vec<u8>> {
+    bases::bare_dna(bytes).map(|_| bases::decoded(bytes).into())
+}
+
+impl Patterns {
+    /// None yet. `input` says how files are read.
+    pub fn new(input: Input) -> Self {
+        Self { input, names: Vec::new(), patterns: Vec::new(), looks: Vec::new() }
+    }
+
+    /// The patterns, in the order in which they were added.
+    pub fn as_slice(&self) -> &[Pattern] {
+        &self.patterns
+    }
+
+    /// Their names.
+    pub fn names(&self) -> &[Vec<u8>] {
+        &self.names
+    }
+
+    /// The name of the pattern with this number, short enough for a message.
+    pub fn shown_name(&self, index: usize) -> String {
+        String::from_utf8_lossy(&self.names[index]).chars().take(SHOWN_CHARACTERS).collect()
+    }
+
+    fn push(&mut self, name: &[u8], pattern: Pattern, letters: &[u8], bare: Option<Vec<u8>>) {
+        let mut looks = Looks::of(&letters[..letters.len().min(pattern.len() as usize)]);
+        if looks.odd_letter.is_some() && letters.len() <= LONGEST_OLIGO {
+            let plain = Some(oligo::letters(letters)).filter(|plain| {
+                bare.is_none() && plain != letters && bases::bare_dna(plain).is_some()
+            });
+            looks.oligo = oligo::without_marks(letters).or(plain);
+        }
+        looks.is_dna |= bare.is_some();
+        looks.bare = bare;
+        self.looks.push(looks);
+        self.names.push(name.into());
+        self.patterns.push(pattern);
+    }
+
+    /// Adds letters that were typed or pasted.
+    ///
+    /// # Errors
+    ///
+    /// If there are none.
+    pub fn add(&mut self, name: impl AsRef<[u8]>, letters: impl AsRef<[u8]>) -> Result<()> {
+        let letters = letters.as_ref();
+        self.push(name.as_ref(), Pattern::new(letters)?, letters, bare_text(letters));
+        Ok(())
+    }
+
+    /// Adds a record, which is never expanded if it is long.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Pattern::from_record`].
+    pub fn add_record(&mut self, name: impl AsRef<[u8]>, record: Record) -> Result<()> {
+        self.push_record(name.as_ref(), record, false, None)
+    }
+
+    /// Adds each line of a list, or each row of a table.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Input::pattern_list`], and if it has no pattern.
+    pub fn add_list(&mut self, path: &Path) -> Result<()> {
+        let list = self.input.pattern_list(path)?;
+        for (name, letters) in &list {
+            self.push(name, Pattern::new(letters)?, letters, None);
+        }
+        check_any(list.len(), path)
+    }
+
+    /// Adds every record of a file, and gives the file as an archive. Records of one name are told
+    /// apart by their `LOCUS`, their file or a number.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Input::open`], and if it has no record, an empty one or a misread sample.
+    pub fn add_file(&mut self, path: &Path) -> Result<Archive> {
+        let label = names::label(path);
+        let archive = self.input.open(path)?;
+        let is_literal = self.input.raw || self.input.keeps_newline;
+        let first = self.names.len();
+        for sample in archive.samples() {
+            let is_raw = sample.format() == Format::Raw;
+            let mut bare = None;
+            if let Some(record) = sample.records().next().filter(|_| is_raw && !is_literal) {
+                let bytes =
+                    record.extract(0..record.len()).map_err(|error| error.in_file(&label))?;
+                bare = bare_text(&bytes);
+            }
+            // Bare bases make a fine pattern, though they are a doubtful text.
+            if !is_raw || !sample.is_searchable() && bare.is_none() {
+                vet(sample, path)?;
+            }
+            for record in sample.records() {
+                let named = |error: Error| match record.name() {
+                    own if own == sample.name().as_bytes() => error.in_file(&label),
+                    own => {
+                        error.in_file(format!("{label}: record {}", String::from_utf8_lossy(own)))
+                    }
+                };
+                let trim = is_raw && !self.input.keeps_newline;
+                self.push_record(&[], record, trim, bare.take()).map_err(named)?;
+            }
+        }
+        if is_literal {
+            self.looks[first..].iter_mut().for_each(|looks| looks.oligo = None);
+        }
+        self.names.splice(first.., names::of_records(&archive, path));
+        check_any(archive.records().len(), path)?;
+        Ok(archive)
+    }
+
+    fn push_record(
+        &mut self,
+        name: &[u8],
+        record: Record,
+        trim: bool,
+        bare: Option<Vec<u8>>,
+    ) -> Result<()> {
+        let mut pattern = Pattern::from_record(record)?;
+        if trim {
+            pattern = pattern.without_line_end()?;
+        }
+        let is_grammar = record.sample().format() == Format::Grammar;
+        let inspected = if is_grammar { INSPECTED_OF_GRAMMAR } else { INSPECTED };
+        self.push(name, pattern, &record.extract(0..record.len().min(inspected))?, bare);
+        Ok(())
+    }
+
+    /// Readies them for a search of these archives, each with what messages call it. If any holds
+    /// nucleotides, bare DNA loses its spaces and line numbers, and an oligo its vendor's marks. It warns
+    /// of letters that will match nothing, such as IUPAC codes in a search without `iupac`.
+    ///
+    /// # Errors
+    ///
+    /// If nothing is left of a pattern.
+    pub fn prepare(&mut self, texts: &[(&Path, Archive)], iupac: bool) -> Result<()> {
+        let mut samples = texts.iter().flat_map(|(_, archive)| archive.samples());
+        if samples.any(|sample| sample.alphabet() == Alphabet::Nucleotide) {
+            self.drop_layout()?;
+            self.warn_of_letters(iupac);
+        }
+        if self.looks.iter().any(|looks| looks.is_dna) {
+            texts.iter().for_each(|(path, archive)| self.input.vet_for_dna(archive, path));
+        }
+        Ok(())
+    }
+
+    fn drop_layout(&mut self) -> Result<()> {
+        let named = self.names.iter().zip(&self.looks);
+        let mut oligos = named.filter_map(|(name, looks)| Some((name, looks.oligo.as_ref()?)));
+        if let Some((name, bases)) = oligos.next() {
+            oligo::warn(name, bases, oligos.count());
+        }
+        for index in 0..self.patterns.len() {
+            let letters = match &self.looks[index] {
+                Looks { oligo: Some(bases), .. } => bases.clone(),
+                Looks { bare: Some(text), .. } => {
+                    if let lines @ 2.. = possible_sequences(text) {
+                        log::warn!(
+                            "{}: its {lines} lines of bases are ambiguous, and are joined into one pattern. \
+                             For one pattern a line, use --pattern-list; for one in all, add a FASTA header",
+                            self.shown_name(index).escape_debug()
+                        );
+                    }
+                    bases::without_layout(text)
+                }
+                _ => continue,
+            };
+            self.looks[index] = Looks::of(&letters);
+            self.patterns[index] = Pattern::new(letters)?;
+        }
+        Ok(())
+    }
+
+    fn warn_of_letters(&self, iupac: bool) {
+        let numbered = self.looks.iter().enumerate();
+        let mut odd = numbered.filter_map(|(index, looks)| Some((index, looks.odd_letter?)));
+        let code = odd.clone().find(|&(_, letter)| bases::is_iupac(letter) && !iupac);
+        let non_base = odd.find(|&(_, letter)| !bases::is_iupac(letter));
+        for (kind, found, cure) in
+            [("the IUPAC code", code, " without --iupac"), ("the non-base", non_base, "")]
+        {
+            if let Some((index, letter)) = found {
+                log::warn!(
+                    "pattern {} holds {kind} `{}`, which matches only itself and is no wildcard{cure}",
+                    self.shown_name(index),
+                    letter.escape_ascii()
+                );
+            }
+        }
+        if let Some(index) = self.looks.iter().position(|looks| looks.has_lines) {
+            log::warn!(
+                "pattern {} has several lines; for a list or a table of patterns, use --pattern-list",
+                self.shown_name(index)
+            );
+        }
+    }
+}
+
+fn check_any(patterns: usize, path: &Path) -> Result<()> {
+    if patterns == 0 {
+        invalid!("{}: holds no pattern", names::label(path));
+    }
+    Ok(())
+}
+
+/// The number of sequences that the lines of `text` could be. Numbered lines are one sequence.
+fn possible_sequences(text: &[u8]) -> usize {
+    let mut lines = 0;
+    let mut before = 0;
+    let mut numbered = true;
+    for line in text.split(|&byte| byte == b'\n' || byte == b'\r') {
+        let letters = bases::without_layout(line).len();
+        if letters == 0 {
+            continue;
+        }
+        // GenBank numbers a line's first letter, and EMBL its last.
+        let positions = [before + 1, before + letters].map(|position| position.to_string());
+        let mut numbers = line.split(|byte| !byte.is_ascii_digit());
+        numbered &= numbers.any(|number| positions.iter().any(|at| at.as_bytes() == number));
+        lines += 1;
+        before += letters;
+    }
+    if numbered { lines.min(1) } else { lines }
+}
