@@ -21,6 +21,7 @@ from harness import (
     growing,
     many,
     real,
+    routes,
     search,
     storage,
 )
@@ -53,6 +54,7 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "giants": giants.times,
     "backends": giants.backends,
     "calls": giants.calls,
+    "routes": routes.table,
     "baseline": builds.baseline,
     "fast-paths": builds.fast_paths,
     "constants": constants.measure,

@@ -77,8 +77,13 @@ fn sources(dna: &mut impl FnMut(usize) -> Vec<u8>) {
             search(Searcher::new(5), Route::Everything, &absent[..150], &reads(len));
         time / stats.windows as f64
     });
-    report("WINDOW", short);
-    report("WINDOW_LETTER", (long - short) / 500.0);
+    report("WINDOW", short - (long - short) / 5.0);
+    let [pooled, by_letters] = [true, false].map(|pooled| {
+        let archive = genomes(&[genome[..2_000_000].to_vec()], pooled);
+        let (time, stats) = search(Searcher::new(5), Route::Everything, &absent, &archive);
+        time / stats.letters_extracted as f64
+    });
+    report("TEXT_LETTER", by_letters - pooled);
 
     let named = |archive| {
         search(

@@ -26,7 +26,13 @@ thread_local! {
 
 /// Ends this thread's work if it has been cancelled. Every long loop calls it now and then.
 #[inline(never)]
+#[cfg_attr(test, track_caller)]
 pub(crate) fn check() {
+    #[cfg(test)]
+    {
+        let file = panic::Location::caller().file();
+        tests::CALLERS.with_borrow_mut(|files| files.insert(file));
+    }
     let is_cancelled = CANCELLED.with(|flag| flag.get().is_some_and(|flag| flag.load(Relaxed)));
     if cfg!(panic = "unwind") && is_cancelled {
         // Unlike a panic, this prints nothing.
@@ -87,6 +93,59 @@ impl Workers {
                 flag.store(true, Relaxed);
                 _ = receiver.recv_timeout(PATIENCE);
                 return Err(Error::Cancelled);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+    use std::collections::HashSet;
+
+    use testkit::inputs;
+
+    use crate::tuning::Route;
+    use crate::{Builder, Index, Pattern, Searcher};
+
+    thread_local! {
+        /// The files that have checked on this thread.
+        pub(super) static CALLERS: RefCell<HashSet<&'static str>> = RefCell::default();
+    }
+
+    #[test]
+    fn every_long_loop_of_every_source_checks() {
+        let mut rng = fastrand::Rng::with_seed(0);
+        let genome = inputs::random(&mut rng, b"ACGT", 5000);
+        let relatives: Vec<_> = (0..9).map(|_| inputs::mutated(&mut rng, &genome, 20)).collect();
+        let mut builder = Builder::new();
+        builder
+            .quick(true)
+            .add("sample", &inputs::fasta(&[&relatives[..], &relatives].concat())[..])
+            .unwrap();
+        let archive = builder.finish().unwrap();
+        let index = Index::new(&archive);
+        let pattern = Pattern::new(&genome[1000..1200]).unwrap();
+        let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        for &route in Route::ALL {
+            let files = match route {
+                Route::Beginning => "executor",
+                Route::Everything => "executor sources/mod",
+                Route::Seeds | Route::DenseSeeds => "probes grammar/walk sources/mod",
+                Route::Tolls | Route::AlignedTolls => "tariff grammar/walk sources/mod tolls/mod",
+                Route::Pieces | Route::EditedPieces => {
+                    "probes grammar/walk grammar/sites parents follow climb"
+                }
+                Route::Index => "follow climb",
+            };
+            let searcher = Searcher::new(3).forcing(Some(route), None).stopping_at_first(true);
+            let archive = if route == Route::Index { index.archive() } else { &archive };
+            let callers = one_thread.install(|| {
+                assert_eq!(searcher.search(&pattern, archive).unwrap().decision().route, route);
+                CALLERS.take()
+            });
+            for file in files.split(' ').map(|file| format!("/{file}.rs")) {
+                assert!(callers.iter().any(|own| own.ends_with(&file)), "{route:?}: {file}");
             }
         }
     }

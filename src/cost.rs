@@ -1,5 +1,6 @@
 //! What the steps of a search cost, in nanoseconds. Every choice among routes, backends and engines
-//! compares sums of these. `cargo bench --bench rates` measures them.
+//! compares sums of these. `cargo bench --bench rates` measures them on simulated data, and the
+//! suite `routes` shows how well they choose on real data, to which the sources' rates are fitted.
 
 macro_rules! rates {
     ($($(#[$doc:meta])* $name:ident = $nanoseconds:literal;)*) => {
@@ -12,9 +13,9 @@ macro_rules! rates {
 
 rates! {
     /// A letter of text that no source rules out.
-    UNFILTERED_LETTER = 5.0;
+    UNFILTERED_LETTER = 2.5;
     /// The same with many edits, besides its floors.
-    SCANNED_LETTER = 15.0;
+    SCANNED_LETTER = 12.0;
     /// A letter of the pattern, put in a table of q-grams.
     PATTERN_LETTER = 30.0;
     /// A base of the pool and a symbol, in the seed pass.
@@ -23,20 +24,23 @@ rates! {
     /// The same when it probes every position.
     DENSE_BASE = 1.0;
     DENSE_SYMBOL = 20.0;
+    /// A symbol of text in the sparse pass, with the windows that its common words leave.
+    SPARSE_TEXT_SYMBOL = 30.0;
     /// The same for tolls from a table, and a letter of the pattern for each of a block's.
-    TOLL_BASE = 0.6;
-    TOLL_SYMBOL = 15.0;
+    TOLL_BASE = 1.5;
+    TOLL_SYMBOL = 25.0;
     TOLL_LETTER = 60.0;
     /// A base of the pool against a letter of the pattern, for aligned tolls.
-    ALIGNED_CELL = 0.02;
+    ALIGNED_CELL = 0.008;
     /// A base and a symbol in a pass that finds sites, with making the way up the grammar.
-    SITES_BASE = 3.5;
-    SITES_SYMBOL = 150.0;
+    SITES_BASE = 0.8;
+    SITES_SYMBOL = 80.0;
     /// A site of a piece, followed up the grammar.
-    SEED = 300.0;
-    /// A window with no occurrence, and each of its letters.
-    WINDOW = 200.0;
-    WINDOW_LETTER = 2.0;
+    SEED = 500.0;
+    /// Planning a window and setting it up.
+    WINDOW = 700.0;
+    /// Reading a letter from a grammar that has no pool.
+    TEXT_LETTER = 7.0;
 
     /// A letter and a symbol that get their recompression names.
     NAME_LETTER = 100.0;

@@ -43,7 +43,7 @@ mod error;
 pub mod files;
 mod gram_table;
 mod grammar;
-mod index;
+
 mod lists;
 mod paged;
 pub mod pillar;
@@ -54,6 +54,7 @@ mod table;
 #[doc(hidden)]
 pub mod tuning;
 
+pub use archive::index::{Index, IndexFile};
 pub use archive::{Alphabet, Archive, Format, Info, Record, Sample};
 pub use builder::Builder;
 pub use cancel::Workers;
@@ -64,8 +65,7 @@ pub use cpm::starts::Chain;
 pub use cpm::{Algorithm, Stats};
 pub use error::{Error, Result};
 pub use grammar::repair_files::RepairFormat;
-pub use index::IndexFile;
 pub use search::{
-    Backend, CircularText, Collection, Coverage, Hit, Index, Locus, Matches, Pattern, Searcher,
-    Segment, Starts, Strand, Strands, Text, Threshold, Track, Turn,
+    Backend, CircularText, Collection, Coverage, Hit, Locus, Matches, Pattern, Searcher, Segment,
+    Starts, Strand, Strands, Text, Threshold, Track, Turn,
 };

@@ -1,26 +1,55 @@
 //! The names of the choices in a search, for tests and benchmarks. No release promises any of this.
 //!
-//! None changes an answer. The variable `SLPCPM_WITHOUT` switches off those that it lists, with
-//! commas, which is how each is shown to earn its lines.
+//! None changes an answer. Each can be switched off, which is how the tests show that, and how a
+//! benchmark shows that it earns its lines.
 //!
-//! A tuning constant ends in a note such as `// half: 1.3, double: 1.0`. That is the time with half
-//! and with double its value, over the time as it is, on the benchmark cases that read it most often.
-//! The suite `constants` measures these, and on a busy machine 0.8 to 1.2 is noise. It has no case of
-//! an index, `screen` or `trim`, so those notes were measured in the same way outside it, and say on what.
+//! Where a constant's value matters, it ends in a note such as `// half: 1.3, double: 1.0`. That is the
+//! time with half and with double its value, over the time as it is, on the benchmark cases that read it
+//! most often. The suite `constants` measures these.
 
-use std::sync::LazyLock;
+use std::str::FromStr;
 
 pub use crate::cost::RATES;
 pub use crate::search::Decision;
+pub use crate::simd::Simd;
 
-fn is_on(name: &str) -> bool {
-    static OFF: LazyLock<String> =
-        LazyLock::new(|| std::env::var("SLPCPM_WITHOUT").unwrap_or_default());
-    OFF.is_empty() || OFF.split(',').all(|off| off != name)
+/// The routes, engines and fast paths that are switched off.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Without(u32);
+
+impl Without {
+    /// Each by its name.
+    fn names() -> impl Iterator<Item = (&'static str, u32)> {
+        let routes = Route::ALL.iter().map(|route| (route.name(), route.bit()));
+        let engines = Engine::ALL.iter().map(|engine| (engine.name(), engine.bit()));
+        let paths = FastPath::ALL.iter().map(|path| (path.name(), path.bit()));
+        // These two are what is left when all else is off.
+        routes
+            .chain(engines)
+            .chain(paths)
+            .filter(|&(name, _)| name != "everything" && name != "scan")
+    }
+
+    /// Each alone, and then all together.
+    pub fn each() -> impl Iterator<Item = (&'static str, Self)> {
+        let all = Self::names().map(|(_, bit)| bit).sum();
+        Self::names().chain([("all", all)]).map(|(name, bits)| (name, Self(bits)))
+    }
+}
+
+impl FromStr for Without {
+    type Err = String;
+
+    fn from_str(names: &str) -> Result<Self, String> {
+        names.split(',').try_fold(Self(0), |off, name| {
+            let found = Self::each().find(|&(own, _)| own == name);
+            Ok(Self(off.0 | found.ok_or_else(|| format!("nothing is named {name}"))?.1.0))
+        })
+    }
 }
 
 macro_rules! choices {
-    ($(#[$about:meta])* $vis:vis $kind:ident { $($(#[$doc:meta])* $choice:ident = $name:literal,)* }) => {
+    ($(#[$about:meta])* $vis:vis $kind:ident from $first_bit:literal { $($(#[$doc:meta])* $choice:ident = $name:literal,)* }) => {
         $(#[$about])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -30,7 +59,6 @@ macro_rules! choices {
 
         impl $kind {
             /// Each of them.
-            #[allow(dead_code)]
             pub const ALL: &[Self] = &[$(Self::$choice),*];
 
             /// As the command line writes it.
@@ -40,8 +68,13 @@ macro_rules! choices {
                 }
             }
 
-            pub(crate) fn is_on(self) -> bool {
-                is_on(self.name())
+            fn bit(self) -> u32 {
+                1 << ($first_bit + self as u32)
+            }
+
+            #[inline]
+            pub(crate) fn is_on(self, without: Without) -> bool {
+                without.0 & self.bit() == 0
             }
         }
     };
@@ -49,7 +82,7 @@ macro_rules! choices {
 
 choices! {
     /// Where the candidates of a search come from.
-    pub Route {
+    pub Route from 0 {
         /// Every part of the grammar
         Everything = "everything",
         /// A pass that probes for the pattern's q-grams here and there
@@ -73,7 +106,7 @@ choices! {
 
 choices! {
     /// What solves a window that is held as letters.
-    pub Engine {
+    pub Engine from 10 {
         /// For a unit that is repeated and cut
         Seam = "seam",
         /// For few edits
@@ -93,7 +126,7 @@ choices! {
 
 choices! {
     /// The short cuts within routes and engines.
-    pub(crate) FastPath {
+    pub(crate) FastPath from 18 {
         KnownWindows = "known-windows",
         Signatures = "signatures",
         Trials = "trials",

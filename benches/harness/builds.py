@@ -1,12 +1,10 @@
 """Every case beside another build, and beside itself with each fast path switched off."""
 
 import hashlib
-import os
 import re
 import resource
 import statistics
 import subprocess
-from collections.abc import Mapping
 
 from . import cases
 from .bench import ROOT, Bench, Command, check, duration, header, row
@@ -47,18 +45,13 @@ SERVED = {
     "circle-gates": "compare hbv.fa with its first genome",
 }
 
-Run = tuple[Command, Mapping[str, str]]
 
-
-def processor_time(run: Run, limit: float | None = None) -> tuple[float, bytes | None]:
+def processor_time(command: Command, limit: float | None = None) -> tuple[float, bytes | None]:
     """With a digest of the output, unless the run was cut short."""
-    command, variables = run
     words = [str(word) for word in (*["timeout", limit] * bool(limit), *command)]
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     digest = hashlib.sha1()
-    with subprocess.Popen(
-        words, env={**os.environ, **variables}, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    ) as process:
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         while process.stdout and (block := process.stdout.read(1 << 16)):
             digest.update(block)
     seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
@@ -66,7 +59,7 @@ def processor_time(run: Run, limit: float | None = None) -> tuple[float, bytes |
     return seconds, None if process.returncode else digest.digest()
 
 
-def in_turns(first: Run, second: Run, limit: float | None = None) -> tuple[float, float]:
+def in_turns(first: Command, second: Command, limit: float | None = None) -> tuple[float, float]:
     """The median processor time of the first, and the median of the second's over it in each round.
 
     A busy neighbour slows both runs of a round, so their ratio moves less than either time.
@@ -89,7 +82,7 @@ def baseline(bench: Bench) -> None:
     header("Case", "Baseline", "slpcpm over it")
     for name, arguments in cases.every(bench):
         theirs = [bench.baseline, *arguments]
-        seconds, ratio = in_turns((theirs, {}), ([bench.slpcpm, *arguments], {}))
+        seconds, ratio = in_turns(theirs, [bench.slpcpm, *arguments])
         row(name, duration(seconds), f"{ratio:.2f}")
 
 
@@ -100,6 +93,6 @@ def fast_paths(bench: Bench) -> None:
     # Two are what is left when all else is off, and the suite `repeated` measures the index.
     for path in (path for path in paths if path not in ("everything", "scan", "index")):
         if command := commands.get(SERVED[path]):
-            limit = 1.5 * AMPLE_GAIN * processor_time((command, {}))[0] + 0.05
-            _, gain = in_turns((command, {}), (command, {"SLPCPM_WITHOUT": path}), limit)
+            limit = 1.5 * AMPLE_GAIN * processor_time(command)[0] + 0.05
+            _, gain = in_turns(command, [*command, "--without", path], limit)
             row(path, SERVED[path], f"over {AMPLE_GAIN}" if gain >= AMPLE_GAIN else f"{gain:.1f}")

@@ -73,7 +73,7 @@ def build(bench: Bench) -> tuple[Path, list[str]]:
 def measure(bench: Bench) -> None:
     binary, keys = build(bench)
     commands = {name: [binary, *arguments] for name, arguments in cases.every(bench)}
-    seconds = {name: processor_time((command, {}))[0] for name, command in commands.items()}
+    seconds = {name: processor_time(command)[0] for name, command in commands.items()}
     reads = {}
     for name, command in commands.items():
         words, counting = [str(word) for word in command], os.environ | {"COUNT_READS": "1"}
@@ -88,7 +88,7 @@ def measure(bench: Bench) -> None:
         quick.sort(key=lambda name, key=key: -reads[name][key])  # type: ignore[misc]
         ratios = []
         for name in (chosen := quick[:CASES] or readers[:1]):
-            runs = [(commands[name], {key: factor}) for factor in ("1", "0.5", "2")]
+            runs = [["env", f"{key}={factor}", *commands[name]] for factor in ("1", "0.5", "2")]
             rounds = range(2 if seconds[name] > 0.1 else 4)
             times = [[processor_time(run, 10 * seconds[name])[0] for run in runs] for _ in rounds]
             plain, half, double = map(min, zip(*times, strict=True))

@@ -199,3 +199,19 @@ def versions(work: Path) -> Path:
             yield bytes(text)
 
     return made(work / "versions.txt", history)
+
+
+def history(work: Path) -> Path:
+    """The text files of each of this project's commits up to release 0.3.0."""
+
+    def git(*arguments: str) -> bytes:
+        folder = Path(__file__).resolve().parents[2]
+        return subprocess.run(
+            ["git", *arguments], cwd=folder, check=True, capture_output=True
+        ).stdout
+
+    def versions() -> Iterator[bytes]:
+        commits = git("rev-list", "--reverse", "03a1c2a").decode().split()
+        return (git("grep", "-hI", "", commit) for commit in commits)
+
+    return made(work / "history.txt", versions)

@@ -5,18 +5,18 @@ mod coding;
 mod container;
 mod export;
 mod headers;
-mod indexed;
+pub(crate) mod index;
 pub(crate) mod layout;
 mod restore;
+pub(crate) mod topology;
 pub(crate) mod utf16;
 mod views;
 mod widen;
 
-use std::any::Any;
 use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
-use std::panic::RefUnwindSafe;
+
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -26,14 +26,15 @@ pub(crate) use catalog::{Caveat, FileType, SampleEntry};
 pub(crate) use container::MAGIC;
 use container::{Frame, Section, deflate};
 use headers::{Headers, Names};
+use index::IndexState;
 use restore::Layouts;
 use views::Lengths;
 pub use views::{Info, Record, Sample};
 
 use crate::error::{Error, Result};
 use crate::grammar::pool::Storage;
-use crate::grammar::{Grammar, Pool};
-use crate::paged::Pages;
+use crate::grammar::{Coding, Grammar, Pool};
+
 use crate::staged::StagedFile;
 
 /// What stands in place of the header of a sample that was asked to be raw bytes.
@@ -59,19 +60,9 @@ pub(crate) const RAW_BY_REQUEST: &[u8] = b"raw";
 #[derive(Clone)]
 pub struct Archive {
     content: Arc<Content>,
-    /// What an [`Index`](crate::Index) has attached. Only a search knows its type.
-    pub(crate) index: Option<Arc<dyn Any + Send + Sync + RefUnwindSafe>>,
-    /// What came of the file beside the archive, if there was one.
-    pub(crate) index_file: Option<Result<Arc<Pages>, Unusable>>,
+    index: IndexState,
     /// The records, in order, that another file marks as circular.
     pub(crate) rings: Option<Arc<[usize]>>,
-}
-
-/// Why an index file was passed over.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Unusable {
-    Stale,
-    Damaged,
 }
 
 /// What is read of an archive at once, even with an index file.
@@ -94,7 +85,7 @@ struct Content {
     layouts: OnceLock<Option<Layouts>>,
     names: OnceLock<Names>,
     lengths: OnceLock<Lengths>,
-    first_tagged: OnceLock<Option<usize>>,
+    first_marked: OnceLock<Option<usize>>,
 }
 
 /// All that an archive holds besides its grammar, as the builder collects it.
@@ -177,8 +168,7 @@ impl Outline {
         let grammar = coding::decode(self.pool(), &catalog.counts, records as u64, streams)?;
         let headers = Headers::new(headers, records)
             .ok_or_else(|| Error::damaged("the number of headers is wrong"))?;
-        let content = Arc::new(self.into_content(grammar, headers));
-        Ok(Archive { content, index: None, index_file: None, rings: None })
+        Ok(Archive::holding(self.into_content(grammar, headers)))
     }
 
     fn into_content(self, grammar: Grammar, headers: Headers) -> Content {
@@ -190,12 +180,16 @@ impl Outline {
             layouts: OnceLock::new(),
             names: OnceLock::new(),
             lengths: OnceLock::new(),
-            first_tagged: OnceLock::new(),
+            first_marked: OnceLock::new(),
         }
     }
 }
 
 impl Archive {
+    fn holding(content: Content) -> Self {
+        Self { content: Arc::new(content), index: IndexState::default(), rings: None }
+    }
+
     /// Like [`open`](Self::open), but leaves any index file alone, and so checks and decodes the whole
     /// grammar.
     ///
@@ -283,8 +277,9 @@ impl Archive {
         self.outline().first_records[sample]..self.outline().first_records[sample + 1]
     }
 
-    /// The first record whose header marks it as circular, which `find` is asked for once.
-    pub(crate) fn first_tagged(&self, find: impl FnOnce() -> Option<usize>) -> Option<usize> {
-        *self.content.first_tagged.get_or_init(find)
+    /// The longest q-grams of its letters.
+    pub(crate) fn longest_coding(&self) -> Coding {
+        let is_nucleotide = |sample: Sample| sample.alphabet() == Alphabet::Nucleotide;
+        Coding::longest(self.grammar().pool.bases() > 0 || self.samples().any(is_nucleotide))
     }
 }

@@ -6,6 +6,7 @@ use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Error, Result};
 use crate::search::strand::{Form, Reading, reverse_complement_as_given};
 use crate::search::{Strand, Turn};
+use crate::tuning::Without;
 
 /// A circular sequence, as it was given. It has at least one letter.
 ///
@@ -26,6 +27,7 @@ use crate::search::{Strand, Turn};
 pub struct Circle {
     letters: Vec<u8>,
     pub(super) reading: Reading,
+    pub(super) without: Without,
 }
 
 fn check_len(len: u64) -> Result<()> {
@@ -50,7 +52,11 @@ impl Circle {
             Some(alphabet) => alphabet == Alphabet::Nucleotide,
             None => looks_like_nucleotides(&letters),
         };
-        Ok(Self { letters, reading: if nucleotide { Reading::Nucleotide } else { Reading::Exact } })
+        Ok(Self {
+            letters,
+            reading: if nucleotide { Reading::Nucleotide } else { Reading::Exact },
+            without: Without::default(),
+        })
     }
 
     /// A record as a circle, whatever its header says.
@@ -63,7 +69,15 @@ impl Circle {
         Ok(Self {
             letters: record.extract(0..record.len())?,
             reading: Reading::of(record.sample()),
+            without: Without::default(),
         })
+    }
+
+    /// Keeps its comparisons from using these.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without(self, without: Without) -> Self {
+        Self { without, ..self }
     }
 
     /// Its letters, with their case.

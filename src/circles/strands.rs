@@ -6,6 +6,7 @@ use super::{Circle, Turn};
 use crate::cpm::bytes::{Arcs, Closest, Pair, Prepared};
 use crate::cpm::{Cigar, Rules, Stats, Step};
 use crate::search::Strand;
+use crate::tuning::FastPath;
 
 /// A turn and its distance. The order of the fields is the order of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,7 +31,12 @@ impl<'a> Strands<'a> {
     fn prepared(&self, strand: Strand) -> &Prepared {
         self.prepared[strand as usize].get_or_init(|| {
             let letters = self.circle.read_as(self.circle.reading, strand);
-            Prepared::new(&letters, Rules { k: self.k, ..Rules::default() }, false, None)
+            Prepared::new(
+                &letters,
+                Rules { k: self.k, without: self.circle.without, ..Rules::default() },
+                false,
+                None,
+            )
         })
     }
 
@@ -38,7 +44,8 @@ impl<'a> Strands<'a> {
     pub(super) fn rule_out(&self, strand: Strand, reference: &[u8], k: u64) -> bool {
         let arcs =
             self.arcs[strand as usize].get_or_init(|| Arcs::new(self.prepared(strand).letters()));
-        arcs.as_ref().is_some_and(|arcs| arcs.rule_out(reference, k))
+        FastPath::Arcs.is_on(self.circle.without)
+            && arcs.as_ref().is_some_and(|arcs| arcs.rule_out(reference, k))
     }
 
     /// The turn on one of `strands` that is closest to `reference`, if it is within `k` edits.

@@ -2,23 +2,37 @@
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::OnceLock;
 
 use anyhow::{Context, Result, bail};
 
 use super::choices::{ALPHABETS, of};
 use super::progress::Progress;
 use crate::files::Input;
+use crate::tuning::Without;
 
 use crate::files::names::{has_extension, is_stdin, label};
 use crate::{Alphabet, Archive, CircularText, Sample};
 
-/// Set by `--no-index`, which every command takes.
-pub static SKIPS_INDEX: AtomicBool = AtomicBool::new(false);
+/// The flags that every command takes, and that any part of it may ask for.
+#[derive(clap::Args)]
+pub struct Global {
+    /// Leave FILE.slp.idx alone; the output does not depend on it
+    #[arg(long, global = true, display_order = 101)]
+    no_index: bool,
+    /// Switch off these routes, engines or fast paths
+    #[arg(long, global = true, hide = true)]
+    without: Option<Without>,
+}
+
+pub static GLOBAL: OnceLock<Global> = OnceLock::new();
 
 pub fn skips_index() -> bool {
-    SKIPS_INDEX.load(Relaxed)
+    GLOBAL.get().is_some_and(|flags| flags.no_index)
+}
+
+pub fn switched_off() -> Without {
+    GLOBAL.get().and_then(|flags| flags.without).unwrap_or_default()
 }
 
 /// How files that are not archives are read.

@@ -23,7 +23,6 @@ mod signals;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
-use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
@@ -52,9 +51,8 @@ struct Cli {
     /// Threads to use; the output does not depend on it [default: all]
     #[arg(short = 'j', long, global = true, value_name = "N", display_order = 100)]
     threads: Option<NonZeroUsize>,
-    /// Leave FILE.slp.idx alone; the output does not depend on it
-    #[arg(long, global = true, display_order = 101)]
-    no_index: bool,
+    #[command(flatten)]
+    global: input::Global,
 }
 
 #[derive(Subcommand)]
@@ -99,7 +97,7 @@ enum Command {
 fn execute(cli: Cli) -> Result<bool> {
     let threads = cli.threads.map_or(0, |threads| threads.get().min(1024));
     rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
-    input::SKIPS_INDEX.store(cli.no_index, Relaxed);
+    _ = input::GLOBAL.set(cli.global);
     match cli.command {
         Command::Search(args) => return search::run(&args),
         Command::Compare(args) => return circles::compare::run(&args),

@@ -6,6 +6,7 @@ use super::strings::{Rules, Strings};
 use super::waves::{Ruler, UNREACHED};
 use crate::pillar::recompression::Names;
 use crate::pillar::{Calls, Counting, Pillar, Plain};
+use crate::tuning::FastPath;
 
 /// One anchor: text position `i` faces pattern position `j`.
 pub(crate) struct Single<'a, B: Pillar> {
@@ -170,7 +171,10 @@ impl<B: Pillar> Ruler for Single<'_, B> {
     fn spread<const FORWARD: bool>(&mut self, cells: &mut [i64], low: i64) -> Option<i64> {
         let mut front = Front { index: 0, below: UNREACHED, furthest: UNREACHED };
         self.own_calls[usize::from(FORWARD)] += cells.len() as u64 - 1;
-        while cells.len() - front.index > 3 * spread::LANES && spread::has_vectors() {
+        while cells.len() - front.index > 3 * spread::LANES
+            && spread::has_vectors()
+            && FastPath::VectorWaves.is_on(self.strings.rules.without)
+        {
             spread::by_vectors::<FORWARD>(
                 self.letters[usize::from(FORWARD)],
                 cells,

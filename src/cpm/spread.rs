@@ -1,10 +1,6 @@
 //! Spreads a wave over letters that are at hand. Most of the time of a search with many edits goes
 //! here.
 
-use std::sync::LazyLock;
-
-use crate::tuning::FastPath;
-
 /// The eight letters from `distance` out, as they lie in memory. `last` is `letters.len() - 8`.
 #[inline(always)]
 fn word<const FORWARD: bool>(letters: &[u8], last: usize, distance: i64) -> Option<u64> {
@@ -67,15 +63,13 @@ pub(super) fn by_words<const FORWARD: bool>(
 /// The cells in one vector.
 pub(super) const LANES: usize = 8;
 
-/// Whether [`by_vectors`] does anything on this processor.
+/// Whether [`by_vectors`] does anything on this thread.
 #[inline]
 pub(super) fn has_vectors() -> bool {
     #[cfg(target_arch = "x86_64")]
-    let is_available = pulp::x86::V4::is_available;
+    return matches!(crate::simd::arch(), pulp::Arch::V4(_));
     #[cfg(not(target_arch = "x86_64"))]
-    let is_available = || false;
-    static IS_ON: LazyLock<bool> = LazyLock::new(|| FastPath::VectorWaves.is_on());
-    is_available() && *IS_ON
+    false
 }
 
 /// Spreads whole vectors of cells, while their matches end within a word and near each other.
@@ -207,6 +201,9 @@ mod tests {
             spread_cells += spread::<true>((&pattern, &text), &cells)
                 + spread::<false>((&pattern, &text), &cells);
         }
-        assert!(spread_cells > 5000 || !pulp::x86::V4::is_available(), "{spread_cells}");
+        match has_vectors() {
+            true => assert!(spread_cells > 5000, "{spread_cells}"),
+            false => testkit::skip("waves by vectors need AVX-512"),
+        }
     }
 }

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use crate::pillar::Pillar;
+use crate::tuning::Without;
 
-/// What counts as an occurrence.
+/// What counts as an occurrence, and what may not be used to find one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Rules {
     /// The most edits. The engines need it to be below the pattern's length.
@@ -13,6 +14,7 @@ pub(crate) struct Rules {
     pub(crate) linear: bool,
     /// Substitutions only.
     pub(crate) hamming: bool,
+    pub(crate) without: Without,
 }
 
 /// A pattern, read round and round unless the search is linear, and a text.

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::lock::Lock;
+use crate::archive::index::file as index;
 use crate::error::Result;
 use crate::staged::StagedFile;
-use crate::{Archive, IndexFile, index};
+use crate::{Archive, IndexFile};
 
 /// The file that an archive is about to be written to. If it has an [`IndexFile`], that is renewed
 /// with it: either both change, or neither does.

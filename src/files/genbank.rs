@@ -99,7 +99,7 @@ impl<'a> GenBank<'a> {
     /// leave that open. The record must be one of the sample's.
     pub fn says_linear(&self, record: Record) -> bool {
         self.annotation(record).is_linear
-            || crate::search::marked_topology(record.header()) == Some(false)
+            || crate::archive::topology::marked_topology(record.header()) == Some(false)
     }
 
     fn write_head(

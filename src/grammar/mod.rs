@@ -3,17 +3,21 @@
 mod coding;
 pub(crate) mod draft;
 pub(crate) mod notation;
+mod parents;
 pub(crate) mod pool;
 mod reader;
 pub(crate) mod repair_files;
 mod shortcuts;
+pub(crate) mod sites;
 mod symbol;
+pub(crate) mod walk;
 
 use std::io;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 pub(crate) use coding::Coding;
+pub(crate) use parents::{User, Users};
 pub(crate) use pool::Pool;
 pub(crate) use reader::Reader;
 use shortcuts::Shortcuts;

@@ -18,8 +18,7 @@ pub(crate) mod threshold;
 mod windows;
 
 pub use circular_text::CircularText;
-#[cfg(feature = "files")]
-pub(crate) use circular_text::marked_topology;
+
 pub use collection::{Collection, Text};
 pub use options::{Backend, Searcher, Strands};
 pub use pattern::Pattern;
@@ -27,14 +26,14 @@ pub use pattern::Pattern;
 pub use report::{Hit, Locus, Matches, Segment, Track};
 use scope::Scope;
 pub use screen::Coverage;
-pub use sources::pieces::Index;
-pub(crate) use sources::pieces::Tables;
+
 pub use strand::{Strand, Turn};
 pub use strategy::Decision;
 use strategy::Strategy;
 pub use strings::Starts;
 pub use threshold::Threshold;
 
+use crate::archive::index::Index;
 use crate::archive::{Archive, Record};
 use crate::error::Result;
 

@@ -9,7 +9,7 @@ use super::threshold::{self, Threshold};
 use crate::archive::Sample;
 use crate::cpm::{Algorithm, Rules};
 use crate::error::Result;
-use crate::tuning::{Engine, Route};
+use crate::tuning::{Engine, Route, Without};
 
 /// Which PILLAR backend answers a search of an archive. All find the same starts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -82,6 +82,7 @@ pub struct Searcher {
     pub(super) stops_at_first: bool,
     pub(super) route: Option<Route>,
     pub(super) engine: Option<Engine>,
+    pub(super) without: Without,
 }
 
 impl Searcher {
@@ -115,6 +116,7 @@ impl Searcher {
             stops_at_first: false,
             route: None,
             engine: None,
+            without: Without::default(),
         }
     }
 
@@ -179,6 +181,12 @@ impl Searcher {
         Self { route, engine, ..self }
     }
 
+    /// Uses none of these.
+    #[doc(hidden)]
+    pub fn without(self, without: Without) -> Self {
+        Self { without, ..self }
+    }
+
     /// Leaves of each search only [`Matches::first`](crate::Matches::first) to be relied on.
     #[doc(hidden)]
     pub fn stopping_at_first(self, yes: bool) -> Self {
@@ -187,7 +195,12 @@ impl Searcher {
 
     /// The rules for a pattern of `m` letters.
     pub(super) fn rules(&self, m: u64) -> Rules {
-        Rules { k: self.threshold.edits_for(m), linear: self.linear, hamming: self.hamming }
+        Rules {
+            k: self.threshold.edits_for(m),
+            linear: self.linear,
+            hamming: self.hamming,
+            without: self.without,
+        }
     }
 
     /// Refuses a pattern of `m` letters if its `k` is past the limit.

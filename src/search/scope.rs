@@ -3,14 +3,15 @@
 use std::sync::{Arc, OnceLock};
 
 use super::solver::Query;
-use super::sources::pieces::Users;
+
 use super::strand::{Form, Reading, Strand};
 use super::{Backend, Pattern, Searcher, Strands};
-use crate::archive::{Alphabet, Archive, Record, Sample};
+use crate::archive::{Archive, Record};
+use crate::cost;
 use crate::cpm::bytes::{Prepared, count_codes};
 use crate::cpm::{Algorithm, Rules};
 use crate::error::{Error, Result};
-use crate::grammar::{Coding, Id};
+use crate::grammar::{Coding, Id, Users};
 
 /// Up to this length, preparing a pattern needs no check of the memory.
 const ORDINARY_LEN: u64 = 1 << 20;
@@ -32,12 +33,8 @@ pub(super) struct Size {
     pub(super) bases: f64,
     /// With each use as a top symbol.
     pub(super) symbols: f64,
-}
-
-/// The longest q-grams of an archive's letters.
-pub(super) fn longest_coding(archive: &Archive) -> Coding {
-    let is_nucleotide = |sample: Sample| sample.alphabet() == Alphabet::Nucleotide;
-    Coding::longest(archive.grammar().pool.bases() > 0 || archive.samples().any(is_nucleotide))
+    pub(super) rules: f64,
+    pub(super) tops: f64,
 }
 
 impl<'s, 'a> Scope<'s, 'a> {
@@ -66,12 +63,18 @@ impl<'s, 'a> Scope<'s, 'a> {
         forms.dedup();
         let info = archive.info();
         let symbols = (info.leaves + info.rules + info.top_symbols) as f64;
-        let size = Size { letters: info.letters as f64, bases: info.pool_bases as f64, symbols };
+        let size = Size {
+            letters: info.letters as f64,
+            bases: info.pool_bases as f64,
+            symbols,
+            rules: info.rules as f64,
+            tops: info.top_symbols as f64,
+        };
         Ok(Self {
             searcher,
             archive,
             forms,
-            coding: longest_coding(archive),
+            coding: archive.longest_coding(),
             size,
             leaf_lens: OnceLock::new(),
         })
@@ -85,6 +88,22 @@ impl<'s, 'a> Scope<'s, 'a> {
             let chosen = (0..leaves).step_by(leaves as usize / INSPECTED + 1);
             chosen.map(|id| self.archive.grammar().symbol(id).len).collect()
         })
+    }
+
+    /// The one price of windows: what planning, reading and solving so many costs for one form of a
+    /// pattern of `m` letters, if they have so many `starts` in all, and no occurrence.
+    pub(super) fn window_price(&self, m: u64, windows: f64, starts: f64) -> f64 {
+        let k = self.searcher.rules(m).k;
+        let floors = cost::floors(m, k);
+        let solving =
+            if floors > 0.0 { cost::SCANNED_LETTER + floors } else { cost::UNFILTERED_LETTER };
+        let reading = if self.size.bases > 0.0 { 0.0 } else { cost::TEXT_LETTER };
+        windows * cost::WINDOW + (reading + solving) * (starts + windows * (m + k) as f64)
+    }
+
+    /// Whether every position is a start of a pattern of `m` letters, or nothing is searched at all.
+    pub(super) fn is_trivial(&self, m: u64) -> bool {
+        self.searcher.rules(m).k >= m || self.forms.is_empty()
     }
 
     fn record(&self, index: usize) -> Record<'a> {
@@ -119,7 +138,7 @@ impl<'s, 'a> Scope<'s, 'a> {
             && !pattern.is_compressed()
             && self.searcher.backend != Backend::Compressed
             && self.searcher.check(m).is_ok()
-            && self.searcher.rules(m).k < m
+            && !self.is_trivial(m)
     }
 
     /// The rules for a filter, which compares letters exactly: each IUPAC code may cost an edit.

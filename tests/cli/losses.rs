@@ -86,6 +86,7 @@ fn a_signal_leaves_no_temporary_file() {
         let folder = Folder::with(&[]);
         // A test that runs in the background, or under nohup, hands down an ignored signal.
         if bash(&folder, &format!("kill -{signal} $$")).status().unwrap().success() {
+            testkit::skip(&format!("signal {signal} is ignored here"));
             continue;
         }
         let mut child = waiting_search(&folder, "");

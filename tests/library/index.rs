@@ -173,3 +173,29 @@ fn a_record_of_more_than_2_to_the_32_letters_has_its_places() {
     let starts: Vec<_> = matches.positions().map(|(_, _, start)| start).collect();
     assert_eq!(starts, [0, 5_000_000_100, 5_000_000_201]);
 }
+
+/// An index of one revision is trusted by any build that has that revision.
+#[test]
+fn its_bytes_change_only_with_its_revision() {
+    let folder = TempDir::new().unwrap();
+    let [path, index] = paths(&folder);
+    let mut checksum = crc32fast::Hasher::new();
+    let mut revisions = Vec::new();
+    for fixture in ["v1/all.slp", "v1/dna.slp", "v1/runs.slp", "v2/all.slp"] {
+        fs::copy(format!("{}/tests/archives/{fixture}", env!("CARGO_MANIFEST_DIR")), &path)
+            .unwrap();
+        IndexFile::make(&path).unwrap();
+        let bytes = fs::read(&index).unwrap();
+        // The numbers at the end begin with the release and the revision, and end with their count.
+        let (count, words) = bytes[..bytes.len() - 4].as_rchunks::<8>().1.split_last().unwrap();
+        let numbers = &words[words.len() - u64::from_le_bytes(*count) as usize..];
+        revisions.push(u64::from_le_bytes(numbers[1]));
+        checksum.update(&bytes);
+    }
+    let found = (env!("CARGO_PKG_VERSION"), revisions[0], checksum.finalize());
+    assert_eq!(
+        found,
+        ("0.4.0", 1, 3_064_796_603),
+        "raise REVISION in archive/index/file.rs, unless the version is new"
+    );
+}

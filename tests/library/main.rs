@@ -6,6 +6,7 @@ mod circles;
 mod collections;
 mod diff;
 mod expansion;
+mod fast_paths;
 mod gates;
 mod giants;
 mod hits;

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
-use slpcpm::tuning::{Engine, Route};
+use slpcpm::tuning::{Engine, Route, Without};
 use slpcpm::{Archive, Backend, Error, Index, Pattern, Searcher, Strand, Workers};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules, reverse_complement};
@@ -118,6 +118,17 @@ fn check_route(route: Route) {
             _ => &archive,
         };
         let what = format!("seed {seed} {rules:?}");
+        // Each is off in turn, for the route and for the chooser.
+        for (name, without) in Without::each().skip(seed as usize % 4).step_by(4) {
+            for forced in [Some(route), None] {
+                let searcher = rules.searcher().forcing(forced, None).without(without);
+                for (matches, expected) in searcher.search_many(&patterns, archive).zip(&expected) {
+                    let matches = matches.unwrap();
+                    check_matches(&matches, expected, &format!("{what} without {name}"));
+                    assert_ne!(matches.decision().route.name(), name);
+                }
+            }
+        }
         for only_first in [false, true] {
             let searcher = rules.searcher().forcing(Some(route), None);
             let (searcher, done) = watched(searcher.stopping_at_first(only_first));
@@ -329,7 +340,7 @@ fn equal_letters_are_solved_once_whatever_spells_them() {
 }
 
 #[test]
-fn a_repeat_in_the_pattern_sends_seeds_and_the_index_on_to_tolls() {
+fn a_repeat_in_the_pattern_sends_seeds_and_the_index_on_to_the_next_offer() {
     let mut rng = Rng::with_seed(0);
     let repeat = inputs::random(&mut rng, b"ACGT", 500);
     let unit = |_| [inputs::random(&mut rng, b"ACGT", 800), repeat.clone()].concat();
@@ -343,7 +354,10 @@ fn a_repeat_in_the_pattern_sends_seeds_and_the_index_on_to_tolls() {
     let index = Index::new(&archive);
     for archive in [&archive, index.archive()] {
         let matches = searcher.search(&pattern, archive).unwrap();
-        assert_eq!(matches.decision().reason, "seeds left too much", "{}", matches.decision());
+        let offers: Vec<_> = matches.decision().offers().collect();
+        let gave_up =
+            |offer: &String| offer.starts_with("seeds") && offer.ends_with("too many windows");
+        assert!(offers.iter().any(gave_up), "{offers:?}");
         assert!(matches.count() > 0 && matches.count() == by_seeds.count());
         assert!(matches.stats().windows < by_seeds.stats().windows);
     }

@@ -10,6 +10,7 @@ use anyhow::{Context, Result};
 use super::records::{self, Files, SUGGEST_TRIM};
 use super::rows;
 
+use crate::cli::input::switched_off;
 use crate::cli::output::Output;
 use crate::cli::progress::Progress;
 use crate::files::names::{Tally, record_place};
@@ -52,7 +53,7 @@ fn cluster(circles: &[(&Path, Record)], args: &Args) -> Result<Vec<Member>> {
     let marks: Vec<_> = circles.iter().map(|_| [!args.trim, false].map(AtomicBool::new)).collect();
     let load = |index: usize| {
         progress.set_fraction((loaded.fetch_add(1, Relaxed) as f64 / loads as f64).min(1.0));
-        let circle = Circle::from_record(circles[index].1)?;
+        let circle = Circle::from_record(circles[index].1)?.without(switched_off());
         let [is_new, overlaps] = &marks[index];
         overlaps.fetch_or(is_new.swap(false, Relaxed) && circle.repeats_its_beginning(), Relaxed);
         Ok(circle)

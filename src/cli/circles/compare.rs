@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::rows::{Cell, Table};
 use super::versus::{Command, Format, Versus};
+use crate::cli::input::switched_off;
 use crate::cli::output::Writer;
 use crate::files::References;
 use crate::files::names::Tally;
@@ -65,6 +66,7 @@ impl Command for Args {
         record: Record,
         circle: &Circle,
     ) -> crate::Result<Found> {
+        let circle = &circle.clone().without(switched_off());
         let differ = references.differ(record);
         let compare = if self.versus.iupac { Circle::compare_iupac } else { Circle::compare };
         let needs_events = self.versus.format == Format::Vcf || self.versus.plot.is_some();

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use crate::cli::input::Reading;
+use crate::cli::input::{Reading, switched_off};
 use crate::files::{Patterns, names};
 use crate::{Alphabet, Archive, Sample, Searcher, Threshold};
 
@@ -43,7 +43,7 @@ impl Inputs {
     }
 
     pub fn searcher(&self, k: Threshold) -> Searcher {
-        let searcher = Searcher::within(k).iupac(self.iupac);
+        let searcher = Searcher::within(k).iupac(self.iupac).without(switched_off());
         if self.sample.is_empty() { searcher } else { searcher.samples(&self.sample) }
     }
 

@@ -39,6 +39,7 @@ impl Totals {
             let others =
                 if *count > 1 { format!(" (the first of {count})") } else { String::new() };
             _ = writeln!(out, "route: {decision}{others}");
+            decision.offers().for_each(|offer| _ = writeln!(out, "offer: {offer}"));
         }
         _ = writeln!(
             out,

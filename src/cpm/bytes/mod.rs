@@ -111,7 +111,7 @@ pub(crate) fn root_len(letters: &[u8]) -> usize {
 pub(crate) fn edits_from_start(pattern: &[u8], text: &[u8], most: u64) -> Option<u64> {
     let plain = Plain::new();
     let counting = Counting::new(&plain);
-    let rules = Rules { k: most, linear: true, hamming: false };
+    let rules = Rules { k: most, linear: true, ..Rules::default() };
     let strings = Strings::new(&counting, pattern, pattern.len() as u64, text, rules);
     let reaches = super::waves::right_reaches(&mut strings.anchor(0, 0), most);
     (*reaches.last()? >= pattern.len() as i64).then(|| reaches.len() as u64 - 1)
@@ -258,7 +258,7 @@ impl Prepared {
         let letters_left = &mut ((budget / self.pass_cost() * letters) as i64);
         let starts = starts.start as usize..starts.end as usize;
         let Self { ref unrolled, m, root, .. } = *self;
-        let Rules { k, linear, hamming } = strings.rules;
+        let Rules { k, linear, hamming, without } = strings.rules;
         let text = strings.text;
         let mut found = goal.verdicts(starts.clone(), k);
         let verdicts = &mut found;
@@ -269,10 +269,11 @@ impl Prepared {
             } else {
                 scan.with(|a, b| a != b)
             }
-        } else if self.is_short() && FastPath::ShortScan.is_on() {
+        } else if self.is_short() && FastPath::ShortScan.is_on(without) {
             self.short().scan(text, verdicts);
         } else {
-            let masks = self.masks.get_or_init(|| Rotations::new(self.letters(), self.has_codes));
+            let masks =
+                self.masks.get_or_init(|| Rotations::new(self.letters(), self.has_codes, without));
             Scanner { masks, m, text, letters_left, verdicts }.settle(0..self.rotations(), starts);
         }
         if *letters_left < 0 {

@@ -41,7 +41,11 @@ fn gate_engine(pattern: &Prepared) -> Engine {
     let k = pattern.rules.k;
     let by_waves = cost::WAVE_CELL * (k * k) as f64;
     let by_bands = bands::cost(pattern.m as u64, k, 0.5);
-    if by_bands < by_waves && BandedGates.is_on() { BandedGates } else { Engine::Gates }
+    if by_bands < by_waves && BandedGates.is_on(pattern.rules.without) {
+        BandedGates
+    } else {
+        Engine::Gates
+    }
 }
 
 pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
@@ -80,7 +84,7 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
             ]
         }
     };
-    stages.retain(|&(engine, budget)| budget > 0.0 && engine.is_on());
+    stages.retain(|&(engine, budget)| budget > 0.0 && engine.is_on(pattern.rules.without));
     stages.push((Scan, UNLIMITED));
     stages
 }

@@ -79,7 +79,8 @@ impl Matches<'_> {
                 break;
             };
             let solver = Solver::new(self.archive.grammar(), *backend);
-            let mut minimum = Minimum { solution, query, solver, known: Known::default() };
+            let mut minimum =
+                Minimum { solution, query, solver, known: Known::new(query.rules.without) };
             let by_node = minimum.by_node();
             for (index, parts) in solution.plan.records.iter().cloned() {
                 let record = Record { archive: self.archive, index };

@@ -1,5 +1,6 @@
 //! A locus's best occurrence and its alignment.
 
+use std::sync::Arc;
 use zerocopy::IntoBytes;
 
 use super::loci::{Group, Locus};
@@ -12,6 +13,7 @@ use crate::grammar::{Id, Source};
 use crate::search::solver::{Known, Query, Solver};
 use crate::search::strand::{Form, Strand, Turn, reverse_complement_as_given};
 use crate::search::windows::Window;
+use crate::tuning::Without;
 
 /// The best occurrence of a locus.
 ///
@@ -44,12 +46,17 @@ pub struct Hit<'a> {
 /// of those.
 type Answers = Known<(Form, u64), (Occurrence, Cigar)>;
 
-#[derive(Default)]
-pub(crate) struct KnownHits {
+pub(super) struct KnownHits {
     /// By the symbol that holds the locus and its place there, which takes no reading.
     by_holder: Answers,
     /// By its letters, if it is one window.
     by_letters: Answers,
+}
+
+impl KnownHits {
+    pub(super) fn new(without: Without) -> Arc<Self> {
+        Arc::new(Self { by_holder: Known::new(without), by_letters: Known::new(without) })
+    }
 }
 
 /// Where a locus lies.

@@ -44,7 +44,7 @@ pub struct Matches<'a> {
     searcher: Searcher,
     answers: Vec<Answer>,
     backend: Backend,
-    decision: Decision,
+    pub(super) decision: Decision,
     pub(super) stats: Stats,
 }
 
@@ -59,7 +59,6 @@ impl<'a> Matches<'a> {
         scope: &Scope<'_, 'a>,
         answers: Vec<Answer>,
         backend: Backend,
-        decision: Decision,
         mut stats: Stats,
     ) -> Self {
         stats.letters_extracted +=
@@ -69,7 +68,7 @@ impl<'a> Matches<'a> {
             searcher: scope.searcher.clone(),
             answers,
             backend,
-            decision,
+            decision: Decision::default(),
             stats,
         }
     }

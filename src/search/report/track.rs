@@ -64,7 +64,7 @@ impl<'m, 'a> Track<'m, 'a> {
     /// The best occurrence of each locus, aligned.
     pub fn hits(self) -> impl Iterator<Item = Hit<'a>> {
         let solver = Solver::new(self.record.archive.grammar(), self.answer.backend);
-        self.hits_with(Arc::new(Mutex::new(solver)), Arc::default())
+        self.hits_with(Arc::new(Mutex::new(solver)), KnownHits::new(self.searcher.without))
     }
 
     pub(super) fn hits_with(

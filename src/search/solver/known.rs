@@ -5,13 +5,16 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use ahash::{AHashMap, AHashSet};
 
-use crate::tuning::FastPath;
+use crate::tuning::{FastPath, Without};
 
 /// Past so many letters, all that is known is forgotten.
 const MOST_LETTERS: usize = 1 << 25; // half: 1.1, double: 1.0
 
 /// All threads share one. `K` is what else an answer depends on.
-pub(crate) struct Known<K, V>(Mutex<Answers<K, V>>);
+pub(in crate::search) struct Known<K, V> {
+    answers: Mutex<Answers<K, V>>,
+    is_on: bool,
+}
 
 struct Answers<K, V> {
     /// By the checksum of the letters, which is several times faster than a hash of them.
@@ -21,12 +24,6 @@ struct Answers<K, V> {
     letters: usize,
 }
 
-impl<K, V> Default for Known<K, V> {
-    fn default() -> Self {
-        Self(Mutex::new(Answers::none()))
-    }
-}
-
 impl<K, V> Answers<K, V> {
     fn none() -> Self {
         Self { by_letters: AHashMap::new(), lens: AHashSet::new(), letters: 0 }
@@ -34,8 +31,12 @@ impl<K, V> Answers<K, V> {
 }
 
 impl<K: PartialEq, V: Clone> Known<K, V> {
+    pub(in crate::search) fn new(without: Without) -> Self {
+        Self { answers: Mutex::new(Answers::none()), is_on: FastPath::KnownWindows.is_on(without) }
+    }
+
     fn answers(&self) -> MutexGuard<'_, Answers<K, V>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.answers.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(in crate::search) fn get(&self, letters: &[u8], key: &K) -> Option<V> {
@@ -52,8 +53,7 @@ impl<K: PartialEq, V: Clone> Known<K, V> {
     pub(in crate::search) fn insert(&self, letters: &[u8], key: K, answer: V) {
         /// What an entry takes besides its letters, roughly.
         const OVERHEAD: usize = 256;
-        if letters.is_empty() || letters.len() > MOST_LETTERS / 8 || !FastPath::KnownWindows.is_on()
-        {
+        if letters.is_empty() || letters.len() > MOST_LETTERS / 8 || !self.is_on {
             return;
         }
         let checksum = crc32fast::hash(letters);

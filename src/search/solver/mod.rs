@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ahash::AHashMap;
-pub(crate) use known::Known;
+pub(super) use known::Known;
 use namer::{Namer, name_pattern};
 
 use super::Backend;

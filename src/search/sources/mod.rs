@@ -1,7 +1,6 @@
 //! Sources of candidates. A source only narrows the text: it says what it would cost, and yields
 //! stretches of records and of symbols. It never solves them.
 
-mod boundaries;
 pub(super) mod everything;
 pub(super) mod pieces;
 mod probes;
@@ -20,6 +19,21 @@ use crate::grammar::{Grammar, Id};
 
 /// Solving this many more starts costs less than starting another window.
 const SHORTEST_BRIDGE: u64 = 256; // half: 1.0, double: 1.0
+
+/// Why a source gave up.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub(super) enum Refusal {
+    #[error("the pattern stays compressed")]
+    CompressedPattern,
+    #[error("no start came early")]
+    NoEarlyStart,
+    #[error("its pieces have too many sites")]
+    TooManySites,
+    #[error("it leaves too many windows")]
+    TooManyWindows,
+    #[error("one of its kind did")]
+    LikeAnother,
+}
 
 /// A part of a record that may hold starts.
 #[derive(Clone)]

@@ -34,8 +34,10 @@ pub(super) fn given(scope: &Scope, pattern: &Pattern, backend: Backend, plan: &P
         return backend;
     }
     let m = pattern.len() as f64;
-    let letters: f64 = plan.windows.iter().map(|window| window.owned() as f64 + m).sum();
-    let expanded = cost::UNFILTERED_LETTER * letters + cost::PATTERN_LETTER * m;
+    let windows = plan.windows.len() as f64;
+    let starts: f64 = plan.windows.iter().map(|window| window.owned() as f64).sum();
+    let letters = starts + windows * m;
+    let expanded = scope.window_price(pattern.len(), windows, starts) + cost::PATTERN_LETTER * m;
 
     // A window names whole symbols, which may reach anywhere in the pool.
     let naming = cost::NAME_LETTER
@@ -44,7 +46,7 @@ pub(super) fn given(scope: &Scope, pattern: &Pattern, backend: Backend, plan: &P
     // One IPM call for each piece and each piece's length of text, and then the anchors.
     let pieces = (scope.searcher.rules(pattern.len()).k + 2) as f64;
     let per_pattern_length = pieces * pieces * (cost::IPM_CALL + cost::LCP_CALL * pieces);
-    if naming + letters / m * per_pattern_length < expanded {
+    if naming + windows * cost::WINDOW + letters / m * per_pattern_length < expanded {
         Backend::Compressed
     } else {
         Backend::Window

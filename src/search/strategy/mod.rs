@@ -1,18 +1,19 @@
 //! Chooses the route of each pattern, and says why.
 //!
 //! ```text
-//! pattern -> strategy -> candidates -> windows -> executor -> matches
+//! pattern -> offers -> chooser -> candidates -> windows -> executor -> matches
 //! ```
 
 mod backend;
-mod own_pass;
+mod decision;
+mod offer;
 mod passes;
 mod search;
 
 use std::collections::VecDeque;
-use std::fmt;
-use std::time::Duration;
 
+pub use decision::Decision;
+use decision::{Attempt, Chooser};
 use passes::Passes;
 use rayon::prelude::*;
 use search::Search;
@@ -21,105 +22,102 @@ use super::executor::Meter;
 use super::scope::Scope;
 use super::{Matches, Pattern};
 use crate::error::Result;
-use crate::tuning::Route;
 
 /// Each thread solves up to this many patterns, or letters of patterns, before results are handed out.
-const PATTERNS_AT_ONCE: usize = 64; // half: 1.0, double: 1.1
-const LETTERS_AT_ONCE: u64 = 1 << 18; // half: 1.0, double: 1.0
+const PATTERNS_AT_ONCE: usize = 64;
+const LETTERS_AT_ONCE: u64 = 1 << 18;
 
-/// The route that a search took, and why.
-#[derive(Clone, Debug)]
-pub struct Decision {
-    /// The route.
-    pub route: Route,
-    /// Why.
-    pub reason: &'static str,
-    /// What each route that was weighed was expected to cost.
-    costs: Vec<(Route, f64)>,
-}
-
-impl Decision {
-    fn new(scope: &Scope, route: Route, reason: &'static str) -> Self {
-        let reason = if scope.searcher.route == Some(route) { "asked for" } else { reason };
-        Self { route, reason, costs: Vec::new() }
-    }
-}
-
-impl fmt::Display for Decision {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, as {}", self.route.name(), self.reason)?;
-        for (&(route, cost), lead) in
-            self.costs.iter().zip([": "].into_iter().chain(std::iter::repeat(", ")))
-        {
-            let time = Duration::try_from_secs_f64(cost / 1e9).unwrap_or(Duration::MAX);
-            write!(f, "{lead}{} {time:.1?}", route.name())?;
-        }
-        Ok(())
-    }
+/// A pattern on its way to its result.
+struct Pending<'p, 'a> {
+    pattern: &'p Pattern,
+    chooser: Chooser,
+    result: Option<Result<Matches<'a>>>,
 }
 
 /// The results for a list of patterns, found a batch at a time.
 pub(super) struct Strategy<'s, 'p, 'a> {
     scope: Scope<'s, 'a>,
     meter: Meter<'s>,
-    /// Each pattern's part of the meter.
-    share: f64,
-    /// The patterns from the current batch on.
     patterns: &'p [Pattern],
-    passes: Passes,
-    /// How many of the batch's patterns have been tried by their pieces.
-    tried: usize,
-    /// The patterns that are next, each with its result unless it needs a pass of its own.
-    ready: VecDeque<(&'p Pattern, Option<Matches<'a>>)>,
+    /// How many of them have joined a batch.
+    begun: usize,
+    passes: Passes<'p>,
+    /// The rest of the batch.
+    untried: VecDeque<(&'p Pattern, Chooser)>,
+    /// The patterns that are next. Those with no result need a pass of their own.
+    tried: VecDeque<Pending<'p, 'a>>,
 }
 
 impl<'s, 'p, 'a> Strategy<'s, 'p, 'a> {
     pub(super) fn new(scope: Scope<'s, 'a>, patterns: &'p [Pattern]) -> Self {
-        let mut strategy = Self {
+        Self {
             meter: Meter::new(scope.searcher.progress.as_ref()),
             scope,
-            share: 1.0 / patterns.len() as f64,
             patterns,
+            begun: 0,
             passes: Passes::default(),
-            tried: 0,
-            ready: VecDeque::new(),
+            untried: VecDeque::new(),
+            tried: VecDeque::new(),
+        }
+    }
+
+    fn begin_batch(&mut self) {
+        let scope = &self.scope;
+        let rest = &self.patterns[self.begun..];
+        // If the first pattern has an early start, no other is looked at. So that one goes alone.
+        let is_early = self.begun == 0 && scope.searcher.stops_at_first;
+        let batch = self.passes.begin_batch(scope, if is_early { &rest[..1] } else { rest });
+        self.begun += batch.len();
+        for (pattern, mut offers) in rest.iter().zip(batch) {
+            offers.extend(offer::beginning(scope, pattern, &offers).filter(|_| is_early));
+            let chooser = Chooser::new(offers, scope.searcher.route);
+            chooser.next_offer().shared_cut().inspect(|&cut| _ = self.passes.pieces(scope, cut));
+            self.untried.push_back((pattern, chooser));
+        }
+    }
+
+    /// Runs a pattern's chooser. Unless it `is_alone`, that stops before any pass over the grammar.
+    fn choose(
+        &self,
+        pattern: &Pattern,
+        chooser: &mut Chooser,
+        is_alone: bool,
+    ) -> Option<Result<Matches<'a>>> {
+        let may_try = |offer| is_alone || self.passes.is_ready(offer);
+        if !may_try(chooser.next_offer()) {
+            return None;
+        }
+        let share = 1.0 / self.patterns.len() as f64;
+        let search = match Search::new(&self.scope, pattern, &self.meter, share) {
+            Ok(search) => search,
+            Err(error) => return Some(Err(error)),
         };
-        // Later patterns are better off sharing passes.
-        if let [first, rest @ ..] = patterns
-            && let Some(found) = strategy.search(first).near_beginning()
-        {
-            strategy.ready.push_back((first, Some(found)));
-            strategy.patterns = rest;
-        }
-        strategy
+        let (mut found, decision) = chooser.run(|offer, budget| match may_try(offer) {
+            true => search
+                .attempt(offer, budget, &self.passes)
+                .map_or_else(Attempt::Refused, Attempt::Done),
+            false => Attempt::Later,
+        })?;
+        found.decision = decision;
+        Some(Ok(found))
     }
 
-    fn search(&self, pattern: &'p Pattern) -> Search<'_, 'a> {
-        Search { scope: &self.scope, pattern, meter: &self.meter, share: self.share }
-    }
-
-    /// Tries the batch's next few patterns by their pieces, on all threads.
+    /// Tries the batch's next few patterns side by side.
     fn try_some(&mut self) {
-        if self.tried == self.passes.cuts.len() {
-            self.patterns = &self.patterns[std::mem::take(&mut self.tried)..];
-            self.passes.begin_batch(&self.scope, self.patterns);
-        }
         let threads = rayon::current_num_threads();
         let mut letters = 0;
-        let fits = |pattern: &&Pattern| {
+        let fits = |(pattern, _): &&(&Pattern, _)| {
             let fits = letters < threads as u64 * LETTERS_AT_ONCE;
             letters += pattern.len().min(LETTERS_AT_ONCE);
             fits
         };
-        let waiting = &self.patterns[self.tried..self.passes.cuts.len()];
-        let count = waiting.iter().take(threads * PATTERNS_AT_ONCE).take_while(fits).count();
-        let solve = |number: usize| {
-            let pattern = &self.patterns[number];
-            let pieces = self.passes.pieces(&self.scope, number);
-            (pattern, pieces.and_then(|pieces| self.search(pattern).by_pieces(pieces)))
+        let count = self.untried.iter().take(threads * PATTERNS_AT_ONCE).take_while(fits).count();
+        let some: Vec<_> = self.untried.drain(..count).collect();
+        let try_one = |(pattern, mut chooser)| {
+            let result = self.choose(pattern, &mut chooser, false);
+            Pending { pattern, chooser, result }
         };
-        self.ready = (self.tried..self.tried + count).into_par_iter().map(solve).collect();
-        self.tried += count;
+        self.tried = some.into_par_iter().map(try_one).collect();
     }
 }
 
@@ -127,10 +125,13 @@ impl<'a> Iterator for Strategy<'_, '_, 'a> {
     type Item = Result<Matches<'a>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.ready.is_empty() {
+        if self.tried.is_empty() {
+            if self.untried.is_empty() && self.begun < self.patterns.len() {
+                self.begin_batch();
+            }
             self.try_some();
         }
-        let (pattern, found) = self.ready.pop_front()?;
-        Some(found.map_or_else(|| self.search(pattern).by_own_pass(), Ok))
+        let Pending { pattern, mut chooser, result } = self.tried.pop_front()?;
+        result.or_else(|| self.choose(pattern, &mut chooser, true))
     }
 }

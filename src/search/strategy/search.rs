@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Decision, backend, own_pass};
-use crate::cost;
+use super::backend;
+use super::offer::{Approach, Offer};
+use super::passes::Passes;
 use crate::cpm::Stats;
 use crate::cpm::bytes::{MAX_PATTERN, check_memory};
 use crate::error::Result;
@@ -17,17 +18,13 @@ use crate::search::solver::{Known, Query, window_solver};
 use crate::search::sources::everything::Everything;
 use crate::search::sources::pieces::Pieces;
 use crate::search::sources::remaining::Remaining;
-use crate::search::sources::{Candidates, Stretch};
+use crate::search::sources::seeds::Seeds;
+use crate::search::sources::tolls::Tolls;
+use crate::search::sources::{Candidates, Refusal, Stretch};
 use crate::search::strand::Reading;
 use crate::search::windows::Window;
 use crate::search::{Backend, Matches, Pattern};
-use crate::tuning::Route;
 
-/// A pattern may always follow its pieces for so many nanoseconds. A pass of its own leads to
-/// windows too, which its cost leaves out.
-const GRACE: f64 = 2e6; // half: 1.0, double: 1.0
-/// The beginning is given up after this part of what a pass would cost.
-const BEGINNING_SHARE: f64 = 0.25; // half: 1.0, double: 0.9
 /// A source that reports its progress gets this part of a search's.
 const SOURCE_SHARE: f64 = 0.3;
 /// When only the first start is wanted, each range of records ends this many times as far on.
@@ -35,146 +32,155 @@ const SOURCE_SHARE: f64 = 0.3;
 const RANGE_GROWTH: usize = 4;
 
 pub(super) struct Search<'s, 'a> {
-    pub(super) scope: &'s Scope<'s, 'a>,
-    pub(super) pattern: &'s Pattern,
-    pub(super) meter: &'s Meter<'s>,
+    scope: &'s Scope<'s, 'a>,
+    pattern: &'s Pattern,
+    meter: &'s Meter<'s>,
     /// The pattern's part of the meter.
-    pub(super) share: f64,
+    share: f64,
+    backend: Backend,
+    /// Whether the queries have the pattern's letters.
+    is_expanded: bool,
+    queries: Vec<Arc<Query>>,
 }
 
 /// Some queries, and the candidates that they share.
 type Group<'q> = (&'q [Arc<Query>], &'q dyn Candidates);
 
-impl<'a> Search<'_, 'a> {
-    /// The first start, if only that is wanted and reading the records in order comes to it soon.
-    pub(super) fn near_beginning(&self) -> Option<Matches<'a>> {
-        let Self { scope, pattern, .. } = *self;
-        let is_wanted = scope.searcher.stops_at_first && Route::Beginning.is_on();
-        if !(is_wanted && scope.is_ordinary(pattern)) {
-            return None;
+impl<'s, 'a> Search<'s, 'a> {
+    pub(super) fn new(
+        scope: &'s Scope<'s, 'a>,
+        pattern: &'s Pattern,
+        meter: &'s Meter<'s>,
+        share: f64,
+    ) -> Result<Self> {
+        let m = pattern.len();
+        scope.searcher.check(m)?;
+        let backend = backend::before_candidates(scope, pattern)?;
+        // A compressed pattern stays so under the compressed backend.
+        let is_expanded =
+            m <= MAX_PATTERN && !(pattern.is_compressed() && backend == Backend::Compressed);
+        if is_expanded {
+            check_memory(m)?;
         }
-        let queries = scope.queries(pattern, true);
-        let mut budget = match scope.searcher.route {
-            None => BEGINNING_SHARE * queries.len() as f64 * own_pass::cost(scope, pattern),
-            Some(Route::Beginning) => f64::INFINITY,
-            Some(_) => return None,
+        let queries = scope.queries(pattern, is_expanded);
+        Ok(Self { scope, pattern, meter, share, backend, is_expanded, queries })
+    }
+
+    /// Takes an offer's route, unless its source finds that another at the price of `budget` would do
+    /// better.
+    pub(super) fn attempt(
+        &self,
+        offer: Offer,
+        budget: f64,
+        passes: &Passes,
+    ) -> Result<Matches<'a>, Refusal> {
+        let Self { scope, pattern, backend, share, .. } = *self;
+        let m = pattern.len();
+        let forms = || {
+            let letters = self.queries.iter().map(|query| Some(query.prepared.as_ref()?.letters()));
+            letters.collect::<Option<Vec<_>>>().ok_or(Refusal::CompressedPattern)
         };
-        let decision = Decision::new(scope, Route::Beginning, "the first start came early");
-        let span = scope.span(pattern.len());
-        let shortest = 2 * pattern.len() - span;
+        let solve = |candidates: &dyn Candidates, share| {
+            self.solve_all(&[(&self.queries, candidates)], backend, share)
+        };
+        let mut found = match offer.approach {
+            Approach::Everything if scope.is_trivial(m) => self.everywhere(),
+            Approach::Everything => solve(&Everything { scope, m }, share),
+            Approach::Beginning => {
+                self.near_beginning(if budget.is_finite() { offer.price } else { budget })?
+            }
+            Approach::Pieces(cut) => self.by_pieces(passes.pieces(scope, cut), budget)?,
+            Approach::Seeds(probing) => {
+                solve(&Seeds::new(scope, probing, &forms()?).within(budget)?, share)
+            }
+            Approach::Tolls(tariff) => {
+                let advance = |done: f64| self.meter.advance(SOURCE_SHARE * done * share);
+                let tolls =
+                    Tolls::new(scope, tariff, &forms()?, scope.literal_rules(pattern).k, &advance);
+                solve(&tolls, (1.0 - SOURCE_SHARE) * share)
+            }
+        };
+        found.stats.letters_extracted +=
+            if self.is_expanded && pattern.is_compressed() { m } else { 0 };
+        Ok(found)
+    }
+
+    /// Every position is a start, so only alignments need an engine.
+    fn everywhere(&self) -> Matches<'a> {
+        let backend = backend::given(self.scope, self.pattern, self.backend, &Plan::default());
+        let answers =
+            self.queries.iter().cloned().map(|query| Answer { query, backend, solution: None });
+        self.meter.advance(self.share);
+        Matches::new(self.scope, answers.collect(), backend, Stats::default())
+    }
+
+    /// The first start, if reading the records in order comes to it within `budget`.
+    fn near_beginning(&self, mut budget: f64) -> Result<Matches<'a>, Refusal> {
+        let Self { scope, pattern, .. } = *self;
+        let m = pattern.len();
+        let span = scope.span(m);
         for record in
-            scope.archive.records().filter(|record| scope.is_searched(record.index(), shortest))
+            scope.archive.records().filter(|record| scope.is_searched(record.index(), 2 * m - span))
         {
             let index = record.index();
-            for query in queries
+            for query in self
+                .queries
                 .chunks(1)
                 .filter(|query| query[0].form.reading == Reading::of(record.sample()))
             {
                 for window in Window::cut(Source::Record(index), 0..record.len(), span) {
                     if budget < 0.0 {
-                        return None;
+                        return Err(Refusal::NoEarlyStart);
                     }
-                    budget -=
-                        cost::WINDOW + cost::UNFILTERED_LETTER * (window.owned() + span) as f64;
+                    budget -= scope.window_price(m, 1.0, window.owned() as f64);
                     let candidates = vec![(index, vec![Stretch::Starts(window.starts)])];
-                    let group: Group = (query, &candidates);
                     let found =
-                        self.solve(&[group], index..index + 1, Backend::Window, &decision, 0.0);
+                        self.solve(&[(query, &candidates)], index..index + 1, Backend::Window, 0.0);
                     if found.count() > 0 {
                         self.meter.advance(self.share);
-                        return Some(found);
+                        return Ok(found);
                     }
                 }
             }
         }
-        None
+        Err(Refusal::NoEarlyStart)
     }
 
-    /// `None` if they have so many sites or windows that a pass of its own is cheaper.
-    pub(super) fn by_pieces(&self, pieces: Pieces) -> Option<Matches<'a>> {
-        let Self { scope, pattern, .. } = *self;
-        let span = scope.span(pattern.len());
-        // Sites whose windows could cover the text twice over, as in a satellite, narrow nothing.
-        let covering = cost::SEED * scope.size.letters / span as f64;
-        let budget = match scope.searcher.route {
-            Some(_) => f64::INFINITY,
-            None => GRACE + 2.0 * own_pass::cost(scope, pattern).min(covering),
-        };
-        let queries = scope.queries(pattern, true);
+    fn by_pieces(&self, pieces: Pieces, budget: f64) -> Result<Matches<'a>, Refusal> {
         let mut stats = Stats::default();
         let follow = |query: &Arc<Query>| {
-            pieces.follow(scope, query.prepared.as_ref()?, query.form.strand, budget, &mut stats)
+            let pattern = query.prepared.as_ref().ok_or(Refusal::CompressedPattern)?;
+            pieces.follow(
+                self.scope,
+                pattern,
+                query.form.strand,
+                budget / self.queries.len() as f64,
+                &mut stats,
+            )
         };
-        let candidates: Vec<_> = queries.iter().map(follow).collect::<Option<_>>()?;
-        // An index's windows are wider than a pass leaves them, and a repeat among its pieces adds many.
-        let letters = || candidates.iter().map(|found| found.letters(span)).sum::<f64>();
-        if pieces.cut.route == Route::Index && cost::UNFILTERED_LETTER * letters() > budget {
-            return None;
-        }
-        let groups = queries.chunks(1).zip(candidates.iter().map(|found| found as &dyn Candidates));
-        let reason = match pieces.cut.route {
-            Route::Index => "the index holds its pieces",
-            _ => "a shared pass for its pieces costs less than one of its own",
-        };
-        let decision = Decision::new(scope, pieces.cut.route, reason);
-        let mut found = self.solve_all(&groups.collect::<Vec<_>>(), Backend::Window, &decision);
+        let candidates: Vec<_> = self.queries.iter().map(follow).collect::<Result<_, _>>()?;
+        let groups =
+            self.queries.chunks(1).zip(candidates.iter().map(|found| found as &dyn Candidates));
+        let mut found = self.solve_all(&groups.collect::<Vec<_>>(), Backend::Window, self.share);
         found.stats += stats;
-        Some(found)
-    }
-
-    pub(super) fn by_own_pass(&self) -> Result<Matches<'a>> {
-        let Self { scope, pattern, .. } = *self;
-        let m = pattern.len();
-        scope.searcher.check(m)?;
-        let backend = backend::before_candidates(scope, pattern)?;
-        // A compressed pattern stays so under the compressed backend.
-        let expand =
-            m <= MAX_PATTERN && !(pattern.is_compressed() && backend == Backend::Compressed);
-        if expand {
-            check_memory(m)?;
-        }
-        let queries = scope.queries(pattern, expand);
-        let mut found = if scope.searcher.rules(m).k >= m || queries.is_empty() {
-            // Only alignments need an engine.
-            let backend = backend::given(scope, pattern, backend, &Plan::default());
-            let answer = |query| Answer { query, backend, solution: None };
-            let decision = Decision::new(scope, Route::Everything, "no start takes any finding");
-            self.meter.advance(self.share);
-            let answers = queries.into_iter().map(answer).collect();
-            Matches::new(scope, answers, backend, decision, Stats::default())
-        } else if expand {
-            let reported = Meter::new(None);
-            let advance = |share: f64| {
-                reported.advance(SOURCE_SHARE * share);
-                self.meter.advance(SOURCE_SHARE * share * self.share);
-            };
-            let (decision, candidates) = own_pass::candidates(scope, pattern, &queries, &advance);
-            let rest = Self { share: self.share * (1.0 - reported.done()), ..*self };
-            rest.solve_all(&[(&queries, &*candidates)], backend, &decision)
-        } else {
-            let decision = Decision::new(scope, Route::Everything, "the pattern stays compressed");
-            self.solve_all(&[(&queries, &Everything { scope, m })], backend, &decision)
-        };
-        found.stats.letters_extracted += if expand && pattern.is_compressed() { m } else { 0 };
         Ok(found)
     }
 
     /// All records at once, or ever more of them until one has a start, if only that is wanted.
-    fn solve_all(&self, groups: &[Group], backend: Backend, decision: &Decision) -> Matches<'a> {
+    fn solve_all(&self, groups: &[Group], backend: Backend, share: f64) -> Matches<'a> {
         let grammar = self.scope.archive.grammar();
         let count = grammar.record_count();
         if !self.scope.searcher.stops_at_first || count == 0 {
-            return self.solve(groups, 0..count, backend, decision, self.share);
+            return self.solve(groups, 0..count, backend, share);
         }
-        let share = |records: usize| self.share * records as f64 / count as f64;
+        let share = |records: usize| share * records as f64 / count as f64;
         let mut remaining: Vec<_> = groups.iter().map(|&(_, all)| Remaining::new(all)).collect();
         let mut stats = Stats::default();
         let mut records = 0..1;
         loop {
             let groups: Vec<Group> =
                 groups.iter().zip(&remaining).map(|(group, left)| (group.0, left as _)).collect();
-            let mut found =
-                self.solve(&groups, records.clone(), backend, decision, share(records.len()));
+            let mut found = self.solve(&groups, records.clone(), backend, share(records.len()));
             stats += found.stats;
             if records.end == count || found.count() > 0 {
                 self.meter.advance(share(count - records.end));
@@ -193,7 +199,7 @@ impl<'a> Search<'_, 'a> {
         groups: &[Group],
         records: Range<usize>,
         mut backend: Backend,
-        decision: &Decision,
+
         share: f64,
     ) -> Matches<'a> {
         let Self { scope, pattern, meter, .. } = *self;
@@ -207,7 +213,7 @@ impl<'a> Search<'_, 'a> {
             let windows = &std::mem::take(&mut plan.windows);
             let share = share / groups.len() as f64;
             let job = Job { windows, span, queries: queries.len(), meter, share };
-            let known = Known::default();
+            let known = Known::new(scope.searcher.without);
             let (found, spent) = job.run(|| window_solver(scope, queries, backend, &known));
             stats += spent;
             let plan = Arc::new(plan);
@@ -216,6 +222,6 @@ impl<'a> Search<'_, 'a> {
                 answers.push(Answer { query, backend, solution });
             }
         }
-        Matches::new(scope, answers, backend, decision.clone(), stats)
+        Matches::new(scope, answers, backend, stats)
     }
 }

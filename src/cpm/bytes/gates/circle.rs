@@ -62,7 +62,8 @@ pub(in crate::cpm::bytes) fn closest_by_gates(
     }
     let k = strings.rules.k;
     let is_unrelated = || {
-        let sections = Sections::new(strings.unrolled, samples, k).thinned_for(k + 1);
+        let sections =
+            Sections::new(strings.unrolled, samples, k).thinned_for(k + 1, strings.rules.without);
         sections.floors(strings.text, 0..strings.n, &[]).bound() > k
     };
     if backbones.is_empty() && !samples.select(k) && is_unrelated() {

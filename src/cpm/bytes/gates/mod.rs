@@ -73,7 +73,8 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         let samples = self.samples;
         let reach = self.reach(&starts);
         let seeds = LazyCell::new(|| samples.seeds(text, reach));
-        let sections = Sections::new(self.strings.unrolled, self.samples, k).thinned_for(k + 1);
+        let sections = Sections::new(self.strings.unrolled, self.samples, k)
+            .thinned_for(k + 1, self.strings.rules.without);
         let is_one_copy = || {
             let is_slow = sections.cost(1) > SLOW_FLOORS * cost::UNFILTERED_LETTER
                 && starts.end - starts.start < span;

@@ -11,7 +11,7 @@ use super::floors::{BLOCKS_IN_SPAN, Cuts, Floors, open_blocks};
 use super::samples::Samples;
 use crate::cpm::bytes::myers::{LANES, Lanes};
 use crate::simd::vectorized;
-use crate::tuning::FastPath;
+use crate::tuning::{FastPath, Without};
 use crate::{cancel, cost};
 
 /// Longer sections have higher floors for each letter, and shorter ones give lower ceilings. The
@@ -74,8 +74,8 @@ impl<'a> Sections<'a> {
     }
 
     /// The same with only as many groups as give a bound of `edits`.
-    pub(super) fn thinned_for(self, edits: u64) -> Self {
-        Self { wanted: if FastPath::FewSections.is_on() { edits } else { u64::MAX }, ..self }
+    pub(super) fn thinned_for(self, edits: u64, without: Without) -> Self {
+        Self { wanted: if FastPath::FewSections.is_on(without) { edits } else { u64::MAX }, ..self }
     }
 
     /// The groups that should give unrelated DNA the bound that is wanted.

@@ -134,7 +134,7 @@ impl Survey<'_> {
         });
         let for_waves = if self.is_banded && are_shortest { 0 } else { BOUND_IN_EDITS * edits };
         let sections = Sections::new(strings.unrolled, self.samples, k);
-        Some(sections.thinned_for(BOUND_IN_K * k + for_waves))
+        Some(sections.thinned_for(BOUND_IN_K * k + for_waves, strings.rules.without))
             .filter(|sections| sections.cost(len) <= gates_cost)
     }
 

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::{Masks, step};
 use crate::cancel;
-use crate::tuning::FastPath;
 
 /// The score of an end that is past the limit.
 const FAR: u64 = u64::MAX / 4;
@@ -177,7 +176,7 @@ impl Rows {
         wanted: usize,
     ) -> Vec<u64> {
         let count = columns.len();
-        let limit = if FastPath::Band.is_on() { bounds.limit } else { FAR };
+        let limit = bounds.limit.min(FAR);
         let last_diagonal = count as i64 - self.len as i64;
         let mut band = Band::new(self);
         let mut scores = vec![FAR; wanted];

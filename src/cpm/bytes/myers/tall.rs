@@ -6,7 +6,7 @@
 use super::{LANES, Masks, step};
 use crate::cancel;
 use crate::simd::vectorized;
-use crate::tuning::FastPath;
+use crate::tuning::{FastPath, Without};
 
 /// Columns between two decisions on how many words are worth computing.
 const COLUMNS: usize = 32;
@@ -17,13 +17,14 @@ type Lanes = [u64; LANES];
 pub(crate) struct Rotations {
     m: usize,
     masks: Masks<Vec<u64>>,
+    without: Without,
 }
 
 impl Rotations {
-    pub(crate) fn new(pattern: &[u8], has_codes: bool) -> Self {
+    pub(crate) fn new(pattern: &[u8], has_codes: bool, without: Without) -> Self {
         let m = pattern.len();
         let letters = pattern.iter().copied().rev().cycle().take(2 * m);
-        Self { m, masks: Masks::of_string(letters, 2 * m / 64 + 3, has_codes) }
+        Self { m, masks: Masks::of_string(letters, 2 * m / 64 + 3, has_codes), without }
     }
 
     /// The match masks of the given rotations, by word and then by class.
@@ -154,9 +155,9 @@ pub(crate) fn scan(
 ) {
     vectorized!({
         let lane_masks = masks.for_lanes(rotations);
-        let Rotations { m, ref masks } = *masks;
-        let is_cut_off = m > 2 * 64 && FastPath::CutOff.is_on();
-        let is_banded = FastPath::ScanBand.is_on();
+        let Rotations { m, ref masks, without } = *masks;
+        let is_cut_off = m > 2 * 64 && FastPath::CutOff.is_on(without);
+        let is_banded = FastPath::ScanBand.is_on(without);
         let mut words = vec![RISING; m.div_ceil(64)];
         // Only the words `first..active` are computed. Above them the scores are `top`.
         let mut first = 0;

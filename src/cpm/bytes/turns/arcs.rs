@@ -4,7 +4,6 @@
 //! arc faces some part of the other circle, and so costs at least its fewest edits anywhere there.
 
 use crate::cpm::bytes::myers::{LANES, Lanes};
-use crate::tuning::FastPath;
 
 const ARC_LEN: usize = u64::BITS as usize;
 /// The bound's cost grows with the square of the length. Past this, gates are as cheap.
@@ -17,8 +16,7 @@ impl Arcs {
     /// `None` for a long circle.
     pub(crate) fn new(circle: &[u8]) -> Option<Self> {
         let group = |letters: &[u8]| Lanes::new(letters.chunks(ARC_LEN).map(<[u8]>::iter), false);
-        (circle.len() <= LONGEST && FastPath::Arcs.is_on())
-            .then(|| Self(circle.chunks(LANES * ARC_LEN).map(group).collect()))
+        (circle.len() <= LONGEST).then(|| Self(circle.chunks(LANES * ARC_LEN).map(group).collect()))
     }
 
     /// True only if no turn of the circle is within `k` edits of `other`.

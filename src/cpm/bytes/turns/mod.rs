@@ -38,7 +38,9 @@ impl<'a> Pair<'a> {
         Self {
             pattern,
             text,
-            seeds: (pattern.m >= GATES_FROM && FastPath::CircleGates.is_on()).then(seeds).flatten(),
+            seeds: (pattern.m >= GATES_FROM && FastPath::CircleGates.is_on(pattern.rules.without))
+                .then(seeds)
+                .flatten(),
         }
     }
 
@@ -50,7 +52,7 @@ impl<'a> Pair<'a> {
     /// The closest turn, if it is within `k` edits.
     pub(crate) fn closest(&self, k: u64, stats: &mut Stats) -> Option<Closest> {
         let Self { pattern, text, .. } = *self;
-        let Prepared { ref unrolled, m, root, .. } = *pattern;
+        let Prepared { ref unrolled, m, .. } = *pattern;
         if m.abs_diff(text.len()) as u64 > k {
             return None;
         }
@@ -69,13 +71,12 @@ impl<'a> Pair<'a> {
             return Some(Closest { edits: 0, offset: offset as u64 });
         }
         stats.scanned_windows += 1;
-        offsets::closest(unrolled, m, (text, false), k, root)
+        offsets::closest(pattern, text, false, k)
     }
 
     /// The same if the text's IUPAC codes match their bases. Gates know nothing of those.
     pub(crate) fn closest_with_codes(&self, k: u64) -> Option<Closest> {
-        let Prepared { ref unrolled, m, root, .. } = *self.pattern;
-        offsets::closest(unrolled, m, (self.text, true), k, root)
+        offsets::closest(self.pattern, self.text, true, k)
     }
 }
 
@@ -97,8 +98,7 @@ mod tests {
                 .map(|(edits, offset)| Closest { edits, offset })
                 .filter(|closest| closest.edits <= k);
             let pattern = Prepared::new(&record, Rules { k, ..Rules::default() }, false, None);
-            let alone =
-                offsets::closest(&pattern.unrolled, pattern.m, (&reference, false), k, pattern.m);
+            let alone = offsets::closest(&pattern, &reference, false, k);
             let found = Pair::new(&pattern, &reference).closest(k, &mut stats);
             assert_eq!([found, alone], [expected; 2], "seed {seed}");
         }

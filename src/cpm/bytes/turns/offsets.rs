@@ -12,7 +12,9 @@
 use std::cell::LazyCell;
 
 use super::Closest;
+use crate::cpm::bytes::Prepared;
 use crate::cpm::bytes::myers::band::{Bounds, Rows};
+use crate::tuning::FastPath;
 
 /// Up to this many offsets, aligning each costs no more than bounding them.
 const FEW: usize = 3; // half: 1.3, double: 1.2
@@ -25,17 +27,13 @@ struct Search<'a, F> {
     backward: LazyCell<Rows, F>,
     /// What an offset must sort below to win.
     to_beat: Closest,
+    is_banded: bool,
 }
 
-/// The closest of the first `turns`, if it is within `k` edits of the text, whose IUPAC codes may
+/// The closest turn, if it is within `k` edits of the text, whose IUPAC codes may
 /// match their bases.
-pub(super) fn closest(
-    unrolled: &[u8],
-    m: usize,
-    (text, has_codes): (&[u8], bool),
-    k: u64,
-    turns: usize,
-) -> Option<Closest> {
+pub(super) fn closest(pattern: &Prepared, text: &[u8], has_codes: bool, k: u64) -> Option<Closest> {
+    let Prepared { ref unrolled, m, root: turns, rules, .. } = *pattern;
     let none = Closest { edits: k, offset: u64::MAX };
     let mut search = Search {
         unrolled,
@@ -43,14 +41,19 @@ pub(super) fn closest(
         forward: Rows::new(text.iter().copied(), has_codes),
         backward: LazyCell::new(|| Rows::new(text.iter().rev().copied(), has_codes)),
         to_beat: none,
+        is_banded: FastPath::Band.is_on(rules.without),
     };
     let columns = unrolled[..m + turns - 1].iter().copied();
-    let scores = search.forward.last_scores(columns, Bounds { free: turns - 1, limit: k }, turns);
+    let scores = search.forward.last_scores(columns, search.bounds(turns - 1, k), turns);
     search.settle((0..).zip(scores).map(|(offset, edits)| Closest { edits, offset }).collect());
     Some(search.to_beat).filter(|&closest| closest != none)
 }
 
 impl<F: FnOnce() -> Rows> Search<'_, F> {
+    fn bounds(&self, free: usize, limit: u64) -> Bounds {
+        Bounds { free, limit: if self.is_banded { limit } else { u64::MAX } }
+    }
+
     /// The candidates are in the order of their offsets, each with a lower bound on its edits.
     fn settle(&mut self, mut candidates: Vec<Closest>) {
         let count = candidates.len();
@@ -77,7 +80,7 @@ impl<F: FnOnce() -> Rows> Search<'_, F> {
             return candidates.clear();
         };
         let columns = self.unrolled[offset as usize..][..self.m].iter().copied();
-        let bounds = Bounds { free: 0, limit: self.to_beat.edits };
+        let bounds = self.bounds(0, self.to_beat.edits);
         let edits = self.forward.last_scores(columns, bounds, 1)[0];
         self.to_beat = self.to_beat.min(Closest { edits, offset });
         candidates.retain(|&candidate| candidate.offset != offset && candidate < self.to_beat);
@@ -89,14 +92,12 @@ impl<F: FnOnce() -> Rows> Search<'_, F> {
         let width = candidates[candidates.len() - 1].offset as usize - first;
         let limit = self.to_beat.edits + width as u64;
         let letters = self.unrolled[first..first + width + self.m].iter().copied();
-        let by_end =
-            self.forward.last_scores(letters.clone(), Bounds { free: 0, limit }, width + 1);
+        let by_end = self.forward.last_scores(letters.clone(), self.bounds(0, limit), width + 1);
         let whole = by_end[width];
         if whole > limit {
             return candidates.clear();
         }
-        let by_start =
-            self.backward.last_scores(letters.rev(), Bounds { free: 0, limit }, width + 1);
+        let by_start = self.backward.last_scores(letters.rev(), self.bounds(0, limit), width + 1);
         for candidate in candidates {
             let place = candidate.offset as usize - first;
             let bound = (by_end[place] + by_start[width - place]).saturating_sub(whole);

@@ -9,10 +9,10 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
-use super::users::{User, Users};
 use crate::cancel;
 use crate::cpm::starts::{merged, overlap};
 use crate::grammar::{Grammar, Id, Rule};
+use crate::grammar::{User, Users};
 use crate::search::sources::{Candidates, Stretch, Stretches, joined};
 
 /// What is left of an archive once a pattern's pieces have been followed.
@@ -26,14 +26,17 @@ pub(in crate::search) struct Followed {
 }
 
 impl Followed {
-    /// About how many letters its windows have.
-    pub(in crate::search) fn letters(&self, span: u64) -> f64 {
+    /// About how many it has of each.
+    pub(super) fn windows_and_starts(&self) -> (f64, f64) {
         let in_records =
             self.records.iter().flat_map(|(_, stretches)| stretches).filter_map(|stretch| {
                 if let Stretch::Starts(starts) = stretch { Some(starts) } else { None }
             });
         let windows = in_records.chain(self.symbols.values()).filter(|starts| !starts.is_empty());
-        windows.map(|starts| (starts.end - starts.start + span) as f64).sum()
+        (
+            windows.clone().count() as f64,
+            windows.map(|starts| (starts.end - starts.start) as f64).sum(),
+        )
     }
 }
 

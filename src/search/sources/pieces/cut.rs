@@ -7,6 +7,8 @@ use crate::cost;
 use crate::cpm::Rules;
 use crate::grammar::Coding;
 use crate::search::Strand;
+use crate::search::scope::Scope;
+use crate::search::sources::everything::Everything;
 use crate::tuning::Route;
 
 /// More pieces than need be are looked for, so that the rarest can be followed: this many, or twice
@@ -17,6 +19,11 @@ const LONGEST_EDITED: u64 = 13; // half: 1.0, double: 0.9
 /// The variants of a piece, for each of its bases: 3 substitutions, 4 insertions and 4 ways to go on
 /// after a deletion, less those that are equal.
 const VARIANTS_PER_BASE: u64 = 10;
+
+/// Limits on a pass, which bound its tables: the q-grams that are looked for, and the share of the text's
+/// positions that have one by chance.
+pub(in crate::search) const MOST_GRAMS: u64 = 1 << 21;
+pub(in crate::search) const MOST_CHANCE: f64 = 0.05;
 
 /// How a pattern is cut.
 #[derive(Clone, Copy)]
@@ -39,13 +46,25 @@ pub(in crate::search) struct Wanted {
 }
 
 impl Cut {
+    /// The cut that was asked for, or else an index's, or else the one whose pieces are rarest.
+    pub(in crate::search) fn best(scope: &Scope, m: u64, rules: Rules) -> Option<Self> {
+        let cut = |route: Route| {
+            let applies = match route {
+                Route::Index => scope.archive.index_tables().is_some(),
+                _ => matches!(route, Route::Pieces | Route::EditedPieces),
+            };
+            (applies && route.is_on(rules.without))
+                .then(|| Self::new(route, m, rules, scope.coding))?
+        };
+        scope.searcher.route.and_then(cut).or_else(|| cut(Route::Index)).or_else(|| {
+            let cuts = [Route::Pieces, Route::EditedPieces].into_iter().filter_map(cut);
+            let rarest = cuts.min_by(|a, b| a.chance().total_cmp(&b.chance()));
+            rarest.filter(|cut| cut.chance() < MOST_CHANCE && cut.grams() < MOST_GRAMS)
+        })
+    }
+
     /// With the longest pieces that `route` and `coding` allow, if it has any.
-    pub(in crate::search) fn new(
-        route: Route,
-        m: u64,
-        rules: Rules,
-        coding: Coding,
-    ) -> Option<Self> {
+    fn new(route: Route, m: u64, rules: Rules, coding: Coding) -> Option<Self> {
         let whole = Self { m, rules, coding, route };
         let longest = m / (whole.parts() + u64::from(!rules.linear));
         let cut = match route {
@@ -119,14 +138,19 @@ impl Cut {
         (self.needed() * self.variants()) as f64 / alphabet.powi(self.coding.q as i32)
     }
 
-    pub(super) fn window_cost(self) -> f64 {
-        let k = self.rules.k;
-        cost::WINDOW + (cost::WINDOW_LETTER + cost::floors(self.m, k)) * (self.m + k) as f64
-    }
-
-    /// What the chance places of one form cost, in a text of so many letters.
-    pub(in crate::search) fn chance_cost(self, letters: f64) -> f64 {
-        self.chance() * letters * self.window_cost()
+    /// For all forms: looking the pieces up, and the windows at their chance places.
+    pub(in crate::search) fn price(self, scope: &Scope) -> f64 {
+        let (_, distinct) = Everything { scope, m: self.m }.windows_and_starts();
+        // A linear pattern's chance site is ruled out where it stands. A circle's goes up the grammar, and
+        // so costs more the more often the text repeats it.
+        let places = match self.route {
+            Route::Index => 0.0,
+            _ if self.rules.linear => distinct,
+            _ => (distinct * scope.size.letters).sqrt(),
+        };
+        let sites = self.chance() * places;
+        let following = cost::SEED * (self.needed() as f64 + sites);
+        scope.forms.len() as f64 * (following + scope.window_price(self.m, sites, 0.0))
     }
 
     /// The q-grams, piece by piece. The reverse strand is cut at the same places, so that the two

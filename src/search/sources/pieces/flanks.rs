@@ -2,8 +2,8 @@
 //! ends too soon, the symbol's users have more. That spares a window at each of its places.
 
 use super::Cut;
-use super::users::{User, Users};
 use crate::grammar::{Grammar, Id, Reader, Rule, Source};
+use crate::grammar::{User, Users};
 
 /// A seed is given up on after so many readings, since a symbol may have countless surroundings.
 const MOST_READINGS: usize = 4096; // half: 1.0, double: 1.0

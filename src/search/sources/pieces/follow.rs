@@ -5,17 +5,22 @@ use std::ops::Range;
 use super::climb::{Climb, Followed};
 use super::cut::{Cut, Wanted};
 use super::flanks::Flanks;
-use super::sites::Site;
 use super::trials::{CHANCE_LEN, chance_seeds};
-use super::{Signatures, Sites, Users};
+use super::{Signatures, Sites};
 use crate::cpm::bytes::Prepared;
 use crate::cpm::starts::overlap;
 use crate::cpm::{Rules, Stats};
+use crate::grammar::Users;
+use crate::grammar::sites::Site;
 use crate::grammar::{Grammar, Rule, Source};
 use crate::search::Strand;
 use crate::search::scope::Scope;
+use crate::search::sources::Refusal;
 use crate::tuning::{FastPath, Route};
 use crate::{cancel, cost};
+
+/// Any pattern may follow its pieces for so many nanoseconds.
+const GRACE: f64 = 2e6;
 
 /// A site of a q-gram of a pattern.
 #[derive(Clone, Copy)]
@@ -42,13 +47,14 @@ impl Seed {
 #[derive(Clone, Copy)]
 pub(in crate::search) struct Pieces<'a> {
     pub(in crate::search) cut: Cut,
-    pub(in crate::search) sites: &'a Sites,
+    pub(in crate::search) sites: Sites<'a>,
     pub(in crate::search) users: &'a Users,
     pub(in crate::search) signatures: Option<&'a Signatures>,
 }
 
 impl Pieces<'_> {
-    /// The candidates of one form, unless they would cost more than `budget`.
+    /// The candidates of one form, unless they would cost far more than `budget`. Some are true
+    /// occurrences, which no route is spared.
     pub(in crate::search) fn follow(
         self,
         scope: &Scope,
@@ -56,23 +62,30 @@ impl Pieces<'_> {
         strand: Strand,
         budget: f64,
         stats: &mut Stats,
-    ) -> Option<Followed> {
+    ) -> Result<Followed, Refusal> {
         let wanted = self.cut.wanted(pattern.letters(), strand);
+        let m = pattern.letters().len() as u64;
         let k = pattern.rules().k;
+        let span = pattern.span();
+        // Sites whose windows could cover the text twice over, as in a satellite, narrow nothing.
+        let covering = cost::SEED * scope.size.letters / span as f64;
+        let budget = if budget.is_finite() { GRACE + 2.0 * budget.min(covering) } else { budget };
         // The pieces of one occurrence share a window.
-        let each = cost::SEED + self.cut.window_cost() / (k + 1) as f64;
+        let each = cost::SEED + scope.window_price(m, 1.0, 0.0) / (k + 1) as f64;
         let grammar = scope.archive.grammar();
-        let seeds = self.rarest_seeds(grammar, &wanted, (budget / each) as usize)?;
+        let seeds = self
+            .rarest_seeds(grammar, &wanted, (budget / each) as usize)
+            .ok_or(Refusal::TooManySites)?;
         let is_chance = chance_seeds(&grammar.pool, pattern, &seeds, self.cut);
         stats.seeds_followed += seeds.len() as u64;
         stats.chance_seeds += is_chance.iter().filter(|&&is| is).count() as u64;
 
         let q = self.cut.coding.len();
-        let span = pattern.span();
         let mut climb = Climb::new(grammar, self.users, span);
         let mut flanks = Flanks::new(grammar, self.users, pattern.letters(), self.cut);
-        let has_flanks =
-            pattern.rules().linear && self.cut.coding.q <= CHANCE_LEN && FastPath::Flanks.is_on();
+        let has_flanks = pattern.rules().linear
+            && self.cut.coding.q <= CHANCE_LEN
+            && FastPath::Flanks.is_on(pattern.rules().without);
         let mut is_ruled_out = |source: Source, at: u64, seed: Seed| {
             let is_out = has_flanks && flanks.rule_out(source, at, seed.offset);
             stats.flanked_seeds += u64::from(is_out);
@@ -130,7 +143,13 @@ impl Pieces<'_> {
                 }
             }
         }
-        Some(climb.finish(is_wanted, |record| scope.is_circular(record)))
+        let followed = climb.finish(is_wanted, |record| scope.is_circular(record));
+        // An index's windows are wider than a pass leaves them, and a repeat among its pieces adds many.
+        let (windows, starts) = followed.windows_and_starts();
+        match self.cut.route == Route::Index && scope.window_price(m, windows, starts) > budget {
+            true => Err(Refusal::TooManyWindows),
+            false => Ok(followed),
+        }
     }
 
     /// The seeds of as many pieces as are needed, unless they are more than `most`.

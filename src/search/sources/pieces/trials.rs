@@ -4,11 +4,11 @@ use std::hint::select_unpredictable;
 
 use super::Cut;
 use super::follow::Seed;
-use super::sites::Site;
 use crate::cpm::bytes::{Prepared, Rows};
 use crate::cpm::{Algorithm, Stats};
 use crate::grammar::Pool;
 use crate::grammar::pool::BASES;
+use crate::grammar::sites::Site;
 use crate::simd::vectorized;
 use crate::tuning::FastPath;
 
@@ -63,7 +63,7 @@ pub(super) fn chance_seeds(pool: &Pool, pattern: &Prepared, seeds: &[Seed], cut:
     let slack = rules.k + 1;
     let len = m + 2 * slack;
     let fits = pattern.is_short() && len as usize <= WORDS * BASES_IN_WORD;
-    if !(fits && (rules.linear || cut.has_own_halves()) && FastPath::Trials.is_on()) {
+    if !(fits && (rules.linear || cut.has_own_halves()) && FastPath::Trials.is_on(rules.without)) {
         return one_by_one(pool, pattern, seeds, cut);
     }
     let masks = BASES.map(|base| &pattern.short().lanes.masks.of(base).0[0]);

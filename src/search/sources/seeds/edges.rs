@@ -22,7 +22,7 @@ use super::filter::{Filter, Probing};
 use super::marks::PoolMarks;
 use crate::gram_table::Screening;
 use crate::grammar::Symbol;
-use crate::search::sources::boundaries::{Ends, LONG, gram_across, repeated};
+use crate::grammar::walk::{Ends, LONG, gram_across, repeated};
 
 /// The symbol's edges may give marks: it is shorter than q, or has marks or a q-gram at an end.
 const LOUD: u32 = 1 << 29;

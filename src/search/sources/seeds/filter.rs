@@ -5,7 +5,7 @@ use ahash::AHashSet;
 use crate::cost;
 use crate::gram_table::{Screen, Screening};
 use crate::grammar::Coding;
-use crate::search::scope::Size;
+use crate::search::scope::Scope;
 use crate::tuning::Route;
 
 /// How many codes a text is taken to choose from. Real bases are neither even nor independent, and
@@ -107,15 +107,23 @@ impl Probing {
         Some(dense.max_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
 
-    /// For one form of a pattern of `m` letters.
-    pub(in crate::search) fn cost(&self, size: Size, m: u64) -> f64 {
+    /// For all forms of a pattern of `m` letters.
+    pub(in crate::search) fn price(&self, scope: &Scope, m: u64) -> f64 {
+        let size = scope.size;
         let pass = match self.dense {
             true => cost::DENSE_BASE * size.bases + cost::DENSE_SYMBOL * size.symbols,
+            false if !self.coding.is_bases() => cost::SPARSE_TEXT_SYMBOL * size.symbols,
             false => cost::SEEDS_BASE * size.bases + cost::SEEDS_SYMBOL * size.symbols,
         };
-        // Its windows reach a footprint past each copy on both sides, where tolls would not.
-        let flanks = 2.0 * m as f64 * size.letters / size.bases.max(size.symbols);
-        pass + cost::PATTERN_LETTER * m as f64 + cost::UNFILTERED_LETTER * flanks
+        // Its windows reach a footprint past each copy on both sides, where tolls would not. A search for
+        // the first start meets one copy.
+        let copies = if scope.searcher.stops_at_first {
+            1.0
+        } else {
+            size.letters / size.bases.max(size.symbols)
+        };
+        let flanks = scope.window_price(m, 0.0, 2.0 * m as f64 * copies);
+        scope.forms.len() as f64 * (pass + cost::PATTERN_LETTER * m as f64 + flanks)
     }
 }
 

@@ -16,9 +16,9 @@ pub(in crate::search) use filter::Probing;
 use marks::PoolMarks;
 use record::{Loud, along};
 
-use super::boundaries::{Pass, walk};
-use super::{Candidates, Stretches, promised};
-use crate::cost;
+use super::{Candidates, Refusal, Stretches, promised};
+use crate::grammar::walk::{Pass, walk};
+
 use crate::grammar::{Id, Symbol};
 use crate::search::scope::Scope;
 use crate::simd::vectorized;
@@ -57,10 +57,16 @@ impl<'s> Seeds<'s> {
         Self { scope, m, footprint, filter, marks, edges, loud }
     }
 
-    /// What the windows cost that it leaves in the symbols, for one form.
-    pub(in crate::search) fn cost_left(&self) -> f64 {
-        self.loud.windows as f64
-            * (cost::WINDOW + cost::WINDOW_LETTER * 2.0 * self.footprint as f64)
+    /// Gives up if the windows that it leaves in the symbols cost more than `budget`. A short repeat in
+    /// the pattern passes wherever it stands, which a source that weighs the whole pattern rules out.
+    pub(in crate::search) fn within(self, budget: f64) -> Result<Self, Refusal> {
+        let windows = self.loud.windows as f64;
+        let price = self.scope.window_price(self.m, windows, windows * self.footprint as f64);
+        if price * self.scope.forms.len() as f64 > budget {
+            Err(Refusal::TooManyWindows)
+        } else {
+            Ok(self)
+        }
     }
 
     fn has(&self, id: Id, flag: u32) -> bool {

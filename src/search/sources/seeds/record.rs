@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use super::edges::{ANY, Edges, Joiner, OWN};
 use crate::grammar::Id;
+use crate::grammar::walk::{GROUP, warm_up};
 use crate::search::sources::Promise;
-use crate::search::sources::boundaries::{GROUP, warm_up};
 
 /// The symbols that are not quiet. Unlike their edges, this fits in the cache.
 pub(super) struct Loud {

@@ -14,10 +14,10 @@ use rayon::prelude::*;
 use scores::{HIGHEST, Scorer, Scores};
 pub(in crate::search) use tariff::Tariff;
 
-use super::boundaries::{GROUP, walk, warm_up};
 use super::{Candidates, Promise, Stretch, Stretches, promised};
 use crate::cancel;
 use crate::cpm::starts::bridged;
+use crate::grammar::walk::{GROUP, walk, warm_up};
 use crate::grammar::{Id, Rule, Source};
 use crate::search::scope::Scope;
 use crate::table::Table;

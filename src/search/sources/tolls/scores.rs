@@ -15,8 +15,8 @@ use std::ops::Range;
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
+use crate::grammar::walk::{Pass, repeated};
 use crate::grammar::{Id, Symbol};
-use crate::search::sources::boundaries::{Pass, repeated};
 use crate::table::Table;
 
 /// What one edit costs, in points.

@@ -89,7 +89,7 @@ impl Tariff {
     }
 
     /// For all forms of a pattern of `m` letters together.
-    pub(in crate::search) fn cost(self, size: Size, m: u64) -> f64 {
+    pub(in crate::search) fn price(self, size: Size, m: u64) -> f64 {
         let tolls = match self {
             Self::Listed(q) => cost::TOLL_LETTER * (m * q) as f64 + cost::TOLL_BASE * size.bases,
             Self::Aligned => cost::ALIGNED_CELL * (m + 2 * ALIGNED_LEN) as f64 * size.bases,

@@ -7,8 +7,8 @@ use crate::grammar::{Grammar, Id, Rule};
 use crate::lists::Lists;
 use crate::paged::{Array, ArrayLists, Contents, Writer};
 
-/// A user is one of these and a rule, or else `TOP` more than a record, and a place in it: the
-/// offset, or if any needs more than 32 bits, the number of the top symbol.
+/// A [`Parent`] is stored as two numbers: `[FIRST, rule]`, `[SECOND, rule]` or `[TOP + record, place]`.
+/// The place is the offset, or the top symbol's number if some offset needs more than 32 bits.
 const FIRST: u32 = 0;
 const SECOND: u32 = 1;
 const TOP: u32 = 2;
@@ -16,7 +16,7 @@ const TOP: u32 = 2;
 const DROPPED_BITS: u32 = 21;
 
 /// One use of a symbol.
-pub(super) enum User {
+pub(crate) enum User {
     /// As the first child of a pair, or as the base of a run.
     First(Id),
     Second(Id),
@@ -26,7 +26,7 @@ pub(super) enum User {
     },
 }
 
-pub(in crate::search) struct Users {
+pub(crate) struct Users {
     users: ArrayLists<[u32; 2]>,
     has_offsets: bool,
     /// How often each symbol stands in the records, roughly.
@@ -39,11 +39,11 @@ pub(in crate::search) struct Users {
 
 impl Users {
     /// Whether its records can be numbered in 32 bits.
-    pub(in crate::search) fn suits(grammar: &Grammar) -> bool {
+    pub(crate) fn suits(grammar: &Grammar) -> bool {
         grammar.record_count().max(grammar.top_count()) < (u32::MAX - TOP) as usize
     }
 
-    pub(in crate::search) fn new(grammar: &Grammar) -> Self {
+    pub(crate) fn new(grammar: &Grammar) -> Self {
         let symbols = grammar.symbols();
         let is_short = |record| grammar.record_len(record) <= u32::MAX.into();
         let has_offsets = (0..grammar.record_count()).all(is_short);
@@ -91,7 +91,7 @@ impl Users {
         Self { users: users.into(), has_offsets, uses: uses.into(), shift, leaves: leaves.into() }
     }
 
-    pub(super) fn write(&self, file: &mut Writer) -> io::Result<()> {
+    pub(crate) fn write(&self, file: &mut Writer) -> io::Result<()> {
         self.users.write(file)?;
         file.numbers([self.has_offsets.into()]);
         self.uses.write(file)?;
@@ -99,7 +99,7 @@ impl Users {
         self.leaves.write(file)
     }
 
-    pub(super) fn read(contents: &mut Contents) -> Option<Self> {
+    pub(crate) fn read(contents: &mut Contents) -> Option<Self> {
         Some(Self {
             users: ArrayLists::read(contents)?,
             has_offsets: contents.number()? != 0,
@@ -109,12 +109,12 @@ impl Users {
         })
     }
 
-    pub(super) fn uses(&self, id: Id) -> u64 {
+    pub(crate) fn uses(&self, id: Id) -> u64 {
         f32::from_bits(u32::from(self.uses.get(id as usize)) << DROPPED_BITS) as u64
     }
 
     #[inline(always)]
-    pub(super) fn of(&self, grammar: &Grammar, id: Id) -> impl Iterator<Item = User> {
+    pub(crate) fn of(&self, grammar: &Grammar, id: Id) -> impl Iterator<Item = User> {
         self.users.get(id as usize).map(move |[kind, user]| match kind {
             FIRST => User::First(user),
             SECOND => User::Second(user),
@@ -130,7 +130,7 @@ impl Users {
     }
 
     /// The leaves whose slice holds `q` letters from position `at` of the pool, each with the offset.
-    pub(super) fn leaves_at(
+    pub(crate) fn leaves_at(
         &self,
         grammar: &Grammar,
         at: u64,

@@ -7,14 +7,15 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use crate::archive::{Archive, Outline, Unusable};
+use super::Unusable;
+use crate::archive::{Archive, Outline};
 use crate::error::{Error, Result};
 use crate::paged::{self, Contents, Writer};
-use crate::search::Tables;
-use crate::staged::StagedFile;
-use crate::{CircularText, cancel};
 
-/// Raise it whenever the file's content changes within one version of the crate.
+use crate::cancel;
+use crate::staged::StagedFile;
+
+/// Raise it whenever the file's content changes within one version of the crate. A test pins the bytes of each revision.
 const REVISION: u64 = 1;
 const BUFFER: usize = 1 << 18;
 
@@ -49,7 +50,7 @@ pub enum IndexFile {
     Damaged,
 }
 
-pub(crate) fn path_for(archive: &Path) -> PathBuf {
+fn path_for(archive: &Path) -> PathBuf {
     archive.with_added_extension("idx")
 }
 
@@ -67,9 +68,7 @@ fn write(archive: &Archive, out: &mut dyn Write) -> Result<()> {
     let mut file = Writer::new(out, key)?;
     file.numbers(numbers);
     archive.write_arrays(&mut file)?;
-    let first_ring = CircularText::Tagged.first_in(archive);
-    file.numbers([first_ring.map_or(0, |ring| ring.index() as u64 + 1)]);
-    Tables::write(archive, &mut file)?;
+    archive.write_tables(&mut file)?;
     Ok(file.finish()?)
 }
 
@@ -98,10 +97,8 @@ fn read(outline: &Outline, path: &Path, file: File) -> Result<Archive, Unusable>
     }
     let read_rest = || {
         let mut archive = outline.clone().with_arrays(&mut contents, path.display().to_string())?;
-        let first_ring = usize::try_from(contents.number()?).ok()?.checked_sub(1);
-        archive.first_tagged(|| first_ring);
-        Tables::read(&mut archive, &mut contents)?;
-        archive.index_file = Some(Ok(contents.finish()?));
+        archive.read_tables(&mut contents)?;
+        archive.index.file = Some(Ok(contents.finish()?));
         Some(archive)
     };
     read_rest().ok_or(Unusable::Damaged)
@@ -146,7 +143,7 @@ impl Archive {
             let mut archive = outline.decode()?;
             let index = path_for(path);
             log::warn!("{}: {cause}, and is passed over; {}", index.display(), advice(path));
-            archive.index_file = Some(Err(fault));
+            archive.index.file = Some(Err(fault));
             Ok(archive)
         };
         open().map_err(|error| error.in_file(path))
@@ -154,7 +151,7 @@ impl Archive {
 
     /// What [`open`](Self::open) found beside it. Only [`verify`](Self::verify) reads every page.
     pub fn index_file(&self) -> IndexFile {
-        match self.index_file {
+        match self.index.file {
             None => IndexFile::None,
             Some(Ok(_)) => IndexFile::Current,
             Some(Err(Unusable::Stale)) => IndexFile::Stale,
@@ -170,7 +167,7 @@ impl Archive {
     ///
     /// [`Error::Damaged`] if the archive is, and [`Error::Invalid`] if only its index file is.
     pub fn verify(&self) -> Result<()> {
-        let is_index_sound = match &self.index_file {
+        let is_index_sound = match &self.index.file {
             Some(Ok(pages)) => {
                 self.outline().clone().decode()?.verify_samples()?;
                 pages.is_whole()

@@ -10,12 +10,12 @@ use crate::grammar::{Coding, Grammar, Id, Rule, Symbol};
 use crate::table::Table;
 
 /// Symbols are taken in groups of one for each bit of a word, whose cache misses overlap.
-pub(super) const GROUP: usize = u64::BITS as usize;
+pub(crate) const GROUP: usize = u64::BITS as usize;
 /// Lengths are cut to this, which exceeds every footprint that has a filter.
-pub(super) const LONG: u32 = (1 << 29) - 1;
+pub(crate) const LONG: u32 = (1 << 29) - 1;
 
 /// What a pass makes of each kind of symbol. Its methods are `#[inline(always)]`.
-pub(super) trait Pass {
+pub(crate) trait Pass {
     type Summary: Copy + FromBytes + IntoBytes + Immutable;
 
     fn leaf(&mut self, id: Id, symbol: &Symbol, start: u64) -> Self::Summary;
@@ -27,7 +27,7 @@ pub(super) trait Pass {
 
 /// Each symbol's summary.
 #[inline(always)]
-pub(super) fn walk<P: Pass>(grammar: &Grammar, pass: &mut P) -> Table<P::Summary> {
+pub(crate) fn walk<P: Pass>(grammar: &Grammar, pass: &mut P) -> Table<P::Summary> {
     let symbols = grammar.symbols();
     let mut table = Table::<P::Summary>::zeroed(symbols.len());
     let summaries = &mut table[..];
@@ -56,7 +56,7 @@ pub(super) fn walk<P: Pass>(grammar: &Grammar, pass: &mut P) -> Table<P::Summary
 
 /// Reads the summaries of some symbols in a tight loop, so that their cache misses overlap.
 #[inline(always)]
-pub(super) fn warm_up<S: IntoBytes + Immutable>(summaries: &[S], ids: impl Iterator<Item = Id>) {
+pub(crate) fn warm_up<S: IntoBytes + Immutable>(summaries: &[S], ids: impl Iterator<Item = Id>) {
     let mut bits = 0;
     for id in ids {
         bits ^= summaries.get(id as usize).map_or(0, |summary| summary.as_bytes()[0]);
@@ -65,7 +65,7 @@ pub(super) fn warm_up<S: IntoBytes + Immutable>(summaries: &[S], ids: impl Itera
 }
 
 /// The summary of a run, by doubling.
-pub(super) fn repeated<S: Copy>(base: &S, copies: u64, mut join: impl FnMut(&S, &S) -> S) -> S {
+pub(crate) fn repeated<S: Copy>(base: &S, copies: u64, mut join: impl FnMut(&S, &S) -> S) -> S {
     (0..copies.ilog2()).rev().fold(*base, |power, bit| {
         let doubled = join(&power, &power);
         if copies >> bit & 1 == 1 { join(&doubled, base) } else { doubled }
@@ -75,19 +75,19 @@ pub(super) fn repeated<S: Copy>(base: &S, copies: u64, mut join: impl FnMut(&S, 
 /// The two ends of a string.
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-pub(super) struct Ends {
+pub(crate) struct Ends {
     /// The first q letters, or all of them followed by zeros.
-    pub(super) head: u32,
+    pub(crate) head: u32,
     /// The last q letters, or all of them preceded by zeros.
-    pub(super) tail: u32,
+    pub(crate) tail: u32,
     /// The bits above `LONG` are the pass's own.
-    pub(super) len_and_flags: u32,
+    pub(crate) len_and_flags: u32,
 }
 
 impl Ends {
     /// `packed` holds the pool's `bases`.
     #[inline(always)]
-    pub(super) fn of_leaf(
+    pub(crate) fn of_leaf(
         coding: Coding,
         (packed, bases): (&[u8], u64),
         symbol: &Symbol,
@@ -123,7 +123,7 @@ impl Ends {
     }
 
     #[inline(always)]
-    pub(super) fn len(&self) -> u32 {
+    pub(crate) fn len(&self) -> u32 {
         self.len_and_flags & LONG
     }
 
@@ -135,13 +135,13 @@ impl Ends {
 
     /// The tail of a string that ends in `tail` and then in this one.
     #[inline(always)]
-    pub(super) fn tail_after(&self, coding: Coding, tail: u32) -> u32 {
+    pub(crate) fn tail_after(&self, coding: Coding, tail: u32) -> u32 {
         (u64::from(tail) >> self.filled(coding)) as u32 | self.tail
     }
 
     /// The ends of this string and the `next` together, with no flags.
     #[inline(always)]
-    pub(super) fn joined(&self, coding: Coding, next: &Self) -> Self {
+    pub(crate) fn joined(&self, coding: Coding, next: &Self) -> Self {
         Self {
             head: coding.gram(u64::from(self.head) | u64::from(next.head) << self.filled(coding)),
             tail: next.tail_after(coding, self.tail),
@@ -152,7 +152,7 @@ impl Ends {
 
 /// The q-gram that begins `back` letters before the boundary between `tail` and `head`.
 #[inline(always)]
-pub(super) fn gram_across(coding: Coding, tail: u32, head: u32, back: u32) -> u32 {
+pub(crate) fn gram_across(coding: Coding, tail: u32, head: u32, back: u32) -> u32 {
     let both = u64::from(tail) | u64::from(head) << coding.width();
     coding.gram(both >> (coding.width() - coding.bits * back))
 }

@@ -2,8 +2,8 @@
 
 use std::io;
 
-use super::sites::Site;
 use crate::grammar::pool::word_at;
+use crate::grammar::sites::{Kept, Site, at_boundaries};
 use crate::grammar::{Coding, Grammar, Id};
 use crate::lists::Lists;
 use crate::paged::{ArrayLists, Contents, Writer};
@@ -17,7 +17,7 @@ const LIST_LEN: usize = 4; // on genes, half: 1.0, double: 1.0
 /// A q-gram is scrambled. Its high bits choose a list, and its low bits stand in the entry, below the
 /// site's number. The boundaries of symbols and then of top symbols have two numbers each, and the
 /// q-grams of the pool's forward strand follow.
-pub(in crate::search) struct Sampled {
+pub(crate) struct SampledSites {
     coding: Coding,
     lists: ArrayLists<u64>,
 }
@@ -34,8 +34,9 @@ fn boundaries(grammar: &Grammar) -> u64 {
     (grammar.symbol_count() + grammar.top_count()) as u64
 }
 
-impl Sampled {
-    pub(super) fn new(grammar: &Grammar, coding: Coding, at_boundaries: &[(u32, Site)]) -> Self {
+impl SampledSites {
+    pub(crate) fn new(grammar: &Grammar, coding: Coding) -> Self {
+        let at_boundaries = at_boundaries(grammar, coding, Kept::Sampled);
         let number = |site: Site| match site {
             Site::Pool(_) => unreachable!("the pool has no boundary"),
             Site::Symbol { id, back } => 2 * u64::from(id) + u64::from(back > 0),
@@ -62,11 +63,11 @@ impl Sampled {
         Self { coding, lists: lists.into() }
     }
 
-    pub(super) fn write(&self, file: &mut Writer) -> io::Result<()> {
+    pub(crate) fn write(&self, file: &mut Writer) -> io::Result<()> {
         self.lists.write(file)
     }
 
-    pub(super) fn read(coding: Coding, contents: &mut Contents) -> Option<Self> {
+    pub(crate) fn read(coding: Coding, contents: &mut Contents) -> Option<Self> {
         Some(Self { coding, lists: ArrayLists::read(contents)? })
     }
 
@@ -77,7 +78,7 @@ impl Sampled {
     }
 
     /// Gives `visit` each site's symbol, if it has one. That spares finding the records of the others.
-    pub(super) fn each_symbol_of(
+    pub(crate) fn each_symbol_of(
         &self,
         grammar: &Grammar,
         gram: u32,
@@ -91,7 +92,7 @@ impl Sampled {
         mirrored.filter(|&number| number >= 2 * boundaries(grammar)).for_each(|_| visit(None));
     }
 
-    pub(super) fn each_of(&self, grammar: &Grammar, gram: u32, mut visit: impl FnMut(Site)) {
+    pub(crate) fn each_of(&self, grammar: &Grammar, gram: u32, mut visit: impl FnMut(Site)) {
         let q = self.coding.len();
         let in_pool = |number: u64| Some(q * number.checked_sub(2 * boundaries(grammar))?);
         for number in self.numbers(gram) {

@@ -1,19 +1,19 @@
 //! What opening an archive makes, as the arrays of an index file.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use super::container::Section;
-use super::headers::Headers;
-use super::restore::Layouts;
-use super::views::Lengths;
-use super::{Archive, Outline};
+use crate::archive::container::Section;
+use crate::archive::headers::Headers;
+use crate::archive::restore::Layouts;
+use crate::archive::views::Lengths;
+use crate::archive::{Archive, Outline};
 use crate::error::Result;
 use crate::grammar::Grammar;
 use crate::paged::{Array, ArrayLists, Contents, Writer};
 
 impl Archive {
     /// Fails if the layout is damaged, or writing does.
-    pub(crate) fn write_arrays(&self, file: &mut Writer) -> Result<()> {
+    pub(super) fn write_arrays(&self, file: &mut Writer) -> Result<()> {
         let layouts = self.layouts()?;
         let Lengths { total, shortest, longest } = self.lengths();
         file.numbers([total as u64, (total >> u64::BITS) as u64, shortest, longest]);
@@ -22,13 +22,15 @@ impl Archive {
         self.grammar().write(file)?;
         self.content.headers.write(file)?;
         self.names().write(file)?;
-        Ok(layouts.write(file)?)
+        layouts.write(file)?;
+        file.numbers([self.first_marked().map_or(0, |record| record as u64 + 1)]);
+        Ok(())
     }
 }
 
 impl Outline {
     /// The archive, held by an index file. `label` is what a warning calls it.
-    pub(crate) fn with_arrays(self, contents: &mut Contents, label: String) -> Option<Archive> {
+    pub(super) fn with_arrays(self, contents: &mut Contents, label: String) -> Option<Archive> {
         let total = u128::from(contents.number()?) | u128::from(contents.number()?) << u64::BITS;
         let lengths = Lengths { total, shortest: contents.number()?, longest: contents.number()? };
         let has_distinct_names = contents.number()? != 0;
@@ -46,6 +48,7 @@ impl Outline {
         content.lengths = lengths.into();
         content.names = OnceLock::from(ArrayLists::read(contents)?);
         content.layouts = Some(Layouts::read(contents)?).into();
-        Some(Archive { content: Arc::new(content), index: None, index_file: None, rings: None })
+        content.first_marked = usize::try_from(contents.number()?).ok()?.checked_sub(1).into();
+        Some(Archive::holding(content))
     }
 }

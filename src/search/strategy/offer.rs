@@ -1,0 +1,112 @@
+//! The routes that could serve a pattern, each with its price, before any has done any work.
+
+use crate::cpm::bytes::MAX_PATTERN;
+use crate::search::Pattern;
+use crate::search::scope::Scope;
+use crate::search::sources::everything::Everything;
+use crate::search::sources::pieces::Cut;
+use crate::search::sources::seeds::Probing;
+use crate::search::sources::tolls::Tariff;
+use crate::tuning::Route;
+
+/// Reading from the beginning is a bet, and stakes this part of the cheapest sure route's price.
+const BEGINNING_SHARE: f64 = 0.25;
+
+/// A source of candidates, as it is set for one pattern.
+#[derive(Clone, Copy)]
+pub(super) enum Approach {
+    Beginning,
+    Pieces(Cut),
+    Seeds(Probing),
+    Tolls(Tariff),
+    Everything,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Offer {
+    pub(super) route: Route,
+    pub(super) approach: Approach,
+    /// In nanoseconds, for all forms of the pattern. True occurrences cost the same by any route, and
+    /// are left out.
+    pub(super) price: f64,
+}
+
+impl Offer {
+    /// Whether what makes one give up would make the other give up too.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        std::mem::discriminant(&self.approach) == std::mem::discriminant(&other.approach)
+    }
+
+    /// Its cut, if that needs a pass which patterns share. Its price gets a part of that later.
+    pub(super) fn shared_cut(&self) -> Option<Cut> {
+        match self.approach {
+            Approach::Pieces(cut) if self.route != Route::Index => Some(cut),
+            _ => None,
+        }
+    }
+}
+
+/// Every route that applies. [`Route::Everything`] always does.
+pub(super) fn offers(scope: &Scope, pattern: &Pattern) -> Vec<Offer> {
+    let m = pattern.len();
+    let price = Everything { scope, m }.price();
+    let mut offers =
+        vec![Offer { route: Route::Everything, approach: Approach::Everything, price }];
+    if m > MAX_PATTERN || scope.is_trivial(m) {
+        return offers;
+    }
+    let rules = scope.literal_rules(pattern);
+    let forced = scope.searcher.route;
+    let is_on = |route: &Route| route.is_on(rules.without);
+    for route in [Route::Seeds, Route::DenseSeeds].into_iter().filter(is_on) {
+        let is_forced = forced == Some(route);
+        let probing =
+            Probing::choose(route, m, scope.forms.len(), rules.k, scope.coding, is_forced);
+        offers.extend(probing.map(|probing| Offer {
+            route,
+            approach: Approach::Seeds(probing),
+            price: probing.price(scope, m),
+        }));
+    }
+    for route in [Route::Tolls, Route::AlignedTolls].into_iter().filter(is_on) {
+        let tariff = Tariff::choose(route, scope, m, rules.k, forced == Some(route));
+        offers.extend(tariff.map(|tariff| Offer {
+            route,
+            approach: Approach::Tolls(tariff),
+            price: tariff.price(scope.size, m),
+        }));
+    }
+    if scope.may_use_pieces(pattern) {
+        let offer = |cut: Cut| Offer {
+            route: cut.route,
+            approach: Approach::Pieces(cut),
+            price: cut.price(scope),
+        };
+        // Pieces that are too dear even with a free pass would only crowd the batch.
+        let may_win =
+            |offer: &Offer| offer.price < price_alone(&offers) || forced == Some(offer.route);
+        let pieces = Cut::best(scope, m, rules).map(offer).filter(may_win);
+        offers.extend(pieces);
+    }
+    offers
+}
+
+/// The lowest price that no other pattern has a part in.
+pub(super) fn price_alone(offers: &[Offer]) -> f64 {
+    let alone = offers.iter().filter(|offer| offer.shared_cut().is_none());
+    alone.map(|offer| offer.price).fold(f64::INFINITY, f64::min)
+}
+
+/// The offer to read from the beginning, if only the first start is wanted.
+pub(super) fn beginning(scope: &Scope, pattern: &Pattern, others: &[Offer]) -> Option<Offer> {
+    let searcher = scope.searcher;
+    let applies = searcher.stops_at_first
+        && Route::Beginning.is_on(searcher.without)
+        && scope.is_ordinary(pattern);
+    let cheapest = others.iter().map(|offer| offer.price).fold(f64::INFINITY, f64::min);
+    applies.then_some(Offer {
+        route: Route::Beginning,
+        approach: Approach::Beginning,
+        price: BEGINNING_SHARE * cheapest,
+    })
+}
