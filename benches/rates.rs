@@ -47,7 +47,7 @@ fn sources(dna: &mut impl FnMut(usize) -> Vec<u8>) {
     let passes = [
         ("SEEDS", Route::Seeds),
         ("DENSE", Route::DenseSeeds),
-        ("TOLL", Route::Tolls),
+        ("BOUND", Route::Bounds),
         ("SITES", Route::Pieces),
     ];
     for (name, route) in passes {
@@ -56,13 +56,13 @@ fn sources(dna: &mut impl FnMut(usize) -> Vec<u8>) {
         report(&format!("{name}_SYMBOL"), time(&all_symbols) / symbols);
     }
     let over_pool = |k, route| search(Searcher::new(k), route, &absent, &all_pool).0 / bases;
-    report("ALIGNED_CELL", over_pool(150, Route::AlignedTolls) / 1000.0);
+    report("ALIGNED_CELL", over_pool(150, Route::AlignedBounds) / 1000.0);
     report("UNFILTERED_LETTER", over_pool(60, Route::Everything));
     report("SCANNED_LETTER", over_pool(150, Route::Everything));
     let tiny = genomes(&[dna(1000)], true);
     let long = |route| search(Searcher::new(20), route, &genome[..50_000], &tiny).0 / 50_000.0;
     report("PATTERN_LETTER", long(Route::Seeds));
-    report("TOLL_LETTER", long(Route::Tolls) / 13.0);
+    report("BOUND_LETTER", long(Route::Bounds) / 13.0);
 
     // Pieces of 8 bases, nearly all of whose sites are chance.
     let pass = search(Searcher::new(0), Route::Pieces, &absent, &all_pool).0;
@@ -114,19 +114,19 @@ fn engines(dna: &mut impl FnMut(usize) -> Vec<u8>) {
     let text = [dna(3000), pattern.clone(), dna(3000)].concat();
     let (time, stats) = find(Searcher::new(800), Engine::Sieve, &pattern, &text);
     report("WAVE_CELL", time / stats.calls.total() as f64);
-    // A gate's two bands average about k cells, and this k leaves floors to samples.
+    // A gate's two bands average about k cells, and this k leaves lower bounds to samples.
     let (time, _) = find(Searcher::new(800), Engine::BandedGates, &pattern, &text);
     report("BAND_WORD", time / (20_000.0 * (800.0 / 64.0 + 6.0)));
     let copies: Vec<u8> =
         (0..20).flat_map(|_| [mutated(&mut rng, &pattern, 100), dna(3000)].concat()).collect();
     report(
-        "BACKBONE_LETTER",
+        "GUIDE_LETTER",
         find(Searcher::new(120), Engine::Gates, &pattern, &copies).0 / copies.len() as f64,
     );
     let unrelated = dna(200_000);
     // Ten groups of four words, of which this k uses all.
     report(
-        "FLOORS_WORD",
+        "LOWER_BOUNDS_WORD",
         find(Searcher::new(6500), Engine::Gates, &pattern, &unrelated).0 / (40.0 * 260_000.0),
     );
     report(
@@ -137,8 +137,8 @@ fn engines(dna: &mut impl FnMut(usize) -> Vec<u8>) {
     let array = mutated(&mut rng, &periodic(b"TTAGGG", 20_000), 20);
     let repeat = periodic(b"TTAGGG", 5000);
     report(
-        "SEAM_CELL",
-        find(Searcher::new(25), Engine::Seam, &repeat, &array).0 / (6.0 * 26.0 * 20_000.0),
+        "JUNCTION_CELL",
+        find(Searcher::new(25), Engine::Junction, &repeat, &array).0 / (6.0 * 26.0 * 20_000.0),
     );
     let flawed = mutated(&mut rng, &repeat, 4);
     report(

@@ -132,11 +132,13 @@ mod tests {
                 Route::Beginning => "executor",
                 Route::Everything => "executor sources/mod",
                 Route::Seeds | Route::DenseSeeds => "probes grammar/walk sources/mod",
-                Route::Tolls | Route::AlignedTolls => "tariff grammar/walk sources/mod tolls/mod",
-                Route::Pieces | Route::EditedPieces => {
-                    "probes grammar/walk grammar/sites parents follow climb"
+                Route::Bounds | Route::AlignedBounds => {
+                    "method grammar/walk sources/mod bounds/mod"
                 }
-                Route::Index => "follow climb",
+                Route::Pieces | Route::EditedPieces => {
+                    "probes grammar/walk grammar/sites parents follow propagate"
+                }
+                Route::Index => "follow propagate",
             };
             let searcher = Searcher::new(3).forcing(Some(route), None).stopping_at_first(true);
             let archive = if route == Route::Index { index.archive() } else { &archive };

@@ -14,11 +14,11 @@ macro_rules! rates {
 rates! {
     /// A letter of text that no source rules out.
     UNFILTERED_LETTER = 2.5;
-    /// The same with many edits, besides its floors.
+    /// The same with many edits, besides its lower bounds.
     SCANNED_LETTER = 12.0;
     /// A letter of the pattern, put in a table of q-grams.
     PATTERN_LETTER = 30.0;
-    /// A base of the pool and a symbol, in the seed pass.
+    /// A base of the pool and a symbol, in the sparse seed pass.
     SEEDS_BASE = 0.1;
     SEEDS_SYMBOL = 6.0;
     /// The same when it probes every position.
@@ -26,13 +26,14 @@ rates! {
     DENSE_SYMBOL = 20.0;
     /// A symbol of text in the sparse pass, with the windows that its common words leave.
     SPARSE_TEXT_SYMBOL = 30.0;
-    /// The same for tolls from a table, and a letter of the pattern for each of a block's.
-    TOLL_BASE = 1.5;
-    TOLL_SYMBOL = 25.0;
-    TOLL_LETTER = 60.0;
-    /// A base of the pool against a letter of the pattern, for aligned tolls.
+    /// A base and a symbol for block bounds from a table, and a letter of the pattern times the
+    /// block length.
+    BOUND_BASE = 1.5;
+    BOUND_SYMBOL = 25.0;
+    BOUND_LETTER = 60.0;
+    /// A base of the pool against a letter of the pattern, for aligned bounds.
     ALIGNED_CELL = 0.008;
-    /// A base and a symbol in a pass that finds sites, with making the way up the grammar.
+    /// A base and a symbol in a pass that finds sites, with making the table of parents.
     SITES_BASE = 0.8;
     SITES_SYMBOL = 80.0;
     /// A site of a piece, followed up the grammar.
@@ -53,20 +54,20 @@ rates! {
     WAVE_CELL = 1.5;
     /// A word of 64 cells in a band of one pair of strings.
     BAND_WORD = 1.5;
-    /// A cell of the seam's waves, which has two layers and a division.
-    SEAM_CELL = 4.5;
+    /// A cell of the junction's waves, which has two layers and a division.
+    JUNCTION_CELL = 4.5;
     /// A span of almost periodic text by progressions, over the fourth power of k + 1.
     PROGRESSIONS = 60.0;
-    /// A letter of a backbone, without its gates.
-    BACKBONE_LETTER = 60.0;
-    /// A letter against one word of rows in eight lanes: in the scan, and for floors.
+    /// A letter of a guide, without its gates.
+    GUIDE_LETTER = 60.0;
+    /// A letter against one word of rows in eight lanes: in the scan, and for lower bounds.
     SCAN_WORD = 1.5;
-    FLOORS_WORD = 3.0;
+    LOWER_BOUNDS_WORD = 3.0;
 }
 
-/// What floors cost for each letter of unrelated text. With few edits, samples spare them.
-pub(crate) fn floors(m: u64, k: u64) -> f64 {
+/// What lower bounds cost for each letter of unrelated text. With few edits, probes spare them.
+pub(crate) fn lower_bounds(m: u64, k: u64) -> f64 {
     /// The edits that one word of rows in eight lanes is relied on to show.
     const EDITS_IN_WORD: f64 = 85.0;
-    if 12 * k > m { FLOORS_WORD * k as f64 / EDITS_IN_WORD } else { 0.0 }
+    if 12 * k > m { LOWER_BOUNDS_WORD * k as f64 / EDITS_IN_WORD } else { 0.0 }
 }

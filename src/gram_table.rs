@@ -4,25 +4,25 @@ use crate::lists::Lists;
 use crate::table::Table;
 
 const FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
-/// A table of up to so many entries is given four times the lists and screen, which still fit in the
-/// cache.
-const ROOMY_UP_TO: usize = 1 << 16; // half: 1.0, double: 1.0
+/// A table of up to so many entries is given four times the lists and Bloom filter, which still fit
+/// in the cache.
+const ROOMY_UP_TO: usize = 1 << 16;
 
-/// A set of q-grams that has about one stranger in a hundred too, at 16 bits for each member.
-pub(crate) struct Screen(Table<u64>);
+/// A Bloom filter of q-grams, with about 1% false positives at 16 bits for each member.
+pub(crate) struct BloomFilter(Table<u64>);
 
-/// A screen by value, so that loops keep it in registers.
+/// A Bloom filter by value, so that loops keep it in registers.
 #[derive(Clone, Copy)]
-pub(crate) struct Screening<'a>(&'a [u64]);
+pub(crate) struct BloomView<'a>(&'a [u64]);
 
-/// One of `words`, a power of two, and two of its bits.
+/// The word that a q-gram hashes to, and its two bits there. `words` is a power of two.
 #[inline(always)]
 fn place(gram: u32, words: usize) -> (usize, u64) {
     let hash = u64::from(gram).wrapping_mul(FACTOR);
     ((hash >> 32) as usize & (words - 1), 1 << (hash >> 58) | 1 << ((hash >> 26) % 64))
 }
 
-impl Screen {
+impl BloomFilter {
     /// With at least so many bits.
     pub(crate) fn new(bits: usize) -> Self {
         Self(Table::zeroed(bits.div_ceil(64).next_power_of_two()))
@@ -38,12 +38,12 @@ impl Screen {
     }
 
     #[inline(always)]
-    pub(crate) fn screening(&self) -> Screening<'_> {
-        Screening(&self.0)
+    pub(crate) fn bloom_view(&self) -> BloomView<'_> {
+        BloomView(&self.0)
     }
 }
 
-impl Screening<'_> {
+impl BloomView<'_> {
     /// Takes no branch, so the cache misses of a group of probes overlap.
     #[inline(always)]
     pub(crate) fn passes(self, gram: u32) -> bool {
@@ -54,7 +54,7 @@ impl Screening<'_> {
 
 /// Values by their q-gram. Besides its value, an entry takes 10 to 16 bytes.
 pub(crate) struct GramTable<V> {
-    screen: Screen,
+    bloom: BloomFilter,
     lists: Lists<(u32, V)>,
 }
 
@@ -67,26 +67,26 @@ impl<V: Copy + Default> GramTable<V> {
     /// `entries` gives `len` q-grams with their values, each time that it is called.
     pub(crate) fn new<I: Iterator<Item = (u32, V)>>(len: usize, entries: impl Fn() -> I) -> Self {
         let count = if len <= ROOMY_UP_TO { 2 * len + 1 } else { len / 2 };
-        let mut screen = Screen::new(32 * count);
-        screen.insert(entries().map(|(gram, _)| gram));
+        let mut bloom = BloomFilter::new(32 * count);
+        bloom.insert(entries().map(|(gram, _)| gram));
         let lists = Lists::new(count, |lists| {
             entries().for_each(|(gram, value)| lists.add(list_of(gram, count), (gram, value)));
         });
-        Self { screen, lists }
+        Self { bloom, lists }
     }
 
     #[inline(always)]
-    pub(crate) fn screening(&self) -> Screening<'_> {
-        self.screen.screening()
+    pub(crate) fn bloom_view(&self) -> BloomView<'_> {
+        self.bloom.bloom_view()
     }
 
-    /// The entries of a q-gram and of a few others, the last first.
+    /// The q-gram's hash bucket, with its latest entry first.
     #[inline(always)]
     pub(crate) fn list(&self, gram: u32) -> &[(u32, V)] {
         self.lists.get(list_of(gram, self.lists.count()))
     }
 
-    /// Each q-gram's entries are all in one of these.
+    /// All the buckets.
     pub(crate) fn lists(&self) -> impl Iterator<Item = &[(u32, V)]> {
         (0..self.lists.count()).map(|list| self.lists.get(list))
     }

@@ -90,9 +90,9 @@ choices! {
         /// The same, probing every position
         DenseSeeds = "dense-seeds",
         /// Lower bounds on the edits of the pool's blocks, from a table
-        Tolls = "tolls",
+        Bounds = "bounds",
         /// The same by aligning each block
-        AlignedTolls = "aligned-tolls",
+        AlignedBounds = "aligned-bounds",
         /// Exact pieces, found in a pass that many patterns share
         Pieces = "pieces",
         /// The same for pieces with one edit
@@ -108,7 +108,7 @@ choices! {
     /// What solves a window that is held as letters.
     pub Engine from 10 {
         /// For a unit that is repeated and cut
-        Seam = "seam",
+        Junction = "junction",
         /// For few edits
         Sieve = "sieve",
         /// For long patterns
@@ -129,7 +129,7 @@ choices! {
     pub(crate) FastPath from 18 {
         KnownWindows = "known-windows",
         Signatures = "signatures",
-        Trials = "trials",
+        Verification = "verification",
         Flanks = "flanks",
         CutOff = "cut-off",
         ScanBand = "scan-band",

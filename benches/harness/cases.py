@@ -29,7 +29,9 @@ def few_edits(bench: Bench) -> Iterator[Case]:
 
 def many_edits(bench: Bench) -> Iterator[Case]:
     for case in [*edits.real_cases(bench), *edits.simulated_cases(bench)]:
-        options = f"-k {case.k} --format hits --circular-text {'all' if case.rings else 'none'}"
+        options = (
+            f"-k {case.k} --format hits --circular-text {'all' if case.is_circular else 'none'}"
+        )
         yield searching(bench, case.name, [case.pattern], case.text, options)
     for case in [*edits.sweep_cases(bench), *edits.growth_cases(bench), *edits.repeat_cases(bench)]:
         name = f"{case.name}, k={case.k}"
@@ -69,8 +71,8 @@ def many_patterns(bench: Bench) -> Iterator[Case]:
     proteins = data.proteins(bench.work)
     yield searching(bench, "a protein", [data.first(proteins)], proteins, "-k 10%")
     if (viroids := bench.work / "viroiddb.fa").exists():
-        rings: Command = ["search", "--circular-text", "all", "--count"]
-        yield "viroiddb.fa in itself", [*rings, viroids, bench.archive(viroids)]
+        circular: Command = ["search", "--circular-text", "all", "--count"]
+        yield "viroiddb.fa in itself", [*circular, viroids, bench.archive(viroids)]
     if (centromere := bench.work / "arabidopsis_cen1.fa").exists():
         monomer = [data.first(centromere)[2_000_000:2_000_178]]
         for k in 18, 35:

@@ -17,7 +17,7 @@ class Case:
     pattern: bytes
     text: Path
     k: int
-    rings: bool = False
+    is_circular: bool = False
     # The records that are known to hold the pattern.
     least_hits: int = 1
 
@@ -35,8 +35,8 @@ def align_all(bench: Bench, pairs: Iterable[tuple[bytes, bytes, int]]) -> float:
 
 def command(bench: Bench, case: Case) -> Command:
     pattern = bench.file("pattern.fa", b"".join(data.numbered([case.pattern])))
-    rings = "all" if case.rings else "none"
-    options: Command = ["-j", 1, "-k", case.k, "--circular-text", rings, "--format", "hits"]
+    circular = "all" if case.is_circular else "none"
+    options: Command = ["-j", 1, "-k", case.k, "--circular-text", circular, "--format", "hits"]
     return [bench.slpcpm, "search", *options, pattern, bench.archive(case.text)]
 
 
@@ -87,12 +87,12 @@ def simulated_cases(bench: Bench) -> Iterable[Case]:
 
 
 def table(bench: Bench) -> None:
-    header("Search", "k", "Rings", "slpcpm", "edlib", "Over edlib's", "Memory")
+    header("Search", "k", "Circular", "slpcpm", "edlib", "Over edlib's", "Memory")
     for case in [*real_cases(bench), *simulated_cases(bench)]:
         own, theirs = measure(bench, case)
         memory = f"{peak_memory(command(bench, case)):.0f} MiB"
         times = duration(own), duration(theirs), f"{own / theirs:.2f}"
-        row(case.name, f"{case.k:,}", "yes" if case.rings else "no", *times, memory)
+        row(case.name, f"{case.k:,}", "yes" if case.is_circular else "no", *times, memory)
 
 
 SHARES = [0, 1, 2, 5, 10, 15, 25]

@@ -106,7 +106,7 @@ def growth(bench: Bench) -> None:
         options: Command = ["-j", 1, "--circular-text", "all", "--count"]
         command = [bench.slpcpm, "search", *options, viroids, bench.archive(viroids)]
         check(all(int(line.split("\t")[1]) for line in output(command).splitlines()[1:]), "viroids")
-        measure("viroiddb.fa in itself as rings, k=0", command)
+        measure("viroiddb.fa in itself as circles, k=0", command)
     early = pattern_file(bench, [cut(rng, [data.first(sim1g)[:50_000]], 100, 20)])
     search: Command = [bench.slpcpm, "search", "-j", 1, "-k", 20, early, bench.archive(sim1g)]
     measure("m=100, k=20 in sim1g.fa, --count", [*search, "--count"])

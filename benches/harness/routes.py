@@ -10,7 +10,15 @@ from . import data
 from .bench import Bench, Command, duration, header, row
 from .builds import processor_time
 
-ROUTES = "everything seeds dense-seeds tolls aligned-tolls pieces edited-pieces".split()
+ROUTES = [
+    "everything",
+    "seeds",
+    "dense-seeds",
+    "bounds",
+    "aligned-bounds",
+    "pieces",
+    "edited-pieces",
+]
 # The letters, the edits and the number of the patterns.
 TEXT_SHAPES = [(4, 0, 1), (7, 1, 1), (12, 2, 1), (30, 1, 1), (30, 6, 1), (200, 10, 1), (12, 1, 30)]
 DNA_SHAPES = [

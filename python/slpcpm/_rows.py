@@ -39,7 +39,7 @@ class Hit(NamedTuple):
     """The best occurrence of a locus, which is a group of starts that lie close together.
 
     `start` to `end` of the record is `edits` from `pattern[rotation:] + pattern[:rotation]`, or on
-    strand "-" from its reverse complement. Across a ring's origin, `end` exceeds the record's
+    strand "-" from its reverse complement. Across a circle's origin, `end` exceeds the record's
     length. `cigar` runs along the forward strand. `copies` is the locus's length over the
     pattern's.
     """

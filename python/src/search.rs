@@ -1,6 +1,5 @@
 //! Searches of a string and of an archive.
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -49,13 +48,13 @@ impl Options {
             "reverse" => Strands::Reverse,
             other => bail!("strand is \"both\", \"forward\" or \"reverse\", not {other:?}"),
         };
-        let rings = match self.circular_text.as_deref() {
+        let circular = match self.circular_text.as_deref() {
             None | Some("none") => CircularText::None,
             Some("tagged") => CircularText::Tagged,
             Some("all") => CircularText::All,
             Some(other) => bail!("circular_text is \"none\", \"tagged\" or \"all\", not {other:?}"),
         };
-        let searcher = Searcher::within(k).strands(strands).circular_text(rings);
+        let searcher = Searcher::within(k).strands(strands).circular_text(circular);
         let searcher = searcher.linear(self.linear).hamming(self.hamming).iupac(self.iupac);
         Ok(match &self.samples {
             Some(names) => searcher.samples(names),
@@ -78,7 +77,7 @@ impl Options {
         Ok(patterns)
     }
 
-    /// Refuses samples that are missing or misread, and points out rings that are taken as linear.
+    /// Refuses samples that are missing or misread, and points out circles that are taken as linear.
     fn vet(&self, archive: &Archive) -> Result<()> {
         let Archive { content, path } = archive;
         for name in self.samples.iter().flatten() {
@@ -93,12 +92,12 @@ impl Options {
         let mut records = content.samples().filter(is_chosen).flat_map(|sample| sample.records());
         if self.circular_text.is_none()
             && CircularText::Tagged.first_in(content).is_some()
-            && let Some(ring) = records.find(|&record| CircularText::Tagged.applies_to(record))
+            && let Some(circle) = records.find(|&record| CircularText::Tagged.applies_to(record))
         {
             log::warn!(
                 "records such as {} are marked circular, but are searched as linear; \
                  circular_text=\"tagged\" lets a match pass their origin",
-                String::from_utf8_lossy(ring.name())
+                String::from_utf8_lossy(circle.name())
             );
         }
         Ok(())
@@ -166,11 +165,10 @@ pub fn search(
 type CoverageRow = (usize, String, u64, u64, f64, u64, Option<f64>, Vec<(u64, u64)>, Vec<String>);
 
 fn coverage_row(pattern: usize, found: Coverage) -> CoverageRow {
-    let Coverage { sample, length, covered, edits, ref missing, ref records, .. } = found;
+    let Coverage { sample, length, covered, edits, ref missing, .. } = found;
     let missing = missing.iter().map(|gap| (gap.start, gap.end)).collect();
-    let mut seen = HashSet::new();
-    let names = records.iter().map(|record| record.name()).filter(|name| seen.insert(*name));
-    let names = names.map(|name| String::from_utf8_lossy(name).into()).collect();
+    let names =
+        found.record_names().into_iter().map(|name| String::from_utf8_lossy(name).into()).collect();
     (
         pattern,
         sample.name().into(),

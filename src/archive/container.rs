@@ -1,4 +1,4 @@
-//! The file's frame: magic, version and checksummed sections.
+//! The file's container: magic, version and checksummed sections.
 
 use std::ops::Range;
 
@@ -46,21 +46,21 @@ const NAMES: [&str; 10] = [
 
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
-struct Entry {
+struct SectionEntry {
     len: U64,
     checksum: U32,
 }
 
 #[derive(Clone, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
-pub(super) struct Frame {
+pub(super) struct Container {
     magic: [u8; 8],
     version: U32,
-    sections: [Entry; NAMES.len()],
+    sections: [SectionEntry; NAMES.len()],
     checksum: U32,
 }
 
-impl Frame {
+impl Container {
     fn own_checksum(&self) -> u32 {
         crc32fast::hash(&self.as_bytes()[..size_of::<Self>() - size_of::<U32>()])
     }
@@ -75,25 +75,25 @@ impl Frame {
 
     /// The whole file.
     pub(super) fn assemble(version: u32, sections: [&[u8]; NAMES.len()]) -> Vec<u8> {
-        let entry = |bytes: &[u8]| Entry {
+        let entry = |bytes: &[u8]| SectionEntry {
             len: (bytes.len() as u64).into(),
             checksum: crc32fast::hash(bytes).into(),
         };
-        let mut frame = Self {
+        let mut container = Self {
             magic: MAGIC,
             version: version.into(),
             sections: sections.map(entry),
             checksum: 0.into(),
         };
-        frame.checksum = frame.own_checksum().into();
-        [&[frame.as_bytes()][..], &sections].concat().concat()
+        container.checksum = container.own_checksum().into();
+        [&[container.as_bytes()][..], &sections].concat().concat()
     }
 
     pub(super) fn read(file: &[u8]) -> Result<Self> {
         if file.is_empty() || !MAGIC.starts_with(&file[..file.len().min(MAGIC.len())]) {
             return Err(Error::NotAnArchive);
         }
-        // Another version may have another frame, so look at the version first.
+        // Another version may have another container, so look at the version first.
         let version = file.get(MAGIC.len()..).and_then(|rest| rest.first_chunk());
         if let Some(got) = version
             .map(|bytes| u32::from_le_bytes(*bytes))
@@ -101,12 +101,12 @@ impl Frame {
         {
             return Err(Error::Version { expected: NEWEST_VERSION, got });
         }
-        let (frame, _) = Self::read_from_prefix(file)
+        let (container, _) = Self::read_from_prefix(file)
             .map_err(|_| Error::damaged("truncated within its header"))?;
-        if frame.checksum.get() != frame.own_checksum() {
+        if container.checksum.get() != container.own_checksum() {
             return Err(Error::damaged("the header fails its checksum"));
         }
-        let lens = frame.sections.iter().map(|entry| u128::from(entry.len.get()));
+        let lens = container.sections.iter().map(|entry| u128::from(entry.len.get()));
         let expected = size_of::<Self>() as u128 + lens.sum::<u128>();
         let got = file.len() as u128;
         if got != expected {
@@ -115,11 +115,11 @@ impl Frame {
                 "{fault}: {got} bytes where {expected} are expected"
             )));
         }
-        Ok(frame)
+        Ok(container)
     }
 
     pub(super) fn range(&self, section: Section) -> Range<usize> {
-        let len = |entry: &Entry| entry.len.get() as usize;
+        let len = |entry: &SectionEntry| entry.len.get() as usize;
         let start =
             size_of::<Self>() + self.sections[..section as usize].iter().map(len).sum::<usize>();
         start..start + len(&self.sections[section as usize])

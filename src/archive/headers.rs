@@ -57,7 +57,7 @@ impl Headers {
 }
 
 /// Each record's number with a hash of its name, listed by that hash.
-pub(super) type Names = ArrayLists<[u64; 2]>;
+pub(super) type NameTable = ArrayLists<[u64; 2]>;
 
 /// Enough that few other headers are read.
 const HASH_BITS: u32 = 8;
@@ -69,7 +69,7 @@ fn place(name: &[u8], lists: usize) -> (usize, u64) {
 }
 
 impl Archive {
-    pub(super) fn names(&self) -> &Names {
+    pub(super) fn names(&self) -> &NameTable {
         self.content.names.get_or_init(|| {
             let count = self.records().len() / 2 + 1;
             let places: Vec<_> = self.records().map(|record| place(record.name(), count)).collect();

@@ -24,8 +24,8 @@ use catalog::Catalog;
 pub use catalog::{Alphabet, Format};
 pub(crate) use catalog::{Caveat, FileType, SampleEntry};
 pub(crate) use container::MAGIC;
-use container::{Frame, Section, deflate};
-use headers::{Headers, Names};
+use container::{Container, Section, deflate};
+use headers::{Headers, NameTable};
 use index::IndexState;
 use restore::Layouts;
 use views::Lengths;
@@ -62,28 +62,28 @@ pub struct Archive {
     content: Arc<Content>,
     index: IndexState,
     /// The records, in order, that another file marks as circular.
-    pub(crate) rings: Option<Arc<[usize]>>,
+    pub(crate) listed_circular: Option<Arc<[usize]>>,
 }
 
 /// What is read of an archive at once, even with an index file.
 #[derive(Clone)]
-pub(crate) struct Outline {
+pub(crate) struct Preamble {
     file: Arc<Storage>,
-    frame: Frame,
+    container: Container,
     catalog: Arc<Catalog>,
     /// Each sample's first record, and then the number of records.
     first_records: Arc<[usize]>,
 }
 
 struct Content {
-    outline: Outline,
+    preamble: Preamble,
     grammar: Grammar,
     headers: Headers,
     /// True only if an index file says so.
     has_distinct_names: bool,
     /// These are made on first use, unless an index file has them.
     layouts: OnceLock<Option<Layouts>>,
-    names: OnceLock<Names>,
+    names: OnceLock<NameTable>,
     lengths: OnceLock<Lengths>,
     first_marked: OnceLock<Option<usize>>,
 }
@@ -102,7 +102,7 @@ impl std::fmt::Debug for Archive {
     }
 }
 
-impl Outline {
+impl Preamble {
     /// Maps a file into memory. The caller's own callers are told not to change it in place.
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let mut file = File::open(path)?;
@@ -120,9 +120,9 @@ impl Outline {
 
     fn read(storage: Storage) -> Result<Self> {
         let file = Arc::new(storage);
-        let frame = Frame::read(&file)?;
-        let catalog = Catalog::decode(&frame.inflated(&file, Section::Catalog)?)?;
-        if frame.version() < catalog.version() {
+        let container = Container::read(&file)?;
+        let catalog = Catalog::decode(&container.inflated(&file, Section::Catalog)?)?;
+        if container.version() < catalog.version() {
             return Err(Error::damaged("a sample's format is newer than the archive's version"));
         }
         let mut records = 0u64;
@@ -135,34 +135,35 @@ impl Outline {
             records = records.saturating_add(sample.records);
             first_records.push(records as usize);
         }
-        Ok(Self { file, frame, catalog: catalog.into(), first_records: first_records.into() })
+        Ok(Self { file, container, catalog: catalog.into(), first_records: first_records.into() })
     }
 
     /// The length and the checksum of each section, by which an index file knows its archive.
     pub(crate) fn fingerprint(&self) -> impl Iterator<Item = u64> + use<> {
-        self.frame.fingerprint()
+        self.container.fingerprint()
     }
 
     fn pool(&self) -> Pool {
         Pool::new(
             self.file.clone(),
-            self.frame.range(Section::Pool),
+            self.container.range(Section::Pool),
             self.catalog.counts.pool_bases,
         )
     }
 
     /// Checks and decodes the rest.
     pub(crate) fn decode(self) -> Result<Archive> {
-        let Self { file, frame, catalog, first_records } = &self;
-        let headers = frame.inflated(file, Section::Headers)?;
-        if frame.section(file, Section::Pool)?.len() as u64 != catalog.counts.pool_bases.div_ceil(4)
+        let Self { file, container, catalog, first_records } = &self;
+        let headers = container.inflated(file, Section::Headers)?;
+        if container.section(file, Section::Pool)?.len() as u64
+            != catalog.counts.pool_bases.div_ceil(4)
         {
             return Err(Error::damaged("the pool's length is wrong"));
         }
-        frame.section(file, Section::Layout)?;
+        container.section(file, Section::Layout)?;
         let mut streams: coding::Streams<&[u8]> = Default::default();
         for (stream, section) in streams.iter_mut().zip(coding::SECTIONS) {
-            *stream = frame.section(file, section)?;
+            *stream = container.section(file, section)?;
         }
         let records = first_records[catalog.samples.len()];
         let grammar = coding::decode(self.pool(), &catalog.counts, records as u64, streams)?;
@@ -173,7 +174,7 @@ impl Outline {
 
     fn into_content(self, grammar: Grammar, headers: Headers) -> Content {
         Content {
-            outline: self,
+            preamble: self,
             grammar,
             headers,
             has_distinct_names: false,
@@ -187,7 +188,7 @@ impl Outline {
 
 impl Archive {
     fn holding(content: Content) -> Self {
-        Self { content: Arc::new(content), index: IndexState::default(), rings: None }
+        Self { content: Arc::new(content), index: IndexState::default(), listed_circular: None }
     }
 
     /// Like [`open`](Self::open), but leaves any index file alone, and so checks and decodes the whole
@@ -197,7 +198,7 @@ impl Archive {
     ///
     /// As for `open`.
     pub fn open_without_index(path: impl AsRef<Path>) -> Result<Self> {
-        let archive = Outline::open(path.as_ref()).and_then(Outline::decode);
+        let archive = Preamble::open(path.as_ref()).and_then(Preamble::decode);
         archive.map_err(|error| error.in_file(path.as_ref()))
     }
 
@@ -219,7 +220,7 @@ impl Archive {
     /// [`Error::NotAnArchive`], [`Error::Version`] if its format is unknown to this release, or
     /// [`Error::Damaged`].
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
-        Outline::read(Storage::Owned(bytes.into()))?.decode()
+        Preamble::read(Storage::Owned(bytes.into()))?.decode()
     }
 
     pub(crate) fn assemble(grammar: Grammar, metadata: Metadata, is_quick: bool) -> Result<Self> {
@@ -233,7 +234,7 @@ impl Archive {
         let catalog = deflate(&catalog.encode()?);
         let [starts, lengths, letters, firsts, seconds, tops] = &streams;
         let pool = grammar.pool.packed();
-        let bytes = Frame::assemble(
+        let bytes = Container::assemble(
             version,
             [&catalog, &headers, &layouts, pool, starts, lengths, letters, firsts, seconds, tops],
         );
@@ -243,7 +244,7 @@ impl Archive {
 
     /// The archive's file, byte for byte.
     pub fn as_bytes(&self) -> &[u8] {
-        &self.outline().file
+        &self.preamble().file
     }
 
     /// Writes the archive to a temporary file beside `path` and renames it, so that `path` is never
@@ -269,12 +270,12 @@ impl Archive {
         &self.content.grammar
     }
 
-    pub(crate) fn outline(&self) -> &Outline {
-        &self.content.outline
+    pub(crate) fn preamble(&self) -> &Preamble {
+        &self.content.preamble
     }
 
     pub(crate) fn record_range(&self, sample: usize) -> Range<usize> {
-        self.outline().first_records[sample]..self.outline().first_records[sample + 1]
+        self.preamble().first_records[sample]..self.preamble().first_records[sample + 1]
     }
 
     /// The longest q-grams of its letters.

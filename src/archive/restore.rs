@@ -46,8 +46,8 @@ impl Layouts {
     }
 
     fn inflate(archive: &Archive) -> Option<Self> {
-        let outline = archive.outline();
-        let bytes = outline.frame.inflated(&outline.file, Section::Layout).ok()?;
+        let preamble = archive.preamble();
+        let bytes = preamble.container.inflated(&preamble.file, Section::Layout).ok()?;
         let mut rest = &bytes[..];
         let mut samples = vec![0];
         let mut records = Vec::new();

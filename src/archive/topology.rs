@@ -6,7 +6,7 @@ fn ends_with(text: &[u8], word: &[u8]) -> bool {
     text.len() >= word.len() && text[text.len() - word.len()..].eq_ignore_ascii_case(word)
 }
 
-/// What `key`, the text before a `=` or `-`, and `value`, the word after it, say of being a ring.
+/// What `key`, the text before a `=` or `-`, and `value`, the word after it, say of being circular.
 fn declared(key: &[u8], value: &[u8]) -> Option<bool> {
     let is_any = |words: &[&[u8]]| words.iter().any(|word| value.eq_ignore_ascii_case(word));
     let negations: [&[u8]; 4] = [b"noncircular", b"non-circular", b"non_circular", b"not_circular"];
@@ -30,13 +30,14 @@ fn by_name(name: &[u8]) -> Option<bool> {
         .then_some(last == b'c')
 }
 
-/// Whether a header marks its record as a ring, or as linear, if it does either.
+/// Whether a header marks its record as circular, or as linear, if it does either.
 pub(crate) fn marked_topology(header: &[u8]) -> Option<bool> {
     let words = || header.trim_ascii_start().split(u8::is_ascii_whitespace);
     let name = words().next().unwrap_or_default();
     let has_word = |wanted: &[u8]| words().skip(1).any(|word| word == wanted);
     let has = |part: &[u8]| header.windows(part.len()).any(|own| own == part);
-    // Aligners count gaps in XO, and any program may have flags, so these count only on their own contigs.
+    // Aligners count gaps in XO, and any program may have flags, so these count only on their own
+    // contigs.
     let from_raven = (name.starts_with(b"Utg") || name.starts_with(b"Ctg")) && has_word(b"XO:i:1");
     let from_megahit = name.starts_with(b"k") && has_word(b"flag=3") && has(b" multi=");
     let from_spades = name.starts_with(b"NODE_") && has(b"_type_circular");

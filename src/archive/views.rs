@@ -55,7 +55,7 @@ pub struct Record<'a> {
 impl Archive {
     /// The samples, in the order in which they were added.
     pub fn samples(&self) -> impl ExactSizeIterator<Item = Sample<'_>> {
-        (0..self.outline().catalog.samples.len()).map(|index| Sample { archive: self, index })
+        (0..self.preamble().catalog.samples.len()).map(|index| Sample { archive: self, index })
     }
 
     /// The records of all samples, in order.
@@ -86,9 +86,9 @@ impl Archive {
 
     /// The archive's sizes.
     pub fn info(&self) -> Info {
-        let counts = &self.outline().catalog.counts;
+        let counts = &self.preamble().catalog.counts;
         Info {
-            version: self.outline().frame.version(),
+            version: self.preamble().container.version(),
             bytes: self.as_bytes().len() as u64,
             letters: self.lengths().total,
             longest: self.lengths().longest,
@@ -102,7 +102,7 @@ impl Archive {
 
 impl<'a> Sample<'a> {
     pub(crate) fn entry(&self) -> &'a SampleEntry {
-        &self.archive.outline().catalog.samples[self.index]
+        &self.archive.preamble().catalog.samples[self.index]
     }
 
     /// The name that it was added under.
@@ -165,7 +165,7 @@ impl<'a> Record<'a> {
     /// The sample that holds it.
     pub fn sample(&self) -> Sample<'a> {
         let after =
-            self.archive.outline().first_records.partition_point(|&first| first <= self.index);
+            self.archive.preamble().first_records.partition_point(|&first| first <= self.index);
         Sample { archive: self.archive, index: after - 1 }
     }
 

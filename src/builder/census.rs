@@ -24,7 +24,7 @@ pub(super) fn mostly(part: u64, whole: u64) -> bool {
 }
 
 #[derive(Clone, Copy)]
-enum Kind {
+enum LetterClass {
     Base,
     /// An IUPAC code other than N. Each is an amino acid too.
     Code,
@@ -35,16 +35,18 @@ enum Kind {
     Foreign,
 }
 
-const KINDS: [Kind; 256] = {
-    let mut kinds = [Kind::Foreign; 256];
+const KINDS: [LetterClass; 256] = {
+    let mut kinds = [LetterClass::Foreign; 256];
     let mut byte = 0u8;
     while byte.is_ascii() {
         kinds[byte as usize] = match byte.to_ascii_uppercase() {
-            b'A' | b'C' | b'G' | b'T' | b'U' | b'N' => Kind::Base,
-            b'R' | b'Y' | b'K' | b'M' | b'S' | b'W' | b'B' | b'D' | b'H' | b'V' => Kind::Code,
-            b'X' | b'-' | b'.' | b'~' | b'*' | b'?' | ..=b' ' => Kind::Neutral,
-            b'0'..=b'9' => Kind::Digit,
-            _ => Kind::Foreign,
+            b'A' | b'C' | b'G' | b'T' | b'U' | b'N' => LetterClass::Base,
+            b'R' | b'Y' | b'K' | b'M' | b'S' | b'W' | b'B' | b'D' | b'H' | b'V' => {
+                LetterClass::Code
+            }
+            b'X' | b'-' | b'.' | b'~' | b'*' | b'?' | ..=b' ' => LetterClass::Neutral,
+            b'0'..=b'9' => LetterClass::Digit,
+            _ => LetterClass::Foreign,
         };
         byte += 1;
     }
@@ -56,14 +58,14 @@ const KINDS: [Kind; 256] = {
 pub(super) struct Census([u64; 5]);
 
 impl Census {
-    fn count(&self, kind: Kind) -> u64 {
+    fn count(&self, kind: LetterClass) -> u64 {
         self.0[kind as usize]
     }
 
     pub(super) fn add(&mut self, letters: &[u8]) {
         for chunk in letters.chunks(CHUNK) {
             if usize::from(count_in_chunk(chunk)) == chunk.len() {
-                self.0[Kind::Base as usize] += chunk.len() as u64;
+                self.0[LetterClass::Base as usize] += chunk.len() as u64;
                 continue;
             }
             for &letter in chunk {
@@ -73,15 +75,15 @@ impl Census {
     }
 
     pub(super) fn is_nucleotide(&self) -> bool {
-        let bases = self.count(Kind::Base);
-        mostly(bases, bases + self.count(Kind::Foreign))
-            && (bases >= self.count(Kind::Code) || bases >= CONVINCING_BASES)
-            && bases >= self.count(Kind::Digit)
+        let bases = self.count(LetterClass::Base);
+        mostly(bases, bases + self.count(LetterClass::Foreign))
+            && (bases >= self.count(LetterClass::Code) || bases >= CONVINCING_BASES)
+            && bases >= self.count(LetterClass::Digit)
     }
 
     /// Whether digits are the sequence itself, there being no letters for them to number.
     pub(super) fn is_only_digits(&self) -> bool {
-        let letters = [Kind::Base, Kind::Code, Kind::Foreign];
-        self.count(Kind::Digit) > 0 && letters.iter().all(|&kind| self.count(kind) == 0)
+        let letters = [LetterClass::Base, LetterClass::Code, LetterClass::Foreign];
+        self.count(LetterClass::Digit) > 0 && letters.iter().all(|&kind| self.count(kind) == 0)
     }
 }

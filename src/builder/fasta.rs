@@ -1,6 +1,6 @@
 //! Finds the headers, sequence and qualities of FASTA and FASTQ.
 //!
-//! It takes its input in pieces, and never fails: what is odd is kept as layout and reported as a
+//! It takes its input in blocks, and never fails: what is odd is kept as layout and reported as a
 //! caveat. The usual parsers cannot give a file back byte for byte.
 
 use super::census::Census;
@@ -24,7 +24,7 @@ enum State {
     Quality,
 }
 
-pub(super) struct Parser<'a> {
+pub(super) struct FastaParser<'a> {
     format: Format,
     splitter: Splitter<'a>,
     state: State,
@@ -48,7 +48,7 @@ pub(super) fn glance(format: Format, head: &[u8]) -> Census {
     census
 }
 
-impl<'a> Parser<'a> {
+impl<'a> FastaParser<'a> {
     pub(super) fn new(format: Format, splitter: Splitter<'a>) -> Self {
         Self { format, splitter, state: State::LineStart, qualities: None }
     }

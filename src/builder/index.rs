@@ -23,7 +23,7 @@ const WARM_BUCKETS: usize = 128;
 /// A slot's position is below this, and its hash bits are a multiple of it.
 const POSITIONS: u64 = 2 * MAX_POOL;
 
-pub(super) struct Index {
+pub(super) struct KmerIndex {
     /// Hash bits above, and a position plus one below.
     buckets: Table<[u64; BUCKET]>,
     bucket_bits: u32,
@@ -33,7 +33,7 @@ pub(super) struct Index {
     capacity: u64,
 }
 
-impl Index {
+impl KmerIndex {
     /// With little room to spare, since an append seldom adds much to the pool.
     pub(super) fn new(pool: &Packed) -> Self {
         Self::with_growth(pool, 2)

@@ -3,12 +3,12 @@
 use std::io::{self, Read};
 
 use super::annotated::{Document, Feeder};
+use super::blocks::{BLOCK, Blocks};
 use super::census::Census;
-use super::fasta::{self, Parser};
-use super::pieces::{PIECE, Pieces};
+use super::fasta::{self, FastaParser};
 use super::pipeline::pipeline;
 use super::sniff;
-use super::splitter::{Findings, Rules, Splitter};
+use super::splitter::{Findings, SequenceRules, Splitter};
 use super::store::{Route, Store};
 use crate::archive::utf16::ByteOrder;
 use crate::archive::{Alphabet, Caveat, FileType, Format, Metadata, RAW_BY_REQUEST, SampleEntry};
@@ -31,7 +31,7 @@ struct Stored {
 }
 
 /// What came of reading a file as a sequence file.
-enum Outcome {
+enum Ingested {
     Stored(Stored),
     /// It is none, or a broken one, and none of it was stored.
     Raw(Option<Caveat>),
@@ -39,8 +39,13 @@ enum Outcome {
 
 impl Stored {
     /// `known` is the alphabet that the user or the file stated.
-    fn sequences(format: Format, rules: Rules, known: Option<Alphabet>, found: Findings) -> Self {
-        let Rules { nucleotide, .. } = rules;
+    fn sequences(
+        format: Format,
+        rules: SequenceRules,
+        known: Option<Alphabet>,
+        found: Findings,
+    ) -> Self {
+        let SequenceRules { nucleotide, .. } = rules;
         let misjudged = known.is_none() && found.census.is_nucleotide() != nucleotide;
         let other = if nucleotide { Alphabet::Other } else { Alphabet::Nucleotide };
         let Findings { records, caveat, .. } = found;
@@ -48,7 +53,7 @@ impl Stored {
     }
 }
 
-fn route(rules: Rules) -> Route {
+fn route(rules: SequenceRules) -> Route {
     if rules.nucleotide { Route::Pool } else { Route::Phrases }
 }
 
@@ -64,16 +69,16 @@ impl Ingest<'_> {
     /// Adds the sample. Returns its true alphabet if its beginning suggested another, in which case
     /// it decompresses correctly but must be read again before it is searched.
     pub(super) fn run(mut self, input: impl Read) -> Result<Option<Alphabet>> {
-        let mut pieces = Pieces::new(input)?;
-        let wide = if self.options.raw { None } else { decoded_sequence_file(&mut pieces)? };
+        let mut blocks = Blocks::new(input)?;
+        let wide = if self.options.raw { None } else { decoded_sequence_file(&mut blocks)? };
         let outcome = match &wide {
-            _ if self.options.raw => Outcome::Raw(None),
-            Some((_, text)) => self.sequence_file(&mut Pieces::new(text.as_bytes())?)?,
-            None => self.sequence_file(&mut pieces)?,
+            _ if self.options.raw => Ingested::Raw(None),
+            Some((_, text)) => self.sequence_file(&mut Blocks::new(text.as_bytes())?)?,
+            None => self.sequence_file(&mut blocks)?,
         };
         let stored = match outcome {
-            Outcome::Stored(stored) => stored,
-            Outcome::Raw(caveat) => self.raw(&mut pieces, caveat)?,
+            Ingested::Stored(stored) => stored,
+            Ingested::Raw(caveat) => self.raw(&mut blocks, caveat)?,
         };
         let utf16 = wide.map(|(order, _)| order).filter(|_| stored.format != Format::Raw);
         self.metadata.samples.push(SampleEntry {
@@ -81,8 +86,8 @@ impl Ingest<'_> {
             file_type: FileType { format: stored.format, utf16 },
             nucleotide: stored.nucleotide,
             records: stored.records,
-            size: pieces.size,
-            checksum: pieces.checksum.finalize(),
+            size: blocks.size,
+            checksum: blocks.checksum.finalize(),
             caveat: stored.caveat,
         });
         Ok(stored.correction)
@@ -103,12 +108,12 @@ impl Ingest<'_> {
         let known = self.options.alphabet;
         let nucleotide =
             known.map_or(census.is_nucleotide(), |known| known == Alphabet::Nucleotide);
-        let rules = Rules { nucleotide, numbered: false };
+        let rules = SequenceRules { nucleotide, numbered: false };
         let mut splitter = Splitter::new(rules, self.metadata);
         let mut found = Findings::default();
         let mut rest = records.iter();
-        pipeline(self.store, route(rules), size >= PIECE as u64, |batch| {
-            while batch.letters.len() < PIECE {
+        pipeline(self.store, route(rules), size >= BLOCK as u64, |batch| {
+            while batch.letters.len() < BLOCK {
                 let Some((header, letters)) = rest.next() else {
                     found = splitter.finish(batch);
                     return Ok(false);
@@ -134,39 +139,39 @@ impl Ingest<'_> {
         Ok(())
     }
 
-    fn sequence_file(&mut self, pieces: &mut Pieces<impl Read>) -> Result<Outcome> {
-        let format = sniff::format(&pieces.current);
+    fn sequence_file(&mut self, blocks: &mut Blocks<impl Read>) -> Result<Ingested> {
+        let format = sniff::format(&blocks.current);
         if format == Format::Raw {
-            return Ok(Outcome::Raw(sniff::raw_caveat(&pieces.current)));
+            return Ok(Ingested::Raw(sniff::raw_caveat(&blocks.current)));
         }
         if format.marker().is_some() {
-            return self.fasta(format, pieces).map(Outcome::Stored);
+            return self.fasta(format, blocks).map(Ingested::Stored);
         }
-        pieces.read_whole()?;
-        match Document::read(format, &pieces.current, &self.name) {
-            Err(message) => Ok(Outcome::Raw(Some(Caveat { message, refuses_search: true }))),
+        blocks.read_whole()?;
+        match Document::read(format, &blocks.current, &self.name) {
+            Err(message) => Ok(Ingested::Raw(Some(Caveat { message, refuses_search: true }))),
             Ok(document) if document.is_empty() => {
                 let message = "it holds annotation but no sequence, so it is raw bytes".into();
-                Ok(Outcome::Raw(Some(Caveat { message, refuses_search: false })))
+                Ok(Ingested::Raw(Some(Caveat { message, refuses_search: false })))
             }
-            Ok(document) => self.annotated(format, document, &pieces.current).map(Outcome::Stored),
+            Ok(document) => self.annotated(format, document, &blocks.current).map(Ingested::Stored),
         }
     }
 
-    fn raw(&mut self, pieces: &mut Pieces<impl Read>, caveat: Option<Caveat>) -> Result<Stored> {
+    fn raw(&mut self, blocks: &mut Blocks<impl Read>, caveat: Option<Caveat>) -> Result<Stored> {
         let mut done = 0;
-        pipeline(self.store, Route::Phrases, pieces.may_go_on(), |batch| {
-            if pieces.current.is_empty() {
+        pipeline(self.store, Route::Phrases, blocks.may_go_on(), |batch| {
+            if blocks.current.is_empty() {
                 batch.record_ends.push(0);
                 return Ok(false);
             }
-            // A file that was read whole is one piece of any size.
-            let end = pieces.current.len().min(done + PIECE);
-            batch.letters.extend_from_slice(&pieces.current[done..end]);
+            // A file that was read whole is one block of any size.
+            let end = blocks.current.len().min(done + BLOCK);
+            batch.letters.extend_from_slice(&blocks.current[done..end]);
             done = end;
-            if done == pieces.current.len() {
+            if done == blocks.current.len() {
                 done = 0;
-                pieces.advance()?;
+                blocks.advance()?;
             }
             Ok(true)
         })?;
@@ -177,22 +182,22 @@ impl Ingest<'_> {
         Ok(Stored { format: Format::Raw, nucleotide: false, records: 1, caveat, correction: None })
     }
 
-    fn fasta(&mut self, format: Format, pieces: &mut Pieces<impl Read>) -> Result<Stored> {
+    fn fasta(&mut self, format: Format, blocks: &mut Blocks<impl Read>) -> Result<Stored> {
         let known = self.options.alphabet;
-        let glance = fasta::glance(format, &pieces.current);
-        let rules = Rules {
+        let glance = fasta::glance(format, &blocks.current);
+        let rules = SequenceRules {
             nucleotide: known.map_or(glance.is_nucleotide(), |known| known == Alphabet::Nucleotide),
             numbered: format == Format::Fasta && !glance.is_only_digits(),
         };
-        let mut parser = Parser::new(format, Splitter::new(rules, self.metadata));
+        let mut parser = FastaParser::new(format, Splitter::new(rules, self.metadata));
         let mut found = Findings::default();
-        pipeline(self.store, route(rules), pieces.may_go_on(), |batch| {
-            if pieces.current.is_empty() {
+        pipeline(self.store, route(rules), blocks.may_go_on(), |batch| {
+            if blocks.current.is_empty() {
                 found = parser.finish(batch);
                 return Ok(false);
             }
-            parser.push(&pieces.current, batch);
-            pieces.advance()?;
+            parser.push(&blocks.current, batch);
+            blocks.advance()?;
             Ok(true)
         })?;
         Ok(Stored::sequences(format, rules, known, found))
@@ -204,12 +209,12 @@ impl Ingest<'_> {
             Some(alphabet) => alphabet == Alphabet::Nucleotide,
             None => document.census(file).is_nucleotide(),
         };
-        let rules = Rules { nucleotide, numbered: true };
+        let rules = SequenceRules { nucleotide, numbered: true };
         let mut splitter = Splitter::new(rules, self.metadata);
         let mut feeder = Feeder::new(&document, file);
         let mut found = Findings::default();
-        pipeline(self.store, route(rules), file.len() >= PIECE, |batch| {
-            let more = feeder.feed(PIECE, &mut splitter, batch);
+        pipeline(self.store, route(rules), file.len() >= BLOCK, |batch| {
+            let more = feeder.feed(BLOCK, &mut splitter, batch);
             if !more {
                 found = splitter.finish(batch);
             }
@@ -226,18 +231,18 @@ impl Ingest<'_> {
 
 /// The text of a sound UTF-16 file that begins as a sequence file does.
 fn decoded_sequence_file(
-    pieces: &mut Pieces<impl Read>,
+    blocks: &mut Blocks<impl Read>,
 ) -> io::Result<Option<(ByteOrder, String)>> {
-    let Some(order) = ByteOrder::of(&pieces.current) else { return Ok(None) };
+    let Some(order) = ByteOrder::of(&blocks.current) else { return Ok(None) };
     // The format shows in the ASCII characters, so a file need not be held whole to tell it.
     let narrow = |&pair: &[u8; 2]| match (order, pair) {
         (ByteOrder::Little, [byte @ ..0x80, 0]) | (ByteOrder::Big, [0, byte @ ..0x80]) => byte,
         _ => b' ',
     };
-    let ascii: Vec<u8> = pieces.current.as_chunks().0.iter().map(narrow).collect();
+    let ascii: Vec<u8> = blocks.current.as_chunks().0.iter().map(narrow).collect();
     if sniff::format(&ascii) == Format::Raw {
         return Ok(None);
     }
-    pieces.read_whole()?;
-    Ok(order.decode(&pieces.current).map(|text| (order, text)))
+    blocks.read_whole()?;
+    Ok(order.decode(&blocks.current).map(|text| (order, text)))
 }

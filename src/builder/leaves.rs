@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
-use super::index::Index;
+use super::index::KmerIndex;
 use super::insertions::Insertions;
 use super::kmers::{self, K, Kmer};
 use super::packed::{Packed, agreeing};
@@ -39,14 +39,14 @@ fn mirror(place: u64) -> u64 {
 
 /// Packed bases to be added.
 #[derive(Default)]
-pub(super) struct Input {
+pub(super) struct PackedInput {
     pub(super) packed: Packed,
     /// Their dense kmers, if another thread has had time to list them.
     pub(super) kmers: Vec<Kmer>,
 }
 
 /// The symbols of the records so far, and the grammar that they belong to.
-pub(super) struct Output<'a> {
+pub(super) struct LeafOutput<'a> {
     pub(super) draft: &'a mut Draft,
     pub(super) sequence: &'a mut Vec<Id>,
 }
@@ -56,7 +56,7 @@ pub(super) struct Leaves {
     /// All bases are taken for new.
     pub(super) verbatim: bool,
     pool: Packed,
-    index: Option<Index>,
+    index: Option<KmerIndex>,
     known: AHashMap<Symbol, Id>,
     /// The ids of an archive's slices. They are in order, so they need no place in `known`.
     adopted: Range<usize>,
@@ -109,13 +109,13 @@ impl Leaves {
         Ok(*new.insert(id))
     }
 
-    fn intern(&mut self, symbol: Symbol, out: &mut Output) -> Result<()> {
+    fn intern(&mut self, symbol: Symbol, out: &mut LeafOutput) -> Result<()> {
         out.sequence.push(self.id_of(symbol, out.draft)?);
         Ok(())
     }
 
     /// Ends the open slice, perhaps with one more letter.
-    fn close(&mut self, last: Option<u8>, out: &mut Output) -> Result<()> {
+    fn close(&mut self, last: Option<u8>, out: &mut LeafOutput) -> Result<()> {
         let Range { start, end } = std::mem::take(&mut self.open);
         self.open_is_new = false;
         if start == end {
@@ -128,7 +128,7 @@ impl Leaves {
         )
     }
 
-    fn slice(&mut self, slice: Range<u64>, out: &mut Output) -> Result<()> {
+    fn slice(&mut self, slice: Range<u64>, out: &mut LeafOutput) -> Result<()> {
         if self.open.is_empty() || self.open.end != slice.start {
             self.close(None, out)?;
             self.open.start = slice.start;
@@ -142,7 +142,7 @@ impl Leaves {
     }
 
     /// Adds copies of a letter that is not a base. They stand in for bases, as in a run of N.
-    pub(super) fn letters(&mut self, letter: u8, count: u64, out: &mut Output) -> Result<()> {
+    pub(super) fn letters(&mut self, letter: u8, count: u64, out: &mut LeafOutput) -> Result<()> {
         self.resume = self.resume.map(|(place, _)| (place + count, 0));
         if count == 1 {
             return self.close(Some(letter), out);
@@ -151,7 +151,7 @@ impl Leaves {
         self.intern(Symbol::new(count, Rule::Run(letter.into())), out)
     }
 
-    pub(super) fn end_record(&mut self, out: &mut Output) -> Result<()> {
+    pub(super) fn end_record(&mut self, out: &mut LeafOutput) -> Result<()> {
         self.resume = None;
         self.close(None, out)
     }
@@ -194,14 +194,14 @@ impl Leaves {
     /// Adds `text[range]`, all of which is A, C, G or T.
     pub(super) fn bases(
         &mut self,
-        input: &Input,
+        input: &PackedInput,
         range: Range<u64>,
-        out: &mut Output,
+        out: &mut LeafOutput,
     ) -> Result<()> {
         if self.verbatim {
             return self.new_sequence(&input.packed, range, out);
         }
-        let mut index = self.index.take().unwrap_or_else(|| Index::new(&self.pool));
+        let mut index = self.index.take().unwrap_or_else(|| KmerIndex::new(&self.pool));
         let text = &input.packed;
         let mut from = range.start;
         let shortest = if range.end - range.start < SHORT_RECORD { MIN_JUMP / 2 } else { MIN_JUMP };
@@ -240,8 +240,8 @@ impl Leaves {
     /// go into the pool first.
     fn next_match(
         &mut self,
-        index: &mut Index,
-        input: &Input,
+        index: &mut KmerIndex,
+        input: &PackedInput,
         range: Range<u64>,
         shortest: u64,
     ) -> (u64, Range<u64>) {
@@ -290,7 +290,12 @@ impl Leaves {
         (limit, 0..0)
     }
 
-    fn new_sequence(&mut self, text: &Packed, range: Range<u64>, out: &mut Output) -> Result<()> {
+    fn new_sequence(
+        &mut self,
+        text: &Packed,
+        range: Range<u64>,
+        out: &mut LeafOutput,
+    ) -> Result<()> {
         let len = range.end - range.start;
         let end = self.pool.len;
         self.skip(len);

@@ -1,6 +1,7 @@
 //! Building an archive from files.
 
 pub(crate) mod annotated;
+mod blocks;
 mod census;
 mod fasta;
 mod index;
@@ -12,7 +13,6 @@ pub(crate) mod lines;
 mod loosen;
 mod packed;
 mod phrases;
-mod pieces;
 mod pipeline;
 mod repair;
 mod reuse;

@@ -24,14 +24,14 @@ const PART: usize = 1 << 29;
 const BUCKETS: usize = 1 << 10;
 
 #[derive(Clone, Copy)]
-struct Cell {
+struct ListNode {
     symbol: Id,
     /// The pair that begins here. At either end of a stretch of holes, the stretch's length.
     pair: u32,
 }
 
 #[derive(Clone, Copy)]
-struct Pair {
+struct Digram {
     /// The occurrences that remain, overlapping ones included.
     count: u32,
     /// Its part of `Rounds::positions`, in which some entries are stale.
@@ -74,8 +74,8 @@ impl Queue {
 
 struct Rounds {
     /// The sequence, between two `END`s.
-    cells: Vec<Cell>,
-    pairs: Vec<Pair>,
+    cells: Vec<ListNode>,
+    pairs: Vec<Digram>,
     positions: Vec<u32>,
     queue: Queue,
     /// By symbol, scratch for sorting a new symbol's neighbours.
@@ -94,7 +94,8 @@ pub(super) fn compress(sequence: Vec<Id>, draft: &mut Draft) -> Result<Vec<Id>> 
 impl Rounds {
     fn new(sequence: Vec<Id>) -> Self {
         let symbols = std::iter::once(END).chain(sequence).chain([END]);
-        let mut cells: Vec<Cell> = symbols.map(|symbol| Cell { symbol, pair: NO_PAIR }).collect();
+        let mut cells: Vec<ListNode> =
+            symbols.map(|symbol| ListNode { symbol, pair: NO_PAIR }).collect();
         // A pair can repeat only if both its symbols do, which spares the table most of a genome.
         let mut uses = Vec::new();
         for symbol in
@@ -137,7 +138,7 @@ impl Rounds {
         }
         let pair = self.pairs.len() as u32;
         let first = self.positions.len();
-        self.pairs.push(Pair { count, first: first as u32, len: 0 });
+        self.pairs.push(Digram { count, first: first as u32, len: 0 });
         self.positions.resize(first + count as usize, 0);
         self.queue.push(pair, count);
         pair
@@ -145,7 +146,7 @@ impl Rounds {
 
     fn enlist(&mut self, pair: u32, at: usize) {
         self.cells[at].pair = pair;
-        if let Some(Pair { first, len, .. }) = self.pairs.get_mut(pair as usize) {
+        if let Some(Digram { first, len, .. }) = self.pairs.get_mut(pair as usize) {
             self.positions[(*first + *len) as usize] = at as u32;
             *len += 1;
         }
@@ -177,7 +178,7 @@ impl Rounds {
         let mut places: Vec<u32> = Vec::new();
         while let Some((pair, queued)) = self.queue.pop() {
             cancel::check();
-            let Pair { mut count, first, len } = self.pairs[pair as usize];
+            let Digram { mut count, first, len } = self.pairs[pair as usize];
             if count >= queued {
                 places.clear();
                 let listed = &self.positions[first as usize..(first + len) as usize];
@@ -211,7 +212,7 @@ impl Rounds {
             let next = self.after(second);
             [self.before(at), at, second].into_iter().for_each(|at| self.delist(at));
             self.cells[at].symbol = symbol;
-            let hole = Cell { symbol: HOLE, pair: (next - at - 1) as u32 };
+            let hole = ListNode { symbol: HOLE, pair: (next - at - 1) as u32 };
             [second, at + 1, next - 1].into_iter().for_each(|at| self.cells[at] = hole);
         }
     }
@@ -259,14 +260,14 @@ impl Rounds {
     fn drop_stale_positions(&mut self) {
         let mut kept = 0;
         for pair in 0..self.pairs.len() {
-            let Pair { count, first, len } = self.pairs[pair];
+            let Digram { count, first, len } = self.pairs[pair];
             let start = kept;
             for index in first..first + if count > 1 { len } else { 0 } {
                 let at = self.positions[index as usize];
                 self.positions[kept as usize] = at;
                 kept += u32::from(count == len || self.holds(at, pair as u32));
             }
-            self.pairs[pair] = Pair { count, first: start, len: kept - start };
+            self.pairs[pair] = Digram { count, first: start, len: kept - start };
         }
         self.positions.truncate(kept as usize);
     }

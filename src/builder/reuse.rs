@@ -55,13 +55,13 @@ struct Neighbours {
 }
 
 /// The old symbols all of whose terminals occur in what is appended. One more genome has few of them.
-struct Candidates {
+struct ReusableSymbols {
     /// For each old symbol, its place in `terminals`, or a place past the end.
     places: Vec<u32>,
     terminals: Vec<Terminals>,
 }
 
-impl Candidates {
+impl ReusableSymbols {
     fn get(&self, id: Id) -> Option<Terminals> {
         self.terminals.get(*self.places.get(id as usize)? as usize).copied()
     }
@@ -78,7 +78,7 @@ impl Candidates {
 }
 
 pub(super) struct Reuser<'a> {
-    candidates: Candidates,
+    candidates: ReusableSymbols,
     /// The old symbols that are not to be used.
     is_link: &'a [bool],
     /// The old records' top symbols, each record followed by `END`; and likewise any spellings.
@@ -95,7 +95,7 @@ fn list_of(first: Id, head: u64, len: u32, lists: usize) -> usize {
 }
 
 /// New terminals.
-struct Text<'a> {
+struct NewTerminals<'a> {
     terminals: &'a [Id],
     /// Of each prefix.
     fingerprints: Vec<u64>,
@@ -122,7 +122,8 @@ impl<'a> Reuser<'a> {
         {
             wanted[id as usize] = true;
         }
-        let mut candidates = Candidates { places: Vec::with_capacity(old), terminals: Vec::new() };
+        let mut candidates =
+            ReusableSymbols { places: Vec::with_capacity(old), terminals: Vec::new() };
         let mut all = Vec::new();
         for (id, symbol) in (0..).zip(&draft.symbols[..old]) {
             let Rule::Pair(first, second) = symbol.rule() else {
@@ -161,7 +162,7 @@ impl<'a> Reuser<'a> {
                 fingerprints
                     .push(fingerprints[at].wrapping_mul(BASE).wrapping_add(u64::from(id) + 1));
             }
-            let text = Text { terminals, fingerprints };
+            let text = NewTerminals { terminals, fingerprints };
             let mut at = 0;
             let mut next = None;
             while let Some(&terminal) = terminals.get(at) {
@@ -177,7 +178,7 @@ impl<'a> Reuser<'a> {
     }
 
     /// The terminals of an old symbol, if the text seems to go on with them from `at`.
-    fn seems_at(&self, text: &Text, at: usize, id: Id) -> Option<u64> {
+    fn seems_at(&self, text: &NewTerminals, at: usize, id: Id) -> Option<u64> {
         let Terminals { len, fingerprint, power, .. } = self.candidates.get(id)?;
         let after = text.fingerprints.get(at.checked_add(len as usize)?)?;
         (after.wrapping_sub(text.fingerprints[at].wrapping_mul(power)) == fingerprint)
@@ -185,7 +186,7 @@ impl<'a> Reuser<'a> {
     }
 
     /// Of the old symbols that begin at `at`, the one that leads furthest.
-    fn token_at(&self, text: &Text, at: usize, expected: Option<usize>) -> Option<Token> {
+    fn token_at(&self, text: &NewTerminals, at: usize, expected: Option<usize>) -> Option<Token> {
         let terminal = text.terminals[at];
         let mut best =
             Token { id: terminal, reach: self.seems_at(text, at, terminal)?, next: None };

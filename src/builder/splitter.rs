@@ -13,7 +13,7 @@ const CHUNK: usize = 128;
 
 /// How a sample's sequence is read.
 #[derive(Clone, Copy)]
-pub(super) struct Rules {
+pub(super) struct SequenceRules {
     /// U is stored as T.
     pub(super) nucleotide: bool,
     /// Digits that begin a word number the letters, and are layout.
@@ -28,7 +28,7 @@ pub(super) struct Findings {
 }
 
 pub(super) struct Splitter<'a> {
-    rules: Rules,
+    rules: SequenceRules,
     metadata: &'a mut Metadata,
     layout: Layout,
     /// The letters of the current stretch.
@@ -64,7 +64,7 @@ pub(super) fn space_len(bytes: &[u8]) -> usize {
 }
 
 impl<'a> Splitter<'a> {
-    pub(super) fn new(rules: Rules, metadata: &'a mut Metadata) -> Self {
+    pub(super) fn new(rules: SequenceRules, metadata: &'a mut Metadata) -> Self {
         Self {
             rules,
             metadata,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::kmers;
-use super::leaves::{Input, Leaves, Output};
+use super::leaves::{LeafOutput, Leaves, PackedInput};
 use super::loosen::Loosened;
 use super::phrases::Phrases;
 use super::repair::{self, END};
@@ -29,7 +29,7 @@ pub(super) struct Batch {
     pub(super) letters: Vec<u8>,
     /// Where records end among the letters.
     pub(super) record_ends: Vec<usize>,
-    input: Input,
+    input: PackedInput,
     /// The runs of letters that are not bases.
     others: Vec<Range<usize>>,
 }
@@ -44,7 +44,7 @@ impl Batch {
     /// When `thorough`, it also does some that the store may turn out not to need.
     pub(super) fn prepare(&mut self, route: Route, thorough: bool) {
         if route == Route::Pool {
-            let Input { packed, kmers } = &mut self.input;
+            let PackedInput { packed, kmers } = &mut self.input;
             packed.pack(&self.letters, &mut self.others);
             kmers.clear();
             if thorough {
@@ -103,7 +103,7 @@ impl Store {
         if route == Route::Phrases {
             return self.phrases.push(&batch.letters[part], &mut self.sequence);
         }
-        let out = &mut Output { draft: &mut self.draft, sequence: &mut self.sequence };
+        let out = &mut LeafOutput { draft: &mut self.draft, sequence: &mut self.sequence };
         let others = &batch.others[batch.others.partition_point(|run| run.end <= part.start)..];
         let mut from = part.start;
         for run in others.iter().map(|run| run.start.max(part.start)..run.end.min(part.end)) {
@@ -119,7 +119,7 @@ impl Store {
 
     fn end_record(&mut self) -> Result<()> {
         self.leaves
-            .end_record(&mut Output { draft: &mut self.draft, sequence: &mut self.sequence })?;
+            .end_record(&mut LeafOutput { draft: &mut self.draft, sequence: &mut self.sequence })?;
         self.phrases.close(&mut self.sequence)?;
         self.sequence.push(END);
         Ok(())

@@ -154,10 +154,11 @@ fn least_rotation(letters: &[u8]) -> usize {
 
 /// Nearly always the first eight letters decide, and comparing those is several times faster.
 fn lone_least_word(letters: &[u8]) -> Option<usize> {
-    let seam = [letters.last_chunk::<7>()?, letters.first_chunk()?].map(|end| &end[..]).concat();
+    let junction =
+        [letters.last_chunk::<7>()?, letters.first_chunk()?].map(|end| &end[..]).concat();
     let mut least = u64::MAX;
     let mut place = None;
-    for (first, part) in [(0, letters), (letters.len() - 7, &seam)] {
+    for (first, part) in [(0, letters), (letters.len() - 7, &junction)] {
         for (at, &word) in part.array_windows().enumerate() {
             let word = u64::from_be_bytes(word);
             if word <= least {

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::representatives::Representatives;
-use super::strands::Strands;
+use super::strands::PreparedStrands;
 use super::{Circle, Turn, duplicates};
 use crate::cpm::bytes::check_memory;
 use crate::error::{Error, Result};
@@ -13,8 +13,8 @@ use crate::search::{Strand, Threshold};
 
 /// Each thread takes up to this many circles at a time, or this many letters. Those of one batch
 /// are compared with each other on one thread, so a batch stays small.
-const BATCH_CIRCLES: usize = 32; // half: 0.9, double: 0.8
-const BATCH_LETTERS: u64 = 1 << 18; // half: 1.0, double: 1.0
+const BATCH_CIRCLES: usize = 32;
+const BATCH_LETTERS: u64 = 1 << 18;
 
 /// A circle's place in its cluster.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +88,8 @@ impl Circle {
             }
             let circle = load(index)?;
             let letters = load(representative)?.read_as(circle.reading, Strand::Forward);
-            let found = Strands::new(&circle, edits).closest(circle.strands(), &letters, edits);
+            let found =
+                PreparedStrands::new(&circle, edits).closest(circle.strands(), &letters, edits);
             Ok(Member {
                 representative,
                 turn: found.expect("it equals one that is so near").turn,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::strands::{Distance, Strands};
+use super::strands::{Distance, PreparedStrands};
 use super::{Circle, Turn, tidy};
 use crate::cpm::bytes::{check_memory, count_codes};
 use crate::cpm::{Cigar, Step};
@@ -115,7 +115,7 @@ impl Circle {
         let Some(most_edits) = trials.iter().map(|&(.., k)| k).max() else { return Ok(None) };
         check_memory(self.len())?;
 
-        let strands = Strands::new(self, most_edits);
+        let strands = PreparedStrands::new(self, most_edits);
         let repeated = |index: usize, copies: u64| {
             references[index].read_as(self.reading, Strand::Forward).repeat(copies as usize)
         };

@@ -1,19 +1,19 @@
-//! The representatives of clusters, indexed by samples of their letters.
+//! The representatives of clusters, indexed by probes of their letters.
 //!
-//! A representative's samples are disjoint, so each one that a circle lacks costs an edit.
+//! A representative's probes are disjoint, so each one that a circle lacks costs an edit.
 
 use ahash::AHashMap;
 
 use super::Circle;
-use super::strands::{Distance, Strands};
+use super::strands::{Distance, PreparedStrands};
 use crate::grammar::Coding;
 use crate::search::strand::Reading;
 use crate::search::{Strand, Threshold};
 
-/// Shorter samples occur by chance.
-const SHORTEST_SAMPLE: u64 = 8; // half: 0.9, double: 0.8
-/// The edits that are allowed should spoil about this many tenths of the samples.
-const SPOILT_TENTHS: u64 = 6; // half: 1.2, double: 1.1
+/// Shorter probes occur by chance.
+const SHORTEST_PROBE: u64 = 8;
+/// The edits that are allowed should spoil about this many tenths of the probes.
+const SPOILT_TENTHS: u64 = 6;
 
 struct Representative {
     /// Its place among all circles.
@@ -30,9 +30,9 @@ pub(super) struct Representatives {
     all: Vec<Representative>,
     /// Those before this one are too long for any circle that is still to come.
     first_kept: usize,
-    /// The representatives that have each sample, in order.
-    samples: AHashMap<u32, Vec<u32>>,
-    /// Those that may be within their k of a circle that has none of their samples.
+    /// The representatives that have each probe, in order.
+    probes: AHashMap<u32, Vec<u32>>,
+    /// Those that may be within their k of a circle that has none of their probes.
     unselective: Vec<usize>,
 }
 
@@ -51,10 +51,10 @@ impl Representatives {
     pub(super) fn new(len: u64, k: Threshold) -> Self {
         let q = SPOILT_TENTHS * len / (10 * k.edits_for(len).max(1));
         Self {
-            coding: Coding::longest(true).at_most(q.max(SHORTEST_SAMPLE)),
+            coding: Coding::longest(true).at_most(q.max(SHORTEST_PROBE)),
             all: Vec::new(),
             first_kept: 0,
-            samples: AHashMap::new(),
+            probes: AHashMap::new(),
             unselective: Vec::new(),
         }
     }
@@ -65,8 +65,8 @@ impl Representatives {
 
     pub(super) fn add(&mut self, index: usize, circle: &Circle, k: u64) {
         let letters = circle.read_as(circle.reading, Strand::Forward);
-        for sample in letters.chunks_exact(self.coding.q as usize) {
-            self.samples.entry(self.coding.of(sample)).or_default().push(self.all.len() as u32);
+        for probe in letters.chunks_exact(self.coding.q as usize) {
+            self.probes.entry(self.coding.of(probe)).or_default().push(self.all.len() as u32);
         }
         if letters.len() as u64 / self.coding.len() <= k {
             self.unselective.push(self.all.len());
@@ -84,16 +84,16 @@ impl Representatives {
         }
     }
 
-    /// For the representatives from number `first` on, how many of their samples a strand has.
-    fn shared_samples(&self, letters: &[u8], first: usize) -> AHashMap<usize, u64> {
+    /// For the representatives from number `first` on, how many of their probes a strand has.
+    fn shared_probes(&self, letters: &[u8], first: usize) -> AHashMap<usize, u64> {
         let mut found: Vec<_> = self.coding.round(letters).collect();
-        found.retain(|gram| self.samples.contains_key(gram));
+        found.retain(|gram| self.probes.contains_key(gram));
         found.sort_unstable();
         found.dedup();
         let unselective = &self.unselective[self.unselective.partition_point(|&n| n < first)..];
         let mut shared: AHashMap<_, _> = unselective.iter().map(|&number| (number, 0)).collect();
         for gram in found {
-            let holders = self.samples[&gram].iter().rev().map(|&number| number as usize);
+            let holders = self.probes[&gram].iter().rev().map(|&number| number as usize);
             for number in holders.take_while(|&number| number >= first) {
                 *shared.entry(number).or_default() += 1;
             }
@@ -113,7 +113,7 @@ impl Representatives {
         let mut candidates = Vec::new();
         for strand in circle.strands() {
             for (number, shared) in
-                self.shared_samples(&circle.read_as(circle.reading, strand), first)
+                self.shared_probes(&circle.read_as(circle.reading, strand), first)
             {
                 let Representative { reading, ref letters, k, .. } = self.all[number];
                 let missing = letters.len() as u64 / self.coding.len() - shared;
@@ -125,7 +125,7 @@ impl Representatives {
         }
         candidates.sort_unstable();
 
-        let strands = Strands::new(circle, most_edits);
+        let strands = PreparedStrands::new(circle, most_edits);
         for (least_edits, number, strand) in candidates {
             let Representative { index, ref letters, k, .. } = self.all[number];
             // A later representative must be closer to win.

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::{Circle, Turn};
-use crate::cpm::bytes::{Arcs, Closest, Pair, Prepared};
+use crate::cpm::bytes::{Arcs, CirclePair, Closest, Prepared};
 use crate::cpm::{Cigar, Rules, Stats, Step};
 use crate::search::Strand;
 use crate::tuning::FastPath;
@@ -15,7 +15,7 @@ pub(super) struct Distance {
     pub(super) turn: Turn,
 }
 
-pub(super) struct Strands<'a> {
+pub(super) struct PreparedStrands<'a> {
     circle: &'a Circle,
     /// The most edits that will be asked about.
     k: u64,
@@ -23,7 +23,7 @@ pub(super) struct Strands<'a> {
     arcs: [OnceCell<Option<Arcs>>; 2],
 }
 
-impl<'a> Strands<'a> {
+impl<'a> PreparedStrands<'a> {
     pub(super) fn new(circle: &'a Circle, k: u64) -> Self {
         Self { circle, k, prepared: Default::default(), arcs: Default::default() }
     }
@@ -58,8 +58,9 @@ impl<'a> Strands<'a> {
         if self.circle.len().abs_diff(reference.len() as u64) > k {
             return None;
         }
-        let mut pairs: Vec<_> =
-            strands.map(|strand| (strand, Pair::new(self.prepared(strand), reference))).collect();
+        let mut pairs: Vec<_> = strands
+            .map(|strand| (strand, CirclePair::new(self.prepared(strand), reference)))
+            .collect();
         // The likelier strand goes first, so that the other has few edits to spend.
         pairs.sort_by_key(|(_, pair)| std::cmp::Reverse(pair.likeness()));
         let mut best: Option<Distance> = None;
@@ -77,7 +78,7 @@ impl<'a> Strands<'a> {
     pub(super) fn closest_with_codes(&self, reference: &[u8], k: u64) -> Option<Distance> {
         let literal = self.closest(self.circle.strands(), reference, k);
         self.circle.strands().fold(literal, |best, strand| {
-            let pair = Pair::new(self.prepared(strand), reference);
+            let pair = CirclePair::new(self.prepared(strand), reference);
             let found = pair.closest_with_codes(best.map_or(k, |best| best.edits));
             let found = found
                 .map(|Closest { edits, offset }| Distance { edits, turn: Turn { strand, offset } });

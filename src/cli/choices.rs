@@ -25,7 +25,7 @@ pub const STRANDS: Choices<Strands> = &[
     (Strands::Reverse, "reverse", "Its reverse complement"),
 ];
 
-pub const RINGS: Choices<CircularText> = &[
+pub const CIRCULAR_TEXT: Choices<CircularText> = &[
     (CircularText::None, "none", "No record"),
     (CircularText::Tagged, "tagged", "Those that their file or an assembler's mark calls circular"),
     (CircularText::All, "all", "Every record"),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use crate::Archive;
-use crate::cli::input::{Reading, skips_index};
+use crate::cli::input::{InputFlags, skips_index};
 use crate::cli::output::Output;
 use crate::cli::progress::Progress;
 use crate::cli::signals;
@@ -18,7 +18,7 @@ Examples:
   slpcpm compress genome.fa.gz                      write genome.slp
   slpcpm compress assemblies/*.fa -o all.slp        one sample for each file
   slpcpm compress new.fa -o all.slp --append")]
-pub struct Args {
+pub struct CompressArgs {
     /// FASTA, FASTQ, GenBank, EMBL, SnapGene, GFA, GFF3, .slg or any other files, plain or in gzip,
     /// zstd or xz; - is standard input
     #[arg(required = true, value_name = "INPUT")]
@@ -36,11 +36,11 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     sample: Option<String>,
     #[command(flatten)]
-    reading: Reading,
+    reading: InputFlags,
 }
 
 /// Finds the likely mistakes before the long work.
-fn check_arguments(args: &Args, output: &Path) -> Result<()> {
+fn check_arguments(args: &CompressArgs, output: &Path) -> Result<()> {
     Input::check(&args.inputs)?;
     if args.sample.is_some() && args.inputs.len() > 1 {
         bail!("--sample names one input, and there are {}", args.inputs.len());
@@ -92,7 +92,7 @@ impl Destination {
     }
 }
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn run(args: &CompressArgs) -> Result<()> {
     let path = match (&args.output, &args.inputs[..]) {
         (Some(path), _) => path.clone(),
         (None, [only]) if !names::is_stdin(only) => {

@@ -10,7 +10,7 @@ use crate::cli::progress::Progress;
 use crate::files::names;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct DecompressArgs {
     /// The archive
     #[arg(value_name = "FILE.slp")]
     archive: PathBuf,
@@ -25,7 +25,7 @@ pub struct Args {
     force: bool,
 }
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn run(args: &DecompressArgs) -> Result<()> {
     let archive = input::archive_or_grammar(&args.archive)?;
     let samples = input::samples(&archive, &args.archive, args.sample.as_deref())?;
     Output::apart_from(&args.output, args.force, &[&args.archive])?.write(|out| {

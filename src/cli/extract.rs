@@ -7,13 +7,13 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 
-use crate::cli::input::{self, Reading};
+use crate::cli::input::{self, InputFlags};
 use crate::cli::output::{LINE, Output, Wrapped};
 
 use crate::files::{Regions, names};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct ExtractArgs {
     /// The archive
     #[arg(value_name = "FILE.slp")]
     archive: PathBuf,
@@ -34,13 +34,13 @@ pub struct Args {
     sample: Option<String>,
 }
 
-fn regions(args: &Args) -> Result<Vec<Vec<u8>>> {
+fn regions(args: &ExtractArgs) -> Result<Vec<Vec<u8>>> {
     let mut regions = Vec::new();
     if let Some(path) = &args.region_file {
         if names::is_stdin(path) && names::is_stdin(&args.archive) {
             bail!("standard input can be read only once");
         }
-        regions = Reading::default().input().lines(path)?;
+        regions = InputFlags::default().input().lines(path)?;
         if regions.is_empty() {
             log::warn!("{}: holds no region", names::label(path));
         }
@@ -49,7 +49,7 @@ fn regions(args: &Args) -> Result<Vec<Vec<u8>>> {
     Ok(regions)
 }
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn run(args: &ExtractArgs) -> Result<()> {
     let regions = regions(args)?;
     let archive = input::archive_or_grammar(&args.archive)?;
     let label = names::label(&args.archive);

@@ -14,7 +14,7 @@ use crate::files::names::cell;
 use crate::{Alphabet, Format, IndexFile, Sample};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct InfoArgs {
     /// The archive
     #[arg(value_name = "FILE.slp")]
     archive: PathBuf,
@@ -53,7 +53,7 @@ fn describe(sample: Sample) -> Value {
     })
 }
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn run(args: &InfoArgs) -> Result<()> {
     let archive = input::archive_or_grammar(&args.archive)?;
     let info = archive.info();
     let samples: Vec<_> = archive.samples().map(describe).collect();

@@ -37,7 +37,7 @@ pub fn switched_off() -> Without {
 
 /// How files that are not archives are read.
 #[derive(clap::Args, Clone, Copy, Default)]
-pub struct Reading {
+pub struct InputFlags {
     /// Take each file as one record of bytes, even if it is a sequence file or .slg
     #[arg(long)]
     raw: bool,
@@ -46,7 +46,7 @@ pub struct Reading {
     pub alphabet: std::option::Option<Alphabet>,
 }
 
-impl Reading {
+impl InputFlags {
     pub fn input(self) -> Input {
         let meter = |file, label, size| -> Box<dyn io::Read> {
             Box::new(Progress::bytes(format!("reading {label}"), size).meter(file))
@@ -72,7 +72,7 @@ pub fn archive(path: &Path) -> Result<Archive> {
 
 pub fn archive_or_grammar(path: &Path) -> Result<Archive> {
     match has_extension(path, &["slg"]) {
-        true => Ok(Reading::default().input().open(path)?),
+        true => Ok(InputFlags::default().input().open(path)?),
         false => archive(path),
     }
 }
@@ -103,7 +103,7 @@ pub struct Flye {
 }
 
 impl Flye {
-    pub fn rings(&self, asked: Option<CircularText>) -> Option<CircularText> {
+    pub fn circular_text(&self, asked: Option<CircularText>) -> Option<CircularText> {
         asked.or((!self.assembly_info.is_empty()).then_some(CircularText::Tagged))
     }
 

@@ -20,6 +20,7 @@ mod progress;
 mod screen;
 mod search;
 mod signals;
+mod table;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -58,29 +59,29 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Compress files into an archive
-    Compress(compress::Args),
+    Compress(compress::CompressArgs),
     /// Write an archive's input again, byte for byte
-    Decompress(decompress::Args),
+    Decompress(decompress::DecompressArgs),
     /// Find where any rotation of a pattern occurs within k edits
-    Search(search::Args),
+    Search(search::SearchArgs),
     /// Say which samples hold a pattern, even in pieces
-    Screen(screen::Args),
+    Screen(screen::ScreenArgs),
     /// Compare whole circles with a reference, over every rotation and both strands
-    Compare(circles::compare::Args),
+    Compare(circles::compare::CompareArgs),
     /// Say what happened to each circle: substitutions, deletions, inversions and so on
-    Diff(circles::diff::Args),
+    Diff(circles::diff::DiffArgs),
     /// Cut circles that end with their own beginning to one turn
-    Trim(circles::trim::Args),
+    Trim(circles::trim::TrimArgs),
     /// Write circles from one origin
-    Rotate(circles::rotate::Args),
+    Rotate(circles::rotate::RotateArgs),
     /// Group circles that are the same, or within k edits
-    Cluster(circles::cluster::Args),
+    Cluster(circles::cluster::ClusterArgs),
     /// Print regions of an archive's records as FASTA
-    Extract(extract::Args),
+    Extract(extract::ExtractArgs),
     /// Write FILE.slp.idx, with which questions take milliseconds
-    Index(index::Args),
+    Index(index::IndexArgs),
     /// Describe an archive
-    Info(info::Args),
+    Info(info::InfoArgs),
     /// Check that an archive is whole, and decompresses to what was compressed
     Verify(info::VerifyArgs),
     /// Make an archive from the .R and .C files of RePair or BigRePair

@@ -123,7 +123,7 @@ impl Output {
     }
 
     /// Runs `work`, and blames the output if writing is what failed.
-    pub fn with<T>(&mut self, work: impl FnOnce(&mut Writer) -> Result<T>) -> Result<T> {
+    pub fn with<T>(&mut self, work: impl FnOnce(&mut OutputWriter) -> Result<T>) -> Result<T> {
         let result = work(&mut self.writer);
         match self.writer.get_mut().failure.take() {
             Some(failure) if failure.kind() == io::ErrorKind::BrokenPipe => Err(ClosedPipe.into()),
@@ -134,7 +134,7 @@ impl Output {
 
     /// Like `with`, for one of a command's several outputs: once its reader has gone, `work` is
     /// cut short or skipped with no error, so that the others are still written whole.
-    pub fn offer(&mut self, work: impl FnOnce(&mut Writer) -> Result<()>) -> Result<()> {
+    pub fn offer(&mut self, work: impl FnOnce(&mut OutputWriter) -> Result<()>) -> Result<()> {
         if self.closed {
             return Ok(());
         }
@@ -168,13 +168,13 @@ impl Output {
     }
 
     /// Runs `work` and finishes.
-    pub fn write(mut self, work: impl FnOnce(&mut Writer) -> Result<()>) -> Result<()> {
+    pub fn write(mut self, work: impl FnOnce(&mut OutputWriter) -> Result<()>) -> Result<()> {
         self.with(work)?;
         Self::finish([self])
     }
 }
 
-pub type Writer = BufWriter<Watched>;
+pub type OutputWriter = BufWriter<Watched>;
 
 /// Writes letters as the lines of a FASTA record.
 pub struct Wrapped<W> {

@@ -1,23 +1,19 @@
 //! `slpcpm screen`.
 
-use std::collections::HashSet;
 use std::io::{self, Write};
 use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
-use serde_json::json;
 
 use super::output::{ClosedPipe, Output};
 use super::search::advice;
-use super::search::bar::Bar;
+use super::search::bar::SearchProgress;
 use super::search::inputs::{self, Inputs};
+use super::table::{Cell, RowWriter};
 use crate::files::CoveragePlot;
-use crate::files::names::{cell, label, list};
+use crate::files::names::{cell, label};
 use crate::{Coverage, Threshold};
-
-const HEADER: &str =
-    "#pattern\tsample\tlength\tcovered\tcoverage\tedits\tidentity\tmissing\trecords\n";
 
 #[derive(clap::Args)]
 #[command(
@@ -30,7 +26,7 @@ Examples:
   slpcpm screen plasmid.gb genomes.slp --min-coverage 80 --plot carriers.svg
   slpcpm screen panel.fa genomes.slp --format matrix"
 )]
-pub struct Args {
+pub struct ScreenArgs {
     /// The most edits of a tile: a number, or a percentage of its length
     #[arg(short, long = "edits", default_value = "5%", allow_negative_numbers = true)]
     k: Threshold,
@@ -45,7 +41,7 @@ pub struct Args {
 
     /// What to print
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: ScreenFormat,
 
     /// Draw the tiles of one pattern in each sample, or the matrix of several as a heat map
     #[arg(long, value_name = "FILE.svg")]
@@ -60,7 +56,7 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
+enum ScreenFormat {
     /// One row for each pattern and sample with enough coverage
     #[default]
     Table,
@@ -75,38 +71,18 @@ fn percentage(text: &str) -> Result<f64, &'static str> {
     number.filter(|number| (0.0..=100.0).contains(number)).ok_or("it is a percentage from 0 to 100")
 }
 
-/// The names of its records, each once.
-fn record_names<'a>(coverage: &Coverage<'a>) -> impl Iterator<Item = &'a [u8]> {
-    let mut seen = HashSet::new();
-    coverage.records.iter().map(|record| record.name()).filter(move |name| seen.insert(*name))
-}
-
-fn table_row(out: &mut impl Write, pattern: &[u8], coverage: &Coverage) -> io::Result<()> {
-    let Coverage { sample, length, covered, edits, missing, .. } = coverage;
-    let identity = coverage.identity().map_or(".".into(), |identity| format!("{identity:.2}"));
-    let numbers = format!("{length}\t{covered}\t{:.2}\t{edits}\t{identity}", coverage.percent());
-    let missing = list(missing.iter().map(|gap| format!("{}-{}", gap.start, gap.end)));
-    let records = list(record_names(coverage));
-    out.write_all(
-        &[cell(pattern), cell(sample.name().as_bytes()), numbers.into(), missing, records]
-            .join(&b'\t'),
-    )?;
-    writeln!(out)
-}
-
-fn json_row(out: &mut impl Write, pattern: &[u8], coverage: &Coverage) -> io::Result<()> {
-    let row = json!({
-        "pattern": String::from_utf8_lossy(pattern),
-        "sample": coverage.sample.name(),
-        "length": coverage.length,
-        "covered": coverage.covered,
-        "coverage": coverage.percent(),
-        "edits": coverage.edits,
-        "identity": coverage.identity(),
-        "missing": coverage.missing.iter().map(|gap| [gap.start, gap.end]).collect::<Vec<_>>(),
-        "records": record_names(coverage).map(String::from_utf8_lossy).collect::<Vec<_>>(),
-    });
-    writeln!(out, "{row}")
+fn cells<'a>(pattern: &'a [u8], coverage: &'a Coverage) -> [Cell<'a>; 9] {
+    [
+        Cell::Name(pattern),
+        Cell::Name(coverage.sample.name().as_bytes()),
+        coverage.length.into(),
+        coverage.covered.into(),
+        Cell::Percent(coverage.percent()),
+        coverage.edits.into(),
+        coverage.identity().map(Cell::Percent).into(),
+        Cell::Ranges(&coverage.missing),
+        Cell::Names(coverage.record_names()),
+    ]
 }
 
 /// `columns` has each pattern's coverages, in hundredths of a percent.
@@ -128,10 +104,10 @@ fn matrix(
     Ok(())
 }
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn run(args: &ScreenArgs) -> Result<()> {
     let file = Output::beside_rows(args.plot.as_deref(), args.force, &args.inputs.paths())?;
     let mut plot = file.map(|file| (CoveragePlot::new(args.k), file));
-    let inputs::Loaded { patterns, source, texts } = inputs::load(&args.inputs)?;
+    let inputs::SearchInputs { patterns, source, texts } = inputs::load(&args.inputs)?;
     let lengths = patterns.as_slice().iter().map(|pattern| pattern.len());
     let shortest = lengths.map(|m| m / (m / args.tile).max(1)).min().unwrap_or(1);
     advice::on_chance(args.k.edits_for(shortest), shortest, "a tile", &texts);
@@ -142,7 +118,7 @@ pub fn run(args: &Args) -> Result<()> {
             .with_context(|| label(&args.inputs.files[0]))?;
     }
 
-    let bar = Bar::new(texts.len(), patterns.names().len(), false);
+    let bar = SearchProgress::new(texts.len(), patterns.names().len(), false);
     let searcher = |number| bar.watching(args.inputs.searcher(args.k), number);
     let mut screens: Vec<_> = texts
         .iter()
@@ -152,6 +128,10 @@ pub fn run(args: &Args) -> Result<()> {
         })
         .collect();
     let mut stdout = Output::stdout();
+    let table = RowWriter {
+        columns: "pattern sample length covered coverage edits identity missing records",
+        is_json: args.format == ScreenFormat::Json,
+    };
     let mut columns = Vec::new();
     for (number, name) in patterns.names().iter().enumerate() {
         let mut coverages = Vec::new();
@@ -164,12 +144,13 @@ pub fn run(args: &Args) -> Result<()> {
         let hundredths = |coverage: &Coverage| (coverage.percent() * 100.0).round() as u16;
         stdout.offer(|out| {
             Ok(bar.aside(out, |out| match args.format {
-                Format::Table => {
-                    out.write_all(if number == 0 { HEADER.as_bytes() } else { b"" })?;
-                    rows.try_for_each(|coverage| table_row(out, name, coverage))
+                ScreenFormat::Table | ScreenFormat::Json => {
+                    if number == 0 {
+                        table.header(out)?;
+                    }
+                    rows.try_for_each(|coverage| table.cells(out, cells(name, coverage)))
                 }
-                Format::Json => rows.try_for_each(|coverage| json_row(out, name, coverage)),
-                Format::Matrix => {
+                ScreenFormat::Matrix => {
                     columns.push(coverages.iter().map(hundredths).collect());
                     Ok(())
                 }
@@ -180,7 +161,7 @@ pub fn run(args: &Args) -> Result<()> {
         }
     }
     drop((screens, bar));
-    if args.format == Format::Matrix {
+    if args.format == ScreenFormat::Matrix {
         let chosen = inputs::samples(&texts).filter(|&sample| args.inputs.includes(sample));
         let samples: Vec<_> = chosen.map(|sample| sample.name()).collect();
         stdout.offer(|out| Ok(matrix(out, patterns.names(), &samples, &columns)?))?;

@@ -5,19 +5,19 @@
 
 use std::ops::RangeInclusive;
 
-use super::ceiling::Ceiling;
 use super::cigar::{Cigar, Step};
+use super::cut_off::CutOff;
 use super::single::{Anchors, Single};
 use super::strings::Strings;
 use super::waves::Wave;
 use crate::pillar::Pillar;
 
 /// The most wave cells that are stored for tracing back: 16 MiB.
-const MOST_CELLS: usize = 1 << 21; // half: 1.0, double: 1.0
-/// Under a ceiling this many times as many are, since halves could not use the ceiling.
-const CEILING_FACTOR: usize = 4; // half: 1.0, double: 1.0
+const MOST_CELLS: usize = 1 << 21;
+/// Under a cut-off this many times as many are, since halves could not use the cut-off.
+const CUT_OFF_FACTOR: usize = 4;
 /// The first guess at the edits that the difference in length does not explain.
-const FIRST_GUESS: u64 = 32; // half: 1.0, double: 1.0
+const FIRST_GUESS: u64 = 32;
 
 /// Aligns two strings that are exactly `edits` apart.
 pub(crate) fn align_at<'a, B: Pillar>(strings: &Strings<'a, B>, edits: u64, cigar: &mut Cigar)
@@ -54,27 +54,27 @@ where
     }
 }
 
-/// Aligns two strings if a path of at most `bound` edits stays below the ceiling. Returns an upper
-/// bound on the alignment's edits, which without a ceiling is exact.
+/// Aligns two strings if a path of at most `bound` edits stays below the cut-off. Returns an upper
+/// bound on the alignment's edits, which without a cut-off is exact.
 pub(crate) fn align_below<'a, B: Pillar>(
     strings: &Strings<'a, B>,
     bound: u64,
-    ceiling: Option<&Ceiling>,
+    cut_off: Option<&CutOff>,
     cigar: &mut Cigar,
 ) -> Option<u64>
 where
     Strings<'a, B>: Anchors<'a, B>,
 {
     let mut most_cells = MOST_CELLS;
-    if ceiling.is_some() {
+    if cut_off.is_some() {
         // There is usually no such path, and then storing would be in vain.
-        Waves::spread(strings, bound, ceiling, 0)?;
-        most_cells *= CEILING_FACTOR;
+        Waves::spread(strings, bound, cut_off, 0)?;
+        most_cells *= CUT_OFF_FACTOR;
     }
-    let waves = Waves::spread(strings, bound, ceiling, most_cells)?;
+    let waves = Waves::spread(strings, bound, cut_off, most_cells)?;
     if waves.stored.len() as u64 == waves.edits {
         waves.trace_back(strings, cigar);
-    } else if ceiling.is_some() {
+    } else if cut_off.is_some() {
         return align_below(strings, waves.edits, None, cigar);
     } else {
         halve(strings, waves.edits, cigar);
@@ -102,7 +102,7 @@ impl Waves {
     fn spread<'a, B: Pillar>(
         strings: &Strings<'a, B>,
         bound: u64,
-        ceiling: Option<&Ceiling>,
+        cut_off: Option<&CutOff>,
         most_cells: usize,
     ) -> Option<Self>
     where
@@ -113,8 +113,8 @@ impl Waves {
         if goal.unsigned_abs() > bound {
             return None;
         }
-        let mut ruler = strings.anchor(0, 0);
-        let mut wave = Wave::<i64, true>::new(&mut ruler, bound);
+        let mut extender = strings.anchor(0, 0);
+        let mut wave = Wave::<i64, true>::new(&mut extender, bound);
         let mut waves = Self { edits: 0, stored: Vec::new(), reaches: Vec::new() };
         while wave.reach_on(goal) < m {
             if waves.edits == bound {
@@ -125,9 +125,9 @@ impl Waves {
                 waves.reaches.extend_from_slice(wave.reaches());
             }
             waves.edits += 1;
-            wave.advance(&mut ruler);
-            if let Some(ceiling) = ceiling {
-                wave.drop_short_of(&mut ruler, ceiling.least_reach(waves.edits));
+            wave.advance(&mut extender);
+            if let Some(cut_off) = cut_off {
+                wave.drop_short_of(&mut extender, cut_off.least_reach(waves.edits));
             }
             if !wave.keep(useful_diagonals(strings, bound - waves.edits)) {
                 return None;
@@ -168,13 +168,13 @@ impl Waves {
 /// The wave of `spent` edits, out of `edits` in all, from one corner.
 fn wave_after<B: Pillar, const FORWARD: bool>(
     strings: &Strings<B>,
-    mut ruler: Single<B>,
+    mut extender: Single<B>,
     spent: u64,
     edits: u64,
 ) -> Wave<i64, FORWARD> {
-    let mut wave = Wave::new(&mut ruler, spent);
+    let mut wave = Wave::new(&mut extender, spent);
     for spent in 1..=spent {
-        wave.advance(&mut ruler);
+        wave.advance(&mut extender);
         wave.keep(useful_diagonals(strings, edits - spent));
     }
     wave

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::goal::{Goal, Visitor};
-use super::waves::{Ruler, Wave, has_on_left, right_reaches};
+use super::waves::{Extender, Wave, has_on_left, right_reaches};
 
 /// An occurrence. The order of the fields is the order of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,33 +38,33 @@ struct LeftCell<V> {
 impl Best {
     /// The fewest edits of an occurrence at the anchor, if they are within `k`; and in order of
     /// their edits, the left cells with an owned start that make up such an occurrence.
-    fn fewest_edits<R: Ruler>(
+    fn fewest_edits<R: Extender>(
         &self,
-        ruler: &mut R,
+        extender: &mut R,
         right: &[R::Value],
         k: u64,
     ) -> (u64, Vec<LeftCell<R::Value>>) {
-        let m = R::Value::from(ruler.pattern_len());
+        let m = R::Value::from(extender.pattern_len());
         let last = R::Value::from(self.owned as i64 - 1);
-        let mut left = Wave::<_, false>::new(ruler, k);
+        let mut left = Wave::<_, false>::new(extender, k);
         let mut fewest = k;
         let mut cells = Vec::new();
         for edits in 0..=k {
             let Some(spare) = fewest.checked_sub(edits) else { break };
             let spare = (spare as usize).min(right.len() - 1);
-            if !has_on_left(ruler, m - right[spare]) {
+            if !has_on_left(extender, m - right[spare]) {
                 break;
             } else if edits > 0 {
-                left.advance(ruler);
+                left.advance(extender);
             }
             for (d, y) in left.cells() {
-                let is_owned = ruler.at_most(m - right[spare], y)
-                    && ruler.at_most((-d).max(0).into(), y)
-                    && ruler.at_most(ruler.text_position() - y - d.into(), last);
+                let is_owned = extender.at_most(m - right[spare], y)
+                    && extender.at_most((-d).max(0).into(), y)
+                    && extender.at_most(extender.text_position() - y - d.into(), last);
                 if !is_owned {
                     continue;
                 }
-                let more = right[..spare].partition_point(|&reach| !ruler.at_most(m - y, reach));
+                let more = right[..spare].partition_point(|&reach| !extender.at_most(m - y, reach));
                 let total = edits + more as u64;
                 if total < fewest {
                     fewest = total;
@@ -79,15 +79,15 @@ impl Best {
     }
 
     /// Offers the cells of `right` that complete a left cell with the least stretch.
-    fn complete<R: Ruler>(
+    fn complete<R: Extender>(
         &mut self,
-        ruler: &mut R,
+        extender: &mut R,
         right: &Wave<R::Value, true>,
         edits: u64,
         left_d: i64,
         y: R::Value,
     ) {
-        let needed = R::Value::from(ruler.pattern_len()) - y;
+        let needed = R::Value::from(extender.pattern_len()) - y;
         let lowest = left_d + right.lowest_diagonal();
         let highest = lowest + right.reaches().len() as i64 - 1;
         for stretch in lowest.max(-highest).max(0)..=highest.max(-lowest) {
@@ -96,25 +96,31 @@ impl Best {
             }
             for right_d in [-stretch - left_d, stretch - left_d] {
                 let reach = right.reach_on(right_d);
-                if ruler.at_most(0.into(), reach) && ruler.at_most(needed, reach) {
-                    self.offer(ruler, edits, y, [left_d, right_d]);
+                if extender.at_most(0.into(), reach) && extender.at_most(needed, reach) {
+                    self.offer(extender, edits, y, [left_d, right_d]);
                 }
             }
         }
     }
 
     /// Weighs the occurrence that takes `y` pattern letters from the left, at both ends of the
-    /// ruler's range.
-    fn offer<R: Ruler>(&mut self, ruler: &mut R, edits: u64, y: R::Value, [left, right]: [i64; 2]) {
-        let m = i128::from(ruler.pattern_len());
-        let x = R::Value::from(ruler.pattern_position()) - y;
+    /// extender's range.
+    fn offer<R: Extender>(
+        &mut self,
+        extender: &mut R,
+        edits: u64,
+        y: R::Value,
+        [left, right]: [i64; 2],
+    ) {
+        let m = i128::from(extender.pattern_len());
+        let x = R::Value::from(extender.pattern_position()) - y;
         // Within one turn of the pattern, the lowest rotation is at one end of the range.
-        let turn = R::Value::from((ruler.ends(x)[0].div_euclid(m) * m) as i64);
-        ruler.cut_at(x, turn);
-        ruler.cut_at(turn, x);
-        ruler.cut_at(x - turn, (m as i64 - 1).into());
-        let starts = ruler.ends(ruler.text_position() - y - left.into());
-        for (start, x) in starts.into_iter().zip(ruler.ends(x)) {
+        let turn = R::Value::from((extender.ends(x)[0].div_euclid(m) * m) as i64);
+        extender.cut_at(x, turn);
+        extender.cut_at(turn, x);
+        extender.cut_at(x - turn, (m as i64 - 1).into());
+        let starts = extender.ends(extender.text_position() - y - left.into());
+        for (start, x) in starts.into_iter().zip(extender.ends(x)) {
             let start = self.offset + start as u64;
             let occurrence = Occurrence {
                 edits,
@@ -145,22 +151,22 @@ impl Goal for Best {
 }
 
 impl Visitor for Best {
-    fn visit<R: Ruler>(&mut self, ruler: &mut R) {
-        let k = self.budget(ruler.rules().k);
-        let reaches = right_reaches(ruler, k);
-        let (total, cells) = self.fewest_edits(ruler, &reaches, k);
+    fn visit<R: Extender>(&mut self, extender: &mut R) {
+        let k = self.budget(extender.rules().k);
+        let reaches = right_reaches(extender, k);
+        let (total, cells) = self.fewest_edits(extender, &reaches, k);
         if cells.is_empty() {
             return;
         }
         // Running the right waves again keeps memory near O(k), where storing them would take O(k^2).
-        let mut right = Wave::<_, true>::new(ruler, total);
+        let mut right = Wave::<_, true>::new(extender, total);
         let mut spent = 0;
         for &LeftCell { edits, d, y } in cells.iter().rev() {
             while spent < total - edits {
-                right.advance(ruler);
+                right.advance(extender);
                 spent += 1;
             }
-            self.complete(ruler, &right, total, d, y);
+            self.complete(extender, &right, total, d, y);
         }
     }
 }

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::starts::Union;
-use super::waves::{Ruler, Wave, has_on_left, right_reaches};
+use super::waves::{Extender, Wave, has_on_left, right_reaches};
 
 /// Is shown anchors.
 pub(crate) trait Visitor {
-    fn visit<R: Ruler>(&mut self, ruler: &mut R);
+    fn visit<R: Extender>(&mut self, extender: &mut R);
 }
 
 /// Collects a result from anchors. A visit takes in every occurrence that touches the maximal exact
@@ -38,10 +38,10 @@ impl Goal for Union {
 }
 
 impl Visitor for Union {
-    fn visit<R: Ruler>(&mut self, ruler: &mut R) {
+    fn visit<R: Extender>(&mut self, extender: &mut R) {
         // Neighbouring diagonals mostly give overlapping intervals, which are cheaper to join here.
         let mut pending = 0..0;
-        anchored(ruler, Reach::WholeMatch, |first, step, copies| {
+        anchored(extender, Reach::WholeMatch, |first, step, copies| {
             if copies > 1 {
                 self.add_chain(first, step, copies);
             } else if first.start <= pending.end && pending.start <= first.end {
@@ -64,53 +64,56 @@ pub(crate) enum Reach {
     WholeMatch,
 }
 
-/// Reports the starts of the occurrences at the ruler's anchors as `(first interval, step, copies)`.
+/// Reports the starts of the occurrences at the extender's anchors as `(first interval, step, copies)`.
 ///
 /// An occurrence takes `y` pattern letters from the left of the anchor with `e` edits and the other
 /// `m - y` from the right with `k - e`. On diagonal `d` it starts `y + d` letters before the anchor.
-pub(crate) fn anchored<R: Ruler>(
-    ruler: &mut R,
+pub(crate) fn anchored<R: Extender>(
+    extender: &mut R,
     reach: Reach,
     mut report: impl FnMut(Range<i128>, u64, u64),
 ) {
-    let k = ruler.rules().k;
-    let m = ruler.pattern_len();
-    let anchor = ruler.text_position();
-    let right = right_reaches(ruler, k);
-    let mut left = Wave::<_, false>::new(ruler, k);
+    let k = extender.rules().k;
+    let m = extender.pattern_len();
+    let anchor = extender.text_position();
+    let right = right_reaches(extender, k);
+    let mut left = Wave::<_, false>::new(extender, k);
     for edits in 0..=k {
         let needed = R::Value::from(m) - right[((k - edits) as usize).min(right.len() - 1)];
-        if !has_on_left(ruler, needed) {
+        if !has_on_left(extender, needed) {
             return;
         }
         if edits > 0 {
-            left.advance(ruler);
+            left.advance(extender);
         }
-        if matches!(reach, Reach::WholeMatch) && ruler.anchors().1 == 1 {
-            let least = ruler.max(needed, R::Value::from(0) - right[0]);
-            report_neighbours(ruler, &left, least, &mut report);
+        if matches!(reach, Reach::WholeMatch) && extender.anchors().1 == 1 {
+            let least = extender.max(needed, R::Value::from(0) - right[0]);
+            report_neighbours(extender, &left, least, &mut report);
             continue;
         }
         for (d, furthest) in left.cells() {
-            if !ruler.at_most(needed, furthest) {
+            if !extender.at_most(needed, furthest) {
                 continue;
             }
-            let (floor, most) = match reach {
+            let (lower_bound, most) = match reach {
                 Reach::WholeMatch => (R::Value::from(0) - right[0], furthest),
                 Reach::Anchor { room: [left, right] } => {
-                    let most =
-                        if ruler.at_most(furthest, left.into()) { furthest } else { left.into() };
+                    let most = if extender.at_most(furthest, left.into()) {
+                        furthest
+                    } else {
+                        left.into()
+                    };
                     ((m - right).max(-d).max(0).into(), most)
                 }
             };
-            let least = ruler.max(needed, floor);
-            if !ruler.at_most(0.into(), most) || !ruler.at_most(least, most) {
+            let least = extender.max(needed, lower_bound);
+            if !extender.at_most(0.into(), most) || !extender.at_most(least, most) {
                 continue;
             }
-            let [low, last_low] = ruler.ends(anchor - most - d.into());
-            let [high, last_high] = ruler.ends(anchor - d.into() - least + 1.into());
+            let [low, last_low] = extender.ends(anchor - most - d.into());
+            let [high, last_high] = extender.ends(anchor - d.into() - least + 1.into());
             // Unless both ends move with the anchor, the first and last intervals cover the others.
-            let (step, copies) = ruler.anchors();
+            let (step, copies) = extender.anchors();
             if low < last_low && high < last_high {
                 report(low..high, step, copies)
             } else {
@@ -122,24 +125,24 @@ pub(crate) fn anchored<R: Ruler>(
 
 /// Reports the cells of a left wave that take at least `least` letters, for a single anchor. The
 /// intervals of neighbouring diagonals touch, so they are reported as one.
-fn report_neighbours<R: Ruler>(
-    ruler: &mut R,
+fn report_neighbours<R: Extender>(
+    extender: &mut R,
     left: &Wave<R::Value, false>,
     least: R::Value,
     report: &mut impl FnMut(Range<i128>, u64, u64),
 ) {
-    let enough = ruler.max(least, 0.into());
-    let anchor = ruler.text_position();
+    let enough = extender.max(least, 0.into());
+    let anchor = extender.text_position();
     let mut cells = left.cells();
-    while let Some((first, y)) = cells.find(|&(_, y)| ruler.at_most(enough, y)) {
+    while let Some((first, y)) = cells.find(|&(_, y)| extender.at_most(enough, y)) {
         let mut letters = y + first.into();
         for (d, y) in cells.by_ref() {
-            if !ruler.at_most(enough, y) {
+            if !extender.at_most(enough, y) {
                 break;
             }
-            letters = ruler.max(letters, y + d.into());
+            letters = extender.max(letters, y + d.into());
         }
         let end = anchor - first.into() - least + 1.into();
-        report(ruler.ends(anchor - letters)[0]..ruler.ends(end)[0], 0, 1);
+        report(extender.ends(anchor - letters)[0]..extender.ends(end)[0], 0, 1);
     }
 }

@@ -1,9 +1,9 @@
-//! The ruler for one anchor.
+//! The extender for one anchor.
 
-use super::ceiling::Ceiling;
+use super::cut_off::CutOff;
 use super::spread::{self, Front};
 use super::strings::{Rules, Strings};
-use super::waves::{Ruler, UNREACHED};
+use super::waves::{Extender, UNREACHED};
 use crate::pillar::recompression::Names;
 use crate::pillar::{Calls, Counting, Pillar, Plain};
 use crate::tuning::FastPath;
@@ -18,13 +18,13 @@ pub(crate) struct Single<'a, B: Pillar> {
     letters: [(&'a [u8], &'a [u8]); 2],
     /// The comparisons that were made here, leftwards and rightwards.
     own_calls: [u64; 2],
-    /// On the left and on the right, if the anchor is a gate of a backbone.
-    ceilings: Option<[Ceiling; 2]>,
+    /// On the left and on the right, if the anchor is a gate of a guide.
+    cut_offs: Option<[CutOff; 2]>,
 }
 
-/// Strings that know their fastest ruler.
+/// Strings that know their fastest extender.
 pub(crate) trait Anchors<'a, B: Pillar> {
-    /// The ruler for text position `i`, which faces pattern position `j`.
+    /// The extender for text position `i`, which faces pattern position `j`.
     fn anchor(&self, i: u64, j: u64) -> Single<'a, B>;
 }
 
@@ -64,13 +64,13 @@ impl<'a, B: Pillar> Single<'a, B> {
             j: j as i64,
             letters: Default::default(),
             own_calls: [0; 2],
-            ceilings: None,
+            cut_offs: None,
         }
     }
 
-    /// Leaves out of the waves what passes the left or the right ceiling.
-    pub(crate) fn below(self, ceilings: [Ceiling; 2]) -> Self {
-        Self { ceilings: Some(ceilings), ..self }
+    /// Leaves out of the waves what passes the left or the right cut-off.
+    pub(crate) fn below(self, cut_offs: [CutOff; 2]) -> Self {
+        Self { cut_offs: Some(cut_offs), ..self }
     }
 
     /// Adds the comparisons that did not go through the backend.
@@ -130,7 +130,7 @@ impl<'a, B: Pillar> Single<'a, B> {
     }
 }
 
-impl<B: Pillar> Ruler for Single<'_, B> {
+impl<B: Pillar> Extender for Single<'_, B> {
     type Value = i64;
 
     fn rules(&self) -> Rules {
@@ -189,11 +189,11 @@ impl<B: Pillar> Ruler for Single<'_, B> {
     }
 
     fn least_reach<const FORWARD: bool>(&self, edits: u64) -> Option<i64> {
-        Some(self.ceilings.as_ref()?[usize::from(FORWARD)].least_reach(edits))
+        Some(self.cut_offs.as_ref()?[usize::from(FORWARD)].least_reach(edits))
     }
 
     fn note_right_reaches(&mut self, reaches: &[i64], k: u64) {
-        if let Some([left, _]) = &mut self.ceilings {
+        if let Some([left, _]) = &mut self.cut_offs {
             left.set_for(reaches, self.strings.m, k);
         }
     }

@@ -43,15 +43,15 @@ stats! {
     sieved_windows = "stretches sieved",
     scanned_windows = "stretches scanned",
     periodic_windows = "periodic stretches",
-    seam_windows = "cut-repeat stretches",
+    junction_windows = "cut-repeat stretches",
     fringes = "fringes",
     /// Sites of pieces that were followed up to the records.
     seeds_followed = "seeds followed",
     /// Those of them that their own rotations showed to be chance.
     chance_seeds = "chance seeds",
     flanked_seeds = "seeds ruled out by their flanks",
-    backbones = "backbones",
-    /// Times that backbones had to be made shorter.
+    guides = "guides",
+    /// Times that guides had to be made shorter.
     short_cuts = "short cuts",
     gates = "gates",
     /// Those of them that took bands.

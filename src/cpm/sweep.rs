@@ -11,23 +11,23 @@ use super::goal::Visitor;
 use super::runs::{Memory, Side};
 use super::single::Single;
 use super::strings::{Rules, Strings};
-use super::waves::Ruler;
+use super::waves::Extender;
 use crate::pillar::{Pillar, Progression};
 
 /// `base + slope * step * t` at the range's anchor number `t`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Line {
+pub(crate) struct Linear {
     base: i128,
     slope: i64,
 }
 
-impl From<i64> for Line {
+impl From<i64> for Linear {
     fn from(base: i64) -> Self {
         Self { base: base.into(), slope: 0 }
     }
 }
 
-impl Add for Line {
+impl Add for Linear {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -35,7 +35,7 @@ impl Add for Line {
     }
 }
 
-impl Sub for Line {
+impl Sub for Linear {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -137,8 +137,8 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
     ///
     /// So a match is constant while it ends before the run does, and moves with the run's end while
     /// the fixed side goes on in the period. The range is cut where one case turns into the other.
-    fn common<const FORWARD: bool>(&mut self, x: Line, t: Line) -> Line {
-        let fixed = |base| Line { base, slope: 0 };
+    fn common<const FORWARD: bool>(&mut self, x: Linear, t: Linear) -> Linear {
+        let fixed = |base| Linear { base, slope: 0 };
         if self.last == 0 {
             return fixed(self.agree::<FORWARD>(x.base, t.base));
         }
@@ -158,7 +158,7 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
                 return fixed(here);
             }
             self.keep_within(if here == ahead { ahead } else { 0 });
-            return Line { base: here, slope: -1 };
+            return Linear { base: here, slope: -1 };
         }
         // Later anchors have more of the run ahead, as long as they stay in it.
         self.keep_within(behind);
@@ -166,7 +166,7 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
             return fixed(here);
         }
         let moved = self.last * q;
-        let at_last = |line: Line| line.base + i128::from(line.slope) * moved;
+        let at_last = |line: Linear| line.base + i128::from(line.slope) * moved;
         let there = self.agree::<FORWARD>(at_last(x), at_last(t));
         if there != ahead + moved {
             self.keep_within((there.min(ahead + moved) - ahead - 1).max(0));
@@ -174,12 +174,12 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
         if here > ahead {
             self.last = 0;
         }
-        Line { base: here, slope: 1 }
+        Linear { base: here, slope: 1 }
     }
 }
 
-impl<B: Pillar> Ruler for Sweep<'_, '_, B> {
-    type Value = Line;
+impl<B: Pillar> Extender for Sweep<'_, '_, B> {
+    type Value = Linear;
 
     fn rules(&self) -> Rules {
         self.strings.rules
@@ -189,8 +189,8 @@ impl<B: Pillar> Ruler for Sweep<'_, '_, B> {
         self.strings.m as i64
     }
 
-    fn text_position(&self) -> Line {
-        Line { base: self.first, slope: 1 }
+    fn text_position(&self) -> Linear {
+        Linear { base: self.first, slope: 1 }
     }
 
     fn pattern_position(&self) -> i64 {
@@ -205,8 +205,8 @@ impl<B: Pillar> Ruler for Sweep<'_, '_, B> {
         room.min(i64::MAX.into()) as i64
     }
 
-    fn at_most(&mut self, a: Line, b: Line) -> bool {
-        let Line { base, slope } = b - a;
+    fn at_most(&mut self, a: Linear, b: Linear) -> bool {
+        let Linear { base, slope } = b - a;
         if base >= 0 && slope < 0 {
             self.keep_within(base / i128::from(-slope));
         } else if base < 0 && slope > 0 {
@@ -215,13 +215,13 @@ impl<B: Pillar> Ruler for Sweep<'_, '_, B> {
         base >= 0
     }
 
-    fn max(&mut self, a: Line, b: Line) -> Line {
+    fn max(&mut self, a: Linear, b: Linear) -> Linear {
         self.cut_at(a.min(b), a.max(b));
         a.max(b)
     }
 
-    fn slide<const FORWARD: bool>(&mut self, y: Line, d: i64) -> Line {
-        let fixed = |base| Line { base, slope: 0 };
+    fn slide<const FORWARD: bool>(&mut self, y: Linear, d: i64) -> Linear {
+        let fixed = |base| Linear { base, slope: 0 };
         let anchor = self.text_position();
         let j = fixed(self.j);
         let room = if FORWARD { fixed(self.strings.n.into()) - anchor } else { anchor };
@@ -242,7 +242,7 @@ impl<B: Pillar> Ruler for Sweep<'_, '_, B> {
         y + self.common::<FORWARD>(x, t)
     }
 
-    fn ends(&self, value: Line) -> [i128; 2] {
+    fn ends(&self, value: Linear) -> [i128; 2] {
         [value.base, value.base + i128::from(value.slope) * self.step * self.last]
     }
 
@@ -259,10 +259,10 @@ mod tests {
     use crate::pillar::Plain;
 
     /// Follows one diagonal for two edits, so that the pattern's side comes to move too.
-    fn reaches<R: Ruler, const FORWARD: bool>(ruler: &mut R, d: i64) -> [R::Value; 3] {
+    fn reaches<R: Extender, const FORWARD: bool>(extender: &mut R, d: i64) -> [R::Value; 3] {
         let mut y = R::Value::from((-d).max(0));
         [(); 3].map(|()| {
-            let reach = ruler.slide::<FORWARD>(y, d);
+            let reach = extender.slide::<FORWARD>(y, d);
             y = reach + 1.into();
             reach
         })
@@ -281,7 +281,7 @@ mod tests {
         for t in 0..count {
             let expected =
                 reaches::<_, FORWARD>(&mut Single::new(strings, anchors.first + t * step, j), d);
-            let at = |line: Line| line.base as i64 + line.slope * (t * step) as i64;
+            let at = |line: Linear| line.base as i64 + line.slope * (t * step) as i64;
             assert_eq!(lines.map(at), expected, "anchor {t}");
         }
         [

@@ -9,7 +9,7 @@ use crate::cancel;
 ///
 /// With a range, a value is a function of the anchor, and any operation may drop anchors from the
 /// end of the range so that one answer holds for all that remain.
-pub(crate) trait Ruler {
+pub(crate) trait Extender {
     type Value: Copy + From<i64> + Add<Output = Self::Value> + Sub<Output = Self::Value>;
 
     fn rules(&self) -> Rules;
@@ -77,7 +77,7 @@ pub(crate) struct Wave<V, const FORWARD: bool> {
     low: i64,
     high: i64,
     edits: u64,
-    /// The furthest reach before any cell was dropped, if the ruler told it.
+    /// The furthest reach before any cell was dropped, if the extender told it.
     furthest: Option<i64>,
 }
 
@@ -85,37 +85,37 @@ pub(crate) const UNREACHED: i64 = i64::MIN / 4;
 
 impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD> {
     /// The wave of no edits, with room to advance `edits` times.
-    pub(crate) fn new(ruler: &mut impl Ruler<Value = V>, edits: u64) -> Self {
-        let centre = if ruler.rules().hamming { 0 } else { edits as i64 } + 1;
+    pub(crate) fn new(extender: &mut impl Extender<Value = V>, edits: u64) -> Self {
+        let centre = if extender.rules().hamming { 0 } else { edits as i64 } + 1;
         let mut reach = vec![V::from(UNREACHED); 2 * centre as usize + 1];
-        reach[centre as usize] = ruler.slide::<FORWARD>(0.into(), 0);
+        reach[centre as usize] = extender.slide::<FORWARD>(0.into(), 0);
         Self { reach, centre, low: 0, high: 0, edits: 0, furthest: None }
     }
 
     /// Spends one more edit.
     #[inline]
-    pub(crate) fn advance(&mut self, ruler: &mut impl Ruler<Value = V>) {
+    pub(crate) fn advance(&mut self, extender: &mut impl Extender<Value = V>) {
         if self.edits.is_multiple_of(64) {
             cancel::check();
         }
-        let least = ruler.least_reach::<FORWARD>(self.edits + 1);
-        let room = ruler.text_room::<FORWARD>();
+        let least = extender.least_reach::<FORWARD>(self.edits + 1);
+        let room = extender.text_room::<FORWARD>();
         let mut highest = room;
         if least.is_some() && self.furthest.is_some_and(|y| y + self.high >= room) {
             // Once a diagonal has reached the text's end, those above it can only fall short of it.
-            let ended = self.cells().find(|&(d, y)| ruler.at_most((room - d).into(), y));
+            let ended = self.cells().find(|&(d, y)| extender.at_most((room - d).into(), y));
             highest = ended.map_or(room, |(d, _)| d);
             self.keep(self.low..=highest);
         }
-        if !ruler.rules().hamming {
+        if !extender.rules().hamming {
             self.low -= 1;
             self.high = (self.high + 1).min(highest);
         }
         let places = self.place(self.low)..=self.place(self.high + 1);
-        self.furthest = ruler.spread::<FORWARD>(&mut self.reach[places], self.low);
+        self.furthest = extender.spread::<FORWARD>(&mut self.reach[places], self.low);
         self.edits += 1;
         if let Some(least) = least {
-            self.drop_short_of(ruler, least);
+            self.drop_short_of(extender, least);
         }
     }
 
@@ -124,8 +124,8 @@ impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD
     }
 
     /// Drops the outer diagonals whose reach is below `least`, but never the last one.
-    pub(crate) fn drop_short_of(&mut self, ruler: &mut impl Ruler<Value = V>, least: i64) {
-        let mut is_useful = |&reach: &V| ruler.at_most(least.into(), reach);
+    pub(crate) fn drop_short_of(&mut self, extender: &mut impl Extender<Value = V>, least: i64) {
+        let mut is_useful = |&reach: &V| extender.at_most(least.into(), reach);
         let first = self.reaches().iter().position(&mut is_useful).unwrap_or(0);
         let last = self.reaches().iter().rposition(&mut is_useful).unwrap_or(0);
         self.keep(self.low + first as i64..=self.low + last as i64);
@@ -171,40 +171,40 @@ impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD
         (self.low..).zip(self.reaches().iter().copied())
     }
 
-    pub(crate) fn furthest(&self, ruler: &mut impl Ruler<Value = V>) -> V {
+    pub(crate) fn furthest(&self, extender: &mut impl Extender<Value = V>) -> V {
         if let Some(furthest) = self.furthest {
             return furthest.into();
         }
         let middle = self.reach_on(0.clamp(self.low, self.high));
-        self.reaches().iter().fold(middle, |best, &reach| ruler.max(best, reach))
+        self.reaches().iter().fold(middle, |best, &reach| extender.max(best, reach))
     }
 }
 
 /// Whether the pattern has so many letters left of the anchor. If not, more edits there are of no use,
 /// as they leave the right side even shorter.
-pub(crate) fn has_on_left<R: Ruler>(ruler: &mut R, letters: R::Value) -> bool {
-    !ruler.rules().linear || ruler.at_most(letters, ruler.pattern_position().into())
+pub(crate) fn has_on_left<R: Extender>(extender: &mut R, letters: R::Value) -> bool {
+    !extender.rules().linear || extender.at_most(letters, extender.pattern_position().into())
 }
 
 /// For each number of edits up to `k`, the furthest reach to the right. The list stops early once
 /// a whole rotation fits beyond the anchor's own match, or a linear pattern has ended.
-pub(crate) fn right_reaches<R: Ruler>(ruler: &mut R, k: u64) -> Vec<R::Value> {
-    let mut wave = Wave::<_, true>::new(ruler, k);
+pub(crate) fn right_reaches<R: Extender>(extender: &mut R, k: u64) -> Vec<R::Value> {
+    let mut wave = Wave::<_, true>::new(extender, k);
     let mut reaches = Vec::with_capacity(k as usize + 1);
-    reaches.push(wave.furthest(ruler));
+    reaches.push(wave.furthest(extender));
     for edits in 0..k as usize {
-        let enough = match ruler.rules().linear {
-            true => (ruler.pattern_len() - ruler.pattern_position()).into(),
-            false => reaches[0] + ruler.pattern_len().into(),
+        let enough = match extender.rules().linear {
+            true => (extender.pattern_len() - extender.pattern_position()).into(),
+            false => reaches[0] + extender.pattern_len().into(),
         };
-        if ruler.at_most(enough, reaches[edits]) {
+        if extender.at_most(enough, reaches[edits]) {
             break;
         }
-        wave.advance(ruler);
-        // A ceiling may have dropped the cell that led before.
-        let furthest = wave.furthest(ruler);
-        reaches.push(ruler.max(furthest, reaches[edits]));
+        wave.advance(extender);
+        // A cut-off may have dropped the cell that led before.
+        let furthest = wave.furthest(extender);
+        reaches.push(extender.max(furthest, reaches[edits]));
     }
-    ruler.note_right_reaches(&reaches, k);
+    extender.note_right_reaches(&reaches, k);
     reaches
 }

@@ -54,17 +54,18 @@ impl Input {
             all.extend(self.with_content(path.as_ref(), |content| circles(&read_all(content)?))?);
         }
         let Some(first) = paths.first().filter(|_| !all.is_empty()) else { return Ok(marked) };
-        let is_ring = |record: &crate::Record| all.contains(&(record.name().into(), record.len()));
-        let rings: Vec<_> =
-            archive.records().filter(is_ring).map(|record| record.index()).collect();
-        if let Some(sample) = archive.samples().next().filter(|_| rings.is_empty()) {
+        let is_circular =
+            |record: &crate::Record| all.contains(&(record.name().into(), record.len()));
+        let listed: Vec<_> =
+            archive.records().filter(is_circular).map(|record| record.index()).collect();
+        if let Some(sample) = archive.samples().next().filter(|_| listed.is_empty()) {
             log::warn!(
                 "{}: no record of {} has the name and the length of a circle there",
                 label(first.as_ref()),
                 sample.name()
             );
         }
-        marked.rings = Some(Arc::from(rings));
+        marked.listed_circular = Some(Arc::from(listed));
         Ok(marked)
     }
 }

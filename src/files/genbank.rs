@@ -108,7 +108,7 @@ impl<'a> GenBank<'a> {
         record: Record,
         annotation: &Annotation,
         len: u64,
-        is_ring: bool,
+        is_circular: bool,
     ) -> io::Result<()> {
         let name = one_line(&String::from_utf8_lossy(record.name())).replace(' ', "_");
         let locus =
@@ -133,7 +133,7 @@ impl<'a> GenBank<'a> {
             [.., date] if date.len() == 11 => ("UNK", date),
             _ => ("UNK", "01-JAN-1980"),
         };
-        let topology = if is_ring { "circular" } else { "linear" };
+        let topology = if is_circular { "circular" } else { "linear" };
         let width = 27usize.saturating_sub(locus.len());
         writeln!(
             out,

@@ -14,7 +14,7 @@ use crate::builder::spaces;
 use crate::error::{Error, Result, invalid};
 use crate::{Alphabet, Archive, Builder, cancel};
 
-type Meter = fn(Box<dyn Read>, String, u64) -> Box<dyn Read>;
+type ReadWrapper = fn(Box<dyn Read>, String, u64) -> Box<dyn Read>;
 
 /// How files are read. gzip, zstd and xz are unpacked, and `-` is standard input.
 ///
@@ -26,7 +26,7 @@ pub struct Input {
     pub(crate) alphabet: Option<Alphabet>,
     verbatim: bool,
     pub(super) keeps_newline: bool,
-    meter: Option<Meter>,
+    meter: Option<ReadWrapper>,
     skips_index: bool,
 }
 
@@ -68,7 +68,7 @@ impl Input {
 
     /// Has `meter` wrap each file, to show how far it has been read. It is also given the file's label,
     /// and its size or 0.
-    pub fn meter(self, meter: Meter) -> Self {
+    pub fn meter(self, meter: ReadWrapper) -> Self {
         Self { meter: Some(meter), ..self }
     }
 

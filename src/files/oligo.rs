@@ -4,7 +4,8 @@ use super::bases::{is_dna, without_layout};
 
 /// Fewer letters among signs may as well be a formula.
 const SHORTEST: usize = 4;
-/// Modifications that stand in place of a base, by how their names end in lower case. All others add none.
+/// Modifications that stand in place of a base, by how their names end in lower case. All others
+/// add none.
 const BASES: [(&str, u8); 16] = [
     ("deoxyi", b'I'),
     ("inosine", b'I'),
@@ -50,7 +51,8 @@ fn without_primes(mut text: &str) -> &str {
     text
 }
 
-/// Without marks between slashes or brackets. `None` if one is not closed, or is a choice such as `[A/G]`.
+/// Without marks between slashes or brackets. `None` if one is not closed, or is a choice such as
+/// `[A/G]`.
 fn without_enclosed(mut text: &str) -> Option<String> {
     let mut letters = String::new();
     while let Some(at) = text.find(['/', '[', '(']) {

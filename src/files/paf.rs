@@ -17,7 +17,7 @@ const PRIMARY: &str = "tp:A:P\ts2:i:0";
 ///
 /// Those of `out`.
 pub fn write_paf(out: &mut impl Write, name: &[u8], hit: &Hit, cigar_m: bool) -> io::Result<()> {
-    let rows = Rows {
+    let rows = PafAlignment {
         query: (name, hit.pattern_len),
         target: (hit.record.name(), hit.record.len()),
         strand: hit.strand,
@@ -29,9 +29,14 @@ pub fn write_paf(out: &mut impl Write, name: &[u8], hit: &Hit, cigar_m: bool) ->
 }
 
 impl References {
-    fn paf_rows<'a>(&'a self, record: Record<'a>, reference: usize, cigar_m: bool) -> Rows<'a> {
+    fn paf_rows<'a>(
+        &'a self,
+        record: Record<'a>,
+        reference: usize,
+        cigar_m: bool,
+    ) -> PafAlignment<'a> {
         let len = self.differ(record).references()[reference].letters().len() as u64;
-        Rows {
+        PafAlignment {
             query: (record.name(), record.len()),
             target: (&self.names()[reference], len),
             strand: Strand::Forward,
@@ -55,7 +60,7 @@ impl References {
     ) -> io::Result<()> {
         let rows = self.paf_rows(record, found.reference, cigar_m);
         let tags = format!("ro:i:{}\t", found.turn.offset);
-        Rows { strand: found.turn.strand, tags, ..rows }.write(out, &found.segments())
+        PafAlignment { strand: found.turn.strand, tags, ..rows }.write(out, &found.segments())
     }
 
     /// The same for the aligned pieces of a diff.
@@ -71,14 +76,14 @@ impl References {
         cigar_m: bool,
     ) -> io::Result<()> {
         found.segments().into_iter().try_for_each(|(strand, segment)| {
-            Rows { strand, ..self.paf_rows(record, found.reference, cigar_m) }
+            PafAlignment { strand, ..self.paf_rows(record, found.reference, cigar_m) }
                 .write(out, &[segment])
         })
     }
 }
 
 /// What the rows of one alignment share.
-struct Rows<'a> {
+struct PafAlignment<'a> {
     /// A name and a length.
     query: (&'a [u8], u64),
     target: (&'a [u8], u64),
@@ -89,7 +94,7 @@ struct Rows<'a> {
     cigar_m: bool,
 }
 
-impl Rows<'_> {
+impl PafAlignment<'_> {
     fn write(&self, out: &mut impl Write, segments: &[Segment]) -> io::Result<()> {
         for Segment { pattern, text, matches, edits, cigar, steps } in segments {
             // A segment of insertions or deletions alone aligns nothing.

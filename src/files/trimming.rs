@@ -73,7 +73,7 @@ impl Trimming {
         })?;
         self.warn();
         let mut trimmed = builder.finish()?;
-        trimmed.rings.clone_from(&circles.archive.rings);
+        trimmed.listed_circular.clone_from(&circles.archive.listed_circular);
         Ok(trimmed)
     }
 

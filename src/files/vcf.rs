@@ -157,14 +157,14 @@ pub struct Vcf<'r> {
 }
 
 /// What the rows of one record share.
-struct Rows<'v, 'r> {
+struct VcfRecord<'v, 'r> {
     vcf: &'v mut Vcf<'r>,
     diff: &'v Diff,
     reference: &'r [u8],
     names: String,
 }
 
-impl Rows<'_, '_> {
+impl VcfRecord<'_, '_> {
     fn push(&mut self, old: Range<usize>, new: &str, copy: u64, more: &str) {
         let position = old.start + 1;
         let old = allele(&self.reference[old]);
@@ -231,7 +231,7 @@ impl<'r> Vcf<'r> {
         let sample = encoded(record.sample().name().as_bytes());
         let names = format!("RECORD={};SAMPLE={sample}", encoded(record.name()));
         let is_multimer = self.has_structure && diff.copies > 1;
-        let mut rows = Rows { vcf: self, diff, reference, names };
+        let mut rows = VcfRecord { vcf: self, diff, reference, names };
         if is_multimer {
             let more = format!(";EVENT=multimer;CN={}", diff.copies);
             rows.symbolic("DUP:TANDEM", 0..reference.len() as u64, 1, &more);

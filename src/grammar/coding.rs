@@ -42,7 +42,7 @@ impl Coding {
         self.bits * self.q
     }
 
-    /// The q-gram that a longer word begins with.
+    /// Cuts a longer word to its first q letters.
     #[inline(always)]
     pub(crate) fn gram(self, word: u64) -> u32 {
         (word & ((1 << self.width()) - 1)) as u32

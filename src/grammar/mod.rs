@@ -17,7 +17,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 pub(crate) use coding::Coding;
-pub(crate) use parents::{User, Users};
+pub(crate) use parents::{Parent, Parents};
 pub(crate) use pool::Pool;
 pub(crate) use reader::Reader;
 use shortcuts::Shortcuts;
@@ -43,7 +43,7 @@ pub(crate) struct Grammar {
     /// Each record's end in `tops`, and its length.
     records: Array<[u64; 2]>,
     shortcuts: OnceLock<Shortcuts>,
-    short_strings: OnceLock<Vec<reader::Short>>,
+    short_strings: OnceLock<Vec<reader::ShortString>>,
 }
 
 /// A string that the grammar can spell.

@@ -18,7 +18,7 @@ pub(crate) fn parse(source: &[u8]) -> Result<Grammar> {
     let lines = source.split(|&byte| byte == b'\n');
     let lines = lines
         .flat_map(|line| line.strip_suffix(b"\r").unwrap_or(line).split(|&byte| byte == b'\r'));
-    let mut parser = Parser { draft: Draft::default(), rules: AHashMap::new(), rest: &[] };
+    let mut parser = SlgParser { draft: Draft::default(), rules: AHashMap::new(), rest: &[] };
     let mut text = None;
     for (number, line) in (1..).zip(lines) {
         parser.rest = line;
@@ -33,14 +33,14 @@ pub(crate) fn parse(source: &[u8]) -> Result<Grammar> {
 /// A rule's symbol; `None` for the empty string.
 type Value = Option<Id>;
 
-struct Parser<'a> {
+struct SlgParser<'a> {
     draft: Draft,
     rules: AHashMap<&'a [u8], Value>,
     /// What is left of the current line.
     rest: &'a [u8],
 }
 
-impl<'a> Parser<'a> {
+impl<'a> SlgParser<'a> {
     fn at_end(&mut self) -> bool {
         self.rest = self.rest.trim_ascii_start();
         matches!(self.rest, [] | [b'#', ..])

@@ -12,11 +12,11 @@ use crate::paged::{Array, ArrayLists, Contents, Writer};
 const FIRST: u32 = 0;
 const SECOND: u32 = 1;
 const TOP: u32 = 2;
-/// A number of uses is kept as the highest bits of a float: its exponent, and two more.
+/// Counts of uses are floats, cut to their exponent and two bits of mantissa.
 const DROPPED_BITS: u32 = 21;
 
 /// One use of a symbol.
-pub(crate) enum User {
+pub(crate) enum Parent {
     /// As the first child of a pair, or as the base of a run.
     First(Id),
     Second(Id),
@@ -26,8 +26,8 @@ pub(crate) enum User {
     },
 }
 
-pub(crate) struct Users {
-    users: ArrayLists<[u32; 2]>,
+pub(crate) struct Parents {
+    parents: ArrayLists<[u32; 2]>,
     has_offsets: bool,
     /// How often each symbol stands in the records, roughly.
     uses: Array<u16>,
@@ -37,7 +37,7 @@ pub(crate) struct Users {
     leaves: ArrayLists<Id>,
 }
 
-impl Users {
+impl Parents {
     /// Whether its records can be numbered in 32 bits.
     pub(crate) fn suits(grammar: &Grammar) -> bool {
         grammar.record_count().max(grammar.top_count()) < (u32::MAX - TOP) as usize
@@ -47,16 +47,16 @@ impl Users {
         let symbols = grammar.symbols();
         let is_short = |record| grammar.record_len(record) <= u32::MAX.into();
         let has_offsets = (0..grammar.record_count()).all(is_short);
-        let users = Lists::new(symbols.len(), |users| {
+        let parents = Lists::new(symbols.len(), |parents| {
             for (id, symbol) in (0..).zip(symbols) {
                 for (side, child) in [FIRST, SECOND].into_iter().zip(symbol.children()) {
-                    users.add(child as usize, [side, id]);
+                    parents.add(child as usize, [side, id]);
                 }
             }
             for record in 0..grammar.record_count() {
                 let mut place = 0;
                 for &id in grammar.top(record) {
-                    users.add(id as usize, [TOP + record as u32, place]);
+                    parents.add(id as usize, [TOP + record as u32, place]);
                     place += if has_offsets { symbols[id as usize].len as u32 } else { 1 };
                 }
             }
@@ -65,8 +65,8 @@ impl Users {
         let mut uses = vec![0f32; symbols.len()];
         for id in (0..symbols.len()).rev() {
             let through =
-                |&[kind, user]: &[u32; 2]| if kind >= TOP { 1.0 } else { uses[user as usize] };
-            uses[id] = users.get(id).iter().map(through).sum();
+                |&[kind, parent]: &[u32; 2]| if kind >= TOP { 1.0 } else { uses[parent as usize] };
+            uses[id] = parents.get(id).iter().map(through).sum();
         }
 
         let slices = || {
@@ -88,11 +88,17 @@ impl Users {
         });
         let uses: Vec<_> =
             uses.iter().map(|uses| (uses.to_bits() >> DROPPED_BITS) as u16).collect();
-        Self { users: users.into(), has_offsets, uses: uses.into(), shift, leaves: leaves.into() }
+        Self {
+            parents: parents.into(),
+            has_offsets,
+            uses: uses.into(),
+            shift,
+            leaves: leaves.into(),
+        }
     }
 
     pub(crate) fn write(&self, file: &mut Writer) -> io::Result<()> {
-        self.users.write(file)?;
+        self.parents.write(file)?;
         file.numbers([self.has_offsets.into()]);
         self.uses.write(file)?;
         file.numbers([self.shift.into()]);
@@ -101,7 +107,7 @@ impl Users {
 
     pub(crate) fn read(contents: &mut Contents) -> Option<Self> {
         Some(Self {
-            users: ArrayLists::read(contents)?,
+            parents: ArrayLists::read(contents)?,
             has_offsets: contents.number()? != 0,
             uses: Array::read(contents)?,
             shift: contents.number()?.try_into().ok()?,
@@ -114,17 +120,17 @@ impl Users {
     }
 
     #[inline(always)]
-    pub(crate) fn of(&self, grammar: &Grammar, id: Id) -> impl Iterator<Item = User> {
-        self.users.get(id as usize).map(move |[kind, user]| match kind {
-            FIRST => User::First(user),
-            SECOND => User::Second(user),
+    pub(crate) fn of(&self, grammar: &Grammar, id: Id) -> impl Iterator<Item = Parent> {
+        self.parents.get(id as usize).map(move |[kind, parent]| match kind {
+            FIRST => Parent::First(parent),
+            SECOND => Parent::Second(parent),
             _ => {
                 let record = (kind - TOP) as usize;
                 let offset = match self.has_offsets {
-                    true => user.into(),
-                    false => grammar.top_offset(record, user as usize),
+                    true => parent.into(),
+                    false => grammar.top_offset(record, parent as usize),
                 };
-                User::Top { record, offset }
+                Parent::Top { record, offset }
             }
         })
     }

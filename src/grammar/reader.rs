@@ -11,10 +11,10 @@ const DEEP: u32 = 64;
 const SHORT: usize = 32;
 
 /// The letters of a symbol that has few, padded.
-pub(super) type Short = [u8; SHORT];
+pub(super) type ShortString = [u8; SHORT];
 
 /// The longest symbol whose letters are kept for its next use, and the most letters kept in all.
-const REMEMBERED: u64 = 1 << 10; // half: 1.0, double: 1.0
+const REMEMBERED: u64 = 1 << 10;
 const MEMORY: usize = 1 << 23;
 
 /// The letters of recently read symbols, so that a grammar of single letters is mostly copied.
@@ -41,7 +41,7 @@ impl Recent {
     }
 }
 
-enum Step {
+enum ReadStep {
     /// The symbol has just been read whole.
     Remember(Id),
     Read(Id, Range<u64>),
@@ -56,7 +56,7 @@ enum Step {
 pub(crate) struct Reader<'a> {
     grammar: &'a Grammar,
     symbols: View<'a, Symbol>,
-    stack: Vec<Step>,
+    stack: Vec<ReadStep>,
     recent: Recent,
     letters_read: u64,
 }
@@ -104,7 +104,7 @@ impl<'a> Reader<'a> {
         &mut self,
         mut id: Id,
         mut range: Range<u64>,
-        short: &[Short],
+        short: &[ShortString],
         out: &mut Vec<u8>,
     ) {
         let mut depth = 0;
@@ -133,10 +133,10 @@ impl<'a> Reader<'a> {
                     if start < middle && middle < end {
                         let whole = end - start == symbol.len;
                         if whole && may_remember && symbol.len <= REMEMBERED {
-                            self.stack.push(Step::Remember(id));
+                            self.stack.push(ReadStep::Remember(id));
                             may_remember = false;
                         }
-                        self.stack.push(Step::Read(right, 0..end - middle));
+                        self.stack.push(ReadStep::Read(right, 0..end - middle));
                         id = left;
                         range = start..middle;
                         continue;
@@ -157,14 +157,14 @@ impl<'a> Reader<'a> {
                     let len = end - start;
                     let phase = start % period;
                     if len > period {
-                        self.stack.push(Step::Repeat {
+                        self.stack.push(ReadStep::Repeat {
                             period: period as usize,
                             len: (len - period) as usize,
                         });
                     }
                     let stop = phase + len.min(period);
                     if stop > period {
-                        self.stack.push(Step::Read(base, 0..stop - period));
+                        self.stack.push(ReadStep::Read(base, 0..stop - period));
                     }
                     id = base;
                     range = phase..stop.min(period);
@@ -174,13 +174,13 @@ impl<'a> Reader<'a> {
             (id, range) = loop {
                 match self.stack.pop() {
                     None => return,
-                    Some(Step::Remember(id)) => {
+                    Some(ReadStep::Remember(id)) => {
                         let from = out.len() - self.symbols.get(id as usize).len as usize;
                         self.recent.insert(id, &out[from..], self.grammar.symbol_count());
                         may_remember = true;
                     }
-                    Some(Step::Read(id, range)) => break (id, range),
-                    Some(Step::Repeat { period, len }) => {
+                    Some(ReadStep::Read(id, range)) => break (id, range),
+                    Some(ReadStep::Repeat { period, len }) => {
                         let from = out.len() - period;
                         let goal = out.len() + len;
                         while out.len() < goal {
@@ -195,8 +195,8 @@ impl<'a> Reader<'a> {
 }
 
 /// The grammar has no pool, so its leaves are letters.
-fn short_strings(symbols: &[Symbol]) -> Vec<Short> {
-    let mut strings: Vec<Short> = Vec::with_capacity(symbols.len());
+fn short_strings(symbols: &[Symbol]) -> Vec<ShortString> {
+    let mut strings: Vec<ShortString> = Vec::with_capacity(symbols.len());
     for symbol in symbols {
         let mut letters = [0; 2 * SHORT];
         let len_of = |id: Id| symbols[id as usize].len as usize;

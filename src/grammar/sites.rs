@@ -5,17 +5,18 @@ use zerocopy::native_endian::U64;
 use super::walk::{Ends, Pass, gram_across, repeated, walk};
 use super::{Coding, Grammar, Id, Symbol};
 use crate::cancel;
-use crate::gram_table::Screening;
+use crate::gram_table::BloomView;
 use crate::simd::vectorized;
 
-/// Where the grammar writes a q-gram down. Each of its places in the records comes from one.
+/// An occurrence of a q-gram in the grammar itself. Every occurrence in a record is a copy of one.
 #[derive(Clone, Copy)]
 pub(crate) enum Site {
     /// At this position of the pool's two strands.
     Pool(U64),
     /// So many letters before a symbol's boundary: in a run, before each.
     Symbol { id: Id, back: u8 },
-    /// So many letters before one of a record's top symbols. Before the first is the record's end.
+    /// So many letters before one of a record's top symbols. The record is read as circular, so its
+    /// end stands before its first symbol.
     Top { record: u32, index: u32, back: u8 },
 }
 
@@ -39,7 +40,7 @@ impl Site {
 /// The q-grams whose sites are kept.
 #[derive(Clone, Copy)]
 pub(crate) enum Kept<'a> {
-    Passing(Screening<'a>),
+    Passing(BloomView<'a>),
     /// Those on either side of a boundary.
     Sampled,
 }
@@ -62,8 +63,8 @@ impl Boundaries<'_> {
         // One bit for each distance back.
         let mut chosen = match kept {
             Kept::Sampled => 1 << q | 1,
-            Kept::Passing(screen) => {
-                (1..q).fold(0, |chosen, back| chosen | u32::from(screen.passes(gram(back))) << back)
+            Kept::Passing(bloom) => {
+                (1..q).fold(0, |chosen, back| chosen | u32::from(bloom.passes(gram(back))) << back)
             }
         };
         chosen &= ((2 << before.len().min(q)) - 1) & u32::MAX << q.saturating_sub(after.len());
@@ -104,8 +105,8 @@ impl Pass for Boundaries<'_> {
     fn leaf(&mut self, id: Id, symbol: &Symbol, start: u64) -> Ends {
         let ends = Ends::of_leaf(self.coding, self.pool, symbol, start);
         let q = self.coding.q;
-        if let Kept::Passing(screen) = self.kept
-            && screen.passes(ends.tail)
+        if let Kept::Passing(bloom) = self.kept
+            && bloom.passes(ends.tail)
             && symbol.len > symbol.slice_len()
             && ends.len() >= q
         {

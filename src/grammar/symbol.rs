@@ -7,7 +7,7 @@ use crate::paged::Item;
 /// A symbol's number. A rule uses only lower numbers.
 pub(crate) type Id = u32;
 
-/// Two ids and a kind share a word.
+/// Two ids and the kind of rule must fit in 64 bits.
 pub(crate) const MAX_SYMBOLS: usize = 1 << 31;
 /// The most bases in a pool. The builder packs a position and a hash into one word.
 pub(crate) const MAX_POOL: u64 = 1 << 40;

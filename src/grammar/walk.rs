@@ -9,7 +9,7 @@ use crate::grammar::pool::{reverse_complement, word_at};
 use crate::grammar::{Coding, Grammar, Id, Rule, Symbol};
 use crate::table::Table;
 
-/// Symbols are taken in groups of one for each bit of a word, whose cache misses overlap.
+/// Symbols are taken 64 at a time, so that their cache misses overlap.
 pub(crate) const GROUP: usize = u64::BITS as usize;
 /// Lengths are cut to this, which exceeds every footprint that has a filter.
 pub(crate) const LONG: u32 = (1 << 29) - 1;

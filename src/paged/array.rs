@@ -12,7 +12,7 @@ use super::{Item, Sparse};
 use crate::lists::Lists;
 use crate::table::Table;
 
-/// A page that is read alone costs about as much as this many that are read together.
+/// One random read of a page costs about as much as this many pages of a sequential read.
 const PAGES_FOR_ONE: usize = 12; // 2.3 µs alone, in a search of a real collection
 
 pub(crate) struct Array<T> {

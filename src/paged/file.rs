@@ -19,9 +19,9 @@ use crate::table::Table;
 const MAGIC: [u8; 8] = *b"\x89SLPIDX\n";
 const CHECKSUM: usize = size_of::<u32>();
 /// What a page's items take in memory. Reading one costs little more than the call to the system.
-const PAGE_BYTES: usize = 1 << 9; // on genes, half: 1.0, double: 1.1
+const PAGE_BYTES: usize = 1 << 9;
 /// The pages that one call reads, when all are wanted.
-const PAGES_AT_ONCE: usize = 256; // on genes, half: 1.0, double: 1.0
+const PAGES_AT_ONCE: usize = 256;
 /// Far more than any file has.
 const MOST_NUMBERS: u64 = 1 << 10;
 

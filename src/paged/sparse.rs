@@ -2,12 +2,12 @@
 
 use std::sync::OnceLock;
 
-/// Places are set aside for so many at a time.
+/// Slots are allocated this many at a time.
 const GROUP: usize = 16;
 
-type Group = [OnceLock<Box<[u8]>>; GROUP];
+type PageGroup = [OnceLock<Box<[u8]>>; GROUP];
 
-pub(crate) struct Sparse(Box<[OnceLock<Box<Group>>]>);
+pub(crate) struct Sparse(Box<[OnceLock<Box<PageGroup>>]>);
 
 impl Sparse {
     pub(crate) fn new(count: usize) -> Self {

@@ -1,8 +1,8 @@
-//! Which records are rings.
+//! Which records are circular.
 
 use crate::archive::{Archive, Record};
 
-/// Which records are rings, so that an occurrence may pass their origin.
+/// Which records are circular, so that an occurrence may pass their origin.
 ///
 /// A circular record of `n` letters is followed by its first `min(n - 1, m + k - 1)` letters.
 /// Starts stay below `n`, and a record shorter than `m - k` has none.
@@ -22,25 +22,25 @@ pub enum CircularText {
 }
 
 impl CircularText {
-    /// Whether this makes `record` a ring.
+    /// Whether this makes `record` circular.
     pub fn applies_to(self, record: Record) -> bool {
         match self {
             Self::None => false,
             Self::Tagged => {
-                let listed = record.archive.rings.as_deref().unwrap_or_default();
+                let listed = record.archive.listed_circular.as_deref().unwrap_or_default();
                 listed.binary_search(&record.index).is_ok() || record.is_marked_circular()
             }
             Self::All => true,
         }
     }
 
-    /// The first record that this makes a ring. With an index file, that reads no header.
+    /// The first record that this makes circular. With an index file, that reads no header.
     pub fn first_in(self, archive: &Archive) -> Option<Record<'_>> {
         let first = match self {
             Self::None => None,
             Self::Tagged => {
                 let marked = archive.first_marked();
-                let listed = archive.rings.as_deref().and_then(<[usize]>::first);
+                let listed = archive.listed_circular.as_deref().and_then(<[usize]>::first);
                 marked.into_iter().chain(listed.copied()).min()
             }
             Self::All => Some(0),

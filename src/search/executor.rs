@@ -5,28 +5,28 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use rayon::prelude::*;
 
-use super::options::Progress;
+use super::options::ProgressCallback;
 use super::windows::Window;
 use crate::cancel;
 use crate::cpm::Stats;
-use crate::cpm::starts::Block;
+use crate::cpm::starts::StartSet;
 
 /// Threads claim the windows in about this many parts each, so that they end together.
-const CLAIMS: usize = 256; // half: 1.0, double: 1.0
-/// Progress is added up in so many parts of the whole.
+const CLAIMS: usize = 256;
+/// Progress is a fixed-point number, in which this is 1.
 const TICKS: f64 = (1u64 << 52) as f64;
 
-/// One query's blocks, each with its window's number, in order.
-pub(super) type Found = Vec<(u32, Block)>;
+/// One query's sets of starts, each with its window's number, in order.
+pub(super) type WindowStarts = Vec<(u32, StartSet)>;
 
 /// Adds up the progress of one call.
 pub(super) struct Meter<'a> {
-    report: Option<&'a Progress>,
+    report: Option<&'a ProgressCallback>,
     done: AtomicU64,
 }
 
 impl<'a> Meter<'a> {
-    pub(super) fn new(report: Option<&'a Progress>) -> Self {
+    pub(super) fn new(report: Option<&'a ProgressCallback>) -> Self {
         Self { report, done: AtomicU64::new(0) }
     }
 
@@ -54,10 +54,10 @@ pub(super) struct Job<'a> {
 impl Job<'_> {
     /// What each query found. Each thread makes a `solver` of its own, which gives each query's
     /// starts in a window, counted from its first.
-    pub(super) fn run<S: FnMut(&Window, &mut Stats) -> Vec<Vec<Block>>>(
+    pub(super) fn run<S: FnMut(&Window, &mut Stats) -> Vec<Vec<StartSet>>>(
         &self,
         solver: impl Fn() -> S + Sync,
-    ) -> (Vec<Found>, Stats) {
+    ) -> (Vec<WindowStarts>, Stats) {
         let Self { windows, span, queries, meter, share } = *self;
         let weigh = |windows: &[Window]| -> f64 {
             windows.iter().map(|window| (window.owned() + span) as f64).sum()
@@ -69,7 +69,7 @@ impl Job<'_> {
         let work = |_| {
             let mut solve = solver();
             let mut stats = Stats::default();
-            let mut found = vec![Found::new(); queries];
+            let mut found = vec![WindowStarts::new(); queries];
             loop {
                 let first = next.fetch_add(claim, Relaxed);
                 let Some(claimed) = windows.get(first..).and_then(|rest| rest.chunks(claim).next())
@@ -78,18 +78,16 @@ impl Job<'_> {
                 };
                 for (number, window) in (first as u32..).zip(claimed) {
                     cancel::check();
-                    for (found, blocks) in found.iter_mut().zip(solve(window, &mut stats)) {
-                        let blocks = blocks.into_iter();
-                        found.extend(
-                            blocks.map(|block| (number, block.shifted(window.starts.start))),
-                        );
+                    for (found, sets) in found.iter_mut().zip(solve(window, &mut stats)) {
+                        let sets = sets.into_iter();
+                        found.extend(sets.map(|set| (number, set.shifted(window.starts.start))));
                     }
                 }
                 meter.advance(share_of_letter * weigh(claimed));
             }
         };
-        let both = |(mut all, mut stats): (Vec<Found>, Stats),
-                    (more, spent): (Vec<Found>, Stats)| {
+        let both = |(mut all, mut stats): (Vec<WindowStarts>, Stats),
+                    (more, spent): (Vec<WindowStarts>, Stats)| {
             for (all, mut more) in all.iter_mut().zip(more) {
                 all.append(&mut more);
                 all.sort_by_key(|&(window, _)| window);
@@ -99,7 +97,7 @@ impl Job<'_> {
         };
         (0..threads).into_par_iter().map(work).reduce_with(both).unwrap_or_else(|| {
             meter.advance(share);
-            (vec![Found::new(); queries], Stats::default())
+            (vec![WindowStarts::new(); queries], Stats::default())
         })
     }
 }

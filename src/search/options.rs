@@ -37,9 +37,9 @@ pub enum Strands {
 }
 
 #[derive(Clone)]
-pub(super) struct Progress(pub(super) Arc<dyn Fn(f64) + Send + Sync>);
+pub(super) struct ProgressCallback(pub(super) Arc<dyn Fn(f64) + Send + Sync>);
 
-impl std::fmt::Debug for Progress {
+impl std::fmt::Debug for ProgressCallback {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str("Progress")
     }
@@ -77,7 +77,7 @@ pub struct Searcher {
     pub(super) circular: CircularText,
     pub(super) backend: Backend,
     pub(super) algorithm: Algorithm,
-    pub(super) progress: Option<Progress>,
+    pub(super) progress: Option<ProgressCallback>,
     /// Matches may end with the first record that has any.
     pub(super) stops_at_first: bool,
     pub(super) route: Option<Route>,
@@ -172,7 +172,7 @@ impl Searcher {
     /// Has `report` called, from any thread, with the fraction done of each search, or of all
     /// those of one [`search_many`](Self::search_many). To stop one, see [`Workers`](crate::Workers).
     pub fn progress(self, report: impl Fn(f64) + Send + Sync + 'static) -> Self {
-        Self { progress: Some(Progress(Arc::new(report))), ..self }
+        Self { progress: Some(ProgressCallback(Arc::new(report))), ..self }
     }
 
     /// Takes this route and this engine wherever they apply.

@@ -10,9 +10,9 @@ use crate::grammar::{Reader, Source};
 
 /// A record stays compressed if it has more than this many letters for each item that its archive
 /// stores. Below that, its letters take no more memory than the grammar does.
-const LETTERS_PER_ITEM: u64 = 4; // half: 1.0, double: 1.0
+const LETTERS_PER_ITEM: u64 = 4;
 /// So few letters are expanded whatever their grammar, since letters have the faster engines.
-const FEW_LETTERS: u64 = 256; // half: 1.0, double: 1.1
+const FEW_LETTERS: u64 = 256;
 
 /// A non-empty string whose rotations are searched for.
 ///
@@ -20,14 +20,14 @@ const FEW_LETTERS: u64 = 256; // half: 1.0, double: 1.1
 /// case, nucleotides take U as T, and raw bytes and grammars are compared exactly.
 #[derive(Clone, Debug)]
 pub struct Pattern {
-    pub(super) content: Content,
+    pub(super) content: PatternContent,
     len: u64,
     /// The letters that were expanded from a grammar to make it.
     pub(super) extracted: u64,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Content {
+pub(super) enum PatternContent {
     Letters(Arc<[u8]>),
     /// A record that is longer than its archive's grammar, and so is left compressed.
     Record(Arc<CompressedRecord>),
@@ -49,8 +49,12 @@ impl Pattern {
     /// [`Error::Invalid`] if there are none.
     pub fn new(letters: impl AsRef<[u8]>) -> Result<Self> {
         let letters = letters.as_ref();
-        Self { content: Content::Letters(letters.into()), len: letters.len() as u64, extracted: 0 }
-            .checked()
+        Self {
+            content: PatternContent::Letters(letters.into()),
+            len: letters.len() as u64,
+            extracted: 0,
+        }
+        .checked()
     }
 
     /// A record as a pattern. It may be far too long to expand.
@@ -69,7 +73,7 @@ impl Pattern {
         }
         let record =
             CompressedRecord { archive: record.archive.clone(), index: record.index(), layout };
-        Ok(Self { content: Content::Record(Arc::new(record)), len, extracted: 0 })
+        Ok(Self { content: PatternContent::Record(Arc::new(record)), len, extracted: 0 })
     }
 
     fn checked(self) -> Result<Self> {
@@ -97,13 +101,15 @@ impl Pattern {
     }
 
     pub(super) fn is_compressed(&self) -> bool {
-        matches!(self.content, Content::Record(..))
+        matches!(self.content, PatternContent::Record(..))
     }
 
     pub(crate) fn read(&self, range: Range<u64>) -> Vec<u8> {
         match &self.content {
-            Content::Letters(letters) => letters[range.start as usize..range.end as usize].to_vec(),
-            Content::Record(record) => {
+            PatternContent::Letters(letters) => {
+                letters[range.start as usize..range.end as usize].to_vec()
+            }
+            PatternContent::Record(record) => {
                 let mut letters = Vec::new();
                 let mut reader = Reader::new(record.archive.grammar());
                 reader.read(Source::Record(record.index), range.clone(), &mut letters);

@@ -11,7 +11,7 @@ use crate::cost;
 use crate::cpm::bytes::{Prepared, count_codes};
 use crate::cpm::{Algorithm, Rules};
 use crate::error::{Error, Result};
-use crate::grammar::{Coding, Id, Users};
+use crate::grammar::{Coding, Id, Parents};
 
 /// Up to this length, preparing a pattern needs no check of the memory.
 const ORDINARY_LEN: u64 = 1 << 20;
@@ -94,9 +94,12 @@ impl<'s, 'a> Scope<'s, 'a> {
     /// pattern of `m` letters, if they have so many `starts` in all, and no occurrence.
     pub(super) fn window_price(&self, m: u64, windows: f64, starts: f64) -> f64 {
         let k = self.searcher.rules(m).k;
-        let floors = cost::floors(m, k);
-        let solving =
-            if floors > 0.0 { cost::SCANNED_LETTER + floors } else { cost::UNFILTERED_LETTER };
+        let lower_bounds = cost::lower_bounds(m, k);
+        let solving = if lower_bounds > 0.0 {
+            cost::SCANNED_LETTER + lower_bounds
+        } else {
+            cost::UNFILTERED_LETTER
+        };
         let reading = if self.size.bases > 0.0 { 0.0 } else { cost::TEXT_LETTER };
         windows * cost::WINDOW + (reading + solving) * (starts + windows * (m + k) as f64)
     }
@@ -111,7 +114,7 @@ impl<'s, 'a> Scope<'s, 'a> {
     }
 
     /// Whether it was chosen, and has the letters of the `shortest` occurrence. Going round a short
-    /// ring must not make up for those.
+    /// circle must not make up for those.
     pub(super) fn is_searched(&self, record: usize, shortest: u64) -> bool {
         let record = self.record(record);
         record.len() >= shortest
@@ -156,7 +159,7 @@ impl<'s, 'a> Scope<'s, 'a> {
     pub(super) fn may_use_pieces(&self, pattern: &Pattern) -> bool {
         self.is_ordinary(pattern)
             && self.searcher.algorithm == Algorithm::Adaptive
-            && Users::suits(self.archive.grammar())
+            && Parents::suits(self.archive.grammar())
     }
 
     /// Each form of the pattern's letters.

@@ -7,7 +7,7 @@ use super::report::Solution;
 use super::windows::Window;
 use super::{CircularText, Searcher, Strands};
 use crate::cpm::bytes::{MAX_PATTERN, Prepared};
-use crate::cpm::starts::{Block, Chain, Coalesced, Union};
+use crate::cpm::starts::{Chain, Coalesced, StartSet, Union};
 use crate::cpm::{self, Stats, Strings};
 use crate::error::{Error, Result};
 use crate::grammar::Source;
@@ -16,13 +16,13 @@ use crate::pillar::{Counting, MAX_LEN, Pillar, Plain};
 /// Where one string occurs in another.
 #[derive(Clone)]
 pub struct Starts {
-    content: Content,
+    content: StartsContent,
     stats: Stats,
 }
 
 #[derive(Clone)]
-enum Content {
-    Listed(Vec<Block>),
+enum StartsContent {
+    Listed(Vec<StartSet>),
     /// The first record of a grammar, whose starts may be too many to list.
     Solved(Arc<Solution>),
 }
@@ -35,17 +35,17 @@ impl std::fmt::Debug for Starts {
 
 impl Starts {
     pub(super) fn solved(solution: Solution, stats: Stats) -> Self {
-        Self { content: Content::Solved(Arc::new(solution)), stats }
+        Self { content: StartsContent::Solved(Arc::new(solution)), stats }
     }
 
-    fn listed(blocks: impl Iterator<Item = Block>, stats: Stats) -> Self {
-        Self { content: Content::Listed(Coalesced::new(blocks).collect()), stats }
+    fn listed(sets: impl Iterator<Item = StartSet>, stats: Stats) -> Self {
+        Self { content: StartsContent::Listed(Coalesced::new(sets).collect()), stats }
     }
 
-    fn blocks(&self) -> impl Iterator<Item = Block> {
+    fn sets(&self) -> impl Iterator<Item = StartSet> {
         let (listed, solved) = match &self.content {
-            Content::Listed(blocks) => (&blocks[..], None),
-            Content::Solved(solution) => (&[][..], Some(solution.blocks(0))),
+            StartsContent::Listed(sets) => (&sets[..], None),
+            StartsContent::Solved(solution) => (&[][..], Some(solution.sets(0))),
         };
         listed.iter().cloned().chain(solved.into_iter().flatten())
     }
@@ -53,8 +53,8 @@ impl Starts {
     /// The number of starts.
     pub fn count(&self) -> u64 {
         match &self.content {
-            Content::Listed(blocks) => blocks.iter().map(Block::count).sum(),
-            Content::Solved(solution) => solution.count(0),
+            StartsContent::Listed(sets) => sets.iter().map(StartSet::count).sum(),
+            StartsContent::Solved(solution) => solution.count(0),
         }
     }
 
@@ -65,12 +65,12 @@ impl Starts {
 
     /// The starts as disjoint interval chains, ordered by their first start.
     pub fn chains(&self) -> impl Iterator<Item = Chain> {
-        Coalesced::new(self.blocks()).flat_map(Block::into_chains)
+        Coalesced::new(self.sets()).flat_map(StartSet::into_chains)
     }
 
     /// The starts one by one, from the lowest.
     pub fn positions(&self) -> impl Iterator<Item = u64> {
-        self.blocks().flat_map(Block::intervals).flatten()
+        self.sets().flat_map(StartSet::intervals).flatten()
     }
 
     /// The work that the search did.
@@ -96,8 +96,8 @@ impl Searcher {
             ));
         }
         let count = if self.hamming { (n + 1).saturating_sub(m) } else { n };
-        let blocks = (count > 0).then(|| Block::solid(0..count)).into_iter();
-        Ok((self.rules(m).k >= m).then(|| Starts::listed(blocks, Stats::default())))
+        let sets = (count > 0).then(|| StartSet::solid(0..count)).into_iter();
+        Ok((self.rules(m).k >= m).then(|| Starts::listed(sets, Stats::default())))
     }
 
     /// The standard setting: finds `pattern` in `text`, comparing bytes exactly, on all threads.
@@ -133,10 +133,10 @@ impl Searcher {
         let solve = |window: &Window, stats: &mut Stats| {
             let letters = Plain::new().extract(text, window.letters(span, n));
             stats.windows += 1;
-            vec![prepared.starts(letters, window.owned(), self.algorithm, stats).into_blocks()]
+            vec![prepared.starts(letters, window.owned(), self.algorithm, stats).into_sets()]
         };
         let (found, stats) = job.run(|| solve);
-        Ok(Starts::listed(found.into_iter().flatten().map(|(_, block)| block), stats))
+        Ok(Starts::listed(found.into_iter().flatten().map(|(_, set)| set), stats))
     }
 
     /// Finds `pattern` in `text` through any PILLAR backend, with no other access to the letters.
@@ -160,8 +160,8 @@ impl Searcher {
         }
         let mut stats = Stats::default();
         let all = |owned, _| Union::new(0..owned);
-        let blocks: Vec<_> = self.blocks_with(backend, [pattern, text], all, &mut stats).collect();
-        Ok(Starts::listed(blocks.into_iter(), stats))
+        let sets: Vec<_> = self.sets_with(backend, [pattern, text], all, &mut stats).collect();
+        Ok(Starts::listed(sets.into_iter(), stats))
     }
 
     /// The paper's decision version: some start of `pattern` in `text`, if there is any. It stops
@@ -180,19 +180,19 @@ impl Searcher {
             return Ok(starts.first());
         }
         let any = |_, letters| Union::deciding(0..letters);
-        let found = self.blocks_with(backend, [pattern, text], any, &mut Stats::default()).next();
-        Ok(found.map(|block| block.start))
+        let found = self.sets_with(backend, [pattern, text], any, &mut Stats::default()).next();
+        Ok(found.map(|set| set.start))
     }
 
     /// A caller's backend need not be `Sync`, so its windows are solved here, as they are asked for.
     /// `goal` makes each window's set from the numbers of its starts and of its letters.
-    fn blocks_with<B: Pillar>(
+    fn sets_with<B: Pillar>(
         &self,
         backend: &B,
         [pattern, text]: [B::Str; 2],
         goal: fn(u64, u64) -> Union,
         stats: &mut Stats,
-    ) -> impl Iterator<Item = Block> {
+    ) -> impl Iterator<Item = StartSet> {
         let m = backend.length(pattern);
         let n = backend.length(text);
         let span = m + self.rules(m).k;
@@ -206,7 +206,7 @@ impl Searcher {
             stats.windows += 1;
             stats.calls += counting.calls();
             meter.advance(window.owned() as f64 / n as f64);
-            found.into_blocks().into_iter().map(move |block| block.shifted(window.starts.start))
+            found.into_sets().into_iter().map(move |set| set.shifted(window.starts.start))
         })
     }
 }

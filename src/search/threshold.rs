@@ -22,10 +22,10 @@ const ONE_PERCENT: u64 = 10u64.pow(DECIMALS as u32);
 /// # Ok::<(), slpcpm::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Threshold(Kind);
+pub struct Threshold(Allowance);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Kind {
+enum Allowance {
     Edits(u32),
     /// In billionths of one percent.
     Share(u64),
@@ -34,16 +34,16 @@ enum Kind {
 impl Threshold {
     /// 10%, for [anchors](crate::Searcher::anchored_turns). A gene from a related strain is within
     /// this, and unrelated DNA far from it.
-    pub const ANCHOR: Self = Self(Kind::Share(10 * ONE_PERCENT));
+    pub const ANCHOR: Self = Self(Allowance::Share(10 * ONE_PERCENT));
 
     /// For trimming: the ends of a polished assembly agree within this.
-    pub const OVERLAP: Self = Self(Kind::Share(5 * ONE_PERCENT));
+    pub const OVERLAP: Self = Self(Allowance::Share(5 * ONE_PERCENT));
 
     /// The edits that a pattern of `len` letters is allowed. A percentage is rounded down.
     pub fn edits_for(self, len: u64) -> u64 {
         match self.0 {
-            Kind::Edits(k) => k.into(),
-            Kind::Share(share) => {
+            Allowance::Edits(k) => k.into(),
+            Allowance::Share(share) => {
                 (u128::from(len) * u128::from(share) / u128::from(100 * ONE_PERCENT)) as u64
             }
         }
@@ -56,8 +56,8 @@ impl Threshold {
             return Ok(k);
         }
         let origin = match self.0 {
-            Kind::Edits(_) => String::new(),
-            Kind::Share(_) => format!(" ({self} of {len} letters)"),
+            Allowance::Edits(_) => String::new(),
+            Allowance::Share(_) => format!(" ({self} of {len} letters)"),
         };
         Err(Error::Limit(format!("k = {k}{origin} is past the limit of {MAX_EDITS} edits")))
     }
@@ -65,7 +65,7 @@ impl Threshold {
 
 impl From<u32> for Threshold {
     fn from(edits: u32) -> Self {
-        Self(Kind::Edits(edits))
+        Self(Allowance::Edits(edits))
     }
 }
 
@@ -90,8 +90,8 @@ impl FromStr for Threshold {
     /// [`Searcher::MAX_EDITS`](crate::Searcher::MAX_EDITS).
     fn from_str(text: &str) -> Result<Self> {
         let kind = match text.strip_suffix('%') {
-            Some(number) => parse_share(number).map(Kind::Share),
-            None => text.parse().ok().map(Kind::Edits),
+            Some(number) => parse_share(number).map(Allowance::Share),
+            None => text.parse().ok().map(Allowance::Edits),
         };
         let threshold = kind.map(Self).ok_or_else(|| {
             Error::Invalid(format!(
@@ -106,8 +106,8 @@ impl FromStr for Threshold {
 impl fmt::Display for Threshold {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
-            Kind::Edits(k) => write!(f, "{k}"),
-            Kind::Share(share) => {
+            Allowance::Edits(k) => write!(f, "{k}"),
+            Allowance::Share(share) => {
                 let number = format!("{}.{:0DECIMALS$}", share / ONE_PERCENT, share % ONE_PERCENT);
                 write!(f, "{}%", number.trim_end_matches('0').trim_end_matches('.'))
             }

@@ -10,9 +10,9 @@ use std::ops::Range;
 use crate::grammar::Source;
 
 /// Neighbouring windows share a span of letters, so this keeps the part read twice to a quarter.
-const SPANS_IN_WINDOW: u64 = 4; // half: 1.0, double: 1.0
+const SPANS_IN_WINDOW: u64 = 4;
 /// A window of this many starts fits in the cache, and is long enough to hide the cost of its set-up.
-const SHORTEST_CUT: u64 = 1 << 16; // half: 1.1, double: 1.1
+const SHORTEST_CUT: u64 = 1 << 16;
 
 /// Starts to be solved together.
 #[derive(Clone, Debug)]

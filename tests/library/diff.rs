@@ -13,7 +13,7 @@ fn on(strand: Strand, letters: Vec<u8>) -> Vec<u8> {
     if strand == Strand::Forward { letters } else { reverse_complement(&letters) }
 }
 
-/// Applies events to a repeated reference, as docs/cli.md tells a reader to.
+/// Applies events to a repeated reference, as docs/diff.md tells a reader to.
 struct Replay<'a> {
     letters: Vec<u8>,
     /// With positions along the repeated reference: where each starts and where it lands.
@@ -330,12 +330,12 @@ fn a_large_inversion_stays_whole_when_something_moves_into_it() {
 #[test]
 fn foreign_letters_are_no_multimer_and_the_best_design_wins() {
     let mut rng = Rng::with_seed(1);
-    let [backbone, foreign, other] =
+    let [guide, foreign, other] =
         [6000, 3500, 900].map(|len| inputs::random(&mut rng, b"ACGT", len));
-    let (change, _) = only_event(&backbone, &[&backbone[..], &foreign].concat());
+    let (change, _) = only_event(&guide, &[&guide[..], &foreign].concat());
     assert_eq!(change, Change::Insertion);
 
-    let with = |barcode: &[u8]| circle(&[&backbone[..], barcode].concat());
+    let with = |barcode: &[u8]| circle(&[&guide[..], barcode].concat());
     let designs = vec![circle(&other), with(b"ACGTACGTAA"), with(b"NNNNNNNNNN")];
     let clone = with(b"ACGTACGTCC");
     assert_eq!(Differ::new(designs.clone()).diff(&clone).unwrap().reference, 1);

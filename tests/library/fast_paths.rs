@@ -36,8 +36,8 @@ fn searches_have_the_starts_of_brute_force_and_the_same_hits() {
         Route::Everything,
         Route::Seeds,
         Route::DenseSeeds,
-        Route::Tolls,
-        Route::AlignedTolls,
+        Route::Bounds,
+        Route::AlignedBounds,
         Route::Pieces,
         Route::EditedPieces,
     ];

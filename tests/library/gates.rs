@@ -36,7 +36,7 @@ fn gates_find_every_start() {
         by_bands += runs(banded.stats(), "banded gates");
         if by_gates_alone(found.stats()) {
             settled += found.stats();
-            several += usize::from(runs(found.stats(), "backbones") > 1);
+            several += usize::from(runs(found.stats(), "guides") > 1);
             linear += usize::from(rules.linear);
         }
     }
@@ -77,10 +77,7 @@ fn a_stray_seed_before_a_copy_does_not_stop_gates() {
         let flanks = [3000, 150, 3000].map(|len| inputs::random(&mut rng, b"ACGT", len));
         let text = [&flanks[0], stray, &flanks[1], &pattern, &flanks[2]].concat();
         let found = find(Engine::Gates, Searcher::new(40), &pattern, &text);
-        assert!(
-            by_gates_alone(found.stats()) && runs(found.stats(), "backbones") > 1,
-            "seed {seed}"
-        );
+        assert!(by_gates_alone(found.stats()) && runs(found.stats(), "guides") > 1, "seed {seed}");
         assert_eq!(found.positions().filter(|start| (3180..3240).contains(start)).count(), 60);
     }
 }

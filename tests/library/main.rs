@@ -2,6 +2,7 @@
 
 mod api;
 mod archives;
+mod bounds;
 mod circles;
 mod collections;
 mod diff;
@@ -16,7 +17,6 @@ mod many;
 mod routes;
 mod screen;
 mod starts;
-mod tolls;
 mod trim;
 
 /// How often the named engine ran.

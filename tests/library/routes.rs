@@ -62,7 +62,7 @@ fn shape_for(route: Route, rng: &mut Rng) -> (usize, usize) {
         Route::Everything | Route::Beginning => (rng.usize(..6), rng.usize(2..9)),
         Route::Seeds => (rng.usize(..5), rng.usize(13..20)),
         Route::DenseSeeds | Route::Pieces => (rng.usize(..6), rng.usize(5..9)),
-        Route::Tolls | Route::AlignedTolls => (rng.usize(..6), rng.usize(8..20)),
+        Route::Bounds | Route::AlignedBounds => (rng.usize(..6), rng.usize(8..20)),
         Route::EditedPieces => (rng.usize(2..6), rng.usize(5..8)),
         Route::Index => (rng.usize(..3), 33),
     };
@@ -84,9 +84,9 @@ fn check_route(route: Route) {
     let mut found = 0;
     for (seed, mut rng) in seeds(60) {
         let kind = match route {
-            // These need bases, and tolls need them in the pool.
+            // These need bases, and bounds need them in the pool.
             Route::EditedPieces => seed % 2,
-            Route::Tolls | Route::AlignedTolls => 0,
+            Route::Bounds | Route::AlignedBounds => 0,
             _ => seed % 4,
         };
         let (records, archive, strands) = collection(&mut rng, kind);
@@ -202,7 +202,7 @@ fn every_route_can_be_cancelled() {
 fn case_for(engine: Engine, rng: &mut Rng) -> (Vec<u8>, Vec<u8>, Rules, &'static str) {
     let m = rng.usize(48..80);
     let (k, counter) = match engine {
-        Engine::Seam => (rng.usize(..m / 4), "cut-repeat stretches"),
+        Engine::Junction => (rng.usize(..m / 4), "cut-repeat stretches"),
         Engine::Sieve => (rng.usize(..3), "stretches sieved"),
         Engine::Gates => (rng.usize(..m / 6), "gates"),
         Engine::BandedGates => (rng.usize(..m / 6), "banded gates"),
@@ -211,13 +211,13 @@ fn case_for(engine: Engine, rng: &mut Rng) -> (Vec<u8>, Vec<u8>, Rules, &'static
         Engine::Scan => (rng.usize(..m / 3), "stretches scanned"),
     };
     let mut rules = Rules { circular: rng.bool(), ..inputs::rules(rng, k) };
-    rules.hamming &= engine != Engine::Seam && engine != Engine::Fringe;
+    rules.hamming &= engine != Engine::Junction && engine != Engine::Fringe;
     let (mut pattern, mut text) = match rng.bool() {
         true if !counter.ends_with("gates") => inputs::pair(rng, m, 2 * m, k),
         _ => inputs::copies(rng, b"ACGT", m, k),
     };
     text.truncate(3 * m);
-    if engine == Engine::Seam {
+    if engine == Engine::Junction {
         let unit = &pattern[..rng.usize(1..6)].to_vec();
         text = inputs::mutated(rng, &inputs::periodic(unit, 2 * m), k);
         pattern = inputs::periodic(unit, m);
@@ -262,7 +262,7 @@ fn a_gap_of_a_half_a_third_or_a_whole_period_is_found_by_every_engine() {
             let matches = searcher.search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();
             check_matches(&matches, &expected, &format!("seed {seed} {engine:?}"));
             assert!(matches.hits().all(|hit| hit.edits <= k as u64));
-            gates += runs(matches.stats(), "backbones");
+            gates += runs(matches.stats(), "guides");
         }
     }
     assert!(gates > 200, "{gates}");

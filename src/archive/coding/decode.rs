@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::huffman::{Code, INVALID, Reader, bucket_bits};
+use super::huffman::{BitReader, Code, INVALID, bucket_bits};
 use super::*;
 use crate::archive::catalog::Counts;
 use crate::error::{Error, Result};
@@ -105,7 +105,7 @@ fn undefined() -> Error {
 }
 
 #[inline(always)]
-fn run_count(reader: &mut Reader) -> u64 {
+fn run_count(reader: &mut BitReader) -> u64 {
     let width = reader.bits(6);
     let mut count = 1 << width;
     for bit in 0..width {

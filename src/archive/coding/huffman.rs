@@ -31,7 +31,7 @@ pub(super) fn bucket_bits(bucket: usize) -> (u16, u8) {
 }
 
 /// Receives a stream's content. It is produced twice: to count the tokens, then to write them.
-pub(super) trait Sink {
+pub(super) trait StreamSink {
     fn token(&mut self, token: usize);
 
     /// At most 56 plain bits.
@@ -45,9 +45,9 @@ pub(super) trait Sink {
     }
 }
 
-struct Counts(Vec<u64>);
+struct Frequencies(Vec<u64>);
 
-impl Sink for Counts {
+impl StreamSink for Frequencies {
     fn token(&mut self, token: usize) {
         self.0[token] += 1;
     }
@@ -56,14 +56,14 @@ impl Sink for Counts {
 }
 
 #[derive(Default)]
-struct Writer {
+struct BitWriter {
     codes: Vec<(u32, u32)>,
     bytes: Vec<u8>,
     pending: u64,
     pending_bits: u32,
 }
 
-impl Sink for Writer {
+impl StreamSink for BitWriter {
     fn token(&mut self, token: usize) {
         let (code, len) = self.codes[token];
         self.bits(code.into(), len);
@@ -83,11 +83,11 @@ impl Sink for Writer {
 }
 
 /// Writes the code lengths of `tokens` tokens, then what `content` produces.
-pub(super) fn encode(tokens: usize, content: impl Fn(&mut dyn Sink)) -> Vec<u8> {
-    let mut counts = Counts(vec![0; tokens]);
+pub(super) fn encode(tokens: usize, content: impl Fn(&mut dyn StreamSink)) -> Vec<u8> {
+    let mut counts = Frequencies(vec![0; tokens]);
     content(&mut counts);
     let lengths = code_lengths(counts.0);
-    let mut writer = Writer { codes: canonical_codes(&lengths), ..Writer::default() };
+    let mut writer = BitWriter { codes: canonical_codes(&lengths), ..BitWriter::default() };
     for len in lengths {
         if len == 0 { writer.bits(0, 1) } else { writer.bits(u64::from(len) << 1 | 1, 5) }
     }
@@ -135,7 +135,7 @@ fn canonical_codes(lengths: &[u32]) -> Vec<(u32, u32)> {
 /// What a code means, packed so that the decoder needs few steps.
 #[derive(Clone, Copy)]
 #[repr(C, align(4))]
-struct Entry {
+struct DecodeEntry {
     /// The code's bits and the plain ones together.
     all_bits: u8,
     code_bits: u8,
@@ -154,7 +154,7 @@ pub(super) const INVALID: u8 = 8;
 pub(super) struct Code<'a> {
     bytes: &'a [u8],
     first_bit: usize,
-    table: [Entry; 1 << MAX_CODE],
+    table: [DecodeEntry; 1 << MAX_CODE],
 }
 
 impl<'a> Code<'a> {
@@ -165,9 +165,9 @@ impl<'a> Code<'a> {
         meaning: impl Fn(usize) -> (u8, (u16, u8)),
     ) -> Result<Self> {
         let mut table =
-            [Entry { all_bits: 1, code_bits: 1, meaning: u16::from(INVALID) << CLASS_SHIFT };
+            [DecodeEntry { all_bits: 1, code_bits: 1, meaning: u16::from(INVALID) << CLASS_SHIFT };
                 1 << MAX_CODE];
-        let mut reader = Reader { bytes, position: 0, table: &table };
+        let mut reader = BitReader { bytes, position: 0, table: &table };
         let mut length = || if reader.bits(1) == 1 { reader.bits(4) as u32 } else { 0 };
         let lengths: Vec<u32> = (0..tokens).map(|_| length()).collect();
         let first_bit = reader.position;
@@ -181,7 +181,7 @@ impl<'a> Code<'a> {
             if len > 0 {
                 let (class, (leading, plain)) = meaning(token);
                 let code_bits = len as u8;
-                let entry = Entry {
+                let entry = DecodeEntry {
                     all_bits: code_bits + plain,
                     code_bits,
                     meaning: u16::from(class) << CLASS_SHIFT | leading,
@@ -193,19 +193,19 @@ impl<'a> Code<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn reader(&self) -> Reader<'_> {
-        Reader { bytes: self.bytes, position: self.first_bit, table: &self.table }
+    pub(super) fn reader(&self) -> BitReader<'_> {
+        BitReader { bytes: self.bytes, position: self.first_bit, table: &self.table }
     }
 }
 
 /// Reads a stream. Running past its end gives zeros, and `finish` then fails.
-pub(super) struct Reader<'a> {
+pub(super) struct BitReader<'a> {
     bytes: &'a [u8],
     position: usize,
-    table: &'a [Entry; 1 << MAX_CODE],
+    table: &'a [DecodeEntry; 1 << MAX_CODE],
 }
 
-impl Reader<'_> {
+impl BitReader<'_> {
     /// At least the next 57 bits.
     #[inline(always)]
     fn peek(&self) -> u64 {
@@ -223,7 +223,8 @@ impl Reader<'_> {
     #[inline(always)]
     pub(super) fn next(&mut self) -> (u8, u64) {
         let bits = self.peek();
-        let Entry { all_bits, code_bits, meaning } = self.table[bits as usize % (1 << MAX_CODE)];
+        let DecodeEntry { all_bits, code_bits, meaning } =
+            self.table[bits as usize % (1 << MAX_CODE)];
         self.position += usize::from(all_bits);
         let leading = u64::from(meaning % (1 << CLASS_SHIFT)) << all_bits;
         ((meaning >> CLASS_SHIFT) as u8, (leading | bits & ((1 << all_bits) - 1)) >> code_bits)

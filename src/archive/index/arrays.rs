@@ -6,7 +6,7 @@ use crate::archive::container::Section;
 use crate::archive::headers::Headers;
 use crate::archive::restore::Layouts;
 use crate::archive::views::Lengths;
-use crate::archive::{Archive, Outline};
+use crate::archive::{Archive, Preamble};
 use crate::error::Result;
 use crate::grammar::Grammar;
 use crate::paged::{Array, ArrayLists, Contents, Writer};
@@ -28,16 +28,16 @@ impl Archive {
     }
 }
 
-impl Outline {
+impl Preamble {
     /// The archive, held by an index file. `label` is what a warning calls it.
     pub(super) fn with_arrays(self, contents: &mut Contents, label: String) -> Option<Archive> {
         let total = u128::from(contents.number()?) | u128::from(contents.number()?) << u64::BITS;
         let lengths = Lengths { total, shortest: contents.number()?, longest: contents.number()? };
         let has_distinct_names = contents.number()? != 0;
         let file = self.file.clone();
-        let frame = self.frame.clone();
+        let container = self.container.clone();
         let check = move || {
-            let pool = frame.section(&file, Section::Pool);
+            let pool = container.section(&file, Section::Pool);
             pool.inspect_err(|error| log::warn!("{label}: {error}; the index's copy is used"))
                 .is_ok()
         };

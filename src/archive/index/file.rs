@@ -8,14 +8,15 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::Unusable;
-use crate::archive::{Archive, Outline};
+use crate::archive::{Archive, Preamble};
 use crate::error::{Error, Result};
 use crate::paged::{self, Contents, Writer};
 
 use crate::cancel;
 use crate::staged::StagedFile;
 
-/// Raise it whenever the file's content changes within one version of the crate. A test pins the bytes of each revision.
+/// Raise it whenever the file's content changes within one version of the crate. A test pins the
+/// bytes of each revision.
 const REVISION: u64 = 1;
 const BUFFER: usize = 1 << 18;
 
@@ -55,16 +56,16 @@ fn path_for(archive: &Path) -> PathBuf {
 }
 
 /// The numbers that tie an index file to a release and an archive, and the key of its pages' checksums.
-fn binding(outline: &Outline) -> (Vec<u64>, u32) {
+fn binding(preamble: &Preamble) -> (Vec<u64>, u32) {
     let release = crc32fast::hash(env!("CARGO_PKG_VERSION").as_bytes());
     let numbers: Vec<_> =
-        [release.into(), REVISION].into_iter().chain(outline.fingerprint()).collect();
+        [release.into(), REVISION].into_iter().chain(preamble.fingerprint()).collect();
     let bytes: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
     (numbers, crc32fast::hash(&bytes))
 }
 
 fn write(archive: &Archive, out: &mut dyn Write) -> Result<()> {
-    let (numbers, key) = binding(archive.outline());
+    let (numbers, key) = binding(archive.preamble());
     let mut file = Writer::new(out, key)?;
     file.numbers(numbers);
     archive.write_arrays(&mut file)?;
@@ -77,26 +78,27 @@ fn advice(archive: &Path) -> String {
 }
 
 /// The index file's bytes, made again in memory because a page has failed.
-fn remake(outline: &Outline, path: &Path) -> Vec<u8> {
+fn remake(preamble: &Preamble, path: &Path) -> Vec<u8> {
     let index = path_for(path);
     log::warn!("{}: is damaged, so the archive is read whole; {}", index.display(), advice(path));
     // Nothing here may use rayon: its thread could take up other work, and wait for these very bytes.
     let mut bytes = Vec::new();
-    let made = outline.clone().decode().and_then(|archive| write(&archive, &mut bytes));
+    let made = preamble.clone().decode().and_then(|archive| write(&archive, &mut bytes));
     made.unwrap_or_else(|error| cancel::fail(error.in_file(path)));
     bytes
 }
 
-fn read(outline: &Outline, path: &Path, file: File) -> Result<Archive, Unusable> {
-    let (numbers, key) = binding(outline);
-    let source = (outline.clone(), path.to_owned());
+fn read(preamble: &Preamble, path: &Path, file: File) -> Result<Archive, Unusable> {
+    let (numbers, key) = binding(preamble);
+    let source = (preamble.clone(), path.to_owned());
     let remake = Box::new(move || remake(&source.0, &source.1));
     let mut contents = Contents::open(file, key, remake).ok_or(Unusable::Damaged)?;
     if !numbers.into_iter().all(|number| contents.number() == Some(number)) {
         return Err(Unusable::Stale);
     }
     let read_rest = || {
-        let mut archive = outline.clone().with_arrays(&mut contents, path.display().to_string())?;
+        let mut archive =
+            preamble.clone().with_arrays(&mut contents, path.display().to_string())?;
         archive.read_tables(&mut contents)?;
         archive.index.file = Some(Ok(contents.finish()?));
         Some(archive)
@@ -130,9 +132,9 @@ impl Archive {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let open = || {
-            let outline = Outline::open(path)?;
-            let Some(file) = open_beside(path) else { return outline.decode() };
-            let (fault, cause) = match file.map(|file| read(&outline, path, file)) {
+            let preamble = Preamble::open(path)?;
+            let Some(file) = open_beside(path) else { return preamble.decode() };
+            let (fault, cause) = match file.map(|file| read(&preamble, path, file)) {
                 Ok(Ok(archive)) => return Ok(archive),
                 Ok(Err(Unusable::Stale)) => {
                     (Unusable::Stale, "is for another archive or release".to_owned())
@@ -140,7 +142,7 @@ impl Archive {
                 Ok(Err(fault)) => (fault, "is damaged".to_owned()),
                 Err(error) => (Unusable::Damaged, format!("cannot be read ({error})")),
             };
-            let mut archive = outline.decode()?;
+            let mut archive = preamble.decode()?;
             let index = path_for(path);
             log::warn!("{}: {cause}, and is passed over; {}", index.display(), advice(path));
             archive.index.file = Some(Err(fault));
@@ -169,7 +171,7 @@ impl Archive {
     pub fn verify(&self) -> Result<()> {
         let is_index_sound = match &self.index.file {
             Some(Ok(pages)) => {
-                self.outline().clone().decode()?.verify_samples()?;
+                self.preamble().clone().decode()?.verify_samples()?;
                 pages.is_whole()
             }
             _ => {
@@ -216,7 +218,8 @@ impl IndexFile {
     ///
     /// # Errors
     ///
-    /// Those of [`Archive::open`], and [`Error::File`] around [`Error::Io`] if the file cannot be written.
+    /// Those of [`Archive::open`], and [`Error::File`] around [`Error::Io`] if the file cannot be
+    /// written.
     pub fn make(archive: impl AsRef<Path>) -> Result<()> {
         let path = archive.as_ref();
         StagedFile::commit([stage(&Archive::open_without_index(path)?, path)?])

@@ -11,7 +11,7 @@ pub use file::IndexFile;
 pub(crate) use sampled::SampledSites;
 
 use super::Archive;
-use crate::grammar::Users;
+use crate::grammar::Parents;
 use crate::paged::{Contents, Pages, Writer};
 
 /// Makes repeated searches of one archive cheap: a pattern with at least 32 letters for each of
@@ -36,7 +36,7 @@ use crate::paged::{Contents, Pages, Writer};
 pub struct Index(Archive);
 
 pub(crate) struct IndexTables {
-    pub(crate) users: Users,
+    pub(crate) parents: Parents,
     pub(crate) sites: SampledSites,
 }
 
@@ -60,10 +60,10 @@ impl Index {
     pub fn new(archive: &Archive) -> Self {
         let grammar = archive.grammar();
         let mut indexed = archive.clone();
-        if archive.index_tables().is_none() && Users::suits(grammar) {
-            let users = Users::new(grammar);
+        if archive.index_tables().is_none() && Parents::suits(grammar) {
+            let parents = Parents::new(grammar);
             let sites = SampledSites::new(grammar, archive.longest_coding());
-            indexed.index.tables = Some(Arc::new(IndexTables { users, sites }));
+            indexed.index.tables = Some(Arc::new(IndexTables { parents, sites }));
         }
         Self(indexed)
     }
@@ -82,18 +82,18 @@ impl Archive {
     /// Writes each table before it makes the next, to save memory.
     fn write_tables(&self, file: &mut Writer) -> io::Result<()> {
         let grammar = self.grammar();
-        if Users::suits(grammar) {
-            Users::new(grammar).write(file)?;
+        if Parents::suits(grammar) {
+            Parents::new(grammar).write(file)?;
             SampledSites::new(grammar, self.longest_coding()).write(file)?;
         }
         Ok(())
     }
 
     fn read_tables(&mut self, contents: &mut Contents) -> Option<()> {
-        if Users::suits(self.grammar()) {
-            let users = Users::read(contents)?;
+        if Parents::suits(self.grammar()) {
+            let parents = Parents::read(contents)?;
             let sites = SampledSites::read(self.longest_coding(), contents)?;
-            self.index.tables = Some(Arc::new(IndexTables { users, sites }));
+            self.index.tables = Some(Arc::new(IndexTables { parents, sites }));
         }
         Some(())
     }

@@ -9,7 +9,7 @@ use crate::lists::Lists;
 use crate::paged::{ArrayLists, Contents, Writer};
 
 /// A list has between so many entries and twice as many, on average.
-const LIST_LEN: usize = 4; // on genes, half: 1.0, double: 1.0
+const LIST_LEN: usize = 4;
 
 /// Enough sites that any 2q letters of a record hold one. They have q on one side of the highest
 /// boundary that they cross, or else hold one of the pool's q-grams at a stride of q.

@@ -2,7 +2,7 @@
 //!
 //! Plasmid editors keep to the keywords but not to the columns, so lines are read as words.
 
-use super::{Document, Entry, Fault};
+use super::{Document, Fault, RecordEntry};
 use crate::archive::{Alphabet, Format};
 use crate::builder::lines::{Line, before, lines, unglued, words};
 use crate::builder::spaces;
@@ -15,8 +15,8 @@ const HEADING_LINES: usize = 12;
 
 /// A record while it is read.
 #[derive(Default)]
-struct Draft {
-    entry: Entry,
+struct OpenRecord {
+    entry: RecordEntry,
     /// The length and alphabet that its first line states.
     stated: Option<(u64, Alphabet)>,
     /// Digits that run into the name before `bp`, as Prokka writes a long name and its length.
@@ -64,7 +64,7 @@ pub(in crate::builder) fn format_of(head: &[u8]) -> Option<Format> {
     })
 }
 
-impl Draft {
+impl OpenRecord {
     /// From `NAME 9609 bp DNA circular BCT 21-JUL-2008`, of which any part may be missing.
     fn from_locus(line: &[u8]) -> Self {
         let words: Vec<_> = words(line).collect();
@@ -185,7 +185,7 @@ pub(super) fn read(format: Format, file: &[u8]) -> Result<Document, Fault> {
     let genbank = format == Format::GenBank;
     let opening: &[u8] = if genbank { b"LOCUS" } else { b"ID" };
     let mut document = Document::default();
-    let mut open: Option<Draft> = None;
+    let mut open: Option<OpenRecord> = None;
     // The indent of the open record's first line, since a pasted record may have one throughout.
     let mut margin = 0;
     for line in unglued(file, glue) {
@@ -199,7 +199,8 @@ pub(super) fn read(format: Format, file: &[u8]) -> Result<Document, Fault> {
         match &mut open {
             None if opens => {
                 margin = line.indent;
-                let draft = if genbank { Draft::from_locus(rest) } else { Draft::from_id(rest) };
+                let draft =
+                    if genbank { OpenRecord::from_locus(rest) } else { OpenRecord::from_id(rest) };
                 open.insert(draft).entry.head.start = line.start - line.indent;
             }
             None if closes || document.is_empty() => {}

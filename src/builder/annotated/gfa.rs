@@ -2,7 +2,7 @@
 
 use ahash::AHashMap;
 
-use super::{Document, Entry, Fault};
+use super::{Document, Fault, RecordEntry};
 use crate::builder::census::Census;
 use crate::builder::lines::{Line, before, fields, unglued};
 
@@ -45,12 +45,12 @@ pub(in crate::builder) fn begins(head: &[u8]) -> bool {
     }
 }
 
-fn segment(line: Line, fields: &[&[u8]]) -> Result<Entry, Fault> {
+fn segment(line: Line, fields: &[&[u8]]) -> Result<RecordEntry, Fault> {
     let index = sequence_field(fields);
     let Some([sequence, tags @ ..]) = fields.get(index..) else {
         return Err(format!("line {} is a GFA segment that is cut short", line.number));
     };
-    let mut entry = Entry { name: fields[1].into(), ..Entry::default() };
+    let mut entry = RecordEntry { name: fields[1].into(), ..RecordEntry::default() };
     entry.circular = tags.contains(&&b"TP:Z:circular"[..]);
     if !matches!(sequence, [] | [b'*']) {
         let start = line.start + fields[..index].iter().map(|field| field.len() + 1).sum::<usize>();
@@ -107,7 +107,7 @@ fn link<'a>(fields: &[&'a [u8]]) -> Option<([&'a [u8]; 2], bool, bool)> {
 pub(super) fn read(file: &[u8]) -> Result<Document, Fault> {
     let mut document = Document::default();
     // For each linked segment, whether all its links join its end to its start, and whether any has an
-    // overlap. A loop on a segment that has other links is a tandem repeat, and no ring.
+    // overlap. A loop on a segment that has other links is a tandem repeat, and no circle.
     let mut links = AHashMap::<&[u8], (bool, bool)>::new();
     for line in unglued(file, glue) {
         let fields: Vec<_> = fields(line.text).collect();

@@ -2,7 +2,7 @@
 
 use ahash::AHashSet;
 
-use super::{Document, Entry};
+use super::{Document, RecordEntry};
 use crate::builder::lines::{before, fields, lines, unglued, words};
 
 const COLUMNS: usize = 9;
@@ -23,7 +23,7 @@ pub(crate) fn decoded(field: &[u8]) -> Vec<u8> {
 }
 
 /// The sequence that a feature line calls circular, if it does.
-fn ring(feature: &[u8]) -> Option<&[u8]> {
+fn circle(feature: &[u8]) -> Option<&[u8]> {
     let mut attributes = fields(feature).nth(COLUMNS - 1)?.split(|&byte| byte == b';');
     let is_circular =
         attributes.any(|pair| pair.trim_ascii().eq_ignore_ascii_case(b"Is_circular=true"));
@@ -32,7 +32,7 @@ fn ring(feature: &[u8]) -> Option<&[u8]> {
 
 pub(crate) fn read(file: &[u8]) -> Document {
     let mut document = Document::default();
-    let mut rings = AHashSet::new();
+    let mut circles = AHashSet::new();
     let mut in_fasta = false;
     let glue = |line: &[u8]| {
         let header =
@@ -47,19 +47,23 @@ pub(crate) fn read(file: &[u8]) -> Document {
                 let header = header.trim_ascii_start();
                 let name = words(header).next().unwrap_or_default();
                 let description = header[name.len()..].into();
-                document.entries.push(Entry { name: name.into(), description, ..Entry::default() });
+                document.entries.push(RecordEntry {
+                    name: name.into(),
+                    description,
+                    ..RecordEntry::default()
+                });
             }
             // Files that were concatenated go back to features.
             ([b'#' | b';', ..], _) => in_fasta &= !line.text.starts_with(b"##gff-version"),
             (_, Some(entry)) if in_fasta => entry.sequence.push(line.range()),
-            (feature, _) => rings.extend(ring(feature).map(decoded)),
+            (feature, _) => circles.extend(circle(feature).map(decoded)),
         }
     }
     for entry in &mut document.entries {
         // Some programs escape the header's name too, and an id's space ends that name.
         let whole = [&entry.name[..], &entry.description].concat();
         entry.circular =
-            [decoded(&entry.name), entry.name.clone(), whole].iter().any(|id| rings.contains(id));
+            [decoded(&entry.name), entry.name.clone(), whole].iter().any(|id| circles.contains(id));
     }
     document
 }

@@ -22,7 +22,7 @@ use crate::archive::{Alphabet, Format};
 
 /// One record of a file.
 #[derive(Default)]
-pub(crate) struct Entry {
+pub(crate) struct RecordEntry {
     /// Empty if the file gives none.
     pub(crate) name: Vec<u8>,
     /// The name on a flat file's first line.
@@ -39,7 +39,7 @@ pub(crate) struct Entry {
 /// What a reader found in a file. The entries' sequences follow each other without overlap.
 #[derive(Default)]
 pub(crate) struct Document {
-    pub(crate) entries: Vec<Entry>,
+    pub(crate) entries: Vec<RecordEntry>,
     /// The alphabet, if the file states one.
     pub(super) alphabet: Option<Alphabet>,
     pub(super) warning: Option<String>,
@@ -48,7 +48,7 @@ pub(crate) struct Document {
 /// Why a file cannot be read as its format.
 pub(super) type Fault = String;
 
-impl Entry {
+impl RecordEntry {
     /// A FASTA header that says what the file does.
     fn header(&self) -> Vec<u8> {
         let mut parts = vec![&self.name[..]];
@@ -135,7 +135,7 @@ pub(super) struct Feeder<'a> {
     file: &'a [u8],
     /// The bytes before this have been given.
     at: usize,
-    entries: std::slice::Iter<'a, Entry>,
+    entries: std::slice::Iter<'a, RecordEntry>,
     /// What remains of the current entry's sequence.
     ranges: &'a [Range<usize>],
 }

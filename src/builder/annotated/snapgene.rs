@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use memchr::memmem;
 
-use super::{Document, Entry, Fault};
+use super::{Document, Fault, RecordEntry};
 use crate::archive::Alphabet;
 
 /// The first packet's type, length and first content.
@@ -47,9 +47,9 @@ pub(crate) fn features(file: &[u8]) -> Option<&[u8]> {
     Some(&file[content])
 }
 
-fn entry(file: &[u8], packets: &[(u8, Range<usize>)]) -> Result<Entry, Fault> {
+fn entry(file: &[u8], packets: &[(u8, Range<usize>)]) -> Result<RecordEntry, Fault> {
     let head = packets[0].1.start - PACKET_HEAD..packets[packets.len() - 1].1.end;
-    let mut entry = Entry { head, ..Entry::default() };
+    let mut entry = RecordEntry { head, ..RecordEntry::default() };
     let mut has_dna = false;
     for &(kind, Range { start, end }) in packets {
         let content = &file[start..end];

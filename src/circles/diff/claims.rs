@@ -1,24 +1,24 @@
-//! Gives each letter of the reference to at most one piece, the heaviest first.
+//! Gives each letter of the reference to at most one local alignment, the heaviest first.
 
 use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Range;
 
-use super::piece::Piece;
+use super::local::LocalAlignment;
 
-/// Disjoint ranges of a circle of `lap` letters, by their starts. None passes the origin.
+/// Disjoint ranges of a circle of `circumference` letters, by their starts. None passes the origin.
 struct Claims {
-    lap: i64,
+    circumference: i64,
     ends: BTreeMap<i64, i64>,
 }
 
 impl Claims {
     /// Where the origin before a range stands, and its parts on the two sides of the next.
     fn parts(&self, range: &Range<i64>) -> [(i64, Range<i64>); 2] {
-        let origin = range.start.div_euclid(self.lap) * self.lap;
-        let end = range.end.min(range.start + self.lap) - origin;
+        let origin = range.start.div_euclid(self.circumference) * self.circumference;
+        let end = range.end.min(range.start + self.circumference) - origin;
         [
-            (origin, range.start - origin..end.min(self.lap)),
-            (origin + self.lap, 0..(end - self.lap).max(0)),
+            (origin, range.start - origin..end.min(self.circumference)),
+            (origin + self.circumference, 0..(end - self.circumference).max(0)),
         ]
     }
 
@@ -33,7 +33,7 @@ impl Claims {
                 from = from.max(origin + end);
             }
         }
-        free.push(from..range.end.min(range.start + self.lap));
+        free.push(from..range.end.min(range.start + self.circumference));
         free.retain(|range| !range.is_empty());
         free
     }
@@ -44,27 +44,32 @@ impl Claims {
     }
 }
 
-/// What is left of the pieces, in the record's order. Each has at least `least` matching letters.
-pub(super) fn one_to_one(mut pieces: Vec<Piece>, lap: i64, least: i64) -> Vec<Piece> {
-    let mut claims = Claims { lap, ends: BTreeMap::new() };
-    let mut waiting: BinaryHeap<_> = pieces.iter().map(Piece::matched).zip(0..).collect();
+/// What is left of the local alignments, in the record's order. Each has at least `least` matching
+/// letters.
+pub(super) fn one_to_one(
+    mut locals: Vec<LocalAlignment>,
+    circumference: i64,
+    least: i64,
+) -> Vec<LocalAlignment> {
+    let mut claims = Claims { circumference, ends: BTreeMap::new() };
+    let mut waiting: BinaryHeap<_> = locals.iter().map(LocalAlignment::matched).zip(0..).collect();
     let mut kept = Vec::new();
     while let Some((_, index)) = waiting.pop() {
-        let piece: &Piece = &pieces[index];
-        let range = piece.in_reference();
+        let local: &LocalAlignment = &locals[index];
+        let range = local.in_reference();
         let free = claims.free(&range);
         if free.first() == Some(&range) {
             claims.take(&range);
-            kept.push(piece.clone());
+            kept.push(local.clone());
             continue;
         }
         let parts: Vec<_> =
-            free.into_iter().filter_map(|free| piece.within_reference(free)).collect();
+            free.into_iter().filter_map(|free| local.within_reference(free)).collect();
         for part in parts.into_iter().filter(|part| part.matched() >= least) {
-            waiting.push((part.matched(), pieces.len()));
-            pieces.push(part);
+            waiting.push((part.matched(), locals.len()));
+            locals.push(part);
         }
     }
-    kept.sort_by_key(|piece| piece.first().x);
+    kept.sort_by_key(|local| local.first().x);
     kept
 }

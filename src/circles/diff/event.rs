@@ -72,14 +72,14 @@ impl Event {
 }
 
 /// An event anywhere along the endless reference.
-pub(super) struct Draft {
+pub(super) struct RawEvent {
     pub(super) change: Change,
     pub(super) range: Range<i64>,
     pub(super) to: Option<(i64, Strand)>,
     pub(super) letters: Vec<u8>,
 }
 
-impl Draft {
+impl RawEvent {
     pub(super) fn new(change: Change, range: Range<i64>, letters: Vec<u8>) -> Self {
         Self { change, range, to: None, letters }
     }
@@ -92,14 +92,14 @@ impl Draft {
 }
 
 /// Numbers the copies so that the longest run of unchanged ones comes last, and sorts the events.
-pub(super) fn numbered(drafts: Vec<Draft>, m: i64, copies: i64) -> Vec<Event> {
+pub(super) fn numbered(drafts: Vec<RawEvent>, m: i64, copies: i64) -> Vec<Event> {
     let mut changed: Vec<_> = drafts.iter().map(|draft| draft.turn(m).rem_euclid(copies)).collect();
     changed.sort_unstable();
     let before =
         changed.last().map(|last| last - copies).into_iter().chain(changed.iter().copied());
     let first = changed.iter().zip(before).max_by_key(|&(own, before)| own - before);
     let first = first.map_or(0, |(&own, _)| own);
-    let event = |draft: Draft| {
+    let event = |draft: RawEvent| {
         let turn = draft.turn(m);
         let start = draft.range.start.rem_euclid(m);
         Event {

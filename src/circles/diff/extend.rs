@@ -3,8 +3,8 @@
 //! Edit distance would scatter a gap among chance matches, and never stops. So this has scores, with a
 //! price for opening a gap (Gotoh, 1982), and gives up once it has fallen far behind its best.
 
-use super::pair::View;
-use super::piece::Match;
+use super::local::ExactMatch;
+use super::pair::StrandView;
 
 /// With these, stretches that are over two thirds alike gain.
 const MATCH: i32 = 2;
@@ -42,7 +42,12 @@ struct Trace {
 }
 
 /// The traces, with a row for each letter of the record, and the cell at which to stop.
-fn fill(view: View, record: &[u8], reference: &[u8], meets: bool) -> (Vec<Trace>, [usize; 2]) {
+fn fill(
+    view: StrandView,
+    record: &[u8],
+    reference: &[u8],
+    meets: bool,
+) -> (Vec<Trace>, [usize; 2]) {
     let mut traces = Vec::new();
     let mut scores = vec![UNREACHED; reference.len() + 1];
     let mut record_only = scores.clone();
@@ -116,13 +121,18 @@ fn trace_back(traces: &[Trace], [mut row, mut column]: [usize; 2]) -> Vec<[usize
 
 /// The matches that follow `last`, within so many letters of the record and of the reference. With
 /// `meets`, another match begins where those end.
-pub(super) fn extension(view: View, last: Match, room: [i64; 2], meets: bool) -> Vec<Match> {
+pub(super) fn extension(
+    view: StrandView,
+    last: ExactMatch,
+    room: [i64; 2],
+    meets: bool,
+) -> Vec<ExactMatch> {
     let (mut x, mut y) = (last.x_end(), last.y_end());
     let (x_end, y_end) = (x + room[0], y + room[1]);
     let mut matches = Vec::new();
     loop {
         let len = view.slide(x, y, (x_end - x).min(y_end - y));
-        matches.push(Match { x, y, len });
+        matches.push(ExactMatch { x, y, len });
         x += len;
         y += len;
         if x == x_end || y == y_end {
@@ -137,7 +147,7 @@ pub(super) fn extension(view: View, last: Match, room: [i64; 2], meets: bool) ->
         }
         for [row, column] in trace_back(&traces, end).into_iter().rev() {
             let len = view.matches(record[row], reference[column]).into();
-            matches.push(Match { x: x + row as i64, y: y + column as i64, len });
+            matches.push(ExactMatch { x: x + row as i64, y: y + column as i64, len });
         }
         x += end[0] as i64;
         y += end[1] as i64;

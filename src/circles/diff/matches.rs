@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
-use super::pair::{Pair, Ring};
-use super::piece::Match;
+use super::local::ExactMatch;
+use super::pair::{CyclicLetters, StrandPair};
 use crate::cancel;
 use crate::gram_table::GramTable;
 use crate::grammar::Coding;
@@ -17,15 +17,15 @@ const SPARSE_FROM: usize = 1 << 18;
 const MOST_PLACES: usize = 16;
 
 /// A reference's q-grams.
-pub(super) struct Grams {
+pub(super) struct ReferenceGrams {
     coding: Coding,
     stride: usize,
     has_two_strands: bool,
     places: GramTable<u32>,
 }
 
-impl Grams {
-    pub(super) fn new(reference: &Ring, is_nucleotide: bool) -> Self {
+impl ReferenceGrams {
+    pub(super) fn new(reference: &CyclicLetters, is_nucleotide: bool) -> Self {
         let m = reference.0.len();
         // Chance then matches at about one position in a hundred.
         let q = u64::from(m.ilog2() / 2 + 4).max(11).min(m as u64 / 4).max(1);
@@ -40,7 +40,8 @@ impl Grams {
     fn places(&self, gram: u32, strand: Strand, near: i64) -> impl Iterator<Item = i64> {
         let is_forward = strand == Strand::Forward;
         let gram = if is_forward { gram } else { self.coding.mirrored(gram) };
-        let is_there = (is_forward || self.has_two_strands) && self.places.screening().passes(gram);
+        let is_there =
+            (is_forward || self.has_two_strands) && self.places.bloom_view().passes(gram);
         let list = if is_there { self.places.list(gram) } else { &[] };
         let nearest = list.partition_point(|&(_, place)| i64::from(place) > near);
         let first =
@@ -54,10 +55,10 @@ impl Grams {
     /// once round the record. Most of those that lie within a longer one are left out.
     pub(super) fn matches(
         &self,
-        pair: Pair,
+        pair: StrandPair,
         starts: Range<i64>,
         bounds: Range<i64>,
-    ) -> Vec<(Strand, Match)> {
+    ) -> Vec<(Strand, ExactMatch)> {
         let q = i64::from(self.coding.q);
         let (n, m) = (pair.record_len(), pair.reference_len());
         let letters = pair.view(Strand::Forward).record.read(starts.start..starts.end + q);
@@ -81,7 +82,7 @@ impl Grams {
                     let ahead = pair.view(strand).slide(x, y, n.min(bounds.end - x));
                     let behind =
                         pair.mirror(strand).slide(-x, -y, (n - ahead).min(x - bounds.start));
-                    let found = Match { x: x - behind, y: y - behind, len: behind + ahead };
+                    let found = ExactMatch { x: x - behind, y: y - behind, len: behind + ahead };
                     if ahead == 0 || found.len < q.min(n) {
                         continue;
                     }

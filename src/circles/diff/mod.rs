@@ -1,23 +1,23 @@
 //! What happened to a circle, as a person would say it.
 //!
 //! ```text
-//! matches -> path -> tiling -> copies -> claims -> layout -> frame -> breaks -> telling
+//! matches -> path -> tiling -> copies -> claims -> layout -> collinear -> breaks -> telling
 //! ```
 //!
-//! Nothing proves that the story is the simplest. It is true however the pieces were chosen, since
-//! every letter that none holds is told.
+//! Nothing proves that the story is the simplest. It is true however the local alignments were
+//! chosen, since every letter that none holds is told.
 
 mod breaks;
 mod claims;
+mod collinear;
 mod copies;
 mod event;
 mod extend;
-mod frame;
 mod layout;
+mod local;
 mod matches;
 mod pair;
 mod path;
-mod piece;
 mod segments;
 mod telling;
 mod tiling;
@@ -25,16 +25,16 @@ mod tiling;
 use std::cmp::Reverse;
 use std::sync::OnceLock;
 
-use event::Draft;
+use collinear::Role;
+use event::RawEvent;
 pub use event::{Change, Event};
-use frame::Role;
-use layout::Layout;
-use matches::Grams;
-use pair::{Pair, Ring};
-use piece::Piece;
+use layout::Arrangement;
+use local::LocalAlignment;
+use matches::ReferenceGrams;
+use pair::{CyclicLetters, StrandPair};
 use segments::Alignment;
 use telling::Telling;
-use tiling::Side;
+use tiling::AlignmentEnd;
 
 use super::{Circle, Comparison, Turn};
 use crate::search::Strand;
@@ -62,9 +62,9 @@ pub struct Diff {
 }
 
 /// A reference as one kind of circle reads it.
-struct Prepared {
-    strands: [Ring; 2],
-    grams: Grams,
+struct PreparedReference {
+    strands: [CyclicLetters; 2],
+    grams: ReferenceGrams,
 }
 
 /// References that circles are held against. Any number of threads may share one.
@@ -81,7 +81,7 @@ struct Prepared {
 pub struct Differ {
     references: Vec<Circle>,
     /// For each reference, by the rules of reading.
-    prepared: Vec<[OnceLock<Prepared>; 3]>,
+    prepared: Vec<[OnceLock<PreparedReference>; 3]>,
     iupac: bool,
 }
 
@@ -89,41 +89,41 @@ pub struct Differ {
 struct Subject {
     turn: Turn,
     reading: Reading,
-    strands: [Ring; 2],
+    strands: [CyclicLetters; 2],
 }
 
 impl Subject {
     fn new(circle: &Circle) -> Self {
         let (turn, letters) = circle.first_form();
-        let strands = Ring::both(letters, circle.reading == Reading::Nucleotide);
+        let strands = CyclicLetters::both(letters, circle.reading == Reading::Nucleotide);
         Self { turn, reading: circle.reading, strands }
     }
 }
 
-/// Whether a piece can be told in its role. In a multimer, rows are ordered by the copy that a move
-/// leaves, so they could not order it among other things that land with it.
-fn can_be_told(layout: &Layout, roles: &[Role], index: usize) -> bool {
-    let range = layout.pieces[index].in_reference();
-    let lands_alone = [Side::Head, Side::Tail].into_iter().all(|side| {
+/// Whether a local alignment can be told in its role. In a multimer, rows are ordered by the copy
+/// that a move leaves, so they could not order it among other things that land with it.
+fn can_be_told(layout: &Arrangement, roles: &[Role], index: usize) -> bool {
+    let range = layout.locals[index].in_reference();
+    let lands_alone = [AlignmentEnd::Head, AlignmentEnd::Tail].into_iter().all(|side| {
         let ((other, _), gap) = layout.in_record((index, side));
         gap == 0 && roles[other] != Role::Move
     });
     range.end - range.start >= SHORTEST_EVENT
         && (roles[index] == Role::Inversion
-            || layout.lap == layout.pair.reference_len()
+            || layout.circumference == layout.pair.reference_len()
             || lands_alone)
 }
 
-/// Gives the pieces their roles, and drops those that cannot be told: without `has_structure`, all
-/// but the frame.
-fn arranged(mut layout: Layout, has_structure: bool) -> (Layout, Vec<Role>) {
+/// Gives the local alignments their roles, and drops those that cannot be told: without
+/// `has_structure`, all but the collinear run.
+fn arranged(mut layout: Arrangement, has_structure: bool) -> (Arrangement, Vec<Role>) {
     loop {
-        let (mut rough, roles) = frame::framed(layout.grown(), has_structure);
+        let (mut rough, roles) = collinear::framed(layout.grown(), has_structure);
         breaks::settle(&mut rough, &roles);
-        // Only now are the lengths known, by which the frame is chosen.
-        let (mut settled, roles) = frame::framed(rough, has_structure);
+        // Only now are the lengths known, by which the collinear run is chosen.
+        let (mut settled, roles) = collinear::framed(rough, has_structure);
         breaks::settle(&mut settled, &roles);
-        let in_place = |index: &usize| roles[*index] == Role::Frame;
+        let in_place = |index: &usize| roles[*index] == Role::Collinear;
         let fit: Vec<_> = (0..roles.len())
             .filter(|index| {
                 in_place(index) || has_structure && breaks::end_in_letters(&mut settled, *index)
@@ -132,14 +132,14 @@ fn arranged(mut layout: Layout, has_structure: bool) -> (Layout, Vec<Role>) {
         let stays = |index: &usize| in_place(index) || can_be_told(&settled, &roles, *index);
         let mut kept: Vec<_> = fit.into_iter().filter(stays).collect();
         if kept.len() == roles.len() {
-            let is_interloper = frame::interlopers(&settled, &roles);
+            let is_interloper = collinear::interlopers(&settled, &roles);
             kept.retain(|&index| !is_interloper[index]);
         }
         if kept.len() == roles.len() {
             return (settled, roles);
         }
-        let pieces = kept.into_iter().map(|index| settled.pieces[index].clone()).collect();
-        layout = Layout::new(settled.pair, settled.lap, pieces);
+        let locals = kept.into_iter().map(|index| settled.locals[index].clone()).collect();
+        layout = Arrangement::new(settled.pair, settled.circumference, locals);
     }
 }
 
@@ -184,57 +184,59 @@ impl Differ {
         self.against(&subject, reference, Some(copies as i64)).unwrap_or_else(|| {
             let m = self.references[reference].len() as i64;
             let letters = subject.strands[0].0.clone();
-            let all = Draft::new(Change::Replacement, 0..m * copies as i64, letters);
+            let all = RawEvent::new(Change::Replacement, 0..m * copies as i64, letters);
             let events = event::numbered(vec![all], m, copies as i64);
             Diff { reference, copies, events, score: 0, alignments: Vec::new() }
         })
     }
 
-    fn prepared(&self, index: usize, reading: Reading) -> &Prepared {
+    fn prepared(&self, index: usize, reading: Reading) -> &PreparedReference {
         self.prepared[index][reading as usize].get_or_init(|| {
             let is_nucleotide = reading == Reading::Nucleotide;
             let letters = self.references[index].read_as(reading, Strand::Forward);
-            let strands = Ring::both(letters, is_nucleotide);
-            Prepared { grams: Grams::new(&strands[0], is_nucleotide), strands }
+            let strands = CyclicLetters::both(letters, is_nucleotide);
+            PreparedReference { grams: ReferenceGrams::new(&strands[0], is_nucleotide), strands }
         })
     }
 
     /// With `literal`, it takes that many copies and tells no structure.
     fn against(&self, subject: &Subject, reference: usize, literal: Option<i64>) -> Option<Diff> {
-        let Prepared { strands, grams } = self.prepared(reference, subject.reading);
+        let PreparedReference { strands, grams } = self.prepared(reference, subject.reading);
         let has_codes = self.iupac && subject.reading == Reading::Nucleotide;
-        let mut pair = Pair { record: &subject.strands, reference: strands, has_codes, side: 0 };
+        let mut pair =
+            StrandPair { record: &subject.strands, reference: strands, has_codes, side: 0 };
         let (n, m) = (pair.record_len(), pair.reference_len());
-        let mut pieces = tiling::of_circle(pair, grams);
-        let matched: i64 = pieces.iter().map(Piece::matched).sum();
+        let mut locals = tiling::of_circle(pair, grams);
+        let matched: i64 = locals.iter().map(LocalAlignment::matched).sum();
         if literal.is_none() && matched < RELATED && 2 * matched < n.min(m) {
             return None;
         }
 
         let [forward, reverse] = [Strand::Forward, Strand::Reverse].map(|strand| {
-            let own = pieces.iter().filter(|piece| piece.strand == strand);
-            (copies::count(&pieces, strand, m), own.map(Piece::matched).sum::<i64>())
+            let own = locals.iter().filter(|local| local.strand == strand);
+            (copies::count(&locals, strand, m), own.map(LocalAlignment::matched).sum::<i64>())
         });
         if reverse > forward {
             pair = pair.flipped();
-            pieces = pieces.iter().rev().map(Piece::mirrored).collect();
+            locals = locals.iter().rev().map(LocalAlignment::mirrored).collect();
         }
         let copies = literal.unwrap_or(forward.max(reverse).0.max(1));
-        copies::unroll(&mut pieces, m);
-        let pieces = claims::one_to_one(pieces, copies * m, pair.beyond_chance());
-        pieces.first()?;
-        let (layout, roles) = arranged(Layout::new(pair, copies * m, pieces), literal.is_none());
+        copies::unroll(&mut locals, m);
+        let locals = claims::one_to_one(locals, copies * m, pair.beyond_chance());
+        locals.first()?;
+        let (layout, roles) =
+            arranged(Arrangement::new(pair, copies * m, locals), literal.is_none());
 
         let grams = literal.is_none().then_some(grams);
-        let mut telling = Telling { grams, drafts: Vec::new(), pieces: Vec::new() };
+        let mut telling = Telling { grams, drafts: Vec::new(), locals: Vec::new() };
         telling.tell(&layout, &roles);
-        let matched: i64 = layout.pieces.iter().map(Piece::matched).sum();
+        let matched: i64 = layout.locals.iter().map(LocalAlignment::matched).sum();
         Some(Diff {
             reference,
             copies: copies as u64,
             events: event::numbered(telling.drafts, m, copies),
             score: 3 * matched - n - copies * m,
-            alignments: segments::alignments(&telling.pieces, subject.turn),
+            alignments: segments::alignments(&telling.locals, subject.turn),
         })
     }
 }

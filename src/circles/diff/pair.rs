@@ -11,9 +11,9 @@ use crate::pillar::{Pillar, Plain};
 use crate::search::Strand;
 
 /// One strand of a circle.
-pub(super) struct Ring(pub(super) Vec<u8>);
+pub(super) struct CyclicLetters(pub(super) Vec<u8>);
 
-impl Ring {
+impl CyclicLetters {
     /// These letters, and their mirror. Only nucleotides are complemented there.
     pub(super) fn both(letters: Vec<u8>, is_nucleotide: bool) -> [Self; 2] {
         let other: [u8; 256] = std::array::from_fn(|letter| match is_nucleotide {
@@ -48,7 +48,7 @@ impl Ring {
         letters
     }
 
-    /// How many letters from `at` equal those of another ring from `other_at`, up to `most`.
+    /// How many letters from `at` equal those of another circle from `other_at`, up to `most`.
     pub(super) fn common(&self, at: i64, other: &Self, other_at: i64, most: i64) -> i64 {
         let mut len = 0;
         while len < most {
@@ -66,14 +66,14 @@ impl Ring {
 
 /// One strand of the record against one of the reference.
 #[derive(Clone, Copy)]
-pub(super) struct View<'a> {
-    pub(super) record: &'a Ring,
-    pub(super) reference: &'a Ring,
+pub(super) struct StrandView<'a> {
+    pub(super) record: &'a CyclicLetters,
+    pub(super) reference: &'a CyclicLetters,
     /// The reference's IUPAC codes match their bases.
     pub(super) has_codes: bool,
 }
 
-impl View<'_> {
+impl StrandView<'_> {
     pub(super) fn matches(self, in_record: u8, in_reference: u8) -> bool {
         in_record == in_reference || self.has_codes && code_matches(in_reference, in_record)
     }
@@ -94,15 +94,15 @@ impl View<'_> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Pair<'a> {
-    pub(super) record: &'a [Ring; 2],
-    pub(super) reference: &'a [Ring; 2],
+pub(super) struct StrandPair<'a> {
+    pub(super) record: &'a [CyclicLetters; 2],
+    pub(super) reference: &'a [CyclicLetters; 2],
     pub(super) has_codes: bool,
     /// Which of the record's strands is taken as its forward one.
     pub(super) side: usize,
 }
 
-impl<'a> Pair<'a> {
+impl<'a> StrandPair<'a> {
     pub(super) fn record_len(self) -> i64 {
         self.record[0].len()
     }
@@ -117,13 +117,13 @@ impl<'a> Pair<'a> {
     }
 
     /// The record against a strand of the reference.
-    pub(super) fn view(self, strand: Strand) -> View<'a> {
+    pub(super) fn view(self, strand: Strand) -> StrandView<'a> {
         let reference = &self.reference[strand as usize];
-        View { record: &self.record[self.side], reference, has_codes: self.has_codes }
+        StrandView { record: &self.record[self.side], reference, has_codes: self.has_codes }
     }
 
     /// The same, read backwards.
-    pub(super) fn mirror(self, strand: Strand) -> View<'a> {
+    pub(super) fn mirror(self, strand: Strand) -> StrandView<'a> {
         self.flipped().view(strand.other())
     }
 

@@ -1,18 +1,19 @@
 //! Chooses the matches that spell most of the record, each letter once, with the fewest breaks.
 
 use super::SHORTEST_EVENT;
-use super::pair::Pair;
-use super::piece::Match;
+use super::local::ExactMatch;
+use super::pair::StrandPair;
 use crate::search::Strand;
 
-/// Going on anywhere costs so many letters. The shortest inversion pays for two such jumps.
+/// The cost of a jump to any diagonal, in matching letters. The shortest inversion pays for two
+/// such jumps.
 const JUMP: i64 = 20;
 /// A match may follow any of so many that end on each side of its beginning, for less than a jump.
 const NEIGHBOURS: usize = 32;
 
 /// What it costs for a match to follow another on nearly its diagonal, and the letters that it loses
 /// to that one.
-fn step(last: Match, next: Match, m: i64) -> Option<(i64, i64)> {
+fn step(last: ExactMatch, next: ExactMatch, m: i64) -> Option<(i64, i64)> {
     let across = next.x - last.x_end();
     let drift = (next.y - last.y_end() - across + m / 2).rem_euclid(m) - m / 2;
     let lost = (-across).max(-across - drift).max(0);
@@ -31,13 +32,16 @@ struct Path {
 }
 
 /// They come in the record's order, and do not overlap there.
-pub(super) fn best_path(pair: Pair, mut all: Vec<(Strand, Match)>) -> Vec<(Strand, Match)> {
+pub(super) fn best_path(
+    pair: StrandPair,
+    mut all: Vec<(Strand, ExactMatch)>,
+) -> Vec<(Strand, ExactMatch)> {
     let jump = JUMP.min(pair.beyond_chance());
     all.sort_unstable_by_key(|&(strand, found)| (found.x_end(), found.x, strand, found.y));
     let mut paths: Vec<Path> = Vec::with_capacity(all.len());
     // For each match, the end of the best path up to it.
     let mut leaders: Vec<usize> = Vec::with_capacity(all.len());
-    // Ends of paths that lose less against the record's length than any later one does.
+    // A monotone stack: the ends of the paths that leave fewer letters unmatched than any later one.
     let mut thrifty: Vec<usize> = Vec::new();
     for (index, &(strand, found)) in all.iter().enumerate() {
         let apart = all[..index].partition_point(|(_, last)| last.x_end() <= found.x);

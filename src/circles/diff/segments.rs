@@ -1,7 +1,7 @@
-//! The aligned pieces of a diff, in the coordinates of the circle as it was given.
+//! The local alignments of a diff, in the coordinates of the circle as it was given.
 
-use super::pair::Pair;
-use super::piece::{Match, Piece};
+use super::local::{ExactMatch, LocalAlignment};
+use super::pair::StrandPair;
 use super::{Diff, SHORTEST_EVENT};
 use crate::cpm::{Cigar, Step};
 use crate::search::{Segment, Strand, Turn};
@@ -16,7 +16,7 @@ pub(super) struct Alignment {
     lengths: [u64; 2],
 }
 
-fn steps(matches: &[Match]) -> Cigar {
+fn steps(matches: &[ExactMatch]) -> Cigar {
     let mut steps = Cigar::default();
     let mut last = matches[0].trimmed(0, matches[0].len);
     for &next in matches {
@@ -33,19 +33,20 @@ fn steps(matches: &[Match]) -> Cigar {
     steps
 }
 
-/// The pieces, cut at their long gaps. `first` is the turn of the circle that the pairs begin with.
-pub(super) fn alignments(pieces: &[(Pair, Piece)], first: Turn) -> Vec<Alignment> {
-    let is_near = |last: &Match, next: &Match| {
+/// The local alignments, cut at their long gaps. `first` is the turn of the circle that the pairs
+/// begin with.
+pub(super) fn alignments(locals: &[(StrandPair, LocalAlignment)], first: Turn) -> Vec<Alignment> {
+    let is_near = |last: &ExactMatch, next: &ExactMatch| {
         (next.x - last.x_end()).max(next.y - last.y_end()) < SHORTEST_EVENT
     };
     let mut all = Vec::new();
-    for (pair, piece) in pieces {
+    for (pair, local) in locals {
         let (n, m) = (pair.record_len(), pair.reference_len());
         let (strand, shift) = match pair.side {
             0 => (first.strand, first.offset as i64),
             _ => (first.strand.other(), -(first.offset as i64)),
         };
-        all.extend(piece.matches.chunk_by(is_near).map(|matches| Alignment {
+        all.extend(local.matches.chunk_by(is_near).map(|matches| Alignment {
             turn: Turn { strand, offset: (matches[0].x + shift).rem_euclid(n) as u64 },
             start: matches[0].y.rem_euclid(m) as u64,
             steps: steps(matches),
@@ -56,7 +57,7 @@ pub(super) fn alignments(pieces: &[(Pair, Piece)], first: Turn) -> Vec<Alignment
 }
 
 impl Diff {
-    /// The aligned pieces, each with its strand, and cut where it passes the origin of either circle.
+    /// The local alignments, each with its strand, and cut where it passes the origin of either circle.
     /// The circle as it was given takes the part of the pattern, and the reference that of the text.
     pub fn segments(&self) -> Vec<(Strand, Segment)> {
         let cut = |&Alignment { turn, start, ref steps, lengths }: &Alignment| {

@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use super::SHORTEST_EVENT;
-use super::event::{Change, Draft};
-use super::frame::Role;
-use super::layout::Layout;
-use super::matches::Grams;
-use super::pair::Pair;
-use super::piece::{Match, Piece};
-use super::tiling::{self, Side};
+use super::collinear::Role;
+use super::event::{Change, RawEvent};
+use super::layout::Arrangement;
+use super::local::{ExactMatch, LocalAlignment};
+use super::matches::ReferenceGrams;
+use super::pair::StrandPair;
+use super::tiling::{self, AlignmentEnd};
 use crate::cpm::bytes::root_len;
 use crate::search::Strand::{self, Forward};
 
@@ -18,26 +18,28 @@ const CRUMB: i64 = 16;
 /// A stretch of this length that changed, though not in every letter, is a replacement.
 const LONG_SUBSTITUTION: i64 = 20;
 
-/// The events so far, and the pieces that they came from, each along the reference's forward strand.
+/// The events so far, and the local alignments that they came from, each along the reference's
+/// forward strand.
 pub(super) struct Telling<'a> {
     /// Without them, no letters are looked up, and so none are a duplication.
-    pub(super) grams: Option<&'a Grams>,
-    pub(super) drafts: Vec<Draft>,
-    pub(super) pieces: Vec<(Pair<'a>, Piece)>,
+    pub(super) grams: Option<&'a ReferenceGrams>,
+    pub(super) drafts: Vec<RawEvent>,
+    pub(super) locals: Vec<(StrandPair<'a>, LocalAlignment)>,
 }
 
-/// A piece along the reference's forward strand, with the pair that has it so.
-fn forwards<'a>(pair: Pair<'a>, piece: &Piece) -> (Pair<'a>, Piece) {
-    match piece.strand {
-        Forward => (pair, piece.clone()),
-        Strand::Reverse => (pair.flipped(), piece.mirrored()),
+/// A local alignment along the reference's forward strand, with the pair that has it so.
+fn forwards<'a>(pair: StrandPair<'a>, local: &LocalAlignment) -> (StrandPair<'a>, LocalAlignment) {
+    match local.strand {
+        Forward => (pair, local.clone()),
+        Strand::Reverse => (pair.flipped(), local.mirrored()),
     }
 }
 
-/// Moves an insertion or deletion as far left as the match before it allows, of which `kept` letters stay.
+/// Moves an insertion or deletion as far left as the match before it allows, of which `kept`
+/// letters stay.
 fn shift_left(
-    pair: Pair,
-    matches: &mut [Match],
+    pair: StrandPair,
+    matches: &mut [ExactMatch],
     before: usize,
     [across, down]: [i64; 2],
     kept: i64,
@@ -53,36 +55,39 @@ fn shift_left(
     matches[after] = matches[after].trimmed(-shift, 0);
 }
 
-fn gaps(last: Match, next: Match) -> [i64; 2] {
+fn gaps(last: ExactMatch, next: ExactMatch) -> [i64; 2] {
     [next.x - last.x_end(), next.y - last.y_end()]
 }
 
 impl<'a> Telling<'a> {
-    pub(super) fn tell(&mut self, layout: &Layout<'a>, roles: &[Role]) {
-        let Layout { pair, ref pieces, .. } = *layout;
-        if let [only] = &pieces[..] {
-            return self.inside(pair, only, Some(layout.room((0, Side::Tail)).0));
+    pub(super) fn tell(&mut self, layout: &Arrangement<'a>, roles: &[Role]) {
+        let Arrangement { pair, ref locals, .. } = *layout;
+        if let [only] = &locals[..] {
+            return self.inside(pair, only, Some(layout.room((0, AlignmentEnd::Tail)).0));
         }
-        let first = roles.iter().position(|&role| role == Role::Frame).expect("there is a frame");
+        let first = roles
+            .iter()
+            .position(|&role| role == Role::Collinear)
+            .expect("there is a collinear run");
         let mut to = 0;
-        for index in (first..pieces.len()).chain(0..first) {
-            let piece = &pieces[index];
-            let range = piece.in_reference();
+        for index in (first..locals.len()).chain(0..first) {
+            let local = &locals[index];
+            let range = local.in_reference();
             match roles[index] {
-                Role::Frame => to = range.end,
+                Role::Collinear => to = range.end,
                 Role::Inversion => {
-                    self.drafts.push(Draft::new(Change::Inversion, range.clone(), Vec::new()));
+                    self.drafts.push(RawEvent::new(Change::Inversion, range.clone(), Vec::new()));
                     to = range.end;
                 }
                 Role::Move => {
-                    let moved = Draft::new(Change::Move, range.clone(), Vec::new());
-                    self.drafts.push(Draft { to: Some((to, piece.strand)), ..moved });
+                    let moved = RawEvent::new(Change::Move, range.clone(), Vec::new());
+                    self.drafts.push(RawEvent { to: Some((to, local.strand)), ..moved });
                 }
             }
-            self.inside(pair, piece, None);
-            let ((next, _), across) = layout.in_record((index, Side::Tail));
+            self.inside(pair, local, None);
+            let ((next, _), across) = layout.in_record((index, AlignmentEnd::Tail));
             let ((neighbour, _), down) = layout.in_reference(layout.end_of(index, false));
-            let letters = piece.in_record().end..piece.in_record().end + across;
+            let letters = local.in_record().end..local.in_record().end + across;
             if next == neighbour && roles[index] != Role::Move && roles[next] != Role::Move {
                 self.gap(pair, letters, to..to + down, 0);
             } else {
@@ -92,10 +97,15 @@ impl<'a> Telling<'a> {
         }
     }
 
-    /// The changes within a piece. One that goes all round has the `closing` gaps too.
-    fn inside(&mut self, pair: Pair<'a>, piece: &Piece, mut closing: Option<[i64; 2]>) {
-        let (pair, mut piece) = forwards(pair, piece);
-        let matches = &mut piece.matches;
+    /// The changes within a local alignment. One that goes all round has the `closing` gaps too.
+    fn inside(
+        &mut self,
+        pair: StrandPair<'a>,
+        local: &LocalAlignment,
+        mut closing: Option<[i64; 2]>,
+    ) {
+        let (pair, mut local) = forwards(pair, local);
+        let matches = &mut local.matches;
         if matches.len() > 1 && closing == Some([0, 0]) {
             let last = matches.remove(matches.len() - 1);
             closing = Some(gaps(matches[matches.len() - 1], last));
@@ -104,7 +114,7 @@ impl<'a> Telling<'a> {
         if closing == Some([0, 0]) {
             // Where it begins is arbitrary, and must not cut a run of codes in two.
             let view = pair.view(Forward);
-            let Match { x, y, len } = matches[0];
+            let ExactMatch { x, y, len } = matches[0];
             let codes = (0..len)
                 .take_while(|at| view.record.letter(x + at) != view.reference.letter(y + at))
                 .count() as i64;
@@ -114,9 +124,9 @@ impl<'a> Telling<'a> {
         let all: Vec<_> = inner.chain(closing).enumerate().collect();
         // Moving the last gap makes room for the first.
         for &(before, gaps) in all.last().filter(|_| closing.is_some()).into_iter().chain(&all) {
-            // A piece begins with a match, so that its changes lie strictly inside it.
-            let begins_piece = before == 0 && (closing.is_none() || matches.len() == 1);
-            shift_left(pair, matches, before, gaps, begins_piece.into());
+            // A local alignment begins with a match, so that its changes lie strictly inside it.
+            let begins_local = before == 0 && (closing.is_none() || matches.len() == 1);
+            shift_left(pair, matches, before, gaps, begins_local.into());
         }
         for (index, &found) in matches.iter().enumerate() {
             self.fills(pair, found);
@@ -126,11 +136,11 @@ impl<'a> Telling<'a> {
                 self.gap(pair, x..x + across, y..y + down, next.len - 1);
             }
         }
-        self.pieces.push((pair, piece));
+        self.locals.push((pair, local));
     }
 
     /// The codes of a match that the record spells out.
-    fn fills(&mut self, pair: Pair, found: Match) {
+    fn fills(&mut self, pair: StrandPair, found: ExactMatch) {
         if !pair.has_codes {
             return;
         }
@@ -141,12 +151,12 @@ impl<'a> Telling<'a> {
         for run in filled.chunk_by(|a, b| a + 1 == *b) {
             let start = found.y + run[0] as i64;
             let letters = letters[run[0]..][..run.len()].into();
-            self.drafts.push(Draft::new(Change::Fill, start..start + run.len() as i64, letters));
+            self.drafts.push(RawEvent::new(Change::Fill, start..start + run.len() as i64, letters));
         }
     }
 
     /// The record has `letters` in place of `range`. An insertion may stand up to `slack` further on.
-    fn gap(&mut self, pair: Pair<'a>, letters: Range<i64>, range: Range<i64>, slack: i64) {
+    fn gap(&mut self, pair: StrandPair<'a>, letters: Range<i64>, range: Range<i64>, slack: i64) {
         let view = pair.view(Forward);
         let slack = if range.is_empty() { slack } else { 0 };
         if self.duplications(pair, letters.clone(), range.start, slack) {
@@ -165,11 +175,17 @@ impl<'a> Telling<'a> {
             }
             _ => Change::Replacement,
         };
-        self.drafts.push(Draft::new(change, range, new));
+        self.drafts.push(RawEvent::new(change, range, new));
     }
 
     /// Tells letters that stand before `to`, if any long stretch of them is a copy.
-    fn duplications(&mut self, pair: Pair<'a>, letters: Range<i64>, to: i64, slack: i64) -> bool {
+    fn duplications(
+        &mut self,
+        pair: StrandPair<'a>,
+        letters: Range<i64>,
+        to: i64,
+        slack: i64,
+    ) -> bool {
         let len = letters.end - letters.start;
         let Some(grams) = self.grams.filter(|_| len >= SHORTEST_EVENT) else { return false };
         let view = pair.view(Forward);
@@ -181,7 +197,10 @@ impl<'a> Telling<'a> {
             units.take_while(|&unit| unit >= SHORTEST_EVENT).find(|unit| len % unit == 0)
         {
             for x in letters.step_by(unit as usize) {
-                let copy = Piece { strand: Forward, matches: vec![Match { x, y: to, len: unit }] };
+                let copy = LocalAlignment {
+                    strand: Forward,
+                    matches: vec![ExactMatch { x, y: to, len: unit }],
+                };
                 self.duplication(pair, &copy, x..x + unit, to);
             }
             return true;
@@ -189,7 +208,8 @@ impl<'a> Telling<'a> {
         let slack = view.record.common(letters.start, view.record, letters.end, slack.min(same));
         let copies = tiling::of_stretch(pair, grams, letters.start..letters.end + slack);
         // As far left as they are all one copy.
-        let whole = copies.iter().map(Piece::in_record).find(|copy| copy.end - copy.start >= len);
+        let whole =
+            copies.iter().map(LocalAlignment::in_record).find(|copy| copy.end - copy.start >= len);
         let shift = whole.map_or(0, |copy| copy.start - letters.start);
         let (letters, to) = (letters.start + shift..letters.end + shift, to + shift);
         let copies: Vec<_> = (copies.iter().filter_map(|copy| copy.within_record(letters.clone())))
@@ -214,15 +234,22 @@ impl<'a> Telling<'a> {
         !copies.is_empty()
     }
 
-    fn insertion(&mut self, pair: Pair, letters: Range<i64>, to: i64) {
+    fn insertion(&mut self, pair: StrandPair, letters: Range<i64>, to: i64) {
         let letters = Some(pair.view(Forward).record.read(letters)).filter(|new| !new.is_empty());
-        self.drafts.extend(letters.map(|letters| Draft::new(Change::Insertion, to..to, letters)));
+        self.drafts
+            .extend(letters.map(|letters| RawEvent::new(Change::Insertion, to..to, letters)));
     }
 
-    fn duplication(&mut self, pair: Pair<'a>, copy: &Piece, letters: Range<i64>, to: i64) {
+    fn duplication(
+        &mut self,
+        pair: StrandPair<'a>,
+        copy: &LocalAlignment,
+        letters: Range<i64>,
+        to: i64,
+    ) {
         let letters = pair.view(Forward).record.read(letters);
-        let draft = Draft::new(Change::Duplication, copy.in_reference(), letters);
-        self.drafts.push(Draft { to: Some((to, copy.strand)), ..draft });
-        self.pieces.push(forwards(pair, copy));
+        let draft = RawEvent::new(Change::Duplication, copy.in_reference(), letters);
+        self.drafts.push(RawEvent { to: Some((to, copy.strand)), ..draft });
+        self.locals.push(forwards(pair, copy));
     }
 }

@@ -1,11 +1,12 @@
 //! Finds the length of one turn: the one with the least letters plus three times its overlap's edits.
 //!
-//! A branch and bound over the lengths. Floors rule out a range of them at a time. Aligning one length
-//! rules out its neighbours too, as one letter more or less changes the edits by one for each turn.
+//! A branch and bound over the lengths. Lower bounds rule out a range of them at a time. Aligning
+//! one length rules out its neighbours too, as one letter more or less changes the edits by one for
+//! each turn.
 
 use std::ops::RangeInclusive;
 
-use super::floors::Floors;
+use super::lower_bounds::OverlapBounds;
 use crate::cpm::bytes::edits_from_start;
 use crate::error::{Error, Result};
 use crate::search::Threshold;
@@ -13,28 +14,29 @@ use crate::search::threshold::MAX_EDITS;
 
 /// An edit of the overlap weighs as much as so many letters of the circle.
 const EDIT_WEIGHT: usize = 3;
-/// Wave cells after which a record is given up: some ten seconds. A block of the floors counts as 8.
+/// Wave cells after which a record is given up: some ten seconds. A block of the lower bounds
+/// counts as 8.
 const MOST_EFFORT: u64 = 1 << 33;
 const BLOCK_EFFORT: u64 = 8;
-/// Floors serve any overlap up to this share of edits. Past that, only a short one, whose edits are
+/// Lower bounds serve any overlap up to this share of edits. Past that, only a short one, whose edits are
 /// therefore held to a number.
 const SERVED_PERCENT: usize = 5;
 const MOST_GENEROUS: usize = 10_000;
-/// Up to so many edits, aligning costs less than better floors.
-const FEW_EDITS: usize = 256; // on noisy overlaps, half: 1.0, double: 1.0
+/// Up to so many edits, aligning costs less than better lower bounds.
+const FEW_EDITS: usize = 256;
 /// So many likely lengths are tried first, since a good one leaves the others few edits.
-const GUESSES: usize = 16; // on noisy overlaps, half: 1.0, double: 1.2
+const GUESSES: usize = 16;
 
-struct Search<'a> {
+struct LengthSearch<'a> {
     letters: &'a [u8],
     k: Threshold,
-    floors: &'a Floors,
+    lower_bounds: &'a OverlapBounds,
     /// The least weight so far, its length and its edits.
     best: Option<(usize, usize, usize)>,
     effort: u64,
 }
 
-impl Search<'_> {
+impl LengthSearch<'_> {
     /// The most edits with which a length could still win. It falls as the length grows.
     fn allowed(&self, len: usize) -> Option<usize> {
         let overlap = self.letters.len() - len;
@@ -70,10 +72,10 @@ impl Search<'_> {
 
     fn guess(&mut self, lengths: &RangeInclusive<usize>) -> Result<()> {
         let mut tried = Vec::new();
-        for len in self.floors.guesses().filter(|len| lengths.contains(len)) {
+        for len in self.lower_bounds.guesses().filter(|len| lengths.contains(len)) {
             let Some(k) = self.allowed(len).filter(|_| !tried.contains(&len)) else { continue };
             // Some edits share a block, and some blocks are found elsewhere.
-            let spoilt: usize = self.floors.each(len..=len, k).sum();
+            let spoilt: usize = self.lower_bounds.each(len..=len, k).sum();
             if spoilt <= k {
                 self.align(len, k.min(2 * spoilt + 32))?;
             }
@@ -87,7 +89,7 @@ impl Search<'_> {
 
     fn rules_out(&mut self, lengths: RangeInclusive<usize>, k: usize) -> bool {
         let mut blocks = 0;
-        let is_out = self.floors.rule_out(lengths, k, &mut blocks);
+        let is_out = self.lower_bounds.rule_out(lengths, k, &mut blocks);
         self.effort += BLOCK_EFFORT * blocks;
         is_out
     }
@@ -102,7 +104,7 @@ impl Search<'_> {
         }
         let middle = first.midpoint(last);
         let slope = 1 + (self.letters.len() - first + k) / first;
-        // Floors lose the blocks between the two lengths, and may only just fail for that.
+        // Lower bounds lose the blocks between the two lengths, and may only just fail for that.
         let is_narrower_cheaper =
             k > FEW_EDITS && 32 * (last - first) > k && self.rules_out(middle..=middle, k);
         if slope * (last - first) > k || is_narrower_cheaper {
@@ -129,10 +131,10 @@ pub(super) fn best_of(
 ) -> Result<Option<(usize, usize)>> {
     let most = k.edits_for(letters.len() as u64) as usize;
     let has_variants = most > 2 * FEW_EDITS && 100 * most > SERVED_PERCENT * letters.len();
-    let floors = &Floors::new(letters, has_variants);
+    let lower_bounds = &OverlapBounds::new(letters, has_variants);
     // All of it, with no overlap, is the length to beat.
     let best = lengths.contains(&letters.len()).then_some((letters.len(), letters.len(), 0));
-    let mut search = Search { letters, k, floors, best, effort: 0 };
+    let mut search = LengthSearch { letters, k, lower_bounds, best, effort: 0 };
     search.guess(&lengths)?;
     search.settle(lengths)?;
     Ok(search.best.map(|(_, len, edits)| (len, edits)))

@@ -1,7 +1,7 @@
 //! Cuts a circle that was written with its beginning again at its end.
 
-mod floors;
 mod lengths;
+mod lower_bounds;
 
 use lengths::best_of;
 

@@ -8,16 +8,13 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use anyhow::{Context, Result};
 
 use super::records::{self, Files, SUGGEST_TRIM};
-use super::rows;
+use crate::cli::table::{Cell, RowWriter};
 
 use crate::cli::input::switched_off;
 use crate::cli::output::Output;
 use crate::cli::progress::Progress;
 use crate::files::names::{Tally, record_place};
 use crate::{Circle, CircularText, Member, Record, Threshold, Trimmer};
-
-const HEADER: &str =
-    "#sample\trecord\tlength\trepresentative_sample\trepresentative\tstrand\toffset\tedits";
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -26,7 +23,7 @@ Records are taken longest first. Each joins the closest representative within K,
 Examples:
   slpcpm cluster plasmids.fa                        rotated duplicates
   slpcpm cluster viroids.fa -k 5% --representatives distinct.fa")]
-pub struct Args {
+pub struct ClusterArgs {
     /// The most edits: a number, or a percentage of the representative's length
     #[arg(short, long = "edits", default_value = "0", allow_negative_numbers = true)]
     k: Threshold,
@@ -43,7 +40,7 @@ pub struct Args {
     files: Files,
 }
 
-fn cluster(circles: &[(&Path, Record)], args: &Args) -> Result<Vec<Member>> {
+fn cluster(circles: &[(&Path, Record)], args: &ClusterArgs) -> Result<Vec<Member>> {
     let lengths: Vec<u64> = circles.iter().map(|(_, record)| record.len()).collect();
     let progress = Progress::fraction("clustering".into());
     // Each is read once to find its copies, and once more if it may have edits.
@@ -76,7 +73,7 @@ fn cluster(circles: &[(&Path, Record)], args: &Args) -> Result<Vec<Member>> {
     })
 }
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn run(args: &ClusterArgs) -> Result<()> {
     let inputs = args.files.checked(None)?;
     let mut file = Output::beside_rows(args.representatives.as_deref(), args.force, &inputs)?;
     let trimming = args.trim.then(|| (Trimmer::default(), CircularText::All));
@@ -98,19 +95,21 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let mut members = members.iter();
     let mut stdout = Output::stdout();
+    let columns = "sample record length representative_sample representative strand offset edits";
+    let table = RowWriter { columns, is_json: false };
     stdout.offer(|out| {
-        writeln!(out, "{HEADER}")?;
+        table.header(out)?;
         for (_, record) in all() {
-            rows::names(out, record)?;
-            write!(out, "\t{}\t", record.len())?;
-            if record.is_empty() {
-                writeln!(out, ".\t.\t.\t.\t.")?;
-                continue;
+            let mut cells = vec![record.len().into()];
+            if let Some(member) = (!record.is_empty()).then(|| members.next()).flatten() {
+                cells.extend(Cell::of_record(circles[member.representative].1));
+                cells.extend([
+                    Cell::word(member.turn.strand),
+                    member.turn.offset.into(),
+                    member.edits.into(),
+                ]);
             }
-            let Member { representative, turn, edits, .. } =
-                members.next().expect("one for each circle");
-            rows::names(out, circles[*representative].1)?;
-            writeln!(out, "\t{}\t{}\t{edits}", turn.strand, turn.offset)?;
+            table.row(out, record, cells)?;
         }
         Ok(())
     })?;

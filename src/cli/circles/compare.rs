@@ -4,10 +4,10 @@ use std::io;
 
 use anyhow::Result;
 
-use super::rows::{Cell, Table};
-use super::versus::{Command, Format, Versus};
+use super::versus::{Versus, VersusCommand, VersusFormat};
 use crate::cli::input::switched_off;
-use crate::cli::output::Writer;
+use crate::cli::output::OutputWriter;
+use crate::cli::table::{Cell, RowWriter};
 use crate::files::References;
 use crate::files::names::Tally;
 use crate::{Circle, Comparison, Diff, Record, Threshold};
@@ -21,7 +21,7 @@ Examples:
   slpcpm compare designed.gb clones.fa
   slpcpm compare designed.gb clone.fa -k 0 --check
   slpcpm compare references.fa genomes.slp --all")]
-pub struct Args {
+pub struct CompareArgs {
     /// The most edits: a number, or a percentage of the reference's length [default: 30%]
     #[arg(short, long = "edits", value_name = "K", allow_negative_numbers = true)]
     k: Option<Threshold>,
@@ -54,7 +54,7 @@ fn cells(comparison: &Comparison) -> [Cell<'_>; 6] {
     ]
 }
 
-impl Command for Args {
+impl VersusCommand for CompareArgs {
     const COLUMNS: &str =
         "sample record length reference reference_length copies strand offset edits identity cigar";
     const HAS_STRUCTURE: bool = false;
@@ -69,7 +69,7 @@ impl Command for Args {
         let circle = &circle.clone().without(switched_off());
         let differ = references.differ(record);
         let compare = if self.versus.iupac { Circle::compare_iupac } else { Circle::compare };
-        let needs_events = self.versus.format == Format::Vcf || self.versus.plot.is_some();
+        let needs_events = self.versus.format == VersusFormat::Vcf || self.versus.plot.is_some();
         let at_once = if self.all { 1 } else { differ.references().len() };
         let mut within = Vec::new();
         for (first, some) in differ.references().chunks(at_once).enumerate() {
@@ -86,8 +86,8 @@ impl Command for Args {
 
     fn print(
         &self,
-        out: &mut Writer,
-        table: Option<&Table>,
+        out: &mut OutputWriter,
+        table: Option<&RowWriter>,
         references: &References,
         record: Record,
         found: Option<&Found>,
@@ -131,7 +131,7 @@ impl Command for Args {
     }
 }
 
-pub fn run(args: &Args) -> Result<bool> {
+pub fn run(args: &CompareArgs) -> Result<bool> {
     let mut all_pass = true;
     let mut past_k = Tally::default();
     let mut false_multimers = Tally::default();
@@ -141,7 +141,7 @@ pub fn run(args: &Args) -> Result<bool> {
         false_multimers.add_if(found.is_some_and(|found| found.is_false_multimer), record, path);
     })?;
     false_multimers.warn("probably not a multimer, though its length gives it several copies; `slpcpm diff` says what it is");
-    let rows = if matches!(args.versus.format, Format::Paf | Format::Vcf) {
+    let rows = if matches!(args.versus.format, VersusFormat::Paf | VersusFormat::Vcf) {
         ", and so no rows"
     } else {
         ""

@@ -4,9 +4,9 @@ use std::io;
 
 use anyhow::Result;
 
-use super::rows::{Cell, Table};
-use super::versus::{Command, Format, Versus};
-use crate::cli::output::Writer;
+use super::versus::{Versus, VersusCommand, VersusFormat};
+use crate::cli::output::OutputWriter;
+use crate::cli::table::{Cell, RowWriter};
 use crate::files::References;
 use crate::files::names::Tally;
 use crate::{Change, Circle, Diff, Record};
@@ -20,7 +20,7 @@ Examples:
   slpcpm diff design.gb clones.fa --plot clones.svg
   slpcpm diff design.gb clone.fa --iupac --check
   slpcpm diff reference.fa contigs.fa --trim --format vcf")]
-pub struct Args {
+pub struct DiffArgs {
     /// Exit with 1 unless every row is `none` or `fill`
     #[arg(long)]
     check: bool,
@@ -32,7 +32,7 @@ fn letters(letters: &[u8]) -> Cell<'_> {
     if letters.is_empty() { Cell::None } else { Cell::Name(letters) }
 }
 
-impl Command for Args {
+impl VersusCommand for DiffArgs {
     const COLUMNS: &str = "sample record reference copy change start end length to strand old letters features effect";
     const HAS_STRUCTURE: bool = true;
     type Found = Option<Diff>;
@@ -48,8 +48,8 @@ impl Command for Args {
 
     fn print(
         &self,
-        out: &mut Writer,
-        table: Option<&Table>,
+        out: &mut OutputWriter,
+        table: Option<&RowWriter>,
         references: &References,
         record: Record,
         found: Option<&Self::Found>,
@@ -73,7 +73,7 @@ impl Command for Args {
                 letters(&row.description.old),
                 letters(&row.letters),
                 if row.range.is_some() {
-                    Cell::Names(&row.description.features)
+                    Cell::Names(row.description.features.iter().map(String::as_bytes).collect())
                 } else {
                     Cell::None
                 },
@@ -88,7 +88,7 @@ impl Command for Args {
     }
 }
 
-pub fn run(args: &Args) -> Result<bool> {
+pub fn run(args: &DiffArgs) -> Result<bool> {
     let is_as_designed = |diff: &Diff| {
         diff.copies == 1 && diff.events.iter().all(|event| event.change == Change::Fill)
     };
@@ -99,7 +99,7 @@ pub fn run(args: &Args) -> Result<bool> {
         all_pass &= diff.is_some_and(is_as_designed);
         unrelated.add_if(diff.is_none(), record, path);
     })?;
-    if matches!(args.versus.format, Format::Paf | Format::Vcf) {
+    if matches!(args.versus.format, VersusFormat::Paf | VersusFormat::Vcf) {
         unrelated.warn("unrelated to every reference, and so without rows");
     }
     Ok(!args.check || all_pass && all_have_records)

@@ -6,6 +6,6 @@ pub mod diff;
 mod records;
 mod report;
 pub mod rotate;
-mod rows;
+
 pub mod trim;
 mod versus;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use crate::cli::input::{Flye, Reading};
+use crate::cli::input::{Flye, InputFlags};
 use crate::cli::output::Wrapped;
 use crate::cli::progress::Progress;
 use crate::files::names::{self, Tally, record_place};
@@ -23,11 +23,11 @@ pub struct Files {
     #[arg(required = true, value_name = "FILE")]
     pub paths: Vec<PathBuf>,
     #[command(flatten, next_help_heading = "Files that are not archives")]
-    pub reading: Reading,
+    pub reading: InputFlags,
 }
 
 /// A file's records.
-pub struct Loaded<'a> {
+pub struct CircleFile<'a> {
     pub path: &'a Path,
     /// Perhaps trimmed, and then without its annotation.
     pub archive: Archive,
@@ -52,7 +52,7 @@ impl Files {
         is_dna: bool,
         flye: Option<&'a Flye>,
         trimming: Option<(Trimmer, CircularText)>,
-    ) -> impl Iterator<Item = Result<Loaded<'a>>> {
+    ) -> impl Iterator<Item = Result<CircleFile<'a>>> {
         let input = self.reading.input().verbatim(true);
         self.paths.iter().zip(input.open_each(&self.paths)).map(move |(path, original)| {
             let mut original = original?;
@@ -69,7 +69,7 @@ impl Files {
                     .archive(Circles::new(&original, path, &progress(path, false)))?,
                 None => original.clone(),
             };
-            Ok(Loaded { path, archive, original })
+            Ok(CircleFile { path, archive, original })
         })
     }
 }

@@ -1,25 +1,25 @@
 //! The two outputs of `rotate` and `trim`: the records, and a report with a row for each.
 
-use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Result, bail};
 
-use super::rows;
 use crate::Record;
 use crate::cli::identity;
-use crate::cli::output::{ClosedPipe, Output, Writer};
+use crate::cli::output::{ClosedPipe, Output, OutputWriter};
+use crate::cli::table::{Cell, RowWriter};
 
 pub struct Outputs {
     records: Output,
     report: Option<Output>,
+    table: RowWriter,
 }
 
 impl Outputs {
     pub fn new(
         records: Option<&Path>,
         report: Option<&Path>,
-        header: &str,
+        columns: &'static str,
         force: bool,
         inputs: &[&Path],
     ) -> Result<Self> {
@@ -29,27 +29,23 @@ impl Outputs {
         }
         let records = Output::apart_from(records, force, inputs)?;
         let mut report = report.map(|path| Output::apart_from(path, force, inputs)).transpose()?;
+        let table = RowWriter { columns, is_json: false };
         if let Some(report) = &mut report {
-            report.offer(|out| Ok(writeln!(out, "{header}")?))?;
+            report.offer(|out| Ok(table.header(out)?))?;
         }
-        Ok(Self { records, report })
+        Ok(Self { records, report, table })
     }
 
-    /// `cells` writes those that follow the record's names.
+    /// `cells` follow the record's names.
     pub fn write(
         &mut self,
         record: Record,
-        letters: impl FnOnce(&mut Writer) -> Result<()>,
-        cells: impl FnOnce(&mut Writer) -> io::Result<()>,
+        letters: impl FnOnce(&mut OutputWriter) -> Result<()>,
+        cells: Vec<Cell>,
     ) -> Result<()> {
         self.records.offer(letters)?;
         match &mut self.report {
-            Some(report) => report.offer(|out| {
-                rows::names(out, record)?;
-                out.write_all(b"\t")?;
-                cells(out)?;
-                Ok(writeln!(out)?)
-            }),
+            Some(report) => report.offer(|out| Ok(self.table.row(out, record, cells)?)),
             None if self.records.is_closed() => bail!(ClosedPipe),
             None => Ok(()),
         }

@@ -1,17 +1,18 @@
 //! `slpcpm rotate`.
 
 use std::collections::HashSet;
-use std::io::Write;
+
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::records::{self, Files, Loaded, SUGGEST_TRIM};
+use super::records::{self, CircleFile, Files, SUGGEST_TRIM};
 use super::report::Outputs;
 
-use crate::cli::choices::{RINGS, of};
+use crate::cli::choices::{CIRCULAR_TEXT, of};
 use crate::cli::input::Flye;
 use crate::cli::progress::Progress;
+use crate::cli::table::Cell;
 use crate::files::names::{self, Tally};
 use crate::files::{Circles, GenBank, References, bases};
 use crate::{
@@ -28,7 +29,7 @@ Examples:
   slpcpm rotate genomes.fa --to reference.fa -o turned.fa
   slpcpm rotate assembly.fa --anchor dnaA.fa --circular-text tagged --report turns.tsv
   slpcpm rotate plasmid.gb --anchor ori.fa --format genbank -o turned.gb")]
-pub struct Args {
+pub struct RotateArgs {
     /// Turn each record to the closest of these references, as compare does
     #[arg(long, value_name = "REFERENCE", group = "origin")]
     to: Option<PathBuf>,
@@ -39,7 +40,7 @@ pub struct Args {
     #[arg(short, long = "edits", requires = "origin", allow_negative_numbers = true)]
     k: Option<Threshold>,
     /// Which records are turned [default: all]
-    #[arg(long, value_parser = of(&RINGS[1..]))]
+    #[arg(long, value_parser = of(&CIRCULAR_TEXT[1..]))]
     circular_text: Option<CircularText>,
     #[command(flatten)]
     flye: Flye,
@@ -48,7 +49,7 @@ pub struct Args {
     trim: bool,
     /// What to write [default: fasta]
     #[arg(long, value_enum)]
-    format: Option<Format>,
+    format: Option<RecordFormat>,
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "OUT.fa")]
     output: Option<PathBuf>,
@@ -63,7 +64,7 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
+enum RecordFormat {
     /// The header and the letters
     Fasta,
     /// The features too, turned with the letters
@@ -80,7 +81,7 @@ enum Origin {
 /// The records that a rotation warns of.
 #[derive(Default)]
 struct Doubts {
-    rings: usize,
+    circular_records: usize,
     unmatched: Tally,
     linear: Tally,
     tied: Tally,
@@ -90,16 +91,16 @@ struct Doubts {
 }
 
 impl Doubts {
-    fn warn(&self, args: &Args) {
-        let Self { rings, unmatched, .. } = self;
+    fn warn(&self, args: &RotateArgs) {
+        let Self { circular_records, unmatched, .. } = self;
         unmatched.warn(&format!(
-            "{} of {rings} records have no match within k, and are written as they were",
+            "{} of {circular_records} records have no match within k, and are written as they were",
             unmatched.count()
         ));
-        if *rings == 0 && args.rings() == CircularText::Tagged {
+        if *circular_records == 0 && args.circular_text() == CircularText::Tagged {
             log::warn!("no header says that its record is circular, so none was turned");
         }
-        self.linear.warn("it was turned, though its file says that it is linear; --circular-text tagged turns only rings");
+        self.linear.warn("it was turned, though its file says that it is linear; --circular-text tagged turns only circular records");
         self.tied.warn(
             "the anchor occurs equally well twice, so the turn depends on where the record was cut",
         );
@@ -109,9 +110,9 @@ impl Doubts {
     }
 }
 
-impl Args {
-    fn rings(&self) -> CircularText {
-        self.flye.rings(self.circular_text).unwrap_or(CircularText::All)
+impl RotateArgs {
+    fn circular_text(&self) -> CircularText {
+        self.flye.circular_text(self.circular_text).unwrap_or(CircularText::All)
     }
 
     /// The letters of `--anchor`, if they are no file.
@@ -146,7 +147,7 @@ impl Args {
     ) -> Result<Vec<Option<Anchored>>> {
         let progress = Progress::fraction(format!("searching {}", names::label(path)));
         let searcher = Searcher::within(self.k.unwrap_or(Threshold::ANCHOR))
-            .circular_text(self.rings())
+            .circular_text(self.circular_text())
             .progress(move |done| progress.set_fraction(done));
         searcher.anchored_turns(anchors, archive).with_context(|| names::label(path))
     }
@@ -154,17 +155,17 @@ impl Args {
     fn turn_file(
         &self,
         origin: &Origin,
-        loaded: &Loaded,
+        loaded: &CircleFile,
         outputs: &mut Outputs,
         doubts: &mut Doubts,
     ) -> Result<()> {
-        let Loaded { path, archive, original } = loaded;
+        let CircleFile { path, archive, original } = loaded;
         let anchored = match origin {
             Origin::Anchors(anchors) => self.anchored(anchors, path, archive)?,
             _ => Vec::new(),
         };
         let choose = |record: Record, circle: &Circle| {
-            if !self.rings().applies_to(record) {
+            if !self.circular_text().applies_to(record) {
                 return Ok((None, false));
             }
             let choice = match origin {
@@ -179,7 +180,7 @@ impl Args {
             };
             Ok((choice, !self.trim && circle.repeats_its_beginning()))
         };
-        let is_genbank = self.format == Some(Format::Genbank);
+        let is_genbank = self.format == Some(RecordFormat::Genbank);
         // The sample at hand, by its name, with its annotation unless that is unreadable.
         let mut annotated: Option<(&str, Option<GenBank>)> = None;
         let prints_rows = self.output.as_deref().is_none_or(names::is_stdin);
@@ -197,9 +198,9 @@ impl Args {
                 result.map_or((None, (None, false)), |(circle, found)| (Some(circle), found));
             let turn = choice.map(|(turn, _)| turn);
 
-            let is_ring = circle.is_some() && self.rings().applies_to(record);
-            doubts.rings += usize::from(is_ring);
-            doubts.unmatched.add_if(is_ring && choice.is_none(), record, path);
+            let is_circular = circle.is_some() && self.circular_text().applies_to(record);
+            doubts.circular_records += usize::from(is_circular);
+            doubts.unmatched.add_if(is_circular && choice.is_none(), record, path);
             doubts.overlapping.add_if(overlaps, record, path);
             let is_cut_anew = turn.is_some_and(|turn| turn.offset > 0);
             doubts.linear.add_if(
@@ -208,7 +209,11 @@ impl Args {
                 path,
             );
             let anchor = anchored.get(record.index()).copied().flatten();
-            doubts.tied.add_if(is_ring && anchor.is_some_and(|found| found.is_tied), record, path);
+            doubts.tied.add_if(
+                is_circular && anchor.is_some_and(|found| found.is_tied),
+                record,
+                path,
+            );
             doubts.repeated_names.add_if(!doubts.names.insert(record.name().into()), record, path);
 
             let write = |out: &mut _| match genbank.filter(|_| is_genbank) {
@@ -219,16 +224,16 @@ impl Args {
                     records::write_fasta(out, path, record, &letters.unwrap_or_default())
                 }
             };
-            outputs.write(record, write, |out| match choice {
-                Some((turn, edits)) => write!(out, "{}\t{}\t{edits}", turn.strand, turn.offset),
-                None => write!(out, ".\t.\t."),
-            })
+            let cells = choice.map(|(turn, edits)| {
+                vec![Cell::word(turn.strand), turn.offset.into(), edits.into()]
+            });
+            outputs.write(record, write, cells.unwrap_or_default())
         })
     }
 }
 
-pub fn run(args: &Args) -> Result<()> {
-    const HEADER: &str = "#sample\trecord\tstrand\toffset\tedits";
+pub fn run(args: &RotateArgs) -> Result<()> {
+    const HEADER: &str = "sample record strand offset edits";
 
     let origin_file =
         args.to.as_deref().or(args.anchor.as_deref()).filter(|_| args.typed_anchor().is_none());
@@ -248,7 +253,7 @@ pub fn run(args: &Args) -> Result<()> {
     let (origin, is_dna) = args.origin(origin_file)?;
     let mut protein_anchor = args.anchor.as_deref().filter(|_| !is_dna);
     let mut doubts = Doubts::default();
-    let trimming = args.trim.then(|| (Trimmer::default(), args.rings()));
+    let trimming = args.trim.then(|| (Trimmer::default(), args.circular_text()));
     for loaded in args.files.load(is_dna, Some(&args.flye), trimming) {
         let loaded = loaded?;
         let has_dna =

@@ -1,14 +1,14 @@
 //! `slpcpm trim`.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::records::{self, Files, Loaded};
+use super::records::{self, CircleFile, Files};
 use super::report::Outputs;
-use crate::cli::choices::{RINGS, of};
+use crate::cli::choices::{CIRCULAR_TEXT, of};
 use crate::cli::input::Flye;
+use crate::cli::table::Cell;
 use crate::files::{Circles, Trimming, names};
 use crate::{CircularText, Threshold, Trimmer};
 
@@ -20,7 +20,7 @@ written: cut to one turn, or else whole. A linear contig with a repeat at both e
 Examples:
   slpcpm trim contigs.fa -o circles.fa --report cuts.tsv
   slpcpm trim assembly.fa --circular-text tagged -k 10%")]
-pub struct Args {
+pub struct TrimArgs {
     /// The most edits of an overlap: a number, or a percentage of its length
     #[arg(short, long = "edits", default_value_t = Threshold::OVERLAP, allow_negative_numbers = true)]
     k: Threshold,
@@ -31,7 +31,7 @@ pub struct Args {
     #[arg(long, value_name = "L", default_value_t = Trimmer::MIN_LENGTH)]
     min_length: u64,
     /// Which records are trimmed [default: all]
-    #[arg(long, value_parser = of(&RINGS[1..]))]
+    #[arg(long, value_parser = of(&CIRCULAR_TEXT[1..]))]
     circular_text: Option<CircularText>,
     #[command(flatten)]
     flye: Flye,
@@ -48,41 +48,41 @@ pub struct Args {
     files: Files,
 }
 
-impl Args {
-    fn rings(&self) -> CircularText {
-        self.flye.rings(self.circular_text).unwrap_or(CircularText::All)
+impl TrimArgs {
+    fn circular_text(&self) -> CircularText {
+        self.flye.circular_text(self.circular_text).unwrap_or(CircularText::All)
     }
 }
 
-pub fn run(args: &Args) -> Result<()> {
-    const HEADER: &str = "#sample\trecord\tlength\ttrimmed_length\tturns\tedits";
+pub fn run(args: &TrimArgs) -> Result<()> {
+    const HEADER: &str = "sample record length trimmed_length turns edits";
 
     let inputs = args.files.checked(args.flye.paths())?;
     let mut outputs =
         Outputs::new(args.output.as_deref(), args.report.as_deref(), HEADER, args.force, &inputs)?;
     let trimmer = Trimmer::within(args.k).min_overlap(args.min_overlap).min_length(args.min_length);
-    let mut trimming = Trimming::new(trimmer, args.rings());
-    let mut rings = 0;
+    let mut trimming = Trimming::new(trimmer, args.circular_text());
+    let mut circular_records = 0;
     for loaded in args.files.load(false, Some(&args.flye), None) {
-        let Loaded { path, archive, .. } = loaded?;
+        let CircleFile { path, archive, .. } = loaded?;
         let prints_rows = args.output.as_deref().is_none_or(names::is_stdin);
         let progress = records::progress(path, prints_rows);
         trimming.each(Circles::new(&archive, path, &progress), |record, letters, edits| {
-            rings += usize::from(args.rings().applies_to(record));
+            circular_records += usize::from(args.circular_text().applies_to(record));
             let hundredths = (100 * record.len()).checked_div(letters.len() as u64);
-            let turns =
-                hundredths.map_or(".".into(), |all| format!("{}.{:02}", all / 100, all % 100));
-            let edits = edits.map_or(".".into(), |edits| edits.to_string());
-            outputs.write(
-                record,
-                |out| records::write_fasta(out, path, record, letters),
-                |out| write!(out, "{}\t{}\t{turns}\t{edits}", record.len(), letters.len()),
-            )
+            let turns = hundredths.map(|all| Cell::word(format!("{}.{:02}", all / 100, all % 100)));
+            let cells = vec![
+                record.len().into(),
+                (letters.len() as u64).into(),
+                turns.into(),
+                edits.into(),
+            ];
+            outputs.write(record, |out| records::write_fasta(out, path, record, letters), cells)
         })?;
     }
     outputs.finish()?;
     trimming.warn();
-    if rings == 0 && args.rings() == CircularText::Tagged {
+    if circular_records == 0 && args.circular_text() == CircularText::Tagged {
         log::warn!("no header says that its record is circular, so none was trimmed");
     }
     Ok(())

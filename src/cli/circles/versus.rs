@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::records::{self, Files, Loaded, SUGGEST_TRIM};
-use super::rows::Table;
+use super::records::{self, CircleFile, Files, SUGGEST_TRIM};
+use crate::cli::table::RowWriter;
 
-use crate::cli::output::{ClosedPipe, Output, Writer};
+use crate::cli::output::{ClosedPipe, Output, OutputWriter};
 use crate::files::names::{Tally, place};
 use crate::files::{Circles, ClonePlot, References, Vcf};
 use crate::{Alphabet, Circle, CircularText, Diff, Record, Trimmer};
@@ -20,7 +20,7 @@ pub struct Versus {
     reference: PathBuf,
     /// What to print
     #[arg(long, value_enum, default_value_t)]
-    pub format: Format,
+    pub format: VersusFormat,
     /// With --format paf, write M in place of = and X
     #[arg(long)]
     pub cigar_m: bool,
@@ -41,10 +41,10 @@ pub struct Versus {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
+pub enum VersusFormat {
     /// Tab-separated rows
     #[default]
-    Table,
+    RowWriter,
     /// The same as one JSON object a line
     Json,
     /// The alignments, with the record as the query, and cut at the origin of either
@@ -54,7 +54,7 @@ pub enum Format {
 }
 
 /// One of the two commands.
-pub trait Command: Sync {
+pub trait VersusCommand: Sync {
     const COLUMNS: &str;
     /// Its VCF has symbolic alleles.
     const HAS_STRUCTURE: bool;
@@ -70,8 +70,8 @@ pub trait Command: Sync {
     /// Writes a record's rows of a table, or of PAF. An empty record has nothing `found`.
     fn print(
         &self,
-        out: &mut Writer,
-        table: Option<&Table>,
+        out: &mut OutputWriter,
+        table: Option<&RowWriter>,
         references: &References,
         record: Record,
         found: Option<&Self::Found>,
@@ -84,13 +84,13 @@ pub trait Command: Sync {
 impl Versus {
     /// Shows `watch` every record. Returns false if some file has none, so that a check must not pass.
     /// With `reads_all`, it goes on when nobody reads the rows.
-    pub fn run<C: Command>(
+    pub fn run<C: VersusCommand>(
         &self,
         command: &C,
         reads_all: bool,
         mut watch: impl FnMut(Record, &Path, Option<&C::Found>),
     ) -> Result<bool> {
-        if self.cigar_m && self.format != Format::Paf {
+        if self.cigar_m && self.format != VersusFormat::Paf {
             bail!("--cigar-m goes with --format paf");
         }
         let inputs = self.files.checked([self.reference.as_path()])?;
@@ -98,10 +98,11 @@ impl Versus {
         let references =
             &References::read(self.files.reading.input(), &self.reference)?.iupac(self.iupac);
         let mut plot = file.map(|file| (ClonePlot::new(references), file));
-        let mut vcf = (self.format == Format::Vcf).then(|| Vcf::new(references, C::HAS_STRUCTURE));
-        let is_json = self.format == Format::Json;
-        let table = (is_json || self.format == Format::Table)
-            .then_some(Table { columns: C::COLUMNS, is_json });
+        let mut vcf =
+            (self.format == VersusFormat::Vcf).then(|| Vcf::new(references, C::HAS_STRUCTURE));
+        let is_json = self.format == VersusFormat::Json;
+        let table = (is_json || self.format == VersusFormat::RowWriter)
+            .then_some(RowWriter { columns: C::COLUMNS, is_json });
 
         let mut stdout = Output::stdout();
         let mut overlapping = Tally::default();
@@ -109,7 +110,7 @@ impl Versus {
         let trimming =
             self.trim.then(|| (Trimmer::default().keep_whole_turns(true), CircularText::All));
         for (number, loaded) in self.files.load(references.is_dna(), None, trimming).enumerate() {
-            let Loaded { path, archive, .. } = loaded?;
+            let CircleFile { path, archive, .. } = loaded?;
             let mut others =
                 archive.samples().filter(|sample| sample.alphabet() != Alphabet::Nucleotide);
             if let Some(sample) = others.find(|sample| vcf.is_some() && sample.size() > 0) {

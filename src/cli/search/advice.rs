@@ -2,22 +2,22 @@
 
 use std::collections::HashSet;
 
-use super::args::{Args, Format};
-use super::inputs::{Text, has_nucleotides};
+use super::args::{SearchArgs, SearchFormat};
+use super::inputs::{NamedArchive, has_nucleotides};
 use crate::files::{Patterns, names};
 use crate::{Archive, CircularText, Hit, Matches, Pattern, Strands};
 
 /// With this many edits for each hundred bases, unrelated DNA begins to match.
 const CHANCE_PERCENT: u128 = 40;
 
-pub fn give(args: &Args, patterns: &Patterns, texts: &[Text]) {
+pub fn give(args: &SearchArgs, patterns: &Patterns, texts: &[NamedArchive]) {
     on_lengths(args, patterns, texts);
 
-    on_rings(args, texts);
+    on_circles(args, texts);
     on_options(args, texts);
 }
 
-fn on_lengths(args: &Args, patterns: &Patterns, texts: &[Text]) {
+fn on_lengths(args: &SearchArgs, patterns: &Patterns, texts: &[NamedArchive]) {
     let lengths = patterns.as_slice().iter().map(Pattern::len);
     let (shortest, m) = lengths.clone().enumerate().min_by_key(|&(_, m)| m).unwrap_or_default();
     let k = args.k.edits_for(m);
@@ -38,7 +38,7 @@ fn on_lengths(args: &Args, patterns: &Patterns, texts: &[Text]) {
 }
 
 /// For the shortest string that is searched for, which has `m` letters.
-pub fn on_chance(k: u64, m: u64, name: &str, texts: &[Text]) {
+pub fn on_chance(k: u64, m: u64, name: &str, texts: &[NamedArchive]) {
     if k >= m {
         log::warn!("k = {k} is not below the {m} letters of {name}, so every position matches");
     } else if has_nucleotides(texts) && 100 * u128::from(k) >= CHANCE_PERCENT * u128::from(m) {
@@ -48,20 +48,20 @@ pub fn on_chance(k: u64, m: u64, name: &str, texts: &[Text]) {
     }
 }
 
-fn on_rings(args: &Args, texts: &[Text]) {
-    let first_ring =
+fn on_circles(args: &SearchArgs, texts: &[NamedArchive]) {
+    let first_circle =
         || texts.iter().find_map(|(_, archive)| CircularText::Tagged.first_in(archive));
-    match args.asked_rings() {
-        Some(CircularText::Tagged) if first_ring().is_none() => log::warn!(
-            "no header says that its record is circular; --circular-text all takes every record as a ring",
+    match args.asked_circular_text() {
+        Some(CircularText::Tagged) if first_circle().is_none() => log::warn!(
+            "no header says that its record is circular; --circular-text all takes every record as circular",
         ),
         Some(_) => {}
         None => {
-            if let Some(ring) = first_ring() {
+            if let Some(circle) = first_circle() {
                 log::warn!(
                     "records such as {} are marked circular, but are searched as linear; \
                      --circular-text tagged lets a match pass their origin",
-                    String::from_utf8_lossy(ring.name())
+                    String::from_utf8_lossy(circle.name())
                 );
             }
         }
@@ -69,17 +69,17 @@ fn on_rings(args: &Args, texts: &[Text]) {
 }
 
 /// Says so if the hit could be taken for a comparison of whole circles, which it is not.
-pub fn suggests_compare(args: &Args, hit: &Hit) -> bool {
+pub fn suggests_compare(args: &SearchArgs, hit: &Hit) -> bool {
     let len = hit.end - hit.start;
-    let ring_len = hit.record.len();
-    if 2 * len <= ring_len || len == ring_len || !args.rings().applies_to(hit.record) {
+    let circle_len = hit.record.len();
+    if 2 * len <= circle_len || len == circle_len || !args.circular_text().applies_to(hit.record) {
         return false;
     }
     let name = String::from_utf8_lossy(hit.record.name());
     crate::cli::messages::note(
         "note",
         format_args!(
-            "a hit spans {len} letters of the ring {name}, which has {ring_len}; `slpcpm compare` accounts for every letter"
+            "a hit spans {len} letters of the circle {name}, which has {circle_len}; `slpcpm compare` accounts for every letter"
         ),
     );
     true
@@ -87,7 +87,7 @@ pub fn suggests_compare(args: &Args, hit: &Hit) -> bool {
 
 /// A note if a draft lacks a long circle, which its assembly may only have broken.
 pub fn suggests_screen(
-    args: &Args,
+    args: &SearchArgs,
     m: u64,
     archive: &Archive,
     matches: &Matches,
@@ -110,16 +110,16 @@ pub fn suggests_screen(
     ))
 }
 
-fn on_options(args: &Args, texts: &[Text]) {
+fn on_options(args: &SearchArgs, texts: &[NamedArchive]) {
     if args.inputs.reading.alphabet.is_some()
         && texts.iter().all(|(path, _)| names::has_extension(path, &["slp"]))
     {
         log::warn!("--alphabet has no effect on an archive, whose alphabet was set by compress");
     }
     match args.format {
-        Format::Chains | Format::Positions => {}
+        SearchFormat::Chains | SearchFormat::Positions => {}
         _ if args.first => log::warn!("--first prints a row of positions, whatever the --format"),
-        format if args.count && format != Format::Json => {
+        format if args.count && format != SearchFormat::Json => {
             log::warn!("--count prints its own table, or JSON")
         }
         _ => {}

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 
 use super::inputs::Inputs;
-use crate::cli::choices::{ALGORITHMS, BACKENDS, RINGS, STRANDS, of};
+use crate::cli::choices::{ALGORITHMS, BACKENDS, CIRCULAR_TEXT, STRANDS, of};
 use crate::cli::input::Flye;
 use crate::tuning::{Engine, Route};
 use crate::{Algorithm, Backend, CircularText, Searcher, Strands, Threshold};
@@ -22,7 +22,7 @@ Examples:
   slpcpm search -k 50 plasmid.fa genomes.slp --format hits --circular-text all
   slpcpm search -k 30 monomer.fa genome.slp --format bed --loci --plot map.svg"
 )]
-pub struct Args {
+pub struct SearchArgs {
     /// The most substitutions, insertions and deletions: a number, or a percentage of each
     /// pattern's length such as 2%
     #[arg(short, long = "edits", default_value = "0", allow_negative_numbers = true)]
@@ -36,15 +36,15 @@ pub struct Args {
     /// Allow substitutions only
     #[arg(long, help_heading = "What to find")]
     hamming: bool,
-    /// Which records are rings, so that an occurrence may pass their origin [default: none]
-    #[arg(long, value_parser = of(RINGS), help_heading = "What to find")]
+    /// Which records are circular, so that an occurrence may pass their origin [default: none]
+    #[arg(long, value_parser = of(CIRCULAR_TEXT), help_heading = "What to find")]
     circular_text: Option<CircularText>,
     #[command(flatten, next_help_heading = "What to find")]
     pub flye: Flye,
 
     /// What to print
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
-    pub format: Format,
+    pub format: SearchFormat,
     /// Print only the number of starts of each pattern
     #[arg(long, conflicts_with = "first", help_heading = "Output")]
     pub count: bool,
@@ -80,7 +80,8 @@ pub struct Args {
     /// Solve with this engine whatever it can
     #[arg(long, value_enum, hide = true)]
     engine: Option<Engine>,
-    /// Report the route and why it was taken, the backend, windows, PILLAR calls and letters extracted on standard error
+    /// Report the route and why it was taken, the backend, windows, PILLAR calls and letters
+    /// extracted on standard error
     #[arg(long, help_heading = "How to search")]
     pub stats: bool,
 
@@ -89,7 +90,7 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub enum Format {
+pub enum SearchFormat {
     /// The starts as disjoint interval chains: start end step copies
     #[default]
     Chains,
@@ -105,21 +106,21 @@ pub enum Format {
     Json,
 }
 
-impl Args {
+impl SearchArgs {
     pub fn prints_hits(&self) -> bool {
-        !self.count && !matches!(self.format, Format::Chains | Format::Positions)
+        !self.count && !matches!(self.format, SearchFormat::Chains | SearchFormat::Positions)
     }
 
     pub fn needs_hits(&self) -> bool {
         !self.first && (self.prints_hits() || self.plot.is_some() || self.sequences.is_some())
     }
 
-    pub fn asked_rings(&self) -> Option<CircularText> {
-        self.flye.rings(self.circular_text)
+    pub fn asked_circular_text(&self) -> Option<CircularText> {
+        self.flye.circular_text(self.circular_text)
     }
 
-    pub fn rings(&self) -> CircularText {
-        self.asked_rings().unwrap_or_default()
+    pub fn circular_text(&self) -> CircularText {
+        self.asked_circular_text().unwrap_or_default()
     }
 
     pub fn searcher(&self) -> Searcher {
@@ -130,7 +131,7 @@ impl Args {
             .linear(self.linear)
             .hamming(self.hamming)
             .strands(self.strand)
-            .circular_text(self.rings())
+            .circular_text(self.circular_text())
             .backend(self.backend)
             .algorithm(self.algorithm)
     }

@@ -3,12 +3,12 @@
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Arc, Mutex};
 
-use crate::cli::output::Writer;
+use crate::cli::output::OutputWriter;
 use crate::cli::progress::Progress;
 use crate::{Archive, Record, Searcher};
 
 #[derive(Clone)]
-pub struct Bar {
+pub struct SearchProgress {
     progress: Progress,
     /// The fraction done of each text's search, and then of aligning, if there is any.
     parts: Arc<Mutex<Vec<f64>>>,
@@ -19,7 +19,7 @@ pub struct Bar {
     shares_terminal: bool,
 }
 
-impl Bar {
+impl SearchProgress {
     pub fn new(texts: usize, patterns: usize, aligns: bool) -> Self {
         Self {
             progress: Progress::fraction("searching".into()),
@@ -63,8 +63,8 @@ impl Bar {
     /// Writes rows, with the bar out of their way.
     pub fn aside(
         &self,
-        out: &mut Writer,
-        rows: impl FnOnce(&mut Writer) -> io::Result<()>,
+        out: &mut OutputWriter,
+        rows: impl FnOnce(&mut OutputWriter) -> io::Result<()>,
     ) -> io::Result<()> {
         if !self.shares_terminal {
             return rows(out);

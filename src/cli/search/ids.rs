@@ -2,11 +2,11 @@
 
 use ahash::AHashMap;
 
-use super::inputs::Text;
+use super::inputs::NamedArchive;
 use crate::Record;
 
-pub struct Names<'a> {
-    texts: &'a [Text<'a>],
+pub struct HitIds<'a> {
+    texts: &'a [NamedArchive<'a>],
     several_patterns: bool,
     /// For the names that were asked about, whether several records have them.
     shared: AHashMap<Vec<u8>, bool>,
@@ -15,8 +15,8 @@ pub struct Names<'a> {
     warned: bool,
 }
 
-impl<'a> Names<'a> {
-    pub fn new(texts: &'a [Text<'a>], patterns: usize) -> Self {
+impl<'a> HitIds<'a> {
+    pub fn new(texts: &'a [NamedArchive<'a>], patterns: usize) -> Self {
         Self {
             texts,
             several_patterns: patterns > 1,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use crate::cli::input::{Reading, switched_off};
+use crate::cli::input::{InputFlags, switched_off};
 use crate::files::{Patterns, names};
 use crate::{Alphabet, Archive, Sample, Searcher, Threshold};
 
@@ -33,7 +33,7 @@ pub struct Inputs {
     #[arg(long, value_name = "NAME", help_heading = "What to find")]
     pub sample: Vec<String>,
     #[command(flatten, next_help_heading = "Files that are not archives")]
-    pub reading: Reading,
+    pub reading: InputFlags,
 }
 
 impl Inputs {
@@ -53,21 +53,21 @@ impl Inputs {
 }
 
 /// A text, and the path that it came from.
-pub type Text<'a> = (&'a Path, Archive);
+pub type NamedArchive<'a> = (&'a Path, Archive);
 
-pub fn samples<'a>(texts: &'a [Text]) -> impl Iterator<Item = Sample<'a>> {
+pub fn samples<'a>(texts: &'a [NamedArchive]) -> impl Iterator<Item = Sample<'a>> {
     texts.iter().flat_map(|(_, archive)| archive.samples())
 }
 
-pub fn has_nucleotides(texts: &[Text]) -> bool {
+pub fn has_nucleotides(texts: &[NamedArchive]) -> bool {
     samples(texts).any(|sample| sample.alphabet() == Alphabet::Nucleotide)
 }
 
-pub struct Loaded<'a> {
+pub struct SearchInputs<'a> {
     pub patterns: Patterns,
     /// The file whose records they are, if they are.
     pub source: Option<Archive>,
-    pub texts: Vec<Text<'a>>,
+    pub texts: Vec<NamedArchive<'a>>,
 }
 
 fn add_typed(patterns: &mut Patterns, typed: &OsString) -> Result<()> {
@@ -88,7 +88,7 @@ fn add_file(patterns: &mut Patterns, path: &Path) -> Result<Archive> {
     Ok(patterns.add_file(path)?)
 }
 
-pub fn load(args: &Inputs) -> Result<Loaded<'_>> {
+pub fn load(args: &Inputs) -> Result<SearchInputs<'_>> {
     if args.paths().into_iter().filter(|path| names::is_stdin(path)).count() > 1 {
         bail!("standard input can be read only once");
     }
@@ -120,5 +120,5 @@ pub fn load(args: &Inputs) -> Result<Loaded<'_>> {
         }
     }
     patterns.prepare(&texts, args.iupac)?;
-    Ok(Loaded { patterns, source, texts })
+    Ok(SearchInputs { patterns, source, texts })
 }

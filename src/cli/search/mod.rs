@@ -13,25 +13,25 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
-pub use args::Args;
-use args::Format;
-use bar::Bar;
-use ids::Names;
-use rows::Rows;
+pub use args::SearchArgs;
+use args::SearchFormat;
+use bar::SearchProgress;
+use ids::HitIds;
+use rows::HitWriter;
 
 use crate::cli::identity;
-use crate::cli::output::{ClosedPipe, Output, Wrapped, Writer};
+use crate::cli::output::{ClosedPipe, Output, OutputWriter, Wrapped};
 use crate::files::names::cell;
 use crate::files::{LociPlot, names};
 use crate::{Chain, Hit, Matches};
 
 /// Where the results go.
 struct Report<'a> {
-    args: &'a Args,
-    texts: &'a [inputs::Text<'a>],
-    names: Names<'a>,
+    args: &'a SearchArgs,
+    texts: &'a [inputs::NamedArchive<'a>],
+    names: HitIds<'a>,
     stdout: Output,
-    bar: Bar,
+    bar: SearchProgress,
     sequences: Option<Output>,
     plot: Option<(LociPlot, Output)>,
     /// Whether `compare` has been suggested.
@@ -52,21 +52,23 @@ impl Report<'_> {
         Ok(())
     }
 
-    fn print(&mut self, rows: impl FnOnce(&mut Writer) -> io::Result<()>) -> Result<()> {
+    fn print(&mut self, rows: impl FnOnce(&mut OutputWriter) -> io::Result<()>) -> Result<()> {
         self.stdout.offer(|out| Ok(self.bar.aside(out, rows)?))?;
         self.check_read()
     }
 
     /// Reports one pattern in one archive.
-    fn matches(&mut self, rows: &Rows, archive: usize, matches: &Matches) -> Result<()> {
-        let Args { format, count, .. } = *self.args;
+    fn matches(&mut self, rows: &HitWriter, archive: usize, matches: &Matches) -> Result<()> {
+        let SearchArgs { format, count, .. } = *self.args;
         let prints_hits = self.args.prints_hits();
         if !count && !prints_hits {
             let name = rows.name;
             let cells = |chain: Chain| [chain.start, chain.end, chain.step, chain.copies];
             self.print(|out| {
                 matches.write_tracks(out, |track, out| match format {
-                    Format::Chains => rows::starts(out, name, track, track.chains().map(cells)),
+                    SearchFormat::Chains => {
+                        rows::starts(out, name, track, track.chains().map(cells))
+                    }
                     _ => rows::starts(out, name, track, track.positions().map(|start| [start])),
                 })
             })?;
@@ -78,7 +80,7 @@ impl Report<'_> {
             self.bar.aligned(hit.record, &self.texts[archive].1);
             self.suggested = self.suggested || advice::suggests_compare(self.args, &hit);
             if prints_hits {
-                if matches!(format, Format::Bed | Format::Paf) {
+                if matches!(format, SearchFormat::Bed | SearchFormat::Paf) {
                     self.names.check_row(hit.record);
                 }
                 let args = self.args;
@@ -96,7 +98,12 @@ impl Report<'_> {
     }
 }
 
-fn write_sequence(out: &mut Writer, names: &mut Names, pattern: &[u8], hit: &Hit) -> Result<()> {
+fn write_sequence(
+    out: &mut OutputWriter,
+    names: &mut HitIds,
+    pattern: &[u8],
+    hit: &Hit,
+) -> Result<()> {
     let mut id = names::word(hit.record.name());
     write!(id, ":{}-{}({})", hit.start, hit.end, hit.strand)?;
     out.write_all(b">")?;
@@ -111,11 +118,11 @@ fn write_sequence(out: &mut Writer, names: &mut Names, pattern: &[u8], hit: &Hit
     Ok(lines.finish()?)
 }
 
-fn check_arguments(args: &Args) -> Result<()> {
-    if args.loci && args.format != Format::Bed {
+fn check_arguments(args: &SearchArgs) -> Result<()> {
+    if args.loci && args.format != SearchFormat::Bed {
         bail!("--loci goes with --format bed; --format hits gives each locus already");
     }
-    if args.cigar_m && args.format != Format::Paf {
+    if args.cigar_m && args.format != SearchFormat::Paf {
         bail!("--cigar-m goes with --format paf");
     }
     if let (Some(plot), Some(sequences)) = (&args.plot, &args.sequences)
@@ -126,20 +133,20 @@ fn check_arguments(args: &Args) -> Result<()> {
     Ok(())
 }
 
-pub fn run(args: &Args) -> Result<bool> {
+pub fn run(args: &SearchArgs) -> Result<bool> {
     check_arguments(args)?;
     let create = |path: &Option<PathBuf>| {
         Output::beside_rows(path.as_deref(), args.force, &args.inputs.paths())
     };
     let sequences = create(&args.sequences)?;
     let plot_file = create(&args.plot)?;
-    let inputs::Loaded { patterns, mut texts, .. } = inputs::load(&args.inputs)?;
+    let inputs::SearchInputs { patterns, mut texts, .. } = inputs::load(&args.inputs)?;
     texts.iter_mut().try_for_each(|(_, archive)| args.flye.mark(archive))?;
     advice::give(args, &patterns, &texts);
     let longest = patterns.as_slice().iter().map(|pattern| pattern.len()).max().unwrap_or(0);
     let plot = plot_file.map(|file| (LociPlot::new(args.k, longest), file));
-    let names = Names::new(&texts, patterns.names().len());
-    let bar = Bar::new(texts.len(), patterns.names().len(), args.needs_hits());
+    let names = HitIds::new(&texts, patterns.names().len());
+    let bar = SearchProgress::new(texts.len(), patterns.names().len(), args.needs_hits());
     let mut report = Report {
         args,
         texts: &texts,
@@ -150,10 +157,10 @@ pub fn run(args: &Args) -> Result<bool> {
         plot,
         suggested: false,
     };
-    let json_counts = args.count && args.format == Format::Json;
+    let json_counts = args.count && args.format == SearchFormat::Json;
     let mut header = match args.format {
         _ if args.count && !json_counts => "#pattern\tcount\n",
-        format => rows::header(if args.first { Format::Positions } else { format }),
+        format => rows::header(if args.first { SearchFormat::Positions } else { format }),
     };
 
     let searchers: Vec<_> =
@@ -168,7 +175,7 @@ pub fn run(args: &Args) -> Result<bool> {
     let mut hint = None;
     let takes_hints = io::stderr().is_terminal();
     'patterns: for (name, pattern) in patterns.names().iter().zip(patterns.as_slice()) {
-        let rows = Rows { name };
+        let rows = HitWriter { name };
         let mut count = 0;
         for (number, ((path, archive), search)) in texts.iter().zip(&mut searches).enumerate() {
             let matches = search.next().expect("one result for each pattern");

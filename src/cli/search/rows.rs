@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::args::{Args, Format};
+use super::args::{SearchArgs, SearchFormat};
 use crate::files::names::cell;
 use crate::files::write_paf;
 use crate::{Hit, Record, Strand, Track};
@@ -15,15 +15,15 @@ const HELD_BYTES: usize = 1 << 16;
 const LONGEST_BED_NAME: usize = 255;
 
 /// The header line. PAF and JSON have no way to hold one.
-pub fn header(format: Format) -> &'static str {
+pub fn header(format: SearchFormat) -> &'static str {
     match format {
-        Format::Chains => "#pattern\tsample\trecord\tstrand\tstart\tend\tstep\tcopies\n",
-        Format::Positions => "#pattern\tsample\trecord\tstrand\tstart\n",
-        Format::Hits => {
+        SearchFormat::Chains => "#pattern\tsample\trecord\tstrand\tstart\tend\tstep\tcopies\n",
+        SearchFormat::Positions => "#pattern\tsample\trecord\tstrand\tstart\n",
+        SearchFormat::Hits => {
             "#pattern\tsample\trecord\tstrand\tstart\tend\tedits\trotation\tcigar\tlocus_start\tlocus_end\tcopies\n"
         }
-        Format::Bed => "#chrom\tchromStart\tchromEnd\tname\tscore\tstrand\n",
-        Format::Paf | Format::Json => "",
+        SearchFormat::Bed => "#chrom\tchromStart\tchromEnd\tname\tscore\tstrand\n",
+        SearchFormat::Paf | SearchFormat::Json => "",
     }
 }
 
@@ -86,16 +86,16 @@ fn bed_name(name: &[u8]) -> Vec<u8> {
 }
 
 /// Writes the hits of one pattern.
-pub struct Rows<'a> {
+pub struct HitWriter<'a> {
     pub name: &'a [u8],
 }
 
-impl Rows<'_> {
-    pub fn hit(&self, out: &mut impl Write, hit: &Hit, args: &Args) -> io::Result<()> {
+impl HitWriter<'_> {
+    pub fn hit(&self, out: &mut impl Write, hit: &Hit, args: &SearchArgs) -> io::Result<()> {
         match args.format {
-            Format::Bed => self.bed(out, hit, args.loci),
-            Format::Paf => write_paf(out, self.name, hit, args.cigar_m),
-            Format::Json => self.json(out, hit),
+            SearchFormat::Bed => self.bed(out, hit, args.loci),
+            SearchFormat::Paf => write_paf(out, self.name, hit, args.cigar_m),
+            SearchFormat::Json => self.json(out, hit),
             _ => {
                 let mut row = prefix(self.name, hit.record, hit.strand);
                 numbers(&mut row, &[hit.start, hit.end, hit.edits, hit.rotation]);

@@ -22,7 +22,7 @@ use crate::cpm::single::Anchors;
 use crate::cpm::starts::{Union, bridged};
 use crate::cpm::waves::{Wave, right_reaches};
 
-/// The letters that one anchor shares with itself.
+/// Stands for any number of shared letters.
 const ALL: i64 = i64::MAX;
 
 /// The share of the anchors that differ within 3k letters, which is about as far as k edits go in
@@ -44,7 +44,7 @@ pub(super) fn distinct_share(strings: &ByteStrings) -> f64 {
 
 /// Where the array lies, seen from a column.
 #[derive(Clone, Copy)]
-enum Array {
+enum ArrayPlace {
     Ahead,
     Behind,
 }
@@ -54,7 +54,7 @@ pub(super) struct Column<'s, 'p, 'a> {
     strings: &'s ByteStrings<'p, 'a>,
     starts: Range<u64>,
     at: u64,
-    array: Array,
+    array: ArrayPlace,
 }
 
 impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
@@ -89,7 +89,9 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
             if outside >= fewest_cells {
                 break;
             }
-            for (at, array) in [(starts.end + depth, Array::Ahead), (last - depth, Array::Behind)] {
+            for (at, array) in
+                [(starts.end + depth, ArrayPlace::Ahead), (last - depth, ArrayPlace::Behind)]
+            {
                 let column = Self { strings, starts: starts.clone(), at, array };
                 let edits = column.edits_in_array(k / 2 + 1);
                 let cells = outside + (2 * edits * edits) as f64;
@@ -104,15 +106,15 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
 
     /// What that side costs from an arbitrary anchor, or `most`. In a repeat, all cost about the same.
     fn edits_in_array(&self, most: u64) -> u64 {
-        let mut ruler = self.strings.anchor(self.at, 0);
-        let Array::Behind = self.array else {
-            return right_reaches(&mut ruler, most).len() as u64 - 1;
+        let mut extender = self.strings.anchor(self.at, 0);
+        let ArrayPlace::Behind = self.array else {
+            return right_reaches(&mut extender, most).len() as u64 - 1;
         };
         let letters = (self.at - self.starts.start) as i64;
-        let mut wave = Wave::<_, false>::new(&mut ruler, most);
+        let mut wave = Wave::<_, false>::new(&mut extender, most);
         let mut edits = 0;
         while edits < most && wave.cells().all(|(d, y)| y + d < letters) {
-            wave.advance(&mut ruler);
+            wave.advance(&mut extender);
             edits += 1;
         }
         edits
@@ -132,8 +134,8 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
         let outside = |j: u64| {
             let turn = &unrolled[j as usize..][..m as usize];
             match self.array {
-                Array::Ahead => &turn[turn.len() - shared as usize..],
-                Array::Behind => &turn[..shared as usize],
+                ArrayPlace::Ahead => &turn[turn.len() - shared as usize..],
+                ArrayPlace::Behind => &turn[..shared as usize],
             }
         };
         anchors.sort_unstable_by_key(|&j| outside(j));
@@ -160,13 +162,13 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
         };
         let mut right = reaches(anchors[0]);
         match self.array {
-            Array::Ahead => {
+            ArrayPlace::Ahead => {
                 for other in anchors[1..].iter().map(|&j| reaches(j)) {
                     right.iter_mut().zip(other).for_each(|(most, own)| *most = own.max(*most));
                 }
                 self.add_left(anchors[0], shared, &right, &open, union)
             }
-            Array::Behind => {
+            ArrayPlace::Behind => {
                 let reach = right[k as usize];
                 right.iter_mut().for_each(|reach| *reach = shared.min(*reach));
                 for &j in anchors {
@@ -189,14 +191,14 @@ impl<'s, 'p, 'a> Column<'s, 'p, 'a> {
     ) -> i64 {
         let strings = self.strings.narrowed(open.start..self.at);
         let nearest = (self.at + 1 - open.end) as i64;
-        let mut ruler = strings.anchor(strings.n, j);
-        let mut left = Wave::<_, false>::new(&mut ruler, strings.rules.k);
+        let mut extender = strings.anchor(strings.n, j);
+        let mut left = Wave::<_, false>::new(&mut extender, strings.rules.k);
         let mut furthest = 0;
         for (edits, reach) in (0..).zip(right.iter().rev()) {
             if edits > 0 {
-                left.advance(&mut ruler);
+                left.advance(&mut extender);
             }
-            furthest = left.furthest(&mut ruler).max(furthest);
+            furthest = left.furthest(&mut extender).max(furthest);
             let needed = (strings.m as i64 - reach).max(0);
             // Higher diagonals start too early, and stay so, as each edit fewer on the right costs a row.
             if needed > 0 && !left.keep(i64::MIN..=strings.n as i64 - needed) {

@@ -5,9 +5,9 @@ use std::ops::Range;
 use ahash::AHashSet;
 
 use super::ByteStrings;
-use super::gates::Backbone;
-use super::seam::CutRepeat;
-use super::verdicts::Verdicts;
+use super::gates::Guide;
+use super::junction::CutRepeat;
+use super::results::ScanResults;
 use crate::cpm::goal::{Goal, Visitor};
 use crate::cpm::single::Anchors;
 use crate::cpm::starts::Union;
@@ -23,17 +23,17 @@ pub(super) trait ByteGoal: Goal + Sized {
         None
     }
 
-    /// Takes in the occurrences along a backbone, and returns the most edits that still matter.
-    fn follow(&mut self, backbone: &Backbone, strings: &ByteStrings) -> u64;
+    /// Takes in the occurrences along a guide, and returns the most edits that still matter.
+    fn follow(&mut self, guide: &Guide, strings: &ByteStrings) -> u64;
 
     fn settle_repeat(&mut self, repeat: &CutRepeat, strings: &ByteStrings, starts: Range<u64>);
 
     /// What a scan of `starts` is to find out.
-    fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts;
+    fn results(&self, starts: Range<usize>, k: u64) -> ScanResults;
 
     fn accept<'a, 's, B: Pillar<Str = &'s [u8]>>(
         &mut self,
-        verdicts: Verdicts,
+        results: ScanResults,
         strings: &Strings<'a, B>,
     ) where
         Strings<'a, B>: Anchors<'a, B>;
@@ -50,10 +50,10 @@ impl ByteGoal for Union {
         repeat.add_starts(strings, starts, self);
     }
 
-    fn follow(&mut self, backbone: &Backbone, strings: &ByteStrings) -> u64 {
+    fn follow(&mut self, guide: &Guide, strings: &ByteStrings) -> u64 {
         let k = strings.rules.k;
-        for (starts, edits) in backbone.occurrences(strings.m, strings.rules.linear) {
-            // Each edit to spare buys one more letter of text at the front.
+        for (starts, edits) in guide.occurrences(strings.m, strings.rules.linear) {
+            // Each unused edit lets the occurrence start one letter earlier.
             if let Some(spare) = k.checked_sub(edits) {
                 self.add(i128::from(starts.start) - i128::from(spare)..starts.end.into());
             }
@@ -61,15 +61,18 @@ impl ByteGoal for Union {
         k
     }
 
-    fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts {
-        Verdicts::on_starts(starts, k)
+    fn results(&self, starts: Range<usize>, k: u64) -> ScanResults {
+        ScanResults::on_starts(starts, k)
     }
 
-    fn accept<'a, 's, B: Pillar<Str = &'s [u8]>>(&mut self, verdicts: Verdicts, _: &Strings<'a, B>)
-    where
+    fn accept<'a, 's, B: Pillar<Str = &'s [u8]>>(
+        &mut self,
+        results: ScanResults,
+        _: &Strings<'a, B>,
+    ) where
         Strings<'a, B>: Anchors<'a, B>,
     {
-        for run in verdicts.runs(verdicts.starts.clone(), true) {
+        for run in results.runs(results.starts.clone(), true) {
             self.add(run.start.into()..run.end.into());
         }
     }
@@ -82,26 +85,26 @@ impl ByteGoal for Best {
         repeat.improve(strings, starts, self);
     }
 
-    fn follow(&mut self, backbone: &Backbone, strings: &ByteStrings) -> u64 {
-        let occurrences = backbone.occurrences(strings.m, strings.rules.linear);
+    fn follow(&mut self, guide: &Guide, strings: &ByteStrings) -> u64 {
+        let occurrences = guide.occurrences(strings.m, strings.rules.linear);
         let owned = occurrences.iter().filter(|(starts, _)| (starts.start as u64) < self.owned);
         owned.map(|&(_, edits)| edits).fold(self.budget(strings.rules.k), u64::min)
     }
 
-    fn verdicts(&self, starts: Range<usize>, k: u64) -> Verdicts {
-        Verdicts::on_fewest(starts, self.budget(k))
+    fn results(&self, starts: Range<usize>, k: u64) -> ScanResults {
+        ScanResults::on_fewest(starts, self.budget(k))
     }
 
     /// A scan knows no ends, so each tie becomes an anchor, once for each maximal match.
     fn accept<'a, 's, B: Pillar<Str = &'s [u8]>>(
         &mut self,
-        verdicts: Verdicts,
+        results: ScanResults,
         strings: &Strings<'a, B>,
     ) where
         Strings<'a, B>: Anchors<'a, B>,
     {
-        let strings = strings.with_k(verdicts.bound());
-        let ties: AHashSet<_> = verdicts.into_pairs().into_iter().collect();
+        let strings = strings.with_k(results.bound());
+        let ties: AHashSet<_> = results.into_pairs().into_iter().collect();
         let follows_a_tie = |&(start, x): &(usize, usize)| {
             x > 0
                 && start > 0

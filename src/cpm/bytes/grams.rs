@@ -6,12 +6,12 @@ use crate::simd::vectorized;
 /// The longest q-gram: one that fits in 128 bits.
 pub(super) const MAX_GRAM: usize = 16;
 /// A gram with more places in the pattern is periodic or too common to follow up.
-const MAX_PLACES: u32 = 24; // half: 1.0, double: 1.0
+const MAX_PLACES: u32 = 24;
 
-/// Past so many places, noting the lone ones would cost more cache misses than it spares.
-const MOST_FOLLOWED: usize = 1 << 16; // half: 1.0, double: 1.0
+/// Past this many places, the table of unique q-grams costs more cache misses than it saves.
+const MOST_FOLLOWED: usize = 1 << 16;
 
-/// How many letters a text is taken to choose from, judging by the pattern. Never fewer than a
+/// The effective size of the text's alphabet, estimated from the pattern. Never fewer than a
 /// genome has: a pattern of one letter is selective in any ordinary text.
 pub(super) fn alphabet_size(pattern: &[u8]) -> f64 {
     /// Less than four, since the bases of real genomes are neither even nor independent.
@@ -109,12 +109,12 @@ impl Grams {
         self.get(hash_at(self.masks, text, at))
     }
 
-    /// The hashes at up to 64 of the first `count` positions, and a bit for each that passes the screen.
-    /// That takes no branch, so that the cache misses overlap.
+    /// The hashes at up to 64 of the first `count` positions, and a bit for each that passes the
+    /// Bloom filter. That takes no branch, so that the cache misses overlap.
     #[inline(always)]
     fn screened(&self, text: &[u8], stride: usize, count: usize) -> ([u32; 64], u64) {
         let masks = self.masks;
-        let screen = self.table.screening();
+        let bloom = self.table.bloom_view();
         vectorized!({
             let mut hashes = [0; 64];
             let count = count.min(64);
@@ -126,7 +126,7 @@ impl Grams {
             }
             let mut passed = 0;
             for &hash in hashes[..count].iter().rev() {
-                passed = 2 * passed + u64::from(screen.passes(hash));
+                passed = 2 * passed + u64::from(bloom.passes(hash));
             }
             (hashes, passed)
         })

@@ -1,6 +1,6 @@
 //! The scan for substitutions only: a sliding count of mismatches on every diagonal.
 
-use super::verdicts::Verdicts;
+use super::results::ScanResults;
 use crate::cancel;
 use crate::simd::vectorized;
 
@@ -16,7 +16,7 @@ pub(super) struct Mismatches<'a> {
     pub(super) root: usize,
     pub(super) linear: bool,
     pub(super) text: &'a [u8],
-    pub(super) verdicts: &'a mut Verdicts,
+    pub(super) results: &'a mut ScanResults,
 }
 
 #[inline(always)]
@@ -35,10 +35,10 @@ fn count(pattern: &[u8], text: &[u8], differ: impl Fn(u8, u8) -> bool) -> u32 {
 impl Mismatches<'_> {
     /// `differ` is given a letter of the pattern and one of the text.
     pub(super) fn with(self, differ: impl Fn(u8, u8) -> bool + Copy) {
-        let Self { unrolled, m, root, linear, text, verdicts } = self;
+        let Self { unrolled, m, root, linear, text, results } = self;
         vectorized!({
-            let first = verdicts.starts.start;
-            let starts = first..verdicts.starts.end.min((text.len() + 1).saturating_sub(m));
+            let first = results.starts.start;
+            let starts = first..results.starts.end.min((text.len() + 1).saturating_sub(m));
             if linear {
                 for start in starts {
                     if start.is_multiple_of(STRETCH) {
@@ -47,7 +47,7 @@ impl Mismatches<'_> {
                     // Most starts fail early, so count in stretches.
                     let mut done = 0;
                     let mut edits = 0;
-                    while done < m && edits <= verdicts.bound() {
+                    while done < m && edits <= results.bound() {
                         let len = (m - done).min(STRETCH);
                         edits += u64::from(count(
                             &unrolled[done..][..len],
@@ -56,7 +56,7 @@ impl Mismatches<'_> {
                         ));
                         done += len;
                     }
-                    verdicts.record(start, 0, edits);
+                    results.record(start, 0, edits);
                 }
             } else if !starts.is_empty() {
                 let mut counts: Vec<u32> = Vec::with_capacity(root);
@@ -68,7 +68,7 @@ impl Mismatches<'_> {
                     if turn.is_multiple_of(STRETCH) {
                         cancel::check();
                     }
-                    verdicts.record_all(start, &counts, |diagonal| (diagonal + turn) % root);
+                    results.record_all(start, &counts, |diagonal| (diagonal + turn) % root);
                     let Some(&entering) = text.get(start + m) else { break };
                     let leaving = text[start];
                     for (count, &letter) in counts.iter_mut().zip(&unrolled[turn..]) {

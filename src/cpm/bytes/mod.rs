@@ -5,15 +5,15 @@ mod fringe;
 mod gates;
 mod goals;
 mod grams;
+mod junction;
 mod mismatches;
 mod myers;
+mod results;
 mod scan;
-mod seam;
 mod short;
 mod sieve;
 mod stages;
 mod turns;
-mod verdicts;
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -22,17 +22,17 @@ use codes::WithCodes;
 #[cfg(feature = "files")]
 pub(crate) use codes::bases_of;
 pub(crate) use codes::{count_codes, matches as code_matches};
-use gates::Samples;
+use gates::Probes;
 use goals::ByteGoal;
+use junction::CutRepeat;
 use mismatches::Mismatches;
 use myers::tall::Rotations;
 pub(crate) use myers::{Columns, Rows};
 use scan::Scanner;
-use seam::CutRepeat;
 use short::Short;
 use sieve::Sieve;
 use stages::{Stage, Staged};
-pub(crate) use turns::{Arcs, Closest, Pair};
+pub(crate) use turns::{Arcs, CirclePair, Closest};
 
 use super::best::Best;
 use super::single::Anchors;
@@ -60,7 +60,7 @@ pub(crate) struct Prepared {
     /// Its IUPAC codes match their bases too, and it has some.
     has_codes: bool,
     sieve: OnceLock<Option<Sieve>>,
-    samples: OnceLock<Samples>,
+    probes: OnceLock<Probes>,
     cut_repeat: OnceLock<Option<CutRepeat>>,
     distinct_share: OnceLock<f64>,
     masks: OnceLock<Rotations>,
@@ -129,7 +129,7 @@ impl Prepared {
             rules,
             has_codes: iupac && count_codes(pattern) > 0,
             sieve: OnceLock::new(),
-            samples: OnceLock::new(),
+            probes: OnceLock::new(),
             cut_repeat: OnceLock::new(),
             distinct_share: OnceLock::new(),
             masks: OnceLock::new(),
@@ -239,11 +239,10 @@ impl Prepared {
             .as_ref()
     }
 
-    fn samples(&self) -> &Samples {
+    fn probes(&self) -> &Probes {
         let Rules { k, linear, .. } = self.rules;
-        let new =
-            || Samples::new(&self.unrolled, self.root, self.m / self.root, linear, k as usize);
-        self.samples.get_or_init(new)
+        let new = || Probes::new(&self.unrolled, self.root, self.m / self.root, linear, k as usize);
+        self.probes.get_or_init(new)
     }
 
     /// Returns false if the starts are still open once it has spent `budget` on each letter.
@@ -260,21 +259,21 @@ impl Prepared {
         let Self { ref unrolled, m, root, .. } = *self;
         let Rules { k, linear, hamming, without } = strings.rules;
         let text = strings.text;
-        let mut found = goal.verdicts(starts.clone(), k);
-        let verdicts = &mut found;
+        let mut found = goal.results(starts.clone(), k);
+        let results = &mut found;
         if hamming {
-            let scan = Mismatches { unrolled, m, root, linear, text, verdicts };
+            let scan = Mismatches { unrolled, m, root, linear, text, results };
             if self.has_codes {
                 scan.with(|a, b| !codes::matches(a, b))
             } else {
                 scan.with(|a, b| a != b)
             }
         } else if self.is_short() && FastPath::ShortScan.is_on(without) {
-            self.short().scan(text, verdicts);
+            self.short().scan(text, results);
         } else {
             let masks =
                 self.masks.get_or_init(|| Rotations::new(self.letters(), self.has_codes, without));
-            Scanner { masks, m, text, letters_left, verdicts }.settle(0..self.rotations(), starts);
+            Scanner { masks, m, text, letters_left, results }.settle(0..self.rotations(), starts);
         }
         if *letters_left < 0 {
             found.forget_ties();

@@ -8,15 +8,16 @@ use std::ops::Range;
 
 use super::myers::LANES;
 use super::myers::tall::{self, Rotations, Scores};
-use super::verdicts::Verdicts;
+use super::results::ScanResults;
 use crate::cpm::starts::bridged;
 
 /// Up to this many rotations, a bound costs more than it saves.
-const DIRECT: usize = 4 * LANES; // half: 1.0, double: 1.0
+const DIRECT: usize = 4 * LANES;
 /// Setting up a pass costs about as much as this many letters.
-const SETUP: u64 = 64; // half: 1.0, double: 1.0
-/// Doubts are joined if they are within this part of an occurrence, since each pass reads one whole.
-const NEAR_PART: usize = 8; // half: 1.0, double: 1.0
+const SETUP: u64 = 64;
+/// Undecided ranges are joined if they are within this part of an occurrence, since each pass reads
+/// one whole.
+const NEAR_PART: usize = 8;
 
 pub(super) struct Scanner<'a> {
     pub(super) masks: &'a Rotations,
@@ -24,7 +25,7 @@ pub(super) struct Scanner<'a> {
     pub(super) text: &'a [u8],
     /// The letters that may still be scanned. Below zero, the scan stops short.
     pub(super) letters_left: &'a mut i64,
-    pub(super) verdicts: &'a mut Verdicts,
+    pub(super) results: &'a mut ScanResults,
 }
 
 /// Starts that a range of rotations may still claim, with a lower bound on their edits.
@@ -40,8 +41,8 @@ impl Scanner<'_> {
         let direct = rotations.len() <= DIRECT;
         let width = if direct { 1 } else { rotations.len().div_ceil(LANES) };
         for first in rotations.clone().step_by(width * LANES) {
-            let gap = self.m as u64 + self.verdicts.bound() + SETUP;
-            for open in bridged(self.verdicts.runs(starts.clone(), false), gap) {
+            let gap = self.m as u64 + self.results.bound() + SETUP;
+            for open in bridged(self.results.runs(starts.clone(), false), gap) {
                 *self.letters_left -= (open.end - open.start + gap) as i64;
                 if *self.letters_left < 0 {
                     return;
@@ -50,7 +51,7 @@ impl Scanner<'_> {
                 let mut doubts = self.score(first..rotations.end, width, open);
                 doubts.sort_by_key(|doubt| doubt.least);
                 for doubt in doubts {
-                    if doubt.least <= self.verdicts.bound() {
+                    if doubt.least <= self.results.bound() {
                         self.settle(doubt.rotations, doubt.starts);
                     }
                 }
@@ -62,7 +63,7 @@ impl Scanner<'_> {
     fn score(&mut self, rotations: Range<usize>, width: usize, starts: Range<usize>) -> Vec<Doubt> {
         let ranges: Vec<_> = rotations.clone().step_by(width).take(LANES).collect();
         let lanes = std::array::from_fn(|lane| ranges[lane.min(ranges.len() - 1)]);
-        let bound = self.verdicts.bound();
+        let bound = self.results.bound();
         let shared = self.m + 1 - width;
         let reach = self.m + bound as usize;
         let text = &self.text[starts.start..self.text.len().min(starts.end + reach + width)];
@@ -73,11 +74,11 @@ impl Scanner<'_> {
         };
         let mut doubts: [Vec<Doubt>; LANES] = Default::default();
         if shared as u64 <= bound {
-            // Even no text at all is near enough to the shared letters.
+            // The shared letters are so few that even the empty string is within the bound.
             doubts[0].extend(ranges.iter().map(|&first| doubt(first, starts.clone(), 0)));
         }
         let bounding = width > 1 && shared as u64 > bound;
-        let verdicts = &mut *self.verdicts;
+        let results = &mut *self.results;
         tall::scan(
             self.masks,
             lanes,
@@ -88,7 +89,7 @@ impl Scanner<'_> {
             |scores: Scores| {
                 let at = starts.start + scores.start;
                 if at < starts.end {
-                    verdicts.record_all(at, &scores.whole[..], |lane| lanes[lane]);
+                    results.record_all(at, &scores.whole[..], |lane| lanes[lane]);
                 }
                 // The rotations of a range start up to `width - 1` letters before their shared part.
                 let claimed =
@@ -98,7 +99,7 @@ impl Scanner<'_> {
                         ranges.iter().zip(scores.shared).zip(&mut doubts)
                     {
                         match doubts.last_mut() {
-                            _ if least > verdicts.bound() => {}
+                            _ if least > results.bound() => {}
                             Some(last) if last.starts.start <= claimed.end + reach / NEAR_PART => {
                                 (last.starts.start, last.least) =
                                     (claimed.start, last.least.min(least));
@@ -107,7 +108,7 @@ impl Scanner<'_> {
                         }
                     }
                 }
-                verdicts.bound()
+                results.bound()
             },
         );
         doubts.into_iter().flatten().filter(|doubt| !doubt.rotations.is_empty()).collect()

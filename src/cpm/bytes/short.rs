@@ -1,7 +1,7 @@
 //! The scan for patterns of up to 32 letters: every rotation at once, one in each SIMD lane.
 
 use super::myers::Lanes;
-use super::verdicts::Verdicts;
+use super::results::ScanResults;
 use crate::simd::vectorized;
 
 pub(super) const MAX_LEN: usize = 32;
@@ -21,19 +21,19 @@ impl Short {
         Self { m, rotations, lanes: Lanes::new(strings, has_codes) }
     }
 
-    pub(super) fn scan(&self, text: &[u8], verdicts: &mut Verdicts) {
+    pub(super) fn scan(&self, text: &[u8], results: &mut ScanResults) {
         match self.rotations {
-            ..=16 => self.scan_in::<16>(text, verdicts),
-            _ => self.scan_in::<MAX_LEN>(text, verdicts),
+            ..=16 => self.scan_in::<16>(text, results),
+            _ => self.scan_in::<MAX_LEN>(text, results),
         }
     }
 
-    fn scan_in<const USED: usize>(&self, text: &[u8], verdicts: &mut Verdicts) {
+    fn scan_in<const USED: usize>(&self, text: &[u8], results: &mut ScanResults) {
         /// Scores are looked at once for this many columns.
         const COLUMNS: usize = 64;
-        let first = verdicts.starts.start;
-        let bound = verdicts.bound() as u32;
-        let mut end = text.len().min(verdicts.starts.end + self.m + bound as usize);
+        let first = results.starts.start;
+        let bound = results.bound() as u32;
+        let mut end = text.len().min(results.starts.end + self.m + bound as usize);
         vectorized!({
             let mut columns = self.lanes.columns::<USED>();
             let mut scores = [[0; USED]; COLUMNS];
@@ -44,7 +44,7 @@ impl Short {
                 }
                 if columns.take_lowest().into_iter().fold(u32::MAX, u32::min) <= bound {
                     for (column, scores) in scores[..letters.len()].iter().enumerate() {
-                        verdicts.record_all(end - 1 - column, scores, |lane| lane % self.rotations);
+                        results.record_all(end - 1 - column, scores, |lane| lane % self.rotations);
                     }
                 }
                 end -= letters.len();

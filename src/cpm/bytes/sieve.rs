@@ -1,8 +1,8 @@
-//! Finds the few anchors that matter, from evenly spaced samples of the text.
+//! Finds the few anchors that matter, from evenly spaced probes of the text.
 //!
-//! The first `m - k` letters of an occurrence hold `n` disjoint samples, of which `n - k` are
+//! The first `m - k` letters of an occurrence hold `n` disjoint probes, of which `n - k` are
 //! matched exactly. Visiting a maximal match reports every occurrence that touches it, so its
-//! samples no longer count. A start is settled once fewer than `n - k` of its samples remain, which
+//! probes no longer count. A start is settled once fewer than `n - k` of its probes remain, which
 //! in a clean copy of the pattern takes one anchor.
 
 use std::ops::Range;
@@ -17,18 +17,18 @@ use crate::cpm::goal::Goal;
 use crate::cpm::single::Anchors;
 use crate::cpm::strings::Rules;
 
-/// An occurrence's samples must outnumber those of chance by this many standard deviations.
-const LEAST_DEVIATIONS: f64 = 4.0; // half: 1.0, double: 1.0
+/// An occurrence's probes must outnumber those of chance by this many standard deviations.
+const LEAST_DEVIATIONS: f64 = 4.0;
 /// Beyond this many, plans are equally safe and the longest q wins.
-const SAFE_DEVIATIONS: f64 = 1000.0; // half: 1.0, double: 1.0
+const SAFE_DEVIATIONS: f64 = 1000.0;
 /// Keeps the deviations finite where chance finds nothing.
-const LEAST_VARIANCE: f64 = 0.02; // half: 1.0, double: 1.0
+const LEAST_VARIANCE: f64 = 0.02;
 
-/// The pattern's q-grams, and how to sample a text for them.
+/// The pattern's q-grams, and how to probe a text for them.
 pub(super) struct Sieve {
     stride: usize,
-    /// How many samples every occurrence holds.
-    samples: usize,
+    /// How many probes every occurrence holds.
+    probes: usize,
     grams: Grams,
 }
 
@@ -43,26 +43,26 @@ impl Sieve {
         let k = rules.k as usize;
         let shortest = if rules.hamming { m } else { m - k };
         let alphabet = alphabet_size(&unrolled[..m]);
-        // More samples mean fewer anchors, and an anchor costs k^2. With four for each edit, a clean
+        // More probes mean fewer anchors, and an anchor costs k^2. With four for each edit, a clean
         // copy takes one anchor.
         let wanted = (4 * (k + 1)).max(k * k / 4);
         let plan = |q: usize| {
             let stride = q.max(shortest / wanted);
-            let samples = (shortest + 1 - q) / stride;
+            let probes = (shortest + 1 - q) / stride;
             let chance = 1.0 - (-(root as f64) / alphabet.powi(q as i32)).exp();
-            let by_chance = samples as f64 * chance;
-            let margin = samples as f64 - k as f64 - by_chance;
+            let by_chance = probes as f64 * chance;
+            let margin = probes as f64 - k as f64 - by_chance;
             let deviations = margin / (by_chance * (1.0 - chance) + LEAST_VARIANCE).sqrt();
-            (deviations.min(SAFE_DEVIATIONS), q, stride, samples)
+            (deviations.min(SAFE_DEVIATIONS), q, stride, probes)
         };
         let plans = (1..=MAX_GRAM.min(shortest)).map(plan);
-        let (deviations, q, stride, samples) = plans.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (deviations, q, stride, probes) = plans.max_by(|a, b| a.0.total_cmp(&b.0))?;
         if deviations < LEAST_DEVIATIONS {
             return None;
         }
 
         let places = if rules.linear { m + 1 - q } else { root };
-        Some(Self { stride, samples, grams: Grams::of_every_place(unrolled, q, places) })
+        Some(Self { stride, probes, grams: Grams::of_every_place(unrolled, q, places) })
     }
 
     /// Shows `goal` the anchors that it needs for `starts`. Returns the starts for which that would
@@ -80,10 +80,9 @@ impl Sieve {
         let text = &strings.text[starts.start as usize..reach];
         let mut grams =
             vec![None; (text.len() + 1).saturating_sub(self.grams.q).div_ceil(self.stride)];
-        self.grams
-            .find_all(text, self.stride, |sample, gram| grams[sample].replace(gram).is_none());
+        self.grams.find_all(text, self.stride, |probe, gram| grams[probe].replace(gram).is_none());
         let live = grams.iter().map(|gram| gram.map_or(0, |gram| gram.places)).collect();
-        let mut pass = Pass {
+        let mut pass = SieveSweep {
             sieve: self,
             strings,
             root: root as u64,
@@ -100,36 +99,36 @@ impl Sieve {
     }
 }
 
-/// A maximal exact match, from its first sample that was looked at.
-struct Match {
-    samples: Range<usize>,
+/// A maximal exact match, from its first probe that was looked at.
+struct MaximalMatch {
+    probes: Range<usize>,
     place: u32,
 }
 
-/// One sweep over a text. Block `b` is the starts whose first sample is number `b`.
-struct Pass<'s, 'p, 'a> {
+/// One sweep over a text. Block `b` is the starts whose first probe is number `b`.
+struct SieveSweep<'s, 'p, 'a> {
     sieve: &'s Sieve,
     strings: &'s ByteStrings<'p, 'a>,
     root: u64,
-    /// Where sample 0 lies.
+    /// Where probe 0 lies.
     origin: u64,
     grams: Vec<Option<Gram>>,
-    /// For each sample, its places in the pattern that no visited match accounts for.
+    /// For each probe, its places in the pattern that no visited match accounts for.
     live: Vec<u32>,
     block: usize,
-    /// How many of the current block's samples have such a place.
+    /// How many of the current block's probes have such a place.
     live_in_block: usize,
     /// The matches not yet visited.
-    matches: Vec<Match>,
-    /// By diagonal, the sample at which its latest match ends.
+    matches: Vec<MaximalMatch>,
+    /// By diagonal, the probe at which its latest match ends.
     matched_to: AHashMap<u64, usize>,
-    /// Samples before this one are in `matches`, or have been passed.
+    /// Probes before this one are in `matches`, or have been passed.
     extended: usize,
 }
 
-impl Pass<'_, '_, '_> {
-    fn position(&self, sample: usize) -> u64 {
-        self.origin + (sample * self.sieve.stride) as u64
+impl SieveSweep<'_, '_, '_> {
+    fn position(&self, probe: usize) -> u64 {
+        self.origin + (probe * self.sieve.stride) as u64
     }
 
     fn run<G: Goal>(
@@ -139,32 +138,32 @@ impl Pass<'_, '_, '_> {
         goal: &mut G,
         stats: &mut Stats,
     ) -> Vec<Range<u64>> {
-        let Sieve { stride, samples, .. } = *self.sieve;
+        let Sieve { stride, probes, .. } = *self.sieve;
         let Rules { k, hamming, .. } = self.strings.rules;
         let mut left_open: Vec<Range<u64>> = Vec::new();
         let most_saved = budget * (2 * self.strings.span()) as f64;
         let mut saved = most_saved;
-        let is_live = |live: &[u32], sample: usize| usize::from(live[sample] > 0);
-        let blocks = (self.live.len() + 1).saturating_sub(samples);
-        self.live_in_block = self.live.iter().take(samples - 1).filter(|&&live| live > 0).count();
+        let is_live = |live: &[u32], probe: usize| usize::from(live[probe] > 0);
+        let blocks = (self.live.len() + 1).saturating_sub(probes);
+        self.live_in_block = self.live.iter().take(probes - 1).filter(|&&live| live > 0).count();
         for block in 0..blocks.min(((owned.end - self.origin) as usize - 1).div_ceil(stride) + 1) {
             self.block = block;
-            self.live_in_block += is_live(&self.live, block + samples - 1);
+            self.live_in_block += is_live(&self.live, block + probes - 1);
             let end = self.position(block) + 1;
             let starts = end.saturating_sub(stride as u64).max(owned.start)..end.min(owned.end);
             saved = most_saved.min(saved + budget * stride as f64);
             let in_debt = left_open.last().is_some_and(|open| open.end == starts.start);
             let is_open = |pass: &Self, goal: &G| {
-                pass.live_in_block + goal.budget(k) as usize >= samples
+                pass.live_in_block + goal.budget(k) as usize >= probes
                     && !starts.is_empty()
                     && !goal.settled(starts.clone())
             };
             while !in_debt && saved >= anchor_cost(goal.budget(k), hamming) && is_open(self, goal) {
                 let Some((i, j)) = self.take_longest() else { break };
                 saved -= anchor_cost(goal.budget(k), hamming);
-                let mut ruler = self.strings.anchor(i, j);
-                goal.visit(&mut ruler);
-                ruler.report(&mut stats.calls);
+                let mut extender = self.strings.anchor(i, j);
+                goal.visit(&mut extender);
+                extender.report(&mut stats.calls);
             }
             if is_open(self, goal) {
                 match left_open.last_mut().filter(|_| in_debt) {
@@ -177,36 +176,35 @@ impl Pass<'_, '_, '_> {
         left_open
     }
 
-    /// Takes out the match with the most samples from the current block on, and gives its anchor:
+    /// Takes out the match with the most probes from the current block on, and gives its anchor:
     /// a text position, and the pattern position that faces it.
     fn take_longest(&mut self) -> Option<(u64, u64)> {
-        let block = self.block..self.block + self.sieve.samples;
-        (self.extended.max(block.start)..block.end).for_each(|sample| self.extend(sample));
+        let block = self.block..self.block + self.sieve.probes;
+        (self.extended.max(block.start)..block.end).for_each(|probe| self.extend(probe));
         self.extended = block.end;
-        self.matches.retain(|found| found.samples.end > block.start);
-        let ahead = |found: &Match| found.samples.start.max(block.start)..found.samples.end;
+        self.matches.retain(|found| found.probes.end > block.start);
+        let ahead = |found: &MaximalMatch| found.probes.start.max(block.start)..found.probes.end;
         let longest = (0..self.matches.len()).max_by_key(|&at| ahead(&self.matches[at]).len())?;
         let taken = self.matches.swap_remove(longest);
-        for sample in ahead(&taken) {
-            self.live[sample] -= 1;
-            self.live_in_block -= usize::from(self.live[sample] == 0 && sample < block.end);
+        for probe in ahead(&taken) {
+            self.live[probe] -= 1;
+            self.live_in_block -= usize::from(self.live[probe] == 0 && probe < block.end);
         }
-        Some((self.position(taken.samples.start), taken.place.into()))
+        Some((self.position(taken.probes.start), taken.place.into()))
     }
 
-    /// Grows each of the sample's places into a maximal match, unless it lies in one already.
-    fn extend(&mut self, sample: usize) {
+    /// Grows each of the probe's places into a maximal match, unless it lies in one already.
+    fn extend(&mut self, probe: usize) {
         let Sieve { stride, ref grams, .. } = *self.sieve;
-        let Some(gram) = self.grams[sample].filter(|gram| !gram.is_common()) else {
+        let Some(gram) = self.grams[probe].filter(|gram| !gram.is_common()) else {
             return;
         };
-        let at = self.position(sample);
+        let at = self.position(probe);
         for place in grams.places(gram) {
-            // Within a copy, most samples only continue the latest match.
-            let continues = |last: &Match| {
-                last.samples.contains(&sample)
-                    && last.place as usize + (sample - last.samples.start) * stride
-                        == place as usize
+            // Within a copy, most probes only continue the latest match.
+            let continues = |last: &MaximalMatch| {
+                last.probes.contains(&probe)
+                    && last.place as usize + (probe - last.probes.start) * stride == place as usize
             };
             if self.matches.last().is_some_and(continues) {
                 continue;
@@ -214,11 +212,10 @@ impl Pass<'_, '_, '_> {
             let diagonal = at + self.strings.m - u64::from(place);
             let diagonal = if self.strings.rules.linear { diagonal } else { diagonal % self.root };
             let matched_to = self.matched_to.entry(diagonal).or_default();
-            if *matched_to <= sample {
+            if *matched_to <= probe {
                 let len = self.strings.agree::<true>(place.into(), at) as usize;
-                *matched_to =
-                    self.live.len().min(sample + len.saturating_sub(grams.q) / stride + 1);
-                self.matches.push(Match { samples: sample..*matched_to, place });
+                *matched_to = self.live.len().min(probe + len.saturating_sub(grams.q) / stride + 1);
+                self.matches.push(MaximalMatch { probes: probe..*matched_to, place });
             }
         }
     }

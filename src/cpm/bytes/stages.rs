@@ -13,24 +13,24 @@ use super::{ByteStrings, Prepared};
 use crate::cost;
 use crate::cpm::starts::bridged;
 use crate::cpm::{Stats, adaptive};
-use crate::tuning::Engine::{self, BandedGates, Fringe, Progressions, Scan, Seam, Sieve};
+use crate::tuning::Engine::{self, BandedGates, Fringe, Junction, Progressions, Scan, Sieve};
 
-/// A shorter pattern has sections too short for useful floors, and a scan of it is cheap.
-const LONG_FROM: usize = 400; // half: 1.0, double: 1.0
+/// A shorter pattern has sections too short for useful lower bounds, and a scan of it is cheap.
+const LONG_FROM: usize = 400;
 /// A clean copy takes the sieve one anchor, and one with d edits up to d. So before gates it may spend
 /// about what they would: so many wave cells for each letter.
-const SIEVE_BEFORE_GATES: f64 = 24.0; // half: 1.1, double: 1.0
+const SIEVE_BEFORE_GATES: f64 = 24.0;
 /// The sieve's table has every position of the pattern. From this length on it outgrows the cache,
 /// and is made only where gates give up.
-const LATE_SIEVE_FROM: usize = 1 << 16; // half: 1.0, double: 1.0
+const LATE_SIEVE_FROM: usize = 1 << 16;
 /// It comes late too if one anchor has more than so many cells for each letter of the pattern.
-const SIEVE_CELLS: u64 = 3; // half: 1.0, double: 1.0
+const SIEVE_CELLS: u64 = 3;
 /// The passes that a scan usually takes in a locus, and in a tandem array of like copies.
-const LOCUS_PASSES: usize = 20; // half: 1.0, double: 1.0
-const ARRAY_PASSES: usize = 8; // half: 1.0, double: 1.0
+const LOCUS_PASSES: usize = 20;
+const ARRAY_PASSES: usize = 8;
 /// A fringe may spend so many times the rate of the scan's words, since a narrow band has more to
 /// do besides them.
-const FRINGE_BEFORE_SCAN: f64 = 3.0; // on flawed repeats, half: 0.9, double: 1.1
+const FRINGE_BEFORE_SCAN: f64 = 3.0;
 
 /// An engine, and the most that it may spend on each letter.
 pub(super) type Stage = (Engine, f64);
@@ -70,7 +70,7 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
             let words = pattern.rotations().div_ceil(LANES) * (pattern.rules.k as usize / 32 + 3);
             vec![
                 // No bound tells a cut repeat's rotations apart, so a scan would try them all.
-                (Seam, scan(usize::MAX)),
+                (Junction, scan(usize::MAX)),
                 (Sieve, if is_late { 0.0 } else { SIEVE_BEFORE_GATES * cost::WAVE_CELL }),
                 (gates, scan(ARRAY_PASSES)),
                 (Sieve, if is_late { scan(ARRAY_PASSES) } else { 0.0 }),
@@ -127,16 +127,16 @@ impl<G: ByteGoal> Staged<'_, '_, '_, G> {
         let Self { pattern, strings, .. } = *self;
         let rules = strings.rules;
         match engine {
-            Seam if rules.hamming => None,
-            Seam => {
+            Junction if rules.hamming => None,
+            Junction => {
                 let repeat = pattern.cut_repeat()?;
                 let phases = if rules.linear { 1 } else { repeat.period as u64 };
-                let cost = cost::SEAM_CELL * (phases * (rules.k + 1)) as f64;
+                let cost = cost::JUNCTION_CELL * (phases * (rules.k + 1)) as f64;
                 if budget < UNLIMITED && cost >= budget.min(self.progressions_cost()) {
                     return None;
                 }
                 for starts in bridged(repeat.candidates(&strings, starts), rules.k) {
-                    self.stats.seam_windows += 1;
+                    self.stats.junction_windows += 1;
                     self.goal.settle_repeat(repeat, &strings, starts);
                 }
                 Some(Vec::new())
@@ -147,10 +147,10 @@ impl<G: ByteGoal> Staged<'_, '_, '_, G> {
                 Some(sieve.search(&strings, starts, pattern.root, budget, self.goal, self.stats))
             }
             Engine::Gates | BandedGates => {
-                let samples = pattern.samples();
+                let probes = pattern.probes();
                 let is_banded = engine == BandedGates && self.goal.as_union().is_some();
                 let mut gates = Gates {
-                    samples,
+                    probes,
                     strings,
                     budget,
                     is_banded,

@@ -16,13 +16,13 @@ pub(super) struct Cycle<'a, B: Pillar> {
 
 /// A range of the text, or of the endless pattern.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stretch {
+pub(super) struct Substring {
     pub(super) side: Side,
     pub(super) start: i128,
     pub(super) end: i128,
 }
 
-impl Stretch {
+impl Substring {
     pub(super) fn len(&self) -> i128 {
         self.end - self.start
     }
@@ -33,7 +33,7 @@ impl<'a, B: Pillar> Cycle<'a, B> {
     /// prefix of `Q^∞`, and that prefix's length.
     ///
     /// One of `2k` chunks of such a half has no edit, and then `Q` is a rotation of its period.
-    pub(super) fn of_half(strings: &Strings<'a, B>, half: Stretch) -> Option<(Self, i128)> {
+    pub(super) fn of_half(strings: &Strings<'a, B>, half: Substring) -> Option<(Self, i128)> {
         let pillar = strings.pillar;
         let k = i128::from(strings.rules.k);
         let longest = half.len() / (LEAST_PERIODS * k);
@@ -51,8 +51,9 @@ impl<'a, B: Pillar> Cycle<'a, B> {
                 return None;
             }
             let cycle = Self { strings: *strings, at: start as u64, q };
-            let mut left = Generator::<B, false>::new(&cycle, Stretch { end: start, ..half }, 0, 0);
-            let mut right = Generator::<B, true>::new(&cycle, Stretch { start, ..half }, 0, 0);
+            let mut left =
+                Generator::<B, false>::new(&cycle, Substring { end: start, ..half }, 0, 0);
+            let mut right = Generator::<B, true>::new(&cycle, Substring { start, ..half }, 0, 0);
             let before = left.run(2 * k - 1);
             let after = right.run(2 * k - 1);
             let fits = left.is_done() && right.is_done() && left.edits() + right.edits() < 2 * k;
@@ -96,7 +97,7 @@ pub(super) struct Reached {
 /// Aligns a stretch with `Q^∞` from its start (or its end, when not `FORWARD`), one edit at a time.
 pub(super) struct Generator<'c, 'a, B: Pillar, const FORWARD: bool> {
     cycle: &'c Cycle<'a, B>,
-    stretch: Stretch,
+    stretch: Substring,
     phase: i128,
     /// For each number of edits, the furthest reach on each diagonal, centred on diagonal 0.
     waves: Vec<Vec<i128>>,
@@ -108,7 +109,7 @@ impl<'c, 'a, B: Pillar, const FORWARD: bool> Generator<'c, 'a, B, FORWARD> {
     /// The alignment may begin at any phase within `spread` of `phase`.
     pub(super) fn new(
         cycle: &'c Cycle<'a, B>,
-        stretch: Stretch,
+        stretch: Substring,
         phase: i128,
         spread: i128,
     ) -> Self {
@@ -123,7 +124,7 @@ impl<'c, 'a, B: Pillar, const FORWARD: bool> Generator<'c, 'a, B, FORWARD> {
     }
 
     fn slide(&self, y: i128, d: i128) -> i128 {
-        let Stretch { side, start, end } = self.stretch;
+        let Substring { side, start, end } = self.stretch;
         if y >= end - start {
             return end - start;
         }

@@ -3,14 +3,14 @@
 
 use std::ops::Range;
 
-use super::cycle::{Cycle, Generator, Stretch};
+use super::cycle::{Cycle, Generator, Substring};
 use crate::pillar::Pillar;
 
 /// The locked fragments of `stretch`, which begins near `phase`, in its own coordinates. The first
 /// is a prefix, the last a suffix, and whole copies of `Q` lie between neighbours.
 pub(super) fn locked_fragments<B: Pillar>(
     cycle: &Cycle<B>,
-    stretch: Stretch,
+    stretch: Substring,
     phase: i128,
 ) -> Vec<Range<i128>> {
     let q = cycle.q;

@@ -13,13 +13,13 @@ mod tests;
 
 use std::ops::Range;
 
-use cycle::Stretch;
+use cycle::Substring;
 
 use super::goal::{Reach, Visitor, anchored};
 use super::runs::Memory;
-use super::starts::{Block, Union};
+use super::starts::{StartSet, Union};
 use super::sweep::visit_all;
-use super::waves::Ruler;
+use super::waves::Extender;
 use super::{Stats, Strings, adaptive};
 use crate::pillar::{Pillar, Progression};
 
@@ -56,17 +56,17 @@ impl<B: Pillar> Search<'_, '_, B> {
 
     /// The starts, counted from `range.start`, of a stretch of the endless pattern in `text[range]`
     /// with up to `k` edits.
-    fn occurrences(&self, stretch: Stretch, range: Range<u64>) -> Vec<Block> {
+    fn occurrences(&self, stretch: Substring, range: Range<u64>) -> Vec<StartSet> {
         let strings = self.strings.narrowed(range).of_stretch(stretch.start, stretch.len() as u64);
         let mut found = Union::new(0..strings.n);
         adaptive::search(&strings, 0..strings.n, &mut found);
-        found.into_blocks()
+        found.into_sets()
     }
 
     /// Adds `Anchored` at each occurrence of a stretch of the endless pattern.
-    fn anchor_at_occurrences(&mut self, stretch: Stretch) {
+    fn anchor_at_occurrences(&mut self, stretch: Substring) {
         let starts =
-            self.occurrences(stretch, 0..self.strings.n).into_iter().flat_map(Block::intervals);
+            self.occurrences(stretch, 0..self.strings.n).into_iter().flat_map(StartSet::intervals);
         starts.flatten().for_each(|i| self.anchor(i.into(), stretch.start));
     }
 }
@@ -92,8 +92,8 @@ struct Intervals {
 }
 
 impl Visitor for Intervals {
-    fn visit<R: Ruler>(&mut self, ruler: &mut R) {
-        anchored(ruler, Reach::Anchor { room: self.room }, |interval, _, _| {
+    fn visit<R: Extender>(&mut self, extender: &mut R) {
+        anchored(extender, Reach::Anchor { room: self.room }, |interval, _, _| {
             self.found.push(interval)
         });
     }

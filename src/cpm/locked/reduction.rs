@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Search;
-use super::cycle::{Cycle, Generator, Reached, Stretch};
+use super::cycle::{Cycle, Generator, Reached, Substring};
 use super::submatch::Instance;
 use crate::cpm::runs::Side;
 use crate::pillar::Pillar;
@@ -26,7 +26,7 @@ pub(super) struct Extension {
 /// Extends the half's approximate period over `stretch`, of `m` letters.
 pub(super) fn extend_half<B: Pillar, const FORWARD: bool>(
     cycle: &Cycle<B>,
-    stretch: Stretch,
+    stretch: Substring,
     phase: i128,
     half_len: i128,
 ) -> Extension {
@@ -58,7 +58,7 @@ fn extend_text<B: Pillar, const FORWARD: bool>(
     phase: i128,
 ) -> Reached {
     let k = i128::from(cycle.strings.rules.k);
-    let stretch = Stretch { side: Side::Text, start: stretch.start, end: stretch.end };
+    let stretch = Substring { side: Side::Text, start: stretch.start, end: stretch.end };
     Generator::<B, FORWARD>::new(cycle, stretch, phase, PHASE_SPREAD * k)
         .run(EXTENSION_EDITS * k - 1)
 }
@@ -66,28 +66,31 @@ fn extend_text<B: Pillar, const FORWARD: bool>(
 pub(super) fn search_half<B: Pillar>(search: &mut Search<B>, half: Range<u64>) {
     let strings = search.strings;
     let [m, n, k] = [strings.m, strings.n, strings.rules.k].map(i128::from);
-    let half = Stretch { side: Side::Pattern, start: half.start.into(), end: half.end.into() };
+    let half = Substring { side: Side::Pattern, start: half.start.into(), end: half.end.into() };
     let Some((cycle, end_phase)) = Cycle::of_half(&strings, half) else {
         return search.anchor_at_occurrences(half);
     };
 
     let right =
-        extend_half::<B, true>(&cycle, Stretch { end: half.start + m, ..half }, 0, half.len());
+        extend_half::<B, true>(&cycle, Substring { end: half.start + m, ..half }, 0, half.len());
     let left = extend_half::<B, false>(
         &cycle,
-        Stretch { start: half.end - m, ..half },
+        Substring { start: half.end - m, ..half },
         end_phase,
         half.len(),
     );
-    let v =
-        Stretch { start: half.end - left.reached.len, end: half.start + right.reached.len, ..half };
+    let v = Substring {
+        start: half.end - left.reached.len,
+        end: half.start + right.reached.len,
+        ..half
+    };
     // A rotation that holds the half holds a repetitive region, which is rare (Lemma 14), or lies
     // within V.
     if right.is_repetitive {
-        search.anchor_at_occurrences(Stretch { end: v.end, ..half });
+        search.anchor_at_occurrences(Substring { end: v.end, ..half });
     }
     if left.is_repetitive {
-        search.anchor_at_occurrences(Stretch { start: v.start, ..half });
+        search.anchor_at_occurrences(Substring { start: v.start, ..half });
     }
     if v.len() < m {
         return;
@@ -104,7 +107,7 @@ pub(super) fn search_half<B: Pillar>(search: &mut Search<B>, half: Range<u64>) {
             let end = to.min(from + i128::from(last.end) - 1 + half.len() + k);
             let before = extend_text::<B, false>(&cycle, (start - room).max(0)..start, 0);
             let after = extend_text::<B, true>(&cycle, end..n.min(end + room), end - start);
-            let u = Stretch { side: Side::Text, start: start - before.len, end: end + after.len };
+            let u = Substring { side: Side::Text, start: start - before.len, end: end + after.len };
             // The paper asks for m letters, but an occurrence may have k fewer.
             if u.len() >= m - k {
                 let u_phase = before.phase;

@@ -7,13 +7,13 @@
 //! ```text
 //! U  ##----------#----------------------##
 //! V      ##------#------S------##              overlap
-//! V          ##------#------S------##          non-overlap, with the sample S
+//! V          ##------#------S------##          non-overlap, with the probe S
 //! ```
 
 use std::ops::Range;
 
 use super::Search;
-use super::cycle::{Cycle, Stretch};
+use super::cycle::{Cycle, Substring};
 use super::fragments::locked_fragments;
 use crate::pillar::Pillar;
 
@@ -28,8 +28,8 @@ const LOCKED_LETTERS: i128 = 678;
 
 pub(super) struct Instance<'c, 'a, B: Pillar> {
     pub(super) cycle: &'c Cycle<'a, B>,
-    pub(super) u: Stretch,
-    pub(super) v: Stretch,
+    pub(super) u: Substring,
+    pub(super) v: Substring,
     /// Roughly where in `Q^∞` each begins. Their difference is the paper's `r`.
     pub(super) u_phase: i128,
     pub(super) v_phase: i128,
@@ -51,7 +51,7 @@ fn union(mut ranges: Vec<Range<i128>>) -> Vec<Range<i128>> {
 }
 
 /// Definition 31: the middle `Q^(k+1)` of a `Q^(3k+9)` in `common`, outside the locked fragments.
-pub(super) fn sample(
+pub(super) fn probe(
     locked: &[Range<i128>],
     common: Range<i128>,
     k: i128,
@@ -73,7 +73,7 @@ impl<B: Pillar> Instance<'_, '_, B> {
     pub(super) fn solve(&self, search: &mut Search<B>) {
         let [m, k, q] = self.sizes();
         let offsets = -(self.v.len() - m) - 2 * k..self.u.len() - m + 2 * k + 1;
-        // So many letters of V have room for a sample between two locked fragments (Observation 30).
+        // So many letters of V have room for a probe between two locked fragments (Observation 30).
         let lambda = (MOST_EDITS * k + 3) * (3 * k + 10) * q + LOCKED_LETTERS * k * q;
         if 2 * lambda > m {
             // Lemma 29: the pattern is so short that there are only O(k^3) valid offsets.
@@ -81,9 +81,9 @@ impl<B: Pillar> Instance<'_, '_, B> {
         }
         let u_locked = locked_fragments(self.cycle, self.u, self.u_phase);
         let mut v_locked = locked_fragments(self.cycle, self.v, self.v_phase);
-        let sample =
-            sample(&v_locked, self.v.len() - m..m, k, q).expect("lambda leaves room for a sample");
-        v_locked.push(sample.clone());
+        let probe =
+            probe(&v_locked, self.v.len() - m..m, k, q).expect("lambda leaves room for a probe");
+        v_locked.push(probe.clone());
 
         let mut overlaps = self.overlap_offsets(&u_locked, &v_locked);
         // An empty overlap closes the last interval of non-overlap offsets.
@@ -93,7 +93,7 @@ impl<B: Pillar> Instance<'_, '_, B> {
             if from < overlap.start.min(offsets.end) {
                 self.non_overlap_case(
                     from..overlap.start.min(offsets.end),
-                    &sample,
+                    &probe,
                     &u_locked,
                     search,
                 );
@@ -144,18 +144,18 @@ impl<B: Pillar> Instance<'_, '_, B> {
     }
 
     /// Algorithm 3 and Lemma 44: settles a maximal interval of non-overlap offsets from its first and
-    /// last critical position, where the sample occurs exactly (Lemma 35).
+    /// last critical position, where the probe occurs exactly (Lemma 35).
     pub(super) fn non_overlap_case(
         &self,
         offsets: Range<i128>,
-        sample: &Range<i128>,
+        probe: &Range<i128>,
         u_locked: &[Range<i128>],
         search: &mut Search<B>,
     ) {
         let [m, k, q] = self.sizes();
-        // The sample's scope lies within one power of Q (Observation 32), or else outside U.
-        let low = sample.start + offsets.start - k;
-        let high = sample.start + offsets.end - 1 + k;
+        // The probe's scope lies within one power of Q (Observation 32), or else outside U.
+        let low = probe.start + offsets.start - k;
+        let high = probe.start + offsets.end - 1 + k;
         let Some(gap) = u_locked.windows(2).find(|pair| pair[0].end <= low && low < pair[1].start)
         else {
             return;
@@ -170,8 +170,8 @@ impl<B: Pillar> Instance<'_, '_, B> {
             super::anchored_within(
                 &in_u,
                 i,
-                self.v.start + sample.start,
-                [sample.start, self.v.len() - sample.start],
+                self.v.start + probe.start,
+                [probe.start, self.v.len() - probe.start],
             )
         };
         let at_first = anchored(first);

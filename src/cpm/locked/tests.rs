@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use testkit::{inputs, oracle};
 
-use super::cycle::{Cycle, Generator, Stretch};
+use super::cycle::{Cycle, Generator, Substring};
 use super::fragments::locked_fragments;
 use super::reduction::extend_half;
-use super::submatch::{Instance, sample};
+use super::submatch::{Instance, probe};
 use super::*;
 use crate::cpm::Rules;
 use crate::cpm::runs::Side;
@@ -60,8 +60,8 @@ fn strings<'a>(pattern: &'a [u8], text: &'a [u8], k: u64) -> Strings<'a, Plain<'
     )
 }
 
-fn all_of(side: Side, s: &[u8]) -> Stretch {
-    Stretch { side, start: 0, end: s.len() as i128 }
+fn all_of(side: Side, s: &[u8]) -> Substring {
+    Substring { side, start: 0, end: s.len() as i128 }
 }
 
 #[test]
@@ -123,8 +123,8 @@ fn locked_fragments_decompose_keep_the_distance_and_are_short() {
 
         let k = 2;
         let common = 300..1100;
-        let sample = sample(&locked, common.clone(), k, q as i128).expect("there is room");
-        let around = sample.start - (k + 4) * q as i128..sample.end + (k + 4) * q as i128;
+        let probe = probe(&locked, common.clone(), k, q as i128).expect("there is room");
+        let around = probe.start - (k + 4) * q as i128..probe.end + (k + 4) * q as i128;
         assert_eq!(letters(around.clone()), unit.repeat(3 * k as usize + 9), "seed {seed}");
         assert!(common.start <= around.start && around.end <= common.end);
         assert!(locked.iter().all(|range| range.end <= around.start || around.end <= range.start));
@@ -189,14 +189,14 @@ fn each_interval_of_non_overlap_offsets_gives_its_own_starts_and_no_others() {
         let cycle = Cycle { strings, at: 0, q };
         let u = all_of(Side::Text, &text);
         let v =
-            Stretch { side: Side::Pattern, start: -rng.i128(0..300), end: m + rng.i128(0..300) };
+            Substring { side: Side::Pattern, start: -rng.i128(0..300), end: m + rng.i128(0..300) };
         let instance =
             Instance { cycle: &cycle, u, v, u_phase: 0, v_phase: v.start, half_start: 0 };
 
         let u_locked = locked_fragments(&cycle, u, 0);
         let mut v_locked = locked_fragments(&cycle, v, v.start);
-        let sample = sample(&v_locked, v.len() - m..m, k, q).expect("there is room");
-        v_locked.push(sample.clone());
+        let probe = probe(&v_locked, v.len() - m..m, k, q).expect("there is room");
+        v_locked.push(probe.clone());
         let overlaps = instance.overlap_offsets(&u_locked, &v_locked);
         let is_overlap = |offset: i128| overlaps.iter().any(|range| range.contains(&offset));
         for p in u_locked.iter().cloned().flatten() {
@@ -223,9 +223,9 @@ fn each_interval_of_non_overlap_offsets_gives_its_own_starts_and_no_others() {
         for offsets in overlaps.windows(2).map(|pair| pair[0].end..pair[1].start) {
             let mut found = Union::new(0..strings.n);
             let mut search = Search { strings, found: &mut found, stats: &mut stats };
-            instance.non_overlap_case(offsets.clone(), &sample, &u_locked, &mut search);
+            instance.non_overlap_case(offsets.clone(), &probe, &u_locked, &mut search);
             let found =
-                found.into_blocks().into_iter().flat_map(Block::intervals).flatten().collect();
+                found.into_sets().into_iter().flat_map(StartSet::intervals).flatten().collect();
             assert!(starts_at(offsets.clone()).is_subset(&found), "seed {seed}: starts are lost");
             // A critical position is up to k outside the interval, and its matches k further.
             let allowed = starts_at(offsets.start - 2 * k..offsets.end + 2 * k);

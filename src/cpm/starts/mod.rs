@@ -1,10 +1,10 @@
 //! Sets of starts, kept as interval chains.
 
-mod block;
 mod coalesce;
+mod set;
 mod union;
 
-pub use block::Chain;
-pub(crate) use block::{Block, bridged, filled, merged, overlap};
 pub(crate) use coalesce::{Coalesced, LOOKAHEAD};
+pub use set::Chain;
+pub(crate) use set::{StartSet, bridged, filled, merged, overlap};
 pub(crate) use union::Union;

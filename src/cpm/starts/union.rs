@@ -1,12 +1,12 @@
-//! The union of overlapping intervals and chains, as disjoint blocks.
+//! The union of overlapping intervals and chains, as disjoint sets.
 
 use std::ops::Range;
 
-use super::{Block, Coalesced, merged, overlap};
+use super::{Coalesced, StartSet, merged, overlap};
 
 /// Chains are made disjoint whenever they have doubled and grown by this many, which bounds their
 /// memory and spares small sets the sweep.
-const SPARE_CHAINS: usize = 256; // half: 0.9, double: 1.0
+const SPARE_CHAINS: usize = 256;
 
 /// A growing set of starts, clipped to the range that a window owns.
 #[derive(Debug)]
@@ -14,7 +14,7 @@ pub(crate) struct Union {
     owned: Range<u64>,
     /// Sorted and apart from each other.
     intervals: Vec<Range<u64>>,
-    chains: Vec<Block>,
+    chains: Vec<StartSet>,
     /// How many of `chains` were left by the last clean-up.
     tidy_chains: usize,
     /// Any one start will do.
@@ -90,7 +90,7 @@ impl Union {
         if self.covers(hull.clone()) {
             return;
         }
-        self.chains.extend(Block::periodic(
+        self.chains.extend(StartSet::periodic(
             first.start,
             step,
             std::slice::from_ref(&(0..width)),
@@ -102,9 +102,9 @@ impl Union {
         }
     }
 
-    /// The set as blocks from left to right.
-    pub(crate) fn into_blocks(mut self) -> Vec<Block> {
-        let solids = self.intervals.into_iter().map(Block::solid);
+    /// The set as sets from left to right.
+    pub(crate) fn into_sets(mut self) -> Vec<StartSet> {
+        let solids = self.intervals.into_iter().map(StartSet::solid);
         if self.chains.is_empty() {
             return solids.collect();
         }
@@ -113,42 +113,41 @@ impl Union {
     }
 }
 
-/// Sweeps over the blocks' ends, and overlays the blocks that span each stretch between two.
-fn disjoint(mut blocks: Vec<Block>) -> Vec<Block> {
-    let mut cuts: Vec<u64> = blocks.iter().flat_map(|block| [block.start, block.end]).collect();
+/// Sweeps over the sets' ends, and overlays the sets that span each stretch between two.
+fn disjoint(mut sets: Vec<StartSet>) -> Vec<StartSet> {
+    let mut cuts: Vec<u64> = sets.iter().flat_map(|set| [set.start, set.end]).collect();
     cuts.sort_unstable();
     cuts.dedup();
-    blocks.sort_by_key(|block| block.start);
-    let mut waiting = blocks.iter().peekable();
-    let mut spanning = Vec::<&Block>::new();
+    sets.sort_by_key(|set| set.start);
+    let mut waiting = sets.iter().peekable();
+    let mut spanning = Vec::<&StartSet>::new();
     let mut pieces = Vec::new();
     for stretch in cuts.windows(2).map(|pair| pair[0]..pair[1]) {
-        spanning.retain(|block| block.end > stretch.start);
+        spanning.retain(|set| set.end > stretch.start);
         spanning.extend(std::iter::from_fn(|| waiting.next_if(|next| next.start == stretch.start)));
         overlay(&spanning, stretch, &mut pieces);
     }
     Coalesced::new(pieces.into_iter()).collect()
 }
 
-fn overlay(spanning: &[&Block], stretch: Range<u64>, pieces: &mut Vec<Block>) {
-    let Some(periods) = spanning.iter().map(|block| block.period()).collect::<Option<Vec<_>>>()
-    else {
-        return pieces.push(Block::solid(stretch));
+fn overlay(spanning: &[&StartSet], stretch: Range<u64>, pieces: &mut Vec<StartSet>) {
+    let Some(periods) = spanning.iter().map(|set| set.period()).collect::<Option<Vec<_>>>() else {
+        return pieces.push(StartSet::solid(stretch));
     };
     let len = stretch.end - stretch.start;
     let step = periods.iter().fold(1, |step: u64, period| {
         (step / gcd(step, period.step)).saturating_mul(period.step).min(len)
     });
     let one_period = stretch.start..stretch.start + step;
-    let clipped = spanning.iter().filter_map(|block| block.clipped(&one_period));
-    let mut intervals: Vec<_> = clipped.flat_map(Block::intervals).collect();
+    let clipped = spanning.iter().filter_map(|set| set.clipped(&one_period));
+    let mut intervals: Vec<_> = clipped.flat_map(StartSet::intervals).collect();
     intervals.sort_unstable_by_key(|interval| interval.start);
     if step == len {
-        pieces.extend(merged(intervals).map(Block::solid));
+        pieces.extend(merged(intervals).map(StartSet::solid));
     } else {
         let origin = stretch.start;
         let phases: Vec<_> = merged(intervals).map(|p| p.start - origin..p.end - origin).collect();
-        pieces.extend(Block::periodic(origin.into(), step, &phases, stretch));
+        pieces.extend(StartSet::periodic(origin.into(), step, &phases, stretch));
     }
 }
 
@@ -163,7 +162,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn blocks_and_rows_hold_each_start_once() {
+    fn sets_and_rows_hold_each_start_once() {
         let mut periodic = 0;
         for seed in 0..3000 {
             let mut rng = fastrand::Rng::with_seed(seed);
@@ -182,13 +181,13 @@ mod tests {
                 expected.extend(members.filter(|p: &u64| owned.contains(p)));
             }
             let expected: Vec<u64> = expected.into_iter().collect();
-            let blocks = union.into_blocks();
-            periodic += blocks.iter().filter(|block| block.period().is_some()).count();
+            let sets = union.into_sets();
+            periodic += sets.iter().filter(|set| set.period().is_some()).count();
             let listed: Vec<u64> =
-                blocks.iter().cloned().flat_map(Block::intervals).flatten().collect();
+                sets.iter().cloned().flat_map(StartSet::intervals).flatten().collect();
             assert_eq!(listed, expected, "seed {seed}");
 
-            let rows: Vec<_> = blocks.into_iter().flat_map(Block::into_chains).collect();
+            let rows: Vec<_> = sets.into_iter().flat_map(StartSet::into_chains).collect();
             assert!(rows.is_sorted_by_key(|row| row.start), "seed {seed}");
             let copies =
                 rows.iter().flat_map(|row| (0..row.copies).map(move |t| (row, t * row.step)));

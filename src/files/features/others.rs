@@ -54,13 +54,13 @@ pub(super) fn in_snapgene(file: &[u8]) -> Result<Vec<Feature>, String> {
 }
 
 /// The lines of one feature: each one's span and phase.
-struct Draft {
+struct GffFeature {
     feature: Feature,
     is_reverse: bool,
     lines: Vec<((u32, u32), u32)>,
 }
 
-impl Draft {
+impl GffFeature {
     fn finish(mut self) -> Feature {
         self.lines.sort_unstable();
         let (_, phase) = self.lines[if self.is_reverse { self.lines.len() - 1 } else { 0 }];
@@ -76,7 +76,7 @@ impl Draft {
 /// By their record's name. Lines that share an ID are one feature, and so are a parent's CDS lines.
 pub(super) fn in_gff(file: &[u8]) -> AHashMap<Vec<u8>, Vec<Feature>> {
     let text = |field: &[u8]| String::from_utf8_lossy(&gff::decoded(field)).into_owned();
-    let mut drafts: Vec<(Vec<u8>, Draft)> = Vec::new();
+    let mut drafts: Vec<(Vec<u8>, GffFeature)> = Vec::new();
     let mut numbers = AHashMap::new();
     for line in lines(file).filter(|line| !line.text.starts_with(b"#")) {
         let [record, _, kind, first, last, _, strand, phase, attributes] =
@@ -95,7 +95,7 @@ pub(super) fn in_gff(file: &[u8]) -> AHashMap<Vec<u8>, Vec<Feature>> {
         let key = group.map(|group| (record, kind, strand, group.to_owned()));
         let number = key.map_or(drafts.len(), |key| *numbers.entry(key).or_insert(drafts.len()));
         if number == drafts.len() {
-            let draft = Draft { feature, is_reverse: strand == b"-", lines: Vec::new() };
+            let draft = GffFeature { feature, is_reverse: strand == b"-", lines: Vec::new() };
             drafts.push((gff::decoded(record), draft));
         }
         drafts[number].1.lines.push((span, text(phase).parse().unwrap_or(0) % 3));

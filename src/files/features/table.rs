@@ -8,14 +8,14 @@ const DEEP: usize = 12;
 
 /// A feature while it is read: its type, its location, and each qualifier as it is written.
 #[derive(Default)]
-struct Draft {
+struct FeatureText {
     kind: String,
     location: String,
     qualifiers: Vec<String>,
     in_quotes: bool,
 }
 
-impl Draft {
+impl FeatureText {
     fn add(&mut self, text: &str) {
         match (text.strip_prefix('/').filter(|_| !self.in_quotes), self.qualifiers.last_mut()) {
             (Some(qualifier), _) => self.qualifiers.push(qualifier.into()),
@@ -53,7 +53,7 @@ impl Draft {
 /// From all that a record has before its letters.
 pub(super) fn read(record: &[u8], is_genbank: bool) -> Annotation {
     let mut annotation = Annotation::default();
-    let mut drafts: Vec<Draft> = Vec::new();
+    let mut drafts: Vec<FeatureText> = Vec::new();
     let mut all = lines(record);
     let Some(first) = all.next() else { return annotation };
     let said =
@@ -81,17 +81,17 @@ pub(super) fn read(record: &[u8], is_genbank: bool) -> Annotation {
             Some(draft) => draft.add(&text),
             None => {
                 let (kind, location) = text.split_once(char::is_whitespace).unwrap_or((&text, ""));
-                drafts.push(Draft {
+                drafts.push(FeatureText {
                     kind: kind.into(),
                     location: location.into(),
-                    ..Draft::default()
+                    ..FeatureText::default()
                 });
             }
         }
     }
     annotation.first_line = String::from_utf8_lossy(first.text).into();
     annotation.unread = drafts.len();
-    annotation.features = drafts.into_iter().filter_map(Draft::finish).collect();
+    annotation.features = drafts.into_iter().filter_map(FeatureText::finish).collect();
     annotation.unread -= annotation.features.len();
     annotation
 }

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use cells::holds_dna;
 use rows::{Row, rows};
-use table::Table;
+use table::PatternTable;
 
 use super::Input;
 use super::input::read_all;
@@ -102,7 +102,7 @@ fn parse(file: &[u8], literal: bool) -> Result<List> {
         invalid!("it looks like a sequence file; give it as PATTERN, without --pattern-list");
     }
     let (rows, comments) = rows(&text)?;
-    let list = if rows.is_empty() { List::default() } else { Table::new(&rows).list()? };
+    let list = if rows.is_empty() { List::default() } else { PatternTable::new(&rows).list()? };
     let commented = comments.iter().filter(|row| holds_sequence(row)).map(|row| row.line).collect();
     Ok(List { commented, ..list })
 }

@@ -8,14 +8,14 @@ use crate::files::bases::is_dna;
 use crate::files::oligo;
 
 /// Where the patterns are among the rows.
-pub(super) struct Table<'a> {
+pub(super) struct PatternTable<'a> {
     rows: &'a [Row],
     header: Option<usize>,
     /// The columns that hold anything.
     columns: Vec<usize>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> PatternTable<'a> {
     pub(super) fn new(rows: &'a [Row]) -> Self {
         let mut columns: Vec<_> = rows.iter().flat_map(Row::filled_columns).collect();
         columns.sort_unstable();

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::ruler::{Ruler, arrow};
+use super::axis::{Axis, arrow};
 use super::svg::{self, LETTER, escaped, shortened};
 use crate::files::References;
 use crate::{Change, Diff, Event, Record};
@@ -37,7 +37,7 @@ struct Mark {
     letters: u64,
 }
 
-struct Line {
+struct CloneRow {
     name: String,
     summary: String,
     /// By their kind's place among the colours, and their pixels.
@@ -48,7 +48,7 @@ struct Line {
 pub struct ClonePlot<'r> {
     references: &'r References,
     /// By reference, its first lines and the number of all.
-    panels: BTreeMap<usize, (Vec<Line>, usize)>,
+    panels: BTreeMap<usize, (Vec<CloneRow>, usize)>,
     unrelated: Vec<String>,
     unrelated_count: usize,
 }
@@ -100,8 +100,8 @@ fn glyph(
     Ok(())
 }
 
-impl Line {
-    fn draw(&self, out: &mut impl Write, number: usize, ruler: Ruler, y: f64) -> io::Result<()> {
+impl CloneRow {
+    fn draw(&self, out: &mut impl Write, number: usize, axis: Axis, y: f64) -> io::Result<()> {
         let Self { name, summary, marks } = self;
         let title = escaped(&format!("{number}. {name}: {summary}"));
         let name = escaped(&shortened(name, 30));
@@ -117,8 +117,8 @@ impl Line {
         for (&(kind, _), Mark { range, to, letters }) in marks {
             let change = COLOURS[kind].0;
             write!(out, "<g><title>{change} of {letters} at {}</title>", range.start + 1)?;
-            for part in Event::parts(range, ruler.len) {
-                glyph(out, kind, [part.start, part.end, *to].map(|at| ruler.x(at)), y)?;
+            for part in Event::parts(range, axis.len) {
+                glyph(out, kind, [part.start, part.end, *to].map(|at| axis.x(at)), y)?;
             }
             let sign = match change {
                 Change::Insertion | Change::Duplication => Some('+'),
@@ -126,7 +126,7 @@ impl Line {
                 _ => None,
             };
             if let Some(sign) = sign.filter(|_| marks.len() <= MOST_SIZES && *letters > 1) {
-                let x = (ruler.x(*to) - 6.0).max(LEFT + 22.0);
+                let x = (axis.x(*to) - 6.0).max(LEFT + 22.0);
                 write!(
                     out,
                     r#"<text x="{x:.1}" y="{}" font-size="9" text-anchor="end">{sign}{letters}</text>"#,
@@ -176,7 +176,7 @@ impl<'r> ClonePlot<'r> {
             mark.range.end = mark.range.end.max(range.end);
             mark.letters += event.length();
         }
-        lines.push(Line { name, summary: note.unwrap_or_else(|| summary(diff)), marks });
+        lines.push(CloneRow { name, summary: note.unwrap_or_else(|| summary(diff)), marks });
     }
 
     /// Draws from `top` down, and returns where it ends.
@@ -190,11 +190,11 @@ impl<'r> ClonePlot<'r> {
             String::new()
         };
         svg::heading(out, top + 14.0, 13, &format!("{name}, {} letters{shown}", map.len()))?;
-        let ruler = Ruler { left: LEFT, width: ACROSS, len: map.len() };
-        let top = ruler.draw(out, &map.features, top + 22.0)?;
+        let axis = Axis { left: LEFT, width: ACROSS, len: map.len() };
+        let top = axis.draw(out, &map.features, top + 22.0)?;
         let pitch = if lines.len() > 24 { 17.0 } else { 24.0 };
         for (index, line) in lines.iter().enumerate() {
-            line.draw(out, index + 1, ruler, top + pitch * (index as f64 + 0.6))?;
+            line.draw(out, index + 1, axis, top + pitch * (index as f64 + 0.6))?;
         }
         Ok(top + pitch * (lines.len() + 1) as f64)
     }

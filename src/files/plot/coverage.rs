@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::groups::{Cell, Group, groups};
-use super::ruler::Ruler;
+use super::axis::Axis;
+use super::groups::{HeatCell, SampleGroup, groups};
 use super::svg::{self, LETTER, escaped, shortened};
 use crate::error::Result;
 use crate::files::features::{Feature, annotations};
@@ -30,13 +30,13 @@ pub struct CoveragePlot {
     k: u64,
     features: Vec<Feature>,
     /// Each sample's name, with its tiles of the first pattern, and with its coverage of each.
-    by_tile: Vec<(String, Vec<Cell>)>,
-    by_pattern: Vec<(String, Vec<Cell>)>,
+    by_tile: Vec<(String, Vec<HeatCell>)>,
+    by_pattern: Vec<(String, Vec<HeatCell>)>,
 }
 
 /// A cell for each tile, or for each pixel if the tiles are narrower. One that has any missing tile
 /// is blank, so that no gap is hidden.
-fn tile_cells(coverage: &Coverage, k: u64) -> Vec<Cell> {
+fn tile_cells(coverage: &Coverage, k: u64) -> Vec<HeatCell> {
     let tiles = coverage.tiles;
     let count = tiles.count.min(ACROSS as u64);
     let mut edits = vec![0; count as usize];
@@ -45,7 +45,7 @@ fn tile_cells(coverage: &Coverage, k: u64) -> Vec<Cell> {
         *cell = own.max(*cell);
     }
     let shade = |edits: u32| Some((100 * u64::from(edits) / k.max(1)).min(100) as u8);
-    let mut cells: Vec<Cell> = edits.into_iter().map(shade).collect();
+    let mut cells: Vec<HeatCell> = edits.into_iter().map(shade).collect();
     let cell_of =
         |at: u64| ((((at + 1) * tiles.count - 1) / tiles.letters) * count / tiles.count) as usize;
     for gap in &coverage.missing {
@@ -137,7 +137,7 @@ impl CoveragePlot {
     fn row(
         &self,
         out: &mut impl Write,
-        group: &Group,
+        group: &SampleGroup,
         y: f64,
         [width, height]: [f64; 2],
     ) -> io::Result<()> {
@@ -225,12 +225,12 @@ impl CoveragePlot {
         Ok(top)
     }
 
-    /// The same for the legend, the features and the ruler of one pattern.
+    /// The same for the legend, the features and the axis of one pattern.
     fn pattern_heading(&self, out: &mut impl Write) -> io::Result<f64> {
         let mut shown: Vec<u64> = (0..=5).map(|fifth| self.k * fifth / 5).collect();
         shown.dedup();
         let shade = |edits: u64| (edits as f64 / self.k.max(1) as f64, edits.to_string());
         Self::legend(out, "edits of a tile", &shown.into_iter().map(shade).collect::<Vec<_>>())?;
-        Ruler { left: LEFT, width: ACROSS, len: self.length }.draw(out, &self.features, TOP)
+        Axis { left: LEFT, width: ACROSS, len: self.length }.draw(out, &self.features, TOP)
     }
 }

@@ -4,22 +4,22 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 /// A cell's place on the colour scale, up to 100, or `None` for a blank.
-pub type Cell = Option<u8>;
+pub type HeatCell = Option<u8>;
 
 /// More rows would not fit on a screen.
 const MOST_ROWS: usize = 45;
 /// A blank is further from any colour than two colours are from each other.
 const BLANK_DISTANCE: u64 = 500;
 
-pub struct Group<'a> {
+pub struct SampleGroup<'a> {
     /// Those of its most common kind of sample.
-    pub cells: &'a [Cell],
+    pub cells: &'a [HeatCell],
     pub samples: Vec<&'a str>,
     /// Whether all its samples have just those cells.
     pub is_exact: bool,
 }
 
-fn distance(one: &[Cell], other: &[Cell]) -> u64 {
+fn distance(one: &[HeatCell], other: &[HeatCell]) -> u64 {
     let apart = |pair| match pair {
         (&Some(one), &Some(other)) => u8::abs_diff(one, other).into(),
         (None, None) => 0,
@@ -28,14 +28,17 @@ fn distance(one: &[Cell], other: &[Cell]) -> u64 {
     one.iter().zip(other).map(apart).sum()
 }
 
-fn is_blank(cells: &[Cell]) -> bool {
+fn is_blank(cells: &[HeatCell]) -> bool {
     cells.iter().all(Option::is_none)
 }
 
 /// Each kind of sample joins the nearest more common one within `tolerance`, unless the rows would
 /// be too many. Samples that have nothing stay apart.
-fn within<'a>(kinds: &[(&'a [Cell], Vec<&'a str>)], tolerance: u64) -> Option<Vec<Group<'a>>> {
-    let mut groups: Vec<Group> = Vec::new();
+fn within<'a>(
+    kinds: &[(&'a [HeatCell], Vec<&'a str>)],
+    tolerance: u64,
+) -> Option<Vec<SampleGroup<'a>>> {
+    let mut groups: Vec<SampleGroup> = Vec::new();
     for &(cells, ref samples) in kinds {
         let alike = groups.iter_mut().filter(|group| is_blank(group.cells) == is_blank(cells));
         let nearest = alike
@@ -46,7 +49,7 @@ fn within<'a>(kinds: &[(&'a [Cell], Vec<&'a str>)], tolerance: u64) -> Option<Ve
                 group.samples.extend(samples);
                 group.is_exact = false;
             }
-            None => groups.push(Group { cells, samples: samples.clone(), is_exact: true }),
+            None => groups.push(SampleGroup { cells, samples: samples.clone(), is_exact: true }),
         }
         (groups.len() <= MOST_ROWS).then_some(())?;
     }
@@ -54,8 +57,8 @@ fn within<'a>(kinds: &[(&'a [Cell], Vec<&'a str>)], tolerance: u64) -> Option<Ve
 }
 
 /// The fullest first, and of those the darkest.
-pub fn groups(samples: &[(String, Vec<Cell>)]) -> Vec<Group<'_>> {
-    let mut kinds = BTreeMap::<&[Cell], Vec<&str>>::new();
+pub fn groups(samples: &[(String, Vec<HeatCell>)]) -> Vec<SampleGroup<'_>> {
+    let mut kinds = BTreeMap::<&[HeatCell], Vec<&str>>::new();
     samples.iter().for_each(|(name, cells)| kinds.entry(cells).or_default().push(name));
     let mut kinds: Vec<_> = kinds.into_iter().collect();
     kinds.sort_by_key(|(_, samples)| Reverse(samples.len()));

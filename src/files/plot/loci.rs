@@ -11,10 +11,10 @@ const WIDTH: f64 = 1100.0;
 const LEFT: f64 = 300.0;
 const TRACK: f64 = WIDTH - LEFT - 30.0;
 const TOP: f64 = 92.0;
-/// Rows between two rulers, so that one is always in view in a tall picture.
-const ROWS_PER_RULER: usize = 40;
+/// Rows between two axiss, so that one is always in view in a tall picture.
+const ROWS_PER_AXIS: usize = 40;
 
-struct Track {
+struct PlotTrack {
     label: String,
     sample: String,
     len: u64,
@@ -27,7 +27,7 @@ pub struct LociPlot {
     /// The most edits of any pattern.
     k: u64,
     /// By archive and record.
-    tracks: BTreeMap<(usize, usize), Track>,
+    tracks: BTreeMap<(usize, usize), PlotTrack>,
 }
 
 impl LociPlot {
@@ -39,7 +39,7 @@ impl LociPlot {
     /// Adds a hit of the named pattern. Tracks are ordered by the number given to their `archive`.
     pub fn add(&mut self, archive: usize, pattern: &[u8], hit: &Hit) {
         let Hit { record, locus, .. } = *hit;
-        let track = self.tracks.entry((archive, record.index())).or_insert_with(|| Track {
+        let track = self.tracks.entry((archive, record.index())).or_insert_with(|| PlotTrack {
             label: String::from_utf8_lossy(record.name()).into_owned(),
             sample: record.sample().name().into(),
             len: record.len(),
@@ -120,7 +120,7 @@ impl LociPlot {
         Ok(())
     }
 
-    fn ruler(out: &mut impl Write, longest: u64, y: f64, depth: f64) -> io::Result<()> {
+    fn axis(out: &mut impl Write, longest: u64, y: f64, depth: f64) -> io::Result<()> {
         let step = tick_step(longest);
         for tick in (0..=longest / step).map(|tick| tick * step) {
             let x = LEFT + TRACK * tick as f64 / longest as f64;
@@ -144,11 +144,11 @@ impl LociPlot {
         let count = self.tracks.len();
         let longest = self.tracks.values().map(|track| track.len).max().unwrap_or(1);
         let row = (240.0 / count.max(1) as f64).clamp(15.0, 48.0).round();
-        let section = 26.0 + row * ROWS_PER_RULER as f64;
+        let section = 26.0 + row * ROWS_PER_AXIS as f64;
         let line_of = |index: usize| {
-            TOP + (index / ROWS_PER_RULER) as f64 * section
+            TOP + (index / ROWS_PER_AXIS) as f64 * section
                 + 8.0
-                + row * ((index % ROWS_PER_RULER) as f64 + 0.5)
+                + row * ((index % ROWS_PER_AXIS) as f64 + 0.5)
         };
         let height = line_of(count.saturating_sub(1)) + row / 2.0 + 16.0;
         svg::begin(out, WIDTH, height)?;
@@ -161,17 +161,17 @@ impl LociPlot {
             ),
         )?;
 
-        let tracks: Vec<Track> = std::mem::take(&mut self.tracks).into_values().collect();
+        let tracks: Vec<PlotTrack> = std::mem::take(&mut self.tracks).into_values().collect();
         let several_samples = tracks.iter().any(|track| track.sample != tracks[0].sample);
         let x_of = |at: u64| LEFT + TRACK * at as f64 / longest as f64;
-        for (index, Track { label, sample, len, bars }) in tracks.into_iter().enumerate() {
+        for (index, PlotTrack { label, sample, len, bars }) in tracks.into_iter().enumerate() {
             let line = line_of(index);
-            if index % ROWS_PER_RULER == 0 {
-                Self::ruler(
+            if index % ROWS_PER_AXIS == 0 {
+                Self::axis(
                     out,
                     longest,
                     line - row / 2.0 - 8.0,
-                    row * (count - index).min(ROWS_PER_RULER) as f64 + 4.0,
+                    row * (count - index).min(ROWS_PER_AXIS) as f64 + 4.0,
                 )?;
             }
             let shown = if several_samples {

@@ -1,11 +1,11 @@
 //! Pictures, as SVG.
 
+mod axis;
 mod bars;
 mod clones;
 mod coverage;
 mod groups;
 mod loci;
-mod ruler;
 mod svg;
 
 pub use clones::ClonePlot;

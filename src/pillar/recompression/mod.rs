@@ -29,7 +29,7 @@ pub(crate) enum Parts {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Node {
+struct NameNode {
     parts: Parts,
     len: u64,
     /// The round that makes this symbol; 0 for a letter.
@@ -68,13 +68,13 @@ impl Fragment {
 /// A growing table of names.
 #[derive(Clone, Debug)]
 pub(crate) struct Names {
-    nodes: Vec<Node>,
+    nodes: Vec<NameNode>,
     known: AHashMap<Parts, Name>,
 }
 
 impl Default for Names {
     fn default() -> Self {
-        let letter = |letter| Node { parts: Parts::Letter(letter), len: 1, round: 0 };
+        let letter = |letter| NameNode { parts: Parts::Letter(letter), len: 1, round: 0 };
         Self { nodes: (0..=u8::MAX).map(letter).collect(), known: AHashMap::new() }
     }
 }
@@ -114,7 +114,7 @@ impl Names {
         cover
     }
 
-    fn node(&self, name: Name) -> &Node {
+    fn node(&self, name: Name) -> &NameNode {
         &self.nodes[name.0 as usize]
     }
 
@@ -128,7 +128,7 @@ impl Names {
                 Parts::Run(base, count) => len_of(base) * count,
             };
             let name = u32::try_from(nodes.len()).expect("2^32 names do not fit in memory");
-            nodes.push(Node { parts, len, round });
+            nodes.push(NameNode { parts, len, round });
             Name(name)
         })
     }

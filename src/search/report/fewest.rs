@@ -22,10 +22,10 @@ struct Minimum<'s, 'a> {
 }
 
 impl Minimum<'_, '_> {
-    /// From the first start of some blocks to their last.
-    fn extent(&self, blocks: Range<usize>) -> Range<u64> {
-        let blocks = &self.solution.blocks[blocks];
-        blocks.first().zip(blocks.last()).map_or(0..0, |(first, last)| first.start..last.end)
+    /// From the first start of some sets to their last.
+    fn extent(&self, sets: Range<usize>) -> Range<u64> {
+        let sets = &self.solution.sets[sets];
+        sets.first().zip(sets.last()).map_or(0..0, |(first, last)| first.start..last.end)
     }
 
     /// Among some starts of a source that has `len` letters.
@@ -52,11 +52,11 @@ impl Minimum<'_, '_> {
         for (number, node) in solution.plan.nodes.iter().enumerate() {
             let own = match solution.plan.pool_starts(&node.symbol) {
                 Some(all) => {
-                    let starts = overlap(&self.extent(solution.leaf_blocks[number].clone()), &all);
+                    let starts = overlap(&self.extent(solution.leaf_sets[number].clone()), &all);
                     self.among(Source::Pool, starts, u64::MAX)
                 }
                 None => {
-                    let starts = self.extent(solution.blocks_of(&node.windows));
+                    let starts = self.extent(solution.sets_of(&node.windows));
                     self.among(Source::Symbol(node.id), starts, u64::MAX)
                 }
             };
@@ -87,7 +87,7 @@ impl Matches<'_> {
                 let in_part = |part: &Part| match part {
                     Part::Node { node, .. } => by_node[*node as usize],
                     Part::Windows(windows) => {
-                        let starts = minimum.extent(solution.blocks_of(windows));
+                        let starts = minimum.extent(solution.sets_of(windows));
                         let len = self.searcher.circular.text_len(record);
                         minimum.among(Source::Record(index), starts, len)
                     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use zerocopy::IntoBytes;
 
-use super::loci::{Group, Locus};
+use super::loci::{Locus, LocusStarts};
 use super::novel::novel_starts;
 use super::segment::Segment;
 use crate::archive::Record;
@@ -44,18 +44,18 @@ pub struct Hit<'a> {
 
 /// The best occurrences of loci, by their form and their number of starts. Each counts from the first
 /// of those.
-type Answers = Known<(Form, u64), (Occurrence, Cigar)>;
+type BestOccurrences = Known<(Form, u64), (Occurrence, Cigar)>;
 
 pub(super) struct KnownHits {
     /// By the symbol that holds the locus and its place there, which takes no reading.
-    by_holder: Answers,
+    by_owner: BestOccurrences,
     /// By its letters, if it is one window.
-    by_letters: Answers,
+    by_letters: BestOccurrences,
 }
 
 impl KnownHits {
     pub(super) fn new(without: Without) -> Arc<Self> {
-        Arc::new(Self { by_holder: Known::new(without), by_letters: Known::new(without) })
+        Arc::new(Self { by_owner: Known::new(without), by_letters: Known::new(without) })
     }
 }
 
@@ -63,10 +63,10 @@ impl KnownHits {
 #[derive(Clone, Copy)]
 pub(super) struct Place<'a, 'g> {
     pub(super) record: Record<'a>,
-    pub(super) group: &'g Group,
+    pub(super) group: &'g LocusStarts,
     /// With what follows a circular record.
     pub(super) text_len: u64,
-    pub(super) holder: Option<(Id, u64)>,
+    pub(super) owner: Option<(Id, u64)>,
 }
 
 fn moved(found: Occurrence, by: u64) -> Occurrence {
@@ -79,24 +79,24 @@ fn best_occurrence(
     query: &Query,
     place: Place,
 ) -> Option<(Occurrence, Cigar)> {
-    let Some((id, at)) = place.holder else {
+    let Some((id, at)) = place.owner else {
         return align(solver, &known.by_letters, query, place);
     };
-    let holder = [u64::from(id), at];
+    let owner = [u64::from(id), at];
     let starts = &place.group.starts;
     let key = (query.form, starts.end - starts.start);
-    if let Some((found, cigar)) = known.by_holder.get(holder.as_bytes(), &key) {
+    if let Some((found, cigar)) = known.by_owner.get(owner.as_bytes(), &key) {
         return Some((moved(found, starts.start), cigar));
     }
     let (found, cigar) = align(solver, &known.by_letters, query, place)?;
     let answer = (moved(found, starts.start.wrapping_neg()), cigar.clone());
-    known.by_holder.insert(holder.as_bytes(), key, answer);
+    known.by_owner.insert(owner.as_bytes(), key, answer);
     Some((found, cigar))
 }
 
 fn align(
     solver: &mut Solver,
-    known: &Answers,
+    known: &BestOccurrences,
     query: &Query,
     Place { record, group, text_len, .. }: Place,
 ) -> Option<(Occurrence, Cigar)> {

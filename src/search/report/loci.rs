@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::cpm::starts::{Block, bridged, filled};
+use crate::cpm::starts::{StartSet, bridged, filled};
 
 /// Each suffix is this many times the last, so the failed tries add a third to the work at most.
 const SUFFIX_GROWTH: u64 = 4; // half: 0.7, double: 0.8
@@ -21,12 +21,12 @@ pub struct Locus {
 }
 
 /// The range from a group's first start to its last; and the group's rest, after the origin.
-pub(super) struct Group {
+pub(super) struct LocusStarts {
     pub(super) starts: Range<u64>,
     pub(super) wrapped: Range<u64>,
 }
 
-impl Group {
+impl LocusStarts {
     pub(super) fn locus(&self, m: u64, record_len: u64, circular: bool) -> Locus {
         let start = self.starts.start;
         let last =
@@ -38,23 +38,23 @@ impl Group {
 }
 
 fn linear_groups(
-    blocks: impl Iterator<Item = Block>,
+    sets: impl Iterator<Item = StartSet>,
     gap: u64,
 ) -> impl Iterator<Item = Range<u64>> {
-    bridged(filled(blocks, gap).flat_map(Block::intervals), gap)
+    bridged(filled(sets, gap).flat_map(StartSet::intervals), gap)
 }
 
 /// The last group of a record of `len` letters, if it comes within `gap` of the end. Ever longer
 /// suffixes are listed until one holds all of it, since the groups before may be countless.
-fn last_group<I: Iterator<Item = Block>>(
-    blocks: impl Fn(u64) -> I,
+fn last_group<I: Iterator<Item = StartSet>>(
+    sets: impl Fn(u64) -> I,
     gap: u64,
     len: u64,
 ) -> Option<Range<u64>> {
     let mut suffix = gap + 1;
     loop {
         let first = len.saturating_sub(suffix);
-        let last = linear_groups(blocks(first), gap).last()?;
+        let last = linear_groups(sets(first), gap).last()?;
         if first == 0 || last.start > first + gap {
             return Some(last);
         }
@@ -62,24 +62,26 @@ fn last_group<I: Iterator<Item = Block>>(
     }
 }
 
-/// The groups of a record's starts with at most `gap` positions between neighbours. `ring` is the
-/// record's length, if it is circular. A group that passes the origin comes first. `blocks` may leave
+/// The groups of a record's starts with at most `gap` positions between neighbours. `circle` is the
+/// record's length, if it is circular. A group that passes the origin comes first. `sets` may leave
 /// out the starts before the position that it is given.
-pub(super) fn groups<I: Iterator<Item = Block>>(
-    blocks: impl Fn(u64) -> I,
+pub(super) fn groups<I: Iterator<Item = StartSet>>(
+    sets: impl Fn(u64) -> I,
     gap: u64,
-    ring: Option<u64>,
-) -> impl Iterator<Item = Group> {
-    let mut groups = linear_groups(blocks(0), gap).peekable();
+    circle: Option<u64>,
+) -> impl Iterator<Item = LocusStarts> {
+    let mut groups = linear_groups(sets(0), gap).peekable();
     let first = groups.peek().cloned().unwrap_or_default();
-    let last = ring.filter(|_| first.start <= gap).and_then(|len| {
-        last_group(&blocks, gap, len)
+    let last = circle.filter(|_| first.start <= gap).and_then(|len| {
+        last_group(&sets, gap, len)
             .filter(|last| *last != first && first.start + len - last.end <= gap)
     });
     let unwrapped = move |starts: Range<u64>| match &last {
         Some(last) if starts == *last => None,
-        Some(last) if starts == first => Some(Group { starts: last.clone(), wrapped: starts }),
-        _ => Some(Group { starts, wrapped: 0..0 }),
+        Some(last) if starts == first => {
+            Some(LocusStarts { starts: last.clone(), wrapped: starts })
+        }
+        _ => Some(LocusStarts { starts, wrapped: 0..0 }),
     };
     groups.filter_map(unwrapped)
 }

@@ -149,7 +149,7 @@ impl<'a> Matches<'a> {
     /// The first plan, if no window has a start, not even in a record that the form is not for.
     pub(super) fn barren_plan(&self) -> Option<&Plan> {
         let mut solutions = self.answers.iter().filter_map(|answer| answer.solution.as_ref());
-        let is_barren = solutions.clone().all(|solution| solution.blocks.is_empty());
+        let is_barren = solutions.clone().all(|solution| solution.sets.is_empty());
         solutions.next().filter(|_| is_barren).map(|solution| &*solution.plan)
     }
 

@@ -11,7 +11,7 @@ use crate::cpm::starts::{bridged, overlap};
 use crate::grammar::{Grammar, Id, Rule};
 use crate::search::windows::{Window, crossing};
 
-enum Step {
+enum NovelStep {
     /// A symbol, its offset, and the starts that are asked about.
     Visit(Id, u64, Range<u64>),
     Keep(Range<u64>),
@@ -30,21 +30,21 @@ pub(super) fn novel_starts(
     let len = grammar.record_len(record);
     let mut steps = Vec::new();
     for (id, at) in grammar.top_within(record, starts.start..starts.end.saturating_add(footprint)) {
-        steps.push(Step::Keep(overlap(
+        steps.push(NovelStep::Keep(overlap(
             &starts,
             &crossing(at, at + grammar.symbol(id).len, footprint),
         )));
-        steps.push(Step::Visit(id, at, starts.clone()));
+        steps.push(NovelStep::Visit(id, at, starts.clone()));
     }
-    steps.push(Step::Keep(overlap(&starts, &((len + 1).saturating_sub(footprint)..len))));
+    steps.push(NovelStep::Keep(overlap(&starts, &((len + 1).saturating_sub(footprint)..len))));
     steps.reverse();
 
     let mut seen = AHashSet::new();
     let mut kept = Vec::new();
     while let Some(step) = steps.pop() {
         let (id, at, asked) = match step {
-            Step::Visit(id, at, asked) => (id, at, asked),
-            Step::Keep(starts) => {
+            NovelStep::Visit(id, at, asked) => (id, at, asked),
+            NovelStep::Keep(starts) => {
                 kept.push(starts);
                 continue;
             }
@@ -62,9 +62,9 @@ pub(super) fn novel_starts(
             let middle = at + grammar.symbol(left).len;
             let own = overlap(asked, &(at.max((middle + 1).saturating_sub(footprint))..middle));
             [
-                Step::Visit(right, middle, asked.clone()),
-                Step::Keep(own),
-                Step::Visit(left, at, asked.clone()),
+                NovelStep::Visit(right, middle, asked.clone()),
+                NovelStep::Keep(own),
+                NovelStep::Visit(left, at, asked.clone()),
             ]
         };
         match symbol.rule() {

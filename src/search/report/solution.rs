@@ -5,64 +5,64 @@ use std::sync::{Arc, OnceLock};
 
 use ahash::AHashMap;
 
-use crate::cpm::starts::Block;
+use crate::cpm::starts::StartSet;
 use crate::grammar::{Id, Rule};
 use crate::search::plan::{Node, Part, Plan, Windows};
 
-/// The merged blocks of nodes whose many starts have a short description.
-pub(super) type Summaries = AHashMap<u32, Vec<Block>>;
+/// The merged sets of nodes whose many starts have a short description.
+pub(super) type Summaries = AHashMap<u32, Vec<StartSet>>;
 
 pub(in crate::search) struct Solution {
     pub(super) plan: Arc<Plan>,
     /// In the order of the windows, and in the coordinates of each window's source.
-    pub(super) blocks: Vec<Block>,
-    /// Each window's first block, and then the number of blocks.
-    first_blocks: Vec<usize>,
-    /// The starts before each block, modulo 2^64. Those of one symbol or record are fewer.
+    pub(super) sets: Vec<StartSet>,
+    /// Each window's first set, and then the number of sets.
+    first_sets: Vec<usize>,
+    /// The starts before each set, modulo 2^64. Those of one symbol or record are fewer.
     starts_before: Vec<u64>,
     /// The starts within each node.
     pub(super) counts: Vec<u64>,
-    /// For each leaf, the pool's blocks that it overlaps. Leaves are the first nodes.
-    pub(super) leaf_blocks: Vec<Range<usize>>,
+    /// For each leaf, the pool's sets that it overlaps. Leaves are the first nodes.
+    pub(super) leaf_sets: Vec<Range<usize>>,
     /// Made by the first walk.
     pub(super) summaries: OnceLock<Summaries>,
     /// The same with the gaps within loci filled in.
-    pub(super) outlines: OnceLock<Summaries>,
+    pub(super) bridged_summaries: OnceLock<Summaries>,
 }
 
 impl Solution {
-    /// `found` gives each block with its window's number, in order.
-    pub(in crate::search) fn new(plan: Arc<Plan>, found: Vec<(u32, Block)>) -> Self {
+    /// `found` gives each set with its window's number, in order.
+    pub(in crate::search) fn new(plan: Arc<Plan>, found: Vec<(u32, StartSet)>) -> Self {
         debug_assert!(found.is_sorted_by_key(|&(window, _)| window));
         let windows = plan.pool_windows.end as usize;
-        let mut first_blocks = Vec::with_capacity(windows + 1);
+        let mut first_sets = Vec::with_capacity(windows + 1);
         for (index, &(window, _)) in found.iter().enumerate() {
-            first_blocks.resize(window as usize + 1, index);
+            first_sets.resize(window as usize + 1, index);
         }
-        first_blocks.resize(windows + 1, found.len());
-        let mut blocks: Vec<Block> = found.into_iter().map(|(_, block)| block).collect();
-        blocks.shrink_to_fit();
+        first_sets.resize(windows + 1, found.len());
+        let mut sets: Vec<StartSet> = found.into_iter().map(|(_, set)| set).collect();
+        sets.shrink_to_fit();
         let mut starts_before = vec![0u64];
-        starts_before.extend(blocks.iter().scan(0u64, |total, block| {
-            *total = total.wrapping_add(block.count());
+        starts_before.extend(sets.iter().scan(0u64, |total, set| {
+            *total = total.wrapping_add(set.count());
             Some(*total)
         }));
         let mut solution = Self {
             plan: plan.clone(),
-            blocks,
-            first_blocks,
+            sets,
+            first_sets,
             starts_before,
             counts: Vec::new(),
-            leaf_blocks: Vec::new(),
+            leaf_sets: Vec::new(),
             summaries: OnceLock::new(),
-            outlines: OnceLock::new(),
+            bridged_summaries: OnceLock::new(),
         };
         for node in &plan.nodes {
             let count = match plan.pool_starts(&node.symbol) {
                 Some(starts) => {
-                    let blocks = solution.blocks_within(&plan.pool_windows, &starts);
-                    solution.leaf_blocks.push(blocks.clone());
-                    solution.count_clipped(blocks, &starts)
+                    let sets = solution.sets_within(&plan.pool_windows, &starts);
+                    solution.leaf_sets.push(sets.clone());
+                    solution.count_clipped(sets, &starts)
                 }
                 None => solution.count_rule(node),
             };
@@ -71,32 +71,31 @@ impl Solution {
         solution
     }
 
-    pub(super) fn blocks_of(&self, windows: &Windows) -> Range<usize> {
-        self.first_blocks[windows.start as usize]..self.first_blocks[windows.end as usize]
+    pub(super) fn sets_of(&self, windows: &Windows) -> Range<usize> {
+        self.first_sets[windows.start as usize]..self.first_sets[windows.end as usize]
     }
 
-    /// The blocks of some windows that overlap `starts`.
-    fn blocks_within(&self, windows: &Windows, starts: &Range<u64>) -> Range<usize> {
-        let all = self.blocks_of(windows);
+    /// The sets of some windows that overlap `starts`.
+    fn sets_within(&self, windows: &Windows, starts: &Range<u64>) -> Range<usize> {
+        let all = self.sets_of(windows);
         let first =
-            all.start + self.blocks[all.clone()].partition_point(|block| block.end <= starts.start);
-        first..first + self.blocks[first..all.end].partition_point(|block| block.start < starts.end)
+            all.start + self.sets[all.clone()].partition_point(|set| set.end <= starts.start);
+        first..first + self.sets[first..all.end].partition_point(|set| set.start < starts.end)
     }
 
-    fn count_blocks(&self, blocks: Range<usize>) -> u64 {
-        self.starts_before[blocks.end].wrapping_sub(self.starts_before[blocks.start])
+    fn count_sets(&self, sets: Range<usize>) -> u64 {
+        self.starts_before[sets.end].wrapping_sub(self.starts_before[sets.start])
     }
 
-    fn count_clipped(&self, blocks: Range<usize>, starts: &Range<u64>) -> u64 {
-        let clipped =
-            |index: usize| self.blocks[index].clipped(starts).map_or(0, |block| block.count());
-        match blocks.len() {
+    fn count_clipped(&self, sets: Range<usize>, starts: &Range<u64>) -> u64 {
+        let clipped = |index: usize| self.sets[index].clipped(starts).map_or(0, |set| set.count());
+        match sets.len() {
             0 => 0,
-            1 => clipped(blocks.start),
+            1 => clipped(sets.start),
             _ => {
-                clipped(blocks.start)
-                    + self.count_blocks(blocks.start + 1..blocks.end - 1)
-                    + clipped(blocks.end - 1)
+                clipped(sets.start)
+                    + self.count_sets(sets.start + 1..sets.end - 1)
+                    + clipped(sets.end - 1)
             }
         }
     }
@@ -104,7 +103,7 @@ impl Solution {
     fn count_rule(&self, node: &Node) -> u64 {
         let children: u64 =
             node.children().into_iter().flatten().map(|child| self.counts[child as usize]).sum();
-        let own = self.count_blocks(self.blocks_of(&node.windows));
+        let own = self.count_sets(self.sets_of(&node.windows));
         if let Rule::Pair(..) = node.symbol.rule() {
             return children + own;
         }
@@ -114,7 +113,7 @@ impl Solution {
         let rest = 0..starts % period;
         starts / period * (children + own)
             + children
-            + self.count_clipped(self.blocks_within(&node.windows, &rest), &rest)
+            + self.count_clipped(self.sets_within(&node.windows, &rest), &rest)
     }
 
     pub(super) fn parts(&self, record: usize) -> &[Part] {
@@ -124,7 +123,7 @@ impl Solution {
 
     /// The lowest node that holds the footprints of some starts, and where they begin in it. `parts`
     /// are their record's, and lose those that lie before.
-    pub(super) fn holder(&self, parts: &mut &[Part], starts: &Range<u64>) -> Option<(Id, u64)> {
+    pub(super) fn owner(&self, parts: &mut &[Part], starts: &Range<u64>) -> Option<(Id, u64)> {
         let nodes = &self.plan.nodes;
         let (mut node, mut at) = loop {
             if let &Part::Node { node, offset } = parts.first()? {
@@ -152,7 +151,7 @@ impl Solution {
     pub(in crate::search) fn count(&self, record: usize) -> u64 {
         let count = |part: &Part| match part {
             Part::Node { node, .. } => self.counts[*node as usize],
-            Part::Windows(windows) => self.count_blocks(self.blocks_of(windows)),
+            Part::Windows(windows) => self.count_sets(self.sets_of(windows)),
         };
         self.parts(record).iter().map(count).sum()
     }

@@ -3,10 +3,10 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::hit::{KnownHits, Place};
-use super::loci::{self, Group};
+use super::loci::{self, LocusStarts};
 use super::{Answer, Hit, Locus, Solution};
 use crate::archive::Record;
-use crate::cpm::starts::{Block, Chain, Coalesced};
+use crate::cpm::starts::{Chain, Coalesced, StartSet};
 use crate::search::solver::Solver;
 use crate::search::{Searcher, Strand};
 
@@ -47,12 +47,12 @@ impl<'m, 'a> Track<'m, 'a> {
 
     /// The starts as disjoint interval chains.
     pub fn chains(self) -> impl Iterator<Item = Chain> {
-        Coalesced::new(self.blocks(Solution::blocks)).flat_map(Block::into_chains)
+        Coalesced::new(self.sets(Solution::sets)).flat_map(StartSet::into_chains)
     }
 
     /// The starts one by one.
     pub fn positions(self) -> impl Iterator<Item = u64> {
-        self.blocks(Solution::blocks).flat_map(Block::intervals).flatten()
+        self.sets(Solution::sets).flat_map(StartSet::intervals).flatten()
     }
 
     /// The loci. These need no alignment, and so cost less than [`hits`](Self::hits).
@@ -76,10 +76,10 @@ impl<'m, 'a> Track<'m, 'a> {
         let solution = self.answer.solution.as_ref();
         let mut parts = solution.map_or(&[][..], |solution| solution.parts(self.record.index()));
         let hits = self.groups().map(move |(group, locus)| {
-            let holder = solution
+            let owner = solution
                 .filter(|_| group.wrapped.is_empty())
-                .and_then(|solution| solution.holder(&mut parts, &group.starts));
-            let place = Place { record: self.record, group: &group, text_len, holder };
+                .and_then(|solution| solution.owner(&mut parts, &group.starts));
+            let place = Place { record: self.record, group: &group, text_len, owner };
             let mut solver = solver.lock().unwrap_or_else(PoisonError::into_inner);
             let hit = Hit::find(&mut solver, &known, &self.answer.query, place, locus);
             (!group.wrapped.is_empty() && hit.start >= group.starts.start, hit)
@@ -95,12 +95,12 @@ impl<'m, 'a> Track<'m, 'a> {
             .min((self.searcher.circular.text_len(self.record) + 1).saturating_sub(needed))
     }
 
-    fn blocks<I: Iterator<Item = Block>>(
+    fn sets<I: Iterator<Item = StartSet>>(
         self,
         walk: impl Fn(&'m Solution, usize) -> I,
-    ) -> impl Iterator<Item = Block> {
+    ) -> impl Iterator<Item = StartSet> {
         let solution = self.answer.solution.as_ref();
-        let everywhere = solution.is_none().then(|| Block::solid(0..self.all_positions()));
+        let everywhere = solution.is_none().then(|| StartSet::solid(0..self.all_positions()));
         solution
             .map(|solution| walk(solution, self.record.index()))
             .into_iter()
@@ -108,14 +108,15 @@ impl<'m, 'a> Track<'m, 'a> {
             .chain(everywhere)
     }
 
-    fn groups(self) -> impl Iterator<Item = (Group, Locus)> {
+    fn groups(self) -> impl Iterator<Item = (LocusStarts, Locus)> {
         let m = self.answer.query.pattern.len();
         let len = self.record.len();
         let circular = self.searcher.circular.applies_to(self.record);
         let gap = m.div_ceil(2) - 1;
-        let outline =
-            move |first| self.blocks(move |solution, record| solution.outline(record, first, gap));
-        loci::groups(outline, gap, circular.then_some(len)).map(move |group| {
+        let bridged_sets = move |first| {
+            self.sets(move |solution, record| solution.bridged_sets(record, first, gap))
+        };
+        loci::groups(bridged_sets, gap, circular.then_some(len)).map(move |group| {
             let locus = group.locus(m, len, circular);
             (group, locus)
         })

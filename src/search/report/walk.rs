@@ -4,45 +4,50 @@ use std::ops::Range;
 
 use super::solution::{Solution, Summaries};
 use crate::cancel;
-use crate::cpm::starts::{Block, Coalesced, LOOKAHEAD, filled};
+use crate::cpm::starts::{Coalesced, LOOKAHEAD, StartSet, filled};
 use crate::grammar::Rule;
 use crate::search::plan::{Node, Part, Windows};
 
-/// A node that takes more steps than this to walk is summarised, if few blocks describe it.
-const MOST_STEPS: u64 = 4 * FEW_BLOCKS as u64;
-/// More blocks than this hide no period that a parent could reveal.
-const FEW_BLOCKS: usize = LOOKAHEAD + 32;
+/// A node that takes more steps than this to walk is summarised, if few sets describe it.
+const MOST_STEPS: u64 = 4 * FEW_SETS as u64;
+/// More sets than this hide no period that a parent could reveal.
+const FEW_SETS: usize = LOOKAHEAD + 32;
 /// The most intervals in one period of a run that is reported as chains.
 const MOST_PHASES: usize = 1 << 18;
-/// So many copies of a run show the middle one with both of its seams.
+/// So many copies of a run show the middle one with both of its junctions.
 const TRIAL_COPIES: u64 = 3;
 
 impl Solution {
     /// A record's starts from left to right, found as they are asked for.
-    pub(in crate::search) fn blocks(&self, record: usize) -> impl Iterator<Item = Block> {
+    pub(in crate::search) fn sets(&self, record: usize) -> impl Iterator<Item = StartSet> {
         Walk::record(self, self.summaries.get_or_init(|| self.summarise(0)), record, 0)
     }
 
-    /// Like `blocks` from `first` on, but gaps of up to `gap` may be filled in. Every call must
+    /// Like `sets` from `first` on, but gaps of up to `gap` may be filled in. Every call must
     /// pass the same one.
-    pub(super) fn outline(
+    pub(super) fn bridged_sets(
         &self,
         record: usize,
         first: u64,
         gap: u64,
-    ) -> impl Iterator<Item = Block> {
-        Walk::record(self, self.outlines.get_or_init(|| self.summarise(gap)), record, first)
+    ) -> impl Iterator<Item = StartSet> {
+        Walk::record(
+            self,
+            self.bridged_summaries.get_or_init(|| self.summarise(gap)),
+            record,
+            first,
+        )
     }
 
     /// Gaps of up to `gap` positions may be filled in, which changes no group of starts.
     fn summarise(&self, gap: u64) -> Summaries {
         let mut summaries = Summaries::new();
-        // `None` for a node with many blocks, whose parents then have many too.
+        // `None` for a node with many sets, whose parents then have many too.
         let mut steps: Vec<Option<u16>> = Vec::with_capacity(self.counts.len());
         for (number, node) in (0..).zip(&self.plan.nodes) {
             let own = match node.symbol.rule() {
-                Rule::Leaf { .. } => self.leaf_blocks[number as usize].len() as u64,
-                Rule::Pair(..) => self.blocks_of(&node.windows).len() as u64,
+                Rule::Leaf { .. } => self.leaf_sets[number as usize].len() as u64,
+                Rule::Pair(..) => self.sets_of(&node.windows).len() as u64,
                 Rule::Run(_) => MOST_STEPS,
             };
             let children: Option<u64> = node
@@ -58,13 +63,13 @@ impl Solution {
                         solution: self,
                         summaries: &summaries,
                         parts: &[],
-                        stack: vec![Frame::Node(number, 0)],
+                        stack: vec![Visit::Node(number, 0)],
                         skip_to: 0,
                     };
-                    let blocks: Vec<_> =
-                        Coalesced::new(filled(walk, gap)).take(FEW_BLOCKS + 1).collect();
-                    let few = (blocks.len() <= FEW_BLOCKS).then_some(blocks.len() as u64);
-                    summaries.extend(few.map(|_| (number, blocks)));
+                    let sets: Vec<_> =
+                        Coalesced::new(filled(walk, gap)).take(FEW_SETS + 1).collect();
+                    let few = (sets.len() <= FEW_SETS).then_some(sets.len() as u64);
+                    summaries.extend(few.map(|_| (number, sets)));
                     few
                 }
                 steps => steps,
@@ -75,11 +80,11 @@ impl Solution {
     }
 }
 
-enum Frame<'a> {
+enum Visit<'a> {
     /// A node and its offset.
     Node(u32, u64),
-    /// Blocks to be clipped and then shifted.
-    Blocks { blocks: &'a [Block], clip: Range<u64>, shift: u64 },
+    /// Sets to be clipped and then shifted.
+    Sets { sets: &'a [StartSet], clip: Range<u64>, shift: u64 },
     /// A run from `from` on, which is a multiple of its period.
     Copies { run: &'a Node, offset: u64, from: u64 },
 }
@@ -88,7 +93,7 @@ struct Walk<'a> {
     solution: &'a Solution,
     summaries: &'a Summaries,
     parts: &'a [Part],
-    stack: Vec<Frame<'a>>,
+    stack: Vec<Visit<'a>>,
     /// Starts before this one are skipped.
     skip_to: u64,
 }
@@ -104,16 +109,16 @@ impl<'a> Walk<'a> {
     }
 
     fn push_windows(&mut self, windows: &Windows, clip: Range<u64>, shift: u64) {
-        let blocks = &self.solution.blocks[self.solution.blocks_of(windows)];
-        self.stack.push(Frame::Blocks { blocks, clip, shift });
+        let sets = &self.solution.sets[self.solution.sets_of(windows)];
+        self.stack.push(Visit::Sets { sets, clip, shift });
     }
 
     fn push_child(&mut self, child: Option<u32>, offset: u64) {
-        self.stack.extend(child.map(|child| Frame::Node(child, offset)));
+        self.stack.extend(child.map(|child| Visit::Node(child, offset)));
     }
 
-    /// Queues a node's content, or returns it if it is one block.
-    fn enter(&mut self, number: u32, offset: u64) -> Option<Block> {
+    /// Queues a node's content, or returns it if it is one set.
+    fn enter(&mut self, number: u32, offset: u64) -> Option<StartSet> {
         cancel::check();
         let solution = self.solution;
         let everything = 0..u64::MAX;
@@ -121,16 +126,16 @@ impl<'a> Walk<'a> {
         if solution.counts[number as usize] == 0 || offset + node.symbol.len <= self.skip_to {
             return None;
         }
-        if let Some(blocks) = self.summaries.get(&number) {
-            self.stack.push(Frame::Blocks { blocks, clip: everything, shift: offset });
+        if let Some(sets) = self.summaries.get(&number) {
+            self.stack.push(Visit::Sets { sets, clip: everything, shift: offset });
             return None;
         }
         match node.symbol.rule() {
             Rule::Leaf { start, .. } => {
-                let blocks = solution.leaf_blocks[number as usize].clone();
+                let sets = solution.leaf_sets[number as usize].clone();
                 let clip = solution.plan.pool_starts(&node.symbol).unwrap_or_default();
-                self.stack.push(Frame::Blocks {
-                    blocks: &solution.blocks[blocks],
+                self.stack.push(Visit::Sets {
+                    sets: &solution.sets[sets],
                     clip,
                     shift: offset.wrapping_sub(start),
                 });
@@ -141,19 +146,19 @@ impl<'a> Walk<'a> {
                 self.push_child(node.children()[0], offset);
             }
             Rule::Run(_) => match self.whole_run(node) {
-                Some(block) => return Some(block.shifted(offset)),
+                Some(set) => return Some(set.shifted(offset)),
                 None => {
                     let from =
                         self.skip_to.saturating_sub(offset) / node.first_len * node.first_len;
-                    self.stack.push(Frame::Copies { run: node, offset, from });
+                    self.stack.push(Visit::Copies { run: node, offset, from });
                 }
             },
         }
         None
     }
 
-    /// A run's starts as one block, unless its copies one by one take fewer rows.
-    fn whole_run(&self, run: &'a Node) -> Option<Block> {
+    /// A run's starts as one set, unless its copies one by one take fewer rows.
+    fn whole_run(&self, run: &'a Node) -> Option<StartSet> {
         let period = run.first_len;
         let starts = 0..run.symbol.len + 1 - self.solution.plan.footprint;
         let copies = starts.end / period;
@@ -164,40 +169,39 @@ impl<'a> Walk<'a> {
         let mut one_period = Self { parts: &[], stack: Vec::new(), skip_to: 0, ..*self };
         one_period.push_windows(&run.windows, 0..period, 0);
         one_period.push_child(run.children()[0], 0);
-        let blocks: Vec<_> = Coalesced::new(one_period).take(MOST_PHASES + 1).collect();
-        if blocks.len() > MOST_PHASES {
+        let sets: Vec<_> = Coalesced::new(one_period).take(MOST_PHASES + 1).collect();
+        if sets.len() > MOST_PHASES {
             return None;
         }
         // A shorter period may run on from one copy into the next.
-        let shifted =
-            |copy: u64| blocks.iter().map(move |block| block.clone().shifted(copy * period));
-        let seamless = |block: &Block| {
-            let step = block.period().map_or(1, |inner| inner.step);
-            period.is_multiple_of(step) && block.end - block.start >= period + step
+        let shifted = |copy: u64| sets.iter().map(move |set| set.clone().shifted(copy * period));
+        let seamless = |set: &StartSet| {
+            let step = set.period().map_or(1, |inner| inner.step);
+            period.is_multiple_of(step) && set.end - set.start >= period + step
         };
-        if blocks.len() <= FEW_BLOCKS
-            && let Some(block) = Coalesced::new((0..TRIAL_COPIES).flat_map(shifted)).find(seamless)
+        if sets.len() <= FEW_SETS
+            && let Some(set) = Coalesced::new((0..TRIAL_COPIES).flat_map(shifted)).find(seamless)
         {
-            return block.continued(starts);
+            return set.continued(starts);
         }
         let intervals =
-            blocks.iter().fold(0, |sum: u64, block| sum.saturating_add(block.interval_count()));
-        if intervals > copies.saturating_mul(blocks.len() as u64).min(MOST_PHASES as u64) {
+            sets.iter().fold(0, |sum: u64, set| sum.saturating_add(set.interval_count()));
+        if intervals > copies.saturating_mul(sets.len() as u64).min(MOST_PHASES as u64) {
             return None;
         }
-        Block::periodic(
+        StartSet::periodic(
             0,
             period,
-            &blocks.into_iter().flat_map(Block::intervals).collect::<Vec<_>>(),
+            &sets.into_iter().flat_map(StartSet::intervals).collect::<Vec<_>>(),
             starts,
         )
     }
 }
 
 impl Iterator for Walk<'_> {
-    type Item = Block;
+    type Item = StartSet;
 
-    fn next(&mut self) -> Option<Block> {
+    fn next(&mut self) -> Option<StartSet> {
         loop {
             let found = match self.stack.last_mut() {
                 None => match self.parts.split_off_first()? {
@@ -207,22 +211,22 @@ impl Iterator for Walk<'_> {
                         None
                     }
                 },
-                Some(Frame::Blocks { blocks, clip, shift }) => match blocks.split_off_first() {
-                    Some(block) => block.clipped(clip).map(|block| block.shifted(*shift)),
+                Some(Visit::Sets { sets, clip, shift }) => match sets.split_off_first() {
+                    Some(set) => set.clipped(clip).map(|set| set.shifted(*shift)),
                     None => {
                         self.stack.pop();
                         None
                     }
                 },
-                Some(&mut Frame::Node(node, offset)) => {
+                Some(&mut Visit::Node(node, offset)) => {
                     self.stack.pop();
                     self.enter(node, offset)
                 }
-                Some(&mut Frame::Copies { run, offset, from }) => {
+                Some(&mut Visit::Copies { run, offset, from }) => {
                     self.stack.pop();
                     let starts = run.symbol.len + 1 - self.solution.plan.footprint;
                     if from < starts {
-                        self.stack.push(Frame::Copies { run, offset, from: from + run.first_len });
+                        self.stack.push(Visit::Copies { run, offset, from: from + run.first_len });
                         self.push_windows(&run.windows, 0..starts - from, offset + from);
                         self.push_child(run.children()[0], offset + from);
                     }
@@ -230,9 +234,7 @@ impl Iterator for Walk<'_> {
                 }
             };
             let found = match found {
-                Some(block) if block.start < self.skip_to => {
-                    block.clipped(&(self.skip_to..u64::MAX))
-                }
+                Some(set) if set.start < self.skip_to => set.clipped(&(self.skip_to..u64::MAX)),
                 found => found,
             };
             if found.is_some() {

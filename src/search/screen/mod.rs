@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 use rayon::prelude::*;
 pub use tally::Coverage;
-use tally::{Tally, Tiles};
+use tally::{TileTotals, Tiles};
 
 use super::{CircularText, Pattern, Searcher};
 use crate::archive::{Archive, Record};
@@ -18,10 +18,10 @@ use crate::error::{Error, Result};
 const TILES_AT_ONCE: u64 = 1 << 16;
 const PAIRS_AT_ONCE: usize = 1 << 18;
 /// The tiles whose matches wait for each thread.
-const TILES_FOR_THREAD: usize = 32; // on a plasmid, half: 1.0, double: 1.0
+const TILES_FOR_THREAD: usize = 32;
 
 /// The coverages of a list of patterns, found a batch at a time.
-struct Screening<'p, 'a> {
+struct CoverageBatches<'p, 'a> {
     searcher: Searcher,
     archive: &'a Archive,
     tile_len: u64,
@@ -31,10 +31,10 @@ struct Screening<'p, 'a> {
     letters: f64,
     done: f64,
     /// For each searched pattern that has not been handed out, one for each sample.
-    ready: VecDeque<(Tiles, Vec<Tally>)>,
+    ready: VecDeque<(Tiles, Vec<TileTotals>)>,
 }
 
-impl<'a> Screening<'_, 'a> {
+impl<'a> CoverageBatches<'_, 'a> {
     fn tiles(&self, pattern: &Pattern) -> Tiles {
         Tiles { letters: pattern.len(), count: (pattern.len() / self.tile_len).max(1) }
     }
@@ -84,8 +84,8 @@ impl<'a> Screening<'_, 'a> {
             searcher = searcher.progress(move |done| report.0(before + share * done));
         }
 
-        let no_tallies = || std::iter::repeat_with(Tally::default).take(samples).collect();
-        let mut ready: Vec<(Tiles, Vec<Tally>)> =
+        let no_tallies = || std::iter::repeat_with(TileTotals::default).take(samples).collect();
+        let mut ready: Vec<(Tiles, Vec<TileTotals>)> =
             batch.iter().map(|pattern| (self.tiles(pattern), no_tallies())).collect();
         let mut results = searcher.search_many(&pieces, self.archive);
         let sample_of =
@@ -128,7 +128,7 @@ impl Searcher {
     /// For each pattern in order, how much of it each chosen sample holds, even in several records.
     ///
     /// A pattern of `m` letters is cut into `m / tile_len` *tiles*, or into one. A tile is found in a
-    /// sample if a [`linear`](Self::linear) search finds it there, with every record as a ring. A
+    /// sample if a [`linear`](Self::linear) search finds it there, with every record as circular. A
     /// percentage of edits is of the tile.
     ///
     /// ```
@@ -155,7 +155,7 @@ impl Searcher {
         archive: &'a Archive,
         tile_len: u64,
     ) -> impl Iterator<Item = Result<Vec<Coverage<'a>>>> + use<'p, 'a> {
-        let mut screening = Screening {
+        let mut screening = CoverageBatches {
             searcher: self.clone().linear(true).circular_text(CircularText::All),
             archive,
             tile_len,

@@ -49,7 +49,13 @@ fn percentage(part: u64, whole: u64) -> f64 {
     (10_000 * part / whole) as f64 / 100.0
 }
 
-impl Coverage<'_> {
+impl<'a> Coverage<'a> {
+    /// The names of its records, each once.
+    pub fn record_names(&self) -> Vec<&'a [u8]> {
+        let mut seen = ahash::AHashSet::new();
+        self.records.iter().map(Record::name).filter(|name| seen.insert(*name)).collect()
+    }
+
     /// The percentage of the pattern that is covered, rounded down to two decimals.
     pub fn percent(&self) -> f64 {
         percentage(self.covered, self.length)
@@ -62,13 +68,13 @@ impl Coverage<'_> {
 }
 
 #[derive(Default)]
-pub(super) struct Tally {
+pub(super) struct TileTotals {
     /// For each record, the tiles that it has.
     runs: BTreeMap<usize, Vec<Range<u64>>>,
     edited: Vec<(u32, u32)>,
 }
 
-impl Tally {
+impl TileTotals {
     /// Takes the records that have the next tile, each with its fewest edits.
     pub(super) fn add(&mut self, tile: u64, found: &[(usize, u64)]) {
         let fewest = found.iter().map(|&(_, edits)| edits).min().filter(|&edits| edits > 0);

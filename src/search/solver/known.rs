@@ -8,15 +8,15 @@ use ahash::{AHashMap, AHashSet};
 use crate::tuning::{FastPath, Without};
 
 /// Past so many letters, all that is known is forgotten.
-const MOST_LETTERS: usize = 1 << 25; // half: 1.1, double: 1.0
+const MOST_LETTERS: usize = 1 << 25;
 
 /// All threads share one. `K` is what else an answer depends on.
 pub(in crate::search) struct Known<K, V> {
-    answers: Mutex<Answers<K, V>>,
+    answers: Mutex<KnownAnswers<K, V>>,
     is_on: bool,
 }
 
-struct Answers<K, V> {
+struct KnownAnswers<K, V> {
     /// By the checksum of the letters, which is several times faster than a hash of them.
     by_letters: AHashMap<u32, (Vec<u8>, K, V)>,
     /// A window of another length needs no checksum.
@@ -24,7 +24,7 @@ struct Answers<K, V> {
     letters: usize,
 }
 
-impl<K, V> Answers<K, V> {
+impl<K, V> KnownAnswers<K, V> {
     fn none() -> Self {
         Self { by_letters: AHashMap::new(), lens: AHashSet::new(), letters: 0 }
     }
@@ -32,10 +32,13 @@ impl<K, V> Answers<K, V> {
 
 impl<K: PartialEq, V: Clone> Known<K, V> {
     pub(in crate::search) fn new(without: Without) -> Self {
-        Self { answers: Mutex::new(Answers::none()), is_on: FastPath::KnownWindows.is_on(without) }
+        Self {
+            answers: Mutex::new(KnownAnswers::none()),
+            is_on: FastPath::KnownWindows.is_on(without),
+        }
     }
 
-    fn answers(&self) -> MutexGuard<'_, Answers<K, V>> {
+    fn answers(&self) -> MutexGuard<'_, KnownAnswers<K, V>> {
         self.answers.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -59,7 +62,7 @@ impl<K: PartialEq, V: Clone> Known<K, V> {
         let checksum = crc32fast::hash(letters);
         let mut answers = self.answers();
         if answers.letters > MOST_LETTERS {
-            *answers = Answers::none();
+            *answers = KnownAnswers::none();
         }
         answers.letters += letters.len() + OVERHEAD;
         answers.lens.insert(letters.len());

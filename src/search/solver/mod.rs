@@ -11,19 +11,19 @@ pub(super) use known::Known;
 use namer::{Namer, name_pattern};
 
 use super::Backend;
-use super::pattern::{Content, Pattern};
+use super::pattern::{Pattern, PatternContent};
 use super::scope::Scope;
 use super::strand::Form;
 use super::windows::Window;
 use crate::cpm::bytes::Prepared;
-use crate::cpm::starts::{Block, Union};
+use crate::cpm::starts::{StartSet, Union};
 use crate::cpm::{self, Best, Cigar, Rules, Stats, Strings};
 use crate::grammar::{Grammar, Reader, Source};
 use crate::pillar::recompression::{Fragment, Names};
 use crate::pillar::{Counting, Pillar};
 
 /// Keeping so many letters costs about as much as a cell of a wave.
-const LETTERS_FOR_CELL: u64 = 16; // half: 1.0, double: 1.0
+const LETTERS_FOR_CELL: u64 = 16;
 
 /// One form of one pattern.
 pub(super) struct Query {
@@ -109,10 +109,12 @@ impl<'a> Solver<'a> {
         let m = query.pattern.len();
         let pattern = *patterns.entry(query.form).or_insert_with(|| {
             let name = match &query.pattern.content {
-                Content::Record(record) => {
+                PatternContent::Record(record) => {
                     name_pattern(names, record, m, query.form, &mut self.stats.letters_extracted)
                 }
-                Content::Letters(_) => names.make(query.form.apply(query.pattern.read(0..m))),
+                PatternContent::Letters(_) => {
+                    names.make(query.form.apply(query.pattern.read(0..m)))
+                }
             };
             name.map_or(Fragment::EMPTY, |name| names.whole(name))
         });
@@ -145,8 +147,8 @@ pub(super) fn window_solver(
     scope: &Scope,
     queries: &[Arc<Query>],
     backend: Backend,
-    known: &Known<u64, Vec<Vec<Block>>>,
-) -> impl FnMut(&Window, &mut Stats) -> Vec<Vec<Block>> {
+    known: &Known<u64, Vec<Vec<StartSet>>>,
+) -> impl FnMut(&Window, &mut Stats) -> Vec<Vec<StartSet>> {
     let mut solver = Solver::new(scope.archive.grammar(), backend);
     let algorithm = scope.searcher.algorithm;
     move |window, stats| {
@@ -169,12 +171,12 @@ pub(super) fn window_solver(
                 cpm::search(strings, Union::new(0..owned), algorithm, stats)
             }),
         };
-        let found: Vec<_> = queries.iter().map(starts).map(Union::into_blocks).collect();
+        let found: Vec<_> = queries.iter().map(starts).map(Union::into_sets).collect();
         *stats += std::mem::take(&mut solver.stats);
         // A window with no start is solved again as fast as it is kept, unless it took many waves.
         let was_dear =
             LETTERS_FOR_CELL * (stats.calls.lcp - calls_before) > solver.letters.len() as u64;
-        if was_dear || found.iter().any(|blocks| !blocks.is_empty()) {
+        if was_dear || found.iter().any(|sets| !sets.is_empty()) {
             known.insert(&solver.letters, owned, found.clone());
         }
         found

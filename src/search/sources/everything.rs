@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Candidates, Promise, SHORTEST_BRIDGE, Stretches, promised};
+use super::{Candidates, SHORTEST_BRIDGE, Stretches, TopCandidate, of_top_symbols};
 
 use crate::grammar::Id;
 use crate::search::scope::{Scope, Size};
@@ -40,11 +40,11 @@ impl Everything<'_> {
 
 impl Candidates for Everything<'_> {
     fn in_records(&self, records: Range<usize>) -> Stretches {
-        promised(self.scope, self.m, records, |record, promises| {
+        of_top_symbols(self.scope, self.m, records, |record, candidates| {
             let top = self.scope.archive.grammar().top(record);
             let inside = |index: usize| top.get(index).is_some_and(|&id| self.inside(id));
-            let promise = |index| Promise { index, boundary: true, inside: inside(index) };
-            promises.extend((0..=top.len()).map(promise));
+            let candidate = |index| TopCandidate { index, boundary: true, inside: inside(index) };
+            candidates.extend((0..=top.len()).map(candidate));
         })
     }
 

@@ -1,12 +1,12 @@
 //! Sources of candidates. A source only narrows the text: it says what it would cost, and yields
 //! stretches of records and of symbols. It never solves them.
 
+pub(super) mod bounds;
 pub(super) mod everything;
 pub(super) mod pieces;
 mod probes;
 pub(super) mod remaining;
 pub(super) mod seeds;
-pub(super) mod tolls;
 
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ use crate::cancel;
 use crate::grammar::{Grammar, Id};
 
 /// Solving this many more starts costs less than starting another window.
-const SHORTEST_BRIDGE: u64 = 256; // half: 1.0, double: 1.0
+const SHORTEST_BRIDGE: u64 = 256;
 
 /// Why a source gave up.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
@@ -29,6 +29,8 @@ pub(super) enum Refusal {
     NoEarlyStart,
     #[error("its pieces have too many sites")]
     TooManySites,
+    #[error("no pass looked for its pieces")]
+    NoPass,
     #[error("it leaves too many windows")]
     TooManyWindows,
     #[error("one of its kind did")]
@@ -113,7 +115,7 @@ impl Candidates for Stretches {
 
 /// What a source says of one top symbol of a record.
 #[derive(Debug, PartialEq)]
-struct Promise {
+struct TopCandidate {
     /// The symbol's place in the record's top sequence, or the number of symbols for its end.
     index: usize,
     /// A footprint that ends in this symbol and begins before it may hold a start.
@@ -122,25 +124,25 @@ struct Promise {
     inside: bool,
 }
 
-/// The stretches of a source that judges top symbols. `list` gives a record's promises, in order.
-fn promised(
+/// The stretches of a source that judges top symbols. `list` gives a record's candidates, in order.
+fn of_top_symbols(
     scope: &Scope,
     m: u64,
     records: Range<usize>,
-    list: impl Fn(usize, &mut Vec<Promise>) + Sync,
+    list: impl Fn(usize, &mut Vec<TopCandidate>) + Sync,
 ) -> Stretches {
     let grammar = scope.archive.grammar();
     let k = scope.searcher.rules(m).k;
     let searched = records.into_par_iter().filter(|&record| scope.is_searched(record, m - k));
-    let found = searched.map_init(Vec::new, |promises, record| {
+    let found = searched.map_init(Vec::new, |candidates, record| {
         cancel::check();
-        promises.clear();
-        list(record, promises);
+        candidates.clear();
+        list(record, candidates);
         if scope.is_circular(record) {
             let index = grammar.top(record).len();
-            promises.push(Promise { index, boundary: true, inside: false });
+            candidates.push(TopCandidate { index, boundary: true, inside: false });
         }
-        (record, stretches(grammar, record, m + k + 1, promises))
+        (record, stretches(grammar, record, m + k + 1, candidates))
     });
     found.filter(|(_, stretches)| !stretches.is_empty()).collect()
 }
@@ -149,13 +151,13 @@ fn stretches(
     grammar: &Grammar,
     record: usize,
     footprint: u64,
-    promises: &[Promise],
+    candidates: &[TopCandidate],
 ) -> Vec<Stretch> {
     let top = grammar.top(record);
     let len = grammar.record_len(record);
-    // The top symbol after the last promise's, and its offset.
+    // The top symbol after the last candidate's, and its offset.
     let mut next = (0, 0);
-    let stretches = promises.iter().flat_map(|&Promise { index, boundary, inside }| {
+    let stretches = candidates.iter().flat_map(|&TopCandidate { index, boundary, inside }| {
         let offset = match next {
             _ if index == top.len() => len,
             (next_index, offset) if next_index == index => offset,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::cancel;
-use crate::gram_table::Screening;
+use crate::gram_table::BloomView;
 use crate::grammar::Coding;
 use crate::grammar::pool::word_at;
 use crate::simd::vectorized;
@@ -11,11 +11,11 @@ use crate::simd::vectorized;
 /// Probes whose outcomes are gathered as the bits of one `u32`, so that they take no branch.
 const GROUP: usize = 32;
 
-/// Shows `found` each q-gram that passes the screen, of those at every `stride`-th of `starts`.
+/// Shows `found` each q-gram that passes the Bloom filter, of those at every `stride`-th of `starts`.
 pub(super) fn probe_pool(
     packed: &[u8],
     coding: Coding,
-    screen: Screening,
+    bloom: BloomView,
     starts: Range<u64>,
     stride: u64,
     found: &mut dyn FnMut(u64, u32),
@@ -39,7 +39,7 @@ pub(super) fn probe_pool(
             }
             let mut passed = 0u32;
             for (index, &gram) in grams.iter().enumerate() {
-                passed |= u32::from(screen.passes(gram)) << index;
+                passed |= u32::from(bloom.passes(gram)) << index;
             }
             while passed != 0 {
                 let index = passed.trailing_zeros();

@@ -1,12 +1,13 @@
 //! The routes that could serve a pattern, each with its price, before any has done any work.
 
+use crate::cost;
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::search::Pattern;
 use crate::search::scope::Scope;
+use crate::search::sources::bounds::BoundMethod;
 use crate::search::sources::everything::Everything;
 use crate::search::sources::pieces::Cut;
 use crate::search::sources::seeds::Probing;
-use crate::search::sources::tolls::Tariff;
 use crate::tuning::Route;
 
 /// Reading from the beginning is a bet, and stakes this part of the cheapest sure route's price.
@@ -17,8 +18,10 @@ const BEGINNING_SHARE: f64 = 0.25;
 pub(super) enum Approach {
     Beginning,
     Pieces(Cut),
+    /// Pieces that no pass looks for.
+    Unshared,
     Seeds(Probing),
-    Tolls(Tariff),
+    Bounds(BoundMethod),
     Everything,
 }
 
@@ -68,27 +71,34 @@ pub(super) fn offers(scope: &Scope, pattern: &Pattern) -> Vec<Offer> {
             price: probing.price(scope, m),
         }));
     }
-    for route in [Route::Tolls, Route::AlignedTolls].into_iter().filter(is_on) {
-        let tariff = Tariff::choose(route, scope, m, rules.k, forced == Some(route));
-        offers.extend(tariff.map(|tariff| Offer {
+    for route in [Route::Bounds, Route::AlignedBounds].into_iter().filter(is_on) {
+        let method = BoundMethod::choose(route, scope, m, rules.k, forced == Some(route));
+        offers.extend(method.map(|method| Offer {
             route,
-            approach: Approach::Tolls(tariff),
-            price: tariff.price(scope.size, m),
+            approach: Approach::Bounds(method),
+            price: method.price(scope.size, m),
         }));
     }
-    if scope.may_use_pieces(pattern) {
-        let offer = |cut: Cut| Offer {
-            route: cut.route,
-            approach: Approach::Pieces(cut),
-            price: cut.price(scope),
-        };
+    if scope.may_use_pieces(pattern)
+        && let Some(cut) = Cut::best(scope, m, rules)
+    {
+        let (route, price) = (cut.route, cut.price(scope));
         // Pieces that are too dear even with a free pass would only crowd the batch.
-        let may_win =
-            |offer: &Offer| offer.price < price_alone(&offers) || forced == Some(offer.route);
-        let pieces = Cut::best(scope, m, rules).map(offer).filter(may_win);
-        offers.extend(pieces);
+        offers.push(
+            match price < price_alone(&offers) || forced == Some(route) || route == Route::Index {
+                true => Offer { route, approach: Approach::Pieces(cut), price },
+                false => {
+                    Offer { route, approach: Approach::Unshared, price: price + pass_price(scope) }
+                }
+            },
+        );
     }
     offers
+}
+
+/// What a pass for pieces costs, however many patterns share it.
+pub(super) fn pass_price(scope: &Scope) -> f64 {
+    cost::SITES_BASE * scope.size.bases + cost::SITES_SYMBOL * scope.size.symbols
 }
 
 /// The lowest price that no other pattern has a part in.

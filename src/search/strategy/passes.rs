@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use super::offer::{Offer, offers, price_alone};
-use crate::cost;
+use super::offer::{Offer, offers, pass_price, price_alone};
+
 use crate::gram_table::GramTable;
-use crate::grammar::Users;
+use crate::grammar::Parents;
 use crate::grammar::sites::Site;
 use crate::search::Pattern;
 use crate::search::scope::Scope;
@@ -32,7 +32,7 @@ pub(super) struct Passes<'p> {
     /// By the length of the q-grams.
     by_len: BTreeMap<u32, SharedPass<'p>>,
     /// They serve later batches too.
-    users: OnceLock<Users>,
+    parents: OnceLock<Parents>,
 }
 
 impl<'p> Passes<'p> {
@@ -69,11 +69,11 @@ impl<'p> Passes<'p> {
                 break;
             }
         }
-        let price = cost::SITES_BASE * scope.size.bases + cost::SITES_SYMBOL * scope.size.symbols;
+
         for offers in &mut batch {
             if let Some((at, cut, gain)) = shared(offers) {
                 let share = if gain > 0.0 { gain / self.by_len[&cut.coding.q].gain } else { 1.0 };
-                offers[at].price += share * price;
+                offers[at].price += share * pass_price(scope);
             }
         }
         batch
@@ -88,16 +88,16 @@ impl<'p> Passes<'p> {
     /// Makes the pass on all threads, unless it [is ready](Self::is_ready).
     pub(super) fn pieces<'s>(&'s self, scope: &Scope<'_, 's>, cut: Cut) -> Pieces<'s> {
         let index = scope.archive.index_tables();
-        let users = match index {
-            Some(index) => &index.users,
-            None => self.users.get_or_init(|| Users::new(scope.archive.grammar())),
+        let parents = match index {
+            Some(index) => &index.parents,
+            None => self.parents.get_or_init(|| Parents::new(scope.archive.grammar())),
         };
         if let Some(index) = index.filter(|_| cut.route == Route::Index) {
-            return Pieces { cut, sites: Sites::Sampled(&index.sites), users, signatures: None };
+            return Pieces { cut, sites: Sites::Sampled(&index.sites), parents, signatures: None };
         }
         let pass = &self.by_len[&cut.coding.q];
         let (sites, signatures) = pass.found.get_or_init(|| pass.make(scope, cut));
-        Pieces { cut, sites: Sites::Listed(sites), users, signatures: signatures.as_ref() }
+        Pieces { cut, sites: Sites::Listed(sites), parents, signatures: signatures.as_ref() }
     }
 }
 

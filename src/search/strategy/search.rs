@@ -15,11 +15,11 @@ use crate::search::plan::Plan;
 use crate::search::report::{Answer, Solution};
 use crate::search::scope::Scope;
 use crate::search::solver::{Known, Query, window_solver};
+use crate::search::sources::bounds::BlockBounds;
 use crate::search::sources::everything::Everything;
 use crate::search::sources::pieces::Pieces;
 use crate::search::sources::remaining::Remaining;
 use crate::search::sources::seeds::Seeds;
-use crate::search::sources::tolls::Tolls;
 use crate::search::sources::{Candidates, Refusal, Stretch};
 use crate::search::strand::Reading;
 use crate::search::windows::Window;
@@ -44,7 +44,7 @@ pub(super) struct Search<'s, 'a> {
 }
 
 /// Some queries, and the candidates that they share.
-type Group<'q> = (&'q [Arc<Query>], &'q dyn Candidates);
+type QueryGroup<'q> = (&'q [Arc<Query>], &'q dyn Candidates);
 
 impl<'s, 'a> Search<'s, 'a> {
     pub(super) fn new(
@@ -90,14 +90,20 @@ impl<'s, 'a> Search<'s, 'a> {
                 self.near_beginning(if budget.is_finite() { offer.price } else { budget })?
             }
             Approach::Pieces(cut) => self.by_pieces(passes.pieces(scope, cut), budget)?,
+            Approach::Unshared => return Err(Refusal::NoPass),
             Approach::Seeds(probing) => {
                 solve(&Seeds::new(scope, probing, &forms()?).within(budget)?, share)
             }
-            Approach::Tolls(tariff) => {
+            Approach::Bounds(method) => {
                 let advance = |done: f64| self.meter.advance(SOURCE_SHARE * done * share);
-                let tolls =
-                    Tolls::new(scope, tariff, &forms()?, scope.literal_rules(pattern).k, &advance);
-                solve(&tolls, (1.0 - SOURCE_SHARE) * share)
+                let bounds = BlockBounds::new(
+                    scope,
+                    method,
+                    &forms()?,
+                    scope.literal_rules(pattern).k,
+                    &advance,
+                );
+                solve(&bounds, (1.0 - SOURCE_SHARE) * share)
             }
         };
         found.stats.letters_extracted +=
@@ -167,7 +173,7 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     /// All records at once, or ever more of them until one has a start, if only that is wanted.
-    fn solve_all(&self, groups: &[Group], backend: Backend, share: f64) -> Matches<'a> {
+    fn solve_all(&self, groups: &[QueryGroup], backend: Backend, share: f64) -> Matches<'a> {
         let grammar = self.scope.archive.grammar();
         let count = grammar.record_count();
         if !self.scope.searcher.stops_at_first || count == 0 {
@@ -178,7 +184,7 @@ impl<'s, 'a> Search<'s, 'a> {
         let mut stats = Stats::default();
         let mut records = 0..1;
         loop {
-            let groups: Vec<Group> =
+            let groups: Vec<QueryGroup> =
                 groups.iter().zip(&remaining).map(|(group, left)| (group.0, left as _)).collect();
             let mut found = self.solve(&groups, records.clone(), backend, share(records.len()));
             stats += found.stats;
@@ -196,7 +202,7 @@ impl<'s, 'a> Search<'s, 'a> {
 
     fn solve(
         &self,
-        groups: &[Group],
+        groups: &[QueryGroup],
         records: Range<usize>,
         mut backend: Backend,
 

@@ -8,15 +8,15 @@ use std::ops::Range;
 
 use crate::cost;
 use crate::cpm::bytes::ByteStrings;
-use crate::cpm::bytes::myers::band::{Band, Rows, STRIP};
-use crate::cpm::ceiling::Ceiling;
+use crate::cpm::bytes::myers::band::{Band, BandRows, STRIP};
+use crate::cpm::cut_off::CutOff;
 use crate::cpm::starts::merged;
 use crate::simd::vectorized;
 
-/// What a gate costs, if ceilings leave this `share` of the cells within k edits.
+/// What a gate costs, if cut-offs leave this `share` of the cells within k edits.
 pub(in crate::cpm::bytes) fn cost(m: u64, k: u64, share: f64) -> f64 {
-    /// Words at the band's edges, and what setting it up is worth.
-    const SPARE_WORDS: f64 = 6.0; // half: 1.1, double: 1.0
+    /// The overhead of a band, in words: its edges and its set-up.
+    const SPARE_WORDS: f64 = 6.0;
     cost::BAND_WORD * m as f64 * (share * 2.0 * k as f64 / 64.0 + SPARE_WORDS)
 }
 
@@ -35,8 +35,8 @@ fn ones(words: &[u64], range: Range<usize>, mut note: impl FnMut(Range<usize>)) 
 }
 
 /// For each number of edits up to `k`, the most letters of `pattern` that a beginning of `text` takes.
-fn reaches(pattern: &[u8], text: &[u8], ceiling: &Ceiling, k: u64) -> Vec<i64> {
-    let rows = Rows::new(text.iter().copied(), false).padded();
+fn reaches(pattern: &[u8], text: &[u8], cut_off: &CutOff, k: u64) -> Vec<i64> {
+    let rows = BandRows::new(text.iter().copied(), false).padded();
     vectorized!({
         let mut band = Band::new(&rows);
         let mut marks = vec![0; text.len() / 64 + 1];
@@ -44,7 +44,7 @@ fn reaches(pattern: &[u8], text: &[u8], ceiling: &Ceiling, k: u64) -> Vec<i64> {
         // The lengths of text that have the fewest edits so far.
         let mut leaders = vec![0];
         for (row, &letter) in pattern.iter().enumerate() {
-            let limit = || ceiling.height(row + STRIP).min(k as i64);
+            let limit = || cut_off.height(row + STRIP).min(k as i64);
             let is_alive = row % STRIP != 0 || band.narrow(limit(), false, |_| 0);
             leaders.retain_mut(|len| {
                 *len += 1;
@@ -71,19 +71,19 @@ fn reaches(pattern: &[u8], text: &[u8], ceiling: &Ceiling, k: u64) -> Vec<i64> {
 /// edits that the `right` reaches make up the other of the `m` letters.
 fn lengths(
     (pattern, text): (&[u8], &[u8]),
-    ceiling: &Ceiling,
+    cut_off: &CutOff,
     right: &[i64],
     m: u64,
     k: u64,
 ) -> Vec<u64> {
-    let rows = Rows::new(text.iter().rev().copied(), false).padded();
+    let rows = BandRows::new(text.iter().rev().copied(), false).padded();
     vectorized!({
         let mut band = Band::new(&rows);
         let mut marks = vec![0; text.len() / 64 + 1];
         let mut spent = right.len();
         let mut letters = pattern.iter().rev();
         for row in 0..=pattern.len() {
-            let limit = || ceiling.height(row + STRIP).min(k as i64);
+            let limit = || cut_off.height(row + STRIP).min(k as i64);
             if row % STRIP == 0 && !band.narrow(limit(), false, |_| 0) {
                 break;
             }
@@ -104,7 +104,7 @@ fn lengths(
 pub(in crate::cpm::bytes) fn starts(
     strings: &ByteStrings,
     (i, j): (usize, usize),
-    [mut left, right]: [Ceiling; 2],
+    [mut left, right]: [CutOff; 2],
 ) -> Vec<Range<u64>> {
     let ByteStrings { unrolled, text, m, rules, .. } = *strings;
     let k = rules.k;

@@ -2,8 +2,8 @@
 //!
 //! Nothing here has to be right: a poor chain costs time, and never an occurrence.
 
-use super::floors::Cuts;
-use super::samples::Seed;
+use super::lower_bounds::Cuts;
+use super::probes::Seed;
 
 /// A vertex of the alignment graph: text position `at` faces `row` of the endless pattern.
 #[derive(Clone, Copy, Debug)]
@@ -19,19 +19,19 @@ impl Vertex {
 }
 
 /// How many earlier seeds are tried as a seed's predecessor.
-const LOOK_BACK: usize = 48; // half: 1.0, double: 1.1
+const LOOK_BACK: usize = 48;
 /// Scores are in bits of evidence. A chain with less may well be chance.
-const LEAST_SCORE: i64 = 12; // half: 1.1, double: 1.0
+const LEAST_SCORE: i64 = 12;
 /// A change of diagonal costs one bit for this many letters, besides its logarithm. This keeps a
 /// chain from visiting the other copies of a repeat.
-const SHIFT_PER_BIT: i64 = 8; // half: 1.0, double: 0.9
-/// A chain over less than this part of the pattern is not worth a backbone beside a better one.
-const LEAST_PART: i64 = 16; // half: 0.9, double: 0.9
+const SHIFT_PER_BIT: i64 = 8;
+/// A chain over less than this part of the pattern is not worth a guide beside a better one.
+const LEAST_PART: i64 = 16;
 /// Waypoints are about this many edits apart, if there are seeds to trust, since aligning the
 /// stretch between two costs the square of that.
-const NEAR: i64 = 6; // half: 1.0, double: 1.0
+const NEAR: i64 = 6;
 /// After this many missing seeds, any seed will do.
-const FAR: i64 = 48; // half: 1.0, double: 0.9
+const FAR: i64 = 48;
 
 #[derive(Clone, Copy)]
 struct Link {

@@ -1,44 +1,44 @@
-//! The engine for many edits: one backbone for each copy of the pattern, and a few gates on it.
+//! The engine for many edits: one guide for each copy of the pattern, and a few gates on it.
 //!
 //! ```text
 //!  rows of the     \ .
-//!  endless          `.\            \   the backbone, a shortest path
+//!  endless          `.\            \   the guide, a shortest path
 //!  pattern             G           G   a gate
-//!     |                 \          .   an occurrence, which may leave the backbone at its ends
+//!     |                 \          .   an occurrence, which may leave the guide at its ends
 //!     v                  G
 //!                         \`.
 //!      text ->             \ .
 //! ```
 //!
-//! 1. Seeds are chained, and each chain becomes a *backbone*.
-//! 2. Each section of the pattern gets a *floor*: its fewest edits without a backbone's matches.
+//! 1. Seeds are chained, and each chain becomes a *guide*.
+//! 2. Each section of the pattern gets a *lower bound*: its fewest edits without a guide's matches.
 //!    Their sum over a rotation is the bound B.
-//! 3. An occurrence that touches a backbone twice can follow it in between at no more cost. It pays
-//!    the floors of all other sections, so it follows the backbone over floors of at least B - k.
-//!    *Gates* stand closer than that, and the waves from them find every occurrence.
+//! 3. An occurrence that touches a guide twice can follow it in between at no more cost. It pays
+//!    the lower bounds of all other sections, so it follows the guide over lower bounds of at least
+//!    B - k. *Gates* stand closer than that, and the waves from them find every occurrence.
 //!
 //! Where B is too near k, as in a tandem array, the starts are left to the other engines.
 
-mod backbone;
 pub(super) mod bands;
 mod chains;
+mod checkpoints;
 mod circle;
-mod clearance;
-mod floors;
-mod posts;
-mod samples;
+mod guide;
+mod lower_bounds;
+mod probes;
+mod refinement;
 mod sections;
-mod survey;
+mod separation;
 
 use std::cell::LazyCell;
 use std::ops::Range;
 
-pub(super) use backbone::Backbone;
-pub(super) use circle::{Outcome, closest_by_gates};
-use posts::Posts;
-pub(super) use samples::{Samples, Seed};
+use checkpoints::Checkpoints;
+pub(super) use circle::{GateOutcome, closest_by_gates};
+pub(super) use guide::Guide;
+pub(super) use probes::{Probes, Seed};
+use refinement::Refinement;
 use sections::Sections;
-use survey::Survey;
 
 use super::ByteStrings;
 use super::goals::ByteGoal;
@@ -48,13 +48,13 @@ use crate::cpm::single::Anchors;
 use crate::cpm::starts::bridged;
 
 /// Open starts are settled together if they are within this part of a span.
-const PARTS_IN_SPAN: u64 = 4; // half: 1.0, double: 1.0
-/// Where floors cost so many times what seeds do, seeds are asked first whether the window is a copy.
-const SLOW_FLOORS: f64 = 2.0; // half: 1.0, double: 1.1
+const PARTS_IN_SPAN: u64 = 4;
+/// If lower bounds cost this many times what seeds do, seeds are tried first.
+const SLOW_LOWER_BOUNDS: f64 = 2.0;
 
 /// A search of one window.
 pub(super) struct Gates<'s, 'p, 'a, G> {
-    pub(super) samples: &'s Samples,
+    pub(super) probes: &'s Probes,
     pub(super) strings: ByteStrings<'p, 'a>,
     /// The cost for each letter above which another engine is cheaper.
     pub(super) budget: f64,
@@ -70,25 +70,25 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         let span = self.strings.span();
         let k = self.most_edits();
         let text = self.strings.text;
-        let samples = self.samples;
+        let probes = self.probes;
         let reach = self.reach(&starts);
-        let seeds = LazyCell::new(|| samples.seeds(text, reach));
-        let sections = Sections::new(self.strings.unrolled, self.samples, k)
+        let seeds = LazyCell::new(|| probes.seeds(text, reach));
+        let sections = Sections::new(self.strings.unrolled, self.probes, k)
             .thinned_for(k + 1, self.strings.rules.without);
         let is_one_copy = || {
-            let is_slow = sections.cost(1) > SLOW_FLOORS * cost::UNFILTERED_LETTER
+            let is_slow = sections.cost(1) > SLOW_LOWER_BOUNDS * cost::UNFILTERED_LETTER
                 && starts.end - starts.start < span;
-            is_slow && seeds.as_ref().is_some_and(|seeds| 2 * seeds.len() > self.samples.cuts.count)
+            is_slow && seeds.as_ref().is_some_and(|seeds| 2 * seeds.len() > self.probes.cuts.count)
         };
-        let open = if self.samples.select(k) {
+        let open = if self.probes.select(k) {
             let Some(seeds) = &*seeds else { return vec![starts.clone()] };
-            self.samples.open_starts(seeds, starts.clone(), span, k)
+            self.probes.open_starts(seeds, starts.clone(), span, k)
         } else if G::EXPECTS_A_COPY || is_one_copy() {
             vec![starts.clone()]
         } else {
             sections.open_starts(text, starts.clone(), span)
         };
-        // Floors bound substitutions too, but a backbone has gaps.
+        // The lower bounds hold for substitutions alone too, but a guide may have gaps.
         let first = open.first().filter(|_| !self.strings.rules.hamming);
         let Some(seeds) = first.and_then(|_| seeds.as_ref()) else { return open };
         bridged(open, span / PARTS_IN_SPAN)
@@ -114,68 +114,70 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         let first = seeds.partition_point(|seed| u64::from(seed.at) < reach.start);
         let end = seeds.partition_point(|seed| u64::from(seed.at) < reach.end);
         let seeds = &seeds[first..end];
-        let Some(mut backbones) = self.backbones(seeds, &reach) else { return false };
-        for backbone in &backbones {
-            self.strings = self.strings.with_k(self.goal.follow(backbone, &self.strings));
+        let Some(mut guides) = self.guides(seeds, &reach) else { return false };
+        for guide in &guides {
+            self.strings = self.strings.with_k(self.goal.follow(guide, &self.strings));
         }
         if self.goal.settled(starts.clone()) {
             return true;
         }
-        let survey = Survey { samples: self.samples, seeds, reach, is_banded: self.is_banded };
-        let follow =
-            |backbone: &Backbone, strings: &ByteStrings| self.goal.follow(backbone, strings);
-        let Some(floors) = survey.secure(&mut self.strings, &mut backbones, follow, self.stats)
+        let refinement =
+            Refinement { probes: self.probes, seeds, reach, is_banded: self.is_banded };
+        let follow = |guide: &Guide, strings: &ByteStrings| self.goal.follow(guide, strings);
+        let Some(lower_bounds) =
+            refinement.secure(&mut self.strings, &mut guides, follow, self.stats)
         else {
             return false;
         };
-        let spacing = floors.bound() - self.strings.rules.k;
-        for backbone in &backbones {
-            self.visit_gates(&Posts::new(backbone, &floors), spacing, &starts);
+        let spacing = lower_bounds.bound() - self.strings.rules.k;
+        for guide in &guides {
+            self.visit_gates(&Checkpoints::new(guide, &lower_bounds), spacing, &starts);
         }
         true
     }
 
     /// `None` where so many copies overlap, as in a tandem array, that they are not worth following.
-    fn backbones(&mut self, seeds: &[Seed], reach: &Range<u64>) -> Option<Vec<Backbone>> {
+    fn guides(&mut self, seeds: &[Seed], reach: &Range<u64>) -> Option<Vec<Guide>> {
         let ByteStrings { m, rules, .. } = self.strings;
-        let chains: Vec<_> = chains::chains(seeds, self.samples.cuts, rules.k).collect();
+        let chains: Vec<_> = chains::chains(seeds, self.probes.cuts, rules.k).collect();
         let letters: i64 = chains.iter().map(|chain| chain[chain.len() - 1].at - chain[0].at).sum();
         let layers = letters as u64 / (reach.end - reach.start).max(1);
         let gates = cost::WAVE_CELL * (4 * rules.k * rules.k / m) as f64;
-        if layers > 2 && layers as f64 * (cost::BACKBONE_LETTER + gates) > self.budget {
+        if layers > 2 && layers as f64 * (cost::GUIDE_LETTER + gates) > self.budget {
             return None;
         }
-        let backbones: Vec<_> =
-            chains.iter().flat_map(|chain| Backbone::through(&self.strings, chain)).collect();
-        self.stats.backbones += backbones.len() as u64;
-        Some(backbones)
+        let guides: Vec<_> =
+            chains.iter().flat_map(|chain| Guide::through(&self.strings, chain)).collect();
+        self.stats.guides += guides.len() as u64;
+        Some(guides)
     }
 
-    fn visit_gates(&mut self, posts: &Posts, spacing: u64, starts: &Range<u64>) {
-        for gate in posts.gates(spacing) {
-            let vertex = posts.vertex(gate);
+    fn visit_gates(&mut self, checkpoints: &Checkpoints, spacing: u64, starts: &Range<u64>) {
+        for gate in checkpoints.gates(spacing) {
+            let vertex = checkpoints.vertex(gate);
             let at = vertex.at as u64;
             let served =
                 at.saturating_sub(self.strings.span()).max(starts.start)..starts.end.min(at + 1);
             if served.is_empty() || self.goal.settled(served) {
                 continue;
             }
-            let Some(ceilings) = posts.ceilings(gate, self.strings.m, self.most_edits()) else {
+            let Some(cut_offs) = checkpoints.cut_offs(gate, self.strings.m, self.most_edits())
+            else {
                 continue;
             };
             self.stats.gates += 1;
             let place = self.strings.place_of(vertex.row);
             if let Some(union) = self.goal.as_union().filter(|_| self.is_banded) {
                 self.stats.banded_gates += 1;
-                for starts in bands::starts(&self.strings, (at as usize, place as usize), ceilings)
+                for starts in bands::starts(&self.strings, (at as usize, place as usize), cut_offs)
                 {
                     union.add(starts.start.into()..starts.end.into());
                 }
                 continue;
             }
-            let mut ruler = self.strings.anchor(at, place).below(ceilings);
-            self.goal.visit(&mut ruler);
-            ruler.report(&mut self.stats.calls);
+            let mut extender = self.strings.anchor(at, place).below(cut_offs);
+            self.goal.visit(&mut extender);
+            extender.report(&mut self.stats.calls);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Floors from whole sections: the fewest edits of each anywhere in the text, by Myers' algorithm.
+//! Lower bounds from whole sections: the fewest edits of each anywhere in the text, by Myers' algorithm.
 //!
 //! Unrelated DNA costs about 0.4 edits a letter, so these serve up to 30% edits and more. Each SIMD
 //! lane holds one section.
@@ -6,22 +6,22 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::backbone::Backbone;
-use super::floors::{BLOCKS_IN_SPAN, Cuts, Floors, open_blocks};
-use super::samples::Samples;
+use super::guide::Guide;
+use super::lower_bounds::{BLOCKS_IN_SPAN, Cuts, SectionBounds, open_blocks};
+use super::probes::Probes;
 use crate::cpm::bytes::myers::{LANES, Lanes};
 use crate::simd::vectorized;
 use crate::tuning::{FastPath, Without};
 use crate::{cancel, cost};
 
-/// Longer sections have higher floors for each letter, and shorter ones give lower ceilings. The
+/// Longer sections have higher lower bounds for each letter, and shorter ones give lower cut-offs. The
 /// long ones are for more than one edit in this many letters.
-const LONG_FROM_ONE_IN: u64 = 6; // half: 1.0, double: 1.0
+const LONG_FROM_ONE_IN: u64 = 6;
 /// Long sections also make a pass cheaper, which counts for most from this length on.
-const LONG_PATTERN: usize = 1 << 13; // half: 0.9, double: 0.8
-/// Hundredths of an edit that a letter of unrelated DNA is relied on to cost. It is about 40 in random
+const LONG_PATTERN: usize = 1 << 13;
+/// The percentage of edits that unrelated DNA is assumed to need. It is about 40 in random
 /// text, and less in a genome that is rich in A and T.
-const UNRELATED_PERCENT: u64 = 33; // half: 1.0, double: 1.0
+const UNRELATED_PERCENT: u64 = 33;
 
 #[derive(Clone, Copy)]
 pub(super) struct Sections<'a> {
@@ -29,15 +29,15 @@ pub(super) struct Sections<'a> {
     pattern: &'a [u8],
     cuts: Cuts,
     words: usize,
-    groups: &'a OnceLock<Vec<Group>>,
+    groups: &'a OnceLock<Vec<SectionGroup>>,
     k: u64,
-    /// Groups of eight sections are taken until their floors give this bound. The others keep floors
-    /// of 0.
+    /// Groups of eight sections are taken until their lower bounds give this bound. The others keep
+    /// lower bounds of 0.
     wanted: u64,
 }
 
 /// The masks of eight sections, by their number of words.
-pub(super) enum Group {
+pub(super) enum SectionGroup {
     One(Box<Lanes<u64, LANES, 1>>),
     Two(Box<Lanes<u64, LANES, 2>>),
     Four(Box<Lanes<u64, LANES, 4>>),
@@ -46,7 +46,7 @@ pub(super) enum Group {
 /// For each group of sections and each block of the text, the lowest scores that end there.
 type Lowest = Vec<Vec<[u64; LANES]>>;
 
-/// A match of a backbone, which the pass takes for a mismatch.
+/// A match of a guide, which the pass takes for a mismatch.
 #[derive(Clone, Copy)]
 struct Hidden {
     column: u32,
@@ -55,9 +55,9 @@ struct Hidden {
 }
 
 impl<'a> Sections<'a> {
-    /// Cuts anew the pattern of `samples`, for occurrences of up to `k` edits.
-    pub(super) fn new(unrolled: &'a [u8], samples: &'a Samples, k: u64) -> Self {
-        let cuts = samples.cuts;
+    /// Cuts anew the pattern of `probes`, for occurrences of up to `k` edits.
+    pub(super) fn new(unrolled: &'a [u8], probes: &'a Probes, k: u64) -> Self {
+        let cuts = probes.cuts;
         let long =
             cuts.period >= LONG_PATTERN || k * LONG_FROM_ONE_IN > (cuts.period * cuts.turns) as u64;
         let groups = cuts.period.div_ceil(LANES * 64 * if long { 4 } else { 2 });
@@ -67,7 +67,7 @@ impl<'a> Sections<'a> {
             pattern: &unrolled[..cuts.period],
             cuts: Cuts { count, ..cuts },
             words,
-            groups: &samples.groups[usize::from(long)],
+            groups: &probes.groups[usize::from(long)],
             k,
             wanted: u64::MAX,
         }
@@ -89,7 +89,7 @@ impl<'a> Sections<'a> {
 
     /// What a pass over `len` letters costs.
     pub(super) fn cost(&self, len: u64) -> f64 {
-        cost::FLOORS_WORD * len as f64 * (self.words * self.expected_groups()) as f64
+        cost::LOWER_BOUNDS_WORD * len as f64 * (self.words * self.expected_groups()) as f64
     }
 
     fn groups(&self) -> usize {
@@ -107,39 +107,45 @@ impl<'a> Sections<'a> {
         let text = &text[starts.start as usize..text.len().min((starts.end + span) as usize)];
         let open = |lowest: &Lowest| {
             open_blocks(starts.clone(), block_len, |block, _| {
-                self.floors_in(lowest, block..block + BLOCKS_IN_SPAN as usize + 1).bound() <= self.k
+                self.lower_bounds_in(lowest, block..block + BLOCKS_IN_SPAN as usize + 1).bound()
+                    <= self.k
             })
         };
         let is_enough = |lowest: &Lowest, is_overdue| is_overdue || open(lowest).is_empty();
         open(&self.lowest(text, block_len as usize, &vec![Vec::new(); self.groups()], is_enough))
     }
 
-    /// The floors within `text[range]`.
-    pub(super) fn floors(&self, text: &[u8], range: Range<u64>, backbones: &[Backbone]) -> Floors {
+    /// The lower bounds within `text[range]`.
+    pub(super) fn lower_bounds(
+        &self,
+        text: &[u8],
+        range: Range<u64>,
+        guides: &[Guide],
+    ) -> SectionBounds {
         let range = range.start as i64..range.end as i64;
         let mut hidden = vec![Vec::new(); self.groups()];
-        for backbone in backbones {
-            self.hide(backbone, &range, &mut hidden);
+        for guide in guides {
+            self.hide(guide, &range, &mut hidden);
         }
-        if backbones.len() > 1 {
+        if guides.len() > 1 {
             hidden.iter_mut().for_each(|hidden| hidden.sort_by_key(|hidden| hidden.column));
         }
         let text = &text[range.start as usize..range.end as usize];
         let is_enough = |lowest: &Lowest, is_overdue| {
-            let floors = self.floors_in(lowest, 0..1);
-            // Gates stand at the sections' boundaries, which may cost their spacing a few floors.
-            floors.bound().saturating_sub(3 * floors.highest()) >= self.wanted
-                || is_overdue && floors.leave_room(self.k)
+            let lower_bounds = self.lower_bounds_in(lowest, 0..1);
+            // Gates stand at the sections' boundaries, which may cost their spacing a few lower bounds.
+            lower_bounds.bound().saturating_sub(3 * lower_bounds.highest()) >= self.wanted
+                || is_overdue && lower_bounds.leave_room(self.k)
         };
-        self.floors_in(&self.lowest(text, text.len().max(1), &hidden, is_enough), 0..1)
+        self.lower_bounds_in(&self.lowest(text, text.len().max(1), &hidden, is_enough), 0..1)
     }
 
-    /// Lists, for each group of sections, the backbone's matches in `range` of the text.
-    fn hide(&self, backbone: &Backbone, range: &Range<i64>, hidden: &mut [Vec<Hidden>]) {
-        let mut section = self.cuts.section_of(backbone.matches()[0].row) - 1;
+    /// Lists, for each group of sections, the guide's matches in `range` of the text.
+    fn hide(&self, guide: &Guide, range: &Range<i64>, hidden: &mut [Vec<Hidden>]) {
+        let mut section = self.cuts.section_of(guide.matches()[0].row) - 1;
         let mut place = 0;
         let mut end = i64::MIN;
-        for found in backbone.matches() {
+        for found in guide.matches() {
             for at in found.at.max(range.start)..range.end.min(found.at + found.len) {
                 let row = found.row + at - found.at;
                 while row >= end {
@@ -156,25 +162,25 @@ impl<'a> Sections<'a> {
         }
     }
 
-    /// The floors of the occurrences that end in some blocks of the text.
-    fn floors_in(&self, lowest: &Lowest, blocks: Range<usize>) -> Floors {
-        let floor = |section: usize| {
+    /// The lower bounds of the occurrences that end in some blocks of the text.
+    fn lower_bounds_in(&self, lowest: &Lowest, blocks: Range<usize>) -> SectionBounds {
+        let lower_bound = |section: usize| {
             let blocks = lowest[section / LANES].iter().take(blocks.end).skip(blocks.start);
             blocks.map(|lanes| lanes[section % LANES] as u32).min().unwrap_or(0)
         };
-        Floors { cuts: self.cuts, edits: (0..self.cuts.count).map(floor).collect() }
+        SectionBounds { cuts: self.cuts, edits: (0..self.cuts.count).map(lower_bound).collect() }
     }
 
-    fn group(&self, group: usize) -> Group {
+    fn group(&self, group: usize) -> SectionGroup {
         let sections = (group * LANES..(group + 1) * LANES).map(|section| {
             let section = section.min(self.cuts.count - 1) as i64;
             self.pattern[self.cuts.start(section) as usize..self.cuts.start(section + 1) as usize]
                 .iter()
         });
         match self.words {
-            1 => Group::One(Lanes::new(sections, false).into()),
-            2 => Group::Two(Lanes::new(sections, false).into()),
-            _ => Group::Four(Lanes::new(sections, false).into()),
+            1 => SectionGroup::One(Lanes::new(sections, false).into()),
+            2 => SectionGroup::Two(Lanes::new(sections, false).into()),
+            _ => SectionGroup::Four(Lanes::new(sections, false).into()),
         }
     }
 
@@ -199,9 +205,9 @@ impl<'a> Sections<'a> {
                 break;
             }
             lowest[group] = match &groups[group] {
-                Group::One(lanes) => lowest_scores(lanes, text, block_len, &hidden[group]),
-                Group::Two(lanes) => lowest_scores(lanes, text, block_len, &hidden[group]),
-                Group::Four(lanes) => lowest_scores(lanes, text, block_len, &hidden[group]),
+                SectionGroup::One(lanes) => lowest_scores(lanes, text, block_len, &hidden[group]),
+                SectionGroup::Two(lanes) => lowest_scores(lanes, text, block_len, &hidden[group]),
+                SectionGroup::Four(lanes) => lowest_scores(lanes, text, block_len, &hidden[group]),
             };
         }
         lowest

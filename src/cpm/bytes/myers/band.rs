@@ -12,7 +12,7 @@ const FAR: u64 = u64::MAX / 4;
 pub(crate) const STRIP: usize = 64;
 
 /// One of the strings, as the rows of the matrix.
-pub(crate) struct Rows {
+pub(crate) struct BandRows {
     len: usize,
     masks: Masks<Vec<u64>>,
 }
@@ -26,12 +26,12 @@ pub(crate) struct Bounds {
 
 /// Where the score rises and falls along 64 rows of a column.
 #[derive(Clone, Copy)]
-struct Word {
+struct BandWord {
     up: u64,
     down: u64,
 }
 
-impl Word {
+impl BandWord {
     const RISING: Self = Self { up: !0, down: 0 };
 
     /// The change of score over the rows that have a bit in `rows`.
@@ -64,8 +64,8 @@ impl Word {
 
 /// The part of a column that is computed. No score is too low, since each is that of some path.
 pub(crate) struct Band<'a> {
-    rows: &'a Rows,
-    words: Vec<Word>,
+    rows: &'a BandRows,
+    words: Vec<BandWord>,
     active: Range<usize>,
     /// The scores above the first active word and at the end of the last.
     top: i64,
@@ -74,13 +74,14 @@ pub(crate) struct Band<'a> {
 
 impl<'a> Band<'a> {
     /// The column before the first letter. It has no words until it is narrowed.
-    pub(crate) fn new(rows: &'a Rows) -> Self {
-        let words = vec![Word::RISING; rows.len.div_ceil(64)];
+    pub(crate) fn new(rows: &'a BandRows) -> Self {
+        let words = vec![BandWord::RISING; rows.len.div_ceil(64)];
         Self { rows, words, active: 0..0, top: 0, bottom: 0 }
     }
 
     /// Keeps the words that paths within `limit` need for the next [`STRIP`] columns, and returns
-    /// whether there are any. A path through a word has at least `still_due` of it yet to pay.
+    /// whether there are any. `still_due` gives, for a word, a lower bound on the edits that a path
+    /// through it has yet to make.
     #[inline(always)]
     pub(crate) fn narrow(
         &mut self,
@@ -90,7 +91,7 @@ impl<'a> Band<'a> {
     ) -> bool {
         cancel::check();
         let Self { words, active, top, bottom, .. } = self;
-        let is_useful = |index, word: Word, top| word.least(top) + still_due(index) <= limit;
+        let is_useful = |index, word: BandWord, top| word.least(top) + still_due(index) <= limit;
         while active.len() > 1 {
             let last = words[active.end - 1];
             if is_useful(active.end - 1, last, *bottom - last.change(!0)) {
@@ -102,7 +103,7 @@ impl<'a> Band<'a> {
         let mut has_spare = false;
         while active.end < words.len() && !has_spare {
             has_spare = *bottom + still_due(active.end) > limit;
-            words[active.end] = Word::RISING;
+            words[active.end] = BandWord::RISING;
             active.end += 1;
             *bottom += 64;
         }
@@ -154,7 +155,7 @@ impl<'a> Band<'a> {
     }
 }
 
-impl Rows {
+impl BandRows {
     pub(crate) fn new(letters: impl ExactSizeIterator<Item = u8>, has_codes: bool) -> Self {
         let len = letters.len();
         Self { len, masks: Masks::of_string(letters, len.div_ceil(64), has_codes) }

@@ -11,7 +11,7 @@ use crate::tuning::{FastPath, Without};
 /// Columns between two decisions on how many words are worth computing.
 const COLUMNS: usize = 32;
 
-type Lanes = [u64; LANES];
+type LaneWords = [u64; LANES];
 
 /// Where each letter stands in the reversed, doubled pattern.
 pub(crate) struct Rotations {
@@ -28,7 +28,7 @@ impl Rotations {
     }
 
     /// The match masks of the given rotations, by word and then by class.
-    fn for_lanes(&self, rotations: [usize; LANES]) -> Vec<Lanes> {
+    fn for_lanes(&self, rotations: [usize; LANES]) -> Vec<LaneWords> {
         let word = |bits: &[u64], at: usize| {
             ((u128::from(bits[at / 64 + 1]) << 64 | u128::from(bits[at / 64])) >> (at % 64)) as u64
         };
@@ -47,17 +47,17 @@ impl Rotations {
 pub(crate) struct Scores<'a> {
     pub(crate) start: usize,
     /// The fewest edits of each whole rotation.
-    pub(crate) whole: &'a Lanes,
+    pub(crate) whole: &'a LaneWords,
     /// The fewest edits of each rotation's last `shared` letters.
-    pub(crate) shared: &'a Lanes,
+    pub(crate) shared: &'a LaneWords,
 }
 
 /// Where the score rises and falls, along 64 rows of a column or from one column to the next.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Deltas {
-    up: Lanes,
-    down: Lanes,
+    up: LaneWords,
+    down: LaneWords,
 }
 
 const RISING: Deltas = Deltas { up: [!0; LANES], down: [0; LANES] };
@@ -71,7 +71,7 @@ fn change(word: &Deltas, lane: usize, rows: usize) -> i64 {
 
 /// The scores `row` rows into some words, above which they are `top`.
 #[inline(always)]
-fn scores_at(top: Lanes, words: &[Deltas], row: usize) -> Lanes {
+fn scores_at(top: LaneWords, words: &[Deltas], row: usize) -> LaneWords {
     let mut scores = top;
     for (w, word) in words[..row.div_ceil(64)].iter().enumerate() {
         for (lane, score) in scores.iter_mut().enumerate() {
@@ -108,7 +108,7 @@ fn last_live_row(words: &[Deltas], bound: u64) -> usize {
 #[inline(always)]
 fn advance<const FIRST: bool>(
     word: &mut Deltas,
-    masks: &[Lanes],
+    masks: &[LaneWords],
     classes: &[u16],
     across: &mut [Deltas],
 ) {
@@ -127,7 +127,7 @@ fn advance<const FIRST: bool>(
 
 /// Follows the score of one row across the columns, and returns the lowest.
 #[inline(always)]
-fn follow(mut score: Lanes, row: usize, across: &[Deltas], scores: &mut [Lanes]) -> u64 {
+fn follow(mut score: LaneWords, row: usize, across: &[Deltas], scores: &mut [LaneWords]) -> u64 {
     let bit = (row - 1) % 64;
     let mut lowest = [u64::MAX; LANES];
     for (across, out) in across.iter().zip(scores) {
@@ -141,9 +141,9 @@ fn follow(mut score: Lanes, row: usize, across: &[Deltas], scores: &mut [Lanes])
     lowest.into_iter().fold(u64::MAX, u64::min)
 }
 
-/// Scans `text` from right to left. `report` sees each of the first `wanted` starts at which some lane's rotation, or
-/// its last `shared` letters, are within `bound` edits, and returns the bound from then on. Scores
-/// above the bound may be too high.
+/// Scans `text` from right to left. `report` sees each of the first `wanted` starts at which some
+/// lane's rotation, or its last `shared` letters, are within `bound` edits, and returns the bound
+/// from then on. Scores above the bound may be too high.
 pub(crate) fn scan(
     masks: &Rotations,
     rotations: [usize; LANES],
@@ -162,7 +162,7 @@ pub(crate) fn scan(
         // Only the words `first..active` are computed. Above them the scores are `top`.
         let mut first = 0;
         let mut active = words.len();
-        let mut top: Lanes = [0; LANES];
+        let mut top: LaneWords = [0; LANES];
         let mut whole = [[0; LANES]; COLUMNS];
         let mut part = [[0; LANES]; COLUMNS];
         let mut across = [RISING; COLUMNS];

@@ -7,7 +7,7 @@ use crate::cpm::bytes::myers::{LANES, Lanes};
 
 const ARC_LEN: usize = u64::BITS as usize;
 /// The bound's cost grows with the square of the length. Past this, gates are as cheap.
-const LONGEST: usize = 4 * LANES * ARC_LEN; // half: 1.0, double: 1.0
+const LONGEST: usize = 4 * LANES * ARC_LEN;
 
 /// Eight arcs to a group.
 pub(crate) struct Arcs(Vec<Lanes<u64, LANES, 1>>);

@@ -1,6 +1,6 @@
 //! Whole circles: the turn of a pattern that is closest to a whole text.
 //!
-//! Gates settle related circles at the cost of their distance, and floors dismiss unrelated ones.
+//! Gates settle related circles at the cost of their distance, and lower bounds dismiss unrelated ones.
 //! What they leave goes to a branch and bound over the offsets.
 
 mod arcs;
@@ -9,12 +9,12 @@ mod offsets;
 pub(crate) use arcs::Arcs;
 
 use super::Prepared;
-use super::gates::{Outcome, Seed, closest_by_gates};
+use super::gates::{GateOutcome, Seed, closest_by_gates};
 use crate::cpm::Stats;
 use crate::tuning::FastPath;
 
 /// Shorter circles fit in one word, which makes the branch and bound cheaper than any seeds.
-const GATES_FROM: usize = 64; // half: 0.9, double: 0.8
+const GATES_FROM: usize = 64;
 
 /// A turn and its distance. The order of the fields is the order of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,17 +24,17 @@ pub(crate) struct Closest {
 }
 
 /// A pattern and a text that are to be compared as circles.
-pub(crate) struct Pair<'a> {
+pub(crate) struct CirclePair<'a> {
     pattern: &'a Prepared,
     text: &'a [u8],
     /// `None` if they are of no use.
     seeds: Option<Vec<Seed>>,
 }
 
-impl<'a> Pair<'a> {
+impl<'a> CirclePair<'a> {
     /// The text is not empty.
     pub(crate) fn new(pattern: &'a Prepared, text: &'a [u8]) -> Self {
-        let seeds = || pattern.samples().seeds(text, 0..text.len() as u64);
+        let seeds = || pattern.probes().seeds(text, 0..text.len() as u64);
         Self {
             pattern,
             text,
@@ -59,11 +59,11 @@ impl<'a> Pair<'a> {
         let mut k = k.min(m.max(text.len()) as u64);
         if let Some(seeds) = self.seeds.as_ref().filter(|_| k < m as u64) {
             let outcome = pattern.with_strings(text, stats, |strings, stats| {
-                closest_by_gates(pattern.samples(), strings.with_k(k), seeds, stats)
+                closest_by_gates(pattern.probes(), strings.with_k(k), seeds, stats)
             });
             match outcome {
-                Outcome::Settled(closest) => return closest,
-                Outcome::Open(most_edits) => k = most_edits,
+                GateOutcome::Settled(closest) => return closest,
+                GateOutcome::Open(most_edits) => k = most_edits,
             }
         } else if m == text.len()
             && let Some(offset) = memchr::memmem::find(unrolled, text)
@@ -99,7 +99,7 @@ mod tests {
                 .filter(|closest| closest.edits <= k);
             let pattern = Prepared::new(&record, Rules { k, ..Rules::default() }, false, None);
             let alone = offsets::closest(&pattern, &reference, false, k);
-            let found = Pair::new(&pattern, &reference).closest(k, &mut stats);
+            let found = CirclePair::new(&pattern, &reference).closest(k, &mut stats);
             assert_eq!([found, alone], [expected; 2], "seed {seed}");
         }
         assert!(stats.gates > 100 && stats.scanned_windows > 30, "{stats:?}");

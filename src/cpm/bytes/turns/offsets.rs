@@ -13,18 +13,18 @@ use std::cell::LazyCell;
 
 use super::Closest;
 use crate::cpm::bytes::Prepared;
-use crate::cpm::bytes::myers::band::{Bounds, Rows};
+use crate::cpm::bytes::myers::band::{BandRows, Bounds};
 use crate::tuning::FastPath;
 
 /// Up to this many offsets, aligning each costs no more than bounding them.
 const FEW: usize = 3; // half: 1.3, double: 1.2
 
-struct Search<'a, F> {
+struct OffsetSearch<'a, F> {
     /// The pattern, twice or more.
     unrolled: &'a [u8],
     m: usize,
-    forward: Rows,
-    backward: LazyCell<Rows, F>,
+    forward: BandRows,
+    backward: LazyCell<BandRows, F>,
     /// What an offset must sort below to win.
     to_beat: Closest,
     is_banded: bool,
@@ -35,11 +35,11 @@ struct Search<'a, F> {
 pub(super) fn closest(pattern: &Prepared, text: &[u8], has_codes: bool, k: u64) -> Option<Closest> {
     let Prepared { ref unrolled, m, root: turns, rules, .. } = *pattern;
     let none = Closest { edits: k, offset: u64::MAX };
-    let mut search = Search {
+    let mut search = OffsetSearch {
         unrolled,
         m,
-        forward: Rows::new(text.iter().copied(), has_codes),
-        backward: LazyCell::new(|| Rows::new(text.iter().rev().copied(), has_codes)),
+        forward: BandRows::new(text.iter().copied(), has_codes),
+        backward: LazyCell::new(|| BandRows::new(text.iter().rev().copied(), has_codes)),
         to_beat: none,
         is_banded: FastPath::Band.is_on(rules.without),
     };
@@ -49,7 +49,7 @@ pub(super) fn closest(pattern: &Prepared, text: &[u8], has_codes: bool, k: u64) 
     Some(search.to_beat).filter(|&closest| closest != none)
 }
 
-impl<F: FnOnce() -> Rows> Search<'_, F> {
+impl<F: FnOnce() -> BandRows> OffsetSearch<'_, F> {
     fn bounds(&self, free: usize, limit: u64) -> Bounds {
         Bounds { free, limit: if self.is_banded { limit } else { u64::MAX } }
     }

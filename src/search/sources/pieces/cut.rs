@@ -13,9 +13,9 @@ use crate::tuning::Route;
 
 /// More pieces than need be are looked for, so that the rarest can be followed: this many, or twice
 /// as many as are needed.
-const ENOUGH_CHOICE: u64 = 24; // half: 1.0, double: 1.0
+const ENOUGH_CHOICE: u64 = 24;
 /// A longer piece with an edit would have more variants, and is rare enough already.
-const LONGEST_EDITED: u64 = 13; // half: 1.0, double: 0.9
+const LONGEST_EDITED: u64 = 13;
 /// The variants of a piece, for each of its bases: 3 substitutions, 4 insertions and 4 ways to go on
 /// after a deletion, less those that are equal.
 const VARIANTS_PER_BASE: u64 = 10;
@@ -71,8 +71,8 @@ impl Cut {
             Route::Index => return (2 * coding.len() <= longest).then_some(whole),
             Route::EditedPieces => {
                 let cut = whole.shortened(LONGEST_EDITED.min(m / whole.parts()));
-                // A deletion's variant takes in the next letter, which there is if no other part can
-                // be all gone.
+                // A variant with a deletion needs the letter after the piece. That exists unless
+                // the edits can delete a whole other piece.
                 let has_next = whole.parts() > 1 && m - cut.coding.len() > 2 * rules.k;
                 (coding.is_bases() && has_next).then_some(cut)?
             }
@@ -89,7 +89,7 @@ impl Cut {
         self.route != Route::EditedPieces
     }
 
-    /// So many disjoint pieces of an occurrence have one that is found.
+    /// Among this many disjoint pieces of an occurrence, one is sure to be found.
     fn parts(self) -> u64 {
         1 + if self.is_exact() { self.rules.k } else { self.rules.k / 2 }
     }
@@ -101,7 +101,7 @@ impl Cut {
     /// How many pieces have to be followed, whichever they are.
     pub(super) fn needed(self) -> u64 {
         let with_cut = self.parts() + u64::from(!self.rules.linear);
-        // Without room for a piece to spare, each rotation has its own.
+        // If no piece can be spared for the rotation's cut, a piece begins at every position.
         if with_cut * self.piece_len() <= self.m { with_cut } else { self.m }
     }
 
@@ -141,8 +141,8 @@ impl Cut {
     /// For all forms: looking the pieces up, and the windows at their chance places.
     pub(in crate::search) fn price(self, scope: &Scope) -> f64 {
         let (_, distinct) = Everything { scope, m: self.m }.windows_and_starts();
-        // A linear pattern's chance site is ruled out where it stands. A circle's goes up the grammar, and
-        // so costs more the more often the text repeats it.
+        // A linear pattern's chance site is ruled out where it stands. A circle's goes up the
+        // grammar, and so costs more the more often the text repeats it.
         let places = match self.route {
             Route::Index => 0.0,
             _ if self.rules.linear => distinct,

@@ -1,12 +1,12 @@
-//! Tells that a seed of a linear pattern is chance from the letters on its two sides. Where its symbol
-//! ends too soon, the symbol's users have more. That spares a window at each of its places.
+//! Rules out a seed of a linear pattern by aligning the letters on its two sides. Where its symbol
+//! ends too soon, the symbol's parents have more. That spares a window at each of its places.
 
 use super::Cut;
 use crate::grammar::{Grammar, Id, Reader, Rule, Source};
-use crate::grammar::{User, Users};
+use crate::grammar::{Parent, Parents};
 
 /// A seed is given up on after so many readings, since a symbol may have countless surroundings.
-const MOST_READINGS: usize = 4096; // half: 1.0, double: 1.0
+const MOST_READINGS: usize = 4096;
 
 /// The edits that it takes to reach the end of either string, or `most + 1`. `at` reads them, and `rows`
 /// is room to work in.
@@ -44,7 +44,7 @@ fn edits_to_an_end(
 
 pub(super) struct Flanks<'a> {
     grammar: &'a Grammar,
-    users: &'a Users,
+    parents: &'a Parents,
     reader: Reader<'a>,
     pattern: &'a [u8],
     /// The most edits of an occurrence, counted from a seed.
@@ -56,12 +56,17 @@ pub(super) struct Flanks<'a> {
 }
 
 impl<'a> Flanks<'a> {
-    pub(super) fn new(grammar: &'a Grammar, users: &'a Users, pattern: &'a [u8], cut: Cut) -> Self {
+    pub(super) fn new(
+        grammar: &'a Grammar,
+        parents: &'a Parents,
+        pattern: &'a [u8],
+        cut: Cut,
+    ) -> Self {
         let most = cut.edits_from_seed() as usize;
         let reader = Reader::new(grammar);
         Self {
             grammar,
-            users,
+            parents,
             reader,
             pattern,
             most,
@@ -91,7 +96,7 @@ impl<'a> Flanks<'a> {
                 continue;
             }
             let is_cut_short = range.end - range.start < 2 * enough;
-            if !matches!(source, Source::Symbol(id) if is_cut_short && self.add_users(id, at)) {
+            if !matches!(source, Source::Symbol(id) if is_cut_short && self.add_parents(id, at)) {
                 return false;
             }
         }
@@ -109,16 +114,18 @@ impl<'a> Flanks<'a> {
     }
 
     /// Returns false if a run uses the symbol, and so has it in many places.
-    fn add_users(&mut self, id: Id, at: u64) -> bool {
-        let Self { grammar, users, .. } = *self;
-        users.of(grammar, id).all(|user| {
-            let (source, begin) = match user {
-                User::First(rule) if grammar.symbol(rule).rule() == Rule::Run(id) => return false,
-                User::First(rule) => (Source::Symbol(rule), 0),
-                User::Second(rule) => {
+    fn add_parents(&mut self, id: Id, at: u64) -> bool {
+        let Self { grammar, parents, .. } = *self;
+        parents.of(grammar, id).all(|parent| {
+            let (source, begin) = match parent {
+                Parent::First(rule) if grammar.symbol(rule).rule() == Rule::Run(id) => {
+                    return false;
+                }
+                Parent::First(rule) => (Source::Symbol(rule), 0),
+                Parent::Second(rule) => {
                     (Source::Symbol(rule), grammar.symbol(rule).len - grammar.symbol(id).len)
                 }
-                User::Top { record, offset } => (Source::Record(record), offset),
+                Parent::Top { record, offset } => (Source::Record(record), offset),
             };
             self.waiting.push((source, begin + at));
             true

@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::climb::{Climb, Followed};
 use super::cut::{Cut, Wanted};
 use super::flanks::Flanks;
-use super::trials::{CHANCE_LEN, chance_seeds};
+use super::propagate::{Followed, Propagation};
+use super::verify::{CHANCE_LEN, chance_seeds};
 use super::{Signatures, Sites};
 use crate::cpm::bytes::Prepared;
 use crate::cpm::starts::overlap;
 use crate::cpm::{Rules, Stats};
-use crate::grammar::Users;
+use crate::grammar::Parents;
 use crate::grammar::sites::Site;
 use crate::grammar::{Grammar, Rule, Source};
 use crate::search::Strand;
@@ -24,14 +24,14 @@ const GRACE: f64 = 2e6;
 
 /// A site of a q-gram of a pattern.
 #[derive(Clone, Copy)]
-pub(super) struct Seed {
+pub(super) struct PieceSeed {
     pub(super) site: Site,
     /// The q-gram's place in the pattern, give or take k.
     pub(super) offset: u64,
 }
 
-impl Seed {
-    /// The least and the most that an occurrence which holds its `q` letters may start before it.
+impl PieceSeed {
+    /// How far before the seed an occurrence that holds it may start, at least and at most.
     pub(super) fn leads(self, pattern: &Prepared, q: u64) -> (u64, u64) {
         let Rules { k, linear, .. } = pattern.rules();
         let most = pattern.span() - q;
@@ -48,7 +48,7 @@ impl Seed {
 pub(in crate::search) struct Pieces<'a> {
     pub(in crate::search) cut: Cut,
     pub(in crate::search) sites: Sites<'a>,
-    pub(in crate::search) users: &'a Users,
+    pub(in crate::search) parents: &'a Parents,
     pub(in crate::search) signatures: Option<&'a Signatures>,
 }
 
@@ -81,12 +81,12 @@ impl Pieces<'_> {
         stats.chance_seeds += is_chance.iter().filter(|&&is| is).count() as u64;
 
         let q = self.cut.coding.len();
-        let mut climb = Climb::new(grammar, self.users, span);
-        let mut flanks = Flanks::new(grammar, self.users, pattern.letters(), self.cut);
+        let mut propagation = Propagation::new(grammar, self.parents, span);
+        let mut flanks = Flanks::new(grammar, self.parents, pattern.letters(), self.cut);
         let has_flanks = pattern.rules().linear
             && self.cut.coding.q <= CHANCE_LEN
             && FastPath::Flanks.is_on(pattern.rules().without);
-        let mut is_ruled_out = |source: Source, at: u64, seed: Seed| {
+        let mut is_ruled_out = |source: Source, at: u64, seed: PieceSeed| {
             let is_out = has_flanks && flanks.rule_out(source, at, seed.offset);
             stats.flanked_seeds += u64::from(is_out);
             is_out
@@ -104,12 +104,12 @@ impl Pieces<'_> {
             let starts = |at: Range<u64>| at.start + span - furthest..at.end + span - nearest;
             match seed.site {
                 Site::Pool(at) => {
-                    for (id, offset) in self.users.leaves_at(grammar, at.get(), q) {
+                    for (id, offset) in self.parents.leaves_at(grammar, at.get(), q) {
                         let starts = starts(offset..offset + 1);
                         let is_left =
-                            !is_chance || climb.outer(id, starts.clone()).next().is_some();
+                            !is_chance || propagation.outer(id, starts.clone()).next().is_some();
                         if is_left && !is_ruled_out(Source::Symbol(id), offset, seed) {
-                            climb.add(id, starts, is_chance);
+                            propagation.add(id, starts, is_chance);
                         }
                     }
                 }
@@ -125,7 +125,7 @@ impl Pieces<'_> {
                     if places.end - places.start > 1
                         || !is_ruled_out(Source::Symbol(id), places.start, seed)
                     {
-                        climb.add(id, starts(places), false);
+                        propagation.add(id, starts(places), false);
                     }
                 }
                 Site::Top { record, .. } if !is_wanted(record as usize) => {}
@@ -139,11 +139,11 @@ impl Pieces<'_> {
                     let all = starts(boundary..boundary + 1);
                     let all = all.start - u64::from(back)..all.end - u64::from(back);
                     // Other starts belong to a symbol, and have a site of their own.
-                    climb.add_to_record(record, overlap(&all, &(boundary..boundary + span)));
+                    propagation.add_to_record(record, overlap(&all, &(boundary..boundary + span)));
                 }
             }
         }
-        let followed = climb.finish(is_wanted, |record| scope.is_circular(record));
+        let followed = propagation.finish(is_wanted, |record| scope.is_circular(record));
         // An index's windows are wider than a pass leaves them, and a repeat among its pieces adds many.
         let (windows, starts) = followed.windows_and_starts();
         match self.cut.route == Route::Index && scope.window_price(m, windows, starts) > budget {
@@ -153,8 +153,13 @@ impl Pieces<'_> {
     }
 
     /// The seeds of as many pieces as are needed, unless they are more than `most`.
-    fn rarest_seeds(self, grammar: &Grammar, wanted: &[Wanted], most: usize) -> Option<Vec<Seed>> {
-        let weight = |wanted: &Wanted| self.sites.weight(grammar, self.users, wanted.gram);
+    fn rarest_seeds(
+        self,
+        grammar: &Grammar,
+        wanted: &[Wanted],
+        most: usize,
+    ) -> Option<Vec<PieceSeed>> {
+        let weight = |wanted: &Wanted| self.sites.weight(grammar, self.parents, wanted.gram);
         let mut pieces: Vec<_> = wanted.chunk_by(|a, b| a.piece == b.piece).collect();
         let needed = self.cut.needed() as usize;
         if needed < pieces.len() {
@@ -164,7 +169,7 @@ impl Pieces<'_> {
         let mut seeds = Vec::new();
         for wanted in pieces.into_iter().take(needed).flatten() {
             let offset = wanted.offset.into();
-            self.sites.each_of(grammar, wanted.gram, |site| seeds.push(Seed { site, offset }));
+            self.sites.each_of(grammar, wanted.gram, |site| seeds.push(PieceSeed { site, offset }));
             (seeds.len() <= most).then_some(())?;
         }
         // In this order, neighbours in the grammar's tables are read together.

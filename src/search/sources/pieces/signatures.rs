@@ -1,4 +1,4 @@
-//! Which short records have a q-gram, roughly.
+//! A Bloom filter of q-grams for each short record, stored bit-sliced.
 //!
 //! In a collection of small related genomes, even a pattern's rarest pieces are in hundreds of
 //! records. Asking each for the other pieces costs far less than solving it.
@@ -9,13 +9,13 @@ use crate::grammar::{Coding, Grammar, Reader, Source};
 use crate::table::Table;
 
 /// Records that are longer on average would have too many of the pieces somewhere.
-const LONGEST_MEAN: f64 = 8192.0; // half: 1.0, double: 1.0
+const LONGEST_MEAN: f64 = 8192.0;
 /// An archive with more letters gets no signatures, which bounds their memory.
 const MOST_LETTERS: f64 = 1e8;
-/// One q-gram in this many seems to be in a record of the mean length by chance.
-const ROWS_PER_LETTER: f64 = 16.0; // half: 1.0, double: 0.8
-/// A long pattern is asked about by so many of its q-grams for each that a record may lack.
-const GRAMS_PER_EDIT: usize = 32; // half: 1.2, double: 1.0
+/// For a record of the mean length, one lookup in this many is a false positive.
+const ROWS_PER_LETTER: f64 = 16.0;
+/// Of a long pattern, only this many q-grams are looked up for each one that a record may lack.
+const GRAMS_PER_EDIT: usize = 32;
 
 /// A row for each hash of a q-gram, with a bit for each record. A pattern reads only a few rows,
 /// which therefore stay in the cache.
@@ -33,7 +33,7 @@ impl Signatures {
         records >= 64.0 && letters <= MOST_LETTERS.min(LONGEST_MEAN * records)
     }
 
-    /// Each record is read as a ring.
+    /// Each record is read as circular.
     pub(in crate::search) fn new(grammar: &Grammar, letters: f64, coding: Coding) -> Self {
         let rows = (ROWS_PER_LETTER * letters / grammar.record_count() as f64) as usize;
         let rows = rows.max(2).next_power_of_two();

@@ -3,16 +3,17 @@
 use rayon::prelude::*;
 
 use crate::archive::index::SampledSites;
-use crate::gram_table::{GramTable, Screen};
+use crate::gram_table::{BloomFilter, GramTable};
 use crate::grammar::sites::{Kept, Site, SiteList, at_boundaries};
-use crate::grammar::{Coding, Grammar, Id, Users};
+use crate::grammar::{Coding, Grammar, Id, Parents};
 use crate::search::sources::probes::probe_pool;
 
 /// Positions of the pool in one parallel task.
-const TASK: u64 = 1 << 20; // half: 1.0, double: 1.0
-/// The screen has this many bits for each q-gram. Past the second cache, it makes do with a quarter.
-const SCREEN_BITS: usize = 64; // half: 1.1, double: 1.0
-const CACHED_BITS: usize = 1 << 23; // half: 1.1, double: 1.1
+const TASK: u64 = 1 << 20;
+/// The Bloom filter has this many bits for each q-gram. If that would outgrow the L2 cache, it has
+/// down to a quarter of them.
+const BLOOM_BITS: usize = 64;
+const CACHED_BITS: usize = 1 << 23;
 
 /// The sites of some q-grams: from a pass, or from an index.
 #[derive(Clone, Copy)]
@@ -28,13 +29,12 @@ impl Sites<'_> {
         coding: Coding,
         grams: &[u32],
     ) -> GramTable<Site> {
-        let bits = SCREEN_BITS * grams.len();
-        let mut screen = Screen::new(bits.min(CACHED_BITS).max(bits / 4));
-        screen.insert(grams.iter().copied());
+        let bits = BLOOM_BITS * grams.len();
+        let mut bloom = BloomFilter::new(bits.min(CACHED_BITS).max(bits / 4));
+        bloom.insert(grams.iter().copied());
         // Only the pool's forward strand is read.
-        screen
-            .insert(grams.iter().filter(|_| coding.is_bases()).map(|&gram| coding.mirrored(gram)));
-        let screen = screen.screening();
+        bloom.insert(grams.iter().filter(|_| coding.is_bases()).map(|&gram| coding.mirrored(gram)));
+        let bloom = bloom.bloom_view();
         let packed = grammar.pool.packed();
         let bases = grammar.pool.bases();
         let end = (bases + 1).saturating_sub(coding.len());
@@ -48,12 +48,12 @@ impl Sites<'_> {
                     (coding.mirrored(gram), Site::Pool(mirrored.into())),
                 ]);
             };
-            probe_pool(packed, coding, screen, starts, 1, &mut note);
+            probe_pool(packed, coding, bloom, starts, 1, &mut note);
             found
         };
         let (mut found, across) = rayon::join(
             || (0..end.div_ceil(TASK)).into_par_iter().map(in_pool).collect::<Vec<_>>(),
-            || at_boundaries(grammar, coding, Kept::Passing(screen)),
+            || at_boundaries(grammar, coding, Kept::Passing(bloom)),
         );
         found.push(across);
         let len = found.iter().map(Vec::len).sum();
@@ -61,9 +61,10 @@ impl Sites<'_> {
     }
 
     /// About how many places the q-gram's sites stand for.
-    pub(super) fn weight(&self, grammar: &Grammar, users: &Users, gram: u32) -> u64 {
+    pub(super) fn weight(&self, grammar: &Grammar, parents: &Parents, gram: u32) -> u64 {
         let mut sum = 0u64;
-        let mut add = |id: Option<Id>| sum = sum.saturating_add(id.map_or(1, |id| users.uses(id)));
+        let mut add =
+            |id: Option<Id>| sum = sum.saturating_add(id.map_or(1, |id| parents.uses(id)));
         match self {
             Self::Sampled(sampled) => sampled.each_symbol_of(grammar, gram, add),
             Self::Listed(_) => self.each_of(grammar, gram, |site| match site {
@@ -77,7 +78,7 @@ impl Sites<'_> {
     #[inline]
     pub(super) fn each_of(&self, grammar: &Grammar, gram: u32, visit: impl FnMut(Site)) {
         match self {
-            Self::Listed(table) if table.screening().passes(gram) => {
+            Self::Listed(table) if table.bloom_view().passes(gram) => {
                 table.get(gram).for_each(visit)
             }
             Self::Listed(_) => {}

@@ -1,13 +1,13 @@
 //! What the seed pass keeps of a symbol, and how that follows from the symbol's parts.
 //!
 //! A symbol's *edges* are its first and last q letters, and bounds on the
-//! marks (`*`) within one footprint of each end. A pair's edges follow from its children's:
+//! seeds (`*`) within one footprint of each end. A pair's edges follow from its children's:
 //!
 //! ```text
 //!             left                         right
 //!  |head..*........*...*..tail|head....*..........*...tail|
 //!  |<------>|      |<-------->|<-------->|      |<------->|
-//!  head_marks       tail_marks head_marks        tail_marks
+//!  head_seeds       tail_seeds head_seeds        tail_seeds
 //!                         \_______/
 //!                         crossing: the probes of `left.tail` and `right.head`
 //! ```
@@ -19,13 +19,13 @@
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::filter::{Filter, Probing};
-use super::marks::PoolMarks;
-use crate::gram_table::Screening;
+use super::pool::PoolSeeds;
+use crate::gram_table::BloomView;
 use crate::grammar::Symbol;
 use crate::grammar::walk::{Ends, LONG, gram_across, repeated};
 
-/// The symbol's edges may give marks: it is shorter than q, or has marks or a q-gram at an end.
-const LOUD: u32 = 1 << 29;
+/// The symbol's edges may give seeds: it is shorter than q, or has seeds or a q-gram at an end.
+const ACTIVE: u32 = 1 << 29;
 /// The symbol's own window may hold a start.
 pub(super) const OWN: u32 = 1 << 30;
 /// That holds for the symbol or for one below it.
@@ -35,9 +35,9 @@ pub(super) const ANY: u32 = 1 << 31;
 #[repr(C)]
 pub(super) struct Edges {
     pub(super) ends: Ends,
-    /// At least the marks within one footprint of each end.
-    pub(super) head_marks: u16,
-    pub(super) tail_marks: u16,
+    /// At least the seeds within one footprint of each end.
+    pub(super) head_seeds: u16,
+    pub(super) tail_seeds: u16,
 }
 
 impl Edges {
@@ -46,10 +46,10 @@ impl Edges {
         self.ends.len_and_flags & flag != 0
     }
 
-    /// Between two quiet symbols there is nothing to do. Nearly all symbols are quiet.
+    /// Between two inactive symbols there is nothing to do. Nearly all symbols are inactive.
     #[inline(always)]
-    pub(super) fn is_quiet(&self) -> bool {
-        !self.has(LOUD | ANY)
+    pub(super) fn is_inactive(&self) -> bool {
+        !self.has(ACTIVE | ANY)
     }
 }
 
@@ -57,7 +57,7 @@ impl Edges {
 #[derive(Clone, Copy)]
 pub(super) struct Joiner<'a> {
     filter: &'a Filter,
-    screen: Screening<'a>,
+    bloom: BloomView<'a>,
     pub(super) probing: Probing,
     pub(super) footprint: u32,
 }
@@ -67,7 +67,7 @@ impl<'a> Joiner<'a> {
         debug_assert!(footprint <= LONG.into());
         Self {
             filter,
-            screen: filter.screening(),
+            bloom: filter.bloom_view(),
             probing: filter.probing,
             footprint: footprint as u32,
         }
@@ -75,33 +75,33 @@ impl<'a> Joiner<'a> {
 
     #[inline(always)]
     fn holds(self, gram: u32) -> bool {
-        self.screen.passes(gram) && self.filter.holds(gram)
+        self.bloom.passes(gram) && self.filter.holds(gram)
     }
 
-    /// The marks at a boundary.
+    /// The seeds at a boundary.
     #[inline(always)]
     pub(super) fn crossing(self, tail: u32, head: u32) -> u16 {
         let coding = self.probing.coding;
         if !self.probing.dense {
             return u16::from(self.holds(tail)) + u16::from(self.holds(head));
         }
-        let mut marks = 0;
+        let mut seeds = 0;
         for back in 1..coding.q {
-            marks += u16::from(self.holds(gram_across(coding, tail, head, back)));
+            seeds += u16::from(self.holds(gram_across(coding, tail, head, back)));
         }
-        marks
+        seeds
     }
 
     #[inline(always)]
-    fn with_loudness(self, mut edges: Edges) -> Edges {
-        let marked = edges.head_marks | edges.tail_marks != 0;
+    fn with_activity(self, mut edges: Edges) -> Edges {
+        let marked = edges.head_seeds | edges.tail_seeds != 0;
         if marked
             || self.probing.dense
             || edges.ends.len() < self.probing.coding.q
             || self.holds(edges.ends.head)
             || self.holds(edges.ends.tail)
         {
-            edges.ends.len_and_flags |= LOUD;
+            edges.ends.len_and_flags |= ACTIVE;
         }
         edges
     }
@@ -109,31 +109,31 @@ impl<'a> Joiner<'a> {
     /// The edges of a pair.
     #[inline(always)]
     pub(super) fn join(self, left: &Edges, right: &Edges) -> Edges {
-        if left.is_quiet() & right.is_quiet() {
+        if left.is_inactive() & right.is_inactive() {
             let len_and_flags = (left.ends.len() + right.ends.len()).min(LONG);
             let ends = Ends { head: left.ends.head, tail: right.ends.tail, len_and_flags };
-            return Edges { ends, head_marks: 0, tail_marks: 0 };
+            return Edges { ends, head_seeds: 0, tail_seeds: 0 };
         }
         let mut ends = left.ends.joined(self.probing.coding, &right.ends);
         ends.len_and_flags |= (left.ends.len_and_flags | right.ends.len_and_flags) & ANY;
-        let mut joined = Edges { ends, head_marks: left.head_marks, tail_marks: right.tail_marks };
+        let mut joined = Edges { ends, head_seeds: left.head_seeds, tail_seeds: right.tail_seeds };
         let crossing = self.crossing(left.ends.tail, right.ends.head);
-        let rightward = right.head_marks.saturating_add(crossing);
-        let leftward = left.tail_marks.saturating_add(crossing);
+        let rightward = right.head_seeds.saturating_add(crossing);
+        let leftward = left.tail_seeds.saturating_add(crossing);
         if rightward | leftward != 0 {
             if left.ends.len() < self.footprint {
-                joined.head_marks = left.head_marks.saturating_add(rightward);
+                joined.head_seeds = left.head_seeds.saturating_add(rightward);
             }
             if right.ends.len() < self.footprint {
-                joined.tail_marks = right.tail_marks.saturating_add(leftward);
+                joined.tail_seeds = right.tail_seeds.saturating_add(leftward);
             }
             if ends.len() >= self.footprint
-                && left.tail_marks.saturating_add(rightward) >= self.probing.threshold
+                && left.tail_seeds.saturating_add(rightward) >= self.probing.threshold
             {
                 joined.ends.len_and_flags |= OWN | ANY;
             }
         }
-        self.with_loudness(joined)
+        self.with_activity(joined)
     }
 
     /// Any of the joins may stand for the run's own window.
@@ -153,7 +153,7 @@ impl<'a> Joiner<'a> {
     pub(super) fn leaf(
         self,
         pool: (&[u8], u64),
-        marks: &PoolMarks,
+        seeds: &PoolSeeds,
         symbol: &Symbol,
         start: u64,
     ) -> Edges {
@@ -161,16 +161,16 @@ impl<'a> Joiner<'a> {
         let ends = Ends::of_leaf(probing.coding, pool, symbol, start);
         let end = start + symbol.slice_len();
         let at_last = u16::from(probing.dense && self.holds(ends.tail));
-        let mut edges = Edges { ends, head_marks: 0, tail_marks: 0 };
-        let all = marks.count(start..end).saturating_add(at_last);
+        let mut edges = Edges { ends, head_seeds: 0, tail_seeds: 0 };
+        let all = seeds.count(start..end).saturating_add(at_last);
         if all > 0 {
             let near = symbol.slice_len().min(footprint.into());
-            edges.head_marks = marks.count(start..start + near).saturating_add(at_last);
-            edges.tail_marks = marks.count(end - near..end).saturating_add(at_last);
+            edges.head_seeds = seeds.count(start..start + near).saturating_add(at_last);
+            edges.tail_seeds = seeds.count(end - near..end).saturating_add(at_last);
             if ends.len() >= footprint && all >= probing.threshold {
                 edges.ends.len_and_flags |= ANY;
             }
         }
-        self.with_loudness(edges)
+        self.with_activity(edges)
     }
 }

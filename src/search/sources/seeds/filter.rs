@@ -3,41 +3,41 @@
 use ahash::AHashSet;
 
 use crate::cost;
-use crate::gram_table::{Screen, Screening};
+use crate::gram_table::{BloomFilter, BloomView};
 use crate::grammar::Coding;
 use crate::search::scope::Scope;
 use crate::tuning::Route;
 
-/// How many codes a text is taken to choose from. Real bases are neither even nor independent, and
+/// The effective size of the alphabet. Real bases are neither even nor independent, and
 /// prose and protein use about half of their codes.
 const BASES: f64 = 3.7; // half: 1.5, double: 0.8
 const OTHER_LETTERS: f64 = 8.0; // an estimate; no benchmark row turns on it
-/// A window's marks are counted over a footprint on each side of its boundary, and a little more.
-const FOOTPRINTS_IN_WINDOW: f64 = 2.5; // half: 1.0, double: 1.0
-/// The pool's marks are counted by bin, which adds about this many letters to a window.
-const ROUNDING: f64 = 64.0; // half: 1.0, double: 1.0
+/// A window's seeds are counted over a footprint on each side of its boundary, and a little more.
+const FOOTPRINTS_IN_WINDOW: f64 = 2.5;
+/// The pool's seeds are counted by bin, which adds about this many letters to a window.
+const ROUNDING: f64 = 64.0;
 /// The probes at boundaries for each letter: two for a symbol of about a hundred.
-const BOUNDARY_PROBES: f64 = 0.02; // half: 0.9, double: 1.0
-/// With fewer chance marks than this in a window, even a threshold of 1 rejects nearly all.
-const RARE: f64 = 0.03; // half: 1.0, double: 1.0
-/// Otherwise a threshold must pass them by so many marks and standard deviations.
-const SPARSE_MARGIN: f64 = 2.0; // half: 0.9, double: 1.0
-const SPARSE_DEVIATIONS: f64 = 5.0; // half: 1.0, double: 0.9
+const BOUNDARY_PROBES: f64 = 0.02;
+/// With fewer chance seeds than this in a window, even a threshold of 1 rejects nearly all.
+const RARE: f64 = 0.03;
+/// Otherwise a threshold must pass them by so many seeds and standard deviations.
+const SPARSE_MARGIN: f64 = 2.0;
+const SPARSE_DEVIATIONS: f64 = 5.0;
 /// A dense probing is the last resort, so less will do.
-const DENSE_DEVIATIONS: f64 = 3.0; // half: 1.0, double: 1.0
+const DENSE_DEVIATIONS: f64 = 3.0;
 /// Keeps the deviations finite where chance finds nothing.
-const LEAST_VARIANCE: f64 = 0.02; // half: 0.9, double: 1.0
-/// A mark costs about as much as this many probes that find none.
-const MARK_COST: f64 = 100.0; // half: 1.0, double: 1.0
+const LEAST_VARIANCE: f64 = 0.02;
+/// A seed costs about as much as this many probes that find none.
+const SEED_COST: f64 = 100.0;
 /// Past this length, fewer probes save less than a higher threshold does.
-const LONG_PIECE: u64 = 64; // half: 1.0, double: 1.0
+const LONG_PIECE: u64 = 64;
 /// Each length of piece that is tried is shorter by one part in this many, so the tries are few.
-const PIECE_STEPS: u64 = 8; // half: 0.9, double: 0.9
+const PIECE_STEPS: u64 = 8;
 /// Half of a shorter piece, or a shorter q-gram, is found everywhere.
-const SHORTEST_PIECE: u64 = 12; // half: 1.0, double: 1.0
-const SHORTEST_GRAM: u64 = 4; // half: 1.0, double: 1.0
+const SHORTEST_PIECE: u64 = 12;
+const SHORTEST_GRAM: u64 = 4;
 
-/// How a text is probed. A probe that finds a q-gram of a pattern is a *mark*.
+/// How a text is probed. A probe that finds a q-gram of a pattern is a *seed*.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::search) struct Probing {
     pub(super) coding: Coding,
@@ -45,7 +45,7 @@ pub(in crate::search) struct Probing {
     pub(super) stride: u64,
     /// Whether every q-gram is probed. If not, a boundary gets one probe on each side.
     pub(super) dense: bool,
-    /// Every occurrence holds at least this many marks.
+    /// Every occurrence holds at least this many seeds.
     pub(super) threshold: u16,
 }
 
@@ -102,7 +102,7 @@ impl Probing {
             let deviations =
                 (f64::from(dense.threshold) - by_chance) / (by_chance + LEAST_VARIANCE).sqrt();
             (deviations > DENSE_DEVIATIONS || is_forced && dense.threshold > 0)
-                .then_some((deviations / (1.0 + MARK_COST * chance(q)), dense))
+                .then_some((deviations / (1.0 + SEED_COST * chance(q)), dense))
         });
         Some(dense.max_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
@@ -115,8 +115,8 @@ impl Probing {
             false if !self.coding.is_bases() => cost::SPARSE_TEXT_SYMBOL * size.symbols,
             false => cost::SEEDS_BASE * size.bases + cost::SEEDS_SYMBOL * size.symbols,
         };
-        // Its windows reach a footprint past each copy on both sides, where tolls would not. A search for
-        // the first start meets one copy.
+        // Its windows reach a footprint past each copy on both sides, where bounds would not. A
+        // search for the first start meets one copy.
         let copies = if scope.searcher.stops_at_first {
             1.0
         } else {
@@ -128,21 +128,22 @@ impl Probing {
 }
 
 /// From here on, solving a window in vain costs far more than probing more densely.
-const MANY_EDITS: u64 = 100; // half: 1.1, double: 1.0
-/// The q-grams of more letters than this are only screened, and not listed. That can only add marks.
-const MOST_LISTED: usize = 1 << 21; // half: 1.1, double: 1.1
-/// While they are listed, each gets this many bits of the screen, so that few probes get as far as
-/// the list. The bits are at least as many as the first cache holds, and no more than the last does.
-const SCREEN_BITS: usize = 128; // half: 1.0, double: 1.0
-const SCREEN_LENS: std::ops::Range<usize> = 1 << 17..1 << 26;
-/// The bits for each q-gram that is not listed, and the share of others that then pass.
+const MANY_EDITS: u64 = 100;
+/// The q-grams of more letters than this go only into the Bloom filter, and not into the exact
+/// list. That can only add seeds.
+const MOST_LISTED: usize = 1 << 21;
+/// While they are listed, each gets this many bits of the Bloom filter, so that few probes get as far as
+/// the list. Its size lies between those of the L1 and the L3 cache.
+const BLOOM_BITS: usize = 128;
+const BLOOM_LENS: std::ops::Range<usize> = 1 << 17..1 << 26;
+/// The bits for each q-gram that is not listed, and the rate of false positives that gives.
 const UNLISTED_BITS: usize = 16;
-const SLIPS: f64 = 0.03; // half: 1.0, double: 1.0
+const SLIPS: f64 = 0.03;
 
 pub(super) struct Filter {
     pub(super) probing: Probing,
     /// With the reverse complements too, since only the pool's forward strand is read.
-    screen: Screen,
+    bloom: BloomFilter,
     listed: Option<AHashSet<u32>>,
 }
 
@@ -153,22 +154,22 @@ impl Filter {
         let mut grams = Vec::new();
         forms.iter().for_each(|form| grams.extend(coding.round(form)));
         let is_listed = grams.len() <= MOST_LISTED;
-        let mut screen = Screen::new(match is_listed {
-            true => (SCREEN_BITS * grams.len()).clamp(SCREEN_LENS.start, SCREEN_LENS.end),
+        let mut bloom = BloomFilter::new(match is_listed {
+            true => (BLOOM_BITS * grams.len()).clamp(BLOOM_LENS.start, BLOOM_LENS.end),
             false => UNLISTED_BITS * grams.len(),
         });
-        screen.insert(grams.iter().copied());
-        screen.insert(grams.iter().map(|&gram| coding.mirrored(gram)));
+        bloom.insert(grams.iter().copied());
+        bloom.insert(grams.iter().map(|&gram| coding.mirrored(gram)));
         let listed = is_listed.then(|| grams.into_iter().collect());
-        Self { probing, screen, listed }
+        Self { probing, bloom, listed }
     }
 
     #[inline(always)]
-    pub(super) fn screening(&self) -> Screening<'_> {
-        self.screen.screening()
+    pub(super) fn bloom_view(&self) -> BloomView<'_> {
+        self.bloom.bloom_view()
     }
 
-    /// For a q-gram that has passed the screen.
+    /// For a q-gram that has passed the Bloom filter.
     #[cold]
     #[inline(never)]
     pub(super) fn holds(&self, gram: u32) -> bool {

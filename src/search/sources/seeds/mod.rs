@@ -1,11 +1,11 @@
 //! The seed pass: which windows can hold an occurrence at all.
 //!
-//! Each symbol keeps its first and last q letters, and upper bounds on the marks within one footprint
-//! of either end. A boundary is worth solving only if the marks around it reach the threshold.
+//! Each symbol keeps its first and last q letters, and upper bounds on the seeds within one footprint
+//! of either end. A boundary is worth solving only if the seeds around it reach the threshold.
 
 mod edges;
 mod filter;
-mod marks;
+mod pool;
 mod record;
 
 use std::ops::Range;
@@ -13,10 +13,10 @@ use std::ops::Range;
 use edges::{ANY, Edges, Joiner, OWN};
 use filter::Filter;
 pub(in crate::search) use filter::Probing;
-use marks::PoolMarks;
-use record::{Loud, along};
+use pool::PoolSeeds;
+use record::{Active, along};
 
-use super::{Candidates, Refusal, Stretches, promised};
+use super::{Candidates, Refusal, Stretches, of_top_symbols};
 use crate::grammar::walk::{Pass, walk};
 
 use crate::grammar::{Id, Symbol};
@@ -30,9 +30,9 @@ pub(in crate::search) struct Seeds<'s> {
     m: u64,
     footprint: u64,
     filter: Filter,
-    marks: PoolMarks,
+    seeds: PoolSeeds,
     edges: Table<Edges>,
-    loud: Loud,
+    active: Active,
 }
 
 impl<'s> Seeds<'s> {
@@ -46,21 +46,21 @@ impl<'s> Seeds<'s> {
         let m = forms[0].len() as u64;
         let footprint = scope.span(m) + 1;
         let filter = Filter::new(probing, forms);
-        let marks = PoolMarks::new(&grammar.pool, &filter, footprint);
+        let seeds = PoolSeeds::new(&grammar.pool, &filter, footprint);
         let mut pass = SymbolPass {
             joiner: Joiner::new(&filter, footprint),
             pool: (grammar.pool.packed(), grammar.pool.bases()),
-            marks: &marks,
-            loud: Loud::new(grammar.symbol_count()),
+            seeds: &seeds,
+            active: Active::new(grammar.symbol_count()),
         };
-        let (edges, loud) = vectorized!((walk(grammar, &mut pass), pass.loud));
-        Self { scope, m, footprint, filter, marks, edges, loud }
+        let (edges, active) = vectorized!((walk(grammar, &mut pass), pass.active));
+        Self { scope, m, footprint, filter, seeds, edges, active }
     }
 
     /// Gives up if the windows that it leaves in the symbols cost more than `budget`. A short repeat in
     /// the pattern passes wherever it stands, which a source that weighs the whole pattern rules out.
     pub(in crate::search) fn within(self, budget: f64) -> Result<Self, Refusal> {
-        let windows = self.loud.windows as f64;
+        let windows = self.active.windows as f64;
         let price = self.scope.window_price(self.m, windows, windows * self.footprint as f64);
         if price * self.scope.forms.len() as f64 > budget {
             Err(Refusal::TooManyWindows)
@@ -76,11 +76,11 @@ impl<'s> Seeds<'s> {
 
 impl Candidates for Seeds<'_> {
     fn in_records(&self, records: Range<usize>) -> Stretches {
-        let Self { scope, edges, loud, .. } = self;
+        let Self { scope, edges, active, .. } = self;
         let joiner = Joiner::new(&self.filter, self.footprint);
-        promised(scope, self.m, records, |record, promises| {
+        of_top_symbols(scope, self.m, records, |record, candidates| {
             let top = scope.archive.grammar().top(record);
-            vectorized!(along(top, joiner, edges, loud, promises));
+            vectorized!(along(top, joiner, edges, active, candidates));
         })
     }
 
@@ -93,15 +93,15 @@ impl Candidates for Seeds<'_> {
     }
 
     fn in_pool(&self, starts: Range<u64>) -> Vec<Range<u64>> {
-        self.marks.promising(starts, self.footprint, self.filter.probing.threshold).collect()
+        self.seeds.promising(starts, self.footprint, self.filter.probing.threshold).collect()
     }
 }
 
 struct SymbolPass<'a> {
     joiner: Joiner<'a>,
     pool: (&'a [u8], u64),
-    marks: &'a PoolMarks,
-    loud: Loud,
+    seeds: &'a PoolSeeds,
+    active: Active,
 }
 
 impl Pass for SymbolPass<'_> {
@@ -109,16 +109,16 @@ impl Pass for SymbolPass<'_> {
 
     #[inline(always)]
     fn leaf(&mut self, id: Id, symbol: &Symbol, start: u64) -> Edges {
-        self.loud.note(id, self.joiner.leaf(self.pool, self.marks, symbol, start))
+        self.active.note(id, self.joiner.leaf(self.pool, self.seeds, symbol, start))
     }
 
     #[inline(always)]
     fn pair(&mut self, id: Id, left: &Edges, right: &Edges) -> Edges {
-        self.loud.note(id, self.joiner.join(left, right))
+        self.active.note(id, self.joiner.join(left, right))
     }
 
     #[inline(always)]
     fn run(&mut self, id: Id, base: &Edges, copies: u64) -> Edges {
-        self.loud.note(id, self.joiner.repeat(base, copies))
+        self.active.note(id, self.joiner.repeat(base, copies))
     }
 }

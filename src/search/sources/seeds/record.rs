@@ -5,23 +5,23 @@ use std::collections::VecDeque;
 use super::edges::{ANY, Edges, Joiner, OWN};
 use crate::grammar::Id;
 use crate::grammar::walk::{GROUP, warm_up};
-use crate::search::sources::Promise;
+use crate::search::sources::TopCandidate;
 
-/// The symbols that are not quiet. Unlike their edges, this fits in the cache.
-pub(super) struct Loud {
+/// A bit for each symbol, set if it is active. Unlike their edges, this fits in the cache.
+pub(super) struct Active {
     bits: Vec<u64>,
     /// How many have a window of their own to solve.
     pub(super) windows: usize,
 }
 
-impl Loud {
+impl Active {
     pub(super) fn new(symbols: usize) -> Self {
         Self { bits: vec![0; symbols.div_ceil(64)], windows: 0 }
     }
 
     #[inline(always)]
     pub(super) fn note(&mut self, id: Id, edges: Edges) -> Edges {
-        if !edges.is_quiet() {
+        if !edges.is_inactive() {
             self.bits[id as usize / 64] |= 1 << (id % 64);
             self.windows += usize::from(edges.has(OWN));
         }
@@ -38,11 +38,11 @@ impl Loud {
 /// The state of a walk along a record.
 #[derive(Default)]
 struct Behind {
-    /// The marks within a footprint, each with a position by which they end.
+    /// The seeds within a footprint, each with a position by which they end.
     recent: VecDeque<(u64, u16)>,
     /// Their sum.
-    marks: u64,
-    /// This counts the cut lengths, which can only keep a mark for longer.
+    seeds: u64,
+    /// The position, from lengths that are capped. That can only keep a seed in the count for longer.
     at: u64,
     /// The last q letters.
     tail: u32,
@@ -54,24 +54,24 @@ impl Behind {
     fn step(&mut self, joiner: Joiner, next: &Edges) -> bool {
         let crossing = joiner.crossing(self.tail, next.ends.head);
         let mut promising = false;
-        if self.marks > 0 || crossing | next.head_marks | next.tail_marks != 0 {
-            while let Some(&(_, marks)) = self
+        if self.seeds > 0 || crossing | next.head_seeds | next.tail_seeds != 0 {
+            while let Some(&(_, seeds)) = self
                 .recent
                 .front()
                 .filter(|&&(end, _)| end + u64::from(joiner.footprint) <= self.at)
             {
-                self.marks -= u64::from(marks);
+                self.seeds -= u64::from(seeds);
                 self.recent.pop_front();
             }
-            promising = self.marks + u64::from(crossing) + u64::from(next.head_marks)
+            promising = self.seeds + u64::from(crossing) + u64::from(next.head_seeds)
                 >= joiner.probing.threshold.into();
-            for (distance, marks) in [
+            for (distance, seeds) in [
                 (joiner.probing.coding.q.min(next.ends.len()), crossing),
-                (next.ends.len(), next.tail_marks),
+                (next.ends.len(), next.tail_seeds),
             ] {
-                if marks > 0 {
-                    self.recent.push_back((self.at + u64::from(distance), marks));
-                    self.marks += u64::from(marks);
+                if seeds > 0 {
+                    self.recent.push_back((self.at + u64::from(distance), seeds));
+                    self.seeds += u64::from(seeds);
                 }
             }
         }
@@ -88,26 +88,27 @@ fn ones(bits: u64) -> impl Iterator<Item = usize> {
     rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
 
-/// Finds the promising boundaries between a record's top symbols. Those between two quiet ones are
-/// skipped without reading their edges, unless a mark is within a footprint behind.
+/// Finds the promising boundaries between a record's top symbols. Those between two inactive ones are
+/// skipped without reading their edges, unless a seed is within a footprint behind.
 #[inline(always)]
 pub(super) fn along(
     top: &[Id],
     joiner: Joiner,
     edges: &[Edges],
-    loud: &Loud,
-    promises: &mut Vec<Promise>,
+    active: &Active,
+    candidates: &mut Vec<TopCandidate>,
 ) {
     let mut behind = Behind::default();
     let mut stepped = 0usize;
-    let mut loud_before = 0;
+    let mut active_before = 0;
     for (first, group) in (0..).step_by(GROUP).zip(top.chunks(GROUP)) {
-        let loud = loud.among(group);
-        let wanted = loud | loud << 1 | std::mem::replace(&mut loud_before, loud >> (GROUP - 1));
+        let active = active.among(group);
+        let wanted =
+            active | active << 1 | std::mem::replace(&mut active_before, active >> (GROUP - 1));
         warm_up(edges, ones(wanted | wanted >> 1).filter_map(|at| group.get(at).copied()));
         loop {
             let mut at = stepped.saturating_sub(first);
-            if behind.marks == 0 {
+            if behind.seeds == 0 {
                 at += wanted.unbounded_shr(at as u32).trailing_zeros() as usize;
             }
             let Some(next) = group.get(at).map(|&id| &edges[id as usize]) else { break };
@@ -117,13 +118,17 @@ pub(super) fn along(
             }
             let boundary = behind.step(joiner, next);
             let inside = next.has(ANY);
-            promises.extend((boundary || inside).then_some(Promise { index, boundary, inside }));
+            candidates.extend((boundary || inside).then_some(TopCandidate {
+                index,
+                boundary,
+                inside,
+            }));
             stepped = index + 1;
         }
     }
     // The end of the record acts as one more symbol, an empty one.
     if stepped == top.len() && behind.step(joiner, &Edges::default()) {
-        promises.push(Promise { index: top.len(), boundary: true, inside: false });
+        candidates.push(TopCandidate { index: top.len(), boundary: true, inside: false });
     }
 }
 
@@ -138,8 +143,8 @@ mod tests {
     use crate::{Builder, Searcher};
 
     #[test]
-    fn skipping_quiet_symbols_loses_no_promise() {
-        let mut quiet_symbols = 0;
+    fn skipping_inactive_symbols_loses_no_candidate() {
+        let mut inactive_symbols = 0;
         let mut after_a_group = 0;
         for (seed, mut rng) in seeds(40) {
             // The q-grams of the short one also arise by chance, across symbols.
@@ -156,19 +161,23 @@ mod tests {
             let probing =
                 Probing::choose(Route::Seeds, m as u64, 1, k, scope.coding, true).unwrap();
             let pass = Seeds::new(&scope, probing, &[&pattern]);
-            let all_loud = Loud { bits: vec![u64::MAX; pass.loud.bits.len()], windows: 0 };
+            let all_active = Active { bits: vec![u64::MAX; pass.active.bits.len()], windows: 0 };
             let joiner = Joiner::new(&pass.filter, pass.footprint);
             for top in (0..records.len()).map(|record| archive.grammar().top(record)) {
-                let [found, expected] = [&pass.loud, &all_loud].map(|loud| {
-                    let mut promises = Vec::new();
-                    along(top, joiner, &pass.edges, loud, &mut promises);
-                    promises
+                let [found, expected] = [&pass.active, &all_active].map(|active| {
+                    let mut candidates = Vec::new();
+                    along(top, joiner, &pass.edges, active, &mut candidates);
+                    candidates
                 });
                 assert_eq!(found, expected, "seed {seed}");
-                quiet_symbols += top.iter().filter(|&&id| pass.loud.among(&[id]) == 0).count();
-                after_a_group += found.iter().filter(|promise| promise.index % GROUP == 0).count();
+                inactive_symbols += top.iter().filter(|&&id| pass.active.among(&[id]) == 0).count();
+                after_a_group +=
+                    found.iter().filter(|candidate| candidate.index % GROUP == 0).count();
             }
         }
-        assert!(quiet_symbols > 10_000 && after_a_group > 100, "{quiet_symbols} {after_a_group}");
+        assert!(
+            inactive_symbols > 10_000 && after_a_group > 100,
+            "{inactive_symbols} {after_a_group}"
+        );
     }
 }

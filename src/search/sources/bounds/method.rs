@@ -1,4 +1,4 @@
-//! The two ways to find a block's toll, and when each tells a pattern from chance.
+//! The two ways to find a block's bound, and when each tells a pattern from chance.
 
 use rayon::prelude::*;
 
@@ -15,20 +15,20 @@ use crate::{cancel, cost};
 /// A table for longer blocks would take 256 MiB.
 const LONGEST_LISTED: u64 = 14;
 /// The distinct q-grams within one edit of a stretch of the pattern, for each letter of q.
-const VARIANTS: f64 = 6.5; // half: 1.1, double: 1.0
+const VARIANTS: f64 = 6.5;
 /// The rows of one lane, and the blocks that are aligned at once: four of the widest vectors.
 const ALIGNED_LEN: u64 = u32::BITS as u64;
 const LANES: usize = 64;
 /// Real genomes pay this part of what random letters would.
-const REAL_SHARE: f64 = 0.91; // half: 1.0, double: 1.0
-/// Unrelated text must pay more than k by so many standard deviations of its tolls.
-const DEVIATIONS: f64 = 5.0; // half: 1.0, double: 1.2
+const REAL_SHARE: f64 = 0.91;
+/// Unrelated text must pay more than k by so many standard deviations of its bounds.
+const DEVIATIONS: f64 = 5.0;
 /// The blocks of one parallel task.
-const TASK: usize = 1 << 12; // half: 1.0, double: 1.0
+const TASK: usize = 1 << 12;
 
-/// How tolls are found.
+/// How bounds are found.
 #[derive(Clone, Copy)]
-pub(in crate::search) enum Tariff {
+pub(in crate::search) enum BoundMethod {
     /// A block of so many bases pays 0, 1 or 2, by a table of all that are within one edit.
     Listed(u64),
     /// A block pays its fewest edits, by Myers' algorithm.
@@ -42,9 +42,9 @@ fn share_in_blocks(scope: &Scope, block_len: u64) -> f64 {
     in_blocks as f64 / lens.sum::<u64>().max(1) as f64
 }
 
-impl Tariff {
-    /// That of a route, if unrelated text would pay more than `k` edits for a pattern of `m` letters.
-    /// One that `is_forced` need only be sound.
+impl BoundMethod {
+    /// The method of a route, if unrelated text would pay more than `k` edits for a pattern of `m`
+    /// letters. One that `is_forced` need only be sound.
     pub(in crate::search) fn choose(
         route: Route,
         scope: &Scope,
@@ -52,20 +52,20 @@ impl Tariff {
         k: u64,
         is_forced: bool,
     ) -> Option<Self> {
-        let rate = |tariff: &Self| tariff.mean_and_deviation(m).0 / tariff.block_len() as f64;
-        let tariff = match route {
-            Route::Tolls => {
+        let rate = |method: &Self| method.mean_and_deviation(m).0 / method.block_len() as f64;
+        let method = match route {
+            Route::Bounds => {
                 (2..=LONGEST_LISTED).map(Self::Listed).max_by(|a, b| rate(a).total_cmp(&rate(b)))?
             }
             _ => Self::Aligned,
         };
-        let (mean, deviation) = tariff.mean_and_deviation(m);
+        let (mean, deviation) = method.mean_and_deviation(m);
         // One block is lost at the ends, and one at a leaf's.
-        let whole = (m.checked_sub(k + 1)? / tariff.block_len()).saturating_sub(2) as f64;
-        let blocks = whole * share_in_blocks(scope, tariff.block_len());
+        let whole = (m.checked_sub(k + 1)? / method.block_len()).saturating_sub(2) as f64;
+        let blocks = whole * share_in_blocks(scope, method.block_len());
         let least = REAL_SHARE * mean * blocks - DEVIATIONS * deviation * blocks.sqrt();
         (scope.size.bases > 0.0 && m <= LONGEST && (is_forced || least > k as f64))
-            .then_some(tariff)
+            .then_some(method)
     }
 
     pub(super) fn block_len(self) -> u64 {
@@ -83,33 +83,33 @@ impl Tariff {
                 let is_far = |marks: f64| (-marks / 4f64.powi(q as i32)).exp();
                 (is_far(letters) + is_far(letters * VARIANTS * q as f64), 0.6)
             }
-            // A line through the means for 200 to 200,000 letters.
+            // A linear fit to the means measured for 200 to 200,000 letters.
             Self::Aligned => (16.5 - 0.52 * letters.log2(), 1.5),
         }
     }
 
     /// For all forms of a pattern of `m` letters together.
     pub(in crate::search) fn price(self, size: Size, m: u64) -> f64 {
-        let tolls = match self {
-            Self::Listed(q) => cost::TOLL_LETTER * (m * q) as f64 + cost::TOLL_BASE * size.bases,
+        let bounds = match self {
+            Self::Listed(q) => cost::BOUND_LETTER * (m * q) as f64 + cost::BOUND_BASE * size.bases,
             Self::Aligned => cost::ALIGNED_CELL * (m + 2 * ALIGNED_LEN) as f64 * size.bases,
         };
-        tolls + cost::TOLL_SYMBOL * size.symbols
+        bounds + cost::BOUND_SYMBOL * size.symbols
     }
 
     /// For each whole block of the pool, at most its fewest edits from any stretch of any of these
     /// circles, on either strand. `advance` is told each further share that is done.
-    pub(super) fn tolls(
+    pub(super) fn bounds(
         self,
         pool: &Pool,
         circles: &[&[u8]],
         advance: &(dyn Fn(f64) + Sync),
     ) -> Vec<u8> {
-        let mut tolls = vec![0; (pool.bases() / self.block_len()) as usize];
-        let share = 1.0 / tolls.len().div_ceil(TASK) as f64;
+        let mut bounds = vec![0; (pool.bases() / self.block_len()) as usize];
+        let share = 1.0 / bounds.len().div_ceil(TASK) as f64;
         let mut in_tasks = |fill: &(dyn Fn(usize, &mut [u8]) + Sync)| {
-            tolls.par_chunks_mut(TASK).enumerate().for_each(|(task, tolls)| {
-                fill(task * TASK, tolls);
+            bounds.par_chunks_mut(TASK).enumerate().for_each(|(task, bounds)| {
+                fill(task * TASK, bounds);
                 advance(share);
             });
         };
@@ -117,10 +117,11 @@ impl Tariff {
             Self::Listed(q) => {
                 let coding = Coding::longest(true).at_most(q);
                 let near = near_grams(coding, circles);
-                in_tasks(&|first, tolls| look_up(pool.packed(), coding, &near, first, tolls));
+                in_tasks(&|first, bounds| look_up(pool.packed(), coding, &near, first, bounds));
             }
             Self::Aligned => {
-                // A block is never nearer to a stretch of twice its length than to none.
+                // A stretch of over twice a block's length is never its best match, so this much
+                // wrapping is enough.
                 let round = |circle: &&[u8]| {
                     circle
                         .iter()
@@ -131,14 +132,14 @@ impl Tariff {
                 };
                 let mut codes: Vec<u8> = circles.iter().flat_map(round).collect();
                 codes.extend(codes.clone().iter().rev().map(|code| code ^ 2));
-                in_tasks(&|first, tolls| {
-                    for (first, tolls) in (first..).step_by(LANES).zip(tolls.chunks_mut(LANES)) {
-                        align(pool.packed(), &codes, first, tolls);
+                in_tasks(&|first, bounds| {
+                    for (first, bounds) in (first..).step_by(LANES).zip(bounds.chunks_mut(LANES)) {
+                        align(pool.packed(), &codes, first, bounds);
                     }
                 });
             }
         }
-        tolls
+        bounds
     }
 }
 
@@ -166,11 +167,11 @@ fn near_grams(coding: Coding, circles: &[&[u8]]) -> Table<u8> {
     table
 }
 
-fn look_up(packed: &[u8], coding: Coding, near: &[u8], first: usize, tolls: &mut [u8]) {
+fn look_up(packed: &[u8], coding: Coding, near: &[u8], first: usize, bounds: &mut [u8]) {
     let bits = |gram: u32| near[gram as usize / 4] >> (gram % 4 * 2) & 3;
-    for (block, toll) in (first as u64..).zip(tolls) {
+    for (block, bound) in (first as u64..).zip(bounds) {
         let gram = coding.gram(word_at(packed, block * coding.len()));
-        *toll = [2, 1, 0, 0][usize::from(bits(gram) | bits(coding.mirrored(gram)))];
+        *bound = [2, 1, 0, 0][usize::from(bits(gram) | bits(coding.mirrored(gram)))];
     }
 }
 
@@ -192,7 +193,7 @@ fn even_bits(word: u64) -> u32 {
 }
 
 /// Runs the pattern's `codes` past one block in each lane.
-fn align(packed: &[u8], codes: &[u8], first: usize, tolls: &mut [u8]) {
+fn align(packed: &[u8], codes: &[u8], first: usize, bounds: &mut [u8]) {
     cancel::check();
     vectorized!({
         let mut masks = [Rows([[0; LANES]]); 4];
@@ -210,8 +211,8 @@ fn align(packed: &[u8], codes: &[u8], first: usize, tolls: &mut [u8]) {
         for &code in codes {
             columns.advance(&masks[usize::from(code % 4)]);
         }
-        for (toll, edits) in tolls.iter_mut().zip(columns.take_lowest()) {
-            *toll = edits as u8;
+        for (bound, edits) in bounds.iter_mut().zip(columns.take_lowest()) {
+            *bound = edits as u8;
         }
     })
 }

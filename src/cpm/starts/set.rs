@@ -36,13 +36,13 @@ pub(crate) struct Period {
 /// The positions of `start..end`: all of them, or those that a period counted from `start` allows.
 /// `start` and `end - 1` are always among them.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Block {
+pub(crate) struct StartSet {
     pub(crate) start: u64,
     pub(crate) end: u64,
     period: Option<Arc<Period>>,
 }
 
-impl Block {
+impl StartSet {
     pub(crate) fn solid(range: Range<u64>) -> Self {
         Self { start: range.start, end: range.end, period: None }
     }
@@ -82,7 +82,7 @@ impl Block {
         self.period.as_deref()
     }
 
-    /// This block's rule applied to `range`, which may reach outside the block.
+    /// This set's rule applied to `range`, which may reach outside the set.
     pub(crate) fn continued(&self, range: Range<u64>) -> Option<Self> {
         match self.period() {
             _ if range.is_empty() => None,
@@ -98,7 +98,7 @@ impl Block {
         self.continued(self.start.max(range.start)..self.end.min(range.end))
     }
 
-    /// Moves the block by `shift`, which wraps round to move it left.
+    /// Moves the set by `shift`, which wraps round to move it left.
     pub(crate) fn shifted(mut self, shift: u64) -> Self {
         self.start = self.start.wrapping_add(shift);
         self.end = self.end.wrapping_add(shift);
@@ -191,26 +191,25 @@ pub(crate) fn bridged(
     })
 }
 
-/// Fills in the gaps of at most `gap` positions between blocks, and within those that have no wider.
-pub(crate) fn filled(blocks: impl Iterator<Item = Block>, gap: u64) -> impl Iterator<Item = Block> {
-    let fill = move |block: Block| {
+/// Fills in the gaps of at most `gap` positions between sets, and within those that have no wider.
+pub(crate) fn filled(
+    sets: impl Iterator<Item = StartSet>,
+    gap: u64,
+) -> impl Iterator<Item = StartSet> {
+    let fill = move |set: StartSet| {
         let narrow = |Period { step, phases }: &Period| {
             let starts = phases.iter().skip(1).map(|phase| phase.start).chain([*step]);
             starts.zip(phases).all(|(next, phase)| next - phase.end <= gap)
         };
-        if block.period().is_some_and(narrow) {
-            Block::solid(block.start..block.end)
-        } else {
-            block
-        }
+        if set.period().is_some_and(narrow) { StartSet::solid(set.start..set.end) } else { set }
     };
-    let mut blocks = blocks.map(fill).peekable();
+    let mut sets = sets.map(fill).peekable();
     std::iter::from_fn(move || {
-        let mut joined = blocks.next()?;
-        let near = |joined: &Block, next: &Block| {
+        let mut joined = sets.next()?;
+        let near = |joined: &StartSet, next: &StartSet| {
             joined.period.is_none() && next.period.is_none() && next.start - joined.end <= gap
         };
-        while let Some(next) = blocks.next_if(|next| near(&joined, next)) {
+        while let Some(next) = sets.next_if(|next| near(&joined, next)) {
             joined.end = next.end;
         }
         Some(joined)

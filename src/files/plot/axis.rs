@@ -1,4 +1,4 @@
-//! A sequence's features, above a ruler.
+//! A sequence's features, above an axis.
 
 use std::io::{self, Write};
 
@@ -12,7 +12,7 @@ const LONGEST_NAME: usize = 26;
 
 /// Where a sequence of `len` letters lies across a picture.
 #[derive(Clone, Copy)]
-pub(super) struct Ruler {
+pub(super) struct Axis {
     pub(super) left: f64,
     pub(super) width: f64,
     pub(super) len: u64,
@@ -24,7 +24,7 @@ pub(super) fn arrow([tail, tip]: [f64; 2], y: f64, half: f64) -> String {
     format!("M{tail:.1} {}H{neck:.1}L{tip:.1} {y}L{neck:.1} {}H{tail:.1}Z", y - half, y + half)
 }
 
-impl Ruler {
+impl Axis {
     pub(super) fn x(self, at: u64) -> f64 {
         self.left + self.width * at as f64 / self.len.max(1) as f64
     }

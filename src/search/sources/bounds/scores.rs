@@ -1,6 +1,6 @@
-//! What the tolls of a symbol add up to.
+//! What the bounds of a symbol add up to.
 //!
-//! Each letter earns a rate, and each whole block pays its toll. Unrelated text pays more than it
+//! Each letter earns a rate, and each whole block pays its bound. Unrelated text pays more than it
 //! earns, so only a stretch that is like the pattern reaches the score of an occurrence.
 //!
 //! ```text
@@ -25,13 +25,14 @@ const EDIT: i32 = 256;
 pub(super) const HIGHEST: i32 = 1 << 29;
 /// The longest pattern whose scores stay below that.
 pub(super) const LONGEST: u64 = 1 << 19;
-/// The rate lies this far from the least that lets an occurrence gain, towards what the pool pays.
-const RATE_SHARE: f64 = 0.4; // half: 0.9, double: 1.0
+/// Where the rate lies between the least at which an occurrence scores above 0, and the pool's mean
+/// bound for each letter.
+const RATE_SHARE: f64 = 0.4;
 
 /// The most that stretches of one string score.
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-pub(super) struct Scores {
+pub(super) struct StretchScores {
     pub(super) whole: i32,
     pub(super) prefix: i32,
     pub(super) suffix: i32,
@@ -44,7 +45,7 @@ const ANY: u32 = 1 << 31;
 /// One that begins in its first child does.
 const OWN: u32 = 1 << 30;
 
-impl Scores {
+impl StretchScores {
     #[inline(always)]
     pub(super) fn len(&self) -> u32 {
         self.bits % OWN
@@ -64,9 +65,10 @@ impl Scores {
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 struct Boundary {
-    /// The tolls before it, modulo 2^32.
+    /// The bounds before it, modulo 2^32.
     paid: u32,
-    /// The most that whole blocks score to its left and to its right. The highest value is endless.
+    /// The most that whole blocks score to its left and to its right. The highest value stands for
+    /// infinity.
     best: [u16; 2],
 }
 
@@ -87,14 +89,14 @@ pub(super) struct Scorer {
 impl Scorer {
     /// The `shortest` occurrence pays at most `k`.
     pub(super) fn new(
-        tolls: &[u8],
+        bounds: &[u8],
         bases: u64,
         block_len: u64,
         is_foreign: [bool; 256],
         shortest: u64,
         k: u64,
     ) -> Self {
-        let paid: u64 = tolls.iter().map(|&toll| u64::from(toll)).sum();
+        let paid: u64 = bounds.iter().map(|&bound| u64::from(bound)).sum();
         let least = k as f64 / shortest as f64;
         let rate = least + RATE_SHARE * (paid as f64 / bases as f64 - least);
         // Any rate is sound.
@@ -102,22 +104,22 @@ impl Scorer {
         let needed = rate * shortest as i32 - EDIT * k as i32;
         let earned = rate * block_len as i32;
         let extended =
-            |best: i32, toll: u8| (best + earned - EDIT * i32::from(toll)).clamp(0, HIGHEST);
+            |best: i32, bound: u8| (best + earned - EDIT * i32::from(bound)).clamp(0, HIGHEST);
         let short = |best: i32| best.min(u16::MAX.into()) as u16;
 
-        let mut table = Table::<Boundary>::zeroed(tolls.len() + 1);
+        let mut table = Table::<Boundary>::zeroed(bounds.len() + 1);
         let boundaries = &mut table[..];
         let mut paid = 0u32;
         let mut best = 0;
-        for (after, &toll) in boundaries[1..].iter_mut().zip(tolls) {
-            paid = paid.wrapping_add(toll.into());
-            best = extended(best, toll);
+        for (after, &bound) in boundaries[1..].iter_mut().zip(bounds) {
+            paid = paid.wrapping_add(bound.into());
+            best = extended(best, bound);
             *after = Boundary { paid, best: [short(best), 0] };
         }
         let mut promising = Vec::new();
         best = 0;
-        for (block, (before, &toll)) in boundaries.iter_mut().zip(tolls).enumerate().rev() {
-            best = extended(best, toll);
+        for (block, (before, &bound)) in boundaries.iter_mut().zip(bounds).enumerate().rev() {
+            best = extended(best, bound);
             before.best[1] = short(best);
             if best + 2 * earned >= needed {
                 promising.push(block as u64);
@@ -143,7 +145,7 @@ impl Scorer {
         letters.start.div_ceil(self.block_len)..letters.end / self.block_len
     }
 
-    /// The tolls of some blocks.
+    /// The bounds of some blocks.
     #[inline(always)]
     pub(super) fn paid(&self, blocks: Range<u64>) -> u32 {
         let boundaries = &self.boundaries[..];
@@ -152,13 +154,13 @@ impl Scorer {
 
     /// For `len` letters that pay `paid`, of which a prefix and a suffix score at most `best`.
     #[inline(always)]
-    fn scores(&self, len: u64, paid: u32, best: [i32; 2], may_reach: bool) -> Scores {
+    fn scores(&self, len: u64, paid: u32, best: [i32; 2], may_reach: bool) -> StretchScores {
         let len = len.min(self.footprint.into()) as u32;
         let earned = self.rate * len as i32;
         // No occurrence holds a whole footprint.
         let whole = if len < self.footprint { earned - EDIT * paid as i32 } else { -HIGHEST };
         let [prefix, suffix] = best.map(|best| best.min(earned));
-        Scores {
+        StretchScores {
             whole,
             prefix,
             suffix,
@@ -167,7 +169,7 @@ impl Scorer {
     }
 
     #[inline(always)]
-    fn slice(&self, letters: Range<u64>) -> Scores {
+    fn slice(&self, letters: Range<u64>) -> StretchScores {
         let (letters, is_reversed) = self.forward(letters);
         let len = letters.end - letters.start;
         let blocks = self.blocks(&letters);
@@ -189,10 +191,10 @@ impl Scorer {
     }
 
     #[inline(always)]
-    fn join(&self, left: &Scores, right: &Scores) -> Scores {
+    fn join(&self, left: &StretchScores, right: &StretchScores) -> StretchScores {
         let len = (left.len() + right.len()).min(self.footprint);
         let has_own = left.has_any() | (left.suffix + right.prefix >= self.needed);
-        Scores {
+        StretchScores {
             whole: if len < self.footprint { left.whole + right.whole } else { -HIGHEST },
             prefix: left.prefix.max(left.whole + right.prefix).min(HIGHEST),
             suffix: right.suffix.max(right.whole + left.suffix).min(HIGHEST),
@@ -202,10 +204,10 @@ impl Scorer {
 }
 
 impl Pass for &Scorer {
-    type Summary = Scores;
+    type Summary = StretchScores;
 
     #[inline(always)]
-    fn leaf(&mut self, _: Id, symbol: &Symbol, start: u64) -> Scores {
+    fn leaf(&mut self, _: Id, symbol: &Symbol, start: u64) -> StretchScores {
         let slice = self.slice(start..start + symbol.slice_len());
         let is_foreign = self.is_foreign[usize::from(symbol.last_or_zero())];
         let len = symbol.len - symbol.slice_len();
@@ -214,12 +216,12 @@ impl Pass for &Scorer {
     }
 
     #[inline(always)]
-    fn pair(&mut self, _: Id, left: &Scores, right: &Scores) -> Scores {
+    fn pair(&mut self, _: Id, left: &StretchScores, right: &StretchScores) -> StretchScores {
         self.join(left, right)
     }
 
-    fn run(&mut self, _: Id, base: &Scores, copies: u64) -> Scores {
+    fn run(&mut self, _: Id, base: &StretchScores, copies: u64) -> StretchScores {
         let run = repeated(base, copies, |left, right| self.join(left, right));
-        Scores { bits: run.bits | if run.has_any() { OWN } else { 0 }, ..run }
+        StretchScores { bits: run.bits | if run.has_any() { OWN } else { 0 }, ..run }
     }
 }

@@ -1,4 +1,4 @@
-//! The marks within the pool, counted by bin.
+//! The seeds within the pool, counted by bin.
 
 use std::ops::Range;
 
@@ -10,25 +10,25 @@ use crate::grammar::Pool;
 use crate::search::sources::probes::probe_pool;
 
 /// Probes in one parallel task.
-const TASK: u64 = 1 << 18; // half: 1.1, double: 1.0
-/// Tasks are run so many at a time, so that the lists of marks stay small.
-const TASKS_AT_ONCE: u64 = 64; // half: 1.0, double: 1.0
+const TASK: u64 = 1 << 18;
+/// Tasks are run so many at a time, so that the lists of seeds stay small.
+const TASKS_AT_ONCE: u64 = 64;
 /// Finer bins give tighter counts, but cost more to fill than a sparse probing does.
-const MOST_DENSE_BINS: u64 = 1 << 21; // half: 0.9, double: 1.0
-const MOST_SPARSE_BINS: u64 = 1 << 16; // half: 1.0, double: 1.0
+const MOST_DENSE_BINS: u64 = 1 << 21;
+const MOST_SPARSE_BINS: u64 = 1 << 16;
 /// A count is rounded outwards to whole bins, which then adds an eighth at most.
-const BINS_IN_FOOTPRINT: u64 = 16; // half: 1.0, double: 1.0
+const BINS_IN_FOOTPRINT: u64 = 16;
 /// With shorter bins, the counts would take more memory than the pool's two strands.
-const SHORTEST_BIN: u64 = 16; // half: 1.0, double: 1.0
+const SHORTEST_BIN: u64 = 16;
 
-pub(super) struct PoolMarks {
+pub(super) struct PoolSeeds {
     /// Bins are `2^shift` letters long.
     shift: u32,
-    /// The marks before each bin, on both strands, modulo 2^32.
+    /// The seeds before each bin, on both strands, modulo 2^32.
     before: Vec<u32>,
 }
 
-impl PoolMarks {
+impl PoolSeeds {
     pub(super) fn new(pool: &Pool, filter: &Filter, footprint: u64) -> Self {
         let bases = pool.bases();
         let probing = filter.probing;
@@ -40,29 +40,29 @@ impl PoolMarks {
         let end = (bases + 1).saturating_sub(coding.len());
         let scan = |task: u64| {
             let starts = task * TASK * probing.stride..end.min((task + 1) * TASK * probing.stride);
-            let mut marks = Vec::new();
+            let mut seeds = Vec::new();
             probe_pool(
                 pool.packed(),
                 coding,
-                filter.screening(),
+                filter.bloom_view(),
                 starts,
                 probing.stride,
                 &mut |at, gram| {
-                    marks.extend(filter.holds(gram).then_some(at));
-                    marks.extend(
+                    seeds.extend(filter.holds(gram).then_some(at));
+                    seeds.extend(
                         filter
                             .holds(coding.mirrored(gram))
                             .then_some(2 * bases - at - coding.len()),
                     );
                 },
             );
-            marks
+            seeds
         };
         let tasks = end.div_ceil(TASK * probing.stride);
         for first in (0..tasks).step_by(TASKS_AT_ONCE as usize) {
-            let marks: Vec<_> =
+            let seeds: Vec<_> =
                 (first..tasks.min(first + TASKS_AT_ONCE)).into_par_iter().map(scan).collect();
-            marks.into_iter().flatten().for_each(|mark| before[(mark >> shift) as usize + 1] += 1);
+            seeds.into_iter().flatten().for_each(|seed| before[(seed >> shift) as usize + 1] += 1);
         }
         let mut total = 0u32;
         for count in &mut before {
@@ -72,7 +72,7 @@ impl PoolMarks {
         Self { shift, before }
     }
 
-    /// At least the number of marks that begin in `range`.
+    /// At least the number of seeds that begin in `range`.
     #[inline(always)]
     pub(super) fn count(&self, range: Range<u64>) -> u16 {
         let bin = |at: u64| (at >> self.shift) as usize;
@@ -80,7 +80,7 @@ impl PoolMarks {
         if range.end - range.start > 1 << 31 { u16::MAX } else { count.min(u16::MAX.into()) as u16 }
     }
 
-    /// The parts of `starts` whose next `footprint` letters may hold enough marks.
+    /// The parts of `starts` whose next `footprint` letters may hold enough seeds.
     pub(super) fn promising(
         &self,
         starts: Range<u64>,
@@ -92,9 +92,9 @@ impl PoolMarks {
         // further than from its beginning.
         let span = footprint - 1;
         let furthest = ((span - 1) >> self.shift) as usize + 1;
-        let marks_to = |bin: usize| self.before[bin.min(self.before.len() - 1)];
+        let seeds_to = |bin: usize| self.before[bin.min(self.before.len() - 1)];
         let enough = move |&bin: &u64| {
-            marks_to(bin as usize + furthest + 1).wrapping_sub(marks_to(bin as usize))
+            seeds_to(bin as usize + furthest + 1).wrapping_sub(seeds_to(bin as usize))
                 >= threshold.into()
         };
         let part = move |bin: u64| {

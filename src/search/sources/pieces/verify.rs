@@ -1,9 +1,10 @@
-//! Tells which seeds are chance, from the pool round them. A short pattern tries many at a time.
+//! Verifies seeds against the pool round them, to find the false positives. A short pattern
+//! verifies one in each SIMD lane.
 
 use std::hint::select_unpredictable;
 
 use super::Cut;
-use super::follow::Seed;
+use super::follow::PieceSeed;
 use crate::cpm::bytes::{Prepared, Rows};
 use crate::cpm::{Algorithm, Stats};
 use crate::grammar::Pool;
@@ -22,14 +23,14 @@ pub(super) const CHANCE_LEN: u32 = 13; // half: 1.0, double: 1.3
 
 /// For each lane, one rotation and a few bases in which it may occur.
 #[derive(Default)]
-struct Trials {
+struct Verifier {
     /// The rows that each base matches, by its code.
     masks: [[u32; LANES]; 4],
     /// Packed as in the pool, the first lowest.
     words: [[u32; LANES]; WORDS],
 }
 
-impl Trials {
+impl Verifier {
     /// Each rotation's fewest edits in the first `len` bases.
     fn fewest_edits(&self, pattern: &Prepared, len: usize) -> [u32; LANES] {
         let mut columns = pattern.short().lanes.columns::<LANES>();
@@ -56,42 +57,50 @@ impl Trials {
 
 /// For each seed, whether the pool round it rules out every occurrence that needs it. That holds
 /// only for starts within a leaf. Seeds in the pool come in its order.
-pub(super) fn chance_seeds(pool: &Pool, pattern: &Prepared, seeds: &[Seed], cut: Cut) -> Vec<bool> {
+pub(super) fn chance_seeds(
+    pool: &Pool,
+    pattern: &Prepared,
+    seeds: &[PieceSeed],
+    cut: Cut,
+) -> Vec<bool> {
     let m = pattern.letters().len() as u64;
     let rules = pattern.rules();
     // A seed is within a letter of its piece, and edits move the piece by up to k.
     let slack = rules.k + 1;
     let len = m + 2 * slack;
     let fits = pattern.is_short() && len as usize <= WORDS * BASES_IN_WORD;
-    if !(fits && (rules.linear || cut.has_own_halves()) && FastPath::Trials.is_on(rules.without)) {
+    if !(fits
+        && (rules.linear || cut.has_own_halves())
+        && FastPath::Verification.is_on(rules.without))
+    {
         return one_by_one(pool, pattern, seeds, cut);
     }
     let masks = BASES.map(|base| &pattern.short().lanes.masks.of(base).0[0]);
     // Sets up the rotation that has so many letters `before` the seed.
-    let set_up = |trials: &mut Trials, lane: usize, seed: &Seed, before: u64| {
+    let set_up = |verifier: &mut Verifier, lane: usize, seed: &PieceSeed, before: u64| {
         let Site::Pool(at) = seed.site else { return None };
         let from = at.get().checked_sub(before + slack)?;
         let strand_end = if from < pool.bases() { pool.bases() } else { 2 * pool.bases() };
         if from + len > strand_end {
             return None;
         }
-        for (word, first) in trials.words.iter_mut().zip((0..len).step_by(BASES_IN_WORD)) {
+        for (word, first) in verifier.words.iter_mut().zip((0..len).step_by(BASES_IN_WORD)) {
             word[lane] = pool.codes(from + first, (len - first).min(BASES_IN_WORD as u64)) as u32;
         }
         let rotation = seed.offset + if seed.offset < before { m } else { 0 } - before;
-        (0..4).for_each(|code| trials.masks[code][lane] = masks[code][rotation as usize]);
+        (0..4).for_each(|code| verifier.masks[code][lane] = masks[code][rotation as usize]);
         Some(())
     };
 
     let mut is_chance = vec![true; seeds.len()];
-    let mut try_all = |before: &dyn Fn(&Seed) -> u64| {
+    let mut try_all = |before: &dyn Fn(&PieceSeed) -> u64| {
         for (seeds, is_chance) in seeds.chunks(LANES).zip(is_chance.chunks_mut(LANES)) {
-            let mut trials = Trials::default();
+            let mut verifier = Verifier::default();
             for (lane, seed) in seeds.iter().enumerate() {
-                is_chance[lane] &= set_up(&mut trials, lane, seed, before(seed)).is_some();
+                is_chance[lane] &= set_up(&mut verifier, lane, seed, before(seed)).is_some();
             }
             for (is_chance, edits) in
-                is_chance.iter_mut().zip(trials.fewest_edits(pattern, len as usize))
+                is_chance.iter_mut().zip(verifier.fewest_edits(pattern, len as usize))
             {
                 *is_chance &= u64::from(edits) > rules.k;
             }
@@ -106,13 +115,13 @@ pub(super) fn chance_seeds(pool: &Pool, pattern: &Prepared, seeds: &[Seed], cut:
     is_chance
 }
 
-fn one_by_one(pool: &Pool, pattern: &Prepared, seeds: &[Seed], cut: Cut) -> Vec<bool> {
+fn one_by_one(pool: &Pool, pattern: &Prepared, seeds: &[PieceSeed], cut: Cut) -> Vec<bool> {
     // The windows of crowded seeds merge, and then cost less than this would.
     let is_worth_it =
         cut.coding.q <= CHANCE_LEN && seeds.len() as u64 * pattern.span() < pool.bases();
     let mut letters = Vec::new();
     let mut checked_to = 0;
-    let mut is_chance = |seed: &Seed| {
+    let mut is_chance = |seed: &PieceSeed| {
         // In a true copy, seeds crowd together, and each would search the same letters again.
         let Site::Pool(at) = seed.site else { return None };
         let at = Some(at.get()).filter(|&at| at >= checked_to && is_worth_it)?;
@@ -124,7 +133,7 @@ fn one_by_one(pool: &Pool, pattern: &Prepared, seeds: &[Seed], cut: Cut) -> Vec<
         pool.read(first..checked_to, &mut letters);
         let found =
             pattern.starts(&letters, at + 1 - first, Algorithm::Adaptive, &mut Stats::default());
-        Some(found.into_blocks().is_empty())
+        Some(found.into_sets().is_empty())
     };
     seeds.iter().map(|seed| is_chance(seed) == Some(true)).collect()
 }

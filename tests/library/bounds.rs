@@ -1,4 +1,4 @@
-//! Tolls against brute force, with copies that have exactly k edits.
+//! Bounds against brute force, with copies that have exactly k edits.
 
 use fastrand::Rng;
 use slpcpm::Pattern;
@@ -36,7 +36,7 @@ fn spellings(rng: &mut Rng, copy: &[u8]) -> Vec<Vec<u8>> {
 }
 
 #[test]
-fn tolls_lose_no_start_at_the_threshold_and_rule_out_most_others() {
+fn bounds_lose_no_start_at_the_threshold_and_rule_out_most_others() {
     let mut extracted = [0; 3];
     let mut found = 0;
     for (seed, mut rng) in seeds(150) {
@@ -58,7 +58,7 @@ fn tolls_lose_no_start_at_the_threshold_and_rule_out_most_others() {
         assert!(!expected.is_empty(), "seed {seed}");
         found += expected.len();
         for (route, extracted) in
-            [Route::Tolls, Route::AlignedTolls, Route::Everything].into_iter().zip(&mut extracted)
+            [Route::Bounds, Route::AlignedBounds, Route::Everything].into_iter().zip(&mut extracted)
         {
             let searcher = rules.searcher().forcing(Some(route), None);
             let matches = searcher.search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();
@@ -71,11 +71,11 @@ fn tolls_lose_no_start_at_the_threshold_and_rule_out_most_others() {
 }
 
 #[test]
-fn tolls_skip_unrelated_text_at_15_percent() {
+fn bounds_skip_unrelated_text_at_15_percent() {
     let mut rng = Rng::with_seed(0);
     let text = inputs::random(&mut rng, b"ACGT", 300_000);
     let archive = inputs::genomes(std::slice::from_ref(&text), true);
-    for (route, k) in [(Route::Tolls, 100), (Route::AlignedTolls, 150)] {
+    for (route, k) in [(Route::Bounds, 100), (Route::AlignedBounds, 150)] {
         let pattern = at_threshold(&mut rng, &text[70_000..71_000], k, 2);
         let rules = Rules { linear: true, ..Rules::edits(k) };
         let searcher = rules.searcher().forcing(Some(route), None);

@@ -1,50 +1,50 @@
-//! Floors from samples: the first q letters of each section cost an edit unless they occur exactly.
+//! Lower bounds from probes: the first q letters of each section cost an edit unless they occur exactly.
 //!
 //! These take one table lookup for each letter of the text, and serve up to about one edit in q.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::backbone::Backbone;
-use super::floors::{BLOCKS_IN_SPAN, Cuts, Floors, open_blocks};
-use super::sections::Group;
+use super::guide::Guide;
+use super::lower_bounds::{BLOCKS_IN_SPAN, Cuts, SectionBounds, open_blocks};
+use super::sections::SectionGroup;
 use crate::cpm::bytes::grams::{Grams, MAX_GRAM, alphabet_size};
 
-/// q is so large that about one sample in this many occurs by chance in a pattern's length of text.
-const RARITY: f64 = 30.0; // half: 1.0, double: 1.1
-/// More samples for each edit would only make the table larger.
-const SAMPLES_PER_EDIT: usize = 8; // half: 0.9, double: 1.0
-/// Samples grow longer while each edit still has so many, up to this stride.
-const LEAST_SAMPLES_PER_EDIT: usize = 3; // half: 1.0, double: 1.0
-const LONGEST_STRIDE: usize = 4; // half: 1.0, double: 1.0
-/// Fewer samples give higher ceilings, which costs more than a stride saves once an anchor has so many
-/// cells for each letter of the pattern.
+/// q is so large that about one probe in this many occurs by chance in a pattern's length of text.
+const RARITY: f64 = 30.0;
+/// More probes for each edit would only make the table larger.
+const PROBES_PER_EDIT: usize = 8;
+/// Probes grow longer while each edit still has so many, up to this stride.
+const LEAST_PROBES_PER_EDIT: usize = 3;
+const LONGEST_STRIDE: usize = 4;
+/// A stride means fewer probes and so looser cut-offs. That costs more than it saves once an anchor
+/// has this many wave cells for each letter of the pattern.
 const STRIDE_CELLS: usize = 32; // a stride past it: 1.3 to 1.5, on 400 kb with k = 8,000
-/// This many samples are cheap whatever k is.
-const FEW_SAMPLES: usize = 256; // half: 1.0, double: 1.0
+/// This many probes are cheap whatever k is.
+const FEW_PROBES: usize = 256;
 /// A text with more seeds than this many copies, laid over each other, is a tandem array of a part
-/// of the pattern. Its samples select nothing.
-const MOST_LAYERS: usize = 8; // half: 1.0, double: 1.0
+/// of the pattern. Its probes select nothing.
+const MOST_LAYERS: usize = 8;
 
-pub(crate) struct Samples {
+pub(crate) struct Probes {
     pub(super) cuts: Cuts,
-    /// A sample is this many overlapping q-grams, so that the text is looked up at this stride.
+    /// A probe is this many overlapping q-grams, so that the text is looked up at this stride.
     stride: usize,
     grams: Grams,
-    /// For each section, 1 unless its sample is too common to look for.
-    floors: Vec<u32>,
-    /// For floors from short and from long sections.
-    pub(super) groups: [OnceLock<Vec<Group>>; 2],
+    /// For each section, 1 unless its probe is too common to look for.
+    lower_bounds: Vec<u32>,
+    /// For lower bounds from short and from long sections.
+    pub(super) groups: [OnceLock<Vec<SectionGroup>>; 2],
 }
 
-/// Where a section's sample may occur exactly.
+/// Where a section's probe may occur exactly.
 #[derive(Clone, Copy)]
 pub(crate) struct Seed {
     pub(super) at: u32,
     pub(super) section: u32,
 }
 
-impl Samples {
+impl Probes {
     /// `unrolled` is a pattern of `turns` times `period` letters, twice or more.
     pub(crate) fn new(
         unrolled: &[u8],
@@ -56,29 +56,29 @@ impl Samples {
         let m = period * turns;
         let q = (RARITY * m as f64).log(alphabet_size(&unrolled[..period])).ceil() as usize;
         let q = q.clamp(1, MAX_GRAM.min(period));
-        let wanted = (LEAST_SAMPLES_PER_EDIT * k + FEW_SAMPLES).div_ceil(turns);
+        let wanted = (LEAST_PROBES_PER_EDIT * k + FEW_PROBES).div_ceil(turns);
         let longest = if k * k <= STRIDE_CELLS * m { LONGEST_STRIDE } else { 1 };
         let stride = (period / wanted + 1).saturating_sub(q).clamp(1, longest);
         let count =
-            (period / (q + stride - 1)).min((SAMPLES_PER_EDIT * k + FEW_SAMPLES).div_ceil(turns));
+            (period / (q + stride - 1)).min((PROBES_PER_EDIT * k + FEW_PROBES).div_ceil(turns));
         let cuts = Cuts { count, period, turns, linear };
         let positions = |section: usize| (section * period / count..).take(stride);
         let grams = Grams::new(unrolled, q, (0..count).flat_map(positions));
-        let mut floors = vec![1; count];
-        grams.common_places().for_each(|place| floors[place as usize / stride] = 0);
-        Self { cuts, stride, grams, floors, groups: Default::default() }
+        let mut lower_bounds = vec![1; count];
+        grams.common_places().for_each(|place| lower_bounds[place as usize / stride] = 0);
+        Self { cuts, stride, grams, lower_bounds, groups: Default::default() }
     }
 
     /// The bound in a text that has no seeds.
     pub(crate) fn most_edits(&self) -> u64 {
-        let sum = self.floors.iter().copied().map(u64::from).sum();
+        let sum = self.lower_bounds.iter().copied().map(u64::from).sum();
         self.cuts.bound(sum, sum.min(1))
     }
 
     /// Whether they tell a copy with `k` edits from chance.
     pub(super) fn select(&self, k: u64) -> bool {
         /// Real genomes share more short words than random strings do, so the margin is wide.
-        const SELECTIVE_PERCENT: u64 = 85; // half: 1.0, double: 1.0
+        const SELECTIVE_PERCENT: u64 = 85;
         100 * k < SELECTIVE_PERCENT * self.most_edits()
     }
 
@@ -91,7 +91,7 @@ impl Samples {
             for place in self.grams.places(gram).filter(|_| !gram.is_common()) {
                 let section = place / self.stride as u32;
                 let at = (number * self.stride).checked_sub(place as usize % self.stride);
-                let at = at.filter(|_| self.floors[section as usize] > 0);
+                let at = at.filter(|_| self.lower_bounds[section as usize] > 0);
                 seeds.extend(at.map(|at| Seed { at: (range.start as usize + at) as u32, section }));
             }
             seeds.len() <= most
@@ -102,7 +102,7 @@ impl Samples {
         complete.then_some(seeds)
     }
 
-    /// The parts of `starts` whose next `span` letters lack no more than `k` samples.
+    /// The parts of `starts` whose next `span` letters lack no more than `k` probes.
     pub(super) fn open_starts(
         &self,
         seeds: &[Seed],
@@ -110,7 +110,7 @@ impl Samples {
         span: u64,
         k: u64,
     ) -> Vec<Range<u64>> {
-        let mut missing: u64 = self.floors.iter().copied().map(u64::from).sum();
+        let mut missing: u64 = self.lower_bounds.iter().copied().map(u64::from).sum();
         let mut seen = vec![0u32; self.cuts.count];
         let mut entering = seeds.iter().peekable();
         let mut leaving = seeds.iter().peekable();
@@ -127,11 +127,11 @@ impl Samples {
         })
     }
 
-    /// A section's floor is 0 if one of its seeds shares no match with a backbone.
-    pub(super) fn floors(&self, seeds: &[Seed], backbones: &[Backbone]) -> Floors {
+    /// A section's lower bound is 0 if one of its seeds shares no match with a guide.
+    pub(super) fn lower_bounds(&self, seeds: &[Seed], guides: &[Guide]) -> SectionBounds {
         let len = (self.grams.q + self.stride - 1) as i64;
-        let mut edits = self.floors.clone();
-        let mut ahead: Vec<_> = backbones.iter().map(Backbone::matches).collect();
+        let mut edits = self.lower_bounds.clone();
+        let mut ahead: Vec<_> = guides.iter().map(Guide::matches).collect();
         for seed in seeds {
             let at = i64::from(seed.at);
             let diagonal = at - self.cuts.start(seed.section.into());
@@ -148,6 +148,6 @@ impl Samples {
                 edits[seed.section as usize] = 0;
             }
         }
-        Floors { cuts: self.cuts, edits }
+        SectionBounds { cuts: self.cuts, edits }
     }
 }

@@ -1,4 +1,5 @@
-//! Lower bounds on the edits of an overlap, from the blocks that it has and its record's beginning lacks.
+//! Lower bounds on the edits of an overlap, by counting its blocks that do not recur at the
+//! record's beginning.
 
 use std::ops::RangeInclusive;
 
@@ -13,7 +14,7 @@ const BLOCK: usize = 16;
 /// Of a block with so many places, only the first counts, and it is taken to be everywhere.
 const MOST_PLACES: usize = 4;
 /// Only so many blocks at a record's end are also looked for with an edit, in twice as many letters.
-const WITH_VARIANTS: usize = 1 << 14; // on noisy overlaps, half: 0.8, double: 1.2
+const WITH_VARIANTS: usize = 1 << 14;
 
 /// Where a record has a block, or something within an edit of it.
 #[derive(Clone, Copy, Default)]
@@ -45,15 +46,15 @@ impl Places {
     }
 }
 
-pub(super) struct Floors {
+pub(super) struct OverlapBounds {
     len: usize,
     /// From the record's end backwards, the number of each block's letters among the distinct ones.
     blocks: Vec<u32>,
     /// By that number: where it stands, and for the first few where it does with an edit.
     exact: Vec<Places>,
     edited: Vec<Places>,
-    /// The most blocks that can be near a q-gram across the seam, where one turn meets the next.
-    at_seam: usize,
+    /// The most blocks that can be near a q-gram across the junction, where one turn meets the next.
+    at_junction: usize,
 }
 
 /// `variants` gives the q-grams that stand for each of `grams`.
@@ -65,19 +66,19 @@ fn places_of<I: Iterator<Item = u32>>(
     let numbered = |(&gram, number): (_, u32)| variants(gram).map(move |near| (near, number));
     let entries = || grams.iter().zip(0..).flat_map(numbered);
     let table = GramTable::new(entries().count(), entries);
-    let screen = table.screening();
+    let bloom = table.bloom_view();
     let coding = Coding::longest(true);
     let mut places = vec![Places::default(); grams.len()];
     let mut gram = 0;
     let mut passed = [(0, 0); 1 << 10];
     for (first, stretch) in (0..).step_by(passed.len()).zip(letters.chunks(passed.len())) {
         cancel::check();
-        // A stretch is screened without a branch, so that its cache misses overlap.
+        // A stretch passes the Bloom filter without a branch, so that its cache misses overlap.
         let mut count = 0;
         for (last, &letter) in (first..).zip(stretch) {
             gram = coding.rolled(gram, letter);
             passed[count] = (gram, last);
-            count += usize::from(screen.passes(gram) & (last >= BLOCK - 1));
+            count += usize::from(bloom.passes(gram) & (last >= BLOCK - 1));
         }
         for &(gram, last) in &passed[..count] {
             table.get(gram).for_each(|number| places[number as usize].add(last + 1 - BLOCK));
@@ -86,7 +87,7 @@ fn places_of<I: Iterator<Item = u32>>(
     places
 }
 
-impl Floors {
+impl OverlapBounds {
     /// With `has_variants` a block near the end may cost two edits, which serves up to 11% and not 6%.
     pub(super) fn new(letters: &[u8], has_variants: bool) -> Self {
         let coding = Coding::longest(true);
@@ -105,17 +106,17 @@ impl Floors {
         let blocks = letters.rchunks_exact(BLOCK).map(&mut number).collect();
         let exact = places_of(letters, &grams, std::iter::once);
         let mut edited = Vec::new();
-        let mut near_seam = BLOCK;
+        let mut near_junction = BLOCK;
         if has_variants {
             let beginning = &letters[..letters.len().min(2 * BLOCK * WITH_VARIANTS)];
             edited = places_of(beginning, &grams[..grams.len().min(WITH_VARIANTS)], |gram| {
                 coding.variants(gram)
             });
-            near_seam *= coding.variants(0).count();
+            near_junction *= coding.variants(0).count();
         }
         counts.sort_unstable();
-        let at_seam = counts.iter().rev().take(near_seam).sum();
-        Self { len: letters.len(), blocks, exact, edited, at_seam }
+        let at_junction = counts.iter().rev().take(near_junction).sum();
+        Self { len: letters.len(), blocks, exact, edited, at_junction }
     }
 
     /// The blocks from `from` on, the last first, each with where it stands.
@@ -125,7 +126,7 @@ impl Floors {
     }
 
     /// What each block in the overlap of all these lengths costs, if there are at most `k` edits and it
-    /// stands at no seam.
+    /// stands at no junction.
     pub(super) fn each(
         &self,
         lengths: RangeInclusive<usize>,
@@ -147,9 +148,9 @@ impl Floors {
         k: usize,
         read: &mut u64,
     ) -> bool {
-        let seams = (self.len - lengths.start() + k) / lengths.start();
+        let junctions = (self.len - lengths.start() + k) / lengths.start();
         let per_block = 1 + usize::from(!self.edited.is_empty());
-        let spared = per_block * self.at_seam.min(per_block * seams);
+        let spared = per_block * self.at_junction.min(per_block * junctions);
         // Reading more would cost more than aligning.
         let most = (lengths.end() - lengths.start() + k + 1).saturating_mul(k + 4);
         let mut edits = 0;

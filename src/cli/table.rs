@@ -1,6 +1,7 @@
-//! The tables and JSON of `compare` and `diff`.
+//! Rows as a tab-separated table, or as JSON.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use serde_json::{Map, Value};
 
@@ -14,7 +15,8 @@ pub enum Cell<'a> {
     /// Such as a strand or a CIGAR.
     Word(String),
     Name(&'a [u8]),
-    Names(&'a [String]),
+    Names(Vec<&'a [u8]>),
+    Ranges(&'a [Range<u64>]),
 }
 
 impl<T: Into<Self>> From<Option<T>> for Cell<'_> {
@@ -29,7 +31,11 @@ impl From<u64> for Cell<'_> {
     }
 }
 
-impl Cell<'_> {
+impl<'a> Cell<'a> {
+    pub fn of_record(record: Record<'a>) -> [Self; 2] {
+        [record.sample().name().as_bytes(), record.name()].map(Cell::Name)
+    }
+
     pub fn word(word: impl ToString) -> Self {
         Self::Word(word.to_string())
     }
@@ -41,7 +47,8 @@ impl Cell<'_> {
             Self::Percent(percent) => format!("{percent:.2}").into(),
             Self::Word(word) => word.as_bytes().into(),
             Self::Name(name) => cell(name),
-            Self::Names(names) => list(*names),
+            Self::Names(names) => list(names),
+            Self::Ranges(all) => list(all.iter().map(|one| format!("{}-{}", one.start, one.end))),
         }
     }
 
@@ -52,31 +59,40 @@ impl Cell<'_> {
             Self::Percent(percent) => percent.into(),
             Self::Word(word) => word.into(),
             Self::Name(name) => String::from_utf8_lossy(name).into(),
-            Self::Names(names) => names.into(),
+            Self::Names(names) => names.into_iter().map(String::from_utf8_lossy).collect(),
+            Self::Ranges(all) => all.iter().map(|one| vec![one.start, one.end]).collect(),
         }
     }
 }
 
-/// Columns that begin with `sample` and `record`.
-pub struct Table {
+pub struct RowWriter {
+    /// With spaces between them.
     pub columns: &'static str,
     pub is_json: bool,
 }
 
-impl Table {
+impl RowWriter {
     pub fn header(&self, out: &mut impl Write) -> io::Result<()> {
         if self.is_json { Ok(()) } else { writeln!(out, "#{}", self.columns.replace(' ', "\t")) }
     }
 
-    /// `cells` follow the record's names. The columns after them have no value.
+    /// For columns that begin with `sample` and `record`, which `cells` follow.
     pub fn row<'a>(
         &self,
         out: &mut impl Write,
         record: Record<'a>,
         cells: Vec<Cell<'a>>,
     ) -> io::Result<()> {
-        let names = [record.sample().name().as_bytes(), record.name()].map(Cell::Name);
-        let cells = names.into_iter().chain(cells).chain(std::iter::repeat_with(|| Cell::None));
+        self.cells(out, Cell::of_record(record).into_iter().chain(cells))
+    }
+
+    /// The columns after the last cell have no value.
+    pub fn cells<'a>(
+        &self,
+        out: &mut impl Write,
+        cells: impl IntoIterator<Item = Cell<'a>>,
+    ) -> io::Result<()> {
+        let cells = cells.into_iter().chain(std::iter::repeat_with(|| Cell::None));
         let keyed = self.columns.split(' ').zip(cells);
         if self.is_json {
             let row: Map<_, _> = keyed.map(|(key, cell)| (key.into(), cell.json())).collect();
@@ -85,11 +101,4 @@ impl Table {
         out.write_all(&keyed.map(|(_, cell)| cell.text()).collect::<Vec<_>>().join(&b'\t'))?;
         writeln!(out)
     }
-}
-
-/// Writes the two cells that name a record.
-pub fn names(out: &mut impl Write, record: Record) -> io::Result<()> {
-    out.write_all(&cell(record.sample().name().as_bytes()))?;
-    out.write_all(b"\t")?;
-    out.write_all(&cell(record.name()))
 }

@@ -3,27 +3,27 @@
 use std::ops::Range;
 
 /// What a scan has learnt about a range of starts.
-pub(super) struct Verdicts {
+pub(super) struct ScanResults {
     pub(super) starts: Range<usize>,
     /// The most edits that still matter.
     bound: u64,
-    wanted: Wanted,
+    wanted: ScanGoal,
 }
 
-enum Wanted {
+enum ScanGoal {
     /// For each of `starts`, 1 if it is within the bound and 0 if not.
     Starts(Vec<u8>),
     /// Every start and rotation with the fewest edits.
     Fewest(Vec<(usize, usize)>),
 }
 
-impl Verdicts {
+impl ScanResults {
     pub(super) fn on_starts(starts: Range<usize>, k: u64) -> Self {
-        Self { wanted: Wanted::Starts(vec![0; starts.len()]), starts, bound: k }
+        Self { wanted: ScanGoal::Starts(vec![0; starts.len()]), starts, bound: k }
     }
 
     pub(super) fn on_fewest(starts: Range<usize>, k: u64) -> Self {
-        Self { wanted: Wanted::Fewest(Vec::new()), starts, bound: k }
+        Self { wanted: ScanGoal::Fewest(Vec::new()), starts, bound: k }
     }
 
     pub(super) fn bound(&self) -> u64 {
@@ -37,8 +37,8 @@ impl Verdicts {
             return;
         }
         match &mut self.wanted {
-            Wanted::Starts(found) => found[start - self.starts.start] = 1,
-            Wanted::Fewest(pairs) => {
+            ScanGoal::Starts(found) => found[start - self.starts.start] = 1,
+            ScanGoal::Fewest(pairs) => {
                 if edits < self.bound || edits == 0 && start + 1 < self.starts.end {
                     pairs.clear();
                 }
@@ -64,7 +64,7 @@ impl Verdicts {
         if fewest.into() > self.bound {
             return;
         }
-        if let Wanted::Starts(_) = self.wanted {
+        if let ScanGoal::Starts(_) = self.wanted {
             self.record(start, 0, fewest.into());
         } else {
             for (index, _) in scores.iter().enumerate().filter(|&(_, &score)| score == fewest) {
@@ -73,24 +73,24 @@ impl Verdicts {
         }
     }
 
-    /// The runs of `range` whose starts have the given verdict so far.
-    pub(super) fn runs(&self, range: Range<usize>, verdict: bool) -> Vec<Range<u64>> {
+    /// The runs of `range` that are known to be starts, or those that are not.
+    pub(super) fn runs(&self, range: Range<usize>, result: bool) -> Vec<Range<u64>> {
         let range = range.start.max(self.starts.start)..range.end.min(self.starts.end);
         let mut runs = Vec::new();
         match &self.wanted {
             _ if range.is_empty() => {}
-            Wanted::Fewest(_) => runs.push(range.start as u64..range.end as u64),
-            Wanted::Starts(found) => {
+            ScanGoal::Fewest(_) => runs.push(range.start as u64..range.end as u64),
+            ScanGoal::Starts(found) => {
                 let base = self.starts.start;
-                let next = |from: usize, verdict: bool| {
-                    memchr::memchr(verdict.into(), &found[from - base..range.end - base])
+                let next = |from: usize, result: bool| {
+                    memchr::memchr(result.into(), &found[from - base..range.end - base])
                         .map_or(range.end, |gap| from + gap)
                 };
-                let mut from = next(range.start, verdict);
+                let mut from = next(range.start, result);
                 while from < range.end {
-                    let to = next(from, !verdict);
+                    let to = next(from, !result);
                     runs.push(from as u64..to as u64);
-                    from = next(to, verdict);
+                    from = next(to, result);
                 }
             }
         }
@@ -99,15 +99,15 @@ impl Verdicts {
 
     /// Keeps one of the best, which is enough to lower the bound of whatever takes over.
     pub(super) fn forget_ties(&mut self) {
-        if let Wanted::Fewest(pairs) = &mut self.wanted {
+        if let ScanGoal::Fewest(pairs) = &mut self.wanted {
             pairs.truncate(1);
         }
     }
 
     pub(super) fn into_pairs(self) -> Vec<(usize, usize)> {
         match self.wanted {
-            Wanted::Starts(_) => Vec::new(),
-            Wanted::Fewest(pairs) => pairs,
+            ScanGoal::Starts(_) => Vec::new(),
+            ScanGoal::Fewest(pairs) => pairs,
         }
     }
 }

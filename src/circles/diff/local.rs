@@ -6,13 +6,13 @@ use crate::search::Strand;
 
 /// Letters that match, from `x` of the record and `y` of a strand of the reference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Match {
+pub(super) struct ExactMatch {
     pub(super) x: i64,
     pub(super) y: i64,
     pub(super) len: i64,
 }
 
-impl Match {
+impl ExactMatch {
     pub(super) fn x_end(self) -> i64 {
         self.x + self.len
     }
@@ -33,18 +33,18 @@ impl Match {
 
 /// Matches in the order of both circles. There is at least one, and edits lie between them.
 #[derive(Clone, Debug)]
-pub(super) struct Piece {
+pub(super) struct LocalAlignment {
     /// Of the reference.
     pub(super) strand: Strand,
-    pub(super) matches: Vec<Match>,
+    pub(super) matches: Vec<ExactMatch>,
 }
 
-impl Piece {
-    pub(super) fn first(&self) -> Match {
+impl LocalAlignment {
+    pub(super) fn first(&self) -> ExactMatch {
         self.matches[0]
     }
 
-    pub(super) fn last(&self) -> Match {
+    pub(super) fn last(&self) -> ExactMatch {
         self.matches[self.matches.len() - 1]
     }
 
@@ -78,7 +78,7 @@ impl Piece {
         self.matches.iter_mut().for_each(|found| found.y += by);
     }
 
-    pub(super) fn push(&mut self, next: Match) {
+    pub(super) fn push(&mut self, next: ExactMatch) {
         match self.matches.last_mut() {
             _ if next.len == 0 => {}
             Some(last) if (last.x_end(), last.y_end()) == (next.x, next.y) => last.len += next.len,
@@ -86,27 +86,27 @@ impl Piece {
         }
     }
 
-    /// Adds a piece on its strand, after so many letters of the record and of the reference.
+    /// Adds a local alignment on its strand, after so many letters of the record and of the reference.
     pub(super) fn append(&mut self, next: &Self, gaps: [i64; 2]) {
         let across = self.last().x_end() + gaps[0] - next.first().x;
         let down = self.last().y_end() + gaps[1] - next.first().y;
-        for &Match { x, y, len } in &next.matches {
-            self.push(Match { x: x + across, y: y + down, len });
+        for &ExactMatch { x, y, len } in &next.matches {
+            self.push(ExactMatch { x: x + across, y: y + down, len });
         }
     }
 
     /// Adds matches that were found in the mirror, from its beginning outwards.
-    pub(super) fn prepend(&mut self, mirrored: &[Match]) {
+    pub(super) fn prepend(&mut self, mirrored: &[ExactMatch]) {
         let own = std::mem::take(&mut self.matches);
         let all = mirrored.iter().rev().map(|found| found.mirrored()).chain(own);
         all.for_each(|found| self.push(found));
     }
 
-    fn clipped(&self, range: Range<i64>, start_of: impl Fn(&Match) -> i64) -> Option<Self> {
+    fn clipped(&self, range: Range<i64>, start_of: impl Fn(&ExactMatch) -> i64) -> Option<Self> {
         let first =
             self.matches.partition_point(|found| start_of(found) + found.len <= range.start);
         let within = self.matches[first..].iter().take_while(|found| start_of(found) < range.end);
-        let clip = |found: &Match| {
+        let clip = |found: &ExactMatch| {
             let start = start_of(found);
             found.trimmed((range.start - start).max(0), (start + found.len - range.end).max(0))
         };

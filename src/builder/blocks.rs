@@ -1,30 +1,30 @@
-//! Takes a file in pieces, and keeps its size and checksum.
+//! Takes a file in blocks, and keeps its size and checksum.
 
 use std::io::{self, Read};
 
-/// Input is taken in pieces of this size, so the archive does not depend on how reads fall.
-pub(super) const PIECE: usize = 1 << 19;
+/// Input is taken in blocks of this size, so the archive does not depend on how reads fall.
+pub(super) const BLOCK: usize = 1 << 19;
 
-/// A file, one piece at a time.
-pub(super) struct Pieces<R> {
+/// A file, one block at a time.
+pub(super) struct Blocks<R> {
     input: R,
     /// Empty after the last.
     pub(super) current: Vec<u8>,
-    /// The size and checksum of the pieces so far, the current one included.
+    /// The size and checksum of the blocks so far, the current one included.
     pub(super) size: u64,
     pub(super) checksum: crc32fast::Hasher,
 }
 
-impl<R: Read> Pieces<R> {
+impl<R: Read> Blocks<R> {
     pub(super) fn new(input: R) -> io::Result<Self> {
-        let current = Vec::with_capacity(PIECE + char::MAX.len_utf8());
-        let mut pieces = Self { input, current, size: 0, checksum: crc32fast::Hasher::new() };
-        pieces.fill()?;
-        Ok(pieces)
+        let current = Vec::with_capacity(BLOCK + char::MAX.len_utf8());
+        let mut blocks = Self { input, current, size: 0, checksum: crc32fast::Hasher::new() };
+        blocks.fill()?;
+        Ok(blocks)
     }
 
     pub(super) fn may_go_on(&self) -> bool {
-        self.current.len() >= PIECE
+        self.current.len() >= BLOCK
     }
 
     fn read_more(&mut self, len: u64) -> io::Result<()> {
@@ -35,8 +35,8 @@ impl<R: Read> Pieces<R> {
     }
 
     fn fill(&mut self) -> io::Result<()> {
-        self.read_more(PIECE as u64)?;
-        // An odd space of two or three bytes is recognised only in one piece.
+        self.read_more(BLOCK as u64)?;
+        // An odd space of two or three bytes is recognised only in one block.
         match self.current[..] {
             _ if !self.may_go_on() => Ok(()),
             [.., 0xE0..=0xEF] => self.read_more(2),
@@ -51,7 +51,7 @@ impl<R: Read> Pieces<R> {
         if may_go_on { self.fill() } else { Ok(()) }
     }
 
-    /// Makes the first piece the whole file.
+    /// Makes the first block the whole file.
     pub(super) fn read_whole(&mut self) -> io::Result<()> {
         if self.may_go_on() { self.read_more(u64::MAX) } else { Ok(()) }
     }

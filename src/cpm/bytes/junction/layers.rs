@@ -1,6 +1,6 @@
 //! Waves in two layers, for all rotations of a cut repeat that have one phase.
 //!
-//! Such rotations differ only in the row of their seam. Above it they are all one string, and below
+//! Such rotations differ only in the row of their junction. Above it they are all one string, and below
 //! it all another, so a wave has a layer for each and may change layers at any of those rows.
 
 use std::ops::{Range, RangeInclusive};
@@ -11,7 +11,7 @@ use crate::pillar::{Pillar, Plain};
 
 /// A repeat and a text, both read in one direction.
 pub(super) struct Layers {
-    /// The repeat from its seam, and on for one more period.
+    /// The repeat from its junction, and on for one more period.
     repeat: Vec<u8>,
     m: i64,
     period: i64,
@@ -20,8 +20,9 @@ pub(super) struct Layers {
     run_ends: Vec<u32>,
 }
 
-/// The rows where the seam may lie: those of the ranges that are `phase` past a multiple of the period.
-pub(super) struct Seams {
+/// The rows where the junction may lie: those of the ranges that are `phase` past a multiple of the
+/// period.
+pub(super) struct Junctions {
     pub(super) phase: i64,
     /// From the highest.
     pub(super) rows: Vec<RangeInclusive<i64>>,
@@ -55,13 +56,13 @@ impl Layers {
         limit.min(if common < self.period { y + common } else { i64::from(self.run_ends[at]) - d })
     }
 
-    /// The last row of `seams` up to `y` that diagonal `d` has.
+    /// The last row of `junctions` up to `y` that diagonal `d` has.
     #[inline(always)]
-    fn last_seam(&self, seams: &Seams, y: i64, d: i64) -> i64 {
-        for rows in &seams.rows {
+    fn last_junction(&self, junctions: &Junctions, y: i64, d: i64) -> i64 {
+        for rows in &junctions.rows {
             let most = y.min(*rows.end());
-            if most >= seams.phase {
-                let row = most - i64::from((most - seams.phase) as u32 % self.period as u32);
+            if most >= junctions.phase {
+                let row = most - i64::from((most - junctions.phase) as u32 % self.period as u32);
                 if row >= *rows.start() && row + d >= 0 {
                     return row;
                 }
@@ -76,17 +77,17 @@ impl Layers {
     /// Outer cells below `least_reach` of their edits are dropped. Returns each wave's furthest reach.
     pub(super) fn run(
         &self,
-        seams: &Seams,
+        junctions: &Junctions,
         sources: Range<i64>,
         mut k: u64,
         least_reach: impl Fn(u64) -> i64,
         mut arrive: impl FnMut(i64, u64) -> u64,
     ) -> Vec<i64> {
-        let above = (self.m - seams.phase) % self.period;
-        let below = (self.period - seams.phase) % self.period;
+        let above = (self.m - junctions.phase) % self.period;
+        let below = (self.period - junctions.phase) % self.period;
         let lowest = sources.start - k as i64 - 1;
         let place = |d: i64| (d - lowest) as usize;
-        // For each diagonal, the reach above the seam and the reach below it.
+        // For each diagonal, the reach above the junction and the reach below it.
         let mut cells = vec![[UNREACHED; 2]; place(sources.end) + k as usize + 1];
         let mut diagonals = sources;
         let mut reaches = Vec::new();
@@ -104,7 +105,8 @@ impl Layers {
                 let next = cells[place(d + 1)];
                 let step = |layer: usize| from[layer].max(here[layer].max(next[layer]) + 1);
                 let first = self.slide(if edits == 0 { 0 } else { step(0) }, d, above);
-                let second = self.slide(self.last_seam(seams, first, d).max(step(1)), d, below);
+                let second =
+                    self.slide(self.last_junction(junctions, first, d).max(step(1)), d, below);
                 cells[place(d)] = [first, second];
                 furthest = furthest.max(first).max(second);
                 if second == self.m {

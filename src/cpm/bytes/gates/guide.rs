@@ -1,11 +1,11 @@
-//! A backbone: one long path through the alignment graph of the text and the endless pattern.
+//! A guide: one long path through the alignment graph of the text and the endless pattern.
 
 use std::ops::Range;
 
 use super::chains::Vertex;
 use crate::cpm::align::{align_below, align_within};
 use crate::cpm::bytes::ByteStrings;
-use crate::cpm::ceiling::Ceiling;
+use crate::cpm::cut_off::CutOff;
 use crate::cpm::single::Anchors;
 use crate::cpm::waves::Wave;
 use crate::cpm::{Cigar, Step, Strings};
@@ -13,14 +13,14 @@ use crate::pillar::{Counting, Plain};
 
 /// An end grows while it gains at least this many rows for two edits. Unrelated DNA gains under 4.
 const ROWS_PER_TWO_EDITS: i64 = 5; // half: 1.4, double: 1.0
-/// It stops growing once it is this many half rows behind that rate.
-const GIVE_UP: i64 = 64; // half: 1.0, double: 1.0
+/// The X-drop: it stops growing once it lags that rate by this many half rows.
+const GIVE_UP: i64 = 64;
 /// While it grows, cells this many rows behind the leader are dropped.
-const LAG: i64 = 48; // half: 1.0, double: 1.0
+const LAG: i64 = 48;
 
 /// `len` matching letters from text position `at` and `row` of the endless pattern.
 #[derive(Clone, Copy)]
-pub(super) struct Match {
+pub(super) struct MatchRun {
     pub(super) at: i64,
     pub(super) row: i64,
     pub(super) len: i64,
@@ -28,7 +28,7 @@ pub(super) struct Match {
 
 /// One edit lies between each match and the next, so a match's index is the path's cost so far.
 /// A match may be empty.
-pub(crate) struct Backbone(Vec<Match>);
+pub(crate) struct Guide(Vec<MatchRun>);
 
 /// Runs `work` on the part of the graph between two vertices, with the rows as a linear pattern.
 pub(super) fn between<T>(
@@ -54,12 +54,12 @@ pub(super) fn between<T>(
 
 /// How far the copy seems to go on from a vertex.
 fn grow<const FORWARD: bool>(strings: &ByteStrings, from: Vertex) -> Vertex {
-    let mut ruler = strings.anchor(from.at as u64, strings.place_of(from.row));
-    let mut wave = Wave::<i64, FORWARD>::new(&mut ruler, strings.rules.k);
+    let mut extender = strings.anchor(from.at as u64, strings.place_of(from.row));
+    let mut wave = Wave::<i64, FORWARD>::new(&mut extender, strings.rules.k);
     let mut best = (i64::MIN, 0, 0);
     for edits in 0..=strings.rules.k as i64 {
         if edits > 0 {
-            wave.advance(&mut ruler);
+            wave.advance(&mut extender);
         }
         let valid = wave.cells().filter(|&(d, y)| y >= 0 && y + d >= 0);
         let Some((d, y)) = valid.max_by_key(|&(d, y)| 2 * y + d) else { break };
@@ -68,18 +68,18 @@ fn grow<const FORWARD: bool>(strings: &ByteStrings, from: Vertex) -> Vertex {
         if score < best.0 - GIVE_UP {
             break;
         }
-        wave.drop_short_of(&mut ruler, y - LAG);
+        wave.drop_short_of(&mut extender, y - LAG);
     }
     let (_, y, d) = best;
     let direction = if FORWARD { 1 } else { -1 };
     Vertex { at: from.at + direction * (y + d), row: from.row + direction * y }
 }
 
-impl Backbone {
+impl Guide {
     /// The path from `first` that `cigar` describes.
     pub(super) fn new(first: Vertex, cigar: &Cigar) -> Self {
         let mut matches = Vec::new();
-        let mut open = Match { at: first.at, row: first.row, len: 0 };
+        let mut open = MatchRun { at: first.at, row: first.row, len: 0 };
         for &(step, count) in cigar.steps() {
             if step == Step::Match {
                 open.len = count as i64;
@@ -97,12 +97,12 @@ impl Backbone {
     }
 
     /// Joins the waypoints by shortest paths, and grows both ends. Where two waypoints are too far
-    /// apart for any occurrence to pass both, one backbone ends and another begins.
+    /// apart for any occurrence to pass both, one guide ends and another begins.
     pub(super) fn through(strings: &ByteStrings, waypoints: &[Vertex]) -> Vec<Self> {
         let join = |from: Vertex, to: Vertex, cigar: &mut Cigar| {
             between(strings, from, to, |part| align_within(part, strings.rules.k, cigar)).is_some()
         };
-        let mut backbones = Vec::new();
+        let mut guides = Vec::new();
         let mut waypoints = waypoints.iter().copied().peekable();
         while let Some(mut last) = waypoints.next() {
             let first = grow::<false>(strings, last);
@@ -113,9 +113,9 @@ impl Backbone {
             }
             join(last, grow::<true>(strings, last), &mut cigar);
             assert!(grown, "an end grows by at most k edits");
-            backbones.push(Self::new(first, &cigar));
+            guides.push(Self::new(first, &cigar));
         }
-        backbones
+        guides
     }
 
     /// The same from `first`, with no growth, unless that takes more than `most_edits` in all, or
@@ -138,17 +138,17 @@ impl Backbone {
         Some(Self::new(first, &cigar))
     }
 
-    /// A cheaper path between its ends, if one stays below the ceiling. With none, it is a shortest.
-    pub(super) fn shorter(&self, strings: &ByteStrings, ceiling: Option<&Ceiling>) -> Option<Self> {
+    /// A cheaper path between its ends, if one stays below the cut-off. With none, it is a shortest.
+    pub(super) fn shorter(&self, strings: &ByteStrings, cut_off: Option<&CutOff>) -> Option<Self> {
         let fewer = u64::try_from(self.edits() - 1).ok()?;
         let mut cigar = Cigar::default();
         between(strings, self.first(), self.last(), |part| {
-            align_below(part, fewer, ceiling, &mut cigar)
+            align_below(part, fewer, cut_off, &mut cigar)
         })?;
         Some(Self::new(self.first(), &cigar))
     }
 
-    pub(super) fn matches(&self) -> &[Match] {
+    pub(super) fn matches(&self) -> &[MatchRun] {
         &self.0
     }
 
@@ -161,12 +161,12 @@ impl Backbone {
     }
 
     pub(super) fn last(&self) -> Vertex {
-        let Match { at, row, len } = self.0[self.0.len() - 1];
+        let MatchRun { at, row, len } = self.0[self.0.len() - 1];
         Vertex { at: at + len, row: row + len }
     }
 
-    /// The occurrences that follow the backbone, as ranges of starts with the most edits that they
-    /// need. Rows that the backbone lacks count as edits.
+    /// The occurrences that follow the guide, as ranges of starts with the most edits that they
+    /// need. Rows that the guide lacks count as edits.
     pub(crate) fn occurrences(&self, m: u64, linear: bool) -> Vec<(Range<i64>, u64)> {
         let m = m as i64;
         let last_row = self.last().row;

@@ -42,22 +42,22 @@ impl Cuts {
         (shift - lowest).rem_euclid(period) + lowest
     }
 
-    /// The floors of a whole rotation, from the `sum` and the `highest` of one turn's. Its cut may
-    /// spoil any one section.
+    /// The lower bounds of a whole rotation, from the `sum` and the `highest` of one turn's. The
+    /// rotation's cut may fall in any one section, whose bound then does not hold.
     pub(super) fn bound(self, sum: u64, highest: u64) -> u64 {
         self.turns as u64 * sum - if self.linear { 0 } else { highest }
     }
 }
 
 /// For each section, the fewest edits with which a path crosses it, if that path uses no match of a
-/// backbone.
-pub(super) struct Floors {
+/// guide.
+pub(super) struct SectionBounds {
     pub(super) cuts: Cuts,
     pub(super) edits: Vec<u32>,
 }
 
-impl Floors {
-    /// The floors from one section on, round and round.
+impl SectionBounds {
+    /// The lower bounds from one section on, round and round.
     pub(super) fn from(&self, section: i64) -> impl Iterator<Item = i64> {
         let (before, after) =
             self.edits.split_at(section.rem_euclid(self.cuts.count as i64) as usize);
@@ -73,7 +73,7 @@ impl Floors {
         self.bound() > k + self.highest()
     }
 
-    /// The fewest edits of an occurrence that touches no backbone.
+    /// The fewest edits of an occurrence that touches no guide.
     pub(super) fn bound(&self) -> u64 {
         self.cuts.bound(self.edits.iter().copied().map(u64::from).sum(), self.highest())
     }
@@ -81,7 +81,7 @@ impl Floors {
 
 /// The starts are bounded in blocks, of which this many make a span. Each is judged by the text that
 /// any of its starts may use, so finer blocks give tighter ranges, at more cost.
-pub(super) const BLOCKS_IN_SPAN: u64 = 8; // half: 1.0, double: 0.9
+pub(super) const BLOCKS_IN_SPAN: u64 = 8;
 
 /// The parts of `starts` whose blocks, counted from its beginning, are open.
 pub(super) fn open_blocks(

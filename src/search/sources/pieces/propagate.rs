@@ -12,7 +12,7 @@ use ahash::AHashMap;
 use crate::cancel;
 use crate::cpm::starts::{merged, overlap};
 use crate::grammar::{Grammar, Id, Rule};
-use crate::grammar::{User, Users};
+use crate::grammar::{Parent, Parents};
 use crate::search::sources::{Candidates, Stretch, Stretches, joined};
 
 /// What is left of an archive once a pattern's pieces have been followed.
@@ -60,21 +60,21 @@ impl Candidates for Followed {
     }
 }
 
-pub(super) struct Climb<'a> {
+pub(super) struct Propagation<'a> {
     grammar: &'a Grammar,
-    users: &'a Users,
+    parents: &'a Parents,
     span: u64,
-    /// Symbols with some starts, the lowest first. No starts mean that a child holds some.
+    /// Symbols with some starts, the lowest first. An empty range says that a child owns starts.
     waiting: BinaryHeap<Reverse<(Id, u64, u64)>>,
     /// Starts in records, or else where a top symbol begins that holds some.
     in_records: Vec<(usize, Range<u64>, Option<Id>)>,
     found: Followed,
 }
 
-impl<'a> Climb<'a> {
-    pub(super) fn new(grammar: &'a Grammar, users: &'a Users, span: u64) -> Self {
+impl<'a> Propagation<'a> {
+    pub(super) fn new(grammar: &'a Grammar, parents: &'a Parents, span: u64) -> Self {
         let waiting = BinaryHeap::new();
-        Self { grammar, users, span, waiting, in_records: Vec::new(), found: Followed::default() }
+        Self { grammar, parents, span, waiting, in_records: Vec::new(), found: Followed::default() }
     }
 
     /// The starts whose footprint a symbol holds.
@@ -142,30 +142,30 @@ impl<'a> Climb<'a> {
     pub(super) fn finish(
         mut self,
         mut is_wanted: impl FnMut(usize) -> bool,
-        is_ring: impl Fn(usize) -> bool,
+        is_circular: impl Fn(usize) -> bool,
     ) -> Followed {
-        let Self { grammar, users, span, .. } = self;
+        let Self { grammar, parents, span, .. } = self;
         let mut outer = Vec::new();
         while let Some(&Reverse((id, ..))) = self.waiting.peek() {
             cancel::check();
             outer.clear();
             let holds_any = self.settle(id, &mut outer);
             let len = grammar.symbol(id).len;
-            for user in users.of(grammar, id) {
+            for parent in parents.of(grammar, id) {
                 // Where its first and its last copy begin in a rule.
-                let (rule, first, last) = match user {
-                    User::Top { record, offset: at } if is_wanted(record) => {
+                let (rule, first, last) = match parent {
+                    Parent::Top { record, offset: at } if is_wanted(record) => {
                         let shifted = outer.iter().map(|starts| at + starts.start..at + starts.end);
                         self.in_records.extend(shifted.map(|starts| (record, starts, None)));
                         self.in_records.extend(holds_any.then_some((record, at..at, Some(id))));
                         continue;
                     }
-                    User::Top { .. } => continue,
-                    User::First(rule) => match grammar.symbol(rule).rule() {
+                    Parent::Top { .. } => continue,
+                    Parent::First(rule) => match grammar.symbol(rule).rule() {
                         Rule::Run(_) => (rule, 0, grammar.symbol(rule).len - len),
                         _ => (rule, 0, 0),
                     },
-                    User::Second(rule) => {
+                    Parent::Second(rule) => {
                         let at = grammar.symbol(rule).len - len;
                         (rule, at, at)
                     }
@@ -179,9 +179,10 @@ impl<'a> Climb<'a> {
         let mut stretches = Vec::new();
         for (record, starts, symbol) in self.in_records {
             let len = grammar.record_len(record);
-            // A start before a ring's origin stands near its end.
-            let laps =
-                [0, len].into_iter().take(1 + usize::from(starts.start < span && is_ring(record)));
+            // A start before a circle's origin stands near its end.
+            let laps = [0, len]
+                .into_iter()
+                .take(1 + usize::from(starts.start < span && is_circular(record)));
             let within = |at: u64| at.saturating_sub(span).min(len);
             match symbol {
                 Some(id) => stretches.push((record, Stretch::Symbol { id, offset: starts.start })),

@@ -1,39 +1,39 @@
-//! Keeps backbones apart.
+//! Keeps guides apart.
 //!
-//! The argument for gates needs each occurrence to touch one backbone at most, and that in one turn
+//! The argument for gates needs each occurrence to touch one guide at most, and that in one turn
 //! of the pattern. It does if any two are more than k diagonals apart wherever they are near.
 
 use std::ops::Range;
 
-use super::backbone::Backbone;
-use super::floors::Cuts;
+use super::guide::Guide;
+use super::lower_bounds::Cuts;
 use crate::cpm::bytes::ByteStrings;
 
-/// The diagonals that backbones have taken, along the text.
-pub(super) struct Clearance {
+/// The diagonals that guides have taken, along the text.
+pub(super) struct Separation {
     cuts: Cuts,
     k: i64,
     block_len: i64,
-    /// For each block, the diagonals of each backbone in the `span` letters from anywhere in it.
+    /// For each block, the diagonals of each guide in the `span` letters from anywhere in it.
     taken: Vec<Vec<Range<i64>>>,
 }
 
-/// Finer blocks overstate a backbone's drift by less.
-const BLOCKS: usize = 4; // half: 1.1, double: 1.0
+/// Finer blocks overstate a guide's drift by less.
+const BLOCKS: usize = 4;
 
-impl Clearance {
+impl Separation {
     pub(super) fn new(strings: &ByteStrings, cuts: Cuts) -> Self {
         let block_len = strings.span().div_ceil(BLOCKS as u64);
         let taken = vec![Vec::new(); (strings.n / block_len) as usize + 1];
         Self { cuts, k: strings.rules.k as i64, block_len: block_len as i64, taken }
     }
 
-    /// Takes the backbone's diagonals, unless they are too near to any others or to themselves.
-    pub(super) fn admit(&mut self, backbone: &Backbone) -> bool {
-        let first = ((backbone.first().at / self.block_len) as usize).saturating_sub(BLOCKS);
-        let last = (backbone.last().at / self.block_len) as usize;
+    /// Takes the guide's diagonals, unless they are too near to any others or to themselves.
+    pub(super) fn admit(&mut self, guide: &Guide) -> bool {
+        let first = ((guide.first().at / self.block_len) as usize).saturating_sub(BLOCKS);
+        let last = (guide.last().at / self.block_len) as usize;
         let mut own = vec![None::<Range<i64>>; last + 1 - first];
-        for found in backbone.matches() {
+        for found in guide.matches() {
             let d = found.at - found.row;
             let from = ((found.at / self.block_len) as usize).saturating_sub(BLOCKS);
             let to = ((found.at + found.len) / self.block_len) as usize;

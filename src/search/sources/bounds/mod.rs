@@ -1,20 +1,20 @@
-//! Tolls: a filter that survives many edits.
+//! Lower bounds on the edits of blocks: a filter that survives many edits.
 //!
-//! 1. The pool is cut into *blocks*. A block's *toll* is at most its fewest edits from any stretch of
-//!    the pattern (`tariff`). The blocks of an occurrence are disjoint, so they pay k at most.
+//! 1. The pool is cut into *blocks*. A block's *bound* is at most its fewest edits from any stretch of
+//!    the pattern (`method`). An occurrence *pays* the bounds of its blocks, and so k at most.
 //! 2. One pass over the grammar finds the symbols and boundaries where they may (`scores`).
-//! 3. There, the tolls of each start's next m - k letters are added up.
+//! 3. There, the bounds of each start's next m - k letters are added up.
 
+mod method;
 mod scores;
-mod tariff;
 
 use std::ops::Range;
 
+pub(in crate::search) use method::BoundMethod;
 use rayon::prelude::*;
-use scores::{HIGHEST, Scorer, Scores};
-pub(in crate::search) use tariff::Tariff;
+use scores::{HIGHEST, Scorer, StretchScores};
 
-use super::{Candidates, Promise, Stretch, Stretches, promised};
+use super::{Candidates, Stretch, Stretches, TopCandidate, of_top_symbols};
 use crate::cancel;
 use crate::cpm::starts::bridged;
 use crate::grammar::walk::{GROUP, walk, warm_up};
@@ -22,19 +22,19 @@ use crate::grammar::{Id, Rule, Source};
 use crate::search::scope::Scope;
 use crate::table::Table;
 
-pub(in crate::search) struct Tolls<'s> {
+pub(in crate::search) struct BlockBounds<'s> {
     scope: &'s Scope<'s, 's>,
     m: u64,
     k: u64,
     scorer: Scorer,
-    scores: Table<Scores>,
+    scores: Table<StretchScores>,
 }
 
-impl<'s> Tolls<'s> {
+impl<'s> BlockBounds<'s> {
     /// For the forms of one pattern, whose letters are compared exactly with up to `k` edits.
     pub(in crate::search) fn new(
         scope: &'s Scope<'s, 's>,
-        tariff: Tariff,
+        method: BoundMethod,
         forms: &[&[u8]],
         k: u64,
         advance: &(dyn Fn(f64) + Sync),
@@ -43,19 +43,19 @@ impl<'s> Tolls<'s> {
         let m = forms[0].len() as u64;
         let mut is_foreign = [true; 256];
         forms.iter().copied().flatten().for_each(|&letter| is_foreign[usize::from(letter)] = false);
-        // A toll serves both strands.
+        // A bound serves both strands.
         let mut circles: Vec<_> = scope.forms.iter().zip(forms).collect();
         circles.dedup_by_key(|(form, _)| form.reading);
         let circles: Vec<&[u8]> = circles.into_iter().map(|(_, letters)| *letters).collect();
-        let tolls = tariff.tolls(&grammar.pool, &circles, advance);
+        let bounds = method.bounds(&grammar.pool, &circles, advance);
         let scorer =
-            Scorer::new(&tolls, grammar.pool.bases(), tariff.block_len(), is_foreign, m - k, k);
+            Scorer::new(&bounds, grammar.pool.bases(), method.block_len(), is_foreign, m - k, k);
         let scores = walk(grammar, &mut &scorer);
         Self { scope, m, k, scorer, scores }
     }
 
     /// Finds the promising boundaries between a record's top symbols.
-    fn along(&self, top: &[Id], promises: &mut Vec<Promise>) {
+    fn along(&self, top: &[Id], candidates: &mut Vec<TopCandidate>) {
         let Scorer { needed, footprint, .. } = self.scorer;
         let scores = &self.scores[..];
         let mut suffix = 0;
@@ -69,14 +69,18 @@ impl<'s> Tolls<'s> {
                     reach = footprint;
                 }
                 if reach > 0 || next.has_any() {
-                    promises.push(Promise { index, boundary: reach > 0, inside: self.inside(id) });
+                    candidates.push(TopCandidate {
+                        index,
+                        boundary: reach > 0,
+                        inside: self.inside(id),
+                    });
                     reach =
                         if next.has_any() { footprint } else { reach.saturating_sub(next.len()) };
                 }
                 suffix = next.suffix.max(next.whole + suffix).min(HIGHEST);
             }
         }
-        promises.extend((reach > 0).then_some(Promise {
+        candidates.extend((reach > 0).then_some(TopCandidate {
             index: top.len(),
             boundary: true,
             inside: false,
@@ -88,17 +92,20 @@ impl<'s> Tolls<'s> {
         let Scorer { block_len, .. } = self.scorer;
         let (letters, is_reversed) = self.scorer.forward(letters);
         let blocks = self.scorer.blocks(&letters);
-        let toll = |block: u64| self.scorer.paid(block..block + 1);
+        let bound = |block: u64| self.scorer.paid(block..block + 1);
         if is_reversed {
             found.extend(
-                blocks.rev().map(|block| (at + letters.end - (block + 1) * block_len, toll(block))),
+                blocks
+                    .rev()
+                    .map(|block| (at + letters.end - (block + 1) * block_len, bound(block))),
             );
         } else {
-            found.extend(blocks.map(|block| (at + block * block_len - letters.start, toll(block))));
+            found
+                .extend(blocks.map(|block| (at + block * block_len - letters.start, bound(block))));
         }
     }
 
-    /// Where each block of `source[range]` begins, and its toll.
+    /// Where each block of `source[range]` begins, and its bound.
     fn blocks(&self, source: Source, range: Range<u64>) -> Vec<(u64, u32)> {
         let grammar = self.scope.archive.grammar();
         let mut found = Vec::new();
@@ -114,7 +121,8 @@ impl<'s> Tolls<'s> {
         stack.reverse();
         while let Some((id, Range { start, end })) = stack.pop() {
             let symbol = grammar.symbol(id);
-            // A first part, where it ends, and the symbol that has the rest from some offset on.
+            // The first child and where it begins, and then the symbol that spells the rest, with
+            // its offset.
             let (first, border, rest, offset) = match symbol.rule() {
                 Rule::Leaf { start: origin, last } => {
                     let slice = symbol.slice_len();
@@ -152,7 +160,7 @@ impl<'s> Tolls<'s> {
         // The blocks from the current one up to `end` pay `paid`.
         let mut end = 0;
         let mut paid = 0;
-        for &(at, toll) in &blocks {
+        for &(at, bound) in &blocks {
             while paid <= self.k && end < blocks.len() {
                 paid += u64::from(blocks[end].1);
                 end += 1;
@@ -166,19 +174,20 @@ impl<'s> Tolls<'s> {
                 open.push(from..holding.min(at + 1).min(starts.end));
             }
             from = at + 1;
-            paid -= u64::from(toll);
+            paid -= u64::from(bound);
         }
         open.push(from..starts.end);
         bridged(open, shortest).collect()
     }
 }
 
-impl Candidates for Tolls<'_> {
+impl Candidates for BlockBounds<'_> {
     fn in_records(&self, records: Range<usize>) -> Stretches {
         let scope = self.scope;
-        let along =
-            |record, promises: &mut _| self.along(scope.archive.grammar().top(record), promises);
-        let mut found = promised(scope, self.m, records, along);
+        let along = |record, candidates: &mut _| {
+            self.along(scope.archive.grammar().top(record), candidates)
+        };
+        let mut found = of_top_symbols(scope, self.m, records, along);
         found.par_iter_mut().for_each(|(record, stretches)| {
             cancel::check();
             for stretch in std::mem::take(stretches) {

@@ -2,7 +2,7 @@
 //! of TTAGGG.
 //!
 //! ```text
-//! TTAGGGTTAGGGTT|TTAGGGTTAGGG      As a circle it has one flaw, the seam between its end and its
+//! TTAGGGTTAGGGTT|TTAGGGTTAGGG      As a circle it has one flaw, the junction between its end and its
 //! TTAGGGTT|TTAGGGTTAGGGTTAGGG      beginning. Its rotations are so alike that no bound tells them
 //! TT|TTAGGGTTAGGGTTAGGGTTAGGG      apart, but those of one phase can share their waves.
 //! ```
@@ -11,7 +11,7 @@ mod layers;
 
 use std::ops::Range;
 
-use layers::{Layers, Seams};
+use layers::{Junctions, Layers};
 
 use super::ByteStrings;
 use super::grams::Grams;
@@ -22,14 +22,14 @@ use crate::cpm::starts::{Union, merged};
 use crate::pillar::{Pillar, Plain};
 
 /// The longest unit that is looked for. The time grows with it.
-const LONGEST_UNIT: usize = 1 << 10; // half: 1.0, double: 1.0
-/// The length of the text's samples. A short unit has few such words, so chance seldom finds one.
-const SAMPLE: usize = 8;
+const LONGEST_UNIT: usize = 1 << 10;
+/// The length of the text's probes. A short unit has few such words, so chance seldom finds one.
+const PROBE: usize = 8;
 
 pub(super) struct CutRepeat {
     pub(super) period: usize,
-    /// The position in the pattern after the seam.
-    seam: usize,
+    /// The position in the pattern after the junction.
+    junction: usize,
     words: Grams,
 }
 
@@ -37,23 +37,27 @@ impl CutRepeat {
     /// `unrolled` is a pattern of `m` letters, three times.
     pub(super) fn detect(unrolled: &[u8], m: usize, linear: bool) -> Option<Self> {
         let longest = LONGEST_UNIT.min(m / 8);
-        if longest == 0 || m < 2 * SAMPLE {
+        if longest == 0 || m < 2 * PROBE {
             return None;
         }
-        // The seam lies in at most one of these two stretches.
-        let (period, seam) = [m, m + m / 2].into_iter().find_map(|at| {
+        // The junction lies in at most one of these two stretches.
+        let (period, junction) = [m, m + m / 2].into_iter().find_map(|at| {
             let needle = &unrolled[at..at + 2 * longest];
             let period = 1 + memchr::memmem::find(&unrolled[at + 1..at + 3 * longest], needle)?;
             let back = Plain::new().lcp_r(&unrolled[..at], &unrolled[..at + period]) as usize;
-            let seam = if linear { 0 } else { (at - back) % m };
-            (unrolled[seam..seam + m - period] == unrolled[seam + period..seam + m])
-                .then_some((period, seam))
+            let junction = if linear { 0 } else { (at - back) % m };
+            (unrolled[junction..junction + m - period] == unrolled[junction + period..junction + m])
+                .then_some((period, junction))
         })?;
-        Some(Self { period, seam, words: Grams::new(unrolled, SAMPLE, seam..seam + period) })
+        Some(Self {
+            period,
+            junction,
+            words: Grams::new(unrolled, PROBE, junction..junction + period),
+        })
     }
 
-    /// The starts whose shortest occurrence would hold few enough foreign samples: one for each
-    /// edit, and one for the seam.
+    /// The starts whose shortest occurrence would hold few enough foreign probes: one for each
+    /// edit, and one for the junction.
     pub(super) fn candidates(&self, strings: &ByteStrings, starts: Range<u64>) -> Vec<Range<u64>> {
         let k = strings.rules.k;
         let shortest = (strings.m - k) as usize;
@@ -61,20 +65,20 @@ impl CutRepeat {
         let end =
             ((starts.end - starts.start) as usize).min((text.len() + 1).saturating_sub(shortest));
         let mut foreign_before = vec![0];
-        for sample in 0..(end + shortest).min(text.len()) / SAMPLE {
-            let foreign = self.words.find(text, sample * SAMPLE).is_none();
-            foreign_before.push(foreign_before[sample] + u64::from(foreign));
+        for probe in 0..(end + shortest).min(text.len()) / PROBE {
+            let foreign = self.words.find(text, probe * PROBE).is_none();
+            foreign_before.push(foreign_before[probe] + u64::from(foreign));
         }
         let is_open = |&at: &usize| {
-            foreign_before[(at + shortest) / SAMPLE]
-                <= foreign_before[at.div_ceil(SAMPLE).min((at + shortest) / SAMPLE)] + k + 1
+            foreign_before[(at + shortest) / PROBE]
+                <= foreign_before[at.div_ceil(PROBE).min((at + shortest) / PROBE)] + k + 1
         };
         let open = (0..end).filter(is_open).map(|at| starts.start + at as u64);
         merged(open.map(|start| start..start + 1)).collect()
     }
 
     fn letters<'a>(&self, strings: &ByteStrings<'_, 'a>) -> &'a [u8] {
-        &strings.unrolled[self.seam..self.seam + strings.m as usize]
+        &strings.unrolled[self.junction..self.junction + strings.m as usize]
     }
 
     /// Tells `found` each start, phase and its fewest edits, up to the bound that it returns. Gives,
@@ -97,9 +101,9 @@ impl CutRepeat {
         let mut furthest = vec![0; k as usize + 1];
         for phase in 0..if strings.rules.linear { 1 } else { period } {
             let rows = vec![if strings.rules.linear { m..=m } else { 1..=m }];
-            let seams = Seams { phase: (m - phase) % period, rows };
+            let junctions = Junctions { phase: (m - phase) % period, rows };
             let reaches = layers.run(
-                &seams,
+                &junctions,
                 0..(len + 1).min(len - m + k as i64 + 1),
                 k,
                 |_| 0,
@@ -153,13 +157,19 @@ impl CutRepeat {
         let stretch = |&(start, phase): &(u64, i64), most: i64| {
             let source = (start - starts.start) as i64;
             let rows =
-                self.seam_rows(m, best.mirrored, if strings.rules.linear { 0 } else { most });
+                self.junction_rows(m, best.mirrored, if strings.rules.linear { 0 } else { most });
             let mut least = u64::MAX;
             let least_reach = |edits: u64| m - last_rows[(fewest - edits) as usize];
-            layers.run(&Seams { phase, rows }, source..source + 1, fewest, least_reach, |d, _| {
-                least = least.min(d.abs_diff(source));
-                fewest
-            });
+            layers.run(
+                &Junctions { phase, rows },
+                source..source + 1,
+                fewest,
+                least_reach,
+                |d, _| {
+                    least = least.min(d.abs_diff(source));
+                    fewest
+                },
+            );
             least
         };
         let mut winner: Option<(u64, u64)> = None;
@@ -192,10 +202,18 @@ impl CutRepeat {
         best.visit(&mut strings.with_k(fewest).anchor(start, x as u64));
     }
 
-    /// The rows of the seam in the rotations numbered up to `most`, from the highest.
-    fn seam_rows(&self, m: i64, mirrored: bool, most: i64) -> Vec<std::ops::RangeInclusive<i64>> {
-        let first =
-            if mirrored { self.seam as i64 } else { (self.seam as i64 - most).rem_euclid(m) };
+    /// The rows of the junction in the rotations numbered up to `most`, from the highest.
+    fn junction_rows(
+        &self,
+        m: i64,
+        mirrored: bool,
+        most: i64,
+    ) -> Vec<std::ops::RangeInclusive<i64>> {
+        let first = if mirrored {
+            self.junction as i64
+        } else {
+            (self.junction as i64 - most).rem_euclid(m)
+        };
         vec![first..=(first + most).min(m - 1), 0..=first + most - m]
     }
 }
