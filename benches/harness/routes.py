@@ -28,6 +28,8 @@ DNA_SHAPES = [
 ]
 # A forced route is cut short at so many times the chosen one's time.
 PATIENCE = 1.3
+# A case that takes longer, in seconds, is not compared.
+LONGEST = 3
 
 
 def stretch(bench: Bench, archive: Path, rng: random.Random, length: int) -> bytes:
@@ -77,7 +79,11 @@ def table(bench: Bench) -> None:
     header("Case", "Chosen", "Time", "Best forced", "Chosen over it")
     for name, arguments in cases(bench):
         command = [bench.slpcpm, "search", "--count", "--no-index", "-j", 1, *arguments]
-        limit = PATIENCE * processor_time(command)[0] + 0.02
+        seconds, finished = processor_time(command, LONGEST)
+        if not finished:
+            row(name, "", f"over {LONGEST} s", "", "")
+            continue
+        limit = PATIENCE * seconds + 0.02
         runs = {route: [*command, "--route", route] for route in ROUTES}
         runs = {route: run for route, run in runs.items() if taken(run, limit) == route}
         chosen = taken(command, 100 * limit)

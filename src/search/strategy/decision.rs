@@ -7,6 +7,10 @@ use super::offer::Offer;
 use crate::search::sources::Refusal;
 use crate::tuning::Route;
 
+/// A source may spend this many times the next offer's price. Some of its candidates are true
+/// occurrences, which that price leaves out.
+const BUDGET_IN_PRICES: f64 = 2.0;
+
 /// A pattern's offers, the cheapest first, and how far the loop has come through them.
 pub(super) struct Chooser {
     offers: Vec<Offer>,
@@ -34,7 +38,7 @@ impl Chooser {
         self.offers[self.refusals.len()]
     }
 
-    /// Tries the offers in turn, each with the price of the next of another kind as its budget. It ends,
+    /// Tries the offers in turn, each with a budget from the price of the next of another kind. It ends,
     /// since [`Route::Everything`] never refuses. After `None`, a later call goes on.
     pub(super) fn run<T>(
         &mut self,
@@ -48,7 +52,10 @@ impl Chooser {
             let rival = rest.iter().find(is_new).filter(|_| self.forced != Some(offer.route));
             let outcome = match tried.iter().any(|old| old.is_like(&offer)) {
                 true => Attempt::Refused(Refusal::LikeAnother),
-                false => attempt(offer, rival.map_or(f64::INFINITY, |rival| rival.price)),
+                false => attempt(
+                    offer,
+                    rival.map_or(f64::INFINITY, |rival| BUDGET_IN_PRICES * rival.price),
+                ),
             };
             match outcome {
                 Attempt::Done(found) => return Some((found, self.decision())),

@@ -66,8 +66,7 @@ impl<'s, 'a> Search<'s, 'a> {
         Ok(Self { scope, pattern, meter, share, backend, is_expanded, queries })
     }
 
-    /// Takes an offer's route, unless its source finds that another at the price of `budget` would do
-    /// better.
+    /// Takes an offer's route, unless its source finds that it would cost more than `budget`.
     pub(super) fn attempt(
         &self,
         offer: Offer,

@@ -53,8 +53,7 @@ pub(in crate::search) struct Pieces<'a> {
 }
 
 impl Pieces<'_> {
-    /// The candidates of one form, unless they would cost far more than `budget`. Some are true
-    /// occurrences, which no route is spared.
+    /// The candidates of one form, unless they would cost more than `budget`.
     pub(in crate::search) fn follow(
         self,
         scope: &Scope,
@@ -69,9 +68,10 @@ impl Pieces<'_> {
         let span = pattern.span();
         // Sites whose windows could cover the text twice over, as in a satellite, narrow nothing.
         let covering = cost::SEED * scope.size.letters / span as f64;
-        let budget = if budget.is_finite() { GRACE + 2.0 * budget.min(covering) } else { budget };
-        // The pieces of one occurrence share a window.
-        let each = cost::SEED + scope.window_price(m, 1.0, 0.0) / (k + 1) as f64;
+        let budget = if budget.is_finite() { GRACE + budget.min(2.0 * covering) } else { budget };
+        // The pieces of one occurrence share a window, and signatures spare most seeds theirs.
+        let windows = if self.signatures.is_some() { 0.0 } else { 1.0 / (k + 1) as f64 };
+        let each = cost::SEED + scope.window_price(m, windows, 0.0);
         let grammar = scope.archive.grammar();
         let seeds = self
             .rarest_seeds(grammar, &wanted, (budget / each) as usize)

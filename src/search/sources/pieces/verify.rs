@@ -93,9 +93,9 @@ pub(super) fn chance_seeds(
     };
 
     let mut is_chance = vec![true; seeds.len()];
+    let mut verifier = Verifier::default();
     let mut try_all = |before: &dyn Fn(&PieceSeed) -> u64| {
         for (seeds, is_chance) in seeds.chunks(LANES).zip(is_chance.chunks_mut(LANES)) {
-            let mut verifier = Verifier::default();
             for (lane, seed) in seeds.iter().enumerate() {
                 is_chance[lane] &= set_up(&mut verifier, lane, seed, before(seed)).is_some();
             }
