@@ -11,6 +11,9 @@ pub(crate) struct Coding {
 }
 
 impl Coding {
+    /// The effective size of the alphabet of prose, source code and protein, of their 16 codes.
+    pub(crate) const TEXT_ALPHABET: f64 = 10.0;
+
     /// With as many letters as fit.
     pub(crate) fn longest(nucleotide: bool) -> Self {
         let bits = if nucleotide { 2 } else { 4 };

@@ -44,7 +44,7 @@ pub struct Versus {
 pub enum VersusFormat {
     /// Tab-separated rows
     #[default]
-    RowWriter,
+    Table,
     /// The same as one JSON object a line
     Json,
     /// The alignments, with the record as the query, and cut at the origin of either
@@ -101,7 +101,7 @@ impl Versus {
         let mut vcf =
             (self.format == VersusFormat::Vcf).then(|| Vcf::new(references, C::HAS_STRUCTURE));
         let is_json = self.format == VersusFormat::Json;
-        let table = (is_json || self.format == VersusFormat::RowWriter)
+        let table = (is_json || self.format == VersusFormat::Table)
             .then_some(RowWriter { columns: C::COLUMNS, is_json });
 
         let mut stdout = Output::stdout();

@@ -29,8 +29,8 @@ impl Short {
     }
 
     fn scan_in<const USED: usize>(&self, text: &[u8], results: &mut ScanResults) {
-        /// Scores are looked at once for this many columns.
-        const COLUMNS: usize = 64;
+        /// Scores are looked at once for this many columns. Each window first clears their buffer.
+        const COLUMNS: usize = 32;
         let first = results.starts.start;
         let bound = results.bound() as u32;
         let mut end = text.len().min(results.starts.end + self.m + bound as usize);

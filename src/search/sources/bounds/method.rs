@@ -23,6 +23,8 @@ const LANES: usize = 64;
 const REAL_SHARE: f64 = 0.91;
 /// Unrelated text must pay more than k by so many standard deviations of its bounds.
 const DEVIATIONS: f64 = 5.0;
+/// Aligned bounds are the last resort before reading everything, so less will do.
+const ALIGNED_DEVIATIONS: f64 = 1.0;
 /// The blocks of one parallel task.
 const TASK: usize = 1 << 12;
 
@@ -63,7 +65,8 @@ impl BoundMethod {
         // One block is lost at the ends, and one at a leaf's.
         let whole = (m.checked_sub(k + 1)? / method.block_len()).saturating_sub(2) as f64;
         let blocks = whole * share_in_blocks(scope, method.block_len());
-        let least = REAL_SHARE * mean * blocks - DEVIATIONS * deviation * blocks.sqrt();
+        let deviations = if route == Route::Bounds { DEVIATIONS } else { ALIGNED_DEVIATIONS };
+        let least = REAL_SHARE * mean * blocks - deviations * deviation * blocks.sqrt();
         (scope.size.bases > 0.0 && m <= LONGEST && (is_forced || least > k as f64))
             .then_some(method)
     }

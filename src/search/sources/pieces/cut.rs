@@ -133,8 +133,7 @@ impl Cut {
 
     /// The share of a random text's positions that are followed.
     pub(in crate::search) fn chance(self) -> f64 {
-        // Prose and protein use about half of their codes.
-        let alphabet: f64 = if self.coding.is_bases() { 4.0 } else { 8.0 };
+        let alphabet: f64 = if self.coding.is_bases() { 4.0 } else { Coding::TEXT_ALPHABET };
         (self.needed() * self.variants()) as f64 / alphabet.powi(self.coding.q as i32)
     }
 

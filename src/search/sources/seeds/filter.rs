@@ -8,10 +8,8 @@ use crate::grammar::Coding;
 use crate::search::scope::Scope;
 use crate::tuning::Route;
 
-/// The effective size of the alphabet. Real bases are neither even nor independent, and
-/// prose and protein use about half of their codes.
+/// The effective size of the alphabet. Real bases are neither even nor independent.
 const BASES: f64 = 3.7; // half: 1.5, double: 0.8
-const OTHER_LETTERS: f64 = 8.0; // an estimate; no benchmark row turns on it
 /// A window's seeds are counted over a footprint on each side of its boundary, and a little more.
 const FOOTPRINTS_IN_WINDOW: f64 = 2.5;
 /// The pool's seeds are counted by bin, which adds about this many letters to a window.
@@ -60,7 +58,7 @@ impl Probing {
         longest: Coding,
         is_forced: bool,
     ) -> Option<Self> {
-        let alphabet = if longest.is_bases() { BASES } else { OTHER_LETTERS };
+        let alphabet = if longest.is_bases() { BASES } else { Coding::TEXT_ALPHABET };
         let grams = m * forms as u64;
         let window = FOOTPRINTS_IN_WINDOW * (m + k) as f64;
         let slips = if grams > MOST_LISTED as u64 { SLIPS } else { 0.0 };
@@ -98,7 +96,7 @@ impl Probing {
         // An occurrence keeps all of the rotation's q-grams but `q` for each edit.
         let dense = (SHORTEST_GRAM..=max_q).filter_map(|q| {
             let dense = probing(q, 1, true, (m + 1).checked_sub(q * (k + 1))?);
-            let by_chance = chance(q) * (window + ROUNDING);
+            let by_chance = chance(q) * (window + if longest.is_bases() { ROUNDING } else { 0.0 });
             let deviations =
                 (f64::from(dense.threshold) - by_chance) / (by_chance + LEAST_VARIANCE).sqrt();
             (deviations > DENSE_DEVIATIONS || is_forced && dense.threshold > 0)
