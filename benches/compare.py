@@ -3,8 +3,8 @@
 
 It builds slpcpm, installs sassy and edlib, and makes its data (about 10 GB) in the work folder,
 where files that are already there are kept. It needs cargo, pip, zstd, xz, minimap2, cd-hit-est,
-seqkit, samtools, ncbi-blast+, and apt-get for the bacterial genomes. Rows on the other real files
-that docs/performance.md lists run only if you put those files in that folder.
+seqkit, samtools, ncbi-blast+, ripgrep, ugrep, and apt-get for the bacterial genomes. Rows on the
+other real files that docs/performance.md lists run only if you put those files in that folder.
 """
 
 import argparse
@@ -24,6 +24,7 @@ from harness import (
     routes,
     search,
     storage,
+    text,
 )
 from harness.bench import ROOT, Bench
 
@@ -44,6 +45,7 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "scaling": search.scaling,
     "storage": storage.sizes,
     "growth": storage.growth,
+    "grep": text.grep,
     "appends": growing.appends,
     "repeated": growing.repeated,
     "thousands": growing.thousands,

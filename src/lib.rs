@@ -17,6 +17,7 @@
 //! | The strings are | Start from |
 //! |---|---|
 //! | files, archives or grammars | [`Builder`], [`Archive`] and [`Searcher::search`] |
+//! | lines of text, in archives or files | the module `grep` |
 //! | an archive that is asked often | [`IndexFile`] |
 //! | drafts that may hold a pattern in pieces | [`Searcher::screen`] |
 //! | whole circles, to compare, turn or cluster | [`Circle`] |
@@ -26,7 +27,7 @@
 //! | in a structure of your own | [`pillar::Pillar`] and [`Searcher::find_with`] |
 //!
 //! The `files` feature adds the module of that name, which reads packed files and writes PAF, VCF
-//! and pictures. The default `cli` feature adds the command-line tool too. A library user turns it
+//! and pictures, and `grep`. The default `cli` feature adds the command-line tool too. A library user turns it
 //! off with `default-features = false`.
 
 mod archive;
@@ -43,6 +44,8 @@ mod error;
 pub mod files;
 mod gram_table;
 mod grammar;
+#[cfg(feature = "files")]
+pub mod grep;
 
 mod lists;
 mod paged;

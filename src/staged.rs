@@ -10,6 +10,16 @@ use tempfile::NamedTempFile;
 use crate::cancel;
 use crate::error::{Error, Result};
 
+const PREFIX: &str = ".slpcpm-";
+const SUFFIX: &str = ".tmp";
+
+/// Whether it is named as a file that is still being written.
+#[cfg(feature = "files")]
+pub(crate) fn is_temporary(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.starts_with(PREFIX) && name.ends_with(SUFFIX)
+}
+
 /// What a signal's handler must know. Files are made and renamed under its lock.
 struct Registry {
     temporary: Vec<PathBuf>,
@@ -97,7 +107,7 @@ impl StagedFile {
     pub fn create(path: impl AsRef<Path>, replace: bool) -> Result<Self> {
         let path = path.as_ref();
         let mut name = tempfile::Builder::new();
-        name.prefix(".slpcpm-").suffix(".tmp");
+        name.prefix(PREFIX).suffix(SUFFIX);
         let (file, registered) =
             temporary(&name, folder_of(&target(path))).map_err(in_file(path))?;
         let staged = Self { file, registered, path: path.into(), replace };
@@ -129,12 +139,21 @@ impl StagedFile {
     pub fn commit(files: impl IntoIterator<Item = Self>) -> Result<()> {
         let files: Vec<_> = files.into_iter().collect();
         files.iter().try_for_each(Self::sync)?;
+        let paths: Vec<_> = files.iter().map(|file| file.path.clone()).collect();
+        Self::rename(files)?;
+        paths
+            .iter()
+            .try_for_each(|path| sync_folder(folder_of(&target(path))).map_err(in_file(path)))
+    }
+
+    /// Like `commit`, but a crash of the machine may lose their content.
+    pub(crate) fn rename(files: Vec<Self>) -> Result<()> {
         cancel::check();
         // Dropping these takes the lock, so they outlive it.
         let (_registered, files): (Vec<_>, Vec<_>) = (files.into_iter())
             .map(|staged| (staged.registered, (staged.file, staged.path, staged.replace)))
             .unzip();
-        let paths: Vec<_> = files.iter().map(|(_, path, _)| path.clone()).collect();
+
         let mut registry = registry();
         for (file, path, replace) in files {
             let target = target(&path);
@@ -143,10 +162,7 @@ impl StagedFile {
             renamed.map_err(|failure| in_file(&path)(failure.error))?;
             registry.has_committed = true;
         }
-        drop(registry);
-        paths
-            .iter()
-            .try_for_each(|path| sync_folder(folder_of(&target(path))).map_err(in_file(path)))
+        Ok(())
     }
 
     /// For a process that a signal is about to end: removes every temporary file, and blocks for

@@ -13,9 +13,22 @@ from . import _native
 from ._archive import Archive, Index, append, compress, import_repair, index, open, pattern_list
 from ._circles import cluster, rotate, rotate_record, trim
 from ._diff import diff
+from ._grep import Lines, grep
 from ._native import compare
 from ._record import Record
-from ._rows import Chain, Comparison, Coverage, Event, Hit, Member, Position, RecordChain, Sample
+from ._rows import (
+    Chain,
+    Comparison,
+    Coverage,
+    DistinctLine,
+    Event,
+    Hit,
+    Line,
+    Member,
+    Position,
+    RecordChain,
+    Sample,
+)
 from ._search import Matches, Starts, find
 
 __version__: str = _native.VERSION
@@ -25,9 +38,12 @@ __all__ = [
     "Chain",
     "Comparison",
     "Coverage",
+    "DistinctLine",
     "Event",
     "Hit",
     "Index",
+    "Line",
+    "Lines",
     "Matches",
     "Member",
     "Position",
@@ -41,6 +57,7 @@ __all__ = [
     "compress",
     "diff",
     "find",
+    "grep",
     "import_repair",
     "index",
     "open",

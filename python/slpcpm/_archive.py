@@ -39,7 +39,9 @@ def paths_of(paths: Path | Iterable[Path]) -> list[str]:
     return [os.fsdecode(path) for path in several]
 
 
-def additions(inputs: Any, sample: str | None, raw: bool, alphabet: str) -> dict[str, object]:
+def additions(
+    inputs: Any, sample: str | None, raw: bool, alphabet: str, exclude: str | Iterable[str]
+) -> dict[str, object]:
     def is_path(value: object) -> bool:
         return isinstance(value, str | bytes | os.PathLike)
 
@@ -57,7 +59,12 @@ def additions(inputs: Any, sample: str | None, raw: bool, alphabet: str) -> dict
         for name, one in pairs
     ]
     options = {"sample": sample or None, "raw": raw, "alphabet": alphabet}
-    return {"paths": paths_of(files), "sequences": sequences, **options}
+    return {
+        "paths": paths_of(files),
+        "exclude": sample_names(exclude),
+        "sequences": sequences,
+        **options,
+    }
 
 
 class Archive:
@@ -82,6 +89,7 @@ class Archive:
         strand: Literal["both", "forward", "reverse"] = "both",
         circular_text: Literal["none", "tagged", "all"] | None = None,
         samples: str | Iterable[str] | None = None,
+        raw: bool = False,
     ) -> Matches:
         """Find where any rotation of a pattern occurs within `k` edits, without decompressing.
 
@@ -92,7 +100,8 @@ class Archive:
         `linear` leaves out the rotations, `hamming` allows substitutions only, and `iupac` lets a
         pattern's codes match their bases. `circular_text` says in which records a match may pass
         the origin: by default in none, with a warning if some are tagged as circular. `samples`
-        names those to search.
+        names those to search, each perhaps by a glob. `raw` takes samples that could not be
+        searched otherwise as their bytes.
         """
         names, sources = pattern_sources(pattern)
         options = {
@@ -101,6 +110,7 @@ class Archive:
             "iupac": iupac,
             "strand": strand,
             "circular_text": circular_text,
+            "raw": raw,
             "samples": sample_names(samples),
         }
         own_names, found = _native.search(self._archive, sources, k, options)
@@ -133,6 +143,7 @@ class Archive:
             "iupac": iupac,
             "strand": "both",
             "circular_text": "all",
+            "raw": False,
             "samples": sample_names(samples),
         }
         own_names, rows = _native.screen(self._archive, sources, k, options, tile, min_coverage)
@@ -152,12 +163,15 @@ class Archive:
         raw: bool = False,
         alphabet: Literal["auto", "nucleotide", "protein"] = "auto",
         sample: str | None = None,
+        exclude: str | Iterable[str] = (),
     ) -> "Archive":
         """Give a new archive with this one's samples, and then what `compress` would take.
 
         The new samples reuse the old sequence. No file changes until the result is saved.
         """
-        return Archive(_native.compress(self._archive, additions(paths, sample, raw, alphabet)))
+        return Archive(
+            _native.compress(self._archive, additions(paths, sample, raw, alphabet, exclude))
+        )
 
     def with_assembly_info(self, paths: Path | Iterable[Path]) -> "Archive":
         """Give the same archive, with the circles of Flye's `assembly_info.txt` tagged as such."""
@@ -171,11 +185,20 @@ class Archive:
         ]
 
     def decompress(self, sample: str | None = None) -> bytes:
-        """Give one sample's file back byte for byte, or all of them in order."""
-        chosen = [at for at, one in enumerate(self.samples()) if sample in (None, one.name)]
-        if sample is not None and not chosen:
+        """Give samples back byte for byte, in order: one, those that a glob matches, or all."""
+        if (content := self._archive.decompress(sample)) is None:
             raise KeyError(sample)
-        return b"".join(map(self._archive.decompress, chosen))
+        return content
+
+    def decompress_into(
+        self, folder: Path, sample: str | None = None, *, force: bool = False
+    ) -> None:
+        """Write each of those samples to `folder`, under its name. Only `force` replaces files.
+
+        Nothing is written if any name is absolute, holds `..`, clashes or passes through a link.
+        """
+        if not self._archive.decompress_into(os.fsdecode(folder), sample, force):
+            raise KeyError(sample)
 
     @property
     def index_file(self) -> str:
@@ -251,6 +274,7 @@ def compress(
     raw: bool = False,
     alphabet: Literal["auto", "nucleotide", "protein"] = "auto",
     sample: str | None = None,
+    exclude: str | Iterable[str] = (),
 ) -> Archive:
     """Compress files, or sequences in memory, into an archive in memory.
 
@@ -258,11 +282,13 @@ def compress(
     GFA, GFF3 and `.slg` are read, plain or in gzip, zstd or xz. Any other file is one record of
     bytes, as every file is with `raw`. `alphabet` says what the letters are, if the guess is wrong.
 
+    A directory stands for every file below it, but for those that a glob of `exclude` matches.
+
     A dict of sequences, and any `SeqRecord`s, `Record`s, `Seq`s or pairs of a name and letters,
     become the records of one further `sample`, called "sequences" by default. With `raw`, each is
     a sample of its own.
     """
-    return Archive(_native.compress(None, additions(paths, sample, raw, alphabet)))
+    return Archive(_native.compress(None, additions(paths, sample, raw, alphabet, exclude)))
 
 
 def append(
@@ -272,12 +298,13 @@ def append(
     raw: bool = False,
     alphabet: Literal["auto", "nucleotide", "protein"] = "auto",
     sample: str | None = None,
+    exclude: str | Iterable[str] = (),
 ) -> None:
     """Add what `compress` would take to an archive's file, and renew its index.
 
     Appends to one file wait for each other, also those of the command, so none is lost.
     """
-    _native.append(os.fsdecode(archive), additions(paths, sample, raw, alphabet))
+    _native.append(os.fsdecode(archive), additions(paths, sample, raw, alphabet, exclude))
 
 
 def import_repair(rules: Path, top: Path, format: Literal["navarro", "bigrepair"]) -> Archive:

@@ -7,7 +7,7 @@ import sys
 from typing import Any, Literal, overload
 
 from . import _native
-from ._letters import Letters, Several, alternatives, as_bytes, as_text, named, only_record
+from ._letters import Letters, Several, alternatives, as_circle, as_text, named, only_record
 from ._record import Record
 from ._rows import Member
 from ._sequences import biopython_location, is_seq_record, located, plain_location
@@ -126,7 +126,7 @@ def trim(
     """
     if min(min_overlap, min_length) < 0:
         raise ValueError("min_overlap and min_length are numbers of letters")
-    letters = as_bytes(circle)
+    letters = as_circle(circle)
     length = _native.trim(letters, k, min_overlap, min_length, whole_turns)
     return like(circle, letters[:length])
 
@@ -139,7 +139,7 @@ def cluster(circles: Several, k: int | str = 0) -> list[Member]:
     A percentage is of the representative's length. The default finds rotated duplicates.
     """
     pairs = named(circles)
-    rows = _native.cluster([(repr(name), as_bytes(circle)) for name, circle in pairs], k)
+    rows = _native.cluster([(repr(name), as_circle(circle)) for name, circle in pairs], k)
     return [
         Member(name, pairs[representative][0], strand, offset, edits)
         for (name, _), (representative, strand, offset, edits) in zip(pairs, rows, strict=True)

@@ -78,6 +78,17 @@ def as_bytes(letters: Any) -> bytes:
     return bytes(letters)
 
 
+def as_circle(letters: Any) -> bytes:
+    """Like `as_bytes`, but a file of raw bytes loses its last line end."""
+    from ._record import Record
+
+    if isinstance(letters, os.PathLike):
+        letters = only_record(letters)
+    if isinstance(letters, Record) and letters._archive.is_raw(letters._index):
+        return bytes(letters).removesuffix(b"\n").removesuffix(b"\r")
+    return as_bytes(letters)
+
+
 def as_text(letters: bytes) -> str:
     """One character for each byte, which `as_bytes` turns back."""
     return letters.decode("ascii", "surrogateescape")

@@ -8,6 +8,8 @@ __all__ = [
     "VERSION",
     "Archive",
     "Found",
+    "LineRows",
+    "LineSearch",
     "Rows",
     "append",
     "cluster",
@@ -16,6 +18,7 @@ __all__ = [
     "diff",
     "find",
     "genbank",
+    "grep",
     "import_repair",
     "index",
     "of_sequences",
@@ -42,7 +45,9 @@ class Archive:
     def samples(self) -> list[tuple[str, str, bool, int, int, int, str | None]]: ...
     def index_file(self) -> str: ...
     def is_circular(self, index: int) -> bool: ...
-    def decompress(self, sample: int) -> bytes: ...
+    def is_raw(self, index: int) -> bool: ...
+    def decompress(self, name: str | None) -> bytes | None: ...
+    def decompress_into(self, folder: str, name: str | None, force: bool) -> bool: ...
     def verify(self) -> None: ...
     def export(self, index: int, format: str) -> tuple[bytes, bytes]: ...
     def indexed(self) -> Archive: ...
@@ -59,18 +64,32 @@ class Found:
     def chains(self) -> Rows: ...
     def hits(self) -> Rows: ...
 
+@final
+class LineRows:
+    def batch(self) -> list[Any]: ...
+
+@final
+class LineSearch:
+    def counts(self) -> list[tuple[str, int]]: ...
+    def distinct(self) -> list[tuple[int, int, str, str, bytes]]: ...
+    def lines(self) -> LineRows: ...
+
+def grep(
+    patterns: list[bytes], texts: Archive | list[str], k: int | str, options: Mapping[str, object]
+) -> LineSearch: ...
 def compare(
     reference: Letters | Several,
     circle: Letters,
     k: int | str | None = None,
     *,
     iupac: bool = False,
+    max_copies: int = 8,
 ) -> Comparison | None:
     """Compare all of `circle` with all of `reference`, over every rotation of both strands.
 
     Returns the `Comparison` with the fewest edits, or None if that is more than `k`: a number, or a
-    percentage of the reference's length, by default "30%". A circle that is two to eight times as
-    long is compared with that many copies of the reference. Of a dict, a list or a file of
+    percentage of the reference's length, by default "30%". A circle that is 2 to `max_copies` times
+    as long is compared with that many copies of the reference. Of a dict, a list or a file of
     references the closest wins, and the result's `reference` names it. With `iupac`, a reference's
     codes match their bases.
     """

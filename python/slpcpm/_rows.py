@@ -58,6 +58,29 @@ class Hit(NamedTuple):
     copies: float
 
 
+class Line(NamedTuple):
+    """A line that is `selected`, or else is context, with its stretches that match.
+
+    `number` counts from 1. A byte that is no UTF-8 is kept as `surrogateescape` does.
+    """
+
+    sample: str
+    number: int
+    line: str
+    selected: bool
+    matches: list[str]
+
+
+class DistinctLine(NamedTuple):
+    """A line's `occurrences`, the number of `samples` with it, and the first and last of those."""
+
+    occurrences: int
+    samples: int
+    first: str
+    last: str
+    line: str
+
+
 class Coverage(NamedTuple):
     """How much of a pattern of `length` letters one sample holds, perhaps in pieces.
 

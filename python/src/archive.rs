@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use slpcpm::files::{ArchiveFile, Compressor, Input, bases};
+use slpcpm::files::{ArchiveFile, Compressor, Input, InputFile, Tree, bases, names};
 use slpcpm::{Alphabet, Builder, CircularText, Index, IndexFile, Record, RepairFormat, Sample};
 
 use crate::errors::exception;
@@ -68,6 +68,11 @@ pub fn as_file(path: PathBuf) -> PathBuf {
 type SampleRow<'a> = (&'a str, String, bool, usize, u128, u64, Option<&'a str>);
 
 impl Archive {
+    fn chosen(&self, name: Option<&str>) -> Option<Vec<Sample<'_>>> {
+        let Some(name) = name else { return Some(self.content.samples().collect()) };
+        Some(names::samples_named(self.content.samples(), name)).filter(|found| !found.is_empty())
+    }
+
     /// Runs long work on a copy, and names the archive in its error.
     pub fn work<T: Send + 'static>(
         &self,
@@ -103,15 +108,38 @@ impl Archive {
         self.content.record(index).is_some_and(|record| CircularText::Tagged.applies_to(record))
     }
 
-    fn decompress(&self, py: Python, sample: usize) -> PyResult<Vec<u8>> {
+    /// The samples that a name or a glob stands for, or all of them. `None` if there is none such.
+    fn decompress(&self, py: Python, name: Option<String>) -> PyResult<Option<Vec<u8>>> {
         self.work(py, move |archive| {
-            let sample = archive.content.samples().nth(sample).context("it has no such sample")?;
-            let mut file = Vec::new();
-            file.try_reserve_exact(sample.size().try_into()?)
+            let Some(samples) = archive.chosen(name.as_deref()) else { return Ok(None) };
+            let size: u128 = samples.iter().map(|sample| u128::from(sample.size())).sum();
+            let mut bytes = Vec::new();
+            bytes
+                .try_reserve_exact(size.try_into()?)
                 .context("the sample does not fit in memory")?;
-            sample.decompress(&mut file)?;
-            Ok(file)
+            Sample::decompress_all(samples, &mut bytes)?;
+            Ok(Some(bytes))
         })
+    }
+
+    fn decompress_into(
+        &self,
+        py: Python,
+        folder: PathBuf,
+        name: Option<String>,
+        force: bool,
+    ) -> PyResult<bool> {
+        self.work(py, move |archive| {
+            let Some(samples) = archive.chosen(name.as_deref()) else { return Ok(false) };
+            Tree::new(&folder, force, &archive.path).write(&samples, |_| ())?;
+            Ok(true)
+        })
+    }
+
+    fn is_raw(&self, index: usize) -> bool {
+        self.content
+            .record(index)
+            .is_some_and(|record| record.sample().format() == slpcpm::Format::Raw)
     }
 
     fn verify(&self, py: Python) -> PyResult<()> {
@@ -207,7 +235,10 @@ pub fn open(py: Python, path: PathBuf, index: bool) -> PyResult<Archive> {
 #[pyfunction]
 pub fn read(py: Python, path: PathBuf) -> PyResult<Archive> {
     job::run(py, move || {
-        Ok(Archive { content: Input::default().open(as_file(path.clone()))?, path })
+        Ok(Archive {
+            content: Input::default().sequences_only(true).open(as_file(path.clone()))?,
+            path,
+        })
     })
 }
 
@@ -262,6 +293,7 @@ pub fn read_sequences(py: Python, path: PathBuf) -> PyResult<Archive> {
 #[pyo3(from_item_all)]
 pub struct Additions {
     paths: Vec<PathBuf>,
+    exclude: Vec<String>,
     /// With `raw` each is a sample, and else all are the records of one.
     sequences: Vec<Sequence>,
     sample: Option<String>,
@@ -270,8 +302,8 @@ pub struct Additions {
 }
 
 impl Additions {
-    fn after(self, before: Option<&slpcpm::Archive>) -> Result<slpcpm::Archive> {
-        let Self { paths, sequences, sample, raw, alphabet } = self;
+    fn after(self, before: Option<&slpcpm::Archive>, outputs: &[&Path]) -> Result<slpcpm::Archive> {
+        let Self { paths, exclude, sequences, sample, raw, alphabet } = self;
         let alphabet = match &alphabet[..] {
             "auto" => None,
             _ if raw => bail!("raw bytes have no alphabet"),
@@ -280,7 +312,8 @@ impl Additions {
             other => bail!("alphabet is \"auto\", \"nucleotide\" or \"protein\", not {other:?}"),
         };
         let mut compressor = Compressor::new(Input::default().raw(raw).alphabet(alphabet), before)?;
-        compressor.add_files(&paths.into_iter().map(as_file).collect::<Vec<_>>())?;
+        let paths: Vec<_> = paths.into_iter().map(as_file).collect();
+        compressor.add_listed(&InputFile::list(&paths, &exclude, outputs)?, drop)?;
         if raw {
             for (name, bytes) in sequences {
                 compressor.builder().add(String::from_utf8_lossy(&name), &bytes[..])?;
@@ -301,7 +334,7 @@ impl Additions {
 #[pyfunction]
 pub fn compress(py: Python, before: Option<Archive>, additions: Additions) -> PyResult<Archive> {
     job::run(py, move || {
-        let content = additions.after(before.as_ref().map(|archive| &archive.content))?;
+        let content = additions.after(before.as_ref().map(|archive| &archive.content), &[])?;
         Ok(Archive { content, path: "the archive".into() })
     })
 }
@@ -309,8 +342,8 @@ pub fn compress(py: Python, before: Option<Archive>, additions: Additions) -> Py
 #[pyfunction]
 pub fn append(py: Python, path: PathBuf, additions: Additions) -> PyResult<()> {
     job::run(py, move || {
-        let (file, before) = ArchiveFile::append(path)?;
-        Ok(file.write(&additions.after(Some(&before))?)?)
+        let (file, before) = ArchiveFile::append(&path)?;
+        Ok(file.write(&additions.after(Some(&before), &[&path])?)?)
     })
 }
 

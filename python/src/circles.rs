@@ -1,6 +1,7 @@
 //! `compare`, `trim`, `rotate` and `cluster`.
 
 use anyhow::{Context, bail};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyTuple, PyType};
@@ -19,7 +20,13 @@ use crate::rows::sign;
 const SHORT_CIRCLE: usize = 1 << 10;
 
 fn circle_of(object: &Bound<PyAny>) -> PyResult<Circle> {
-    Circle::new(letters(object)?, None).map_err(|error| exception(object.py(), error))
+    let letters = match is_plain(object) {
+        true => letters(object)?,
+        false => {
+            letters(&object.py().import("slpcpm._letters")?.call_method1("as_circle", (object,))?)?
+        }
+    };
+    Circle::new(letters, None).map_err(|error| exception(object.py(), error))
 }
 
 fn solve<T: Send + 'static>(
@@ -50,18 +57,19 @@ fn comparison_row(py: Python, found: Comparison) -> PyResult<Bound<PyAny>> {
 /// Compare all of `circle` with all of `reference`, over every rotation of both strands.
 ///
 /// Returns the `Comparison` with the fewest edits, or None if that is more than `k`: a number, or a
-/// percentage of the reference's length, by default "30%". A circle that is two to eight times as
-/// long is compared with that many copies of the reference. Of a dict, a list or a file of references
-/// the closest wins, and the result's `reference` names it. With `iupac`, a reference's codes match
-/// their bases.
+/// percentage of the reference's length, by default "30%". A circle that is 2 to `max_copies` times
+/// as long is compared with that many copies of the reference. Of a dict, a list or a file of
+/// references the closest wins, and the result's `reference` names it. With `iupac`, a reference's
+/// codes match their bases.
 #[pyfunction]
-#[pyo3(signature = (reference, circle, k = None, *, iupac = false))]
+#[pyo3(signature = (reference, circle, k = None, *, iupac = false, max_copies = 8))]
 pub fn compare<'py>(
     py: Python<'py>,
     reference: &Bound<'py, PyAny>,
     circle: &Bound<PyAny>,
     k: Option<&Bound<PyAny>>,
     iupac: bool,
+    max_copies: u64,
 ) -> PyResult<Option<Bound<'py, PyAny>>> {
     let (names, references) = match is_plain(reference) {
         true => (None, vec![circle_of(reference)?]),
@@ -74,10 +82,12 @@ pub fn compare<'py>(
         }
     };
     let k = k.map(threshold).transpose()?;
+    if max_copies == 0 {
+        return Err(PyValueError::new_err("max_copies is at least 1"));
+    }
+    let circle = circle_of(circle)?.max_copies(max_copies);
     let compare = if iupac { Circle::compare_iupac } else { Circle::compare };
-    let Some(found) =
-        solve(py, circle_of(circle)?, move |circle| compare(&circle, &references, k))?
-    else {
+    let Some(found) = solve(py, circle, move |circle| compare(&circle, &references, k))? else {
         return Ok(None);
     };
     let name = names.map(|names| names.get_item(found.reference)).transpose()?;

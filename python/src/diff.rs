@@ -71,6 +71,7 @@ pub fn diff(
         }
         let Archive { mut content, path } = circles;
         input.vet(content.samples(), &path)?;
+        content = input.without_line_ends(&content)?;
         if trim {
             let trimming =
                 Trimming::new(Trimmer::default().keep_whole_turns(true), CircularText::All);

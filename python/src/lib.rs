@@ -8,6 +8,7 @@ mod circles;
 mod diff;
 mod errors;
 mod features;
+mod grep;
 mod job;
 mod rows;
 mod search;
@@ -29,6 +30,7 @@ mod _native {
         circles::{cluster, compare, rotate, trim},
         diff::diff,
         features::{genbank, turned_locations},
+        grep::{LineRows, LineSearch, grep},
         rows::{Found, Rows},
         search::{find, screen, search},
     };

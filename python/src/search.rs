@@ -6,8 +6,9 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use slpcpm::files::names::samples_named;
 use slpcpm::files::{Input, Patterns};
-use slpcpm::{CircularText, Coverage, Searcher, Strands, Threshold};
+use slpcpm::{CircularText, Coverage, Sample, Searcher, Strands, Threshold};
 
 use crate::archive::{Archive, as_file, record_at};
 use crate::arguments::{letters, threshold};
@@ -38,10 +39,11 @@ pub struct Options {
     strand: String,
     circular_text: Option<String>,
     samples: Option<Vec<String>>,
+    raw: bool,
 }
 
 impl Options {
-    fn searcher(&self, k: Threshold) -> Result<Searcher> {
+    fn searcher(&self, k: Threshold, archive: &Archive) -> Result<Searcher> {
         let strands = match &self.strand[..] {
             "both" => Strands::Both,
             "forward" => Strands::Forward,
@@ -56,15 +58,37 @@ impl Options {
         };
         let searcher = Searcher::within(k).strands(strands).circular_text(circular);
         let searcher = searcher.linear(self.linear).hamming(self.hamming).iupac(self.iupac);
-        Ok(match &self.samples {
-            Some(names) => searcher.samples(names),
+        Ok(match self.samples {
+            Some(_) => searcher.samples(self.chosen(archive)?.iter().map(Sample::name)),
             None => searcher,
         })
     }
 
+    fn input(&self) -> Input {
+        Input::default().raw(self.raw)
+    }
+
+    fn chosen<'a>(&self, archive: &'a Archive) -> Result<Vec<Sample<'a>>> {
+        let Some(wanted) = &self.samples else { return Ok(archive.content.samples().collect()) };
+        let mut chosen = Vec::new();
+        for name in wanted {
+            let named = samples_named(archive.content.samples(), name);
+            if named.is_empty() {
+                bail!("{}: no sample is named {name}", archive.path.display());
+            }
+            chosen.extend(named);
+        }
+        Ok(chosen)
+    }
+
     /// The patterns, once they and the archive have been checked.
-    fn prepare(&self, sources: Vec<NamedPattern>, archive: &Archive) -> Result<Patterns> {
-        let mut patterns = Patterns::new(Input::default());
+    fn prepare(
+        &self,
+        sources: Vec<NamedPattern>,
+        archive: &Archive,
+        searcher: &Searcher,
+    ) -> Result<Patterns> {
+        let mut patterns = Patterns::new(self.input());
         for (name, source) in sources {
             let added = source.add_to(&mut patterns, name.as_deref());
             match name {
@@ -72,24 +96,15 @@ impl Options {
                 None => added?,
             }
         }
-        self.vet(archive)?;
-        patterns.prepare(&[(&archive.path, archive.content.clone())], self.iupac)?;
+        self.warn_of_circles(archive)?;
+        patterns.prepare(&[(&archive.path, archive.content.clone())], searcher)?;
         Ok(patterns)
     }
 
-    /// Refuses samples that are missing or misread, and points out circles that are taken as linear.
-    fn vet(&self, archive: &Archive) -> Result<()> {
-        let Archive { content, path } = archive;
-        for name in self.samples.iter().flatten() {
-            if !content.samples().any(|sample| sample.name() == name) {
-                bail!("{}: no sample is named {name}", path.display());
-            }
-        }
-        let is_chosen = |sample: &slpcpm::Sample| {
-            self.samples.as_ref().is_none_or(|all| all.iter().any(|name| name == sample.name()))
-        };
-        Input::default().vet(content.samples().filter(is_chosen), path)?;
-        let mut records = content.samples().filter(is_chosen).flat_map(|sample| sample.records());
+    /// Points out circles that are taken as linear.
+    fn warn_of_circles(&self, archive: &Archive) -> Result<()> {
+        let content = &archive.content;
+        let mut records = self.chosen(archive)?.into_iter().flat_map(|sample| sample.records());
         if self.circular_text.is_none()
             && CircularText::Tagged.first_in(content).is_some()
             && let Some(circle) = records.find(|&record| CircularText::Tagged.applies_to(record))
@@ -151,8 +166,9 @@ pub fn search(
 ) -> PyResult<(Vec<String>, Found)> {
     let k = threshold(k)?;
     job::run(py, move || {
-        let searcher = options.searcher(k)?;
-        let prepared = options.prepare(patterns, &archive)?;
+        let archive = Archive { content: options.input().adapt(archive.content)?, ..archive };
+        let searcher = options.searcher(k, &archive)?;
+        let prepared = options.prepare(patterns, &archive, &searcher)?;
         let searched = Searched::try_new(archive.content, |content| {
             searcher.search_many(prepared.as_slice(), content).collect::<slpcpm::Result<_>>()
         });
@@ -194,8 +210,9 @@ pub fn screen(
 ) -> PyResult<(Vec<String>, Vec<CoverageRow>)> {
     let k = threshold(k)?;
     job::run(py, move || {
-        let searcher = options.searcher(k)?;
-        let prepared = options.prepare(patterns, &archive)?;
+        let archive = Archive { content: options.input().adapt(archive.content)?, ..archive };
+        let searcher = options.searcher(k, &archive)?;
+        let prepared = options.prepare(patterns, &archive, &searcher)?;
         let mut rows = Vec::new();
         for (pattern, found) in
             searcher.screen(prepared.as_slice(), &archive.content, tile).enumerate()

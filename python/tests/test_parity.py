@@ -171,3 +171,39 @@ def test_appends_to_a_file_wait_for_each_other_and_renew_its_index(command, rng)
     archive = slpcpm.open("all.slp")
     assert (len(archive.samples()), archive.index_file) == (8, "current")
     assert all(str(archive[name]) == letters for one in added for name, letters in one.items())
+
+
+def test_grep_has_the_commands_rows_from_a_tree_and_from_its_archive(command, tmp_path):
+    for name, text in {"a.txt": "one\nMuñoz, L.\ntwo\n", "b/c.md": "munoz\nMuñoz, L."}.items():
+        (path := tmp_path / "tree" / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    (tmp_path / "tree" / "skip.o").write_text("Munoz")
+    archive = slpcpm.compress("tree", exclude="*.o")
+    printed = command("grep", "-k1", "-iB1", "--format=json", "-g!*.o", "Munoz", "tree").stdout
+    expected = [json.loads(line) for line in printed.splitlines()]
+    for texts in archive, "tree":
+        found = slpcpm.grep("Munoz", texts, 1, ignore_case=True, before=1, glob="!*.o")
+        assert [row._asdict() for row in found] == expected
+        assert found.counts() == {"tree/a.txt": 1, "tree/b/c.md": 2}
+        assert found.distinct()[0] == (2, 2, "tree/a.txt", "tree/b/c.md", "Muñoz, L.")
+    assert archive.decompress("*.md") == "munoz\nMuñoz, L.".encode()
+    archive.decompress_into("back")
+    assert Path("back/tree/a.txt").read_text() == "one\nMuñoz, L.\ntwo\n"
+    with pytest.raises(FileExistsError):
+        archive.decompress_into("back")
+    with pytest.raises(FileNotFoundError):
+        list(slpcpm.grep("x", "missing"))
+
+
+def test_grep_counts_and_streams_the_lines_of_a_giant():
+    Path("giant.slg").write_text('T = "tick\\ntock\\n"^500000000000000')
+    found = slpcpm.grep("t.ck", "giant.slg", regex=True)
+    assert found.count() == 10**15
+    assert next(iter(found)) == ("giant.slg", 1, "tick", True, ["tick"])
+
+
+def test_shapes_are_circles_of_digits():
+    Path("square.txt").write_text("00224466\n")
+    Path("twice.txt").write_text("2244660022446600\n")
+    assert slpcpm.compare(Path("square.txt"), Path("twice.txt"))[::5] == (0, 2)
+    assert slpcpm.compare(Path("square.txt"), Path("twice.txt"), 8, max_copies=1)[::5] == (8, 1)

@@ -63,6 +63,8 @@ pub struct Archive {
     index: IndexState,
     /// The records, in order, that another file marks as circular.
     pub(crate) listed_circular: Option<Arc<[usize]>>,
+    /// Samples of raw bytes are meant as that, whatever they look like.
+    pub(crate) takes_bytes: bool,
 }
 
 /// What is read of an archive at once, even with an index file.
@@ -188,7 +190,12 @@ impl Preamble {
 
 impl Archive {
     fn holding(content: Content) -> Self {
-        Self { content: Arc::new(content), index: IndexState::default(), listed_circular: None }
+        Self {
+            content: Arc::new(content),
+            index: IndexState::default(),
+            listed_circular: None,
+            takes_bytes: false,
+        }
     }
 
     /// Like [`open`](Self::open), but leaves any index file alone, and so checks and decodes the whole

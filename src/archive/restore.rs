@@ -8,7 +8,7 @@ use std::sync::mpsc;
 use super::container::Section;
 use super::layout::Layout;
 use super::widen::Widener;
-use super::{Archive, Format, Record, Sample};
+use super::{Alphabet, Archive, Format, Record, Sample};
 use crate::error::{Error, Result};
 use crate::grammar::{Reader, Source};
 use crate::paged::{Array, Contents, Writer};
@@ -90,8 +90,8 @@ impl Archive {
     /// Checks the layout, and that every sample but a grammar decompresses to its checksum.
     pub(crate) fn verify_samples(&self) -> Result<()> {
         self.layouts()?;
-        let mut files = self.samples().filter(|sample| sample.format() != Format::Grammar);
-        files.try_for_each(|sample| sample.decompress(io::sink()))
+        let files = self.samples().filter(|sample| sample.format() != Format::Grammar);
+        Sample::decompress_all(files, io::sink())
     }
 }
 
@@ -167,7 +167,30 @@ impl<'a> Sample<'a> {
     ///
     /// [`Error::Io`] if writing fails. [`Error::Damaged`] if the layout is, or if what has been
     /// written fails its checksum.
-    pub fn decompress(&self, mut out: impl Write) -> Result<()> {
+    pub fn decompress(&self, out: impl Write) -> Result<()> {
+        self.decompress_with(&mut Reader::new(self.archive.grammar()), out)
+    }
+
+    /// Writes one sample after another. For many small ones of one archive, this is far faster than
+    /// [`decompress`](Self::decompress) of each.
+    ///
+    /// # Errors
+    ///
+    /// As for `decompress`.
+    pub fn decompress_all(
+        samples: impl IntoIterator<Item = Self>,
+        mut out: impl Write,
+    ) -> Result<()> {
+        let mut reader = None;
+        samples.into_iter().try_for_each(|sample| {
+            let grammar = sample.archive.grammar();
+            reader.take_if(|reader: &mut Reader| !reader.reads(grammar));
+            sample.decompress_with(reader.get_or_insert_with(|| Reader::new(grammar)), &mut out)
+        })
+    }
+
+    /// The `reader` is of the sample's grammar, and keeps its cache for the next.
+    pub(crate) fn decompress_with(&self, reader: &mut Reader, mut out: impl Write) -> Result<()> {
         let mut checksum = crc32fast::Hasher::new();
         let mut widener = self.entry().file_type.utf16.map(Widener::new);
         let mut emit = |stored: &[u8]| {
@@ -178,7 +201,7 @@ impl<'a> Sample<'a> {
         let is_large = self.size() > MOST_THREADS as u64 * CHUNK;
         let threads = if is_large { rayon::current_num_threads().min(MOST_THREADS) } else { 1 };
         if threads == 1 {
-            self.render(1, 0, |chunk| emit(&chunk).map(|()| chunk))?;
+            self.render(reader, 1, 0, |chunk| emit(&chunk).map(|()| chunk))?;
         } else {
             self.render_in_turns(threads, emit)?;
         }
@@ -203,7 +226,8 @@ impl<'a> Sample<'a> {
                 let (full, take_full) = mpsc::sync_channel(CHUNKS_AHEAD);
                 let (empty, take_empty) = mpsc::channel();
                 scope.spawn(move || {
-                    self.render(threads, turn, |chunk| match full.send(chunk) {
+                    let reader = &mut Reader::new(self.archive.grammar());
+                    self.render(reader, threads, turn, |chunk| match full.send(chunk) {
                         Ok(()) => Ok(take_empty.try_recv().unwrap_or_default()),
                         Err(_) => Err(io::ErrorKind::BrokenPipe.into()),
                     })
@@ -223,13 +247,16 @@ impl<'a> Sample<'a> {
     /// Gives `emit` chunk number `turn` and every `turns`-th after it. It returns a spare buffer.
     fn render(
         &self,
+        reader: &mut Reader,
         turns: usize,
         turn: usize,
         emit: impl FnMut(Vec<u8>) -> io::Result<Vec<u8>>,
     ) -> Result<()> {
         let mut bytes = &*self.layout_bytes()?;
+        reader.reads_text =
+            self.alphabet() != Alphabet::Nucleotide || self.archive.grammar().pool.bases() == 0;
         let mut page = Page {
-            reader: Reader::new(self.archive.grammar()),
+            reader,
             chunk: Vec::new(),
             letters: Vec::new(),
             filled: 0,
@@ -258,8 +285,8 @@ impl<'a> Sample<'a> {
 }
 
 /// Lays a file out in chunks, and fills in only those of one thread.
-struct Page<'a, F> {
-    reader: Reader<'a>,
+struct Page<'r, 'a, F> {
+    reader: &'r mut Reader<'a>,
     chunk: Vec<u8>,
     letters: Vec<u8>,
     /// The size of the current chunk, whether or not it is filled in.
@@ -270,7 +297,7 @@ struct Page<'a, F> {
     emit: F,
 }
 
-impl<F: FnMut(Vec<u8>) -> io::Result<Vec<u8>>> Page<'_, F> {
+impl<F: FnMut(Vec<u8>) -> io::Result<Vec<u8>>> Page<'_, '_, F> {
     fn turn_over(&mut self) -> io::Result<()> {
         if self.wait == 0 {
             self.chunk = (self.emit)(std::mem::take(&mut self.chunk))?;

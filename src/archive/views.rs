@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::{Alphabet, Archive, Format, RAW_BY_REQUEST, SampleEntry};
+use super::{Alphabet, Archive, Caveat, Format, RAW_BY_REQUEST, SampleEntry};
 
 /// The sizes of an archive and its grammar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +46,17 @@ pub struct Sample<'a> {
 ///
 /// Records are equal if they have the same index in one archive, or in clones of it. Their letters
 /// are not compared.
+///
+/// ```
+/// let mut builder = slpcpm::Builder::new();
+/// builder.add("genome.fa", &b">chr1 the first\nGATT\naca\n>chr2\nCC\n"[..])?;
+/// let archive = builder.finish()?;
+///
+/// let record = archive.record_named("chr1").unwrap();
+/// assert_eq!((record.sample().name(), record.header()), ("genome.fa", &b"chr1 the first"[..]));
+/// assert_eq!(record.extract(2..record.len())?, b"TTaca");
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
     pub(crate) archive: &'a Archive,
@@ -105,6 +116,11 @@ impl<'a> Sample<'a> {
         &self.archive.preamble().catalog.samples[self.index]
     }
 
+    fn caveat(&self) -> Option<&'a Caveat> {
+        let is_meant = self.archive.takes_bytes && self.format() == Format::Raw;
+        self.entry().caveat.as_ref().filter(|_| !is_meant)
+    }
+
     /// The name that it was added under.
     pub fn name(&self) -> &'a str {
         &self.entry().name
@@ -135,13 +151,13 @@ impl<'a> Sample<'a> {
     /// Why the file may not have been read as its owner expects: it holds alignment gaps, say, or
     /// is a tar file.
     pub fn warning(&self) -> Option<&'a str> {
-        self.entry().caveat.as_ref().map(|caveat| caveat.message.as_str())
+        self.caveat().map(|caveat| caveat.message.as_str())
     }
 
     /// False when its [`warning`](Self::warning) is so grave that a search would only mislead, as
     /// for a tar file. An archive with such a sample cannot be searched.
     pub fn is_searchable(&self) -> bool {
-        self.entry().caveat.as_ref().is_none_or(|caveat| !caveat.refuses_search)
+        self.caveat().is_none_or(|caveat| !caveat.refuses_search)
     }
 
     /// Its records, in order.

@@ -18,6 +18,7 @@ use crate::error::Result;
 pub(super) struct Options {
     pub(super) raw: bool,
     pub(super) alphabet: Option<Alphabet>,
+    pub(super) expects_sequences: bool,
 }
 
 /// How a file was stored.
@@ -70,7 +71,14 @@ impl Ingest<'_> {
     /// it decompresses correctly but must be read again before it is searched.
     pub(super) fn run(mut self, input: impl Read) -> Result<Option<Alphabet>> {
         let mut blocks = Blocks::new(input)?;
-        let wide = if self.options.raw { None } else { decoded_sequence_file(&mut blocks)? };
+        self.options.expects_sequences |=
+            self.options.alphabet.is_some() || sniff::has_sequence_ending(self.name.as_ref());
+        let wide = match self.options {
+            Options { raw: true, .. } => None,
+            Options { expects_sequences, .. } => {
+                decoded_sequence_file(&mut blocks, expects_sequences)?
+            }
+        };
         let outcome = match &wide {
             _ if self.options.raw => Ingested::Raw(None),
             Some((_, text)) => self.sequence_file(&mut Blocks::new(text.as_bytes())?)?,
@@ -140,9 +148,10 @@ impl Ingest<'_> {
     }
 
     fn sequence_file(&mut self, blocks: &mut Blocks<impl Read>) -> Result<Ingested> {
-        let format = sniff::format(&blocks.current);
+        let is_expected = self.options.expects_sequences;
+        let format = sniff::format(&blocks.current, is_expected);
         if format == Format::Raw {
-            return Ok(Ingested::Raw(sniff::raw_caveat(&blocks.current)));
+            return Ok(Ingested::Raw(sniff::raw_caveat(&blocks.current, is_expected)));
         }
         if format.marker().is_some() {
             return self.fasta(format, blocks).map(Ingested::Stored);
@@ -232,17 +241,9 @@ impl Ingest<'_> {
 /// The text of a sound UTF-16 file that begins as a sequence file does.
 fn decoded_sequence_file(
     blocks: &mut Blocks<impl Read>,
+    is_expected: bool,
 ) -> io::Result<Option<(ByteOrder, String)>> {
-    let Some(order) = ByteOrder::of(&blocks.current) else { return Ok(None) };
-    // The format shows in the ASCII characters, so a file need not be held whole to tell it.
-    let narrow = |&pair: &[u8; 2]| match (order, pair) {
-        (ByteOrder::Little, [byte @ ..0x80, 0]) | (ByteOrder::Big, [0, byte @ ..0x80]) => byte,
-        _ => b' ',
-    };
-    let ascii: Vec<u8> = blocks.current.as_chunks().0.iter().map(narrow).collect();
-    if sniff::format(&ascii) == Format::Raw {
-        return Ok(None);
-    }
+    let Some(order) = sniff::wide_sequences(&blocks.current, is_expected) else { return Ok(None) };
     blocks.read_whole()?;
     Ok(order.decode(&blocks.current).map(|text| (order, text)))
 }

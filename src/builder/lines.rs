@@ -84,3 +84,12 @@ pub(crate) fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 pub(crate) fn fields(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(|&byte| byte == b'\t')
 }
+
+/// The length of the LF, CRLF or CR that `bytes` end with.
+pub(crate) fn line_end_len(bytes: &[u8]) -> u64 {
+    match bytes {
+        [.., b'\r', b'\n'] => 2,
+        [.., b'\n' | b'\r'] => 1,
+        _ => 0,
+    }
+}

@@ -10,6 +10,7 @@ mod insertions;
 mod kmers;
 mod leaves;
 pub(crate) mod lines;
+mod looks;
 mod loosen;
 mod packed;
 mod phrases;
@@ -109,6 +110,12 @@ impl Builder {
         self
     }
 
+    /// Takes the samples added from now on as if their names ended as sequence files do.
+    #[cfg(feature = "files")]
+    pub(crate) fn expect_sequences(&mut self, yes: bool) {
+        self.options.expects_sequences = yes;
+    }
+
     /// Takes the samples added from now on as raw bytes, whatever they look like.
     pub fn raw(&mut self, yes: bool) -> &mut Self {
         self.options.raw = yes;
@@ -130,6 +137,9 @@ impl Builder {
     }
 
     /// Reads a sample: a file of any sequence [`Format`], or anything else as one record of bytes.
+    /// It is a sequence file if it begins as one, and either its letters look like sequences, its name
+    /// ends in `.fa` or the like, or an [`alphabet`](Self::alphabet) is set.
+    ///
     /// FASTA, FASTQ and bytes are streamed. The other formats and UTF-16 are held in memory.
     ///
     /// # Errors
@@ -306,6 +316,33 @@ pub(crate) fn looks_like_nucleotides(letters: &[u8]) -> bool {
     let mut census = census::Census::default();
     census.add(&letters.to_ascii_uppercase());
     census.is_nucleotide()
+}
+
+/// The archive again, with raw bytes in place of the samples for which `bytes` gives some.
+#[cfg(feature = "files")]
+pub(crate) fn with_raw_samples(
+    archive: &Archive,
+    bytes: impl Fn(Sample) -> Result<Option<Vec<u8>>>,
+) -> Result<Archive> {
+    let mut builder: Option<Builder> = None;
+    for sample in archive.samples() {
+        match (bytes(sample)?, &mut builder) {
+            (None, None) => {}
+            (None, Some(builder)) => builder.copy(sample, None)?,
+            (Some(bytes), Some(builder)) => _ = builder.add(sample.name(), &bytes[..])?,
+            (Some(bytes), none) => {
+                let store = Store::extending(archive.grammar())?;
+                let builder = none.insert(Builder { store, quick: true, ..Builder::default() });
+                archive.samples().take(sample.index).try_for_each(|old| builder.copy(old, None))?;
+                builder.raw(true).add(sample.name(), &bytes[..])?;
+            }
+        }
+    }
+    let Some(builder) = builder else { return Ok(archive.clone()) };
+    let mut changed = builder.finish()?;
+    changed.listed_circular.clone_from(&archive.listed_circular);
+    changed.takes_bytes = archive.takes_bytes;
+    Ok(changed)
 }
 
 fn route_of(sample: Sample) -> Route {

@@ -1,9 +1,12 @@
 //! Tells a file's format from its first bytes.
 
+use std::path::Path;
+
 use super::annotated::{flat_file, gfa, gff, snapgene};
 use super::census::{count_bases, mostly};
 use super::lines::{is_line_end, lines};
-use super::spaces;
+use super::{looks, spaces};
+use crate::archive::utf16::ByteOrder;
 use crate::archive::{Caveat, Format, MAGIC};
 
 /// A shorter line of capitals is as likely to be a word as a protein.
@@ -20,8 +23,22 @@ const BARE_BASES: u64 = 60;
 /// The endings of the files that packers make.
 pub(crate) const PACKED: [&str; 5] = ["gz", "bgz", "zst", "zstd", "xz"];
 
+/// The endings that say that a file holds sequences.
+const SEQUENCE_ENDINGS: &str = "fa fas fasta fna faa ffn frn fsa fst mfa mpfa afa pep fq fastq \
+    gb gbk gbf gbff genbank gp gpff ape embl dna gfa gff gff3";
+/// As much of a file as its format is told from.
+#[cfg(feature = "files")]
+pub(crate) const HEAD: u64 = super::blocks::BLOCK as u64;
+
+/// Whether it has one of those, perhaps before `.gz` or the like.
+pub(crate) fn has_sequence_ending(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let ending = name.split('.').skip(1).filter(|ending| !PACKED.contains(ending)).last();
+    SEQUENCE_ENDINGS.split(' ').any(|known| Some(known) == ending)
+}
+
 /// The packer that made this file, of those that the command line undoes.
-pub(super) fn packer(head: &[u8]) -> Option<&'static str> {
+pub(crate) fn packer(head: &[u8]) -> Option<&'static str> {
     match head {
         [0x1F, 0x8B] | [0x1F, 0x8B, 8, ..] => Some("gzip"),
         [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some("zstd"),
@@ -42,38 +59,66 @@ fn is_tar(head: &[u8]) -> bool {
     matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) && head[..257].contains(&0)
 }
 
-pub(super) fn format(head: &[u8]) -> Format {
+/// Unless sequences are expected, a file must have some besides beginning as a format does.
+pub(super) fn format(head: &[u8], is_expected: bool) -> Format {
     if head.starts_with(snapgene::MAGIC) {
         return Format::SnapGene;
     }
     if is_tar(head) {
         return Format::Raw;
     }
-    let mut lines = content_lines(head);
+    let mut lines = content_lines(head).peekable();
     match lines.next().unwrap_or_default() {
         [b'>', 0, ..] => Format::Raw,
-        [b'>', ..] => Format::Fasta,
-        [b'@', ..] => match lines.find(|line| !is_sequence(line)) {
-            Some([b'+', ..]) => Format::Fastq,
-            None if head.len() > LONG_READ => Format::Fastq,
-            _ => Format::Raw,
-        },
+        [b'>', ..] if is_expected || looks::like_fasta(head) => Format::Fasta,
+        [b'>', ..] => Format::Raw,
+        [b'@', ..] => {
+            let letters = std::iter::from_fn(|| lines.next_if(|line| is_sequence(line)));
+            let letters = letters.collect::<Vec<_>>().concat();
+            let begins = lines.peek().map_or(head.len() > LONG_READ, |line| line[0] == b'+');
+            let is_fastq = begins && (is_expected || looks::like_fastq(&letters, lines));
+            if is_fastq { Format::Fastq } else { Format::Raw }
+        }
         _ if gfa::begins(head) => Format::Gfa,
         _ if gff::begins(head) => Format::Gff,
-        _ => flat_file::format_of(head).unwrap_or(Format::Raw),
+        _ => flat_file::format_of(head)
+            .filter(|&format| is_expected || looks::like_flat_file(format, head))
+            .unwrap_or(Format::Raw),
     }
 }
 
-/// Whether a FASTA record begins a few lines down.
-fn has_title(head: &[u8]) -> bool {
-    let early: Vec<_> = content_lines(head).skip(1).take(TITLE_LINES).collect();
+/// The byte order of UTF-16 that begins as a sequence file does.
+pub(super) fn wide_sequences(head: &[u8], is_expected: bool) -> Option<ByteOrder> {
+    let order = ByteOrder::of(head)?;
+    // The format shows in the ASCII characters, so a file need not be held whole to tell it.
+    let narrow = |&pair: &[u8; 2]| match (order, pair) {
+        (ByteOrder::Little, [byte @ ..0x80, 0]) | (ByteOrder::Big, [0, byte @ ..0x80]) => byte,
+        _ => b' ',
+    };
+    let ascii: Vec<u8> = head.as_chunks().0.iter().map(narrow).collect();
+    (format(&ascii, is_expected) != Format::Raw).then_some(order)
+}
+
+#[cfg(feature = "files")]
+pub(crate) fn is_sequence_file(head: &[u8], is_expected: bool) -> bool {
+    wide_sequences(head, is_expected).is_some() || format(head, is_expected) != Format::Raw
+}
+
+/// Whether FASTA begins a few lines down.
+fn has_title(head: &[u8], is_expected: bool) -> bool {
+    let content = lines(head).filter(|line| !line.text.starts_with(b";"));
+    let early: Vec<_> = content.skip(1).take(TITLE_LINES).collect();
     early.windows(2).any(|pair| {
-        let letters = pair[1];
+        let letters = pair[1].text;
         let len = letters.len() as u64;
         let may_be_protein = len >= SHORTEST_PROTEIN && !letters.iter().any(u8::is_ascii_lowercase);
-        pair[0].starts_with(b">")
+        // In code and markup, `>` stands alone or before a space.
+        let has_name = pair[0].text.get(1).is_some_and(u8::is_ascii_alphanumeric);
+        pair[0].text.starts_with(b">")
             && is_sequence(letters)
             && (mostly(count_bases(letters), len) || may_be_protein)
+            && (is_expected
+                || (has_name || len >= BARE_BASES) && looks::like_fasta(&head[pair[0].start..]))
     })
 }
 
@@ -86,7 +131,7 @@ fn is_wide_text(head: &[u8]) -> bool {
 }
 
 /// Why searching this file's bytes would only mislead.
-fn refusal(head: &[u8]) -> Option<&'static str> {
+fn refusal(head: &[u8], is_expected: bool) -> Option<&'static str> {
     let first = content_lines(head).next().unwrap_or_default();
     let starts = |prefixes: &[&[u8]]| {
         prefixes.iter().any(|prefix| head.starts_with(prefix) || first.starts_with(prefix))
@@ -112,7 +157,7 @@ fn refusal(head: &[u8]) -> Option<&'static str> {
         "it is SAM; convert it to FASTQ"
     } else if starts(&[&MAGIC]) {
         "it is already an slpcpm archive; decompress it first"
-    } else if has_title(head) {
+    } else if has_title(head, is_expected) {
         "it has a title or other text above its first FASTA header; remove that, or begin it with `;`"
     } else {
         return None;
@@ -120,8 +165,8 @@ fn refusal(head: &[u8]) -> Option<&'static str> {
 }
 
 /// A caveat for a file that is raw bytes to us, but may be a sequence file to its owner.
-pub(super) fn raw_caveat(head: &[u8]) -> Option<Caveat> {
-    if let Some(cause) = refusal(head) {
+pub(crate) fn raw_caveat(head: &[u8], is_expected: bool) -> Option<Caveat> {
+    if let Some(cause) = refusal(head, is_expected) {
         return Some(Caveat { message: cause.into(), refuses_search: true });
     }
     let text = spaces::trim_start(head);

@@ -28,6 +28,7 @@ pub struct Circle {
     letters: Vec<u8>,
     pub(super) reading: Reading,
     pub(super) without: Without,
+    pub(super) max_copies: u64,
 }
 
 fn check_len(len: u64) -> Result<()> {
@@ -39,6 +40,9 @@ fn check_len(len: u64) -> Result<()> {
 }
 
 impl Circle {
+    /// The most copies of a reference that [`compare`](Self::compare) takes a circle for, by default.
+    pub const MAX_COPIES: u64 = 8;
+
     /// A circle of nucleotides, or of exact bytes. Without an `alphabet`, it is judged as a FASTA
     /// file is.
     ///
@@ -56,6 +60,7 @@ impl Circle {
             letters,
             reading: if nucleotide { Reading::Nucleotide } else { Reading::Exact },
             without: Without::default(),
+            max_copies: Self::MAX_COPIES,
         })
     }
 
@@ -70,7 +75,15 @@ impl Circle {
             letters: record.extract(0..record.len())?,
             reading: Reading::of(record.sample()),
             without: Without::default(),
+            max_copies: Self::MAX_COPIES,
         })
+    }
+
+    /// Has [`compare`](Self::compare) take it for at most so many copies of a reference. With 1, that
+    /// gives the plain distance of two circles.
+    #[must_use]
+    pub fn max_copies(self, most: u64) -> Self {
+        Self { max_copies: most.max(1), ..self }
     }
 
     /// Keeps its comparisons from using these.

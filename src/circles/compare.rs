@@ -11,8 +11,6 @@ use crate::search::strand::Reading;
 use crate::search::threshold::MAX_EDITS;
 use crate::search::{Segment, Strand, Threshold};
 
-/// The most copies of a reference that a circle is taken to be.
-const MOST_COPIES: u64 = 8;
 /// Unrelated DNA is about 50% apart, so this is generous and still tells kin from strangers.
 const DEFAULT_PERCENT: u64 = 30;
 
@@ -22,7 +20,8 @@ const DEFAULT_PERCENT: u64 = 30;
 pub struct Comparison {
     /// The reference's place in the list.
     pub reference: usize,
-    /// How often the reference was repeated: the ratio of the lengths, rounded to one of 1 to 8.
+    /// How often the reference was repeated: the ratio of the lengths, rounded, from 1 up to
+    /// [`Circle::max_copies`].
     pub copies: u64,
     /// The turn of the circle that is closest.
     pub turn: Turn,
@@ -101,7 +100,7 @@ impl Circle {
         let has_codes = |text: &[u8]| iupac && count_codes(text) > 0;
         let mut trials = Vec::with_capacity(references.len());
         for (index, reference) in references.iter().enumerate() {
-            let copies = ((2 * self.len() / reference.len()).div_ceil(2)).clamp(1, MOST_COPIES);
+            let copies = ((2 * self.len() / reference.len()).div_ceil(2)).clamp(1, self.max_copies);
             let len = copies * reference.len();
             let k = match k {
                 Some(k) => k.checked_for(len)?,

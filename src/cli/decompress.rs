@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use crate::cli::input;
+use crate::Sample;
 use crate::cli::output::Output;
 use crate::cli::progress::Progress;
-use crate::files::names;
+use crate::cli::{input, signals};
+use crate::files::{Tree, names};
 
 #[derive(clap::Args)]
 pub struct DecompressArgs {
@@ -17,10 +18,13 @@ pub struct DecompressArgs {
     /// The file to write; - is standard output
     #[arg(short, long, value_name = "OUT", default_value = "-")]
     output: PathBuf,
-    /// Write only this sample
+    /// Write each sample to DIR/NAME
+    #[arg(short = 'C', long, value_name = "DIR", conflicts_with = "output")]
+    directory: Option<PathBuf>,
+    /// Write only the sample with this name, or else those that it matches as a glob
     #[arg(long, value_name = "NAME")]
     sample: Option<String>,
-    /// Replace the file if it exists
+    /// Replace files that exist
     #[arg(short, long)]
     force: bool,
 }
@@ -28,9 +32,19 @@ pub struct DecompressArgs {
 pub fn run(args: &DecompressArgs) -> Result<()> {
     let archive = input::archive_or_grammar(&args.archive)?;
     let samples = input::samples(&archive, &args.archive, args.sample.as_deref())?;
+    let total = samples.iter().fold(0, |total: u64, sample| total.saturating_add(sample.size()));
+    if let Some(folder) = &args.directory {
+        signals::watch();
+        let progress = Progress::fraction("decompressing".into());
+        let mut done = 0.0;
+        let written = |sample: Sample| {
+            done += sample.size() as f64;
+            progress.set_fraction(done / total as f64);
+        };
+        let tree = Tree::new(folder, args.force, &args.archive);
+        return tree.write(&samples, written).with_context(|| names::label(&args.archive));
+    }
     Output::apart_from(&args.output, args.force, &[&args.archive])?.write(|out| {
-        let total =
-            samples.iter().fold(0, |total: u64, sample| total.saturating_add(sample.size()));
         // A bar would get mixed up with the text on a terminal.
         let on_screen =
             names::is_stdin(&args.output) && std::io::IsTerminal::is_terminal(&std::io::stdout());
@@ -40,9 +54,6 @@ pub fn run(args: &DecompressArgs) -> Result<()> {
             Progress::bytes("decompressing".into(), total)
         }
         .meter(out);
-        samples
-            .iter()
-            .try_for_each(|sample| sample.decompress(&mut out))
-            .with_context(|| names::label(&args.archive))
+        Sample::decompress_all(samples, &mut out).with_context(|| names::label(&args.archive))
     })
 }

@@ -29,7 +29,10 @@ pub struct ExtractArgs {
     /// Letters on a line; 0 puts them all on one
     #[arg(short = 'n', long, value_name = "N", default_value_t = LINE)]
     length: usize,
-    /// Look for the names in this sample only
+    /// Print the letters and nothing else: no header, and no line ends of its own
+    #[arg(long, conflicts_with = "length")]
+    bare: bool,
+    /// Look for the names only in this sample, or else in those that it matches as a glob
     #[arg(long, value_name = "NAME")]
     sample: Option<String>,
 }
@@ -64,13 +67,17 @@ pub fn run(args: &ExtractArgs) -> Result<()> {
     let header_end: &[u8] = if args.reverse_complement { b"/rc\n" } else { b"\n" };
     Output::stdout().write(|out| {
         for (region, (record, range)) in regions.iter().zip(resolved) {
+            let extract = |out: &mut dyn Write| match args.reverse_complement {
+                true => record.extract_reverse_to(range, out).context(label.clone()),
+                false => record.extract_to(range, out).context(label.clone()),
+            };
+            if args.bare {
+                extract(out)?;
+                continue;
+            }
             out.write_all(&[b">", &region[..], header_end].concat())?;
             let mut lines = Wrapped::with_width(&mut *out, args.length);
-            if args.reverse_complement {
-                record.extract_reverse_to(range, &mut lines).context(label.clone())?;
-            } else {
-                record.extract_to(range, &mut lines).context(label.clone())?;
-            }
+            extract(&mut lines)?;
             lines.finish()?;
         }
         Ok(())

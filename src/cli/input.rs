@@ -11,7 +11,7 @@ use super::progress::Progress;
 use crate::files::Input;
 use crate::tuning::Without;
 
-use crate::files::names::{has_extension, is_stdin, label};
+use crate::files::names::{has_extension, is_stdin, label, samples_named};
 use crate::{Alphabet, Archive, CircularText, Sample};
 
 /// The flags that every command takes, and that any part of it may ask for.
@@ -38,7 +38,8 @@ pub fn switched_off() -> Without {
 /// How files that are not archives are read.
 #[derive(clap::Args, Clone, Copy, Default)]
 pub struct InputFlags {
-    /// Take each file as one record of bytes, even if it is a sequence file or .slg
+    /// Take each file as one record of bytes, even if it is a sequence file or .slg; likewise an
+    /// archive's samples that could not be searched otherwise
     #[arg(long)]
     raw: bool,
     /// What the letters of sequence files are
@@ -51,11 +52,11 @@ impl InputFlags {
         let meter = |file, label, size| -> Box<dyn io::Read> {
             Box::new(Progress::bytes(format!("reading {label}"), size).meter(file))
         };
-        Input::default()
-            .raw(self.raw)
-            .alphabet(self.alphabet)
-            .meter(meter)
-            .without_index(skips_index())
+        self.unmetered().meter(meter)
+    }
+
+    pub fn unmetered(self) -> Input {
+        Input::default().raw(self.raw).alphabet(self.alphabet).without_index(skips_index())
     }
 }
 
@@ -77,14 +78,14 @@ pub fn archive_or_grammar(path: &Path) -> Result<Archive> {
     }
 }
 
-/// The sample called `name`, or all of them.
+/// The samples that a name or a glob stands for, or all of them.
 pub fn samples<'a>(
     archive: &'a Archive,
     path: &Path,
     name: Option<&str>,
 ) -> Result<Vec<Sample<'a>>> {
-    let chosen: Vec<_> =
-        archive.samples().filter(|sample| name.is_none_or(|name| sample.name() == name)).collect();
+    let chosen = name
+        .map_or_else(|| archive.samples().collect(), |name| samples_named(archive.samples(), name));
     match name {
         Some(name) if chosen.is_empty() => {
             bail!("{}: has no sample named {name}; `slpcpm info` lists them", label(path))

@@ -13,6 +13,11 @@ pub fn note(kind: &str, message: impl std::fmt::Display) {
     _ = writeln!(io::stderr(), "slpcpm: {kind}: {message}");
 }
 
+/// The command has said itself what went wrong.
+#[derive(Debug, thiserror::Error)]
+#[error("some inputs failed")]
+pub struct Reported;
+
 struct Warnings;
 
 impl log::Log for Warnings {
@@ -39,6 +44,7 @@ pub fn reporting(command: impl FnOnce() -> Result<bool>) -> u8 {
     let message = match panic::catch_unwind(AssertUnwindSafe(command)) {
         Ok(Ok(succeeded)) => return u8::from(!succeeded),
         Ok(Err(error)) if error.is::<ClosedPipe>() => return 0,
+        Ok(Err(error)) if error.is::<Reported>() => return 2,
         Ok(Err(error)) => format!("{error:#}"),
         Err(ref end) if let Some(error) = end.downcast_ref::<crate::Error>() => error.to_string(),
         Err(_) => format!(

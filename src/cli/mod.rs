@@ -8,6 +8,7 @@ mod compress;
 mod convert;
 mod decompress;
 mod extract;
+mod grep;
 mod identity;
 mod index;
 mod info;
@@ -32,13 +33,14 @@ const EXAMPLES: &str = "  slpcpm compress genomes.fa.gz                     writ
   slpcpm screen plasmid.fa genomes.slp              which samples carry it
   slpcpm search -k 20 plasmid.fa genomes.slp        where any rotation starts
   slpcpm search -k 20 plasmid.fa genomes.slp --format hits
+  slpcpm grep -k 1 -n boundry history.slp           the lines that match
   slpcpm diff plasmid.gb clones.fa                  what happened to each clone
   slpcpm trim contigs.fa -o circles.fa              once round, and no more
   slpcpm rotate genomes.fa --to reference.fa        one origin for all
   slpcpm cluster -k 5% genomes.fa                   which are the same circle
   slpcpm extract genomes.slp chr1:1001-2000";
 const EXIT_STATUS: &str =
-    "0 on success, 1 when --first finds nothing or --check fails, 2 on any error.";
+    "0 on success, 1 when grep or --first finds nothing or --check fails, 2 on any error.";
 
 /// Find any rotation of a pattern, within k edits, in compressed genomes and text
 ///
@@ -58,12 +60,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Compress files into an archive
+    /// Compress files and directories into an archive
     Compress(compress::CompressArgs),
     /// Write an archive's input again, byte for byte
     Decompress(decompress::DecompressArgs),
     /// Find where any rotation of a pattern occurs within k edits
     Search(search::SearchArgs),
+    /// Print the lines that match, exactly or within k edits
+    Grep(grep::GrepArgs),
     /// Say which samples hold a pattern, even in pieces
     Screen(screen::ScreenArgs),
     /// Compare whole circles with a reference, over every rotation and both strands
@@ -94,13 +98,14 @@ enum Command {
     Man,
 }
 
-/// Returns false if `--first` finds nothing or `--check` fails.
+/// Returns false if `grep` or `--first` finds nothing or `--check` fails.
 fn execute(cli: Cli) -> Result<bool> {
     let threads = cli.threads.map_or(0, |threads| threads.get().min(1024));
     rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
     _ = input::GLOBAL.set(cli.global);
     match cli.command {
         Command::Search(args) => return search::run(&args),
+        Command::Grep(args) => return grep::run(&args),
         Command::Compare(args) => return circles::compare::run(&args),
         Command::Diff(args) => return circles::diff::run(&args),
         Command::Trim(args) => circles::trim::run(&args),

@@ -107,7 +107,8 @@ fn matrix(
 pub fn run(args: &ScreenArgs) -> Result<()> {
     let file = Output::beside_rows(args.plot.as_deref(), args.force, &args.inputs.paths())?;
     let mut plot = file.map(|file| (CoveragePlot::new(args.k), file));
-    let inputs::SearchInputs { patterns, source, texts } = inputs::load(&args.inputs)?;
+    let inputs::SearchInputs { patterns, source, texts } =
+        inputs::load(&args.inputs, args.k, true, &[&args.plot])?;
     let lengths = patterns.as_slice().iter().map(|pattern| pattern.len());
     let shortest = lengths.map(|m| m / (m / args.tile).max(1)).min().unwrap_or(1);
     advice::on_chance(args.k.edits_for(shortest), shortest, "a tile", &texts);

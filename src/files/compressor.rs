@@ -3,11 +3,13 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::Input;
-use super::names::{sample_name, sample_names};
+use super::names::{and_more, sample_name};
 use super::vet::warn_of_duplicates;
+use super::{Input, InputFile};
 use crate::error::{Result, invalid};
 use crate::{Archive, Builder, Sample};
+
+const STORED: &str = "It is stored, and `grep` reads it, but `search` needs --raw for this archive";
 
 /// A [`Builder`] that reads files as an [`Input`] does, and warns of doubtful samples.
 #[derive(Debug)]
@@ -15,6 +17,8 @@ pub struct Compressor<'a> {
     input: Input,
     builder: Builder,
     before: Option<&'a Archive>,
+    /// The samples that were found below a directory.
+    in_trees: HashSet<String>,
 }
 
 impl<'a> Compressor<'a> {
@@ -26,7 +30,7 @@ impl<'a> Compressor<'a> {
     pub fn new(input: Input, before: Option<&'a Archive>) -> Result<Self> {
         let mut builder = before.map_or(Ok(Builder::new()), Builder::extending)?;
         builder.raw(input.raw).alphabet(input.alphabet);
-        Ok(Self { input, builder, before })
+        Ok(Self { input, builder, before, in_trees: HashSet::new() })
     }
 
     fn old_samples(&self) -> impl Iterator<Item = Sample<'a>> + use<'a> {
@@ -39,20 +43,32 @@ impl<'a> Compressor<'a> {
     ///
     /// Those of [`Builder::add`].
     pub fn add_file(&mut self, path: &Path, name: &str) -> Result<()> {
-        let Self { input, builder, .. } = self;
-        input.with_content(path, |content| input.add_content(builder, path, name, content))
+        self.input.add_file(&mut self.builder, &InputFile::named(path, name.into()))
     }
 
-    /// Adds each under its file's name, or under its path where names would clash.
+    /// Adds the files that some paths [stand for](InputFile::list).
     ///
     /// # Errors
     ///
-    /// Those of [`Input::check`] and [`Builder::add`].
+    /// Those of [`InputFile::list`] and [`Builder::add`].
     pub fn add_files(&mut self, paths: &[PathBuf]) -> Result<()> {
-        Input::check(paths)?;
+        self.add_listed(&InputFile::list(paths, &[], &[])?, |_| ())
+    }
+
+    /// Adds each under its name, or under its path where names would clash. `progress` is told how
+    /// many have been added.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Builder::add`].
+    pub fn add_listed(&mut self, files: &[InputFile], progress: impl Fn(usize)) -> Result<()> {
         let taken: HashSet<_> = self.old_samples().map(|sample| sample.name()).collect();
-        let names = sample_names(paths, &taken);
-        paths.iter().zip(names).try_for_each(|(path, name)| self.add_file(path, &name))
+        for (number, file) in InputFile::told_apart(files, &taken).into_iter().enumerate() {
+            progress(number);
+            self.input.add_file(&mut self.builder, &file)?;
+            self.in_trees.extend(file.is_in_tree.then_some(file.name));
+        }
+        Ok(())
     }
 
     /// For samples that are no files.
@@ -64,31 +80,40 @@ impl<'a> Compressor<'a> {
     ///
     /// # Errors
     ///
-    /// Those of [`Builder::finish`], and if a new sample would keep `before` from being searched.
+    /// Those of [`Builder::finish`], and if a file that was named itself would keep `before` from being
+    /// searched.
     pub fn finish(self) -> Result<Archive> {
         let old: HashSet<_> =
             self.old_samples().map(|sample| (sample.name(), sample.size())).collect();
         let archive = self.builder.finish()?;
+        let mut empty = Vec::new();
+        let mut unsearchable = Vec::new();
         for sample in archive.samples().skip(old.len()) {
             warn_of_duplicates(sample);
             let name = sample.name();
+            let is_in_tree = self.in_trees.contains(name);
             match sample.warning() {
                 Some(warning) if sample.is_searchable() => log::warn!("{name}: {warning}"),
+                Some(warning) if is_in_tree => unsearchable.push((name, warning)),
                 Some(warning) if self.before.is_some() => {
                     invalid!("{name}: {warning}. Nothing was appended")
                 }
-                Some(warning) => log::warn!(
-                    "{name}: {warning}. It is stored, but the archive cannot be searched unless it is compressed with --raw"
-                ),
-                None if sample.size() == 0 => log::warn!("{name}: it is empty"),
+                Some(warning) => log::warn!("{name}: {warning}. {STORED}"),
+                None if sample.size() == 0 => empty.push(name),
                 None => {}
             }
             let file_name = sample_name(Path::new(name));
-            if old.contains(&(&file_name, sample.size())) {
+            if !is_in_tree && old.contains(&(&file_name, sample.size())) {
                 log::warn!(
                     "{name}: the archive already had a sample {file_name} of the same size, and now has both"
                 );
             }
+        }
+        if let [(name, warning), others @ ..] = &unsearchable[..] {
+            log::warn!("{name}{}: {warning}. {STORED}", and_more(others.len()));
+        }
+        if let [name, others @ ..] = &empty[..] {
+            log::warn!("{name}{}: it is empty", and_more(others.len()));
         }
         Ok(archive)
     }

@@ -1,18 +1,19 @@
 //! Reads the user's files: archives, grammars, and anything else, perhaps packed.
 
-use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::names::{has_extension, is_stdin, label, sample_name, sample_names, unpacked_name};
+use super::names::{has_extension, is_stdin, label, sample_name, unpacked_name};
 use super::unpack::{peek, unpacked};
 use super::vet::warn_of_duplicates;
-use super::{Compressor, bases};
+use super::{Compressor, InputFile, bases};
 use crate::archive::MAGIC;
-use crate::builder::spaces;
+use crate::builder::lines::line_end_len;
+use crate::builder::{self, sniff, spaces};
+use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Error, Result, invalid};
-use crate::{Alphabet, Archive, Builder, cancel};
+use crate::{Alphabet, Archive, Builder, Format, Sample, cancel};
 
 type ReadWrapper = fn(Box<dyn Read>, String, u64) -> Box<dyn Read>;
 
@@ -28,6 +29,7 @@ pub struct Input {
     pub(super) keeps_newline: bool,
     meter: Option<ReadWrapper>,
     skips_index: bool,
+    pub(super) wants_sequences: bool,
 }
 
 /// A file that is read only until the work is cancelled.
@@ -56,9 +58,14 @@ impl Input {
         Self { verbatim, ..self }
     }
 
-    /// Keeps the last line end of a pattern that is a file of raw bytes.
+    /// Keeps the last line end of a pattern or a circle that is a file of raw bytes.
     pub fn keep_newline(self, yes: bool) -> Self {
         Self { keeps_newline: yes, ..self }
+    }
+
+    /// Below a directory, opens only sequence files, and not all that can be searched.
+    pub fn sequences_only(self, yes: bool) -> Self {
+        Self { wants_sequences: yes, ..self }
     }
 
     /// Opens archives as [`Archive::open_without_index`] does.
@@ -88,22 +95,40 @@ impl Input {
         Ok(())
     }
 
-    /// Opens an archive, or compresses any other file in memory.
+    /// Opens an archive, or compresses any other file in memory. Of a directory it takes the files that
+    /// [`open_each`](Self::open_each) would, but no archives.
     ///
     /// # Errors
     ///
     /// Those of [`Archive::open`] and [`Builder::add`].
     pub fn open(self, path: impl AsRef<Path>) -> Result<Archive> {
-        self.open_as(path.as_ref(), &sample_name(path.as_ref()))
+        let path = path.as_ref();
+        if !is_stdin(path) && path.is_dir() {
+            return self.open_tree(path);
+        }
+        self.open_file(&InputFile::named(path, sample_name(path)))
     }
 
-    /// Opens each file when it is asked for. Files of one name are told apart by their paths.
-    pub fn open_each(self, paths: &[PathBuf]) -> impl Iterator<Item = Result<Archive>> {
-        let names = sample_names(paths, &HashSet::new());
-        paths.iter().zip(names).map(move |(path, name)| self.open_as(path, &name))
+    /// The archive, with no last line end in any sample of raw bytes, unless that is to be
+    /// [kept](Self::keep_newline). So a text file is the circle that it shows.
+    ///
+    /// # Errors
+    ///
+    /// If the archive is damaged.
+    pub fn without_line_ends(self, archive: &Archive) -> Result<Archive> {
+        builder::with_raw_samples(archive, |sample| {
+            let is_cut = sample.format() == Format::Raw && !self.keeps_newline;
+            // A longer one is refused as a circle anyway.
+            let record =
+                sample.records().next().filter(|one| is_cut && one.len() <= MAX_PATTERN + 2);
+            let Some(record) = record else { return Ok(None) };
+            let cut = line_end_len(&record.extract(record.len().saturating_sub(2)..record.len())?);
+            (cut > 0).then(|| record.extract(0..record.len() - cut)).transpose()
+        })
     }
 
-    /// Compresses files into an archive, with one sample for each, after those of `before`.
+    /// Compresses files and directories into an archive, with one sample for each file, after those of
+    /// `before`.
     ///
     /// # Errors
     ///
@@ -133,57 +158,110 @@ impl Input {
         path: &Path,
         read: impl FnOnce(&mut dyn Read) -> Result<T>,
     ) -> Result<T> {
-        let open_and_read = || {
-            let (file, size): (Box<dyn Read>, u64) = if is_stdin(path) {
-                (Box::new(io::stdin()), 0)
-            } else {
-                let file = File::open(path)?;
-                let found = file.metadata()?;
-                if found.is_dir() {
-                    let cause = "is a directory; name the files in it";
-                    return Err(io::Error::new(io::ErrorKind::IsADirectory, cause).into());
-                }
-                (Box::new(file), found.len())
-            };
-            let file = match self.meter {
-                Some(meter) => meter(file, label(path), size),
-                None => file,
-            };
-            read(&mut unpacked(Cancellable(file), self.raw)?)
+        let content = self.content(path).map_err(Error::from);
+        content
+            .and_then(|mut content| read(&mut content))
+            .map_err(|error| error.in_file(label(path)))
+    }
+
+    pub(super) fn content(self, path: &Path) -> io::Result<Box<dyn Read>> {
+        unpacked(self.bytes(path)?, self.raw)
+    }
+
+    fn bytes(self, path: &Path) -> io::Result<Cancellable> {
+        let (file, size): (Box<dyn Read>, u64) = if is_stdin(path) {
+            (Box::new(io::stdin()), 0)
+        } else {
+            let file = File::open(path)?;
+            let found = file.metadata()?;
+            if found.is_dir() {
+                let cause = "is a directory; name a file in it";
+                return Err(io::Error::new(io::ErrorKind::IsADirectory, cause));
+            }
+            (Box::new(file), found.len())
         };
-        open_and_read().map_err(|error| error.in_file(label(path)))
+        Ok(Cancellable(match self.meter {
+            Some(meter) => meter(file, label(path), size),
+            None => file,
+        }))
+    }
+
+    /// The content of a file below a directory, and whether that is its packed bytes, since it cannot
+    /// be unpacked.
+    pub(super) fn content_in_tree(self, path: &Path) -> io::Result<(Box<dyn Read>, bool)> {
+        /// More is unpacked twice, rather than held.
+        const HELD: u64 = 1 << 26;
+        let (head, bytes) = peek(self.bytes(path)?)?;
+        if sniff::packer(&head).is_none() {
+            return Ok((Box::new(bytes), false));
+        }
+        let mut held = Vec::new();
+        let rest = unpacked(bytes, self.raw).and_then(|mut content| {
+            content.by_ref().take(HELD).read_to_end(&mut held)?;
+            io::copy(&mut content, &mut io::sink())
+        });
+        let cause = match rest {
+            Ok(_) if !self.raw && sniff::packer(&held).is_some() => "it is packed too often".into(),
+            Ok(0) => return Ok((Box::new(io::Cursor::new(held)), false)),
+            Ok(_) => return Ok((self.content(path)?, false)),
+            Err(error) => error.to_string(),
+        };
+        log::warn!("{}: {cause}, so it is taken as it is", path.display());
+        Ok((Box::new(self.bytes(path)?), true))
     }
 
     pub(super) fn add_content(
         self,
         builder: &mut Builder,
-        path: &Path,
-        name: &str,
+        file: &InputFile,
         content: &mut dyn Read,
     ) -> Result<()> {
-        if has_extension(&unpacked_name(path), &["slg"]) && !self.raw {
-            return builder.add_slg(name, read_all(content)?).map(drop);
-        }
         builder.raw(self.raw).alphabet(self.alphabet).verbatim(self.verbatim);
-        builder.add(name, content).map(drop)
+        builder.expect_sequences(sniff::has_sequence_ending(&file.path));
+        builder.add(&file.name, content).map(drop)
     }
 
-    /// Like `open`, with the `name` that a file which is no archive gets as a sample.
-    fn open_as(self, path: &Path, name: &str) -> Result<Archive> {
-        if has_extension(path, &["slp"]) || is_archive(path) {
-            return if self.skips_index {
-                Archive::open_without_index(path)
-            } else {
-                Archive::open(path)
-            };
+    pub(super) fn is_grammar(self, path: &Path) -> bool {
+        !self.raw && has_extension(&unpacked_name(path), &["slg"])
+    }
+
+    /// The archive as this would open it: with [`raw`](Self::raw), the samples that could not be searched
+    /// are their bytes.
+    ///
+    /// # Errors
+    ///
+    /// If the archive is damaged.
+    pub fn adapt(self, mut archive: Archive) -> Result<Archive> {
+        if !self.raw {
+            return Ok(archive);
+        }
+        archive.takes_bytes = true;
+        let bytes = |sample: Sample| {
+            let mut bytes = Vec::new();
+            (!sample.is_searchable())
+                .then(|| sample.decompress(&mut bytes).map(|()| bytes))
+                .transpose()
+        };
+        builder::with_raw_samples(&archive, bytes)
+    }
+
+    pub(super) fn open_file(self, file: &InputFile) -> Result<Archive> {
+        let path = &file.path;
+        if is_archive(path) {
+            let open = if self.skips_index { Archive::open_without_index } else { Archive::open };
+            return self.adapt(open(path)?);
         }
         self.with_content(path, |content| {
             let (head, mut content) = peek(content)?;
             if head.starts_with(&MAGIC) {
-                return Archive::from_bytes(read_all(&mut content)?);
+                return self.adapt(Archive::from_bytes(read_all(&mut content)?)?);
             }
             let mut builder = Builder::new();
-            self.add_content(builder.quick(true), path, name, &mut content)?;
+            builder.quick(true);
+            match self.is_grammar(path) {
+                true => _ = builder.add_slg(&file.name, read_all(&mut content)?)?,
+                false => self.add_content(&mut builder, file, &mut content)?,
+            }
             let archive = builder.finish()?;
             archive.samples().for_each(warn_of_duplicates);
             Ok(archive)
@@ -197,9 +275,10 @@ pub(crate) fn read_all(content: &mut dyn Read) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Whether a file can be mapped as an archive. Looking into a pipe would use up its bytes.
-fn is_archive(path: &Path) -> bool {
+/// Whether a file is named as an archive, or can be mapped as one. Looking into a pipe would use up its bytes.
+pub(super) fn is_archive(path: &Path) -> bool {
     let mut head = [0; MAGIC.len()];
     let is_read = |mut file: File| file.read_exact(&mut head).is_ok();
-    !is_stdin(path) && path.is_file() && File::open(path).is_ok_and(is_read) && head == MAGIC
+    has_extension(path, &["slp"])
+        || !is_stdin(path) && path.is_file() && File::open(path).is_ok_and(is_read) && head == MAGIC
 }

@@ -3,6 +3,7 @@
 //! | To | Use |
 //! |---|---|
 //! | read sequence files, perhaps packed | [`Input`] |
+//! | list the files below directories, or write samples back as such | [`InputFile`] and [`Tree`] |
 //! | read, name and clean patterns | [`Patterns`] |
 //! | compress files, and write or append to an archive | [`Compressor`] and [`ArchiveFile`] |
 //! | work on every record as a circle, or trim them | [`Circles`] and [`Trimming`] |
@@ -33,16 +34,21 @@ mod effects;
 mod features;
 mod flye;
 mod genbank;
+mod globs;
+mod haystacks;
 mod input;
 mod lock;
 pub mod names;
 mod oligo;
+mod open_each;
 mod paf;
 mod pattern_list;
 mod patterns;
 mod plot;
 mod references;
 mod region;
+mod restore;
+mod tree;
 mod trimming;
 mod unpack;
 mod vcf;
@@ -60,6 +66,8 @@ pub use patterns::Patterns;
 pub use plot::{ClonePlot, CoveragePlot, LociPlot};
 pub use references::{DiffRow, References};
 pub use region::Regions;
+pub use restore::Tree;
+pub use tree::InputFile;
 pub use trimming::Trimming;
 pub use vcf::Vcf;
 

@@ -3,7 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use crate::builder::sniff::PACKED;
+pub use super::globs::samples_named;
+
+use crate::builder::sniff::{self, PACKED};
 use crate::files::features::annotations;
 use crate::{Archive, Record, Sample};
 
@@ -16,6 +18,11 @@ pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 /// The path without `.gz` or the like.
 pub fn unpacked_name(path: &Path) -> PathBuf {
     if has_extension(path, &PACKED) { path.with_extension("") } else { path.into() }
+}
+
+/// Whether it ends as sequence files do, perhaps before `.gz` or the like.
+pub fn has_sequence_ending(path: &Path) -> bool {
+    sniff::has_sequence_ending(path)
 }
 
 /// Whether it is `-`.
@@ -99,17 +106,6 @@ pub fn header(record: Record, len: usize) -> Vec<u8> {
         }
     }
     header
-}
-
-/// Each file's name, or its path where names would clash with each other or with `taken`.
-pub(crate) fn sample_names(paths: &[PathBuf], taken: &HashSet<&str>) -> Vec<String> {
-    let mut uses = HashMap::<String, usize>::new();
-    paths.iter().for_each(|path| *uses.entry(sample_name(path)).or_default() += 1);
-    let unique = |path: &PathBuf| match sample_name(path) {
-        name if is_stdin(path) || uses[&name] == 1 && !taken.contains(&name[..]) => name,
-        _ => path.display().to_string(),
-    };
-    paths.iter().map(unique).collect()
 }
 
 /// Gives the second and later uses of a name `.2`, `.3` and so on.

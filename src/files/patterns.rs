@@ -5,7 +5,7 @@ use std::path::Path;
 use super::vet::vet;
 use super::{Input, bases, names, oligo};
 use crate::error::{Error, Result, invalid};
-use crate::{Alphabet, Archive, Format, Pattern, Record};
+use crate::{Alphabet, Archive, Format, Pattern, Record, Searcher};
 
 /// Only this much of a pattern is looked at for advice.
 const INSPECTED: u64 = 1 << 20;
@@ -25,7 +25,7 @@ const SHOWN_CHARACTERS: usize = 60;
 /// let texts = [(path, Input::default().open(path)?)];
 /// let mut patterns = Patterns::new(Input::default());
 /// patterns.add("primer", "5'-GATT ACAG-3'")?;
-/// patterns.prepare(&texts, false)?;
+/// patterns.prepare(&texts, &slpcpm::Searcher::new(0))?;
 /// assert_eq!(patterns.as_slice()[0].len(), 8);
 /// # Ok::<(), slpcpm::Error>(())
 /// ```
@@ -41,6 +41,7 @@ pub struct Patterns {
 #[derive(Debug)]
 struct Looks {
     is_dna: bool,
+    is_ascii: bool,
     /// Its first letter that is not a base.
     odd_letter: Option<u8>,
     has_lines: bool,
@@ -53,13 +54,24 @@ struct Looks {
 impl Looks {
     fn of(letters: &[u8]) -> Self {
         Self {
-            is_dna: bases::is_dna(letters),
+            is_dna: is_meant_as_dna(letters),
+            is_ascii: letters.is_ascii(),
             odd_letter: letters.iter().copied().find(|letter| !b"ACGTUacgtu".contains(letter)),
             has_lines: letters.iter().any(|byte| b"\n\r".contains(byte)),
             bare: None,
             oligo: None,
         }
     }
+}
+
+/// Whether letters are DNA, and not a word that may be spelt with its codes, such as `data` or `tact`.
+fn is_meant_as_dna(letters: &[u8]) -> bool {
+    let shortest = match letters {
+        _ if letters.iter().all(|letter| b"ACGTU".contains(letter)) => 4,
+        _ if letters.iter().all(|letter| b"ACGTUacgtu".contains(letter)) => 6,
+        _ => 12,
+    };
+    letters.len() >= shortest && bases::is_dna(letters)
 }
 
 /// The text in UTF-8, if it is bare DNA.
@@ -96,7 +108,8 @@ impl Patterns {
             });
             looks.oligo = oligo::without_marks(letters).or(plain);
         }
-        looks.is_dna |= bare.is_some();
+        looks.is_dna |=
+            bare.as_ref().is_some_and(|text| is_meant_as_dna(&bases::without_layout(text)));
         looks.bare = bare;
         self.looks.push(looks);
         self.names.push(name.into());
@@ -157,7 +170,7 @@ impl Patterns {
             }
             // Bare bases make a fine pattern, though they are a doubtful text.
             if !is_raw || !sample.is_searchable() && bare.is_none() {
-                vet(sample, path)?;
+                vet([(sample, path)])?;
             }
             for record in sample.records() {
                 let named = |error: Error| match record.name() {
@@ -195,21 +208,36 @@ impl Patterns {
         Ok(())
     }
 
-    /// Readies them for a search of these archives, each with what messages call it. If any holds
-    /// nucleotides, bare DNA loses its spaces and line numbers, and an oligo its vendor's marks. It warns
-    /// of letters that will match nothing, such as IUPAC codes in a search without `iupac`.
+    /// Readies them for a search of these archives, each with what messages call it.
+    ///
+    /// For nucleotide samples, bare DNA loses its spaces and line numbers, and an oligo its vendor's
+    /// marks. It warns of doubtful samples, and of letters that will match nothing, such as IUPAC codes
+    /// in a search without them.
     ///
     /// # Errors
     ///
-    /// If nothing is left of a pattern.
-    pub fn prepare(&mut self, texts: &[(&Path, Archive)], iupac: bool) -> Result<()> {
-        let mut samples = texts.iter().flat_map(|(_, archive)| archive.samples());
-        if samples.any(|sample| sample.alphabet() == Alphabet::Nucleotide) {
+    /// If nothing is left of a pattern, and those of [`Input::vet`].
+    pub fn prepare(&mut self, texts: &[(&Path, Archive)], searcher: &Searcher) -> Result<()> {
+        let all =
+            texts.iter().flat_map(|(path, archive)| archive.samples().map(|one| (one, *path)));
+        let chosen: Vec<_> = all.filter(|&(sample, _)| searcher.includes(sample)).collect();
+        vet(chosen.iter().copied())?;
+        if chosen.iter().any(|(sample, _)| sample.alphabet() == Alphabet::Nucleotide) {
             self.drop_layout()?;
-            self.warn_of_letters(iupac);
+            let has_text = chosen.iter().any(|(sample, _)| !sample.format().has_headers());
+            self.warn_of_letters(searcher.iupac, has_text);
         }
         if self.looks.iter().any(|looks| looks.is_dna) {
-            texts.iter().for_each(|(path, archive)| self.input.vet_for_dna(archive, path));
+            self.input.vet_all_for_dna(chosen.into_iter());
+        }
+        let has_edits = |index: usize| searcher.rules(self.patterns[index].len()).k > 0;
+        let mut all = 0..self.patterns.len();
+        if let Some(index) = all.find(|&index| !self.looks[index].is_ascii && has_edits(index)) {
+            log::warn!(
+                "pattern {} is not ASCII, and edits count bytes here, of which a character may have \
+                 four; `slpcpm grep -k` counts characters",
+                self.shown_name(index)
+            );
         }
         Ok(())
     }
@@ -236,13 +264,14 @@ impl Patterns {
                 _ => continue,
             };
             self.looks[index] = Looks::of(&letters);
-            self.patterns[index] = Pattern::new(letters)?;
+            self.patterns[index] = Pattern::new(letters)?.tidied_from(self.patterns[index].clone());
         }
         Ok(())
     }
 
-    fn warn_of_letters(&self, iupac: bool) {
-        let numbered = self.looks.iter().enumerate();
+    /// Where there is text too, a pattern that is no DNA is meant for that.
+    fn warn_of_letters(&self, iupac: bool, has_text: bool) {
+        let numbered = self.looks.iter().enumerate().filter(|(_, looks)| looks.is_dna || !has_text);
         let mut odd = numbered.filter_map(|(index, looks)| Some((index, looks.odd_letter?)));
         let code = odd.clone().find(|&(_, letter)| bases::is_iupac(letter) && !iupac);
         let non_base = odd.find(|&(_, letter)| !bases::is_iupac(letter));

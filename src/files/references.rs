@@ -11,7 +11,7 @@ use super::{Description, Input, bases, names};
 use crate::error::{Error, Result, invalid};
 use crate::files::features::{Annotation, Feature, annotations};
 use crate::search::strand::Reading;
-use crate::{Alphabet, Archive, Circle, Diff, Differ, Format, Record, Strand};
+use crate::{Alphabet, Archive, Circle, Diff, Differ, Format, Record, Sample, Strand};
 
 /// The records of a file as references, with distinct names and with their features.
 ///
@@ -63,7 +63,7 @@ impl References {
     ///
     /// Those of [`Input::open`] and of [`new`](Self::new).
     pub fn read(input: Input, path: impl AsRef<Path>) -> Result<Self> {
-        Self::new(input, &input.verbatim(true).open(&path)?, path)
+        Self::new(input, &input.verbatim(true).sequences_only(true).open(&path)?, path)
     }
 
     /// Every record of an archive, which messages call `path`.
@@ -77,10 +77,11 @@ impl References {
         let mut circles = Vec::new();
         let mut all = Vec::new();
         let mut is_dna = false;
+        // Bare bases make a fine reference, though they are a doubtful text.
+        let is_vetted = |sample: &Sample| sample.format() != Format::Raw || !sample.is_searchable();
+        vet::vet(archive.samples().filter(is_vetted).map(|sample| (sample, path)))?;
+        let archive = &input.without_line_ends(archive)?;
         for sample in archive.samples() {
-            if sample.format() != Format::Raw || !sample.is_searchable() {
-                vet::vet(sample, path)?;
-            }
             let own = annotations(sample).unwrap_or_else(|error| {
                 log::warn!("{}: {error}", place(sample, path));
                 vec![Annotation::default(); sample.records().len()]
@@ -93,7 +94,12 @@ impl References {
                 let mut circle = Circle::from_record(record).map_err(named)?;
                 let mut reading = Reading::of(sample);
                 if sample.format() == Format::Raw && !input.raw {
-                    let letters = bases::without_layout(&bases::decoded(circle.letters()));
+                    let text = bases::decoded(circle.letters());
+                    let mut letters = bases::without_layout(&text);
+                    if letters.is_empty() {
+                        // With nothing to number, digits are the letters.
+                        letters.extend(text.iter().filter(|byte| !byte.is_ascii_whitespace()));
+                    }
                     if bases::is_dna(&letters) {
                         is_dna = true;
                         reading = Reading::Nucleotide;

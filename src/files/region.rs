@@ -9,18 +9,25 @@ use crate::{Archive, Record};
 #[derive(Debug)]
 pub struct Regions<'a> {
     archive: &'a Archive,
-    sample: Option<&'a str>,
+    /// The numbers of the chosen samples, in order.
+    samples: Option<Vec<usize>>,
 }
 
 impl<'a> Regions<'a> {
-    /// For regions of an archive's records, or only of those of the `sample` with this name.
+    /// For regions of an archive's records, or only of those of the samples that have this
+    /// [name](super::names::samples_named).
     pub fn new(archive: &'a Archive, sample: Option<&'a str>) -> Self {
-        Self { archive, sample }
+        let named = |name| super::names::samples_named(archive.samples(), name);
+        let samples = sample.map(|name| named(name).iter().map(|sample| sample.index).collect());
+        Self { archive, samples }
     }
 
     fn named(&self, name: &[u8]) -> Vec<Record<'a>> {
-        let is_chosen =
-            |record: &Record| self.sample.is_none_or(|own| own == record.sample().name());
+        let is_chosen = |record: &Record| {
+            self.samples
+                .as_ref()
+                .is_none_or(|all| all.binary_search(&record.sample().index).is_ok())
+        };
         self.archive.records_named(name).filter(is_chosen).collect()
     }
 

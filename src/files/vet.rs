@@ -8,19 +8,24 @@ use super::{Input, names};
 use crate::error::{Result, invalid};
 use crate::{Alphabet, Archive, Format, Pattern, Record, Sample};
 
-/// Refuses a sample that was misread, and warns of a doubtful or empty one.
-pub fn vet(sample: Sample, path: &Path) -> Result<()> {
-    let place = || place(sample, path);
-    let is_empty = |record: Record| sample.archive.lengths().shortest == 0 && record.is_empty();
-    match sample.warning() {
-        Some(warning) if sample.is_searchable() => log::warn!("{}: {warning}", place()),
-        Some(warning) => {
-            invalid!("{}: {warning} (--raw takes a file's bytes as they are)", place())
+/// Refuses a sample that was misread, and warns of doubtful or empty ones. Each comes with what messages
+/// call its archive.
+pub(super) fn vet<'a>(samples: impl IntoIterator<Item = (Sample<'a>, &'a Path)>) -> Result<()> {
+    let mut empty = Vec::new();
+    for (sample, path) in samples {
+        let place = || place(sample, path);
+        let is_empty = |record: Record| sample.archive.lengths().shortest == 0 && record.is_empty();
+        match sample.warning() {
+            Some(warning) if sample.is_searchable() => log::warn!("{}: {warning}", place()),
+            Some(warning) => {
+                invalid!("{}: {warning} (--raw takes a file's bytes as they are)", place())
+            }
+            None if sample.records().all(is_empty) => empty.push(place()),
+            None => {}
         }
-        None if sample.records().all(is_empty) => {
-            log::warn!("{}: it is empty: it holds no letters", place());
-        }
-        None => {}
+    }
+    if let [first, others @ ..] = &empty[..] {
+        log::warn!("{first}{}: it is empty: it holds no letters", and_more(others.len()));
     }
     Ok(())
 }
@@ -50,7 +55,8 @@ impl Input {
         samples: impl IntoIterator<Item = Sample<'a>>,
         path: impl AsRef<Path>,
     ) -> Result<()> {
-        samples.into_iter().try_for_each(|sample| vet(sample, path.as_ref()))
+        let samples: Vec<_> = samples.into_iter().collect();
+        vet(samples.into_iter().map(|sample| (sample, path.as_ref())))
     }
 
     /// If any of the patterns looks like DNA, warns of samples that are not read as DNA, unless that
@@ -68,16 +74,20 @@ impl Input {
 
     /// For a DNA query: warns of samples that are not read as DNA, unless the user asked for that.
     pub fn vet_for_dna(self, archive: &Archive, path: &Path) {
+        self.vet_all_for_dna(archive.samples().map(|sample| (sample, path)));
+    }
+
+    pub(super) fn vet_all_for_dna<'a>(self, samples: impl Iterator<Item = (Sample<'a>, &'a Path)>) {
         let mut bytes = Vec::new();
         let mut other_letters = Vec::new();
         // `vet` has spoken of empty samples, and of raw ones with a warning.
-        for sample in archive.samples().filter(|sample| sample.size() > 0 && !self.raw) {
+        for placed @ (sample, _) in samples.filter(|(sample, _)| sample.size() > 0 && !self.raw) {
             match sample.format() {
                 Format::Raw if sample.is_raw_by_request() || sample.warning().is_some() => {}
                 Format::Grammar if is_own_grammar(sample) => {}
-                Format::Raw | Format::Grammar => bytes.push(sample),
+                Format::Raw | Format::Grammar => bytes.push(placed),
                 _ if sample.alphabet() == Alphabet::Nucleotide || self.alphabet.is_some() => {}
-                _ => other_letters.push(sample),
+                _ => other_letters.push(placed),
             }
         }
         let as_bytes = "raw bytes: only the forward strand is searched, and case, headers and line \
@@ -85,7 +95,7 @@ impl Input {
         let as_protein = "protein: only the forward strand is searched. If it is DNA, read or \
                       compress it with --alphabet nucleotide";
         for (samples, how) in [(bytes, as_bytes), (other_letters, as_protein)] {
-            if let [first, others @ ..] = &samples[..] {
+            if let [(first, path), others @ ..] = &samples[..] {
                 let place = place(*first, path) + &and_more(others.len());
                 log::warn!("{place}: the pattern looks like DNA, but this is read as {how}");
             }

@@ -1,5 +1,6 @@
 //! The straight-line program in memory, reading from it, and its notations.
 
+mod cache;
 mod coding;
 pub(crate) mod draft;
 pub(crate) mod notation;
@@ -43,7 +44,6 @@ pub(crate) struct Grammar {
     /// Each record's end in `tops`, and its length.
     records: Array<[u64; 2]>,
     shortcuts: OnceLock<Shortcuts>,
-    short_strings: OnceLock<Vec<reader::ShortString>>,
 }
 
 /// A string that the grammar can spell.
@@ -89,7 +89,6 @@ impl Grammar {
             offset_shift: OFFSET_SHIFT,
             records: records.into(),
             shortcuts: OnceLock::new(),
-            short_strings: OnceLock::new(),
         })
     }
 
@@ -118,7 +117,6 @@ impl Grammar {
             offset_shift: 0,
             records: Array::read(contents)?,
             shortcuts: OnceLock::new(),
-            short_strings: OnceLock::new(),
         })
     }
 

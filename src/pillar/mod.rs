@@ -18,6 +18,17 @@ pub(crate) const MAX_LEN: u64 = 1 << 62;
 /// A collection of strings that answers the PILLAR operations.
 ///
 /// Callers keep every index and range within its string.
+///
+/// ```
+/// use slpcpm::Collection;
+/// use slpcpm::pillar::{Pillar, Progression};
+///
+/// let mut strings = Collection::new();
+/// let text = strings.make(b"abababac");
+/// let needle = strings.extract(text, 0..4);
+/// assert_eq!(strings.lcp(text, strings.extract(text, 2..8)), 5);
+/// assert_eq!(strings.ipm(needle, text), Some(Progression { first: 0, step: 2, count: 2 }));
+/// ```
 pub trait Pillar {
     /// A cheap handle to a string of the collection, or to a fragment of one.
     type Str: Copy;

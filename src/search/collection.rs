@@ -6,8 +6,11 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use ahash::AHashMap;
 
+use super::pattern::CompressedRecord;
+use super::solver::name_pattern;
+use super::strand::Form;
 use super::{Pattern, Searcher, Starts};
-use crate::archive::Archive;
+use crate::archive::{Archive, Record};
 use crate::builder::Builder;
 use crate::error::{Error, Result};
 use crate::grammar::draft::Draft;
@@ -99,6 +102,38 @@ impl Collection {
         self.named(name)
     }
 
+    /// Adds a record of an archive, as [`Record::extract`] gives it. It is not expanded: the time follows
+    /// its part of the grammar.
+    ///
+    /// ```
+    /// use slpcpm::pillar::Pillar;
+    /// use slpcpm::{Builder, Collection};
+    ///
+    /// let mut builder = Builder::new();
+    /// builder.add_slg("long", b"A = \"ab\"^1000000000000 \"c\"")?;
+    /// builder.add_slg("longer", b"A = \"ab\"^2000000000000")?;
+    /// let archive = builder.finish()?;
+    ///
+    /// let mut strings = Collection::new();
+    /// let long = strings.add_record(archive.record(0).unwrap())?;
+    /// let longer = strings.add_record(archive.record(1).unwrap())?;
+    /// assert_eq!(strings.lcp(long, longer), 2_000_000_000_000);
+    /// # Ok::<(), slpcpm::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if the archive's layout is.
+    pub fn add_record(&mut self, record: Record) -> Result<Text> {
+        let compressed = CompressedRecord {
+            archive: record.archive.clone(),
+            index: record.index(),
+            layout: record.layout()?,
+        };
+        let name = name_pattern(&mut self.names, &compressed, record.len(), Form::AS_GIVEN, &mut 0);
+        Ok(self.named(name))
+    }
+
     /// Adds `left` followed by `right`.
     ///
     /// # Errors
@@ -148,7 +183,7 @@ impl Collection {
     /// The string's parse as an archive of one record.
     fn archive(&self, text: Text) -> Result<Archive> {
         let mut builder = Builder::new();
-        builder.add_grammar(String::new(), &self.grammar(text)?)?;
+        builder.add_text("", self, text)?;
         builder.finish()
     }
 
@@ -177,6 +212,23 @@ impl Collection {
             .map(|(name, count)| draft.run(ids[&name], count))
             .collect::<Result<_>>()?;
         draft.finish_one(top)
+    }
+}
+
+impl Builder {
+    /// Adds a string of a collection as a sample of one record. It is not expanded: the time follows
+    /// its parse.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if the name is taken or an earlier sample failed midway.
+    pub fn add_text(
+        &mut self,
+        name: impl Into<String>,
+        strings: &Collection,
+        text: Text,
+    ) -> Result<&mut Self> {
+        self.add_grammar(name.into(), &strings.grammar(text)?)
     }
 }
 
@@ -226,7 +278,7 @@ impl Searcher {
         }
         let pattern = strings.archive(pattern)?;
         let text = strings.archive(text)?;
-        let pattern = Pattern::from_record(crate::archive::Record { archive: &pattern, index: 0 })?;
+        let pattern = Pattern::from_record(Record { archive: &pattern, index: 0 })?;
         let matches = self.search(&pattern, &text)?;
         let stats = matches.stats();
         Ok(Starts::solved(matches.into_solution().expect("k is below the pattern's length"), stats))

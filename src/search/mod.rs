@@ -15,7 +15,7 @@ pub(crate) mod strand;
 mod strategy;
 mod strings;
 pub(crate) mod threshold;
-mod windows;
+pub(crate) mod windows;
 
 pub use circular_text::CircularText;
 
@@ -34,7 +34,7 @@ pub use strings::Starts;
 pub use threshold::Threshold;
 
 use crate::archive::index::Index;
-use crate::archive::{Archive, Record};
+use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::error::Result;
 
 impl Searcher {
@@ -63,12 +63,23 @@ impl Searcher {
         archive: &'a Archive,
     ) -> impl Iterator<Item = Result<Matches<'a>>> {
         let mut strategy = None;
-        (0..patterns.len()).map(move |_| {
+        let is_nucleotide = |sample: Sample| sample.alphabet() == Alphabet::Nucleotide;
+        patterns.iter().map(move |pattern| {
             let strategy = match &mut strategy {
                 Some(strategy) => strategy,
                 none => none.insert(Strategy::new(Scope::new(self, archive)?, patterns)),
             };
-            strategy.next().expect("one result for each pattern")
+            let found = strategy.next().expect("one result for each pattern");
+            let has_text =
+                || archive.samples().any(|one| self.includes(one) && !is_nucleotide(one));
+            let Some(typed) = pattern.as_typed.as_ref().filter(|_| has_text()) else {
+                return found;
+            };
+            let mut tidied = pattern.clone();
+            tidied.as_typed = None;
+            let bases = self.narrowed(archive, is_nucleotide).search(&tidied, archive)?;
+            let text = self.narrowed(archive, |one| !is_nucleotide(one)).search(typed, archive)?;
+            Ok(bases.joined(text, self))
         })
     }
 

@@ -6,7 +6,7 @@ use ahash::AHashSet;
 
 use super::circular_text::CircularText;
 use super::threshold::{self, Threshold};
-use crate::archive::Sample;
+use crate::archive::{Archive, Sample};
 use crate::cpm::{Algorithm, Rules};
 use crate::error::Result;
 use crate::tuning::{Engine, Route, Without};
@@ -70,7 +70,7 @@ pub struct Searcher {
     threshold: Threshold,
     linear: bool,
     pub(super) hamming: bool,
-    pub(super) iupac: bool,
+    pub(crate) iupac: bool,
     /// `None` for all.
     pub(super) samples: Option<Arc<AHashSet<String>>>,
     pub(super) strands: Strands,
@@ -145,8 +145,15 @@ impl Searcher {
         Self { samples: Some(Arc::new(names.into_iter().map(Into::into).collect())), ..self }
     }
 
-    pub(super) fn includes(&self, sample: Sample) -> bool {
+    pub(crate) fn includes(&self, sample: Sample) -> bool {
         self.samples.as_ref().is_none_or(|names| names.contains(sample.name()))
+    }
+
+    /// The same for those of its samples in an archive that `are_chosen`.
+    pub(super) fn narrowed(&self, archive: &Archive, are_chosen: impl Fn(Sample) -> bool) -> Self {
+        let chosen =
+            archive.samples().filter(|&sample| self.includes(sample) && are_chosen(sample));
+        Self { progress: None, ..self.clone() }.samples(chosen.map(|sample| sample.name()))
     }
 
     /// Chooses the strands of an archive's nucleotide samples.
@@ -194,7 +201,7 @@ impl Searcher {
     }
 
     /// The rules for a pattern of `m` letters.
-    pub(super) fn rules(&self, m: u64) -> Rules {
+    pub(crate) fn rules(&self, m: u64) -> Rules {
         Rules {
             k: self.threshold.edits_for(m),
             linear: self.linear,

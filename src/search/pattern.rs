@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::archive::layout::Layout;
 use crate::archive::{Archive, Record};
+use crate::builder::lines::line_end_len;
 use crate::error::{Error, Result};
 use crate::grammar::{Reader, Source};
 
@@ -24,6 +25,8 @@ pub struct Pattern {
     len: u64,
     /// The letters that were expanded from a grammar to make it.
     pub(super) extracted: u64,
+    /// What stands for it in samples that are not nucleotide, if it was tidied for those that are.
+    pub(super) as_typed: Option<Arc<Pattern>>,
 }
 
 #[derive(Clone, Debug)]
@@ -53,6 +56,7 @@ impl Pattern {
             content: PatternContent::Letters(letters.into()),
             len: letters.len() as u64,
             extracted: 0,
+            as_typed: None,
         }
         .checked()
     }
@@ -73,7 +77,19 @@ impl Pattern {
         }
         let record =
             CompressedRecord { archive: record.archive.clone(), index: record.index(), layout };
-        Ok(Self { content: PatternContent::Record(Arc::new(record)), len, extracted: 0 })
+        Ok(Self {
+            content: PatternContent::Record(Arc::new(record)),
+            len,
+            extracted: 0,
+            as_typed: None,
+        })
+    }
+
+    #[cfg(feature = "files")]
+    pub(crate) fn tidied_from(self, typed: Self) -> Self {
+        let is_same = self.len == typed.len && self.read(0..self.len) == typed.read(0..self.len);
+        let as_typed = typed.as_typed.clone().or((!is_same).then(|| Arc::new(typed)));
+        Self { as_typed, ..self }
     }
 
     fn checked(self) -> Result<Self> {
@@ -86,11 +102,7 @@ impl Pattern {
     ///
     /// [`Error::Invalid`] if nothing else is left.
     pub fn without_line_end(self) -> Result<Self> {
-        let cut = match self.read(self.len.saturating_sub(2)..self.len)[..] {
-            [b'\r', b'\n'] => 2,
-            [.., b'\n' | b'\r'] => 1,
-            _ => 0,
-        };
+        let cut = line_end_len(&self.read(self.len.saturating_sub(2)..self.len));
         Self { len: self.len - cut, ..self }.checked()
     }
 

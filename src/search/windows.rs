@@ -16,18 +16,18 @@ const SHORTEST_CUT: u64 = 1 << 16;
 
 /// Starts to be solved together.
 #[derive(Clone, Debug)]
-pub(super) struct Window {
-    pub(super) source: Source,
-    pub(super) starts: Range<u64>,
+pub(crate) struct Window {
+    pub(crate) source: Source,
+    pub(crate) starts: Range<u64>,
 }
 
 impl Window {
     /// The most starts in one. Longer stretches are cut, to bound memory and share the work.
-    pub(super) fn most_starts(span: u64) -> u64 {
+    pub(crate) fn most_starts(span: u64) -> u64 {
         span.saturating_mul(SPANS_IN_WINDOW).max(SHORTEST_CUT)
     }
 
-    pub(super) fn cut(source: Source, starts: Range<u64>, span: u64) -> impl Iterator<Item = Self> {
+    pub(crate) fn cut(source: Source, starts: Range<u64>, span: u64) -> impl Iterator<Item = Self> {
         let most = Self::most_starts(span);
         let firsts =
             std::iter::successors(Some(starts.start), move |first| first.checked_add(most));
@@ -38,17 +38,17 @@ impl Window {
     }
 
     /// The number of its starts.
-    pub(super) fn owned(&self) -> u64 {
+    pub(crate) fn owned(&self) -> u64 {
         self.starts.end - self.starts.start
     }
 
     /// The letters that decide its starts, in a source of `len` letters.
-    pub(super) fn letters(&self, span: u64, len: u64) -> Range<u64> {
+    pub(crate) fn letters(&self, span: u64, len: u64) -> Range<u64> {
         self.starts.start..len.min(self.starts.end - 1 + span)
     }
 }
 
 /// The starts whose footprint begins before `boundary`, and ends after it but by `end`.
-pub(super) fn crossing(boundary: u64, end: u64, footprint: u64) -> Range<u64> {
+pub(crate) fn crossing(boundary: u64, end: u64, footprint: u64) -> Range<u64> {
     (boundary + 1).saturating_sub(footprint)..boundary.min((end + 1).saturating_sub(footprint))
 }

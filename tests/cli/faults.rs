@@ -25,7 +25,7 @@ fn bad_files_are_named_with_their_cause() {
         folder.fails(&format!("{command} cut.slp"), &["cut.slp", "truncated"]);
     }
     folder.fails("compress t.fa missing.fa -o new.slp", &["missing.fa", "No such file"]);
-    folder.fails("compress dir", &["dir", "directory"]);
+    folder.fails("search --pattern-list dir t.slp", &["dir", "directory"]);
     folder.fails("compress bad.slg", &["bad.slg", "line 2"]);
     folder.fails("search empty.fa t.slp", &["empty.fa", "record e", "empty"]);
     folder.fails("search blank t.slp", &["blank", "empty"]);

@@ -6,6 +6,7 @@ mod diff;
 mod faults;
 mod files;
 mod formats;
+mod grep;
 mod index;
 #[cfg(unix)]
 mod losses;
@@ -13,6 +14,9 @@ mod patterns;
 mod people;
 mod reading;
 mod screen;
+mod text;
+#[cfg(unix)]
+mod trees;
 
 use std::fs;
 

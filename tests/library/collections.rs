@@ -132,3 +132,33 @@ fn limits_are_errors() {
     assert!(Searcher::new(0).find_in(&collection, empty, text).is_err());
     assert!(Searcher::new(1_000_000).find(b"a", b"a").unwrap_err().to_string().contains("limit"));
 }
+
+#[test]
+fn records_enter_a_collection_and_its_strings_an_archive() {
+    for (seed, mut rng) in inputs::seeds(50) {
+        let bases = inputs::random(&mut rng, b"ACGUacgt", 300);
+        let file =
+            inputs::fasta(&[bases.clone(), inputs::mutated(&mut rng, &bases, 2), Vec::new()]);
+        let mut builder = slpcpm::Builder::new();
+        builder.add("a.fa", &file[..]).unwrap();
+        builder.add_slg("b", inputs::random_grammar(&mut rng, 500)).unwrap();
+        let archive = builder.finish().unwrap();
+
+        let mut strings = Collection::new();
+        let mut builder = slpcpm::Builder::new();
+        let mut expected = Vec::new();
+        for record in archive.records() {
+            let letters = record.extract(0..record.len()).unwrap();
+            let text = strings.add_record(record).unwrap();
+            let made = strings.make(&letters);
+            assert_eq!([text.len(), strings.lcp(text, made)], [record.len(); 2], "{seed}");
+            let from = rng.u64(..=text.len());
+            let rest = strings.split(text, from).unwrap().1;
+            builder.add_text(record.index().to_string(), &strings, rest).unwrap();
+            expected.extend_from_slice(&letters[from as usize..]);
+        }
+        let mut restored = Vec::new();
+        slpcpm::Sample::decompress_all(builder.finish().unwrap().samples(), &mut restored).unwrap();
+        assert_eq!(restored, expected, "{seed}");
+    }
+}

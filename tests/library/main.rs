@@ -10,6 +10,8 @@ mod expansion;
 mod fast_paths;
 mod gates;
 mod giants;
+#[cfg(feature = "files")]
+mod grep;
 mod hits;
 mod index;
 mod locked;

@@ -51,7 +51,7 @@ pub enum IndexFile {
     Damaged,
 }
 
-fn path_for(archive: &Path) -> PathBuf {
+pub(crate) fn path_for(archive: &Path) -> PathBuf {
     archive.with_added_extension("idx")
 }
 

@@ -74,7 +74,7 @@ fn cluster(circles: &[(&Path, Record)], args: &ClusterArgs) -> Result<Vec<Member
 }
 
 pub fn run(args: &ClusterArgs) -> Result<()> {
-    let inputs = args.files.checked(None)?;
+    let inputs = args.files.checked(None, &[&args.representatives])?;
     let mut file = Output::beside_rows(args.representatives.as_deref(), args.force, &inputs)?;
     let trimming = args.trim.then(|| (Trimmer::default(), CircularText::All));
     let texts = args.files.load(false, None, trimming).collect::<Result<Vec<_>>>()?;

@@ -28,6 +28,10 @@ pub struct CompareArgs {
     /// Compare each record with every reference, not only with the closest
     #[arg(long)]
     all: bool,
+    /// The most copies of a reference that a record is taken for; 1 gives the plain distance
+    #[arg(long, value_name = "N", default_value_t = Circle::MAX_COPIES)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    max_copies: u64,
     /// Exit with 1 unless every record is within K of some reference
     #[arg(long)]
     check: bool,
@@ -66,7 +70,7 @@ impl VersusCommand for CompareArgs {
         record: Record,
         circle: &Circle,
     ) -> crate::Result<Found> {
-        let circle = &circle.clone().without(switched_off());
+        let circle = &circle.clone().without(switched_off()).max_copies(self.max_copies);
         let differ = references.differ(record);
         let compare = if self.versus.iupac { Circle::compare_iupac } else { Circle::compare };
         let needs_events = self.versus.format == VersusFormat::Vcf || self.versus.plot.is_some();

@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use anyhow::{Result, bail};
 
@@ -9,7 +10,7 @@ use crate::cli::input::{Flye, InputFlags};
 use crate::cli::output::Wrapped;
 use crate::cli::progress::Progress;
 use crate::files::names::{self, Tally, record_place};
-use crate::files::{Circles, Input, Trimming};
+use crate::files::{Circles, Input, InputFile, Trimming};
 use crate::{Archive, CircularText, Record, Trimmer};
 
 /// For the records that [repeat their beginning](crate::Circle::repeats_its_beginning).
@@ -19,11 +20,16 @@ pub const SUGGEST_TRIM: &str =
 /// The files whose records a command takes as circles.
 #[derive(clap::Args)]
 pub struct Files {
-    /// The records: archives, or any files that compress takes
+    /// The records: archives, directories, or any files that compress takes
     #[arg(required = true, value_name = "FILE")]
     pub paths: Vec<PathBuf>,
+    /// Keep the final line end of a file of raw bytes
+    #[arg(long)]
+    keep_newline: bool,
     #[command(flatten, next_help_heading = "Files that are not archives")]
-    pub reading: InputFlags,
+    reading: InputFlags,
+    #[arg(skip)]
+    listed: OnceLock<Vec<InputFile>>,
 }
 
 /// A file's records.
@@ -35,14 +41,21 @@ pub struct CircleFile<'a> {
 }
 
 impl Files {
-    /// These and `others`, once they are known to be there.
+    pub fn input(&self) -> Input {
+        self.reading.input().keep_newline(self.keep_newline).verbatim(true).sequences_only(true)
+    }
+
+    /// These and `others`, once they are known to be there. Directories are listed, without `outputs`.
     pub fn checked<'a>(
         &'a self,
         others: impl IntoIterator<Item = &'a Path>,
+        outputs: &[&Option<PathBuf>],
     ) -> Result<Vec<&'a Path>> {
         let all: Vec<_> =
             others.into_iter().chain(self.paths.iter().map(PathBuf::as_path)).collect();
         Input::check(&all)?;
+        let outputs: Vec<_> = outputs.iter().filter_map(|path| path.as_deref()).collect();
+        _ = self.listed.set(InputFile::list(&self.paths, &[], &outputs)?);
         Ok(all)
     }
 
@@ -53,14 +66,18 @@ impl Files {
         flye: Option<&'a Flye>,
         trimming: Option<(Trimmer, CircularText)>,
     ) -> impl Iterator<Item = Result<CircleFile<'a>>> {
-        let input = self.reading.input().verbatim(true);
-        self.paths.iter().zip(input.open_each(&self.paths)).map(move |(path, original)| {
-            let mut original = original?;
+        let input = self.input();
+        let mut opened = input.open_each(self.listed.get().map_or(&[], Vec::as_slice));
+        let none = || format!("{}: holds no sequence file", names::label(&self.paths[0]));
+        let first = opened.next().unwrap_or_else(|| Err(crate::Error::Invalid(none())));
+        [first].into_iter().chain(opened).map(move |opened| {
+            let (path, mut original) = opened?;
             flye.map_or(Ok(()), |flye| flye.mark(&mut original))?;
             input.vet(original.samples(), path)?;
             if is_dna {
                 input.vet_for_dna(&original, path);
             }
+            let original = input.without_line_ends(&original)?;
             let mut empty = Tally::default();
             original.records().for_each(|record| empty.add_if(record.is_empty(), record, path));
             empty.warn("no letters, so nothing to turn");

@@ -129,7 +129,7 @@ impl RotateArgs {
             return Ok((Origin::Anchors(vec![Pattern::new(letters)?]), bases::is_dna(letters)));
         }
         let Some(path) = path else { return Ok((Origin::SortsFirst, false)) };
-        let references = References::read(self.files.reading.input(), path)?;
+        let references = References::read(self.files.input(), path)?;
         let is_dna = references.is_dna();
         if self.anchor.is_none() {
             return Ok((Origin::Reference(references), is_dna));
@@ -237,7 +237,9 @@ pub fn run(args: &RotateArgs) -> Result<()> {
 
     let origin_file =
         args.to.as_deref().or(args.anchor.as_deref()).filter(|_| args.typed_anchor().is_none());
-    let inputs = args.files.checked(origin_file.into_iter().chain(args.flye.paths()))?;
+    let inputs = args
+        .files
+        .checked(origin_file.into_iter().chain(args.flye.paths()), &[&args.output, &args.report])?;
     let mut outputs =
         Outputs::new(args.output.as_deref(), args.report.as_deref(), HEADER, args.force, &inputs)?;
     let is_named_genbank =

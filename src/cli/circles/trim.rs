@@ -57,7 +57,7 @@ impl TrimArgs {
 pub fn run(args: &TrimArgs) -> Result<()> {
     const HEADER: &str = "sample record length trimmed_length turns edits";
 
-    let inputs = args.files.checked(args.flye.paths())?;
+    let inputs = args.files.checked(args.flye.paths(), &[&args.output, &args.report])?;
     let mut outputs =
         Outputs::new(args.output.as_deref(), args.report.as_deref(), HEADER, args.force, &inputs)?;
     let trimmer = Trimmer::within(args.k).min_overlap(args.min_overlap).min_length(args.min_length);

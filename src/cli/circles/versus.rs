@@ -93,10 +93,9 @@ impl Versus {
         if self.cigar_m && self.format != VersusFormat::Paf {
             bail!("--cigar-m goes with --format paf");
         }
-        let inputs = self.files.checked([self.reference.as_path()])?;
+        let inputs = self.files.checked([self.reference.as_path()], &[&self.plot])?;
         let file = Output::beside_rows(self.plot.as_deref(), self.force, &inputs)?;
-        let references =
-            &References::read(self.files.reading.input(), &self.reference)?.iupac(self.iupac);
+        let references = &References::read(self.files.input(), &self.reference)?.iupac(self.iupac);
         let mut plot = file.map(|file| (ClonePlot::new(references), file));
         let mut vcf =
             (self.format == VersusFormat::Vcf).then(|| Vcf::new(references, C::HAS_STRUCTURE));

@@ -1,19 +1,22 @@
 //! Loads the patterns and texts of a search.
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use anyhow::{Context, Result, bail};
 
 use crate::cli::input::{InputFlags, switched_off};
-use crate::files::{Patterns, names};
+use crate::files::{InputFile, Patterns, names};
 use crate::{Alphabet, Archive, Sample, Searcher, Threshold};
 
 // What `search` and `screen` both take.
 #[derive(clap::Args)]
 pub struct Inputs {
     /// The file of patterns (unless -p or --pattern-list is given), then the texts. Each is an
-    /// archive, a .slg grammar or any file that compress takes. Every record of the first is a pattern
+    /// archive, a .slg grammar, or any file or directory that compress takes. Every record of the first
+    /// is a pattern
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Search for this string, in place of a file of patterns; may be repeated
@@ -29,11 +32,17 @@ pub struct Inputs {
     /// Let each IUPAC code of a pattern, such as N or R, match the bases that it stands for
     #[arg(long, help_heading = "What to find")]
     pub iupac: bool,
-    /// Search only this sample; may be repeated
+    /// Search only the sample with this name, or else those that it matches as a glob; may be repeated
     #[arg(long, value_name = "NAME", help_heading = "What to find")]
     pub sample: Vec<String>,
     #[command(flatten, next_help_heading = "Files that are not archives")]
     pub reading: InputFlags,
+    /// The texts' files, once they are listed.
+    #[arg(skip)]
+    listed: OnceLock<Vec<InputFile>>,
+    /// The names that `sample` stands for, once the texts are open.
+    #[arg(skip)]
+    chosen: OnceLock<HashSet<String>>,
 }
 
 impl Inputs {
@@ -44,11 +53,14 @@ impl Inputs {
 
     pub fn searcher(&self, k: Threshold) -> Searcher {
         let searcher = Searcher::within(k).iupac(self.iupac).without(switched_off());
-        if self.sample.is_empty() { searcher } else { searcher.samples(&self.sample) }
+        match self.chosen.get() {
+            Some(names) => searcher.samples(names),
+            None => searcher,
+        }
     }
 
     pub fn includes(&self, sample: Sample) -> bool {
-        self.sample.is_empty() || self.sample.iter().any(|name| name == sample.name())
+        self.chosen.get().is_none_or(|names| names.contains(sample.name()))
     }
 }
 
@@ -88,11 +100,17 @@ fn add_file(patterns: &mut Patterns, path: &Path) -> Result<Archive> {
     Ok(patterns.add_file(path)?)
 }
 
-pub fn load(args: &Inputs) -> Result<SearchInputs<'_>> {
+/// Directories give `sequences_only`, and none of the `outputs`.
+pub fn load<'a>(
+    args: &'a Inputs,
+    k: Threshold,
+    sequences_only: bool,
+    outputs: &[&Option<PathBuf>],
+) -> Result<SearchInputs<'a>> {
     if args.paths().into_iter().filter(|path| names::is_stdin(path)).count() > 1 {
         bail!("standard input can be read only once");
     }
-    let input = args.reading.input().keep_newline(args.keep_newline);
+    let input = args.reading.input().keep_newline(args.keep_newline).sequences_only(sequences_only);
     let mut patterns = Patterns::new(input);
     let source = match (&args.pattern_list, &args.files[..]) {
         (Some(list), _) => patterns.add_list(list).map(|()| None)?,
@@ -107,18 +125,25 @@ pub fn load(args: &Inputs) -> Result<SearchInputs<'_>> {
         (None, all) => Some(add_file(&mut patterns, &all[0])?),
     };
     let paths = &args.files[usize::from(source.is_some())..];
-    let mut texts = Vec::new();
-    for (path, archive) in paths.iter().zip(input.open_each(paths)) {
-        let archive = archive?;
-        input.vet(archive.samples().filter(|&sample| args.includes(sample)), path)?;
-        texts.push((path.as_path(), archive));
+    let outputs: Vec<_> = outputs.iter().filter_map(|path| path.as_deref()).collect();
+    let files = InputFile::list(paths, &[], &outputs)?;
+    let texts =
+        input.open_each(args.listed.get_or_init(|| files)).collect::<crate::Result<Vec<_>>>()?;
+    let labels = || paths.iter().map(|path| names::label(path)).collect::<Vec<_>>().join(", ");
+    if texts.is_empty() {
+        bail!("{}: holds no file that can be searched", labels());
     }
+    let mut chosen = HashSet::new();
     for name in &args.sample {
-        if !samples(&texts).any(|sample| sample.name() == name) {
-            let files: Vec<_> = paths.iter().map(|path| names::label(path)).collect();
-            bail!("{}: no sample is named {name}; `slpcpm info` lists them", files.join(", "));
+        let named = names::samples_named(samples(&texts), name);
+        if named.is_empty() {
+            bail!("{}: no sample is named {name}; `slpcpm info` lists them", labels());
         }
+        chosen.extend(named.iter().map(|sample| sample.name().into()));
     }
-    patterns.prepare(&texts, args.iupac)?;
+    if !args.sample.is_empty() {
+        _ = args.chosen.set(chosen);
+    }
+    patterns.prepare(&texts, &args.searcher(k))?;
     Ok(SearchInputs { patterns, source, texts })
 }

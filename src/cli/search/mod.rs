@@ -140,7 +140,8 @@ pub fn run(args: &SearchArgs) -> Result<bool> {
     };
     let sequences = create(&args.sequences)?;
     let plot_file = create(&args.plot)?;
-    let inputs::SearchInputs { patterns, mut texts, .. } = inputs::load(&args.inputs)?;
+    let inputs::SearchInputs { patterns, mut texts, .. } =
+        inputs::load(&args.inputs, args.k, false, &[&args.sequences, &args.plot])?;
     texts.iter_mut().try_for_each(|(_, archive)| args.flye.mark(archive))?;
     advice::give(args, &patterns, &texts);
     let longest = patterns.as_slice().iter().map(|pattern| pattern.len()).max().unwrap_or(0);

@@ -19,6 +19,21 @@ use crate::tuning::Without;
 ///
 /// It has the fewest edits, then the length nearest the pattern's, then the lowest start, the
 /// lowest rotation and the lowest end.
+///
+/// ```
+/// use slpcpm::{Builder, Pattern, Searcher};
+///
+/// let mut builder = Builder::new();
+/// builder.add("text", &b"....world, hallo ...."[..])?;
+/// let archive = builder.finish()?;
+///
+/// let matches = Searcher::new(1).search(&Pattern::new("hello world, ")?, &archive)?;
+/// let hit = matches.hits().next().unwrap();
+/// assert_eq!((hit.start, hit.end, hit.edits, hit.rotation), (4, 17, 1, 6));
+/// assert_eq!(hit.cigar, "8=1X4=");
+/// assert_eq!(hit.sequence()?, b"hallo world, ");
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Hit<'a> {

@@ -39,6 +39,20 @@ pub(super) struct Answer {
 ///
 /// Counting is cheap however many starts there are. The iterators find their items as they go,
 /// ordered by record, then strand, then start.
+///
+/// ```
+/// use slpcpm::{Builder, Pattern, Searcher};
+///
+/// let mut builder = Builder::new();
+/// builder.add_slg("giant", b"A = \"--\" \"abc\"^1000000000000")?;
+/// let archive = builder.finish()?;
+///
+/// let matches = Searcher::new(0).linear(true).search(&Pattern::new("ca")?, &archive)?;
+/// assert_eq!(matches.count(), 999_999_999_999);
+/// let starts: Vec<u64> = matches.positions().take(3).map(|(_, _, start)| start).collect();
+/// assert_eq!(starts, [4, 7, 10]);
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
 pub struct Matches<'a> {
     archive: &'a Archive,
     searcher: Searcher,
@@ -71,6 +85,16 @@ impl<'a> Matches<'a> {
             decision: Decision::default(),
             stats,
         }
+    }
+
+    /// These and the `others`, which are for samples of another reading. `searcher` chooses both.
+    pub(super) fn joined(mut self, others: Self, searcher: &Searcher) -> Self {
+        if self.answers.is_empty() {
+            self.decision = others.decision;
+        }
+        self.answers.extend(others.answers);
+        self.stats += others.stats;
+        Self { searcher: searcher.clone(), ..self }
     }
 
     /// The records that may have starts, in order.

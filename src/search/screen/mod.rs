@@ -9,7 +9,7 @@ pub use tally::Coverage;
 use tally::{TileTotals, Tiles};
 
 use super::{CircularText, Pattern, Searcher};
-use crate::archive::{Archive, Record};
+use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Error, Result};
 
@@ -164,6 +164,26 @@ impl Searcher {
             done: 0.0,
             ready: VecDeque::new(),
         };
-        patterns.iter().map(move |_| screening.next_pattern())
+        patterns.iter().map(move |pattern| {
+            let mut found = screening.next_pattern()?;
+            let is_text = |sample: Sample| sample.alphabet() != Alphabet::Nucleotide;
+            let mut in_text = found.iter_mut().filter(|found| is_text(found.sample)).peekable();
+            if let Some(typed) = pattern.as_typed.as_deref().filter(|_| in_text.peek().is_some()) {
+                let searcher = screening.searcher.narrowed(archive, is_text);
+                let again = searcher.screen_one(typed, archive, tile_len)?;
+                in_text.zip(again).for_each(|(found, again)| *found = again);
+            }
+            Ok(found)
+        })
+    }
+
+    fn screen_one<'a>(
+        &self,
+        pattern: &Pattern,
+        archive: &'a Archive,
+        tile_len: u64,
+    ) -> Result<Vec<Coverage<'a>>> {
+        let mut results = self.screen(std::slice::from_ref(pattern), archive, tile_len);
+        results.next().expect("one result for each pattern")
     }
 }

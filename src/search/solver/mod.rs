@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use ahash::AHashMap;
 pub(super) use known::Known;
-use namer::{Namer, name_pattern};
+use namer::Namer;
+pub(super) use namer::name_pattern;
 
 use super::Backend;
 use super::pattern::{Pattern, PatternContent};

@@ -31,7 +31,7 @@ pub(super) struct Namer<'a> {
 ///
 /// The grammar holds upper case and T. Where the form tells those from lower case or U, the record
 /// is cut at each switch, and each part is named under the map of letters that holds there.
-pub(super) fn name_pattern(
+pub(in crate::search) fn name_pattern(
     names: &mut Names,
     record: &CompressedRecord,
     len: u64,

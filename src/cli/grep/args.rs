@@ -1,0 +1,181 @@
+//! The arguments of `slpcpm grep`.
+
+use std::ffi::OsString;
+use std::io::{self, Read};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+
+use crate::Threshold;
+use crate::files::names::{is_stdin, label};
+use crate::grep::GrepOptions;
+
+#[derive(clap::Args)]
+#[command(
+    args_override_self = true,
+    override_usage = "slpcpm grep [OPTIONS] <PATTERN> [FILE]...\n       slpcpm grep [OPTIONS] -e <PATTERN>... [FILE]...\n       slpcpm grep [OPTIONS] -f <LIST>... [FILE]...",
+    after_help = "\
+The options that GNU grep has mean the same, with -F as the default. The exit status is 0 if a line
+is selected, 1 if none is, and 2 on any error.
+
+Examples:
+  slpcpm grep -n TODO history.slp -g '*.rs'
+  slpcpm grep -k 1 -iw Munoz letters.slp
+  slpcpm grep --distinct -E 'fn [a-z_]+_len' history.slp"
+)]
+pub struct GrepArgs {
+    /// The pattern (unless -e or -f is given), then archives, .slg grammars, files or directories
+    /// [default: standard input]
+    #[arg(value_name = "FILE")]
+    operands: Vec<OsString>,
+    /// Look for this pattern; may be repeated
+    #[arg(short = 'e', long, value_name = "PATTERN", allow_hyphen_values = true)]
+    #[arg(help_heading = "What matches")]
+    regexp: Vec<OsString>,
+    /// Look for each line of this file; may be repeated
+    #[arg(short, long, value_name = "LIST", help_heading = "What matches")]
+    file: Vec<PathBuf>,
+    /// The most edits of characters: a number, or a percentage of each pattern's length
+    #[arg(short, long = "edits", default_value = "0", allow_negative_numbers = true)]
+    #[arg(help_heading = "What matches")]
+    k: Threshold,
+    /// Patterns are regular expressions, as Rust's regex crate reads them
+    #[arg(short = 'E', long, conflicts_with_all = ["fixed_strings", "circular"])]
+    #[arg(help_heading = "What matches")]
+    extended_regexp: bool,
+    /// Patterns are plain strings, as they are by default
+    #[arg(short = 'F', long, help_heading = "What matches")]
+    fixed_strings: bool,
+    /// Ignore case, in any script
+    #[arg(short, long, help_heading = "What matches")]
+    ignore_case: bool,
+    /// A match has no letter, digit or _ just before or after it
+    #[arg(short, long, help_heading = "What matches")]
+    word_regexp: bool,
+    /// Select the lines that do not match
+    #[arg(short = 'v', long, help_heading = "What matches")]
+    pub invert_match: bool,
+    /// Any rotation of a pattern will do
+    #[arg(long, help_heading = "What matches")]
+    circular: bool,
+    /// Search only the samples that this matches, or with ! in front those that it does not; may be
+    /// repeated
+    #[arg(short, long, help_heading = "What matches")]
+    pub glob: Vec<String>,
+    /// Print each line's number
+    #[arg(short = 'n', long, help_heading = "Output")]
+    pub line_number: bool,
+    /// Print only the stretches that match, one a line
+    #[arg(short, long, help_heading = "Output")]
+    pub only_matching: bool,
+    /// Print only each sample's number of selected lines
+    #[arg(short, long, help_heading = "Output")]
+    pub count: bool,
+    /// Print only the names of the samples that have a selected line
+    #[arg(short = 'l', long, overrides_with = "files_without_match", help_heading = "Output")]
+    pub files_with_matches: bool,
+    /// Print only the names of those that have none
+    #[arg(short = 'L', long, help_heading = "Output")]
+    pub files_without_match: bool,
+    /// Print nothing, and stop at the first selected line
+    #[arg(short, long, alias = "silent", help_heading = "Output")]
+    pub quiet: bool,
+    /// Leave each sample after so many selected lines
+    #[arg(short, long, value_name = "N", help_heading = "Output")]
+    max_count: Option<u64>,
+    /// Print so many lines after each selected one
+    #[arg(short = 'A', long, value_name = "N", help_heading = "Output")]
+    after_context: Option<u64>,
+    /// Print so many lines before it
+    #[arg(short = 'B', long, value_name = "N", help_heading = "Output")]
+    before_context: Option<u64>,
+    /// Print so many lines on both sides
+    #[arg(short = 'C', long, value_name = "N", help_heading = "Output")]
+    context: Option<u64>,
+    /// Print lines of binary files too
+    #[arg(short = 'a', long, help_heading = "Output")]
+    pub text: bool,
+    /// Print the sample's name, even if there is only one
+    #[arg(short = 'H', long, overrides_with = "no_filename", help_heading = "Output")]
+    pub with_filename: bool,
+    /// Print no sample's name
+    #[arg(long, help_heading = "Output")]
+    pub no_filename: bool,
+    /// When to colour the matches
+    #[arg(long, alias = "colour", value_name = "WHEN", default_value_t, help_heading = "Output")]
+    pub color: clap::ColorChoice,
+    /// Print each different selected line once, with its count, and the number, the first and the last
+    /// of the samples that have it
+    #[arg(long, help_heading = "Output", conflicts_with_all = [
+        "count", "only_matching", "files_with_matches", "files_without_match", "max_count",
+        "after_context", "before_context", "context", "line_number",
+    ])]
+    pub distinct: bool,
+    /// What to print
+    #[arg(long, value_enum, default_value_t, help_heading = "Output")]
+    pub format: GrepFormat,
+    /// A directory is always searched whole
+    #[arg(short, long, hide = true)]
+    recursive: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum GrepFormat {
+    /// As grep prints it
+    #[default]
+    Text,
+    /// One JSON object a line
+    Json,
+}
+
+impl GrepArgs {
+    pub fn patterns_and_paths(&self) -> Result<(Vec<Vec<u8>>, Vec<PathBuf>)> {
+        let has_flags = !self.regexp.is_empty() || !self.file.is_empty();
+        let Some((first, paths)) = self.operands.split_at_checked(usize::from(!has_flags)) else {
+            bail!("no pattern is given; write slpcpm grep PATTERN FILE...");
+        };
+        let typed = first.iter().chain(&self.regexp);
+        let mut patterns: Vec<Vec<u8>> = typed.map(|one| one.as_encoded_bytes().into()).collect();
+        for path in &self.file {
+            let mut list = Vec::new();
+            match is_stdin(path) {
+                true => io::stdin().read_to_end(&mut list).map(drop),
+                false => std::fs::read(path).map(|bytes| list = bytes),
+            }
+            .with_context(|| label(path))?;
+            if !list.is_empty() {
+                list.pop_if(|last| *last == b'\n');
+                patterns.push(list);
+            }
+        }
+        let stdin = paths.is_empty().then(|| "-".into());
+        Ok((patterns, paths.iter().map(PathBuf::from).chain(stdin).collect()))
+    }
+
+    /// Then GNU grep opens no file, and so prints no counts.
+    pub fn selects_nothing(&self, patterns: &[Vec<u8>]) -> bool {
+        let is_empty = |pattern: &Vec<u8>| pattern.iter().all(|&byte| byte == b'\n');
+        let matches_all =
+            !patterns.is_empty() && patterns.iter().all(is_empty) && !self.word_regexp;
+        self.max_count == Some(0)
+            || if self.invert_match { matches_all } else { patterns.is_empty() }
+    }
+
+    pub fn has_context(&self) -> bool {
+        self.before_context.or(self.after_context).or(self.context).is_some()
+    }
+
+    pub fn options(&self) -> GrepOptions {
+        let lines = |own: Option<u64>| own.or(self.context).unwrap_or(0);
+        GrepOptions::new()
+            .edits(self.k)
+            .regex(self.extended_regexp)
+            .ignore_case(self.ignore_case)
+            .word(self.word_regexp)
+            .circular(self.circular)
+            .invert(self.invert_match)
+            .text(self.text)
+            .context(lines(self.before_context), lines(self.after_context))
+            .max_count(self.max_count)
+    }
+}

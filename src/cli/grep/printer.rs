@@ -1,0 +1,185 @@
+//! Prints lines as GNU grep does, or as JSON.
+
+use std::io::{self, IsTerminal, Write};
+
+use serde_json::json;
+
+use super::args::{GrepArgs, GrepFormat};
+use crate::cli::output::OutputWriter;
+use crate::files::names::cell;
+use crate::grep::{Distinct, DistinctLine, Grep, Haystack, TextLine};
+
+/// GNU grep's colours.
+const MATCH: &str = "01;31";
+const NAME: &str = "35";
+const NUMBER: &str = "32";
+const SEPARATOR: &str = "36";
+
+pub struct Printer<'p> {
+    pub args: &'p GrepArgs,
+    grep: &'p Grep,
+    has_colour: bool,
+    /// A person is waiting for each line.
+    is_on_terminal: bool,
+    pub sample: String,
+    shows_name: bool,
+    /// That of the sample's last line.
+    number: Option<u64>,
+    has_any_group: bool,
+    /// A line of the sample was left out, since it is not UTF-8.
+    has_hidden: bool,
+}
+
+impl<'p> Printer<'p> {
+    pub fn new(args: &'p GrepArgs, grep: &'p Grep) -> Self {
+        let is_on_terminal = io::stdout().is_terminal();
+        let likes_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && std::env::var_os("TERM").is_some_and(|name| name != "dumb");
+        let has_colour = match args.color {
+            clap::ColorChoice::Auto => is_on_terminal && likes_colour,
+            when => when == clap::ColorChoice::Always,
+        };
+        Self {
+            args,
+            grep,
+            has_colour,
+            is_on_terminal,
+            sample: String::new(),
+            shows_name: false,
+            number: None,
+            has_any_group: false,
+            has_hidden: false,
+        }
+    }
+
+    pub fn begin(&mut self, haystack: &Haystack) {
+        self.sample.clone_from(&haystack.name);
+        self.shows_name = self.args.with_filename || !haystack.is_alone && !self.args.no_filename;
+        self.number = None;
+        self.has_hidden = false;
+    }
+
+    /// Says whether any line of the sample was held back.
+    pub fn end(&mut self, has_binary_match: bool) -> bool {
+        self.has_any_group |= has_binary_match;
+        has_binary_match || self.has_hidden
+    }
+
+    fn is_json(&self) -> bool {
+        self.args.format == GrepFormat::Json
+    }
+
+    fn paint(&self, out: &mut OutputWriter, colour: &str, text: &[u8]) -> io::Result<()> {
+        if !self.has_colour {
+            return out.write_all(text);
+        }
+        write!(out, "\x1B[{colour}m\x1B[K")?;
+        out.write_all(text)?;
+        out.write_all(b"\x1B[m\x1B[K")
+    }
+
+    fn prefix(&self, out: &mut OutputWriter, number: Option<u64>, mark: &[u8]) -> io::Result<()> {
+        if self.shows_name {
+            self.paint(out, NAME, self.sample.as_bytes())?;
+            self.paint(out, SEPARATOR, mark)?;
+        }
+        if let Some(number) = number.filter(|_| self.args.line_number) {
+            self.paint(out, NUMBER, itoa::Buffer::new().format(number).as_bytes())?;
+            self.paint(out, SEPARATOR, mark)?;
+        }
+        Ok(())
+    }
+
+    fn end_line(&self, out: &mut OutputWriter) -> io::Result<()> {
+        out.write_all(b"\n")?;
+        if self.is_on_terminal { out.flush() } else { Ok(()) }
+    }
+
+    pub fn name(&self, out: &mut OutputWriter) -> io::Result<()> {
+        match self.is_json() {
+            true => write!(out, "{}", json!({ "sample": self.sample })),
+            false => self.paint(out, NAME, self.sample.as_bytes()),
+        }?;
+        self.end_line(out)
+    }
+
+    pub fn count(&self, out: &mut OutputWriter, count: u64) -> io::Result<()> {
+        if self.is_json() {
+            return writeln!(out, "{}", json!({ "sample": self.sample, "count": count }));
+        }
+        self.prefix(out, None, b":")?;
+        writeln!(out, "{count}")
+    }
+
+    fn hides(&mut self, text: &[u8]) -> bool {
+        let hides = !self.args.text && !text.is_ascii() && str::from_utf8(text).is_err();
+        self.has_hidden |= hides;
+        hides
+    }
+
+    pub fn line(&mut self, out: &mut OutputWriter, line: TextLine) -> io::Result<()> {
+        let TextLine { number, text, is_selected, .. } = line;
+        let shows_stretches = self.has_colour || self.args.only_matching || self.is_json();
+        let has_stretches = shows_stretches && is_selected != self.args.invert_match;
+        let stretches = if has_stretches { self.grep.stretches(text) } else { Vec::new() };
+        if self.is_json() {
+            let matches: Vec<_> =
+                stretches.into_iter().map(|one| String::from_utf8_lossy(&text[one])).collect();
+            let row = json!({
+                "sample": self.sample,
+                "number": number,
+                "line": String::from_utf8_lossy(text),
+                "selected": is_selected,
+                "matches": matches,
+            });
+            return writeln!(out, "{row}");
+        }
+        let follows = self.number.replace(number) == Some(number - 1);
+        if std::mem::replace(&mut self.has_any_group, true) && !follows && self.args.has_context() {
+            self.paint(out, SEPARATOR, b"--")?;
+            self.end_line(out)?;
+        }
+        let mark = if is_selected { b":" } else { b"-" };
+        if self.args.only_matching {
+            for stretch in stretches.into_iter().map(|stretch| &text[stretch]) {
+                if self.hides(stretch) {
+                    break;
+                }
+                self.prefix(out, Some(number), mark)?;
+                self.paint(out, MATCH, stretch)?;
+                self.end_line(out)?;
+            }
+        } else if !self.hides(text) {
+            self.prefix(out, Some(number), mark)?;
+            let mut at = 0;
+            for stretch in stretches {
+                out.write_all(&text[at..stretch.start])?;
+                at = stretch.end;
+                self.paint(out, MATCH, &text[stretch])?;
+            }
+            out.write_all(&text[at..])?;
+            self.end_line(out)?;
+        }
+        Ok(())
+    }
+
+    pub fn distinct(&self, out: &mut OutputWriter, distinct: &Distinct) -> io::Result<()> {
+        if !self.is_json() {
+            writeln!(out, "#count\tsamples\tfirst\tlast\tline")?;
+        }
+        for DistinctLine { text, count, samples, first, last, .. } in distinct.lines() {
+            if self.is_json() {
+                // The count can pass 64 bits, where serde_json's numbers stop.
+                let line = String::from_utf8_lossy(text);
+                let rest =
+                    json!({ "samples": samples, "first": first, "last": last, "line": line });
+                writeln!(out, "{{\"count\":{count},{}", &rest.to_string()[1..])?;
+                continue;
+            }
+            write!(out, "{count}\t{samples}\t")?;
+            out.write_all(&[&cell(first.as_bytes()), &cell(last.as_bytes()), text].join(&b'\t'))?;
+            writeln!(out)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,160 @@
+//! One sample or stream, and what can be asked of it.
+
+use std::io::{self, Read};
+
+use super::distinct::LineTally;
+use super::feed::{Feed, LineSink};
+use super::listing::{Counter, Lister};
+use super::owners::Owners;
+use super::{Distinct, Grep, TextLine};
+use crate::error::{Error, Result};
+use crate::{Archive, Sample};
+
+/// What came of listing or tallying a sample's lines.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Listed {
+    /// How many selected lines were given.
+    pub selected: u64,
+    /// Some were not given, since the sample is binary.
+    pub has_binary_match: bool,
+}
+
+enum Bytes<'h, 'a> {
+    Stream(&'h mut dyn Read),
+    /// With a buffer that the samples share.
+    Sample(Sample<'a>, &'h mut Owners<'a>, &'h mut Vec<u8>),
+}
+
+/// A sample or a stream, about to be searched. Every error of its methods names it.
+pub struct Haystack<'h, 'a> {
+    grep: &'a Grep,
+    bytes: Bytes<'h, 'a>,
+    /// What its lines are said to come from.
+    pub name: String,
+    /// Whether nothing else is searched with it.
+    pub is_alone: bool,
+}
+
+impl std::fmt::Debug for Haystack<'_, '_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Haystack").field(&self.name).finish()
+    }
+}
+
+impl Grep {
+    /// Gives `visit` each sample of an archive, as it would be decompressed. What is learnt of one
+    /// serves the later ones.
+    ///
+    /// # Errors
+    ///
+    /// The first of `visit`.
+    pub fn each_sample<E>(
+        &self,
+        archive: &Archive,
+        mut visit: impl FnMut(Haystack) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut owners = Owners::new(self, archive.grammar());
+        let mut buffer = Vec::new();
+        let is_alone = archive.samples().len() == 1;
+        archive.samples().try_for_each(|sample| {
+            let bytes = Bytes::Sample(sample, &mut owners, &mut buffer);
+            visit(Haystack { grep: self, bytes, name: sample.name().into(), is_alone })
+        })
+    }
+
+    /// Any other bytes.
+    pub fn stream<'h>(&self, name: impl Into<String>, bytes: &'h mut dyn Read) -> Haystack<'h, '_> {
+        Haystack { grep: self, bytes: Bytes::Stream(bytes), name: name.into(), is_alone: true }
+    }
+}
+
+impl Haystack<'_, '_> {
+    fn feed(&mut self, sink: &mut dyn LineSink, shows_lines: bool) -> Result<()> {
+        let finished = match &mut self.bytes {
+            Bytes::Stream(stream) => {
+                let mut feed = Feed::new(self.grep, sink, Vec::new());
+                let written = io::copy(stream, &mut feed).map(drop).map_err(Error::from);
+                feed.finish(written).map(drop)
+            }
+            Bytes::Sample(sample, owners, buffer) => {
+                let mut feed = Feed::new(self.grep, sink, std::mem::take(buffer));
+                let record = sample.archive.record_range(sample.index).start;
+                let written = if sample.format().has_headers() {
+                    // The line ends of a sequence file are not in the grammar.
+                    sample.decompress_with(&mut owners.reader, &mut feed)
+                } else {
+                    let may_be_binary = shows_lines && !self.grep.options.text;
+                    if let Some(offset) = may_be_binary.then(|| owners.first_nul(record)).flatten()
+                    {
+                        feed.note_nul(offset);
+                    }
+                    owners.feed(record, &mut feed)
+                };
+                feed.finish(written).map(|emptied| **buffer = emptied)
+            }
+        };
+        finished.map_err(|error| error.in_file(&self.name))
+    }
+
+    fn count_up_to(mut self, most: u64) -> Result<u64> {
+        let enough = most.min(self.grep.options.max_count);
+        let mut counter = Counter { grep: self.grep, count: 0, enough };
+        self.feed(&mut counter, false)?;
+        Ok(counter.count)
+    }
+
+    /// The number of selected lines, which are not listed for that.
+    ///
+    /// # Errors
+    ///
+    /// If reading fails, and [`Error::Limit`] for a line of over 256 MiB.
+    pub fn count(self) -> Result<u64> {
+        self.count_up_to(u64::MAX)
+    }
+
+    /// Whether any line is selected.
+    ///
+    /// # Errors
+    ///
+    /// As for [`count`](Self::count).
+    pub fn has_selected(self) -> Result<bool> {
+        Ok(self.count_up_to(1)? > 0)
+    }
+
+    /// Gives `emit` the selected lines and their context, in order and as they are found.
+    ///
+    /// # Errors
+    ///
+    /// As for [`count`](Self::count), and the first of `emit`.
+    pub fn lines(mut self, emit: impl FnMut(TextLine) -> Result<()>) -> Result<Listed> {
+        let mut lister = Lister::new(self.grep, emit);
+        self.feed(&mut lister, true)?;
+        Ok(lister.listed)
+    }
+
+    /// Adds all selected lines to `distinct`, unless the sample is binary.
+    ///
+    /// # Errors
+    ///
+    /// As for [`count`](Self::count).
+    pub fn tally(mut self, distinct: &mut Distinct) -> Result<Listed> {
+        let mut tally = LineTally::new(self.grep);
+        self.feed(&mut tally, true)?;
+        if let Bytes::Sample(sample, owners, _) = self.bytes {
+            let symbols = std::mem::take(&mut tally.symbols);
+            owners.each_selected(symbols, |line, occurrences| tally.add(line, occurrences))?;
+            // Its NUL may have been among the lines that were skipped.
+            let record = sample.archive.record_range(sample.index).start;
+            tally.is_binary |= !self.grep.options.text
+                && !sample.format().has_headers()
+                && owners.first_nul(record).is_some();
+        }
+        let selected = tally.lines.values().map(|occurrences| occurrences.count).sum();
+        if tally.is_binary || selected == 0 {
+            return Ok(Listed { selected: 0, has_binary_match: selected > 0 });
+        }
+        distinct.add(self.name, tally.lines);
+        Ok(Listed { selected, has_binary_match: false })
+    }
+}

@@ -1,0 +1,126 @@
+//! The sinks that count the selected lines, and that list them with their context.
+
+use std::collections::VecDeque;
+
+use memchr::{memchr, memrchr_iter};
+
+use super::feed::{LineSink, Skipped};
+use super::{Grep, Listed, count_line_ends};
+use crate::error::Result;
+
+/// A line that is selected, or is context to one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TextLine<'l> {
+    /// Counted from 1.
+    pub number: u64,
+    /// Without its line feed.
+    pub text: &'l [u8],
+    /// False for context.
+    pub is_selected: bool,
+}
+
+pub(super) struct Counter<'g> {
+    pub(super) grep: &'g Grep,
+    pub(super) count: u64,
+    pub(super) enough: u64,
+}
+
+impl LineSink for Counter<'_> {
+    fn take(&mut self, lines: &[u8], _: bool) -> Result<()> {
+        let wanted = usize::try_from(self.enough - self.count).unwrap_or(usize::MAX);
+        self.count += self.grep.selected(lines).take(wanted).count() as u64;
+        Ok(())
+    }
+
+    fn skip(&mut self, skipped: Skipped) {
+        self.count = self.enough.min(self.count + skipped.selected);
+    }
+
+    fn is_done(&self) -> bool {
+        self.count == self.enough
+    }
+}
+
+pub(super) struct Lister<'g, F> {
+    grep: &'g Grep,
+    emit: F,
+    pub(super) listed: Listed,
+    /// That of the last line that has gone by.
+    number: u64,
+    /// The last lines that were not given, which a selected one would need before it.
+    held: VecDeque<Vec<u8>>,
+    /// The lines that the last selected one still needs after it.
+    owed: u64,
+}
+
+impl<'g, F: FnMut(TextLine) -> Result<()>> Lister<'g, F> {
+    pub(super) fn new(grep: &'g Grep, emit: F) -> Self {
+        Self { grep, emit, listed: Listed::default(), number: 0, held: VecDeque::new(), owed: 0 }
+    }
+
+    fn has_enough(&self) -> bool {
+        self.listed.selected == self.grep.options.max_count
+    }
+
+    fn give(&mut self, text: &[u8], is_selected: bool) -> Result<()> {
+        self.number += 1;
+        (self.emit)(TextLine { number: self.number, text, is_selected })
+    }
+
+    /// Takes lines that are not selected.
+    fn pass(&mut self, mut lines: &[u8]) -> Result<()> {
+        while self.owed > 0
+            && let Some(end) = memchr(b'\n', lines)
+        {
+            self.owed -= 1;
+            self.give(&lines[..end], false)?;
+            lines = &lines[end + 1..];
+        }
+        self.number += count_line_ends(lines);
+        let before = usize::try_from(self.grep.options.before).unwrap_or(usize::MAX);
+        let last = &lines[memrchr_iter(b'\n', lines).nth(before).map_or(0, |end| end + 1)..];
+        let last = last.split_inclusive(|&byte| byte == b'\n');
+        self.held.extend(last.map(|line| line[..line.len() - 1].to_vec()));
+        self.held.drain(..self.held.len().saturating_sub(before));
+        Ok(())
+    }
+}
+
+impl<F: FnMut(TextLine) -> Result<()>> LineSink for Lister<'_, F> {
+    fn take(&mut self, lines: &[u8], are_binary: bool) -> Result<()> {
+        let mut selected = self.grep.selected(lines);
+        if are_binary {
+            self.owed = 0;
+            self.listed.has_binary_match = !self.has_enough() && selected.next().is_some();
+            return Ok(());
+        }
+        let mut at = 0;
+        while !self.has_enough()
+            && let Some(line) = selected.next()
+        {
+            self.pass(&lines[at..line.start])?;
+            self.number -= self.held.len() as u64;
+            while let Some(held) = self.held.pop_front() {
+                self.give(&held, false)?;
+            }
+            at = line.end + 1;
+            self.give(&lines[line], true)?;
+            self.listed.selected += 1;
+            self.owed = self.grep.options.after;
+        }
+        self.pass(&lines[at..])
+    }
+
+    fn margins(&self, selected: u64) -> Option<[u64; 2]> {
+        (selected == 0).then_some([self.grep.options.after, self.grep.options.before])
+    }
+
+    fn skip(&mut self, skipped: Skipped) {
+        self.number += skipped.lines;
+    }
+
+    fn is_done(&self) -> bool {
+        self.listed.has_binary_match || self.has_enough() && self.owed == 0
+    }
+}

@@ -1,0 +1,188 @@
+//! The lines that match, exactly or within `k` edits. Needs the `files` feature.
+//!
+//! Each line of an archive's text belongs to one symbol of its grammar, and is matched once however
+//! often it occurs. So the time follows the grammar and the output.
+//!
+//! ```
+//! use slpcpm::Builder;
+//! use slpcpm::grep::GrepOptions;
+//!
+//! let mut builder = Builder::new();
+//! builder.add("staff.txt", "Ann Lee\nLuis Muñoz\n".as_bytes())?;
+//! let archive = builder.finish()?;
+//!
+//! let grep = GrepOptions::new().edits(1.into()).build(["Munoz"])?;
+//! let mut found = Vec::new();
+//! grep.each_sample(&archive, |haystack| {
+//!     haystack.lines(|line| Ok(found.push((line.number, line.text.to_vec())))).map(drop)
+//! })?;
+//! assert_eq!(found, [(2, "Luis Muñoz".into())]);
+//! # Ok::<(), slpcpm::Error>(())
+//! ```
+
+mod approximate;
+mod distinct;
+mod feed;
+mod haystack;
+mod listing;
+mod matcher;
+mod owners;
+
+use std::ops::Range;
+
+pub use distinct::{Distinct, DistinctLine};
+pub use haystack::{Haystack, Listed};
+pub use listing::TextLine;
+use matcher::Matcher;
+
+use crate::Threshold;
+use crate::error::Result;
+
+/// What matches, and which lines are given. The options are those of `slpcpm grep`.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct GrepOptions {
+    k: Threshold,
+    regex: bool,
+    ignore_case: bool,
+    word: bool,
+    circular: bool,
+    invert: bool,
+    text: bool,
+    before: u64,
+    after: u64,
+    max_count: u64,
+}
+
+impl Default for GrepOptions {
+    fn default() -> Self {
+        Self {
+            k: 0.into(),
+            regex: false,
+            ignore_case: false,
+            word: false,
+            circular: false,
+            invert: false,
+            text: false,
+            before: 0,
+            after: 0,
+            max_count: u64::MAX,
+        }
+    }
+}
+
+impl GrepOptions {
+    /// Fixed strings, with no edits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Allows edits of characters. A byte that is no UTF-8 counts as one.
+    pub fn edits(self, k: Threshold) -> Self {
+        Self { k, ..self }
+    }
+
+    /// Takes the patterns as expressions of the [`regex`] crate.
+    pub fn regex(self, regex: bool) -> Self {
+        Self { regex, ..self }
+    }
+
+    /// Compares by Unicode's simple case folding.
+    pub fn ignore_case(self, ignore_case: bool) -> Self {
+        Self { ignore_case, ..self }
+    }
+
+    /// Wants no letter, digit or `_` just before or after a match.
+    pub fn word(self, word: bool) -> Self {
+        Self { word, ..self }
+    }
+
+    /// Lets any rotation of a pattern do.
+    pub fn circular(self, circular: bool) -> Self {
+        Self { circular, ..self }
+    }
+
+    /// Selects the lines that do not match.
+    pub fn invert(self, invert: bool) -> Self {
+        Self { invert, ..self }
+    }
+
+    /// Takes NUL as a character. Otherwise it ends a line, and makes its sample binary.
+    pub fn text(self, text: bool) -> Self {
+        Self { text, ..self }
+    }
+
+    /// Also gives so many lines before and after each that is selected.
+    pub fn context(self, before: u64, after: u64) -> Self {
+        Self { before, after, ..self }
+    }
+
+    /// Selects at most so many lines of each sample.
+    pub fn max_count(self, most: Option<u64>) -> Self {
+        Self { max_count: most.unwrap_or(u64::MAX), ..self }
+    }
+
+    /// A line matches if any of the patterns does. A pattern of several lines is one for each.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`](crate::Error::Invalid) for a malformed expression, or one with edits or
+    /// rotations. [`Error::Limit`](crate::Error::Limit) if a pattern with those has over 255 different
+    /// characters, or `k` is too large.
+    pub fn build(self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Grep> {
+        let given: Vec<_> = patterns.into_iter().collect();
+        let lines = given.iter().flat_map(|pattern| pattern.as_ref().split(|&byte| byte == b'\n'));
+        Ok(Grep { matcher: Matcher::new(lines.collect(), &self)?, options: self })
+    }
+}
+
+/// Patterns that are ready to be looked for. Any number of threads may share them.
+pub struct Grep {
+    matcher: Matcher,
+    options: GrepOptions,
+}
+
+impl std::fmt::Debug for Grep {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Grep").field(&self.options).finish()
+    }
+}
+
+impl Grep {
+    /// The bytes of a line that match, from left to right. None is empty, and no two overlap.
+    ///
+    /// With edits, the stretch with the fewest is taken first, then that of the length nearest the
+    /// pattern's, then the first; and then the same on either side of it.
+    pub fn stretches(&self, line: &[u8]) -> Vec<Range<usize>> {
+        self.matcher.stretches(line)
+    }
+
+    /// The selected ones of some whole lines, each without its line feed.
+    fn selected(&self, lines: &[u8]) -> impl Iterator<Item = Range<usize>> {
+        let mut matching = self.matcher.lines(lines).peekable();
+        let mut at = 0;
+        std::iter::from_fn(move || {
+            if !self.options.invert {
+                return matching.next();
+            }
+            loop {
+                let line = at..at + memchr::memchr(b'\n', &lines[at..])?;
+                at = line.end + 1;
+                if matching.next_if_eq(&line).is_none() {
+                    return Some(line);
+                }
+            }
+        })
+    }
+
+    /// Turns each NUL into a line feed, unless NUL is text. Gives the place of the first.
+    fn end_lines_at_nul(&self, bytes: &mut [u8]) -> Option<usize> {
+        let first = if self.options.text { None } else { memchr::memchr(0, bytes) }?;
+        bytes[first..].iter_mut().for_each(|byte| *byte = if *byte == 0 { b'\n' } else { *byte });
+        Some(first)
+    }
+}
+
+fn count_line_ends(bytes: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', bytes).count() as u64
+}

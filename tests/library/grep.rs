@@ -1,0 +1,233 @@
+//! `grep` against brute force on each line, in grammars, sequence files and streams.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+use slpcpm::grep::{Distinct, Grep, GrepOptions, Haystack};
+use slpcpm::{Archive, Builder};
+use testkit::inputs;
+
+/// One of them is no UTF-8.
+const CHARACTERS: [&[u8]; 9] =
+    [b"a", b"a", b"b", b"A", b" ", b"\r", "ñ".as_bytes(), "Ñ".as_bytes(), b"\xFF"];
+
+#[derive(Debug)]
+struct Question {
+    pattern: Vec<u8>,
+    k: usize,
+    ignore_case: bool,
+    word: bool,
+    circular: bool,
+    invert: bool,
+    context: [usize; 2],
+}
+
+fn random_text(rng: &mut Rng, len: usize) -> Vec<u8> {
+    (0..len).flat_map(|_| rng.choice(CHARACTERS).unwrap()).copied().collect()
+}
+
+impl Question {
+    fn random(rng: &mut Rng) -> Self {
+        let len = rng.usize(1..8);
+        Self {
+            pattern: random_text(rng, len),
+            k: rng.usize(..3),
+            ignore_case: rng.bool(),
+            word: rng.u8(..3) == 0,
+            circular: rng.u8(..3) == 0,
+            invert: rng.u8(..4) == 0,
+            context: [(); 2].map(|()| rng.usize(..6).saturating_sub(3)),
+        }
+    }
+
+    fn grep(&self) -> Grep {
+        let options =
+            GrepOptions::new().edits((self.k as u32).into()).ignore_case(self.ignore_case);
+        let options = options.word(self.word).circular(self.circular).invert(self.invert);
+        options
+            .context(self.context[0] as u64, self.context[1] as u64)
+            .build([&self.pattern])
+            .unwrap()
+    }
+
+    /// Each with its place.
+    fn characters(&self, bytes: &[u8]) -> Vec<(char, usize)> {
+        let mut at = 0;
+        let placed = |character: char| {
+            let place = at;
+            at += if character == char::REPLACEMENT_CHARACTER { 1 } else { character.len_utf8() };
+            let lower = character.to_lowercase().next().unwrap();
+            (if self.ignore_case { lower } else { character }, place)
+        };
+        String::from_utf8_lossy(bytes).chars().map(placed).collect()
+    }
+
+    /// Every stretch that matches, the best first.
+    fn occurrences(&self, line: &[u8]) -> Vec<Range<usize>> {
+        let pattern = self.characters(&self.pattern);
+        let text = self.characters(line);
+        let m = pattern.len();
+        let is_word =
+            |at: usize| text.get(at).is_some_and(|one| self.word && one.0.is_alphanumeric());
+        let mut found = Vec::new();
+        for start in (0..=text.len()).filter(|start| !is_word(start.wrapping_sub(1))) {
+            for rotation in 0..if self.circular { m } else { 1 } {
+                let mut column: Vec<_> = (0..=m).collect();
+                for end in start..=text.len().min(start + m + self.k) {
+                    if column[m] <= self.k && !is_word(end) {
+                        found.push((column[m], m.abs_diff(end - start), start, end));
+                    }
+                    let Some(&(character, _)) = text.get(end) else { break };
+                    let last = column.clone();
+                    column[0] += 1;
+                    for row in 1..=m {
+                        let differs = usize::from(pattern[(rotation + row - 1) % m].0 != character);
+                        column[row] =
+                            (last[row - 1] + differs).min(1 + last[row].min(column[row - 1]));
+                    }
+                }
+            }
+        }
+        found.sort();
+        let place = |at: usize| text.get(at).map_or(line.len(), |one| one.1);
+        found.into_iter().map(|(_, _, start, end)| place(start)..place(end)).collect()
+    }
+
+    fn stretches(&self, line: &[u8]) -> Vec<Range<usize>> {
+        let mut taken: Vec<Range<usize>> = Vec::new();
+        for one in self.occurrences(line).into_iter().filter(|one| !one.is_empty()) {
+            if taken.iter().all(|other| other.end <= one.start || one.end <= other.start) {
+                taken.push(one);
+            }
+        }
+        taken.sort_by_key(|one| one.start);
+        taken
+    }
+
+    fn lines(&self, file: &[u8]) -> Vec<Row> {
+        let lines = file.split_inclusive(|&byte| byte == b'\n');
+        let lines: Vec<_> = lines.map(|line| line.strip_suffix(b"\n").unwrap_or(line)).collect();
+        let mut known = std::collections::HashMap::new();
+        let selected: Vec<bool> = (lines.iter())
+            .map(|line| {
+                *known
+                    .entry(line)
+                    .or_insert_with(|| self.occurrences(line).is_empty() == self.invert)
+            })
+            .collect();
+        let [before, after] = self.context;
+        let is_shown = |&at: &usize| {
+            selected[at.saturating_sub(after)..lines.len().min(at + before + 1)].contains(&true)
+        };
+        (0..lines.len())
+            .filter(is_shown)
+            .map(|at| (at as u64 + 1, lines[at].into(), selected[at]))
+            .collect()
+    }
+}
+
+type Row = (u64, Vec<u8>, bool);
+
+fn rows(haystack: Haystack) -> Vec<Row> {
+    let mut rows = Vec::new();
+    let listed = haystack.lines(|line| {
+        rows.push((line.number, line.text.into(), line.is_selected));
+        Ok(())
+    });
+    assert_eq!(listed.unwrap().selected, rows.iter().filter(|row| row.2).count() as u64);
+    rows
+}
+
+fn of_each<T>(grep: &Grep, archive: &Archive, mut ask: impl FnMut(Haystack) -> T) -> Vec<T> {
+    let mut answers = Vec::new();
+    let visit = |haystack: Haystack| {
+        answers.push(ask(haystack));
+        slpcpm::Result::<()>::Ok(())
+    };
+    grep.each_sample(archive, visit).unwrap();
+    answers
+}
+
+/// Versions of a text with runs, a grammar with nested runs, and a sequence file.
+fn versions(rng: &mut Rng) -> Archive {
+    let line = |rng: &mut Rng| {
+        let len = rng.usize(..12) * if rng.u8(..20) == 0 { 20 } else { 1 };
+        [random_text(rng, len), b"\n".into()]
+            .concat()
+            .repeat(1 + 40 * usize::from(rng.u8(..20) == 0))
+    };
+    let mut lines: Vec<_> = (0..rng.usize(1..100)).map(|_| line(rng)).collect();
+    let mut builder = Builder::new();
+    builder.quick(true).add("dna.fa", &b">a b\nAAaa\naaAA\r\n"[..]).unwrap().raw(true);
+    for version in 0..6 {
+        let at = rng.usize(..lines.len());
+        lines[at] = line(rng);
+        let text = lines.concat();
+        builder.add(version.to_string(), &text[..text.len() - rng.usize(..2)]).unwrap();
+    }
+    let notation = inputs::random_grammar(rng, 3000).replace("CC", "\\n").replace("AC", "a\\n");
+    builder.add_slg("grammar", notation).unwrap().add("empty", &b""[..]).unwrap();
+    builder.finish().unwrap()
+}
+
+#[test]
+fn lines_counts_stretches_and_distinct_lines_are_those_of_brute_force() {
+    for (seed, mut rng) in inputs::seeds(150) {
+        let archive = versions(&mut rng);
+        let question = Question::random(&mut rng);
+        let grep = question.grep();
+        let mut expected = Vec::new();
+        let mut different: Vec<(Vec<u8>, u128, Vec<&str>)> = Vec::new();
+        for sample in archive.samples() {
+            let mut file = Vec::new();
+            sample.decompress(&mut file).unwrap();
+            let lines = question.lines(&file);
+            assert_eq!(rows(grep.stream("stream", &mut &file[..])), lines, "{seed} {question:?}");
+            for (_, line, _) in lines.iter().filter(|row| row.2) {
+                let known = different.iter().position(|other| other.0 == *line);
+                different.extend(known.is_none().then(|| (line.clone(), 0, Vec::new())));
+                let at = known.unwrap_or(different.len() - 1);
+                different[at].1 += 1;
+                different[at].2.push(sample.name());
+                different[at].2.dedup();
+            }
+            expected.push(lines);
+        }
+        assert_eq!(of_each(&grep, &archive, rows), expected, "{seed} {question:?}");
+        let counts = expected.iter().map(|rows| rows.iter().filter(|row| row.2).count() as u64);
+        assert!(counts.eq(of_each(&grep, &archive, |one| one.count().unwrap())), "{seed}");
+
+        let mut distinct = Distinct::default();
+        of_each(&grep, &archive, |one| one.tally(&mut distinct).unwrap());
+        assert_eq!(distinct.lines().count(), different.len(), "{seed}");
+        for (line, (text, count, samples)) in distinct.lines().zip(different) {
+            assert_eq!((line.text, line.count), (&text[..], count), "{seed}");
+            let wanted = (samples.len() as u64, samples[0], samples[samples.len() - 1]);
+            assert_eq!((line.samples, line.first, line.last), wanted, "{seed}");
+            assert_eq!(grep.stretches(&text), question.stretches(&text), "{seed} {question:?}");
+        }
+    }
+}
+
+#[test]
+fn the_lines_of_a_giant_are_counted_tallied_and_skipped() {
+    let archive =
+        inputs::grammar("A = \"tick\\ntock\\n\"^250000000000000\nText = A \"the bell\\n\" A");
+    let grep = |pattern: &str, k: u32| {
+        GrepOptions::new().edits(k.into()).context(1, 1).build([pattern]).unwrap()
+    };
+    assert_eq!(of_each(&grep("tuck", 1), &archive, |one| one.count().unwrap()), [10u64.pow(15)]);
+    let middle = 500_000_000_000_001;
+    let around =
+        [(middle - 1, "tock", false), (middle, "the bell", true), (middle + 1, "tick", false)];
+    let around = around.map(|(number, text, is_selected)| (number, text.into(), is_selected));
+    assert_eq!(of_each(&grep("bell", 0), &archive, rows), [around]);
+    let mut distinct = Distinct::default();
+    of_each(&grep("t", 0), &archive, |one| one.tally(&mut distinct).unwrap());
+    let counts: Vec<_> = distinct.lines().map(|line| line.count).collect();
+    assert_eq!(counts, [500_000_000_000_000, 500_000_000_000_000, 1]);
+
+    let endless = inputs::grammar("A = \"one\\n\" \"x\"^1000000000000 \"\\n\"");
+    let error = of_each(&grep("y", 0), &endless, |one| one.count().unwrap_err().to_string());
+    assert!(error[0].contains("256 MiB") && error[0].contains("search"), "{error:?}");
+}
