@@ -4,7 +4,6 @@
 //! reader only says *where* the letters are, which the usual parsers do not tell; all else is then
 //! kept as layout.
 
-#[cfg(feature = "files")]
 pub(super) mod flat_file;
 pub(super) mod gfa;
 pub(crate) mod gff;
