@@ -343,11 +343,11 @@ fn equal_letters_are_solved_once_whatever_spells_them() {
 fn a_repeat_in_the_pattern_sends_seeds_and_the_index_on_to_the_next_offer() {
     let mut rng = Rng::with_seed(0);
     let repeat = inputs::random(&mut rng, b"ACGT", 500);
-    let unit = |_| [inputs::random(&mut rng, b"ACGT", 50), repeat.clone()].concat();
-    let genome: Vec<u8> = (0..1500).flat_map(unit).collect();
-    let records: Vec<_> = (0..30).map(|_| inputs::mutated(&mut rng, &genome, 50)).collect();
+    let unit = |_| [inputs::random(&mut rng, b"ACGT", 800), repeat.clone()].concat();
+    let genome: Vec<u8> = (0..600).flat_map(unit).collect();
+    let records: Vec<_> = (0..30).map(|_| inputs::mutated(&mut rng, &genome, 300)).collect();
     let archive = inputs::genomes(&[&records[..], &records].concat(), true);
-    let pattern = Pattern::new(&genome[5_500..6_500]).unwrap();
+    let pattern = Pattern::new(&genome[13_400..14_400]).unwrap();
     let searcher = Searcher::new(20);
     let by_seeds =
         searcher.clone().forcing(Some(Route::Seeds), None).search(&pattern, &archive).unwrap();
