@@ -19,7 +19,7 @@
 //! | files, archives or grammars | [`Builder`], [`Archive`] and [`Searcher::search`] |
 //! | lines of text, in archives or files | the module `grep` |
 //! | an archive that is asked often | [`IndexFile`] |
-//! | drafts that may hold a pattern in pieces | [`Searcher::screen`] |
+//! | drafts that may hold a gene or a plasmid, in pieces or changed | [`Searcher::align`] and [`Searcher::screen`] |
 //! | whole circles, to compare, turn or cluster | [`Circle`] |
 //! | clones and assemblies, to tell what happened to them | [`Differ`] and [`Trimmer`] |
 //! | two byte slices | [`Searcher::find`] |
@@ -69,6 +69,6 @@ pub use cpm::{Algorithm, Stats};
 pub use error::{Error, Result};
 pub use grammar::repair_files::RepairFormat;
 pub use search::{
-    Backend, CircularText, Collection, Coverage, Hit, Locus, Matches, Pattern, Searcher, Segment,
-    Starts, Strand, Strands, Text, Threshold, Track, Turn,
+    Backend, CircularText, Collection, Coverage, Hit, HitStatus, Locus, Matches, Pattern,
+    ScreenHit, Screening, Searcher, Segment, Starts, Strand, Strands, Text, Threshold, Track, Turn,
 };

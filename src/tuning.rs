@@ -139,5 +139,6 @@ choices! {
         FewSections = "few-sections",
         Arcs = "arcs",
         CircleGates = "circle-gates",
+        SeedSites = "seed-sites",
     }
 }

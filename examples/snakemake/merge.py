@@ -44,8 +44,8 @@ def pattern_of(row: bytes, header: bytes) -> bytes:
     return row.split(b"\t")[0]
 
 
-def stack_matrices(batches: list[Path]) -> None:
-    """A matrix has a row for each sample, so the batches' rows just follow each other."""
+def stack(batches: list[Path]) -> None:
+    """For rows that are ordered by sample, the batches just follow each other."""
     for number, batch in enumerate(batches):
         with batch.open("rb") as rows:
             header = rows.readline()
@@ -55,8 +55,10 @@ def stack_matrices(batches: list[Path]) -> None:
 
 def main(patterns: Path, batches: list[Path]) -> None:
     with batches[0].open("rb") as rows:
-        if rows.readline().startswith(b"#sample\t"):
-            return stack_matrices(batches)
+        header = rows.readline()
+    # A screen's matrix, or its hits.
+    if header.startswith(b"#sample\t") or header.endswith(b"\tstatus\n"):
+        return stack(batches)
     names, header, out = [cell(name) for name in pattern_names(patterns)], b"", sys.stdout.buffer
     # Where each pattern's rows lie, so that the rows themselves need not fit in memory.
     places = defaultdict[bytes, dict[Path, tuple[int, int]]](dict)

@@ -28,6 +28,7 @@ from ._rows import (
     Position,
     RecordChain,
     Sample,
+    ScreenHit,
 )
 from ._search import Matches, Starts, find
 
@@ -50,6 +51,7 @@ __all__ = [
     "Record",
     "RecordChain",
     "Sample",
+    "ScreenHit",
     "Starts",
     "append",
     "cluster",

@@ -9,7 +9,7 @@ from typing import Any, Literal, SupportsIndex, TypeAlias
 from . import _native
 from ._letters import Letters, Several, as_bytes, as_text, is_several, named
 from ._record import Record
-from ._rows import Coverage, Sample
+from ._rows import Coverage, Sample, ScreenHit
 from ._search import Matches
 from ._sequences import header_and_letters, with_names
 
@@ -67,6 +67,26 @@ def additions(
     }
 
 
+def _tile_search(iupac: bool, samples: str | Iterable[str] | None) -> dict[str, Any]:
+    return {
+        "linear": True,
+        "hamming": False,
+        "iupac": iupac,
+        "strand": "both",
+        "circular_text": "all",
+        "raw": False,
+        "samples": sample_names(samples),
+    }
+
+
+def _screen_options(tile: int | None, min_identity: float, min_coverage: float) -> dict[str, Any]:
+    percentages = {"min_identity": min_identity, "min_coverage": min_coverage}
+    for name, value in percentages.items():
+        if not 0 <= value <= 100:
+            raise ValueError(f"{name} is a percentage from 0 to 100")
+    return {"tile": tile, **percentages}
+
+
 class Archive:
     """Compressed sequences, from `compress` or `open`. Any number of threads may share one.
 
@@ -119,9 +139,10 @@ class Archive:
     def screen(
         self,
         pattern: Letters | Several,
-        k: int | str = "5%",
+        k: int | str | None = None,
         *,
-        tile: int = 100,
+        tile: int | None = None,
+        min_identity: float | None = None,
         min_coverage: float = 50,
         iupac: bool = False,
         samples: str | Iterable[str] | None = None,
@@ -129,25 +150,50 @@ class Archive:
         """Say which samples hold a pattern, even in pieces: one `Coverage` for each pattern and
         sample that has at least `min_coverage` percent of it.
 
-        A pattern is cut into tiles of at least `tile` letters. Each is looked for within `k` edits,
-        anywhere in the sample, and a percentage is of the tile. The rest is as for `search`.
+        It aligns parts of the pattern, with an identity of at least `min_identity` percent, or 80.
+        That is a heuristic, which needs an exact match of 16 letters.
+
+        With `k`, `tile` or `iupac`, a pattern is cut into tiles of at least `tile` letters, or 100.
+        Each is looked for within `k` edits, or 5% of it. The rest is as for `search`.
         """
-        if tile < 1:
-            raise ValueError("a tile needs at least one letter")
-        if not 0 <= min_coverage <= 100:
-            raise ValueError("min_coverage is a percentage from 0 to 100")
+        if k is not None or tile is not None or iupac:
+            tile = 100 if tile is None else tile
+            if tile < 1:
+                raise ValueError("a tile needs at least one letter")
+            if min_identity is not None:
+                raise ValueError("min_identity needs alignments, but k, tile and iupac use tiles")
         names, sources = pattern_sources(pattern)
-        options = {
-            "linear": True,
-            "hamming": False,
-            "iupac": iupac,
-            "strand": "both",
-            "circular_text": "all",
-            "raw": False,
-            "samples": sample_names(samples),
-        }
-        own_names, rows = _native.screen(self._archive, sources, k, options, tile, min_coverage)
+        own_names, rows = _native.screen(
+            self._archive,
+            sources,
+            "5%" if k is None else k,
+            _tile_search(iupac, samples),
+            _screen_options(tile, 80 if min_identity is None else min_identity, min_coverage),
+        )
         return [Coverage((names or own_names)[number], *cells) for number, *cells in rows]
+
+    def screen_hits(
+        self,
+        pattern: Letters | Several,
+        *,
+        min_identity: float = 80,
+        min_coverage: float = 50,
+        samples: str | Iterable[str] | None = None,
+    ) -> list[ScreenHit]:
+        """Say where `screen` aligns the patterns: one `ScreenHit` for each place, with the pattern
+        that fits it best.
+        """
+        names, sources = pattern_sources(pattern)
+        own_names, rows = _native.screen_hits(
+            self._archive,
+            sources,
+            _tile_search(False, samples),
+            _screen_options(None, min_identity, min_coverage),
+        )
+        return [
+            ScreenHit((names or own_names)[number], *place, *cells)
+            for (number, *place), cells in rows
+        ]
 
     def save(self, path: Path, *, force: bool = False) -> None:
         """Write the file, whole or not at all. `force` replaces an archive, but no other file.

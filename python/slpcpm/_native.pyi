@@ -29,6 +29,7 @@ __all__ = [
     "rotate",
     "run_command",
     "screen",
+    "screen_hits",
     "search",
     "trim",
     "turned_locations",
@@ -122,8 +123,13 @@ def screen(
     patterns: list[tuple[str | None, bytes | str | tuple[Archive, int]]],
     k: int | str,
     options: Mapping[str, object],
-    tile: int,
-    min_coverage: float,
+    screen: Mapping[str, object],
+) -> tuple[list[str], list[tuple[Any, ...]]]: ...
+def screen_hits(
+    archive: Archive,
+    patterns: list[tuple[str | None, bytes | str | tuple[Archive, int]]],
+    options: Mapping[str, object],
+    screen: Mapping[str, object],
 ) -> tuple[list[str], list[tuple[Any, ...]]]: ...
 def index(path: str) -> None: ...
 def open(path: str, index: bool) -> Archive: ...

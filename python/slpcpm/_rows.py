@@ -84,9 +84,9 @@ class DistinctLine(NamedTuple):
 class Coverage(NamedTuple):
     """How much of a pattern of `length` letters one sample holds, perhaps in pieces.
 
-    `covered` counts the letters of the found tiles, and `coverage` is their percentage. `edits` and
-    `identity` speak of those tiles only. `missing` has the other stretches, and `records` the names
-    of the records that hold the tiles, with most first.
+    `covered` counts the letters that an alignment or a found tile has, and `coverage` is their
+    percentage. `edits` and `identity` speak of those letters only. `missing` has the other
+    stretches, and `records` the names of the records that hold it, with most first.
     """
 
     pattern: Any
@@ -98,6 +98,27 @@ class Coverage(NamedTuple):
     identity: float | None
     missing: list[tuple[int, int]]
     records: list[str]
+
+
+class ScreenHit(NamedTuple):
+    """One alignment of a pattern, or several that follow each other in it and in a record.
+
+    Across a circle's origin, `end` exceeds the record's length. `coverage` is a percentage of the
+    pattern. What lies between two alignments is no `edits`.
+    """
+
+    pattern: Any
+    sample: str
+    record: str
+    strand: Literal["+", "-"]
+    start: int
+    end: int
+    pattern_start: int
+    pattern_end: int
+    coverage: float
+    identity: float
+    edits: int
+    status: Literal["exact", "whole", "interrupted", "contig-end", "partial"]
 
 
 class Comparison(NamedTuple):

@@ -11,6 +11,7 @@ mod features;
 mod grep;
 mod job;
 mod rows;
+mod screen;
 mod search;
 mod warnings;
 
@@ -32,7 +33,8 @@ mod _native {
         features::{genbank, turned_locations},
         grep::{LineRows, LineSearch, grep},
         rows::{Found, Rows},
-        search::{find, screen, search},
+        screen::{screen, screen_hits},
+search::{find, search},
     };
 
     /// Runs the command and gives its exit status. It takes over the process, so it runs only once.

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use slpcpm::files::names::samples_named;
 use slpcpm::files::{Input, Patterns};
-use slpcpm::{CircularText, Coverage, Sample, Searcher, Strands, Threshold};
+use slpcpm::{CircularText, Sample, Searcher, Strands, Threshold};
 
 use crate::archive::{Archive, as_file, record_at};
 use crate::arguments::{letters, threshold};
@@ -81,13 +81,10 @@ impl Options {
         Ok(chosen)
     }
 
-    /// The patterns, once they and the archive have been checked.
-    fn prepare(
-        &self,
-        sources: Vec<NamedPattern>,
-        archive: &Archive,
-        searcher: &Searcher,
-    ) -> Result<Patterns> {
+    /// The archive as it is to be read, its searcher, and the patterns, once all have been checked.
+    pub fn prepare(&self, sources: Vec<NamedPattern>, archive: Archive, k: Threshold) -> Result<(Archive, Searcher, Patterns)> {
+        let archive = Archive { content: self.input().adapt(archive.content)?, ..archive };
+        let searcher = self.searcher(k, &archive)?;
         let mut patterns = Patterns::new(self.input());
         for (name, source) in sources {
             let added = source.add_to(&mut patterns, name.as_deref());
@@ -96,9 +93,9 @@ impl Options {
                 None => added?,
             }
         }
-        self.warn_of_circles(archive)?;
-        patterns.prepare(&[(&archive.path, archive.content.clone())], searcher)?;
-        Ok(patterns)
+        self.warn_of_circles(&archive)?;
+        patterns.prepare(&[(&archive.path, archive.content.clone())], &searcher)?;
+        Ok((archive, searcher, patterns))
     }
 
     /// Points out circles that are taken as linear.
@@ -149,12 +146,12 @@ impl PatternSource {
     }
 }
 
-fn names(patterns: &Patterns) -> Vec<String> {
+pub fn names(patterns: &Patterns) -> Vec<String> {
     patterns.names().iter().map(|name| String::from_utf8_lossy(name).into()).collect()
 }
 
 /// Each of several patterns comes with its name, for messages.
-type NamedPattern = (Option<String>, PatternSource);
+pub type NamedPattern = (Option<String>, PatternSource);
 
 #[pyfunction]
 pub fn search(
@@ -166,61 +163,12 @@ pub fn search(
 ) -> PyResult<(Vec<String>, Found)> {
     let k = threshold(k)?;
     job::run(py, move || {
-        let archive = Archive { content: options.input().adapt(archive.content)?, ..archive };
-        let searcher = options.searcher(k, &archive)?;
-        let prepared = options.prepare(patterns, &archive, &searcher)?;
+        let (archive, searcher, prepared) = options.prepare(patterns, archive, k)?;
         let searched = Searched::try_new(archive.content, |content| {
-            searcher.search_many(prepared.as_slice(), content).collect::<slpcpm::Result<_>>()
-        });
-        let searched = searched.with_context(|| archive.path.display().to_string())?;
+            let results = searcher.search_many(prepared.as_slice(), content).enumerate();
+            let blamed = |(index, found): (usize, slpcpm::Result<_>)| found.map_err(|error| prepared.blame(error, index, &archive.path));
+            results.map(blamed).collect::<slpcpm::Result<_>>()
+        })?;
         Ok((names(&prepared), Found(Arc::new(Answer::InArchive(searched)))))
-    })
-}
-
-/// The pattern's number, and then the other fields of `Coverage` in `_rows.py`.
-type CoverageRow = (usize, String, u64, u64, f64, u64, Option<f64>, Vec<(u64, u64)>, Vec<String>);
-
-fn coverage_row(pattern: usize, found: Coverage) -> CoverageRow {
-    let Coverage { sample, length, covered, edits, ref missing, .. } = found;
-    let missing = missing.iter().map(|gap| (gap.start, gap.end)).collect();
-    let names =
-        found.record_names().into_iter().map(|name| String::from_utf8_lossy(name).into()).collect();
-    (
-        pattern,
-        sample.name().into(),
-        length,
-        covered,
-        found.percent(),
-        edits,
-        found.identity(),
-        missing,
-        names,
-    )
-}
-
-#[pyfunction]
-pub fn screen(
-    py: Python,
-    archive: Archive,
-    patterns: Vec<NamedPattern>,
-    k: &Bound<PyAny>,
-    options: Options,
-    tile: u64,
-    min_coverage: f64,
-) -> PyResult<(Vec<String>, Vec<CoverageRow>)> {
-    let k = threshold(k)?;
-    job::run(py, move || {
-        let archive = Archive { content: options.input().adapt(archive.content)?, ..archive };
-        let searcher = options.searcher(k, &archive)?;
-        let prepared = options.prepare(patterns, &archive, &searcher)?;
-        let mut rows = Vec::new();
-        for (pattern, found) in
-            searcher.screen(prepared.as_slice(), &archive.content, tile).enumerate()
-        {
-            let found = found.with_context(|| archive.path.display().to_string())?;
-            let enough = found.into_iter().filter(|found| found.percent() >= min_coverage);
-            rows.extend(enough.map(|found| coverage_row(pattern, found)));
-        }
-        Ok((names(&prepared), rows))
     })
 }

@@ -100,6 +100,16 @@ impl Patterns {
         String::from_utf8_lossy(&self.names[index]).chars().take(SHOWN_CHARACTERS).collect()
     }
 
+    /// An error from the search of the pattern with this number in a text, with the name of the one at fault.
+    pub fn blame(&self, error: Error, index: usize, text: &Path) -> Error {
+        match error {
+            Error::Limit(cause) => {
+                Error::Limit(format!("pattern {}: {cause}", self.shown_name(index)))
+            }
+            _ => error.in_file(names::label(text)),
+        }
+    }
+
     fn push(&mut self, name: &[u8], pattern: Pattern, letters: &[u8], bare: Option<Vec<u8>>) {
         let mut looks = Looks::of(&letters[..letters.len().min(pattern.len() as usize)]);
         if looks.odd_letter.is_some() && letters.len() <= LONGEST_OLIGO {

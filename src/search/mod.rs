@@ -3,6 +3,7 @@
 mod circular_text;
 mod collection;
 mod executor;
+pub(crate) mod local;
 mod options;
 mod pattern;
 mod plan;
@@ -25,7 +26,9 @@ pub use pattern::Pattern;
 
 pub use report::{Hit, Locus, Matches, Segment, Track};
 use scope::Scope;
-pub use screen::Coverage;
+#[cfg(feature = "files")]
+pub(crate) use screen::Tiles;
+pub use screen::{Coverage, HitStatus, ScreenHit, Screening};
 
 pub use strand::{Strand, Turn};
 pub use strategy::Decision;

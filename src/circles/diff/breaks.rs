@@ -7,9 +7,8 @@
 
 use super::collinear::Role;
 use super::layout::{Arrangement, End};
-use super::local::ExactMatch;
-use super::pair::StrandView;
 use super::tiling::AlignmentEnd;
+use crate::search::local::{ExactMatch, StrandView};
 
 /// An end that goes out by `base + sign * t` letters, where the first goes out by `t`.
 struct Tied {

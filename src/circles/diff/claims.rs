@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Range;
 
-use super::local::LocalAlignment;
+use crate::search::local::LocalAlignment;
 
 /// Disjoint ranges of a circle of `circumference` letters, by their starts. None passes the origin.
 struct Claims {

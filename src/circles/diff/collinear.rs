@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 
 use super::SHORTEST_EVENT;
 use super::layout::Arrangement;
-use super::local::LocalAlignment;
 use super::tiling::AlignmentEnd;
 use crate::search::Strand;
+use crate::search::local::LocalAlignment;
 
 /// The collinear run is taken to hold one of so many of the longest local alignments.
 const LONGEST_TRIED: usize = 3;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::local::LocalAlignment;
 use crate::search::Strand;
+use crate::search::local::LocalAlignment;
 
 /// How often the local alignments on one strand cover 90% of a reference of `m` letters.
 pub(super) fn count(locals: &[LocalAlignment], strand: Strand, m: i64) -> i64 {

@@ -2,10 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::local::LocalAlignment;
-use super::pair::StrandPair;
 use super::tiling::{AlignmentEnd, grow};
 use crate::search::Strand;
+use crate::search::local::{LocalAlignment, StrandPair};
 
 /// A local alignment's number, and one of its ends.
 pub(super) type End = (usize, AlignmentEnd);

@@ -4,12 +4,11 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
-use super::local::ExactMatch;
-use super::pair::{CyclicLetters, StrandPair};
 use crate::cancel;
 use crate::gram_table::GramTable;
 use crate::grammar::Coding;
 use crate::search::Strand;
+use crate::search::local::{CyclicLetters, ExactMatch, StrandPair};
 
 /// From this length on, only every fourth q-gram of a reference is kept.
 const SPARSE_FROM: usize = 1 << 18;

@@ -12,11 +12,8 @@ mod claims;
 mod collinear;
 mod copies;
 mod event;
-mod extend;
 mod layout;
-mod local;
 mod matches;
-mod pair;
 mod path;
 mod segments;
 mod telling;
@@ -29,15 +26,14 @@ use collinear::Role;
 use event::RawEvent;
 pub use event::{Change, Event};
 use layout::Arrangement;
-use local::LocalAlignment;
 use matches::ReferenceGrams;
-use pair::{CyclicLetters, StrandPair};
 use segments::Alignment;
 use telling::Telling;
 use tiling::AlignmentEnd;
 
 use super::{Circle, Comparison, Turn};
 use crate::search::Strand;
+use crate::search::local::{CyclicLetters, LocalAlignment, StrandPair};
 use crate::search::strand::Reading;
 
 /// A shorter inversion, move or duplication is told with the other words.

@@ -1,9 +1,8 @@
 //! Chooses the matches that spell most of the record, each letter once, with the fewest breaks.
 
 use super::SHORTEST_EVENT;
-use super::local::ExactMatch;
-use super::pair::StrandPair;
 use crate::search::Strand;
+use crate::search::local::{ExactMatch, StrandPair};
 
 /// The cost of a jump to any diagonal, in matching letters. The shortest inversion pays for two
 /// such jumps.

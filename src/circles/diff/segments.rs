@@ -1,9 +1,8 @@
 //! The local alignments of a diff, in the coordinates of the circle as it was given.
 
-use super::local::{ExactMatch, LocalAlignment};
-use super::pair::StrandPair;
 use super::{Diff, SHORTEST_EVENT};
 use crate::cpm::{Cigar, Step};
+use crate::search::local::{ExactMatch, LocalAlignment, StrandPair};
 use crate::search::{Segment, Strand, Turn};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -6,12 +6,11 @@ use super::SHORTEST_EVENT;
 use super::collinear::Role;
 use super::event::{Change, RawEvent};
 use super::layout::Arrangement;
-use super::local::{ExactMatch, LocalAlignment};
 use super::matches::ReferenceGrams;
-use super::pair::StrandPair;
 use super::tiling::{self, AlignmentEnd};
 use crate::cpm::bytes::root_len;
 use crate::search::Strand::{self, Forward};
+use crate::search::local::{ExactMatch, LocalAlignment, StrandPair};
 
 /// Fewer letters beside a copy, such as a transposon's target site, are part of its duplication.
 const CRUMB: i64 = 16;

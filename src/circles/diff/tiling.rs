@@ -3,13 +3,11 @@
 use std::ops::Range;
 
 use super::SHORTEST_EVENT;
-use super::extend::extension;
-use super::local::{ExactMatch, LocalAlignment};
 use super::matches::ReferenceGrams;
-use super::pair::StrandPair;
 use super::path::best_path;
 use crate::cancel;
 use crate::search::Strand;
+use crate::search::local::{Ending, ExactMatch, LocalAlignment, StrandPair, extend};
 
 /// After more unaligned letters of both circles, a match must show by itself that it is no chance.
 const UNDOUBTED: i64 = 3;
@@ -30,15 +28,20 @@ pub(super) fn grow(
     meets: bool,
 ) {
     cancel::check();
+    let ending = if meets { Ending::Match } else { Ending::Open };
+    let grown = |view, last: ExactMatch| {
+        let mut matches = vec![last.trimmed(last.len, 0)];
+        extend(view, &mut matches, room, ending);
+        matches
+    };
     match side {
-        _ if room.contains(&0) => {}
         AlignmentEnd::Head => {
-            let view = pair.mirror(local.strand);
-            local.prepend(&extension(view, local.first().mirrored(), room, meets));
+            local.prepend(&grown(pair.mirror(local.strand), local.first().mirrored()))
         }
         AlignmentEnd::Tail => {
-            let more = extension(pair.view(local.strand), local.last(), room, meets);
-            more.into_iter().for_each(|found| local.push(found));
+            grown(pair.view(local.strand), local.last())
+                .into_iter()
+                .for_each(|found| local.push(found));
         }
     }
 }

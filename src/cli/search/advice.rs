@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::args::{SearchArgs, SearchFormat};
 use super::inputs::{NamedArchive, has_nucleotides};
 use crate::files::{Patterns, names};
-use crate::{Archive, CircularText, Hit, Matches, Pattern, Strands};
+use crate::{Alphabet, Archive, CircularText, Hit, Matches, Pattern, Record, Strands};
 
 /// With this many edits for each hundred bases, unrelated DNA begins to match.
 const CHANCE_PERCENT: u128 = 40;
@@ -83,6 +83,33 @@ pub fn suggests_compare(args: &SearchArgs, hit: &Hit) -> bool {
         ),
     );
     true
+}
+
+/// The pattern's length, if it may be a gene whose rotations are searched for by mistake.
+pub fn gene_len(args: &SearchArgs, pattern: &Pattern, record: Option<Record>) -> Option<u64> {
+    const SHORTEST_GENE: u64 = 50;
+    let is_ring = record.is_some_and(|record| CircularText::Tagged.applies_to(record));
+    Some(pattern.len()).filter(|&m| m >= SHORTEST_GENE && !args.linear && !is_ring)
+}
+
+/// Says so if a pattern of `m` letters lies within a record as a gene does: once, and hardly turned.
+pub fn suggests_linear(name: &[u8], m: u64, hit: &Hit) -> bool {
+    let is_unturned = hit.rotation.min(m - hit.rotation) <= (m / 20).min(10);
+    let is_within = hit.start > 0 && hit.end < hit.record.len();
+    let is_gene = is_unturned
+        && is_within
+        && hit.locus.copies < 1.5
+        && hit.record.sample().alphabet() == Alphabet::Nucleotide;
+    if is_gene {
+        crate::cli::messages::note(
+            "note",
+            format_args!(
+                "{} lies within a record as it is written, but any rotation of a pattern counts as a match; genes want --linear",
+                String::from_utf8_lossy(name)
+            ),
+        );
+    }
+    is_gene
 }
 
 /// A note if a draft lacks a long circle, which its assembly may only have broken.

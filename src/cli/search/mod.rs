@@ -34,8 +34,10 @@ struct Report<'a> {
     bar: SearchProgress,
     sequences: Option<Output>,
     plot: Option<(LociPlot, Output)>,
-    /// Whether `compare` has been suggested.
-    suggested: bool,
+    /// The length of the present pattern, if it may be a gene.
+    gene_len: Option<u64>,
+    has_suggested_compare: bool,
+    has_suggested_linear: bool,
 }
 
 impl Report<'_> {
@@ -78,7 +80,10 @@ impl Report<'_> {
         }
         for hit in matches.hits() {
             self.bar.aligned(hit.record, &self.texts[archive].1);
-            self.suggested = self.suggested || advice::suggests_compare(self.args, &hit);
+            self.has_suggested_compare =
+                self.has_suggested_compare || advice::suggests_compare(self.args, &hit);
+            self.has_suggested_linear = self.has_suggested_linear
+                || self.gene_len.is_some_and(|m| advice::suggests_linear(rows.name, m, &hit));
             if prints_hits {
                 if matches!(format, SearchFormat::Bed | SearchFormat::Paf) {
                     self.names.check_row(hit.record);
@@ -125,7 +130,11 @@ fn check_arguments(args: &SearchArgs) -> Result<()> {
     if args.cigar_m && args.format != SearchFormat::Paf {
         bail!("--cigar-m goes with --format paf");
     }
-    if let (Some(plot), Some(sequences)) = (&args.plot, &args.sequences)
+    check_distinct(&args.plot, &args.sequences)
+}
+
+pub fn check_distinct(plot: &Option<PathBuf>, sequences: &Option<PathBuf>) -> Result<()> {
+    if let (Some(plot), Some(sequences)) = (plot, sequences)
         && identity::resolved(plot) == identity::resolved(sequences)
     {
         bail!("--plot and --sequences name the same file");
@@ -140,7 +149,7 @@ pub fn run(args: &SearchArgs) -> Result<bool> {
     };
     let sequences = create(&args.sequences)?;
     let plot_file = create(&args.plot)?;
-    let inputs::SearchInputs { patterns, mut texts, .. } =
+    let inputs::SearchInputs { patterns, mut texts, source } =
         inputs::load(&args.inputs, args.k, false, &[&args.sequences, &args.plot])?;
     texts.iter_mut().try_for_each(|(_, archive)| args.flye.mark(archive))?;
     advice::give(args, &patterns, &texts);
@@ -156,7 +165,9 @@ pub fn run(args: &SearchArgs) -> Result<bool> {
         bar,
         sequences,
         plot,
-        suggested: false,
+        gene_len: None,
+        has_suggested_compare: false,
+        has_suggested_linear: false,
     };
     let json_counts = args.count && args.format == SearchFormat::Json;
     let mut header = match args.format {
@@ -175,12 +186,16 @@ pub fn run(args: &SearchArgs) -> Result<bool> {
     let mut decided = false;
     let mut hint = None;
     let takes_hints = io::stderr().is_terminal();
-    'patterns: for (name, pattern) in patterns.names().iter().zip(patterns.as_slice()) {
+    'patterns: for (index, (name, pattern)) in
+        patterns.names().iter().zip(patterns.as_slice()).enumerate()
+    {
+        let record = source.as_ref().and_then(|source| source.record(index));
+        report.gene_len = advice::gene_len(args, pattern, record);
         let rows = HitWriter { name };
         let mut count = 0;
         for (number, ((path, archive), search)) in texts.iter().zip(&mut searches).enumerate() {
             let matches = search.next().expect("one result for each pattern");
-            let matches = matches.with_context(|| names::label(path))?;
+            let matches = matches.map_err(|error| patterns.blame(error, index, path))?;
             totals.add(&matches);
             if takes_hints && hint.is_none() {
                 hint = advice::suggests_screen(args, pattern.len(), archive, &matches);

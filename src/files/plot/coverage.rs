@@ -1,4 +1,4 @@
-//! Samples down, and across either the tiles of one pattern or the coverages of several.
+//! Samples down, and across either the letters of one pattern or the coverages of several.
 
 use std::io::{self, Write};
 
@@ -7,6 +7,7 @@ use super::groups::{HeatCell, SampleGroup, groups};
 use super::svg::{self, LETTER, escaped, shortened};
 use crate::error::Result;
 use crate::files::features::{Feature, annotations};
+use crate::search::Tiles;
 use crate::{Coverage, Record, Threshold};
 
 /// The room for the samples' names, and for the cells.
@@ -20,52 +21,76 @@ const NARROWEST: f64 = 14.0;
 const WIDEST: f64 = 70.0;
 const LONGEST_NAME: usize = 26;
 
-/// A picture of [`Coverage`]s: the tiles of one pattern, or a heat map of several.
+/// What the colours of one pattern say.
+#[derive(Clone, Copy)]
+enum Shading {
+    /// A tile's edits, up to these.
+    Edits(Threshold),
+    /// An alignment's identity, down to this.
+    Identity(f64),
+}
+
+/// A picture of [`Coverage`]s: the parts of one pattern, or a heat map of several.
 pub struct CoveragePlot {
-    threshold: Threshold,
+    shading: Shading,
     /// Their names.
     patterns: Vec<String>,
     /// The first pattern's letters, and the most edits of its tiles.
     length: u64,
     k: u64,
     features: Vec<Feature>,
-    /// Each sample's name, with its tiles of the first pattern, and with its coverage of each.
-    by_tile: Vec<(String, Vec<HeatCell>)>,
+    /// Each sample's name, with its parts of the first pattern, and with its coverage of each.
+    by_letter: Vec<(String, Vec<HeatCell>)>,
     by_pattern: Vec<(String, Vec<HeatCell>)>,
 }
 
-/// A cell for each tile, or for each pixel if the tiles are narrower. One that has any missing tile
-/// is blank, so that no gap is hidden.
-fn tile_cells(coverage: &Coverage, k: u64) -> Vec<HeatCell> {
-    let tiles = coverage.tiles;
-    let count = tiles.count.min(ACROSS as u64);
-    let mut edits = vec![0; count as usize];
-    for &(tile, own) in &coverage.edited {
-        let cell = &mut edits[(u64::from(tile) * count / tiles.count) as usize];
-        *cell = own.max(*cell);
-    }
-    let shade = |edits: u32| Some((100 * u64::from(edits) / k.max(1)).min(100) as u8);
-    let mut cells: Vec<HeatCell> = edits.into_iter().map(shade).collect();
-    let cell_of =
-        |at: u64| ((((at + 1) * tiles.count - 1) / tiles.letters) * count / tiles.count) as usize;
-    for gap in &coverage.missing {
-        cells[cell_of(gap.start)..=cell_of(gap.end - 1)].fill(None);
-    }
-    cells
-}
-
 impl CoveragePlot {
-    /// For a screen with this threshold, which sets the colours.
+    /// For a screen by tiles with this threshold, which sets the colours.
     pub fn new(threshold: Threshold) -> Self {
         Self {
-            threshold,
+            shading: Shading::Edits(threshold),
             patterns: Vec::new(),
             length: 0,
             k: 0,
             features: Vec::new(),
-            by_tile: Vec::new(),
+            by_letter: Vec::new(),
             by_pattern: Vec::new(),
         }
+    }
+
+    /// For a screen by alignment with this least identity.
+    pub fn by_identity(min_identity: f64) -> Self {
+        Self { shading: Shading::Identity(min_identity), ..Self::new(0.into()) }
+    }
+
+    /// A cell for each tile or letter, or for each pixel if those are narrower. One that has any
+    /// missing letter is blank, so that no gap is hidden.
+    fn cells(&self, coverage: &Coverage) -> Vec<HeatCell> {
+        let tiles = match self.shading {
+            Shading::Edits(_) => coverage.tiles,
+            Shading::Identity(_) => Tiles { letters: coverage.length, count: coverage.length },
+        };
+        let count = tiles.count.min(ACROSS as u64);
+        let cell_of = |at: u64| {
+            ((((at + 1) * tiles.count - 1) / tiles.letters) * count / tiles.count) as usize
+        };
+        let mut cells = vec![Some(0); count as usize];
+        for (letters, edits) in &coverage.edited {
+            let shade = match self.shading {
+                Shading::Edits(_) => (100 * edits / self.k.max(1)) as f64,
+                Shading::Identity(least) => {
+                    let percent = 100.0 * *edits as f64 / (letters.end - letters.start) as f64;
+                    100.0 * percent / (100.0 - least).max(1.0)
+                }
+            };
+            for cell in &mut cells[cell_of(letters.start)..=cell_of(letters.end - 1)] {
+                *cell = Some(shade.min(100.0) as u8).max(*cell);
+            }
+        }
+        for gap in &coverage.missing {
+            cells[cell_of(gap.start)..=cell_of(gap.end - 1)].fill(None);
+        }
+        cells
     }
 
     /// If there is one pattern, draws the features of `record` above it.
@@ -84,9 +109,11 @@ impl CoveragePlot {
     pub fn add(&mut self, pattern: &[u8], coverages: &[Coverage]) {
         if let Some(first) = coverages.first().filter(|_| self.patterns.is_empty()) {
             self.length = first.length;
-            self.k = self.threshold.edits_for(first.length.div_ceil(first.tiles.count));
+            if let Shading::Edits(threshold) = self.shading {
+                self.k = threshold.edits_for(first.length.div_ceil(first.tiles.count));
+            }
             for coverage in coverages {
-                self.by_tile.push((coverage.sample.name().into(), tile_cells(coverage, self.k)));
+                self.by_letter.push((coverage.sample.name().into(), self.cells(coverage)));
                 self.by_pattern.push((coverage.sample.name().into(), Vec::new()));
             }
         }
@@ -106,7 +133,7 @@ impl CoveragePlot {
         let (subject, rows, width, top) = match &self.patterns[..] {
             [only] => (
                 shortened(only, 60),
-                groups(&self.by_tile),
+                groups(&self.by_letter),
                 ACROSS,
                 self.pattern_heading(&mut heading)?,
             ),
@@ -120,7 +147,11 @@ impl CoveragePlot {
         let pitch = (300.0 / rows.len() as f64).clamp(15.0, 32.0).round();
         let bottom = top + pitch * rows.len() as f64;
         svg::begin(out, LEFT + width.max(ACROSS) + RIGHT, bottom + 34.0)?;
-        let title = format!("{subject} in {} samples, k = {}", self.by_tile.len(), self.threshold);
+        let limit = match self.shading {
+            Shading::Edits(threshold) => format!("k = {threshold}"),
+            Shading::Identity(least) => format!("at least {least}% identical"),
+        };
+        let title = format!("{subject} in {} samples, {limit}", self.by_letter.len());
         svg::heading(out, 26.0, 15, &title)?;
         out.write_all(&heading)?;
         for (number, group) in rows.iter().enumerate() {
@@ -178,7 +209,7 @@ impl CoveragePlot {
             r##"<rect x="{LEFT}" y="{y}" width="{width}" height="{height}" fill="none" stroke="#ccc" stroke-width="0.6"/>"##
         )?;
         // A bar whose length is the row's share of the samples.
-        let bar = (70.0 * group.samples.len() as f64 / self.by_tile.len() as f64).max(1.0);
+        let bar = (70.0 * group.samples.len() as f64 / self.by_letter.len() as f64).max(1.0);
         let x = LEFT + width + 10.0;
         writeln!(
             out,
@@ -227,10 +258,24 @@ impl CoveragePlot {
 
     /// The same for the legend, the features and the axis of one pattern.
     fn pattern_heading(&self, out: &mut impl Write) -> io::Result<f64> {
-        let mut shown: Vec<u64> = (0..=5).map(|fifth| self.k * fifth / 5).collect();
-        shown.dedup();
-        let shade = |edits: u64| (edits as f64 / self.k.max(1) as f64, edits.to_string());
-        Self::legend(out, "edits of a tile", &shown.into_iter().map(shade).collect::<Vec<_>>())?;
+        let shade = |fifth: u64| match self.shading {
+            Shading::Edits(_) => {
+                let edits = self.k * fifth / 5;
+                (edits as f64 / self.k.max(1) as f64, edits.to_string())
+            }
+            Shading::Identity(least) => {
+                let share = fifth as f64 / 5.0;
+                (
+                    share,
+                    format!("{:.1}%", 100.0 - share * (100.0 - least).max(1.0)).replace(".0", ""),
+                )
+            }
+        };
+        let mut shades: Vec<_> = (0..=5).map(shade).collect();
+        shades.dedup();
+        let title =
+            if matches!(self.shading, Shading::Edits(_)) { "edits of a tile" } else { "identity" };
+        Self::legend(out, title, &shades)?;
         Axis { left: LEFT, width: ACROSS, len: self.length }.draw(out, &self.features, TOP)
     }
 }

@@ -4,68 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::coverage::{Coverage, Tiles};
 use crate::archive::{Record, Sample};
 use crate::cpm::starts::merged;
-
-/// How a pattern is cut.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Tiles {
-    pub(crate) letters: u64,
-    pub(crate) count: u64,
-}
-
-impl Tiles {
-    /// The letters of some tiles.
-    pub(crate) fn letters_of(self, tiles: Range<u64>) -> Range<u64> {
-        tiles.start * self.letters / self.count..tiles.end * self.letters / self.count
-    }
-}
-
-/// How much of a pattern one sample holds, perhaps in pieces.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Coverage<'a> {
-    /// The sample.
-    pub sample: Sample<'a>,
-    /// The pattern's letters.
-    pub length: u64,
-    /// The letters of the tiles that were found.
-    pub covered: u64,
-    /// The sum of each found tile's fewest edits.
-    pub edits: u64,
-    /// The stretches of tiles that were not found.
-    pub missing: Vec<Range<u64>>,
-    /// The records that hold it. A tile counts for the record, of those that have it, that has most
-    /// tiles, or for the first on a tie. Those that most tiles count for come first.
-    pub records: Vec<Record<'a>>,
-    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only the plot reads it"))]
-    pub(crate) tiles: Tiles,
-    /// The found tiles that have any edits, with those.
-    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only the plot reads it"))]
-    pub(crate) edited: Vec<(u32, u32)>,
-}
-
-fn percentage(part: u64, whole: u64) -> f64 {
-    (10_000 * part / whole) as f64 / 100.0
-}
-
-impl<'a> Coverage<'a> {
-    /// The names of its records, each once.
-    pub fn record_names(&self) -> Vec<&'a [u8]> {
-        let mut seen = ahash::AHashSet::new();
-        self.records.iter().map(Record::name).filter(|name| seen.insert(*name)).collect()
-    }
-
-    /// The percentage of the pattern that is covered, rounded down to two decimals.
-    pub fn percent(&self) -> f64 {
-        percentage(self.covered, self.length)
-    }
-
-    /// The covered letters less the edits, as such a percentage of them, if there are any.
-    pub fn identity(&self) -> Option<f64> {
-        (self.covered > 0).then(|| percentage(self.covered - self.edits, self.covered))
-    }
-}
 
 #[derive(Default)]
 pub(super) struct TileTotals {
@@ -118,7 +59,13 @@ impl TileTotals {
                 .map(|(_, index)| Record { archive: sample.archive, index })
                 .collect(),
             tiles,
-            edited: self.edited,
+            edited: self
+                .edited
+                .into_iter()
+                .map(|(tile, edits)| {
+                    (tiles.letters_of(tile.into()..u64::from(tile) + 1), edits.into())
+                })
+                .collect(),
         }
     }
 }

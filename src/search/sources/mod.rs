@@ -4,7 +4,7 @@
 pub(super) mod bounds;
 pub(super) mod everything;
 pub(super) mod pieces;
-mod probes;
+pub(super) mod probes;
 pub(super) mod remaining;
 pub(super) mod seeds;
 

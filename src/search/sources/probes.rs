@@ -12,7 +12,7 @@ use crate::simd::vectorized;
 const GROUP: usize = 32;
 
 /// Shows `found` each q-gram that passes the Bloom filter, of those at every `stride`-th of `starts`.
-pub(super) fn probe_pool(
+pub(in crate::search) fn probe_pool(
     packed: &[u8],
     coding: Coding,
     bloom: BloomView,

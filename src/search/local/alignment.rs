@@ -6,58 +6,62 @@ use crate::search::Strand;
 
 /// Letters that match, from `x` of the record and `y` of a strand of the reference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct ExactMatch {
-    pub(super) x: i64,
-    pub(super) y: i64,
-    pub(super) len: i64,
+pub(crate) struct ExactMatch {
+    pub(crate) x: i64,
+    pub(crate) y: i64,
+    pub(crate) len: i64,
 }
 
 impl ExactMatch {
-    pub(super) fn x_end(self) -> i64 {
+    pub(crate) fn x_end(self) -> i64 {
         self.x + self.len
     }
 
-    pub(super) fn y_end(self) -> i64 {
+    pub(crate) fn y_end(self) -> i64 {
         self.y + self.len
     }
 
-    pub(super) fn mirrored(self) -> Self {
+    pub(crate) fn runs_into(self, next: Self) -> bool {
+        (self.x_end(), self.y_end()) == (next.x, next.y)
+    }
+
+    pub(crate) fn mirrored(self) -> Self {
         Self { x: -self.x_end(), y: -self.y_end(), len: self.len }
     }
 
     /// Without its first `front` letters and its last `back`. Less than none makes it longer.
-    pub(super) fn trimmed(self, front: i64, back: i64) -> Self {
+    pub(crate) fn trimmed(self, front: i64, back: i64) -> Self {
         Self { x: self.x + front, y: self.y + front, len: self.len - front - back }
     }
 }
 
 /// Matches in the order of both circles. There is at least one, and edits lie between them.
 #[derive(Clone, Debug)]
-pub(super) struct LocalAlignment {
+pub(crate) struct LocalAlignment {
     /// Of the reference.
-    pub(super) strand: Strand,
-    pub(super) matches: Vec<ExactMatch>,
+    pub(crate) strand: Strand,
+    pub(crate) matches: Vec<ExactMatch>,
 }
 
 impl LocalAlignment {
-    pub(super) fn first(&self) -> ExactMatch {
+    pub(crate) fn first(&self) -> ExactMatch {
         self.matches[0]
     }
 
-    pub(super) fn last(&self) -> ExactMatch {
+    pub(crate) fn last(&self) -> ExactMatch {
         self.matches[self.matches.len() - 1]
     }
 
-    pub(super) fn matched(&self) -> i64 {
+    pub(crate) fn matched(&self) -> i64 {
         self.matches.iter().map(|found| found.len).sum()
     }
 
-    pub(super) fn in_record(&self) -> Range<i64> {
+    pub(crate) fn in_record(&self) -> Range<i64> {
         self.first().x..self.last().x_end()
     }
 
     /// On the reference's forward strand.
-    pub(super) fn in_reference(&self) -> Range<i64> {
+    pub(crate) fn in_reference(&self) -> Range<i64> {
         self.on_strand(self.first().y..self.last().y_end())
     }
 
@@ -67,27 +71,27 @@ impl LocalAlignment {
     }
 
     /// The same alignment, for the record's other strand.
-    pub(super) fn mirrored(&self) -> Self {
+    pub(crate) fn mirrored(&self) -> Self {
         let matches = self.matches.iter().rev().map(|found| found.mirrored()).collect();
         Self { strand: self.strand.other(), matches }
     }
 
     /// Moves it along the reference's forward strand.
-    pub(super) fn shift(&mut self, by: i64) {
+    pub(crate) fn shift(&mut self, by: i64) {
         let by = self.on_strand(by..by).start;
         self.matches.iter_mut().for_each(|found| found.y += by);
     }
 
-    pub(super) fn push(&mut self, next: ExactMatch) {
+    pub(crate) fn push(&mut self, next: ExactMatch) {
         match self.matches.last_mut() {
             _ if next.len == 0 => {}
-            Some(last) if (last.x_end(), last.y_end()) == (next.x, next.y) => last.len += next.len,
+            Some(last) if last.runs_into(next) => last.len += next.len,
             _ => self.matches.push(next),
         }
     }
 
     /// Adds a local alignment on its strand, after so many letters of the record and of the reference.
-    pub(super) fn append(&mut self, next: &Self, gaps: [i64; 2]) {
+    pub(crate) fn append(&mut self, next: &Self, gaps: [i64; 2]) {
         let across = self.last().x_end() + gaps[0] - next.first().x;
         let down = self.last().y_end() + gaps[1] - next.first().y;
         for &ExactMatch { x, y, len } in &next.matches {
@@ -96,7 +100,7 @@ impl LocalAlignment {
     }
 
     /// Adds matches that were found in the mirror, from its beginning outwards.
-    pub(super) fn prepend(&mut self, mirrored: &[ExactMatch]) {
+    pub(crate) fn prepend(&mut self, mirrored: &[ExactMatch]) {
         let own = std::mem::take(&mut self.matches);
         let all = mirrored.iter().rev().map(|found| found.mirrored()).chain(own);
         all.for_each(|found| self.push(found));
@@ -114,11 +118,11 @@ impl LocalAlignment {
         (!matches.is_empty()).then_some(Self { strand: self.strand, matches })
     }
 
-    pub(super) fn within_record(&self, range: Range<i64>) -> Option<Self> {
+    pub(crate) fn within_record(&self, range: Range<i64>) -> Option<Self> {
         self.clipped(range, |found| found.x)
     }
 
-    pub(super) fn within_reference(&self, range: Range<i64>) -> Option<Self> {
+    pub(crate) fn within_reference(&self, range: Range<i64>) -> Option<Self> {
         self.clipped(self.on_strand(range), |found| found.y)
     }
 }

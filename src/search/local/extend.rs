@@ -1,0 +1,106 @@
+//! Aligns onwards from a match, for as long as the letters are more alike than chance.
+
+use super::table::{Cell, ScoreTable};
+use super::{ExactMatch, StrandView};
+
+/// Chance gains so much once in tens of thousands of tries.
+const LEAST_GAIN: i16 = 16;
+/// It may lose so much to arrive at the next match.
+const ARRIVAL: i16 = 12;
+/// After so many letters it starts a new table, which keeps those small.
+const MOST_ROWS: i64 = 512;
+/// A few substitutions that so many matching letters follow are taken as they are, with no table.
+const FEW_SUBSTITUTIONS: i64 = 3;
+const CONFIRMING: i64 = 12;
+
+/// What lies where an extension's room ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Ending {
+    /// Nothing that is worth reaching.
+    Open,
+    /// Another match, in both strings.
+    Match,
+    /// The end of either string. Any gain will do that reaches it.
+    Edge,
+    /// The reference's end, which must be reached. It is at most 20 letters away.
+    Forced,
+}
+
+/// The cell at which an extension stops, if it gains enough. `room` is its furthest.
+fn stop(table: &ScoreTable, room: Cell, ending: Ending) -> Option<Cell> {
+    let gain = table.score(table.best);
+    match ending {
+        Ending::Match if table.score(room) + ARRIVAL >= gain => Some(room),
+        Ending::Edge if table.best[0] == room[0] || table.best[1] == room[1] => Some(table.best),
+        Ending::Forced => (0..=table.letters_read())
+            .map(|row| [row, room[1]])
+            .min_by_key(|&cell| (-table.score(cell), cell[0].abs_diff(cell[1]))),
+        _ => (gain >= LEAST_GAIN).then_some(table.best),
+    }
+}
+
+/// The long match on the same diagonal, and the short ones before it, if few substitutions lead to it.
+fn push_substitutions(view: StrandView, matches: &mut Vec<ExactMatch>, most: i64) -> bool {
+    let before = matches.len();
+    let ExactMatch { x, y, len } = matches[before - 1];
+    let mut at = len;
+    for _ in 0..FEW_SUBSTITUTIONS {
+        at += 1;
+        let found = view.slide(x + at, y + at, len + most - at);
+        matches.extend((found > 0).then_some(ExactMatch { x: x + at, y: y + at, len: found }));
+        if found >= CONFIRMING {
+            return true;
+        }
+        at += found;
+    }
+    matches.truncate(before);
+    false
+}
+
+/// Adds the matches that follow the last one, within so many letters of the record and of the
+/// reference. If it stops after an edit, the last that it adds has no letters.
+///
+/// Gives the position of the record up to which it has read.
+pub(crate) fn extend(
+    view: StrandView,
+    matches: &mut Vec<ExactMatch>,
+    room: [i64; 2],
+    ending: Ending,
+) -> i64 {
+    let first = matches[matches.len() - 1];
+    let [x_end, y_end] = [first.x_end() + room[0], first.y_end() + room[1]];
+    let mut read = first.x_end();
+    loop {
+        let last = matches.last_mut().expect("there is a match");
+        let most = (x_end - last.x_end()).min(y_end - last.y_end());
+        let len = view.slide(last.x_end(), last.y_end(), most);
+        last.len += len;
+        let [x, y] = [last.x_end(), last.y_end()];
+        read = read.max(x);
+        if len == most {
+            return read;
+        }
+        if push_substitutions(view, matches, most - len) {
+            continue;
+        }
+        let record = view.record.read(x..x_end.min(x + MOST_ROWS));
+        let reference = view.reference.read(y..y_end.min(y + MOST_ROWS));
+        let table = ScoreTable::new(view, &record, &reference);
+        let tried = (FEW_SUBSTITUTIONS * (CONFIRMING + 1)).min(most - len);
+        read = read.max(x + tried.max(table.letters_read() as i64));
+        let Some(end) = stop(&table, [x_end - x, y_end - y].map(|len| len as usize), ending) else {
+            return read;
+        };
+        let pairs = table.trace_back(end).into_iter().rev().map(|cell| (cell, 1));
+        for ([row, column], len) in pairs.chain([(end, 0)]) {
+            let next = ExactMatch { x: x + row as i64, y: y + column as i64, len };
+            match matches.last_mut() {
+                Some(last) if last.runs_into(next) => last.len += len,
+                _ => matches.push(next),
+            }
+        }
+        if end == [0, 0] {
+            return read;
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! The scores of a local alignment.
+//!
+//! Edit distance would scatter a gap among chance matches, and never says where to stop. With these,
+//! stretches that are over two thirds alike gain.
+
+use super::ExactMatch;
+
+pub(crate) const MATCH: i16 = 2;
+pub(super) const MISMATCH: i16 = -3;
+pub(super) const GAP_OPENING: i16 = -5;
+pub(super) const GAP_LETTER: i16 = -2;
+
+/// What the edits before the `next` match and its own letters add to the score.
+pub(crate) fn gain(last: ExactMatch, next: ExactMatch) -> i64 {
+    let [across, down] = [next.x - last.x_end(), next.y - last.y_end()];
+    let gap = (across - down).abs();
+    i64::from(MISMATCH) * across.min(down)
+        + i64::from(GAP_OPENING) * gap.min(1)
+        + i64::from(GAP_LETTER) * gap
+        + i64::from(MATCH) * next.len
+}

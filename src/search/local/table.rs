@@ -1,0 +1,137 @@
+//! A banded table of scores with affine gaps (Gotoh, 1982), filled a row at a time in SIMD lanes.
+
+use super::StrandView;
+use super::scores::{GAP_LETTER, GAP_OPENING, MATCH, MISMATCH};
+use crate::simd::vectorized;
+
+/// The diagonals on each side of the first.
+pub(super) const BAND: usize = 24;
+/// Filling stops at a row that has fallen so far behind the best cell: the X-drop.
+const X_DROP: i16 = 60;
+/// It also stops at this gain, so that the band can move to the diagonal that has it.
+const AMPLE_GAIN: i16 = 64;
+
+const WIDTH: usize = 2 * BAND + 1;
+const LANES: usize = WIDTH.next_power_of_two();
+const UNREACHED: i16 = i16::MIN / 2;
+
+/// So many letters of the record, and of the reference.
+pub(super) type Cell = [usize; 2];
+
+pub(super) struct ScoreTable<'a> {
+    view: StrandView<'a>,
+    record: &'a [u8],
+    reference: &'a [u8],
+    /// One for each letter of the record that was read, and one before. Lane `BAND` is the first diagonal.
+    rows: Vec<[i16; LANES]>,
+    /// The first cell with the highest score.
+    pub(super) best: Cell,
+}
+
+/// The greatest of each lane and those before it.
+#[inline(always)]
+fn running_max(lanes: [i16; LANES]) -> [i16; LANES] {
+    let mut padded = [UNREACHED; 2 * LANES];
+    padded[LANES..].copy_from_slice(&lanes);
+    for shift in [1, 2, 4, 8, 16, 32] {
+        let before = padded;
+        for lane in LANES..2 * LANES {
+            padded[lane] = before[lane].max(before[lane - shift]);
+        }
+    }
+    std::array::from_fn(|lane| padded[LANES + lane])
+}
+
+impl<'a> ScoreTable<'a> {
+    pub(super) fn new(view: StrandView<'a>, record: &'a [u8], reference: &'a [u8]) -> Self {
+        let empty = Self { view, record, reference, rows: Vec::with_capacity(64), best: [0, 0] };
+        vectorized!(empty.filled())
+    }
+
+    #[inline(always)]
+    fn filled(mut self) -> Self {
+        let mut padded = vec![0; BAND + 1 + self.reference.len() + LANES];
+        padded[BAND + 1..][..self.reference.len()].copy_from_slice(self.reference);
+        let mut above = [UNREACHED; LANES + 1];
+        let mut record_only = [UNREACHED; LANES + 1];
+        let mut best = 0;
+        for row in 0..=self.record.len().min(self.reference.len() + BAND) {
+            let letter = row.checked_sub(1).map_or(0, |last| self.record[last]);
+            let letters: &[u8; LANES] = padded[row..].first_chunk().expect("it is padded");
+            let mut pairs = [MISMATCH; LANES];
+            for lane in 0..LANES {
+                pairs[lane] = if letters[lane] == letter { MATCH } else { MISMATCH };
+            }
+            if self.view.has_codes {
+                pairs = letters.map(|code| self.pair(letter, code));
+            }
+
+            let mut scores = [UNREACHED; LANES];
+            for lane in 0..LANES {
+                let gap = record_only[lane + 1].max(above[lane + 1] + GAP_OPENING) + GAP_LETTER;
+                record_only[lane] = gap;
+                scores[lane] = gap.max(above[lane] + pairs[lane]);
+            }
+            if row == 0 {
+                scores[BAND] = 0;
+            }
+            // A gap along the row costs the same for each lane that it crosses.
+            let slope = |lane: usize| GAP_LETTER * lane as i16;
+            let openings = running_max(std::array::from_fn(|lane| scores[lane] - slope(lane)));
+            let lanes = WIDTH.min(self.reference.len() + BAND + 1 - row) as i16;
+            let mut highest = UNREACHED;
+            for lane in 0..LANES {
+                let score = scores[lane].max(openings[lane] + slope(lane) + GAP_OPENING);
+                scores[lane] = if (lane as i16) < lanes { score } else { UNREACHED };
+                highest = highest.max(scores[lane]);
+            }
+            above[..LANES].copy_from_slice(&scores);
+            self.rows.push(scores);
+
+            if highest > best {
+                best = highest;
+                let lane = scores.iter().position(|&score| score == best).unwrap_or(BAND);
+                self.best = [row, row + lane - BAND];
+            }
+            if highest + X_DROP < best || best >= AMPLE_GAIN {
+                break;
+            }
+        }
+        self
+    }
+
+    fn pair(&self, in_record: u8, in_reference: u8) -> i16 {
+        if self.view.matches(in_record, in_reference) { MATCH } else { MISMATCH }
+    }
+
+    /// The letters of the record that filling took.
+    pub(super) fn letters_read(&self) -> usize {
+        self.rows.len() - 1
+    }
+
+    pub(super) fn score(&self, [row, column]: Cell) -> i16 {
+        let lane = (column + BAND).checked_sub(row).filter(|&lane| lane < WIDTH);
+        self.rows.get(row).zip(lane).map_or(UNREACHED, |(scores, lane)| scores[lane])
+    }
+
+    /// The cells before the pairs of matching letters on a best way to a cell, from the last to the first.
+    pub(super) fn trace_back(&self, [mut row, mut column]: Cell) -> Vec<Cell> {
+        let mut matched = Vec::with_capacity(row);
+        while row > 0 && column > 0 {
+            let score = self.score([row, column]);
+            let pair = self.pair(self.record[row - 1], self.reference[column - 1]);
+            if self.score([row - 1, column - 1]) + pair == score {
+                [row, column] = [row - 1, column - 1];
+                matched.extend((pair == MATCH).then_some([row, column]));
+                continue;
+            }
+            let along = (1..=column.min(WIDTH)).map(|len| (len, [row, column - len]));
+            let down = (1..=row.min(WIDTH)).map(|len| (len, [row - len, column]));
+            let opens_gap = |&(len, cell): &(usize, Cell)| {
+                self.score(cell) + GAP_OPENING + GAP_LETTER * len as i16 == score
+            };
+            [row, column] = along.chain(down).find(opens_gap).expect("a score has a source").1;
+        }
+        matched
+    }
+}

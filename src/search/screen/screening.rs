@@ -1,0 +1,309 @@
+//! Screening by alignment: runs it, and reads coverages and hits off its alignments.
+
+use std::cmp::Reverse;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use rayon::prelude::*;
+
+use super::chains::{Placed, cover};
+use super::coverage::{Coverage, Tiles};
+use super::excerpts::{Excerpt, ExcerptAligner};
+use super::hits::{ScreenHit, hits};
+use super::panel::Panel;
+use super::sites::SeedSites;
+use super::tiles::check_len;
+use crate::archive::{Alphabet, Archive, Record, Sample};
+use crate::error::{Error, Result};
+use crate::lists::Lists;
+use crate::search::{Pattern, Searcher};
+use crate::tuning::FastPath;
+
+/// The letters of a tile, where there is no alignment.
+const TILE: u64 = 100;
+/// Patterns share a pass up to so many letters, which bounds the memory of their seeds at about 300 MiB.
+const LETTERS_AT_ONCE: u64 = 1 << 22;
+/// The samples whose hits wait for each thread.
+const SAMPLES_FOR_THREAD: usize = 16;
+
+fn is_nucleotide(sample: Sample) -> bool {
+    sample.alphabet() == Alphabet::Nucleotide
+}
+
+/// The alignments of some patterns in one archive, from [`Searcher::align`].
+pub struct Screening<'p, 'a> {
+    searcher: Searcher,
+    archive: &'a Archive,
+    patterns: &'p [Pattern],
+    /// Those that are too short to align.
+    short: Vec<Pattern>,
+    /// Of several archives, one warns of them.
+    warns_of_short: bool,
+    /// By record.
+    excerpts: Vec<Excerpt>,
+}
+
+impl<'a> Screening<'_, 'a> {
+    /// A pattern with fewer letters is not aligned.
+    const SHORTEST_PATTERN: u64 = 50;
+
+    fn samples(&self) -> impl Iterator<Item = Sample<'a>> {
+        self.archive.samples().filter(|&sample| self.searcher.includes(sample))
+    }
+
+    fn placed<'s>(&self, excerpt: &'s Excerpt, number: usize) -> Placed<'s> {
+        let alignment = &excerpt.alignments[number];
+        let n = self.archive.grammar().record_len(excerpt.record) as i64;
+        let start = excerpt.start + alignment.in_letters.start;
+        Placed {
+            alignment,
+            record: excerpt.record,
+            start: if start < 0 { start + n } else { start },
+        }
+    }
+
+    fn coverage(sample: Sample<'a>, alignments: &mut [Placed], length: u64) -> Coverage<'a> {
+        let mut missing = Vec::new();
+        let mut edited = Vec::new();
+        let mut letters_by_record = Vec::new();
+        cover(alignments, length, &mut missing, |placed, letters, edits| {
+            letters_by_record.push((placed.record, letters.end - letters.start));
+            edited.extend((edits > 0).then_some((letters, edits)));
+        });
+        letters_by_record.sort_unstable();
+        let total =
+            |own: &[(usize, u64)]| (Reverse(own.iter().map(|part| part.1).sum::<u64>()), own[0].0);
+        let mut holders: Vec<_> =
+            letters_by_record.chunk_by(|a, b| a.0 == b.0).map(total).collect();
+        holders.sort_unstable();
+        Coverage {
+            sample,
+            length,
+            covered: holders.iter().map(|(letters, _)| letters.0).sum(),
+            edits: edited.iter().map(|(_, edits)| edits).sum(),
+            missing,
+            records: holders
+                .into_iter()
+                .map(|(_, index)| Record { archive: sample.archive, index })
+                .collect(),
+            tiles: Tiles::new(length, TILE),
+            edited,
+        }
+    }
+
+    /// For each pattern in order, how much of it each chosen sample holds.
+    ///
+    /// From the best score down, each alignment covers the letters of the pattern that no earlier one did.
+    /// Patterns of under 50 letters and samples that are not nucleotide are
+    /// [screened](Searcher::screen) by tiles of 100 letters, with the searcher's edits.
+    ///
+    /// # Errors
+    ///
+    /// Those of screening by tiles.
+    pub fn coverages(&self) -> impl Iterator<Item = Result<Vec<Coverage<'a>>>> {
+        // Each alignment by its excerpt and its number there. A list has its last item first.
+        let by_pattern = Lists::new(self.patterns.len(), |lists| {
+            for (index, excerpt) in self.excerpts.iter().enumerate().rev() {
+                for (number, alignment) in (0u32..).zip(&*excerpt.alignments) {
+                    lists.add(alignment.pattern as usize, [index as u32, number]);
+                }
+            }
+        });
+        let by_tiles = |patterns, nucleotide: bool| {
+            let is_chosen = |sample: Sample| is_nucleotide(sample) == nucleotide;
+            let searcher = self.searcher.narrowed(self.archive, is_chosen);
+            let mut results = self
+                .samples()
+                .any(is_chosen)
+                .then(|| searcher.screen(patterns, self.archive, TILE));
+            move || results.as_mut().and_then(Iterator::next).unwrap_or(Ok(Vec::new()))
+        };
+        let mut next_in_text = by_tiles(self.patterns, false);
+        let mut next_short = by_tiles(&self.short, true);
+        self.patterns.iter().enumerate().map(move |(number, pattern)| {
+            let mut found = next_in_text()?;
+            if pattern.len() < Self::SHORTEST_PATTERN {
+                found.extend(next_short()?);
+            } else {
+                let place = |&[index, number]: &[u32; 2]| {
+                    self.placed(&self.excerpts[index as usize], number as usize)
+                };
+                let mut alignments: Vec<_> = by_pattern.get(number).iter().map(place).collect();
+                let mut rest = &mut alignments[..];
+                for sample in self.samples().filter(|&sample| is_nucleotide(sample)) {
+                    let end = self.archive.record_range(sample.index).end;
+                    let count = rest.iter().take_while(|placed| placed.record < end).count();
+                    let own;
+                    (own, rest) = rest.split_at_mut(count);
+                    found.push(Self::coverage(sample, own, pattern.len()));
+                }
+            }
+            found.sort_by_key(|coverage| coverage.sample.index);
+            Ok(found)
+        })
+    }
+
+    /// Where the patterns lie, by sample, record and start. Of those that claim one place, only the best does.
+    ///
+    /// A hit is given if its sample has `min_coverage` percent of its pattern, and it covers as much
+    /// itself or is cut by the end of its record. Two hits compete if each covers over half of the other. The
+    /// one with fewer edits and uncovered letters wins, as a share of its pattern; then the longer
+    /// pattern, and then the first. What is screened by tiles has no hits, and draws a warning.
+    pub fn hits(&self, min_coverage: f64) -> impl Iterator<Item = ScreenHit<'a>> {
+        self.warn_of_tiles();
+        let in_sample = move |index: usize| {
+            let records = self.archive.record_range(index);
+            let [first, end] = [records.start, records.end]
+                .map(|record| self.excerpts.partition_point(|excerpt| excerpt.record < record));
+            let alignments = self.excerpts[first..end].iter().flat_map(|excerpt| {
+                (0..excerpt.alignments.len()).map(|number| self.placed(excerpt, number))
+            });
+            hits(
+                Sample { archive: self.archive, index },
+                alignments.collect(),
+                self.patterns,
+                min_coverage,
+            )
+        };
+        let samples = self.archive.samples().len();
+        let step = SAMPLES_FOR_THREAD * rayon::current_num_threads();
+        (0..samples).step_by(step).flat_map(move |first| {
+            let batch = (first..samples.min(first + step)).into_par_iter();
+            batch.flat_map_iter(in_sample).collect::<Vec<_>>()
+        })
+    }
+
+    fn warn_of_tiles(&self) {
+        if self.warns_of_short {
+            log::warn!(
+                "patterns of under {} letters have no hits, and {} skipped; a linear search finds their places",
+                Self::SHORTEST_PATTERN,
+                if self.short.len() == 1 {
+                    "1 is".into()
+                } else {
+                    format!("{} are", self.short.len())
+                }
+            );
+        }
+        let mut others = self.samples().filter(|&sample| !is_nucleotide(sample));
+        if let Some(first) = others.next() {
+            let more = Some(others.count())
+                .filter(|&count| count > 0)
+                .map(|count| format!(" with {count} more"));
+            log::warn!(
+                "samples that are not nucleotide have no hits, so {} is skipped{}",
+                first.name(),
+                more.unwrap_or_default()
+            );
+        }
+    }
+
+    /// Adds the alignments of a panel. `report` is told of each record that is done.
+    fn add(&mut self, panel: &Panel, aligner: &ExcerptAligner, report: &(impl Fn(Record) + Sync)) {
+        let samples = self.samples().filter(|&sample| is_nucleotide(sample));
+        let records: Vec<_> = samples
+            .flat_map(|sample| sample.records())
+            .filter(|record| !record.is_empty())
+            .collect();
+        let uses_sites = FastPath::SeedSites.is_on(self.searcher.without) && !records.is_empty();
+        let sites = uses_sites.then(|| SeedSites::new(self.archive.grammar(), panel));
+        self.excerpts.par_extend(records.into_par_iter().flat_map_iter(|record| {
+            let sites = match &sites {
+                Some(sites) => sites.in_record(record.index()),
+                None => std::iter::once(0..record.len()).collect(),
+            };
+            let excerpts = aligner.excerpts(record, sites);
+            report(record);
+            excerpts
+        }));
+        self.excerpts.sort_by_key(|excerpt| excerpt.record);
+    }
+}
+
+impl Searcher {
+    /// Aligns parts of each pattern with both strands of the chosen nucleotide samples, and gives one
+    /// [`Screening`] for each archive. An alignment has an identity of at least `min_identity` percent.
+    ///
+    /// This is a heuristic, unlike a search. It finds only alignments that hold an exact match of 16
+    /// bases with similar letters beside it, and that score what 30 matching letters do. What it finds
+    /// in a sample depends on nothing but that sample and the pattern. Every record may be a circle.
+    ///
+    /// ```
+    /// use slpcpm::{Builder, HitStatus, Pattern, Searcher};
+    ///
+    /// let gene = "ATGAAAGCGTTACGGATCCTGACTGGTCAACGTTTAGCCGATGCATTCGAGCTTAACCGGTAA";
+    /// let mut builder = Builder::new();
+    /// builder.add("draft.fa", format!(">contig\nCCTCTC{}TTGTGT\n", gene.replace("GCATT", "GCGTT")).as_bytes())?;
+    /// let archive = builder.finish()?;
+    ///
+    /// let patterns = [Pattern::new(gene)?];
+    /// let screenings = Searcher::new(0).align(&patterns, [&archive], 80.0)?;
+    /// let hit = screenings[0].hits(50.0).next().unwrap();
+    /// assert_eq!((hit.start, hit.edits, hit.status), (6, 1, HitStatus::Whole));
+    /// # Ok::<(), slpcpm::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`] if `min_identity` is no percentage or [`iupac`](Self::iupac) is set, and
+    /// [`Error::Limit`] if a pattern has more than 2^28 letters.
+    pub fn align<'p, 'a>(
+        &self,
+        patterns: &'p [Pattern],
+        archives: impl IntoIterator<Item = &'a Archive>,
+        min_identity: f64,
+    ) -> Result<Vec<Screening<'p, 'a>>> {
+        if !(0.0..=100.0).contains(&min_identity) {
+            return Err(Error::Invalid("the least identity is a percentage from 0 to 100".into()));
+        }
+        if self.iupac {
+            return Err(Error::Invalid(
+                "IUPAC codes are served by tiles, and not by alignment".into(),
+            ));
+        }
+        for (number, pattern) in (1..).zip(patterns) {
+            check_len(pattern)
+                .map_err(|error| Error::Limit(format!("pattern {number}: {error}")))?;
+        }
+        let (long, short): (Vec<_>, Vec<_>) = (0..)
+            .zip(patterns)
+            .partition(|(_, pattern)| pattern.len() >= Screening::SHORTEST_PATTERN);
+        let short: Vec<_> = short.into_iter().map(|(_, pattern)| pattern.clone()).collect();
+        let new = |(number, archive)| Screening {
+            searcher: self.clone(),
+            archive,
+            patterns,
+            short: short.clone(),
+            warns_of_short: number == 0 && !short.is_empty(),
+            excerpts: Vec::new(),
+        };
+        let mut screenings: Vec<_> = archives.into_iter().enumerate().map(new).collect();
+
+        let mut letters = 0;
+        let batches: Vec<_> = long
+            .chunk_by(|(_, last), (_, next)| {
+                letters += last.len();
+                letters + next.len() <= LETTERS_AT_ONCE || std::mem::take(&mut letters) == 0
+            })
+            .collect();
+        let samples =
+            screenings.iter().flat_map(Screening::samples).filter(|&sample| is_nucleotide(sample));
+        let total: u64 =
+            samples.flat_map(|sample| sample.records()).map(|record| record.len()).sum();
+        let done = AtomicU64::new(0);
+        let report = |record: Record| {
+            if let Some(report) = &self.progress {
+                let done = done.fetch_add(record.len(), Relaxed) + record.len();
+                report.0(done as f64 / total as f64 / batches.len() as f64);
+            }
+        };
+        for batch in batches.iter().filter(|_| total > 0) {
+            let panel = Panel::new(batch);
+            let aligner = ExcerptAligner::new(&panel, min_identity, self.without);
+            screenings
+                .par_iter_mut()
+                .for_each(|screening| screening.add(&panel, &aligner, &report));
+        }
+        Ok(screenings)
+    }
+}

@@ -1,0 +1,193 @@
+//! Screening by tiles: each part of a pattern is searched for within k edits.
+
+use std::collections::VecDeque;
+
+use rayon::prelude::*;
+
+use super::coverage::{Coverage, Tiles};
+use super::tally::TileTotals;
+use crate::archive::{Alphabet, Archive, Record, Sample};
+use crate::cpm::bytes::MAX_PATTERN;
+use crate::error::{Error, Result};
+use crate::search::{CircularText, Pattern, Searcher};
+
+/// Patterns are searched together up to so many tiles, and so many pairs of a pattern and a sample.
+/// That bounds the memory at about 100 MiB, and leaves the shared passes a small part of the time.
+const TILES_AT_ONCE: u64 = 1 << 16;
+const PAIRS_AT_ONCE: usize = 1 << 18;
+/// The tiles whose matches wait for each thread.
+const TILES_FOR_THREAD: usize = 32;
+
+pub(super) fn check_len(pattern: &Pattern) -> Result<()> {
+    if pattern.len() > MAX_PATTERN {
+        return Err(Error::Limit("a pattern to screen for may have up to 2^28 letters".into()));
+    }
+    Ok(())
+}
+
+/// The coverages of a list of patterns, found a batch at a time.
+struct CoverageBatches<'p, 'a> {
+    searcher: Searcher,
+    archive: &'a Archive,
+    tile_len: u64,
+    /// Those that are still to be searched.
+    patterns: &'p [Pattern],
+    /// The letters of all patterns, and of those that have been searched.
+    letters: f64,
+    done: f64,
+    /// For each searched pattern that has not been handed out, one for each sample.
+    ready: VecDeque<(Tiles, Vec<TileTotals>)>,
+}
+
+impl<'a> CoverageBatches<'_, 'a> {
+    fn tiles(&self, pattern: &Pattern) -> Tiles {
+        Tiles::new(pattern.len(), self.tile_len)
+    }
+
+    fn check(&self, pattern: &Pattern) -> Result<()> {
+        if self.tile_len == 0 {
+            return Err(Error::Invalid("a tile needs at least one letter".into()));
+        }
+        check_len(pattern)?;
+        self.searcher.check(pattern.len().div_ceil(self.tiles(pattern).count))
+    }
+
+    /// Takes the next pattern, and as many more as fit and are sound.
+    fn search_batch(&mut self) -> Result<()> {
+        let samples = self.archive.samples().len();
+        let all = self.patterns;
+        self.patterns = &all[1..];
+        self.check(&all[0])?;
+        let mut tiles = self.tiles(&all[0]).count;
+        let fits = |pattern: &&Pattern| {
+            self.check(pattern).is_ok() && {
+                tiles += self.tiles(pattern).count;
+                tiles <= TILES_AT_ONCE
+            }
+        };
+        let more = all[1..].iter().take(PAIRS_AT_ONCE / samples.max(1)).take_while(fits).count();
+        let batch = &all[..1 + more];
+
+        let mut pieces = Vec::new();
+        let mut places = Vec::new();
+        for (number, pattern) in batch.iter().enumerate() {
+            let tiles = self.tiles(pattern);
+            let letters = pattern.read(0..pattern.len());
+            for tile in 0..tiles.count {
+                let range = tiles.letters_of(tile..tile + 1);
+                pieces.push(Pattern::new(&letters[range.start as usize..range.end as usize])?);
+                places.push((number, tile));
+            }
+        }
+        let mut searcher = self.searcher.clone();
+        let before = self.done / self.letters;
+        let letters: f64 = batch.iter().map(|pattern| pattern.len() as f64).sum();
+        let share = letters / self.letters;
+        if let Some(report) = searcher.progress.take() {
+            searcher = searcher.progress(move |done| report.0(before + share * done));
+        }
+
+        let no_tallies = || std::iter::repeat_with(TileTotals::default).take(samples).collect();
+        let mut ready: Vec<(Tiles, Vec<TileTotals>)> =
+            batch.iter().map(|pattern| (self.tiles(pattern), no_tallies())).collect();
+        let mut results = searcher.search_many(&pieces, self.archive);
+        let sample_of =
+            |&(index, _): &(usize, u64)| Record { archive: self.archive, index }.sample().index;
+        for places in places.chunks(TILES_FOR_THREAD * rayon::current_num_threads()) {
+            let matches: Vec<_> = results.by_ref().take(places.len()).collect::<Result<_>>()?;
+            let found: Vec<_> =
+                matches.into_par_iter().map(|matches| matches.fewest_edits()).collect();
+            for (&(number, tile), found) in places.iter().zip(found) {
+                let mut rest = &found[..];
+                while let Some(sample) = rest.first().map(sample_of) {
+                    let end = self.archive.record_range(sample).end;
+                    let own = rest.iter().take_while(|&&(record, _)| record < end).count();
+                    ready[number].1[sample].add(tile, &rest[..own]);
+                    rest = &rest[own..];
+                }
+            }
+        }
+        self.done += letters;
+        self.patterns = &all[batch.len()..];
+        self.ready = ready.into();
+        Ok(())
+    }
+
+    fn next_pattern(&mut self) -> Result<Vec<Coverage<'a>>> {
+        if self.ready.is_empty() {
+            self.search_batch()?;
+        }
+        let (tiles, tallies) = self.ready.pop_front().expect("a batch has a pattern");
+        let chosen = self
+            .archive
+            .samples()
+            .zip(tallies)
+            .filter(|&(sample, _)| self.searcher.includes(sample));
+        Ok(chosen.map(|(sample, tally)| tally.finish(sample, tiles)).collect())
+    }
+}
+
+impl Searcher {
+    /// For each pattern in order, how much of it each chosen sample holds, even in several records.
+    /// This is exact, but strict: [`align`](Self::align) also finds what has drifted further.
+    ///
+    /// A pattern of `m` letters is cut into `m / tile_len` *tiles*, or into one. A tile is found in a
+    /// sample if a [`linear`](Self::linear) search finds it there, with every record as circular. A
+    /// percentage of edits is of the tile.
+    ///
+    /// ```
+    /// use slpcpm::{Builder, Pattern, Searcher};
+    ///
+    /// let mut builder = Builder::new();
+    /// builder.add("draft.fa", &b">one\nTTGATTACAGGCTT\n>two\nCCATCGTTAGCCAA\n"[..])?;
+    /// let archive = builder.finish()?;
+    ///
+    /// let plasmid = Pattern::new("GATTACAGGCATCGTTAGCCTGTGTGACAC")?;
+    /// let samples = Searcher::new(0).screen(&[plasmid], &archive, 10).next().unwrap()?;
+    /// assert_eq!((samples[0].percent(), samples[0].records.len()), (66.66, 2));
+    /// assert_eq!(samples[0].missing, [20..30]);
+    /// # Ok::<(), slpcpm::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Each result fails as [`search`](Self::search) would for a tile, and also if `tile_len` is 0 or
+    /// the pattern has more than 2^28 letters.
+    pub fn screen<'p, 'a>(
+        &self,
+        patterns: &'p [Pattern],
+        archive: &'a Archive,
+        tile_len: u64,
+    ) -> impl Iterator<Item = Result<Vec<Coverage<'a>>>> + use<'p, 'a> {
+        let mut screening = CoverageBatches {
+            searcher: self.clone().linear(true).circular_text(CircularText::All),
+            archive,
+            tile_len,
+            patterns,
+            letters: patterns.iter().map(|pattern| pattern.len() as f64).sum(),
+            done: 0.0,
+            ready: VecDeque::new(),
+        };
+        patterns.iter().map(move |pattern| {
+            let mut found = screening.next_pattern()?;
+            let is_text = |sample: Sample| sample.alphabet() != Alphabet::Nucleotide;
+            let mut in_text = found.iter_mut().filter(|found| is_text(found.sample)).peekable();
+            if let Some(typed) = pattern.as_typed.as_deref().filter(|_| in_text.peek().is_some()) {
+                let searcher = screening.searcher.narrowed(archive, is_text);
+                let again = searcher.screen_one(typed, archive, tile_len)?;
+                in_text.zip(again).for_each(|(found, again)| *found = again);
+            }
+            Ok(found)
+        })
+    }
+
+    fn screen_one<'a>(
+        &self,
+        pattern: &Pattern,
+        archive: &'a Archive,
+        tile_len: u64,
+    ) -> Result<Vec<Coverage<'a>>> {
+        let mut results = self.screen(std::slice::from_ref(pattern), archive, tile_len);
+        results.next().expect("one result for each pattern")
+    }
+}
