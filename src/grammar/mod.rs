@@ -31,6 +31,8 @@ use crate::table::Table;
 /// In memory, one offset is kept for 2^4 top symbols. A file has them all, since the lengths between
 /// would each cost a page.
 const OFFSET_SHIFT: u32 = 4;
+/// After so many steps a descent takes shortcuts. Their table costs a pass, which no genome's depth repays.
+pub(crate) const DEEP: u32 = 512;
 
 /// Symbols, and for each record the sequence of *top* symbols that spells it.
 pub(crate) struct Grammar {
@@ -223,7 +225,7 @@ impl Grammar {
     }
 
     /// The lowest symbol, along the path of longer children, that still holds `range`.
-    fn shortcut(&self, id: Id, range: Range<u64>) -> (Id, Range<u64>) {
+    pub(crate) fn shortcut(&self, id: Id, range: Range<u64>) -> (Id, Range<u64>) {
         self.shortcuts.get_or_init(|| Shortcuts::new(self.symbols())).descend(
             self.symbols(),
             id,

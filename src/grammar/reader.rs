@@ -3,12 +3,9 @@
 use std::ops::Range;
 
 use super::cache::{self, Cache, SHORT};
-use super::{Grammar, Id, Rule, Source, Symbol};
+use super::{DEEP, Grammar, Id, Rule, Source, Symbol};
 use crate::cancel;
 use crate::paged::View;
-
-/// Steps down without output after which a descent takes shortcuts.
-const DEEP: u32 = 64;
 
 enum ReadStep {
     Read(Id, Range<u64>),

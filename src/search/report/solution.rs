@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use ahash::AHashMap;
 
 use crate::cpm::starts::StartSet;
-use crate::grammar::{Id, Rule};
+use crate::grammar::{DEEP, Grammar, Id, Rule};
 use crate::search::plan::{Node, Part, Plan, Windows};
 
 /// The merged sets of nodes whose many starts have a short description.
@@ -123,7 +123,12 @@ impl Solution {
 
     /// The lowest node that holds the footprints of some starts, and where they begin in it. `parts`
     /// are their record's, and lose those that lie before.
-    pub(super) fn owner(&self, parts: &mut &[Part], starts: &Range<u64>) -> Option<(Id, u64)> {
+    pub(super) fn owner(
+        &self,
+        grammar: &Grammar,
+        parts: &mut &[Part],
+        starts: &Range<u64>,
+    ) -> Option<(Id, u64)> {
         let nodes = &self.plan.nodes;
         let (mut node, mut at) = loop {
             if let &Part::Node { node, offset } = parts.first()? {
@@ -138,7 +143,17 @@ impl Solution {
         let len = (starts.end - starts.start - 1).saturating_add(self.plan.footprint);
         let fits = |node: &Node, at: u64| len <= node.symbol.len - at;
         fits(node, at).then_some(())?;
+        let mut depth = 0;
         while let Rule::Pair(..) = node.symbol.rule() {
+            depth += 1;
+            if depth > DEEP
+                && let (id, range) = grammar.shortcut(node.id, at..at + len)
+                && let Some(lower) =
+                    nodes.binary_search_by_key(&id, |node| node.id).ok().filter(|_| id != node.id)
+            {
+                (node, at) = (&nodes[lower], range.start);
+                continue;
+            }
             let side = usize::from(at >= node.first_len);
             let within = at - side as u64 * node.first_len;
             let child = node.children()[side].map(|child| &nodes[child as usize]);

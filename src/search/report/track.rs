@@ -76,9 +76,9 @@ impl<'m, 'a> Track<'m, 'a> {
         let solution = self.answer.solution.as_ref();
         let mut parts = solution.map_or(&[][..], |solution| solution.parts(self.record.index()));
         let hits = self.groups().map(move |(group, locus)| {
-            let owner = solution
-                .filter(|_| group.wrapped.is_empty())
-                .and_then(|solution| solution.owner(&mut parts, &group.starts));
+            let owner = solution.filter(|_| group.wrapped.is_empty()).and_then(|solution| {
+                solution.owner(self.record.archive.grammar(), &mut parts, &group.starts)
+            });
             let place = Place { record: self.record, group: &group, text_len, owner };
             let mut solver = solver.lock().unwrap_or_else(PoisonError::into_inner);
             let hit = Hit::find(&mut solver, &known, &self.answer.query, place, locus);

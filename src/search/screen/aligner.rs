@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::coverage::identity;
-use super::panel::{Panel, PatternPlace, SEED, words};
+use super::panel::{Panel, PatternPlace, SEED, Words, codes};
 use crate::cancel;
 use crate::search::Strand;
 use crate::search::local::{CyclicLetters, Ending, ExactMatch, MATCH, StrandView, extend, gain};
@@ -36,16 +36,21 @@ pub(super) struct PartAlignment {
     pub(super) edits: Box<[u32]>,
 }
 
-/// The letters did not suffice: those before them, or those after.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Shortage {
-    Before,
-    After,
+/// The letters did not suffice. About so many more would, before them and after.
+#[derive(Clone, Copy)]
+pub(super) struct Shortage {
+    pub(super) before: i64,
+    pub(super) after: i64,
 }
 
 impl Shortage {
+    /// For an alignment of `len` letters so far, which the `rest` of its pattern may continue.
+    fn after(len: i64, rest: i64) -> Self {
+        Self { before: 0, after: rest.min(8 * len) + 1 }
+    }
+
     fn mirrored(self) -> Self {
-        if self == Self::Before { Self::After } else { Self::Before }
+        Self { before: self.after, after: self.before }
     }
 }
 
@@ -156,13 +161,20 @@ impl StrandAligner<'_> {
             lap: x + longest,
             pattern: strands[0].len(),
         };
-        grow(view, after, limits).ok_or(Shortage::After)?;
+        let m = limits.pattern;
+        if grow(view, after, limits).is_none() {
+            let end = after[after.len() - 1];
+            return Err(Shortage::after(end.x_end() - x, m - end.y_end()));
+        }
         let last = after[after.len() - 1];
         before.clear();
         before.push(after[0].mirrored());
         let limits =
             Limits { letters: 0, record: -record.start, lap: longest - last.x_end(), pattern: 0 };
-        grow(mirror, before, limits).ok_or(Shortage::Before)?;
+        if grow(mirror, before, limits).is_none() {
+            let start = before[before.len() - 1].mirrored();
+            return Err(Shortage::after(last.x_end() - start.x, start.y).mirrored());
+        }
         before.reverse();
         before.iter_mut().for_each(|found| *found = found.mirrored());
         before.extend_from_slice(&after[1..]);
@@ -233,14 +245,10 @@ pub(super) fn alignments(
             halves: Default::default(),
         };
         let forward = |side: Shortage| if is_forward { side } else { side.mirrored() };
-        for (x, word) in words(letters, strand, starts) {
-            panel.add_beginnings(word, &mut places);
-            if places.is_empty() {
-                continue;
-            }
+        let codes = codes(letters, strand);
+        let mut words = Words::new(&codes, starts);
+        while let Some(x) = panel.next_beginnings(&mut words, &mut places) {
             cancel::check();
-            // The order must not depend on the panel's other patterns.
-            places.sort_by_key(|place| (place.member, place.at));
             for place in places.drain(..) {
                 found.extend(aligner.align(x as i64, place).map_err(forward)?);
             }

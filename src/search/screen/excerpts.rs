@@ -15,7 +15,7 @@ use crate::tuning::Without;
 
 /// The letters on each side of the flanked seeds at first. An extension that fails reads about 60.
 const MARGIN: i64 = 80;
-/// An excerpt that is too short grows by so many letters, and by four times as many each further time.
+/// An excerpt that is too short grows by at least so many letters, and by four times as many each further time.
 const FIRST_GROWTH: i64 = 256;
 
 /// A stretch of a record, which may go round its origin, with its alignments.
@@ -39,11 +39,10 @@ impl ExcerptRange {
         self.growth = self.growth.max(other.growth);
     }
 
-    fn grow(&mut self, side: Shortage) {
-        match side {
-            Shortage::Before => self.letters.start -= self.growth,
-            Shortage::After => self.letters.end += self.growth,
-        }
+    fn grow(&mut self, shortage: Shortage) {
+        let letters = |wanted: i64| if wanted > 0 { self.growth.max(wanted + MARGIN) } else { 0 };
+        self.letters = self.letters.start - letters(shortage.before)
+            ..self.letters.end + letters(shortage.after);
         self.growth *= 4;
     }
 }
@@ -107,7 +106,7 @@ impl<'a> ExcerptAligner<'a> {
                 }
                 match self.align(record, &mut reader, &range.letters) {
                     Ok(alignments) => break alignments,
-                    Err(side) => range.grow(side),
+                    Err(shortage) => range.grow(shortage),
                 }
             };
             done.push((range, alignments));

@@ -12,6 +12,7 @@ use crate::lists::Lists;
 use crate::search::local::CyclicLetters;
 use crate::search::strand::{Form, Reading};
 use crate::search::{Pattern, Strand};
+use crate::simd::vectorized;
 
 /// The letters of a seed, and of each of its flanks.
 pub(super) const SEED: usize = 16;
@@ -35,7 +36,7 @@ impl Flanked {
 
     /// One letter further on.
     #[inline(always)]
-    pub(super) fn rolled(self, code: u8) -> Self {
+    fn rolled(self, code: u8) -> Self {
         Self {
             left: self.left >> 2 | self.seed << 30,
             seed: self.seed >> 2 | self.right << 30,
@@ -49,6 +50,7 @@ impl Flanked {
         Self { left, seed, right }
     }
 
+    #[inline(always)]
     fn agrees_with(self, other: Self) -> bool {
         let alike =
             |a: u32, b: u32| SEED as u32 - (((a ^ b) | (a ^ b) >> 1) & 0x5555_5555).count_ones();
@@ -69,27 +71,61 @@ pub(super) struct Word {
     pub(super) is_first: bool,
 }
 
-/// The seeds within a range of one strand of `letters`, with their positions. A seed has only bases.
-///
-/// On the reverse strand a letter that is no base has the complement of its code, as the pass reads it.
-#[inline(always)]
-pub(super) fn words(
-    letters: &[u8],
-    strand: Strand,
-    within: Range<usize>,
-) -> impl Iterator<Item = (usize, Word)> {
+/// The seeds within a range of some letters, with their positions. A seed has only bases.
+#[derive(Clone)]
+pub(super) struct Words<'a> {
+    /// Of each letter, and then of a flank past their end.
+    codes: &'a [u8],
+    /// The last letters of the seeds that are left.
+    ends: Range<usize>,
+    flanked: Flanked,
+    /// How many bases the last letter ends.
+    bases: usize,
+}
+
+/// Marks the code of a letter that is no base.
+const NO_BASE: u8 = 4;
+
+/// The codes of one strand, as `Words` takes them. On the reverse strand a letter that is no base has
+/// the complement of its code, as in the pass.
+pub(super) fn codes(letters: &[u8], strand: Strand) -> Vec<u8> {
     let flip = if strand == Strand::Forward { 0 } else { 2 };
-    let letter = move |at: usize| letters[if flip == 0 { at } else { letters.len() - 1 - at }];
-    let code = move |at: usize| if at < letters.len() { base_code(letter(at)) ^ flip } else { 0 };
-    let before = within.start.saturating_sub(SEED)..within.start + SEED;
-    let mut flanked = before.map(code).fold(Flanked::default(), Flanked::rolled);
-    let mut bases = 0;
-    within.filter_map(move |at| {
-        let is_base = BASES[usize::from(base_code(letter(at)))] == letter(at);
-        bases = if is_base { bases + 1 } else { 0 };
-        flanked = flanked.rolled(code(at + SEED));
-        (bases >= SEED).then(|| (at + 1 - SEED, Word { flanked, is_first: bases == SEED }))
-    })
+    let is_base = |letter: u8| BASES.iter().fold(false, |is, &base| is | (base == letter));
+    let code = |&letter: &u8| base_code(letter) ^ flip | if is_base(letter) { 0 } else { NO_BASE };
+    let mut codes = Vec::with_capacity(letters.len() + SEED);
+    codes.extend(letters.iter().map(code));
+    if strand == Strand::Reverse {
+        codes.reverse();
+    }
+    codes.extend([0; SEED]);
+    codes
+}
+
+impl<'a> Words<'a> {
+    pub(super) fn new(codes: &'a [u8], within: Range<usize>) -> Self {
+        let before = &codes[within.start.saturating_sub(SEED)..within.start + SEED];
+        let flanked = before.iter().copied().fold(Flanked::default(), Flanked::rolled);
+        Self { codes, ends: within, flanked, bases: 0 }
+    }
+}
+
+impl Iterator for Words<'_> {
+    type Item = (usize, Word);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let at = self.ends.next()?;
+            self.bases = if self.codes[at] < NO_BASE { self.bases + 1 } else { 0 };
+            self.flanked = self.flanked.rolled(self.codes[at + SEED]);
+            if self.bases >= SEED {
+                return Some((
+                    at + 1 - SEED,
+                    Word { flanked: self.flanked, is_first: self.bases == SEED },
+                ));
+            }
+        }
+    }
 }
 
 /// A position in one of the panel's patterns.
@@ -107,13 +143,22 @@ pub(super) struct Panel {
     places: Lists<PatternPlace>,
     /// The seeds of both strands.
     bloom: BloomFilter,
+    /// Each seed with the letters before which a match of it begins. Within a match, no word passes.
+    beginnings: BloomFilter,
+}
+
+/// A seed and the letter before it, as a key of a Bloom filter.
+#[inline(always)]
+fn after_letter(seed: u32, letter: u32) -> u32 {
+    seed ^ letter.wrapping_mul(0x9E37_79B1)
 }
 
 /// A pattern's words with their positions, but only the first few of each seed.
-fn kept_words(letters: &[u8]) -> impl Iterator<Item = (usize, Word)> {
-    let all = || words(letters, Strand::Forward, 0..letters.len());
+fn kept_words(codes: &[u8]) -> impl Iterator<Item = (usize, Word)> {
+    let len = codes.len() - SEED;
+    let all = || Words::new(codes, 0..len);
     // Few seeds repeat, so counts by hash find those that need counting exactly.
-    let slots = letters.len() as u64;
+    let slots = len as u64;
     let slot = move |word: Word| {
         ((u64::from(word.flanked.seed.wrapping_mul(0x9E37_79B1)) * slots) >> 32) as usize
     };
@@ -121,7 +166,7 @@ fn kept_words(letters: &[u8]) -> impl Iterator<Item = (usize, Word)> {
         *count = count.saturating_add(1);
         *count
     };
-    let mut by_hash = vec![0; letters.len()];
+    let mut by_hash = vec![0; len];
     all().for_each(|(_, word)| _ = count(&mut by_hash[slot(word)]));
     let mut counts = AHashMap::new();
     let mut follows_dropped = false;
@@ -143,7 +188,7 @@ impl Panel {
         for (member, &(number, pattern)) in (0..).zip(patterns) {
             cancel::check();
             let letters = stored.apply(pattern.read(0..pattern.len()));
-            for (at, word) in kept_words(&letters) {
+            for (at, word) in kept_words(&codes(&letters, Strand::Forward)) {
                 let number = *numbers.entry(word).or_insert_with(|| {
                     words.push(word);
                     words.len() as u32 - 1
@@ -159,10 +204,17 @@ impl Panel {
         });
         drop(uses);
         let seeds = || words.iter().map(|word| word.flanked.seed);
-        let mut bloom = BloomFilter::new((32 * words.len()).max(1 << 18));
+        let with_room = |count: usize| BloomFilter::new((16 * count).max(1 << 20));
+        let mut beginnings = with_room(3 * words.len());
+        beginnings.insert(words.iter().flat_map(|word| {
+            let letters =
+                (0..4).filter(|&letter| word.is_first || letter != word.flanked.letter_before());
+            letters.map(|letter| after_letter(word.flanked.seed, letter))
+        }));
+        let mut bloom = with_room(2 * words.len());
         bloom.insert(seeds().chain(seeds().map(|seed| CODING.mirrored(seed))));
         let entries = || seeds().zip(words.iter().copied().zip(0..));
-        Self { members, words: GramTable::new(words.len(), entries), places, bloom }
+        Self { members, words: GramTable::new(words.len(), entries), places, bloom, beginnings }
     }
 
     #[inline(always)]
@@ -176,8 +228,12 @@ impl Panel {
     }
 
     /// Whether a pattern has this seed on either strand, whatever its flanks.
+    #[inline(always)]
     pub(super) fn has_seed(&self, seed: u32) -> bool {
-        [seed, CODING.mirrored(seed)].iter().any(|&seed| self.with_seed(seed).next().is_some())
+        self.bloom_view().passes(seed)
+            && [seed, CODING.mirrored(seed)]
+                .iter()
+                .any(|&seed| self.with_seed(seed).next().is_some())
     }
 
     /// Whether it has, with flanks that agree.
@@ -187,16 +243,38 @@ impl Panel {
             .any(|&own| self.with_seed(own.seed).any(|(word, _)| word.flanked.agrees_with(own)))
     }
 
-    /// Adds the places at which an exact match with a record begins, if it has the word `own`.
-    #[inline(always)]
-    pub(super) fn add_beginnings(&self, own: Word, places: &mut Vec<PatternPlace>) {
-        for (word, number) in self.with_seed(own.flanked.seed) {
-            let begins = own.is_first
-                || word.is_first
-                || own.flanked.letter_before() != word.flanked.letter_before();
-            if begins && word.flanked.agrees_with(own.flanked) {
-                places.extend_from_slice(self.places.get(number as usize));
-            }
-        }
+    /// The position of a record's next word at which any exact matches begin. Their `places` are added.
+    pub(super) fn next_beginnings(
+        &self,
+        words: &mut Words,
+        places: &mut Vec<PatternPlace>,
+    ) -> Option<usize> {
+        vectorized!({
+            let beginnings = self.beginnings.bloom_view();
+            let mut own_words = words.clone();
+            let at = loop {
+                let (at, own) = own_words.next()?;
+                if !(beginnings.passes(after_letter(own.flanked.seed, own.flanked.letter_before()))
+                    | own.is_first)
+                {
+                    continue;
+                }
+                for &(seed, (word, number)) in self.words.list(own.flanked.seed) {
+                    let begins = own.is_first
+                        || word.is_first
+                        || own.flanked.letter_before() != word.flanked.letter_before();
+                    if seed == own.flanked.seed && begins && word.flanked.agrees_with(own.flanked) {
+                        places.extend_from_slice(self.places.get(number as usize));
+                    }
+                }
+                if !places.is_empty() {
+                    break at;
+                }
+            };
+            *words = own_words;
+            // The order must not depend on the panel's other patterns.
+            places.sort_by_key(|place| (place.member, place.at));
+            Some(at)
+        })
     }
 }

@@ -11,7 +11,7 @@ use super::panel::{CODING, Flanked, Panel, SEED};
 use crate::cancel;
 use crate::cpm::starts::bridged;
 use crate::grammar::pool::base_code;
-use crate::grammar::walk::{LONG, Pass, repeated, walk};
+use crate::grammar::walk::{GROUP, Pass, repeated, walk, warm_up};
 use crate::grammar::{Grammar, Id, Reader, Rule, Source, Symbol};
 use crate::search::sources::probes::probe_pool;
 use crate::simd::vectorized;
@@ -21,7 +21,8 @@ use crate::table::Table;
 const NEAR: u64 = 500;
 const FLANKED: u64 = Flanked::LEN as u64;
 /// The letters that are kept of each end of a symbol: a flank and a seed.
-const END: u32 = 2 * SEED as u32;
+const END: u16 = 2 * SEED as u16;
+const LONG: u16 = u16::MAX;
 
 /// What is known of a string.
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
@@ -31,26 +32,41 @@ struct Outline {
     head: u64,
     tail: u64,
     /// Cut to `LONG`.
-    len: u32,
+    len: u16,
+    /// Whether a seed may lie within the head, and within the tail. Few do, which spares most probes.
+    has_seeds: [u8; 2],
     /// The number of its `SiteExtent`, counted from 1, or 0 if it has no site.
     extent: u32,
 }
 
 impl Outline {
+    /// The bits that it fills in its head or tail.
     #[inline(always)]
-    fn joined(&self, next: &Self) -> Self {
+    fn bits(&self) -> u32 {
+        2 * u32::from(self.len.min(END))
+    }
+
+    /// `is_crossed` says whether a seed may lie across the boundary.
+    #[inline(always)]
+    fn joined(&self, next: &Self, is_crossed: bool) -> Self {
+        let flag = |own: &Self, other: &Self, end: usize| {
+            own.has_seeds[end]
+                | u8::from(own.len < END) & (other.has_seeds[end] | u8::from(is_crossed))
+        };
         Self {
-            head: self.head | next.head.unbounded_shl(2 * self.len.min(END)),
-            tail: self.tail.unbounded_shr(2 * next.len.min(END)) | next.tail,
-            len: (self.len + next.len).min(LONG),
+            head: self.head | next.head.unbounded_shl(self.bits()),
+            tail: self.tail.unbounded_shr(next.bits()) | next.tail,
+            len: self.len.saturating_add(next.len),
+            has_seeds: [flag(self, next, 0), flag(next, self, 1)],
             extent: 0,
         }
     }
 
+    /// For up to `END` letters.
     #[inline(always)]
     fn of_codes(codes: u64, len: u64) -> Self {
-        let len = len as u32;
-        Self { head: codes, tail: codes.unbounded_shl(2 * (END - len)), len, extent: 0 }
+        let tail = codes.unbounded_shl(u64::BITS - 2 * len as u32);
+        Self { head: codes, tail, len: len as u16, ..Self::default() }
     }
 }
 
@@ -76,21 +92,13 @@ struct BoundaryTest<'a> {
 }
 
 impl BoundaryTest<'_> {
-    /// Bit `i` is set if the flanked seed that ends `i + 1` letters into `after` may be the panel's.
+    /// Bit `i` is set if the seed `i` letters into these codes may be the panel's.
     #[inline(always)]
-    fn candidates(&self, before: &Outline, after: &Outline) -> u64 {
+    fn probe(&self, codes: u64) -> u64 {
         let bloom = self.panel.bloom_view();
-        let words = [before.tail, before.tail >> 32 | after.head << 32, after.head];
-        let mut passed = 0;
-        for (third, word) in words.into_iter().enumerate() {
-            for shift in 0..SEED {
-                passed |=
-                    u64::from(bloom.passes((word >> (2 * shift)) as u32)) << (SEED * third + shift);
-            }
-        }
-        let len = |outline: &Outline| outline.len.min(Flanked::LEN as u32 - 1);
-        let reach_back = u64::MAX << (Flanked::LEN as u32 - 1 - len(before));
-        passed >> 1 & reach_back & ((1 << len(after)) - 1)
+        (0..SEED).fold(0, |passed, at| {
+            passed | u64::from(bloom.passes((codes >> (2 * at)) as u32)) << at
+        })
     }
 
     /// The extent of those `candidates` at the boundary `at` that are the panel's.
@@ -126,7 +134,7 @@ impl BoundaryTest<'_> {
         })
     }
 
-    /// The extent of the flanked seeds that begin in `before` and end in `after`.
+    /// The extent of the flanked seeds that begin in `before` and end in `after`, and the two joined.
     #[inline(always)]
     fn across(
         &mut self,
@@ -134,43 +142,84 @@ impl BoundaryTest<'_> {
         at: impl FnOnce() -> u64,
         before: &Outline,
         after: &Outline,
-    ) -> Range<u64> {
-        match self.candidates(before, after) {
-            0 => 0..0,
-            candidates => self.confirmed(source, at(), candidates, [before.tail, after.head]),
+    ) -> (Range<u64>, Outline) {
+        let crossing = self.probe(before.tail >> 32 | after.head << 32);
+        let joined = before.joined(after, crossing != 0);
+        if crossing | u64::from(before.has_seeds[1] | after.has_seeds[0]) == 0 {
+            return (0..0, joined);
+        }
+        // Bit `i` is for the flanked seed that ends `i + 1` letters into `after`.
+        let passed =
+            (self.probe(before.tail) | crossing << SEED | self.probe(after.head) << END) >> 1;
+        let len = |outline: &Outline| u64::from(outline.len).min(FLANKED - 1);
+        match passed & u64::MAX << (FLANKED - 1 - len(before)) & ((1 << len(after)) - 1) {
+            0 => (0..0, joined),
+            candidates => {
+                (self.confirmed(source, at(), candidates, [before.tail, after.head]), joined)
+            }
         }
     }
 }
 
-/// The starts of the flanked seeds in the pool's two strands.
-struct PoolSites(Vec<Range<u64>>);
+/// The panel's seeds in the pool's two strands.
+struct PoolSites {
+    /// Of those whose flanks agree, with the flanks.
+    starts: Vec<Range<u64>>,
+    /// A bit for every `SEED` positions, which is set if any seed begins there.
+    seeds: Vec<u64>,
+}
 
 impl PoolSites {
     fn new(grammar: &Grammar, panel: &Panel) -> Self {
         let pool = &grammar.pool;
-        let seed = SEED as u64;
+        let (bases, seed) = (pool.bases(), SEED as u64);
         let mut starts = Vec::new();
-        let seeds = seed..(pool.bases() + 1).saturating_sub(2 * seed);
-        probe_pool(pool.packed(), CODING, panel.bloom_view(), seeds, 1, &mut |at, own| {
-            let [left, right] = [at - seed, at + seed].map(|at| pool.codes(at, seed) as u32);
-            if panel.has_flanked(Flanked { left, seed: own, right }) {
-                starts.push(at - seed..at - seed + 1);
-            }
-        });
+        let mut seeds = vec![0; (2 * bases / seed / 64 + 2) as usize];
+        probe_pool(
+            pool.packed(),
+            CODING,
+            panel.bloom_view(),
+            0..(bases + 1).saturating_sub(seed),
+            1,
+            &mut |at, own| {
+                if !panel.has_seed(own) {
+                    return;
+                }
+                for block in [at, 2 * bases - seed - at].map(|at| at / seed) {
+                    seeds[block as usize / 64] |= 1 << (block % 64);
+                }
+                if at >= seed && at + 2 * seed <= bases {
+                    let [left, right] =
+                        [at - seed, at + seed].map(|at| pool.codes(at, seed) as u32);
+                    starts.extend(
+                        panel
+                            .has_flanked(Flanked { left, seed: own, right })
+                            .then(|| at - seed..at - seed + 1),
+                    );
+                }
+            },
+        );
         let forward: Vec<_> = bridged(starts, seed).collect();
-        let last = (2 * pool.bases() + 1).saturating_sub(FLANKED);
+        let last = (2 * bases + 1).saturating_sub(FLANKED);
         let reverse = forward.iter().rev().map(|starts| last - starts.end..last - starts.start);
-        Self(forward.iter().cloned().chain(reverse).collect())
+        Self { starts: forward.iter().cloned().chain(reverse).collect(), seeds }
+    }
+
+    /// Whether a seed may lie within the `END` letters from a position.
+    #[inline(always)]
+    fn may_have_seed(&self, at: u64) -> bool {
+        let is_set = |block: u64| self.seeds[block as usize / 64] >> (block % 64) & 1 == 1;
+        is_set(at / SEED as u64) | is_set(at / SEED as u64 + 1)
     }
 
     /// The letters of those that a leaf has whole, counted from its beginning.
     fn in_leaf(&self, leaf: &Symbol, start: u64) -> impl Iterator<Item = Range<u64>> {
         let end = start + (leaf.slice_len() + 1).saturating_sub(FLANKED);
         let first = match start < end {
-            true => self.0.partition_point(|starts| starts.end <= start),
-            false => self.0.len(),
+            true => self.starts.partition_point(|starts| starts.end <= start),
+            false => self.starts.len(),
         };
-        let within = self.0[first..].iter().take_while(move |starts| starts.start < end);
+        let within = self.starts[first..].iter().take_while(move |starts| starts.start < end);
         within.map(move |starts| {
             starts.start.max(start) - start..starts.end.min(end) - start + FLANKED - 1
         })
@@ -226,20 +275,26 @@ impl Pass for SitePass<'_> {
         };
         let mut outline = Outline {
             tail: end_from(len - kept).tail,
-            len: len.min(LONG.into()) as u32,
+            len: len.min(LONG.into()) as u16,
+            has_seeds: [0, len - kept].map(|at| self.pool.may_have_seed(start + at).into()),
             ..end_from(0)
         };
         let mut own = 0..0;
         if symbol.len > len {
             let slice = outline;
             let last = Outline::of_codes(base_code(symbol.last_or_zero()).into(), 1);
-            outline = slice.joined(&last);
-            if symbol.len >= FLANKED && self.test.panel.bloom_view().passes(outline.tail as u32) {
+            let bloom = self.test.panel.bloom_view();
+            let tail = slice.joined(&last, false).tail;
+            outline = slice.joined(&last, bloom.passes((tail >> 32) as u32));
+            if symbol.len >= FLANKED && bloom.passes(tail as u32) {
                 own = self.test.confirmed(Source::Symbol(id), len, 1, [slice.tail, last.head]);
             }
         }
-        let parts: Vec<_> = self.pool.in_leaf(symbol, start).collect();
-        outline.extent = self.keep(parts.into_iter().chain([own.clone()]), own, false);
+        let mut parts: Vec<_> = self.pool.in_leaf(symbol, start).collect();
+        parts.extend(Some(own.clone()).filter(|own| !own.is_empty()));
+        if !parts.is_empty() {
+            outline.extent = self.keep(parts.into_iter(), own, false);
+        }
         outline
     }
 
@@ -247,8 +302,7 @@ impl Pass for SitePass<'_> {
     fn pair(&mut self, id: Id, left: &Outline, right: &Outline) -> Outline {
         let grammar = self.grammar;
         let middle = || grammar.symbol(grammar.symbol(id).child_ids()[0]).len;
-        let own = self.test.across(Source::Symbol(id), middle, left, right);
-        let mut outline = left.joined(right);
+        let (own, mut outline) = self.test.across(Source::Symbol(id), middle, left, right);
         if left.extent + right.extent > 0 || !own.is_empty() {
             let [left, right] = [left, right].map(|child| self.extent(child));
             let parts = [left.all, own.clone(), shifted(&right.all, middle())];
@@ -260,12 +314,12 @@ impl Pass for SitePass<'_> {
     /// A run that may have a site is taken whole.
     #[inline(always)]
     fn run(&mut self, id: Id, base: &Outline, copies: u64) -> Outline {
-        let mut outline = repeated(base, copies, Outline::joined);
+        let join = |left: &Outline, right: &Outline| left.joined(right, true);
         let len = self.grammar.symbol(id).len;
         // Each flanked seed has a copy that begins in the first copy of the base.
-        let rest = repeated(base, copies - 1, Outline::joined);
-        let across = self.test.across(Source::Symbol(id), || len / copies, base, &rest);
-        outline.extent = 0;
+        let rest = repeated(base, copies - 1, join);
+        let (across, mut outline) =
+            self.test.across(Source::Symbol(id), || len / copies, base, &rest);
         if base.extent > 0 || !across.is_empty() {
             outline.extent = self.keep(std::iter::once(0..len), 0..0, false);
         }
@@ -329,23 +383,32 @@ impl<'a> SeedSites<'a> {
         let SitePass { grammar, test: BoundaryTest { panel, .. }, .. } = self.pass;
         let mut test = BoundaryTest { panel, reader: Reader::new(grammar), letters: Vec::new() };
         let mut found = Vec::new();
-        let mut behind = Outline::default();
-        let mut at = 0;
-        for &id in grammar.top(record) {
-            let next = &self.outlines[id as usize];
-            found.push(test.across(Source::Record(record), || at, &behind, next));
-            if next.extent > 0 {
-                self.descend(id, at, &mut found);
+        let (borrowed, symbols) = (&mut found, grammar.symbols());
+        let (behind, at) = vectorized!({
+            let mut behind = Outline::default();
+            let mut at = 0;
+            for group in grammar.top(record).chunks(GROUP) {
+                warm_up(&self.outlines, group.iter().copied());
+                for &id in group {
+                    let next = &self.outlines[id as usize];
+                    let across;
+                    (across, behind) = test.across(Source::Record(record), || at, &behind, next);
+                    borrowed.extend(Some(across).filter(|letters| !letters.is_empty()));
+                    if next.extent > 0 {
+                        self.descend(id, at, borrowed);
+                    }
+
+                    at += if next.len < LONG { next.len.into() } else { symbols[id as usize].len };
+                }
             }
-            behind = behind.joined(next);
-            at += grammar.symbol(id).len;
-        }
+            (behind, at)
+        });
         // At the ends a flank is cut short, so the seed alone decides.
         let has_seed =
             |end: u64| (0..=SEED).any(|shift| panel.has_seed((end >> (2 * shift)) as u32));
         let kept = at.min(END.into());
-        found.extend(has_seed(behind.head).then_some(0..kept));
-        found.extend(has_seed(behind.tail).then_some(at - kept..at));
+        found.extend((behind.has_seeds[0] > 0 && has_seed(behind.head)).then_some(0..kept));
+        found.extend((behind.has_seeds[1] > 0 && has_seed(behind.tail)).then_some(at - kept..at));
         found.retain(|letters| !letters.is_empty());
         found.sort_by_key(|letters| letters.start);
         bridged(found, NEAR).collect()
