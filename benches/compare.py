@@ -22,6 +22,7 @@ from harness import (
     many,
     real,
     routes,
+    screens,
     search,
     storage,
     text,
@@ -31,7 +32,9 @@ from harness.bench import ROOT, Bench
 SUITES: dict[str, Callable[[Bench], None]] = {
     "blast": real.beside_blast,
     "rise": real.rise,
-    "screen": real.screens,
+    "screen": screens.speed,
+    "screen-answers": screens.answers,
+    "tiles": real.tiles,
     "index": real.index,
     "search": search.headline,
     "satellites": search.satellites,

@@ -140,5 +140,6 @@ choices! {
         Arcs = "arcs",
         CircleGates = "circle-gates",
         SeedSites = "seed-sites",
+        VagueTiles = "vague-tiles",
     }
 }

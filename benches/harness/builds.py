@@ -43,6 +43,8 @@ SERVED = {
     "few-sections": "m=200,000 in a chromosome, k=20000",
     "arcs": "cluster viroiddb.fa, k=15%",
     "circle-gates": "compare hbv.fa with its first genome",
+    "seed-sites": "screen gonococci.slp for a gene",
+    "vague-tiles": "its tiles with a gap of 1,000 N",
 }
 
 

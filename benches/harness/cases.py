@@ -102,6 +102,10 @@ def real_collection(bench: Bench) -> Iterator[Case]:
             yield f"a gene in gonococci.slp, k={k}", real.search(bench, k, gene, archive, True)[1:]
         genes = search.pattern_file(bench, real.stretches(bench, archive, [1000] * 20), "genes.fa")
         yield "20 genes in gonococci.slp, k=5%", real.search(bench, "5%", genes, archive, True)[1:]
+        yield "screen gonococci.slp for a gene", ["screen", gene, archive]
+        (letters,) = real.stretches(bench, archive, [1000])
+        gapped = search.pattern_file(bench, [letters[:500] + b"N" * 1000 + letters[500:]], "gap.fa")
+        yield "its tiles with a gap of 1,000 N", ["screen", "--iupac", gapped, archive]
         for plasmid in bench.work / "cryptic.fa", bench.work / "conjugative.fa":
             command = real.search(bench, "2%", plasmid, archive, False)
             yield f"{plasmid.name} in gonococci.slp, k=2%", command[1:]

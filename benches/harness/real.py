@@ -1,7 +1,8 @@
-"""A real collection: searches and screens beside BLAST, and how time rises with k."""
+"""A real collection: searches and tiles beside BLAST, and how time rises with k."""
 
 import random
 import statistics
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -17,16 +18,31 @@ def collection(bench: Bench) -> Path | None:
     return archive if archive.exists() else None
 
 
-def blast(bench: Bench, archive: Path, patterns: Path) -> Command:
-    database = bench.work / "blast" / "gonococci"
-    if not database.parent.exists():
-        text = bench.work / "gonococci.fa"
+def database(bench: Bench, archive: Path) -> Path:
+    """BLAST's, in which each record is named as its sample."""
+    path = bench.work / "blast" / archive.stem / "samples"
+    if not path.parent.exists():
+        text = archive.with_suffix(".named.fa")
+        rows = output([bench.slpcpm, "info", archive]).split("#sample")[1].splitlines()
+        column = rows[0].split("\t").index("records")
+        cells = (line.split("\t") for line in rows[1:])
+        names = (own[0] for own in cells for _ in range(int(own[column])))
         output([bench.slpcpm, "decompress", "--force", archive, "-o", text])
-        seconds, _ = cost(["makeblastdb", "-in", text, "-dbtype", "nucl", "-out", database])
-        size = sum(file.stat().st_size for file in database.parent.iterdir())
+        with tempfile.NamedTemporaryFile(dir=bench.work) as named:
+            named.writelines(
+                data.fasta(zip(names, (own for _, own in data.read(text)), strict=True))
+            )
+            named.flush()
+            seconds, _ = cost(["makeblastdb", "-in", named.name, "-dbtype", "nucl", "-out", path])
+        text.unlink()
+        size = sum(file.stat().st_size for file in path.parent.iterdir())
         print(f"makeblastdb took {duration(seconds)}, and wrote {size / 1e6:.0f} MB.")
+    return path
+
+
+def blast(bench: Bench, archive: Path, patterns: Path) -> Command:
     options: Command = ["-perc_identity", 90, "-max_target_seqs", 10**6, "-outfmt", 6]
-    return ["blastn", "-query", patterns, "-db", database, *options]
+    return ["blastn", "-query", patterns, "-db", database(bench, archive), *options]
 
 
 def stretches(bench: Bench, archive: Path, lengths: list[int]) -> list[bytes]:
@@ -107,7 +123,7 @@ def panel(bench: Bench, archive: Path, count: int) -> Path:
     return pattern_file(bench, rng.sample(own + foreign, count), f"panel{count}.fa")
 
 
-def screens(bench: Bench) -> None:
+def tiles(bench: Bench) -> None:
     if not (archive := collection(bench)):
         return
 
@@ -133,7 +149,7 @@ def index(bench: Bench) -> None:
     archive = bench.file("indexed.slp", plain.read_bytes())
     text = bench.work / "gonococci.fa"
     slpcpm: Command = [bench.slpcpm, "-j", 1]
-    blast(bench, plain, text)
+    output([*slpcpm, "decompress", "--force", plain, "-o", text])
     header("Archive", "Compress", "Index", "Its size over the archive's")
     for name, source in (text.name, text), ("bacteria.fa", data.bacteria(bench.work)):
         made = bench.work / "made.slp"
@@ -172,7 +188,7 @@ def index(bench: Bench) -> None:
         "100 genes at 5%": search(bench, "5%", hundred, archive, True),
         "20 kb at 1%": search(bench, "1%", long, archive, False),
         "conjugative.fa at 2%": search(bench, "2%", conjugative, archive, False),
-        "screen for it": [*slpcpm, "screen", conjugative, archive],
+        "its tiles": [*slpcpm, "screen", "-k", "5%", conjugative, archive],
     }
     for name, ask in asks.items():
         own, without = race(ask, [*ask, "--no-index"])

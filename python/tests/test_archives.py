@@ -146,7 +146,8 @@ def test_screen_finds_a_plasmid_in_pieces(rng):
         write_fasta("none.fa", {"x": dna(rng, 1000)}),
     ]
     archive = slpcpm.compress(files)
-    rows = archive.screen({"p": plasmid})
+    assert archive.screen(plasmid)[1][1:] == ("draft.fa", 1000, 1000, 100.0, 0, 100.0, [], ["b", "a"])
+    rows = archive.screen({"p": plasmid}, k="5%")
     assert rows == [
         ("p", "whole.fa", 1000, 1000, 100.0, 0, 100.0, [], ["ring"]),
         ("p", "draft.fa", 1000, 900, 90.0, 0, 100.0, [(200, 300)], ["b", "a"]),
@@ -154,9 +155,18 @@ def test_screen_finds_a_plasmid_in_pieces(rng):
     assert pandas.DataFrame(rows).coverage.tolist() == [100.0, 90.0]
     (absent,) = archive.screen(plasmid, k=0, tile=50, min_coverage=0, samples="none.fa")
     assert (absent.pattern, absent.identity, absent.missing) == (None, None, [(0, 1000)])
-    for slip in {"tile": 0}, {"min_coverage": 101}:
+    for slip in {"tile": 0}, {"min_coverage": 101}, {"min_identity": 101}, {"k": 1, "min_identity": 90}:
         with pytest.raises(ValueError, match=r"tile|percentage"):
             archive.screen(plasmid, **slip)
+
+
+def test_screen_names_the_allele_of_each_place(rng):
+    gene = dna(rng, 300)
+    allele = gene[:100] + ("A" if gene[100] != "A" else "C") + gene[101:]
+    archive = slpcpm.compress({"contig": dna(rng, 200) + allele + dna(rng, 200)})
+    (hit,) = archive.screen_hits({"first": gene, "second": allele})
+    assert (hit.pattern, hit.start, hit.end, hit.edits, hit.status) == ("second", 200, 500, 0, "exact")
+    assert archive.screen_hits(gene, min_identity=100) == []
 
 
 def test_an_index_file_is_used_renewed_and_passed_over():

@@ -1,5 +1,8 @@
 //! `screen`.
 
+use testkit::inputs;
+use testkit::oracle::reverse_complement;
+
 use crate::Folder;
 
 /// Four tiles of ten.
@@ -77,4 +80,87 @@ fn slips_are_named() {
         folder.fails(&format!("screen p.fa whole.fa {more}"), &[words]);
     }
     folder.warns("screen p.fa whole.fa --tile 10 -k 10", "every position matches");
+}
+
+/// Two alleles that differ at 100. `a.fa` has the second, reversed, and `b.fa` a copy that is 6% away.
+fn alleles() -> (Folder, Vec<u8>) {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let [gene, flank] = [300, 200].map(|len| inputs::random(&mut rng, b"ACGT", len));
+    let changed = |places: &[usize]| {
+        let mut letters = gene.clone();
+        places.iter().for_each(|&at| letters[at] = reverse_complement(&[gene[at]])[0]);
+        letters
+    };
+    let second = changed(&[100]);
+    let drifted = changed(&(0..18).map(|number| 25 + 15 * number + number % 2).collect::<Vec<_>>());
+    let contig = |copy: &[u8]| [b">c\n", &flank[..], copy, &flank, b"\n"].concat();
+    let folder = Folder::with(&[
+        ("p.fa", &[b">g_1\n", &gene[..], b"\n>g_2\n", &second, b"\n"].concat()),
+        ("a.fa", &contig(&reverse_complement(&second))),
+        ("b.fa", &contig(&drifted)),
+    ]);
+    (folder, second)
+}
+
+#[test]
+fn alignments_find_what_tiles_lose() {
+    let (folder, _) = alleles();
+    let rows = |more: &str| folder.rows(&format!("screen p.fa b.fa {more}"));
+    assert_eq!(rows("")[0], "g_1 b.fa 300 300 100.00 18 94.00 . c");
+    assert!(rows("--min-identity 95").is_empty());
+    assert!(rows("-k 2%").is_empty());
+}
+
+#[test]
+fn hits_name_one_allele_for_each_place() {
+    let (folder, second) = alleles();
+    let expected = [
+        "g_2 a.fa c - 200 500 0 300 100.00 100.00 0 exact",
+        "g_1 b.fa c + 200 500 0 300 100.00 94.00 18 whole",
+    ];
+    assert_eq!(folder.rows("screen p.fa a.fa b.fa --format hits"), expected);
+    folder.bytes("compress a.fa b.fa -o both.slp");
+    folder.bytes("index both.slp");
+    assert_eq!(folder.rows("screen p.fa both.slp --format hits"), expected);
+
+    assert_eq!(folder.rows("screen p.fa a.fa --sequences found.fa").len(), 2);
+    let found = folder.read("found.fa");
+    let mut lines = found.split(|&byte| byte == b'\n');
+    assert_eq!(lines.next().unwrap(), b">a.fa|g_2|c:200-500(-)");
+    assert_eq!(lines.flatten().copied().collect::<Vec<_>>(), second);
+    folder.fails("screen p.fa a.fa --sequences found.fa", &["found.fa", "--force"]);
+}
+
+#[test]
+fn what_only_tiles_can_screen_has_no_hits() {
+    let (folder, _) = alleles();
+    for option in ["-k 1", "--tile 50", "--iupac"] {
+        folder.fails(&format!("screen p.fa a.fa --format hits {option}"), &["by tiles"]);
+        folder.fails(&format!("screen p.fa a.fa --min-identity 90 {option}"), &["by tiles"]);
+    }
+    folder.write("notes.txt", "It was the best of times.\n");
+    folder.warns("screen p.fa a.fa notes.txt --format hits", "notes.txt is skipped");
+    folder.warns("screen -p GATTACA a.fa --format hits", "under 50 letters");
+    assert_eq!(folder.rows("screen -p best notes.txt").len(), 1);
+}
+
+#[test]
+fn a_pattern_that_is_too_long_takes_the_blame() {
+    let (folder, _) = alleles();
+    folder.write("giant.slg", "T = \"AC\"^1000000000000\n");
+    for options in ["", "-k 1"] {
+        let outcome = folder.run(&format!("screen giant.slg a.fa {options}"));
+        let is_blamed = outcome.stderr.contains("giant.slg") && !outcome.stderr.contains("a.fa");
+        assert!(outcome.code == 2 && is_blamed, "{}", outcome.stderr);
+    }
+}
+
+#[test]
+fn a_search_for_genes_points_to_linear_once() {
+    let (folder, _) = alleles();
+    let notes = |more: &str| {
+        let line = format!("search -k 1 p.fa a.fa --format bed {more}");
+        folder.run(&line).stderr.matches("genes want --linear").count()
+    };
+    assert_eq!((notes(""), notes("--linear")), (1, 0));
 }

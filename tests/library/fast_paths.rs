@@ -11,7 +11,7 @@ use crate::routes::cut;
 use crate::runs;
 
 /// Runs `work` in every configuration, each of which must give what it gives by default.
-fn check_all<T: PartialEq + Debug + Send>(work: impl Fn(Without) -> T + Sync) {
+pub fn check_all<T: PartialEq + Debug + Send>(work: impl Fn(Without) -> T + Sync) {
     let expected = work(Without::default());
     for (name, without) in Without::each() {
         assert_eq!(work(without), expected, "without {name}");

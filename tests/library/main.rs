@@ -1,5 +1,6 @@
 //! The library through its public API.
 
+mod alignments;
 mod api;
 mod archives;
 mod bounds;

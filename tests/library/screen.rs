@@ -1,10 +1,10 @@
-//! `screen` against its definition, by brute force.
+//! Screening by tiles, against its definition, by brute force.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
 use fastrand::Rng;
-use slpcpm::tuning::Route;
+use slpcpm::tuning::{Route, Without};
 use slpcpm::{Alphabet, Archive, Builder, Coverage, Pattern, Searcher};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules, reverse_complement};
@@ -150,4 +150,42 @@ fn a_bad_pattern_fails_alone() {
     };
     assert_eq!(covered(5), [Some(5), None, Some(5)]);
     assert_eq!(covered(0), [None; 3]);
+}
+
+#[test]
+fn tiles_of_a_gap_are_as_defined() {
+    for (seed, mut rng) in seeds(60) {
+        let mut pattern = inputs::random(&mut rng, b"ACGT", 100);
+        let mut samples: Vec<_> = (0..3).map(|_| draft(&mut rng, &pattern, b"ACGTN")).collect();
+        samples.iter_mut().flatten().for_each(|record| inputs::add_codes(&mut rng, record, 30));
+        pattern[rng.usize(15..30)..rng.usize(70..85)].fill(b'N');
+        let archive = archive(&samples, Some(Alphabet::Nucleotide), rng.bool());
+        let k = rng.usize(..4);
+        let rules = Rules { linear: true, circular: true, iupac: true, ..Rules::edits(k) };
+        let defined: Vec<_> =
+            samples.iter().map(|records| expected(&pattern, records, 20, true, rules)).collect();
+        let patterns = [Pattern::new(&pattern).unwrap()];
+        for without in [Without::default(), "vague-tiles".parse().unwrap()] {
+            let searcher = Searcher::new(k as u32).iupac(true).without(without);
+            let found = searcher.screen(&patterns, &archive, 20).next().unwrap().unwrap();
+            assert_eq!(found.iter().map(row).collect::<Vec<_>>(), defined, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_tile_of_a_gap_is_not_searched_for() {
+    let archive = inputs::archive(b">a\nGATTACAGGCATCGTTAGCC\n");
+    let searches = |without: Without| {
+        let (sender, reports) = std::sync::mpsc::channel();
+        let searcher = Searcher::new(0).iupac(true).without(without);
+        let searcher = searcher.progress(move |done| sender.send(done).unwrap());
+        let patterns = [Pattern::new("NNNNNNNNNN").unwrap()];
+        assert_eq!(
+            searcher.screen(&patterns, &archive, 10).next().unwrap().unwrap()[0].covered,
+            10
+        );
+        reports.try_iter().count() > 0
+    };
+    assert!(!searches(Without::default()) && searches("vague-tiles".parse().unwrap()));
 }

@@ -117,7 +117,11 @@ impl<'a> ScreenReport<'a> {
         let Self { args, patterns, texts, .. } = *self;
         let searcher = self.bar.watching(args.inputs.searcher(args.k()), 0);
         let archives = texts.iter().map(|(_, archive)| archive);
-        let screenings = searcher.align(patterns.as_slice(), archives, min_identity)?;
+        let all = patterns.as_slice();
+        let screenings = searcher.align(all, archives, min_identity).map_err(|error| {
+            let longest = (0..all.len()).max_by_key(|&number| all[number].len());
+            patterns.blame(error, longest.unwrap_or(0), &args.inputs.files[0])
+        })?;
         if args.format != ScreenFormat::Hits || self.plot.is_some() {
             self.coverages(screenings.iter().map(Screening::coverages).collect())?;
         }

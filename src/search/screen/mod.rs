@@ -4,7 +4,7 @@
 //! records around them go to the `aligner`, each distinct one once. A `screening` adds the alignments up
 //! to a `coverage`, or joins them into `chains` and lets those compete as `hits`.
 //!
-//! By `tiles`, each part of a pattern is an exact search.
+//! By `tiles`, each part of a pattern is an exact search, unless it is so `vague` that reading is quicker.
 
 mod aligner;
 mod chains;
@@ -16,6 +16,7 @@ mod screening;
 mod sites;
 mod tally;
 mod tiles;
+mod vague;
 
 pub use coverage::Coverage;
 #[cfg(feature = "files")]

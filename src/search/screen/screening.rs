@@ -261,10 +261,7 @@ impl Searcher {
                 "IUPAC codes are served by tiles, and not by alignment".into(),
             ));
         }
-        for (number, pattern) in (1..).zip(patterns) {
-            check_len(pattern)
-                .map_err(|error| Error::Limit(format!("pattern {number}: {error}")))?;
-        }
+        patterns.iter().try_for_each(check_len)?;
         let (long, short): (Vec<_>, Vec<_>) = (0..)
             .zip(patterns)
             .partition(|(_, pattern)| pattern.len() >= Screening::SHORTEST_PATTERN);

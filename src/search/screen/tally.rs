@@ -16,7 +16,7 @@ pub(super) struct TileTotals {
 }
 
 impl TileTotals {
-    /// Takes the records that have the next tile, each with its fewest edits.
+    /// Takes the records that have the next tile, with edits of which the least are the sample's fewest.
     pub(super) fn add(&mut self, tile: u64, found: &[(usize, u64)]) {
         let fewest = found.iter().map(|&(_, edits)| edits).min().filter(|&edits| edits > 0);
         self.edited.extend(fewest.map(|edits| (tile as u32, edits as u32)));

@@ -2,14 +2,18 @@
 
 use std::collections::VecDeque;
 
+use rayon::iter::Either;
 use rayon::prelude::*;
 
 use super::coverage::{Coverage, Tiles};
 use super::tally::TileTotals;
+use super::vague;
 use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Error, Result};
+use crate::search::scope::Scope;
 use crate::search::{CircularText, Pattern, Searcher};
+use crate::tuning::FastPath;
 
 /// Patterns are searched together up to so many tiles, and so many pairs of a pattern and a sample.
 /// That bounds the memory at about 100 MiB, and leaves the shared passes a small part of the time.
@@ -68,6 +72,8 @@ impl<'a> CoverageBatches<'_, 'a> {
         let more = all[1..].iter().take(PAIRS_AT_ONCE / samples.max(1)).take_while(fits).count();
         let batch = &all[..1 + more];
 
+        let scope = Scope::new(&self.searcher, self.archive)?;
+        let reads_vague = FastPath::VagueTiles.is_on(self.searcher.without);
         let mut pieces = Vec::new();
         let mut places = Vec::new();
         for (number, pattern) in batch.iter().enumerate() {
@@ -75,8 +81,13 @@ impl<'a> CoverageBatches<'_, 'a> {
             let letters = pattern.read(0..pattern.len());
             for tile in 0..tiles.count {
                 let range = tiles.letters_of(tile..tile + 1);
-                pieces.push(Pattern::new(&letters[range.start as usize..range.end as usize])?);
-                places.push((number, tile));
+                let piece = Pattern::new(&letters[range.start as usize..range.end as usize])?;
+                if reads_vague && vague::is_vague(&scope, &piece) {
+                    places.push((number, tile, Some(piece)));
+                } else {
+                    pieces.push(piece);
+                    places.push((number, tile, None));
+                }
             }
         }
         let mut searcher = self.searcher.clone();
@@ -94,10 +105,21 @@ impl<'a> CoverageBatches<'_, 'a> {
         let sample_of =
             |&(index, _): &(usize, u64)| Record { archive: self.archive, index }.sample().index;
         for places in places.chunks(TILES_FOR_THREAD * rayon::current_num_threads()) {
-            let matches: Vec<_> = results.by_ref().take(places.len()).collect::<Result<_>>()?;
-            let found: Vec<_> =
-                matches.into_par_iter().map(|matches| matches.fewest_edits()).collect();
-            for (&(number, tile), found) in places.iter().zip(found) {
+            let sources = places.iter().map(|(_, _, vague)| match vague {
+                Some(piece) => Ok(Either::Left(piece)),
+                None => results.next().expect("one result for each piece").map(Either::Right),
+            });
+            let found: Vec<_> = sources
+                .collect::<Result<Vec<_>>>()?
+                .into_par_iter()
+                .map(|source| {
+                    source.either(
+                        |piece| vague::holders(&scope, piece),
+                        |matches| matches.fewest_edits(),
+                    )
+                })
+                .collect();
+            for (&(number, tile, _), found) in places.iter().zip(found) {
                 let mut rest = &found[..];
                 while let Some(sample) = rest.first().map(sample_of) {
                     let end = self.archive.record_range(sample).end;

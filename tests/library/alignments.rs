@@ -1,0 +1,325 @@
+//! Screening by alignment: against the same aligner on plain letters, and against edit distance.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+use slpcpm::tuning::Without;
+use slpcpm::{Archive, Builder, Coverage, HitStatus, Pattern, ScreenHit, Searcher, Strand};
+use testkit::inputs::{self, seeds};
+use testkit::oracle::{self, Rules, reverse_complement};
+
+use crate::fast_paths::check_all;
+use crate::on_threads;
+
+type Records = Vec<Vec<u8>>;
+
+/// What one sample has, with its records counted from its own first.
+#[derive(Debug, Default, PartialEq)]
+struct Found {
+    /// For each pattern.
+    coverages: Vec<Covered>,
+    hits: Vec<Place>,
+}
+
+#[derive(Debug, PartialEq)]
+struct Covered {
+    letters: u64,
+    edits: u64,
+    missing: Vec<Range<u64>>,
+    records: Vec<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Place {
+    pattern: usize,
+    record: usize,
+    strand: Strand,
+    letters: Range<u64>,
+    in_pattern: Range<u64>,
+    edits: u64,
+    status: HitStatus,
+}
+
+fn in_sample(record: slpcpm::Record) -> usize {
+    record.index() - record.sample().records().next().unwrap().index()
+}
+
+fn covered(found: &Coverage) -> Covered {
+    Covered {
+        letters: found.covered,
+        edits: found.edits,
+        missing: found.missing.clone(),
+        records: found.records.iter().copied().map(in_sample).collect(),
+    }
+}
+
+fn place(hit: &ScreenHit) -> Place {
+    Place {
+        pattern: hit.pattern,
+        record: in_sample(hit.record),
+        strand: hit.strand,
+        letters: hit.start..hit.end,
+        in_pattern: hit.pattern_start..hit.pattern_end,
+        edits: hit.edits,
+        status: hit.status,
+    }
+}
+
+fn dna(rng: &mut Rng, len: usize) -> Vec<u8> {
+    inputs::random(rng, b"ACGT", len)
+}
+
+fn substituted(letters: &[u8], places: impl IntoIterator<Item = usize>) -> Vec<u8> {
+    let mut letters = letters.to_vec();
+    places.into_iter().for_each(|at| letters[at] = reverse_complement(&[letters[at]])[0]);
+    letters
+}
+
+fn archive(samples: &[Records], pooled: bool) -> Archive {
+    let mut builder = Builder::new();
+    builder.quick(pooled).alphabet(Some(slpcpm::Alphabet::Nucleotide));
+    for (number, records) in samples.iter().enumerate() {
+        builder.add(number.to_string(), &inputs::fasta(records)[..]).unwrap();
+    }
+    builder.finish().unwrap()
+}
+
+fn compiled(patterns: &[Vec<u8>]) -> Vec<Pattern> {
+    patterns.iter().map(|letters| Pattern::new(letters).unwrap()).collect()
+}
+
+fn screened(patterns: &[Vec<u8>], archive: &Archive, without: Without) -> Vec<Found> {
+    let patterns = compiled(patterns);
+    let screenings = Searcher::new(0).without(without).align(&patterns, [archive], 80.0).unwrap();
+    let mut found: Vec<_> = archive.samples().map(|_| Found::default()).collect();
+    for coverages in screenings[0].coverages() {
+        for (own, coverage) in found.iter_mut().zip(coverages.unwrap()) {
+            own.coverages.push(covered(&coverage));
+        }
+    }
+    for hit in screenings[0].hits(20.0) {
+        found[hit.record.sample().name().parse::<usize>().unwrap()].hits.push(place(&hit));
+    }
+    found
+}
+
+fn alone(patterns: &[Vec<u8>], records: Records) -> Found {
+    screened(patterns, &archive(&[records], true), Without::default()).remove(0)
+}
+
+/// A gene that may hold a repeat, some alleles, and one of another length.
+fn panel(rng: &mut Rng) -> Vec<Vec<u8>> {
+    let len = rng.usize(60..900);
+    let mut gene = dna(rng, len);
+    if rng.u8(..4) == 0 {
+        let at = rng.usize(..len - 50);
+        let repeat = inputs::periodic(&gene[at..at + rng.usize(1..40)], rng.usize(..200));
+        gene.splice(at..at, repeat);
+    }
+    let mut patterns: Vec<_> = [0, 2, 9].map(|edits| inputs::mutated(rng, &gene, edits)).into();
+    let other = rng.usize(50..300);
+    patterns.push(dna(rng, other));
+    patterns
+}
+
+/// Copies of the patterns: whole, in part, cut, doubled or reversed, and at ends or round the origin.
+fn contig(rng: &mut Rng, patterns: &[Vec<u8>]) -> Vec<u8> {
+    let spacer = |rng: &mut Rng| {
+        let len = [0, rng.usize(..30), rng.usize(..1500)][rng.usize(..3)];
+        if rng.u8(..8) == 0 { vec![b'N'; len] } else { dna(rng, len) }
+    };
+    let mut record = spacer(rng);
+    for _ in 0..rng.usize(1..4) {
+        let pattern = &patterns[rng.usize(..patterns.len())];
+        let edits = pattern.len() * [0, 1, 5, 14, 25][rng.usize(..5)] / 100;
+        let mut copy = inputs::mutated(rng, pattern, edits);
+        let at = rng.usize(..copy.len());
+        match rng.u8(..8) {
+            0 => copy.truncate(at + 1),
+            1 => drop(copy.drain(..at)),
+            2 => drop(copy.splice(at..at, spacer(rng))),
+            3 => copy.extend_from_within(..),
+            _ => {}
+        }
+        record.extend(if rng.bool() { reverse_complement(&copy) } else { copy });
+        record.extend(spacer(rng));
+    }
+    if rng.u8(..4) == 0 { inputs::rotated(rng, &record) } else { record }
+}
+
+/// Samples that share contigs, and parts of them.
+fn collection(rng: &mut Rng, patterns: &[Vec<u8>]) -> Vec<Records> {
+    let shared = contig(rng, patterns);
+    let relatives = inputs::relatives(rng, &shared, 4);
+    relatives.into_iter().map(|relative| vec![contig(rng, patterns), relative]).collect()
+}
+
+#[test]
+fn the_grammar_gives_what_plain_letters_do() {
+    let plain: Without = "seed-sites,known-windows".parse().unwrap();
+    let mut statuses = std::collections::HashSet::new();
+    for (seed, mut rng) in seeds(150) {
+        let patterns = panel(&mut rng);
+        let samples = collection(&mut rng, &patterns);
+        let together = archive(&samples, rng.bool());
+        let found = screened(&patterns, &together, Without::default());
+        assert_eq!(found, screened(&patterns, &together, plain), "seed {seed}");
+        assert_eq!(found[2], alone(&patterns, samples[2].clone()), "seed {seed}");
+        let single = screened(&patterns[1..2], &together, Without::default());
+        assert_eq!(found[1].coverages[1], single[1].coverages[0], "seed {seed}");
+        statuses.extend(found.iter().flat_map(|own| &own.hits).map(|hit| hit.status));
+    }
+    assert_eq!(statuses.len(), 5);
+}
+
+#[test]
+fn threads_instruction_sets_and_fast_paths_change_nothing() {
+    let case = |(_, mut rng): (u64, Rng)| {
+        let patterns = panel(&mut rng);
+        (archive(&collection(&mut rng, &patterns), true), patterns)
+    };
+    let cases: Vec<_> = seeds(6).map(case).collect();
+    let all = |without| -> Vec<_> {
+        cases.iter().map(|(archive, patterns)| screened(patterns, archive, without)).collect()
+    };
+    check_all(all);
+    let on = |threads| on_threads(threads, || all(Without::default()));
+    assert_eq!(on(1), on(3));
+}
+
+#[test]
+fn every_unbroken_hit_is_a_true_alignment() {
+    let (mut checked, mut fewest) = (0, 0);
+    for (seed, mut rng) in seeds(60) {
+        let letters = panel(&mut rng);
+        let archive = archive(&collection(&mut rng, &letters), true);
+        let patterns = compiled(&letters);
+        let screenings = Searcher::new(0).align(&patterns, [&archive], 85.0).unwrap();
+        for hit in screenings[0].hits(0.0) {
+            // Two alignments may meet at the origin, and share letters.
+            if hit.status == HitStatus::Interrupted || hit.end > hit.record.len() {
+                continue;
+            }
+            let part = &letters[hit.pattern][hit.pattern_start as usize..hit.pattern_end as usize];
+            let by_length =
+                oracle::distances_by_length(part, &hit.sequence().unwrap(), Rules::edits(0));
+            let distance = *by_length.last().unwrap() as u64;
+            assert!(distance <= hit.edits && hit.identity() >= 85.0, "seed {seed}: {hit:?}");
+            assert_eq!(hit.covered, part.len() as u64, "seed {seed}");
+            checked += 1;
+            fewest += usize::from(distance == hit.edits);
+        }
+    }
+    // The best score need not have the fewest edits, but mostly does.
+    assert!(checked > 300 && 4 * fewest > 3 * checked, "{fewest} of {checked}");
+}
+
+#[test]
+fn a_gene_that_has_drifted_is_found_whole() {
+    for (seed, mut rng) in seeds(60) {
+        let gene = dna(&mut rng, 1200);
+        let places: Vec<_> = (0..gene.len()).filter(|_| rng.u8(..100) < 12).collect();
+        let copy = substituted(&gene, places.iter().copied());
+        let record = [dna(&mut rng, 500), copy, dna(&mut rng, 500)].concat();
+        let found = alone(&[gene], vec![record]).coverages.remove(0);
+        assert!(found.letters > 1100 && found.edits <= places.len() as u64, "{seed}: {found:?}");
+    }
+}
+
+#[test]
+fn each_status_tells_what_happened_to_a_gene() {
+    let mut rng = Rng::with_seed(1);
+    let gene = dna(&mut rng, 600);
+    // Runs of N match nothing by chance, so the ends are certain.
+    let flank = vec![b'N'; 100];
+    let element = [&flank[..], &dna(&mut rng, 1100), &flank].concat();
+    let changed = substituted(&gene, [2, 300, 599]);
+    let cases: [(&[&[u8]], _, _, _, _); 8] = [
+        (&[&flank, &gene, &flank], HitStatus::Exact, 100..700, 0..600, 0),
+        (&[&flank, &changed, &flank], HitStatus::Whole, 100..700, 0..600, 3),
+        (
+            &[&gene[..300], &element, &gene[300..], &flank],
+            HitStatus::Interrupted,
+            0..1900,
+            0..600,
+            0,
+        ),
+        (
+            &[&gene[..308], &element, &gene[300..], &flank],
+            HitStatus::Interrupted,
+            0..1908,
+            0..600,
+            0,
+        ),
+        (&[&flank, &gene[..400]], HitStatus::ContigEnd, 100..500, 0..400, 0),
+        (&[&flank, &gene[..400], &flank], HitStatus::Partial, 100..500, 0..400, 0),
+        (&[&gene[250..], &gene[..250]], HitStatus::Exact, 350..950, 0..600, 0),
+        (&[&gene[250..], &gene[..327]], HitStatus::Exact, 350..1027, 0..600, 0),
+    ];
+    for (parts, status, letters, in_pattern, edits) in cases {
+        let record = parts.concat();
+        let strand = Strand::Forward;
+        let expected = Place { pattern: 0, record: 0, strand, letters, in_pattern, edits, status };
+        let patterns = std::slice::from_ref(&gene);
+        let mirrored = alone(patterns, vec![reverse_complement(&record)]).hits;
+        assert_eq!(alone(patterns, vec![record]).hits, [expected]);
+        let summary = |hit: &Place| (hit.strand, hit.status, hit.edits);
+        assert_eq!(
+            mirrored.iter().map(summary).collect::<Vec<_>>(),
+            [(Strand::Reverse, status, edits)]
+        );
+    }
+}
+
+#[test]
+fn a_short_pattern_is_whole_over_two_contigs() {
+    let mut rng = Rng::with_seed(2);
+    let gene = dna(&mut rng, 195);
+    let first = [&dna(&mut rng, 400), &gene[..60]].concat();
+    let second = [&gene[60..], &dna(&mut rng, 400)].concat();
+    let found = alone(&[gene], vec![first, reverse_complement(&second)]);
+    let whole = Covered { letters: 195, edits: 0, missing: vec![], records: vec![1, 0] };
+    assert_eq!(found.coverages, [whole]);
+    assert_eq!(
+        found.hits.iter().map(|hit| hit.status).collect::<Vec<_>>(),
+        [HitStatus::ContigEnd; 2]
+    );
+}
+
+#[test]
+fn each_place_names_its_closest_allele() {
+    let mut rng = Rng::with_seed(3);
+    let gene = dna(&mut rng, 600);
+    let alleles = [100, 200, 500].map(|at| substituted(&gene, [at]));
+    let winners = |records: Records| -> Vec<_> {
+        alone(&alleles, records).hits.iter().map(|hit| (hit.pattern, hit.edits)).collect()
+    };
+    let spacer = dna(&mut rng, 300);
+    let novel = substituted(&alleles[1], [50]);
+    assert_eq!(winners(vec![[&alleles[2][..], &spacer, &novel].concat()]), [(2, 0), (1, 1)]);
+    // Only the second contig tells this allele from the second.
+    let split =
+        vec![[&spacer, &alleles[2][..150]].concat(), [&alleles[2][150..], &spacer].concat()];
+    assert_eq!(winners(split), [(2, 0), (2, 0)]);
+}
+
+#[test]
+fn each_copy_of_a_satellite_is_a_hit() {
+    let mut rng = Rng::with_seed(4);
+    let monomer = dna(&mut rng, 171);
+    let array: Vec<_> = (0..300).map(|_| substituted(&monomer, [rng.usize(30..140)])).collect();
+    let gap = vec![b'N'; 5000];
+    let found = alone(&[monomer, gap.clone()], vec![[&gap[..], &array.concat(), &gap].concat()]);
+    let starts: Vec<_> = found.hits.iter().map(|hit| hit.letters.start).collect();
+    assert_eq!(starts, (0..300).map(|copy| 5000 + 171 * copy).collect::<Vec<_>>());
+    assert_eq!(found.coverages[1].letters, 0);
+}
+
+#[test]
+fn slips_are_refused() {
+    let archive = inputs::archive(b">a\nGATTACAGGC\n");
+    let giant = [inputs::pattern_of(&inputs::grammar("T = \"AC\"^1000000000000"))];
+    assert!(Searcher::new(0).align(&[], [&archive], 101.0).is_err());
+    assert!(Searcher::new(0).iupac(true).align(&[], [&archive], 80.0).is_err());
+    assert!(Searcher::new(0).align(&giant, [&archive], 80.0).is_err());
+}
