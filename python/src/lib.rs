@@ -34,7 +34,7 @@ mod _native {
         grep::{LineRows, LineSearch, grep},
         rows::{Found, Rows},
         screen::{screen, screen_hits},
-search::{find, search},
+        search::{find, search},
     };
 
     /// Runs the command and gives its exit status. It takes over the process, so it runs only once.

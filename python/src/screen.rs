@@ -30,7 +30,6 @@ fn coverage_row(pattern: usize, found: Coverage) -> CoverageRow {
     )
 }
 
-
 /// The same for `ScreenHit`, in two halves.
 type HitRow = ((usize, String, String, char), (u64, u64, u64, u64, f64, f64, u64, String));
 
@@ -69,7 +68,8 @@ pub fn screen(
             let mut rows = Vec::new();
             for (pattern, found) in results.enumerate() {
                 let found = found.map_err(|error| prepared.blame(error, pattern, &archive.path))?;
-                let enough = found.into_iter().filter(|found| found.percent() >= screen.min_coverage);
+                let enough =
+                    found.into_iter().filter(|found| found.percent() >= screen.min_coverage);
                 rows.extend(enough.map(|found| coverage_row(pattern, found)));
             }
             Ok((names(&prepared), rows))
@@ -77,7 +77,9 @@ pub fn screen(
         let (patterns, content) = (prepared.as_slice(), &archive.content);
         match screen.tile {
             Some(tile) => rows_of(&mut searcher.screen(patterns, content, tile)),
-            None => rows_of(&mut searcher.align(patterns, [content], screen.min_identity)?[0].coverages()),
+            None => rows_of(
+                &mut searcher.align(patterns, [content], screen.min_identity)?[0].coverages(),
+            ),
         }
     })
 }
@@ -91,8 +93,10 @@ pub fn screen_hits(
     screen: ScreenOptions,
 ) -> PyResult<(Vec<String>, Vec<HitRow>)> {
     job::run(py, move || {
-        let (archive, searcher, prepared) = options.prepare(patterns, archive, Threshold::from(0))?;
-        let screenings = searcher.align(prepared.as_slice(), [&archive.content], screen.min_identity)?;
+        let (archive, searcher, prepared) =
+            options.prepare(patterns, archive, Threshold::from(0))?;
+        let screenings =
+            searcher.align(prepared.as_slice(), [&archive.content], screen.min_identity)?;
         Ok((names(&prepared), screenings[0].hits(screen.min_coverage).map(hit_row).collect()))
     })
 }

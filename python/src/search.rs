@@ -82,7 +82,12 @@ impl Options {
     }
 
     /// The archive as it is to be read, its searcher, and the patterns, once all have been checked.
-    pub fn prepare(&self, sources: Vec<NamedPattern>, archive: Archive, k: Threshold) -> Result<(Archive, Searcher, Patterns)> {
+    pub fn prepare(
+        &self,
+        sources: Vec<NamedPattern>,
+        archive: Archive,
+        k: Threshold,
+    ) -> Result<(Archive, Searcher, Patterns)> {
         let archive = Archive { content: self.input().adapt(archive.content)?, ..archive };
         let searcher = self.searcher(k, &archive)?;
         let mut patterns = Patterns::new(self.input());
@@ -166,7 +171,9 @@ pub fn search(
         let (archive, searcher, prepared) = options.prepare(patterns, archive, k)?;
         let searched = Searched::try_new(archive.content, |content| {
             let results = searcher.search_many(prepared.as_slice(), content).enumerate();
-            let blamed = |(index, found): (usize, slpcpm::Result<_>)| found.map_err(|error| prepared.blame(error, index, &archive.path));
+            let blamed = |(index, found): (usize, slpcpm::Result<_>)| {
+                found.map_err(|error| prepared.blame(error, index, &archive.path))
+            };
             results.map(blamed).collect::<slpcpm::Result<_>>()
         })?;
         Ok((names(&prepared), Found(Arc::new(Answer::InArchive(searched)))))

@@ -146,7 +146,16 @@ def test_screen_finds_a_plasmid_in_pieces(rng):
         write_fasta("none.fa", {"x": dna(rng, 1000)}),
     ]
     archive = slpcpm.compress(files)
-    assert archive.screen(plasmid)[1][1:] == ("draft.fa", 1000, 1000, 100.0, 0, 100.0, [], ["b", "a"])
+    assert archive.screen(plasmid)[1][1:] == (
+        "draft.fa",
+        1000,
+        1000,
+        100.0,
+        0,
+        100.0,
+        [],
+        ["b", "a"],
+    )
     rows = archive.screen({"p": plasmid}, k="5%")
     assert rows == [
         ("p", "whole.fa", 1000, 1000, 100.0, 0, 100.0, [], ["ring"]),
@@ -155,7 +164,12 @@ def test_screen_finds_a_plasmid_in_pieces(rng):
     assert pandas.DataFrame(rows).coverage.tolist() == [100.0, 90.0]
     (absent,) = archive.screen(plasmid, k=0, tile=50, min_coverage=0, samples="none.fa")
     assert (absent.pattern, absent.identity, absent.missing) == (None, None, [(0, 1000)])
-    for slip in {"tile": 0}, {"min_coverage": 101}, {"min_identity": 101}, {"k": 1, "min_identity": 90}:
+    for slip in (
+        {"tile": 0},
+        {"min_coverage": 101},
+        {"min_identity": 101},
+        {"k": 1, "min_identity": 90},
+    ):
         with pytest.raises(ValueError, match=r"tile|percentage"):
             archive.screen(plasmid, **slip)
 
@@ -165,7 +179,13 @@ def test_screen_names_the_allele_of_each_place(rng):
     allele = gene[:100] + ("A" if gene[100] != "A" else "C") + gene[101:]
     archive = slpcpm.compress({"contig": dna(rng, 200) + allele + dna(rng, 200)})
     (hit,) = archive.screen_hits({"first": gene, "second": allele})
-    assert (hit.pattern, hit.start, hit.end, hit.edits, hit.status) == ("second", 200, 500, 0, "exact")
+    assert (hit.pattern, hit.start, hit.end, hit.edits, hit.status) == (
+        "second",
+        200,
+        500,
+        0,
+        "exact",
+    )
     assert archive.screen_hits(gene, min_identity=100) == []
 
 
