@@ -137,6 +137,10 @@ def questions(bench: Bench) -> Iterator[tuple[str, Path, Path]]:
     yield "Klebsiella's genes in other species", *other_species(bench)
 
 
+def share(part: int, whole: int) -> tuple[str, str]:
+    return f"{whole:,}", f"{100 * part / whole:.1f}%"
+
+
 def answers(bench: Bench) -> None:
     if not has_inputs(bench):
         return
@@ -150,7 +154,4 @@ def answers(bench: Bench) -> None:
         both = {pair: (ours.get(pair, 0), theirs.get(pair, (0, 0))[0]) for pair in ours | theirs}
         halves = [own for own in both.values() if max(own) >= 50]
         near = sum(abs(own - peer) <= 5 for own, peer in halves)
-        shares = (
-            f"{100 * part / len(whole):.1f}%" for part, whole in [(found, clear), (near, halves)]
-        )
-        row(name, f"{len(clear):,}", next(shares), f"{len(halves):,}", next(shares))
+        row(name, *share(found, len(clear)), *share(near, len(halves)))
