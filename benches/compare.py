@@ -54,6 +54,7 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "thousands": growing.thousands,
     "compare": circles.compare,
     "diff": events.diff,
+    "plate": events.plate,
     "trim": events.trim,
     "cluster": circles.cluster,
     "giants": giants.times,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from . import data
-from .bench import Bench, Command, check, duration, header, output, peak_memory, race, row
+from .bench import Bench, Command, check, cost, duration, header, output, peak_memory, race, row
 
 # Two chromosomes of each species, by their accessions.
 SPECIES = {
@@ -50,6 +50,40 @@ def diff(bench: Bench) -> None:
             share = matches([*own, "--format", "paf"]) / matches(peer)
             cells = [duration(theirs[0]), f"{theirs[0] / seconds:.1f}", f"{share:.2f}"]
         row(name, duration(seconds), f"{peak_memory(own):.0f} MiB", *cells)
+
+
+def plate(bench: Bench) -> None:
+    """96 simulated clones, of which some have substitutions or a long gap, against many designs."""
+    rng = random.Random(1)
+
+    def dna(length: int) -> bytes:
+        return bytes(rng.choices(b"ACGT", k=length))
+
+    def clone(design: bytes, number: int) -> bytes:
+        at = rng.randrange(len(design) - 500)
+        gaps = {5: design[:at] + design[at + 300 :], 6: design[:at] + dna(1200) + design[at:]}
+        return gaps.get(number % 16) or data.edited(rng, design, number % 3)
+
+    backbone = dna(5000)
+    header("Designs", "slpcpm", "Memory", "The baseline's time over ours")
+    for name, designs in (
+        ("1,000 inserts in one backbone", [backbone + dna(1000) for _ in range(1000)]),
+        ("1,000 guides of 20 in it", [backbone + dna(20) for _ in range(1000)]),
+        ("10,000 unrelated ones", [dna(rng.randint(3000, 7000)) for _ in range(10_000)]),
+    ):
+        clones = [clone(design, number) for number, design in enumerate(rng.sample(designs, 96))]
+        files = [
+            bench.file(file, b"".join(data.numbered(letters)))
+            for file, letters in (("designs.fa", designs), ("clones.fa", clones))
+        ]
+        builds = [bench.slpcpm, *filter(None, [bench.baseline])]
+        (seconds, memory), *old = (cost([build, "diff", "-j", 1, *files]) for build in builds)
+        row(
+            name,
+            duration(seconds),
+            f"{memory:.0f} MiB",
+            *(f"{own / seconds:.0f}" for own, _ in old),
+        )
 
 
 def trim(bench: Bench) -> None:

@@ -106,7 +106,7 @@ def trim(
     circle: Letters, k: int | str, min_overlap: int, min_length: int, whole_turns: bool
 ) -> int: ...
 def diff(
-    references: Archive, features: list[Any], circles: Archive, iupac: bool, trim: bool
+    references: Archive, features: list[Any], circles: Archive, options: Mapping[str, object]
 ) -> tuple[list[bytes], list[dict[str, Any]]]: ...
 def cluster(
     circles: list[tuple[str, bytes]], k: int | str

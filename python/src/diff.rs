@@ -1,7 +1,9 @@
 //! `diff`.
 
+use std::path::PathBuf;
+
 use pyo3::prelude::*;
-use slpcpm::files::{Circles, DiffRow, Input, References, Trimming};
+use slpcpm::files::{Circles, DiffRow, Expectations, Input, References, Trimming};
 use slpcpm::{Circle, CircularText, Record, Trimmer};
 
 use crate::archive::Archive;
@@ -52,6 +54,22 @@ fn cells(record: Record, row: DiffRow) -> EventCells {
     }
 }
 
+/// A sheet, or pairs of a record's name and its reference's.
+#[derive(FromPyObject)]
+enum Expected {
+    File(PathBuf),
+    Pairs(Vec<(Vec<u8>, Vec<u8>)>),
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct DiffOptions {
+    iupac: bool,
+    trim: bool,
+    expect: Option<Expected>,
+    min_length: u64,
+}
+
 /// The references' names, and the rows. `features` are those of references that come from no file.
 #[pyfunction]
 pub fn diff(
@@ -59,13 +77,14 @@ pub fn diff(
     references: Archive,
     features: Vec<Features>,
     circles: Archive,
-    iupac: bool,
-    trim: bool,
+    options: DiffOptions,
 ) -> PyResult<(Vec<Vec<u8>>, Vec<EventCells>)> {
     job::run(py, move || {
+        let DiffOptions { iupac, trim, expect, min_length } = options;
         let input = Input::default();
-        let mut references =
-            References::new(input, &references.content, &references.path)?.iupac(iupac);
+        let mut references = References::new(input, &references.content, &references.path)?
+            .iupac(iupac)
+            .min_length(min_length);
         for (number, features) in features.into_iter().enumerate() {
             references.set_features(number, features.read()?);
         }
@@ -78,12 +97,24 @@ pub fn diff(
             content = trimming.archive(Circles::new(&content, &path, &drop))?;
         }
         let mut rows = Vec::new();
-        let solve = |record: Record, circle: &Circle| Ok(references.differ(record).diff(circle));
+        let expectations = match expect {
+            Some(Expected::File(sheet)) => Some(Expectations::read(&references, sheet)?),
+            Some(Expected::Pairs(pairs)) => Some(Expectations::new(&references, pairs)?),
+            None => None,
+        };
+        let solve = |record: Record, circle: &Circle| {
+            Ok(match &expectations {
+                Some(expectations) => expectations.diff(record, circle),
+                None => (references.differ(record).diff(circle), None),
+            })
+        };
         Circles::new(&content, &path, &drop).each(solve, |record, found| {
-            let diff = found.and_then(|(_, diff)| diff);
+            let (diff, closer) = found.map_or((None, None), |(_, found)| found);
+            expectations.iter().for_each(|own| own.note(record, &path, closer));
             rows.extend(references.rows(diff.as_ref()).into_iter().map(|row| cells(record, row)));
             anyhow::Ok(())
         })?;
+        expectations.map(Expectations::finish);
         Ok((references.names().to_vec(), rows))
     })
 }

@@ -41,13 +41,19 @@ pub(crate) fn marked_topology(header: &[u8]) -> Option<bool> {
     let from_raven = (name.starts_with(b"Utg") || name.starts_with(b"Ctg")) && has_word(b"XO:i:1");
     let from_megahit = name.starts_with(b"k") && has_word(b"flag=3") && has(b" multi=");
     let from_spades = name.starts_with(b"NODE_") && has(b"_type_circular");
+    // Shovill keeps SKESA's name in a tag.
+    let from_skesa = words().any(|word| {
+        let name = word.strip_prefix(b"origname=").unwrap_or(word);
+        name.starts_with(b"Contig_") && name.split(|&byte| byte == b'_').any(|part| part == b"Circ")
+    });
     let from_getorganelle = header.contains(&b'(') && has(b"(circular)");
     let tags = memchr::memchr2_iter(b'=', b'-', header).filter_map(|at| {
         let value = header[at + 1..].split(|byte| !byte.is_ascii_alphabetic()).next();
         declared(&header[..at], value.unwrap_or_default())
     });
     let from_others =
-        (from_raven || from_megahit || from_spades || from_getorganelle).then_some(true);
+        (from_raven || from_megahit || from_spades || from_skesa || from_getorganelle)
+            .then_some(true);
     tags.chain(by_name(name)).chain(from_others).max()
 }
 

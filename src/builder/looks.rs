@@ -80,6 +80,7 @@ pub(super) fn like_fastq<'h>(letters: &[u8], mut rest: impl Iterator<Item = &'h 
 /// For GenBank and EMBL: whether a first line states a length, or a later one begins the letters.
 pub(super) fn like_flat_file(format: Format, head: &[u8]) -> bool {
     let opening: &[u8] = if format == Format::GenBank { b"LOCUS" } else { b"ID" };
+    let head = &super::spaces::made_plain(head);
     let mut all = lines(head).map(|line| words(line.text).collect::<Vec<_>>());
     let Some((index, first)) =
         all.by_ref().enumerate().find(|(_, line)| line.first() == Some(&opening))

@@ -28,7 +28,7 @@ pub(crate) fn trim_start(mut bytes: &[u8]) -> &[u8] {
 }
 
 /// `bytes` with a plain space for each odd one.
-pub(super) fn made_plain(mut bytes: &[u8]) -> Vec<u8> {
+pub(crate) fn made_plain(mut bytes: &[u8]) -> Vec<u8> {
     let mut plain = Vec::with_capacity(bytes.len());
     while let Some(&byte) = bytes.first() {
         let len = odd_space_len(bytes);

@@ -5,13 +5,16 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::input::read_all;
-use super::names::label;
+use super::names::{and_more, label};
 use super::{Input, bases};
 use crate::Archive;
 use crate::error::{Result, invalid};
 
-/// The names and lengths of the circular contigs.
-fn circles(file: &[u8]) -> Result<Vec<(Vec<u8>, u64)>> {
+/// A contig's name and length.
+type Contig = (Vec<u8>, u64);
+
+/// The circular contigs, and the others.
+fn contigs(file: &[u8]) -> Result<[Vec<Contig>; 2]> {
     let text = String::from_utf8_lossy(&bases::decoded(file)).into_owned();
     let lines = text.trim_start_matches('\u{FEFF}').split(['\n', '\r']);
     let mut rows =
@@ -24,15 +27,16 @@ fn circles(file: &[u8]) -> Result<Vec<(Vec<u8>, u64)>> {
         );
     };
     let mut circles = Vec::new();
+    let mut linear = Vec::new();
     // Early releases write + and - for Y and N.
     for row in rows.filter(|row| *row != header) {
         match (row.get(length).and_then(|cell| cell.parse().ok()), row.get(circular)) {
             (Some(len), Some(&("Y" | "+"))) => circles.push((row[0].into(), len)),
-            (Some(_), Some(&("N" | "-"))) => {}
+            (Some(len), Some(&("N" | "-"))) => linear.push((row[0].into(), len)),
             _ => invalid!("the row of {} has no length, or no Y or N under `circ.`", row[0]),
         }
     }
-    Ok(circles)
+    Ok([circles, linear])
 }
 
 impl Input {
@@ -50,15 +54,37 @@ impl Input {
     ) -> Result<Archive> {
         let mut marked = archive.clone();
         let mut all = HashSet::new();
+        let mut linear = HashSet::new();
         for path in paths {
-            all.extend(self.with_content(path.as_ref(), |content| circles(&read_all(content)?))?);
+            let [circles, others] =
+                self.with_content(path.as_ref(), |content| contigs(&read_all(content)?))?;
+            all.extend(circles);
+            linear.extend(others);
         }
         let Some(first) = paths.first().filter(|_| !all.is_empty()) else { return Ok(marked) };
         let is_circular =
             |record: &crate::Record| all.contains(&(record.name().into(), record.len()));
+        let names: HashSet<_> = all.iter().map(|(name, _)| &name[..]).collect();
+        let mut changed = archive.records().filter(|record| {
+            names.contains(record.name())
+                && !is_circular(record)
+                && !linear.contains(&(record.name().into(), record.len()))
+        });
+        let first_changed = changed.next();
+        if let Some(record) = first_changed {
+            log::warn!(
+                "{}: {} of {}{} has the name of a circle there but another length, as after polishing, so it is not taken as one",
+                label(first.as_ref()),
+                String::from_utf8_lossy(record.name()),
+                record.sample().name(),
+                and_more(changed.count())
+            );
+        }
         let listed: Vec<_> =
             archive.records().filter(is_circular).map(|record| record.index()).collect();
-        if let Some(sample) = archive.samples().next().filter(|_| listed.is_empty()) {
+        if let Some(sample) =
+            archive.samples().next().filter(|_| listed.is_empty() && first_changed.is_none())
+        {
             log::warn!(
                 "{}: no record of {} has the name and the length of a circle there",
                 label(first.as_ref()),

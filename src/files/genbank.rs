@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
+use super::names::and_more;
 use crate::error::Result;
-use crate::files::features::{Annotation, Feature, Location, Qualifier, annotations};
-use crate::{Alphabet, Circle, CircularText, Format, Record, Sample, Turn};
+use crate::files::features::{Annotation, Feature, Location, Qualifier, annotations, positions_in};
+use crate::{Alphabet, Circle, CircularText, Format, Record, Sample, Strand, Turn};
 
 /// Where a feature's location and qualifiers begin, and how long their lines are.
 const MARGIN: usize = 21;
@@ -26,10 +27,11 @@ fn wrapped(
     let mut line = String::new();
     for word in text.split_inclusive(|letter| separator.is_none_or(|separator| separator == letter))
     {
-        // A reader would take a line that begins with `/` for a qualifier.
+        // A reader would take a line that begins with `/` for a qualifier, and sees one space at a break.
         if !line.is_empty()
             && line.len() + word.trim_end().len() > ROOM
-            && !word.starts_with(['/', '"'])
+            && !word.starts_with(['/', '"', ' '])
+            && !line.ends_with("  ")
             && !line.trim_end().ends_with('"')
         {
             writeln!(out, "{:MARGIN$}{}", std::mem::take(&mut lead), line.trim_end())?;
@@ -41,35 +43,67 @@ fn wrapped(
 }
 
 fn one_line(text: &str) -> String {
-    text.replace(char::is_control, " ")
+    text.replace(|letter: char| letter.is_ascii_control() && letter != '\t', " ")
 }
 
-/// Turns what a qualifier says of positions, as in `(pos:213..215,aa:Sec)`.
-fn turned_value(
-    key: &str,
-    value: &str,
-    turned: impl Fn(Location) -> Option<String>,
-) -> Option<String> {
-    let place = match key {
-        "transl_except" | "anticodon" => value.split_once("pos:")?.1.split_once(",aa:")?.0,
-        "rpt_unit_range" | "tag_peptide" => value,
-        _ => return None,
-    };
-    Some(value.replacen(place, &turned(Location::parse(place)?)?, 1))
+/// A qualifier's value after a turn, if it says anything of positions or directions.
+fn turned_value(key: &str, value: &str, turn: Turn, len: u64) -> Option<String> {
+    let turned = |place: &str| Some(Location::parse(place)?.turned(turn, len)?.text(len, false));
+    match key {
+        "transl_except" | "anticodon" => {
+            let (mut text, mut rest) = (String::new(), value);
+            for (place, _) in positions_in(value) {
+                let (before, after) = rest.split_once(&format!("pos:{place}"))?;
+                text += &format!("{before}pos:{}", turned(place)?);
+                rest = after;
+            }
+            Some(text + rest)
+        }
+        "rpt_unit_range" | "tag_peptide" => turned(value),
+        "direction" if turn.strand == Strand::Reverse => {
+            let opposites = [("left", "RIGHT"), ("right", "LEFT")];
+            opposites
+                .iter()
+                .find(|(own, _)| value.eq_ignore_ascii_case(own))
+                .map(|(_, other)| (*other).into())
+        }
+        _ => None,
+    }
 }
 
-fn write_feature(out: &mut impl Write, feature: &Feature, turn: Turn, len: u64) -> io::Result<()> {
-    // A record that was trimmed has lost the features of its overlap.
-    let turned = |location: Location| Some(location.turned(turn, len)?.text(len));
-    let Some(location) = turned(feature.location.clone()) else { return Ok(()) };
-    let kind: String = feature.kind.replace(char::is_whitespace, "_").chars().take(15).collect();
-    wrapped(out, format!("     {kind}"), &location, Some(','))?;
-    for Qualifier { key, value, is_quoted } in &feature.qualifiers {
-        let value = value
-            .as_ref()
-            .map(|value| turned_value(key, value, turned).unwrap_or_else(|| one_line(value)));
+/// A line such as `REFERENCE   1  (bases 10 to 50; 70 to 90)` after a turn.
+fn turned_reference(line: &str, turn: Turn, len: u64) -> Option<String> {
+    let (lead, ranges) =
+        line.strip_prefix("REFERENCE")?.strip_suffix(')')?.split_once("(bases ")?;
+    let mut turned = Vec::new();
+    for range in ranges.split(';') {
+        let location = Location::parse(&range.replace(" to ", ".."))?;
+        let is_whole = location.parts().all(|part| part.range.start == 0 && part.range.end >= len);
+        let location = location.turned(if is_whole { Turn::NONE } else { turn }, len)?;
+        turned.extend(
+            location.parts().map(|part| format!("{} to {}", part.range.start + 1, part.range.end)),
+        );
+    }
+    Some(format!("REFERENCE{lead}(bases {})", turned.join("; ")))
+}
+
+fn write_feature(
+    out: &mut impl Write,
+    feature: &Feature,
+    location: &str,
+    turn: Turn,
+    len: u64,
+) -> io::Result<()> {
+    let kind = feature.kind.replace(char::is_whitespace, "_");
+    wrapped(out, format!("     {kind} "), location, Some(','))?;
+    for Qualifier { key, value, is_quoted, lines } in &feature.qualifiers {
+        let turned = value.as_ref().and_then(|value| turned_value(key, value, turn, len));
+        if turned.is_none() && !lines.is_empty() {
+            lines.iter().try_for_each(|line| writeln!(out, "{:MARGIN$}{line}", ""))?;
+            continue;
+        }
         let key = one_line(key).replace([' ', '='], "_");
-        let text = match value {
+        let text = match turned.or(value.as_deref().map(one_line)) {
             Some(value) if *is_quoted => format!("/{key}=\"{}\"", value.replace('"', "\"\"")),
             Some(value) => format!("/{key}={value}"),
             None => format!("/{key}"),
@@ -108,8 +142,9 @@ impl<'a> GenBank<'a> {
         record: Record,
         annotation: &Annotation,
         len: u64,
-        is_circular: bool,
+        turn: Option<Turn>,
     ) -> io::Result<()> {
+        let is_circular = turn.is_some() || CircularText::Tagged.applies_to(record);
         let name = one_line(&String::from_utf8_lossy(record.name())).replace(' ', "_");
         let locus =
             Some(String::from_utf8_lossy(&annotation.locus)).filter(|locus| !locus.is_empty());
@@ -140,7 +175,10 @@ impl<'a> GenBank<'a> {
             "LOCUS       {locus} {len:width$} {unit} {molecule:10} {topology:8} {division} {date}"
         )?;
         if is_genbank {
-            return annotation.head.iter().try_for_each(|line| writeln!(out, "{line}"));
+            return annotation.head.iter().try_for_each(|line| {
+                let turned = turn.and_then(|turn| turned_reference(line, turn, len));
+                writeln!(out, "{}", turned.as_ref().unwrap_or(line))
+            });
         }
         let header =
             one_line(&String::from_utf8_lossy(record.header())).replace("[topology=circular]", "");
@@ -166,26 +204,41 @@ impl<'a> GenBank<'a> {
         turn: Option<Turn>,
     ) -> io::Result<()> {
         let annotation = self.annotation(record);
-        if annotation.unread > 0 {
-            let name = String::from_utf8_lossy(record.name());
-            log::warn!(
-                "{name}: features whose location cannot be read are left out: {}",
-                annotation.unread
-            );
-        }
+        let place =
+            format!("{}: record {}", self.sample.name(), String::from_utf8_lossy(record.name()));
+        annotation.warn(&place);
         let letters = circle.map_or(Vec::new(), |circle| circle.turned(turn.unwrap_or(Turn::NONE)));
         let len = letters.len() as u64;
-        self.write_head(
-            out,
-            record,
-            annotation,
-            len,
-            turn.is_some() || CircularText::Tagged.applies_to(record),
-        )?;
-        writeln!(out, "{:MARGIN$}Location/Qualifiers", "FEATURES")?;
+        let mut text = Vec::new();
+        self.write_head(&mut text, record, annotation, len, turn)?;
+        writeln!(text, "{:MARGIN$}Location/Qualifiers", "FEATURES")?;
+        let turn = turn.unwrap_or(Turn::NONE);
+        let mut trimmed_off = Vec::new();
         for feature in &annotation.features {
-            write_feature(out, feature, turn.unwrap_or(Turn::NONE), len)?;
+            match feature.location.turned(turn, len) {
+                Some(location) => write_feature(
+                    &mut text,
+                    feature,
+                    &location.text(len, feature.is_bond),
+                    turn,
+                    len,
+                )?,
+                None => trimmed_off.push(feature.name()),
+            }
         }
+        if let [first, others @ ..] = &trimmed_off[..] {
+            log::warn!(
+                "{place}: {first}{} went with the overlap that was trimmed off",
+                and_more(others.len())
+            );
+        }
+        if annotation.is_latin1 {
+            text = String::from_utf8_lossy(&text)
+                .chars()
+                .map(|letter| letter.try_into().unwrap_or(b'?'))
+                .collect();
+        }
+        out.write_all(&text)?;
         writeln!(out, "ORIGIN")?;
         for (position, line) in (1..).step_by(60).zip(letters.chunks(60)) {
             write!(out, "{position:9} ")?;

@@ -11,6 +11,7 @@
 //! | write hits as PAF, or draw them | [`write_paf`] and [`LociPlot`] |
 //! | draw a screen | [`CoveragePlot`] |
 //! | give a clone's events as rows with their features, or as PAF | [`References`] |
+//! | hold each clone against the design that it is meant to be | [`Expectations`] |
 //! | write them as VCF, or draw them | [`Vcf`] and [`ClonePlot`] |
 //! | turn a record with its features | [`GenBank`] |
 //!
@@ -28,9 +29,10 @@
 mod archive_file;
 pub mod bases;
 mod circles;
-mod codons;
+
 mod compressor;
 mod effects;
+mod expectations;
 mod features;
 mod flye;
 mod genbank;
@@ -58,6 +60,7 @@ pub use archive_file::ArchiveFile;
 pub use circles::Circles;
 pub use compressor::Compressor;
 pub use effects::Description;
+pub use expectations::Expectations;
 pub use features::{Feature, Location, Span};
 pub use genbank::GenBank;
 pub use input::Input;

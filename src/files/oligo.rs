@@ -1,40 +1,40 @@
 //! Oligos as vendors write them, with marks for their chemistry.
 
-use super::bases::{is_dna, without_layout};
+use super::bases::{is_dna, is_iupac, without_layout};
 
 /// Fewer letters among signs may as well be a formula.
 const SHORTEST: usize = 4;
-/// Modifications that stand in place of a base, by how their names end in lower case. All others
-/// add none.
-const BASES: [(&str, u8); 16] = [
-    ("deoxyi", b'I'),
-    ("inosine", b'I'),
-    ("di", b'I'),
-    ("deoxyu", b'U'),
-    ("du", b'U'),
-    ("da", b'A'),
-    ("dc", b'C'),
-    ("dg", b'G'),
-    ("dt", b'T'),
-    ("fluort", b'T'),
-    ("ammc6t", b'T'),
-    ("2fa", b'A'),
-    ("2fc", b'C'),
-    ("2fg", b'G'),
-    ("2fu", b'U'),
-    ("2ampr", b'A'),
+/// Modifications that stand in place of a base, by how their names end in lower case. An abasic site or a
+/// universal base takes the place of any.
+const BASES: [(u8, &str); 7] = [
+    (b'I', "deoxyi inosine di ino"),
+    (b'U', "deoxyu du 2fu"),
+    (b'A', "da 2fa 2ampr 6dipr 2ap"),
+    (b'C', "dc 2fc"),
+    (b'G', "dg 2fg"),
+    (b'T', "dt fluort ammc6t aziden dign tamn"),
+    (b'N', "nitind dsp dspacer abasic"),
 ];
+/// Dyes, quenchers, linkers and spacers, by how their names begin. They add no base.
+const LABELS: &str = "fam hex vic tet joe rox cy3 cy5 bhq bbq tamra mgb nfq biotin phos dabcyl zen tao ibfq ibrq \
+    iabk iabrq qsy atto alex eclipse";
+const SPACERS: [&str; 5] = ["spc3", "sp9", "sp18", "sppc", "uniamm"];
 
 /// The base that a modification such as `iMe-dC` or `+A` stands for, if it stands for one.
 fn base_of(name: &str) -> Option<u8> {
     let lower = name.to_ascii_lowercase();
-    let sugar =
-        ["2moer", "+"].iter().find_map(|sugar| lower.rsplit_once(sugar)).map(|(_, base)| base);
+    let sugar = ["2moer", "2ome", "lna-", "me-r", "+"]
+        .iter()
+        .find_map(|sugar| lower.rsplit_once(sugar))
+        .map(|(_, base)| base);
     match sugar.unwrap_or(lower.strip_prefix(['m', 'r']).unwrap_or(&lower)).as_bytes() {
         &[base] if b"acgtui".contains(&base) => Some(base.to_ascii_uppercase()),
         // An inverted base is a cap, and pairs with nothing.
         _ if lower.contains("inv") => None,
-        _ => BASES.iter().find(|(ending, _)| lower.ends_with(ending)).map(|&(_, base)| base),
+        _ => BASES
+            .iter()
+            .find(|(_, endings)| endings.split(' ').any(|own| lower.ends_with(own)))
+            .map(|&(base, _)| base),
     }
 }
 
@@ -51,48 +51,96 @@ fn without_primes(mut text: &str) -> &str {
     text
 }
 
-/// Without marks between slashes or brackets. `None` if one is not closed, or is a choice such as
-/// `[A/G]`.
-fn without_enclosed(mut text: &str) -> Option<String> {
-    let mut letters = String::new();
-    while let Some(at) = text.find(['/', '[', '(']) {
-        let closing = match text.as_bytes()[at] {
-            b'[' => ']',
-            b'(' => ')',
-            _ => '/',
-        };
-        let (name, rest) = text[at + 1..].split_once(closing)?;
-        let is_letters = name.bytes().all(|byte| b"ACGTUN/,".contains(&byte));
-        (!is_letters).then_some(())?;
-        letters += &text[..at];
-        letters.extend(base_of(name).map(char::from));
-        text = rest;
-    }
-    Some(letters + text)
+fn is_label(word: &str) -> bool {
+    let word =
+        word.trim().trim_start_matches(|letter: char| letter.is_ascii_digit()).to_ascii_lowercase();
+    word.len() <= 9 && (word.is_empty() || LABELS.split(' ').any(|label| word.starts_with(label)))
 }
 
-/// Without a dye or a quencher that a hyphen joins to either end, as in `FAM-ACGT-BHQ1`.
-fn without_labels(text: &str) -> &str {
-    const LABELS: [&str; 16] = [
-        "fam", "hex", "vic", "tet", "joe", "rox", "cy3", "cy5", "bhq", "bbq", "tamra", "mgb",
-        "nfq", "biotin", "phos", "dabcyl",
-    ];
-    let is_label = |word: &str| {
-        let word = word
-            .trim()
-            .trim_start_matches(|letter: char| letter.is_ascii_digit())
-            .to_ascii_lowercase();
-        word.len() <= 9 && (word.is_empty() || LABELS.iter().any(|label| word.starts_with(label)))
-    };
-    let mut bare = text;
-    while let Some((_, rest)) = bare.split_once('-').filter(|(word, _)| is_label(word)) {
-        bare = rest;
+/// The code of a mix such as `25252525`: the percentages of A, C, G and T.
+fn mixed_base(shares: &str) -> Option<char> {
+    let shares = shares.as_bytes().as_chunks::<2>();
+    let is_mix = shares.0.len() == 4
+        && shares.1.is_empty()
+        && shares.0.iter().flatten().all(u8::is_ascii_digit);
+    let present = shares.0.iter().zip(0..).map(|(share, bit)| usize::from(share != b"00") << bit);
+    is_mix.then(|| char::from(b"NACMGRSVTWYHKDBN"[present.sum::<usize>()]))
+}
+
+/// An oligo's text without its marks between slashes or brackets.
+#[derive(Default)]
+struct Unenclosed<'t> {
+    letters: String,
+    /// The mixes that it has defined, by their names.
+    mixes: Vec<(&'t str, char)>,
+    /// The marks that mean nothing to us, each with the length of the letters before it.
+    unknown: Vec<(usize, &'t str)>,
+}
+
+impl<'t> Unenclosed<'t> {
+    /// `None` if it is a choice such as `[A/G]`, or a count with nothing to repeat.
+    fn add_mark(&mut self, mark: &'t str) -> Option<()> {
+        /// No vendor makes a longer oligo.
+        const MOST_REPEATS: usize = 1000;
+
+        let (name, shares) = mark.split_once(':').unwrap_or((mark, ""));
+        let is_code = name.split_at_checked(1).is_some_and(|(code, number)| {
+            code.bytes().all(is_iupac) && number.parse::<u8>().is_ok()
+        });
+        if let Some(count) =
+            mark.parse::<usize>().ok().filter(|count| (1..=MOST_REPEATS).contains(count))
+        {
+            let last = self.letters.chars().next_back().filter(char::is_ascii_alphabetic)?;
+            self.letters.extend(std::iter::repeat_n(last, count - 1));
+        } else if let Some(code) = mixed_base(shares) {
+            self.mixes.push((name, code));
+            self.letters.push(code);
+        } else if let Some(&(_, code)) = self.mixes.iter().rfind(|(own, _)| *own == mark) {
+            self.letters.push(code);
+        } else if is_code && mark.starts_with('N') {
+            self.letters.push('N');
+        } else if mark != "U" && mark.bytes().all(|byte| b"ACGTUN/,".contains(&byte)) {
+            return None;
+        } else if let Some(base) = base_of(mark) {
+            self.letters.push(base.into());
+        } else {
+            let bare = mark.strip_prefix('i').unwrap_or(mark);
+            let is_known = is_label(mark)
+                || is_label(bare)
+                || SPACERS.iter().any(|own| own.eq_ignore_ascii_case(bare));
+            self.unknown.extend((!is_known).then_some((self.letters.len(), mark)));
+        }
+        Some(())
     }
-    while let Some((rest, _)) = bare.rsplit_once('-').filter(|(_, word)| is_label(word)) {
-        bare = rest;
+
+    /// `None` if a mark is not closed, or cannot be added.
+    fn new(text: &'t [u8]) -> Option<Self> {
+        let mut text = without_primes(str::from_utf8(text).ok()?.trim());
+        let mut own = Self::default();
+        while let Some(at) = text.find(['/', '[', '(']) {
+            let closing = match text.as_bytes()[at] {
+                b'[' => ']',
+                b'(' => ')',
+                _ => '/',
+            };
+            let (mark, rest) = text[at + 1..].split_once(closing)?;
+            own.letters += &text[..at];
+            own.add_mark(mark)?;
+            text = rest;
+        }
+        own.letters += text;
+        Some(own)
     }
+}
+
+/// Without the dyes and quenchers that hyphens join to it, as in `FAM-ACGT-ZEN-ACGT-BHQ1`.
+fn without_labels(text: &str) -> String {
+    let words = || text.split('-');
     // Hyphens alone are the gaps of an alignment.
-    if text.trim_matches('-') == bare { text } else { bare }
+    if !words().any(|word| !word.is_empty() && is_label(word)) {
+        return text.into();
+    }
+    words().filter(|word| !is_label(word)).collect()
 }
 
 /// Without `*` for a bond, and the `+`, `m` or `r` that gives a base another sugar.
@@ -101,9 +149,13 @@ fn without_signs(letters: &[u8]) -> Vec<u8> {
         b"mr".contains(&letters[at])
             && letters.get(at + 1).is_some_and(|next| b"ACGTU".contains(next))
     };
-    // In lower case, m and r may be IUPAC codes.
+    // In lower case, m and r may be IUPAC codes, as in the primer GTGCCAGCmGCCGCGGTAA.
     let lower: Vec<_> = (0..letters.len()).filter(|&at| letters[at].is_ascii_lowercase()).collect();
-    let has_sugars = lower.len() > 2 && lower.into_iter().all(is_sugar);
+    let is_rna = |&at: &usize| letters[at] == b'r' && letters.get(at + 1) != Some(&b'T');
+    let is_certain = lower.len() > 2
+        || lower.iter().any(is_rna)
+        || letters.iter().any(|letter| b"*+".contains(letter));
+    let has_sugars = is_certain && lower.into_iter().all(is_sugar);
     let is_sign = |letter: u8| b"*+".contains(&letter) || has_sugars && letter.is_ascii_lowercase();
     letters.iter().copied().filter(|&letter| !is_sign(letter)).collect()
 }
@@ -115,8 +167,8 @@ pub fn letters(text: &[u8]) -> Vec<u8> {
 
 /// The bases of an oligo, if it has any marks besides.
 pub fn without_marks(text: &[u8]) -> Option<Vec<u8>> {
-    let enclosed = without_enclosed(without_primes(str::from_utf8(text).ok()?.trim()))?;
-    let is_marked = enclosed.len() < text.len() && text.iter().any(|byte| b"/[(".contains(byte));
+    let enclosed = Unenclosed::new(text)?.letters;
+    let is_marked = text.iter().any(|byte| b"/[(".contains(byte));
     let bare = without_labels(if is_marked { enclosed.trim_matches('-') } else { &enclosed });
     let bases = without_signs(&without_layout(bare.as_bytes()));
     (bases.len() >= SHORTEST
@@ -124,6 +176,27 @@ pub fn without_marks(text: &[u8]) -> Option<Vec<u8>> {
         && is_dna(&bases)
         && bases.iter().all(u8::is_ascii_alphabetic))
     .then_some(bases)
+}
+
+/// The marks between an oligo's bases that are dropped, though they may stand for one.
+pub fn unknown_marks(text: &[u8]) -> Vec<String> {
+    let Unenclosed { letters, unknown, .. } = Unenclosed::new(text).unwrap_or_default();
+    let has_bases = |part: &str| part.contains(|letter: char| letter.is_ascii_alphabetic());
+    let inner = unknown
+        .into_iter()
+        .filter(|&(at, _)| has_bases(&letters[..at]) && has_bases(&letters[at..]));
+    inner.map(|(_, mark)| mark.into()).collect()
+}
+
+/// Names each of those once, with the first pattern that has it.
+pub fn warn_of_unknown<'a>(marks: impl Iterator<Item = (&'a [u8], &'a str)>) {
+    let mut seen = std::collections::HashSet::new();
+    for (name, mark) in marks.filter(|&(_, mark)| seen.insert(mark)) {
+        let name = String::from_utf8_lossy(name);
+        log::warn!(
+            "pattern {name}: the modification `{mark}` is unknown, and is dropped; if it stands for a base, write that"
+        );
+    }
 }
 
 /// What to say of the first pattern that lost its marks, and of so many others.
@@ -138,6 +211,11 @@ mod tests {
     use super::*;
 
     #[test]
+    fn only_an_inner_mark_can_be_unknown() {
+        assert_eq!(unknown_marks(b"/5Odd/AC/iNew/GT/ZEN/AC/iCy5/G/iSpC3/T/3Odd/"), ["iNew"]);
+    }
+
+    #[test]
     fn marks_go_and_modified_bases_stay() {
         for (text, bases) in [
             ("/5Phos/ACGTACGT/3BHQ_1/", Some("ACGTACGT")),
@@ -148,7 +226,13 @@ mod tests {
             ("FAM-ACGTACGT-BHQ-1", Some("ACGTACGT")),
             ("AC+GT+ACGT", Some("ACGTACGT")),
             ("mA*mC*rGrUrArC", Some("ACGUAC")),
-            ("ACGTrACGT", None),
+            ("ACGTrACGT", Some("ACGTACGT")),
+            ("AAGCAGTrGrG+G", Some("AAGCAGTGGG")),
+            ("ACGTN(3)ACGT", Some("ACGTNNNACGT")),
+            ("AC(N1:25252525)(N1)G(R1:50005000)(R1)T", Some("ACNNGRRT")),
+            ("6-FAM-ACGT-ZEN-ACGT-IBFQ", Some("ACGTACGT")),
+            ("AC/i6diPr/G/i5NitInd/T/iAzideN/A/iSp18/C", Some("ACAGNTTAC")),
+            ("GTGCCAGCmGCCGCGGTAA", None),
             ("5'-ACGTACGT-3'", None),
             ("ACGT[A/G]ACGT", None),
             ("--ACGTACGT--", None),

@@ -49,6 +49,8 @@ struct Looks {
     bare: Option<Vec<u8>>,
     /// For an oligo with a vendor's marks or primes: its bases.
     oligo: Option<Vec<u8>>,
+    /// Those of its marks that may stand for a base.
+    unknown_marks: Vec<String>,
 }
 
 impl Looks {
@@ -60,6 +62,7 @@ impl Looks {
             has_lines: letters.iter().any(|byte| b"\n\r".contains(byte)),
             bare: None,
             oligo: None,
+            unknown_marks: Vec::new(),
         }
     }
 }
@@ -117,6 +120,7 @@ impl Patterns {
                 bare.is_none() && plain != letters && bases::bare_dna(plain).is_some()
             });
             looks.oligo = oligo::without_marks(letters).or(plain);
+            looks.unknown_marks = oligo::unknown_marks(letters);
         }
         looks.is_dna |=
             bare.as_ref().is_some_and(|text| is_meant_as_dna(&bases::without_layout(text)));
@@ -258,6 +262,10 @@ impl Patterns {
         if let Some((name, bases)) = oligos.next() {
             oligo::warn(name, bases, oligos.count());
         }
+        let marked = self.names.iter().zip(&self.looks).filter(|(_, looks)| looks.oligo.is_some());
+        oligo::warn_of_unknown(marked.flat_map(|(name, looks)| {
+            looks.unknown_marks.iter().map(|mark| (&name[..], &mark[..]))
+        }));
         for index in 0..self.patterns.len() {
             let letters = match &self.looks[index] {
                 Looks { oligo: Some(bases), .. } => bases.clone(),

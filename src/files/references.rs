@@ -8,10 +8,11 @@ use super::effects::Map;
 use super::names::{place, record_place};
 use super::vet;
 use super::{Description, Input, bases, names};
+use crate::builder::lines::lines;
 use crate::error::{Error, Result, invalid};
 use crate::files::features::{Annotation, Feature, annotations};
 use crate::search::strand::Reading;
-use crate::{Alphabet, Archive, Circle, Diff, Differ, Format, Record, Sample, Strand};
+use crate::{Alphabet, Archive, Circle, Diff, Differ, Event, Format, Record, Sample, Strand};
 
 /// The records of a file as references, with distinct names and with their features.
 ///
@@ -34,6 +35,7 @@ pub struct References {
     as_bytes: Option<Differ>,
     annotations: Vec<(Annotation, Reading, OnceLock<Map>)>,
     is_dna: bool,
+    min_length: u64,
 }
 
 /// One row of the table of `slpcpm diff`: an [`Event`](crate::Event), or what is so of a whole record.
@@ -54,6 +56,19 @@ pub struct DiffRow {
     pub letters: Vec<u8>,
     /// The old letters, the features and the effects.
     pub description: Description,
+}
+
+/// Why a raw file may have been meant as a sequence file.
+fn likely_format(sample: Sample, text: &[u8]) -> Option<&'static str> {
+    let begins_line = |mark: &[u8]| lines(text).any(|line| line.text.starts_with(mark));
+    if begins_line(b"##gff-version") {
+        return Some("it looks like GFF3 without a `##FASTA` part, which has no letters");
+    }
+    let marks: [&[u8]; 4] = [b"LOCUS", b"ORIGIN", b"SQ ", b">"];
+    let is_likely =
+        names::has_sequence_ending(Path::new(sample.name())) || marks.into_iter().any(begins_line);
+    is_likely
+        .then_some("it looks like a damaged sequence file; check its first line, or pass --raw")
 }
 
 impl References {
@@ -91,6 +106,7 @@ impl References {
                 if record.is_empty() {
                     invalid!("{}: the reference is empty", record_place(record, path));
                 }
+                annotation.warn(&record_place(record, path));
                 let mut circle = Circle::from_record(record).map_err(named)?;
                 let mut reading = Reading::of(sample);
                 if sample.format() == Format::Raw && !input.raw {
@@ -103,6 +119,8 @@ impl References {
                     if bases::is_dna(&letters) {
                         is_dna = true;
                         reading = Reading::Nucleotide;
+                    } else if let Some(doubt) = sample.warning().or(likely_format(sample, &text)) {
+                        log::warn!("{}: is taken as raw bytes, but {doubt}", place(sample, path));
                     }
                     let bare = Circle::new(letters, None).map_err(named)?;
                     as_bytes.push((circles.len(), std::mem::replace(&mut circle, bare)));
@@ -121,13 +139,30 @@ impl References {
             Differ::new(all)
         });
         let names = names::of_records(archive, path);
-        Ok(Self { names, differ: Differ::new(circles), as_bytes, annotations: all, is_dna })
+        Ok(Self {
+            names,
+            differ: Differ::new(circles),
+            as_bytes,
+            annotations: all,
+            is_dna,
+            min_length: 0,
+        })
     }
 
     /// See [`Differ::iupac`].
     #[must_use]
     pub fn iupac(self, iupac: bool) -> Self {
         Self { differ: self.differ.iupac(iupac), ..self }
+    }
+
+    /// Leaves the events whose range and letters are both shorter out of the rows, the VCF and the plot.
+    #[must_use]
+    pub fn min_length(self, min_length: u64) -> Self {
+        Self { min_length, ..self }
+    }
+
+    pub(super) fn shows(&self, event: &Event) -> bool {
+        event.length().max(event.range.end - event.range.start) >= self.min_length
     }
 
     /// Gives the reference with this number these features, in place of its file's.
@@ -139,6 +174,7 @@ impl References {
         let len = self.circles()[reference].letters().len() as u64;
         let (annotation, _, map) = &mut self.annotations[reference];
         *annotation = Annotation { features, ..Annotation::default() }.within(len);
+        annotation.warn(&String::from_utf8_lossy(&self.names[reference]));
         map.take();
     }
 
@@ -173,7 +209,7 @@ impl References {
         self.map(diff.reference).describe(&diff.events)
     }
 
-    /// A record's rows, of which there is at least one. It is unrelated if it has no diff.
+    /// A record's rows, of which there is at least one unless [`min_length`](Self::min_length) hides all. It is unrelated if it has no diff.
     pub fn rows(&self, diff: Option<&Diff>) -> Vec<DiffRow> {
         let Some(diff) = diff else {
             return vec![DiffRow { change: "unrelated".into(), ..DiffRow::default() }];
@@ -189,15 +225,17 @@ impl References {
             copies => Some(whole("multimer", Some(copies))),
         };
         let events =
-            diff.events.iter().zip(self.describe(diff)).map(|(event, description)| DiffRow {
-                place: Some((diff.reference, event.copy)),
-                change: event.change.to_string(),
-                range: Some(event.range.clone()),
-                length: Some(event.length()),
-                to: event.to,
-                letters: event.letters.clone(),
-                description,
-            });
+            diff.events.iter().zip(self.describe(diff)).filter(|(event, _)| self.shows(event)).map(
+                |(event, description)| DiffRow {
+                    place: Some((diff.reference, event.copy)),
+                    change: event.change.to_string(),
+                    range: Some(event.range.clone()),
+                    length: Some(event.length()),
+                    to: event.to,
+                    letters: event.letters.clone(),
+                    description,
+                },
+            );
         first.into_iter().chain(events).collect()
     }
 }

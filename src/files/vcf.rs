@@ -16,7 +16,7 @@ const STRUCTURE_KEYS: [(&str, &str, &str); 8] = [
     ("SVTYPE", "String", "The kind of a symbolic allele"),
     ("END", "Integer", "Its last letter"),
     ("SVLEN", "Integer", "The letters that it adds, or takes away if negative, or inverts"),
-    ("START", "Integer", "Its first letter, which follows POS unless it is the first of all"),
+    ("START", "Integer", "Its first letter, which follows POS"),
     (
         "EVENT",
         "String",
@@ -165,9 +165,8 @@ struct VcfRecord<'v, 'r> {
 }
 
 impl VcfRecord<'_, '_> {
-    fn push(&mut self, old: Range<usize>, new: &str, copy: u64, more: &str) {
-        let position = old.start + 1;
-        let old = allele(&self.reference[old]);
+    /// `position` counts from 1.
+    fn push(&mut self, position: usize, [old, new]: [&str; 2], copy: u64, more: &str) {
         let copy = if self.diff.copies > 1 { format!(";COPY={copy}") } else { String::new() };
         let cells = format!("{old}\t{new}\t.\t.\t{}{copy}{more}", self.names);
         self.vcf.rows.extend((old != new).then_some((self.diff.reference, position, cells)));
@@ -177,13 +176,14 @@ impl VcfRecord<'_, '_> {
     fn symbolic(&mut self, symbol: &str, range: Range<u64>, copy: u64, more: &str) {
         for part in Event::parts(&range, self.reference.len() as u64) {
             let (start, end) = (part.start as usize, part.end as usize);
-            let before = start.saturating_sub(1);
+            // Before the first letter stands position 0, where bcftools looks for that letter.
+            let before = allele(&self.reference[start.saturating_sub(1)..][..1]);
             let kind = &symbol[..3];
             let sign = if kind == "DEL" { "-" } else { "" };
             let len =
                 if start < end { format!(";SVLEN={sign}{}", end - start) } else { String::new() };
-            let more = format!(";SVTYPE={kind};START={};END={}{len}{more}", start + 1, end.max(1));
-            self.push(before..before + 1, &format!("<{symbol}>"), copy, &more);
+            let more = format!(";SVTYPE={kind};START={};END={end}{len}{more}", start + 1);
+            self.push(start, [&before, &format!("<{symbol}>")], copy, &more);
         }
     }
 
@@ -227,6 +227,9 @@ impl<'r> Vcf<'r> {
 
     /// Adds the events of a record of nucleotides.
     pub fn add(&mut self, record: Record, diff: &Diff) {
+        let mut diff = diff.clone();
+        diff.events.retain(|event| self.references.shows(event));
+        let diff = &diff;
         let reference = &self.references.map(diff.reference).letters[..];
         let sample = encoded(record.sample().name().as_bytes());
         let names = format!("RECORD={};SAMPLE={sample}", encoded(record.name()));
@@ -241,7 +244,7 @@ impl<'r> Vcf<'r> {
         {
             // If a whole copy is missing, no letter is left to stand for it.
             let new = if letters.is_empty() { "<DEL>".into() } else { allele(&letters) };
-            rows.push(range, &new, copy, "");
+            rows.push(range.start + 1, [&allele(&reference[range]), &new], copy, "");
         }
         diff.events.iter().zip(1..).for_each(|(event, number)| rows.structure(event, number));
     }

@@ -44,7 +44,7 @@ fn a_plot_names_features_clones_and_strangers() {
     folder.bytes("diff design.gb clones.fa other.fa --plot clones.svg");
     let picture = String::from_utf8(folder.read("clones.svg")).unwrap();
     for words in [
-        "5 of 6 records",
+        "1 of 6 records are as designed",
         ">reporter<",
         "5. flipped: inversion",
         "With no reference: 1",
@@ -119,4 +119,86 @@ fn rotate_says_what_may_surprise() {
     folder.write("protein.fa", ">dnaA\nMSLSLWQQCLARLQDELPATEF\n");
     folder.warns("rotate design.gb --anchor protein.fa", "looks like protein");
     assert_eq!(folder.run("rotate design.gb --format genbank").stderr, "");
+}
+
+/// Two designs that differ in an insert,  and a tube of each.
+fn plate() -> Folder {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let [backbone, red, green] =
+        [900, 200, 200].map(|len| testkit::inputs::random(&mut rng, b"ACGT", len));
+    let record = |name: &str, insert: &[u8], rest: &[u8]| {
+        [b">", name.as_bytes(), b"\n", insert, rest, b"\n"].concat()
+    };
+    Folder::with(&[
+        (
+            "designs.fa",
+            &[record("red", &red, &backbone), record("green", &green, &backbone)].concat(),
+        ),
+        ("plate/A1.fa", &record("contig", &red, &backbone)),
+        ("plate/A2.fa", &record("contig", &green, &backbone)),
+    ])
+}
+
+#[test]
+fn a_sheet_catches_swapped_tubes_and_missing_names() {
+    let folder = plate();
+    let line = "diff designs.fa plate --expect sheet --check";
+    for sheet in
+        ["A1 red\nA2 green\n", "well;sample;design\r\n1;A1.fa;red\r\n2;plate/A2.fa;green\r\n"]
+    {
+        folder.write("sheet", sheet);
+        let outcome = folder.run(line);
+        assert_eq!((outcome.code, &outcome.stderr[..]), (0, ""), "{sheet}");
+    }
+    for (sheet, words) in [
+        ("A1,red\n", "no reference is expected"),
+        ("A1,red\nA2,green\nA3,red\n", "A3: is expected, but"),
+        ("A1,green\nA2,red\n", "is expected to be green, but is closer to red"),
+    ] {
+        folder.write("sheet", sheet);
+        let outcome = folder.run(line);
+        assert!(outcome.code == 1 && outcome.stderr.contains(words), "{}", outcome.stderr);
+    }
+    assert_eq!(column(&folder.rows("diff designs.fa plate --expect sheet"), 2)[0], "green");
+    for (sheet, words) in
+        [("A1,blue\nA2,red\n", "`blue`"), ("A1,red\nA1,green\n", "two different"), ("", "no row")]
+    {
+        folder.write("sheet", sheet);
+        folder.fails(line, &["sheet", words]);
+    }
+}
+
+#[test]
+fn a_least_length_hides_rows_but_not_from_a_check() {
+    let folder = folder();
+    let rows = folder.rows("diff design.gb clones.fa --min-length 120");
+    assert_eq!(column(&rows, 4), ["none", "insertion", "multimer", "inversion"]);
+    assert_eq!(folder.rows("diff design.gb clones.fa --min-length 121 --format vcf").len(), 2);
+    assert_eq!(folder.run("diff design.gb contigs.fa --trim --min-length 99 --check").code, 1);
+    folder.fails("diff design.gb clones.fa --min-length 9 --format paf", &["--min-length"]);
+}
+
+#[test]
+fn raw_reads_draw_one_warning() {
+    let folder = folder();
+    let letters = folder.rows("rotate design.gb")[1..].concat().into_bytes();
+    let mut rng = fastrand::Rng::with_seed(0);
+    let reads: Vec<_> = (0..3).map(|_| testkit::inputs::mutated(&mut rng, &letters, 50)).collect();
+    folder.write("reads.fa", testkit::inputs::fasta(&reads));
+    let warnings = |file: &str| {
+        folder.run(&format!("diff design.gb {file}")).stderr.matches("consensus").count()
+    };
+    assert_eq!((warnings("reads.fa"), warnings("clones.fa")), (1, 0));
+}
+
+#[test]
+fn assemblers_marks_are_understood_or_doubted() {
+    let folder = Folder::with(&[
+        ("a.fa", b">contig00001 len=12 origname=Contig_1_45.2_Circ sw=shovill\nTACAGGCCGATT\n>contig_2\nTACAGGCCGATT\n"),
+        ("info.txt", b"#seq_name\tlength\tcirc.\ncontig_2\t13\tY\n"),
+    ]);
+    let line = "search -p GATTTACA --linear a.fa --circular-text tagged --format hits";
+    assert_eq!(column(&folder.rows(line), 2), ["contig00001"]);
+    folder.warns(&format!("{line} --assembly-info info.txt"), "another length");
+    folder.warns("search -p TACA/iOdd/GGCC a.fa", "`iOdd` is unknown");
 }

@@ -4,6 +4,7 @@ mod cases;
 mod circles;
 mod diff;
 mod faults;
+mod features;
 mod files;
 mod formats;
 mod grep;

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use slpcpm::{Alphabet, Change, Circle, Diff, Differ, Event, Strand};
 use testkit::inputs::{self, seeds};
-use testkit::oracle::reverse_complement;
+use testkit::oracle::{Rules, distances_by_length, reverse_complement};
 
 fn circle(letters: &[u8]) -> Circle {
     Circle::new(letters, Some(Alphabet::Nucleotide)).unwrap()
@@ -109,6 +109,17 @@ fn checked(rng: &mut Rng, differ: &Differ, record: &[u8], what: &str) -> Option<
     );
     let is_structure = |event: &&Event| event.to.is_some() || event.change == Change::Inversion;
     assert!(diff.events.iter().filter(is_structure).all(|event| event.length() >= 50), "{what}");
+    for event in diff.events.iter().filter(|event| event.change == Change::Duplication) {
+        let source =
+            event.range.clone().map(|at| reference[at as usize % reference.len()]).collect();
+        let rules = Rules { iupac: true, ..Rules::edits(0) };
+        let by_length =
+            distances_by_length(&on(event.to.unwrap().1, source), &event.letters, rules);
+        assert!(
+            10 * by_length.last().unwrap() <= 3 * Replay::len(event).min(event.letters.len()),
+            "{what}"
+        );
+    }
     Some(diff)
 }
 
@@ -386,4 +397,162 @@ fn codes_in_a_reference_give_the_distance_of_brute_force() {
             "seed {seed}"
         );
     }
+}
+
+/// As the docs list them. No structure is expected, so it is given no finite price.
+fn price(old: usize, new: usize) -> usize {
+    let indel = |len: usize| if len == 0 { 0 } else { (5 + 3 * len).min(30 + len) };
+    (5 * old.min(new) + indel(old.abs_diff(new))).min(30 + old + new)
+}
+
+fn price_of(diff: &Diff) -> usize {
+    let of_event = |event: &Event| match event.change {
+        Change::Inversion | Change::Move | Change::Duplication => 1 << 30,
+        _ => price(Replay::len(event), event.letters.len()),
+    };
+    diff.events.iter().map(of_event).sum()
+}
+
+/// With up to eight small changes, and their price.
+fn with_small_changes(rng: &mut Rng, letters: &[u8], has_gaps: bool) -> (Vec<u8>, usize) {
+    let mut places = rng.choose_multiple((0..letters.len() - 12).step_by(12), 8);
+    places.truncate(rng.usize(1..=8));
+    places.sort();
+    let mut changed = letters.to_vec();
+    let mut total = 0;
+    for at in places.into_iter().rev() {
+        let len = rng.usize(1..=10);
+        let (old, new) = match rng.u8(..if has_gaps { 4 } else { 1 }) {
+            2 => (len, Vec::new()),
+            3 => (0, inputs::random(rng, b"ACGT", len)),
+            _ => (
+                1,
+                vec![*b"ACGT".iter().cycle().skip(len).find(|&&base| base != letters[at]).unwrap()],
+            ),
+        };
+        total += price(old, new.len());
+        changed.splice(at..at + old, new);
+    }
+    (changed, total)
+}
+
+#[test]
+fn small_changes_in_repeats_come_back_as_planted_or_more_cheaply() {
+    for (seed, mut rng) in seeds(1200) {
+        let dna = |rng: &mut Rng, len| inputs::random(rng, b"ACGT", len);
+        let len = rng.usize(100..3000);
+        let [mut before, after] = [(); 2].map(|()| {
+            let len = [30, 100, 1000][rng.usize(..3)];
+            dna(&mut rng, len)
+        });
+        let repeat = match seed % 6 {
+            0 => vec![b"ACGTN"[rng.usize(..5)]; len],
+            1 => {
+                before = dna(&mut rng, 4000);
+                let arm = dna(&mut rng, len);
+                [arm.clone(), dna(&mut rng, 500), reverse_complement(&arm)].concat()
+            }
+            _ => {
+                let unit = dna(
+                    &mut rng,
+                    if seed % 2 == 0 { 2 + seed as usize % 31 } else { 2 + seed as usize % 400 },
+                );
+                let array = inputs::periodic(&unit, len.max(3 * unit.len()));
+                inputs::mutated(&mut rng, &array, if seed % 5 == 0 { len / 50 } else { 0 })
+            }
+        };
+        let (changed, planted) = with_small_changes(&mut rng, &repeat, seed % 4 < 2);
+        let [reference, record] = [repeat, changed].map(|own| [&before[..], &own, &after].concat());
+        let differ = Differ::new(vec![circle(&reference)]);
+        let diff = checked(&mut rng, &differ, &record, &format!("seed {seed}")).unwrap();
+        assert!(price_of(&diff) <= planted, "seed {seed}: {planted} {:?}", diff.events);
+
+        if seed % 20 == 0 {
+            let found = circle(&record).compare(differ.references(), None).unwrap().unwrap();
+            assert!(price_of(&differ.literal(&circle(&record), &found)) <= planted, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn inverted_repeats_that_fit_each_other_better_keep_their_places() {
+    for (seed, mut rng) in seeds(20) {
+        let [long, arm, short] =
+            [20_000, 6000, 4000].map(|len| inputs::random(&mut rng, b"ACGT", len));
+        let mut gapped = inputs::mutated(&mut rng, &arm, 6);
+        gapped.drain(3000..3000 + rng.usize(60..280));
+        let plastome = |first: &[u8], middle: &[u8], second: &[u8]| {
+            [&long, first, middle, &reverse_complement(second)].concat()
+        };
+        let differ = Differ::new(vec![circle(&plastome(&arm, &short, &gapped))]);
+        let structure = |rng: &mut Rng, middle: &[u8]| -> Vec<_> {
+            let diff = checked(rng, &differ, &plastome(&gapped, middle, &arm), "").unwrap();
+            diff.events
+                .iter()
+                .filter(|event| event.length() > 300)
+                .map(|event| event.change)
+                .collect()
+        };
+        assert_eq!(structure(&mut rng, &short), [], "seed {seed}");
+        assert_eq!(
+            structure(&mut rng, &reverse_complement(&short)),
+            [Change::Inversion],
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn a_long_gap_between_unrelated_flanks_is_told_briefly() {
+    let mut rng = Rng::with_seed(7);
+    let mut scaffold =
+        |gap| circle(&[inputs::random(&mut rng, b"ACGT", 3000), vec![b'N'; gap]].concat());
+    let diff = Differ::new(vec![scaffold(500_000)]).diff(&scaffold(400_000)).unwrap();
+    assert!(diff.events.len() < 3, "{}", diff.events.len());
+}
+
+#[test]
+fn ruling_designs_out_leaves_the_winner_of_trying_each() {
+    let mut misplaced = 0;
+    for (seed, mut rng) in seeds(150) {
+        let backbone = inputs::random(&mut rng, b"ACGT", 700);
+        let design = |rng: &mut Rng| {
+            let len = [0, 20, 20, 300][rng.usize(..4)];
+            let whole = [&backbone[..], &inputs::random(rng, b"ACGTACGTACGTN", len)].concat();
+            let edits = rng.usize(..3);
+            inputs::mutated(rng, &whole, edits)
+        };
+        let designs: Vec<_> = (0..8).map(|_| design(&mut rng)).collect();
+        let meant = rng.usize(..8);
+        let mut clone = inputs::mutated(&mut rng, &designs[meant], seed as usize % 4);
+        clone.iter_mut().filter(|letter| **letter == b'N').for_each(|letter| *letter = b'A');
+        if seed % 3 == 0 {
+            clone = tangled(&mut rng, &clone);
+        }
+        let differ = |designs: &[Vec<u8>]| {
+            Differ::new(designs.iter().map(|own| circle(own)).collect()).iupac(seed % 2 == 0)
+        };
+        // The events give the score: every letter that they take or bring is unmatched.
+        let merit = |number: usize| {
+            let diff = differ(&designs[number..=number]).diff(&circle(&clone))?;
+            let is_unmatched = |event: &&Event| {
+                !matches!(event.change, Change::Fill | Change::Inversion | Change::Move)
+            };
+            let new: usize =
+                diff.events.iter().filter(is_unmatched).map(|event| event.letters.len()).sum();
+            let score = 3 * (clone.len() - new) as i64
+                - (diff.copies as usize * designs[number].len()) as i64;
+            Some((score, -((diff.events.len() + usize::from(diff.copies > 1)).max(1) as i64)))
+        };
+        let best = (0..8).map(merit).max().unwrap();
+        let winner = (0..8).find(|&number| best.is_some() && merit(number) == best);
+        let all = differ(&designs);
+        assert_eq!(all.diff(&circle(&clone)).map(|diff| diff.reference), winner, "seed {seed}");
+
+        let (own, closer) = all.diff_expecting(&circle(&clone), seed as usize % 8);
+        assert_eq!(own.is_some(), merit(seed as usize % 8).is_some());
+        assert_eq!(closer, winner.filter(|_| merit(seed as usize % 8) < best), "seed {seed}");
+        misplaced += usize::from(closer.is_some());
+    }
+    assert!(misplaced > 50);
 }

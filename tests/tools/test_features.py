@@ -1,11 +1,9 @@
-"""Features, effects and VCF, against Biopython and bcftools."""
+"""Features and VCF, against Biopython and bcftools."""
 
-import json
 import random
 
 import pytest
 from Bio import SeqIO
-from Bio.Data import CodonTable
 from Bio.Seq import Seq
 from Bio.SeqFeature import AfterPosition, BeforePosition, SeqFeature, SimpleLocation
 from Bio.SeqRecord import SeqRecord
@@ -38,36 +36,6 @@ def design(rng, table):
         }
         record.features.append(SeqFeature(location, "CDS", qualifiers=qualifiers))
     return record
-
-
-def protein(feature, letters):
-    coding = feature.extract(Seq(letters))[int(feature.qualifiers["codon_start"][0]) - 1 :]
-    table = int(feature.qualifiers["transl_table"][0])
-    return str(coding[: len(coding) // 3 * 3].translate(table))
-
-
-@pytest.mark.filterwarnings("ignore:This table contains")
-@pytest.mark.parametrize("table", CodonTable.unambiguous_dna_by_id)
-def test_effects_are_biopythons(shell, tmp_path, table):
-    rng = random.Random(table)
-    record, file = design(rng, table), ["genbank", "embl"][table % 2]
-    SeqIO.write(record, tmp_path / "design", file)
-    clones, expected = [], []
-    for at in rng.sample(range(2000), 400):
-        letters = str(record.seq)
-        letters = letters[:at] + rng.choice("ACGT".replace(letters[at], "")) + letters[at + 1 :]
-        clones.append(f">c{at}\n{letters[77:]}{letters[:77]}\n")
-        genes = [gene for gene in record.features[1:] if at in gene]
-        effect = None
-        for gene in genes:
-            old, new = protein(gene, str(record.seq)), protein(gene, letters)
-            offset = list(gene.location).index(at) - gene.qualifiers["codon_start"][0] + 1
-            if 0 <= (codon := offset // 3) < len(old):
-                effect = "synonymous" if old == new else f"{old[codon]}{codon + 1}{new[codon]}"
-        expected.append((at, [gene.qualifiers["gene"][0] for gene in genes], effect))
-    (tmp_path / "clones.fa").write_text("".join(clones))
-    rows = map(json.loads, shell("slpcpm diff design clones.fa --format json").splitlines())
-    assert [(row["start"], row["features"], row["effect"]) for row in rows] == expected
 
 
 @pytest.mark.parametrize("seed", range(12))

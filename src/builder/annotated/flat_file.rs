@@ -29,7 +29,9 @@ struct OpenRecord {
 }
 
 fn split_keyword(text: &[u8]) -> (&[u8], &[u8]) {
-    text.split_at(text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len()))
+    let is_space =
+        |&at: &usize| text[at].is_ascii_whitespace() || spaces::odd_space_len(&text[at..]) > 0;
+    text.split_at((0..text.len()).find(is_space).unwrap_or(text.len()))
 }
 
 fn unit(word: &[u8]) -> Option<Alphabet> {
@@ -54,6 +56,7 @@ fn is_placeholder(name: &[u8]) -> bool {
 pub(in crate::builder) fn format_of(head: &[u8]) -> Option<Format> {
     lines(head).take(HEADING_LINES).enumerate().find_map(|(index, line)| {
         let (keyword, rest) = split_keyword(line.text);
+        let rest = &spaces::made_plain(rest);
         let has_unit = || words(rest).any(|word| unit(word).is_some());
         match keyword {
             b"LOCUS" if has_unit() || rest.starts_with(b"       ") => Some(Format::GenBank),
@@ -108,7 +111,8 @@ impl OpenRecord {
     }
 
     fn add_keyword(&mut self, keyword: &[u8], rest: &[u8]) {
-        let first_word = words(rest).next().unwrap_or_default();
+        let plain = spaces::made_plain(rest);
+        let first_word = words(&plain).next().unwrap_or_default();
         let is_accession =
             first_word.first().is_some_and(u8::is_ascii_alphabetic) && !is_placeholder(first_word);
         self.in_definition = keyword == b"DEFINITION";
@@ -199,6 +203,7 @@ pub(super) fn read(format: Format, file: &[u8]) -> Result<Document, Fault> {
         match &mut open {
             None if opens => {
                 margin = line.indent;
+                let rest = &spaces::made_plain(rest);
                 let draft =
                     if genbank { OpenRecord::from_locus(rest) } else { OpenRecord::from_id(rest) };
                 open.insert(draft).entry.head.start = line.start - line.indent;

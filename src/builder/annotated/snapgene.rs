@@ -39,11 +39,15 @@ fn packets(file: &[u8]) -> Result<Vec<(u8, Range<usize>)>, Fault> {
     Ok(packets)
 }
 
-/// The XML that lists them.
+/// The XML that lists each.
 #[cfg(feature = "files")]
-pub(crate) fn features(file: &[u8]) -> Option<&[u8]> {
-    const FEATURES: u8 = 10;
-    let (_, content) = packets(file).ok()?.into_iter().find(|&(kind, _)| kind == FEATURES)?;
+pub(crate) const PRIMERS: u8 = 5;
+#[cfg(feature = "files")]
+pub(crate) const FEATURES: u8 = 10;
+
+#[cfg(feature = "files")]
+pub(crate) fn packet(file: &[u8], wanted: u8) -> Option<&[u8]> {
+    let (_, content) = packets(file).ok()?.into_iter().find(|&(kind, _)| kind == wanted)?;
     Some(&file[content])
 }
 

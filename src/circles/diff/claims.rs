@@ -45,16 +45,19 @@ impl Claims {
 }
 
 /// What is left of the local alignments, in the record's order. Each has at least `least` matching
-/// letters.
+/// letters. So many of the first are `favoured` over all others.
 pub(super) fn one_to_one(
     mut locals: Vec<LocalAlignment>,
+    favoured: usize,
     circumference: i64,
     least: i64,
 ) -> Vec<LocalAlignment> {
     let mut claims = Claims { circumference, ends: BTreeMap::new() };
-    let mut waiting: BinaryHeap<_> = locals.iter().map(LocalAlignment::matched).zip(0..).collect();
+    let rank =
+        |(index, local): (usize, &LocalAlignment)| (index < favoured, local.matched(), index);
+    let mut waiting: BinaryHeap<_> = locals.iter().enumerate().map(rank).collect();
     let mut kept = Vec::new();
-    while let Some((_, index)) = waiting.pop() {
+    while let Some((is_favoured, _, index)) = waiting.pop() {
         let local: &LocalAlignment = &locals[index];
         let range = local.in_reference();
         let free = claims.free(&range);
@@ -66,7 +69,7 @@ pub(super) fn one_to_one(
         let parts: Vec<_> =
             free.into_iter().filter_map(|free| local.within_reference(free)).collect();
         for part in parts.into_iter().filter(|part| part.matched() >= least) {
-            waiting.push((part.matched(), locals.len()));
+            waiting.push((is_favoured, part.matched(), locals.len()));
             locals.push(part);
         }
     }

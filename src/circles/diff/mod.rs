@@ -1,12 +1,14 @@
 //! What happened to a circle, as a person would say it.
 //!
 //! ```text
-//! matches -> path -> tiling -> copies -> claims -> layout -> collinear -> breaks -> telling
+//! matches -> path -> tiling -> straight -> copies -> claims -> layout -> order -> collinear -> breaks -> telling
 //! ```
 //!
-//! Nothing proves that the story is the simplest. It is true however the local alignments were
+//! `prices` decide between stories, though nothing proves that one is the cheapest of all.
+//! It is true however the local alignments were
 //! chosen, since every letter that none holds is told.
 
+mod bound;
 mod breaks;
 mod claims;
 mod collinear;
@@ -14,14 +16,19 @@ mod copies;
 mod event;
 mod layout;
 mod matches;
+mod order;
 mod path;
+mod prices;
 mod segments;
+mod straight;
 mod telling;
 mod tiling;
+mod wavefront;
 
 use std::cmp::Reverse;
 use std::sync::OnceLock;
 
+use bound::{Sketch, Sketched};
 use collinear::Role;
 use event::RawEvent;
 pub use event::{Change, Event};
@@ -32,6 +39,8 @@ use telling::Telling;
 use tiling::AlignmentEnd;
 
 use super::{Circle, Comparison, Turn};
+use crate::cancel;
+use crate::cpm::bytes::count_codes;
 use crate::search::Strand;
 use crate::search::local::{CyclicLetters, LocalAlignment, StrandPair};
 use crate::search::strand::Reading;
@@ -57,10 +66,19 @@ pub struct Diff {
     alignments: Vec<Alignment>,
 }
 
+impl Diff {
+    /// Whether the circle is its reference once, with at most its codes filled in.
+    pub fn is_as_designed(&self) -> bool {
+        self.copies == 1 && self.events.iter().all(|event| event.change == Change::Fill)
+    }
+}
+
 /// A reference as one kind of circle reads it.
 struct PreparedReference {
     strands: [CyclicLetters; 2],
-    grams: ReferenceGrams,
+    has_codes: bool,
+    grams: OnceLock<ReferenceGrams>,
+    sketch: Sketch,
 }
 
 /// References that circles are held against. Any number of threads may share one.
@@ -86,13 +104,28 @@ struct Subject {
     turn: Turn,
     reading: Reading,
     strands: [CyclicLetters; 2],
+    sketch: Sketch,
 }
 
 impl Subject {
     fn new(circle: &Circle) -> Self {
         let (turn, letters) = circle.first_form();
         let strands = CyclicLetters::both(letters, circle.reading == Reading::Nucleotide);
-        Self { turn, reading: circle.reading, strands }
+        Self { turn, reading: circle.reading, strands, sketch: Sketch::default() }
+    }
+
+    fn is_nucleotide(&self) -> bool {
+        self.reading == Reading::Nucleotide
+    }
+
+    fn sketched(&self) -> Sketched<'_> {
+        Sketched {
+            strands: &self.strands,
+            sketch: &self.sketch,
+            is_nucleotide: self.is_nucleotide(),
+            has_codes: false,
+            least_bits: 1 << 21,
+        }
     }
 }
 
@@ -104,7 +137,12 @@ fn can_be_told(layout: &Arrangement, roles: &[Role], index: usize) -> bool {
         let ((other, _), gap) = layout.in_record((index, side));
         gap == 0 && roles[other] != Role::Move
     });
-    range.end - range.start >= SHORTEST_EVENT
+    let len = range.end - range.start;
+    let breaks = if roles[index] == Role::Inversion { 2 } else { 3 };
+    let price = prices::structure(breaks, len) + prices::edits(&layout.locals[index].matches);
+    let letters = layout.locals[index].in_record().end - layout.locals[index].in_record().start;
+    len >= SHORTEST_EVENT
+        && price < prices::BREAK * (breaks - 1) + len + letters
         && (roles[index] == Role::Inversion
             || layout.circumference == layout.pair.reference_len()
             || lands_alone)
@@ -150,7 +188,8 @@ impl Differ {
     /// [`Change::Fill`].
     #[must_use]
     pub fn iupac(self, iupac: bool) -> Self {
-        Self { iupac, ..self }
+        // What was prepared depends on it.
+        Self { iupac, ..Self::new(self.references) }
     }
 
     /// The references, as they were given.
@@ -164,12 +203,68 @@ impl Differ {
     /// letters, less the unmatched letters of both, wins; then the one with the fewest events, and then
     /// the first. References are read by the circle's rules.
     pub fn diff(&self, circle: &Circle) -> Option<Diff> {
-        let subject = Subject::new(circle);
-        let all =
-            (0..self.references.len()).filter_map(|index| self.against(&subject, index, None));
-        all.min_by_key(|found| {
-            (Reverse(found.score), (found.events.len() + usize::from(found.copies > 1)).max(1))
-        })
+        self.closest(&Subject::new(circle), None).1
+    }
+
+    /// The same for the reference with the number `expected`. Also the number of one that wins over it, if any does.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such reference.
+    pub fn diff_expecting(
+        &self,
+        circle: &Circle,
+        expected: usize,
+    ) -> (Option<Diff>, Option<usize>) {
+        assert!(expected < self.references.len(), "there is no reference {expected}");
+        let (own, closer) = self.closest(&Subject::new(circle), Some(expected));
+        (own, closer.map(|found| found.reference))
+    }
+
+    /// The diff against the `expected` reference, and against the best of those that are better.
+    fn closest(&self, subject: &Subject, expected: Option<usize>) -> (Option<Diff>, Option<Diff>) {
+        if self.references.len() == 1 {
+            let only = self.against(subject, 0, None);
+            return if expected.is_some() { (only, None) } else { (None, only) };
+        }
+        let sketched = |index: usize| {
+            let PreparedReference { strands, sketch, has_codes, .. } =
+                self.prepared(index, subject.reading);
+            Sketched {
+                strands,
+                sketch,
+                has_codes: self.iupac && *has_codes,
+                least_bits: 0,
+                is_nucleotide: subject.is_nucleotide(),
+            }
+        };
+        let tried = |index: usize, needed: i64| {
+            cancel::check();
+            let bound = sketched(index).bound(subject.sketched(), needed)?;
+            // Two deletions within one q-gram would exceed it, and the order of trying would then matter.
+            self.against(subject, index, None)
+                .map(|found| Diff { score: found.score.min(bound), ..found })
+        };
+        let merit = |found: &Diff| {
+            let rows = (found.events.len() + usize::from(found.copies > 1)).max(1);
+            (
+                found.score,
+                Reverse(rows),
+                Some(found.reference) == expected,
+                Reverse(found.reference),
+            )
+        };
+        let own = expected.and_then(|index| tried(index, i64::MIN));
+        let mut others: Vec<_> =
+            (0..self.references.len()).filter(|&index| Some(index) != expected).collect();
+        others.sort_by_cached_key(|&index| Reverse(sketched(index).estimate(subject.sketched())));
+        let mut best: Option<Diff> = None;
+        for index in others {
+            let leader = best.as_ref().or(own.as_ref()).map(merit);
+            let found = tried(index, leader.map_or(i64::MIN, |(score, ..)| score));
+            best = found.filter(|found| Some(merit(found)) > leader).or(best);
+        }
+        (own, best)
     }
 
     /// The events of a comparison, with its reference and copies, and with no structure: every one is
@@ -191,23 +286,32 @@ impl Differ {
             let is_nucleotide = reading == Reading::Nucleotide;
             let letters = self.references[index].read_as(reading, Strand::Forward);
             let strands = CyclicLetters::both(letters, is_nucleotide);
-            PreparedReference { grams: ReferenceGrams::new(&strands[0], is_nucleotide), strands }
+            let has_codes = is_nucleotide && count_codes(&strands[0].0) > 0;
+            PreparedReference {
+                strands,
+                has_codes,
+                grams: OnceLock::new(),
+                sketch: Sketch::default(),
+            }
         })
     }
 
     /// With `literal`, it takes that many copies and tells no structure.
     fn against(&self, subject: &Subject, reference: usize, literal: Option<i64>) -> Option<Diff> {
-        let PreparedReference { strands, grams } = self.prepared(reference, subject.reading);
-        let has_codes = self.iupac && subject.reading == Reading::Nucleotide;
+        let PreparedReference { strands, grams, has_codes, .. } =
+            self.prepared(reference, subject.reading);
+        let grams = grams.get_or_init(|| ReferenceGrams::new(&strands[0], subject.is_nucleotide()));
+        let has_codes = self.iupac && *has_codes;
         let mut pair =
             StrandPair { record: &subject.strands, reference: strands, has_codes, side: 0 };
         let (n, m) = (pair.record_len(), pair.reference_len());
-        let mut locals = tiling::of_circle(pair, grams);
+        let locals = tiling::of_circle(pair, grams);
         let matched: i64 = locals.iter().map(LocalAlignment::matched).sum();
         if literal.is_none() && matched < RELATED && 2 * matched < n.min(m) {
             return None;
         }
 
+        let mut locals = straight::straightened(pair, grams, locals);
         let [forward, reverse] = [Strand::Forward, Strand::Reverse].map(|strand| {
             let own = locals.iter().filter(|local| local.strand == strand);
             (copies::count(&locals, strand, m), own.map(LocalAlignment::matched).sum::<i64>())
@@ -218,10 +322,14 @@ impl Differ {
         }
         let copies = literal.unwrap_or(forward.max(reverse).0.max(1));
         copies::unroll(&mut locals, m);
-        let locals = claims::one_to_one(locals, copies * m, pair.beyond_chance());
+        let locals = claims::one_to_one(locals, 0, copies * m, pair.beyond_chance());
         locals.first()?;
-        let (layout, roles) =
-            arranged(Arrangement::new(pair, copies * m, locals), literal.is_none());
+        let mut layout = Arrangement::new(pair, copies * m, locals);
+        if literal.is_none() {
+            layout = order::preferred(layout.grown(), grams);
+        }
+        let (mut layout, roles) = arranged(layout, literal.is_none());
+        order::fill_gaps(&mut layout, grams);
 
         let grams = literal.is_none().then_some(grams);
         let mut telling = Telling { grams, drafts: Vec::new(), locals: Vec::new() };
@@ -231,7 +339,7 @@ impl Differ {
             reference,
             copies: copies as u64,
             events: event::numbered(telling.drafts, m, copies),
-            score: 3 * matched - n - copies * m,
+            score: bound::score(matched, n, copies * m),
             alignments: segments::alignments(&telling.locals, subject.turn),
         })
     }

@@ -19,7 +19,7 @@ fn steps(matches: &[ExactMatch]) -> Cigar {
     let mut steps = Cigar::default();
     let mut last = matches[0].trimmed(0, matches[0].len);
     for &next in matches {
-        let [across, down] = [next.x - last.x_end(), next.y - last.y_end()].map(|gap| gap as u64);
+        let [across, down] = last.gaps_to(next).map(|gap| gap as u64);
         let facing = across.min(down);
         steps.extend([
             (Step::Mismatch, facing),

@@ -7,6 +7,7 @@ use super::collinear::Role;
 use super::event::{Change, RawEvent};
 use super::layout::Arrangement;
 use super::matches::ReferenceGrams;
+use super::prices;
 use super::tiling::{self, AlignmentEnd};
 use crate::cpm::bytes::root_len;
 use crate::search::Strand::{self, Forward};
@@ -54,8 +55,37 @@ fn shift_left(
     matches[after] = matches[after].trimmed(-shift, 0);
 }
 
-fn gaps(last: ExactMatch, next: ExactMatch) -> [i64; 2] {
-    [next.x - last.x_end(), next.y - last.y_end()]
+/// Whether a copy is at least 70% alike to its source, with so many more letters beside it, and cheaper than an insertion.
+fn is_duplication(copy: &LocalAlignment, crumbs: i64) -> bool {
+    let [own, source] =
+        [copy.in_record(), copy.in_reference()].map(|range| range.end - range.start);
+    let gaps = copy.matches.array_windows().map(|&[last, next]| last.gaps_to(next));
+    let edits = crumbs + gaps.map(|[across, down]| across.max(down)).sum::<i64>();
+    own >= SHORTEST_EVENT
+        && 10 * edits <= 3 * source.min(own)
+        && prices::structure(1, own) + prices::edits(&copy.matches) < prices::indel(own)
+}
+
+/// The parts of a copy that are duplications. One that is not is cut at its widest gap.
+fn duplicated_parts(copy: LocalAlignment) -> Vec<LocalAlignment> {
+    let mut parts = Vec::new();
+    let mut waiting = vec![copy];
+    while let Some(mut copy) = waiting.pop() {
+        if is_duplication(&copy, 0) {
+            parts.push(copy);
+            continue;
+        }
+        let middle = copy.matches.len() / 2;
+        let width = |&at: &usize| {
+            let [across, down] = copy.matches[at - 1].gaps_to(copy.matches[at]);
+            (across.max(down), std::cmp::Reverse(at.abs_diff(middle)))
+        };
+        if let Some(at) = (1..copy.matches.len()).max_by_key(width) {
+            let after = LocalAlignment { strand: copy.strand, matches: copy.matches.split_off(at) };
+            waiting.extend([after, copy]);
+        }
+    }
+    parts
 }
 
 impl<'a> Telling<'a> {
@@ -107,7 +137,7 @@ impl<'a> Telling<'a> {
         let matches = &mut local.matches;
         if matches.len() > 1 && closing == Some([0, 0]) {
             let last = matches.remove(matches.len() - 1);
-            closing = Some(gaps(matches[matches.len() - 1], last));
+            closing = Some(matches[matches.len() - 1].gaps_to(last));
             matches[0] = matches[0].trimmed(-last.len, 0);
         }
         if closing == Some([0, 0]) {
@@ -119,7 +149,7 @@ impl<'a> Telling<'a> {
                 .count() as i64;
             matches[0] = matches[0].trimmed(codes, -codes);
         }
-        let inner = matches.array_windows().map(|&[last, next]| gaps(last, next));
+        let inner = matches.array_windows().map(|&[last, next]| last.gaps_to(next));
         let all: Vec<_> = inner.chain(closing).enumerate().collect();
         // Moving the last gap makes room for the first.
         for &(before, gaps) in all.last().filter(|_| closing.is_some()).into_iter().chain(&all) {
@@ -205,22 +235,26 @@ impl<'a> Telling<'a> {
             return true;
         }
         let slack = view.record.common(letters.start, view.record, letters.end, slack.min(same));
-        let copies = tiling::of_stretch(pair, grams, letters.start..letters.end + slack);
+        let copies = tiling::of_stretch(pair, grams, letters.start..letters.end + slack, None);
         // As far left as they are all one copy.
         let whole =
             copies.iter().map(LocalAlignment::in_record).find(|copy| copy.end - copy.start >= len);
         let shift = whole.map_or(0, |copy| copy.start - letters.start);
         let (letters, to) = (letters.start + shift..letters.end + shift, to + shift);
         let copies: Vec<_> = (copies.iter().filter_map(|copy| copy.within_record(letters.clone())))
-            .filter(|copy| copy.in_record().end - copy.in_record().start >= SHORTEST_EVENT)
+            .flat_map(duplicated_parts)
             .collect();
         let mut told = letters.start;
         for (index, copy) in copies.iter().enumerate() {
             let mut own = copy.in_record();
-            if own.start - told < CRUMB {
+            let fits = |crumbs: i64| is_duplication(copy, crumbs);
+            if own.start - told < CRUMB && fits(own.start - told) {
                 own.start = told;
             }
-            if index + 1 == copies.len() && letters.end - own.end < CRUMB {
+            if index + 1 == copies.len()
+                && letters.end - own.end < CRUMB
+                && fits(letters.end - own.end + copy.first().x - own.start)
+            {
                 own.end = letters.end;
             }
             self.insertion(pair, told..own.start, to);

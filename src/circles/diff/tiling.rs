@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::SHORTEST_EVENT;
-use super::matches::ReferenceGrams;
+use super::matches::{Corridor, ReferenceGrams};
 use super::path::best_path;
 use crate::cancel;
 use crate::search::Strand;
@@ -107,14 +107,15 @@ pub(super) fn of_stretch(
     pair: StrandPair,
     grams: &ReferenceGrams,
     stretch: Range<i64>,
+    corridor: Option<&Corridor>,
 ) -> Vec<LocalAlignment> {
-    aligned(pair, grams.matches(pair, stretch.clone(), stretch.clone()), stretch)
+    aligned(pair, grams.matches(pair, stretch.clone(), stretch.clone(), corridor), stretch)
 }
 
 /// The local alignments of the whole record, once round from where its longest match begins.
 pub(super) fn of_circle(pair: StrandPair, grams: &ReferenceGrams) -> Vec<LocalAlignment> {
     let n = pair.record_len();
-    let mut matches = grams.matches(pair, 0..n, -n..2 * n);
+    let mut matches = grams.matches(pair, 0..n, -n..2 * n, None);
     let Some(cut) = matches.iter().max_by_key(|(_, found)| found.len).map(|(_, found)| found.x)
     else {
         return Vec::new();

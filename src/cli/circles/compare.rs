@@ -139,11 +139,17 @@ pub fn run(args: &CompareArgs) -> Result<bool> {
     let mut all_pass = true;
     let mut past_k = Tally::default();
     let mut false_multimers = Tally::default();
-    let all_have_records = args.versus.run(args, args.check, |record, path, found| {
-        all_pass &= found.is_some_and(|found| !found.within.is_empty());
-        past_k.add_if(found.is_some_and(|found| found.within.is_empty()), record, path);
-        false_multimers.add_if(found.is_some_and(|found| found.is_false_multimer), record, path);
-    })?;
+    let (references, plot) = args.versus.open(None)?;
+    let all_have_records =
+        args.versus.run(args, &references, plot, args.check, |record, path, found| {
+            all_pass &= found.is_some_and(|found| !found.within.is_empty());
+            past_k.add_if(found.is_some_and(|found| found.within.is_empty()), record, path);
+            false_multimers.add_if(
+                found.is_some_and(|found| found.is_false_multimer),
+                record,
+                path,
+            );
+        })?;
     false_multimers.warn("probably not a multimer, though its length gives it several copies; `slpcpm diff` says what it is");
     let rows = if matches!(args.versus.format, VersusFormat::Paf | VersusFormat::Vcf) {
         ", and so no rows"

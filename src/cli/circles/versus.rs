@@ -82,20 +82,28 @@ pub trait VersusCommand: Sync {
 }
 
 impl Versus {
+    /// Checks that all inputs are there, `sheet` among them. Gives the references, and the file of the plot.
+    pub fn open(&self, sheet: Option<&Path>) -> Result<(References, Option<Output>)> {
+        if self.cigar_m && self.format != VersusFormat::Paf {
+            bail!("--cigar-m goes with --format paf");
+        }
+        let inputs = self
+            .files
+            .checked([self.reference.as_path()].into_iter().chain(sheet), &[&self.plot])?;
+        let file = Output::beside_rows(self.plot.as_deref(), self.force, &inputs)?;
+        Ok((References::read(self.files.input(), &self.reference)?.iupac(self.iupac), file))
+    }
+
     /// Shows `watch` every record. Returns false if some file has none, so that a check must not pass.
     /// With `reads_all`, it goes on when nobody reads the rows.
     pub fn run<C: VersusCommand>(
         &self,
         command: &C,
+        references: &References,
+        file: Option<Output>,
         reads_all: bool,
         mut watch: impl FnMut(Record, &Path, Option<&C::Found>),
     ) -> Result<bool> {
-        if self.cigar_m && self.format != VersusFormat::Paf {
-            bail!("--cigar-m goes with --format paf");
-        }
-        let inputs = self.files.checked([self.reference.as_path()], &[&self.plot])?;
-        let file = Output::beside_rows(self.plot.as_deref(), self.force, &inputs)?;
-        let references = &References::read(self.files.input(), &self.reference)?.iupac(self.iupac);
         let mut plot = file.map(|file| (ClonePlot::new(references), file));
         let mut vcf =
             (self.format == VersusFormat::Vcf).then(|| Vcf::new(references, C::HAS_STRUCTURE));

@@ -69,21 +69,6 @@ impl Span {
 }
 
 impl Location {
-    /// From ranges that count from 1, with both ends included, in the order of the forward strand.
-    pub(super) fn of_spans(spans: impl Iterator<Item = (u32, u32)>, is_reverse: bool) -> Self {
-        let part = |(first, last): (u32, u32)| Span {
-            range: u64::from(first).saturating_sub(1)..last.into(),
-            is_reverse,
-            open: [false; 2],
-            remote: None,
-        };
-        let mut parts: Vec<_> = spans.map(part).collect();
-        if is_reverse {
-            parts.reverse();
-        }
-        Self { parts, is_order: false }
-    }
-
     /// Reads a text such as `complement(join(<1..20,45))`.
     pub(crate) fn parse(text: &str) -> Option<Self> {
         let text: String = text.split_whitespace().collect();
@@ -108,7 +93,7 @@ impl Location {
             }
         }
         (open.is_empty() && !parts.is_empty())
-            .then(|| Self { parts, is_order: text.contains("order(") })
+            .then(|| Self { parts, is_order: text.contains("order(") || text.contains("bond(") })
     }
 
     /// Cuts the parts that pass the origin: SnapGene has their end below their start, and GFF3 past
@@ -178,7 +163,7 @@ impl Location {
     }
 
     /// As a flat file writes it, for a circle of `len` letters.
-    pub(crate) fn text(&self, len: u64) -> String {
+    pub(crate) fn text(&self, len: u64, is_bond: bool) -> String {
         let is_reverse = self.parts.iter().all(|part| part.is_reverse);
         let mut texts: Vec<_> = (self.parts.iter())
             .map(|part| match part.is_reverse && !is_reverse {
@@ -190,6 +175,7 @@ impl Location {
             texts.reverse();
         }
         let all = match &texts[..] {
+            _ if is_bond => format!("bond({})", texts.join(",")),
             [only] => only.clone(),
             _ => format!("{}({})", if self.is_order { "order" } else { "join" }, texts.join(",")),
         };

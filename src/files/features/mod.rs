@@ -1,15 +1,18 @@
 //! What GenBank, EMBL, SnapGene and GFF3 files say of their records, read again from the stored file.
 
+mod gff;
 mod location;
-mod others;
+mod snapgene;
 mod table;
 
+use gff::GffFeatures;
 pub use location::{Location, Span};
 
 use crate::archive::utf16::ByteOrder;
 use crate::archive::{Format, Record, Sample};
-use crate::builder::annotated::{Document, gff};
+use crate::builder::annotated::Document;
 use crate::error::{Error, Result};
+use crate::files::names::and_more;
 
 /// The qualifiers that may name a feature, the best first. The last two are GFF3's and ApE's.
 const NAMING: [&str; 5] = ["label", "gene", "product", "Name", "ApEinfo_label"];
@@ -19,13 +22,27 @@ pub(crate) struct Qualifier {
     pub(crate) key: String,
     pub(crate) value: Option<String>,
     pub(crate) is_quoted: bool,
+    /// As a flat file has it, so that writing it again changes no byte.
+    pub(crate) lines: Vec<String>,
 }
 
 impl Qualifier {
     fn new(key: &str, value: &str) -> Self {
         let is_quoted = !matches!(key, "codon_start" | "transl_table");
-        Self { key: key.into(), value: Some(value.into()), is_quoted }
+        Self { key: key.into(), value: Some(value.into()), is_quoted, lines: Vec::new() }
     }
+
+    fn flag(key: &str) -> Self {
+        Self { value: None, ..Self::new(key, "") }
+    }
+}
+
+/// Each place and residue of a value such as `(pos:213..215,aa:Sec)`.
+pub(crate) fn positions_in(value: &str) -> impl Iterator<Item = (&str, &str)> {
+    value.split("pos:").skip(1).filter_map(|rest| {
+        let (place, rest) = rest.split_once(",aa:")?;
+        Some((place, rest.split([')', ',']).next()?))
+    })
 }
 
 /// An annotated part of a record, such as a gene.
@@ -34,13 +51,19 @@ pub struct Feature {
     pub(crate) kind: String,
     pub(crate) location: Location,
     pub(crate) qualifiers: Vec<Qualifier>,
+    /// Its parts are residues that are bound to each other.
+    pub(crate) is_bond: bool,
 }
 
 impl Feature {
     /// `kind` is a type such as `CDS`, and the qualifiers are pairs such as `("gene", "lacZ")`.
     pub fn new(kind: &str, location: Location, qualifiers: &[(String, String)]) -> Self {
         let qualifiers = qualifiers.iter().map(|(key, value)| Qualifier::new(key, value)).collect();
-        Self { kind: kind.into(), location, qualifiers }
+        Self::with(kind, location, qualifiers)
+    }
+
+    fn with(kind: &str, location: Location, qualifiers: Vec<Qualifier>) -> Self {
+        Self { kind: kind.into(), location, qualifiers, is_bond: false }
     }
 
     /// Those that a record's file gives it.
@@ -53,14 +76,27 @@ impl Feature {
         Ok(annotations(record.sample())?.swap_remove(record.index() - first).features)
     }
 
-    pub(crate) fn value(&self, key: &str) -> Option<&str> {
-        let own = self.qualifiers.iter().filter(|qualifier| qualifier.key == key);
-        own.filter_map(|qualifier| qualifier.value.as_deref()).find(|value| !value.is_empty())
+    pub(crate) fn has(&self, key: &str) -> bool {
+        self.qualifiers.iter().any(|own| own.key == key && own.value.as_deref() != Some("false"))
     }
 
-    /// Its label, gene or product, or else its type.
+    pub(crate) fn values(&self, key: &str) -> impl Iterator<Item = &str> {
+        let own = self.qualifiers.iter().filter(move |qualifier| qualifier.key == key);
+        own.filter_map(|qualifier| qualifier.value.as_deref()).filter(|value| !value.is_empty())
+    }
+
+    pub(crate) fn value(&self, key: &str) -> Option<&str> {
+        self.values(key).next()
+    }
+
+    /// Its label, gene or product, or else its locus tag, or else its type. A hypothetical product yields to the tag.
     pub(crate) fn name(&self) -> &str {
-        NAMING.into_iter().find_map(|key| self.value(key)).unwrap_or(&self.kind)
+        let is_hypothetical = |name: &&str| name.to_ascii_lowercase().contains("hypothetical");
+        let name = NAMING.into_iter().find_map(|key| self.value(key));
+        name.filter(|name| !is_hypothetical(name))
+            .or(self.value("locus_tag"))
+            .or(name)
+            .unwrap_or(&self.kind)
     }
 }
 
@@ -75,8 +111,10 @@ pub(crate) struct Annotation {
     /// The file says so, and does not merely leave it open.
     pub(crate) is_linear: bool,
     pub(crate) features: Vec<Feature>,
-    /// Further features, whose locations are malformed or vague.
-    pub(crate) unread: usize,
+    /// Its text is not UTF-8, so each byte was read as one character.
+    pub(crate) is_latin1: bool,
+    /// What could not be taken as it stands, in words.
+    pub(crate) doubts: Vec<String>,
 }
 
 impl Annotation {
@@ -88,10 +126,42 @@ impl Annotation {
         })
     }
 
+    fn leave_out(&mut self, what: &str, fault: &str) {
+        self.doubts.push(format!("{what} is left out, since it {fault}"));
+    }
+
+    /// Says what was doubtful. `place` is what messages call the record.
+    pub(crate) fn warn(&self, place: &str) {
+        const MOST_SHOWN: usize = 5;
+        let unshown = self.doubts.len().saturating_sub(MOST_SHOWN);
+        for (doubt, number) in self.doubts.iter().take(MOST_SHOWN).zip(1..) {
+            log::warn!(
+                "{place}: {doubt}{}",
+                and_more(if number == MOST_SHOWN { unshown } else { 0 })
+            );
+        }
+    }
+
+    /// For a record of `len` letters.
     pub(crate) fn within(mut self, len: u64) -> Self {
-        let within =
-            |feature: Feature| Some(Feature { location: feature.location.within(len)?, ..feature });
-        self.features = self.features.into_iter().filter_map(within).collect();
+        for feature in std::mem::take(&mut self.features) {
+            let what =
+                || format!("{} at {}", feature.name(), feature.location.text(len, feature.is_bond));
+            let Some(location) = feature.location.clone().within(len) else {
+                self.leave_out(&what(), &format!("lies past the record's {len} letters"));
+                continue;
+            };
+            // Only GFF3 writes a feature across the origin so.
+            if !self.first_line.is_empty()
+                && feature.location.parts().any(|part| part.range.end > len)
+            {
+                self.doubts.push(format!(
+                    "{} passes the record's end, and is taken to go round its origin",
+                    what()
+                ));
+            }
+            self.features.push(Feature { location, ..feature });
+        }
         self
     }
 }
@@ -109,7 +179,7 @@ pub(crate) fn annotations(sample: Sample) -> Result<Vec<Annotation>> {
     }
     let unreadable = |cause| Error::Invalid(format!("its features cannot be read: {cause}"));
     let document = Document::read(format, &file, sample.name()).map_err(unreadable)?;
-    let by_name = others::in_gff(if format == Format::Gff { &file } else { &[] });
+    let in_gff = GffFeatures::read(if format == Format::Gff { &file } else { &[] });
     let mut entries = &document.entries[..];
     let annotation = |record: Record| {
         // An earlier release may have stored fewer records of a glued file than are found today.
@@ -119,21 +189,20 @@ pub(crate) fn annotations(sample: Sample) -> Result<Vec<Annotation>> {
         let entry = &entries[at];
         entries = &entries[at + 1..];
         let annotation = match format {
-            Format::SnapGene => {
-                let features =
-                    others::in_snapgene(&file[entry.head.clone()]).map_err(unreadable)?;
-                Annotation { features, is_linear: !entry.circular, ..Annotation::default() }
-            }
-            Format::Gff => {
-                let own =
-                    by_name.get(&entry.name).or_else(|| by_name.get(&gff::decoded(&entry.name)));
-                Annotation { features: own.cloned().unwrap_or_default(), ..Annotation::default() }
-            }
+            Format::SnapGene => Annotation {
+                is_linear: !entry.circular,
+                ..snapgene::read(&file[entry.head.clone()]).map_err(unreadable)?
+            },
+            Format::Gff => in_gff.of_record(&entry.name, record.len(), entry.circular),
             _ => table::read(&file[entry.head.clone()], format == Format::GenBank),
         };
         Ok(Annotation { locus: entry.locus.clone(), ..annotation.within(record.len()) })
     };
-    sample.records().map(annotation).collect()
+    let mut all = sample.records().map(annotation).collect::<Result<Vec<_>>>()?;
+    if let Some(first) = all.first_mut() {
+        in_gff.note_strays(document.entries.iter().map(|entry| &entry.name[..]), first);
+    }
+    Ok(all)
 }
 
 #[cfg(test)]
@@ -150,7 +219,7 @@ mod tests {
         annotation
             .named()
             .map(|feature| {
-                format!("{} {}", feature.name(), feature.location.text(20).replace('<', ""))
+                format!("{} {}", feature.name(), feature.location.text(20, false).replace('<', ""))
             })
             .collect()
     }

@@ -8,7 +8,8 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use cells::holds_dna;
-use rows::{Row, rows};
+pub(super) use rows::Row;
+use rows::rows;
 use table::PatternTable;
 
 use super::Input;
@@ -31,6 +32,8 @@ struct List {
     joined: Vec<u64>,
     /// The numbers of the patterns that lost a vendor's marks.
     marked: Vec<usize>,
+    /// The numbers of those that had unknown ones inside, with these.
+    unknown: Vec<(usize, String)>,
 }
 
 impl Input {
@@ -56,6 +59,9 @@ impl Input {
             let (name, bases) = &list.patterns[*first];
             oligo::warn(name, bases, others.len());
         }
+        oligo::warn_of_unknown(
+            list.unknown.iter().map(|(number, mark)| (&list.patterns[*number].0[..], &mark[..])),
+        );
         let mut names: Vec<_> = list.patterns.iter().map(|(name, _)| name.clone()).collect();
         let mut seen = HashSet::new();
         if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
@@ -82,20 +88,33 @@ fn holds_sequence(comment: &Row) -> bool {
         || words.any(|word| word.len() >= SHORTEST_WORD && holds_dna(word))
 }
 
-fn parse(file: &[u8], literal: bool) -> Result<List> {
-    let text = if literal { file.into() } else { decoded(file) };
-    let lines =
-        text.split(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\r").unwrap_or(line));
-    if literal {
-        let listed = |line: &[u8]| (line.into(), line.into());
-        let patterns = lines.filter(|line| !line.is_empty()).map(listed).collect();
-        return Ok(List { patterns, ..List::default() });
-    }
+fn split_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\r").unwrap_or(line))
+}
+
+/// A file's text in UTF-8, with line feeds at the ends of its lines.
+fn plain_text(file: &[u8]) -> Result<Vec<u8>> {
+    let text = decoded(file);
     if text.contains(&0) {
         invalid!("it is not text; save a spreadsheet as CSV");
     }
-    let mut text = lines.collect::<Vec<_>>().join(&b'\n');
+    let mut text = split_lines(&text).collect::<Vec<_>>().join(&b'\n');
     text.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+    Ok(text)
+}
+
+/// The rows of any table, without its comments.
+pub(super) fn sheet(file: &[u8]) -> Result<Vec<Row>> {
+    Ok(rows(&plain_text(file)?)?.0)
+}
+
+fn parse(file: &[u8], literal: bool) -> Result<List> {
+    if literal {
+        let listed = |line: &[u8]| (line.into(), line.into());
+        let patterns = split_lines(file).filter(|line| !line.is_empty()).map(listed).collect();
+        return Ok(List { patterns, ..List::default() });
+    }
+    let text = plain_text(file)?;
     let openings: [&[u8]; 4] = [b">", b"@", b"LOCUS  ", b"ID   "];
     let start = spaces::trim_start(&text);
     if openings.iter().any(|opening| start.starts_with(opening)) {

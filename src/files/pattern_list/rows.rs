@@ -8,13 +8,13 @@ use crate::files::bases::is_dna;
 const DELIMITERS: [u8; 3] = *b"\t;,";
 
 /// A line that is not blank, with its cells trimmed.
-pub(super) struct Row {
+pub(in crate::files) struct Row {
     pub(super) line: u64,
-    pub(super) cells: Vec<Vec<u8>>,
+    pub(in crate::files) cells: Vec<Vec<u8>>,
 }
 
 impl Row {
-    pub(super) fn cell(&self, column: usize) -> &[u8] {
+    pub(in crate::files) fn cell(&self, column: usize) -> &[u8] {
         self.cells.get(column).map_or(&[], Vec::as_slice)
     }
 

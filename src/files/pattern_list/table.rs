@@ -179,6 +179,8 @@ impl<'a> PatternTable<'a> {
                 list.marked.extend(
                     (dna && letters != oligo::letters(cell)).then_some(list.patterns.len()),
                 );
+                let unknown = oligo::unknown_marks(cell).into_iter().filter(|_| dna);
+                list.unknown.extend(unknown.map(|mark| (list.patterns.len(), mark)));
                 list.patterns.push((name, letters));
             }
             list.skipped.extend((list.patterns.len() == before).then_some(row.line));

@@ -77,6 +77,14 @@ impl Axis {
                 .clone()
                 .map(|part| [self.x(part.range.start), self.x(part.range.end) + 2.0])
                 .collect();
+            // A join may have far more parts than there are pixels.
+            taken.sort_by(|a, b| a[0].total_cmp(&b[0]));
+            taken.dedup_by(|next, last| {
+                next[0] <= last[1] && {
+                    last[1] = last[1].max(next[1]);
+                    true
+                }
+            });
             let wide = LETTER * label.chars().count() as f64;
             let x = self.x(start(feature).unwrap_or(0)).min(self.left + self.width + 60.0 - wide);
             taken.push([x, x + wide]);

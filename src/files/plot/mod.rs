@@ -2,6 +2,7 @@
 
 mod axis;
 mod bars;
+mod clone_row;
 mod clones;
 mod coverage;
 mod groups;

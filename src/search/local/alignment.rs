@@ -21,6 +21,11 @@ impl ExactMatch {
         self.y + self.len
     }
 
+    /// The letters of the record and of the reference between it and the next.
+    pub(crate) fn gaps_to(self, next: Self) -> [i64; 2] {
+        [next.x - self.x_end(), next.y - self.y_end()]
+    }
+
     pub(crate) fn runs_into(self, next: Self) -> bool {
         (self.x_end(), self.y_end()) == (next.x, next.y)
     }
@@ -52,6 +57,10 @@ impl LocalAlignment {
         self.matches[self.matches.len() - 1]
     }
 
+    pub(crate) fn stranded(&self) -> impl Iterator<Item = (Strand, ExactMatch)> {
+        self.matches.iter().map(|&found| (self.strand, found))
+    }
+
     pub(crate) fn matched(&self) -> i64 {
         self.matches.iter().map(|found| found.len).sum()
     }
@@ -66,7 +75,7 @@ impl LocalAlignment {
     }
 
     /// Takes a range from the reference's forward strand to its own, or back.
-    fn on_strand(&self, range: Range<i64>) -> Range<i64> {
+    pub(crate) fn on_strand(&self, range: Range<i64>) -> Range<i64> {
         if self.strand == Strand::Forward { range } else { -range.end..-range.start }
     }
 

@@ -38,6 +38,7 @@ impl CyclicLetters {
         &self.0[at as usize..self.len().min(at + most) as usize]
     }
 
+    #[inline]
     pub(crate) fn letter(&self, at: i64) -> u8 {
         self.stretch(at, 1)[0]
     }
@@ -82,14 +83,17 @@ impl StrandView<'_> {
         in_record == in_reference || self.has_codes && code_matches(in_reference, in_record)
     }
 
+    #[inline]
+    pub(crate) fn matches_at(self, x: i64, y: i64) -> bool {
+        self.matches(self.record.letter(x), self.reference.letter(y))
+    }
+
     /// How many letters match from `x` of the record and `y` of the reference, up to `most`.
     pub(crate) fn slide(self, x: i64, y: i64, most: i64) -> i64 {
         let mut len = 0;
         loop {
             len += self.record.common(x + len, self.reference, y + len, most - len);
-            let is_code =
-                || self.matches(self.record.letter(x + len), self.reference.letter(y + len));
-            if !(len < most && self.has_codes && is_code()) {
+            if !(len < most && self.has_codes && self.matches_at(x + len, y + len)) {
                 return len;
             }
             len += 1;

@@ -12,7 +12,7 @@ pub(super) const GAP_LETTER: i16 = -2;
 
 /// What the edits before the `next` match and its own letters add to the score.
 pub(crate) fn gain(last: ExactMatch, next: ExactMatch) -> i64 {
-    let [across, down] = [next.x - last.x_end(), next.y - last.y_end()];
+    let [across, down] = last.gaps_to(next);
     let gap = (across - down).abs();
     i64::from(MISMATCH) * across.min(down)
         + i64::from(GAP_OPENING) * gap.min(1)

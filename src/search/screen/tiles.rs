@@ -1,8 +1,8 @@
 //! Screening by tiles: each part of a pattern is searched for within k edits.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
-use rayon::iter::Either;
 use rayon::prelude::*;
 
 use super::coverage::{Coverage, Tiles};
@@ -74,6 +74,7 @@ impl<'a> CoverageBatches<'_, 'a> {
 
         let scope = Scope::new(&self.searcher, self.archive)?;
         let reads_vague = FastPath::VagueTiles.is_on(self.searcher.without);
+        let mut by_letters = ahash::AHashMap::new();
         let mut pieces = Vec::new();
         let mut places = Vec::new();
         for (number, pattern) in batch.iter().enumerate() {
@@ -83,7 +84,12 @@ impl<'a> CoverageBatches<'_, 'a> {
                 let range = tiles.letters_of(tile..tile + 1);
                 let piece = Pattern::new(&letters[range.start as usize..range.end as usize])?;
                 if reads_vague && vague::is_vague(&scope, &piece) {
-                    places.push((number, tile, Some(piece)));
+                    // Most of a gap's tiles are the same.
+                    let letters = piece.read(0..piece.len());
+                    let found = by_letters
+                        .entry(letters)
+                        .or_insert_with(|| Arc::new(vague::holders(&scope, &piece)));
+                    places.push((number, tile, Some(found.clone())));
                 } else {
                     pieces.push(piece);
                     places.push((number, tile, None));
@@ -105,21 +111,14 @@ impl<'a> CoverageBatches<'_, 'a> {
         let sample_of =
             |&(index, _): &(usize, u64)| Record { archive: self.archive, index }.sample().index;
         for places in places.chunks(TILES_FOR_THREAD * rayon::current_num_threads()) {
-            let sources = places.iter().map(|(_, _, vague)| match vague {
-                Some(piece) => Ok(Either::Left(piece)),
-                None => results.next().expect("one result for each piece").map(Either::Right),
-            });
-            let found: Vec<_> = sources
-                .collect::<Result<Vec<_>>>()?
-                .into_par_iter()
-                .map(|source| {
-                    source.either(
-                        |piece| vague::holders(&scope, piece),
-                        |matches| matches.fewest_edits(),
-                    )
-                })
-                .collect();
-            for (&(number, tile, _), found) in places.iter().zip(found) {
+            let searched = places.iter().filter(|(.., read)| read.is_none()).count();
+            let matches: Vec<_> = results.by_ref().take(searched).collect::<Result<_>>()?;
+            let found: Vec<_> =
+                matches.into_par_iter().map(|matches| matches.fewest_edits()).collect();
+            let mut found = found.iter();
+            for &(number, tile, ref read) in places {
+                let found =
+                    read.as_deref().or_else(|| found.next()).expect("each tile has a result");
                 let mut rest = &found[..];
                 while let Some(sample) = rest.first().map(sample_of) {
                     let end = self.archive.record_range(sample).end;
