@@ -556,3 +556,16 @@ fn ruling_designs_out_leaves_the_winner_of_trying_each() {
     }
     assert!(misplaced > 50);
 }
+
+#[test]
+fn two_insertions_that_land_in_one_place_keep_their_order() {
+    let reference = b"CDTCAGCATTCTCGTTCGTTATGCTTAGAGGTCCCATAATTGCTTTCTCATTGATTAGTTGTGTGGGGCGC";
+    let record =
+        b"CTTCGATCCTAAATAGACGTCAGTGTTTGGATAAATTGTAGGTCGTTCGGCGACCCACTGTGAGTTCTCATTGATTAGTT\
+        GCATCATTGCTTTCTCATTGATTAGTTGTGTGGGGGCAGTAAGCATTCTCGTATTTAGATTGAAGCGTTGACCCACGATT\
+        TCTTGATATACATCTCAAATATACACTTCGGAGTAATCAACCCGCACAAGCTAGTGTTATGCTTAGAGTCCCATAATTGC\
+        TTGCAGTGGCTGATCCCCAGTCGCCGTCAGCATTCTCGT";
+    let diff =
+        checked(&mut Rng::with_seed(0), &Differ::new(vec![circle(reference)]), record, "").unwrap();
+    assert!(diff.events.array_windows().any(|[a, b]| a.range.is_empty() && a.range == b.range));
+}

@@ -2,14 +2,14 @@
 //!
 //! Between inverted repeats the other copy matches as well as the right one, so the path cannot tell them apart.
 
-use super::claims;
 use super::collinear::{self, Role};
 use super::layout::Arrangement;
 use super::matches::{Corridor, ReferenceGrams};
 use super::prices::{self, nearest_lap};
 use super::tiling::{self, AlignmentEnd};
+use super::{SHORTEST_EVENT, claims, wavefront};
 use crate::search::Strand;
-use crate::search::local::{ExactMatch, LocalAlignment, StrandPair};
+use crate::search::local::{ExactMatch, LocalAlignment, StrandPair, StrandView};
 
 /// The local alignments that keep the order within so many letters of both circles after a match.
 fn in_order(
@@ -120,7 +120,18 @@ pub(super) fn preferred<'a>(layout: Arrangement<'a>, grams: &ReferenceGrams) -> 
     Arrangement::new(pair, circumference, with_rest(&layout, plain, &others))
 }
 
-/// Aligns in order within the long gaps of each local alignment. What the path had there was claimed by another.
+/// The match that makes two cheaper changes of a short replacement, if there is one. Chance would often
+/// make many.
+fn splitting(view: StrandView, last: ExactMatch, gaps: [i64; 2]) -> Option<ExactMatch> {
+    (gaps[0] != gaps[1] && gaps.iter().all(|gap| (2..SHORTEST_EVENT).contains(gap)))
+        .then_some(())?;
+    match wavefront::cheapest(view, last.trimmed(last.len, 0), gaps, prices::gap(gaps) - 1)?[..] {
+        [only] => Some(only),
+        _ => None,
+    }
+}
+
+/// Aligns in order within the gaps of each local alignment. What the path had there may have been claimed by another.
 pub(super) fn fill_gaps(layout: &mut Arrangement, grams: &ReferenceGrams) {
     let closing = (layout.locals.len() == 1).then(|| layout.room((0, AlignmentEnd::Tail)).0);
     for local in &mut layout.locals {
@@ -129,7 +140,10 @@ pub(super) fn fill_gaps(layout: &mut Arrangement, grams: &ReferenceGrams) {
             local.push(last);
             if let Some(gaps) = matches.get(index + 1).map(|&next| last.gaps_to(next)).or(closing) {
                 let found = in_order(layout.pair, grams, (local.strand, last), gaps);
-                found.into_iter().flat_map(|own| own.matches).for_each(|own| local.push(own));
+                let found: Vec<_> = found.into_iter().flat_map(|own| own.matches).collect();
+                let split =
+                    found.is_empty().then(|| splitting(layout.pair.view(local.strand), last, gaps));
+                found.into_iter().chain(split.flatten()).for_each(|own| local.push(own));
             }
         }
     }

@@ -157,7 +157,11 @@ impl<'a> Telling<'a> {
             let begins_local = before == 0 && (closing.is_none() || matches.len() == 1);
             shift_left(pair, matches, before, gaps, begins_local.into());
         }
-        for (index, &found) in matches.iter().enumerate() {
+        // Gaps with no letter between them land in one place, so the circle must not be cut between them.
+        let first =
+            closing.and_then(|_| matches.iter().position(|found| found.len > 0)).unwrap_or(0);
+        for index in (first..matches.len()).chain(0..first) {
+            let found = matches[index];
             self.fills(pair, found);
             if let Some(&(_, [across, down])) = all.get(index) {
                 let (x, y) = (found.x_end(), found.y_end());
