@@ -17,7 +17,7 @@ const MOST_BITS: usize = 1 << 28;
 /// What is known of one circle's q-grams. Each part is made when it is first needed.
 #[derive(Default)]
 pub(super) struct Sketch {
-    /// The q-grams at multiples of q, which spell the circle. One with an IUPAC code is unknown.
+    /// The q-grams at multiples of q, which spell the circle twice over. One with an IUPAC code is unknown.
     words: OnceLock<Vec<Option<u32>>>,
     filter: OnceLock<BloomFilter>,
 }
@@ -54,7 +54,11 @@ impl Sketched<'_> {
             let word = |letters: &[u8]| {
                 (!self.has_codes || count_codes(letters) == 0).then(|| coding.of(letters))
             };
-            self.strands[0].0.chunks_exact(coding.q as usize).map(word).collect()
+            self.strands[0]
+                .read(0..2 * (self.len() + coding.len() as i64))
+                .chunks_exact(coding.q as usize)
+                .map(word)
+                .collect()
         })
     }
 
@@ -85,12 +89,17 @@ impl Sketched<'_> {
                     as u32,
             )
         };
-        let is_lacking = |at: &usize| gram(*at).is_some_and(|gram| !filter.passes(gram));
+        let is_absent = |word: &Option<u32>| word.is_some_and(|word| !filter.passes(word));
+        // Once round from a q-gram that is shared, so that the origin cuts no run in two.
+        let len = self.len() as usize;
+        let first = words[..len.div_ceil(q)].iter().position(|word| !is_absent(word)).unwrap_or(0);
+        let mut done = first * q;
+        let end = done + len;
+        let is_lacking = |at: &usize| *at < end && is_absent(&gram(*at));
         let mut most = self.len();
-        let mut done = 0;
         // A run that is long enough to count holds one of the words.
-        for (word, at) in words.iter().zip((0..).step_by(q)) {
-            if at < done || word.is_none_or(|word| filter.passes(word)) {
+        for (word, at) in words[first..].iter().zip((done..end).step_by(q)) {
+            if at < done || !is_absent(word) {
                 continue;
             }
             let before = (done..at).rev().take_while(is_lacking).count();
@@ -108,7 +117,8 @@ impl Sketched<'_> {
     /// About the score of a `record` against this reference.
     pub(super) fn estimate(self, record: Self) -> i64 {
         let filter = record.filter().bloom_view();
-        let shared = self.words().iter().flatten().filter(|&&word| filter.passes(word)).count();
+        let words = &self.words()[..self.len() as usize / self.coding().q as usize];
+        let shared = words.iter().flatten().filter(|&&word| filter.passes(word)).count();
         score(shared as i64 * i64::from(self.coding().q), record.len(), self.len())
     }
 
