@@ -59,16 +59,16 @@ pub struct DiffRow {
 }
 
 /// Why a raw file may have been meant as a sequence file.
-fn likely_format(sample: Sample, text: &[u8]) -> Option<&'static str> {
+fn likely_format(sample: Sample, text: &[u8], is_bare_dna: bool) -> Option<String> {
     let begins_line = |mark: &[u8]| lines(text).any(|line| line.text.starts_with(mark));
     if begins_line(b"##gff-version") {
-        return Some("it looks like GFF3 without a `##FASTA` part, which has no letters");
+        return Some("it looks like GFF3 without a `##FASTA` part, which has no letters".into());
     }
     let marks: [&[u8]; 4] = [b"LOCUS", b"ORIGIN", b"SQ ", b">"];
-    let is_likely =
-        names::has_sequence_ending(Path::new(sample.name())) || marks.into_iter().any(begins_line);
-    is_likely
-        .then_some("it looks like a damaged sequence file; check its first line, or pass --raw")
+    let is_named_so = !is_bare_dna && names::has_sequence_ending(Path::new(sample.name()));
+    let damaged = "it looks like a damaged sequence file; check its first line, or pass --raw";
+    let is_likely = is_named_so || marks.into_iter().any(begins_line);
+    sample.warning().filter(|_| !is_bare_dna).or(is_likely.then_some(damaged)).map(String::from)
 }
 
 impl References {
@@ -119,7 +119,10 @@ impl References {
                     if bases::is_dna(&letters) {
                         is_dna = true;
                         reading = Reading::Nucleotide;
-                    } else if let Some(doubt) = sample.warning().or(likely_format(sample, &text)) {
+                    }
+                    if let Some(doubt) =
+                        likely_format(sample, &text, bases::bare_dna(&text).is_some())
+                    {
                         log::warn!("{}: is taken as raw bytes, but {doubt}", place(sample, path));
                     }
                     let bare = Circle::new(letters, None).map_err(named)?;

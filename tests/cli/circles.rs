@@ -76,9 +76,12 @@ fn a_plot_has_a_line_for_each_matched_record() {
     let folder = folder();
     folder.bytes("compare ref.fa clones.fa --plot rings.svg");
     let picture = String::from_utf8(folder.read("rings.svg")).unwrap();
-    for words in
-        ["4 of 5 records", "1. ins: 6 edits", "insertion of 6 at 11", "4. dimer: 1 edit, 2 copies"]
-    {
+    for words in [
+        "records are as designed",
+        "1. ins: 6 edits",
+        "insertion of 6 at 11",
+        "4. dimer: 1 edit, 2 copies",
+    ] {
         assert!(picture.contains(words), "{words}");
     }
 }

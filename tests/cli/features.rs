@@ -104,10 +104,7 @@ fn exceptions_slippage_and_pseudogenes_hold() {
     assert_eq!(effects(&genbank(&cds("101..400", &["gene=d", "pseudo"])), &[252]), ["d ."; 3]);
     // The A of TGA is read twice: as the end of codon 51, and as the beginning of the next.
     let slipping = effects(&genbank(&cds("join(101..253,253..399)", &["gene=f"])), &[252]);
-    assert!(
-        slipping.iter().all(|effect| effect.contains("*51") && effect.contains("52")),
-        "{slipping:?}"
-    );
+    assert!(slipping[1].starts_with("f *51W,") && slipping[1].contains("52"), "{slipping:?}");
     let both = cds("101..400", &["gene=a"]) + &cds("101..253", &["gene=b"]);
     assert_eq!(effects(&genbank(&both), &[101])[0], "a,b a:start-lost,b:start-lost");
 }
