@@ -62,7 +62,8 @@ pub use archive::{Alphabet, Archive, Format, Info, Record, Sample};
 pub use builder::Builder;
 pub use cancel::Workers;
 pub use circles::{
-    Anchored, Change, Circle, Comparison, Diff, Differ, Difference, Event, Member, Trimmed, Trimmer,
+    Anchored, ArrayFinder, Change, Circle, Comparison, Diff, Differ, Difference, Event, Member,
+    TandemArray, Trimmed, Trimmer, UnitCopy,
 };
 pub use cpm::starts::Chain;
 pub use cpm::{Algorithm, Stats};

@@ -29,8 +29,11 @@ from ._rows import (
     RecordChain,
     Sample,
     ScreenHit,
+    TandemArray,
+    UnitCopy,
 )
 from ._search import Matches, Starts, find
+from ._tandem import tandem
 
 __version__: str = _native.VERSION
 
@@ -53,6 +56,8 @@ __all__ = [
     "Sample",
     "ScreenHit",
     "Starts",
+    "TandemArray",
+    "UnitCopy",
     "append",
     "cluster",
     "compare",
@@ -66,5 +71,6 @@ __all__ = [
     "pattern_list",
     "rotate",
     "rotate_record",
+    "tandem",
     "trim",
 ]

@@ -11,6 +11,33 @@ from ._rows import Event
 from ._sequences import features_of, header_and_letters, with_names
 
 
+def as_references(
+    references: Letters | Several, are_named: bool = False
+) -> tuple[_native.Archive, list[Any] | None, list[Any]]:
+    """With their names and features, unless a file has those."""
+    if isinstance(references, Archive):
+        return references._archive, None, []
+    if isinstance(references, os.PathLike):
+        return _native.read(os.fsdecode(references)), None, []
+    pairs = with_names(references)
+    names = [name for name, _ in pairs]
+    each = [only_record(one) if isinstance(one, os.PathLike) else one for _, one in pairs]
+    labels = names if are_named else [f"r{at}" for at in range(len(each))]
+    sequences = [header_and_letters(label, one) for label, one in zip(labels, each, strict=True)]
+    return _native.of_sequences(sequences), names, list(map(features_of, each))
+
+
+def as_records(records: Letters | Several) -> tuple[_native.Archive, list[tuple[str | None, Any]]]:
+    """With each one's sample and name."""
+    if isinstance(records, os.PathLike):
+        records = Archive(_native.read_sequences(os.fsdecode(records)))
+    if isinstance(records, Archive):
+        return records._archive, [(one.sample, one.name) for one in records]
+    pairs = with_names(records)
+    archive = _native.of_sequences([header_and_letters(*pair) for pair in pairs])
+    return archive, [(None, name) for name, _ in pairs]
+
+
 def _expected(expect: os.PathLike[str] | Mapping[str, str] | None) -> object:
     """Names become one word, as they do in a header."""
     if not isinstance(expect, Mapping):
@@ -38,31 +65,9 @@ def diff(
     """
     if min_length < 0:
         raise ValueError("min_length cannot be negative")
-    names, features = None, []
-    if isinstance(reference, Archive):
-        references = reference._archive
-    elif isinstance(reference, os.PathLike):
-        references = _native.read(os.fsdecode(reference))
-    else:
-        pairs = with_names(reference)
-        names = [name for name, _ in pairs]
-        each = [only_record(one) if isinstance(one, os.PathLike) else one for _, one in pairs]
-        features = list(map(features_of, each))
-        # Their own names may clash, so they are used only where they must be looked up.
-        labels = [f"r{at}" for at in range(len(each))] if expect is None else names
-        numbered = [header_and_letters(label, one) for label, one in zip(labels, each, strict=True)]
-        references = _native.of_sequences(numbered)
-
-    records: list[tuple[str | None, Any]]
-    if isinstance(circles, os.PathLike):
-        circles = Archive(_native.read_sequences(os.fsdecode(circles)))
-    if isinstance(circles, Archive):
-        archive, records = circles._archive, [(one.sample, one.name) for one in circles]
-    else:
-        pairs = with_names(circles)
-        archive = _native.of_sequences([header_and_letters(*pair) for pair in pairs])
-        records = [(None, name) for name, _ in pairs]
-
+    # Their own names may clash, so they are used only where they must be looked up.
+    references, names, features = as_references(reference, are_named=expect is not None)
+    archive, records = as_records(circles)
     options = {"iupac": iupac, "trim": trim, "expect": _expected(expect), "min_length": min_length}
     own_names, rows = _native.diff(references, features, archive, options)
     names = names or [name.decode(errors="replace") for name in own_names]

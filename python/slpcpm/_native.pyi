@@ -108,6 +108,9 @@ def trim(
 def diff(
     references: Archive, features: list[Any], circles: Archive, options: Mapping[str, object]
 ) -> tuple[list[bytes], list[dict[str, Any]]]: ...
+def tandem(
+    records: Archive, units: Archive | None, percent: float, min_copies: float
+) -> tuple[list[bytes], list[dict[str, Any]]]: ...
 def cluster(
     circles: list[tuple[str, bytes]], k: int | str
 ) -> list[tuple[int, Literal["+", "-"], int, int]]: ...

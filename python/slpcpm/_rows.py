@@ -179,6 +179,39 @@ class Event(NamedTuple):
     effect: str | None = None
 
 
+class UnitCopy(NamedTuple):
+    """One copy of a unit. It is `partial` if it lacks the unit's beginning or end."""
+
+    start: int
+    end: int
+    unit: Any
+    strand: Literal["+", "-"]
+    edits: int
+    identity: float
+    partial: bool
+
+
+class TandemArray(NamedTuple):
+    """A run of copies with no gap, which is number `array` of its record.
+
+    `copies` is its length in units, and `period` the copies in a higher-order repeat, or 1. Its
+    `units` come most used first, each with its `consensus` there. `parts` are the copies.
+    """
+
+    sample: str | None
+    record: Any
+    array: int
+    start: int
+    end: int
+    unit_length: int
+    copies: float
+    identity: float
+    period: int
+    units: tuple[Any, ...]
+    consensus: tuple[str, ...]
+    parts: tuple[UnitCopy, ...]
+
+
 class Sample(NamedTuple):
     """One input file of an archive. `bytes` is its size once it is unpacked."""
 

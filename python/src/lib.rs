@@ -13,6 +13,7 @@ mod job;
 mod rows;
 mod screen;
 mod search;
+mod tandem;
 mod warnings;
 
 #[pyo3::pymodule]
@@ -35,6 +36,7 @@ mod _native {
         rows::{Found, Rows},
         screen::{screen, screen_hits},
         search::{find, search},
+        tandem::tandem,
     };
 
     /// Runs the command and gives its exit status. It takes over the process, so it runs only once.

@@ -142,3 +142,13 @@ def test_diff_holds_a_clone_against_the_design_that_it_should_be(rng):
     assert [(event.reference, event.change) for event in events] == [("red one", "replacement")]
     with pytest.raises(ValueError, match="blue"):
         slpcpm.diff(designs, clones, expect={"a": "blue"})
+
+
+def test_tandem_finds_a_unit_or_takes_one(rng):
+    unit = dna(rng, 60)
+    (found,) = slpcpm.tandem({"read": unit * 5})
+    assert (found.copies, found.units, found.consensus) == (5.0, ("read:1",), (unit,))
+    (given,) = slpcpm.tandem({"read": unit * 5}, {"u": unit}, "20%")
+    assert given.parts[1] == (60, 120, "u", "+", 0, 100.0, False)
+    with pytest.raises(ValueError, match="percentage"):
+        slpcpm.tandem(unit, k=101)

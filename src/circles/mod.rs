@@ -8,6 +8,7 @@ mod diff;
 mod duplicates;
 mod representatives;
 mod strands;
+mod tandem;
 mod tidy;
 mod trim;
 
@@ -16,6 +17,7 @@ pub use circle::Circle;
 pub use cluster::Member;
 pub use compare::{Comparison, Difference};
 pub use diff::{Change, Diff, Differ, Event};
+pub use tandem::{ArrayFinder, TandemArray, UnitCopy};
 pub use trim::{Trimmed, Trimmer};
 
 use crate::search::Turn;

@@ -53,3 +53,8 @@ pub const GRAMMARS: Choices<Option<RepairFormat>> = &[
     (Some(RepairFormat::Navarro), "navarro", "The .R and .C files of Navarro's RePair"),
     (Some(RepairFormat::BigRepair), "bigrepair", "Those of BigRePair, whose terminals are bytes"),
 ];
+
+pub fn percentage(text: &str) -> Result<f64, &'static str> {
+    let number = text.strip_suffix('%').unwrap_or(text).parse().ok();
+    number.filter(|number| (0.0..=100.0).contains(number)).ok_or("it is a percentage from 0 to 100")
+}

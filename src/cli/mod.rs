@@ -36,6 +36,7 @@ const EXAMPLES: &str = "  slpcpm compress genomes.fa.gz                     writ
   slpcpm grep -k 1 -n boundry history.slp           the lines that match
   slpcpm diff plasmid.gb clones.fa                  what happened to each clone
   slpcpm trim contigs.fa -o circles.fa              once round, and no more
+  slpcpm tandem centromere.fa --copies              an array, copy by copy
   slpcpm rotate genomes.fa --to reference.fa        one origin for all
   slpcpm cluster -k 5% genomes.fa                   which are the same circle
   slpcpm extract genomes.slp chr1:1001-2000";
@@ -76,6 +77,8 @@ enum Command {
     Diff(circles::diff::DiffArgs),
     /// Cut circles that end with their own beginning to one turn
     Trim(circles::trim::TrimArgs),
+    /// Cut tandem arrays and rolling-circle reads into their copies, and find their units
+    Tandem(circles::tandem::TandemArgs),
     /// Write circles from one origin
     Rotate(circles::rotate::RotateArgs),
     /// Group circles that are the same, or within k edits
@@ -109,6 +112,7 @@ fn execute(cli: Cli) -> Result<bool> {
         Command::Compare(args) => return circles::compare::run(&args),
         Command::Diff(args) => return circles::diff::run(&args),
         Command::Trim(args) => circles::trim::run(&args),
+        Command::Tandem(args) => circles::tandem::run(&args),
         Command::Screen(args) => screen::run(&args),
         Command::Rotate(args) => circles::rotate::run(&args),
         Command::Cluster(args) => circles::cluster::run(&args),

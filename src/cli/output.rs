@@ -217,3 +217,25 @@ impl<W: Write> Write for Wrapped<W> {
         self.out.flush()
     }
 }
+
+/// Writes FASTA under a name of our own making. A `description` begins with a space.
+pub fn write_record(
+    out: &mut impl Write,
+    name: &[u8],
+    description: &str,
+    letters: &[u8],
+) -> Result<()> {
+    if memchr::memchr3(b'\n', b'\r', b'>', letters).is_some() {
+        let name = String::from_utf8_lossy(name);
+        bail!("{name}: raw bytes with a line end or `>` cannot be written as FASTA");
+    }
+    let name = crate::files::names::word(name);
+    // A space would end the name.
+    let parts: Vec<_> = name.split(|&byte| byte == b' ').collect();
+    out.write_all(b">")?;
+    out.write_all(&parts.join(&b"\\x20"[..]))?;
+    writeln!(out, "{description}")?;
+    let mut lines = Wrapped::new(out);
+    lines.write_all(letters)?;
+    Ok(lines.finish()?)
+}

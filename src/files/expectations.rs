@@ -16,12 +16,12 @@ pub struct Expectations<'r> {
     references: &'r References,
     /// For each name, its reference's number.
     by_name: BTreeMap<Vec<u8>, usize>,
-    findings: Mutex<Findings>,
+    findings: Mutex<SheetFindings>,
 }
 
 /// How the records so far depart from the sheet.
 #[derive(Default)]
-struct Findings {
+struct SheetFindings {
     seen: BTreeSet<Vec<u8>>,
     unlisted: Tally,
     has_misplaced: bool,
@@ -140,7 +140,7 @@ impl<'r> Expectations<'r> {
     /// Warns of the names that only the sheet or only the records have. Returns whether there are
     /// none, and every record was closest to its own reference.
     pub fn finish(self) -> bool {
-        let Findings { seen, unlisted, has_misplaced } =
+        let SheetFindings { seen, unlisted, has_misplaced } =
             self.findings.into_inner().unwrap_or_else(PoisonError::into_inner);
         unlisted.warn("no reference is expected for it, so it is held against the closest");
         let unseen: Vec<_> = self.by_name.keys().filter(|&name| !seen.contains(name)).collect();

@@ -13,7 +13,7 @@ use crate::archive::MAGIC;
 use crate::error::{Error, Result};
 use crate::grep::{Grep, Haystack};
 
-type Visit<'v, E> = &'v mut dyn FnMut(Result<Haystack>) -> Result<(), E>;
+type HaystackVisitor<'v, E> = &'v mut dyn FnMut(Result<Haystack>) -> Result<(), E>;
 
 /// The part of a walk that is the same for each path.
 struct HaystackWalk<'w> {
@@ -25,7 +25,12 @@ struct HaystackWalk<'w> {
 }
 
 impl HaystackWalk<'_> {
-    fn samples<E>(&self, archive: &Archive, path: &Path, visit: Visit<E>) -> Result<(), E> {
+    fn samples<E>(
+        &self,
+        archive: &Archive,
+        path: &Path,
+        visit: HaystackVisitor<E>,
+    ) -> Result<(), E> {
         self.grep.each_sample(archive, |mut haystack| {
             if !self.globs.choose(&haystack.name) {
                 return Ok(());
@@ -38,7 +43,12 @@ impl HaystackWalk<'_> {
         })
     }
 
-    fn tree<E>(&self, folder: &Path, walker: &mut TreeWalker, visit: Visit<E>) -> Result<(), E> {
+    fn tree<E>(
+        &self,
+        folder: &Path,
+        walker: &mut TreeWalker,
+        visit: HaystackVisitor<E>,
+    ) -> Result<(), E> {
         walker.files_below(folder).into_iter().try_for_each(|file| {
             let path = match file {
                 Ok(file) => file.path,
@@ -60,7 +70,7 @@ impl HaystackWalk<'_> {
     }
 
     /// The outer error is that of opening the file.
-    fn file<E>(&self, path: &Path, visit: Visit<E>) -> Result<Result<(), E>> {
+    fn file<E>(&self, path: &Path, visit: HaystackVisitor<E>) -> Result<Result<(), E>> {
         let name = if is_stdin(path) { "(standard input)".into() } else { label(path) };
         if is_archive(path) {
             // Every symbol may be read, so an index would only be in the way.

@@ -9,7 +9,7 @@
 //! | work on every record as a circle, or trim them | [`Circles`] and [`Trimming`] |
 //! | find `chr1:1,001-2k` in an archive | [`Regions`] |
 //! | write hits as PAF, or draw them | [`write_paf`] and [`LociPlot`] |
-//! | draw a screen | [`CoveragePlot`] |
+//! | draw a screen, or tandem arrays | [`CoveragePlot`] and [`ArrayPlot`] |
 //! | give a clone's events as rows with their features, or as PAF | [`References`] |
 //! | hold each clone against the design that it is meant to be | [`Expectations`] |
 //! | write them as VCF, or draw them | [`Vcf`] and [`ClonePlot`] |
@@ -66,7 +66,7 @@ pub use genbank::GenBank;
 pub use input::Input;
 pub use paf::write_paf;
 pub use patterns::Patterns;
-pub use plot::{ClonePlot, CoveragePlot, LociPlot};
+pub use plot::{ArrayPlot, ClonePlot, CoveragePlot, LociPlot};
 pub use references::{DiffRow, References};
 pub use region::Regions;
 pub use restore::Tree;

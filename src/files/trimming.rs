@@ -87,6 +87,6 @@ impl Trimming {
         self.tandem_repeats.warn(&format!(
             "left whole, as a tandem repeat of too short a unit for a circle ({repeats} in all)"
         ));
-        self.too_hard.warn("left whole, as too repetitive or too noisy to be trimmed at this k");
+        self.too_hard.warn("left whole, as too repetitive or too noisy to be trimmed at this k; `slpcpm tandem` finds the unit of a repeat");
     }
 }

@@ -15,6 +15,7 @@ mod patterns;
 mod people;
 mod reading;
 mod screen;
+mod tandem;
 mod text;
 #[cfg(unix)]
 mod trees;

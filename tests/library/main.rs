@@ -20,6 +20,7 @@ mod many;
 mod routes;
 mod screen;
 mod starts;
+mod tandem;
 mod trim;
 
 /// How often the named engine ran.

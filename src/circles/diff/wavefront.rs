@@ -13,7 +13,7 @@ const UNREACHED: i32 = i32::MIN / 2;
 
 /// How an alignment ends: in a match, or within a gap that has one of the two prices.
 #[derive(Clone, Copy)]
-struct Ending {
+struct WavefrontEnd {
     slot: usize,
     /// What a letter of the gap adds to the diagonal: 1 for the record's, and -1 for the reference's.
     step: i64,
@@ -21,11 +21,11 @@ struct Ending {
 }
 
 const MATCHED: usize = 0;
-const GAPS: [Ending; 4] = [
-    Ending { slot: 1, step: 1, prices: INDELS[0] },
-    Ending { slot: 2, step: -1, prices: INDELS[0] },
-    Ending { slot: 3, step: 1, prices: INDELS[1] },
-    Ending { slot: 4, step: -1, prices: INDELS[1] },
+const GAPS: [WavefrontEnd; 4] = [
+    WavefrontEnd { slot: 1, step: 1, prices: INDELS[0] },
+    WavefrontEnd { slot: 2, step: -1, prices: INDELS[0] },
+    WavefrontEnd { slot: 3, step: 1, prices: INDELS[1] },
+    WavefrontEnd { slot: 4, step: -1, prices: INDELS[1] },
 ];
 
 /// For one price: for each ending and on each diagonal, the most letters of the record that it reaches.
@@ -77,7 +77,7 @@ impl Wavefronts {
         let price = self.by_price.len() as i64;
         let mut reaches: [Vec<i32>; 5] = Default::default();
         let mut matched = self.after_edit(&diagonals, 0, &[(price - SUBSTITUTION, MATCHED)]);
-        for Ending { slot, step, prices: [opening, letter] } in GAPS {
+        for WavefrontEnd { slot, step, prices: [opening, letter] } in GAPS {
             let sources = [(price - opening - letter, MATCHED), (price - letter, slot)];
             reaches[slot] = self.after_edit(&diagonals, step, &sources);
             matched.iter_mut().zip(&reaches[slot]).for_each(|(own, &x)| *own = x.max(*own));

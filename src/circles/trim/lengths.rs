@@ -14,9 +14,8 @@ use crate::search::threshold::MAX_EDITS;
 
 /// An edit of the overlap weighs as much as so many letters of the circle.
 const EDIT_WEIGHT: usize = 3;
-/// Wave cells after which a record is given up: some ten seconds. A block of the lower bounds
-/// counts as 8.
-const MOST_EFFORT: u64 = 1 << 33;
+/// About the nanoseconds after which a record is given up, and those of a block of the lower bounds.
+const MOST_EFFORT: u64 = 10_000_000_000;
 const BLOCK_EFFORT: u64 = 8;
 /// Lower bounds serve any overlap up to this share of edits. Past that, only a short one, whose edits are
 /// therefore held to a number.
@@ -33,7 +32,12 @@ struct LengthSearch<'a> {
     lower_bounds: &'a OverlapBounds,
     /// The least weight so far, its length and its edits.
     best: Option<(usize, usize, usize)>,
-    effort: u64,
+    /// The effort that is left.
+    budget: u64,
+}
+
+fn too_hard() -> Error {
+    Error::Limit("it is too repetitive, or its overlap too noisy, to be trimmed at this k".into())
 }
 
 impl LengthSearch<'_> {
@@ -49,21 +53,15 @@ impl LengthSearch<'_> {
     /// The edits of one length, or `most + 1`.
     fn align(&mut self, len: usize, most: usize) -> Result<usize> {
         let (turn, overlap) = self.letters.split_at(len);
-        let affordable = MOST_EFFORT.saturating_sub(self.effort).isqrt() as usize;
+
         let most = most.min(overlap.len());
         let wanted = overlap.len() + most;
         let repeated = (len < wanted).then(|| turn.repeat(wanted.div_ceil(len)));
         let text = repeated.as_deref().unwrap_or(turn);
-        let edits = match edits_from_start(overlap, text, most.min(affordable) as u64) {
-            Some(edits) => edits as usize,
-            None if most <= affordable => most + 1,
-            None => {
-                let cause =
-                    "it is too repetitive, or its overlap too noisy, to be trimmed at this k";
-                return Err(Error::Limit(cause.into()));
-            }
-        };
-        self.effort += (edits * edits + overlap.len() / 16) as u64;
+        self.budget =
+            self.budget.saturating_sub((repeated.as_ref().map_or(0, Vec::len) / 16) as u64);
+        let edits = edits_from_start(overlap, text, most as u64, &mut self.budget)
+            .ok_or_else(too_hard)? as usize;
         if edits <= most && self.allowed(len).is_some_and(|allowed| edits <= allowed) {
             self.best = Some((len + EDIT_WEIGHT * edits, len, edits));
         }
@@ -90,7 +88,7 @@ impl LengthSearch<'_> {
     fn rules_out(&mut self, lengths: RangeInclusive<usize>, k: usize) -> bool {
         let mut blocks = 0;
         let is_out = self.lower_bounds.rule_out(lengths, k, &mut blocks);
-        self.effort += BLOCK_EFFORT * blocks;
+        self.budget = self.budget.saturating_sub(BLOCK_EFFORT * blocks);
         is_out
     }
 
@@ -99,6 +97,9 @@ impl LengthSearch<'_> {
         let Some(k) = self.allowed(first.min(last)).filter(|_| first <= last) else {
             return Ok(());
         };
+        if self.budget == 0 {
+            return Err(too_hard());
+        }
         if self.rules_out(lengths, k) {
             return Ok(());
         }
@@ -134,7 +135,7 @@ pub(super) fn best_of(
     let lower_bounds = &OverlapBounds::new(letters, has_variants);
     // All of it, with no overlap, is the length to beat.
     let best = lengths.contains(&letters.len()).then_some((letters.len(), letters.len(), 0));
-    let mut search = LengthSearch { letters, k, lower_bounds, best, effort: 0 };
+    let mut search = LengthSearch { letters, k, lower_bounds, best, budget: MOST_EFFORT };
     search.guess(&lengths)?;
     search.settle(lengths)?;
     Ok(search.best.map(|(_, len, edits)| (len, edits)))

@@ -18,12 +18,12 @@ const WITH_VARIANTS: usize = 1 << 14;
 
 /// Where a record has a block, or something within an edit of it.
 #[derive(Clone, Copy, Default)]
-struct Places {
+struct BlockPlaces {
     first: [u32; MOST_PLACES],
     count: u8,
 }
 
-impl Places {
+impl BlockPlaces {
     fn add(&mut self, at: usize) {
         let count = usize::from(self.count);
         if count < MOST_PLACES && self.first[..count].last() != Some(&(at as u32)) {
@@ -51,8 +51,8 @@ pub(super) struct OverlapBounds {
     /// From the record's end backwards, the number of each block's letters among the distinct ones.
     blocks: Vec<u32>,
     /// By that number: where it stands, and for the first few where it does with an edit.
-    exact: Vec<Places>,
-    edited: Vec<Places>,
+    exact: Vec<BlockPlaces>,
+    edited: Vec<BlockPlaces>,
     /// The most blocks that can be near a q-gram across the junction, where one turn meets the next.
     at_junction: usize,
 }
@@ -62,13 +62,13 @@ fn places_of<I: Iterator<Item = u32>>(
     letters: &[u8],
     grams: &[u32],
     variants: impl Fn(u32) -> I,
-) -> Vec<Places> {
+) -> Vec<BlockPlaces> {
     let numbered = |(&gram, number): (_, u32)| variants(gram).map(move |near| (near, number));
     let entries = || grams.iter().zip(0..).flat_map(numbered);
     let table = GramTable::new(entries().count(), entries);
     let bloom = table.bloom_view();
     let coding = Coding::longest(true);
-    let mut places = vec![Places::default(); grams.len()];
+    let mut places = vec![BlockPlaces::default(); grams.len()];
     let mut gram = 0;
     let mut passed = [(0, 0); 1 << 10];
     for (first, stretch) in (0..).step_by(passed.len()).zip(letters.chunks(passed.len())) {

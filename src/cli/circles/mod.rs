@@ -7,5 +7,6 @@ mod records;
 mod report;
 pub mod rotate;
 
+pub mod tandem;
 pub mod trim;
 mod versus;

@@ -80,7 +80,7 @@ impl Files {
             let original = input.without_line_ends(&original)?;
             let mut empty = Tally::default();
             original.records().for_each(|record| empty.add_if(record.is_empty(), record, path));
-            empty.warn("no letters, so nothing to turn");
+            empty.warn("no letters, so nothing to work on");
             let archive = match trimming {
                 Some((trimmer, circular)) => Trimming::new(trimmer, circular)
                     .archive(Circles::new(&original, path, &progress(path, false)))?,

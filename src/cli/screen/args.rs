@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 
 use crate::Threshold;
+use crate::cli::choices::percentage;
 use crate::cli::search::inputs::Inputs;
 
 #[derive(clap::Args)]
@@ -70,11 +71,6 @@ pub enum ScreenFormat {
 pub enum ScreenMethod {
     Alignment { min_identity: f64 },
     Tiles { len: u64 },
-}
-
-fn percentage(text: &str) -> Result<f64, &'static str> {
-    let number = text.strip_suffix('%').unwrap_or(text).parse().ok();
-    number.filter(|number| (0.0..=100.0).contains(number)).ok_or("it is a percentage from 0 to 100")
 }
 
 impl ScreenArgs {

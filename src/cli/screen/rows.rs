@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result};
 
-use crate::cli::output::{OutputWriter, Wrapped};
+use crate::cli::output::{OutputWriter, write_record};
 use crate::cli::table::Cell;
 use crate::files::names::{cell, word};
 use crate::{Coverage, ScreenHit};
@@ -65,14 +65,8 @@ pub fn hit_cells<'a>(pattern: &'a [u8], hit: &ScreenHit<'a>) -> [Cell<'a>; 12] {
 }
 
 pub fn sequence(out: &mut OutputWriter, pattern: &[u8], hit: &ScreenHit) -> Result<()> {
-    let names =
-        [hit.record.sample().name().as_bytes(), pattern, hit.record.name()].map(word).join(&b'|');
-    // A space would end the name.
-    let parts: Vec<_> = names.split(|&byte| byte == b' ').collect();
-    out.write_all(b">")?;
-    out.write_all(&parts.join(&b"\\x20"[..]))?;
-    writeln!(out, ":{}-{}({})", hit.start, hit.end, hit.strand)?;
-    let mut lines = Wrapped::new(out);
-    lines.write_all(&hit.sequence().context("--sequences")?)?;
-    Ok(lines.finish()?)
+    let names = [hit.record.sample().name().as_bytes(), pattern, hit.record.name()];
+    let place = format!(":{}-{}({})", hit.start, hit.end, hit.strand);
+    let name = [names.map(word).join(&b'|'), place.into()].concat();
+    write_record(out, &name, "", &hit.sequence().context("--sequences")?)
 }

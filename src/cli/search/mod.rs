@@ -6,7 +6,7 @@ pub mod bar;
 mod ids;
 pub mod inputs;
 
-mod rows;
+pub mod rows;
 mod stats;
 
 use std::io::{self, IsTerminal, Write};

@@ -9,6 +9,8 @@ use crate::files::names::cell;
 use crate::files::write_paf;
 use crate::{Hit, Record, Strand, Track};
 
+pub const BED_HEADER: &str = "#chrom\tchromStart\tchromEnd\tname\tscore\tstrand\n";
+
 /// Rows are written once they fill the output's buffer, so that they need not be copied into it.
 const HELD_BYTES: usize = 1 << 16;
 /// BED's limit on a name.
@@ -22,7 +24,7 @@ pub fn header(format: SearchFormat) -> &'static str {
         SearchFormat::Hits => {
             "#pattern\tsample\trecord\tstrand\tstart\tend\tedits\trotation\tcigar\tlocus_start\tlocus_end\tcopies\n"
         }
-        SearchFormat::Bed => "#chrom\tchromStart\tchromEnd\tname\tscore\tstrand\n",
+        SearchFormat::Bed => BED_HEADER,
         SearchFormat::Paf | SearchFormat::Json => "",
     }
 }
@@ -73,7 +75,7 @@ pub fn starts<const N: usize>(
 }
 
 /// A longer name is cut, and ends in a checksum of the whole so that it stays distinct.
-fn bed_name(name: &[u8]) -> Vec<u8> {
+pub fn bed_name(name: &[u8]) -> Vec<u8> {
     let mut name = cell(name);
     if name.len() > LONGEST_BED_NAME {
         let ending = format!("~{:08x}", crc32fast::hash(&name));

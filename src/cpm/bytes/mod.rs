@@ -27,7 +27,7 @@ use goals::ByteGoal;
 use junction::CutRepeat;
 use mismatches::Mismatches;
 use myers::tall::Rotations;
-pub(crate) use myers::{Columns, Rows};
+pub(crate) use myers::{Columns, Masks, Rows, step as myers_step};
 use scan::Scanner;
 use short::Short;
 use sieve::Sieve;
@@ -107,14 +107,38 @@ pub(crate) fn root_len(letters: &[u8]) -> usize {
     root
 }
 
-/// The pattern's fewest edits from any beginning of the text, if they are at most `most`.
-pub(crate) fn edits_from_start(pattern: &[u8], text: &[u8], most: u64) -> Option<u64> {
+/// The pattern's fewest edits from any beginning of the text, or `most + 1`. Its work, in about nanoseconds, is
+/// taken off `budget`. `None` if that runs out.
+pub(crate) fn edits_from_start(
+    pattern: &[u8],
+    text: &[u8],
+    most: u64,
+    budget: &mut u64,
+) -> Option<u64> {
+    const CELL: u64 = 2;
+    /// In a repeat many diagonals slide far, which costs more than their cells.
+    const LETTERS_SLID: u64 = 4;
+
     let plain = Plain::new();
     let counting = Counting::new(&plain);
     let rules = Rules { k: most, linear: true, ..Rules::default() };
     let strings = Strings::new(&counting, pattern, pattern.len() as u64, text, rules);
-    let reaches = super::waves::right_reaches(&mut strings.anchor(0, 0), most);
-    (*reaches.last()? >= pattern.len() as i64).then(|| reaches.len() as u64 - 1)
+    let extender = &mut strings.anchor(0, 0);
+    let mut wave = super::waves::Wave::<_, true>::new(extender, most);
+    let mut edits = 0;
+    loop {
+        let is_done = wave.furthest(extender) >= pattern.len() as i64;
+        if is_done || edits == most || edits % 256 == 0 {
+            let slid: u64 = wave.cells().map(|(d, reach)| (reach - d.abs()).max(0) as u64).sum();
+            let left = budget.checked_sub(CELL * edits * edits + slid / LETTERS_SLID)?;
+            if is_done || edits == most {
+                *budget = left;
+                return Some(edits + u64::from(!is_done));
+            }
+        }
+        wave.advance(extender);
+        edits += 1;
+    }
 }
 
 impl Prepared {

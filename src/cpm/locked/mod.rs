@@ -25,7 +25,7 @@ use crate::pillar::{Pillar, Progression};
 
 /// Adds every start to `found`. Every rotation holds one of the pattern's halves whole.
 pub(super) fn search<B: Pillar>(strings: &Strings<B>, found: &mut Union, stats: &mut Stats) {
-    let mut search = Search { strings: *strings, found, stats };
+    let mut search = LockedSearch { strings: *strings, found, stats };
     let middle = strings.m / 2;
     if middle <= strings.rules.k {
         // A half occurs everywhere.
@@ -35,13 +35,13 @@ pub(super) fn search<B: Pillar>(strings: &Strings<B>, found: &mut Union, stats: 
     reduction::search_half(&mut search, middle..strings.m);
 }
 
-struct Search<'s, 'a, B: Pillar> {
+struct LockedSearch<'s, 'a, B: Pillar> {
     strings: Strings<'a, B>,
     found: &'s mut Union,
     stats: &'s mut Stats,
 }
 
-impl<B: Pillar> Search<'_, '_, B> {
+impl<B: Pillar> LockedSearch<'_, '_, B> {
     fn is_decided(&self) -> bool {
         self.found.is_deciding() && self.found.covers(self.found.owned())
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Search;
+use super::LockedSearch;
 use super::cycle::{Cycle, Generator, Reached, Substring};
 use super::submatch::Instance;
 use crate::cpm::runs::Side;
@@ -63,7 +63,7 @@ fn extend_text<B: Pillar, const FORWARD: bool>(
         .run(EXTENSION_EDITS * k - 1)
 }
 
-pub(super) fn search_half<B: Pillar>(search: &mut Search<B>, half: Range<u64>) {
+pub(super) fn search_half<B: Pillar>(search: &mut LockedSearch<B>, half: Range<u64>) {
     let strings = search.strings;
     let [m, n, k] = [strings.m, strings.n, strings.rules.k].map(i128::from);
     let half = Substring { side: Side::Pattern, start: half.start.into(), end: half.end.into() };

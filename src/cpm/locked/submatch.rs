@@ -12,7 +12,7 @@
 
 use std::ops::Range;
 
-use super::Search;
+use super::LockedSearch;
 use super::cycle::{Cycle, Substring};
 use super::fragments::locked_fragments;
 use crate::pillar::Pillar;
@@ -70,7 +70,7 @@ impl<B: Pillar> Instance<'_, '_, B> {
         [self.cycle.strings.m.into(), self.cycle.strings.rules.k.into(), self.cycle.q]
     }
 
-    pub(super) fn solve(&self, search: &mut Search<B>) {
+    pub(super) fn solve(&self, search: &mut LockedSearch<B>) {
         let [m, k, q] = self.sizes();
         let offsets = -(self.v.len() - m) - 2 * k..self.u.len() - m + 2 * k + 1;
         // So many letters of V have room for a probe between two locked fragments (Observation 30).
@@ -125,7 +125,7 @@ impl<B: Pillar> Instance<'_, '_, B> {
     }
 
     /// Algorithm 1 and Lemma 26: runs `Anchored` at each offset that is near `r`, modulo `q`.
-    fn overlap_case(&self, offsets: Range<i128>, search: &mut Search<B>) {
+    fn overlap_case(&self, offsets: Range<i128>, search: &mut LockedSearch<B>) {
         let [_, k, q] = self.sizes();
         let r = self.v_phase - self.u_phase;
         let slack = CONGRUENCE * k;
@@ -150,7 +150,7 @@ impl<B: Pillar> Instance<'_, '_, B> {
         offsets: Range<i128>,
         probe: &Range<i128>,
         u_locked: &[Range<i128>],
-        search: &mut Search<B>,
+        search: &mut LockedSearch<B>,
     ) {
         let [m, k, q] = self.sizes();
         // The probe's scope lies within one power of Q (Observation 32), or else outside U.

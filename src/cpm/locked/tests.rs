@@ -222,7 +222,7 @@ fn each_interval_of_non_overlap_offsets_gives_its_own_starts_and_no_others() {
         };
         for offsets in overlaps.windows(2).map(|pair| pair[0].end..pair[1].start) {
             let mut found = Union::new(0..strings.n);
-            let mut search = Search { strings, found: &mut found, stats: &mut stats };
+            let mut search = LockedSearch { strings, found: &mut found, stats: &mut stats };
             instance.non_overlap_case(offsets.clone(), &probe, &u_locked, &mut search);
             let found =
                 found.into_sets().into_iter().flat_map(StartSet::intervals).flatten().collect();

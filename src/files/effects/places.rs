@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::files::features::Feature;
 
 /// A part of a feature.
-struct Part {
+struct FeaturePart {
     range: Range<u64>,
     feature: usize,
     /// The feature's letters before it, as that is read.
@@ -27,18 +27,19 @@ pub(super) struct Overlap {
 pub(super) struct Places {
     len: u64,
     /// By the logarithm of their length, so that a long one hides no short ones; and then by start.
-    parts: Vec<Vec<Part>>,
+    parts: Vec<Vec<FeaturePart>>,
 }
 
 impl Places {
     pub(super) fn new(features: &[Feature], len: u64) -> Self {
-        let mut parts: Vec<Vec<Part>> = (0..=len.max(1).ilog2()).map(|_| Vec::new()).collect();
+        let mut parts: Vec<Vec<FeaturePart>> =
+            (0..=len.max(1).ilog2()).map(|_| Vec::new()).collect();
         for (number, feature) in features.iter().enumerate() {
             let mut offset = 0;
             for span in feature.location.parts() {
                 let (range, is_reverse) = (span.range.clone(), span.is_reverse);
                 let size = range.end - range.start;
-                parts[size.ilog2() as usize].push(Part {
+                parts[size.ilog2() as usize].push(FeaturePart {
                     range,
                     feature: number,
                     offset,
@@ -72,7 +73,7 @@ impl Places {
                         beyond.reverse();
                         offset = part.offset + part.range.end - stop;
                     }
-                    let Part { feature, is_reverse, .. } = *part;
+                    let FeaturePart { feature, is_reverse, .. } = *part;
                     found.push(Overlap {
                         feature,
                         offsets: offset..offset + stop - start,

@@ -8,7 +8,7 @@ use crate::builder::lines::{fields, lines, words};
 
 /// One line of a feature.
 #[derive(Clone)]
-struct Row {
+struct GffRow {
     span: Span,
     phase: u32,
     /// Its place in the order of reading, if the file says that.
@@ -16,15 +16,15 @@ struct Row {
 }
 
 #[derive(Clone)]
-struct Draft {
+struct GffFeature {
     feature: Feature,
-    rows: Vec<Row>,
+    rows: Vec<GffRow>,
 }
 
 /// The features of a file, by the name of their record.
 #[derive(Default)]
 pub(super) struct GffFeatures {
-    by_record: AHashMap<Vec<u8>, Vec<Draft>>,
+    by_record: AHashMap<Vec<u8>, Vec<GffFeature>>,
     /// The numbers of the lines that are meant as features, but cannot be read.
     malformed: Vec<u64>,
 }
@@ -34,7 +34,7 @@ fn text(field: &[u8]) -> String {
 }
 
 /// A line's record, its feature and itself.
-fn parse(line: &[u8]) -> Option<(Vec<u8>, Feature, Row)> {
+fn parse(line: &[u8]) -> Option<(Vec<u8>, Feature, GffRow)> {
     let (record, kind, first, last, strand, phase, attributes) = match fields(line)
         .collect::<Vec<_>>()[..]
     {
@@ -69,11 +69,11 @@ fn parse(line: &[u8]) -> Option<(Vec<u8>, Feature, Row)> {
     Some((
         decoded(record),
         feature,
-        Row { span, phase: text(phase).parse().unwrap_or(0) % 3, part },
+        GffRow { span, phase: text(phase).parse().unwrap_or(0) % 3, part },
     ))
 }
 
-impl Draft {
+impl GffFeature {
     /// Puts the rows in the order of reading. Files list them so, or else by position.
     fn order(&mut self, len: u64, is_circular: bool) {
         let rows = &mut self.rows;
@@ -137,7 +137,7 @@ impl GffFeatures {
                 let number =
                     key.map_or(drafts.len(), |key| *numbers.entry(key).or_insert(drafts.len()));
                 if number == drafts.len() {
-                    drafts.push(Draft { feature: feature.clone(), rows: Vec::new() });
+                    drafts.push(GffFeature { feature: feature.clone(), rows: Vec::new() });
                 }
                 drafts[number].rows.push(row.clone());
             }

@@ -1,5 +1,6 @@
 //! Pictures, as SVG.
 
+mod arrays;
 mod axis;
 mod bars;
 mod clone_row;
@@ -9,6 +10,7 @@ mod groups;
 mod loci;
 mod svg;
 
+pub use arrays::ArrayPlot;
 pub use clones::ClonePlot;
 pub use coverage::CoveragePlot;
 pub use loci::LociPlot;

@@ -1,6 +1,6 @@
 //! Aligns onwards from a match, for as long as the letters are more alike than chance.
 
-use super::table::{Cell, ScoreTable};
+use super::table::{GridCell, ScoreTable};
 use super::{ExactMatch, StrandView};
 
 /// Chance gains so much once in tens of thousands of tries.
@@ -27,7 +27,7 @@ pub(crate) enum Ending {
 }
 
 /// The cell at which an extension stops, if it gains enough. `room` is its furthest.
-fn stop(table: &ScoreTable, room: Cell, ending: Ending) -> Option<Cell> {
+fn stop(table: &ScoreTable, room: GridCell, ending: Ending) -> Option<GridCell> {
     let gain = table.score(table.best);
     match ending {
         Ending::Match if table.score(room) + ARRIVAL >= gain => Some(room),

@@ -16,7 +16,7 @@ const LANES: usize = WIDTH.next_power_of_two();
 const UNREACHED: i16 = i16::MIN / 2;
 
 /// So many letters of the record, and of the reference.
-pub(super) type Cell = [usize; 2];
+pub(super) type GridCell = [usize; 2];
 
 pub(super) struct ScoreTable<'a> {
     view: StrandView<'a>,
@@ -25,7 +25,7 @@ pub(super) struct ScoreTable<'a> {
     /// One for each letter of the record that was read, and one before. Lane `BAND` is the first diagonal.
     rows: Vec<[i16; LANES]>,
     /// The first cell with the highest score.
-    pub(super) best: Cell,
+    pub(super) best: GridCell,
 }
 
 /// The greatest of each lane and those before it.
@@ -109,13 +109,13 @@ impl<'a> ScoreTable<'a> {
         self.rows.len() - 1
     }
 
-    pub(super) fn score(&self, [row, column]: Cell) -> i16 {
+    pub(super) fn score(&self, [row, column]: GridCell) -> i16 {
         let lane = (column + BAND).checked_sub(row).filter(|&lane| lane < WIDTH);
         self.rows.get(row).zip(lane).map_or(UNREACHED, |(scores, lane)| scores[lane])
     }
 
     /// The cells before the pairs of matching letters on a best way to a cell, from the last to the first.
-    pub(super) fn trace_back(&self, [mut row, mut column]: Cell) -> Vec<Cell> {
+    pub(super) fn trace_back(&self, [mut row, mut column]: GridCell) -> Vec<GridCell> {
         let mut matched = Vec::with_capacity(row);
         while row > 0 && column > 0 {
             let score = self.score([row, column]);
@@ -127,7 +127,7 @@ impl<'a> ScoreTable<'a> {
             }
             let along = (1..=column.min(WIDTH)).map(|len| (len, [row, column - len]));
             let down = (1..=row.min(WIDTH)).map(|len| (len, [row - len, column]));
-            let opens_gap = |&(len, cell): &(usize, Cell)| {
+            let opens_gap = |&(len, cell): &(usize, GridCell)| {
                 self.score(cell) + GAP_OPENING + GAP_LETTER * len as i16 == score
             };
             [row, column] = along.chain(down).find(opens_gap).expect("a score has a source").1;

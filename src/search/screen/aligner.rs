@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::coverage::identity;
-use super::panel::{Panel, PatternPlace, SEED, Words, codes};
+use super::panel::{FlankedSeeds, Panel, PatternPlace, SEED, codes};
 use crate::cancel;
 use crate::search::Strand;
 use crate::search::local::{CyclicLetters, Ending, ExactMatch, MATCH, StrandView, extend, gain};
@@ -246,7 +246,7 @@ pub(super) fn alignments(
         };
         let forward = |side: Shortage| if is_forward { side } else { side.mirrored() };
         let codes = codes(letters, strand);
-        let mut words = Words::new(&codes, starts);
+        let mut words = FlankedSeeds::new(&codes, starts);
         while let Some(x) = panel.next_beginnings(&mut words, &mut places) {
             cancel::check();
             for place in places.drain(..) {

@@ -65,7 +65,7 @@ impl Flanked {
 
 /// A flanked seed that a pattern or a record has.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Word {
+pub(super) struct FlankedSeed {
     pub(super) flanked: Flanked,
     /// Whether the position before has no seed.
     pub(super) is_first: bool,
@@ -73,7 +73,7 @@ pub(super) struct Word {
 
 /// The seeds within a range of some letters, with their positions. A seed has only bases.
 #[derive(Clone)]
-pub(super) struct Words<'a> {
+pub(super) struct FlankedSeeds<'a> {
     /// Of each letter, and then of a flank past their end.
     codes: &'a [u8],
     /// The last letters of the seeds that are left.
@@ -101,7 +101,7 @@ pub(super) fn codes(letters: &[u8], strand: Strand) -> Vec<u8> {
     codes
 }
 
-impl<'a> Words<'a> {
+impl<'a> FlankedSeeds<'a> {
     pub(super) fn new(codes: &'a [u8], within: Range<usize>) -> Self {
         let before = &codes[within.start.saturating_sub(SEED)..within.start + SEED];
         let flanked = before.iter().copied().fold(Flanked::default(), Flanked::rolled);
@@ -109,8 +109,8 @@ impl<'a> Words<'a> {
     }
 }
 
-impl Iterator for Words<'_> {
-    type Item = (usize, Word);
+impl Iterator for FlankedSeeds<'_> {
+    type Item = (usize, FlankedSeed);
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
@@ -121,7 +121,7 @@ impl Iterator for Words<'_> {
             if self.bases >= SEED {
                 return Some((
                     at + 1 - SEED,
-                    Word { flanked: self.flanked, is_first: self.bases == SEED },
+                    FlankedSeed { flanked: self.flanked, is_first: self.bases == SEED },
                 ));
             }
         }
@@ -139,7 +139,7 @@ pub(super) struct Panel {
     /// Each pattern's number among all that are screened for, and its two strands.
     pub(super) members: Vec<(u32, [CyclicLetters; 2])>,
     /// Alleles share most of their words, so each distinct one stands once, with its number.
-    words: GramTable<(Word, u32)>,
+    words: GramTable<(FlankedSeed, u32)>,
     places: Lists<PatternPlace>,
     /// The seeds of both strands.
     bloom: BloomFilter,
@@ -154,12 +154,12 @@ fn after_letter(seed: u32, letter: u32) -> u32 {
 }
 
 /// A pattern's words with their positions, but only the first few of each seed.
-fn kept_words(codes: &[u8]) -> impl Iterator<Item = (usize, Word)> {
+fn kept_words(codes: &[u8]) -> impl Iterator<Item = (usize, FlankedSeed)> {
     let len = codes.len() - SEED;
-    let all = || Words::new(codes, 0..len);
+    let all = || FlankedSeeds::new(codes, 0..len);
     // Few seeds repeat, so counts by hash find those that need counting exactly.
     let slots = len as u64;
-    let slot = move |word: Word| {
+    let slot = move |word: FlankedSeed| {
         ((u64::from(word.flanked.seed.wrapping_mul(0x9E37_79B1)) * slots) >> 32) as usize
     };
     let count = |count: &mut u8| {
@@ -174,7 +174,7 @@ fn kept_words(codes: &[u8]) -> impl Iterator<Item = (usize, Word)> {
         let is_dropped = by_hash[slot(word)] > MOST_PLACES
             && count(counts.entry(word.flanked.seed).or_default()) > MOST_PLACES;
         let is_first = std::mem::replace(&mut follows_dropped, is_dropped) || word.is_first;
-        (!is_dropped).then_some((at, Word { is_first, ..word }))
+        (!is_dropped).then_some((at, FlankedSeed { is_first, ..word }))
     })
 }
 
@@ -223,7 +223,7 @@ impl Panel {
     }
 
     #[inline(always)]
-    fn with_seed(&self, seed: u32) -> impl Iterator<Item = (Word, u32)> {
+    fn with_seed(&self, seed: u32) -> impl Iterator<Item = (FlankedSeed, u32)> {
         self.words.bloom_view().passes(seed).then(|| self.words.get(seed)).into_iter().flatten()
     }
 
@@ -246,7 +246,7 @@ impl Panel {
     /// The position of a record's next word at which any exact matches begin. Their `places` are added.
     pub(super) fn next_beginnings(
         &self,
-        words: &mut Words,
+        words: &mut FlankedSeeds,
         places: &mut Vec<PatternPlace>,
     ) -> Option<usize> {
         vectorized!({

@@ -33,13 +33,13 @@ pub(crate) struct Masks<T> {
 }
 
 impl<T: Clone> Masks<T> {
-    pub(super) fn new(blank: T) -> Self {
+    pub(crate) fn new(blank: T) -> Self {
         Self { class_of: [0; 256], by_class: vec![blank] }
     }
 
     /// Has `mark` note a row in the mask of every letter that the row's `own` letter matches.
     #[inline]
-    pub(super) fn mark(&mut self, own: u8, has_codes: bool, mark: impl Fn(&mut T)) {
+    pub(crate) fn mark(&mut self, own: u8, has_codes: bool, mark: impl Fn(&mut T)) {
         let mut note = |letter: u8| {
             let class = &mut self.class_of[usize::from(letter)];
             if *class == 0 {
@@ -62,7 +62,11 @@ impl<T: Clone> Masks<T> {
 
 impl Masks<Vec<u64>> {
     /// One bit for each of some letters, in so many words.
-    fn of_string(mut letters: impl Iterator<Item = u8>, words: usize, has_codes: bool) -> Self {
+    pub(crate) fn of_string(
+        mut letters: impl Iterator<Item = u8>,
+        words: usize,
+        has_codes: bool,
+    ) -> Self {
         let mut masks = Self::new(vec![0; words]);
         let mut own = Vec::new();
         let mut bits = [0u64; 256];
@@ -102,7 +106,12 @@ impl Masks<Vec<u64>> {
 /// `d` equals `a` where the letters match, or `c` or `b` is one below `a`. The last case passes down
 /// the column through every row that goes up, and the carry of one addition follows it through all.
 #[inline(always)]
-fn step<W: Word>(matches: W, [rise_in, fall_in]: [W; 2], up: &mut W, down: &mut W) -> (W, W) {
+pub(crate) fn step<W: Word>(
+    matches: W,
+    [rise_in, fall_in]: [W; 2],
+    up: &mut W,
+    down: &mut W,
+) -> (W, W) {
     let vertical = matches | *down;
     let equal = matches | fall_in;
     let horizontal = ((equal & *up).wrapping_add(up) ^ *up) | equal;

@@ -1,0 +1,294 @@
+//! Each record's tandem arrays: a bar for each copy, with its unit as colour, its identity as height and its strand as direction.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+use std::ops::Range;
+
+use super::svg::{self, LETTER, escaped, shortened, tick_label, tick_step};
+use crate::{Record, Strand, TandemArray, UnitCopy};
+
+const LEFT: f64 = 230.0;
+const ACROSS: u64 = 900;
+const RIGHT: f64 = 250.0;
+/// Further records are counted.
+const MOST_LINES: usize = 384;
+/// A longer array also gets a close-up of so many copies, if there are few records.
+const CLOSE_COPIES: usize = 100;
+const FEW_LINES: usize = 8;
+/// A bar's height runs from this identity to 100%.
+const LOWEST_IDENTITY: f64 = 50.0;
+
+/// A copy, or all those that begin in one pixel.
+struct CopyBar {
+    range: Range<u64>,
+    /// The unit's number, or the length of a unit that was found.
+    kind: u64,
+    strand: Strand,
+    identity: f64,
+}
+
+struct ArrayLine {
+    name: String,
+    summary: String,
+    bars: Vec<CopyBar>,
+    close_up: Vec<CopyBar>,
+}
+
+/// A picture of tandem arrays.
+pub struct ArrayPlot {
+    unit_names: Vec<String>,
+    lines: Vec<ArrayLine>,
+    /// The records that have an array, and all.
+    counts: [usize; 2],
+}
+
+fn kind(array: &TandemArray, copy: &UnitCopy) -> u64 {
+    if array.found_unit.is_some() { array.unit_length } else { copy.unit as u64 }
+}
+
+/// One bar for some copies of an array, with the commonest unit and strand.
+fn bar(array: &TandemArray, copies: &[UnitCopy]) -> CopyBar {
+    let mut counts = BTreeMap::<_, usize>::new();
+    copies
+        .iter()
+        .for_each(|copy| *counts.entry((kind(array, copy), copy.strand)).or_default() += 1);
+    let ((kind, strand), _) =
+        counts.into_iter().max_by_key(|&(_, count)| count).expect("there is a copy");
+    let identity = copies.iter().map(UnitCopy::identity).sum::<f64>() / copies.len() as f64;
+    CopyBar {
+        range: copies[0].range.start..copies[copies.len() - 1].range.end,
+        kind,
+        strand,
+        identity,
+    }
+}
+
+fn extent(bars: &[CopyBar]) -> Range<u64> {
+    bars[0].range.start..bars[bars.len() - 1].range.end
+}
+
+/// Neighbouring numbers get hues that are a golden angle apart.
+fn colour(number: usize) -> String {
+    format!(
+        "hsl({:.0},65%,{}%)",
+        (205.0 + 137.5 * number as f64) % 360.0,
+        [42, 58, 32][number / 8 % 3]
+    )
+}
+
+impl ArrayPlot {
+    /// With the names of the units, if any were given.
+    pub fn new(unit_names: &[Vec<u8>]) -> Self {
+        let unit_names =
+            unit_names.iter().map(|name| String::from_utf8_lossy(name).into()).collect();
+        Self { unit_names, lines: Vec::new(), counts: [0; 2] }
+    }
+
+    /// Adds a record with its arrays, in order.
+    pub fn add(&mut self, record: Record, arrays: &[TandemArray]) {
+        self.counts[1] += 1;
+        let Some(longest) = arrays.iter().max_by_key(|array| array.range.end - array.range.start)
+        else {
+            return;
+        };
+        self.counts[0] += 1;
+        if self.lines.len() == MOST_LINES {
+            return;
+        }
+        let len = arrays[arrays.len() - 1].range.end - arrays[0].range.start;
+        let pixel = |copy: &UnitCopy| copy.range.start * ACROSS / len;
+        let bars = arrays.iter().flat_map(|array| {
+            array.copies.chunk_by(|a, b| pixel(a) == pixel(b)).map(|own| bar(array, own))
+        });
+        let first = longest.copies.len().saturating_sub(CLOSE_COPIES) / 2;
+        let is_fine = len / longest.unit_length > 2 * CLOSE_COPIES as u64;
+        let close = longest.copies[first..].chunks(1).take(if is_fine { CLOSE_COPIES } else { 0 });
+        let mut summary = format!("{:.1} × {}", longest.copy_number(), longest.unit_length);
+        if longest.period > 1 {
+            summary += &format!(", period {}", longest.period);
+        }
+        if arrays.len() > 1 {
+            summary += &format!(", and {} more", arrays.len() - 1);
+        }
+        let name = String::from_utf8_lossy(record.name()).into();
+        self.lines.push(ArrayLine {
+            name,
+            summary,
+            bars: bars.collect(),
+            close_up: close.map(|own| bar(longest, own)).collect(),
+        });
+    }
+
+    /// What the legend says of each kind, and the number of its colour.
+    fn legend(&self) -> BTreeMap<u64, (String, usize)> {
+        let all = self.lines.iter().flat_map(|line| line.bars.iter().chain(&line.close_up));
+        let kinds: Vec<_> = all.map(|bar| bar.kind).collect::<BTreeSet<_>>().into_iter().collect();
+        // Units that were found are taken for one if their lengths are within 5%.
+        let mut families: Vec<Vec<u64>> = Vec::new();
+        for kind in kinds {
+            match families
+                .last_mut()
+                .filter(|last| self.unit_names.is_empty() && 20 * kind <= 21 * last[0])
+            {
+                Some(last) => last.push(kind),
+                None => families.push(vec![kind]),
+            }
+        }
+        let entries = families.iter().zip(0..).flat_map(|(family, number)| {
+            let name = match (self.unit_names.get(family[0] as usize), &family[..]) {
+                (Some(name), _) => shortened(name, 22),
+                (None, [first, .., last]) => format!("{first} to {last} letters"),
+                (None, _) => format!("{} letters", family[0]),
+            };
+            family.iter().map(move |&kind| (kind, (name.clone(), number)))
+        });
+        entries.collect()
+    }
+
+    /// Writes the picture as SVG.
+    ///
+    /// # Errors
+    ///
+    /// Those of `out`.
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        const MOST_ENTRIES: usize = 64;
+
+        let mut body = Vec::new();
+        let [found, all] = self.counts;
+        let shown = if found > MOST_LINES {
+            format!(", of which the first {MOST_LINES} are shown")
+        } else {
+            String::new()
+        };
+        svg::heading(
+            &mut body,
+            26.0,
+            15,
+            &format!("{found} of {all} records have a tandem array{shown}"),
+        )?;
+        writeln!(
+            body,
+            r##"<text x="16" y="44" fill="#555">A bar is a copy: above the line on the forward strand, and below it on the reverse. Its height is its identity, from {LOWEST_IDENTITY} to 100%.</text>"##
+        )?;
+        let legend = self.legend();
+        let entries: BTreeMap<_, _> =
+            legend.values().map(|(name, number)| (*number, name)).collect();
+        let mut y = 48.0;
+        for (&number, name) in entries.iter().take(MOST_ENTRIES) {
+            y += if number % 8 == 0 { 16.0 } else { 0.0 };
+            let x = 16 + 168 * (number % 8);
+            writeln!(
+                body,
+                r#"<rect x="{x}" y="{}" width="10" height="10" fill="{}"/><text x="{}" y="{y}">{}</text>"#,
+                y - 9.0,
+                colour(number),
+                x + 14,
+                escaped(name)
+            )?;
+        }
+        let mut canvas = ArrayCanvas { body, legend, y: y + 16.0 };
+        let is_roomy = self.lines.len() <= FEW_LINES;
+        let longest = self
+            .lines
+            .iter()
+            .map(|line| extent(&line.bars))
+            .map(|own| own.end - own.start)
+            .max()
+            .unwrap_or(1);
+        if !is_roomy {
+            canvas.axis(0..longest)?;
+        }
+        for ArrayLine { name, summary, bars, close_up } in &self.lines {
+            let start = bars[0].range.start;
+            let height = if is_roomy { 70.0 } else { 11.0 };
+            canvas.strip([name, summary], bars, start..start + longest, height)?;
+            if is_roomy {
+                canvas.axis(start..start + longest)?;
+            }
+            if is_roomy && !close_up.is_empty() {
+                let own = extent(close_up);
+                canvas.strip(
+                    [&format!("close-up of {} copies", close_up.len()), ""],
+                    close_up,
+                    own.clone(),
+                    height,
+                )?;
+                canvas.axis(own)?;
+            }
+        }
+        svg::begin(out, LEFT + ACROSS as f64 + RIGHT, canvas.y + 10.0)?;
+        out.write_all(&canvas.body)?;
+        writeln!(out, "</svg>")
+    }
+}
+
+/// The picture so far, down to `y`.
+struct ArrayCanvas {
+    body: Vec<u8>,
+    legend: BTreeMap<u64, (String, usize)>,
+    y: f64,
+}
+
+fn x_of(at: u64, shown: &Range<u64>) -> f64 {
+    LEFT + ACROSS as f64 * (at - shown.start) as f64 / (shown.end - shown.start) as f64
+}
+
+impl ArrayCanvas {
+    fn axis(&mut self, shown: Range<u64>) -> io::Result<()> {
+        let step = tick_step(shown.end - shown.start);
+        for tick in (shown.start.next_multiple_of(step)..=shown.end).step_by(step as usize) {
+            let (x, y) = (x_of(tick, &shown), self.y);
+            writeln!(
+                self.body,
+                r##"<path d="M{x:.1} {y}v4" stroke="#555"/><text x="{x:.1}" y="{}" text-anchor="middle" fill="#555">{}</text>"##,
+                y + 15.0,
+                tick_label(tick, step)
+            )?;
+        }
+        self.y += 30.0;
+        Ok(())
+    }
+
+    /// With a text on each side, and `height` for each strand that it has.
+    fn strip(
+        &mut self,
+        [name, summary]: [&str; 2],
+        bars: &[CopyBar],
+        shown: Range<u64>,
+        height: f64,
+    ) -> io::Result<()> {
+        let room = |strand| if bars.iter().any(|bar| bar.strand == strand) { height } else { 0.0 };
+        let line = self.y + room(Strand::Forward);
+        let bottom = line + room(Strand::Reverse);
+        for CopyBar { range, kind, strand, identity } in bars {
+            let [from, to] = [range.start, range.end].map(|at| x_of(at, &shown));
+            let width = if to - from > 3.0 { to - from - 0.8 } else { (to - from).max(1.0) };
+            let tall = (height * (identity - LOWEST_IDENTITY) / (100.0 - LOWEST_IDENTITY)).max(1.0);
+            let top = if *strand == Strand::Forward { line - tall } else { line };
+            let (unit, number) = &self.legend[kind];
+            writeln!(
+                self.body,
+                r#"<rect x="{from:.1}" y="{top:.1}" width="{width:.1}" height="{tall:.1}" fill="{}"><title>{}-{}: {}, {identity:.0}%</title></rect>"#,
+                colour(*number),
+                range.start,
+                range.end,
+                escaped(unit)
+            )?;
+        }
+        let base = self.y.midpoint(bottom) + 4.0;
+        let name = escaped(&shortened(name, (LEFT / LETTER) as usize - 7));
+        let end = x_of(extent(bars).end, &shown);
+        writeln!(
+            self.body,
+            r##"<path d="M{LEFT} {line}H{end:.1}" stroke="#777" stroke-width="0.5"/>"##
+        )?;
+        writeln!(
+            self.body,
+            r#"<text x="{}" y="{base}" text-anchor="end">{name}</text><text x="{:.1}" y="{base}">{summary}</text>"#,
+            LEFT - 10.0,
+            end + 10.0
+        )?;
+        self.y = bottom + 3.0;
+        Ok(())
+    }
+}
