@@ -15,11 +15,11 @@ pub use crate::simd::Simd;
 
 /// The routes, engines and fast paths that are switched off.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Without(u32);
+pub struct Without(u64);
 
 impl Without {
     /// Each by its name.
-    fn names() -> impl Iterator<Item = (&'static str, u32)> {
+    fn names() -> impl Iterator<Item = (&'static str, u64)> {
         let routes = Route::ALL.iter().map(|route| (route.name(), route.bit()));
         let engines = Engine::ALL.iter().map(|engine| (engine.name(), engine.bit()));
         let paths = FastPath::ALL.iter().map(|path| (path.name(), path.bit()));
@@ -68,7 +68,7 @@ macro_rules! choices {
                 }
             }
 
-            fn bit(self) -> u32 {
+            fn bit(self) -> u64 {
                 1 << ($first_bit + self as u32)
             }
 
@@ -99,7 +99,7 @@ choices! {
         EditedPieces = "edited-pieces",
         /// Exact pieces, found in an index
         Index = "index",
-        /// The first letters of the archive, when only the first start is wanted
+        /// The first letters of the archive, when only one start is wanted
         Beginning = "beginning",
     }
 }
@@ -141,5 +141,6 @@ choices! {
         CircleGates = "circle-gates",
         SeedSites = "seed-sites",
         VagueTiles = "vague-tiles",
+        Splicing = "splicing",
     }
 }

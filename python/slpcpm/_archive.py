@@ -9,7 +9,7 @@ from typing import Any, Literal, SupportsIndex, TypeAlias
 from . import _native
 from ._letters import Letters, Several, as_bytes, as_text, is_several, named
 from ._record import Record
-from ._rows import Coverage, Sample, ScreenHit
+from ._rows import Coverage, Position, Sample, ScreenHit
 from ._search import Matches
 from ._sequences import header_and_letters, with_names
 
@@ -123,6 +123,42 @@ class Archive:
         names those to search, each perhaps by a glob. `raw` takes samples that could not be
         searched otherwise as their bytes.
         """
+        return self._search(
+            pattern, k, False, linear, hamming, iupac, strand, circular_text, samples, raw
+        )
+
+    def search_any(
+        self,
+        pattern: Letters | Several,
+        k: int | str = 0,
+        *,
+        linear: bool = False,
+        hamming: bool = False,
+        iupac: bool = False,
+        strand: Literal["both", "forward", "reverse"] = "both",
+        circular_text: Literal["none", "tagged", "all"] | None = None,
+        samples: str | Iterable[str] | None = None,
+        raw: bool = False,
+    ) -> Position | None:
+        """One of the starts that `search` would give, or None. It stops as soon as it has one."""
+        found = self._search(
+            pattern, k, True, linear, hamming, iupac, strand, circular_text, samples, raw
+        )
+        return next(found.positions(), None)
+
+    def _search(
+        self,
+        pattern: Letters | Several,
+        k: int | str,
+        is_deciding: bool,
+        linear: bool,
+        hamming: bool,
+        iupac: bool,
+        strand: str,
+        circular_text: str | None,
+        samples: str | Iterable[str] | None,
+        raw: bool,
+    ) -> Matches:
         names, sources = pattern_sources(pattern)
         options = {
             "linear": linear,
@@ -133,7 +169,7 @@ class Archive:
             "raw": raw,
             "samples": sample_names(samples),
         }
-        own_names, found = _native.search(self._archive, sources, k, options)
+        own_names, found = _native.search(self._archive, sources, k, options, is_deciding)
         return Matches(found, self._archive, names or own_names)
 
     def screen(

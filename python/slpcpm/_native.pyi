@@ -120,6 +120,7 @@ def search(
     patterns: list[tuple[str | None, bytes | str | tuple[Archive, int]]],
     k: int | str,
     options: Mapping[str, object],
+    is_deciding: bool,
 ) -> tuple[list[str], Found]: ...
 def screen(
     archive: Archive,

@@ -165,16 +165,21 @@ pub fn search(
     patterns: Vec<NamedPattern>,
     k: &Bound<PyAny>,
     options: Options,
+    is_deciding: bool,
 ) -> PyResult<(Vec<String>, Found)> {
     let k = threshold(k)?;
     job::run(py, move || {
         let (archive, searcher, prepared) = options.prepare(patterns, archive, k)?;
+        let searcher = if is_deciding { searcher.stopping_at_any() } else { searcher };
         let searched = Searched::try_new(archive.content, |content| {
-            let results = searcher.search_many(prepared.as_slice(), content).enumerate();
-            let blamed = |(index, found): (usize, slpcpm::Result<_>)| {
-                found.map_err(|error| prepared.blame(error, index, &archive.path))
-            };
-            results.map(blamed).collect::<slpcpm::Result<_>>()
+            let mut all = Vec::new();
+            for (index, found) in searcher.search_many(prepared.as_slice(), content).enumerate() {
+                all.push(found.map_err(|error| prepared.blame(error, index, &archive.path))?);
+                if is_deciding && all[index].first().is_some() {
+                    break;
+                }
+            }
+            slpcpm::Result::Ok(all)
         })?;
         Ok((names(&prepared), Found(Arc::new(Answer::InArchive(searched)))))
     })

@@ -36,8 +36,8 @@ pub enum Algorithm {
     /// Exact pieces, with periodic stretches cut only where their answer changes.
     #[default]
     Adaptive,
-    /// The published algorithm with locked fragments, which has the proven O(k^6) bound and is far
-    /// slower in practice. Searches with k = 0, linear searches and Hamming searches are outside
+    /// The published algorithm with locked fragments, which reports in O(k^6) calls and decides in
+    /// O(k^5 log k), and is far slower in practice. Searches with k = 0, linear searches and Hamming searches are outside
     /// the paper, and use the adaptive algorithm.
     Locked,
 }
@@ -48,13 +48,27 @@ impl Algorithm {
     }
 }
 
-/// Adds the starts to `found`, by PILLAR operations alone.
+/// Which starts a search must give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    All,
+    /// The lowest, and perhaps others.
+    First,
+    /// The paper's decision version.
+    Any,
+}
+
+/// The starts among the text's first `owned` positions, by PILLAR operations alone. If any is wanted, that may
+/// lie anywhere in the text.
 pub(crate) fn search<B: Pillar>(
     strings: &Strings<B>,
-    mut found: Union,
+    owned: u64,
     algorithm: Algorithm,
+    wanted: Wanted,
     stats: &mut Stats,
 ) -> Union {
+    let mut found =
+        Union::wanting(wanted, 0..if wanted == Wanted::Any { strings.n } else { owned });
     match algorithm.for_rules(strings.rules) {
         Algorithm::Adaptive => adaptive::search(strings, found.owned(), &mut found),
         Algorithm::Locked => locked::search(strings, &mut found, stats),

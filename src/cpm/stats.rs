@@ -59,4 +59,6 @@ stats! {
     /// The locked algorithm's anchors in its overlap case, and its chains in the other.
     overlap_anchors = "overlap anchors",
     non_overlap_chains = "non-overlap chains",
+    /// Its anchors whose waves were spliced from a neighbour's.
+    spliced_anchors = "spliced anchors",
 }

@@ -10,7 +10,7 @@ use super::GrepOptions;
 use crate::cancel;
 use crate::cpm::bytes::{Prepared, check_memory};
 use crate::cpm::starts::StartSet;
-use crate::cpm::{Algorithm, Rules, Stats};
+use crate::cpm::{Rules, Stats};
 use crate::error::{Error, Result};
 use crate::grammar::Source;
 use crate::search::windows::Window;
@@ -138,7 +138,7 @@ impl Approximate {
                 let Range { start, end } = window.letters(span, n);
                 let letters = &text[start as usize..end as usize];
                 let stats = &mut Stats::default();
-                let sets = prepared.starts(letters, window.owned(), Algorithm::Adaptive, stats);
+                let sets = prepared.starts(letters, window.owned(), stats);
                 let starts = sets.into_sets().into_iter().flat_map(StartSet::intervals).flatten();
                 starts.map(move |own| (start + own) as usize)
             })

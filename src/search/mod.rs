@@ -15,6 +15,7 @@ mod sources;
 pub(crate) mod strand;
 mod strategy;
 mod strings;
+mod text_order;
 pub(crate) mod threshold;
 pub(crate) mod windows;
 
@@ -107,5 +108,30 @@ impl Searcher {
         archive: &'a Archive,
     ) -> Result<Option<(Record<'a>, Strand, u64)>> {
         Ok(self.clone().stopping_at_first(true).search(pattern, archive)?.first())
+    }
+
+    /// The paper's decision version: some start, if there is any. It need not be the first, but
+    /// does not depend on the number of threads.
+    ///
+    /// ```
+    /// use slpcpm::{Builder, Pattern, Searcher};
+    ///
+    /// let mut builder = Builder::new();
+    /// builder.add_slg("giant", b"A = \"ab\"^1000000000000 \"c\"")?;
+    /// let archive = builder.finish()?;
+    /// assert!(Searcher::new(0).any(&Pattern::new("cab")?, &archive)?.is_some());
+    /// assert!(Searcher::new(1).any(&Pattern::new("ccc")?, &archive)?.is_none());
+    /// # Ok::<(), slpcpm::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`search`](Self::search).
+    pub fn any<'a>(
+        &self,
+        pattern: &Pattern,
+        archive: &'a Archive,
+    ) -> Result<Option<(Record<'a>, Strand, u64)>> {
+        Ok(self.clone().stopping_at_any().search(pattern, archive)?.first())
     }
 }

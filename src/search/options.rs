@@ -7,7 +7,7 @@ use ahash::AHashSet;
 use super::circular_text::CircularText;
 use super::threshold::{self, Threshold};
 use crate::archive::{Archive, Sample};
-use crate::cpm::{Algorithm, Rules};
+use crate::cpm::{Algorithm, Rules, Wanted};
 use crate::error::Result;
 use crate::tuning::{Engine, Route, Without};
 
@@ -78,8 +78,7 @@ pub struct Searcher {
     pub(super) backend: Backend,
     pub(super) algorithm: Algorithm,
     pub(super) progress: Option<ProgressCallback>,
-    /// Matches may end with the first record that has any.
-    pub(super) stops_at_first: bool,
+    pub(super) wanted: Wanted,
     pub(super) route: Option<Route>,
     pub(super) engine: Option<Engine>,
     pub(super) without: Without,
@@ -113,7 +112,7 @@ impl Searcher {
             backend: Backend::default(),
             algorithm: Algorithm::default(),
             progress: None,
-            stops_at_first: false,
+            wanted: Wanted::All,
             route: None,
             engine: None,
             without: Without::default(),
@@ -197,7 +196,17 @@ impl Searcher {
     /// Leaves of each search only [`Matches::first`](crate::Matches::first) to be relied on.
     #[doc(hidden)]
     pub fn stopping_at_first(self, yes: bool) -> Self {
-        Self { stops_at_first: yes, ..self }
+        Self { wanted: if yes { Wanted::First } else { Wanted::All }, ..self }
+    }
+
+    /// The same, but that may be any start.
+    #[doc(hidden)]
+    pub fn stopping_at_any(self) -> Self {
+        Self { wanted: Wanted::Any, ..self }
+    }
+
+    pub(super) fn ends_early(&self) -> bool {
+        self.wanted != Wanted::All
     }
 
     /// The rules for a pattern of `m` letters.

@@ -109,7 +109,7 @@ impl<'s, 'a> Scope<'s, 'a> {
         self.searcher.rules(m).k >= m || self.forms.is_empty()
     }
 
-    fn record(&self, index: usize) -> Record<'a> {
+    pub(super) fn record(&self, index: usize) -> Record<'a> {
         Record { archive: self.archive, index }
     }
 

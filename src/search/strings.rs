@@ -7,8 +7,8 @@ use super::report::Solution;
 use super::windows::Window;
 use super::{CircularText, Searcher, Strands};
 use crate::cpm::bytes::{MAX_PATTERN, Prepared};
-use crate::cpm::starts::{Chain, Coalesced, StartSet, Union};
-use crate::cpm::{self, Stats, Strings};
+use crate::cpm::starts::{Chain, Coalesced, StartSet};
+use crate::cpm::{self, Stats, Strings, Wanted};
 use crate::error::{Error, Result};
 use crate::grammar::Source;
 use crate::pillar::{Counting, MAX_LEN, Pillar, Plain};
@@ -133,7 +133,9 @@ impl Searcher {
         let solve = |window: &Window, stats: &mut Stats| {
             let letters = Plain::new().extract(text, window.letters(span, n));
             stats.windows += 1;
-            vec![prepared.starts(letters, window.owned(), self.algorithm, stats).into_sets()]
+            let found =
+                prepared.search(letters, window.owned(), self.algorithm, Wanted::All, stats);
+            vec![found.into_sets()]
         };
         let (found, stats) = job.run(|| solve);
         Ok(Starts::listed(found.into_iter().flatten().map(|(_, set)| set), stats))
@@ -159,8 +161,8 @@ impl Searcher {
             return Ok(starts);
         }
         let mut stats = Stats::default();
-        let all = |owned, _| Union::new(0..owned);
-        let sets: Vec<_> = self.sets_with(backend, [pattern, text], all, &mut stats).collect();
+        let sets: Vec<_> =
+            self.sets_with(backend, [pattern, text], Wanted::All, &mut stats).collect();
         Ok(Starts::listed(sets.into_iter(), stats))
     }
 
@@ -179,18 +181,17 @@ impl Searcher {
         if let Some(starts) = self.trivial(backend.length(pattern), backend.length(text))? {
             return Ok(starts.first());
         }
-        let any = |_, letters| Union::deciding(0..letters);
-        let found = self.sets_with(backend, [pattern, text], any, &mut Stats::default()).next();
+        let found =
+            self.sets_with(backend, [pattern, text], Wanted::Any, &mut Stats::default()).next();
         Ok(found.map(|set| set.start))
     }
 
     /// A caller's backend need not be `Sync`, so its windows are solved here, as they are asked for.
-    /// `goal` makes each window's set from the numbers of its starts and of its letters.
     fn sets_with<B: Pillar>(
         &self,
         backend: &B,
         [pattern, text]: [B::Str; 2],
-        goal: fn(u64, u64) -> Union,
+        wanted: Wanted,
         stats: &mut Stats,
     ) -> impl Iterator<Item = StartSet> {
         let m = backend.length(pattern);
@@ -201,8 +202,7 @@ impl Searcher {
             let counting = Counting::new(backend);
             let letters = backend.extract(text, window.letters(span, n));
             let strings = Strings::new(&counting, pattern, m, letters, self.rules(m));
-            let found =
-                cpm::search(&strings, goal(window.owned(), strings.n), self.algorithm, stats);
+            let found = cpm::search(&strings, window.owned(), self.algorithm, wanted, stats);
             stats.windows += 1;
             stats.calls += counting.calls();
             meter.advance(window.owned() as f64 / n as f64);

@@ -14,6 +14,12 @@ fn headers_counts_and_decisions() {
     assert_eq!(folder.rows("search -k 1 p.txt t.txt --count --keep-newline"), ["p.txt 0"]);
     assert_eq!(folder.rows("search -k 1 -p xxxx -p abcd t.txt --first"), ["abcd t.txt t.txt + 1"]);
     assert_eq!(folder.run("search -p abcd t.txt --first").code, 1);
+    let any = folder.rows("search -k 1 -p xxxx -p abcd t.txt --any");
+    assert!(
+        any.len() == 1
+            && folder.rows("search -k 1 -p abcd t.txt --format positions").contains(&any[0])
+    );
+    assert_eq!(folder.run("search -p abcd t.txt --any").code, 1);
     assert!(folder.rows("search -p ABCD -k 1 t.txt").is_empty());
     let stats = folder
         .run("search -k 1 p.txt t.txt --stats --backend compressed --algorithm locked")

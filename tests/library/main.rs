@@ -6,6 +6,7 @@ mod archives;
 mod bounds;
 mod circles;
 mod collections;
+mod deciding;
 mod diff;
 mod expansion;
 mod fast_paths;

@@ -129,6 +129,11 @@ fn check_route(route: Route) {
                 }
             }
         }
+        let deciding = rules.searcher().forcing(Some(route), None).stopping_at_any();
+        for (matches, expected) in deciding.search_many(&patterns, archive).zip(&expected) {
+            let any = matches.unwrap().first().map(|(own, strand, at)| (own.index(), strand, at));
+            assert!(any.map_or(expected.is_empty(), |any| expected.contains(&any)), "{what}");
+        }
         for only_first in [false, true] {
             let searcher = rules.searcher().forcing(Some(route), None);
             let (searcher, done) = watched(searcher.stopping_at_first(only_first));

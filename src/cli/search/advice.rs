@@ -122,7 +122,7 @@ pub fn suggests_screen(
     const LONG_PATTERN: u64 = 1000;
     const MANY_RECORDS: usize = 20;
     // A search that stopped at its first start knows nothing of the other samples.
-    if args.linear || m < LONG_PATTERN || args.first && matches.first().is_some() {
+    if args.linear || m < LONG_PATTERN || args.wants_one_start() && matches.first().is_some() {
         return None;
     }
     let holders: HashSet<_> =
@@ -145,7 +145,10 @@ fn on_options(args: &SearchArgs, texts: &[NamedArchive]) {
     }
     match args.format {
         SearchFormat::Chains | SearchFormat::Positions => {}
-        _ if args.first => log::warn!("--first prints a row of positions, whatever the --format"),
+        _ if args.wants_one_start() => {
+            let flag = if args.any { "--any" } else { "--first" };
+            log::warn!("{flag} prints a row of positions, whatever the --format");
+        }
         format if args.count && format != SearchFormat::Json => {
             log::warn!("--count prints its own table, or JSON")
         }

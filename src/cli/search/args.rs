@@ -50,7 +50,10 @@ pub struct SearchArgs {
     pub count: bool,
     /// Print only the first start, and exit with 1 if there is none
     #[arg(long, conflicts_with_all = ["plot", "sequences"], help_heading = "Output")]
-    pub first: bool,
+    first: bool,
+    /// Print only one start, which need not be the first, and exit with 1 if there is none
+    #[arg(long, conflicts_with_all = ["count", "first", "plot", "sequences"], help_heading = "Output")]
+    pub any: bool,
     /// With --format bed, give each locus, from its first start to m past its last
     #[arg(long, help_heading = "Output")]
     pub loci: bool,
@@ -111,8 +114,13 @@ impl SearchArgs {
         !self.count && !matches!(self.format, SearchFormat::Chains | SearchFormat::Positions)
     }
 
+    pub fn wants_one_start(&self) -> bool {
+        self.first || self.any
+    }
+
     pub fn needs_hits(&self) -> bool {
-        !self.first && (self.prints_hits() || self.plot.is_some() || self.sequences.is_some())
+        !self.wants_one_start()
+            && (self.prints_hits() || self.plot.is_some() || self.sequences.is_some())
     }
 
     pub fn asked_circular_text(&self) -> Option<CircularText> {
@@ -124,10 +132,10 @@ impl SearchArgs {
     }
 
     pub fn searcher(&self) -> Searcher {
-        self.inputs
-            .searcher(self.k)
+        let searcher = self.inputs.searcher(self.k).stopping_at_first(self.first);
+        let searcher = if self.any { searcher.stopping_at_any() } else { searcher };
+        searcher
             .forcing(self.route, self.engine)
-            .stopping_at_first(self.first)
             .linear(self.linear)
             .hamming(self.hamming)
             .strands(self.strand)

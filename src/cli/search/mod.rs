@@ -172,7 +172,9 @@ pub fn run(args: &SearchArgs) -> Result<bool> {
     let json_counts = args.count && args.format == SearchFormat::Json;
     let mut header = match args.format {
         _ if args.count && !json_counts => "#pattern\tcount\n",
-        format => rows::header(if args.first { SearchFormat::Positions } else { format }),
+        format => {
+            rows::header(if args.wants_one_start() { SearchFormat::Positions } else { format })
+        }
     };
 
     let searchers: Vec<_> =
@@ -201,7 +203,7 @@ pub fn run(args: &SearchArgs) -> Result<bool> {
                 hint = advice::suggests_screen(args, pattern.len(), archive, &matches);
             }
             report.print(|out| out.write_all(std::mem::take(&mut header).as_bytes()))?;
-            if !args.first {
+            if !args.wants_one_start() {
                 count += if args.count { matches.count() } else { 0 };
                 report.matches(&rows, number, &matches)?;
                 report.bar.reported();
@@ -240,5 +242,5 @@ pub fn run(args: &SearchArgs) -> Result<bool> {
     }
     // Freeing an index's pages one by one would take a twentieth of a quick search.
     std::mem::forget(texts);
-    Ok(!args.first || decided)
+    Ok(!args.wants_one_start() || decided)
 }

@@ -38,7 +38,7 @@ use super::best::Best;
 use super::single::Anchors;
 use super::starts::Union;
 use super::strings::{Rules, Strings};
-use super::{Algorithm, Cigar, Stats};
+use super::{Algorithm, Cigar, Stats, Wanted};
 use crate::cost;
 use crate::error::{Error, Result};
 use crate::pillar::{Counting, Plain};
@@ -197,21 +197,29 @@ impl Prepared {
     }
 
     /// The starts among the first `owned` positions of `text`.
-    pub(crate) fn starts(
+    pub(crate) fn starts(&self, text: &[u8], owned: u64, stats: &mut Stats) -> Union {
+        let mut union = Union::new(0..owned);
+        self.with_strings(text, stats, |strings, stats| {
+            Staged { pattern: self, strings: *strings, goal: &mut union, stats }.solve()
+        });
+        union
+    }
+
+    /// As [`cpm::search`](super::search). The engines for bytes give all starts, whichever are wanted.
+    pub(crate) fn search(
         &self,
         text: &[u8],
         owned: u64,
         algorithm: Algorithm,
+        wanted: Wanted,
         stats: &mut Stats,
     ) -> Union {
-        let mut union = Union::new(0..owned);
-        self.with_strings(text, stats, |strings, stats| match algorithm.for_rules(self.rules) {
-            Algorithm::Adaptive => {
-                Staged { pattern: self, strings: *strings, goal: &mut union, stats }.solve()
-            }
-            Algorithm::Locked => super::locked::search(strings, &mut union, stats),
-        });
-        union
+        match algorithm.for_rules(self.rules) {
+            Algorithm::Adaptive => self.starts(text, owned, stats),
+            Algorithm::Locked => self.with_strings(text, stats, |strings, stats| {
+                super::search(strings, owned, algorithm, wanted, stats)
+            }),
+        }
     }
 
     /// Lets `best` see the occurrences that start in its part of `text`.

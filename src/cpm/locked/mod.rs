@@ -7,6 +7,7 @@
 mod cycle;
 mod fragments;
 mod reduction;
+mod splice;
 mod submatch;
 #[cfg(test)]
 mod tests;
@@ -20,16 +21,22 @@ use super::runs::Memory;
 use super::starts::{StartSet, Union};
 use super::sweep::visit_all;
 use super::waves::Extender;
-use super::{Stats, Strings, adaptive};
+use super::{Rules, Stats, Strings, Wanted, adaptive};
 use crate::pillar::{Pillar, Progression};
+use crate::tuning::FastPath;
 
-/// Adds every start to `found`. Every rotation holds one of the pattern's halves whole.
+/// Below so many edits, fresh waves take no more calls than spliced ones.
+const SPLICED_FROM: u64 = 8;
+/// The first anchor of a run takes fresh waves, so a run has up to this many times `k` anchors.
+const RUN_IN_EDITS: usize = 8;
+
+/// Adds the starts that it wants to `found`. Every rotation holds one of the pattern's halves whole.
 pub(super) fn search<B: Pillar>(strings: &Strings<B>, found: &mut Union, stats: &mut Stats) {
     let mut search = LockedSearch { strings: *strings, found, stats };
     let middle = strings.m / 2;
     if middle <= strings.rules.k {
         // A half occurs everywhere.
-        return (0..=strings.n).for_each(|i| search.anchor(i.into(), 0));
+        return search.anchor_run(0..i128::from(strings.n) + 1, 0);
     }
     reduction::search_half(&mut search, 0..middle);
     reduction::search_half(&mut search, middle..strings.m);
@@ -42,15 +49,45 @@ struct LockedSearch<'s, 'a, B: Pillar> {
 }
 
 impl<B: Pillar> LockedSearch<'_, '_, B> {
-    fn is_decided(&self) -> bool {
-        self.found.is_deciding() && self.found.covers(self.found.owned())
+    /// Whether a search for one start needs none of these.
+    fn can_spare(&self, starts: Range<u64>) -> bool {
+        self.found.wanted() != Wanted::All && self.found.covers(starts)
     }
 
-    /// Adds `Anchored` for text position `i`, which faces pattern position `j`.
-    fn anchor(&mut self, i: i128, j: i128) {
-        if (0..=self.strings.n.into()).contains(&i) && !self.is_decided() {
-            let intervals = anchored_within(&self.strings, i, j, [self.strings.m.into(); 2]);
-            intervals.into_iter().for_each(|interval| self.found.add(interval));
+    fn is_decided(&self) -> bool {
+        self.can_spare(self.found.owned())
+    }
+
+    /// Adds `Anchored` for each of some neighbouring text positions, which face pattern position `j`. A search
+    /// for one start first asks `AnyAnchored` which of them have any.
+    fn anchor_run(&mut self, anchors: Range<i128>, j: i128) {
+        let strings = self.strings;
+        let Rules { k, without, .. } = strings.rules;
+        let [start, end] =
+            [anchors.start, anchors.end].map(|i| i.clamp(0, i128::from(strings.n) + 1) as u64);
+        let may_splice = self.found.wanted() != Wanted::All
+            && k >= SPLICED_FROM
+            && FastPath::Splicing.is_on(without);
+        let starts_of = |i: u64| i.saturating_sub(strings.span())..strings.n;
+        let most = RUN_IN_EDITS * k as usize;
+        for run in (start..end).step_by(most).map(|first| first..end.min(first + most as u64)) {
+            if self.can_spare(starts_of(run.start)) {
+                return;
+            }
+            let promising: &mut dyn Iterator<Item = u64> = if may_splice && run.end - run.start > 2
+            {
+                self.stats.spliced_anchors += run.end - run.start;
+                &mut splice::anchors_with_start(&strings, run, j)
+            } else {
+                &mut { run }
+            };
+            for i in promising {
+                let intervals = anchored_within(&strings, i.into(), j, [strings.m.into(); 2]);
+                intervals.into_iter().for_each(|interval| self.found.add(interval));
+                if self.can_spare(starts_of(i + 1)) {
+                    return;
+                }
+            }
         }
     }
 
@@ -67,7 +104,7 @@ impl<B: Pillar> LockedSearch<'_, '_, B> {
     fn anchor_at_occurrences(&mut self, stretch: Substring) {
         let starts =
             self.occurrences(stretch, 0..self.strings.n).into_iter().flat_map(StartSet::intervals);
-        starts.flatten().for_each(|i| self.anchor(i.into(), stretch.start));
+        starts.for_each(|run| self.anchor_run(run.start.into()..run.end.into(), stretch.start));
     }
 }
 

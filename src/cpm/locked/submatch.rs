@@ -15,6 +15,7 @@ use std::ops::Range;
 use super::LockedSearch;
 use super::cycle::{Cycle, Substring};
 use super::fragments::locked_fragments;
+use crate::cpm::Wanted;
 use crate::pillar::Pillar;
 
 /// Offsets `p - x` of a match are within this many times `k` of `r`, modulo `q`. The 77 of
@@ -124,7 +125,7 @@ impl<B: Pillar> Instance<'_, '_, B> {
         union(overlaps)
     }
 
-    /// Algorithm 1 and Lemma 26: runs `Anchored` at each offset that is near `r`, modulo `q`.
+    /// Algorithm 1 and Lemma 26, and its decision version: anchors at each offset that is near `r`, modulo `q`.
     fn overlap_case(&self, offsets: Range<i128>, search: &mut LockedSearch<B>) {
         let [_, k, q] = self.sizes();
         let r = self.v_phase - self.u_phase;
@@ -136,10 +137,13 @@ impl<B: Pillar> Instance<'_, '_, B> {
                 offset += q - past;
                 continue;
             }
-            search.stats.overlap_anchors += 1;
-            search
-                .anchor(self.u.start + offset + (self.half_start - self.v.start), self.half_start);
-            offset += 1;
+            // With a short period, all offsets are near.
+            let near = if q <= 2 * slack { offsets.end - offset } else { 2 * slack + 1 - past };
+            let count = near.min(offsets.end - offset);
+            let first = self.u.start + offset + (self.half_start - self.v.start);
+            search.stats.overlap_anchors += count as u64;
+            search.anchor_run(first..first + count, self.half_start);
+            offset += count;
         }
     }
 
@@ -180,7 +184,7 @@ impl<B: Pillar> Instance<'_, '_, B> {
             |interval: &Range<i128>| self.u.start + interval.start..self.u.start + interval.end;
         at_first.iter().chain(&at_last).for_each(|interval| search.found.add(in_text(interval)));
         // Algorithm 2 ends here: if any critical position has a start, one of these does (Lemma 36).
-        if search.found.is_deciding() || first == last {
+        if search.found.wanted() == Wanted::Any || first == last {
             return;
         }
         // An interval moves with the anchor unless a locked fragment of U stopped a wave at the

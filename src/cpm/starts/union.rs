@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Coalesced, StartSet, merged, overlap};
+use crate::cpm::Wanted;
 
 /// Chains are made disjoint whenever they have doubled and grown by this many, which bounds their
 /// memory and spares small sets the sweep.
@@ -17,22 +18,26 @@ pub(crate) struct Union {
     chains: Vec<StartSet>,
     /// How many of `chains` were left by the last clean-up.
     tidy_chains: usize,
-    /// Any one start will do.
-    deciding: bool,
+    wanted: Wanted,
 }
 
 impl Union {
     pub(crate) fn new(owned: Range<u64>) -> Self {
-        Self { owned, intervals: Vec::new(), chains: Vec::new(), tidy_chains: 0, deciding: false }
+        Self::wanting(Wanted::All, owned)
     }
 
-    /// A set that claims to cover everything once it has any start, which ends the search.
-    pub(crate) fn deciding(owned: Range<u64>) -> Self {
-        Self { deciding: true, ..Self::new(owned) }
+    /// A set that claims to cover the starts that are no longer wanted, which ends a search early.
+    pub(crate) fn wanting(wanted: Wanted, owned: Range<u64>) -> Self {
+        Self { owned, intervals: Vec::new(), chains: Vec::new(), tidy_chains: 0, wanted }
     }
 
-    pub(crate) fn is_deciding(&self) -> bool {
-        self.deciding
+    pub(crate) fn wanted(&self) -> Wanted {
+        self.wanted
+    }
+
+    fn lowest(&self) -> Option<u64> {
+        let of_intervals = self.intervals.first().map(|interval| interval.start);
+        self.chains.iter().map(|chain| chain.start).chain(of_intervals).min()
     }
 
     pub(crate) fn owned(&self) -> Range<u64> {
@@ -44,10 +49,12 @@ impl Union {
         clamp(range.start)..clamp(range.end)
     }
 
-    /// Whether every owned position of `range` is known to be in the set.
+    /// Whether every owned position of `range` is known to be in the set, or is not wanted.
     pub(crate) fn covers(&self, range: Range<u64>) -> bool {
-        if self.deciding {
-            return !(self.intervals.is_empty() && self.chains.is_empty());
+        if self.wanted != Wanted::All
+            && let Some(lowest) = self.lowest()
+        {
+            return self.wanted == Wanted::Any || lowest <= range.start.max(self.owned.start);
         }
         let range = range.start.max(self.owned.start)..range.end.min(self.owned.end);
         let index = self.intervals.partition_point(|held| held.end < range.end);

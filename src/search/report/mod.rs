@@ -19,7 +19,6 @@ pub use segment::Segment;
 pub(super) use solution::Solution;
 pub use track::Track;
 
-use super::plan::Plan;
 use super::scope::Scope;
 use super::solver::Query;
 use super::strand::{Reading, Strand};
@@ -168,13 +167,6 @@ impl<'a> Matches<'a> {
     #[doc(hidden)]
     pub fn decision(&self) -> &Decision {
         &self.decision
-    }
-
-    /// The first plan, if no window has a start, not even in a record that the form is not for.
-    pub(super) fn barren_plan(&self) -> Option<&Plan> {
-        let mut solutions = self.answers.iter().filter_map(|answer| answer.solution.as_ref());
-        let is_barren = solutions.clone().all(|solution| solution.sets.is_empty());
-        solutions.next().filter(|_| is_barren).map(|solution| &*solution.plan)
     }
 
     /// The answer for an archive of one grammar sample.

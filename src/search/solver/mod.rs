@@ -11,11 +11,11 @@ pub(super) use known::Known;
 use namer::Namer;
 pub(super) use namer::name_pattern;
 
-use super::Backend;
 use super::pattern::{Pattern, PatternContent};
 use super::scope::Scope;
 use super::strand::Form;
 use super::windows::Window;
+use super::{Backend, Searcher};
 use crate::cpm::bytes::Prepared;
 use crate::cpm::starts::{StartSet, Union};
 use crate::cpm::{self, Best, Cigar, Rules, Stats, Strings};
@@ -151,7 +151,7 @@ pub(super) fn window_solver(
     known: &Known<u64, Vec<Vec<StartSet>>>,
 ) -> impl FnMut(&Window, &mut Stats) -> Vec<Vec<StartSet>> {
     let mut solver = Solver::new(scope.archive.grammar(), backend);
-    let algorithm = scope.searcher.algorithm;
+    let Searcher { algorithm, wanted, .. } = *scope.searcher;
     move |window, stats| {
         let len = if let Source::Record(record) = window.source {
             scope.text_len(record)
@@ -167,9 +167,9 @@ pub(super) fn window_solver(
         }
         let calls_before = stats.calls.lcp;
         let starts = |query: &Arc<Query>| match solver.prepared(query) {
-            Some(prepared) => prepared.starts(&solver.letters, owned, algorithm, stats),
+            Some(prepared) => prepared.search(&solver.letters, owned, algorithm, wanted, stats),
             None => solver.with_names(query, |strings, stats| {
-                cpm::search(strings, Union::new(0..owned), algorithm, stats)
+                cpm::search(strings, owned, algorithm, wanted, stats)
             }),
         };
         let found: Vec<_> = queries.iter().map(starts).map(Union::into_sets).collect();

@@ -5,7 +5,6 @@ pub(super) mod bounds;
 pub(super) mod everything;
 pub(super) mod pieces;
 pub(super) mod probes;
-pub(super) mod remaining;
 pub(super) mod seeds;
 
 use std::ops::Range;

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::search::plan::Plan;
 use crate::search::scope::Scope;
 use crate::search::sources::everything::Everything;
+use crate::search::windows::Window;
 use crate::search::{Backend, Pattern};
 
 /// The backend, or `Auto` if that depends on the candidates. A compressed pattern must be judged
@@ -22,20 +23,25 @@ pub(super) fn before_candidates(scope: &Scope, pattern: &Pattern) -> Result<Back
         Backend::Auto if pattern.is_compressed() && scope.span(m) < 2 * m => {
             let records = 0..grammar.record_count();
             let plan = Plan::new(grammar, &Everything { scope, m }, records, scope.span(m));
-            Ok(given(scope, pattern, Backend::Auto, &plan))
+            Ok(given(scope, pattern, Backend::Auto, &plan.windows))
         }
         asked => Ok(asked),
     }
 }
 
 /// Settles `Auto`, by whether naming the strings should cost less than expanding the windows.
-pub(super) fn given(scope: &Scope, pattern: &Pattern, backend: Backend, plan: &Plan) -> Backend {
+pub(super) fn given(
+    scope: &Scope,
+    pattern: &Pattern,
+    backend: Backend,
+    windows: &[Window],
+) -> Backend {
     if backend != Backend::Auto {
         return backend;
     }
     let m = pattern.len() as f64;
-    let windows = plan.windows.len() as f64;
-    let starts: f64 = plan.windows.iter().map(|window| window.owned() as f64).sum();
+    let starts: f64 = windows.iter().map(|window| window.owned() as f64).sum();
+    let windows = windows.len() as f64;
     let letters = starts + windows * m;
     let expanded = scope.window_price(pattern.len(), windows, starts) + cost::PATTERN_LETTER * m;
 

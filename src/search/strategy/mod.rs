@@ -6,6 +6,7 @@
 
 mod backend;
 mod decision;
+mod early;
 mod offer;
 mod passes;
 mod search;
@@ -65,7 +66,7 @@ impl<'s, 'p, 'a> Strategy<'s, 'p, 'a> {
         let scope = &self.scope;
         let rest = &self.patterns[self.begun..];
         // If the first pattern has an early start, no other is looked at. So that one goes alone.
-        let is_early = self.begun == 0 && scope.searcher.stops_at_first;
+        let is_early = self.begun == 0 && scope.searcher.ends_early();
         let batch = self.passes.begin_batch(scope, if is_early { &rest[..1] } else { rest });
         self.begun += batch.len();
         for (pattern, mut offers) in rest.iter().zip(batch) {

@@ -107,10 +107,10 @@ pub(super) fn price_alone(offers: &[Offer]) -> f64 {
     alone.map(|offer| offer.price).fold(f64::INFINITY, f64::min)
 }
 
-/// The offer to read from the beginning, if only the first start is wanted.
+/// The offer to read from the beginning, if only one start is wanted.
 pub(super) fn beginning(scope: &Scope, pattern: &Pattern, others: &[Offer]) -> Option<Offer> {
     let searcher = scope.searcher;
-    let applies = searcher.stops_at_first
+    let applies = searcher.ends_early()
         && Route::Beginning.is_on(searcher.without)
         && scope.is_ordinary(pattern);
     let cheapest = others.iter().map(|offer| offer.price).fold(f64::INFINITY, f64::min);

@@ -1,6 +1,5 @@
 //! One pattern's way from its candidates to its matches.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::backend;
@@ -9,7 +8,6 @@ use super::passes::Passes;
 use crate::cpm::Stats;
 use crate::cpm::bytes::{MAX_PATTERN, check_memory};
 use crate::error::Result;
-use crate::grammar::Source;
 use crate::search::executor::{Job, Meter};
 use crate::search::plan::Plan;
 use crate::search::report::{Answer, Solution};
@@ -18,33 +16,27 @@ use crate::search::solver::{Known, Query, window_solver};
 use crate::search::sources::bounds::BlockBounds;
 use crate::search::sources::everything::Everything;
 use crate::search::sources::pieces::Pieces;
-use crate::search::sources::remaining::Remaining;
 use crate::search::sources::seeds::Seeds;
-use crate::search::sources::{Candidates, Refusal, Stretch};
-use crate::search::strand::Reading;
-use crate::search::windows::Window;
+use crate::search::sources::{Candidates, Refusal};
 use crate::search::{Backend, Matches, Pattern};
 
 /// A source that reports its progress gets this part of a search's.
 const SOURCE_SHARE: f64 = 0.3;
-/// When only the first start is wanted, each range of records ends this many times as far on.
-/// Any factor above 1 keeps the work within a constant of that of the last range.
-const RANGE_GROWTH: usize = 4;
 
 pub(super) struct Search<'s, 'a> {
-    scope: &'s Scope<'s, 'a>,
-    pattern: &'s Pattern,
-    meter: &'s Meter<'s>,
+    pub(super) scope: &'s Scope<'s, 'a>,
+    pub(super) pattern: &'s Pattern,
+    pub(super) meter: &'s Meter<'s>,
     /// The pattern's part of the meter.
-    share: f64,
+    pub(super) share: f64,
     backend: Backend,
     /// Whether the queries have the pattern's letters.
     is_expanded: bool,
-    queries: Vec<Arc<Query>>,
+    pub(super) queries: Vec<Arc<Query>>,
 }
 
 /// Some queries, and the candidates that they share.
-type QueryGroup<'q> = (&'q [Arc<Query>], &'q dyn Candidates);
+pub(super) type QueryGroup<'q> = (&'q [Arc<Query>], &'q dyn Candidates);
 
 impl<'s, 'a> Search<'s, 'a> {
     pub(super) fn new(
@@ -80,7 +72,7 @@ impl<'s, 'a> Search<'s, 'a> {
             letters.collect::<Option<Vec<_>>>().ok_or(Refusal::CompressedPattern)
         };
         let solve = |candidates: &dyn Candidates, share| {
-            self.solve_all(&[(&self.queries, candidates)], backend, share)
+            self.solve(&[(&self.queries, candidates)], backend, share)
         };
         let mut found = match offer.approach {
             Approach::Everything if scope.is_trivial(m) => self.everywhere(),
@@ -112,43 +104,11 @@ impl<'s, 'a> Search<'s, 'a> {
 
     /// Every position is a start, so only alignments need an engine.
     fn everywhere(&self) -> Matches<'a> {
-        let backend = backend::given(self.scope, self.pattern, self.backend, &Plan::default());
+        let backend = backend::given(self.scope, self.pattern, self.backend, &[]);
         let answers =
             self.queries.iter().cloned().map(|query| Answer { query, backend, solution: None });
         self.meter.advance(self.share);
         Matches::new(self.scope, answers.collect(), backend, Stats::default())
-    }
-
-    /// The first start, if reading the records in order comes to it within `budget`.
-    fn near_beginning(&self, mut budget: f64) -> Result<Matches<'a>, Refusal> {
-        let Self { scope, pattern, .. } = *self;
-        let m = pattern.len();
-        let span = scope.span(m);
-        for record in
-            scope.archive.records().filter(|record| scope.is_searched(record.index(), 2 * m - span))
-        {
-            let index = record.index();
-            for query in self
-                .queries
-                .chunks(1)
-                .filter(|query| query[0].form.reading == Reading::of(record.sample()))
-            {
-                for window in Window::cut(Source::Record(index), 0..record.len(), span) {
-                    if budget < 0.0 {
-                        return Err(Refusal::NoEarlyStart);
-                    }
-                    budget -= scope.window_price(m, 1.0, window.owned() as f64);
-                    let candidates = vec![(index, vec![Stretch::Starts(window.starts)])];
-                    let found =
-                        self.solve(&[(query, &candidates)], index..index + 1, Backend::Window, 0.0);
-                    if found.count() > 0 {
-                        self.meter.advance(self.share);
-                        return Ok(found);
-                    }
-                }
-            }
-        }
-        Err(Refusal::NoEarlyStart)
     }
 
     fn by_pieces(&self, pieces: Pieces, budget: f64) -> Result<Matches<'a>, Refusal> {
@@ -166,54 +126,23 @@ impl<'s, 'a> Search<'s, 'a> {
         let candidates: Vec<_> = self.queries.iter().map(follow).collect::<Result<_, _>>()?;
         let groups =
             self.queries.chunks(1).zip(candidates.iter().map(|found| found as &dyn Candidates));
-        let mut found = self.solve_all(&groups.collect::<Vec<_>>(), Backend::Window, self.share);
+        let mut found = self.solve(&groups.collect::<Vec<_>>(), Backend::Window, self.share);
         found.stats += stats;
         Ok(found)
     }
 
-    /// All records at once, or ever more of them until one has a start, if only that is wanted.
-    fn solve_all(&self, groups: &[QueryGroup], backend: Backend, share: f64) -> Matches<'a> {
-        let grammar = self.scope.archive.grammar();
-        let count = grammar.record_count();
-        if !self.scope.searcher.stops_at_first || count == 0 {
-            return self.solve(groups, 0..count, backend, share);
+    fn solve(&self, groups: &[QueryGroup], mut backend: Backend, share: f64) -> Matches<'a> {
+        if self.scope.searcher.ends_early() {
+            return self.solve_early(groups, backend, share);
         }
-        let share = |records: usize| share * records as f64 / count as f64;
-        let mut remaining: Vec<_> = groups.iter().map(|&(_, all)| Remaining::new(all)).collect();
-        let mut stats = Stats::default();
-        let mut records = 0..1;
-        loop {
-            let groups: Vec<QueryGroup> =
-                groups.iter().zip(&remaining).map(|(group, left)| (group.0, left as _)).collect();
-            let mut found = self.solve(&groups, records.clone(), backend, share(records.len()));
-            stats += found.stats;
-            if records.end == count || found.count() > 0 {
-                self.meter.advance(share(count - records.end));
-                found.stats = stats;
-                return found;
-            }
-            if let ([only], Some(plan)) = (&mut remaining[..], found.barren_plan()) {
-                only.strike(plan);
-            }
-            records = records.end..count.min(RANGE_GROWTH * records.end);
-        }
-    }
-
-    fn solve(
-        &self,
-        groups: &[QueryGroup],
-        records: Range<usize>,
-        mut backend: Backend,
-
-        share: f64,
-    ) -> Matches<'a> {
         let Self { scope, pattern, meter, .. } = *self;
         let span = scope.span(pattern.len());
+        let grammar = scope.archive.grammar();
         let mut answers = Vec::new();
         let mut stats = Stats::default();
         for &(queries, candidates) in groups {
-            let mut plan = Plan::new(scope.archive.grammar(), candidates, records.clone(), span);
-            backend = backend::given(scope, pattern, backend, &plan);
+            let mut plan = Plan::new(grammar, candidates, 0..grammar.record_count(), span);
+            backend = backend::given(scope, pattern, backend, &plan.windows);
             // Reporting needs only the windows' numbers.
             let windows = &std::mem::take(&mut plan.windows);
             let share = share / groups.len() as f64;

@@ -5,8 +5,8 @@ use std::hint::select_unpredictable;
 
 use super::Cut;
 use super::follow::PieceSeed;
+use crate::cpm::Stats;
 use crate::cpm::bytes::{Prepared, Rows};
-use crate::cpm::{Algorithm, Stats};
 use crate::grammar::Pool;
 use crate::grammar::pool::BASES;
 use crate::grammar::sites::Site;
@@ -131,8 +131,7 @@ fn one_by_one(pool: &Pool, pattern: &Prepared, seeds: &[PieceSeed], cut: Cut) ->
         checked_to = (at + pattern.span() - nearest).min(strand + pool.bases());
         letters.clear();
         pool.read(first..checked_to, &mut letters);
-        let found =
-            pattern.starts(&letters, at + 1 - first, Algorithm::Adaptive, &mut Stats::default());
+        let found = pattern.starts(&letters, at + 1 - first, &mut Stats::default());
         Some(found.into_sets().is_empty())
     };
     seeds.iter().map(|seed| is_chance(seed) == Some(true)).collect()

@@ -115,7 +115,7 @@ impl Probing {
         };
         // Its windows reach a footprint past each copy on both sides, where bounds would not. A
         // search for the first start meets one copy.
-        let copies = if scope.searcher.stops_at_first {
+        let copies = if scope.searcher.ends_early() {
             1.0
         } else {
             size.letters / size.bases.max(size.symbols)

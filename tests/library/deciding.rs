@@ -1,0 +1,149 @@
+//! Searches that end at their first start, or at any.
+
+use slpcpm::pillar::Plain;
+use slpcpm::{Algorithm, Backend, Builder, Matches, Pattern, Searcher, Stats, Strand};
+use testkit::inputs::{self, seeds};
+use testkit::oracle::{self, Rules};
+
+use crate::runs;
+use crate::starts::{BOTH, expected};
+
+fn start(matches: &Matches) -> Option<(usize, Strand, u64)> {
+    matches.first().map(|(record, strand, at)| (record.index(), strand, at))
+}
+
+#[test]
+fn grammars_and_genomes_give_the_first_start_of_brute_force_or_any() {
+    let mut counts = [0; 2];
+    for (seed, mut rng) in seeds(400) {
+        let (records, archive, strands) = if seed % 2 == 0 {
+            let archive = inputs::grammar(&inputs::random_grammar(&mut rng, 400));
+            (vec![inputs::letters_of(&archive)], archive, &[Strand::Forward][..])
+        } else {
+            let ancestor = inputs::random(&mut rng, b"ACGT", 300);
+            let records = inputs::relatives(&mut rng, &ancestor, 5);
+            (records.clone(), inputs::genomes(&records, seed % 4 == 1), BOTH)
+        };
+        let k = rng.usize(..3);
+        let rules = Rules { circular: rng.bool(), ..inputs::rules(&mut rng, k) };
+        let m = rng.usize(3 * k + 4..40);
+        let mut letters = crate::routes::cut(&mut rng, &records, m, Rules { k: k + 1, ..rules });
+        if strands.len() == 2 && rng.bool() {
+            letters = oracle::reverse_complement(&letters);
+        }
+        let expected = expected(&letters, &records, strands, rules);
+        counts[usize::from(expected.is_empty())] += 1;
+        let pattern = Pattern::new(letters).unwrap();
+        for backend in [Backend::Window, Backend::Compressed] {
+            for algorithm in [Algorithm::Adaptive, Algorithm::Locked] {
+                let searcher = rules.searcher().backend(backend).algorithm(algorithm);
+                let searcher = searcher.without("beginning".parse().unwrap());
+                let first = searcher.clone().stopping_at_first(true).search(&pattern, &archive);
+                assert_eq!(start(&first.unwrap()), expected.first().copied(), "seed {seed}");
+                let any = start(&searcher.stopping_at_any().search(&pattern, &archive).unwrap());
+                let is_true = any.map_or(expected.is_empty(), |any| expected.contains(&any));
+                assert!(is_true, "seed {seed} {backend:?} {algorithm:?}");
+            }
+        }
+    }
+    assert!(counts.iter().all(|&count| count > 40), "{counts:?}");
+}
+
+/// Holds both early searches of the published algorithm against the starts, and gives their work.
+fn decide(pattern: &[u8], text: &[u8], k: usize, starts: &[u64], seed: u64) -> Stats {
+    let locked = Searcher::new(k as u32).algorithm(Algorithm::Locked);
+    let is_true = |any: Option<u64>| any.map_or(starts.is_empty(), |any| starts.contains(&any));
+    assert!(is_true(locked.find_any_with(&Plain::new(), pattern, text).unwrap()), "seed {seed}");
+    let archive = inputs::archive(&text.to_ascii_lowercase());
+    let pattern = Pattern::new(pattern.to_ascii_lowercase()).unwrap();
+    let locked = locked.forcing(Some(slpcpm::tuning::Route::Everything), None);
+    let first = locked.clone().stopping_at_first(true).search(&pattern, &archive).unwrap();
+    assert_eq!(first.first().map(|first| first.2), starts.first().copied(), "seed {seed}");
+    let any = locked.stopping_at_any().search(&pattern, &archive).unwrap();
+    assert!(is_true(any.first().map(|any| any.2)), "seed {seed}");
+    any.stats()
+}
+
+#[test]
+fn spliced_anchors_decide_as_brute_force_does() {
+    let mut spliced = [0; 2];
+    for (seed, mut rng) in seeds(150) {
+        let k = rng.usize(12..18);
+        let m = rng.usize(k + 3..130);
+        let period = [1, 2, 3, 7, k, m][rng.usize(..6)];
+        let unit = inputs::random(&mut rng, b"ACGT", period);
+        let [pattern, text] = [m, rng.usize(m - k..2 * m)].map(|len| {
+            let edits = rng.usize(..2 * k).min(len - 1);
+            inputs::mutated(&mut rng, &inputs::periodic(&unit, len), edits)
+        });
+        let starts = oracle::starts(&pattern, &text, Rules::edits(k));
+        let work = decide(&pattern, &text, k, &starts, seed);
+        spliced[usize::from(starts.is_empty())] += usize::from(runs(work, "spliced anchors") > 0);
+    }
+    assert!(spliced.iter().all(|&count| count > 10), "{spliced:?}");
+}
+
+/// The periodic case needs thousands of letters at such a k, so the adaptive algorithm is the oracle.
+#[test]
+fn spliced_anchors_decide_the_overlap_case() {
+    let k = 12;
+    let mut spliced = [0; 2];
+    for (seed, mut rng) in seeds(6) {
+        let mut pattern = vec![b'A'; 520 * k];
+        let mut text = vec![b'A'; pattern.len() + 30];
+        // Only the flaws that the text has too, in their places, cost nothing.
+        for (number, at) in (0..k + 2).map(|n| (n, n * 440 + rng.usize(100..400))) {
+            pattern[at] = b'C';
+            text[at + 9] = if number < 1 + seed as usize % 2 { b'C' } else { b'A' };
+        }
+        let starts = Searcher::new(k as u32).find(&pattern, &text).unwrap();
+        let starts: Vec<_> = starts.positions().collect();
+        let work = decide(&pattern, &text, k, &starts, seed);
+        let has_run = runs(work, "spliced anchors") > 0 && runs(work, "overlap anchors") > 0;
+        spliced[usize::from(starts.is_empty())] += usize::from(has_run);
+    }
+    assert!(spliced.iter().all(|&count| count > 0), "{spliced:?}");
+}
+
+#[test]
+fn an_early_start_in_a_giant_takes_one_window() {
+    let words = include_str!("../../grammars/fibonacci-85.slg");
+    let text = inputs::grammar(words);
+    let word = inputs::grammar(include_str!("../../grammars/fibonacci-60.slg"));
+    let pattern = inputs::pattern_of(&word);
+    let searcher = Searcher::new(4);
+    assert!(searcher.search(&pattern, &text).unwrap().stats().windows > 20);
+    for early in [searcher.clone().stopping_at_first(true), searcher.stopping_at_any()] {
+        let matches = early.search(&pattern, &text).unwrap();
+        assert_eq!((start(&matches), matches.stats().windows), (Some((0, Strand::Forward, 0)), 1));
+    }
+}
+
+#[test]
+fn any_start_is_the_same_on_any_number_of_threads_and_in_any_kind_of_sample() {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let gene = inputs::random(&mut rng, b"ACGT", 60);
+    let record = |number: usize| {
+        let own = if number < 90 { Vec::new() } else { inputs::mutated(&mut rng, &gene, 3) };
+        [inputs::random(&mut rng, b"ACGT", 500), own].concat()
+    };
+    let mut builder = Builder::new();
+    builder
+        .add("genomes.fa", &inputs::fasta(&(0..200).map(record).collect::<Vec<_>>())[..])
+        .unwrap();
+    builder.add("notes.txt", &[b"the gene is ", &gene[..]].concat()[..]).unwrap();
+    let archive = builder.finish().unwrap();
+    let pattern = Pattern::new(gene).unwrap();
+    let searcher = Searcher::new(12).without("beginning".parse().unwrap());
+    let all = searcher.search(&pattern, &archive).unwrap();
+    let first = searcher.clone().stopping_at_first(true).search(&pattern, &archive).unwrap();
+    assert_eq!(start(&first), start(&all));
+    let on = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let any = pool.install(|| searcher.any(&pattern, &archive)).unwrap().unwrap();
+        (any.0.index(), any.1, any.2)
+    };
+    let any = on(1);
+    assert!(all.positions().any(|(record, strand, at)| (record.index(), strand, at) == any));
+    assert_eq!([on(2), on(7)], [any; 2]);
+}
