@@ -3,8 +3,8 @@
 
 It builds slpcpm, installs sassy and edlib, and makes its data (about 10 GB) in the work folder,
 where files that are already there are kept. It needs cargo, pip, zstd, xz, minimap2, cd-hit-est,
-seqkit, samtools, ncbi-blast+, ripgrep, ugrep, and apt-get for the bacterial genomes. Rows on the
-other real files that docs/performance.md lists run only if you put those files in that folder.
+seqkit, samtools, ncbi-blast+, ripgrep, ugrep, trf, and apt-get for the bacterial genomes. Rows on
+the other real files that docs/performance.md lists run only if you put those files in that folder.
 """
 
 import argparse
@@ -12,6 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harness import (
+    arrays,
     builds,
     circles,
     constants,
@@ -57,9 +58,13 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "plate": events.plate,
     "trim": events.trim,
     "cluster": circles.cluster,
+    "tandem": arrays.real,
+    "tandem-reads": arrays.reads,
+    "tandem-plain": arrays.plain,
     "giants": giants.times,
     "backends": giants.backends,
     "calls": giants.calls,
+    "early": giants.early,
     "routes": routes.table,
     "baseline": builds.baseline,
     "fast-paths": builds.fast_paths,

@@ -45,6 +45,7 @@ SERVED = {
     "circle-gates": "compare hbv.fa with its first genome",
     "seed-sites": "screen gonococci.slp for a gene",
     "vague-tiles": "its tiles with a gap of 1,000 N",
+    "splicing": "deciding a giant with no occurrence",
 }
 
 
@@ -57,8 +58,8 @@ def processor_time(command: Command, limit: float | None = None) -> tuple[float,
         while process.stdout and (block := process.stdout.read(1 << 16)):
             digest.update(block)
     seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-    check(process.returncode in (0, 124), f"{words} failed")
-    return seconds, None if process.returncode else digest.digest()
+    check(process.returncode in (0, 1, 124), f"{words} failed")
+    return seconds, None if process.returncode == 124 else digest.digest()
 
 
 def in_turns(first: Command, second: Command, limit: float | None = None) -> tuple[float, float]:

@@ -191,13 +191,26 @@ fn a_rolling_circle_read_gives_its_unit() {
         let [array] = &found(&read)[..] else { panic!("seed {seed}") };
         assert!(
             (array.copy_number() - 12.0).abs() < 0.7 && array.period == 1,
-            "seed {seed}: {array:?}"
+            "seed {seed}: {:?}",
+            array.range
         );
         let own = from_part(array.found_unit.as_ref().unwrap(), &unit.repeat(2));
         assert!(own <= 3 && array.unit_length.abs_diff(len as u64) <= 3, "seed {seed}: {own}");
         edits += own * 40 / seeds(40).count();
     }
     assert!(edits <= 15, "{edits}");
+}
+
+#[test]
+fn two_turns_are_enough_across_a_gap_of_a_dozen_letters() {
+    for (seed, mut rng) in seeds(30) {
+        let unit = dna(&mut rng, 1000);
+        let longer = [&unit[..500], &dna(&mut rng, 12), &unit[500..]].concat();
+        let [first, second] = if rng.bool() { [&unit, &longer] } else { [&longer, &unit] };
+        let read = noisy(&mut rng, &[first, second, &unit[..250]].concat(), 4);
+        let lengths = Vec::from_iter(found(&read).iter().map(|array| array.unit_length));
+        assert!(matches!(lengths[..], [970..1040]), "seed {seed}: {lengths:?}");
+    }
 }
 
 /// Rounds of some monomers that are a quarter apart, each with a few flaws.
@@ -249,9 +262,10 @@ fn each_array_of_a_record_has_its_own_unit_and_chance_has_none() {
 fn the_consensus_of_a_given_unit_is_that_of_its_copies() {
     for (seed, mut rng) in seeds(20) {
         let [own, other] = [150, 90].map(|len| dna(&mut rng, len));
+        // A change at an end could as well belong to the neighbouring copy.
         let mut given = own.clone();
         given.remove(70);
-        [0, 30, 148].into_iter().for_each(|at| given[at] = reverse_complement(&[given[at]])[0]);
+        [4, 30, 145].into_iter().for_each(|at| given[at] = reverse_complement(&[given[at]])[0]);
         let round = [&own[..], &other, &reverse_complement(&own)].concat();
         let record = circle(&noisy(&mut rng, &round.repeat(15), 3));
         let finder = ArrayFinder::new(vec![circle(&other), circle(&given)], 35.0).unwrap();

@@ -8,8 +8,8 @@ use crate::simd::vectorized;
 /// A row's edits, less its least. Lane `x` stands `x` letters after the row's first position.
 pub(super) type BandRow<const W: usize> = [u8; W];
 pub(super) const FAR: u8 = 100;
-/// The band that finds the way.
-const WIDE: usize = 32;
+/// The band that finds the way. Half as wide, it loses one read in ten that has a gap of a dozen letters.
+const WIDE: usize = 64;
 /// Following stops once it has lost so many hundredths of an edit.
 const X_DROP: i64 = 4000;
 
@@ -79,7 +79,7 @@ pub(super) fn next_row<const W: usize>(
         next[lane] = (diagonal[lane] + u8::from(text[lane] != letter)).min(above[lane] + 1);
     }
     let lowest = least(next);
-    for by in [1, 2, 4, 8] {
+    for by in [1, 2, 4, 8, 16] {
         let before = moved(next, -isize::from(by));
         for lane in 0..W {
             next[lane] = next[lane].min(before[lane] + by);

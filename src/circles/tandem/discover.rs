@@ -92,7 +92,10 @@ impl Discovery<'_> {
                 .ok()?;
             // A few letters fit any stretch that is rich in them.
             let strictness = if inner.len() < *UNIT_LENGTHS.start() { 2 } else { 1 };
-            let is_within = strictness * path.edits as i64 <= self.rate.up_to(path.rows());
+            // A consensus leans to the copies that it is made of: two unrelated ones are each a quarter away.
+            let edits = path.edits * unit.len() / unit.len().saturating_sub(inner.len()).max(1);
+            let most = self.rate.up_to(path.rows()).min(MOST_DIVERGED * path.rows() as i64 / 100);
+            let is_within = strictness * edits as i64 <= most;
             (is_within
                 && 5 * path.span().len() >= 4 * twice.len()
                 && 3 * inner.len() <= 2 * unit.len())

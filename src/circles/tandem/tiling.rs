@@ -3,6 +3,7 @@
 //! The least cost so far moves by -1, 0 or 1 with each letter. So its step is guessed, the columns are
 //! run, and the true step is read off their last rows. After a wrong guess they are run again.
 
+use std::iter::successors;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -187,31 +188,42 @@ impl Tiler {
         within: Range<usize>,
         report: &dyn Fn(usize),
     ) -> Vec<UnitCopy> {
-        let first = within.start;
-        let mut end = within.end;
-        let Trace { steps, winners, mut cut_short } =
-            vectorized!(self.trace(letters, within, report));
-        let mut copies = Vec::new();
-        while end > first {
-            let (saved, form, rows) =
-                cut_short.take().unwrap_or((0, winners[end - 1 - first].into(), 0));
-            let mut before = (first..end).rev().scan(saved, |grown, at| {
-                *grown += i64::from(steps[at - first]);
+        let Range { start: first, end: last } = within;
+        let Trace { steps, winners, cut_short } = vectorized!(self.trace(letters, within, report));
+        let steps = |at: usize| i64::from(steps[at - first]);
+        let before = |end: usize, saved: i64| {
+            (first..end).rev().scan(saved, move |grown, at| {
+                *grown += steps(at);
                 Some((at, *grown))
-            });
-            if form == usize::from(IN_GAP) {
-                let cost =
-                    |start: usize| GAP_OPENING + self.rate.up_to(end) - self.rate.up_to(start);
-                end = before
-                    .find(|&(start, grown)| grown == cost(start))
-                    .map_or(first, |(start, _)| start);
-                continue;
+            })
+        };
+        let whole_copy = |end: usize| {
+            let winner = winners[..end - first].last().filter(|&&winner| winner != IN_GAP)?;
+            let form = usize::from(*winner);
+            Some(self.copy_before(letters, (form, self.forms[form].len()), before(end, 0)))
+        };
+        let misfit = |copy: &UnitCopy| copy.span().len().abs_diff(copy.in_unit.len());
+        let copy_before_gap = |end: usize| {
+            let in_gap = |start: usize, end: usize| self.rate.up_to(end) - self.rate.up_to(start);
+            let (start, _) =
+                before(end, 0).find(|&(start, grown)| grown == GAP_OPENING + in_gap(start, end))?;
+            // The gap may take some more letters at the same cost.
+            let closer = |copy: &UnitCopy| {
+                let end = copy.span().end - 1;
+                let shorter = (steps(end) == in_gap(end, end + 1)).then(|| whole_copy(end))??;
+                (misfit(&shorter) < misfit(copy)).then_some(shorter)
+            };
+            successors(whole_copy(start), closer).last()
+        };
+        let copy_ending = |end: usize| whole_copy(end).or_else(|| copy_before_gap(end));
+        let last_copy = match cut_short {
+            Some((saved, form, rows)) => {
+                Some(self.copy_before(letters, (form, rows), before(last, saved)))
             }
-            let rows = if rows == 0 { self.forms[form].len() } else { rows };
-            let copy = self.copy_before(letters, (form, rows), before);
-            end = copy.span().start;
-            copies.push(copy);
-        }
+            None => copy_ending(last),
+        };
+        let mut copies: Vec<_> =
+            successors(last_copy, |copy| copy_ending(copy.span().start)).collect();
         copies.reverse();
         copies
     }

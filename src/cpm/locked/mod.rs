@@ -11,6 +11,7 @@ mod splice;
 mod submatch;
 #[cfg(test)]
 mod tests;
+mod wave_tree;
 
 use std::ops::Range;
 
@@ -25,8 +26,8 @@ use super::{Rules, Stats, Strings, Wanted, adaptive};
 use crate::pillar::{Pillar, Progression};
 use crate::tuning::FastPath;
 
-/// Below so many edits, fresh waves take no more calls than spliced ones.
-const SPLICED_FROM: u64 = 8;
+/// From so many edits on, splicing halves the calls. Below that, its trees cost more time than it saves.
+const SPLICED_FROM: u64 = 12;
 /// The first anchor of a run takes fresh waves, so a run has up to this many times `k` anchors.
 const RUN_IN_EDITS: usize = 8;
 

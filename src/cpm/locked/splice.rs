@@ -10,78 +10,12 @@
 //! ```
 
 use std::ops::Range;
-use std::rc::Rc;
 
+use super::wave_tree::{Provenance, WaveStretch, WaveTree};
 use crate::cancel;
 use crate::cpm::Strings;
 use crate::cpm::waves::UNREACHED;
 use crate::pillar::Pillar;
-
-/// A wave as a persistent segment tree over the diagonals. All have one shape, so they share subtrees.
-#[derive(Clone, Default)]
-struct WaveTree(Option<Rc<WaveNode>>);
-
-struct WaveNode {
-    furthest: i64,
-    halves: [WaveTree; 2],
-}
-
-impl WaveTree {
-    fn node(furthest: i64, halves: [Self; 2]) -> Self {
-        Self((furthest >= 0).then(|| Rc::new(WaveNode { furthest, halves })))
-    }
-
-    fn furthest(&self) -> i64 {
-        self.0.as_ref().map_or(UNREACHED, |node| node.furthest)
-    }
-
-    fn half(&self, side: usize) -> &Self {
-        self.0.as_ref().map_or(self, |node| &node.halves[side])
-    }
-
-    /// The reach on one of `width` diagonals.
-    fn reach(&self, diagonal: usize, width: usize) -> i64 {
-        (0..width.ilog2()).rev().fold(self, |tree, bit| tree.half(diagonal >> bit & 1)).furthest()
-    }
-
-    /// The subtree for some diagonals. Each of `parts` is a first diagonal, and the subtree for the same
-    /// diagonals that serves from there on. What is pushed on them is taken off again.
-    fn spliced(parts: &mut Vec<(usize, &Self)>, from: usize, diagonals: Range<usize>) -> Self {
-        let end = parts.len();
-        if end - from == 1 {
-            return parts[from].1.clone();
-        }
-        let middle = diagonals.start.midpoint(diagonals.end);
-        let halves =
-            [(0, diagonals.start..middle), (1, middle..diagonals.end)].map(|(side, own)| {
-                let first = from + parts[from..].partition_point(|part| part.0 <= own.start) - 1;
-                let last = from + parts[from..].partition_point(|part| part.0 < own.end);
-                for index in first..last {
-                    let (start, tree) = parts[index];
-                    // A computed cell is a leaf, which stands for itself at any height.
-                    parts.push((start, if tree.is_leaf() { tree } else { tree.half(side) }));
-                }
-                let half = Self::spliced(parts, end, own);
-                parts.truncate(end);
-                half
-            });
-        Self::node(halves[0].furthest().max(halves[1].furthest()), halves)
-    }
-
-    fn is_leaf(&self) -> bool {
-        self.half(0).0.is_none() && self.half(1).0.is_none()
-    }
-}
-
-/// Where a stretch of a new wave comes from.
-#[derive(Clone, Copy, PartialEq)]
-enum Provenance {
-    Unreached,
-    /// The neighbour's wave of so many edits.
-    Old(usize),
-    /// One cell, with its reach.
-    Computed(i64),
-}
 
 /// The waves to one side of anchors that move away from that side, a letter at a time.
 struct Splicer<'s, 'a, B: Pillar, const FORWARD: bool> {
@@ -111,35 +45,39 @@ impl<B: Pillar, const FORWARD: bool> Splicer<'_, '_, B, FORWARD> {
             as i64
     }
 
-    /// The stretches of the wave of `edits` edits from diagonal `source`, each with its first diagonal.
+    /// The stretches of the wave of `edits` edits from diagonal `source`.
     /// `before` is the wave of one edit less, and `its_stretches` are that one's.
     fn stretches(
         &self,
         source: usize,
         edits: usize,
         before: Option<&WaveTree>,
-        its_stretches: &[(usize, Provenance)],
-    ) -> Vec<(usize, Provenance)> {
-        let mut stretches = vec![(0, Provenance::Unreached)];
+        its_stretches: &[WaveStretch],
+    ) -> Vec<WaveStretch> {
+        let mut stretches = Vec::with_capacity(16);
+        stretches.push(WaveStretch { first: 0, from: Provenance::Unreached });
         let mut diagonal = source - edits;
         while diagonal <= source + edits {
-            let last = stretches[stretches.len() - 1].1;
+            let last = stretches[stretches.len() - 1].from;
             // A cell whose three parents stand in one old wave stands in the next old wave.
-            let next = its_stretches.partition_point(|stretch| stretch.0 < diagonal);
-            let (provenance, end) = match its_stretches.get(next.wrapping_sub(1)..=next) {
-                Some(&[(_, Provenance::Old(old)), (end, _)])
-                    if diagonal + 1 < end && old + 1 < self.waves.len() =>
-                {
+            let next = its_stretches.partition_point(|stretch| stretch.first < diagonal);
+            let (from, end) = match its_stretches.get(next.wrapping_sub(1)..=next) {
+                Some(
+                    &[
+                        WaveStretch { from: Provenance::Old(old), .. },
+                        WaveStretch { first: end, .. },
+                    ],
+                ) if diagonal + 1 < end && old + 1 < self.waves.len() => {
                     (Provenance::Old(old + 1), end - 1)
                 }
                 _ => (self.computed(diagonal, edits, before, last), diagonal + 1),
             };
-            if provenance != last || matches!(provenance, Provenance::Computed(_)) {
-                stretches.push((diagonal, provenance));
+            if from != last || matches!(from, Provenance::Computed(_)) {
+                stretches.push(WaveStretch { first: diagonal, from });
             }
             diagonal = end;
         }
-        stretches.push((diagonal, Provenance::Unreached));
+        stretches.push(WaveStretch { first: diagonal, from: Provenance::Unreached });
         stretches
     }
 
@@ -153,40 +91,28 @@ impl<B: Pillar, const FORWARD: bool> Splicer<'_, '_, B, FORWARD> {
     ) -> Provenance {
         let landing = before.map_or(0, |wave| {
             let [below, here, above] =
-                [diagonal - 1, diagonal, diagonal + 1].map(|own| wave.reach(own, self.width));
+                [diagonal - 1, diagonal, diagonal + 1].map(|own| wave.reach(own));
             below.max(here.max(above) + 1)
         });
         let reach = self.slide(landing, diagonal);
         let preferred = if let Provenance::Old(old) = beside { old } else { edits + 1 };
-        let has_it = |&old: &usize| {
-            self.waves.get(old).is_some_and(|wave| wave.reach(diagonal, self.width) == reach)
-        };
+        let has_it =
+            |&old: &usize| self.waves.get(old).is_some_and(|wave| wave.reach(diagonal) == reach);
         let old = [preferred, edits + 1, edits, edits.wrapping_sub(1)].into_iter().find(has_it);
         old.map_or(Provenance::Computed(reach), Provenance::Old)
     }
 
-    fn tree(&self, stretches: &[(usize, Provenance)]) -> WaveTree {
-        let tree = |&(_, provenance): &(usize, Provenance)| match provenance {
-            Provenance::Unreached => WaveTree::default(),
-            Provenance::Old(old) => self.waves[old].clone(),
-            Provenance::Computed(reach) => WaveTree::node(reach, Default::default()),
-        };
-        let trees: Vec<_> = stretches.iter().map(tree).collect();
-        let mut parts = stretches.iter().map(|stretch| stretch.0).zip(&trees).collect();
-        WaveTree::spliced(&mut parts, 0, 0..self.width)
-    }
-
     /// Moves on to the anchor on diagonal `source`, and gives its furthest reach for each number of edits.
     fn move_to(&mut self, source: usize) -> Vec<i64> {
-        let mut waves = Vec::new();
+        let mut waves = Vec::with_capacity(self.waves.len());
         let mut stretches = Vec::new();
         for edits in 0..=self.strings.rules.k as usize {
             cancel::check();
             stretches = self.stretches(source, edits, waves.last(), &stretches);
-            waves.push(self.tree(&stretches));
+            waves.push(WaveTree::spliced(&stretches, &self.waves, self.width));
         }
         self.waves = waves;
-        self.waves.iter().map(WaveTree::furthest).collect()
+        self.waves.iter().map(|wave| wave.furthest).collect()
     }
 }
 
@@ -203,7 +129,7 @@ pub(super) fn reaches<B: Pillar, const FORWARD: bool>(
         true => anchors.start as i64 - margin as i64,
         false => anchors.end as i64 - 1 + margin as i64,
     };
-    let width = (count + 2 * margin).next_power_of_two();
+    let width = count + 2 * margin;
     let mut splicer = Splicer::<B, FORWARD> { strings, j, origin, width, waves: Vec::new() };
     (margin..margin + count).rev().map(move |source| splicer.move_to(source))
 }

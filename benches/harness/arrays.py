@@ -1,0 +1,122 @@
+"""`tandem` on real arrays beside `trf`, on simulated rolling-circle reads, and on plain inputs."""
+
+import random
+import subprocess
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from . import data
+from .bench import Bench, Command, check, cost, duration, header, output, peak_memory, race, row
+
+# Real arrays, with their units and the copies in their higher-order repeat, where that is known.
+ARRAYS = {
+    "cenX_ont_read.fa": ("DXZ1_monomers.fa", 12),
+    "cen17.fa": ("cen17_monomers.fa", 16),
+    "cen21.fa": ("AlphaSat.fa", 11),
+    "arabidopsis_cen1.fa": ("CEN178.fa", None),
+}
+# The scores that its manual recommends, the shortest units that serve these arrays, and no HTML.
+TRF_OPTIONS = "2 5 7 80 10 50 200 -h -ngs"
+TRF_PATIENCE = 120
+READS_OF_A_KIND = 25
+
+
+def tandem(bench: Bench, *arguments: str | Path) -> Command:
+    return [bench.slpcpm, "tandem", "-j", 1, *arguments]
+
+
+def longest_array(command: Command) -> tuple[int, int]:
+    """Its unit's length and its period."""
+    rows = [line.split("\t") for line in output(command).splitlines()[1:]]
+    longest = max(rows, key=lambda own: int(own[4]) - int(own[3]))
+    return int(longest[5]), int(longest[8])
+
+
+def trf_over(text: Path, seconds: float) -> str:
+    command = ["trf", str(text), *TRF_OPTIONS.split()]
+    began = time.perf_counter()
+    try:
+        # Its exit status says nothing of success.
+        done = subprocess.run(command, capture_output=True, timeout=TRF_PATIENCE)
+    except subprocess.TimeoutExpired:
+        return f"over {TRF_PATIENCE / seconds:.0f}"
+    check(done.stdout.count(b"\n") > 1, f"trf finds nothing in {text.name}")
+    return f"{(time.perf_counter() - began) / seconds:.0f}"
+
+
+def real(bench: Bench) -> None:
+    header("Text", "With units", "Memory", "Without", "Unit", "Period", "trf's time over that")
+    for name, (units, period) in ARRAYS.items():
+        if not (text := bench.work / name).exists():
+            continue
+        given, found = tandem(bench, text, "--units", bench.work / units), tandem(bench, text)
+        check(period in (None, longest_array(given)[1]), f"the period of {name}")
+        with_units, without = race(given, found)
+        memory = f"{peak_memory(given):.0f} MiB"
+        times = duration(with_units), memory, duration(without)
+        row(name, *times, *longest_array(found), trf_over(text, without))
+
+
+def rolling_circle(rng: random.Random, unit: bytes, copies: int, percent: int) -> bytes:
+    """A simulated read, which begins anywhere in its unit and has random flanks."""
+    turns = data.turned(unit, rng.randrange(len(unit))) * copies
+    before, after = (data.random_bases(rng, rng.randrange(200)) for _ in range(2))
+    return before + data.edited(rng, turns, len(turns) * percent // 100) + after
+
+
+def simulated_reads(bench: Bench, copies: int, percent: int) -> tuple[Path, list[bytes]]:
+    rng = random.Random(100 * copies + percent)
+    lengths = [100, 300, 1000, 2000, 5000] * READS_OF_A_KIND
+    units = [data.random_bases(rng, length) for length in lengths]
+    reads = (rolling_circle(rng, unit, copies, percent) for unit in units)
+    return bench.file(f"turns{copies}-{percent}.fa", b"".join(data.numbered(reads))), units
+
+
+def errors(bench: Bench, unit: bytes, consensus: bytes) -> int:
+    """Its edits from a stretch of the repeated unit, or else what its length is off by."""
+    edits: int = bench.edlib.align(consensus, unit * 3, mode="HW")["editDistance"]
+    return max(edits, abs(len(unit) - len(consensus)))
+
+
+def reads(bench: Bench) -> None:
+    header("Errors", "Copies", "Reads that get their unit", "Its errors a kb", "Mb a second")
+    for percent in 5, 13:
+        for copies in 3, 5, 10, 20:
+            text, units = simulated_reads(bench, copies, percent)
+            command = tandem(bench, text, "--force", "--consensus", bench.work / "units.fa")
+            (seconds,) = race(command, rounds=3)
+            found = {}
+            for name, consensus in data.read(bench.work / "units.fa"):
+                number = int(name.removeprefix("sim").split(":")[0])
+                if 5 * (own := errors(bench, units[number], consensus)) < len(units[number]):
+                    found[number] = own
+            rate = 1000 * sum(found.values()) / sum(len(units[number]) for number in found)
+            speed = text.stat().st_size / seconds / 1e6
+            share = f"{len(found) / len(units):.1%}"
+            row(f"{percent}%", copies, share, f"{rate:.2g}", f"{speed:.1f}")
+
+
+def plain_inputs(bench: Bench) -> Iterator[tuple[str, Path]]:
+    def record(letters: bytes) -> Path:
+        return bench.file("record.fa", b"".join(data.numbered([letters])))
+
+    yield "a 5 Mb chromosome", record(data.chromosome(bench.work))
+    yield "250 Mb of random DNA", data.random_genome(bench.work, 250 * 10**6)
+    yield "a million simulated reads of 150", data.short_records(bench.work, 10**6)
+    for unit in b"A", b"N", b"CA", b"TTAGGG":
+        for size in 5, 50:
+            repeat = unit * (size * 10**6 // len(unit))
+            flawed = data.edited(random.Random(size), repeat, len(repeat) // 100)
+            yield f"{size} Mb of {unit.decode()} with 1% edits", record(flawed)
+
+
+def plain(bench: Bench) -> None:
+    unit = data.random_bases(random.Random(0), 171).decode()
+    header("Text", "With a unit of 171", "Memory", "Without", "Memory", "Arrays found")
+    for name, text in plain_inputs(bench):
+        cells = []
+        for command in tandem(bench, text, "-p", unit), tandem(bench, text):
+            seconds, memory = cost(command, rows := bench.work / "arrays.tsv")
+            cells += [duration(seconds), f"{memory:.0f} MiB"]
+        row(name, *cells, len(rows.read_text().splitlines()) - 1)
