@@ -30,27 +30,29 @@ pub(super) struct WaveStretch {
 #[derive(Clone)]
 pub(super) struct WaveTree {
     pub(super) furthest: i64,
-    /// It spans `1 << bits` diagonals.
-    bits: u32,
     /// None if it reaches nothing.
     node: Option<Rc<WaveNode>>,
 }
 
 enum WaveNode {
     Cells([i64; FANOUT]),
-    Subtrees([WaveTree; FANOUT]),
+    /// Each spans `1 << below` diagonals.
+    Subtrees {
+        below: u32,
+        subtrees: [WaveTree; FANOUT],
+    },
 }
 
 impl WaveTree {
-    const NOTHING: Self = Self { furthest: UNREACHED, bits: 0, node: None };
+    const NOTHING: Self = Self { furthest: UNREACHED, node: None };
 
     /// The subtree of `1 << bits` diagonals that has this one.
     fn subtree(&self, diagonal: usize, bits: u32) -> &Self {
         let mut tree = self;
-        while tree.bits > bits
-            && let Some(WaveNode::Subtrees(subtrees)) = tree.node.as_deref()
+        while let Some(WaveNode::Subtrees { below, subtrees }) = tree.node.as_deref()
+            && *below >= bits
         {
-            tree = &subtrees[(diagonal >> (tree.bits - FANOUT_BITS)) % FANOUT];
+            tree = &subtrees[(diagonal >> below) % FANOUT];
         }
         tree
     }
@@ -93,7 +95,7 @@ impl WaveTree {
                 reach
             }))
         } else {
-            WaveNode::Subtrees(std::array::from_fn(|number| {
+            let subtrees = std::array::from_fn(|number| {
                 let first = first + (number << below);
                 let own = from(first);
                 let is_whole = own.get(1).is_none_or(|next| next.first >= first + (1 << below));
@@ -104,8 +106,9 @@ impl WaveTree {
                 };
                 furthest = furthest.max(subtree.furthest);
                 subtree
-            }))
+            });
+            WaveNode::Subtrees { below, subtrees }
         };
-        Self { furthest, bits, node: Some(Rc::new(node)) }
+        Self { furthest, node: Some(Rc::new(node)) }
     }
 }
