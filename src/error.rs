@@ -76,11 +76,9 @@ impl Error {
 }
 
 /// Returns [`Error::Invalid`] with a formatted message.
-#[cfg(feature = "files")]
 macro_rules! invalid {
     ($($message:tt)*) => {
         return Err($crate::Error::Invalid(format!($($message)*)))
     };
 }
-#[cfg(feature = "files")]
 pub(crate) use invalid;
