@@ -179,7 +179,7 @@ pub fn search(
                     break;
                 }
             }
-            slpcpm::Result::Ok(all)
+            anyhow::Ok(all)
         })?;
         Ok((names(&prepared), Found(Arc::new(Answer::InArchive(searched)))))
     })

@@ -474,6 +474,22 @@ fn small_changes_in_repeats_come_back_as_planted_or_more_cheaply() {
     }
 }
 
+/// The longest match begins right after them, and the record is cut there.
+#[test]
+fn a_cluster_of_small_changes_is_not_merged() {
+    for (seed, mut rng) in seeds(600) {
+        let reference = inputs::random(&mut rng, b"ACGT", 900);
+        let has_gaps = seed % 2 == 0;
+        let (changed, planted) = with_small_changes(&mut rng, &reference[..120], has_gaps);
+        let record = [&changed[..], &reference[120..]].concat();
+        let differ = Differ::new(vec![circle(&reference)]);
+        let diff = checked(&mut rng, &differ, &record, &format!("seed {seed}")).unwrap();
+        // Near gaps may be one replacement, unless telling them apart saves a quarter.
+        let most = if has_gaps { 4 * planted / 3 } else { planted };
+        assert!(price_of(&diff) <= most, "seed {seed}: {planted} {:?}", diff.events);
+    }
+}
+
 #[test]
 fn inverted_repeats_that_fit_each_other_better_keep_their_places() {
     for (seed, mut rng) in seeds(20) {

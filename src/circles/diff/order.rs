@@ -120,15 +120,14 @@ pub(super) fn preferred<'a>(layout: Arrangement<'a>, grams: &ReferenceGrams) -> 
     Arrangement::new(pair, circumference, with_rest(&layout, plain, &others))
 }
 
-/// The match that makes two cheaper changes of a short replacement, if there is one. Chance would often
-/// make many.
-fn splitting(view: StrandView, last: ExactMatch, gaps: [i64; 2]) -> Option<ExactMatch> {
-    (gaps[0] != gaps[1] && gaps.iter().all(|gap| (2..SHORTEST_EVENT).contains(gap)))
-        .then_some(())?;
-    match wavefront::cheapest(view, last.trimmed(last.len, 0), gaps, prices::gap(gaps) - 1)?[..] {
-        [only] => Some(only),
-        _ => None,
-    }
+/// The matches that make cheaper changes of a short replacement. Chance often makes many that save a little,
+/// so there must be only one, or they must save a quarter.
+fn splitting(view: StrandView, last: ExactMatch, gaps: [i64; 2]) -> Option<Vec<ExactMatch>> {
+    gaps.iter().all(|gap| (2..SHORTEST_EVENT).contains(gap)).then_some(())?;
+    let within = |budget| wavefront::cheapest(view, last.trimmed(last.len, 0), gaps, budget);
+    let price = prices::gap(gaps);
+    let by_one = || within(price - 1).filter(|matches| matches.len() == 1);
+    within(3 * price / 4).or_else(|| (gaps[0] != gaps[1]).then(by_one).flatten())
 }
 
 /// Aligns in order within the gaps of each local alignment. What the path had there may have been claimed by another.
@@ -140,10 +139,12 @@ pub(super) fn fill_gaps(layout: &mut Arrangement, grams: &ReferenceGrams) {
             local.push(last);
             if let Some(gaps) = matches.get(index + 1).map(|&next| last.gaps_to(next)).or(closing) {
                 let found = in_order(layout.pair, grams, (local.strand, last), gaps);
-                let found: Vec<_> = found.into_iter().flat_map(|own| own.matches).collect();
-                let split =
-                    found.is_empty().then(|| splitting(layout.pair.view(local.strand), last, gaps));
-                found.into_iter().chain(split.flatten()).for_each(|own| local.push(own));
+                let mut found: Vec<_> = found.into_iter().flat_map(|own| own.matches).collect();
+                if found.is_empty() {
+                    let view = layout.pair.view(local.strand);
+                    found = splitting(view, last, gaps).unwrap_or_default();
+                }
+                found.into_iter().for_each(|own| local.push(own));
             }
         }
     }

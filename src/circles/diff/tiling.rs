@@ -124,5 +124,14 @@ pub(super) fn of_circle(pair: StrandPair, grams: &ReferenceGrams) -> Vec<LocalAl
         found.x = cut + (found.x - cut).rem_euclid(n);
         found.len = found.len.min(cut + n - found.x);
     }
-    aligned(pair, matches, cut..cut + n)
+    let mut locals = aligned(pair, matches, cut..cut + n);
+    // The last meets the first across the cut. Later steps take a short gap as aligned already.
+    let Some(first) = locals.first() else { return locals };
+    let matches = vec![ExactMatch { x: first.first().x + n, ..first.first() }];
+    let first = LocalAlignment { strand: first.strand, matches };
+    let last = locals.last_mut().expect("there is a first");
+    if let Some(room) = gaps(pair, last, &first).filter(|&gaps| is_near(gaps)) {
+        grow(pair, last, AlignmentEnd::Tail, room, true);
+    }
+    locals
 }
