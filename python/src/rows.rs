@@ -60,7 +60,7 @@ self_cell!(
 );
 
 pub enum Answer {
-    InText(Starts),
+    InText(Box<Starts>),
     InArchive(Searched),
 }
 

@@ -27,7 +27,9 @@ pub fn find(
     let searcher = Searcher::within(threshold(k)?).linear(linear).hamming(hamming);
     let pattern = letters(pattern)?;
     let text = letters(text)?;
-    job::run(py, move || Ok(Found(Arc::new(Answer::InText(searcher.find(&pattern, &text)?)))))
+    job::run(py, move || {
+        Ok(Found(Arc::new(Answer::InText(searcher.find(&pattern, &text)?.into()))))
+    })
 }
 
 #[derive(FromPyObject)]
