@@ -67,16 +67,28 @@ def additions(
     }
 
 
-def _tile_search(iupac: bool, samples: str | Iterable[str] | None) -> dict[str, Any]:
+def _search_options(
+    linear: bool,
+    hamming: bool,
+    iupac: bool,
+    strand: str,
+    circular_text: str | None,
+    samples: str | Iterable[str] | None,
+    raw: bool,
+) -> dict[str, object]:
     return {
-        "linear": True,
-        "hamming": False,
+        "linear": linear,
+        "hamming": hamming,
         "iupac": iupac,
-        "strand": "both",
-        "circular_text": "all",
-        "raw": False,
+        "strand": strand,
+        "circular_text": circular_text,
+        "raw": raw,
         "samples": sample_names(samples),
     }
+
+
+def _tile_search(iupac: bool, samples: str | Iterable[str] | None) -> dict[str, Any]:
+    return _search_options(True, False, iupac, "both", "all", samples, raw=False)
 
 
 def _screen_options(tile: int | None, min_identity: float, min_coverage: float) -> dict[str, Any]:
@@ -123,9 +135,10 @@ class Archive:
         names those to search, each perhaps by a glob. `raw` takes samples that could not be
         searched otherwise as their bytes.
         """
-        return self._search(
-            pattern, k, False, linear, hamming, iupac, strand, circular_text, samples, raw
-        )
+        names, sources = pattern_sources(pattern)
+        options = _search_options(linear, hamming, iupac, strand, circular_text, samples, raw)
+        own_names, found = _native.search(self._archive, sources, k, options, False)
+        return Matches(found, self._archive, names or own_names)
 
     def search_any(
         self,
@@ -141,36 +154,10 @@ class Archive:
         raw: bool = False,
     ) -> Position | None:
         """One of the starts that `search` would give, or None. It stops as soon as it has one."""
-        found = self._search(
-            pattern, k, True, linear, hamming, iupac, strand, circular_text, samples, raw
-        )
-        return next(found.positions(), None)
-
-    def _search(
-        self,
-        pattern: Letters | Several,
-        k: int | str,
-        is_deciding: bool,
-        linear: bool,
-        hamming: bool,
-        iupac: bool,
-        strand: str,
-        circular_text: str | None,
-        samples: str | Iterable[str] | None,
-        raw: bool,
-    ) -> Matches:
         names, sources = pattern_sources(pattern)
-        options = {
-            "linear": linear,
-            "hamming": hamming,
-            "iupac": iupac,
-            "strand": strand,
-            "circular_text": circular_text,
-            "raw": raw,
-            "samples": sample_names(samples),
-        }
-        own_names, found = _native.search(self._archive, sources, k, options, is_deciding)
-        return Matches(found, self._archive, names or own_names)
+        options = _search_options(linear, hamming, iupac, strand, circular_text, samples, raw)
+        own_names, found = _native.search(self._archive, sources, k, options, True)
+        return next(Matches(found, self._archive, names or own_names).positions(), None)
 
     def screen(
         self,

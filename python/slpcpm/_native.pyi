@@ -31,6 +31,7 @@ __all__ = [
     "screen",
     "screen_hits",
     "search",
+    "tandem",
     "trim",
     "turned_locations",
 ]

@@ -152,3 +152,5 @@ def test_tandem_finds_a_unit_or_takes_one(rng):
     assert given.parts[1] == (60, 120, "u", "+", 0, 100.0, False)
     with pytest.raises(ValueError, match="percentage"):
         slpcpm.tandem(unit, k=101)
+    with pytest.warns(UserWarning, match="lower k"):
+        slpcpm.tandem([unit] * 50, ["AC", "AG", "AT", "CG", "AA", "CC"])

@@ -142,7 +142,7 @@ def test_a_bad_search_is_explained(pattern, options, message):
 def test_search_any_gives_one_of_the_starts_or_none(rng, tmp_path):
     genome = dna(rng, 500)
     write_fasta(tmp_path / "a.fa", {"first": dna(rng, 300), "second": genome})
-    archive = slpcpm.open(tmp_path / "a.fa")
+    archive = slpcpm.compress(tmp_path / "a.fa")
     patterns = {"absent": dna(rng, 40), "gene": reverse_complement(genome[100:160])}
     assert archive.search_any(patterns, 2) in list(archive.search(patterns, 2).positions())
     assert archive.search_any(patterns, 2, strand="forward") is None

@@ -98,13 +98,17 @@ impl ArrayFinder {
             )));
         }
         let rate = GapRate((gap_percent / 100.0 * GapRate::WHOLE as f64).round() as u64);
-        Ok(Self {
+        let finder = Self {
             units,
             rate,
             min_copies: 2.0,
             progress: Arc::new(|_| ()),
             tilers: Default::default(),
-        })
+        };
+        if let Some(first) = finder.units.first() {
+            finder.warn_of_chance(first.reading);
+        }
+        Ok(finder)
     }
 
     /// Gives only the arrays that are at least so many units long: 2 by default.
@@ -153,7 +157,6 @@ impl ArrayFinder {
 
     fn tiler(&self, reading: Reading) -> &Tiler {
         self.tilers[reading as usize].get_or_init(|| {
-            self.warn_of_chance(reading);
             Tiler::new(self.units_as(reading), reading == Reading::Nucleotide, self.rate)
         })
     }
