@@ -8,6 +8,7 @@ from pathlib import Path
 
 from . import data
 from .bench import Bench, Command, check, cost, duration, header, output, peak_memory, race, row
+from .events import one
 
 # Real arrays, with their units and the copies in their higher-order repeat, where that is known.
 ARRAYS = {
@@ -98,17 +99,14 @@ def reads(bench: Bench) -> None:
 
 
 def plain_inputs(bench: Bench) -> Iterator[tuple[str, Path]]:
-    def record(letters: bytes) -> Path:
-        return bench.file("record.fa", b"".join(data.numbered([letters])))
-
-    yield "a 5 Mb chromosome", record(data.chromosome(bench.work))
+    yield "a 5 Mb chromosome", one(bench, "record.fa", data.chromosome(bench.work))
     yield "250 Mb of random DNA", data.random_genome(bench.work, 250 * 10**6)
     yield "a million simulated reads of 150", data.short_records(bench.work, 10**6)
     for unit in b"A", b"N", b"CA", b"TTAGGG":
         for size in 5, 50:
             repeat = unit * (size * 10**6 // len(unit))
             flawed = data.edited(random.Random(size), repeat, len(repeat) // 100)
-            yield f"{size} Mb of {unit.decode()} with 1% edits", record(flawed)
+            yield f"{size} Mb of {unit.decode()} with 1% edits", one(bench, "record.fa", flawed)
 
 
 def plain(bench: Bench) -> None:

@@ -58,7 +58,8 @@ def processor_time(command: Command, limit: float | None = None) -> tuple[float,
         while process.stdout and (block := process.stdout.read(1 << 16)):
             digest.update(block)
     seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-    check(process.returncode in (0, 1, 124), f"{words} failed")
+    has_decided = process.returncode == 1 and "--any" in words
+    check(process.returncode in (0, 124) or has_decided, f"{words} failed")
     return seconds, None if process.returncode == 124 else digest.digest()
 
 

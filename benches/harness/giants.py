@@ -114,9 +114,9 @@ def comparisons(command: Command) -> tuple[int, int]:
     )
 
 
-def absent(bench: Bench, unit: str, k: int) -> tuple[Path, Path]:
+def absent(bench: Bench, k: int) -> tuple[Path, Path]:
     """A pattern with one flaw too many for a text that has none."""
-    return flawed(bench, unit, (k + 1, 0), 10**15, 2)
+    return flawed(bench, '"GATTACAGG"', (k + 1, 0), 10**15, 2)
 
 
 def locked(binary: Path, k: int, pair: tuple[Path, Path], wanted: str) -> Command:
@@ -136,7 +136,7 @@ def deciding_calls(bench: Bench) -> None:
     columns = "Reporting", "Deciding", "Times fewer", "Times faster"
     header("No occurrence, k", *columns, "Times fewer than the baseline's --first")
     for k in 8, 16, 32:
-        pair = absent(bench, '"GATTACAGG"', k)
+        pair = absent(bench, k)
         reporting, slow = slides(locked(bench.slpcpm, k, pair, "--count"))
         deciding, fast = slides(locked(bench.slpcpm, k, pair, "--any"))
         gains = [reporting / deciding, slow / fast]

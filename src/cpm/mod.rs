@@ -37,8 +37,8 @@ pub enum Algorithm {
     #[default]
     Adaptive,
     /// The published algorithm with locked fragments, which reports in O(k^6) calls and decides in
-    /// O(k^5 log k), and is far slower in practice. Searches with k = 0, linear searches and Hamming searches are outside
-    /// the paper, and use the adaptive algorithm.
+    /// O(k^5 log^2 k) time, and is far slower in practice. Searches with k = 0, linear searches and
+    /// Hamming searches are outside the paper, and use the adaptive algorithm.
     Locked,
 }
 

@@ -112,8 +112,7 @@ impl Mender<'_> {
     ) -> Option<(i64, UnitCopy)> {
         let worth = |len: usize| {
             let own = side.of(range.clone(), len);
-            self.tiler.rate.up_to(own.end) - self.tiler.rate.up_to(own.start)
-                + if own == range { filling } else { 0 }
+            self.tiler.rate.of(own.clone()) + if own == range { filling } else { 0 }
         };
         let unit = &self.tiler.forms[form][rows.clone()];
         let part = best_part(side, unit, &self.letters[range.clone()], least, worth)?;
@@ -132,7 +131,7 @@ impl Mender<'_> {
     fn mend(&self, side: GapSide, copy: &mut UnitCopy, gap: &mut Range<usize>) -> Option<UnitCopy> {
         let Tiler { forms, rate, .. } = self.tiler;
         let Range { start, end } = copy.span();
-        let own_gain = rate.up_to(end) - rate.up_to(start) - copy.edits as i64;
+        let own_gain = rate.of(start..end) - copy.edits as i64;
         let rows = copy.in_unit.start as usize..copy.in_unit.end as usize;
         let cut = self.part(side, self.tiler.form_of(copy), rows, start..end, 1, 0);
         let cut = cut.map(|(gain, part)| (gain - own_gain, part)).filter(|&(saved, _)| saved > 0);

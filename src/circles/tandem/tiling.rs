@@ -35,6 +35,11 @@ impl GapRate {
     pub(super) fn up_to(self, at: usize) -> i64 {
         (at as u64 * self.0 / Self::WHOLE) as i64
     }
+
+    /// For these letters of a record.
+    pub(super) fn of(self, letters: Range<usize>) -> i64 {
+        self.up_to(letters.end) - self.up_to(letters.start)
+    }
 }
 
 /// Units, ready for any record that is read by their rules.
@@ -204,13 +209,13 @@ impl Tiler {
         };
         let misfit = |copy: &UnitCopy| copy.span().len().abs_diff(copy.in_unit.len());
         let copy_before_gap = |end: usize| {
-            let in_gap = |start: usize, end: usize| self.rate.up_to(end) - self.rate.up_to(start);
-            let (start, _) =
-                before(end, 0).find(|&(start, grown)| grown == GAP_OPENING + in_gap(start, end))?;
+            let (start, _) = before(end, 0)
+                .find(|&(start, grown)| grown == GAP_OPENING + self.rate.of(start..end))?;
             // The gap may take some more letters at the same cost.
             let closer = |copy: &UnitCopy| {
                 let end = copy.span().end - 1;
-                let shorter = (steps(end) == in_gap(end, end + 1)).then(|| whole_copy(end))??;
+                let shorter =
+                    (steps(end) == self.rate.of(end..end + 1)).then(|| whole_copy(end))??;
                 (misfit(&shorter) < misfit(copy)).then_some(shorter)
             };
             successors(whole_copy(start), closer).last()
