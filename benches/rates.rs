@@ -78,6 +78,10 @@ fn sources(dna: &mut impl FnMut(usize) -> Vec<u8>) {
         time / stats.windows as f64
     });
     report("WINDOW", short - (long - short) / 5.0);
+    // A common word leaves windows here and there.
+    let sparse = |pattern| search(Searcher::new(0), Route::DenseSeeds, pattern, &all_symbols);
+    let [(pass, _), (time, stats)] = [&absent[..16], &absent[..6]].map(sparse);
+    report("LONE_WINDOW", (time - pass) / stats.windows as f64 - short);
     let [pooled, by_letters] = [true, false].map(|pooled| {
         let archive = genomes(&[genome[..2_000_000].to_vec()], pooled);
         let (time, stats) = search(Searcher::new(5), Route::Everything, &absent, &archive);

@@ -13,8 +13,8 @@ macro_rules! rates {
 
 rates! {
     /// A letter of text that no source rules out.
-    UNFILTERED_LETTER = 2.5;
-    /// The same with many edits, besides its lower bounds.
+    UNFILTERED_LETTER = 1.25;
+    /// The same if the pattern's pieces are too short to sieve by, besides its lower bounds.
     SCANNED_LETTER = 12.0;
     /// A letter of the pattern, put in a table of q-grams.
     PATTERN_LETTER = 30.0;
@@ -24,8 +24,6 @@ rates! {
     /// The same when it probes every position.
     DENSE_BASE = 1.0;
     DENSE_SYMBOL = 20.0;
-    /// A symbol of text in the sparse pass, with the windows that its common words leave.
-    SPARSE_TEXT_SYMBOL = 30.0;
     /// A base and a symbol for block bounds from a table, and a letter of the pattern times the
     /// block length.
     BOUND_BASE = 1.5;
@@ -35,11 +33,13 @@ rates! {
     ALIGNED_CELL = 0.008;
     /// A base and a symbol in a pass that finds sites, with making the table of parents.
     SITES_BASE = 0.8;
-    SITES_SYMBOL = 80.0;
+    SITES_SYMBOL = 60.0;
     /// A site of a piece, followed up the grammar.
     SEED = 500.0;
     /// Planning a window and setting it up.
     WINDOW = 700.0;
+    /// What that costs more if its neighbours were passed over, so that little is in the cache.
+    LONE_WINDOW = 2500.0;
     /// Reading a letter from a grammar that has no pool.
     TEXT_LETTER = 7.0;
 
@@ -65,9 +65,8 @@ rates! {
     LOWER_BOUNDS_WORD = 3.0;
 }
 
-/// What lower bounds cost for each letter of unrelated text. With few edits, probes spare them.
-pub(crate) fn lower_bounds(m: u64, k: u64) -> f64 {
-    /// The edits that one word of rows in eight lanes is relied on to show.
-    const EDITS_IN_WORD: f64 = 85.0;
-    if 12 * k > m { LOWER_BOUNDS_WORD * k as f64 / EDITS_IN_WORD } else { 0.0 }
+/// The share of unrelated windows that pass a test, if they fall short of it by so many standard
+/// deviations on average. Real text has repeats, so the tail is far heavier than a normal one.
+pub(crate) fn false_positives(deviations: f64) -> f64 {
+    (1.0 + deviations.max(0.0).powi(2) / 4.0).powi(-2)
 }

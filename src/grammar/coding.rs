@@ -11,9 +11,6 @@ pub(crate) struct Coding {
 }
 
 impl Coding {
-    /// The effective size of the alphabet of prose, source code and protein, of their 16 codes.
-    pub(crate) const TEXT_ALPHABET: f64 = 10.0;
-
     /// With as many letters as fit.
     pub(crate) fn longest(nucleotide: bool) -> Self {
         let bits = if nucleotide { 2 } else { 4 };
@@ -32,6 +29,12 @@ impl Coding {
     #[inline(always)]
     pub(crate) fn is_bases(self) -> bool {
         self.bits == 2
+    }
+
+    /// How often two q-grams of unrelated texts are equal. Real letters are neither even nor
+    /// independent, so they act as fewer than their 4 or 16 codes.
+    pub(crate) fn chance(self) -> f64 {
+        (if self.is_bases() { 3.7f64 } else { 10.0 }).powi(-(self.q as i32))
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::solver::Query;
-
+use super::sources::SHORTEST_BRIDGE;
 use super::strand::{Form, Reading, Strand};
 use super::{Backend, Pattern, Searcher, Strands};
 use crate::archive::{Archive, Record};
@@ -23,7 +23,7 @@ pub(super) struct Scope<'s, 'a> {
     pub(super) forms: Vec<Form>,
     pub(super) coding: Coding,
     pub(super) size: Size,
-    leaf_lens: OnceLock<Vec<u64>>,
+    leaf_lens: OnceLock<(Vec<u64>, f64)>,
 }
 
 /// What an archive's costs follow.
@@ -80,28 +80,60 @@ impl<'s, 'a> Scope<'s, 'a> {
         })
     }
 
-    /// The lengths of a few leaves, evenly spread.
-    pub(super) fn some_leaf_lens(&self) -> &[u64] {
+    /// The lengths of a few leaves, evenly spread, and their mean.
+    pub(super) fn some_leaf_lens(&self) -> &(Vec<u64>, f64) {
         const INSPECTED: usize = 256;
         self.leaf_lens.get_or_init(|| {
             let leaves = self.archive.info().leaves as Id;
             let chosen = (0..leaves).step_by(leaves as usize / INSPECTED + 1);
-            chosen.map(|id| self.archive.grammar().symbol(id).len).collect()
+            let lens: Vec<_> = chosen.map(|id| self.archive.grammar().symbol(id).len).collect();
+            let mean = lens.iter().sum::<u64>() as f64 / lens.len() as f64;
+            (lens, mean)
         })
+    }
+
+    /// About how many windows the whole archive has for a pattern of `m` letters, and how many starts
+    /// they have in all.
+    pub(super) fn windows_and_starts(&self, m: u64) -> (f64, f64) {
+        /// Half of the rules that RePair makes of text are longer than this.
+        const RULE_LEN: f64 = 25.0;
+        let Size { letters, bases, rules, tops, .. } = self.size;
+        let span = self.span(m) as f64;
+        // Windows are joined over a short top symbol, whose rules may then be needed nowhere.
+        let bridge = (2.0 * span).max(SHORTEST_BRIDGE as f64);
+        let top_len = letters / tops.max(1.0);
+        let short_share = bridge / (bridge + top_len);
+        let (_, leaf_len) = self.some_leaf_lens();
+        let rule_len = RULE_LEN.max(*leaf_len);
+        let long_rules = rules * rule_len / (rule_len + span) * (1.0 - short_share / 2.0);
+        let windows = long_rules + tops * (1.0 - short_share);
+        let starts = bases + 0.6 * span * windows + tops * short_share * top_len.min(bridge);
+        (windows, starts.min(letters))
     }
 
     /// The one price of windows: what planning, reading and solving so many costs for one form of a
     /// pattern of `m` letters, if they have so many `starts` in all, and no occurrence.
     pub(super) fn window_price(&self, m: u64, windows: f64, starts: f64) -> f64 {
+        /// The sieve is of use if fewer positions than this have one of the pattern's pieces.
+        const SIEVED: f64 = 1.0 / 400.0;
+        /// The edits that one word of rows in eight lanes is relied on to show.
+        const EDITS_IN_WORD: f64 = 85.0;
         let k = self.searcher.rules(m).k;
-        let lower_bounds = cost::lower_bounds(m, k);
-        let solving = if lower_bounds > 0.0 {
-            cost::SCANNED_LETTER + lower_bounds
-        } else {
-            cost::UNFILTERED_LETTER
+        let piece_len = m as f64 / (k + 1) as f64;
+        let solving = match m as f64 * self.coding.at_most(1).chance().powf(piece_len) < SIEVED {
+            true => cost::UNFILTERED_LETTER,
+            false => cost::SCANNED_LETTER + cost::LOWER_BOUNDS_WORD * k as f64 / EDITS_IN_WORD,
         };
         let reading = if self.size.bases > 0.0 { 0.0 } else { cost::TEXT_LETTER };
-        windows * cost::WINDOW + (reading + solving) * (starts + windows * (m + k) as f64)
+        let lone_share = (1.0 - windows / self.windows_and_starts(m).0).max(0.0);
+        windows * (cost::WINDOW + lone_share * cost::LONE_WINDOW)
+            + (reading + solving) * (starts + windows * (m + k) as f64)
+    }
+
+    /// The price of a `share` of all windows, for all forms.
+    pub(super) fn share_price(&self, m: u64, share: f64) -> f64 {
+        let (windows, starts) = self.windows_and_starts(m);
+        self.forms.len() as f64 * self.window_price(m, share * windows, share * starts)
     }
 
     /// Whether every position is a start of a pattern of `m` letters, or nothing is searched at all.

@@ -22,6 +22,11 @@ pub(crate) struct Window {
 }
 
 impl Window {
+    /// How many they are, and how many starts they have.
+    pub(super) fn count(windows: &[Self]) -> (f64, f64) {
+        (windows.len() as f64, windows.iter().map(|window| window.owned() as f64).sum())
+    }
+
     /// The most starts in one. Longer stretches are cut, to bound memory and share the work.
     pub(crate) fn most_starts(span: u64) -> u64 {
         span.saturating_mul(SPANS_IN_WINDOW).max(SHORTEST_CUT)

@@ -367,3 +367,41 @@ fn a_repeat_in_the_pattern_sends_seeds_and_the_index_on_to_the_next_offer() {
         assert!(matches.stats().windows < by_seeds.stats().windows);
     }
 }
+
+/// Between two changes of these genomes, a stretch seldom holds enough blocks of 32.
+#[test]
+fn a_route_is_priced_with_the_windows_that_chance_leaves_it() {
+    let mut rng = Rng::with_seed(0);
+    let genome = inputs::random(&mut rng, b"ACGT", 100_000);
+    let records: Vec<_> = (0..20).map(|_| inputs::mutated(&mut rng, &genome, 700)).collect();
+    let archive = inputs::genomes(&records, true);
+    let pattern = Pattern::new(inputs::random(&mut rng, b"ACGT", 171)).unwrap();
+    let search = |route| Searcher::new(17).forcing(route, None).search(&pattern, &archive).unwrap();
+    let [chosen, aligned] = [None, Some(Route::AlignedBounds)].map(search);
+    assert_eq!(chosen.decision().reason, "the cheapest");
+    assert!(10 * chosen.stats().windows < aligned.stats().windows);
+}
+
+/// The circle's pieces are too dear to join a batch's pass, and so get their own.
+#[test]
+fn a_common_word_sends_seeds_on_to_pieces() {
+    let mut rng = Rng::with_seed(0);
+    let word = |_| [inputs::random(&mut rng, b"abcdefghijklmnop", 6), b" the ".into()].concat();
+    let mut version: Vec<u8> = (0..4000).flat_map(word).collect();
+    version.extend(b" the qrstuvw");
+    let next = |_| {
+        (0..20).for_each(|_| version[rng.usize(..40_000)] = rng.u8(b'a'..=b'd'));
+        version.clone()
+    };
+    let archive = inputs::archive(&(0..100).flat_map(next).collect::<Vec<_>>());
+    let pattern = Pattern::new(" the qrstuvw").unwrap();
+    for linear in [true, false] {
+        let searcher = Searcher::new(2).linear(linear);
+        let [found, expected] = [None, Some(Route::Everything)]
+            .map(|route| searcher.clone().forcing(route, None).search(&pattern, &archive).unwrap());
+        let first = found.decision().offers().next().unwrap();
+        assert!(first.starts_with("dense-seeds") && first.contains("gave up"), "{first}");
+        assert_eq!(found.decision().route, Route::Pieces);
+        assert!(found.count() >= 100 && found.positions().eq(expected.positions()));
+    }
+}

@@ -17,7 +17,7 @@ use crate::cancel;
 use crate::grammar::{Grammar, Id};
 
 /// Solving this many more starts costs less than starting another window.
-const SHORTEST_BRIDGE: u64 = 256;
+pub(super) const SHORTEST_BRIDGE: u64 = 256;
 
 /// Why a source gave up.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
@@ -28,12 +28,8 @@ pub(super) enum Refusal {
     NoEarlyStart,
     #[error("its pieces have too many sites")]
     TooManySites,
-    #[error("no pass looked for its pieces")]
-    NoPass,
     #[error("it leaves too many windows")]
     TooManyWindows,
-    #[error("one of its kind did")]
-    LikeAnother,
 }
 
 /// A part of a record that may hold starts.
@@ -87,6 +83,11 @@ pub(super) type Stretches = Vec<(usize, Vec<Stretch>)>;
 /// What is left of an archive for one pattern. No start lies outside it.
 pub(super) trait Candidates: Sync {
     fn in_records(&self, records: Range<usize>) -> Stretches;
+
+    /// How many windows it is known to have before they are planned, and about how many starts.
+    fn known_windows(&self) -> (f64, f64) {
+        (0.0, 0.0)
+    }
 
     /// Whether a footprint within the symbol may hold a start.
     fn inside(&self, _: Id) -> bool {

@@ -40,8 +40,7 @@ pub(super) fn given(
         return backend;
     }
     let m = pattern.len() as f64;
-    let starts: f64 = windows.iter().map(|window| window.owned() as f64).sum();
-    let windows = windows.len() as f64;
+    let (windows, starts) = Window::count(windows);
     let letters = starts + windows * m;
     let expanded = scope.window_price(pattern.len(), windows, starts) + cost::PATTERN_LETTER * m;
 

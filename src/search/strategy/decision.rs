@@ -9,7 +9,7 @@ use crate::tuning::Route;
 
 /// A source may spend this many times the next offer's price. Some of its candidates are true
 /// occurrences, which that price leaves out.
-const BUDGET_IN_PRICES: f64 = 2.0;
+const BUDGET_IN_PRICES: f64 = 1.25;
 
 /// A pattern's offers, the cheapest first, and how far the loop has come through them.
 pub(super) struct Chooser {
@@ -38,26 +38,20 @@ impl Chooser {
         self.offers[self.refusals.len()]
     }
 
-    /// Tries the offers in turn, each with a budget from the price of the next of another kind. It ends,
-    /// since [`Route::Everything`] never refuses. After `None`, a later call goes on.
+    /// Tries the offers in turn, each with a budget from the next one's price. It ends, since
+    /// [`Route::Everything`] never refuses. After `None`, a later call goes on.
     pub(super) fn run<T>(
         &mut self,
         mut attempt: impl FnMut(Offer, f64) -> Attempt<T>,
     ) -> Option<(T, Decision)> {
         loop {
             let offer = self.next_offer();
-            let (tried, rest) = self.offers.split_at(self.refusals.len());
-            let is_new =
-                |other: &&Offer| !tried.iter().chain([&offer]).any(|old| old.is_like(other));
-            let rival = rest.iter().find(is_new).filter(|_| self.forced != Some(offer.route));
-            let outcome = match tried.iter().any(|old| old.is_like(&offer)) {
-                true => Attempt::Refused(Refusal::LikeAnother),
-                false => attempt(
-                    offer,
-                    rival.map_or(f64::INFINITY, |rival| BUDGET_IN_PRICES * rival.price),
-                ),
-            };
-            match outcome {
+            let is_free = self.forced != Some(offer.route);
+            let rival = self.offers.get(self.refusals.len() + 1).filter(|_| is_free);
+            match attempt(
+                offer,
+                rival.map_or(f64::INFINITY, |rival| BUDGET_IN_PRICES * rival.price),
+            ) {
                 Attempt::Done(found) => return Some((found, self.decision())),
                 Attempt::Refused(refusal) => self.refusals.push(refusal),
                 Attempt::Later => return None,

@@ -5,7 +5,6 @@ use crate::cpm::bytes::MAX_PATTERN;
 use crate::search::Pattern;
 use crate::search::scope::Scope;
 use crate::search::sources::bounds::BoundMethod;
-use crate::search::sources::everything::Everything;
 use crate::search::sources::pieces::Cut;
 use crate::search::sources::seeds::Probing;
 use crate::tuning::Route;
@@ -18,8 +17,8 @@ const BEGINNING_SHARE: f64 = 0.25;
 pub(super) enum Approach {
     Beginning,
     Pieces(Cut),
-    /// Pieces that no pass looks for.
-    Unshared,
+    /// Pieces that need a pass of their own.
+    Unshared(Cut),
     Seeds(Probing),
     Bounds(BoundMethod),
     Everything,
@@ -35,11 +34,6 @@ pub(super) struct Offer {
 }
 
 impl Offer {
-    /// Whether what makes one give up would make the other give up too.
-    pub(super) fn is_like(&self, other: &Self) -> bool {
-        std::mem::discriminant(&self.approach) == std::mem::discriminant(&other.approach)
-    }
-
     /// Its cut, if that needs a pass which patterns share. Its price gets a part of that later.
     pub(super) fn shared_cut(&self) -> Option<Cut> {
         match self.approach {
@@ -52,7 +46,7 @@ impl Offer {
 /// Every route that applies. [`Route::Everything`] always does.
 pub(super) fn offers(scope: &Scope, pattern: &Pattern) -> Vec<Offer> {
     let m = pattern.len();
-    let price = Everything { scope, m }.price();
+    let price = scope.share_price(m, 1.0);
     let mut offers =
         vec![Offer { route: Route::Everything, approach: Approach::Everything, price }];
     if m > MAX_PATTERN || scope.is_trivial(m) {
@@ -70,13 +64,17 @@ pub(super) fn offers(scope: &Scope, pattern: &Pattern) -> Vec<Offer> {
             approach: Approach::Seeds(probing),
             price: probing.price(scope, m),
         }));
+        // What sparse seeds leave of DNA is repeats of the pattern, and dense ones leave those too.
+        if probing.is_some() && scope.coding.is_bases() && forced.is_none() {
+            break;
+        }
     }
     for route in [Route::Bounds, Route::AlignedBounds].into_iter().filter(is_on) {
-        let method = BoundMethod::choose(route, scope, m, rules.k, forced == Some(route));
+        let method = BoundMethod::choose(route, scope, m).filter(|_| rules.k < m);
         offers.extend(method.map(|method| Offer {
             route,
             approach: Approach::Bounds(method),
-            price: method.price(scope.size, m),
+            price: method.price(scope, m, rules.k),
         }));
     }
     if scope.may_use_pieces(pattern)
@@ -84,14 +82,13 @@ pub(super) fn offers(scope: &Scope, pattern: &Pattern) -> Vec<Offer> {
     {
         let (route, price) = (cut.route, cut.price(scope));
         // Pieces that are too dear even with a free pass would only crowd the batch.
-        offers.push(
-            match price < price_alone(&offers) || forced == Some(route) || route == Route::Index {
-                true => Offer { route, approach: Approach::Pieces(cut), price },
-                false => {
-                    Offer { route, approach: Approach::Unshared, price: price + pass_price(scope) }
-                }
-            },
-        );
+        let joins = price < price_alone(&offers) || forced == Some(route) || route == Route::Index;
+        offers.push(match joins {
+            true => Offer { route, approach: Approach::Pieces(cut), price },
+            false => {
+                Offer { route, approach: Approach::Unshared(cut), price: price + pass_price(scope) }
+            }
+        });
     }
     offers
 }

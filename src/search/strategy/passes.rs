@@ -36,6 +36,11 @@ pub(super) struct Passes<'p> {
 }
 
 impl<'p> Passes<'p> {
+    pub(super) fn alone(pattern: &'p Pattern, cut: Cut) -> Self {
+        let pass = SharedPass { members: vec![(pattern, cut)], ..SharedPass::default() };
+        Self { by_len: [(cut.coding.q, pass)].into(), parents: OnceLock::new() }
+    }
+
     /// The offers of as many of the first patterns as can share passes. Each pays for its pass in
     /// proportion to what it gains, so the pass is the cheapest offer of all of them or of none.
     pub(super) fn begin_batch(

@@ -15,10 +15,12 @@ use crate::search::scope::Scope;
 use crate::search::solver::{Known, Query, window_solver};
 use crate::search::sources::bounds::BlockBounds;
 use crate::search::sources::everything::Everything;
-use crate::search::sources::pieces::Pieces;
+use crate::search::sources::pieces::{GRACE, Pieces};
 use crate::search::sources::seeds::Seeds;
 use crate::search::sources::{Candidates, Refusal};
+use crate::search::windows::Window;
 use crate::search::{Backend, Matches, Pattern};
+use crate::tuning::Route;
 
 /// A source that reports its progress gets this part of a search's.
 const SOURCE_SHARE: f64 = 0.3;
@@ -71,30 +73,28 @@ impl<'s, 'a> Search<'s, 'a> {
             let letters = self.queries.iter().map(|query| Some(query.prepared.as_ref()?.letters()));
             letters.collect::<Option<Vec<_>>>().ok_or(Refusal::CompressedPattern)
         };
-        let solve = |candidates: &dyn Candidates, share| {
-            self.solve(&[(&self.queries, candidates)], backend, share)
+        let solve = |candidates: &dyn Candidates, share, budget| {
+            self.solve(&[(&self.queries, candidates)], backend, share, budget)
         };
         let mut found = match offer.approach {
             Approach::Everything if scope.is_trivial(m) => self.everywhere(),
-            Approach::Everything => solve(&Everything { scope, m }, share),
+            Approach::Everything => solve(&Everything { scope, m }, share, f64::INFINITY)?,
             Approach::Beginning => {
                 self.near_beginning(if budget.is_finite() { offer.price } else { budget })?
             }
             Approach::Pieces(cut) => self.by_pieces(passes.pieces(scope, cut), budget)?,
-            Approach::Unshared => return Err(Refusal::NoPass),
+            Approach::Unshared(cut) => {
+                self.by_pieces(Passes::alone(pattern, cut).pieces(scope, cut), budget)?
+            }
             Approach::Seeds(probing) => {
-                solve(&Seeds::new(scope, probing, &forms()?).within(budget)?, share)
+                solve(&Seeds::new(scope, probing, &forms()?), share, budget)?
             }
             Approach::Bounds(method) => {
                 let advance = |done: f64| self.meter.advance(SOURCE_SHARE * done * share);
-                let bounds = BlockBounds::new(
-                    scope,
-                    method,
-                    &forms()?,
-                    scope.literal_rules(pattern).k,
-                    &advance,
-                );
-                solve(&bounds, (1.0 - SOURCE_SHARE) * share)
+                let k = scope.literal_rules(pattern).k;
+                let bounds = BlockBounds::new(scope, method, &forms()?, k, &advance);
+                // No source leaves narrower windows round the true occurrences.
+                solve(&bounds, (1.0 - SOURCE_SHARE) * share, f64::INFINITY)?
             }
         };
         found.stats.letters_extracted +=
@@ -113,35 +113,47 @@ impl<'s, 'a> Search<'s, 'a> {
 
     fn by_pieces(&self, pieces: Pieces, budget: f64) -> Result<Matches<'a>, Refusal> {
         let mut stats = Stats::default();
+        let each = budget / self.queries.len() as f64;
         let follow = |query: &Arc<Query>| {
             let pattern = query.prepared.as_ref().ok_or(Refusal::CompressedPattern)?;
-            pieces.follow(
-                self.scope,
-                pattern,
-                query.form.strand,
-                budget / self.queries.len() as f64,
-                &mut stats,
-            )
+            pieces.follow(self.scope, pattern, query.form.strand, each, &mut stats)
         };
         let candidates: Vec<_> = self.queries.iter().map(follow).collect::<Result<_, _>>()?;
         let groups =
             self.queries.chunks(1).zip(candidates.iter().map(|found| found as &dyn Candidates));
-        let mut found = self.solve(&groups.collect::<Vec<_>>(), Backend::Window, self.share);
+        // Only an index's windows are wider than another source would leave them.
+        let budget = if pieces.cut.route == Route::Index { budget } else { f64::INFINITY };
+        let groups: Vec<_> = groups.collect();
+        let mut found = self.solve(&groups, Backend::Window, self.share, budget)?;
         found.stats += stats;
         Ok(found)
     }
 
-    fn solve(&self, groups: &[QueryGroup], mut backend: Backend, share: f64) -> Matches<'a> {
-        if self.scope.searcher.ends_early() {
-            return self.solve_early(groups, backend, share);
-        }
+    /// Gives up as soon as the windows are known to cost more than `budget`.
+    fn solve(
+        &self,
+        groups: &[QueryGroup],
+        mut backend: Backend,
+        share: f64,
+        budget: f64,
+    ) -> Result<Matches<'a>, Refusal> {
         let Self { scope, pattern, meter, .. } = *self;
+        let afford = |(windows, starts)| {
+            let price =
+                self.queries.len() as f64 * scope.window_price(pattern.len(), windows, starts);
+            if price > GRACE + budget { Err(Refusal::TooManyWindows) } else { Ok(()) }
+        };
+        groups.iter().try_for_each(|(_, candidates)| afford(candidates.known_windows()))?;
+        if scope.searcher.ends_early() {
+            return Ok(self.solve_early(groups, backend, share));
+        }
         let span = scope.span(pattern.len());
         let grammar = scope.archive.grammar();
         let mut answers = Vec::new();
         let mut stats = Stats::default();
         for &(queries, candidates) in groups {
             let mut plan = Plan::new(grammar, candidates, 0..grammar.record_count(), span);
+            afford(Window::count(&plan.windows))?;
             backend = backend::given(scope, pattern, backend, &plan.windows);
             // Reporting needs only the windows' numbers.
             let windows = &std::mem::take(&mut plan.windows);
@@ -156,6 +168,6 @@ impl<'s, 'a> Search<'s, 'a> {
                 answers.push(Answer { query, backend, solution });
             }
         }
-        Matches::new(scope, answers, backend, stats)
+        Ok(Matches::new(scope, answers, backend, stats))
     }
 }

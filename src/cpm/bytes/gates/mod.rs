@@ -50,7 +50,7 @@ use crate::cpm::starts::bridged;
 /// Open starts are settled together if they are within this part of a span.
 const PARTS_IN_SPAN: u64 = 4;
 /// If lower bounds cost this many times what seeds do, seeds are tried first.
-const SLOW_LOWER_BOUNDS: f64 = 2.0;
+const SLOW_LOWER_BOUNDS: f64 = 4.0;
 
 /// A search of one window.
 pub(super) struct Gates<'s, 'p, 'a, G> {

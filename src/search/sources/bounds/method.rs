@@ -6,7 +6,7 @@ use super::scores::LONGEST;
 use crate::cpm::bytes::{Columns, Rows};
 use crate::grammar::pool::{base_code, load_word, word_at};
 use crate::grammar::{Coding, Pool};
-use crate::search::scope::{Scope, Size};
+use crate::search::scope::Scope;
 use crate::simd::vectorized;
 use crate::table::Table;
 use crate::tuning::Route;
@@ -21,10 +21,6 @@ const ALIGNED_LEN: u64 = u32::BITS as u64;
 const LANES: usize = 64;
 /// Real genomes pay this part of what random letters would.
 const REAL_SHARE: f64 = 0.91;
-/// Unrelated text must pay more than k by so many standard deviations of its bounds.
-const DEVIATIONS: f64 = 5.0;
-/// Aligned bounds are the last resort before reading everything, so less will do.
-const ALIGNED_DEVIATIONS: f64 = 1.0;
 /// The blocks of one parallel task.
 const TASK: usize = 1 << 12;
 
@@ -39,36 +35,21 @@ pub(in crate::search) enum BoundMethod {
 
 /// The share of the leaves' letters that lie in whole blocks, judged by a few leaves.
 fn share_in_blocks(scope: &Scope, block_len: u64) -> f64 {
-    let lens = scope.some_leaf_lens().iter();
-    let in_blocks: u64 = lens.clone().map(|len| len.saturating_sub(block_len)).sum();
-    in_blocks as f64 / lens.sum::<u64>().max(1) as f64
+    let (lens, mean) = scope.some_leaf_lens();
+    let in_blocks: u64 = lens.iter().map(|len| len.saturating_sub(block_len)).sum();
+    in_blocks as f64 / (mean * lens.len() as f64)
 }
 
 impl BoundMethod {
-    /// The method of a route, if unrelated text would pay more than `k` edits for a pattern of `m`
-    /// letters. One that `is_forced` need only be sound.
-    pub(in crate::search) fn choose(
-        route: Route,
-        scope: &Scope,
-        m: u64,
-        k: u64,
-        is_forced: bool,
-    ) -> Option<Self> {
+    /// The method of a route for a pattern of `m` letters, if the archive has a pool.
+    pub(in crate::search) fn choose(route: Route, scope: &Scope, m: u64) -> Option<Self> {
         let rate = |method: &Self| method.mean_and_deviation(m).0 / method.block_len() as f64;
+        let listed = (2..=LONGEST_LISTED).map(Self::Listed);
         let method = match route {
-            Route::Bounds => {
-                (2..=LONGEST_LISTED).map(Self::Listed).max_by(|a, b| rate(a).total_cmp(&rate(b)))?
-            }
+            Route::Bounds => listed.max_by(|a, b| rate(a).total_cmp(&rate(b)))?,
             _ => Self::Aligned,
         };
-        let (mean, deviation) = method.mean_and_deviation(m);
-        // One block is lost at the ends, and one at a leaf's.
-        let whole = (m.checked_sub(k + 1)? / method.block_len()).saturating_sub(2) as f64;
-        let blocks = whole * share_in_blocks(scope, method.block_len());
-        let deviations = if route == Route::Bounds { DEVIATIONS } else { ALIGNED_DEVIATIONS };
-        let least = REAL_SHARE * mean * blocks - deviations * deviation * blocks.sqrt();
-        (scope.size.bases > 0.0 && m <= LONGEST && (is_forced || least > k as f64))
-            .then_some(method)
+        (scope.size.bases > 0.0 && m <= LONGEST).then_some(method)
     }
 
     pub(super) fn block_len(self) -> u64 {
@@ -84,20 +65,29 @@ impl BoundMethod {
         match self {
             Self::Listed(q) => {
                 let is_far = |marks: f64| (-marks / 4f64.powi(q as i32)).exp();
-                (is_far(letters) + is_far(letters * VARIANTS * q as f64), 0.6)
+                (is_far(letters) + is_far(letters * VARIANTS * q as f64), 0.4)
             }
-            // A linear fit to the means measured for 200 to 200,000 letters.
-            Self::Aligned => (16.5 - 0.52 * letters.log2(), 1.5),
+            // A linear fit to the means measured for 200 to 200,000 letters. The deviation allows
+            // for the blocks that short leaves lose.
+            Self::Aligned => (16.5 - 0.52 * letters.log2(), 2.0),
         }
     }
 
-    /// For all forms of a pattern of `m` letters together.
-    pub(in crate::search) fn price(self, size: Size, m: u64) -> f64 {
+    /// For all forms of a pattern of `m` letters together, with the windows that pay `k` or less by
+    /// chance.
+    pub(in crate::search) fn price(self, scope: &Scope, m: u64, k: u64) -> f64 {
+        let size = scope.size;
         let bounds = match self {
             Self::Listed(q) => cost::BOUND_LETTER * (m * q) as f64 + cost::BOUND_BASE * size.bases,
             Self::Aligned => cost::ALIGNED_CELL * (m + 2 * ALIGNED_LEN) as f64 * size.bases,
         };
-        bounds + cost::BOUND_SYMBOL * size.symbols
+        // One block is lost at the ends, and one at a leaf's.
+        let whole = ((m - k - 1) / self.block_len()).saturating_sub(2) as f64;
+        let blocks = whole * share_in_blocks(scope, self.block_len());
+        let (mean, deviation) = self.mean_and_deviation(m);
+        let deviations = (REAL_SHARE * mean * blocks - k as f64) / (deviation * blocks.sqrt());
+        let windows = scope.share_price(m, cost::false_positives(deviations));
+        bounds + cost::BOUND_SYMBOL * size.symbols + windows
     }
 
     /// For each whole block of the pool, at most its fewest edits from any stretch of any of these

@@ -7,8 +7,7 @@ use crate::cost;
 use crate::cpm::Rules;
 use crate::grammar::Coding;
 use crate::search::Strand;
-use crate::search::scope::Scope;
-use crate::search::sources::everything::Everything;
+use crate::search::scope::{Scope, Size};
 use crate::tuning::Route;
 
 /// More pieces than need be are looked for, so that the rarest can be followed: this many, or twice
@@ -133,23 +132,22 @@ impl Cut {
 
     /// The share of a random text's positions that are followed.
     pub(in crate::search) fn chance(self) -> f64 {
-        let alphabet: f64 = if self.coding.is_bases() { 4.0 } else { Coding::TEXT_ALPHABET };
-        (self.needed() * self.variants()) as f64 / alphabet.powi(self.coding.q as i32)
+        (self.needed() * self.variants()) as f64 * self.coding.chance()
     }
 
-    /// For all forms: looking the pieces up, and the windows at their chance places.
+    /// For all forms: looking the pieces up, and ruling their chance sites out.
     pub(in crate::search) fn price(self, scope: &Scope) -> f64 {
-        let (_, distinct) = Everything { scope, m: self.m }.windows_and_starts();
-        // A linear pattern's chance site is ruled out where it stands. A circle's goes up the
-        // grammar, and so costs more the more often the text repeats it.
-        let places = match self.route {
-            Route::Index => 0.0,
-            _ if self.rules.linear => distinct,
-            _ => (distinct * scope.size.letters).sqrt(),
-        };
-        let sites = self.chance() * places;
+        let chance = if self.route == Route::Index { 0.0 } else { self.chance() };
+        let (windows, distinct) = scope.windows_and_starts(self.m);
+        let Size { bases, symbols, .. } = scope.size;
+        let sites = chance * distinct.min(bases + symbols * f64::from(self.coding.q - 1));
+        let around = 2.0 * scope.span(self.m) as f64;
+        // A linear pattern's site is ruled out where it stands. A circle's goes up the grammar, and
+        // leaves each window that has it.
+        let left = if self.rules.linear { 0.0 } else { windows * (1.0 - (-chance * around).exp()) };
+        let letters = (2.0 * sites + left / 2.0) * around;
         let following = cost::SEED * (self.needed() as f64 + sites);
-        scope.forms.len() as f64 * (following + scope.window_price(self.m, sites, 0.0))
+        scope.forms.len() as f64 * (following + scope.window_price(self.m, left, letters))
     }
 
     /// The q-grams, piece by piece. The reverse strand is cut at the same places, so that the two

@@ -20,7 +20,7 @@ use crate::tuning::{FastPath, Route};
 use crate::{cancel, cost};
 
 /// Any pattern may follow its pieces for so many nanoseconds.
-const GRACE: f64 = 2e6;
+pub(in crate::search) const GRACE: f64 = 2e6;
 
 /// A site of a q-gram of a pattern.
 #[derive(Clone, Copy)]
@@ -143,13 +143,7 @@ impl Pieces<'_> {
                 }
             }
         }
-        let followed = propagation.finish(is_wanted, |record| scope.is_circular(record));
-        // An index's windows are wider than a pass leaves them, and a repeat among its pieces adds many.
-        let (windows, starts) = followed.windows_and_starts();
-        match self.cut.route == Route::Index && scope.window_price(m, windows, starts) > budget {
-            true => Err(Refusal::TooManyWindows),
-            false => Ok(followed),
-        }
+        Ok(propagation.finish(is_wanted, |record| scope.is_circular(record)))
     }
 
     /// The seeds of as many pieces as are needed, unless they are more than `most`.

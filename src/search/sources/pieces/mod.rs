@@ -14,13 +14,11 @@ mod cut;
 mod flanks;
 mod follow;
 mod propagate;
-
 mod signatures;
 mod sites;
 mod verify;
 
 pub(in crate::search) use cut::{Cut, MOST_CHANCE, MOST_GRAMS};
-pub(in crate::search) use follow::Pieces;
-
+pub(in crate::search) use follow::{GRACE, Pieces};
 pub(in crate::search) use signatures::Signatures;
 pub(in crate::search) use sites::Sites;

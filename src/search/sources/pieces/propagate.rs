@@ -25,24 +25,20 @@ pub(in crate::search) struct Followed {
     pool: Vec<Range<u64>>,
 }
 
-impl Followed {
-    /// About how many it has of each.
-    pub(super) fn windows_and_starts(&self) -> (f64, f64) {
-        let in_records =
-            self.records.iter().flat_map(|(_, stretches)| stretches).filter_map(|stretch| {
-                if let Stretch::Starts(starts) = stretch { Some(starts) } else { None }
-            });
-        let windows = in_records.chain(self.symbols.values()).filter(|starts| !starts.is_empty());
-        (
-            windows.clone().count() as f64,
-            windows.map(|starts| (starts.end - starts.start) as f64).sum(),
-        )
-    }
-}
-
 impl Candidates for Followed {
     fn in_records(&self, records: Range<usize>) -> Stretches {
         self.records.in_records(records)
+    }
+
+    fn known_windows(&self) -> (f64, f64) {
+        let stretches = self.records.iter().flat_map(|(_, stretches)| stretches);
+        let in_records = stretches.filter_map(|stretch| match stretch {
+            Stretch::Starts(starts) => Some(starts),
+            Stretch::Symbol { .. } => None,
+        });
+        let windows = in_records.chain(self.symbols.values()).filter(|starts| !starts.is_empty());
+        let starts = windows.clone().map(|starts| (starts.end - starts.start) as f64);
+        (windows.count() as f64, starts.sum())
     }
 
     fn inside(&self, id: Id) -> bool {

@@ -8,8 +8,6 @@ use crate::grammar::Coding;
 use crate::search::scope::Scope;
 use crate::tuning::Route;
 
-/// The effective size of the alphabet. Real bases are neither even nor independent.
-const BASES: f64 = 3.7; // half: 1.5, double: 0.8
 /// A window's seeds are counted over a footprint on each side of its boundary, and a little more.
 const FOOTPRINTS_IN_WINDOW: f64 = 2.5;
 /// The pool's seeds are counted by bin, which adds about this many letters to a window.
@@ -21,8 +19,6 @@ const RARE: f64 = 0.03;
 /// Otherwise a threshold must pass them by so many seeds and standard deviations.
 const SPARSE_MARGIN: f64 = 2.0;
 const SPARSE_DEVIATIONS: f64 = 5.0;
-/// A dense probing is the last resort, so less will do.
-const DENSE_DEVIATIONS: f64 = 3.0;
 /// Keeps the deviations finite where chance finds nothing.
 const LEAST_VARIANCE: f64 = 0.02;
 /// A seed costs about as much as this many probes that find none.
@@ -45,11 +41,13 @@ pub(in crate::search) struct Probing {
     pub(super) dense: bool,
     /// Every occurrence holds at least this many seeds.
     pub(super) threshold: u16,
+    /// By so many standard deviations, the seeds of an unrelated window fall short of that.
+    deviations: f64,
 }
 
 impl Probing {
-    /// The cheapest probing of a `route` that rejects most windows, if any does, for so many `forms`
-    /// of a pattern of `m` letters. One that `is_forced` need only be sound.
+    /// The best probing of a `route`, if it has any, for so many `forms` of a pattern of `m` letters.
+    /// A sparse one must reject nearly all windows, unless it `is_forced`.
     pub(in crate::search) fn choose(
         route: Route,
         m: u64,
@@ -58,17 +56,17 @@ impl Probing {
         longest: Coding,
         is_forced: bool,
     ) -> Option<Self> {
-        let alphabet = if longest.is_bases() { BASES } else { Coding::TEXT_ALPHABET };
         let grams = m * forms as u64;
         let window = FOOTPRINTS_IN_WINDOW * (m + k) as f64;
         let slips = if grams > MOST_LISTED as u64 { SLIPS } else { 0.0 };
-        let chance = |q: u64| grams as f64 / alphabet.powi(q as i32) + slips;
+        let chance = |q: u64| grams as f64 * longest.at_most(q).chance() + slips;
         let max_q = longest.len();
         let probing = |q: u64, stride, dense, threshold: u64| Self {
             coding: longest.at_most(q),
             stride,
             dense,
             threshold: threshold.min(u16::MAX.into()) as u16,
+            deviations: f64::INFINITY,
         };
 
         // Of `m / len` pieces, all but `k` occur exactly. One that crosses a boundary has half of
@@ -99,8 +97,8 @@ impl Probing {
             let by_chance = chance(q) * (window + if longest.is_bases() { ROUNDING } else { 0.0 });
             let deviations =
                 (f64::from(dense.threshold) - by_chance) / (by_chance + LEAST_VARIANCE).sqrt();
-            (deviations > DENSE_DEVIATIONS || is_forced && dense.threshold > 0)
-                .then_some((deviations / (1.0 + SEED_COST * chance(q)), dense))
+            let merit = deviations / (1.0 + SEED_COST * chance(q));
+            (dense.threshold > 0).then_some((merit, Self { deviations, ..dense }))
         });
         Some(dense.max_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
@@ -110,7 +108,6 @@ impl Probing {
         let size = scope.size;
         let pass = match self.dense {
             true => cost::DENSE_BASE * size.bases + cost::DENSE_SYMBOL * size.symbols,
-            false if !self.coding.is_bases() => cost::SPARSE_TEXT_SYMBOL * size.symbols,
             false => cost::SEEDS_BASE * size.bases + cost::SEEDS_SYMBOL * size.symbols,
         };
         // Its windows reach a footprint past each copy on both sides, where bounds would not. A
@@ -122,6 +119,7 @@ impl Probing {
         };
         let flanks = scope.window_price(m, 0.0, 2.0 * m as f64 * copies);
         scope.forms.len() as f64 * (pass + cost::PATTERN_LETTER * m as f64 + flanks)
+            + scope.share_price(m, cost::false_positives(self.deviations))
     }
 }
 

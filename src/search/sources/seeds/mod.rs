@@ -16,7 +16,7 @@ pub(in crate::search) use filter::Probing;
 use pool::PoolSeeds;
 use record::{Active, along};
 
-use super::{Candidates, Refusal, Stretches, of_top_symbols};
+use super::{Candidates, Stretches, of_top_symbols};
 use crate::grammar::walk::{Pass, walk};
 
 use crate::grammar::{Id, Symbol};
@@ -57,18 +57,6 @@ impl<'s> Seeds<'s> {
         Self { scope, m, footprint, filter, seeds, edges, active }
     }
 
-    /// Gives up if the windows that it leaves in the symbols cost more than `budget`. A short repeat in
-    /// the pattern passes wherever it stands, which a source that weighs the whole pattern rules out.
-    pub(in crate::search) fn within(self, budget: f64) -> Result<Self, Refusal> {
-        let windows = self.active.windows as f64;
-        let price = self.scope.window_price(self.m, windows, windows * self.footprint as f64);
-        if price * self.scope.forms.len() as f64 > budget {
-            Err(Refusal::TooManyWindows)
-        } else {
-            Ok(self)
-        }
-    }
-
     fn has(&self, id: Id, flag: u32) -> bool {
         self.edges[id as usize].has(flag)
     }
@@ -82,6 +70,11 @@ impl Candidates for Seeds<'_> {
             let top = scope.archive.grammar().top(record);
             vectorized!(along(top, joiner, edges, active, candidates));
         })
+    }
+
+    fn known_windows(&self) -> (f64, f64) {
+        let windows = self.active.windows as f64;
+        (windows, windows * self.footprint as f64)
     }
 
     fn inside(&self, id: Id) -> bool {
