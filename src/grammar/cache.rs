@@ -1,5 +1,8 @@
 //! The letters of short symbols that were read before, so that text is mostly copied.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
+
 use super::{Grammar, Id, Rule};
 
 /// The longest symbol that is kept.
@@ -18,8 +21,29 @@ pub(super) struct Cache {
     stack: Vec<Id>,
 }
 
+/// The caches that no reader holds. Each of many small searches reads too little to fill its own.
+#[derive(Default)]
+pub(super) struct Spares {
+    caches: Mutex<Vec<Cache>>,
+    letters_read: AtomicU64,
+}
+
+impl Spares {
+    /// For a reader of so many `letters`. A cache has a table of all symbols, which a few do not repay.
+    pub(super) fn take(&self, letters: u64, symbols: usize) -> Option<Cache> {
+        let read = self.letters_read.fetch_add(letters, Ordering::Relaxed).saturating_add(letters);
+        (read > symbols as u64 / 2).then_some(())?;
+        let spare = self.caches.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        spare.or_else(|| Some(Cache::new(symbols)))
+    }
+
+    pub(super) fn give_back(&self, cache: Cache) {
+        self.caches.lock().unwrap_or_else(PoisonError::into_inner).push(cache);
+    }
+}
+
 impl Cache {
-    pub(super) fn new(symbols: usize) -> Self {
+    fn new(symbols: usize) -> Self {
         let room = (BYTES_PER_SYMBOL * symbols).clamp(1 << 16, 1 << 30);
         Self { letters: vec![0; room], used: 1, starts: vec![0; symbols], stack: Vec::new() }
     }

@@ -46,6 +46,7 @@ pub(crate) struct Grammar {
     /// Each record's end in `tops`, and its length.
     records: Array<[u64; 2]>,
     shortcuts: OnceLock<Shortcuts>,
+    caches: cache::Spares,
 }
 
 /// A string that the grammar can spell.
@@ -91,6 +92,7 @@ impl Grammar {
             offset_shift: OFFSET_SHIFT,
             records: records.into(),
             shortcuts: OnceLock::new(),
+            caches: Default::default(),
         })
     }
 
@@ -119,6 +121,7 @@ impl Grammar {
             offset_shift: 0,
             records: Array::read(contents)?,
             shortcuts: OnceLock::new(),
+            caches: Default::default(),
         })
     }
 

@@ -24,7 +24,15 @@ pub(crate) struct Reader<'a> {
     cache: Option<Cache>,
     /// Only text has many short symbols, which repay the cache.
     pub(crate) reads_text: bool,
-    letters_read: u64,
+}
+
+impl Drop for Reader<'_> {
+    fn drop(&mut self) {
+        // A panic may have left a symbol half spelt.
+        if let Some(cache) = self.cache.take().filter(|_| !std::thread::panicking()) {
+            self.grammar.caches.give_back(cache);
+        }
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -35,7 +43,6 @@ impl<'a> Reader<'a> {
             stack: Vec::new(),
             cache: None,
             reads_text: grammar.pool.bases() == 0,
-            letters_read: 0,
         }
     }
 
@@ -61,10 +68,8 @@ impl<'a> Reader<'a> {
     #[inline]
     pub(crate) fn read_symbol(&mut self, mut id: Id, mut range: Range<u64>, out: &mut Vec<u8>) {
         if self.reads_text && self.cache.is_none() {
-            // The cache has a table of all symbols, which a few letters do not repay.
-            self.letters_read += range.end - range.start;
-            let symbols = self.grammar.symbol_count();
-            self.cache = (self.letters_read > symbols as u64 / 2).then(|| Cache::new(symbols));
+            self.cache =
+                self.grammar.caches.take(range.end - range.start, self.grammar.symbol_count());
         }
         let mut cache = self.cache.as_mut().filter(|_| self.reads_text);
         let mut depth = 0;

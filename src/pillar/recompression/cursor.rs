@@ -66,6 +66,7 @@ impl<const FORWARD: bool> Cursor<FORWARD> {
     }
 
     /// Replaces one copy of the next symbol by its parts.
+    #[inline(always)]
     pub(super) fn open_next(&mut self, names: &Names) {
         let Some(top) = self.peek() else { return };
         self.skip(1);
