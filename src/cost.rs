@@ -14,7 +14,7 @@ macro_rules! rates {
 rates! {
     /// A letter of text that no source rules out.
     UNFILTERED_LETTER = 1.25;
-    /// The same if the pattern's pieces are too short to sieve by, besides its lower bounds.
+    /// The same if the pattern's pieces are too short to sieve by.
     SCANNED_LETTER = 12.0;
     /// A letter of the pattern, put in a table of q-grams.
     PATTERN_LETTER = 30.0;

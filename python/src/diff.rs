@@ -89,8 +89,7 @@ pub fn diff(
             references.set_features(number, features.read()?);
         }
         let Archive { mut content, path } = circles;
-        input.vet(content.samples(), &path)?;
-        content = input.without_line_ends(&content)?;
+        content = input.as_circles(&content, &path, references.is_dna())?;
         if trim {
             let trimming =
                 Trimming::new(Trimmer::default().keep_whole_turns(true), CircularText::All);

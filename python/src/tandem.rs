@@ -45,12 +45,12 @@ pub fn tandem(
         let input = Input::default();
         let units =
             units.map(|units| References::new(input, &units.content, &units.path)).transpose()?;
+        let is_dna = units.as_ref().is_some_and(References::is_dna);
         let (circles, names) =
             units.map(|own| (own.circles().to_vec(), own.names().to_vec())).unwrap_or_default();
         let finder = ArrayFinder::new(circles, percent)?.min_copies(min_copies);
         let Archive { content, path } = records;
-        input.vet(content.samples(), &path)?;
-        let content = input.without_line_ends(&content)?;
+        let content = input.as_circles(&content, &path, is_dna)?;
         let solve = |record: Record, circle: &Circle| {
             let cells = |(array, number): (&TandemArray, usize)| ArrayCells {
                 record: record.index(),

@@ -1,12 +1,12 @@
 //! `slpcpm compress`.
 
-use std::io::{IsTerminal, Read, Write};
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
 use crate::Archive;
-use crate::cli::input::{InputFlags, skips_index};
+use crate::cli::input::{self, InputFlags, skips_index};
 use crate::cli::output::Output;
 use crate::cli::progress::Progress;
 use crate::cli::signals;
@@ -104,12 +104,7 @@ impl Destination {
 
 /// The lines of `--files-from`, byte for byte but for their line ends.
 fn listed(list: &Path) -> Result<Vec<PathBuf>> {
-    let mut text = String::new();
-    match names::is_stdin(list) {
-        true => std::io::stdin().read_to_string(&mut text).map(drop),
-        false => std::fs::read_to_string(list).map(|read| text = read),
-    }
-    .with_context(|| names::label(list))?;
+    let text = String::from_utf8(input::read(list)?).with_context(|| names::label(list))?;
     let lines = text.trim_start_matches('\u{FEFF}').lines().filter(|line| !line.is_empty());
     let paths: Vec<PathBuf> =
         lines.map(|line| if line == "-" { "./-" } else { line }.into()).collect();
@@ -159,9 +154,9 @@ pub fn run(args: &CompressArgs) -> Result<()> {
         Some(name) => compressor.add_file(&inputs[0], name)?,
         None if files.len() < MANY_FILES => compressor.add_listed(&files, drop)?,
         None => {
-            let progress = Progress::fraction(format!("reading {} files", files.len()));
-            let share = |done| progress.set_fraction(done as f64 / files.len() as f64);
-            compressor.add_listed(&files, share)?;
+            let progress =
+                Progress::steps(&format!("reading {} files", files.len()), files.len() as u64);
+            compressor.add_listed(&files, |_| progress.advance(1))?;
         }
     }
     let progress = Progress::waiting("building the grammar");

@@ -35,12 +35,8 @@ pub fn run(args: &DecompressArgs) -> Result<()> {
     let total = samples.iter().fold(0, |total: u64, sample| total.saturating_add(sample.size()));
     if let Some(folder) = &args.directory {
         signals::watch();
-        let progress = Progress::fraction("decompressing".into());
-        let mut done = 0.0;
-        let written = |sample: Sample| {
-            done += sample.size() as f64;
-            progress.set_fraction(done / total as f64);
-        };
+        let progress = Progress::bytes("decompressing", total);
+        let written = |sample: Sample| progress.advance(sample.size());
         let tree = Tree::new(folder, args.force, &args.archive);
         return tree.write(&samples, written).with_context(|| names::label(&args.archive));
     }
@@ -48,12 +44,8 @@ pub fn run(args: &DecompressArgs) -> Result<()> {
         // A bar would get mixed up with the text on a terminal.
         let on_screen =
             names::is_stdin(&args.output) && std::io::IsTerminal::is_terminal(&std::io::stdout());
-        let mut out = if on_screen {
-            Progress::none()
-        } else {
-            Progress::bytes("decompressing".into(), total)
-        }
-        .meter(out);
+        let progress = (!on_screen).then(|| Progress::bytes("decompressing", total));
+        let mut out = progress.unwrap_or_default().meter(out);
         Sample::decompress_all(samples, &mut out).with_context(|| names::label(&args.archive))
     })
 }

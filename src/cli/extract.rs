@@ -2,15 +2,14 @@
 
 use std::ffi::OsString;
 use std::io::Write;
-
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
+use crate::cli::fasta::{LINE, Wrapped};
 use crate::cli::input::{self, InputFlags};
-use crate::cli::output::{LINE, Output, Wrapped};
-
-use crate::files::{Regions, names};
+use crate::cli::output::Output;
+use crate::files::{Input, Regions, names};
 
 #[derive(clap::Args)]
 pub struct ExtractArgs {
@@ -40,9 +39,7 @@ pub struct ExtractArgs {
 fn regions(args: &ExtractArgs) -> Result<Vec<Vec<u8>>> {
     let mut regions = Vec::new();
     if let Some(path) = &args.region_file {
-        if names::is_stdin(path) && names::is_stdin(&args.archive) {
-            bail!("standard input can be read only once");
-        }
+        Input::check(&[path, &args.archive])?;
         regions = InputFlags::default().input().lines(path)?;
         if regions.is_empty() {
             log::warn!("{}: holds no region", names::label(path));
@@ -64,7 +61,7 @@ pub fn run(args: &ExtractArgs) -> Result<()> {
             .with_context(|| format!("{label}: {}", String::from_utf8_lossy(region)))
     };
     let resolved = regions.iter().map(resolve).collect::<Result<Vec<_>>>()?;
-    let header_end: &[u8] = if args.reverse_complement { b"/rc\n" } else { b"\n" };
+    let suffix: &[u8] = if args.reverse_complement { b"/rc" } else { b"" };
     Output::stdout().write(|out| {
         for (region, (record, range)) in regions.iter().zip(resolved) {
             let extract = |out: &mut dyn Write| match args.reverse_complement {
@@ -75,8 +72,7 @@ pub fn run(args: &ExtractArgs) -> Result<()> {
                 extract(out)?;
                 continue;
             }
-            out.write_all(&[b">", &region[..], header_end].concat())?;
-            let mut lines = Wrapped::with_width(&mut *out, args.length);
+            let mut lines = Wrapped::new(&mut *out, &[region, suffix].concat(), args.length)?;
             extract(&mut lines)?;
             lines.finish()?;
         }

@@ -9,9 +9,8 @@ use serde_json::{Value, json};
 use crate::cli::input;
 use crate::cli::output::Output;
 use crate::cli::progress::Progress;
-use crate::files::names;
-use crate::files::names::cell;
-use crate::{Alphabet, Format, IndexFile, Sample};
+use crate::files::names::{self, cell};
+use crate::{Alphabet, IndexFile, Sample};
 
 #[derive(clap::Args)]
 pub struct InfoArgs {
@@ -31,20 +30,9 @@ pub struct VerifyArgs {
 }
 
 fn describe(sample: Sample) -> Value {
-    let format = match sample.format() {
-        Format::Fasta => "fasta",
-        Format::Fastq => "fastq",
-        Format::GenBank => "genbank",
-        Format::Embl => "embl",
-        Format::SnapGene => "snapgene",
-        Format::Gfa => "gfa",
-        Format::Gff => "gff",
-        Format::Grammar => "grammar",
-        _ => "raw",
-    };
     json!({
         "name": sample.name(),
-        "format": format,
+        "format": format!("{:?}", sample.format()).to_lowercase(),
         "alphabet": if sample.alphabet() == Alphabet::Nucleotide { "nucleotide" } else { "other" },
         "records": sample.records().len(),
         "letters": sample.records().fold(0, |total: u64, record| total.saturating_add(record.len())),

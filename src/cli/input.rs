@@ -9,9 +9,8 @@ use anyhow::{Context, Result, bail};
 use super::choices::{ALPHABETS, of};
 use super::progress::Progress;
 use crate::files::Input;
-use crate::tuning::Without;
-
 use crate::files::names::{has_extension, is_stdin, label, samples_named};
+use crate::tuning::Without;
 use crate::{Alphabet, Archive, CircularText, Sample};
 
 /// The flags that every command takes, and that any part of it may ask for.
@@ -50,7 +49,7 @@ pub struct InputFlags {
 impl InputFlags {
     pub fn input(self) -> Input {
         let meter = |file, label, size| -> Box<dyn io::Read> {
-            Box::new(Progress::bytes(format!("reading {label}"), size).meter(file))
+            Box::new(Progress::bytes(&format!("reading {label}"), size).meter(file))
         };
         self.unmetered().meter(meter)
     }
@@ -60,15 +59,23 @@ impl InputFlags {
     }
 }
 
+/// The bytes of a file or of standard input, as they are.
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    match is_stdin(path) {
+        true => io::stdin().read_to_end(&mut bytes).map(|_| bytes),
+        false => std::fs::read(path),
+    }
+    .with_context(|| label(path))
+}
+
 /// Opens an archive, which may come on standard input.
 pub fn archive(path: &Path) -> Result<Archive> {
     if !is_stdin(path) {
         let open = if skips_index() { Archive::open_without_index } else { Archive::open };
         return Ok(open(path)?);
     }
-    let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes).context(label(path))?;
-    Archive::from_bytes(bytes).context(label(path))
+    Archive::from_bytes(read(path)?).context(label(path))
 }
 
 pub fn archive_or_grammar(path: &Path) -> Result<Archive> {
@@ -112,8 +119,7 @@ impl Flye {
         self.assembly_info.iter().map(PathBuf::as_path)
     }
 
-    pub fn mark(&self, archive: &mut Archive) -> Result<()> {
-        *archive = Input::default().with_assembly_info(archive, &self.assembly_info)?;
-        Ok(())
+    pub fn marked(&self, archive: &Archive) -> Result<Archive> {
+        Ok(Input::default().with_assembly_info(archive, &self.assembly_info)?)
     }
 }

@@ -8,15 +8,16 @@ mod compress;
 mod convert;
 mod decompress;
 mod extract;
+mod fasta;
 mod grep;
 mod identity;
 mod index;
 mod info;
 mod input;
-
 mod manual;
 mod messages;
 mod output;
+mod outputs;
 mod progress;
 mod screen;
 mod search;

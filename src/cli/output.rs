@@ -4,9 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use anyhow::{Context, Result, anyhow, bail};
+
 use crate::cli::{identity, signals};
 use crate::files::StagedFile;
-use anyhow::{Context, Result, anyhow, bail};
 
 /// As much as a pipe holds.
 const BUFFER: usize = 1 << 16;
@@ -110,18 +111,6 @@ impl Output {
         Self::create(path, replace)
     }
 
-    /// For a file that is written besides the rows on standard output, if it is asked for.
-    pub fn beside_rows(
-        path: Option<&Path>,
-        replace: bool,
-        inputs: &[&Path],
-    ) -> Result<Option<Self>> {
-        if let Some(path) = path.filter(|path| identity::receives_stdout(path)) {
-            bail!("{}: the rows on standard output go to the same file", path.display());
-        }
-        path.map(|path| Self::apart_from(path, replace, inputs)).transpose()
-    }
-
     /// Runs `work`, and blames the output if writing is what failed.
     pub fn with<T>(&mut self, work: impl FnOnce(&mut OutputWriter) -> Result<T>) -> Result<T> {
         let result = work(&mut self.writer);
@@ -175,67 +164,3 @@ impl Output {
 }
 
 pub type OutputWriter = BufWriter<Watched>;
-
-/// Writes letters as the lines of a FASTA record.
-pub struct Wrapped<W> {
-    out: W,
-    width: usize,
-    column: usize,
-}
-
-/// The letters on a line, as samtools writes them.
-pub const LINE: usize = 60;
-
-impl<W: Write> Wrapped<W> {
-    pub fn new(out: W) -> Self {
-        Self::with_width(out, LINE)
-    }
-
-    /// A `width` of 0 puts all letters on one line.
-    pub fn with_width(out: W, width: usize) -> Self {
-        Self { out, width: if width == 0 { usize::MAX } else { width }, column: 0 }
-    }
-
-    pub fn finish(mut self) -> io::Result<()> {
-        if self.column > 0 { self.out.write_all(b"\n") } else { Ok(()) }
-    }
-}
-
-impl<W: Write> Write for Wrapped<W> {
-    fn write(&mut self, letters: &[u8]) -> io::Result<usize> {
-        let len = letters.len().min(self.width - self.column);
-        self.out.write_all(&letters[..len])?;
-        self.column += len;
-        if self.column == self.width {
-            self.out.write_all(b"\n")?;
-            self.column = 0;
-        }
-        Ok(len)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
-    }
-}
-
-/// Writes FASTA under a name of our own making. A `description` begins with a space.
-pub fn write_record(
-    out: &mut impl Write,
-    name: &[u8],
-    description: &str,
-    letters: &[u8],
-) -> Result<()> {
-    if memchr::memchr3(b'\n', b'\r', b'>', letters).is_some() {
-        let name = String::from_utf8_lossy(name);
-        bail!("{name}: raw bytes with a line end or `>` cannot be written as FASTA");
-    }
-    let name = crate::files::names::word(name);
-    // A space would end the name.
-    let parts: Vec<_> = name.split(|&byte| byte == b' ').collect();
-    out.write_all(b">")?;
-    out.write_all(&parts.join(&b"\\x20"[..]))?;
-    writeln!(out, "{description}")?;
-    let mut lines = Wrapped::new(out);
-    lines.write_all(letters)?;
-    Ok(lines.finish()?)
-}

@@ -109,13 +109,8 @@ impl Input {
         self.open_file(&InputFile::named(path, sample_name(path)))
     }
 
-    /// The archive, with no last line end in any sample of raw bytes, unless that is to be
-    /// [kept](Self::keep_newline). So a text file is the circle that it shows.
-    ///
-    /// # Errors
-    ///
-    /// If the archive is damaged.
-    pub fn without_line_ends(self, archive: &Archive) -> Result<Archive> {
+    /// With no last line end in any sample of raw bytes, so that a text file is the circle that it shows.
+    pub(super) fn without_line_ends(self, archive: &Archive) -> Result<Archive> {
         builder::with_raw_samples(archive, |sample| {
             let is_cut = sample.format() == Format::Raw && !self.keeps_newline;
             // A longer one is refused as a circle anyway.

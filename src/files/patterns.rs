@@ -242,7 +242,7 @@ impl Patterns {
             self.warn_of_letters(searcher.iupac, has_text);
         }
         if self.looks.iter().any(|looks| looks.is_dna) {
-            self.input.vet_all_for_dna(chosen.into_iter());
+            self.input.vet_for_dna(chosen.into_iter());
         }
         let has_edits = |index: usize| searcher.rules(self.patterns[index].len()).k > 0;
         let mut all = 0..self.patterns.len();

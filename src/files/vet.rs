@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::bases::is_dna;
-use super::names::{and_more, place};
+use super::names::{Tally, and_more, place};
 use super::{Input, names};
 use crate::error::{Result, invalid};
 use crate::{Alphabet, Archive, Format, Pattern, Record, Sample};
@@ -55,7 +55,6 @@ impl Input {
         samples: impl IntoIterator<Item = Sample<'a>>,
         path: impl AsRef<Path>,
     ) -> Result<()> {
-        let samples: Vec<_> = samples.into_iter().collect();
         vet(samples.into_iter().map(|sample| (sample, path.as_ref())))
     }
 
@@ -68,16 +67,29 @@ impl Input {
 
         let is_dna = |pattern: &Pattern| is_dna(&pattern.read(0..pattern.len().min(INSPECTED)));
         if patterns.iter().any(is_dna) {
-            self.vet_for_dna(archive, path.as_ref());
+            self.vet_for_dna(archive.samples().map(|sample| (sample, path.as_ref())));
         }
     }
 
-    /// For a DNA query: warns of samples that are not read as DNA, unless the user asked for that.
-    pub fn vet_for_dna(self, archive: &Archive, path: &Path) {
-        self.vet_all_for_dna(archive.samples().map(|sample| (sample, path)));
+    /// The archive at `path`, checked and ready for its records to be taken as [`Circles`](super::Circles).
+    /// Raw bytes lose their last line end, unless that is to be [kept](Self::keep_newline). If the
+    /// circles are held against DNA, it warns of samples that are not read as that.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`vet`](Self::vet), and if the archive is damaged.
+    pub fn as_circles(self, archive: &Archive, path: &Path, is_for_dna: bool) -> Result<Archive> {
+        self.vet(archive.samples(), path)?;
+        self.vet_for_dna(archive.samples().filter(|_| is_for_dna).map(|sample| (sample, path)));
+        let archive = self.without_line_ends(archive)?;
+        let mut empty = Tally::default();
+        archive.records().for_each(|record| empty.add_if(record.is_empty(), record, path));
+        empty.warn("no letters, so nothing to work on");
+        Ok(archive)
     }
 
-    pub(super) fn vet_all_for_dna<'a>(self, samples: impl Iterator<Item = (Sample<'a>, &'a Path)>) {
+    /// For a DNA query: warns of samples that are not read as DNA, unless the user asked for that.
+    pub(super) fn vet_for_dna<'a>(self, samples: impl Iterator<Item = (Sample<'a>, &'a Path)>) {
         let mut bytes = Vec::new();
         let mut other_letters = Vec::new();
         // `vet` has spoken of empty samples, and of raw ones with a warning.

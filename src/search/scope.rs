@@ -116,13 +116,13 @@ impl<'s, 'a> Scope<'s, 'a> {
     pub(super) fn window_price(&self, m: u64, windows: f64, starts: f64) -> f64 {
         /// The sieve is of use if fewer positions than this have one of the pattern's pieces.
         const SIEVED: f64 = 1.0 / 400.0;
-        /// The edits that one word of rows in eight lanes is relied on to show.
-        const EDITS_IN_WORD: f64 = 85.0;
+        /// The edits that one word of rows in eight lanes shows of unrelated text.
+        const EDITS_IN_WORD: f64 = 140.0;
         let k = self.searcher.rules(m).k;
         let piece_len = m as f64 / (k + 1) as f64;
         let solving = match m as f64 * self.coding.at_most(1).chance().powf(piece_len) < SIEVED {
             true => cost::UNFILTERED_LETTER,
-            false => cost::SCANNED_LETTER + cost::LOWER_BOUNDS_WORD * k as f64 / EDITS_IN_WORD,
+            false => cost::SCANNED_LETTER.max(cost::LOWER_BOUNDS_WORD * k as f64 / EDITS_IN_WORD),
         };
         let reading = if self.size.bases > 0.0 { 0.0 } else { cost::TEXT_LETTER };
         let lone_share = (1.0 - windows / self.windows_and_starts(m).0).max(0.0);

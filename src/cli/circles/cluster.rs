@@ -2,17 +2,17 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use anyhow::{Context, Result};
 
-use super::records::{self, Files, SUGGEST_TRIM};
-use crate::cli::table::{Cell, RowWriter};
-
+use super::records::{Files, SUGGEST_TRIM};
+use crate::cli::fasta;
 use crate::cli::input::switched_off;
-use crate::cli::output::Output;
+use crate::cli::outputs::Side;
 use crate::cli::progress::Progress;
+use crate::cli::table::{Cell, RowFormat, cells};
 use crate::files::names::{Tally, record_place};
 use crate::{Circle, CircularText, Member, Record, Threshold, Trimmer};
 
@@ -42,14 +42,13 @@ pub struct ClusterArgs {
 
 fn cluster(circles: &[(&Path, Record)], args: &ClusterArgs) -> Result<Vec<Member>> {
     let lengths: Vec<u64> = circles.iter().map(|(_, record)| record.len()).collect();
-    let progress = Progress::fraction("clustering".into());
     // Each is read once to find its copies, and once more if it may have edits.
     let loads = lengths.len() * if args.k == 0.into() { 1 } else { 2 };
-    let loaded = AtomicUsize::new(0);
+    let progress = Progress::steps("clustering", loads as u64);
     // For each circle, whether it is still to be looked at, and whether it needs trimming.
     let marks: Vec<_> = circles.iter().map(|_| [!args.trim, false].map(AtomicBool::new)).collect();
     let load = |index: usize| {
-        progress.set_fraction((loaded.fetch_add(1, Relaxed) as f64 / loads as f64).min(1.0));
+        progress.advance(1);
         let circle = Circle::from_record(circles[index].1)?.without(switched_off());
         let [is_new, overlaps] = &marks[index];
         overlaps.fetch_or(is_new.swap(false, Relaxed) && circle.repeats_its_beginning(), Relaxed);
@@ -74,8 +73,8 @@ fn cluster(circles: &[(&Path, Record)], args: &ClusterArgs) -> Result<Vec<Member
 }
 
 pub fn run(args: &ClusterArgs) -> Result<()> {
-    let inputs = args.files.checked(None, &[&args.representatives])?;
-    let mut file = Output::beside_rows(args.representatives.as_deref(), args.force, &inputs)?;
+    let sides = [(Side::Representatives, &args.representatives)];
+    let mut outputs = args.files.open(None, None, &sides, args.force)?;
     let trimming = args.trim.then(|| (Trimmer::default(), CircularText::All));
     let texts = args.files.load(false, None, trimming).collect::<Result<Vec<_>>>()?;
     let all =
@@ -83,35 +82,26 @@ pub fn run(args: &ClusterArgs) -> Result<()> {
     let circles: Vec<_> = all().filter(|(_, record)| !record.is_empty()).collect();
     let members = cluster(&circles, args)?;
 
-    if let Some(file) = &mut file {
+    outputs.side(Side::Representatives, |out| {
         for (index, &(path, record)) in circles.iter().enumerate() {
             if members[index].representative == index {
-                let letters =
-                    record.extract(0..record.len()).with_context(|| record_place(record, path))?;
-                file.offer(|out| records::write_fasta(out, path, record, &letters))?;
+                let letters = record.extract(0..record.len());
+                let letters = letters.with_context(|| record_place(record, path))?;
+                fasta::write_as(out, record, path, &letters)?;
             }
         }
-        file.offer(|out| Ok(out.flush()?))?;
-    }
-    let mut members = members.iter();
-    let mut stdout = Output::stdout();
-    let columns = "sample record length representative_sample representative strand offset edits";
-    let table = RowWriter { columns, is_json: false };
-    stdout.offer(|out| {
-        table.header(out)?;
-        for (_, record) in all() {
-            let mut cells = vec![record.len().into()];
-            if let Some(member) = (!record.is_empty()).then(|| members.next()).flatten() {
-                cells.extend(Cell::of_record(circles[member.representative].1));
-                cells.extend([
-                    Cell::word(member.turn.strand),
-                    member.turn.offset.into(),
-                    member.edits.into(),
-                ]);
-            }
-            table.row(out, record, cells)?;
-        }
-        Ok(())
+        Ok(out.flush()?)
     })?;
-    Output::finish(file.into_iter().chain([stdout]))
+    let columns = "sample record length representative_sample representative strand offset edits";
+    outputs.begin(RowFormat::text(columns));
+    let mut members = members.iter();
+    for (_, record) in all() {
+        let member = (!record.is_empty()).then(|| members.next()).flatten();
+        let rest =
+            member.into_iter().flat_map(|&Member { representative, turn, edits, .. }| {
+                Cell::after(circles[representative].1, cells![turn.strand, turn.offset, edits])
+            });
+        outputs.row(Cell::after(record, cells![record.len()]).chain(rest))?;
+    }
+    outputs.finish()
 }

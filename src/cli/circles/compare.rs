@@ -1,13 +1,11 @@
 //! `slpcpm compare`.
 
-use std::io;
-
 use anyhow::Result;
 
-use super::versus::{Versus, VersusCommand, VersusFormat};
+use super::versus::{Versus, VersusFormat};
 use crate::cli::input::switched_off;
-use crate::cli::output::OutputWriter;
-use crate::cli::table::{Cell, RowWriter};
+use crate::cli::outputs::Outputs;
+use crate::cli::table::{Cell, cells};
 use crate::files::References;
 use crate::files::names::Tally;
 use crate::{Circle, Comparison, Diff, Record, Threshold};
@@ -39,31 +37,15 @@ pub struct CompareArgs {
     versus: Versus,
 }
 
-pub struct Found {
+#[derive(Default)]
+struct Found {
     /// Those that are within k, in the order of their references, with their events if those are needed.
     within: Vec<(Comparison, Option<Diff>)>,
     /// Its length suggests a multimer of its closest reference, and its letters do not.
     is_false_multimer: bool,
 }
 
-fn cells(comparison: &Comparison) -> [Cell<'_>; 6] {
-    let Comparison { copies, turn, edits, ref cigar, .. } = *comparison;
-    [
-        copies.into(),
-        Cell::word(turn.strand),
-        turn.offset.into(),
-        edits.into(),
-        Cell::Percent(comparison.identity()),
-        Cell::word(cigar),
-    ]
-}
-
-impl VersusCommand for CompareArgs {
-    const COLUMNS: &str =
-        "sample record length reference reference_length copies strand offset edits identity cigar";
-    const HAS_STRUCTURE: bool = false;
-    type Found = Found;
-
+impl CompareArgs {
     fn solve(
         &self,
         references: &References,
@@ -90,72 +72,70 @@ impl VersusCommand for CompareArgs {
 
     fn print(
         &self,
-        out: &mut OutputWriter,
-        table: Option<&RowWriter>,
+        outputs: &mut Outputs,
         references: &References,
         record: Record,
-        found: Option<&Found>,
-    ) -> io::Result<()> {
-        let mut within =
-            found.iter().flat_map(|found| &found.within).map(|(found, _)| found).peekable();
-        let Some(table) = table else {
-            return within.try_for_each(|found| {
-                references.write_comparison_paf(out, record, found, self.versus.cigar_m)
-            });
-        };
-        if !self.all && within.peek().is_none() {
-            return table.row(out, record, vec![record.len().into()]);
+        found: &Found,
+    ) -> Result<()> {
+        let mut within = found.within.iter().map(|(found, _)| found).peekable();
+        match self.versus.format {
+            VersusFormat::Vcf => return Ok(()),
+            VersusFormat::Paf => {
+                let cigar_m = self.versus.cigar_m;
+                return within.try_for_each(|found| {
+                    outputs.print(|out| {
+                        Ok(references.write_comparison_paf(out, record, found, cigar_m)?)
+                    })
+                });
+            }
+            _ if !self.all && within.peek().is_none() => {
+                return outputs.row(Cell::after(record, cells![record.len()]));
+            }
+            _ => {}
         }
         for (number, reference) in references.differ(record).references().iter().enumerate() {
             let found = within.next_if(|found| found.reference == number);
             if self.all || found.is_some() {
                 let len = reference.letters().len() as u64;
-                let named =
-                    [record.len().into(), Cell::Name(&references.names()[number]), len.into()];
-                table.row(
-                    out,
-                    record,
-                    named.into_iter().chain(found.into_iter().flat_map(cells)).collect(),
-                )?;
+                let named = cells![record.len(), &references.names()[number][..], len];
+                let rest = found.map(|found @ &Comparison { copies, turn, edits, .. }| {
+                    let cigar = Cell::text(&found.cigar);
+                    cells![copies, turn.strand, turn.offset, edits, found.identity(), cigar]
+                });
+                outputs.row(Cell::after(record, named).chain(rest.into_iter().flatten()))?;
             }
         }
         Ok(())
     }
-
-    fn events(found: &Found) -> Vec<(&Diff, Option<String>)> {
-        let note = |&Comparison { edits, copies, .. }: &Comparison| {
-            let copies = if copies > 1 { format!(", {copies} copies") } else { String::new() };
-            format!("{edits} edit{}{copies}", if edits == 1 { "" } else { "s" })
-        };
-        found
-            .within
-            .iter()
-            .filter_map(|(found, diff)| Some((diff.as_ref()?, Some(note(found)))))
-            .collect()
-    }
 }
 
-pub fn run(args: &CompareArgs) -> Result<bool> {
+/// What the plot says of a record.
+fn note(Comparison { edits, copies, .. }: Comparison) -> String {
+    let copies = if copies > 1 { format!(", {copies} copies") } else { String::new() };
+    format!("{edits} edit{}{copies}", if edits == 1 { "" } else { "s" })
+}
+
+pub fn run(args @ CompareArgs { versus, .. }: &CompareArgs) -> Result<bool> {
+    const COLUMNS: &str =
+        "sample record length reference reference_length copies strand offset edits identity cigar";
+    let (references, mut outputs) = versus.open(None, COLUMNS)?;
+    outputs.reads_all = args.check;
     let mut all_pass = true;
     let mut past_k = Tally::default();
     let mut false_multimers = Tally::default();
-    let (references, plot) = args.versus.open(None)?;
+    let solve = |record: Record, circle: &Circle| args.solve(&references, record, circle);
     let all_have_records =
-        args.versus.run(args, &references, plot, args.check, |record, path, found| {
-            all_pass &= found.is_some_and(|found| !found.within.is_empty());
-            past_k.add_if(found.is_some_and(|found| found.within.is_empty()), record, path);
-            false_multimers.add_if(
-                found.is_some_and(|found| found.is_false_multimer),
-                record,
-                path,
-            );
+        versus.run(&references, outputs, false, solve, |outputs, record, path, found| {
+            let found = found.unwrap_or_default();
+            all_pass &= !found.within.is_empty();
+            past_k.add_if(!record.is_empty() && found.within.is_empty(), record, path);
+            false_multimers.add_if(found.is_false_multimer, record, path);
+            args.print(outputs, &references, record, &found)?;
+            let events = |(found, diff): (_, Option<_>)| Some((diff?, Some(note(found))));
+            Ok(found.within.into_iter().filter_map(events).collect())
         })?;
     false_multimers.warn("probably not a multimer, though its length gives it several copies; `slpcpm diff` says what it is");
-    let rows = if matches!(args.versus.format, VersusFormat::Paf | VersusFormat::Vcf) {
-        ", and so no rows"
-    } else {
-        ""
-    };
+    let rows = if versus.prints_table() { "" } else { ", and so no rows" };
     past_k.warn(&format!("no reference within k{rows}; `slpcpm diff` needs no k"));
     Ok(!args.check || all_pass && all_have_records)
 }

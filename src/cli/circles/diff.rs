@@ -1,15 +1,14 @@
 //! `slpcpm diff`.
 
-use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::versus::{Versus, VersusCommand, VersusFormat};
-use crate::cli::output::OutputWriter;
-use crate::cli::table::{Cell, RowWriter};
+use super::versus::{Versus, VersusFormat};
+use crate::cli::outputs::Outputs;
+use crate::cli::table::{Cell, cells};
 use crate::files::names::{Tally, record_place};
-use crate::files::{Expectations, References};
+use crate::files::{DiffRow, Expectations, References};
 use crate::{Change, Circle, Diff, Format, Record};
 
 #[derive(clap::Args)]
@@ -36,73 +35,24 @@ pub struct DiffArgs {
     versus: Versus,
 }
 
-fn letters(letters: &[u8]) -> Cell<'_> {
-    if letters.is_empty() { Cell::None } else { Cell::Name(letters) }
-}
-
-struct DiffCommand<'a> {
-    cigar_m: bool,
-    expectations: Option<Expectations<'a>>,
-}
-
-impl VersusCommand for DiffCommand<'_> {
-    const COLUMNS: &'static str = "sample record reference copy change start end length to strand old letters features effect";
-    const HAS_STRUCTURE: bool = true;
-    /// With the number of a reference that is closer than the expected one.
-    type Found = (Option<Diff>, Option<usize>);
-
-    fn solve(
-        &self,
-        references: &References,
-        record: Record,
-        circle: &Circle,
-    ) -> crate::Result<Self::Found> {
-        Ok(match &self.expectations {
-            Some(expectations) => expectations.diff(record, circle),
-            None => (references.differ(record).diff(circle), None),
-        })
-    }
-
-    fn print(
-        &self,
-        out: &mut OutputWriter,
-        table: Option<&RowWriter>,
-        references: &References,
-        record: Record,
-        found: Option<&Self::Found>,
-    ) -> io::Result<()> {
-        let diff = found.and_then(|(diff, _)| diff.as_ref());
-        let Some(table) = table else {
-            let write = |diff| references.write_diff_paf(out, record, diff, self.cigar_m);
-            return diff.map_or(Ok(()), write);
-        };
-        references.rows(diff).iter().try_for_each(|row| {
-            let effect = row.description.effects.join(",");
-            let cells = vec![
-                row.place.map(|(reference, _)| Cell::Name(&references.names()[reference])).into(),
-                row.place.map(|(_, copy)| copy).into(),
-                Cell::word(&row.change),
-                row.range.as_ref().map(|range| range.start).into(),
-                row.range.as_ref().map(|range| range.end).into(),
-                row.length.into(),
-                row.to.map(|(to, _)| to).into(),
-                row.to.map(|(_, strand)| Cell::word(strand)).into(),
-                letters(&row.description.old),
-                letters(&row.letters),
-                if row.range.is_some() {
-                    Cell::Names(row.description.features.iter().map(String::as_bytes).collect())
-                } else {
-                    Cell::None
-                },
-                letters(effect.as_bytes()),
-            ];
-            table.row(out, record, cells)
-        })
-    }
-
-    fn events((diff, _): &Self::Found) -> Vec<(&Diff, Option<String>)> {
-        diff.iter().map(|diff| (diff, None)).collect()
-    }
+fn print_row(
+    outputs: &mut Outputs,
+    references: &References,
+    record: Record,
+    row: &DiffRow,
+) -> Result<()> {
+    let DiffRow { change, range, letters, description, .. } = row;
+    let (reference, copy) =
+        row.place.map(|(own, copy)| (&references.names()[own][..], copy)).unzip();
+    let (start, end) = range.as_ref().map(|range| (range.start, range.end)).unzip();
+    let (to, strand) = row.to.unzip();
+    let features = description.features.iter().map(String::as_bytes);
+    let features = range.as_ref().map(|_| Cell::Names(features.collect()));
+    let effect = description.effects.join(",");
+    let [old, letters, effect] =
+        [&description.old, letters, effect.as_bytes()].map(|own| (!own.is_empty()).then_some(own));
+    let place = cells![reference, copy, Cell::text(change), start, end, row.length, to, strand];
+    outputs.row(Cell::after(record, place).chain(cells![old, letters, features, effect]))
 }
 
 /// Whether a record is one of many in FASTQ, or has the many tiny gaps of a sequencer's errors.
@@ -118,33 +68,48 @@ fn looks_like_read(record: Record, diff: Option<&Diff>) -> bool {
         || gaps >= MANY / 2 && 3 * gaps >= events.len() && 500 * gaps as u64 >= record.len()
 }
 
-pub fn run(args: &DiffArgs) -> Result<bool> {
-    if args.min_length.is_some() && args.versus.format == VersusFormat::Paf {
+pub fn run(args @ DiffArgs { versus, .. }: &DiffArgs) -> Result<bool> {
+    const COLUMNS: &str = "sample record reference copy change start end length to strand old letters features effect";
+    if args.min_length.is_some() && versus.format == VersusFormat::Paf {
         bail!("--min-length chooses among changes, and --format paf has only alignments");
     }
-    let (references, plot) = args.versus.open(args.expect.as_deref())?;
+    let (references, mut outputs) = versus.open(args.expect.as_deref(), COLUMNS)?;
+    outputs.reads_all = args.check;
     let references = references.min_length(args.min_length.unwrap_or(0));
     let expectations =
         args.expect.as_ref().map(|path| Expectations::read(&references, path)).transpose()?;
-    let command = DiffCommand { cigar_m: args.versus.cigar_m, expectations };
+    let solve = |record: Record, circle: &Circle| {
+        Ok(match &expectations {
+            Some(expectations) => expectations.diff(record, circle),
+            None => (references.differ(record).diff(circle), None),
+        })
+    };
     let mut has_reads = false;
     let mut all_pass = true;
     let mut unrelated = Tally::default();
-    let all_have_records = args.versus.run(&command, &references, plot, args.check, |record, path, found| {
-        let diff = found.and_then(|(diff, _)| diff.as_ref());
-        all_pass &= diff.is_some_and(Diff::is_as_designed);
-if let Some(expectations) = &command.expectations {
-expectations.note(record, path, found.and_then(|&(_, closer)| closer));
-}
-if !has_reads && looks_like_read(record, diff) {
-has_reads = true;
-log::warn!("{}: looks like a raw read, whose errors each get a row; diff wants an assembly or a consensus", record_place(record, path));
-}
-        unrelated.add_if(diff.is_none(), record, path);
-    })?;
-    if matches!(args.versus.format, VersusFormat::Paf | VersusFormat::Vcf) {
-        unrelated.warn("unrelated to every reference, and so without rows");
-    }
-    all_pass &= command.expectations.is_none_or(Expectations::finish);
+    let print = |outputs: &mut Outputs, record: Record, path: &Path, found: Option<_>| {
+        let (diff, closer): (Option<Diff>, _) = found.unwrap_or_default();
+        all_pass &= diff.as_ref().is_some_and(Diff::is_as_designed);
+        expectations.iter().for_each(|own| own.note(record, path, closer));
+        if !has_reads && looks_like_read(record, diff.as_ref()) {
+            has_reads = true;
+            log::warn!(
+                "{}: looks like a raw read, whose errors each get a row; diff wants an assembly or a consensus",
+                record_place(record, path)
+            );
+        }
+        unrelated.add_if(diff.is_none() && !versus.prints_table(), record, path);
+        if versus.prints_table() {
+            let rows = references.rows(diff.as_ref());
+            rows.iter().try_for_each(|row| print_row(outputs, &references, record, row))?;
+        } else if let (VersusFormat::Paf, Some(diff)) = (versus.format, &diff) {
+            outputs
+                .print(|out| Ok(references.write_diff_paf(out, record, diff, versus.cigar_m)?))?;
+        }
+        Ok(Vec::from_iter(diff.map(|diff| (diff, None))))
+    };
+    let all_have_records = versus.run(&references, outputs, true, solve, print)?;
+    unrelated.warn("unrelated to every reference, and so without rows");
+    all_pass &= expectations.is_none_or(Expectations::finish);
     Ok(!args.check || all_pass && all_have_records)
 }

@@ -4,9 +4,8 @@ pub mod cluster;
 pub mod compare;
 pub mod diff;
 mod records;
-mod report;
+mod rewrite;
 pub mod rotate;
-
 pub mod tandem;
 pub mod trim;
 mod versus;

@@ -1,23 +1,19 @@
 //! `slpcpm rotate`.
 
 use std::collections::HashSet;
-
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::records::{self, CircleFile, Files, SUGGEST_TRIM};
-use super::report::Outputs;
-
-use crate::cli::choices::{CIRCULAR_TEXT, of};
-use crate::cli::input::Flye;
+use super::records::{self, CircleFile, SUGGEST_TRIM};
+use super::rewrite::{Rewrite, Rewriter};
+use crate::cli::fasta;
 use crate::cli::progress::Progress;
-use crate::cli::table::Cell;
+use crate::cli::table::cells;
 use crate::files::names::{self, Tally};
 use crate::files::{Circles, GenBank, References, bases};
 use crate::{
-    Alphabet, Anchored, Archive, Circle, CircularText, Pattern, Record, Searcher, Threshold,
-    Trimmer, Turn,
+    Alphabet, Anchored, Archive, Circle, Pattern, Record, Searcher, Threshold, Trimmer, Turn,
 };
 
 #[derive(clap::Args)]
@@ -39,28 +35,14 @@ pub struct RotateArgs {
     /// The most edits: a number or a percentage [default: 30% for --to, 10% for --anchor]
     #[arg(short, long = "edits", requires = "origin", allow_negative_numbers = true)]
     k: Option<Threshold>,
-    /// Which records are turned [default: all]
-    #[arg(long, value_parser = of(&CIRCULAR_TEXT[1..]))]
-    circular_text: Option<CircularText>,
-    #[command(flatten)]
-    flye: Flye,
-    /// First cut each of them that ends with its own beginning to one turn
+    /// First cut each circle that ends with its own beginning to one turn
     #[arg(long)]
     trim: bool,
     /// What to write [default: fasta]
     #[arg(long, value_enum)]
     format: Option<RecordFormat>,
-    /// The file to write [default: standard output]
-    #[arg(short, long, value_name = "OUT.fa")]
-    output: Option<PathBuf>,
-    /// Write each record's strand, offset and edits
-    #[arg(long, value_name = "FILE.tsv")]
-    report: Option<PathBuf>,
-    /// Replace the output files if they exist
-    #[arg(short, long)]
-    force: bool,
     #[command(flatten)]
-    files: Files,
+    rewrite: Rewrite,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -81,7 +63,6 @@ enum Origin {
 /// The records that a rotation warns of.
 #[derive(Default)]
 struct Doubts {
-    circular_records: usize,
     unmatched: Tally,
     linear: Tally,
     tied: Tally,
@@ -91,15 +72,11 @@ struct Doubts {
 }
 
 impl Doubts {
-    fn warn(&self, args: &RotateArgs) {
-        let Self { circular_records, unmatched, .. } = self;
-        unmatched.warn(&format!(
-            "{} of {circular_records} records have no match within k, and are written as they were",
-            unmatched.count()
+    fn warn(&self, circles: usize) {
+        let count = self.unmatched.count();
+        self.unmatched.warn(&format!(
+            "{count} of {circles} records have no match within k, and are written as they were"
         ));
-        if *circular_records == 0 && args.circular_text() == CircularText::Tagged {
-            log::warn!("no header says that its record is circular, so none was turned");
-        }
         self.linear.warn("it was turned, though its file says that it is linear; --circular-text tagged turns only circular records");
         self.tied.warn(
             "the anchor occurs equally well twice, so the turn depends on where the record was cut",
@@ -111,10 +88,6 @@ impl Doubts {
 }
 
 impl RotateArgs {
-    fn circular_text(&self) -> CircularText {
-        self.flye.circular_text(self.circular_text).unwrap_or(CircularText::All)
-    }
-
     /// The letters of `--anchor`, if they are no file.
     fn typed_anchor(&self) -> Option<&[u8]> {
         let letters =
@@ -129,7 +102,7 @@ impl RotateArgs {
             return Ok((Origin::Anchors(vec![Pattern::new(letters)?]), bases::is_dna(letters)));
         }
         let Some(path) = path else { return Ok((Origin::SortsFirst, false)) };
-        let references = References::read(self.files.input(), path)?;
+        let references = References::read(self.rewrite.files.input(), path)?;
         let is_dna = references.is_dna();
         if self.anchor.is_none() {
             return Ok((Origin::Reference(references), is_dna));
@@ -145,10 +118,9 @@ impl RotateArgs {
         path: &Path,
         archive: &Archive,
     ) -> Result<Vec<Option<Anchored>>> {
-        let progress = Progress::fraction(format!("searching {}", names::label(path)));
         let searcher = Searcher::within(self.k.unwrap_or(Threshold::ANCHOR))
-            .circular_text(self.circular_text())
-            .progress(move |done| progress.set_fraction(done));
+            .circular_text(self.rewrite.circular_text())
+            .progress(Progress::fraction(&format!("searching {}", names::label(path))));
         searcher.anchored_turns(anchors, archive).with_context(|| names::label(path))
     }
 
@@ -156,7 +128,7 @@ impl RotateArgs {
         &self,
         origin: &Origin,
         loaded: &CircleFile,
-        outputs: &mut Outputs,
+        rewriter: &mut Rewriter,
         doubts: &mut Doubts,
     ) -> Result<()> {
         let CircleFile { path, archive, original } = loaded;
@@ -164,8 +136,9 @@ impl RotateArgs {
             Origin::Anchors(anchors) => self.anchored(anchors, path, archive)?,
             _ => Vec::new(),
         };
+        let circular = self.rewrite.circular_text();
         let choose = |record: Record, circle: &Circle| {
-            if !self.circular_text().applies_to(record) {
+            if !circular.applies_to(record) {
                 return Ok((None, false));
             }
             let choice = match origin {
@@ -183,9 +156,7 @@ impl RotateArgs {
         let is_genbank = self.format == Some(RecordFormat::Genbank);
         // The sample at hand, by its name, with its annotation unless that is unreadable.
         let mut annotated: Option<(&str, Option<GenBank>)> = None;
-        let prints_rows = self.output.as_deref().is_none_or(names::is_stdin);
-        let progress = records::progress(path, prints_rows);
-        Circles::new(archive, path, &progress).each(choose, |record, result| {
+        Circles::new(archive, path, &records::progress(path)).each(choose, |record, result| {
             let whole = original.record(record.index()).expect("trimming keeps every record");
             let sample = whole.sample();
             annotated.take_if(|(name, _)| *name != sample.name());
@@ -198,22 +169,15 @@ impl RotateArgs {
                 result.map_or((None, (None, false)), |(circle, found)| (Some(circle), found));
             let turn = choice.map(|(turn, _)| turn);
 
-            let is_circular = circle.is_some() && self.circular_text().applies_to(record);
-            doubts.circular_records += usize::from(is_circular);
+            let is_circular = circle.is_some() && circular.applies_to(record);
             doubts.unmatched.add_if(is_circular && choice.is_none(), record, path);
             doubts.overlapping.add_if(overlaps, record, path);
             let is_cut_anew = turn.is_some_and(|turn| turn.offset > 0);
-            doubts.linear.add_if(
-                is_cut_anew && genbank.is_some_and(|file| file.says_linear(whole)),
-                record,
-                path,
-            );
-            let anchor = anchored.get(record.index()).copied().flatten();
-            doubts.tied.add_if(
-                is_circular && anchor.is_some_and(|found| found.is_tied),
-                record,
-                path,
-            );
+            let says_linear = is_cut_anew && genbank.is_some_and(|file| file.says_linear(whole));
+            doubts.linear.add_if(says_linear, record, path);
+            let is_tied =
+                matches!(anchored.get(record.index()), Some(Some(found)) if found.is_tied);
+            doubts.tied.add_if(is_circular && is_tied, record, path);
             doubts.repeated_names.add_if(!doubts.names.insert(record.name().into()), record, path);
 
             let write = |out: &mut _| match genbank.filter(|_| is_genbank) {
@@ -221,42 +185,30 @@ impl RotateArgs {
                 None => {
                     let letters =
                         circle.as_ref().map(|circle| circle.turned(turn.unwrap_or(Turn::NONE)));
-                    records::write_fasta(out, path, record, &letters.unwrap_or_default())
+                    fasta::write_as(out, record, path, &letters.unwrap_or_default())
                 }
             };
-            let cells = choice.map(|(turn, edits)| {
-                vec![Cell::word(turn.strand), turn.offset.into(), edits.into()]
-            });
-            outputs.write(record, write, cells.unwrap_or_default())
+            let cells = choice.map(|(turn, edits)| cells![turn.strand, turn.offset, edits]);
+            rewriter.write(record, write, cells.into_iter().flatten())
         })
     }
 }
 
-pub fn run(args: &RotateArgs) -> Result<()> {
-    const HEADER: &str = "sample record strand offset edits";
-
+pub fn run(args @ RotateArgs { rewrite, .. }: &RotateArgs) -> Result<()> {
     let origin_file =
         args.to.as_deref().or(args.anchor.as_deref()).filter(|_| args.typed_anchor().is_none());
-    let inputs = args
-        .files
-        .checked(origin_file.into_iter().chain(args.flye.paths()), &[&args.output, &args.report])?;
-    let mut outputs =
-        Outputs::new(args.output.as_deref(), args.report.as_deref(), HEADER, args.force, &inputs)?;
-    let is_named_genbank =
-        |path: &&Path| names::has_extension(path, &["gb", "gbk", "gbff", "genbank", "ape"]);
-    if let Some(path) =
-        args.output.as_deref().filter(is_named_genbank).filter(|_| args.format.is_none())
+    let mut rewriter = rewrite.open(origin_file, "sample record strand offset edits")?;
+    if let Some(path) = rewrite.output.as_deref().filter(|_| args.format.is_none())
+        && names::has_extension(path, &["gb", "gbk", "gbff", "genbank", "ape"])
     {
-        log::warn!(
-            "{}: is written as FASTA, with no features; --format genbank keeps them",
-            path.display()
-        );
+        let path = path.display();
+        log::warn!("{path}: is written as FASTA, with no features; --format genbank keeps them");
     }
     let (origin, is_dna) = args.origin(origin_file)?;
     let mut protein_anchor = args.anchor.as_deref().filter(|_| !is_dna);
     let mut doubts = Doubts::default();
-    let trimming = args.trim.then(|| (Trimmer::default(), args.circular_text()));
-    for loaded in args.files.load(is_dna, Some(&args.flye), trimming) {
+    let trimming = args.trim.then(|| (Trimmer::default(), rewrite.circular_text()));
+    for loaded in rewrite.files.load(is_dna, Some(&rewrite.flye), trimming) {
         let loaded = loaded?;
         let has_dna =
             loaded.archive.samples().any(|sample| sample.alphabet() == Alphabet::Nucleotide);
@@ -266,9 +218,10 @@ pub fn run(args: &RotateArgs) -> Result<()> {
                 anchor.display()
             );
         }
-        args.turn_file(&origin, &loaded, &mut outputs, &mut doubts)?;
+        args.turn_file(&origin, &loaded, &mut rewriter, &mut doubts)?;
     }
-    outputs.finish()?;
-    doubts.warn(args);
+    let circles = rewriter.circles;
+    rewriter.finish("turned")?;
+    doubts.warn(circles);
     Ok(())
 }

@@ -1,16 +1,13 @@
 //! `slpcpm trim`.
 
-use std::path::PathBuf;
-
 use anyhow::Result;
 
-use super::records::{self, CircleFile, Files};
-use super::report::Outputs;
-use crate::cli::choices::{CIRCULAR_TEXT, of};
-use crate::cli::input::Flye;
-use crate::cli::table::Cell;
-use crate::files::{Circles, Trimming, names};
-use crate::{CircularText, Threshold, Trimmer};
+use super::records::{self, CircleFile};
+use super::rewrite::Rewrite;
+use crate::cli::fasta;
+use crate::cli::table::cells;
+use crate::files::{Circles, Trimming};
+use crate::{Threshold, Trimmer};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -30,60 +27,25 @@ pub struct TrimArgs {
     /// The shortest circle. A record that repeats a shorter unit is left whole
     #[arg(long, value_name = "L", default_value_t = Trimmer::MIN_LENGTH)]
     min_length: u64,
-    /// Which records are trimmed [default: all]
-    #[arg(long, value_parser = of(&CIRCULAR_TEXT[1..]))]
-    circular_text: Option<CircularText>,
     #[command(flatten)]
-    flye: Flye,
-    /// The FASTA file to write [default: standard output]
-    #[arg(short, long, value_name = "OUT.fa")]
-    output: Option<PathBuf>,
-    /// Write each record's two lengths, their ratio and the overlap's edits
-    #[arg(long, value_name = "FILE.tsv")]
-    report: Option<PathBuf>,
-    /// Replace the output files if they exist
-    #[arg(short, long)]
-    force: bool,
-    #[command(flatten)]
-    files: Files,
+    rewrite: Rewrite,
 }
 
-impl TrimArgs {
-    fn circular_text(&self) -> CircularText {
-        self.flye.circular_text(self.circular_text).unwrap_or(CircularText::All)
-    }
-}
-
-pub fn run(args: &TrimArgs) -> Result<()> {
-    const HEADER: &str = "sample record length trimmed_length turns edits";
-
-    let inputs = args.files.checked(args.flye.paths(), &[&args.output, &args.report])?;
-    let mut outputs =
-        Outputs::new(args.output.as_deref(), args.report.as_deref(), HEADER, args.force, &inputs)?;
+pub fn run(args @ TrimArgs { rewrite, .. }: &TrimArgs) -> Result<()> {
+    let mut rewriter = rewrite.open(None, "sample record length trimmed_length turns edits")?;
     let trimmer = Trimmer::within(args.k).min_overlap(args.min_overlap).min_length(args.min_length);
-    let mut trimming = Trimming::new(trimmer, args.circular_text());
-    let mut circular_records = 0;
-    for loaded in args.files.load(false, Some(&args.flye), None) {
+    let mut trimming = Trimming::new(trimmer, rewrite.circular_text());
+    for loaded in rewrite.files.load(false, Some(&rewrite.flye), None) {
         let CircleFile { path, archive, .. } = loaded?;
-        let prints_rows = args.output.as_deref().is_none_or(names::is_stdin);
-        let progress = records::progress(path, prints_rows);
+        let progress = records::progress(path);
         trimming.each(Circles::new(&archive, path, &progress), |record, letters, edits| {
-            circular_records += usize::from(args.circular_text().applies_to(record));
-            let hundredths = (100 * record.len()).checked_div(letters.len() as u64);
-            let turns = hundredths.map(|all| Cell::word(format!("{}.{:02}", all / 100, all % 100)));
-            let cells = vec![
-                record.len().into(),
-                (letters.len() as u64).into(),
-                turns.into(),
-                edits.into(),
-            ];
-            outputs.write(record, |out| records::write_fasta(out, path, record, letters), cells)
+            let len = letters.len() as u64;
+            let turns = (100 * record.len()).checked_div(len).map(|all| all as f64 / 100.0);
+            let write = |out: &mut _| fasta::write_as(out, record, path, letters);
+            rewriter.write(record, write, cells![record.len(), len, turns, edits])
         })?;
     }
-    outputs.finish()?;
+    rewriter.finish("trimmed")?;
     trimming.warn();
-    if circular_records == 0 && args.circular_text() == CircularText::Tagged {
-        log::warn!("no header says that its record is circular, so none was trimmed");
-    }
     Ok(())
 }

@@ -1,14 +1,12 @@
 //! What `compare` and `diff` share: their flags, their loop over the records and their outputs.
 
-use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
 use super::records::{self, CircleFile, Files, SUGGEST_TRIM};
-use crate::cli::table::RowWriter;
-
-use crate::cli::output::{ClosedPipe, Output, OutputWriter};
+use crate::cli::outputs::{Outputs, Side};
+use crate::cli::table::RowFormat;
 use crate::files::names::{Tally, place};
 use crate::files::{Circles, ClonePlot, References, Vcf};
 use crate::{Alphabet, Circle, CircularText, Diff, Record, Trimmer};
@@ -53,119 +51,83 @@ pub enum VersusFormat {
     Vcf,
 }
 
-/// One of the two commands.
-pub trait VersusCommand: Sync {
-    const COLUMNS: &str;
-    /// Its VCF has symbolic alleles.
-    const HAS_STRUCTURE: bool;
-    type Found: Send;
-
-    fn solve(
-        &self,
-        references: &References,
-        record: Record,
-        circle: &Circle,
-    ) -> crate::Result<Self::Found>;
-
-    /// Writes a record's rows of a table, or of PAF. An empty record has nothing `found`.
-    fn print(
-        &self,
-        out: &mut OutputWriter,
-        table: Option<&RowWriter>,
-        references: &References,
-        record: Record,
-        found: Option<&Self::Found>,
-    ) -> io::Result<()>;
-
-    /// For VCF and the plot: the events against each reference that has any rows, perhaps with a note.
-    fn events(found: &Self::Found) -> Vec<(&Diff, Option<String>)>;
-}
+/// For VCF and the plot: a record's events against each reference that has rows, perhaps with a note.
+pub type Events = Vec<(Diff, Option<String>)>;
 
 impl Versus {
-    /// Checks that all inputs are there, `sheet` among them. Gives the references, and the file of the plot.
-    pub fn open(&self, sheet: Option<&Path>) -> Result<(References, Option<Output>)> {
+    pub fn prints_table(&self) -> bool {
+        matches!(self.format, VersusFormat::Table | VersusFormat::Json)
+    }
+
+    /// `sheet` is a further input, and `columns` are those of the table.
+    pub fn open(
+        &self,
+        sheet: Option<&Path>,
+        columns: &'static str,
+    ) -> Result<(References, Outputs)> {
         if self.cigar_m && self.format != VersusFormat::Paf {
             bail!("--cigar-m goes with --format paf");
         }
-        let inputs = self
-            .files
-            .checked([self.reference.as_path()].into_iter().chain(sheet), &[&self.plot])?;
-        let file = Output::beside_rows(self.plot.as_deref(), self.force, &inputs)?;
-        Ok((References::read(self.files.input(), &self.reference)?.iupac(self.iupac), file))
+        let others = [self.reference.as_path()].into_iter().chain(sheet);
+        let mut outputs = self.files.open(others, None, &[(Side::Plot, &self.plot)], self.force)?;
+        if self.prints_table() {
+            outputs.begin(RowFormat { columns, is_json: self.format == VersusFormat::Json });
+        }
+        Ok((References::read(self.files.input(), &self.reference)?.iupac(self.iupac), outputs))
     }
 
-    /// Shows `watch` every record. Returns false if some file has none, so that a check must not pass.
-    /// With `reads_all`, it goes on when nobody reads the rows.
-    pub fn run<C: VersusCommand>(
+    /// Runs `solve` on all threads, and gives `print` each record in order; an empty one has no result.
+    /// With `has_structure`, VCF has symbolic alleles.
+    ///
+    /// Returns false if some file has no record, so that a check must not pass.
+    pub fn run<T: Send>(
         &self,
-        command: &C,
         references: &References,
-        file: Option<Output>,
-        reads_all: bool,
-        mut watch: impl FnMut(Record, &Path, Option<&C::Found>),
+        mut outputs: Outputs,
+        has_structure: bool,
+        solve: impl Fn(Record, &Circle) -> crate::Result<T> + Sync,
+        mut print: impl FnMut(&mut Outputs, Record, &Path, Option<T>) -> Result<Events>,
     ) -> Result<bool> {
-        let mut plot = file.map(|file| (ClonePlot::new(references), file));
+        let mut plot = self.plot.as_ref().map(|_| ClonePlot::new(references));
         let mut vcf =
-            (self.format == VersusFormat::Vcf).then(|| Vcf::new(references, C::HAS_STRUCTURE));
-        let is_json = self.format == VersusFormat::Json;
-        let table = (is_json || self.format == VersusFormat::Table)
-            .then_some(RowWriter { columns: C::COLUMNS, is_json });
-
-        let mut stdout = Output::stdout();
+            (self.format == VersusFormat::Vcf).then(|| Vcf::new(references, has_structure));
         let mut overlapping = Tally::default();
         let mut all_have_records = true;
         let trimming =
             self.trim.then(|| (Trimmer::default().keep_whole_turns(true), CircularText::All));
-        for (number, loaded) in self.files.load(references.is_dna(), None, trimming).enumerate() {
+        for loaded in self.files.load(references.is_dna(), None, trimming) {
             let CircleFile { path, archive, .. } = loaded?;
             let mut others =
                 archive.samples().filter(|sample| sample.alphabet() != Alphabet::Nucleotide);
             if let Some(sample) = others.find(|sample| vcf.is_some() && sample.size() > 0) {
-                bail!(
-                    "{}: is not read as nucleotides, which are all that VCF can hold",
-                    place(sample, path)
-                );
-            }
-            if let Some(table) = table.as_ref().filter(|_| number == 0) {
-                stdout.offer(|out| Ok(table.header(out)?))?;
+                let place = place(sample, path);
+                bail!("{place}: is not read as nucleotides, which are all that VCF can hold");
             }
             all_have_records &= archive.records().len() > 0;
             let solve = |record: Record, circle: &Circle| {
-                Ok((
-                    command.solve(references, record, circle)?,
-                    !self.trim && circle.repeats_its_beginning(),
-                ))
+                Ok((solve(record, circle)?, !self.trim && circle.repeats_its_beginning()))
             };
-            let progress = records::progress(path, vcf.is_none());
-            Circles::new(&archive, path, &progress).each(solve, |record, result| {
-                let found = result.as_ref().map(|(_, (found, _))| found);
-                overlapping.add_if(matches!(result, Some((_, (_, true)))), record, path);
-                watch(record, path, found);
-                let events = found.map(C::events).unwrap_or_default();
-                match &mut vcf {
-                    Some(vcf) => events.iter().for_each(|(diff, _)| vcf.add(record, diff)),
-                    None => stdout.offer(|out| {
-                        Ok(command.print(out, table.as_ref(), references, record, found)?)
-                    })?,
-                }
-                match &mut plot {
-                    Some((plot, _)) if events.is_empty() => plot.add(record, None, None),
-                    Some((plot, _)) => events
-                        .into_iter()
-                        .for_each(|(diff, note)| plot.add(record, Some(diff), note)),
-                    None if stdout.is_closed() && !reads_all => bail!(ClosedPipe),
-                    None => {}
-                }
-                Ok(())
-            })?;
+            Circles::new(&archive, path, &records::progress(path)).each(
+                solve,
+                |record, result| {
+                    let (found, overlaps) = result.map(|(_, solved)| solved).unzip();
+                    overlapping.add_if(overlaps == Some(true), record, path);
+                    let events = print(&mut outputs, record, path, found)?;
+                    if let Some(plot) = plot.as_mut().filter(|_| events.is_empty()) {
+                        plot.add(record, None, None);
+                    }
+                    for (diff, note) in events {
+                        vcf.iter_mut().for_each(|vcf| vcf.add(record, &diff));
+                        plot.iter_mut()
+                            .for_each(|plot| plot.add(record, Some(&diff), note.clone()));
+                    }
+                    anyhow::Ok(())
+                },
+            )?;
         }
-        if let Some(vcf) = vcf {
-            stdout.offer(|out| Ok(vcf.write(out)?))?;
-        }
-        if let Some((plot, file)) = &mut plot {
-            file.offer(|out| Ok(plot.write(out)?))?;
-        }
-        Output::finish(plot.map(|(_, file)| file).into_iter().chain([stdout]))?;
+        vcf.map_or(Ok(()), |vcf| outputs.print(|out| Ok(vcf.write(out)?)))?;
+        plot.map_or(Ok(()), |plot| outputs.side(Side::Plot, |out| Ok(plot.write(out)?)))?;
+        outputs.finish()?;
         overlapping.warn(SUGGEST_TRIM);
         Ok(all_have_records)
     }

@@ -1,13 +1,12 @@
 //! The arguments of `slpcpm grep`.
 
 use std::ffi::OsString;
-use std::io::{self, Read};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 
 use crate::Threshold;
-use crate::files::names::{is_stdin, label};
+use crate::cli::input;
 use crate::grep::GrepOptions;
 
 #[derive(clap::Args)]
@@ -137,12 +136,7 @@ impl GrepArgs {
         let typed = first.iter().chain(&self.regexp);
         let mut patterns: Vec<Vec<u8>> = typed.map(|one| one.as_encoded_bytes().into()).collect();
         for path in &self.file {
-            let mut list = Vec::new();
-            match is_stdin(path) {
-                true => io::stdin().read_to_end(&mut list).map(drop),
-                false => std::fs::read(path).map(|bytes| list = bytes),
-            }
-            .with_context(|| label(path))?;
+            let mut list = input::read(path)?;
             if !list.is_empty() {
                 list.pop_if(|last| *last == b'\n');
                 patterns.push(list);

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::args::{GrepArgs, GrepFormat};
 use crate::cli::output::OutputWriter;
-use crate::files::names::cell;
+use crate::cli::table::{Cell, RowFormat, cells};
 use crate::grep::{Distinct, DistinctLine, Grep, Haystack, TextLine};
 
 /// GNU grep's colours.
@@ -164,22 +164,13 @@ impl<'p> Printer<'p> {
     }
 
     pub fn distinct(&self, out: &mut OutputWriter, distinct: &Distinct) -> io::Result<()> {
-        if !self.is_json() {
-            writeln!(out, "#count\tsamples\tfirst\tlast\tline")?;
-        }
-        for DistinctLine { text, count, samples, first, last, .. } in distinct.lines() {
-            if self.is_json() {
-                // The count can pass 64 bits, where serde_json's numbers stop.
-                let line = String::from_utf8_lossy(text);
-                let rest =
-                    json!({ "samples": samples, "first": first, "last": last, "line": line });
-                writeln!(out, "{{\"count\":{count},{}", &rest.to_string()[1..])?;
-                continue;
-            }
-            write!(out, "{count}\t{samples}\t")?;
-            out.write_all(&[&cell(first.as_bytes()), &cell(last.as_bytes()), text].join(&b'\t'))?;
-            writeln!(out)?;
-        }
-        Ok(())
+        let format =
+            RowFormat { columns: "count samples first last line", is_json: self.is_json() };
+        out.write_all(&format.header())?;
+        distinct.lines().try_for_each(
+            |DistinctLine { text, count, samples, first, last, .. }| {
+                format.row(out, cells![count, samples, first, last, Cell::Text(text.into())])
+            },
+        )
     }
 }

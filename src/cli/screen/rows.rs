@@ -1,11 +1,11 @@
 //! What `slpcpm screen` prints.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use anyhow::{Context, Result};
 
-use crate::cli::output::{OutputWriter, write_record};
-use crate::cli::table::Cell;
+use crate::cli::fasta;
+use crate::cli::table::{Cell, cells};
 use crate::files::names::{cell, word};
 use crate::{Coverage, ScreenHit};
 
@@ -14,17 +14,11 @@ pub const COVERAGE_COLUMNS: &str =
 pub const HIT_COLUMNS: &str = "pattern sample record strand start end pattern_start pattern_end coverage identity edits status";
 
 pub fn coverage_cells<'a>(pattern: &'a [u8], coverage: &'a Coverage) -> [Cell<'a>; 9] {
-    [
-        Cell::Name(pattern),
-        Cell::Name(coverage.sample.name().as_bytes()),
-        coverage.length.into(),
-        coverage.covered.into(),
-        Cell::Percent(coverage.percent()),
-        coverage.edits.into(),
-        coverage.identity().map(Cell::Percent).into(),
-        Cell::Ranges(&coverage.missing),
-        Cell::Names(coverage.record_names()),
-    ]
+    let &Coverage { sample, length, covered, edits, .. } = coverage;
+    let (missing, records) =
+        (Cell::Ranges(&coverage.missing), Cell::Names(coverage.record_names()));
+    let (percent, identity) = (coverage.percent(), coverage.identity());
+    cells![pattern, sample.name(), length, covered, percent, edits, identity, missing, records]
 }
 
 /// `columns` has each pattern's coverages, in hundredths of a percent.
@@ -33,7 +27,7 @@ pub fn matrix(
     patterns: &[Vec<u8>],
     samples: &[&str],
     columns: &[Vec<u16>],
-) -> io::Result<()> {
+) -> Result<()> {
     let titles: Vec<_> = patterns.iter().map(|name| cell(name)).collect();
     out.write_all(&[b"#sample\t", &titles.join(&b'\t')[..], b"\n"].concat())?;
     for (row, sample) in samples.iter().enumerate() {
@@ -46,27 +40,15 @@ pub fn matrix(
     Ok(())
 }
 
-pub fn hit_cells<'a>(pattern: &'a [u8], hit: &ScreenHit<'a>) -> [Cell<'a>; 12] {
-    let [sample, record] = Cell::of_record(hit.record);
-    [
-        Cell::Name(pattern),
-        sample,
-        record,
-        Cell::word(hit.strand),
-        hit.start.into(),
-        hit.end.into(),
-        hit.pattern_start.into(),
-        hit.pattern_end.into(),
-        Cell::Percent(hit.percent()),
-        Cell::Percent(hit.identity()),
-        hit.edits.into(),
-        Cell::word(hit.status),
-    ]
+pub fn hit_cells<'a>(pattern: &'a [u8], hit: &ScreenHit<'a>) -> impl Iterator<Item = Cell<'a>> {
+    let place = cells![hit.strand, hit.start, hit.end, hit.pattern_start, hit.pattern_end];
+    let fit = cells![hit.percent(), hit.identity(), hit.edits, Cell::text(hit.status)];
+    cells![pattern].into_iter().chain(Cell::after(hit.record, place)).chain(fit)
 }
 
-pub fn sequence(out: &mut OutputWriter, pattern: &[u8], hit: &ScreenHit) -> Result<()> {
+pub fn sequence(out: &mut impl Write, pattern: &[u8], hit: &ScreenHit) -> Result<()> {
     let names = [hit.record.sample().name().as_bytes(), pattern, hit.record.name()];
     let place = format!(":{}-{}({})", hit.start, hit.end, hit.strand);
     let name = [names.map(word).join(&b'|'), place.into()].concat();
-    write_record(out, &name, "", &hit.sequence().context("--sequences")?)
+    fasta::write_named(out, &name, "", &hit.sequence().context("--sequences")?)
 }

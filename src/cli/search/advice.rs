@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::args::{SearchArgs, SearchFormat};
 use super::inputs::{NamedArchive, has_nucleotides};
+use crate::cli::messages::note;
 use crate::files::{Patterns, names};
 use crate::{Alphabet, Archive, CircularText, Hit, Matches, Pattern, Record, Strands};
 
@@ -12,7 +13,6 @@ const CHANCE_PERCENT: u128 = 40;
 
 pub fn give(args: &SearchArgs, patterns: &Patterns, texts: &[NamedArchive]) {
     on_lengths(args, patterns, texts);
-
     on_circles(args, texts);
     on_options(args, texts);
 }
@@ -76,11 +76,10 @@ pub fn suggests_compare(args: &SearchArgs, hit: &Hit) -> bool {
         return false;
     }
     let name = String::from_utf8_lossy(hit.record.name());
-    crate::cli::messages::note(
+    let cure = "`slpcpm compare` accounts for every letter";
+    note(
         "note",
-        format_args!(
-            "a hit spans {len} letters of the circle {name}, which has {circle_len}; `slpcpm compare` accounts for every letter"
-        ),
+        format!("a hit spans {len} letters of the circle {name}, which has {circle_len}; {cure}"),
     );
     true
 }
@@ -101,13 +100,9 @@ pub fn suggests_linear(name: &[u8], m: u64, hit: &Hit) -> bool {
         && hit.locus.copies < 1.5
         && hit.record.sample().alphabet() == Alphabet::Nucleotide;
     if is_gene {
-        crate::cli::messages::note(
-            "note",
-            format_args!(
-                "{} lies within a record as it is written, but any rotation of a pattern counts as a match; genes want --linear",
-                String::from_utf8_lossy(name)
-            ),
-        );
+        let name = String::from_utf8_lossy(name);
+        let cause = "any rotation of a pattern counts as a match; genes want --linear";
+        note("note", format!("{name} lies within a record as it is written, but {cause}"));
     }
     is_gene
 }

@@ -1,33 +1,30 @@
 //! One progress bar for a whole search: all its patterns and texts, finding and aligning.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::sync::{Arc, Mutex};
 
-use crate::cli::output::OutputWriter;
 use crate::cli::progress::Progress;
 use crate::{Archive, Record, Searcher};
 
 #[derive(Clone)]
 pub struct SearchProgress {
-    progress: Progress,
+    show: Arc<dyn Fn(f64) + Send + Sync>,
     /// The fraction done of each text's search, and then of aligning, if there is any.
     parts: Arc<Mutex<Vec<f64>>>,
     texts: usize,
     /// How many pairs of a pattern and a text there are, and how many have been reported.
     pairs: usize,
     reported: usize,
-    shares_terminal: bool,
 }
 
 impl SearchProgress {
     pub fn new(texts: usize, patterns: usize, aligns: bool) -> Self {
         Self {
-            progress: Progress::fraction("searching".into()),
+            show: Arc::new(Progress::fraction("searching")),
             parts: Arc::new(Mutex::new(vec![0.0; texts + usize::from(aligns)])),
             texts,
             pairs: texts * patterns,
             reported: 0,
-            shares_terminal: io::stdout().is_terminal(),
         }
     }
 
@@ -37,15 +34,13 @@ impl SearchProgress {
         };
         parts[part] = fraction;
         let searched = parts[..self.texts].iter().sum::<f64>() / self.texts as f64;
-        self.progress.set_fraction(
-            parts.get(self.texts).map_or(searched, |&aligned| searched.midpoint(aligned)),
-        );
+        (self.show)(parts.get(self.texts).map_or(searched, |&aligned| searched.midpoint(aligned)));
     }
 
     /// The searcher for the text with this number.
     pub fn watching(&self, searcher: Searcher, text: usize) -> Searcher {
         let bar = self.clone();
-        match self.progress.is_wanted() {
+        match io::stderr().is_terminal() {
             true => searcher.progress(move |done| bar.set(text, done)),
             false => searcher,
         }
@@ -58,17 +53,5 @@ impl SearchProgress {
 
     pub fn reported(&mut self) {
         self.reported += 1;
-    }
-
-    /// Writes rows, with the bar out of their way.
-    pub fn aside(
-        &self,
-        out: &mut OutputWriter,
-        rows: impl FnOnce(&mut OutputWriter) -> io::Result<()>,
-    ) -> io::Result<()> {
-        if !self.shares_terminal {
-            return rows(out);
-        }
-        self.progress.hidden(|| rows(out).and_then(|()| out.flush()))
     }
 }

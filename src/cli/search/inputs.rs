@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 use anyhow::{Context, Result, bail};
 
 use crate::cli::input::{InputFlags, switched_off};
+use crate::cli::outputs::Outputs;
 use crate::files::{InputFile, Patterns, names};
 use crate::{Alphabet, Archive, Sample, Searcher, Threshold};
 
@@ -105,7 +106,7 @@ pub fn load<'a>(
     args: &'a Inputs,
     k: Threshold,
     sequences_only: bool,
-    outputs: &[&Option<PathBuf>],
+    outputs: &Outputs,
 ) -> Result<SearchInputs<'a>> {
     if args.paths().into_iter().filter(|path| names::is_stdin(path)).count() > 1 {
         bail!("standard input can be read only once");
@@ -125,8 +126,7 @@ pub fn load<'a>(
         (None, all) => Some(add_file(&mut patterns, &all[0])?),
     };
     let paths = &args.files[usize::from(source.is_some())..];
-    let outputs: Vec<_> = outputs.iter().filter_map(|path| path.as_deref()).collect();
-    let files = InputFile::list(paths, &[], &outputs)?;
+    let files = InputFile::list(paths, &[], &outputs.paths())?;
     let texts =
         input.open_each(args.listed.get_or_init(|| files)).collect::<crate::Result<Vec<_>>>()?;
     let labels = || paths.iter().map(|path| names::label(path)).collect::<Vec<_>>().join(", ");

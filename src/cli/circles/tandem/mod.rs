@@ -2,20 +2,16 @@
 
 mod rows;
 
-use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use rows::{ARRAY_COLUMNS, COPY_COLUMNS, NamedArray};
 
 use super::records::{CircleFile, Files};
 use crate::cli::choices::percentage;
-use crate::cli::identity;
-use crate::cli::output::{ClosedPipe, Output};
+use crate::cli::outputs::Side;
 use crate::cli::progress::Progress;
-use crate::cli::search::rows::BED_HEADER;
-use crate::cli::table::RowWriter;
+use crate::cli::table::RowFormat;
 use crate::files::names::label;
 use crate::files::{ArrayPlot, Circles, References, bases};
 use crate::{ArrayFinder, Circle, Record};
@@ -82,9 +78,6 @@ fn count(text: &str) -> Result<f64, &'static str> {
         .ok_or("it is a number of 0 or more")
 }
 
-/// The bar of the file at hand, with its letters that are done and all of them.
-type SharedProgress = Arc<Mutex<(Progress, [f64; 2])>>;
-
 impl TandemArgs {
     /// With their names, and whether any is DNA.
     fn units(&self) -> Result<(Vec<Circle>, Vec<Vec<u8>>, bool)> {
@@ -97,106 +90,57 @@ impl TandemArgs {
             |unit: &Vec<u8>| Circle::new(bases::bare_dna(unit).unwrap_or(unit.clone()), None);
         Ok((names.iter().map(circle).collect::<Result<_, _>>().context("-p")?, names, false))
     }
-
-    fn outputs(&self, inputs: &[&Path]) -> Result<[Option<Output>; 3]> {
-        let paths = [&self.sequences, &self.consensus, &self.plot];
-        let resolved: Vec<_> =
-            paths.into_iter().flatten().map(|path| identity::resolved(path)).collect();
-        if (1..resolved.len()).any(|at| resolved[..at].contains(&resolved[at])) {
-            bail!("two of --sequences, --consensus and --plot name the same file");
-        }
-        let [first, second, third] =
-            paths.map(|path| Output::beside_rows(path.as_deref(), self.force, inputs));
-        Ok([first?, second?, third?])
-    }
 }
 
 pub fn run(args: &TandemArgs) -> Result<()> {
-    let inputs = args
-        .files
-        .checked(args.units.as_deref(), &[&args.sequences, &args.consensus, &args.plot])?;
-    let [mut sequences, mut consensus, plot_file] = args.outputs(&inputs)?;
-    let (units, unit_names, is_dna) = args.units()?;
-    let progress: SharedProgress = Arc::new(Mutex::new((Progress::none(), [0.0; 2])));
-    let shared = progress.clone();
-    let finder = ArrayFinder::new(units, args.k)
-        .with_context(|| args.units.as_deref().map_or("-p".into(), label))?;
-    let finder = finder.min_copies(args.min_copies).progress(move |letters| {
-        let (bar, [done, all]) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
-        *done += letters as f64;
-        bar.set_fraction(*done / *all);
-    });
-    let mut plot = plot_file.map(|file| (ArrayPlot::new(&unit_names), file));
+    let sides = [
+        (Side::Sequences, &args.sequences),
+        (Side::Consensus, &args.consensus),
+        (Side::Plot, &args.plot),
+    ];
+    let mut outputs = args.files.open(args.units.as_deref(), None, &sides, args.force)?;
+    let is_bed = args.format == TandemFormat::Bed;
     let columns = if args.copies { COPY_COLUMNS } else { ARRAY_COLUMNS };
-    let table = (args.format != TandemFormat::Bed)
-        .then_some(RowWriter { columns, is_json: args.format == TandemFormat::Json });
-    let has_files = sequences.is_some() || consensus.is_some() || plot.is_some();
-    let mut stdout = Output::stdout();
-    for (number, loaded) in args.files.load(is_dna, None, None).enumerate() {
+    let is_json = args.format == TandemFormat::Json;
+    outputs.begin(if is_bed { RowFormat::BED } else { RowFormat { columns, is_json } });
+    let (units, unit_names, is_dna) = args.units()?;
+    let mut finder = ArrayFinder::new(units, args.k)
+        .with_context(|| args.units.as_deref().map_or("-p".into(), label))?
+        .min_copies(args.min_copies);
+    let mut plot = ArrayPlot::new(&unit_names);
+    for loaded in args.files.load(is_dna, None, None) {
         let CircleFile { path, archive, .. } = loaded?;
-        if number == 0 {
-            stdout.offer(|out| {
-                Ok(match &table {
-                    Some(table) => table.header(out),
-                    None => out.write_all(BED_HEADER.as_bytes()),
-                }?)
-            })?;
-        }
-        // Many records on a terminal show how far it is by themselves.
-        let is_shown =
-            archive.records().len() <= rayon::current_num_threads() || !io::stdout().is_terminal();
-        let show = |bar| {
-            *progress.lock().unwrap_or_else(PoisonError::into_inner) =
-                (bar, [0.0, archive.info().letters as f64])
-        };
-        show(if is_shown {
-            Progress::fraction(format!("tiling {}", label(path)))
-        } else {
-            Progress::none()
-        });
+        let bar =
+            Progress::steps(&format!("tiling {}", label(path)), archive.info().letters as u64);
+        finder = finder.progress(move |letters| bar.advance(letters));
         let solve = |_: Record, circle: &Circle| {
-            let with_consensus =
-                |array| (args.consensus.as_ref().map(|_| finder.consensus(circle, &array)), array);
-            let (all, arrays): (Vec<_>, Vec<_>) =
-                finder.arrays(circle).into_iter().map(with_consensus).unzip();
-            Ok((arrays, all))
+            let arrays = finder.arrays(circle);
+            let wanted = arrays.iter().filter(|_| args.consensus.is_some());
+            Ok((wanted.map(|array| finder.consensus(circle, array)).collect::<Vec<_>>(), arrays))
         };
         Circles::new(&archive, path, &drop).each(solve, |record, found| {
-            let Some((circle, (arrays, all))) = found else { return Ok(()) };
-            if io::stdout().is_terminal() {
-                show(Progress::none());
-            }
-            for ((array, own), number) in arrays.iter().zip(all).zip(1..) {
+            let Some((circle, (consensus, arrays))) = found else { return Ok(()) };
+            for (index, array) in arrays.iter().enumerate() {
+                let number = index as u64 + 1;
                 let name = [record.name(), format!(":{number}").as_bytes()].concat();
                 let named = NamedArray { record, number, array, name, unit_names: &unit_names };
-                stdout.offer(|out| {
-                    Ok(match args.copies {
-                        true => array
-                            .copies
-                            .iter()
-                            .try_for_each(|copy| named.copy_row(out, table.as_ref(), copy)),
-                        false => named.row(out, table.as_ref()),
-                    }?)
-                })?;
-                if let Some(file) = &mut sequences {
-                    file.offer(|out| named.sequences(out, &circle))?;
+                if args.copies {
+                    array
+                        .copies
+                        .iter()
+                        .try_for_each(|copy| named.copy_row(&mut outputs, is_bed, copy))?;
+                } else {
+                    named.row(&mut outputs, is_bed)?;
                 }
-                if let Some((file, own)) = consensus.as_mut().zip(own) {
-                    file.offer(|out| named.consensus(out, &own))?;
-                }
+                outputs.side(Side::Sequences, |out| named.sequences(out, &circle))?;
+                outputs.side(Side::Consensus, |out| named.consensus(out, &consensus[index]))?;
             }
-            plot.iter_mut().for_each(|(plot, _)| plot.add(record, &arrays));
-            if stdout.is_closed() && !has_files {
-                bail!(ClosedPipe);
-            }
-            Ok(())
+            args.plot.iter().for_each(|_| plot.add(record, &arrays));
+            anyhow::Ok(())
         })?;
-        show(Progress::none());
+        // This clears the file's bar.
+        finder = finder.progress(drop);
     }
-    if let Some((plot, file)) = &mut plot {
-        file.offer(|out| Ok(plot.write(out)?))?;
-    }
-    Output::finish(
-        [sequences, consensus, plot.map(|(_, file)| file), Some(stdout)].into_iter().flatten(),
-    )
+    outputs.side(Side::Plot, |out| Ok(plot.write(out)?))?;
+    outputs.finish()
 }

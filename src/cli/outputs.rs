@@ -1,0 +1,128 @@
+//! All that a command writes: its rows or records, and the files beside them.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+
+use super::identity;
+use super::output::{ClosedPipe, Output, OutputWriter};
+use super::progress::Progress;
+use super::table::{Cell, RowFormat};
+use crate::files::names::is_stdin;
+
+/// A further output, by the flag that asks for it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Side {
+    Consensus,
+    Plot,
+    Report,
+    Representatives,
+    Sequences,
+}
+
+/// Each side output that a command has, with its flag's value.
+pub type SidePaths<'a> = &'a [(Side, &'a Option<PathBuf>)];
+
+/// Any reader may go away, and the others still get all. No file appears unless all could be written.
+pub struct Outputs {
+    main: Output,
+    sides: Vec<(Side, Output)>,
+    paths: Vec<PathBuf>,
+    format: RowFormat,
+    /// A header waits for the first row, so that an early error leaves no output.
+    header: Vec<u8>,
+    is_on_terminal: bool,
+    /// The command goes on when nobody reads, since its exit status is the answer.
+    pub reads_all: bool,
+}
+
+impl Outputs {
+    /// With no `main` path, rows go to standard output. None of the `inputs` is ever replaced.
+    pub fn new(
+        main: Option<&Path>,
+        sides: SidePaths,
+        force: bool,
+        inputs: &[&Path],
+    ) -> Result<Self> {
+        let mut paths: Vec<PathBuf> = main.into_iter().map(Into::into).collect();
+        let mut files = Vec::new();
+        for (side, path) in sides.iter().filter_map(|(side, path)| Some((*side, path.as_ref()?))) {
+            if paths.iter().any(|other| identity::resolved(other) == identity::resolved(path)) {
+                bail!(
+                    "{} and another output name the same file",
+                    format!("--{side:?}").to_lowercase()
+                );
+            }
+            if main.is_none() && identity::receives_stdout(path) {
+                bail!("{}: the rows on standard output go to the same file", path.display());
+            }
+            paths.push(path.clone());
+            files.push((side, Output::apart_from(path, force, inputs)?));
+        }
+        let main = main.unwrap_or(Path::new("-"));
+        Ok(Self {
+            main: Output::apart_from(main, force, inputs)?,
+            sides: files,
+            paths,
+            format: RowFormat::text(""),
+            header: Vec::new(),
+            is_on_terminal: is_stdin(main) && io::stdout().is_terminal(),
+            reads_all: false,
+        })
+    }
+
+    /// A directory that holds these is read without them.
+    pub fn paths(&self) -> Vec<&Path> {
+        self.paths.iter().map(PathBuf::as_path).collect()
+    }
+
+    /// Makes the main output a table.
+    pub fn begin(&mut self, format: RowFormat) {
+        self.header = format.header();
+        self.format = format;
+    }
+
+    pub fn has(&self, side: Side) -> bool {
+        self.sides.iter().any(|(own, _)| *own == side)
+    }
+
+    pub fn has_open_side(&self) -> bool {
+        self.sides.iter().any(|(_, file)| !file.is_closed())
+    }
+
+    /// Writes to the main output. Ends the command once nobody reads any.
+    pub fn print(&mut self, work: impl FnOnce(&mut OutputWriter) -> Result<()>) -> Result<()> {
+        self.main.offer(|out| {
+            out.write_all(&std::mem::take(&mut self.header))?;
+            match self.is_on_terminal {
+                true => Progress::hidden(|| work(out).and_then(|()| Ok(out.flush()?))),
+                false => work(out),
+            }
+        })?;
+        if self.main.is_closed() && !self.has_open_side() && !self.reads_all {
+            bail!(ClosedPipe);
+        }
+        Ok(())
+    }
+
+    pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) -> Result<()> {
+        let format = self.format;
+        self.print(|out| Ok(format.row(out, cells)?))
+    }
+
+    /// Writes to a side output, if it was asked for.
+    pub fn side(
+        &mut self,
+        side: Side,
+        work: impl FnOnce(&mut OutputWriter) -> Result<()>,
+    ) -> Result<()> {
+        let found = self.sides.iter_mut().find(|(own, _)| *own == side);
+        found.map_or(Ok(()), |(_, file)| file.offer(work))
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        self.main.offer(|out| Ok(out.write_all(&self.header)?))?;
+        Output::finish(self.sides.into_iter().map(|(_, file)| file).chain([self.main]))
+    }
+}
