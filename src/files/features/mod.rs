@@ -72,8 +72,7 @@ impl Feature {
     ///
     /// If its archive is damaged, or its features are malformed.
     pub fn of_record(record: Record) -> Result<Vec<Self>> {
-        let first = record.archive.record_range(record.sample().index).start;
-        Ok(annotations(record.sample())?.swap_remove(record.index() - first).features)
+        Ok(annotation(record)?.features)
     }
 
     pub(crate) fn has(&self, key: &str) -> bool {
@@ -164,6 +163,11 @@ impl Annotation {
         }
         self
     }
+}
+
+pub(crate) fn annotation(record: Record) -> Result<Annotation> {
+    let first = record.archive.record_range(record.sample().index).start;
+    Ok(annotations(record.sample())?.swap_remove(record.index() - first))
 }
 
 /// One for each of a sample's records. Other formats have empty ones.

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::svg::{self, LETTER, escaped, shortened, tick_label, tick_step};
+use super::axis::Axis;
+use super::svg::{GREY, LETTER, Picture, RIGHT_ALIGNED, shortened};
 use crate::{Record, Strand, TandemArray, UnitCopy};
 
 const LEFT: f64 = 230.0;
@@ -55,25 +56,20 @@ fn bar(array: &TandemArray, copies: &[UnitCopy]) -> CopyBar {
     let ((kind, strand), _) =
         counts.into_iter().max_by_key(|&(_, count)| count).expect("there is a copy");
     let identity = copies.iter().map(UnitCopy::identity).sum::<f64>() / copies.len() as f64;
-    CopyBar {
-        range: copies[0].range.start..copies[copies.len() - 1].range.end,
-        kind,
-        strand,
-        identity,
-    }
+    let range = copies[0].range.start..copies[copies.len() - 1].range.end;
+    CopyBar { range, kind, strand, identity }
 }
 
-fn extent(bars: &[CopyBar]) -> Range<u64> {
-    bars[0].range.start..bars[bars.len() - 1].range.end
+/// The axis that some bars fill.
+fn extent(bars: &[CopyBar]) -> Axis {
+    let start = bars[0].range.start;
+    Axis { left: LEFT, width: ACROSS as f64, start, len: bars[bars.len() - 1].range.end - start }
 }
 
 /// Neighbouring numbers get hues that are a golden angle apart.
 fn colour(number: usize) -> String {
-    format!(
-        "hsl({:.0},65%,{}%)",
-        (205.0 + 137.5 * number as f64) % 360.0,
-        [42, 58, 32][number / 8 % 3]
-    )
+    let hue = (205.0 + 137.5 * number as f64) % 360.0;
+    format!("hsl({hue:.0},65%,{}%)", [42, 58, 32][number / 8 % 3])
 }
 
 impl ArrayPlot {
@@ -153,142 +149,82 @@ impl ArrayPlot {
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
         const MOST_ENTRIES: usize = 64;
 
-        let mut body = Vec::new();
+        let mut picture = Picture::default();
         let [found, all] = self.counts;
         let shown = if found > MOST_LINES {
             format!(", of which the first {MOST_LINES} are shown")
         } else {
             String::new()
         };
-        svg::heading(
-            &mut body,
-            26.0,
-            15,
-            &format!("{found} of {all} records have a tandem array{shown}"),
-        )?;
-        writeln!(
-            body,
-            r##"<text x="16" y="44" fill="#555">A bar is a copy: above the line on the forward strand, and below it on the reverse. Its height is its identity, from {LOWEST_IDENTITY} to 100%.</text>"##
-        )?;
+        picture.heading(26.0, 15, &format!("{found} of {all} records have a tandem array{shown}"));
+        let note =
+            "A bar is a copy: above the line on the forward strand, and below it on the reverse.";
+        let note = format!("{note} Its height is its identity, from {LOWEST_IDENTITY} to 100%.");
+        picture.text([16.0, 44.0], &note, GREY);
         let legend = self.legend();
         let entries: BTreeMap<_, _> =
             legend.values().map(|(name, number)| (*number, name)).collect();
         let mut y = 48.0;
         for (&number, name) in entries.iter().take(MOST_ENTRIES) {
             y += if number % 8 == 0 { 16.0 } else { 0.0 };
-            let x = 16 + 168 * (number % 8);
-            writeln!(
-                body,
-                r#"<rect x="{x}" y="{}" width="10" height="10" fill="{}"/><text x="{}" y="{y}">{}</text>"#,
-                y - 9.0,
-                colour(number),
-                x + 14,
-                escaped(name)
-            )?;
+            picture.key([16.0 + 168.0 * (number % 8) as f64, y], &colour(number), name);
         }
-        let mut canvas = ArrayCanvas { body, legend, y: y + 16.0 };
+        let mut strips = Strips { picture, legend, y: y + 16.0 };
         let is_roomy = self.lines.len() <= FEW_LINES;
-        let longest = self
-            .lines
-            .iter()
-            .map(|line| extent(&line.bars))
-            .map(|own| own.end - own.start)
-            .max()
-            .unwrap_or(1);
+        let longest = self.lines.iter().map(|line| extent(&line.bars).len).max().unwrap_or(1);
         if !is_roomy {
-            canvas.axis(0..longest)?;
+            strips.ticks(Axis { left: LEFT, width: ACROSS as f64, start: 0, len: longest });
         }
         for ArrayLine { name, summary, bars, close_up } in &self.lines {
-            let start = bars[0].range.start;
-            let height = if is_roomy { 70.0 } else { 11.0 };
-            canvas.strip([name, summary], bars, start..start + longest, height)?;
-            if is_roomy {
-                canvas.axis(start..start + longest)?;
-            }
+            strips.add([name, summary], bars, Axis { len: longest, ..extent(bars) }, is_roomy);
             if is_roomy && !close_up.is_empty() {
-                let own = extent(close_up);
-                canvas.strip(
-                    [&format!("close-up of {} copies", close_up.len()), ""],
-                    close_up,
-                    own.clone(),
-                    height,
-                )?;
-                canvas.axis(own)?;
+                let name = format!("close-up of {} copies", close_up.len());
+                strips.add([&name, ""], close_up, extent(close_up), true);
             }
         }
-        svg::begin(out, LEFT + ACROSS as f64 + RIGHT, canvas.y + 10.0)?;
-        out.write_all(&canvas.body)?;
-        writeln!(out, "</svg>")
+        strips.picture.write(out, LEFT + ACROSS as f64 + RIGHT, strips.y + 10.0)
     }
 }
 
 /// The picture so far, down to `y`.
-struct ArrayCanvas {
-    body: Vec<u8>,
+struct Strips {
+    picture: Picture,
     legend: BTreeMap<u64, (String, usize)>,
     y: f64,
 }
 
-fn x_of(at: u64, shown: &Range<u64>) -> f64 {
-    LEFT + ACROSS as f64 * (at - shown.start) as f64 / (shown.end - shown.start) as f64
-}
-
-impl ArrayCanvas {
-    fn axis(&mut self, shown: Range<u64>) -> io::Result<()> {
-        let step = tick_step(shown.end - shown.start);
-        for tick in (shown.start.next_multiple_of(step)..=shown.end).step_by(step as usize) {
-            let (x, y) = (x_of(tick, &shown), self.y);
-            writeln!(
-                self.body,
-                r##"<path d="M{x:.1} {y}v4" stroke="#555"/><text x="{x:.1}" y="{}" text-anchor="middle" fill="#555">{}</text>"##,
-                y + 15.0,
-                tick_label(tick, step)
-            )?;
-        }
+impl Strips {
+    fn ticks(&mut self, axis: Axis) {
+        axis.ticks(&mut self.picture, self.y + 15.0, [self.y, self.y + 4.0], "#555");
         self.y += 30.0;
-        Ok(())
     }
 
-    /// With a text on each side, and `height` for each strand that it has.
-    fn strip(
-        &mut self,
-        [name, summary]: [&str; 2],
-        bars: &[CopyBar],
-        shown: Range<u64>,
-        height: f64,
-    ) -> io::Result<()> {
+    /// With a text on each side. One that `is_roomy` is tall, and has its own ticks.
+    fn add(&mut self, [name, summary]: [&str; 2], bars: &[CopyBar], axis: Axis, is_roomy: bool) {
+        let picture = &mut self.picture;
+        let height = if is_roomy { 70.0 } else { 11.0 };
         let room = |strand| if bars.iter().any(|bar| bar.strand == strand) { height } else { 0.0 };
         let line = self.y + room(Strand::Forward);
         let bottom = line + room(Strand::Reverse);
         for CopyBar { range, kind, strand, identity } in bars {
-            let [from, to] = [range.start, range.end].map(|at| x_of(at, &shown));
+            let [from, to] = [range.start, range.end].map(|at| axis.x(at));
             let width = if to - from > 3.0 { to - from - 0.8 } else { (to - from).max(1.0) };
             let tall = (height * (identity - LOWEST_IDENTITY) / (100.0 - LOWEST_IDENTITY)).max(1.0);
             let top = if *strand == Strand::Forward { line - tall } else { line };
             let (unit, number) = &self.legend[kind];
-            writeln!(
-                self.body,
-                r#"<rect x="{from:.1}" y="{top:.1}" width="{width:.1}" height="{tall:.1}" fill="{}"><title>{}-{}: {}, {identity:.0}%</title></rect>"#,
-                colour(*number),
-                range.start,
-                range.end,
-                escaped(unit)
-            )?;
+            let tooltip = format!("{}-{}: {unit}, {identity:.0}%", range.start, range.end);
+            let colour = colour(*number);
+            picture.with_tooltip(&tooltip, |own| own.rect([from, top, width, tall], &colour, ""));
         }
         let base = self.y.midpoint(bottom) + 4.0;
-        let name = escaped(&shortened(name, (LEFT / LETTER) as usize - 7));
-        let end = x_of(extent(bars).end, &shown);
-        writeln!(
-            self.body,
-            r##"<path d="M{LEFT} {line}H{end:.1}" stroke="#777" stroke-width="0.5"/>"##
-        )?;
-        writeln!(
-            self.body,
-            r#"<text x="{}" y="{base}" text-anchor="end">{name}</text><text x="{:.1}" y="{base}">{summary}</text>"#,
-            LEFT - 10.0,
-            end + 10.0
-        )?;
+        let end = axis.x(bars[bars.len() - 1].range.end);
+        picture.line(&format!("M{LEFT} {line}H{end:.1}"), "#777", 0.5);
+        let name = shortened(name, (LEFT / LETTER) as usize - 7);
+        picture.text([LEFT - 10.0, base], &name, RIGHT_ALIGNED);
+        picture.text([end + 10.0, base], summary, "");
         self.y = bottom + 3.0;
-        Ok(())
+        if is_roomy {
+            self.ticks(axis);
+        }
     }
 }

@@ -1,8 +1,6 @@
-//! A sequence's features, above an axis.
+//! A scale of letters, and a sequence's features above it.
 
-use std::io::{self, Write};
-
-use super::svg::{LETTER, escaped, shortened, tick_label, tick_step};
+use super::svg::{GREY, LETTER, Picture, shortened};
 use crate::files::features::Feature;
 
 /// A row of features, and the most of those rows.
@@ -10,11 +8,12 @@ const LANE: f64 = 27.0;
 const MOST_LANES: usize = 6;
 const LONGEST_NAME: usize = 26;
 
-/// Where a sequence of `len` letters lies across a picture.
+/// Where `len` letters from `start` lie across a picture.
 #[derive(Clone, Copy)]
 pub(super) struct Axis {
     pub(super) left: f64,
     pub(super) width: f64,
+    pub(super) start: u64,
     pub(super) len: u64,
 }
 
@@ -24,40 +23,42 @@ pub(super) fn arrow([tail, tip]: [f64; 2], y: f64, half: f64) -> String {
     format!("M{tail:.1} {}H{neck:.1}L{tip:.1} {y}L{neck:.1} {}H{tail:.1}Z", y - half, y + half)
 }
 
+/// `value` with a unit that suits ticks `step` apart.
+fn tick_label(value: u64, step: u64) -> String {
+    let power = ((step * 5).ilog10() / 3).min(6);
+    let unit =
+        ["", " k", " M", " G", " T", " P", " E"][if value == 0 { 0 } else { power as usize }];
+    format!("{}{unit}", value as f64 / 1000f64.powi(power as i32))
+}
+
 impl Axis {
     pub(super) fn x(self, at: u64) -> f64 {
-        self.left + self.width * at as f64 / self.len.max(1) as f64
+        self.left + self.width * (at - self.start) as f64 / self.len.max(1) as f64
     }
 
-    /// Draws from `top` down, and returns where it ends.
-    pub(super) fn draw(
-        self,
-        out: &mut impl Write,
-        features: &[Feature],
-        top: f64,
-    ) -> io::Result<f64> {
-        let y = top + LANE * self.draw_features(out, features, top)? as f64 + 12.0;
-        let step = tick_step(self.len);
-        for tick in (0..=self.len).step_by(step as usize) {
-            let x = self.x(tick);
-            writeln!(
-                out,
-                r##"<path d="M{x:.1} {}v5" stroke="#555"/><text x="{x:.1}" y="{y}" text-anchor="middle" fill="#555">{}</text>"##,
-                y + 3.0,
-                tick_label(tick, step)
-            )?;
+    /// At most ten round positions, each with a label at `y` and a line from one height to another.
+    pub(super) fn ticks(self, picture: &mut Picture, y: f64, [from, to]: [f64; 2], colour: &str) {
+        let decade = 10u64.pow((self.len / 10).max(1).ilog10());
+        let mut steps = [1, 2, 5].into_iter().map(|factor| factor * decade);
+        let step = steps.find(|step| self.len / step <= 10).unwrap_or(10 * decade);
+        for tick in self.start.div_ceil(step)..=(self.start + self.len) / step {
+            let x = self.x(tick * step);
+            picture.line(&format!("M{x:.1} {from}V{to}"), colour, 1.0);
+            let style = format!(r#"text-anchor="middle" {GREY}"#);
+            picture.text([x, y], &tick_label(tick * step, step), &style);
         }
-        Ok(y + 10.0)
+    }
+
+    /// Draws features and ticks from `top` down, and returns where they end.
+    pub(super) fn draw(self, picture: &mut Picture, features: &[Feature], top: f64) -> f64 {
+        let y = top + LANE * self.draw_features(picture, features, top) as f64 + 12.0;
+        self.ticks(picture, y, [y + 3.0, y + 8.0], "#555");
+        y + 10.0
     }
 
     /// Each goes in the first lane with room for it and its name, or else without its name in a last
     /// lane. Returns the number of lanes.
-    fn draw_features(
-        self,
-        out: &mut impl Write,
-        features: &[Feature],
-        top: f64,
-    ) -> io::Result<usize> {
+    fn draw_features(self, picture: &mut Picture, features: &[Feature], top: f64) -> usize {
         let start = |feature: &Feature| feature.location.parts().map(|part| part.range.start).min();
         let size = |feature: &Feature| {
             feature.location.parts().map(|part| part.range.end - part.range.start).sum::<u64>()
@@ -96,24 +97,15 @@ impl Axis {
             let y = top + LANE * lane as f64 + 17.0;
             if let Some(lane) = lanes.get_mut(lane) {
                 lane.extend(taken);
-                writeln!(
-                    out,
-                    r#"<text x="{x:.1}" y="{}" font-size="10">{}</text>"#,
-                    y - 7.0,
-                    escaped(&label)
-                )?;
+                picture.text([x, y - 7.0], &label, r#"font-size="10""#);
             }
             for part in parts {
                 let from = self.x(part.range.start);
                 let to = self.x(part.range.end).max(from + 1.0);
                 let path = arrow(if part.is_reverse { [to, from] } else { [from, to] }, y, 4.0);
-                writeln!(
-                    out,
-                    r##"<path d="{path}" fill="#8a8f98"><title>{}</title></path>"##,
-                    escaped(feature.name())
-                )?;
+                picture.with_tooltip(feature.name(), |picture| picture.shape(&path, "#8a8f98"));
             }
         }
-        Ok(used)
+        used
     }
 }

@@ -2,11 +2,10 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 use std::ops::Range;
 
 use super::axis::{Axis, arrow};
-use super::svg::{LETTER, escaped, shortened};
+use super::svg::{LETTER, Picture, RIGHT_ALIGNED, shortened};
 use crate::files::Description;
 use crate::{Change, Event};
 
@@ -31,6 +30,9 @@ pub(super) const COLOURS: [(Change, &str); 8] = [
     (Change::Insertion, "#009e73"),
 ];
 
+/// The colour of the dot that marks a change to a protein.
+pub(super) const EFFECT: &str = "#c00000";
+
 /// The events of one kind that begin and land in the same pixels.
 struct Mark {
     range: Range<u64>,
@@ -50,12 +52,7 @@ pub(super) struct CloneRow {
 }
 
 /// Draws a kind of event from `from` to `to`, which lands at `landing`.
-pub(super) fn glyph(
-    out: &mut impl Write,
-    kind: usize,
-    [from, to, landing]: [f64; 3],
-    y: f64,
-) -> io::Result<()> {
+pub(super) fn glyph(picture: &mut Picture, kind: usize, [from, to, landing]: [f64; 3], y: f64) {
     let (change, colour) = COLOURS[kind];
     let to = to.max(from + 1.5);
     let bar = |half: f64| format!("M{from:.1} {}H{to:.1}V{}H{from:.1}Z", y - half, y + half);
@@ -65,23 +62,17 @@ pub(super) fn glyph(
         Change::Insertion => wedge,
         Change::Duplication | Change::Move => {
             let link = format!("M{:.1} {y}V{}H{landing:.1}", from.midpoint(to), y - 5.0);
-            write!(out, r#"<path d="{link}" fill="none" stroke="{colour}"/>"#)?;
+            picture.line(&link, colour, 1.0);
             bar(if change == Change::Move { 4.0 } else { 2.5 }) + &wedge
         }
         _ => bar(4.0),
     };
-    write!(out, r#"<path d="{path}" fill="{colour}"/>"#)?;
+    picture.shape(&path, colour);
     if change == Change::Inversion {
         for x in (from as u32 + 14..to as u32 - to.min(8.0) as u32).step_by(14) {
-            write!(out, r#"<path d="M{x} {y}m4 -4l-4 4l4 4" fill="none" stroke="white"/>"#)?;
+            picture.line(&format!("M{x} {y}m4 -4l-4 4l4 4"), "white", 1.0);
         }
     }
-    Ok(())
-}
-
-/// Marks a change to a protein.
-pub(super) fn dot(out: &mut impl Write, x: f64, y: f64, radius: f64) -> io::Result<()> {
-    write!(out, r##"<circle cx="{x:.1}" cy="{}" r="{radius}" fill="#c00000"/>"##, y + 8.0)
 }
 
 impl CloneRow {
@@ -110,12 +101,7 @@ impl CloneRow {
     }
 
     /// Sizes and effects stand above their events, the largest first, wherever there is room.
-    fn draw_labels(
-        marks: &mut [(Change, &Mark)],
-        out: &mut impl Write,
-        axis: Axis,
-        y: f64,
-    ) -> io::Result<()> {
+    fn draw_labels(marks: &mut [(Change, &Mark)], picture: &mut Picture, axis: Axis, y: f64) {
         marks.sort_by_key(|(_, mark)| Reverse(mark.size.max(mark.range.end - mark.range.start)));
         let mut taken: Vec<[f64; 2]> = Vec::new();
         for &mut (change, &Mark { ref range, to, size, ref effect, .. }) in marks {
@@ -135,62 +121,42 @@ impl CloneRow {
                 && taken.iter().all(|&[from, to]| x + half <= from || to <= x - half)
             {
                 taken.push([x - half, x + half]);
-                let text = escaped(&text);
-                writeln!(
-                    out,
-                    r#"<text x="{x:.1}" y="{}" font-size="9" text-anchor="middle">{text}</text>"#,
-                    y - 6.5
-                )?;
+                picture.text([x, y - 6.5], &text, r#"font-size="9" text-anchor="middle""#);
             }
         }
-        Ok(())
     }
 
-    pub(super) fn draw(
-        &self,
-        out: &mut impl Write,
-        number: usize,
-        axis: Axis,
-        y: f64,
-    ) -> io::Result<()> {
+    pub(super) fn draw(&self, picture: &mut Picture, number: usize, axis: Axis, y: f64) {
         let Self { name, summary, marks } = self;
-        let title = escaped(&format!("{number}. {name}: {summary}"));
-        let (left, base) = (axis.left, y + 4.0);
-        let name = escaped(name);
-        writeln!(
-            out,
-            r#"<text x="{}" y="{base}" text-anchor="end">{name}<title>{title}</title></text>"#,
-            left - 10.0
-        )?;
-        writeln!(out, r##"<path d="M{left} {y}h{ACROSS}" stroke="#d8d8d8" stroke-width="3"/>"##)?;
-        let summary = escaped(&shortened(summary, (RIGHT / LETTER) as usize - 2));
-        writeln!(out, r#"<text x="{}" y="{base}">{summary}</text>"#, left + ACROSS + 14.0)?;
+        let left = axis.left;
+        picture.with_tooltip(&format!("{number}. {name}: {summary}"), |picture| {
+            picture.text([left - 10.0, y + 4.0], name, RIGHT_ALIGNED);
+        });
+        picture.line(&format!("M{left} {y}h{ACROSS}"), "#d8d8d8", 3.0);
+        let summary = shortened(summary, (RIGHT / LETTER) as usize - 2);
+        picture.text([left + ACROSS + 14.0, y + 4.0], &summary, "");
         let is_crowded = marks.len() > MOST_GLYPHS;
         let mut labelled = Vec::new();
         for (&(kind, _), mark @ Mark { range, to, size, count, effect }) in marks {
             let (change, colour) = COLOURS[kind];
             let more = if *count > 1 { format!(" and {} more", count - 1) } else { String::new() };
-            let said =
-                effect.as_ref().map_or(String::new(), |effect| format!(": {}", escaped(effect)));
-            write!(out, "<g><title>{change} of {size} at {}{more}{said}</title>", range.start + 1)?;
-            let x = axis.x(*to);
-            if is_crowded && axis.x((*size).max(range.end - range.start)) - left < GLYPH {
-                write!(
-                    out,
-                    r#"<path d="M{x:.1} {}v3" stroke="{colour}" opacity="0.5"/>"#,
-                    y + 4.0
-                )?;
-            } else {
-                for part in Event::parts(range, axis.len) {
-                    glyph(out, kind, [part.start, part.end, *to].map(|at| axis.x(at)), y)?;
+            let said = effect.as_ref().map_or(String::new(), |effect| format!(": {effect}"));
+            let tooltip = format!("{change} of {size} at {}{more}{said}", range.start + 1);
+            picture.with_tooltip(&tooltip, |picture| {
+                let x = axis.x(*to);
+                if is_crowded && axis.x((*size).max(range.end - range.start)) - left < GLYPH {
+                    picture.line(&format!("M{x:.1} {}v3", y + 4.0), colour, 0.5);
+                } else {
+                    for part in Event::parts(range, axis.len) {
+                        glyph(picture, kind, [part.start, part.end, *to].map(|at| axis.x(at)), y);
+                    }
+                    labelled.push((change, mark));
                 }
-                labelled.push((change, mark));
-            }
-            if effect.is_some() {
-                dot(out, x + 0.7, y, if is_crowded { 1.2 } else { 2.6 })?;
-            }
-            writeln!(out, "</g>")?;
+                if effect.is_some() {
+                    picture.dot([x + 0.7, y + 8.0], if is_crowded { 1.2 } else { 2.6 }, EFFECT);
+                }
+            });
         }
-        Self::draw_labels(&mut labelled, out, axis, y)
+        Self::draw_labels(&mut labelled, picture, axis, y);
     }
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::axis::Axis;
-use super::clone_row::{ACROSS, COLOURS, CloneRow, RIGHT, dot, glyph};
-use super::svg::{self, escaped, shortened};
+use super::clone_row::{ACROSS, COLOURS, CloneRow, EFFECT, RIGHT, glyph};
+use super::svg::{Picture, shortened};
 use crate::files::References;
 use crate::{Change, Diff, Record};
 
@@ -27,12 +27,8 @@ pub struct ClonePlot<'r> {
 }
 
 fn summary(diff: &Diff) -> String {
-    let counted = |&(change, _): &(Change, _)| match diff
-        .events
-        .iter()
-        .filter(|event| event.change == change)
-        .count()
-    {
+    let count = |change| diff.events.iter().filter(|event| event.change == change).count();
+    let counted = |&(change, _): &(Change, _)| match count(change) {
         0 => None,
         1 => Some(change.to_string()),
         count => Some(format!("{count} {change}s")),
@@ -99,13 +95,7 @@ impl<'r> ClonePlot<'r> {
     }
 
     /// Draws from `top` down, and returns where it ends.
-    fn draw_panel(
-        &self,
-        out: &mut impl Write,
-        reference: usize,
-        left: f64,
-        top: f64,
-    ) -> io::Result<f64> {
+    fn draw_panel(&self, picture: &mut Picture, reference: usize, left: f64, top: f64) -> f64 {
         let (lines, count) = &self.panels[&reference];
         let map = self.references.map(reference);
         let name = shortened(&String::from_utf8_lossy(&self.references.names()[reference]), 60);
@@ -114,14 +104,13 @@ impl<'r> ClonePlot<'r> {
         } else {
             String::new()
         };
-        svg::heading(out, top + 14.0, 13, &format!("{name}, {} letters{shown}", map.len()))?;
-        let axis = Axis { left, width: ACROSS, len: map.len() };
-        let top = axis.draw(out, &map.features, top + 22.0)?;
-
+        picture.heading(top + 14.0, 13, &format!("{name}, {} letters{shown}", map.len()));
+        let axis = Axis { left, width: ACROSS, start: 0, len: map.len() };
+        let top = axis.draw(picture, &map.features, top + 22.0);
         for (index, line) in lines.iter().enumerate() {
-            line.draw(out, index + 1, axis, top + PITCH * (index as f64 + 0.7))?;
+            line.draw(picture, index + 1, axis, top + PITCH * (index as f64 + 0.7));
         }
-        Ok(top + PITCH * (lines.len() + 1) as f64)
+        top + PITCH * (lines.len() + 1) as f64
     }
 
     /// Writes the picture as SVG.
@@ -133,55 +122,40 @@ impl<'r> ClonePlot<'r> {
         /// The names of unrelated records on one line.
         const COLUMNS: usize = 5;
 
-        let mut body = Vec::new();
-        let related: usize = self.panels.values().map(|(_, count)| count).sum();
-        let title = format!(
-            "{} of {} records are as designed",
-            self.right_count,
-            related + self.unrelated_count
+        let mut picture = Picture::default();
+        let all =
+            self.unrelated_count + self.panels.values().map(|(_, count)| count).sum::<usize>();
+        picture.heading(
+            26.0,
+            15,
+            &format!("{} of {all} records are as designed", self.right_count),
         );
-        svg::heading(&mut body, 26.0, 15, &title)?;
         let lines = self.panels.values().flat_map(|(lines, _)| lines);
         let left = lines.map(|line| width(&line.name)).fold(80.0, f64::max).ceil() + 24.0;
         for (kind, x) in (0..COLOURS.len()).zip((16..).step_by(120).map(f64::from)) {
             let change = COLOURS[kind].0;
             let from = if change == Change::Substitution { x + 26.0 } else { x };
-            glyph(
-                &mut body,
-                kind,
-                [from, if change == Change::Inversion { x + 28.0 } else { x + 16.0 }, x + 26.0],
-                50.0,
-            )?;
-            writeln!(body, r#"<text x="{}" y="54">{change}</text>"#, x + 35.0)?;
+            let to = if change == Change::Inversion { x + 28.0 } else { x + 16.0 };
+            glyph(&mut picture, kind, [from, to, x + 26.0], 50.0);
+            picture.text([x + 35.0, 54.0], &change.to_string(), "");
         }
         let x = 16.0 + 120.0 * COLOURS.len() as f64;
-        dot(&mut body, x + 26.0, 42.0, 2.6)?;
-        writeln!(body, r#"<text x="{}" y="54">changes a protein</text>"#, x + 35.0)?;
+        picture.dot([x + 26.0, 50.0], 2.6, EFFECT);
+        picture.text([x + 35.0, 54.0], "changes a protein", "");
         let mut y = 70.0;
         for &reference in self.panels.keys() {
-            y = self.draw_panel(&mut body, reference, left, y)?;
+            y = self.draw_panel(&mut picture, reference, left, y);
         }
         if self.unrelated_count > 0 {
-            svg::heading(
-                &mut body,
-                y + 14.0,
-                13,
-                &format!("With no reference: {}", self.unrelated_count),
-            )?;
+            picture.heading(y + 14.0, 13, &format!("With no reference: {}", self.unrelated_count));
             y += 18.0;
         }
         for names in self.unrelated.chunks(COLUMNS) {
             y += 15.0;
             for (x, name) in (16..).step_by(240).zip(names) {
-                writeln!(
-                    body,
-                    r#"<text x="{x}" y="{y}">{}</text>"#,
-                    escaped(&shortened(name, 36))
-                )?;
+                picture.text([x.into(), y], &shortened(name, 36), "");
             }
         }
-        svg::begin(out, left + ACROSS + RIGHT, y + 14.0)?;
-        out.write_all(&body)?;
-        writeln!(out, "</svg>")
+        picture.write(out, left + ACROSS + RIGHT, y + 14.0)
     }
 }

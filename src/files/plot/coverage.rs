@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use super::axis::Axis;
 use super::groups::{HeatCell, SampleGroup, groups};
-use super::svg::{self, LETTER, escaped, shortened};
+use super::svg::{self, GREY, LETTER, Picture, RIGHT_ALIGNED, shortened};
 use crate::error::Result;
-use crate::files::features::{Feature, annotations};
+use crate::files::features::{Feature, annotation};
 use crate::search::Tiles;
 use crate::{Coverage, Record, Threshold};
 
@@ -99,9 +99,7 @@ impl CoveragePlot {
     ///
     /// If its archive is damaged, or its file's features are malformed.
     pub fn annotate(&mut self, record: Record) -> Result<()> {
-        let sample = record.sample();
-        let number = record.index() - sample.archive.record_range(sample.index).start;
-        self.features = annotations(sample)?[number].named().cloned().collect();
+        self.features = annotation(record)?.named().cloned().collect();
         Ok(())
     }
 
@@ -129,135 +127,100 @@ impl CoveragePlot {
     ///
     /// Those of `out`.
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        let mut heading = Vec::new();
+        let mut picture = Picture::default();
         let (subject, rows, width, top) = match &self.patterns[..] {
-            [only] => (
-                shortened(only, 60),
-                groups(&self.by_letter),
-                ACROSS,
-                self.pattern_heading(&mut heading)?,
-            ),
+            [only] => {
+                let top = self.pattern_heading(&mut picture);
+                (shortened(only, 60), groups(&self.by_letter), ACROSS, top)
+            }
             several => {
                 let count = several.len() as f64;
                 let width = count * (ACROSS / count).clamp(NARROWEST, WIDEST);
-                let top = self.names_heading(&mut heading, width)?;
+                let top = self.names_heading(&mut picture, width);
                 (format!("{count} patterns"), groups(&self.by_pattern), width, top)
             }
         };
-        let pitch = (300.0 / rows.len() as f64).clamp(15.0, 32.0).round();
-        let bottom = top + pitch * rows.len() as f64;
-        svg::begin(out, LEFT + width.max(ACROSS) + RIGHT, bottom + 34.0)?;
         let limit = match self.shading {
             Shading::Edits(threshold) => format!("k = {threshold}"),
             Shading::Identity(least) => format!("at least {least}% identical"),
         };
-        let title = format!("{subject} in {} samples, {limit}", self.by_letter.len());
-        svg::heading(out, 26.0, 15, &title)?;
-        out.write_all(&heading)?;
+        picture.heading(
+            26.0,
+            15,
+            &format!("{subject} in {} samples, {limit}", self.by_letter.len()),
+        );
+        let pitch = (300.0 / rows.len() as f64).clamp(15.0, 32.0).round();
         for (number, group) in rows.iter().enumerate() {
-            self.row(out, group, top + pitch * number as f64, [width, pitch - 2.0])?;
+            self.row(&mut picture, group, top + pitch * number as f64, [width, pitch - 2.0]);
         }
+        let bottom = top + pitch * rows.len() as f64;
         if rows.iter().any(|group| !group.is_exact) {
             let note =
                 "≈ marks a row of samples that are nearly alike. It shows the most common of them.";
-            writeln!(out, r##"<text x="{LEFT}" y="{}" fill="#555">{note}</text>"##, bottom + 18.0)?;
+            picture.text([LEFT, bottom + 18.0], note, GREY);
         }
-        writeln!(out, "</svg>")
+        picture.write(out, LEFT + width.max(ACROSS) + RIGHT, bottom + 34.0)
     }
 
-    fn row(
-        &self,
-        out: &mut impl Write,
-        group: &SampleGroup,
-        y: f64,
-        [width, height]: [f64; 2],
-    ) -> io::Result<()> {
+    fn row(&self, picture: &mut Picture, group: &SampleGroup, y: f64, [width, height]: [f64; 2]) {
         /// A tooltip lists so many samples.
         const LISTED: usize = 40;
-        let label = match group.samples[..] {
-            [only] => shortened(only, 32),
-            _ => format!(
-                "{} and {} more{}",
-                shortened(group.samples[0], 18),
-                group.samples.len() - 1,
-                if group.is_exact { "" } else { " ≈" }
-            ),
+        let SampleGroup { samples, is_exact, .. } = group;
+        let mark = if *is_exact { "" } else { " ≈" };
+        let label = match samples.len() - 1 {
+            0 => shortened(samples[0], 32),
+            more => format!("{} and {more} more{mark}", shortened(samples[0], 18)),
         };
-        let listed = escaped(&group.samples[..group.samples.len().min(LISTED)].join(", "));
         let line = y + height / 2.0 + 4.0;
-        writeln!(
-            out,
-            r#"<text x="{}" y="{line}" text-anchor="end">{}<title>{listed}</title></text>"#,
-            LEFT - 8.0,
-            escaped(&label)
-        )?;
+        picture.with_tooltip(&samples[..samples.len().min(LISTED)].join(", "), |picture| {
+            picture.text([LEFT - 8.0, line], &label, RIGHT_ALIGNED);
+        });
         let step = width / group.cells.len() as f64;
         let mut x = LEFT;
         for run in group.cells.chunk_by(|a, b| a == b) {
             let wide = step * run.len() as f64;
             if let Some(shade) = run[0] {
                 let colour = svg::colour(f64::from(shade) / 100.0);
-                writeln!(
-                    out,
-                    r#"<rect x="{x:.1}" y="{y}" width="{wide:.1}" height="{height}" fill="{colour}" shape-rendering="crispEdges"/>"#
-                )?;
+                picture.rect([x, y, wide, height], &colour, r#"shape-rendering="crispEdges""#);
             }
             x += wide;
         }
-        writeln!(
-            out,
-            r##"<rect x="{LEFT}" y="{y}" width="{width}" height="{height}" fill="none" stroke="#ccc" stroke-width="0.6"/>"##
-        )?;
+        picture.rect([LEFT, y, width, height], "none", r##"stroke="#ccc" stroke-width="0.6""##);
         // A bar whose length is the row's share of the samples.
-        let bar = (70.0 * group.samples.len() as f64 / self.by_letter.len() as f64).max(1.0);
+        let bar = (70.0 * samples.len() as f64 / self.by_letter.len() as f64).max(1.0);
         let x = LEFT + width + 10.0;
-        writeln!(
-            out,
-            r##"<rect x="{x}" y="{y}" width="{bar:.1}" height="{height}" fill="#999"/><text x="{:.1}" y="{line}">{}</text>"##,
-            x + bar + 4.0,
-            group.samples.len()
-        )
+        picture.rect([x, y, bar, height], "#999", "");
+        picture.text([x + bar + 4.0, line], &samples.len().to_string(), "");
     }
 
-    /// Writes a legend of some shades, each with its words, and of a blank.
-    fn legend(out: &mut impl Write, title: &str, shades: &[(f64, String)]) -> io::Result<()> {
-        writeln!(out, r#"<text x="{}" y="54" text-anchor="end">{title}</text>"#, LEFT - 8.0)?;
-        let swatches = shades.iter().map(|(share, words)| (svg::colour(*share), &words[..]));
-        for (x, (colour, words)) in
-            (LEFT as u32..).step_by(70).zip(swatches.chain([("none".into(), "not found")]))
-        {
-            writeln!(
-                out,
-                r##"<rect x="{x}" y="43" width="16" height="14" fill="{colour}" stroke="#ccc"/><text x="{}" y="54">{words}</text>"##,
-                x + 20
-            )?;
+    /// Draws a legend of some shades, each with its words, and of a blank.
+    fn legend(picture: &mut Picture, title: &str, shades: &[(f64, String)]) {
+        picture.text([LEFT - 8.0, 54.0], title, RIGHT_ALIGNED);
+        let keys = shades.iter().map(|(share, words)| (svg::colour(*share), &words[..]));
+        for ((colour, words), number) in keys.chain([("none".into(), "not found")]).zip(0..) {
+            picture.key([LEFT + 70.0 * f64::from(number), 54.0], &colour, words);
         }
-        Ok(())
     }
 
-    /// Writes the legend and the patterns' names, and gives the height that they take.
-    fn names_heading(&self, out: &mut impl Write, width: f64) -> io::Result<f64> {
+    /// Draws the legend and the patterns' names, and gives the height that they take.
+    fn names_heading(&self, picture: &mut Picture, width: f64) -> f64 {
         let shades = [100, 75, 50, 25, 1]
             .map(|percent| (f64::from(100 - percent) / 100.0, format!("{percent}%")));
-        Self::legend(out, "coverage", &shades)?;
+        Self::legend(picture, "coverage", &shades);
         let names: Vec<_> =
             self.patterns.iter().map(|name| shortened(name, LONGEST_NAME)).collect();
         let longest = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
         let top = (TOP + 8.0 + 0.87 * LETTER * longest as f64).round();
         for (number, name) in names.iter().enumerate() {
             let x = LEFT + width * (number as f64 + 0.5) / names.len() as f64 + 3.0;
-            writeln!(
-                out,
-                r#"<text transform="translate({x:.1} {}) rotate(-60)">{}</text>"#,
-                top - 5.0,
-                escaped(name)
-            )?;
+            let y = top - 5.0;
+            picture.text([x, y], name, &format!(r#"transform="rotate(-60 {x:.1} {y})""#));
         }
-        Ok(top)
+        top
     }
 
     /// The same for the legend, the features and the axis of one pattern.
-    fn pattern_heading(&self, out: &mut impl Write) -> io::Result<f64> {
+    fn pattern_heading(&self, picture: &mut Picture) -> f64 {
         let shade = |fifth: u64| match self.shading {
             Shading::Edits(_) => {
                 let edits = self.k * fifth / 5;
@@ -265,17 +228,19 @@ impl CoveragePlot {
             }
             Shading::Identity(least) => {
                 let share = fifth as f64 / 5.0;
-                (
-                    share,
-                    format!("{:.1}%", 100.0 - share * (100.0 - least).max(1.0)).replace(".0", ""),
-                )
+                let identity = 100.0 - share * (100.0 - least).max(1.0);
+                (share, format!("{identity:.1}%").replace(".0", ""))
             }
         };
         let mut shades: Vec<_> = (0..=5).map(shade).collect();
         shades.dedup();
         let title =
             if matches!(self.shading, Shading::Edits(_)) { "edits of a tile" } else { "identity" };
-        Self::legend(out, title, &shades)?;
-        Axis { left: LEFT, width: ACROSS, len: self.length }.draw(out, &self.features, TOP)
+        Self::legend(picture, title, &shades);
+        Axis { left: LEFT, width: ACROSS, start: 0, len: self.length }.draw(
+            picture,
+            &self.features,
+            TOP,
+        )
     }
 }
