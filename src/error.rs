@@ -81,4 +81,11 @@ macro_rules! invalid {
         return Err($crate::Error::Invalid(format!($($message)*)))
     };
 }
-pub(crate) use invalid;
+
+/// The same for [`Error::Limit`].
+macro_rules! past_limit {
+    ($($message:tt)*) => {
+        return Err($crate::Error::Limit(format!($($message)*)))
+    };
+}
+pub(crate) use {invalid, past_limit};

@@ -46,7 +46,6 @@ mod gram_table;
 mod grammar;
 #[cfg(feature = "files")]
 pub mod grep;
-
 mod lists;
 mod paged;
 pub mod pillar;

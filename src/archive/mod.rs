@@ -16,7 +16,6 @@ mod widen;
 use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
-
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -34,7 +33,6 @@ pub use views::{Info, Record, Sample};
 use crate::error::{Error, Result};
 use crate::grammar::pool::Storage;
 use crate::grammar::{Coding, Grammar, Pool};
-
 use crate::staged::StagedFile;
 
 /// What stands in place of the header of a sample that was asked to be raw bytes.

@@ -9,7 +9,7 @@ use crate::cpm::{Cigar, Step};
 use crate::error::Result;
 use crate::search::strand::Reading;
 use crate::search::threshold::MAX_EDITS;
-use crate::search::{Segment, Strand, Threshold};
+use crate::search::{Segment, Strand, Threshold, percentage};
 
 /// Unrelated DNA is about 50% apart, so this is generous and still tells kin from strangers.
 const DEFAULT_PERCENT: u64 = 30;
@@ -52,7 +52,7 @@ pub struct Difference {
 impl Comparison {
     /// The percentage of the alignment's columns that match, rounded down to two decimals.
     pub fn identity(&self) -> f64 {
-        (10_000 * self.matches / (self.matches + self.edits)) as f64 / 100.0
+        percentage(self.matches, self.matches + self.edits)
     }
 
     /// The alignment, cut where it passes the origin of the circle or of the reference. The circle

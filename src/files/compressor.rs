@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::names::{and_more, sample_name};
+use super::names::{and_more, first_of, sample_name};
 use super::vet::warn_of_duplicates;
 use super::{Input, InputFile};
 use crate::error::{Result, invalid};
@@ -112,9 +112,7 @@ impl<'a> Compressor<'a> {
         if let [(name, warning), others @ ..] = &unsearchable[..] {
             log::warn!("{name}{}: {warning}. {STORED}", and_more(others.len()));
         }
-        if let [name, others @ ..] = &empty[..] {
-            log::warn!("{name}{}: it is empty", and_more(others.len()));
-        }
+        first_of(empty).inspect(|names| log::warn!("{names}: it is empty"));
         Ok(archive)
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use super::input::read_all;
-use super::names::{Tally, and_more, record_place, unpacked_name};
+use super::names::{Tally, first_of, record_place, unpacked_name};
 use super::pattern_list::{Row, sheet};
 use super::{Input, References};
 use crate::error::{Result, invalid};
@@ -143,14 +143,10 @@ impl<'r> Expectations<'r> {
         let SheetFindings { seen, unlisted, has_misplaced } =
             self.findings.into_inner().unwrap_or_else(PoisonError::into_inner);
         unlisted.warn("no reference is expected for it, so it is held against the closest");
-        let unseen: Vec<_> = self.by_name.keys().filter(|&name| !seen.contains(name)).collect();
-        if let [first, others @ ..] = &unseen[..] {
-            let first = String::from_utf8_lossy(first);
-            log::warn!(
-                "{first}{}: is expected, but no record or sample has that name",
-                and_more(others.len())
-            );
-        }
-        !has_misplaced && unlisted.count() == 0 && unseen.is_empty()
+        let unseen = self.by_name.keys().filter(|&name| !seen.contains(name));
+        let unseen = first_of(unseen.map(|name| String::from_utf8_lossy(name))).inspect(|names| {
+            log::warn!("{names}: is expected, but no record or sample has that name")
+        });
+        !has_misplaced && unlisted.count() == 0 && unseen.is_none()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::names::and_more;
+use super::names::first_of;
 use crate::error::Result;
 use crate::files::features::{Annotation, Feature, Location, Qualifier, annotations, positions_in};
 use crate::{Alphabet, Circle, CircularText, Format, Record, Sample, Strand, Turn};
@@ -215,23 +215,15 @@ impl<'a> GenBank<'a> {
         let turn = turn.unwrap_or(Turn::NONE);
         let mut trimmed_off = Vec::new();
         for feature in &annotation.features {
-            match feature.location.turned(turn, len) {
-                Some(location) => write_feature(
-                    &mut text,
-                    feature,
-                    &location.text(len, feature.is_bond),
-                    turn,
-                    len,
-                )?,
-                None => trimmed_off.push(feature.name()),
-            }
+            let Some(location) = feature.location.turned(turn, len) else {
+                trimmed_off.push(feature.name());
+                continue;
+            };
+            write_feature(&mut text, feature, &location.text(len, feature.is_bond), turn, len)?;
         }
-        if let [first, others @ ..] = &trimmed_off[..] {
-            log::warn!(
-                "{place}: {first}{} went with the overlap that was trimmed off",
-                and_more(others.len())
-            );
-        }
+        first_of(trimmed_off).inspect(|names| {
+            log::warn!("{place}: {names} went with the overlap that was trimmed off")
+        });
         if annotation.is_latin1 {
             text = String::from_utf8_lossy(&text)
                 .chars()

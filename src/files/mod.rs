@@ -29,7 +29,6 @@
 mod archive_file;
 pub mod bases;
 mod circles;
-
 mod compressor;
 mod effects;
 mod expectations;

@@ -61,6 +61,12 @@ pub(crate) fn and_more(others: usize) -> String {
     if others > 0 { format!(", and {others} more") } else { String::new() }
 }
 
+/// Names the first of some things and counts the others, if there are any.
+pub(crate) fn first_of(all: impl IntoIterator<Item = impl std::fmt::Display>) -> Option<String> {
+    let mut all = all.into_iter();
+    Some(format!("{}{}", all.next()?, and_more(all.count())))
+}
+
 /// Counts the records that something is true of, for one warning about them all.
 #[derive(Debug, Default)]
 pub struct Tally {

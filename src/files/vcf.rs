@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::References;
 use super::names::{is_formula, number_repeats};
+use crate::search::strand::laps;
 use crate::{Change, Diff, Event, Record, Strand};
 
 const KEYS: [(&str, &str, &str); 3] = [
@@ -174,7 +175,7 @@ impl VcfRecord<'_, '_> {
 
     /// One row, or two if the range passes the origin.
     fn symbolic(&mut self, symbol: &str, range: Range<u64>, copy: u64, more: &str) {
-        for part in Event::parts(&range, self.reference.len() as u64) {
+        for part in laps(range, self.reference.len() as u64) {
             let (start, end) = (part.start as usize, part.end as usize);
             // Before the first letter stands position 0, where bcftools looks for that letter.
             let before = allele(&self.reference[start.saturating_sub(1)..][..1]);

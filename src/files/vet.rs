@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::bases::is_dna;
-use super::names::{Tally, and_more, place};
+use super::names::{Tally, first_of, place};
 use super::{Input, names};
 use crate::error::{Result, invalid};
 use crate::{Alphabet, Archive, Format, Pattern, Record, Sample};
@@ -24,9 +24,7 @@ pub(super) fn vet<'a>(samples: impl IntoIterator<Item = (Sample<'a>, &'a Path)>)
             None => {}
         }
     }
-    if let [first, others @ ..] = &empty[..] {
-        log::warn!("{first}{}: it is empty: it holds no letters", and_more(others.len()));
-    }
+    first_of(empty).inspect(|places| log::warn!("{places}: it is empty: it holds no letters"));
     Ok(())
 }
 
@@ -107,8 +105,7 @@ impl Input {
         let as_protein = "protein: only the forward strand is searched. If it is DNA, read or \
                       compress it with --alphabet nucleotide";
         for (samples, how) in [(bytes, as_bytes), (other_letters, as_protein)] {
-            if let [(first, path), others @ ..] = &samples[..] {
-                let place = place(*first, path) + &and_more(others.len());
+            if let Some(place) = first_of(samples.into_iter().map(|(one, path)| place(one, path))) {
                 log::warn!("{place}: the pattern looks like DNA, but this is read as {how}");
             }
         }
@@ -117,11 +114,7 @@ impl Input {
 
 pub fn warn_of_duplicates(sample: Sample) {
     let mut seen = ahash::AHashSet::with_capacity(sample.records().len());
-    let mut duplicates =
-        sample.records().map(|record| record.name()).filter(|name| !seen.insert(*name));
-    if let Some(name) = duplicates.next() {
-        let name = String::from_utf8_lossy(name);
-        let more = and_more(duplicates.count());
-        log::warn!("{}: duplicate record name `{name}`{more}", sample.name());
-    }
+    let again = sample.records().map(|record| record.name()).filter(|name| !seen.insert(*name));
+    first_of(again.map(|name| format!("`{}`", String::from_utf8_lossy(name))))
+        .inspect(|names| log::warn!("{}: duplicate record name {names}", sample.name()));
 }

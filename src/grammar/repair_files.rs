@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::draft::Draft;
 use super::{Grammar, Id, Rule};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, past_limit};
 
 /// Which program's `.R` and `.C` files are meant. Their sizes cannot always tell them apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,7 +93,7 @@ pub(crate) fn write(
     let mut next = alphabet.len() as u32;
     let mut pair = |left: u32, right: u32| -> Result<u32> {
         if next >= i32::MAX as u32 {
-            return Err(Error::Limit("the .R format holds fewer than 2^31 symbols".into()));
+            past_limit!("the .R format holds fewer than 2^31 symbols");
         }
         rules_out.write_all([left.to_le_bytes(), right.to_le_bytes()].as_flattened())?;
         next += 1;

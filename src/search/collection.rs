@@ -12,7 +12,7 @@ use super::strand::Form;
 use super::{Pattern, Searcher, Starts};
 use crate::archive::{Archive, Record};
 use crate::builder::Builder;
-use crate::error::{Error, Result};
+use crate::error::{Result, invalid, past_limit};
 use crate::grammar::draft::Draft;
 use crate::grammar::{Grammar, Id};
 use crate::pillar::recompression::{Fragment, Name, Names, Parts};
@@ -123,7 +123,7 @@ impl Collection {
     ///
     /// # Errors
     ///
-    /// [`Error::Damaged`] if the archive's layout is.
+    /// [`Error::Damaged`](crate::Error::Damaged) if the archive's layout is.
     pub fn add_record(&mut self, record: Record) -> Result<Text> {
         let compressed = CompressedRecord {
             archive: record.archive.clone(),
@@ -138,12 +138,10 @@ impl Collection {
     ///
     /// # Errors
     ///
-    /// [`Error::Limit`] if the result would have more than 2^62 letters.
+    /// [`Error::Limit`](crate::Error::Limit) if the result would have more than 2^62 letters.
     pub fn concat(&mut self, left: Text, right: Text) -> Result<Text> {
         if left.len() + right.len() > MAX_LEN {
-            return Err(Error::Limit(
-                "the string would be longer than the limit of 2^62 letters".into(),
-            ));
+            past_limit!("the string would be longer than the limit of 2^62 letters");
         }
         let [left, right] =
             [left, right].map(|text| self.inner(text)).map(|fragment| self.names.detach(fragment));
@@ -155,7 +153,7 @@ impl Collection {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if `at` is past the end.
+    /// [`Error::Invalid`](crate::Error::Invalid) if `at` is past the end.
     pub fn split(&self, text: Text, at: u64) -> Result<(Text, Text)> {
         Ok((self.fragment(text, 0..at)?, self.fragment(text, at..text.len())?))
     }
@@ -164,13 +162,10 @@ impl Collection {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if `range` is not within `text`.
+    /// [`Error::Invalid`](crate::Error::Invalid) if `range` is not within `text`.
     pub fn fragment(&self, text: Text, range: Range<u64>) -> Result<Text> {
         if range.start > range.end || range.end > text.len() {
-            return Err(Error::Invalid(format!(
-                "{range:?} is not within a string of {} letters",
-                text.len()
-            )));
+            invalid!("{range:?} is not within a string of {} letters", text.len());
         }
         Ok(self.extract(text, range))
     }
@@ -221,7 +216,7 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if the name is taken or an earlier sample failed midway.
+    /// [`Error::Invalid`](crate::Error::Invalid) if the name is taken or an earlier sample failed midway.
     pub fn add_text(
         &mut self,
         name: impl Into<String>,

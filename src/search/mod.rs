@@ -30,6 +30,7 @@ use scope::Scope;
 #[cfg(feature = "files")]
 pub(crate) use screen::Tiles;
 pub use screen::{Coverage, HitStatus, ScreenHit, Screening};
+pub(crate) use screen::{identity, percentage};
 
 pub use strand::{Strand, Turn};
 pub use strategy::Decision;

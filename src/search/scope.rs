@@ -10,7 +10,7 @@ use crate::archive::{Archive, Record};
 use crate::cost;
 use crate::cpm::bytes::{Prepared, count_codes};
 use crate::cpm::{Algorithm, Rules};
-use crate::error::{Error, Result};
+use crate::error::{Result, invalid};
 use crate::grammar::{Coding, Id, Parents};
 
 /// Up to this length, preparing a pattern needs no check of the memory.
@@ -42,16 +42,15 @@ impl<'s, 'a> Scope<'s, 'a> {
         let is_plain =
             searcher.backend != Backend::Compressed && searcher.algorithm == Algorithm::Adaptive;
         if searcher.iupac && !is_plain {
-            return Err(Error::Invalid(
+            invalid!(
                 "IUPAC codes are served by neither the compressed backend nor the locked algorithm, \
                  which compare letters exactly"
-                    .into(),
-            ));
+            );
         }
         let mut forms = Vec::new();
         for sample in archive.samples().filter(|&sample| searcher.includes(sample)) {
             if let Some(warning) = sample.warning().filter(|_| !sample.is_searchable()) {
-                return Err(Error::Invalid(format!("cannot search {}: {warning}", sample.name())));
+                invalid!("cannot search {}: {warning}", sample.name());
             }
             let reading = Reading::of(sample);
             let forward = (searcher.strands != Strands::Reverse).then_some(Strand::Forward);

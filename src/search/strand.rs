@@ -46,6 +46,13 @@ impl Turn {
     pub const NONE: Self = Self { strand: Strand::Forward, offset: 0 };
 }
 
+/// A range of a circle of `n` letters, cut at the origin. An empty one is one part too.
+pub(crate) fn laps(range: Range<u64>, n: u64) -> impl Iterator<Item = Range<u64>> {
+    let first = range.start.min(range.end.saturating_sub(1)) / n;
+    (first..range.end.div_ceil(n).max(first + 1))
+        .map(move |lap| range.start.saturating_sub(lap * n)..(range.end - lap * n).min(n))
+}
+
 /// How a sample's letters are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Reading {

@@ -9,7 +9,7 @@ use super::{CircularText, Searcher, Strands};
 use crate::cpm::bytes::{MAX_PATTERN, Prepared};
 use crate::cpm::starts::{Chain, Coalesced, StartSet};
 use crate::cpm::{self, Stats, Strings, Wanted};
-use crate::error::{Error, Result};
+use crate::error::{Result, invalid, past_limit};
 use crate::grammar::Source;
 use crate::pillar::{Counting, MAX_LEN, Pillar, Plain};
 
@@ -84,16 +84,15 @@ impl Searcher {
     pub(super) fn trivial(&self, m: u64, n: u64) -> Result<Option<Starts>> {
         self.check(m)?;
         if m == 0 {
-            return Err(Error::Invalid("the pattern is empty".into()));
+            invalid!("the pattern is empty");
         }
         if m.max(n) > MAX_LEN {
-            return Err(Error::Limit("a string is longer than the limit of 2^62 letters".into()));
+            past_limit!("a string is longer than the limit of 2^62 letters");
         }
         if self.strands == Strands::Reverse || self.circular == CircularText::All || self.iupac {
-            return Err(Error::Invalid(
+            invalid!(
                 "the reverse strand, circular texts and IUPAC codes are searched in archives only"
-                    .into(),
-            ));
+            );
         }
         let count = if self.hamming { (n + 1).saturating_sub(m) } else { n };
         let sets = (count > 0).then(|| StartSet::solid(0..count)).into_iter();
@@ -113,8 +112,8 @@ impl Searcher {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if the pattern is empty, or the options ask for [`Strands::Reverse`],
-    /// [`CircularText::All`] or IUPAC codes. [`Error::Limit`] if `k` is past
+    /// [`Error::Invalid`](crate::Error::Invalid) if the pattern is empty, or the options ask for [`Strands::Reverse`],
+    /// [`CircularText::All`] or IUPAC codes. [`Error::Limit`](crate::Error::Limit) if `k` is past
     /// [`MAX_EDITS`](Self::MAX_EDITS), or a string has more than 2^62 letters.
     pub fn find(&self, pattern: &[u8], text: &[u8]) -> Result<Starts> {
         let m = pattern.len() as u64;

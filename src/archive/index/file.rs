@@ -9,10 +9,9 @@ use std::path::{Path, PathBuf};
 
 use super::Unusable;
 use crate::archive::{Archive, Preamble};
+use crate::cancel;
 use crate::error::{Error, Result};
 use crate::paged::{self, Contents, Writer};
-
-use crate::cancel;
 use crate::staged::StagedFile;
 
 /// Raise it whenever the file's content changes within one version of the crate. A test pins the

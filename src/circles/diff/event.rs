@@ -58,13 +58,6 @@ impl Event {
         }
     }
 
-    /// A range in a reference of `len` letters: one part, or two if it passes the origin.
-    #[cfg(feature = "files")]
-    pub(crate) fn parts(range: &Range<u64>, len: u64) -> impl Iterator<Item = Range<u64>> + use<> {
-        let after_origin = (range.end > len).then(|| 0..len.min(range.end - len));
-        std::iter::once(range.start..range.end.min(len)).chain(after_origin)
-    }
-
     /// Where it takes effect.
     pub(crate) fn place(&self) -> u64 {
         self.to.map_or(self.range.start, |(to, _)| to)

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::circles::Circle;
-use crate::search::Strand;
 use crate::search::strand::reverse_complement_as_given;
+use crate::search::{Strand, identity};
 
 /// One copy of a unit in a [`TandemArray`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,16 +42,10 @@ pub struct TandemArray {
     pub found_unit: Option<Vec<u8>>,
 }
 
-/// The letters less the edits, as a percentage of them that is rounded down to two decimals.
-fn identity(range: &Range<u64>, edits: u64) -> f64 {
-    let len = range.end - range.start;
-    (10_000 * len.saturating_sub(edits) / len) as f64 / 100.0
-}
-
 impl UnitCopy {
     /// Its letters less its edits, as a percentage of them that is rounded down to two decimals.
     pub fn identity(&self) -> f64 {
-        identity(&self.range, self.edits)
+        identity(self.range.end - self.range.start, self.edits)
     }
 
     /// Its letters in its `record`, as they were given, on its unit's strand.
@@ -92,7 +86,7 @@ impl TandemArray {
 
     /// As [`UnitCopy::identity`], for all its copies together.
     pub fn identity(&self) -> f64 {
-        identity(&self.range, self.edits())
+        identity(self.range.end - self.range.start, self.edits())
     }
 
     /// The numbers of its units, the most used first.

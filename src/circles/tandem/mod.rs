@@ -22,7 +22,7 @@ pub use array::{TandemArray, UnitCopy};
 use tiling::{GapRate, MOST_UNITS, Tiler};
 
 use super::Circle;
-use crate::error::{Error, Result, invalid};
+use crate::error::{Result, invalid, past_limit};
 use crate::search::Strand;
 use crate::search::strand::{Form, Reading};
 
@@ -82,7 +82,7 @@ impl ArrayFinder {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if that is no percentage or a unit has only one letter, and [`Error::Limit`] for more
+    /// [`Error::Invalid`](crate::Error::Invalid) if that is no percentage or a unit has only one letter, and [`Error::Limit`](crate::Error::Limit) for more
     /// than 32,767 units.
     pub fn new(units: Vec<Circle>, gap_percent: f64) -> Result<Self> {
         if !(0.0..=100.0).contains(&gap_percent) {
@@ -92,10 +92,7 @@ impl ArrayFinder {
             invalid!("unit {} has one letter, and a unit needs at least two", number + 1);
         }
         if units.len() > MOST_UNITS {
-            return Err(Error::Limit(format!(
-                "{} units are past the limit of {MOST_UNITS}",
-                units.len()
-            )));
+            past_limit!("{} units are past the limit of {MOST_UNITS}", units.len());
         }
         let rate = GapRate((gap_percent / 100.0 * GapRate::WHOLE as f64).round() as u64);
         let finder = Self {

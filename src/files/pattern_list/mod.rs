@@ -14,8 +14,7 @@ use table::PatternTable;
 
 use super::Input;
 use super::input::read_all;
-use super::names::and_more;
-use super::names::{label, number_repeats};
+use super::names::{first_of, label, number_repeats};
 use super::oligo;
 use crate::builder::spaces;
 use crate::error::{Result, invalid};
@@ -51,9 +50,7 @@ impl Input {
             (&list.commented, "skipped as a comment for its `#`, though it holds a sequence"),
             (&list.joined, "the lines of a cell are read as one sequence"),
         ] {
-            if let [first, others @ ..] = &lines[..] {
-                log::warn!("{}: {what}: line {first}{}", label(path), and_more(others.len()));
-            }
+            first_of(lines).inspect(|lines| log::warn!("{}: {what}: line {lines}", label(path)));
         }
         if let [first, others @ ..] = &list.marked[..] {
             let (name, bases) = &list.patterns[*first];

@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::axis::{Axis, arrow};
 use super::svg::{LETTER, Picture, RIGHT_ALIGNED, shortened};
 use crate::files::Description;
+use crate::search::strand::laps;
 use crate::{Change, Event};
 
 /// The room for a line, and for its summary.
@@ -112,7 +113,7 @@ impl CloneRow {
                 Change::Replacement => format!("−{} +{size}", range.end - range.start),
                 _ => size.to_string(),
             };
-            let parts = Event::parts(range, axis.len).filter(|_| change != Change::Duplication);
+            let parts = laps(range.clone(), axis.len).filter(|_| change != Change::Duplication);
             let widest = parts.max_by_key(|part| part.end - part.start);
             let middle = axis.x(widest.map_or(to, |part| part.start.midpoint(part.end)));
             let half = DIGIT * text.chars().count() as f64 / 2.0 + 2.0;
@@ -147,7 +148,7 @@ impl CloneRow {
                 if is_crowded && axis.x((*size).max(range.end - range.start)) - left < GLYPH {
                     picture.line(&format!("M{x:.1} {}v3", y + 4.0), colour, 0.5);
                 } else {
-                    for part in Event::parts(range, axis.len) {
+                    for part in laps(range.clone(), axis.len) {
                         glyph(picture, kind, [part.start, part.end, *to].map(|at| axis.x(at)), y);
                     }
                     labelled.push((change, mark));

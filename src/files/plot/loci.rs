@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::ops::Range;
 
 use super::axis::Axis;
 use super::bars::{Bar, Bars};
 use super::svg::{self, Picture, RIGHT_ALIGNED, shortened};
+use crate::search::strand::laps;
 use crate::{Hit, Strand, Threshold};
 
 const WIDTH: f64 = 1100.0;
@@ -39,34 +41,19 @@ impl LociPlot {
 
     /// Adds a hit of the named pattern. Tracks are ordered by the number given to their `archive`.
     pub fn add(&mut self, archive: usize, pattern: &[u8], hit: &Hit) {
-        let Hit { record, locus, .. } = *hit;
+        let Hit { record, locus, strand, edits, rotation, .. } = *hit;
         let track = self.tracks.entry((archive, record.index())).or_insert_with(|| PlotTrack {
             label: String::from_utf8_lossy(record.name()).into_owned(),
             sample: record.sample().name().into(),
             len: record.len(),
             bars: Bars::new(record.len(), TRACK as u64),
         });
-        let tooltip = format!(
-            "{}: {}-{} ({}), {} edits, rotation {}, {:.2} copies",
-            shortened(&String::from_utf8_lossy(pattern), 60),
-            locus.start,
-            locus.end,
-            hit.strand,
-            hit.edits,
-            hit.rotation,
-            locus.copies
-        );
-        let parts =
-            [(locus.start, locus.end.min(track.len)), (0, locus.end.saturating_sub(track.len))];
-        for (start, end) in parts.into_iter().filter(|(start, end)| start < end) {
-            track.bars.add(Bar {
-                start,
-                end,
-                edits: hit.edits,
-                strand: hit.strand,
-                loci: 1,
-                best: tooltip.clone(),
-            });
+        let pattern = shortened(&String::from_utf8_lossy(pattern), 60);
+        let place = format!("{pattern}: {}-{} ({strand})", locus.start, locus.end);
+        let best =
+            format!("{place}, {edits} edits, rotation {rotation}, {:.2} copies", locus.copies);
+        for Range { start, end } in laps(locus.start..locus.end, track.len) {
+            track.bars.add(Bar { start, end, edits, strand, loci: 1, best: best.clone() });
         }
     }
 

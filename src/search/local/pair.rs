@@ -6,7 +6,6 @@
 use std::ops::Range;
 
 use crate::cpm::bytes::code_matches;
-
 use crate::pillar::{Pillar, Plain};
 use crate::search::Strand;
 use crate::search::strand::{Form, Reading};

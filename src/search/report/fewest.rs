@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::{Answer, Matches, Solution};
 use crate::archive::Record;
-use crate::cpm::Best;
 use crate::cpm::starts::overlap;
 use crate::grammar::Source;
 use crate::search::plan::Part;
@@ -35,10 +34,7 @@ impl Minimum<'_, '_> {
             let owned = window.owned();
             solver.look_at(source, window.letters(query.span(), len));
             known.get(&solver.letters, &owned).unwrap_or_else(|| {
-                let root = query.pattern.len();
-                let mut best = Best { offset: 0, owned, mirrored: false, root, found: None };
-                solver.improve(query, &mut best);
-                let edits = best.found.map_or(NONE, |found| found.edits);
+                let edits = solver.fewest_edits(query, owned).unwrap_or(NONE);
                 known.insert(&solver.letters, owned, edits);
                 edits
             })

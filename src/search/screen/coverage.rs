@@ -48,12 +48,12 @@ pub struct Coverage<'a> {
 }
 
 /// Rounded down to two decimals.
-pub(super) fn percentage(part: u64, whole: u64) -> f64 {
+pub(crate) fn percentage(part: u64, whole: u64) -> f64 {
     (10_000 * part / whole) as f64 / 100.0
 }
 
 /// The `covered` letters less the edits, as a percentage of them.
-pub(super) fn identity(covered: u64, edits: u64) -> f64 {
+pub(crate) fn identity(covered: u64, edits: u64) -> f64 {
     percentage(covered.saturating_sub(edits), covered)
 }
 

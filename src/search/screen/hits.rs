@@ -9,7 +9,7 @@ use super::chains::{ChainLink, Joint, Placed, chains, cover};
 use super::coverage::{identity, percentage};
 use crate::archive::{Record, Sample};
 use crate::error::Result;
-use crate::search::strand::reverse_complement_as_given;
+use crate::search::strand::{laps, reverse_complement_as_given};
 use crate::search::{Pattern, Strand};
 
 /// How much of its pattern a [`ScreenHit`] is. It has the first of these that applies.
@@ -97,12 +97,6 @@ impl ScreenHit<'_> {
     fn is_whole(&self) -> bool {
         matches!(self.status, HitStatus::Exact | HitStatus::Whole)
     }
-}
-
-/// A range of a circle of `n` letters, cut at the origin.
-fn laps(range: Range<u64>, n: u64) -> impl Iterator<Item = Range<u64>> {
-    (range.start / n..range.end.div_ceil(n))
-        .map(move |lap| range.start.saturating_sub(lap * n)..(range.end - lap * n).min(n))
 }
 
 /// A hit that may yet lose to a rival.

@@ -21,5 +21,6 @@ mod vague;
 pub use coverage::Coverage;
 #[cfg(feature = "files")]
 pub(crate) use coverage::Tiles;
+pub(crate) use coverage::{identity, percentage};
 pub use hits::{HitStatus, ScreenHit};
 pub use screening::Screening;

@@ -14,7 +14,7 @@ use super::panel::Panel;
 use super::sites::SeedSites;
 use super::tiles::check_len;
 use crate::archive::{Alphabet, Archive, Record, Sample};
-use crate::error::{Error, Result};
+use crate::error::{Result, invalid};
 use crate::lists::Lists;
 use crate::search::{Pattern, Searcher};
 use crate::tuning::FastPath;
@@ -245,8 +245,8 @@ impl Searcher {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if `min_identity` is no percentage or [`iupac`](Self::iupac) is set, and
-    /// [`Error::Limit`] if a pattern has more than 2^28 letters.
+    /// [`Error::Invalid`](crate::Error::Invalid) if `min_identity` is no percentage or [`iupac`](Self::iupac) is set, and
+    /// [`Error::Limit`](crate::Error::Limit) if a pattern has more than 2^28 letters.
     pub fn align<'p, 'a>(
         &self,
         patterns: &'p [Pattern],
@@ -254,12 +254,10 @@ impl Searcher {
         min_identity: f64,
     ) -> Result<Vec<Screening<'p, 'a>>> {
         if !(0.0..=100.0).contains(&min_identity) {
-            return Err(Error::Invalid("the least identity is a percentage from 0 to 100".into()));
+            invalid!("the least identity is a percentage from 0 to 100");
         }
         if self.iupac {
-            return Err(Error::Invalid(
-                "IUPAC codes are served by tiles, and not by alignment".into(),
-            ));
+            invalid!("IUPAC codes are served by tiles, and not by alignment");
         }
         patterns.iter().try_for_each(check_len)?;
         let (long, short): (Vec<_>, Vec<_>) = (0..)

@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use crate::archive::{Record, Sample};
 use crate::cancel;
-use crate::cpm::Best;
 use crate::grammar::Source;
 use crate::search::scope::Scope;
 use crate::search::solver::{Query, Solver};
@@ -49,12 +48,8 @@ fn fewest_in_record(
         let end = record.len().min(at + at.clamp(FIRST_STARTS, Window::most_starts(span)));
         let window = Window { source: Source::Record(record.index()), starts: at..end };
         solver.look_at(window.source, window.letters(span, scope.text_len(record.index())));
-        for query in queries {
-            let root = query.pattern.len();
-            let mut best = Best { offset: 0, owned: end - at, mirrored: false, root, found: None };
-            solver.improve(query, &mut best);
-            fewest = fewest.into_iter().chain(best.found.map(|found| found.edits)).min();
-        }
+        let found = queries.iter().filter_map(|query| solver.fewest_edits(query, end - at));
+        fewest = found.chain(fewest).min();
         at = end;
     }
     fewest

@@ -110,14 +110,14 @@ impl Probing {
             true => cost::DENSE_BASE * size.bases + cost::DENSE_SYMBOL * size.symbols,
             false => cost::SEEDS_BASE * size.bases + cost::SEEDS_SYMBOL * size.symbols,
         };
-        // Its windows reach a footprint past each copy on both sides, where bounds would not. A
-        // search for the first start meets one copy.
+        // Its windows reach a footprint past each copy on both sides, where bounds would not, so
+        // they also differ more often. A search for the first start meets one copy.
         let copies = if scope.searcher.ends_early() {
             1.0
         } else {
             size.letters / size.bases.max(size.symbols)
         };
-        let flanks = scope.window_price(m, 0.0, 2.0 * m as f64 * copies);
+        let flanks = scope.window_price(m, 0.0, 4.0 * m as f64 * copies);
         scope.forms.len() as f64 * (pass + cost::PATTERN_LETTER * m as f64 + flanks)
             + scope.share_price(m, cost::false_positives(self.deviations))
     }

@@ -18,7 +18,6 @@ use record::{Active, along};
 
 use super::{Candidates, Stretches, of_top_symbols};
 use crate::grammar::walk::{Pass, walk};
-
 use crate::grammar::{Id, Symbol};
 use crate::search::scope::Scope;
 use crate::simd::vectorized;
