@@ -3,6 +3,8 @@
 //! A string fills the last rows of its lane's words, and the rows above it match every letter. So
 //! each lane's score is at the top bit of its last word, whatever the string's length.
 
+use std::ops::Range;
+
 use super::{Masks, Word, step};
 use crate::simd::vectorized;
 
@@ -103,8 +105,22 @@ impl<W: Word, const USED: usize, const WORDS: usize> Columns<W, USED, WORDS> {
     /// Takes in a letter of the text, given as the rows that it `matches`.
     #[inline(always)]
     pub(crate) fn advance<const LANES: usize>(&mut self, matches: &Rows<W, LANES, WORDS>) {
+        // 32 lanes fit in registers, at half the time, but the compiler keeps them there only if
+        // it unrolls their loop. It does so for groups of eight.
+        let len = if USED == 32 { 8 } else { USED };
+        for group in 0..USED / len {
+            self.advance_lanes(group * len..(group + 1) * len, matches);
+        }
+    }
+
+    #[inline(always)]
+    fn advance_lanes<const LANES: usize>(
+        &mut self,
+        lanes: Range<usize>,
+        matches: &Rows<W, LANES, WORDS>,
+    ) {
         // With the words innermost, they are unrolled and stay in registers.
-        for lane in 0..USED {
+        for lane in lanes {
             let mut carry = [W::zero(); 2];
             for word in 0..WORDS {
                 let up = &mut self.up[word][lane];
