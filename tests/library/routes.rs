@@ -388,13 +388,13 @@ fn a_common_word_sends_seeds_on_to_pieces() {
     let mut rng = Rng::with_seed(0);
     let word = |_| [inputs::random(&mut rng, b"abcdefghijklmnop", 6), b" the ".into()].concat();
     let mut version: Vec<u8> = (0..4000).flat_map(word).collect();
-    version.extend(b" the qrstuvw");
+    version.extend(b" the qrstuvwxyz");
     let next = |_| {
         (0..20).for_each(|_| version[rng.usize(..40_000)] = rng.u8(b'a'..=b'd'));
         version.clone()
     };
     let archive = inputs::archive(&(0..100).flat_map(next).collect::<Vec<_>>());
-    let pattern = Pattern::new(" the qrstuvw").unwrap();
+    let pattern = Pattern::new(" the qrstuvwxyz").unwrap();
     for linear in [true, false] {
         let searcher = Searcher::new(2).linear(linear);
         let [found, expected] = [None, Some(Route::Everything)]
