@@ -13,7 +13,7 @@ use crate::files::names::is_stdin;
 
 /// A further output, by the flag that asks for it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Side {
+pub enum SideFile {
     Consensus,
     Plot,
     Report,
@@ -22,12 +22,12 @@ pub enum Side {
 }
 
 /// Each side output that a command has, with its flag's value.
-pub type SidePaths<'a> = &'a [(Side, &'a Option<PathBuf>)];
+pub type SidePaths<'a> = &'a [(SideFile, &'a Option<PathBuf>)];
 
 /// Any reader may go away, and the others still get all. No file appears unless all could be written.
 pub struct Outputs {
     main: Output,
-    sides: Vec<(Side, Output)>,
+    sides: Vec<(SideFile, Output)>,
     paths: Vec<PathBuf>,
     format: RowFormat,
     /// A header waits for the first row, so that an early error leaves no output.
@@ -83,7 +83,7 @@ impl Outputs {
         self.format = format;
     }
 
-    pub fn has(&self, side: Side) -> bool {
+    pub fn has(&self, side: SideFile) -> bool {
         self.sides.iter().any(|(own, _)| *own == side)
     }
 
@@ -114,7 +114,7 @@ impl Outputs {
     /// Writes to a side output, if it was asked for.
     pub fn side(
         &mut self,
-        side: Side,
+        side: SideFile,
         work: impl FnOnce(&mut OutputWriter) -> Result<()>,
     ) -> Result<()> {
         let found = self.sides.iter_mut().find(|(own, _)| *own == side);

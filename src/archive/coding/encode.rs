@@ -30,22 +30,22 @@ fn write(fields: &[Field]) -> Vec<u8> {
 /// What the encoder must know of a symbol that it meets. A table of these stays in the cache, where
 /// the symbols themselves would not.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum SymbolState {
+enum SymbolKind {
     Letter,
     Slice,
     Rule,
 }
 
-fn kind(symbol: &Symbol) -> SymbolState {
+fn kind(symbol: &Symbol) -> SymbolKind {
     match symbol.rule() {
-        Rule::Leaf { .. } if symbol.slice_len() == 0 => SymbolState::Letter,
-        Rule::Leaf { .. } => SymbolState::Slice,
-        _ => SymbolState::Rule,
+        Rule::Leaf { .. } if symbol.slice_len() == 0 => SymbolKind::Letter,
+        Rule::Leaf { .. } => SymbolKind::Slice,
+        _ => SymbolKind::Rule,
     }
 }
 
 /// The symbols that the records use: the leaves by id, and the rules in post-order.
-fn used_symbols(grammar: &Grammar, kinds: &[SymbolState]) -> (Vec<Id>, Vec<Id>) {
+fn used_symbols(grammar: &Grammar, kinds: &[SymbolKind]) -> (Vec<Id>, Vec<Id>) {
     let mut rules = Vec::new();
     let mut seen = vec![false; kinds.len()];
     let mut stack = Vec::new();
@@ -57,30 +57,30 @@ fn used_symbols(grammar: &Grammar, kinds: &[SymbolState]) -> (Vec<Id>, Vec<Id>) 
                 continue;
             }
             let is_new = !std::mem::replace(&mut seen[id as usize], true);
-            if is_new && kinds[id as usize] == SymbolState::Rule {
+            if is_new && kinds[id as usize] == SymbolKind::Rule {
                 stack.push((id, true));
                 stack.extend(grammar.symbol(id).children().rev().map(|child| (child, false)));
             }
         }
     }
-    let is_used_leaf = |&id: &Id| seen[id as usize] && kinds[id as usize] != SymbolState::Rule;
+    let is_used_leaf = |&id: &Id| seen[id as usize] && kinds[id as usize] != SymbolKind::Rule;
     ((0..kinds.len() as Id).filter(is_used_leaf).collect(), rules)
 }
 
-struct UseCounts {
-    kinds: Vec<SymbolState>,
+struct Numbering {
+    kinds: Vec<SymbolKind>,
     numbers: Vec<Id>,
     leaves: Id,
     near: Id,
 }
 
-impl UseCounts {
+impl Numbering {
     /// `fresh` gives a rule's distance, if it can have one.
     fn field(&mut self, id: Id, fresh: impl FnOnce(Id) -> Option<Id>) -> Field {
         let number = self.numbers[id as usize];
         let (class, value) = if number >= self.leaves {
             fresh(number).map_or((ANY, number), |distance| (FRESH, distance))
-        } else if self.kinds[id as usize] == SymbolState::Letter {
+        } else if self.kinds[id as usize] == SymbolKind::Letter {
             (ANY, number)
         } else {
             let near = std::mem::replace(&mut self.near, number);
@@ -92,7 +92,7 @@ impl UseCounts {
 
 /// Symbols that no record uses are left out.
 pub(in crate::archive) fn encode(grammar: &Grammar) -> (Counts, Streams<Vec<u8>>) {
-    let kinds: Vec<SymbolState> = grammar.symbols().iter().map(kind).collect();
+    let kinds: Vec<SymbolKind> = grammar.symbols().iter().map(kind).collect();
     let (leaves, rules) = used_symbols(grammar, &kinds);
     let describe =
         |id: Id| grammar.symbol(id).leaf_order().map(|(start, len, last)| (start, len, last, id));
@@ -103,7 +103,7 @@ pub(in crate::archive) fn encode(grammar: &Grammar) -> (Counts, Streams<Vec<u8>>
     let in_order = leaves.iter().map(|&(.., id)| id).chain(rules.iter().copied());
     (0..).zip(in_order).for_each(|(number, id)| numbers[id as usize] = number);
 
-    let mut references = UseCounts { kinds, numbers, leaves: leaves.len() as Id, near: 0 };
+    let mut references = Numbering { kinds, numbers, leaves: leaves.len() as Id, near: 0 };
     let mut firsts = Vec::new();
     let mut seconds = Vec::new();
     let mut tops = Vec::new();

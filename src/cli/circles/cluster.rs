@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use super::records::{Files, SUGGEST_TRIM};
 use crate::cli::fasta;
 use crate::cli::input::switched_off;
-use crate::cli::outputs::Side;
+use crate::cli::outputs::SideFile;
 use crate::cli::progress::Progress;
 use crate::cli::table::{Cell, RowFormat, cells};
 use crate::files::names::{Tally, record_place};
@@ -73,7 +73,7 @@ fn cluster(circles: &[(&Path, Record)], args: &ClusterArgs) -> Result<Vec<Member
 }
 
 pub fn run(args: &ClusterArgs) -> Result<()> {
-    let sides = [(Side::Representatives, &args.representatives)];
+    let sides = [(SideFile::Representatives, &args.representatives)];
     let mut outputs = args.files.open(None, None, &sides, args.force)?;
     let trimming = args.trim.then(|| (Trimmer::default(), CircularText::All));
     let texts = args.files.load(false, None, trimming).collect::<Result<Vec<_>>>()?;
@@ -82,7 +82,7 @@ pub fn run(args: &ClusterArgs) -> Result<()> {
     let circles: Vec<_> = all().filter(|(_, record)| !record.is_empty()).collect();
     let members = cluster(&circles, args)?;
 
-    outputs.side(Side::Representatives, |out| {
+    outputs.side(SideFile::Representatives, |out| {
         for (index, &(path, record)) in circles.iter().enumerate() {
             if members[index].representative == index {
                 let letters = record.extract(0..record.len());

@@ -9,7 +9,7 @@ use super::records::Files;
 use crate::cli::choices::{CIRCULAR_TEXT, of};
 use crate::cli::input::Flye;
 use crate::cli::output::OutputWriter;
-use crate::cli::outputs::{Outputs, Side};
+use crate::cli::outputs::{Outputs, SideFile};
 use crate::cli::table::{Cell, RowFormat};
 use crate::{CircularText, Record};
 
@@ -51,9 +51,9 @@ impl Rewrite {
         let main = self.output.as_deref().or(Some(Path::new("-")));
         let others = other.into_iter().chain(self.flye.paths());
         let mut outputs =
-            self.files.open(others, main, &[(Side::Report, &self.report)], self.force)?;
+            self.files.open(others, main, &[(SideFile::Report, &self.report)], self.force)?;
         let report = RowFormat::text(columns);
-        outputs.side(Side::Report, |out| Ok(out.write_all(&report.header())?))?;
+        outputs.side(SideFile::Report, |out| Ok(out.write_all(&report.header())?))?;
         Ok(Rewriter { outputs, report, circular: self.circular_text(), circles: 0 })
     }
 }
@@ -69,7 +69,7 @@ impl Rewriter {
         self.circles += usize::from(!record.is_empty() && self.circular.applies_to(record));
         self.outputs.print(letters)?;
         self.outputs
-            .side(Side::Report, |out| Ok(self.report.row(out, Cell::after(record, cells))?))
+            .side(SideFile::Report, |out| Ok(self.report.row(out, Cell::after(record, cells))?))
     }
 
     pub fn finish(self, done: &str) -> Result<()> {

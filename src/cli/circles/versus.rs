@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use super::records::{self, CircleFile, Files, SUGGEST_TRIM};
-use crate::cli::outputs::{Outputs, Side};
+use crate::cli::outputs::{Outputs, SideFile};
 use crate::cli::table::RowFormat;
 use crate::files::names::{Tally, place};
 use crate::files::{Circles, ClonePlot, References, Vcf};
@@ -69,7 +69,8 @@ impl Versus {
             bail!("--cigar-m goes with --format paf");
         }
         let others = [self.reference.as_path()].into_iter().chain(sheet);
-        let mut outputs = self.files.open(others, None, &[(Side::Plot, &self.plot)], self.force)?;
+        let mut outputs =
+            self.files.open(others, None, &[(SideFile::Plot, &self.plot)], self.force)?;
         if self.prints_table() {
             outputs.begin(RowFormat { columns, is_json: self.format == VersusFormat::Json });
         }
@@ -126,7 +127,7 @@ impl Versus {
             )?;
         }
         vcf.map_or(Ok(()), |vcf| outputs.print(|out| Ok(vcf.write(out)?)))?;
-        plot.map_or(Ok(()), |plot| outputs.side(Side::Plot, |out| Ok(plot.write(out)?)))?;
+        plot.map_or(Ok(()), |plot| outputs.side(SideFile::Plot, |out| Ok(plot.write(out)?)))?;
         outputs.finish()?;
         overlapping.warn(SUGGEST_TRIM);
         Ok(all_have_records)

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 pub use args::ScreenArgs;
 use args::{ScreenFormat, ScreenMethod};
 
-use super::outputs::{Outputs, Side};
+use super::outputs::{Outputs, SideFile};
 use super::search::advice;
 use super::search::bar::SearchProgress;
 use super::search::inputs::{self, NamedArchive, SearchInputs};
@@ -69,7 +69,7 @@ impl<'a> ScreenReport<'a> {
             if args.format == ScreenFormat::Hits {
                 self.outputs.row(rows::hit_cells(name, &hit))?;
             }
-            self.outputs.side(Side::Sequences, |out| rows::sequence(out, name, &hit))?;
+            self.outputs.side(SideFile::Sequences, |out| rows::sequence(out, name, &hit))?;
         }
         Ok(())
     }
@@ -104,7 +104,7 @@ impl<'a> ScreenReport<'a> {
 
 pub fn run(args: &ScreenArgs) -> Result<()> {
     let method = args.method()?;
-    let sides = [(Side::Sequences, &args.sequences), (Side::Plot, &args.plot)];
+    let sides = [(SideFile::Sequences, &args.sequences), (SideFile::Plot, &args.plot)];
     let mut outputs = Outputs::new(None, &sides, args.force, &args.inputs.paths())?;
     let is_json = args.format == ScreenFormat::Json;
     match args.format {
@@ -135,6 +135,6 @@ pub fn run(args: &ScreenArgs) -> Result<()> {
         ScreenMethod::Alignment { min_identity } => report.by_alignment(min_identity)?,
     }
     drop(report.bar);
-    report.outputs.side(Side::Plot, |out| Ok(report.plot.write(out)?))?;
+    report.outputs.side(SideFile::Plot, |out| Ok(report.plot.write(out)?))?;
     report.outputs.finish()
 }

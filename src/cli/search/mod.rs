@@ -16,7 +16,7 @@ use args::SearchFormat;
 use bar::SearchProgress;
 use ids::HitIds;
 
-use super::outputs::{Outputs, Side};
+use super::outputs::{Outputs, SideFile};
 use super::table::cells;
 use crate::Matches;
 use crate::files::LociPlot;
@@ -58,8 +58,9 @@ impl Report<'_> {
                 }
                 rows::hit(outputs, name, &hit, args)?;
             }
-            outputs.side(Side::Sequences, |out| rows::sequence(out, &mut self.ids, name, &hit))?;
-            if outputs.has(Side::Plot) {
+            outputs
+                .side(SideFile::Sequences, |out| rows::sequence(out, &mut self.ids, name, &hit))?;
+            if outputs.has(SideFile::Plot) {
                 self.plot.add(archive, name, &hit);
             } else if !prints_hits && !outputs.has_open_side() {
                 break;
@@ -76,7 +77,7 @@ pub fn run(args: &SearchArgs) -> Result<bool> {
     if args.cigar_m && args.format != SearchFormat::Paf {
         bail!("--cigar-m goes with --format paf");
     }
-    let sides = [(Side::Sequences, &args.sequences), (Side::Plot, &args.plot)];
+    let sides = [(SideFile::Sequences, &args.sequences), (SideFile::Plot, &args.plot)];
     let mut outputs = Outputs::new(None, &sides, args.force, &args.inputs.paths())?;
     rows::format(args).inspect(|&format| outputs.begin(format));
     let inputs::SearchInputs { patterns, mut texts, source } =
@@ -143,7 +144,7 @@ pub fn run(args: &SearchArgs) -> Result<bool> {
         several => format!("{} patterns", several.len()),
     };
     let records = texts.iter().map(|(_, archive)| archive.records().len()).sum();
-    report.outputs.side(Side::Plot, |out| Ok(report.plot.write(out, &subject, records)?))?;
+    report.outputs.side(SideFile::Plot, |out| Ok(report.plot.write(out, &subject, records)?))?;
     report.outputs.finish()?;
     hint.inspect(|hint| super::messages::note("note", hint));
     if args.stats {

@@ -9,7 +9,7 @@ use rows::{ARRAY_COLUMNS, COPY_COLUMNS, NamedArray};
 
 use super::records::{CircleFile, Files};
 use crate::cli::choices::percentage;
-use crate::cli::outputs::Side;
+use crate::cli::outputs::SideFile;
 use crate::cli::progress::Progress;
 use crate::cli::table::RowFormat;
 use crate::files::names::label;
@@ -94,9 +94,9 @@ impl TandemArgs {
 
 pub fn run(args: &TandemArgs) -> Result<()> {
     let sides = [
-        (Side::Sequences, &args.sequences),
-        (Side::Consensus, &args.consensus),
-        (Side::Plot, &args.plot),
+        (SideFile::Sequences, &args.sequences),
+        (SideFile::Consensus, &args.consensus),
+        (SideFile::Plot, &args.plot),
     ];
     let mut outputs = args.files.open(args.units.as_deref(), None, &sides, args.force)?;
     let is_bed = args.format == TandemFormat::Bed;
@@ -132,8 +132,8 @@ pub fn run(args: &TandemArgs) -> Result<()> {
                 } else {
                     named.row(&mut outputs, is_bed)?;
                 }
-                outputs.side(Side::Sequences, |out| named.sequences(out, &circle))?;
-                outputs.side(Side::Consensus, |out| named.consensus(out, &consensus[index]))?;
+                outputs.side(SideFile::Sequences, |out| named.sequences(out, &circle))?;
+                outputs.side(SideFile::Consensus, |out| named.consensus(out, &consensus[index]))?;
             }
             args.plot.iter().for_each(|_| plot.add(record, &arrays));
             anyhow::Ok(())
@@ -141,6 +141,6 @@ pub fn run(args: &TandemArgs) -> Result<()> {
         // This clears the file's bar.
         finder = finder.progress(drop);
     }
-    outputs.side(Side::Plot, |out| Ok(plot.write(out)?))?;
+    outputs.side(SideFile::Plot, |out| Ok(plot.write(out)?))?;
     outputs.finish()
 }
