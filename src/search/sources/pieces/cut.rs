@@ -37,7 +37,7 @@ pub(in crate::search) struct Cut {
 /// One of the q-grams of a piece. An occurrence that holds the piece holds one of them, no more than
 /// a letter from its place.
 #[derive(Clone, Copy)]
-pub(in crate::search) struct Wanted {
+pub(in crate::search) struct PieceGram {
     /// Where the piece begins in the pattern, and where the q-gram does.
     pub(super) piece: u32,
     pub(super) offset: u32,
@@ -152,7 +152,7 @@ impl Cut {
 
     /// The q-grams, piece by piece. The reverse strand is cut at the same places, so that the two
     /// have the same q-grams to find.
-    pub(in crate::search) fn wanted(self, pattern: &[u8], strand: Strand) -> Vec<Wanted> {
+    pub(in crate::search) fn wanted(self, pattern: &[u8], strand: Strand) -> Vec<PieceGram> {
         let Self { m, coding, .. } = self;
         let count = self.count();
         let gram_at = |at: u64| {
@@ -166,7 +166,7 @@ impl Cut {
                 Strand::Reverse => (2 * m - self.piece_len() - piece) % m,
             };
             let wanted =
-                |offset: u64, gram| Wanted { piece: piece as u32, offset: offset as u32, gram };
+                |offset: u64, gram| PieceGram { piece: piece as u32, offset: offset as u32, gram };
             if self.is_exact() {
                 let offsets = piece..=piece + self.piece_len() - coding.len();
                 all.extend(offsets.map(|offset| wanted(offset, gram_at(offset))));

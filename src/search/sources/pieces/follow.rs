@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::cut::{Cut, Wanted};
+use super::cut::{Cut, PieceGram};
 use super::flanks::Flanks;
 use super::propagate::{Followed, Propagation};
 use super::verify::{CHANCE_LEN, chance_seeds};
@@ -150,10 +150,10 @@ impl Pieces<'_> {
     fn rarest_seeds(
         self,
         grammar: &Grammar,
-        wanted: &[Wanted],
+        wanted: &[PieceGram],
         most: usize,
     ) -> Option<Vec<PieceSeed>> {
-        let weight = |wanted: &Wanted| self.sites.weight(grammar, self.parents, wanted.gram);
+        let weight = |wanted: &PieceGram| self.sites.weight(grammar, self.parents, wanted.gram);
         let mut pieces: Vec<_> = wanted.chunk_by(|a, b| a.piece == b.piece).collect();
         let needed = self.cut.needed() as usize;
         if needed < pieces.len() {
