@@ -30,6 +30,7 @@
 //! and pictures, and `grep`. The default `cli` feature adds the command-line tool too. A library user turns it
 //! off with `default-features = false`.
 
+mod align;
 mod archive;
 mod builder;
 mod cancel;
@@ -39,36 +40,41 @@ mod circles;
 pub mod cli;
 mod cost;
 mod cpm;
+mod diff;
 mod error;
 #[cfg(feature = "files")]
 pub mod files;
-mod gram_table;
 mod grammar;
 #[cfg(feature = "files")]
 pub mod grep;
 mod lists;
 mod paged;
 pub mod pillar;
+mod screen;
 mod search;
+mod seq;
 mod simd;
 mod staged;
 mod table;
+mod tandem;
 #[doc(hidden)]
 pub mod tuning;
 
+pub use align::{Segment, Threshold};
 pub use archive::index::{Index, IndexFile};
 pub use archive::{Alphabet, Archive, Format, Info, Record, Sample};
 pub use builder::Builder;
 pub use cancel::Workers;
-pub use circles::{
-    Anchored, ArrayFinder, Change, Circle, Comparison, Diff, Differ, Difference, Event, Member,
-    TandemArray, Trimmed, Trimmer, UnitCopy,
-};
+pub use circles::{Anchored, Circle, Comparison, Difference, Member, Trimmed, Trimmer};
 pub use cpm::starts::Chain;
 pub use cpm::{Algorithm, Stats};
+pub use diff::{Change, Diff, Differ, Event};
 pub use error::{Error, Result};
 pub use grammar::repair_files::RepairFormat;
+pub use screen::{Coverage, HitStatus, ScreenHit, Screening};
 pub use search::{
-    Backend, CircularText, Collection, Coverage, Hit, HitStatus, Locus, Matches, Pattern,
-    ScreenHit, Screening, Searcher, Segment, Starts, Strand, Strands, Text, Threshold, Track, Turn,
+    Backend, CircularText, Collection, Hit, Locus, Matches, Pattern, Searcher, Starts, Strands,
+    Text, Track,
 };
+pub use seq::{Strand, Turn};
+pub use tandem::{ArrayFinder, TandemArray, UnitCopy};

@@ -32,7 +32,8 @@ pub use views::{Info, Record, Sample};
 
 use crate::error::{Error, Result};
 use crate::grammar::pool::Storage;
-use crate::grammar::{Coding, Grammar, Pool};
+use crate::grammar::{Grammar, Pool};
+use crate::seq::Coding;
 use crate::staged::StagedFile;
 
 /// What stands in place of the header of a sample that was asked to be raw bytes.

@@ -11,8 +11,8 @@ use super::kmers::{self, K, Kmer};
 use super::packed::{Packed, agreeing};
 use crate::error::{Result, past_limit};
 use crate::grammar::draft::Draft;
-use crate::grammar::pool::BASES;
 use crate::grammar::{Grammar, Id, MAX_POOL, Pool, Rule, Symbol};
+use crate::seq::bases::BASES;
 
 /// The shortest match that is worth a jump to another place in the pool. Half of these
 /// two lengths would save 4% on bacteria, but make nearly twice the leaves for every search to read.

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::grammar::pool::{base_code, reverse_complement, word_at};
+use crate::grammar::pool::word_at;
+use crate::seq::bases::{base_code, reverse_complement};
 use crate::simd::vectorized;
 
 /// Letters that are checked at once for being bases, in a loop with no branch.

@@ -1,9 +1,9 @@
 //! Turns that begin at a gene.
 
-use super::Turn;
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::search::{Pattern, Searcher};
+use crate::seq::Turn;
 
 /// The best occurrence of an anchor in a record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

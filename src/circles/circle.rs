@@ -4,8 +4,7 @@ use crate::archive::{Alphabet, Record};
 use crate::builder::looks_like_nucleotides;
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Error, Result};
-use crate::search::strand::{Form, Reading, reverse_complement_as_given};
-use crate::search::{Strand, Turn};
+use crate::seq::{Form, Reading, Strand, Turn, reverse_complement_as_given};
 use crate::tuning::Without;
 
 /// A circular sequence, as it was given. It has at least one letter.
@@ -26,9 +25,9 @@ use crate::tuning::Without;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Circle {
     letters: Vec<u8>,
-    pub(super) reading: Reading,
-    pub(super) without: Without,
-    pub(super) max_copies: u64,
+    pub(crate) reading: Reading,
+    pub(crate) without: Without,
+    pub(crate) max_copies: u64,
 }
 
 fn check_len(len: u64) -> Result<()> {
@@ -115,30 +114,30 @@ impl Circle {
     }
 
     /// The first turn, and its letters as they are compared.
-    pub(super) fn first_form(&self) -> (Turn, Vec<u8>) {
+    pub(crate) fn first_form(&self) -> (Turn, Vec<u8>) {
         let turns = self.strands().map(|strand| self.least_turn(strand));
         turns.min_by(|a, b| a.1.cmp(&b.1)).expect("there is a forward strand")
     }
 
     /// The same among the turns on one strand.
-    pub(super) fn least_turn(&self, strand: Strand) -> (Turn, Vec<u8>) {
+    pub(crate) fn least_turn(&self, strand: Strand) -> (Turn, Vec<u8>) {
         let mut letters = self.read_as(self.reading, strand);
         let offset = least_rotation(&letters);
         letters.rotate_left(offset);
         (Turn { strand, offset: offset as u64 }, letters)
     }
 
-    pub(super) fn len(&self) -> u64 {
+    pub(crate) fn len(&self) -> u64 {
         self.letters.len() as u64
     }
 
-    pub(super) fn strands(&self) -> impl Iterator<Item = Strand> + use<> {
+    pub(crate) fn strands(&self) -> impl Iterator<Item = Strand> + use<> {
         let reverse = (self.reading == Reading::Nucleotide).then_some(Strand::Reverse);
         [Strand::Forward].into_iter().chain(reverse)
     }
 
     /// One strand, as it is compared under `reading`.
-    pub(super) fn read_as(&self, reading: Reading, strand: Strand) -> Vec<u8> {
+    pub(crate) fn read_as(&self, reading: Reading, strand: Strand) -> Vec<u8> {
         Form { reading, strand }.apply(self.letters.clone())
     }
 }

@@ -6,10 +6,11 @@ use rayon::prelude::*;
 
 use super::representatives::Representatives;
 use super::strands::PreparedStrands;
-use super::{Circle, Turn, duplicates};
+use super::{Circle, duplicates};
+use crate::align::Threshold;
 use crate::cpm::bytes::check_memory;
 use crate::error::{Error, Result};
-use crate::search::{Strand, Threshold};
+use crate::seq::{Strand, Turn};
 
 /// Each thread takes up to this many circles at a time, or this many letters. Those of one batch
 /// are compared with each other on one thread, so a batch stays small.

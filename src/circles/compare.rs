@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use super::strands::{Distance, PreparedStrands};
-use super::{Circle, Turn, tidy};
-use crate::cpm::bytes::{check_memory, count_codes};
-use crate::cpm::{Cigar, Step};
+use super::{Circle, tidy};
+use crate::align::threshold::MAX_EDITS;
+use crate::align::{Cigar, Segment, Step, Threshold, percentage};
+use crate::cpm::bytes::check_memory;
 use crate::error::Result;
-use crate::search::strand::Reading;
-use crate::search::threshold::MAX_EDITS;
-use crate::search::{Segment, Strand, Threshold, percentage};
+use crate::seq::iupac::count_codes;
+use crate::seq::{Reading, Strand, Turn};
 
 /// Unrelated DNA is about 50% apart, so this is generous and still tells kin from strangers.
 const DEFAULT_PERCENT: u64 = 30;

@@ -3,10 +3,9 @@
 use ahash::{AHashMap, RandomState};
 use rayon::prelude::*;
 
-use super::{Circle, Member, Turn};
-use crate::cpm::bytes::root_len;
+use super::{Circle, Member};
 use crate::error::Result;
-use crate::search::Strand;
+use crate::seq::{Strand, Turn, root_len};
 
 /// The first turn of `circle` that spells `representative`, if any does.
 fn equal_turn(circle: &Circle, representative: &Circle) -> Option<Turn> {

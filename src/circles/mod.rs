@@ -4,11 +4,9 @@ mod anchor;
 mod circle;
 mod cluster;
 mod compare;
-mod diff;
 mod duplicates;
 mod representatives;
 mod strands;
-mod tandem;
 mod tidy;
 mod trim;
 
@@ -16,8 +14,4 @@ pub use anchor::Anchored;
 pub use circle::Circle;
 pub use cluster::Member;
 pub use compare::{Comparison, Difference};
-pub use diff::{Change, Diff, Differ, Event};
-pub use tandem::{ArrayFinder, TandemArray, UnitCopy};
 pub use trim::{Trimmed, Trimmer};
-
-use crate::search::Turn;

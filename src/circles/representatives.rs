@@ -6,9 +6,8 @@ use ahash::AHashMap;
 
 use super::Circle;
 use super::strands::{Distance, PreparedStrands};
-use crate::grammar::Coding;
-use crate::search::strand::Reading;
-use crate::search::{Strand, Threshold};
+use crate::align::Threshold;
+use crate::seq::{Coding, Reading, Strand};
 
 /// Shorter probes occur by chance.
 const SHORTEST_PROBE: u64 = 8;
@@ -41,7 +40,7 @@ pub(super) struct Representatives {
 pub(super) struct Choice {
     pub(super) edits: u64,
     number: usize,
-    pub(super) turn: super::Turn,
+    pub(super) turn: crate::seq::Turn,
     /// The representative's place among all circles.
     pub(super) index: usize,
 }

@@ -2,10 +2,11 @@
 
 use std::cell::OnceCell;
 
-use super::{Circle, Turn};
+use super::Circle;
+use crate::align::{Cigar, Rules, Step};
+use crate::cpm::Stats;
 use crate::cpm::bytes::{Arcs, CirclePair, Closest, Prepared};
-use crate::cpm::{Cigar, Rules, Stats, Step};
-use crate::search::Strand;
+use crate::seq::{Strand, Turn};
 use crate::tuning::FastPath;
 
 /// A turn and its distance. The order of the fields is the order of preference.

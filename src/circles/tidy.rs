@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use crate::cpm::{Cigar, Step};
+use crate::align::{Cigar, Step};
 
 /// Chance matches within a scattered gap are far shorter than this.
 const LONG_MATCH: usize = 32;

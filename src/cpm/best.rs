@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::goal::{Goal, Visitor};
-use super::waves::{Extender, Wave, has_on_left, right_reaches};
+use crate::align::waves::{Extender, Wave, has_on_left, right_reaches};
 
 /// An occurrence. The order of the fields is the order of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::starts::Union;
-use super::waves::{Extender, Wave, has_on_left, right_reaches};
+use crate::align::waves::{Extender, Wave, has_on_left, right_reaches};
 
 /// Is shown anchors.
 pub(crate) trait Visitor {

@@ -3,30 +3,27 @@
 //! Nothing here knows of grammars, files or FASTA.
 
 mod adaptive;
-mod align;
 mod best;
 pub(crate) mod bytes;
-mod cigar;
 mod cut_off;
 mod goal;
 mod locked;
 mod runs;
 mod single;
-mod spread;
 pub(crate) mod starts;
 mod stats;
 mod strings;
 mod sweep;
-mod waves;
+mod traceback;
 
 pub(crate) use best::{Best, Occurrence};
-pub(crate) use cigar::{Cigar, Step};
 use goal::Goal;
 use single::Anchors;
 use starts::Union;
 pub use stats::Stats;
-pub(crate) use strings::{Rules, Strings};
+pub(crate) use strings::Strings;
 
+use crate::align::{Cigar, Rules};
 use crate::pillar::Pillar;
 
 /// How a window is solved. Both find the same starts.
@@ -87,6 +84,6 @@ where
     Strings<'a, B>: Anchors<'a, B>,
 {
     let mut cigar = Cigar::default();
-    align::align_at(&strings.of_stretch(x.into(), strings.m), edits, &mut cigar);
+    traceback::align_at(&strings.of_stretch(x.into(), strings.m), edits, &mut cigar);
     cigar
 }

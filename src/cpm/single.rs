@@ -1,9 +1,10 @@
 //! The extender for one anchor.
 
 use super::cut_off::CutOff;
-use super::spread::{self, Front};
-use super::strings::{Rules, Strings};
-use super::waves::{Extender, UNREACHED};
+use super::strings::Strings;
+use crate::align::Rules;
+use crate::align::spread::{self, Front};
+use crate::align::waves::{Extender, UNREACHED};
 use crate::pillar::recompression::Names;
 use crate::pillar::{Calls, Counting, Pillar, Plain};
 use crate::tuning::FastPath;

@@ -2,20 +2,8 @@
 
 use std::ops::Range;
 
+use crate::align::Rules;
 use crate::pillar::Pillar;
-use crate::tuning::Without;
-
-/// What counts as an occurrence, and what may not be used to find one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Rules {
-    /// The most edits. The engines need it to be below the pattern's length.
-    pub(crate) k: u64,
-    /// The pattern as given, without its rotations.
-    pub(crate) linear: bool,
-    /// Substitutions only.
-    pub(crate) hamming: bool,
-    pub(crate) without: Without,
-}
 
 /// A pattern, read round and round unless the search is linear, and a text.
 pub(crate) struct Strings<'a, B: Pillar> {

@@ -10,8 +10,9 @@ use std::ops::{Add, Sub};
 use super::goal::Visitor;
 use super::runs::{Memory, Side};
 use super::single::Single;
-use super::strings::{Rules, Strings};
-use super::waves::Extender;
+use super::strings::Strings;
+use crate::align::Rules;
+use crate::align::waves::Extender;
 use crate::pillar::{Pillar, Progression};
 
 /// `base + slope * step * t` at the range's anchor number `t`.

@@ -5,13 +5,12 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use super::effects::Map;
-use super::names::{place, record_place};
-use super::vet;
-use super::{Description, Input, bases, names};
+use super::names::{self, place, record_place};
+use super::{Description, Input, bases, vet};
 use crate::builder::lines::lines;
 use crate::error::{Error, Result, invalid};
 use crate::files::features::{Annotation, Feature, annotations};
-use crate::search::strand::Reading;
+use crate::seq::Reading;
 use crate::{Alphabet, Archive, Circle, Diff, Differ, Event, Format, Record, Sample, Strand};
 
 /// The records of a file as references, with distinct names and with their features.

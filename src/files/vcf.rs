@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::References;
 use super::names::{is_formula, number_repeats};
-use crate::search::strand::laps;
+use crate::seq::laps;
 use crate::{Change, Diff, Event, Record, Strand};
 
 const KEYS: [(&str, &str, &str); 3] = [

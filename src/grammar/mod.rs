@@ -1,7 +1,6 @@
 //! The straight-line program in memory, reading from it, and its notations.
 
 mod cache;
-mod coding;
 pub(crate) mod draft;
 pub(crate) mod notation;
 mod parents;
@@ -17,7 +16,6 @@ use std::io;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-pub(crate) use coding::Coding;
 pub(crate) use parents::{Parent, Parents};
 pub(crate) use pool::Pool;
 pub(crate) use reader::Reader;

@@ -3,9 +3,10 @@
 use zerocopy::native_endian::U64;
 
 use super::walk::{Ends, Pass, gram_across, repeated, walk};
-use super::{Coding, Grammar, Id, Symbol};
+use super::{Grammar, Id, Symbol};
 use crate::cancel;
-use crate::gram_table::BloomView;
+use crate::seq::Coding;
+use crate::seq::gram_table::BloomView;
 use crate::simd::vectorized;
 
 /// An occurrence of a q-gram in the grammar itself. Every occurrence in a record is a copy of one.

@@ -5,8 +5,10 @@
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use crate::cancel;
-use crate::grammar::pool::{reverse_complement, word_at};
-use crate::grammar::{Coding, Grammar, Id, Rule, Symbol};
+use crate::grammar::pool::word_at;
+use crate::grammar::{Grammar, Id, Rule, Symbol};
+use crate::seq::Coding;
+use crate::seq::bases::reverse_complement;
 use crate::table::Table;
 
 /// Symbols are taken 64 at a time, so that their cache misses overlap.

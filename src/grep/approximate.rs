@@ -7,10 +7,11 @@ use ahash::AHashMap;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 use super::GrepOptions;
+use crate::align::Rules;
 use crate::cancel;
+use crate::cpm::Stats;
 use crate::cpm::bytes::{Prepared, check_memory};
 use crate::cpm::starts::StartSet;
-use crate::cpm::{Rules, Stats};
 use crate::error::{Error, Result};
 use crate::grammar::Source;
 use crate::search::windows::Window;

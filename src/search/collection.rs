@@ -8,7 +8,6 @@ use ahash::AHashMap;
 
 use super::pattern::CompressedRecord;
 use super::solver::name_pattern;
-use super::strand::Form;
 use super::{Pattern, Searcher, Starts};
 use crate::archive::{Archive, Record};
 use crate::builder::Builder;
@@ -17,6 +16,7 @@ use crate::grammar::draft::Draft;
 use crate::grammar::{Grammar, Id};
 use crate::pillar::recompression::{Fragment, Name, Names, Parts};
 use crate::pillar::{MAX_LEN, Pillar, Progression};
+use crate::seq::Form;
 
 /// A text this many times its pattern's length is searched by its parse, not window by window.
 const LONG_TEXT: u64 = 1 << 12;

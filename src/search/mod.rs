@@ -3,20 +3,16 @@
 mod circular_text;
 mod collection;
 mod executor;
-pub(crate) mod local;
 mod options;
 mod pattern;
 mod plan;
 mod report;
-mod scope;
-mod screen;
-mod solver;
-mod sources;
-pub(crate) mod strand;
+pub(crate) mod scope;
+pub(crate) mod solver;
+pub(crate) mod sources;
 mod strategy;
 mod strings;
 mod text_order;
-pub(crate) mod threshold;
 pub(crate) mod windows;
 
 pub use circular_text::CircularText;
@@ -25,22 +21,17 @@ pub use collection::{Collection, Text};
 pub use options::{Backend, Searcher, Strands};
 pub use pattern::Pattern;
 
-pub use report::{Hit, Locus, Matches, Segment, Track};
+pub use report::{Hit, Locus, Matches, Track};
 use scope::Scope;
-#[cfg(feature = "files")]
-pub(crate) use screen::Tiles;
-pub use screen::{Coverage, HitStatus, ScreenHit, Screening};
-pub(crate) use screen::{identity, percentage};
 
-pub use strand::{Strand, Turn};
 pub use strategy::Decision;
 use strategy::Strategy;
 pub use strings::Starts;
-pub use threshold::Threshold;
 
 use crate::archive::index::Index;
 use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::error::Result;
+use crate::seq::Strand;
 
 impl Searcher {
     /// Finds a pattern in an archive, without decompressing it.

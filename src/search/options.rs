@@ -5,9 +5,9 @@ use std::sync::Arc;
 use ahash::AHashSet;
 
 use super::circular_text::CircularText;
-use super::threshold::{self, Threshold};
+use crate::align::{Rules, Threshold, threshold};
 use crate::archive::{Archive, Sample};
-use crate::cpm::{Algorithm, Rules, Wanted};
+use crate::cpm::{Algorithm, Wanted};
 use crate::error::Result;
 use crate::tuning::{Engine, Route, Without};
 
@@ -37,7 +37,7 @@ pub enum Strands {
 }
 
 #[derive(Clone)]
-pub(super) struct ProgressCallback(pub(super) Arc<dyn Fn(f64) + Send + Sync>);
+pub(crate) struct ProgressCallback(pub(crate) Arc<dyn Fn(f64) + Send + Sync>);
 
 impl std::fmt::Debug for ProgressCallback {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -69,19 +69,19 @@ impl std::fmt::Debug for ProgressCallback {
 pub struct Searcher {
     threshold: Threshold,
     linear: bool,
-    pub(super) hamming: bool,
+    pub(crate) hamming: bool,
     pub(crate) iupac: bool,
     /// `None` for all.
-    pub(super) samples: Option<Arc<AHashSet<String>>>,
-    pub(super) strands: Strands,
-    pub(super) circular: CircularText,
-    pub(super) backend: Backend,
-    pub(super) algorithm: Algorithm,
-    pub(super) progress: Option<ProgressCallback>,
-    pub(super) wanted: Wanted,
-    pub(super) route: Option<Route>,
-    pub(super) engine: Option<Engine>,
-    pub(super) without: Without,
+    pub(crate) samples: Option<Arc<AHashSet<String>>>,
+    pub(crate) strands: Strands,
+    pub(crate) circular: CircularText,
+    pub(crate) backend: Backend,
+    pub(crate) algorithm: Algorithm,
+    pub(crate) progress: Option<ProgressCallback>,
+    pub(crate) wanted: Wanted,
+    pub(crate) route: Option<Route>,
+    pub(crate) engine: Option<Engine>,
+    pub(crate) without: Without,
 }
 
 impl Searcher {
@@ -149,7 +149,7 @@ impl Searcher {
     }
 
     /// The same for those of its samples in an archive that `are_chosen`.
-    pub(super) fn narrowed(&self, archive: &Archive, are_chosen: impl Fn(Sample) -> bool) -> Self {
+    pub(crate) fn narrowed(&self, archive: &Archive, are_chosen: impl Fn(Sample) -> bool) -> Self {
         let chosen =
             archive.samples().filter(|&sample| self.includes(sample) && are_chosen(sample));
         Self { progress: None, ..self.clone() }.samples(chosen.map(|sample| sample.name()))
@@ -205,7 +205,7 @@ impl Searcher {
         Self { wanted: Wanted::Any, ..self }
     }
 
-    pub(super) fn ends_early(&self) -> bool {
+    pub(crate) fn ends_early(&self) -> bool {
         self.wanted != Wanted::All
     }
 
@@ -220,7 +220,7 @@ impl Searcher {
     }
 
     /// Refuses a pattern of `m` letters if its `k` is past the limit.
-    pub(super) fn check(&self, m: u64) -> Result<()> {
+    pub(crate) fn check(&self, m: u64) -> Result<()> {
         self.threshold.checked_for(m).map(drop)
     }
 }

@@ -21,27 +21,27 @@ const FEW_LETTERS: u64 = 256;
 /// case, nucleotides take U as T, and raw bytes and grammars are compared exactly.
 #[derive(Clone, Debug)]
 pub struct Pattern {
-    pub(super) content: PatternContent,
+    pub(crate) content: PatternContent,
     len: u64,
     /// The letters that were expanded from a grammar to make it.
-    pub(super) extracted: u64,
+    pub(crate) extracted: u64,
     /// What stands for it in samples that are not nucleotide, if it was tidied for those that are.
-    pub(super) as_typed: Option<Arc<Pattern>>,
+    pub(crate) as_typed: Option<Arc<Pattern>>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum PatternContent {
+pub(crate) enum PatternContent {
     Letters(Arc<[u8]>),
     /// A record that is longer than its archive's grammar, and so is left compressed.
     Record(Arc<CompressedRecord>),
 }
 
 #[derive(Debug)]
-pub(super) struct CompressedRecord {
-    pub(super) archive: Archive,
-    pub(super) index: usize,
+pub(crate) struct CompressedRecord {
+    pub(crate) archive: Archive,
+    pub(crate) index: usize,
     /// Letter case and U are not in the grammar, and raw samples need them.
-    pub(super) layout: Layout,
+    pub(crate) layout: Layout,
 }
 
 impl Pattern {
@@ -112,7 +112,7 @@ impl Pattern {
         self.len
     }
 
-    pub(super) fn is_compressed(&self) -> bool {
+    pub(crate) fn is_compressed(&self) -> bool {
         matches!(self.content, PatternContent::Record(..))
     }
 

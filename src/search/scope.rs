@@ -4,41 +4,43 @@ use std::sync::{Arc, OnceLock};
 
 use super::solver::Query;
 use super::sources::SHORTEST_BRIDGE;
-use super::strand::{Form, Reading, Strand};
 use super::{Backend, Pattern, Searcher, Strands};
+use crate::align::Rules;
 use crate::archive::{Archive, Record};
 use crate::cost;
-use crate::cpm::bytes::{Prepared, count_codes};
-use crate::cpm::{Algorithm, Rules};
+use crate::cpm::Algorithm;
+use crate::cpm::bytes::Prepared;
 use crate::error::{Result, invalid};
-use crate::grammar::{Coding, Id, Parents};
+use crate::grammar::{Id, Parents};
+use crate::seq::iupac::count_codes;
+use crate::seq::{Coding, Form, Reading, Strand};
 
 /// Up to this length, preparing a pattern needs no check of the memory.
 const ORDINARY_LEN: u64 = 1 << 20;
 
-pub(super) struct Scope<'s, 'a> {
-    pub(super) searcher: &'s Searcher,
-    pub(super) archive: &'a Archive,
+pub(crate) struct Scope<'s, 'a> {
+    pub(crate) searcher: &'s Searcher,
+    pub(crate) archive: &'a Archive,
     /// The forms that the chosen samples need of each pattern.
-    pub(super) forms: Vec<Form>,
-    pub(super) coding: Coding,
-    pub(super) size: Size,
+    pub(crate) forms: Vec<Form>,
+    pub(crate) coding: Coding,
+    pub(crate) size: Size,
     leaf_lens: OnceLock<(Vec<u64>, f64)>,
 }
 
 /// What an archive's costs follow.
 #[derive(Clone, Copy)]
-pub(super) struct Size {
-    pub(super) letters: f64,
-    pub(super) bases: f64,
+pub(crate) struct Size {
+    pub(crate) letters: f64,
+    pub(crate) bases: f64,
     /// With each use as a top symbol.
-    pub(super) symbols: f64,
-    pub(super) rules: f64,
-    pub(super) tops: f64,
+    pub(crate) symbols: f64,
+    pub(crate) rules: f64,
+    pub(crate) tops: f64,
 }
 
 impl<'s, 'a> Scope<'s, 'a> {
-    pub(super) fn new(searcher: &'s Searcher, archive: &'a Archive) -> Result<Self> {
+    pub(crate) fn new(searcher: &'s Searcher, archive: &'a Archive) -> Result<Self> {
         let is_plain =
             searcher.backend != Backend::Compressed && searcher.algorithm == Algorithm::Adaptive;
         if searcher.iupac && !is_plain {
@@ -80,7 +82,7 @@ impl<'s, 'a> Scope<'s, 'a> {
     }
 
     /// The lengths of a few leaves, evenly spread, and their mean.
-    pub(super) fn some_leaf_lens(&self) -> &(Vec<u64>, f64) {
+    pub(crate) fn some_leaf_lens(&self) -> &(Vec<u64>, f64) {
         const INSPECTED: usize = 256;
         self.leaf_lens.get_or_init(|| {
             let leaves = self.archive.info().leaves as Id;
@@ -93,7 +95,7 @@ impl<'s, 'a> Scope<'s, 'a> {
 
     /// About how many windows the whole archive has for a pattern of `m` letters, and how many starts
     /// they have in all.
-    pub(super) fn windows_and_starts(&self, m: u64) -> (f64, f64) {
+    pub(crate) fn windows_and_starts(&self, m: u64) -> (f64, f64) {
         /// Half of the rules that RePair makes of text are longer than this.
         const RULE_LEN: f64 = 25.0;
         let Size { letters, bases, rules, tops, .. } = self.size;
@@ -112,7 +114,7 @@ impl<'s, 'a> Scope<'s, 'a> {
 
     /// The one price of windows: what planning, reading and solving so many costs for one form of a
     /// pattern of `m` letters, if they have so many `starts` in all, and no occurrence.
-    pub(super) fn window_price(&self, m: u64, windows: f64, starts: f64) -> f64 {
+    pub(crate) fn window_price(&self, m: u64, windows: f64, starts: f64) -> f64 {
         /// The sieve is of use if fewer positions than this have one of the pattern's pieces.
         const SIEVED: f64 = 1.0 / 400.0;
         /// The edits that one word of rows in eight lanes shows of unrelated text.
@@ -130,43 +132,43 @@ impl<'s, 'a> Scope<'s, 'a> {
     }
 
     /// The price of a `share` of all windows, for all forms.
-    pub(super) fn share_price(&self, m: u64, share: f64) -> f64 {
+    pub(crate) fn share_price(&self, m: u64, share: f64) -> f64 {
         let (windows, starts) = self.windows_and_starts(m);
         self.forms.len() as f64 * self.window_price(m, share * windows, share * starts)
     }
 
     /// Whether every position is a start of a pattern of `m` letters, or nothing is searched at all.
-    pub(super) fn is_trivial(&self, m: u64) -> bool {
+    pub(crate) fn is_trivial(&self, m: u64) -> bool {
         self.searcher.rules(m).k >= m || self.forms.is_empty()
     }
 
-    pub(super) fn record(&self, index: usize) -> Record<'a> {
+    pub(crate) fn record(&self, index: usize) -> Record<'a> {
         Record { archive: self.archive, index }
     }
 
     /// Whether it was chosen, and has the letters of the `shortest` occurrence. Going round a short
     /// circle must not make up for those.
-    pub(super) fn is_searched(&self, record: usize, shortest: u64) -> bool {
+    pub(crate) fn is_searched(&self, record: usize, shortest: u64) -> bool {
         let record = self.record(record);
         record.len() >= shortest
             && (self.searcher.samples.is_none() || self.searcher.includes(record.sample()))
     }
 
-    pub(super) fn span(&self, m: u64) -> u64 {
+    pub(crate) fn span(&self, m: u64) -> u64 {
         m + self.searcher.rules(m).k
     }
 
-    pub(super) fn is_circular(&self, record: usize) -> bool {
+    pub(crate) fn is_circular(&self, record: usize) -> bool {
         self.searcher.circular.applies_to(self.record(record))
     }
 
     /// How far a record can be read.
-    pub(super) fn text_len(&self, record: usize) -> u64 {
+    pub(crate) fn text_len(&self, record: usize) -> u64 {
         self.searcher.circular.text_len(self.record(record))
     }
 
     /// Whether the pattern is held as letters, and has starts that take any finding.
-    pub(super) fn is_ordinary(&self, pattern: &Pattern) -> bool {
+    pub(crate) fn is_ordinary(&self, pattern: &Pattern) -> bool {
         let m = pattern.len();
         m <= ORDINARY_LEN
             && !pattern.is_compressed()
@@ -176,7 +178,7 @@ impl<'s, 'a> Scope<'s, 'a> {
     }
 
     /// The rules for a filter, which compares letters exactly: each IUPAC code may cost an edit.
-    pub(super) fn literal_rules(&self, pattern: &Pattern) -> Rules {
+    pub(crate) fn literal_rules(&self, pattern: &Pattern) -> Rules {
         let rules = self.searcher.rules(pattern.len());
         if !self.searcher.iupac {
             return rules;
@@ -187,19 +189,19 @@ impl<'s, 'a> Scope<'s, 'a> {
         }
     }
 
-    pub(super) fn may_use_pieces(&self, pattern: &Pattern) -> bool {
+    pub(crate) fn may_use_pieces(&self, pattern: &Pattern) -> bool {
         self.is_ordinary(pattern)
             && self.searcher.algorithm == Algorithm::Adaptive
             && Parents::suits(self.archive.grammar())
     }
 
     /// Each form of the pattern's letters.
-    pub(super) fn letters_of(&self, pattern: &Pattern) -> impl Iterator<Item = Vec<u8>> {
+    pub(crate) fn letters_of(&self, pattern: &Pattern) -> impl Iterator<Item = Vec<u8>> {
         self.forms.iter().map(|form| form.apply(pattern.read(0..pattern.len())))
     }
 
     /// One query for each form.
-    pub(super) fn queries(&self, pattern: &Pattern, expand: bool) -> Vec<Arc<Query>> {
+    pub(crate) fn queries(&self, pattern: &Pattern, expand: bool) -> Vec<Arc<Query>> {
         let rules = self.searcher.rules(pattern.len());
         let rules = Rules { k: rules.k.min(pattern.len() - 1), ..rules };
         let mut letters = self.letters_of(pattern);

@@ -4,9 +4,10 @@ use std::io;
 
 use crate::grammar::pool::word_at;
 use crate::grammar::sites::{Kept, Site, at_boundaries};
-use crate::grammar::{Coding, Grammar, Id};
+use crate::grammar::{Grammar, Id};
 use crate::lists::Lists;
 use crate::paged::{ArrayLists, Contents, Writer};
+use crate::seq::Coding;
 
 /// A list has between so many entries and twice as many, on average.
 const LIST_LEN: usize = 4;

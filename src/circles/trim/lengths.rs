@@ -7,10 +7,10 @@
 use std::ops::RangeInclusive;
 
 use super::lower_bounds::OverlapBounds;
+use crate::align::Threshold;
+use crate::align::threshold::MAX_EDITS;
 use crate::cpm::bytes::edits_from_start;
 use crate::error::{Error, Result};
-use crate::search::Threshold;
-use crate::search::threshold::MAX_EDITS;
 
 /// An edit of the overlap weighs as much as so many letters of the circle.
 const EDIT_WEIGHT: usize = 3;

@@ -6,8 +6,8 @@ use std::ops::RangeInclusive;
 use ahash::AHashMap;
 
 use crate::cancel;
-use crate::gram_table::GramTable;
-use crate::grammar::Coding;
+use crate::seq::Coding;
+use crate::seq::gram_table::GramTable;
 
 /// The letters of a block: as many as a q-gram holds.
 const BLOCK: usize = 16;

@@ -6,8 +6,9 @@ mod lower_bounds;
 use lengths::best_of;
 
 use super::Circle;
+use crate::align::Threshold;
 use crate::error::Result;
-use crate::search::{Strand, Threshold};
+use crate::seq::Strand;
 
 /// What is left of a circle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

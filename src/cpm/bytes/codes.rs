@@ -5,34 +5,7 @@ use std::ops::Range;
 use crate::cpm::Strings;
 use crate::cpm::single::{Anchors, Single};
 use crate::pillar::{Pillar, Plain, Progression};
-
-/// The bases that an upper-case code stands for. Any other letter has none.
-pub(crate) const fn bases_of(code: u8) -> &'static [u8] {
-    match code {
-        b'R' => b"AG",
-        b'Y' => b"CT",
-        b'K' => b"GT",
-        b'M' => b"AC",
-        b'S' => b"CG",
-        b'W' => b"AT",
-        b'B' => b"CGT",
-        b'D' => b"AGT",
-        b'H' => b"ACT",
-        b'V' => b"ACG",
-        // Inosine pairs with any base.
-        b'N' | b'I' => b"ACGT",
-        _ => b"",
-    }
-}
-
-#[inline(always)]
-pub(crate) fn matches(pattern: u8, text: u8) -> bool {
-    pattern == text || bases_of(pattern).contains(&text)
-}
-
-pub(crate) fn count_codes(pattern: &[u8]) -> u64 {
-    pattern.iter().filter(|&&letter| !bases_of(letter).is_empty()).count() as u64
-}
+use crate::seq::iupac::code_matches;
 
 /// Compares a pattern that has codes, given first, with a text. Waves and alignments hold for any
 /// rule of what matches. Periods do not, so this backend serves only those.
@@ -63,12 +36,16 @@ impl<'a> Pillar for WithCodes<'a> {
     }
 
     fn lcp(&self, pattern: &'a [u8], text: &'a [u8]) -> u64 {
-        pattern.iter().zip(text).take_while(|&(&a, &b)| matches(a, b)).count() as u64
+        pattern.iter().zip(text).take_while(|&(&a, &b)| code_matches(a, b)).count() as u64
     }
 
     fn lcp_r(&self, pattern: &'a [u8], text: &'a [u8]) -> u64 {
-        pattern.iter().rev().zip(text.iter().rev()).take_while(|&(&a, &b)| matches(a, b)).count()
-            as u64
+        pattern
+            .iter()
+            .rev()
+            .zip(text.iter().rev())
+            .take_while(|&(&a, &b)| code_matches(a, b))
+            .count() as u64
     }
 
     fn ipm(&self, _: &'a [u8], _: &'a [u8]) -> Option<Progression> {

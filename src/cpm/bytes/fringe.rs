@@ -16,11 +16,11 @@ use std::ops::Range;
 use ahash::AHashSet;
 
 use super::ByteStrings;
+use crate::align::Rules;
+use crate::align::waves::{Wave, right_reaches};
 use crate::cost;
-use crate::cpm::Rules;
 use crate::cpm::single::Anchors;
 use crate::cpm::starts::{Union, bridged};
-use crate::cpm::waves::{Wave, right_reaches};
 
 /// Stands for any number of shared letters.
 const ALL: i64 = i64::MAX;

@@ -1,6 +1,6 @@
 //! A table of a pattern's q-grams.
 
-use crate::gram_table::GramTable;
+use crate::seq::gram_table::GramTable;
 use crate::simd::vectorized;
 
 /// The longest q-gram: one that fits in 128 bits.

@@ -7,7 +7,6 @@ mod goals;
 mod grams;
 mod junction;
 mod mismatches;
-mod myers;
 mod results;
 mod scan;
 mod short;
@@ -19,15 +18,10 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use codes::WithCodes;
-#[cfg(feature = "files")]
-pub(crate) use codes::bases_of;
-pub(crate) use codes::{count_codes, matches as code_matches};
 use gates::Probes;
 use goals::ByteGoal;
 use junction::CutRepeat;
 use mismatches::Mismatches;
-use myers::tall::Rotations;
-pub(crate) use myers::{Columns, Masks, Rows, step as myers_step};
 use scan::Scanner;
 use short::Short;
 use sieve::Sieve;
@@ -37,11 +31,16 @@ pub(crate) use turns::{Arcs, CirclePair, Closest};
 use super::best::Best;
 use super::single::Anchors;
 use super::starts::Union;
-use super::strings::{Rules, Strings};
-use super::{Algorithm, Cigar, Stats, Wanted};
+use super::strings::Strings;
+use super::{Algorithm, Stats, Wanted};
+use crate::align::myers::tall::Rotations;
+use crate::align::waves::Wave;
+use crate::align::{Cigar, Rules};
 use crate::cost;
 use crate::error::{Error, Result};
 use crate::pillar::{Counting, Plain};
+use crate::seq::iupac::{code_matches, count_codes};
+use crate::seq::root_len;
 use crate::tuning::{Engine, FastPath};
 
 /// The longest pattern that is held as letters.
@@ -86,27 +85,6 @@ pub(crate) fn check_memory(m: u64) -> Result<()> {
     )))
 }
 
-/// The length of the shortest string of which `letters` are a whole number of copies.
-pub(crate) fn root_len(letters: &[u8]) -> usize {
-    let mut root = letters.len();
-    let mut unfactored = root;
-    let mut factor = 2;
-    while unfactored > 1 {
-        if factor * factor > unfactored {
-            factor = unfactored;
-        }
-        if !unfactored.is_multiple_of(factor) {
-            factor += 1;
-            continue;
-        }
-        unfactored /= factor;
-        if letters[..root - root / factor] == letters[root / factor..root] {
-            root /= factor;
-        }
-    }
-    root
-}
-
 /// The pattern's fewest edits from any beginning of the text, or `most + 1`. Its work, in about nanoseconds, is
 /// taken off `budget`. `None` if that runs out.
 pub(crate) fn edits_from_start(
@@ -124,7 +102,7 @@ pub(crate) fn edits_from_start(
     let rules = Rules { k: most, linear: true, ..Rules::default() };
     let strings = Strings::new(&counting, pattern, pattern.len() as u64, text, rules);
     let extender = &mut strings.anchor(0, 0);
-    let mut wave = super::waves::Wave::<_, true>::new(extender, most);
+    let mut wave = Wave::<_, true>::new(extender, most);
     let mut edits = 0;
     loop {
         let is_done = wave.furthest(extender) >= pattern.len() as i64;
@@ -296,7 +274,7 @@ impl Prepared {
         if hamming {
             let scan = Mismatches { unrolled, m, root, linear, text, results };
             if self.has_codes {
-                scan.with(|a, b| !codes::matches(a, b))
+                scan.with(|a, b| !code_matches(a, b))
             } else {
                 scan.with(|a, b| a != b)
             }

@@ -6,9 +6,9 @@
 
 use std::ops::Range;
 
-use super::myers::LANES;
-use super::myers::tall::{self, Rotations, Scores};
 use super::results::ScanResults;
+use crate::align::myers::LANES;
+use crate::align::myers::tall::{self, Rotations, Scores};
 use crate::cpm::starts::bridged;
 
 /// Up to this many rotations, a bound costs more than it saves.

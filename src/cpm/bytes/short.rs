@@ -1,7 +1,7 @@
 //! The scan for patterns of up to 32 letters: every rotation at once, one in each SIMD lane.
 
-use super::myers::Lanes;
 use super::results::ScanResults;
+use crate::align::myers::Lanes;
 use crate::simd::vectorized;
 
 pub(super) const MAX_LEN: usize = 32;

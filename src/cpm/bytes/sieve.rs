@@ -11,11 +11,11 @@ use ahash::AHashMap;
 
 use super::ByteStrings;
 use super::grams::{Gram, Grams, MAX_GRAM, alphabet_size};
+use crate::align::Rules;
 use crate::cost;
 use crate::cpm::Stats;
 use crate::cpm::goal::Goal;
 use crate::cpm::single::Anchors;
-use crate::cpm::strings::Rules;
 
 /// An occurrence's probes must outnumber those of chance by this many standard deviations.
 const LEAST_DEVIATIONS: f64 = 4.0;

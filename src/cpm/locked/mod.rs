@@ -21,8 +21,9 @@ use super::goal::{Reach, Visitor, anchored};
 use super::runs::Memory;
 use super::starts::{StartSet, Union};
 use super::sweep::visit_all;
-use super::waves::Extender;
-use super::{Rules, Stats, Strings, Wanted, adaptive};
+use super::{Stats, Strings, Wanted, adaptive};
+use crate::align::Rules;
+use crate::align::waves::Extender;
 use crate::pillar::{Pillar, Progression};
 use crate::tuning::FastPath;
 

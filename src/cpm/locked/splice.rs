@@ -12,9 +12,9 @@
 use std::ops::Range;
 
 use super::wave_tree::{Provenance, WaveStretch, WaveTree};
+use crate::align::waves::UNREACHED;
 use crate::cancel;
 use crate::cpm::Strings;
-use crate::cpm::waves::UNREACHED;
 use crate::pillar::Pillar;
 
 /// The waves to one side of anchors that move away from that side, a letter at a time.

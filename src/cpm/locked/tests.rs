@@ -10,9 +10,9 @@ use super::reduction::extend_half;
 use super::splice::{anchors_with_start, reaches};
 use super::submatch::{Instance, probe};
 use super::*;
+use crate::align::waves::Wave;
 use crate::cpm::runs::Side;
 use crate::cpm::single::Single;
-use crate::cpm::waves::Wave;
 use crate::pillar::{Counting, Plain};
 
 /// For each prefix of `s`, its distance to the nearest substring of `unit` repeated, or to the

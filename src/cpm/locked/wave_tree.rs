@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use crate::cpm::waves::UNREACHED;
+use crate::align::waves::UNREACHED;
 
 /// A binary tree would spend more on its nodes than splicing saves.
 const FANOUT_BITS: u32 = 4;

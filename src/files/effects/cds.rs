@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::codons::{GeneticCode, residue_named};
 use crate::files::features::{Feature, positions_in};
-use crate::grammar::pool::complement;
+use crate::seq::iupac::complement;
 
 /// Letters in place of some of a CDS's.
 pub(super) struct Splice {

@@ -1,6 +1,6 @@
 //! NCBI's genetic codes.
 
-use crate::cpm::bytes::bases_of;
+use crate::seq::iupac::bases_of;
 
 const BASES: &[u8] = b"TCAG";
 /// For the codons in the order of those bases.

@@ -12,8 +12,8 @@ use cds::{Cds, Splice};
 use places::{Overlap, Places};
 
 use crate::files::features::{Annotation, Feature};
-use crate::grammar::pool::complement;
-use crate::search::strand::{Form, Reading};
+use crate::seq::iupac::complement;
+use crate::seq::{Form, Reading};
 use crate::{Change, Circle, Event, Strand};
 
 /// A longer range is not spelt out.

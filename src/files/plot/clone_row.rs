@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::axis::{Axis, arrow};
 use super::svg::{LETTER, Picture, RIGHT_ALIGNED, shortened};
 use crate::files::Description;
-use crate::search::strand::laps;
+use crate::seq::laps;
 use crate::{Change, Event};
 
 /// The room for a line, and for its summary.

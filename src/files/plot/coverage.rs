@@ -7,7 +7,7 @@ use super::groups::{HeatCell, SampleGroup, groups};
 use super::svg::{self, GREY, LETTER, Picture, RIGHT_ALIGNED, shortened};
 use crate::error::Result;
 use crate::files::features::{Feature, annotation};
-use crate::search::Tiles;
+use crate::screen::Tiles;
 use crate::{Coverage, Record, Threshold};
 
 /// The room for the samples' names, and for the cells.

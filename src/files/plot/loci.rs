@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::axis::Axis;
 use super::bars::{Bar, Bars};
 use super::svg::{self, Picture, RIGHT_ALIGNED, shortened};
-use crate::search::strand::laps;
+use crate::seq::laps;
 use crate::{Hit, Strand, Threshold};
 
 const WIDTH: f64 = 1100.0;

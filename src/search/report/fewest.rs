@@ -65,7 +65,7 @@ impl Minimum<'_, '_> {
 
 impl Matches<'_> {
     /// The records that have a start, in order, each with the fewest edits of any.
-    pub(in crate::search) fn fewest_edits(&self) -> Vec<(usize, u64)> {
+    pub(crate) fn fewest_edits(&self) -> Vec<(usize, u64)> {
         let mut found = Vec::new();
         for answer @ Answer { query, backend, solution } in &self.answers {
             let Some(solution) = solution else {

@@ -5,14 +5,15 @@ use zerocopy::IntoBytes;
 
 use super::loci::{Locus, LocusStarts};
 use super::novel::novel_starts;
-use super::segment::Segment;
+use crate::align::Segment;
+use crate::align::{Cigar, Step};
 use crate::archive::Record;
-use crate::cpm::{Best, Cigar, Occurrence, Step};
+use crate::cpm::{Best, Occurrence};
 use crate::error::Result;
 use crate::grammar::{Id, Source};
 use crate::search::solver::{Known, Query, Solver};
-use crate::search::strand::{Form, Strand, Turn, reverse_complement_as_given};
 use crate::search::windows::Window;
+use crate::seq::{Form, Strand, Turn, reverse_complement_as_given};
 use crate::tuning::Without;
 
 /// The best occurrence of a locus.

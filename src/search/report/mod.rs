@@ -5,7 +5,6 @@ mod hit;
 mod loci;
 mod novel;
 mod parallel;
-mod segment;
 mod solution;
 mod track;
 mod walk;
@@ -15,17 +14,16 @@ use std::sync::Arc;
 pub use hit::Hit;
 
 pub use loci::Locus;
-pub use segment::Segment;
 pub(super) use solution::Solution;
 pub use track::Track;
 
 use super::scope::Scope;
 use super::solver::Query;
-use super::strand::{Reading, Strand};
 use super::{Backend, Decision, Searcher};
 use crate::archive::{Archive, Record};
 use crate::cpm::Stats;
 use crate::cpm::starts::Chain;
+use crate::seq::{Reading, Strand};
 
 pub(super) struct Answer {
     pub(super) query: Arc<Query>,

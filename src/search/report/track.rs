@@ -7,8 +7,9 @@ use super::loci::{self, LocusStarts};
 use super::{Answer, Hit, Locus, Solution};
 use crate::archive::Record;
 use crate::cpm::starts::{Chain, Coalesced, StartSet};
+use crate::search::Searcher;
 use crate::search::solver::Solver;
-use crate::search::{Searcher, Strand};
+use crate::seq::Strand;
 
 /// The starts of one pattern on one strand of one record. There is at least one.
 ///

@@ -11,7 +11,7 @@ use crate::tuning::{FastPath, Without};
 const MOST_LETTERS: usize = 1 << 25;
 
 /// All threads share one. `K` is what else an answer depends on.
-pub(in crate::search) struct Known<K, V> {
+pub(crate) struct Known<K, V> {
     answers: Mutex<KnownAnswers<K, V>>,
     is_on: bool,
 }
@@ -31,7 +31,7 @@ impl<K, V> KnownAnswers<K, V> {
 }
 
 impl<K: PartialEq, V: Clone> Known<K, V> {
-    pub(in crate::search) fn new(without: Without) -> Self {
+    pub(crate) fn new(without: Without) -> Self {
         Self {
             answers: Mutex::new(KnownAnswers::none()),
             is_on: FastPath::KnownWindows.is_on(without),
@@ -42,7 +42,7 @@ impl<K: PartialEq, V: Clone> Known<K, V> {
         self.answers.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(in crate::search) fn get(&self, letters: &[u8], key: &K) -> Option<V> {
+    pub(crate) fn get(&self, letters: &[u8], key: &K) -> Option<V> {
         if !self.answers().lens.contains(&letters.len()) {
             return None;
         }
@@ -53,7 +53,7 @@ impl<K: PartialEq, V: Clone> Known<K, V> {
     }
 
     /// A window that is not held as letters has none, and is not kept.
-    pub(in crate::search) fn insert(&self, letters: &[u8], key: K, answer: V) {
+    pub(crate) fn insert(&self, letters: &[u8], key: K, answer: V) {
         /// What an entry takes besides its letters, roughly.
         const OVERHEAD: usize = 256;
         if letters.is_empty() || letters.len() > MOST_LETTERS / 8 || !self.is_on {

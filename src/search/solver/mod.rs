@@ -7,49 +7,50 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ahash::AHashMap;
-pub(super) use known::Known;
+pub(crate) use known::Known;
 use namer::Namer;
-pub(super) use namer::name_pattern;
+pub(crate) use namer::name_pattern;
 
 use super::pattern::{Pattern, PatternContent};
 use super::scope::Scope;
-use super::strand::Form;
 use super::windows::Window;
 use super::{Backend, Searcher};
+use crate::align::{Cigar, Rules};
 use crate::cpm::bytes::Prepared;
 use crate::cpm::starts::{StartSet, Union};
-use crate::cpm::{self, Best, Cigar, Rules, Stats, Strings};
+use crate::cpm::{self, Best, Stats, Strings};
 use crate::grammar::{Grammar, Reader, Source};
 use crate::pillar::recompression::{Fragment, Names};
 use crate::pillar::{Counting, Pillar};
+use crate::seq::Form;
 
 /// Keeping so many letters costs about as much as a cell of a wave.
 const LETTERS_FOR_CELL: u64 = 16;
 
 /// One form of one pattern.
-pub(super) struct Query {
-    pub(super) pattern: Pattern,
-    pub(super) form: Form,
-    pub(super) rules: Rules,
+pub(crate) struct Query {
+    pub(crate) pattern: Pattern,
+    pub(crate) form: Form,
+    pub(crate) rules: Rules,
     /// Present unless the pattern stays compressed.
-    pub(super) prepared: Option<Prepared>,
+    pub(crate) prepared: Option<Prepared>,
 }
 
 impl Query {
-    pub(super) fn span(&self) -> u64 {
+    pub(crate) fn span(&self) -> u64 {
         self.pattern.len() + self.rules.k
     }
 }
 
 /// Works on one window after another, for the forms of one pattern.
-pub(super) struct Solver<'a> {
+pub(crate) struct Solver<'a> {
     grammar: &'a Grammar,
     backend: Backend,
     reader: Reader<'a>,
     names: Option<Box<Compressed<'a>>>,
     window: (Source, Range<u64>),
     /// The window's letters, under the window backend.
-    pub(super) letters: Vec<u8>,
+    pub(crate) letters: Vec<u8>,
     stats: Stats,
 }
 
@@ -61,7 +62,7 @@ struct Compressed<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn new(grammar: &'a Grammar, backend: Backend) -> Self {
+    pub(crate) fn new(grammar: &'a Grammar, backend: Backend) -> Self {
         Self {
             grammar,
             backend,
@@ -74,7 +75,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Makes `source[range]` the window that the other methods work on.
-    pub(super) fn look_at(&mut self, source: Source, range: Range<u64>) {
+    pub(crate) fn look_at(&mut self, source: Source, range: Range<u64>) {
         self.letters.clear();
         if self.backend == Backend::Window {
             self.reader.read(source, range.clone(), &mut self.letters);
@@ -127,7 +128,7 @@ impl<'a> Solver<'a> {
         result
     }
 
-    pub(super) fn improve(&mut self, query: &Query, best: &mut Best) {
+    pub(crate) fn improve(&mut self, query: &Query, best: &mut Best) {
         match self.prepared(query) {
             Some(prepared) => prepared.improve(&self.letters, best),
             None => self.with_names(query, |strings, _| cpm::improve(strings, best)),
@@ -135,7 +136,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Among the window's first `owned` starts.
-    pub(super) fn fewest_edits(&mut self, query: &Query, owned: u64) -> Option<u64> {
+    pub(crate) fn fewest_edits(&mut self, query: &Query, owned: u64) -> Option<u64> {
         let root = query.pattern.len();
         let mut best = Best { offset: 0, owned, mirrored: false, root, found: None };
         self.improve(query, &mut best);
@@ -143,7 +144,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Aligns the whole window with the query's rotation `x`.
-    pub(super) fn cigar(&mut self, query: &Query, x: u64, edits: u64) -> Cigar {
+    pub(crate) fn cigar(&mut self, query: &Query, x: u64, edits: u64) -> Cigar {
         match self.prepared(query) {
             Some(prepared) => prepared.align(&self.letters, x, edits),
             None => self.with_names(query, |strings, _| cpm::align(strings, x, edits)),
@@ -152,7 +153,7 @@ impl<'a> Solver<'a> {
 }
 
 /// Finds the starts in the windows of a plan. `known` has each query's, by how many a window owns.
-pub(super) fn window_solver(
+pub(crate) fn window_solver(
     scope: &Scope,
     queries: &[Arc<Query>],
     backend: Backend,

@@ -9,7 +9,7 @@ use crate::grammar::{Grammar, Id, Rule, Source};
 use crate::pillar::Pillar;
 use crate::pillar::recompression::{Fragment, Name, Names};
 use crate::search::pattern::CompressedRecord;
-use crate::search::strand::{Form, Reading, Strand};
+use crate::seq::{Form, Reading, Strand};
 
 /// The pool is named in aligned *tiles* of `2^level` letters, the smallest from its letters. Smaller
 /// tiles would take more joins, and larger ones would read more letters that no window needs.
@@ -31,7 +31,7 @@ pub(super) struct Namer<'a> {
 ///
 /// The grammar holds upper case and T. Where the form tells those from lower case or U, the record
 /// is cut at each switch, and each part is named under the map of letters that holds there.
-pub(in crate::search) fn name_pattern(
+pub(crate) fn name_pattern(
     names: &mut Names,
     record: &CompressedRecord,
     len: u64,

@@ -4,7 +4,7 @@
 pub(super) mod bounds;
 pub(super) mod everything;
 pub(super) mod pieces;
-pub(super) mod probes;
+pub(crate) mod probes;
 pub(super) mod seeds;
 
 use std::ops::Range;

@@ -3,16 +3,16 @@
 use std::ops::Range;
 
 use crate::cancel;
-use crate::gram_table::BloomView;
-use crate::grammar::Coding;
 use crate::grammar::pool::word_at;
+use crate::seq::Coding;
+use crate::seq::gram_table::BloomView;
 use crate::simd::vectorized;
 
 /// Probes whose outcomes are gathered as the bits of one `u32`, so that they take no branch.
 const GROUP: usize = 32;
 
 /// Shows `found` each q-gram that passes the Bloom filter, of those at every `stride`-th of `starts`.
-pub(in crate::search) fn probe_pool(
+pub(crate) fn probe_pool(
     packed: &[u8],
     coding: Coding,
     bloom: BloomView,

@@ -13,10 +13,10 @@ use crate::search::plan::Plan;
 use crate::search::report::{Answer, Solution};
 use crate::search::solver::{Known, Query, window_solver};
 use crate::search::sources::{Candidates, Refusal, Stretch};
-use crate::search::strand::{Reading, Strand};
 use crate::search::text_order::{InTextOrder, PlacedWindow};
 use crate::search::windows::Window;
 use crate::search::{Backend, Matches};
+use crate::seq::{Reading, Strand};
 
 /// Each batch of windows is twice the last, up to so many. Threads have no part in that, and so none in the answer.
 const LARGEST_BATCH: usize = 1 << 16;

@@ -4,13 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use super::offer::{Offer, offers, pass_price, price_alone};
-
-use crate::gram_table::GramTable;
 use crate::grammar::Parents;
 use crate::grammar::sites::Site;
 use crate::search::Pattern;
 use crate::search::scope::Scope;
 use crate::search::sources::pieces::{Cut, MOST_CHANCE, MOST_GRAMS, Pieces, Signatures, Sites};
+use crate::seq::gram_table::GramTable;
 use crate::tuning::{FastPath, Route};
 
 /// Signatures take a reading of the whole text, which so many patterns repay.

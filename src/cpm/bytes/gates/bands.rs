@@ -6,9 +6,9 @@
 
 use std::ops::Range;
 
+use crate::align::myers::band::{Band, BandRows, STRIP};
 use crate::cost;
 use crate::cpm::bytes::ByteStrings;
-use crate::cpm::bytes::myers::band::{Band, BandRows, STRIP};
 use crate::cpm::cut_off::CutOff;
 use crate::cpm::starts::merged;
 use crate::simd::vectorized;

@@ -7,12 +7,12 @@ use super::guide::Guide;
 use super::probes::{Probes, Seed};
 use super::refinement::Refinement;
 use super::sections::Sections;
+use crate::align::waves::{UNREACHED, Wave};
 use crate::cpm::Stats;
 use crate::cpm::bytes::ByteStrings;
 use crate::cpm::bytes::turns::Closest;
 use crate::cpm::cut_off::CutOff;
 use crate::cpm::single::Anchors;
-use crate::cpm::waves::{UNREACHED, Wave};
 
 /// Around a long gap no cut-off narrows the waves. With more edits than this between two waypoints,
 /// and more than a bit-parallel column has words, the branch and bound is cheaper.

@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::chains::Vertex;
-use crate::cpm::align::{align_below, align_within};
+use crate::align::waves::Wave;
+use crate::align::{Cigar, Step};
+use crate::cpm::Strings;
 use crate::cpm::bytes::ByteStrings;
 use crate::cpm::cut_off::CutOff;
 use crate::cpm::single::Anchors;
-use crate::cpm::waves::Wave;
-use crate::cpm::{Cigar, Step, Strings};
+use crate::cpm::traceback::{align_below, align_within};
 use crate::pillar::{Counting, Plain};
 
 /// An end grows while it gains at least this many rows for two edits. Unrelated DNA gains under 4.

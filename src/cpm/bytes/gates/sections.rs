@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use super::guide::Guide;
 use super::lower_bounds::{BLOCKS_IN_SPAN, Cuts, SectionBounds, open_blocks};
 use super::probes::Probes;
-use crate::cpm::bytes::myers::{LANES, Lanes};
+use crate::align::myers::{LANES, Lanes};
 use crate::simd::vectorized;
 use crate::tuning::{FastPath, Without};
 use crate::{cancel, cost};

@@ -5,8 +5,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use crate::align::waves::UNREACHED;
 use crate::cancel;
-use crate::cpm::waves::UNREACHED;
 use crate::pillar::{Pillar, Plain};
 
 /// A repeat and a text, both read in one direction.

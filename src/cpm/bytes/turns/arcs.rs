@@ -3,7 +3,7 @@
 //! One circle is cut into *arcs* of up to 64 letters, one in each SIMD lane. Whatever the turn, each
 //! arc faces some part of the other circle, and so costs at least its fewest edits anywhere there.
 
-use crate::cpm::bytes::myers::{LANES, Lanes};
+use crate::align::myers::{LANES, Lanes};
 
 const ARC_LEN: usize = u64::BITS as usize;
 /// The bound's cost grows with the square of the length. Past this, gates are as cheap.

@@ -12,8 +12,8 @@
 use std::cell::LazyCell;
 
 use super::Closest;
+use crate::align::myers::band::{BandRows, Bounds};
 use crate::cpm::bytes::Prepared;
-use crate::cpm::bytes::myers::band::{BandRows, Bounds};
 use crate::tuning::FastPath;
 
 /// Up to this many offsets, aligning each costs no more than bounding them.

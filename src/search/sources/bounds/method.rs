@@ -3,10 +3,12 @@
 use rayon::prelude::*;
 
 use super::scores::LONGEST;
-use crate::cpm::bytes::{Columns, Rows};
-use crate::grammar::pool::{base_code, load_word, word_at};
-use crate::grammar::{Coding, Pool};
+use crate::align::myers::{Columns, Rows};
+use crate::grammar::Pool;
+use crate::grammar::pool::{load_word, word_at};
 use crate::search::scope::Scope;
+use crate::seq::Coding;
+use crate::seq::bases::base_code;
 use crate::simd::vectorized;
 use crate::table::Table;
 use crate::tuning::Route;

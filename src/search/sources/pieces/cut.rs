@@ -3,11 +3,10 @@
 //! Of k + 1 disjoint pieces one has no edit, and of k/2 + 1 one has at most one. The rotation's cut
 //! may spoil one more. Pieces with an edit are twice as long, and are looked for with all their variants.
 
+use crate::align::Rules;
 use crate::cost;
-use crate::cpm::Rules;
-use crate::grammar::Coding;
-use crate::search::Strand;
 use crate::search::scope::{Scope, Size};
+use crate::seq::{Coding, Strand};
 use crate::tuning::Route;
 
 /// More pieces than need be are looked for, so that the rarest can be followed: this many, or twice

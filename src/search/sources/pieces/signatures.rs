@@ -5,7 +5,8 @@
 
 use ahash::AHashMap;
 
-use crate::grammar::{Coding, Grammar, Reader, Source};
+use crate::grammar::{Grammar, Reader, Source};
+use crate::seq::Coding;
 use crate::table::Table;
 
 /// Records that are longer on average would have too many of the pieces somewhere.

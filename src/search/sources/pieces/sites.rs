@@ -3,10 +3,11 @@
 use rayon::prelude::*;
 
 use crate::archive::index::SampledSites;
-use crate::gram_table::{BloomFilter, GramTable};
 use crate::grammar::sites::{Kept, Site, SiteList, at_boundaries};
-use crate::grammar::{Coding, Grammar, Id, Parents};
+use crate::grammar::{Grammar, Id, Parents};
 use crate::search::sources::probes::probe_pool;
+use crate::seq::Coding;
+use crate::seq::gram_table::{BloomFilter, GramTable};
 
 /// Positions of the pool in one parallel task.
 const TASK: u64 = 1 << 20;

@@ -5,11 +5,12 @@ use std::hint::select_unpredictable;
 
 use super::Cut;
 use super::follow::PieceSeed;
+use crate::align::myers::Rows;
 use crate::cpm::Stats;
-use crate::cpm::bytes::{Prepared, Rows};
+use crate::cpm::bytes::Prepared;
 use crate::grammar::Pool;
-use crate::grammar::pool::BASES;
 use crate::grammar::sites::Site;
+use crate::seq::bases::BASES;
 use crate::simd::vectorized;
 use crate::tuning::FastPath;
 

@@ -20,9 +20,9 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::filter::{Filter, Probing};
 use super::pool::PoolSeeds;
-use crate::gram_table::BloomView;
 use crate::grammar::Symbol;
 use crate::grammar::walk::{Ends, LONG, gram_across, repeated};
+use crate::seq::gram_table::BloomView;
 
 /// The symbol's edges may give seeds: it is shorter than q, or has seeds or a q-gram at an end.
 const ACTIVE: u32 = 1 << 29;

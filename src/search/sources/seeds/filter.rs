@@ -3,9 +3,9 @@
 use ahash::AHashSet;
 
 use crate::cost;
-use crate::gram_table::{BloomFilter, BloomView};
-use crate::grammar::Coding;
 use crate::search::scope::Scope;
+use crate::seq::Coding;
+use crate::seq::gram_table::{BloomFilter, BloomView};
 use crate::tuning::Route;
 
 /// A window's seeds are counted over a footprint on each side of its boundary, and a little more.

@@ -1,0 +1,141 @@
+//! A record and a reference, each read round and round in either direction.
+//!
+//! Positions are signed and never reduced. Position `p` of one strand lies between the same two
+//! letters as `-p` of the other, so whatever works forwards also works backwards, in the mirror.
+
+use std::ops::Range;
+
+use crate::pillar::{Pillar, Plain};
+use crate::seq::iupac::code_matches;
+use crate::seq::{Form, Reading, Strand};
+
+/// One strand of a circle.
+pub(crate) struct CyclicLetters(pub(crate) Vec<u8>);
+
+impl CyclicLetters {
+    /// These letters, and their mirror. Only nucleotides are complemented there.
+    pub(crate) fn both(letters: Vec<u8>, is_nucleotide: bool) -> [Self; 2] {
+        let mirror = match is_nucleotide {
+            true => Form { reading: Reading::Nucleotide, strand: Strand::Reverse }
+                .apply(letters.clone()),
+            false => letters.iter().rev().copied().collect(),
+        };
+        [Self(letters), Self(mirror)]
+    }
+
+    pub(crate) fn len(&self) -> i64 {
+        self.0.len() as i64
+    }
+
+    /// From a position to the origin, but no more than `most` letters.
+    #[inline]
+    fn stretch(&self, at: i64, most: i64) -> &[u8] {
+        // Most positions are within a lap of the origin, and need no division.
+        let at = if at < 0 { at + self.len() } else { at };
+        let at = if (0..self.len()).contains(&at) { at } else { at.rem_euclid(self.len()) };
+        &self.0[at as usize..self.len().min(at + most) as usize]
+    }
+
+    #[inline]
+    pub(crate) fn letter(&self, at: i64) -> u8 {
+        self.stretch(at, 1)[0]
+    }
+
+    pub(crate) fn read(&self, range: Range<i64>) -> Vec<u8> {
+        let mut letters = Vec::new();
+        while let at = range.start + letters.len() as i64
+            && at < range.end
+        {
+            letters.extend_from_slice(self.stretch(at, range.end - at));
+        }
+        letters
+    }
+
+    /// How many letters from `at` equal those of another circle from `other_at`, up to `most`.
+    pub(crate) fn common(&self, at: i64, other: &Self, other_at: i64, most: i64) -> i64 {
+        let mut len = 0;
+        while len < most {
+            let own = self.stretch(at + len, most - len);
+            let theirs = other.stretch(other_at + len, most - len);
+            let equal = Plain::new().lcp(own, theirs);
+            len += equal as i64;
+            if equal < own.len().min(theirs.len()) as u64 {
+                break;
+            }
+        }
+        len
+    }
+}
+
+/// One strand of the record against one of the reference.
+#[derive(Clone, Copy)]
+pub(crate) struct StrandView<'a> {
+    pub(crate) record: &'a CyclicLetters,
+    pub(crate) reference: &'a CyclicLetters,
+    /// The reference's IUPAC codes match their bases.
+    pub(crate) has_codes: bool,
+}
+
+impl StrandView<'_> {
+    pub(crate) fn matches(self, in_record: u8, in_reference: u8) -> bool {
+        in_record == in_reference || self.has_codes && code_matches(in_reference, in_record)
+    }
+
+    #[inline]
+    pub(crate) fn matches_at(self, x: i64, y: i64) -> bool {
+        self.matches(self.record.letter(x), self.reference.letter(y))
+    }
+
+    /// How many letters match from `x` of the record and `y` of the reference, up to `most`.
+    pub(crate) fn slide(self, x: i64, y: i64, most: i64) -> i64 {
+        let mut len = 0;
+        loop {
+            len += self.record.common(x + len, self.reference, y + len, most - len);
+            if !(len < most && self.has_codes && self.matches_at(x + len, y + len)) {
+                return len;
+            }
+            len += 1;
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct StrandPair<'a> {
+    pub(crate) record: &'a [CyclicLetters; 2],
+    pub(crate) reference: &'a [CyclicLetters; 2],
+    pub(crate) has_codes: bool,
+    /// Which of the record's strands is taken as its forward one.
+    pub(crate) side: usize,
+}
+
+impl<'a> StrandPair<'a> {
+    pub(crate) fn record_len(self) -> i64 {
+        self.record[0].len()
+    }
+
+    pub(crate) fn reference_len(self) -> i64 {
+        self.reference[0].len()
+    }
+
+    /// With the record's other strand.
+    pub(crate) fn flipped(self) -> Self {
+        Self { side: 1 - self.side, ..self }
+    }
+
+    /// The record against a strand of the reference.
+    pub(crate) fn view(self, strand: Strand) -> StrandView<'a> {
+        let reference = &self.reference[strand as usize];
+        StrandView { record: &self.record[self.side], reference, has_codes: self.has_codes }
+    }
+
+    /// The same, read backwards.
+    pub(crate) fn mirror(self, strand: Strand) -> StrandView<'a> {
+        self.flipped().view(strand.other())
+    }
+
+    /// Chance hardly gives so many matching letters together. Tiny circles must make do with fewer.
+    pub(crate) fn beyond_chance(self) -> i64 {
+        let [n, m] = [self.record_len(), self.reference_len()];
+        (i64::from((2 * n * m).ilog2()) / 2 + 8).min(n.min(m) / 3).max(1)
+    }
+}

@@ -1,0 +1,291 @@
+//! Tells a layout as events, in the order of the record.
+
+use std::ops::Range;
+
+use super::collinear::Role;
+use super::event::{Change, RawEvent};
+use super::layout::Arrangement;
+use super::matches::ReferenceGrams;
+use super::tiling::{self, AlignmentEnd};
+use super::{SHORTEST_EVENT, prices};
+use crate::align::local::{ExactMatch, LocalAlignment, StrandPair};
+use crate::seq::Strand::{self, Forward};
+use crate::seq::root_len;
+
+/// Fewer letters beside a copy, such as a transposon's target site, are part of its duplication.
+const CRUMB: i64 = 16;
+/// A stretch of this length that changed, though not in every letter, is a replacement.
+const LONG_SUBSTITUTION: i64 = 20;
+
+/// The events so far, and the local alignments that they came from, each along the reference's
+/// forward strand.
+pub(super) struct Telling<'a> {
+    /// Without them, no letters are looked up, and so none are a duplication.
+    pub(super) grams: Option<&'a ReferenceGrams>,
+    pub(super) drafts: Vec<RawEvent>,
+    pub(super) locals: Vec<(StrandPair<'a>, LocalAlignment)>,
+}
+
+/// A local alignment along the reference's forward strand, with the pair that has it so.
+fn forwards<'a>(pair: StrandPair<'a>, local: &LocalAlignment) -> (StrandPair<'a>, LocalAlignment) {
+    match local.strand {
+        Forward => (pair, local.clone()),
+        Strand::Reverse => (pair.flipped(), local.mirrored()),
+    }
+}
+
+/// Moves an insertion or deletion as far left as the match before it allows, of which `kept`
+/// letters stay.
+fn shift_left(
+    pair: StrandPair,
+    matches: &mut [ExactMatch],
+    before: usize,
+    [across, down]: [i64; 2],
+    kept: i64,
+) {
+    if (across > 0) == (down > 0) {
+        return;
+    }
+    let last = matches[before];
+    let shift =
+        pair.mirror(Forward).slide(-last.x_end() - across, -last.y_end() - down, last.len - kept);
+    let after = (before + 1) % matches.len();
+    matches[before].len -= shift;
+    matches[after] = matches[after].trimmed(-shift, 0);
+}
+
+/// Whether a copy is at least 70% alike to its source, with so many more letters beside it, and cheaper than an insertion.
+fn is_duplication(copy: &LocalAlignment, crumbs: i64) -> bool {
+    let [own, source] =
+        [copy.in_record(), copy.in_reference()].map(|range| range.end - range.start);
+    let gaps = copy.matches.array_windows().map(|&[last, next]| last.gaps_to(next));
+    let edits = crumbs + gaps.map(|[across, down]| across.max(down)).sum::<i64>();
+    own >= SHORTEST_EVENT
+        && 10 * edits <= 3 * source.min(own)
+        && prices::structure(1, own) + prices::edits(&copy.matches) < prices::indel(own)
+}
+
+/// The parts of a copy that are duplications. One that is not is cut at its widest gap.
+fn duplicated_parts(copy: LocalAlignment) -> Vec<LocalAlignment> {
+    let mut parts = Vec::new();
+    let mut waiting = vec![copy];
+    while let Some(mut copy) = waiting.pop() {
+        if is_duplication(&copy, 0) {
+            parts.push(copy);
+            continue;
+        }
+        let middle = copy.matches.len() / 2;
+        let width = |&at: &usize| {
+            let [across, down] = copy.matches[at - 1].gaps_to(copy.matches[at]);
+            (across.max(down), std::cmp::Reverse(at.abs_diff(middle)))
+        };
+        if let Some(at) = (1..copy.matches.len()).max_by_key(width) {
+            let after = LocalAlignment { strand: copy.strand, matches: copy.matches.split_off(at) };
+            waiting.extend([after, copy]);
+        }
+    }
+    parts
+}
+
+impl<'a> Telling<'a> {
+    pub(super) fn tell(&mut self, layout: &Arrangement<'a>, roles: &[Role]) {
+        let Arrangement { pair, ref locals, .. } = *layout;
+        if let [only] = &locals[..] {
+            return self.inside(pair, only, Some(layout.room((0, AlignmentEnd::Tail)).0));
+        }
+        let first = roles
+            .iter()
+            .position(|&role| role == Role::Collinear)
+            .expect("there is a collinear run");
+        let mut to = 0;
+        for index in (first..locals.len()).chain(0..first) {
+            let local = &locals[index];
+            let range = local.in_reference();
+            match roles[index] {
+                Role::Collinear => to = range.end,
+                Role::Inversion => {
+                    self.drafts.push(RawEvent::new(Change::Inversion, range.clone(), Vec::new()));
+                    to = range.end;
+                }
+                Role::Move => {
+                    let moved = RawEvent::new(Change::Move, range.clone(), Vec::new());
+                    self.drafts.push(RawEvent { to: Some((to, local.strand)), ..moved });
+                }
+            }
+            self.inside(pair, local, None);
+            let ((next, _), across) = layout.in_record((index, AlignmentEnd::Tail));
+            let ((neighbour, _), down) = layout.in_reference(layout.end_of(index, false));
+            let letters = local.in_record().end..local.in_record().end + across;
+            if next == neighbour && roles[index] != Role::Move && roles[next] != Role::Move {
+                self.gap(pair, letters, to..to + down, 0);
+            } else {
+                self.gap(pair, letters, to..to, 0);
+                self.gap(pair, 0..0, range.end..range.end + down, 0);
+            }
+        }
+    }
+
+    /// The changes within a local alignment. One that goes all round has the `closing` gaps too.
+    fn inside(
+        &mut self,
+        pair: StrandPair<'a>,
+        local: &LocalAlignment,
+        mut closing: Option<[i64; 2]>,
+    ) {
+        let (pair, mut local) = forwards(pair, local);
+        let matches = &mut local.matches;
+        if matches.len() > 1 && closing == Some([0, 0]) {
+            let last = matches.remove(matches.len() - 1);
+            closing = Some(matches[matches.len() - 1].gaps_to(last));
+            matches[0] = matches[0].trimmed(-last.len, 0);
+        }
+        if closing == Some([0, 0]) {
+            // Where it begins is arbitrary, and must not cut a run of codes in two.
+            let view = pair.view(Forward);
+            let ExactMatch { x, y, len } = matches[0];
+            let codes = (0..len)
+                .take_while(|at| view.record.letter(x + at) != view.reference.letter(y + at))
+                .count() as i64;
+            matches[0] = matches[0].trimmed(codes, -codes);
+        }
+        let inner = matches.array_windows().map(|&[last, next]| last.gaps_to(next));
+        let all: Vec<_> = inner.chain(closing).enumerate().collect();
+        // Moving the last gap makes room for the first.
+        for &(before, gaps) in all.last().filter(|_| closing.is_some()).into_iter().chain(&all) {
+            // A local alignment begins with a match, so that its changes lie strictly inside it.
+            let begins_local = before == 0 && (closing.is_none() || matches.len() == 1);
+            shift_left(pair, matches, before, gaps, begins_local.into());
+        }
+        // Gaps with no letter between them land in one place, so the circle must not be cut between them.
+        let first =
+            closing.and_then(|_| matches.iter().position(|found| found.len > 0)).unwrap_or(0);
+        for index in (first..matches.len()).chain(0..first) {
+            let found = matches[index];
+            self.fills(pair, found);
+            if let Some(&(_, [across, down])) = all.get(index) {
+                let (x, y) = (found.x_end(), found.y_end());
+                let next = matches[(index + 1) % matches.len()];
+                self.gap(pair, x..x + across, y..y + down, next.len - 1);
+            }
+        }
+        self.locals.push((pair, local));
+    }
+
+    /// The codes of a match that the record spells out.
+    fn fills(&mut self, pair: StrandPair, found: ExactMatch) {
+        if !pair.has_codes {
+            return;
+        }
+        let view = pair.view(Forward);
+        let letters = view.record.read(found.x..found.x_end());
+        let codes = view.reference.read(found.y..found.y_end());
+        let filled: Vec<_> = (0..letters.len()).filter(|&at| letters[at] != codes[at]).collect();
+        for run in filled.chunk_by(|a, b| a + 1 == *b) {
+            let start = found.y + run[0] as i64;
+            let letters = letters[run[0]..][..run.len()].into();
+            self.drafts.push(RawEvent::new(Change::Fill, start..start + run.len() as i64, letters));
+        }
+    }
+
+    /// The record has `letters` in place of `range`. An insertion may stand up to `slack` further on.
+    fn gap(&mut self, pair: StrandPair<'a>, letters: Range<i64>, range: Range<i64>, slack: i64) {
+        let view = pair.view(Forward);
+        let slack = if range.is_empty() { slack } else { 0 };
+        if self.duplications(pair, letters.clone(), range.start, slack) {
+            return self.gap(pair, 0..0, range, 0);
+        }
+        let new = view.record.read(letters);
+        let len = range.end - range.start;
+        let all_differ =
+            || view.reference.read(range.clone()).iter().zip(&new).all(|(a, b)| a != b);
+        let change = match (len, new.len() as i64) {
+            (0, 0) => return,
+            (0, _) => Change::Insertion,
+            (_, 0) => Change::Deletion,
+            (_, new_len) if new_len == len && (len < LONG_SUBSTITUTION || all_differ()) => {
+                Change::Substitution
+            }
+            _ => Change::Replacement,
+        };
+        self.drafts.push(RawEvent::new(change, range, new));
+    }
+
+    /// Tells letters that stand before `to`, if any long stretch of them is a copy.
+    fn duplications(
+        &mut self,
+        pair: StrandPair<'a>,
+        letters: Range<i64>,
+        to: i64,
+        slack: i64,
+    ) -> bool {
+        let len = letters.end - letters.start;
+        let Some(grams) = self.grams.filter(|_| len >= SHORTEST_EVENT) else { return false };
+        let view = pair.view(Forward);
+        let same = view.record.common(letters.start, view.reference, to, len.max(slack));
+        // The most letters at `to` that the new ones are whole copies of.
+        let root = root_len(&view.record.read(letters.clone())) as i64;
+        let units = (1..=same.min(len) / root).rev().map(|roots| roots * root);
+        if let Some(unit) =
+            units.take_while(|&unit| unit >= SHORTEST_EVENT).find(|unit| len % unit == 0)
+        {
+            for x in letters.step_by(unit as usize) {
+                let copy = LocalAlignment {
+                    strand: Forward,
+                    matches: vec![ExactMatch { x, y: to, len: unit }],
+                };
+                self.duplication(pair, &copy, x..x + unit, to);
+            }
+            return true;
+        }
+        let slack = view.record.common(letters.start, view.record, letters.end, slack.min(same));
+        let copies = tiling::of_stretch(pair, grams, letters.start..letters.end + slack, None);
+        // As far left as they are all one copy.
+        let whole =
+            copies.iter().map(LocalAlignment::in_record).find(|copy| copy.end - copy.start >= len);
+        let shift = whole.map_or(0, |copy| copy.start - letters.start);
+        let (letters, to) = (letters.start + shift..letters.end + shift, to + shift);
+        let copies: Vec<_> = (copies.iter().filter_map(|copy| copy.within_record(letters.clone())))
+            .flat_map(duplicated_parts)
+            .collect();
+        let mut told = letters.start;
+        for (index, copy) in copies.iter().enumerate() {
+            let mut own = copy.in_record();
+            let fits = |crumbs: i64| is_duplication(copy, crumbs);
+            if own.start - told < CRUMB && fits(own.start - told) {
+                own.start = told;
+            }
+            if index + 1 == copies.len()
+                && letters.end - own.end < CRUMB
+                && fits(letters.end - own.end + copy.first().x - own.start)
+            {
+                own.end = letters.end;
+            }
+            self.insertion(pair, told..own.start, to);
+            told = own.end;
+            self.duplication(pair, copy, own, to);
+        }
+        if !copies.is_empty() {
+            self.insertion(pair, told..letters.end, to);
+        }
+        !copies.is_empty()
+    }
+
+    fn insertion(&mut self, pair: StrandPair, letters: Range<i64>, to: i64) {
+        let letters = Some(pair.view(Forward).record.read(letters)).filter(|new| !new.is_empty());
+        self.drafts
+            .extend(letters.map(|letters| RawEvent::new(Change::Insertion, to..to, letters)));
+    }
+
+    fn duplication(
+        &mut self,
+        pair: StrandPair<'a>,
+        copy: &LocalAlignment,
+        letters: Range<i64>,
+        to: i64,
+    ) {
+        let letters = pair.view(Forward).record.read(letters);
+        let draft = RawEvent::new(Change::Duplication, copy.in_reference(), letters);
+        self.drafts.push(RawEvent { to: Some((to, copy.strand)), ..draft });
+        self.locals.push(forwards(pair, copy));
+    }
+}

@@ -1,0 +1,259 @@
+//! Aligns a panel with some letters of a record, outwards from each seed.
+
+use std::ops::Range;
+
+use super::panel::{FlankedSeeds, Panel, PatternPlace, SEED, codes};
+use crate::align::identity;
+use crate::align::local::{CyclicLetters, Ending, ExactMatch, MATCH, StrandView, extend, gain};
+use crate::cancel;
+use crate::seq::Strand;
+
+/// The score of 30 matching letters.
+const LEAST_SCORE: i64 = 30 * MATCH as i64;
+/// An alignment that stops within so many letters of a pattern's or a record's end is at that end.
+pub(super) const NEAR_END: i64 = 20;
+/// What passing the origin must gain, unless it completes the pattern.
+const ORIGIN_GAIN: i64 = 16;
+
+/// Where the record lies among the letters that are aligned, which go round its origin.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Frame {
+    /// Its ends, or one past the letters for an end that is further away.
+    pub(super) record: Range<i64>,
+    /// No alignment has more letters than the record.
+    pub(super) longest: i64,
+}
+
+/// An alignment of a part of a pattern.
+pub(super) struct PartAlignment {
+    pub(super) pattern: u32,
+    pub(super) strand: Strand,
+    /// On the forward strand of the letters that were aligned.
+    pub(super) in_letters: Range<i64>,
+    pub(super) in_pattern: Range<u32>,
+    pub(super) score: u32,
+    /// For each edit, the pattern's letter that it changes or stands before. They are in order.
+    pub(super) edits: Box<[u32]>,
+}
+
+/// The letters did not suffice. About so many more would, before them and after.
+#[derive(Clone, Copy)]
+pub(super) struct Shortage {
+    pub(super) before: i64,
+    pub(super) after: i64,
+}
+
+impl Shortage {
+    /// For an alignment of `len` letters so far, which the `rest` of its pattern may continue.
+    fn after(len: i64, rest: i64) -> Self {
+        Self { before: 0, after: rest.min(8 * len) + 1 }
+    }
+
+    fn mirrored(self) -> Self {
+        Self { before: self.after, after: self.before }
+    }
+}
+
+/// What a seed led to, whether or not it was good enough.
+#[derive(Clone)]
+struct Tried {
+    in_letters: Range<i64>,
+    in_pattern: Range<i64>,
+    longest_match: i64,
+}
+
+/// One direction of an extension. All are positions of its view.
+#[derive(Clone, Copy)]
+struct Limits {
+    letters: i64,
+    record: i64,
+    lap: i64,
+    pattern: i64,
+}
+
+/// Extends `matches` as far as it pays. `None` if that took more letters than there are.
+fn grow(view: StrandView, matches: &mut Vec<ExactMatch>, limits: Limits) -> Option<()> {
+    let last = |matches: &[ExactMatch]| matches[matches.len() - 1];
+    let up_to = |matches: &mut Vec<ExactMatch>, end: i64, ending: Ending| {
+        let from = last(matches);
+        let room = [end.min(limits.letters) - from.x_end(), limits.pattern - from.y_end()];
+        let read = extend(view, matches, room, ending);
+        let to = last(matches);
+        // Whether the record ends nearby must be known too.
+        let needed = if to.y_end() < limits.pattern { to.x_end() + NEAR_END + 1 } else { read };
+        (read.max(needed) < limits.letters).then_some([to.x_end(), limits.pattern - to.y_end()])
+    };
+    let mut end = limits.record.min(limits.lap);
+    let [mut x, mut rest] = up_to(matches, end, Ending::Edge)?;
+    if rest > 0 && end < limits.lap && end - x <= NEAR_END {
+        let (count, before) = (matches.len(), last(matches));
+        let [past, rest_past] = up_to(matches, limits.lap, Ending::Edge)?;
+        let more = &matches[count - 1..];
+        let gained = score(more) - i64::from(MATCH) * before.len;
+        if past > end && gained >= if rest_past == 0 { 1 } else { ORIGIN_GAIN } {
+            (x, rest, end) = (past, rest_past, limits.lap);
+        } else {
+            matches.truncate(count);
+            matches[count - 1] = before;
+        }
+    }
+    if (1..=NEAR_END.min(end - x)).contains(&rest) {
+        up_to(matches, end, Ending::Forced)?;
+    }
+    Some(())
+}
+
+fn score(matches: &[ExactMatch]) -> i64 {
+    let rest: i64 = matches.windows(2).map(|pair| gain(pair[0], pair[1])).sum();
+    i64::from(MATCH) * matches[0].len + rest
+}
+
+/// Aligns with one strand of some letters.
+struct StrandAligner<'a> {
+    panel: &'a Panel,
+    least_identity: f64,
+    /// That strand, and the other.
+    letters: [&'a CyclicLetters; 2],
+    strand: Strand,
+    /// On that strand.
+    frame: Frame,
+    /// For each member of the panel, those that the seeds have not yet left behind.
+    tried: ahash::AHashMap<u32, Vec<Tried>>,
+    /// The two halves of the present alignment. The one before the seed is mirrored.
+    halves: [Vec<ExactMatch>; 2],
+}
+
+impl StrandAligner<'_> {
+    /// A seed within what an earlier one led to is tried only if it begins a longer match than that had.
+    fn is_covered(&mut self, view: StrandView, x: i64, place: PatternPlace) -> bool {
+        let Some(tried) = self.tried.get_mut(&place.member) else { return false };
+        tried.retain(|tried| x < tried.in_letters.end);
+        let y = i64::from(place.at);
+        let is_longer = |longest: i64| {
+            // A match that reaches the last letter may be of any length.
+            let enough = (longest + 1).min(view.record.len() - x);
+            y + longest < view.reference.len() && view.slide(x, y, enough) == enough
+        };
+        tried.iter().any(|Tried { in_letters, in_pattern, longest_match }| {
+            in_letters.contains(&x) && in_pattern.contains(&y) && !is_longer(*longest_match)
+        })
+    }
+
+    fn align(&mut self, x: i64, place: PatternPlace) -> Result<Option<PartAlignment>, Shortage> {
+        let (pattern, strands) = &self.panel.members[place.member as usize];
+        let [view, mirror] = [0, 1].map(|side| StrandView {
+            record: self.letters[side],
+            reference: &strands[side],
+            has_codes: false,
+        });
+        if self.is_covered(view, x, place) {
+            return Ok(None);
+        }
+        let Frame { record, longest } = &self.frame;
+        let len = self.letters[0].len();
+        let seed = ExactMatch { x, y: place.at.into(), len: SEED as i64 };
+        let [before, after] = &mut self.halves;
+        after.clear();
+        after.push(seed);
+        let limits = Limits {
+            letters: len,
+            record: record.end,
+            lap: x + longest,
+            pattern: strands[0].len(),
+        };
+        let m = limits.pattern;
+        if grow(view, after, limits).is_none() {
+            let end = after[after.len() - 1];
+            return Err(Shortage::after(end.x_end() - x, m - end.y_end()));
+        }
+        let last = after[after.len() - 1];
+        before.clear();
+        before.push(after[0].mirrored());
+        let limits =
+            Limits { letters: 0, record: -record.start, lap: longest - last.x_end(), pattern: 0 };
+        if grow(mirror, before, limits).is_none() {
+            let start = before[before.len() - 1].mirrored();
+            return Err(Shortage::after(last.x_end() - start.x, start.y).mirrored());
+        }
+        before.reverse();
+        before.iter_mut().for_each(|found| *found = found.mirrored());
+        before.extend_from_slice(&after[1..]);
+
+        let matches = &before[..];
+        let first = matches[0];
+        let longest_match = matches.iter().map(|found| found.len).max().unwrap_or(0);
+        let tried = Tried {
+            in_letters: first.x..last.x_end(),
+            in_pattern: first.y..last.y_end(),
+            longest_match,
+        };
+        self.tried.entry(place.member).or_default().push(tried);
+        let score = score(matches);
+        if score < LEAST_SCORE {
+            return Ok(None);
+        }
+        let mut edits = Vec::with_capacity(matches.len());
+        for pair in matches.windows(2) {
+            let (from, to) = (pair[0].y_end(), pair[1].y);
+            let count = (pair[1].x - pair[0].x_end()).max(to - from);
+            edits.extend((from..from + count).map(|y| y.min(to).min(last.y_end() - 1) as u32));
+        }
+        let in_pattern = first.y as u32..last.y_end() as u32;
+        let is_alike = identity(in_pattern.len() as u64, edits.len() as u64) >= self.least_identity;
+        Ok(is_alike.then(|| PartAlignment {
+            pattern: *pattern,
+            strand: self.strand,
+            in_letters: match self.strand {
+                Strand::Forward => first.x..last.x_end(),
+                Strand::Reverse => len - last.x_end()..len - first.x,
+            },
+            in_pattern,
+            score: score as u32,
+            edits: edits.into(),
+        }))
+    }
+}
+
+/// The alignments of the seeds that the record has among `letters`, ordered by pattern.
+///
+/// They do not depend on the letters further away, as long as those have no seed near enough to be
+/// within one of them.
+pub(super) fn alignments(
+    panel: &Panel,
+    least_identity: f64,
+    letters: &[u8],
+    frame: &Frame,
+) -> Result<Vec<PartAlignment>, Shortage> {
+    let len = letters.len() as i64;
+    let both = CyclicLetters::both(letters.into(), true);
+    let mut found = Vec::new();
+    let mut places = Vec::new();
+    for strand in [Strand::Forward, Strand::Reverse] {
+        let is_forward = strand == Strand::Forward;
+        let Range { start, end } = frame.record;
+        let record = if is_forward { start..end } else { len - end..len - start };
+        // A seed needs its flanks.
+        let starts =
+            record.start.max(SEED as i64) as usize..record.end.min(len - SEED as i64) as usize;
+        let mut aligner = StrandAligner {
+            panel,
+            least_identity,
+            letters: [strand, strand.other()].map(|strand| &both[strand as usize]),
+            strand,
+            frame: Frame { record, ..*frame },
+            tried: Default::default(),
+            halves: Default::default(),
+        };
+        let forward = |side: Shortage| if is_forward { side } else { side.mirrored() };
+        let codes = codes(letters, strand);
+        let mut words = FlankedSeeds::new(&codes, starts);
+        while let Some(x) = panel.next_beginnings(&mut words, &mut places) {
+            cancel::check();
+            for place in places.drain(..) {
+                found.extend(aligner.align(x as i64, place).map_err(forward)?);
+            }
+        }
+    }
+    found.sort_by_key(|alignment| alignment.pattern);
+    Ok(found)
+}

@@ -1,0 +1,416 @@
+//! Where records have seeds of a panel, from one pass over the grammar.
+//!
+//! A seed with its flanks lies in the pool, or across one boundary that owns it. So its flanks are
+//! tested once, and in the same way wherever leaves happen to end.
+
+use std::ops::Range;
+
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use super::panel::{CODING, Flanked, Panel, SEED};
+use crate::cancel;
+use crate::cpm::starts::bridged;
+use crate::grammar::walk::{GROUP, Pass, repeated, walk, warm_up};
+use crate::grammar::{Grammar, Id, Reader, Rule, Source, Symbol};
+use crate::search::sources::probes::probe_pool;
+use crate::seq::bases::base_code;
+use crate::simd::vectorized;
+use crate::table::Table;
+
+/// Sites with at most so many letters between them are taken together.
+const NEAR: u64 = 500;
+const FLANKED: u64 = Flanked::LEN as u64;
+/// The letters that are kept of each end of a symbol: a flank and a seed.
+const END: u16 = 2 * SEED as u16;
+const LONG: u16 = u16::MAX;
+
+/// What is known of a string.
+#[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Outline {
+    /// Its first and its last letters, in two bits each, filled up with zeros.
+    head: u64,
+    tail: u64,
+    /// Cut to `LONG`.
+    len: u16,
+    /// Whether a seed may lie within the head, and within the tail. Few do, which spares most probes.
+    has_seeds: [u8; 2],
+    /// The number of its `SiteExtent`, counted from 1, or 0 if it has no site.
+    extent: u32,
+}
+
+impl Outline {
+    /// The bits that it fills in its head or tail.
+    #[inline(always)]
+    fn bits(&self) -> u32 {
+        2 * u32::from(self.len.min(END))
+    }
+
+    /// `is_crossed` says whether a seed may lie across the boundary.
+    #[inline(always)]
+    fn joined(&self, next: &Self, is_crossed: bool) -> Self {
+        let flag = |own: &Self, other: &Self, end: usize| {
+            own.has_seeds[end]
+                | u8::from(own.len < END) & (other.has_seeds[end] | u8::from(is_crossed))
+        };
+        Self {
+            head: self.head | next.head.unbounded_shl(self.bits()),
+            tail: self.tail.unbounded_shr(next.bits()) | next.tail,
+            len: self.len.saturating_add(next.len),
+            has_seeds: [flag(self, next, 0), flag(next, self, 1)],
+            extent: 0,
+        }
+    }
+
+    /// For up to `END` letters.
+    #[inline(always)]
+    fn of_codes(codes: u64, len: u64) -> Self {
+        let tail = codes.unbounded_shl(u64::BITS - 2 * len as u32);
+        Self { head: codes, tail, len: len as u16, ..Self::default() }
+    }
+}
+
+/// The letters of a symbol from its first flanked seed to its last.
+#[derive(Clone)]
+struct SiteExtent {
+    all: Range<u64>,
+    /// Those of the ones that its boundary owns.
+    own: Range<u64>,
+    /// Whether some are not `NEAR` the next.
+    has_gaps: bool,
+}
+
+fn shifted(range: &Range<u64>, by: u64) -> Range<u64> {
+    range.start + by..range.end + by
+}
+
+/// Tests the flanked seeds that lie across boundaries.
+struct BoundaryTest<'a> {
+    panel: &'a Panel,
+    reader: Reader<'a>,
+    letters: Vec<u8>,
+}
+
+impl BoundaryTest<'_> {
+    /// Bit `i` is set if the seed `i` letters into these codes may be the panel's.
+    #[inline(always)]
+    fn probe(&self, codes: u64) -> u64 {
+        let bloom = self.panel.bloom_view();
+        (0..SEED).fold(0, |passed, at| {
+            passed | u64::from(bloom.passes((codes >> (2 * at)) as u32)) << at
+        })
+    }
+
+    /// The extent of those `candidates` at the boundary `at` that are the panel's.
+    #[inline(never)]
+    fn confirmed(
+        &mut self,
+        source: Source,
+        at: u64,
+        candidates: u64,
+        ends: [u64; 2],
+    ) -> Range<u64> {
+        let both = u128::from(ends[0]) | u128::from(ends[1]) << 64;
+        let has_seed = |bit: &u64| {
+            candidates >> bit & 1 == 1 && self.panel.has_seed((both >> (2 * bit + 2)) as u32)
+        };
+        let mut bits =
+            (candidates.trailing_zeros().into()..=candidates.ilog2().into()).filter(has_seed);
+        let Some(first) = bits.next() else { return 0..0 };
+        let last = bits.next_back().unwrap_or(first);
+        let start = at + first + 1 - FLANKED;
+        self.letters.clear();
+        self.reader.read(source, start..at + last + 1, &mut self.letters);
+        let is_site = |&offset: &u64| {
+            let letters = self.letters[offset as usize..][..Flanked::LEN].as_chunks::<SEED>().0;
+            let [left, seed, right] = [0, 1, 2].map(|part| CODING.of(&letters[part]));
+            self.panel.has_flanked(Flanked { left, seed, right })
+        };
+        let mut sites = (0..=last - first)
+            .filter(|offset| candidates >> (first + offset) & 1 == 1)
+            .filter(is_site);
+        sites.next().map_or(0..0, |first| {
+            start + first..start + sites.next_back().unwrap_or(first) + FLANKED
+        })
+    }
+
+    /// The extent of the flanked seeds that begin in `before` and end in `after`, and the two joined.
+    #[inline(always)]
+    fn across(
+        &mut self,
+        source: Source,
+        at: impl FnOnce() -> u64,
+        before: &Outline,
+        after: &Outline,
+    ) -> (Range<u64>, Outline) {
+        let crossing = self.probe(before.tail >> 32 | after.head << 32);
+        let joined = before.joined(after, crossing != 0);
+        if crossing | u64::from(before.has_seeds[1] | after.has_seeds[0]) == 0 {
+            return (0..0, joined);
+        }
+        // Bit `i` is for the flanked seed that ends `i + 1` letters into `after`.
+        let passed =
+            (self.probe(before.tail) | crossing << SEED | self.probe(after.head) << END) >> 1;
+        let len = |outline: &Outline| u64::from(outline.len).min(FLANKED - 1);
+        match passed & u64::MAX << (FLANKED - 1 - len(before)) & ((1 << len(after)) - 1) {
+            0 => (0..0, joined),
+            candidates => {
+                (self.confirmed(source, at(), candidates, [before.tail, after.head]), joined)
+            }
+        }
+    }
+}
+
+/// The panel's seeds in the pool's two strands.
+struct PoolSites {
+    /// Of those whose flanks agree, with the flanks.
+    starts: Vec<Range<u64>>,
+    /// A bit for every `SEED` positions, which is set if any seed begins there.
+    seeds: Vec<u64>,
+}
+
+impl PoolSites {
+    fn new(grammar: &Grammar, panel: &Panel) -> Self {
+        let pool = &grammar.pool;
+        let (bases, seed) = (pool.bases(), SEED as u64);
+        let mut starts = Vec::new();
+        let mut seeds = vec![0; (2 * bases / seed / 64 + 2) as usize];
+        probe_pool(
+            pool.packed(),
+            CODING,
+            panel.bloom_view(),
+            0..(bases + 1).saturating_sub(seed),
+            1,
+            &mut |at, own| {
+                if !panel.has_seed(own) {
+                    return;
+                }
+                for block in [at, 2 * bases - seed - at].map(|at| at / seed) {
+                    seeds[block as usize / 64] |= 1 << (block % 64);
+                }
+                if at >= seed && at + 2 * seed <= bases {
+                    let [left, right] =
+                        [at - seed, at + seed].map(|at| pool.codes(at, seed) as u32);
+                    starts.extend(
+                        panel
+                            .has_flanked(Flanked { left, seed: own, right })
+                            .then(|| at - seed..at - seed + 1),
+                    );
+                }
+            },
+        );
+        let forward: Vec<_> = bridged(starts, seed).collect();
+        let last = (2 * bases + 1).saturating_sub(FLANKED);
+        let reverse = forward.iter().rev().map(|starts| last - starts.end..last - starts.start);
+        Self { starts: forward.iter().cloned().chain(reverse).collect(), seeds }
+    }
+
+    /// Whether a seed may lie within the `END` letters from a position.
+    #[inline(always)]
+    fn may_have_seed(&self, at: u64) -> bool {
+        let is_set = |block: u64| self.seeds[block as usize / 64] >> (block % 64) & 1 == 1;
+        is_set(at / SEED as u64) | is_set(at / SEED as u64 + 1)
+    }
+
+    /// The letters of those that a leaf has whole, counted from its beginning.
+    fn in_leaf(&self, leaf: &Symbol, start: u64) -> impl Iterator<Item = Range<u64>> {
+        let end = start + (leaf.slice_len() + 1).saturating_sub(FLANKED);
+        let first = match start < end {
+            true => self.starts.partition_point(|starts| starts.end <= start),
+            false => self.starts.len(),
+        };
+        let within = self.starts[first..].iter().take_while(move |starts| starts.start < end);
+        within.map(move |starts| {
+            starts.start.max(start) - start..starts.end.min(end) - start + FLANKED - 1
+        })
+    }
+}
+
+struct SitePass<'a> {
+    grammar: &'a Grammar,
+    pool: PoolSites,
+    test: BoundaryTest<'a>,
+    extents: Vec<SiteExtent>,
+}
+
+impl SitePass<'_> {
+    /// Keeps the extent of some parts, which come in order, and gives its number.
+    fn keep(
+        &mut self,
+        parts: impl Iterator<Item = Range<u64>>,
+        own: Range<u64>,
+        has_gaps: bool,
+    ) -> u32 {
+        let mut groups = bridged(parts, NEAR);
+        let Some(first) = groups.next() else { return 0 };
+        let last = groups.last();
+        let has_gaps = has_gaps || last.is_some();
+        self.extents.push(SiteExtent {
+            all: first.start..last.map_or(first.end, |last| last.end),
+            own,
+            has_gaps,
+        });
+        self.extents.len() as u32
+    }
+
+    fn extent(&self, outline: &Outline) -> SiteExtent {
+        let none = SiteExtent { all: 0..0, own: 0..0, has_gaps: false };
+        outline.extent.checked_sub(1).map_or(none, |number| self.extents[number as usize].clone())
+    }
+}
+
+impl Pass for SitePass<'_> {
+    type Summary = Outline;
+
+    #[inline(always)]
+    fn leaf(&mut self, id: Id, symbol: &Symbol, start: u64) -> Outline {
+        let len = symbol.slice_len();
+        let codes = |at: u64, count: u64| {
+            if count > 0 { self.grammar.pool.codes(start + at, count) } else { 0 }
+        };
+        let kept = len.min(END.into());
+        let half = kept.min(SEED as u64);
+        let end_from = |at: u64| {
+            Outline::of_codes(codes(at, half) | codes(at + half, kept - half) << 32, kept)
+        };
+        let mut outline = Outline {
+            tail: end_from(len - kept).tail,
+            len: len.min(LONG.into()) as u16,
+            has_seeds: [0, len - kept].map(|at| self.pool.may_have_seed(start + at).into()),
+            ..end_from(0)
+        };
+        let mut own = 0..0;
+        if symbol.len > len {
+            let slice = outline;
+            let last = Outline::of_codes(base_code(symbol.last_or_zero()).into(), 1);
+            let bloom = self.test.panel.bloom_view();
+            let tail = slice.joined(&last, false).tail;
+            outline = slice.joined(&last, bloom.passes((tail >> 32) as u32));
+            if symbol.len >= FLANKED && bloom.passes(tail as u32) {
+                own = self.test.confirmed(Source::Symbol(id), len, 1, [slice.tail, last.head]);
+            }
+        }
+        let mut parts: Vec<_> = self.pool.in_leaf(symbol, start).collect();
+        parts.extend(Some(own.clone()).filter(|own| !own.is_empty()));
+        if !parts.is_empty() {
+            outline.extent = self.keep(parts.into_iter(), own, false);
+        }
+        outline
+    }
+
+    #[inline(always)]
+    fn pair(&mut self, id: Id, left: &Outline, right: &Outline) -> Outline {
+        let grammar = self.grammar;
+        let middle = || grammar.symbol(grammar.symbol(id).child_ids()[0]).len;
+        let (own, mut outline) = self.test.across(Source::Symbol(id), middle, left, right);
+        if left.extent + right.extent > 0 || !own.is_empty() {
+            let [left, right] = [left, right].map(|child| self.extent(child));
+            let parts = [left.all, own.clone(), shifted(&right.all, middle())];
+            outline.extent = self.keep(parts.into_iter(), own, left.has_gaps || right.has_gaps);
+        }
+        outline
+    }
+
+    /// A run that may have a site is taken whole.
+    #[inline(always)]
+    fn run(&mut self, id: Id, base: &Outline, copies: u64) -> Outline {
+        let join = |left: &Outline, right: &Outline| left.joined(right, true);
+        let len = self.grammar.symbol(id).len;
+        // Each flanked seed has a copy that begins in the first copy of the base.
+        let rest = repeated(base, copies - 1, join);
+        let (across, mut outline) =
+            self.test.across(Source::Symbol(id), || len / copies, base, &rest);
+        if base.extent > 0 || !across.is_empty() {
+            outline.extent = self.keep(std::iter::once(0..len), 0..0, false);
+        }
+        outline
+    }
+}
+
+/// The sites of a panel in each symbol of a grammar.
+pub(super) struct SeedSites<'a> {
+    pass: SitePass<'a>,
+    outlines: Table<Outline>,
+}
+
+enum Descent {
+    Symbol { id: Id, at: u64 },
+    Letters(Range<u64>),
+}
+
+impl<'a> SeedSites<'a> {
+    pub(super) fn new(grammar: &'a Grammar, panel: &'a Panel) -> Self {
+        let test = BoundaryTest { panel, reader: Reader::new(grammar), letters: Vec::new() };
+        let mut pass =
+            SitePass { grammar, pool: PoolSites::new(grammar, panel), test, extents: Vec::new() };
+        let borrowed = &mut pass;
+        let outlines = vectorized!(walk(grammar, borrowed));
+        Self { pass, outlines }
+    }
+
+    /// Adds the letters of a symbol's sites, if it begins `at`.
+    fn descend(&self, id: Id, at: u64, found: &mut Vec<Range<u64>>) {
+        let grammar = self.pass.grammar;
+        let mut stack = vec![Descent::Symbol { id, at }];
+        while let Some(step) = stack.pop() {
+            let (id, at) = match step {
+                Descent::Symbol { id, at } => (id, at),
+                Descent::Letters(letters) => {
+                    found.push(letters);
+                    continue;
+                }
+            };
+            let extent = self.pass.extent(&self.outlines[id as usize]);
+            let symbol = grammar.symbol(id);
+            match symbol.rule() {
+                Rule::Leaf { start, .. } if extent.has_gaps => {
+                    let parts = self.pass.pool.in_leaf(&symbol, start).chain([extent.own]);
+                    found.extend(parts.map(|letters| shifted(&letters, at)));
+                }
+                Rule::Pair(left, right) if extent.has_gaps => stack.extend([
+                    Descent::Symbol { id: right, at: at + grammar.symbol(left).len },
+                    Descent::Letters(shifted(&extent.own, at)),
+                    Descent::Symbol { id: left, at },
+                ]),
+                _ => found.push(shifted(&extent.all, at)),
+            }
+        }
+    }
+
+    /// Stretches of a record, in order, that hold every seed of the panel whose flanks agree.
+    pub(super) fn in_record(&self, record: usize) -> Vec<Range<u64>> {
+        cancel::check();
+        let SitePass { grammar, test: BoundaryTest { panel, .. }, .. } = self.pass;
+        let mut test = BoundaryTest { panel, reader: Reader::new(grammar), letters: Vec::new() };
+        let mut found = Vec::new();
+        let (borrowed, symbols) = (&mut found, grammar.symbols());
+        let (behind, at) = vectorized!({
+            let mut behind = Outline::default();
+            let mut at = 0;
+            for group in grammar.top(record).chunks(GROUP) {
+                warm_up(&self.outlines, group.iter().copied());
+                for &id in group {
+                    let next = &self.outlines[id as usize];
+                    let across;
+                    (across, behind) = test.across(Source::Record(record), || at, &behind, next);
+                    borrowed.extend(Some(across).filter(|letters| !letters.is_empty()));
+                    if next.extent > 0 {
+                        self.descend(id, at, borrowed);
+                    }
+
+                    at += if next.len < LONG { next.len.into() } else { symbols[id as usize].len };
+                }
+            }
+            (behind, at)
+        });
+        // At the ends a flank is cut short, so the seed alone decides.
+        let has_seed =
+            |end: u64| (0..=SEED).any(|shift| panel.has_seed((end >> (2 * shift)) as u32));
+        let kept = at.min(END.into());
+        found.extend((behind.has_seeds[0] > 0 && has_seed(behind.head)).then_some(0..kept));
+        found.extend((behind.has_seeds[1] > 0 && has_seed(behind.tail)).then_some(at - kept..at));
+        found.retain(|letters| !letters.is_empty());
+        found.sort_by_key(|letters| letters.start);
+        bridged(found, NEAR).collect()
+    }
+}

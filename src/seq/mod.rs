@@ -1,0 +1,13 @@
+//! Sequence basics: strands, IUPAC codes, packed bases, q-grams and translation.
+
+pub(crate) mod bases;
+pub(crate) mod gram_table;
+mod grams;
+pub(crate) mod iupac;
+mod period;
+mod strand;
+
+pub(crate) use grams::Coding;
+pub(crate) use period::root_len;
+pub(crate) use strand::{Form, Reading, laps, reverse_complement, reverse_complement_as_given};
+pub use strand::{Strand, Turn};

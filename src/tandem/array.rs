@@ -1,0 +1,100 @@
+//! An array and its copies.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use crate::align::identity;
+use crate::circles::Circle;
+use crate::seq::{Strand, reverse_complement_as_given};
+
+/// One copy of a unit in a [`TandemArray`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct UnitCopy {
+    /// Its letters in the record.
+    pub range: Range<u64>,
+    /// The unit's place in the list. An array whose unit was found has only that, as number 0.
+    pub unit: usize,
+    /// The strand that reads as the unit does.
+    pub strand: Strand,
+    /// Its edit distance from the unit, or from the part of it that it has.
+    pub edits: u64,
+    /// Whether it lacks the unit's beginning or end.
+    pub is_partial: bool,
+    /// That part, on the strand of the unit that reads as the record does.
+    pub(super) in_unit: Range<u32>,
+}
+
+/// A run of copies with no gap.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TandemArray {
+    /// Its letters in the record.
+    pub range: Range<u64>,
+    /// In order. There is at least one.
+    pub copies: Vec<UnitCopy>,
+    /// The median length of its copies' units.
+    pub unit_length: u64,
+    /// The copies in a higher-order repeat, or 1 if it shows none.
+    pub period: u64,
+    /// Its unit, if none was given.
+    pub found_unit: Option<Vec<u8>>,
+}
+
+impl UnitCopy {
+    /// Its letters less its edits, as a percentage of them that is rounded down to two decimals.
+    pub fn identity(&self) -> f64 {
+        identity(self.range.end - self.range.start, self.edits)
+    }
+
+    /// Its letters in its `record`, as they were given, on its unit's strand.
+    ///
+    /// # Panics
+    ///
+    /// If that is too short to be its record.
+    pub fn sequence(&self, record: &Circle) -> Vec<u8> {
+        let mut letters = record.letters()[self.span()].to_vec();
+        if self.strand == Strand::Reverse {
+            reverse_complement_as_given(&mut letters);
+        }
+        letters
+    }
+
+    pub(super) fn span(&self) -> Range<usize> {
+        self.range.start as usize..self.range.end as usize
+    }
+}
+
+impl TandemArray {
+    pub(super) fn new(copies: Vec<UnitCopy>, len_of: impl Fn(usize) -> usize) -> Self {
+        let mut lengths: Vec<_> = copies.iter().map(|copy| len_of(copy.unit)).collect();
+        let unit_length = *lengths.select_nth_unstable((copies.len() - 1) / 2).1 as u64;
+        let range = copies[0].range.start..copies[copies.len() - 1].range.end;
+        Self { range, copies, unit_length, period: 1, found_unit: None }
+    }
+
+    /// Its length in units, rounded down to two decimals.
+    pub fn copy_number(&self) -> f64 {
+        (100 * (self.range.end - self.range.start) / self.unit_length) as f64 / 100.0
+    }
+
+    /// Those of all its copies.
+    pub fn edits(&self) -> u64 {
+        self.copies.iter().map(|copy| copy.edits).sum()
+    }
+
+    /// As [`UnitCopy::identity`], for all its copies together.
+    pub fn identity(&self) -> f64 {
+        identity(self.range.end - self.range.start, self.edits())
+    }
+
+    /// The numbers of its units, the most used first.
+    pub fn units(&self) -> Vec<usize> {
+        let mut counts = BTreeMap::<_, usize>::new();
+        self.copies.iter().for_each(|copy| *counts.entry(copy.unit).or_default() += 1);
+        let mut units: Vec<_> = counts.keys().copied().collect();
+        units.sort_by_key(|unit| Reverse(counts[unit]));
+        units
+    }
+}
