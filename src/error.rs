@@ -6,7 +6,7 @@ use std::path::PathBuf;
 /// A result whose error is this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// What can go wrong.
+/// What can go wrong. To tell errors apart, match on [`root`](Self::root).
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -46,7 +46,43 @@ pub enum Error {
         /// What is wrong there.
         cause: String,
     },
-    /// An input or argument cannot be used as given.
+    /// The archive is whole, but its index file is damaged.
+    #[error("{0}")]
+    DamagedIndex(String),
+    /// A file is not in the format that its use calls for, such as a sheet with no column of sequences.
+    #[error("{0}")]
+    Malformed(String),
+    /// A file that was given as a list of patterns is a sequence file.
+    #[error("it looks like a sequence file, and not like a list of patterns")]
+    NotAList,
+    /// A sample [cannot be searched](crate::Sample::is_searchable), unless it is taken as raw bytes.
+    #[error("{0}")]
+    Unsearchable(String),
+    /// A pattern, a circle or a set of inputs has nothing in it.
+    #[error("{0}")]
+    Empty(String),
+    /// A regular expression, a glob or a region cannot be parsed.
+    #[error("{0}")]
+    BadPattern(String),
+    /// No sample has this name.
+    #[error("no sample is named {0}")]
+    NoSuchSample(String),
+    /// No record has this name.
+    #[error("no record is named {0}")]
+    NoSuchRecord(String),
+    /// Records of several samples have the name that was asked for.
+    #[error("{0}")]
+    AmbiguousSample(String),
+    /// The archive that is being built already has a sample of this name.
+    #[error("the archive already holds a sample named {0}")]
+    DuplicateSample(String),
+    /// A range does not lie within its record or string.
+    #[error("{0}")]
+    OutOfRange(String),
+    /// An output exists, and replacing it was not asked for.
+    #[error("already exists")]
+    Exists,
+    /// An option has a bad value, or conflicts with another option or with an input.
     #[error("{0}")]
     Invalid(String),
     /// An input or argument is past one of the documented limits.
@@ -75,17 +111,10 @@ impl Error {
     }
 }
 
-/// Returns [`Error::Invalid`] with a formatted message.
-macro_rules! invalid {
-    ($($message:tt)*) => {
-        return Err($crate::Error::Invalid(format!($($message)*)))
+/// Returns the named variant of [`Error`], with a formatted message.
+macro_rules! refuse {
+    ($variant:ident, $($message:tt)*) => {
+        return Err($crate::Error::$variant(format!($($message)*)))
     };
 }
-
-/// The same for [`Error::Limit`].
-macro_rules! past_limit {
-    ($($message:tt)*) => {
-        return Err($crate::Error::Limit(format!($($message)*)))
-    };
-}
-pub(crate) use {invalid, past_limit};
+pub(crate) use refuse;

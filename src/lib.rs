@@ -19,7 +19,7 @@
 //! | files, archives or grammars | [`Builder`], [`Archive`] and [`Searcher::search`] |
 //! | lines of text, in archives or files | the module `grep` |
 //! | an archive that is asked often | [`IndexFile`] |
-//! | drafts that may hold a gene or a plasmid, in pieces or changed | [`Searcher::align`] and [`Searcher::screen`] |
+//! | drafts that may hold a gene or a plasmid, in pieces or changed | [`Screener`] and [`Searcher::screen`] |
 //! | whole circles, to compare, turn or cluster | [`Circle`] |
 //! | clones and assemblies, to tell what happened to them | [`Differ`] and [`Trimmer`] |
 //! | two byte slices | [`Searcher::find`] |
@@ -71,7 +71,7 @@ pub use cpm::{Algorithm, Stats};
 pub use diff::{Change, Diff, Differ, Event};
 pub use error::{Error, Result};
 pub use grammar::repair_files::RepairFormat;
-pub use screen::{Coverage, HitStatus, ScreenHit, Screening};
+pub use screen::{Coverage, HitStatus, ScreenHit, Screener, Screening};
 pub use search::{
     Backend, CircularText, Collection, Hit, Locus, Matches, Pattern, Searcher, Starts, Strands,
     Text, Track,

@@ -32,12 +32,10 @@ enum Allowance {
 }
 
 impl Threshold {
-    /// 10%, for [anchors](crate::Searcher::anchored_turns). A gene from a related strain is within
-    /// this, and unrelated DNA far from it.
-    pub const ANCHOR: Self = Self(Allowance::Share(10 * ONE_PERCENT));
-
-    /// For trimming: the ends of a polished assembly agree within this.
-    pub const OVERLAP: Self = Self(Allowance::Share(5 * ONE_PERCENT));
+    /// A whole percentage of each pattern's length.
+    pub const fn percent(percent: u8) -> Self {
+        Self(Allowance::Share(percent as u64 * ONE_PERCENT))
+    }
 
     /// The edits that a pattern of `len` letters is allowed. A percentage is rounded down.
     pub fn edits_for(self, len: u64) -> u64 {

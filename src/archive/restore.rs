@@ -9,7 +9,7 @@ use super::container::Section;
 use super::layout::Layout;
 use super::widen::Widener;
 use super::{Alphabet, Archive, Format, Record, Sample};
-use crate::error::{Error, Result, invalid, past_limit};
+use crate::error::{Error, Result, refuse};
 use crate::grammar::{Reader, Source};
 use crate::paged::{Array, Contents, Writer};
 
@@ -113,7 +113,7 @@ impl<'a> Record<'a> {
         let mut letters = Vec::new();
         let len = range.end.min(self.len()).saturating_sub(range.start);
         if !usize::try_from(len).is_ok_and(|len| letters.try_reserve_exact(len).is_ok()) {
-            past_limit!("{len} letters do not fit in memory");
+            refuse!(Limit, "{len} letters do not fit in memory");
         }
         self.extract_to(range, &mut letters)?;
         Ok(letters)
@@ -128,7 +128,7 @@ impl<'a> Record<'a> {
     /// and [`Error::Io`] if writing fails.
     pub fn extract_to(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
         if range.start > range.end || range.end > self.len() {
-            invalid!("{range:?} is not within a record of {} letters", self.len());
+            refuse!(OutOfRange, "{range:?} is not within a record of {} letters", self.len());
         }
         let layout = self.layout()?;
         let mut reader = Reader::new(self.archive.grammar());

@@ -9,7 +9,7 @@ use super::index::KmerIndex;
 use super::insertions::Insertions;
 use super::kmers::{self, K, Kmer};
 use super::packed::{Packed, agreeing};
-use crate::error::{Result, past_limit};
+use crate::error::{Result, refuse};
 use crate::grammar::draft::Draft;
 use crate::grammar::{Grammar, Id, MAX_POOL, Pool, Rule, Symbol};
 use crate::seq::bases::BASES;
@@ -314,7 +314,7 @@ impl Leaves {
             }
         }
         if end + len > MAX_POOL {
-            past_limit!("the input has more than 2^40 bases of distinct sequence");
+            refuse!(Limit, "the input has more than 2^40 bases of distinct sequence");
         }
         self.pool.append(text, range);
         self.slice(end..end + len, out)?;

@@ -29,7 +29,7 @@ use ingest::{Ingest, Options};
 use store::{Route, Store};
 
 use crate::archive::{Alphabet, Archive, FileType, Format, Metadata, Sample, SampleEntry};
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result, refuse};
 use crate::grammar::repair_files::{self, RepairFormat};
 use crate::grammar::{Grammar, notation};
 
@@ -153,7 +153,8 @@ impl Builder {
         let mut magic = Vec::new();
         input.by_ref().take(sniff::MAGIC_LEN).read_to_end(&mut magic)?;
         if let Some(packer) = sniff::packer(&magic).filter(|_| !self.options.raw) {
-            invalid!(
+            refuse!(
+                Malformed,
                 "{name} is compressed with {packer}; unpack it first, or take it as raw bytes"
             );
         }
@@ -183,7 +184,7 @@ impl Builder {
         let records: Vec<_> =
             records.iter().map(|(header, letters)| (header.as_ref(), letters.as_ref())).collect();
         if records.iter().any(|(header, _)| header.contains(&b'\n')) {
-            invalid!("{name}: a header has a line end");
+            refuse!(Invalid, "{name}: a header has a line end");
         }
         self.begin(&name)?;
         let Self { options, store, metadata, .. } = self;
@@ -250,7 +251,7 @@ impl Builder {
     fn check_name(&self, name: &str) -> Result<()> {
         self.check_whole()?;
         if self.names.contains(name) {
-            invalid!("the archive already holds a sample named {name}");
+            return Err(Error::DuplicateSample(name.into()));
         }
         Ok(())
     }

@@ -6,7 +6,7 @@
 use hashbrown::HashTable;
 
 use super::repair::{self, END};
-use crate::error::{Result, past_limit};
+use crate::error::{Result, refuse};
 use crate::grammar::Id;
 use crate::grammar::draft::Draft;
 
@@ -95,7 +95,7 @@ impl Phrases {
             return Ok(());
         }
         if next >= PHRASE - 2 {
-            past_limit!("the text has more than 2^31 distinct phrases");
+            refuse!(Limit, "the text has more than 2^31 distinct phrases");
         }
         let same = |&number: &u32| phrase(letters, ends, number) == open;
         let rehash = |&number: &u32| hasher.hash_one(phrase(letters, ends, number));

@@ -4,7 +4,7 @@ use crate::archive::{Alphabet, Record};
 use crate::builder::looks_like_nucleotides;
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Error, Result};
-use crate::seq::{Form, Reading, Strand, Turn, reverse_complement_as_given};
+use crate::seq::{Orientation, Reading, Strand, Turn, reverse_complement_as_given};
 use crate::tuning::Without;
 
 /// A circular sequence, as it was given. It has at least one letter.
@@ -32,7 +32,7 @@ pub struct Circle {
 
 fn check_len(len: u64) -> Result<()> {
     match len {
-        0 => Err(Error::Invalid("a circle needs at least one letter".into())),
+        0 => Err(Error::Empty("a circle needs at least one letter".into())),
         1..=MAX_PATTERN => Ok(()),
         _ => Err(Error::Limit(format!("{len} letters are past a circle's limit of 2^28"))),
     }
@@ -138,7 +138,7 @@ impl Circle {
 
     /// One strand, as it is compared under `reading`.
     pub(crate) fn read_as(&self, reading: Reading, strand: Strand) -> Vec<u8> {
-        Form { reading, strand }.apply(self.letters.clone())
+        Orientation { reading, strand }.apply(self.letters.clone())
     }
 }
 

@@ -74,7 +74,7 @@ impl Circle {
     ///
     /// If `k` comes to more than the limit, or the circle is too long for the memory.
     pub fn compare(&self, references: &[Self], k: Option<Threshold>) -> Result<Option<Comparison>> {
-        self.closest(references, k, false)
+        self.closest(references, k, false, self.max_copies)
     }
 
     /// Like [`compare`](Self::compare), where a reference's IUPAC codes match the bases that they stand
@@ -88,19 +88,21 @@ impl Circle {
         references: &[Self],
         k: Option<Threshold>,
     ) -> Result<Option<Comparison>> {
-        self.closest(references, k, self.reading == Reading::Nucleotide)
+        self.closest(references, k, true, self.max_copies)
     }
 
-    fn closest(
+    pub(crate) fn closest(
         &self,
         references: &[Self],
         k: Option<Threshold>,
         iupac: bool,
+        max_copies: u64,
     ) -> Result<Option<Comparison>> {
+        let iupac = iupac && self.reading == Reading::Nucleotide;
         let has_codes = |text: &[u8]| iupac && count_codes(text) > 0;
         let mut trials = Vec::with_capacity(references.len());
         for (index, reference) in references.iter().enumerate() {
-            let copies = ((2 * self.len() / reference.len()).div_ceil(2)).clamp(1, self.max_copies);
+            let copies = ((2 * self.len() / reference.len()).div_ceil(2)).clamp(1, max_copies);
             let len = copies * reference.len();
             let k = match k {
                 Some(k) => k.checked_for(len)?,

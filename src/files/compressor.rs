@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::names::{and_more, first_of, sample_name};
 use super::vet::warn_of_duplicates;
 use super::{Input, InputFile};
-use crate::error::{Result, invalid};
+use crate::error::{Result, refuse};
 use crate::{Archive, Builder, Sample};
 
 const STORED: &str = "It is stored, and `grep` reads it, but `search` needs --raw for this archive";
@@ -96,7 +96,7 @@ impl<'a> Compressor<'a> {
                 Some(warning) if sample.is_searchable() => log::warn!("{name}: {warning}"),
                 Some(warning) if is_in_tree => unsearchable.push((name, warning)),
                 Some(warning) if self.before.is_some() => {
-                    invalid!("{name}: {warning}. Nothing was appended")
+                    refuse!(Invalid, "{name}: {warning}. Nothing was appended")
                 }
                 Some(warning) => log::warn!("{name}: {warning}. {STORED}"),
                 None if sample.size() == 0 => empty.push(name),

@@ -8,7 +8,7 @@ use super::input::read_all;
 use super::names::{Tally, first_of, record_place, unpacked_name};
 use super::pattern_list::{Row, sheet};
 use super::{Input, References};
-use crate::error::{Result, invalid};
+use crate::error::{Result, refuse};
 use crate::{Circle, Diff, Record};
 
 /// The reference that each record, or each record of a sample, is held against.
@@ -62,10 +62,13 @@ impl<'r> Expectations<'r> {
             let [shown, wanted] =
                 [&name, &reference].map(|own| String::from_utf8_lossy(own).into_owned());
             let Some(&number) = numbers.get(&reference) else {
-                invalid!("{shown} is expected to be `{wanted}`, but no reference has that name");
+                refuse!(
+                    Invalid,
+                    "{shown} is expected to be `{wanted}`, but no reference has that name"
+                );
             };
             if by_name.insert(name, number).is_some_and(|other| other != number) {
-                invalid!("{shown} is expected to be two different references");
+                refuse!(Invalid, "{shown} is expected to be two different references");
             }
         }
         Ok(Self { references, by_name, findings: Mutex::default() })
@@ -83,7 +86,7 @@ impl<'r> Expectations<'r> {
                 row.cells = crate::builder::lines::words(&row.cells[0]).map(Vec::from).collect();
             }
             if rows.is_empty() {
-                invalid!("it has no row of a name and its reference");
+                refuse!(Invalid, "it has no row of a name and its reference");
             }
             let known: ahash::AHashSet<_> = references.names().iter().map(Vec::as_slice).collect();
             let [names, wanted] = columns(&rows, |cell| known.contains(cell));

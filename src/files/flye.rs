@@ -8,7 +8,7 @@ use super::input::read_all;
 use super::names::{and_more, label};
 use super::{Input, bases};
 use crate::Archive;
-use crate::error::{Result, invalid};
+use crate::error::{Result, refuse};
 
 /// A contig's name and length.
 type Contig = (Vec<u8>, u64);
@@ -22,7 +22,8 @@ fn contigs(file: &[u8]) -> Result<[Vec<Contig>; 2]> {
     let header = rows.next().unwrap_or_default();
     let column = |title: &str| header.iter().position(|own| *own == title);
     let (Some(length), Some(circular)) = (column("length"), column("circ.")) else {
-        invalid!(
+        refuse!(
+            Invalid,
             "it is not Flye's assembly_info.txt, whose header has the columns `length` and `circ.`"
         );
     };
@@ -33,7 +34,9 @@ fn contigs(file: &[u8]) -> Result<[Vec<Contig>; 2]> {
         match (row.get(length).and_then(|cell| cell.parse().ok()), row.get(circular)) {
             (Some(len), Some(&("Y" | "+"))) => circles.push((row[0].into(), len)),
             (Some(len), Some(&("N" | "-"))) => linear.push((row[0].into(), len)),
-            _ => invalid!("the row of {} has no length, or no Y or N under `circ.`", row[0]),
+            _ => {
+                refuse!(Invalid, "the row of {} has no length, or no Y or N under `circ.`", row[0])
+            }
         }
     }
     Ok([circles, linear])

@@ -12,7 +12,7 @@ use crate::archive::MAGIC;
 use crate::builder::lines::line_end_len;
 use crate::builder::{self, sniff, spaces};
 use crate::cpm::bytes::MAX_PATTERN;
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result, refuse};
 use crate::{Alphabet, Archive, Builder, Format, Sample, cancel};
 
 type ReadWrapper = fn(Box<dyn Read>, String, u64) -> Box<dyn Read>;
@@ -87,7 +87,7 @@ impl Input {
     pub fn check(paths: &[impl AsRef<Path>]) -> Result<()> {
         let paths = || paths.iter().map(AsRef::as_ref);
         if paths().filter(|path| is_stdin(path)).count() > 1 {
-            invalid!("standard input can be read only once");
+            refuse!(Invalid, "standard input can be read only once");
         }
         for path in paths().filter(|path| !is_stdin(path)) {
             path.metadata().map_err(|error| Error::from(error).in_file(path))?;

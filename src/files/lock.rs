@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result, refuse};
 use crate::staged::{self, Registered, folder_of};
 
 #[cfg(unix)]
@@ -37,7 +37,8 @@ fn marker(archive: &Path) -> Result<(NamedTempFile, Registered)> {
     let name = format!(".{}.lock", archive.file_name().unwrap_or_default().display());
     let folder = folder_of(&archive);
     match staged::temporary(tempfile::Builder::new().prefix(&name).rand_bytes(0), folder) {
-        Err(error) if error.kind() == ErrorKind::AlreadyExists => invalid!(
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => refuse!(
+            Invalid,
             "its file system has no locks, and another append is running; if none is, remove {}",
             folder.join(name).display()
         ),
@@ -51,7 +52,7 @@ impl Lock {
         let acquire = || loop {
             // Root could open it all the same.
             if path.metadata()?.permissions().readonly() {
-                invalid!("it is read-only");
+                refuse!(Invalid, "it is read-only");
             }
             // NFS gives an exclusive lock only on a file that is open for writing.
             let file = File::options().read(true).write(true).open(path)?;
@@ -75,7 +76,11 @@ impl Lock {
     /// Fails if a writer that the lock does not reach, on another machine say, got in between.
     pub fn check_unchanged(&self) -> Result<()> {
         if !self.path.metadata().is_ok_and(|now| is_same_file(&now, &self.found)) {
-            invalid!("{}: was replaced meanwhile. Nothing was appended", self.path.display());
+            refuse!(
+                Invalid,
+                "{}: was replaced meanwhile. Nothing was appended",
+                self.path.display()
+            );
         }
         Ok(())
     }

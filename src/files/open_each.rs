@@ -8,7 +8,7 @@ use super::input::{is_archive, read_all};
 use super::names::{and_more, has_extension};
 use super::{Input, InputFile};
 use crate::builder::sniff;
-use crate::error::{Result, invalid};
+use crate::error::{Result, refuse};
 use crate::{Archive, Builder, Sample};
 
 /// Why a file is passed over. The gravest comes last.
@@ -122,7 +122,7 @@ impl Input {
         builder.quick(true);
         let archive = builder.finish()?;
         if archive.samples().len() == 0 {
-            invalid!("{}: holds no file that can be used", folder.display());
+            refuse!(Invalid, "{}: holds no file that can be used", folder.display());
         }
         Ok(archive)
     }

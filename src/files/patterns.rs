@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::vet::vet;
 use super::{Input, bases, names, oligo};
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result, refuse};
 use crate::{Alphabet, Archive, Format, Pattern, Record, Searcher};
 
 /// Only this much of a pattern is looked at for advice.
@@ -315,7 +315,7 @@ impl Patterns {
 
 fn check_any(patterns: usize, path: &Path) -> Result<()> {
     if patterns == 0 {
-        invalid!("{}: holds no pattern", names::label(path));
+        refuse!(Invalid, "{}: holds no pattern", names::label(path));
     }
     Ok(())
 }

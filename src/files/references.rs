@@ -8,7 +8,7 @@ use super::effects::Map;
 use super::names::{self, place, record_place};
 use super::{Description, Input, bases, vet};
 use crate::builder::lines::lines;
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result, refuse};
 use crate::files::features::{Annotation, Feature, annotations};
 use crate::seq::Reading;
 use crate::{Alphabet, Archive, Circle, Diff, Differ, Event, Format, Record, Sample, Strand};
@@ -103,7 +103,7 @@ impl References {
             for (record, annotation) in sample.records().zip(own) {
                 let named = |error: Error| error.in_file(record_place(record, path));
                 if record.is_empty() {
-                    invalid!("{}: the reference is empty", record_place(record, path));
+                    refuse!(Invalid, "{}: the reference is empty", record_place(record, path));
                 }
                 annotation.warn(&record_place(record, path));
                 let mut circle = Circle::from_record(record).map_err(named)?;
@@ -133,7 +133,7 @@ impl References {
             }
         }
         if circles.is_empty() {
-            invalid!("{}: holds no reference", names::label(path));
+            refuse!(Invalid, "{}: holds no reference", names::label(path));
         }
         let as_bytes = (!as_bytes.is_empty()).then(|| {
             let mut all = circles.clone();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::error::{Result, invalid};
+use crate::error::{Result, refuse};
 use crate::{Archive, Record};
 
 /// Records by name.
@@ -43,16 +43,18 @@ impl<'a> Regions<'a> {
     pub fn get(&self, name: &[u8]) -> Result<Record<'a>> {
         let shown = String::from_utf8_lossy(name);
         match &self.named(name)[..] {
-            [] => invalid!("no record is named {shown}"),
+            [] => refuse!(Invalid, "no record is named {shown}"),
             [only] => Ok(*only),
             [first, rest @ ..] => {
                 match rest.iter().find(|other| other.sample().name() != first.sample().name()) {
-                    Some(other) => invalid!(
+                    Some(other) => refuse!(
+                        Invalid,
                         "the name {shown} is ambiguous: samples {} and {} both have it; choose with --sample",
                         first.sample().name(),
                         other.sample().name()
                     ),
-                    None => invalid!(
+                    None => refuse!(
+                        Invalid,
                         "the name {shown} is ambiguous: {} records of {} have it",
                         rest.len() + 1,
                         first.sample().name()
@@ -77,7 +79,8 @@ impl<'a> Regions<'a> {
             (_, Some((name, span)))
                 if self.has(region) && self.has(name) && parse_span(span).is_some() =>
             {
-                invalid!(
+                refuse!(
+                    Invalid,
                     "the region is ambiguous, being also a record's name; write the name in braces"
                 );
             }
@@ -89,7 +92,8 @@ impl<'a> Regions<'a> {
         };
         let record = self.get(name)?;
         let Some(span) = parse_span(span) else {
-            invalid!(
+            refuse!(
+                Invalid,
                 "cannot read the range; write NAME:FROM-TO with whole numbers 1 <= FROM <= TO"
             );
         };

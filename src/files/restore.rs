@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 
 use super::names::{has_extension, unpacked_name};
 use crate::builder::sniff;
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result, refuse};
 use crate::grammar::Reader;
 use crate::staged::{self, StagedFile};
 use crate::{Format, Sample};
@@ -78,7 +78,7 @@ fn paths(samples: &[Sample]) -> Result<Vec<PathBuf>> {
 fn found_at(path: &Path) -> Result<Option<std::fs::Metadata>> {
     match path.symlink_metadata() {
         Ok(found) if found.is_symlink() => {
-            invalid!("{}: is a link, so nothing was written", path.display())
+            refuse!(Invalid, "{}: is a link, so nothing was written", path.display())
         }
         Ok(found) => Ok(Some(found)),
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
@@ -107,7 +107,7 @@ impl<'p> Tree<'p> {
         let new: Vec<_> = above.take_while(|folder| folders.insert(folder)).collect();
         for folder in new.iter().rev().map(|folder| self.folder.join(folder)) {
             if found_at(&folder)?.is_some_and(|found| !found.is_dir()) {
-                invalid!("{}: is no directory, so nothing was written", folder.display());
+                refuse!(Invalid, "{}: is no directory, so nothing was written", folder.display());
             }
         }
         let path = self.folder.join(relative);

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::bases::is_dna;
 use super::names::{Tally, first_of, place};
 use super::{Input, names};
-use crate::error::{Result, invalid};
+use crate::error::{Result, refuse};
 use crate::{Alphabet, Archive, Format, Pattern, Record, Sample};
 
 /// Refuses a sample that was misread, and warns of doubtful or empty ones. Each comes with what messages
@@ -18,7 +18,7 @@ pub(super) fn vet<'a>(samples: impl IntoIterator<Item = (Sample<'a>, &'a Path)>)
         match sample.warning() {
             Some(warning) if sample.is_searchable() => log::warn!("{}: {warning}", place()),
             Some(warning) => {
-                invalid!("{}: {warning} (--raw takes a file's bytes as they are)", place())
+                refuse!(Invalid, "{}: {warning} (--raw takes a file's bytes as they are)", place())
             }
             None if sample.records().all(is_empty) => empty.push(place()),
             None => {}

@@ -3,7 +3,7 @@
 use ahash::AHashMap;
 
 use super::{Grammar, Id, MAX_SYMBOLS, Pool, Rule, ShortLen, Symbol};
-use crate::error::{Error, Result, past_limit};
+use crate::error::{Error, Result, refuse};
 use crate::pillar::MAX_LEN;
 use crate::table::Table;
 
@@ -33,7 +33,7 @@ impl Draft {
             return Err(too_long());
         }
         if self.symbols.len() >= MAX_SYMBOLS - 1 {
-            past_limit!("the grammar would have more than 2^31 symbols");
+            refuse!(Limit, "the grammar would have more than 2^31 symbols");
         }
         self.symbols.push(symbol);
         Ok(self.symbols.len() as Id - 1)

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::draft::Draft;
 use super::{Grammar, Id, Rule};
-use crate::error::{Error, Result, past_limit};
+use crate::error::{Error, Result, refuse};
 
 /// Which program's `.R` and `.C` files are meant. Their sizes cannot always tell them apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ pub enum RepairFormat {
 
 /// Reads a grammar of one record.
 pub(crate) fn parse(format: RepairFormat, rules: &[u8], top: &[u8]) -> Result<Grammar> {
-    let invalid = |cause: String| Err(Error::Invalid(cause));
+    let invalid = |cause: String| Err(Error::Malformed(cause));
     let Some((size, rest)) = rules.split_first_chunk() else {
         return invalid("the .R file is too short to hold an alphabet size".into());
     };
@@ -55,7 +55,7 @@ pub(crate) fn parse(format: RepairFormat, rules: &[u8], top: &[u8]) -> Result<Gr
         let number = u32::from_le_bytes(*bytes);
         let known = ids.len();
         ids.get(number as usize).copied().ok_or_else(|| {
-            Error::Invalid(format!(
+            Error::Malformed(format!(
                 "the {file} file uses symbol {number} where only {known} are defined"
             ))
         })
@@ -93,7 +93,7 @@ pub(crate) fn write(
     let mut next = alphabet.len() as u32;
     let mut pair = |left: u32, right: u32| -> Result<u32> {
         if next >= i32::MAX as u32 {
-            past_limit!("the .R format holds fewer than 2^31 symbols");
+            refuse!(Limit, "the .R format holds fewer than 2^31 symbols");
         }
         rules_out.write_all([left.to_le_bytes(), right.to_le_bytes()].as_flattened())?;
         next += 1;

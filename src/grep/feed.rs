@@ -14,7 +14,7 @@ pub(super) const BLOCK: usize = 96 << 10;
 const LONGEST_LINE: u64 = 1 << 28;
 
 pub(super) fn check_line(len: u64) -> Result<()> {
-    let limit = "a line is longer than the limit of 256 MiB; `slpcpm search` needs no lines";
+    let limit = "a line is longer than the limit of 256 MiB; a search, unlike grep, needs no lines";
     if len > LONGEST_LINE { Err(Error::Limit(limit.into())) } else { Ok(()) }
 }
 

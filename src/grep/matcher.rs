@@ -8,7 +8,7 @@ use regex::bytes::{Regex, RegexBuilder};
 
 use super::GrepOptions;
 use super::approximate::{self, Approximate, Character};
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result, refuse};
 
 /// Enough for a list of a million words.
 const REGEX_BYTES: usize = 1 << 30;
@@ -33,7 +33,7 @@ fn any_of(expressions: &[String], options: &GrepOptions) -> Result<Regex> {
     let mut builder = RegexBuilder::new(&all);
     builder.multi_line(true).case_insensitive(options.ignore_case);
     let regex = builder.size_limit(REGEX_BYTES).dfa_size_limit(REGEX_BYTES >> 4).build();
-    regex.map_err(|error| Error::Invalid(error.to_string()))
+    regex.map_err(|error| Error::BadPattern(error.to_string()))
 }
 
 /// An expression for these very bytes.
@@ -82,7 +82,7 @@ impl Matcher {
         let is_approximate = options.circular || options.k != 0.into();
         if options.regex {
             if is_approximate {
-                invalid!("a regular expression can have neither edits nor rotations");
+                refuse!(Invalid, "a regular expression can have neither edits nor rotations");
             }
             return Self::of_expressions(&patterns, options);
         }
@@ -107,12 +107,15 @@ impl Matcher {
         let mut groups = Vec::new();
         for pattern in patterns {
             let Ok(pattern) = str::from_utf8(pattern) else {
-                invalid!(r"a regular expression is UTF-8; write any other byte as (?-u:\xFF)");
+                refuse!(
+                    BadPattern,
+                    r"a regular expression is UTF-8; write any other byte as (?-u:\xFF)"
+                );
             };
             let mut parser =
                 regex_syntax::ParserBuilder::new().multi_line(true).utf8(false).build();
             let parsed =
-                parser.parse(pattern).map_err(|error| Error::Invalid(error.to_string()))?;
+                parser.parse(pattern).map_err(|error| Error::BadPattern(error.to_string()))?;
             let anchors = parsed.properties().look_set();
             sees_other_lines |=
                 anchors.contains_anchor_haystack() || anchors.contains_anchor_crlf();

@@ -192,7 +192,7 @@ impl Pages {
             let cause =
                 "an index file is damaged, and was not made as this release makes it; remove it";
             bytes.copy_from_slice(
-                remade.unwrap_or_else(|| cancel::fail(Error::Invalid(cause.into()))),
+                remade.unwrap_or_else(|| cancel::fail(Error::DamagedIndex(cause.into()))),
             );
         }
     }

@@ -22,4 +22,6 @@ pub use coverage::Coverage;
 #[cfg(feature = "files")]
 pub(crate) use coverage::Tiles;
 pub use hits::{HitStatus, ScreenHit};
-pub use screening::Screening;
+#[cfg(feature = "files")]
+pub(crate) use screening::TILE;
+pub use screening::{Screener, Screening};

@@ -10,7 +10,7 @@ use crate::lists::Lists;
 use crate::search::Pattern;
 use crate::seq::bases::{BASES, base_code};
 use crate::seq::gram_table::{BloomFilter, BloomView, GramTable};
-use crate::seq::{Coding, Form, Reading, Strand};
+use crate::seq::{Coding, Orientation, Reading, Strand};
 use crate::simd::vectorized;
 
 /// The letters of a seed, and of each of its flanks.
@@ -179,7 +179,7 @@ fn kept_words(codes: &[u8]) -> impl Iterator<Item = (usize, FlankedSeed)> {
 
 impl Panel {
     pub(super) fn new(patterns: &[(u32, &Pattern)]) -> Self {
-        let stored = Form { reading: Reading::Nucleotide, strand: Strand::Forward };
+        let stored = Orientation { reading: Reading::Nucleotide, strand: Strand::Forward };
         let mut members = Vec::new();
         let mut numbers = AHashMap::new();
         let mut words = Vec::new();

@@ -13,14 +13,15 @@ use super::hits::{ScreenHit, hits};
 use super::panel::Panel;
 use super::sites::SeedSites;
 use super::tiles::check_len;
+use crate::align::Threshold;
 use crate::archive::{Alphabet, Archive, Record, Sample};
-use crate::error::{Result, invalid};
+use crate::error::{Result, refuse};
 use crate::lists::Lists;
 use crate::search::{Pattern, Searcher};
-use crate::tuning::FastPath;
+use crate::tuning::{FastPath, Without};
 
 /// The letters of a tile, where there is no alignment.
-const TILE: u64 = 100;
+pub(crate) const TILE: u64 = 100;
 /// Patterns share a pass up to so many letters, which bounds the memory of their seeds at about 300 MiB.
 const LETTERS_AT_ONCE: u64 = 1 << 22;
 /// The samples whose hits wait for each thread.
@@ -30,22 +31,20 @@ fn is_nucleotide(sample: Sample) -> bool {
     sample.alphabet() == Alphabet::Nucleotide
 }
 
-/// The alignments of some patterns in one archive, from [`Searcher::align`].
+/// The alignments of some patterns in one archive, from [`Screener::align`].
 pub struct Screening<'p, 'a> {
     searcher: Searcher,
     archive: &'a Archive,
     patterns: &'p [Pattern],
     /// Those that are too short to align.
     short: Vec<Pattern>,
-    /// Of several archives, one warns of them.
-    warns_of_short: bool,
     /// By record.
     excerpts: Vec<Excerpt>,
 }
 
 impl<'a> Screening<'_, 'a> {
     /// A pattern with fewer letters is not aligned.
-    const SHORTEST_PATTERN: u64 = 50;
+    pub(crate) const SHORTEST_PATTERN: u64 = 50;
 
     fn samples(&self) -> impl Iterator<Item = Sample<'a>> {
         self.archive.samples().filter(|&sample| self.searcher.includes(sample))
@@ -150,7 +149,6 @@ impl<'a> Screening<'_, 'a> {
     /// one with fewer edits and uncovered letters wins, as a share of its pattern; then the longer
     /// pattern, and then the first. What is screened by tiles has no hits, and draws a warning.
     pub fn hits(&self, min_coverage: f64) -> impl Iterator<Item = ScreenHit<'a>> {
-        self.warn_of_tiles();
         let in_sample = move |index: usize| {
             let records = self.archive.record_range(index);
             let [first, end] = [records.start, records.end]
@@ -171,31 +169,6 @@ impl<'a> Screening<'_, 'a> {
             let batch = (first..samples.min(first + step)).into_par_iter();
             batch.flat_map_iter(in_sample).collect::<Vec<_>>()
         })
-    }
-
-    fn warn_of_tiles(&self) {
-        if self.warns_of_short {
-            log::warn!(
-                "patterns of under {} letters have no hits, and {} skipped; a linear search finds their places",
-                Self::SHORTEST_PATTERN,
-                if self.short.len() == 1 {
-                    "1 is".into()
-                } else {
-                    format!("{} are", self.short.len())
-                }
-            );
-        }
-        let mut others = self.samples().filter(|&sample| !is_nucleotide(sample));
-        if let Some(first) = others.next() {
-            let more = Some(others.count())
-                .filter(|&count| count > 0)
-                .map(|count| format!(" with {count} more"));
-            log::warn!(
-                "samples that are not nucleotide have no hits, so {} is skipped{}",
-                first.name(),
-                more.unwrap_or_default()
-            );
-        }
     }
 
     /// Adds the alignments of a panel. `report` is told of each record that is done.
@@ -220,16 +193,47 @@ impl<'a> Screening<'_, 'a> {
     }
 }
 
-impl Searcher {
+/// The options of a screen by alignment, which finds patterns even where they lie in pieces.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Screener {
+    pub(crate) min_identity: f64,
+    /// Holds the chosen samples and the progress report, and searches what cannot be aligned.
+    pub(crate) searcher: Searcher,
+}
+
+impl Default for Screener {
+    fn default() -> Self {
+        Self { min_identity: 80.0, searcher: Searcher::within(Threshold::percent(5)) }
+    }
+}
+
+impl Screener {
+    /// Sets the least identity of an alignment, as a percentage. The default is 80.
+    pub fn min_identity(self, min_identity: f64) -> Self {
+        Self { min_identity, ..self }
+    }
+
+    /// Screens only the samples with these names.
+    pub fn samples(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { searcher: self.searcher.samples(names), ..self }
+    }
+
+    /// Switches these fast paths off, for tests and benchmarks.
+    #[doc(hidden)]
+    pub fn without(self, without: Without) -> Self {
+        Self { searcher: self.searcher.without(without), ..self }
+    }
+
     /// Aligns parts of each pattern with both strands of the chosen nucleotide samples, and gives one
-    /// [`Screening`] for each archive. An alignment has an identity of at least `min_identity` percent.
+    /// [`Screening`] for each archive.
     ///
     /// This is a heuristic, unlike a search. It finds only alignments that hold an exact match of 16
     /// bases with similar letters beside it, and that score what 30 matching letters do. What it finds
     /// in a sample depends on nothing but that sample and the pattern. Every record may be a circle.
     ///
     /// ```
-    /// use slpcpm::{Builder, HitStatus, Pattern, Searcher};
+    /// use slpcpm::{Builder, HitStatus, Pattern, Screener};
     ///
     /// let gene = "ATGAAAGCGTTACGGATCCTGACTGGTCAACGTTTAGCCGATGCATTCGAGCTTAACCGGTAA";
     /// let mut builder = Builder::new();
@@ -237,7 +241,7 @@ impl Searcher {
     /// let archive = builder.finish()?;
     ///
     /// let patterns = [Pattern::new(gene)?];
-    /// let screenings = Searcher::new(0).align(&patterns, [&archive], 80.0)?;
+    /// let screenings = Screener::default().align(&patterns, [&archive])?;
     /// let hit = screenings[0].hits(50.0).next().unwrap();
     /// assert_eq!((hit.start, hit.edits, hit.status), (6, 1, HitStatus::Whole));
     /// # Ok::<(), slpcpm::Error>(())
@@ -245,34 +249,30 @@ impl Searcher {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`](crate::Error::Invalid) if `min_identity` is no percentage or [`iupac`](Self::iupac) is set, and
+    /// [`Error::Invalid`](crate::Error::Invalid) if the least identity is no percentage, and
     /// [`Error::Limit`](crate::Error::Limit) if a pattern has more than 2^28 letters.
     pub fn align<'p, 'a>(
         &self,
         patterns: &'p [Pattern],
         archives: impl IntoIterator<Item = &'a Archive>,
-        min_identity: f64,
     ) -> Result<Vec<Screening<'p, 'a>>> {
+        let Self { min_identity, ref searcher } = *self;
         if !(0.0..=100.0).contains(&min_identity) {
-            invalid!("the least identity is a percentage from 0 to 100");
-        }
-        if self.iupac {
-            invalid!("IUPAC codes are served by tiles, and not by alignment");
+            refuse!(Invalid, "the least identity is a percentage from 0 to 100");
         }
         patterns.iter().try_for_each(check_len)?;
         let (long, short): (Vec<_>, Vec<_>) = (0..)
             .zip(patterns)
             .partition(|(_, pattern)| pattern.len() >= Screening::SHORTEST_PATTERN);
         let short: Vec<_> = short.into_iter().map(|(_, pattern)| pattern.clone()).collect();
-        let new = |(number, archive)| Screening {
-            searcher: self.clone(),
+        let new = |archive| Screening {
+            searcher: searcher.clone(),
             archive,
             patterns,
             short: short.clone(),
-            warns_of_short: number == 0 && !short.is_empty(),
             excerpts: Vec::new(),
         };
-        let mut screenings: Vec<_> = archives.into_iter().enumerate().map(new).collect();
+        let mut screenings: Vec<_> = archives.into_iter().map(new).collect();
 
         let mut letters = 0;
         let batches: Vec<_> = long
@@ -287,14 +287,14 @@ impl Searcher {
             samples.flat_map(|sample| sample.records()).map(|record| record.len()).sum();
         let done = AtomicU64::new(0);
         let report = |record: Record| {
-            if let Some(report) = &self.progress {
+            if let Some(report) = &searcher.progress {
                 let done = done.fetch_add(record.len(), Relaxed) + record.len();
                 report.0(done as f64 / total as f64 / batches.len() as f64);
             }
         };
         for batch in batches.iter().filter(|_| total > 0) {
             let panel = Panel::new(batch);
-            let aligner = ExcerptAligner::new(&panel, min_identity, self.without);
+            let aligner = ExcerptAligner::new(&panel, min_identity, searcher.without);
             screenings
                 .par_iter_mut()
                 .for_each(|screening| screening.add(&panel, &aligner, &report));

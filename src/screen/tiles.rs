@@ -10,7 +10,7 @@ use super::tally::TileTotals;
 use super::vague;
 use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::cpm::bytes::MAX_PATTERN;
-use crate::error::{Result, invalid, past_limit};
+use crate::error::{Result, refuse};
 use crate::search::scope::Scope;
 use crate::search::{CircularText, Pattern, Searcher};
 use crate::tuning::FastPath;
@@ -24,7 +24,7 @@ const TILES_FOR_THREAD: usize = 32;
 
 pub(super) fn check_len(pattern: &Pattern) -> Result<()> {
     if pattern.len() > MAX_PATTERN {
-        past_limit!("a pattern to screen for may have up to 2^28 letters");
+        refuse!(Limit, "a pattern to screen for may have up to 2^28 letters");
     }
     Ok(())
 }
@@ -50,7 +50,7 @@ impl<'a> CoverageBatches<'_, 'a> {
 
     fn check(&self, pattern: &Pattern) -> Result<()> {
         if self.tile_len == 0 {
-            invalid!("a tile needs at least one letter");
+            refuse!(Invalid, "a tile needs at least one letter");
         }
         check_len(pattern)?;
         self.searcher.check(pattern.len().div_ceil(self.tiles(pattern).count))

@@ -11,12 +11,12 @@ use super::solver::name_pattern;
 use super::{Pattern, Searcher, Starts};
 use crate::archive::{Archive, Record};
 use crate::builder::Builder;
-use crate::error::{Result, invalid, past_limit};
+use crate::error::{Result, refuse};
 use crate::grammar::draft::Draft;
 use crate::grammar::{Grammar, Id};
 use crate::pillar::recompression::{Fragment, Name, Names, Parts};
 use crate::pillar::{MAX_LEN, Pillar, Progression};
-use crate::seq::Form;
+use crate::seq::Orientation;
 
 /// A text this many times its pattern's length is searched by its parse, not window by window.
 const LONG_TEXT: u64 = 1 << 12;
@@ -130,7 +130,8 @@ impl Collection {
             index: record.index(),
             layout: record.layout()?,
         };
-        let name = name_pattern(&mut self.names, &compressed, record.len(), Form::AS_GIVEN, &mut 0);
+        let name =
+            name_pattern(&mut self.names, &compressed, record.len(), Orientation::AS_GIVEN, &mut 0);
         Ok(self.named(name))
     }
 
@@ -141,7 +142,7 @@ impl Collection {
     /// [`Error::Limit`](crate::Error::Limit) if the result would have more than 2^62 letters.
     pub fn concat(&mut self, left: Text, right: Text) -> Result<Text> {
         if left.len() + right.len() > MAX_LEN {
-            past_limit!("the string would be longer than the limit of 2^62 letters");
+            refuse!(Limit, "the string would be longer than the limit of 2^62 letters");
         }
         let [left, right] =
             [left, right].map(|text| self.inner(text)).map(|fragment| self.names.detach(fragment));
@@ -165,7 +166,7 @@ impl Collection {
     /// [`Error::Invalid`](crate::Error::Invalid) if `range` is not within `text`.
     pub fn fragment(&self, text: Text, range: Range<u64>) -> Result<Text> {
         if range.start > range.end || range.end > text.len() {
-            invalid!("{range:?} is not within a string of {} letters", text.len());
+            refuse!(OutOfRange, "{range:?} is not within a string of {} letters", text.len());
         }
         Ok(self.extract(text, range))
     }

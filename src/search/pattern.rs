@@ -49,7 +49,7 @@ impl Pattern {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if there are none.
+    /// [`Error::Empty`] if there are none.
     pub fn new(letters: impl AsRef<[u8]>) -> Result<Self> {
         let letters = letters.as_ref();
         Self {
@@ -65,7 +65,7 @@ impl Pattern {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if the record is empty, and otherwise as for [`Record::extract`].
+    /// [`Error::Empty`] if the record is empty, and otherwise as for [`Record::extract`].
     pub fn from_record(record: Record) -> Result<Self> {
         let grammar = record.archive.grammar();
         let layout = record.layout()?;
@@ -93,14 +93,14 @@ impl Pattern {
     }
 
     fn checked(self) -> Result<Self> {
-        if self.len == 0 { Err(Error::Invalid("the pattern is empty".into())) } else { Ok(self) }
+        if self.len == 0 { Err(Error::Empty("the pattern is empty".into())) } else { Ok(self) }
     }
 
     /// The pattern without one final LF, CRLF or CR, which a text file usually has.
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if nothing else is left.
+    /// [`Error::Empty`] if nothing else is left.
     pub fn without_line_end(self) -> Result<Self> {
         let cut = line_end_len(&self.read(self.len.saturating_sub(2)..self.len));
         Self { len: self.len - cut, ..self }.checked()

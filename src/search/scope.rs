@@ -10,10 +10,10 @@ use crate::archive::{Archive, Record};
 use crate::cost;
 use crate::cpm::Algorithm;
 use crate::cpm::bytes::Prepared;
-use crate::error::{Result, invalid};
+use crate::error::{Result, refuse};
 use crate::grammar::{Id, Parents};
 use crate::seq::iupac::count_codes;
-use crate::seq::{Coding, Form, Reading, Strand};
+use crate::seq::{Coding, Orientation, Reading, Strand};
 
 /// Up to this length, preparing a pattern needs no check of the memory.
 const ORDINARY_LEN: u64 = 1 << 20;
@@ -22,7 +22,7 @@ pub(crate) struct Scope<'s, 'a> {
     pub(crate) searcher: &'s Searcher,
     pub(crate) archive: &'a Archive,
     /// The forms that the chosen samples need of each pattern.
-    pub(crate) forms: Vec<Form>,
+    pub(crate) forms: Vec<Orientation>,
     pub(crate) coding: Coding,
     pub(crate) size: Size,
     leaf_lens: OnceLock<(Vec<u64>, f64)>,
@@ -44,7 +44,8 @@ impl<'s, 'a> Scope<'s, 'a> {
         let is_plain =
             searcher.backend != Backend::Compressed && searcher.algorithm == Algorithm::Adaptive;
         if searcher.iupac && !is_plain {
-            invalid!(
+            refuse!(
+                Invalid,
                 "IUPAC codes are served by neither the compressed backend nor the locked algorithm, \
                  which compare letters exactly"
             );
@@ -52,13 +53,15 @@ impl<'s, 'a> Scope<'s, 'a> {
         let mut forms = Vec::new();
         for sample in archive.samples().filter(|&sample| searcher.includes(sample)) {
             if let Some(warning) = sample.warning().filter(|_| !sample.is_searchable()) {
-                invalid!("cannot search {}: {warning}", sample.name());
+                refuse!(Unsearchable, "cannot search {}: {warning}", sample.name());
             }
             let reading = Reading::of(sample);
             let forward = (searcher.strands != Strands::Reverse).then_some(Strand::Forward);
             let reverse = (searcher.strands != Strands::Forward && reading == Reading::Nucleotide)
                 .then_some(Strand::Reverse);
-            forms.extend(forward.into_iter().chain(reverse).map(|strand| Form { reading, strand }));
+            forms.extend(
+                forward.into_iter().chain(reverse).map(|strand| Orientation { reading, strand }),
+            );
         }
         forms.sort_unstable();
         forms.dedup();
@@ -205,7 +208,7 @@ impl<'s, 'a> Scope<'s, 'a> {
         let rules = self.searcher.rules(pattern.len());
         let rules = Rules { k: rules.k.min(pattern.len() - 1), ..rules };
         let mut letters = self.letters_of(pattern);
-        let query = |&form: &Form| {
+        let query = |&form: &Orientation| {
             let iupac = self.searcher.iupac && form.reading == Reading::Nucleotide;
             let prepare =
                 |letters: Vec<u8>| Prepared::new(&letters, rules, iupac, self.searcher.engine);

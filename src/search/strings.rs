@@ -9,7 +9,7 @@ use super::{CircularText, Searcher, Strands};
 use crate::cpm::bytes::{MAX_PATTERN, Prepared};
 use crate::cpm::starts::{Chain, Coalesced, StartSet};
 use crate::cpm::{self, Stats, Strings, Wanted};
-use crate::error::{Result, invalid, past_limit};
+use crate::error::{Result, refuse};
 use crate::grammar::Source;
 use crate::pillar::{Counting, MAX_LEN, Pillar, Plain};
 
@@ -84,13 +84,14 @@ impl Searcher {
     pub(super) fn trivial(&self, m: u64, n: u64) -> Result<Option<Starts>> {
         self.check(m)?;
         if m == 0 {
-            invalid!("the pattern is empty");
+            refuse!(Empty, "the pattern is empty");
         }
         if m.max(n) > MAX_LEN {
-            past_limit!("a string is longer than the limit of 2^62 letters");
+            refuse!(Limit, "a string is longer than the limit of 2^62 letters");
         }
         if self.strands == Strands::Reverse || self.circular == CircularText::All || self.iupac {
-            invalid!(
+            refuse!(
+                Invalid,
                 "the reverse strand, circular texts and IUPAC codes are searched in archives only"
             );
         }

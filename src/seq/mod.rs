@@ -9,5 +9,7 @@ mod strand;
 
 pub(crate) use grams::Coding;
 pub(crate) use period::root_len;
-pub(crate) use strand::{Form, Reading, laps, reverse_complement, reverse_complement_as_given};
+pub(crate) use strand::{
+    Orientation, Reading, laps, reverse_complement, reverse_complement_as_given,
+};
 pub use strand::{Strand, Turn};

@@ -60,12 +60,12 @@ pub(crate) enum Reading {
 
 /// One way of writing a pattern, to be compared with stored letters exactly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Form {
+pub(crate) struct Orientation {
     pub(crate) reading: Reading,
     pub(crate) strand: Strand,
 }
 
-impl Form {
+impl Orientation {
     pub(crate) const AS_GIVEN: Self = Self { reading: Reading::Exact, strand: Strand::Forward };
 
     /// What each letter becomes.

@@ -21,8 +21,8 @@ pub use array::{TandemArray, UnitCopy};
 use tiling::{GapRate, MOST_UNITS, Tiler};
 
 use crate::circles::Circle;
-use crate::error::{Result, invalid, past_limit};
-use crate::seq::{Form, Reading, Strand};
+use crate::error::{Result, refuse};
+use crate::seq::{Orientation, Reading, Strand};
 
 /// Some letters of a record, as they are compared.
 struct RecordText {
@@ -34,7 +34,7 @@ struct RecordText {
 
 impl RecordText {
     fn of(record: &Circle, range: Range<usize>) -> Self {
-        let form = Form { reading: record.reading, strand: Strand::Forward };
+        let form = Orientation { reading: record.reading, strand: Strand::Forward };
         let first = range.start;
         Self { letters: form.apply(record.letters()[range].into()), first, reading: record.reading }
     }
@@ -46,7 +46,7 @@ impl RecordText {
     /// A copy, on its unit's strand.
     fn of_copy(&self, copy: &UnitCopy) -> Vec<u8> {
         let letters = &self.letters[copy.span().start - self.first..][..copy.span().len()];
-        Form { reading: self.reading, strand: copy.strand }.apply(letters.into())
+        Orientation { reading: self.reading, strand: copy.strand }.apply(letters.into())
     }
 }
 
@@ -84,26 +84,22 @@ impl ArrayFinder {
     /// than 32,767 units.
     pub fn new(units: Vec<Circle>, gap_percent: f64) -> Result<Self> {
         if !(0.0..=100.0).contains(&gap_percent) {
-            invalid!("the cost of a gap's letter is a percentage from 0 to 100");
+            refuse!(Invalid, "the cost of a gap's letter is a percentage from 0 to 100");
         }
         if let Some(number) = units.iter().position(|unit| unit.len() < 2) {
-            invalid!("unit {} has one letter, and a unit needs at least two", number + 1);
+            refuse!(Invalid, "unit {} has one letter, and a unit needs at least two", number + 1);
         }
         if units.len() > MOST_UNITS {
-            past_limit!("{} units are past the limit of {MOST_UNITS}", units.len());
+            refuse!(Limit, "{} units are past the limit of {MOST_UNITS}", units.len());
         }
         let rate = GapRate((gap_percent / 100.0 * GapRate::WHOLE as f64).round() as u64);
-        let finder = Self {
+        Ok(Self {
             units,
             rate,
             min_copies: 2.0,
             progress: Arc::new(|_| ()),
             tilers: Default::default(),
-        };
-        if let Some(first) = finder.units.first() {
-            finder.warn_of_chance(first.reading);
-        }
-        Ok(finder)
+        })
     }
 
     /// Gives only the arrays that are at least so many units long: 2 by default.
@@ -122,9 +118,11 @@ impl ArrayFinder {
         self.units.iter().map(|unit| unit.read_as(reading, Strand::Forward)).collect()
     }
 
-    /// Warns if random letters would cost less as copies than as a gap, so that arrays would be everywhere.
-    fn warn_of_chance(&self, reading: Reading) {
+    /// How far random letters are from copies of the units, as a percentage, if they cost less as copies
+    /// than as a gap. Arrays would then be found everywhere.
+    pub fn chance_distance(&self) -> Option<u64> {
         const TRIED: usize = 1000;
+        let reading = self.units.first()?.reading;
         let units = self.units_as(reading);
         let is_nucleotide = reading == Reading::Nucleotide;
         let alphabet = if is_nucleotide { b"ACGT".into() } else { units.concat() };
@@ -142,12 +140,7 @@ impl ArrayFinder {
         );
         let cost = TRIED as u64
             - copies.iter().map(|copy| copy.span().len() as u64 - copy.edits).sum::<u64>();
-        if (cost as i64) < self.rate.up_to(TRIED) {
-            log::warn!(
-                "random letters are only about {}% away from copies of these units, so arrays will be found anywhere; lower k below that",
-                100 * cost / TRIED as u64
-            );
-        }
+        ((cost as i64) < self.rate.up_to(TRIED)).then_some(100 * cost / TRIED as u64)
     }
 
     fn tiler(&self, reading: Reading) -> &Tiler {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 use slpcpm::tuning::Without;
-use slpcpm::{Archive, Builder, Coverage, HitStatus, Pattern, ScreenHit, Searcher, Strand};
+use slpcpm::{Archive, Builder, Coverage, HitStatus, Pattern, ScreenHit, Screener, Strand};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules, reverse_complement};
 
@@ -90,7 +90,7 @@ fn compiled(patterns: &[Vec<u8>]) -> Vec<Pattern> {
 
 fn screened(patterns: &[Vec<u8>], archive: &Archive, without: Without) -> Vec<Found> {
     let patterns = compiled(patterns);
-    let screenings = Searcher::new(0).without(without).align(&patterns, [archive], 80.0).unwrap();
+    let screenings = Screener::default().without(without).align(&patterns, [archive]).unwrap();
     let mut found: Vec<_> = archive.samples().map(|_| Found::default()).collect();
     for coverages in screenings[0].coverages() {
         for (own, coverage) in found.iter_mut().zip(coverages.unwrap()) {
@@ -194,7 +194,8 @@ fn every_unbroken_hit_is_a_true_alignment() {
         let letters = panel(&mut rng);
         let archive = archive(&collection(&mut rng, &letters), true);
         let patterns = compiled(&letters);
-        let screenings = Searcher::new(0).align(&patterns, [&archive], 85.0).unwrap();
+        let screenings =
+            Screener::default().min_identity(85.0).align(&patterns, [&archive]).unwrap();
         for hit in screenings[0].hits(0.0) {
             // Two alignments may meet at the origin, and share letters.
             if hit.status == HitStatus::Interrupted || hit.end > hit.record.len() {
@@ -319,7 +320,6 @@ fn each_copy_of_a_satellite_is_a_hit() {
 fn slips_are_refused() {
     let archive = inputs::archive(b">a\nGATTACAGGC\n");
     let giant = [inputs::pattern_of(&inputs::grammar("T = \"AC\"^1000000000000"))];
-    assert!(Searcher::new(0).align(&[], [&archive], 101.0).is_err());
-    assert!(Searcher::new(0).iupac(true).align(&[], [&archive], 80.0).is_err());
-    assert!(Searcher::new(0).align(&giant, [&archive], 80.0).is_err());
+    assert!(Screener::default().min_identity(101.0).align(&[], [&archive]).is_err());
+    assert!(Screener::default().align(&giant, [&archive]).is_err());
 }

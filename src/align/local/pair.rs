@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::pillar::{Pillar, Plain};
 use crate::seq::iupac::code_matches;
-use crate::seq::{Form, Reading, Strand};
+use crate::seq::{Orientation, Reading, Strand};
 
 /// One strand of a circle.
 pub(crate) struct CyclicLetters(pub(crate) Vec<u8>);
@@ -16,7 +16,7 @@ impl CyclicLetters {
     /// These letters, and their mirror. Only nucleotides are complemented there.
     pub(crate) fn both(letters: Vec<u8>, is_nucleotide: bool) -> [Self; 2] {
         let mirror = match is_nucleotide {
-            true => Form { reading: Reading::Nucleotide, strand: Strand::Reverse }
+            true => Orientation { reading: Reading::Nucleotide, strand: Strand::Reverse }
                 .apply(letters.clone()),
             false => letters.iter().rev().copied().collect(),
         };

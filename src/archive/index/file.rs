@@ -166,7 +166,7 @@ impl Archive {
     ///
     /// # Errors
     ///
-    /// [`Error::Damaged`] if the archive is, and [`Error::Invalid`] if only its index file is.
+    /// [`Error::Damaged`] if the archive is, and [`Error::DamagedIndex`] if only its index file is.
     pub fn verify(&self) -> Result<()> {
         let is_index_sound = match &self.index.file {
             Some(Ok(pages)) => {
@@ -178,9 +178,8 @@ impl Archive {
                 self.index_file() != IndexFile::Damaged
             }
         };
-        let cause =
-            "the archive is whole, but its index is damaged; `slpcpm index` makes that again";
-        is_index_sound.then_some(()).ok_or_else(|| Error::Invalid(cause.into()))
+        let cause = "the archive is whole, but its index is damaged";
+        is_index_sound.then_some(()).ok_or_else(|| Error::DamagedIndex(cause.into()))
     }
 }
 

@@ -136,7 +136,7 @@ pub(super) fn read(file: &[u8]) -> Result<Document, Fault> {
     }
     if let Some(name) = first_overlapping.map(|name| String::from_utf8_lossy(name).into_owned()) {
         document.warn(format!(
-            "segments such as {name} are circles that end with their own beginning; `slpcpm trim` cuts that overlap off"
+            "segments such as {name} are circles that end with their own beginning; trimming cuts that overlap off"
         ));
     }
     Ok(document)

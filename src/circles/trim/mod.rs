@@ -51,11 +51,13 @@ pub struct Trimmer {
 
 impl Default for Trimmer {
     fn default() -> Self {
-        Self::within(Threshold::OVERLAP)
+        Self::within(Self::EDITS)
     }
 }
 
 impl Trimmer {
+    /// The default edits of an overlap. The ends of a polished assembly agree within this.
+    pub const EDITS: Threshold = Threshold::percent(5);
     /// The default of [`min_overlap`](Self::min_overlap).
     pub const MIN_OVERLAP: u64 = 20;
     /// The default of [`min_length`](Self::min_length).

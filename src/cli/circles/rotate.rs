@@ -118,7 +118,7 @@ impl RotateArgs {
         path: &Path,
         archive: &Archive,
     ) -> Result<Vec<Option<Anchored>>> {
-        let searcher = Searcher::within(self.k.unwrap_or(Threshold::ANCHOR))
+        let searcher = Searcher::within(self.k.unwrap_or(Threshold::percent(10)))
             .circular_text(self.rewrite.circular_text())
             .progress(Progress::fraction(&format!("searching {}", names::label(path))));
         searcher.anchored_turns(anchors, archive).with_context(|| names::label(path))

@@ -19,7 +19,7 @@ Examples:
   slpcpm trim assembly.fa --circular-text tagged -k 10%")]
 pub struct TrimArgs {
     /// The most edits of an overlap: a number, or a percentage of its length
-    #[arg(short, long = "edits", default_value_t = Threshold::OVERLAP, allow_negative_numbers = true)]
+    #[arg(short, long = "edits", default_value_t = Trimmer::EDITS, allow_negative_numbers = true)]
     k: Threshold,
     /// The shortest overlap that is cut off
     #[arg(long, value_name = "N", default_value_t = Trimmer::MIN_OVERLAP)]

@@ -101,7 +101,9 @@ impl ScreenArgs {
             (Some(one), Some(other)) => {
                 bail!("{other} needs alignments, but {one} screens by tiles; leave one out")
             }
-            (Some(_), None) => ScreenMethod::Tiles { len: self.tile.map_or(100, NonZeroU64::get) },
+            (Some(_), None) => {
+                ScreenMethod::Tiles { len: self.tile.map_or(crate::screen::TILE, NonZeroU64::get) }
+            }
             (None, _) => {
                 ScreenMethod::Alignment { min_identity: self.min_identity.unwrap_or(80.0) }
             }

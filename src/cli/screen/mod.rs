@@ -88,7 +88,8 @@ impl<'a> ScreenReport<'a> {
         let searcher = self.bar.watching(args.inputs.searcher(args.k()), 0);
         let archives = texts.iter().map(|(_, archive)| archive);
         let all = patterns.as_slice();
-        let screenings = searcher.align(all, archives, min_identity).map_err(|error| {
+        let screener = crate::Screener { min_identity, searcher };
+        let screenings = screener.align(all, archives).map_err(|error| {
             let longest = (0..all.len()).max_by_key(|&number| all[number].len());
             patterns.blame(error, longest.unwrap_or(0), &args.inputs.files[0])
         })?;

@@ -13,7 +13,7 @@ use places::{Overlap, Places};
 
 use crate::files::features::{Annotation, Feature};
 use crate::seq::iupac::complement;
-use crate::seq::{Form, Reading};
+use crate::seq::{Orientation, Reading};
 use crate::{Change, Circle, Event, Strand};
 
 /// A longer range is not spelt out.
@@ -78,7 +78,8 @@ struct Placement {
 
 impl Map {
     pub(super) fn new(circle: &Circle, annotation: &Annotation, reading: Reading) -> Self {
-        let letters = Form { reading, strand: Strand::Forward }.apply(circle.letters().into());
+        let letters =
+            Orientation { reading, strand: Strand::Forward }.apply(circle.letters().into());
         let features: Vec<_> = annotation.named().cloned().collect();
         let places = Places::new(&features, letters.len() as u64);
         let count = if reading == Reading::Nucleotide { features.len() } else { 0 };

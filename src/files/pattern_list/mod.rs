@@ -17,7 +17,7 @@ use super::input::read_all;
 use super::names::{first_of, label, number_repeats};
 use super::oligo;
 use crate::builder::spaces;
-use crate::error::{Result, invalid};
+use crate::error::{Result, refuse};
 use crate::files::bases::decoded;
 
 #[derive(Default)]
@@ -93,7 +93,7 @@ fn split_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 fn plain_text(file: &[u8]) -> Result<Vec<u8>> {
     let text = decoded(file);
     if text.contains(&0) {
-        invalid!("it is not text; save a spreadsheet as CSV");
+        refuse!(Invalid, "it is not text; save a spreadsheet as CSV");
     }
     let mut text = split_lines(&text).collect::<Vec<_>>().join(&b'\n');
     text.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
@@ -115,7 +115,10 @@ fn parse(file: &[u8], literal: bool) -> Result<List> {
     let openings: [&[u8]; 4] = [b">", b"@", b"LOCUS  ", b"ID   "];
     let start = spaces::trim_start(&text);
     if openings.iter().any(|opening| start.starts_with(opening)) {
-        invalid!("it looks like a sequence file; give it as PATTERN, without --pattern-list");
+        refuse!(
+            Invalid,
+            "it looks like a sequence file; give it as PATTERN, without --pattern-list"
+        );
     }
     let (rows, comments) = rows(&text)?;
     let list = if rows.is_empty() { List::default() } else { PatternTable::new(&rows).list()? };

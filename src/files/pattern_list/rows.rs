@@ -1,7 +1,7 @@
 //! Splits a pattern list into rows and cells, whatever separates them.
 
 use super::cells::{Title, holds_dna, sequence, title, trimmed};
-use crate::error::{Result, invalid};
+use crate::error::{Result, refuse};
 use crate::files::bases::is_dna;
 
 /// In the order of preference: a cell of a table with semicolons may hold a decimal comma.
@@ -87,7 +87,7 @@ pub(super) fn rows(text: &[u8]) -> Result<(Vec<Row>, Vec<Row>)> {
     let spans_lines = |row: &&Row| row.cells.iter().any(|cell| cell.contains(&b'\n'));
     let quotes = text.iter().filter(|&&byte| byte == b'"').count();
     if let Some(row) = best.iter().find(spans_lines).filter(|_| quotes % 2 == 1) {
-        invalid!("line {}: a quotation mark is not closed", row.line);
+        refuse!(Invalid, "line {}: a quotation mark is not closed", row.line);
     }
     Ok((best.iter().map(split_at_space).collect::<Option<_>>().unwrap_or(best), comments))
 }

@@ -3,7 +3,7 @@
 use super::List;
 use super::cells::{Title, holds_dna, is_well, sequence, title};
 use super::rows::Row;
-use crate::error::{Result, invalid};
+use crate::error::{Result, refuse};
 use crate::files::bases::is_dna;
 use crate::files::oligo;
 
@@ -80,7 +80,8 @@ impl<'a> PatternTable<'a> {
             }
             _ => {
                 let numbers: Vec<_> = candidates.iter().map(|at| (at + 1).to_string()).collect();
-                invalid!(
+                refuse!(
+                    Invalid,
                     "the patterns may be in any of columns {}; head just one `sequence`, or head them `forward` and `reverse`",
                     numbers.join(", ")
                 )
@@ -172,7 +173,11 @@ impl<'a> PatternTable<'a> {
                 }
                 if dna && !is_letters {
                     let cell = String::from_utf8_lossy(cell);
-                    invalid!("line {}: `{cell}` is not a sequence, as the others are", row.line);
+                    refuse!(
+                        Invalid,
+                        "line {}: `{cell}` is not a sequence, as the others are",
+                        row.line
+                    );
                 }
                 list.joined.extend((dna && cell.contains(&b'\n')).then_some(row.line));
                 let name = self.name(row, column, &sequences, names).unwrap_or(letters.clone());

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::grammar::{Id, Source};
 use crate::search::solver::{Known, Query, Solver};
 use crate::search::windows::Window;
-use crate::seq::{Form, Strand, Turn, reverse_complement_as_given};
+use crate::seq::{Orientation, Strand, Turn, reverse_complement_as_given};
 use crate::tuning::Without;
 
 /// The best occurrence of a locus.
@@ -60,7 +60,7 @@ pub struct Hit<'a> {
 
 /// The best occurrences of loci, by their form and their number of starts. Each counts from the first
 /// of those.
-type BestOccurrences = Known<(Form, u64), (Occurrence, Cigar)>;
+type BestOccurrences = Known<(Orientation, u64), (Occurrence, Cigar)>;
 
 pub(super) struct KnownHits {
     /// By the symbol that holds the locus and its place there, which takes no reading.

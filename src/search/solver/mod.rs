@@ -22,7 +22,7 @@ use crate::cpm::{self, Best, Stats, Strings};
 use crate::grammar::{Grammar, Reader, Source};
 use crate::pillar::recompression::{Fragment, Names};
 use crate::pillar::{Counting, Pillar};
-use crate::seq::Form;
+use crate::seq::Orientation;
 
 /// Keeping so many letters costs about as much as a cell of a wave.
 const LETTERS_FOR_CELL: u64 = 16;
@@ -30,7 +30,7 @@ const LETTERS_FOR_CELL: u64 = 16;
 /// One form of one pattern.
 pub(crate) struct Query {
     pub(crate) pattern: Pattern,
-    pub(crate) form: Form,
+    pub(crate) form: Orientation,
     pub(crate) rules: Rules,
     /// Present unless the pattern stays compressed.
     pub(crate) prepared: Option<Prepared>,
@@ -58,7 +58,7 @@ struct Compressed<'a> {
     names: Names,
     text: Namer<'a>,
     window: Option<Fragment>,
-    patterns: AHashMap<Form, Fragment>,
+    patterns: AHashMap<Orientation, Fragment>,
 }
 
 impl<'a> Solver<'a> {
@@ -97,7 +97,7 @@ impl<'a> Solver<'a> {
     ) -> T {
         let Compressed { names, text, window, patterns } =
             &mut **self.names.get_or_insert_with(|| {
-                let text = Namer::new(self.grammar, Form::AS_GIVEN);
+                let text = Namer::new(self.grammar, Orientation::AS_GIVEN);
                 Box::new(Compressed {
                     names: Names::default(),
                     text,

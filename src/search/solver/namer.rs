@@ -9,7 +9,7 @@ use crate::grammar::{Grammar, Id, Rule, Source};
 use crate::pillar::Pillar;
 use crate::pillar::recompression::{Fragment, Name, Names};
 use crate::search::pattern::CompressedRecord;
-use crate::seq::{Form, Reading, Strand};
+use crate::seq::{Orientation, Reading, Strand};
 
 /// The pool is named in aligned *tiles* of `2^level` letters, the smallest from its letters. Smaller
 /// tiles would take more joins, and larger ones would read more letters that no window needs.
@@ -35,7 +35,7 @@ pub(crate) fn name_pattern(
     names: &mut Names,
     record: &CompressedRecord,
     len: u64,
-    form: Form,
+    form: Orientation,
     letters_read: &mut u64,
 ) -> Option<Name> {
     let lower = if form.reading == Reading::Exact { &record.layout.lower[..] } else { &[] };
@@ -62,7 +62,7 @@ pub(crate) fn name_pattern(
 }
 
 impl<'a> Namer<'a> {
-    pub(super) fn new(grammar: &'a Grammar, form: Form) -> Self {
+    pub(super) fn new(grammar: &'a Grammar, form: Orientation) -> Self {
         Self {
             grammar,
             strand: form.strand,
