@@ -44,10 +44,12 @@ mod diff;
 mod error;
 #[cfg(feature = "files")]
 pub mod files;
+mod formats;
 mod grammar;
 #[cfg(feature = "files")]
 pub mod grep;
 mod lists;
+mod observer;
 mod paged;
 pub mod pillar;
 mod screen;
@@ -59,6 +61,7 @@ mod table;
 mod tandem;
 #[doc(hidden)]
 pub mod tuning;
+mod warning;
 
 pub use align::{Segment, Threshold};
 pub use archive::index::{Index, IndexFile};
@@ -71,6 +74,7 @@ pub use cpm::{Algorithm, Stats};
 pub use diff::{Change, Diff, Differ, Event};
 pub use error::{Error, Result};
 pub use grammar::repair_files::RepairFormat;
+pub use observer::{Extent, Gauge, Observer};
 pub use screen::{Coverage, HitStatus, ScreenHit, Screener, Screening};
 pub use search::{
     Backend, CircularText, Collection, Hit, Locus, Matches, Pattern, Searcher, Starts, Strands,
@@ -78,3 +82,4 @@ pub use search::{
 };
 pub use seq::{Strand, Turn};
 pub use tandem::{ArrayFinder, TandemArray, UnitCopy};
+pub use warning::{Warning, WarningKind};

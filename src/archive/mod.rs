@@ -4,9 +4,12 @@ mod catalog;
 mod coding;
 mod container;
 mod export;
+pub(crate) mod file;
 mod headers;
 pub(crate) mod index;
 pub(crate) mod layout;
+#[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only tasks append"))]
+mod lock;
 mod restore;
 pub(crate) mod topology;
 pub(crate) mod utf16;
@@ -34,7 +37,6 @@ use crate::error::{Error, Result};
 use crate::grammar::pool::Storage;
 use crate::grammar::{Grammar, Pool};
 use crate::seq::Coding;
-use crate::staged::StagedFile;
 
 /// What stands in place of the header of a sample that was asked to be raw bytes.
 pub(crate) const RAW_BY_REQUEST: &[u8] = b"raw";
@@ -254,22 +256,13 @@ impl Archive {
     }
 
     /// Writes the archive to a temporary file beside `path` and renames it, so that `path` is never
-    /// seen half written. A file that is already there is replaced.
+    /// seen half written. A file that is already there is replaced, and its [index](crate::IndexFile) renewed.
     ///
     /// # Errors
     ///
     /// [`Error::File`] around [`Error::Io`], if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        StagedFile::commit([StagedFile::holding(path.as_ref(), self.as_bytes(), true)?])
-    }
-
-    /// Like [`save`](Self::save), but never replaces a file.
-    ///
-    /// # Errors
-    ///
-    /// As for `save`, and if `path` exists.
-    pub fn save_new(&self, path: impl AsRef<Path>) -> Result<()> {
-        StagedFile::commit([StagedFile::holding(path.as_ref(), self.as_bytes(), false)?])
+        file::ArchiveFile::new(path.as_ref(), true).write(self)
     }
 
     pub(crate) fn grammar(&self) -> &Grammar {

@@ -3,11 +3,11 @@
 //! It takes its input in blocks, and never fails: what is odd is kept as layout and reported as a
 //! caveat. The usual parsers cannot give a file back byte for byte.
 
-use super::census::Census;
-use super::lines::{is_line_end, lines};
 use super::splitter::{Findings, Splitter, space_len};
 use super::store::Batch;
 use crate::archive::Format;
+use crate::formats::lines::{is_line_end, lines};
+use crate::seq::census::Census;
 
 /// Enough letters to guess an alphabet from.
 const GLANCE: usize = 1 << 17;

@@ -2,9 +2,8 @@
 
 use std::io::{self, Read};
 
-use super::annotated::{Document, Feeder};
+use super::annotated::Feeder;
 use super::blocks::{BLOCK, Blocks};
-use super::census::Census;
 use super::fasta::{self, FastaParser};
 use super::pipeline::pipeline;
 use super::sniff;
@@ -13,6 +12,8 @@ use super::store::{Route, Store};
 use crate::archive::utf16::ByteOrder;
 use crate::archive::{Alphabet, Caveat, FileType, Format, Metadata, RAW_BY_REQUEST, SampleEntry};
 use crate::error::Result;
+use crate::formats::document::Document;
+use crate::seq::census::Census;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Options {

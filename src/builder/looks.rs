@@ -1,9 +1,9 @@
 //! Whether a file that begins as a sequence file does has sequences too, and is no mail or table.
 
-use super::census::{Census, count_bases, mostly};
-use super::lines::{lines, words};
-use super::spaces;
 use crate::archive::Format;
+use crate::formats::lines::{lines, words};
+use crate::formats::spaces;
+use crate::seq::census::{Census, count_bases, mostly};
 
 /// No prose has so many letters that are nearly all bases.
 const CONVINCING_BASES: u64 = 20;
@@ -80,7 +80,7 @@ pub(super) fn like_fastq<'h>(letters: &[u8], mut rest: impl Iterator<Item = &'h 
 /// For GenBank and EMBL: whether a first line states a length, or a later one begins the letters.
 pub(super) fn like_flat_file(format: Format, head: &[u8]) -> bool {
     let opening: &[u8] = if format == Format::GenBank { b"LOCUS" } else { b"ID" };
-    let head = &super::spaces::made_plain(head);
+    let head = &spaces::made_plain(head);
     let mut all = lines(head).map(|line| words(line.text).collect::<Vec<_>>());
     let Some((index, first)) =
         all.by_ref().enumerate().find(|(_, line)| line.first() == Some(&opening))

@@ -1,15 +1,13 @@
 //! Building an archive from files.
 
-pub(crate) mod annotated;
+mod annotated;
 mod blocks;
-mod census;
 mod fasta;
 mod index;
 mod ingest;
 mod insertions;
 mod kmers;
 mod leaves;
-pub(crate) mod lines;
 mod looks;
 mod loosen;
 mod packed;
@@ -18,7 +16,6 @@ mod pipeline;
 mod repair;
 mod reuse;
 pub(crate) mod sniff;
-pub(crate) mod spaces;
 mod splitter;
 mod store;
 
@@ -314,7 +311,7 @@ impl Builder {
 
 /// Whether a sequence file with these letters would be read as nucleotides.
 pub(crate) fn looks_like_nucleotides(letters: &[u8]) -> bool {
-    let mut census = census::Census::default();
+    let mut census = crate::seq::census::Census::default();
     census.add(&letters.to_ascii_uppercase());
     census.is_nucleotide()
 }

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::annotated::{flat_file, gfa, gff, snapgene};
-use super::census::{count_bases, mostly};
-use super::lines::{is_line_end, lines};
-use super::{looks, spaces};
+use super::looks;
 use crate::archive::utf16::ByteOrder;
 use crate::archive::{Caveat, Format, MAGIC};
+use crate::formats::lines::{is_line_end, lines};
+use crate::formats::{genbank, gfa, gff, snapgene, spaces};
+use crate::seq::census::{count_bases, mostly};
 
 /// A shorter line of capitals is as likely to be a word as a protein.
 const SHORTEST_PROTEIN: u64 = 10;
@@ -81,7 +81,7 @@ pub(super) fn format(head: &[u8], is_expected: bool) -> Format {
         }
         _ if gfa::begins(head) => Format::Gfa,
         _ if gff::begins(head) => Format::Gff,
-        _ => flat_file::format_of(head)
+        _ => genbank::format_of(head)
             .filter(|&format| is_expected || looks::like_flat_file(format, head))
             .unwrap_or(Format::Raw),
     }

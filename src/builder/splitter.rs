@@ -2,11 +2,11 @@
 //!
 //! A format's parser says where records begin and where their sequence lies.
 
-use super::census::Census;
-use super::spaces::odd_space_len;
 use super::store::Batch;
 use crate::archive::layout::Layout;
 use crate::archive::{Caveat, Metadata};
+use crate::formats::spaces::odd_space_len;
+use crate::seq::census::Census;
 
 /// Letters that are checked at once for a change of case, or between T and U.
 const CHUNK: usize = 128;

@@ -96,7 +96,11 @@ impl Destination {
             Self::Stream(output) => output.write(|out| Ok(out.write_all(archive.as_bytes())?)),
             Self::File(file) => {
                 let _progress = Progress::waiting("writing");
-                Ok(file.without_index(skips_index()).write(archive)?)
+                Ok({
+                    let mut file = file;
+                    file.skips_index = skips_index();
+                    file.write(archive)?
+                })
             }
         }
     }

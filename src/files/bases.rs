@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::archive::utf16::ByteOrder;
-use crate::builder::spaces::odd_space_len;
+use crate::formats::spaces::odd_space_len;
 
 const BASES: &[u8] = b"ACGTUN";
 /// With I, for inosine.

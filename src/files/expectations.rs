@@ -83,7 +83,7 @@ impl<'r> Expectations<'r> {
         Input::default().with_content(path.as_ref(), |content| {
             let mut rows = sheet(&read_all(content)?)?;
             for row in rows.iter_mut().filter(|row| row.cells.len() == 1) {
-                row.cells = crate::builder::lines::words(&row.cells[0]).map(Vec::from).collect();
+                row.cells = crate::formats::lines::words(&row.cells[0]).map(Vec::from).collect();
             }
             if rows.is_empty() {
                 refuse!(Invalid, "it has no row of a name and its reference");

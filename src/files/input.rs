@@ -9,10 +9,11 @@ use super::unpack::{peek, unpacked};
 use super::vet::warn_of_duplicates;
 use super::{Compressor, InputFile, bases};
 use crate::archive::MAGIC;
-use crate::builder::lines::line_end_len;
-use crate::builder::{self, sniff, spaces};
+use crate::builder::{self, sniff};
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Error, Result, refuse};
+use crate::formats::lines::line_end_len;
+use crate::formats::spaces;
 use crate::{Alphabet, Archive, Builder, Format, Sample, cancel};
 
 type ReadWrapper = fn(Box<dyn Read>, String, u64) -> Box<dyn Read>;

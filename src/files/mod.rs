@@ -26,7 +26,6 @@
 //! # Ok::<(), slpcpm::Error>(())
 //! ```
 
-mod archive_file;
 pub mod bases;
 mod circles;
 mod compressor;
@@ -38,7 +37,6 @@ mod genbank;
 mod globs;
 mod haystacks;
 mod input;
-mod lock;
 pub mod names;
 mod oligo;
 mod open_each;
@@ -55,7 +53,7 @@ mod unpack;
 mod vcf;
 mod vet;
 
-pub use archive_file::ArchiveFile;
+pub use crate::archive::file::ArchiveFile;
 pub use circles::Circles;
 pub use compressor::Compressor;
 pub use effects::Description;

@@ -7,9 +7,9 @@ use std::sync::OnceLock;
 use super::effects::Map;
 use super::names::{self, place, record_place};
 use super::{Description, Input, bases, vet};
-use crate::builder::lines::lines;
 use crate::error::{Error, Result, refuse};
 use crate::files::features::{Annotation, Feature, annotations};
+use crate::formats::lines::lines;
 use crate::seq::Reading;
 use crate::{Alphabet, Archive, Circle, Diff, Differ, Event, Format, Record, Sample, Strand};
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::archive::layout::Layout;
 use crate::archive::{Archive, Record};
-use crate::builder::lines::line_end_len;
 use crate::error::{Error, Result};
+use crate::formats::lines::line_end_len;
 use crate::grammar::{Reader, Source};
 
 /// A record stays compressed if it has more than this many letters for each item that its archive

@@ -1,6 +1,7 @@
 //! Sequence basics: strands, IUPAC codes, packed bases, q-grams and translation.
 
 pub(crate) mod bases;
+pub(crate) mod census;
 pub(crate) mod gram_table;
 mod grams;
 pub(crate) mod iupac;

@@ -9,6 +9,7 @@ use crate::archive::views::Lengths;
 use crate::archive::{Archive, Preamble};
 use crate::error::Result;
 use crate::grammar::Grammar;
+use crate::observer::{Observer, warning};
 use crate::paged::{Array, ArrayLists, Contents, Writer};
 
 impl Archive {
@@ -30,7 +31,12 @@ impl Archive {
 
 impl Preamble {
     /// The archive, held by an index file. `label` is what a warning calls it.
-    pub(super) fn with_arrays(self, contents: &mut Contents, label: String) -> Option<Archive> {
+    pub(super) fn with_arrays(
+        self,
+        contents: &mut Contents,
+        label: String,
+        observer: Observer,
+    ) -> Option<Archive> {
         let total = u128::from(contents.number()?) | u128::from(contents.number()?) << u64::BITS;
         let lengths = Lengths { total, shortest: contents.number()?, longest: contents.number()? };
         let has_distinct_names = contents.number()? != 0;
@@ -38,8 +44,10 @@ impl Preamble {
         let container = self.container.clone();
         let check = move || {
             let pool = container.section(&file, Section::Pool);
-            pool.inspect_err(|error| log::warn!("{label}: {error}; the index's copy is used"))
-                .is_ok()
+            pool.inspect_err(|error| {
+                warning!(observer, DamagedArchive, "{label}: {error}; the index's copy is used")
+            })
+            .is_ok()
         };
         let grammar =
             Grammar::read(self.pool().with_copy(Array::read(contents)?, check), contents)?;

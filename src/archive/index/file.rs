@@ -11,6 +11,7 @@ use super::Unusable;
 use crate::archive::{Archive, Preamble};
 use crate::cancel;
 use crate::error::{Error, Result};
+use crate::observer::{Observer, warning};
 use crate::paged::{self, Contents, Writer};
 use crate::staged::StagedFile;
 
@@ -72,14 +73,15 @@ fn write(archive: &Archive, out: &mut dyn Write) -> Result<()> {
     Ok(file.finish()?)
 }
 
-fn advice(archive: &Path) -> String {
-    format!("`slpcpm index {}` makes it again", archive.display())
-}
-
 /// The index file's bytes, made again in memory because a page has failed.
-fn remake(preamble: &Preamble, path: &Path) -> Vec<u8> {
+fn remake(preamble: &Preamble, path: &Path, observer: &Observer) -> Vec<u8> {
     let index = path_for(path);
-    log::warn!("{}: is damaged, so the archive is read whole; {}", index.display(), advice(path));
+    warning!(
+        observer,
+        UnusableIndex,
+        "{}: is damaged, so the archive is read whole",
+        index.display()
+    );
     // Nothing here may use rayon: its thread could take up other work, and wait for these very bytes.
     let mut bytes = Vec::new();
     let made = preamble.clone().decode().and_then(|archive| write(&archive, &mut bytes));
@@ -87,17 +89,25 @@ fn remake(preamble: &Preamble, path: &Path) -> Vec<u8> {
     bytes
 }
 
-fn read(preamble: &Preamble, path: &Path, file: File) -> Result<Archive, Unusable> {
+fn read(
+    preamble: &Preamble,
+    path: &Path,
+    file: File,
+    observer: &Observer,
+) -> Result<Archive, Unusable> {
     let (numbers, key) = binding(preamble);
-    let source = (preamble.clone(), path.to_owned());
-    let remake = Box::new(move || remake(&source.0, &source.1));
+    let source = (preamble.clone(), path.to_owned(), observer.clone());
+    let remake = Box::new(move || remake(&source.0, &source.1, &source.2));
     let mut contents = Contents::open(file, key, remake).ok_or(Unusable::Damaged)?;
     if !numbers.into_iter().all(|number| contents.number() == Some(number)) {
         return Err(Unusable::Stale);
     }
     let read_rest = || {
-        let mut archive =
-            preamble.clone().with_arrays(&mut contents, path.display().to_string())?;
+        let mut archive = preamble.clone().with_arrays(
+            &mut contents,
+            path.display().to_string(),
+            observer.clone(),
+        )?;
         archive.read_tables(&mut contents)?;
         archive.index.file = Some(Ok(contents.finish()?));
         Some(archive)
@@ -113,8 +123,8 @@ fn open_beside(archive: &Path) -> Option<io::Result<File>> {
 
 impl Archive {
     /// Opens a file, and maps it into memory. If it has a current [`IndexFile`], its parts are read
-    /// from that when they are first needed. One that is stale or damaged is passed over, with a
-    /// warning to the `log` crate.
+    /// from that when they are first needed. One that is stale or damaged is passed over, which
+    /// [`index_file`](Self::index_file) tells.
     ///
     /// The file must not be changed in place while the archive is in use. Replacing it by renaming
     /// another over it, as [`save`](Self::save) does, is safe. Where that cannot be promised, use
@@ -129,11 +139,15 @@ impl Archive {
     /// A later call unwinds with that [`Error`] if it meets damage in the index file, and the archive
     /// turns out to be damaged too. [`Workers`](crate::Workers) return it instead.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        Self::open_observed(path.as_ref(), &Observer::default())
+    }
+
+    /// Opens a file, and tells `observer` of faults in its index, also of those that a later read meets.
+    pub(crate) fn open_observed(path: &Path, observer: &Observer) -> Result<Self> {
         let open = || {
             let preamble = Preamble::open(path)?;
             let Some(file) = open_beside(path) else { return preamble.decode() };
-            let (fault, cause) = match file.map(|file| read(&preamble, path, file)) {
+            let (fault, cause) = match file.map(|file| read(&preamble, path, file, observer)) {
                 Ok(Ok(archive)) => return Ok(archive),
                 Ok(Err(Unusable::Stale)) => {
                     (Unusable::Stale, "is for another archive or release".to_owned())
@@ -143,7 +157,7 @@ impl Archive {
             };
             let mut archive = preamble.decode()?;
             let index = path_for(path);
-            log::warn!("{}: {cause}, and is passed over; {}", index.display(), advice(path));
+            warning!(observer, UnusableIndex, "{}: {cause}, and is passed over", index.display());
             archive.index.file = Some(Err(fault));
             Ok(archive)
         };
@@ -223,9 +237,8 @@ impl IndexFile {
         StagedFile::commit([stage(&Archive::open_without_index(path)?, path)?])
     }
 
-    /// Whether the archive at this path has an index file, current or not. Whoever replaces the archive
-    /// should then [`make`](Self::make) that again.
-    pub fn exists(archive: impl AsRef<Path>) -> bool {
+    /// Whether the archive at this path has an index file, current or not.
+    pub(crate) fn exists(archive: impl AsRef<Path>) -> bool {
         let index = path_for(archive.as_ref());
         index.is_file() && is_replaceable(&index)
     }

@@ -3,8 +3,8 @@
 use ahash::AHashMap;
 
 use super::{Annotation, Feature, Location, Qualifier, Span};
-use crate::builder::annotated::gff::decoded;
-use crate::builder::lines::{fields, lines, words};
+use crate::formats::gff::decoded;
+use crate::formats::lines::{fields, lines, words};
 
 /// One line of a feature.
 #[derive(Clone)]

@@ -10,9 +10,9 @@ pub use location::{Location, Span};
 
 use crate::archive::utf16::ByteOrder;
 use crate::archive::{Format, Record, Sample};
-use crate::builder::annotated::Document;
 use crate::error::{Error, Result};
 use crate::files::names::and_more;
+use crate::formats::document::Document;
 
 /// The qualifiers that may name a feature, the best first. The last two are GFF3's and ApE's.
 const NAMING: [&str; 5] = ["label", "gene", "product", "Name", "ApEinfo_label"];

@@ -3,7 +3,7 @@
 use roxmltree::{Document, Node};
 
 use super::{Annotation, Feature, Location, Qualifier, Span};
-use crate::builder::annotated::snapgene::{self, FEATURES, PRIMERS};
+use crate::formats::snapgene::{self, FEATURES, PRIMERS};
 
 /// `1-20` counts from `first`, and includes both ends.
 fn span(range: &str, first: u64, is_reverse: bool) -> Option<Span> {

@@ -1,8 +1,8 @@
 //! The head and the feature table of a GenBank or EMBL record.
 
 use super::{Annotation, Feature, Location, Qualifier};
-use crate::builder::lines::{lines, words};
-use crate::builder::spaces::{made_plain, trim_start};
+use crate::formats::lines::{lines, words};
+use crate::formats::spaces::{made_plain, trim_start};
 
 /// A feature's type stands 5 columns in, and all else about it 21.
 const DEEP: usize = 12;

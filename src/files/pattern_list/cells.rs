@@ -1,8 +1,8 @@
 //! What a cell of a pattern list holds: a sequence, a column's title, or neither.
 
-use crate::builder::spaces;
 use crate::files::bases::is_dna;
 use crate::files::oligo;
+use crate::formats::spaces;
 
 /// A shorter cell, such as `A` or `tag`, does not show that its column holds DNA.
 const SHORTEST_DNA: usize = 4;

@@ -12,13 +12,12 @@ pub(super) use rows::Row;
 use rows::rows;
 use table::PatternTable;
 
-use super::Input;
 use super::input::read_all;
 use super::names::{first_of, label, number_repeats};
-use super::oligo;
-use crate::builder::spaces;
+use super::{Input, oligo};
 use crate::error::{Result, refuse};
 use crate::files::bases::decoded;
+use crate::formats::spaces;
 
 #[derive(Default)]
 struct List {

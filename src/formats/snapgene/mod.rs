@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use memchr::memmem;
 
-use super::{Document, Fault, RecordEntry};
+use super::document::{Document, Fault, RecordEntry};
 use crate::archive::Alphabet;
 
 /// The first packet's type, length and first content.
-pub(in crate::builder) const MAGIC: &[u8] = b"\x09\0\0\0\x0ESnapGene";
+pub(crate) const MAGIC: &[u8] = b"\x09\0\0\0\x0ESnapGene";
 
 const PACKET_HEAD: usize = 5;
 /// A byte of flags, and then the letters.

@@ -4,20 +4,14 @@
 //! reader only says *where* the letters are, which the usual parsers do not tell; all else is then
 //! kept as layout.
 
-pub(super) mod flat_file;
-pub(super) mod gfa;
-pub(crate) mod gff;
-pub(crate) mod snapgene;
-
 use std::ops::Range;
 use std::path::Path;
 
-use super::census::Census;
 use super::lines::words;
-use super::sniff::PACKED;
-use super::splitter::Splitter;
-use super::store::Batch;
+use super::{genbank, gfa, gff, snapgene};
 use crate::archive::{Alphabet, Format};
+use crate::builder::sniff::PACKED;
+use crate::seq::census::Census;
 
 /// One record of a file.
 #[derive(Default)]
@@ -40,16 +34,16 @@ pub(crate) struct RecordEntry {
 pub(crate) struct Document {
     pub(crate) entries: Vec<RecordEntry>,
     /// The alphabet, if the file states one.
-    pub(super) alphabet: Option<Alphabet>,
-    pub(super) warning: Option<String>,
+    pub(crate) alphabet: Option<Alphabet>,
+    pub(crate) warning: Option<String>,
 }
 
 /// Why a file cannot be read as its format.
-pub(super) type Fault = String;
+pub(crate) type Fault = String;
 
 impl RecordEntry {
     /// A FASTA header that says what the file does.
-    fn header(&self) -> Vec<u8> {
+    pub(crate) fn header(&self) -> Vec<u8> {
         let mut parts = vec![&self.name[..]];
         parts.extend(words(&self.description));
         if self.circular {
@@ -75,14 +69,14 @@ impl Document {
             Format::SnapGene => snapgene::read(file)?,
             Format::Gfa => gfa::read(file)?,
             Format::Gff => gff::read(file),
-            _ => flat_file::read(format, file)?,
+            _ => genbank::read(format, file)?,
         };
         document.name_entries(sample);
         document.warn_of_empty_entries();
         Ok(document)
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }
 
@@ -113,62 +107,18 @@ impl Document {
         self.warn(message);
     }
 
-    fn warn(&mut self, message: String) {
+    pub(super) fn warn(&mut self, message: String) {
         self.warning = Some(match self.warning.take() {
             Some(other) => format!("{other}; {message}"),
             None => message,
         });
     }
 
-    pub(super) fn census(&self, file: &[u8]) -> Census {
+    pub(crate) fn census(&self, file: &[u8]) -> Census {
         let mut census = Census::default();
         for range in self.entries.iter().flat_map(|entry| &entry.sequence) {
             census.add(&file[range.clone()]);
         }
         census
-    }
-}
-
-/// Gives a document to a splitter, one batch at a time.
-pub(super) struct Feeder<'a> {
-    file: &'a [u8],
-    /// The bytes before this have been given.
-    at: usize,
-    entries: std::slice::Iter<'a, RecordEntry>,
-    /// What remains of the current entry's sequence.
-    ranges: &'a [Range<usize>],
-}
-
-impl<'a> Feeder<'a> {
-    pub(super) fn new(document: &'a Document, file: &'a [u8]) -> Self {
-        Self { file, at: 0, entries: document.entries.iter(), ranges: &[] }
-    }
-
-    /// Adds about `len` bytes of the file to `batch`. Returns false if those were the last.
-    pub(super) fn feed(&mut self, len: usize, splitter: &mut Splitter, batch: &mut Batch) -> bool {
-        let goal = self.at + len;
-        while self.at < goal {
-            let Some((range, later)) = self.ranges.split_first() else {
-                let Some(entry) = self.entries.next() else {
-                    splitter.push_gap(&self.file[self.at..]);
-                    return false;
-                };
-                splitter.begin_record(batch);
-                splitter.push_header(&entry.header());
-                self.ranges = &entry.sequence;
-                continue;
-            };
-            if self.at < range.start {
-                splitter.push_gap(&self.file[self.at..range.start]);
-                self.at = range.start;
-            } else if self.at < range.end {
-                let end = range.end.min(self.at + len);
-                self.at += splitter.take_sequence(&self.file[self.at..end], batch);
-            } else {
-                self.ranges = later;
-            }
-        }
-        splitter.fold(batch);
-        true
     }
 }

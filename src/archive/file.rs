@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::lock::Lock;
 use crate::archive::index::file as index;
 use crate::error::Result;
+use crate::observer::{Observer, warning};
 use crate::staged::StagedFile;
 use crate::{Archive, IndexFile};
 
@@ -30,13 +31,20 @@ pub struct ArchiveFile {
     path: PathBuf,
     replace: bool,
     lock: Option<Lock>,
-    skips_index: bool,
+    pub(crate) skips_index: bool,
+    pub(crate) observer: Observer,
 }
 
 impl ArchiveFile {
     /// A new file or, with `replace`, one that may exist.
     pub fn new(path: impl Into<PathBuf>, replace: bool) -> Self {
-        Self { path: path.into(), replace, lock: None, skips_index: false }
+        Self {
+            path: path.into(),
+            replace,
+            lock: None,
+            skips_index: false,
+            observer: Observer::default(),
+        }
     }
 
     /// Waits until no other append holds the file, and gives the archive that it has. Others then wait
@@ -51,18 +59,13 @@ impl ArchiveFile {
         Ok((Self { lock, ..Self::new(path, true) }, Archive::open_without_index(path)?))
     }
 
-    /// Leaves the index file as it is, and so stale.
-    pub fn without_index(self, yes: bool) -> Self {
-        Self { skips_index: yes, ..self }
-    }
-
     /// Writes the archive. An index that cannot be renewed is only a warning.
     ///
     /// # Errors
     ///
-    /// Those of [`StagedFile`], and if another writer replaced the file during an append.
+    /// If the file cannot be written or is not to be replaced, or if another writer replaced the file during an append.
     pub fn write(self, archive: &Archive) -> Result<()> {
-        let Self { path, replace, lock, skips_index } = self;
+        let Self { path, replace, lock, skips_index, observer } = self;
         let file = StagedFile::holding(&path, archive.as_bytes(), replace)?;
         let renews = !skips_index && IndexFile::exists(&path);
         let (index, failure) = match renews.then(|| index::stage(archive, &path)).transpose() {
@@ -71,9 +74,14 @@ impl ArchiveFile {
         };
         lock.iter().try_for_each(Lock::check_unchanged)?;
         StagedFile::commit([file].into_iter().chain(index))?;
-        lock.iter().for_each(Lock::warn_of_new_owner);
-        failure
-            .inspect(|error| log::warn!("{error}. The archive is written, but its index is stale"));
+        lock.iter().for_each(|lock| lock.warn_of_new_owner(&observer));
+        if let Some(error) = failure {
+            warning!(
+                observer,
+                UnusableIndex,
+                "{error}. The archive is written, but its index is stale"
+            );
+        }
         Ok(())
     }
 }

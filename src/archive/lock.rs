@@ -1,32 +1,22 @@
 //! Keeps two appends to one archive from losing each other's samples.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+use same_file::Handle;
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result, refuse};
+use crate::observer::{Observer, warning};
 use crate::staged::{self, Registered, folder_of};
-
-#[cfg(unix)]
-fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    one.dev() == other.dev() && one.ino() == other.ino()
-}
-
-#[cfg(not(unix))]
-fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
-    one.len() == other.len() && one.modified().ok() == other.modified().ok()
-}
 
 /// The right to replace an archive, until it is dropped.
 #[derive(Debug)]
 pub struct Lock {
     path: PathBuf,
     /// The archive as it was when it was locked.
-    found: Metadata,
-    _locked: File,
+    locked: Handle,
     _marker: Option<(NamedTempFile, Registered)>,
 }
 
@@ -63,9 +53,10 @@ impl Lock {
                 Err(_) => Some(marker(path)?),
             };
             // The last holder may have renamed a new archive over this one meanwhile.
-            let found = path.metadata()?;
-            if file.metadata().is_ok_and(|locked| is_same_file(&locked, &found)) {
-                return Ok(Self { path: path.into(), found, _locked: file, _marker: marker });
+            if let Ok(locked) = Handle::from_file(file)
+                && locked == Handle::from_path(path)?
+            {
+                return Ok(Self { path: path.into(), locked, _marker: marker });
             }
         };
         acquire().map_err(|error: Error| {
@@ -75,7 +66,7 @@ impl Lock {
 
     /// Fails if a writer that the lock does not reach, on another machine say, got in between.
     pub fn check_unchanged(&self) -> Result<()> {
-        if !self.path.metadata().is_ok_and(|now| is_same_file(&now, &self.found)) {
+        if !Handle::from_path(&self.path).is_ok_and(|now| now == self.locked) {
             refuse!(
                 Invalid,
                 "{}: was replaced meanwhile. Nothing was appended",
@@ -86,15 +77,17 @@ impl Lock {
     }
 
     /// Says so if the new archive could not be given the old one's owner and group.
-    pub fn warn_of_new_owner(&self) {
+    pub fn warn_of_new_owner(&self, observer: &Observer) {
         #[cfg(unix)]
         {
             use std::os::unix::fs::MetadataExt;
 
-            let owner = |found: &Metadata| format!("{}:{}", found.uid(), found.gid());
-            let before = owner(&self.found);
-            if self.path.metadata().is_ok_and(|now| owner(&now) != before) {
-                log::warn!(
+            let owner = |found: std::fs::Metadata| format!("{}:{}", found.uid(), found.gid());
+            let Ok(before) = self.locked.as_file().metadata().map(owner) else { return };
+            if self.path.metadata().is_ok_and(|now| owner(now) != before) {
+                warning!(
+                    observer,
+                    NewOwner,
                     "{}: you may not give a file to its former owner and group ({before}), so it is now yours",
                     self.path.display()
                 );

@@ -2,9 +2,9 @@
 
 use ahash::AHashMap;
 
-use super::{Document, Fault, RecordEntry};
-use crate::builder::census::Census;
-use crate::builder::lines::{Line, before, fields, unglued};
+use super::document::{Document, Fault, RecordEntry};
+use super::lines::{Line, before, fields, unglued};
+use crate::seq::census::Census;
 
 /// The index of a segment's sequence among its fields. GFA 2 puts a length before it.
 fn sequence_field(fields: &[&[u8]]) -> usize {
@@ -24,7 +24,7 @@ fn is_sequence(field: &[u8]) -> bool {
 }
 
 /// Whether the first line that is no comment can only be GFA's. A table may begin with `S` too.
-pub(in crate::builder) fn begins(head: &[u8]) -> bool {
+pub(crate) fn begins(head: &[u8]) -> bool {
     let is_content = |line: &Line| !line.text.starts_with(b"#") && line.text != b"H";
     let Some(first) = unglued(head, glue).find(is_content) else { return false };
     if first.text.get(1) != Some(&b'\t') {
@@ -104,7 +104,7 @@ fn link<'a>(fields: &[&'a [u8]]) -> Option<([&'a [u8]; 2], bool, bool)> {
     }
 }
 
-pub(super) fn read(file: &[u8]) -> Result<Document, Fault> {
+pub(crate) fn read(file: &[u8]) -> Result<Document, Fault> {
     let mut document = Document::default();
     // For each linked segment, whether all its links join its end to its start, and whether any has an
     // overlap. A loop on a segment that has other links is a tandem repeat, and no circle.

@@ -14,12 +14,12 @@ fn count_in_chunk(chunk: &[u8]) -> u8 {
 }
 
 /// The number of A, C, G, T, U and N, in either case.
-pub(super) fn count_bases(letters: &[u8]) -> u64 {
+pub(crate) fn count_bases(letters: &[u8]) -> u64 {
     letters.chunks(CHUNK).map(|chunk| u64::from(count_in_chunk(chunk))).sum()
 }
 
 /// Whether `part` is at least 90% of `whole`.
-pub(super) fn mostly(part: u64, whole: u64) -> bool {
+pub(crate) fn mostly(part: u64, whole: u64) -> bool {
     10 * u128::from(part) >= 9 * u128::from(whole)
 }
 
@@ -55,14 +55,14 @@ const KINDS: [LetterClass; 256] = {
 
 /// How many letters of each kind a sequence has.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Census([u64; 5]);
+pub(crate) struct Census([u64; 5]);
 
 impl Census {
     fn count(&self, kind: LetterClass) -> u64 {
         self.0[kind as usize]
     }
 
-    pub(super) fn add(&mut self, letters: &[u8]) {
+    pub(crate) fn add(&mut self, letters: &[u8]) {
         for chunk in letters.chunks(CHUNK) {
             if usize::from(count_in_chunk(chunk)) == chunk.len() {
                 self.0[LetterClass::Base as usize] += chunk.len() as u64;
@@ -74,7 +74,7 @@ impl Census {
         }
     }
 
-    pub(super) fn is_nucleotide(&self) -> bool {
+    pub(crate) fn is_nucleotide(&self) -> bool {
         let bases = self.count(LetterClass::Base);
         mostly(bases, bases + self.count(LetterClass::Foreign))
             && (bases >= self.count(LetterClass::Code) || bases >= CONVINCING_BASES)
@@ -82,7 +82,7 @@ impl Census {
     }
 
     /// Whether digits are the sequence itself, there being no letters for them to number.
-    pub(super) fn is_only_digits(&self) -> bool {
+    pub(crate) fn is_only_digits(&self) -> bool {
         let letters = [LetterClass::Base, LetterClass::Code, LetterClass::Foreign];
         self.count(LetterClass::Digit) > 0 && letters.iter().all(|&kind| self.count(kind) == 0)
     }

@@ -2,13 +2,13 @@
 
 use ahash::AHashSet;
 
-use super::{Document, RecordEntry};
-use crate::builder::lines::{before, fields, lines, unglued, words};
+use super::document::{Document, RecordEntry};
+use super::lines::{before, fields, lines, unglued, words};
 
 const COLUMNS: usize = 9;
 
 /// Whether the file declares itself GFF, or has a feature and then a FASTA part.
-pub(in crate::builder) fn begins(head: &[u8]) -> bool {
+pub(crate) fn begins(head: &[u8]) -> bool {
     let is_feature = |text| fields(text).count() == COLUMNS;
     let first_content = lines(head).find(|line| !line.text.starts_with(b"#"));
     let mut comments = lines(head).take_while(|line| line.text.starts_with(b"#"));

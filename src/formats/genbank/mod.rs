@@ -2,10 +2,10 @@
 //!
 //! Plasmid editors keep to the keywords but not to the columns, so lines are read as words.
 
-use super::{Document, Fault, RecordEntry};
+use super::document::{Document, Fault, RecordEntry};
+use super::lines::{Line, before, lines, unglued, words};
+use super::spaces;
 use crate::archive::{Alphabet, Format};
-use crate::builder::lines::{Line, before, lines, unglued, words};
-use crate::builder::spaces;
 
 /// A keyword stands at the margin. Continued lines, which may begin with any word, stand 12
 /// columns in; EMBL's sequence stands 5 in.
@@ -53,7 +53,7 @@ fn is_placeholder(name: &[u8]) -> bool {
 }
 
 /// The format of a file that begins so, if it is one of the two.
-pub(in crate::builder) fn format_of(head: &[u8]) -> Option<Format> {
+pub(crate) fn format_of(head: &[u8]) -> Option<Format> {
     lines(head).take(HEADING_LINES).enumerate().find_map(|(index, line)| {
         let (keyword, rest) = split_keyword(line.text);
         let rest = &spaces::made_plain(rest);
@@ -185,7 +185,7 @@ fn glue(line: &[u8]) -> Option<usize> {
     }
 }
 
-pub(super) fn read(format: Format, file: &[u8]) -> Result<Document, Fault> {
+pub(crate) fn read(format: Format, file: &[u8]) -> Result<Document, Fault> {
     let genbank = format == Format::GenBank;
     let opening: &[u8] = if genbank { b"LOCUS" } else { b"ID" };
     let mut document = Document::default();

@@ -1,0 +1,105 @@
+//! Warnings: what is doubtful about an input, but no error.
+
+/// Something doubtful that a task noticed. An [`Observer`](crate::Observer) receives it.
+///
+/// The message names no flag or argument. A front end adds advice in its own terms, chosen by the kind.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Warning {
+    /// What is doubtful.
+    pub kind: WarningKind,
+    /// One sentence that names the file, record or pattern.
+    pub message: String,
+}
+
+/// What a [`Warning`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// An index file is stale or damaged, so the archive is read without it.
+    UnusableIndex,
+    /// Part of an archive is damaged, and the copy in its index file is used.
+    DamagedArchive,
+    /// An archive that was appended to could not keep its owner.
+    NewOwner,
+    /// Files, samples, patterns or lines were left out.
+    Skipped,
+    /// A file, directory or record has nothing in it.
+    Empty,
+    /// A file may not have been read as it was meant.
+    Misread,
+    /// A sample is searched as raw bytes, though it may be a sequence file.
+    ReadAsBytes,
+    /// A sample is read as protein, though the query is DNA.
+    ReadAsProtein,
+    /// A sample is stored, but can be searched only as raw bytes.
+    Unsearchable,
+    /// Records, patterns or samples share a name, or a name had to be changed.
+    Names,
+    /// A feature of a record is doubtful, or was left out.
+    Annotation,
+    /// A region passes the end of its record.
+    PastEnd,
+    /// An option has no effect on these inputs.
+    NoEffect,
+    /// A pattern has an IUPAC code that matches only itself.
+    IupacCode,
+    /// A query has letters that cannot match nucleotides.
+    NotBases,
+    /// A pattern is not ASCII, and edits count its bytes.
+    NotAscii,
+    /// A pattern has several lines, which may be a list of patterns.
+    SeveralLines,
+    /// An oligo lost its vendor's marks.
+    VendorMarks,
+    /// A pattern is longer than every record.
+    PatternTooLong,
+    /// So many edits are allowed that unrelated sequence matches.
+    ChanceMatches,
+    /// Records that are marked as circular are searched as linear.
+    SearchedAsLinear,
+    /// Only records that are marked as circular count as circles, and some or all are not marked.
+    NotMarkedCircular,
+    /// A record was rotated, though its file says that it is linear.
+    RotatedLinear,
+    /// A record ends with its own beginning.
+    Overlap,
+    /// A record was left untrimmed, because it is repetitive.
+    Repetitive,
+    /// A record may have been taken for a multimer wrongly, or not taken for one.
+    Multimer,
+    /// A record has no reference within k edits.
+    NoReference,
+    /// The gene at which a circle is to begin is missing, or occurs twice.
+    NoSingleOrigin,
+    /// A record looks like a raw read, and not like an assembly.
+    RawRead,
+    /// The records depart from the sheet that names their references.
+    Unexpected,
+    /// A hint: a hit spans only part of a circle, so it does not compare whole circles.
+    PartOfCircle,
+    /// A hint: a pattern occurs as a gene does, so its rotations may not be wanted.
+    LikeGene,
+    /// A hint: a draft lacks a long pattern, which a screen would find in pieces.
+    PerhapsSplit,
+}
+
+impl WarningKind {
+    /// Whether the answer is right as asked, and another question may only suit better.
+    pub fn is_hint(self) -> bool {
+        matches!(self, Self::PartOfCircle | Self::LikeGene | Self::PerhapsSplit)
+    }
+}
+
+/// The end of a message that names only the first of several things.
+#[cfg(feature = "files")]
+pub(crate) fn and_more(others: usize) -> String {
+    if others > 0 { format!(", and {others} more") } else { String::new() }
+}
+
+/// Names the first of some things and counts the others, if there are any.
+#[cfg(feature = "files")]
+pub(crate) fn first_of(all: impl IntoIterator<Item = impl std::fmt::Display>) -> Option<String> {
+    let mut all = all.into_iter();
+    Some(format!("{}{}", all.next()?, and_more(all.count())))
+}
