@@ -117,8 +117,6 @@ choices! {
         BandedGates = "banded-gates",
         /// For almost periodic strings
         Progressions = "progressions",
-        /// The same with many edits, at the ends of an array
-        Fringe = "fringe",
         /// For anything
         Scan = "scan",
     }
@@ -137,7 +135,6 @@ choices! {
         Band = "band",
         ShortScan = "short-scan",
         FewSections = "few-sections",
-        Arcs = "arcs",
         CircleGates = "circle-gates",
         SeedSites = "seed-sites",
         VagueTiles = "vague-tiles",

@@ -130,7 +130,6 @@ impl Representatives {
             // A later representative must be closer to win.
             let limit = best.map_or(k + 1, |best| best.edits + u64::from(number <= best.number));
             if least_edits < limit
-                && !strands.rule_out(strand, letters, k.min(limit - 1))
                 && let Some(Distance { edits, turn }) =
                     strands.closest([strand].into_iter(), letters, k.min(limit - 1))
             {

@@ -5,9 +5,8 @@ use std::cell::OnceCell;
 use super::Circle;
 use crate::align::{Cigar, Rules, Step};
 use crate::cpm::Stats;
-use crate::cpm::bytes::{Arcs, CirclePair, Closest, Prepared};
+use crate::cpm::bytes::{CirclePair, Closest, Prepared};
 use crate::seq::{Strand, Turn};
-use crate::tuning::FastPath;
 
 /// A turn and its distance. The order of the fields is the order of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,12 +20,11 @@ pub(super) struct PreparedStrands<'a> {
     /// The most edits that will be asked about.
     k: u64,
     prepared: [OnceCell<Prepared>; 2],
-    arcs: [OnceCell<Option<Arcs>>; 2],
 }
 
 impl<'a> PreparedStrands<'a> {
     pub(super) fn new(circle: &'a Circle, k: u64) -> Self {
-        Self { circle, k, prepared: Default::default(), arcs: Default::default() }
+        Self { circle, k, prepared: Default::default() }
     }
 
     fn prepared(&self, strand: Strand) -> &Prepared {
@@ -39,14 +37,6 @@ impl<'a> PreparedStrands<'a> {
                 None,
             )
         })
-    }
-
-    /// A quick test, which holds only if no turn on `strand` is within `k` edits of `reference`.
-    pub(super) fn rule_out(&self, strand: Strand, reference: &[u8], k: u64) -> bool {
-        let arcs =
-            self.arcs[strand as usize].get_or_init(|| Arcs::new(self.prepared(strand).letters()));
-        FastPath::Arcs.is_on(self.circle.without)
-            && arcs.as_ref().is_some_and(|arcs| arcs.rule_out(reference, k))
     }
 
     /// The turn on one of `strands` that is closest to `reference`, if it is within `k` edits.

@@ -44,7 +44,6 @@ stats! {
     scanned_windows = "stretches scanned",
     periodic_windows = "periodic stretches",
     junction_windows = "cut-repeat stretches",
-    fringes = "fringes",
     /// Sites of pieces that were followed up to the records.
     seeds_followed = "seeds followed",
     /// Those of them that their own rotations showed to be chance.

@@ -212,11 +212,10 @@ fn case_for(engine: Engine, rng: &mut Rng) -> (Vec<u8>, Vec<u8>, Rules, &'static
         Engine::Gates => (rng.usize(..m / 6), "gates"),
         Engine::BandedGates => (rng.usize(..m / 6), "banded gates"),
         Engine::Progressions => (rng.usize(..5), "periodic stretches"),
-        Engine::Fringe => (rng.usize(..m / 4), "fringes"),
         Engine::Scan => (rng.usize(..m / 3), "stretches scanned"),
     };
     let mut rules = Rules { circular: rng.bool(), ..inputs::rules(rng, k) };
-    rules.hamming &= engine != Engine::Junction && engine != Engine::Fringe;
+    rules.hamming &= engine != Engine::Junction;
     let (mut pattern, mut text) = match rng.bool() {
         true if !counter.ends_with("gates") => inputs::pair(rng, m, 2 * m, k),
         _ => inputs::copies(rng, b"ACGT", m, k),
@@ -287,20 +286,18 @@ fn a_flawed_repeat_is_found_in_its_array() {
         let text =
             [inputs::random(&mut rng, b"ACGT", 50), array, inputs::random(&mut rng, b"ACGT", 50)]
                 .concat();
-        for (engine, counter) in [(Engine::Scan, "stretches scanned"), (Engine::Fringe, "fringes")]
-        {
-            let searcher = rules.searcher().forcing(None, Some(engine));
+        for engine in [Some(Engine::Scan), None] {
+            let searcher = rules.searcher().forcing(None, engine);
             let what = format!("seed {seed} {engine:?}");
             let (_, stats) = check_hits(&pattern, &text, rules, &searcher, &what);
-            assert!(runs(stats, counter) > 0, "{what}");
+            assert!(engine.is_none() || runs(stats, "stretches scanned") > 0, "{what}");
         }
     }
 }
 
-/// Brute force is out of reach at a size where most anchors have their letters in common.
+/// Brute force is out of reach at this size, so the forced scan stands in for it.
 #[test]
-fn the_fringes_of_a_long_array_are_those_of_the_scan() {
-    let mut chosen = 0;
+fn the_stages_find_the_starts_of_the_scan_in_a_long_array() {
     for (seed, mut rng) in seeds(30) {
         let len = rng.usize(1..9);
         let unit = inputs::random(&mut rng, b"ACGT", len);
@@ -311,17 +308,12 @@ fn the_fringes_of_a_long_array_are_those_of_the_scan() {
         let flanks = [0, 1].map(|_| inputs::random(&mut rng, b"ACGT", 150));
         let archive = inputs::genomes(&[[&flanks[0][..], &array, &flanks[1]].concat()], true);
         let k = rng.u32(20..40);
-        let [expected, found, unforced] =
-            [Some(Engine::Scan), Some(Engine::Fringe), None].map(|engine| {
-                let searcher = slpcpm::Searcher::new(k).forcing(None, engine);
-                searcher.search(&Pattern::new(&pattern).unwrap(), &archive).unwrap()
-            });
+        let [expected, found] = [Some(Engine::Scan), None].map(|engine| {
+            let searcher = slpcpm::Searcher::new(k).forcing(None, engine);
+            searcher.search(&Pattern::new(&pattern).unwrap(), &archive).unwrap()
+        });
         assert!(found.positions().eq(expected.positions()), "seed {seed}");
-        assert!(unforced.positions().eq(expected.positions()), "seed {seed}");
-        assert!(runs(found.stats(), "fringes") > 0, "seed {seed}");
-        chosen += runs(unforced.stats(), "fringes");
     }
-    assert!(chosen > 10, "{chosen}");
 }
 
 #[test]

@@ -6,7 +6,6 @@
 use std::ops::Range;
 
 use super::{Masks, Word, step};
-use crate::simd::vectorized;
 
 /// One bit for each row of each lane.
 #[derive(Clone, Copy)]
@@ -60,23 +59,6 @@ impl<W: Word, const LANES: usize, const WORDS: usize> Lanes<W, LANES, WORDS> {
         let score = std::array::from_fn(|lane| self.lens[lane]);
         let up = self.own.0.map(|word| std::array::from_fn(|lane| word[lane]));
         Columns { up, down: [[W::zero(); USED]; WORDS], score, lowest: score }
-    }
-
-    /// The fewest edits of the first `USED` strings anywhere in a text, which is given in parts.
-    #[inline]
-    pub(crate) fn fewest_edits<'t, const USED: usize>(
-        &self,
-        text: impl IntoIterator<Item = impl IntoIterator<Item = &'t u8>>,
-    ) -> [W; USED] {
-        vectorized!({
-            let mut columns = self.columns();
-            for part in text {
-                for &letter in part {
-                    columns.advance(self.masks.of(letter));
-                }
-            }
-            columns.take_lowest()
-        })
     }
 }
 

@@ -1,7 +1,6 @@
 //! Fast paths for a pattern and a window that are held as letters.
 
 mod codes;
-mod fringe;
 mod gates;
 mod goals;
 mod grams;
@@ -26,7 +25,7 @@ use scan::Scanner;
 use short::Short;
 use sieve::Sieve;
 use stages::{Stage, Staged};
-pub(crate) use turns::{Arcs, CirclePair, Closest};
+pub(crate) use turns::{CirclePair, Closest};
 
 use super::best::Best;
 use super::single::Anchors;
@@ -61,7 +60,6 @@ pub(crate) struct Prepared {
     sieve: OnceLock<Option<Sieve>>,
     probes: OnceLock<Probes>,
     cut_repeat: OnceLock<Option<CutRepeat>>,
-    distinct_share: OnceLock<f64>,
     masks: OnceLock<Rotations>,
     short: OnceLock<Short>,
     stages: Vec<Stage>,
@@ -133,7 +131,6 @@ impl Prepared {
             sieve: OnceLock::new(),
             probes: OnceLock::new(),
             cut_repeat: OnceLock::new(),
-            distinct_share: OnceLock::new(),
             masks: OnceLock::new(),
             short: OnceLock::new(),
             stages: Vec::new(),

@@ -5,7 +5,6 @@
 
 use std::ops::Range;
 
-use super::fringe::{self, Column};
 use super::gates::{Gates, bands};
 use super::goals::ByteGoal;
 use super::{ByteStrings, Prepared};
@@ -13,7 +12,7 @@ use crate::align::myers::LANES;
 use crate::cost;
 use crate::cpm::starts::bridged;
 use crate::cpm::{Stats, adaptive};
-use crate::tuning::Engine::{self, BandedGates, Fringe, Junction, Progressions, Scan, Sieve};
+use crate::tuning::Engine::{self, BandedGates, Junction, Progressions, Scan, Sieve};
 
 /// A shorter pattern has sections too short for useful lower bounds, and a scan of it is cheap.
 const LONG_FROM: usize = 400;
@@ -28,9 +27,6 @@ const SIEVE_CELLS: u64 = 3;
 /// The passes that a scan usually takes in a locus, and in a tandem array of like copies.
 const LOCUS_PASSES: usize = 20;
 const ARRAY_PASSES: usize = 8;
-/// A fringe may spend so many times the rate of the scan's words, since a narrow band has more to
-/// do besides them.
-const FRINGE_BEFORE_SCAN: f64 = 3.0;
 
 /// An engine, and the most that it may spend on each letter.
 pub(super) type Stage = (Engine, f64);
@@ -66,8 +62,6 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
         None => {
             let is_late = pattern.m >= LATE_SIEVE_FROM
                 || pattern.rules.k.pow(2) > SIEVE_CELLS * pattern.m as u64;
-            // At an array's end the scan tries each rotation, in a band of 2k rows.
-            let words = pattern.rotations().div_ceil(LANES) * (pattern.rules.k as usize / 32 + 3);
             vec![
                 // No bound tells a cut repeat's rotations apart, so a scan would try them all.
                 (Junction, scan(usize::MAX)),
@@ -80,7 +74,6 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
                 (Scan, ARRAY_PASSES as f64 * pass),
                 (gates, UNLIMITED),
                 (Progressions, scan(LOCUS_PASSES)),
-                (Fringe, FRINGE_BEFORE_SCAN * cost::SCAN_WORD * words as f64),
             ]
         }
     };
@@ -170,23 +163,6 @@ impl<G: ByteGoal> Staged<'_, '_, '_, G> {
                     adaptive::search(&strings, starts, self.goal);
                     Vec::new()
                 })
-            }
-            Fringe if rules.hamming || rules.linear => None,
-            Fringe => {
-                let union = self.goal.as_union()?;
-                let mut open = Vec::new();
-                for starts in Column::parts(&strings, union.gaps(starts)) {
-                    let share =
-                        pattern.distinct_share.get_or_init(|| fringe::distinct_share(&strings));
-                    match Column::cheapest(&strings, starts.clone(), *share, budget) {
-                        Some(column) => {
-                            self.stats.fringes += 1;
-                            column.add_starts(pattern.root, union);
-                        }
-                        None => open.push(starts),
-                    }
-                }
-                Some(open)
             }
             Scan => {
                 self.stats.scanned_windows += 1;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Coalesced, StartSet, merged, overlap};
+use super::{Coalesced, StartSet, merged};
 use crate::cpm::Wanted;
 
 /// Chains are made disjoint whenever they have doubled and grown by this many, which bounds their
@@ -59,14 +59,6 @@ impl Union {
         let range = range.start.max(self.owned.start)..range.end.min(self.owned.end);
         let index = self.intervals.partition_point(|held| held.end < range.end);
         range.is_empty() || self.intervals.get(index).is_some_and(|held| held.start <= range.start)
-    }
-
-    /// The parts of `range` that it does not [cover](Self::covers).
-    pub(crate) fn gaps(&self, range: Range<u64>) -> Vec<Range<u64>> {
-        let ends = self.intervals.iter().map(|held| held.start).chain([u64::MAX]);
-        let starts = [0].into_iter().chain(self.intervals.iter().map(|held| held.end));
-        let gaps = starts.zip(ends).map(|(start, end)| overlap(&(start..end), &range));
-        gaps.filter(|gap| !self.covers(gap.clone())).collect()
     }
 
     pub(crate) fn add(&mut self, range: Range<i128>) {

@@ -3,10 +3,7 @@
 //! Gates settle related circles at the cost of their distance, and lower bounds dismiss unrelated ones.
 //! What they leave goes to a branch and bound over the offsets.
 
-mod arcs;
 mod offsets;
-
-pub(crate) use arcs::Arcs;
 
 use super::Prepared;
 use super::gates::{GateOutcome, Seed, closest_by_gates};
