@@ -68,7 +68,7 @@ pub use archive::index::{Index, IndexFile};
 pub use archive::{Alphabet, Archive, Format, Info, Record, Sample};
 pub use builder::Builder;
 pub use cancel::Workers;
-pub use circles::{Anchored, Circle, Comparison, Difference, Member, Trimmed, Trimmer};
+pub use circles::{Anchored, Circle, Comparison, Member, Trimmed, Trimmer};
 pub use cpm::starts::Chain;
 pub use cpm::{Algorithm, Stats};
 pub use diff::{Change, Diff, Differ, Event};

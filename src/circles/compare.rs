@@ -1,7 +1,5 @@
 //! A circle's distance from references.
 
-use std::ops::Range;
-
 use super::strands::{Distance, PreparedStrands};
 use super::{Circle, tidy};
 use crate::align::threshold::MAX_EDITS;
@@ -29,24 +27,9 @@ pub struct Comparison {
     pub edits: u64,
     /// Their alignment, in SAM's `=`, `X`, `I` and `D`. `I` is a letter that only the circle has.
     pub cigar: String,
-    /// What to replace in the repeated reference to get the turned circle, from left to right.
-    ///
-    /// The fewest edits scatter a long gap that has another change nearby. Here it is one
-    /// difference, as is a stretch that unrelated letters replace, so these may add up to more edits.
-    pub differences: Vec<Difference>,
     steps: Cigar,
     matches: u64,
     lengths: [u64; 2],
-}
-
-/// Letters of a reference, and those that a circle has in their place. Either may be none.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Difference {
-    /// The range in the repeated reference.
-    pub reference: Range<u64>,
-    /// The range in the turned circle.
-    pub circle: Range<u64>,
 }
 
 impl Comparison {
@@ -148,36 +131,10 @@ impl Circle {
                 turn,
                 edits,
                 cigar: cigar.to_string(),
-                differences: differences(&tidy::with_whole_gaps(&cigar, turned, &text)),
                 matches: matching.map(|&(_, count)| count).sum(),
                 lengths: [self.len(), references[reference].len()],
                 steps: cigar,
             }
         }))
     }
-}
-
-/// The stretches between an alignment's matches.
-fn differences(cigar: &Cigar) -> Vec<Difference> {
-    /// Letters that are aligned with unrelated ones match in runs shorter than this.
-    const CHANCE_MATCH: usize = 12;
-    /// So many runs of edits between those, with so long a gap in all, are one replacement.
-    const MANY_RUNS: usize = 16;
-    const LONG_GAP: usize = 32;
-
-    let spanning = |runs: &[tidy::Run]| Difference {
-        reference: runs[0].columns.start as u64..runs[runs.len() - 1].columns.end as u64,
-        circle: runs[0].rows.start as u64..runs[runs.len() - 1].rows.end as u64,
-    };
-    let mut differences = Vec::new();
-    for near in tidy::runs(cigar).chunk_by(|a, b| b.rows.start - a.rows.end < CHANCE_MATCH) {
-        let whole = spanning(near);
-        let gap = whole.reference.clone().count().abs_diff(whole.circle.clone().count());
-        if near.len() >= MANY_RUNS && gap >= LONG_GAP {
-            differences.push(whole);
-        } else {
-            differences.extend(near.chunk_by(|a, b| b.rows.start == a.rows.end).map(spanning));
-        }
-    }
-    differences
 }

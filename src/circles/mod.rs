@@ -13,5 +13,5 @@ mod trim;
 pub use anchor::Anchored;
 pub use circle::Circle;
 pub use cluster::Member;
-pub use compare::{Comparison, Difference};
+pub use compare::Comparison;
 pub use trim::{Trimmed, Trimmer};

@@ -8,16 +8,12 @@ use crate::align::{Cigar, Step};
 
 /// Chance matches within a scattered gap are far shorter than this.
 const LONG_MATCH: usize = 32;
-/// A gap this long is made whole even at the price of more edits, if that leaves no more than one
-/// run for every `RUNS_SAVED`.
-const LONG_GAP: usize = 8;
-const RUNS_SAVED: usize = 3;
 
 /// A run of edits of one kind.
-pub(super) struct Run {
+struct Run {
     step: Step,
-    pub(super) rows: Range<usize>,
-    pub(super) columns: Range<usize>,
+    rows: Range<usize>,
+    columns: Range<usize>,
 }
 
 impl Run {
@@ -26,7 +22,7 @@ impl Run {
     }
 }
 
-pub(super) fn runs(cigar: &Cigar) -> Vec<Run> {
+fn runs(cigar: &Cigar) -> Vec<Run> {
     let mut runs = Vec::new();
     let mut rows = 0..0;
     let mut columns = 0..0;
@@ -42,34 +38,18 @@ pub(super) fn runs(cigar: &Cigar) -> Vec<Run> {
 
 /// An alignment with as few edits, and no more gaps than need be.
 pub(super) fn with_fewest_gaps(cigar: &Cigar, pattern: &[u8], text: &[u8]) -> Cigar {
-    let same_edits =
-        |runs: &[Run], gap: usize| Some(runs.iter().map(Run::len).sum::<usize>() - gap);
-    Tidier::new(pattern, text, same_edits).rewrite(cigar)
+    Tidier { pattern, text, out: Cigar::default(), rows: 0 }.rewrite(cigar)
 }
 
-/// An alignment in which long gaps are whole, perhaps with more edits.
-pub(super) fn with_whole_gaps(cigar: &Cigar, pattern: &[u8], text: &[u8]) -> Cigar {
-    let fewer_runs = |runs: &[Run], gap: usize| {
-        (runs.len() / RUNS_SAVED).checked_sub(1).filter(|_| gap >= LONG_GAP)
-    };
-    Tidier::new(pattern, text, fewer_runs).rewrite(cigar)
-}
-
-struct Tidier<'a, F> {
+struct Tidier<'a> {
     pattern: &'a [u8],
     text: &'a [u8],
-    /// The most mismatches with which some runs may become one gap of the given length.
-    allowed: F,
     out: Cigar,
     /// The letters of the pattern that `out` has.
     rows: usize,
 }
 
-impl<'a, F: Fn(&[Run], usize) -> Option<usize>> Tidier<'a, F> {
-    fn new(pattern: &'a [u8], text: &'a [u8], allowed: F) -> Self {
-        Self { pattern, text, allowed, out: Cigar::default(), rows: 0 }
-    }
-
+impl Tidier<'_> {
     fn rewrite(mut self, cigar: &Cigar) -> Cigar {
         let runs = runs(cigar);
         // In a repeat, the pieces of a lone gap may lie anywhere.
@@ -114,7 +94,8 @@ impl<'a, F: Fn(&[Run], usize) -> Option<usize>> Tidier<'a, F> {
         let pattern = &self.pattern[rows.clone()];
         let text = &self.text[columns];
         let gap = pattern.len().abs_diff(text.len());
-        let allowed = (self.allowed)(runs, gap).filter(|_| runs.len() > 1);
+        // More mismatches than this would add edits.
+        let allowed = (runs.len() > 1).then(|| runs.iter().map(Run::len).sum::<usize>() - gap);
         let Some(place) = allowed.and_then(|allowed| place_of_gap(pattern, text, allowed)) else {
             return false;
         };
