@@ -1,65 +1,71 @@
-//! Tells which local alignments have stayed, and which were inverted or moved.
+//! Decides which local alignments are collinear with the reference, and which are inverted or moved.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::SHORTEST_EVENT;
-use super::layout::Arrangement;
-use super::tiling::AlignmentEnd;
+use super::arrangement::Arrangement;
+use super::costs::length;
+use super::cover::AlignmentEnd;
+use super::{SHORTEST_EVENT, StructuralVariants};
 use crate::align::local::LocalAlignment;
 use crate::seq::Strand;
 
-/// The collinear run is taken to hold one of so many of the longest local alignments.
+/// The collinear chain is taken to hold one of the longest local alignments. This many are tried.
 const LONGEST_TRIED: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
-    /// One of the longest run of local alignments that keeps the reference's order and strand.
+    /// Part of the heaviest chain of local alignments that keeps the reference's order and strand.
     Collinear,
     Inversion,
     Move,
 }
 
-/// Of two local alignments of one length, the one that starts lower is lighter, and so is the one
-/// that moves.
-fn weight(layout: &Arrangement, index: usize) -> i128 {
-    let range = layout.locals[index].in_reference();
-    (i128::from(range.end - range.start) << 64)
-        + i128::from(range.start.rem_euclid(layout.circumference))
+impl Role {
+    pub(super) fn breakpoints(self) -> i64 {
+        match self {
+            Self::Collinear => 0,
+            Self::Inversion => 2,
+            Self::Move => 3,
+        }
+    }
 }
 
-/// The roles with the heaviest collinear run that holds the local alignment `first`, and that
-/// collinear run's weight.
-fn roles_from(layout: &Arrangement, first: usize) -> (i128, Vec<Role>) {
-    let count = layout.locals.len();
+/// An alignment's length in the reference. On a tie the lower start is lighter, and so is the one that moves.
+fn weight(arrangement: &Arrangement, index: usize) -> i128 {
+    let range = arrangement.locals[index].in_reference();
+    let start = range.start.rem_euclid(arrangement.circumference);
+    (i128::from(length(range)) << 64) + i128::from(start)
+}
+
+/// The weight of the heaviest collinear chain through the alignment `first`, and the roles that follow.
+fn roles_from(arrangement: &Arrangement, first: usize) -> (i128, Vec<Role>) {
+    let count = arrangement.locals.len();
     let in_order = || (first..count).chain(0..first);
-    let rank = |index: usize| (layout.ranks[index] + count - layout.ranks[first]) % count;
-    let is_forward = |index: &usize| layout.locals[*index].strand == Strand::Forward;
-    // By rank, the runs that are heavier than any which ends lower.
-    let mut runs = BTreeMap::<usize, (i128, usize)>::new();
+    let rank = |index: usize| (arrangement.ranks[index] + count - arrangement.ranks[first]) % count;
+    let is_forward = |index: &usize| arrangement.locals[*index].strand == Strand::Forward;
+    // By the rank of their last alignment, the chains that are heavier than any which ends lower.
+    let mut chains = BTreeMap::<usize, (i128, usize)>::new();
     let mut previous = vec![None; count];
     for index in in_order().filter(is_forward) {
-        let below = runs.range(..rank(index)).next_back().map(|(_, &run)| run);
-        let total = below.map_or(0, |(total, _)| total) + weight(layout, index);
+        let below = chains.range(..rank(index)).next_back().map(|(_, &chain)| chain);
+        let total = below.map_or(0, |(total, _)| total) + weight(arrangement, index);
         previous[index] = below.map(|(_, last)| last);
-        while let Some((&above, &(other, _))) = runs.range(rank(index)..).next()
+        while let Some((&above, &(other, _))) = chains.range(rank(index)..).next()
             && other <= total
         {
-            runs.remove(&above);
+            chains.remove(&above);
         }
-        runs.insert(rank(index), (total, index));
+        chains.insert(rank(index), (total, index));
     }
-    let (total, last) = runs.into_values().next_back().expect("the first alignment is forward");
+    let (total, last) = chains.into_values().next_back().expect("the first alignment is forward");
     let mut roles = vec![Role::Move; count];
     std::iter::successors(Some(last), |&index| previous[index])
         .for_each(|index| roles[index] = Role::Collinear);
 
-    let mut collinear = in_order()
-        .filter(|&index| roles[index] == Role::Collinear)
-        .map(rank)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .skip(1);
+    let is_collinear = |index: &usize| roles[*index] == Role::Collinear;
+    let ranks: Vec<_> = in_order().filter(is_collinear).map(rank).collect();
+    let mut collinear = ranks.into_iter().skip(1);
     let mut between = 0..0;
     for index in in_order() {
         if roles[index] == Role::Collinear {
@@ -72,67 +78,62 @@ fn roles_from(layout: &Arrangement, first: usize) -> (i128, Vec<Role>) {
     (total, roles)
 }
 
-/// What is told of a record on its forward strand.
-struct Story {
+/// The roles that the local alignments have if the record is read on its forward strand.
+struct Explanation {
     roles: Vec<Role>,
-    breaks: usize,
+    breakpoints: i64,
     collinear_weight: i128,
 }
 
-fn story(layout: &Arrangement) -> Option<Story> {
-    let is_forward = |index: &usize| layout.locals[*index].strand == Strand::Forward;
-    let mut longest: Vec<_> = (0..layout.locals.len()).filter(is_forward).collect();
-    longest.sort_by_key(|&index| Reverse(weight(layout, index)));
-    let tries = longest.into_iter().take(LONGEST_TRIED).map(|first| roles_from(layout, first));
+fn explain(arrangement: &Arrangement) -> Option<Explanation> {
+    let is_forward = |index: &usize| arrangement.locals[*index].strand == Strand::Forward;
+    let mut longest: Vec<_> = (0..arrangement.locals.len()).filter(is_forward).collect();
+    longest.sort_by_key(|&index| Reverse(weight(arrangement, index)));
+    let tries = longest.into_iter().take(LONGEST_TRIED).map(|first| roles_from(arrangement, first));
     let (total, roles) = tries.max_by_key(|(total, _)| *total)?;
-    let breaks = |role: &Role| match role {
-        Role::Collinear => 0,
-        Role::Inversion => 2,
-        Role::Move => 3,
-    };
-    Some(Story { breaks: roles.iter().map(breaks).sum(), collinear_weight: total, roles })
+    let breakpoints = roles.iter().map(|role| role.breakpoints()).sum();
+    Some(Explanation { breakpoints, collinear_weight: total, roles })
 }
 
-/// The layout on the strand with the heavier collinear run, and each local alignment's role. With
-/// `has_structure`, the other strand wins if it needs only inversions, and fewer breaks.
-pub(super) fn framed(layout: Arrangement, has_structure: bool) -> (Arrangement, Vec<Role>) {
-    let flipped = layout.flipped();
-    let mut told: Vec<_> = [layout, flipped]
-        .into_iter()
-        .filter_map(|layout| Some((story(&layout)?, layout)))
-        .collect();
-    told.sort_by_key(|(story, _)| Reverse(story.collinear_weight));
-    let is_lighter_simpler = matches!(&told[..], [(heavier, _), (lighter, _)]
-        if has_structure && lighter.breaks < heavier.breaks && !lighter.roles.contains(&Role::Move));
-    let (story, layout) = told.swap_remove(usize::from(is_lighter_simpler));
-    (layout, story.roles)
+/// Turns the record to the strand with the heavier collinear chain, and gives each alignment its role. If
+/// structural variants are called, the other strand wins when it needs no move and fewer breakpoints.
+pub(super) fn oriented(
+    arrangement: Arrangement,
+    variants: StructuralVariants,
+) -> (Arrangement, Vec<Role>) {
+    let flipped = arrangement.flipped();
+    let explained = |arrangement| Some((explain(&arrangement)?, arrangement));
+    let mut strands: Vec<_> = [arrangement, flipped].into_iter().filter_map(explained).collect();
+    strands.sort_by_key(|(explanation, _)| Reverse(explanation.collinear_weight));
+    let is_lighter_simpler = variants == StructuralVariants::Called
+        && matches!(&strands[..], [(heavier, _), (lighter, _)]
+            if lighter.breakpoints < heavier.breakpoints && !lighter.roles.contains(&Role::Move));
+    let (explanation, arrangement) = strands.swap_remove(usize::from(is_lighter_simpler));
+    (arrangement, explanation.roles)
 }
 
-/// Short local alignments that alone keep two long ones outside the collinear run from being one.
-/// Since events never nest, a large inversion stays whole only if what moved in or out of it is
-/// told as duplicated and deleted.
-pub(super) fn interlopers(layout: &Arrangement, roles: &[Role]) -> Vec<bool> {
-    /// The two are at least so many times as long.
-    const DWARFS: i64 = 8;
+/// Marks the short local alignments that alone split a long inversion or move in two. Events never nest, so
+/// the long one stays whole only if what moved in or out of it is called a duplication and a deletion.
+pub(super) fn interruptions(arrangement: &Arrangement, roles: &[Role]) -> Vec<bool> {
+    /// The two parts together are at least this many times as long as each alignment that splits them.
+    const LENGTH_RATIO: i64 = 8;
 
     let count = roles.len();
-    let len = |index: usize| {
-        layout.locals[index].in_record().end - layout.locals[index].in_record().start
-    };
-    let mut is_interloper = vec![false; count];
+    let len = |index: usize| length(arrangement.locals[index].in_record());
+    let mut interrupts = vec![false; count];
     let mut shortest = SHORTEST_EVENT;
-    while !is_interloper.contains(&true) {
+    while !interrupts.contains(&true) {
         shortest *= 2;
         let long: Vec<_> = (0..count).filter(|&index| len(index) >= shortest).collect();
         if long.len() < 2 {
             break;
         }
         let ends = |&index: &usize| {
-            let local = &layout.locals[index];
+            let local = &arrangement.locals[index];
             LocalAlignment { strand: local.strand, matches: vec![local.first(), local.last()] }
         };
-        let coarse =
-            Arrangement::new(layout.pair, layout.circumference, long.iter().map(ends).collect());
+        let ends_only = long.iter().map(ends).collect();
+        let coarse = Arrangement::new(arrangement.pair, arrangement.circumference, ends_only);
         for (number, &last) in long.iter().enumerate() {
             let next = long[(number + 1) % long.len()];
             if [last, next].map(|index| roles[index]).contains(&Role::Collinear)
@@ -143,18 +144,15 @@ pub(super) fn interlopers(layout: &Arrangement, roles: &[Role]) -> Vec<bool> {
             let between = |from: usize, to: usize| {
                 (1..(to + count - from) % count).map(move |step| (from + step) % count)
             };
-            let [low, high] = if layout.locals[last].strand == Strand::Forward {
-                [last, next]
-            } else {
-                [next, last]
-            };
-            let in_reference = between(layout.ranks[low], layout.ranks[high])
-                .map(|rank| layout.by_reference[rank]);
+            let is_forward = arrangement.locals[last].strand == Strand::Forward;
+            let [low, high] = if is_forward { [last, next] } else { [next, last] };
+            let in_reference = between(arrangement.ranks[low], arrangement.ranks[high])
+                .map(|rank| arrangement.by_reference[rank]);
             let all = between(last, next).chain(in_reference);
-            if all.clone().all(|index| DWARFS * len(index) <= len(last) + len(next)) {
-                all.for_each(|index| is_interloper[index] = true);
+            if all.clone().all(|index| LENGTH_RATIO * len(index) <= len(last) + len(next)) {
+                all.for_each(|index| interrupts[index] = true);
             }
         }
     }
-    is_interloper
+    interrupts
 }

@@ -3,27 +3,28 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::costs::length;
 use crate::seq::Strand;
 
 /// The kinds of [`Event`]. Each is displayed as its name in lower case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Change {
-    /// The range became as many letters.
+    /// The event's range is replaced by as many other letters.
     Substitution,
-    /// The range is gone.
+    /// The event's range is deleted.
     Deletion,
-    /// The letters stand before the range, which is empty.
+    /// The event's letters are inserted before its range, which is empty.
     Insertion,
-    /// The range gave way to unrelated letters.
+    /// The event's range is replaced by unrelated letters.
     Replacement,
-    /// IUPAC codes in the range are letters that they stand for.
+    /// The IUPAC codes in the event's range are replaced by bases that they stand for.
     Fill,
-    /// The letters stand before `to`, and are a further copy of the range.
+    /// The event's letters are a further copy of its range, and are inserted before `to`.
     Duplication,
-    /// The range is reverse-complemented in place.
+    /// The event's range is reverse-complemented in place.
     Inversion,
-    /// The range now stands before `to`.
+    /// The event's range is cut out, and inserted before `to`.
     Move,
 }
 
@@ -33,15 +34,16 @@ impl fmt::Display for Change {
     }
 }
 
-/// One change to a reference. One that lies strictly inside an inversion or a move travels with that.
+/// One change to a reference. An event strictly inside an inversion or a move is inverted or moved too.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Event {
-    /// Its kind.
+    /// The kind of change.
     pub change: Change,
-    /// The copy of the reference, counted from 1, from whose beginning its positions count.
+    /// The copy of the reference, counted from 1, from whose beginning the event's positions count.
     pub copy: u64,
-    /// It starts within the reference, and ends past that if it crosses the origin.
+    /// The letters that change or are copied. The range starts within the reference, and ends past the
+    /// reference's length if it crosses the origin.
     pub range: Range<u64>,
     /// Where a duplication or a move lands, and on which strand.
     pub to: Option<(u64, Strand)>,
@@ -50,7 +52,7 @@ pub struct Event {
 }
 
 impl Event {
-    /// The number of its new letters, or else of its range's.
+    /// The number of new letters, or the length of the range if there are none.
     pub fn length(&self) -> u64 {
         match self.letters.len() {
             0 => self.range.end - self.range.start,
@@ -58,13 +60,13 @@ impl Event {
         }
     }
 
-    /// Where it takes effect.
+    /// The position in the reference where the event takes effect.
     pub(crate) fn place(&self) -> u64 {
         self.to.map_or(self.range.start, |(to, _)| to)
     }
 }
 
-/// An event anywhere along the endless reference.
+/// An event whose positions are not yet reduced to one lap of the reference.
 pub(super) struct RawEvent {
     pub(super) change: Change,
     pub(super) range: Range<i64>,
@@ -77,36 +79,34 @@ impl RawEvent {
         Self { change, range, to: None, letters }
     }
 
-    /// Which turn of a reference of `m` letters it belongs to. Every copy has a duplication's source.
-    fn turn(&self, m: i64) -> i64 {
+    /// The lap of a reference of `m` letters that has the event. A duplication counts where it lands.
+    fn lap(&self, m: i64) -> i64 {
         let landing = self.to.filter(|_| self.change == Change::Duplication);
         landing.map_or(self.range.start, |(to, _)| to).div_euclid(m)
     }
 }
 
-/// Numbers the copies so that the longest run of unchanged ones comes last, and sorts the events.
-pub(super) fn numbered(drafts: Vec<RawEvent>, m: i64, copies: i64) -> Vec<Event> {
-    let mut changed: Vec<_> = drafts.iter().map(|draft| draft.turn(m).rem_euclid(copies)).collect();
+/// Numbers the copies so that the longest run of unchanged copies comes last, and sorts the events.
+pub(super) fn numbered(raw_events: Vec<RawEvent>, m: i64, copies: i64) -> Vec<Event> {
+    let mut changed: Vec<_> = raw_events.iter().map(|raw| raw.lap(m).rem_euclid(copies)).collect();
     changed.sort_unstable();
-    let before =
-        changed.last().map(|last| last - copies).into_iter().chain(changed.iter().copied());
-    let first = changed.iter().zip(before).max_by_key(|&(own, before)| own - before);
-    let first = first.map_or(0, |(&own, _)| own);
-    let event = |draft: RawEvent| {
-        let turn = draft.turn(m);
-        let start = draft.range.start.rem_euclid(m);
+    let wrapped = changed.last().map(|last| last - copies);
+    let before = wrapped.into_iter().chain(changed.iter().copied());
+    let first = changed.iter().zip(before).max_by_key(|&(copy, before)| copy - before);
+    let first = first.map_or(0, |(&copy, _)| copy);
+    let event = |raw: RawEvent| {
+        let lap = raw.lap(m);
+        let start = raw.range.start.rem_euclid(m);
         Event {
-            change: draft.change,
-            copy: (turn - first).rem_euclid(copies) as u64 + 1,
-            range: start as u64..(start + draft.range.end - draft.range.start) as u64,
-            to: draft
-                .to
-                .map(|(to, strand)| ((to - turn * m).rem_euclid(copies * m) as u64, strand)),
-            letters: draft.letters,
+            change: raw.change,
+            copy: (lap - first).rem_euclid(copies) as u64 + 1,
+            range: start as u64..(start + length(raw.range)) as u64,
+            to: raw.to.map(|(to, strand)| ((to - lap * m).rem_euclid(copies * m) as u64, strand)),
+            letters: raw.letters,
         }
     };
-    let mut events: Vec<_> = drafts.into_iter().map(event).collect();
-    // What lands before a position stands before what becomes of its letter.
+    let mut events: Vec<_> = raw_events.into_iter().map(event).collect();
+    // Letters that land before a position sort before a change of the letter there.
     events.sort_by_key(|event| {
         (event.copy, event.place(), event.to.is_none() && !event.range.is_empty())
     });

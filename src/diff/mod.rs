@@ -1,41 +1,47 @@
-//! What happened to a circle, as a person would say it.
+//! Explains a circular record as a reference with events: small variants and structural variants.
 //!
-//! ```text
-//! matches -> path -> tiling -> straight -> copies -> claims -> layout -> order -> collinear -> breaks -> telling
-//! ```
+//! 1. `seeds` finds maximal exact matches on both strands, and `chain` chains them along the record.
+//! 2. `cover` grows the chain into local alignments by X-drop extension.
+//! 3. `repeats` realigns with wavefronts where the chain may have taken the wrong copy of a repeat.
+//! 4. `multimer` counts the reference's copies, and `one_to_one` lets each letter of them align only once.
+//! 5. `collinear` finds the heaviest collinear chain of that `arrangement`. The other alignments are
+//!    inversions and moves, unless aligning `in_order` is cheaper. `breakpoints` makes their ends meet.
+//! 6. `calling` turns the alignments and the gaps between them into events.
 //!
-//! `prices` decide between stories, though nothing proves that one is the cheapest of all.
-//! It is true however the local alignments were
-//! chosen, since every letter that none holds is told.
+//! `costs` decide between explanations. The result need not be the cheapest, but is always true, since every
+//! unaligned letter is in an event. Of many references, `bound` rules most out without aligning.
+//! Throughout, `x`, `n` and `across` are a position, the length and a gap in the record, and `y`, `m` and
+//! `down` are those in the reference.
 
+mod arrangement;
 mod bound;
-mod breaks;
-mod claims;
+mod breakpoints;
+mod calling;
+mod chain;
 mod collinear;
-mod copies;
+mod costs;
+mod cover;
 mod event;
-mod layout;
-mod matches;
-mod order;
-mod path;
-mod prices;
+mod in_order;
+mod multimer;
+mod one_to_one;
+mod repeats;
+mod seeds;
 mod segments;
-mod straight;
-mod telling;
-mod tiling;
 
 use std::cmp::Reverse;
 use std::sync::OnceLock;
 
+use arrangement::Arrangement;
 use bound::{Sketch, Sketched};
+use calling::Caller;
 use collinear::Role;
+use costs::length;
+use cover::AlignmentEnd;
 use event::RawEvent;
 pub use event::{Change, Event};
-use layout::Arrangement;
-use matches::ReferenceGrams;
+use seeds::ReferenceGrams;
 use segments::Alignment;
-use telling::Telling;
-use tiling::AlignmentEnd;
 
 use crate::align::local::{CyclicLetters, LocalAlignment, StrandPair};
 use crate::cancel;
@@ -43,35 +49,35 @@ use crate::circles::{Circle, Comparison};
 use crate::seq::iupac::count_codes;
 use crate::seq::{Reading, Strand, Turn};
 
-/// A shorter inversion, move or duplication is told with the other words.
+/// The fewest letters of an inversion, move or duplication. A shorter one is called as plain edits.
 const SHORTEST_EVENT: i64 = 50;
-/// Circles are related if so many letters match, or half of the shorter one.
+/// Two circles are related if this many letters match, or half of the shorter circle.
 const RELATED: i64 = 100;
 
-/// What happened to a reference to make a circle of it.
+/// The events that turn a reference into a given circle.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diff {
-    /// The reference's place in the list.
+    /// The reference's index in [`Differ::references`].
     pub reference: usize,
     /// How often the reference is repeated. More than once makes a multimer.
     pub copies: u64,
-    /// They turn the repeated reference into some turn of the circle. They are ordered by their copy,
-    /// then by where they land, then as they stand in the circle.
+    /// The events that turn the repeated reference into the circle, up to rotation and strand. They are
+    /// ordered by their copy, then by where they land, then as they stand in the circle.
     pub events: Vec<Event>,
-    /// The matching letters, less the unmatched letters of both.
+    /// The matching letters, less the unmatched letters of the circle and of the reference.
     score: i64,
     alignments: Vec<Alignment>,
 }
 
 impl Diff {
-    /// Whether the circle is its reference once, with at most its codes filled in.
+    /// Whether the circle is one copy of its reference, with at most the IUPAC codes filled in.
     pub fn is_as_designed(&self) -> bool {
         self.copies == 1 && self.events.iter().all(|event| event.change == Change::Fill)
     }
 }
 
-/// A reference as one kind of circle reads it.
+/// A reference's letters and indexes, for the circles of one `Reading`.
 struct PreparedReference {
     strands: [CyclicLetters; 2],
     has_codes: bool,
@@ -79,7 +85,7 @@ struct PreparedReference {
     sketch: Sketch,
 }
 
-/// References that circles are held against. Any number of threads may share one.
+/// Finds a circle's closest reference, and the events between them. Any number of threads may share one.
 ///
 /// ```
 /// use slpcpm::{Change, Circle, Differ};
@@ -92,20 +98,20 @@ struct PreparedReference {
 /// ```
 pub struct Differ {
     references: Vec<Circle>,
-    /// For each reference, by the rules of reading.
+    /// For each reference, a slot for each `Reading`.
     prepared: Vec<[OnceLock<PreparedReference>; 3]>,
     iupac: bool,
 }
 
-/// A circle from its first turn, so that nothing depends on its cut or its strand.
-struct Subject {
+/// A record in its canonical rotation and strand, so that nothing depends on how it was written.
+struct Canonical {
     turn: Turn,
     reading: Reading,
     strands: [CyclicLetters; 2],
     sketch: Sketch,
 }
 
-impl Subject {
+impl Canonical {
     fn new(circle: &Circle) -> Self {
         let (turn, letters) = circle.first_form();
         let strands = CyclicLetters::both(letters, circle.reading == Reading::Nucleotide);
@@ -127,56 +133,63 @@ impl Subject {
     }
 }
 
-/// Whether a local alignment can be told in its role. In a multimer, rows are ordered by the copy
-/// that a move leaves, so they could not order it among other things that land with it.
-fn can_be_told(layout: &Arrangement, roles: &[Role], index: usize) -> bool {
-    let range = layout.locals[index].in_reference();
-    let lands_alone = [AlignmentEnd::Head, AlignmentEnd::Tail].into_iter().all(|side| {
-        let ((other, _), gap) = layout.in_record((index, side));
-        gap == 0 && roles[other] != Role::Move
-    });
-    let len = range.end - range.start;
-    let breaks = if roles[index] == Role::Inversion { 2 } else { 3 };
-    let price = prices::structure(breaks, len) + prices::edits(&layout.locals[index].matches);
-    let letters = layout.locals[index].in_record().end - layout.locals[index].in_record().start;
-    len >= SHORTEST_EVENT
-        && price < prices::BREAK * (breaks - 1) + len + letters
-        && (roles[index] == Role::Inversion
-            || layout.circumference == layout.pair.reference_len()
-            || lands_alone)
+/// Whether inversions, moves and duplications are called, or left as letters in place of others.
+#[derive(Clone, Copy, PartialEq)]
+enum StructuralVariants {
+    Called,
+    Ignored,
 }
 
-/// Gives the local alignments their roles, and drops those that cannot be told: without
-/// `has_structure`, all but the collinear run.
-fn arranged(mut layout: Arrangement, has_structure: bool) -> (Arrangement, Vec<Role>) {
+/// Whether an inversion or a move is long and cheap enough to call. In a multimer a move must also land
+/// alone: it is sorted by the copy that it leaves, so its order among others that land there would be lost.
+fn is_callable(arrangement: &Arrangement, roles: &[Role], index: usize) -> bool {
+    let local = &arrangement.locals[index];
+    let lands_alone = [AlignmentEnd::Head, AlignmentEnd::Tail].into_iter().all(|side| {
+        let ((other, _), gap) = arrangement.in_record((index, side));
+        gap == 0 && roles[other] != Role::Move
+    });
+    let is_monomer = arrangement.circumference == arrangement.pair.reference_len();
+    let len = length(local.in_reference());
+    let breakpoints = roles[index].breakpoints();
+    let cost = costs::structural(breakpoints, len) + costs::edits(&local.matches);
+    len >= SHORTEST_EVENT
+        && cost < costs::BREAKPOINT * (breakpoints - 1) + len + length(local.in_record())
+        && (roles[index] == Role::Inversion || is_monomer || lands_alone)
+}
+
+/// Gives the local alignments their roles, and drops the inversions and moves that cannot be called.
+fn with_roles(
+    mut arrangement: Arrangement,
+    variants: StructuralVariants,
+) -> (Arrangement, Vec<Role>) {
     loop {
-        let (mut rough, roles) = collinear::framed(layout.grown(), has_structure);
-        breaks::settle(&mut rough, &roles);
-        // Only now are the lengths known, by which the collinear run is chosen.
-        let (mut settled, roles) = collinear::framed(rough, has_structure);
-        breaks::settle(&mut settled, &roles);
+        let (mut rough, roles) = collinear::oriented(arrangement.extended(), variants);
+        breakpoints::settle(&mut rough, &roles);
+        // Only now are the lengths known, by which the collinear chain is chosen.
+        let (mut settled, roles) = collinear::oriented(rough, variants);
+        breakpoints::settle(&mut settled, &roles);
         let in_place = |index: &usize| roles[*index] == Role::Collinear;
-        let fit: Vec<_> = (0..roles.len())
-            .filter(|index| {
-                in_place(index) || has_structure && breaks::end_in_letters(&mut settled, *index)
-            })
-            .collect();
-        let stays = |index: &usize| in_place(index) || can_be_told(&settled, &roles, *index);
+        let is_called = variants == StructuralVariants::Called;
+        let fits = |index: &usize| {
+            in_place(index) || is_called && breakpoints::trim_codes(&mut settled, *index)
+        };
+        let fit: Vec<_> = (0..roles.len()).filter(fits).collect();
+        let stays = |index: &usize| in_place(index) || is_callable(&settled, &roles, *index);
         let mut kept: Vec<_> = fit.into_iter().filter(stays).collect();
         if kept.len() == roles.len() {
-            let is_interloper = collinear::interlopers(&settled, &roles);
-            kept.retain(|&index| !is_interloper[index]);
+            let interrupts = collinear::interruptions(&settled, &roles);
+            kept.retain(|&index| !interrupts[index]);
         }
         if kept.len() == roles.len() {
             return (settled, roles);
         }
         let locals = kept.into_iter().map(|index| settled.locals[index].clone()).collect();
-        layout = Arrangement::new(settled.pair, settled.circumference, locals);
+        arrangement = Arrangement::new(settled.pair, settled.circumference, locals);
     }
 }
 
 impl Differ {
-    /// Each is prepared when it is first needed.
+    /// Takes the references. Each is indexed when it is first needed.
     pub fn new(references: Vec<Circle>) -> Self {
         let prepared = references.iter().map(|_| Default::default()).collect();
         Self { references, prepared, iupac: false }
@@ -186,7 +199,7 @@ impl Differ {
     /// [`Change::Fill`].
     #[must_use]
     pub fn iupac(self, iupac: bool) -> Self {
-        // What was prepared depends on it.
+        // The sketches depend on this setting, so they are dropped.
         Self { iupac, ..Self::new(self.references) }
     }
 
@@ -195,16 +208,16 @@ impl Differ {
         &self.references
     }
 
-    /// The events that make `circle` of one of the references, or `None` if it is unrelated to all.
+    /// The events that turn the closest reference into `circle`, or `None` if it is unrelated to all.
     ///
-    /// They do not depend on where it was cut, or on its strand. The reference with the most matching
-    /// letters, less the unmatched letters of both, wins; then the one with the fewest events, and then
-    /// the first. References are read by the circle's rules.
+    /// The events do not depend on the circle's rotation or strand. The reference with the most matching
+    /// letters, less the unmatched letters of both, wins; then the one with the fewest events, and then the
+    /// first. References are read in the circle's alphabet.
     pub fn diff(&self, circle: &Circle) -> Option<Diff> {
-        self.closest(&Subject::new(circle), None).1
+        self.closest(&Canonical::new(circle), None).1
     }
 
-    /// The same for the reference with the number `expected`. Also the number of one that wins over it, if any does.
+    /// The [`diff`](Self::diff) against the reference `expected`, and the index of a closer reference, if any.
     ///
     /// # Panics
     ///
@@ -215,64 +228,55 @@ impl Differ {
         expected: usize,
     ) -> (Option<Diff>, Option<usize>) {
         assert!(expected < self.references.len(), "there is no reference {expected}");
-        let (own, closer) = self.closest(&Subject::new(circle), Some(expected));
-        (own, closer.map(|found| found.reference))
+        let (as_expected, closer) = self.closest(&Canonical::new(circle), Some(expected));
+        (as_expected, closer.map(|found| found.reference))
     }
 
-    /// The diff against the `expected` reference, and against the best of those that are better.
-    fn closest(&self, subject: &Subject, expected: Option<usize>) -> (Option<Diff>, Option<Diff>) {
+    /// The diff against the `expected` reference, and against the best reference that beats it.
+    fn closest(&self, record: &Canonical, expected: Option<usize>) -> (Option<Diff>, Option<Diff>) {
         if self.references.len() == 1 {
-            let only = self.against(subject, 0, None);
+            let only = self.against(record, 0, None);
             return if expected.is_some() { (only, None) } else { (None, only) };
         }
         let sketched = |index: usize| {
             let PreparedReference { strands, sketch, has_codes, .. } =
-                self.prepared(index, subject.reading);
-            Sketched {
-                strands,
-                sketch,
-                has_codes: self.iupac && *has_codes,
-                least_bits: 0,
-                is_nucleotide: subject.is_nucleotide(),
-            }
+                self.prepared(index, record.reading);
+            let has_codes = self.iupac && *has_codes;
+            let is_nucleotide = record.is_nucleotide();
+            Sketched { strands, sketch, has_codes, least_bits: 0, is_nucleotide }
         };
         let tried = |index: usize, needed: i64| {
             cancel::check();
-            let bound = sketched(index).bound(subject.sketched(), needed)?;
-            // Two deletions within one q-gram would exceed it, and the order of trying would then matter.
-            self.against(subject, index, None)
+            let bound = sketched(index).bound(record.sketched(), needed)?;
+            // Two deletions within one q-gram can exceed the bound. Uncapped, the order of trying would matter.
+            self.against(record, index, None)
                 .map(|found| Diff { score: found.score.min(bound), ..found })
         };
-        let merit = |found: &Diff| {
-            let rows = (found.events.len() + usize::from(found.copies > 1)).max(1);
-            (
-                found.score,
-                Reverse(rows),
-                Some(found.reference) == expected,
-                Reverse(found.reference),
-            )
+        let merit = |&Diff { reference, copies, ref events, score, .. }: &Diff| {
+            let rows = (events.len() + usize::from(copies > 1)).max(1);
+            (score, Reverse(rows), Some(reference) == expected, Reverse(reference))
         };
-        let own = expected.and_then(|index| tried(index, i64::MIN));
+        let as_expected = expected.and_then(|index| tried(index, i64::MIN));
         let mut others: Vec<_> =
             (0..self.references.len()).filter(|&index| Some(index) != expected).collect();
-        others.sort_by_cached_key(|&index| Reverse(sketched(index).estimate(subject.sketched())));
+        others.sort_by_cached_key(|&index| Reverse(sketched(index).estimate(record.sketched())));
         let mut best: Option<Diff> = None;
         for index in others {
-            let leader = best.as_ref().or(own.as_ref()).map(merit);
+            let leader = best.as_ref().or(as_expected.as_ref()).map(merit);
             let found = tried(index, leader.map_or(i64::MIN, |(score, ..)| score));
             best = found.filter(|found| Some(merit(found)) > leader).or(best);
         }
-        (own, best)
+        (as_expected, best)
     }
 
-    /// The events of a comparison, with its reference and copies, and with no structure: every one is
-    /// letters in place of others. The comparison was of this circle with these references.
+    /// The events of a comparison, with its reference and copies, and with no inversion, move or duplication.
+    /// `comparison` must come from comparing `circle` with this differ's references.
     pub fn literal(&self, circle: &Circle, comparison: &Comparison) -> Diff {
-        let subject = Subject::new(circle);
+        let record = Canonical::new(circle);
         let Comparison { reference, copies, .. } = *comparison;
-        self.against(&subject, reference, Some(copies as i64)).unwrap_or_else(|| {
+        self.against(&record, reference, Some(copies as i64)).unwrap_or_else(|| {
             let m = self.references[reference].len() as i64;
-            let letters = subject.strands[0].0.clone();
+            let letters = record.strands[0].0.clone();
             let all = RawEvent::new(Change::Replacement, 0..m * copies as i64, letters);
             let events = event::numbered(vec![all], m, copies as i64);
             Diff { reference, copies, events, score: 0, alignments: Vec::new() }
@@ -285,60 +289,59 @@ impl Differ {
             let letters = self.references[index].read_as(reading, Strand::Forward);
             let strands = CyclicLetters::both(letters, is_nucleotide);
             let has_codes = is_nucleotide && count_codes(&strands[0].0) > 0;
-            PreparedReference {
-                strands,
-                has_codes,
-                grams: OnceLock::new(),
-                sketch: Sketch::default(),
-            }
+            let sketch = Sketch::default();
+            PreparedReference { strands, has_codes, grams: OnceLock::new(), sketch }
         })
     }
 
-    /// With `literal`, it takes that many copies and tells no structure.
-    fn against(&self, subject: &Subject, reference: usize, literal: Option<i64>) -> Option<Diff> {
+    /// The diff against one reference. `literal` fixes the number of copies, and ignores structural variants.
+    fn against(&self, record: &Canonical, reference: usize, literal: Option<i64>) -> Option<Diff> {
         let PreparedReference { strands, grams, has_codes, .. } =
-            self.prepared(reference, subject.reading);
-        let grams = grams.get_or_init(|| ReferenceGrams::new(&strands[0], subject.is_nucleotide()));
+            self.prepared(reference, record.reading);
+        let grams = grams.get_or_init(|| ReferenceGrams::new(&strands[0], record.is_nucleotide()));
         let has_codes = self.iupac && *has_codes;
         let mut pair =
-            StrandPair { record: &subject.strands, reference: strands, has_codes, side: 0 };
-        let (n, m) = (pair.record_len(), pair.reference_len());
-        let locals = tiling::of_circle(pair, grams);
+            StrandPair { record: &record.strands, reference: strands, has_codes, side: 0 };
+        let n = pair.record_len();
+        let m = pair.reference_len();
+        let locals = cover::of_circle(pair, grams);
         let matched: i64 = locals.iter().map(LocalAlignment::matched).sum();
         if literal.is_none() && matched < RELATED && 2 * matched < n.min(m) {
             return None;
         }
 
-        let mut locals = straight::straightened(pair, grams, locals);
+        let mut locals = repeats::realigned(pair, grams, locals);
         let [forward, reverse] = [Strand::Forward, Strand::Reverse].map(|strand| {
-            let own = locals.iter().filter(|local| local.strand == strand);
-            (copies::count(&locals, strand, m), own.map(LocalAlignment::matched).sum::<i64>())
+            let on_strand = locals.iter().filter(|local| local.strand == strand);
+            let matched: i64 = on_strand.map(LocalAlignment::matched).sum();
+            (multimer::copies(&locals, strand, m), matched)
         });
         if reverse > forward {
             pair = pair.flipped();
             locals = locals.iter().rev().map(LocalAlignment::mirrored).collect();
         }
         let copies = literal.unwrap_or(forward.max(reverse).0.max(1));
-        copies::unroll(&mut locals, m);
-        let locals = claims::one_to_one(locals, 0, copies * m, pair.beyond_chance());
+        multimer::assign_copies(&mut locals, m);
+        let locals = one_to_one::filter(locals, 0, copies * m, pair.beyond_chance());
         locals.first()?;
-        let mut layout = Arrangement::new(pair, copies * m, locals);
-        if literal.is_none() {
-            layout = order::preferred(layout.grown(), grams);
+        let mut arrangement = Arrangement::new(pair, copies * m, locals);
+        let variants = literal.map_or(StructuralVariants::Called, |_| StructuralVariants::Ignored);
+        if variants == StructuralVariants::Called {
+            arrangement = in_order::realigned(arrangement.extended(), grams);
         }
-        let (mut layout, roles) = arranged(layout, literal.is_none());
-        order::fill_gaps(&mut layout, grams);
+        let (mut arrangement, roles) = with_roles(arrangement, variants);
+        in_order::fill_gaps(&mut arrangement, grams);
 
         let grams = literal.is_none().then_some(grams);
-        let mut telling = Telling { grams, drafts: Vec::new(), locals: Vec::new() };
-        telling.tell(&layout, &roles);
-        let matched: i64 = layout.locals.iter().map(LocalAlignment::matched).sum();
+        let mut caller = Caller { grams, events: Vec::new(), locals: Vec::new() };
+        caller.call(&arrangement, &roles);
+        let matched: i64 = arrangement.locals.iter().map(LocalAlignment::matched).sum();
         Some(Diff {
             reference,
             copies: copies as u64,
-            events: event::numbered(telling.drafts, m, copies),
+            events: event::numbered(caller.events, m, copies),
             score: bound::score(matched, n, copies * m),
-            alignments: segments::alignments(&telling.locals, subject.turn),
+            alignments: segments::alignments(&caller.locals, record.turn),
         })
     }
 }

@@ -7,11 +7,11 @@ use crate::seq::{Strand, Turn};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Alignment {
-    /// Where it begins in the circle, and in the reference.
+    /// Where the alignment begins in the circle. `start` is where it begins in the reference.
     turn: Turn,
     start: u64,
     steps: Cigar,
-    /// Of the circle and of the reference.
+    /// The lengths of the circle and of the reference.
     lengths: [u64; 2],
 }
 
@@ -32,15 +32,15 @@ fn steps(matches: &[ExactMatch]) -> Cigar {
     steps
 }
 
-/// The local alignments, cut at their long gaps. `first` is the turn of the circle that the pairs
-/// begin with.
+/// Cuts local alignments at their long gaps. `first` is the circle's canonical turn, in which they were found.
 pub(super) fn alignments(locals: &[(StrandPair, LocalAlignment)], first: Turn) -> Vec<Alignment> {
     let is_near = |last: &ExactMatch, next: &ExactMatch| {
         (next.x - last.x_end()).max(next.y - last.y_end()) < SHORTEST_EVENT
     };
     let mut all = Vec::new();
     for (pair, local) in locals {
-        let (n, m) = (pair.record_len(), pair.reference_len());
+        let n = pair.record_len();
+        let m = pair.reference_len();
         let (strand, shift) = match pair.side {
             0 => (first.strand, first.offset as i64),
             _ => (first.strand.other(), -(first.offset as i64)),
@@ -57,7 +57,7 @@ pub(super) fn alignments(locals: &[(StrandPair, LocalAlignment)], first: Turn) -
 
 impl Diff {
     /// The local alignments, each with its strand, and cut where it passes the origin of either circle.
-    /// The circle as it was given takes the part of the pattern, and the reference that of the text.
+    /// In each [`Segment`], the pattern is the circle as it was given, and the text is the reference.
     pub fn segments(&self) -> Vec<(Strand, Segment)> {
         let cut = |&Alignment { turn, start, ref steps, lengths }: &Alignment| {
             let segments = Segment::cut(steps, turn.strand, [turn.offset, start], lengths);

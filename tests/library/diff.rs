@@ -16,7 +16,7 @@ fn on(strand: Strand, letters: Vec<u8>) -> Vec<u8> {
 /// Applies events to a repeated reference, as docs/diff.md tells a reader to.
 struct Replay<'a> {
     letters: Vec<u8>,
-    /// With positions along the repeated reference: where each starts and where it lands.
+    /// Each event, after where it starts and where it lands along the repeated reference.
     events: Vec<(usize, usize, &'a Event)>,
 }
 
@@ -29,16 +29,17 @@ impl Replay<'_> {
         matches!(event.change, Change::Inversion | Change::Move)
     }
 
-    /// What becomes of `len` letters from `start`. Within a carrier, nothing lands before the first.
+    /// What becomes of `len` letters from `start`. Within an inversion or a move, nothing lands before the
+    /// first.
     fn stretch(&self, start: usize, len: usize, is_carried: bool) -> Vec<u8> {
         let mut out = Vec::new();
         let mut done = 0;
         while done < len {
             let at = (start + done) % self.letters.len();
             let mut taken = 0;
-            for &(own, lands, event) in &self.events {
+            for &(from, lands, event) in &self.events {
                 let is_outer = is_carried && done == 0;
-                let carried = || self.stretch(own, Self::len(event), true);
+                let carried = || self.stretch(from, Self::len(event), true);
                 match event.change {
                     Change::Move if lands == at && !is_outer => {
                         out.extend(on(event.to.unwrap().1, carried()))
@@ -47,20 +48,17 @@ impl Replay<'_> {
                         out.extend(&event.letters)
                     }
                     Change::Move | Change::Insertion | Change::Duplication => {}
-                    Change::Inversion if own == at && !is_outer => {
+                    Change::Inversion if from == at && !is_outer => {
                         out.extend(reverse_complement(&carried()))
                     }
-                    _ if own == at => out.extend(&event.letters),
+                    _ if from == at => out.extend(&event.letters),
                     _ => {}
                 }
                 let takes =
                     event.change != Change::Duplication && !(is_outer && Self::is_carrier(event));
-                if own == at && takes && Self::len(event) > 0 {
-                    assert_eq!(
-                        std::mem::replace(&mut taken, Self::len(event)),
-                        0,
-                        "two ranges start at {at}"
-                    );
+                if from == at && takes && Self::len(event) > 0 {
+                    let before = std::mem::replace(&mut taken, Self::len(event));
+                    assert_eq!(before, 0, "two ranges start at {at}");
                 }
             }
             out.extend((taken == 0).then_some(self.letters[at]));
@@ -90,15 +88,15 @@ fn replayed(reference: &[u8], diff: &Diff) -> Vec<u8> {
     Replay { letters: reference.repeat(diff.copies as usize), events }.stretch(start, lap, false)
 }
 
-/// The diff, once it is seen to be true, and the same for another cut and strand.
+/// A record's diff, checked to replay to the record and to be the same for another rotation and strand.
 #[track_caller]
 fn checked(rng: &mut Rng, differ: &Differ, record: &[u8], what: &str) -> Option<Diff> {
     let turned =
         on([Strand::Forward, Strand::Reverse][rng.usize(..2)], inputs::rotated(rng, record));
     let [found, again] = [record, &turned].map(|letters| differ.diff(&circle(letters)));
-    let story =
+    let explanation =
         |diff: &Option<Diff>| diff.clone().map(|diff| (diff.reference, diff.copies, diff.events));
-    assert_eq!(story(&found), story(&again), "{what}");
+    assert_eq!(explanation(&found), explanation(&again), "{what}");
     let diff = found?;
     let reference = differ.references()[diff.reference].letters();
     let first = |letters: &[u8]| circle(letters).turned(circle(letters).first_turn());
@@ -166,7 +164,8 @@ fn planted(rng: &mut Rng, count: usize) -> (Vec<u8>, Vec<u8>, Vec<(Change, u64)>
         places.push((old, new));
     }
     rng.shuffle(&mut places);
-    let [mut reference, mut record] = [Vec::new(), Vec::new()];
+    let mut reference = Vec::new();
+    let mut record = Vec::new();
     for (old, new) in places {
         let between = dna(rng, 200..500);
         reference.extend([old, between.clone()].concat());
@@ -292,7 +291,7 @@ fn an_event_between_repeats_is_one_row() {
         let isomer = [&long[..], &repeat, &reverse_complement(&short), &mirrored].concat();
         assert_eq!(only_event(&plastome, &isomer), (Change::Inversion, 3900..4500));
 
-        // The second copy has a flaw on each side of where the two recombine.
+        // The second copy has a substitution on each side of where the two recombine.
         let mut other = repeat.clone();
         [100, 800].into_iter().for_each(|at| other[at] = reverse_complement(&[other[at]])[0]);
         let direct = [&long[..], &repeat, &short, &other].concat();
@@ -399,21 +398,22 @@ fn codes_in_a_reference_give_the_distance_of_brute_force() {
     }
 }
 
-/// As the docs list them. No structure is expected, so it is given no finite price.
-fn price(old: usize, new: usize) -> usize {
+/// The cost of `new` letters in place of `old`, as docs/diff.md lists it.
+fn cost(old: usize, new: usize) -> usize {
     let indel = |len: usize| if len == 0 { 0 } else { (5 + 3 * len).min(30 + len) };
     (5 * old.min(new) + indel(old.abs_diff(new))).min(30 + old + new)
 }
 
-fn price_of(diff: &Diff) -> usize {
+/// The cost of a diff's events. No structural variant is expected, so each costs more than any bound.
+fn cost_of(diff: &Diff) -> usize {
     let of_event = |event: &Event| match event.change {
         Change::Inversion | Change::Move | Change::Duplication => 1 << 30,
-        _ => price(Replay::len(event), event.letters.len()),
+        _ => cost(Replay::len(event), event.letters.len()),
     };
     diff.events.iter().map(of_event).sum()
 }
 
-/// With up to eight small changes, and their price.
+/// The letters with up to eight small changes, and the cost of those changes.
 fn with_small_changes(rng: &mut Rng, letters: &[u8], has_gaps: bool) -> (Vec<u8>, usize) {
     let mut places = rng.choose_multiple((0..letters.len() - 12).step_by(12), 8);
     places.truncate(rng.usize(1..=8));
@@ -430,7 +430,7 @@ fn with_small_changes(rng: &mut Rng, letters: &[u8], has_gaps: bool) -> (Vec<u8>
                 vec![*b"ACGT".iter().cycle().skip(len).find(|&&base| base != letters[at]).unwrap()],
             ),
         };
-        total += price(old, new.len());
+        total += cost(old, new.len());
         changed.splice(at..at + old, new);
     }
     (changed, total)
@@ -462,19 +462,20 @@ fn small_changes_in_repeats_come_back_as_planted_or_more_cheaply() {
             }
         };
         let (changed, planted) = with_small_changes(&mut rng, &repeat, seed % 4 < 2);
-        let [reference, record] = [repeat, changed].map(|own| [&before[..], &own, &after].concat());
+        let [reference, record] =
+            [repeat, changed].map(|middle| [&before[..], &middle, &after].concat());
         let differ = Differ::new(vec![circle(&reference)]);
         let diff = checked(&mut rng, &differ, &record, &format!("seed {seed}")).unwrap();
-        assert!(price_of(&diff) <= planted, "seed {seed}: {planted} {:?}", diff.events);
+        assert!(cost_of(&diff) <= planted, "seed {seed}: {planted} {:?}", diff.events);
 
         if seed % 20 == 0 {
             let found = circle(&record).compare(differ.references(), None).unwrap().unwrap();
-            assert!(price_of(&differ.literal(&circle(&record), &found)) <= planted, "seed {seed}");
+            assert!(cost_of(&differ.literal(&circle(&record), &found)) <= planted, "seed {seed}");
         }
     }
 }
 
-/// The longest match begins right after them, and the record is cut there.
+/// The longest match begins right after the changes, and the record is cut there.
 #[test]
 fn a_cluster_of_small_changes_is_not_merged() {
     for (seed, mut rng) in seeds(600) {
@@ -484,9 +485,9 @@ fn a_cluster_of_small_changes_is_not_merged() {
         let record = [&changed[..], &reference[120..]].concat();
         let differ = Differ::new(vec![circle(&reference)]);
         let diff = checked(&mut rng, &differ, &record, &format!("seed {seed}")).unwrap();
-        // Near gaps may be one replacement, unless telling them apart saves a quarter.
+        // Near gaps may be one replacement, unless splitting it saves a quarter.
         let most = if has_gaps { 4 * planted / 3 } else { planted };
-        assert!(price_of(&diff) <= most, "seed {seed}: {planted} {:?}", diff.events);
+        assert!(cost_of(&diff) <= most, "seed {seed}: {planted} {:?}", diff.events);
     }
 }
 
@@ -519,7 +520,7 @@ fn inverted_repeats_that_fit_each_other_better_keep_their_places() {
 }
 
 #[test]
-fn a_long_gap_between_unrelated_flanks_is_told_briefly() {
+fn a_long_gap_between_unrelated_flanks_takes_few_events() {
     let mut rng = Rng::with_seed(7);
     let mut scaffold =
         |gap| circle(&[inputs::random(&mut rng, b"ACGT", 3000), vec![b'N'; gap]].concat());
@@ -546,7 +547,7 @@ fn ruling_designs_out_leaves_the_winner_of_trying_each() {
             clone = tangled(&mut rng, &clone);
         }
         let differ = |designs: &[Vec<u8>]| {
-            Differ::new(designs.iter().map(|own| circle(own)).collect()).iupac(seed % 2 == 0)
+            Differ::new(designs.iter().map(|design| circle(design)).collect()).iupac(seed % 2 == 0)
         };
         // The events give the score: every letter that they take or bring is unmatched.
         let merit = |number: usize| {
@@ -565,8 +566,8 @@ fn ruling_designs_out_leaves_the_winner_of_trying_each() {
         let all = differ(&designs);
         assert_eq!(all.diff(&circle(&clone)).map(|diff| diff.reference), winner, "seed {seed}");
 
-        let (own, closer) = all.diff_expecting(&circle(&clone), seed as usize % 8);
-        assert_eq!(own.is_some(), merit(seed as usize % 8).is_some());
+        let (as_expected, closer) = all.diff_expecting(&circle(&clone), seed as usize % 8);
+        assert_eq!(as_expected.is_some(), merit(seed as usize % 8).is_some());
         assert_eq!(closer, winner.filter(|_| merit(seed as usize % 8) < best), "seed {seed}");
         misplaced += usize::from(closer.is_some());
     }

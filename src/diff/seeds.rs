@@ -1,4 +1,4 @@
-//! Finds long exact matches with either strand of a reference.
+//! Seeds: finds the maximal exact matches of a record with either strand of a reference.
 
 use std::ops::Range;
 
@@ -9,29 +9,29 @@ use crate::cancel;
 use crate::seq::gram_table::GramTable;
 use crate::seq::{Coding, Strand};
 
-/// From this length on, only every fourth q-gram of a reference is kept.
+/// Of a reference of this many letters or more, only every fourth q-gram is indexed.
 const SPARSE_FROM: usize = 1 << 18;
-/// Of a q-gram's places, only so many are tried: those nearest to where the last match leads.
+/// The most places of one q-gram that are tried: those nearest to where the last match leads.
 const MOST_PLACES: usize = 16;
-/// Matches are followed backwards for so many letters in all, for each of the record's. Within a long
-/// repeat that would otherwise take quadratic time.
+/// The budget for extending matches backwards, in letters for each letter of the record. Within a long repeat
+/// that would otherwise take quadratic time.
 const BACKWARD_LETTERS: i64 = 256;
 
-/// The only part of the reference that is of interest.
-pub(super) struct Corridor {
+/// The part of the reference to which seeds are confined.
+pub(super) struct Target {
     pub(super) strand: Strand,
-    /// On that strand.
+    /// The positions, counted along `strand`.
     pub(super) range: Range<i64>,
 }
 
-impl Corridor {
+impl Target {
     fn holds(&self, strand: Strand, y: i64, m: i64) -> bool {
         strand == self.strand
             && (y - self.range.start).rem_euclid(m) < self.range.end - self.range.start
     }
 }
 
-/// A reference's q-grams.
+/// An index of a reference's q-grams.
 pub(super) struct ReferenceGrams {
     coding: Coding,
     stride: usize,
@@ -51,7 +51,7 @@ impl ReferenceGrams {
         Self { coding, stride, has_two_strands: is_nucleotide, places }
     }
 
-    /// Where a strand of the reference may have a q-gram. `near` is on the forward one.
+    /// The positions of a q-gram on one strand of the reference, chosen around the forward position `near`.
     fn places(&self, gram: u32, strand: Strand, near: i64) -> impl Iterator<Item = i64> {
         let is_forward = strand == Strand::Forward;
         let gram = if is_forward { gram } else { self.coding.mirrored(gram) };
@@ -68,18 +68,19 @@ impl ReferenceGrams {
         } else {
             0..first.min(1)
         };
-        let own = list[chosen].iter().chain(&list[earliest]).filter(move |(own, _)| *own == gram);
+        let places =
+            list[chosen].iter().chain(&list[earliest]).filter(move |(key, _)| *key == gram);
         let q = i64::from(self.coding.q);
-        own.map(move |&(_, at)| if is_forward { at.into() } else { -i64::from(at) - q })
+        places.map(move |&(_, at)| if is_forward { at.into() } else { -i64::from(at) - q })
     }
 
-    /// The letters that hold one of the q-grams that are kept.
+    /// The fewest letters of the reference that are sure to hold an indexed q-gram.
     fn width(&self) -> i64 {
         i64::from(self.coding.q) + self.stride as i64 - 1
     }
 
-    /// Whether the reference has `width` letters of the record more than once.
-    fn has_again(&self, record: &CyclicLetters, x: i64) -> bool {
+    /// Whether the q-grams in the record's `width` letters from `x` have several places in the reference.
+    fn is_repeated(&self, record: &CyclicLetters, x: i64) -> bool {
         let q = i64::from(self.coding.q);
         let mut gram =
             (x..x + q - 1).fold(0, |gram, at| self.coding.rolled(gram, record.letter(at)));
@@ -93,38 +94,39 @@ impl ReferenceGrams {
         places > 1
     }
 
-    /// For a match's beginning and its end, whether those letters might belong elsewhere in the reference.
+    /// Whether a match's first letters, and its last, are repeated in the reference.
     pub(super) fn repeated_ends(&self, record: &CyclicLetters, found: ExactMatch) -> [bool; 2] {
-        /// Chance repeats one q-gram in a hundred, but seldom also the one so far on.
+        /// The offset of a second test. Chance repeats one q-gram in a hundred, but seldom both.
         const FURTHER: i64 = 3;
         let last = found.x_end() - self.width() - FURTHER;
         [found.x, last].map(|x| {
-            last >= found.x && self.has_again(record, x) && self.has_again(record, x + FURTHER)
+            last >= found.x && self.is_repeated(record, x) && self.is_repeated(record, x + FURTHER)
         })
     }
 
-    /// So many letters into a match, it lies between two q-grams that the reference has only there. One
-    /// alone may be a flaw of a repeat, which a mutation has imitated.
-    pub(super) fn anchor_in(&self, record: &CyclicLetters, found: ExactMatch) -> Option<i64> {
+    /// An offset into a match that lies between two q-grams which are unique in the reference. One such
+    /// q-gram alone may be a variant within a repeat, which a mutation has imitated.
+    pub(super) fn unique_offset(&self, record: &CyclicLetters, found: ExactMatch) -> Option<i64> {
         let width = self.width();
         let offsets =
             (0..found.len / width).map(|number| number * width).filter(|_| found.len >= 2 * width);
-        let mut unique = offsets.filter(|offset| !self.has_again(record, found.x + offset));
+        let mut unique = offsets.filter(|offset| !self.is_repeated(record, found.x + offset));
         let first = unique.next()?;
         unique.next().map(|second| (first + width).midpoint(second))
     }
 
-    /// Matches that hold a q-gram of `starts`, each as long as it can be within `bounds`, but at most
-    /// once round the record. Most of those that lie within a longer one are left out.
+    /// The exact matches that hold a q-gram of the record's `starts`, each as long as it can be within
+    /// `bounds`, but at most once round the record. Most matches that lie within a longer one are left out.
     pub(super) fn matches(
         &self,
         pair: StrandPair,
         starts: Range<i64>,
         bounds: Range<i64>,
-        corridor: Option<&Corridor>,
+        target: Option<&Target>,
     ) -> Vec<(Strand, ExactMatch)> {
         let q = i64::from(self.coding.q);
-        let (n, m) = (pair.record_len(), pair.reference_len());
+        let n = pair.record_len();
+        let m = pair.reference_len();
         let letters = pair.view(Strand::Forward).record.read(starts.start..starts.end + q);
         let from = |x: i64| &letters[(x - starts.start) as usize..];
         let mut all = Vec::new();
@@ -133,7 +135,7 @@ impl ReferenceGrams {
         let mut furthest = starts.start;
         let forwards =
             |strand: Strand, y: i64| if strand == Strand::Forward { y } else { -y }.rem_euclid(m);
-        let mut near = corridor.map_or(0, |own| forwards(own.strand, own.range.start));
+        let mut near = target.map_or(0, |target| forwards(target.strand, target.range.start));
         let mut backward = BACKWARD_LETTERS * (starts.end - starts.start);
         let mut skips_from = starts.start;
         let mut x = starts.start;
@@ -143,17 +145,15 @@ impl ReferenceGrams {
                 for y in self.places(gram, strand, near) {
                     cancel::check();
                     let diagonal = (strand, (y - x).rem_euclid(m));
-                    if corridor.is_some_and(|own| !own.holds(strand, y, m))
+                    if target.is_some_and(|target| !target.holds(strand, y, m))
                         || reached.get(&diagonal).is_some_and(|&end| x < end)
                     {
                         continue;
                     }
                     let ahead = pair.view(strand).slide(x, y, n.min(bounds.end - x));
-                    let behind = pair.mirror(strand).slide(
-                        -x,
-                        -y,
-                        (n - ahead).min(x - bounds.start).min(backward.max(BACKWARD_LETTERS)),
-                    );
+                    let most =
+                        (n - ahead).min(x - bounds.start).min(backward.max(BACKWARD_LETTERS));
+                    let behind = pair.mirror(strand).slide(-x, -y, most);
                     backward -= (behind - BACKWARD_LETTERS).max(0);
                     let found = ExactMatch { x: x - behind, y: y - behind, len: behind + ahead };
                     if ahead == 0 || found.len < q.min(n) {

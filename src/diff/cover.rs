@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use super::SHORTEST_EVENT;
-use super::matches::{Corridor, ReferenceGrams};
-use super::path::best_path;
+use super::chain::best_chain;
+use super::seeds::{ReferenceGrams, Target};
 use crate::align::local::{Ending, ExactMatch, LocalAlignment, StrandPair, extend};
 use crate::cancel;
 use crate::seq::Strand;
 
-/// After more unaligned letters of both circles, a match must show by itself that it is no chance.
-const UNDOUBTED: i64 = 3;
+/// After a gap of more letters in both circles, a match must be long enough by itself to be no chance.
+const TRUSTED_GAP: i64 = 3;
 
 /// One end of a local alignment, by the record's order.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,35 +19,33 @@ pub(super) enum AlignmentEnd {
     Tail,
 }
 
-/// Aligns outwards from one end, within so many letters of the record and of the reference.
-pub(super) fn grow(
+/// X-drop extension of one end of an alignment, within `room` letters of the record and of the reference.
+pub(super) fn extend_end(
     pair: StrandPair,
     local: &mut LocalAlignment,
     side: AlignmentEnd,
     room: [i64; 2],
-    meets: bool,
+    ending: Ending,
 ) {
     cancel::check();
-    let ending = if meets { Ending::Match } else { Ending::Open };
-    let grown = |view, last: ExactMatch| {
+    let extended = |view, last: ExactMatch| {
         let mut matches = vec![last.trimmed(last.len, 0)];
         extend(view, &mut matches, room, ending);
         matches
     };
     match side {
         AlignmentEnd::Head => {
-            local.prepend(&grown(pair.mirror(local.strand), local.first().mirrored()))
+            local.prepend(&extended(pair.mirror(local.strand), local.first().mirrored()))
         }
         AlignmentEnd::Tail => {
-            grown(pair.view(local.strand), local.last())
-                .into_iter()
-                .for_each(|found| local.push(found));
+            let matches = extended(pair.view(local.strand), local.last());
+            matches.into_iter().for_each(|found| local.push(found));
         }
     }
 }
 
-/// Where nothing bounds a local alignment in the reference.
-fn freely(letters: i64) -> [i64; 2] {
+/// The room for extending over `letters` of the record, where nothing bounds the alignment in the reference.
+fn open_room(letters: i64) -> [i64; 2] {
     [letters, letters + letters / 2]
 }
 
@@ -62,42 +60,43 @@ fn is_near(gaps: [i64; 2]) -> bool {
     gaps[0].max(gaps[1]) < SHORTEST_EVENT
 }
 
+/// Chains seeds, extends them within the record's `bounds`, and joins neighbours into local alignments.
 fn aligned(
     pair: StrandPair,
     matches: Vec<(Strand, ExactMatch)>,
     bounds: Range<i64>,
 ) -> Vec<LocalAlignment> {
     let mut locals: Vec<LocalAlignment> = Vec::new();
-    for (strand, found) in best_path(pair, matches) {
+    for (strand, found) in best_chain(pair, matches) {
         let mut next = LocalAlignment { strand, matches: vec![found] };
         let Some(last) = locals.last_mut() else {
-            grow(pair, &mut next, AlignmentEnd::Head, freely(found.x - bounds.start), false);
+            let room = open_room(found.x - bounds.start);
+            extend_end(pair, &mut next, AlignmentEnd::Head, room, Ending::Open);
             locals.push(next);
             continue;
         };
         let room = |last: &LocalAlignment, next: &LocalAlignment| {
-            gaps(pair, last, next).unwrap_or(freely(next.first().x - last.last().x_end()))
+            gaps(pair, last, next).unwrap_or(open_room(next.first().x - last.last().x_end()))
         };
-        let meets = last.strand == strand;
-        grow(pair, last, AlignmentEnd::Tail, room(last, &next), meets);
+        let ending = if last.strand == strand { Ending::Match } else { Ending::Open };
+        extend_end(pair, last, AlignmentEnd::Tail, room(last, &next), ending);
         let left = room(last, &next);
-        grow(pair, &mut next, AlignmentEnd::Head, left, meets);
+        extend_end(pair, &mut next, AlignmentEnd::Head, left, ending);
         match gaps(pair, last, &next) {
-            Some(gaps) if is_near(gaps) && gaps[0].min(gaps[1]) <= UNDOUBTED => {
+            Some(gaps) if is_near(gaps) && gaps[0].min(gaps[1]) <= TRUSTED_GAP => {
                 last.append(&next, gaps)
             }
             _ => locals.push(next),
         }
     }
     if let Some(last) = locals.last_mut() {
-        grow(pair, last, AlignmentEnd::Tail, freely(bounds.end - last.last().x_end()), false);
+        let room = open_room(bounds.end - last.last().x_end());
+        extend_end(pair, last, AlignmentEnd::Tail, room, Ending::Open);
     }
     locals.retain(|local| local.matched() >= pair.beyond_chance());
     locals.dedup_by(|next, last| {
-        gaps(pair, last, next)
-            .filter(|&gaps| is_near(gaps))
-            .map(|gaps| last.append(next, gaps))
-            .is_some()
+        let near = gaps(pair, last, next).filter(|&gaps| is_near(gaps));
+        near.map(|gaps| last.append(next, gaps)).is_some()
     });
     locals
 }
@@ -107,31 +106,29 @@ pub(super) fn of_stretch(
     pair: StrandPair,
     grams: &ReferenceGrams,
     stretch: Range<i64>,
-    corridor: Option<&Corridor>,
+    target: Option<&Target>,
 ) -> Vec<LocalAlignment> {
-    aligned(pair, grams.matches(pair, stretch.clone(), stretch.clone(), corridor), stretch)
+    aligned(pair, grams.matches(pair, stretch.clone(), stretch.clone(), target), stretch)
 }
 
 /// The local alignments of the whole record, once round from where its longest match begins.
 pub(super) fn of_circle(pair: StrandPair, grams: &ReferenceGrams) -> Vec<LocalAlignment> {
     let n = pair.record_len();
     let mut matches = grams.matches(pair, 0..n, -n..2 * n, None);
-    let Some(cut) = matches.iter().max_by_key(|(_, found)| found.len).map(|(_, found)| found.x)
-    else {
-        return Vec::new();
-    };
+    let longest = matches.iter().max_by_key(|(_, found)| found.len);
+    let Some(cut) = longest.map(|(_, found)| found.x) else { return Vec::new() };
     for (_, found) in &mut matches {
         found.x = cut + (found.x - cut).rem_euclid(n);
         found.len = found.len.min(cut + n - found.x);
     }
     let mut locals = aligned(pair, matches, cut..cut + n);
-    // The last meets the first across the cut. Later steps take a short gap as aligned already.
+    // The last alignment meets the first across the cut. Later steps take a short gap as aligned already.
     let Some(first) = locals.first() else { return locals };
     let matches = vec![ExactMatch { x: first.first().x + n, ..first.first() }];
     let first = LocalAlignment { strand: first.strand, matches };
     let last = locals.last_mut().expect("there is a first");
     if let Some(room) = gaps(pair, last, &first).filter(|&gaps| is_near(gaps)) {
-        grow(pair, last, AlignmentEnd::Tail, room, true);
+        extend_end(pair, last, AlignmentEnd::Tail, room, Ending::Match);
     }
     locals
 }

@@ -1,18 +1,18 @@
-//! Gives each letter of the reference to at most one local alignment, the heaviest first.
+//! Gives each letter of the reference to at most one local alignment, those with most matches first.
 
 use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Range;
 
 use crate::align::local::LocalAlignment;
 
-/// Disjoint ranges of a circle of `circumference` letters, by their starts. None passes the origin.
-struct Claims {
+/// Disjoint ranges of a circle, as a map from start to end. No range passes the origin.
+struct UsedRanges {
     circumference: i64,
     ends: BTreeMap<i64, i64>,
 }
 
-impl Claims {
-    /// Where the origin before a range stands, and its parts on the two sides of the next.
+impl UsedRanges {
+    /// Splits a range at the origin. Each part comes with the position at which its lap begins.
     fn parts(&self, range: &Range<i64>) -> [(i64, Range<i64>); 2] {
         let origin = range.start.div_euclid(self.circumference) * self.circumference;
         let end = range.end.min(range.start + self.circumference) - origin;
@@ -22,7 +22,7 @@ impl Claims {
         ]
     }
 
-    /// What is left of a range, going at most once round.
+    /// The unused parts of a range, going at most once round.
     fn free(&self, range: &Range<i64>) -> Vec<Range<i64>> {
         let mut free = Vec::new();
         let mut from = range.start;
@@ -44,15 +44,15 @@ impl Claims {
     }
 }
 
-/// What is left of the local alignments, in the record's order. Each has at least `least` matching
-/// letters. So many of the first are `favoured` over all others.
-pub(super) fn one_to_one(
+/// Trims local alignments until they do not overlap in the reference, and sorts them by the record. A trimmed
+/// part needs `least` matching letters to stay. The first `favoured` alignments go before all others.
+pub(super) fn filter(
     mut locals: Vec<LocalAlignment>,
     favoured: usize,
     circumference: i64,
     least: i64,
 ) -> Vec<LocalAlignment> {
-    let mut claims = Claims { circumference, ends: BTreeMap::new() };
+    let mut used = UsedRanges { circumference, ends: BTreeMap::new() };
     let rank =
         |(index, local): (usize, &LocalAlignment)| (index < favoured, local.matched(), index);
     let mut waiting: BinaryHeap<_> = locals.iter().enumerate().map(rank).collect();
@@ -60,9 +60,9 @@ pub(super) fn one_to_one(
     while let Some((is_favoured, _, index)) = waiting.pop() {
         let local: &LocalAlignment = &locals[index];
         let range = local.in_reference();
-        let free = claims.free(&range);
+        let free = used.free(&range);
         if free.first() == Some(&range) {
-            claims.take(&range);
+            used.take(&range);
             kept.push(local.clone());
             continue;
         }

@@ -1,32 +1,32 @@
-//! Tells a layout as events, in the order of the record.
+//! Variant calling: turns an arrangement of local alignments into events, in the order of the record.
 
 use std::ops::Range;
 
+use super::SHORTEST_EVENT;
+use super::arrangement::Arrangement;
 use super::collinear::Role;
+use super::costs::{self, length};
+use super::cover::{self, AlignmentEnd};
 use super::event::{Change, RawEvent};
-use super::layout::Arrangement;
-use super::matches::ReferenceGrams;
-use super::tiling::{self, AlignmentEnd};
-use super::{SHORTEST_EVENT, prices};
+use super::seeds::ReferenceGrams;
 use crate::align::local::{ExactMatch, LocalAlignment, StrandPair};
 use crate::seq::Strand::{self, Forward};
 use crate::seq::root_len;
 
-/// Fewer letters beside a copy, such as a transposon's target site, are part of its duplication.
-const CRUMB: i64 = 16;
-/// A stretch of this length that changed, though not in every letter, is a replacement.
+/// A flank below this length beside a copy, such as a transposon's target site, is part of its duplication.
+const SHORT_FLANK: i64 = 16;
+/// From this length on, a change that keeps the length is a substitution only if every letter differs.
 const LONG_SUBSTITUTION: i64 = 20;
 
-/// The events so far, and the local alignments that they came from, each along the reference's
-/// forward strand.
-pub(super) struct Telling<'a> {
-    /// Without them, no letters are looked up, and so none are a duplication.
+/// Gathers events, and the local alignments that they come from, each along the reference's forward strand.
+pub(super) struct Caller<'a> {
+    /// The index in which inserted letters are looked up. Without it, no duplication is called.
     pub(super) grams: Option<&'a ReferenceGrams>,
-    pub(super) drafts: Vec<RawEvent>,
+    pub(super) events: Vec<RawEvent>,
     pub(super) locals: Vec<(StrandPair<'a>, LocalAlignment)>,
 }
 
-/// A local alignment along the reference's forward strand, with the pair that has it so.
+/// A local alignment along the reference's forward strand, with the pair in which it runs that way.
 fn forwards<'a>(pair: StrandPair<'a>, local: &LocalAlignment) -> (StrandPair<'a>, LocalAlignment) {
     match local.strand {
         Forward => (pair, local.clone()),
@@ -34,8 +34,7 @@ fn forwards<'a>(pair: StrandPair<'a>, local: &LocalAlignment) -> (StrandPair<'a>
     }
 }
 
-/// Moves an insertion or deletion as far left as the match before it allows, of which `kept`
-/// letters stay.
+/// Left-aligns the insertion or deletion after the match `before`, of which `kept` letters must stay.
 fn shift_left(
     pair: StrandPair,
     matches: &mut [ExactMatch],
@@ -54,18 +53,17 @@ fn shift_left(
     matches[after] = matches[after].trimmed(-shift, 0);
 }
 
-/// Whether a copy is at least 70% alike to its source, with so many more letters beside it, and cheaper than an insertion.
-fn is_duplication(copy: &LocalAlignment, crumbs: i64) -> bool {
-    let [own, source] =
-        [copy.in_record(), copy.in_reference()].map(|range| range.end - range.start);
+/// Whether a copy is long enough, cheaper than an insertion, and 70% alike with `flanks` counted as edits.
+fn is_duplication(copy: &LocalAlignment, flanks: i64) -> bool {
+    let len = length(copy.in_record());
     let gaps = copy.matches.array_windows().map(|&[last, next]| last.gaps_to(next));
-    let edits = crumbs + gaps.map(|[across, down]| across.max(down)).sum::<i64>();
-    own >= SHORTEST_EVENT
-        && 10 * edits <= 3 * source.min(own)
-        && prices::structure(1, own) + prices::edits(&copy.matches) < prices::indel(own)
+    let edits = flanks + gaps.map(|[across, down]| across.max(down)).sum::<i64>();
+    len >= SHORTEST_EVENT
+        && 10 * edits <= 3 * length(copy.in_reference()).min(len)
+        && costs::structural(1, len) + costs::edits(&copy.matches) < costs::indel(len)
 }
 
-/// The parts of a copy that are duplications. One that is not is cut at its widest gap.
+/// The parts of a copy that are duplications. A part that is none is cut at its widest gap and tried again.
 fn duplicated_parts(copy: LocalAlignment) -> Vec<LocalAlignment> {
     let mut parts = Vec::new();
     let mut waiting = vec![copy];
@@ -87,16 +85,14 @@ fn duplicated_parts(copy: LocalAlignment) -> Vec<LocalAlignment> {
     parts
 }
 
-impl<'a> Telling<'a> {
-    pub(super) fn tell(&mut self, layout: &Arrangement<'a>, roles: &[Role]) {
-        let Arrangement { pair, ref locals, .. } = *layout;
+impl<'a> Caller<'a> {
+    pub(super) fn call(&mut self, arrangement: &Arrangement<'a>, roles: &[Role]) {
+        let Arrangement { pair, ref locals, .. } = *arrangement;
         if let [only] = &locals[..] {
-            return self.inside(pair, only, Some(layout.room((0, AlignmentEnd::Tail)).0));
+            return self.inside(pair, only, Some(arrangement.room((0, AlignmentEnd::Tail)).0));
         }
-        let first = roles
-            .iter()
-            .position(|&role| role == Role::Collinear)
-            .expect("there is a collinear run");
+        let first = roles.iter().position(|&role| role == Role::Collinear);
+        let first = first.expect("there is a collinear chain");
         let mut to = 0;
         for index in (first..locals.len()).chain(0..first) {
             let local = &locals[index];
@@ -104,17 +100,18 @@ impl<'a> Telling<'a> {
             match roles[index] {
                 Role::Collinear => to = range.end,
                 Role::Inversion => {
-                    self.drafts.push(RawEvent::new(Change::Inversion, range.clone(), Vec::new()));
+                    self.events.push(RawEvent::new(Change::Inversion, range.clone(), Vec::new()));
                     to = range.end;
                 }
                 Role::Move => {
                     let moved = RawEvent::new(Change::Move, range.clone(), Vec::new());
-                    self.drafts.push(RawEvent { to: Some((to, local.strand)), ..moved });
+                    self.events.push(RawEvent { to: Some((to, local.strand)), ..moved });
                 }
             }
             self.inside(pair, local, None);
-            let ((next, _), across) = layout.in_record((index, AlignmentEnd::Tail));
-            let ((neighbour, _), down) = layout.in_reference(layout.end_of(index, false));
+            let ((next, _), across) = arrangement.in_record((index, AlignmentEnd::Tail));
+            let ((neighbour, _), down) =
+                arrangement.in_reference(arrangement.left_and_right(index)[1]);
             let letters = local.in_record().end..local.in_record().end + across;
             if next == neighbour && roles[index] != Role::Move && roles[next] != Role::Move {
                 self.gap(pair, letters, to..to + down, 0);
@@ -125,7 +122,7 @@ impl<'a> Telling<'a> {
         }
     }
 
-    /// The changes within a local alignment. One that goes all round has the `closing` gaps too.
+    /// Calls the events within a local alignment. If it goes all round, `closing` is the gap back to its start.
     fn inside(
         &mut self,
         pair: StrandPair<'a>,
@@ -140,12 +137,11 @@ impl<'a> Telling<'a> {
             matches[0] = matches[0].trimmed(-last.len, 0);
         }
         if closing == Some([0, 0]) {
-            // Where it begins is arbitrary, and must not cut a run of codes in two.
+            // Where the match begins is arbitrary, and must not cut a run of codes in two.
             let view = pair.view(Forward);
             let ExactMatch { x, y, len } = matches[0];
-            let codes = (0..len)
-                .take_while(|at| view.record.letter(x + at) != view.reference.letter(y + at))
-                .count() as i64;
+            let is_code = |at: &i64| view.record.letter(x + at) != view.reference.letter(y + at);
+            let codes = (0..len).take_while(is_code).count() as i64;
             matches[0] = matches[0].trimmed(codes, -codes);
         }
         let inner = matches.array_windows().map(|&[last, next]| last.gaps_to(next));
@@ -163,7 +159,8 @@ impl<'a> Telling<'a> {
             let found = matches[index];
             self.fills(pair, found);
             if let Some(&(_, [across, down])) = all.get(index) {
-                let (x, y) = (found.x_end(), found.y_end());
+                let x = found.x_end();
+                let y = found.y_end();
                 let next = matches[(index + 1) % matches.len()];
                 self.gap(pair, x..x + across, y..y + down, next.len - 1);
             }
@@ -171,7 +168,7 @@ impl<'a> Telling<'a> {
         self.locals.push((pair, local));
     }
 
-    /// The codes of a match that the record spells out.
+    /// Calls a fill for each run of IUPAC codes in a match that the record has bases for.
     fn fills(&mut self, pair: StrandPair, found: ExactMatch) {
         if !pair.has_codes {
             return;
@@ -183,11 +180,11 @@ impl<'a> Telling<'a> {
         for run in filled.chunk_by(|a, b| a + 1 == *b) {
             let start = found.y + run[0] as i64;
             let letters = letters[run[0]..][..run.len()].into();
-            self.drafts.push(RawEvent::new(Change::Fill, start..start + run.len() as i64, letters));
+            self.events.push(RawEvent::new(Change::Fill, start..start + run.len() as i64, letters));
         }
     }
 
-    /// The record has `letters` in place of `range`. An insertion may stand up to `slack` further on.
+    /// Calls the record's `letters` in place of the reference's `range`. An insertion may shift by `slack`.
     fn gap(&mut self, pair: StrandPair<'a>, letters: Range<i64>, range: Range<i64>, slack: i64) {
         let view = pair.view(Forward);
         let slack = if range.is_empty() { slack } else { 0 };
@@ -207,10 +204,10 @@ impl<'a> Telling<'a> {
             }
             _ => Change::Replacement,
         };
-        self.drafts.push(RawEvent::new(change, range, new));
+        self.events.push(RawEvent::new(change, range, new));
     }
 
-    /// Tells letters that stand before `to`, if any long stretch of them is a copy.
+    /// Calls the `letters` inserted before `to`, if any long stretch of them is a copy. Returns whether it did.
     fn duplications(
         &mut self,
         pair: StrandPair<'a>,
@@ -222,58 +219,56 @@ impl<'a> Telling<'a> {
         let Some(grams) = self.grams.filter(|_| len >= SHORTEST_EVENT) else { return false };
         let view = pair.view(Forward);
         let same = view.record.common(letters.start, view.reference, to, len.max(slack));
-        // The most letters at `to` that the new ones are whole copies of.
+        // A tandem duplication: the longest unit at `to` that the new letters are whole copies of.
         let root = root_len(&view.record.read(letters.clone())) as i64;
         let units = (1..=same.min(len) / root).rev().map(|roots| roots * root);
-        if let Some(unit) =
-            units.take_while(|&unit| unit >= SHORTEST_EVENT).find(|unit| len % unit == 0)
-        {
+        let mut units = units.take_while(|&unit| unit >= SHORTEST_EVENT);
+        if let Some(unit) = units.find(|unit| len % unit == 0) {
             for x in letters.step_by(unit as usize) {
-                let copy = LocalAlignment {
-                    strand: Forward,
-                    matches: vec![ExactMatch { x, y: to, len: unit }],
-                };
+                let matches = vec![ExactMatch { x, y: to, len: unit }];
+                let copy = LocalAlignment { strand: Forward, matches };
                 self.duplication(pair, &copy, x..x + unit, to);
             }
             return true;
         }
         let slack = view.record.common(letters.start, view.record, letters.end, slack.min(same));
-        let copies = tiling::of_stretch(pair, grams, letters.start..letters.end + slack, None);
-        // As far left as they are all one copy.
+        let copies = cover::of_stretch(pair, grams, letters.start..letters.end + slack, None);
+        // The insertion stands as far left as its letters are all one copy.
         let whole =
             copies.iter().map(LocalAlignment::in_record).find(|copy| copy.end - copy.start >= len);
         let shift = whole.map_or(0, |copy| copy.start - letters.start);
-        let (letters, to) = (letters.start + shift..letters.end + shift, to + shift);
-        let copies: Vec<_> = (copies.iter().filter_map(|copy| copy.within_record(letters.clone())))
-            .flat_map(duplicated_parts)
-            .collect();
-        let mut told = letters.start;
+        let letters = letters.start + shift..letters.end + shift;
+        let to = to + shift;
+        let within = copies.iter().filter_map(|copy| copy.within_record(letters.clone()));
+        let copies: Vec<_> = within.flat_map(duplicated_parts).collect();
+        let mut called = letters.start;
         for (index, copy) in copies.iter().enumerate() {
-            let mut own = copy.in_record();
-            let fits = |crumbs: i64| is_duplication(copy, crumbs);
-            if own.start - told < CRUMB && fits(own.start - told) {
-                own.start = told;
+            let mut span = copy.in_record();
+            let fits = |flanks: i64| is_duplication(copy, flanks);
+            if span.start - called < SHORT_FLANK && fits(span.start - called) {
+                span.start = called;
             }
             if index + 1 == copies.len()
-                && letters.end - own.end < CRUMB
-                && fits(letters.end - own.end + copy.first().x - own.start)
+                && letters.end - span.end < SHORT_FLANK
+                && fits(letters.end - span.end + copy.first().x - span.start)
             {
-                own.end = letters.end;
+                span.end = letters.end;
             }
-            self.insertion(pair, told..own.start, to);
-            told = own.end;
-            self.duplication(pair, copy, own, to);
+            self.insertion(pair, called..span.start, to);
+            called = span.end;
+            self.duplication(pair, copy, span, to);
         }
         if !copies.is_empty() {
-            self.insertion(pair, told..letters.end, to);
+            self.insertion(pair, called..letters.end, to);
         }
         !copies.is_empty()
     }
 
     fn insertion(&mut self, pair: StrandPair, letters: Range<i64>, to: i64) {
-        let letters = Some(pair.view(Forward).record.read(letters)).filter(|new| !new.is_empty());
-        self.drafts
-            .extend(letters.map(|letters| RawEvent::new(Change::Insertion, to..to, letters)));
+        if !letters.is_empty() {
+            let letters = pair.view(Forward).record.read(letters);
+            self.events.push(RawEvent::new(Change::Insertion, to..to, letters));
+        }
     }
 
     fn duplication(
@@ -284,8 +279,8 @@ impl<'a> Telling<'a> {
         to: i64,
     ) {
         let letters = pair.view(Forward).record.read(letters);
-        let draft = RawEvent::new(Change::Duplication, copy.in_reference(), letters);
-        self.drafts.push(RawEvent { to: Some((to, copy.strand)), ..draft });
+        let event = RawEvent::new(Change::Duplication, copy.in_reference(), letters);
+        self.events.push(RawEvent { to: Some((to, copy.strand)), ..event });
         self.locals.push(forwards(pair, copy));
     }
 }
