@@ -1,4 +1,4 @@
-//! Aligns a panel with some letters of a record, outwards from each seed.
+//! Seed and extend: aligns a panel with a region of a record, by X-drop extension from each seed.
 
 use std::ops::Range;
 
@@ -8,19 +8,19 @@ use crate::align::local::{CyclicLetters, Ending, ExactMatch, MATCH, StrandView, 
 use crate::cancel;
 use crate::seq::Strand;
 
-/// The score of 30 matching letters.
+/// The least score of an alignment: that of 30 matching letters.
 const LEAST_SCORE: i64 = 30 * MATCH as i64;
-/// An alignment that stops within so many letters of a pattern's or a record's end is at that end.
+/// An alignment that stops within this many letters of a pattern's or a record's end is at that end.
 pub(super) const NEAR_END: i64 = 20;
-/// What passing the origin must gain, unless it completes the pattern.
+/// The score that extending past a record's origin must gain, unless that completes the pattern.
 const ORIGIN_GAIN: i64 = 16;
 
-/// Where the record lies among the letters that are aligned, which go round its origin.
+/// Where a record lies within a region's letters, which may go on round its origin.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Frame {
-    /// Its ends, or one past the letters for an end that is further away.
+pub(super) struct RecordBounds {
+    /// The record's start and end. An end that lies outside the region is put one letter outside.
     pub(super) record: Range<i64>,
-    /// No alignment has more letters than the record.
+    /// The most letters of an alignment: the record's length, capped at one more than the region's.
     pub(super) longest: i64,
 }
 
@@ -28,15 +28,15 @@ pub(super) struct Frame {
 pub(super) struct PartAlignment {
     pub(super) pattern: u32,
     pub(super) strand: Strand,
-    /// On the forward strand of the letters that were aligned.
+    /// The aligned letters, on the region's forward strand.
     pub(super) in_letters: Range<i64>,
     pub(super) in_pattern: Range<u32>,
     pub(super) score: u32,
-    /// For each edit, the pattern's letter that it changes or stands before. They are in order.
+    /// For each edit in order, the position of the pattern's letter that it changes or stands before.
     pub(super) edits: Box<[u32]>,
 }
 
-/// The letters did not suffice. About so many more would, before them and after.
+/// A region was too short for an alignment, and needs about this many more letters before and after it.
 #[derive(Clone, Copy)]
 pub(super) struct Shortage {
     pub(super) before: i64,
@@ -44,7 +44,7 @@ pub(super) struct Shortage {
 }
 
 impl Shortage {
-    /// For an alignment of `len` letters so far, which the `rest` of its pattern may continue.
+    /// The shortage after an alignment of `len` letters, with `rest` letters of its pattern still to come.
     fn after(len: i64, rest: i64) -> Self {
         Self { before: 0, after: rest.min(8 * len) + 1 }
     }
@@ -54,15 +54,15 @@ impl Shortage {
     }
 }
 
-/// What a seed led to, whether or not it was good enough.
+/// The alignment that a seed was extended to, whether or not it was good enough to keep.
 #[derive(Clone)]
-struct Tried {
+struct Extension {
     in_letters: Range<i64>,
     in_pattern: Range<i64>,
     longest_match: i64,
 }
 
-/// One direction of an extension. All are positions of its view.
+/// Where an extension must stop, in its view: at the end of the region, the record, one lap or the pattern.
 #[derive(Clone, Copy)]
 struct Limits {
     letters: i64,
@@ -71,8 +71,8 @@ struct Limits {
     pattern: i64,
 }
 
-/// Extends `matches` as far as it pays. `None` if that took more letters than there are.
-fn grow(view: StrandView, matches: &mut Vec<ExactMatch>, limits: Limits) -> Option<()> {
+/// Extends `matches` as far as that raises the score. `None` if the region has too few letters to tell.
+fn extend_within(view: StrandView, matches: &mut Vec<ExactMatch>, limits: Limits) -> Option<()> {
     let last = |matches: &[ExactMatch]| matches[matches.len() - 1];
     let up_to = |matches: &mut Vec<ExactMatch>, end: i64, ending: Ending| {
         let from = last(matches);
@@ -86,7 +86,8 @@ fn grow(view: StrandView, matches: &mut Vec<ExactMatch>, limits: Limits) -> Opti
     let mut end = limits.record.min(limits.lap);
     let [mut x, mut rest] = up_to(matches, end, Ending::Edge)?;
     if rest > 0 && end < limits.lap && end - x <= NEAR_END {
-        let (count, before) = (matches.len(), last(matches));
+        let count = matches.len();
+        let before = last(matches);
         let [past, rest_past] = up_to(matches, limits.lap, Ending::Edge)?;
         let more = &matches[count - 1..];
         let gained = score(more) - i64::from(MATCH) * before.len;
@@ -108,23 +109,23 @@ fn score(matches: &[ExactMatch]) -> i64 {
     i64::from(MATCH) * matches[0].len + rest
 }
 
-/// Aligns with one strand of some letters.
+/// Aligns a panel with one strand of a region.
 struct StrandAligner<'a> {
     panel: &'a Panel,
     least_identity: f64,
-    /// That strand, and the other.
+    /// The region's letters on `strand`, and on the other strand.
     letters: [&'a CyclicLetters; 2],
     strand: Strand,
-    /// On that strand.
-    frame: Frame,
-    /// For each member of the panel, those that the seeds have not yet left behind.
-    tried: ahash::AHashMap<u32, Vec<Tried>>,
+    /// The record's bounds, counted along `strand`.
+    bounds: RecordBounds,
+    /// For each member of the panel, the earlier extensions that reach past the present seed.
+    tried: ahash::AHashMap<u32, Vec<Extension>>,
     /// The two halves of the present alignment. The one before the seed is mirrored.
     halves: [Vec<ExactMatch>; 2],
 }
 
 impl StrandAligner<'_> {
-    /// A seed within what an earlier one led to is tried only if it begins a longer match than that had.
+    /// Whether a seed is skipped: it lies in an earlier extension, and begins no longer match than that had.
     fn is_covered(&mut self, view: StrandView, x: i64, place: PatternPlace) -> bool {
         let Some(tried) = self.tried.get_mut(&place.member) else { return false };
         tried.retain(|tried| x < tried.in_letters.end);
@@ -134,7 +135,7 @@ impl StrandAligner<'_> {
             let enough = (longest + 1).min(view.record.len() - x);
             y + longest < view.reference.len() && view.slide(x, y, enough) == enough
         };
-        tried.iter().any(|Tried { in_letters, in_pattern, longest_match }| {
+        tried.iter().any(|Extension { in_letters, in_pattern, longest_match }| {
             in_letters.contains(&x) && in_pattern.contains(&y) && !is_longer(*longest_match)
         })
     }
@@ -149,20 +150,15 @@ impl StrandAligner<'_> {
         if self.is_covered(view, x, place) {
             return Ok(None);
         }
-        let Frame { record, longest } = &self.frame;
+        let RecordBounds { record, longest } = &self.bounds;
         let len = self.letters[0].len();
         let seed = ExactMatch { x, y: place.at.into(), len: SEED as i64 };
         let [before, after] = &mut self.halves;
         after.clear();
         after.push(seed);
-        let limits = Limits {
-            letters: len,
-            record: record.end,
-            lap: x + longest,
-            pattern: strands[0].len(),
-        };
-        let m = limits.pattern;
-        if grow(view, after, limits).is_none() {
+        let m = strands[0].len();
+        let limits = Limits { letters: len, record: record.end, lap: x + longest, pattern: m };
+        if extend_within(view, after, limits).is_none() {
             let end = after[after.len() - 1];
             return Err(Shortage::after(end.x_end() - x, m - end.y_end()));
         }
@@ -171,7 +167,7 @@ impl StrandAligner<'_> {
         before.push(after[0].mirrored());
         let limits =
             Limits { letters: 0, record: -record.start, lap: longest - last.x_end(), pattern: 0 };
-        if grow(mirror, before, limits).is_none() {
+        if extend_within(mirror, before, limits).is_none() {
             let start = before[before.len() - 1].mirrored();
             return Err(Shortage::after(last.x_end() - start.x, start.y).mirrored());
         }
@@ -182,21 +178,18 @@ impl StrandAligner<'_> {
         let matches = &before[..];
         let first = matches[0];
         let longest_match = matches.iter().map(|found| found.len).max().unwrap_or(0);
-        let tried = Tried {
-            in_letters: first.x..last.x_end(),
-            in_pattern: first.y..last.y_end(),
-            longest_match,
-        };
+        let in_letters = first.x..last.x_end();
+        let tried = Extension { in_letters, in_pattern: first.y..last.y_end(), longest_match };
         self.tried.entry(place.member).or_default().push(tried);
         let score = score(matches);
         if score < LEAST_SCORE {
             return Ok(None);
         }
         let mut edits = Vec::with_capacity(matches.len());
-        for pair in matches.windows(2) {
-            let (from, to) = (pair[0].y_end(), pair[1].y);
-            let count = (pair[1].x - pair[0].x_end()).max(to - from);
-            edits.extend((from..from + count).map(|y| y.min(to).min(last.y_end() - 1) as u32));
+        for &[previous, next] in matches.array_windows() {
+            let from = previous.y_end();
+            let count = (next.x - previous.x_end()).max(next.y - from);
+            edits.extend((from..from + count).map(|y| y.min(next.y).min(last.y_end() - 1) as u32));
         }
         let in_pattern = first.y as u32..last.y_end() as u32;
         let is_alike = identity(in_pattern.len() as u64, edits.len() as u64) >= self.least_identity;
@@ -214,15 +207,14 @@ impl StrandAligner<'_> {
     }
 }
 
-/// The alignments of the seeds that the record has among `letters`, ordered by pattern.
+/// The alignments of the seeds that a record has in a region's `letters`, ordered by pattern.
 ///
-/// They do not depend on the letters further away, as long as those have no seed near enough to be
-/// within one of them.
+/// They do not depend on letters outside the region, as long as no seed there lies within one of them.
 pub(super) fn alignments(
     panel: &Panel,
     least_identity: f64,
     letters: &[u8],
-    frame: &Frame,
+    bounds: &RecordBounds,
 ) -> Result<Vec<PartAlignment>, Shortage> {
     let len = letters.len() as i64;
     let both = CyclicLetters::both(letters.into(), true);
@@ -230,7 +222,7 @@ pub(super) fn alignments(
     let mut places = Vec::new();
     for strand in [Strand::Forward, Strand::Reverse] {
         let is_forward = strand == Strand::Forward;
-        let Range { start, end } = frame.record;
+        let Range { start, end } = bounds.record;
         let record = if is_forward { start..end } else { len - end..len - start };
         // A seed needs its flanks.
         let starts =
@@ -240,14 +232,14 @@ pub(super) fn alignments(
             least_identity,
             letters: [strand, strand.other()].map(|strand| &both[strand as usize]),
             strand,
-            frame: Frame { record, ..*frame },
+            bounds: RecordBounds { record, ..*bounds },
             tried: Default::default(),
             halves: Default::default(),
         };
         let forward = |side: Shortage| if is_forward { side } else { side.mirrored() };
         let codes = codes(letters, strand);
-        let mut words = FlankedSeeds::new(&codes, starts);
-        while let Some(x) = panel.next_beginnings(&mut words, &mut places) {
+        let mut seeds = FlankedSeeds::new(&codes, starts);
+        while let Some(x) = panel.next_beginnings(&mut seeds, &mut places) {
             cancel::check();
             for place in places.drain(..) {
                 found.extend(aligner.align(x as i64, place).map_err(forward)?);

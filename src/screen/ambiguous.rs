@@ -1,5 +1,5 @@
-//! Tiles that are nearly all N. They occur almost everywhere, so a search would list every position,
-//! while the first few letters of each record answer for it.
+//! Ambiguous tiles, which are nearly all N. They occur almost everywhere, so a search would list every
+//! position, while reading the first few letters of each record is enough.
 
 use std::sync::Arc;
 
@@ -14,16 +14,16 @@ use crate::search::windows::Window;
 use crate::search::{Backend, Pattern};
 use crate::seq::Reading;
 
-/// Chance gives so many letters exactly in any genome, within some tens of thousands of positions.
+/// The most letters besides N in an ambiguous tile. Chance matches as many within some tens of kilobases.
 const MOST_LETTERS: u64 = 8;
-/// It gives so many more than k within k edits in the first hundreds.
+/// How far the letters besides N may exceed k. Chance then gives an occurrence within hundreds of bases.
 const LETTERS_PAST_K: u64 = 3;
 /// The starts in a record's first window. Each further one has as many as all before.
 const FIRST_STARTS: u64 = 16;
 
-pub(super) fn is_vague(scope: &Scope, tile: &Pattern) -> bool {
-    let has_codes =
-        scope.searcher.iupac && scope.forms.iter().all(|form| form.reading == Reading::Nucleotide);
+pub(super) fn is_ambiguous(scope: &Scope, tile: &Pattern) -> bool {
+    let has_codes = scope.searcher.iupac
+        && scope.forms.iter().all(|orientation| orientation.reading == Reading::Nucleotide);
     has_codes && scope.is_ordinary(tile) && {
         let letters = tile.read(0..tile.len());
         let informative = letters.iter().filter(|letter| !letter.eq_ignore_ascii_case(&b'N'));
@@ -32,7 +32,7 @@ pub(super) fn is_vague(scope: &Scope, tile: &Pattern) -> bool {
     }
 }
 
-/// Reads a record until it has an occurrence with `enough` edits or fewer.
+/// The fewest edits of a tile in a record, which is read only until an occurrence has at most `enough`.
 fn fewest_in_record(
     scope: &Scope,
     queries: &[Arc<Query>],
@@ -55,16 +55,16 @@ fn fewest_in_record(
     fewest
 }
 
-/// The records that have a tile, in order, each with the edits of an occurrence. The fewest of each
-/// sample are among those.
+/// The records that have a tile, in order, each with the edits of an occurrence. For each sample, the least
+/// of these is the fewest edits of any occurrence in it.
 pub(super) fn holders(scope: &Scope, tile: &Pattern) -> Vec<(usize, u64)> {
     let queries = scope.queries(tile, true);
     let k = scope.searcher.rules(tile.len()).k;
     let in_sample = |sample: Sample| {
         let mut found = Vec::new();
         let mut enough = 0;
-        for record in sample.records().filter(|own| scope.is_searched(own.index(), tile.len() - k))
-        {
+        let is_searched = |record: &Record| scope.is_searched(record.index(), tile.len() - k);
+        for record in sample.records().filter(is_searched) {
             let edits = fewest_in_record(scope, &queries, record, enough);
             found.extend(edits.map(|edits| (record.index(), edits)));
             if edits == Some(0) {

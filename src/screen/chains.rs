@@ -1,4 +1,4 @@
-//! What some alignments of one pattern cover together, and which of them follow each other.
+//! Chains the alignments of one pattern, and finds what they cover together.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -7,17 +7,17 @@ use super::aligner::{NEAR_END, PartAlignment};
 use crate::align::local::MATCH;
 use crate::seq::Strand;
 
-/// Alignments of one hit are at most so far apart, in the record and in the pattern.
+/// The most letters between two alignments of one hit, in the record and in the pattern.
 const FURTHEST: i64 = 20_000;
-/// They may share so many letters, as the two sides of an inserted element do.
+/// The most letters that two alignments of one hit may share, as the two sides of an inserted element do.
 const MOST_OVERLAP: i64 = 50;
 
-/// An alignment in a record.
+/// An alignment with its position in a record.
 #[derive(Clone, Copy)]
 pub(super) struct Placed<'s> {
     pub(super) alignment: &'s PartAlignment,
     pub(super) record: usize,
-    /// On the forward strand, below the record's length.
+    /// Where the alignment starts on the record's forward strand, below the record's length.
     pub(super) start: i64,
 }
 
@@ -30,24 +30,17 @@ impl Placed<'_> {
         self.alignment.in_pattern.start.into()..self.alignment.in_pattern.end.into()
     }
 
-    /// Ties do not depend on how the record was cut into excerpts.
+    /// A sort key with the best score first. Ties do not depend on how the record was cut into regions.
     pub(super) fn rank(&self) -> impl Ord + use<> {
-        let PartAlignment { score, strand, in_pattern, edits, .. } = self.alignment;
-        (
-            Reverse(*score),
-            self.record,
-            self.start,
-            *strand,
-            in_pattern.start,
-            in_pattern.end,
-            edits.len(),
-        )
+        let PartAlignment { score, strand, in_pattern: Range { start, end }, edits, .. } =
+            self.alignment;
+        (Reverse(*score), self.record, self.start, *strand, *start, *end, edits.len())
     }
 }
 
 /// Lets each alignment, from the best down, cover the letters of a pattern that no earlier one did.
 ///
-/// `covers` is shown each such stretch with its edits. `missing` is left with the rest.
+/// `covers` is called with each such stretch and its edits. `missing` is left with the uncovered stretches.
 pub(super) fn cover<'s>(
     alignments: &mut [Placed<'s>],
     length: u64,
@@ -80,23 +73,23 @@ pub(super) fn cover<'s>(
 #[derive(Clone, Copy)]
 pub(super) struct ChainLink<'s> {
     pub(super) placed: Placed<'s>,
-    /// Its number among the alignments.
+    /// The alignment's index among those that are chained.
     number: usize,
-    /// On the pattern's strand of the record. Past the record's length, the chain has passed the origin.
+    /// The start on the pattern's strand of the record. It exceeds the record's length after the origin.
     pub(super) start: i64,
 }
 
 /// How one alignment follows another.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Joint {
-    /// Letters are put in or left out between them.
-    Break,
-    /// The record's two ends have the same letters of the pattern.
+    /// Letters are inserted or deleted between the two alignments.
+    Gap,
+    /// The alignments meet at the record's origin, where its two ends may repeat letters of the pattern.
     Overlap,
 }
 
 impl<'s> ChainLink<'s> {
-    /// In a record of `n` letters.
+    /// The link for an alignment in a record of `n` letters.
     pub(super) fn new(placed: Placed<'s>, number: usize, n: i64) -> Self {
         let start = match placed.alignment.strand {
             Strand::Forward => placed.start,
@@ -109,35 +102,32 @@ impl<'s> ChainLink<'s> {
         self.start + self.placed.len()
     }
 
-    /// The letters of the pattern that both have, or less than none if some lie between them.
+    /// The letters of the pattern that this link shares with `next`. Negative if letters lie between them.
     fn overlap(self, next: Self) -> i64 {
         self.placed.in_pattern().end as i64 - next.placed.in_pattern().start as i64
     }
 
+    /// How `next` follows this link in a record of `n` letters, or `None` if it cannot.
     pub(super) fn joint(self, next: Self, n: i64) -> Option<Joint> {
-        let [own, theirs] = [self, next].map(|link| link.placed.in_pattern());
+        let [left, right] = [self, next].map(|link| link.placed.in_pattern());
         let goes_on = self.start < next.start && self.end() < next.end();
         let overlap = self.overlap(next);
         let gap = next.start - self.end();
         if self.end() <= n && next.start >= n {
             let are_at_ends = (n - self.end()).max(next.start - n) <= NEAR_END;
-            let goes_on = own.start <= theirs.start && own.end < theirs.end
-                || own.start < theirs.start && own.end == theirs.end;
+            let goes_on = left.start <= right.start && left.end < right.end
+                || left.start < right.start && left.end == right.end;
             let is_circle = are_at_ends && goes_on && self.number != next.number;
             return (is_circle && overlap >= 0).then_some(Joint::Overlap);
         }
         let is_near = |gap: i64| (-MOST_OVERLAP..=FURTHEST).contains(&gap);
-        (goes_on
-            && own.start < theirs.start
-            && own.end < theirs.end
-            && is_near(gap)
-            && is_near(-overlap))
-        .then_some(Joint::Break)
+        let follows = goes_on && left.start < right.start && left.end < right.end;
+        (follows && is_near(gap) && is_near(-overlap)).then_some(Joint::Gap)
     }
 }
 
-/// Shows `found` the chains of some alignments on one strand of a record of `n` letters. The best
-/// chain takes its alignments first.
+/// Calls `found` with each chain of some alignments on one strand of a record of `n` letters. The best chain
+/// takes its alignments first.
 pub(super) fn chains<'s>(
     alignments: &[Placed<'s>],
     n: i64,
@@ -158,16 +148,16 @@ pub(super) fn chains<'s>(
     // For each link, the best score of a chain that ends in it, and the link before.
     let mut best: Vec<Option<(i64, Option<usize>)>> = Vec::with_capacity(links.len());
     for (index, &next) in links.iter().enumerate() {
-        let own = i64::from(next.placed.alignment.score);
+        let alone = i64::from(next.placed.alignment.score);
         let near =
             (0..index).rev().take_while(|&before| links[before].end() + FURTHEST >= next.start);
         let continued = near.filter_map(|before| {
             let (score, _) = best[before]?;
             links[before].joint(next, n)?;
             let shared = i64::from(MATCH) * links[before].overlap(next).max(0);
-            Some((score + own - shared, Some(before)))
+            Some((score + alone - shared, Some(before)))
         });
-        best.push(continued.chain((next.start < n).then_some((own, None))).max());
+        best.push(continued.chain((next.start < n).then_some((alone, None))).max());
     }
 
     let mut ends: Vec<_> =

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::align::{identity, percentage};
 use crate::archive::{Record, Sample};
 
-/// How a pattern is cut.
+/// A pattern of `letters` letters, cut into `count` tiles of nearly equal length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Tiles {
     pub(crate) letters: u64,
@@ -13,12 +13,12 @@ pub(crate) struct Tiles {
 }
 
 impl Tiles {
-    /// Each has at least `len` letters, unless there is only one.
+    /// Cuts a pattern into tiles of at least `len` letters, or leaves a shorter pattern as one tile.
     pub(super) fn new(letters: u64, len: u64) -> Self {
         Self { letters, count: (letters / len).max(1) }
     }
 
-    /// The letters of some tiles.
+    /// The range of the pattern that a range of tiles covers.
     pub(crate) fn letters_of(self, tiles: Range<u64>) -> Range<u64> {
         tiles.start * self.letters / self.count..tiles.end * self.letters / self.count
     }
@@ -28,28 +28,28 @@ impl Tiles {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Coverage<'a> {
-    /// The sample.
+    /// The sample that was screened.
     pub sample: Sample<'a>,
-    /// The pattern's letters.
+    /// The pattern's length.
     pub length: u64,
-    /// Those that an alignment covers, or that are in a tile that was found.
+    /// The number of the pattern's letters that are in an alignment, or in a tile that was found.
     pub covered: u64,
-    /// The edits within these letters: of the best alignment of each, or the fewest of each tile.
+    /// The edits in the covered letters: those of each letter's best alignment, or the fewest of each tile.
     pub edits: u64,
-    /// The stretches of the other letters.
+    /// The ranges of the pattern that are not covered.
     pub missing: Vec<Range<u64>>,
-    /// The records that hold it, the one with most letters first. A tile counts for the record, of
-    /// those that have it, that has most tiles, or for the first on a tie.
+    /// The records that hold the pattern, the one with most letters first. A tile that several records have
+    /// counts for the record with most tiles, or for the first on a tie.
     pub records: Vec<Record<'a>>,
     #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only the plot reads it"))]
     pub(crate) tiles: Tiles,
-    /// The tiles or aligned stretches that have any edits, with those.
+    /// The range in the pattern and the number of edits, of each tile or aligned stretch that has any.
     #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only the plot reads it"))]
     pub(crate) edited: Vec<(Range<u64>, u64)>,
 }
 
 impl<'a> Coverage<'a> {
-    /// The names of its records, each once.
+    /// The names of the records that hold the pattern, each once.
     pub fn record_names(&self) -> Vec<&'a [u8]> {
         let mut seen = ahash::AHashSet::new();
         self.records.iter().map(Record::name).filter(|name| seen.insert(*name)).collect()
@@ -60,7 +60,8 @@ impl<'a> Coverage<'a> {
         percentage(self.covered, self.length)
     }
 
-    /// The covered letters less the edits, as such a percentage of them, if there are any.
+    /// The percentage of the covered letters that is left after the edits, rounded down to two decimals.
+    /// `None` if nothing is covered.
     pub fn identity(&self) -> Option<f64> {
         (self.covered > 0).then(|| identity(self.covered, self.edits))
     }

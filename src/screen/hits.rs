@@ -12,19 +12,19 @@ use crate::error::Result;
 use crate::search::Pattern;
 use crate::seq::{Strand, laps, reverse_complement_as_given};
 
-/// How much of its pattern a [`ScreenHit`] is. It has the first of these that applies.
+/// How complete a [`ScreenHit`] is. A hit has the first status that applies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum HitStatus {
     /// The whole pattern, with no edit. Displayed as `exact`.
     Exact,
-    /// It covers the whole pattern without a break. Displayed as `whole`.
+    /// The whole pattern, with edits but no interruption. Displayed as `whole`.
     Whole,
-    /// Several alignments, with letters put in or left out between them. Displayed as `interrupted`.
+    /// Several alignments, with letters inserted or deleted between them. Displayed as `interrupted`.
     Interrupted,
-    /// It stops short of the pattern's end, within 20 letters of its record's. Displayed as `contig-end`.
+    /// Part of the pattern, which stops within 20 letters of the record's end. Displayed as `contig-end`.
     ContigEnd,
-    /// It stops short elsewhere. Displayed as `partial`.
+    /// Part of the pattern, which stops away from the record's ends. Displayed as `partial`.
     Partial,
 }
 
@@ -40,40 +40,40 @@ impl std::fmt::Display for HitStatus {
     }
 }
 
-/// One alignment of a pattern, or several that follow each other in it and on one strand of a record.
+/// One alignment of a pattern, or several that are collinear on one strand of a record.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ScreenHit<'a> {
-    /// The pattern's place among those that were screened for.
+    /// The pattern's index among the patterns that were screened for.
     pub pattern: usize,
-    /// The record that holds it.
+    /// The record that holds the hit.
     pub record: Record<'a>,
     /// The strand that reads as the pattern does.
     pub strand: Strand,
-    /// Where it begins on the forward strand.
+    /// Where the hit begins on the record's forward strand.
     pub start: u64,
-    /// Where it ends. That exceeds the record's length if it passes the origin.
+    /// Where the hit ends on the record's forward strand. It exceeds the record's length across the origin.
     pub end: u64,
-    /// Its first letter of the pattern.
+    /// Where the hit's first alignment begins in the pattern.
     pub pattern_start: u64,
-    /// The end of its last.
+    /// Where the hit's last alignment ends in the pattern.
     pub pattern_end: u64,
-    /// The letters of the pattern that it covers.
+    /// The number of the pattern's letters that the hit covers.
     pub covered: u64,
-    /// The edits within these. What lies between two alignments is none.
+    /// The edits in the covered letters. What lies between two alignments does not count.
     pub edits: u64,
-    /// How much of the pattern it is.
+    /// How complete the hit is.
     pub status: HitStatus,
     length: u64,
 }
 
 impl ScreenHit<'_> {
-    /// The percentage of the pattern that it covers, rounded down to two decimals.
+    /// The percentage of the pattern that the hit covers, rounded down to two decimals.
     pub fn percent(&self) -> f64 {
         percentage(self.covered, self.length)
     }
 
-    /// The covered letters less the edits, as such a percentage of them.
+    /// The percentage of the covered letters that is left after the edits, rounded down to two decimals.
     pub fn identity(&self) -> f64 {
         identity(self.covered, self.edits)
     }
@@ -82,7 +82,7 @@ impl ScreenHit<'_> {
     ///
     /// # Errors
     ///
-    /// As for [`Record::extract`].
+    /// Fails where [`Record::extract`] does.
     pub fn sequence(&self) -> Result<Vec<u8>> {
         let mut letters = Vec::new();
         for lap in laps(self.start..self.end, self.record.len()) {
@@ -99,29 +99,24 @@ impl ScreenHit<'_> {
     }
 }
 
-/// A hit that may yet lose to a rival.
+/// A hit that may yet lose to another at the same place.
 struct Contender<'a> {
     hit: ScreenHit<'a>,
-    /// The edits and uncovered letters that it is judged by.
-    faults: u64,
-    /// Its alignments, among those of all.
+    /// The edits and uncovered letters by which the hit is ranked.
+    differences: u64,
+    /// The range of `Contest::parts` that holds the hit's alignments.
     parts: Range<usize>,
 }
 
 impl Contender<'_> {
-    /// The better comes first.
+    /// Orders the better hit first.
     fn compare(&self, other: &Self) -> Ordering {
         let place = |Self { hit, .. }: &Self| {
-            (
-                hit.pattern,
-                hit.length - hit.covered + hit.edits,
-                hit.record.index(),
-                hit.start,
-                hit.strand,
-            )
+            let differences = hit.length - hit.covered + hit.edits;
+            (hit.pattern, differences, hit.record.index(), hit.start, hit.strand)
         };
-        (self.faults * other.hit.length)
-            .cmp(&(other.faults * self.hit.length))
+        (self.differences * other.hit.length)
+            .cmp(&(other.differences * self.hit.length))
             .then(other.hit.length.cmp(&self.hit.length))
             .then_with(|| place(self).cmp(&place(other)))
     }
@@ -150,7 +145,8 @@ impl<'s, 'a> Contest<'s, 'a> {
 
     fn add_chain(&mut self, record: Record<'a>, chain: &[ChainLink<'s>], length: u64) {
         let n = record.len() as i64;
-        let [first, last] = [chain[0], chain[chain.len() - 1]];
+        let first = chain[0];
+        let last = chain[chain.len() - 1];
         let parts = self.parts.len()..self.parts.len() + chain.len();
         self.parts.extend(chain.iter().map(|link| link.placed));
         let [covered, edits] =
@@ -181,10 +177,10 @@ impl<'s, 'a> Contest<'s, 'a> {
             status,
             length,
         };
-        self.contenders.push(Contender { hit, faults: length - covered + edits, parts });
+        self.contenders.push(Contender { hit, differences: length - covered + edits, parts });
     }
 
-    /// Takes all the alignments of one pattern.
+    /// Adds the hits of one pattern, if all its alignments together cover `least` percent of it.
     fn add_pattern(
         &mut self,
         sample: Sample<'a>,
@@ -199,20 +195,20 @@ impl<'s, 'a> Contest<'s, 'a> {
         let first = self.contenders.len();
         let track = |placed: &Placed| (placed.record, placed.alignment.strand);
         alignments.sort_by_key(track);
-        for own in alignments.chunk_by(|a, b| track(a) == track(b)) {
-            let record = Record { archive: sample.archive, index: own[0].record };
-            chains(own, record.len() as i64, |chain| self.add_chain(record, chain, length));
+        for on_strand in alignments.chunk_by(|a, b| track(a) == track(b)) {
+            let record = Record { archive: sample.archive, index: on_strand[0].record };
+            chains(on_strand, record.len() as i64, |chain| self.add_chain(record, chain, length));
         }
-        let has_whole = self.contenders[first..].iter().any(|own| own.hit.is_whole());
-        for own in &mut self.contenders[first..] {
+        let has_whole = self.contenders[first..].iter().any(|contender| contender.hit.is_whole());
+        for contender in &mut self.contenders[first..] {
             // The rest of the pattern may be on another contig, and tell the alleles apart.
-            if own.hit.status == HitStatus::ContigEnd && !has_whole {
-                own.faults = length - covered + edits;
+            if contender.hit.status == HitStatus::ContigEnd && !has_whole {
+                contender.differences = length - covered + edits;
             }
         }
     }
 
-    /// From the best down, those that no better one covers by half and is covered by.
+    /// From the best down, the hits that share no more than half of the longer one's letters with any winner.
     fn winners(mut self) -> Vec<ScreenHit<'a>> {
         self.contenders.sort_by(Contender::compare);
         let mut winners: Vec<(ScreenHit, u64)> = Vec::new();
@@ -224,29 +220,26 @@ impl<'s, 'a> Contest<'s, 'a> {
             let parts = &self.parts[parts];
             let record = hit.record.index();
             let n = hit.record.len();
-            let stretches = || {
-                parts
-                    .iter()
-                    .flat_map(|part| laps(part.start as u64..(part.start + part.len()) as u64, n))
-            };
+            let span = |part: &Placed| part.start as u64..(part.start + part.len()) as u64;
+            let stretches = || parts.iter().flat_map(|part| laps(span(part), n));
             let len: u64 = parts.iter().map(|part| part.len() as u64).sum();
             shared.clear();
-            for own in stretches() {
-                let near = taken
-                    .range((record, own.start.saturating_sub(longest), 0)..(record, own.end, 0));
+            for stretch in stretches() {
+                let from = stretch.start.saturating_sub(longest);
+                let near = taken.range((record, from, 0)..(record, stretch.end, 0));
                 shared.extend(near.map(|(&(_, start, winner), &end)| {
-                    (winner, end.min(own.end).saturating_sub(start.max(own.start)))
+                    (winner, end.min(stretch.end).saturating_sub(start.max(stretch.start)))
                 }));
             }
             shared.sort_unstable();
-            let has_lost = shared.chunk_by(|a, b| a.0 == b.0).any(|with_one| {
-                let letters: u64 = with_one.iter().map(|&(_, letters)| letters).sum();
-                2 * letters > len.max(winners[with_one[0].0].1)
+            let has_lost = shared.chunk_by(|a, b| a.0 == b.0).any(|with_winner| {
+                let letters: u64 = with_winner.iter().map(|&(_, letters)| letters).sum();
+                2 * letters > len.max(winners[with_winner[0].0].1)
             });
             if !has_lost {
-                for own in stretches() {
-                    longest = longest.max(own.end - own.start);
-                    taken.insert((record, own.start, winners.len()), own.end);
+                for stretch in stretches() {
+                    longest = longest.max(stretch.end - stretch.start);
+                    taken.insert((record, stretch.start, winners.len()), stretch.end);
                 }
                 winners.push((hit, len));
             }
@@ -255,7 +248,7 @@ impl<'s, 'a> Contest<'s, 'a> {
     }
 }
 
-/// The hits of all a sample's `alignments`, by record and start. `least` is the coverage that is asked for.
+/// The hits among a sample's `alignments`, by record and start. `least` is the least coverage, in percent.
 pub(super) fn hits<'a>(
     sample: Sample<'a>,
     mut alignments: Vec<Placed>,
@@ -264,9 +257,9 @@ pub(super) fn hits<'a>(
 ) -> Vec<ScreenHit<'a>> {
     let mut contest = Contest::default();
     alignments.sort_by_key(|placed| placed.alignment.pattern);
-    for own in alignments.chunk_by_mut(|a, b| a.alignment.pattern == b.alignment.pattern) {
-        let length = patterns[own[0].alignment.pattern as usize].len();
-        contest.add_pattern(sample, own, length, least);
+    for of_pattern in alignments.chunk_by_mut(|a, b| a.alignment.pattern == b.alignment.pattern) {
+        let length = patterns[of_pattern[0].alignment.pattern as usize].len();
+        contest.add_pattern(sample, of_pattern, length, least);
     }
     contest.contenders.retain(|Contender { hit, .. }| {
         hit.status == HitStatus::ContigEnd || hit.percent() >= least

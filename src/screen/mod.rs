@@ -1,22 +1,25 @@
-//! Screening: which samples hold a pattern, even in pieces.
+//! Screening: which samples hold a pattern, even in pieces. By alignment, it is seed and extend:
 //!
-//! By alignment, a pass over the grammar finds the `sites` of the `panel`'s seeds. The `excerpts` of
-//! records around them go to the `aligner`, each distinct one once. A `screening` adds the alignments up
-//! to a `coverage`, or joins them into `chains` and lets those compete as `hits`.
+//! 1. `panel` indexes the 16-letter seeds of all patterns, each with its flanks.
+//! 2. `sites` finds the seeds in one pass over the grammar, and drops those whose flanks disagree.
+//! 3. `regions` reads the letters around them, and `aligner` does X-drop extension in each distinct region.
+//! 4. `screening` adds the alignments up to a `coverage`. Or `chains` joins collinear alignments, and `hits`
+//!    keeps the best chain at each place.
 //!
-//! By `tiles`, each part of a pattern is an exact search, unless it is so `vague` that reading is quicker.
+//! By `tiles`, a pattern is cut into parts, each is searched for within k edits, and `tile_totals` adds them
+//! up. An `ambiguous` tile, which is mostly N, is found sooner by reading the records.
 
 mod aligner;
+mod ambiguous;
 mod chains;
 mod coverage;
-mod excerpts;
 mod hits;
 mod panel;
+mod regions;
 mod screening;
 mod sites;
-mod tally;
+mod tile_totals;
 mod tiles;
-mod vague;
 
 pub use coverage::Coverage;
 #[cfg(feature = "files")]

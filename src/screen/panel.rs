@@ -1,4 +1,4 @@
-//! The seeds of a panel of patterns: each 16 bases, with the letters on both sides.
+//! Indexes the seeds of a panel of patterns: every 16 bases, with a flank of 16 letters on each side.
 
 use std::ops::Range;
 
@@ -16,10 +16,10 @@ use crate::simd::vectorized;
 /// The letters of a seed, and of each of its flanks.
 pub(super) const SEED: usize = 16;
 pub(super) const CODING: Coding = Coding { bits: 2, q: SEED as u32 };
-/// A seed counts if so many letters of one flank agree, or of both together. One chance seed in 200 does.
+/// A seed counts if this many letters of a flank agree, or `BOTH_FLANKS` of both. By chance 1 in 200 does.
 const ONE_FLANK: u32 = 10;
 const BOTH_FLANKS: u32 = 16;
-/// Of a seed that a pattern repeats, only the first so many places are kept.
+/// The most places that are kept of a seed that one pattern repeats. The first ones stay.
 const MOST_PLACES: u8 = 16;
 
 /// A seed between its flanks, in two bits a letter. Letters that are no bases get some code too.
@@ -33,7 +33,7 @@ pub(super) struct Flanked {
 impl Flanked {
     pub(super) const LEN: usize = 3 * SEED;
 
-    /// One letter further on.
+    /// The flanked seed one letter further on, whose last letter has this `code`.
     #[inline(always)]
     fn rolled(self, code: u8) -> Self {
         Self {
@@ -53,7 +53,8 @@ impl Flanked {
     fn agrees_with(self, other: Self) -> bool {
         let alike =
             |a: u32, b: u32| SEED as u32 - (((a ^ b) | (a ^ b) >> 1) & 0x5555_5555).count_ones();
-        let [left, right] = [alike(self.left, other.left), alike(self.right, other.right)];
+        let left = alike(self.left, other.left);
+        let right = alike(self.right, other.right);
         left.max(right) >= ONE_FLANK || left + right >= BOTH_FLANKS
     }
 
@@ -73,20 +74,20 @@ pub(super) struct FlankedSeed {
 /// The seeds within a range of some letters, with their positions. A seed has only bases.
 #[derive(Clone)]
 pub(super) struct FlankedSeeds<'a> {
-    /// Of each letter, and then of a flank past their end.
+    /// The code of each letter, and then a flank of padding.
     codes: &'a [u8],
-    /// The last letters of the seeds that are left.
+    /// The positions at which the remaining seeds may end.
     ends: Range<usize>,
     flanked: Flanked,
-    /// How many bases the last letter ends.
+    /// The length of the run of bases that ends with the last letter read.
     bases: usize,
 }
 
 /// Marks the code of a letter that is no base.
 const NO_BASE: u8 = 4;
 
-/// The codes of one strand, as `Words` takes them. On the reverse strand a letter that is no base has
-/// the complement of its code, as in the pass.
+/// The letter codes of one strand, as `FlankedSeeds` takes them. On the reverse strand a letter that is no
+/// base has the complement of its code, as in the pass over the grammar.
 pub(super) fn codes(letters: &[u8], strand: Strand) -> Vec<u8> {
     let flip = if strand == Strand::Forward { 0 } else { 2 };
     let is_base = |letter: u8| BASES.iter().fold(false, |is, &base| is | (base == letter));
@@ -118,10 +119,8 @@ impl Iterator for FlankedSeeds<'_> {
             self.bases = if self.codes[at] < NO_BASE { self.bases + 1 } else { 0 };
             self.flanked = self.flanked.rolled(self.codes[at + SEED]);
             if self.bases >= SEED {
-                return Some((
-                    at + 1 - SEED,
-                    FlankedSeed { flanked: self.flanked, is_first: self.bases == SEED },
-                ));
+                let seed = FlankedSeed { flanked: self.flanked, is_first: self.bases == SEED };
+                return Some((at + 1 - SEED, seed));
             }
         }
     }
@@ -134,15 +133,16 @@ pub(super) struct PatternPlace {
     pub(super) at: u32,
 }
 
+/// The patterns that share a pass over the grammar, with an index of their seeds.
 pub(super) struct Panel {
     /// Each pattern's number among all that are screened for, and its two strands.
     pub(super) members: Vec<(u32, [CyclicLetters; 2])>,
-    /// Alleles share most of their words, so each distinct one stands once, with its number.
-    words: GramTable<(FlankedSeed, u32)>,
+    /// Alleles share most flanked seeds, so each distinct one stands once, with the number of its `places`.
+    entries: GramTable<(FlankedSeed, u32)>,
     places: Lists<PatternPlace>,
     /// The seeds of both strands.
     bloom: BloomFilter,
-    /// Each seed with the letters before which a match of it begins. Within a match, no word passes.
+    /// Each seed with every letter before it that makes it the start of a maximal match. Inner seeds fail.
     beginnings: BloomFilter,
 }
 
@@ -152,28 +152,28 @@ fn after_letter(seed: u32, letter: u32) -> u32 {
     seed ^ letter.wrapping_mul(0x9E37_79B1)
 }
 
-/// A pattern's words with their positions, but only the first few of each seed.
-fn kept_words(codes: &[u8]) -> impl Iterator<Item = (usize, FlankedSeed)> {
+/// A pattern's flanked seeds with their positions, but only the first `MOST_PLACES` of each seed.
+fn kept_seeds(codes: &[u8]) -> impl Iterator<Item = (usize, FlankedSeed)> {
     let len = codes.len() - SEED;
     let all = || FlankedSeeds::new(codes, 0..len);
     // Few seeds repeat, so counts by hash find those that need counting exactly.
     let slots = len as u64;
-    let slot = move |word: FlankedSeed| {
-        ((u64::from(word.flanked.seed.wrapping_mul(0x9E37_79B1)) * slots) >> 32) as usize
+    let slot = move |entry: FlankedSeed| {
+        ((u64::from(entry.flanked.seed.wrapping_mul(0x9E37_79B1)) * slots) >> 32) as usize
     };
     let count = |count: &mut u8| {
         *count = count.saturating_add(1);
         *count
     };
     let mut by_hash = vec![0; len];
-    all().for_each(|(_, word)| _ = count(&mut by_hash[slot(word)]));
+    all().for_each(|(_, entry)| _ = count(&mut by_hash[slot(entry)]));
     let mut counts = AHashMap::new();
     let mut follows_dropped = false;
-    all().filter_map(move |(at, word)| {
-        let is_dropped = by_hash[slot(word)] > MOST_PLACES
-            && count(counts.entry(word.flanked.seed).or_default()) > MOST_PLACES;
-        let is_first = std::mem::replace(&mut follows_dropped, is_dropped) || word.is_first;
-        (!is_dropped).then_some((at, FlankedSeed { is_first, ..word }))
+    all().filter_map(move |(at, entry)| {
+        let is_dropped = by_hash[slot(entry)] > MOST_PLACES
+            && count(counts.entry(entry.flanked.seed).or_default()) > MOST_PLACES;
+        let is_first = std::mem::replace(&mut follows_dropped, is_dropped) || entry.is_first;
+        (!is_dropped).then_some((at, FlankedSeed { is_first, ..entry }))
     })
 }
 
@@ -182,38 +182,39 @@ impl Panel {
         let stored = Orientation { reading: Reading::Nucleotide, strand: Strand::Forward };
         let mut members = Vec::new();
         let mut numbers = AHashMap::new();
-        let mut words = Vec::new();
+        let mut entries = Vec::new();
         let mut uses = Vec::new();
         for (member, &(number, pattern)) in (0..).zip(patterns) {
             cancel::check();
             let letters = stored.apply(pattern.read(0..pattern.len()));
-            for (at, word) in kept_words(&codes(&letters, Strand::Forward)) {
-                let number = *numbers.entry(word).or_insert_with(|| {
-                    words.push(word);
-                    words.len() as u32 - 1
+            for (at, entry) in kept_seeds(&codes(&letters, Strand::Forward)) {
+                let number = *numbers.entry(entry).or_insert_with(|| {
+                    entries.push(entry);
+                    entries.len() as u32 - 1
                 });
                 uses.push((number, PatternPlace { member, at: at as u32 }));
             }
             members.push((number, CyclicLetters::both(letters, true)));
         }
         drop(numbers);
-        // A list has its last item first.
-        let places = Lists::new(words.len(), |lists| {
-            uses.iter().rev().for_each(|&(word, place)| lists.add(word as usize, place));
+        // A list has its last item first, so they are added in reverse.
+        let places = Lists::new(entries.len(), |lists| {
+            uses.iter().rev().for_each(|&(entry, place)| lists.add(entry as usize, place));
         });
         drop(uses);
-        let seeds = || words.iter().map(|word| word.flanked.seed);
+        let seeds = || entries.iter().map(|entry| entry.flanked.seed);
         let with_room = |count: usize| BloomFilter::new((16 * count).max(1 << 20));
-        let mut beginnings = with_room(3 * words.len());
-        beginnings.insert(words.iter().flat_map(|word| {
+        let mut beginnings = with_room(3 * entries.len());
+        beginnings.insert(entries.iter().flat_map(|entry| {
             let letters =
-                (0..4).filter(|&letter| word.is_first || letter != word.flanked.letter_before());
-            letters.map(|letter| after_letter(word.flanked.seed, letter))
+                (0..4).filter(|&letter| entry.is_first || letter != entry.flanked.letter_before());
+            letters.map(|letter| after_letter(entry.flanked.seed, letter))
         }));
-        let mut bloom = with_room(2 * words.len());
+        let mut bloom = with_room(2 * entries.len());
         bloom.insert(seeds().chain(seeds().map(|seed| CODING.mirrored(seed))));
-        let entries = || seeds().zip(words.iter().copied().zip(0..));
-        Self { members, words: GramTable::new(words.len(), entries), places, bloom, beginnings }
+        let keyed = || seeds().zip(entries.iter().copied().zip(0..));
+        let entries = GramTable::new(entries.len(), keyed);
+        Self { members, entries, places, bloom, beginnings }
     }
 
     #[inline(always)]
@@ -223,7 +224,7 @@ impl Panel {
 
     #[inline(always)]
     fn with_seed(&self, seed: u32) -> impl Iterator<Item = (FlankedSeed, u32)> {
-        self.words.bloom_view().passes(seed).then(|| self.words.get(seed)).into_iter().flatten()
+        self.entries.bloom_view().passes(seed).then(|| self.entries.get(seed)).into_iter().flatten()
     }
 
     /// Whether a pattern has this seed on either strand, whatever its flanks.
@@ -235,34 +236,33 @@ impl Panel {
                 .any(|&seed| self.with_seed(seed).next().is_some())
     }
 
-    /// Whether it has, with flanks that agree.
+    /// Whether a pattern has this seed on either strand, with flanks that agree.
     pub(super) fn has_flanked(&self, flanked: Flanked) -> bool {
-        [flanked, flanked.mirrored()]
-            .iter()
-            .any(|&own| self.with_seed(own.seed).any(|(word, _)| word.flanked.agrees_with(own)))
+        let has = |query: Flanked| {
+            self.with_seed(query.seed).any(|(entry, _)| entry.flanked.agrees_with(query))
+        };
+        has(flanked) || has(flanked.mirrored())
     }
 
-    /// The position of a record's next word at which any exact matches begin. Their `places` are added.
+    /// The position of a record's next seed that begins a maximal match. Adds its `places` in the patterns.
     pub(super) fn next_beginnings(
         &self,
-        words: &mut FlankedSeeds,
+        seeds: &mut FlankedSeeds,
         places: &mut Vec<PatternPlace>,
     ) -> Option<usize> {
         vectorized!({
             let beginnings = self.beginnings.bloom_view();
-            let mut own_words = words.clone();
+            let mut remaining = seeds.clone();
             let at = loop {
-                let (at, own) = own_words.next()?;
-                if !(beginnings.passes(after_letter(own.flanked.seed, own.flanked.letter_before()))
-                    | own.is_first)
-                {
+                let (at, FlankedSeed { flanked, is_first }) = remaining.next()?;
+                let before = flanked.letter_before();
+                if !(beginnings.passes(after_letter(flanked.seed, before)) | is_first) {
                     continue;
                 }
-                for &(seed, (word, number)) in self.words.list(own.flanked.seed) {
-                    let begins = own.is_first
-                        || word.is_first
-                        || own.flanked.letter_before() != word.flanked.letter_before();
-                    if seed == own.flanked.seed && begins && word.flanked.agrees_with(own.flanked) {
+                for &(seed, (entry, number)) in self.entries.list(flanked.seed) {
+                    let begins =
+                        is_first || entry.is_first || before != entry.flanked.letter_before();
+                    if seed == flanked.seed && begins && entry.flanked.agrees_with(flanked) {
                         places.extend_from_slice(self.places.get(number as usize));
                     }
                 }
@@ -270,7 +270,7 @@ impl Panel {
                     break at;
                 }
             };
-            *words = own_words;
+            *seeds = remaining;
             // The order must not depend on the panel's other patterns.
             places.sort_by_key(|place| (place.member, place.at));
             Some(at)

@@ -1,39 +1,39 @@
-//! Cuts the letters around a record's seeds out for the aligner, and aligns each distinct excerpt once.
+//! Reads the regions around a record's seeds for the aligner, and aligns each distinct region once.
 //!
-//! An excerpt grows until it has all the letters that its alignments depend on, and takes in any other
-//! that it meets. So the alignments are those of the whole record.
+//! A region grows until it has all the letters that its alignments depend on, and merges with any other that
+//! it meets. So the alignments are those of the whole record.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::aligner::{Frame, PartAlignment, Shortage, alignments};
+use super::aligner::{PartAlignment, RecordBounds, Shortage, alignments};
 use super::panel::Panel;
 use crate::archive::Record;
 use crate::grammar::{Reader, Source};
 use crate::search::solver::Known;
 use crate::tuning::Without;
 
-/// The letters on each side of the flanked seeds at first. An extension that fails reads about 60.
+/// A region's first margin on each side of its flanked seeds. An extension that fails reads about 60 letters.
 const MARGIN: i64 = 80;
-/// An excerpt that is too short grows by at least so many letters, and by four times as many each further time.
+/// The fewest letters by which a region that is too short grows. Each further time it is four times as many.
 const FIRST_GROWTH: i64 = 256;
 
 /// A stretch of a record, which may go round its origin, with its alignments.
-pub(super) struct Excerpt {
+pub(super) struct Region {
     pub(super) record: usize,
     pub(super) start: i64,
     pub(super) alignments: Arc<[PartAlignment]>,
 }
 
-/// The letters of an excerpt.
+/// A region's range in its record, and the fewest letters by which it grows next.
 #[derive(Clone)]
-struct ExcerptRange {
+struct RegionRange {
     letters: Range<i64>,
     growth: i64,
 }
 
-impl ExcerptRange {
-    fn take_in(&mut self, other: Self) {
+impl RegionRange {
+    fn merge(&mut self, other: Self) {
         self.letters =
             self.letters.start.min(other.letters.start)..self.letters.end.max(other.letters.end);
         self.growth = self.growth.max(other.growth);
@@ -49,14 +49,14 @@ impl ExcerptRange {
 
 type Aligned = Result<Arc<[PartAlignment]>, Shortage>;
 
-/// All threads and archives share one.
-pub(super) struct ExcerptAligner<'a> {
+/// Aligns regions and remembers the results. All threads and archives share one.
+pub(super) struct RegionAligner<'a> {
     panel: &'a Panel,
     least_identity: f64,
-    known: Known<Frame, Aligned>,
+    known: Known<RecordBounds, Aligned>,
 }
 
-impl<'a> ExcerptAligner<'a> {
+impl<'a> RegionAligner<'a> {
     pub(super) fn new(panel: &'a Panel, least_identity: f64, without: Without) -> Self {
         Self { panel, least_identity, known: Known::new(without) }
     }
@@ -72,37 +72,37 @@ impl<'a> ExcerptAligner<'a> {
             let stretch = start as u64..n.min(start + range.end - at) as u64;
             reader.read(Source::Record(record.index()), stretch, &mut letters);
         }
-        let frame = Frame {
+        let bounds = RecordBounds {
             record: (-range.start).max(-1)..(n - range.start).min(len + 1),
             longest: n.min(len + 1),
         };
-        self.known.get(&letters, &frame).unwrap_or_else(|| {
+        self.known.get(&letters, &bounds).unwrap_or_else(|| {
             let aligned =
-                alignments(self.panel, self.least_identity, &letters, &frame).map(Arc::from);
-            self.known.insert(&letters, frame, aligned.clone());
+                alignments(self.panel, self.least_identity, &letters, &bounds).map(Arc::from);
+            self.known.insert(&letters, bounds, aligned.clone());
             aligned
         })
     }
 
-    /// The excerpts that have alignments. `sites` hold all the record's seeds, in order.
-    pub(super) fn excerpts(&self, record: Record, sites: Vec<Range<u64>>) -> Vec<Excerpt> {
+    /// The regions of a record that have alignments. `sites` are ranges, in order, that hold all its seeds.
+    pub(super) fn regions(&self, record: Record, sites: Vec<Range<u64>>) -> Vec<Region> {
         let mut reader = Reader::new(record.archive.grammar());
-        let with_margins = |sites: Range<u64>| ExcerptRange {
+        let with_margins = |sites: Range<u64>| RegionRange {
             letters: sites.start as i64 - MARGIN..sites.end as i64 + MARGIN,
             growth: FIRST_GROWTH,
         };
         let mut ahead = sites.into_iter().map(with_margins).peekable();
-        let mut done: Vec<(ExcerptRange, Arc<[PartAlignment]>)> = Vec::new();
+        let mut done: Vec<(RegionRange, Arc<[PartAlignment]>)> = Vec::new();
         while let Some(mut range) = ahead.next() {
             let alignments = loop {
                 while let Some(next) = ahead.next_if(|next| next.letters.start < range.letters.end)
                 {
-                    range.take_in(next);
+                    range.merge(next);
                 }
                 while let Some((last, _)) =
                     done.pop_if(|(last, _)| range.letters.start < last.letters.end)
                 {
-                    range.take_in(last);
+                    range.merge(last);
                 }
                 match self.align(record, &mut reader, &range.letters) {
                     Ok(alignments) => break alignments,
@@ -112,12 +112,12 @@ impl<'a> ExcerptAligner<'a> {
             done.push((range, alignments));
         }
         let aligned = done.into_iter().filter(|(_, alignments)| !alignments.is_empty());
-        aligned
-            .map(|(range, alignments)| Excerpt {
-                record: record.index(),
-                start: range.letters.start,
-                alignments,
-            })
-            .collect()
+        let record = record.index();
+        let region = |(range, alignments): (RegionRange, _)| Region {
+            record,
+            start: range.letters.start,
+            alignments,
+        };
+        aligned.map(region).collect()
     }
 }

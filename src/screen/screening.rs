@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use super::chains::{Placed, cover};
 use super::coverage::{Coverage, Tiles};
-use super::excerpts::{Excerpt, ExcerptAligner};
 use super::hits::{ScreenHit, hits};
 use super::panel::Panel;
+use super::regions::{Region, RegionAligner};
 use super::sites::SeedSites;
 use super::tiles::check_len;
 use crate::align::Threshold;
@@ -20,11 +20,11 @@ use crate::lists::Lists;
 use crate::search::{Pattern, Searcher};
 use crate::tuning::{FastPath, Without};
 
-/// The letters of a tile, where there is no alignment.
+/// The length of a tile, for the patterns and samples that cannot be aligned.
 pub(crate) const TILE: u64 = 100;
-/// Patterns share a pass up to so many letters, which bounds the memory of their seeds at about 300 MiB.
+/// The most letters of the patterns that share a pass, which bounds their seeds' memory at about 300 MiB.
 const LETTERS_AT_ONCE: u64 = 1 << 22;
-/// The samples whose hits wait for each thread.
+/// The samples in a batch of hits, for each thread.
 const SAMPLES_FOR_THREAD: usize = 16;
 
 fn is_nucleotide(sample: Sample) -> bool {
@@ -36,10 +36,10 @@ pub struct Screening<'p, 'a> {
     searcher: Searcher,
     archive: &'a Archive,
     patterns: &'p [Pattern],
-    /// Those that are too short to align.
+    /// The patterns that are too short to align.
     short: Vec<Pattern>,
-    /// By record.
-    excerpts: Vec<Excerpt>,
+    /// The regions that have alignments, ordered by record.
+    regions: Vec<Region>,
 }
 
 impl<'a> Screening<'_, 'a> {
@@ -50,15 +50,12 @@ impl<'a> Screening<'_, 'a> {
         self.archive.samples().filter(|&sample| self.searcher.includes(sample))
     }
 
-    fn placed<'s>(&self, excerpt: &'s Excerpt, number: usize) -> Placed<'s> {
-        let alignment = &excerpt.alignments[number];
-        let n = self.archive.grammar().record_len(excerpt.record) as i64;
-        let start = excerpt.start + alignment.in_letters.start;
-        Placed {
-            alignment,
-            record: excerpt.record,
-            start: if start < 0 { start + n } else { start },
-        }
+    fn placed<'s>(&self, region: &'s Region, number: usize) -> Placed<'s> {
+        let alignment = &region.alignments[number];
+        let n = self.archive.grammar().record_len(region.record) as i64;
+        let start = region.start + alignment.in_letters.start;
+        let start = if start < 0 { start + n } else { start };
+        Placed { alignment, record: region.record, start }
     }
 
     fn coverage(sample: Sample<'a>, alignments: &mut [Placed], length: u64) -> Coverage<'a> {
@@ -70,21 +67,20 @@ impl<'a> Screening<'_, 'a> {
             edited.extend((edits > 0).then_some((letters, edits)));
         });
         letters_by_record.sort_unstable();
-        let total =
-            |own: &[(usize, u64)]| (Reverse(own.iter().map(|part| part.1).sum::<u64>()), own[0].0);
+        let total = |parts: &[(usize, u64)]| {
+            (Reverse(parts.iter().map(|part| part.1).sum::<u64>()), parts[0].0)
+        };
         let mut holders: Vec<_> =
             letters_by_record.chunk_by(|a, b| a.0 == b.0).map(total).collect();
         holders.sort_unstable();
+        let record = |&(_, index): &(_, usize)| Record { archive: sample.archive, index };
         Coverage {
             sample,
             length,
             covered: holders.iter().map(|(letters, _)| letters.0).sum(),
             edits: edited.iter().map(|(_, edits)| edits).sum(),
             missing,
-            records: holders
-                .into_iter()
-                .map(|(_, index)| Record { archive: sample.archive, index })
-                .collect(),
+            records: holders.iter().map(record).collect(),
             tiles: Tiles::new(length, TILE),
             edited,
         }
@@ -98,43 +94,40 @@ impl<'a> Screening<'_, 'a> {
     ///
     /// # Errors
     ///
-    /// Those of screening by tiles.
+    /// A pattern that is screened by tiles fails where [`Searcher::screen`] does.
     pub fn coverages(&self) -> impl Iterator<Item = Result<Vec<Coverage<'a>>>> {
-        // Each alignment by its excerpt and its number there. A list has its last item first.
+        // Each alignment by its region and its number there. A list has its last item first.
         let by_pattern = Lists::new(self.patterns.len(), |lists| {
-            for (index, excerpt) in self.excerpts.iter().enumerate().rev() {
-                for (number, alignment) in (0u32..).zip(&*excerpt.alignments) {
+            for (index, region) in self.regions.iter().enumerate().rev() {
+                for (number, alignment) in (0u32..).zip(&*region.alignments) {
                     lists.add(alignment.pattern as usize, [index as u32, number]);
                 }
             }
         });
-        let by_tiles = |patterns, nucleotide: bool| {
-            let is_chosen = |sample: Sample| is_nucleotide(sample) == nucleotide;
+        let by_tiles = |patterns, is_chosen: fn(Sample) -> bool| {
             let searcher = self.searcher.narrowed(self.archive, is_chosen);
-            let mut results = self
-                .samples()
-                .any(is_chosen)
-                .then(|| searcher.screen(patterns, self.archive, TILE));
+            let has_samples = self.samples().any(is_chosen);
+            let mut results = has_samples.then(|| searcher.screen(patterns, self.archive, TILE));
             move || results.as_mut().and_then(Iterator::next).unwrap_or(Ok(Vec::new()))
         };
-        let mut next_in_text = by_tiles(self.patterns, false);
-        let mut next_short = by_tiles(&self.short, true);
+        let mut next_in_text = by_tiles(self.patterns, |sample| !is_nucleotide(sample));
+        let mut next_short = by_tiles(&self.short, is_nucleotide);
         self.patterns.iter().enumerate().map(move |(number, pattern)| {
             let mut found = next_in_text()?;
             if pattern.len() < Self::SHORTEST_PATTERN {
                 found.extend(next_short()?);
             } else {
                 let place = |&[index, number]: &[u32; 2]| {
-                    self.placed(&self.excerpts[index as usize], number as usize)
+                    self.placed(&self.regions[index as usize], number as usize)
                 };
                 let mut alignments: Vec<_> = by_pattern.get(number).iter().map(place).collect();
                 let mut rest = &mut alignments[..];
                 for sample in self.samples().filter(|&sample| is_nucleotide(sample)) {
                     let end = self.archive.record_range(sample.index).end;
                     let count = rest.iter().take_while(|placed| placed.record < end).count();
-                    let own;
-                    (own, rest) = rest.split_at_mut(count);
-                    found.push(Self::coverage(sample, own, pattern.len()));
+                    let in_sample;
+                    (in_sample, rest) = rest.split_at_mut(count);
+                    found.push(Self::coverage(sample, in_sample, pattern.len()));
                 }
             }
             found.sort_by_key(|coverage| coverage.sample.index);
@@ -142,7 +135,7 @@ impl<'a> Screening<'_, 'a> {
         })
     }
 
-    /// Where the patterns lie, by sample, record and start. Of those that claim one place, only the best does.
+    /// Where the patterns lie, by sample, record and start. Each place has only its best hit.
     ///
     /// A hit is given if its sample has `min_coverage` percent of its pattern, and it covers as much
     /// itself or is cut by the end of its record. Two hits compete if each covers over half of the other. The
@@ -152,16 +145,12 @@ impl<'a> Screening<'_, 'a> {
         let in_sample = move |index: usize| {
             let records = self.archive.record_range(index);
             let [first, end] = [records.start, records.end]
-                .map(|record| self.excerpts.partition_point(|excerpt| excerpt.record < record));
-            let alignments = self.excerpts[first..end].iter().flat_map(|excerpt| {
-                (0..excerpt.alignments.len()).map(|number| self.placed(excerpt, number))
+                .map(|record| self.regions.partition_point(|region| region.record < record));
+            let alignments = self.regions[first..end].iter().flat_map(|region| {
+                (0..region.alignments.len()).map(|number| self.placed(region, number))
             });
-            hits(
-                Sample { archive: self.archive, index },
-                alignments.collect(),
-                self.patterns,
-                min_coverage,
-            )
+            let sample = Sample { archive: self.archive, index };
+            hits(sample, alignments.collect(), self.patterns, min_coverage)
         };
         let samples = self.archive.samples().len();
         let step = SAMPLES_FOR_THREAD * rayon::current_num_threads();
@@ -171,8 +160,8 @@ impl<'a> Screening<'_, 'a> {
         })
     }
 
-    /// Adds the alignments of a panel. `report` is told of each record that is done.
-    fn add(&mut self, panel: &Panel, aligner: &ExcerptAligner, report: &(impl Fn(Record) + Sync)) {
+    /// Adds the alignments of a panel. `report` is called with each record that is done.
+    fn add(&mut self, panel: &Panel, aligner: &RegionAligner, report: &(impl Fn(Record) + Sync)) {
         let samples = self.samples().filter(|&sample| is_nucleotide(sample));
         let records: Vec<_> = samples
             .flat_map(|sample| sample.records())
@@ -180,16 +169,16 @@ impl<'a> Screening<'_, 'a> {
             .collect();
         let uses_sites = FastPath::SeedSites.is_on(self.searcher.without) && !records.is_empty();
         let sites = uses_sites.then(|| SeedSites::new(self.archive.grammar(), panel));
-        self.excerpts.par_extend(records.into_par_iter().flat_map_iter(|record| {
+        self.regions.par_extend(records.into_par_iter().flat_map_iter(|record| {
             let sites = match &sites {
                 Some(sites) => sites.in_record(record.index()),
                 None => std::iter::once(0..record.len()).collect(),
             };
-            let excerpts = aligner.excerpts(record, sites);
+            let regions = aligner.regions(record, sites);
             report(record);
-            excerpts
+            regions
         }));
-        self.excerpts.sort_by_key(|excerpt| excerpt.record);
+        self.regions.sort_by_key(|region| region.record);
     }
 }
 
@@ -228,9 +217,9 @@ impl Screener {
     /// Aligns parts of each pattern with both strands of the chosen nucleotide samples, and gives one
     /// [`Screening`] for each archive.
     ///
-    /// This is a heuristic, unlike a search. It finds only alignments that hold an exact match of 16
-    /// bases with similar letters beside it, and that score what 30 matching letters do. What it finds
-    /// in a sample depends on nothing but that sample and the pattern. Every record may be a circle.
+    /// Aligning is a heuristic, unlike a search. It finds only alignments that hold an exact match of 16
+    /// bases with similar letters beside it, and that score what 30 matching letters do. What it finds in a
+    /// sample depends on nothing but that sample and the pattern. Every record may be a circle.
     ///
     /// ```
     /// use slpcpm::{Builder, HitStatus, Pattern, Screener};
@@ -270,7 +259,7 @@ impl Screener {
             archive,
             patterns,
             short: short.clone(),
-            excerpts: Vec::new(),
+            regions: Vec::new(),
         };
         let mut screenings: Vec<_> = archives.into_iter().map(new).collect();
 
@@ -294,7 +283,7 @@ impl Screener {
         };
         for batch in batches.iter().filter(|_| total > 0) {
             let panel = Panel::new(batch);
-            let aligner = ExcerptAligner::new(&panel, min_identity, searcher.without);
+            let aligner = RegionAligner::new(&panel, min_identity, searcher.without);
             screenings
                 .par_iter_mut()
                 .for_each(|screening| screening.add(&panel, &aligner, &report));

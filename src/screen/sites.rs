@@ -1,7 +1,7 @@
-//! Where records have seeds of a panel, from one pass over the grammar.
+//! Finds the sites of a panel's seeds in the records, by one pass over the grammar.
 //!
-//! A seed with its flanks lies in the pool, or across one boundary that owns it. So its flanks are
-//! tested once, and in the same way wherever leaves happen to end.
+//! A seed with its flanks lies in the pool, or across one boundary that owns it. So its flanks are tested
+//! once, and in the same way wherever leaves happen to end.
 
 use std::ops::Range;
 
@@ -17,41 +17,41 @@ use crate::seq::bases::base_code;
 use crate::simd::vectorized;
 use crate::table::Table;
 
-/// Sites with at most so many letters between them are taken together.
+/// Sites with at most this many letters between them are merged into one range.
 const NEAR: u64 = 500;
 const FLANKED: u64 = Flanked::LEN as u64;
 /// The letters that are kept of each end of a symbol: a flank and a seed.
 const END: u16 = 2 * SEED as u16;
 const LONG: u16 = u16::MAX;
 
-/// What is known of a string.
+/// What the pass keeps of a symbol's string: enough to find the seeds across its ends.
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-struct Outline {
-    /// Its first and its last letters, in two bits each, filled up with zeros.
+struct SeedSummary {
+    /// The string's first `END` letters, in two bits each and padded with zeros. `tail` has the last.
     head: u64,
     tail: u64,
-    /// Cut to `LONG`.
+    /// The string's length, capped at `LONG`.
     len: u16,
     /// Whether a seed may lie within the head, and within the tail. Few do, which spares most probes.
     has_seeds: [u8; 2],
-    /// The number of its `SiteExtent`, counted from 1, or 0 if it has no site.
+    /// The number of the string's `SiteExtent`, counted from 1, or 0 if it has no site.
     extent: u32,
 }
 
-impl Outline {
-    /// The bits that it fills in its head or tail.
+impl SeedSummary {
+    /// The number of bits of `head`, and of `tail`, that hold letters.
     #[inline(always)]
     fn bits(&self) -> u32 {
         2 * u32::from(self.len.min(END))
     }
 
-    /// `is_crossed` says whether a seed may lie across the boundary.
+    /// The summary of this string and then `next`. `is_crossed` says whether a seed may lie across the join.
     #[inline(always)]
     fn joined(&self, next: &Self, is_crossed: bool) -> Self {
-        let flag = |own: &Self, other: &Self, end: usize| {
-            own.has_seeds[end]
-                | u8::from(own.len < END) & (other.has_seeds[end] | u8::from(is_crossed))
+        let flag = |outer: &Self, inner: &Self, end: usize| {
+            outer.has_seeds[end]
+                | u8::from(outer.len < END) & (inner.has_seeds[end] | u8::from(is_crossed))
         };
         Self {
             head: self.head | next.head.unbounded_shl(self.bits()),
@@ -62,7 +62,7 @@ impl Outline {
         }
     }
 
-    /// For up to `END` letters.
+    /// The summary of a string of up to `END` letters, from their two-bit codes.
     #[inline(always)]
     fn of_codes(codes: u64, len: u64) -> Self {
         let tail = codes.unbounded_shl(u64::BITS - 2 * len as u32);
@@ -74,9 +74,9 @@ impl Outline {
 #[derive(Clone)]
 struct SiteExtent {
     all: Range<u64>,
-    /// Those of the ones that its boundary owns.
-    own: Range<u64>,
-    /// Whether some are not `NEAR` the next.
+    /// The extent of the flanked seeds that lie across the symbol's own boundary.
+    owned: Range<u64>,
+    /// Whether any two neighbouring sites are more than `NEAR` letters apart.
     has_gaps: bool,
 }
 
@@ -92,7 +92,7 @@ struct BoundaryTest<'a> {
 }
 
 impl BoundaryTest<'_> {
-    /// Bit `i` is set if the seed `i` letters into these codes may be the panel's.
+    /// A mask whose bit `i` is set if the panel may have the seed that begins `i` letters into `codes`.
     #[inline(always)]
     fn probe(&self, codes: u64) -> u64 {
         let bloom = self.panel.bloom_view();
@@ -101,7 +101,7 @@ impl BoundaryTest<'_> {
         })
     }
 
-    /// The extent of those `candidates` at the boundary `at` that are the panel's.
+    /// The extent of the `candidates` across the boundary `at` that the panel has, with flanks that agree.
     #[inline(never)]
     fn confirmed(
         &mut self,
@@ -134,15 +134,15 @@ impl BoundaryTest<'_> {
         })
     }
 
-    /// The extent of the flanked seeds that begin in `before` and end in `after`, and the two joined.
+    /// The extent of the sites that begin in `before` and end in `after`, and the summary of both together.
     #[inline(always)]
     fn across(
         &mut self,
         source: Source,
         at: impl FnOnce() -> u64,
-        before: &Outline,
-        after: &Outline,
-    ) -> (Range<u64>, Outline) {
+        before: &SeedSummary,
+        after: &SeedSummary,
+    ) -> (Range<u64>, SeedSummary) {
         let crossing = self.probe(before.tail >> 32 | after.head << 32);
         let joined = before.joined(after, crossing != 0);
         if crossing | u64::from(before.has_seeds[1] | after.has_seeds[0]) == 0 {
@@ -151,7 +151,7 @@ impl BoundaryTest<'_> {
         // Bit `i` is for the flanked seed that ends `i + 1` letters into `after`.
         let passed =
             (self.probe(before.tail) | crossing << SEED | self.probe(after.head) << END) >> 1;
-        let len = |outline: &Outline| u64::from(outline.len).min(FLANKED - 1);
+        let len = |summary: &SeedSummary| u64::from(summary.len).min(FLANKED - 1);
         match passed & u64::MAX << (FLANKED - 1 - len(before)) & ((1 << len(after)) - 1) {
             0 => (0..0, joined),
             candidates => {
@@ -163,7 +163,7 @@ impl BoundaryTest<'_> {
 
 /// The panel's seeds in the pool's two strands.
 struct PoolSites {
-    /// Of those whose flanks agree, with the flanks.
+    /// The starts of the flanked seeds whose flanks agree, as ranges in order.
     starts: Vec<Range<u64>>,
     /// A bit for every `SEED` positions, which is set if any seed begins there.
     seeds: Vec<u64>,
@@ -172,33 +172,25 @@ struct PoolSites {
 impl PoolSites {
     fn new(grammar: &Grammar, panel: &Panel) -> Self {
         let pool = &grammar.pool;
-        let (bases, seed) = (pool.bases(), SEED as u64);
+        let bases = pool.bases();
+        let seed = SEED as u64;
         let mut starts = Vec::new();
         let mut seeds = vec![0; (2 * bases / seed / 64 + 2) as usize];
-        probe_pool(
-            pool.packed(),
-            CODING,
-            panel.bloom_view(),
-            0..(bases + 1).saturating_sub(seed),
-            1,
-            &mut |at, own| {
-                if !panel.has_seed(own) {
-                    return;
-                }
-                for block in [at, 2 * bases - seed - at].map(|at| at / seed) {
-                    seeds[block as usize / 64] |= 1 << (block % 64);
-                }
-                if at >= seed && at + 2 * seed <= bases {
-                    let [left, right] =
-                        [at - seed, at + seed].map(|at| pool.codes(at, seed) as u32);
-                    starts.extend(
-                        panel
-                            .has_flanked(Flanked { left, seed: own, right })
-                            .then(|| at - seed..at - seed + 1),
-                    );
-                }
-            },
-        );
+        let mut visit = |at: u64, gram: u32| {
+            if !panel.has_seed(gram) {
+                return;
+            }
+            for block in [at, 2 * bases - seed - at].map(|at| at / seed) {
+                seeds[block as usize / 64] |= 1 << (block % 64);
+            }
+            if at >= seed && at + 2 * seed <= bases {
+                let [left, right] = [at - seed, at + seed].map(|at| pool.codes(at, seed) as u32);
+                let agrees = panel.has_flanked(Flanked { left, seed: gram, right });
+                starts.extend(agrees.then(|| at - seed..at - seed + 1));
+            }
+        };
+        let positions = 0..(bases + 1).saturating_sub(seed);
+        probe_pool(pool.packed(), CODING, panel.bloom_view(), positions, 1, &mut visit);
         let forward: Vec<_> = bridged(starts, seed).collect();
         let last = (2 * bases + 1).saturating_sub(FLANKED);
         let reverse = forward.iter().rev().map(|starts| last - starts.end..last - starts.start);
@@ -212,7 +204,7 @@ impl PoolSites {
         is_set(at / SEED as u64) | is_set(at / SEED as u64 + 1)
     }
 
-    /// The letters of those that a leaf has whole, counted from its beginning.
+    /// The ranges of the sites that lie wholly in a leaf, counted from the leaf's beginning.
     fn in_leaf(&self, leaf: &Symbol, start: u64) -> impl Iterator<Item = Range<u64>> {
         let end = start + (leaf.slice_len() + 1).saturating_sub(FLANKED);
         let first = match start < end {
@@ -234,36 +226,33 @@ struct SitePass<'a> {
 }
 
 impl SitePass<'_> {
-    /// Keeps the extent of some parts, which come in order, and gives its number.
+    /// Stores the extent of some sites, which come in order. Gives its number, or 0 if there are none.
     fn keep(
         &mut self,
         parts: impl Iterator<Item = Range<u64>>,
-        own: Range<u64>,
+        owned: Range<u64>,
         has_gaps: bool,
     ) -> u32 {
         let mut groups = bridged(parts, NEAR);
         let Some(first) = groups.next() else { return 0 };
         let last = groups.last();
         let has_gaps = has_gaps || last.is_some();
-        self.extents.push(SiteExtent {
-            all: first.start..last.map_or(first.end, |last| last.end),
-            own,
-            has_gaps,
-        });
+        let all = first.start..last.map_or(first.end, |last| last.end);
+        self.extents.push(SiteExtent { all, owned, has_gaps });
         self.extents.len() as u32
     }
 
-    fn extent(&self, outline: &Outline) -> SiteExtent {
-        let none = SiteExtent { all: 0..0, own: 0..0, has_gaps: false };
-        outline.extent.checked_sub(1).map_or(none, |number| self.extents[number as usize].clone())
+    fn extent(&self, summary: &SeedSummary) -> SiteExtent {
+        let none = SiteExtent { all: 0..0, owned: 0..0, has_gaps: false };
+        summary.extent.checked_sub(1).map_or(none, |number| self.extents[number as usize].clone())
     }
 }
 
 impl Pass for SitePass<'_> {
-    type Summary = Outline;
+    type Summary = SeedSummary;
 
     #[inline(always)]
-    fn leaf(&mut self, id: Id, symbol: &Symbol, start: u64) -> Outline {
+    fn leaf(&mut self, id: Id, symbol: &Symbol, start: u64) -> SeedSummary {
         let len = symbol.slice_len();
         let codes = |at: u64, count: u64| {
             if count > 0 { self.grammar.pool.codes(start + at, count) } else { 0 }
@@ -271,66 +260,66 @@ impl Pass for SitePass<'_> {
         let kept = len.min(END.into());
         let half = kept.min(SEED as u64);
         let end_from = |at: u64| {
-            Outline::of_codes(codes(at, half) | codes(at + half, kept - half) << 32, kept)
+            SeedSummary::of_codes(codes(at, half) | codes(at + half, kept - half) << 32, kept)
         };
-        let mut outline = Outline {
+        let mut summary = SeedSummary {
             tail: end_from(len - kept).tail,
             len: len.min(LONG.into()) as u16,
             has_seeds: [0, len - kept].map(|at| self.pool.may_have_seed(start + at).into()),
             ..end_from(0)
         };
-        let mut own = 0..0;
+        let mut owned = 0..0;
         if symbol.len > len {
-            let slice = outline;
-            let last = Outline::of_codes(base_code(symbol.last_or_zero()).into(), 1);
+            let slice = summary;
+            let last = SeedSummary::of_codes(base_code(symbol.last_or_zero()).into(), 1);
             let bloom = self.test.panel.bloom_view();
             let tail = slice.joined(&last, false).tail;
-            outline = slice.joined(&last, bloom.passes((tail >> 32) as u32));
+            summary = slice.joined(&last, bloom.passes((tail >> 32) as u32));
             if symbol.len >= FLANKED && bloom.passes(tail as u32) {
-                own = self.test.confirmed(Source::Symbol(id), len, 1, [slice.tail, last.head]);
+                owned = self.test.confirmed(Source::Symbol(id), len, 1, [slice.tail, last.head]);
             }
         }
         let mut parts: Vec<_> = self.pool.in_leaf(symbol, start).collect();
-        parts.extend(Some(own.clone()).filter(|own| !own.is_empty()));
+        parts.extend(Some(owned.clone()).filter(|owned| !owned.is_empty()));
         if !parts.is_empty() {
-            outline.extent = self.keep(parts.into_iter(), own, false);
+            summary.extent = self.keep(parts.into_iter(), owned, false);
         }
-        outline
+        summary
     }
 
     #[inline(always)]
-    fn pair(&mut self, id: Id, left: &Outline, right: &Outline) -> Outline {
+    fn pair(&mut self, id: Id, left: &SeedSummary, right: &SeedSummary) -> SeedSummary {
         let grammar = self.grammar;
         let middle = || grammar.symbol(grammar.symbol(id).child_ids()[0]).len;
-        let (own, mut outline) = self.test.across(Source::Symbol(id), middle, left, right);
-        if left.extent + right.extent > 0 || !own.is_empty() {
+        let (owned, mut summary) = self.test.across(Source::Symbol(id), middle, left, right);
+        if left.extent + right.extent > 0 || !owned.is_empty() {
             let [left, right] = [left, right].map(|child| self.extent(child));
-            let parts = [left.all, own.clone(), shifted(&right.all, middle())];
-            outline.extent = self.keep(parts.into_iter(), own, left.has_gaps || right.has_gaps);
+            let parts = [left.all, owned.clone(), shifted(&right.all, middle())];
+            summary.extent = self.keep(parts.into_iter(), owned, left.has_gaps || right.has_gaps);
         }
-        outline
+        summary
     }
 
     /// A run that may have a site is taken whole.
     #[inline(always)]
-    fn run(&mut self, id: Id, base: &Outline, copies: u64) -> Outline {
-        let join = |left: &Outline, right: &Outline| left.joined(right, true);
+    fn run(&mut self, id: Id, base: &SeedSummary, copies: u64) -> SeedSummary {
+        let join = |left: &SeedSummary, right: &SeedSummary| left.joined(right, true);
         let len = self.grammar.symbol(id).len;
         // Each flanked seed has a copy that begins in the first copy of the base.
         let rest = repeated(base, copies - 1, join);
-        let (across, mut outline) =
+        let (crossing, mut summary) =
             self.test.across(Source::Symbol(id), || len / copies, base, &rest);
-        if base.extent > 0 || !across.is_empty() {
-            outline.extent = self.keep(std::iter::once(0..len), 0..0, false);
+        if base.extent > 0 || !crossing.is_empty() {
+            summary.extent = self.keep(std::iter::once(0..len), 0..0, false);
         }
-        outline
+        summary
     }
 }
 
 /// The sites of a panel in each symbol of a grammar.
 pub(super) struct SeedSites<'a> {
     pass: SitePass<'a>,
-    outlines: Table<Outline>,
+    summaries: Table<SeedSummary>,
 }
 
 enum Descent {
@@ -344,11 +333,11 @@ impl<'a> SeedSites<'a> {
         let mut pass =
             SitePass { grammar, pool: PoolSites::new(grammar, panel), test, extents: Vec::new() };
         let borrowed = &mut pass;
-        let outlines = vectorized!(walk(grammar, borrowed));
-        Self { pass, outlines }
+        let summaries = vectorized!(walk(grammar, borrowed));
+        Self { pass, summaries }
     }
 
-    /// Adds the letters of a symbol's sites, if it begins `at`.
+    /// Adds to `found` the ranges of the sites of a symbol that begins at position `at`.
     fn descend(&self, id: Id, at: u64, found: &mut Vec<Range<u64>>) {
         let grammar = self.pass.grammar;
         let mut stack = vec![Descent::Symbol { id, at }];
@@ -360,16 +349,16 @@ impl<'a> SeedSites<'a> {
                     continue;
                 }
             };
-            let extent = self.pass.extent(&self.outlines[id as usize]);
+            let extent = self.pass.extent(&self.summaries[id as usize]);
             let symbol = grammar.symbol(id);
             match symbol.rule() {
                 Rule::Leaf { start, .. } if extent.has_gaps => {
-                    let parts = self.pass.pool.in_leaf(&symbol, start).chain([extent.own]);
+                    let parts = self.pass.pool.in_leaf(&symbol, start).chain([extent.owned]);
                     found.extend(parts.map(|letters| shifted(&letters, at)));
                 }
                 Rule::Pair(left, right) if extent.has_gaps => stack.extend([
                     Descent::Symbol { id: right, at: at + grammar.symbol(left).len },
-                    Descent::Letters(shifted(&extent.own, at)),
+                    Descent::Letters(shifted(&extent.owned, at)),
                     Descent::Symbol { id: left, at },
                 ]),
                 _ => found.push(shifted(&extent.all, at)),
@@ -383,14 +372,15 @@ impl<'a> SeedSites<'a> {
         let SitePass { grammar, test: BoundaryTest { panel, .. }, .. } = self.pass;
         let mut test = BoundaryTest { panel, reader: Reader::new(grammar), letters: Vec::new() };
         let mut found = Vec::new();
-        let (borrowed, symbols) = (&mut found, grammar.symbols());
+        let borrowed = &mut found;
+        let symbols = grammar.symbols();
         let (behind, at) = vectorized!({
-            let mut behind = Outline::default();
+            let mut behind = SeedSummary::default();
             let mut at = 0;
             for group in grammar.top(record).chunks(GROUP) {
-                warm_up(&self.outlines, group.iter().copied());
+                warm_up(&self.summaries, group.iter().copied());
                 for &id in group {
-                    let next = &self.outlines[id as usize];
+                    let next = &self.summaries[id as usize];
                     let across;
                     (across, behind) = test.across(Source::Record(record), || at, &behind, next);
                     borrowed.extend(Some(across).filter(|letters| !letters.is_empty()));

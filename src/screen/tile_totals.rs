@@ -10,13 +10,14 @@ use crate::cpm::starts::merged;
 
 #[derive(Default)]
 pub(super) struct TileTotals {
-    /// For each record, the tiles that it has.
+    /// For each record, the runs of tiles that it has.
     runs: BTreeMap<usize, Vec<Range<u64>>>,
+    /// The number and the fewest edits of each tile that is found only with edits.
     edited: Vec<(u32, u32)>,
 }
 
 impl TileTotals {
-    /// Takes the records that have the next tile, with edits of which the least are the sample's fewest.
+    /// Adds the next tile. `found` has its records, each with edits, of which the least is the sample's fewest.
     pub(super) fn add(&mut self, tile: u64, found: &[(usize, u64)]) {
         let fewest = found.iter().map(|&(_, edits)| edits).min().filter(|&edits| edits > 0);
         self.edited.extend(fewest.map(|edits| (tile as u32, edits as u32)));
@@ -48,24 +49,19 @@ impl TileTotals {
         let starts = found.iter().map(|run| run.start).chain([tiles.count]);
         let gaps = ends.zip(starts).filter(|(end, start)| end < start);
         let missing: Vec<_> = gaps.map(|(end, start)| tiles.letters_of(end..start)).collect();
+        let record = |&(_, index): &(_, usize)| Record { archive: sample.archive, index };
+        let in_letters = |&(tile, edits): &(u32, u32)| {
+            (tiles.letters_of(tile.into()..u64::from(tile) + 1), edits.into())
+        };
         Coverage {
             sample,
             length: tiles.letters,
             covered: tiles.letters - size(&missing),
             edits: self.edited.iter().map(|&(_, edits)| u64::from(edits)).sum(),
             missing,
-            records: holders
-                .into_iter()
-                .map(|(_, index)| Record { archive: sample.archive, index })
-                .collect(),
+            records: holders.iter().map(record).collect(),
             tiles,
-            edited: self
-                .edited
-                .into_iter()
-                .map(|(tile, edits)| {
-                    (tiles.letters_of(tile.into()..u64::from(tile) + 1), edits.into())
-                })
-                .collect(),
+            edited: self.edited.iter().map(in_letters).collect(),
         }
     }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::ambiguous;
 use super::coverage::{Coverage, Tiles};
-use super::tally::TileTotals;
-use super::vague;
+use super::tile_totals::TileTotals;
 use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Result, refuse};
@@ -15,11 +15,11 @@ use crate::search::scope::Scope;
 use crate::search::{CircularText, Pattern, Searcher};
 use crate::tuning::FastPath;
 
-/// Patterns are searched together up to so many tiles, and so many pairs of a pattern and a sample.
-/// That bounds the memory at about 100 MiB, and leaves the shared passes a small part of the time.
+/// The most tiles in one batch. With `PAIRS_AT_ONCE`, the most pairs of a pattern and a sample, this bounds
+/// the memory at about 100 MiB, and leaves the shared passes a small part of the time.
 const TILES_AT_ONCE: u64 = 1 << 16;
 const PAIRS_AT_ONCE: usize = 1 << 18;
-/// The tiles whose matches wait for each thread.
+/// The tiles whose matches are held at once, for each thread.
 const TILES_FOR_THREAD: usize = 32;
 
 pub(super) fn check_len(pattern: &Pattern) -> Result<()> {
@@ -34,12 +34,12 @@ struct CoverageBatches<'p, 'a> {
     searcher: Searcher,
     archive: &'a Archive,
     tile_len: u64,
-    /// Those that are still to be searched.
+    /// The patterns that are still to be searched.
     patterns: &'p [Pattern],
-    /// The letters of all patterns, and of those that have been searched.
+    /// The letters of all patterns. `done` counts those of the patterns that have been searched.
     letters: f64,
     done: f64,
-    /// For each searched pattern that has not been handed out, one for each sample.
+    /// For each searched pattern that has not been handed out, its tiles and each sample's totals.
     ready: VecDeque<(Tiles, Vec<TileTotals>)>,
 }
 
@@ -56,7 +56,7 @@ impl<'a> CoverageBatches<'_, 'a> {
         self.searcher.check(pattern.len().div_ceil(self.tiles(pattern).count))
     }
 
-    /// Takes the next pattern, and as many more as fit and are sound.
+    /// Searches the next pattern, and as many more as are valid and fit into the batch.
     fn search_batch(&mut self) -> Result<()> {
         let samples = self.archive.samples().len();
         let all = self.patterns;
@@ -73,25 +73,26 @@ impl<'a> CoverageBatches<'_, 'a> {
         let batch = &all[..1 + more];
 
         let scope = Scope::new(&self.searcher, self.archive)?;
-        let reads_vague = FastPath::VagueTiles.is_on(self.searcher.without);
+        let reads_ambiguous = FastPath::VagueTiles.is_on(self.searcher.without);
         let mut by_letters = ahash::AHashMap::new();
-        let mut pieces = Vec::new();
+        let mut searched_tiles = Vec::new();
         let mut places = Vec::new();
         for (number, pattern) in batch.iter().enumerate() {
             let tiles = self.tiles(pattern);
             let letters = pattern.read(0..pattern.len());
             for tile in 0..tiles.count {
                 let range = tiles.letters_of(tile..tile + 1);
-                let piece = Pattern::new(&letters[range.start as usize..range.end as usize])?;
-                if reads_vague && vague::is_vague(&scope, &piece) {
-                    // Most of a gap's tiles are the same.
-                    let letters = piece.read(0..piece.len());
+                let tile_pattern =
+                    Pattern::new(&letters[range.start as usize..range.end as usize])?;
+                if reads_ambiguous && ambiguous::is_ambiguous(&scope, &tile_pattern) {
+                    // Most tiles of a run of N are equal, so each distinct one is looked for once.
+                    let letters = tile_pattern.read(0..tile_pattern.len());
                     let found = by_letters
                         .entry(letters)
-                        .or_insert_with(|| Arc::new(vague::holders(&scope, &piece)));
+                        .or_insert_with(|| Arc::new(ambiguous::holders(&scope, &tile_pattern)));
                     places.push((number, tile, Some(found.clone())));
                 } else {
-                    pieces.push(piece);
+                    searched_tiles.push(tile_pattern);
                     places.push((number, tile, None));
                 }
             }
@@ -104,10 +105,10 @@ impl<'a> CoverageBatches<'_, 'a> {
             searcher = searcher.progress(move |done| report.0(before + share * done));
         }
 
-        let no_tallies = || std::iter::repeat_with(TileTotals::default).take(samples).collect();
+        let no_totals = || std::iter::repeat_with(TileTotals::default).take(samples).collect();
         let mut ready: Vec<(Tiles, Vec<TileTotals>)> =
-            batch.iter().map(|pattern| (self.tiles(pattern), no_tallies())).collect();
-        let mut results = searcher.search_many(&pieces, self.archive);
+            batch.iter().map(|pattern| (self.tiles(pattern), no_totals())).collect();
+        let mut results = searcher.search_many(&searched_tiles, self.archive);
         let sample_of =
             |&(index, _): &(usize, u64)| Record { archive: self.archive, index }.sample().index;
         for places in places.chunks(TILES_FOR_THREAD * rayon::current_num_threads()) {
@@ -122,9 +123,9 @@ impl<'a> CoverageBatches<'_, 'a> {
                 let mut rest = &found[..];
                 while let Some(sample) = rest.first().map(sample_of) {
                     let end = self.archive.record_range(sample).end;
-                    let own = rest.iter().take_while(|&&(record, _)| record < end).count();
-                    ready[number].1[sample].add(tile, &rest[..own]);
-                    rest = &rest[own..];
+                    let count = rest.iter().take_while(|&&(record, _)| record < end).count();
+                    ready[number].1[sample].add(tile, &rest[..count]);
+                    rest = &rest[count..];
                 }
             }
         }
@@ -138,19 +139,17 @@ impl<'a> CoverageBatches<'_, 'a> {
         if self.ready.is_empty() {
             self.search_batch()?;
         }
-        let (tiles, tallies) = self.ready.pop_front().expect("a batch has a pattern");
-        let chosen = self
-            .archive
-            .samples()
-            .zip(tallies)
-            .filter(|&(sample, _)| self.searcher.includes(sample));
-        Ok(chosen.map(|(sample, tally)| tally.finish(sample, tiles)).collect())
+        let (tiles, totals) = self.ready.pop_front().expect("a batch has a pattern");
+        let samples = self.archive.samples().zip(totals);
+        let chosen = samples.filter(|&(sample, _)| self.searcher.includes(sample));
+        Ok(chosen.map(|(sample, totals)| totals.finish(sample, tiles)).collect())
     }
 }
 
 impl Searcher {
     /// For each pattern in order, how much of it each chosen sample holds, even in several records.
-    /// This is exact, but strict: [`align`](Self::align) also finds what has drifted further.
+    /// Screening by tiles is exact, but strict: [`Screener::align`](crate::Screener::align) finds more
+    /// diverged copies.
     ///
     /// A pattern of `m` letters is cut into `m / tile_len` *tiles*, or into one. A tile is found in a
     /// sample if a [`linear`](Self::linear) search finds it there, with every record as circular. A

@@ -13,10 +13,10 @@ use crate::on_threads;
 
 type Records = Vec<Vec<u8>>;
 
-/// What one sample has, with its records counted from its own first.
+/// A sample's coverages and hits, with its records counted from the sample's first.
 #[derive(Debug, Default, PartialEq)]
 struct Found {
-    /// For each pattern.
+    /// The coverage of each pattern.
     coverages: Vec<Covered>,
     hits: Vec<Place>,
 }
@@ -93,8 +93,8 @@ fn screened(patterns: &[Vec<u8>], archive: &Archive, without: Without) -> Vec<Fo
     let screenings = Screener::default().without(without).align(&patterns, [archive]).unwrap();
     let mut found: Vec<_> = archive.samples().map(|_| Found::default()).collect();
     for coverages in screenings[0].coverages() {
-        for (own, coverage) in found.iter_mut().zip(coverages.unwrap()) {
-            own.coverages.push(covered(&coverage));
+        for (sample, coverage) in found.iter_mut().zip(coverages.unwrap()) {
+            sample.coverages.push(covered(&coverage));
         }
     }
     for hit in screenings[0].hits(20.0) {
@@ -107,7 +107,7 @@ fn alone(patterns: &[Vec<u8>], records: Records) -> Found {
     screened(patterns, &archive(&[records], true), Without::default()).remove(0)
 }
 
-/// A gene that may hold a repeat, some alleles, and one of another length.
+/// A gene that may hold a repeat, two alleles of it, and an unrelated pattern.
 fn panel(rng: &mut Rng) -> Vec<Vec<u8>> {
     let len = rng.usize(60..900);
     let mut gene = dna(rng, len);
@@ -167,7 +167,7 @@ fn the_grammar_gives_what_plain_letters_do() {
         assert_eq!(found[2], alone(&patterns, samples[2].clone()), "seed {seed}");
         let single = screened(&patterns[1..2], &together, Without::default());
         assert_eq!(found[1].coverages[1], single[1].coverages[0], "seed {seed}");
-        statuses.extend(found.iter().flat_map(|own| &own.hits).map(|hit| hit.status));
+        statuses.extend(found.iter().flat_map(|sample| &sample.hits).map(|hit| hit.status));
     }
     assert_eq!(statuses.len(), 5);
 }
@@ -189,7 +189,8 @@ fn threads_instruction_sets_and_fast_paths_change_nothing() {
 
 #[test]
 fn every_unbroken_hit_is_a_true_alignment() {
-    let (mut checked, mut fewest) = (0, 0);
+    let mut checked = 0;
+    let mut fewest = 0;
     for (seed, mut rng) in seeds(60) {
         let letters = panel(&mut rng);
         let archive = archive(&collection(&mut rng, &letters), true);
@@ -298,7 +299,7 @@ fn each_place_names_its_closest_allele() {
     let spacer = dna(&mut rng, 300);
     let novel = substituted(&alleles[1], [50]);
     assert_eq!(winners(vec![[&alleles[2][..], &spacer, &novel].concat()]), [(2, 0), (1, 1)]);
-    // Only the second contig tells this allele from the second.
+    // Only the second contig tells the third allele from the second.
     let split =
         vec![[&spacer, &alleles[2][..150]].concat(), [&alleles[2][150..], &spacer].concat()];
     assert_eq!(winners(split), [(2, 0), (2, 0)]);
@@ -317,7 +318,7 @@ fn each_copy_of_a_satellite_is_a_hit() {
 }
 
 #[test]
-fn slips_are_refused() {
+fn a_bad_identity_and_a_giant_pattern_are_refused() {
     let archive = inputs::archive(b">a\nGATTACAGGC\n");
     let giant = [inputs::pattern_of(&inputs::grammar("T = \"AC\"^1000000000000"))];
     assert!(Screener::default().min_identity(101.0).align(&[], [&archive]).is_err());

@@ -16,7 +16,7 @@ struct Row {
     covered: u64,
     edits: u64,
     missing: Vec<Range<u64>>,
-    /// By their numbers in the sample.
+    /// The records' indexes within the sample.
     records: Vec<usize>,
 }
 
@@ -27,17 +27,20 @@ fn row(found: &Coverage) -> Row {
 }
 
 fn fewest_edits(tile: &[u8], record: &[u8], has_strands: bool, rules: Rules) -> Option<usize> {
-    // How far a ring is read past its origin depends on k, so it is fixed before the edits are.
-    let forms = [Some(tile.to_vec()), has_strands.then(|| reverse_complement(tile))];
+    // How far a circle is read past its origin depends on k, so it is fixed before the edits are.
+    let orientations = [Some(tile.to_vec()), has_strands.then(|| reverse_complement(tile))];
     let text = rules.extended(record, tile.len());
-    let from_start = |form: &Vec<u8>, start: u64| {
+    let from_start = |oriented: &Vec<u8>, start: u64| {
         let rest = &text[start as usize..text.len().min(start as usize + tile.len() + rules.k)];
-        oracle::distances_by_length(form, rest, rules).into_iter().skip(1).min()
+        oracle::distances_by_length(oriented, rest, rules).into_iter().skip(1).min()
     };
-    let of_form = |form: &Vec<u8>| {
-        oracle::starts(form, record, rules).into_iter().flat_map(|at| from_start(form, at)).min()
+    let on_strand = |oriented: &Vec<u8>| {
+        oracle::starts(oriented, record, rules)
+            .into_iter()
+            .flat_map(|at| from_start(oriented, at))
+            .min()
     };
-    forms.iter().flatten().flat_map(of_form).min()
+    orientations.iter().flatten().flat_map(on_strand).min()
 }
 
 fn expected(pattern: &[u8], records: &Records, tile: usize, strands: bool, rules: Rules) -> Row {
@@ -75,7 +78,8 @@ fn draft(rng: &mut Rng, pattern: &[u8], letters: &[u8]) -> Records {
     for _ in 0..rng.usize(1..5) {
         let start = rng.usize(..pattern.len()) * rng.usize(..2);
         let piece = &pattern[start..rng.usize(start + 1..=2 * pattern.len()).min(pattern.len())];
-        let (edits, flank) = (rng.usize(..8), rng.usize(..2) * rng.usize(..120));
+        let edits = rng.usize(..8);
+        let flank = rng.usize(..2) * rng.usize(..120);
         let record = [inputs::mutated(rng, piece, edits), inputs::random(rng, letters, flank)];
         records.push(match rng.u8(..5) {
             0 => inputs::rotated(rng, &record.concat()),
@@ -87,7 +91,7 @@ fn draft(rng: &mut Rng, pattern: &[u8], letters: &[u8]) -> Records {
     records
 }
 
-/// With no alphabet, each sample is its first record as raw bytes.
+/// An archive of the samples. With no alphabet, each sample is its first record as raw bytes.
 fn archive(samples: &[Records], alphabet: Option<Alphabet>, pooled: bool) -> Archive {
     let mut builder = Builder::new();
     builder.quick(pooled).alphabet(alphabet).raw(alphabet.is_none());
@@ -101,7 +105,9 @@ fn archive(samples: &[Records], alphabet: Option<Alphabet>, pooled: bool) -> Arc
 #[test]
 fn coverages_are_as_defined() {
     let routes = [None, Some(Route::Pieces), Some(Route::EditedPieces), Some(Route::Everything)];
-    let (mut in_pieces, mut edited, mut partial) = (0, 0, 0);
+    let mut in_pieces = 0;
+    let mut edited = 0;
+    let mut partial = 0;
     for (seed, mut rng) in seeds(240) {
         let (alphabet, letters) = match seed % 5 {
             0 => (Some(Alphabet::Other), &b"ACDEFGHIKLMNPQ"[..]),
@@ -153,7 +159,7 @@ fn a_bad_pattern_fails_alone() {
 }
 
 #[test]
-fn tiles_of_a_gap_are_as_defined() {
+fn ambiguous_tiles_are_as_defined() {
     for (seed, mut rng) in seeds(60) {
         let mut pattern = inputs::random(&mut rng, b"ACGT", 100);
         let mut samples: Vec<_> = (0..3).map(|_| draft(&mut rng, &pattern, b"ACGTN")).collect();
@@ -174,17 +180,15 @@ fn tiles_of_a_gap_are_as_defined() {
 }
 
 #[test]
-fn a_tile_of_a_gap_is_not_searched_for() {
+fn an_ambiguous_tile_is_not_searched_for() {
     let archive = inputs::archive(b">a\nGATTACAGGCATCGTTAGCC\n");
     let searches = |without: Without| {
         let (sender, reports) = std::sync::mpsc::channel();
         let searcher = Searcher::new(0).iupac(true).without(without);
         let searcher = searcher.progress(move |done| sender.send(done).unwrap());
         let patterns = [Pattern::new("NNNNNNNNNN").unwrap()];
-        assert_eq!(
-            searcher.screen(&patterns, &archive, 10).next().unwrap().unwrap()[0].covered,
-            10
-        );
+        let samples = searcher.screen(&patterns, &archive, 10).next().unwrap().unwrap();
+        assert_eq!(samples[0].covered, 10);
         reports.try_iter().count() > 0
     };
     assert!(!searches(Without::default()) && searches("vague-tiles".parse().unwrap()));
