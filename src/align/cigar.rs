@@ -23,12 +23,12 @@ impl Step {
         }
     }
 
-    /// The letters of the pattern that it takes.
+    /// The letters of the pattern that the step consumes: 0 or 1.
     pub(crate) fn rows(self) -> u64 {
         u64::from(self != Self::Deletion)
     }
 
-    /// The letters of the text that it takes.
+    /// The letters of the text that the step consumes: 0 or 1.
     pub(crate) fn columns(self) -> u64 {
         u64::from(self != Self::Insertion)
     }
@@ -51,7 +51,7 @@ impl Cigar {
         &self.0
     }
 
-    /// As text, with `M` for each stretch of `=` and `X`.
+    /// The CIGAR string, with `M` for each run of `=` and `X`.
     #[cfg(feature = "files")]
     pub(crate) fn with_m(&self) -> String {
         let is_aligned = |step: Step| step.rows() == step.columns();
@@ -69,7 +69,7 @@ impl Extend<(Step, u64)> for Cigar {
     }
 }
 
-/// As SAM writes it, with the pattern as the read.
+/// The CIGAR string as SAM writes it, with the pattern as the read.
 impl fmt::Display for Cigar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.iter().try_for_each(|&(step, count)| write!(f, "{count}{}", step.letter()))

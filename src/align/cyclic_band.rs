@@ -5,12 +5,12 @@ use std::ops::Range;
 use crate::cancel;
 use crate::simd::vectorized;
 
-/// A row's edits, less its least. Lane `x` stands `x` letters after the row's first position.
+/// A row's edits, less the row's minimum. Lane `x` stands `x` letters after the row's first position.
 pub(crate) type BandRow<const W: usize> = [u8; W];
 pub(crate) const FAR: u8 = 100;
-/// The band that finds the way. Half as wide, it loses one read in ten that has a gap of a dozen letters.
+/// The lanes of the band in [`follow`]. Half as many lose one read in ten that has a gap of a dozen letters.
 const WIDE: usize = 64;
-/// Following stops once it has lost so many hundredths of an edit.
+/// [`follow`] stops once its score has fallen this many hundredths of an edit below its best.
 const X_DROP: i64 = 4000;
 
 #[inline(always)]
@@ -18,7 +18,7 @@ pub(crate) fn least<const W: usize>(row: BandRow<W>) -> u8 {
     row.into_iter().fold(u8::MAX, u8::min)
 }
 
-/// The first lane that has this value.
+/// The first lane of `row` that holds `value`.
 #[inline(always)]
 pub(crate) fn lane_of<const W: usize>(row: BandRow<W>, value: u8) -> usize {
     let mut lanes = [u8::MAX; W];
@@ -28,19 +28,19 @@ pub(crate) fn lane_of<const W: usize>(row: BandRow<W>, value: u8) -> usize {
     least(lanes).into()
 }
 
-/// The lanes from `by` on. For a constant that is one shuffle.
+/// The lanes of `row` from `by` on, padded with [`FAR`]. For a constant `by`, this is one shuffle.
 #[inline(always)]
 fn moved<const W: usize>(row: BandRow<W>, by: isize) -> BandRow<W> {
     let mut lanes = [FAR; W];
-    for (lane, own) in lanes.iter_mut().enumerate() {
+    for (lane, value) in lanes.iter_mut().enumerate() {
         if let Some(&other) = row.get(lane.wrapping_add_signed(by)) {
-            *own = other;
+            *value = other;
         }
     }
     lanes
 }
 
-/// The same for any shift up to `W`, of which the usual ones are made constants.
+/// The lanes of `row` from `by` on, for any shift up to `W`. The usual shifts are compiled as constants.
 #[inline(always)]
 pub(crate) fn shifted<const W: usize>(row: BandRow<W>, by: isize) -> BandRow<W> {
     match by {
@@ -53,7 +53,7 @@ pub(crate) fn shifted<const W: usize>(row: BandRow<W>, by: isize) -> BandRow<W> 
     }
 }
 
-/// The letters from a position, with zeros beyond their ends.
+/// `W` letters from position `at`, with zeros beyond the ends of `letters`.
 #[inline(always)]
 pub(crate) fn window<const W: usize>(letters: &[u8], at: isize) -> BandRow<W> {
     match letters.get(at as usize..).and_then(<[u8]>::first_chunk) {
@@ -64,8 +64,8 @@ pub(crate) fn window<const W: usize>(letters: &[u8], at: isize) -> BandRow<W> {
     }
 }
 
-/// The row after one more `letter` of the unit, `shift` positions on, and the edits that were taken off it. `text`
-/// has the letter before each of its positions.
+/// The row after one more `letter` of the unit, `shift` positions on, and the minimum that was subtracted
+/// from that row. `text` has the letter before each of the new row's positions.
 #[inline(always)]
 pub(crate) fn next_row<const W: usize>(
     row: BandRow<W>,
@@ -73,7 +73,8 @@ pub(crate) fn next_row<const W: usize>(
     text: BandRow<W>,
     letter: u8,
 ) -> (BandRow<W>, u8) {
-    let [diagonal, above] = [shifted(row, shift - 1), shifted(row, shift)];
+    let diagonal = shifted(row, shift - 1);
+    let above = shifted(row, shift);
     let mut next = [0; W];
     for lane in 0..W {
         next[lane] = (diagonal[lane] + u8::from(text[lane] != letter)).min(above[lane] + 1);
@@ -91,12 +92,12 @@ pub(crate) fn next_row<const W: usize>(
     (next, lowest)
 }
 
-/// An alignment with the repeated unit, roughly.
+/// A rough alignment of some letters with the repeated unit.
 #[derive(Clone, Default)]
 pub(crate) struct BandPath {
-    /// The unit's letter that it begins with.
+    /// The position in the unit at which the alignment begins.
     pub(crate) phase: usize,
-    /// The position before each letter of the unit, and after the last.
+    /// The position in the letters before each aligned letter of the unit, and after the last.
     pub(crate) places: Vec<u32>,
     pub(crate) edits: usize,
 }
@@ -111,7 +112,8 @@ impl BandPath {
     }
 }
 
-/// From the start of some letters, for as long as there are under `percent` edits. `text` gives the window at a position.
+/// Aligns `len` letters from their start, for as long as the edits stay under `percent`. `text` gives the
+/// window at a position.
 #[inline(always)]
 fn onwards(
     len: usize,
@@ -145,7 +147,8 @@ fn onwards(
     path
 }
 
-/// Both ways from some letters that are whole units, or none, and stand before its letter `phase`. The path leaves them out.
+/// Aligns outwards in both directions from `known`, for as long as the edits stay under `percent`. `known`
+/// holds whole units or is empty, and begins at the unit's letter `phase`. The path leaves `known` out.
 pub(crate) fn follow(
     letters: &[u8],
     known: Range<usize>,
@@ -154,7 +157,8 @@ pub(crate) fn follow(
     percent: i64,
 ) -> BandPath {
     cancel::check();
-    let [before, after] = [&letters[..known.start], &letters[known.end..]];
+    let before = &letters[..known.start];
+    let after = &letters[known.end..];
     let (head, tail) = unit.split_at(phase);
     let round = move || tail.iter().chain(head).copied();
     let ahead = vectorized!(onwards(

@@ -7,9 +7,9 @@ use crate::tuning::Without;
 pub(crate) struct Rules {
     /// The most edits. The engines need it to be below the pattern's length.
     pub(crate) k: u64,
-    /// The pattern as given, without its rotations.
+    /// Whether to search for the pattern as given, without its rotations.
     pub(crate) linear: bool,
-    /// Substitutions only.
+    /// Whether substitutions are the only edits.
     pub(crate) hamming: bool,
     pub(crate) without: Without,
 }

@@ -9,15 +9,15 @@ use crate::seq::Strand;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Segment {
-    /// Its range in the pattern as given.
+    /// The segment's range in the pattern as given.
     pub pattern: Range<u64>,
-    /// Its range in the record.
+    /// The segment's range in the record.
     pub text: Range<u64>,
-    /// Letters that match.
+    /// The number of letters that match.
     pub matches: u64,
-    /// Substitutions, insertions and deletions.
+    /// The number of substitutions, insertions and deletions.
     pub edits: u64,
-    /// Its part of the hit's alignment.
+    /// The segment's part of the hit's alignment, as a CIGAR string.
     pub cigar: String,
     pub(crate) steps: Cigar,
 }

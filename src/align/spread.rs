@@ -1,5 +1,5 @@
-//! Spreads a wave over letters that are at hand. Most of the time of a search with many edits goes
-//! here.
+//! *Spreads* a wave over byte slices: spends one more edit on each cell, and slides along the match that
+//! follows. Most of the time of a search with many edits goes here.
 
 /// The eight letters from `distance` out, as they lie in memory. `last` is `letters.len() - 8`.
 #[inline(always)]
@@ -13,7 +13,7 @@ fn word<const FORWARD: bool>(letters: &[u8], last: usize, distance: i64) -> Opti
 
 /// How far a wave has been spread.
 pub(crate) struct Front {
-    /// The next cell.
+    /// The index of the next cell to spread.
     pub(crate) index: usize,
     /// The last cell's reach before it was spread.
     pub(crate) below: i64,
@@ -23,7 +23,7 @@ pub(crate) struct Front {
 /// Spreads cells while their matches end within a word. Returns the row from which the next cell's
 /// match is to be followed, if there is a next one.
 ///
-/// It makes no call, so that all its values stay in registers.
+/// The function makes no call, so that all its values stay in registers.
 #[inline(never)]
 pub(crate) fn by_words<const FORWARD: bool>(
     (pattern, text): (&[u8], &[u8]),
@@ -60,7 +60,7 @@ pub(crate) fn by_words<const FORWARD: bool>(
     stopped
 }
 
-/// The cells in one vector.
+/// The number of cells in one vector.
 pub(crate) const LANES: usize = 8;
 
 /// Whether [`by_vectors`] does anything on this thread.
@@ -122,8 +122,8 @@ pub(crate) fn by_vectors<const FORWARD: bool>(
             let mut furthest = f._mm512_set1_epi64(front.furthest);
             let lanes: Vector = cast([0i64, 1, 2, 3, 4, 5, 6, 7]);
             while let Some(old) = cells[index..].first_chunk_mut::<{ LANES + 1 }>() {
-                let [own @ .., _] = old;
-                let here: Vector = cast(*own);
+                let [lane_cells @ .., _] = old;
+                let here: Vector = cast(*lane_cells);
                 let [_, above @ ..] = *old;
                 let consuming = f._mm512_add_epi64(
                     f._mm512_max_epi64(here, cast(above)),

@@ -27,7 +27,7 @@ pub struct Threshold(Allowance);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Allowance {
     Edits(u32),
-    /// In billionths of one percent.
+    /// A share of the length, in billionths of one percent.
     Share(u64),
 }
 
@@ -47,7 +47,7 @@ impl Threshold {
         }
     }
 
-    /// Like `edits_for`, but refuses more than [`MAX_EDITS`].
+    /// The edits that a pattern of `len` letters is allowed, or an error if they are past [`MAX_EDITS`].
     pub(crate) fn checked_for(self, len: u64) -> Result<u64> {
         let k = self.edits_for(len);
         if k <= MAX_EDITS.into() {
@@ -67,7 +67,7 @@ impl From<u32> for Threshold {
     }
 }
 
-/// A percentage of at most 100, without its sign.
+/// Parses a percentage of at most 100, without its `%`, into billionths of one percent.
 fn parse_share(number: &str) -> Option<u64> {
     let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
     let fraction = fraction.trim_end_matches('0');

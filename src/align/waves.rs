@@ -39,7 +39,7 @@ pub(crate) trait Extender {
     /// diagonal lies outside the text.
     fn slide<const FORWARD: bool>(&mut self, y: Self::Value, d: i64) -> Self::Value;
 
-    /// The value at the first and at the last anchor.
+    /// `value` at the first and at the last anchor.
     fn ends(&self, value: Self::Value) -> [i128; 2];
 
     /// The distance between anchors, and their number.
@@ -71,7 +71,7 @@ pub(crate) trait Extender {
 
 /// The furthest that an alignment from the anchor gets on each diagonal, for 0, 1, 2... edits.
 pub(crate) struct Wave<V, const FORWARD: bool> {
-    /// Diagonal `d` is at `centre + d`.
+    /// The reach of each diagonal `d`, at index `centre + d`.
     reach: Vec<V>,
     centre: i64,
     low: i64,
@@ -131,7 +131,7 @@ impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD
         self.keep(self.low + first as i64..=self.low + last as i64);
     }
 
-    /// Drops the other diagonals. If none would remain, it does nothing and returns false.
+    /// Keeps only `diagonals`. If none would remain, it changes nothing and returns false.
     pub(crate) fn keep(&mut self, diagonals: RangeInclusive<i64>) -> bool {
         let low = self.low.max(*diagonals.start());
         let high = self.high.min(*diagonals.end());
@@ -151,12 +151,12 @@ impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD
         self.low
     }
 
-    /// From the lowest diagonal to the highest.
+    /// The reaches, from the lowest diagonal to the highest.
     pub(crate) fn reaches(&self) -> &[V] {
         &self.reach[self.place(self.low)..=self.place(self.high)]
     }
 
-    /// Far below zero if the wave does not have diagonal `d`.
+    /// The reach on diagonal `d`, or [`UNREACHED`] if the wave does not have that diagonal.
     pub(crate) fn reach_on(&self, d: i64) -> V {
         if (self.low..=self.high).contains(&d) {
             self.reach[self.place(d)]
@@ -180,8 +180,8 @@ impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD
     }
 }
 
-/// Whether the pattern has so many letters left of the anchor. If not, more edits there are of no use,
-/// as they leave the right side even shorter.
+/// Whether the pattern has `letters` letters left of the anchor. If not, more edits on the left are of no
+/// use, as they leave the right side even shorter.
 pub(crate) fn has_on_left<R: Extender>(extender: &mut R, letters: R::Value) -> bool {
     !extender.rules().linear || extender.at_most(letters, extender.pattern_position().into())
 }

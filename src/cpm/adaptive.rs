@@ -8,25 +8,25 @@ use std::ops::Range;
 use ahash::AHashMap;
 
 use super::goal::Goal;
-use super::runs::{Memory, Side};
+use super::runs::{RunCache, Side};
 use super::starts::merged;
 use super::strings::Strings;
 use super::sweep::visit_all;
 use crate::cancel;
 use crate::pillar::{Pillar, Progression};
 
-/// Shows `goal` an anchor of every occurrence that starts in `starts`.
+/// Has `goal` visit an anchor of every occurrence that starts in `starts`.
 pub(crate) fn search<B: Pillar>(strings: &Strings<B>, starts: Range<u64>, goal: &mut impl Goal) {
     let m = strings.m;
     let span = strings.span();
     let pieces = goal.budget(strings.rules.k) + if strings.rules.linear { 1 } else { 2 };
-    let reach = starts.start..strings.n.min((starts.end - 1).saturating_add(span));
-    let mut memory = Memory::default();
+    let text_range = starts.start..strings.n.min((starts.end - 1).saturating_add(span));
+    let mut cache = RunCache::default();
     if m < pieces {
         // No piece need survive, but some text position faces the pattern's first letter.
-        for i in reach.start..=reach.end {
+        for i in text_range.start..=text_range.end {
             if !goal.settled(i.saturating_sub(span)..i + 1) {
-                visit_all(strings, &mut memory, Progression::single(i), 0, goal);
+                visit_all(strings, &mut cache, Progression::single(i), 0, goal);
             }
         }
         return;
@@ -38,10 +38,10 @@ pub(crate) fn search<B: Pillar>(strings: &Strings<B>, starts: Range<u64>, goal: 
             return;
         }
         let (j, needle) = strings.needle(piece);
-        for found in occurrences(strings.pillar, needle, strings.text, reach.clone()) {
+        for found in occurrences(strings.pillar, needle, strings.text, text_range.clone()) {
             if !goal.settled(found.first.saturating_sub(span)..found.last() + 1) {
-                for anchors in visited.admit(strings, &mut memory, found, j) {
-                    visit_all(strings, &mut memory, anchors, j, goal);
+                for anchors in visited.admit(strings, &mut cache, found, j) {
+                    visit_all(strings, &mut cache, anchors, j, goal);
                 }
             }
         }
@@ -80,21 +80,21 @@ pub(crate) fn occurrences<B: Pillar>(
     })
 }
 
-/// Remembers the maximal exact matches already shown, since all their seeds are one anchor.
+/// The maximal exact matches already visited. All the seeds in one match give the same occurrences.
 #[derive(Default)]
 struct Visited {
     /// Text ranges matched, by diagonal.
     matches: AHashMap<i128, Vec<Range<u64>>>,
-    /// Ranges of diagonals shown, by step, pattern run, text run and diagonal modulo the step.
+    /// Ranges of diagonals visited, by step, pattern run, text run and diagonal modulo the step.
     sweeps: AHashMap<(u64, [i128; 3]), Vec<Range<u64>>>,
 }
 
 impl Visited {
-    /// The anchors among `found`, for pattern position `j`, that lie in matches not yet shown.
+    /// The anchors among `found`, for pattern position `j`, that lie in matches not yet visited.
     fn admit<B: Pillar>(
         &mut self,
         strings: &Strings<B>,
-        memory: &mut Memory,
+        cache: &mut RunCache,
         found: Progression,
         j: u64,
     ) -> Vec<Progression> {
@@ -110,14 +110,14 @@ impl Visited {
         }
         // Diagonals are shifted by m to stay positive, and then counted in steps.
         let diagonal = i + strings.m - j;
-        let pattern_run = memory.run(strings, Side::Pattern, q, j.into()).start;
-        let text_run = memory.run(strings, Side::Text, q, i.into()).start;
-        let shown =
+        let pattern_run = cache.run(strings, Side::Pattern, q, j.into()).start;
+        let text_run = cache.run(strings, Side::Text, q, i.into()).start;
+        let visited =
             self.sweeps.entry((q, [pattern_run, text_run, (diagonal % q).into()])).or_default();
         let all = diagonal / q..diagonal / q + found.count;
         let mut fresh = Vec::new();
         let mut from = all.start;
-        for old in shown.iter().chain([&(all.end..all.end)]) {
+        for old in visited.iter().chain([&(all.end..all.end)]) {
             let to = old.start.min(all.end);
             if from < to {
                 fresh.push(Progression {
@@ -128,9 +128,9 @@ impl Visited {
             }
             from = from.max(old.end);
         }
-        shown.push(all);
-        shown.sort_unstable_by_key(|range| range.start);
-        *shown = merged(std::mem::take(shown)).collect();
+        visited.push(all);
+        visited.sort_unstable_by_key(|range| range.start);
+        *visited = merged(std::mem::take(visited)).collect();
         fresh
     }
 }

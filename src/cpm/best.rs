@@ -9,8 +9,8 @@ use crate::align::waves::{Extender, Wave, has_on_left, right_reaches};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Occurrence {
     pub(crate) edits: u64,
-    /// How far its length is from the pattern's.
-    pub(crate) stretch: u64,
+    /// How far the occurrence's length is from the pattern's.
+    pub(crate) len_diff: u64,
     pub(crate) start: u64,
     pub(crate) rotation: u64,
     pub(crate) end: u64,
@@ -21,9 +21,9 @@ pub(crate) struct Best {
     /// The window's place in its record, in which `found` is counted.
     pub(crate) offset: u64,
     pub(crate) owned: u64,
-    /// The pattern is a reverse complement, whose rotations are numbered from the other end.
+    /// Whether the pattern is a reverse complement, whose rotations are numbered from the other end.
     pub(crate) mirrored: bool,
-    /// Rotations this far apart are the same string.
+    /// The length of the pattern's primitive root. Rotations this far apart are the same string.
     pub(crate) root: u64,
     pub(crate) found: Option<Occurrence>,
 }
@@ -78,7 +78,7 @@ impl Best {
         (fewest, cells)
     }
 
-    /// Offers the cells of `right` that complete a left cell with the least stretch.
+    /// Considers the cells of `right` that complete a left cell to the length nearest the pattern's.
     fn complete<R: Extender>(
         &mut self,
         extender: &mut R,
@@ -90,22 +90,22 @@ impl Best {
         let needed = R::Value::from(extender.pattern_len()) - y;
         let lowest = left_d + right.lowest_diagonal();
         let highest = lowest + right.reaches().len() as i64 - 1;
-        for stretch in lowest.max(-highest).max(0)..=highest.max(-lowest) {
-            if self.found.is_some_and(|old| (old.edits, old.stretch) < (edits, stretch as u64)) {
+        for len_diff in lowest.max(-highest).max(0)..=highest.max(-lowest) {
+            if self.found.is_some_and(|old| (old.edits, old.len_diff) < (edits, len_diff as u64)) {
                 return;
             }
-            for right_d in [-stretch - left_d, stretch - left_d] {
+            for right_d in [-len_diff - left_d, len_diff - left_d] {
                 let reach = right.reach_on(right_d);
                 if extender.at_most(0.into(), reach) && extender.at_most(needed, reach) {
-                    self.offer(extender, edits, y, [left_d, right_d]);
+                    self.consider(extender, edits, y, [left_d, right_d]);
                 }
             }
         }
     }
 
-    /// Weighs the occurrence that takes `y` pattern letters from the left, at both ends of the
-    /// extender's range.
-    fn offer<R: Extender>(
+    /// Keeps the occurrence that takes `y` pattern letters from the left, if it beats the best so far. It is
+    /// tried at the extender's first and last anchor.
+    fn consider<R: Extender>(
         &mut self,
         extender: &mut R,
         edits: u64,
@@ -114,17 +114,17 @@ impl Best {
     ) {
         let m = i128::from(extender.pattern_len());
         let x = R::Value::from(extender.pattern_position()) - y;
-        // Within one turn of the pattern, the lowest rotation is at one end of the range.
-        let turn = R::Value::from((extender.ends(x)[0].div_euclid(m) * m) as i64);
-        extender.cut_at(x, turn);
-        extender.cut_at(turn, x);
-        extender.cut_at(x - turn, (m as i64 - 1).into());
+        // Within one copy of the pattern, the lowest rotation is at one end of the range.
+        let copy_start = R::Value::from((extender.ends(x)[0].div_euclid(m) * m) as i64);
+        extender.cut_at(x, copy_start);
+        extender.cut_at(copy_start, x);
+        extender.cut_at(x - copy_start, (m as i64 - 1).into());
         let starts = extender.ends(extender.text_position() - y - left.into());
         for (start, x) in starts.into_iter().zip(extender.ends(x)) {
             let start = self.offset + start as u64;
             let occurrence = Occurrence {
                 edits,
-                stretch: (left + right).unsigned_abs(),
+                len_diff: (left + right).unsigned_abs(),
                 start,
                 rotation: if self.mirrored { -x } else { x }.rem_euclid(self.root.into()) as u64,
                 end: (start + m as u64).wrapping_add_signed(left + right),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::starts::Union;
 use crate::align::waves::{Extender, Wave, has_on_left, right_reaches};
 
-/// Is shown anchors.
+/// Something that is called with the extender of each anchor.
 pub(crate) trait Visitor {
     fn visit<R: Extender>(&mut self, extender: &mut R);
 }
@@ -16,7 +16,7 @@ pub(crate) trait Goal: Visitor {
     /// The starts that are asked about.
     fn owned(&self) -> Range<u64>;
 
-    /// The most edits that still matter, given the search's own `k`.
+    /// The most edits that still matter, in a search for up to `k`.
     fn budget(&self, k: u64) -> u64;
 
     /// Whether nothing more can be learnt about the starts in `range`.
@@ -41,7 +41,7 @@ impl Visitor for Union {
     fn visit<R: Extender>(&mut self, extender: &mut R) {
         // Neighbouring diagonals mostly give overlapping intervals, which are cheaper to join here.
         let mut pending = 0..0;
-        anchored(extender, Reach::WholeMatch, |first, step, copies| {
+        anchored(extender, AnchorScope::WholeMatch, |first, step, copies| {
             if copies > 1 {
                 self.add_chain(first, step, copies);
             } else if first.start <= pending.end && pending.start <= first.end {
@@ -56,11 +56,11 @@ impl Visitor for Union {
 
 /// Which occurrences belong to an anchor.
 #[derive(Clone, Copy)]
-pub(crate) enum Reach {
-    /// As in the paper, those that pass through it; and of them, those whose rotation has at most
-    /// `room` letters to its left and to its right.
+pub(crate) enum AnchorScope {
+    /// The occurrences that pass through the anchor, as in the paper, and whose rotation has at most `room`
+    /// letters to the anchor's left and right.
     Anchor { room: [i64; 2] },
-    /// Also those that start further right, within its exact match.
+    /// The occurrences that pass through the anchor, or start further right within its exact match.
     WholeMatch,
 }
 
@@ -70,7 +70,7 @@ pub(crate) enum Reach {
 /// `m - y` from the right with `k - e`. On diagonal `d` it starts `y + d` letters before the anchor.
 pub(crate) fn anchored<R: Extender>(
     extender: &mut R,
-    reach: Reach,
+    scope: AnchorScope,
     mut report: impl FnMut(Range<i128>, u64, u64),
 ) {
     let k = extender.rules().k;
@@ -86,7 +86,7 @@ pub(crate) fn anchored<R: Extender>(
         if edits > 0 {
             left.advance(extender);
         }
-        if matches!(reach, Reach::WholeMatch) && extender.anchors().1 == 1 {
+        if matches!(scope, AnchorScope::WholeMatch) && extender.anchors().1 == 1 {
             let least = extender.max(needed, R::Value::from(0) - right[0]);
             report_neighbours(extender, &left, least, &mut report);
             continue;
@@ -95,9 +95,9 @@ pub(crate) fn anchored<R: Extender>(
             if !extender.at_most(needed, furthest) {
                 continue;
             }
-            let (lower_bound, most) = match reach {
-                Reach::WholeMatch => (R::Value::from(0) - right[0], furthest),
-                Reach::Anchor { room: [left, right] } => {
+            let (lower_bound, most) = match scope {
+                AnchorScope::WholeMatch => (R::Value::from(0) - right[0], furthest),
+                AnchorScope::Anchor { room: [left, right] } => {
                     let most = if extender.at_most(furthest, left.into()) {
                         furthest
                     } else {

@@ -26,7 +26,7 @@ pub(crate) use strings::Strings;
 use crate::align::{Cigar, Rules};
 use crate::pillar::Pillar;
 
-/// How a window is solved. Both find the same starts.
+/// How a window is solved. Both algorithms find the same starts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Algorithm {
@@ -49,14 +49,14 @@ impl Algorithm {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Wanted {
     All,
-    /// The lowest, and perhaps others.
+    /// The lowest start, and perhaps others.
     First,
-    /// The paper's decision version.
+    /// Any one start: the paper's decision version.
     Any,
 }
 
-/// The starts among the text's first `owned` positions, by PILLAR operations alone. If any is wanted, that may
-/// lie anywhere in the text.
+/// The starts among the text's first `owned` positions, by PILLAR operations alone. With [`Wanted::Any`], the
+/// start may lie anywhere in the text.
 pub(crate) fn search<B: Pillar>(
     strings: &Strings<B>,
     owned: u64,
@@ -73,12 +73,12 @@ pub(crate) fn search<B: Pillar>(
     found
 }
 
-/// Lets `best` see the occurrences that start in its part of the text, by PILLAR operations alone.
+/// Updates `best` with the occurrences that start in the text that it owns, by PILLAR operations alone.
 pub(crate) fn improve<B: Pillar>(strings: &Strings<B>, best: &mut Best) {
     adaptive::search(strings, best.owned(), best);
 }
 
-/// Aligns the whole text with the rotation that begins at `x`. Their distance is `edits`.
+/// Aligns the whole text with the rotation that begins at `x`, which is exactly `edits` away.
 pub(crate) fn align<'a, B: Pillar>(strings: &Strings<'a, B>, x: u64, edits: u64) -> Cigar
 where
     Strings<'a, B>: Anchors<'a, B>,

@@ -16,7 +16,7 @@ pub(crate) enum Side {
 
 /// What has been measured in one window, so that no PILLAR call is made twice.
 #[derive(Default)]
-pub(crate) struct Memory {
+pub(crate) struct RunCache {
     /// The end of each maximal periodic run, by side, period and start.
     runs: BTreeMap<(Side, u64, i128), i128>,
     /// Matches shorter than a period between two runs, by direction, runs and phases.
@@ -25,7 +25,7 @@ pub(crate) struct Memory {
 
 const ENDLESS: i128 = 1 << 100;
 
-impl Memory {
+impl RunCache {
     /// The maximal run with period `q` that holds `at..at + q`, which lies within its string.
     pub(crate) fn run<B: Pillar>(
         &mut self,

@@ -10,33 +10,33 @@ use crate::pillar::{Calls, Counting, Pillar, Plain};
 use crate::tuning::FastPath;
 
 /// One anchor: text position `i` faces pattern position `j`.
-pub(crate) struct Single<'a, B: Pillar> {
+pub(crate) struct SingleAnchor<'a, B: Pillar> {
     strings: Strings<'a, B>,
     i: i64,
     j: i64,
     /// The pattern's and the text's letters on the left and on the right, where they are at hand.
     /// Nearly every comparison ends within a word, which is several times faster to compare here.
     letters: [(&'a [u8], &'a [u8]); 2],
-    /// The comparisons that were made here, leftwards and rightwards.
-    own_calls: [u64; 2],
-    /// On the left and on the right, if the anchor is a gate of a guide.
+    /// The number of comparisons made on `letters` and not by the backend, leftwards and rightwards.
+    direct_calls: [u64; 2],
+    /// The cut-offs on the left and on the right, if the anchor is a gate of a guide.
     cut_offs: Option<[CutOff; 2]>,
 }
 
 /// Strings that know their fastest extender.
 pub(crate) trait Anchors<'a, B: Pillar> {
     /// The extender for text position `i`, which faces pattern position `j`.
-    fn anchor(&self, i: u64, j: u64) -> Single<'a, B>;
+    fn anchor(&self, i: u64, j: u64) -> SingleAnchor<'a, B>;
 }
 
 impl<'a, 'n> Anchors<'a, Counting<'n, Names>> for Strings<'a, Counting<'n, Names>> {
-    fn anchor(&self, i: u64, j: u64) -> Single<'a, Counting<'n, Names>> {
-        Single::new(*self, i, j)
+    fn anchor(&self, i: u64, j: u64) -> SingleAnchor<'a, Counting<'n, Names>> {
+        SingleAnchor::new(*self, i, j)
     }
 }
 
 impl<'a, 'p, 's: 'a> Anchors<'a, Counting<'p, Plain<'s>>> for Strings<'a, Counting<'p, Plain<'s>>> {
-    fn anchor(&self, i: u64, j: u64) -> Single<'a, Counting<'p, Plain<'s>>> {
+    fn anchor(&self, i: u64, j: u64) -> SingleAnchor<'a, Counting<'p, Plain<'s>>> {
         let Self { unrolled, m, .. } = *self;
         let pattern = if self.rules.linear {
             // A stretch may pass the unrolled pattern's end, beyond which the backend reads it.
@@ -48,12 +48,15 @@ impl<'a, 'p, 's: 'a> Anchors<'a, Counting<'p, Plain<'s>>> for Strings<'a, Counti
             (&unrolled[..unrolled.len() - (m - j) as usize], &unrolled[j as usize..])
         };
         let text = self.text.split_at(i as usize);
-        Single { letters: [(pattern.0, text.0), (pattern.1, text.1)], ..Single::new(*self, i, j) }
+        SingleAnchor {
+            letters: [(pattern.0, text.0), (pattern.1, text.1)],
+            ..SingleAnchor::new(*self, i, j)
+        }
     }
 }
 
-impl<'a, B: Pillar> Single<'a, B> {
-    /// Sums of a few lengths must fit in 64 bits. A linear pattern needs no such sums.
+impl<'a, B: Pillar> SingleAnchor<'a, B> {
+    /// Whether the strings are so short that sums of a few lengths fit in 64 bits.
     pub(crate) fn suits(strings: &Strings<B>) -> bool {
         strings.n.max(strings.unrolled_len) < 1 << 60
     }
@@ -64,20 +67,20 @@ impl<'a, B: Pillar> Single<'a, B> {
             i: i as i64,
             j: j as i64,
             letters: Default::default(),
-            own_calls: [0; 2],
+            direct_calls: [0; 2],
             cut_offs: None,
         }
     }
 
-    /// Leaves out of the waves what passes the left or the right cut-off.
+    /// Makes the waves drop the cells that exceed the left or the right cut-off.
     pub(crate) fn below(self, cut_offs: [CutOff; 2]) -> Self {
         Self { cut_offs: Some(cut_offs), ..self }
     }
 
-    /// Adds the comparisons that did not go through the backend.
+    /// Adds to `calls` the comparisons that did not go through the backend.
     pub(crate) fn report(&self, calls: &mut Calls) {
-        calls.lcp_r += self.own_calls[0];
-        calls.lcp += self.own_calls[1];
+        calls.lcp_r += self.direct_calls[0];
+        calls.lcp += self.direct_calls[1];
     }
 
     /// The most rows that the pattern has on one side.
@@ -104,7 +107,7 @@ impl<'a, B: Pillar> Single<'a, B> {
             front.below = std::mem::replace(&mut cells[front.index], reach);
             front.furthest = front.furthest.max(reach);
             front.index += 1;
-            self.own_calls[usize::from(FORWARD)] -= 1;
+            self.direct_calls[usize::from(FORWARD)] -= 1;
             if reach == self.pattern_room::<FORWARD>() {
                 // Most cells of a linear pattern's last waves stand at its end, and stay there.
                 let within_text = (self.text_room::<FORWARD>() - reach - low + 1).max(0) as usize;
@@ -131,7 +134,7 @@ impl<'a, B: Pillar> Single<'a, B> {
     }
 }
 
-impl<B: Pillar> Extender for Single<'_, B> {
+impl<B: Pillar> Extender for SingleAnchor<'_, B> {
     type Value = i64;
 
     fn rules(&self) -> Rules {
@@ -168,10 +171,10 @@ impl<B: Pillar> Extender for Single<'_, B> {
         if y >= limit { limit } else { self.slide_far::<FORWARD>(y, d) }
     }
 
-    /// The same as the default, with the usual comparison in a loop of its own.
+    /// Does what the trait's default does, with the usual short comparison in a tight loop.
     fn spread<const FORWARD: bool>(&mut self, cells: &mut [i64], low: i64) -> Option<i64> {
         let mut front = Front { index: 0, below: UNREACHED, furthest: UNREACHED };
-        self.own_calls[usize::from(FORWARD)] += cells.len() as u64 - 1;
+        self.direct_calls[usize::from(FORWARD)] += cells.len() as u64 - 1;
         while cells.len() - front.index > 3 * spread::LANES
             && spread::has_vectors()
             && FastPath::VectorWaves.is_on(self.strings.rules.without)

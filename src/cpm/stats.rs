@@ -46,18 +46,19 @@ stats! {
     junction_windows = "cut-repeat stretches",
     /// Sites of pieces that were followed up to the records.
     seeds_followed = "seeds followed",
-    /// Those of them that their own rotations showed to be chance.
+    /// Followed seeds that aligning the pattern's rotations there showed to be chance.
     chance_seeds = "chance seeds",
     flanked_seeds = "seeds ruled out by their flanks",
     guides = "guides",
     /// Times that guides had to be made shorter.
     short_cuts = "short cuts",
     gates = "gates",
-    /// Those of them that took bands.
+    /// Gates that were solved by bands.
     banded_gates = "banded gates",
-    /// The locked algorithm's anchors in its overlap case, and its chains in the other.
+    /// The locked algorithm's anchors in its overlap case.
     overlap_anchors = "overlap anchors",
+    /// The locked algorithm's chains in its non-overlap case.
     non_overlap_chains = "non-overlap chains",
-    /// Its anchors whose waves were spliced from a neighbour's.
+    /// The locked algorithm's anchors whose waves were spliced from a neighbour's.
     spliced_anchors = "spliced anchors",
 }

@@ -11,8 +11,8 @@ pub(crate) struct Strings<'a, B: Pillar> {
     /// One or more copies of the pattern. More copies mean fewer LCP calls cut short by its end.
     pub(crate) unrolled: B::Str,
     pub(crate) unrolled_len: u64,
-    /// Where in `unrolled` the pattern begins. Only a linear pattern has it elsewhere than at 0: it
-    /// may be any stretch of a longer circular one, which PILLAR cannot concatenate.
+    /// Where in `unrolled` the pattern begins. This is 0 unless the pattern is linear, and a substring of a
+    /// longer circular one, which PILLAR cannot concatenate.
     origin: u64,
     pub(crate) m: u64,
     pub(crate) text: B::Str,
@@ -42,7 +42,7 @@ impl<'a, B: Pillar> Strings<'a, B> {
         }
     }
 
-    /// The same pattern against a part of the text.
+    /// The pattern against `range` of the text alone.
     pub(crate) fn narrowed(&self, range: Range<u64>) -> Self {
         Self { n: range.end - range.start, text: self.pillar.extract(self.text, range), ..*self }
     }
@@ -158,7 +158,8 @@ impl<'a, B: Pillar> Strings<'a, B> {
         total.min(limit)
     }
 
-    /// The part of `piece` that IPM can take: all of it, or its longer side of `unrolled`'s end.
+    /// The part of `piece` that IPM can take, with its position: the whole piece, or its longer part if it
+    /// passes the end of `unrolled`.
     pub(crate) fn needle(&self, piece: Range<u64>) -> (u64, B::Str) {
         let start = self.in_unrolled(piece.start.into());
         let len = piece.end - piece.start;

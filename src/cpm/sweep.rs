@@ -8,8 +8,8 @@
 use std::ops::{Add, Sub};
 
 use super::goal::Visitor;
-use super::runs::{Memory, Side};
-use super::single::Single;
+use super::runs::{RunCache, Side};
+use super::single::SingleAnchor;
 use super::strings::Strings;
 use crate::align::Rules;
 use crate::align::waves::Extender;
@@ -17,18 +17,18 @@ use crate::pillar::{Pillar, Progression};
 
 /// `base + slope * step * t` at the range's anchor number `t`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Linear {
+pub(crate) struct Affine {
     base: i128,
     slope: i64,
 }
 
-impl From<i64> for Linear {
+impl From<i64> for Affine {
     fn from(base: i64) -> Self {
         Self { base: base.into(), slope: 0 }
     }
 }
 
-impl Add for Linear {
+impl Add for Affine {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -36,7 +36,7 @@ impl Add for Linear {
     }
 }
 
-impl Sub for Linear {
+impl Sub for Affine {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -44,10 +44,10 @@ impl Sub for Linear {
     }
 }
 
-/// Shows `goal` the anchors that put pattern position `j` at each of `anchors`.
+/// Has `goal` visit the anchors that put pattern position `j` at each text position of `anchors`.
 pub(crate) fn visit_all<B: Pillar>(
     strings: &Strings<B>,
-    memory: &mut Memory,
+    cache: &mut RunCache,
     anchors: Progression,
     j: u64,
     goal: &mut impl Visitor,
@@ -56,20 +56,20 @@ pub(crate) fn visit_all<B: Pillar>(
     while done < anchors.count {
         let first = anchors.first + done * anchors.step;
         let left = anchors.count - done;
-        if left == 1 && Single::suits(strings) {
-            return goal.visit(&mut Single::new(*strings, first, j));
+        if left == 1 && SingleAnchor::suits(strings) {
+            return goal.visit(&mut SingleAnchor::new(*strings, first, j));
         }
         let mut sweep =
-            Sweep::new(*strings, memory, Progression { first, count: left, ..anchors }, j);
+            Sweep::new(*strings, cache, Progression { first, count: left, ..anchors }, j);
         goal.visit(&mut sweep);
         done += sweep.anchors().1;
     }
 }
 
-/// The anchors `first + t * step` for `t` from 0 to `last`, which only ever falls.
+/// The extender for the anchors `first + t * step`, for `t` from 0 to `last`. `last` only ever falls.
 pub(crate) struct Sweep<'a, 'm, B: Pillar> {
     strings: Strings<'a, B>,
-    memory: &'m mut Memory,
+    cache: &'m mut RunCache,
     first: i128,
     step: i128,
     last: i128,
@@ -79,13 +79,13 @@ pub(crate) struct Sweep<'a, 'm, B: Pillar> {
 impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
     pub(crate) fn new(
         strings: Strings<'a, B>,
-        memory: &'m mut Memory,
+        cache: &'m mut RunCache,
         anchors: Progression,
         j: u64,
     ) -> Self {
         let first = anchors.first.into();
         let step = anchors.step.max(1).into();
-        Self { strings, memory, first, step, last: (anchors.count - 1).into(), j: j.into() }
+        Self { strings, cache, first, step, last: (anchors.count - 1).into(), j: j.into() }
     }
 
     /// Keeps the anchors at most `distance` letters from the first.
@@ -101,7 +101,7 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
         let strings = &self.strings;
         let measure = || strings.agree::<FORWARD>(x, t as u64).into();
         let known = |side, at: i128| {
-            let run = self.memory.known_run(side, q as u64, if FORWARD { at } else { at - q })?;
+            let run = self.cache.known_run(side, q as u64, if FORWARD { at } else { at - q })?;
             let phase = run.start + (at - run.start) % q;
             Some((phase, if FORWARD { run.end - at } else { at - run.start }))
         };
@@ -112,12 +112,12 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
         };
         // Inside two runs, the first period decides: they differ there, or agree until one ends.
         let key = (FORWARD, q as u64, [x_phase, t_phase]);
-        match self.memory.short_matches.get(&key) {
+        match self.cache.short_matches.get(&key) {
             Some(&short) if short < q => short,
             Some(_) if x_room != t_room => x_room.min(t_room),
             _ => {
                 let common: i128 = measure();
-                self.memory.short_matches.insert(key, common.min(q));
+                self.cache.short_matches.insert(key, common.min(q));
                 common
             }
         }
@@ -138,15 +138,15 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
     ///
     /// So a match is constant while it ends before the run does, and moves with the run's end while
     /// the fixed side goes on in the period. The range is cut where one case turns into the other.
-    fn common<const FORWARD: bool>(&mut self, x: Linear, t: Linear) -> Linear {
-        let fixed = |base| Linear { base, slope: 0 };
+    fn common<const FORWARD: bool>(&mut self, x: Affine, t: Affine) -> Affine {
+        let fixed = |base| Affine { base, slope: 0 };
         if self.last == 0 {
             return fixed(self.agree::<FORWARD>(x.base, t.base));
         }
         let (side, moving) = if x.slope == 0 { (Side::Text, t) } else { (Side::Pattern, x) };
         let q = self.step;
         let lower = if moving.slope > 0 { moving.base } else { moving.base - q };
-        let run = self.memory.run(&self.strings, side, q as u64, lower);
+        let run = self.cache.run(&self.strings, side, q as u64, lower);
         let ahead = run.end - moving.base;
         let behind = moving.base - run.start;
         let (ahead, behind) = if FORWARD { (ahead, behind) } else { (behind, ahead) };
@@ -159,7 +159,7 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
                 return fixed(here);
             }
             self.keep_within(if here == ahead { ahead } else { 0 });
-            return Linear { base: here, slope: -1 };
+            return Affine { base: here, slope: -1 };
         }
         // Later anchors have more of the run ahead, as long as they stay in it.
         self.keep_within(behind);
@@ -167,7 +167,7 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
             return fixed(here);
         }
         let moved = self.last * q;
-        let at_last = |line: Linear| line.base + i128::from(line.slope) * moved;
+        let at_last = |line: Affine| line.base + i128::from(line.slope) * moved;
         let there = self.agree::<FORWARD>(at_last(x), at_last(t));
         if there != ahead + moved {
             self.keep_within((there.min(ahead + moved) - ahead - 1).max(0));
@@ -175,12 +175,12 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
         if here > ahead {
             self.last = 0;
         }
-        Linear { base: here, slope: 1 }
+        Affine { base: here, slope: 1 }
     }
 }
 
 impl<B: Pillar> Extender for Sweep<'_, '_, B> {
-    type Value = Linear;
+    type Value = Affine;
 
     fn rules(&self) -> Rules {
         self.strings.rules
@@ -190,8 +190,8 @@ impl<B: Pillar> Extender for Sweep<'_, '_, B> {
         self.strings.m as i64
     }
 
-    fn text_position(&self) -> Linear {
-        Linear { base: self.first, slope: 1 }
+    fn text_position(&self) -> Affine {
+        Affine { base: self.first, slope: 1 }
     }
 
     fn pattern_position(&self) -> i64 {
@@ -206,8 +206,8 @@ impl<B: Pillar> Extender for Sweep<'_, '_, B> {
         room.min(i64::MAX.into()) as i64
     }
 
-    fn at_most(&mut self, a: Linear, b: Linear) -> bool {
-        let Linear { base, slope } = b - a;
+    fn at_most(&mut self, a: Affine, b: Affine) -> bool {
+        let Affine { base, slope } = b - a;
         if base >= 0 && slope < 0 {
             self.keep_within(base / i128::from(-slope));
         } else if base < 0 && slope > 0 {
@@ -216,13 +216,13 @@ impl<B: Pillar> Extender for Sweep<'_, '_, B> {
         base >= 0
     }
 
-    fn max(&mut self, a: Linear, b: Linear) -> Linear {
+    fn max(&mut self, a: Affine, b: Affine) -> Affine {
         self.cut_at(a.min(b), a.max(b));
         a.max(b)
     }
 
-    fn slide<const FORWARD: bool>(&mut self, y: Linear, d: i64) -> Linear {
-        let fixed = |base| Linear { base, slope: 0 };
+    fn slide<const FORWARD: bool>(&mut self, y: Affine, d: i64) -> Affine {
+        let fixed = |base| Affine { base, slope: 0 };
         let anchor = self.text_position();
         let j = fixed(self.j);
         let room = if FORWARD { fixed(self.strings.n.into()) - anchor } else { anchor };
@@ -243,7 +243,7 @@ impl<B: Pillar> Extender for Sweep<'_, '_, B> {
         y + self.common::<FORWARD>(x, t)
     }
 
-    fn ends(&self, value: Linear) -> [i128; 2] {
+    fn ends(&self, value: Affine) -> [i128; 2] {
         [value.base, value.base + i128::from(value.slope) * self.step * self.last]
     }
 
@@ -275,14 +275,16 @@ mod tests {
         j: u64,
         d: i64,
     ) -> [bool; 2] {
-        let mut memory = Memory::default();
-        let mut sweep = Sweep::new(strings, &mut memory, anchors, j);
+        let mut cache = RunCache::default();
+        let mut sweep = Sweep::new(strings, &mut cache, anchors, j);
         let lines = reaches::<_, FORWARD>(&mut sweep, d);
         let (step, count) = sweep.anchors();
         for t in 0..count {
-            let expected =
-                reaches::<_, FORWARD>(&mut Single::new(strings, anchors.first + t * step, j), d);
-            let at = |line: Linear| line.base as i64 + line.slope * (t * step) as i64;
+            let expected = reaches::<_, FORWARD>(
+                &mut SingleAnchor::new(strings, anchors.first + t * step, j),
+                d,
+            );
+            let at = |line: Affine| line.base as i64 + line.slope * (t * step) as i64;
             assert_eq!(lines.map(at), expected, "anchor {t}");
         }
         [

@@ -1,12 +1,12 @@
 //! A shortest alignment of a whole linear pattern with a whole text.
 //!
-//! A small one is traced back through its stored waves. A large one is first cut in two where the
-//! waves from its two ends meet, so memory stays linear in the number of edits.
+//! A small alignment is traced back through its stored waves. A large one is first cut in two where the waves
+//! from its two ends meet, so memory stays linear in the number of edits.
 
 use std::ops::RangeInclusive;
 
 use super::cut_off::CutOff;
-use super::single::{Anchors, Single};
+use super::single::{Anchors, SingleAnchor};
 use super::strings::Strings;
 use crate::align::waves::Wave;
 use crate::align::{Cigar, Step};
@@ -14,7 +14,7 @@ use crate::pillar::Pillar;
 
 /// The most wave cells that are stored for tracing back: 16 MiB.
 const MOST_CELLS: usize = 1 << 21;
-/// Under a cut-off this many times as many are, since halves could not use the cut-off.
+/// Under a cut-off, this many times [`MOST_CELLS`] are stored, since halves could not use the cut-off.
 const CUT_OFF_FACTOR: usize = 4;
 /// The first guess at the edits that the difference in length does not explain.
 const FIRST_GUESS: u64 = 32;
@@ -168,7 +168,7 @@ impl Waves {
 /// The wave of `spent` edits, out of `edits` in all, from one corner.
 fn wave_after<B: Pillar, const FORWARD: bool>(
     strings: &Strings<B>,
-    mut extender: Single<B>,
+    mut extender: SingleAnchor<B>,
     spent: u64,
     edits: u64,
 ) -> Wave<i64, FORWARD> {

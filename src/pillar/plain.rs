@@ -39,7 +39,7 @@ impl<'a> Pillar for Plain<'a> {
         &s[range.start as usize..range.end as usize]
     }
 
-    // Most calls end within one word, so that case stays inline and skips the dispatch.
+    // Most calls end within one word, so that case stays inline and skips the SIMD dispatch.
     #[inline(always)]
     fn lcp(&self, a: &'a [u8], b: &'a [u8]) -> u64 {
         match a.first_chunk().zip(b.first_chunk()).map(difference) {

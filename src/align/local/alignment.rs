@@ -1,4 +1,4 @@
-//! An alignment of a stretch of the record with one of the reference.
+//! An alignment of a part of the record with a part of the reference.
 
 use std::ops::Range;
 
@@ -21,7 +21,7 @@ impl ExactMatch {
         self.y + self.len
     }
 
-    /// The letters of the record and of the reference between it and the next.
+    /// The letters of the record and of the reference between this match and `next`.
     pub(crate) fn gaps_to(self, next: Self) -> [i64; 2] {
         [next.x - self.x_end(), next.y - self.y_end()]
     }
@@ -34,16 +34,16 @@ impl ExactMatch {
         Self { x: -self.x_end(), y: -self.y_end(), len: self.len }
     }
 
-    /// Without its first `front` letters and its last `back`. Less than none makes it longer.
+    /// The match without its first `front` and last `back` letters. A negative number extends it.
     pub(crate) fn trimmed(self, front: i64, back: i64) -> Self {
         Self { x: self.x + front, y: self.y + front, len: self.len - front - back }
     }
 }
 
-/// Matches in the order of both circles. There is at least one, and edits lie between them.
+/// A local alignment, as its exact matches in order. There is at least one, and edits lie between them.
 #[derive(Clone, Debug)]
 pub(crate) struct LocalAlignment {
-    /// Of the reference.
+    /// The strand of the reference that is aligned.
     pub(crate) strand: Strand,
     pub(crate) matches: Vec<ExactMatch>,
 }
@@ -69,23 +69,23 @@ impl LocalAlignment {
         self.first().x..self.last().x_end()
     }
 
-    /// On the reference's forward strand.
+    /// The range that the alignment covers on the reference's forward strand.
     pub(crate) fn in_reference(&self) -> Range<i64> {
         self.on_strand(self.first().y..self.last().y_end())
     }
 
-    /// Takes a range from the reference's forward strand to its own, or back.
+    /// Maps a range from the reference's forward strand to the alignment's strand, or back.
     pub(crate) fn on_strand(&self, range: Range<i64>) -> Range<i64> {
         if self.strand == Strand::Forward { range } else { -range.end..-range.start }
     }
 
-    /// The same alignment, for the record's other strand.
+    /// The alignment as seen from the record's other strand.
     pub(crate) fn mirrored(&self) -> Self {
         let matches = self.matches.iter().rev().map(|found| found.mirrored()).collect();
         Self { strand: self.strand.other(), matches }
     }
 
-    /// Moves it along the reference's forward strand.
+    /// Moves the alignment `by` letters along the reference's forward strand.
     pub(crate) fn shift(&mut self, by: i64) {
         let by = self.on_strand(by..by).start;
         self.matches.iter_mut().for_each(|found| found.y += by);
@@ -99,7 +99,7 @@ impl LocalAlignment {
         }
     }
 
-    /// Adds a local alignment on its strand, after so many letters of the record and of the reference.
+    /// Appends `next`, which has the same strand, after `gaps` letters of the record and of the reference.
     pub(crate) fn append(&mut self, next: &Self, gaps: [i64; 2]) {
         let across = self.last().x_end() + gaps[0] - next.first().x;
         let down = self.last().y_end() + gaps[1] - next.first().y;
@@ -108,10 +108,10 @@ impl LocalAlignment {
         }
     }
 
-    /// Adds matches that were found in the mirror, from its beginning outwards.
+    /// Prepends matches that were found on the opposite strands, from the alignment's beginning outwards.
     pub(crate) fn prepend(&mut self, mirrored: &[ExactMatch]) {
-        let own = std::mem::take(&mut self.matches);
-        let all = mirrored.iter().rev().map(|found| found.mirrored()).chain(own);
+        let later = std::mem::take(&mut self.matches);
+        let all = mirrored.iter().rev().map(|found| found.mirrored()).chain(later);
         all.for_each(|found| self.push(found));
     }
 

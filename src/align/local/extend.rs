@@ -3,13 +3,13 @@
 use super::table::{GridCell, ScoreTable};
 use super::{ExactMatch, StrandView};
 
-/// Chance gains so much once in tens of thousands of tries.
+/// The least score that an extension must gain. Chance gains this much once in tens of thousands of tries.
 const LEAST_GAIN: i16 = 16;
-/// It may lose so much to arrive at the next match.
+/// The score that an extension may give up to arrive at the next match.
 const ARRIVAL: i16 = 12;
-/// After so many letters it starts a new table, which keeps those small.
+/// An extension starts a new table after this many letters, which keeps the tables small.
 const MOST_ROWS: i64 = 512;
-/// A few substitutions that so many matching letters follow are taken as they are, with no table.
+/// Up to this many substitutions are taken with no table, if [`CONFIRMING`] matching letters follow.
 const FEW_SUBSTITUTIONS: i64 = 3;
 const CONFIRMING: i64 = 12;
 
@@ -20,13 +20,13 @@ pub(crate) enum Ending {
     Open,
     /// Another match, in both strings.
     Match,
-    /// The end of either string. Any gain will do that reaches it.
+    /// The end of either string. An extension that reaches it is taken whatever it gains.
     Edge,
     /// The reference's end, which must be reached. It is at most 20 letters away.
     Forced,
 }
 
-/// The cell at which an extension stops, if it gains enough. `room` is its furthest.
+/// The cell at which an extension stops, if it gains enough. `room` is the furthest cell that it may reach.
 fn stop(table: &ScoreTable, room: GridCell, ending: Ending) -> Option<GridCell> {
     let gain = table.score(table.best);
     match ending {
@@ -39,7 +39,8 @@ fn stop(table: &ScoreTable, room: GridCell, ending: Ending) -> Option<GridCell> 
     }
 }
 
-/// The long match on the same diagonal, and the short ones before it, if few substitutions lead to it.
+/// Pushes the next long match on the last match's diagonal, and the short ones before it, if few
+/// substitutions lead there. Returns whether it did.
 fn push_substitutions(view: StrandView, matches: &mut Vec<ExactMatch>, most: i64) -> bool {
     let before = matches.len();
     let ExactMatch { x, y, len } = matches[before - 1];
@@ -57,10 +58,10 @@ fn push_substitutions(view: StrandView, matches: &mut Vec<ExactMatch>, most: i64
     false
 }
 
-/// Adds the matches that follow the last one, within so many letters of the record and of the
-/// reference. If it stops after an edit, the last that it adds has no letters.
+/// Adds the matches that follow the last of `matches`, within `room` letters of the record and of the
+/// reference. If the extension stops after an edit, the last match that it adds is empty.
 ///
-/// Gives the position of the record up to which it has read.
+/// Returns the position up to which the record was read.
 pub(crate) fn extend(
     view: StrandView,
     matches: &mut Vec<ExactMatch>,
@@ -68,14 +69,16 @@ pub(crate) fn extend(
     ending: Ending,
 ) -> i64 {
     let first = matches[matches.len() - 1];
-    let [x_end, y_end] = [first.x_end() + room[0], first.y_end() + room[1]];
+    let x_end = first.x_end() + room[0];
+    let y_end = first.y_end() + room[1];
     let mut read = first.x_end();
     loop {
         let last = matches.last_mut().expect("there is a match");
         let most = (x_end - last.x_end()).min(y_end - last.y_end());
         let len = view.slide(last.x_end(), last.y_end(), most);
         last.len += len;
-        let [x, y] = [last.x_end(), last.y_end()];
+        let x = last.x_end();
+        let y = last.y_end();
         read = read.max(x);
         if len == most {
             return read;

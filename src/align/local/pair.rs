@@ -13,7 +13,7 @@ use crate::seq::{Orientation, Reading, Strand};
 pub(crate) struct CyclicLetters(pub(crate) Vec<u8>);
 
 impl CyclicLetters {
-    /// These letters, and their mirror. Only nucleotides are complemented there.
+    /// `letters` and their mirror: the reverse complement for nucleotides, and otherwise the reverse.
     pub(crate) fn both(letters: Vec<u8>, is_nucleotide: bool) -> [Self; 2] {
         let mirror = match is_nucleotide {
             true => Orientation { reading: Reading::Nucleotide, strand: Strand::Reverse }
@@ -27,9 +27,9 @@ impl CyclicLetters {
         self.0.len() as i64
     }
 
-    /// From a position to the origin, but no more than `most` letters.
+    /// The letters from `at` up to the circle's origin, but no more than `most`.
     #[inline]
-    fn stretch(&self, at: i64, most: i64) -> &[u8] {
+    fn up_to_origin(&self, at: i64, most: i64) -> &[u8] {
         // Most positions are within a lap of the origin, and need no division.
         let at = if at < 0 { at + self.len() } else { at };
         let at = if (0..self.len()).contains(&at) { at } else { at.rem_euclid(self.len()) };
@@ -38,7 +38,7 @@ impl CyclicLetters {
 
     #[inline]
     pub(crate) fn letter(&self, at: i64) -> u8 {
-        self.stretch(at, 1)[0]
+        self.up_to_origin(at, 1)[0]
     }
 
     pub(crate) fn read(&self, range: Range<i64>) -> Vec<u8> {
@@ -46,7 +46,7 @@ impl CyclicLetters {
         while let at = range.start + letters.len() as i64
             && at < range.end
         {
-            letters.extend_from_slice(self.stretch(at, range.end - at));
+            letters.extend_from_slice(self.up_to_origin(at, range.end - at));
         }
         letters
     }
@@ -55,11 +55,11 @@ impl CyclicLetters {
     pub(crate) fn common(&self, at: i64, other: &Self, other_at: i64, most: i64) -> i64 {
         let mut len = 0;
         while len < most {
-            let own = self.stretch(at + len, most - len);
-            let theirs = other.stretch(other_at + len, most - len);
-            let equal = Plain::new().lcp(own, theirs);
+            let letters = self.up_to_origin(at + len, most - len);
+            let other_letters = other.up_to_origin(other_at + len, most - len);
+            let equal = Plain::new().lcp(letters, other_letters);
             len += equal as i64;
-            if equal < own.len().min(theirs.len()) as u64 {
+            if equal < letters.len().min(other_letters.len()) as u64 {
                 break;
             }
         }
@@ -72,7 +72,7 @@ impl CyclicLetters {
 pub(crate) struct StrandView<'a> {
     pub(crate) record: &'a CyclicLetters,
     pub(crate) reference: &'a CyclicLetters,
-    /// The reference's IUPAC codes match their bases.
+    /// Whether the reference has IUPAC codes that are to match their bases.
     pub(crate) has_codes: bool,
 }
 
@@ -117,7 +117,7 @@ impl<'a> StrandPair<'a> {
         self.reference[0].len()
     }
 
-    /// With the record's other strand.
+    /// The pair with the record's other strand as its forward one.
     pub(crate) fn flipped(self) -> Self {
         Self { side: 1 - self.side, ..self }
     }
@@ -128,14 +128,15 @@ impl<'a> StrandPair<'a> {
         StrandView { record: &self.record[self.side], reference, has_codes: self.has_codes }
     }
 
-    /// The same, read backwards.
+    /// The record against a strand of the reference, with both read backwards.
     pub(crate) fn mirror(self, strand: Strand) -> StrandView<'a> {
         self.flipped().view(strand.other())
     }
 
-    /// Chance hardly gives so many matching letters together. Tiny circles must make do with fewer.
+    /// The length of an exact match that chance hardly gives. It is capped for tiny circles.
     pub(crate) fn beyond_chance(self) -> i64 {
-        let [n, m] = [self.record_len(), self.reference_len()];
+        let n = self.record_len();
+        let m = self.reference_len();
         (i64::from((2 * n * m).ilog2()) / 2 + 8).min(n.min(m) / 3).max(1)
     }
 }

@@ -4,25 +4,25 @@ use super::StrandView;
 use super::scores::{GAP_LETTER, GAP_OPENING, MATCH, MISMATCH};
 use crate::simd::vectorized;
 
-/// The diagonals on each side of the first.
+/// The number of diagonals on each side of the main one.
 pub(super) const BAND: usize = 24;
-/// Filling stops at a row that has fallen so far behind the best cell: the X-drop.
+/// The X-drop: filling stops at a row whose best score is this far below the table's best.
 const X_DROP: i16 = 60;
-/// It also stops at this gain, so that the band can move to the diagonal that has it.
+/// Filling stops once a cell has this score, so that the band can move to that cell's diagonal.
 const AMPLE_GAIN: i16 = 64;
 
 const WIDTH: usize = 2 * BAND + 1;
 const LANES: usize = WIDTH.next_power_of_two();
 const UNREACHED: i16 = i16::MIN / 2;
 
-/// So many letters of the record, and of the reference.
+/// A cell of the table: the number of letters of the record, and of the reference.
 pub(super) type GridCell = [usize; 2];
 
 pub(super) struct ScoreTable<'a> {
     view: StrandView<'a>,
     record: &'a [u8],
     reference: &'a [u8],
-    /// One for each letter of the record that was read, and one before. Lane `BAND` is the first diagonal.
+    /// A row for each letter of the record that was read, and one before. Lane `BAND` is the main diagonal.
     rows: Vec<[i16; LANES]>,
     /// The first cell with the highest score.
     pub(super) best: GridCell,
@@ -104,7 +104,7 @@ impl<'a> ScoreTable<'a> {
         if self.view.matches(in_record, in_reference) { MATCH } else { MISMATCH }
     }
 
-    /// The letters of the record that filling took.
+    /// The number of the record's letters that filling the table read.
     pub(super) fn letters_read(&self) -> usize {
         self.rows.len() - 1
     }

@@ -19,9 +19,16 @@ pub(crate) struct BandRows {
 
 /// Where a path may begin and end, and what it may cost.
 pub(crate) struct Bounds {
-    /// It may leave out this many columns at the front, and this many at the back, for free.
+    /// The columns that a path may leave out for free at the front, and also at the back.
     pub(crate) free: usize,
     pub(crate) limit: u64,
+}
+
+/// Whether a column adds an edit to the score of row 0, or a path may still begin there for free.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TopRow {
+    Free,
+    Charged,
 }
 
 /// Where the score rises and falls along 64 rows of a column.
@@ -40,7 +47,7 @@ impl BandWord {
         i64::from((self.up & rows).count_ones()) - i64::from((self.down & rows).count_ones())
     }
 
-    /// A lower bound on its scores, below a score of `top`.
+    /// A lower bound on the word's scores, given the score `top` of the row above it.
     #[inline(always)]
     fn least(self, top: i64) -> i64 {
         top - i64::from(self.down.count_ones())
@@ -73,7 +80,7 @@ pub(crate) struct Band<'a> {
 }
 
 impl<'a> Band<'a> {
-    /// The column before the first letter. It has no words until it is narrowed.
+    /// The column before the first letter. No word is active until [`narrow`](Self::narrow) is called.
     pub(crate) fn new(rows: &'a BandRows) -> Self {
         let words = vec![BandWord::RISING; rows.len.div_ceil(64)];
         Self { rows, words, active: 0..0, top: 0, bottom: 0 }
@@ -86,7 +93,7 @@ impl<'a> Band<'a> {
     pub(crate) fn narrow(
         &mut self,
         limit: i64,
-        keeps_top: bool,
+        top_row: TopRow,
         still_due: impl Fn(usize) -> i64,
     ) -> bool {
         cancel::check();
@@ -107,7 +114,7 @@ impl<'a> Band<'a> {
             active.end += 1;
             *bottom += 64;
         }
-        while !keeps_top && !is_useful(active.start, words[active.start], *top) {
+        while top_row == TopRow::Charged && !is_useful(active.start, words[active.start], *top) {
             *top += words[active.start].change(!0);
             active.start += 1;
             if active.start == active.end {
@@ -117,11 +124,11 @@ impl<'a> Band<'a> {
         true
     }
 
-    /// Moves to the next column. The score above the band rises by one, unless the letter `is_free`.
+    /// Moves to the next column. The score above the band rises by one, unless `top_row` is free.
     #[inline(always)]
-    pub(crate) fn advance(&mut self, letter: u8, is_free: bool) {
+    pub(crate) fn advance(&mut self, letter: u8, top_row: TopRow) {
         let masks = &self.rows.masks.of(letter)[self.active.clone()];
-        let mut carry = [u64::from(!is_free), 0];
+        let mut carry = [u64::from(top_row == TopRow::Charged), 0];
         self.top += carry[0] as i64;
         for (word, &matches) in self.words[self.active.clone()].iter_mut().zip(masks) {
             let (rise, fall) = step(matches, carry, &mut word.up, &mut word.down);
@@ -161,7 +168,7 @@ impl BandRows {
         Self { len, masks: Masks::of_string(letters, len.div_ceil(64), has_codes) }
     }
 
-    /// The same with one more row, which matches nothing, so that there is at least one word.
+    /// Adds one more row, which matches nothing, so that there is at least one word.
     pub(crate) fn padded(mut self) -> Self {
         self.len += 1;
         self.masks.by_class.iter_mut().for_each(|mask| mask.resize(self.len.div_ceil(64), 0));
@@ -182,16 +189,16 @@ impl BandRows {
         let mut band = Band::new(self);
         let mut scores = vec![FAR; wanted];
         for (column, letter) in columns.enumerate() {
-            let is_free = column < bounds.free;
+            let top_row = if column < bounds.free { TopRow::Free } else { TopRow::Charged };
             let still_due = |word: usize| {
                 let highest = column as i64 - 64 * word as i64;
                 let below = last_diagonal - bounds.free as i64 - highest;
                 below.max(highest - 64 - last_diagonal).max(0)
             };
-            if column % STRIP == 0 && !band.narrow(limit as i64, is_free, still_due) {
+            if column % STRIP == 0 && !band.narrow(limit as i64, top_row, still_due) {
                 break;
             }
-            band.advance(letter, is_free);
+            band.advance(letter, top_row);
             if let Some(place) = (column + wanted).checked_sub(count) {
                 scores[place] = band.last_score().unwrap_or(FAR);
             }

@@ -22,42 +22,42 @@ impl<W: Word, const LANES: usize, const WORDS: usize> Rows<W, LANES, WORDS> {
 
 /// A string for each lane.
 pub(crate) struct Lanes<W, const LANES: usize, const WORDS: usize> {
-    /// The rows that are the strings' own.
-    own: Rows<W, LANES, WORDS>,
+    /// The rows that hold the strings' letters, and not the padding above them.
+    string_rows: Rows<W, LANES, WORDS>,
     lens: [W; LANES],
     pub(crate) masks: Masks<Rows<W, LANES, WORDS>>,
 }
 
 impl<W: Word, const LANES: usize, const WORDS: usize> Lanes<W, LANES, WORDS> {
-    /// Lanes that get no string score 0.
+    /// Puts each of `strings` in a lane. Lanes that get no string score 0.
     pub(crate) fn new<'a, S: ExactSizeIterator<Item = &'a u8>>(
         strings: impl Iterator<Item = S> + Clone,
         has_codes: bool,
     ) -> Self {
         let rows = |string: &S| W::BITS * WORDS - string.len()..W::BITS * WORDS;
-        let mut own = Rows([[W::zero(); LANES]; WORDS]);
+        let mut string_rows = Rows([[W::zero(); LANES]; WORDS]);
         let mut lens = [W::zero(); LANES];
         for (lane, string) in strings.clone().enumerate() {
-            for (word, own) in own.0.iter_mut().enumerate() {
+            for (word, lanes) in string_rows.0.iter_mut().enumerate() {
                 let above = rows(&string).start.saturating_sub(W::BITS * word);
-                own[lane] = if above < W::BITS { W::max_value() << above } else { W::zero() };
+                lanes[lane] = if above < W::BITS { W::max_value() << above } else { W::zero() };
             }
             lens[lane] = (string.len() as u32).into();
         }
-        let mut masks = Masks::new(Rows(own.0.map(|word| word.map(|bits| !bits))));
+        let mut masks = Masks::new(Rows(string_rows.0.map(|word| word.map(|bits| !bits))));
         for (lane, string) in strings.enumerate() {
             for (row, &letter) in rows(&string).zip(string) {
                 masks.mark(letter, has_codes, |mask| mask.flip(lane, row));
             }
         }
-        Self { own, lens, masks }
+        Self { string_rows, lens, masks }
     }
 
-    /// The first `USED` lanes, before any text.
+    /// The columns of the first `USED` lanes, before any text.
     #[inline(always)]
     pub(crate) fn columns<const USED: usize>(&self) -> Columns<W, USED, WORDS> {
         let score = std::array::from_fn(|lane| self.lens[lane]);
-        let up = self.own.0.map(|word| std::array::from_fn(|lane| word[lane]));
+        let up = self.string_rows.0.map(|word| std::array::from_fn(|lane| word[lane]));
         Columns { up, down: [[W::zero(); USED]; WORDS], score, lowest: score }
     }
 }
@@ -72,7 +72,7 @@ pub(crate) struct Columns<W, const USED: usize, const WORDS: usize> {
 }
 
 impl<W: Word, const USED: usize, const WORDS: usize> Columns<W, USED, WORDS> {
-    /// For strings that fill their lanes, before any text.
+    /// The columns before any text, for strings that fill their lanes.
     #[inline(always)]
     pub(crate) fn full() -> Self {
         let score = [((W::BITS * WORDS) as u32).into(); USED];
@@ -115,7 +115,7 @@ impl<W: Word, const USED: usize, const WORDS: usize> Columns<W, USED, WORDS> {
         }
     }
 
-    /// The lowest scores since the last call, that call's own column included.
+    /// Each lane's lowest score since the last call, including the column at which that call was made.
     #[inline(always)]
     pub(crate) fn take_lowest(&mut self) -> [W; USED] {
         std::mem::replace(&mut self.lowest, self.score)

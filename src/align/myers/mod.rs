@@ -1,12 +1,12 @@
 //! Myers' bit-parallel edit distance.
 //!
-//! `lanes` drives it for strings of a few words, and computes every row. Two drivers stand apart for
-//! long strings, because they leave most rows out: `tall` for eight rotations at once, and
-//! `band` for one pair of strings, where it is faster.
+//! `lanes` drives Myers' step for strings of a few words, and computes every row. Two drivers stand apart for
+//! long strings, because they leave most rows out: `rotations` for eight rotations at once, and `band` for
+//! one pair of strings, where it is faster.
 
 pub(crate) mod band;
 mod lanes;
-pub(crate) mod tall;
+pub(crate) mod rotations;
 
 pub(crate) use lanes::{Columns, Lanes, Rows};
 
@@ -14,10 +14,10 @@ use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
 use crate::seq::iupac::bases_of;
 
-/// The 64-bit lanes of the widest vector.
+/// The number of 64-bit lanes in the widest vector.
 pub(crate) const LANES: usize = 8;
 
-/// The bits of some rows.
+/// A machine word that holds one bit for each of some rows.
 pub(crate) trait Word: PrimInt + WrappingAdd + WrappingSub + From<u32> {
     const BITS: usize = 8 * size_of::<Self>();
 }
@@ -27,7 +27,7 @@ impl Word for u64 {}
 
 /// For each letter of a text, the rows that it matches.
 pub(crate) struct Masks<T> {
-    /// Class 0 is for letters that match none.
+    /// Each letter's index into `by_class`. Class 0 is for letters that match no row.
     class_of: [u16; 256],
     by_class: Vec<T>,
 }
@@ -37,9 +37,9 @@ impl<T: Clone> Masks<T> {
         Self { class_of: [0; 256], by_class: vec![blank] }
     }
 
-    /// Has `mark` note a row in the mask of every letter that the row's `own` letter matches.
+    /// Calls `mark` on the mask of every letter that `row_letter` matches, to note a row there.
     #[inline]
-    pub(crate) fn mark(&mut self, own: u8, has_codes: bool, mark: impl Fn(&mut T)) {
+    pub(crate) fn mark(&mut self, row_letter: u8, has_codes: bool, mark: impl Fn(&mut T)) {
         let mut note = |letter: u8| {
             let class = &mut self.class_of[usize::from(letter)];
             if *class == 0 {
@@ -48,9 +48,9 @@ impl<T: Clone> Masks<T> {
             }
             mark(&mut self.by_class[usize::from(*class)]);
         };
-        note(own);
+        note(row_letter);
         if has_codes {
-            bases_of(own).iter().copied().for_each(note);
+            bases_of(row_letter).iter().copied().for_each(note);
         }
     }
 
@@ -61,14 +61,14 @@ impl<T: Clone> Masks<T> {
 }
 
 impl Masks<Vec<u64>> {
-    /// One bit for each of some letters, in so many words.
+    /// The masks of a string, with one bit for each of its `letters`, in `words` words.
     pub(crate) fn of_string(
         mut letters: impl Iterator<Item = u8>,
         words: usize,
         has_codes: bool,
     ) -> Self {
         let mut masks = Self::new(vec![0; words]);
-        let mut own = Vec::new();
+        let mut alphabet = Vec::new();
         let mut bits = [0u64; 256];
         let mut is_known = [false; 256];
         for word in 0..words {
@@ -76,10 +76,10 @@ impl Masks<Vec<u64>> {
                 bits[usize::from(letter)] |= 1 << bit;
                 if !is_known[usize::from(letter)] {
                     is_known[usize::from(letter)] = true;
-                    own.push(letter);
+                    alphabet.push(letter);
                 }
             }
-            for &letter in &own {
+            for &letter in &alphabet {
                 let bits = std::mem::take(&mut bits[usize::from(letter)]);
                 masks.mark(letter, has_codes, |mask| mask[word] |= bits);
             }

@@ -3,18 +3,18 @@
 use std::ops::Range;
 
 use crate::cpm::Strings;
-use crate::cpm::single::{Anchors, Single};
+use crate::cpm::single::{Anchors, SingleAnchor};
 use crate::pillar::{Pillar, Plain, Progression};
 use crate::seq::iupac::code_matches;
 
-/// Compares a pattern that has codes, given first, with a text. Waves and alignments hold for any
-/// rule of what matches. Periods do not, so this backend serves only those.
+/// A backend whose first argument is a pattern with IUPAC codes. It serves only waves and alignments, which
+/// hold for any rule of what matches. Reasoning about periods needs true equality.
 pub(super) struct WithCodes<'a>(Plain<'a>);
 
 pub(super) static WITH_CODES: WithCodes = WithCodes(Plain::new());
 
 impl<'a> WithCodes<'a> {
-    /// The same strings under this rule.
+    /// `strings`, compared so that the pattern's codes match their bases.
     pub(super) fn of<B: Pillar<Str = &'a [u8]>>(strings: &Strings<B>) -> Strings<'a, Self> {
         Strings::new(&WITH_CODES, strings.unrolled, strings.m, strings.text, strings.rules)
     }
@@ -54,7 +54,7 @@ impl<'a> Pillar for WithCodes<'a> {
 }
 
 impl<'a, 's> Anchors<'a, WithCodes<'s>> for Strings<'a, WithCodes<'s>> {
-    fn anchor(&self, i: u64, j: u64) -> Single<'a, WithCodes<'s>> {
-        Single::new(*self, i, j)
+    fn anchor(&self, i: u64, j: u64) -> SingleAnchor<'a, WithCodes<'s>> {
+        SingleAnchor::new(*self, i, j)
     }
 }

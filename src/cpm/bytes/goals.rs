@@ -1,4 +1,4 @@
-//! What the fast paths need of a goal beyond single anchors.
+//! What the engines for bytes need of a goal, besides visits to single anchors.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use ahash::AHashSet;
 use super::ByteStrings;
 use super::gates::Guide;
 use super::junction::CutRepeat;
-use super::results::ScanResults;
+use super::results::{ScanResults, Status};
 use crate::cpm::goal::{Goal, Visitor};
 use crate::cpm::single::Anchors;
 use crate::cpm::starts::Union;
@@ -15,10 +15,10 @@ use crate::cpm::{Best, Strings};
 use crate::pillar::Pillar;
 
 pub(super) trait ByteGoal: Goal + Sized {
-    /// Whether its starts are known to be a locus, so that ruling them out would be in vain.
+    /// Whether the goal's starts are known to hold an occurrence, so that trying to rule them out is in vain.
     const EXPECTS_A_COPY: bool;
 
-    /// Itself, if it wants starts alone.
+    /// The goal as a set of starts, if starts are all that it wants.
     fn as_union(&mut self) -> Option<&mut Union> {
         None
     }
@@ -28,7 +28,7 @@ pub(super) trait ByteGoal: Goal + Sized {
 
     fn settle_repeat(&mut self, repeat: &CutRepeat, strings: &ByteStrings, starts: Range<u64>);
 
-    /// What a scan of `starts` is to find out.
+    /// Empty results for a scan of `starts`, set up to collect what this goal wants.
     fn results(&self, starts: Range<usize>, k: u64) -> ScanResults;
 
     fn accept<'a, 's, B: Pillar<Str = &'s [u8]>>(
@@ -72,7 +72,7 @@ impl ByteGoal for Union {
     ) where
         Strings<'a, B>: Anchors<'a, B>,
     {
-        for run in results.runs(results.starts.clone(), true) {
+        for run in results.runs(results.starts.clone(), Status::Start) {
             self.add(run.start.into()..run.end.into());
         }
     }
@@ -95,7 +95,8 @@ impl ByteGoal for Best {
         ScanResults::on_fewest(starts, self.budget(k))
     }
 
-    /// A scan knows no ends, so each tie becomes an anchor, once for each maximal match.
+    /// A scan finds no ends, so the starts that tie for the fewest edits are visited as anchors, one for each
+    /// maximal match.
     fn accept<'a, 's, B: Pillar<Str = &'s [u8]>>(
         &mut self,
         results: ScanResults,

@@ -8,15 +8,15 @@ pub(super) const MAX_GRAM: usize = 16;
 /// A gram with more places in the pattern is periodic or too common to follow up.
 const MAX_PLACES: u32 = 24;
 
-/// Past this many places, the table of unique q-grams costs more cache misses than it saves.
+/// Past this many places, [`Grams::unique_hashes`] costs more cache misses than it saves.
 const MOST_FOLLOWED: usize = 1 << 16;
 
-/// The effective size of the text's alphabet, estimated from the pattern. Never fewer than a
-/// genome has: a pattern of one letter is selective in any ordinary text.
+/// The effective size of the text's alphabet, estimated from the pattern. It is never less than a genome's: a
+/// pattern of one letter is selective in any ordinary text.
 pub(super) fn alphabet_size(pattern: &[u8]) -> f64 {
-    /// Less than four, since the bases of real genomes are neither even nor independent.
+    /// The alphabet size of a real genome: under four, since its bases are neither even nor independent.
     const GENOME: f64 = 3.7; // half: 1.0, double: 1.3
-    /// Enough letters to judge by.
+    /// The letters of the pattern that are counted.
     const INSPECTED: usize = 1 << 16;
 
     let pattern = &pattern[..pattern.len().min(INSPECTED)];
@@ -30,19 +30,19 @@ pub(super) fn alphabet_size(pattern: &[u8]) -> f64 {
 /// a gram is found where it does not stand. It is never missed.
 pub(super) struct Grams {
     pub(super) q: usize,
-    /// The bytes of two words that a gram fills.
+    /// Masks for the bytes that a q-gram fills in two words.
     masks: [u64; 2],
     table: GramTable<u32>,
-    /// For each place, its hash if no other place has that, and otherwise 0. It may be empty.
-    lone: Vec<u32>,
+    /// For each of the first places, its q-gram's hash if no other place has that hash, and otherwise 0.
+    unique_hashes: Vec<u32>,
 }
 
 /// A q-gram that the pattern has.
 #[derive(Clone, Copy)]
 pub(super) struct Gram {
-    /// Its place if it has only one, which spares the table a second look. Otherwise its hash.
+    /// The q-gram's place if it has only one, which spares a second lookup. Otherwise the q-gram's hash.
     key: u32,
-    /// How many places it has, or `u32::MAX` if it is common.
+    /// How many places the q-gram has, or `u32::MAX` if they are more than [`MAX_PLACES`].
     pub(super) places: u32,
 }
 
@@ -64,7 +64,7 @@ fn hash_at(masks: [u64; 2], letters: &[u8], at: usize) -> u32 {
 }
 
 impl Grams {
-    /// The places are at these `positions` of `unrolled`.
+    /// A table whose places are the given `positions` of `unrolled`, numbered in order.
     pub(super) fn new(unrolled: &[u8], q: usize, positions: impl Iterator<Item = usize>) -> Self {
         Self::with_hashes(unrolled, q, positions).0
     }
@@ -78,19 +78,20 @@ impl Grams {
         let masks = [mask as u64, (mask >> 64) as u64];
         let hashes: Vec<u32> = positions.map(|at| hash_at(masks, unrolled, at)).collect();
         let table = GramTable::new(hashes.len(), || hashes.iter().copied().zip(0..));
-        (Self { q, masks, table, lone: Vec::new() }, hashes)
+        (Self { q, masks, table, unique_hashes: Vec::new() }, hashes)
     }
 
-    /// The places are the first positions of `unrolled`. Within a copy, each gram then tells the next
-    /// one's place, which spares the table.
+    /// A table whose places are the first positions of `unrolled`. Within a copy of the pattern, each q-gram
+    /// then predicts the next one's place, which spares a lookup.
     pub(super) fn of_every_place(unrolled: &[u8], q: usize, places: usize) -> Self {
-        let (grams, mut lone) = Self::with_hashes(unrolled, q, 0..places);
-        lone.truncate(MOST_FOLLOWED);
-        lone.shrink_to_fit();
-        for hash in lone.iter_mut().filter(|hash| grams.table.get(**hash).nth(1).is_some()) {
+        let (grams, mut unique_hashes) = Self::with_hashes(unrolled, q, 0..places);
+        unique_hashes.truncate(MOST_FOLLOWED);
+        unique_hashes.shrink_to_fit();
+        for hash in unique_hashes.iter_mut().filter(|hash| grams.table.get(**hash).nth(1).is_some())
+        {
             *hash = 0;
         }
-        Self { lone, ..grams }
+        Self { unique_hashes, ..grams }
     }
 
     #[inline(always)]
@@ -109,10 +110,10 @@ impl Grams {
         self.get(hash_at(self.masks, text, at))
     }
 
-    /// The hashes at up to 64 of the first `count` positions, and a bit for each that passes the
-    /// Bloom filter. That takes no branch, so that the cache misses overlap.
+    /// The hashes at up to 64 of the first `count` positions, and a bit for each hash that passes the Bloom
+    /// filter. The loop has no branch, so that the cache misses overlap.
     #[inline(always)]
-    fn screened(&self, text: &[u8], stride: usize, count: usize) -> ([u32; 64], u64) {
+    fn bloom_filtered(&self, text: &[u8], stride: usize, count: usize) -> ([u32; 64], u64) {
         let masks = self.masks;
         let bloom = self.table.bloom_view();
         vectorized!({
@@ -132,8 +133,8 @@ impl Grams {
         })
     }
 
-    /// Looks at every `stride`-th position, and shows `found` the number of each that has one of the
-    /// pattern's grams, while it returns true.
+    /// Looks at every `stride`-th position, and calls `found` with the number of each that has one of the
+    /// pattern's q-grams. Stops, and returns false, once `found` returns false.
     #[inline(always)]
     pub(super) fn find_all(
         &self,
@@ -142,18 +143,18 @@ impl Grams {
         mut found: impl FnMut(usize, Gram) -> bool,
     ) -> bool {
         let count = (text.len() + 1).saturating_sub(self.q).div_ceil(stride);
-        // A place, and the number of the position that had it.
+        // The latest unique place that was found, and the number of the text position that had it.
         let mut last = (0, 0);
         for first in (0..count).step_by(64) {
             let (hashes, mut passed) =
-                self.screened(&text[first * stride..], stride, count - first);
+                self.bloom_filtered(&text[first * stride..], stride, count - first);
             while passed != 0 {
                 let index = passed.trailing_zeros() as usize;
                 passed &= passed - 1;
                 let hash = hashes[index];
                 let number = first + index;
                 let place = last.0 + (number - last.1) * stride;
-                let gram = match self.lone.get(place) == Some(&hash) && hash != 0 {
+                let gram = match self.unique_hashes.get(place) == Some(&hash) && hash != 0 {
                     true => Gram { key: place as u32, places: 1 },
                     false if let Some(gram) = self.get(hash) => gram,
                     false => continue,

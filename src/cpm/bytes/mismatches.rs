@@ -4,15 +4,15 @@ use super::results::ScanResults;
 use crate::cancel;
 use crate::simd::vectorized;
 
-/// So many mismatches fit in a byte, and so in the narrowest lanes. A linear search looks at its count
-/// after each stretch.
-const STRETCH: usize = 128;
+/// Mismatches are counted in blocks of this many letters, so that a count fits in a byte, the narrowest SIMD
+/// lane. A linear search checks its total after each block.
+const BLOCK: usize = 128;
 
 pub(super) struct Mismatches<'a> {
     /// The pattern, twice or more unless the search is linear.
     pub(super) unrolled: &'a [u8],
     pub(super) m: usize,
-    /// The pattern's distinct rotations.
+    /// The number of the pattern's distinct rotations.
     pub(super) root: usize,
     pub(super) linear: bool,
     pub(super) text: &'a [u8],
@@ -22,33 +22,33 @@ pub(super) struct Mismatches<'a> {
 #[inline(always)]
 fn count(pattern: &[u8], text: &[u8], differ: impl Fn(u8, u8) -> bool) -> u32 {
     let mut mismatches = 0;
-    for (pattern, text) in pattern.chunks(STRETCH).zip(text.chunks(STRETCH)) {
-        let mut own = 0u8;
+    for (pattern, text) in pattern.chunks(BLOCK).zip(text.chunks(BLOCK)) {
+        let mut in_block = 0u8;
         for (&a, &b) in pattern.iter().zip(text) {
-            own += u8::from(differ(a, b));
+            in_block += u8::from(differ(a, b));
         }
-        mismatches += u32::from(own);
+        mismatches += u32::from(in_block);
     }
     mismatches
 }
 
 impl Mismatches<'_> {
-    /// `differ` is given a letter of the pattern and one of the text.
-    pub(super) fn with(self, differ: impl Fn(u8, u8) -> bool + Copy) {
+    /// Runs the scan. `differ` says whether a letter of the pattern and a letter of the text mismatch.
+    pub(super) fn run(self, differ: impl Fn(u8, u8) -> bool + Copy) {
         let Self { unrolled, m, root, linear, text, results } = self;
         vectorized!({
             let first = results.starts.start;
             let starts = first..results.starts.end.min((text.len() + 1).saturating_sub(m));
             if linear {
                 for start in starts {
-                    if start.is_multiple_of(STRETCH) {
+                    if start.is_multiple_of(BLOCK) {
                         cancel::check();
                     }
-                    // Most starts fail early, so count in stretches.
+                    // Most starts fail early, so count in blocks.
                     let mut done = 0;
                     let mut edits = 0;
                     while done < m && edits <= results.bound() {
-                        let len = (m - done).min(STRETCH);
+                        let len = (m - done).min(BLOCK);
                         edits += u64::from(count(
                             &unrolled[done..][..len],
                             &text[start + done..],
@@ -64,14 +64,14 @@ impl Mismatches<'_> {
                     cancel::check();
                     counts.push(count(&unrolled[x..][..m], &text[first..], differ));
                 }
-                for (start, turn) in starts.zip((0..root).cycle()) {
-                    if turn.is_multiple_of(STRETCH) {
+                for (start, phase) in starts.zip((0..root).cycle()) {
+                    if phase.is_multiple_of(BLOCK) {
                         cancel::check();
                     }
-                    results.record_all(start, &counts, |diagonal| (diagonal + turn) % root);
+                    results.record_all(start, &counts, |diagonal| (diagonal + phase) % root);
                     let Some(&entering) = text.get(start + m) else { break };
                     let leaving = text[start];
-                    for (count, &letter) in counts.iter_mut().zip(&unrolled[turn..]) {
+                    for (count, &letter) in counts.iter_mut().zip(&unrolled[phase..]) {
                         *count = *count + u32::from(differ(letter, entering))
                             - u32::from(differ(letter, leaving));
                     }

@@ -1,4 +1,4 @@
-//! Fast paths for a pattern and a window that are held as letters.
+//! The engines for a pattern and a window that are held as byte slices.
 
 mod codes;
 mod gates;
@@ -24,7 +24,7 @@ use mismatches::Mismatches;
 use scan::Scanner;
 use short::Short;
 use sieve::Sieve;
-use stages::{Stage, Staged};
+use stages::{Stage, StagedWindow};
 pub(crate) use turns::{CirclePair, Closest};
 
 use super::best::Best;
@@ -32,7 +32,7 @@ use super::single::Anchors;
 use super::starts::Union;
 use super::strings::Strings;
 use super::{Algorithm, Stats, Wanted};
-use crate::align::myers::tall::Rotations;
+use crate::align::myers::rotations::Rotations;
 use crate::align::waves::Wave;
 use crate::align::{Cigar, Rules};
 use crate::cost;
@@ -47,7 +47,7 @@ pub(crate) const MAX_PATTERN: u64 = 1 << 28;
 
 type ByteStrings<'p, 'a> = Strings<'p, Counting<'p, Plain<'a>>>;
 
-/// A pattern with the tables that the fast paths need.
+/// A pattern with the tables that the engines need, each made on first use.
 pub(crate) struct Prepared {
     /// The pattern three times, so that a match seldom runs off either end.
     unrolled: Vec<u8>,
@@ -55,7 +55,7 @@ pub(crate) struct Prepared {
     /// The number of distinct rotations.
     root: usize,
     rules: Rules,
-    /// Its IUPAC codes match their bases too, and it has some.
+    /// Whether the pattern has IUPAC codes that are to match their bases.
     has_codes: bool,
     sieve: OnceLock<Option<Sieve>>,
     probes: OnceLock<Probes>,
@@ -83,16 +83,16 @@ pub(crate) fn check_memory(m: u64) -> Result<()> {
     )))
 }
 
-/// The pattern's fewest edits from any beginning of the text, or `most + 1`. Its work, in about nanoseconds, is
-/// taken off `budget`. `None` if that runs out.
+/// The pattern's fewest edits from any prefix of the text, or `most + 1`. The work, in about nanoseconds, is
+/// taken off `budget`. Returns `None` if the budget runs out.
 pub(crate) fn edits_from_start(
     pattern: &[u8],
     text: &[u8],
     most: u64,
     budget: &mut u64,
 ) -> Option<u64> {
-    const CELL: u64 = 2;
-    /// In a repeat many diagonals slide far, which costs more than their cells.
+    const CELL_COST: u64 = 2;
+    /// The letters that slide in a nanosecond. In a repeat, long slides cost more than the cells do.
     const LETTERS_SLID: u64 = 4;
 
     let plain = Plain::new();
@@ -106,7 +106,7 @@ pub(crate) fn edits_from_start(
         let is_done = wave.furthest(extender) >= pattern.len() as i64;
         if is_done || edits == most || edits % 256 == 0 {
             let slid: u64 = wave.cells().map(|(d, reach)| (reach - d.abs()).max(0) as u64).sum();
-            let left = budget.checked_sub(CELL * edits * edits + slid / LETTERS_SLID)?;
+            let left = budget.checked_sub(CELL_COST * edits * edits + slid / LETTERS_SLID)?;
             if is_done || edits == most {
                 *budget = left;
                 return Some(edits + u64::from(!is_done));
@@ -118,8 +118,8 @@ pub(crate) fn edits_from_start(
 }
 
 impl Prepared {
-    /// The pattern is longer than `rules.k`, and no longer than [`MAX_PATTERN`]. With `iupac`, each
-    /// code also matches the bases that it stands for. A `forced` engine solves all that it can.
+    /// `pattern` must be longer than `rules.k`, and no longer than [`MAX_PATTERN`]. With `iupac`, each code
+    /// also matches the bases that it stands for. A `forced` engine solves all that it can.
     pub(crate) fn new(pattern: &[u8], rules: Rules, iupac: bool, forced: Option<Engine>) -> Self {
         let m = pattern.len();
         let mut prepared = Self {
@@ -147,7 +147,7 @@ impl Prepared {
         self.rules
     }
 
-    /// Whether all its rotations fit in one pass.
+    /// Whether all the pattern's rotations fit in the SIMD lanes of one pass.
     pub(crate) fn is_short(&self) -> bool {
         self.m <= short::MAX_LEN
     }
@@ -161,7 +161,7 @@ impl Prepared {
         cost::SCAN_WORD * self.m.div_ceil(64) as f64
     }
 
-    /// The pattern [`is_short`](Self::is_short).
+    /// The scanner for a pattern that [`is_short`](Self::is_short).
     pub(crate) fn short(&self) -> &Short {
         self.short
             .get_or_init(|| Short::new(&self.unrolled, self.m, self.rotations(), self.has_codes))
@@ -175,12 +175,13 @@ impl Prepared {
     pub(crate) fn starts(&self, text: &[u8], owned: u64, stats: &mut Stats) -> Union {
         let mut union = Union::new(0..owned);
         self.with_strings(text, stats, |strings, stats| {
-            Staged { pattern: self, strings: *strings, goal: &mut union, stats }.solve()
+            StagedWindow { pattern: self, strings: *strings, goal: &mut union, stats }.solve()
         });
         union
     }
 
-    /// As [`cpm::search`](super::search). The engines for bytes give all starts, whichever are wanted.
+    /// [`cpm::search`](super::search) on a byte slice. The adaptive algorithm gives all starts here,
+    /// whichever are `wanted`.
     pub(crate) fn search(
         &self,
         text: &[u8],
@@ -197,11 +198,11 @@ impl Prepared {
         }
     }
 
-    /// Lets `best` see the occurrences that start in its part of `text`.
+    /// Updates `best` with the occurrences that start in the part of `text` that it owns.
     pub(crate) fn improve(&self, text: &[u8], best: &mut Best) {
         best.root = self.root as u64;
         self.with_strings(text, &mut Stats::default(), |strings, stats| {
-            Staged { pattern: self, strings: *strings, goal: best, stats }.solve();
+            StagedWindow { pattern: self, strings: *strings, goal: best, stats }.solve();
         });
     }
 
@@ -210,7 +211,7 @@ impl Prepared {
         &self.unrolled[x as usize..][..self.m]
     }
 
-    /// Aligns the whole text with that rotation. Their distance is `edits`.
+    /// Aligns the whole text with the rotation that begins at `x`, which is exactly `edits` away.
     pub(crate) fn align(&self, text: &[u8], x: u64, edits: u64) -> Cigar {
         self.with_strings(text, &mut Stats::default(), |strings, _| match self.has_codes {
             true => super::align(&WithCodes::of(strings), x, edits),
@@ -252,7 +253,7 @@ impl Prepared {
         self.probes.get_or_init(new)
     }
 
-    /// Returns false if the starts are still open once it has spent `budget` on each letter.
+    /// Scans for `starts`. Returns false if some are still open after `budget` nanoseconds for each letter.
     fn scan(
         &self,
         strings: &ByteStrings,
@@ -271,9 +272,9 @@ impl Prepared {
         if hamming {
             let scan = Mismatches { unrolled, m, root, linear, text, results };
             if self.has_codes {
-                scan.with(|a, b| !code_matches(a, b))
+                scan.run(|a, b| !code_matches(a, b))
             } else {
-                scan.with(|a, b| a != b)
+                scan.run(|a, b| a != b)
             }
         } else if self.is_short() && FastPath::ShortScan.is_on(without) {
             self.short().scan(text, results);

@@ -10,6 +10,14 @@ pub(super) struct ScanResults {
     wanted: ScanGoal,
 }
 
+/// What a scan knows of a position.
+#[derive(Clone, Copy)]
+pub(super) enum Status {
+    /// Not known to be a start.
+    Open = 0,
+    Start = 1,
+}
+
 enum ScanGoal {
     /// For each of `starts`, 1 if it is within the bound and 0 if not.
     Starts(Vec<u8>),
@@ -73,8 +81,8 @@ impl ScanResults {
         }
     }
 
-    /// The runs of `range` that are known to be starts, or those that are not.
-    pub(super) fn runs(&self, range: Range<usize>, result: bool) -> Vec<Range<u64>> {
+    /// The runs of positions in `range` that have `status`. A scan for the fewest edits gives all of `range`.
+    pub(super) fn runs(&self, range: Range<usize>, status: Status) -> Vec<Range<u64>> {
         let range = range.start.max(self.starts.start)..range.end.min(self.starts.end);
         let mut runs = Vec::new();
         match &self.wanted {
@@ -82,22 +90,22 @@ impl ScanResults {
             ScanGoal::Fewest(_) => runs.push(range.start as u64..range.end as u64),
             ScanGoal::Starts(found) => {
                 let base = self.starts.start;
-                let next = |from: usize, result: bool| {
-                    memchr::memchr(result.into(), &found[from - base..range.end - base])
+                let next = |from: usize, flag: u8| {
+                    memchr::memchr(flag, &found[from - base..range.end - base])
                         .map_or(range.end, |gap| from + gap)
                 };
-                let mut from = next(range.start, result);
+                let mut from = next(range.start, status as u8);
                 while from < range.end {
-                    let to = next(from, !result);
+                    let to = next(from, 1 - status as u8);
                     runs.push(from as u64..to as u64);
-                    from = next(to, result);
+                    from = next(to, status as u8);
                 }
             }
         }
         runs
     }
 
-    /// Keeps one of the best, which is enough to lower the bound of whatever takes over.
+    /// Keeps one of the best occurrences, which is enough to lower the bound of the next stage.
     pub(super) fn forget_ties(&mut self) {
         if let ScanGoal::Fewest(pairs) = &mut self.wanted {
             pairs.truncate(1);

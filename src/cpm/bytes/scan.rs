@@ -1,22 +1,22 @@
 //! The engine for when seeds are too short to select: branch and bound over the rotations.
 //!
-//! A range of `g` rotations shares `m - g + 1` letters, whose distance bounds all of theirs from
-//! below. One bit-parallel scan scores the first rotation of each of eight ranges and, on the way,
-//! their shared letters. Only starts that are still in doubt go on to narrower ranges.
+//! A range of `g` rotations shares `m - g + 1` letters, whose distance is a lower bound for each of the
+//! rotations. One bit-parallel pass scores the first rotation of each of eight ranges and, on the way, their
+//! shared letters. Only starts that are still undecided go on to narrower ranges.
 
 use std::ops::Range;
 
-use super::results::ScanResults;
+use super::results::{ScanResults, Status};
 use crate::align::myers::LANES;
-use crate::align::myers::tall::{self, Rotations, Scores};
+use crate::align::myers::rotations::{Rotations, Scores, scan};
 use crate::cpm::starts::bridged;
 
 /// Up to this many rotations, a bound costs more than it saves.
 const DIRECT: usize = 4 * LANES;
 /// Setting up a pass costs about as much as this many letters.
 const SETUP: u64 = 64;
-/// Undecided ranges are joined if they are within this part of an occurrence, since each pass reads
-/// one whole.
+/// Undecided ranges of starts are joined if they are within an occurrence's length over this number, since
+/// each pass reads a whole occurrence.
 const NEAR_PART: usize = 8;
 
 pub(super) struct Scanner<'a> {
@@ -28,8 +28,8 @@ pub(super) struct Scanner<'a> {
     pub(super) results: &'a mut ScanResults,
 }
 
-/// Starts that a range of rotations may still claim, with a lower bound on their edits.
-struct Doubt {
+/// A branch of the search: starts at which a range of rotations may occur, with a lower bound on the edits.
+struct Branch {
     rotations: Range<usize>,
     starts: Range<usize>,
     least: u64,
@@ -42,75 +42,72 @@ impl Scanner<'_> {
         let width = if direct { 1 } else { rotations.len().div_ceil(LANES) };
         for first in rotations.clone().step_by(width * LANES) {
             let gap = self.m as u64 + self.results.bound() + SETUP;
-            for open in bridged(self.results.runs(starts.clone(), false), gap) {
+            for open in bridged(self.results.runs(starts.clone(), Status::Open), gap) {
                 *self.letters_left -= (open.end - open.start + gap) as i64;
                 if *self.letters_left < 0 {
                     return;
                 }
                 let open = open.start as usize..open.end as usize;
-                let mut doubts = self.score(first..rotations.end, width, open);
-                doubts.sort_by_key(|doubt| doubt.least);
-                for doubt in doubts {
-                    if doubt.least <= self.results.bound() {
-                        self.settle(doubt.rotations, doubt.starts);
+                let mut branches = self.score(first..rotations.end, width, open);
+                branches.sort_by_key(|branch| branch.least);
+                for branch in branches {
+                    if branch.least <= self.results.bound() {
+                        self.settle(branch.rotations, branch.starts);
                     }
                 }
             }
         }
     }
 
-    /// One scan, over the first eight ranges of `width` rotations each.
-    fn score(&mut self, rotations: Range<usize>, width: usize, starts: Range<usize>) -> Vec<Doubt> {
+    /// One pass, over the first eight ranges of `width` rotations each. Returns the branches still undecided.
+    fn score(
+        &mut self,
+        rotations: Range<usize>,
+        width: usize,
+        starts: Range<usize>,
+    ) -> Vec<Branch> {
         let ranges: Vec<_> = rotations.clone().step_by(width).take(LANES).collect();
         let lanes = std::array::from_fn(|lane| ranges[lane.min(ranges.len() - 1)]);
         let bound = self.results.bound();
         let shared = self.m + 1 - width;
-        let reach = self.m + bound as usize;
-        let text = &self.text[starts.start..self.text.len().min(starts.end + reach + width)];
-        let doubt = |first: usize, starts, least| Doubt {
+        let span = self.m + bound as usize;
+        let text = &self.text[starts.start..self.text.len().min(starts.end + span + width)];
+        let branch = |first: usize, starts, least| Branch {
             rotations: first + 1..rotations.end.min(first + width),
             starts,
             least,
         };
-        let mut doubts: [Vec<Doubt>; LANES] = Default::default();
+        let mut branches: [Vec<Branch>; LANES] = Default::default();
         if shared as u64 <= bound {
             // The shared letters are so few that even the empty string is within the bound.
-            doubts[0].extend(ranges.iter().map(|&first| doubt(first, starts.clone(), 0)));
+            branches[0].extend(ranges.iter().map(|&first| branch(first, starts.clone(), 0)));
         }
         let bounding = width > 1 && shared as u64 > bound;
         let results = &mut *self.results;
-        tall::scan(
-            self.masks,
-            lanes,
-            shared,
-            text,
-            starts.len() + width,
-            bound,
-            |scores: Scores| {
-                let at = starts.start + scores.start;
-                if at < starts.end {
-                    results.record_all(at, &scores.whole[..], |lane| lanes[lane]);
-                }
-                // The rotations of a range start up to `width - 1` letters before their shared part.
-                let claimed =
-                    (at + 1).saturating_sub(width).max(starts.start)..starts.end.min(at + 1);
-                if bounding && !claimed.is_empty() {
-                    for ((&first, &least), doubts) in
-                        ranges.iter().zip(scores.shared).zip(&mut doubts)
-                    {
-                        match doubts.last_mut() {
-                            _ if least > results.bound() => {}
-                            Some(last) if last.starts.start <= claimed.end + reach / NEAR_PART => {
-                                (last.starts.start, last.least) =
-                                    (claimed.start, last.least.min(least));
-                            }
-                            _ => doubts.push(doubt(first, claimed.clone(), least)),
+        scan(self.masks, lanes, shared, text, starts.len() + width, bound, |scores: Scores| {
+            let at = starts.start + scores.start;
+            if at < starts.end {
+                results.record_all(at, &scores.whole[..], |lane| lanes[lane]);
+            }
+            // The rotations of a range start up to `width - 1` letters before their shared part.
+            let undecided =
+                (at + 1).saturating_sub(width).max(starts.start)..starts.end.min(at + 1);
+            if bounding && !undecided.is_empty() {
+                for ((&first, &least), branches) in
+                    ranges.iter().zip(scores.shared).zip(&mut branches)
+                {
+                    match branches.last_mut() {
+                        _ if least > results.bound() => {}
+                        Some(last) if last.starts.start <= undecided.end + span / NEAR_PART => {
+                            (last.starts.start, last.least) =
+                                (undecided.start, last.least.min(least));
                         }
+                        _ => branches.push(branch(first, undecided.clone(), least)),
                     }
                 }
-                results.bound()
-            },
-        );
-        doubts.into_iter().flatten().filter(|doubt| !doubt.rotations.is_empty()).collect()
+            }
+            results.bound()
+        });
+        branches.into_iter().flatten().filter(|branch| !branch.rotations.is_empty()).collect()
     }
 }

@@ -6,7 +6,7 @@ use crate::simd::vectorized;
 
 pub(super) const MAX_LEN: usize = 32;
 
-/// Each rotation, reversed: the text is read backwards, so that a column's score belongs to a start.
+/// A short pattern's rotations, reversed: the text is read backwards, so that a column scores a start.
 pub(crate) struct Short {
     m: usize,
     rotations: usize,
@@ -29,7 +29,8 @@ impl Short {
     }
 
     fn scan_in<const USED: usize>(&self, text: &[u8], results: &mut ScanResults) {
-        /// Scores are looked at once for this many columns. Each window first clears their buffer.
+        /// Scores are checked once for this many columns. More would make their buffer slow to clear for each
+        /// window.
         const COLUMNS: usize = 32;
         let first = results.starts.start;
         let bound = results.bound() as u32;

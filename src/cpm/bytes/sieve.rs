@@ -19,7 +19,7 @@ use crate::cpm::single::Anchors;
 
 /// An occurrence's probes must outnumber those of chance by this many standard deviations.
 const LEAST_DEVIATIONS: f64 = 4.0;
-/// Beyond this many, plans are equally safe and the longest q wins.
+/// Beyond this many standard deviations, all samplings are equally safe and the longest q wins.
 const SAFE_DEVIATIONS: f64 = 1000.0;
 /// Keeps the deviations finite where chance finds nothing.
 const LEAST_VARIANCE: f64 = 0.02;
@@ -32,13 +32,13 @@ pub(super) struct Sieve {
     grams: Grams,
 }
 
-/// What the left and right waves of one anchor cost.
+/// The nanoseconds that the left and right waves of one anchor cost.
 fn anchor_cost(k: u64, hamming: bool) -> f64 {
     2.0 * cost::WAVE_CELL * ((k + 4) * (if hamming { 0 } else { k } + 4)) as f64
 }
 
 impl Sieve {
-    /// `None` when no sampling would tell the pattern from chance.
+    /// Chooses q and the stride. Returns `None` when no sampling would tell the pattern from chance.
     pub(super) fn new(unrolled: &[u8], m: usize, root: usize, rules: Rules) -> Option<Self> {
         let k = rules.k as usize;
         let shortest = if rules.hamming { m } else { m - k };
@@ -65,8 +65,8 @@ impl Sieve {
         Some(Self { stride, probes, grams: Grams::of_every_place(unrolled, q, places) })
     }
 
-    /// Shows `goal` the anchors that it needs for `starts`. Returns the starts for which that would
-    /// have cost more than `budget` a letter, and which are therefore still open.
+    /// Has `goal` visit the anchors that it needs for `starts`. Returns the starts that are still open,
+    /// because their anchors would have cost more than `budget` nanoseconds a letter.
     pub(super) fn search(
         &self,
         strings: &ByteStrings,
@@ -76,8 +76,8 @@ impl Sieve {
         goal: &mut impl Goal,
         stats: &mut Stats,
     ) -> Vec<Range<u64>> {
-        let reach = strings.n.min(starts.end + strings.span()) as usize;
-        let text = &strings.text[starts.start as usize..reach];
+        let text_end = strings.n.min(starts.end + strings.span()) as usize;
+        let text = &strings.text[starts.start as usize..text_end];
         let mut grams =
             vec![None; (text.len() + 1).saturating_sub(self.grams.q).div_ceil(self.stride)];
         self.grams.find_all(text, self.stride, |probe, gram| grams[probe].replace(gram).is_none());
@@ -110,19 +110,19 @@ struct SieveSweep<'s, 'p, 'a> {
     sieve: &'s Sieve,
     strings: &'s ByteStrings<'p, 'a>,
     root: u64,
-    /// Where probe 0 lies.
+    /// The text position of probe 0.
     origin: u64,
     grams: Vec<Option<Gram>>,
-    /// For each probe, its places in the pattern that no visited match accounts for.
+    /// For each probe, the number of its places in the pattern that no visited match accounts for.
     live: Vec<u32>,
     block: usize,
-    /// How many of the current block's probes have such a place.
+    /// How many of the current block's probes have a `live` count above zero.
     live_in_block: usize,
     /// The matches not yet visited.
     matches: Vec<MaximalMatch>,
     /// By diagonal, the probe at which its latest match ends.
     matched_to: AHashMap<u64, usize>,
-    /// Probes before this one are in `matches`, or have been passed.
+    /// The first probe that has been neither extended into `matches` nor passed.
     extended: usize,
 }
 

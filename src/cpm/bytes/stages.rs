@@ -14,21 +14,23 @@ use crate::cpm::starts::bridged;
 use crate::cpm::{Stats, adaptive};
 use crate::tuning::Engine::{self, BandedGates, Junction, Progressions, Scan, Sieve};
 
-/// A shorter pattern has sections too short for useful lower bounds, and a scan of it is cheap.
+/// The pattern length from which gates run. A shorter pattern has sections too short for useful lower bounds,
+/// and is cheap to scan.
 const LONG_FROM: usize = 400;
-/// A clean copy takes the sieve one anchor, and one with d edits up to d. So before gates it may spend
-/// about what they would: so many wave cells for each letter.
+/// The wave cells for each letter that the sieve may spend before gates run, which is about what gates would
+/// cost. A clean copy takes the sieve one anchor, and a copy with d edits up to d.
 const SIEVE_BEFORE_GATES: f64 = 24.0;
-/// The sieve's table has every position of the pattern. From this length on it outgrows the cache,
-/// and is made only where gates give up.
+/// The pattern length from which the sieve runs only where gates give up. The sieve's table has every
+/// position of the pattern, and outgrows the cache here.
 const LATE_SIEVE_FROM: usize = 1 << 16;
-/// It comes late too if one anchor has more than so many cells for each letter of the pattern.
+/// The sieve also runs after gates if one anchor has more than this many cells for each pattern letter.
 const SIEVE_CELLS: u64 = 3;
-/// The passes that a scan usually takes in a locus, and in a tandem array of like copies.
+/// The passes that a scan usually takes around an occurrence.
 const LOCUS_PASSES: usize = 20;
+/// The passes that a scan usually takes in a tandem array of similar copies.
 const ARRAY_PASSES: usize = 8;
 
-/// An engine, and the most that it may spend on each letter.
+/// An engine, and the most nanoseconds that it may spend on each letter.
 pub(super) type Stage = (Engine, f64);
 
 const UNLIMITED: f64 = f64::INFINITY;
@@ -83,15 +85,15 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
 }
 
 /// One window on its way through the stages.
-pub(super) struct Staged<'s, 'p, 'a, G> {
+pub(super) struct StagedWindow<'s, 'p, 'a, G> {
     pub(super) pattern: &'s Prepared,
-    /// Their k falls when a stage shows that more edits no longer matter.
+    /// The pattern and the window. Their k falls when a stage shows that more edits no longer matter.
     pub(super) strings: ByteStrings<'p, 'a>,
     pub(super) goal: &'s mut G,
     pub(super) stats: &'s mut Stats,
 }
 
-impl<G: ByteGoal> Staged<'_, '_, '_, G> {
+impl<G: ByteGoal> StagedWindow<'_, '_, '_, G> {
     pub(super) fn solve(mut self) {
         let mut open = vec![self.goal.owned()];
         for &stage in &self.pattern.stages {
@@ -109,7 +111,7 @@ impl<G: ByteGoal> Staged<'_, '_, '_, G> {
         }
     }
 
-    /// What progressions cost for each letter of an almost periodic window.
+    /// The nanoseconds that progressions cost for each letter of an almost periodic window.
     fn progressions_cost(&self) -> f64 {
         let k = self.goal.budget(self.strings.rules.k);
         cost::PROGRESSIONS * ((k + 1) as f64).powi(4) / self.strings.span() as f64

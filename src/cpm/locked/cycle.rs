@@ -88,16 +88,16 @@ impl<'a, B: Pillar> Cycle<'a, B> {
 /// How far an alignment has come.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reached {
-    /// Letters of the stretch.
+    /// The letters of the substring that have been aligned.
     pub(super) len: i128,
     /// The place in `Q^∞`.
     pub(super) phase: i128,
 }
 
-/// Aligns a stretch with `Q^∞` from its start (or its end, when not `FORWARD`), one edit at a time.
+/// Aligns a substring with `Q^∞` from its start (or its end, when not `FORWARD`), one edit at a time.
 pub(super) struct Generator<'c, 'a, B: Pillar, const FORWARD: bool> {
     cycle: &'c Cycle<'a, B>,
-    stretch: Substring,
+    substring: Substring,
     phase: i128,
     /// For each number of edits, the furthest reach on each diagonal, centred on diagonal 0.
     waves: Vec<Vec<i128>>,
@@ -106,14 +106,14 @@ pub(super) struct Generator<'c, 'a, B: Pillar, const FORWARD: bool> {
 impl<'c, 'a, B: Pillar, const FORWARD: bool> Generator<'c, 'a, B, FORWARD> {
     const SIGN: i128 = if FORWARD { 1 } else { -1 };
 
-    /// The alignment may begin at any phase within `spread` of `phase`.
+    /// A generator whose alignment may begin at any phase within `spread` of `phase`.
     pub(super) fn new(
         cycle: &'c Cycle<'a, B>,
-        stretch: Substring,
+        substring: Substring,
         phase: i128,
         spread: i128,
     ) -> Self {
-        let mut generator = Self { cycle, stretch, phase, waves: Vec::new() };
+        let mut generator = Self { cycle, substring, phase, waves: Vec::new() };
         let spread = spread.min(cycle.q / 2);
         generator.waves.push((-spread..=spread).map(|d| generator.slide(0, d)).collect());
         generator
@@ -124,7 +124,7 @@ impl<'c, 'a, B: Pillar, const FORWARD: bool> Generator<'c, 'a, B, FORWARD> {
     }
 
     fn slide(&self, y: i128, d: i128) -> i128 {
-        let Substring { side, start, end } = self.stretch;
+        let Substring { side, start, end } = self.substring;
         if y >= end - start {
             return end - start;
         }
@@ -166,10 +166,10 @@ impl<'c, 'a, B: Pillar, const FORWARD: bool> Generator<'c, 'a, B, FORWARD> {
     }
 
     pub(super) fn is_done(&self) -> bool {
-        self.furthest().len == self.stretch.len()
+        self.furthest().len == self.substring.len()
     }
 
-    /// Goes on to the stretch's end, or until `edits` are spent.
+    /// Goes on to the substring's end, or until `edits` are spent.
     pub(super) fn run(&mut self, edits: i128) -> Reached {
         while !self.is_done() && self.edits() < edits {
             self.next();

@@ -6,19 +6,19 @@ use std::ops::Range;
 use super::cycle::{Cycle, Generator, Substring};
 use crate::pillar::Pillar;
 
-/// The locked fragments of `stretch`, which begins near `phase`, in its own coordinates. The first
+/// The locked fragments of `substring`, which begins near `phase`, in its own coordinates. The first
 /// is a prefix, the last a suffix, and whole copies of `Q` lie between neighbours.
 pub(super) fn locked_fragments<B: Pillar>(
     cycle: &Cycle<B>,
-    stretch: Substring,
+    substring: Substring,
     phase: i128,
 ) -> Vec<Range<i128>> {
     let q = cycle.q;
-    let len = stretch.len();
+    let len = substring.len();
     // Two cheap alignments share an exact copy of Q, so the best begins near any other.
-    let mut rough = Generator::<B, true>::new(cycle, stretch, phase, 0);
+    let mut rough = Generator::<B, true>::new(cycle, substring, phase, 0);
     rough.run(len);
-    let mut best = Generator::<B, true>::new(cycle, stretch, phase, 2 * rough.edits());
+    let mut best = Generator::<B, true>::new(cycle, substring, phase, 2 * rough.edits());
     let end = best.run(len);
     let (start, edits) = best.alignment();
 

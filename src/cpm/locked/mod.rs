@@ -17,8 +17,8 @@ use std::ops::Range;
 
 use cycle::Substring;
 
-use super::goal::{Reach, Visitor, anchored};
-use super::runs::Memory;
+use super::goal::{AnchorScope, Visitor, anchored};
+use super::runs::RunCache;
 use super::starts::{StartSet, Union};
 use super::sweep::visit_all;
 use super::{Stats, Strings, Wanted, adaptive};
@@ -27,12 +27,13 @@ use crate::align::waves::Extender;
 use crate::pillar::{Pillar, Progression};
 use crate::tuning::FastPath;
 
-/// From so many edits on, splicing halves the calls. Below that, its trees cost more time than it saves.
+/// The least k for splicing, which from there on halves the calls. Below it, the trees cost more time than
+/// splicing saves.
 const SPLICED_FROM: u64 = 12;
 /// The first anchor of a run takes fresh waves, so a run has up to this many times `k` anchors.
 const RUN_IN_EDITS: usize = 8;
 
-/// Adds the starts that it wants to `found`. Every rotation holds one of the pattern's halves whole.
+/// Adds to `found` the starts that `found` wants. Every rotation holds one of the pattern's halves whole.
 pub(super) fn search<B: Pillar>(strings: &Strings<B>, found: &mut Union, stats: &mut Stats) {
     let mut search = LockedSearch { strings: *strings, found, stats };
     let middle = strings.m / 2;
@@ -51,7 +52,7 @@ struct LockedSearch<'s, 'a, B: Pillar> {
 }
 
 impl<B: Pillar> LockedSearch<'_, '_, B> {
-    /// Whether a search for one start needs none of these.
+    /// Whether the search is for one start, and needs none of `starts`.
     fn can_spare(&self, starts: Range<u64>) -> bool {
         self.found.wanted() != Wanted::All && self.found.covers(starts)
     }
@@ -60,8 +61,8 @@ impl<B: Pillar> LockedSearch<'_, '_, B> {
         self.can_spare(self.found.owned())
     }
 
-    /// Adds `Anchored` for each of some neighbouring text positions, which face pattern position `j`. A search
-    /// for one start first asks `AnyAnchored` which of them have any.
+    /// Adds `Anchored` for each of some neighbouring text positions, which face pattern position `j`. A
+    /// search for one start first asks `AnyAnchored` which of the positions have a start.
     fn anchor_run(&mut self, anchors: Range<i128>, j: i128) {
         let strings = self.strings;
         let Rules { k, without, .. } = strings.rules;
@@ -93,20 +94,23 @@ impl<B: Pillar> LockedSearch<'_, '_, B> {
         }
     }
 
-    /// The starts, counted from `range.start`, of a stretch of the endless pattern in `text[range]`
+    /// The starts, counted from `range.start`, of a substring of the endless pattern in `text[range]`
     /// with up to `k` edits.
-    fn occurrences(&self, stretch: Substring, range: Range<u64>) -> Vec<StartSet> {
-        let strings = self.strings.narrowed(range).of_stretch(stretch.start, stretch.len() as u64);
+    fn occurrences(&self, substring: Substring, range: Range<u64>) -> Vec<StartSet> {
+        let strings =
+            self.strings.narrowed(range).of_stretch(substring.start, substring.len() as u64);
         let mut found = Union::new(0..strings.n);
         adaptive::search(&strings, 0..strings.n, &mut found);
         found.into_sets()
     }
 
-    /// Adds `Anchored` at each occurrence of a stretch of the endless pattern.
-    fn anchor_at_occurrences(&mut self, stretch: Substring) {
-        let starts =
-            self.occurrences(stretch, 0..self.strings.n).into_iter().flat_map(StartSet::intervals);
-        starts.for_each(|run| self.anchor_run(run.start.into()..run.end.into(), stretch.start));
+    /// Adds `Anchored` at each occurrence of a substring of the endless pattern.
+    fn anchor_at_occurrences(&mut self, substring: Substring) {
+        let starts = self
+            .occurrences(substring, 0..self.strings.n)
+            .into_iter()
+            .flat_map(StartSet::intervals);
+        starts.for_each(|run| self.anchor_run(run.start.into()..run.end.into(), substring.start));
     }
 }
 
@@ -121,7 +125,7 @@ fn anchored_within<B: Pillar>(
     let mut goal =
         Intervals { room: room.map(|room| room.min(strings.m.into()) as i64), found: Vec::new() };
     let j = j.rem_euclid(strings.m.into()) as u64;
-    visit_all(strings, &mut Memory::default(), Progression::single(i as u64), j, &mut goal);
+    visit_all(strings, &mut RunCache::default(), Progression::single(i as u64), j, &mut goal);
     goal.found
 }
 
@@ -132,7 +136,7 @@ struct Intervals {
 
 impl Visitor for Intervals {
     fn visit<R: Extender>(&mut self, extender: &mut R) {
-        anchored(extender, Reach::Anchor { room: self.room }, |interval, _, _| {
+        anchored(extender, AnchorScope::Anchor { room: self.room }, |interval, _, _| {
             self.found.push(interval)
         });
     }

@@ -12,27 +12,27 @@ use crate::pillar::Pillar;
 const REGION_EDITS: i128 = 8;
 /// `ComputeU` stops at this many times `k` edits, which no occurrence within `V` gets past (Claim 19).
 const EXTENSION_EDITS: i128 = 10;
-/// It starts from every phase within this many times `k`: the 24 by which the half's occurrences
-/// may be out of phase, and the 10 above.
+/// `ComputeU` starts from every phase within this many times `k`: the 24 by which the half's occurrences may
+/// be out of phase, plus [`EXTENSION_EDITS`].
 const PHASE_SPREAD: i128 = 34;
 
 /// One side of the paper's `ComputeV`.
 pub(super) struct Extension {
     pub(super) reached: Reached,
-    /// It stopped at a repetitive region: one with at least `8k / m` edits a letter.
+    /// Whether the extension stopped at a repetitive region: one with at least `8k / m` edits a letter.
     pub(super) is_repetitive: bool,
 }
 
-/// Extends the half's approximate period over `stretch`, of `m` letters.
+/// Extends the half's approximate period over `substring`, of `m` letters.
 pub(super) fn extend_half<B: Pillar, const FORWARD: bool>(
     cycle: &Cycle<B>,
-    stretch: Substring,
+    substring: Substring,
     phase: i128,
     half_len: i128,
 ) -> Extension {
-    let m = stretch.len();
+    let m = substring.len();
     let k = i128::from(cycle.strings.rules.k);
-    let mut generator = Generator::<B, FORWARD>::new(cycle, stretch, phase, 0);
+    let mut generator = Generator::<B, FORWARD>::new(cycle, substring, phase, 0);
     let mut reached = generator.furthest();
     while reached.len < m {
         // One more letter takes one more edit.
@@ -50,16 +50,16 @@ pub(super) fn extend_half<B: Pillar, const FORWARD: bool>(
     Extension { reached, is_repetitive: false }
 }
 
-/// One side of the paper's `ComputeU`: as far over `stretch` as fewer than `10k` edits get from any
+/// One side of the paper's `ComputeU`: as far over `range` as fewer than `10k` edits get from any
 /// phase near the given one.
 fn extend_text<B: Pillar, const FORWARD: bool>(
     cycle: &Cycle<B>,
-    stretch: Range<i128>,
+    range: Range<i128>,
     phase: i128,
 ) -> Reached {
     let k = i128::from(cycle.strings.rules.k);
-    let stretch = Substring { side: Side::Text, start: stretch.start, end: stretch.end };
-    Generator::<B, FORWARD>::new(cycle, stretch, phase, PHASE_SPREAD * k)
+    let substring = Substring { side: Side::Text, start: range.start, end: range.end };
+    Generator::<B, FORWARD>::new(cycle, substring, phase, PHASE_SPREAD * k)
         .run(EXTENSION_EDITS * k - 1)
 }
 

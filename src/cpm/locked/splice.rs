@@ -1,6 +1,6 @@
 //! The paper's `AnyAnchored`: which of some neighbouring anchors have a start.
 //!
-//! An anchor has one if its furthest reaches to the left and to the right, with `k` edits between them,
+//! An anchor has a start if its furthest reaches to the left and to the right, with `k` edits between them,
 //! add up to `m`. Moving an anchor by one letter changes every distance by at most one, so each of its waves
 //! is a few stretches of its neighbour's waves, with a few cells between (Landau, Myers and Schmidt's
 //! incremental string comparison). Only those cells slide: O(k) for an anchor, where fresh waves take k².
@@ -25,12 +25,12 @@ struct Splicer<'s, 'a, B: Pillar, const FORWARD: bool> {
     /// The text position at which diagonal 0 leaves row 0.
     origin: i64,
     width: usize,
-    /// The last anchor's, for each number of edits.
+    /// The last anchor's waves, one for each number of edits.
     waves: Vec<WaveTree>,
 }
 
 impl<B: Pillar, const FORWARD: bool> Splicer<'_, '_, B, FORWARD> {
-    /// As `Extender::slide`.
+    /// The row at which the exact match from row `y` of `diagonal` ends.
     fn slide(&self, y: i64, diagonal: usize) -> i64 {
         let sign = if FORWARD { 1 } else { -1 };
         let t = self.origin + sign * diagonal as i64;
@@ -45,14 +45,14 @@ impl<B: Pillar, const FORWARD: bool> Splicer<'_, '_, B, FORWARD> {
             as i64
     }
 
-    /// The stretches of the wave of `edits` edits from diagonal `source`.
-    /// `before` is the wave of one edit less, and `its_stretches` are that one's.
+    /// The stretches of the wave of `edits` edits from diagonal `source`. `before` is the wave of one edit
+    /// less, which has the `stretches_before`.
     fn stretches(
         &self,
         source: usize,
         edits: usize,
         before: Option<&WaveTree>,
-        its_stretches: &[WaveStretch],
+        stretches_before: &[WaveStretch],
     ) -> Vec<WaveStretch> {
         let mut stretches = Vec::with_capacity(16);
         stretches.push(WaveStretch { first: 0, from: Provenance::Unreached });
@@ -60,8 +60,8 @@ impl<B: Pillar, const FORWARD: bool> Splicer<'_, '_, B, FORWARD> {
         while diagonal <= source + edits {
             let last = stretches[stretches.len() - 1].from;
             // A cell whose three parents stand in one old wave stands in the next old wave.
-            let next = its_stretches.partition_point(|stretch| stretch.first < diagonal);
-            let (from, end) = match its_stretches.get(next.wrapping_sub(1)..=next) {
+            let next = stretches_before.partition_point(|stretch| stretch.first < diagonal);
+            let (from, end) = match stretches_before.get(next.wrapping_sub(1)..=next) {
                 Some(
                     &[
                         WaveStretch { from: Provenance::Old(old), .. },
@@ -91,7 +91,7 @@ impl<B: Pillar, const FORWARD: bool> Splicer<'_, '_, B, FORWARD> {
     ) -> Provenance {
         let landing = before.map_or(0, |wave| {
             let [below, here, above] =
-                [diagonal - 1, diagonal, diagonal + 1].map(|own| wave.reach(own));
+                [diagonal - 1, diagonal, diagonal + 1].map(|parent| wave.reach(parent));
             below.max(here.max(above) + 1)
         });
         let reach = self.slide(landing, diagonal);

@@ -23,15 +23,15 @@ use crate::pillar::Pillar;
 const CONGRUENCE: i128 = 78;
 /// `U` and `V` are at most this many times `k` edits from periodic (the proof of Lemma 12).
 const MOST_EDITS: i128 = 112;
-/// Their locked fragments hold at most this many times `kq` letters: the 676 of Lemma 20, and a copy
-/// of `Q` at each end.
+/// The locked fragments of `U` or `V` hold at most this many times `kq` letters: the 676 of Lemma 20, and a
+/// copy of `Q` at each end.
 const LOCKED_LETTERS: i128 = 678;
 
 pub(super) struct Instance<'c, 'a, B: Pillar> {
     pub(super) cycle: &'c Cycle<'a, B>,
     pub(super) u: Substring,
     pub(super) v: Substring,
-    /// Roughly where in `Q^∞` each begins. Their difference is the paper's `r`.
+    /// Roughly where in `Q^∞` `U` begins. `v_phase - u_phase` is the paper's `r`.
     pub(super) u_phase: i128,
     pub(super) v_phase: i128,
     /// The pattern position of the half, which every length-`m` fragment of `V` holds.
@@ -74,7 +74,7 @@ impl<B: Pillar> Instance<'_, '_, B> {
     pub(super) fn solve(&self, search: &mut LockedSearch<B>) {
         let [m, k, q] = self.sizes();
         let offsets = -(self.v.len() - m) - 2 * k..self.u.len() - m + 2 * k + 1;
-        // So many letters of V have room for a probe between two locked fragments (Observation 30).
+        // Any lambda letters of V have room for a probe between two locked fragments (Observation 30).
         let lambda = (MOST_EDITS * k + 3) * (3 * k + 10) * q + LOCKED_LETTERS * k * q;
         if 2 * lambda > m {
             // Lemma 29: the pattern is so short that there are only O(k^3) valid offsets.
@@ -119,7 +119,7 @@ impl<B: Pillar> Instance<'_, '_, B> {
         for a in u_locked {
             for b in v_locked {
                 let near = a.start - (b.end - 1) - t..a.end - b.start + t;
-                overlaps.extend([-m, 0, m].map(|turn| near.start + turn..near.end + turn));
+                overlaps.extend([-m, 0, m].map(|shift| near.start + shift..near.end + shift));
             }
         }
         union(overlaps)

@@ -12,7 +12,7 @@ use super::submatch::{Instance, probe};
 use super::*;
 use crate::align::waves::Wave;
 use crate::cpm::runs::Side;
-use crate::cpm::single::Single;
+use crate::cpm::single::SingleAnchor;
 use crate::pillar::{Counting, Plain};
 
 /// For each prefix of `s`, its distance to the nearest substring of `unit` repeated, or to the
@@ -171,7 +171,8 @@ fn the_period_is_found_when_it_exists_and_regions_have_their_edits() {
     assert!(periodic > 100 && (20..periodic - 20).contains(&regions), "{periodic} {regions}");
 }
 
-/// A unit of one of several lengths with flaws, as a pattern of a few or many `k` and a text that may be cut short.
+/// A pattern and a text that repeat one unit with some edits. The pattern is a few or many times `k` long,
+/// and the text may be cut short.
 fn flawed_pair(rng: &mut fastrand::Rng, k: usize) -> [Vec<u8>; 2] {
     let period = [1, 2, 3, 7, k, 3 * k, 500][rng.usize(..7)];
     let letters = &b"ACGT"[..rng.usize(1..=4)];
@@ -186,7 +187,7 @@ fn flawed_pair(rng: &mut fastrand::Rng, k: usize) -> [Vec<u8>; 2] {
 }
 
 fn fresh_reaches<const FORWARD: bool>(strings: Strings<Plain>, i: u64, j: u64) -> Vec<i64> {
-    let extender = &mut Single::new(strings, i, j);
+    let extender = &mut SingleAnchor::new(strings, i, j);
     let mut wave = Wave::<_, FORWARD>::new(extender, strings.rules.k);
     let mut reaches = vec![wave.furthest(extender)];
     for _ in 0..strings.rules.k {
@@ -220,7 +221,7 @@ fn spliced_waves_reach_as_far_as_fresh_ones_and_find_the_anchors_with_a_start() 
     assert!(counts.iter().all(|&count| count > 200), "{counts:?}");
 }
 
-/// Fresh waves would take k³.
+/// Fresh waves would take k³ slides.
 #[test]
 fn the_slides_of_k_spliced_anchors_grow_as_k_squared() {
     for k in [8, 16, 32, 64, 128] {

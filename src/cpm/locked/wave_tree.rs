@@ -1,12 +1,13 @@
 //! A wave as a persistent tree over the diagonals, with its furthest reach at the root.
 //!
-//! All trees of a run have one shape, so a new wave shares the subtrees that lie within one stretch of an old one.
+//! All trees of a run of anchors have one shape, so a new wave shares the subtrees that lie within one
+//! stretch of an old wave.
 
 use std::rc::Rc;
 
 use crate::align::waves::UNREACHED;
 
-/// A binary tree would spend more on its nodes than splicing saves.
+/// The logarithm of a node's children. A binary tree would spend more on its nodes than splicing saves.
 const FANOUT_BITS: u32 = 4;
 const FANOUT: usize = 1 << FANOUT_BITS;
 
@@ -14,7 +15,7 @@ const FANOUT: usize = 1 << FANOUT_BITS;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Provenance {
     Unreached,
-    /// The neighbour's wave of so many edits.
+    /// The previous anchor's wave with the given number of edits.
     Old(usize),
     /// One cell, with its reach.
     Computed(i64),
@@ -30,13 +31,13 @@ pub(super) struct WaveStretch {
 #[derive(Clone)]
 pub(super) struct WaveTree {
     pub(super) furthest: i64,
-    /// None if it reaches nothing.
+    /// `None` if the wave reaches nothing on these diagonals.
     node: Option<Rc<WaveNode>>,
 }
 
 enum WaveNode {
     Cells([i64; FANOUT]),
-    /// Each spans `1 << below` diagonals.
+    /// Subtrees of `1 << below` diagonals each.
     Subtrees {
         below: u32,
         subtrees: [WaveTree; FANOUT],
@@ -46,7 +47,7 @@ enum WaveNode {
 impl WaveTree {
     const NOTHING: Self = Self { furthest: UNREACHED, node: None };
 
-    /// The subtree of `1 << bits` diagonals that has this one.
+    /// The subtree of `1 << bits` diagonals that holds `diagonal`.
     fn subtree(&self, diagonal: usize, bits: u32) -> &Self {
         let mut tree = self;
         while let Some(WaveNode::Subtrees { below, subtrees }) = tree.node.as_deref()
@@ -68,13 +69,13 @@ impl WaveTree {
         self.cells_around(diagonal)[diagonal % FANOUT]
     }
 
-    /// The wave over `width` diagonals that has these stretches, of which the first begins at 0.
+    /// The wave over `width` diagonals that is made of `stretches`, of which the first begins at diagonal 0.
     pub(super) fn spliced(stretches: &[WaveStretch], old: &[Self], width: usize) -> Self {
         let bits = width.next_power_of_two().ilog2().next_multiple_of(FANOUT_BITS);
         Self::part(stretches, old, 0, bits)
     }
 
-    /// Its subtree from diagonal `first` on, which lies in the first of these stretches.
+    /// The subtree of `1 << bits` diagonals from diagonal `first`, which lies in `stretches[0]`.
     fn part(mut stretches: &[WaveStretch], old: &[Self], first: usize, bits: u32) -> Self {
         let below = bits - FANOUT_BITS;
         let mut from = |diagonal: usize| {
@@ -97,12 +98,12 @@ impl WaveTree {
         } else {
             let subtrees = std::array::from_fn(|number| {
                 let first = first + (number << below);
-                let own = from(first);
-                let is_whole = own.get(1).is_none_or(|next| next.first >= first + (1 << below));
-                let subtree = match own[0].from {
+                let rest = from(first);
+                let is_whole = rest.get(1).is_none_or(|next| next.first >= first + (1 << below));
+                let subtree = match rest[0].from {
                     Provenance::Unreached if is_whole => Self::NOTHING,
                     Provenance::Old(edits) if is_whole => old[edits].subtree(first, below).clone(),
-                    _ => Self::part(own, old, first, below),
+                    _ => Self::part(rest, old, first, below),
                 };
                 furthest = furthest.max(subtree.furthest);
                 subtree

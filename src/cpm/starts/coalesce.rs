@@ -13,7 +13,7 @@ const EVIDENCE: usize = 3 * MAX_PHASES;
 /// A period is sought once in this many sets. Once found, it takes in the sets before it.
 const SPACING: usize = 16;
 
-/// This many sets are enough to find any period that is recognised.
+/// This many sets are enough to find any period of up to [`MAX_PHASES`] intervals.
 pub(crate) const LOOKAHEAD: usize = EVIDENCE + SPACING + 1;
 /// A set is given out after taking in this many, so that a reader never waits without end.
 const PATIENCE: usize = 1 << 20;

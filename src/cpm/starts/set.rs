@@ -1,4 +1,4 @@
-//! A stretch of starts that is solid or periodic, and its rows.
+//! A range of starts that is solid or periodic, and the interval chains that list it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -29,7 +29,8 @@ impl Chain {
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Period {
     pub(crate) step: u64,
-    /// Sorted, apart from each other, within `0..step`; the first begins at 0.
+    /// The offsets that are starts, as sorted ranges that do not touch, within `0..step`. The first begins at
+    /// 0.
     pub(crate) phases: Vec<Range<u64>>,
 }
 
@@ -47,8 +48,8 @@ impl StartSet {
         Self { start: range.start, end: range.end, period: None }
     }
 
-    /// The positions in `range` whose offset from `origin`, modulo `step`, lies in `phases`. These
-    /// are sorted, disjoint and within `0..step`.
+    /// The positions in `range` whose offset from `origin`, modulo `step`, lies in `phases`. The phases must
+    /// be sorted, disjoint and within `0..step`.
     pub(crate) fn periodic(
         origin: i128,
         step: u64,
@@ -169,14 +170,15 @@ impl StartSet {
     }
 }
 
-/// Joins the ranges that touch or overlap and drops empty ones. They come sorted by start.
+/// Joins the ranges that touch or overlap, and drops empty ones. `ranges` must be sorted by start.
 pub(crate) fn merged(
     ranges: impl IntoIterator<Item = Range<u64>>,
 ) -> impl Iterator<Item = Range<u64>> {
     bridged(ranges, 0)
 }
 
-/// Like [`merged`], but also joins ranges with at most `gap` positions between them.
+/// Joins the ranges with at most `gap` positions between them, and drops empty ones. `ranges` must be sorted
+/// by start.
 pub(crate) fn bridged(
     ranges: impl IntoIterator<Item = Range<u64>>,
     gap: u64,
@@ -191,7 +193,8 @@ pub(crate) fn bridged(
     })
 }
 
-/// Fills in the gaps of at most `gap` positions between sets, and within those that have no wider.
+/// Fills in the gaps of at most `gap` positions between solid sets, and within a periodic set that has no
+/// wider gap.
 pub(crate) fn filled(
     sets: impl Iterator<Item = StartSet>,
     gap: u64,
@@ -216,7 +219,7 @@ pub(crate) fn filled(
     })
 }
 
-/// It is empty if they have nothing in common.
+/// The intersection of two ranges, which is empty if they have nothing in common.
 pub(crate) fn overlap(a: &Range<u64>, b: &Range<u64>) -> Range<u64> {
     a.start.max(b.start)..a.end.min(b.end)
 }

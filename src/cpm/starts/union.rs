@@ -13,11 +13,11 @@ const SPARE_CHAINS: usize = 256;
 #[derive(Debug)]
 pub(crate) struct Union {
     owned: Range<u64>,
-    /// Sorted and apart from each other.
+    /// Solid ranges of starts, sorted and not touching.
     intervals: Vec<Range<u64>>,
     chains: Vec<StartSet>,
-    /// How many of `chains` were left by the last clean-up.
-    tidy_chains: usize,
+    /// How many `chains` there were when they were last made disjoint.
+    disjoint_chains: usize,
     wanted: Wanted,
 }
 
@@ -28,7 +28,7 @@ impl Union {
 
     /// A set that claims to cover the starts that are no longer wanted, which ends a search early.
     pub(crate) fn wanting(wanted: Wanted, owned: Range<u64>) -> Self {
-        Self { owned, intervals: Vec::new(), chains: Vec::new(), tidy_chains: 0, wanted }
+        Self { owned, intervals: Vec::new(), chains: Vec::new(), disjoint_chains: 0, wanted }
     }
 
     pub(crate) fn wanted(&self) -> Wanted {
@@ -95,13 +95,13 @@ impl Union {
             std::slice::from_ref(&(0..width)),
             hull,
         ));
-        if self.chains.len() > 2 * self.tidy_chains + SPARE_CHAINS {
+        if self.chains.len() > 2 * self.disjoint_chains + SPARE_CHAINS {
             self.chains = disjoint(std::mem::take(&mut self.chains));
-            self.tidy_chains = self.chains.len();
+            self.disjoint_chains = self.chains.len();
         }
     }
 
-    /// The set as sets from left to right.
+    /// The starts, as disjoint sets from left to right.
     pub(crate) fn into_sets(mut self) -> Vec<StartSet> {
         let solids = self.intervals.into_iter().map(StartSet::solid);
         if self.chains.is_empty() {

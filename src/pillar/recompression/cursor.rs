@@ -83,8 +83,8 @@ impl<const FORWARD: bool> Cursor<FORWARD> {
     /// Moves past what is left of the next symbol of `round`, and gives it, nearest first, as
     /// symbols of the round before.
     ///
-    /// Called for rounds 1, 2, 3 and so on, this peels off all that a change on the other side of
-    /// the position could parse differently.
+    /// Called for rounds 1, 2, 3 and so on, it peels off all that a change on the other side of the position
+    /// could parse differently.
     pub(super) fn peel(&mut self, names: &Names, round: u32, mut take: impl FnMut(Copies)) {
         while let Some(top) = self.peek() {
             let node = names.node(top.name);

@@ -25,7 +25,7 @@ pub(super) fn occurrences(
         let start = at - names.lcp_r(prefix(s, at), prefix(s, at + period));
         start..at + period + names.lcp(suffix(s, at), suffix(s, at + period))
     };
-    let own = (core.count > 1).then(|| periodic_around(needle, offset));
+    let in_needle = (core.count > 1).then(|| periodic_around(needle, offset));
 
     let mut found = Vec::new();
     let mut confirm = |start: Option<u64>| {
@@ -36,19 +36,20 @@ pub(super) fn occurrences(
             .inspect(|&start| found.push(Progression::single(start)))
     };
     let mut periodic = Vec::new();
-    for_each_place(names, core, haystack, |at, count| match &own {
+    for_each_place(names, core, haystack, |at, count| match &in_needle {
         None => (0..count).for_each(|copy| _ = confirm((at + copy * period).checked_sub(offset))),
-        Some(own) => {
+        Some(in_needle) => {
             // Where the needle's period breaks, the haystack's must break too.
-            let there = periodic_around(haystack, at);
-            if own.start > 0 {
-                confirm(there.start.checked_sub(own.start));
-            } else if own.end < len {
-                confirm(there.end.checked_sub(own.end));
+            let in_haystack = periodic_around(haystack, at);
+            if in_needle.start > 0 {
+                confirm(in_haystack.start.checked_sub(in_needle.start));
+            } else if in_needle.end < len {
+                confirm(in_haystack.end.checked_sub(in_needle.end));
             } else {
-                let first = there.start + (at - there.start + period - offset % period) % period;
-                if first + len <= there.end {
-                    periodic.push(Progression::up_to(first, period, there.end - len));
+                let first = in_haystack.start
+                    + (at - in_haystack.start + period - offset % period) % period;
+                if first + len <= in_haystack.end {
+                    periodic.push(Progression::up_to(first, period, in_haystack.end - len));
                 }
             }
         }

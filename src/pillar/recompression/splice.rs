@@ -49,11 +49,11 @@ impl Names {
         if start == 0 { Some(root) } else { self.join(Vec::new(), None, Some((root, start))) }
     }
 
-    /// Parses a prefix of one string, then `junction`, then a suffix of another. Only the symbols next
-    /// to the junction are parsed again.
+    /// Parses a prefix of one string, then `middle`, then a suffix of another. Of the two strings, only the
+    /// symbols next to `middle` are parsed again.
     fn join(
         &mut self,
-        mut junction: Vec<Copies>,
+        mut middle: Vec<Copies>,
         before: Option<(Name, u64)>,
         after: Option<(Name, u64)>,
     ) -> Option<Name> {
@@ -63,15 +63,15 @@ impl Names {
             after.map_or(Cursor::<true>::empty(), |(root, at)| Cursor::new(self, root, at));
         for round in 1.. {
             if before.peek().is_none() && after.peek().is_none() {
-                match junction[..] {
+                match middle[..] {
                     [] => break,
                     [Copies { name, count: 1 }] => return Some(name),
                     _ => {}
                 }
             }
-            before.peel(self, round, |copies| junction.insert(0, copies));
-            after.peel(self, round, |copies| junction.push(copies));
-            self.parse_round(&mut junction, round);
+            before.peel(self, round, |copies| middle.insert(0, copies));
+            after.peel(self, round, |copies| middle.push(copies));
+            self.parse_round(&mut middle, round);
         }
         None
     }

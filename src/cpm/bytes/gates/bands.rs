@@ -6,21 +6,21 @@
 
 use std::ops::Range;
 
-use crate::align::myers::band::{Band, BandRows, STRIP};
+use crate::align::myers::band::{Band, BandRows, STRIP, TopRow};
 use crate::cost;
 use crate::cpm::bytes::ByteStrings;
 use crate::cpm::cut_off::CutOff;
 use crate::cpm::starts::merged;
 use crate::simd::vectorized;
 
-/// What a gate costs, if cut-offs leave this `share` of the cells within k edits.
+/// The nanoseconds that a banded gate costs, if cut-offs leave `share` of the cells within k edits.
 pub(in crate::cpm::bytes) fn cost(m: u64, k: u64, share: f64) -> f64 {
     /// The overhead of a band, in words: its edges and its set-up.
     const SPARE_WORDS: f64 = 6.0;
     cost::BAND_WORD * m as f64 * (share * 2.0 * k as f64 / 64.0 + SPARE_WORDS)
 }
 
-/// The places of the bits that are set in some of the words.
+/// Calls `note` with each run of set bits in `words[range]`.
 #[inline(always)]
 fn ones(words: &[u64], range: Range<usize>, mut note: impl FnMut(Range<usize>)) {
     for index in range {
@@ -34,7 +34,7 @@ fn ones(words: &[u64], range: Range<usize>, mut note: impl FnMut(Range<usize>)) 
     }
 }
 
-/// For each number of edits up to `k`, the most letters of `pattern` that a beginning of `text` takes.
+/// For each number of edits up to `k`, the longest prefix of `pattern` that aligns with a prefix of `text`.
 fn reaches(pattern: &[u8], text: &[u8], cut_off: &CutOff, k: u64) -> Vec<i64> {
     let rows = BandRows::new(text.iter().copied(), false).padded();
     vectorized!({
@@ -45,12 +45,12 @@ fn reaches(pattern: &[u8], text: &[u8], cut_off: &CutOff, k: u64) -> Vec<i64> {
         let mut leaders = vec![0];
         for (row, &letter) in pattern.iter().enumerate() {
             let limit = || cut_off.height(row + STRIP).min(k as i64);
-            let is_alive = row % STRIP != 0 || band.narrow(limit(), false, |_| 0);
+            let is_alive = row % STRIP != 0 || band.narrow(limit(), TopRow::Charged, |_| 0);
             leaders.retain_mut(|len| {
                 *len += 1;
                 text.get(*len - 1) == Some(&letter)
             });
-            band.advance(letter, false);
+            band.advance(letter, TopRow::Charged);
             while leaders.is_empty() || !is_alive {
                 reaches.push(row as i64);
                 if reaches.len() as u64 > k || !is_alive {
@@ -67,8 +67,8 @@ fn reaches(pattern: &[u8], text: &[u8], cut_off: &CutOff, k: u64) -> Vec<i64> {
     })
 }
 
-/// A bit for each length of an end of `text`, from 1 up, that an end of `pattern` takes with so few
-/// edits that the `right` reaches make up the other of the `m` letters.
+/// A bit for each length of a suffix of `text`, from 1 up. It is set if that suffix aligns with a suffix of
+/// `pattern`, and leaves enough of `k` edits for the `right` reaches to complete `m` letters.
 fn lengths(
     (pattern, text): (&[u8], &[u8]),
     cut_off: &CutOff,
@@ -84,7 +84,7 @@ fn lengths(
         let mut letters = pattern.iter().rev();
         for row in 0..=pattern.len() {
             let limit = || cut_off.height(row + STRIP).min(k as i64);
-            if row % STRIP == 0 && !band.narrow(limit(), false, |_| 0) {
+            if row % STRIP == 0 && !band.narrow(limit(), TopRow::Charged, |_| 0) {
                 break;
             }
             while spent > 0 && right[spent - 1] + row as i64 >= m as i64 {
@@ -94,7 +94,7 @@ fn lengths(
                 band.mark_within(k as i64 - spent as i64, &mut marks);
             }
             let Some(&letter) = letters.next() else { break };
-            band.advance(letter, false);
+            band.advance(letter, TopRow::Charged);
         }
         marks
     })
@@ -109,9 +109,9 @@ pub(in crate::cpm::bytes) fn starts(
     let ByteStrings { unrolled, text, m, rules, .. } = *strings;
     let k = rules.k;
     let span = strings.span() as usize;
-    let turn = &unrolled[j..][..m as usize];
+    let rotation = &unrolled[j..][..m as usize];
     let (before, after) =
-        if rules.linear { unrolled[..turn.len()].split_at(j) } else { (turn, turn) };
+        if rules.linear { unrolled[..rotation.len()].split_at(j) } else { (rotation, rotation) };
     let reaches = reaches(after, &text[i..text.len().min(i + span)], &right, k);
     left.set_for(&reaches, m, k);
     let text = &text[i.saturating_sub(span)..i];

@@ -20,22 +20,22 @@ impl Vertex {
 
 /// How many earlier seeds are tried as a seed's predecessor.
 const LOOK_BACK: usize = 48;
-/// Scores are in bits of evidence. A chain with less may well be chance.
+/// The least score of a chain, in bits of evidence. A chain with less may well be chance.
 const LEAST_SCORE: i64 = 12;
 /// A change of diagonal costs one bit for this many letters, besides its logarithm. This keeps a
 /// chain from visiting the other copies of a repeat.
 const SHIFT_PER_BIT: i64 = 8;
-/// A chain over less than this part of the pattern is not worth a guide beside a better one.
+/// A chain shorter than the period over this number is not worth a guide beside a better chain.
 const LEAST_PART: i64 = 16;
 /// Waypoints are about this many edits apart, if there are seeds to trust, since aligning the
 /// stretch between two costs the square of that.
 const NEAR: i64 = 6;
-/// After this many missing seeds, any seed will do.
+/// After this many missing seeds, any seed will do as a waypoint.
 const FAR: i64 = 48;
 
 #[derive(Clone, Copy)]
 struct Link {
-    /// Its row is counted on from the previous link's, from turn to turn.
+    /// The seed's vertex. Its row is counted on from the previous link's, past the end of the period.
     vertex: Vertex,
     score: i64,
     previous: Option<u32>,
@@ -107,7 +107,7 @@ pub(super) fn chains(seeds: &[Seed], cuts: Cuts, k: u64) -> impl Iterator<Item =
     })
 }
 
-/// Keeps a few of a chain's seeds.
+/// The few seeds of a chain that a guide is to pass.
 fn waypoints(chain: &[Vertex], cuts: Cuts) -> Vec<Vertex> {
     let stride = cuts.period.div_ceil(cuts.count) as i64;
     // A seed between two others on its diagonal is nearly always on a shortest path.

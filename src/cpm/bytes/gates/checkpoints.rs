@@ -44,8 +44,8 @@ impl<'a> Checkpoints<'a> {
         Self { guide, lower_bounds, first_section, checkpoints }
     }
 
-    /// The row where a section begins, and the guide's cost there. Beyond its ends, each row
-    /// costs an edit.
+    /// The row where a section begins, and the guide's cost there. Beyond the guide's ends, each row costs an
+    /// edit.
     #[inline]
     fn row_and_cost(&self, section: i64) -> (i64, i64) {
         if let Some(checkpoint) = self.checkpoints.get((section - self.first_section) as usize) {
@@ -65,10 +65,10 @@ impl<'a> Checkpoints<'a> {
         let cuts = self.lower_bounds.cuts;
         let mut section = cuts.section_of(if FORWARD { row } else { row - 1 });
         let mut place = section.rem_euclid(cuts.count as i64) as usize;
-        let mut stages = Vec::new();
-        while stages.last().is_none_or(|last: &SectionCost| last.end <= rows) {
+        let mut sections = Vec::new();
+        while sections.last().is_none_or(|last: &SectionCost| last.end <= rows) {
             let (far_row, far_cost) = self.row_and_cost(section + i64::from(FORWARD));
-            stages.push(SectionCost {
+            sections.push(SectionCost {
                 end: (far_row - row).abs(),
                 cost: k.min((far_cost - cost).abs()),
                 lower_bound: self.lower_bounds.edits[place].into(),
@@ -77,7 +77,7 @@ impl<'a> Checkpoints<'a> {
             place += if FORWARD { 1 } else { cuts.count - 1 };
             place -= if place >= cuts.count { cuts.count } else { 0 };
         }
-        CutOff::new(stages, if FORWARD { self.guide.edits() - cost } else { cost })
+        CutOff::new(sections, if FORWARD { self.guide.edits() - cost } else { cost })
     }
 
     /// A cheaper path between the guide's ends, if an occurrence could take a short cut.

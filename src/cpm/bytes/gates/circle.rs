@@ -14,15 +14,15 @@ use crate::cpm::bytes::turns::Closest;
 use crate::cpm::cut_off::CutOff;
 use crate::cpm::single::Anchors;
 
-/// Around a long gap no cut-off narrows the waves. With more edits than this between two waypoints,
-/// and more than a bit-parallel column has words, the branch and bound is cheaper.
+/// With more edits than this between two waypoints, and more than a bit-parallel column has words, the branch
+/// and bound is cheaper. No cut-off narrows the waves around so long a gap.
 const LONG_GAP: u64 = 1 << 10;
-/// A guide is kept beside the best if it has at most twice its edits, and so many more.
+/// A guide is kept beside the best if it has at most twice the best's edits, plus this many.
 const SPARE_EDITS: u64 = 16;
 
 pub(in crate::cpm::bytes) enum GateOutcome {
     Settled(Option<Closest>),
-    /// The closest turn, if any is within k, has at most so many edits.
+    /// Gates could not decide. The closest turn, if any is within k, has at most the given edits.
     Open(u64),
 }
 
@@ -37,12 +37,12 @@ pub(in crate::cpm::bytes) fn closest_by_gates(
     }
     let mut guides = closed_guides(probes, &strings, seeds);
     stats.guides += guides.len() as u64;
-    let refinement = Refinement { probes, seeds, reach: 0..strings.n, is_banded: false };
+    let refinement = Refinement { probes, seeds, text_range: 0..strings.n, is_banded: false };
     if !guides.is_empty() {
         let cheapest =
             |guide: &Guide, strings: &ByteStrings| strings.rules.k.min(guide.edits() as u64);
         guides.iter().for_each(|guide| strings = strings.with_k(cheapest(guide, &strings)));
-        if let Some(lower_bounds) = refinement.secure(&mut strings, &mut guides, cheapest, stats) {
+        if let Some(lower_bounds) = refinement.refine(&mut strings, &mut guides, cheapest, stats) {
             let spacing = lower_bounds.bound() - strings.rules.k;
             let mut closest: Option<Closest> = None;
             for checkpoints in guides.iter().map(|guide| Checkpoints::new(guide, &lower_bounds)) {
@@ -64,7 +64,7 @@ pub(in crate::cpm::bytes) fn closest_by_gates(
             Sections::new(strings.unrolled, probes, k).thinned_for(k + 1, strings.rules.without);
         sections.lower_bounds(strings.text, 0..strings.n, &[]).bound() > k
     };
-    if guides.is_empty() && !probes.select(k) && is_unrelated() {
+    if guides.is_empty() && !probes.are_selective(k) && is_unrelated() {
         return GateOutcome::Settled(None);
     }
     GateOutcome::Open(k)
@@ -85,7 +85,7 @@ fn closed_guides(probes: &Probes, strings: &ByteStrings, seeds: &[Seed]) -> Vec<
         }
         waypoints.push(last);
         match Guide::joining(strings, first, &waypoints, most_edits, longest_gap) {
-            // A dearer guide is kept too, since its matches would otherwise weaken the lower bounds.
+            // A costlier guide is kept too, since its matches would otherwise weaken the lower bounds.
             Some(guide) => {
                 most_edits = most_edits.min(2 * guide.edits() as u64 + SPARE_EDITS);
                 guides.push(guide);
@@ -97,7 +97,7 @@ fn closed_guides(probes: &Probes, strings: &ByteStrings, seeds: &[Seed]) -> Vec<
     guides
 }
 
-/// For each diagonal from -k to k, the edits with which it reaches one end of the text.
+/// For each diagonal from -k to k, the edits with which it reaches one end of the text from `gate`.
 fn arrivals<const FORWARD: bool>(
     strings: &ByteStrings,
     gate: Vertex,

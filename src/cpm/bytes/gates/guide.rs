@@ -12,11 +12,11 @@ use crate::cpm::single::Anchors;
 use crate::cpm::traceback::{align_below, align_within};
 use crate::pillar::{Counting, Plain};
 
-/// An end grows while it gains at least this many rows for two edits. Unrelated DNA gains under 4.
+/// A guide's end grows while it gains this many rows for two edits. Unrelated DNA gains under 4.
 const ROWS_PER_TWO_EDITS: i64 = 5; // half: 1.4, double: 1.0
-/// The X-drop: it stops growing once it lags that rate by this many half rows.
+/// The X-drop: a guide's end stops growing once it lags [`ROWS_PER_TWO_EDITS`] by this many half rows.
 const GIVE_UP: i64 = 64;
-/// While it grows, cells this many rows behind the leader are dropped.
+/// While a guide's end grows, cells this many rows behind the furthest are dropped.
 const LAG: i64 = 48;
 
 /// `len` matching letters from text position `at` and `row` of the endless pattern.
@@ -27,8 +27,8 @@ pub(super) struct MatchRun {
     pub(super) len: i64,
 }
 
-/// One edit lies between each match and the next, so a match's index is the path's cost so far.
-/// A match may be empty.
+/// An alignment of one copy of the pattern, as its runs of matches. One edit lies between each run and the
+/// next, so a run's index is the path's cost so far. A run may be empty.
 pub(crate) struct Guide(Vec<MatchRun>);
 
 /// Runs `work` on the part of the graph between two vertices, with the rows as a linear pattern.
@@ -119,8 +119,8 @@ impl Guide {
         guides
     }
 
-    /// The same from `first`, with no growth, unless that takes more than `most_edits` in all, or
-    /// `most_between` between two waypoints.
+    /// Joins `first` and the waypoints by shortest paths, and grows neither end. Returns `None` if that takes
+    /// more than `most_edits` in all, or `most_between` between two waypoints.
     pub(super) fn joining(
         strings: &ByteStrings,
         first: Vertex,
@@ -139,7 +139,8 @@ impl Guide {
         Some(Self::new(first, &cigar))
     }
 
-    /// A cheaper path between its ends, if one stays below the cut-off. With none, it is a shortest.
+    /// A cheaper path between the guide's ends, if one stays below the cut-off. With no cut-off, the result
+    /// is a shortest path.
     pub(super) fn shorter(&self, strings: &ByteStrings, cut_off: Option<&CutOff>) -> Option<Self> {
         let fewer = u64::try_from(self.edits() - 1).ok()?;
         let mut cigar = Cigar::default();

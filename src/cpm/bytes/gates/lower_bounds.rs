@@ -5,15 +5,15 @@ use std::ops::Range;
 use crate::cpm::starts::merged;
 
 /// The endless pattern, cut into sections of nearly equal length. Section `i` and section
-/// `i + count` are the same letters, one turn apart.
+/// `i + count` are the same letters, one period apart.
 #[derive(Clone, Copy)]
 pub(super) struct Cuts {
-    /// The sections in one turn.
+    /// The number of sections in one period.
     pub(super) count: usize,
-    /// The letters in one turn.
+    /// The length of the pattern's primitive root, or of the whole pattern in a linear search.
     pub(super) period: usize,
-    /// The turns in one rotation, which are several if the pattern is an exact repeat.
-    pub(super) turns: usize,
+    /// The number of periods in the pattern, which is above 1 if the pattern is an exact repeat.
+    pub(super) repeats: usize,
     pub(super) linear: bool,
 }
 
@@ -28,8 +28,8 @@ impl Cuts {
         ((row + 1) * self.count as i64 - 1).div_euclid(self.period as i64)
     }
 
-    /// The shortest way from one diagonal to another. Diagonals a turn apart are the same, and half
-    /// a turn counts as down, which is a deletion.
+    /// The shortest way from one diagonal to another. Diagonals a period apart are the same, and half a
+    /// period counts as down, which is a deletion.
     #[inline]
     pub(super) fn shift(self, from: i64, to: i64) -> i64 {
         let period = self.period as i64;
@@ -42,10 +42,10 @@ impl Cuts {
         (shift - lowest).rem_euclid(period) + lowest
     }
 
-    /// The lower bounds of a whole rotation, from the `sum` and the `highest` of one turn's. The
+    /// The lower bound of a whole rotation, from the `sum` and the `highest` of one period's sections. The
     /// rotation's cut may fall in any one section, whose bound then does not hold.
     pub(super) fn bound(self, sum: u64, highest: u64) -> u64 {
-        self.turns as u64 * sum - if self.linear { 0 } else { highest }
+        self.repeats as u64 * sum - if self.linear { 0 } else { highest }
     }
 }
 
@@ -79,11 +79,11 @@ impl SectionBounds {
     }
 }
 
-/// The starts are bounded in blocks, of which this many make a span. Each is judged by the text that
-/// any of its starts may use, so finer blocks give tighter ranges, at more cost.
+/// Starts are bounded in blocks, of which this many make a span. A block is judged by the text that any of
+/// its starts may use, so finer blocks give tighter ranges, at more cost.
 pub(super) const BLOCKS_IN_SPAN: u64 = 8;
 
-/// The parts of `starts` whose blocks, counted from its beginning, are open.
+/// Cuts `starts` into blocks, and joins the blocks that `is_open` accepts by number and range.
 pub(super) fn open_blocks(
     starts: Range<u64>,
     block_len: u64,

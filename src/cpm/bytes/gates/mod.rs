@@ -47,7 +47,7 @@ use crate::cpm::Stats;
 use crate::cpm::single::Anchors;
 use crate::cpm::starts::bridged;
 
-/// Open starts are settled together if they are within this part of a span.
+/// Ranges of open starts are settled together if they are within a span over this number.
 const PARTS_IN_SPAN: u64 = 4;
 /// If lower bounds cost this many times what seeds do, seeds are tried first.
 const SLOW_LOWER_BOUNDS: f64 = 4.0;
@@ -56,23 +56,23 @@ const SLOW_LOWER_BOUNDS: f64 = 4.0;
 pub(super) struct Gates<'s, 'p, 'a, G> {
     pub(super) probes: &'s Probes,
     pub(super) strings: ByteStrings<'p, 'a>,
-    /// The cost for each letter above which another engine is cheaper.
+    /// The nanoseconds for each letter above which another engine is cheaper.
     pub(super) budget: f64,
-    /// Whether a gate takes bands, and not waves.
+    /// Whether a gate is solved by bit-parallel bands, and not by waves.
     pub(super) is_banded: bool,
     pub(super) goal: &'s mut G,
     pub(super) stats: &'s mut Stats,
 }
 
 impl<G: ByteGoal> Gates<'_, '_, '_, G> {
-    /// Shows the goal every occurrence that begins in `starts`, but for the ranges that it returns.
+    /// Gives the goal every occurrence that begins in `starts`, except in the open ranges that are returned.
     pub(super) fn search(&mut self, starts: Range<u64>) -> Vec<Range<u64>> {
         let span = self.strings.span();
         let k = self.most_edits();
         let text = self.strings.text;
         let probes = self.probes;
-        let reach = self.reach(&starts);
-        let seeds = LazyCell::new(|| probes.seeds(text, reach));
+        let text_range = self.text_range(&starts);
+        let seeds = LazyCell::new(|| probes.seeds(text, text_range));
         let sections = Sections::new(self.strings.unrolled, self.probes, k)
             .thinned_for(k + 1, self.strings.rules.without);
         let is_one_copy = || {
@@ -80,7 +80,7 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
                 && starts.end - starts.start < span;
             is_slow && seeds.as_ref().is_some_and(|seeds| 2 * seeds.len() > self.probes.cuts.count)
         };
-        let open = if self.probes.select(k) {
+        let open = if self.probes.are_selective(k) {
             let Some(seeds) = &*seeds else { return vec![starts.clone()] };
             self.probes.open_starts(seeds, starts.clone(), span, k)
         } else if G::EXPECTS_A_COPY || is_one_copy() {
@@ -100,21 +100,21 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         self.goal.budget(self.strings.rules.k)
     }
 
-    /// The text that some starts may use.
-    fn reach(&self, starts: &Range<u64>) -> Range<u64> {
+    /// The range of text that occurrences from `starts` may use.
+    fn text_range(&self, starts: &Range<u64>) -> Range<u64> {
         starts.start..self.strings.n.min(starts.end + self.strings.span())
     }
 
-    /// Returns false if the starts are still open.
+    /// Settles `starts` by guides and gates. Returns false if they are still open.
     fn settle(&mut self, seeds: &[Seed], starts: Range<u64>) -> bool {
         if self.goal.settled(starts.clone()) {
             return true;
         }
-        let reach = self.reach(&starts);
-        let first = seeds.partition_point(|seed| u64::from(seed.at) < reach.start);
-        let end = seeds.partition_point(|seed| u64::from(seed.at) < reach.end);
+        let text_range = self.text_range(&starts);
+        let first = seeds.partition_point(|seed| u64::from(seed.at) < text_range.start);
+        let end = seeds.partition_point(|seed| u64::from(seed.at) < text_range.end);
         let seeds = &seeds[first..end];
-        let Some(mut guides) = self.guides(seeds, &reach) else { return false };
+        let Some(mut guides) = self.guides(seeds, &text_range) else { return false };
         for guide in &guides {
             self.strings = self.strings.with_k(self.goal.follow(guide, &self.strings));
         }
@@ -122,10 +122,10 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
             return true;
         }
         let refinement =
-            Refinement { probes: self.probes, seeds, reach, is_banded: self.is_banded };
+            Refinement { probes: self.probes, seeds, text_range, is_banded: self.is_banded };
         let follow = |guide: &Guide, strings: &ByteStrings| self.goal.follow(guide, strings);
         let Some(lower_bounds) =
-            refinement.secure(&mut self.strings, &mut guides, follow, self.stats)
+            refinement.refine(&mut self.strings, &mut guides, follow, self.stats)
         else {
             return false;
         };
@@ -136,12 +136,12 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         true
     }
 
-    /// `None` where so many copies overlap, as in a tandem array, that they are not worth following.
-    fn guides(&mut self, seeds: &[Seed], reach: &Range<u64>) -> Option<Vec<Guide>> {
+    /// A guide for each chain of seeds, or `None` where too many copies overlap, as in a tandem array.
+    fn guides(&mut self, seeds: &[Seed], text_range: &Range<u64>) -> Option<Vec<Guide>> {
         let ByteStrings { m, rules, .. } = self.strings;
         let chains: Vec<_> = chains::chains(seeds, self.probes.cuts, rules.k).collect();
         let letters: i64 = chains.iter().map(|chain| chain[chain.len() - 1].at - chain[0].at).sum();
-        let layers = letters as u64 / (reach.end - reach.start).max(1);
+        let layers = letters as u64 / (text_range.end - text_range.start).max(1);
         let gates = cost::WAVE_CELL * (4 * rules.k * rules.k / m) as f64;
         if layers > 2 && layers as f64 * (cost::GUIDE_LETTER + gates) > self.budget {
             return None;

@@ -1,6 +1,6 @@
 //! Lower bounds from probes: the first q letters of each section cost an edit unless they occur exactly.
 //!
-//! These take one table lookup for each letter of the text, and serve up to about one edit in q.
+//! Probes take one table lookup for each letter of the text, and serve up to about one edit in q letters.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -12,9 +12,9 @@ use crate::cpm::bytes::grams::{Grams, MAX_GRAM, alphabet_size};
 
 /// q is so large that about one probe in this many occurs by chance in a pattern's length of text.
 const RARITY: f64 = 30.0;
-/// More probes for each edit would only make the table larger.
+/// The most probes for each edit. More would only make the table larger.
 const PROBES_PER_EDIT: usize = 8;
-/// Probes grow longer while each edit still has so many, up to this stride.
+/// Probes grow longer, up to [`LONGEST_STRIDE`], while each edit still has this many of them.
 const LEAST_PROBES_PER_EDIT: usize = 3;
 const LONGEST_STRIDE: usize = 4;
 /// A stride means fewer probes and so looser cut-offs. That costs more than it saves once an anchor
@@ -22,8 +22,8 @@ const LONGEST_STRIDE: usize = 4;
 const STRIDE_CELLS: usize = 32; // a stride past it: 1.3 to 1.5, on 400 kb with k = 8,000
 /// This many probes are cheap whatever k is.
 const FEW_PROBES: usize = 256;
-/// A text with more seeds than this many copies, laid over each other, is a tandem array of a part
-/// of the pattern. Its probes select nothing.
+/// A text with more seeds than this many copies of the pattern, laid over each other, is a tandem array of a
+/// part of the pattern. Probes select nothing there.
 const MOST_LAYERS: usize = 8;
 
 pub(crate) struct Probes {
@@ -33,7 +33,8 @@ pub(crate) struct Probes {
     grams: Grams,
     /// For each section, 1 unless its probe is too common to look for.
     lower_bounds: Vec<u32>,
-    /// For lower bounds from short and from long sections.
+    /// The masks of the short and of the long sections, which [`Sections`](super::Sections) makes on first
+    /// use.
     pub(super) groups: [OnceLock<Vec<SectionGroup>>; 2],
 }
 
@@ -45,23 +46,23 @@ pub(crate) struct Seed {
 }
 
 impl Probes {
-    /// `unrolled` is a pattern of `turns` times `period` letters, twice or more.
+    /// `unrolled` is a pattern of `repeats` times `period` letters, twice or more.
     pub(crate) fn new(
         unrolled: &[u8],
         period: usize,
-        turns: usize,
+        repeats: usize,
         linear: bool,
         k: usize,
     ) -> Self {
-        let m = period * turns;
+        let m = period * repeats;
         let q = (RARITY * m as f64).log(alphabet_size(&unrolled[..period])).ceil() as usize;
         let q = q.clamp(1, MAX_GRAM.min(period));
-        let wanted = (LEAST_PROBES_PER_EDIT * k + FEW_PROBES).div_ceil(turns);
+        let wanted = (LEAST_PROBES_PER_EDIT * k + FEW_PROBES).div_ceil(repeats);
         let longest = if k * k <= STRIDE_CELLS * m { LONGEST_STRIDE } else { 1 };
         let stride = (period / wanted + 1).saturating_sub(q).clamp(1, longest);
         let count =
-            (period / (q + stride - 1)).min((PROBES_PER_EDIT * k + FEW_PROBES).div_ceil(turns));
-        let cuts = Cuts { count, period, turns, linear };
+            (period / (q + stride - 1)).min((PROBES_PER_EDIT * k + FEW_PROBES).div_ceil(repeats));
+        let cuts = Cuts { count, period, repeats, linear };
         let positions = |section: usize| (section * period / count..).take(stride);
         let grams = Grams::new(unrolled, q, (0..count).flat_map(positions));
         let mut lower_bounds = vec![1; count];
@@ -69,15 +70,16 @@ impl Probes {
         Self { cuts, stride, grams, lower_bounds, groups: Default::default() }
     }
 
-    /// The bound in a text that has no seeds.
+    /// The lower bound on an occurrence's edits in a text that has no seeds.
     pub(crate) fn most_edits(&self) -> u64 {
         let sum = self.lower_bounds.iter().copied().map(u64::from).sum();
         self.cuts.bound(sum, sum.min(1))
     }
 
-    /// Whether they tell a copy with `k` edits from chance.
-    pub(super) fn select(&self, k: u64) -> bool {
-        /// Real genomes share more short words than random strings do, so the margin is wide.
+    /// Whether the probes tell a copy with `k` edits from chance.
+    pub(super) fn are_selective(&self, k: u64) -> bool {
+        /// The most that k may be of the lower bound. The margin is wide, since real genomes share more short
+        /// words than random strings do.
         const SELECTIVE_PERCENT: u64 = 85;
         100 * k < SELECTIVE_PERCENT * self.most_edits()
     }
@@ -127,7 +129,8 @@ impl Probes {
         })
     }
 
-    /// A section's lower bound is 0 if one of its seeds shares no match with a guide.
+    /// The sections' lower bounds beside `guides`: 0 for a section with a seed that shares no match with a
+    /// guide.
     pub(super) fn lower_bounds(&self, seeds: &[Seed], guides: &[Guide]) -> SectionBounds {
         let len = (self.grams.q + self.stride - 1) as i64;
         let mut edits = self.lower_bounds.clone();

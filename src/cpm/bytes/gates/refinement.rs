@@ -14,26 +14,29 @@ use crate::cost;
 use crate::cpm::Stats;
 use crate::cpm::bytes::ByteStrings;
 
-/// A guide is seldom shortened more than once. After this many times, it is given up.
+/// After this many rounds of shortening, the guides are given up. One round is nearly always enough.
 const MOST_SHORT_CUTS: usize = 4;
-/// A bound of over twice k leaves one gate in a copy, and a higher one would spare no more.
+/// The lower bound that is sought, in multiples of k. Over twice k leaves one gate in a copy, and a higher
+/// bound would spare no more.
 const BOUND_IN_K: u64 = 2;
-/// But cut-offs narrow the waves only where the lower bounds are well above the guide's own edits.
+/// What is added to the lower bound that is sought, in multiples of a guide's edits. Cut-offs narrow the
+/// waves only where the lower bounds are well above those edits.
 const BOUND_IN_EDITS: u64 = 4;
-/// How many passes for lower bounds are saved, on average, by shortening the guides first. Only
-/// some guides have a short cut, but bands need fewer lower bounds once none has.
+/// The passes for lower bounds that shortening the guides first saves on average, if gates take waves.
+/// Only some guides have a short cut.
 const SPARED_BEFORE_WAVES: f64 = 0.5;
+/// The passes that shortening first saves if gates take bands, which then need fewer lower bounds.
 const SPARED_BEFORE_BANDS: f64 = 2.0;
 
-/// The edits of the dearest guide, for `m` rows.
-fn edits_per_turn(guides: &[Guide], m: u64) -> u64 {
+/// The most edits that any guide makes in `m` rows, at its average rate.
+fn edits_per_copy(guides: &[Guide], m: u64) -> u64 {
     let rate = |guide: &Guide| {
         guide.edits() as u64 * m / (guide.last().row - guide.first().row).max(1) as u64
     };
     guides.iter().map(rate).max().unwrap_or(0)
 }
 
-/// Returns whether any became shorter.
+/// Replaces each guide for which `shorter` finds a cheaper path. Returns whether any was replaced.
 fn shorten(guides: &mut [Guide], shorter: impl Fn(&Guide) -> Option<Guide>) -> bool {
     let mut any = false;
     for guide in guides {
@@ -45,26 +48,27 @@ fn shorten(guides: &mut [Guide], shorter: impl Fn(&Guide) -> Option<Guide>) -> b
     any
 }
 
-/// A stretch of the text, with its seeds.
+/// A range of the text whose guides are to be refined, with its seeds.
 pub(super) struct Refinement<'a> {
     pub(super) probes: &'a Probes,
     pub(super) seeds: &'a [Seed],
-    pub(super) reach: Range<u64>,
+    pub(super) text_range: Range<u64>,
     /// Whether the gates will take bands.
     pub(super) is_banded: bool,
 }
 
 impl Refinement<'_> {
-    /// The lower bounds beside the guides that remain, if they leave room between gates. `follow` is
-    /// shown the guides when they change, and gives the most edits that still matter.
-    pub(super) fn secure(
+    /// Separates and shortens the guides. Returns the lower bounds beside those that remain, if the bounds
+    /// leave room between gates. `follow` is called on changed guides, and gives the most edits that still
+    /// matter.
+    pub(super) fn refine(
         &self,
         strings: &mut ByteStrings,
         guides: &mut Vec<Guide>,
         mut follow: impl FnMut(&Guide, &ByteStrings) -> u64,
         stats: &mut Stats,
     ) -> Option<SectionBounds> {
-        // Of two that are too near, the first stays. A chance seed must not crowd out a whole copy.
+        // Of two guides that are too near, the first stays. A chance seed must not crowd out a whole copy.
         guides.sort_by_key(|guide| Reverse(guide.last().at - guide.first().at));
         let mut are_shortest = false;
         for _ in 0..MOST_SHORT_CUTS {
@@ -83,7 +87,7 @@ impl Refinement<'_> {
                 are_shortest = true;
                 has_changed = shorten(guides, |guide| guide.shorter(strings, None));
                 if !has_changed {
-                    sections = choose(guides, true);
+                    sections = choose(guides, are_shortest);
                 }
             }
             if !has_changed {
@@ -104,10 +108,10 @@ impl Refinement<'_> {
 
     /// Whether waves with no cut-off cost less than the lower bounds that they may spare.
     fn is_shortening_cheap(&self, guides: &[Guide], sections: Option<Sections>) -> bool {
-        // They keep to the diagonals from which the far end is in reach.
+        // The waves keep to the diagonals from which the far end is in reach.
         let cells = |guide: &Guide| guide.edits().pow(2) as f64 / 2.0;
         let cells: f64 = guides.iter().map(cells).sum();
-        let len = self.reach.end - self.reach.start;
+        let len = self.text_range.end - self.text_range.start;
         let spared = if self.is_banded { SPARED_BEFORE_BANDS } else { SPARED_BEFORE_WAVES };
         sections.is_some_and(|sections| cost::WAVE_CELL * cells < spared * sections.cost(len))
     }
@@ -121,8 +125,8 @@ impl Refinement<'_> {
         are_shortest: bool,
     ) -> Option<Sections<'s>> {
         let k = strings.rules.k;
-        let len = self.reach.end - self.reach.start;
-        let edits = edits_per_turn(guides, strings.m);
+        let len = self.text_range.end - self.text_range.start;
+        let edits = edits_per_copy(guides, strings.m);
         let gates_cost = by_probes.map_or(f64::INFINITY, |lower_bounds| {
             // The nearer the bound is to k, the more gates, and the less cut-offs take off their waves.
             let nearness = k as f64 / lower_bounds.bound() as f64;
@@ -130,7 +134,7 @@ impl Refinement<'_> {
             if self.is_banded {
                 return gates * bands::cost(strings.m, k, nearness);
             }
-            // They take off more where the guide has spent much of k.
+            // Cut-offs take off more where the guide has spent much of k.
             let width = (k - edits.min(k) / 2) as f64;
             cost::WAVE_CELL * gates * 2.0 * width.powi(2) * nearness
         });
@@ -140,14 +144,14 @@ impl Refinement<'_> {
             .filter(|sections| sections.cost(len) <= gates_cost)
     }
 
-    /// Those of the sections, if they leave room between gates.
+    /// The lower bounds of `sections` beside `guides`, if they leave room between gates.
     fn lower_bounds(
         &self,
         sections: Option<Sections>,
         strings: &ByteStrings,
         guides: &[Guide],
     ) -> Option<SectionBounds> {
-        let lower_bounds = sections?.lower_bounds(strings.text, self.reach.clone(), guides);
+        let lower_bounds = sections?.lower_bounds(strings.text, self.text_range.clone(), guides);
         lower_bounds.leave_room(strings.rules.k).then_some(lower_bounds)
     }
 }

@@ -1,6 +1,6 @@
 //! Lower bounds from whole sections: the fewest edits of each anywhere in the text, by Myers' algorithm.
 //!
-//! Unrelated DNA costs about 0.4 edits a letter, so these serve up to 30% edits and more. Each SIMD
+//! Unrelated DNA costs about 0.4 edits a letter, so these bounds serve up to 30% edits and more. Each SIMD
 //! lane holds one section.
 
 use std::ops::Range;
@@ -14,10 +14,10 @@ use crate::simd::vectorized;
 use crate::tuning::{FastPath, Without};
 use crate::{cancel, cost};
 
-/// Longer sections have higher lower bounds for each letter, and shorter ones give lower cut-offs. The
-/// long ones are for more than one edit in this many letters.
+/// Sections are long if k is more than one edit in this many letters. Longer sections have higher lower
+/// bounds for each letter, and shorter ones give lower cut-offs.
 const LONG_FROM_ONE_IN: u64 = 6;
-/// Long sections also make a pass cheaper, which counts for most from this length on.
+/// From this pattern length on, sections are long whatever k is, since that makes a pass cheaper.
 const LONG_PATTERN: usize = 1 << 13;
 /// The percentage of edits that unrelated DNA is assumed to need. It is about 40 in random
 /// text, and less in a genome that is rich in A and T.
@@ -25,14 +25,14 @@ const UNRELATED_PERCENT: u64 = 33;
 
 #[derive(Clone, Copy)]
 pub(super) struct Sections<'a> {
-    /// One turn.
+    /// One period of the pattern.
     pattern: &'a [u8],
     cuts: Cuts,
     words: usize,
     groups: &'a OnceLock<Vec<SectionGroup>>,
     k: u64,
-    /// Groups of eight sections are taken until their lower bounds give this bound. The others keep
-    /// lower bounds of 0.
+    /// The bound that is sought. Groups of eight sections are scored until their lower bounds sum to it, and
+    /// the other sections keep lower bounds of 0.
     wanted: u64,
 }
 
@@ -44,7 +44,7 @@ pub(super) enum SectionGroup {
 }
 
 /// For each group of sections and each block of the text, the lowest scores that end there.
-type Lowest = Vec<Vec<[u64; LANES]>>;
+type LowestScores = Vec<Vec<[u64; LANES]>>;
 
 /// A match of a guide, which the pass takes for a mismatch.
 #[derive(Clone, Copy)]
@@ -58,8 +58,8 @@ impl<'a> Sections<'a> {
     /// Cuts anew the pattern of `probes`, for occurrences of up to `k` edits.
     pub(super) fn new(unrolled: &'a [u8], probes: &'a Probes, k: u64) -> Self {
         let cuts = probes.cuts;
-        let long =
-            cuts.period >= LONG_PATTERN || k * LONG_FROM_ONE_IN > (cuts.period * cuts.turns) as u64;
+        let long = cuts.period >= LONG_PATTERN
+            || k * LONG_FROM_ONE_IN > (cuts.period * cuts.repeats) as u64;
         let groups = cuts.period.div_ceil(LANES * 64 * if long { 4 } else { 2 });
         let count = (LANES * groups).min(cuts.period);
         let words = cuts.period.div_ceil(64 * count).next_power_of_two();
@@ -73,21 +73,21 @@ impl<'a> Sections<'a> {
         }
     }
 
-    /// The same with only as many groups as give a bound of `edits`.
+    /// The sections, of which only as many groups are to be scored as give a bound of `edits`.
     pub(super) fn thinned_for(self, edits: u64, without: Without) -> Self {
         Self { wanted: if FastPath::FewSections.is_on(without) { edits } else { u64::MAX }, ..self }
     }
 
-    /// The groups that should give unrelated DNA the bound that is wanted.
+    /// The number of groups that should give unrelated DNA the bound that is wanted.
     fn expected_groups(&self) -> usize {
-        let Cuts { period, turns, count, .. } = self.cuts;
-        let letters = 100 * self.wanted.min((period * turns) as u64) / UNRELATED_PERCENT;
+        let Cuts { period, repeats, count, .. } = self.cuts;
+        let letters = 100 * self.wanted.min((period * repeats) as u64) / UNRELATED_PERCENT;
         // The rotation's cut spoils one section.
-        let sections = (letters as usize * count).div_ceil(period * turns) + 1;
+        let sections = (letters as usize * count).div_ceil(period * repeats) + 1;
         sections.div_ceil(LANES).min(self.groups())
     }
 
-    /// What a pass over `len` letters costs.
+    /// The nanoseconds that a pass over `len` letters costs.
     pub(super) fn cost(&self, len: u64) -> f64 {
         cost::LOWER_BOUNDS_WORD * len as f64 * (self.words * self.expected_groups()) as f64
     }
@@ -105,17 +105,17 @@ impl<'a> Sections<'a> {
     ) -> Vec<Range<u64>> {
         let block_len = span.div_ceil(BLOCKS_IN_SPAN);
         let text = &text[starts.start as usize..text.len().min((starts.end + span) as usize)];
-        let open = |lowest: &Lowest| {
+        let open = |lowest: &LowestScores| {
             open_blocks(starts.clone(), block_len, |block, _| {
                 self.lower_bounds_in(lowest, block..block + BLOCKS_IN_SPAN as usize + 1).bound()
                     <= self.k
             })
         };
-        let is_enough = |lowest: &Lowest, is_overdue| is_overdue || open(lowest).is_empty();
+        let is_enough = |lowest: &LowestScores, is_overdue| is_overdue || open(lowest).is_empty();
         open(&self.lowest(text, block_len as usize, &vec![Vec::new(); self.groups()], is_enough))
     }
 
-    /// The lower bounds within `text[range]`.
+    /// The sections' lower bounds within `text[range]`, with the matches of `guides` taken for mismatches.
     pub(super) fn lower_bounds(
         &self,
         text: &[u8],
@@ -131,7 +131,7 @@ impl<'a> Sections<'a> {
             hidden.iter_mut().for_each(|hidden| hidden.sort_by_key(|hidden| hidden.column));
         }
         let text = &text[range.start as usize..range.end as usize];
-        let is_enough = |lowest: &Lowest, is_overdue| {
+        let is_enough = |lowest: &LowestScores, is_overdue| {
             let lower_bounds = self.lower_bounds_in(lowest, 0..1);
             // Gates stand at the sections' boundaries, which may cost their spacing a few lower bounds.
             lower_bounds.bound().saturating_sub(3 * lower_bounds.highest()) >= self.wanted
@@ -163,7 +163,7 @@ impl<'a> Sections<'a> {
     }
 
     /// The lower bounds of the occurrences that end in some blocks of the text.
-    fn lower_bounds_in(&self, lowest: &Lowest, blocks: Range<usize>) -> SectionBounds {
+    fn lower_bounds_in(&self, lowest: &LowestScores, blocks: Range<usize>) -> SectionBounds {
         let lower_bound = |section: usize| {
             let blocks = lowest[section / LANES].iter().take(blocks.end).skip(blocks.start);
             blocks.map(|lanes| lanes[section % LANES] as u32).min().unwrap_or(0)
@@ -184,15 +184,15 @@ impl<'a> Sections<'a> {
         }
     }
 
-    /// Takes group after group, evenly spread, until `is_enough` says so. It is also told whether
-    /// the expected number has been taken.
+    /// Scores group after group, evenly spread over the pattern, until `is_enough` says so. Its second
+    /// argument is whether the expected number of groups has been scored.
     fn lowest(
         &self,
         text: &[u8],
         block_len: usize,
         hidden: &[Vec<Hidden>],
-        is_enough: impl Fn(&Lowest, bool) -> bool,
-    ) -> Lowest {
+        is_enough: impl Fn(&LowestScores, bool) -> bool,
+    ) -> LowestScores {
         let groups =
             self.groups.get_or_init(|| (0..self.groups()).map(|group| self.group(group)).collect());
         let mut order: Vec<usize> = (0..groups.len()).collect();
@@ -224,11 +224,11 @@ fn lowest_scores<const WORDS: usize>(
         let mut columns = lanes.columns::<LANES>();
         let mut column = 0;
         let mut all = Vec::new();
-        // Where matches are hidden, a stretch's masks are laid out first.
-        const STRETCH: usize = 32;
-        let mut masks = [*lanes.masks.of(0); STRETCH];
+        // Where matches are hidden, a strip's masks are laid out first.
+        const STRIP: usize = 32;
+        let mut masks = [*lanes.masks.of(0); STRIP];
         for block in text.chunks(block_len) {
-            for letters in block.chunks(STRETCH) {
+            for letters in block.chunks(STRIP) {
                 let end = column + letters.len();
                 let hides = hidden.first().is_some_and(|next| (next.column as usize) < end);
                 for (mask, &letter) in masks.iter_mut().zip(if hides { letters } else { &[] }) {

@@ -1,7 +1,7 @@
 //! Keeps guides apart.
 //!
-//! The argument for gates needs each occurrence to touch one guide at most, and that in one turn
-//! of the pattern. It does if any two are more than k diagonals apart wherever they are near.
+//! The argument for gates needs each occurrence to touch one guide at most, and that in one period of the
+//! pattern. This holds if any two guides are more than k diagonals apart wherever they are near in the text.
 
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ pub(super) struct Separation {
     taken: Vec<Vec<Range<i64>>>,
 }
 
-/// Finer blocks overstate a guide's drift by less.
+/// The blocks in a span. Finer blocks overstate a guide's drift by less.
 const BLOCKS: usize = 4;
 
 impl Separation {
@@ -28,16 +28,17 @@ impl Separation {
         Self { cuts, k: strings.rules.k as i64, block_len: block_len as i64, taken }
     }
 
-    /// Takes the guide's diagonals, unless they are too near to any others or to themselves.
+    /// Records the guide's diagonals and returns true, unless they are too near to another guide's, or to
+    /// themselves one period on.
     pub(super) fn admit(&mut self, guide: &Guide) -> bool {
         let first = ((guide.first().at / self.block_len) as usize).saturating_sub(BLOCKS);
         let last = (guide.last().at / self.block_len) as usize;
-        let mut own = vec![None::<Range<i64>>; last + 1 - first];
+        let mut diagonals = vec![None::<Range<i64>>; last + 1 - first];
         for found in guide.matches() {
             let d = found.at - found.row;
             let from = ((found.at / self.block_len) as usize).saturating_sub(BLOCKS);
             let to = ((found.at + found.len) / self.block_len) as usize;
-            for seen in &mut own[from - first..=to - first] {
+            for seen in &mut diagonals[from - first..=to - first] {
                 let seen = seen.get_or_insert(d..d + 1);
                 *seen = seen.start.min(d)..seen.end.max(d + 1);
             }
@@ -50,14 +51,14 @@ impl Separation {
             let ahead = (b.start - a.start).rem_euclid(period);
             ahead >= a.end - a.start + self.k && period - ahead >= b.end - b.start + self.k
         };
-        let fits = |(own, taken): (&Range<i64>, &Vec<Range<i64>>)| {
-            (self.cuts.linear || own.end - own.start + self.k <= period)
-                && taken.iter().all(|other| apart(own, other))
+        let fits = |(diagonals, taken): (&Range<i64>, &Vec<Range<i64>>)| {
+            (self.cuts.linear || diagonals.end - diagonals.start + self.k <= period)
+                && taken.iter().all(|other| apart(diagonals, other))
         };
-        let admitted = own.iter().flatten().zip(&self.taken[first..]).all(fits);
+        let admitted = diagonals.iter().flatten().zip(&self.taken[first..]).all(fits);
         if admitted {
-            let blocks = own.into_iter().flatten().zip(&mut self.taken[first..]);
-            blocks.for_each(|(own, taken)| taken.push(own));
+            let blocks = diagonals.into_iter().flatten().zip(&mut self.taken[first..]);
+            blocks.for_each(|(diagonals, taken)| taken.push(diagonals));
         }
         admitted
     }

@@ -1,7 +1,7 @@
 //! Waves in two layers, for all rotations of a cut repeat that have one phase.
 //!
-//! Such rotations differ only in the row of their junction. Above it they are all one string, and below
-//! it all another, so a wave has a layer for each and may change layers at any of those rows.
+//! Rotations of one phase differ only in the row of their junction. Above the junction they are all one
+//! string, and below it all another, so a wave has a layer for each and may change layers at any such row.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -20,11 +20,10 @@ pub(super) struct Layers {
     run_ends: Vec<u32>,
 }
 
-/// The rows where the junction may lie: those of the ranges that are `phase` past a multiple of the
-/// period.
+/// The rows where the junction may lie: each row of `rows` that is `phase` past a multiple of the period.
 pub(super) struct Junctions {
     pub(super) phase: i64,
-    /// From the highest.
+    /// Ranges of rows, the highest first.
     pub(super) rows: Vec<RangeInclusive<i64>>,
 }
 
@@ -71,8 +70,8 @@ impl Layers {
         UNREACHED
     }
 
-    /// Aligns from the text positions `sources`, and tells `arrive` each diagonal that reaches the
-    /// last row, with its fewest edits, in order of edits. It returns the most that still matter.
+    /// Aligns from the text positions `sources`. Calls `arrive` with each diagonal that reaches the last row
+    /// and its fewest edits, in order of edits. `arrive` returns the most edits that still matter.
     ///
     /// Outer cells below `least_reach` of their edits are dropped. Returns each wave's furthest reach.
     pub(super) fn run(

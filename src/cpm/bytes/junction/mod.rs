@@ -56,7 +56,7 @@ impl CutRepeat {
         })
     }
 
-    /// The starts whose shortest occurrence would hold few enough foreign probes: one for each
+    /// The starts whose shortest occurrence would hold few enough probes that the repeat lacks: one for each
     /// edit, and one for the junction.
     pub(super) fn candidates(&self, strings: &ByteStrings, starts: Range<u64>) -> Vec<Range<u64>> {
         let k = strings.rules.k;
@@ -81,8 +81,9 @@ impl CutRepeat {
         &strings.unrolled[self.junction..self.junction + strings.m as usize]
     }
 
-    /// Tells `found` each start, phase and its fewest edits, up to the bound that it returns. Gives,
-    /// for each number of edits, the most of a rotation's last rows that match anywhere with them.
+    /// Calls `found` with each start, phase and fewest edits. `found` returns the most edits that still
+    /// matter. The result has, for each number of edits, the longest suffix of a rotation that matches
+    /// anywhere.
     fn each_start(
         &self,
         strings: &ByteStrings,
@@ -133,7 +134,7 @@ impl CutRepeat {
         }
     }
 
-    /// Settles the best occurrence one field at a time: edits, stretch and start, and then rotation.
+    /// Finds the best occurrence one field at a time: edits, then length difference and start, then rotation.
     pub(super) fn improve(&self, strings: &ByteStrings, starts: Range<u64>, best: &mut Best) {
         let m = strings.m as i64;
         let mut fewest = best.budget(strings.rules.k);
@@ -153,8 +154,8 @@ impl CutRepeat {
         let end = strings.n.min(starts.end + strings.m + fewest);
         let text = strings.text[starts.start as usize..end as usize].to_vec();
         let layers = Layers::new(self.letters(strings).to_vec(), self.period, text);
-        // The least stretch from a start, among the rotations up to `most`.
-        let stretch = |&(start, phase): &(u64, i64), most: i64| {
+        // The least difference from the pattern's length at a start, among the rotations up to `most`.
+        let len_diff = |&(start, phase): &(u64, i64), most: i64| {
             let source = (start - starts.start) as i64;
             let rows =
                 self.junction_rows(m, best.mirrored, if strings.rules.linear { 0 } else { most });
@@ -181,7 +182,7 @@ impl CutRepeat {
                     == self.letters(strings)[(m - phase - 1) as usize]
         };
         for tie in ties.iter().filter(|tie| !follows_a_tie(tie)) {
-            let found = (stretch(tie, m - 1), tie.0);
+            let found = (len_diff(tie, m - 1), tie.0);
             winner = Some(winner.map_or(found, |old| old.min(found)));
             if found.0 == 0 {
                 break;
@@ -192,7 +193,7 @@ impl CutRepeat {
         let mut rotations = 0..m - 1;
         while !rotations.is_empty() {
             let middle = rotations.start.midpoint(rotations.end - 1);
-            if ties.iter().any(|tie| stretch(tie, middle) == least) {
+            if ties.iter().any(|tie| len_diff(tie, middle) == least) {
                 rotations.end = middle;
             } else {
                 rotations.start = middle + 1;

@@ -10,10 +10,11 @@ use super::gates::{GateOutcome, Seed, closest_by_gates};
 use crate::cpm::Stats;
 use crate::tuning::FastPath;
 
-/// Shorter circles fit in one word, which makes the branch and bound cheaper than any seeds.
+/// The length from which gates run. A shorter circle fits in one word, which makes the branch and bound
+/// cheaper than any seeds.
 const GATES_FROM: usize = 64;
 
-/// A turn and its distance. The order of the fields is the order of preference.
+/// An offset into the pattern, and that rotation's distance. The order of the fields is that of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Closest {
     pub(crate) edits: u64,
@@ -24,12 +25,12 @@ pub(crate) struct Closest {
 pub(crate) struct CirclePair<'a> {
     pattern: &'a Prepared,
     text: &'a [u8],
-    /// `None` if they are of no use.
+    /// The pattern's seeds in the text, or `None` if gates are not to be used.
     seeds: Option<Vec<Seed>>,
 }
 
 impl<'a> CirclePair<'a> {
-    /// The text is not empty.
+    /// `text` must not be empty.
     pub(crate) fn new(pattern: &'a Prepared, text: &'a [u8]) -> Self {
         let seeds = || pattern.probes().seeds(text, 0..text.len() as u64);
         Self {
@@ -41,7 +42,7 @@ impl<'a> CirclePair<'a> {
         }
     }
 
-    /// A hint of how alike they are, for trying the likelier strand first.
+    /// A hint of how alike the pattern and the text are, for trying the likelier strand first.
     pub(crate) fn likeness(&self) -> usize {
         self.seeds.as_ref().map_or(usize::MAX, Vec::len)
     }
@@ -71,7 +72,8 @@ impl<'a> CirclePair<'a> {
         offsets::closest(pattern, text, false, k)
     }
 
-    /// The same if the text's IUPAC codes match their bases. Gates know nothing of those.
+    /// The closest turn within `k` edits, where the text's IUPAC codes match their bases. Gates know no
+    /// codes, so this is the branch and bound alone.
     pub(crate) fn closest_with_codes(&self, k: u64) -> Option<Closest> {
         offsets::closest(self.pattern, self.text, true, k)
     }

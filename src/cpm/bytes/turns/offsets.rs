@@ -1,4 +1,4 @@
-//! The closest turn of all, by branch and bound. It serves any strings.
+//! The closest turn of any two strings, by branch and bound over the offsets.
 //!
 //! Write D(a, e) for the distance of the text from letters `a..e` of the endless pattern. Offset `o`
 //! has the distance D(o, o + m), and two lower bounds that one or two passes give for a whole range
@@ -30,10 +30,10 @@ struct OffsetSearch<'a, F> {
     is_banded: bool,
 }
 
-/// The closest turn, if it is within `k` edits of the text, whose IUPAC codes may
-/// match their bases.
+/// The closest turn, if it is within `k` edits of `text`. With `has_codes`, the text's IUPAC codes match
+/// their bases.
 pub(super) fn closest(pattern: &Prepared, text: &[u8], has_codes: bool, k: u64) -> Option<Closest> {
-    let Prepared { ref unrolled, m, root: turns, rules, .. } = *pattern;
+    let Prepared { ref unrolled, m, root: rotations, rules, .. } = *pattern;
     let none = Closest { edits: k, offset: u64::MAX };
     let mut search = OffsetSearch {
         unrolled,
@@ -43,8 +43,8 @@ pub(super) fn closest(pattern: &Prepared, text: &[u8], has_codes: bool, k: u64) 
         to_beat: none,
         is_banded: FastPath::Band.is_on(rules.without),
     };
-    let columns = unrolled[..m + turns - 1].iter().copied();
-    let scores = search.forward.last_scores(columns, search.bounds(turns - 1, k), turns);
+    let columns = unrolled[..m + rotations - 1].iter().copied();
+    let scores = search.forward.last_scores(columns, search.bounds(rotations - 1, k), rotations);
     search.settle((0..).zip(scores).map(|(offset, edits)| Closest { edits, offset }).collect());
     Some(search.to_beat).filter(|&closest| closest != none)
 }
@@ -54,7 +54,7 @@ impl<F: FnOnce() -> BandRows> OffsetSearch<'_, F> {
         Bounds { free, limit: if self.is_banded { limit } else { u64::MAX } }
     }
 
-    /// The candidates are in the order of their offsets, each with a lower bound on its edits.
+    /// Aligns or rules out each candidate. They come sorted by offset, each with a lower bound on its edits.
     fn settle(&mut self, mut candidates: Vec<Closest>) {
         let count = candidates.len();
         self.align_likeliest(&mut candidates);
@@ -73,7 +73,7 @@ impl<F: FnOnce() -> BandRows> OffsetSearch<'_, F> {
         self.settle(candidates);
     }
 
-    /// Takes out the candidate with the lowest bound, and those that its distance rules out.
+    /// Aligns and removes the candidate with the lowest bound, and removes the others that it rules out.
     fn align_likeliest(&mut self, candidates: &mut Vec<Closest>) {
         let Some(&Closest { offset, .. }) = candidates.iter().min().filter(|&&c| c < self.to_beat)
         else {
@@ -86,7 +86,7 @@ impl<F: FnOnce() -> BandRows> OffsetSearch<'_, F> {
         candidates.retain(|&candidate| candidate.offset != offset && candidate < self.to_beat);
     }
 
-    /// Applies the second bound.
+    /// Raises the candidates' edits to the second lower bound of the module's comment.
     fn raise_bounds(&self, candidates: &mut Vec<Closest>) {
         let first = candidates[0].offset as usize;
         let width = candidates[candidates.len() - 1].offset as usize - first;

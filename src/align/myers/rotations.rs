@@ -103,8 +103,8 @@ fn last_live_row(words: &[Deltas], bound: u64) -> usize {
     last
 }
 
-/// Moves one word across some columns. `across` brings the horizontal deltas of the word above, unless
-/// this is the `FIRST`, where a match may end anywhere. It leaves with this word's.
+/// Moves one word across some columns. `across` brings the horizontal deltas of the word above, unless this
+/// is the `FIRST` word, where a match may end anywhere. On return `across` has this word's deltas.
 #[inline(always)]
 fn advance<const FIRST: bool>(
     word: &mut Deltas,
