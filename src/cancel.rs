@@ -14,13 +14,13 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::{Error, Result};
 
-/// Short enough that Ctrl-C seems instant.
+/// How often `should_stop` is asked: often enough that Ctrl-C seems instant.
 const ASKING_INTERVAL: Duration = Duration::from_millis(50);
-/// Work that has not stopped by then waits for something else, such as a pipe.
+/// How long cancelled work is waited for. Work that takes longer is blocked, such as on a pipe.
 const PATIENCE: Duration = Duration::from_secs(2);
 
 thread_local! {
-    /// Set on the threads of [`Workers`], and on no others.
+    /// The flag that cancels this thread's work. Only the threads of [`Workers`] have one.
     static CANCELLED: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() };
 }
 
@@ -40,7 +40,7 @@ pub(crate) fn check() {
     }
 }
 
-/// Ends this thread's work in the same way, for an error that no caller could return.
+/// Ends this thread's work by unwinding, for an error that no caller could return.
 pub(crate) fn fail(error: Error) -> ! {
     panic::panic_any(error)
 }
@@ -60,7 +60,7 @@ pub struct Workers(Option<(ThreadPool, Arc<AtomicBool>)>);
 fn new_pool() -> Result<(ThreadPool, Arc<AtomicBool>)> {
     let flag = Arc::new(AtomicBool::new(false));
     let shared = flag.clone();
-    let watch = move |_| _ = CANCELLED.with(|own| own.set(shared.clone()));
+    let watch = move |_| _ = CANCELLED.with(|cell| cell.set(shared.clone()));
     let pool = ThreadPoolBuilder::new().start_handler(watch).build();
     Ok((pool.map_err(std::io::Error::other)?, flag))
 }
@@ -147,7 +147,7 @@ mod tests {
                 CALLERS.take()
             });
             for file in files.split(' ').map(|file| format!("/{file}.rs")) {
-                assert!(callers.iter().any(|own| own.ends_with(&file)), "{route:?}: {file}");
+                assert!(callers.iter().any(|caller| caller.ends_with(&file)), "{route:?}: {file}");
             }
         }
     }

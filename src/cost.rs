@@ -1,6 +1,6 @@
-//! What the steps of a search cost, in nanoseconds. Every choice among routes, backends and engines
-//! compares sums of these. `cargo bench --bench rates` measures them on simulated data, and the
-//! suite `routes` shows how well they choose on real data, to which the sources' rates are fitted.
+//! What the steps of a search cost, in nanoseconds. Routes, backends and engines are chosen by comparing sums
+//! of these rates. `cargo bench --bench rates` measures them on simulated data, and the suite `routes` shows
+//! how well they choose on real data, to which the sources' rates are fitted.
 
 macro_rules! rates {
     ($($(#[$doc:meta])* $name:ident = $nanoseconds:literal;)*) => {
@@ -14,40 +14,46 @@ macro_rules! rates {
 rates! {
     /// A letter of text that no source rules out.
     UNFILTERED_LETTER = 1.25;
-    /// The same if the pattern's pieces are too short to sieve by.
+    /// A letter of text that no source rules out, if the pattern's pieces are too short to sieve by.
     SCANNED_LETTER = 12.0;
     /// A letter of the pattern, put in a table of q-grams.
     PATTERN_LETTER = 30.0;
-    /// A base of the pool and a symbol, in the sparse seed pass.
+    /// A base of the pool, in the sparse seed pass.
     SEEDS_BASE = 0.1;
+    /// A symbol of the grammar, in the sparse seed pass.
     SEEDS_SYMBOL = 6.0;
-    /// The same when it probes every position.
+    /// A base of the pool, in the seed pass that probes every position.
     DENSE_BASE = 1.0;
+    /// A symbol of the grammar, in the seed pass that probes every position.
     DENSE_SYMBOL = 20.0;
-    /// A base and a symbol for block bounds from a table, and a letter of the pattern times the
-    /// block length.
+    /// A base of the pool, for block bounds from a table.
     BOUND_BASE = 1.5;
+    /// A symbol of the grammar, for block bounds.
     BOUND_SYMBOL = 25.0;
+    /// A letter of the pattern times the block length, for making the table of block bounds.
     BOUND_LETTER = 60.0;
     /// A base of the pool against a letter of the pattern, for aligned bounds.
     ALIGNED_CELL = 0.008;
-    /// A base and a symbol in a pass that finds sites, with making the table of parents.
+    /// A base of the pool, in a pass that finds sites.
     SITES_BASE = 0.8;
+    /// A symbol of the grammar, in a pass that finds sites, with making the table of parents.
     SITES_SYMBOL = 60.0;
     /// A site of a piece, followed up the grammar.
     SEED = 500.0;
     /// Planning a window and setting it up.
     WINDOW = 700.0;
-    /// What that costs more if its neighbours were passed over, so that little is in the cache.
+    /// The extra cost of a window whose neighbours were passed over, so that little is in the cache.
     LONE_WINDOW = 2500.0;
     /// Reading a letter from a grammar that has no pool.
     TEXT_LETTER = 7.0;
 
-    /// A letter and a symbol that get their recompression names.
+    /// Giving a letter its recompression name.
     NAME_LETTER = 100.0;
+    /// Giving a symbol of the grammar its recompression name.
     NAME_SYMBOL = 5e3;
-    /// PILLAR calls on those.
+    /// An IPM call on recompression names.
     IPM_CALL = 3e3;
+    /// An LCP call on recompression names.
     LCP_CALL = 100.0;
 
     /// A cell of an anchor's waves.
@@ -60,13 +66,14 @@ rates! {
     PROGRESSIONS = 60.0;
     /// A letter of a guide, without its gates.
     GUIDE_LETTER = 60.0;
-    /// A letter against one word of rows in eight lanes: in the scan, and for lower bounds.
+    /// A letter against one word of rows in eight lanes, in the scan.
     SCAN_WORD = 1.5;
+    /// A letter against one word of rows in eight lanes, for the lower bounds of sections.
     LOWER_BOUNDS_WORD = 3.0;
 }
 
-/// The share of unrelated windows that pass a test, if they fall short of it by so many standard
-/// deviations on average. Real text has repeats, so the tail is far heavier than a normal one.
+/// The share of unrelated windows that pass a test, if on average they fall short of it by `deviations`
+/// standard deviations. Real text has repeats, so the tail is far heavier than a normal one.
 pub(crate) fn false_positives(deviations: f64) -> f64 {
     (1.0 + deviations.max(0.0).powi(2) / 4.0).powi(-2)
 }

@@ -2,13 +2,13 @@
 
 /// Lists of items, by number.
 pub(crate) struct Lists<T> {
-    /// Where each list begins, and then the end.
+    /// Where each list begins in `items`, and then where the last one ends.
     pub(crate) firsts: Vec<usize>,
     pub(crate) items: Vec<T>,
 }
 
 impl<T: Copy + Default> Lists<T> {
-    /// `each` is called twice, and gives every item with the number of its list.
+    /// Makes `count` lists. `each` is called twice, and must add every item with the number of its list.
     #[inline(always)]
     pub(crate) fn new(count: usize, each: impl Fn(&mut Filler<T>)) -> Self {
         let mut filler = Filler { firsts: vec![0; count + 1], items: None };

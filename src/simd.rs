@@ -16,7 +16,7 @@ thread_local! {
 pub struct Simd(Arch);
 
 impl Simd {
-    /// Each by its name, if this processor can run it.
+    /// The name of each instruction set, with the set if this processor can run it.
     pub fn each() -> Vec<(&'static str, Option<Self>)> {
         let all = [
             ("portable", Some(Arch::Scalar)),
@@ -30,7 +30,7 @@ impl Simd {
         all.map(|(name, arch)| (name, arch.map(Self))).into()
     }
 
-    /// Has the calling thread use it from now on.
+    /// Has the calling thread use this instruction set from now on.
     pub fn choose(self) {
         CHOSEN.set(Some(self.0));
     }
@@ -41,7 +41,8 @@ pub(crate) fn arch() -> Arch {
     CHOSEN.get().unwrap_or_default()
 }
 
-/// Evaluates an expression so. Everything that it calls in its loops must be `#[inline(always)]`.
+/// Runs the expression in a version compiled for the widest SIMD that the processor has. Everything that the
+/// expression calls in its loops must be `#[inline(always)]`.
 macro_rules! vectorized {
     ($work:expr) => {
         $crate::simd::run(
@@ -53,7 +54,8 @@ macro_rules! vectorized {
 
 pub(crate) use vectorized;
 
-/// The bound makes the closure `FnOnce` alone. Any other is called through a shim, which is not inlined.
+/// Runs `work` for [`vectorized`]. The bound makes the closure `FnOnce` alone, since any other closure is
+/// called through a shim, which is not inlined.
 #[inline]
 pub(crate) fn run<T>(work: impl FnOnce() -> T) -> T {
     arch().dispatch(work)

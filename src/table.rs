@@ -11,7 +11,8 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 /// The size of a transparent huge page on x86-64.
 const HUGE_PAGE: usize = 2 << 20;
-/// A smaller table would leave most of its huge page unused, yet pay for clearing it.
+/// The bytes from which a table is mapped. A smaller one would leave most of its huge page unused, yet pay
+/// for clearing it.
 const SMALLEST_MAPPED: usize = HUGE_PAGE / 4;
 
 pub(crate) enum Table<T> {

@@ -1,7 +1,7 @@
 //! The names of the choices in a search, for tests and benchmarks. No release promises any of this.
 //!
-//! None changes an answer. Each can be switched off, which is how the tests show that, and how a
-//! benchmark shows that it earns its lines.
+//! No choice changes an answer. Each can be switched off, which is how the tests show that, and how a
+//! benchmark shows that the choice earns its lines.
 //!
 //! Where a constant's value matters, it ends in a note such as `// half: 1.3, double: 1.0`. That is the
 //! time with half and with double its value, over the time as it is, on the benchmark cases that read it
@@ -18,19 +18,19 @@ pub use crate::simd::Simd;
 pub struct Without(u64);
 
 impl Without {
-    /// Each by its name.
+    /// The name and the bit of each choice that can be switched off.
     fn names() -> impl Iterator<Item = (&'static str, u64)> {
         let routes = Route::ALL.iter().map(|route| (route.name(), route.bit()));
         let engines = Engine::ALL.iter().map(|engine| (engine.name(), engine.bit()));
         let paths = FastPath::ALL.iter().map(|path| (path.name(), path.bit()));
-        // These two are what is left when all else is off.
+        // `everything` and `scan` are what is left when all else is off.
         routes
             .chain(engines)
             .chain(paths)
             .filter(|&(name, _)| name != "everything" && name != "scan")
     }
 
-    /// Each alone, and then all together.
+    /// Each choice switched off alone, by its name, and then all together as `all`.
     pub fn each() -> impl Iterator<Item = (&'static str, Self)> {
         let all = Self::names().map(|(_, bit)| bit).sum();
         Self::names().chain([("all", all)]).map(|(name, bits)| (name, Self(bits)))
@@ -42,7 +42,7 @@ impl FromStr for Without {
 
     fn from_str(names: &str) -> Result<Self, String> {
         names.split(',').try_fold(Self(0), |off, name| {
-            let found = Self::each().find(|&(own, _)| own == name);
+            let found = Self::each().find(|&(known, _)| known == name);
             Ok(Self(off.0 | found.ok_or_else(|| format!("nothing is named {name}"))?.1.0))
         })
     }
@@ -58,10 +58,10 @@ macro_rules! choices {
         }
 
         impl $kind {
-            /// Each of them.
+            /// Every variant.
             pub const ALL: &[Self] = &[$(Self::$choice),*];
 
-            /// As the command line writes it.
+            /// The name that the command line uses.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$choice => $name,)*
@@ -87,15 +87,15 @@ choices! {
         Everything = "everything",
         /// A pass that probes for the pattern's q-grams here and there
         Seeds = "seeds",
-        /// The same, probing every position
+        /// A pass that probes for the pattern's q-grams at every position
         DenseSeeds = "dense-seeds",
         /// Lower bounds on the edits of the pool's blocks, from a table
         Bounds = "bounds",
-        /// The same by aligning each block
+        /// Lower bounds on the edits of the pool's blocks, by aligning each block
         AlignedBounds = "aligned-bounds",
         /// Exact pieces, found in a pass that many patterns share
         Pieces = "pieces",
-        /// The same for pieces with one edit
+        /// Pieces with one edit, found in a pass that many patterns share
         EditedPieces = "edited-pieces",
         /// Exact pieces, found in an index
         Index = "index",
@@ -113,7 +113,7 @@ choices! {
         Sieve = "sieve",
         /// For long patterns
         Gates = "gates",
-        /// The same for many edits, with bit-parallel bands in place of waves
+        /// For long patterns with many edits: gates with bit-parallel bands in place of waves
         BandedGates = "banded-gates",
         /// For almost periodic strings
         Progressions = "progressions",

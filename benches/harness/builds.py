@@ -48,7 +48,7 @@ SERVED = {
 
 
 def processor_time(command: Command, limit: float | None = None) -> tuple[float, bytes | None]:
-    """With a digest of the output, unless the run was cut short."""
+    """The command's processor seconds, and a digest of its output unless it was cut short."""
     words = [str(word) for word in (*["timeout", limit] * bool(limit), *command)]
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     digest = hashlib.sha1()
@@ -62,7 +62,7 @@ def processor_time(command: Command, limit: float | None = None) -> tuple[float,
 
 
 def in_turns(first: Command, second: Command, limit: float | None = None) -> tuple[float, float]:
-    """The median processor time of the first, and the median of the second's over it in each round.
+    """The first command's median processor time, and the median ratio of the second's to it.
 
     A busy neighbour slows both runs of a round, so their ratio moves less than either time.
     """
@@ -92,7 +92,7 @@ def fast_paths(bench: Bench) -> None:
     commands = {name: [bench.slpcpm, *arguments] for name, arguments in cases.every(bench)}
     paths = re.findall(r'^ +[A-Z]\w+ = "(.+)",', (ROOT / "src/tuning.rs").read_text(), re.M)
     header("Fast path", "Case", "Times slower without it")
-    # Two are what is left when all else is off, and the suite `repeated` measures the index.
+    # `everything` and `scan` cannot be switched off, and the suite `repeated` measures `index`.
     for path in (path for path in paths if path not in ("everything", "scan", "index")):
         if command := commands.get(SERVED[path]):
             limit = 1.5 * AMPLE_GAIN * processor_time(command)[0] + 0.05

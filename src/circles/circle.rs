@@ -7,10 +7,10 @@ use crate::error::{Error, Result};
 use crate::seq::{Orientation, Reading, Strand, Turn, reverse_complement_as_given};
 use crate::tuning::Without;
 
-/// A circular sequence, as it was given. It has at least one letter.
+/// A circular sequence of at least one letter, as it was given.
 ///
-/// It is read as a search reads its sample: nucleotides have two strands, ignore case and take U as
-/// T; other sequence files ignore case; and raw bytes are compared exactly.
+/// A circle is read as a search reads a sample: nucleotides have two strands, ignore case and take U as T;
+/// other sequence files ignore case; and raw bytes are compared exactly.
 ///
 /// ```
 /// use slpcpm::Circle;
@@ -42,8 +42,8 @@ impl Circle {
     /// The most copies of a reference that [`compare`](Self::compare) takes a circle for, by default.
     pub const MAX_COPIES: u64 = 8;
 
-    /// A circle of nucleotides, or of exact bytes. Without an `alphabet`, it is judged as a FASTA
-    /// file is.
+    /// A circle of nucleotides, or of exact bytes. Without an `alphabet`, the letters decide, as they do for
+    /// a FASTA file.
     ///
     /// # Errors
     ///
@@ -67,7 +67,7 @@ impl Circle {
     ///
     /// # Errors
     ///
-    /// If it has no letters or more than 2^28, or if its archive is damaged.
+    /// If the record has no letters or more than 2^28, or if its archive is damaged.
     pub fn from_record(record: Record) -> Result<Self> {
         check_len(record.len())?;
         Ok(Self {
@@ -78,26 +78,26 @@ impl Circle {
         })
     }
 
-    /// Has [`compare`](Self::compare) take it for at most so many copies of a reference. With 1, that
-    /// gives the plain distance of two circles.
+    /// Has [`compare`](Self::compare) take the circle for at most `most` copies of a reference. With 1,
+    /// `compare` gives the plain distance of two circles.
     #[must_use]
     pub fn max_copies(self, most: u64) -> Self {
         Self { max_copies: most.max(1), ..self }
     }
 
-    /// Keeps its comparisons from using these.
+    /// Switches off some fast paths in the circle's comparisons.
     #[doc(hidden)]
     #[must_use]
     pub fn without(self, without: Without) -> Self {
         Self { without, ..self }
     }
 
-    /// Its letters, with their case.
+    /// The circle's letters, with their case.
     pub fn letters(&self) -> &[u8] {
         &self.letters
     }
 
-    /// Its letters after a turn, with their case, U and IUPAC codes. An offset past the length goes
+    /// The circle's letters after a turn, with their case, U and IUPAC codes. An offset past the length goes
     /// round again.
     pub fn turned(&self, turn: Turn) -> Vec<u8> {
         let mut letters = self.letters.clone();
@@ -119,7 +119,7 @@ impl Circle {
         turns.min_by(|a, b| a.1.cmp(&b.1)).expect("there is a forward strand")
     }
 
-    /// The same among the turns on one strand.
+    /// The turn on one strand that sorts first, and its letters as they are compared.
     pub(crate) fn least_turn(&self, strand: Strand) -> (Turn, Vec<u8>) {
         let mut letters = self.read_as(self.reading, strand);
         let offset = least_rotation(&letters);
@@ -144,7 +144,7 @@ impl Circle {
 
 /// The lowest offset of the rotation that sorts first.
 fn least_rotation(letters: &[u8]) -> usize {
-    lone_least_word(letters).unwrap_or_else(|| {
+    unique_least_word(letters).unwrap_or_else(|| {
         let len = letters.len();
         let letter = |at: usize| letters[if at < len { at } else { at - len }];
         // Every offset below `rival` but `best` has lost.
@@ -164,8 +164,9 @@ fn least_rotation(letters: &[u8]) -> usize {
     })
 }
 
-/// Nearly always the first eight letters decide, and comparing those is several times faster.
-fn lone_least_word(letters: &[u8]) -> Option<usize> {
+/// The offset of the rotation that sorts first, if its first eight letters decide. They nearly always do, and
+/// comparing them as one word is several times faster.
+fn unique_least_word(letters: &[u8]) -> Option<usize> {
     let junction =
         [letters.last_chunk::<7>()?, letters.first_chunk()?].map(|end| &end[..]).concat();
     let mut least = u64::MAX;

@@ -12,8 +12,8 @@ use crate::cpm::bytes::check_memory;
 use crate::error::{Error, Result};
 use crate::seq::{Strand, Turn};
 
-/// Each thread takes up to this many circles at a time, or this many letters. Those of one batch
-/// are compared with each other on one thread, so a batch stays small.
+/// In one batch, each thread takes up to this many circles, or [`BATCH_LETTERS`] letters. The circles of a
+/// batch are compared with each other on one thread, so a batch stays small.
 const BATCH_CIRCLES: usize = 32;
 const BATCH_LETTERS: u64 = 1 << 18;
 
@@ -21,11 +21,11 @@ const BATCH_LETTERS: u64 = 1 << 18;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Member {
-    /// The number of its representative, which may be its own.
+    /// The number of the circle that represents the cluster, which may be this circle.
     pub representative: usize,
-    /// Its turn that is closest to the representative.
+    /// The circle's turn that is closest to the representative.
     pub turn: Turn,
-    /// Their distance.
+    /// The edit distance between the turned circle and the representative.
     pub edits: u64,
 }
 
@@ -39,10 +39,10 @@ impl Circle {
     /// Clusters the circles that have the given `lengths`, on all threads. `load` is asked for each
     /// by its number, perhaps more than once, so that they need not all be in memory.
     ///
-    /// They are taken longest first, and equal lengths in order. Each joins the representative at
-    /// the least distance within `k`, the earliest on a tie, or else becomes one. A circle that
-    /// equals an earlier one goes where that went. A percentage is
-    /// of the representative's length. Circles that are read by different rules stay apart.
+    /// Circles are taken longest first, and equal lengths in order. Each joins the representative at the
+    /// least distance within `k`, the earliest on a tie, or else becomes a representative. A circle that
+    /// equals an earlier one joins the same cluster. A percentage is of the representative's length. Circles
+    /// that are read by different rules stay apart.
     ///
     /// ```
     /// use slpcpm::Circle;
@@ -55,8 +55,8 @@ impl Circle {
     ///
     /// # Errors
     ///
-    /// Those of `load`; and if a circle has another length than was said, or `k` comes to more than
-    /// the limit.
+    /// Any error of `load`; and if a circle's length is not the one in `lengths`, or `k` comes to more than
+    /// [`Searcher::MAX_EDITS`](crate::Searcher::MAX_EDITS).
     pub fn cluster(
         lengths: &[u64],
         load: impl Fn(usize) -> Result<Self> + Sync,
@@ -103,7 +103,7 @@ impl Circle {
     }
 }
 
-/// Places the circles that `order` lists.
+/// Assigns the circles that `order` lists to clusters, in `members`.
 fn cluster_within(
     lengths: &[u64],
     mut order: Vec<usize>,

@@ -1,7 +1,7 @@
 //! A circle's distance from references.
 
 use super::strands::{Distance, PreparedStrands};
-use super::{Circle, tidy};
+use super::{Circle, gaps};
 use crate::align::threshold::MAX_EDITS;
 use crate::align::{Cigar, Segment, Step, Threshold, percentage};
 use crate::cpm::bytes::check_memory;
@@ -9,14 +9,15 @@ use crate::error::Result;
 use crate::seq::iupac::count_codes;
 use crate::seq::{Reading, Strand, Turn};
 
-/// Unrelated DNA is about 50% apart, so this is generous and still tells kin from strangers.
+/// The default k, as a percentage. Unrelated DNA is about 50% apart, so this is generous and still tells
+/// related circles from unrelated ones.
 const DEFAULT_PERCENT: u64 = 30;
 
 /// How a circle differs from the closest reference.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// The reference's place in the list.
+    /// The closest reference's index in the list.
     pub reference: usize,
     /// How often the reference was repeated: the ratio of the lengths, rounded, from 1 up to
     /// [`Circle::max_copies`].
@@ -25,7 +26,8 @@ pub struct Comparison {
     pub turn: Turn,
     /// The edit distance between the whole turned circle and the whole repeated reference.
     pub edits: u64,
-    /// Their alignment, in SAM's `=`, `X`, `I` and `D`. `I` is a letter that only the circle has.
+    /// The alignment of the turned circle with the repeated reference, in SAM's `=`, `X`, `I` and `D`. `I` is
+    /// a letter that only the circle has.
     pub cigar: String,
     steps: Cigar,
     matches: u64,
@@ -48,10 +50,10 @@ impl Comparison {
 impl Circle {
     /// Finds the reference and the turn with the fewest edits, if those are within `k`.
     ///
-    /// A percentage is of the repeated reference. Without `k` it is 30%, or
-    /// [`Searcher::MAX_EDITS`](crate::Searcher::MAX_EDITS) if that is less. The time follows the
-    /// true distance. Of references with equal edits, the one with the fewest copies wins, and then
-    /// the first. They are read by this circle's rules.
+    /// A percentage is of the repeated reference. The default `k` is 30%, or
+    /// [`Searcher::MAX_EDITS`](crate::Searcher::MAX_EDITS) if that is less. The time follows the true
+    /// distance. Of references with equal edits, the one with the fewest copies wins, and then the first. The
+    /// references are read by this circle's rules.
     ///
     /// # Errors
     ///
@@ -60,12 +62,12 @@ impl Circle {
         self.closest(references, k, false, self.max_copies)
     }
 
-    /// Like [`compare`](Self::compare), where a reference's IUPAC codes match the bases that they stand
-    /// for.
+    /// Finds the reference and the turn with the fewest edits, as [`compare`](Self::compare) does, where a
+    /// reference's IUPAC codes match the bases that they stand for.
     ///
     /// # Errors
     ///
-    /// As for `compare`.
+    /// If `k` comes to more than the limit, or the circle is too long for the memory.
     pub fn compare_iupac(
         &self,
         references: &[Self],
@@ -123,7 +125,7 @@ impl Circle {
                 true => strands.align_with_codes(&mut text, Distance { edits, turn }),
                 false => strands.align(&text, Distance { edits, turn }),
             };
-            let cigar = tidy::with_fewest_gaps(&cigar, turned, &text);
+            let cigar = gaps::with_fewest_gaps(&cigar, turned, &text);
             let matching = cigar.steps().iter().filter(|&&(step, _)| step == Step::Match);
             Comparison {
                 reference,

@@ -12,13 +12,13 @@ fn equal_turn(circle: &Circle, representative: &Circle) -> Option<Turn> {
     if (circle.reading, circle.len()) != (representative.reading, representative.len()) {
         return None;
     }
-    let (own, wanted) = representative.least_turn(Strand::Forward);
+    let (least, wanted) = representative.least_turn(Strand::Forward);
     // Equal circles have the same turn that sorts first, once in each copy of their root.
     let root = root_len(&wanted) as u64;
     circle.strands().find_map(|strand| {
         let (turn, letters) = circle.least_turn(strand);
         (letters == wanted)
-            .then(|| Turn { strand, offset: (root + turn.offset - own.offset) % root })
+            .then(|| Turn { strand, offset: (root + turn.offset - least.offset) % root })
     })
 }
 

@@ -5,9 +5,9 @@ mod circle;
 mod cluster;
 mod compare;
 mod duplicates;
+mod gaps;
 mod representatives;
 mod strands;
-mod tidy;
 mod trim;
 
 pub use anchor::Anchored;

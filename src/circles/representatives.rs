@@ -9,16 +9,16 @@ use super::strands::{Distance, PreparedStrands};
 use crate::align::Threshold;
 use crate::seq::{Coding, Reading, Strand};
 
-/// Shorter probes occur by chance.
+/// The least length of a probe. Shorter ones occur by chance.
 const SHORTEST_PROBE: u64 = 8;
 /// The edits that are allowed should spoil about this many tenths of the probes.
 const SPOILT_TENTHS: u64 = 6;
 
 struct Representative {
-    /// Its place among all circles.
+    /// The representative's index among all circles.
     index: usize,
     reading: Reading,
-    /// As they are compared. None are kept once the circles have become too short to join it.
+    /// The letters as they are compared. They are dropped once the circles to come are too short to join.
     letters: Vec<u8>,
     k: u64,
 }
@@ -27,11 +27,11 @@ struct Representative {
 pub(super) struct Representatives {
     coding: Coding,
     all: Vec<Representative>,
-    /// Those before this one are too long for any circle that is still to come.
+    /// The representatives before this number are too long for any circle that is still to come.
     first_kept: usize,
     /// The representatives that have each probe, in order.
     probes: AHashMap<u32, Vec<u32>>,
-    /// Those that may be within their k of a circle that has none of their probes.
+    /// The representatives that may be within their k of a circle that has none of their probes.
     unselective: Vec<usize>,
 }
 
@@ -41,12 +41,12 @@ pub(super) struct Choice {
     pub(super) edits: u64,
     number: usize,
     pub(super) turn: crate::seq::Turn,
-    /// The representative's place among all circles.
+    /// The representative's index among all circles.
     pub(super) index: usize,
 }
 
 impl Representatives {
-    /// For circles of about `len` letters.
+    /// An empty index, with probes that suit circles of about `len` letters.
     pub(super) fn new(len: u64, k: Threshold) -> Self {
         let q = SPOILT_TENTHS * len / (10 * k.edits_for(len).max(1));
         Self {
@@ -73,7 +73,7 @@ impl Representatives {
         self.all.push(Representative { index, reading: circle.reading, letters, k });
     }
 
-    /// Forgets those that no circle of up to `len` letters can join.
+    /// Drops the letters of the representatives that no circle of up to `len` letters can join.
     pub(super) fn forget_longer_than(&mut self, len: u64) {
         while let Some(next) = self.all.get_mut(self.first_kept)
             && next.letters.len() as u64 > len + next.k

@@ -65,7 +65,8 @@ impl<'a> PreparedStrands<'a> {
         best
     }
 
-    /// Like `closest`, where the reference's IUPAC codes match their bases.
+    /// The turn on any strand that is closest to `reference`, whose IUPAC codes match their bases, if it is
+    /// within `k` edits.
     pub(super) fn closest_with_codes(&self, reference: &[u8], k: u64) -> Option<Distance> {
         let literal = self.closest(self.circle.strands(), reference, k);
         self.circle.strands().fold(literal, |best, strand| {
@@ -77,17 +78,19 @@ impl<'a> PreparedStrands<'a> {
         })
     }
 
-    /// Like `align`. It also spells out the codes of `reference` that match.
+    /// The turned letters, and a shortest alignment of them with `reference`, whose IUPAC codes match their
+    /// bases. Each code in `reference` that matches is overwritten with its base.
     pub(super) fn align_with_codes(
         &self,
         reference: &mut [u8],
         distance: Distance,
     ) -> (&[u8], Cigar) {
         let turned = self.prepared(distance.turn.strand).rotation(distance.turn.offset);
-        // Only a pattern may have codes, so the two change parts.
+        // Only a pattern may have codes, so the circle and the reference swap roles.
         let coded = Prepared::new(reference, Rules::default(), true, None);
         let mut cigar = Cigar::default();
-        let (mut row, mut column) = (0, 0);
+        let mut row = 0;
+        let mut column = 0;
         for &(step, count) in coded.align(turned, 0, distance.edits).steps() {
             let len = count as usize;
             let step = match step {

@@ -43,7 +43,7 @@ impl<T: Item> From<Vec<T>> for Array<T> {
 }
 
 impl<T: Item> Array<T> {
-    /// The file's next array.
+    /// Takes the next array of an index file, without reading its pages.
     pub(crate) fn read(contents: &mut Contents) -> Option<Self> {
         let (file, extent) = contents.extent(items_in_page::<T>())?;
         let touched = Sparse::new(extent.pages());
@@ -69,7 +69,7 @@ impl<T: Item> Array<T> {
         self.paged.as_ref().expect("an index into an array is below its length")
     }
 
-    /// All of it, for a pass.
+    /// All the items, for a sequential pass. The first call reads and unpacks every page.
     pub(crate) fn whole(&self) -> &[T] {
         self.whole.get_or_init(|| {
             let Paged { file, extent, .. } = self.paged();
@@ -92,7 +92,7 @@ impl<T: Item> Array<T> {
         self.view().get(index)
     }
 
-    /// The page that has an item.
+    /// The packed page that holds the item at `index`.
     #[inline(always)]
     fn page_of(&self, index: usize) -> &[u8] {
         let Paged { file, extent, touched, touched_count, all } = self.paged();
@@ -125,7 +125,7 @@ impl<T: Item> Array<T> {
         items
     }
 
-    /// Some items, if the array is in memory.
+    /// The items of `range`, if the whole array is in memory.
     #[inline(always)]
     pub(crate) fn held(&self, range: Range<usize>) -> Option<&[T]> {
         Some(&self.whole.get()?[range])
@@ -171,7 +171,7 @@ impl<T: Item> Array<T> {
     }
 }
 
-/// An array by value, which in memory is as fast as a slice.
+/// A handle to an [`Array`], which is as fast as a slice if the array is in memory.
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a, T> {
     held: &'a [T],
@@ -185,7 +185,7 @@ impl<T: Item> View<'_, T> {
     }
 }
 
-/// [`Lists`] in arrays.
+/// [`Lists`] held in [`Array`]s, so that they can be read from an index file.
 pub(crate) struct ArrayLists<T> {
     firsts: Array<usize>,
     items: Array<T>,

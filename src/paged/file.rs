@@ -1,4 +1,4 @@
-//! The file: pages with a checksum each, and then the numbers that say what they are.
+//! The layout of an index file: pages with a checksum each, and then the numbers that describe them.
 //!
 //! ```text
 //! magic | page crc | page crc | ... | numbers | their count | crc
@@ -18,18 +18,19 @@ use crate::table::Table;
 
 const MAGIC: [u8; 8] = *b"\x89SLPIDX\n";
 const CHECKSUM: usize = size_of::<u32>();
-/// What a page's items take in memory. Reading one costs little more than the call to the system.
+/// The bytes that a page's items take in memory. Reading a page costs little more than the system call.
 const PAGE_BYTES: usize = 1 << 9;
-/// The pages that one call reads, when all are wanted.
+/// The pages that one system call reads, when all are wanted.
 const PAGES_AT_ONCE: usize = 256;
-/// Far more than any file has.
+/// A limit on the numbers at a file's end, which is far more than any index has.
 const MOST_NUMBERS: u64 = 1 << 10;
 
 pub(super) const fn items_in_page<T>() -> usize {
     PAGE_BYTES / size_of::<T>()
 }
 
-/// It takes in the page's place and the file's `key`, so that no page can stand for another.
+/// A page's checksum. It covers the page's offset and the file's `key`, so that no page can stand for
+/// another.
 fn checksum(key: u32, offset: u64, bytes: &[u8]) -> [u8; CHECKSUM] {
     let mut hasher = crc32fast::Hasher::new_with_initial(key ^ (offset ^ offset >> 32) as u32);
     hasher.update(bytes);
@@ -52,14 +53,14 @@ fn read_at(file: &File, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
     }
 }
 
-/// Whether a file begins as these do.
+/// Whether a file begins with the magic number of an index file.
 pub(crate) fn has_magic(file: &File) -> bool {
     let mut head = [0; MAGIC.len()];
     read_at(file, 0, &mut head).is_ok() && head == MAGIC
 }
 
-/// Whether a file without the magic number is what damage left of one: it is cut short within that
-/// number, or it still ends as these do.
+/// Whether a file without the magic number is a damaged index file: it is cut short within the magic number,
+/// or it still ends as an index file does.
 pub(crate) fn is_remnant(file: &File) -> bool {
     let Ok(size) = file.metadata().map(|found| found.len()) else { return false };
     let mut head = vec![0; size.min(MAGIC.len() as u64) as usize];
@@ -120,7 +121,7 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// Where an array lies.
+/// Where an array lies in the file, and how its items are packed.
 #[derive(Clone, Copy)]
 pub(super) struct Extent {
     offset: u64,
@@ -155,16 +156,16 @@ impl Extent {
     }
 }
 
-/// Gives the bytes that the file should have.
+/// Rebuilds the bytes that a damaged index file should have.
 type Remake = Box<dyn Fn() -> Vec<u8> + Send + Sync + RefUnwindSafe>;
 
-/// An open file.
+/// An open index file.
 pub(crate) struct Pages {
     file: File,
     key: u32,
     extents: Mutex<Vec<Extent>>,
     remake: Remake,
-    /// It stands in for the file once a page has failed.
+    /// The rebuilt bytes, which stand in for any page that fails its checksum.
     remade: OnceLock<Vec<u8>>,
 }
 
@@ -182,7 +183,8 @@ impl Pages {
             && self.are_sound(extent, pages, bytes)
     }
 
-    /// Puts some pages at the beginning of `room`.
+    /// Puts some pages at the beginning of `room`, from the file or, if they are damaged, from the rebuilt
+    /// bytes.
     fn read_or_remake(&self, extent: &Extent, pages: Range<usize>, room: &mut [u8]) {
         let Range { start, end } = extent.bytes(pages.clone());
         let bytes = &mut room[..(end - start) as usize];
@@ -197,13 +199,14 @@ impl Pages {
         }
     }
 
-    /// It is followed by at least `PADDING`, as are those of the next two methods.
+    /// One page's bytes, followed by at least [`PADDING`].
     pub(super) fn page(&self, extent: &Extent, number: usize) -> Vec<u8> {
         let mut bytes = vec![0; extent.page_len() + PADDING];
         self.read_or_remake(extent, number..number + 1, &mut bytes);
         bytes
     }
 
+    /// The bytes of all of an array's pages, followed by at least [`PADDING`].
     pub(super) fn all_pages(&self, extent: &Extent) -> Table<u8> {
         let mut bytes = Table::zeroed(extent.pages() * extent.page_len() + PADDING);
         for pages in extent.in_batches() {
@@ -217,6 +220,7 @@ impl Pages {
         bytes
     }
 
+    /// Calls `visit` with each page's bytes, followed by at least [`PADDING`].
     pub(super) fn each_page(&self, extent: &Extent, mut visit: impl FnMut(&[u8])) {
         let mut bytes = vec![0; PAGES_AT_ONCE * extent.page_len() + PADDING];
         for pages in extent.in_batches() {
@@ -248,7 +252,7 @@ pub(crate) struct Contents {
 }
 
 impl Contents {
-    /// `None` if the file's beginning or end is damaged.
+    /// Reads the numbers at the file's end. Returns `None` if the file's beginning or end is damaged.
     pub(crate) fn open(file: File, key: u32, remake: Remake) -> Option<Self> {
         let (numbers, offset) = trailer(&file).filter(|_| has_magic(&file))?;
         let pages = Pages { file, key, extents: Mutex::default(), remake, remade: OnceLock::new() };
@@ -271,7 +275,7 @@ impl Contents {
         Some((self.pages.clone(), extent))
     }
 
-    /// The file, if all of it has been taken.
+    /// The open file, if all its numbers and arrays have been taken.
     pub(crate) fn finish(self) -> Option<Arc<Pages>> {
         (self.numbers.len() == 0 && self.rest.is_empty()).then_some(self.pages)
     }

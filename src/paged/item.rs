@@ -4,12 +4,12 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 /// The most numbers in an item.
 pub(super) const FIELDS: usize = 3;
-/// Unpacking reads up to so many bytes past an item.
+/// Unpacking reads up to this many bytes past an item.
 pub(super) const PADDING: usize = size_of::<u128>();
 
 /// What an array can hold.
 pub(crate) trait Item: Copy + FromBytes + IntoBytes + Immutable {
-    /// How many of the numbers it uses.
+    /// How many numbers an item of this type has.
     const FIELDS: usize;
 
     fn fields(self) -> [u64; FIELDS];
@@ -49,13 +49,13 @@ macro_rules! numbers {
 
 numbers!(u8, u16, u32, u64, usize);
 
-/// The bits of each field.
+/// The number of bits in which each field is packed.
 #[derive(Clone, Copy)]
 pub(super) struct Widths(pub(super) [u8; FIELDS]);
 
 impl Widths {
     pub(super) fn of<T: Item>(items: &[T]) -> Self {
-        // An item has at least one bit, so that a file's size bounds its number. Bytes stay bytes.
+        // An item has at least one bit, so that a file's size bounds the number of items. Bytes stay bytes.
         let mut seen = [if size_of::<T>() == 1 { u8::MAX.into() } else { 1 }, 0, 0];
         for item in items {
             seen.iter_mut().zip(item.fields()).for_each(|(seen, field)| *seen |= field);
@@ -88,7 +88,7 @@ impl Widths {
         out.extend(&held.to_le_bytes()[..bits.div_ceil(8).into()]);
     }
 
-    /// Fills `items` with a page's, from number `first` on.
+    /// Fills `items` with the items of `page`, from number `first` on.
     pub(super) fn unpack_all<T: Item>(self, page: &[u8], first: usize, items: &mut [T]) {
         if size_of::<T>() == 1 && self.bits() == 8 {
             let len = items.len();
@@ -99,7 +99,7 @@ impl Widths {
         }
     }
 
-    /// `page` ends in `PADDING`.
+    /// The item at `index` of `page`, which must be followed by [`PADDING`].
     #[inline(always)]
     pub(super) fn unpack<T: Item>(self, page: &[u8], index: usize) -> T {
         let mut bit = index * self.bits();

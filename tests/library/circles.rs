@@ -75,7 +75,7 @@ fn a_comparison_is_that_of_brute_force() {
                 .for_each(|letter| *letter = letter.wrapping_mul(53));
         }
         let alphabet = Some(if is_dna { Alphabet::Nucleotide } else { Alphabet::Other });
-        let [own, other] =
+        let [circle, other] =
             [&record, &reference].map(|letters| Circle::new(&letters[..], alphabet).unwrap());
         let copies =
             (record.len() as f64 / reference.len() as f64).round().clamp(1.0, 8.0) as usize;
@@ -85,19 +85,19 @@ fn a_comparison_is_that_of_brute_force() {
         let expected =
             Some(distance(&repeated, &record, is_dna)).filter(|&(edits, _)| edits <= most);
 
-        let found = own.compare(&[other], k.map(Threshold::from)).unwrap();
+        let found = circle.compare(&[other], k.map(Threshold::from)).unwrap();
         assert_eq!(found.as_ref().map(|found| (found.edits, found.turn)), expected, "seed {seed}");
         past_k += usize::from(found.is_none());
         if let Some(found) = found {
             assert_eq!(found.copies, copies as u64);
-            check_alignment(&found, &reference, &own);
+            check_alignment(&found, &reference, &circle);
             multimers += usize::from(copies > 1);
         }
     }
     assert!(multimers > 50 && past_k > 50, "{multimers} {past_k}");
 }
 
-/// Too long for brute force over all turns.
+/// The circles are too long for brute force over all turns.
 #[test]
 fn turning_a_record_never_changes_its_distance() {
     for (seed, mut rng) in seeds(60) {

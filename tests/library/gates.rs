@@ -25,7 +25,7 @@ fn gates_find_every_start() {
         let m = rng.usize(60..150);
         let k =
             [rng.usize(..=m / 12), rng.usize(..=m / 5), rng.usize(..=m * 3 / 10)][rng.usize(..3)];
-        // More letters raise the floors, as more length would.
+        // More letters raise the lower bounds, as more length would.
         let letters: &[u8] = if rng.bool() { b"ACGT" } else { b"ACGTDEFHIKLM" };
         let (pattern, text) = inputs::copies(&mut rng, letters, m, k);
         let rules = Rules { hamming: false, ..inputs::rules(&mut rng, k) };
@@ -50,7 +50,7 @@ fn a_share_of_the_sections_loses_no_start_of_a_long_pattern() {
     let mut by_gates = 0;
     for (seed, mut rng) in seeds(30) {
         let m = rng.usize(2100..3200);
-        // Too many for samples, and few enough for a share of the sections.
+        // Too many edits for probes, and few enough for a share of the sections.
         let k = rng.usize(m / 10..m / 7);
         // With mostly two letters, that share rules out too little, and all are tried.
         let letters: &[u8] = if seed % 4 == 0 { b"AAAACTTTT" } else { b"ACGT" };
@@ -82,7 +82,7 @@ fn a_stray_seed_before_a_copy_does_not_stop_gates() {
     }
 }
 
-/// Bands of many words, under ceilings that rise by more than a word at a time.
+/// Bands of many words, under cut-offs that rise by more than a word at a time.
 #[test]
 fn bands_find_what_waves_do_in_long_copies_with_gaps() {
     let mut by_bands = 0;

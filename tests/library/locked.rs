@@ -47,7 +47,7 @@ fn short_periodic_patterns_agree_with_brute_force() {
         assert_eq!(brute_force(&pattern, &text), expected, "seed {seed}");
         work += starts.stats();
     }
-    // These are the small-m corner case, which has no non-overlap part.
+    // These patterns are the small-m corner case, which has no non-overlap part.
     assert!(runs(work, "overlap anchors") > 0 && runs(work, "non-overlap chains") == 0);
 }
 

@@ -84,7 +84,7 @@ fn check_route(route: Route) {
     let mut found = 0;
     for (seed, mut rng) in seeds(60) {
         let kind = match route {
-            // These need bases, and bounds need them in the pool.
+            // Edited pieces need bases, and bounds need them in the pool.
             Route::EditedPieces => seed % 2,
             Route::Bounds | Route::AlignedBounds => 0,
             _ => seed % 4,
@@ -118,7 +118,7 @@ fn check_route(route: Route) {
             _ => &archive,
         };
         let what = format!("seed {seed} {rules:?}");
-        // Each is off in turn, for the route and for the chooser.
+        // Each choice is off in turn, for the route and for the chooser.
         for (name, without) in Without::each().skip(seed as usize % 4).step_by(4) {
             for forced in [Some(route), None] {
                 let searcher = rules.searcher().forcing(forced, None).without(without);
@@ -131,7 +131,8 @@ fn check_route(route: Route) {
         }
         let deciding = rules.searcher().forcing(Some(route), None).stopping_at_any();
         for (matches, expected) in deciding.search_many(&patterns, archive).zip(&expected) {
-            let any = matches.unwrap().first().map(|(own, strand, at)| (own.index(), strand, at));
+            let any =
+                matches.unwrap().first().map(|(record, strand, at)| (record.index(), strand, at));
             assert!(any.map_or(expected.is_empty(), |any| expected.contains(&any)), "{what}");
         }
         for only_first in [false, true] {
@@ -272,7 +273,7 @@ fn a_gap_of_a_half_a_third_or_a_whole_period_is_found_by_every_engine() {
     assert!(gates > 200, "{gates}");
 }
 
-/// Far more rows than the scan's band has, and many starts in doubt.
+/// Far more rows than the scan's band has, and many undecided starts.
 #[test]
 fn a_flawed_repeat_is_found_in_its_array() {
     for (seed, mut rng) in seeds(12) {
@@ -337,7 +338,7 @@ fn equal_letters_are_solved_once_whatever_spells_them() {
 }
 
 #[test]
-fn a_repeat_in_the_pattern_sends_seeds_and_the_index_on_to_the_next_offer() {
+fn a_repeat_in_the_pattern_sends_seeds_and_the_index_on_to_the_next_estimate() {
     let mut rng = Rng::with_seed(0);
     let repeat = inputs::random(&mut rng, b"ACGT", 500);
     let unit = |_| [inputs::random(&mut rng, b"ACGT", 800), repeat.clone()].concat();
@@ -351,10 +352,10 @@ fn a_repeat_in_the_pattern_sends_seeds_and_the_index_on_to_the_next_offer() {
     let index = Index::new(&archive);
     for archive in [&archive, index.archive()] {
         let matches = searcher.search(&pattern, archive).unwrap();
-        let offers: Vec<_> = matches.decision().offers().collect();
+        let estimates: Vec<_> = matches.decision().offers().collect();
         let gave_up =
-            |offer: &String| offer.starts_with("seeds") && offer.ends_with("too many windows");
-        assert!(offers.iter().any(gave_up), "{offers:?}");
+            |line: &String| line.starts_with("seeds") && line.ends_with("too many windows");
+        assert!(estimates.iter().any(gave_up), "{estimates:?}");
         assert!(matches.count() > 0 && matches.count() == by_seeds.count());
         assert!(matches.stats().windows < by_seeds.stats().windows);
     }
@@ -362,7 +363,7 @@ fn a_repeat_in_the_pattern_sends_seeds_and_the_index_on_to_the_next_offer() {
 
 /// Between two changes of these genomes, a stretch seldom holds enough blocks of 32.
 #[test]
-fn a_route_is_priced_with_the_windows_that_chance_leaves_it() {
+fn a_routes_cost_counts_the_windows_that_chance_leaves_it() {
     let mut rng = Rng::with_seed(0);
     let genome = inputs::random(&mut rng, b"ACGT", 100_000);
     let records: Vec<_> = (0..20).map(|_| inputs::mutated(&mut rng, &genome, 700)).collect();
@@ -374,7 +375,7 @@ fn a_route_is_priced_with_the_windows_that_chance_leaves_it() {
     assert!(10 * chosen.stats().windows < aligned.stats().windows);
 }
 
-/// The circle's pieces are too dear to join a batch's pass, and so get their own.
+/// The circle's pieces are too costly to join a batch's pass, and so get a pass of their own.
 #[test]
 fn a_common_word_sends_seeds_on_to_pieces() {
     let mut rng = Rng::with_seed(0);

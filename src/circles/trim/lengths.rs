@@ -1,4 +1,4 @@
-//! Finds the length of one turn: the one with the least letters plus three times its overlap's edits.
+//! Finds the length of one turn: the length that minimises itself plus three times its overlap's edits.
 //!
 //! A branch and bound over the lengths. Lower bounds rule out a range of them at a time. Aligning
 //! one length rules out its neighbours too, as one letter more or less changes the edits by one for
@@ -12,27 +12,28 @@ use crate::align::threshold::MAX_EDITS;
 use crate::cpm::bytes::edits_from_start;
 use crate::error::{Error, Result};
 
-/// An edit of the overlap weighs as much as so many letters of the circle.
+/// An edit of the overlap weighs as much as this many letters of the circle.
 const EDIT_WEIGHT: usize = 3;
-/// About the nanoseconds after which a record is given up, and those of a block of the lower bounds.
+/// About the nanoseconds after which a record is given up.
 const MOST_EFFORT: u64 = 10_000_000_000;
+/// About the nanoseconds that the lower bounds take to read one block.
 const BLOCK_EFFORT: u64 = 8;
-/// Lower bounds serve any overlap up to this share of edits. Past that, only a short one, whose edits are
-/// therefore held to a number.
+/// The percentage of edits up to which the lower bounds serve an overlap of any length.
 const SERVED_PERCENT: usize = 5;
+/// The most edits past [`SERVED_PERCENT`], where the lower bounds serve only a short overlap.
 const MOST_GENEROUS: usize = 10_000;
-/// Up to so many edits, aligning costs less than better lower bounds.
+/// Up to this many edits, aligning costs less than better lower bounds.
 const FEW_EDITS: usize = 256;
-/// So many likely lengths are tried first, since a good one leaves the others few edits.
+/// This many likely lengths are tried first, since a good one leaves the others few edits.
 const GUESSES: usize = 16;
 
 struct LengthSearch<'a> {
     letters: &'a [u8],
     k: Threshold,
     lower_bounds: &'a OverlapBounds,
-    /// The least weight so far, its length and its edits.
+    /// The least weight so far, with its length and its edits.
     best: Option<(usize, usize, usize)>,
-    /// The effort that is left.
+    /// About the nanoseconds that may still be spent.
     budget: u64,
 }
 
@@ -41,7 +42,7 @@ fn too_hard() -> Error {
 }
 
 impl LengthSearch<'_> {
-    /// The most edits with which a length could still win. It falls as the length grows.
+    /// The most edits with which a length could still win. They fall as the length grows.
     fn allowed(&self, len: usize) -> Option<usize> {
         let overlap = self.letters.len() - len;
         let limit = (SERVED_PERCENT * overlap / 100).clamp(MOST_GENEROUS, MAX_EDITS as usize);
@@ -50,7 +51,7 @@ impl LengthSearch<'_> {
         Some(k.min(weight.checked_sub(len + usize::from(len >= best_len))? / EDIT_WEIGHT))
     }
 
-    /// The edits of one length, or `most + 1`.
+    /// The edits of the overlap that `len` leaves, or `most + 1`. Keeps the length if it is the best so far.
     fn align(&mut self, len: usize, most: usize) -> Result<usize> {
         let (turn, overlap) = self.letters.split_at(len);
 
@@ -73,7 +74,7 @@ impl LengthSearch<'_> {
         for len in self.lower_bounds.guesses().filter(|len| lengths.contains(len)) {
             let Some(k) = self.allowed(len).filter(|_| !tried.contains(&len)) else { continue };
             // Some edits share a block, and some blocks are found elsewhere.
-            let spoilt: usize = self.lower_bounds.each(len..=len, k).sum();
+            let spoilt: usize = self.lower_bounds.block_edits(len..=len, k).sum();
             if spoilt <= k {
                 self.align(len, k.min(2 * spoilt + 32))?;
             }
@@ -93,7 +94,8 @@ impl LengthSearch<'_> {
     }
 
     fn settle(&mut self, lengths: RangeInclusive<usize>) -> Result<()> {
-        let (first, last) = (*lengths.start(), *lengths.end());
+        let first = *lengths.start();
+        let last = *lengths.end();
         let Some(k) = self.allowed(first.min(last)).filter(|_| first <= last) else {
             return Ok(());
         };
@@ -124,7 +126,7 @@ impl LengthSearch<'_> {
     }
 }
 
-/// The best of some lengths and its edits, if any is within `k`.
+/// The best of `lengths` and its overlap's edits, if any is within `k`.
 pub(super) fn best_of(
     letters: &[u8],
     k: Threshold,
@@ -133,7 +135,7 @@ pub(super) fn best_of(
     let most = k.edits_for(letters.len() as u64) as usize;
     let has_variants = most > 2 * FEW_EDITS && 100 * most > SERVED_PERCENT * letters.len();
     let lower_bounds = &OverlapBounds::new(letters, has_variants);
-    // All of it, with no overlap, is the length to beat.
+    // The whole record, with no overlap, is the length to beat.
     let best = lengths.contains(&letters.len()).then_some((letters.len(), letters.len(), 0));
     let mut search = LengthSearch { letters, k, lower_bounds, best, budget: MOST_EFFORT };
     search.guess(&lengths)?;

@@ -11,9 +11,10 @@ use crate::seq::gram_table::GramTable;
 
 /// The letters of a block: as many as a q-gram holds.
 const BLOCK: usize = 16;
-/// Of a block with so many places, only the first counts, and it is taken to be everywhere.
+/// A block with this many places is taken to be everywhere from its first place on.
 const MOST_PLACES: usize = 4;
-/// Only so many blocks at a record's end are also looked for with an edit, in twice as many letters.
+/// Only this many blocks at a record's end are also looked for with an edit, in twice as many letters at the
+/// record's beginning.
 const WITH_VARIANTS: usize = 1 << 14;
 
 /// Where a record has a block, or something within an edit of it.
@@ -36,9 +37,10 @@ impl BlockPlaces {
         self.first[..self.count.into()].iter().map(|&at| at as usize)
     }
 
-    /// Whether a block at `at` may be some whole turns after one of them, give or take `k`.
+    /// Whether a block at `at` may be some whole turns after one of these places, give or take `k` letters.
     fn fit(&self, at: usize, lengths: &RangeInclusive<usize>, k: usize) -> bool {
-        let (shortest, longest) = (*lengths.start(), *lengths.end());
+        let shortest = *lengths.start();
+        let longest = *lengths.end();
         self.all().take_while(|place| place + BLOCK <= longest).any(|place| {
             let turns = (at - place).saturating_sub(k).div_ceil(longest).max(1);
             usize::from(self.count) == MOST_PLACES || turns * shortest <= at - place + k
@@ -50,14 +52,15 @@ pub(super) struct OverlapBounds {
     len: usize,
     /// From the record's end backwards, the number of each block's letters among the distinct ones.
     blocks: Vec<u32>,
-    /// By that number: where it stands, and for the first few where it does with an edit.
+    /// For each distinct block, where the record has it exactly.
     exact: Vec<BlockPlaces>,
+    /// For the first [`WITH_VARIANTS`] distinct blocks, where the record has them within an edit.
     edited: Vec<BlockPlaces>,
     /// The most blocks that can be near a q-gram across the junction, where one turn meets the next.
     at_junction: usize,
 }
 
-/// `variants` gives the q-grams that stand for each of `grams`.
+/// For each of `grams`, the first places where `letters` has one of its `variants`.
 fn places_of<I: Iterator<Item = u32>>(
     letters: &[u8],
     grams: &[u32],
@@ -71,11 +74,11 @@ fn places_of<I: Iterator<Item = u32>>(
     let mut places = vec![BlockPlaces::default(); grams.len()];
     let mut gram = 0;
     let mut passed = [(0, 0); 1 << 10];
-    for (first, stretch) in (0..).step_by(passed.len()).zip(letters.chunks(passed.len())) {
+    for (first, strip) in (0..).step_by(passed.len()).zip(letters.chunks(passed.len())) {
         cancel::check();
-        // A stretch passes the Bloom filter without a branch, so that its cache misses overlap.
+        // A strip passes the Bloom filter without a branch, so that its cache misses overlap.
         let mut count = 0;
-        for (last, &letter) in (first..).zip(stretch) {
+        for (last, &letter) in (first..).zip(strip) {
             gram = coding.rolled(gram, letter);
             passed[count] = (gram, last);
             count += usize::from(bloom.passes(gram) & (last >= BLOCK - 1));
@@ -88,7 +91,8 @@ fn places_of<I: Iterator<Item = u32>>(
 }
 
 impl OverlapBounds {
-    /// With `has_variants` a block near the end may cost two edits, which serves up to 11% and not 6%.
+    /// With `has_variants`, a block near the end may cost two edits, so that the bounds serve up to 11% edits
+    /// and not 6%.
     pub(super) fn new(letters: &[u8], has_variants: bool) -> Self {
         let coding = Coding::longest(true);
         let mut numbers = AHashMap::with_capacity(letters.len() / BLOCK);
@@ -119,15 +123,15 @@ impl OverlapBounds {
         Self { len: letters.len(), blocks, exact, edited, at_junction }
     }
 
-    /// The blocks from `from` on, the last first, each with where it stands.
+    /// The position and the number of each block from position `from` on, the last block first.
     fn blocks(&self, from: usize) -> impl DoubleEndedIterator<Item = (usize, usize)> {
         let within = self.blocks[..(self.len - from) / BLOCK].iter().enumerate();
         within.map(|(back, &number)| (self.len - BLOCK * (back + 1), number as usize))
     }
 
-    /// What each block in the overlap of all these lengths costs, if there are at most `k` edits and it
-    /// stands at no junction.
-    pub(super) fn each(
+    /// The least edits of each block that lies in the overlap of all `lengths`, if the overlap has at most
+    /// `k` edits and the block stands at no junction.
+    pub(super) fn block_edits(
         &self,
         lengths: RangeInclusive<usize>,
         k: usize,
@@ -140,8 +144,7 @@ impl OverlapBounds {
         })
     }
 
-    /// Whether none of these lengths has an overlap within `k` edits. Each block that it reads adds
-    /// one to `read`.
+    /// Whether none of `lengths` has an overlap within `k` edits. Adds the number of blocks read to `read`.
     pub(super) fn rule_out(
         &self,
         lengths: RangeInclusive<usize>,
@@ -154,7 +157,7 @@ impl OverlapBounds {
         // Reading more would cost more than aligning.
         let most = (lengths.end() - lengths.start() + k + 1).saturating_mul(k + 4);
         let mut edits = 0;
-        self.each(lengths, k).take(most).any(|more| {
+        self.block_edits(lengths, k).take(most).any(|more| {
             *read += 1;
             edits += more;
             edits > k + spared

@@ -10,17 +10,17 @@ use crate::align::Threshold;
 use crate::error::Result;
 use crate::seq::Strand;
 
-/// What is left of a circle.
+/// What is left of a circle after trimming.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Trimmed {
-    /// It has no overlap, or too short a one.
+    /// The circle is left whole, since it has no overlap, or too short a one.
     Whole,
-    /// It is left whole, since one turn of it is too short to be a circle.
+    /// The circle is left whole, since the unit that it repeats is shorter than [`Trimmer::min_length`].
     TandemRepeat,
-    /// Only its first letters are kept.
+    /// Only the circle's first `len` letters are kept.
     Cut {
-        /// How many.
+        /// The number of letters that are kept.
         len: u64,
         /// The overlap's fewest edits from a beginning of one turn, repeated without end.
         edits: u64,
@@ -63,8 +63,8 @@ impl Trimmer {
     /// The default of [`min_length`](Self::min_length).
     pub const MIN_LENGTH: u64 = 100;
 
-    /// A percentage is of the overlap, and the default is 5%. What is past 5% of an overlap is held to
-    /// 10,000 edits, and all to 100,000.
+    /// A trimmer that allows `k` edits in the overlap. A percentage is of the overlap, and the default is 5%.
+    /// More than 5% of an overlap is allowed only up to 10,000 edits, and no `k` allows more than 100,000.
     pub fn within(k: Threshold) -> Self {
         Self {
             k,
@@ -120,7 +120,7 @@ impl Trimmer {
 }
 
 impl Circle {
-    /// Whether it ends with exactly its first 20 letters or more, and is no whole multimer. This is a
+    /// Whether the circle ends with exactly its first 20 letters or more, and is no whole multimer. This is a
     /// quick sign that it needs a [`Trimmer`].
     pub fn repeats_its_beginning(&self) -> bool {
         let least = Trimmer::MIN_OVERLAP as usize;

@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use crate::align::{Cigar, Step};
 
-/// Chance matches within a scattered gap are far shorter than this.
+/// Runs of edits with this many matches between them stay apart. Chance matches within a scattered gap are
+/// far shorter.
 const LONG_MATCH: usize = 32;
 
 /// A run of edits of one kind.
@@ -36,20 +37,20 @@ fn runs(cigar: &Cigar) -> Vec<Run> {
     runs
 }
 
-/// An alignment with as few edits, and no more gaps than need be.
+/// `cigar` with its scattered gaps joined where that adds no edit, and each gap moved to the left.
 pub(super) fn with_fewest_gaps(cigar: &Cigar, pattern: &[u8], text: &[u8]) -> Cigar {
-    Tidier { pattern, text, out: Cigar::default(), rows: 0 }.rewrite(cigar)
+    GapJoiner { pattern, text, out: Cigar::default(), rows: 0 }.rewrite(cigar)
 }
 
-struct Tidier<'a> {
+struct GapJoiner<'a> {
     pattern: &'a [u8],
     text: &'a [u8],
     out: Cigar,
-    /// The letters of the pattern that `out` has.
+    /// The number of the pattern's letters that `out` has aligned.
     rows: usize,
 }
 
-impl Tidier<'_> {
+impl GapJoiner<'_> {
     fn rewrite(mut self, cigar: &Cigar) -> Cigar {
         let runs = runs(cigar);
         // In a repeat, the pieces of a lone gap may lie anywhere.
@@ -73,7 +74,8 @@ impl Tidier<'_> {
         self.push(Step::Match, row - self.rows);
     }
 
-    /// Adds some runs as one gap if it can, and else those on either side of their longest match.
+    /// Adds `runs` as one gap if possible, and otherwise splits them at their longest match and adds each
+    /// half.
     fn add(&mut self, runs: &[Run]) {
         let [first, .., last] = runs else {
             self.match_up_to(runs[0].rows.start);
@@ -89,12 +91,12 @@ impl Tidier<'_> {
         self.add(&runs[cut..]);
     }
 
-    /// Adds a part of the alignment as one gap and some mismatches, if those are few enough.
+    /// Adds a part of the alignment as one gap and some mismatches, if that adds no edit. Returns whether it
+    /// did.
     fn join(&mut self, runs: &[Run], rows: Range<usize>, columns: Range<usize>) -> bool {
         let pattern = &self.pattern[rows.clone()];
         let text = &self.text[columns];
         let gap = pattern.len().abs_diff(text.len());
-        // More mismatches than this would add edits.
         let allowed = (runs.len() > 1).then(|| runs.iter().map(Run::len).sum::<usize>() - gap);
         let Some(place) = allowed.and_then(|allowed| place_of_gap(pattern, text, allowed)) else {
             return false;
@@ -115,7 +117,8 @@ impl Tidier<'_> {
     }
 }
 
-/// The letters before the one gap that leaves the fewest mismatches, if those are `allowed`.
+/// Where a single gap leaves the fewest mismatches, as the letters before it. `None` if the mismatches are
+/// more than `allowed`.
 fn place_of_gap(pattern: &[u8], text: &[u8], allowed: usize) -> Option<usize> {
     let shorter = pattern.len().min(text.len());
     let differ = |(at, (a, b)): (usize, (&u8, &u8))| (a != b).then_some(at);
