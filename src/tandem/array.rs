@@ -1,4 +1,4 @@
-//! An array and its copies.
+//! A tandem array and its copies.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -12,47 +12,47 @@ use crate::seq::{Strand, reverse_complement_as_given};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct UnitCopy {
-    /// Its letters in the record.
+    /// Where the copy lies in the record.
     pub range: Range<u64>,
-    /// The unit's place in the list. An array whose unit was found has only that, as number 0.
+    /// The unit's index among the given units, or 0 if the unit was found.
     pub unit: usize,
     /// The strand that reads as the unit does.
     pub strand: Strand,
-    /// Its edit distance from the unit, or from the part of it that it has.
+    /// The copy's edit distance from the unit, or from the part of the unit that it has.
     pub edits: u64,
-    /// Whether it lacks the unit's beginning or end.
+    /// Whether the copy lacks the unit's beginning or end.
     pub is_partial: bool,
-    /// That part, on the strand of the unit that reads as the record does.
+    /// The part of the unit that the copy has, on the strand of the unit that reads as the record does.
     pub(super) in_unit: Range<u32>,
 }
 
-/// A run of copies with no gap.
+/// A tandem repeat: a run of copies of units, with no gap between them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TandemArray {
-    /// Its letters in the record.
+    /// Where the array lies in the record.
     pub range: Range<u64>,
-    /// In order. There is at least one.
+    /// The copies, in order. There is at least one.
     pub copies: Vec<UnitCopy>,
-    /// The median length of its copies' units.
+    /// The median length of the copies' units.
     pub unit_length: u64,
-    /// The copies in a higher-order repeat, or 1 if it shows none.
+    /// The number of copies in one higher-order repeat, or 1 if the array shows none.
     pub period: u64,
-    /// Its unit, if none was given.
+    /// The unit that was found, if no units were given.
     pub found_unit: Option<Vec<u8>>,
 }
 
 impl UnitCopy {
-    /// Its letters less its edits, as a percentage of them that is rounded down to two decimals.
+    /// The percentage of the copy's letters that is left after its edits, rounded down to two decimals.
     pub fn identity(&self) -> f64 {
         identity(self.range.end - self.range.start, self.edits)
     }
 
-    /// Its letters in its `record`, as they were given, on its unit's strand.
+    /// The copy's letters as `record` gives them, on its unit's strand.
     ///
     /// # Panics
     ///
-    /// If that is too short to be its record.
+    /// If `record` ends before the copy does.
     pub fn sequence(&self, record: &Circle) -> Vec<u8> {
         let mut letters = record.letters()[self.span()].to_vec();
         if self.strand == Strand::Reverse {
@@ -74,22 +74,22 @@ impl TandemArray {
         Self { range, copies, unit_length, period: 1, found_unit: None }
     }
 
-    /// Its length in units, rounded down to two decimals.
+    /// The array's length divided by its unit length, rounded down to two decimals.
     pub fn copy_number(&self) -> f64 {
         (100 * (self.range.end - self.range.start) / self.unit_length) as f64 / 100.0
     }
 
-    /// Those of all its copies.
+    /// The sum of the edits of the array's copies.
     pub fn edits(&self) -> u64 {
         self.copies.iter().map(|copy| copy.edits).sum()
     }
 
-    /// As [`UnitCopy::identity`], for all its copies together.
+    /// The percentage of the array's letters that is left after its edits, rounded down to two decimals.
     pub fn identity(&self) -> f64 {
         identity(self.range.end - self.range.start, self.edits())
     }
 
-    /// The numbers of its units, the most used first.
+    /// The indexes of the array's units, the most used first.
     pub fn units(&self) -> Vec<usize> {
         let mut counts = BTreeMap::<_, usize>::new();
         self.copies.iter().for_each(|copy| *counts.entry(copy.unit).or_default() += 1);

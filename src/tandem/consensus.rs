@@ -1,6 +1,7 @@
-//! Polishes a unit until no single edit of it lowers the edits of its copies.
+//! Polishes a consensus unit until no single edit of it lowers the edits of its copies.
 //!
-//! The edits before each row and those after it tell what every edit of the unit there would save.
+//! Banded alignments forwards and backwards give the edits before and after each letter of the unit, and so
+//! what every edit of that letter would save.
 
 use super::RecordText;
 use super::array::UnitCopy;
@@ -11,20 +12,20 @@ use crate::cancel;
 use crate::seq::Strand;
 use crate::simd::vectorized;
 
-/// The band around a path.
+/// The width of the band around a path.
 const BAND: usize = 16;
 const HALF: isize = BAND as isize / 2;
 const MOST_ROUNDS: usize = 20;
-/// Only the best edit of so many letters each way is made in a round, since near ones may mend the same fault.
+/// An edit is made only if it is the best within this many letters, since near edits may fix the same error.
 const NEAR: usize = 4;
-/// So many after a round that saved nothing.
+/// What takes the place of `NEAR` after a round that saved nothing.
 const CAUTIOUS: usize = 40;
-/// A shorter unit is left as it is.
+/// A unit with fewer letters is not polished.
 const SHORTEST: usize = 10;
-/// A consensus is made of up to so many copies, evenly spread.
-const MOST_VOTERS: usize = 200;
+/// The most copies that a consensus is made of. They are spread evenly over the array.
+const MOST_COPIES: usize = 200;
 
-/// Some copies in a row, with their way along the unit.
+/// Consecutive copies, with their alignment to the repeated unit.
 pub(super) struct AlignedCopies<'a> {
     pub(super) letters: std::borrow::Cow<'a, [u8]>,
     pub(super) path: BandPath,
@@ -38,8 +39,8 @@ enum UnitEdit {
     InsertBefore(u8),
 }
 
-/// For each letter of the unit, what it saves to delete it, and then for each letter of the alphabet to
-/// substitute that and to insert it.
+/// The edits of the copies that each edit of the unit would save. Each letter of the unit has an entry for
+/// deleting it, and then two for each letter of the alphabet: substituting that, and inserting it.
 struct Gains<'a> {
     alphabet: &'a [u8],
     saved: Vec<i32>,
@@ -79,7 +80,7 @@ impl<'a> Gains<'a> {
         1 + 2 * self.alphabet.len()
     }
 
-    /// Adds those of some copies, and moves their path to the best alignment.
+    /// Adds the gains in some copies, and moves their path to the best alignment.
     #[inline(always)]
     fn add(&mut self, unit: &[u8], AlignedCopies { letters, path }: &mut AlignedCopies) {
         let rows = path.rows();
@@ -113,16 +114,16 @@ impl<'a> Gains<'a> {
             let below = reversed(backward);
             let taken;
             (backward, taken) = next_row(backward, shift, reversed(text), unit[at]);
-            let own = reversed(backward);
-            let through = sum(before, own);
+            let after = reversed(backward);
+            let through = sum(before, after);
             let total = least(through);
             if number > 0 {
                 path.places[number] = (firsts[number] + lane_of(through, total) as isize)
                     .clamp(0, letters.len() as isize) as u32;
             }
             let without = least(sum(before, shifted(below, -shift)));
-            let [facing, inserted] =
-                [sum(before, shifted(below, 1 - shift)), sum(before, shifted(own, 1))];
+            let facing = sum(before, shifted(below, 1 - shift));
+            let inserted = sum(before, shifted(after, 1));
             let saved = &mut self.saved[at * width..][..width];
             saved[0] += i32::from(total + taken) - i32::from(without);
             for (saved, &letter) in saved[1..].as_chunks_mut::<2>().0.iter_mut().zip(self.alphabet)
@@ -136,14 +137,11 @@ impl<'a> Gains<'a> {
         }
     }
 
-    /// For each letter its best edit, if that is the best within `near` letters and saves anything.
+    /// For each letter of the unit, its best edit, if that saves anything and is best within `near` letters.
     fn chosen(&self, near: usize) -> Vec<Option<UnitEdit>> {
         let best = |saved: &[i32]| {
-            saved
-                .iter()
-                .copied()
-                .zip(0..)
-                .max_by_key(|&(gain, edit)| (gain, std::cmp::Reverse(edit)))
+            let edits = saved.iter().copied().zip(0..);
+            edits.max_by_key(|&(gain, edit)| (gain, std::cmp::Reverse(edit)))
         };
         let best: Vec<(i32, usize)> = self.saved.chunks(self.width()).filter_map(best).collect();
         let m = best.len();
@@ -154,9 +152,10 @@ impl<'a> Gains<'a> {
         (0..m).map(|at| wins(at).then(|| self.edit(best[at].1))).collect()
     }
 
-    /// The same with only one edit: the insertion or the deletion that costs least.
-    fn cheapest(&self, is_insertion: bool) -> Vec<Option<UnitEdit>> {
+    /// The cheapest insertion or deletion that takes the unit's length towards `len`, in a list by letter.
+    fn cheapest_towards(&self, len: usize) -> Vec<Option<UnitEdit>> {
         let width = self.width();
+        let is_insertion = self.saved.len() / width < len;
         let is_wanted = |&index: &usize| match self.edit(index % width) {
             UnitEdit::Delete => !is_insertion,
             UnitEdit::InsertBefore(_) => is_insertion,
@@ -164,12 +163,12 @@ impl<'a> Gains<'a> {
         };
         let best = (0..self.saved.len()).filter(is_wanted).max_by_key(|&index| self.saved[index]);
         let best = best.expect("a unit has letters");
-        let own = |at: usize| (at == best / width).then(|| self.edit(best % width));
-        (0..self.saved.len() / width).map(own).collect()
+        let edit_at = |at: usize| (at == best / width).then(|| self.edit(best % width));
+        (0..self.saved.len() / width).map(edit_at).collect()
     }
 }
 
-/// The unit with these edits, one for each of its letters. The paths follow it.
+/// Applies `edits`, one for each letter, to the unit, and updates the copies' paths to fit.
 fn edited(unit: &[u8], edits: &[Option<UnitEdit>], all: &mut [AlignedCopies]) -> Vec<u8> {
     let mut new = Vec::with_capacity(unit.len());
     let mut starts = Vec::with_capacity(unit.len() + 1);
@@ -200,13 +199,13 @@ fn alphabet(all: &[AlignedCopies], is_nucleotide: bool) -> Vec<u8> {
         return b"ACGT".into();
     }
     let mut is_used = [false; 256];
-    for &letter in all.iter().flat_map(|own| &own.letters[own.path.span()]) {
+    for &letter in all.iter().flat_map(|copies| &copies.letters[copies.path.span()]) {
         is_used[usize::from(letter)] = true;
     }
     (0..=u8::MAX).filter(|&letter| is_used[usize::from(letter)]).collect()
 }
 
-/// The consensus of some copies, beginning with `unit`. Their paths follow it.
+/// The consensus of some copies, with `unit` as the first draft. Their paths are updated to fit it.
 pub(super) fn polished(
     mut unit: Vec<u8>,
     all: &mut [AlignedCopies],
@@ -219,7 +218,7 @@ pub(super) fn polished(
             break;
         }
         let gains = Gains::of(&unit, all, &alphabet);
-        let edits = all.iter().map(|own| own.path.edits).sum();
+        let edits = all.iter().map(|copies| copies.path.edits).sum();
         let near = if edits < std::mem::replace(&mut last_edits, edits) { NEAR } else { CAUTIOUS };
         let chosen = gains.chosen(near.min(unit.len() / 2));
         if chosen.iter().all(Option::is_none) {
@@ -230,7 +229,7 @@ pub(super) fn polished(
     unit
 }
 
-/// The length that a third of the whole copies have, if those are too many for chance.
+/// The commonest length of the whole copies, if a third of them have it, and too many for chance.
 fn usual_length(copies: &[&UnitCopy]) -> Option<usize> {
     const FEWEST_ALIKE: usize = 20;
 
@@ -243,11 +242,11 @@ fn usual_length(copies: &[&UnitCopy]) -> Option<usize> {
 
 /// The consensus of a record's copies of one unit.
 pub(super) fn of_copies(text: &RecordText, copies: &[&UnitCopy], unit: &[u8]) -> Vec<u8> {
-    let voter = |copy: &&UnitCopy| {
+    let aligned = |copy: &&UnitCopy| {
         let letters = text.of_copy(copy);
         let rows = copy.in_unit.start as usize..copy.in_unit.end as usize;
         let phase = if copy.strand == Strand::Forward { rows.start } else { unit.len() - rows.end };
-        // Its ends are known, so it is followed whatever its edits.
+        // The copy's ends are known, so it is aligned whatever its edits.
         let mut path = follow(&letters, 0..0, unit, phase, 100);
         let last = path.places[path.rows()];
         path.places.resize(rows.len() + 1, last);
@@ -257,17 +256,17 @@ pub(super) fn of_copies(text: &RecordText, copies: &[&UnitCopy], unit: &[u8]) ->
     // A fixed step could fall on the same few monomers of a higher-order repeat.
     let mut order: Vec<_> = (0..copies.len()).collect();
     order.sort_by_key(|&number| (number as u32).wrapping_mul(0x9E37_79B1));
-    let mut voters: Vec<_> =
-        order.iter().take(MOST_VOTERS).map(|&number| voter(&copies[number])).collect();
-    let mut unit = polished(unit.into(), &mut voters, text.is_nucleotide());
+    let mut sampled: Vec<_> =
+        order.iter().take(MOST_COPIES).map(|&number| aligned(&copies[number])).collect();
+    let mut unit = polished(unit.into(), &mut sampled, text.is_nucleotide());
 
     // Where copies differ much, leaving a letter out saves edits, though few copies lack it.
     let is_near = |&len: &usize| len.abs_diff(unit.len()) <= (len / 40).min(MOST_ROUNDS);
     let len = usual_length(copies).filter(is_near).unwrap_or(unit.len());
-    let alphabet = alphabet(&voters, text.is_nucleotide());
+    let alphabet = alphabet(&sampled, text.is_nucleotide());
     while unit.len() != len {
-        let edits = Gains::of(&unit, &mut voters, &alphabet).cheapest(unit.len() < len);
-        unit = edited(&unit, &edits, &mut voters);
+        let edits = Gains::of(&unit, &mut sampled, &alphabet).cheapest_towards(len);
+        unit = edited(&unit, &edits, &mut sampled);
     }
     unit
 }

@@ -1,14 +1,14 @@
-//! Cuts letters into copies of units and gaps, at the least cost in all.
+//! String decomposition: cuts letters into copies of units and gaps, at the least total cost.
 //!
-//! The least cost so far moves by -1, 0 or 1 with each letter. So its step is guessed, the columns are
-//! run, and the true step is read off their last rows. After a wrong guess they are run again.
+//! The least cost so far moves by -1, 0 or 1 with each letter. So its step is guessed, the columns are run,
+//! and the true step is read off their last rows. After a wrong guess they are run again.
 
 use std::iter::successors;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::array::UnitCopy;
-use super::columns::{FORM_BITS, FormLanes};
+use super::columns::{UNIT_BITS, UnitLanes};
 use super::edges;
 use crate::align::local::CyclicLetters;
 use crate::align::myers::{Masks, step as myers_step};
@@ -20,7 +20,7 @@ use crate::simd::vectorized;
 pub(super) const GAP_OPENING: i64 = 10;
 const IN_GAP: u16 = u16::MAX;
 pub(super) const MOST_UNITS: usize = IN_GAP as usize / 2;
-/// Progress is reported after so many letters.
+/// The letters between two reports of progress.
 const STRETCH: usize = 1 << 14;
 
 /// What a letter of a gap costs, in millionths of an edit.
@@ -30,33 +30,33 @@ pub(super) struct GapRate(pub(super) u64);
 impl GapRate {
     pub(super) const WHOLE: u64 = 1_000_000;
 
-    /// For all letters before a position, rounded down.
+    /// The cost of all letters before a position as a gap, rounded down.
     #[inline(always)]
     pub(super) fn up_to(self, at: usize) -> i64 {
         (at as u64 * self.0 / Self::WHOLE) as i64
     }
 
-    /// For these letters of a record.
+    /// The cost of a range of a record's letters as a gap, without the opening.
     pub(super) fn of(self, letters: Range<usize>) -> i64 {
         self.up_to(letters.end) - self.up_to(letters.start)
     }
 }
 
-/// Units, ready for any record that is read by their rules.
-pub(super) struct Tiler {
-    /// Each unit, and after it its reverse complement if it has one.
-    pub(super) forms: Vec<Vec<u8>>,
+/// Units, prepared for decomposing any record of one `Reading`.
+pub(super) struct Decomposer {
+    /// Each unit, and after it its reverse complement if it has one. Any `oriented` is an index into this.
+    pub(super) oriented_units: Vec<Vec<u8>>,
     strands: usize,
     pub(super) rate: GapRate,
-    lanes: FormLanes,
+    lanes: UnitLanes,
     backwards: Vec<OnceLock<Masks<Vec<u64>>>>,
 }
 
-/// For each letter: how the least cost moves, and the form of the copy that ends there.
+/// For each letter: how the least cost moves, and the oriented unit whose copy ends there, or `IN_GAP`.
 struct Trace {
     steps: Vec<i8>,
     winners: Vec<u16>,
-    /// A last copy that lacks its end, if that is cheaper: by how much, its form and its rows.
+    /// A last copy that lacks its end, if that is cheaper: the change in cost, its oriented unit and its rows.
     cut_short: Option<(i64, usize, usize)>,
 }
 
@@ -64,37 +64,38 @@ fn backwards(rows: &[u8]) -> Masks<Vec<u64>> {
     Masks::of_string(rows.iter().rev().copied(), rows.len().div_ceil(64), false)
 }
 
-impl Tiler {
-    /// Each unit has two letters or more, so that deleting a whole one never pays.
+impl Decomposer {
+    /// Every unit must have two letters or more, so that deleting a whole one never pays.
     pub(super) fn new(units: Vec<Vec<u8>>, has_strands: bool, rate: GapRate) -> Self {
         let strands = 1 + usize::from(has_strands);
         let both = |unit| CyclicLetters::both(unit, has_strands).into_iter().take(strands);
-        let forms: Vec<_> = units.into_iter().flat_map(both).map(|form| form.0).collect();
-        let backwards = forms.iter().map(|_| OnceLock::new()).collect();
-        Self { lanes: FormLanes::new(&forms), forms, strands, rate, backwards }
+        let oriented_units: Vec<_> =
+            units.into_iter().flat_map(both).map(|strand| strand.0).collect();
+        let backwards = oriented_units.iter().map(|_| OnceLock::new()).collect();
+        Self { lanes: UnitLanes::new(&oriented_units), oriented_units, strands, rate, backwards }
     }
 
     pub(super) fn unit(&self, number: usize) -> &[u8] {
-        &self.forms[number * self.strands]
+        &self.oriented_units[number * self.strands]
     }
 
-    pub(super) fn form_of(&self, copy: &UnitCopy) -> usize {
+    pub(super) fn oriented_unit_of(&self, copy: &UnitCopy) -> usize {
         copy.unit * self.strands + copy.strand as usize
     }
 
     pub(super) fn copy(
         &self,
-        form: usize,
+        oriented: usize,
         range: Range<usize>,
         in_unit: Range<usize>,
         edits: i64,
     ) -> UnitCopy {
         UnitCopy {
             range: range.start as u64..range.end as u64,
-            unit: form / self.strands,
-            strand: [Strand::Forward, Strand::Reverse][form % self.strands],
+            unit: oriented / self.strands,
+            strand: [Strand::Forward, Strand::Reverse][oriented % self.strands],
             edits: edits as u64,
-            is_partial: in_unit.len() < self.forms[form].len(),
+            is_partial: in_unit.len() < self.oriented_units[oriented].len(),
             in_unit: in_unit.start as u32..in_unit.end as u32,
         }
     }
@@ -102,7 +103,7 @@ impl Tiler {
     #[inline(always)]
     fn trace(&self, letters: &[u8], within: Range<usize>, report: &dyn Fn(usize)) -> Trace {
         let is_open = within.start == 0;
-        let mut columns = [(); 2].map(|()| self.lanes.first_column(&self.forms, is_open));
+        let mut columns = [(); 2].map(|()| self.lanes.first_column(&self.oriented_units, is_open));
         let [mut last, mut next] = columns.each_mut();
         let mut steps = Vec::with_capacity(within.len());
         let mut winners = Vec::with_capacity(within.len());
@@ -110,16 +111,15 @@ impl Tiler {
         // The least cost that ends in a gap, without what its letters cost from the record's start.
         let mut in_gap = if is_open { GAP_OPENING } else { -self.rate.up_to(within.start) };
         let mut step = 0;
-        for (first, stretch) in
-            within.clone().step_by(STRETCH).zip(letters[within.clone()].chunks(STRETCH))
-        {
+        let stretches = letters[within.clone()].chunks(STRETCH);
+        for (first, stretch) in within.clone().step_by(STRETCH).zip(stretches) {
             cancel::check();
             for (at, &letter) in (first..).zip(stretch) {
                 in_gap = in_gap.min(cost + GAP_OPENING - self.rate.up_to(at));
                 let by_gap = in_gap + self.rate.up_to(at + 1);
                 let winner = loop {
                     let best = self.lanes.advance(last, next, letter, step);
-                    let by_copy = best >> FORM_BITS;
+                    let by_copy = best >> UNIT_BITS;
                     if std::mem::replace(&mut step, by_copy.min(by_gap) - cost) == step {
                         break if by_copy <= by_gap { best as u16 } else { IN_GAP };
                     }
@@ -131,26 +131,26 @@ impl Tiler {
             }
             report(stretch.len());
         }
-        let cut_short = (within.end == letters.len())
-            .then(|| self.lanes.lowest_row(last, &self.forms))
-            .flatten();
+        let is_at_end = within.end == letters.len();
+        let cut_short =
+            is_at_end.then(|| self.lanes.lowest_row(last, &self.oriented_units)).flatten();
         Trace { steps, winners, cut_short }
     }
 
-    /// The copy that ends at `end` with so many rows of a form, by one run backwards. `before` gives for each
-    /// start what the cost grew by since. Of several, it has the length nearest to its own.
+    /// Traces back one copy of the first `rows` of an oriented unit. `before` gives each start, going back
+    /// from the copy's end, with the cost added since. Of several fits, the length nearest `rows` wins.
     fn copy_before(
         &self,
         letters: &[u8],
-        (form, rows): (usize, usize),
+        (oriented, rows): (usize, usize),
         before: impl Iterator<Item = (usize, i64)>,
     ) -> UnitCopy {
-        let own;
-        let masks = if rows == self.forms[form].len() {
-            self.backwards[form].get_or_init(|| backwards(&self.forms[form]))
+        let of_prefix;
+        let masks = if rows == self.oriented_units[oriented].len() {
+            self.backwards[oriented].get_or_init(|| backwards(&self.oriented_units[oriented]))
         } else {
-            own = backwards(&self.forms[form][..rows]);
-            &own
+            of_prefix = backwards(&self.oriented_units[oriented][..rows]);
+            &of_prefix
         };
         let mut column = vec![[u64::MAX, 0]; rows.div_ceil(64)];
         let mut score = rows as i64;
@@ -177,16 +177,14 @@ impl Tiler {
                 used = fitting.min_by_key(|used| used.abs_diff(len));
             }
             if let Some(used) = used {
-                best = Some((
-                    len.abs_diff(rows),
-                    self.copy(form, start..start + len, rows - used..rows, grown),
-                ));
+                let copy = self.copy(oriented, start..start + len, rows - used..rows, grown);
+                best = Some((len.abs_diff(rows), copy));
             }
         }
         best.expect("a cost has a source").1
     }
 
-    /// The copies of the cheapest tiling of some of a record's letters, in order. Beyond those lie gaps.
+    /// The copies of the cheapest decomposition of `letters[within]`, in order. Gaps lie beyond that range.
     pub(super) fn cheapest(
         &self,
         letters: &[u8],
@@ -204,8 +202,12 @@ impl Tiler {
         };
         let whole_copy = |end: usize| {
             let winner = winners[..end - first].last().filter(|&&winner| winner != IN_GAP)?;
-            let form = usize::from(*winner);
-            Some(self.copy_before(letters, (form, self.forms[form].len()), before(end, 0)))
+            let oriented = usize::from(*winner);
+            Some(self.copy_before(
+                letters,
+                (oriented, self.oriented_units[oriented].len()),
+                before(end, 0),
+            ))
         };
         let misfit = |copy: &UnitCopy| copy.span().len().abs_diff(copy.in_unit.len());
         let copy_before_gap = |end: usize| {
@@ -222,8 +224,8 @@ impl Tiler {
         };
         let copy_ending = |end: usize| whole_copy(end).or_else(|| copy_before_gap(end));
         let last_copy = match cut_short {
-            Some((saved, form, rows)) => {
-                Some(self.copy_before(letters, (form, rows), before(last, saved)))
+            Some((saved, oriented, rows)) => {
+                Some(self.copy_before(letters, (oriented, rows), before(last, saved)))
             }
             None => copy_ending(last),
         };
@@ -233,15 +235,15 @@ impl Tiler {
         copies
     }
 
-    /// The runs of copies in that tiling, once their edges are mended.
+    /// The runs of adjacent copies in the cheapest decomposition, once their edges are refined.
     pub(super) fn runs(
         &self,
         letters: &[u8],
         within: Range<usize>,
         report: &dyn Fn(usize),
     ) -> Vec<Vec<UnitCopy>> {
-        let mut copies =
-            edges::mended(self, letters, within.clone(), self.cheapest(letters, within, report));
+        let copies = self.cheapest(letters, within.clone(), report);
+        let mut copies = edges::refined(self, letters, within, copies);
         let mut runs = Vec::new();
         while let Some(last) =
             copies.chunk_by(|a, b| a.range.end == b.range.start).next_back().map(<[_]>::len)

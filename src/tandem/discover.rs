@@ -1,7 +1,7 @@
 //! Finds arrays with no units given. This is a heuristic.
 //!
-//! One period of letters at a seed is followed both ways and polished. If that consensus is itself a
-//! repeat, its own unit takes its place. The record is then tiled around the seed, as far as the array goes.
+//! One period of letters at a seed is extended both ways and polished. If that consensus is itself a repeat,
+//! its own unit takes its place. The record is then decomposed around the seed, as far as the array goes.
 
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
@@ -9,31 +9,31 @@ use std::ops::{Range, RangeInclusive};
 use super::RecordText;
 use super::array::{TandemArray, UnitCopy};
 use super::consensus::{self, AlignedCopies, polished};
-use super::echoes::{self, Echo};
-use super::tiling::{GapRate, Tiler};
+use super::decompose::{Decomposer, GapRate};
+use super::seeds::{self, Seed};
 use crate::align::cyclic_band::{BandPath, follow};
 use crate::seq::Strand;
 
 const UNIT_LENGTHS: RangeInclusive<usize> = 20..=50_000;
-/// Random DNA is about half edits, so copies are followed only while they have fewer than this percentage.
+/// The percentage of edits up to which copies are extended. Random DNA is about half edits.
 const MOST_DIVERGED: i64 = 38;
-/// The first consensus is of up to so many periods on each side of the seed.
+/// The most periods on each side of a seed that the first consensus is made of.
 const PERIODS_FOLLOWED: usize = 24;
-/// So many runs of echoes are tried for a period within a unit.
+/// How many runs of seeds are tried for a period within a unit.
 const INNER_TRIES: usize = 12;
-/// There, copies are followed through so many percent more edits, as no flank can mislead.
+/// The further percentage of edits that is allowed within a unit, where no flank can mislead.
 const INNER_LENIENCY: i64 = 4;
 
 struct Discovery<'a> {
     text: &'a RecordText,
     rate: GapRate,
-    /// The percentage of edits between two copies that is followed.
+    /// The percentage of edits between two copies up to which they are extended.
     percent: i64,
     /// The end of each array or microsatellite so far, by its start.
     taken: BTreeMap<usize, usize>,
 }
 
-/// A consensus, and the letters that it was made of.
+/// A consensus unit, and its alignment with the letters that it was made of.
 struct UnitDraft {
     unit: Vec<u8>,
     path: BandPath,
@@ -81,29 +81,27 @@ impl Discovery<'_> {
         Ok(UnitDraft { unit, path })
     }
 
-    /// A shorter unit that this one is copies of.
+    /// A shorter unit of which `unit` is itself a tandem repeat.
     fn inner_unit(&self, unit: &[u8]) -> Option<Vec<u8>> {
         let twice = unit.repeat(2);
-        let seeds = echoes::seeds(&twice, self.text.is_nucleotide(), 1..=unit.len() * 3 / 5);
+        let seeds = seeds::find(&twice, self.text.is_nucleotide(), 1..=unit.len() * 3 / 5);
         let runs = seeds.chunk_by(|a, b| a.run == b.run).take(INNER_TRIES);
-        runs.map(|run| run[run.len() / 2]).find_map(|Echo { at, distance, .. }| {
-            let UnitDraft { unit: inner, path } = self
-                .draft(&twice, at as usize, distance as usize, self.percent + INNER_LENIENCY)
-                .ok()?;
+        runs.map(|run| run[run.len() / 2]).find_map(|Seed { at, distance, .. }| {
+            let percent = self.percent + INNER_LENIENCY;
+            let UnitDraft { unit: inner, path } =
+                self.draft(&twice, at as usize, distance as usize, percent).ok()?;
             // A few letters fit any stretch that is rich in them.
             let strictness = if inner.len() < *UNIT_LENGTHS.start() { 2 } else { 1 };
             // A consensus leans to the copies that it is made of: two unrelated ones are each a quarter away.
             let edits = path.edits * unit.len() / unit.len().saturating_sub(inner.len()).max(1);
             let most = self.rate.up_to(path.rows()).min(MOST_DIVERGED * path.rows() as i64 / 100);
             let is_within = strictness * edits as i64 <= most;
-            (is_within
-                && 5 * path.span().len() >= 4 * twice.len()
-                && 3 * inner.len() <= 2 * unit.len())
-            .then_some(inner)
+            let is_covered = 5 * path.span().len() >= 4 * twice.len();
+            (is_within && is_covered && 3 * inner.len() <= 2 * unit.len()).then_some(inner)
         })
     }
 
-    /// The free letters around a position, unless that is taken.
+    /// The range around a position that no array has taken yet, or `None` if the position is taken.
     fn room(&self, at: usize) -> Option<Range<usize>> {
         let start = self.taken.range(..=at).next_back().map_or(0, |(_, &end)| end);
         let end =
@@ -111,14 +109,14 @@ impl Discovery<'_> {
         (start <= at).then_some(start..end)
     }
 
-    /// The run of copies that has most of the `known` letters. Ever more is tiled, until that run ends within it.
-    fn tiled(
+    /// The run of copies with most of the `known` letters. The decomposed range grows until the run ends in it.
+    fn run_around(
         &self,
-        tiler: &Tiler,
+        decomposer: &Decomposer,
         known: Range<usize>,
         room: &Range<usize>,
     ) -> Option<Vec<UnitCopy>> {
-        let margin = tiler.unit(0).len() + 50;
+        let margin = decomposer.unit(0).len() + 50;
         let mut extent = known.clone();
         let mut more = [2 * margin; 2];
         loop {
@@ -128,7 +126,7 @@ impl Discovery<'_> {
             let shared = |run: &Vec<UnitCopy>| {
                 span(run).end.min(known.end).saturating_sub(span(run).start.max(known.start))
             };
-            let runs = tiler.runs(&self.text.letters, within.clone(), &|_| ());
+            let runs = decomposer.runs(&self.text.letters, within.clone(), &|_| ());
             let run = runs.into_iter().filter(|run| shared(run) > 0).max_by_key(shared)?;
             extent = span(&run);
             let may_go_on = [
@@ -143,8 +141,9 @@ impl Discovery<'_> {
     }
 
     /// The array at a seed, or else the letters that were tried.
-    fn array_at(&mut self, seed: Echo, room: Range<usize>) -> Result<TandemArray, Range<usize>> {
-        let [at, period] = [seed.at, seed.distance].map(|own| own as usize);
+    fn array_at(&mut self, seed: Seed, room: Range<usize>) -> Result<TandemArray, Range<usize>> {
+        let at = seed.at as usize;
+        let period = seed.distance as usize;
         let reach = PERIODS_FOLLOWED * period;
         let near = at.saturating_sub(reach).max(room.start)..room.end.min(at + reach);
         let placed = |span: Range<usize>| near.start + span.start..near.start + span.end;
@@ -163,32 +162,30 @@ impl Discovery<'_> {
             self.taken.extend((!known.is_empty()).then_some((known.start, known.end)));
             return Err(known);
         }
-        let tiler_of = |unit: Vec<u8>| Tiler::new(vec![unit], self.text.is_nucleotide(), self.rate);
-        let mut tiler = tiler_of(unit);
-        let mut array = TandemArray::new(
-            self.tiled(&tiler, known.clone(), &room).ok_or(known.clone())?,
-            |_| tiler.unit(0).len(),
-        );
+        let decomposer_of =
+            |unit: Vec<u8>| Decomposer::new(vec![unit], self.text.is_nucleotide(), self.rate);
+        let mut decomposer = decomposer_of(unit);
+        let run = self.run_around(&decomposer, known.clone(), &room).ok_or(known.clone())?;
+        let mut array = TandemArray::new(run, |_| decomposer.unit(0).len());
         let span = array.range.start as usize..array.range.end as usize;
         if is_rough || 4 * span.len() > 5 * known.len() {
             let copies = Vec::from_iter(&array.copies);
-            let mut unit = consensus::of_copies(self.text, &copies, tiler.unit(0));
-            // It begins where the array does.
+            let mut unit = consensus::of_copies(self.text, &copies, decomposer.unit(0));
+            // The unit is rotated to begin where the array does.
             if let [first @ UnitCopy { strand: Strand::Forward, .. }, ..] = &array.copies[..] {
                 let phase = first.in_unit.start as usize % unit.len();
                 unit.rotate_left(phase);
             }
-            tiler = tiler_of(unit);
-            array = TandemArray::new(self.tiled(&tiler, span, &room).ok_or(known)?, |_| {
-                tiler.unit(0).len()
-            });
+            decomposer = decomposer_of(unit);
+            let run = self.run_around(&decomposer, span, &room).ok_or(known)?;
+            array = TandemArray::new(run, |_| decomposer.unit(0).len());
         }
         self.taken.insert(array.range.start as usize, array.range.end as usize);
-        Ok(TandemArray { found_unit: Some(tiler.unit(0).into()), ..array })
+        Ok(TandemArray { found_unit: Some(decomposer.unit(0).into()), ..array })
     }
 }
 
-/// In order.
+/// Finds a record's arrays, in order. `report` is called with each further number of letters that are done.
 pub(super) fn arrays(text: &RecordText, rate: GapRate, report: &dyn Fn(usize)) -> Vec<TandemArray> {
     let percent = MOST_DIVERGED.min(2 * rate.up_to(100) + 2);
     let mut discovery = Discovery { text, rate, percent, taken: BTreeMap::new() };
@@ -196,18 +193,14 @@ pub(super) fn arrays(text: &RecordText, rate: GapRate, report: &dyn Fn(usize)) -
     let periods = UNIT_LENGTHS.start() - 1..=UNIT_LENGTHS.end() * 21 / 20;
     let mut arrays: Vec<TandemArray> = Vec::new();
     let mut reported = 0;
-    for run in
-        echoes::seeds(&text.letters, text.is_nucleotide(), periods).chunk_by(|a, b| a.run == b.run)
-    {
+    let seeds = seeds::find(&text.letters, text.is_nucleotide(), periods);
+    for run in seeds.chunk_by(|a, b| a.run == b.run) {
         let mut tried = 0;
         for &seed in run {
             let at = seed.at as usize;
-            let Some(room) = discovery
-                .room(at)
-                .filter(|room| at >= tried && at >= room.start + seed.distance as usize)
-            else {
-                continue;
-            };
+            let fits =
+                |room: &Range<usize>| at >= tried && at >= room.start + seed.distance as usize;
+            let Some(room) = discovery.room(at).filter(fits) else { continue };
             match discovery.array_at(seed, room) {
                 Ok(array) => {
                     let len = (array.range.end - array.range.start) as usize;

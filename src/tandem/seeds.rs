@@ -1,54 +1,54 @@
-//! Finds where letters echo those a certain distance before, as they do in an array.
+//! Seeds of tandem arrays: places where q-grams repeat at about one distance more often than by chance.
 
 use std::cmp::Reverse;
 use std::ops::RangeInclusive;
 
 use crate::cancel;
 
-/// Chance repeats a q-gram at one in so many distances.
+/// The number of distances among which chance repeats a q-gram once.
 const RARITY: f64 = (1 << 18) as f64;
-/// Distances within so many steps of an octave are taken for one period, each with the step below too.
+/// Distances are binned into 2^`STEP_BITS` steps an octave. Each counts for its step and for the one below.
 const STEP_BITS: u32 = 4;
-/// A run of echoes in a long record counts from so many letters on, and more for a long period.
+/// The fewest repeated letters with which a run gives seeds in a long record. A long period needs more.
 const LEAST_LETTERS: usize = 14;
-/// A run gives a seed for every so many letters, or for every period if that is longer.
+/// The letters between two seeds of a run, unless the period is longer.
 const SEED_SPACING: usize = 200;
 
-/// A q-gram that also stands `distance` letters before.
+/// A q-gram at `at` that also stands `distance` letters before.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Echo {
+pub(super) struct Seed {
     pub(super) at: u32,
     pub(super) distance: u32,
-    /// The number of its run.
+    /// The number of the seed's run.
     pub(super) run: u32,
 }
 
-/// The latest echoes at about one distance.
+/// The latest repeated q-grams at about one distance.
 #[derive(Clone, Copy, Default)]
-struct EchoRun {
+struct RepeatRun {
     number: u32,
-    /// Their letters, less what chance would give in the meantime.
+    /// The repeated letters, less what chance would give in the meantime.
     score: f32,
     last: u32,
-    /// The letters that have echoed without a break, and the longest such stretch since the last seed.
+    /// How many q-grams in a row were repeated. `best` has the longest streak since the last seed.
     streak: u32,
-    best: (u32, Echo),
+    best: (u32, Seed),
     next_seed: u32,
 }
 
-/// Seeds of arrays whose period is among `periods`. Those of the run with most letters come first, in order.
-pub(super) fn seeds(
+/// The seeds whose distance is among `periods`, run by run. The run with most repeated letters comes first.
+pub(super) fn find(
     letters: &[u8],
     is_nucleotide: bool,
     periods: RangeInclusive<usize>,
-) -> Vec<Echo> {
+) -> Vec<Seed> {
     let (q, bits) = if is_nucleotide { (9, 2) } else { (4, 8) };
     let step_of = |distance: usize| {
         (((distance as f32).to_bits() - 0.5f32.to_bits()) >> (23 - STEP_BITS)) as usize
     };
     let mut runs =
-        vec![EchoRun::default(); step_of(*periods.end().min(&letters.len()).max(&1)) + 1];
-    // For each run, its echoing letters.
+        vec![RepeatRun::default(); step_of(*periods.end().min(&letters.len()).max(&1)) + 1];
+    // For each run, its repeated letters.
     let mut totals = vec![0u32];
     let mut seeds = Vec::new();
     let slots = (4 * letters.len()).clamp(2, RARITY as usize).next_power_of_two();
@@ -61,11 +61,8 @@ pub(super) fn seeds(
         }
         let code = if is_nucleotide { letter >> 1 & 3 } else { letter };
         gram = (gram << bits | u64::from(code)) & ((1 << (q * bits)) - 1);
-        known = if is_nucleotide && !matches!(letter, b'A' | b'C' | b'G' | b'T') {
-            0
-        } else {
-            known + 1
-        };
+        let is_known = !is_nucleotide || matches!(letter, b'A' | b'C' | b'G' | b'T');
+        known = if is_known { known + 1 } else { 0 };
         if known < q {
             continue;
         }
@@ -84,7 +81,7 @@ pub(super) fn seeds(
             let passed = end as u32 - run.last;
             run.score -= leak as f32 * passed as f32;
             if run.score <= 0.0 {
-                *run = EchoRun::default();
+                *run = RepeatRun::default();
             }
             let new = passed.min(q as u32);
             run.score = (run.score + new as f32).min((4 * (LEAST_LETTERS + distance / 10)) as f32);
@@ -92,14 +89,14 @@ pub(super) fn seeds(
             run.last = end as u32;
             if run.streak > run.best.0 {
                 run.best =
-                    (run.streak, Echo { at: (end - q) as u32, distance: distance as u32, run: 0 });
+                    (run.streak, Seed { at: (end - q) as u32, distance: distance as u32, run: 0 });
             }
             if run.score >= enough as f32 && end as u32 >= run.next_seed {
                 if run.number == 0 {
                     run.number = totals.len() as u32;
                     totals.push(run.score as u32);
                 }
-                seeds.push(Echo { run: run.number, ..std::mem::take(&mut run.best).1 });
+                seeds.push(Seed { run: run.number, ..std::mem::take(&mut run.best).1 });
                 run.next_seed = (end + distance.max(SEED_SPACING)) as u32;
             }
             totals[run.number as usize] = totals[run.number as usize].saturating_add(new);

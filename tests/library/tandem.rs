@@ -1,4 +1,4 @@
-//! Tandem arrays: the tiling against a plain dynamic program, and the units that are found.
+//! Tandem arrays: the decomposition against a plain dynamic program, and the units that are found.
 
 use fastrand::Rng;
 use slpcpm::{Alphabet, ArrayFinder, Circle, Strand, TandemArray, UnitCopy};
@@ -19,23 +19,24 @@ fn distance(first: &[u8], second: &[u8]) -> usize {
     distances_by_length(first, second, Rules::edits(0))[second.len()]
 }
 
-/// The least cost of a tiling, by its definition.
-fn least_cost(forms: &[Vec<u8>], text: &[u8], percent: usize) -> usize {
-    let mut columns: Vec<_> = forms.iter().map(|form| vec![0; form.len() + 1]).collect();
+/// The least cost of a decomposition, by its definition.
+fn least_cost(oriented_units: &[Vec<u8>], text: &[u8], percent: usize) -> usize {
+    let mut columns: Vec<_> =
+        oriented_units.iter().map(|oriented| vec![0; oriented.len() + 1]).collect();
     let mut between = 0;
     let mut in_gap = usize::MAX / 2;
     for (at, &letter) in text.iter().enumerate() {
         in_gap = in_gap.min(between + 10) + (at + 1) * percent / 100 - at * percent / 100;
         between = in_gap;
-        for (column, form) in columns.iter_mut().zip(forms) {
+        for (column, oriented) in columns.iter_mut().zip(oriented_units) {
             let mut diagonal = column[0];
             column[0] += 1;
             for row in 1..column.len() {
-                let best = (diagonal + usize::from(form[row - 1] != letter))
+                let best = (diagonal + usize::from(oriented[row - 1] != letter))
                     .min(column[row].min(column[row - 1]) + 1);
                 diagonal = std::mem::replace(&mut column[row], best);
             }
-            between = between.min(column[form.len()]);
+            between = between.min(column[oriented.len()]);
         }
         for column in &mut columns {
             column.iter_mut().zip(between..).for_each(|(cell, fresh)| *cell = fresh.min(*cell));
@@ -68,7 +69,7 @@ fn from_part(letters: &[u8], unit: &[u8]) -> usize {
     row.into_iter().min().unwrap()
 }
 
-/// Units, and a text of their copies with flaws and foreign stretches.
+/// Units, and a text of their copies with edits and foreign stretches.
 fn case(rng: &mut Rng, seed: u64, letters: &[u8]) -> (Vec<Vec<u8>>, Vec<u8>) {
     let unit = |rng: &mut Rng| {
         let len = match seed % 40 {
@@ -99,8 +100,9 @@ fn case(rng: &mut Rng, seed: u64, letters: &[u8]) -> (Vec<Vec<u8>>, Vec<u8>) {
 }
 
 #[test]
-fn a_tiling_costs_the_least_and_each_copy_has_its_edits() {
-    let [mut unmended, mut mended] = [0; 2];
+fn a_decomposition_costs_the_least_and_each_copy_has_its_edits() {
+    let mut unrefined = 0;
+    let mut refined = 0;
     for (seed, mut rng) in seeds(600) {
         let (alphabet, letters) = match seed % 5 {
             1 => (Alphabet::Other, &b"DEFIKLPQ"[..]),
@@ -113,34 +115,35 @@ fn a_tiling_costs_the_least_and_each_copy_has_its_edits() {
         let finder = ArrayFinder::new(units.iter().map(read).collect(), percent as f64).unwrap();
         let arrays = finder.min_copies(0.0).arrays(&read(&text));
 
-        let mut is_mended = false;
+        let mut is_refined = false;
         for copy @ UnitCopy { range, .. } in arrays.iter().flat_map(|array| &array.copies) {
-            let (own, unit) = (copy.sequence(&read(&text)), &units[copy.unit]);
+            let letters = copy.sequence(&read(&text));
+            let unit = &units[copy.unit];
             if copy.is_partial {
-                assert!(from_part(&own, unit) <= copy.edits as usize, "seed {seed}: {copy:?}");
+                assert!(from_part(&letters, unit) <= copy.edits as usize, "seed {seed}: {copy:?}");
                 let meets_gap = |array: &TandemArray| {
                     array.range == *range && arrays.len() + range.start as usize > 1
                 };
-                is_mended |= range.start > 0
+                is_refined |= range.start > 0
                     || range.end < text.len() as u64
                     || arrays.iter().any(meets_gap);
             } else {
-                assert_eq!(distance(&own, unit), copy.edits as usize, "seed {seed}: {copy:?}");
+                assert_eq!(distance(&letters, unit), copy.edits as usize, "seed {seed}: {copy:?}");
             }
         }
         let reversed = units
             .iter()
             .filter(|_| alphabet == Alphabet::Nucleotide)
             .map(|unit| reverse_complement(unit));
-        let forms: Vec<_> = units.iter().cloned().chain(reversed).collect();
-        let least = least_cost(&forms, &text, percent);
-        let own = cost(&arrays, text.len(), percent as u64);
-        // Mending an edge only ever lowers the cost, and nearly always leaves a partial copy.
-        assert!(own == least || own < least && is_mended, "seed {seed}: {own} for {least}");
-        unmended += usize::from(own == least);
-        mended += usize::from(own < least);
+        let oriented_units: Vec<_> = units.iter().cloned().chain(reversed).collect();
+        let least = least_cost(&oriented_units, &text, percent);
+        let total = cost(&arrays, text.len(), percent as u64);
+        // Refining an edge only ever lowers the cost, and nearly always leaves a partial copy.
+        assert!(total == least || total < least && is_refined, "seed {seed}: {total} for {least}");
+        unrefined += usize::from(total == least);
+        refined += usize::from(total < least);
     }
-    assert!(unmended > 300 && mended > 20, "{unmended} {mended}");
+    assert!(unrefined > 300 && refined > 20, "{unrefined} {refined}");
 }
 
 #[test]
@@ -194,9 +197,12 @@ fn a_rolling_circle_read_gives_its_unit() {
             "seed {seed}: {:?}",
             array.range
         );
-        let own = from_part(array.found_unit.as_ref().unwrap(), &unit.repeat(2));
-        assert!(own <= 3 && array.unit_length.abs_diff(len as u64) <= 3, "seed {seed}: {own}");
-        edits += own * 40 / seeds(40).count();
+        let errors = from_part(array.found_unit.as_ref().unwrap(), &unit.repeat(2));
+        assert!(
+            errors <= 3 && array.unit_length.abs_diff(len as u64) <= 3,
+            "seed {seed}: {errors}"
+        );
+        edits += errors * 40 / seeds(40).count();
     }
     assert!(edits <= 15, "{edits}");
 }
@@ -213,7 +219,7 @@ fn two_turns_are_enough_across_a_gap_of_a_dozen_letters() {
     }
 }
 
-/// Rounds of some monomers that are a quarter apart, each with a few flaws.
+/// A higher-order repeat of `period` monomers that are a quarter apart, each copy with a few edits.
 fn satellite(rng: &mut Rng, period: usize, rounds: usize) -> Vec<u8> {
     let ancestor = dna(rng, 171);
     let monomers: Vec<_> = (0..period).flat_map(|_| noisy(rng, &ancestor, 12)).collect();
@@ -261,17 +267,17 @@ fn each_array_of_a_record_has_its_own_unit_and_chance_has_none() {
 #[test]
 fn the_consensus_of_a_given_unit_is_that_of_its_copies() {
     for (seed, mut rng) in seeds(20) {
-        let [own, other] = [150, 90].map(|len| dna(&mut rng, len));
+        let [unit, other] = [150, 90].map(|len| dna(&mut rng, len));
         // A change at an end could as well belong to the neighbouring copy.
-        let mut given = own.clone();
+        let mut given = unit.clone();
         given.remove(70);
         [4, 30, 145].into_iter().for_each(|at| given[at] = reverse_complement(&[given[at]])[0]);
-        let round = [&own[..], &other, &reverse_complement(&own)].concat();
+        let round = [&unit[..], &other, &reverse_complement(&unit)].concat();
         let record = circle(&noisy(&mut rng, &round.repeat(15), 3));
         let finder = ArrayFinder::new(vec![circle(&other), circle(&given)], 35.0).unwrap();
         let arrays = finder.arrays(&record);
         assert_eq!(arrays[0].units(), [1, 0]);
-        assert_eq!(finder.consensus(&record, &arrays[0]), [own, other], "seed {seed}");
+        assert_eq!(finder.consensus(&record, &arrays[0]), [unit, other], "seed {seed}");
     }
 }
 
