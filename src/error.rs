@@ -73,6 +73,9 @@ pub enum Error {
     /// Records of several samples have the name that was asked for.
     #[error("{0}")]
     AmbiguousSample(String),
+    /// There are several records, and none was named.
+    #[error("{0}")]
+    AmbiguousRecord(String),
     /// The archive that is being built already has a sample of this name.
     #[error("the archive already holds a sample named {0}")]
     DuplicateSample(String),

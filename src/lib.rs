@@ -26,9 +26,9 @@
 //! | fragments of one string, or made by concatenating and splitting | [`Collection`] and [`Searcher::find_in`] |
 //! | in a structure of your own | [`pillar::Pillar`] and [`Searcher::find_with`] |
 //!
-//! The `files` feature adds the module of that name, which reads packed files and writes PAF, VCF
-//! and pictures, and `grep`. The default `cli` feature adds the command-line tool too. A library user turns it
-//! off with `default-features = false`.
+//! The `files` feature adds [`tasks`], which has one module for each command, and the modules `files` and
+//! `grep`. The default `cli` feature adds the command-line tool too. A library user turns it off with
+//! `default-features = false`.
 
 mod align;
 mod archive;
@@ -42,9 +42,7 @@ mod cost;
 mod cpm;
 mod diff;
 mod error;
-#[cfg(feature = "files")]
-pub mod files;
-mod formats;
+pub mod formats;
 mod grammar;
 #[cfg(feature = "files")]
 pub mod grep;
@@ -59,6 +57,8 @@ mod simd;
 mod staged;
 mod table;
 mod tandem;
+#[cfg(feature = "files")]
+pub mod tasks;
 #[doc(hidden)]
 pub mod tuning;
 mod warning;
@@ -68,7 +68,7 @@ pub use archive::index::{Index, IndexFile};
 pub use archive::{Alphabet, Archive, Format, Info, Record, Sample};
 pub use builder::Builder;
 pub use cancel::Workers;
-pub use circles::{Anchored, Circle, Comparison, Member, Trimmed, Trimmer};
+pub use circles::{Circle, Comparison, Member, Trimmed, Trimmer};
 pub use cpm::starts::Chain;
 pub use cpm::{Algorithm, Stats};
 pub use diff::{Change, Diff, Differ, Event};
@@ -83,3 +83,22 @@ pub use search::{
 pub use seq::{Strand, Turn};
 pub use tandem::{ArrayFinder, TandemArray, UnitCopy};
 pub use warning::{Warning, WarningKind};
+
+/// The user's files, as [`tasks`] read and write them. Needs the `files` feature.
+///
+/// ```
+/// use slpcpm::files::{Input, Regions};
+///
+/// let archive = Input::default().open("examples/data/genomes.fa")?;
+/// let (record, range) = Regions::new(&archive, None).region(b"strainB_chr:1.2k-1,210")?;
+/// assert_eq!(record.extract(range)?.len(), 11);
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
+#[cfg(feature = "files")]
+pub mod files {
+    pub use crate::archive::file::ArchiveFile;
+    pub use crate::diff::{Description, References};
+    pub use crate::formats::region::Regions;
+    pub use crate::staged::StagedFile;
+    pub use crate::tasks::input::{Input, Patterns, names};
+}

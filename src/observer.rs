@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::Searcher;
 use crate::warning::{Warning, WarningKind};
 
 /// How much work a step of a task has.
@@ -89,6 +90,26 @@ impl Progress {
         if let Some((gauge, done)) = self.0.as_deref() {
             gauge(done.fetch_add(amount, Relaxed) + amount);
         }
+    }
+
+    /// A gauge of fractions that makes up `share` of this one.
+    pub(crate) fn part(&self, share: f64) -> Self {
+        let whole = self.clone();
+        let reported = AtomicU64::new(0);
+        let gauge = move |done: u64| {
+            let done = (done as f64 * share) as u64;
+            whole.advance(done.saturating_sub(reported.fetch_max(done, Relaxed)));
+        };
+        Self(self.is_watched().then(|| Arc::new((Box::new(gauge) as Gauge, AtomicU64::new(0)))))
+    }
+
+    /// Copies of a searcher for `count` searches, each of which makes up an equal part of this step.
+    pub(crate) fn watch(&self, searcher: &Searcher, count: usize) -> Vec<Searcher> {
+        let watched = |part: Self| match part.is_watched() {
+            true => searcher.clone().progress(move |fraction| part.set_fraction(fraction)),
+            false => searcher.clone(),
+        };
+        (0..count).map(|_| watched(self.part(1.0 / count as f64))).collect()
     }
 
     pub(crate) fn set_fraction(&self, fraction: f64) {

@@ -66,8 +66,10 @@ pub enum WarningKind {
     Overlap,
     /// A record was left untrimmed, because it is repetitive.
     Repetitive,
-    /// A record may have been taken for a multimer wrongly, or not taken for one.
-    Multimer,
+    /// A record was trimmed to one copy, though it may be a true multimer.
+    CutMultimer,
+    /// A record was compared as a multimer for its length, though its letters suggest none.
+    FalseMultimer,
     /// A record has no reference within k edits.
     NoReference,
     /// The gene at which a circle is to begin is missing, or occurs twice.

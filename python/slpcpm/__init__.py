@@ -12,7 +12,7 @@ their end.
 from . import _native
 from ._archive import Archive, Index, append, compress, import_repair, index, open, pattern_list
 from ._circles import cluster, rotate, rotate_record, trim
-from ._diff import diff
+from ._diff import diff, tandem
 from ._grep import Lines, grep
 from ._native import compare
 from ._record import Record
@@ -33,7 +33,6 @@ from ._rows import (
     UnitCopy,
 )
 from ._search import Matches, Starts, find
-from ._tandem import tandem
 
 __version__: str = _native.VERSION
 

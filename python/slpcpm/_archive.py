@@ -1,7 +1,6 @@
 """Archives."""
 
 import os
-import pathlib
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, Literal, SupportsIndex, TypeAlias
@@ -27,11 +26,7 @@ def pattern_sources(pattern: Any) -> tuple[list[Any], list[Any]]:
     if isinstance(pattern, os.PathLike) or not is_several(pattern):
         return [] if is_several(pattern) else [None], [(None, pattern_source(pattern))]
     pairs = named(pattern)
-    return [name for name, _ in pairs], [(repr(name), pattern_source(one)) for name, one in pairs]
-
-
-def sample_names(samples: str | Iterable[str] | None) -> list[str] | None:
-    return None if samples is None else [samples] if isinstance(samples, str) else list(samples)
+    return [key for key, _ in pairs], [(repr(key), pattern_source(item)) for key, item in pairs]
 
 
 def paths_of(paths: Path | Iterable[Path]) -> list[str]:
@@ -39,64 +34,24 @@ def paths_of(paths: Path | Iterable[Path]) -> list[str]:
     return [os.fsdecode(path) for path in several]
 
 
-def additions(
-    inputs: Any, sample: str | None, raw: bool, alphabet: str, exclude: str | Iterable[str]
-) -> dict[str, object]:
+def additions(arguments: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `compress`, with its inputs sorted into `paths` and `sequences`."""
+
     def is_path(value: object) -> bool:
         return isinstance(value, str | bytes | os.PathLike)
 
+    inputs, raw = arguments["paths"], arguments["raw"]
     files: list[Any] = []
     if not hasattr(inputs, "items"):
-        inputs = list(inputs) if is_several(inputs) and not is_path(inputs) else [inputs]
-        files, inputs = list(filter(is_path, inputs)), [one for one in inputs if not is_path(one)]
-    pairs = with_names(inputs)
-    if not files and not pairs:
-        raise ValueError("there are no files to compress")
-    if sample is not None and (raw or not pairs):
-        raise ValueError("sample names the sequences in memory, unless they are raw")
+        given = list(inputs) if is_several(inputs) and not is_path(inputs) else [inputs]
+        files, inputs = list(filter(is_path, given)), [item for item in given if not is_path(item)]
     sequences = [
-        (str(name).encode(), as_bytes(one)) if raw else header_and_letters(name, one)
-        for name, one in pairs
+        (str(name).encode(), as_bytes(letters)) if raw else header_and_letters(name, letters)
+        for name, letters in with_names(inputs)
     ]
-    options = {"sample": sample or None, "raw": raw, "alphabet": alphabet}
-    return {
-        "paths": paths_of(files),
-        "exclude": sample_names(exclude),
-        "sequences": sequences,
-        **options,
-    }
-
-
-def _search_options(
-    linear: bool,
-    hamming: bool,
-    iupac: bool,
-    strand: str,
-    circular_text: str | None,
-    samples: str | Iterable[str] | None,
-    raw: bool,
-) -> dict[str, object]:
-    return {
-        "linear": linear,
-        "hamming": hamming,
-        "iupac": iupac,
-        "strand": strand,
-        "circular_text": circular_text,
-        "raw": raw,
-        "samples": sample_names(samples),
-    }
-
-
-def _tile_search(iupac: bool, samples: str | Iterable[str] | None) -> dict[str, Any]:
-    return _search_options(True, False, iupac, "both", "all", samples, raw=False)
-
-
-def _screen_options(tile: int | None, min_identity: float, min_coverage: float) -> dict[str, Any]:
-    percentages = {"min_identity": min_identity, "min_coverage": min_coverage}
-    for name, value in percentages.items():
-        if not 0 <= value <= 100:
-            raise ValueError(f"{name} is a percentage from 0 to 100")
-    return {"tile": tile, **percentages}
+    if arguments["sample"] is not None and (raw or not sequences):
+        raise ValueError("sample names the sequences in memory, unless they are raw")
+    return arguments | {"paths": paths_of(files), "sequences": sequences}
 
 
 class Archive:
@@ -117,7 +72,7 @@ class Archive:
         *,
         linear: bool = False,
         hamming: bool = False,
-        iupac: bool = False,
+        iupac: bool | None = None,
         strand: Literal["both", "forward", "reverse"] = "both",
         circular_text: Literal["none", "tagged", "all"] | None = None,
         samples: str | Iterable[str] | None = None,
@@ -135,10 +90,7 @@ class Archive:
         names those to search, each perhaps by a glob. `raw` takes samples that could not be
         searched otherwise as their bytes.
         """
-        names, sources = pattern_sources(pattern)
-        options = _search_options(linear, hamming, iupac, strand, circular_text, samples, raw)
-        own_names, found = _native.search(self._archive, sources, k, options, False)
-        return Matches(found, self._archive, names or own_names)
+        return self._search(False, locals())
 
     def search_any(
         self,
@@ -147,17 +99,19 @@ class Archive:
         *,
         linear: bool = False,
         hamming: bool = False,
-        iupac: bool = False,
+        iupac: bool | None = None,
         strand: Literal["both", "forward", "reverse"] = "both",
         circular_text: Literal["none", "tagged", "all"] | None = None,
         samples: str | Iterable[str] | None = None,
         raw: bool = False,
     ) -> Position | None:
         """One of the starts that `search` would give, or None. It stops as soon as it has one."""
-        names, sources = pattern_sources(pattern)
-        options = _search_options(linear, hamming, iupac, strand, circular_text, samples, raw)
-        own_names, found = _native.search(self._archive, sources, k, options, True)
-        return next(Matches(found, self._archive, names or own_names).positions(), None)
+        return next(self._search(True, locals()).positions(), None)
+
+    def _search(self, wants_any: bool, arguments: dict[str, Any]) -> Matches:
+        keys, sources = pattern_sources(arguments["pattern"])
+        names, found = _native.search(self._archive, sources, wants_any, arguments)
+        return Matches(found, self._archive, keys or names)
 
     def screen(
         self,
@@ -166,12 +120,12 @@ class Archive:
         *,
         tile: int | None = None,
         min_identity: float | None = None,
-        min_coverage: float = 50,
-        iupac: bool = False,
+        min_coverage: float | None = None,
+        iupac: bool | None = None,
         samples: str | Iterable[str] | None = None,
     ) -> list[Coverage]:
         """Say which samples hold a pattern, even in pieces: one `Coverage` for each pattern and
-        sample that has at least `min_coverage` percent of it.
+        sample that has at least `min_coverage` percent of it, or 50.
 
         It aligns parts of the pattern, with an identity of at least `min_identity` percent, or 80.
         That is a heuristic, which needs an exact match of 16 letters.
@@ -179,44 +133,25 @@ class Archive:
         With `k`, `tile` or `iupac`, a pattern is cut into tiles of at least `tile` letters, or 100.
         Each is looked for within `k` edits, or 5% of it. The rest is as for `search`.
         """
-        if k is not None or tile is not None or iupac:
-            tile = 100 if tile is None else tile
-            if tile < 1:
-                raise ValueError("a tile needs at least one letter")
-            if min_identity is not None:
-                raise ValueError("min_identity needs alignments, but k, tile and iupac use tiles")
-        names, sources = pattern_sources(pattern)
-        own_names, rows = _native.screen(
-            self._archive,
-            sources,
-            "5%" if k is None else k,
-            _tile_search(iupac, samples),
-            _screen_options(tile, 80 if min_identity is None else min_identity, min_coverage),
-        )
-        return [Coverage((names or own_names)[number], *cells) for number, *cells in rows]
+        return [Coverage(*cells) for cells in self._screen(False, locals())]
 
     def screen_hits(
         self,
         pattern: Letters | Several,
         *,
-        min_identity: float = 80,
-        min_coverage: float = 50,
+        min_identity: float | None = None,
+        min_coverage: float | None = None,
         samples: str | Iterable[str] | None = None,
     ) -> list[ScreenHit]:
         """Say where `screen` aligns the patterns: one `ScreenHit` for each place, with the pattern
         that fits it best.
         """
-        names, sources = pattern_sources(pattern)
-        own_names, rows = _native.screen_hits(
-            self._archive,
-            sources,
-            _tile_search(False, samples),
-            _screen_options(None, min_identity, min_coverage),
-        )
-        return [
-            ScreenHit((names or own_names)[number], *place, *cells)
-            for (number, *place), cells in rows
-        ]
+        return [ScreenHit(*cells) for cells in self._screen(True, locals())]
+
+    def _screen(self, hits: bool, arguments: dict[str, Any]) -> list[list[Any]]:
+        keys, sources = pattern_sources(arguments["pattern"])
+        rows = _native.screen(self._archive, sources, hits, arguments)
+        return [[keys[number], *cells[1:]] if keys else cells for number, cells in rows]
 
     def save(self, path: Path, *, force: bool = False) -> None:
         """Write the file, whole or not at all. `force` replaces an archive, but no other file.
@@ -238,9 +173,7 @@ class Archive:
 
         The new samples reuse the old sequence. No file changes until the result is saved.
         """
-        return Archive(
-            _native.compress(self._archive, additions(paths, sample, raw, alphabet, exclude))
-        )
+        return Archive(_native.compress(self._archive, None, additions(locals())))
 
     def with_assembly_info(self, paths: Path | Iterable[Path]) -> "Archive":
         """Give the same archive, with the circles of Flye's `assembly_info.txt` tagged as such."""
@@ -248,14 +181,11 @@ class Archive:
 
     def samples(self) -> list[Sample]:
         """Describe each of its input files."""
-        return [
-            Sample(name, format, "nucleotide" if is_nucleotide else "other", *sizes)
-            for name, format, is_nucleotide, *sizes in list[Any](self._archive.samples())
-        ]
+        return [Sample(*cells) for cells in self._archive.samples()]
 
     def decompress(self, sample: str | None = None) -> bytes:
         """Give samples back byte for byte, in order: one, those that a glob matches, or all."""
-        if (content := self._archive.decompress(sample)) is None:
+        if (content := self._archive.decompress(sample, None, False)) is None:
             raise KeyError(sample)
         return content
 
@@ -266,7 +196,7 @@ class Archive:
 
         Nothing is written if any name is absolute, holds `..`, clashes or passes through a link.
         """
-        if not self._archive.decompress_into(os.fsdecode(folder), sample, force):
+        if self._archive.decompress(sample, os.fsdecode(folder), force) is None:
             raise KeyError(sample)
 
     @property
@@ -357,7 +287,7 @@ def compress(
     become the records of one further `sample`, called "sequences" by default. With `raw`, each is
     a sample of its own.
     """
-    return Archive(_native.compress(None, additions(paths, sample, raw, alphabet, exclude)))
+    return Archive(_native.compress(None, None, additions(locals())))
 
 
 def append(
@@ -373,14 +303,12 @@ def append(
 
     Appends to one file wait for each other, also those of the command, so none is lost.
     """
-    _native.append(os.fsdecode(archive), additions(paths, sample, raw, alphabet, exclude))
+    _native.compress(None, os.fsdecode(archive), additions(locals()))
 
 
 def import_repair(rules: Path, top: Path, format: Literal["navarro", "bigrepair"]) -> Archive:
     """Make an archive of the `.R` and the `.C` file of RePair or BigRePair."""
-    files = [pathlib.Path(os.fsdecode(path)) for path in (rules, top)]
-    content = [file.read_bytes() for file in files]
-    return Archive(_native.import_repair(files[0].stem, format, *content))
+    return Archive(_native.import_repair(os.fsdecode(rules), os.fsdecode(top), locals()))
 
 
 def pattern_list(path: Path) -> dict[str, str]:

@@ -22,8 +22,8 @@ def turned(
         raise ValueError("give either to or anchor, not both")
     if to is None and anchor is None and k is not None:
         raise ValueError("k goes with to or anchor")
-    references, anchors = (None if one is None else alternatives(one)[1] for one in (to, anchor))
-    return _native.rotate(circle, references, anchors, k)
+    references, anchors = (None if origin is None else alternatives(origin)[1] for origin in (to, anchor))
+    return _native.rotate(circle, references, anchors, {"k": k})
 
 
 def like(circle: Any, letters: bytes) -> Any:
@@ -112,23 +112,20 @@ def rotate_record(
 
 def trim(
     circle: Letters,
-    k: int | str = "5%",
+    k: int | str | None = None,
     *,
-    min_overlap: int = 20,
-    min_length: int = 100,
+    min_overlap: int | None = None,
+    min_length: int | None = None,
     whole_turns: bool = False,
 ) -> Any:
-    """Cut a circle that ends with its own beginning to one turn, or else give it whole.
+    """Cut a circle that ends with its own beginning to one copy, or else give it whole.
 
-    The overlap has at most `k` edits, a percentage being of its length, and at least `min_overlap`
-    letters. A turn below `min_length` makes a tandem repeat, which is not cut. `whole_turns` cuts
-    only a last, partial turn. The result's type is as for `rotate`.
+    The overlap has at most `k` edits, or 5% of its length, and at least `min_overlap` letters, or
+    20. A circle below `min_length` letters, or 100, makes a tandem repeat, which is not cut.
+    `whole_turns` cuts only a last, partial copy. The result's type is as for `rotate`.
     """
-    if min(min_overlap, min_length) < 0:
-        raise ValueError("min_overlap and min_length are numbers of letters")
     letters = as_circle(circle)
-    length = _native.trim(letters, k, min_overlap, min_length, whole_turns)
-    return like(circle, letters[:length])
+    return like(circle, letters[: _native.trim(letters, locals())])
 
 
 def cluster(circles: Several, k: int | str = 0) -> list[Member]:

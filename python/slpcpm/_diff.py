@@ -1,4 +1,4 @@
-"""What happened to circles."""
+"""`diff` and `tandem`, which compare records with references or units."""
 
 import os
 from collections.abc import Mapping
@@ -7,49 +7,40 @@ from typing import Any
 from . import _native
 from ._archive import Archive
 from ._letters import Letters, Several, as_text, only_record
-from ._rows import Event
+from ._rows import Event, TandemArray, UnitCopy
 from ._sequences import features_of, header_and_letters, with_names
 
 
-def as_references(
-    references: Letters | Several, are_named: bool = False
-) -> tuple[_native.Archive, list[Any] | None, list[Any]]:
-    """With their names and features, unless a file has those."""
+def as_references(references: Any, are_named: bool = False) -> tuple[Any, list[Any], list[Any]]:
+    """A file or an archive, with the references' keys and features unless it has those itself."""
     if isinstance(references, Archive):
-        return references._archive, None, []
+        return references._archive, [], []
     if isinstance(references, os.PathLike):
-        return _native.read(os.fsdecode(references)), None, []
+        return os.fsdecode(references), [], []
     pairs = with_names(references)
-    names = [name for name, _ in pairs]
-    each = [only_record(one) if isinstance(one, os.PathLike) else one for _, one in pairs]
-    labels = names if are_named else [f"r{at}" for at in range(len(each))]
-    sequences = [header_and_letters(label, one) for label, one in zip(labels, each, strict=True)]
-    return _native.of_sequences(sequences), names, list(map(features_of, each))
+    keys = [key for key, _ in pairs]
+    each = [only_record(item) if isinstance(item, os.PathLike) else item for _, item in pairs]
+    labels = keys if are_named else [f"r{at}" for at in range(len(each))]
+    sequences = list(map(header_and_letters, labels, each))
+    return _native.of_sequences(sequences), keys, list(map(features_of, each))
 
 
-def as_records(records: Letters | Several) -> tuple[_native.Archive, list[tuple[str | None, Any]]]:
-    """With each one's sample and name."""
+def as_records(records: Any) -> tuple[_native.Archive, list[Any]]:
+    """An archive, with the records' keys unless it names them itself."""
     if isinstance(records, os.PathLike):
-        records = Archive(_native.read_sequences(os.fsdecode(records)))
+        return _native.read_sequences(os.fsdecode(records)), []
     if isinstance(records, Archive):
-        return records._archive, [(one.sample, one.name) for one in records]
+        return records._archive, []
     pairs = with_names(records)
     archive = _native.of_sequences([header_and_letters(*pair) for pair in pairs])
-    return archive, [(None, name) for name, _ in pairs]
-
-
-def _expected(expect: os.PathLike[str] | Mapping[str, str] | None) -> object:
-    """Names become one word, as they do in a header."""
-    if not isinstance(expect, Mapping):
-        return expect
-    return [tuple("_".join(str(name).split()).encode() for name in pair) for pair in expect.items()]
+    return archive, [key for key, _ in pairs]
 
 
 def diff(
     reference: Letters | Several,
     circles: Letters | Several,
     *,
-    iupac: bool = False,
+    iupac: bool | None = None,
     trim: bool = False,
     expect: os.PathLike[str] | Mapping[str, str] | None = None,
     min_length: int = 0,
@@ -57,23 +48,61 @@ def diff(
     """Say what happened to each circle, as a person would: at least one `Event` for each.
 
     Either argument is a sequence, a dict or list of them, an `Archive`, or a `Path`. Each circle is
-    held against the closest reference, and the features of that one name what an event touches.
-    `iupac` lets a reference's codes be filled in, and `trim` first cuts off a last, partial turn.
+    compared with the closest reference, and the features of that one name what an event touches.
+    `iupac` lets a reference's codes be filled in, and `trim` first cuts off a last, partial copy.
 
     `expect` is a sheet or a dict that names the reference of each circle or sample. That one is
     then used, with a warning if another is closer. `min_length` leaves the shorter changes out.
     """
-    if min_length < 0:
-        raise ValueError("min_length cannot be negative")
-    # Their own names may clash, so they are used only where they must be looked up.
-    references, names, features = as_references(reference, are_named=expect is not None)
-    archive, records = as_records(circles)
-    options = {"iupac": iupac, "trim": trim, "expect": _expected(expect), "min_length": min_length}
-    own_names, rows = _native.diff(references, features, archive, options)
-    names = names or [name.decode(errors="replace") for name in own_names]
-    for row in rows:
-        row["sample"], row["record"] = records[row["record"]]
-        row["reference"] = None if row["reference"] is None else names[row["reference"]]
-        row["old"], row["letters"] = (as_text(row[key]) or None for key in ("old", "letters"))
-        row["features"], row["effect"] = tuple(row["features"]), row["effect"] or None
-    return [Event(**row) for row in rows]
+    # The references' keys may clash, so they serve as names only where they must be looked up.
+    references, keys, features = as_references(reference, are_named=expect is not None)
+    archive, record_keys = as_records(circles)
+    arguments = locals()
+    if isinstance(expect, Mapping):
+        arguments = arguments | {"expect": [tuple(map(one_word, pair)) for pair in expect.items()]}
+    events = []
+    for record, number, cells in _native.diff(references, features, archive, arguments):
+        event = Event(*(as_text(cell) if isinstance(cell, bytes) else cell for cell in cells))
+        if record_keys:
+            event = event._replace(sample=None, record=record_keys[record])
+        name = keys[number] if keys and number is not None else event.reference
+        events.append(event._replace(reference=name, features=tuple(event.features)))
+    return events
+
+
+def one_word(name: object) -> bytes:
+    return "_".join(str(name).split()).encode()
+
+
+def tandem(
+    records: Letters | Several,
+    units: Letters | Several | None = None,
+    k: float | str | None = None,
+    *,
+    min_copies: float | None = None,
+) -> list[TandemArray]:
+    """Cut each record into copies of `units` and gaps, and give the runs of copies.
+
+    Either argument is a sequence, a dict or list of them, an `Archive`, or a `Path`. A copy costs
+    its edits, and a gap 10 and `k` percent of its letters, or 35. The least cost in all is exact.
+    With no units they are found, which is a heuristic for units of 20 to 50,000 letters. Only
+    arrays that are `min_copies` units long, or 2, are given.
+    """
+    archive, record_keys = as_records(records)
+    given, keys, _ = (None, [], []) if units is None else as_references(units)
+    options = {"k": k and float(str(k).removesuffix("%")), "min_copies": min_copies}
+    arrays = []
+    for record, cells, numbers, consensus, copies in _native.tandem(archive, given, options):
+        *cells, names = cells
+        if record_keys:
+            cells[:2] = None, record_keys[record]
+        if units is None:
+            names = [f"{cells[1]}:{cells[2]}"]
+        named = dict(zip(numbers, [keys[unit] for unit in numbers] if keys else names, strict=True))
+        parts = (
+            UnitCopy(start, end, named[unit], strand, edits, identity, partial == "yes")
+            for unit, (*_, start, end, _, strand, edits, identity, partial) in copies
+        )
+        cells += tuple(named.values()), tuple(map(as_text, consensus)), tuple(parts)
+        arrays.append(TandemArray(*cells))
+    return arrays

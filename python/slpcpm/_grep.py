@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from . import _native
-from ._archive import Archive, Path, paths_of, sample_names
+from ._archive import Archive, Path, paths_of
 from ._rows import DistinctLine, Line
 
 
@@ -65,23 +65,9 @@ def grep(
     and `circular` lets any rotation do. `before` and `after` add lines of context. `max_count` is
     for each sample, and `text` gives the lines of binary samples too.
     """
-    if min(before, after, max_count or 0) < 0:
-        raise ValueError("before, after and max_count are numbers of lines")
     patterns = [
-        one.encode(errors="surrogateescape") if isinstance(one, str) else one
-        for one in ([pattern] if isinstance(pattern, str | bytes) else pattern)
+        item.encode(errors="surrogateescape") if isinstance(item, str) else item
+        for item in ([pattern] if isinstance(pattern, str | bytes) else pattern)
     ]
-    options = {
-        "regex": regex,
-        "ignore_case": ignore_case,
-        "word": word,
-        "invert": invert,
-        "circular": circular,
-        "globs": sample_names(glob) or [],
-        "before": before,
-        "after": after,
-        "max_count": max_count,
-        "text": text,
-    }
-    sources = texts._archive if isinstance(texts, Archive) else paths_of(texts)
-    return Lines(_native.grep(patterns, sources, k, options))
+    sources = [texts._archive] if isinstance(texts, Archive) else paths_of(texts)
+    return Lines(_native.grep(patterns, sources, locals()))

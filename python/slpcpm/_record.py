@@ -28,16 +28,16 @@ class Record:
 
     @property
     def circular(self) -> bool:
-        """Whether its file or an assembler's mark calls it circular."""
+        """Whether its file or an assembler's mark calls the record circular."""
         return self._archive.is_circular(self._index)
 
     def export_slg(self) -> bytes:
-        """Its grammar, as a `.slg` file has it."""
-        return self._archive.export(self._index, "slg")[0]
+        """The record's grammar, as a `.slg` file has it."""
+        return self._archive.export(self._index, {})[0]
 
     def export_repair(self, format: Literal["navarro", "bigrepair"]) -> tuple[bytes, bytes]:
-        """Its grammar, as the `.R` and the `.C` file of RePair or BigRePair have it."""
-        return self._archive.export(self._index, format)
+        """The record's grammar, as the `.R` and the `.C` file of RePair or BigRePair have it."""
+        return self._archive.export(self._index, locals())
 
     def __len__(self) -> int:
         return self.length

@@ -58,7 +58,7 @@ def find(
     is of the pattern's length. `linear` leaves out the rotations, and `hamming` allows
     substitutions only.
     """
-    return Starts(_native.find(pattern, text, k, linear, hamming))
+    return Starts(_native.find(pattern, text, locals()))
 
 
 class Matches:

@@ -1,11 +1,86 @@
-//! Reads letters and `k` from Python's objects.
+//! Reads letters, files and options from Python's objects.
 
-use pyo3::exceptions::PyTypeError;
+use std::path::{Path, PathBuf};
+
+use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyString};
+use pyo3::types::{PyBytes, PyDict, PyString};
 use slpcpm::Threshold;
+use slpcpm::tasks::Source;
 
+use crate::archive::Archive;
 use crate::errors::exception;
+
+/// Here `-` is a file like any other, and not standard input.
+pub fn as_file(path: PathBuf) -> PathBuf {
+    if path == Path::new("-") { "./-".into() } else { path }
+}
+
+#[derive(FromPyObject)]
+pub enum Text {
+    Archive(Archive),
+    Path(PathBuf),
+}
+
+impl From<Text> for Source {
+    fn from(text: Text) -> Self {
+        match text {
+            Text::Archive(archive) => archive.source(),
+            Text::Path(path) => as_file(path).into(),
+        }
+    }
+}
+
+/// A call's arguments by name, as `locals()` gives them. One that is absent or None has the library's default.
+#[derive(FromPyObject)]
+pub struct Arguments<'py>(Bound<'py, PyDict>);
+
+impl<'py> Arguments<'py> {
+    pub fn get<T: FromPyObjectOwned<'py>>(&self, name: &str) -> PyResult<Option<T>> {
+        let value = self.0.get_item(name)?.filter(|value| !value.is_none());
+        value.map(|value| value.extract().map_err(Into::<PyErr>::into)).transpose().map_err(
+            |error| {
+                let is_out_of_range = error.is_instance_of::<PyOverflowError>(self.0.py())
+                    || error.is_instance_of::<PyValueError>(self.0.py());
+                if is_out_of_range {
+                    PyValueError::new_err(format!("{name} is out of range"))
+                } else {
+                    error
+                }
+            },
+        )
+    }
+
+    pub fn or<T: FromPyObjectOwned<'py>>(&self, name: &str, default: T) -> PyResult<T> {
+        Ok(self.get(name)?.unwrap_or(default))
+    }
+
+    pub fn flag(&self, name: &str) -> PyResult<bool> {
+        self.or(name, false)
+    }
+
+    pub fn k(&self) -> PyResult<Option<Threshold>> {
+        self.get("k")?.as_ref().map(threshold).transpose()
+    }
+
+    /// One string, or any number of them.
+    pub fn strings(&self, name: &str) -> PyResult<Option<Vec<String>>> {
+        let each = |value: Bound<PyAny>| match value.extract() {
+            Ok(only) => Ok(vec![only]),
+            Err(_) => value.try_iter()?.map(|item| item?.extract()).collect(),
+        };
+        self.get(name)?.map(each).transpose()
+    }
+
+    pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> PyResult<Option<T>> {
+        let Some(given) = self.get::<String>(name)? else { return Ok(None) };
+        let found = choices.iter().find(|(word, _)| *word == given).map(|&(_, value)| Some(value));
+        let words = || Vec::from_iter(choices.iter().map(|(word, _)| word));
+        found.ok_or_else(|| {
+            PyValueError::new_err(format!("{name} is one of {:?}, not {given:?}", words()))
+        })
+    }
+}
 
 fn may_name_a_file(text: &str) -> bool {
     const LONGEST_PATH: usize = 4096;
@@ -13,7 +88,7 @@ fn may_name_a_file(text: &str) -> bool {
         && !text.bytes().all(|letter| matches!(letter | 0x20, b'a' | b'c' | b'g' | b't' | b'n'))
 }
 
-/// Whether it is plainly one sequence, and no file or list.
+/// Whether an object is plainly one sequence, and no file or list.
 pub fn is_plain(object: &Bound<PyAny>) -> bool {
     object.is_instance_of::<PyString>() || object.is_instance_of::<PyBytes>()
 }

@@ -1,19 +1,17 @@
 //! `compare`, `trim`, `rotate` and `cluster`.
 
-use anyhow::{Context, bail};
+use anyhow::Context;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyTuple, PyType};
-use slpcpm::{
-    Circle, CircularText, Comparison, Pattern, Searcher, Threshold, Trimmed, Trimmer, Turn,
-};
+use slpcpm::tasks::{self, rotate::Origin};
+use slpcpm::{Circle, Comparison, Member, Trimmed, Trimmer};
 
-use crate::archive::sequences_apart;
-use crate::arguments::{is_plain, letters, threshold};
+use crate::arguments::{Arguments, is_plain, letters, threshold};
 use crate::errors::exception;
-use crate::job;
 use crate::rows::sign;
+use crate::{job, warnings};
 
 /// A shorter circle is solved on the caller's thread: waking another takes longer than most such
 /// calls. The library shares out no work this small, so rayon's global pool is never started.
@@ -57,19 +55,19 @@ fn comparison_row(py: Python, found: Comparison) -> PyResult<Bound<PyAny>> {
 /// Compare all of `circle` with all of `reference`, over every rotation of both strands.
 ///
 /// Returns the `Comparison` with the fewest edits, or None if that is more than `k`: a number, or a
-/// percentage of the reference's length, by default "30%". A circle that is 2 to `max_copies` times
-/// as long is compared with that many copies of the reference. Of a dict, a list or a file of
-/// references the closest wins, and the result's `reference` names it. With `iupac`, a reference's
+/// percentage of the reference's length, by default "30%". A circle that is several times as long
+/// is compared with that many copies of the reference, up to `max_copies`, or 8. Of a dict, a list
+/// or a file of references the closest wins, and the result's `reference` names it. With `iupac`, a reference's
 /// codes match their bases.
 #[pyfunction]
-#[pyo3(signature = (reference, circle, k = None, *, iupac = false, max_copies = 8))]
+#[pyo3(signature = (reference, circle, k = None, *, iupac = None, max_copies = None))]
 pub fn compare<'py>(
     py: Python<'py>,
     reference: &Bound<'py, PyAny>,
     circle: &Bound<PyAny>,
     k: Option<&Bound<PyAny>>,
-    iupac: bool,
-    max_copies: u64,
+    iupac: Option<bool>,
+    max_copies: Option<u64>,
 ) -> PyResult<Option<Bound<'py, PyAny>>> {
     let (names, references) = match is_plain(reference) {
         true => (None, vec![circle_of(reference)?]),
@@ -81,13 +79,17 @@ pub fn compare<'py>(
             (names, references.iter().map(circle_of).collect::<PyResult<_>>()?)
         }
     };
-    let k = k.map(threshold).transpose()?;
-    if max_copies == 0 {
-        return Err(PyValueError::new_err("max_copies is at least 1"));
-    }
-    let circle = circle_of(circle)?.max_copies(max_copies);
-    let compare = if iupac { Circle::compare_iupac } else { Circle::compare };
-    let Some(found) = solve(py, circle, move |circle| compare(&circle, &references, k))? else {
+    let default = tasks::compare::Options::default();
+    let max_copies = max_copies.map_or(Ok(default.max_copies), TryInto::try_into);
+    let options = tasks::compare::Options {
+        k: k.map(threshold).transpose()?,
+        iupac: iupac.unwrap_or(default.iupac),
+        max_copies: max_copies.map_err(|_| PyValueError::new_err("max_copies is at least 1"))?,
+        ..default
+    };
+    let Some(found) =
+        solve(py, circle_of(circle)?, move |circle| options.closest(&circle, &references))?
+    else {
         return Ok(None);
     };
     let name = names.map(|names| names.get_item(found.reference)).transpose()?;
@@ -98,104 +100,71 @@ pub fn compare<'py>(
     .map(Some)
 }
 
-fn anchored_turn(
-    circle: &Circle,
-    anchors: Vec<Vec<u8>>,
-    k: Option<Threshold>,
-) -> anyhow::Result<Option<Turn>> {
-    let patterns = anchors.iter().map(Pattern::new).collect::<slpcpm::Result<Vec<_>>>()?;
-    // The search ignores case and takes both strands, which suits sequences only.
-    let is_layout = |byte: &&u8| !byte.is_ascii_alphabetic() && !b"-*".contains(byte);
-    if let Some(odd) = circle.letters().iter().find(is_layout) {
-        let odd = odd.escape_ascii();
-        bail!("an anchor is found only in a circle of letters, and this one holds `{odd}`");
-    }
-    let archive = sequences_apart(&[("circle", circle.letters())])?.content;
-    let searcher = Searcher::within(k.unwrap_or(Threshold::ANCHOR));
-    let turns = searcher.circular_text(CircularText::All).anchored_turns(&patterns, &archive)?;
-    if turns[0].is_some_and(|found| found.is_tied) {
-        log::warn!(
-            "the anchor occurs equally well twice, so the turn depends on where the circle was cut"
-        );
-    }
-    Ok(turns[0].map(|found| found.turn))
-}
-
-/// The turned letters, the strand and the offset.
-type Turned = (Vec<u8>, char, u64);
-
-fn turned(circle: &Circle, turn: Turn) -> Turned {
-    (circle.turned(turn), sign(turn.strand), turn.offset)
-}
-
+/// The rotated letters, the strand and the offset.
 #[pyfunction]
 pub fn rotate(
     py: Python,
     circle: &Bound<PyAny>,
     to: Option<Vec<Bound<PyAny>>>,
     anchors: Option<Vec<Bound<PyAny>>>,
-    k: Option<&Bound<PyAny>>,
-) -> PyResult<Option<Turned>> {
+    arguments: Arguments,
+) -> PyResult<Option<(Vec<u8>, char, u64)>> {
     let circle = circle_of(circle)?;
-    let k = k.map(threshold).transpose()?;
-    if let Some(anchors) = anchors {
-        let anchors = anchors.iter().map(letters).collect::<PyResult<_>>()?;
-        return job::run(py, move || {
-            Ok(anchored_turn(&circle, anchors, k)?.map(|turn| turned(&circle, turn)))
-        });
+    let origin = match (&to, &anchors) {
+        (_, Some(genes)) => {
+            Origin::GeneLetters(genes.iter().map(letters).collect::<PyResult<_>>()?)
+        }
+        (Some(to), _) => {
+            Origin::ReferenceCircles(to.iter().map(circle_of).collect::<PyResult<_>>()?)
+        }
+        _ => Origin::Canonical,
+    };
+    let options = tasks::rotate::Options {
+        input: warnings::input(),
+        k: arguments.k()?,
+        ..Default::default()
+    };
+    let rotated = move |circle: Circle| {
+        let turn =
+            tasks::rotate::Task::new(origin, options)?.choose(&circle)?.map(|choice| choice.turn);
+        Ok(turn.map(|turn| (circle.turned(turn), sign(turn.strand), turn.offset)))
+    };
+    // A search shares out its work however short the circle is.
+    if anchors.is_some() {
+        job::run(py, || Ok(rotated(circle)?))
+    } else {
+        solve(py, circle, rotated)
     }
-    let references =
-        to.map(|all| all.iter().map(circle_of).collect::<PyResult<Vec<_>>>()).transpose()?;
-    solve(py, circle, move |circle| {
-        let turn = match references {
-            Some(references) => circle.compare(&references, k)?.map(|found| found.turn),
-            None => Some(circle.first_turn()),
-        };
-        Ok(turn.map(|turn| turned(&circle, turn)))
-    })
 }
 
-/// The number of letters that it keeps.
+/// The number of letters that the circle keeps.
 #[pyfunction]
-pub fn trim(
-    py: Python,
-    circle: &Bound<PyAny>,
-    k: &Bound<PyAny>,
-    min_overlap: u64,
-    min_length: u64,
-    whole_turns: bool,
-) -> PyResult<u64> {
-    let trimmer = Trimmer::within(threshold(k)?).min_overlap(min_overlap).min_length(min_length);
-    solve(py, circle_of(circle)?, move |circle| {
-        Ok(match trimmer.keep_whole_turns(whole_turns).trim(&circle)? {
-            Trimmed::Cut { len, .. } => len,
-            _ => circle.letters().len() as u64,
-        })
+pub fn trim(py: Python, circle: &Bound<PyAny>, arguments: Arguments) -> PyResult<u64> {
+    let trimmer = Trimmer::within(arguments.k()?.unwrap_or(Trimmer::EDITS))
+        .min_overlap(arguments.or("min_overlap", Trimmer::MIN_OVERLAP)?)
+        .min_length(arguments.or("min_length", Trimmer::MIN_LENGTH)?)
+        .keep_whole_turns(arguments.flag("whole_turns")?);
+    solve(py, circle_of(circle)?, move |circle| match trimmer.trim(&circle)? {
+        Trimmed::Cut { len, .. } => Ok(len),
+        _ => Ok(circle.letters().len() as u64),
     })
 }
 
-/// The representative's number, the strand, the offset and the edits.
-type MemberRow = (usize, char, u64, u64);
-
-/// Each circle comes with its name, for messages.
+/// Each circle comes with its name, for messages, and gives its representative's number, strand, offset and edits.
 #[pyfunction]
 pub fn cluster(
     py: Python,
-    circles: Vec<(String, Bound<PyAny>)>,
+    circles: Vec<(String, Vec<u8>)>,
     k: &Bound<PyAny>,
-) -> PyResult<Vec<MemberRow>> {
-    let k = threshold(k)?;
-    let named = circles.into_iter().map(|(name, circle)| Ok((name, letters(&circle)?)));
-    let named = named.collect::<PyResult<Vec<_>>>()?;
+) -> PyResult<Vec<(usize, char, u64, u64)>> {
+    let options = tasks::cluster::Options { k: threshold(k)?, ..Default::default() };
     job::run(py, move || {
         let checked =
             |(name, letters)| Circle::new(letters, None).with_context(|| format!("circle {name}"));
-        let circles = named.into_iter().map(checked).collect::<anyhow::Result<Vec<_>>>()?;
-        let lengths: Vec<_> = circles.iter().map(|circle| circle.letters().len() as u64).collect();
-        let load = |index: usize| Ok(circles[index].clone());
-        let row = |slpcpm::Member { representative, turn, edits, .. }| {
+        let circles = circles.into_iter().map(checked).collect::<anyhow::Result<Vec<_>>>()?;
+        let row = |Member { representative, turn, edits, .. }| {
             (representative, sign(turn.strand), turn.offset, edits)
         };
-        Ok(Circle::cluster(&lengths, load, k)?.into_iter().map(row).collect())
+        Ok(options.members(&circles)?.into_iter().map(row).collect())
     })
 }

@@ -1,11 +1,11 @@
 //! Features, between Biopython's values and the library's.
 
-use anyhow::Result;
 use pyo3::prelude::*;
-use slpcpm::files::{Feature, GenBank, Location, Span};
-use slpcpm::{Circle, Strand, Turn};
+use slpcpm::formats::{Feature, GenBank, Location, Span};
+use slpcpm::{Circle, Result, Strand, Turn};
 
 use crate::archive::{Archive, record_at};
+use crate::warnings;
 
 /// The start, the end, whether it is reverse, whether each end is open, and its other record.
 type PlainSpan = (u64, u64, bool, [bool; 2], Option<String>);
@@ -47,7 +47,7 @@ impl Features {
     }
 }
 
-/// Each one's spans after a turn of a circle of `len` letters, unless it lies outside that.
+/// Each location's spans after a turn of a circle of `len` letters, unless it lies outside the circle.
 #[pyfunction]
 pub fn turned_locations(
     locations: Vec<PlainLocation>,
@@ -71,7 +71,7 @@ pub fn genbank(py: Python, archive: Archive, index: usize, turn: (char, u64)) ->
     archive.work(py, move |archive| {
         let record = record_at(archive, index)?;
         let mut text = Vec::new();
-        GenBank::new(record.sample())?.write(
+        GenBank::new(record.sample(), &warnings::input().observer)?.write(
             &mut text,
             record,
             Some(&Circle::from_record(record)?),

@@ -1,6 +1,5 @@
 //! `grep`. The library hands lines to a callback, so a thread of its own runs ahead of Python's iterator.
 
-use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -9,12 +8,12 @@ use std::time::Duration;
 
 use anyhow::Result;
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
 use slpcpm::Workers;
 use slpcpm::grep::{Distinct, Grep, GrepOptions, Haystack, Listed};
 
-use crate::archive::{Archive, as_file};
-use crate::arguments::threshold;
+use slpcpm::tasks::{self, Source};
+
+use crate::arguments::{Arguments, Text};
 use crate::errors::exception;
 use crate::{job, warnings};
 
@@ -22,31 +21,10 @@ const LINES_AHEAD: usize = 1 << 12;
 /// Short enough that Ctrl-C seems instant.
 const ASKING_INTERVAL: Duration = Duration::from_millis(50);
 
-#[derive(FromPyObject)]
-pub enum Texts {
-    Archive(Archive),
-    Paths(Vec<PathBuf>),
-}
-
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct LineOptions {
-    regex: bool,
-    ignore_case: bool,
-    word: bool,
-    invert: bool,
-    circular: bool,
-    text: bool,
-    before: u64,
-    after: u64,
-    max_count: Option<u64>,
-    globs: Vec<String>,
-}
-
 struct Question {
     grep: Grep,
-    texts: Texts,
-    globs: Vec<String>,
+    sources: Vec<Source>,
+    options: tasks::grep::Options,
 }
 
 /// The sample, the number, the line, whether it is selected, and the stretches that match.
@@ -58,21 +36,15 @@ type Ending = slpcpm::Result<(Result<()>, Vec<String>)>;
 
 impl Question {
     fn each(&self, mut visit: impl FnMut(Haystack) -> Result<()>) -> Result<()> {
-        match &self.texts {
-            Texts::Archive(archive) => self.grep.each_chosen(&archive.content, &self.globs, visit),
-            Texts::Paths(paths) => {
-                let paths: Vec<_> = paths.iter().cloned().map(as_file).collect();
-                self.grep.each_file(&paths, &self.globs, |haystack| visit(haystack?))
-            }
-        }
+        tasks::grep::run(&self.grep, &self.sources, &self.options, |haystack| visit(haystack?))
     }
 
-    /// Like `each`, and warns of binary samples.
+    /// Visits each sample, and warns if it is binary.
     fn list(&self, mut list: impl FnMut(Haystack) -> slpcpm::Result<Listed>) -> Result<()> {
         self.each(|haystack| {
             let name = haystack.name.clone();
             if list(haystack)?.has_binary_match {
-                log::warn!("{name}: binary file matches; text=True gives its lines");
+                warnings::add(format!("{name}: binary file matches; text=True gives its lines"));
             }
             Ok(())
         })
@@ -118,7 +90,7 @@ impl LineSearch {
                 let name = haystack.name.clone();
                 haystack.lines(|line| {
                     let stretches = question.grep.stretches(line.text).into_iter();
-                    let stretches = stretches.map(|one| (one.start, one.end)).collect();
+                    let stretches = stretches.map(|range| (range.start, range.end)).collect();
                     let row =
                         (name.clone(), line.number, line.text.into(), line.is_selected, stretches);
                     sender.send(row).map_err(|_| slpcpm::Error::Cancelled)
@@ -182,21 +154,28 @@ impl LineRows {
 #[pyfunction]
 pub fn grep(
     py: Python,
-    patterns: Vec<PyBackedBytes>,
-    texts: Texts,
-    k: &Bound<PyAny>,
-    options: LineOptions,
+    patterns: Vec<Vec<u8>>,
+    texts: Vec<Text>,
+    arguments: Arguments,
 ) -> PyResult<LineSearch> {
     let chosen = GrepOptions::new()
-        .edits(threshold(k)?)
-        .regex(options.regex)
-        .ignore_case(options.ignore_case)
-        .word(options.word)
-        .invert(options.invert)
-        .circular(options.circular)
-        .text(options.text)
-        .context(options.before, options.after)
-        .max_count(options.max_count);
+        .edits(arguments.k()?.unwrap_or_default())
+        .regex(arguments.flag("regex")?)
+        .ignore_case(arguments.flag("ignore_case")?)
+        .word(arguments.flag("word")?)
+        .invert(arguments.flag("invert")?)
+        .circular(arguments.flag("circular")?)
+        .text(arguments.flag("text")?)
+        .context(arguments.or("before", 0)?, arguments.or("after", 0)?)
+        .max_count(arguments.get("max_count")?);
     let grep = py.detach(|| chosen.build(patterns)).map_err(|error| exception(py, error))?;
-    Ok(LineSearch(Arc::new(Question { grep, texts, globs: options.globs })))
+    let options = tasks::grep::Options {
+        input: warnings::input(),
+        globs: arguments.strings("glob")?.unwrap_or_default(),
+    };
+    Ok(LineSearch(Arc::new(Question {
+        grep,
+        sources: texts.into_iter().map(Source::from).collect(),
+        options,
+    })))
 }

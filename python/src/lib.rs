@@ -5,15 +5,13 @@
 mod archive;
 mod arguments;
 mod circles;
-mod diff;
 mod errors;
 mod features;
 mod grep;
 mod job;
 mod rows;
-mod screen;
 mod search;
-mod tandem;
+mod tables;
 mod warnings;
 
 #[pyo3::pymodule]
@@ -26,17 +24,15 @@ mod _native {
     #[pymodule_export]
     use crate::{
         archive::{
-            Archive, append, compress, import_repair, index, of_sequences, open, pattern_list,
-            read, read_sequences,
+            Archive, compress, import_repair, index, of_sequences, open, pattern_list,
+            read_sequences,
         },
         circles::{cluster, compare, rotate, trim},
-        diff::diff,
         features::{genbank, turned_locations},
         grep::{LineRows, LineSearch, grep},
         rows::{Found, Rows},
-        screen::{screen, screen_hits},
         search::{find, search},
-        tandem::tandem,
+        tables::{diff, screen, tandem},
     };
 
     /// Runs the command and gives its exit status. It takes over the process, so it runs only once.

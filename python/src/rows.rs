@@ -51,9 +51,9 @@ type RowIterator<'a> = Box<dyn Iterator<Item = Row> + Send + 'a>;
 type MatchesOfEach<'a> = Vec<Matches<'a>>;
 
 self_cell!(
-    /// An archive, and where each pattern occurs in it.
+    /// A search, and where each of its patterns occurs.
     pub struct Searched {
-        owner: slpcpm::Archive,
+        owner: slpcpm::tasks::search::Task,
         #[covariant]
         dependent: MatchesOfEach,
     }
@@ -87,7 +87,7 @@ impl Answer {
             (Self::InText(starts), _) => Box::new(starts.positions().map(Row::Start)),
             (Self::InArchive(searched), _) => {
                 let all = searched.borrow_dependent().iter().enumerate();
-                Box::new(all.flat_map(move |(number, one)| rows_of_pattern(number, one, form)))
+                Box::new(all.flat_map(move |(number, found)| rows_of_pattern(number, found, form)))
             }
         }
     }

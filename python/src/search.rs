@@ -3,186 +3,111 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, ensure};
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
-use slpcpm::files::names::samples_named;
 use slpcpm::files::{Input, Patterns};
-use slpcpm::{CircularText, Sample, Searcher, Strands, Threshold};
+use slpcpm::tasks::search::{Options, Task, Wanted};
+use slpcpm::tasks::{Query, Topology};
+use slpcpm::{CircularText, Searcher, Strands};
 
-use crate::archive::{Archive, as_file, record_at};
-use crate::arguments::{letters, threshold};
-use crate::job;
+use crate::archive::Archive;
+use crate::arguments::{Arguments, as_file, letters};
 use crate::rows::{Answer, Found, Searched};
+use crate::{job, warnings};
 
 #[pyfunction]
 pub fn find(
     py: Python,
     pattern: &Bound<PyAny>,
     text: &Bound<PyAny>,
-    k: &Bound<PyAny>,
-    linear: bool,
-    hamming: bool,
+    arguments: Arguments,
 ) -> PyResult<Found> {
-    let searcher = Searcher::within(threshold(k)?).linear(linear).hamming(hamming);
-    let pattern = letters(pattern)?;
-    let text = letters(text)?;
+    let searcher = Searcher::within(arguments.k()?.unwrap_or_default());
+    let searcher = searcher.linear(arguments.flag("linear")?).hamming(arguments.flag("hamming")?);
+    let (pattern, text) = (letters(pattern)?, letters(text)?);
     job::run(py, move || {
         Ok(Found(Arc::new(Answer::InText(searcher.find(&pattern, &text)?.into()))))
     })
 }
 
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Options {
-    linear: bool,
-    hamming: bool,
-    iupac: bool,
-    strand: String,
-    circular_text: Option<String>,
-    samples: Option<Vec<String>>,
-    raw: bool,
-}
-
-impl Options {
-    fn searcher(&self, k: Threshold, archive: &Archive) -> Result<Searcher> {
-        let strands = match &self.strand[..] {
-            "both" => Strands::Both,
-            "forward" => Strands::Forward,
-            "reverse" => Strands::Reverse,
-            other => bail!("strand is \"both\", \"forward\" or \"reverse\", not {other:?}"),
-        };
-        let circular = match self.circular_text.as_deref() {
-            None | Some("none") => CircularText::None,
-            Some("tagged") => CircularText::Tagged,
-            Some("all") => CircularText::All,
-            Some(other) => bail!("circular_text is \"none\", \"tagged\" or \"all\", not {other:?}"),
-        };
-        let searcher = Searcher::within(k).strands(strands).circular_text(circular);
-        let searcher = searcher.linear(self.linear).hamming(self.hamming).iupac(self.iupac);
-        Ok(match self.samples {
-            Some(_) => searcher.samples(self.chosen(archive)?.iter().map(Sample::name)),
-            None => searcher,
-        })
-    }
-
-    fn input(&self) -> Input {
-        Input::default().raw(self.raw)
-    }
-
-    fn chosen<'a>(&self, archive: &'a Archive) -> Result<Vec<Sample<'a>>> {
-        let Some(wanted) = &self.samples else { return Ok(archive.content.samples().collect()) };
-        let mut chosen = Vec::new();
-        for name in wanted {
-            let named = samples_named(archive.content.samples(), name);
-            if named.is_empty() {
-                bail!("{}: no sample is named {name}", archive.path.display());
-            }
-            chosen.extend(named);
-        }
-        Ok(chosen)
-    }
-
-    /// The archive as it is to be read, its searcher, and the patterns, once all have been checked.
-    pub fn prepare(
-        &self,
-        sources: Vec<NamedPattern>,
-        archive: Archive,
-        k: Threshold,
-    ) -> Result<(Archive, Searcher, Patterns)> {
-        let archive = Archive { content: self.input().adapt(archive.content)?, ..archive };
-        let searcher = self.searcher(k, &archive)?;
-        let mut patterns = Patterns::new(self.input());
-        for (name, source) in sources {
-            let added = source.add_to(&mut patterns, name.as_deref());
-            match name {
-                Some(name) => added.with_context(|| format!("pattern {name}"))?,
-                None => added?,
-            }
-        }
-        self.warn_of_circles(&archive)?;
-        patterns.prepare(&[(&archive.path, archive.content.clone())], &searcher)?;
-        Ok((archive, searcher, patterns))
-    }
-
-    /// Points out circles that are taken as linear.
-    fn warn_of_circles(&self, archive: &Archive) -> Result<()> {
-        let content = &archive.content;
-        let mut records = self.chosen(archive)?.into_iter().flat_map(|sample| sample.records());
-        if self.circular_text.is_none()
-            && CircularText::Tagged.first_in(content).is_some()
-            && let Some(circle) = records.find(|&record| CircularText::Tagged.applies_to(record))
-        {
-            log::warn!(
-                "records such as {} are marked circular, but are searched as linear; \
-                 circular_text=\"tagged\" lets a match pass their origin",
-                String::from_utf8_lossy(circle.name())
-            );
-        }
-        Ok(())
-    }
-}
-
 /// A record is passed by its number, since it may be far too long to expand.
-#[derive(FromPyObject)]
+#[derive(Clone, FromPyObject)]
 pub enum PatternSource {
-    Letters(PyBackedBytes),
     Record(Archive, usize),
+    Letters(Vec<u8>),
     File(PathBuf),
-}
-
-impl PatternSource {
-    /// A file that has a name is one of several patterns, and any other gives all its records.
-    fn add_to(self, patterns: &mut Patterns, name: Option<&str>) -> Result<()> {
-        match self {
-            Self::Letters(letters) => {
-                patterns.add(name.map_or(&letters[..], str::as_bytes), &letters)?
-            }
-            Self::Record(archive, index) => {
-                let record = record_at(&archive, index)?;
-                patterns.add_record(name.map_or(record.name(), str::as_bytes), record)?;
-            }
-            Self::File(path) => {
-                let records = patterns.add_file(&as_file(path.clone()))?.records().len();
-                if name.is_some() && records > 1 {
-                    bail!("{}: holds {records} records, where one is expected", path.display());
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-pub fn names(patterns: &Patterns) -> Vec<String> {
-    patterns.names().iter().map(|name| String::from_utf8_lossy(name).into()).collect()
 }
 
 /// Each of several patterns comes with its name, for messages.
 pub type NamedPattern = (Option<String>, PatternSource);
 
+pub fn query((name, source): &NamedPattern) -> Query {
+    let name = name.clone().map(String::into_bytes);
+    match source.clone() {
+        PatternSource::Letters(letters) => {
+            Query::Letters(name.unwrap_or_else(|| letters.clone()), letters)
+        }
+        PatternSource::Record(Archive { content, .. }, index) => {
+            let name = name.or_else(|| Some(content.record(index)?.name().into()));
+            Query::Record(name.unwrap_or_default(), content, index)
+        }
+        PatternSource::File(path) => Query::File(as_file(path)),
+    }
+}
+
+/// Rows name each of several patterns by its key, so no file among them may give more than one.
+pub fn check_count(given: &[NamedPattern], patterns: &Patterns) -> Result<()> {
+    let is_one_each = matches!(given, [(None, _)]) || given.len() == patterns.names().len();
+    ensure!(
+        is_one_each,
+        "a file among several patterns holds several records, where one is expected"
+    );
+    Ok(())
+}
+
+/// Gives the patterns' names too.
 #[pyfunction]
 pub fn search(
     py: Python,
     archive: Archive,
     patterns: Vec<NamedPattern>,
-    k: &Bound<PyAny>,
-    options: Options,
-    is_deciding: bool,
+    any: bool,
+    arguments: Arguments,
 ) -> PyResult<(Vec<String>, Found)> {
-    let k = threshold(k)?;
+    use CircularText::{All, Tagged};
+    use Strands::{Both, Forward, Reverse};
+    let default = Options::default();
+    let circular_text = arguments.choice(
+        "circular_text",
+        &[("none", CircularText::None), ("tagged", Tagged), ("all", All)],
+    )?;
+    let strands = arguments
+        .choice("strand", &[("both", Both), ("forward", Forward), ("reverse", Reverse)])?;
+    let options = Options {
+        input: Input { raw: arguments.flag("raw")?, ..warnings::input() },
+        k: arguments.k()?.unwrap_or(default.k),
+        linear: arguments.flag("linear")?,
+        hamming: arguments.flag("hamming")?,
+        iupac: arguments.or("iupac", default.iupac)?,
+        strands: strands.unwrap_or(default.strands),
+        samples: arguments.strings("samples")?,
+        topology: Topology { circular_text, ..Topology::default() },
+        wanted: if any { Wanted::Any } else { Wanted::Starts },
+        ..default
+    };
     job::run(py, move || {
-        let (archive, searcher, prepared) = options.prepare(patterns, archive, k)?;
-        let searcher = if is_deciding { searcher.stopping_at_any() } else { searcher };
-        let searched = Searched::try_new(archive.content, |content| {
-            let mut all = Vec::new();
-            for (index, found) in searcher.search_many(prepared.as_slice(), content).enumerate() {
-                all.push(found.map_err(|error| prepared.blame(error, index, &archive.path))?);
-                if is_deciding && all[index].first().is_some() {
-                    break;
-                }
-            }
-            anyhow::Ok(all)
+        let queries: Vec<_> = patterns.iter().map(query).collect();
+        let task = Task::new(&queries, &[archive.source()], options)?;
+        check_count(&patterns, task.patterns())?;
+        let names = task
+            .patterns()
+            .names()
+            .iter()
+            .map(|name| String::from_utf8_lossy(name).into())
+            .collect();
+        let searched = Searched::try_new(task, |task| {
+            task.run().map(|found| Ok(found?.matches)).collect::<Result<_>>()
         })?;
-        Ok((names(&prepared), Found(Arc::new(Answer::InArchive(searched)))))
+        Ok((names, Found(Arc::new(Answer::InArchive(searched)))))
     })
 }

@@ -1,34 +1,46 @@
-//! Turns the library's warnings into Python's.
+//! Turns the library's warnings into Python's, with advice that names arguments.
 
 use std::cell::RefCell;
 
 use pyo3::prelude::*;
+use slpcpm::files::Input;
+use slpcpm::{Observer, Warning, WarningKind};
 
 thread_local! {
     static COLLECTED: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
 }
 
-struct Collector;
+pub fn add(message: String) {
+    COLLECTED.with_borrow_mut(|messages| messages.push(message));
+}
 
-impl log::Log for Collector {
-    fn enabled(&self, _: &log::Metadata) -> bool {
-        true
-    }
-
-    fn log(&self, record: &log::Record) {
-        COLLECTED.with_borrow_mut(|messages| messages.push(record.args().to_string()));
-    }
-
-    fn flush(&self) {}
+/// The default settings for reading, with an observer that adds to the warnings of its thread.
+pub fn input() -> Input {
+    let observer = Observer::new(|Warning { kind, message, .. }| {
+        let advice = match kind {
+            _ if kind.is_hint() => return,
+            WarningKind::UnusableIndex => "; slpcpm.index makes it again",
+            WarningKind::ReadAsBytes => "; pass raw=True if bytes are meant",
+            WarningKind::ReadAsProtein => {
+                "; if it is DNA, compress it with alphabet=\"nucleotide\""
+            }
+            WarningKind::Unsearchable => "; search needs raw=True for that",
+            WarningKind::IupacCode => "; iupac=True lets it match its bases",
+            WarningKind::SeveralLines => "; slpcpm.pattern_list reads a list of patterns",
+            WarningKind::SearchedAsLinear => {
+                "; circular_text=\"tagged\" lets a match pass their origin"
+            }
+            WarningKind::Overlap => "; trim=True cuts that off",
+            _ => "",
+        };
+        add(message + advice);
+    });
+    Input { observer, ..Input::default() }
 }
 
 /// The result of `work`, and the warnings that it gave on this thread.
 pub fn collect<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
-    // Not when the module loads, since the command has a logger of its own.
-    _ = log::set_logger(&Collector);
-    log::set_max_level(log::LevelFilter::Warn);
-    let result = work();
-    (result, COLLECTED.take())
+    (work(), COLLECTED.take())
 }
 
 pub fn emit(py: Python, messages: Vec<String>) -> PyResult<()> {

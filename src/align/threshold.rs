@@ -61,6 +61,13 @@ impl Threshold {
     }
 }
 
+/// No edits.
+impl Default for Threshold {
+    fn default() -> Self {
+        0.into()
+    }
+}
+
 impl From<u32> for Threshold {
     fn from(edits: u32) -> Self {
         Self(Allowance::Edits(edits))

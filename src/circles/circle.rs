@@ -1,5 +1,7 @@
 //! A circle, and its turns.
 
+use std::num::NonZeroU64;
+
 use crate::archive::{Alphabet, Record};
 use crate::builder::looks_like_nucleotides;
 use crate::cpm::bytes::MAX_PATTERN;
@@ -27,7 +29,6 @@ pub struct Circle {
     letters: Vec<u8>,
     pub(crate) reading: Reading,
     pub(crate) without: Without,
-    pub(crate) max_copies: u64,
 }
 
 fn check_len(len: u64) -> Result<()> {
@@ -39,8 +40,8 @@ fn check_len(len: u64) -> Result<()> {
 }
 
 impl Circle {
-    /// The most copies of a reference that [`compare`](Self::compare) takes a circle for, by default.
-    pub const MAX_COPIES: u64 = 8;
+    /// The most copies of a reference that [`compare`](Self::compare) takes a circle for.
+    pub const MAX_COPIES: NonZeroU64 = NonZeroU64::new(8).unwrap();
 
     /// A circle of nucleotides, or of exact bytes. Without an `alphabet`, the letters decide, as they do for
     /// a FASTA file.
@@ -59,7 +60,6 @@ impl Circle {
             letters,
             reading: if nucleotide { Reading::Nucleotide } else { Reading::Exact },
             without: Without::default(),
-            max_copies: Self::MAX_COPIES,
         })
     }
 
@@ -74,15 +74,7 @@ impl Circle {
             letters: record.extract(0..record.len())?,
             reading: Reading::of(record.sample()),
             without: Without::default(),
-            max_copies: Self::MAX_COPIES,
         })
-    }
-
-    /// Has [`compare`](Self::compare) take the circle for at most `most` copies of a reference. With 1,
-    /// `compare` gives the plain distance of two circles.
-    #[must_use]
-    pub fn max_copies(self, most: u64) -> Self {
-        Self { max_copies: most.max(1), ..self }
     }
 
     /// Switches off some fast paths in the circle's comparisons.

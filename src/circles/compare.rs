@@ -20,7 +20,7 @@ pub struct Comparison {
     /// The closest reference's index in the list.
     pub reference: usize,
     /// How often the reference was repeated: the ratio of the lengths, rounded, from 1 up to
-    /// [`Circle::max_copies`].
+    /// [`Circle::MAX_COPIES`].
     pub copies: u64,
     /// The turn of the circle that is closest.
     pub turn: Turn,
@@ -59,21 +59,7 @@ impl Circle {
     ///
     /// If `k` comes to more than the limit, or the circle is too long for the memory.
     pub fn compare(&self, references: &[Self], k: Option<Threshold>) -> Result<Option<Comparison>> {
-        self.closest(references, k, false, self.max_copies)
-    }
-
-    /// Finds the reference and the turn with the fewest edits, as [`compare`](Self::compare) does, where a
-    /// reference's IUPAC codes match the bases that they stand for.
-    ///
-    /// # Errors
-    ///
-    /// If `k` comes to more than the limit, or the circle is too long for the memory.
-    pub fn compare_iupac(
-        &self,
-        references: &[Self],
-        k: Option<Threshold>,
-    ) -> Result<Option<Comparison>> {
-        self.closest(references, k, true, self.max_copies)
+        self.closest(references, k, false, Self::MAX_COPIES.get())
     }
 
     pub(crate) fn closest(

@@ -1,6 +1,5 @@
 //! Whole circles: comparing and trimming them, turning them to one origin, and clustering them.
 
-mod anchor;
 mod circle;
 mod cluster;
 mod compare;
@@ -10,7 +9,6 @@ mod representatives;
 mod strands;
 mod trim;
 
-pub use anchor::Anchored;
 pub use circle::Circle;
 pub use cluster::Member;
 pub use compare::Comparison;

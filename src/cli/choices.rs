@@ -2,6 +2,7 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
+use crate::formats::paf::CigarStyle;
 use crate::{Algorithm, Alphabet, Backend, CircularText, RepairFormat, Strands};
 
 /// Each value with its names and its help. Names after the first are aliases.
@@ -27,7 +28,11 @@ pub const STRANDS: Choices<Strands> = &[
 
 pub const CIRCULAR_TEXT: Choices<CircularText> = &[
     (CircularText::None, "none", "No record"),
-    (CircularText::Tagged, "tagged", "Those that their file or an assembler's mark calls circular"),
+    (
+        CircularText::Tagged,
+        "tagged",
+        "Records that their file or an assembler's mark calls circular",
+    ),
     (CircularText::All, "all", "Every record"),
 ];
 
@@ -38,7 +43,7 @@ pub const BACKENDS: Choices<Backend> = &[
 ];
 
 pub const ALGORITHMS: Choices<Algorithm> = &[
-    (Algorithm::Adaptive, "adaptive", "Seeds and progressions of anchors"),
+    (Algorithm::Adaptive, "adaptive", "Exact seeds, with periodic stretches solved at once"),
     (Algorithm::Locked, "locked", "The published algorithm, with locked fragments; far slower"),
 ];
 
@@ -57,4 +62,8 @@ pub const GRAMMARS: Choices<Option<RepairFormat>> = &[
 pub fn percentage(text: &str) -> Result<f64, &'static str> {
     let number = text.strip_suffix('%').unwrap_or(text).parse().ok();
     number.filter(|number| (0.0..=100.0).contains(number)).ok_or("it is a percentage from 0 to 100")
+}
+
+pub fn cigar_style(cigar_m: bool) -> CigarStyle {
+    if cigar_m { CigarStyle::Plain } else { CigarStyle::Extended }
 }

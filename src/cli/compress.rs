@@ -5,15 +5,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
+use super::input::{self, InputFlags};
+use super::output::Output;
+use super::signals;
 use crate::Archive;
-use crate::cli::input::{self, InputFlags, skips_index};
-use crate::cli::output::Output;
-use crate::cli::progress::Progress;
-use crate::cli::signals;
-use crate::files::{ArchiveFile, Compressor, Input, InputFile, names};
-
-/// So many share one progress bar, where fewer have one each.
-const MANY_FILES: usize = 20;
+use crate::files::{Input, names};
+use crate::tasks::compress::{self, Destination, Options};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -49,61 +46,24 @@ pub struct CompressArgs {
     reading: InputFlags,
 }
 
-/// Finds the likely mistakes before the long work.
-fn check_arguments(args: &CompressArgs, inputs: &[PathBuf], output: &Path) -> Result<()> {
-    Input::check(inputs)?;
-    if args.sample.is_some() && inputs.len() > 1 {
-        bail!("--sample names one input, and there are {}", inputs.len());
-    }
-    if let Some(folder) = inputs.first().filter(|path| args.sample.is_some() && path.is_dir()) {
-        bail!("{}: is a directory, and --sample names one file", folder.display());
-    }
-    if names::is_stdin(output) && std::io::stdout().is_terminal() {
+/// Has `make` write an archive to `path`, which is none of the `inputs`, or writes it there if that is a stream.
+pub fn write_archive(
+    path: PathBuf,
+    replace: bool,
+    inputs: &[PathBuf],
+    make: impl FnOnce(Destination) -> crate::Result<Archive>,
+) -> Result<()> {
+    if names::is_stdin(&path) && std::io::stdout().is_terminal() {
         bail!("an archive is not written to a terminal");
     }
-    // This is what `-o *.fa` comes to.
-    let is_grammar = names::has_extension(&names::unpacked_name(output), &["slg"]);
-    if (is_grammar || names::has_sequence_ending(output))
-        && output.exists()
-        && Archive::open_without_index(output).is_err()
-    {
-        bail!(
-            "{}: is a sequence file and not an archive, so it is never replaced; -o names the output",
-            output.display()
-        );
+    let output = Output::apart_from(&path, true, inputs)?;
+    if !output.is_file() {
+        let archive = make(Destination::default())?;
+        return output.write(|out| Ok(out.write_all(archive.as_bytes())?));
     }
-    Ok(())
-}
-
-/// Where an archive goes.
-pub enum Destination {
-    Stream(Output),
-    File(ArchiveFile),
-}
-
-impl Destination {
-    /// Fails at once if it cannot be written.
-    pub fn new(path: &Path, replace: bool, inputs: &[PathBuf]) -> Result<Self> {
-        // A temporary file is made again at the end, so that a killed run seldom leaves one.
-        Ok(match Output::apart_from(path, replace, inputs)? {
-            output if output.is_file() => Self::File(ArchiveFile::new(path, replace)),
-            stream => Self::Stream(stream),
-        })
-    }
-
-    pub fn write(self, archive: &Archive) -> Result<()> {
-        match self {
-            Self::Stream(output) => output.write(|out| Ok(out.write_all(archive.as_bytes())?)),
-            Self::File(file) => {
-                let _progress = Progress::waiting("writing");
-                Ok({
-                    let mut file = file;
-                    file.skips_index = skips_index();
-                    file.write(archive)?
-                })
-            }
-        }
-    }
+    // The task makes a temporary file again at the end, so that a killed run seldom leaves one.
+    drop(output);
+    Ok(make(Destination::File { path, replace }).map(drop)?)
 }
 
 /// The lines of `--files-from`, byte for byte but for their line ends.
@@ -126,45 +86,32 @@ fn beside_folder(folder: &Path) -> Result<PathBuf> {
     Ok(named.with_file_name(name))
 }
 
-pub fn run(args: &CompressArgs) -> Result<()> {
-    let mut inputs = args.inputs.clone();
-    inputs.extend(args.files_from.as_deref().map(listed).transpose()?.unwrap_or_default());
-    let path = match (&args.output, &inputs[..]) {
-        (Some(path), _) => path.clone(),
+pub fn run(args: CompressArgs, base: Input) -> Result<()> {
+    let CompressArgs { mut inputs, files_from, exclude, sample, .. } = args;
+    inputs.extend(files_from.as_deref().map(listed).transpose()?.unwrap_or_default());
+    let path = match (args.output, &inputs[..]) {
+        (Some(path), _) => path,
         (None, [only]) if names::is_stdin(only) => bail!("standard input needs -o OUT.slp"),
         (None, [only]) if only.is_dir() => beside_folder(only)?,
         (None, [only]) => names::unpacked_name(only).with_extension("slp"),
         (None, _) => bail!("several inputs, or standard input, need -o OUT.slp"),
     };
-    check_arguments(args, &inputs, &path)?;
-    let files = InputFile::list(&inputs, &args.exclude, &[&path])?;
-    if files.is_empty() {
-        bail!("there is no file to compress");
-    }
-    inputs.extend(args.files_from.clone());
-    signals::watch();
-    let (locked, old) = args.append.then(|| ArchiveFile::append(&path)).transpose()?.unzip();
-    let destination = Destination::new(&path, args.force || args.append, &inputs)?;
     if args.append {
-        let words = format!("{}: the samples were appended before the signal came", path.display());
-        _ = signals::LAST_WORDS.set(words);
+        _ = signals::LAST_WORDS
+            .set(format!("{}: the samples were appended before the signal came", path.display()));
     }
-
-    let input =
-        if files.len() < MANY_FILES { args.reading.input() } else { args.reading.unmetered() };
-    let mut compressor =
-        Compressor::new(input, old.as_ref()).with_context(|| names::label(&path))?;
-    match &args.sample {
-        Some(name) => compressor.add_file(&inputs[0], name)?,
-        None if files.len() < MANY_FILES => compressor.add_listed(&files, drop)?,
-        None => {
-            let progress =
-                Progress::steps(&format!("reading {} files", files.len()), files.len() as u64);
-            compressor.add_listed(&files, |_| progress.advance(1))?;
-        }
-    }
-    let progress = Progress::waiting("building the grammar");
-    let archive = compressor.finish().with_context(|| names::label(&path))?;
-    drop((progress, old));
-    locked.map_or(destination, Destination::File).write(&archive)
+    let mut input = args.reading.input(base);
+    input.outputs.push(path.clone());
+    write_archive(
+        path.clone(),
+        args.force,
+        &[&inputs, files_from.as_slice()].concat(),
+        |destination| {
+            let destination = if args.append { Destination::Append(path) } else { destination };
+            compress::run(
+                &inputs,
+                Options { input, destination, exclude, sample, sequences: Vec::new() },
+            )
+        },
+    )
 }

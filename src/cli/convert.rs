@@ -1,17 +1,15 @@
 //! `slpcpm import` and `slpcpm export`.
 
-use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use crate::cli::choices::{GRAMMARS, of};
-use crate::cli::compress::Destination;
-use crate::cli::input;
-use crate::cli::output::{ClosedPipe, Output};
-use crate::files::{Regions, names};
-use crate::{Builder, RepairFormat};
+use super::choices::{GRAMMARS, of};
+use super::compress::write_archive;
+use super::output::{ClosedPipe, Output};
+use crate::files::{Input, names};
+use crate::{RepairFormat, tasks};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  slpcpm import --format navarro text.R text.C -o text.slp")]
@@ -74,42 +72,23 @@ fn with_ending(path: &Path, ending: &str) -> PathBuf {
     name.into()
 }
 
-pub fn import(args: &ImportArgs) -> Result<()> {
+pub fn import(args: ImportArgs, input: Input) -> Result<()> {
     let paths = match &args.top {
         Some(top) => [args.rules.clone(), top.clone()],
         None => [".R", ".C"].map(|ending| with_ending(&args.rules, ending)),
     };
-    let [rules, top] =
-        paths.each_ref().map(|path| fs::read(path).with_context(|| names::label(path)));
-    let rules = rules?;
-    let top = top?;
-    let path = args.output.clone().unwrap_or_else(|| with_ending(&args.rules, ".slp"));
-    let destination = Destination::new(&path, args.force, &paths)?;
+    let path = args.output.unwrap_or_else(|| with_ending(&args.rules, ".slp"));
     let format = args.format.expect("only .slg has none");
-    let name = stem(&args.rules).file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let mut builder = Builder::new();
-    let added = builder.add_repair(name, format, &rules, &top).map(drop);
-    let archive = added
-        .and_then(|()| builder.finish())
-        .with_context(|| format!("{} and {}", paths[0].display(), paths[1].display()))?;
-    destination.write(&archive)
+    write_archive(path, args.force, &paths, |destination| {
+        tasks::import::run([&paths[0], &paths[1]], format, destination, &input)
+    })
 }
 
-pub fn export(args: &ExportArgs) -> Result<()> {
-    let archive = input::archive_or_grammar(&args.archive)?;
+pub fn export(args: ExportArgs, input: Input) -> Result<()> {
+    let archive = input.open_archive(&args.archive)?;
     let label = names::label(&args.archive);
-    let samples = input::samples(&archive, &args.archive, args.sample.as_deref())?;
-    let records: Vec<_> = samples.iter().flat_map(|sample| sample.records()).collect();
-    let record = match (&args.record, &records[..]) {
-        (Some(name), _) => Regions::new(&archive, args.sample.as_deref())
-            .get(name.as_bytes())
-            .context(label.clone())?,
-        (None, [only]) => *only,
-        (None, _) => bail!(
-            "{label}: a grammar is one record, and there are {}; choose with --record",
-            records.len()
-        ),
-    };
+    let record = tasks::export::record(&archive, args.sample.as_deref(), args.record.as_deref())
+        .context(label.clone())?;
     let path = args.output.as_deref().unwrap_or(Path::new("-"));
     let create = |path: &Path| Output::apart_from(path, args.force, &[&args.archive]);
     let Some(format) = args.format else {

@@ -1,14 +1,14 @@
 //! `slpcpm decompress`.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use crate::Sample;
-use crate::cli::output::Output;
-use crate::cli::progress::Progress;
-use crate::cli::{input, signals};
-use crate::files::{Tree, names};
+use super::output::Output;
+use super::signals;
+use crate::files::{Input, names};
+use crate::tasks::decompress::{self, Destination, Options};
 
 #[derive(clap::Args)]
 pub struct DecompressArgs {
@@ -29,23 +29,21 @@ pub struct DecompressArgs {
     force: bool,
 }
 
-pub fn run(args: &DecompressArgs) -> Result<()> {
-    let archive = input::archive_or_grammar(&args.archive)?;
-    let samples = input::samples(&archive, &args.archive, args.sample.as_deref())?;
-    let total = samples.iter().fold(0, |total: u64, sample| total.saturating_add(sample.size()));
-    if let Some(folder) = &args.directory {
-        signals::watch();
-        let progress = Progress::bytes("decompressing", total);
-        let written = |sample: Sample| progress.advance(sample.size());
-        let tree = Tree::new(folder, args.force, &args.archive);
-        return tree.write(&samples, written).with_context(|| names::label(&args.archive));
+pub fn run(
+    DecompressArgs { archive, output, directory, sample, force }: DecompressArgs,
+    mut input: Input,
+) -> Result<()> {
+    if directory.is_none() && names::is_stdin(&output) && io::stdout().is_terminal() {
+        // A bar would get mixed up with the text.
+        input.observer = input.observer.progress(None);
     }
-    Output::apart_from(&args.output, args.force, &[&args.archive])?.write(|out| {
-        // A bar would get mixed up with the text on a terminal.
-        let on_screen =
-            names::is_stdin(&args.output) && std::io::IsTerminal::is_terminal(&std::io::stdout());
-        let progress = (!on_screen).then(|| Progress::bytes("decompressing", total));
-        let mut out = progress.unwrap_or_default().meter(out);
-        Sample::decompress_all(samples, &mut out).with_context(|| names::label(&args.archive))
-    })
+    let options = Options { input, sample };
+    let run =
+        |destination: Destination| Ok(decompress::run((&archive).into(), destination, &options)?);
+    let Some(path) = &directory else {
+        return Output::apart_from(&output, force, &[&archive])?
+            .write(|out| run(Destination::Stream(out)));
+    };
+    signals::watch();
+    run(Destination::Directory { path, replace: force })
 }

@@ -1,15 +1,14 @@
 //! `slpcpm extract`.
 
 use std::ffi::OsString;
-use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use crate::cli::fasta::{LINE, Wrapped};
-use crate::cli::input::{self, InputFlags};
-use crate::cli::output::Output;
-use crate::files::{Input, Regions, names};
+use super::output::Output;
+use crate::files::Input;
+use crate::formats::fasta::LINE;
+use crate::tasks::extract::{self, Options};
 
 #[derive(clap::Args)]
 pub struct ExtractArgs {
@@ -36,46 +35,16 @@ pub struct ExtractArgs {
     sample: Option<String>,
 }
 
-fn regions(args: &ExtractArgs) -> Result<Vec<Vec<u8>>> {
-    let mut regions = Vec::new();
-    if let Some(path) = &args.region_file {
-        Input::check(&[path, &args.archive])?;
-        regions = InputFlags::default().input().lines(path)?;
-        if regions.is_empty() {
-            log::warn!("{}: holds no region", names::label(path));
-        }
-    }
-    regions.extend(args.regions.iter().map(|region| region.as_encoded_bytes().into()));
-    Ok(regions)
-}
-
-pub fn run(args: &ExtractArgs) -> Result<()> {
-    let regions = regions(args)?;
-    let archive = input::archive_or_grammar(&args.archive)?;
-    let label = names::label(&args.archive);
-    input::samples(&archive, &args.archive, args.sample.as_deref())?;
-    let records = Regions::new(&archive, args.sample.as_deref());
-    let resolve = |region: &Vec<u8>| {
-        records
-            .region(region)
-            .with_context(|| format!("{label}: {}", String::from_utf8_lossy(region)))
+pub fn run(args: ExtractArgs, input: Input) -> Result<()> {
+    let ExtractArgs { archive, region_file, reverse_complement, sample, .. } = args;
+    Input::check(&Vec::from_iter(region_file.iter().chain([&archive])))?;
+    let regions: Vec<_> = args.regions.into_iter().map(OsString::into_encoded_bytes).collect();
+    let options = Options {
+        input,
+        sample,
+        region_file,
+        reverse_complement,
+        line_length: (!args.bare).then_some(args.length),
     };
-    let resolved = regions.iter().map(resolve).collect::<Result<Vec<_>>>()?;
-    let suffix: &[u8] = if args.reverse_complement { b"/rc" } else { b"" };
-    Output::stdout().write(|out| {
-        for (region, (record, range)) in regions.iter().zip(resolved) {
-            let extract = |out: &mut dyn Write| match args.reverse_complement {
-                true => record.extract_reverse_to(range, out).context(label.clone()),
-                false => record.extract_to(range, out).context(label.clone()),
-            };
-            if args.bare {
-                extract(out)?;
-                continue;
-            }
-            let mut lines = Wrapped::new(&mut *out, &[region, suffix].concat(), args.length)?;
-            extract(&mut lines)?;
-            lines.finish()?;
-        }
-        Ok(())
-    })
+    Output::stdout().write(|out| Ok(extract::run(archive.into(), &regions, &options, out)?))
 }

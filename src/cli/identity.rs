@@ -37,18 +37,19 @@ fn descriptor_number(path: &Path) -> Option<std::os::fd::RawFd> {
 #[cfg(unix)]
 pub fn open_stream(path: &Path) -> Option<File> {
     use std::os::fd::{AsFd, BorrowedFd};
-    use std::os::unix::fs::MetadataExt;
 
-    let found = fs::metadata(path).ok()?;
+    use same_file::Handle;
+
+    fs::metadata(path).ok()?;
     if let Some(number) = descriptor_number(path) {
         // SAFETY: the descriptor is open, since its name was just found, and no other thread
         // closes any. It is borrowed only to be copied.
         let descriptor = unsafe { BorrowedFd::borrow_raw(number) };
         return descriptor.try_clone_to_owned().ok().map(File::from);
     }
-    let stdout = File::from(std::io::stdout().as_fd().try_clone_to_owned().ok()?);
-    let own = stdout.metadata().ok()?;
-    (found.dev() == own.dev() && found.ino() == own.ino()).then_some(stdout)
+    // Opening a pipe to compare it could wait for ever, and it is written to as a stream anyway.
+    let is_stdout = path.is_file() && Handle::from_path(path).ok()? == Handle::stdout().ok()?;
+    is_stdout.then(|| std::io::stdout().as_fd().try_clone_to_owned().ok().map(File::from))?
 }
 
 /// Whether `path` is a file's own name, and the shell sends standard output there too.

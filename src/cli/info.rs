@@ -1,16 +1,15 @@
-//! `slpcpm info` and `slpcpm verify`.
+//! `slpcpm info`, `slpcpm verify` and `slpcpm index`.
 
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-use serde_json::{Value, json};
+use anyhow::Result;
 
-use crate::cli::input;
-use crate::cli::output::Output;
-use crate::cli::progress::Progress;
-use crate::files::names::{self, cell};
-use crate::{Alphabet, IndexFile, Sample};
+use super::output::Output;
+use super::signals;
+use crate::files::{Input, names};
+use crate::formats::table::{Row, RowFormat};
+use crate::{IndexFile, Sample, tasks};
 
 #[derive(clap::Args)]
 pub struct InfoArgs {
@@ -29,22 +28,16 @@ pub struct VerifyArgs {
     archives: Vec<PathBuf>,
 }
 
-fn describe(sample: Sample) -> Value {
-    json!({
-        "name": sample.name(),
-        "format": format!("{:?}", sample.format()).to_lowercase(),
-        "alphabet": if sample.alphabet() == Alphabet::Nucleotide { "nucleotide" } else { "other" },
-        "records": sample.records().len(),
-        "letters": sample.records().fold(0, |total: u64, record| total.saturating_add(record.len())),
-        "bytes": sample.size(),
-        "warning": sample.warning(),
-    })
+#[derive(clap::Args)]
+pub struct IndexArgs {
+    /// The archives. Each gets FILE.slp.idx beside it, in place of any older one
+    #[arg(required = true, value_name = "FILE.slp")]
+    archives: Vec<PathBuf>,
 }
 
-pub fn run(args: &InfoArgs) -> Result<()> {
-    let archive = input::archive_or_grammar(&args.archive)?;
+pub fn run(args: InfoArgs, input: Input) -> Result<()> {
+    let archive = input.open_archive(&args.archive)?;
     let info = archive.info();
-    let samples: Vec<_> = archive.samples().map(describe).collect();
     let bits = (8e6 * info.bytes as f64 / info.letters.max(1) as f64).round() / 1e6;
     // The letters of several giant grammars can pass 64 bits, where serde_json's numbers stop.
     let totals = [
@@ -61,40 +54,36 @@ pub fn run(args: &InfoArgs) -> Result<()> {
     let index = format!("{:?}", archive.index_file()).to_lowercase();
     Output::stdout().write(|out| {
         if args.json {
+            let format = RowFormat {
+                columns: "name format alphabet records letters bytes warning",
+                is_json: true,
+            };
+            let mut rows = Vec::new();
+            archive.samples().try_for_each(|sample| format.row(&mut rows, sample.cells()))?;
+            let samples = String::from_utf8(rows)?.trim_end().replace('\n', ",");
             let totals: String =
                 totals.iter().map(|(key, number)| format!("\"{key}\":{number},")).collect();
-            return Ok(writeln!(
-                out,
-                "{{{totals}\"samples\":{},\"index\":\"{index}\"}}",
-                Value::from(samples)
-            )?);
+            return Ok(writeln!(out, "{{{totals}\"samples\":[{samples}],\"index\":\"{index}\"}}")?);
         }
-        // Without an index file, the lines are those that scripts know.
-        let index = (archive.index_file() != IndexFile::None).then(|| ("index", index.to_owned()));
-        let more = [("samples", samples.len().to_string())].into_iter().chain(index);
+        let index = (archive.index_file() != IndexFile::None).then_some(("index", index));
+        let more = [("samples", archive.samples().len().to_string())].into_iter().chain(index);
         for (key, number) in totals.into_iter().chain(more) {
             writeln!(out, "{:<16}{number}", key.replace('_', " "))?;
         }
-        writeln!(out, "\n#sample\tformat\talphabet\trecords\tletters\tbytes\twarning")?;
-        for sample in samples.iter().filter_map(Value::as_object) {
-            let text = |value: &Value| match value {
-                Value::Number(number) => number.to_string().into_bytes(),
-                other => cell(other.as_str().unwrap_or_default().as_bytes()),
-            };
-            out.write_all(&sample.values().map(text).collect::<Vec<_>>().join(&b'\t'))?;
-            writeln!(out)?;
-        }
-        Ok(())
+        let format = RowFormat::text(Sample::COLUMNS);
+        out.write_all(&[b"\n", &format.header()[..]].concat())?;
+        Ok(archive.samples().try_for_each(|sample| format.row(out, sample.cells()))?)
     })
 }
 
-pub fn verify(args: &VerifyArgs) -> Result<()> {
+pub fn verify(args: VerifyArgs, input: Input) -> Result<()> {
     args.archives.iter().try_for_each(|path| {
-        let archive = input::archive(path)?;
-        let label = names::label(path);
-        let progress = Progress::waiting("verifying");
-        archive.verify().context(label.clone())?;
-        drop(progress);
-        Output::stdout().write(|out| Ok(writeln!(out, "{label}: ok")?))
+        tasks::verify::run(path.into(), &input)?;
+        Output::stdout().write(|out| Ok(writeln!(out, "{}: ok", names::label(path))?))
     })
+}
+
+pub fn index(args: IndexArgs, input: Input) -> Result<()> {
+    signals::watch();
+    Ok(args.archives.iter().try_for_each(|path| tasks::index::run(path, &input))?)
 }

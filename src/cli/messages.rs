@@ -1,12 +1,14 @@
 //! Warnings, errors and panics, as the user sees them.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::OnceLock;
 
 use anyhow::Result;
 
 use super::output::ClosedPipe;
+use super::progress::Progress;
+use crate::{Error, Observer, Warning, WarningKind};
 
 /// Prints to standard error, which may be closed.
 pub fn note(kind: &str, message: impl std::fmt::Display) {
@@ -18,18 +20,54 @@ pub fn note(kind: &str, message: impl std::fmt::Display) {
 #[error("some inputs failed")]
 pub struct Reported;
 
-struct Warnings;
+/// Prints warnings with advice, and shows progress on a terminal.
+pub fn observer() -> Observer {
+    let print = |Warning { kind, message, .. }| {
+        let advice = advice_on(kind).map_or(String::new(), |advice| format!("; {advice}"));
+        Progress::hidden(|| {
+            note(if kind.is_hint() { "note" } else { "warning" }, message + &advice)
+        });
+    };
+    Observer::new(print).progress(io::stderr().is_terminal().then_some(Progress::begin))
+}
 
-impl log::Log for Warnings {
-    fn enabled(&self, _: &log::Metadata) -> bool {
-        true
-    }
+fn advice_on(kind: WarningKind) -> Option<&'static str> {
+    use WarningKind::*;
+    Some(match kind {
+        UnusableIndex => "`slpcpm index` makes it again",
+        ReadAsBytes => "pass --raw if bytes are meant",
+        ReadAsProtein => "if it is DNA, read or compress it with --alphabet nucleotide",
+        Unsearchable => "`search` needs --raw for that",
+        IupacCode => "--iupac lets it match its bases",
+        NotAscii => "`slpcpm grep -k` counts characters",
+        SeveralLines => "for a list or a table of patterns, use --pattern-list",
+        SearchedAsLinear => "--circular-text tagged lets a match pass their origin",
+        NotMarkedCircular => "--circular-text all takes every record as circular",
+        RotatedLinear => "--circular-text tagged rotates only circular records",
+        Overlap => "--trim cuts that off",
+        Repetitive => "`slpcpm tandem` finds the unit of a repeat",
+        FalseMultimer => "`slpcpm diff` says what it is",
+        NoReference => "`slpcpm diff` needs no k",
+        PartOfCircle => "`slpcpm compare` accounts for every letter",
+        LikeGene => "genes want --linear",
+        PerhapsSplit => "`slpcpm screen` finds patterns that are split over records",
+        _ => return None,
+    })
+}
 
-    fn log(&self, record: &log::Record) {
-        note("warning", record.args());
-    }
-
-    fn flush(&self) {}
+/// An error with its causes, and with advice if the library's error has any.
+pub fn worded(error: &anyhow::Error) -> String {
+    let advice = match error.downcast_ref().map(Error::root) {
+        Some(Error::DamagedIndex(_)) => "; `slpcpm index` makes that again",
+        Some(Error::NotAList) => "; give it as PATTERN, without --pattern-list",
+        Some(Error::Unsearchable(_)) => " (--raw takes a file's bytes as they are)",
+        Some(Error::NoSuchSample(_)) => "; `slpcpm info` lists them",
+        Some(Error::AmbiguousSample(_)) => "; choose with --sample",
+        Some(Error::AmbiguousRecord(_)) => "; choose with --record",
+        Some(Error::Exists) => "; pass --force to replace it",
+        _ => "",
+    };
+    format!("{error:#}{advice}")
 }
 
 /// Runs a command, says what goes wrong, and gives the exit status. A panic unwinds to here, and so
@@ -38,15 +76,13 @@ pub fn reporting(command: impl FnOnce() -> Result<bool>) -> u8 {
     /// Several threads may meet the same bug.
     static FIRST_PANIC: OnceLock<String> = OnceLock::new();
 
-    _ = log::set_logger(&Warnings);
-    log::set_max_level(log::LevelFilter::Warn);
     panic::set_hook(Box::new(|bug| _ = FIRST_PANIC.set(bug.to_string().replace('\n', " "))));
     let message = match panic::catch_unwind(AssertUnwindSafe(command)) {
         Ok(Ok(succeeded)) => return u8::from(!succeeded),
         Ok(Err(error)) if error.is::<ClosedPipe>() => return 0,
         Ok(Err(error)) if error.is::<Reported>() => return 2,
-        Ok(Err(error)) => format!("{error:#}"),
-        Err(ref end) if let Some(error) = end.downcast_ref::<crate::Error>() => error.to_string(),
+        Ok(Err(error)) => worded(&error),
+        Err(ref end) if let Some(error) = end.downcast_ref::<Error>() => error.to_string(),
         Err(_) => format!(
             "this is a bug in slpcpm {}; please report it, with the command and its input: {}",
             env!("CARGO_PKG_VERSION"),

@@ -1,17 +1,17 @@
-//! The `slpcpm` command, which parses flags, calls the library and prints.
+//! The `slpcpm` command, which turns flags into the options of a [task](crate::tasks), and prints its rows.
 //!
 //! It is a module so that the binary and the Python package's script are one program.
 
 mod choices;
-mod circles;
+mod cluster;
+mod compare;
 mod compress;
 mod convert;
 mod decompress;
+mod diff;
 mod extract;
-mod fasta;
 mod grep;
 mod identity;
-mod index;
 mod info;
 mod input;
 mod manual;
@@ -19,10 +19,16 @@ mod messages;
 mod output;
 mod outputs;
 mod progress;
+mod queries;
+mod records;
+mod rewrite;
+mod rotate;
 mod screen;
 mod search;
 mod signals;
-mod table;
+mod tandem;
+mod trim;
+mod versus;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -30,19 +36,22 @@ use std::num::NonZeroUsize;
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
+use crate::files::Input;
+use crate::tuning::Without;
+
 const EXAMPLES: &str = "  slpcpm compress genomes.fa.gz                     write genomes.slp
   slpcpm screen plasmid.fa genomes.slp              which samples carry it
   slpcpm search -k 20 plasmid.fa genomes.slp        where any rotation starts
   slpcpm search -k 20 plasmid.fa genomes.slp --format hits
   slpcpm grep -k 1 -n boundry history.slp           the lines that match
   slpcpm diff plasmid.gb clones.fa                  what happened to each clone
-  slpcpm trim contigs.fa -o circles.fa              once round, and no more
+  slpcpm trim contigs.fa -o circles.fa              each circle once
   slpcpm tandem centromere.fa --copies              an array, copy by copy
   slpcpm rotate genomes.fa --to reference.fa        one origin for all
   slpcpm cluster -k 5% genomes.fa                   which are the same circle
   slpcpm extract genomes.slp chr1:1001-2000";
 const EXIT_STATUS: &str =
-    "0 on success, 1 when grep or --first finds nothing or --check fails, 2 on any error.";
+    "0 on success, 1 when grep, --first or --any finds nothing or --check fails, 2 on any error.";
 
 /// Find any rotation of a pattern, within k edits, in compressed genomes and text
 ///
@@ -56,8 +65,12 @@ struct Cli {
     /// Threads to use; the output does not depend on it [default: all]
     #[arg(short = 'j', long, global = true, value_name = "N", display_order = 100)]
     threads: Option<NonZeroUsize>,
-    #[command(flatten)]
-    global: input::Global,
+    /// Leave FILE.slp.idx alone; the output does not depend on it
+    #[arg(long, global = true, display_order = 101)]
+    no_index: bool,
+    /// Switch off these routes, engines or fast paths
+    #[arg(long, global = true, hide = true)]
+    without: Option<Without>,
 }
 
 #[derive(Subcommand)]
@@ -73,21 +86,21 @@ enum Command {
     /// Say which samples hold a pattern, even in pieces
     Screen(screen::ScreenArgs),
     /// Compare whole circles with a reference, over every rotation and both strands
-    Compare(circles::compare::CompareArgs),
+    Compare(compare::CompareArgs),
     /// Say what happened to each circle: substitutions, deletions, inversions and so on
-    Diff(circles::diff::DiffArgs),
-    /// Cut circles that end with their own beginning to one turn
-    Trim(circles::trim::TrimArgs),
+    Diff(diff::DiffArgs),
+    /// Cut circles that end with their own beginning to one copy
+    Trim(trim::TrimArgs),
     /// Cut tandem arrays and rolling-circle reads into their copies, and find their units
-    Tandem(circles::tandem::TandemArgs),
+    Tandem(tandem::TandemArgs),
     /// Write circles from one origin
-    Rotate(circles::rotate::RotateArgs),
+    Rotate(rotate::RotateArgs),
     /// Group circles that are the same, or within k edits
-    Cluster(circles::cluster::ClusterArgs),
+    Cluster(cluster::ClusterArgs),
     /// Print regions of an archive's records as FASTA
     Extract(extract::ExtractArgs),
     /// Write FILE.slp.idx, with which questions take milliseconds
-    Index(index::IndexArgs),
+    Index(info::IndexArgs),
     /// Describe an archive
     Info(info::InfoArgs),
     /// Check that an archive is whole, and decompresses to what was compressed
@@ -102,29 +115,35 @@ enum Command {
     Man,
 }
 
-/// Returns false if `grep` or `--first` finds nothing or `--check` fails.
+/// Returns false if `grep`, `--first` or `--any` finds nothing or `--check` fails.
 fn execute(cli: Cli) -> Result<bool> {
     let threads = cli.threads.map_or(0, |threads| threads.get().min(1024));
     rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
-    _ = input::GLOBAL.set(cli.global);
+    let without = cli.without.unwrap_or_default();
+    let input = Input {
+        no_index: cli.no_index,
+        observer: messages::observer(),
+        without,
+        ..Input::default()
+    };
     match cli.command {
-        Command::Search(args) => return search::run(&args),
-        Command::Grep(args) => return grep::run(&args),
-        Command::Compare(args) => return circles::compare::run(&args),
-        Command::Diff(args) => return circles::diff::run(&args),
-        Command::Trim(args) => circles::trim::run(&args),
-        Command::Tandem(args) => circles::tandem::run(&args),
-        Command::Screen(args) => screen::run(&args),
-        Command::Rotate(args) => circles::rotate::run(&args),
-        Command::Cluster(args) => circles::cluster::run(&args),
-        Command::Compress(args) => compress::run(&args),
-        Command::Decompress(args) => decompress::run(&args),
-        Command::Extract(args) => extract::run(&args),
-        Command::Index(args) => index::run(&args),
-        Command::Info(args) => info::run(&args),
-        Command::Verify(args) => info::verify(&args),
-        Command::Import(args) => convert::import(&args),
-        Command::Export(args) => convert::export(&args),
+        Command::Search(args) => return search::run(args, input),
+        Command::Grep(args) => return grep::run(args, input),
+        Command::Compare(args) => return compare::run(args, input),
+        Command::Diff(args) => return diff::run(args, input),
+        Command::Trim(args) => trim::run(args, input),
+        Command::Tandem(args) => tandem::run(args, input),
+        Command::Screen(args) => screen::run(args, input),
+        Command::Rotate(args) => rotate::run(args, input),
+        Command::Cluster(args) => cluster::run(args, input),
+        Command::Compress(args) => compress::run(args, input),
+        Command::Decompress(args) => decompress::run(args, input),
+        Command::Extract(args) => extract::run(args, input),
+        Command::Index(args) => info::index(args, input),
+        Command::Info(args) => info::run(args, input),
+        Command::Verify(args) => info::verify(args, input),
+        Command::Import(args) => convert::import(args, input),
+        Command::Export(args) => convert::export(args, input),
         Command::Completions(args) => manual::completions(&args),
         Command::Man => manual::man_page(),
     }?;

@@ -90,7 +90,7 @@ impl Output {
                 File::options().write(true).open(path).context(name.clone())?,
             )),
             _ if !replace && path.symlink_metadata().is_ok() => {
-                bail!("{name}: already exists; pass --force to replace it")
+                return Err(crate::Error::Exists).context(name);
             }
             _ => {
                 signals::watch();
@@ -100,7 +100,7 @@ impl Output {
         Ok(Self::new(name, sink))
     }
 
-    /// Like `create`, but never replaces one of `inputs`.
+    /// Creates an output, but never replaces one of `inputs`.
     pub fn apart_from(path: &Path, replace: bool, inputs: &[impl AsRef<Path>]) -> Result<Self> {
         if let Ok(real) = fs::canonicalize(path)
             && real.is_file()

@@ -8,8 +8,9 @@ use anyhow::{Result, bail};
 use super::identity;
 use super::output::{ClosedPipe, Output, OutputWriter};
 use super::progress::Progress;
-use super::table::{Cell, RowFormat};
+use crate::files::Input;
 use crate::files::names::is_stdin;
+use crate::formats::table::{Cell, RowFormat};
 
 /// A further output, by the flag that asks for it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,13 +39,14 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    /// With no `main` path, rows go to standard output. None of the `inputs` is ever replaced.
+    /// With no `main` path, rows go to standard output. The `inputs` must exist, and are never replaced.
     pub fn new(
         main: Option<&Path>,
         sides: SidePaths,
         force: bool,
         inputs: &[&Path],
     ) -> Result<Self> {
+        Input::check(inputs)?;
         let mut paths: Vec<PathBuf> = main.into_iter().map(Into::into).collect();
         let mut files = Vec::new();
         for (side, path) in sides.iter().filter_map(|(side, path)| Some((*side, path.as_ref()?))) {
@@ -72,9 +74,9 @@ impl Outputs {
         })
     }
 
-    /// A directory that holds these is read without them.
-    pub fn paths(&self) -> Vec<&Path> {
-        self.paths.iter().map(PathBuf::as_path).collect()
+    /// Has directories read without these outputs.
+    pub fn spared_by(&self, input: Input) -> Input {
+        Input { outputs: self.paths.clone(), ..input }
     }
 
     /// Makes the main output a table.
@@ -84,7 +86,7 @@ impl Outputs {
     }
 
     pub fn has(&self, side: SideFile) -> bool {
-        self.sides.iter().any(|(own, _)| *own == side)
+        self.sides.iter().any(|(kind, _)| *kind == side)
     }
 
     pub fn has_open_side(&self) -> bool {
@@ -117,7 +119,7 @@ impl Outputs {
         side: SideFile,
         work: impl FnOnce(&mut OutputWriter) -> Result<()>,
     ) -> Result<()> {
-        let found = self.sides.iter_mut().find(|(own, _)| *own == side);
+        let found = self.sides.iter_mut().find(|(kind, _)| *kind == side);
         found.map_or(Ok(()), |(_, file)| file.offer(work))
     }
 

@@ -5,7 +5,7 @@ use std::sync::{Once, OnceLock};
 /// What the user must know if the signal comes after the files have changed.
 pub static LAST_WORDS: OnceLock<String> = OnceLock::new();
 
-/// To be called before the first temporary file is made.
+/// Starts to watch for signals. It must be called before the first temporary file is made.
 pub fn watch() {
     static WATCHING: Once = Once::new();
     #[cfg(unix)]

@@ -21,10 +21,14 @@ mod chain;
 mod collinear;
 mod costs;
 mod cover;
+#[cfg(feature = "files")]
+mod effects;
 mod event;
 mod in_order;
 mod multimer;
 mod one_to_one;
+#[cfg(feature = "files")]
+mod references;
 mod repeats;
 mod seeds;
 mod segments;
@@ -42,6 +46,8 @@ use event::RawEvent;
 pub use event::{Change, Event};
 use seeds::ReferenceGrams;
 use segments::Alignment;
+#[cfg(feature = "files")]
+pub use {effects::Description, references::References};
 
 use crate::align::local::{CyclicLetters, LocalAlignment, StrandPair};
 use crate::cancel;

@@ -1,4 +1,13 @@
-//! File formats.
+//! The formats of other tools, each in one place. Tasks read them; the items here write them.
+//!
+//! | To write | Use |
+//! |---|---|
+//! | rows as a table, JSON or BED | [`table`] |
+//! | sequences | [`fasta`] and [`GenBank`] |
+//! | alignments, or the changes of clones | [`paf`] and [`Vcf`] |
+//! | pictures, as SVG | [`plot`] |
+//!
+//! All that is public here needs the `files` feature.
 
 pub(crate) mod document;
 pub(crate) mod genbank;
@@ -7,3 +16,39 @@ pub(crate) mod gff;
 pub(crate) mod lines;
 pub(crate) mod snapgene;
 pub(crate) mod spaces;
+
+#[cfg(feature = "files")]
+pub(crate) mod bases;
+#[cfg(feature = "files")]
+pub mod fasta;
+#[cfg(feature = "files")]
+pub(crate) mod features;
+#[cfg(feature = "files")]
+pub(crate) mod flye;
+#[cfg(feature = "files")]
+pub(crate) mod globs;
+#[cfg(feature = "files")]
+pub mod names;
+#[cfg(feature = "files")]
+pub(crate) mod oligo;
+#[cfg(feature = "files")]
+pub mod paf;
+#[cfg(feature = "files")]
+pub mod plot;
+#[cfg(feature = "files")]
+pub(crate) mod region;
+#[cfg(feature = "files")]
+pub(crate) mod sheets;
+#[cfg(feature = "files")]
+pub mod table;
+#[cfg(feature = "files")]
+pub(crate) mod unpack;
+#[cfg(feature = "files")]
+mod vcf;
+
+#[cfg(feature = "files")]
+pub use features::{Feature, Location, Span};
+#[cfg(feature = "files")]
+pub use genbank::write::GenBank;
+#[cfg(feature = "files")]
+pub use vcf::{Vcf, VcfVersion};

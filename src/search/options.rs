@@ -67,7 +67,7 @@ impl std::fmt::Debug for ProgressCallback {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Searcher {
-    threshold: Threshold,
+    pub(crate) threshold: Threshold,
     linear: bool,
     pub(crate) hamming: bool,
     pub(crate) iupac: bool,

@@ -2,6 +2,8 @@
 
 pub(crate) mod bases;
 pub(crate) mod census;
+#[cfg(feature = "files")]
+pub(crate) mod codons;
 pub(crate) mod gram_table;
 mod grams;
 pub(crate) mod iupac;

@@ -80,6 +80,9 @@ pub struct ArrayFinder {
 }
 
 impl ArrayFinder {
+    /// The default of [`min_copies`](Self::min_copies).
+    pub const MIN_COPIES: f64 = 2.0;
+
     /// Looks for copies of `units`, or finds units if there are none. A gap's letter costs `gap_percent`
     /// hundredths of an edit.
     ///
@@ -99,10 +102,16 @@ impl ArrayFinder {
         }
         let rate = GapRate((gap_percent / 100.0 * GapRate::WHOLE as f64).round() as u64);
         let progress = Arc::new(|_| ());
-        Ok(Self { units, rate, min_copies: 2.0, progress, decomposers: Default::default() })
+        Ok(Self {
+            units,
+            rate,
+            min_copies: Self::MIN_COPIES,
+            progress,
+            decomposers: Default::default(),
+        })
     }
 
-    /// Gives only the arrays that are at least `min_copies` units long: 2 by default.
+    /// Gives only the arrays that are at least `min_copies` units long.
     #[must_use]
     pub fn min_copies(self, min_copies: f64) -> Self {
         Self { min_copies, ..self }

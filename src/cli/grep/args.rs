@@ -134,7 +134,8 @@ impl GrepArgs {
             bail!("no pattern is given; write slpcpm grep PATTERN FILE...");
         };
         let typed = first.iter().chain(&self.regexp);
-        let mut patterns: Vec<Vec<u8>> = typed.map(|one| one.as_encoded_bytes().into()).collect();
+        let mut patterns: Vec<Vec<u8>> =
+            typed.map(|pattern| pattern.as_encoded_bytes().into()).collect();
         for path in &self.file {
             let mut list = input::read(path)?;
             if !list.is_empty() {
@@ -146,7 +147,7 @@ impl GrepArgs {
         Ok((patterns, paths.iter().map(PathBuf::from).chain(stdin).collect()))
     }
 
-    /// Then GNU grep opens no file, and so prints no counts.
+    /// Whether no line can be selected. GNU grep then opens no file, and so prints no counts.
     pub fn selects_nothing(&self, patterns: &[Vec<u8>]) -> bool {
         let is_empty = |pattern: &Vec<u8>| pattern.iter().all(|&byte| byte == b'\n');
         let matches_all =
@@ -160,7 +161,7 @@ impl GrepArgs {
     }
 
     pub fn options(&self) -> GrepOptions {
-        let lines = |own: Option<u64>| own.or(self.context).unwrap_or(0);
+        let lines = |side: Option<u64>| side.or(self.context).unwrap_or(0);
         GrepOptions::new()
             .edits(self.k)
             .regex(self.extended_regexp)

@@ -11,7 +11,10 @@ use printer::Printer;
 
 use super::messages::{self, Reported};
 use super::output::{Output, OutputWriter};
+use crate::files::Input;
 use crate::grep::{Distinct, Haystack, Listed};
+use crate::tasks::grep::Options;
+use crate::tasks::{self, Source};
 
 /// `-q` has its answer.
 #[derive(Debug, thiserror::Error)]
@@ -50,20 +53,20 @@ fn report(
     Ok(selected > 0 || has_binary_match)
 }
 
-pub fn run(args: &GrepArgs) -> Result<bool> {
+pub fn run(args: GrepArgs, input: Input) -> Result<bool> {
     let (patterns, paths) = args.patterns_and_paths()?;
     let grep = args.options().build(&patterns)?;
     if args.selects_nothing(&patterns) && !args.files_without_match {
         return Ok(false);
     }
-    let mut printer = Printer::new(args, &grep);
+    let mut printer = Printer::new(&args, &grep);
     let mut distinct = Distinct::default();
     let mut stdout = Output::stdout();
     let mut has_selected = false;
     let mut has_failed = false;
-    let mut samples = 0;
-    let walked = grep.each_file(&paths, &args.glob, |haystack| {
-        samples += 1;
+    let sources: Vec<_> = paths.iter().map(Source::from).collect();
+    let options = Options { input, globs: args.glob.clone() };
+    let walked = tasks::grep::run(&grep, &sources, &options, |haystack| {
         // What goes wrong with one input leaves the others to be searched.
         match stdout.with(|out| Ok((|| report(haystack?, &mut printer, &mut distinct, out))()))? {
             Ok(true) if args.quiet => bail!(Answered),
@@ -79,9 +82,6 @@ pub fn run(args: &GrepArgs) -> Result<bool> {
     match walked {
         Err(error) if error.is::<Answered>() => return Ok(true),
         walked => walked?,
-    }
-    if samples == 0 && !args.glob.is_empty() {
-        log::warn!("no sample's name matches -g, so nothing was searched");
     }
     if args.distinct {
         stdout.with(|out| Ok(printer.distinct(out, &distinct)?))?;

@@ -5,8 +5,9 @@ use std::io::{self, IsTerminal, Write};
 use serde_json::json;
 
 use super::args::{GrepArgs, GrepFormat};
+use crate::cells;
 use crate::cli::output::OutputWriter;
-use crate::cli::table::{Cell, RowFormat, cells};
+use crate::formats::table::{Cell, RowFormat};
 use crate::grep::{Distinct, DistinctLine, Grep, Haystack, TextLine};
 
 /// GNU grep's colours.
@@ -23,7 +24,7 @@ pub struct Printer<'p> {
     is_on_terminal: bool,
     pub sample: String,
     shows_name: bool,
-    /// That of the sample's last line.
+    /// The number of the sample's last line that was printed.
     number: Option<u64>,
     has_any_group: bool,
     /// A line of the sample was left out, since it is not UTF-8.
@@ -123,8 +124,10 @@ impl<'p> Printer<'p> {
         let has_stretches = shows_stretches && is_selected != self.args.invert_match;
         let stretches = if has_stretches { self.grep.stretches(text) } else { Vec::new() };
         if self.is_json() {
-            let matches: Vec<_> =
-                stretches.into_iter().map(|one| String::from_utf8_lossy(&text[one])).collect();
+            let matches: Vec<_> = stretches
+                .into_iter()
+                .map(|stretch| String::from_utf8_lossy(&text[stretch]))
+                .collect();
             let row = json!({
                 "sample": self.sample,
                 "number": number,

@@ -4,11 +4,13 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 
-use super::inputs::Inputs;
 use crate::cli::choices::{ALGORITHMS, BACKENDS, CIRCULAR_TEXT, STRANDS, of};
 use crate::cli::input::Flye;
+use crate::cli::queries::Queries;
+use crate::files::Input;
+use crate::tasks::search::{Options, Wanted};
 use crate::tuning::{Engine, Route};
-use crate::{Algorithm, Backend, CircularText, Searcher, Strands, Threshold};
+use crate::{Algorithm, Backend, CircularText, Strands, Threshold};
 
 #[derive(clap::Args)]
 #[command(
@@ -29,10 +31,10 @@ pub struct SearchArgs {
     pub k: Threshold,
     /// Which strands of nucleotide samples to search
     #[arg(long, value_parser = of(STRANDS), default_value = "both", help_heading = "What to find")]
-    pub strand: Strands,
+    strand: Strands,
     /// Search for the pattern as given, without its rotations
     #[arg(long, help_heading = "What to find")]
-    pub linear: bool,
+    linear: bool,
     /// Allow substitutions only
     #[arg(long, help_heading = "What to find")]
     hamming: bool,
@@ -40,7 +42,7 @@ pub struct SearchArgs {
     #[arg(long, value_parser = of(CIRCULAR_TEXT), help_heading = "What to find")]
     circular_text: Option<CircularText>,
     #[command(flatten, next_help_heading = "What to find")]
-    pub flye: Flye,
+    flye: Flye,
 
     /// What to print
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
@@ -60,7 +62,7 @@ pub struct SearchArgs {
     /// With --format paf, write M for both = and X, as `paftools.js liftover` needs
     #[arg(long, help_heading = "Output")]
     pub cigar_m: bool,
-    /// Write each hit's sequence, turned to the pattern's strand and rotation
+    /// Write each hit's sequence, on the pattern's strand and in its rotation
     #[arg(long, value_name = "FILE.fa", help_heading = "Output")]
     pub sequences: Option<PathBuf>,
     /// Draw the loci along their records
@@ -89,7 +91,7 @@ pub struct SearchArgs {
     pub stats: bool,
 
     #[command(flatten, next_help_heading = None::<&str>)]
-    pub inputs: Inputs,
+    pub queries: Queries,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -118,29 +120,28 @@ impl SearchArgs {
         self.first || self.any
     }
 
-    pub fn needs_hits(&self) -> bool {
-        !self.wants_one_start()
-            && (self.prints_hits() || self.plot.is_some() || self.sequences.is_some())
-    }
-
-    pub fn asked_circular_text(&self) -> Option<CircularText> {
-        self.flye.circular_text(self.circular_text)
-    }
-
-    pub fn circular_text(&self) -> CircularText {
-        self.asked_circular_text().unwrap_or_default()
-    }
-
-    pub fn searcher(&self) -> Searcher {
-        let searcher = self.inputs.searcher(self.k).stopping_at_first(self.first);
-        let searcher = if self.any { searcher.stopping_at_any() } else { searcher };
-        searcher
-            .forcing(self.route, self.engine)
-            .linear(self.linear)
-            .hamming(self.hamming)
-            .strands(self.strand)
-            .circular_text(self.circular_text())
-            .backend(self.backend)
-            .algorithm(self.algorithm)
+    pub fn options(&self, input: Input) -> Options {
+        let wanted = match () {
+            _ if self.first => Wanted::First,
+            _ if self.any => Wanted::Any,
+            _ if self.prints_hits() || self.plot.is_some() || self.sequences.is_some() => {
+                Wanted::Hits
+            }
+            _ => Wanted::Starts,
+        };
+        Options {
+            input,
+            k: self.k,
+            linear: self.linear,
+            hamming: self.hamming,
+            iupac: self.queries.iupac,
+            strands: self.strand,
+            samples: self.queries.samples(),
+            topology: self.flye.topology(self.circular_text),
+            wanted,
+            backend: self.backend,
+            algorithm: self.algorithm,
+            forced: (self.route, self.engine),
+        }
     }
 }

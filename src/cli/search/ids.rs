@@ -1,12 +1,14 @@
 //! Keeps hits apart in the outputs that name a record but not its sample.
 
+use std::path::PathBuf;
+
 use ahash::AHashMap;
 
-use super::inputs::NamedArchive;
-use crate::Record;
+use crate::cli::messages::note;
+use crate::{Archive, Record};
 
 pub struct HitIds<'a> {
-    texts: &'a [NamedArchive<'a>],
+    texts: &'a [(PathBuf, Archive)],
     several_patterns: bool,
     /// For the names that were asked about, whether several records have them.
     shared: AHashMap<Vec<u8>, bool>,
@@ -16,7 +18,7 @@ pub struct HitIds<'a> {
 }
 
 impl<'a> HitIds<'a> {
-    pub fn new(texts: &'a [NamedArchive<'a>], patterns: usize) -> Self {
+    pub fn new(texts: &'a [(PathBuf, Archive)], patterns: usize) -> Self {
         Self {
             texts,
             several_patterns: patterns > 1,
@@ -54,10 +56,13 @@ impl<'a> HitIds<'a> {
     pub fn check_row(&mut self, record: Record) {
         if !self.warned && self.is_shared(record) {
             self.warned = true;
-            log::warn!(
-                "several records are named `{}`, and tools that read BED or PAF cannot tell them \
+            note(
+                "warning",
+                format!(
+                    "several records are named `{}`, and tools that read BED or PAF cannot tell them \
                  apart; --format hits has a column for the sample",
-                String::from_utf8_lossy(record.name())
+                    String::from_utf8_lossy(record.name())
+                ),
             );
         }
     }

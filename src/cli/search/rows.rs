@@ -6,17 +6,17 @@ use anyhow::{Context, Result};
 
 use super::args::{SearchArgs, SearchFormat};
 use super::ids::HitIds;
-use crate::cli::fasta;
+use crate::cli::choices::cigar_style;
 use crate::cli::outputs::Outputs;
-use crate::cli::table::{self, Cell, RowFormat, cells};
-use crate::files::names::{cell, word};
-use crate::files::write_paf;
-use crate::{Hit, Matches, Record, Strand, Track};
+use crate::formats::names::{cell, word};
+use crate::formats::table::{self, Cell, RowFormat};
+use crate::formats::{fasta, paf};
+use crate::{Hit, Matches, Record, Strand, Track, cells};
 
 /// Rows are written once they fill the output's buffer, so that they need not be copied into it.
 const HELD_BYTES: usize = 1 << 16;
 
-/// PAF is no table of ours.
+/// How rows are written. PAF has a writer of its own.
 pub fn format(args: &SearchArgs) -> Option<RowFormat> {
     let is_json = args.format == SearchFormat::Json && !args.wants_one_start();
     let columns = match args.format {
@@ -77,7 +77,8 @@ pub fn starts(
 ) -> Result<()> {
     Ok(matches.write_tracks(out, |track, out| match format {
         SearchFormat::Chains => {
-            let chains = track.chains().map(|own| [own.start, own.end, own.step, own.copies]);
+            let chains =
+                track.chains().map(|chain| [chain.start, chain.end, chain.step, chain.copies]);
             track_rows(out, pattern, track, chains)
         }
         _ => track_rows(out, pattern, track, track.positions().map(|start| [start])),
@@ -87,7 +88,9 @@ pub fn starts(
 pub fn hit(outputs: &mut Outputs, pattern: &[u8], hit: &Hit, args: &SearchArgs) -> Result<()> {
     let &Hit { record, strand, start, end, edits, locus, .. } = hit;
     match args.format {
-        SearchFormat::Paf => outputs.print(|out| Ok(write_paf(out, pattern, hit, args.cigar_m)?)),
+        SearchFormat::Paf => {
+            outputs.print(|out| Ok(paf::write_hit(out, pattern, hit, cigar_style(args.cigar_m))?))
+        }
         SearchFormat::Bed => {
             let (start, end) = if args.loci { (locus.start, locus.end) } else { (start, end) };
             let parts = [start..end.min(record.len()), 0..end.saturating_sub(record.len())];
@@ -119,5 +122,5 @@ pub fn sequence(out: &mut impl Write, ids: &mut HitIds, pattern: &[u8], hit: &Hi
     header.extend(
         [word(hit.record.sample().name().as_bytes()), word(pattern)].join(&b" pattern="[..]),
     );
-    fasta::write(out, &header, &hit.sequence().context("--sequences")?)
+    Ok(fasta::write(out, &header, &hit.sequence().context("--sequences")?)?)
 }

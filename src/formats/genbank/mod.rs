@@ -2,6 +2,11 @@
 //!
 //! Plasmid editors keep to the keywords but not to the columns, so lines are read as words.
 
+#[cfg(feature = "files")]
+pub(super) mod features;
+#[cfg(feature = "files")]
+pub(crate) mod write;
+
 use super::document::{Document, Fault, RecordEntry};
 use super::lines::{Line, before, lines, unglued, words};
 use super::spaces;

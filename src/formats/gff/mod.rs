@@ -1,5 +1,8 @@
 //! The FASTA part of GFF3.
 
+#[cfg(feature = "files")]
+pub(super) mod features;
+
 use ahash::AHashSet;
 
 use super::document::{Document, RecordEntry};

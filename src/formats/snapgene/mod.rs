@@ -1,5 +1,8 @@
 //! SnapGene's `.dna`: a series of packets, each a type byte, a big-endian length and its content.
 
+#[cfg(feature = "files")]
+pub(super) mod features;
+
 use std::ops::Range;
 
 use memchr::memmem;

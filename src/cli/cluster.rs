@@ -1,0 +1,57 @@
+//! `slpcpm cluster`.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::outputs::SideFile;
+use super::records::Files;
+use crate::Threshold;
+use crate::files::Input;
+use crate::formats::fasta;
+use crate::formats::table::{Row as _, RowFormat};
+use crate::tasks::cluster::{self, Options, Row};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Records are taken longest first. Each joins the closest representative within K, or becomes one.
+
+Examples:
+  slpcpm cluster plasmids.fa                        rotated duplicates
+  slpcpm cluster viroids.fa -k 5% --representatives distinct.fa")]
+pub struct ClusterArgs {
+    /// The most edits: a number, or a percentage of the representative's length
+    #[arg(short, long = "edits", default_value_t = Options::default().k, allow_negative_numbers = true)]
+    k: Threshold,
+    /// Write the representatives, as they were and in the order of the input
+    #[arg(long, value_name = "OUT.fa")]
+    representatives: Option<PathBuf>,
+    /// Replace that file if it exists
+    #[arg(short, long)]
+    force: bool,
+    /// First cut each record that ends with its own beginning to one copy
+    #[arg(long)]
+    trim: bool,
+    #[command(flatten)]
+    files: Files,
+}
+
+pub fn run(
+    ClusterArgs { k, representatives, force, trim, files }: ClusterArgs,
+    base: Input,
+) -> Result<()> {
+    let (mut outputs, input) =
+        files.open(base, &[], None, &[(SideFile::Representatives, &representatives)], force)?;
+    outputs.begin(RowFormat::text(Row::COLUMNS));
+    cluster::run(&files.sources(), &Options { input, k, trim }, |rows| {
+        outputs.side(SideFile::Representatives, |out| {
+            for &Row { record, .. } in rows.iter().filter(|row| row.is_representative) {
+                fasta::write_as(out, record, &record.extract(0..record.len())?)?;
+            }
+            Ok(out.flush()?)
+        })?;
+        rows.iter().try_for_each(|row| outputs.row(row.cells()))
+    })?;
+    outputs.finish()
+}

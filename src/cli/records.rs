@@ -1,0 +1,44 @@
+//! The flags for files whose records are taken as circles.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::input::InputFlags;
+use super::outputs::{Outputs, SidePaths};
+use crate::files::Input;
+use crate::tasks::Source;
+
+#[derive(clap::Args)]
+pub struct Files {
+    /// The records: archives, directories, or any files that compress takes
+    #[arg(required = true, value_name = "FILE")]
+    paths: Vec<PathBuf>,
+    /// Keep the final line end of a file of raw bytes
+    #[arg(long)]
+    keep_newline: bool,
+    #[command(flatten, next_help_heading = "Files that are not archives")]
+    reading: InputFlags,
+}
+
+impl Files {
+    pub fn sources(&self) -> Vec<Source> {
+        self.paths.iter().map(Source::from).collect()
+    }
+
+    /// Makes the outputs, which spare these files and `others`, and gives them with how files are read.
+    pub fn open(
+        &self,
+        base: Input,
+        others: &[PathBuf],
+        main: Option<&Path>,
+        sides: SidePaths,
+        force: bool,
+    ) -> Result<(Outputs, Input)> {
+        let all: Vec<_> = others.iter().chain(&self.paths).map(PathBuf::as_path).collect();
+        let outputs = Outputs::new(main, sides, force, &all)?;
+        let input = outputs
+            .spared_by(Input { keep_newline: self.keep_newline, ..self.reading.input(base) });
+        Ok((outputs, input))
+    }
+}

@@ -1,0 +1,90 @@
+//! `slpcpm rotate`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::messages::note;
+use super::rewrite::{self, Rewrite};
+use crate::Threshold;
+use crate::files::Input;
+use crate::files::names::has_extension;
+use crate::formats::table::Row as _;
+use crate::tasks::rotate::{Options, Origin, Row, Task};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Every record is written, with its header and all its letters. With neither --to nor --anchor it takes
+the rotation that sorts first, so that equal circles become equal strings.
+
+Examples:
+  slpcpm rotate genomes.fa --to reference.fa -o rotated.fa
+  slpcpm rotate assembly.fa --anchor dnaA.fa --circular-text tagged --report rotations.tsv
+  slpcpm rotate plasmid.gb --anchor ori.fa --format genbank -o rotated.gb")]
+pub struct RotateArgs {
+    /// Rotate each record to the closest of these references, as compare does
+    #[arg(long, value_name = "REFERENCE", group = "origin")]
+    to: Option<PathBuf>,
+    /// Begin each record at the best occurrence of any sequence in this file, or of these letters
+    #[arg(long, value_name = "PATTERN", group = "origin")]
+    anchor: Option<PathBuf>,
+    /// The most edits: a number or a percentage [default: 30% for --to, 10% for --anchor]
+    #[arg(short, long = "edits", requires = "origin", allow_negative_numbers = true)]
+    k: Option<Threshold>,
+    /// First cut each circle that ends with its own beginning to one copy
+    #[arg(long)]
+    trim: bool,
+    /// What to write [default: fasta]
+    #[arg(long, value_enum)]
+    format: Option<RecordFormat>,
+    #[command(flatten)]
+    rewrite: Rewrite,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum RecordFormat {
+    /// The header and the letters
+    Fasta,
+    /// The features too, rotated with the letters
+    Genbank,
+}
+
+/// The letters of `--anchor`, if they are bases or IUPAC codes and name no file.
+fn typed(anchor: &Path) -> Option<Vec<u8>> {
+    let letters = anchor.as_os_str().as_encoded_bytes();
+    let is_code = |letter: &u8| b"ACGTUNRYKMSWBDHVI".contains(&letter.to_ascii_uppercase());
+    (!anchor.exists() && !letters.is_empty() && letters.iter().all(is_code)).then(|| letters.into())
+}
+
+pub fn run(
+    RotateArgs { to, anchor, k, trim, format, rewrite }: RotateArgs,
+    base: Input,
+) -> Result<()> {
+    let (origin, file) = match (to, anchor) {
+        (Some(path), _) => (Origin::Reference((&path).into()), Some(path)),
+        (_, Some(anchor)) if let Some(letters) = typed(&anchor) => {
+            (Origin::GeneLetters(vec![letters]), None)
+        }
+        (_, Some(path)) => (Origin::Gene((&path).into()), Some(path)),
+        (None, None) => (Origin::Canonical, None),
+    };
+    let (mut outputs, input) = rewrite.open(base, file, Row::COLUMNS)?;
+    if let Some(path) = rewrite.output.as_deref().filter(|_| format.is_none())
+        && has_extension(path, &["gb", "gbk", "gbff", "genbank", "ape"])
+    {
+        note(
+            "warning",
+            format!(
+                "{}: is written as FASTA, with no features; --format genbank keeps them",
+                path.display()
+            ),
+        );
+    }
+    let genbank = format == Some(RecordFormat::Genbank);
+    let task =
+        Task::new(origin, Options { input, k, trim, topology: rewrite.topology(), genbank })?;
+    task.run(&rewrite.files.sources(), |row| {
+        rewrite::write(&mut outputs, &row, |out| row.write(out))
+    })?;
+    outputs.finish()
+}

@@ -1,0 +1,154 @@
+//! `slpcpm screen`.
+
+use std::io::Write;
+use std::num::NonZeroU64;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::choices::percentage;
+use super::outputs::SideFile;
+use super::queries::Queries;
+use crate::files::Input;
+use crate::formats::fasta;
+use crate::formats::names::{cell, word};
+use crate::formats::table::{Row, RowFormat};
+use crate::tasks::screen::{CoverageRow, HitRow, Options, Task};
+use crate::{Coverage, Threshold};
+
+#[derive(clap::Args)]
+#[command(
+    override_usage = "slpcpm screen [OPTIONS] <PATTERN> <TEXT>...\n       slpcpm screen [OPTIONS] -p <STRING> <TEXT>...\n       slpcpm screen [OPTIONS] --pattern-list <FILE> <TEXT>...",
+    after_help = "\
+Parts of a pattern are aligned anywhere in a sample, on both strands. That is a heuristic, which needs
+an exact match of 16 letters. With -k, --tile or --iupac, the pattern is cut into tiles, and each is an
+exact search. Coverage does not prove that the pieces are one molecule.
+
+Examples:
+  slpcpm screen plasmid.gb genomes.slp --min-coverage 80 --plot carriers.svg
+  slpcpm screen alleles.fa genomes.slp --format hits --sequences found.fa
+  slpcpm screen panel.fa genomes.slp --format matrix"
+)]
+pub struct ScreenArgs {
+    /// The least identity of an alignment, as a percentage [default: 80]
+    #[arg(long, value_name = "I", value_parser = percentage, allow_negative_numbers = true)]
+    min_identity: Option<f64>,
+    /// Print a row for a sample that has this percentage of a pattern
+    #[arg(long, value_name = "P", default_value_t = Options::default().min_coverage, value_parser = percentage, allow_negative_numbers = true)]
+    min_coverage: f64,
+
+    /// The most edits of a tile: a number, or a percentage of its length [default: 5%]
+    #[arg(short, long = "edits", allow_negative_numbers = true, help_heading = "By tiles")]
+    k: Option<Threshold>,
+    /// The letters of a tile, at least [default: 100]
+    #[arg(long, value_name = "N", help_heading = "By tiles")]
+    tile: Option<NonZeroU64>,
+
+    /// What to print
+    #[arg(long, value_enum, default_value_t)]
+    format: ScreenFormat,
+    /// Write each hit's letters, on the pattern's strand
+    #[arg(long, value_name = "FILE.fa")]
+    sequences: Option<PathBuf>,
+    /// Draw what each sample has of one pattern, or the matrix of several as a heat map
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// Replace the files of --sequences and --plot if they exist
+    #[arg(short, long)]
+    force: bool,
+
+    #[command(flatten)]
+    queries: Queries,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+enum ScreenFormat {
+    /// One row for each pattern and sample with enough coverage
+    #[default]
+    Table,
+    /// The same as one JSON object a line
+    Json,
+    /// One row for every sample, with its coverage of each pattern
+    Matrix,
+    /// One row for each place, with the pattern that fits it best
+    Hits,
+}
+
+/// `columns` has each pattern's coverages, in hundredths of a percent.
+fn write_matrix(out: &mut impl Write, task: &Task, columns: &[Vec<u16>]) -> Result<()> {
+    let titles: Vec<_> = task.patterns().names().iter().map(|name| cell(name)).collect();
+    out.write_all(&[b"#sample\t", &titles.join(&b'\t')[..], b"\n"].concat())?;
+    for (row, sample) in task.samples().enumerate() {
+        out.write_all(&cell(sample.name().as_bytes()))?;
+        for column in columns {
+            write!(out, "\t{}.{:02}", column[row] / 100, column[row] % 100)?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+fn write_sequence(out: &mut impl Write, HitRow { name, hit, .. }: &HitRow) -> Result<()> {
+    let names = [hit.record.sample().name().as_bytes(), name, hit.record.name()];
+    let place = format!(":{}-{}({})", hit.start, hit.end, hit.strand);
+    let name = [names.map(word).join(&b'|'), place.into()].concat();
+    Ok(fasta::write_named(out, &name, "", &hit.sequence().context("--sequences")?)?)
+}
+
+pub fn run(args: ScreenArgs, base: Input) -> Result<()> {
+    let ScreenArgs { min_identity, min_coverage, k, tile, format, ref queries, .. } = args;
+    let (patterns, texts) = queries.split()?;
+    let sides = [(SideFile::Sequences, &args.sequences), (SideFile::Plot, &args.plot)];
+    let (mut outputs, input) = queries.open(base, &sides, args.force)?;
+    match format {
+        ScreenFormat::Matrix => {}
+        ScreenFormat::Hits => outputs.begin(RowFormat::text(HitRow::COLUMNS)),
+        _ => outputs.begin(RowFormat {
+            columns: CoverageRow::COLUMNS,
+            is_json: format == ScreenFormat::Json,
+        }),
+    }
+    let hits = format == ScreenFormat::Hits || args.sequences.is_some();
+    let options = Options {
+        input,
+        samples: queries.samples(),
+        min_coverage,
+        min_identity,
+        hits,
+        k,
+        tile,
+        iupac: queries.iupac,
+    };
+    let task = Task::new(&patterns, &texts, options)?;
+    let mut plot = args.plot.as_ref().map(|_| task.plot()).transpose()?;
+    let screened = task.run()?;
+
+    let mut columns = Vec::new();
+    let coverages = (format != ScreenFormat::Hits || plot.is_some()).then(|| screened.coverages());
+    for coverages in coverages.into_iter().flatten() {
+        let coverages = coverages?;
+        plot.iter_mut().for_each(|plot| plot.add(coverages.name, &coverages.samples));
+        let hundredths = |coverage: &Coverage| (coverage.percent() * 100.0).round() as u16;
+        match format {
+            ScreenFormat::Table | ScreenFormat::Json => {
+                coverages.rows().try_for_each(|row| outputs.row(row.cells()))?
+            }
+            ScreenFormat::Matrix => {
+                columns.push(coverages.samples.iter().map(hundredths).collect())
+            }
+            ScreenFormat::Hits => {}
+        }
+    }
+    if format == ScreenFormat::Matrix {
+        outputs.print(|out| write_matrix(out, &task, &columns))?;
+    }
+    for row in hits.then(|| screened.hits()).into_iter().flatten() {
+        if format == ScreenFormat::Hits {
+            outputs.row(row.cells())?;
+        }
+        outputs.side(SideFile::Sequences, |out| write_sequence(out, &row))?;
+    }
+    drop(screened);
+    plot.map_or(Ok(()), |plot| outputs.side(SideFile::Plot, |out| Ok(plot.write(out)?)))?;
+    outputs.finish()
+}

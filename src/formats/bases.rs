@@ -1,0 +1,57 @@
+//! Bases as people type or paste them, with no FASTA header.
+
+use std::io::Read;
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::formats::spaces::odd_space_len;
+
+const BASES: &[u8] = b"ACGTUN";
+/// With I, for inosine.
+const CODES: &[u8] = b"RYKMSWBDHVI";
+
+/// Whether it is a base or an IUPAC code, in either case.
+pub fn is_iupac(letter: u8) -> bool {
+    let upper = letter.to_ascii_uppercase();
+    BASES.contains(&upper) || CODES.contains(&upper)
+}
+
+/// Whether the letters are DNA or RNA: at least 90% ACGTUN or, as in a degenerate primer, all IUPAC
+/// codes and over half ACGTUN.
+pub fn is_dna(letters: &[u8]) -> bool {
+    let bases =
+        letters.iter().filter(|letter| BASES.contains(&letter.to_ascii_uppercase())).count();
+    let degenerate = || 2 * bases > letters.len() && letters.iter().all(|&letter| is_iupac(letter));
+    bases > 0 && (10 * bases >= 9 * letters.len() || degenerate())
+}
+
+/// A text file's content in UTF-8, without its byte-order mark. Other encodings keep their bytes.
+pub(crate) fn decoded(file: &[u8]) -> Vec<u8> {
+    let mut decoder =
+        DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(file);
+    let mut text = Vec::new();
+    decoder.read_to_end(&mut text).expect("reading a slice cannot fail");
+    text
+}
+
+/// The letters of `text`, without line ends, spaces of any kind, and the digits that begin a word.
+pub(crate) fn without_layout(mut text: &[u8]) -> Vec<u8> {
+    let mut letters = Vec::new();
+    let mut begins_word = true;
+    while let Some(&byte) = text.first() {
+        let is_layout = byte.is_ascii_whitespace() || begins_word && byte.is_ascii_digit();
+        let layout_len = if is_layout { 1 } else { odd_space_len(text) };
+        begins_word = layout_len > 0;
+        if layout_len == 0 {
+            letters.push(byte);
+        }
+        text = &text[layout_len.max(1)..];
+    }
+    letters
+}
+
+/// The bases of a text that is nothing but DNA, perhaps in UTF-16 and with spaces or line numbers.
+pub fn bare_dna(text: &[u8]) -> Option<Vec<u8>> {
+    let letters = without_layout(&decoded(text));
+    (is_dna(&letters) && letters.iter().all(u8::is_ascii_alphabetic)).then_some(letters)
+}

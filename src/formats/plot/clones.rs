@@ -1,0 +1,161 @@
+//! Each reference with its features, and below it a line for each record, with that one's events.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use super::axis::Axis;
+use super::clone_row::{ACROSS, COLOURS, CloneRow, EFFECT, RIGHT, glyph};
+use super::svg::{Picture, shortened};
+use crate::diff::References;
+use crate::{Change, Diff, Record};
+
+/// A plate of 384 fits. Further records are counted.
+const MOST_LINES: usize = 384;
+const LONGEST_NAME: usize = 44;
+/// The height of a line, with its sizes above it and its dots below.
+const PITCH: f64 = 26.0;
+
+/// A picture of clones: each reference with its features, and below it the events of its records.
+pub struct ClonePlot<'r> {
+    references: &'r References,
+    /// By reference, its first lines and the number of all.
+    panels: BTreeMap<usize, (Vec<CloneRow>, usize)>,
+    unrelated: Vec<String>,
+    unrelated_count: usize,
+    /// The records that are their reference.
+    right_count: usize,
+}
+
+fn summary(diff: &Diff) -> String {
+    let count = |change| diff.events.iter().filter(|event| event.change == change).count();
+    let counted = |&(change, _): &(Change, _)| match count(change) {
+        0 => None,
+        1 => Some(change.to_string()),
+        count => Some(format!("{count} {change}s")),
+    };
+    let copies = (diff.copies > 1).then(|| format!("{} copies", diff.copies));
+    let all: Vec<_> = copies.into_iter().chain(COLOURS.iter().filter_map(counted)).collect();
+    if all.is_empty() { "no change".into() } else { all.join(", ") }
+}
+
+/// Names often differ only in their last letters, so a long one loses its middle.
+fn fitted(name: String) -> String {
+    let letters: Vec<_> = name.chars().collect();
+    if letters.len() <= LONGEST_NAME {
+        return name;
+    }
+    let half = LONGEST_NAME / 2;
+    letters[..half - 1].iter().chain(&['…']).chain(&letters[letters.len() - half..]).collect()
+}
+
+/// About the width of a name, at most.
+fn width(name: &str) -> f64 {
+    let of_letter = |letter: char| match letter {
+        'm' | 'w' | 'M' | 'W' | '\u{100}'.. => 11.0,
+        'A'..='Z' => 8.5,
+        _ => 7.0,
+    };
+    name.chars().map(of_letter).sum()
+}
+
+impl<'r> ClonePlot<'r> {
+    /// With no records yet.
+    pub fn new(references: &'r References) -> Self {
+        Self {
+            references,
+            panels: BTreeMap::new(),
+            unrelated: Vec::new(),
+            unrelated_count: 0,
+            right_count: 0,
+        }
+    }
+
+    /// Adds a record with its events, or lists one that has no reference. A `note` stands in place of
+    /// the count of its events.
+    pub fn add(&mut self, record: Record, diff: Option<&Diff>, note: Option<String>) {
+        let name = String::from_utf8_lossy(record.name()).into_owned();
+        // Each well's assembly may have the same contig, in a file of its own.
+        let sample = record.sample();
+        let is_telling = sample.records().len() == 1 && !sample.name().contains(&name[..]);
+        let name = if is_telling { format!("{} {name}", sample.name()) } else { name };
+        let Some(diff) = diff else {
+            self.unrelated_count += 1;
+            return self.unrelated.extend((self.unrelated.len() < MOST_LINES).then_some(name));
+        };
+        self.right_count += usize::from(diff.is_as_designed());
+        let (lines, count) = self.panels.entry(diff.reference).or_default();
+        *count += 1;
+        if lines.len() == MOST_LINES {
+            return;
+        }
+        let len = self.references.map(diff.reference).len();
+        let events = diff.events.iter().zip(self.references.describe(diff));
+        let shown = events.filter(|(event, _)| self.references.shows(event));
+        lines.push(CloneRow::new(fitted(name), note.unwrap_or_else(|| summary(diff)), shown, len));
+    }
+
+    /// Draws from `top` down, and returns where it ends.
+    fn draw_panel(&self, picture: &mut Picture, reference: usize, left: f64, top: f64) -> f64 {
+        let (lines, count) = &self.panels[&reference];
+        let map = self.references.map(reference);
+        let name = shortened(&String::from_utf8_lossy(&self.references.names()[reference]), 60);
+        let shown = if *count > lines.len() {
+            format!(", the first {} of {count} records", lines.len())
+        } else {
+            String::new()
+        };
+        picture.heading(top + 14.0, 13, &format!("{name}, {} letters{shown}", map.len()));
+        let axis = Axis { left, width: ACROSS, start: 0, len: map.len() };
+        let top = axis.draw(picture, &map.features, top + 22.0);
+        for (index, line) in lines.iter().enumerate() {
+            line.draw(picture, index + 1, axis, top + PITCH * (index as f64 + 0.7));
+        }
+        top + PITCH * (lines.len() + 1) as f64
+    }
+
+    /// Writes the picture as SVG.
+    ///
+    /// # Errors
+    ///
+    /// Those of `out`.
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        /// The names of unrelated records on one line.
+        const COLUMNS: usize = 5;
+
+        let mut picture = Picture::default();
+        let all =
+            self.unrelated_count + self.panels.values().map(|(_, count)| count).sum::<usize>();
+        picture.heading(
+            26.0,
+            15,
+            &format!("{} of {all} records are as designed", self.right_count),
+        );
+        let lines = self.panels.values().flat_map(|(lines, _)| lines);
+        let left = lines.map(|line| width(&line.name)).fold(80.0, f64::max).ceil() + 24.0;
+        for (kind, x) in (0..COLOURS.len()).zip((16..).step_by(120).map(f64::from)) {
+            let change = COLOURS[kind].0;
+            let from = if change == Change::Substitution { x + 26.0 } else { x };
+            let to = if change == Change::Inversion { x + 28.0 } else { x + 16.0 };
+            glyph(&mut picture, kind, [from, to, x + 26.0], 50.0);
+            picture.text([x + 35.0, 54.0], &change.to_string(), "");
+        }
+        let x = 16.0 + 120.0 * COLOURS.len() as f64;
+        picture.dot([x + 26.0, 50.0], 2.6, EFFECT);
+        picture.text([x + 35.0, 54.0], "changes a protein", "");
+        let mut y = 70.0;
+        for &reference in self.panels.keys() {
+            y = self.draw_panel(&mut picture, reference, left, y);
+        }
+        if self.unrelated_count > 0 {
+            picture.heading(y + 14.0, 13, &format!("With no reference: {}", self.unrelated_count));
+            y += 18.0;
+        }
+        for names in self.unrelated.chunks(COLUMNS) {
+            y += 15.0;
+            for (x, name) in (16..).step_by(240).zip(names) {
+                picture.text([x.into(), y], &shortened(name, 36), "");
+            }
+        }
+        picture.write(out, left + ACROSS + RIGHT, y + 14.0)
+    }
+}

@@ -1,0 +1,148 @@
+//! Records by name, and regions of them as samtools writes those.
+
+use std::ops::Range;
+
+use super::globs::samples_named;
+use crate::error::{Error, Result, refuse};
+use crate::observer::{Observer, warning};
+use crate::{Archive, Record};
+
+/// Records by name.
+#[derive(Debug)]
+pub struct Regions<'a> {
+    archive: &'a Archive,
+    /// The numbers of the chosen samples, in order.
+    samples: Option<Vec<usize>>,
+}
+
+impl<'a> Regions<'a> {
+    /// For regions of all an archive's records, or only of the samples that `sample` names or matches as a glob.
+    pub fn new(archive: &'a Archive, sample: Option<&str>) -> Self {
+        let named = |name| samples_named(archive.samples(), name).unwrap_or_default();
+        let samples = sample.map(|name| named(name).iter().map(|sample| sample.index).collect());
+        Self { archive, samples }
+    }
+
+    fn named(&self, name: &[u8]) -> Vec<Record<'a>> {
+        let is_chosen = |record: &Record| {
+            self.samples
+                .as_ref()
+                .is_none_or(|all| all.binary_search(&record.sample().index).is_ok())
+        };
+        self.archive.records_named(name).filter(is_chosen).collect()
+    }
+
+    fn has(&self, name: &[u8]) -> bool {
+        !self.named(name).is_empty()
+    }
+
+    /// The one record that has this name.
+    pub(crate) fn get(&self, name: &[u8]) -> Result<Record<'a>> {
+        let shown = String::from_utf8_lossy(name);
+        match &self.named(name)[..] {
+            [] => Err(Error::NoSuchRecord(shown.into())),
+            [only] => Ok(*only),
+            [first, rest @ ..] => {
+                match rest.iter().find(|other| other.sample().name() != first.sample().name()) {
+                    Some(other) => refuse!(
+                        AmbiguousSample,
+                        "the name {shown} is ambiguous: samples {} and {} both have it",
+                        first.sample().name(),
+                        other.sample().name()
+                    ),
+                    None => refuse!(
+                        Invalid,
+                        "the name {shown} is ambiguous: {} records of {} have it",
+                        rest.len() + 1,
+                        first.sample().name()
+                    ),
+                }
+            }
+        }
+    }
+
+    /// Reads `NAME`, `NAME:FROM` or `NAME:FROM-TO`, counted from 1 with both ends included. A name
+    /// may hold colons itself, and braces then set it apart, as in `{HLA:01}:5-9`.
+    ///
+    /// # Errors
+    ///
+    /// If the range is malformed, or if not exactly one record has the name.
+    pub fn region(&self, region: &[u8]) -> Result<(Record<'a>, Range<u64>)> {
+        self.observed(region, &Observer::default())
+    }
+
+    /// Reads a region, and warns if it passes the record's end.
+    pub(crate) fn observed(
+        &self,
+        region: &[u8],
+        observer: &Observer,
+    ) -> Result<(Record<'a>, Range<u64>)> {
+        let split = region
+            .iter()
+            .rposition(|&byte| byte == b':')
+            .map(|at| (&region[..at], &region[at + 1..]));
+        let (name, span) = match (region, split) {
+            (_, Some((name, span)))
+                if self.has(region) && self.has(name) && parse_span(span).is_some() =>
+            {
+                refuse!(
+                    BadPattern,
+                    "the region is ambiguous, being also a record's name; write the name in braces"
+                );
+            }
+            _ if self.has(region) => (region, &[][..]),
+            ([b'{', name @ .., b'}'], _) => (name, &[][..]),
+            (_, Some(([b'{', name @ .., b'}'], span))) => (name, span),
+            (_, Some(split)) => split,
+            (_, None) => (region, &[][..]),
+        };
+        let record = self.get(name)?;
+        let Some(span) = parse_span(span) else {
+            refuse!(
+                BadPattern,
+                "cannot read the range; write NAME:FROM-TO with whole numbers 1 <= FROM <= TO"
+            );
+        };
+        if span.start >= record.len() && span != (0..u64::MAX)
+            || (record.len() + 1..u64::MAX).contains(&span.end)
+        {
+            warning!(
+                observer,
+                PastEnd,
+                "{} passes the record's end at {}",
+                String::from_utf8_lossy(region),
+                record.len()
+            );
+        }
+        Ok((record, span.start.min(record.len())..span.end.min(record.len())))
+    }
+}
+
+/// A whole number such as `1500`, `1.5k` or `15e2`. `k`, `M` and `G` are powers of 1,000.
+fn parse_position(text: &str) -> Option<u64> {
+    let text = text.to_ascii_lowercase();
+    let (mantissa, suffix) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let exponent: i32 = match suffix {
+        "" => 0,
+        "k" => 3,
+        "m" => 6,
+        "g" => 9,
+        _ => suffix.strip_prefix('e')?.parse().ok()?,
+    };
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits: u64 = [whole, fraction].concat().parse().ok()?;
+    let exponent = exponent.checked_sub(fraction.len().try_into().ok()?)?;
+    let scale = 10u64.checked_pow(exponent.unsigned_abs())?;
+    if exponent >= 0 {
+        return digits.checked_mul(scale);
+    }
+    digits.is_multiple_of(scale).then_some(digits / scale)
+}
+
+fn parse_span(span: &[u8]) -> Option<Range<u64>> {
+    let span = str::from_utf8(span).ok()?.replace(',', "");
+    let (from, to) = span.split_once('-').unwrap_or((&span, ""));
+    let start = if from.is_empty() { 0 } else { parse_position(from)?.checked_sub(1)? };
+    let end = if to.is_empty() { u64::MAX } else { parse_position(to)? };
+    (start < end).then_some(start..end)
+}

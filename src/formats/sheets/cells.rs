@@ -1,0 +1,86 @@
+//! What a cell of a pattern list holds: a sequence, a column's title, or neither.
+
+use crate::formats::bases::is_dna;
+use crate::formats::{oligo, spaces};
+
+/// A shorter cell, such as `A` or `tag`, does not show that its column holds DNA.
+const SHORTEST_DNA: usize = 4;
+
+pub(super) fn trimmed(cell: &[u8]) -> Vec<u8> {
+    let cell = spaces::trim_start(cell).trim_ascii_end();
+    str::from_utf8(cell).map_or(cell, |text| text.trim_end().as_bytes()).into()
+}
+
+/// A cell's letters, without spaces, primes and a vendor's marks.
+pub(super) fn sequence(cell: &[u8]) -> Vec<u8> {
+    oligo::without_marks(cell).unwrap_or_else(|| oligo::letters(cell))
+}
+
+/// Such as `A1` or `P24`.
+pub(super) fn is_well(cell: &[u8]) -> bool {
+    matches!(
+        cell.to_ascii_uppercase()[..],
+        [b'A'..=b'P', b'0'..=b'9'] | [b'A'..=b'P', b'0'..=b'2', b'0'..=b'9']
+    )
+}
+
+pub(super) fn holds_dna(cell: &[u8]) -> bool {
+    let letters = sequence(cell);
+    letters.len() >= SHORTEST_DNA && is_dna(&letters)
+}
+
+/// What a cell of a header would say of its column.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Title {
+    None,
+    /// Such as `Well` or `Plate name`.
+    Place,
+    Name,
+    /// Such as `primer`, which may head the sequences or their names.
+    Kind,
+    Sequence,
+    /// Such as `Forward` or `Reverse primer`: one of a row's several sequences.
+    Role,
+}
+
+pub(super) fn title(cell: &[u8]) -> Title {
+    const KINDS: [&str; 9] =
+        ["pattern", "primer", "oligo", "probe", "motif", "spacer", "peptide", "dna", "base"];
+    const SEQUENCES: [&str; 5] = ["sequence", "seq", "séquence", "sequenz", "secuencia"];
+
+    const ROLES: [&str; 14] = [
+        "forward",
+        "reverse",
+        "fwd",
+        "fw",
+        "for",
+        "rev",
+        "rv",
+        "f",
+        "r",
+        "left",
+        "right",
+        "sense",
+        "antisense",
+        "probe",
+    ];
+
+    let text = String::from_utf8_lossy(cell).to_lowercase();
+    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let mut words: Vec<_> = words.map(|word| word.strip_suffix('s').unwrap_or(word)).collect();
+    if words.contains(&"5") && words.contains(&"3") {
+        words.retain(|word| !["5", "3", "to"].contains(word));
+    }
+    let has = |any: &[&str]| words.iter().any(|word| any.contains(word));
+    let is_about_oligos =
+        |word: &&str| [&ROLES[..], &KINDS, &SEQUENCES].iter().any(|all| all.contains(word));
+    match words[..] {
+        _ if has(&["well", "plate", "position", "order"]) => Title::Place,
+        _ if has(&["name", "id", "label"]) => Title::Name,
+        _ if has(&["complement", "compl", "rc"]) => Title::None,
+        _ if has(&ROLES) && words.iter().all(is_about_oligos) => Title::Role,
+        [.., last] if SEQUENCES.contains(&last) => Title::Sequence,
+        [only] if KINDS.contains(&only) => Title::Kind,
+        _ => Title::None,
+    }
+}

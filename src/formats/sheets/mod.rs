@@ -1,0 +1,116 @@
+//! Lists, and tables as a spreadsheet saves them: of patterns, and of the reference of each clone.
+
+mod cells;
+pub(crate) mod expected;
+mod pattern_table;
+mod rows;
+
+use std::collections::HashSet;
+
+use bstr::ByteSlice;
+use cells::holds_dna;
+use pattern_table::PatternTable;
+use rows::{Row, rows};
+
+use super::bases::decoded;
+use super::names::number_repeats;
+use super::{oligo, spaces};
+use crate::error::{Error, Result, refuse};
+use crate::observer::{Observer, warning};
+use crate::warning::{WarningKind, first_of};
+
+/// A name and what it stands for: a pattern's letters, or the name of a clone's reference.
+pub(crate) type Entry = (Vec<u8>, Vec<u8>);
+
+#[derive(Default)]
+struct List {
+    /// Names and letters.
+    patterns: Vec<Entry>,
+    /// The lines that were passed over, though they may have been meant as patterns.
+    skipped: Vec<u64>,
+    commented: Vec<u64>,
+    /// The lines that begin a cell of several lines, which may be meant as several patterns.
+    joined: Vec<u64>,
+    /// The numbers of the patterns that lost a vendor's marks.
+    marked: Vec<usize>,
+    /// The numbers of those that had unknown ones inside, with these.
+    unknown: Vec<(usize, String)>,
+}
+
+/// The names and letters of the patterns in a list or a table, which warnings call `label`.
+pub(crate) fn patterns(file: &[u8], label: &str, observer: &Observer) -> Result<Vec<Entry>> {
+    let list = parse(file)?;
+    for (lines, kind, what) in [
+        (&list.skipped, WarningKind::Skipped, "skipped for want of a sequence"),
+        (
+            &list.commented,
+            WarningKind::Skipped,
+            "skipped as a comment for its `#`, though it holds a sequence",
+        ),
+        (&list.joined, WarningKind::Misread, "the lines of a cell are read as one sequence"),
+    ] {
+        first_of(lines)
+            .inspect(|lines| observer.warn(kind, format!("{label}: {what}: line {lines}")));
+    }
+    if let [first, others @ ..] = &list.marked[..] {
+        let (name, bases) = &list.patterns[*first];
+        oligo::warn(name, bases, others.len(), observer);
+    }
+    let unknown =
+        list.unknown.iter().map(|(number, mark)| (&list.patterns[*number].0[..], &mark[..]));
+    oligo::warn_of_unknown(unknown, observer);
+    Ok(numbered(list.patterns, label, observer))
+}
+
+/// Each line that is not empty as a pattern, byte for byte, and named by its letters.
+pub(crate) fn raw_patterns(file: &[u8], label: &str, observer: &Observer) -> Vec<Entry> {
+    let lines = file.lines().filter(|line| !line.is_empty());
+    numbered(lines.map(|line| (line.into(), line.into())).collect(), label, observer)
+}
+
+fn numbered(patterns: Vec<Entry>, label: &str, observer: &Observer) -> Vec<Entry> {
+    let (mut names, letters): (Vec<_>, Vec<_>) = patterns.into_iter().unzip();
+    let mut seen = HashSet::new();
+    if let Some(name) = names.iter().find(|&name| !seen.insert(name)).map(|name| name.as_bstr()) {
+        warning!(
+            observer,
+            Names,
+            "{label}: duplicate pattern name `{name}`; later ones are numbered, as in `{name}.2`"
+        );
+    }
+    number_repeats(&mut names);
+    names.into_iter().zip(letters).collect()
+}
+
+/// Whether a comment has a cell of DNA, or a word of it that is too long for prose.
+fn holds_sequence(comment: &Row) -> bool {
+    const SHORTEST_WORD: usize = 10;
+    let mut words = comment.cell(0)[1..].split(|byte| b" \t,;".contains(byte));
+    let is_bases = |cell: &Vec<u8>| {
+        holds_dna(cell) && (cell.len() >= SHORTEST_WORD || !cell.iter().any(u8::is_ascii_lowercase))
+    };
+    comment.cells[1..].iter().any(is_bases)
+        || words.any(|word| word.len() >= SHORTEST_WORD && holds_dna(word))
+}
+
+/// A file's text in UTF-8, with line feeds at the ends of its lines.
+fn plain_text(file: &[u8]) -> Result<Vec<u8>> {
+    let text = decoded(file);
+    if text.contains(&0) {
+        refuse!(Malformed, "it is not text; save a spreadsheet as CSV");
+    }
+    Ok(text.replace("\r\n", "\n").replace("\r", "\n"))
+}
+
+fn parse(file: &[u8]) -> Result<List> {
+    let text = plain_text(file)?;
+    let openings: [&[u8]; 4] = [b">", b"@", b"LOCUS  ", b"ID   "];
+    let start = spaces::trim_start(&text);
+    if openings.iter().any(|opening| start.starts_with(opening)) {
+        return Err(Error::NotAList);
+    }
+    let (rows, comments) = rows(&text)?;
+    let list = if rows.is_empty() { List::default() } else { PatternTable::new(&rows).list()? };
+    let commented = comments.iter().filter(|row| holds_sequence(row)).map(|row| row.line).collect();
+    Ok(List { commented, ..list })
+}

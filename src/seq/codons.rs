@@ -1,0 +1,104 @@
+//! NCBI's genetic codes.
+
+use crate::seq::iupac::bases_of;
+
+const BASES: &[u8] = b"TCAG";
+/// For the codons in the order of those bases.
+const STANDARD: &[u8] = b"FFLLSSSSYY**CC*WLLLLPPPPHHQQRRRRIIIMTTTTNNKKSSRRVVVVAAAADDEEGGGG";
+
+/// The codons that a table reads otherwise, each followed by its residue.
+fn differences(table: u32) -> Option<&'static str> {
+    Some(match table {
+        1 | 11 => "",
+        2 => "AGA* AGG* ATAM TGAW",
+        3 => "ATAM CTTT CTCT CTAT CTGT TGAW",
+        4 => "TGAW",
+        5 => "AGAS AGGS ATAM TGAW",
+        6 => "TAAQ TAGQ",
+        9 => "AAAN AGAS AGGS TGAW",
+        10 => "TGAC",
+        12 => "CTGS",
+        13 => "AGAG AGGG ATAM TGAW",
+        14 => "AAAN AGAS AGGS TAAY TGAW",
+        15 => "TAGQ",
+        16 => "TAGL",
+        21 => "AAAN AGAS AGGS ATAM TGAW",
+        22 => "TCA* TAGL",
+        23 => "TTA*",
+        24 => "AGAS AGGK TGAW",
+        25 => "TGAG",
+        26 => "CTGA",
+        27 | 28 => "TAAQ TAGQ TGAW",
+        29 => "TAAY TAGY",
+        30 => "TAAE TAGE",
+        31 => "TAAE TAGE TGAW",
+        32 => "TAGW",
+        33 => "AGAS AGGK TAAY TGAW",
+        _ => return None,
+    })
+}
+
+/// Those besides ATG.
+fn other_starts(table: u32) -> &'static str {
+    match table {
+        1 => "TTG CTG",
+        2 => "ATT ATC ATA GTG",
+        3 => "ATA GTG",
+        4 => "TTA TTG CTG ATT ATC ATA GTG",
+        5 => "TTG ATT ATC ATA GTG",
+        9 | 21 => "GTG",
+        11 | 32 => "TTG CTG ATT ATC ATA GTG",
+        12 | 26 => "CTG",
+        13 => "TTG ATA GTG",
+        23 => "ATT GTG",
+        24 | 33 => "TTG CTG GTG",
+        25 => "TTG GTG",
+        _ => "",
+    }
+}
+
+/// The letter of a residue that `transl_except` names, such as `Sec`.
+pub(crate) fn residue_named(name: &str) -> u8 {
+    const NAMES: &str = "AAla RArg NAsn DAsp CCys QGln EGlu GGly HHis IIle LLeu KLys MMet FPhe PPro SSer TThr \
+        WTrp YTyr VVal USec OPyl *TERM";
+    let entry = NAMES.split(' ').find(|entry| entry[1..].eq_ignore_ascii_case(name.trim()));
+    entry.map_or(b'X', |entry| entry.as_bytes()[0])
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct GeneticCode {
+    differences: &'static str,
+    other_starts: &'static str,
+}
+
+impl GeneticCode {
+    pub(crate) fn new(table: u32) -> Option<Self> {
+        Some(Self { differences: differences(table)?, other_starts: other_starts(table) })
+    }
+
+    pub(crate) fn is_start(self, codon: [u8; 3]) -> bool {
+        self.other_starts.split(' ').chain(["ATG"]).any(|start| start.as_bytes() == codon)
+    }
+
+    /// X if the codon's IUPAC codes leave that open.
+    pub(crate) fn residue(self, codon: [u8; 3]) -> u8 {
+        let plain = |codon: [u8; 3]| {
+            let own =
+                self.differences.split(' ').find_map(|entry| entry.as_bytes().strip_prefix(&codon));
+            let number =
+                |number, base: &u8| Some(4 * number + BASES.iter().position(|own| own == base)?);
+            own.map(|residue| residue[0])
+                .or(codon.iter().try_fold(0, number).map(|at| STANDARD[at]))
+        };
+        let [first, second, third] = codon.map(|code| match bases_of(code) {
+            [] => vec![code],
+            bases => bases.into(),
+        });
+        let mut all = Vec::new();
+        for (&a, &b) in first.iter().flat_map(|a| second.iter().map(move |b| (a, b))) {
+            all.extend(third.iter().map(|&c| plain([a, b, c])));
+        }
+        all.dedup();
+        if let [Some(only)] = all[..] { only } else { b'X' }
+    }
+}

@@ -1,0 +1,341 @@
+//! Patterns as people have them: typed, in a file or in a list.
+
+use std::path::Path;
+
+use super::{Input, Purpose, names};
+use crate::error::{Error, Result, refuse};
+use crate::formats::{bases, oligo};
+use crate::observer::warning;
+use crate::{Alphabet, Archive, CircularText, Format, Pattern, Record, Searcher, WarningKind};
+
+/// Only this much of a pattern is looked at for advice.
+const INSPECTED: u64 = 1 << 20;
+/// Less is looked at of a grammar, which is slower to expand and seldom mistyped.
+const INSPECTED_OF_GRAMMAR: u64 = 1 << 8;
+/// Vendors make no longer oligos.
+const LONGEST_OLIGO: usize = 1 << 8;
+/// More characters of a name would not leave room in a line for the message.
+const SHOWN_CHARACTERS: usize = 60;
+
+/// Named patterns, which [`prepare`](Self::prepare) cleans for the texts that they are searched in.
+///
+/// ```
+/// use slpcpm::files::{Input, Patterns};
+///
+/// let path = std::path::Path::new("examples/data/genomes.fa");
+/// let texts = [(path, Input::default().open(path)?)];
+/// let mut patterns = Patterns::new(Input::default());
+/// patterns.add("primer", "5'-GATT ACAG-3'")?;
+/// patterns.prepare(&texts, &slpcpm::Searcher::new(0))?;
+/// assert_eq!(patterns.as_slice()[0].len(), 8);
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Patterns {
+    input: Input,
+    names: Vec<Vec<u8>>,
+    patterns: Vec<Pattern>,
+    looks: Vec<Looks>,
+    /// The patterns that their file marks as circular, by number.
+    pub(crate) marked_circular: Vec<usize>,
+}
+
+/// What a pattern's letters suggest.
+#[derive(Debug)]
+struct Looks {
+    is_dna: bool,
+    is_ascii: bool,
+    /// The first letter that is not a base.
+    odd_letter: Option<u8>,
+    has_lines: bool,
+    /// For DNA that came with no header: the text that it came as.
+    bare: Option<Vec<u8>>,
+    /// For an oligo with a vendor's marks or primes: its bases.
+    oligo: Option<Vec<u8>>,
+    /// The vendor's marks that may stand for a base.
+    unknown_marks: Vec<String>,
+}
+
+impl Looks {
+    fn of(letters: &[u8]) -> Self {
+        Self {
+            is_dna: is_meant_as_dna(letters),
+            is_ascii: letters.is_ascii(),
+            odd_letter: letters.iter().copied().find(|letter| !b"ACGTUacgtu".contains(letter)),
+            has_lines: letters.iter().any(|byte| b"\n\r".contains(byte)),
+            bare: None,
+            oligo: None,
+            unknown_marks: Vec::new(),
+        }
+    }
+}
+
+/// Whether letters are DNA, and not a word that may be spelt with its codes, such as `data` or `tact`.
+fn is_meant_as_dna(letters: &[u8]) -> bool {
+    let shortest = match letters {
+        _ if letters.iter().all(|letter| b"ACGTU".contains(letter)) => 4,
+        _ if letters.iter().all(|letter| b"ACGTUacgtu".contains(letter)) => 6,
+        _ => 12,
+    };
+    letters.len() >= shortest && bases::is_dna(letters)
+}
+
+/// The text in UTF-8, if it is bare DNA.
+fn bare_text(bytes: &[u8]) -> Option<Vec<u8>> {
+    bases::bare_dna(bytes).map(|_| bases::decoded(bytes))
+}
+
+impl Patterns {
+    /// An empty list. `input` says how files are read.
+    pub fn new(input: Input) -> Self {
+        Self {
+            input,
+            names: Vec::new(),
+            patterns: Vec::new(),
+            looks: Vec::new(),
+            marked_circular: Vec::new(),
+        }
+    }
+
+    /// The patterns, in the order in which they were added.
+    pub fn as_slice(&self) -> &[Pattern] {
+        &self.patterns
+    }
+
+    /// The patterns' names.
+    pub fn names(&self) -> &[Vec<u8>] {
+        &self.names
+    }
+
+    /// The name of the pattern with this number, short enough for a message.
+    pub(crate) fn shown_name(&self, index: usize) -> String {
+        String::from_utf8_lossy(&self.names[index]).chars().take(SHOWN_CHARACTERS).collect()
+    }
+
+    /// Names the pattern or the text in an error of their search, whichever is at fault.
+    pub(crate) fn blame(&self, error: Error, index: usize, text: &Path) -> Error {
+        match error {
+            Error::Limit(cause) => {
+                Error::Limit(format!("pattern {}: {cause}", self.shown_name(index)))
+            }
+            _ => error.in_file(names::label(text)),
+        }
+    }
+
+    fn push(&mut self, name: &[u8], pattern: Pattern, letters: &[u8], bare: Option<Vec<u8>>) {
+        let mut looks = Looks::of(&letters[..letters.len().min(pattern.len() as usize)]);
+        if looks.odd_letter.is_some() && letters.len() <= LONGEST_OLIGO {
+            let plain = Some(oligo::letters(letters)).filter(|plain| {
+                bare.is_none() && plain != letters && bases::bare_dna(plain).is_some()
+            });
+            looks.oligo = oligo::without_marks(letters).or(plain);
+            looks.unknown_marks = oligo::unknown_marks(letters);
+        }
+        looks.is_dna |=
+            bare.as_ref().is_some_and(|text| is_meant_as_dna(&bases::without_layout(text)));
+        looks.bare = bare;
+        self.looks.push(looks);
+        self.names.push(name.into());
+        self.patterns.push(pattern);
+    }
+
+    /// Adds letters that were typed or pasted. There must be at least one.
+    pub fn add(&mut self, name: impl AsRef<[u8]>, letters: impl AsRef<[u8]>) -> Result<()> {
+        let letters = letters.as_ref();
+        self.push(name.as_ref(), Pattern::new(letters)?, letters, bare_text(letters));
+        Ok(())
+    }
+
+    /// Adds each line of a list, or each row of a table.
+    pub(super) fn add_list(&mut self, path: &Path) -> Result<()> {
+        let list = self.input.pattern_list(path)?;
+        for (name, letters) in &list {
+            self.push(name, Pattern::new(letters)?, letters, None);
+        }
+        check_any(list.len(), path)
+    }
+
+    /// Adds every record of a file, and gives the file as an archive. Records of one name are told
+    /// apart by their `LOCUS`, their file or a number.
+    pub(super) fn add_file(&mut self, path: &Path, purpose: Purpose) -> Result<Archive> {
+        let label = names::label(path);
+        let archive = self.input.open_for(path.into(), purpose)?;
+        let is_literal = self.input.raw || self.input.keep_newline;
+        let first = self.names.len();
+        for sample in archive.samples() {
+            let is_raw = sample.format() == Format::Raw;
+            let mut bare = None;
+            if let Some(record) = sample.records().next().filter(|_| is_raw && !is_literal) {
+                let bytes =
+                    record.extract(0..record.len()).map_err(|error| error.in_file(&label))?;
+                bare = bare_text(&bytes);
+            }
+            // Bare bases make a fine pattern, though they are a doubtful text.
+            if !is_raw || !sample.is_searchable() && bare.is_none() {
+                self.input.vet([(sample, path)])?;
+            }
+            for record in sample.records() {
+                let named = |error: Error| match record.name() {
+                    name if name == sample.name().as_bytes() => error.in_file(&label),
+                    name => {
+                        error.in_file(format!("{label}: record {}", String::from_utf8_lossy(name)))
+                    }
+                };
+                let trim = is_raw && !self.input.keep_newline;
+                self.push_record(&[], record, trim, bare.take()).map_err(named)?;
+            }
+        }
+        if is_literal {
+            self.looks[first..].iter_mut().for_each(|looks| looks.oligo = None);
+        }
+        self.names.splice(first.., names::of_records(&archive, path, &self.input.observer));
+        check_any(archive.records().len(), path)?;
+        Ok(archive)
+    }
+
+    /// Adds a record, which is never expanded if it is long.
+    pub(super) fn push_record(
+        &mut self,
+        name: &[u8],
+        record: Record,
+        trim: bool,
+        bare: Option<Vec<u8>>,
+    ) -> Result<()> {
+        let mut pattern = Pattern::from_record(record)?;
+        if trim {
+            pattern = pattern.without_line_end()?;
+        }
+        self.marked_circular
+            .extend(CircularText::Tagged.applies_to(record).then_some(self.patterns.len()));
+        let is_grammar = record.sample().format() == Format::Grammar;
+        let inspected = if is_grammar { INSPECTED_OF_GRAMMAR } else { INSPECTED };
+        self.push(name, pattern, &record.extract(0..record.len().min(inspected))?, bare);
+        Ok(())
+    }
+
+    /// Readies the patterns for a search of these archives, each of which comes with its path.
+    ///
+    /// For nucleotide samples, bare DNA loses its spaces and line numbers, and an oligo its vendor's
+    /// marks. It warns of doubtful samples, and of letters that will match nothing, such as IUPAC codes
+    /// in a search without them.
+    pub fn prepare(
+        &mut self,
+        texts: &[(impl AsRef<Path>, Archive)],
+        searcher: &Searcher,
+    ) -> Result<()> {
+        let all = texts
+            .iter()
+            .flat_map(|(path, archive)| archive.samples().map(|sample| (sample, path.as_ref())));
+        let chosen: Vec<_> = all.filter(|&(sample, _)| searcher.includes(sample)).collect();
+        self.input.vet(chosen.iter().copied())?;
+        if chosen.iter().any(|(sample, _)| sample.alphabet() == Alphabet::Nucleotide) {
+            self.drop_layout()?;
+            let has_text = chosen.iter().any(|(sample, _)| !sample.format().has_headers());
+            self.warn_of_letters(searcher.iupac, has_text);
+        }
+        if self.looks.iter().any(|looks| looks.is_dna) {
+            self.input.vet_for_dna(chosen.into_iter());
+        }
+        let has_edits = |index: usize| searcher.rules(self.patterns[index].len()).k > 0;
+        let mut all = 0..self.patterns.len();
+        if let Some(index) = all.find(|&index| !self.looks[index].is_ascii && has_edits(index)) {
+            warning!(
+                self.input.observer,
+                NotAscii,
+                "pattern {} is not ASCII, and edits count bytes here, of which a character may have four",
+                self.shown_name(index)
+            );
+        }
+        Ok(())
+    }
+
+    fn drop_layout(&mut self) -> Result<()> {
+        let named = self.names.iter().zip(&self.looks);
+        let mut oligos = named.filter_map(|(name, looks)| Some((name, looks.oligo.as_ref()?)));
+        if let Some((name, bases)) = oligos.next() {
+            oligo::warn(name, bases, oligos.count(), &self.input.observer);
+        }
+        let marked = self.names.iter().zip(&self.looks).filter(|(_, looks)| looks.oligo.is_some());
+        oligo::warn_of_unknown(
+            marked.flat_map(|(name, looks)| {
+                looks.unknown_marks.iter().map(|mark| (&name[..], &mark[..]))
+            }),
+            &self.input.observer,
+        );
+        for index in 0..self.patterns.len() {
+            let letters = match &self.looks[index] {
+                Looks { oligo: Some(bases), .. } => bases.clone(),
+                Looks { bare: Some(text), .. } => {
+                    if let lines @ 2.. = possible_sequences(text) {
+                        warning!(
+                            self.input.observer,
+                            SeveralLines,
+                            "{}: its {lines} lines of bases are ambiguous, and are joined into one pattern, as under a FASTA header",
+                            self.shown_name(index).escape_debug()
+                        );
+                    }
+                    bases::without_layout(text)
+                }
+                _ => continue,
+            };
+            self.looks[index] = Looks::of(&letters);
+            self.patterns[index] = Pattern::new(letters)?.tidied_from(self.patterns[index].clone());
+        }
+        Ok(())
+    }
+
+    /// Where there is text too, a pattern that is no DNA is meant for that.
+    fn warn_of_letters(&self, iupac: bool, has_text: bool) {
+        let numbered = self.looks.iter().enumerate().filter(|(_, looks)| looks.is_dna || !has_text);
+        let mut odd = numbered.filter_map(|(index, looks)| Some((index, looks.odd_letter?)));
+        let code = odd.clone().find(|&(_, letter)| bases::is_iupac(letter) && !iupac);
+        let non_base = odd.find(|&(_, letter)| !bases::is_iupac(letter));
+        for (kind, what, found) in [
+            (WarningKind::IupacCode, "the IUPAC code", code),
+            (WarningKind::NotBases, "the non-base", non_base),
+        ] {
+            if let Some((index, letter)) = found {
+                let (name, letter) = (self.shown_name(index), letter.escape_ascii());
+                let message = format!(
+                    "pattern {name} holds {what} `{letter}`, which matches only itself and is no wildcard"
+                );
+                self.input.observer.warn(kind, message);
+            }
+        }
+        if let Some(index) = self.looks.iter().position(|looks| looks.has_lines) {
+            warning!(
+                self.input.observer,
+                SeveralLines,
+                "pattern {} has several lines",
+                self.shown_name(index)
+            );
+        }
+    }
+}
+
+fn check_any(patterns: usize, path: &Path) -> Result<()> {
+    if patterns == 0 {
+        refuse!(Empty, "{}: holds no pattern", names::label(path));
+    }
+    Ok(())
+}
+
+/// The number of sequences that the lines of `text` could be. Numbered lines are one sequence.
+fn possible_sequences(text: &[u8]) -> usize {
+    let mut lines = 0;
+    let mut before = 0;
+    let mut numbered = true;
+    for line in text.split(|&byte| byte == b'\n' || byte == b'\r') {
+        let letters = bases::without_layout(line).len();
+        if letters == 0 {
+            continue;
+        }
+        // GenBank numbers a line's first letter, and EMBL its last.
+        let positions = [before + 1, before + letters].map(|position| position.to_string());
+        let mut numbers = line.split(|byte| !byte.is_ascii_digit());
+        numbered &= numbers.any(|number| positions.iter().any(|at| at.as_bytes() == number));
+        lines += 1;
+        before += letters;
+    }
+    if numbered { lines.min(1) } else { lines }
+}

@@ -1,0 +1,169 @@
+//! The files that some paths stand for: a directory for every regular file below it.
+
+use std::collections::{HashMap, HashSet};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use ignore::gitignore::Gitignore;
+use walkdir::{DirEntry, WalkDir};
+
+use super::names::{is_stdin, sample_name};
+use super::{Input, Source};
+use crate::archive::index::file::path_for;
+use crate::error::{Error, Result};
+use crate::formats::globs::exclusions;
+use crate::observer::{Observer, warning};
+use crate::staged;
+use crate::warning::and_more;
+
+/// A file to be read, and the name of its sample.
+#[derive(Clone, Debug)]
+pub(crate) struct InputFile {
+    pub(crate) source: Source,
+    pub(crate) name: String,
+    /// The user did not name the file; it was found below a directory.
+    pub(crate) is_in_tree: bool,
+}
+
+/// The name that a directory puts before those of its files. `.` and `DIR/.` have none.
+fn folder_name(folder: &Path) -> Option<String> {
+    let text = folder.to_string_lossy();
+    if text.split(std::path::is_separator).rfind(|part| !part.is_empty())? == "." {
+        return None;
+    }
+    let named = if folder.file_name().is_some() { folder.into() } else { staged::target(folder) };
+    Some(named.file_name()?.to_string_lossy().into())
+}
+
+/// Walks directories, and remembers what it leaves out.
+pub(crate) struct TreeWalker {
+    exclude: Gitignore,
+    /// The outputs' canonical paths.
+    outputs: Vec<PathBuf>,
+    left_out: Vec<(PathBuf, &'static str)>,
+}
+
+impl TreeWalker {
+    pub(crate) fn new(exclude: &[String], outputs: &[PathBuf]) -> Result<Self> {
+        let indexes = outputs.iter().map(|output| path_for(output));
+        let outputs = outputs.iter().cloned().chain(indexes).chain(["/dev/stdout".into()]);
+        Ok(Self {
+            exclude: exclusions(exclude)?,
+            outputs: outputs.filter_map(|output| output.canonicalize().ok()).collect(),
+            left_out: Vec::new(),
+        })
+    }
+
+    /// The files below a folder in the byte order of their paths, with an error for what cannot be listed.
+    pub(crate) fn files_below(&mut self, folder: &Path) -> Vec<Result<InputFile>> {
+        let prefix = folder_name(folder).map(|name| name + "/").unwrap_or_default();
+        let real = staged::target(folder);
+        let relative = |entry: &DirEntry| {
+            entry.path().strip_prefix(folder).unwrap_or(entry.path()).to_path_buf()
+        };
+        let text =
+            |relative: &Path| Some(relative.to_str()?.replace(std::path::MAIN_SEPARATOR, "/"));
+        let is_wanted = |entry: &DirEntry| {
+            let matched = |path: &Path| self.exclude.matched(path, entry.file_type().is_dir());
+            let relative = relative(entry);
+            let verdict = matched(&relative).or(matched(&Path::new(&prefix).join(&relative)));
+            !verdict.is_ignore() && !staged::is_temporary(entry.path())
+        };
+        let mut files = Vec::new();
+        let mut failures = Vec::new();
+        for entry in WalkDir::new(folder).min_depth(1).into_iter().filter_entry(is_wanted) {
+            let entry = match entry {
+                Ok(entry) if entry.file_type().is_dir() => continue,
+                Ok(entry) => entry,
+                Err(error) => {
+                    let path = error.path().unwrap_or(folder).to_path_buf();
+                    let cause = error.into_io_error().unwrap_or(io::ErrorKind::Other.into());
+                    failures.push(Err(Error::from(cause).in_file(path)));
+                    continue;
+                }
+            };
+            let relative = relative(&entry);
+            let why = match text(&relative) {
+                _ if entry.file_type().is_symlink() => "it is a link",
+                _ if !entry.file_type().is_file() => "it is no regular file",
+                _ if self.outputs.contains(&real.join(&relative)) => "it is the output",
+                None => "its name is not UTF-8",
+                Some(name) => {
+                    let name = prefix.clone() + &name;
+                    files.push(InputFile { source: entry.path().into(), name, is_in_tree: true });
+                    continue;
+                }
+            };
+            self.left_out.push((entry.into_path(), why));
+        }
+        files.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        failures.into_iter().chain(files.into_iter().map(Ok)).collect()
+    }
+
+    /// Whether the globs leave out a file that the user named. Folders above the working directory play no part.
+    fn excludes(&self, path: &Path) -> bool {
+        let below = std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok());
+        let path = below.unwrap_or(path);
+        let path =
+            if path.has_root() { path.file_name().unwrap_or_default().as_ref() } else { path };
+        self.exclude.matched_path_or_any_parents(path, false).is_ignore()
+    }
+
+    pub(crate) fn warn(self, observer: &Observer) {
+        if let Some((path, why)) = self.left_out.iter().min() {
+            let count = self.left_out.len();
+            let more = and_more(count - 1);
+            warning!(
+                observer,
+                Skipped,
+                "{}{more}: left out, as {why} ({count} in all)",
+                path.display()
+            );
+        }
+    }
+}
+
+impl Input {
+    /// The files that some sources stand for, but for those that a glob of `exclude` matches.
+    ///
+    /// Below a directory it leaves out links, devices, names that are not UTF-8 and the outputs,
+    /// with one warning. A sample's name there begins with the directory's.
+    pub(crate) fn list(&self, sources: &[Source], exclude: &[String]) -> Result<Vec<InputFile>> {
+        let unopened = sources.iter().filter(|source| source.archive.is_none());
+        Self::check(&Vec::from_iter(unopened.map(|source| &source.path)))?;
+        let mut walker = TreeWalker::new(exclude, &self.outputs)?;
+        let mut files = Vec::new();
+        for source @ Source { path, .. } in sources {
+            if source.is_directory() {
+                let below = walker.files_below(path).into_iter().collect::<Result<Vec<_>>>()?;
+                if below.is_empty() {
+                    warning!(self.observer, Empty, "{}: it holds no file to read", path.display());
+                }
+                files.extend(below);
+            } else if exclude.is_empty() || is_stdin(path) || !walker.excludes(path) {
+                files.push(InputFile::named(source.clone()));
+            }
+        }
+        walker.warn(&self.observer);
+        Ok(files)
+    }
+}
+
+impl InputFile {
+    pub(crate) fn named(source: Source) -> Self {
+        Self { name: sample_name(&source.path), source, is_in_tree: false }
+    }
+
+    /// Renames each file to its path where names would clash with each other or with `taken`.
+    pub(crate) fn told_apart(files: &[Self], taken: &HashSet<&str>) -> Vec<Self> {
+        let mut uses = HashMap::<&str, usize>::new();
+        files.iter().for_each(|file| *uses.entry(&file.name).or_default() += 1);
+        let unique = |file: &Self| match &file.name[..] {
+            name if is_stdin(&file.source.path) || uses[name] == 1 && !taken.contains(name) => {
+                file.clone()
+            }
+            _ => Self { name: file.source.path.display().to_string(), ..file.clone() },
+        };
+        files.iter().map(unique).collect()
+    }
+}

@@ -1,0 +1,261 @@
+//! `rotate`: writes circles from one origin.
+
+mod origin;
+
+use std::collections::HashSet;
+use std::io::Write;
+
+pub use origin::{Choice, Origin};
+use origin::{Target, best_occurrences};
+
+use super::input::names::{Tally, label, place};
+use super::input::{CircleFile, Input};
+use super::trim::{Trimming, circles_of, warn_of_overlaps};
+use super::{Source, Topology};
+use crate::error::{Error, Result, refuse};
+use crate::formats::table::{self, Cell};
+use crate::formats::{GenBank, fasta};
+use crate::observer::warning;
+use crate::{
+    Alphabet, Circle, CircularText, Record, Searcher, Threshold, Trimmer, Turn, WarningKind, cells,
+};
+
+/// The default edits of a gene. A gene from a related strain is within this, and unrelated DNA far from it.
+const GENE_EDITS: Threshold = Threshold::percent(10);
+const TIED: &str =
+    "the anchor occurs equally well twice, so the turn depends on where the record was cut";
+
+/// The options of `rotate`.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// How files are read.
+    pub input: Input,
+    /// The most edits. By default a gene has 10%, and a reference as many as for [`Circle::compare`].
+    pub k: Option<Threshold>,
+    /// First cuts each circle that ends with its own beginning to one copy.
+    pub trim: bool,
+    /// Which records are circles: all, by default. The others stay as they are.
+    pub topology: Topology,
+    /// [`Row::write`] writes GenBank, with the features rotated too, and not FASTA.
+    pub genbank: bool,
+}
+
+/// A record, and how it is rotated.
+#[non_exhaustive]
+pub struct Row<'a> {
+    /// The record, before any trimming.
+    pub record: Record<'a>,
+    /// The rotation, unless the record is no circle or has no match within k.
+    pub choice: Option<Choice>,
+    circle: Option<Circle>,
+    genbank: Option<&'a GenBank<'a>>,
+}
+
+impl Row<'_> {
+    /// Writes the rotated record.
+    pub fn write(&self, out: &mut impl Write) -> Result<()> {
+        let turn = self.choice.map(|choice| choice.turn);
+        if let Some(genbank) = self.genbank {
+            return Ok(genbank.write(out, self.record, self.circle.as_ref(), turn)?);
+        }
+        let letters = self.circle.as_ref().map(|circle| circle.turned(turn.unwrap_or(Turn::NONE)));
+        fasta::write_as(out, self.record, &letters.unwrap_or_default())
+    }
+}
+
+impl table::Row for Row<'_> {
+    const COLUMNS: &'static str = "sample record strand offset edits";
+
+    fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
+        let cells =
+            self.choice.map(|Choice { turn, edits, .. }| cells![turn.strand, turn.offset, edits]);
+        Cell::after(self.record, cells.into_iter().flatten())
+    }
+}
+
+/// The records that a run warns of.
+#[derive(Default)]
+struct Doubts {
+    circles: usize,
+    unmatched: Tally,
+    linear: Tally,
+    tied: Tally,
+    overlapping: Tally,
+    repeated_names: Tally,
+    names: HashSet<Vec<u8>>,
+}
+
+/// An origin that has been read, with the options.
+pub struct Task {
+    target: Target,
+    is_dna: bool,
+    options: Options,
+}
+
+impl Task {
+    /// Reads the references or genes.
+    pub fn new(origin: Origin, options: Options) -> Result<Self> {
+        let (target, is_dna) = origin.read(&options.input)?;
+        Ok(Self { target, is_dna, options })
+    }
+
+    fn gene_searcher(&self) -> Searcher {
+        Searcher::within(self.options.k.unwrap_or(GENE_EDITS))
+    }
+
+    /// The rotation that begins where the closest reference does, or the canonical one if there are none.
+    fn by_references(&self, circle: &Circle, references: &[Circle]) -> Result<Option<Choice>> {
+        if references.is_empty() {
+            return Ok(Some(Choice { turn: circle.first_turn(), edits: 0, is_tied: false }));
+        }
+        let found = circle.compare(references, self.options.k)?;
+        Ok(found.map(|found| Choice { turn: found.turn, edits: found.edits, is_tied: false }))
+    }
+
+    /// Chooses the rotation of one circle in memory, as [`run`](Self::run) does for each record.
+    pub fn choose(&self, circle: &Circle) -> Result<Option<Choice>> {
+        let genes = match &self.target {
+            Target::Canonical => return self.by_references(circle, &[]),
+            Target::References(references) => {
+                return self.by_references(circle, references.circles());
+            }
+            Target::Circles(references) => return self.by_references(circle, references),
+            Target::Genes(genes) => genes,
+        };
+        // The search ignores case and takes both strands, which suits sequences only.
+        if let Some(odd) = circle
+            .letters()
+            .iter()
+            .find(|byte| !byte.is_ascii_alphabetic() && !b"-*".contains(byte))
+        {
+            refuse!(
+                Invalid,
+                "an anchor is found only in a circle of letters, and this one holds `{}`",
+                odd.escape_ascii()
+            );
+        }
+        let archive =
+            self.options.input.open(Source::sequences([("circle", circle.letters())])?)?;
+        let choice = best_occurrences(
+            self.gene_searcher().circular_text(CircularText::All),
+            genes,
+            &archive,
+        )?[0];
+        if choice.is_some_and(|choice| choice.is_tied) {
+            warning!(self.options.input.observer, NoSingleOrigin, "{TIED}");
+        }
+        Ok(choice)
+    }
+
+    /// Gives `emit` every record in order.
+    pub fn run<E: From<Error>>(
+        &self,
+        sources: &[Source],
+        mut emit: impl FnMut(Row) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let Options { input: input @ Input { observer, .. }, topology, .. } = &self.options;
+        let mut may_be_protein = matches!(self.target, Target::Genes(_)) && !self.is_dna;
+        let mut doubts = Doubts::default();
+        for file in input.circle_files(sources, topology, self.is_dna)? {
+            let file = file?;
+            if may_be_protein
+                && file.archive.samples().any(|sample| sample.alphabet() == Alphabet::Nucleotide)
+            {
+                may_be_protein = false;
+                warning!(
+                    observer,
+                    NotBases,
+                    "the anchor looks like protein, and nothing is translated; give its gene's DNA"
+                );
+            }
+            self.rotate_file(&file, &mut doubts, &mut emit)?;
+        }
+        let Doubts { circles, unmatched, linear, tied, overlapping, repeated_names, .. } = doubts;
+        if circles == 0 && circles_of(topology) == CircularText::Tagged {
+            warning!(
+                observer,
+                NotMarkedCircular,
+                "no header says that its record is circular, so none was rotated"
+            );
+        }
+        let unchanged = format!(
+            "{} of {circles} records have no match within k, and are written as they were",
+            unmatched.count
+        );
+        unmatched.warn(observer, WarningKind::NoSingleOrigin, &unchanged);
+        linear.warn(
+            observer,
+            WarningKind::RotatedLinear,
+            "it was rotated, though its file says that it is linear",
+        );
+        tied.warn(observer, WarningKind::NoSingleOrigin, TIED);
+        repeated_names.warn(
+            observer,
+            WarningKind::Names,
+            "an earlier record has the same name, so the output has that twice",
+        );
+        warn_of_overlaps(&overlapping, observer);
+        Ok(())
+    }
+
+    fn rotate_file<E: From<Error>>(
+        &self,
+        whole: &CircleFile,
+        doubts: &mut Doubts,
+        mut emit: impl FnMut(Row) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let Options { input, trim, topology, genbank: is_genbank, .. } = &self.options;
+        let circular = circles_of(topology);
+        let trimmed = trim
+            .then(|| Trimming::new(Trimmer::default(), circular).trimmed(whole, input))
+            .transpose()?;
+        let file @ CircleFile { path, archive } = trimmed.as_ref().unwrap_or(whole);
+        let mut occurrences = Vec::new();
+        if let Target::Genes(genes) = &self.target {
+            let progress = input.observer.begin_fraction(&format!("searching {}", label(path)));
+            let searcher =
+                progress.watch(&self.gene_searcher().circular_text(circular), 1).remove(0);
+            occurrences = best_occurrences(searcher, genes, archive)
+                .map_err(|error| error.in_file(label(path)))?;
+        }
+        let choose = |record: Record, circle: &Circle| {
+            let choice = match &self.target {
+                _ if !circular.applies_to(record) => return Ok((None, false)),
+                Target::Genes(_) => occurrences[record.index()],
+                Target::References(references) => {
+                    self.by_references(circle, references.differ(record).references())?
+                }
+                _ => self.choose(circle)?,
+            };
+            Ok((choice, !trim && circle.repeats_its_beginning()))
+        };
+        // The number of the sample at hand, with its annotation unless that is unreadable.
+        let mut annotated: Option<(usize, Option<GenBank>)> = None;
+        file.each(input, choose, |record, result| {
+            let record = whole.archive.record(record.index()).expect("trimming keeps every record");
+            let sample = record.sample();
+            if annotated.as_ref().is_none_or(|(number, _)| *number != sample.index) {
+                let read = GenBank::new(sample, &input.observer)
+                    .map_err(|error| error.in_file(place(sample, path)));
+                annotated = Some((sample.index, if *is_genbank { Some(read?) } else { read.ok() }));
+            }
+            let genbank = annotated.as_ref().and_then(|(_, genbank)| genbank.as_ref());
+            let (circle, solved) = result.unzip();
+            let (choice, overlaps) = solved.unwrap_or_default();
+
+            let is_circular = circle.is_some() && circular.applies_to(record);
+            let is_cut_anew = choice.is_some_and(|choice| choice.turn.offset > 0);
+            doubts.circles += usize::from(is_circular);
+            doubts.unmatched.add_if(is_circular && choice.is_none(), record, path);
+            doubts.overlapping.add_if(overlaps, record, path);
+            doubts.linear.add_if(
+                is_cut_anew && genbank.is_some_and(|file| file.says_linear(record)),
+                record,
+                path,
+            );
+            doubts.tied.add_if(choice.is_some_and(|choice| choice.is_tied), record, path);
+            doubts.repeated_names.add_if(!doubts.names.insert(record.name().into()), record, path);
+            emit(Row { record, choice, circle, genbank: genbank.filter(|_| *is_genbank) })
+        })
+    }
+}

@@ -1,0 +1,169 @@
+//! `search`: where any rotation of a pattern occurs within k edits.
+
+mod advice;
+mod statistics;
+
+use std::path::PathBuf;
+
+use advice::Hints;
+pub use statistics::Statistics;
+
+use super::input::{Input, Patterns, Purpose, SearchInputs};
+use super::{Query, Source, Topology};
+use crate::error::Result;
+use crate::observer::Progress;
+use crate::tuning::{Engine, Route};
+use crate::{Algorithm, Archive, Backend, Hit, Matches, Searcher, Strands, Threshold};
+
+/// What the caller will read of a search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Wanted {
+    /// Every start, as positions, chains or a count.
+    #[default]
+    Starts,
+    /// Also each locus's alignment, which the progress then counts.
+    Hits,
+    /// Only [`Matches::first`]. The search ends at the first start of the first pattern that has any.
+    First,
+    /// As `First`, but any start will do, which may come sooner.
+    Any,
+}
+
+/// The options of `search`.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// How files are read.
+    pub input: Input,
+    /// The most edits: none, by default.
+    pub k: Threshold,
+    /// Searches for each pattern as given, without its rotations.
+    pub linear: bool,
+    /// Allows substitutions only.
+    pub hamming: bool,
+    /// Lets each IUPAC code of a pattern match the bases that it stands for.
+    pub iupac: bool,
+    /// The strands of nucleotide samples.
+    pub strands: Strands,
+    /// Searches only the samples with these names, or that match them as globs.
+    pub samples: Option<Vec<String>>,
+    /// In which records an occurrence may pass the origin: in none, by default.
+    pub topology: Topology,
+    /// What the caller will read.
+    pub wanted: Wanted,
+    /// The PILLAR backend. All find the same starts.
+    pub backend: Backend,
+    /// The algorithm. Both find the same starts.
+    pub algorithm: Algorithm,
+    /// A route and an engine that a test or benchmark forces.
+    #[doc(hidden)]
+    pub forced: (Option<Route>, Option<Engine>),
+}
+
+/// Patterns and texts that have been read, with the options.
+pub struct Task {
+    inputs: SearchInputs,
+    options: Options,
+    /// One for each text.
+    searchers: Vec<Searcher>,
+    /// The part of the progress that reading the hits makes up.
+    aligning: Progress,
+    hints: Hints,
+}
+
+/// Where one pattern occurs in one text.
+#[non_exhaustive]
+pub struct Found<'a> {
+    /// The pattern's number.
+    pub pattern: usize,
+    /// The text's number.
+    pub text: usize,
+    /// The starts.
+    pub matches: Matches<'a>,
+    task: &'a Task,
+}
+
+impl<'a> Found<'a> {
+    /// The best occurrence of each locus. Reading them here gives the observer hints and progress.
+    pub fn hits(&self) -> impl Iterator<Item = Hit<'a>> {
+        let task = self.task;
+        let [texts, patterns] = [task.texts().len(), task.patterns().names().len()];
+        let records = task.texts()[self.text].1.records().len();
+        self.matches.hits().inspect(move |hit| {
+            task.hint_at_hit(self.pattern, hit);
+            let pairs = (self.pattern * texts + self.text) as f64
+                + hit.record.index() as f64 / records as f64;
+            task.aligning.set_fraction(pairs / (texts * patterns) as f64);
+        })
+    }
+}
+
+impl Task {
+    /// Reads the patterns and the texts, and warns of the usual slips.
+    pub fn new(queries: &[Query], texts: &[Source], options: Options) -> Result<Self> {
+        let Options { ref input, ref topology, wanted, forced: (route, engine), .. } = options;
+        let searcher = Searcher::within(options.k)
+            .linear(options.linear)
+            .hamming(options.hamming)
+            .iupac(options.iupac)
+            .strands(options.strands)
+            .circular_text(topology.chosen().unwrap_or_default())
+            .backend(options.backend)
+            .algorithm(options.algorithm)
+            .forcing(route, engine)
+            .stopping_at_first(wanted == Wanted::First);
+        let searcher = if wanted == Wanted::Any { searcher.stopping_at_any() } else { searcher };
+        let mut inputs = SearchInputs::load(
+            input,
+            Purpose::Search,
+            queries,
+            texts,
+            options.samples.as_deref(),
+            searcher,
+        )?;
+        for (_, archive) in &mut inputs.texts {
+            *archive = topology.mark(archive, input)?;
+        }
+        advice::warn(&inputs, &options);
+        let progress = input.observer.begin_fraction("searching");
+        let aligning = progress.part(if wanted == Wanted::Hits { 0.5 } else { 0.0 });
+        let searching = progress.part(if wanted == Wanted::Hits { 0.5 } else { 1.0 });
+        let searchers = searching.watch(&inputs.searcher, inputs.texts.len());
+        Ok(Self { inputs, options, searchers, aligning, hints: Hints::default() })
+    }
+
+    /// The patterns, with their names.
+    pub fn patterns(&self) -> &Patterns {
+        &self.inputs.patterns
+    }
+
+    /// The texts, each with its path.
+    pub fn texts(&self) -> &[(PathBuf, Archive)] {
+        &self.inputs.texts
+    }
+
+    /// Searches each pattern in each text as the result is asked for, in the order of the patterns.
+    pub fn run(&self) -> impl Iterator<Item = Result<Found<'_>>> {
+        let SearchInputs { patterns, texts, .. } = &self.inputs;
+        let searches = texts
+            .iter()
+            .zip(&self.searchers)
+            .map(|((_, archive), searcher)| searcher.search_many(patterns.as_slice(), archive));
+        let mut searches: Vec<_> = searches.collect();
+        let mut pairs = (0..patterns.names().len())
+            .flat_map(|pattern| (0..texts.len()).map(move |text| (pattern, text)));
+        let ends_early = matches!(self.options.wanted, Wanted::First | Wanted::Any);
+        let mut has_ended = false;
+        std::iter::from_fn(move || {
+            let (pattern, text) = pairs.next().filter(|_| !has_ended)?;
+            let matches = searches[text]
+                .next()?
+                .map_err(|error| patterns.blame(error, pattern, &texts[text].0));
+            let found = matches.map(|matches| Found { pattern, text, matches, task: self });
+            has_ended =
+                found.as_ref().map_or(true, |found| ends_early && found.matches.first().is_some());
+            // A search that stopped at its first start knows nothing of the other samples.
+            found.iter().filter(|_| !has_ended).for_each(|found| self.hint_at_drafts(found));
+            Some(found)
+        })
+    }
+}

@@ -1,0 +1,173 @@
+//! `trim`: cuts each circle that ends with its own beginning to one copy.
+
+use super::input::names::Tally;
+use super::input::{CircleFile, Input};
+use super::{Source, Topology};
+use crate::error::{Error, Result};
+use crate::formats::fasta::header;
+use crate::formats::table::{self, Cell};
+use crate::observer::{Observer, warning};
+use crate::{Builder, CircularText, Record, Trimmed, Trimmer, WarningKind, cells};
+
+/// The options of `trim`.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// How files are read.
+    pub input: Input,
+    /// What counts as an overlap.
+    pub trimmer: Trimmer,
+    /// Which records are circles: all, by default. The others stay whole.
+    pub topology: Topology,
+}
+
+/// A record after trimming.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Row<'a> {
+    /// The record as it was.
+    pub record: Record<'a>,
+    /// The letters that it keeps.
+    pub letters: &'a [u8],
+    /// The edits of the overlap, if one was cut off.
+    pub edits: Option<u64>,
+}
+
+impl table::Row for Row<'_> {
+    const COLUMNS: &'static str = "sample record length trimmed_length turns edits";
+
+    fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
+        let len = self.letters.len() as u64;
+        let turns = (100 * self.record.len()).checked_div(len).map(|all| all as f64 / 100.0);
+        Cell::after(self.record, cells![self.record.len(), len, turns, self.edits])
+    }
+}
+
+/// Gives `emit` every record in order, trimmed or whole.
+pub fn run<E: From<Error>>(
+    sources: &[Source],
+    options: &Options,
+    mut emit: impl FnMut(Row) -> Result<(), E>,
+) -> Result<(), E> {
+    let Options { input, trimmer, topology } = options;
+    let mut trimming = Trimming::new(*trimmer, circles_of(topology));
+    for file in input.circle_files(sources, topology, false)? {
+        trimming.each(&file?, input, &mut emit)?;
+    }
+    if trimming.circles == 0 && trimming.circular == CircularText::Tagged {
+        warning!(
+            input.observer,
+            NotMarkedCircular,
+            "no header says that its record is circular, so none was trimmed"
+        );
+    }
+    trimming.warn(&input.observer);
+    Ok(())
+}
+
+/// The records that `trim` and `rotate` take as circles.
+pub(super) fn circles_of(topology: &Topology) -> CircularText {
+    topology.chosen().unwrap_or(CircularText::All)
+}
+
+/// Warns of records that end with their own beginning, in a task that was not asked to trim them.
+pub(super) fn warn_of_overlaps(overlapping: &Tally, observer: &Observer) {
+    overlapping.warn(
+        observer,
+        WarningKind::Overlap,
+        "it ends with its own beginning, as assemblers often leave a circle",
+    );
+}
+
+/// Trims whole files, and counts the doubtful records. A record that is too hard is left whole.
+pub(super) struct Trimming {
+    trimmer: Trimmer,
+    circular: CircularText,
+    circles: usize,
+    multimers: Tally,
+    tandem_repeats: Tally,
+    too_hard: Tally,
+}
+
+impl Trimming {
+    pub(super) fn new(trimmer: Trimmer, circular: CircularText) -> Self {
+        let [multimers, tandem_repeats, too_hard] = Default::default();
+        Self { trimmer, circular, circles: 0, multimers, tandem_repeats, too_hard }
+    }
+
+    fn each<E: From<Error>>(
+        &mut self,
+        file: &CircleFile,
+        input: &Input,
+        mut emit: impl FnMut(Row) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let Self { trimmer, circular, circles, multimers, tandem_repeats, too_hard } = self;
+        let trim = |record: Record, circle: &_| {
+            Ok(circular.applies_to(record).then(|| trimmer.trim(circle)))
+        };
+        file.each(input, trim, |record, result| {
+            let Some((circle, trimmed)) = result else {
+                return emit(Row { record, letters: &[], edits: None });
+            };
+            *circles += usize::from(trimmed.is_some());
+            too_hard.add_if(matches!(trimmed, Some(Err(Error::Limit(_)))), record, &file.path);
+            tandem_repeats.add_if(
+                matches!(trimmed, Some(Ok(Trimmed::TandemRepeat))),
+                record,
+                &file.path,
+            );
+            let Some(Ok(Trimmed::Cut { len, edits })) = trimmed else {
+                return emit(Row { record, letters: circle.letters(), edits: None });
+            };
+            multimers.add_if(record.len() >= 2 * len, record, &file.path);
+            emit(Row { record, letters: &circle.letters()[..len as usize], edits: Some(edits) })
+        })
+    }
+
+    /// A copy of the file with the same samples and records, trimmed and without their annotation.
+    pub(super) fn trimmed(mut self, file: &CircleFile, input: &Input) -> Result<CircleFile> {
+        let mut builder = Builder::new();
+        builder.quick(true).verbatim(true).raw(true);
+        let mut records = Vec::new();
+        self.each(file, input, |Row { record, letters, .. }| {
+            records.push((header(record, letters.len()), letters.to_vec()));
+            let sample = record.sample();
+            if records.len() < sample.records().len() {
+                return Ok(());
+            }
+            let records = std::mem::take(&mut records);
+            builder.alphabet(Some(sample.alphabet()));
+            match sample.format().has_headers() {
+                true => builder.add_records(sample.name(), &records).map(drop),
+                false => builder.add(sample.name(), letters).map(drop),
+            }
+        })?;
+        self.warn(&input.observer);
+        let mut archive = builder.finish()?;
+        archive.listed_circular.clone_from(&file.archive.listed_circular);
+        Ok(CircleFile { path: file.path.clone(), archive })
+    }
+
+    fn warn(self, observer: &Observer) {
+        let Self { multimers, tandem_repeats, too_hard, .. } = self;
+        let cut = format!(
+            "cut from two turns or more to one, though a true multimer looks the same ({} in all)",
+            multimers.count
+        );
+        multimers.warn(observer, WarningKind::CutMultimer, &cut);
+        let whole = format!(
+            "left whole, as a tandem repeat of too short a unit for a circle ({} in all)",
+            tandem_repeats.count
+        );
+        tandem_repeats.warn(observer, WarningKind::Repetitive, &whole);
+        too_hard.warn(
+            observer,
+            WarningKind::Repetitive,
+            "left whole, as too repetitive or too noisy to be trimmed at this k",
+        );
+    }
+}
+
+/// A file as `diff` and `compare` take it with `trim`: only a last, partial copy is cut off, so that a multimer stays one.
+pub(super) fn to_whole_copies(file: &CircleFile, input: &Input) -> Result<CircleFile> {
+    Trimming::new(Trimmer::default().keep_whole_turns(true), CircularText::All).trimmed(file, input)
+}
