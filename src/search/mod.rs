@@ -28,7 +28,6 @@ pub use strategy::Decision;
 use strategy::Strategy;
 pub use strings::Starts;
 
-use crate::archive::index::Index;
 use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::error::Result;
 use crate::seq::Strand;
@@ -48,7 +47,7 @@ impl Searcher {
 
     /// Finds each pattern in an archive, and gives one result for each, in order. Patterns share
     /// passes over the grammar, which is much faster than one search after another. With
-    /// [`Index::archive`], most need no pass at all.
+    /// [`Index::archive`](crate::Index::archive), most need no pass at all.
     ///
     /// # Errors
     ///
@@ -77,16 +76,6 @@ impl Searcher {
             let text = self.narrowed(archive, |one| !is_nucleotide(one)).search(typed, archive)?;
             Ok(bases.joined(text, self))
         })
-    }
-
-    /// The same as [`search`](Self::search) of [`Index::archive`].
-    ///
-    /// # Errors
-    ///
-    /// As for `search`.
-    #[deprecated(since = "0.4.0", note = "use `search(pattern, index.archive())`")]
-    pub fn search_index<'a>(&self, pattern: &Pattern, index: &'a Index) -> Result<Matches<'a>> {
-        self.search(pattern, index.archive())
     }
 
     /// The same as [`Matches::first`], but far sooner if the start is early in the archive.
