@@ -1,30 +1,32 @@
-//! The windows of some candidates in the order of the text, for a search that ends at its first start.
+//! Walks the grammar in the order of the text, and skips each symbol or part of the pool that it has seen.
 //!
-//! A symbol or a part of the pool comes only where it is first met. If it had a start there, the search
-//! would have ended.
+//! A second copy holds neither a search's first start nor a locus's best occurrence, since ties go to
+//! the lowest start. So the work on a giant text follows the size of its grammar.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use ahash::AHashSet;
 
-use super::sources::{Candidates, Stretch};
-use super::windows::{Window, crossing};
+use super::sources::{Candidates, Stretch, Stretches};
+use super::windows::Window;
 use crate::cancel;
-use crate::cpm::starts::bridged;
+use crate::cpm::starts::{bridged, overlap};
 use crate::grammar::{Grammar, Id, Rule, Source};
 
 /// A window, and where the text first has it.
 pub(super) struct PlacedWindow {
     pub(super) window: Window,
     pub(super) record: usize,
-    /// That of its first start in the record.
+    /// Where the window's first start lies in the record.
     pub(super) position: u64,
 }
 
-/// What is left of a record, with its position there.
+/// A part of a record that the walk has yet to visit.
 enum Unread {
-    Symbol(Id, u64),
+    /// A symbol, the wanted starts among those whose footprint it holds, and its offset in the record.
+    Symbol(Id, Range<u64>, u64),
+    /// Starts in a source, and where the first of them lies in the record.
     Starts(Source, Range<u64>, u64),
 }
 
@@ -32,16 +34,16 @@ pub(super) struct InTextOrder<'c> {
     grammar: &'c Grammar,
     candidates: &'c dyn Candidates,
     span: u64,
-    /// Those whose candidates have not been asked for.
+    /// The records whose candidates have not been asked for.
     records: Range<usize>,
     is_wanted: &'c dyn Fn(usize) -> bool,
-    /// These two have the next at their end.
-    stretches: Vec<(usize, Vec<Stretch>)>,
+    /// `stretches` and `unread` are stacks, with the leftmost item on top.
+    stretches: Stretches,
     unread: Vec<Unread>,
     record: usize,
-    met_symbols: AHashSet<Id>,
-    /// The end of each range of starts, by its beginning.
-    met_pool: BTreeMap<u64, u64>,
+    seen_symbols: AHashSet<Id>,
+    /// The end of each range of the pool's starts that was seen, by its beginning.
+    seen_pool: BTreeMap<u64, u64>,
 }
 
 impl<'c> InTextOrder<'c> {
@@ -61,8 +63,8 @@ impl<'c> InTextOrder<'c> {
             stretches: Vec::new(),
             unread: Vec::new(),
             record: 0,
-            met_symbols: AHashSet::new(),
-            met_pool: BTreeMap::new(),
+            seen_symbols: AHashSet::new(),
+            seen_pool: BTreeMap::new(),
         }
     }
 
@@ -81,54 +83,89 @@ impl<'c> InTextOrder<'c> {
             Stretch::Starts(starts) => {
                 Unread::Starts(Source::Record(record), starts.clone(), starts.start)
             }
-            Stretch::Symbol { id, offset } => Unread::Symbol(id, offset),
+            Stretch::Symbol { id, offset } => {
+                Unread::Symbol(id, 0..self.grammar.symbol(id).len - self.span, offset)
+            }
         }));
         Some(())
     }
 
-    /// Notes some starts of the pool as met, and gives those that were not, from the last to the first.
-    fn meet_pool(&mut self, starts: Range<u64>) -> Vec<Range<u64>> {
+    /// Marks some starts of the pool as seen, and gives the new ones, from the last to the first.
+    fn see_pool(&mut self, starts: Range<u64>) -> Vec<Range<u64>> {
         let mut new = Vec::new();
         let mut joined = starts.clone();
         let mut end = starts.end;
-        while let Some((&from, &to)) = self.met_pool.range(..=starts.end).next_back()
+        while let Some((&from, &to)) = self.seen_pool.range(..=starts.end).next_back()
             && to >= starts.start
         {
-            self.met_pool.remove(&from);
+            self.seen_pool.remove(&from);
             new.push(to..end);
             end = from;
             joined = joined.start.min(from)..joined.end.max(to);
         }
-        self.met_pool.insert(joined.start, joined.end);
+        self.seen_pool.insert(joined.start, joined.end);
         new.push(starts.start..end);
         new.retain(|starts| !starts.is_empty());
         new
     }
 
-    fn open(&mut self, id: Id, position: u64) {
+    fn open(&mut self, id: Id, wanted: Range<u64>, offset: u64) {
         let Self { grammar, candidates, span, .. } = *self;
         let symbol = grammar.symbol(id);
-        if let Rule::Leaf { start, .. } = symbol.rule() {
-            for new in self.meet_pool(start..start + symbol.len - span) {
-                let promising: Vec<_> = bridged(candidates.in_pool(new), span + 1).collect();
-                for starts in promising.into_iter().rev() {
-                    let position = position + (starts.start - start);
-                    self.unread.push(Unread::Starts(Source::Pool, starts, position));
-                }
-            }
+        let is_whole = wanted == (0..symbol.len - span);
+        let seen = &mut self.seen_symbols;
+        let is_new = if is_whole { seen.insert(id) } else { !seen.contains(&id) };
+        if !is_new {
             return;
         }
-        let inside = |child: Option<Id>, offset: u64| {
-            child
-                .filter(|&id| candidates.inside(id))
-                .map(|id| Unread::Symbol(id, position + offset))
-        };
-        let [first, second] = [0, 1].map(|number| symbol.children().nth(number));
-        let first_len = first.map_or(0, |first| grammar.symbol(first).len);
-        let own = candidates.in_symbol(id, crossing(first_len, symbol.len, span + 1));
-        self.unread.extend(inside(second, first_len));
-        self.unread.push(Unread::Starts(Source::Symbol(id), own.clone(), position + own.start));
-        self.unread.extend(inside(first, 0));
+        match symbol.rule() {
+            Rule::Leaf { start, .. } => {
+                for new in self.see_pool(start + wanted.start..start + wanted.end) {
+                    let promising: Vec<_> = bridged(candidates.in_pool(new), span + 1).collect();
+                    for starts in promising.into_iter().rev() {
+                        let position = offset + (starts.start - start);
+                        self.unread.push(Unread::Starts(Source::Pool, starts, position));
+                    }
+                }
+            }
+            Rule::Pair(left, right) => {
+                let children = [(left, 0), (right, grammar.symbol(left).len)];
+                self.push(Source::Symbol(id), &children, wanted, offset);
+            }
+            Rule::Run(base) => {
+                // Later starts repeat the first period of them, which lies within two copies.
+                let period = grammar.symbol(base).len;
+                let copy = wanted.start - wanted.start % period;
+                let wanted = wanted.start..wanted.end.min(wanted.start + period);
+                self.push(
+                    Source::Symbol(id),
+                    &[(base, copy), (base, copy + period)],
+                    wanted,
+                    offset,
+                );
+            }
+        }
+    }
+
+    /// Queues the `wanted` starts of a source that lies at `offset` in the record. Each of the source's
+    /// `children` comes with its offset in the source.
+    fn push(&mut self, source: Source, children: &[(Id, u64)], wanted: Range<u64>, offset: u64) {
+        for &(id, at) in children.iter().rev() {
+            let len = self.grammar.symbol(id).len;
+            // The footprints of the starts from here on leave the child.
+            let border = at + len.saturating_sub(self.span);
+            let mut leaving = overlap(&wanted, &(border..at + len));
+            if !leaving.is_empty() {
+                if let Source::Symbol(parent) = source {
+                    leaving = self.candidates.in_symbol(parent, leaving);
+                }
+                self.unread.push(Unread::Starts(source, leaving.clone(), offset + leaving.start));
+            }
+            let inner = overlap(&wanted, &(at..border));
+            if !inner.is_empty() && self.candidates.inside(id) {
+                self.unread.push(Unread::Symbol(id, inner.start - at..inner.end - at, offset + at));
+            }
+        }
     }
 }
 
@@ -140,11 +177,7 @@ impl Iterator for InTextOrder<'_> {
             cancel::check();
             match self.unread.pop() {
                 None => self.begin_record()?,
-                Some(Unread::Symbol(id, position)) => {
-                    if self.met_symbols.insert(id) {
-                        self.open(id, position);
-                    }
-                }
+                Some(Unread::Symbol(id, wanted, offset)) => self.open(id, wanted, offset),
                 Some(Unread::Starts(source, starts, position)) => {
                     let Some(window) = Window::cut(source, starts.clone(), self.span).next() else {
                         continue;
@@ -156,4 +189,35 @@ impl Iterator for InTextOrder<'_> {
             }
         }
     }
+}
+
+/// Candidates that rule out nothing within a symbol, and list no record.
+struct Unfiltered;
+
+impl Candidates for Unfiltered {
+    fn in_records(&self, _: Range<usize>) -> Stretches {
+        Stretches::new()
+    }
+
+    fn inside(&self, _: Id) -> bool {
+        true
+    }
+}
+
+/// Parts of a record's `starts`, from left to right. A start that is left out has the same next `span`
+/// letters as an earlier one.
+pub(super) fn without_repeats(
+    grammar: &Grammar,
+    record: usize,
+    starts: Range<u64>,
+    span: u64,
+) -> Vec<Range<u64>> {
+    if starts.end - starts.start <= Window::most_starts(span) {
+        return vec![starts];
+    }
+    let top: Vec<_> = grammar.top_within(record, starts.clone()).collect();
+    let mut walk = InTextOrder::new(grammar, &Unfiltered, span, 0..0, &|_| true);
+    walk.push(Source::Record(record), &top, starts, 0);
+    let kept = walk.map(|placed| placed.position..placed.position + placed.window.owned());
+    bridged(kept, span + 1).collect()
 }

@@ -267,6 +267,32 @@ fn the_best_occurrence_of_a_giant_locus_is_found_from_its_grammar() {
     assert_eq!((hit.start, hit.edits, hit.rotation), (7001 * 1_000_000_000_000 + 4, 0, 11));
 }
 
+/// A locus of more starts than a window holds is aligned without its repeats. These begin and end
+/// within runs, pairs and leaves.
+#[test]
+fn the_best_occurrence_of_a_long_locus_is_that_of_brute_force() {
+    for (seed, mut rng) in seeds(12) {
+        let pattern = inputs::random(&mut rng, b"AC", 24);
+        let rules = Rules { linear: true, circular: rng.bool(), ..Rules::edits(14) };
+        let [unit, flaw] = [rng.usize(30..400), 40].map(|len| inputs::random(&mut rng, b"AC", len));
+        let [unit, flaw] = [unit, flaw].map(|letters| String::from_utf8(letters).unwrap());
+        let (front, back) = unit.split_at(rng.usize(..unit.len()));
+        let copies = 36_000 / unit.len();
+        let archive = inputs::grammar(&format!(
+            "U = \"{unit}\"\nA = \"{back}\" U^{copies} \"{flaw}\" U^{copies} \"{front}\" \"G\"^60\nT = A^2 U"
+        ));
+        let text = inputs::letters_of(&archive);
+        let matches = rules.searcher().search(&Pattern::new(&pattern).unwrap(), &archive).unwrap();
+        let row = |hit: Hit| {
+            [hit.start, hit.end, hit.edits, hit.rotation, hit.locus.start, hit.locus.end]
+        };
+        let rows: Vec<Row> = matches.hits().map(row).collect();
+        assert_eq!(rows, expected(&pattern, &text, Strand::Forward, rules), "seed {seed}");
+        assert!(rows.iter().any(|row| row[5] - row[4] > 70_000), "seed {seed}");
+        check_hits(&pattern, &text, rules, &rules.searcher(), &format!("seed {seed}"));
+    }
+}
+
 #[test]
 fn loci_of_grammars_with_nested_runs_are_the_groups_of_their_starts() {
     for (seed, mut rng) in seeds(400) {

@@ -4,7 +4,6 @@ use std::sync::Arc;
 use zerocopy::IntoBytes;
 
 use super::loci::{Locus, LocusStarts};
-use super::novel::novel_starts;
 use crate::align::Segment;
 use crate::align::{Cigar, Step};
 use crate::archive::Record;
@@ -12,6 +11,7 @@ use crate::cpm::{Best, Occurrence};
 use crate::error::Result;
 use crate::grammar::{Id, Source};
 use crate::search::solver::{Known, Query, Solver};
+use crate::search::text_order::without_repeats;
 use crate::search::windows::Window;
 use crate::seq::{Orientation, Strand, Turn, reverse_complement_as_given};
 use crate::tuning::Without;
@@ -120,8 +120,8 @@ fn align(
     let source = Source::Record(record.index());
     let span = query.span();
     let mirrored = query.form.strand == Strand::Reverse;
-    let novel = |starts| novel_starts(record.archive.grammar(), record.index(), starts, span + 1);
-    let stretches = [group.wrapped.clone(), group.starts.clone()].into_iter().flat_map(novel);
+    let distinct = |starts| without_repeats(record.archive.grammar(), record.index(), starts, span);
+    let stretches = [group.wrapped.clone(), group.starts.clone()].into_iter().flat_map(distinct);
     let mut best = Best { offset: 0, owned: 0, mirrored, root: m, found: None };
     let mut whole_locus = Vec::new();
     let key = (query.form, group.starts.end - group.starts.start);

@@ -3,7 +3,6 @@
 mod fewest;
 mod hit;
 mod loci;
-mod novel;
 mod parallel;
 mod solution;
 mod track;
