@@ -15,15 +15,17 @@ mod strings;
 mod text_order;
 pub(crate) mod windows;
 
-pub use circular_text::CircularText;
+use std::cell::LazyCell;
+use std::mem::take;
+use std::sync::Arc;
 
+pub use circular_text::CircularText;
 pub use collection::{Collection, Text};
+use executor::Meter;
 pub use options::{Backend, Searcher, Strands};
 pub use pattern::Pattern;
-
 pub use report::{Hit, Locus, Matches, Track};
 use scope::Scope;
-
 pub use strategy::Decision;
 use strategy::Strategy;
 pub use strings::Starts;
@@ -57,24 +59,40 @@ impl Searcher {
         patterns: &[Pattern],
         archive: &'a Archive,
     ) -> impl Iterator<Item = Result<Matches<'a>>> {
-        let mut strategy = None;
-        let is_nucleotide = |sample: Sample| sample.alphabet() == Alphabet::Nucleotide;
+        let is_text =
+            |sample: Sample| self.includes(sample) && sample.alphabet() == Alphabet::Other;
+        let has_text = LazyCell::new(|| archive.samples().any(is_text));
+        // A tidied pattern serves the nucleotide samples, and the others get it as it was typed.
+        let (tidied, untouched): (Vec<_>, Vec<_>) =
+            patterns.iter().partition(|pattern| pattern.as_typed.is_some() && *has_text);
+        let typed: Vec<_> =
+            tidied.iter().filter_map(|pattern| pattern.as_typed.as_deref()).collect();
+        let has_typed = !typed.is_empty();
+        let meter = Arc::new(Meter::new(self.progress.as_ref()));
+        let share = 1.0 / (patterns.len() + typed.len()) as f64;
+        let results = |mut patterns, alphabet| {
+            let meter = meter.clone();
+            let mut strategy = None;
+            move || {
+                if strategy.is_none() {
+                    let scope = Scope::of_alphabet(self, archive, alphabet)?;
+                    strategy =
+                        Some(Strategy::new(scope, take(&mut patterns), meter.clone(), share));
+                }
+                strategy.as_mut().and_then(Strategy::next).expect("one result for each pattern")
+            }
+        };
+        let mut next_in_all = results(untouched, None);
+        let mut next_in_bases = results(tidied, Some(Alphabet::Nucleotide));
+        let mut next_in_text = results(typed, Some(Alphabet::Other));
         patterns.iter().map(move |pattern| {
-            let strategy = match &mut strategy {
-                Some(strategy) => strategy,
-                none => none.insert(Strategy::new(Scope::new(self, archive)?, patterns)),
-            };
-            let found = strategy.next().expect("one result for each pattern");
-            let has_text =
-                || archive.samples().any(|one| self.includes(one) && !is_nucleotide(one));
-            let Some(typed) = pattern.as_typed.as_ref().filter(|_| has_text()) else {
-                return found;
-            };
-            let mut tidied = pattern.clone();
-            tidied.as_typed = None;
-            let bases = self.narrowed(archive, is_nucleotide).search(&tidied, archive)?;
-            let text = self.narrowed(archive, |one| !is_nucleotide(one)).search(typed, archive)?;
-            Ok(bases.joined(text, self))
+            if pattern.as_typed.is_none() || !has_typed {
+                return next_in_all();
+            }
+            // Both lists must move on, even if one search fails.
+            let in_bases = next_in_bases();
+            let in_text = next_in_text();
+            Ok(in_bases?.joined(in_text?))
         })
     }
 

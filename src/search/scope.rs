@@ -6,7 +6,7 @@ use super::solver::Query;
 use super::sources::SHORTEST_BRIDGE;
 use super::{Backend, Pattern, Searcher, Strands};
 use crate::align::Rules;
-use crate::archive::{Archive, Record};
+use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::cost;
 use crate::cpm::Algorithm;
 use crate::cpm::bytes::Prepared;
@@ -21,6 +21,8 @@ const ORDINARY_LEN: u64 = 1 << 20;
 pub(crate) struct Scope<'s, 'a> {
     pub(crate) searcher: &'s Searcher,
     pub(crate) archive: &'a Archive,
+    /// If set, the samples of other alphabets are left out.
+    alphabet: Option<Alphabet>,
     /// The forms that the chosen samples need of each pattern.
     pub(crate) forms: Vec<Orientation>,
     pub(crate) coding: Coding,
@@ -39,8 +41,20 @@ pub(crate) struct Size {
     pub(crate) tops: f64,
 }
 
+fn is_chosen(searcher: &Searcher, alphabet: Option<Alphabet>, sample: Sample) -> bool {
+    searcher.includes(sample) && alphabet.is_none_or(|alphabet| sample.alphabet() == alphabet)
+}
+
 impl<'s, 'a> Scope<'s, 'a> {
     pub(crate) fn new(searcher: &'s Searcher, archive: &'a Archive) -> Result<Self> {
+        Self::of_alphabet(searcher, archive, None)
+    }
+
+    pub(super) fn of_alphabet(
+        searcher: &'s Searcher,
+        archive: &'a Archive,
+        alphabet: Option<Alphabet>,
+    ) -> Result<Self> {
         let is_plain =
             searcher.backend != Backend::Compressed && searcher.algorithm == Algorithm::Adaptive;
         if searcher.iupac && !is_plain {
@@ -51,7 +65,7 @@ impl<'s, 'a> Scope<'s, 'a> {
             );
         }
         let mut forms = Vec::new();
-        for sample in archive.samples().filter(|&sample| searcher.includes(sample)) {
+        for sample in archive.samples().filter(|&sample| is_chosen(searcher, alphabet, sample)) {
             if let Some(warning) = sample.warning().filter(|_| !sample.is_searchable()) {
                 refuse!(Unsearchable, "cannot search {}: {warning}", sample.name());
             }
@@ -77,6 +91,7 @@ impl<'s, 'a> Scope<'s, 'a> {
         Ok(Self {
             searcher,
             archive,
+            alphabet,
             forms,
             coding: archive.longest_coding(),
             size,
@@ -153,8 +168,9 @@ impl<'s, 'a> Scope<'s, 'a> {
     /// circle must not make up for those.
     pub(crate) fn is_searched(&self, record: usize, shortest: u64) -> bool {
         let record = self.record(record);
+        let has_all = self.searcher.samples.is_none() && self.alphabet.is_none();
         record.len() >= shortest
-            && (self.searcher.samples.is_none() || self.searcher.includes(record.sample()))
+            && (has_all || is_chosen(self.searcher, self.alphabet, record.sample()))
     }
 
     pub(crate) fn span(&self, m: u64) -> u64 {

@@ -111,6 +111,61 @@ fn only_the_chosen_samples_are_searched() {
     }
 }
 
+/// A pattern with spaces between its bases loses them for nucleotides, and keeps them for text.
+#[cfg(feature = "files")]
+#[test]
+fn tidied_patterns_are_searched_as_typed_in_the_text_of_a_mixed_archive() {
+    use std::sync::mpsc;
+
+    use slpcpm::files::{Input, Patterns};
+    use slpcpm::{Alphabet, Strand};
+
+    let mut rng = Rng::with_seed(0);
+    let genome = inputs::random(&mut rng, b"ACGT", 3000);
+    let genes: Vec<_> = genome.chunks(500).map(|part| &part[..40]).collect();
+    let typed = |(number, gene): (usize, &&[u8])| match number % 3 {
+        0 => gene.to_vec(),
+        _ => gene.chunks(10).collect::<Vec<_>>().join(&b' '),
+    };
+    let typed: Vec<_> = genes.iter().enumerate().map(typed).collect();
+    let notes = [typed.join(&b';'), genes.join(&b';'), b"Notes, in prose.".to_vec()].concat();
+    let records = [genome.clone(), notes, reverse_complement(&genome)];
+    let mut builder = Builder::new();
+    builder.add("a.fa", &inputs::fasta(&records[..1])[..]).unwrap();
+    builder.add("notes.txt", &records[1][..]).unwrap();
+    builder.add("b.fa", &inputs::fasta(&records[2..])[..]).unwrap();
+    let archive = builder.finish().unwrap();
+    assert_eq!(archive.record(1).unwrap().sample().alphabet(), Alphabet::Other);
+
+    let rules = Rules::edits(1);
+    let mut patterns = Patterns::new(Input::default());
+    typed.iter().for_each(|letters| patterns.add("gene", letters).unwrap());
+    patterns.prepare(&[("mixed.slp".as_ref(), archive.clone())], &rules.searcher()).unwrap();
+    for route in [None, Some(Route::Pieces), Some(Route::Everything)] {
+        let (sender, progress) = mpsc::channel();
+        let searcher = rules.searcher().forcing(route, None);
+        let reporting = searcher.clone().progress(move |done| sender.send(done).unwrap());
+        let all: Vec<_> = reporting.search_many(patterns.as_slice(), &archive).collect();
+        assert!(progress.try_iter().any(|done| done > 0.999));
+        for (number, matches) in all.into_iter().enumerate() {
+            let matches = matches.unwrap();
+            let mut starts = expected(genes[number], &records, BOTH, rules);
+            starts.retain(|&(record, ..)| record != 1);
+            let in_notes = expected(&typed[number], &records, &[Strand::Forward], rules);
+            starts.extend(in_notes.into_iter().filter(|&(record, ..)| record == 1));
+            starts.sort();
+            assert!((0..3).all(|record| starts.iter().any(|start| start.0 == record)));
+            check_matches(&matches, &starts, &format!("pattern {number} {route:?}"));
+            assert!(route.is_none_or(|route| matches.decision().route == route));
+            let first = searcher.first(&patterns.as_slice()[number], &archive).unwrap();
+            assert_eq!(
+                first.map(|(record, strand, at)| (record.index(), strand, at)),
+                Some(starts[0])
+            );
+        }
+    }
+}
+
 #[test]
 fn an_early_start_is_found_without_a_pass() {
     let mut rng = Rng::with_seed(2);

@@ -83,14 +83,14 @@ impl<'a> Matches<'a> {
         }
     }
 
-    /// These and the `others`, which are for samples of another reading. `searcher` chooses both.
-    pub(super) fn joined(mut self, others: Self, searcher: &Searcher) -> Self {
+    /// Adds the same searcher's matches in the samples of another alphabet.
+    pub(super) fn joined(mut self, others: Self) -> Self {
         if self.answers.is_empty() {
             self.decision = others.decision;
         }
         self.answers.extend(others.answers);
         self.stats += others.stats;
-        Self { searcher: searcher.clone(), ..self }
+        self
     }
 
     /// The records that may have starts, in order.

@@ -12,6 +12,7 @@ mod passes;
 mod search;
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 pub use decision::Decision;
 use decision::{Attempt, Chooser};
@@ -38,8 +39,10 @@ struct Pending<'p, 'a> {
 /// The results for a list of patterns, found a batch at a time.
 pub(super) struct Strategy<'s, 'p, 'a> {
     scope: Scope<'s, 'a>,
-    meter: Meter<'s>,
-    patterns: &'p [Pattern],
+    meter: Arc<Meter<'s>>,
+    /// Each pattern's fraction of the meter.
+    share: f64,
+    patterns: Vec<&'p Pattern>,
     /// How many of them have joined a batch.
     begun: usize,
     passes: Passes<'p>,
@@ -50,10 +53,16 @@ pub(super) struct Strategy<'s, 'p, 'a> {
 }
 
 impl<'s, 'p, 'a> Strategy<'s, 'p, 'a> {
-    pub(super) fn new(scope: Scope<'s, 'a>, patterns: &'p [Pattern]) -> Self {
+    pub(super) fn new(
+        scope: Scope<'s, 'a>,
+        patterns: Vec<&'p Pattern>,
+        meter: Arc<Meter<'s>>,
+        share: f64,
+    ) -> Self {
         Self {
-            meter: Meter::new(scope.searcher.progress.as_ref()),
             scope,
+            meter,
+            share,
             patterns,
             begun: 0,
             passes: Passes::default(),
@@ -69,7 +78,7 @@ impl<'s, 'p, 'a> Strategy<'s, 'p, 'a> {
         let is_early = self.begun == 0 && scope.searcher.ends_early();
         let batch = self.passes.begin_batch(scope, if is_early { &rest[..1] } else { rest });
         self.begun += batch.len();
-        for (pattern, mut offers) in rest.iter().zip(batch) {
+        for (&pattern, mut offers) in rest.iter().zip(batch) {
             offers.extend(offer::beginning(scope, pattern, &offers).filter(|_| is_early));
             let chooser = Chooser::new(offers, scope.searcher.route);
             chooser.next_offer().shared_cut().inspect(|&cut| _ = self.passes.pieces(scope, cut));
@@ -88,8 +97,7 @@ impl<'s, 'p, 'a> Strategy<'s, 'p, 'a> {
         if !may_try(chooser.next_offer()) {
             return None;
         }
-        let share = 1.0 / self.patterns.len() as f64;
-        let search = match Search::new(&self.scope, pattern, &self.meter, share) {
+        let search = match Search::new(&self.scope, pattern, &self.meter, self.share) {
             Ok(search) => search,
             Err(error) => return Some(Err(error)),
         };

@@ -45,7 +45,7 @@ impl<'p> Passes<'p> {
     pub(super) fn begin_batch(
         &mut self,
         scope: &Scope,
-        patterns: &'p [Pattern],
+        patterns: &[&'p Pattern],
     ) -> Vec<Vec<Offer>> {
         let forms = scope.forms.len() as f64;
         let shared = |offers: &[Offer]| {
@@ -59,7 +59,7 @@ impl<'p> Passes<'p> {
         let mut grams = 0.0;
         let mut chance = 0.0;
         self.by_len.clear();
-        for pattern in patterns.iter().take(MOST_PATTERNS) {
+        for &pattern in patterns.iter().take(MOST_PATTERNS) {
             let offers = offers(scope, pattern);
             if let Some((_, cut, gain)) = shared(&offers) {
                 let pass = self.by_len.entry(cut.coding.q).or_default();
