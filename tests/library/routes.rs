@@ -352,7 +352,7 @@ fn a_repeat_in_the_pattern_sends_seeds_and_the_index_on_to_the_next_estimate() {
     let index = Index::new(&archive);
     for archive in [&archive, index.archive()] {
         let matches = searcher.search(&pattern, archive).unwrap();
-        let estimates: Vec<_> = matches.decision().offers().collect();
+        let estimates: Vec<_> = matches.decision().estimates().collect();
         let gave_up =
             |line: &String| line.starts_with("seeds") && line.ends_with("too many windows");
         assert!(estimates.iter().any(gave_up), "{estimates:?}");
@@ -392,7 +392,7 @@ fn a_common_word_sends_seeds_on_to_pieces() {
         let searcher = Searcher::new(2).linear(linear);
         let [found, expected] = [None, Some(Route::Everything)]
             .map(|route| searcher.clone().forcing(route, None).search(&pattern, &archive).unwrap());
-        let first = found.decision().offers().next().unwrap();
+        let first = found.decision().estimates().next().unwrap();
         assert!(first.starts_with("dense-seeds") && first.contains("gave up"), "{first}");
         assert_eq!(found.decision().route, Route::Pieces);
         assert!(found.count() >= 100 && found.positions().eq(expected.positions()));

@@ -3,23 +3,23 @@
 use std::fmt;
 use std::time::Duration;
 
-use super::offer::Offer;
+use super::estimate::Estimate;
 use crate::search::sources::Refusal;
 use crate::tuning::Route;
 
-/// A source may spend this many times the next offer's price. Some of its candidates are true
+/// A source may spend this many times the next estimate's price. Some of its candidates are true
 /// occurrences, which that price leaves out.
 const BUDGET_IN_PRICES: f64 = 1.25;
 
-/// A pattern's offers, the cheapest first, and how far the loop has come through them.
+/// A pattern's estimates, the cheapest first, and how far the loop has come through them.
 pub(super) struct Chooser {
-    offers: Vec<Offer>,
-    /// One for each offer that is behind it.
+    estimates: Vec<Estimate>,
+    /// One for each estimate that is behind it.
     refusals: Vec<Refusal>,
     forced: Option<Route>,
 }
 
-/// What became of an offer that was tried.
+/// What became of an estimate that was tried.
 pub(super) enum Attempt<T> {
     Done(T),
     Refused(Refusal),
@@ -28,28 +28,28 @@ pub(super) enum Attempt<T> {
 }
 
 impl Chooser {
-    pub(super) fn new(mut offers: Vec<Offer>, forced: Option<Route>) -> Self {
-        let is_free = |offer: &Offer| Some(offer.route) != forced;
-        offers.sort_by(|a, b| is_free(a).cmp(&is_free(b)).then(a.price.total_cmp(&b.price)));
-        Self { offers, refusals: Vec::new(), forced }
+    pub(super) fn new(mut estimates: Vec<Estimate>, forced: Option<Route>) -> Self {
+        let is_free = |estimate: &Estimate| Some(estimate.route) != forced;
+        estimates.sort_by(|a, b| is_free(a).cmp(&is_free(b)).then(a.price.total_cmp(&b.price)));
+        Self { estimates, refusals: Vec::new(), forced }
     }
 
-    pub(super) fn next_offer(&self) -> Offer {
-        self.offers[self.refusals.len()]
+    pub(super) fn next_estimate(&self) -> Estimate {
+        self.estimates[self.refusals.len()]
     }
 
-    /// Tries the offers in turn, each with a budget from the next one's price. It ends, since
+    /// Tries the estimates in turn, each with a budget from the next one's price. It ends, since
     /// [`Route::Everything`] never refuses. After `None`, a later call goes on.
     pub(super) fn run<T>(
         &mut self,
-        mut attempt: impl FnMut(Offer, f64) -> Attempt<T>,
+        mut attempt: impl FnMut(Estimate, f64) -> Attempt<T>,
     ) -> Option<(T, Decision)> {
         loop {
-            let offer = self.next_offer();
-            let is_free = self.forced != Some(offer.route);
-            let rival = self.offers.get(self.refusals.len() + 1).filter(|_| is_free);
+            let estimate = self.next_estimate();
+            let is_free = self.forced != Some(estimate.route);
+            let rival = self.estimates.get(self.refusals.len() + 1).filter(|_| is_free);
             match attempt(
-                offer,
+                estimate,
                 rival.map_or(f64::INFINITY, |rival| BUDGET_IN_PRICES * rival.price),
             ) {
                 Attempt::Done(found) => return Some((found, self.decision())),
@@ -60,14 +60,15 @@ impl Chooser {
     }
 
     fn decision(&mut self) -> Decision {
-        let route = self.next_offer().route;
+        let route = self.next_estimate().route;
         let reason = match (self.forced == Some(route), self.refusals.is_empty()) {
             (true, _) => "asked for",
             (false, true) => "the cheapest",
             (false, false) => "cheaper ones gave up",
         };
-        let offers = self.offers.iter().map(|offer| (offer.route, offer.price)).collect();
-        Decision { route, reason, offers, refusals: std::mem::take(&mut self.refusals) }
+        let estimates =
+            self.estimates.iter().map(|estimate| (estimate.route, estimate.price)).collect();
+        Decision { route, reason, estimates, refusals: std::mem::take(&mut self.refusals) }
     }
 }
 
@@ -78,20 +79,20 @@ pub struct Decision {
     pub route: Route,
     /// Why.
     pub reason: &'static str,
-    offers: Vec<(Route, f64)>,
+    estimates: Vec<(Route, f64)>,
     refusals: Vec<Refusal>,
 }
 
 impl Default for Decision {
     fn default() -> Self {
-        Self { route: Route::Everything, reason: "", offers: Vec::new(), refusals: Vec::new() }
+        Self { route: Route::Everything, reason: "", estimates: Vec::new(), refusals: Vec::new() }
     }
 }
 
 impl Decision {
-    /// A line for each offer, with its price and what became of it.
-    pub fn offers(&self) -> impl Iterator<Item = String> {
-        self.offers.iter().enumerate().map(|(rank, &(route, price))| {
+    /// A line for each estimate, with its price and what became of it.
+    pub fn estimates(&self) -> impl Iterator<Item = String> {
+        self.estimates.iter().enumerate().map(|(rank, &(route, price))| {
             let fate = match self.refusals.get(rank) {
                 Some(refusal) => format!("gave up, as {refusal}"),
                 None if route == self.route => "taken".into(),

@@ -1,13 +1,13 @@
 //! Chooses the route of each pattern, and says why.
 //!
 //! ```text
-//! pattern -> offers -> chooser -> candidates -> windows -> executor -> matches
+//! pattern -> estimates -> chooser -> candidates -> windows -> executor -> matches
 //! ```
 
 mod backend;
 mod decision;
 mod early;
-mod offer;
+mod estimate;
 mod passes;
 mod search;
 
@@ -78,10 +78,10 @@ impl<'s, 'p, 'a> Strategy<'s, 'p, 'a> {
         let is_early = self.begun == 0 && scope.searcher.ends_early();
         let batch = self.passes.begin_batch(scope, if is_early { &rest[..1] } else { rest });
         self.begun += batch.len();
-        for (&pattern, mut offers) in rest.iter().zip(batch) {
-            offers.extend(offer::beginning(scope, pattern, &offers).filter(|_| is_early));
-            let chooser = Chooser::new(offers, scope.searcher.route);
-            chooser.next_offer().shared_cut().inspect(|&cut| _ = self.passes.pieces(scope, cut));
+        for (&pattern, mut estimates) in rest.iter().zip(batch) {
+            estimates.extend(estimate::beginning(scope, pattern, &estimates).filter(|_| is_early));
+            let chooser = Chooser::new(estimates, scope.searcher.route);
+            chooser.next_estimate().shared_cut().inspect(|&cut| _ = self.passes.pieces(scope, cut));
             self.untried.push_back((pattern, chooser));
         }
     }
@@ -93,17 +93,17 @@ impl<'s, 'p, 'a> Strategy<'s, 'p, 'a> {
         chooser: &mut Chooser,
         is_alone: bool,
     ) -> Option<Result<Matches<'a>>> {
-        let may_try = |offer| is_alone || self.passes.is_ready(offer);
-        if !may_try(chooser.next_offer()) {
+        let may_try = |estimate| is_alone || self.passes.is_ready(estimate);
+        if !may_try(chooser.next_estimate()) {
             return None;
         }
         let search = match Search::new(&self.scope, pattern, &self.meter, self.share) {
             Ok(search) => search,
             Err(error) => return Some(Err(error)),
         };
-        let (mut found, decision) = chooser.run(|offer, budget| match may_try(offer) {
+        let (mut found, decision) = chooser.run(|estimate, budget| match may_try(estimate) {
             true => search
-                .attempt(offer, budget, &self.passes)
+                .attempt(estimate, budget, &self.passes)
                 .map_or_else(Attempt::Refused, Attempt::Done),
             false => Attempt::Later,
         })?;

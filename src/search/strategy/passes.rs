@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use super::offer::{Offer, offers, pass_price, price_alone};
+use super::estimate::{Estimate, estimates, pass_price, price_alone};
 use crate::grammar::Parents;
 use crate::grammar::sites::Site;
 use crate::search::Pattern;
@@ -14,7 +14,7 @@ use crate::tuning::{FastPath, Route};
 
 /// Signatures take a reading of the whole text, which so many patterns repay.
 const MANY_PATTERNS: usize = 64;
-/// Bounds the memory of a batch's offers.
+/// Bounds the memory of a batch's estimates.
 const MOST_PATTERNS: usize = 1 << 18;
 
 /// A pass for the pieces of one length.
@@ -40,53 +40,53 @@ impl<'p> Passes<'p> {
         Self { by_len: [(cut.coding.q, pass)].into(), parents: OnceLock::new() }
     }
 
-    /// The offers of as many of the first patterns as can share passes. Each pays for its pass in
-    /// proportion to what it gains, so the pass is the cheapest offer of all of them or of none.
+    /// The estimates of as many of the first patterns as can share passes. Each pays for its pass in
+    /// proportion to what it gains, so the pass is the cheapest estimate of all of them or of none.
     pub(super) fn begin_batch(
         &mut self,
         scope: &Scope,
         patterns: &[&'p Pattern],
-    ) -> Vec<Vec<Offer>> {
+    ) -> Vec<Vec<Estimate>> {
         let forms = scope.forms.len() as f64;
-        let shared = |offers: &[Offer]| {
-            let (at, cut) = offers
+        let shared = |estimates: &[Estimate]| {
+            let (at, cut) = estimates
                 .iter()
                 .enumerate()
-                .find_map(|(at, offer)| Some((at, offer.shared_cut()?)))?;
-            Some((at, cut, (price_alone(offers) - offers[at].price).max(0.0)))
+                .find_map(|(at, estimate)| Some((at, estimate.shared_cut()?)))?;
+            Some((at, cut, (price_alone(estimates) - estimates[at].price).max(0.0)))
         };
         let mut batch = Vec::new();
         let mut grams = 0.0;
         let mut chance = 0.0;
         self.by_len.clear();
         for &pattern in patterns.iter().take(MOST_PATTERNS) {
-            let offers = offers(scope, pattern);
-            if let Some((_, cut, gain)) = shared(&offers) {
+            let estimates = estimates(scope, pattern);
+            if let Some((_, cut, gain)) = shared(&estimates) {
                 let pass = self.by_len.entry(cut.coding.q).or_default();
                 pass.members.push((pattern, cut));
                 pass.gain += gain;
                 grams += forms * cut.grams() as f64;
                 chance += forms * cut.chance();
             }
-            batch.push(offers);
+            batch.push(estimates);
             if grams >= MOST_GRAMS as f64 || chance >= MOST_CHANCE {
                 break;
             }
         }
 
-        for offers in &mut batch {
-            if let Some((at, cut, gain)) = shared(offers) {
+        for estimates in &mut batch {
+            if let Some((at, cut, gain)) = shared(estimates) {
                 let share = if gain > 0.0 { gain / self.by_len[&cut.coding.q].gain } else { 1.0 };
-                offers[at].price += share * pass_price(scope);
+                estimates[at].price += share * pass_price(scope);
             }
         }
         batch
     }
 
-    /// Whether an offer can be tried with no further pass over the grammar.
-    pub(super) fn is_ready(&self, offer: Offer) -> bool {
+    /// Whether an estimate can be tried with no further pass over the grammar.
+    pub(super) fn is_ready(&self, estimate: Estimate) -> bool {
         let is_made = |cut: Cut| self.by_len[&cut.coding.q].found.get().is_some();
-        offer.route == Route::Index || offer.shared_cut().is_some_and(is_made)
+        estimate.route == Route::Index || estimate.shared_cut().is_some_and(is_made)
     }
 
     /// Makes the pass on all threads, unless it [is ready](Self::is_ready).

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::backend;
-use super::offer::{Approach, Offer};
+use super::estimate::{Approach, Estimate};
 use super::passes::Passes;
 use crate::cpm::Stats;
 use crate::cpm::bytes::{MAX_PATTERN, check_memory};
@@ -60,10 +60,10 @@ impl<'s, 'a> Search<'s, 'a> {
         Ok(Self { scope, pattern, meter, share, backend, is_expanded, queries })
     }
 
-    /// Takes an offer's route, unless its source finds that it would cost more than `budget`.
+    /// Takes an estimate's route, unless its source finds that it would cost more than `budget`.
     pub(super) fn attempt(
         &self,
-        offer: Offer,
+        estimate: Estimate,
         budget: f64,
         passes: &Passes,
     ) -> Result<Matches<'a>, Refusal> {
@@ -76,11 +76,11 @@ impl<'s, 'a> Search<'s, 'a> {
         let solve = |candidates: &dyn Candidates, share, budget| {
             self.solve(&[(&self.queries, candidates)], backend, share, budget)
         };
-        let mut found = match offer.approach {
+        let mut found = match estimate.approach {
             Approach::Everything if scope.is_trivial(m) => self.everywhere(),
             Approach::Everything => solve(&Everything { scope, m }, share, f64::INFINITY)?,
             Approach::Beginning => {
-                self.near_beginning(if budget.is_finite() { offer.price } else { budget })?
+                self.near_beginning(if budget.is_finite() { estimate.price } else { budget })?
             }
             Approach::Pieces(cut) => self.by_pieces(passes.pieces(scope, cut), budget)?,
             Approach::Unshared(cut) => {

@@ -42,7 +42,7 @@ impl fmt::Display for Statistics {
             let others =
                 if *count > 1 { format!(" (the first of {count})") } else { String::new() };
             writeln!(out, "route: {decision}{others}")?;
-            decision.offers().try_for_each(|offer| writeln!(out, "offer: {offer}"))?;
+            decision.estimates().try_for_each(|estimate| writeln!(out, "estimate: {estimate}"))?;
         }
         writeln!(
             out,

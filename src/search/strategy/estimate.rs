@@ -25,7 +25,7 @@ pub(super) enum Approach {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Offer {
+pub(super) struct Estimate {
     pub(super) route: Route,
     pub(super) approach: Approach,
     /// In nanoseconds, for all forms of the pattern. True occurrences cost the same by any route, and
@@ -33,7 +33,7 @@ pub(super) struct Offer {
     pub(super) price: f64,
 }
 
-impl Offer {
+impl Estimate {
     /// Its cut, if that needs a pass which patterns share. Its price gets a part of that later.
     pub(super) fn shared_cut(&self) -> Option<Cut> {
         match self.approach {
@@ -44,13 +44,13 @@ impl Offer {
 }
 
 /// Every route that applies. [`Route::Everything`] always does.
-pub(super) fn offers(scope: &Scope, pattern: &Pattern) -> Vec<Offer> {
+pub(super) fn estimates(scope: &Scope, pattern: &Pattern) -> Vec<Estimate> {
     let m = pattern.len();
     let price = scope.share_price(m, 1.0);
-    let mut offers =
-        vec![Offer { route: Route::Everything, approach: Approach::Everything, price }];
+    let mut estimates =
+        vec![Estimate { route: Route::Everything, approach: Approach::Everything, price }];
     if m > MAX_PATTERN || scope.is_trivial(m) {
-        return offers;
+        return estimates;
     }
     let rules = scope.literal_rules(pattern);
     let forced = scope.searcher.route;
@@ -59,7 +59,7 @@ pub(super) fn offers(scope: &Scope, pattern: &Pattern) -> Vec<Offer> {
         let is_forced = forced == Some(route);
         let probing =
             Probing::choose(route, m, scope.forms.len(), rules.k, scope.coding, is_forced);
-        offers.extend(probing.map(|probing| Offer {
+        estimates.extend(probing.map(|probing| Estimate {
             route,
             approach: Approach::Seeds(probing),
             price: probing.price(scope, m),
@@ -71,7 +71,7 @@ pub(super) fn offers(scope: &Scope, pattern: &Pattern) -> Vec<Offer> {
     }
     for route in [Route::Bounds, Route::AlignedBounds].into_iter().filter(is_on) {
         let method = BoundMethod::choose(route, scope, m).filter(|_| rules.k < m);
-        offers.extend(method.map(|method| Offer {
+        estimates.extend(method.map(|method| Estimate {
             route,
             approach: Approach::Bounds(method),
             price: method.price(scope, m, rules.k),
@@ -82,15 +82,18 @@ pub(super) fn offers(scope: &Scope, pattern: &Pattern) -> Vec<Offer> {
     {
         let (route, price) = (cut.route, cut.price(scope));
         // Pieces that are too dear even with a free pass would only crowd the batch.
-        let joins = price < price_alone(&offers) || forced == Some(route) || route == Route::Index;
-        offers.push(match joins {
-            true => Offer { route, approach: Approach::Pieces(cut), price },
-            false => {
-                Offer { route, approach: Approach::Unshared(cut), price: price + pass_price(scope) }
-            }
+        let joins =
+            price < price_alone(&estimates) || forced == Some(route) || route == Route::Index;
+        estimates.push(match joins {
+            true => Estimate { route, approach: Approach::Pieces(cut), price },
+            false => Estimate {
+                route,
+                approach: Approach::Unshared(cut),
+                price: price + pass_price(scope),
+            },
         });
     }
-    offers
+    estimates
 }
 
 /// What a pass for pieces costs, however many patterns share it.
@@ -99,19 +102,19 @@ pub(super) fn pass_price(scope: &Scope) -> f64 {
 }
 
 /// The lowest price that no other pattern has a part in.
-pub(super) fn price_alone(offers: &[Offer]) -> f64 {
-    let alone = offers.iter().filter(|offer| offer.shared_cut().is_none());
-    alone.map(|offer| offer.price).fold(f64::INFINITY, f64::min)
+pub(super) fn price_alone(estimates: &[Estimate]) -> f64 {
+    let alone = estimates.iter().filter(|estimate| estimate.shared_cut().is_none());
+    alone.map(|estimate| estimate.price).fold(f64::INFINITY, f64::min)
 }
 
-/// The offer to read from the beginning, if only one start is wanted.
-pub(super) fn beginning(scope: &Scope, pattern: &Pattern, others: &[Offer]) -> Option<Offer> {
+/// The estimate to read from the beginning, if only one start is wanted.
+pub(super) fn beginning(scope: &Scope, pattern: &Pattern, others: &[Estimate]) -> Option<Estimate> {
     let searcher = scope.searcher;
     let applies = searcher.ends_early()
         && Route::Beginning.is_on(searcher.without)
         && scope.is_ordinary(pattern);
-    let cheapest = others.iter().map(|offer| offer.price).fold(f64::INFINITY, f64::min);
-    applies.then_some(Offer {
+    let cheapest = others.iter().map(|estimate| estimate.price).fold(f64::INFINITY, f64::min);
+    applies.then_some(Estimate {
         route: Route::Beginning,
         approach: Approach::Beginning,
         price: BEGINNING_SHARE * cheapest,
