@@ -19,7 +19,7 @@ ROUTES = [
     "pieces",
     "edited-pieces",
 ]
-# The letters, the edits and the number of the patterns.
+# Each shape is the length of a pattern, its edits, and the number of patterns.
 TEXT_SHAPES = [
     *[(4, 0, 1), (7, 1, 1), (12, 2, 1), (30, 1, 1), (30, 6, 1), (200, 10, 1), (12, 1, 30)],
     *[(5, 0, 1), (9, 1, 1), (9, 2, 1), (16, 3, 1), (60, 8, 1)],
@@ -30,7 +30,7 @@ DNA_SHAPES = [
     *[(23, 3, 10), (150, 10, 5), (1000, 30, 8), (300, 5, 100)],
     *[(171, 17, 1), (60, 6, 1), (250, 30, 1), (500, 70, 1), (4000, 80, 1)],
 ]
-# A forced route is cut short at so many times the chosen one's time.
+# A forced route is cut short at this many times the chosen one's time.
 PATIENCE = 1.3
 # A case that takes longer, in seconds, is not compared.
 LONGEST = 3
@@ -73,10 +73,10 @@ def cases(bench: Bench) -> Iterator[tuple[str, Command]]:
                         )
 
 
-def taken(command: Command, limit: float) -> str | None:
+def route_taken(command: Command, limit: float) -> str | None:
     words = [str(word) for word in ("timeout", limit, *command, "--stats")]
-    said = subprocess.run(words, capture_output=True, text=True, check=False).stderr
-    return found[1] if (found := re.search(r"^route: ([\w-]+)", said, re.M)) else None
+    stderr = subprocess.run(words, capture_output=True, text=True, check=False).stderr
+    return found[1] if (found := re.search(r"^route: ([\w-]+)", stderr, re.M)) else None
 
 
 def table(bench: Bench) -> None:
@@ -89,12 +89,12 @@ def table(bench: Bench) -> None:
             continue
         limit = PATIENCE * seconds + 0.02
         runs = {route: [*command, "--route", route] for route in ROUTES}
-        runs = {route: run for route, run in runs.items() if taken(run, limit) == route}
-        chosen = taken(command, 100 * limit)
+        runs = {route: run for route, run in runs.items() if route_taken(run, limit) == route}
+        chosen = route_taken(command, 100 * limit)
         if not runs.keys() - {chosen}:
             row(name, chosen, duration(processor_time(command)[0]), chosen, "1.00")
             continue
         rounds = [[processor_time(run)[0] for run in (command, *runs.values())] for _ in range(3)]
-        own, *others = map(min, zip(*rounds, strict=True))
+        unforced, *others = map(min, zip(*rounds, strict=True))
         seconds, best = min(zip(others, runs, strict=True))
-        row(name, chosen, duration(own), best, f"{own / seconds:.2f}")
+        row(name, chosen, duration(unforced), best, f"{unforced / seconds:.2f}")

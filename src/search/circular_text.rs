@@ -12,17 +12,17 @@ pub enum CircularText {
     /// No record.
     #[default]
     None,
-    /// Those that their file calls circular, or whose header has an assembler's mark:
-    /// `circular=true`, `circular=yes`, `circular=Y`, `circular-yes`, `suggestCircular=yes` or
-    /// `[topology=circular]` in any case, GetOrganelle's `(circular)`, SPAdes's
-    /// `_type_circular`, MEGAHIT's `flag=3`, Raven's `XO:i:1`, or a name such as `ptg000001c`.
+    /// The records that their file calls circular, or whose header has an assembler's mark: `circular=true`,
+    /// `circular=yes`, `circular=Y`, `circular-yes`, `suggestCircular=yes` or `[topology=circular]` in any
+    /// case, GetOrganelle's `(circular)`, SPAdes's `_type_circular`, MEGAHIT's `flag=3`, Raven's `XO:i:1`, or
+    /// a name such as `ptg000001c`.
     Tagged,
     /// Every record.
     All,
 }
 
 impl CircularText {
-    /// Whether this makes `record` circular.
+    /// Whether `record` is circular under this setting.
     pub fn applies_to(self, record: Record) -> bool {
         match self {
             Self::None => false,
@@ -34,7 +34,7 @@ impl CircularText {
         }
     }
 
-    /// The first record that this makes circular. With an index file, that reads no header.
+    /// The first record that is circular under this setting. With an index file, no header is read.
     pub fn first_in(self, archive: &Archive) -> Option<Record<'_>> {
         let first = match self {
             Self::None => None,
@@ -48,7 +48,7 @@ impl CircularText {
         archive.record(first?)
     }
 
-    /// How far a record can be read.
+    /// How many letters of a record can be read. A circular record goes on past its origin.
     pub(super) fn text_len(self, record: Record) -> u64 {
         record.len() + if self.applies_to(record) { record.len().saturating_sub(1) } else { 0 }
     }

@@ -18,7 +18,7 @@ use crate::pillar::recompression::{Fragment, Name, Names, Parts};
 use crate::pillar::{MAX_LEN, Pillar, Progression};
 use crate::seq::Orientation;
 
-/// A text this many times its pattern's length is searched by its parse, not window by window.
+/// A text this many times as long as its pattern is searched as a grammar, not window by window.
 const LONG_TEXT: u64 = 1 << 12;
 
 /// A growing collection of persistent strings, stored by recompression.
@@ -46,7 +46,7 @@ pub struct Collection {
     identity: u64,
 }
 
-/// A string of a [`Collection`]. It stays valid, and the same, as long as the collection lives.
+/// A string of a [`Collection`], which stays valid and unchanged as long as the collection lives.
 #[derive(Clone, Copy, Debug)]
 pub struct Text {
     fragment: Fragment,
@@ -59,7 +59,7 @@ impl Text {
         self.fragment.len()
     }
 
-    /// Whether it has no letters.
+    /// Whether the string has no letters.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
@@ -102,8 +102,8 @@ impl Collection {
         self.named(name)
     }
 
-    /// Adds a record of an archive, as [`Record::extract`] gives it. It is not expanded: the time follows
-    /// its part of the grammar.
+    /// Adds a record of an archive, as [`Record::extract`] gives it. The record is not expanded: the time
+    /// grows with the size of its part of the grammar.
     ///
     /// ```
     /// use slpcpm::pillar::Pillar;
@@ -123,7 +123,7 @@ impl Collection {
     ///
     /// # Errors
     ///
-    /// [`Error::Damaged`](crate::Error::Damaged) if the archive's layout is.
+    /// [`Error::Damaged`](crate::Error::Damaged) if the record's layout is damaged.
     pub fn add_record(&mut self, record: Record) -> Result<Text> {
         let compressed = CompressedRecord {
             archive: record.archive.clone(),
@@ -154,7 +154,7 @@ impl Collection {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`](crate::Error::Invalid) if `at` is past the end.
+    /// [`Error::OutOfRange`](crate::Error::OutOfRange) if `at` is past the end.
     pub fn split(&self, text: Text, at: u64) -> Result<(Text, Text)> {
         Ok((self.fragment(text, 0..at)?, self.fragment(text, at..text.len())?))
     }
@@ -163,7 +163,7 @@ impl Collection {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`](crate::Error::Invalid) if `range` is not within `text`.
+    /// [`Error::OutOfRange`](crate::Error::OutOfRange) if `range` is not within `text`.
     pub fn fragment(&self, text: Text, range: Range<u64>) -> Result<Text> {
         if range.start > range.end || range.end > text.len() {
             refuse!(OutOfRange, "{range:?} is not within a string of {} letters", text.len());
@@ -212,8 +212,8 @@ impl Collection {
 }
 
 impl Builder {
-    /// Adds a string of a collection as a sample of one record. It is not expanded: the time follows
-    /// its parse.
+    /// Adds a string of a collection as a sample of one record. The string is not expanded: the time grows
+    /// with the size of its parse.
     ///
     /// # Errors
     ///
@@ -259,7 +259,7 @@ impl Pillar for Collection {
 impl Searcher {
     /// The dynamic and internal settings: finds one string of a collection in another.
     ///
-    /// The time follows the ratio of the two lengths or, when that is large, the size of the
+    /// The time grows with the ratio of the two lengths or, when that ratio is large, with the size of the
     /// text's parse.
     ///
     /// # Errors

@@ -13,7 +13,7 @@ use crate::cpm::starts::StartSet;
 
 /// Threads claim the windows in about this many parts each, so that they end together.
 const CLAIMS: usize = 256;
-/// Progress is a fixed-point number, in which this is 1.
+/// Progress is a fixed-point number, in which this many ticks are the whole.
 const TICKS: f64 = (1u64 << 52) as f64;
 
 /// One query's sets of starts, each with its window's number, in order.
@@ -47,13 +47,13 @@ pub(super) struct Job<'a> {
     /// How many queries are asked of each window.
     pub(super) queries: usize,
     pub(super) meter: &'a Meter<'a>,
-    /// The job's part of the meter's call.
+    /// The fraction of the meter that the job fills.
     pub(super) share: f64,
 }
 
 impl Job<'_> {
-    /// What each query found. Each thread makes a `solver` of its own, which gives each query's
-    /// starts in a window, counted from its first.
+    /// Each query's starts. Each thread calls `solver` once, for a function that gives each query's starts in
+    /// a window, counted from the window's first start.
     pub(super) fn run<S: FnMut(&Window, &mut Stats) -> Vec<Vec<StartSet>>>(
         &self,
         solver: impl Fn() -> S + Sync,

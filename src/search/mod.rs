@@ -96,7 +96,8 @@ impl Searcher {
         })
     }
 
-    /// The same as [`Matches::first`], but far sooner if the start is early in the archive.
+    /// The start that [`Matches::first`] would give. The search ends there, which is far sooner if that start
+    /// is early in the archive.
     ///
     /// # Errors
     ///
@@ -109,8 +110,8 @@ impl Searcher {
         Ok(self.clone().stopping_at_first(true).search(pattern, archive)?.first())
     }
 
-    /// The paper's decision version: some start, if there is any. It need not be the first, but
-    /// does not depend on the number of threads.
+    /// The paper's decision version: some start, if there is any. That start need not be the first, but does
+    /// not depend on the number of threads.
     ///
     /// ```
     /// use slpcpm::{Builder, Pattern, Searcher};

@@ -15,7 +15,7 @@ use crate::tuning::{Engine, Route, Without};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// The one with the lower estimated cost.
+    /// The backend with the lower estimated cost.
     #[default]
     Auto,
     /// Expands the pattern, and the windows of the text that may hold it.
@@ -32,7 +32,7 @@ pub enum Strands {
     Both,
     /// The pattern alone.
     Forward,
-    /// Its reverse complement alone.
+    /// The pattern's reverse complement alone.
     Reverse,
 }
 
@@ -71,7 +71,7 @@ pub struct Searcher {
     linear: bool,
     pub(crate) hamming: bool,
     pub(crate) iupac: bool,
-    /// `None` for all.
+    /// The names of the samples to search, or `None` for all.
     pub(crate) samples: Option<Arc<AHashSet<String>>>,
     pub(crate) strands: Strands,
     pub(crate) circular: CircularText,
@@ -93,7 +93,7 @@ impl Searcher {
         Self::within(k.into())
     }
 
-    /// Like [`new`](Self::new), but `k` may be a percentage of each pattern's length.
+    /// Allows up to `threshold` edits, which may be a percentage of each pattern's length.
     ///
     /// ```
     /// let searcher = slpcpm::Searcher::within("25%".parse()?);
@@ -139,7 +139,7 @@ impl Searcher {
         Self { iupac: yes, ..self }
     }
 
-    /// Searches only the samples with these names. A name that an archive lacks is passed over.
+    /// Searches only the samples with these names. A name that an archive lacks is ignored.
     pub fn samples(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { samples: Some(Arc::new(names.into_iter().map(Into::into).collect())), ..self }
     }
@@ -148,7 +148,7 @@ impl Searcher {
         self.samples.as_ref().is_none_or(|names| names.contains(sample.name()))
     }
 
-    /// The same for those of its samples in an archive that `are_chosen`.
+    /// A copy that searches only the included samples for which `are_chosen` holds, and reports no progress.
     pub(crate) fn narrowed(&self, archive: &Archive, are_chosen: impl Fn(Sample) -> bool) -> Self {
         let chosen =
             archive.samples().filter(|&sample| self.includes(sample) && are_chosen(sample));
@@ -175,31 +175,31 @@ impl Searcher {
         Self { algorithm, ..self }
     }
 
-    /// Has `report` called, from any thread, with the fraction done of each search, or of all
-    /// those of one [`search_many`](Self::search_many). To stop one, see [`Workers`](crate::Workers).
+    /// Has `report` called, from any thread, with the fraction done of each search, or of a whole
+    /// [`search_many`](Self::search_many). To stop a search, see [`Workers`](crate::Workers).
     pub fn progress(self, report: impl Fn(f64) + Send + Sync + 'static) -> Self {
         Self { progress: Some(ProgressCallback(Arc::new(report))), ..self }
     }
 
-    /// Takes this route and this engine wherever they apply.
+    /// Takes the given route and engine wherever they apply.
     #[doc(hidden)]
     pub fn forcing(self, route: Option<Route>, engine: Option<Engine>) -> Self {
         Self { route, engine, ..self }
     }
 
-    /// Uses none of these.
+    /// Switches off the given routes, engines and fast paths.
     #[doc(hidden)]
     pub fn without(self, without: Without) -> Self {
         Self { without, ..self }
     }
 
-    /// Leaves of each search only [`Matches::first`](crate::Matches::first) to be relied on.
+    /// Ends each search at its first start. Only [`Matches::first`](crate::Matches::first) is then reliable.
     #[doc(hidden)]
     pub fn stopping_at_first(self, yes: bool) -> Self {
         Self { wanted: if yes { Wanted::First } else { Wanted::All }, ..self }
     }
 
-    /// The same, but that may be any start.
+    /// Ends each search at any start, which [`Matches::first`](crate::Matches::first) then gives.
     #[doc(hidden)]
     pub fn stopping_at_any(self) -> Self {
         Self { wanted: Wanted::Any, ..self }

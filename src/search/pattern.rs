@@ -9,10 +9,10 @@ use crate::error::{Error, Result};
 use crate::formats::lines::line_end_len;
 use crate::grammar::{Reader, Source};
 
-/// A record stays compressed if it has more than this many letters for each item that its archive
-/// stores. Below that, its letters take no more memory than the grammar does.
+/// A record stays compressed if it has more than this many letters for each item that its archive stores. A
+/// shorter record's letters take no more memory than the grammar does.
 const LETTERS_PER_ITEM: u64 = 4;
-/// So few letters are expanded whatever their grammar, since letters have the faster engines.
+/// A record this short is always expanded, since the engines for letters are faster.
 const FEW_LETTERS: u64 = 256;
 
 /// A non-empty string whose rotations are searched for.
@@ -23,9 +23,9 @@ const FEW_LETTERS: u64 = 256;
 pub struct Pattern {
     pub(crate) content: PatternContent,
     len: u64,
-    /// The letters that were expanded from a grammar to make it.
+    /// How many letters were expanded from a grammar to make the pattern.
     pub(crate) extracted: u64,
-    /// What stands for it in samples that are not nucleotide, if it was tidied for those that are.
+    /// The pattern before it was tidied for nucleotide samples, if that changed it. Other samples get this.
     pub(crate) as_typed: Option<Arc<Pattern>>,
 }
 
@@ -52,16 +52,11 @@ impl Pattern {
     /// [`Error::Empty`] if there are none.
     pub fn new(letters: impl AsRef<[u8]>) -> Result<Self> {
         let letters = letters.as_ref();
-        Self {
-            content: PatternContent::Letters(letters.into()),
-            len: letters.len() as u64,
-            extracted: 0,
-            as_typed: None,
-        }
-        .checked()
+        let content = PatternContent::Letters(letters.into());
+        Self { content, len: letters.len() as u64, extracted: 0, as_typed: None }.checked()
     }
 
-    /// A record as a pattern. It may be far too long to expand.
+    /// A record as a pattern. The record may be far too long to expand.
     ///
     /// # Errors
     ///
@@ -77,12 +72,8 @@ impl Pattern {
         }
         let record =
             CompressedRecord { archive: record.archive.clone(), index: record.index(), layout };
-        Ok(Self {
-            content: PatternContent::Record(Arc::new(record)),
-            len,
-            extracted: 0,
-            as_typed: None,
-        })
+        let content = PatternContent::Record(Arc::new(record));
+        Ok(Self { content, len, extracted: 0, as_typed: None })
     }
 
     #[cfg(feature = "files")]

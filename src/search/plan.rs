@@ -12,9 +12,9 @@ use crate::grammar::{Grammar, Id, Rule, Source, Symbol};
 pub(super) struct Node {
     pub(super) id: Id,
     pub(super) symbol: Symbol,
-    /// The nodes of its children, where they have one.
+    /// The nodes of the symbol's children, or `u32::MAX` for a child that has none.
     children: [u32; 2],
-    /// The length of its first child.
+    /// The length of the symbol's first child.
     pub(super) first_len: u64,
     pub(super) windows: Windows,
 }
@@ -41,11 +41,11 @@ pub(super) struct Plan {
     pub(super) windows: Vec<Window>,
     /// Children come before their parents.
     pub(super) nodes: Vec<Node>,
-    /// These are the last windows.
+    /// The windows in the pool, which come last in `windows`.
     pub(super) pool_windows: Windows,
-    /// From left to right within each record.
+    /// The parts of all records, from left to right within each.
     pub(super) parts: Vec<Part>,
-    /// The records that have any parts, and which.
+    /// Each record that may hold starts, with its range of `parts`.
     pub(super) records: Vec<(usize, Range<usize>)>,
 }
 
@@ -126,7 +126,7 @@ impl Plan {
         }
     }
 
-    /// The starts in the pool that a leaf has.
+    /// The pool's starts whose footprint a leaf holds, or `None` for another kind of symbol.
     pub(super) fn pool_starts(&self, leaf: &Symbol) -> Option<Range<u64>> {
         let Rule::Leaf { start, .. } = leaf.rule() else { return None };
         debug_assert!(leaf.len >= self.footprint);

@@ -23,19 +23,19 @@ pub(crate) struct Scope<'s, 'a> {
     pub(crate) archive: &'a Archive,
     /// If set, the samples of other alphabets are left out.
     alphabet: Option<Alphabet>,
-    /// The forms that the chosen samples need of each pattern.
+    /// The orientations of each pattern that the chosen samples need.
     pub(crate) forms: Vec<Orientation>,
     pub(crate) coding: Coding,
     pub(crate) size: Size,
     leaf_lens: OnceLock<(Vec<u64>, f64)>,
 }
 
-/// What an archive's costs follow.
+/// The sizes of an archive from which costs are estimated.
 #[derive(Clone, Copy)]
 pub(crate) struct Size {
     pub(crate) letters: f64,
     pub(crate) bases: f64,
-    /// With each use as a top symbol.
+    /// The leaves and rules, and each use of a symbol as a top symbol.
     pub(crate) symbols: f64,
     pub(crate) rules: f64,
     pub(crate) tops: f64,
@@ -64,7 +64,7 @@ impl<'s, 'a> Scope<'s, 'a> {
                  which compare letters exactly"
             );
         }
-        let mut forms = Vec::new();
+        let mut orientations = Vec::new();
         for sample in archive.samples().filter(|&sample| is_chosen(searcher, alphabet, sample)) {
             if let Some(warning) = sample.warning().filter(|_| !sample.is_searchable()) {
                 refuse!(Unsearchable, "cannot search {}: {warning}", sample.name());
@@ -73,12 +73,11 @@ impl<'s, 'a> Scope<'s, 'a> {
             let forward = (searcher.strands != Strands::Reverse).then_some(Strand::Forward);
             let reverse = (searcher.strands != Strands::Forward && reading == Reading::Nucleotide)
                 .then_some(Strand::Reverse);
-            forms.extend(
-                forward.into_iter().chain(reverse).map(|strand| Orientation { reading, strand }),
-            );
+            let strands = forward.into_iter().chain(reverse);
+            orientations.extend(strands.map(|strand| Orientation { reading, strand }));
         }
-        forms.sort_unstable();
-        forms.dedup();
+        orientations.sort_unstable();
+        orientations.dedup();
         let info = archive.info();
         let symbols = (info.leaves + info.rules + info.top_symbols) as f64;
         let size = Size {
@@ -92,7 +91,7 @@ impl<'s, 'a> Scope<'s, 'a> {
             searcher,
             archive,
             alphabet,
-            forms,
+            forms: orientations,
             coding: archive.longest_coding(),
             size,
             leaf_lens: OnceLock::new(),
@@ -130,12 +129,12 @@ impl<'s, 'a> Scope<'s, 'a> {
         (windows, starts.min(letters))
     }
 
-    /// The one price of windows: what planning, reading and solving so many costs for one form of a
-    /// pattern of `m` letters, if they have so many `starts` in all, and no occurrence.
-    pub(crate) fn window_price(&self, m: u64, windows: f64, starts: f64) -> f64 {
-        /// The sieve is of use if fewer positions than this have one of the pattern's pieces.
+    /// The nanoseconds to plan, read and solve `windows` windows with `starts` starts in all and no
+    /// occurrence, for one orientation of a pattern of `m` letters. Every route uses this estimate.
+    pub(crate) fn window_cost(&self, m: u64, windows: f64, starts: f64) -> f64 {
+        /// The sieve helps if less than this share of the positions have one of the pattern's pieces.
         const SIEVED: f64 = 1.0 / 400.0;
-        /// The edits that one word of rows in eight lanes shows of unrelated text.
+        /// The edits that one word of rows in eight lanes proves for unrelated text.
         const EDITS_IN_WORD: f64 = 140.0;
         let k = self.searcher.rules(m).k;
         let piece_len = m as f64 / (k + 1) as f64;
@@ -149,10 +148,10 @@ impl<'s, 'a> Scope<'s, 'a> {
             + (reading + solving) * (starts + windows * (m + k) as f64)
     }
 
-    /// The price of a `share` of all windows, for all forms.
-    pub(crate) fn share_price(&self, m: u64, share: f64) -> f64 {
+    /// The nanoseconds for a `share` of the archive's windows, in all orientations.
+    pub(crate) fn share_cost(&self, m: u64, share: f64) -> f64 {
         let (windows, starts) = self.windows_and_starts(m);
-        self.forms.len() as f64 * self.window_price(m, share * windows, share * starts)
+        self.forms.len() as f64 * self.window_cost(m, share * windows, share * starts)
     }
 
     /// Whether every position is a start of a pattern of `m` letters, or nothing is searched at all.
@@ -164,8 +163,8 @@ impl<'s, 'a> Scope<'s, 'a> {
         Record { archive: self.archive, index }
     }
 
-    /// Whether it was chosen, and has the letters of the `shortest` occurrence. Going round a short
-    /// circle must not make up for those.
+    /// Whether a record's sample was chosen, and the record is as long as the `shortest` occurrence. Going
+    /// round a short circle must not make up for missing letters.
     pub(crate) fn is_searched(&self, record: usize, shortest: u64) -> bool {
         let record = self.record(record);
         let has_all = self.searcher.samples.is_none() && self.alphabet.is_none();
@@ -181,12 +180,12 @@ impl<'s, 'a> Scope<'s, 'a> {
         self.searcher.circular.applies_to(self.record(record))
     }
 
-    /// How far a record can be read.
+    /// How many letters of a record can be read. A circular record goes on past its origin.
     pub(crate) fn text_len(&self, record: usize) -> u64 {
         self.searcher.circular.text_len(self.record(record))
     }
 
-    /// Whether the pattern is held as letters, and has starts that take any finding.
+    /// Whether the pattern is short, within the limits and held as letters, and its search is not trivial.
     pub(crate) fn is_ordinary(&self, pattern: &Pattern) -> bool {
         let m = pattern.len();
         m <= ORDINARY_LEN
@@ -214,22 +213,22 @@ impl<'s, 'a> Scope<'s, 'a> {
             && Parents::suits(self.archive.grammar())
     }
 
-    /// Each form of the pattern's letters.
+    /// The pattern's letters in each orientation.
     pub(crate) fn letters_of(&self, pattern: &Pattern) -> impl Iterator<Item = Vec<u8>> {
-        self.forms.iter().map(|form| form.apply(pattern.read(0..pattern.len())))
+        self.forms.iter().map(|orientation| orientation.apply(pattern.read(0..pattern.len())))
     }
 
-    /// One query for each form.
+    /// One query for each orientation. With `expand`, each holds the pattern's letters.
     pub(crate) fn queries(&self, pattern: &Pattern, expand: bool) -> Vec<Arc<Query>> {
         let rules = self.searcher.rules(pattern.len());
         let rules = Rules { k: rules.k.min(pattern.len() - 1), ..rules };
         let mut letters = self.letters_of(pattern);
-        let query = |&form: &Orientation| {
-            let iupac = self.searcher.iupac && form.reading == Reading::Nucleotide;
+        let query = |&orientation: &Orientation| {
+            let iupac = self.searcher.iupac && orientation.reading == Reading::Nucleotide;
             let prepare =
                 |letters: Vec<u8>| Prepared::new(&letters, rules, iupac, self.searcher.engine);
             let prepared = expand.then(|| letters.next()).flatten().map(prepare);
-            Arc::new(Query { pattern: pattern.clone(), form, rules, prepared })
+            Arc::new(Query { pattern: pattern.clone(), orientation, rules, prepared })
         };
         self.forms.iter().map(query).collect()
     }

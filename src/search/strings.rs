@@ -113,7 +113,8 @@ impl Searcher {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`](crate::Error::Invalid) if the pattern is empty, or the options ask for [`Strands::Reverse`],
+    /// [`Error::Empty`](crate::Error::Empty) if the pattern is empty.
+    /// [`Error::Invalid`](crate::Error::Invalid) if the options ask for [`Strands::Reverse`],
     /// [`CircularText::All`] or IUPAC codes. [`Error::Limit`](crate::Error::Limit) if `k` is past
     /// [`MAX_EDITS`](Self::MAX_EDITS), or a string has more than 2^62 letters.
     pub fn find(&self, pattern: &[u8], text: &[u8]) -> Result<Starts> {
@@ -166,8 +167,8 @@ impl Searcher {
         Ok(Starts::listed(sets.into_iter(), stats))
     }
 
-    /// The paper's decision version: some start of `pattern` in `text`, if there is any. It stops
-    /// at the first that it meets, which need not be the lowest.
+    /// The paper's decision version: some start of `pattern` in `text`, if there is any. The search stops at
+    /// the first start that it meets, which need not be the lowest.
     ///
     /// # Errors
     ///
@@ -186,7 +187,7 @@ impl Searcher {
         Ok(found.map(|set| set.start))
     }
 
-    /// A caller's backend need not be `Sync`, so its windows are solved here, as they are asked for.
+    /// Solves windows lazily on the calling thread, since a caller's backend need not be `Sync`.
     fn sets_with<B: Pillar>(
         &self,
         backend: &B,

@@ -14,7 +14,7 @@ use crate::cancel;
 use crate::cpm::starts::{bridged, overlap};
 use crate::grammar::{Grammar, Id, Rule, Source};
 
-/// A window, and where the text first has it.
+/// A window, and its first place in the text.
 pub(super) struct PlacedWindow {
     pub(super) window: Window,
     pub(super) record: usize,

@@ -22,12 +22,12 @@ pub(crate) struct Window {
 }
 
 impl Window {
-    /// How many they are, and how many starts they have.
+    /// The number of `windows`, and of the starts in all of them.
     pub(super) fn count(windows: &[Self]) -> (f64, f64) {
         (windows.len() as f64, windows.iter().map(|window| window.owned() as f64).sum())
     }
 
-    /// The most starts in one. Longer stretches are cut, to bound memory and share the work.
+    /// The most starts in one window. Longer stretches are cut, to bound memory and share the work.
     pub(crate) fn most_starts(span: u64) -> u64 {
         span.saturating_mul(SPANS_IN_WINDOW).max(SHORTEST_CUT)
     }
@@ -42,12 +42,12 @@ impl Window {
         })
     }
 
-    /// The number of its starts.
+    /// The number of the window's starts.
     pub(crate) fn owned(&self) -> u64 {
         self.starts.end - self.starts.start
     }
 
-    /// The letters that decide its starts, in a source of `len` letters.
+    /// The letters that decide the window's starts, in a source of `len` letters.
     pub(crate) fn letters(&self, span: u64, len: u64) -> Range<u64> {
         self.starts.start..len.min(self.starts.end - 1 + span)
     }

@@ -8,7 +8,7 @@ use testkit::oracle::{Rules, reverse_complement};
 
 use crate::starts::{BOTH, check_matches, expected};
 
-/// `k` edits of one kind, or of all, evenly spread or all in one place.
+/// A copy of `letters` with `k` edits of one kind, or of all kinds, evenly spread or all in one place.
 fn at_threshold(rng: &mut Rng, letters: &[u8], k: usize, kind: u64) -> Vec<u8> {
     let mut copy = letters.to_vec();
     let together = (rng.u8(..4) == 0).then(|| rng.usize(..letters.len() - k));

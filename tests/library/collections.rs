@@ -102,9 +102,9 @@ fn fragments_of_one_string_are_searched_in_each_other() {
         // The longer texts are searched through their parse, the shorter window by window.
         let pattern = 100..107;
         let text = 13..if seed % 2 == 0 { 40_000 } else { 500 };
-        let [p, t] = [&pattern, &text]
+        let [needle, haystack] = [&pattern, &text]
             .map(|range| collection.fragment(whole, range.start as u64..range.end as u64).unwrap());
-        let starts = Searcher::new(1).find_in(&collection, p, t).unwrap();
+        let starts = Searcher::new(1).find_in(&collection, needle, haystack).unwrap();
         let expected = oracle::starts(&letters[pattern], &letters[text], Rules::edits(1));
         assert_eq!(
             (starts.count(), starts.positions().collect()),

@@ -49,7 +49,7 @@ fn grammars_and_genomes_give_the_first_start_of_brute_force_or_any() {
     assert!(counts.iter().all(|&count| count > 40), "{counts:?}");
 }
 
-/// Holds both early searches of the published algorithm against the starts, and gives their work.
+/// Checks the published algorithm's first start and any start against `starts`. Gives the work for any start.
 fn decide(pattern: &[u8], text: &[u8], k: usize, starts: &[u64], seed: u64) -> Stats {
     let locked = Searcher::new(k as u32).algorithm(Algorithm::Locked);
     let is_true = |any: Option<u64>| any.map_or(starts.is_empty(), |any| starts.contains(&any));
@@ -124,8 +124,8 @@ fn any_start_is_the_same_on_any_number_of_threads_and_in_any_kind_of_sample() {
     let mut rng = fastrand::Rng::with_seed(0);
     let gene = inputs::random(&mut rng, b"ACGT", 60);
     let record = |number: usize| {
-        let own = if number < 90 { Vec::new() } else { inputs::mutated(&mut rng, &gene, 3) };
-        [inputs::random(&mut rng, b"ACGT", 500), own].concat()
+        let copy = if number < 90 { Vec::new() } else { inputs::mutated(&mut rng, &gene, 3) };
+        [inputs::random(&mut rng, b"ACGT", 500), copy].concat()
     };
     let mut builder = Builder::new();
     builder

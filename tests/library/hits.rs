@@ -6,12 +6,12 @@ use testkit::oracle::{self, Rules, reverse_complement};
 
 use crate::runs;
 
-/// Each locus's starts, beginning with its first.
-fn groups(starts: &[u64], m: u64, ring: Option<u64>) -> Vec<Vec<u64>> {
+/// Each locus's starts, beginning with its first. `circle` is the length of a circular record.
+fn groups(starts: &[u64], m: u64, circle: Option<u64>) -> Vec<Vec<u64>> {
     let mut groups: Vec<Vec<u64>> =
         starts.chunk_by(|a, b| b - a <= m.div_ceil(2)).map(<[u64]>::to_vec).collect();
     if groups.len() > 1
-        && ring.is_some_and(|n| starts[0] + n - starts[starts.len() - 1] <= m.div_ceil(2))
+        && circle.is_some_and(|n| starts[0] + n - starts[starts.len() - 1] <= m.div_ceil(2))
     {
         let first = groups.remove(0);
         groups.last_mut().unwrap().extend(first);
@@ -19,7 +19,7 @@ fn groups(starts: &[u64], m: u64, ring: Option<u64>) -> Vec<Vec<u64>> {
     groups
 }
 
-/// Start, end, edits and rotation; then the locus's start and end.
+/// A hit's start, end, edits and rotation; then its locus's start and end.
 type Row = [u64; 6];
 
 fn rotation(pattern: &[u8], x: usize, strand: Strand) -> Vec<u8> {
@@ -152,7 +152,7 @@ fn iupac_codes_in_the_pattern_match_their_bases() {
 }
 
 #[test]
-fn a_rings_first_hit_does_not_wait_for_its_countless_loci() {
+fn a_circles_first_hit_does_not_wait_for_its_countless_loci() {
     let archive =
         inputs::grammar("U = \"GATTACA\" \"C\"^50\nT = \"TACA\" \"C\"^50 U^1000000000000 \"GAT\"");
     let searcher = Rules { circular: true, linear: true, ..Rules::edits(1) }.searcher();
@@ -189,7 +189,7 @@ fn a_long_cut_repeat_has_an_engine_of_its_own() {
     }
 }
 
-/// With this many edits, an alignment is found in halves.
+/// An alignment with thousands of edits is found in halves.
 #[test]
 fn a_long_alignment_has_as_many_edits_as_brute_force_finds() {
     for (seed, mut rng) in seeds(2) {
@@ -267,8 +267,7 @@ fn the_best_occurrence_of_a_giant_locus_is_found_from_its_grammar() {
     assert_eq!((hit.start, hit.edits, hit.rotation), (7001 * 1_000_000_000_000 + 4, 0, 11));
 }
 
-/// A locus of more starts than a window holds is aligned without its repeats. These begin and end
-/// within runs, pairs and leaves.
+/// A locus of more starts than a window holds is aligned without its repeats.
 #[test]
 fn the_best_occurrence_of_a_long_locus_is_that_of_brute_force() {
     for (seed, mut rng) in seeds(12) {

@@ -179,7 +179,7 @@ fn an_early_start_is_found_without_a_pass() {
     assert_eq!(searcher.first(&pattern, &archive).unwrap().map(|first| first.2), expected);
 }
 
-/// So many short records get signatures, which spare most of them a window.
+/// Seventy short records get signatures, which spare most of them a window.
 #[test]
 fn small_related_circles_have_the_starts_of_brute_force() {
     for (seed, mut rng) in seeds(4) {

@@ -81,7 +81,7 @@ fn check_archive(
         matches.stats()
     });
     // A thread reads the pool, the leaves and the pattern once for each strand. A window reads only
-    // the last letters of its top symbols, going round a ring twice at most.
+    // the last letters of its top symbols, going round a circle twice at most.
     let info = archive.info();
     let by_thread = 2 * (info.pool_bases + pattern.len()) + info.leaves;
     let most =
@@ -206,7 +206,7 @@ fn genomes_agree_with_brute_force() {
     assert!(pooled > 100 && by_letters > 5, "{pooled} {by_letters}");
 }
 
-/// Too long for brute force, so the scan of plain bytes, which is tested above, stands in for it.
+/// The texts are too long for brute force, so `Searcher::find`, which is tested against it, is the oracle.
 #[test]
 fn the_seed_pass_skips_most_of_a_collection_and_loses_nothing() {
     for (seed, mut rng) in seeds(120) {
@@ -355,7 +355,7 @@ fn rows_do_not_depend_on_the_number_of_threads() {
     let mut rng = fastrand::Rng::with_seed(1);
     let (pattern, text) = inputs::pair(&mut rng, 30, 300_000, 4);
     let records = inputs::relatives(&mut rng, &text, 3);
-    let [one, four] = [1, 4].map(|threads| {
+    let [serial, parallel] = [1, 4].map(|threads| {
         crate::on_threads(threads, || {
             let archive = inputs::genomes(&records, true);
             let matches =
@@ -367,10 +367,10 @@ fn rows_do_not_depend_on_the_number_of_threads() {
             (archive.as_bytes().to_vec(), rows)
         })
     });
-    assert!(!one.1.is_empty() && one == four);
+    assert!(!serial.1.is_empty() && serial == parallel);
 }
 
-/// Beyond brute force. One thread, which is tested against it, stands in.
+/// The patterns are too long for brute force, so the search on one thread is the oracle.
 #[test]
 fn one_long_locus_is_solved_alike_on_several_threads() {
     for (seed, mut rng) in seeds(4) {
@@ -379,7 +379,7 @@ fn one_long_locus_is_solved_alike_on_several_threads() {
         let copy = inputs::mutated(&mut rng, &pattern.repeat(2)[m / 3..m + m / 2], k + k / 8);
         let archive =
             inputs::genomes(&[[inputs::random(&mut rng, b"ACGT", 700), copy].concat()], true);
-        let [one, three] = [1, 3].map(|threads| {
+        let [serial, parallel] = [1, 3].map(|threads| {
             crate::on_threads(threads, || {
                 let matches = Searcher::new(k as u32)
                     .search(&Pattern::new(&pattern).unwrap(), &archive)
@@ -390,7 +390,7 @@ fn one_long_locus_is_solved_alike_on_several_threads() {
                 (matches.chains().map(|row| row.2).collect::<Vec<_>>(), hits)
             })
         });
-        assert!(!one.0.is_empty() && one == three, "seed {seed}");
+        assert!(!serial.0.is_empty() && serial == parallel, "seed {seed}");
     }
 }
 

@@ -1,4 +1,4 @@
-//! Each record's fewest edits. They flow up the grammar as a minimum, with no place and no alignment.
+//! Each record's fewest edits. The minimum is taken up the grammar, with no position and no alignment.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use crate::search::plan::Part;
 use crate::search::solver::{Known, Query, Solver};
 use crate::search::windows::Window;
 
-/// The edits where there is no start.
+/// Stands for the fewest edits of a stretch that has no start.
 const NONE: u64 = u64::MAX;
 
 struct Minimum<'s, 'a> {
@@ -21,13 +21,13 @@ struct Minimum<'s, 'a> {
 }
 
 impl Minimum<'_, '_> {
-    /// From the first start of some sets to their last.
+    /// The range from the first start of some sets to their last.
     fn extent(&self, sets: Range<usize>) -> Range<u64> {
         let sets = &self.solution.sets[sets];
         sets.first().zip(sets.last()).map_or(0..0, |(first, last)| first.start..last.end)
     }
 
-    /// Among some starts of a source that has `len` letters.
+    /// The fewest edits among some starts of a source that has `len` letters.
     fn among(&mut self, source: Source, starts: Range<u64>, len: u64) -> u64 {
         let Self { query, solver, known, .. } = self;
         let in_window = |window: Window| {
@@ -46,7 +46,7 @@ impl Minimum<'_, '_> {
         let solution = self.solution;
         let mut fewest: Vec<u64> = Vec::with_capacity(solution.counts.len());
         for (number, node) in solution.plan.nodes.iter().enumerate() {
-            let own = match solution.plan.pool_starts(&node.symbol) {
+            let in_windows = match solution.plan.pool_starts(&node.symbol) {
                 Some(all) => {
                     let starts = overlap(&self.extent(solution.leaf_sets[number].clone()), &all);
                     self.among(Source::Pool, starts, u64::MAX)
@@ -57,14 +57,14 @@ impl Minimum<'_, '_> {
                 }
             };
             let children = node.children().into_iter().flatten();
-            fewest.push(children.map(|child| fewest[child as usize]).fold(own, u64::min));
+            fewest.push(children.map(|child| fewest[child as usize]).fold(in_windows, u64::min));
         }
         fewest
     }
 }
 
 impl Matches<'_> {
-    /// The records that have a start, in order, each with the fewest edits of any.
+    /// The records that have a start, in order, each with the fewest edits of its occurrences.
     pub(crate) fn fewest_edits(&self) -> Vec<(usize, u64)> {
         let mut found = Vec::new();
         for answer @ Answer { query, backend, solution } in &self.answers {

@@ -1,11 +1,11 @@
 //! A locus's best occurrence and its alignment.
 
 use std::sync::Arc;
+
 use zerocopy::IntoBytes;
 
 use super::loci::{Locus, LocusStarts};
-use crate::align::Segment;
-use crate::align::{Cigar, Step};
+use crate::align::{Cigar, Segment, Step};
 use crate::archive::Record;
 use crate::cpm::{Best, Occurrence};
 use crate::error::Result;
@@ -18,8 +18,8 @@ use crate::tuning::Without;
 
 /// The best occurrence of a locus.
 ///
-/// It has the fewest edits, then the length nearest the pattern's, then the lowest start, the
-/// lowest rotation and the lowest end.
+/// The best has the fewest edits, then the length nearest the pattern's, then the lowest start, the lowest
+/// rotation and the lowest end.
 ///
 /// ```
 /// use slpcpm::{Builder, Pattern, Searcher};
@@ -38,19 +38,19 @@ use crate::tuning::Without;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Hit<'a> {
-    /// The record that holds it.
+    /// The record that holds the hit.
     pub record: Record<'a>,
-    /// Its strand.
+    /// The strand on which the pattern occurs.
     pub strand: Strand,
-    /// Its locus.
+    /// The locus whose best occurrence the hit is.
     pub locus: Locus,
-    /// Its first position.
+    /// The hit's first position in the record.
     pub start: u64,
-    /// One past its last position. Across a circular record's origin, this exceeds the length.
+    /// One past the hit's last position. Across a circular record's origin, this exceeds the record's length.
     pub end: u64,
-    /// Its distance from the rotation.
+    /// The edits between the hit and the pattern's rotation.
     pub edits: u64,
-    /// Rotation `x` is `P[x..] P[..x]`, reverse-complemented on the reverse strand.
+    /// The rotation that occurs. Rotation `x` is `P[x..] P[..x]`, reverse-complemented on the reverse strand.
     pub rotation: u64,
     /// The alignment along the forward text, in SAM's `=`, `X`, `I` and `D`.
     pub cigar: String,
@@ -58,14 +58,14 @@ pub struct Hit<'a> {
     pub(crate) pattern_len: u64,
 }
 
-/// The best occurrences of loci, by their form and their number of starts. Each counts from the first
-/// of those.
+/// The best occurrences of loci, by orientation and number of starts. Positions count from the locus's first
+/// start.
 type BestOccurrences = Known<(Orientation, u64), (Occurrence, Cigar)>;
 
 pub(super) struct KnownHits {
-    /// By the symbol that holds the locus and its place there, which takes no reading.
+    /// Keyed by the symbol that holds the locus and its offset there, so that no letter is read.
     by_owner: BestOccurrences,
-    /// By its letters, if it is one window.
+    /// Keyed by the locus's letters, for a locus of one window.
     by_letters: BestOccurrences,
 }
 
@@ -80,7 +80,7 @@ impl KnownHits {
 pub(super) struct Place<'a, 'g> {
     pub(super) record: Record<'a>,
     pub(super) group: &'g LocusStarts,
-    /// With what follows a circular record.
+    /// The record's length, plus what can be read past a circular record's origin.
     pub(super) text_len: u64,
     pub(super) owner: Option<(Id, u64)>,
 }
@@ -100,7 +100,7 @@ fn best_occurrence(
     };
     let owner = [u64::from(id), at];
     let starts = &place.group.starts;
-    let key = (query.form, starts.end - starts.start);
+    let key = (query.orientation, starts.end - starts.start);
     if let Some((found, cigar)) = known.by_owner.get(owner.as_bytes(), &key) {
         return Some((moved(found, starts.start), cigar));
     }
@@ -119,12 +119,12 @@ fn align(
     let m = query.pattern.len();
     let source = Source::Record(record.index());
     let span = query.span();
-    let mirrored = query.form.strand == Strand::Reverse;
+    let mirrored = query.orientation.strand == Strand::Reverse;
     let distinct = |starts| without_repeats(record.archive.grammar(), record.index(), starts, span);
     let stretches = [group.wrapped.clone(), group.starts.clone()].into_iter().flat_map(distinct);
     let mut best = Best { offset: 0, owned: 0, mirrored, root: m, found: None };
     let mut whole_locus = Vec::new();
-    let key = (query.form, group.starts.end - group.starts.start);
+    let key = (query.orientation, group.starts.end - group.starts.start);
     for window in stretches.flat_map(|starts| Window::cut(source, starts, span)) {
         best.offset = window.starts.start;
         best.owned = window.owned();
@@ -158,7 +158,7 @@ impl<'a> Hit<'a> {
     ) -> Self {
         let Place { record, group, text_len, .. } = place;
         let m = query.pattern.len();
-        let strand = query.form.strand;
+        let strand = query.orientation.strand;
         let found = best_occurrence(solver, known, query, place);
         let hit = |start, end, edits, rotation, steps: Cigar| Self {
             record,
@@ -191,7 +191,7 @@ impl<'a> Hit<'a> {
         Segment::cut(&self.steps, self.strand, [x, self.start], [m, self.record.len()])
     }
 
-    /// The turn of its record, as a circle, that begins with this occurrence on the pattern's strand.
+    /// The turn of the hit's record, as a circle, that begins with the hit on the pattern's strand.
     pub fn turn(&self) -> Turn {
         let n = self.record.len();
         let offset =

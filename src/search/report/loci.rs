@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::cpm::starts::{StartSet, bridged, filled};
 
-/// Each suffix is this many times the last, so the failed tries add a third to the work at most.
+/// Each suffix that `last_group` tries is this many times the last, so failed tries add a third at most.
 const SUFFIX_GROWTH: u64 = 4; // half: 0.7, double: 0.8
 
 /// A maximal group of starts on one record and strand, each at most ⌈m/2⌉ from the next.
@@ -20,7 +20,7 @@ pub struct Locus {
     pub copies: f64,
 }
 
-/// The range from a group's first start to its last; and the group's rest, after the origin.
+/// A group's starts, from the first to the last. `wrapped` is the part after a circular record's origin.
 pub(super) struct LocusStarts {
     pub(super) starts: Range<u64>,
     pub(super) wrapped: Range<u64>,

@@ -1,4 +1,4 @@
-//! The answer to a search of an archive, in all its forms.
+//! The answer to a search of an archive: counts, starts, loci and hits.
 
 mod fewest;
 mod hit;
@@ -11,7 +11,6 @@ mod walk;
 use std::sync::Arc;
 
 pub use hit::Hit;
-
 pub use loci::Locus;
 pub(super) use solution::Solution;
 pub use track::Track;
@@ -109,10 +108,10 @@ impl<'a> Matches<'a> {
         records
     }
 
-    /// Whether an answer's form is that of the record's sample, and the sample was chosen.
+    /// Whether the record's sample was chosen, and is read as the answer's orientation reads letters.
     fn is_for(&self, answer: &Answer, record: Record) -> bool {
         let sample = record.sample();
-        answer.query.form.reading == Reading::of(sample) && self.searcher.includes(sample)
+        answer.query.orientation.reading == Reading::of(sample) && self.searcher.includes(sample)
     }
 
     /// Each record and strand that has starts.
@@ -160,7 +159,7 @@ impl<'a> Matches<'a> {
         self.stats
     }
 
-    /// The route that it took, and why.
+    /// The route that the search took, and why.
     #[doc(hidden)]
     pub fn decision(&self) -> &Decision {
         &self.decision

@@ -10,7 +10,7 @@ use super::{Hit, Matches, Track};
 use crate::Backend;
 use crate::search::solver::Solver;
 
-/// The rows that the first batch may hold. Later ones double, so that the first rows come at once.
+/// The rows that the first batch may hold. It is small so that rows come at once; later batches double.
 const FIRST_HELD: u64 = 1 << 6;
 /// The most rows that are held in memory for each thread. A track with more is streamed.
 const HELD: u64 = 1 << 18;
@@ -44,12 +44,12 @@ impl<'a> Matches<'a> {
         })
     }
 
-    /// Writes, in order, what `rows` writes for each track on some thread. To bound the memory, that
-    /// should be no more than a row for each start.
+    /// Calls `rows` for each track on some thread, and writes the results in order. To bound the memory,
+    /// `rows` should write no more than one row for each start.
     ///
     /// # Errors
     ///
-    /// Those of `rows` and `out`.
+    /// Any error of `rows` or of `out`.
     pub fn write_tracks(
         &self,
         out: &mut impl Write,
@@ -68,7 +68,7 @@ impl<'a> Matches<'a> {
         })
     }
 
-    /// The best occurrence of each locus. They are aligned on all threads, some way ahead.
+    /// The best occurrence of each locus. Hits are aligned on all threads, a batch ahead of the iterator.
     pub fn hits(&self) -> impl Iterator<Item = Hit<'a>> {
         // The compressed backend gains more from one solver, which names each symbol once.
         let is_compressed = self.backend == Backend::Compressed;

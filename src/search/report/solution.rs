@@ -14,19 +14,19 @@ pub(super) type Summaries = AHashMap<u32, Vec<StartSet>>;
 
 pub(in crate::search) struct Solution {
     pub(super) plan: Arc<Plan>,
-    /// In the order of the windows, and in the coordinates of each window's source.
+    /// The starts, in the order of the windows and in the coordinates of each window's source.
     pub(super) sets: Vec<StartSet>,
     /// Each window's first set, and then the number of sets.
     first_sets: Vec<usize>,
-    /// The starts before each set, modulo 2^64. Those of one symbol or record are fewer.
+    /// The number of starts before each set, modulo 2^64. No symbol or record has that many.
     starts_before: Vec<u64>,
-    /// The starts within each node.
+    /// The number of starts within each node.
     pub(super) counts: Vec<u64>,
     /// For each leaf, the pool's sets that it overlaps. Leaves are the first nodes.
     pub(super) leaf_sets: Vec<Range<usize>>,
-    /// Made by the first walk.
+    /// The summaries for listing starts, which the first walk makes.
     pub(super) summaries: OnceLock<Summaries>,
-    /// The same with the gaps within loci filled in.
+    /// The summaries for listing loci, with the gaps within each locus filled in.
     pub(super) bridged_summaries: OnceLock<Summaries>,
 }
 
@@ -103,15 +103,15 @@ impl Solution {
     fn count_rule(&self, node: &Node) -> u64 {
         let children: u64 =
             node.children().into_iter().flatten().map(|child| self.counts[child as usize]).sum();
-        let own = self.count_sets(self.sets_of(&node.windows));
+        let crossing = self.count_sets(self.sets_of(&node.windows));
         if let Rule::Pair(..) = node.symbol.rule() {
-            return children + own;
+            return children + crossing;
         }
-        // The last period is cut short. It still holds the whole child, if that has any starts.
+        // The last period is cut short, but still holds the whole child, if the child has any starts.
         let starts = node.symbol.len + 1 - self.plan.footprint;
         let period = node.first_len;
         let rest = 0..starts % period;
-        starts / period * (children + own)
+        starts / period * (children + crossing)
             + children
             + self.count_clipped(self.sets_within(&node.windows, &rest), &rest)
     }
@@ -121,8 +121,8 @@ impl Solution {
         found.map_or(&[], |index| &self.plan.parts[self.plan.records[index].1.clone()])
     }
 
-    /// The lowest node that holds the footprints of some starts, and where they begin in it. `parts`
-    /// are their record's, and lose those that lie before.
+    /// The lowest symbol that holds the footprints of `starts`, and their offset in that symbol. `parts` are
+    /// the record's remaining parts, and are advanced past those that lie before `starts`.
     pub(super) fn owner(
         &self,
         grammar: &Grammar,

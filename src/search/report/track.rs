@@ -35,15 +35,13 @@ impl<'m, 'a> Track<'m, 'a> {
 
     /// The strand.
     pub fn strand(self) -> Strand {
-        self.answer.query.form.strand
+        self.answer.query.orientation.strand
     }
 
     /// The number of starts, without listing them.
     pub fn count(self) -> u64 {
-        self.answer
-            .solution
-            .as_ref()
-            .map_or_else(|| self.all_positions(), |solution| solution.count(self.record.index()))
+        let solution = self.answer.solution.as_ref();
+        solution.map_or_else(|| self.all_positions(), |found| found.count(self.record.index()))
     }
 
     /// The starts as disjoint interval chains.
@@ -56,7 +54,7 @@ impl<'m, 'a> Track<'m, 'a> {
         self.sets(Solution::sets).flat_map(StartSet::intervals).flatten()
     }
 
-    /// The loci. These need no alignment, and so cost less than [`hits`](Self::hits).
+    /// The track's loci. They need no alignment, and so cost less than [`hits`](Self::hits).
     pub fn loci(self) -> impl Iterator<Item = Locus> {
         loci::in_order(self.groups(), |(group, _)| !group.wrapped.is_empty())
             .map(|(_, locus)| locus)
@@ -91,9 +89,8 @@ impl<'m, 'a> Track<'m, 'a> {
     /// The number of starts when every position with enough letters after it is one.
     fn all_positions(self) -> u64 {
         let needed = if self.searcher.hamming { self.answer.query.pattern.len() } else { 1 };
-        self.record
-            .len()
-            .min((self.searcher.circular.text_len(self.record) + 1).saturating_sub(needed))
+        let text_len = self.searcher.circular.text_len(self.record);
+        self.record.len().min((text_len + 1).saturating_sub(needed))
     }
 
     fn sets<I: Iterator<Item = StartSet>>(
@@ -102,11 +99,8 @@ impl<'m, 'a> Track<'m, 'a> {
     ) -> impl Iterator<Item = StartSet> {
         let solution = self.answer.solution.as_ref();
         let everywhere = solution.is_none().then(|| StartSet::solid(0..self.all_positions()));
-        solution
-            .map(|solution| walk(solution, self.record.index()))
-            .into_iter()
-            .flatten()
-            .chain(everywhere)
+        let walked = solution.map(|solution| walk(solution, self.record.index()));
+        walked.into_iter().flatten().chain(everywhere)
     }
 
     fn groups(self) -> impl Iterator<Item = (LocusStarts, Locus)> {

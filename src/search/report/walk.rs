@@ -14,7 +14,7 @@ const MOST_STEPS: u64 = 4 * FEW_SETS as u64;
 const FEW_SETS: usize = LOOKAHEAD + 32;
 /// The most intervals in one period of a run that is reported as chains.
 const MOST_PHASES: usize = 1 << 18;
-/// So many copies of a run show the middle one with both of its junctions.
+/// This many copies of a run show the middle copy with both of its boundaries.
 const TRIAL_COPIES: u64 = 3;
 
 impl Solution {
@@ -23,20 +23,16 @@ impl Solution {
         Walk::record(self, self.summaries.get_or_init(|| self.summarise(0)), record, 0)
     }
 
-    /// Like `sets` from `first` on, but gaps of up to `gap` may be filled in. Every call must
-    /// pass the same one.
+    /// A record's starts from position `first` on, in which gaps of up to `gap` positions may be filled in.
+    /// Every call must pass the same `gap`.
     pub(super) fn bridged_sets(
         &self,
         record: usize,
         first: u64,
         gap: u64,
     ) -> impl Iterator<Item = StartSet> {
-        Walk::record(
-            self,
-            self.bridged_summaries.get_or_init(|| self.summarise(gap)),
-            record,
-            first,
-        )
+        let summaries = self.bridged_summaries.get_or_init(|| self.summarise(gap));
+        Walk::record(self, summaries, record, first)
     }
 
     /// Gaps of up to `gap` positions may be filled in, which changes no group of starts.
@@ -45,7 +41,7 @@ impl Solution {
         // `None` for a node with many sets, whose parents then have many too.
         let mut steps: Vec<Option<u16>> = Vec::with_capacity(self.counts.len());
         for (number, node) in (0..).zip(&self.plan.nodes) {
-            let own = match node.symbol.rule() {
+            let node_steps = match node.symbol.rule() {
                 Rule::Leaf { .. } => self.leaf_sets[number as usize].len() as u64,
                 Rule::Pair(..) => self.sets_of(&node.windows).len() as u64,
                 Rule::Run(_) => MOST_STEPS,
@@ -56,7 +52,7 @@ impl Solution {
                 .flatten()
                 .map(|child| steps[child as usize].map(u64::from))
                 .sum();
-            let total = match children.map(|children| 1 + own + children) {
+            let total = match children.map(|children| 1 + node_steps + children) {
                 _ if self.counts[number as usize] == 0 => Some(0),
                 Some(steps) if steps > MOST_STEPS => {
                     let walk = Walk {
@@ -94,7 +90,7 @@ struct Walk<'a> {
     summaries: &'a Summaries,
     parts: &'a [Part],
     stack: Vec<Visit<'a>>,
-    /// Starts before this one are skipped.
+    /// Starts before this position are skipped.
     skip_to: u64,
 }
 
@@ -165,7 +161,7 @@ impl<'a> Walk<'a> {
         if copies < TRIAL_COPIES {
             return None;
         }
-        // This nests once for each run within a run, and each of those at least halves the length.
+        // This recurses once for each run within a run, and each such run at least halves the length.
         let mut one_period = Self { parts: &[], stack: Vec::new(), skip_to: 0, ..*self };
         one_period.push_windows(&run.windows, 0..period, 0);
         one_period.push_child(run.children()[0], 0);
@@ -189,12 +185,8 @@ impl<'a> Walk<'a> {
         if intervals > copies.saturating_mul(sets.len() as u64).min(MOST_PHASES as u64) {
             return None;
         }
-        StartSet::periodic(
-            0,
-            period,
-            &sets.into_iter().flat_map(StartSet::intervals).collect::<Vec<_>>(),
-            starts,
-        )
+        let phases: Vec<_> = sets.into_iter().flat_map(StartSet::intervals).collect();
+        StartSet::periodic(0, period, &phases, starts)
     }
 }
 

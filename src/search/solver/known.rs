@@ -1,5 +1,5 @@
-//! Answers by the letters that decide them. Related genomes repeat most windows, but spell them with
-//! other symbols.
+//! A cache of answers, keyed by the letters that decide them. Related genomes repeat most windows, but spell
+//! them with other symbols.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -7,25 +7,25 @@ use ahash::{AHashMap, AHashSet};
 
 use crate::tuning::{FastPath, Without};
 
-/// Past so many letters, all that is known is forgotten.
+/// The cache is emptied once it holds more than this many letters.
 const MOST_LETTERS: usize = 1 << 25;
 
-/// All threads share one. `K` is what else an answer depends on.
+/// A cache of answers by their letters, shared by all threads. `K` is what else an answer depends on.
 pub(crate) struct Known<K, V> {
     answers: Mutex<KnownAnswers<K, V>>,
     is_on: bool,
 }
 
 struct KnownAnswers<K, V> {
-    /// By the checksum of the letters, which is several times faster than a hash of them.
+    /// Keyed by the checksum of the letters, which is several times faster than a hash of them.
     by_letters: AHashMap<u32, (Vec<u8>, K, V)>,
-    /// A window of another length needs no checksum.
+    /// The lengths of the cached windows. A window of another length needs no checksum.
     lens: AHashSet<usize>,
     letters: usize,
 }
 
 impl<K, V> KnownAnswers<K, V> {
-    fn none() -> Self {
+    fn new() -> Self {
         Self { by_letters: AHashMap::new(), lens: AHashSet::new(), letters: 0 }
     }
 }
@@ -33,7 +33,7 @@ impl<K, V> KnownAnswers<K, V> {
 impl<K: PartialEq, V: Clone> Known<K, V> {
     pub(crate) fn new(without: Without) -> Self {
         Self {
-            answers: Mutex::new(KnownAnswers::none()),
+            answers: Mutex::new(KnownAnswers::new()),
             is_on: FastPath::KnownWindows.is_on(without),
         }
     }
@@ -48,13 +48,13 @@ impl<K: PartialEq, V: Clone> Known<K, V> {
         }
         let checksum = crc32fast::hash(letters);
         let answers = self.answers();
-        let (own_letters, own_key, answer) = answers.by_letters.get(&checksum)?;
-        (own_key == key && own_letters == letters).then(|| answer.clone())
+        let (cached_letters, cached_key, answer) = answers.by_letters.get(&checksum)?;
+        (cached_key == key && cached_letters == letters).then(|| answer.clone())
     }
 
-    /// A window that is not held as letters has none, and is not kept.
+    /// Caches an answer. Empty `letters` stand for a window that was not expanded, which is not cached.
     pub(crate) fn insert(&self, letters: &[u8], key: K, answer: V) {
-        /// What an entry takes besides its letters, roughly.
+        /// Roughly the bytes that an entry takes besides its letters.
         const OVERHEAD: usize = 256;
         if letters.is_empty() || letters.len() > MOST_LETTERS / 8 || !self.is_on {
             return;
@@ -62,7 +62,7 @@ impl<K: PartialEq, V: Clone> Known<K, V> {
         let checksum = crc32fast::hash(letters);
         let mut answers = self.answers();
         if answers.letters > MOST_LETTERS {
-            *answers = KnownAnswers::none();
+            *answers = KnownAnswers::new();
         }
         answers.letters += letters.len() + OVERHEAD;
         answers.lens.insert(letters.len());

@@ -24,15 +24,15 @@ use crate::pillar::recompression::{Fragment, Names};
 use crate::pillar::{Counting, Pillar};
 use crate::seq::Orientation;
 
-/// Keeping so many letters costs about as much as a cell of a wave.
+/// Caching this many letters costs about as much as one cell of a wave.
 const LETTERS_FOR_CELL: u64 = 16;
 
-/// One form of one pattern.
+/// One pattern in one orientation.
 pub(crate) struct Query {
     pub(crate) pattern: Pattern,
-    pub(crate) form: Orientation,
+    pub(crate) orientation: Orientation,
     pub(crate) rules: Rules,
-    /// Present unless the pattern stays compressed.
+    /// The pattern's letters and tables, unless the pattern stays compressed.
     pub(crate) prepared: Option<Prepared>,
 }
 
@@ -42,7 +42,7 @@ impl Query {
     }
 }
 
-/// Works on one window after another, for the forms of one pattern.
+/// Works on one window after another, for the orientations of one pattern.
 pub(crate) struct Solver<'a> {
     grammar: &'a Grammar,
     backend: Backend,
@@ -109,13 +109,17 @@ impl<'a> Solver<'a> {
             .get_or_insert_with(|| text.fragment(names, self.window.0, self.window.1.clone()));
         self.stats.letters_extracted += std::mem::take(&mut text.letters_read);
         let m = query.pattern.len();
-        let pattern = *patterns.entry(query.form).or_insert_with(|| {
+        let pattern = *patterns.entry(query.orientation).or_insert_with(|| {
             let name = match &query.pattern.content {
-                PatternContent::Record(record) => {
-                    name_pattern(names, record, m, query.form, &mut self.stats.letters_extracted)
-                }
+                PatternContent::Record(record) => name_pattern(
+                    names,
+                    record,
+                    m,
+                    query.orientation,
+                    &mut self.stats.letters_extracted,
+                ),
                 PatternContent::Letters(_) => {
-                    names.make(query.form.apply(query.pattern.read(0..m)))
+                    names.make(query.orientation.apply(query.pattern.read(0..m)))
                 }
             };
             name.map_or(Fragment::EMPTY, |name| names.whole(name))
@@ -135,7 +139,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Among the window's first `owned` starts.
+    /// The fewest edits of an occurrence at one of the window's first `owned` starts.
     pub(crate) fn fewest_edits(&mut self, query: &Query, owned: u64) -> Option<u64> {
         let root = query.pattern.len();
         let mut best = Best { offset: 0, owned, mirrored: false, root, found: None };
@@ -152,7 +156,7 @@ impl<'a> Solver<'a> {
     }
 }
 
-/// Finds the starts in the windows of a plan. `known` has each query's, by how many a window owns.
+/// Finds the starts in a plan's windows. `known` caches them by a window's letters and number of starts.
 pub(crate) fn window_solver(
     scope: &Scope,
     queries: &[Arc<Query>],
@@ -162,10 +166,9 @@ pub(crate) fn window_solver(
     let mut solver = Solver::new(scope.archive.grammar(), backend);
     let Searcher { algorithm, wanted, .. } = *scope.searcher;
     move |window, stats| {
-        let len = if let Source::Record(record) = window.source {
-            scope.text_len(record)
-        } else {
-            u64::MAX
+        let len = match window.source {
+            Source::Record(record) => scope.text_len(record),
+            _ => u64::MAX,
         };
         solver.look_at(window.source, window.letters(queries[0].span(), len));
         *stats += std::mem::take(&mut solver.stats);
@@ -183,10 +186,10 @@ pub(crate) fn window_solver(
         };
         let found: Vec<_> = queries.iter().map(starts).map(Union::into_sets).collect();
         *stats += std::mem::take(&mut solver.stats);
-        // A window with no start is solved again as fast as it is kept, unless it took many waves.
-        let was_dear =
+        // Solving a window with no start again is as fast as caching it, unless it took many waves.
+        let was_costly =
             LETTERS_FOR_CELL * (stats.calls.lcp - calls_before) > solver.letters.len() as u64;
-        if was_dear || found.iter().any(|sets| !sets.is_empty()) {
+        if was_costly || found.iter().any(|sets| !sets.is_empty()) {
             known.insert(&solver.letters, owned, found.clone());
         }
         found

@@ -11,35 +11,36 @@ use crate::pillar::recompression::{Fragment, Name, Names};
 use crate::search::pattern::CompressedRecord;
 use crate::seq::{Orientation, Reading, Strand};
 
-/// The pool is named in aligned *tiles* of `2^level` letters, the smallest from its letters. Smaller
-/// tiles would take more joins, and larger ones would read more letters that no window needs.
+/// The pool is named in aligned blocks of `2^level` letters, and blocks of this level from their letters.
+/// Smaller blocks would take more joins, and larger ones would read more letters that no window needs.
 const SMALLEST_LEVEL: u32 = 10;
 
-/// Names each string as `form` writes it.
+/// Names a grammar's strings as one orientation spells them.
 pub(super) struct Namer<'a> {
     grammar: &'a Grammar,
     strand: Strand,
     /// What each stored letter becomes.
     letters: [u8; 256],
     symbols: AHashMap<Id, Name>,
-    pool_tiles: AHashMap<(u32, u64), Option<Name>>,
-    /// The letters read from the pool and from leaves.
+    pool_blocks: AHashMap<(u32, u64), Option<Name>>,
+    /// How many letters were read from the pool and from leaves.
     pub(super) letters_read: u64,
 }
 
-/// Names the first `len` letters of a record as `form` writes them, and counts the letters read.
+/// Names the first `len` letters of a record as `orientation` spells them, and counts the letters read.
 ///
-/// The grammar holds upper case and T. Where the form tells those from lower case or U, the record
-/// is cut at each switch, and each part is named under the map of letters that holds there.
+/// The grammar holds upper case and T. If the orientation tells those from lower case or U, the record is cut
+/// at each switch, and each part is named under the map of letters that holds there.
 pub(crate) fn name_pattern(
     names: &mut Names,
     record: &CompressedRecord,
     len: u64,
-    form: Orientation,
+    orientation: Orientation,
     letters_read: &mut u64,
 ) -> Option<Name> {
-    let lower = if form.reading == Reading::Exact { &record.layout.lower[..] } else { &[] };
-    let uracil = if form.reading == Reading::Nucleotide { &[] } else { &record.layout.uracil[..] };
+    let lower = if orientation.reading == Reading::Exact { &record.layout.lower[..] } else { &[] };
+    let uracil =
+        if orientation.reading == Reading::Nucleotide { &[] } else { &record.layout.uracil[..] };
     let mut cuts = [&[0, len], lower, uracil].concat();
     cuts.retain(|&cut| cut <= len);
     cuts.sort_unstable();
@@ -54,26 +55,26 @@ pub(crate) fn name_pattern(
         let is_uracil = is_on(uracil);
         let namer = namers
             .entry((is_lower, is_uracil))
-            .or_insert_with(|| Namer::new(grammar, form).respelt(is_lower, is_uracil));
+            .or_insert_with(|| Namer::new(grammar, orientation).respelt(is_lower, is_uracil));
         parts.push(namer.record(names, record.index, part));
     }
     *letters_read += namers.values().map(|namer| namer.letters_read).sum::<u64>();
-    Namer::new(grammar, form).join_all(names, parts)
+    Namer::new(grammar, orientation).join_all(names, parts)
 }
 
 impl<'a> Namer<'a> {
-    pub(super) fn new(grammar: &'a Grammar, form: Orientation) -> Self {
+    pub(super) fn new(grammar: &'a Grammar, orientation: Orientation) -> Self {
         Self {
             grammar,
-            strand: form.strand,
-            letters: form.letters(),
+            strand: orientation.strand,
+            letters: orientation.letters(),
             symbols: AHashMap::new(),
-            pool_tiles: AHashMap::new(),
+            pool_blocks: AHashMap::new(),
             letters_read: 0,
         }
     }
 
-    /// Takes the stored letters for lower case, or T for U, before the form writes them.
+    /// Reads the stored letters as lower case, or T as U, before the orientation maps them.
     fn respelt(self, is_lower: bool, is_uracil: bool) -> Self {
         let letters = std::array::from_fn(|stored| {
             let letter = if is_uracil && stored as u8 == b'T' { b'U' } else { stored as u8 };
@@ -181,16 +182,16 @@ impl<'a> Namer<'a> {
         while at < range.end {
             let level = at.trailing_zeros().min((range.end - at).ilog2()).max(SMALLEST_LEVEL);
             let first = at >> level << level;
-            let tile = self.pool_tile(names, level, at >> level)?;
+            let block = self.pool_block(names, level, at >> level)?;
             let end = range.end.min(first + (1 << level));
-            parts.push(names.detach(self.within(names, tile, at - first..end - first)));
+            parts.push(names.detach(self.within(names, block, at - first..end - first)));
             at = end;
         }
         self.join_all(names, parts)
     }
 
-    fn pool_tile(&mut self, names: &mut Names, level: u32, index: u64) -> Option<Name> {
-        if let Some(&name) = self.pool_tiles.get(&(level, index)) {
+    fn pool_block(&mut self, names: &mut Names, level: u32, index: u64) -> Option<Name> {
+        if let Some(&name) = self.pool_blocks.get(&(level, index)) {
             return name;
         }
         let name = if level == SMALLEST_LEVEL {
@@ -212,10 +213,10 @@ impl<'a> Namer<'a> {
             names.make(letters.into_iter().map(|letter| self.letters[usize::from(letter)]))
         } else {
             let [left, right] =
-                [0, 1].map(|half| self.pool_tile(names, level - 1, 2 * index + half));
+                [0, 1].map(|half| self.pool_block(names, level - 1, 2 * index + half));
             self.join(names, left, right)
         };
-        self.pool_tiles.insert((level, index), name);
+        self.pool_blocks.insert((level, index), name);
         name
     }
 }

@@ -51,7 +51,7 @@ impl Stretch {
     }
 }
 
-/// Joins starts that lie near each other, over any symbols between. They come from left to right.
+/// Joins stretches of starts that lie near each other, over any symbols between. They come in text order.
 fn joined(stretches: impl Iterator<Item = Stretch>, span: u64) -> Vec<Stretch> {
     // Solving a short symbol again costs less than starting another window after it.
     let bridge = span.saturating_mul(2).max(SHORTEST_BRIDGE);
@@ -80,11 +80,11 @@ fn joined(stretches: impl Iterator<Item = Stretch>, span: u64) -> Vec<Stretch> {
 /// Records, in order, each with its stretches from left to right.
 pub(super) type Stretches = Vec<(usize, Vec<Stretch>)>;
 
-/// What is left of an archive for one pattern. No start lies outside it.
+/// The parts of an archive that may hold starts of one pattern. No start lies outside them.
 pub(super) trait Candidates: Sync {
     fn in_records(&self, records: Range<usize>) -> Stretches;
 
-    /// How many windows it is known to have before they are planned, and about how many starts.
+    /// How many windows are certain before any are planned, and about how many starts they have.
     fn known_windows(&self) -> (f64, f64) {
         (0.0, 0.0)
     }
@@ -94,12 +94,12 @@ pub(super) trait Candidates: Sync {
         false
     }
 
-    /// What is left of the starts that a pair or run owns.
+    /// The candidates among the starts that a pair or run owns.
     fn in_symbol(&self, _: Id, owned: Range<u64>) -> Range<u64> {
         owned
     }
 
-    /// What is left of some starts in the pool.
+    /// The candidates among some starts in the pool.
     fn in_pool(&self, starts: Range<u64>) -> Vec<Range<u64>> {
         vec![starts]
     }
@@ -120,7 +120,7 @@ struct TopCandidate {
     index: usize,
     /// A footprint that ends in this symbol and begins before it may hold a start.
     boundary: bool,
-    /// So may a footprint within the symbol.
+    /// A footprint within the symbol may hold a start.
     inside: bool,
 }
 

@@ -11,7 +11,7 @@ use crate::simd::vectorized;
 /// Probes whose outcomes are gathered as the bits of one `u32`, so that they take no branch.
 const GROUP: usize = 32;
 
-/// Shows `found` each q-gram that passes the Bloom filter, of those at every `stride`-th of `starts`.
+/// Probes every `stride`-th of `starts`, and calls `found` with each q-gram that passes the Bloom filter.
 pub(crate) fn probe_pool(
     packed: &[u8],
     coding: Coding,

@@ -9,8 +9,8 @@ use crate::search::sources::everything::Everything;
 use crate::search::windows::Window;
 use crate::search::{Backend, Pattern};
 
-/// The backend, or `Auto` if that depends on the candidates. A compressed pattern must be judged
-/// without any, since finding them would expand it.
+/// The backend, or `Auto` if the choice depends on the candidates. A compressed pattern must be judged
+/// without candidates, since finding them would expand it.
 pub(super) fn before_candidates(scope: &Scope, pattern: &Pattern) -> Result<Backend> {
     let m = pattern.len();
     let grammar = scope.archive.grammar();
@@ -42,7 +42,7 @@ pub(super) fn given(
     let m = pattern.len() as f64;
     let (windows, starts) = Window::count(windows);
     let letters = starts + windows * m;
-    let expanded = scope.window_price(pattern.len(), windows, starts) + cost::PATTERN_LETTER * m;
+    let expanded = scope.window_cost(pattern.len(), windows, starts) + cost::PATTERN_LETTER * m;
 
     // A window names whole symbols, which may reach anywhere in the pool.
     let naming = cost::NAME_LETTER

@@ -1,4 +1,4 @@
-//! The one loop that chooses a route, and its record of why.
+//! The loop that chooses a route among the estimates, and its record of why.
 
 use std::fmt;
 use std::time::Duration;
@@ -7,30 +7,31 @@ use super::estimate::Estimate;
 use crate::search::sources::Refusal;
 use crate::tuning::Route;
 
-/// A source may spend this many times the next estimate's price. Some of its candidates are true
-/// occurrences, which that price leaves out.
-const BUDGET_IN_PRICES: f64 = 1.25;
+/// A source may spend this many times the next estimate's cost. Some of its candidates are true occurrences,
+/// which estimates leave out.
+const BUDGET_FACTOR: f64 = 1.25;
 
 /// A pattern's estimates, the cheapest first, and how far the loop has come through them.
 pub(super) struct Chooser {
     estimates: Vec<Estimate>,
-    /// One for each estimate that is behind it.
+    /// Why each estimate that was tried gave up.
     refusals: Vec<Refusal>,
     forced: Option<Route>,
 }
 
-/// What became of an estimate that was tried.
+/// What became of a route that was tried.
 pub(super) enum Attempt<T> {
     Done(T),
     Refused(Refusal),
-    /// It needs a pass over the grammar, which must wait until it has all threads.
+    /// The route needs a pass over the grammar, which must wait until it has all threads.
     Later,
 }
 
 impl Chooser {
     pub(super) fn new(mut estimates: Vec<Estimate>, forced: Option<Route>) -> Self {
-        let is_free = |estimate: &Estimate| Some(estimate.route) != forced;
-        estimates.sort_by(|a, b| is_free(a).cmp(&is_free(b)).then(a.price.total_cmp(&b.price)));
+        let is_unforced = |estimate: &Estimate| Some(estimate.route) != forced;
+        estimates
+            .sort_by(|a, b| is_unforced(a).cmp(&is_unforced(b)).then(a.cost.total_cmp(&b.cost)));
         Self { estimates, refusals: Vec::new(), forced }
     }
 
@@ -38,20 +39,18 @@ impl Chooser {
         self.estimates[self.refusals.len()]
     }
 
-    /// Tries the estimates in turn, each with a budget from the next one's price. It ends, since
-    /// [`Route::Everything`] never refuses. After `None`, a later call goes on.
+    /// Tries the routes in turn, each with a budget from the next estimate. The loop ends, since
+    /// [`Route::Everything`] never refuses. After `None`, a later call resumes it.
     pub(super) fn run<T>(
         &mut self,
         mut attempt: impl FnMut(Estimate, f64) -> Attempt<T>,
     ) -> Option<(T, Decision)> {
         loop {
             let estimate = self.next_estimate();
-            let is_free = self.forced != Some(estimate.route);
-            let rival = self.estimates.get(self.refusals.len() + 1).filter(|_| is_free);
-            match attempt(
-                estimate,
-                rival.map_or(f64::INFINITY, |rival| BUDGET_IN_PRICES * rival.price),
-            ) {
+            let is_unforced = self.forced != Some(estimate.route);
+            let next = self.estimates.get(self.refusals.len() + 1).filter(|_| is_unforced);
+            let budget = next.map_or(f64::INFINITY, |next| BUDGET_FACTOR * next.cost);
+            match attempt(estimate, budget) {
                 Attempt::Done(found) => return Some((found, self.decision())),
                 Attempt::Refused(refusal) => self.refusals.push(refusal),
                 Attempt::Later => return None,
@@ -67,7 +66,7 @@ impl Chooser {
             (false, false) => "cheaper ones gave up",
         };
         let estimates =
-            self.estimates.iter().map(|estimate| (estimate.route, estimate.price)).collect();
+            self.estimates.iter().map(|estimate| (estimate.route, estimate.cost)).collect();
         Decision { route, reason, estimates, refusals: std::mem::take(&mut self.refusals) }
     }
 }
@@ -75,9 +74,9 @@ impl Chooser {
 /// The route that a search took, and why.
 #[derive(Clone, Debug)]
 pub struct Decision {
-    /// The route.
+    /// The route that answered.
     pub route: Route,
-    /// Why.
+    /// Why the route was taken, in a few words.
     pub reason: &'static str,
     estimates: Vec<(Route, f64)>,
     refusals: Vec<Refusal>,
@@ -90,16 +89,16 @@ impl Default for Decision {
 }
 
 impl Decision {
-    /// A line for each estimate, with its price and what became of it.
+    /// A line for each route that applied, with its estimated time and what became of it.
     pub fn estimates(&self) -> impl Iterator<Item = String> {
-        self.estimates.iter().enumerate().map(|(rank, &(route, price))| {
+        self.estimates.iter().enumerate().map(|(rank, &(route, cost))| {
             let fate = match self.refusals.get(rank) {
                 Some(refusal) => format!("gave up, as {refusal}"),
                 None if route == self.route => "taken".into(),
                 None if self.reason == "asked for" => "not asked for".into(),
                 None => "dearer".into(),
             };
-            let time = Duration::try_from_secs_f64(price / 1e9).unwrap_or(Duration::MAX);
+            let time = Duration::try_from_secs_f64(cost / 1e9).unwrap_or(Duration::MAX);
             format!("{} {time:.1?}, {fate}", route.name())
         })
     }

@@ -18,7 +18,7 @@ use crate::search::windows::Window;
 use crate::search::{Backend, Matches};
 use crate::seq::{Reading, Strand};
 
-/// Each batch of windows is twice the last, up to so many. Threads have no part in that, and so none in the answer.
+/// The most windows in a batch. Batches double whatever the thread count, so the answer does not depend on it.
 const LARGEST_BATCH: usize = 1 << 16;
 
 struct EarlyStart {
@@ -28,17 +28,17 @@ struct EarlyStart {
 }
 
 impl EarlyStart {
-    /// As rows are ordered.
+    /// The key by which rows are ordered.
     fn rank(&self) -> (usize, Strand, u64) {
-        (self.record, self.query.form.strand, self.position)
+        (self.record, self.query.orientation.strand, self.position)
     }
 }
 
-/// The best start so far, and what it took.
+/// The best start so far, and the work that finding it took.
 struct EarlySearch<'e, 's, 'a> {
     search: &'e Search<'s, 'a>,
     best: Option<EarlyStart>,
-    /// That of the last batch.
+    /// The backend of the last batch.
     backend: Backend,
     stats: Stats,
     /// The part of the meter that has not been reported.
@@ -51,16 +51,16 @@ impl<'e, 's, 'a> EarlySearch<'e, 's, 'a> {
     }
 
     /// Whether later windows of `queries` in this record could give a better start.
-    fn may_gain(&self, queries: &[Arc<Query>], record: usize, position: u64) -> bool {
+    fn may_improve(&self, queries: &[Arc<Query>], record: usize, position: u64) -> bool {
         self.best.as_ref().is_none_or(|best| {
             self.search.scope.searcher.wanted == Wanted::First
-                && (record, queries[0].form.strand, position) < best.rank()
+                && (record, queries[0].orientation.strand, position) < best.rank()
         })
     }
 
     fn note(&mut self, query: &Arc<Query>, placed: &PlacedWindow, start: u64) {
         let &PlacedWindow { ref window, record, position } = placed;
-        // A window that decides may give a start past its own, and so in a circle's second turn.
+        // A window that stops at any start may give one that it does not own, even past a circle's origin.
         let len = self.search.scope.archive.grammar().record_len(record);
         let position = (position + (start - window.starts.start)) % len;
         let found = EarlyStart { record, query: query.clone(), position };
@@ -69,8 +69,8 @@ impl<'e, 's, 'a> EarlySearch<'e, 's, 'a> {
         }
     }
 
-    /// Solves windows in the order of the text for as long as that may gain. The queries have one reading, and
-    /// `share` of the meter.
+    /// Solves windows in the order of the text for as long as they could give a better start. The queries
+    /// have one reading, and fill `share` of the meter.
     fn run(
         &mut self,
         (queries, candidates): QueryGroup,
@@ -82,13 +82,14 @@ impl<'e, 's, 'a> EarlySearch<'e, 's, 'a> {
         let grammar = scope.archive.grammar();
         let span = scope.span(pattern.len());
         let is_wanted =
-            |record| Reading::of(scope.record(record).sample()) == queries[0].form.reading;
+            |record| Reading::of(scope.record(record).sample()) == queries[0].orientation.reading;
         let mut order = InTextOrder::new(grammar, candidates, span, records, &is_wanted);
         let known = Known::new(scope.searcher.without);
         let mut done = 0.0;
         for len in std::iter::successors(Some(1), |len| Some(LARGEST_BATCH.min(2 * len))) {
-            let may_gain = |own: &PlacedWindow| self.may_gain(queries, own.record, own.position);
-            let batch: Vec<_> = order.by_ref().take(len).take_while(may_gain).collect();
+            let may_improve =
+                |placed: &PlacedWindow| self.may_improve(queries, placed.record, placed.position);
+            let batch: Vec<_> = order.by_ref().take(len).take_while(may_improve).collect();
             let Some(last) = batch.last() else { return };
             let windows: Vec<_> = batch.iter().map(|placed| placed.window.clone()).collect();
             let backend = backend::given(scope, pattern, backend, &windows);
@@ -106,13 +107,13 @@ impl<'e, 's, 'a> EarlySearch<'e, 's, 'a> {
                     self.note(query, &batch[*number as usize], set.start);
                 }
             }
-            if batch.len() < len || !self.may_gain(queries, last.record, last.position + 1) {
+            if batch.len() < len || !self.may_improve(queries, last.record, last.position + 1) {
                 return;
             }
         }
     }
 
-    /// They have the one start, or none.
+    /// Matches that hold the best start alone, or no start.
     fn into_matches(self) -> Matches<'a> {
         let Self { search: Search { scope, meter, .. }, backend, .. } = self;
         meter.advance(self.share_left);
@@ -129,7 +130,7 @@ impl<'e, 's, 'a> EarlySearch<'e, 's, 'a> {
 }
 
 impl<'a> Search<'_, 'a> {
-    /// The start that is wanted among the candidates.
+    /// Finds the first start among the candidates, or any start, as the searcher asks.
     pub(super) fn solve_early(
         &self,
         groups: &[QueryGroup],
@@ -140,7 +141,7 @@ impl<'a> Search<'_, 'a> {
         early.backend = backend::given(self.scope, self.pattern, backend, &[]);
         let records = 0..self.scope.archive.grammar().record_count();
         for &(queries, candidates) in groups {
-            for alike in queries.chunk_by(|a, b| a.form.reading == b.form.reading) {
+            for alike in queries.chunk_by(|a, b| a.orientation.reading == b.orientation.reading) {
                 let share = share * alike.len() as f64 / self.queries.len() as f64;
                 early.run((alike, candidates), records.clone(), backend, share);
             }
@@ -148,7 +149,7 @@ impl<'a> Search<'_, 'a> {
         early.into_matches()
     }
 
-    /// The same, if reading the records in order comes to it within `budget`.
+    /// Finds the first start by reading the records in order, unless that costs more than `budget`.
     pub(super) fn near_beginning(&self, mut budget: f64) -> Result<Matches<'a>, Refusal> {
         let Self { scope, pattern, .. } = *self;
         let m = pattern.len();
@@ -159,12 +160,14 @@ impl<'a> Search<'_, 'a> {
         {
             let index = record.index();
             let reading = Reading::of(record.sample());
-            for query in self.queries.chunks(1).filter(|query| query[0].form.reading == reading) {
+            for query in
+                self.queries.chunks(1).filter(|query| query[0].orientation.reading == reading)
+            {
                 for window in Window::cut(Source::Record(index), 0..record.len(), span) {
                     if budget < 0.0 {
                         return Err(Refusal::NoEarlyStart);
                     }
-                    budget -= scope.window_price(m, 1.0, window.owned() as f64);
+                    budget -= scope.window_cost(m, 1.0, window.owned() as f64);
                     let candidates: &dyn Candidates =
                         &vec![(index, vec![Stretch::Starts(window.starts)])];
                     early.run((query, candidates), index..index + 1, Backend::Window, 0.0);

@@ -1,4 +1,4 @@
-//! The routes that could serve a pattern, each with its price, before any has done any work.
+//! The routes that could serve a pattern, each with its estimated cost, before any has done any work.
 
 use crate::cost;
 use crate::cpm::bytes::MAX_PATTERN;
@@ -9,10 +9,10 @@ use crate::search::sources::pieces::Cut;
 use crate::search::sources::seeds::Probing;
 use crate::tuning::Route;
 
-/// Reading from the beginning is a bet, and stakes this part of the cheapest sure route's price.
+/// Reading from the beginning may find nothing, so it gets this share of the cheapest other route's cost.
 const BEGINNING_SHARE: f64 = 0.25;
 
-/// A source of candidates, as it is set for one pattern.
+/// A source of candidates, with its settings for one pattern.
 #[derive(Clone, Copy)]
 pub(super) enum Approach {
     Beginning,
@@ -28,13 +28,12 @@ pub(super) enum Approach {
 pub(super) struct Estimate {
     pub(super) route: Route,
     pub(super) approach: Approach,
-    /// In nanoseconds, for all forms of the pattern. True occurrences cost the same by any route, and
-    /// are left out.
-    pub(super) price: f64,
+    /// Nanoseconds for all orientations. True occurrences cost the same by any route, and are left out.
+    pub(super) cost: f64,
 }
 
 impl Estimate {
-    /// Its cut, if that needs a pass which patterns share. Its price gets a part of that later.
+    /// The route's cut, if it needs a pass that patterns share. A part of the pass is added to `cost` later.
     pub(super) fn shared_cut(&self) -> Option<Cut> {
         match self.approach {
             Approach::Pieces(cut) if self.route != Route::Index => Some(cut),
@@ -43,12 +42,12 @@ impl Estimate {
     }
 }
 
-/// Every route that applies. [`Route::Everything`] always does.
+/// An estimate for each route that applies. [`Route::Everything`] always does.
 pub(super) fn estimates(scope: &Scope, pattern: &Pattern) -> Vec<Estimate> {
     let m = pattern.len();
-    let price = scope.share_price(m, 1.0);
+    let cost = scope.share_cost(m, 1.0);
     let mut estimates =
-        vec![Estimate { route: Route::Everything, approach: Approach::Everything, price }];
+        vec![Estimate { route: Route::Everything, approach: Approach::Everything, cost }];
     if m > MAX_PATTERN || scope.is_trivial(m) {
         return estimates;
     }
@@ -62,9 +61,9 @@ pub(super) fn estimates(scope: &Scope, pattern: &Pattern) -> Vec<Estimate> {
         estimates.extend(probing.map(|probing| Estimate {
             route,
             approach: Approach::Seeds(probing),
-            price: probing.price(scope, m),
+            cost: probing.cost(scope, m),
         }));
-        // What sparse seeds leave of DNA is repeats of the pattern, and dense ones leave those too.
+        // In DNA, sparse seeds leave only repeats of the pattern, and dense seeds leave those too.
         if probing.is_some() && scope.coding.is_bases() && forced.is_none() {
             break;
         }
@@ -74,49 +73,44 @@ pub(super) fn estimates(scope: &Scope, pattern: &Pattern) -> Vec<Estimate> {
         estimates.extend(method.map(|method| Estimate {
             route,
             approach: Approach::Bounds(method),
-            price: method.price(scope, m, rules.k),
+            cost: method.cost(scope, m, rules.k),
         }));
     }
     if scope.may_use_pieces(pattern)
         && let Some(cut) = Cut::best(scope, m, rules)
     {
-        let (route, price) = (cut.route, cut.price(scope));
-        // Pieces that are too dear even with a free pass would only crowd the batch.
-        let joins =
-            price < price_alone(&estimates) || forced == Some(route) || route == Route::Index;
-        estimates.push(match joins {
-            true => Estimate { route, approach: Approach::Pieces(cut), price },
-            false => Estimate {
-                route,
-                approach: Approach::Unshared(cut),
-                price: price + pass_price(scope),
-            },
-        });
+        let route = cut.route;
+        let cost = cut.cost(scope);
+        // Pieces that cost too much even with a free pass would only crowd the batch.
+        let joins = cost < cost_alone(&estimates) || forced == Some(route) || route == Route::Index;
+        let approach = if joins { Approach::Pieces(cut) } else { Approach::Unshared(cut) };
+        let cost = if joins { cost } else { cost + pass_cost(scope) };
+        estimates.push(Estimate { route, approach, cost });
     }
     estimates
 }
 
 /// What a pass for pieces costs, however many patterns share it.
-pub(super) fn pass_price(scope: &Scope) -> f64 {
+pub(super) fn pass_cost(scope: &Scope) -> f64 {
     cost::SITES_BASE * scope.size.bases + cost::SITES_SYMBOL * scope.size.symbols
 }
 
-/// The lowest price that no other pattern has a part in.
-pub(super) fn price_alone(estimates: &[Estimate]) -> f64 {
+/// The lowest cost among the routes that share no pass with other patterns.
+pub(super) fn cost_alone(estimates: &[Estimate]) -> f64 {
     let alone = estimates.iter().filter(|estimate| estimate.shared_cut().is_none());
-    alone.map(|estimate| estimate.price).fold(f64::INFINITY, f64::min)
+    alone.map(|estimate| estimate.cost).fold(f64::INFINITY, f64::min)
 }
 
-/// The estimate to read from the beginning, if only one start is wanted.
+/// The estimate for reading from the beginning, if only one start is wanted.
 pub(super) fn beginning(scope: &Scope, pattern: &Pattern, others: &[Estimate]) -> Option<Estimate> {
     let searcher = scope.searcher;
     let applies = searcher.ends_early()
         && Route::Beginning.is_on(searcher.without)
         && scope.is_ordinary(pattern);
-    let cheapest = others.iter().map(|estimate| estimate.price).fold(f64::INFINITY, f64::min);
+    let cheapest = others.iter().map(|estimate| estimate.cost).fold(f64::INFINITY, f64::min);
     applies.then_some(Estimate {
         route: Route::Beginning,
         approach: Approach::Beginning,
-        price: BEGINNING_SHARE * cheapest,
+        cost: BEGINNING_SHARE * cheapest,
     })
 }

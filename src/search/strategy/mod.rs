@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 pub use decision::Decision;
 use decision::{Attempt, Chooser};
+use estimate::Estimate;
 use passes::Passes;
 use rayon::prelude::*;
 use search::Search;
@@ -29,7 +30,6 @@ use crate::error::Result;
 const PATTERNS_AT_ONCE: usize = 64;
 const LETTERS_AT_ONCE: u64 = 1 << 18;
 
-/// A pattern on its way to its result.
 struct Pending<'p, 'a> {
     pattern: &'p Pattern,
     chooser: Chooser,
@@ -43,12 +43,12 @@ pub(super) struct Strategy<'s, 'p, 'a> {
     /// Each pattern's fraction of the meter.
     share: f64,
     patterns: Vec<&'p Pattern>,
-    /// How many of them have joined a batch.
+    /// How many of the patterns have joined a batch.
     begun: usize,
     passes: Passes<'p>,
-    /// The rest of the batch.
+    /// The batch's patterns that have not been tried yet.
     untried: VecDeque<(&'p Pattern, Chooser)>,
-    /// The patterns that are next. Those with no result need a pass of their own.
+    /// The patterns whose results come next. One with no result yet needs a pass of its own.
     tried: VecDeque<Pending<'p, 'a>>,
 }
 
@@ -74,7 +74,7 @@ impl<'s, 'p, 'a> Strategy<'s, 'p, 'a> {
     fn begin_batch(&mut self) {
         let scope = &self.scope;
         let rest = &self.patterns[self.begun..];
-        // If the first pattern has an early start, no other is looked at. So that one goes alone.
+        // If the first pattern has an early start, no other is looked at, so it gets a batch to itself.
         let is_early = self.begun == 0 && scope.searcher.ends_early();
         let batch = self.passes.begin_batch(scope, if is_early { &rest[..1] } else { rest });
         self.begun += batch.len();
@@ -86,14 +86,13 @@ impl<'s, 'p, 'a> Strategy<'s, 'p, 'a> {
         }
     }
 
-    /// Runs a pattern's chooser. Unless it `is_alone`, that stops before any pass over the grammar.
+    /// Runs a pattern's chooser. Gives `None` at the first estimate for which `may_try` fails.
     fn choose(
         &self,
         pattern: &Pattern,
         chooser: &mut Chooser,
-        is_alone: bool,
+        may_try: impl Fn(Estimate) -> bool,
     ) -> Option<Result<Matches<'a>>> {
-        let may_try = |estimate| is_alone || self.passes.is_ready(estimate);
         if !may_try(chooser.next_estimate()) {
             return None;
         }
@@ -123,7 +122,7 @@ impl<'s, 'p, 'a> Strategy<'s, 'p, 'a> {
         let count = self.untried.iter().take(threads * PATTERNS_AT_ONCE).take_while(fits).count();
         let some: Vec<_> = self.untried.drain(..count).collect();
         let try_one = |(pattern, mut chooser)| {
-            let result = self.choose(pattern, &mut chooser, false);
+            let result = self.choose(pattern, &mut chooser, |next| self.passes.is_ready(next));
             Pending { pattern, chooser, result }
         };
         self.tried = some.into_par_iter().map(try_one).collect();
@@ -141,6 +140,6 @@ impl<'a> Iterator for Strategy<'_, '_, 'a> {
             self.try_some();
         }
         let Pending { pattern, mut chooser, result } = self.tried.pop_front()?;
-        result.or_else(|| self.choose(pattern, &mut chooser, true))
+        result.or_else(|| self.choose(pattern, &mut chooser, |_| true))
     }
 }

@@ -1,9 +1,9 @@
-//! The passes over the grammar that a batch of patterns shares, and each pattern's part of their price.
+//! The passes over the grammar that a batch of patterns shares, and each pattern's part of their cost.
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use super::estimate::{Estimate, estimates, pass_price, price_alone};
+use super::estimate::{Estimate, cost_alone, estimates, pass_cost};
 use crate::grammar::Parents;
 use crate::grammar::sites::Site;
 use crate::search::Pattern;
@@ -12,25 +12,25 @@ use crate::search::sources::pieces::{Cut, MOST_CHANCE, MOST_GRAMS, Pieces, Signa
 use crate::seq::gram_table::GramTable;
 use crate::tuning::{FastPath, Route};
 
-/// Signatures take a reading of the whole text, which so many patterns repay.
+/// Signatures take a reading of the whole text, which pays off from this many patterns on.
 const MANY_PATTERNS: usize = 64;
-/// Bounds the memory of a batch's estimates.
+/// The most patterns in a batch, which bounds the memory of their estimates.
 const MOST_PATTERNS: usize = 1 << 18;
 
 /// A pass for the pieces of one length.
 #[derive(Default)]
 struct SharedPass<'p> {
     members: Vec<(&'p Pattern, Cut)>,
-    /// What they would save together if the pass were free.
+    /// The nanoseconds that the members would save together if the pass were free.
     gain: f64,
     found: OnceLock<(GramTable<Site>, Option<Signatures>)>,
 }
 
 #[derive(Default)]
 pub(super) struct Passes<'p> {
-    /// By the length of the q-grams.
+    /// The current batch's passes, by the length of their q-grams.
     by_len: BTreeMap<u32, SharedPass<'p>>,
-    /// They serve later batches too.
+    /// The grammar's parent lists, which serve later batches too.
     parents: OnceLock<Parents>,
 }
 
@@ -40,20 +40,20 @@ impl<'p> Passes<'p> {
         Self { by_len: [(cut.coding.q, pass)].into(), parents: OnceLock::new() }
     }
 
-    /// The estimates of as many of the first patterns as can share passes. Each pays for its pass in
-    /// proportion to what it gains, so the pass is the cheapest estimate of all of them or of none.
+    /// The estimates for as many of the first patterns as can share passes. Each pattern bears its pass's
+    /// cost in proportion to what it gains, so the pass is the cheapest route for all of them or for none.
     pub(super) fn begin_batch(
         &mut self,
         scope: &Scope,
         patterns: &[&'p Pattern],
     ) -> Vec<Vec<Estimate>> {
-        let forms = scope.forms.len() as f64;
+        let orientations = scope.forms.len() as f64;
         let shared = |estimates: &[Estimate]| {
             let (at, cut) = estimates
                 .iter()
                 .enumerate()
                 .find_map(|(at, estimate)| Some((at, estimate.shared_cut()?)))?;
-            Some((at, cut, (price_alone(estimates) - estimates[at].price).max(0.0)))
+            Some((at, cut, (cost_alone(estimates) - estimates[at].cost).max(0.0)))
         };
         let mut batch = Vec::new();
         let mut grams = 0.0;
@@ -65,8 +65,8 @@ impl<'p> Passes<'p> {
                 let pass = self.by_len.entry(cut.coding.q).or_default();
                 pass.members.push((pattern, cut));
                 pass.gain += gain;
-                grams += forms * cut.grams() as f64;
-                chance += forms * cut.chance();
+                grams += orientations * cut.grams() as f64;
+                chance += orientations * cut.chance();
             }
             batch.push(estimates);
             if grams >= MOST_GRAMS as f64 || chance >= MOST_CHANCE {
@@ -77,19 +77,19 @@ impl<'p> Passes<'p> {
         for estimates in &mut batch {
             if let Some((at, cut, gain)) = shared(estimates) {
                 let share = if gain > 0.0 { gain / self.by_len[&cut.coding.q].gain } else { 1.0 };
-                estimates[at].price += share * pass_price(scope);
+                estimates[at].cost += share * pass_cost(scope);
             }
         }
         batch
     }
 
-    /// Whether an estimate can be tried with no further pass over the grammar.
+    /// Whether an estimate's route can be tried with no further pass over the grammar.
     pub(super) fn is_ready(&self, estimate: Estimate) -> bool {
         let is_made = |cut: Cut| self.by_len[&cut.coding.q].found.get().is_some();
         estimate.route == Route::Index || estimate.shared_cut().is_some_and(is_made)
     }
 
-    /// Makes the pass on all threads, unless it [is ready](Self::is_ready).
+    /// The sites of a cut's pieces. Runs their pass on all threads, unless that [is ready](Self::is_ready).
     pub(super) fn pieces<'s>(&'s self, scope: &Scope<'_, 's>, cut: Cut) -> Pieces<'s> {
         let index = scope.archive.index_tables();
         let parents = match index {
@@ -113,8 +113,10 @@ impl SharedPass<'_> {
     ) -> (GramTable<Site>, Option<Signatures>) {
         let mut grams = Vec::new();
         for (pattern, cut) in &self.members {
-            for (letters, form) in scope.letters_of(pattern).zip(&scope.forms) {
-                grams.extend(cut.wanted(&letters, form.strand).iter().map(|wanted| wanted.gram));
+            for (letters, orientation) in scope.letters_of(pattern).zip(&scope.forms) {
+                grams.extend(
+                    cut.piece_grams(&letters, orientation.strand).iter().map(|piece| piece.gram),
+                );
             }
         }
         let grammar = scope.archive.grammar();

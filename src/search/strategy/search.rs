@@ -22,14 +22,14 @@ use crate::search::windows::Window;
 use crate::search::{Backend, Matches, Pattern};
 use crate::tuning::Route;
 
-/// A source that reports its progress gets this part of a search's.
+/// A source that reports its progress gets this fraction of a search's progress.
 const SOURCE_SHARE: f64 = 0.3;
 
 pub(super) struct Search<'s, 'a> {
     pub(super) scope: &'s Scope<'s, 'a>,
     pub(super) pattern: &'s Pattern,
     pub(super) meter: &'s Meter<'s>,
-    /// The pattern's part of the meter.
+    /// The fraction of the meter that the pattern fills.
     pub(super) share: f64,
     backend: Backend,
     /// Whether the queries have the pattern's letters.
@@ -69,7 +69,7 @@ impl<'s, 'a> Search<'s, 'a> {
     ) -> Result<Matches<'a>, Refusal> {
         let Self { scope, pattern, backend, share, .. } = *self;
         let m = pattern.len();
-        let forms = || {
+        let orientations = || {
             let letters = self.queries.iter().map(|query| Some(query.prepared.as_ref()?.letters()));
             letters.collect::<Option<Vec<_>>>().ok_or(Refusal::CompressedPattern)
         };
@@ -80,19 +80,19 @@ impl<'s, 'a> Search<'s, 'a> {
             Approach::Everything if scope.is_trivial(m) => self.everywhere(),
             Approach::Everything => solve(&Everything { scope, m }, share, f64::INFINITY)?,
             Approach::Beginning => {
-                self.near_beginning(if budget.is_finite() { estimate.price } else { budget })?
+                self.near_beginning(if budget.is_finite() { estimate.cost } else { budget })?
             }
             Approach::Pieces(cut) => self.by_pieces(passes.pieces(scope, cut), budget)?,
             Approach::Unshared(cut) => {
                 self.by_pieces(Passes::alone(pattern, cut).pieces(scope, cut), budget)?
             }
             Approach::Seeds(probing) => {
-                solve(&Seeds::new(scope, probing, &forms()?), share, budget)?
+                solve(&Seeds::new(scope, probing, &orientations()?), share, budget)?
             }
             Approach::Bounds(method) => {
                 let advance = |done: f64| self.meter.advance(SOURCE_SHARE * done * share);
                 let k = scope.literal_rules(pattern).k;
-                let bounds = BlockBounds::new(scope, method, &forms()?, k, &advance);
+                let bounds = BlockBounds::new(scope, method, &orientations()?, k, &advance);
                 // No source leaves narrower windows round the true occurrences.
                 solve(&bounds, (1.0 - SOURCE_SHARE) * share, f64::INFINITY)?
             }
@@ -116,7 +116,7 @@ impl<'s, 'a> Search<'s, 'a> {
         let each = budget / self.queries.len() as f64;
         let follow = |query: &Arc<Query>| {
             let pattern = query.prepared.as_ref().ok_or(Refusal::CompressedPattern)?;
-            pieces.follow(self.scope, pattern, query.form.strand, each, &mut stats)
+            pieces.follow(self.scope, pattern, query.orientation.strand, each, &mut stats)
         };
         let candidates: Vec<_> = self.queries.iter().map(follow).collect::<Result<_, _>>()?;
         let groups =
@@ -129,7 +129,7 @@ impl<'s, 'a> Search<'s, 'a> {
         Ok(found)
     }
 
-    /// Gives up as soon as the windows are known to cost more than `budget`.
+    /// Solves the candidates' windows, or gives up as soon as they are known to cost more than `budget`.
     fn solve(
         &self,
         groups: &[QueryGroup],
@@ -139,9 +139,9 @@ impl<'s, 'a> Search<'s, 'a> {
     ) -> Result<Matches<'a>, Refusal> {
         let Self { scope, pattern, meter, .. } = *self;
         let afford = |(windows, starts)| {
-            let price =
-                self.queries.len() as f64 * scope.window_price(pattern.len(), windows, starts);
-            if price > GRACE + budget { Err(Refusal::TooManyWindows) } else { Ok(()) }
+            let cost =
+                self.queries.len() as f64 * scope.window_cost(pattern.len(), windows, starts);
+            if cost > GRACE + budget { Err(Refusal::TooManyWindows) } else { Ok(()) }
         };
         groups.iter().try_for_each(|(_, candidates)| afford(candidates.known_windows()))?;
         if scope.searcher.ends_early() {

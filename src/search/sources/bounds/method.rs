@@ -14,14 +14,14 @@ use crate::table::Table;
 use crate::tuning::Route;
 use crate::{cancel, cost};
 
-/// A table for longer blocks would take 256 MiB.
-const LONGEST_LISTED: u64 = 14;
+/// The longest block, in bases, whose bound is looked up. A table for longer blocks would take 256 MiB.
+const LONGEST_LOOKED_UP: u64 = 14;
 /// The distinct q-grams within one edit of a stretch of the pattern, for each letter of q.
 const VARIANTS: f64 = 6.5;
-/// The rows of one lane, and the blocks that are aligned at once: four of the widest vectors.
+/// The bases of an aligned block, which fill one lane. `LANES` blocks, four of the widest vectors, go at once.
 const ALIGNED_LEN: u64 = u32::BITS as u64;
 const LANES: usize = 64;
-/// Real genomes pay this part of what random letters would.
+/// The bounds of real genomes are this share of those of random letters.
 const REAL_SHARE: f64 = 0.91;
 /// The blocks of one parallel task.
 const TASK: usize = 1 << 12;
@@ -29,9 +29,9 @@ const TASK: usize = 1 << 12;
 /// How bounds are found.
 #[derive(Clone, Copy)]
 pub(in crate::search) enum BoundMethod {
-    /// A block of so many bases pays 0, 1 or 2, by a table of all that are within one edit.
-    Listed(u64),
-    /// A block pays its fewest edits, by Myers' algorithm.
+    /// A block of this many bases gets 0, 1 or 2, from a table of the q-grams within one edit of the pattern.
+    LookedUp(u64),
+    /// A block's bound is its fewest edits, by Myers' algorithm.
     Aligned,
 }
 
@@ -46,9 +46,9 @@ impl BoundMethod {
     /// The method of a route for a pattern of `m` letters, if the archive has a pool.
     pub(in crate::search) fn choose(route: Route, scope: &Scope, m: u64) -> Option<Self> {
         let rate = |method: &Self| method.mean_and_deviation(m).0 / method.block_len() as f64;
-        let listed = (2..=LONGEST_LISTED).map(Self::Listed);
+        let looked_up = (2..=LONGEST_LOOKED_UP).map(Self::LookedUp);
         let method = match route {
-            Route::Bounds => listed.max_by(|a, b| rate(a).total_cmp(&rate(b)))?,
+            Route::Bounds => looked_up.max_by(|a, b| rate(a).total_cmp(&rate(b)))?,
             _ => Self::Aligned,
         };
         (scope.size.bases > 0.0 && m <= LONGEST).then_some(method)
@@ -56,16 +56,16 @@ impl BoundMethod {
 
     pub(super) fn block_len(self) -> u64 {
         match self {
-            Self::Listed(q) => q,
+            Self::LookedUp(q) => q,
             Self::Aligned => ALIGNED_LEN,
         }
     }
 
-    /// What a random block pays, for both strands of a pattern of `m` letters.
+    /// The mean and standard deviation of a random block's bound, for both strands of `m` letters.
     fn mean_and_deviation(self, m: u64) -> (f64, f64) {
         let letters = 2.0 * m as f64;
         match self {
-            Self::Listed(q) => {
+            Self::LookedUp(q) => {
                 let is_far = |marks: f64| (-marks / 4f64.powi(q as i32)).exp();
                 (is_far(letters) + is_far(letters * VARIANTS * q as f64), 0.4)
             }
@@ -75,25 +75,27 @@ impl BoundMethod {
         }
     }
 
-    /// For all forms of a pattern of `m` letters together, with the windows that pay `k` or less by
-    /// chance.
-    pub(in crate::search) fn price(self, scope: &Scope, m: u64, k: u64) -> f64 {
+    /// The nanoseconds for all orientations of a pattern of `m` letters, including the windows whose bounds
+    /// sum to `k` or less by chance.
+    pub(in crate::search) fn cost(self, scope: &Scope, m: u64, k: u64) -> f64 {
         let size = scope.size;
         let bounds = match self {
-            Self::Listed(q) => cost::BOUND_LETTER * (m * q) as f64 + cost::BOUND_BASE * size.bases,
+            Self::LookedUp(q) => {
+                cost::BOUND_LETTER * (m * q) as f64 + cost::BOUND_BASE * size.bases
+            }
             Self::Aligned => cost::ALIGNED_CELL * (m + 2 * ALIGNED_LEN) as f64 * size.bases,
         };
-        // One block is lost at the ends, and one at a leaf's.
+        // One block is lost at the occurrence's ends, and one at a leaf's end.
         let whole = ((m - k - 1) / self.block_len()).saturating_sub(2) as f64;
         let blocks = whole * share_in_blocks(scope, self.block_len());
         let (mean, deviation) = self.mean_and_deviation(m);
         let deviations = (REAL_SHARE * mean * blocks - k as f64) / (deviation * blocks.sqrt());
-        let windows = scope.share_price(m, cost::false_positives(deviations));
+        let windows = scope.share_cost(m, cost::false_positives(deviations));
         bounds + cost::BOUND_SYMBOL * size.symbols + windows
     }
 
-    /// For each whole block of the pool, at most its fewest edits from any stretch of any of these
-    /// circles, on either strand. `advance` is told each further share that is done.
+    /// For each whole block of the pool, a lower bound on its edits from any stretch of the `circles`, on
+    /// either strand. `advance` is told each further share that is done.
     pub(super) fn bounds(
         self,
         pool: &Pool,
@@ -109,7 +111,7 @@ impl BoundMethod {
             });
         };
         match self {
-            Self::Listed(q) => {
+            Self::LookedUp(q) => {
                 let coding = Coding::longest(true).at_most(q);
                 let near = near_grams(coding, circles);
                 in_tasks(&|first, bounds| look_up(pool.packed(), coding, &near, first, bounds));
@@ -170,7 +172,7 @@ fn look_up(packed: &[u8], coding: Coding, near: &[u8], first: usize, bounds: &mu
     }
 }
 
-/// Bits 0, 2, 4 and so on.
+/// Packs bits 0, 2, 4 and so on of a word.
 #[inline(always)]
 fn even_bits(word: u64) -> u32 {
     const MASKS: [u64; 5] = [

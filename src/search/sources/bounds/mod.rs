@@ -2,7 +2,7 @@
 //!
 //! 1. The pool is cut into *blocks*. A block's *bound* is at most its fewest edits from any stretch of
 //!    the pattern (`method`). An occurrence *pays* the bounds of its blocks, and so k at most.
-//! 2. One pass over the grammar finds the symbols and boundaries where they may (`scores`).
+//! 2. One pass over the grammar finds the symbols and boundaries that may pay k or less (`scores`).
 //! 3. There, the bounds of each start's next m - k letters are added up.
 
 mod method;
@@ -31,21 +31,25 @@ pub(in crate::search) struct BlockBounds<'s> {
 }
 
 impl<'s> BlockBounds<'s> {
-    /// For the forms of one pattern, whose letters are compared exactly with up to `k` edits.
+    /// Runs the pass for one pattern's orientations, whose letters are compared exactly with up to `k` edits.
     pub(in crate::search) fn new(
         scope: &'s Scope<'s, 's>,
         method: BoundMethod,
-        forms: &[&[u8]],
+        orientations: &[&[u8]],
         k: u64,
         advance: &(dyn Fn(f64) + Sync),
     ) -> Self {
         let grammar = scope.archive.grammar();
-        let m = forms[0].len() as u64;
+        let m = orientations[0].len() as u64;
         let mut is_foreign = [true; 256];
-        forms.iter().copied().flatten().for_each(|&letter| is_foreign[usize::from(letter)] = false);
+        orientations
+            .iter()
+            .copied()
+            .flatten()
+            .for_each(|&letter| is_foreign[usize::from(letter)] = false);
         // A bound serves both strands.
-        let mut circles: Vec<_> = scope.forms.iter().zip(forms).collect();
-        circles.dedup_by_key(|(form, _)| form.reading);
+        let mut circles: Vec<_> = scope.forms.iter().zip(orientations).collect();
+        circles.dedup_by_key(|(orientation, _)| orientation.reading);
         let circles: Vec<&[u8]> = circles.into_iter().map(|(_, letters)| *letters).collect();
         let bounds = method.bounds(&grammar.pool, &circles, advance);
         let scorer =
@@ -87,7 +91,7 @@ impl<'s> BlockBounds<'s> {
         }));
     }
 
-    /// Notes where each block begins that pays in some `letters` of the pool, which stand at `at`.
+    /// Adds the position and bound of each whole block in some `letters` of the pool, which stand at `at`.
     fn add_blocks(&self, letters: Range<u64>, at: u64, found: &mut Vec<(u64, u32)>) {
         let Scorer { block_len, .. } = self.scorer;
         let (letters, is_reversed) = self.scorer.forward(letters);
@@ -147,7 +151,7 @@ impl<'s> BlockBounds<'s> {
         found
     }
 
-    /// The parts of `starts` whose next m - k letters, of `len` in the source, pay no more than k.
+    /// The parts of `starts` whose next m - k letters pay no more than k. The source has `len` letters.
     fn narrowed(&self, source: Source, starts: Range<u64>, len: u64) -> Vec<Range<u64>> {
         let shortest = self.m - self.k;
         let starts = starts.start..starts.end.min((len + 1).saturating_sub(shortest));
@@ -208,7 +212,7 @@ impl Candidates for BlockBounds<'_> {
     }
 
     fn in_symbol(&self, id: Id, owned: Range<u64>) -> Range<u64> {
-        let open = match self.scores[id as usize].has_own() {
+        let open = match self.scores[id as usize].has_from_first_child() {
             true => self.narrowed(Source::Symbol(id), owned, u64::MAX - 1),
             false => Vec::new(),
         };

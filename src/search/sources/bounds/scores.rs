@@ -21,34 +21,34 @@ use crate::table::Table;
 
 /// What one edit costs, in points.
 const EDIT: i32 = 256;
-/// No score that matters is further from 0, and two of them still fit.
+/// The cap on scores. No score that matters is further from 0, and the sum of two still fits.
 pub(super) const HIGHEST: i32 = 1 << 29;
-/// The longest pattern whose scores stay below that.
+/// The longest pattern whose scores stay below `HIGHEST`.
 pub(super) const LONGEST: u64 = 1 << 19;
 /// Where the rate lies between the least at which an occurrence scores above 0, and the pool's mean
 /// bound for each letter.
 const RATE_SHARE: f64 = 0.4;
 
-/// The most that stretches of one string score.
+/// A string's whole score, and the best scores of its prefixes and of its suffixes.
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub(super) struct StretchScores {
     pub(super) whole: i32,
     pub(super) prefix: i32,
     pub(super) suffix: i32,
-    /// Its length up to a footprint, and two flags.
+    /// The string's length, capped at a footprint, and the flags `ANY` and `FROM_FIRST_CHILD`.
     bits: u32,
 }
 
-/// Some stretch within it reaches the score that is needed.
+/// Some stretch within the symbol reaches the score that is needed.
 const ANY: u32 = 1 << 31;
-/// One that begins in its first child does.
-const OWN: u32 = 1 << 30;
+/// A stretch that begins in the symbol's first child reaches the score that is needed.
+const FROM_FIRST_CHILD: u32 = 1 << 30;
 
 impl StretchScores {
     #[inline(always)]
     pub(super) fn len(&self) -> u32 {
-        self.bits % OWN
+        self.bits % FROM_FIRST_CHILD
     }
 
     #[inline(always)]
@@ -56,8 +56,8 @@ impl StretchScores {
         self.bits & ANY != 0
     }
 
-    pub(super) fn has_own(&self) -> bool {
-        self.bits & OWN != 0
+    pub(super) fn has_from_first_child(&self) -> bool {
+        self.bits & FROM_FIRST_CHILD != 0
     }
 }
 
@@ -65,10 +65,9 @@ impl StretchScores {
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 struct Boundary {
-    /// The bounds before it, modulo 2^32.
+    /// The sum of the bounds before the boundary, modulo 2^32.
     paid: u32,
-    /// The most that whole blocks score to its left and to its right. The highest value stands for
-    /// infinity.
+    /// The best scores of whole blocks to the boundary's left and right. `u16::MAX` stands for infinity.
     best: [u16; 2],
 }
 
@@ -87,7 +86,8 @@ pub(super) struct Scorer {
 }
 
 impl Scorer {
-    /// The `shortest` occurrence pays at most `k`.
+    /// The `bounds` are those of the pool's blocks. An occurrence has `shortest` letters or more, and pays
+    /// `k` or less.
     pub(super) fn new(
         bounds: &[u8],
         bases: u64,
@@ -145,14 +145,14 @@ impl Scorer {
         letters.start.div_ceil(self.block_len)..letters.end / self.block_len
     }
 
-    /// The bounds of some blocks.
+    /// The sum of the bounds of some blocks.
     #[inline(always)]
     pub(super) fn paid(&self, blocks: Range<u64>) -> u32 {
         let boundaries = &self.boundaries[..];
         boundaries[blocks.end as usize].paid.wrapping_sub(boundaries[blocks.start as usize].paid)
     }
 
-    /// For `len` letters that pay `paid`, of which a prefix and a suffix score at most `best`.
+    /// The scores of `len` letters that pay `paid`, of which a prefix and a suffix score at most `best`.
     #[inline(always)]
     fn scores(&self, len: u64, paid: u32, best: [i32; 2], may_reach: bool) -> StretchScores {
         let len = len.min(self.footprint.into()) as u32;
@@ -183,7 +183,8 @@ impl Scorer {
             u16::MAX => HIGHEST,
             best => i32::from(best) + parts,
         };
-        let [first, last] = [best(blocks.start, 1), best(blocks.end, 0)];
+        let first = best(blocks.start, 1);
+        let last = best(blocks.end, 0);
         let next = self.promising.partition_point(|&boundary| boundary < blocks.start);
         let may_reach = self.promising.get(next).is_some_and(|&boundary| boundary < blocks.end);
         let best = if is_reversed { [last, first] } else { [first, last] };
@@ -193,12 +194,12 @@ impl Scorer {
     #[inline(always)]
     fn join(&self, left: &StretchScores, right: &StretchScores) -> StretchScores {
         let len = (left.len() + right.len()).min(self.footprint);
-        let has_own = left.has_any() | (left.suffix + right.prefix >= self.needed);
+        let in_first = left.has_any() | (left.suffix + right.prefix >= self.needed);
         StretchScores {
             whole: if len < self.footprint { left.whole + right.whole } else { -HIGHEST },
             prefix: left.prefix.max(left.whole + right.prefix).min(HIGHEST),
             suffix: right.suffix.max(right.whole + left.suffix).min(HIGHEST),
-            bits: len | right.bits & ANY | if has_own { OWN | ANY } else { 0 },
+            bits: len | right.bits & ANY | if in_first { FROM_FIRST_CHILD | ANY } else { 0 },
         }
     }
 }
@@ -222,6 +223,6 @@ impl Pass for &Scorer {
 
     fn run(&mut self, _: Id, base: &StretchScores, copies: u64) -> StretchScores {
         let run = repeated(base, copies, |left, right| self.join(left, right));
-        StretchScores { bits: run.bits | if run.has_any() { OWN } else { 0 }, ..run }
+        StretchScores { bits: run.bits | if run.has_any() { FROM_FIRST_CHILD } else { 0 }, ..run }
     }
 }

@@ -9,10 +9,10 @@ use crate::search::scope::{Scope, Size};
 use crate::seq::{Coding, Strand};
 use crate::tuning::Route;
 
-/// More pieces than need be are looked for, so that the rarest can be followed: this many, or twice
-/// as many as are needed.
+/// Spare pieces are looked up, so that the rarest can be followed: this many in all, or twice as many as are
+/// needed.
 const ENOUGH_CHOICE: u64 = 24;
-/// A longer piece with an edit would have more variants, and is rare enough already.
+/// The most bases in a piece with an edit. A longer one would have more variants, and this is rare enough.
 const LONGEST_EDITED: u64 = 13;
 /// The variants of a piece, for each of its bases: 3 substitutions, 4 insertions and 4 ways to go on
 /// after a deletion, less those that are equal.
@@ -44,7 +44,7 @@ pub(in crate::search) struct PieceGram {
 }
 
 impl Cut {
-    /// The cut that was asked for, or else an index's, or else the one whose pieces are rarest.
+    /// The forced route's cut, or else an index's, or else the cut whose pieces are rarest by chance.
     pub(in crate::search) fn best(scope: &Scope, m: u64, rules: Rules) -> Option<Self> {
         let cut = |route: Route| {
             let applies = match route {
@@ -61,7 +61,7 @@ impl Cut {
         })
     }
 
-    /// With the longest pieces that `route` and `coding` allow, if it has any.
+    /// The cut with the longest pieces that `route` and `coding` allow, if they allow any.
     fn new(route: Route, m: u64, rules: Rules, coding: Coding) -> Option<Self> {
         let whole = Self { m, rules, coding, route };
         let longest = m / (whole.parts() + u64::from(!rules.linear));
@@ -110,7 +110,7 @@ impl Cut {
     }
 
     /// Whether a piece is looked for only as the first half of one rotation and the second of another.
-    pub(super) fn has_own_halves(self) -> bool {
+    pub(super) fn has_only_halves(self) -> bool {
         !self.is_exact() && self.parts() == 2 && self.needed() == self.m
     }
 
@@ -134,47 +134,47 @@ impl Cut {
         (self.needed() * self.variants()) as f64 * self.coding.chance()
     }
 
-    /// For all forms: looking the pieces up, and ruling their chance sites out.
-    pub(in crate::search) fn price(self, scope: &Scope) -> f64 {
+    /// The nanoseconds to look the pieces up and rule out their chance sites, in all orientations.
+    pub(in crate::search) fn cost(self, scope: &Scope) -> f64 {
         let chance = if self.route == Route::Index { 0.0 } else { self.chance() };
         let (windows, distinct) = scope.windows_and_starts(self.m);
         let Size { bases, symbols, .. } = scope.size;
         let sites = chance * distinct.min(bases + symbols * f64::from(self.coding.q - 1));
         let around = 2.0 * scope.span(self.m) as f64;
-        // A linear pattern's site is ruled out where it stands. A circle's goes up the grammar, and
-        // leaves each window that has it.
+        // A linear pattern's site is ruled out where it stands. A circular pattern's site goes up the
+        // grammar, and each window that has it must be solved.
         let left = if self.rules.linear { 0.0 } else { windows * (1.0 - (-chance * around).exp()) };
         let letters = (2.0 * sites + left / 2.0) * around;
         let following = cost::SEED * (self.needed() as f64 + sites);
-        scope.forms.len() as f64 * (following + scope.window_price(self.m, left, letters))
+        scope.forms.len() as f64 * (following + scope.window_cost(self.m, left, letters))
     }
 
-    /// The q-grams, piece by piece. The reverse strand is cut at the same places, so that the two
-    /// have the same q-grams to find.
-    pub(in crate::search) fn wanted(self, pattern: &[u8], strand: Strand) -> Vec<PieceGram> {
+    /// The q-grams to look up, piece by piece. The reverse strand is cut at the same places, so that both
+    /// strands have the same q-grams to find.
+    pub(in crate::search) fn piece_grams(self, pattern: &[u8], strand: Strand) -> Vec<PieceGram> {
         let Self { m, coding, .. } = self;
         let count = self.count();
         let gram_at = |at: u64| {
             let (before, after) = pattern.split_at(at as usize);
             coding.of(after.iter().chain(before).take(coding.q as usize))
         };
-        let mut all = Vec::with_capacity(self.grams() as usize);
+        let mut found = Vec::with_capacity(self.grams() as usize);
         for piece in (0..count).map(|number| number * m / count) {
             let piece = match strand {
                 Strand::Forward => piece,
                 Strand::Reverse => (2 * m - self.piece_len() - piece) % m,
             };
-            let wanted =
+            let piece_gram =
                 |offset: u64, gram| PieceGram { piece: piece as u32, offset: offset as u32, gram };
             if self.is_exact() {
                 let offsets = piece..=piece + self.piece_len() - coding.len();
-                all.extend(offsets.map(|offset| wanted(offset, gram_at(offset))));
+                found.extend(offsets.map(|offset| piece_gram(offset, gram_at(offset))));
             } else {
                 let grams = self.with_one_edit(gram_at(piece), piece);
-                all.extend(grams.into_iter().map(|gram| wanted(piece, gram)));
+                found.extend(grams.into_iter().map(|gram| piece_gram(piece, gram)));
             }
         }
-        all
+        found
     }
 
     fn with_one_edit(self, gram: u32, offset: u64) -> Vec<u32> {

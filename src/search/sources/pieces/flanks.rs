@@ -1,15 +1,14 @@
 //! Rules out a seed of a linear pattern by aligning the letters on its two sides. Where its symbol
-//! ends too soon, the symbol's parents have more. That spares a window at each of its places.
+//! ends too soon, the symbol's parents have more. This spares a window at each place of the seed.
 
 use super::Cut;
-use crate::grammar::{Grammar, Id, Reader, Rule, Source};
-use crate::grammar::{Parent, Parents};
+use crate::grammar::{Grammar, Id, Parent, Parents, Reader, Rule, Source};
 
-/// A seed is given up on after so many readings, since a symbol may have countless surroundings.
+/// A seed is kept after this many readings of its flanks, since a symbol may have countless surroundings.
 const MOST_READINGS: usize = 4096;
 
-/// The edits that it takes to reach the end of either string, or `most + 1`. `at` reads them, and `rows`
-/// is room to work in.
+/// The edits that it takes to reach the end of either string, or `most + 1`. `at` reads a string's letter,
+/// and `rows` is scratch space.
 fn edits_to_an_end(
     pattern: &[u8],
     text: &[u8],
@@ -78,7 +77,7 @@ impl<'a> Flanks<'a> {
 
     /// Whether no occurrence has the pattern's letter `offset` at the source's letter `at`.
     pub(super) fn rule_out(&mut self, source: Source, at: u64, offset: u64) -> bool {
-        // Unrelated letters cost about an edit for two, so this many settle it.
+        // Unrelated text costs about one edit for two letters, so this many letters rule it out.
         let enough = 3 * self.most as u64 + 8;
         self.waiting.clear();
         self.waiting.push((source, at));
@@ -113,7 +112,7 @@ impl<'a> Flanks<'a> {
         edits_to_an_end(pattern_before, before, spare, rows, backwards) > spare
     }
 
-    /// Returns false if a run uses the symbol, and so has it in many places.
+    /// Queues a seed's places in the symbol's parents. Returns false if a parent is a run, which has too many.
     fn add_parents(&mut self, id: Id, at: u64) -> bool {
         let Self { grammar, parents, .. } = *self;
         parents.of(grammar, id).all(|parent| {

@@ -19,7 +19,7 @@ use crate::seq::Strand;
 use crate::tuning::{FastPath, Route};
 use crate::{cancel, cost};
 
-/// Any pattern may follow its pieces for so many nanoseconds.
+/// The nanoseconds that a source may spend beyond its budget before it gives up.
 pub(in crate::search) const GRACE: f64 = 2e6;
 
 /// A site of a q-gram of a pattern.
@@ -32,7 +32,7 @@ pub(super) struct PieceSeed {
 
 impl PieceSeed {
     /// How far before the seed an occurrence that holds it may start, at least and at most.
-    pub(super) fn leads(self, pattern: &Prepared, q: u64) -> (u64, u64) {
+    pub(super) fn start_distances(self, pattern: &Prepared, q: u64) -> (u64, u64) {
         let Rules { k, linear, .. } = pattern.rules();
         let most = pattern.span() - q;
         if linear {
@@ -43,7 +43,7 @@ impl PieceSeed {
     }
 }
 
-/// How one pattern is cut, and where its pieces are written down.
+/// How one pattern is cut, and the sites of its pieces.
 #[derive(Clone, Copy)]
 pub(in crate::search) struct Pieces<'a> {
     pub(in crate::search) cut: Cut,
@@ -53,7 +53,7 @@ pub(in crate::search) struct Pieces<'a> {
 }
 
 impl Pieces<'_> {
-    /// The candidates of one form, unless they would cost more than `budget`.
+    /// The candidates of one orientation, unless they would cost more than `budget`.
     pub(in crate::search) fn follow(
         self,
         scope: &Scope,
@@ -62,23 +62,23 @@ impl Pieces<'_> {
         budget: f64,
         stats: &mut Stats,
     ) -> Result<Followed, Refusal> {
-        let wanted = self.cut.wanted(pattern.letters(), strand);
+        let grams = self.cut.piece_grams(pattern.letters(), strand);
         let m = pattern.letters().len() as u64;
         let k = pattern.rules().k;
         let span = pattern.span();
         // Sites whose windows could cover the text twice over, as in a satellite, narrow nothing.
         let covering = cost::SEED * scope.size.letters / span as f64;
         let budget = if budget.is_finite() { GRACE + budget.min(2.0 * covering) } else { budget };
-        // The pieces of one occurrence share a window, and signatures spare most seeds theirs.
+        // The pieces of one occurrence share a window, and with signatures most seeds need no window.
         let windows = if self.signatures.is_some() { 0.0 } else { 1.0 / (k + 1) as f64 };
-        let each = cost::SEED + scope.window_price(m, windows, 0.0);
+        let seed_cost = cost::SEED + scope.window_cost(m, windows, 0.0);
         let grammar = scope.archive.grammar();
         let seeds = self
-            .rarest_seeds(grammar, &wanted, (budget / each) as usize)
+            .rarest_seeds(grammar, &grams, (budget / seed_cost) as usize)
             .ok_or(Refusal::TooManySites)?;
         let is_chance = chance_seeds(&grammar.pool, pattern, &seeds, self.cut);
         stats.seeds_followed += seeds.len() as u64;
-        stats.chance_seeds += is_chance.iter().filter(|&&is| is).count() as u64;
+        stats.chance_seeds += is_chance.iter().filter(|&&is_chance| is_chance).count() as u64;
 
         let q = self.cut.coding.len();
         let mut propagation = Propagation::new(grammar, self.parents, span);
@@ -100,7 +100,7 @@ impl Pieces<'_> {
         };
         for (seed, is_chance) in seeds.into_iter().zip(is_chance) {
             cancel::check();
-            let (nearest, furthest) = seed.leads(pattern, q);
+            let (nearest, furthest) = seed.start_distances(pattern, q);
             let starts = |at: Range<u64>| at.start + span - furthest..at.end + span - nearest;
             match seed.site {
                 Site::Pool(at) => {
@@ -109,7 +109,10 @@ impl Pieces<'_> {
                         let is_left =
                             !is_chance || propagation.outer(id, starts.clone()).next().is_some();
                         if is_left && !is_ruled_out(Source::Symbol(id), offset, seed) {
-                            propagation.add(id, starts, is_chance);
+                            match is_chance {
+                                true => propagation.add_outer(id, starts),
+                                false => propagation.add(id, starts),
+                            }
                         }
                     }
                 }
@@ -125,7 +128,7 @@ impl Pieces<'_> {
                     if places.end - places.start > 1
                         || !is_ruled_out(Source::Symbol(id), places.start, seed)
                     {
-                        propagation.add(id, starts(places), false);
+                        propagation.add(id, starts(places));
                     }
                 }
                 Site::Top { record, .. } if !is_wanted(record as usize) => {}
@@ -150,20 +153,22 @@ impl Pieces<'_> {
     fn rarest_seeds(
         self,
         grammar: &Grammar,
-        wanted: &[PieceGram],
+        grams: &[PieceGram],
         most: usize,
     ) -> Option<Vec<PieceSeed>> {
-        let weight = |wanted: &PieceGram| self.sites.weight(grammar, self.parents, wanted.gram);
-        let mut pieces: Vec<_> = wanted.chunk_by(|a, b| a.piece == b.piece).collect();
+        let weight =
+            |piece_gram: &PieceGram| self.sites.weight(grammar, self.parents, piece_gram.gram);
+        let mut pieces: Vec<_> = grams.chunk_by(|a, b| a.piece == b.piece).collect();
         let needed = self.cut.needed() as usize;
         if needed < pieces.len() {
             pieces
                 .sort_by_cached_key(|piece| piece.iter().map(weight).fold(0, u64::saturating_add));
         }
         let mut seeds = Vec::new();
-        for wanted in pieces.into_iter().take(needed).flatten() {
-            let offset = wanted.offset.into();
-            self.sites.each_of(grammar, wanted.gram, |site| seeds.push(PieceSeed { site, offset }));
+        for piece_gram in pieces.into_iter().take(needed).flatten() {
+            let offset = piece_gram.offset.into();
+            self.sites
+                .each_of(grammar, piece_gram.gram, |site| seeds.push(PieceSeed { site, offset }));
             (seeds.len() <= most).then_some(())?;
         }
         // In this order, neighbours in the grammar's tables are read together.

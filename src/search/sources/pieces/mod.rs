@@ -4,7 +4,7 @@
 //! serves any number of them:
 //!
 //! 1. Every occurrence holds one of its pattern's *pieces* (`cut`).
-//! 2. Each q-gram of a piece is written down in a few *sites*: in the pool, or across a boundary
+//! 2. Each q-gram of a piece is spelled at a few *sites*: in the pool, or across a boundary
 //!    between symbols (`sites`).
 //! 3. The starts round a site (`follow`) go up to the symbols and records that own them
 //!    (`propagate`), unless the site proves a false positive (`verify`, `flanks`) or the record lacks the

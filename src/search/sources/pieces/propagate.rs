@@ -11,17 +11,16 @@ use ahash::AHashMap;
 
 use crate::cancel;
 use crate::cpm::starts::{merged, overlap};
-use crate::grammar::{Grammar, Id, Rule};
-use crate::grammar::{Parent, Parents};
+use crate::grammar::{Grammar, Id, Parent, Parents, Rule};
 use crate::search::sources::{Candidates, Stretch, Stretches, joined};
 
-/// What is left of an archive once a pattern's pieces have been followed.
+/// The candidates that following a pattern's pieces gives.
 #[derive(Default)]
 pub(in crate::search) struct Followed {
     records: Stretches,
     /// The symbols that may hold a start, each with a range round those that it owns.
     symbols: AHashMap<Id, Range<u64>>,
-    /// Sorted and apart.
+    /// The candidate starts in the pool, sorted and disjoint.
     pool: Vec<Range<u64>>,
 }
 
@@ -93,31 +92,32 @@ impl<'a> Propagation<'a> {
         sides.into_iter().map(move |side| overlap(&starts, &side)).filter(|part| !part.is_empty())
     }
 
-    /// Adds starts whose occurrences may hold a seed of this symbol: all, or only the `outer` ones.
-    pub(super) fn add(&mut self, id: Id, starts: Range<u64>, outer: bool) {
-        let waiting = |starts: Range<u64>| Reverse((id, starts.start, starts.end));
-        match outer {
-            true => self.waiting.extend(self.outer(id, starts).map(waiting)),
-            false => self.waiting.push(waiting(starts)),
-        }
+    /// Adds starts whose occurrences may hold a seed of the symbol `id`.
+    pub(super) fn add(&mut self, id: Id, starts: Range<u64>) {
+        self.waiting.push(Reverse((id, starts.start, starts.end)));
+    }
+
+    /// Adds only the parts of `starts` whose footprint sticks out of the symbol `id`.
+    pub(super) fn add_outer(&mut self, id: Id, starts: Range<u64>) {
+        self.outer(id, starts).for_each(|starts| self.add(id, starts));
     }
 
     pub(super) fn add_to_record(&mut self, record: usize, starts: Range<u64>) {
         self.in_records.push((record, starts, None));
     }
 
-    /// Takes the starts that wait for a symbol, keeps those that it holds, and gives the others.
+    /// Keeps the waiting starts that a symbol holds, and puts the others in `outer`. True if it holds any.
     fn settle(&mut self, id: Id, outer: &mut Vec<Range<u64>>) -> bool {
         let mut waiting = std::mem::take(&mut self.waiting);
         let mut holds_any = false;
-        let own = std::iter::from_fn(|| {
+        let arrived = std::iter::from_fn(|| {
             waiting.peek().filter(|next| next.0.0 == id)?;
             let Reverse((_, start, end)) = waiting.pop()?;
             holds_any |= start == end;
             Some(start..end)
         });
         let mut held: Option<Range<u64>> = None;
-        for starts in merged(own) {
+        for starts in merged(arrived) {
             outer.extend(self.outer(id, starts.clone()));
             let inner = overlap(&starts, &self.inner(id));
             if inner.is_empty() {
@@ -148,7 +148,7 @@ impl<'a> Propagation<'a> {
             let holds_any = self.settle(id, &mut outer);
             let len = grammar.symbol(id).len;
             for parent in parents.of(grammar, id) {
-                // Where its first and its last copy begin in a rule.
+                // Where the symbol's first and last copy begin in the parent rule.
                 let (rule, first, last) = match parent {
                     Parent::Top { record, offset: at } if is_wanted(record) => {
                         let shifted = outer.iter().map(|starts| at + starts.start..at + starts.end);

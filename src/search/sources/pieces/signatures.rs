@@ -9,7 +9,7 @@ use crate::grammar::{Grammar, Reader, Source};
 use crate::seq::Coding;
 use crate::table::Table;
 
-/// Records that are longer on average would have too many of the pieces somewhere.
+/// The longest mean record that gets signatures. Longer records have too many of the pieces somewhere.
 const LONGEST_MEAN: f64 = 8192.0;
 /// An archive with more letters gets no signatures, which bounds their memory.
 const MOST_LETTERS: f64 = 1e8;
@@ -28,13 +28,13 @@ pub(in crate::search) struct Signatures {
 }
 
 impl Signatures {
-    /// Whether an archive of so many `letters` should have them.
+    /// Whether an archive of this many `letters` should have signatures.
     pub(in crate::search) fn suit(grammar: &Grammar, letters: f64) -> bool {
         let records = grammar.record_count() as f64;
         records >= 64.0 && letters <= MOST_LETTERS.min(LONGEST_MEAN * records)
     }
 
-    /// Each record is read as circular.
+    /// Makes the signatures of all records, each read as circular.
     pub(in crate::search) fn new(grammar: &Grammar, letters: f64, coding: Coding) -> Self {
         let rows = (ROWS_PER_LETTER * letters / grammar.record_count() as f64) as usize;
         let rows = rows.max(2).next_power_of_two();
@@ -61,7 +61,7 @@ impl Signatures {
                 }
             }
             let slots = bits[word..].iter_mut().step_by(words_in_row);
-            slots.zip(column).for_each(|(slot, own)| *slot = own);
+            slots.zip(column).for_each(|(slot, records)| *slot = records);
         }
         Self { bits, words_in_row, row_shift, coding }
     }
@@ -83,7 +83,7 @@ impl Signatures {
 /// Tests the 64 records of a word at once, since relatives tend to be neighbours.
 pub(super) struct Lacking<'a> {
     rows: Vec<&'a [u64]>,
-    /// Rows this far apart have q-grams that do not overlap.
+    /// Rows that are this many apart have q-grams that do not overlap.
     disjoint: usize,
     allowed: u64,
     /// For each row, the records that have lacked some number of q-grams by then.
@@ -98,7 +98,8 @@ impl Lacking<'_> {
         let lacking = by_word.entry(word).or_insert_with(|| {
             so_far.clear();
             so_far.resize(rows.len(), !0);
-            // Each round asks for one more, and moves the array on by as many rows as that takes.
+            // Each round asks for one more missing q-gram, and shifts `so_far` past the rows that overlap the
+            // last.
             for round in 0..=*allowed as usize {
                 let rows = rows.get(round * *disjoint..).unwrap_or_default();
                 so_far.truncate(rows.len());

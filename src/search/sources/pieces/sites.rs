@@ -11,8 +11,7 @@ use crate::seq::gram_table::{BloomFilter, GramTable};
 
 /// Positions of the pool in one parallel task.
 const TASK: u64 = 1 << 20;
-/// The Bloom filter has this many bits for each q-gram. If that would outgrow the L2 cache, it has
-/// down to a quarter of them.
+/// The Bloom filter's bits for each q-gram. A filter that would outgrow the L2 cache has as few as a quarter.
 const BLOOM_BITS: usize = 64;
 const CACHED_BITS: usize = 1 << 23;
 

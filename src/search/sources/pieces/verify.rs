@@ -19,7 +19,7 @@ const LANES: usize = 16;
 const BASES_IN_WORD: usize = 16;
 const WORDS: usize = 3;
 
-/// Longer seeds are seldom chance.
+/// The longest seed, in letters, that is checked for being a false positive. Longer seeds seldom are.
 pub(super) const CHANCE_LEN: u32 = 13; // half: 1.0, double: 1.3
 
 /// For each lane, one rotation and a few bases in which it may occur.
@@ -27,7 +27,7 @@ pub(super) const CHANCE_LEN: u32 = 13; // half: 1.0, double: 1.3
 struct Verifier {
     /// The rows that each base matches, by its code.
     masks: [[u32; LANES]; 4],
-    /// Packed as in the pool, the first lowest.
+    /// Each lane's bases, packed as in the pool, with the first base lowest.
     words: [[u32; LANES]; WORDS],
 }
 
@@ -56,8 +56,8 @@ impl Verifier {
     }
 }
 
-/// For each seed, whether the pool round it rules out every occurrence that needs it. That holds
-/// only for starts within a leaf. Seeds in the pool come in its order.
+/// For each seed, whether the pool round it rules out every occurrence that needs the seed. The verdict holds
+/// only for starts within a leaf. The seeds that lie in the pool must be sorted by position.
 pub(super) fn chance_seeds(
     pool: &Pool,
     pattern: &Prepared,
@@ -71,13 +71,13 @@ pub(super) fn chance_seeds(
     let len = m + 2 * slack;
     let fits = pattern.is_short() && len as usize <= WORDS * BASES_IN_WORD;
     if !(fits
-        && (rules.linear || cut.has_own_halves())
+        && (rules.linear || cut.has_only_halves())
         && FastPath::Verification.is_on(rules.without))
     {
         return one_by_one(pool, pattern, seeds, cut);
     }
     let masks = BASES.map(|base| &pattern.short().lanes.masks.of(base).0[0]);
-    // Sets up the rotation that has so many letters `before` the seed.
+    // Sets up the rotation that has `before` letters before the seed.
     let set_up = |verifier: &mut Verifier, lane: usize, seed: &PieceSeed, before: u64| {
         let Site::Pool(at) = seed.site else { return None };
         let from = at.get().checked_sub(before + slack)?;
@@ -117,7 +117,7 @@ pub(super) fn chance_seeds(
 }
 
 fn one_by_one(pool: &Pool, pattern: &Prepared, seeds: &[PieceSeed], cut: Cut) -> Vec<bool> {
-    // The windows of crowded seeds merge, and then cost less than this would.
+    // The windows of crowded seeds merge, and then cost less than verifying each seed would.
     let is_worth_it =
         cut.coding.q <= CHANCE_LEN && seeds.len() as u64 * pattern.span() < pool.bases();
     let mut letters = Vec::new();
@@ -127,7 +127,7 @@ fn one_by_one(pool: &Pool, pattern: &Prepared, seeds: &[PieceSeed], cut: Cut) ->
         let Site::Pool(at) = seed.site else { return None };
         let at = Some(at.get()).filter(|&at| at >= checked_to && is_worth_it)?;
         let strand = if at < pool.bases() { 0 } else { pool.bases() };
-        let (nearest, furthest) = seed.leads(pattern, cut.coding.len());
+        let (nearest, furthest) = seed.start_distances(pattern, cut.coding.len());
         let first = at.saturating_sub(furthest).max(strand);
         checked_to = (at + pattern.span() - nearest).min(strand + pool.bases());
         letters.clear();

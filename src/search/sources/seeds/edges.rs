@@ -13,7 +13,7 @@
 //! ```
 //!
 //! An occurrence across the boundary can hold only the three counts in the middle. If they reach the
-//! threshold, the pair's window is solved (`OWN`). The pair takes its head from `left` and its tail
+//! threshold, the pair's window is solved (`ACROSS`). The pair takes its head from `left` and its tail
 //! from `right`; where a child is shorter than a footprint, the counts beyond it are added in.
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
@@ -26,16 +26,16 @@ use crate::seq::gram_table::BloomView;
 
 /// The symbol's edges may give seeds: it is shorter than q, or has seeds or a q-gram at an end.
 const ACTIVE: u32 = 1 << 29;
-/// The symbol's own window may hold a start.
-pub(super) const OWN: u32 = 1 << 30;
-/// That holds for the symbol or for one below it.
+/// The window across the symbol's boundary may hold a start.
+pub(super) const ACROSS: u32 = 1 << 30;
+/// Some window of the symbol, or of a symbol below it, may hold a start.
 pub(super) const ANY: u32 = 1 << 31;
 
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub(super) struct Edges {
     pub(super) ends: Ends,
-    /// At least the seeds within one footprint of each end.
+    /// Upper bounds on the seeds within one footprint of each end.
     pub(super) head_seeds: u16,
     pub(super) tail_seeds: u16,
 }
@@ -46,7 +46,7 @@ impl Edges {
         self.ends.len_and_flags & flag != 0
     }
 
-    /// Between two inactive symbols there is nothing to do. Nearly all symbols are inactive.
+    /// Whether the symbol can give no seeds, as nearly all cannot. Two such symbols are joined without probes.
     #[inline(always)]
     pub(super) fn is_inactive(&self) -> bool {
         !self.has(ACTIVE | ANY)
@@ -78,7 +78,7 @@ impl<'a> Joiner<'a> {
         self.bloom.passes(gram) && self.filter.holds(gram)
     }
 
-    /// The seeds at a boundary.
+    /// The number of seeds at the boundary between a `tail` and a `head`.
     #[inline(always)]
     pub(super) fn crossing(self, tail: u32, head: u32) -> u16 {
         let coding = self.probing.coding;
@@ -130,25 +130,25 @@ impl<'a> Joiner<'a> {
             if ends.len() >= self.footprint
                 && left.tail_seeds.saturating_add(rightward) >= self.probing.threshold
             {
-                joined.ends.len_and_flags |= OWN | ANY;
+                joined.ends.len_and_flags |= ACROSS | ANY;
             }
         }
         self.with_activity(joined)
     }
 
-    /// Any of the joins may stand for the run's own window.
+    /// The edges of a run. Any of the joins that build it may stand for the run's window.
     pub(super) fn repeat(self, base: &Edges, copies: u64) -> Edges {
-        let mut own = 0;
+        let mut across = 0;
         let mut run = repeated(base, copies, |left, right| {
             let joined = self.join(left, right);
-            own |= joined.ends.len_and_flags & OWN;
+            across |= joined.ends.len_and_flags & ACROSS;
             joined
         });
-        run.ends.len_and_flags |= own;
+        run.ends.len_and_flags |= across;
         run
     }
 
-    /// `pool` is its packed bases, and their number.
+    /// The edges of a leaf. `pool` is the pool's packed bases, and their number.
     #[inline(always)]
     pub(super) fn leaf(
         self,

@@ -14,20 +14,20 @@ const FOOTPRINTS_IN_WINDOW: f64 = 2.5;
 const ROUNDING: f64 = 64.0;
 /// The probes at boundaries for each letter: two for a symbol of about a hundred.
 const BOUNDARY_PROBES: f64 = 0.02;
-/// With fewer chance seeds than this in a window, even a threshold of 1 rejects nearly all.
+/// With fewer chance seeds than this in a window, even a threshold of 1 rejects nearly all windows.
 const RARE: f64 = 0.03;
-/// Otherwise a threshold must pass them by so many seeds and standard deviations.
+/// Unless chance seeds are `RARE`, a threshold must exceed them by this many seeds and standard deviations.
 const SPARSE_MARGIN: f64 = 2.0;
 const SPARSE_DEVIATIONS: f64 = 5.0;
 /// Keeps the deviations finite where chance finds nothing.
 const LEAST_VARIANCE: f64 = 0.02;
 /// A seed costs about as much as this many probes that find none.
 const SEED_COST: f64 = 100.0;
-/// Past this length, fewer probes save less than a higher threshold does.
+/// With pieces longer than this, fewer probes save less than a higher threshold does.
 const LONG_PIECE: u64 = 64;
 /// Each length of piece that is tried is shorter by one part in this many, so the tries are few.
 const PIECE_STEPS: u64 = 8;
-/// Half of a shorter piece, or a shorter q-gram, is found everywhere.
+/// The shortest useful piece and q-gram. Half of a shorter piece, or a shorter q-gram, is found everywhere.
 const SHORTEST_PIECE: u64 = 12;
 const SHORTEST_GRAM: u64 = 4;
 
@@ -37,34 +37,34 @@ pub(in crate::search) struct Probing {
     pub(super) coding: Coding,
     /// The distance between probes within a slice.
     pub(super) stride: u64,
-    /// Whether every q-gram is probed. If not, a boundary gets one probe on each side.
+    /// Whether every q-gram is probed. A sparse probing gives a boundary one probe on each side.
     pub(super) dense: bool,
     /// Every occurrence holds at least this many seeds.
     pub(super) threshold: u16,
-    /// By so many standard deviations, the seeds of an unrelated window fall short of that.
+    /// The standard deviations by which an unrelated window's seeds fall short of `threshold`.
     deviations: f64,
 }
 
 impl Probing {
-    /// The best probing of a `route`, if it has any, for so many `forms` of a pattern of `m` letters.
-    /// A sparse one must reject nearly all windows, unless it `is_forced`.
+    /// The best probing of a `route`, if it has any, for this many `orientations` of a pattern of `m`
+    /// letters. A sparse probing must reject nearly all windows, unless it `is_forced`.
     pub(in crate::search) fn choose(
         route: Route,
         m: u64,
-        forms: usize,
+        orientations: usize,
         k: u64,
         longest: Coding,
         is_forced: bool,
     ) -> Option<Self> {
-        let grams = m * forms as u64;
+        let grams = m * orientations as u64;
         let window = FOOTPRINTS_IN_WINDOW * (m + k) as f64;
-        let slips = if grams > MOST_LISTED as u64 { SLIPS } else { 0.0 };
-        let chance = |q: u64| grams as f64 * longest.at_most(q).chance() + slips;
+        let bloom_error = if grams > MOST_LISTED as u64 { UNLISTED_ERROR } else { 0.0 };
+        let chance = |q: u64| grams as f64 * longest.at_most(q).chance() + bloom_error;
         let max_q = longest.len();
-        let probing = |q: u64, stride, dense, threshold: u64| Self {
+        let probing = |q: u64, stride, threshold: u64| Self {
             coding: longest.at_most(q),
             stride,
-            dense,
+            dense: route != Route::Seeds,
             threshold: threshold.min(u16::MAX.into()) as u16,
             deviations: f64::INFINITY,
         };
@@ -73,7 +73,7 @@ impl Probing {
         // itself on one side. One that does not has `len - 1` letters in a slice.
         let sparse = |len: u64| {
             let q = len.div_ceil(2).min(max_q);
-            let sparse = probing(q, len - q, false, m / len - k);
+            let sparse = probing(q, len - q, m / len - k);
             let by_chance = chance(q) * window * (1.0 / sparse.stride as f64 + BOUNDARY_PROBES);
             let margin = f64::from(sparse.threshold) - SPARSE_MARGIN - by_chance;
             (is_forced || by_chance < RARE || margin > SPARSE_DEVIATIONS * by_chance.sqrt())
@@ -93,7 +93,7 @@ impl Probing {
 
         // An occurrence keeps all of the rotation's q-grams but `q` for each edit.
         let dense = (SHORTEST_GRAM..=max_q).filter_map(|q| {
-            let dense = probing(q, 1, true, (m + 1).checked_sub(q * (k + 1))?);
+            let dense = probing(q, 1, (m + 1).checked_sub(q * (k + 1))?);
             let by_chance = chance(q) * (window + if longest.is_bases() { ROUNDING } else { 0.0 });
             let deviations =
                 (f64::from(dense.threshold) - by_chance) / (by_chance + LEAST_VARIANCE).sqrt();
@@ -103,52 +103,51 @@ impl Probing {
         Some(dense.max_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
 
-    /// For all forms of a pattern of `m` letters.
-    pub(in crate::search) fn price(&self, scope: &Scope, m: u64) -> f64 {
+    /// The nanoseconds of the seed pass and its windows, for all orientations of a pattern of `m` letters.
+    pub(in crate::search) fn cost(&self, scope: &Scope, m: u64) -> f64 {
         let size = scope.size;
         let pass = match self.dense {
             true => cost::DENSE_BASE * size.bases + cost::DENSE_SYMBOL * size.symbols,
             false => cost::SEEDS_BASE * size.bases + cost::SEEDS_SYMBOL * size.symbols,
         };
-        // Its windows reach a footprint past each copy on both sides, where bounds would not, so
-        // they also differ more often. A search for the first start meets one copy.
+        // This route's windows reach a footprint past each copy on both sides, unlike those of bounds, so
+        // fewer of them are equal. A search for the first start meets one copy.
         let copies = if scope.searcher.ends_early() {
             1.0
         } else {
             size.letters / size.bases.max(size.symbols)
         };
-        let flanks = scope.window_price(m, 0.0, 4.0 * m as f64 * copies);
+        let flanks = scope.window_cost(m, 0.0, 4.0 * m as f64 * copies);
         scope.forms.len() as f64 * (pass + cost::PATTERN_LETTER * m as f64 + flanks)
-            + scope.share_price(m, cost::false_positives(self.deviations))
+            + scope.share_cost(m, cost::false_positives(self.deviations))
     }
 }
 
-/// From here on, solving a window in vain costs far more than probing more densely.
+/// From this many edits on, solving a window in vain costs far more than probing more densely.
 const MANY_EDITS: u64 = 100;
-/// The q-grams of more letters than this go only into the Bloom filter, and not into the exact
-/// list. That can only add seeds.
+/// The most q-grams in the exact list. More go only into the Bloom filter, which can only add seeds.
 const MOST_LISTED: usize = 1 << 21;
-/// While they are listed, each gets this many bits of the Bloom filter, so that few probes get as far as
-/// the list. Its size lies between those of the L1 and the L3 cache.
+/// The Bloom filter's bits for each listed q-gram, which let few probes get as far as the list. The filter's
+/// size stays between those of the L1 and the L3 cache.
 const BLOOM_BITS: usize = 128;
 const BLOOM_LENS: std::ops::Range<usize> = 1 << 17..1 << 26;
 /// The bits for each q-gram that is not listed, and the rate of false positives that gives.
 const UNLISTED_BITS: usize = 16;
-const SLIPS: f64 = 0.03;
+const UNLISTED_ERROR: f64 = 0.03;
 
 pub(super) struct Filter {
     pub(super) probing: Probing,
-    /// With the reverse complements too, since only the pool's forward strand is read.
+    /// The q-grams and their reverse complements, since only the pool's forward strand is read.
     bloom: BloomFilter,
     listed: Option<AHashSet<u32>>,
 }
 
 impl Filter {
-    /// For the forms of one pattern.
-    pub(super) fn new(probing: Probing, forms: &[&[u8]]) -> Self {
+    /// Collects the q-grams of one pattern's orientations.
+    pub(super) fn new(probing: Probing, orientations: &[&[u8]]) -> Self {
         let coding = probing.coding;
         let mut grams = Vec::new();
-        forms.iter().for_each(|form| grams.extend(coding.round(form)));
+        orientations.iter().for_each(|orientation| grams.extend(coding.round(orientation)));
         let is_listed = grams.len() <= MOST_LISTED;
         let mut bloom = BloomFilter::new(match is_listed {
             true => (BLOOM_BITS * grams.len()).clamp(BLOOM_LENS.start, BLOOM_LENS.end),
@@ -165,7 +164,7 @@ impl Filter {
         self.bloom.bloom_view()
     }
 
-    /// For a q-gram that has passed the Bloom filter.
+    /// Whether a q-gram that has passed the Bloom filter counts as the pattern's.
     #[cold]
     #[inline(never)]
     pub(super) fn holds(&self, gram: u32) -> bool {

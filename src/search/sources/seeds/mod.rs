@@ -10,7 +10,7 @@ mod record;
 
 use std::ops::Range;
 
-use edges::{ANY, Edges, Joiner, OWN};
+use edges::{ACROSS, ANY, Edges, Joiner};
 use filter::Filter;
 pub(in crate::search) use filter::Probing;
 use pool::PoolSeeds;
@@ -23,7 +23,7 @@ use crate::search::scope::Scope;
 use crate::simd::vectorized;
 use crate::table::Table;
 
-/// The result of the pass.
+/// The candidates that the seed pass leaves.
 pub(in crate::search) struct Seeds<'s> {
     scope: &'s Scope<'s, 's>,
     m: u64,
@@ -35,16 +35,16 @@ pub(in crate::search) struct Seeds<'s> {
 }
 
 impl<'s> Seeds<'s> {
-    /// For the forms of one pattern.
+    /// Runs the seed pass for the orientations of one pattern.
     pub(in crate::search) fn new(
         scope: &'s Scope<'s, 's>,
         probing: Probing,
-        forms: &[&[u8]],
+        orientations: &[&[u8]],
     ) -> Self {
         let grammar = scope.archive.grammar();
-        let m = forms[0].len() as u64;
+        let m = orientations[0].len() as u64;
         let footprint = scope.span(m) + 1;
-        let filter = Filter::new(probing, forms);
+        let filter = Filter::new(probing, orientations);
         let seeds = PoolSeeds::new(&grammar.pool, &filter, footprint);
         let mut pass = SymbolPass {
             joiner: Joiner::new(&filter, footprint),
@@ -81,7 +81,7 @@ impl Candidates for Seeds<'_> {
     }
 
     fn in_symbol(&self, id: Id, owned: Range<u64>) -> Range<u64> {
-        if self.has(id, OWN) { owned } else { 0..0 }
+        if self.has(id, ACROSS) { owned } else { 0..0 }
     }
 
     fn in_pool(&self, starts: Range<u64>) -> Vec<Range<u64>> {

@@ -11,7 +11,7 @@ use crate::search::sources::probes::probe_pool;
 
 /// Probes in one parallel task.
 const TASK: u64 = 1 << 18;
-/// Tasks are run so many at a time, so that the lists of seeds stay small.
+/// This many tasks are run at a time, so that the lists of seeds stay small.
 const TASKS_AT_ONCE: u64 = 64;
 /// Finer bins give tighter counts, but cost more to fill than a sparse probing does.
 const MOST_DENSE_BINS: u64 = 1 << 21;
@@ -41,21 +41,13 @@ impl PoolSeeds {
         let scan = |task: u64| {
             let starts = task * TASK * probing.stride..end.min((task + 1) * TASK * probing.stride);
             let mut seeds = Vec::new();
-            probe_pool(
-                pool.packed(),
-                coding,
-                filter.bloom_view(),
-                starts,
-                probing.stride,
-                &mut |at, gram| {
-                    seeds.extend(filter.holds(gram).then_some(at));
-                    seeds.extend(
-                        filter
-                            .holds(coding.mirrored(gram))
-                            .then_some(2 * bases - at - coding.len()),
-                    );
-                },
-            );
+            let mut note = |at, gram| {
+                let mirrored = 2 * bases - at - coding.len();
+                seeds.extend(filter.holds(gram).then_some(at));
+                seeds.extend(filter.holds(coding.mirrored(gram)).then_some(mirrored));
+            };
+            let bloom = filter.bloom_view();
+            probe_pool(pool.packed(), coding, bloom, starts, probing.stride, &mut note);
             seeds
         };
         let tasks = end.div_ceil(TASK * probing.stride);
@@ -72,7 +64,7 @@ impl PoolSeeds {
         Self { shift, before }
     }
 
-    /// At least the number of seeds that begin in `range`.
+    /// An upper bound on the number of seeds that begin in `range`.
     #[inline(always)]
     pub(super) fn count(&self, range: Range<u64>) -> u16 {
         let bin = |at: u64| (at >> self.shift) as usize;

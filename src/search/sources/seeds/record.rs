@@ -2,15 +2,15 @@
 
 use std::collections::VecDeque;
 
-use super::edges::{ANY, Edges, Joiner, OWN};
+use super::edges::{ACROSS, ANY, Edges, Joiner};
 use crate::grammar::Id;
 use crate::grammar::walk::{GROUP, warm_up};
 use crate::search::sources::TopCandidate;
 
-/// A bit for each symbol, set if it is active. Unlike their edges, this fits in the cache.
+/// A bit for each symbol, set if the symbol is active. The bits fit in the cache, and the edges do not.
 pub(super) struct Active {
     bits: Vec<u64>,
-    /// How many have a window of their own to solve.
+    /// How many symbols have a window across their boundary to solve.
     pub(super) windows: usize,
 }
 
@@ -23,12 +23,12 @@ impl Active {
     pub(super) fn note(&mut self, id: Id, edges: Edges) -> Edges {
         if !edges.is_inactive() {
             self.bits[id as usize / 64] |= 1 << (id % 64);
-            self.windows += usize::from(edges.has(OWN));
+            self.windows += usize::from(edges.has(ACROSS));
         }
         edges
     }
 
-    /// A bit for each of up to 64 symbols.
+    /// Whether each of up to 64 symbols is active, with the first in the lowest bit.
     #[inline(always)]
     fn among(&self, ids: &[Id]) -> u64 {
         ids.iter().rfold(0, |later, &id| 2 * later + (self.bits[id as usize / 64] >> (id % 64) & 1))
@@ -40,9 +40,9 @@ impl Active {
 struct Behind {
     /// The seeds within a footprint, each with a position by which they end.
     recent: VecDeque<(u64, u16)>,
-    /// Their sum.
+    /// The number of seeds in `recent`.
     seeds: u64,
-    /// The position, from lengths that are capped. That can only keep a seed in the count for longer.
+    /// The position, summed from capped lengths. Capping can only keep a seed in the count for longer.
     at: u64,
     /// The last q letters.
     tail: u32,
@@ -88,7 +88,7 @@ fn ones(bits: u64) -> impl Iterator<Item = usize> {
     rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
 
-/// Finds the promising boundaries between a record's top symbols. Those between two inactive ones are
+/// Finds the promising boundaries between a record's top symbols. A boundary between two inactive symbols is
 /// skipped without reading their edges, unless a seed is within a footprint behind.
 #[inline(always)]
 pub(super) fn along(
@@ -147,7 +147,7 @@ mod tests {
         let mut inactive_symbols = 0;
         let mut after_a_group = 0;
         for (seed, mut rng) in seeds(40) {
-            // The q-grams of the short one also arise by chance, across symbols.
+            // The q-grams of the short pattern also arise by chance, across symbols.
             let (m, k) = [(40, 1), (12, 0)][seed as usize % 2];
             let pattern = random(&mut rng, b"ACGT", m);
             let part = |_| [random(&mut rng, b"ACGT", 300), pattern[rng.usize(..m)..].to_vec()];
