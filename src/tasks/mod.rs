@@ -11,7 +11,7 @@
 //! let mut effects = Vec::new();
 //! let summary = task.run(&["examples/data/clones.fa".into()], |clone| {
 //!     effects.extend(clone.rows().into_iter().flat_map(|row| row.description.effects));
-//!     slpcpm::Result::Ok(())
+//!     Ok::<_, slpcpm::Error>(())
 //! })?;
 //! assert_eq!((&effects[0][..], summary.is_as_designed), ("A47V", false));
 //! # Ok::<(), slpcpm::Error>(())

@@ -1,6 +1,7 @@
 //! The events of a diff: they replay, depend on no cut or strand, and come one row each.
 
 use fastrand::Rng;
+use slpcpm::tasks::compare;
 use slpcpm::{Alphabet, Change, Circle, Diff, Differ, Event, Strand};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{Rules, distances_by_length, reverse_complement};
@@ -178,6 +179,10 @@ fn planted(rng: &mut Rng, count: usize) -> (Vec<u8>, Vec<u8>, Vec<(Change, u64)>
     (reference, record, events)
 }
 
+fn with_codes(k: Option<slpcpm::Threshold>) -> compare::Options {
+    compare::Options { iupac: true, k, ..Default::default() }
+}
+
 #[test]
 fn planted_events_come_back_one_row_each() {
     for (seed, mut rng) in seeds(1500) {
@@ -353,7 +358,10 @@ fn foreign_letters_are_no_multimer_and_the_best_design_wins() {
     assert_eq!((filled.reference, filled.events[0].change), (2, Change::Fill));
     assert_eq!(filled.events[0].letters, b"ACGTACGTCC");
     assert_eq!(
-        clone.compare_iupac(&designs, None).unwrap().map(|found| (found.reference, found.edits)),
+        with_codes(None)
+            .closest(&clone, &designs)
+            .unwrap()
+            .map(|found| (found.reference, found.edits)),
         Some((2, 0))
     );
     assert!(Differ::new(designs).diff(&circle(&foreign)).is_none());
@@ -382,8 +390,8 @@ fn codes_in_a_reference_give_the_distance_of_brute_force() {
         let turns = strands
             .iter()
             .flat_map(|all| (0..all.len()).map(|at| [&all[at..], &all[..at]].concat()));
-        let found = circle(&record)
-            .compare_iupac(&[circle(&reference)], Some(200.into()))
+        let found = with_codes(Some(200.into()))
+            .closest(&circle(&record), &[circle(&reference)])
             .unwrap()
             .unwrap();
         let repeated = reference.repeat(found.copies as usize);

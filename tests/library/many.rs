@@ -140,7 +140,7 @@ fn tidied_patterns_are_searched_as_typed_in_the_text_of_a_mixed_archive() {
     let rules = Rules::edits(1);
     let mut patterns = Patterns::new(Input::default());
     typed.iter().for_each(|letters| patterns.add("gene", letters).unwrap());
-    patterns.prepare(&[("mixed.slp".as_ref(), archive.clone())], &rules.searcher()).unwrap();
+    patterns.prepare(&[("mixed.slp", archive.clone())], &rules.searcher()).unwrap();
     for route in [None, Some(Route::Pieces), Some(Route::Everything)] {
         let (sender, progress) = mpsc::channel();
         let searcher = rules.searcher().forcing(route, None);
