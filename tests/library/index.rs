@@ -105,7 +105,7 @@ fn a_flipped_bit_or_a_cut_anywhere_changes_no_answer_and_fails_verify() {
             let opened = Archive::open(&path).unwrap();
             met_later += usize::from(opened.index_file() == IndexFile::Current);
             assert_eq!(answers(&opened, &patterns), expected, "byte {at}");
-            assert!(matches!(opened.verify(), Err(Error::Invalid(_))), "byte {at}");
+            assert!(matches!(opened.verify(), Err(Error::DamagedIndex(_))), "byte {at}");
         }
     }
     assert!(met_later > 100, "{met_later}");
@@ -129,7 +129,7 @@ fn that_of_another_archive_is_stale() {
     let (folder, _) = with_index_file(&collection(&mut rng, 1500, 8).0);
     let (archive, patterns) = collection(&mut rng, 1500, 8);
     let [path, _] = paths(&folder);
-    archive.save(&path).unwrap();
+    fs::write(&path, archive.as_bytes()).unwrap();
     let opened = Archive::open(&path).unwrap();
     assert_eq!(opened.index_file(), IndexFile::Stale);
     assert_eq!(answers(&opened, &patterns), answers(&archive, &patterns));

@@ -87,7 +87,7 @@ fn packed_bytes_are_refused_unless_they_are_meant_as_bytes() {
     let gzip = &b"\x1F\x8B\x08\0\0\0\0\0\0\x03\x03\0\0\0\0\0\0\0\0\0"[..];
     for (packed, packer) in [(gzip, "gzip"), (b"\x28\xB5\x2F\xFD", "zstd"), (b"\xFD7zXZ\0", "xz")] {
         let refusal = builder.add("t", packed).unwrap_err();
-        assert!(matches!(refusal, Error::Invalid(cause) if cause.contains(packer)));
+        assert!(matches!(refusal, Error::Malformed(cause) if cause.contains(packer)));
     }
     builder.raw(true).add("t", gzip).unwrap();
     let archive = builder.finish().unwrap();
