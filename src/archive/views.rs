@@ -73,6 +73,18 @@ impl Archive {
         (0..self.preamble().catalog.samples.len()).map(|index| Sample { archive: self, index })
     }
 
+    /// The sample with exactly this [`name`](Sample::name), if there is one.
+    ///
+    /// ```
+    /// let mut builder = slpcpm::Builder::new();
+    /// builder.add("notes.txt", &b"hello"[..])?;
+    /// assert_eq!(builder.finish()?.sample_named("notes.txt").unwrap().size(), 5);
+    /// # Ok::<(), slpcpm::Error>(())
+    /// ```
+    pub fn sample_named(&self, name: impl AsRef<str>) -> Option<Sample<'_>> {
+        self.samples().find(|sample| sample.name() == name.as_ref())
+    }
+
     /// The records of all samples, in order.
     pub fn records(&self) -> impl ExactSizeIterator<Item = Record<'_>> {
         (0..self.grammar().record_count()).map(|index| Record { archive: self, index })

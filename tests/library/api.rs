@@ -1,9 +1,9 @@
 //! What programs rely on besides the answers: look-ups, traits and threads.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use slpcpm::pillar::{Pillar, Plain};
-use slpcpm::{Archive, Collection, Error, Pattern, Searcher, Strands, Threshold};
+use slpcpm::{Archive, Builder, Collection, Error, Pattern, Searcher, Strands, Threshold};
 use testkit::inputs;
 
 const FILE: &[u8] = b">a one\nGATTACA\n>b\nGATTACA\n>a again\nCC\n";
@@ -15,6 +15,26 @@ fn records_are_found_by_name_or_index() {
     assert_eq!(archive.record_named("a").unwrap().header(), b"a one");
     assert_eq!(archive.record_named(b"b"), archive.record(1));
     assert_eq!((archive.record(3), archive.record_named("one")), (None, None));
+}
+
+#[test]
+fn samples_are_found_by_their_exact_name() {
+    for (seed, mut rng) in inputs::seeds(20) {
+        let mut name = || String::from_utf8(inputs::random(&mut rng, b"aA/*", 2)).unwrap();
+        let mut sizes = HashMap::new();
+        let mut builder = Builder::new();
+        for size in 0..8 {
+            let name = name() + &"a".repeat(size % 2);
+            if builder.add(&name, &vec![b'x'; size][..]).is_ok() {
+                sizes.insert(name, size as u64);
+            }
+        }
+        let archive = builder.finish().unwrap();
+        for name in sizes.keys().cloned().chain((0..20).map(|_| name())) {
+            let size = archive.sample_named(&name).map(|sample| sample.size());
+            assert_eq!(size, sizes.get(&name).copied(), "seed {seed}: {name}");
+        }
+    }
 }
 
 #[test]
