@@ -3,6 +3,7 @@
 mod catalog;
 mod coding;
 mod container;
+mod cursor;
 mod export;
 pub(crate) mod file;
 mod headers;
@@ -10,11 +11,11 @@ pub(crate) mod index;
 pub(crate) mod layout;
 #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only tasks append"))]
 mod lock;
+mod reader;
 mod restore;
 pub(crate) mod topology;
 pub(crate) mod utf16;
 mod views;
-mod widen;
 
 use std::fs::File;
 use std::io::Read;

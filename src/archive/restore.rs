@@ -6,9 +6,10 @@ use std::ops::Range;
 use std::sync::mpsc;
 
 use super::container::Section;
+use super::cursor::Cursor;
 use super::layout::Layout;
-use super::widen::Widener;
-use super::{Alphabet, Archive, Format, Record, Sample};
+use super::utf16::Widener;
+use super::{Archive, Format, Record, Sample};
 use crate::error::{Error, Result, refuse};
 use crate::grammar::{Reader, Source};
 use crate::paged::{Array, Contents, Writer};
@@ -190,17 +191,21 @@ impl<'a> Sample<'a> {
     pub(crate) fn decompress_with(&self, reader: &mut Reader, mut out: impl Write) -> Result<()> {
         let mut checksum = crc32fast::Hasher::new();
         let mut widener = self.entry().file_type.utf16.map(Widener::new);
-        let mut emit = |stored: &[u8]| {
-            let bytes = widener.as_mut().map_or(stored, |widener| widener.widen(stored));
-            checksum.update(bytes);
-            out.write_all(bytes)
+        let mut emit = |chunk: &mut Vec<u8>| {
+            widener.iter_mut().for_each(|widener| widener.widen(chunk));
+            checksum.update(chunk);
+            out.write_all(chunk).map(|()| chunk.clear())
         };
+        let mut cursor = Cursor::new(*self)?;
         let is_large = self.size() > MOST_THREADS as u64 * CHUNK;
         let threads = if is_large { rayon::current_num_threads().min(MOST_THREADS) } else { 1 };
         if threads == 1 {
-            self.render(reader, 1, 0, |chunk| emit(&chunk).map(|()| chunk))?;
+            let mut chunk = Vec::new();
+            while cursor.read(reader, CHUNK, &mut chunk) {
+                emit(&mut chunk)?;
+            }
         } else {
-            self.render_in_turns(threads, emit)?;
+            self.render_on_threads(&cursor, threads as u64, emit)?;
         }
         if self.format() != Format::Grammar && checksum.finalize() != self.entry().checksum {
             return Err(Error::damaged(format!(
@@ -211,153 +216,36 @@ impl<'a> Sample<'a> {
         Ok(())
     }
 
-    /// Each of several threads renders every so-manyth chunk, and this one writes them in order.
-    fn render_in_turns(
+    /// The threads take turns at rendering a chunk, and the calling thread emits the chunks in order.
+    fn render_on_threads(
         &self,
-        threads: usize,
-        mut emit: impl FnMut(&[u8]) -> io::Result<()>,
-    ) -> Result<()> {
-        self.layout_bytes()?;
+        start: &Cursor,
+        threads: u64,
+        mut emit: impl FnMut(&mut Vec<u8>) -> io::Result<()>,
+    ) -> io::Result<()> {
         std::thread::scope(|scope| {
-            let spawn = |turn| {
+            let spawn = |thread: u64| {
                 let (full, take_full) = mpsc::sync_channel(CHUNKS_AHEAD);
                 let (empty, take_empty) = mpsc::channel();
                 scope.spawn(move || {
-                    let reader = &mut Reader::new(self.archive.grammar());
-                    self.render(reader, threads, turn, |chunk| match full.send(chunk) {
-                        Ok(()) => Ok(take_empty.try_recv().unwrap_or_default()),
-                        Err(_) => Err(io::ErrorKind::BrokenPipe.into()),
-                    })
+                    let mut reader = Reader::new(self.archive.grammar());
+                    let mut cursor = start.clone();
+                    let mut chunk = Vec::new();
+                    cursor.skip(thread * CHUNK);
+                    while cursor.read(&mut reader, CHUNK, &mut chunk) && full.send(chunk).is_ok() {
+                        cursor.skip((threads - 1) * CHUNK);
+                        chunk = take_empty.try_recv().unwrap_or_default();
+                    }
                 });
                 (take_full, empty)
             };
             let workers: Vec<_> = (0..threads).map(spawn).collect();
             for (full, empty) in workers.iter().cycle() {
-                let Ok(chunk) = full.recv() else { break };
-                emit(&chunk)?;
+                let Ok(mut chunk) = full.recv() else { break };
+                emit(&mut chunk)?;
                 _ = empty.send(chunk);
             }
             Ok(())
         })
-    }
-
-    /// Gives `emit` chunk number `turn` and every `turns`-th after it. It returns a spare buffer.
-    fn render(
-        &self,
-        reader: &mut Reader,
-        turns: usize,
-        turn: usize,
-        emit: impl FnMut(Vec<u8>) -> io::Result<Vec<u8>>,
-    ) -> Result<()> {
-        let mut bytes = &*self.layout_bytes()?;
-        reader.reads_text =
-            self.alphabet() != Alphabet::Nucleotide || self.archive.grammar().pool.bases() == 0;
-        let mut page = Page {
-            reader,
-            chunk: Vec::new(),
-            letters: Vec::new(),
-            filled: 0,
-            wait: turn,
-            turns,
-            emit,
-        };
-        if self.format().has_headers() {
-            page.record(0, &Layout::take(&mut bytes, 0).unwrap_or_default())?;
-        }
-        for record in self.records() {
-            let mut layout = Layout::default();
-            if let Some(marker) = self.format().marker() {
-                page.gap(&[marker])?;
-                page.gap(record.stored_header())?;
-            }
-            if self.format().has_headers() {
-                layout = Layout::take(&mut bytes, record.len()).unwrap_or_default();
-            } else {
-                layout.push_line(record.len(), &[]);
-            }
-            page.record(record.index, &layout)?;
-        }
-        Ok(page.turn_over()?)
-    }
-}
-
-/// Lays a file out in chunks, and fills in only those of one thread.
-struct Page<'r, 'a, F> {
-    reader: &'r mut Reader<'a>,
-    chunk: Vec<u8>,
-    letters: Vec<u8>,
-    /// The size of the current chunk, whether or not it is filled in.
-    filled: u64,
-    /// Chunks until the next that is filled in.
-    wait: usize,
-    turns: usize,
-    emit: F,
-}
-
-impl<F: FnMut(Vec<u8>) -> io::Result<Vec<u8>>> Page<'_, '_, F> {
-    fn turn_over(&mut self) -> io::Result<()> {
-        if self.wait == 0 {
-            self.chunk = (self.emit)(std::mem::take(&mut self.chunk))?;
-            self.chunk.clear();
-            self.wait = self.turns;
-        }
-        self.wait -= 1;
-        self.filled = 0;
-        Ok(())
-    }
-
-    fn grow(&mut self, bytes: u64) -> io::Result<()> {
-        self.filled += bytes;
-        if self.filled >= CHUNK { self.turn_over() } else { Ok(()) }
-    }
-
-    fn gap(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.wait == 0 {
-            self.chunk.extend_from_slice(bytes);
-        }
-        self.grow(bytes.len() as u64)
-    }
-
-    fn record(&mut self, record: usize, layout: &Layout) -> io::Result<()> {
-        let source = Source::Record(record);
-        let mut at = 0;
-        for lines in &layout.lines {
-            let width = lines.width;
-            let line_len = width + lines.gap.len() as u64;
-            let mut left = lines.repeat;
-            while left > 0 {
-                let count = (CHUNK / line_len).min(left);
-                if count > 1 && width > 0 {
-                    // Many short lines are expanded in one go.
-                    if self.wait == 0 {
-                        self.letters.clear();
-                        self.reader.read(source, at..at + count * width, &mut self.letters);
-                        layout.restore(at, &mut self.letters);
-                        for line in self.letters.chunks(width as usize) {
-                            self.chunk.extend_from_slice(line);
-                            self.chunk.extend(lines.gap.iter().copied());
-                        }
-                    }
-                    at += count * width;
-                    left -= count;
-                    self.grow(count * line_len)?;
-                    continue;
-                }
-                let end = at + width;
-                while at < end {
-                    let from = self.chunk.len();
-                    let range = at..end.min(at + CHUNK - self.filled);
-                    if self.wait == 0 {
-                        self.reader.read(source, range.clone(), &mut self.chunk);
-                        layout.restore(at, &mut self.chunk[from..]);
-                    }
-                    at = range.end;
-                    self.grow(range.end - range.start)?;
-                }
-                self.gap(&lines.gap)?;
-                left -= 1;
-            }
-        }
-        Ok(())
     }
 }

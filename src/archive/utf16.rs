@@ -1,4 +1,4 @@
-//! Recognises and decodes UTF-16.
+//! Recognises UTF-16, decodes it to be stored as UTF-8, and encodes it again.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ByteOrder {
@@ -27,5 +27,33 @@ impl ByteOrder {
             Self::Big => u16::from_be_bytes(pair),
         });
         char::decode_utf16(units).map(Result::ok).collect()
+    }
+}
+
+/// Turns a sample that is stored as UTF-8 back into the UTF-16 that it came as.
+pub(super) struct Widener {
+    order: ByteOrder,
+    /// The beginning of a character that the last chunk cut.
+    pending: Vec<u8>,
+}
+
+impl Widener {
+    pub(super) fn new(order: ByteOrder) -> Self {
+        Self { order, pending: Vec::new() }
+    }
+
+    /// Replaces the next chunk by its UTF-16. Only a damaged archive has bytes that are not UTF-8: they are
+    /// dropped, and its checksum then fails.
+    pub(super) fn widen(&mut self, chunk: &mut Vec<u8>) {
+        self.pending.append(chunk);
+        let mut cut = 0;
+        for part in self.pending.utf8_chunks() {
+            chunk.extend(part.valid().encode_utf16().flat_map(|unit| match self.order {
+                ByteOrder::Little => unit.to_le_bytes(),
+                ByteOrder::Big => unit.to_be_bytes(),
+            }));
+            cut = part.invalid().len();
+        }
+        self.pending.drain(..self.pending.len() - cut);
     }
 }

@@ -1,6 +1,7 @@
 //! Archives: round trips, old files, damage, appending and other grammar formats.
 
 mod formats;
+mod reader;
 
 use std::path::Path;
 
