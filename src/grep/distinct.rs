@@ -65,7 +65,7 @@ impl LineSink for LineTally<'_> {
         Ok(())
     }
 
-    fn skip(&mut self, Skipped { symbol, lines, selected }: Skipped) {
+    fn skip(&mut self, Skipped { symbol, lines, selected, .. }: Skipped) {
         if selected > 0 {
             let once = Occurrences { count: 1, first: self.line_ends - 1 };
             self.symbols.entry(symbol).or_default().add(once);

@@ -22,6 +22,7 @@ pub(super) fn check_line(len: u64) -> Result<()> {
 pub(super) struct Skipped {
     pub(super) symbol: Id,
     pub(super) lines: u64,
+    pub(super) bytes: u64,
     pub(super) selected: u64,
 }
 
@@ -90,10 +91,10 @@ impl<'s> Feed<'s> {
         Ok(())
     }
 
-    /// Passes over some lines, of so many bytes. The line before them has just ended.
-    pub(super) fn skip(&mut self, skipped: Skipped, bytes: u64) -> Result<()> {
+    /// Passes over whole lines. The line before them has just ended.
+    pub(super) fn skip(&mut self, skipped: Skipped) -> Result<()> {
         self.pass_on()?;
-        self.offset += bytes;
+        self.offset += skipped.bytes;
         self.sink.skip(skipped);
         Ok(())
     }

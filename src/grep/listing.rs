@@ -14,6 +14,14 @@ use crate::error::Result;
 pub struct TextLine<'l> {
     /// Counted from 1.
     pub number: u64,
+    /// Where the line begins in its sample or stream, in bytes. A [reader](crate::Sample::reader) can seek to it.
+    ///
+    /// ```
+    /// let grep = slpcpm::grep::GrepOptions::new().build(["two"])?;
+    /// grep.stream("text", &mut &b"one\ntwo\n"[..]).lines(|line| Ok(assert_eq!(line.offset, 4)))?;
+    /// # Ok::<(), slpcpm::Error>(())
+    /// ```
+    pub offset: u64,
     /// Without its line feed.
     pub text: &'l [u8],
     /// False for context.
@@ -46,8 +54,9 @@ pub(super) struct Lister<'g, F> {
     grep: &'g Grep,
     emit: F,
     pub(super) listed: Listed,
-    /// That of the last line that has gone by.
+    /// How many lines have gone by, and how many bytes.
     number: u64,
+    offset: u64,
     /// The last lines that were not given, which a selected one would need before it.
     held: VecDeque<Vec<u8>>,
     /// The lines that the last selected one still needs after it.
@@ -56,7 +65,8 @@ pub(super) struct Lister<'g, F> {
 
 impl<'g, F: FnMut(TextLine) -> Result<()>> Lister<'g, F> {
     pub(super) fn new(grep: &'g Grep, emit: F) -> Self {
-        Self { grep, emit, listed: Listed::default(), number: 0, held: VecDeque::new(), owed: 0 }
+        let listed = Listed::default();
+        Self { grep, emit, listed, number: 0, offset: 0, held: VecDeque::new(), owed: 0 }
     }
 
     fn has_enough(&self) -> bool {
@@ -65,7 +75,9 @@ impl<'g, F: FnMut(TextLine) -> Result<()>> Lister<'g, F> {
 
     fn give(&mut self, text: &[u8], is_selected: bool) -> Result<()> {
         self.number += 1;
-        (self.emit)(TextLine { number: self.number, text, is_selected })
+        let line = TextLine { number: self.number, offset: self.offset, text, is_selected };
+        self.offset += text.len() as u64 + 1;
+        (self.emit)(line)
     }
 
     /// Takes lines that are not selected.
@@ -78,6 +90,7 @@ impl<'g, F: FnMut(TextLine) -> Result<()>> Lister<'g, F> {
             lines = &lines[end + 1..];
         }
         self.number += count_line_ends(lines);
+        self.offset += lines.len() as u64;
         let before = usize::try_from(self.grep.options.before).unwrap_or(usize::MAX);
         let last = &lines[memrchr_iter(b'\n', lines).nth(before).map_or(0, |end| end + 1)..];
         let last = last.split_inclusive(|&byte| byte == b'\n');
@@ -101,6 +114,7 @@ impl<F: FnMut(TextLine) -> Result<()>> LineSink for Lister<'_, F> {
         {
             self.pass(&lines[at..line.start])?;
             self.number -= self.held.len() as u64;
+            self.offset -= self.held.iter().map(|held| held.len() as u64 + 1).sum::<u64>();
             while let Some(held) = self.held.pop_front() {
                 self.give(&held, false)?;
             }
@@ -118,6 +132,7 @@ impl<F: FnMut(TextLine) -> Result<()>> LineSink for Lister<'_, F> {
 
     fn skip(&mut self, skipped: Skipped) {
         self.number += skipped.lines;
+        self.offset += skipped.bytes;
     }
 
     fn is_done(&self) -> bool {

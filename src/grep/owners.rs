@@ -234,7 +234,7 @@ impl<'a> Owners<'a> {
         };
         let [from, to] = [1 + first, ends - last].map(|end| self.after_line_end(id, end));
         self.copy(id, 0..from, feed)?;
-        feed.skip(Skipped { symbol: id, lines, selected }, to - from)?;
+        feed.skip(Skipped { symbol: id, lines, bytes: to - from, selected })?;
         self.copy(id, to..len, feed).map(|()| true)
     }
 

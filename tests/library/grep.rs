@@ -106,6 +106,7 @@ impl Question {
 
     fn lines(&self, file: &[u8]) -> Vec<Row> {
         let lines = file.split_inclusive(|&byte| byte == b'\n');
+        let offset = |line: &[u8]| (line.as_ptr().addr() - file.as_ptr().addr()) as u64;
         let lines: Vec<_> = lines.map(|line| line.strip_suffix(b"\n").unwrap_or(line)).collect();
         let mut known = std::collections::HashMap::new();
         let selected: Vec<bool> = (lines.iter())
@@ -121,17 +122,18 @@ impl Question {
         };
         (0..lines.len())
             .filter(is_shown)
-            .map(|at| (at as u64 + 1, lines[at].into(), selected[at]))
+            .map(|at| (at as u64 + 1, lines[at].into(), selected[at], offset(lines[at])))
             .collect()
     }
 }
 
-type Row = (u64, Vec<u8>, bool);
+/// A line's number, its text, whether it is selected, and its offset.
+type Row = (u64, Vec<u8>, bool, u64);
 
 fn rows(haystack: Haystack) -> Vec<Row> {
     let mut rows = Vec::new();
     let listed = haystack.lines(|line| {
-        rows.push((line.number, line.text.into(), line.is_selected));
+        rows.push((line.number, line.text.into(), line.is_selected, line.offset));
         Ok(())
     });
     assert_eq!(listed.unwrap().selected, rows.iter().filter(|row| row.2).count() as u64);
@@ -183,7 +185,7 @@ fn lines_counts_stretches_and_distinct_lines_are_those_of_brute_force() {
             sample.decompress(&mut file).unwrap();
             let lines = question.lines(&file);
             assert_eq!(rows(grep.stream("stream", &mut &file[..])), lines, "{seed} {question:?}");
-            for (_, line, _) in lines.iter().filter(|row| row.2) {
+            for (_, line, ..) in lines.iter().filter(|row| row.2) {
                 let known = different.iter().position(|other| other.0 == *line);
                 different.extend(known.is_none().then(|| (line.clone(), 0, Vec::new())));
                 let at = known.unwrap_or(different.len() - 1);
@@ -220,7 +222,10 @@ fn the_lines_of_a_giant_are_counted_tallied_and_skipped() {
     let middle = 500_000_000_000_001;
     let around =
         [(middle - 1, "tock", false), (middle, "the bell", true), (middle + 1, "tick", false)];
-    let around = around.map(|(number, text, is_selected)| (number, text.into(), is_selected));
+    let around = around.map(|(number, text, is_selected)| {
+        let offset = 5 * (number - 1) + if number > middle { 4 } else { 0 };
+        (number, text.into(), is_selected, offset)
+    });
     assert_eq!(of_each(&grep("bell", 0), &archive, rows), [around]);
     let mut distinct = Distinct::default();
     of_each(&grep("t", 0), &archive, |one| one.tally(&mut distinct).unwrap());
@@ -230,4 +235,31 @@ fn the_lines_of_a_giant_are_counted_tallied_and_skipped() {
     let endless = inputs::grammar("A = \"one\\n\" \"x\"^1000000000000 \"\\n\"");
     let error = of_each(&grep("y", 0), &endless, |one| one.count().unwrap_err().to_string());
     assert!(error[0].contains("256 MiB") && error[0].contains("search"), "{error:?}");
+}
+
+#[test]
+fn offsets_lead_to_their_lines_in_files_with_nuls() {
+    for (seed, mut rng) in inputs::seeds(12) {
+        let takes_nul_as_text = seed % 2 == 0;
+        let letters: &[u8] = if takes_nul_as_text { b"ab\0\n" } else { b"abc\n" };
+        let part = inputs::random(&mut rng, letters, 3000);
+        let mut file = Vec::new();
+        while file.len() < 300_000 {
+            file.extend([&part[..], b"needle"].concat());
+            file.extend(part.repeat(rng.usize(..8)));
+        }
+        file.extend(b"\0needle\n");
+        let archive = inputs::archive(&file);
+        let options = GrepOptions::new().text(takes_nul_as_text).context(2, 1);
+        let grep = options.build(["needle"]).unwrap();
+        let found = of_each(&grep, &archive, rows).concat();
+        assert_eq!(rows(grep.stream("stream", &mut &file[..])), found, "seed {seed}");
+        assert!(found.len() > 20, "seed {seed}");
+        let ends = (1..).zip(&file).filter(|&(_, &byte)| byte == b'\n');
+        let starts: Vec<u64> = [0].into_iter().chain(ends.map(|(end, _)| end)).collect();
+        for (number, text, _, offset) in found {
+            assert_eq!(offset, starts[number as usize - 1], "seed {seed}");
+            assert!(file[offset as usize..].starts_with(&text), "seed {seed}");
+        }
+    }
 }
