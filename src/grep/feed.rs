@@ -29,7 +29,7 @@ pub(super) struct Skipped {
 /// What is made of a sample's lines.
 pub(super) trait LineSink {
     /// Takes the next lines, each with its line feed.
-    fn take(&mut self, lines: &[u8], are_binary: bool) -> Result<()>;
+    fn take(&mut self, lines: &[u8], are_binary: bool);
 
     /// Of some lines, of which so many are selected: how many of the first and of the last it must
     /// see. `None` for all.
@@ -82,7 +82,7 @@ impl<'s> Feed<'s> {
         let plain = memrchr(b'\n', &lines[..before_nul as usize]).map_or(0, |at| at + 1);
         for (lines, are_binary) in [(&lines[..plain], false), (&lines[plain..], true)] {
             if !lines.is_empty() && !self.sink.is_done() {
-                self.sink.take(lines, are_binary)?;
+                self.sink.take(lines, are_binary);
             }
         }
         self.offset += lines.len() as u64;

@@ -1,6 +1,7 @@
 //! One sample or stream, and what can be asked of it.
 
 use std::io::{self, Read};
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::distinct::LineTally;
 use super::feed::{Feed, LineSink};
@@ -43,12 +44,25 @@ impl std::fmt::Debug for Haystack<'_, '_> {
 }
 
 impl Grep {
-    /// Gives `visit` each sample of an archive, as it would be decompressed. What is learnt of one
-    /// serves the later ones.
+    /// Gives `visit` each sample of an archive, as it would be decompressed. Lines that the samples share are
+    /// matched once.
+    ///
+    /// ```
+    /// # let mut builder = slpcpm::Builder::new();
+    /// # builder.add("a.txt", &b"hay"[..])?.add("b.txt", &b"needle"[..])?;
+    /// # let archive = builder.finish()?;
+    /// let grep = slpcpm::grep::GrepOptions::new().build(["needle"])?;
+    /// let stop = grep.each_sample(&archive, |sample| match (sample.name.clone(), sample.has_selected()) {
+    ///     (_, Ok(false)) => Ok(()),
+    ///     (name, found) => Err(found.map(|_| name)),
+    /// });
+    /// assert_eq!(stop.err().transpose()?.as_deref(), Some("b.txt"));
+    /// # Ok::<(), slpcpm::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// The first of `visit`.
+    /// The first `Err` of `visit`, which ends the work. It may be of any type, such as the answer that was sought.
     pub fn each_sample<E>(
         &self,
         archive: &Archive,
@@ -127,10 +141,35 @@ impl Haystack<'_, '_> {
     /// # Errors
     ///
     /// As for [`count`](Self::count), and the first of `emit`.
-    pub fn lines(mut self, emit: impl FnMut(TextLine) -> Result<()>) -> Result<Listed> {
+    pub fn lines(self, mut emit: impl FnMut(TextLine) -> Result<()>) -> Result<Listed> {
+        let name = self.name.clone();
+        match self.lines_until(|line| emit(line).map_or_else(Break, Continue))? {
+            Break(error) => Err(error.in_file(name)),
+            Continue(listed) => Ok(listed),
+        }
+    }
+
+    /// Gives `emit` the lines that [`lines`](Self::lines) would, until it breaks. Nothing more is then read.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow::Break;
+    ///
+    /// let grep = slpcpm::grep::GrepOptions::new().build([""])?;
+    /// let mut endless = std::io::repeat(b'\n');
+    /// assert_eq!(grep.stream("endless", &mut endless).lines_until(|line| Break(line.number))?, Break(1));
+    /// # Ok::<(), slpcpm::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`count`](Self::count).
+    pub fn lines_until<B>(
+        mut self,
+        emit: impl FnMut(TextLine) -> ControlFlow<B>,
+    ) -> Result<ControlFlow<B, Listed>> {
         let mut lister = Lister::new(self.grep, emit);
-        self.feed(&mut lister, true)?;
-        Ok(lister.listed)
+        let fed = self.feed(&mut lister, true);
+        lister.stop.map_or(fed.map(|()| Continue(lister.listed)), |stop| Ok(Break(stop)))
     }
 
     /// Adds all selected lines to `distinct`, unless the sample is binary.

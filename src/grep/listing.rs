@@ -1,12 +1,12 @@
 //! The sinks that count the selected lines, and that list them with their context.
 
 use std::collections::VecDeque;
+use std::ops::ControlFlow;
 
 use memchr::{memchr, memrchr_iter};
 
 use super::feed::{LineSink, Skipped};
 use super::{Grep, Listed, count_line_ends};
-use crate::error::Result;
 
 /// A line that is selected, or is context to one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,8 +17,8 @@ pub struct TextLine<'l> {
     /// Where the line begins in its sample or stream, in bytes. A [reader](crate::Sample::reader) can seek to it.
     ///
     /// ```
-    /// let grep = slpcpm::grep::GrepOptions::new().build(["two"])?;
-    /// grep.stream("text", &mut &b"one\ntwo\n"[..]).lines(|line| Ok(assert_eq!(line.offset, 4)))?;
+    /// let grep = slpcpm::grep::GrepOptions::new().build(["two"]);
+    /// grep.stream("text", &mut &b"one\ntwo\n"[..]).lines(|line| Ok(assert_eq!(line.offset, 4)));
     /// # Ok::<(), slpcpm::Error>(())
     /// ```
     pub offset: u64,
@@ -35,10 +35,9 @@ pub(super) struct Counter<'g> {
 }
 
 impl LineSink for Counter<'_> {
-    fn take(&mut self, lines: &[u8], _: bool) -> Result<()> {
+    fn take(&mut self, lines: &[u8], _: bool) {
         let wanted = usize::try_from(self.enough - self.count).unwrap_or(usize::MAX);
         self.count += self.grep.selected(lines).take(wanted).count() as u64;
-        Ok(())
     }
 
     fn skip(&mut self, skipped: Skipped) {
@@ -50,9 +49,11 @@ impl LineSink for Counter<'_> {
     }
 }
 
-pub(super) struct Lister<'g, F> {
+pub(super) struct Lister<'g, F, B> {
     grep: &'g Grep,
     emit: F,
+    /// What `emit` broke off with. It is then not called again.
+    pub(super) stop: Option<B>,
     pub(super) listed: Listed,
     /// How many lines have gone by, and how many bytes.
     number: u64,
@@ -63,30 +64,39 @@ pub(super) struct Lister<'g, F> {
     owed: u64,
 }
 
-impl<'g, F: FnMut(TextLine) -> Result<()>> Lister<'g, F> {
+impl<'g, F: FnMut(TextLine) -> ControlFlow<B>, B> Lister<'g, F, B> {
     pub(super) fn new(grep: &'g Grep, emit: F) -> Self {
         let listed = Listed::default();
-        Self { grep, emit, listed, number: 0, offset: 0, held: VecDeque::new(), owed: 0 }
+        Self {
+            grep,
+            emit,
+            stop: None,
+            listed,
+            number: 0,
+            offset: 0,
+            held: VecDeque::new(),
+            owed: 0,
+        }
     }
 
     fn has_enough(&self) -> bool {
-        self.listed.selected == self.grep.options.max_count
+        self.stop.is_some() || self.listed.selected == self.grep.options.max_count
     }
 
-    fn give(&mut self, text: &[u8], is_selected: bool) -> Result<()> {
+    fn give(&mut self, text: &[u8], is_selected: bool) {
         self.number += 1;
         let line = TextLine { number: self.number, offset: self.offset, text, is_selected };
         self.offset += text.len() as u64 + 1;
-        (self.emit)(line)
+        self.stop = self.stop.take().or_else(|| (self.emit)(line).break_value());
     }
 
     /// Takes lines that are not selected.
-    fn pass(&mut self, mut lines: &[u8]) -> Result<()> {
+    fn pass(&mut self, mut lines: &[u8]) {
         while self.owed > 0
             && let Some(end) = memchr(b'\n', lines)
         {
             self.owed -= 1;
-            self.give(&lines[..end], false)?;
+            self.give(&lines[..end], false);
             lines = &lines[end + 1..];
         }
         self.number += count_line_ends(lines);
@@ -96,34 +106,33 @@ impl<'g, F: FnMut(TextLine) -> Result<()>> Lister<'g, F> {
         let last = last.split_inclusive(|&byte| byte == b'\n');
         self.held.extend(last.map(|line| line[..line.len() - 1].to_vec()));
         self.held.drain(..self.held.len().saturating_sub(before));
-        Ok(())
     }
 }
 
-impl<F: FnMut(TextLine) -> Result<()>> LineSink for Lister<'_, F> {
-    fn take(&mut self, lines: &[u8], are_binary: bool) -> Result<()> {
+impl<F: FnMut(TextLine) -> ControlFlow<B>, B> LineSink for Lister<'_, F, B> {
+    fn take(&mut self, lines: &[u8], are_binary: bool) {
         let mut selected = self.grep.selected(lines);
         if are_binary {
             self.owed = 0;
             self.listed.has_binary_match = !self.has_enough() && selected.next().is_some();
-            return Ok(());
+            return;
         }
         let mut at = 0;
         while !self.has_enough()
             && let Some(line) = selected.next()
         {
-            self.pass(&lines[at..line.start])?;
+            self.pass(&lines[at..line.start]);
             self.number -= self.held.len() as u64;
             self.offset -= self.held.iter().map(|held| held.len() as u64 + 1).sum::<u64>();
             while let Some(held) = self.held.pop_front() {
-                self.give(&held, false)?;
+                self.give(&held, false);
             }
             at = line.end + 1;
-            self.give(&lines[line], true)?;
+            self.give(&lines[line], true);
             self.listed.selected += 1;
             self.owed = self.grep.options.after;
         }
-        self.pass(&lines[at..])
+        self.pass(&lines[at..]);
     }
 
     fn margins(&self, selected: u64) -> Option<[u64; 2]> {
@@ -136,6 +145,6 @@ impl<F: FnMut(TextLine) -> Result<()>> LineSink for Lister<'_, F> {
     }
 
     fn is_done(&self) -> bool {
-        self.listed.has_binary_match || self.has_enough() && self.owed == 0
+        self.stop.is_some() || self.listed.has_binary_match || self.has_enough() && self.owed == 0
     }
 }

@@ -1,10 +1,12 @@
 //! `grep` against brute force on each line, in grammars, sequence files and streams.
 
+use std::io::Read;
+use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 
 use fastrand::Rng;
 use slpcpm::grep::{Distinct, Grep, GrepOptions, Haystack};
-use slpcpm::{Archive, Builder};
+use slpcpm::{Archive, Builder, Error};
 use testkit::inputs;
 
 /// One of them is no UTF-8.
@@ -262,4 +264,51 @@ fn offsets_lead_to_their_lines_in_files_with_nuls() {
             assert!(file[offset as usize..].starts_with(&text), "seed {seed}");
         }
     }
+}
+
+/// The numbers of the lines up to the `most`-th, at which the callback breaks.
+fn first_numbers(haystack: Haystack, most: usize) -> Vec<u64> {
+    let mut numbers = Vec::new();
+    let flow = haystack.lines_until(|line| {
+        numbers.push(line.number);
+        if numbers.len() == most { Break(line.number) } else { Continue(()) }
+    });
+    assert_eq!(flow.unwrap().break_value(), numbers.get(most - 1).copied());
+    numbers
+}
+
+#[test]
+fn a_callback_that_breaks_gets_the_first_lines_and_no_more() {
+    for (seed, mut rng) in inputs::seeds(60) {
+        let archive = versions(&mut rng);
+        let question = Question::random(&mut rng);
+        let most = rng.usize(1..30);
+        let found = of_each(&question.grep(), &archive, |haystack| first_numbers(haystack, most));
+        for (sample, found) in archive.samples().zip(found) {
+            let mut file = Vec::new();
+            sample.decompress(&mut file).unwrap();
+            let expected = question.lines(&file).into_iter().map(|row| row.0).take(most);
+            assert_eq!(found, Vec::from_iter(expected), "{seed} {question:?}");
+        }
+    }
+}
+
+#[test]
+fn breaking_or_failing_ends_the_work() {
+    let grep = GrepOptions::new().context(0, u64::MAX).build(["tick"]).unwrap();
+    let giant = inputs::grammar("Text = \"tick\\n\" \"tock\\n\"^1000000000000000");
+    assert_eq!(of_each(&grep, &giant, |haystack| first_numbers(haystack, 3)), [[1, 2, 3]]);
+    let mut endless = b"tick".chain(std::io::repeat(b'\n'));
+    assert_eq!(first_numbers(grep.stream("endless", &mut endless), 2), [1, 2]);
+
+    let fail = |haystack: Haystack| haystack.lines(|_| Err(Error::Cancelled)).map(drop);
+    let error = grep.each_sample(&giant, fail).unwrap_err();
+    assert!(matches!(error, Error::File { .. }) && matches!(error.root(), Error::Cancelled));
+
+    let mut visited = 0;
+    let stop = grep.each_sample(&versions(&mut Rng::with_seed(0)), |haystack| {
+        visited += 1;
+        if haystack.name == "1" { Err("found") } else { Ok(()) }
+    });
+    assert_eq!((stop, visited), (Err("found"), 3));
 }
