@@ -216,15 +216,10 @@ impl<'a> Record<'a> {
     /// The first word of its header; for raw bytes and grammars, the sample's name.
     pub fn name(&self) -> &'a [u8] {
         let sample = self.sample();
-        match sample.format().has_headers() {
-            true => self
-                .stored_header()
-                .trim_ascii_start()
-                .split(u8::is_ascii_whitespace)
-                .next()
-                .unwrap_or_default(),
-            false => sample.name().as_bytes(),
+        if !sample.format().has_headers() {
+            return sample.name().as_bytes();
         }
+        self.stored_header().trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or(&[])
     }
 
     /// The number of letters.

@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use ahash::AHashMap;
+use bstr::ByteSlice;
 
 use super::draft::Draft;
 use super::{Grammar, Id, Reader, Rule, Source};
@@ -15,9 +16,7 @@ pub(crate) fn parse(source: &[u8]) -> Result<Grammar> {
         return Err(syntax(1, "the file is UTF-16; save it as UTF-8".into()));
     }
     let source = source.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(source);
-    let lines = source.split(|&byte| byte == b'\n');
-    let lines = lines
-        .flat_map(|line| line.strip_suffix(b"\r").unwrap_or(line).split(|&byte| byte == b'\r'));
+    let lines = source.lines().flat_map(|line| line.split_str("\r"));
     let mut parser = SlgParser { draft: Draft::default(), rules: AHashMap::new(), rest: &[] };
     let mut text = None;
     for (number, line) in (1..).zip(lines) {

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
+use bstr::ByteSlice;
 use memchr::{memchr, memrchr_iter};
 
 use super::feed::{LineSink, Skipped};
@@ -103,8 +104,7 @@ impl<'g, F: FnMut(TextLine) -> ControlFlow<B>, B> Lister<'g, F, B> {
         self.offset += lines.len() as u64;
         let before = usize::try_from(self.grep.options.before).unwrap_or(usize::MAX);
         let last = &lines[memrchr_iter(b'\n', lines).nth(before).map_or(0, |end| end + 1)..];
-        let last = last.split_inclusive(|&byte| byte == b'\n');
-        self.held.extend(last.map(|line| line[..line.len() - 1].to_vec()));
+        self.held.extend(last.lines_with_terminator().map(|line| line[..line.len() - 1].to_vec()));
         self.held.drain(..self.held.len().saturating_sub(before));
     }
 }

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use bstr::{decode_last_utf8, decode_utf8};
 use memchr::{memchr, memrchr};
 use regex::bytes::{Regex, RegexBuilder};
 
@@ -47,11 +48,9 @@ fn escaped(bytes: &[u8]) -> String {
 
 /// Whether no letter, digit or `_` is next to a stretch.
 fn stands_as_word(line: &[u8], stretch: &Range<usize>) -> bool {
-    let longest = char::MAX.len_utf8();
-    let before = &line[stretch.start.saturating_sub(longest)..stretch.start];
-    let after = &line[stretch.end..line.len().min(stretch.end + longest)];
-    let neighbours = [Character::all(before).last(), Character::all(after).next()];
-    !neighbours.into_iter().flatten().any(Character::is_word)
+    let neighbours =
+        [decode_last_utf8(&line[..stretch.start]).0, decode_utf8(&line[stretch.end..]).0];
+    !neighbours.into_iter().flatten().map(Character::Valid).any(Character::is_word)
 }
 
 /// The first and longest of some fixed strings that stands as a word.
