@@ -5,7 +5,7 @@ use std::ops::Range;
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 
 /// The high bit and the line ends show a transfer that took the file for text.
 pub(crate) const MAGIC: [u8; 8] = *b"\x89SLP\r\n\x1A\n";
@@ -111,9 +111,7 @@ impl Container {
         let got = file.len() as u128;
         if got != expected {
             let fault = if got < expected { "truncated" } else { "has bytes after its end" };
-            return Err(Error::damaged(format!(
-                "{fault}: {got} bytes where {expected} are expected"
-            )));
+            refuse!(Damaged, "{fault}: {got} bytes where {expected} are expected");
         }
         Ok(container)
     }
@@ -128,13 +126,10 @@ impl Container {
     /// A section's bytes, once they have passed their checksum.
     pub(super) fn section<'a>(&self, file: &'a [u8], section: Section) -> Result<&'a [u8]> {
         let bytes = &file[self.range(section)];
-        match crc32fast::hash(bytes) == self.sections[section as usize].checksum.get() {
-            true => Ok(bytes),
-            false => Err(Error::damaged(format!(
-                "the {} section fails its checksum",
-                NAMES[section as usize]
-            ))),
+        if crc32fast::hash(bytes) != self.sections[section as usize].checksum.get() {
+            refuse!(Damaged, "the {} section fails its checksum", NAMES[section as usize]);
         }
+        Ok(bytes)
     }
 
     /// The content of a section that is stored deflated.
@@ -145,9 +140,17 @@ impl Container {
     }
 }
 
-pub(super) fn deflate(bytes: &[u8], is_quick: bool) -> Vec<u8> {
+/// How hard the builder tries to make an archive small.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Effort {
+    Quick,
+    #[default]
+    Thorough,
+}
+
+pub(super) fn deflate(bytes: &[u8], effort: Effort) -> Vec<u8> {
     let level = match bytes.len() {
-        _ if is_quick => FASTEST_LEVEL,
+        _ if effort == Effort::Quick => FASTEST_LEVEL,
         ..LARGE_SECTION => BEST_LEVEL,
         _ => FAST_LEVEL,
     };

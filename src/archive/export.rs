@@ -6,7 +6,7 @@ use super::Record;
 use crate::error::Result;
 use crate::grammar::draft::Draft;
 use crate::grammar::repair_files::{self, RepairFormat};
-use crate::grammar::{Id, Reader, Source, notation};
+use crate::grammar::{Id, notation};
 
 /// The lowest levels of the trees are shared, since strings of 8 bases repeat even by chance.
 const SHARED_LEVELS: u32 = 3;
@@ -20,8 +20,7 @@ impl Record<'_> {
     ///
     /// [`Error::Io`](crate::Error::Io) if writing fails.
     pub fn export_slg(&self, mut out: impl Write) -> Result<()> {
-        let grammar = self.archive.grammar();
-        notation::write(grammar, grammar.top(self.index), &mut out)
+        notation::write(self.archive.grammar(), self.index, &mut out)
     }
 
     /// Writes the record's grammar as the `.R` file `rules` and the `.C` file `top`.
@@ -38,15 +37,9 @@ impl Record<'_> {
         mut rules: impl Write,
         mut top: impl Write,
     ) -> Result<()> {
-        let grammar = self.archive.grammar();
         let mut draft = Draft::default();
-        let mut reader = Reader::new(grammar);
-        let mut letters = Vec::new();
         let mut pairs = ahash::AHashMap::new();
-        let symbols = draft.adopt(grammar.symbols(), grammar.top(self.index), |draft, leaf| {
-            letters.clear();
-            reader.read(Source::Symbol(leaf), 0..grammar.symbol(leaf).len, &mut letters);
-            let mut parts: Vec<Id> = letters.iter().map(|&letter| letter.into()).collect();
+        let symbols = draft.adopt(self.archive.grammar(), self.index, |draft, mut parts| {
             for _ in 0..SHARED_LEVELS {
                 let mut join = |chunk: &[Id]| match *chunk {
                     [left, right] => match pairs.get(&(left, right)) {
@@ -59,7 +52,7 @@ impl Record<'_> {
                 };
                 parts = parts.chunks(2).map(&mut join).collect::<Result<_>>()?;
             }
-            Ok(draft.concat(parts)?.unwrap_or_default())
+            draft.concat(parts)
         })?;
         repair_files::write(format, &draft, &symbols, &mut rules, &mut top)
     }

@@ -38,13 +38,8 @@ pub struct ArchiveFile {
 impl ArchiveFile {
     /// A new file or, with `replace`, one that may exist.
     pub fn new(path: impl Into<PathBuf>, replace: bool) -> Self {
-        Self {
-            path: path.into(),
-            replace,
-            lock: None,
-            skips_index: false,
-            observer: Observer::default(),
-        }
+        let observer = Observer::default();
+        Self { path: path.into(), replace, lock: None, skips_index: false, observer }
     }
 
     /// Waits until no other append holds the file, and gives the archive that it has. Others then wait

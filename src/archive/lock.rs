@@ -67,11 +67,8 @@ impl Lock {
     /// Fails if a writer that the lock does not reach, on another machine say, got in between.
     pub fn check_unchanged(&self) -> Result<()> {
         if !Handle::from_path(&self.path).is_ok_and(|now| now == self.locked) {
-            refuse!(
-                Invalid,
-                "{}: was replaced meanwhile. Nothing was appended",
-                self.path.display()
-            );
+            let path = self.path.display();
+            refuse!(Invalid, "{path}: was replaced meanwhile. Nothing was appended");
         }
         Ok(())
     }

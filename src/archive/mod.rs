@@ -26,8 +26,8 @@ use std::sync::{Arc, OnceLock};
 use catalog::Catalog;
 pub use catalog::{Alphabet, Format};
 pub(crate) use catalog::{Caveat, FileType, SampleEntry};
-pub(crate) use container::MAGIC;
 use container::{Container, Section, deflate};
+pub(crate) use container::{Effort, MAGIC};
 use headers::{Headers, NameTable};
 use index::IndexState;
 use restore::Layouts;
@@ -148,11 +148,8 @@ impl Preamble {
     }
 
     fn pool(&self) -> Pool {
-        Pool::new(
-            self.file.clone(),
-            self.container.range(Section::Pool),
-            self.catalog.counts.pool_bases,
-        )
+        let bytes = self.container.range(Section::Pool);
+        Pool::new(self.file.clone(), bytes, self.catalog.counts.pool_bases)
     }
 
     /// Checks and decodes the rest.
@@ -232,8 +229,8 @@ impl Archive {
         Preamble::read(Storage::Owned(bytes.into()))?.decode()
     }
 
-    pub(crate) fn assemble(grammar: Grammar, metadata: Metadata, is_quick: bool) -> Result<Self> {
-        let deflate = |bytes: &[u8]| deflate(bytes, is_quick);
+    pub(crate) fn assemble(grammar: Grammar, metadata: Metadata, effort: Effort) -> Result<Self> {
+        let deflate = |bytes: &[u8]| deflate(bytes, effort);
         let ((counts, streams), (headers, layouts)) = rayon::join(
             || coding::encode(&grammar),
             || (deflate(&metadata.headers), deflate(&metadata.layouts)),

@@ -53,19 +53,18 @@ impl Layouts {
         let mut samples = vec![0];
         let mut records = Vec::new();
         for sample in archive.samples() {
-            let has_headers = sample.format().has_headers();
-            let mut size = if has_headers { Layout::take(&mut rest, 0)?.gap_bytes()? } else { 0 };
+            let gap_bytes = |rest: &mut &[u8], len| match sample.format().has_headers() {
+                true => Layout::take(rest, len)?.gap_bytes(),
+                false => Some(0),
+            };
+            let mut size = gap_bytes(&mut rest, 0)?;
             if sample.format().marker().is_some() {
                 // A header's marker takes the place of the line feed that is stored with it.
                 size = size.checked_add(sample.headers().len() as u64)?;
             }
             for record in sample.records() {
                 records.push(bytes.len() - rest.len());
-                let gaps = if has_headers {
-                    Layout::take(&mut rest, record.len())?.gap_bytes()?
-                } else {
-                    0
-                };
+                let gaps = gap_bytes(&mut rest, record.len())?;
                 size = size.checked_add(gaps)?.checked_add(record.len())?;
             }
             let fits = match sample.entry().file_type.utf16 {
@@ -136,11 +135,8 @@ impl<'a> Record<'a> {
         let mut letters = Vec::new();
         for start in range.clone().step_by(CHUNK as usize) {
             letters.clear();
-            reader.read(
-                Source::Record(self.index),
-                start..range.end.min(start + CHUNK),
-                &mut letters,
-            );
+            let chunk = start..range.end.min(start + CHUNK);
+            reader.read(Source::Record(self.index), chunk, &mut letters);
             layout.restore(start, &mut letters);
             out.write_all(&letters)?;
         }
@@ -208,10 +204,7 @@ impl<'a> Sample<'a> {
             self.render_on_threads(&cursor, threads as u64, emit)?;
         }
         if self.format() != Format::Grammar && checksum.finalize() != self.entry().checksum {
-            return Err(Error::damaged(format!(
-                "sample {} does not decompress to its checksum",
-                self.name()
-            )));
+            refuse!(Damaged, "sample {} does not decompress to its checksum", self.name());
         }
         Ok(())
     }

@@ -83,15 +83,12 @@ impl<'a> FastaParser<'a> {
                 }
                 State::Ignored | State::Quality => {
                     let mut line = line();
-                    if let (State::Quality, Some(count)) = (self.state, self.qualities) {
-                        let lacking = self.splitter.record_len().saturating_sub(count) as usize;
-                        line =
-                            &line[..if lacking > 0 { lacking.min(line.len()) } else { line.len() }];
-                    }
-                    self.splitter.push_gap(line);
                     if let (State::Quality, Some(count)) = (self.state, &mut self.qualities) {
+                        let lacking = self.splitter.record_len().saturating_sub(*count) as usize;
+                        line = line.get(..lacking).filter(|_| lacking > 0).unwrap_or(line);
                         *count += line.iter().filter(|&&byte| byte > b' ').count() as u64;
                     }
+                    self.splitter.push_gap(line);
                     line.len()
                 }
             };
@@ -124,7 +121,7 @@ impl<'a> FastaParser<'a> {
             }
             first if first == b';' || self.splitter.records() == 0 => State::Ignored,
             _ if self.qualities.is_some() => {
-                self.splitter.warn(true, "is followed by a line that is not a FASTQ header");
+                self.splitter.refuse_search("is followed by a line that is not a FASTQ header");
                 State::Ignored
             }
             _ => State::Sequence,
@@ -136,10 +133,8 @@ impl<'a> FastaParser<'a> {
     fn check_qualities(&mut self) {
         let complete = self.qualities.take() == Some(self.splitter.record_len());
         if self.format == Format::Fastq && self.splitter.records() > 0 && !complete {
-            self.splitter.warn(
-                true,
-                "is truncated or malformed FASTQ: its bases and qualities differ in number",
-            );
+            let fault = "is truncated or malformed FASTQ: its bases and qualities differ in number";
+            self.splitter.refuse_search(fault);
         }
     }
 

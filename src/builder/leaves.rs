@@ -109,11 +109,6 @@ impl Leaves {
         Ok(*new.insert(id))
     }
 
-    fn intern(&mut self, symbol: Symbol, out: &mut LeafOutput) -> Result<()> {
-        out.sequence.push(self.id_of(symbol, out.draft)?);
-        Ok(())
-    }
-
     /// Ends the open slice, perhaps with one more letter.
     fn close(&mut self, last: Option<u8>, out: &mut LeafOutput) -> Result<()> {
         let Range { start, end } = std::mem::take(&mut self.open);
@@ -122,10 +117,8 @@ impl Leaves {
             out.sequence.extend(last.map(Id::from));
             return Ok(());
         }
-        self.intern(
-            Symbol::new(end - start + u64::from(last.is_some()), Rule::Leaf { start, last }),
-            out,
-        )
+        let leaf = Symbol::leaf(start, end - start, last.is_some(), last.unwrap_or(0));
+        self.id_of(leaf, out.draft).map(|id| out.sequence.push(id))
     }
 
     fn slice(&mut self, slice: Range<u64>, out: &mut LeafOutput) -> Result<()> {
@@ -137,10 +130,6 @@ impl Leaves {
         Ok(())
     }
 
-    fn skip(&mut self, count: u64) {
-        self.resume = self.resume.map(|(place, since)| (place + count, since + count));
-    }
-
     /// Adds copies of a letter that is not a base. They stand in for bases, as in a run of N.
     pub(super) fn letters(&mut self, letter: u8, count: u64, out: &mut LeafOutput) -> Result<()> {
         self.resume = self.resume.map(|(place, _)| (place + count, 0));
@@ -148,7 +137,8 @@ impl Leaves {
             return self.close(Some(letter), out);
         }
         self.close(None, out)?;
-        self.intern(Symbol::new(count, Rule::Run(letter.into())), out)
+        let run = Symbol::new(count, Rule::Run(letter.into()));
+        self.id_of(run, out.draft).map(|id| out.sequence.push(id))
     }
 
     pub(super) fn end_record(&mut self, out: &mut LeafOutput) -> Result<()> {
@@ -298,7 +288,7 @@ impl Leaves {
     ) -> Result<()> {
         let len = range.end - range.start;
         let end = self.pool.len;
-        self.skip(len);
+        self.resume = self.resume.map(|(place, since)| (place + len, since + len));
         if len == 0 {
             return Ok(());
         }

@@ -16,9 +16,7 @@ fn is_number(word: &[u8]) -> bool {
 }
 
 fn are_bases(letters: &[u8], least: u64) -> bool {
-    let mut census = Census::default();
-    census.add(letters);
-    census.is_nucleotide() && count_bases(letters) >= least
+    Census::of(letters).is_nucleotide() && count_bases(letters) >= least
 }
 
 /// `head` begins with a header.

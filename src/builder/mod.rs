@@ -25,7 +25,7 @@ use ahash::{AHashMap, AHashSet};
 use ingest::{Ingest, Options};
 use store::{Route, Store};
 
-use crate::archive::{Alphabet, Archive, FileType, Format, Metadata, Sample, SampleEntry};
+use crate::archive::{Alphabet, Archive, Effort, FileType, Format, Metadata, Sample, SampleEntry};
 use crate::error::{Error, Result, refuse};
 use crate::grammar::repair_files::{self, RepairFormat};
 use crate::grammar::{Grammar, notation};
@@ -55,7 +55,7 @@ pub struct Builder {
     metadata: Metadata,
     names: AHashSet<String>,
     options: Options,
-    quick: bool,
+    effort: Effort,
     /// Samples, by number, whose beginning misled about their alphabet.
     corrections: AHashMap<usize, Alphabet>,
     /// The archive that is being extended.
@@ -91,10 +91,8 @@ impl Builder {
         let has_pool = archive.grammar().pool.bases() > 0;
         for sample in archive.samples() {
             // A small archive may hold its bases as letters, which new ones could not reuse.
-            builder.copy(
-                sample,
-                Some(route_of(sample)).filter(|&route| route == Route::Pool && !has_pool),
-            )?;
+            let route = Some(route_of(sample)).filter(|&route| route == Route::Pool && !has_pool);
+            builder.copy(sample, route)?;
         }
         Ok(builder)
     }
@@ -122,7 +120,7 @@ impl Builder {
     /// Skips the slow second try that shrinks small collections of short repeats, and packs headers
     /// and qualities lightly. This suits an archive that is searched once and not kept.
     pub fn quick(&mut self, yes: bool) -> &mut Self {
-        self.quick = yes;
+        self.effort = if yes { Effort::Quick } else { Effort::Thorough };
         self
     }
 
@@ -223,7 +221,7 @@ impl Builder {
     pub(crate) fn add_grammar(&mut self, name: String, grammar: &Grammar) -> Result<&mut Self> {
         self.begin(&name)?;
         self.store.copy_rules(grammar, 0)?;
-        let entry = SampleEntry {
+        self.metadata.samples.push(SampleEntry {
             name,
             file_type: FileType { format: Format::Grammar, utf16: None },
             nucleotide: false,
@@ -231,8 +229,7 @@ impl Builder {
             size: grammar.record_len(0),
             checksum: 0,
             caveat: None,
-        };
-        self.metadata.samples.push(entry);
+        });
         self.metadata.headers.push(b'\n');
         self.broken = false;
         Ok(self)
@@ -279,6 +276,10 @@ impl Builder {
         })
     }
 
+    fn assemble(self) -> Result<Archive> {
+        Archive::assemble(self.store.finish()?, self.metadata, self.effort)
+    }
+
     /// Runs RePair and encodes the archive.
     ///
     /// # Errors
@@ -287,20 +288,20 @@ impl Builder {
     /// the format.
     pub fn finish(self) -> Result<Archive> {
         self.check_whole()?;
-        let mut archive = Archive::assemble(self.store.finish(false)?, self.metadata, self.quick)?;
+        let mut archive = Archive::assemble(self.store.finish()?, self.metadata, self.effort)?;
         if !self.corrections.is_empty() {
             archive = corrected(&archive, self.base.as_ref(), &self.corrections)?;
         }
         let info = archive.info();
-        if !self.quick
+        if self.effort == Effort::Thorough
             && info.letters <= FEW_LETTERS
             && info.pool_bases > 0
             && info.leaves * BASES_PER_LEAF > info.pool_bases
         {
             let mut builder = Self::new();
+            builder.store.spells_out = true;
             archive.samples().try_for_each(|sample| builder.copy(sample, Some(Route::Phrases)))?;
-            let by_letters =
-                Archive::assemble(builder.store.finish(true)?, builder.metadata, false)?;
+            let by_letters = builder.assemble()?;
             if by_letters.info().bytes < info.bytes {
                 return Ok(by_letters);
             }
@@ -311,9 +312,7 @@ impl Builder {
 
 /// Whether a sequence file with these letters would be read as nucleotides.
 pub(crate) fn looks_like_nucleotides(letters: &[u8]) -> bool {
-    let mut census = crate::seq::census::Census::default();
-    census.add(&letters.to_ascii_uppercase());
-    census.is_nucleotide()
+    crate::seq::census::Census::of(letters).is_nucleotide()
 }
 
 /// The archive again, with raw bytes in place of the samples for which `bytes` gives some.
@@ -330,7 +329,7 @@ pub(crate) fn with_raw_samples(
             (Some(bytes), Some(builder)) => _ = builder.add(sample.name(), &bytes[..])?,
             (Some(bytes), none) => {
                 let store = Store::extending(archive.grammar())?;
-                let builder = none.insert(Builder { store, quick: true, ..Builder::default() });
+                let builder = none.insert(Builder { store, ..Builder::default() }).quick(true);
                 archive.samples().take(sample.index).try_for_each(|old| builder.copy(old, None))?;
                 builder.raw(true).add(sample.name(), &bytes[..])?;
             }
@@ -367,5 +366,5 @@ fn corrected(
             writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
     }
-    Archive::assemble(builder.store.finish(false)?, builder.metadata, false)
+    builder.assemble()
 }

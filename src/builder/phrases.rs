@@ -138,11 +138,8 @@ impl Phrases {
         let spellings: Vec<&[Id]> = dictionary.split(|&symbol| symbol == END).collect();
         let mut symbols = Vec::with_capacity(repeated.len());
         for (spelling, repeated) in spellings.iter().zip(repeated) {
-            symbols.push(if repeated && !spell_out {
-                draft.concat(spelling.to_vec())?
-            } else {
-                None
-            });
+            let is_shared = repeated && !spell_out;
+            symbols.push(if is_shared { draft.concat(spelling.to_vec())? } else { None });
         }
         let mut resolved = Vec::with_capacity(sequence.len());
         for id in sequence {

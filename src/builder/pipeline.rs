@@ -24,8 +24,11 @@ pub(super) fn pipeline(
         cancel::check();
         batch.clear();
         let more = fill(&mut batch)?;
+        batch.prepare(route);
         // A thread that is ahead has time to spare.
-        batch.prepare(route, waiting.load(Relaxed) > 2);
+        if route == Route::Pool && waiting.load(Relaxed) > 2 {
+            batch.list_kmers();
+        }
         Result::<_>::Ok((batch, more))
     };
     let mut more = true;

@@ -39,6 +39,7 @@ struct Digram {
     len: u32,
 }
 
+#[derive(Default)]
 struct Queue {
     buckets: Vec<Vec<u32>>,
     highest_bucket: usize,
@@ -116,11 +117,7 @@ impl Rounds {
             }
         }
         drop(numbers);
-        let queue = Queue {
-            buckets: vec![Vec::new(); BUCKETS],
-            highest_bucket: 0,
-            heap: BinaryHeap::new(),
-        };
+        let queue = Queue { buckets: vec![Vec::new(); BUCKETS], ..Queue::default() };
         let positions = Vec::with_capacity(cells.len() + cells.len() / 2 + 16);
         let mut rounds = Self { cells, pairs: Vec::new(), positions, queue, tally: Vec::new() };
         let pairs: Vec<u32> = counts.into_iter().map(|count| rounds.new_pair(count)).collect();

@@ -87,11 +87,11 @@ impl<'a> Splitter<'a> {
         self.record_len + self.unfolded as u64
     }
 
-    /// Notes something about the current record, unless something as grave is noted already.
-    pub(super) fn warn(&mut self, refuses_search: bool, what: &str) {
-        if self.found.caveat.as_ref().is_none_or(|old| refuses_search && !old.refuses_search) {
-            let message = format!("record {} {what}", self.found.records);
-            self.found.caveat = Some(Caveat { message, refuses_search });
+    /// Makes the sample unsearchable for a `fault` of the current record. Only the first fault is kept.
+    pub(super) fn refuse_search(&mut self, fault: &str) {
+        if self.found.caveat.as_ref().is_none_or(|old| !old.refuses_search) {
+            let message = format!("record {} {fault}", self.found.records);
+            self.found.caveat = Some(Caveat { message, refuses_search: true });
         }
     }
 
@@ -193,12 +193,11 @@ impl<'a> Splitter<'a> {
                 _ => "no sequence letter",
             };
             let letter = letter.escape_ascii();
-            self.warn(
-                false,
-                &format!(
-                    "holds `{letter}`, {kind}; it is searched as a letter and counts in positions"
-                ),
+            let record = self.found.records;
+            let message = format!(
+                "record {record} holds `{letter}`, {kind}; it is searched as a letter and counts in positions"
             );
+            self.found.caveat = Some(Caveat { message, refuses_search: false });
         }
     }
 

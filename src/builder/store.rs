@@ -40,17 +40,17 @@ impl Batch {
         self.record_ends.clear();
     }
 
-    /// The part of the work that needs no store, and so can go on beside it.
-    /// When `thorough`, it also does some that the store may turn out not to need.
-    pub(super) fn prepare(&mut self, route: Route, thorough: bool) {
+    /// Packs the letters. This needs no store, and so can go on beside it.
+    pub(super) fn prepare(&mut self, route: Route) {
         if route == Route::Pool {
-            let PackedInput { packed, kmers } = &mut self.input;
-            packed.pack(&self.letters, &mut self.others);
-            kmers.clear();
-            if thorough {
-                kmers::dense(packed, 0..packed.len, kmers);
-            }
+            self.input.packed.pack(&self.letters, &mut self.others);
+            self.input.kmers.clear();
         }
+    }
+
+    /// Lists the 20-mers of a prepared batch in advance, though the store may turn out to need few.
+    pub(super) fn list_kmers(&mut self) {
+        kmers::dense(&self.input.packed, 0..self.input.packed.len, &mut self.input.kmers);
     }
 }
 
@@ -66,6 +66,8 @@ pub(super) struct Store {
     /// How many of the first symbols of `draft` are those, and how much of `sequence` is its records.
     old_symbols: usize,
     kept: usize,
+    /// RePair is to see every letter of the phrases, however many there are.
+    pub(super) spells_out: bool,
 }
 
 impl Store {
@@ -139,7 +141,7 @@ impl Store {
         for start in (0..len).step_by(STEP as usize) {
             batch.clear();
             reader.read(Source::Record(record), start..len.min(start + STEP), &mut batch.letters);
-            batch.prepare(route, false);
+            batch.prepare(route);
             self.push(&batch, route)?;
         }
         self.end_record()
@@ -157,26 +159,18 @@ impl Store {
 
     /// Adds a record of another grammar with its rules as they are, without expanding it.
     pub(super) fn copy_rules(&mut self, grammar: &Grammar, record: usize) -> Result<()> {
-        let mut reader = Reader::new(grammar);
-        let mut letters = Vec::new();
-        let top = self.draft.adopt(grammar.symbols(), grammar.top(record), |draft, leaf| {
-            letters.clear();
-            reader.read(Source::Symbol(leaf), 0..grammar.symbol(leaf).len, &mut letters);
-            Ok(draft
-                .concat(letters.iter().map(|&letter| letter.into()).collect())?
-                .unwrap_or_default())
-        })?;
-        self.sequence.extend(top);
+        self.sequence.extend(self.draft.adopt(grammar, record, Draft::concat)?);
         self.end_record()
     }
 
-    /// With `spell_out`, RePair sees every letter of the phrase route, however many there are.
-    pub(super) fn finish(self, spell_out: bool) -> Result<Grammar> {
-        let Self { mut draft, mut sequence, leaves, phrases, old_symbols, kept, .. } = self;
+    pub(super) fn finish(self) -> Result<Grammar> {
+        let Self {
+            mut draft, mut sequence, leaves, phrases, old_symbols, kept, spells_out, ..
+        } = self;
         let pool = leaves.finish(&mut draft);
         let mut tops = if kept == 0 {
             let sequence =
-                phrases.resolve(sequence, spell_out, &mut draft, |_, letters| letters)?;
+                phrases.resolve(sequence, spells_out, &mut draft, |_, letters| letters)?;
             repair::compress(sequence, &mut draft)?
         } else {
             let new = sequence.split_off(kept);
@@ -192,16 +186,9 @@ impl Store {
             loosened.tie(&mut draft, &mut tops)?;
             tops
         };
-        let mut ends = Vec::new();
-        let mut count = 0;
-        tops.retain(|&id| {
-            if id == END {
-                ends.push(count)
-            } else {
-                count += 1
-            }
-            id != END
-        });
+        let breaks = (0..tops.len()).filter(|&at| tops[at] == END);
+        let ends = breaks.enumerate().map(|(record, at)| at - record).collect();
+        tops.retain(|&id| id != END);
         draft.finish(pool, tops, ends)
     }
 }

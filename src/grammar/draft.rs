@@ -2,7 +2,7 @@
 
 use ahash::AHashMap;
 
-use super::{Grammar, Id, MAX_SYMBOLS, Pool, Rule, ShortLen, Symbol};
+use super::{Grammar, Id, MAX_SYMBOLS, Pool, Reader, Rule, ShortLen, Symbol};
 use crate::error::{Error, Result, refuse};
 use crate::pillar::MAX_LEN;
 use crate::table::Table;
@@ -62,33 +62,27 @@ impl Draft {
         Ok(parts.pop())
     }
 
-    /// Copies in the symbols of another grammar that `top` needs, and returns `top` in the new ids.
-    /// `leaf` makes the stand-in for each leaf.
+    /// Copies in the symbols that a record of `grammar` uses, and returns its top symbols in the new ids.
+    /// `join` makes a symbol of each leaf's letters.
     pub(crate) fn adopt(
         &mut self,
-        symbols: &[Symbol],
-        top: &[Id],
-        mut leaf: impl FnMut(&mut Self, Id) -> Result<Id>,
+        grammar: &Grammar,
+        record: usize,
+        mut join: impl FnMut(&mut Self, Vec<Id>) -> Result<Option<Id>>,
     ) -> Result<Vec<Id>> {
         let mut adopted = AHashMap::new();
-        let mut needed = Vec::new();
-        let mut stack = top.to_vec();
-        while let Some(id) = stack.pop() {
-            if adopted.insert(id, 0).is_none() {
-                needed.push(id);
-                stack.extend(symbols[id as usize].children());
-            }
-        }
-        needed.sort_unstable();
-        for id in needed {
-            let symbol = symbols[id as usize];
-            let copy = match symbol.rule() {
-                Rule::Leaf { .. } => leaf(self, id)?,
-                _ => self.push(symbol.renumbered(|child| adopted[&child]))?,
+        let mut reader = Reader::new(grammar);
+        for id in grammar.symbols_of(record) {
+            let symbol = grammar.symbol(id);
+            let copy = if let Rule::Leaf { .. } = symbol.rule() {
+                let letters = reader.letters_of(id).into_iter().map(Id::from);
+                join(self, letters.collect())?.expect("a leaf has letters")
+            } else {
+                self.push(symbol.renumbered(|child| adopted[&child]))?
             };
             adopted.insert(id, copy);
         }
-        Ok(top.iter().map(|id| adopted[id]).collect())
+        Ok(grammar.top(record).iter().map(|id| adopted[id]).collect())
     }
 
     /// `ends` holds each record's end in `tops`.

@@ -225,12 +225,23 @@ impl Grammar {
         })
     }
 
+    /// The symbols that a record's spelling uses, in the order of their ids.
+    fn symbols_of(&self, record: usize) -> Vec<Id> {
+        let mut used = ahash::AHashSet::new();
+        let mut stack = self.top(record).to_vec();
+        while let Some(id) = stack.pop() {
+            if used.insert(id) {
+                stack.extend(self.symbol(id).children());
+            }
+        }
+        let mut used = Vec::from_iter(used);
+        used.sort_unstable();
+        used
+    }
+
     /// The lowest symbol, along the path of longer children, that still holds `range`.
     pub(crate) fn shortcut(&self, id: Id, range: Range<u64>) -> (Id, Range<u64>) {
-        self.shortcuts.get_or_init(|| Shortcuts::new(self.symbols())).descend(
-            self.symbols(),
-            id,
-            range,
-        )
+        let symbols = self.symbols();
+        self.shortcuts.get_or_init(|| Shortcuts::new(symbols)).descend(symbols, id, range)
     }
 }

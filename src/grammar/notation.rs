@@ -6,7 +6,7 @@ use ahash::AHashMap;
 use bstr::ByteSlice;
 
 use super::draft::Draft;
-use super::{Grammar, Id, Reader, Rule, Source};
+use super::{Grammar, Id, Reader, Rule};
 use crate::error::{Error, Result};
 
 /// Reads a grammar of one record.
@@ -143,32 +143,23 @@ impl<'a> SlgParser<'a> {
     }
 }
 
-/// Writes a grammar whose last rule spells `top`.
-pub(crate) fn write(grammar: &Grammar, top: &[Id], out: &mut impl Write) -> Result<()> {
-    // Leaves are kept as they are; adopting only drops the symbols that `top` does not need.
-    let mut draft = Draft { symbols: Vec::new() };
-    let mut leaves = Vec::new();
-    let top = draft.adopt(grammar.symbols(), top, |draft, id| {
-        leaves.push(id);
-        draft.push(grammar.symbol(id))
-    })?;
+/// Writes a grammar whose last rule spells a record.
+pub(crate) fn write(grammar: &Grammar, record: usize, out: &mut impl Write) -> Result<()> {
+    let used = grammar.symbols_of(record);
+    let number = |id: Id| used.partition_point(|&other| other < id);
     let mut reader = Reader::new(grammar);
-    let mut leaves = leaves.into_iter();
-    let mut letters = Vec::new();
-    for (id, symbol) in draft.symbols.iter().enumerate() {
+    for (index, &id) in used.iter().enumerate() {
+        let symbol = grammar.symbol(id);
+        write!(out, "S{index} = ")?;
         match symbol.rule() {
-            Rule::Leaf { .. } => {
-                letters.clear();
-                if let Some(leaf) = leaves.next() {
-                    reader.read(Source::Symbol(leaf), 0..symbol.len, &mut letters);
-                }
-                writeln!(out, "S{id} = \"{}\"", letters.escape_ascii())?;
+            Rule::Leaf { .. } => writeln!(out, "\"{}\"", reader.letters_of(id).escape_ascii())?,
+            Rule::Pair(left, right) => writeln!(out, "S{} S{}", number(left), number(right))?,
+            Rule::Run(base) => {
+                writeln!(out, "S{}^{}", number(base), symbol.len / grammar.symbol(base).len)?
             }
-            Rule::Pair(left, right) => writeln!(out, "S{id} = S{left} S{right}")?,
-            Rule::Run(base) => writeln!(out, "S{id} = S{base}^{}", symbol.len / draft.len(base))?,
         }
     }
-    write!(out, "Text ={}", if top.is_empty() { " \"\"" } else { "" })?;
-    top.iter().try_for_each(|id| write!(out, " S{id}"))?;
+    write!(out, "Text ={}", if used.is_empty() { " \"\"" } else { "" })?;
+    grammar.top(record).iter().try_for_each(|&id| write!(out, " S{}", number(id)))?;
     Ok(writeln!(out)?)
 }

@@ -86,15 +86,9 @@ impl Parents {
             slices()
                 .for_each(|(id, slice)| bins(&slice).for_each(|bin| leaves.add(bin as usize, id)));
         });
-        let uses: Vec<_> =
-            uses.iter().map(|uses| (uses.to_bits() >> DROPPED_BITS) as u16).collect();
-        Self {
-            parents: parents.into(),
-            has_offsets,
-            uses: uses.into(),
-            shift,
-            leaves: leaves.into(),
-        }
+        let uses = uses.iter().map(|uses| (uses.to_bits() >> DROPPED_BITS) as u16);
+        let uses = Vec::from_iter(uses).into();
+        Self { parents: parents.into(), has_offsets, uses, shift, leaves: leaves.into() }
     }
 
     pub(crate) fn write(&self, file: &mut Writer) -> io::Result<()> {

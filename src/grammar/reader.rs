@@ -64,7 +64,13 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Like `read`, for a caller that checks for cancelling itself.
+    pub(super) fn letters_of(&mut self, id: Id) -> Vec<u8> {
+        let mut letters = Vec::new();
+        self.read(Source::Symbol(id), 0..self.grammar.symbol(id).len, &mut letters);
+        letters
+    }
+
+    /// Appends `range` of a symbol to `out`. The caller must check for cancelling.
     #[inline]
     pub(crate) fn read_symbol(&mut self, mut id: Id, mut range: Range<u64>, out: &mut Vec<u8>) {
         if self.reads_text && self.cache.is_none() {

@@ -18,47 +18,41 @@ pub enum RepairFormat {
 
 /// Reads a grammar of one record.
 pub(crate) fn parse(format: RepairFormat, rules: &[u8], top: &[u8]) -> Result<Grammar> {
-    let invalid = |cause: String| Err(Error::Malformed(cause));
     let Some((size, rest)) = rules.split_first_chunk() else {
-        return invalid("the .R file is too short to hold an alphabet size".into());
+        refuse!(Malformed, "the .R file is too short to hold an alphabet size");
     };
     let size = u32::from_le_bytes(*size) as usize;
     let (mut ids, pairs): (Vec<Id>, _) = match format {
         RepairFormat::BigRepair if size == 256 => ((0..256).collect(), rest),
         RepairFormat::BigRepair => {
-            return invalid(format!(
+            refuse!(
+                Malformed,
                 "the .R file's alphabet has {size} letters, and BigRePair's has 256; is it Navarro's?"
-            ));
+            );
         }
         RepairFormat::Navarro if size > 256.min(rest.len()) => {
-            return invalid(format!(
-                "the .R file's alphabet of {size} letters exceeds 256 or the file"
-            ));
+            refuse!(Malformed, "the .R file's alphabet of {size} letters exceeds 256 or the file");
         }
         RepairFormat::Navarro => {
             let (map, pairs) = rest.split_at(size);
             if (1..size).any(|at| map[..at].contains(&map[at])) {
-                return invalid(
-                    "the .R file's alphabet repeats a letter; is it BigRePair's?".into(),
-                );
+                refuse!(Malformed, "the .R file's alphabet repeats a letter; is it BigRePair's?");
             }
             (map.iter().map(|&letter| letter.into()).collect(), pairs)
         }
     };
     if !pairs.len().is_multiple_of(8) {
-        return invalid("the .R file ends in the middle of a pair".into());
+        refuse!(Malformed, "the .R file ends in the middle of a pair");
     }
     if !top.len().is_multiple_of(4) {
-        return invalid("the .C file ends in the middle of a symbol".into());
+        refuse!(Malformed, "the .C file ends in the middle of a symbol");
     }
     let resolve = |ids: &[Id], bytes: &[u8; 4], file: &str| {
         let number = u32::from_le_bytes(*bytes);
         let known = ids.len();
-        ids.get(number as usize).copied().ok_or_else(|| {
-            Error::Malformed(format!(
-                "the {file} file uses symbol {number} where only {known} are defined"
-            ))
-        })
+        let cause =
+            || format!("the {file} file uses symbol {number} where only {known} are defined");
+        ids.get(number as usize).copied().ok_or_else(|| Error::Malformed(cause()))
     };
     let mut draft = Draft::default();
     for [left, right] in pairs.as_chunks().0.as_chunks().0 {

@@ -28,25 +28,18 @@ impl Shortcuts {
     pub(super) fn new(symbols: &[Symbol]) -> Self {
         let mut jumps: Vec<Jump> = Vec::with_capacity(symbols.len());
         for id in 0..symbols.len() as Id {
-            jumps.push(longer_child(symbols, id).map_or(
-                Jump { target: id, height: 0, offset: 0 },
-                |(child, offset)| {
-                    let first = jumps[child as usize];
-                    let second = jumps[first.target as usize];
-                    let height = first.height + 1;
-                    if first.height - second.height
-                        == second.height - jumps[second.target as usize].height
-                    {
-                        Jump {
-                            target: second.target,
-                            height,
-                            offset: offset + first.offset + second.offset,
-                        }
-                    } else {
-                        Jump { target: child, height, offset }
-                    }
-                },
-            ));
+            let Some((child, offset)) = longer_child(symbols, id) else {
+                jumps.push(Jump { target: id, height: 0, offset: 0 });
+                continue;
+            };
+            let first = jumps[child as usize];
+            let second = jumps[first.target as usize];
+            let mut jump = Jump { target: child, height: first.height + 1, offset };
+            if first.height + jumps[second.target as usize].height == 2 * second.height {
+                jump.target = second.target;
+                jump.offset += first.offset + second.offset;
+            }
+            jumps.push(jump);
         }
         Self(jumps)
     }

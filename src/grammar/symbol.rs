@@ -42,12 +42,8 @@ impl Symbol {
     pub(crate) fn new(len: u64, rule: Rule) -> Self {
         let packed = match rule {
             Rule::Leaf { start, last } => {
-                return Self::leaf(
-                    start,
-                    len - u64::from(last.is_some()),
-                    last.is_some(),
-                    last.unwrap_or(0),
-                );
+                let has_last = last.is_some();
+                return Self::leaf(start, len - u64::from(has_last), has_last, last.unwrap_or(0));
             }
             Rule::Pair(left, right) => PAIR | u64::from(left) << 31 | u64::from(right),
             Rule::Run(base) => RUN | u64::from(base),

@@ -70,10 +70,6 @@ impl LineSink for LineTally<'_> {
         }
         self.line_ends += lines;
     }
-
-    fn is_done(&self) -> bool {
-        false
-    }
 }
 
 /// A line, and where it occurs.
@@ -131,13 +127,8 @@ impl Distinct {
         let mut lines: Vec<_> = self.lines.iter().collect();
         lines.sort_unstable_by_key(|(_, totals)| totals.rank);
         lines.into_iter().map(|(text, &LineTotals { count, samples, first, last, .. })| {
-            DistinctLine {
-                text,
-                count,
-                samples,
-                first: &self.names[first],
-                last: &self.names[last],
-            }
+            let [first, last] = [first, last].map(|sample| self.names[sample].as_str());
+            DistinctLine { text, count, samples, first, last }
         })
     }
 }

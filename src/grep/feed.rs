@@ -39,7 +39,14 @@ pub(super) trait LineSink {
 
     fn skip(&mut self, skipped: Skipped);
 
-    fn is_done(&self) -> bool;
+    fn is_done(&self) -> bool {
+        false
+    }
+
+    /// Whether the lines are shown to somebody, so that it matters where the sample turns binary.
+    fn shows_lines(&self) -> bool {
+        true
+    }
 }
 
 pub(super) struct Feed<'s> {

@@ -84,7 +84,7 @@ impl Grep {
 }
 
 impl Haystack<'_, '_> {
-    fn feed(&mut self, sink: &mut dyn LineSink, shows_lines: bool) -> Result<()> {
+    fn feed(&mut self, sink: &mut dyn LineSink) -> Result<()> {
         let finished = match &mut self.bytes {
             Bytes::Stream(stream) => {
                 let mut feed = Feed::new(self.grep, sink, Vec::new());
@@ -98,10 +98,8 @@ impl Haystack<'_, '_> {
                     // The line ends of a sequence file are not in the grammar.
                     sample.decompress_with(&mut owners.reader, &mut feed)
                 } else {
-                    let may_be_binary = shows_lines && !self.grep.options.text;
-                    if let Some(offset) = may_be_binary.then(|| owners.first_nul(record)).flatten()
-                    {
-                        feed.note_nul(offset);
+                    if feed.sink.shows_lines() && !self.grep.options.text {
+                        owners.first_nul(record).inspect(|&offset| feed.note_nul(offset));
                     }
                     owners.feed(record, &mut feed)
                 };
@@ -114,7 +112,7 @@ impl Haystack<'_, '_> {
     fn count_up_to(mut self, most: u64) -> Result<u64> {
         let enough = most.min(self.grep.options.max_count);
         let mut counter = Counter { grep: self.grep, count: 0, enough };
-        self.feed(&mut counter, false)?;
+        self.feed(&mut counter)?;
         Ok(counter.count)
     }
 
@@ -168,7 +166,7 @@ impl Haystack<'_, '_> {
         emit: impl FnMut(TextLine) -> ControlFlow<B>,
     ) -> Result<ControlFlow<B, Listed>> {
         let mut lister = Lister::new(self.grep, emit);
-        let fed = self.feed(&mut lister, true);
+        let fed = self.feed(&mut lister);
         lister.stop.map_or(fed.map(|()| Continue(lister.listed)), |stop| Ok(Break(stop)))
     }
 
@@ -179,7 +177,7 @@ impl Haystack<'_, '_> {
     /// As for [`count`](Self::count).
     pub fn tally(mut self, distinct: &mut Distinct) -> Result<Listed> {
         let mut tally = LineTally::new(self.grep);
-        self.feed(&mut tally, true)?;
+        self.feed(&mut tally)?;
         if let Bytes::Sample(sample, owners, _) = self.bytes {
             let symbols = std::mem::take(&mut tally.symbols);
             owners.each_selected(symbols, |line, occurrences| tally.add(line, occurrences))?;

@@ -48,6 +48,10 @@ impl LineSink for Counter<'_> {
     fn is_done(&self) -> bool {
         self.count == self.enough
     }
+
+    fn shows_lines(&self) -> bool {
+        false
+    }
 }
 
 pub(super) struct Lister<'g, F, B> {

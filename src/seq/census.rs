@@ -58,6 +58,12 @@ const KINDS: [LetterClass; 256] = {
 pub(crate) struct Census([u64; 5]);
 
 impl Census {
+    pub(crate) fn of(letters: &[u8]) -> Self {
+        let mut census = Self::default();
+        census.add(letters);
+        census
+    }
+
     fn count(&self, kind: LetterClass) -> u64 {
         self.0[kind as usize]
     }

@@ -1,5 +1,6 @@
 //! What opening an archive makes, as the arrays of an index file.
 
+use std::path::Path;
 use std::sync::OnceLock;
 
 use crate::archive::container::Section;
@@ -30,16 +31,17 @@ impl Archive {
 }
 
 impl Preamble {
-    /// The archive, held by an index file. `label` is what a warning calls it.
+    /// The archive at `path`, with its arrays read from the `contents` of its index file.
     pub(super) fn with_arrays(
         self,
         contents: &mut Contents,
-        label: String,
+        path: &Path,
         observer: Observer,
     ) -> Option<Archive> {
         let total = u128::from(contents.number()?) | u128::from(contents.number()?) << u64::BITS;
         let lengths = Lengths { total, shortest: contents.number()?, longest: contents.number()? };
         let has_distinct_names = contents.number()? != 0;
+        let label = path.display().to_string();
         let file = self.file.clone();
         let container = self.container.clone();
         let check = move || {

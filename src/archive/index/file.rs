@@ -7,7 +7,6 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::Unusable;
 use crate::archive::{Archive, Preamble};
 use crate::cancel;
 use crate::error::{Error, Result};
@@ -76,12 +75,8 @@ fn write(archive: &Archive, out: &mut dyn Write) -> Result<()> {
 /// The index file's bytes, made again in memory because a page has failed.
 fn remake(preamble: &Preamble, path: &Path, observer: &Observer) -> Vec<u8> {
     let index = path_for(path);
-    warning!(
-        observer,
-        UnusableIndex,
-        "{}: is damaged, so the archive is read whole",
-        index.display()
-    );
+    let index = index.display();
+    warning!(observer, UnusableIndex, "{index}: is damaged, so the archive is read whole");
     // Nothing here may use rayon: its thread could take up other work, and wait for these very bytes.
     let mut bytes = Vec::new();
     let made = preamble.clone().decode().and_then(|archive| write(&archive, &mut bytes));
@@ -94,25 +89,21 @@ fn read(
     path: &Path,
     file: File,
     observer: &Observer,
-) -> Result<Archive, Unusable> {
+) -> Result<Archive, IndexFile> {
     let (numbers, key) = binding(preamble);
     let source = (preamble.clone(), path.to_owned(), observer.clone());
     let remake = Box::new(move || remake(&source.0, &source.1, &source.2));
-    let mut contents = Contents::open(file, key, remake).ok_or(Unusable::Damaged)?;
+    let mut contents = Contents::open(file, key, remake).ok_or(IndexFile::Damaged)?;
     if !numbers.into_iter().all(|number| contents.number() == Some(number)) {
-        return Err(Unusable::Stale);
+        return Err(IndexFile::Stale);
     }
     let read_rest = || {
-        let mut archive = preamble.clone().with_arrays(
-            &mut contents,
-            path.display().to_string(),
-            observer.clone(),
-        )?;
+        let mut archive = preamble.clone().with_arrays(&mut contents, path, observer.clone())?;
         archive.read_tables(&mut contents)?;
         archive.index.file = Some(Ok(contents.finish()?));
         Some(archive)
     };
-    read_rest().ok_or(Unusable::Damaged)
+    read_rest().ok_or(IndexFile::Damaged)
 }
 
 /// The index file, unless there is none. Opening a pipe could wait for ever.
@@ -149,11 +140,11 @@ impl Archive {
             let Some(file) = open_beside(path) else { return preamble.decode() };
             let (fault, cause) = match file.map(|file| read(&preamble, path, file, observer)) {
                 Ok(Ok(archive)) => return Ok(archive),
-                Ok(Err(Unusable::Stale)) => {
-                    (Unusable::Stale, "is for another archive or release".to_owned())
+                Ok(Err(IndexFile::Stale)) => {
+                    (IndexFile::Stale, "is for another archive or release".to_owned())
                 }
                 Ok(Err(fault)) => (fault, "is damaged".to_owned()),
-                Err(error) => (Unusable::Damaged, format!("cannot be read ({error})")),
+                Err(error) => (IndexFile::Damaged, format!("cannot be read ({error})")),
             };
             let mut archive = preamble.decode()?;
             let index = path_for(path);
@@ -169,8 +160,7 @@ impl Archive {
         match self.index.file {
             None => IndexFile::None,
             Some(Ok(_)) => IndexFile::Current,
-            Some(Err(Unusable::Stale)) => IndexFile::Stale,
-            Some(Err(Unusable::Damaged)) => IndexFile::Damaged,
+            Some(Err(fault)) => fault,
         }
     }
 

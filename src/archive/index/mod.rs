@@ -44,15 +44,8 @@ pub(crate) struct IndexTables {
 #[derive(Clone, Default)]
 pub(super) struct IndexState {
     tables: Option<Arc<IndexTables>>,
-    /// What came of the file beside the archive, if there was one.
-    file: Option<Result<Arc<Pages>, Unusable>>,
-}
-
-/// Why an index file was passed over.
-#[derive(Clone, Copy, PartialEq)]
-enum Unusable {
-    Stale,
-    Damaged,
+    /// The pages of the index file, or why it was passed over. `None` if there is no such file.
+    file: Option<Result<Arc<Pages>, IndexFile>>,
 }
 
 impl Index {
