@@ -103,7 +103,7 @@ impl StagedFile {
     ///
     /// # Errors
     ///
-    /// [`Error::File`] around [`Error::Io`], here and in [`commit`](Self::commit).
+    /// [`Error::File`] around [`Error::Io`].
     pub fn create(path: impl AsRef<Path>, replace: bool) -> Result<Self> {
         let path = path.as_ref();
         let mut name = tempfile::Builder::new();
@@ -135,7 +135,7 @@ impl StagedFile {
     ///
     /// # Errors
     ///
-    /// If one cannot be written, or exists and was not to be replaced.
+    /// [`Error::File`] around [`Error::Io`] if a file cannot be written, or exists and is not to be replaced.
     pub fn commit(files: impl IntoIterator<Item = Self>) -> Result<()> {
         let files: Vec<_> = files.into_iter().collect();
         files.iter().try_for_each(Self::sync)?;

@@ -29,8 +29,7 @@ impl Record<'_> {
     ///
     /// # Errors
     ///
-    /// [`Error::Io`](crate::Error::Io) if writing fails, and [`Error::Limit`](crate::Error::Limit)
-    /// if the files would need 2^31 symbols or more.
+    /// [`Io`](crate::Error::Io) if writing fails, and [`Limit`](crate::Error::Limit) from 2^31 symbols on.
     pub fn export_repair(
         &self,
         format: RepairFormat,

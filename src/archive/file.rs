@@ -47,7 +47,8 @@ impl ArchiveFile {
     ///
     /// # Errors
     ///
-    /// If the file is read-only, and those of [`Archive::open`].
+    /// Those of [`Archive::open`], and [`Invalid`](crate::Error::Invalid) if the file is read-only or cannot be
+    /// locked.
     pub fn append(path: impl AsRef<Path>) -> Result<(Self, Archive)> {
         let path = path.as_ref();
         let lock = Some(Lock::acquire(path)?);
@@ -58,7 +59,8 @@ impl ArchiveFile {
     ///
     /// # Errors
     ///
-    /// If the file cannot be written or is not to be replaced, or if another writer replaced the file during an append.
+    /// [`Io`](crate::Error::Io) within a `File` if the file cannot be written, or exists and is not to be
+    /// replaced. [`Invalid`](crate::Error::Invalid) if another writer replaced it during an append.
     pub fn write(self, archive: &Archive) -> Result<()> {
         let Self { path, replace, lock, skips_index, observer } = self;
         let file = StagedFile::holding(&path, archive.as_bytes(), replace)?;

@@ -202,7 +202,7 @@ impl Archive {
     ///
     /// # Errors
     ///
-    /// As for `open`.
+    /// As for [`open`](Self::open).
     pub fn open_without_index(path: impl AsRef<Path>) -> Result<Self> {
         let archive = Preamble::open(path.as_ref()).and_then(Preamble::decode);
         archive.map_err(|error| error.in_file(path.as_ref()))
@@ -223,8 +223,7 @@ impl Archive {
     ///
     /// # Errors
     ///
-    /// [`Error::NotAnArchive`], [`Error::Version`] if its format is unknown to this release, or
-    /// [`Error::Damaged`].
+    /// [`Error::NotAnArchive`], [`Error::Version`] or [`Error::Damaged`].
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
         Preamble::read(Storage::Owned(bytes.into()))?.decode()
     }

@@ -107,8 +107,7 @@ impl<'a> Record<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if `range` is not within the record, [`Error::Limit`] if its letters do
-    /// not fit in memory, and [`Error::Damaged`] if the layout is.
+    /// [`Error::OutOfRange`], [`Error::Limit`] if the letters do not fit in memory, or [`Error::Damaged`].
     pub fn extract(&self, range: Range<u64>) -> Result<Vec<u8>> {
         let mut letters = Vec::new();
         let len = range.end.min(self.len()).saturating_sub(range.start);
@@ -124,8 +123,7 @@ impl<'a> Record<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if `range` is not within the record, [`Error::Damaged`] if the layout is,
-    /// and [`Error::Io`] if writing fails.
+    /// [`Error::OutOfRange`], [`Error::Io`] if writing fails, or [`Error::Damaged`].
     pub fn extract_to(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
         if range.start > range.end || range.end > self.len() {
             refuse!(OutOfRange, "{range:?} is not within a record of {} letters", self.len());
@@ -159,8 +157,7 @@ impl<'a> Sample<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::Io`] if writing fails. [`Error::Damaged`] if the layout is, or if what has been
-    /// written fails its checksum.
+    /// [`Error::Io`] if writing fails, and [`Error::Damaged`] for a bad layout or, at the end, a bad checksum.
     pub fn decompress(&self, out: impl Write) -> Result<()> {
         self.decompress_with(&mut Reader::new(self.archive.grammar()), out)
     }
@@ -170,7 +167,7 @@ impl<'a> Sample<'a> {
     ///
     /// # Errors
     ///
-    /// As for `decompress`.
+    /// As for [`decompress`](Self::decompress).
     pub fn decompress_all(
         samples: impl IntoIterator<Item = Self>,
         mut out: impl Write,

@@ -275,7 +275,7 @@ impl Record<'_> {
     ///
     /// # Errors
     ///
-    /// As for `extract_to`.
+    /// As for [`extract_to`](Self::extract_to).
     pub fn extract_reverse_to(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
         /// Each chunk reads the record's layout anew, so they are large.
         const CHUNK: u64 = 1 << 24;

@@ -83,8 +83,7 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// [`Error::Damaged`] if the archive's layout is, and [`Error::Limit`] as for
-    /// [`finish`](Self::finish).
+    /// [`Error::Damaged`] if the archive's layout is damaged, and [`Error::Limit`] past the format's limits.
     pub fn extending(archive: &Archive) -> Result<Self> {
         let store = Store::extending(archive.grammar())?;
         let mut builder = Self { store, base: Some(archive.clone()), ..Self::default() };
@@ -139,9 +138,9 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// Samples need distinct names. gzip, zstd and xz are refused unless [`raw`](Self::raw) is
-    /// set: pass a reader that unpacks them. If reading fails midway, the builder is of no further
-    /// use.
+    /// [`Error::DuplicateSample`], [`Error::Limit`], and [`Error::Malformed`] for gzip, zstd and xz unless
+    /// [`raw`](Self::raw) is set: pass a reader that unpacks them. [`Error::Io`] if reading fails. After a
+    /// failure midway through a sample, every call gives [`Error::Invalid`].
     pub fn add(&mut self, name: impl Into<String>, mut input: impl Read) -> Result<&mut Self> {
         let name = name.into();
         self.check_name(&name)?;
@@ -168,8 +167,8 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if the name is taken, a header has a line end, or an earlier sample failed
-    /// midway.
+    /// [`Error::DuplicateSample`], [`Error::Limit`], and [`Error::Invalid`] if a header has a line feed or an
+    /// earlier sample failed midway.
     pub fn add_records(
         &mut self,
         name: impl Into<String>,
@@ -192,8 +191,8 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// [`Error::Syntax`] for a fault in the notation, and [`Error::Invalid`] if the name is taken
-    /// or an earlier sample failed midway.
+    /// [`Error::Syntax`], [`Error::DuplicateSample`], [`Error::Limit`], and [`Error::Invalid`] if an earlier
+    /// sample failed midway.
     pub fn add_slg(
         &mut self,
         name: impl Into<String>,
@@ -206,8 +205,8 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if the files are malformed, the name is taken or an earlier sample failed
-    /// midway, and [`Error::Limit`] if the text has more than 2^62 letters.
+    /// [`Error::Malformed`], [`Error::DuplicateSample`], [`Error::Limit`] past 2^62 letters, and
+    /// [`Error::Invalid`] if an earlier sample failed midway.
     pub fn add_repair(
         &mut self,
         name: impl Into<String>,
@@ -284,8 +283,7 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`] if a sample failed midway, and [`Error::Limit`] if the grammar outgrows
-    /// the format.
+    /// [`Error::Invalid`] if a sample failed midway, and [`Error::Limit`] past the format's limits.
     pub fn finish(self) -> Result<Archive> {
         self.check_whole()?;
         let mut archive = Archive::assemble(self.store.finish()?, self.metadata, self.effort)?;

@@ -120,7 +120,8 @@ impl Haystack<'_, '_> {
     ///
     /// # Errors
     ///
-    /// If reading fails, and [`Error::Limit`] for a line of over 256 MiB.
+    /// [`Error::File`] around [`Error::Io`], [`Error::Damaged`], or [`Error::Limit`] for a line of over 256
+    /// MiB.
     pub fn count(self) -> Result<u64> {
         self.count_up_to(u64::MAX)
     }
@@ -138,7 +139,7 @@ impl Haystack<'_, '_> {
     ///
     /// # Errors
     ///
-    /// As for [`count`](Self::count), and the first of `emit`.
+    /// Those of [`count`](Self::count), and [`Error::File`] around the first error of `emit`.
     pub fn lines(self, mut emit: impl FnMut(TextLine) -> Result<()>) -> Result<Listed> {
         let name = self.name.clone();
         match self.lines_until(|line| emit(line).map_or_else(Break, Continue))? {

@@ -126,9 +126,10 @@ impl GrepOptions {
     ///
     /// # Errors
     ///
-    /// [`Error::Invalid`](crate::Error::Invalid) for a malformed expression, or one with edits or
-    /// rotations. [`Error::Limit`](crate::Error::Limit) if a pattern with those has over 255 different
-    /// characters, or `k` is too large.
+    /// [`BadPattern`](crate::Error::BadPattern) for a malformed expression, and
+    /// [`Invalid`](crate::Error::Invalid) for an expression with edits or rotations.
+    /// [`Limit`](crate::Error::Limit) if `k` is too large, or a pattern with edits or rotations is too long or
+    /// has over 255 different characters.
     pub fn build(self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Grep> {
         let given: Vec<_> = patterns.into_iter().collect();
         let lines = given.iter().flat_map(|pattern| pattern.as_ref().split(|&byte| byte == b'\n'));

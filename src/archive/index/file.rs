@@ -170,7 +170,7 @@ impl Archive {
     ///
     /// # Errors
     ///
-    /// [`Error::Damaged`] if the archive is, and [`Error::DamagedIndex`] if only its index file is.
+    /// [`Error::Damaged`] if the archive is damaged, and [`Error::DamagedIndex`] if only its index file is.
     pub fn verify(&self) -> Result<()> {
         let is_index_sound = match &self.index.file {
             Some(Ok(pages)) => {
@@ -220,8 +220,7 @@ impl IndexFile {
     ///
     /// # Errors
     ///
-    /// Those of [`Archive::open`], and [`Error::File`] around [`Error::Io`] if the file cannot be
-    /// written.
+    /// Those of [`Archive::open`], and [`Error::File`] around [`Error::Io`] if the index cannot be written.
     pub fn make(archive: impl AsRef<Path>) -> Result<()> {
         let path = archive.as_ref();
         StagedFile::commit([stage(&Archive::open_without_index(path)?, path)?])
