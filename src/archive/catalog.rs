@@ -131,6 +131,14 @@ pub(crate) struct SampleEntry {
     pub(crate) caveat: Option<Caveat>,
 }
 
+impl SampleEntry {
+    /// The entry of a sample of one record, which has no size yet.
+    pub(crate) fn new(name: String, format: Format) -> Self {
+        let file_type = FileType { format, utf16: None };
+        Self { name, file_type, nucleotide: false, records: 1, size: 0, checksum: 0, caveat: None }
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Counts {
     pub(crate) pool_bases: u64,

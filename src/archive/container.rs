@@ -69,6 +69,7 @@ impl Container {
         self.version.get()
     }
 
+    /// The length and the checksum of each section, by which an index file knows its archive.
     pub(super) fn fingerprint(&self) -> impl Iterator<Item = u64> + use<> {
         self.sections.into_iter().flat_map(|entry| [entry.len.get(), entry.checksum.get().into()])
     }

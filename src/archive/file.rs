@@ -73,11 +73,8 @@ impl ArchiveFile {
         StagedFile::commit([file].into_iter().chain(index))?;
         lock.iter().for_each(|lock| lock.warn_of_new_owner(&observer));
         if let Some(error) = failure {
-            warning!(
-                observer,
-                UnusableIndex,
-                "{error}. The archive is written, but its index is stale"
-            );
+            let outcome = "The archive is written, but its index is stale";
+            warning!(observer, UnusableIndex, "{error}. {outcome}");
         }
         Ok(())
     }

@@ -25,7 +25,7 @@ use std::sync::{Arc, OnceLock};
 
 use catalog::Catalog;
 pub use catalog::{Alphabet, Format};
-pub(crate) use catalog::{Caveat, FileType, SampleEntry};
+pub(crate) use catalog::{Caveat, SampleEntry};
 use container::{Container, Section, deflate};
 pub(crate) use container::{Effort, MAGIC};
 use headers::{Headers, NameTable};
@@ -140,11 +140,6 @@ impl Preamble {
             first_records.push(records as usize);
         }
         Ok(Self { file, container, catalog: catalog.into(), first_records: first_records.into() })
-    }
-
-    /// The length and the checksum of each section, by which an index file knows its archive.
-    pub(crate) fn fingerprint(&self) -> impl Iterator<Item = u64> + use<> {
-        self.container.fingerprint()
     }
 
     fn pool(&self) -> Pool {

@@ -13,6 +13,7 @@ use super::{Archive, Format, Record, Sample};
 use crate::error::{Error, Result, refuse};
 use crate::grammar::{Reader, Source};
 use crate::paged::{Array, Contents, Writer};
+use crate::seq::reverse_complement;
 
 /// Bytes expanded at a time: few enough to stay in the cache.
 const CHUNK: u64 = 1 << 18;
@@ -139,6 +140,28 @@ impl<'a> Record<'a> {
             out.write_all(&letters)?;
         }
         Ok(())
+    }
+
+    /// Like [`extract_to`](Self::extract_to), but writes the reverse complement. As in samtools, RNA
+    /// becomes DNA.
+    ///
+    /// # Errors
+    ///
+    /// As for [`extract_to`](Self::extract_to).
+    pub fn extract_reverse_to(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
+        /// Each chunk reads the record's layout anew, so they are large.
+        const CHUNK: u64 = 1 << 24;
+        let mut end = range.end;
+        loop {
+            let start = end.saturating_sub(CHUNK).max(range.start);
+            let mut letters = self.extract(start..end)?;
+            reverse_complement(&mut letters, false);
+            out.write_all(&letters)?;
+            if start == range.start {
+                return Ok(());
+            }
+            end = start;
+        }
     }
 }
 

@@ -1,13 +1,10 @@
 //! An archive's samples and records, as callers see them.
 
 use std::hash::{Hash, Hasher};
-use std::io::Write;
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Alphabet, Archive, Caveat, Format, RAW_BY_REQUEST, SampleEntry};
-use crate::error::Result;
-use crate::seq::{Reading, reverse_complement};
+use crate::seq::Reading;
 
 /// The sizes of an archive and its grammar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -265,30 +262,6 @@ impl Reading {
             Alphabet::Nucleotide => Self::Nucleotide,
             _ if sample.format().has_headers() => Self::AnyCase,
             _ => Self::Exact,
-        }
-    }
-}
-
-impl Record<'_> {
-    /// Like [`extract_to`](Self::extract_to), but writes the reverse complement. As in samtools, RNA
-    /// becomes DNA.
-    ///
-    /// # Errors
-    ///
-    /// As for [`extract_to`](Self::extract_to).
-    pub fn extract_reverse_to(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
-        /// Each chunk reads the record's layout anew, so they are large.
-        const CHUNK: u64 = 1 << 24;
-        let mut end = range.end;
-        loop {
-            let start = end.saturating_sub(CHUNK).max(range.start);
-            let mut letters = self.extract(start..end)?;
-            reverse_complement(&mut letters, false);
-            out.write_all(&letters)?;
-            if start == range.start {
-                return Ok(());
-            }
-            end = start;
         }
     }
 }

@@ -56,10 +56,8 @@ impl KmerIndex {
             kept
         };
         for first in (0..end.div_ceil(PART)).step_by(PARTS_AT_ONCE as usize) {
-            let parts: Vec<_> = (first..end.div_ceil(PART).min(first + PARTS_AT_ONCE))
-                .into_par_iter()
-                .map(part)
-                .collect();
+            let numbers = first..end.div_ceil(PART).min(first + PARTS_AT_ONCE);
+            let parts: Vec<_> = numbers.into_par_iter().map(part).collect();
             for group in parts.iter().flat_map(|part| part.chunks(WARM_BUCKETS)) {
                 index.warm_up(group);
                 group.iter().for_each(|&(at, hash)| _ = index.find_or_insert(hash, at));
@@ -107,10 +105,8 @@ impl KmerIndex {
         let bucket = self.bucket(hash);
         let [earlier @ .., last] = &mut self.buckets[bucket];
         // A full bucket gives up its last slot: a tandem repeat may have only this one kmer.
-        let slot = earlier
-            .iter_mut()
-            .find(|slot| **slot == 0 || (**slot ^ tag) < POSITIONS)
-            .unwrap_or(last);
+        let is_free_or_same = |slot: &&mut u64| **slot == 0 || (**slot ^ tag) < POSITIONS;
+        let slot = earlier.iter_mut().find(is_free_or_same).unwrap_or(last);
         if *slot != 0 && (*slot ^ tag) < POSITIONS {
             return Some(*slot - tag - 1);
         }

@@ -10,7 +10,7 @@ use super::sniff;
 use super::splitter::{Findings, SequenceRules, Splitter};
 use super::store::{Route, Store};
 use crate::archive::utf16::ByteOrder;
-use crate::archive::{Alphabet, Caveat, FileType, Format, Metadata, RAW_BY_REQUEST, SampleEntry};
+use crate::archive::{Alphabet, Caveat, Format, Metadata, RAW_BY_REQUEST, SampleEntry};
 use crate::error::Result;
 use crate::formats::document::Document;
 use crate::seq::census::Census;
@@ -22,38 +22,9 @@ pub(super) struct Options {
     pub(super) expects_sequences: bool,
 }
 
-/// How a file was stored.
-struct Stored {
-    format: Format,
-    nucleotide: bool,
-    records: u64,
-    caveat: Option<Caveat>,
-    /// Its true alphabet, if its beginning suggested another.
-    correction: Option<Alphabet>,
-}
-
-/// What came of reading a file as a sequence file.
-enum Ingested {
-    Stored(Stored),
-    /// It is none, or a broken one, and none of it was stored.
-    Raw(Option<Caveat>),
-}
-
-impl Stored {
-    /// `known` is the alphabet that the user or the file stated.
-    fn sequences(
-        format: Format,
-        rules: SequenceRules,
-        known: Option<Alphabet>,
-        found: Findings,
-    ) -> Self {
-        let SequenceRules { nucleotide, .. } = rules;
-        let misjudged = known.is_none() && found.census.is_nucleotide() != nucleotide;
-        let other = if nucleotide { Alphabet::Other } else { Alphabet::Nucleotide };
-        let Findings { records, caveat, .. } = found;
-        Self { format, nucleotide, records, caveat, correction: misjudged.then_some(other) }
-    }
-}
+/// A sample's true alphabet, if its beginning suggested the other. The sample then decompresses correctly, but
+/// must be read again before it is searched.
+type Correction = Option<Alphabet>;
 
 fn route(rules: SequenceRules) -> Route {
     if rules.nucleotide { Route::Pool } else { Route::Phrases }
@@ -61,49 +32,48 @@ fn route(rules: SequenceRules) -> Route {
 
 /// Where a sample goes, and how it is to be read.
 pub(super) struct Ingest<'a> {
-    pub(super) name: String,
+    /// The sample's entry so far. Its format is `Raw` until a sequence file has been stored.
+    pub(super) entry: SampleEntry,
     pub(super) options: Options,
     pub(super) store: &'a mut Store,
     pub(super) metadata: &'a mut Metadata,
 }
 
 impl Ingest<'_> {
-    /// Adds the sample. Returns its true alphabet if its beginning suggested another, in which case
-    /// it decompresses correctly but must be read again before it is searched.
-    pub(super) fn run(mut self, input: impl Read) -> Result<Option<Alphabet>> {
+    pub(super) fn run(mut self, input: impl Read) -> Result<Correction> {
         let mut blocks = Blocks::new(input)?;
         self.options.expects_sequences |=
-            self.options.alphabet.is_some() || sniff::has_sequence_ending(self.name.as_ref());
-        let wide = match self.options {
-            Options { raw: true, .. } => None,
-            Options { expects_sequences, .. } => {
-                decoded_sequence_file(&mut blocks, expects_sequences)?
-            }
-        };
-        let outcome = match &wide {
-            _ if self.options.raw => Ingested::Raw(None),
-            Some((_, text)) => self.sequence_file(&mut Blocks::new(text.as_bytes())?)?,
-            None => self.sequence_file(&mut blocks)?,
-        };
-        let stored = match outcome {
-            Ingested::Stored(stored) => stored,
-            Ingested::Raw(caveat) => self.raw(&mut blocks, caveat)?,
-        };
-        let utf16 = wide.map(|(order, _)| order).filter(|_| stored.format != Format::Raw);
-        self.metadata.samples.push(SampleEntry {
-            name: self.name,
-            file_type: FileType { format: stored.format, utf16 },
-            nucleotide: stored.nucleotide,
-            records: stored.records,
-            size: blocks.size,
-            checksum: blocks.checksum.finalize(),
-            caveat: stored.caveat,
-        });
-        Ok(stored.correction)
+            self.options.alphabet.is_some() || sniff::has_sequence_ending(self.entry.name.as_ref());
+        let mut correction = None;
+        if !self.options.raw {
+            let utf16 = decoded_sequence_file(&mut blocks, self.options.expects_sequences)?;
+            correction = match &utf16 {
+                Some((_, text)) => self.sequence_file(&mut Blocks::new(text.as_bytes())?)?,
+                None => self.sequence_file(&mut blocks)?,
+            };
+            self.entry.file_type.utf16 = utf16.map(|(order, _)| order);
+        }
+        if self.entry.file_type.format == Format::Raw {
+            self.entry.file_type.utf16 = None;
+            self.raw(&mut blocks)?;
+        }
+        let checksum = blocks.checksum.finalize();
+        self.metadata.samples.push(SampleEntry { size: blocks.size, checksum, ..self.entry });
+        Ok(correction)
+    }
+
+    /// Notes in the entry how a sequence file was stored.
+    fn describe(&mut self, format: Format, rules: SequenceRules, found: Findings) -> Correction {
+        self.entry.file_type.format = format;
+        self.entry.nucleotide = rules.nucleotide;
+        self.entry.records = found.records;
+        self.entry.caveat = found.caveat;
+        let other = if rules.nucleotide { Alphabet::Other } else { Alphabet::Nucleotide };
+        (found.census.is_nucleotide() != rules.nucleotide).then_some(other)
     }
 
     /// Adds a sample of headers and letters, laid out as FASTA with a line for each.
-    pub(super) fn records(self, records: &[(&[u8], &[u8])]) -> Result<()> {
+    pub(super) fn records(mut self, records: &[(&[u8], &[u8])]) -> Result<()> {
         let mut census = Census::default();
         let mut checksum = crc32fast::Hasher::new();
         let mut size = 0;
@@ -136,39 +106,36 @@ impl Ingest<'_> {
             splitter.fold(batch);
             Ok(true)
         })?;
-        self.metadata.samples.push(SampleEntry {
-            name: self.name,
-            file_type: FileType { format: Format::Fasta, utf16: None },
-            nucleotide,
-            records: found.records,
-            size,
-            checksum: checksum.finalize(),
-            caveat: found.caveat,
-        });
+        self.describe(Format::Fasta, rules, found);
+        let checksum = checksum.finalize();
+        self.metadata.samples.push(SampleEntry { size, checksum, ..self.entry });
         Ok(())
     }
 
-    fn sequence_file(&mut self, blocks: &mut Blocks<impl Read>) -> Result<Ingested> {
+    /// Stores a sound sequence file. Of any other file it stores nothing, and only notes the caveat.
+    fn sequence_file(&mut self, blocks: &mut Blocks<impl Read>) -> Result<Correction> {
         let is_expected = self.options.expects_sequences;
         let format = sniff::format(&blocks.current, is_expected);
         if format == Format::Raw {
-            return Ok(Ingested::Raw(sniff::raw_caveat(&blocks.current, is_expected)));
+            self.entry.caveat = sniff::raw_caveat(&blocks.current, is_expected);
+            return Ok(None);
         }
         if format.marker().is_some() {
-            return self.fasta(format, blocks).map(Ingested::Stored);
+            return self.fasta(format, blocks);
         }
         blocks.read_whole()?;
-        match Document::read(format, &blocks.current, &self.name) {
-            Err(message) => Ok(Ingested::Raw(Some(Caveat { message, refuses_search: true }))),
+        self.entry.caveat = match Document::read(format, &blocks.current, &self.entry.name) {
+            Err(message) => Some(Caveat { message, refuses_search: true }),
             Ok(document) if document.is_empty() => {
                 let message = "it holds annotation but no sequence, so it is raw bytes".into();
-                Ok(Ingested::Raw(Some(Caveat { message, refuses_search: false })))
+                Some(Caveat { message, refuses_search: false })
             }
-            Ok(document) => self.annotated(format, document, &blocks.current).map(Ingested::Stored),
-        }
+            Ok(document) => return self.annotated(format, document, &blocks.current),
+        };
+        Ok(None)
     }
 
-    fn raw(&mut self, blocks: &mut Blocks<impl Read>, caveat: Option<Caveat>) -> Result<Stored> {
+    fn raw(&mut self, blocks: &mut Blocks<impl Read>) -> Result<()> {
         let mut done = 0;
         pipeline(self.store, Route::Phrases, blocks.may_go_on(), |batch| {
             if blocks.current.is_empty() {
@@ -189,10 +156,10 @@ impl Ingest<'_> {
             self.metadata.headers.extend_from_slice(RAW_BY_REQUEST);
         }
         self.metadata.headers.push(b'\n');
-        Ok(Stored { format: Format::Raw, nucleotide: false, records: 1, caveat, correction: None })
+        Ok(())
     }
 
-    fn fasta(&mut self, format: Format, blocks: &mut Blocks<impl Read>) -> Result<Stored> {
+    fn fasta(&mut self, format: Format, blocks: &mut Blocks<impl Read>) -> Result<Correction> {
         let known = self.options.alphabet;
         let glance = fasta::glance(format, &blocks.current);
         let rules = SequenceRules {
@@ -210,10 +177,10 @@ impl Ingest<'_> {
             blocks.advance()?;
             Ok(true)
         })?;
-        Ok(Stored::sequences(format, rules, known, found))
+        Ok(self.describe(format, rules, found).filter(|_| known.is_none()))
     }
 
-    fn annotated(&mut self, format: Format, document: Document, file: &[u8]) -> Result<Stored> {
+    fn annotated(&mut self, format: Format, document: Document, file: &[u8]) -> Result<Correction> {
         let known = self.options.alphabet.or(document.alphabet);
         let nucleotide = match known {
             Some(alphabet) => alphabet == Alphabet::Nucleotide,
@@ -235,7 +202,7 @@ impl Ingest<'_> {
             let message = warning + &others.unwrap_or_default();
             found.caveat = Some(Caveat { message, refuses_search: false });
         }
-        Ok(Stored::sequences(format, rules, known, found))
+        Ok(self.describe(format, rules, found).filter(|_| known.is_none()))
     }
 }
 

@@ -150,15 +150,11 @@ impl Leaves {
     fn ahead(&self, place: u64, text: &Packed, range: Range<u64>) -> u64 {
         let pool = &self.pool;
         let len = range.end - range.start;
-        let own = |done, count| text.get(range.start + done, count);
+        let bases = |done, count| text.get(range.start + done, count);
         if place < pool.len {
-            agreeing(len.min(pool.len - place), |done, count| {
-                (own(done, count), pool.get(place + done, count))
-            })
+            agreeing(len.min(pool.len - place), bases, |done, count| pool.get(place + done, count))
         } else if let Some(end) = FAR.checked_sub(place).filter(|&end| end <= pool.len) {
-            agreeing(len.min(end), |done, count| {
-                (own(done, count), pool.get_reversed(end - done, count))
-            })
+            agreeing(len.min(end), bases, |done, count| pool.get_reversed(end - done, count))
         } else {
             0
         }
@@ -168,16 +164,12 @@ impl Leaves {
     fn behind(&self, place: u64, text: &Packed, range: Range<u64>) -> u64 {
         let pool = &self.pool;
         let len = range.end - range.start;
-        let own = |done, count| text.get_reversed(range.end - done, count);
+        let bases = |done, count| text.get_reversed(range.end - done, count);
         if place < pool.len {
-            agreeing(len.min(place), |done, count| {
-                (own(done, count), pool.get_reversed(place - done, count))
-            })
+            agreeing(len.min(place), bases, |done, count| pool.get_reversed(place - done, count))
         } else {
             let start = mirror(place);
-            agreeing(len.min(pool.len - start), |done, count| {
-                (own(done, count), pool.get(start + done, count))
-            })
+            agreeing(len.min(pool.len - start), bases, |done, count| pool.get(start + done, count))
         }
     }
 
@@ -261,11 +253,8 @@ impl Leaves {
                     }
                     continue;
                 }
-                let place = if text.get(at, K) == self.pool.get(noted, K) {
-                    noted
-                } else {
-                    mirror(noted + K)
-                };
+                let is_forward = text.get(at, K) == self.pool.get(noted, K);
+                let place = if is_forward { noted } else { mirror(noted + K) };
                 let ahead = self.ahead(place, text, at..range.end);
                 let behind = if ahead >= K { self.behind(place, text, range.start..at) } else { 0 };
                 if behind + ahead >= shortest {

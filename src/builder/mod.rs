@@ -25,7 +25,7 @@ use ahash::{AHashMap, AHashSet};
 use ingest::{Ingest, Options};
 use store::{Route, Store};
 
-use crate::archive::{Alphabet, Archive, Effort, FileType, Format, Metadata, Sample, SampleEntry};
+use crate::archive::{Alphabet, Archive, Effort, Format, Metadata, Sample, SampleEntry};
 use crate::error::{Error, Result, refuse};
 use crate::grammar::repair_files::{self, RepairFormat};
 use crate::grammar::{Grammar, notation};
@@ -126,7 +126,7 @@ impl Builder {
     /// Stores the nucleotides added from now on at two bits each, without looking for their repeats.
     /// This is the fastest way to read the records of a file once.
     pub fn verbatim(&mut self, yes: bool) -> &mut Self {
-        self.store.set_verbatim(yes);
+        self.store.leaves.verbatim = yes;
         self
     }
 
@@ -147,15 +147,14 @@ impl Builder {
         let mut magic = Vec::new();
         input.by_ref().take(sniff::MAGIC_LEN).read_to_end(&mut magic)?;
         if let Some(packer) = sniff::packer(&magic).filter(|_| !self.options.raw) {
-            refuse!(
-                Malformed,
-                "{name} is compressed with {packer}; unpack it first, or take it as raw bytes"
-            );
+            let advice = "unpack it first, or take it as raw bytes";
+            refuse!(Malformed, "{name} is compressed with {packer}; {advice}");
         }
         self.begin(&name)?;
         let number = self.metadata.samples.len();
         let Self { options, store, metadata, .. } = self;
-        let ingest = Ingest { name, options: *options, store, metadata };
+        let entry = SampleEntry::new(name, Format::Raw);
+        let ingest = Ingest { entry, options: *options, store, metadata };
         let correction = ingest.run(magic.chain(input))?;
         self.corrections.extend(correction.map(|alphabet| (number, alphabet)));
         self.broken = false;
@@ -182,7 +181,8 @@ impl Builder {
         }
         self.begin(&name)?;
         let Self { options, store, metadata, .. } = self;
-        Ingest { name, options: *options, store, metadata }.records(&records)?;
+        let entry = SampleEntry::new(name, Format::Fasta);
+        Ingest { entry, options: *options, store, metadata }.records(&records)?;
         self.broken = false;
         Ok(self)
     }
@@ -220,15 +220,8 @@ impl Builder {
     pub(crate) fn add_grammar(&mut self, name: String, grammar: &Grammar) -> Result<&mut Self> {
         self.begin(&name)?;
         self.store.copy_rules(grammar, 0)?;
-        self.metadata.samples.push(SampleEntry {
-            name,
-            file_type: FileType { format: Format::Grammar, utf16: None },
-            nucleotide: false,
-            records: 1,
-            size: grammar.record_len(0),
-            checksum: 0,
-            caveat: None,
-        });
+        let entry = SampleEntry::new(name, Format::Grammar);
+        self.metadata.samples.push(SampleEntry { size: grammar.record_len(0), ..entry });
         self.metadata.headers.push(b'\n');
         self.broken = false;
         Ok(self)
@@ -263,13 +256,12 @@ impl Builder {
         self.metadata.headers.extend_from_slice(sample.headers());
         self.metadata.samples.push(sample.entry().clone());
         let grammar = sample.archive.grammar();
+        let is_grammar = sample.format() == Format::Grammar;
         sample.records().try_for_each(|record| match route {
-            Some(_) if sample.format() == Format::Grammar => {
-                self.store.copy_rules(grammar, record.index())
-            }
-            Some(route) => self.store.copy_letters(grammar, record.index(), route),
+            Some(_) if is_grammar => self.store.copy_rules(grammar, record.index),
+            Some(route) => self.store.copy_letters(grammar, record.index, route),
             None => {
-                self.store.keep(grammar, record.index());
+                self.store.keep(grammar, record.index);
                 Ok(())
             }
         })

@@ -50,15 +50,19 @@ impl Packed {
     }
 }
 
-/// How many bases agree, up to `limit`, given `count` bases of each side at a distance `done`.
+/// How many bases of two strings agree, up to `limit`. `a(done, count)` gives `count` bases from `done` on.
 #[inline(always)]
-pub(super) fn agreeing(limit: u64, words: impl Fn(u64, u64) -> (u64, u64)) -> u64 {
+pub(super) fn agreeing(
+    limit: u64,
+    a: impl Fn(u64, u64) -> u64,
+    b: impl Fn(u64, u64) -> u64,
+) -> u64 {
     let mut done = 0;
     while done < limit {
         let count = WORD.min(limit - done);
-        let (a, b) = words(done, count);
-        if a != b {
-            return done + u64::from((a ^ b).trailing_zeros() / 2);
+        let difference = a(done, count) ^ b(done, count);
+        if difference != 0 {
+            return done + u64::from(difference.trailing_zeros() / 2);
         }
         done += count;
     }

@@ -33,7 +33,7 @@ pub(super) struct Phrases {
     known: HashTable<u32>,
     hasher: ahash::RandomState,
     rolling: u64,
-    total: u64,
+    pub(super) letter_count: u64,
 }
 
 fn phrase<'a>(letters: &'a [u8], ends: &[usize], number: u32) -> &'a [u8] {
@@ -59,12 +59,8 @@ impl Phrases {
         self.letters.len() - self.ends.last().unwrap_or(&0)
     }
 
-    pub(super) fn letter_count(&self) -> u64 {
-        self.total
-    }
-
     pub(super) fn push(&mut self, mut letters: &[u8], sequence: &mut Vec<Id>) -> Result<()> {
-        self.total += letters.len() as u64;
+        self.letter_count += letters.len() as u64;
         while !letters.is_empty() {
             let open = self.open_len();
             // The hash would forget the letters long before the first possible cut.
@@ -120,7 +116,7 @@ impl Phrases {
         draft: &mut Draft,
         respell: impl Fn(&Draft, Vec<Id>) -> Vec<Id>,
     ) -> Result<Vec<Id>> {
-        let Self { letters, ends, repeated, total, .. } = self;
+        let Self { letters, ends, repeated, letter_count, .. } = self;
         if ends.is_empty() {
             return Ok(sequence);
         }
@@ -131,7 +127,7 @@ impl Phrases {
             dictionary.push(END);
         }
         drop((letters, ends));
-        let spell_out = spell_out || total <= SMALL;
+        let spell_out = spell_out || letter_count <= SMALL;
         if !spell_out {
             dictionary = repair::compress(respell(draft, dictionary), draft)?;
         }

@@ -100,7 +100,7 @@ impl Rounds {
         // A pair can repeat only if both its symbols do, which spares the table most of a genome.
         let mut uses = Vec::new();
         for symbol in
-            cells.iter().map(|cell| cell.symbol as usize).filter(|&symbol| symbol != END as usize)
+            cells.iter().filter(|cell| cell.symbol != END).map(|cell| cell.symbol as usize)
         {
             uses.resize(uses.len().max(symbol + 1), 0u8);
             uses[symbol] = uses[symbol].saturating_add(1);

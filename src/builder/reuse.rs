@@ -117,11 +117,8 @@ impl<'a> Reuser<'a> {
     pub(super) fn new(draft: &Draft, is_link: &'a [bool], records: &'a [Id], new: &[Id]) -> Self {
         let old = is_link.len();
         let mut wanted = vec![false; old];
-        for id in
-            (0..=Id::from(u8::MAX)).chain(new.iter().copied()).filter(|&id| (id as usize) < old)
-        {
-            wanted[id as usize] = true;
-        }
+        wanted[..old.min(256)].fill(true);
+        new.iter().filter(|&&id| (id as usize) < old).for_each(|&id| wanted[id as usize] = true);
         let mut candidates =
             ReusableSymbols { places: Vec::with_capacity(old), terminals: Vec::new() };
         let mut all = Vec::new();
@@ -194,11 +191,8 @@ impl<'a> Reuser<'a> {
             && let Some(len) = self.seems_at(text, at, self.records[place])
         {
             let more = self.seems_at(text, at + len as usize, self.records[place + 1]);
-            best = Token {
-                id: self.records[place],
-                reach: len + more.unwrap_or(0),
-                next: Some(place + 1),
-            };
+            let reach = len + more.unwrap_or(0);
+            best = Token { id: self.records[place], reach, next: Some(place + 1) };
         }
         let mut stack = vec![terminal];
         while let Some(first) = stack.pop() {

@@ -59,7 +59,7 @@ pub(super) struct Store {
     draft: Draft,
     /// The records' symbols and phrases, each record followed by `END`.
     sequence: Vec<Id>,
-    leaves: Leaves,
+    pub(super) leaves: Leaves,
     phrases: Phrases,
     /// For each symbol of the grammar that this store extends, its id in `draft`.
     old_ids: Vec<Id>,
@@ -85,10 +85,6 @@ impl Store {
         }
         store.old_symbols = store.draft.symbols.len();
         Ok(store)
-    }
-
-    pub(super) fn set_verbatim(&mut self, yes: bool) {
-        self.leaves.verbatim = yes;
     }
 
     pub(super) fn push(&mut self, batch: &Batch, route: Route) -> Result<()> {
@@ -177,7 +173,7 @@ impl Store {
             let loosened = Loosened::new(&draft, old_symbols, &mut sequence);
             let reuser = Reuser::new(&draft, &loosened.is_link, &sequence, &new);
             let respell = |draft: &Draft, letters: Vec<Id>| reuser.respell(draft, &letters);
-            let spell_out = phrases.letter_count() <= FEW_APPENDED;
+            let spell_out = phrases.letter_count <= FEW_APPENDED;
             let new = phrases.resolve(new, spell_out, &mut draft, respell)?;
             let new = respell(&draft, new);
             drop(reuser);

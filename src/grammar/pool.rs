@@ -115,22 +115,19 @@ impl Pool {
         let (packed, first) = self.around(start..end);
         let Range { start, end } = start - first..end - first;
         let at = out.len();
+        let flip = if reverse { 0xAA } else { 0 };
         // One byte is unpacked per four letters, so start on a byte and mend the first few.
         let lead = (start.wrapping_neg() % 4) as usize;
-        let first = unpack_byte(load_word(&packed, start as usize / 4) as u8 ^ flip(reverse));
+        let first = unpack_byte(load_word(&packed, start as usize / 4) as u8 ^ flip);
         out.extend_from_slice(&first[4 - lead..]);
         let bytes = &packed[start.div_ceil(4) as usize..end.div_ceil(4) as usize];
         out.resize(at + lead + 4 * bytes.len(), 0);
-        unpack(bytes, flip(reverse), &mut out[at + lead..]);
+        unpack(bytes, flip, &mut out[at + lead..]);
         out.truncate(at + len);
         if reverse {
             out[at..].reverse();
         }
     }
-}
-
-fn flip(reverse: bool) -> u8 {
-    if reverse { 0xAA } else { 0 }
 }
 
 /// Eight bytes from `at`, first byte lowest, with zeros past the end.

@@ -120,10 +120,8 @@ impl<'a> Reader<'a> {
                     let len = end - start;
                     let phase = start % period;
                     if len > period {
-                        self.stack.push(ReadStep::Repeat {
-                            period: period as usize,
-                            len: (len - period) as usize,
-                        });
+                        let [period, len] = [period, len - period].map(|count| count as usize);
+                        self.stack.push(ReadStep::Repeat { period, len });
                     }
                     let stop = phase + len.min(period);
                     if stop > period {

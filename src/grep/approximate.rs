@@ -88,7 +88,7 @@ impl Approximate {
             letters.push(codes[&character]);
         }
         let m = letters.len() as u64;
-        let k = options.k.checked_for(m)?;
+        let k = options.k.map_or(Ok(0), |k| k.checked_for(m))?;
         check_memory(m)?;
         let rules = Rules { k, linear: !options.circular, ..Rules::default() };
         let code_of = |byte| codes.get(&Character::Valid(char::from(byte as u8))).copied();

@@ -110,7 +110,7 @@ impl Haystack<'_, '_> {
     }
 
     fn count_up_to(mut self, most: u64) -> Result<u64> {
-        let enough = most.min(self.grep.options.max_count);
+        let enough = most.min(self.grep.options.max_count.unwrap_or(u64::MAX));
         let mut counter = Counter { grep: self.grep, count: 0, enough };
         self.feed(&mut counter)?;
         Ok(counter.count)

@@ -85,7 +85,7 @@ impl<'g, F: FnMut(TextLine) -> ControlFlow<B>, B> Lister<'g, F, B> {
     }
 
     fn has_enough(&self) -> bool {
-        self.stop.is_some() || self.listed.selected == self.grep.options.max_count
+        self.stop.is_some() || Some(self.listed.selected) == self.grep.options.max_count
     }
 
     fn give(&mut self, text: &[u8], is_selected: bool) {

@@ -78,7 +78,7 @@ fn first_len(bytes: &[u8]) -> Option<usize> {
 
 impl Matcher {
     pub(super) fn new(mut patterns: Vec<&[u8]>, options: &GrepOptions) -> Result<Self> {
-        let is_approximate = options.circular || options.k != 0.into();
+        let is_approximate = options.circular || options.k.is_some_and(|k| k != 0.into());
         if options.regex {
             if is_approximate {
                 refuse!(Invalid, "a regular expression can have neither edits nor rotations");

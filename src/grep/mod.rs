@@ -39,10 +39,10 @@ use crate::Threshold;
 use crate::error::Result;
 
 /// What matches, and which lines are given. The options are those of `slpcpm grep`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct GrepOptions {
-    k: Threshold,
+    k: Option<Threshold>,
     regex: bool,
     ignore_case: bool,
     word: bool,
@@ -51,24 +51,7 @@ pub struct GrepOptions {
     text: bool,
     before: u64,
     after: u64,
-    max_count: u64,
-}
-
-impl Default for GrepOptions {
-    fn default() -> Self {
-        Self {
-            k: 0.into(),
-            regex: false,
-            ignore_case: false,
-            word: false,
-            circular: false,
-            invert: false,
-            text: false,
-            before: 0,
-            after: 0,
-            max_count: u64::MAX,
-        }
-    }
+    max_count: Option<u64>,
 }
 
 impl GrepOptions {
@@ -79,7 +62,7 @@ impl GrepOptions {
 
     /// Allows edits of characters. A byte that is no UTF-8 counts as one.
     pub fn edits(self, k: Threshold) -> Self {
-        Self { k, ..self }
+        Self { k: Some(k), ..self }
     }
 
     /// Takes the patterns as expressions of the [`regex`] crate.
@@ -119,7 +102,7 @@ impl GrepOptions {
 
     /// Selects at most so many lines of each sample.
     pub fn max_count(self, most: Option<u64>) -> Self {
-        Self { max_count: most.unwrap_or(u64::MAX), ..self }
+        Self { max_count: most, ..self }
     }
 
     /// A line matches if any of the patterns does. A pattern of several lines is one for each.

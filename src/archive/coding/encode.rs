@@ -109,11 +109,8 @@ pub(in crate::archive) fn encode(grammar: &Grammar) -> (Counts, Streams<Vec<u8>>
     let mut tops = Vec::new();
     for (own, &id) in (references.leaves..).zip(&rules) {
         let symbol = grammar.symbol(id);
-        let mut child = |id: Id| {
-            references.field(id, |number| {
-                Some(own - 1 - number).filter(|&distance| distance < NEAR_CHILD)
-            })
-        };
+        let distance = |child: Id| Some(own - 1 - child).filter(|&distance| distance < NEAR_CHILD);
+        let mut child = |id: Id| references.field(id, distance);
         let (first, second) = match symbol.rule() {
             Rule::Pair(left, right) => (child(left), child(right)),
             Rule::Run(base) => (child(base), (SPECIAL, symbol.len / grammar.symbol(base).len)),
@@ -131,21 +128,17 @@ pub(in crate::archive) fn encode(grammar: &Grammar) -> (Counts, Streams<Vec<u8>>
         tops.push((SPECIAL, 0));
     }
 
+    let starts = |sink: &mut dyn StreamSink| {
+        let mut before = 0;
+        for &(start, ..) in &leaves {
+            sink.number(0, start - std::mem::replace(&mut before, start));
+        }
+    };
+    let token = |last: Option<u8>| last.map_or(0, |letter| usize::from(letter) + 1);
     let streams = [
-        huffman::encode(POSITIONS, |sink| {
-            let mut before = 0;
-            leaves.iter().for_each(|&(start, ..)| {
-                sink.number(0, start - std::mem::replace(&mut before, start))
-            });
-        }),
-        huffman::encode(POSITIONS, |sink| {
-            leaves.iter().for_each(|&(_, len, ..)| sink.number(0, len))
-        }),
-        huffman::encode(LETTERS, |sink| {
-            leaves.iter().for_each(|&(_, _, last, _)| {
-                sink.token(last.map_or(0, |letter| usize::from(letter) + 1))
-            });
-        }),
+        huffman::encode(POSITIONS, starts),
+        huffman::encode(POSITIONS, |sink| leaves.iter().for_each(|leaf| sink.number(0, leaf.1))),
+        huffman::encode(LETTERS, |sink| leaves.iter().for_each(|leaf| sink.token(token(leaf.2)))),
         write(&firsts),
         write(&seconds),
         write(&tops),

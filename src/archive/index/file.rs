@@ -58,7 +58,7 @@ pub(crate) fn path_for(archive: &Path) -> PathBuf {
 fn binding(preamble: &Preamble) -> (Vec<u64>, u32) {
     let release = crc32fast::hash(env!("CARGO_PKG_VERSION").as_bytes());
     let numbers: Vec<_> =
-        [release.into(), REVISION].into_iter().chain(preamble.fingerprint()).collect();
+        [release.into(), REVISION].into_iter().chain(preamble.container.fingerprint()).collect();
     let bytes: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
     (numbers, crc32fast::hash(&bytes))
 }
@@ -140,8 +140,8 @@ impl Archive {
             let Some(file) = open_beside(path) else { return preamble.decode() };
             let (fault, cause) = match file.map(|file| read(&preamble, path, file, observer)) {
                 Ok(Ok(archive)) => return Ok(archive),
-                Ok(Err(IndexFile::Stale)) => {
-                    (IndexFile::Stale, "is for another archive or release".to_owned())
+                Ok(Err(fault @ IndexFile::Stale)) => {
+                    (fault, "is for another archive or release".into())
                 }
                 Ok(Err(fault)) => (fault, "is damaged".to_owned()),
                 Err(error) => (IndexFile::Damaged, format!("cannot be read ({error})")),
@@ -172,16 +172,11 @@ impl Archive {
     ///
     /// [`Error::Damaged`] if the archive is damaged, and [`Error::DamagedIndex`] if only its index file is.
     pub fn verify(&self) -> Result<()> {
-        let is_index_sound = match &self.index.file {
-            Some(Ok(pages)) => {
-                self.preamble().clone().decode()?.verify_samples()?;
-                pages.is_whole()
-            }
-            _ => {
-                self.verify_samples()?;
-                self.index_file() != IndexFile::Damaged
-            }
-        };
+        let pages = self.index.file.as_ref().and_then(|file| file.as_ref().ok());
+        let decoded = pages.map(|_| self.preamble().clone().decode()).transpose()?;
+        decoded.as_ref().unwrap_or(self).verify_samples()?;
+        let is_index_sound =
+            pages.map_or(self.index_file() != IndexFile::Damaged, |pages| pages.is_whole());
         let cause = "the archive is whole, but its index is damaged";
         is_index_sound.then_some(()).ok_or_else(|| Error::DamagedIndex(cause.into()))
     }
