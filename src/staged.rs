@@ -13,14 +13,14 @@ use crate::error::{Error, Result};
 const PREFIX: &str = ".slpcpm-";
 const SUFFIX: &str = ".tmp";
 
-/// Whether it is named as a file that is still being written.
+/// Whether a path is named as a staged file that is still being written.
 #[cfg(feature = "files")]
 pub(crate) fn is_temporary(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     name.starts_with(PREFIX) && name.ends_with(SUFFIX)
 }
 
-/// What a signal's handler must know. Files are made and renamed under its lock.
+/// What a signal's handler must know of the staged files. They are made and renamed under the registry's lock.
 struct Registry {
     temporary: Vec<PathBuf>,
     has_committed: bool,
@@ -88,7 +88,7 @@ fn sync_folder(folder: &Path) -> io::Result<()> {
     }
 }
 
-/// A file that is written under a temporary name, and gets its own only once it is whole. If it is
+/// A file that is written under a temporary name, and gets its real name only once it is whole. If it is
 /// dropped before that, nothing is left of it.
 #[derive(Debug)]
 pub struct StagedFile {
@@ -146,10 +146,10 @@ impl StagedFile {
             .try_for_each(|path| sync_folder(folder_of(&target(path))).map_err(in_file(path)))
     }
 
-    /// Like `commit`, but a crash of the machine may lose their content.
+    /// Gives the files their names without syncing them, so a crash of the machine may lose their content.
     pub(crate) fn rename(files: Vec<Self>) -> Result<()> {
         cancel::check();
-        // Dropping these takes the lock, so they outlive it.
+        // Dropping a `Registered` takes the registry's lock, so they must outlive the guard below.
         let (_registered, files): (Vec<_>, Vec<_>) = (files.into_iter())
             .map(|staged| (staged.registered, (staged.file, staged.path, staged.replace)))
             .unzip();

@@ -55,21 +55,20 @@ const FORMATS: [Format; 9] = [
     Format::Gfa,
     Format::Gff,
 ];
-/// Likewise the encodings.
+/// The encodings in the order of their numbers in the file.
 const ENCODINGS: [Option<ByteOrder>; 3] = [None, Some(ByteOrder::Little), Some(ByteOrder::Big)];
-/// A file type's number is its format's, plus this times its encoding's.
+/// A file type's number is `format + ENCODING_STEP * encoding`.
 const ENCODING_STEP: usize = 16;
 /// Version 1 of the archive has only the file types below this number.
 const TYPES_OF_VERSION_1: u8 = 4;
 
 impl Format {
-    /// Whether it is a sequence format, whose records have headers and layouts.
+    /// Whether this is a sequence format, whose records have headers and layouts.
     pub(crate) fn has_headers(self) -> bool {
         !matches!(self, Self::Raw | Self::Grammar)
     }
 
-    /// What begins a header line, if the file has those. Other formats' headers are made up from
-    /// their annotation, and are no part of the file.
+    /// The byte that begins a header line. Other formats' headers are made from their annotation.
     pub(crate) fn marker(self) -> Option<u8> {
         match self {
             Self::Fasta => Some(b'>'),
@@ -114,7 +113,7 @@ impl TryFrom<u8> for FileType {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Caveat {
     pub(crate) message: String,
-    /// Searching it would only mislead.
+    /// Searching the sample would only mislead.
     pub(crate) refuses_search: bool,
 }
 
@@ -124,9 +123,9 @@ pub(crate) struct SampleEntry {
     pub(crate) file_type: FileType,
     pub(crate) nucleotide: bool,
     pub(crate) records: u64,
-    /// The bytes that decompression gives.
+    /// The number of bytes that decompression gives.
     pub(crate) size: u64,
-    /// Their CRC-32; 0 for a grammar, which may be too long to expand.
+    /// The CRC-32 of the decompressed bytes; 0 for a grammar, which may be too long to expand.
     pub(crate) checksum: u32,
     pub(crate) caveat: Option<Caveat>,
 }
@@ -158,14 +157,14 @@ fn encoding() -> impl Config {
 }
 
 impl Catalog {
-    /// The oldest version of the archive that can hold these samples.
+    /// The oldest version of the format that can hold the catalog's samples.
     pub(super) fn version(&self) -> u32 {
         let is_old = |sample: &SampleEntry| u8::from(sample.file_type) < TYPES_OF_VERSION_1;
         if self.samples.iter().all(is_old) { 1 } else { 2 }
     }
 
     pub(super) fn encode(&self) -> Result<Vec<u8>> {
-        // The limit is on memory when decoding, which a record's numbers take more of than here.
+        // The limit is on memory when decoding, where numbers take more room than in the file.
         let bytes = bincode::serde::encode_to_vec(self, encoding()).ok();
         let readable = bytes.filter(|bytes| Self::decode(bytes).is_ok());
         readable.ok_or_else(|| Error::Limit("the list of samples takes more than 256 MiB".into()))

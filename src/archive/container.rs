@@ -7,10 +7,10 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use crate::error::{Error, Result, refuse};
 
-/// The high bit and the line ends show a transfer that took the file for text.
+/// An archive's first bytes. The high bit and the line ends reveal a transfer that took the file for text.
 pub(crate) const MAGIC: [u8; 8] = *b"\x89SLP\r\n\x1A\n";
 const NEWEST_VERSION: u32 = 2;
-/// From this size on, as for FASTQ qualities, deflate's best level would take most of the time.
+/// From this many bytes on, as for FASTQ qualities, deflate's best level would take most of the time.
 const LARGE_SECTION: usize = 1 << 22;
 const BEST_LEVEL: u8 = 9;
 const FAST_LEVEL: u8 = 4;
@@ -61,7 +61,7 @@ pub(super) struct Container {
 }
 
 impl Container {
-    fn own_checksum(&self) -> u32 {
+    fn header_checksum(&self) -> u32 {
         crc32fast::hash(&self.as_bytes()[..size_of::<Self>() - size_of::<U32>()])
     }
 
@@ -74,7 +74,7 @@ impl Container {
         self.sections.into_iter().flat_map(|entry| [entry.len.get(), entry.checksum.get().into()])
     }
 
-    /// The whole file.
+    /// The bytes of an archive that has these sections.
     pub(super) fn assemble(version: u32, sections: [&[u8]; NAMES.len()]) -> Vec<u8> {
         let entry = |bytes: &[u8]| SectionEntry {
             len: (bytes.len() as u64).into(),
@@ -86,7 +86,7 @@ impl Container {
             sections: sections.map(entry),
             checksum: 0.into(),
         };
-        container.checksum = container.own_checksum().into();
+        container.checksum = container.header_checksum().into();
         [&[container.as_bytes()][..], &sections].concat().concat()
     }
 
@@ -104,7 +104,7 @@ impl Container {
         }
         let (container, _) = Self::read_from_prefix(file)
             .map_err(|_| Error::damaged("truncated within its header"))?;
-        if container.checksum.get() != container.own_checksum() {
+        if container.checksum.get() != container.header_checksum() {
             return Err(Error::damaged("the header fails its checksum"));
         }
         let lens = container.sections.iter().map(|entry| u128::from(entry.len.get()));

@@ -8,7 +8,7 @@ use crate::grammar::draft::Draft;
 use crate::grammar::repair_files::{self, RepairFormat};
 use crate::grammar::{Id, notation};
 
-/// The lowest levels of the trees are shared, since strings of 8 bases repeat even by chance.
+/// The lowest levels of the leaves' trees share their pairs, since strings of 8 bases repeat even by chance.
 const SHARED_LEVELS: u32 = 3;
 
 impl Record<'_> {
@@ -25,7 +25,7 @@ impl Record<'_> {
 
     /// Writes the record's grammar as the `.R` file `rules` and the `.C` file `top`.
     ///
-    /// Those files know only pairs, so each slice of the pool is spelt out as a balanced tree.
+    /// The two files know only pairs, so each slice of the pool is spelt out as a balanced tree.
     ///
     /// # Errors
     ///

@@ -9,8 +9,8 @@ use crate::observer::{Observer, warning};
 use crate::staged::StagedFile;
 use crate::{Archive, IndexFile};
 
-/// The file that an archive is about to be written to. If it has an [`IndexFile`], that is renewed
-/// with it: either both change, or neither does.
+/// The file that an archive is about to be written to. Any [`IndexFile`] beside it is renewed in the same step:
+/// either both files change, or neither does.
 ///
 /// ```
 /// use slpcpm::files::{ArchiveFile, Input};
@@ -36,14 +36,14 @@ pub struct ArchiveFile {
 }
 
 impl ArchiveFile {
-    /// A new file or, with `replace`, one that may exist.
+    /// Names the file to write. Without `replace`, writing fails if the file exists.
     pub fn new(path: impl Into<PathBuf>, replace: bool) -> Self {
         let observer = Observer::default();
         Self { path: path.into(), replace, lock: None, skips_index: false, observer }
     }
 
-    /// Waits until no other append holds the file, and gives the archive that it has. Others then wait
-    /// until this is written or dropped.
+    /// Locks an archive's file, waiting for any other append, and opens the archive. Other appends then wait
+    /// until the `ArchiveFile` is written or dropped.
     ///
     /// # Errors
     ///

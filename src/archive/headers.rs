@@ -11,12 +11,12 @@ pub(super) struct Headers {
     /// Every record's header and a line feed.
     bytes: Array<u8>,
     ends: Array<usize>,
-    /// By record, those that were put together from pages.
+    /// By record, the headers that were copied out of an index file's pages.
     copies: Sparse,
 }
 
 impl Headers {
-    /// `None` unless the bytes are so many lines.
+    /// `None` unless `bytes` hold exactly one line for each record.
     pub(super) fn new(bytes: Vec<u8>, records: usize) -> Option<Self> {
         let ends = memchr::memchr_iter(b'\n', &bytes).take(records + 1);
         let ends: Vec<usize> = ends.map(|at| at + 1).collect();
@@ -42,7 +42,7 @@ impl Headers {
         start(records.start)..start(records.end)
     }
 
-    /// Those of some records, each with its line feed.
+    /// The headers of some records, each with its line feed.
     pub(super) fn lines(&self, records: Range<usize>) -> &[u8] {
         &self.bytes.whole()[self.range(records)]
     }
@@ -59,10 +59,10 @@ impl Headers {
 /// Each record's number with a hash of its name, listed by that hash.
 pub(super) type NameTable = ArrayLists<[u64; 2]>;
 
-/// Enough that few other headers are read.
+/// The bits of a name's hash that are stored: enough that a look-up reads few other headers.
 const HASH_BITS: u32 = 8;
 
-/// The list of a name, and its hash.
+/// The list that holds a name, and the name's stored hash.
 fn place(name: &[u8], lists: usize) -> (usize, u64) {
     let hash = u64::from(crc32fast::hash(name)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     (((u128::from(hash) * lists as u128) >> u64::BITS) as usize, (hash >> 24) % (1 << HASH_BITS))
@@ -83,7 +83,7 @@ impl Archive {
         })
     }
 
-    /// Whether another record has this one's name.
+    /// Whether another record of the archive has the same name as `record`.
     pub fn shares_name(&self, record: Record) -> bool {
         !self.content.has_distinct_names && self.records_named(record.name()).nth(1).is_some()
     }
@@ -92,7 +92,7 @@ impl Archive {
     pub fn records_named<'a>(&'a self, name: &[u8]) -> impl Iterator<Item = Record<'a>> {
         let names = self.names();
         let (list, hash) = place(name, names.count());
-        let alike = names.get(list).filter(move |&[_, own]| own == hash);
+        let alike = names.get(list).filter(move |&[_, stored]| stored == hash);
         let records = alike.map(|[index, _]| Record { archive: self, index: index as usize });
         records.filter(move |record| record.name() == name)
     }

@@ -1,6 +1,5 @@
-//! All of a sequence record that is not its header or its letters: line breaks, annotation, other
-//! gaps, letter case and U for T. It is stored beside the grammar, where it cannot break
-//! repeats.
+//! All of a sequence record that is not its header or its letters: line breaks, annotation, other gaps, letter
+//! case and U for T. The layout is stored beside the grammar, where it cannot break repeats.
 
 use std::ops::Range;
 
@@ -84,8 +83,8 @@ impl Layout {
         }
     }
 
-    /// Reads the layout of a record of `len` letters, with every `repeat` made explicit. `None`
-    /// when it is malformed or does not fit that length.
+    /// Reads the layout of a record of `len` letters, with every `repeat` made explicit. `None` if it does not
+    /// fit.
     pub(crate) fn take(bytes: &mut &[u8], len: u64) -> Option<Self> {
         let mut layout = Self::default();
         let mut left = len;
@@ -117,7 +116,7 @@ impl Layout {
         (left == 0).then_some(layout)
     }
 
-    /// The bytes of all gaps.
+    /// The number of bytes in all gaps, unless that overflows.
     pub(crate) fn gap_bytes(&self) -> Option<u64> {
         let add = |sum: u64, lines: &Lines| {
             sum.checked_add(lines.repeat.checked_mul(lines.gap.len() as u64)?)
@@ -125,7 +124,7 @@ impl Layout {
         self.lines.iter().try_fold(0, add)
     }
 
-    /// Turns stored letters, the first of which is at `offset`, back into the file's.
+    /// Gives stored letters, the first of which is at `offset` in the record, their case and their U back.
     pub(crate) fn restore(&self, offset: u64, letters: &mut [u8]) {
         let len = letters.len();
         for range in switched_on(&self.uracil, offset, len) {
@@ -136,7 +135,7 @@ impl Layout {
     }
 }
 
-/// The parts of `len` letters from `offset` in which a mode is on.
+/// The ranges of the `len` letters from `offset` in which lower case, or U for T, is switched on.
 fn switched_on(switches: &[u64], offset: u64, len: usize) -> impl Iterator<Item = Range<usize>> {
     // The last switch that turned the mode on by `offset`, or else the next that will.
     let first = switches.partition_point(|&at| at <= offset) / 2 * 2;

@@ -20,8 +20,8 @@ pub struct Lock {
     _marker: Option<(NamedTempFile, Registered)>,
 }
 
-/// Stands in for a lock on a file system that has none. Nobody waits for a marker, since a killed
-/// run may have left it.
+/// Makes a file that stands in for a lock, on a file system that has none. Nobody waits for such a marker,
+/// since a killed run may have left it.
 fn marker(archive: &Path) -> Result<(NamedTempFile, Registered)> {
     let archive = staged::target(archive);
     let name = format!(".{}.lock", archive.file_name().unwrap_or_default().display());
@@ -40,7 +40,7 @@ impl Lock {
     /// Waits until no other append holds the archive.
     pub fn acquire(path: &Path) -> Result<Self> {
         let acquire = || loop {
-            // Root could open it all the same.
+            // Root could open a read-only file all the same.
             if path.metadata()?.permissions().readonly() {
                 refuse!(Invalid, "it is read-only");
             }
@@ -73,7 +73,7 @@ impl Lock {
         Ok(())
     }
 
-    /// Says so if the new archive could not be given the old one's owner and group.
+    /// Warns if the new archive could not be given the old archive's owner and group.
     pub fn warn_of_new_owner(&self, observer: &Observer) {
         #[cfg(unix)]
         {

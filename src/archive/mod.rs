@@ -9,7 +9,7 @@ pub(crate) mod file;
 mod headers;
 pub(crate) mod index;
 pub(crate) mod layout;
-#[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only tasks append"))]
+#[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only `files` appends"))]
 mod lock;
 mod reader;
 mod restore;
@@ -63,13 +63,13 @@ pub(crate) const RAW_BY_REQUEST: &[u8] = b"raw";
 pub struct Archive {
     content: Arc<Content>,
     index: IndexState,
-    /// The records, in order, that another file marks as circular.
+    /// The indices, in order, of the records that a separate file marks as circular.
     pub(crate) listed_circular: Option<Arc<[usize]>>,
-    /// Samples of raw bytes are meant as that, whatever they look like.
+    /// Samples of raw bytes are searched as bytes, whatever their caveat says.
     pub(crate) takes_bytes: bool,
 }
 
-/// What is read of an archive at once, even with an index file.
+/// The parts of an archive that opening always reads, even with an index file.
 #[derive(Clone)]
 pub(crate) struct Preamble {
     file: Arc<Storage>,
@@ -83,9 +83,9 @@ struct Content {
     preamble: Preamble,
     grammar: Grammar,
     headers: Headers,
-    /// True only if an index file says so.
+    /// No two records share a name. This is known only from an index file.
     has_distinct_names: bool,
-    /// These are made on first use, unless an index file has them.
+    /// The layouts, and the three fields below, are made on first use unless an index file has them.
     layouts: OnceLock<Option<Layouts>>,
     names: OnceLock<NameTable>,
     lengths: OnceLock<Lengths>,
@@ -107,7 +107,7 @@ impl std::fmt::Debug for Archive {
 }
 
 impl Preamble {
-    /// Maps a file into memory. The caller's own callers are told not to change it in place.
+    /// Maps a file into memory. The file must not be changed in place afterwards.
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let mut file = File::open(path)?;
         // SAFETY: the map is only read, and `Archive::open` asks that the file be left alone.
@@ -147,7 +147,7 @@ impl Preamble {
         Pool::new(self.file.clone(), bytes, self.catalog.counts.pool_bases)
     }
 
-    /// Checks and decodes the rest.
+    /// Checks the other sections, and decodes the grammar and the headers.
     pub(crate) fn decode(self) -> Result<Archive> {
         let Self { file, container, catalog, first_records } = &self;
         let headers = container.inflated(file, Section::Headers)?;
@@ -192,8 +192,7 @@ impl Archive {
         }
     }
 
-    /// Like [`open`](Self::open), but leaves any index file alone, and so checks and decodes the whole
-    /// grammar.
+    /// Opens a file as [`open`](Self::open) does, but ignores any index file, and so decodes the whole grammar.
     ///
     /// # Errors
     ///
@@ -203,8 +202,7 @@ impl Archive {
         archive.map_err(|error| error.in_file(path.as_ref()))
     }
 
-    /// Reads a whole file into memory, after which anything may happen to the file. It uses no index
-    /// file.
+    /// Reads a whole archive into memory, after which anything may happen to its file. No index file is used.
     ///
     /// # Errors
     ///
@@ -269,7 +267,7 @@ impl Archive {
         self.preamble().first_records[sample]..self.preamble().first_records[sample + 1]
     }
 
-    /// The longest q-grams of its letters.
+    /// The coding with the longest q-grams that the archive's letters allow.
     pub(crate) fn longest_coding(&self) -> Coding {
         let is_nucleotide = |sample: Sample| sample.alphabet() == Alphabet::Nucleotide;
         Coding::longest(self.grammar().pool.bases() > 0 || self.samples().any(is_nucleotide))

@@ -17,7 +17,7 @@ use crate::seq::reverse_complement;
 
 /// Bytes expanded at a time: few enough to stay in the cache.
 const CHUNK: u64 = 1 << 18;
-/// One thread checksums and writes every chunk, so many more than this would only wait for it.
+/// One thread checksums and writes every chunk, so further threads would only wait for it.
 const MOST_THREADS: usize = 4;
 /// The chunks that a thread may render ahead of the writer.
 const CHUNKS_AHEAD: usize = 4;
@@ -25,7 +25,7 @@ const CHUNKS_AHEAD: usize = 4;
 /// The whole layout section, inflated and checked against the records.
 pub(super) struct Layouts {
     bytes: Array<u8>,
-    /// Where each sample's part begins, and then the end. Likewise each record's.
+    /// Where each sample's part of `bytes` begins, and then the end. `records` has the same for each record.
     samples: Array<usize>,
     records: Array<usize>,
 }
@@ -42,7 +42,7 @@ impl Layouts {
         Some(Self { bytes, samples: Array::read(contents)?, records: Array::read(contents)? })
     }
 
-    /// The bytes from one of some `places` to the next.
+    /// The part with this `number`, of the parts that begin at `places`.
     fn part(&self, places: &Array<usize>, number: usize) -> Cow<'_, [u8]> {
         self.bytes.slice(places.get(number)..places.get(number + 1))
     }
@@ -119,8 +119,8 @@ impl<'a> Record<'a> {
         Ok(letters)
     }
 
-    /// Like [`extract`](Self::extract), but writes the letters out as it goes. It holds few of
-    /// them at once, and the archive's layout as [`Sample::decompress`] does.
+    /// Writes the letters that [`extract`](Self::extract) returns, and holds few of them in memory at once. The
+    /// archive's layout is held as for [`Sample::decompress`].
     ///
     /// # Errors
     ///
@@ -142,8 +142,7 @@ impl<'a> Record<'a> {
         Ok(())
     }
 
-    /// Like [`extract_to`](Self::extract_to), but writes the reverse complement. As in samtools, RNA
-    /// becomes DNA.
+    /// Writes the reverse complement of the letters of `range`, in their case. As in samtools, RNA becomes DNA.
     ///
     /// # Errors
     ///
@@ -185,7 +184,7 @@ impl<'a> Sample<'a> {
         self.decompress_with(&mut Reader::new(self.archive.grammar()), out)
     }
 
-    /// Writes one sample after another. For many small ones of one archive, this is far faster than
+    /// Writes one sample after another. For many small samples of one archive, this is far faster than
     /// [`decompress`](Self::decompress) of each.
     ///
     /// # Errors
@@ -203,7 +202,7 @@ impl<'a> Sample<'a> {
         })
     }
 
-    /// The `reader` is of the sample's grammar, and keeps its cache for the next.
+    /// Decompresses with a `reader` of the sample's grammar, whose cache then serves the next sample.
     pub(crate) fn decompress_with(&self, reader: &mut Reader, mut out: impl Write) -> Result<()> {
         let mut checksum = crc32fast::Hasher::new();
         let mut widener = self.entry().file_type.utf16.map(Widener::new);

@@ -8,7 +8,8 @@ fn ends_with(text: &[u8], word: &[u8]) -> bool {
     text.len() >= word.len() && text[text.len() - word.len()..].eq_ignore_ascii_case(word)
 }
 
-/// What `key`, the text before a `=` or `-`, and `value`, the word after it, say of being circular.
+/// Whether a tag says circular (`true`) or linear. `key` is the text before a `=` or `-`, and `value` the word
+/// after.
 fn declared(key: &[u8], value: &[u8]) -> Option<bool> {
     let is_any = |words: &[&[u8]]| words.iter().any(|word| value.eq_ignore_ascii_case(word));
     let negations: [&[u8]; 4] = [b"noncircular", b"non-circular", b"non_circular", b"not_circular"];
@@ -37,7 +38,7 @@ pub(crate) fn marked_topology(header: &[u8]) -> Option<bool> {
     let words = || header.trim_ascii_start().split(u8::is_ascii_whitespace);
     let name = words().next().unwrap_or_default();
     let has_word = |wanted: &[u8]| words().skip(1).any(|word| word == wanted);
-    // Aligners count gaps in XO, and any program may have flags, so these count only on their own
+    // Aligners count gaps in XO, and any program may have flags, so a tag counts only on its assembler's
     // contigs.
     let from_raven = (name.starts_with(b"Utg") || name.starts_with(b"Ctg")) && has_word(b"XO:i:1");
     let from_megahit =

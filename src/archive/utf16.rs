@@ -7,7 +7,7 @@ pub(crate) enum ByteOrder {
 }
 
 impl ByteOrder {
-    /// The order of text that begins with a byte-order mark, or with two ASCII characters.
+    /// The byte order of text that begins with a byte-order mark, or with two ASCII characters.
     pub(crate) fn of(head: &[u8]) -> Option<Self> {
         match head {
             // This is the mark of UTF-32.
@@ -18,8 +18,8 @@ impl ByteOrder {
         }
     }
 
-    /// The text, with any byte-order mark kept. `None` if it is malformed, so that encoding it
-    /// again always gives `bytes`.
+    /// The text, with any byte-order mark kept. Malformed text gives `None`, so encoding again always gives
+    /// `bytes`.
     pub(crate) fn decode(self, bytes: &[u8]) -> Option<String> {
         let (pairs, []) = bytes.as_chunks() else { return None };
         let units = pairs.iter().map(|&pair| match self {

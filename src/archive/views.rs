@@ -28,7 +28,7 @@ pub struct Info {
     pub top_symbols: u64,
 }
 
-/// Of all records.
+/// The sum and the extremes of the records' lengths, in letters.
 #[derive(Clone, Copy)]
 pub(crate) struct Lengths {
     pub(crate) total: u128,
@@ -43,10 +43,9 @@ pub struct Sample<'a> {
     pub(crate) index: usize,
 }
 
-/// One sequence of a sample. No occurrence spans two.
+/// One sequence of a sample. No occurrence spans two records.
 ///
-/// Records are equal if they have the same index in one archive, or in clones of it. Their letters
-/// are not compared.
+/// Records are equal if they have the same index in one archive or its clones. Letters are not compared.
 ///
 /// ```
 /// let mut builder = slpcpm::Builder::new();
@@ -134,24 +133,24 @@ impl<'a> Sample<'a> {
         self.entry().caveat.as_ref().filter(|_| !is_meant)
     }
 
-    /// The name that it was added under.
+    /// The name under which the sample was added.
     pub fn name(&self) -> &'a str {
         &self.entry().name
     }
 
-    /// How its file was read.
+    /// How the sample's file was read.
     pub fn format(&self) -> Format {
         self.entry().file_type.format
     }
 
-    /// Whether it is raw bytes because [`Builder::raw`](crate::Builder::raw) was set, and not for
-    /// want of a known format. Archives of release 0.1.0 do not tell, and give false.
+    /// Whether the sample is raw bytes because [`Builder::raw`](crate::Builder::raw) was set, and not for want
+    /// of a known format. Archives of release 0.1.0 do not tell, and give false.
     pub fn is_raw_by_request(&self) -> bool {
         let is_marked = |record: Record| record.stored_header().starts_with(RAW_BY_REQUEST);
         self.format() == Format::Raw && self.records().any(is_marked)
     }
 
-    /// What its letters are. Raw bytes and grammars are always [`Alphabet::Other`].
+    /// What the sample's letters are. Raw bytes and grammars are always [`Alphabet::Other`].
     pub fn alphabet(&self) -> Alphabet {
         if self.entry().nucleotide { Alphabet::Nucleotide } else { Alphabet::Other }
     }
@@ -161,47 +160,47 @@ impl<'a> Sample<'a> {
         self.entry().size
     }
 
-    /// Why the file may not have been read as its owner expects: it holds alignment gaps, say, or
-    /// is a tar file.
+    /// Why the file may not have been read as its owner expects: it holds alignment gaps, say, or is a tar
+    /// file.
     pub fn warning(&self) -> Option<&'a str> {
         self.caveat().map(|caveat| caveat.message.as_str())
     }
 
-    /// False when its [`warning`](Self::warning) is so grave that a search would only mislead, as
-    /// for a tar file. An archive with such a sample cannot be searched.
+    /// False when the sample's [`warning`](Self::warning) is so grave that a search would only mislead, as for
+    /// a tar file. An archive with such a sample cannot be searched.
     pub fn is_searchable(&self) -> bool {
         self.caveat().is_none_or(|caveat| !caveat.refuses_search)
     }
 
-    /// Its records, in order.
+    /// The sample's records, in order.
     pub fn records(&self) -> impl ExactSizeIterator<Item = Record<'a>> + use<'a> {
         let archive = self.archive;
         archive.record_range(self.index).map(move |index| Record { archive, index })
     }
 
-    /// Its records' headers, each with a line feed.
+    /// The headers of the sample's records, each with a line feed.
     pub(crate) fn headers(&self) -> &'a [u8] {
         self.archive.content.headers.lines(self.archive.record_range(self.index))
     }
 }
 
 impl<'a> Record<'a> {
-    /// Its place among all the archive's records.
+    /// The record's place among all the archive's records, counted from 0.
     pub fn index(&self) -> usize {
         self.index
     }
 
-    /// The sample that holds it.
+    /// The sample that holds the record.
     pub fn sample(&self) -> Sample<'a> {
         let after =
             self.archive.preamble().first_records.partition_point(|&first| first <= self.index);
         Sample { archive: self.archive, index: after - 1 }
     }
 
-    /// Its header line, without `>` or `@` and the line end. Empty for raw bytes and grammars.
+    /// The record's header line, without `>` or `@` and the line end. Empty for raw bytes and grammars.
     ///
-    /// For the annotated formats, such as GenBank, it is the record's name, its description and,
-    /// if the file calls it circular, `[topology=circular]`.
+    /// For the annotated formats, such as GenBank, the header is the record's name, its description and, if the
+    /// file calls the record circular, `[topology=circular]`.
     pub fn header(&self) -> &'a [u8] {
         if self.sample().format().has_headers() { self.stored_header() } else { &[] }
     }
@@ -210,7 +209,7 @@ impl<'a> Record<'a> {
         self.archive.content.headers.get(self.index)
     }
 
-    /// The first word of its header; for raw bytes and grammars, the sample's name.
+    /// The first word of the record's header; for raw bytes and grammars, the sample's name.
     pub fn name(&self) -> &'a [u8] {
         let sample = self.sample();
         if !sample.format().has_headers() {
@@ -224,7 +223,7 @@ impl<'a> Record<'a> {
         self.archive.grammar().record_len(self.index)
     }
 
-    /// Whether it has no letters.
+    /// Whether the record has no letters.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }

@@ -9,7 +9,7 @@ use crate::formats::document::{Document, RecordEntry};
 /// Gives a document to a splitter, one batch at a time.
 pub(super) struct Feeder<'a> {
     file: &'a [u8],
-    /// The bytes before this have been given.
+    /// How many bytes of the file have been given to the splitter.
     at: usize,
     entries: std::slice::Iter<'a, RecordEntry>,
     /// What remains of the current entry's sequence.
@@ -21,7 +21,7 @@ impl<'a> Feeder<'a> {
         Self { file, at: 0, entries: document.entries.iter(), ranges: &[] }
     }
 
-    /// Adds about `len` bytes of the file to `batch`. Returns false if those were the last.
+    /// Adds about `len` bytes of the file to `batch`. Returns false at the file's end.
     pub(super) fn feed(&mut self, len: usize, splitter: &mut Splitter, batch: &mut Batch) -> bool {
         let goal = self.at + len;
         while self.at < goal {

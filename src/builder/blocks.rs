@@ -8,7 +8,7 @@ pub(super) const BLOCK: usize = 1 << 19;
 /// A file, one block at a time.
 pub(super) struct Blocks<R> {
     input: R,
-    /// Empty after the last.
+    /// The current block, which is empty once the file has ended.
     pub(super) current: Vec<u8>,
     /// The size and checksum of the blocks so far, the current one included.
     pub(super) size: u64,
@@ -36,7 +36,7 @@ impl<R: Read> Blocks<R> {
 
     fn fill(&mut self) -> io::Result<()> {
         self.read_more(BLOCK as u64)?;
-        // An odd space of two or three bytes is recognised only in one block.
+        // A Unicode space of two or three bytes is recognised only if it lies in one block.
         match self.current[..] {
             _ if !self.may_go_on() => Ok(()),
             [.., 0xE0..=0xEF] => self.read_more(2),

@@ -1,6 +1,6 @@
 //! Finds the headers, sequence and qualities of FASTA and FASTQ.
 //!
-//! It takes its input in blocks, and never fails: what is odd is kept as layout and reported as a
+//! The parser takes its input in blocks, and never fails: what is odd is kept as layout and reported as a
 //! caveat. The usual parsers cannot give a file back byte for byte.
 
 use super::splitter::{Findings, Splitter, space_len};
@@ -9,8 +9,8 @@ use crate::archive::Format;
 use crate::formats::lines::{is_line_end, lines};
 use crate::seq::census::Census;
 
-/// Enough letters to guess an alphabet from.
-const GLANCE: usize = 1 << 17;
+/// The bytes at a file's beginning from which its alphabet is guessed.
+const CENSUS_BYTES: usize = 1 << 17;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -33,10 +33,10 @@ pub(super) struct FastaParser<'a> {
 }
 
 /// A census of the sequence lines at a file's beginning.
-pub(super) fn glance(format: Format, head: &[u8]) -> Census {
+pub(super) fn first_census(format: Format, head: &[u8]) -> Census {
     let mut census = Census::default();
     let mut in_sequence = false;
-    for line in lines(&head[..head.len().min(GLANCE)]) {
+    for line in lines(&head[..head.len().min(CENSUS_BYTES)]) {
         match line.text.first() {
             None | Some(b';') => {}
             first if first.copied() == format.marker() => in_sequence = true,

@@ -9,7 +9,7 @@ use super::packed::Packed;
 use crate::grammar::MAX_POOL;
 use crate::table::Table;
 
-/// Past this many bases the index is a quarter as dense, to keep it in memory.
+/// Past this many bases in the pool, the index is a quarter as dense, so that it fits in memory.
 const LARGE_POOL: u64 = 1 << 28;
 /// The slots of a bucket, which lies within one cache line.
 const BUCKET: usize = 4;
@@ -20,26 +20,26 @@ const PART: u64 = 1 << 13;
 const PARTS_AT_ONCE: u64 = 128;
 /// Buckets that are fetched together, and are still in the first cache when they are used.
 const WARM_BUCKETS: usize = 128;
-/// A slot's position is below this, and its hash bits are a multiple of it.
+/// A slot holds a position below `POSITIONS`, plus hash bits that are a multiple of `POSITIONS`.
 const POSITIONS: u64 = 2 * MAX_POOL;
 
 pub(super) struct KmerIndex {
-    /// Hash bits above, and a position plus one below.
+    /// Each slot has hash bits above, and a position plus one below. An empty slot is 0.
     buckets: Table<[u64; BUCKET]>,
     bucket_bits: u32,
     /// One 20-mer in `2^sparseness` is chosen.
     sparseness: u32,
-    /// The size of pool that this table was made for.
+    /// The most bases in the pool that the table was made for.
     capacity: u64,
 }
 
 impl KmerIndex {
-    /// With little room to spare, since an append seldom adds much to the pool.
+    /// Indexes a pool with little room to spare, since an append seldom adds much to the pool.
     pub(super) fn new(pool: &Packed) -> Self {
         Self::with_growth(pool, 2)
     }
 
-    /// For the largest power of two within `growth` times the pool.
+    /// Indexes a pool, with a capacity of the largest power of two within `growth` times its bases.
     fn with_growth(pool: &Packed, growth: u64) -> Self {
         let capacity = (SMALLEST_POOL.max(pool.len * growth) + 1).next_power_of_two() / 2;
         let sparseness = if capacity > LARGE_POOL { DENSEST + 2 } else { DENSEST };
@@ -75,7 +75,7 @@ impl KmerIndex {
         }
     }
 
-    /// Makes `kmers` those of `dense`, which begin in `starts`, that are to be looked up.
+    /// Fills `kmers` with the 20-mers to look up among `starts`, whose densest choice is `dense`.
     pub(super) fn choose(
         &self,
         bases: &Packed,
@@ -99,7 +99,7 @@ impl KmerIndex {
         (hash << self.sparseness >> (64 - self.bucket_bits)) as usize
     }
 
-    /// The first position noted for this hash. If there is none, `position` is noted.
+    /// The first position that was noted for a hash. If there is none, `position` is noted.
     pub(super) fn find_or_insert(&mut self, hash: u64, position: u64) -> Option<u64> {
         let tag = hash.wrapping_mul(0xD6E8_FEB8_6659_FD93) / POSITIONS * POSITIONS;
         let bucket = self.bucket(hash);
@@ -114,7 +114,7 @@ impl KmerIndex {
         None
     }
 
-    /// Notes another position for a hash that has one.
+    /// Notes the position `new` for a hash in place of `old`.
     pub(super) fn replace(&mut self, hash: u64, old: u64, new: u64) {
         let bucket = self.bucket(hash);
         for slot in self.buckets[bucket].iter_mut().filter(|slot| **slot % POSITIONS == old + 1) {

@@ -8,7 +8,7 @@ use super::fasta::{self, FastaParser};
 use super::pipeline::pipeline;
 use super::sniff;
 use super::splitter::{Findings, SequenceRules, Splitter};
-use super::store::{Route, Store};
+use super::store::{Parsing, Store};
 use crate::archive::utf16::ByteOrder;
 use crate::archive::{Alphabet, Caveat, Format, Metadata, RAW_BY_REQUEST, SampleEntry};
 use crate::error::Result;
@@ -26,8 +26,8 @@ pub(super) struct Options {
 /// must be read again before it is searched.
 type Correction = Option<Alphabet>;
 
-fn route(rules: SequenceRules) -> Route {
-    if rules.nucleotide { Route::Pool } else { Route::Phrases }
+fn parsing(rules: SequenceRules) -> Parsing {
+    if rules.nucleotide { Parsing::Pool } else { Parsing::Phrases }
 }
 
 /// Where a sample goes, and how it is to be read.
@@ -91,7 +91,7 @@ impl Ingest<'_> {
         let mut splitter = Splitter::new(rules, self.metadata);
         let mut found = Findings::default();
         let mut rest = records.iter();
-        pipeline(self.store, route(rules), size >= BLOCK as u64, |batch| {
+        pipeline(self.store, parsing(rules), size >= BLOCK as u64, |batch| {
             while batch.letters.len() < BLOCK {
                 let Some((header, letters)) = rest.next() else {
                     found = splitter.finish(batch);
@@ -137,7 +137,7 @@ impl Ingest<'_> {
 
     fn raw(&mut self, blocks: &mut Blocks<impl Read>) -> Result<()> {
         let mut done = 0;
-        pipeline(self.store, Route::Phrases, blocks.may_go_on(), |batch| {
+        pipeline(self.store, Parsing::Phrases, blocks.may_go_on(), |batch| {
             if blocks.current.is_empty() {
                 batch.record_ends.push(0);
                 return Ok(false);
@@ -161,14 +161,14 @@ impl Ingest<'_> {
 
     fn fasta(&mut self, format: Format, blocks: &mut Blocks<impl Read>) -> Result<Correction> {
         let known = self.options.alphabet;
-        let glance = fasta::glance(format, &blocks.current);
+        let census = fasta::first_census(format, &blocks.current);
         let rules = SequenceRules {
-            nucleotide: known.map_or(glance.is_nucleotide(), |known| known == Alphabet::Nucleotide),
-            numbered: format == Format::Fasta && !glance.is_only_digits(),
+            nucleotide: known.map_or(census.is_nucleotide(), |known| known == Alphabet::Nucleotide),
+            numbered: format == Format::Fasta && !census.is_only_digits(),
         };
         let mut parser = FastaParser::new(format, Splitter::new(rules, self.metadata));
         let mut found = Findings::default();
-        pipeline(self.store, route(rules), blocks.may_go_on(), |batch| {
+        pipeline(self.store, parsing(rules), blocks.may_go_on(), |batch| {
             if blocks.current.is_empty() {
                 found = parser.finish(batch);
                 return Ok(false);
@@ -190,7 +190,7 @@ impl Ingest<'_> {
         let mut splitter = Splitter::new(rules, self.metadata);
         let mut feeder = Feeder::new(&document, file);
         let mut found = Findings::default();
-        pipeline(self.store, route(rules), file.len() >= BLOCK, |batch| {
+        pipeline(self.store, parsing(rules), file.len() >= BLOCK, |batch| {
             let more = feeder.feed(BLOCK, &mut splitter, batch);
             if !more {
                 found = splitter.finish(batch);
@@ -206,12 +206,12 @@ impl Ingest<'_> {
     }
 }
 
-/// The text of a sound UTF-16 file that begins as a sequence file does.
+/// The byte order and the text of a sound UTF-16 file that begins as a sequence file does.
 fn decoded_sequence_file(
     blocks: &mut Blocks<impl Read>,
     is_expected: bool,
 ) -> io::Result<Option<(ByteOrder, String)>> {
-    let Some(order) = sniff::wide_sequences(&blocks.current, is_expected) else { return Ok(None) };
+    let Some(order) = sniff::utf16_order(&blocks.current, is_expected) else { return Ok(None) };
     blocks.read_whole()?;
     Ok(order.decode(&blocks.current).map(|text| (order, text)))
 }

@@ -1,5 +1,5 @@
-//! Finds short new sequences again, such as an insertion that related genomes share. The index is too
-//! sparse for them.
+//! Finds short new sequences again, such as insertions that related genomes share. The 20-mer index misses
+//! them.
 
 use std::ops::Range;
 
@@ -8,7 +8,7 @@ use ahash::AHashMap;
 use super::packed::{Packed, WORD};
 use crate::grammar::Symbol;
 
-/// Twice the shortest match that the index is asked for.
+/// The most bases in an insertion: twice the shortest match that the 20-mer index is asked for.
 const LONGEST: u64 = 128;
 
 /// Places in the pool, by a hash of the bases there. They are hints: the caller compares the bases.
@@ -16,7 +16,7 @@ const LONGEST: u64 = 128;
 pub(super) struct Insertions(AHashMap<u64, u64>);
 
 impl Insertions {
-    /// Those of an archive, whose leaves are sorted. New sequence went to the end of the pool, so no
+    /// The insertions of an archive, whose leaves are sorted. New sequence went to the end of the pool, so no
     /// slice that begins earlier reaches into it.
     pub(super) fn of(pool: &Packed, symbols: &[Symbol]) -> Self {
         let mut insertions = Self::default();
@@ -32,7 +32,7 @@ impl Insertions {
         insertions
     }
 
-    /// Where the same bases were put, if they are few. If they are not known, `place` is noted.
+    /// Where in the pool the bases of a short `range` were first put. Bases that are new are noted at `place`.
     pub(super) fn find_or_note(
         &mut self,
         bases: &Packed,

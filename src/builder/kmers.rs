@@ -1,19 +1,19 @@
 //! Chooses the 20-mers that the index holds.
 //!
-//! A 20-mer is chosen by its own hash, on either strand alike, so a copy chooses the same ones.
+//! A 20-mer is chosen by its hash alone, on either strand alike, so every copy of a sequence chooses the same.
 
 use std::ops::Range;
 
 use super::packed::{Packed, WORD};
 use crate::simd::vectorized;
 
-/// Long enough to be rare in a genome, and short enough that one word holds eight in a row.
+/// The bases in a k-mer: enough to be rare in a genome, and few enough that one word holds eight in a row.
 pub(super) const K: u64 = 20;
 /// At the densest, one 20-mer in `2^DENSEST` is chosen.
 pub(super) const DENSEST: u32 = 3;
 
-/// A short period may have no chosen 20-mer, so one is taken after so long a gap, at the densest and
-/// otherwise. The gaps are prime, to meet every phase.
+/// A tandem repeat may have no chosen 20-mer, so one is taken after a gap of this many bases, in the densest
+/// choice and in sparser choices. The gaps are prime, to meet every phase.
 const DENSE_GAP: u64 = 29;
 const SPARSE_GAP: u64 = 113;
 
@@ -26,7 +26,7 @@ fn hash(forward: u64, reverse: u64) -> u64 {
     (kmer(forward).min(kmer(reverse)) ^ 0x5_A5A5_A5A5).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 
-/// Appends the densest kmers that begin in `starts`.
+/// Appends the 20-mers of the densest choice that begin in `starts`.
 pub(super) fn dense(bases: &Packed, starts: Range<u64>, kmers: &mut Vec<Kmer>) {
     vectorized!({
         for first in starts.clone().step_by(64) {
@@ -54,7 +54,7 @@ pub(super) fn dense(bases: &Packed, starts: Range<u64>, kmers: &mut Vec<Kmer>) {
     })
 }
 
-/// Makes `kmers` those of `dense` that one in `2^sparseness` keeps, with the long gaps filled.
+/// Fills `kmers` with one 20-mer in `2^sparseness`, taken from `dense`, and with one in each long gap.
 pub(super) fn thin_out(
     bases: &Packed,
     starts: Range<u64>,

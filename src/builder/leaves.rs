@@ -14,23 +14,23 @@ use crate::grammar::draft::Draft;
 use crate::grammar::{Grammar, Id, MAX_POOL, Pool, Rule, Symbol};
 use crate::seq::bases::BASES;
 
-/// The shortest match that is worth a jump to another place in the pool. Half of these
-/// two lengths would save 4% on bacteria, but make nearly twice the leaves for every search to read.
+/// The shortest match that is worth a jump to another place in the pool. Halving it and `MIN_RESUME` would save
+/// 4% on bacteria, but make nearly twice the leaves for every search to read.
 const MIN_JUMP: u64 = 64;
-/// The shortest match that is worth taking where the last one would have gone on.
+/// The shortest match that is worth taking where the previous match would have gone on.
 const MIN_RESUME: u64 = 40;
-/// How far past a mismatch the last match is tried again.
+/// For how many bases past a mismatch the previous match is tried again.
 const RESUME_WITHIN: u64 = 48;
-/// Reads and other records shorter than this have no long matches to wait for.
+/// Reads and other records of fewer bases than this have no long matches to wait for.
 const SHORT_RECORD: u64 = 8 * MIN_JUMP;
 /// The next match is usually near, and otherwise far. So it is sought in stretches that double.
 const FIRST_STRIDE: u64 = 32;
 const LONGEST_STRIDE: u64 = 1 << 10;
-/// After so many bases with no match, they go into the pool, where the next ones can find them.
+/// After this many bases with no match, the bases go into the pool, where later bases can match them.
 const LONGEST_SEARCH: u64 = 1 << 14;
 
-/// Places on the reverse strand count down from here until the pool's length is known: `FAR - e`
-/// reads backwards from the pool's position `e`.
+/// Places on the reverse strand count down from `FAR` until the pool's length is known: `FAR - e` reads
+/// backwards from the pool's position `e`.
 const FAR: u64 = 1 << 47;
 
 fn mirror(place: u64) -> u64 {
@@ -41,7 +41,7 @@ fn mirror(place: u64) -> u64 {
 #[derive(Default)]
 pub(super) struct PackedInput {
     pub(super) packed: Packed,
-    /// Their dense kmers, if another thread has had time to list them.
+    /// The densest choice of the bases' 20-mers, if another thread has had time to list them.
     pub(super) kmers: Vec<Kmer>,
 }
 
@@ -53,7 +53,7 @@ pub(super) struct LeafOutput<'a> {
 
 #[derive(Default)]
 pub(super) struct Leaves {
-    /// All bases are taken for new.
+    /// Every base goes into the pool, and no repeats are sought.
     pub(super) verbatim: bool,
     pool: Packed,
     index: Option<KmerIndex>,
@@ -63,11 +63,11 @@ pub(super) struct Leaves {
     insertions: Insertions,
     /// The slice that may still grow.
     open: Range<u64>,
-    /// The place that the next base would have if the last match went on, and the bases since.
+    /// The place that the next base would have if the previous match went on, and the bases since that match.
     resume: Option<(u64, u64)>,
     /// The open slice is new sequence at the pool's end.
     open_is_new: bool,
-    /// Scratch for the kmers of a stretch: the dense ones, and those chosen.
+    /// Scratch for the 20-mers of a stretch: the densest choice, and those that are looked up.
     kmers: [Vec<Kmer>; 2],
 }
 
@@ -78,7 +78,7 @@ impl Leaves {
         Self { insertions: Insertions::of(&pool, grammar.symbols()), pool, ..Self::default() }
     }
 
-    /// Takes in a leaf or a run of the grammar whose pool this began with, before anything is added.
+    /// Takes in a leaf or a run of the grammar that is being extended, before anything is added.
     pub(super) fn adopt(&mut self, symbol: Symbol, draft: &mut Draft) -> Result<Id> {
         let bases = self.pool.len;
         match symbol.rule() {
@@ -205,7 +205,7 @@ impl Leaves {
         Ok(())
     }
 
-    /// Where the last match goes on after a few substitutions, and the slice.
+    /// Where in `text` the previous match goes on after a few substitutions, and its slice of the pool.
     fn resumed(&self, text: &Packed, range: Range<u64>) -> Option<(u64, Range<u64>)> {
         let (place, since) = self.resume?;
         (0..RESUME_WITHIN.saturating_sub(since).min(range.end - range.start)).find_map(|skip| {
@@ -218,8 +218,8 @@ impl Leaves {
         })
     }
 
-    /// Where the next match begins, and the slice. An empty slice asks for the bases up to there to
-    /// go into the pool first.
+    /// Where in `text` the next match begins, and its slice of the pool. An empty slice asks for the bases up
+    /// to there to go into the pool first.
     fn next_match(
         &mut self,
         index: &mut KmerIndex,
@@ -234,21 +234,21 @@ impl Leaves {
         while scanned < limit {
             let end = limit.min(scanned + stride);
             let starts = scanned..end.min((range.end + 1).saturating_sub(K));
-            let [own, chosen] = &mut self.kmers;
-            own.clear();
+            let [dense, chosen] = &mut self.kmers;
+            dense.clear();
             if input.kmers.is_empty() {
-                kmers::dense(text, starts.clone(), own);
+                kmers::dense(text, starts.clone(), dense);
             } else {
                 let later =
                     &input.kmers[input.kmers.partition_point(|&(at, _)| at < starts.start)..];
-                own.extend(later.iter().take_while(|&&(at, _)| at < starts.end));
+                dense.extend(later.iter().take_while(|&&(at, _)| at < starts.end));
             }
-            index.choose(text, starts, own, chosen);
+            index.choose(text, starts, dense, chosen);
             for &(at, hash) in &self.kmers[1] {
-                let own_place = self.pool.len + (at - range.start);
-                let Some(noted) = index.find_or_insert(hash, own_place) else { continue };
+                let new_place = self.pool.len + (at - range.start);
+                let Some(noted) = index.find_or_insert(hash, new_place) else { continue };
                 if noted + K > self.pool.len {
-                    if noted >= self.pool.len && noted + MIN_JUMP <= own_place {
+                    if noted >= self.pool.len && noted + MIN_JUMP <= new_place {
                         return (at, 0..0);
                     }
                     continue;
@@ -261,7 +261,7 @@ impl Leaves {
                     return (at - behind, place - behind..place + ahead);
                 }
                 // One poor entry must not hide every later copy of a tandem repeat.
-                index.replace(hash, noted, own_place);
+                index.replace(hash, noted, new_place);
             }
             scanned = end;
             stride = (2 * stride).min(LONGEST_STRIDE);

@@ -5,9 +5,9 @@ use crate::formats::lines::{lines, words};
 use crate::formats::spaces;
 use crate::seq::census::{Census, count_bases, mostly};
 
-/// No prose has so many letters that are nearly all bases.
+/// No prose has this many letters that are nearly all bases.
 const CONVINCING_BASES: u64 = 20;
-/// Words of prose and code are shorter, on average. Capitals may be a protein in blocks of ten.
+/// Words of prose and code have fewer letters, on average. Capitals may be a protein in blocks of ten.
 const LONG_WORD: u64 = 15;
 const LONG_WORD_OF_CAPITALS: u64 = 7;
 
@@ -19,9 +19,9 @@ fn are_bases(letters: &[u8], least: u64) -> bool {
     Census::of(letters).is_nucleotide() && count_bases(letters) >= least
 }
 
-/// `head` begins with a header.
+/// Whether a file's `head`, which begins with a `>` line, has sequences under it.
 pub(super) fn like_fasta(head: &[u8]) -> bool {
-    /// Enough to judge by, and little beside the time of reading a file.
+    /// The bytes after the first header that are judged: little beside the time of reading a file.
     const INSPECTED: usize = 1 << 14;
     let header_len = memchr::memchr2(b'\n', b'\r', head).unwrap_or(0);
     let head = &head[..head.len().min(header_len + INSPECTED)];
@@ -39,7 +39,7 @@ pub(super) fn like_fasta(head: &[u8]) -> bool {
     if are_bases(&letters, CONVINCING_BASES) {
         return true;
     }
-    // Mail and Markdown quote so, and so does Python's prompt.
+    // Mail and Markdown quote with `>`, and Python's prompt is `>>>`.
     let quotes = headers.iter().filter(|line| matches!(line[1..], [] | [b' ' | b'\t' | b'>', ..]));
     let quotes = quotes.count();
     if len == 0 {
@@ -48,11 +48,13 @@ pub(super) fn like_fasta(head: &[u8]) -> bool {
     if quotes > body.len() {
         return false;
     }
-    let count =
-        |is_so: fn(&u8) -> bool| letters.iter().filter(|letter| is_so(letter)).count() as u64;
-    let own = count(if are_digits { u8::is_ascii_digit } else { u8::is_ascii_alphabetic });
+    let count = |is_counted: fn(&u8) -> bool| {
+        letters.iter().filter(|letter| is_counted(letter)).count() as u64
+    };
+    let sequence_letters =
+        count(if are_digits { u8::is_ascii_digit } else { u8::is_ascii_alphabetic });
     let marks = count(|letter| b"*-.~?".contains(letter));
-    let is_plain = 50 * (own + marks) >= 49 * len && 10 * own >= len;
+    let is_plain = 50 * (sequence_letters + marks) >= 49 * len && 10 * sequence_letters >= len;
     let are_capitals = count(u8::is_ascii_lowercase) == 0;
     let long_word = if are_capitals { LONG_WORD_OF_CAPITALS } else { LONG_WORD };
     let has_long_words = len >= long_word * all.len() as u64;
@@ -61,21 +63,21 @@ pub(super) fn like_fasta(head: &[u8]) -> bool {
     let is_short_record = has_one_word_a_line
         && quotes == 0
         && (are_capitals || is_one_case && body.len() <= headers.len());
-    mostly(count_bases(&letters) + marks, len) && own > 0 && !are_digits
+    mostly(count_bases(&letters) + marks, len) && sequence_letters > 0 && !are_digits
         || is_plain && (has_long_words || is_short_record)
 }
 
-/// `letters` follow the first header, and then perhaps a line that begins with `+`, and the `rest`.
+/// Whether a file is FASTQ, given the `letters` after its first header and the `rest`, from any `+` line on.
 pub(super) fn like_fastq<'h>(letters: &[u8], mut rest: impl Iterator<Item = &'h [u8]>) -> bool {
     let Some(plus) = rest.next() else { return are_bases(letters, CONVINCING_BASES) };
-    // A patch has such lines too, but its old ones begin with `-`.
+    // A patch has `@` and `+` lines too, but its old lines begin with `-`.
     let is_read = letters.first().is_some_and(u8::is_ascii_alphabetic);
     is_read
         && (are_bases(letters, 1) || rest.next().is_some_and(|line| line.len() == letters.len()))
         || plus == b"+" && !letters.starts_with(b"-")
 }
 
-/// For GenBank and EMBL: whether a first line states a length, or a later one begins the letters.
+/// Whether a file is GenBank or EMBL: its opening line states a length, or a later line begins a known part.
 pub(super) fn like_flat_file(format: Format, head: &[u8]) -> bool {
     let opening: &[u8] = if format == Format::GenBank { b"LOCUS" } else { b"ID" };
     let head = &spaces::made_plain(head);

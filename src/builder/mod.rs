@@ -5,11 +5,11 @@ mod blocks;
 mod fasta;
 mod index;
 mod ingest;
+mod inline;
 mod insertions;
 mod kmers;
 mod leaves;
 mod looks;
-mod loosen;
 mod packed;
 mod phrases;
 mod pipeline;
@@ -23,7 +23,7 @@ use std::io::{self, Read};
 
 use ahash::{AHashMap, AHashSet};
 use ingest::{Ingest, Options};
-use store::{Route, Store};
+use store::{Parsing, Store};
 
 use crate::archive::{Alphabet, Archive, Effort, Format, Metadata, Sample, SampleEntry};
 use crate::error::{Error, Result, refuse};
@@ -32,7 +32,7 @@ use crate::grammar::{Grammar, notation};
 
 /// Up to this many letters, RePair on single bases is tried too when the repeats are short.
 const FEW_LETTERS: u128 = 1 << 23;
-/// With fewer bases of the pool than this for each leaf, the repeats are short or inexact.
+/// With fewer than this many bases of the pool for each leaf, the repeats are short or inexact.
 const BASES_PER_LEAF: u64 = 128;
 
 /// Compresses samples into an [`Archive`].
@@ -56,7 +56,7 @@ pub struct Builder {
     names: AHashSet<String>,
     options: Options,
     effort: Effort,
-    /// Samples, by number, whose beginning misled about their alphabet.
+    /// By sample number, the true alphabet of each sample whose beginning suggested the other.
     corrections: AHashMap<usize, Alphabet>,
     /// The archive that is being extended.
     base: Option<Archive>,
@@ -90,15 +90,16 @@ impl Builder {
         let has_pool = archive.grammar().pool.bases() > 0;
         for sample in archive.samples() {
             // A small archive may hold its bases as letters, which new ones could not reuse.
-            let route = Some(route_of(sample)).filter(|&route| route == Route::Pool && !has_pool);
-            builder.copy(sample, route)?;
+            let parsing =
+                Some(parsing_of(sample)).filter(|&parsing| parsing == Parsing::Pool && !has_pool);
+            builder.copy(sample, parsing)?;
         }
         Ok(builder)
     }
 
-    /// Sets the alphabet of the sequence files added from now on. By default it is what the file
-    /// states, or else nucleotide when A, C, G, T, U and N are at least 90% of the letters, not
-    /// counting masks (X), gaps and the other IUPAC codes.
+    /// Sets the alphabet of the sequence files added from now on. The default is what the file states, or else
+    /// nucleotide when A, C, G, T, U and N are at least 90% of the letters, not counting masks (X), gaps and
+    /// the other IUPAC codes.
     pub fn alphabet(&mut self, alphabet: Option<Alphabet>) -> &mut Self {
         self.options.alphabet = alphabet;
         self
@@ -161,8 +162,8 @@ impl Builder {
         Ok(self)
     }
 
-    /// Adds a sample of sequences, each given as its header and its letters. It is searched as FASTA
-    /// is and decompresses to that, but every byte of the letters is a letter.
+    /// Adds a sample of sequences, each given as its header and its letters. The sample is searched as FASTA
+    /// and decompresses to FASTA, but every byte of the letters is a letter.
     ///
     /// # Errors
     ///
@@ -187,7 +188,7 @@ impl Builder {
         Ok(self)
     }
 
-    /// Adds a sample of one record, given in the `.slg` notation. It is never expanded.
+    /// Adds a sample of one record, given in the `.slg` notation. The grammar is never expanded.
     ///
     /// # Errors
     ///
@@ -249,17 +250,17 @@ impl Builder {
         Ok(())
     }
 
-    /// Adds a sample of an archive, with its letters on `route` or else as the symbols they are.
-    fn copy(&mut self, sample: Sample, route: Option<Route>) -> Result<()> {
+    /// Adds a sample of an archive. Its letters are parsed anew by `parsing`, or else its symbols are kept.
+    fn copy(&mut self, sample: Sample, parsing: Option<Parsing>) -> Result<()> {
         self.names.insert(sample.name().into());
         self.metadata.layouts.extend_from_slice(&sample.layout_bytes()?);
         self.metadata.headers.extend_from_slice(sample.headers());
         self.metadata.samples.push(sample.entry().clone());
         let grammar = sample.archive.grammar();
         let is_grammar = sample.format() == Format::Grammar;
-        sample.records().try_for_each(|record| match route {
+        sample.records().try_for_each(|record| match parsing {
             Some(_) if is_grammar => self.store.copy_rules(grammar, record.index),
-            Some(route) => self.store.copy_letters(grammar, record.index, route),
+            Some(parsing) => self.store.copy_letters(grammar, record.index, parsing),
             None => {
                 self.store.keep(grammar, record.index);
                 Ok(())
@@ -290,7 +291,9 @@ impl Builder {
         {
             let mut builder = Self::new();
             builder.store.spells_out = true;
-            archive.samples().try_for_each(|sample| builder.copy(sample, Some(Route::Phrases)))?;
+            archive
+                .samples()
+                .try_for_each(|sample| builder.copy(sample, Some(Parsing::Phrases)))?;
             let by_letters = builder.assemble()?;
             if by_letters.info().bytes < info.bytes {
                 return Ok(by_letters);
@@ -305,7 +308,7 @@ pub(crate) fn looks_like_nucleotides(letters: &[u8]) -> bool {
     crate::seq::census::Census::of(letters).is_nucleotide()
 }
 
-/// The archive again, with raw bytes in place of the samples for which `bytes` gives some.
+/// A copy of the archive, with raw bytes in place of each sample for which `bytes` gives some.
 #[cfg(feature = "files")]
 pub(crate) fn with_raw_samples(
     archive: &Archive,
@@ -332,12 +335,11 @@ pub(crate) fn with_raw_samples(
     Ok(changed)
 }
 
-fn route_of(sample: Sample) -> Route {
-    if sample.alphabet() == Alphabet::Nucleotide { Route::Pool } else { Route::Phrases }
+fn parsing_of(sample: Sample) -> Parsing {
+    if sample.alphabet() == Alphabet::Nucleotide { Parsing::Pool } else { Parsing::Phrases }
 }
 
-/// The archive again, with some samples read anew under their true alphabet. Those of its `base` stay
-/// as they are.
+/// Rebuilds an archive with some samples read anew under their true alphabet. The samples of `base` are kept.
 fn corrected(
     archive: &Archive,
     base: Option<&Archive>,
@@ -346,7 +348,7 @@ fn corrected(
     let mut builder = base.map_or(Ok(Builder::new()), Builder::extending)?;
     for (number, sample) in archive.samples().enumerate().skip(builder.names.len()) {
         let Some(&alphabet) = alphabets.get(&number) else {
-            builder.copy(sample, Some(route_of(sample)))?;
+            builder.copy(sample, Some(parsing_of(sample)))?;
             continue;
         };
         let (input, output) = io::pipe()?;

@@ -1,7 +1,7 @@
 //! The long-repeat step for protein, prose and other bytes.
 //!
-//! The text is cut where its last few letters hash to a rare value, so copies are cut alike. Each
-//! distinct phrase is kept once, and RePair sees the letters of those alone.
+//! The text is cut where its last few letters hash to a rare value, so copies are cut alike. Each distinct
+//! phrase is kept once, and RePair sees only the letters of the distinct phrases.
 
 use hashbrown::HashTable;
 
@@ -10,12 +10,12 @@ use crate::error::{Result, refuse};
 use crate::grammar::Id;
 use crate::grammar::draft::Draft;
 
-/// Tells a phrase's number from the other ids of a sequence.
+/// The bit that tells a phrase's number from the symbols' ids in a sequence.
 const PHRASE: Id = 1 << 31;
-/// A shorter phrase would save little, and a longer one would lose much to a single change.
+/// The limits of a phrase's letters. A shorter phrase would save little, and a longer lose much to one change.
 const SHORTEST: usize = 48;
 const LONGEST: usize = 1024;
-/// The rolling hash shifts by this much for each letter, and so forgets all but the last few.
+/// The rolling hash shifts by this many bits for each letter, and so forgets all but the last few letters.
 const ROLL: u32 = 4;
 const HASHED_LETTERS: usize = (u64::BITS / ROLL) as usize;
 /// A phrase ends where this many top bits of the hash are zero: about 64 letters past the shortest.
@@ -25,7 +25,7 @@ const SMALL: u64 = 1 << 22;
 
 #[derive(Default)]
 pub(super) struct Phrases {
-    /// The distinct phrases, and then the one that is being read.
+    /// The letters of the distinct phrases, and then of the phrase that is being read.
     letters: Vec<u8>,
     ends: Vec<usize>,
     /// Whether each phrase has occurred more than once.

@@ -1,21 +1,20 @@
-//! Fills one batch while the last is stored.
+//! Fills one batch while the batch before it is stored.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc;
 
-use super::store::{Batch, Route, Store};
+use super::store::{Batch, Parsing, Store};
 use crate::cancel;
 use crate::error::Result;
 
 /// The batches that may wait to be stored: enough to even out the two threads, in little memory.
 const BATCHES_AHEAD: usize = 8;
 
-/// Stores batches until `fill` says that one was the last. For a `long` input, a second thread
-/// stores each batch while the next is filled.
+/// Stores batches until `fill` returns false. For a `long` input, a second thread stores while this one fills.
 pub(super) fn pipeline(
     store: &mut Store,
-    route: Route,
+    parsing: Parsing,
     long: bool,
     mut fill: impl FnMut(&mut Batch) -> Result<bool>,
 ) -> Result<()> {
@@ -24,9 +23,9 @@ pub(super) fn pipeline(
         cancel::check();
         batch.clear();
         let more = fill(&mut batch)?;
-        batch.prepare(route);
+        batch.prepare(parsing);
         // A thread that is ahead has time to spare.
-        if route == Route::Pool && waiting.load(Relaxed) > 2 {
+        if parsing == Parsing::Pool && waiting.load(Relaxed) > 2 {
             batch.list_kmers();
         }
         Result::<_>::Ok((batch, more))
@@ -36,7 +35,7 @@ pub(super) fn pipeline(
         let mut batch = Batch::default();
         while more {
             (batch, more) = next(batch)?;
-            store.push(&batch, route)?;
+            store.push(&batch, parsing)?;
         }
         return Ok(());
     }
@@ -46,7 +45,7 @@ pub(super) fn pipeline(
         let storing = scope.spawn(move || {
             take_full.into_iter().try_for_each(|batch| {
                 waiting.fetch_sub(1, Relaxed);
-                store.push(&batch, route).map(|()| _ = empty.send(batch))
+                store.push(&batch, parsing).map(|()| _ = empty.send(batch))
             })
         });
         while more {

@@ -20,13 +20,13 @@ const HOLE: Id = Id::MAX - 1;
 const NO_PAIR: u32 = u32::MAX;
 /// Positions and lists are counted in 32 bits, so a longer sequence is taken in parts.
 const PART: usize = 1 << 29;
-/// Counts below this have a bucket each, and the few above share a heap.
+/// Counts below `BUCKETS` have a bucket each, and the few above share a heap.
 const BUCKETS: usize = 1 << 10;
 
 #[derive(Clone, Copy)]
 struct ListNode {
     symbol: Id,
-    /// The pair that begins here. At either end of a stretch of holes, the stretch's length.
+    /// The pair that begins at this node. At either end of a stretch of holes, the stretch's length.
     pair: u32,
 }
 
@@ -34,7 +34,7 @@ struct ListNode {
 struct Digram {
     /// The occurrences that remain, overlapping ones included.
     count: u32,
-    /// Its part of `Rounds::positions`, in which some entries are stale.
+    /// The pair's part of `Rounds::positions`, in which some entries are stale.
     first: u32,
     len: u32,
 }
@@ -219,7 +219,7 @@ impl Rounds {
             self.drop_stale_positions();
         }
         self.tally.resize(symbol as usize + 1, 0);
-        // Set in a tally that has become a pair's number.
+        // This bit is set in a tally that has become a pair's number.
         const NUMBERED: u32 = 1 << 31;
         for leftward in [true, false] {
             // Where the pair begins, and its other symbol.
@@ -253,7 +253,7 @@ impl Rounds {
         }
     }
 
-    /// At most one position for each remaining symbol is live, so this frees a third or more.
+    /// Compacts `positions`. At most one for each remaining symbol is live, so this frees a third or more.
     fn drop_stale_positions(&mut self) {
         let mut kept = 0;
         for pair in 0..self.pairs.len() {

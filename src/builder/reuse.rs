@@ -9,11 +9,11 @@ use crate::grammar::draft::Draft;
 use crate::grammar::{Id, Rule};
 use crate::lists::Lists;
 
-/// The base of the fingerprints. They only rule matches out, so a weak one costs nothing but time.
+/// The base of the fingerprints. They only rule matches out, so a weak base costs nothing but time.
 const BASE: u64 = 0x9E37_79B9_7F4A_7C15;
 /// A pair is looked up by its first child, and by this many terminals of its second.
 const HEAD_LENS: [u32; 3] = [1, 2, 4];
-/// The bits that each of those terminals has in a head.
+/// The bits for each terminal in a head, which is the first terminals of a symbol in one word.
 const HEAD_BITS: u32 = 16;
 /// New terminals are taken this many at a time, to bound the memory of their fingerprints.
 const CHUNK: usize = 1 << 22;
@@ -25,7 +25,7 @@ struct Terminals {
     fingerprint: u64,
     /// `BASE` to the power of `len`.
     power: u64,
-    /// Its first terminals, the first lowest.
+    /// The symbol's first four terminals, the first in the lowest bits.
     head: u64,
 }
 
@@ -49,7 +49,7 @@ impl Terminals {
 struct Neighbours {
     first: Id,
     second: Id,
-    /// The pair's id; or `in_records`, the place of the second.
+    /// The pair's id or, if `in_records`, the place of `second` in the old records.
     place: u32,
     in_records: bool,
 }
@@ -79,14 +79,14 @@ impl ReusableSymbols {
 
 pub(super) struct Reuser<'a> {
     candidates: ReusableSymbols,
-    /// The old symbols that are not to be used.
+    /// By old symbol, whether the symbol was inlined and is not to be used.
     is_link: &'a [bool],
-    /// The old records' top symbols, each record followed by `END`; and likewise any spellings.
+    /// The old records' top symbols, and then the spellings of inlined rules, each followed by `END`.
     records: &'a [Id],
     neighbours: Lists<Neighbours>,
 }
 
-/// The list for a first symbol and `len` terminals of a head.
+/// The list of neighbours for a first symbol and the first `len` terminals of the second symbol's `head`.
 fn list_of(first: Id, head: u64, len: u32, lists: usize) -> usize {
     let head = head << (u64::BITS - HEAD_BITS * len);
     let hash = (head.rotate_left(23).wrapping_mul(BASE) ^ u64::from(first) ^ u64::from(len) << 32)
@@ -94,10 +94,9 @@ fn list_of(first: Id, head: u64, len: u32, lists: usize) -> usize {
     ((u128::from(hash) * lists as u128) >> 64) as usize
 }
 
-/// New terminals.
 struct NewTerminals<'a> {
     terminals: &'a [Id],
-    /// Of each prefix.
+    /// The fingerprint of each prefix of `terminals`.
     fingerprints: Vec<u64>,
 }
 
@@ -105,9 +104,10 @@ struct NewTerminals<'a> {
 #[derive(Clone, Copy)]
 struct Token {
     id: Id,
-    /// The terminals that it spells, or that the neighbours which it begins do.
+    /// How many terminals the symbol spells, together with its next neighbour in the old records if that
+    /// matches.
     reach: u64,
-    /// The place in the old records of what may come after it.
+    /// The place in the old records of the symbol that may come next.
     next: Option<usize>,
 }
 
@@ -150,7 +150,7 @@ impl<'a> Reuser<'a> {
         Self { candidates, is_link, records, neighbours }
     }
 
-    /// The same string in fewer symbols. Symbols that are not old terminals stay as they are.
+    /// Spells `sequence` in fewer symbols. Symbols that are not old terminals stay as they are.
     pub(super) fn respell(&self, draft: &Draft, sequence: &[Id]) -> Vec<Id> {
         let mut out = Vec::new();
         for terminals in sequence.chunks(CHUNK) {
@@ -174,7 +174,7 @@ impl<'a> Reuser<'a> {
         out
     }
 
-    /// The terminals of an old symbol, if the text seems to go on with them from `at`.
+    /// The number of an old symbol's terminals, if by their fingerprint the text goes on with them from `at`.
     fn seems_at(&self, text: &NewTerminals, at: usize, id: Id) -> Option<u64> {
         let Terminals { len, fingerprint, power, .. } = self.candidates.get(id)?;
         let after = text.fingerprints.get(at.checked_add(len as usize)?)?;
@@ -182,7 +182,7 @@ impl<'a> Reuser<'a> {
             .then_some(len)
     }
 
-    /// Of the old symbols that begin at `at`, the one that leads furthest.
+    /// The old symbol that begins at `at` and leads furthest.
     fn token_at(&self, text: &NewTerminals, at: usize, expected: Option<usize>) -> Option<Token> {
         let terminal = text.terminals[at];
         let mut best =
@@ -226,7 +226,7 @@ impl<'a> Reuser<'a> {
     }
 }
 
-/// Whether `terminals` truly begin with those of a symbol.
+/// Whether `terminals` truly begin with the terminals of the symbol `id`.
 fn spells(draft: &Draft, id: Id, terminals: &[Id]) -> bool {
     let mut terminals = terminals.iter();
     let mut stack = vec![id];

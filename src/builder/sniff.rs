@@ -11,11 +11,11 @@ use crate::seq::census::{count_bases, mostly};
 
 /// A shorter line of capitals is as likely to be a word as a protein.
 const SHORTEST_PROTEIN: u64 = 10;
-/// Enough for the magic number of any packer.
+/// Enough bytes for the magic number of gzip, zstd or xz.
 pub(super) const MAGIC_LEN: u64 = 8;
-/// A FASTQ read that fills this much may go on past the bytes at hand.
+/// A FASTQ read that fills this many bytes may go on past the bytes at hand.
 const LONG_READ: usize = 1 << 16;
-/// How far down a FASTA header is looked for under a title.
+/// How many lines under a title a FASTA header is looked for.
 const TITLE_LINES: usize = 50;
 /// Fewer bases than fill a line may be a word or a small example.
 const BARE_BASES: u64 = 60;
@@ -26,18 +26,18 @@ pub(crate) const PACKED: [&str; 5] = ["gz", "bgz", "zst", "zstd", "xz"];
 /// The endings that say that a file holds sequences.
 const SEQUENCE_ENDINGS: &str = "fa fas fasta fna faa ffn frn fsa fst mfa mpfa afa pep fq fastq \
     gb gbk gbf gbff genbank gp gpff ape embl dna gfa gff gff3";
-/// As much of a file as its format is told from.
+/// The bytes at a file's beginning from which its format is told.
 #[cfg(feature = "files")]
 pub(crate) const HEAD: u64 = super::blocks::BLOCK as u64;
 
-/// Whether it has one of those, perhaps before `.gz` or the like.
+/// Whether a file's name ends as sequence files do, perhaps before `.gz` or the like.
 pub(crate) fn has_sequence_ending(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
     let ending = name.split('.').skip(1).filter(|ending| !PACKED.contains(ending)).last();
     SEQUENCE_ENDINGS.split(' ').any(|known| Some(known) == ending)
 }
 
-/// The packer that made this file, of those that the command line undoes.
+/// The compressor that made a file, if that is gzip, zstd or xz.
 pub(crate) fn packer(head: &[u8]) -> Option<&'static str> {
     match head {
         [0x1F, 0x8B] | [0x1F, 0x8B, 8, ..] => Some("gzip"),
@@ -59,7 +59,7 @@ fn is_tar(head: &[u8]) -> bool {
     matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) && head[..257].contains(&0)
 }
 
-/// Unless sequences are expected, a file must have some besides beginning as a format does.
+/// The format of a file that begins with `head`. Unless sequences are expected, the file must show some too.
 pub(super) fn format(head: &[u8], is_expected: bool) -> Format {
     if head.starts_with(snapgene::MAGIC) {
         return Format::SnapGene;
@@ -88,7 +88,7 @@ pub(super) fn format(head: &[u8], is_expected: bool) -> Format {
 }
 
 /// The byte order of UTF-16 that begins as a sequence file does.
-pub(super) fn wide_sequences(head: &[u8], is_expected: bool) -> Option<ByteOrder> {
+pub(super) fn utf16_order(head: &[u8], is_expected: bool) -> Option<ByteOrder> {
     let order = ByteOrder::of(head)?;
     // The format shows in the ASCII characters, so a file need not be held whole to tell it.
     let narrow = |&pair: &[u8; 2]| match (order, pair) {
@@ -101,7 +101,7 @@ pub(super) fn wide_sequences(head: &[u8], is_expected: bool) -> Option<ByteOrder
 
 #[cfg(feature = "files")]
 pub(crate) fn is_sequence_file(head: &[u8], is_expected: bool) -> bool {
-    wide_sequences(head, is_expected).is_some() || format(head, is_expected) != Format::Raw
+    utf16_order(head, is_expected).is_some() || format(head, is_expected) != Format::Raw
 }
 
 /// Whether FASTA begins a few lines down.
@@ -122,7 +122,7 @@ fn has_title(head: &[u8], is_expected: bool) -> bool {
     })
 }
 
-fn is_wide_text(head: &[u8]) -> bool {
+fn is_utf16_or_utf32(head: &[u8]) -> bool {
     let starts = |prefixes: &[&[u8]]| prefixes.iter().any(|prefix| head.starts_with(prefix));
     let zeros = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte == 0).count();
     let marked = starts(&[b"\xFF\xFE", b"\xFE\xFF"]) && head.get(2..4).map_or(0, zeros) > 0;
@@ -138,7 +138,7 @@ fn refusal(head: &[u8], is_expected: bool) -> Option<&'static str> {
     };
     Some(if is_tar(head) {
         "it is a tar file; unpack it first"
-    } else if is_wide_text(head) {
+    } else if is_utf16_or_utf32(head) {
         "it is UTF-32, or UTF-16 that is damaged or has no sequence records; save it as UTF-8"
     } else if starts(&[b"CLUSTAL ", b"# STOCKHOLM"]) {
         "it is an alignment; convert it to FASTA without gaps"
@@ -164,7 +164,7 @@ fn refusal(head: &[u8], is_expected: bool) -> Option<&'static str> {
     })
 }
 
-/// A caveat for a file that is raw bytes to us, but may be a sequence file to its owner.
+/// The caveat for a file that is stored as raw bytes, but may be a sequence file to its owner.
 pub(crate) fn raw_caveat(head: &[u8], is_expected: bool) -> Option<Caveat> {
     if let Some(cause) = refusal(head, is_expected) {
         return Some(Caveat { message: cause.into(), refuses_search: true });

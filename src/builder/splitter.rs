@@ -31,13 +31,13 @@ pub(super) struct Splitter<'a> {
     rules: SequenceRules,
     metadata: &'a mut Metadata,
     layout: Layout,
-    /// The letters of the current stretch.
+    /// The number of letters since the last gap.
     width: u64,
-    /// What has followed them so far.
+    /// The bytes of layout that have followed the last letter.
     gap: Vec<u8>,
-    /// The current record's letters that are in their stored form.
+    /// How many of the current record's letters are in their stored form.
     record_len: u64,
-    /// The letters at the batch's end that are not yet in their stored form.
+    /// How many letters at the batch's end are not yet in their stored form.
     unfolded: usize,
     found: Findings,
 }
@@ -77,12 +77,12 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    /// The records that have begun.
+    /// The number of records that have begun.
     pub(super) fn records(&self) -> u64 {
         self.found.records
     }
 
-    /// The letters of the current record.
+    /// The number of letters of the current record so far.
     pub(super) fn record_len(&self) -> u64 {
         self.record_len + self.unfolded as u64
     }
@@ -121,8 +121,8 @@ impl<'a> Splitter<'a> {
         self.metadata.headers.extend_from_slice(bytes);
     }
 
-    /// Takes a space, a digit of a line number or some letters from the front of `sequence`, which
-    /// is not empty. Returns how many bytes that was.
+    /// Takes a space, a digit of a line number or some letters from the front of `sequence`, which is not
+    /// empty. Returns how many bytes it took.
     #[inline]
     pub(super) fn take_sequence(&mut self, sequence: &[u8], batch: &mut Batch) -> usize {
         let begins_word = !self.gap.is_empty();
@@ -147,8 +147,8 @@ impl<'a> Splitter<'a> {
         self.unfolded += letters.len();
     }
 
-    /// Brings the batch's newest letters to their stored form, and notes what that takes away. It
-    /// must be called before the batch is stored.
+    /// Brings the batch's newest letters to their stored form, upper case and with T for U, and notes in the
+    /// layout what that takes away. A batch must be folded before it is stored.
     pub(super) fn fold(&mut self, batch: &mut Batch) {
         let folded = batch.letters.len() - std::mem::take(&mut self.unfolded);
         let letters = &mut batch.letters[folded..];

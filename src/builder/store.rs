@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use super::inline::Inlined;
 use super::kmers;
 use super::leaves::{LeafOutput, Leaves, PackedInput};
-use super::loosen::Loosened;
 use super::phrases::Phrases;
 use super::repair::{self, END};
 use super::reuse::Reuser;
@@ -12,9 +12,9 @@ use crate::error::Result;
 use crate::grammar::draft::Draft;
 use crate::grammar::{Grammar, Id, Reader, Rule, Source};
 
-/// Which long-repeat step a sample's letters take.
+/// How a sample's letters are cut before RePair: into slices of the pool, or into phrases.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Route {
+pub(super) enum Parsing {
     Pool,
     Phrases,
 }
@@ -40,9 +40,9 @@ impl Batch {
         self.record_ends.clear();
     }
 
-    /// Packs the letters. This needs no store, and so can go on beside it.
-    pub(super) fn prepare(&mut self, route: Route) {
-        if route == Route::Pool {
+    /// Packs the letters for the pool. Packing needs no store, and so can go on beside it.
+    pub(super) fn prepare(&mut self, parsing: Parsing) {
+        if parsing == Parsing::Pool {
             self.input.packed.pack(&self.letters, &mut self.others);
             self.input.kmers.clear();
         }
@@ -63,7 +63,8 @@ pub(super) struct Store {
     phrases: Phrases,
     /// For each symbol of the grammar that this store extends, its id in `draft`.
     old_ids: Vec<Id>,
-    /// How many of the first symbols of `draft` are those, and how much of `sequence` is its records.
+    /// How many of the first symbols of `draft` are the extended grammar's, and how much of `sequence` its
+    /// records.
     old_symbols: usize,
     kept: usize,
     /// RePair is to see every letter of the phrases, however many there are.
@@ -87,18 +88,18 @@ impl Store {
         Ok(store)
     }
 
-    pub(super) fn push(&mut self, batch: &Batch, route: Route) -> Result<()> {
+    pub(super) fn push(&mut self, batch: &Batch, parsing: Parsing) -> Result<()> {
         let mut from = 0;
         for &end in &batch.record_ends {
-            self.push_part(batch, from..end, route)?;
+            self.push_part(batch, from..end, parsing)?;
             self.end_record()?;
             from = end;
         }
-        self.push_part(batch, from..batch.letters.len(), route)
+        self.push_part(batch, from..batch.letters.len(), parsing)
     }
 
-    fn push_part(&mut self, batch: &Batch, part: Range<usize>, route: Route) -> Result<()> {
-        if route == Route::Phrases {
+    fn push_part(&mut self, batch: &Batch, part: Range<usize>, parsing: Parsing) -> Result<()> {
+        if parsing == Parsing::Phrases {
             return self.phrases.push(&batch.letters[part], &mut self.sequence);
         }
         let out = &mut LeafOutput { draft: &mut self.draft, sequence: &mut self.sequence };
@@ -128,7 +129,7 @@ impl Store {
         &mut self,
         grammar: &Grammar,
         record: usize,
-        route: Route,
+        parsing: Parsing,
     ) -> Result<()> {
         const STEP: u64 = 1 << 20;
         let len = grammar.record_len(record);
@@ -137,8 +138,8 @@ impl Store {
         for start in (0..len).step_by(STEP as usize) {
             batch.clear();
             reader.read(Source::Record(record), start..len.min(start + STEP), &mut batch.letters);
-            batch.prepare(route);
-            self.push(&batch, route)?;
+            batch.prepare(parsing);
+            self.push(&batch, parsing)?;
         }
         self.end_record()
     }
@@ -170,8 +171,8 @@ impl Store {
             repair::compress(sequence, &mut draft)?
         } else {
             let new = sequence.split_off(kept);
-            let loosened = Loosened::new(&draft, old_symbols, &mut sequence);
-            let reuser = Reuser::new(&draft, &loosened.is_link, &sequence, &new);
+            let inlined = Inlined::new(&draft, old_symbols, &mut sequence);
+            let reuser = Reuser::new(&draft, &inlined.is_link, &sequence, &new);
             let respell = |draft: &Draft, letters: Vec<Id>| reuser.respell(draft, &letters);
             let spell_out = phrases.letter_count <= FEW_APPENDED;
             let new = phrases.resolve(new, spell_out, &mut draft, respell)?;
@@ -179,7 +180,7 @@ impl Store {
             drop(reuser);
             sequence.splice(kept..kept, new);
             let mut tops = repair::compress(sequence, &mut draft)?;
-            loosened.tie(&mut draft, &mut tops)?;
+            inlined.redefine_rules(&mut draft, &mut tops)?;
             tops
         };
         let breaks = (0..tops.len()).filter(|&at| tops[at] == END);

@@ -5,11 +5,11 @@ use std::sync::{Mutex, PoisonError};
 
 use super::{Grammar, Id, Rule};
 
-/// The longest symbol that is kept.
+/// The letters of the longest symbol that is cached.
 pub(super) const LONGEST: u64 = 1 << 8;
-/// Up to so many letters are copied at a fixed size, which is far cheaper than at the right one.
+/// Up to this many letters are copied at a fixed size, which is far cheaper than at their true size.
 pub(super) const SHORT: usize = 32;
-/// With this much room for each of the grammar's symbols, the cache is seldom emptied.
+/// With this many bytes for each of the grammar's symbols, the cache is seldom emptied.
 const BYTES_PER_SYMBOL: usize = 12;
 
 /// A symbol is spelt once. Its descendants are then known too, as parts of its letters.
@@ -21,7 +21,7 @@ pub(super) struct Cache {
     stack: Vec<Id>,
 }
 
-/// The caches that no reader holds. Each of many small searches reads too little to fill its own.
+/// The caches that no reader holds. Each of many small searches reads too little to fill a new cache.
 #[derive(Default)]
 pub(super) struct Spares {
     caches: Mutex<Vec<Cache>>,
@@ -29,7 +29,7 @@ pub(super) struct Spares {
 }
 
 impl Spares {
-    /// For a reader of so many `letters`. A cache has a table of all symbols, which a few do not repay.
+    /// A cache for a read of `letters`, once all reads together repay a cache's table of all symbols.
     pub(super) fn take(&self, letters: u64, symbols: usize) -> Option<Cache> {
         let read = self.letters_read.fetch_add(letters, Ordering::Relaxed).saturating_add(letters);
         (read > symbols as u64 / 2).then_some(())?;
@@ -92,12 +92,12 @@ impl Cache {
                 _ if known > 0 && len <= SHORT => letters.copy_within(known..known + SHORT, *used),
                 _ if known > 0 => letters.copy_within(known..known + len, *used),
                 Rule::Leaf { start, last } => {
-                    let mut own = Vec::new();
+                    let mut leaf = Vec::new();
                     if symbol.slice_len() > 0 {
-                        grammar.pool.read(start..start + symbol.slice_len(), &mut own);
+                        grammar.pool.read(start..start + symbol.slice_len(), &mut leaf);
                     }
-                    own.extend(last);
-                    letters[*used..][..len].copy_from_slice(&own);
+                    leaf.extend(last);
+                    letters[*used..][..len].copy_from_slice(&leaf);
                 }
                 Rule::Pair(left, right) => {
                     stack.push(right);

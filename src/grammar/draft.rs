@@ -43,7 +43,7 @@ impl Draft {
         self.push(Symbol::new(self.len(left) + self.len(right), Rule::Pair(left, right)))
     }
 
-    /// One or more copies of `base`.
+    /// A symbol for one or more copies of `base`.
     pub(crate) fn run(&mut self, base: Id, count: u64) -> Result<Id> {
         if count == 1 {
             return Ok(base);
@@ -85,7 +85,7 @@ impl Draft {
         Ok(grammar.top(record).iter().map(|id| adopted[id]).collect())
     }
 
-    /// `ends` holds each record's end in `tops`.
+    /// Makes the grammar of some records. `ends` holds each record's end in `tops`.
     pub(crate) fn finish(self, pool: Pool, tops: Vec<Id>, ends: Vec<usize>) -> Result<Grammar> {
         let short_lens: Vec<_> =
             self.symbols.iter().map(|symbol| ShortLen::new(symbol.len)).collect();

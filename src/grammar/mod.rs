@@ -26,10 +26,10 @@ use crate::paged::{Array, Contents, Writer};
 use crate::pillar::MAX_LEN;
 use crate::table::Table;
 
-/// In memory, one offset is kept for 2^4 top symbols. A file has them all, since the lengths between
+/// In memory, one offset is kept for 2^4 top symbols. An index file has them all, since the lengths between
 /// would each cost a page.
 const OFFSET_SHIFT: u32 = 4;
-/// After so many steps a descent takes shortcuts. Their table costs a pass, which no genome's depth repays.
+/// After this many steps a descent takes shortcuts. Their table costs a pass, which no genome's depth repays.
 pub(crate) const DEEP: u32 = 512;
 
 /// Symbols, and for each record the sequence of *top* symbols that spells it.
@@ -123,7 +123,7 @@ impl Grammar {
         })
     }
 
-    /// All of them, for a pass. With an index file, this reads them all.
+    /// All symbols, for a pass over the grammar. With an index file, this reads them all.
     pub(crate) fn symbols(&self) -> &[Symbol] {
         self.symbols.whole()
     }
@@ -150,7 +150,7 @@ impl Grammar {
         self.tops.len()
     }
 
-    /// The numbers of a record's top symbols among all.
+    /// The numbers of a record's top symbols, among the top symbols of all records.
     #[inline]
     pub(crate) fn top_range(&self, record: usize) -> Range<usize> {
         let records = self.records.view();
@@ -165,7 +165,7 @@ impl Grammar {
         self.records.partition_point(0..count, guess as usize, |[end, _]| end <= top as u64)
     }
 
-    /// For a pass, like [`symbols`](Self::symbols).
+    /// A record's top symbols, for a pass. With an index file, this reads the top symbols of all records.
     pub(crate) fn top(&self, record: usize) -> &[Id] {
         &self.tops.whole()[self.top_range(record)]
     }
@@ -206,7 +206,7 @@ impl Grammar {
         placed.skip_while(move |&(_, _, end)| end <= range.start).map(|(id, start, _)| (id, start))
     }
 
-    /// The symbols, each with a range of its own, that spell `range` of a record.
+    /// The top symbols that spell `range` of a record, each with the range of the symbol that is needed.
     pub(crate) fn record_parts(
         &self,
         record: usize,

@@ -12,7 +12,7 @@ use crate::paged::{Array, ArrayLists, Contents, Writer};
 const FIRST: u32 = 0;
 const SECOND: u32 = 1;
 const TOP: u32 = 2;
-/// Counts of uses are floats, cut to their exponent and two bits of mantissa.
+/// The low bits that are dropped from a count of uses, a float, to leave its exponent and two bits of mantissa.
 const DROPPED_BITS: u32 = 21;
 
 /// One use of a symbol.
@@ -38,7 +38,7 @@ pub(crate) struct Parents {
 }
 
 impl Parents {
-    /// Whether its records can be numbered in 32 bits.
+    /// Whether a grammar's records and top symbols can be numbered in 32 bits.
     pub(crate) fn suits(grammar: &Grammar) -> bool {
         grammar.record_count().max(grammar.top_count()) < (u32::MAX - TOP) as usize
     }

@@ -35,8 +35,8 @@ pub(crate) struct Pool {
     indexed: Option<Arc<Indexed>>,
 }
 
-/// An index file has the pool too, with a checksum for each page. The archive has one for all, so its
-/// own is checked and used only once a pass needs all of it.
+/// An index file's copy of the pool, with a checksum for each page. The archive has one checksum for its whole
+/// pool, so that pool is checked and used only once a pass needs all of it.
 struct Indexed {
     copy: Array<u8>,
     check_archive: Box<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>,
@@ -54,7 +54,7 @@ impl Pool {
         Self { storage, bytes, bases, indexed: None }
     }
 
-    /// For a pool that has not been checked, and an index file's `copy` of it.
+    /// Reads from an index file's `copy` until `check` has found the archive's pool sound.
     pub(crate) fn with_copy(
         self,
         copy: Array<u8>,
@@ -74,10 +74,12 @@ impl Pool {
         self.bases
     }
 
-    /// All of it, for a pass.
+    /// All the packed bases, for a pass over the pool.
     pub(crate) fn packed(&self) -> &[u8] {
         match self.indexed.as_deref() {
-            Some(own) if !own.is_archive_sound.get_or_init(&own.check_archive) => own.copy.whole(),
+            Some(index) if !index.is_archive_sound.get_or_init(&index.check_archive) => {
+                index.copy.whole()
+            }
             _ => &self.storage[self.bytes.clone()],
         }
     }
@@ -86,9 +88,9 @@ impl Pool {
     #[inline(always)]
     fn around(&self, bases: Range<u64>) -> (Cow<'_, [u8]>, u64) {
         match self.indexed.as_deref() {
-            Some(own) if own.is_archive_sound.get() != Some(&true) => {
+            Some(index) if index.is_archive_sound.get() != Some(&true) => {
                 let bytes = (bases.start / 4) as usize..bases.end.div_ceil(4) as usize;
-                (own.copy.slice(bytes), bases.start / 4 * 4)
+                (index.copy.slice(bytes), bases.start / 4 * 4)
             }
             _ => (self.storage[self.bytes.clone()].into(), 0),
         }
@@ -116,7 +118,7 @@ impl Pool {
         let Range { start, end } = start - first..end - first;
         let at = out.len();
         let flip = if reverse { 0xAA } else { 0 };
-        // One byte is unpacked per four letters, so start on a byte and mend the first few.
+        // Whole bytes are unpacked in bulk, so the letters before the first whole byte are unpacked apart.
         let lead = (start.wrapping_neg() % 4) as usize;
         let first = unpack_byte(load_word(&packed, start as usize / 4) as u8 ^ flip);
         out.extend_from_slice(&first[4 - lead..]);

@@ -22,7 +22,7 @@ pub(crate) struct Reader<'a> {
     symbols: View<'a, Symbol>,
     stack: Vec<ReadStep>,
     cache: Option<Cache>,
-    /// Only text has many short symbols, which repay the cache.
+    /// Whether to use the cache. Only text has many short symbols, which repay it.
     pub(crate) reads_text: bool,
 }
 

@@ -10,9 +10,9 @@ use super::{Id, Rule, Symbol};
 #[derive(Clone, Copy)]
 struct Jump {
     target: Id,
-    /// Steps from this symbol to the end of its path.
+    /// The steps from the symbol to the end of its path.
     height: u32,
-    /// Where the target begins within this symbol.
+    /// Where the target begins within the symbol.
     offset: u64,
 }
 

@@ -14,10 +14,10 @@ use crate::simd::vectorized;
 pub(crate) enum Site {
     /// At this position of the pool's two strands.
     Pool(U64),
-    /// So many letters before a symbol's boundary: in a run, before each.
+    /// `back` letters before a symbol's boundary: in a run, before each boundary.
     Symbol { id: Id, back: u8 },
-    /// So many letters before one of a record's top symbols. The record is read as circular, so its
-    /// end stands before its first symbol.
+    /// `back` letters before one of a record's top symbols. The record is read as circular, so its end stands
+    /// before its first symbol.
     Top { record: u32, index: u32, back: u8 },
 }
 
@@ -42,7 +42,7 @@ impl Site {
 #[derive(Clone, Copy)]
 pub(crate) enum Kept<'a> {
     Passing(BloomView<'a>),
-    /// Those on either side of a boundary.
+    /// The q-gram that ends at each boundary, and the q-gram that begins there.
     Sampled,
 }
 

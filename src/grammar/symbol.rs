@@ -7,7 +7,7 @@ use crate::paged::Item;
 /// A symbol's number. A rule uses only lower numbers.
 pub(crate) type Id = u32;
 
-/// Two ids and the kind of rule must fit in 64 bits.
+/// The most symbols in a grammar. Two ids and the kind of rule must fit in 64 bits.
 pub(crate) const MAX_SYMBOLS: usize = 1 << 31;
 /// The most bases in a pool. The builder packs a position and a hash into one word.
 pub(crate) const MAX_POOL: u64 = 1 << 40;
@@ -51,7 +51,7 @@ impl Symbol {
         Self { len, packed }
     }
 
-    /// `last` is 0 unless `has_last`.
+    /// A leaf, made without a branch. `last` must be 0 unless `has_last`.
     #[inline(always)]
     pub(crate) fn leaf(start: u64, slice_len: u64, has_last: bool, last: u8) -> Self {
         let has_last = u64::from(has_last);
@@ -103,7 +103,7 @@ impl Symbol {
         Some((start, self.slice_len(), last))
     }
 
-    /// The same symbol with each child's id passed through `renumber`.
+    /// A copy of the symbol with each child's id passed through `renumber`.
     pub(crate) fn renumbered(self, renumber: impl Fn(Id) -> Id) -> Self {
         match self.rule() {
             Rule::Leaf { .. } => self,
@@ -127,7 +127,7 @@ impl Symbol {
 impl Item for Symbol {
     const FIELDS: usize = 3;
 
-    /// The last one ends in two bits for the kind of rule.
+    /// The last field ends in two bits for the kind of rule.
     fn fields(self) -> [u64; 3] {
         match self.rule() {
             Rule::Leaf { start, last: None } => [self.len, start, 0],
@@ -147,8 +147,8 @@ impl Item for Symbol {
     }
 }
 
-/// A symbol's length if it is below 2^16 - 1. Looking lengths up at random is much of the time that
-/// opening takes, and a table of these is eight times likelier to be in the cache.
+/// A symbol's length if it is below 2^16 - 1. Looking lengths up at random is much of the time that opening
+/// takes, and a table of short lengths is eight times likelier to be in the cache than the symbols.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(transparent)]
 pub(crate) struct ShortLen(u16);

@@ -13,7 +13,7 @@ use crate::table::Table;
 
 /// Symbols are taken 64 at a time, so that their cache misses overlap.
 pub(crate) const GROUP: usize = u64::BITS as usize;
-/// Lengths are cut to this, which exceeds every footprint that has a filter.
+/// Lengths are cut to `LONG` letters, which exceeds every footprint that has a filter.
 pub(crate) const LONG: u32 = (1 << 29) - 1;
 
 /// What a pass makes of each kind of symbol. Its methods are `#[inline(always)]`.
@@ -27,13 +27,13 @@ pub(crate) trait Pass {
     fn run(&mut self, id: Id, base: &Self::Summary, copies: u64) -> Self::Summary;
 }
 
-/// Each symbol's summary.
+/// Runs a pass over a grammar, and returns each symbol's summary.
 #[inline(always)]
 pub(crate) fn walk<P: Pass>(grammar: &Grammar, pass: &mut P) -> Table<P::Summary> {
     let symbols = grammar.symbols();
     let mut table = Table::<P::Summary>::zeroed(symbols.len());
     let summaries = &mut table[..];
-    // In an archive the leaves come first. A loop of their own keeps more in registers.
+    // In an archive the leaves come first. A separate loop for them keeps more in registers.
     let mut leaves = 0;
     for (symbol, summary) in symbols.iter().zip(summaries.iter_mut()) {
         let Rule::Leaf { start, .. } = symbol.rule() else { break };
@@ -82,12 +82,12 @@ pub(crate) struct Ends {
     pub(crate) head: u32,
     /// The last q letters, or all of them preceded by zeros.
     pub(crate) tail: u32,
-    /// The bits above `LONG` are the pass's own.
+    /// The length, cut to `LONG`. A pass may keep flags in the bits above.
     pub(crate) len_and_flags: u32,
 }
 
 impl Ends {
-    /// `packed` holds the pool's `bases`.
+    /// The ends of a leaf whose slice begins at `start` in the pool. `packed` holds the pool's `bases`.
     #[inline(always)]
     pub(crate) fn of_leaf(
         coding: Coding,
@@ -135,13 +135,13 @@ impl Ends {
         coding.bits * self.len().min(coding.q)
     }
 
-    /// The tail of a string that ends in `tail` and then in this one.
+    /// The last q letters of a string that ends in `tail` and then in the string of `self`.
     #[inline(always)]
     pub(crate) fn tail_after(&self, coding: Coding, tail: u32) -> u32 {
         (u64::from(tail) >> self.filled(coding)) as u32 | self.tail
     }
 
-    /// The ends of this string and the `next` together, with no flags.
+    /// The ends of the string of `self` followed by the string of `next`, with no flags.
     #[inline(always)]
     pub(crate) fn joined(&self, coding: Coding, next: &Self) -> Self {
         Self {

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::grammar::Source;
 use crate::search::windows::Window;
 
-/// A longer piece selects no better.
+/// The most characters in a piece. A longer piece filters no better.
 const LONGEST_PIECE: usize = 24;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,7 +42,7 @@ impl Character {
         matches!(self, Self::Valid(valid) if valid.is_alphanumeric() || valid == '_')
     }
 
-    /// With itself.
+    /// The character in each of its cases, the given case included.
     fn cases(self) -> Vec<Self> {
         let Self::Valid(valid) = self else { return vec![self] };
         let mut class = ClassUnicode::new([ClassUnicodeRange::new(valid, valid)]);
@@ -61,7 +61,7 @@ fn offsets(bytes: &[u8]) -> Vec<usize> {
 }
 
 pub(super) struct Approximate {
-    /// The code of every character that the pattern lacks is 0.
+    /// The byte for each character of the pattern. Every character that the pattern lacks has 0.
     codes: AHashMap<Character, u8>,
     ascii_codes: [u8; 128],
     /// The pattern's codes, twice.
@@ -69,7 +69,7 @@ pub(super) struct Approximate {
     k: usize,
     is_circular: bool,
     wants_words: bool,
-    /// Absent if the pattern is no longer than `k`, so that every position is a start.
+    /// The pattern for the engines. `None` if it is no longer than `k`, so that every position is a start.
     prepared: Option<Prepared>,
 }
 
@@ -129,7 +129,7 @@ impl Approximate {
         Character::all(line).map(code).collect()
     }
 
-    /// The positions from which some stretch matches, whether or not it is a word.
+    /// The positions from which some stretch matches, whether or not the stretch is a word.
     fn starts(&self, text: &[u8]) -> impl Iterator<Item = usize> {
         let n = text.len() as u64;
         let found = self.prepared.iter().flat_map(move |prepared| {
@@ -141,15 +141,16 @@ impl Approximate {
                 let stats = &mut Stats::default();
                 let sets = prepared.starts(letters, window.owned(), stats);
                 let starts = sets.into_sets().into_iter().flat_map(StartSet::intervals).flatten();
-                starts.map(move |own| (start + own) as usize)
+                starts.map(move |offset| (start + offset) as usize)
             })
         });
         found.chain(if self.prepared.is_none() { 0..text.len() + 1 } else { 0..0 })
     }
 
-    /// The lengths of the beginnings of `text` that match, each with its fewest edits.
+    /// The lengths of the prefixes of `text` that match, each with its fewest edits.
     fn ends(&self, text: &[u8]) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let (m, k) = (self.len(), self.k);
+        let m = self.len();
+        let k = self.k;
         let text = &text[..text.len().min(m + k)];
         let mut fewest = vec![k + 1; text.len() + 1];
         let mut column = Vec::new();
@@ -201,7 +202,7 @@ impl Approximate {
     }
 }
 
-/// See [`Grep::stretches`](super::Grep::stretches).
+/// The byte ranges of a line that match, chosen as [`Grep::stretches`](super::Grep::stretches) describes.
 pub(super) fn stretches(patterns: &[Approximate], line: &[u8]) -> Vec<Range<usize>> {
     let mut ranked = Vec::new();
     for pattern in patterns {

@@ -8,7 +8,7 @@ use super::feed::{LineSink, Skipped};
 use super::{Grep, count_line_ends};
 use crate::grammar::Id;
 
-/// How often something occurs in a sample, and after how many line ends it first does.
+/// How often a line or a symbol occurs in a sample, and after how many line ends it first does.
 #[derive(Clone, Copy)]
 pub(super) struct Occurrences {
     pub(super) count: u64,
@@ -32,15 +32,15 @@ pub(super) struct LineTally<'g> {
     grep: &'g Grep,
     line_ends: u64,
     pub(super) lines: AHashMap<Vec<u8>, Occurrences>,
-    /// Those whose inner lines are still to be added.
+    /// The skipped symbols whose selected inner lines are still to be added.
     pub(super) symbols: BTreeMap<Id, Occurrences>,
     pub(super) is_binary: bool,
 }
 
 impl<'g> LineTally<'g> {
     pub(super) fn new(grep: &'g Grep) -> Self {
-        let (lines, symbols) = Default::default();
-        Self { grep, line_ends: 0, lines, symbols, is_binary: false }
+        let lines = AHashMap::new();
+        Self { grep, line_ends: 0, lines, symbols: BTreeMap::new(), is_binary: false }
     }
 
     pub(super) fn add(&mut self, line: &[u8], occurrences: Occurrences) {
@@ -76,25 +76,25 @@ impl LineSink for LineTally<'_> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DistinctLine<'d> {
-    /// Without its line feed.
+    /// The line, without its line feed.
     pub text: &'d [u8],
-    /// Its occurrences in all samples.
+    /// How often the line occurs in all samples.
     pub count: u128,
-    /// The number of samples that have it.
+    /// The number of samples that have the line.
     pub samples: u64,
-    /// The name of the first of those.
+    /// The name of the first sample that has the line.
     pub first: &'d str,
-    /// The name of the last.
+    /// The name of the last sample that has the line.
     pub last: &'d str,
 }
 
 #[derive(Debug)]
 struct LineTotals {
-    /// Its place among the lines.
+    /// The line's place in the order in which the lines were first met.
     rank: usize,
     count: u128,
     samples: u64,
-    /// Places in `names`.
+    /// The first and the last sample that have the line, as places in `names`.
     first: usize,
     last: usize,
 }

@@ -9,7 +9,7 @@ use crate::cancel;
 use crate::error::{Error, Result};
 use crate::grammar::Id;
 
-/// As in GNU grep, a sample is binary from the first block of this size that has a NUL.
+/// As in GNU grep, a sample is binary from the first block of this many bytes that has a NUL.
 pub(super) const BLOCK: usize = 96 << 10;
 const LONGEST_LINE: u64 = 1 << 28;
 
@@ -26,13 +26,13 @@ pub(super) struct Skipped {
     pub(super) selected: u64,
 }
 
-/// What is made of a sample's lines.
+/// A consumer of a sample's lines, which counts, lists or tallies them.
 pub(super) trait LineSink {
     /// Takes the next lines, each with its line feed.
     fn take(&mut self, lines: &[u8], are_binary: bool);
 
-    /// Of some lines, of which so many are selected: how many of the first and of the last it must
-    /// see. `None` for all.
+    /// How many of the first and of the last lines the sink must see, of a symbol that has `selected` selected
+    /// lines. `None` if it must see all.
     fn margins(&self, _selected: u64) -> Option<[u64; 2]> {
         Some([0, 0])
     }
@@ -52,13 +52,13 @@ pub(super) trait LineSink {
 pub(super) struct Feed<'s> {
     grep: &'s Grep,
     pub(super) sink: &'s mut dyn LineSink,
-    /// What the sink has not had. The first `partial` bytes hold no line end.
+    /// The bytes that the sink has not had. The first `partial` of them hold no line end.
     pub(super) bytes: Vec<u8>,
     partial: usize,
     /// Where `bytes` begin in the sample.
     offset: u64,
     binary_from: u64,
-    /// What a `Write` could not return.
+    /// The error of `pass_on`, which `Write::write` cannot return.
     failure: Option<Error>,
 }
 
@@ -106,7 +106,7 @@ impl<'s> Feed<'s> {
         Ok(())
     }
 
-    /// Ends the last line, unless the bytes came to an error. Gives the buffer back.
+    /// Passes on the last lines, and then any error of writing the bytes. Gives the buffer back.
     pub(super) fn finish(mut self, written: Result<()>) -> Result<Vec<u8>> {
         self.failure.take().map_or(Ok(()), Err)?;
         if !self.sink.is_done() {

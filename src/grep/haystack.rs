@@ -17,23 +17,23 @@ use crate::{Archive, Sample};
 pub struct Listed {
     /// How many selected lines were given.
     pub selected: u64,
-    /// Some were not given, since the sample is binary.
+    /// Some selected lines were not given, since the sample is binary.
     pub has_binary_match: bool,
 }
 
 enum Bytes<'h, 'a> {
     Stream(&'h mut dyn Read),
-    /// With a buffer that the samples share.
+    /// A sample, with the summaries and the buffer that an archive's samples share.
     Sample(Sample<'a>, &'h mut Owners<'a>, &'h mut Vec<u8>),
 }
 
-/// A sample or a stream, about to be searched. Every error of its methods names it.
+/// A sample or a stream, about to be searched. Every error of its methods is an [`Error::File`] with its name.
 pub struct Haystack<'h, 'a> {
     grep: &'a Grep,
     bytes: Bytes<'h, 'a>,
-    /// What its lines are said to come from.
+    /// The name of the sample or stream, for labelling its lines.
     pub name: String,
-    /// Whether nothing else is searched with it.
+    /// Whether this is the only sample or stream that is searched.
     pub is_alone: bool,
 }
 
@@ -77,7 +77,7 @@ impl Grep {
         })
     }
 
-    /// Any other bytes.
+    /// Makes a haystack of any stream of bytes, such as a file.
     pub fn stream<'h>(&self, name: impl Into<String>, bytes: &'h mut dyn Read) -> Haystack<'h, '_> {
         Haystack { grep: self, bytes: Bytes::Stream(bytes), name: name.into(), is_alone: true }
     }
@@ -116,7 +116,7 @@ impl Haystack<'_, '_> {
         Ok(counter.count)
     }
 
-    /// The number of selected lines, which are not listed for that.
+    /// Counts the selected lines, without listing them.
     ///
     /// # Errors
     ///
@@ -182,7 +182,7 @@ impl Haystack<'_, '_> {
         if let Bytes::Sample(sample, owners, _) = self.bytes {
             let symbols = std::mem::take(&mut tally.symbols);
             owners.each_selected(symbols, |line, occurrences| tally.add(line, occurrences))?;
-            // Its NUL may have been among the lines that were skipped.
+            // The sample's NUL may have been among the lines that were skipped.
             let record = sample.archive.record_range(sample.index).start;
             tally.is_binary |= !self.grep.options.text
                 && !sample.format().has_headers()

@@ -13,7 +13,7 @@ use super::{Grep, Listed, count_line_ends};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TextLine<'l> {
-    /// Counted from 1.
+    /// The line's number, counted from 1.
     pub number: u64,
     /// Where the line begins in its sample or stream, in bytes. A [reader](crate::Sample::reader) can seek to it.
     ///
@@ -23,9 +23,9 @@ pub struct TextLine<'l> {
     /// # Ok::<(), slpcpm::Error>(())
     /// ```
     pub offset: u64,
-    /// Without its line feed.
+    /// The line, without its line feed.
     pub text: &'l [u8],
-    /// False for context.
+    /// True for a selected line, and false for a line of context.
     pub is_selected: bool,
 }
 
@@ -57,15 +57,15 @@ impl LineSink for Counter<'_> {
 pub(super) struct Lister<'g, F, B> {
     grep: &'g Grep,
     emit: F,
-    /// What `emit` broke off with. It is then not called again.
+    /// The value with which `emit` broke off, after which it is not called again.
     pub(super) stop: Option<B>,
     pub(super) listed: Listed,
     /// How many lines have gone by, and how many bytes.
     number: u64,
     offset: u64,
-    /// The last lines that were not given, which a selected one would need before it.
+    /// The last lines that were not given, which a selected line would need as context before it.
     held: VecDeque<Vec<u8>>,
-    /// The lines that the last selected one still needs after it.
+    /// How many lines of context the last selected line still needs after it.
     owed: u64,
 }
 

@@ -11,18 +11,18 @@ use super::GrepOptions;
 use super::approximate::{self, Approximate, Character};
 use crate::error::{Error, Result, refuse};
 
-/// Enough for a list of a million words.
+/// The most bytes that a compiled expression may take: enough for a list of a million words.
 const REGEX_BYTES: usize = 1 << 30;
 
 pub(super) struct Matcher {
-    /// It matches in every line that does. Without one, each line is a candidate.
+    /// An expression that matches in every matching line. Without a filter, every line is a candidate.
     filter: Option<Regex>,
-    /// A match of the filter within one line needs no judge.
+    /// A match of the filter within one line needs no verifying.
     is_filter_exact: bool,
-    judge: Judge,
+    verifier: Verifier,
 }
 
-enum Judge {
+enum Verifier {
     Regex(Regex),
     /// Fixed strings, the longest first, that must stand as words.
     Words(Regex),
@@ -37,7 +37,7 @@ fn any_of(expressions: &[String], options: &GrepOptions) -> Result<Regex> {
     regex.map_err(|error| Error::BadPattern(error.to_string()))
 }
 
-/// An expression for these very bytes.
+/// An expression that matches exactly `bytes`.
 fn escaped(bytes: &[u8]) -> String {
     let chunks = bytes.utf8_chunks().map(|chunk| {
         let strays = chunk.invalid().iter().map(|byte| format!(r"(?-u:\x{byte:02X})"));
@@ -71,7 +71,7 @@ fn find_word(strings: &Regex, line: &[u8], mut from: usize) -> Option<Range<usiz
     }
 }
 
-/// The bytes of the first character, if there is any.
+/// The length in bytes of the first character, if there is any.
 fn first_len(bytes: &[u8]) -> Option<usize> {
     Character::all(&bytes[..bytes.len().min(char::MAX.len_utf8())]).next().map(Character::len)
 }
@@ -89,16 +89,22 @@ impl Matcher {
         if is_approximate || patterns.iter().any(|pattern| str::from_utf8(pattern).is_err()) {
             let all = patterns.iter().map(|pattern| Approximate::new(pattern, options));
             let all = all.collect::<Result<Vec<_>>>()?;
-            let pieces = patterns.iter().zip(&all).flat_map(|(bytes, one)| one.pieces(bytes));
+            let pieces =
+                patterns.iter().zip(&all).flat_map(|(bytes, pattern)| pattern.pieces(bytes));
             let pieces: Vec<_> = pieces.map(escaped).collect();
             let filter = pieces.iter().all(|piece| !piece.is_empty());
             let filter = filter.then(|| any_of(&pieces, options)).transpose()?;
-            return Ok(Self { filter, is_filter_exact: false, judge: Judge::Approximate(all) });
+            return Ok(Self {
+                filter,
+                is_filter_exact: false,
+                verifier: Verifier::Approximate(all),
+            });
         }
         patterns.sort_by_cached_key(|pattern| Reverse(Character::all(pattern).count()));
         let strings = any_of(&patterns.into_iter().map(escaped).collect::<Vec<_>>(), options)?;
-        let judge = if options.word { Judge::Words } else { Judge::Regex }(strings.clone());
-        Ok(Self { filter: Some(strings), is_filter_exact: !options.word, judge })
+        let verifier =
+            if options.word { Verifier::Words } else { Verifier::Regex }(strings.clone());
+        Ok(Self { filter: Some(strings), is_filter_exact: !options.word, verifier })
     }
 
     fn of_expressions(patterns: &[&[u8]], options: &GrepOptions) -> Result<Self> {
@@ -115,49 +121,49 @@ impl Matcher {
                 regex_syntax::ParserBuilder::new().multi_line(true).utf8(false).build();
             let parsed =
                 parser.parse(pattern).map_err(|error| Error::BadPattern(error.to_string()))?;
-            let anchors = parsed.properties().look_set();
+            let assertions = parsed.properties().look_set();
             sees_other_lines |=
-                anchors.contains_anchor_haystack() || anchors.contains_anchor_crlf();
+                assertions.contains_anchor_haystack() || assertions.contains_anchor_crlf();
             groups.push(format!("(?:{pattern})"));
         }
         let plain = any_of(&groups, options)?;
         let as_word = |group| format!(r"\b{{start-half}}{group}\b{{end-half}}");
-        let judge = match options.word {
+        let verifier = match options.word {
             true => any_of(&groups.iter().map(as_word).collect::<Vec<_>>(), options)?,
             false => plain.clone(),
         };
         let filter = Some(plain).filter(|_| !sees_other_lines);
-        Ok(Self { filter, is_filter_exact: !options.word, judge: Judge::Regex(judge) })
+        Ok(Self { filter, is_filter_exact: !options.word, verifier: Verifier::Regex(verifier) })
     }
 
     fn is_match(&self, line: &[u8]) -> bool {
-        match &self.judge {
-            Judge::Regex(regex) => regex.is_match(line),
-            Judge::Words(strings) => find_word(strings, line, 0).is_some(),
-            Judge::Approximate(all) => all.iter().any(|pattern| pattern.is_match(line)),
+        match &self.verifier {
+            Verifier::Regex(regex) => regex.is_match(line),
+            Verifier::Words(strings) => find_word(strings, line, 0).is_some(),
+            Verifier::Approximate(all) => all.iter().any(|pattern| pattern.is_match(line)),
         }
     }
 
     pub(super) fn stretches(&self, line: &[u8]) -> Vec<Range<usize>> {
-        let mut stretches = match &self.judge {
-            Judge::Regex(regex) => regex.find_iter(line).map(|found| found.range()).collect(),
-            Judge::Words(strings) => {
+        let mut stretches = match &self.verifier {
+            Verifier::Regex(regex) => regex.find_iter(line).map(|found| found.range()).collect(),
+            Verifier::Words(strings) => {
                 let next = |last: &Range<usize>| {
                     let step = if last.is_empty() { first_len(&line[last.end..])? } else { 0 };
                     find_word(strings, line, last.end + step)
                 };
                 std::iter::successors(find_word(strings, line, 0), next).collect()
             }
-            Judge::Approximate(all) => approximate::stretches(all, line),
+            Verifier::Approximate(all) => approximate::stretches(all, line),
         };
         stretches.retain(|stretch| !stretch.is_empty());
         stretches
     }
 
-    /// The matching ones of some whole lines, each without its line feed.
+    /// The ranges of the matching lines among some whole `lines`, each without its line feed.
     pub(super) fn lines(&self, lines: &[u8]) -> impl Iterator<Item = Range<usize>> {
         let mut at = 0;
-        // A match of the filter may span lines. Each of those is a candidate.
+        // A match of the filter may span several lines, each of which is a candidate.
         let mut candidates_end = 0;
         std::iter::from_fn(move || {
             while at < lines.len() {

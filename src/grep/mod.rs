@@ -38,7 +38,7 @@ use matcher::Matcher;
 use crate::Threshold;
 use crate::error::Result;
 
-/// What matches, and which lines are given. The options are those of `slpcpm grep`.
+/// What matches, and which lines are given.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct GrepOptions {
@@ -55,12 +55,12 @@ pub struct GrepOptions {
 }
 
 impl GrepOptions {
-    /// Fixed strings, with no edits.
+    /// The default options: fixed strings, with no edits and no context.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Allows edits of characters. A byte that is no UTF-8 counts as one.
+    /// Allows up to `k` edits of characters. A byte that is not UTF-8 counts as one character.
     pub fn edits(self, k: Threshold) -> Self {
         Self { k: Some(k), ..self }
     }
@@ -75,12 +75,12 @@ impl GrepOptions {
         Self { ignore_case, ..self }
     }
 
-    /// Wants no letter, digit or `_` just before or after a match.
+    /// Requires that no letter, digit or `_` stands just before or after a match.
     pub fn word(self, word: bool) -> Self {
         Self { word, ..self }
     }
 
-    /// Lets any rotation of a pattern do.
+    /// Lets any rotation of a pattern match.
     pub fn circular(self, circular: bool) -> Self {
         Self { circular, ..self }
     }
@@ -95,17 +95,17 @@ impl GrepOptions {
         Self { text, ..self }
     }
 
-    /// Also gives so many lines before and after each that is selected.
+    /// Also gives `before` lines before each selected line, and `after` lines after it.
     pub fn context(self, before: u64, after: u64) -> Self {
         Self { before, after, ..self }
     }
 
-    /// Selects at most so many lines of each sample.
+    /// Selects at most `most` lines of each sample.
     pub fn max_count(self, most: Option<u64>) -> Self {
         Self { max_count: most, ..self }
     }
 
-    /// A line matches if any of the patterns does. A pattern of several lines is one for each.
+    /// Compiles the patterns. A line matches if any pattern does, and each line of a pattern is a pattern.
     ///
     /// # Errors
     ///
@@ -133,15 +133,15 @@ impl std::fmt::Debug for Grep {
 }
 
 impl Grep {
-    /// The bytes of a line that match, from left to right. None is empty, and no two overlap.
+    /// The byte ranges of a line that match, from left to right. No range is empty, and no two overlap.
     ///
-    /// With edits, the stretch with the fewest is taken first, then that of the length nearest the
-    /// pattern's, then the first; and then the same on either side of it.
+    /// With edits, ranges are taken in this order unless they overlap one that is taken: the fewest edits, then
+    /// the length nearest the pattern's, then the leftmost.
     pub fn stretches(&self, line: &[u8]) -> Vec<Range<usize>> {
         self.matcher.stretches(line)
     }
 
-    /// The selected ones of some whole lines, each without its line feed.
+    /// The ranges of the selected lines among some whole `lines`, each without its line feed.
     fn selected(&self, lines: &[u8]) -> impl Iterator<Item = Range<usize>> {
         let mut matching = self.matcher.lines(lines).peekable();
         let mut at = 0;
@@ -159,7 +159,7 @@ impl Grep {
         })
     }
 
-    /// Turns each NUL into a line feed, unless NUL is text. Gives the place of the first.
+    /// Turns each NUL into a line feed, unless NUL is text. Returns the place of the first NUL.
     fn end_lines_at_nul(&self, bytes: &mut [u8]) -> Option<usize> {
         let first = if self.options.text { None } else { memchr::memchr(0, bytes) }?;
         bytes[first..].iter_mut().for_each(|byte| *byte = if *byte == 0 { b'\n' } else { *byte });

@@ -1,7 +1,7 @@
 //! Matches each line of a grammar once.
 //!
-//! A symbol's *inner* lines lie between its first line end and its last. Those of a pair are its
-//! children's, and the one across their boundary, which the pair *owns*.
+//! A symbol's *inner* lines lie between its first line end and its last. A pair's inner lines are its
+//! children's, and the line across their boundary, which the pair *owns*.
 //!
 //! ```text
 //!        left child          |      right child
@@ -21,16 +21,16 @@ use crate::cancel;
 use crate::error::Result;
 use crate::grammar::{Grammar, Id, Reader, Rule, Symbol};
 
-/// A shorter symbol is read again sooner than it is looked up.
+/// A symbol of fewer bytes than this is read again sooner than its summary is looked up.
 const LONG: u64 = 1 << 7;
 
-/// What a symbol knows of its lines.
+/// What is known of a symbol's lines.
 #[derive(Clone, Copy)]
 struct LineSummary {
     ends: u64,
-    /// Of its inner lines.
+    /// How many of the symbol's inner lines are selected.
     selected: u64,
-    /// The bytes before its first line end and after its last, or more than a line may have.
+    /// How many bytes stand before the first line end and after the last, cut to `u32::MAX`.
     head: u32,
     tail: u32,
 }
@@ -57,7 +57,7 @@ pub(super) struct Owners<'a> {
     /// By symbol, its place in `summaries`, counted from 1.
     places: Vec<u32>,
     summaries: Vec<LineSummary>,
-    /// By symbol, once that is asked.
+    /// By symbol, whether the symbol holds a NUL. Empty until that is first asked.
     has_nul: Vec<bool>,
     bytes: Vec<u8>,
 }
@@ -102,8 +102,9 @@ impl<'a> Owners<'a> {
         Ok(self.grep.selected(&self.bytes).next().is_some())
     }
 
-    /// For a short symbol, which it leaves in `bytes`, or one that is summed up.
-    fn known(&mut self, id: Id) -> LineSummary {
+    /// The stored summary of a long symbol, or the summary of a short symbol, which is read into `bytes` for
+    /// it.
+    fn known_summary(&mut self, id: Id) -> LineSummary {
         if let Some(place) = self.places[id as usize].checked_sub(1) {
             return self.summaries[place as usize];
         }
@@ -118,15 +119,15 @@ impl<'a> Owners<'a> {
         }
     }
 
-    fn sum_up(&mut self, id: Id) -> Result<()> {
+    fn summarize(&mut self, id: Id) -> Result<()> {
         let (children, copies) = self.parts(id);
-        let [left, right] = children.map(|child| self.known(child));
+        let [left, right] = children.map(|child| self.known_summary(child));
         let owned = u64::from(self.owns_selected(id, [left, right])?);
         let whole = saturated(self.grammar.symbol(id).len as usize);
-        let edge = |outer: LineSummary, [own, other]: [u32; 2]| match outer.ends {
+        let edge = |outer: LineSummary, [outer_len, inner_len]: [u32; 2]| match outer.ends {
             _ if left.ends + right.ends == 0 => whole,
-            0 => own.saturating_add(other),
-            _ => own,
+            0 => outer_len.saturating_add(inner_len),
+            _ => outer_len,
         };
         self.summaries.push(LineSummary {
             ends: left.ends + copies * right.ends,
@@ -148,20 +149,20 @@ impl<'a> Owners<'a> {
                 Some(child) => pending.push(child),
                 None => {
                     cancel::check();
-                    self.sum_up(id)?;
+                    self.summarize(id)?;
                     pending.pop();
                 }
             }
         }
-        Ok(self.known(id))
+        Ok(self.known_summary(id))
     }
 
-    /// The place after line end number `end` of a symbol that is summed up, counted from 1.
+    /// The offset after line end number `end`, counted from 1, in a symbol that has its summary.
     fn after_line_end(&mut self, mut id: Id, mut end: u64) -> u64 {
         let mut offset = 0;
         loop {
             let symbol = self.grammar.symbol(id);
-            let summary = self.known(id);
+            let summary = self.known_summary(id);
             if is_short(symbol) {
                 let at = memchr_iter(b'\n', &self.bytes).nth(end as usize - 1);
                 return offset + at.expect("it has been counted") as u64 + 1;
@@ -173,7 +174,7 @@ impl<'a> Owners<'a> {
                 return offset + symbol.len - u64::from(summary.tail);
             }
             let ([left, right], _) = self.parts(id);
-            let ends = self.known(left).ends;
+            let ends = self.known_summary(left).ends;
             let passed = if left == right { (end - 1) / ends } else { u64::from(end > ends) };
             offset += passed * self.grammar.symbol(left).len;
             end -= passed * ends;
@@ -220,7 +221,8 @@ impl<'a> Owners<'a> {
         Ok(())
     }
 
-    /// Feeds a long symbol without the lines that the sink can do without, unless it needs them all.
+    /// Feeds a long symbol without the lines that the sink can skip. Returns false, having fed nothing, if the
+    /// sink needs the symbol's inner lines.
     fn feed_ends(&mut self, id: Id, feed: &mut Feed) -> Result<bool> {
         let len = self.grammar.symbol(id).len;
         let LineSummary { ends, selected, .. } = self.summary(id)?;
@@ -241,7 +243,7 @@ impl<'a> Owners<'a> {
     pub(super) fn feed(&mut self, record: usize, feed: &mut Feed) -> Result<()> {
         let symbols = self.grammar.symbols();
         let mut tops = self.grammar.top(record).iter().map(|&id| (id, 1));
-        // Symbols that are still to come, each so many times.
+        // The symbols that are still to come, each with its number of copies.
         let mut stack: Vec<(Id, u64)> = Vec::new();
         self.reader.reads_text = true;
         while let Some((id, copies)) = stack.pop().or_else(|| tops.next()) {
@@ -264,8 +266,8 @@ impl<'a> Owners<'a> {
         Ok(())
     }
 
-    /// Gives `emit` the selected inner lines of some symbols. A symbol's `first` is the number of line
-    /// ends before it.
+    /// Gives `emit` the selected inner lines of some symbols. A symbol's `first` counts the line ends before
+    /// it.
     pub(super) fn each_selected(
         &mut self,
         mut symbols: BTreeMap<Id, Occurrences>,
@@ -274,7 +276,7 @@ impl<'a> Owners<'a> {
         // A symbol's parents all have higher numbers.
         while let Some((id, Occurrences { count, first })) = symbols.pop_last() {
             cancel::check();
-            if self.known(id).selected == 0 {
+            if self.known_summary(id).selected == 0 {
                 continue;
             }
             if is_short(self.grammar.symbol(id)) {
@@ -286,7 +288,7 @@ impl<'a> Owners<'a> {
                 continue;
             }
             let (children, copies) = self.parts(id);
-            let halves = children.map(|child| self.known(child));
+            let halves = children.map(|child| self.known_summary(child));
             let later = Occurrences { count: count * copies, first: first + halves[0].ends };
             if self.owns_selected(id, halves)? {
                 emit(&self.bytes[..self.bytes.len() - 1], later);

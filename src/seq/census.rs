@@ -1,6 +1,6 @@
 //! Tells nucleotides from other letters.
 
-/// A peptide may consist of IUPAC codes by chance, but hardly one that has this many of ACGTN.
+/// A peptide may consist of IUPAC codes by chance, but hardly a peptide that has this many of ACGTN.
 const CONVINCING_BASES: u64 = 20;
 /// Letters counted at a time: whole vectors, and few enough that the count fits a byte.
 const CHUNK: usize = 192;
@@ -31,7 +31,7 @@ enum LetterClass {
     /// A mask, a gap or white space, which any alphabet may have.
     Neutral,
     Digit,
-    /// What no nucleotide sequence holds.
+    /// A letter that no nucleotide sequence holds.
     Foreign,
 }
 

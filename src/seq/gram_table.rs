@@ -4,8 +4,7 @@ use crate::lists::Lists;
 use crate::table::Table;
 
 const FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
-/// A table of up to so many entries is given four times the lists and Bloom filter, which still fit
-/// in the cache.
+/// A table of up to this many entries gets four times the lists and Bloom filter, which still fit in the cache.
 const ROOMY_UP_TO: usize = 1 << 16;
 
 /// A Bloom filter of q-grams, with about 1% false positives at 16 bits for each member.
@@ -23,12 +22,12 @@ fn place(gram: u32, words: usize) -> (usize, u64) {
 }
 
 impl BloomFilter {
-    /// With at least so many bits.
+    /// An empty filter of at least `bits` bits.
     pub(crate) fn new(bits: usize) -> Self {
         Self(Table::zeroed(bits.div_ceil(64).next_power_of_two()))
     }
 
-    /// The loop does nothing else, so that its cache misses overlap.
+    /// Adds q-grams in a loop that does nothing else, so that its cache misses overlap.
     pub(crate) fn insert(&mut self, grams: impl IntoIterator<Item = u32>) {
         let words = &mut self.0[..];
         for gram in grams {
@@ -44,7 +43,7 @@ impl BloomFilter {
 }
 
 impl BloomView<'_> {
-    /// Takes no branch, so the cache misses of a group of probes overlap.
+    /// Whether a q-gram may be a member. The test takes no branch, so the cache misses of many probes overlap.
     #[inline(always)]
     pub(crate) fn passes(self, gram: u32) -> bool {
         let (word, bits) = place(gram, self.0.len());
@@ -93,6 +92,6 @@ impl<V: Copy + Default> GramTable<V> {
 
     #[inline(always)]
     pub(crate) fn get(&self, gram: u32) -> impl Iterator<Item = V> + use<'_, V> {
-        self.list(gram).iter().filter(move |(own, _)| *own == gram).map(|&(_, value)| value)
+        self.list(gram).iter().filter(move |(key, _)| *key == gram).map(|&(_, value)| value)
     }
 }

@@ -5,13 +5,13 @@ use super::bases::{base_code, reverse_complement};
 /// How `q` letters become a word. Letters may share a code, which only makes more q-grams match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Coding {
-    /// For each letter: 2 for bases, as in the pool, or 4.
+    /// The bits for each letter: 2 for bases, as in the pool, or 4.
     pub(crate) bits: u32,
     pub(crate) q: u32,
 }
 
 impl Coding {
-    /// With as many letters as fit.
+    /// The coding with as many letters as fit in 32 bits.
     pub(crate) fn longest(nucleotide: bool) -> Self {
         let bits = if nucleotide { 2 } else { 4 };
         Self { bits, q: u32::BITS / bits }
@@ -42,7 +42,7 @@ impl Coding {
         if self.is_bases() { base_code(letter) } else { letter & 15 }.into()
     }
 
-    /// The bits of a q-gram.
+    /// The number of bits in a q-gram.
     #[inline(always)]
     pub(crate) fn width(self) -> u32 {
         self.bits * self.q
@@ -54,7 +54,7 @@ impl Coding {
         (word & ((1 << self.width()) - 1)) as u32
     }
 
-    /// The q-gram one letter further on.
+    /// The q-gram that follows `gram` when the next letter is `letter`.
     #[inline(always)]
     pub(crate) fn rolled(self, gram: u32, letter: u8) -> u32 {
         gram >> self.bits | self.code(letter) << (self.width() - self.bits)

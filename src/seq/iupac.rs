@@ -1,6 +1,6 @@
 //! IUPAC codes: the bases that each stands for, and its complement.
 
-/// The complement of an upper-case IUPAC code; any other letter is its own.
+/// The complement of an upper-case IUPAC code. Any other letter is returned as it is.
 pub(crate) fn complement(letter: u8) -> u8 {
     const PAIRS: &[u8] = b"ATCGRYKMBVDH";
     PAIRS.iter().position(|&code| code == letter).map_or(letter, |at| PAIRS[at ^ 1])

@@ -1,4 +1,4 @@
-//! Strands and turns, and the forms in which a sample's rules make a pattern searched.
+//! Strands, turns, and the orientations in which a pattern is compared with a sample's letters.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -10,7 +10,7 @@ use super::iupac::complement;
 pub enum Strand {
     /// The pattern itself occurs. Displayed as `+`.
     Forward,
-    /// Its reverse complement occurs. Displayed as `-`.
+    /// The pattern's reverse complement occurs. Displayed as `-`.
     Reverse,
 }
 
@@ -34,16 +34,16 @@ impl std::fmt::Display for Strand {
 pub struct Turn {
     /// The strand.
     pub strand: Strand,
-    /// The letter of that strand that comes first, counted from 0.
+    /// The letter of `strand` that comes first, counted from 0.
     pub offset: u64,
 }
 
 impl Turn {
-    /// The circle as it is.
+    /// The turn that leaves a circle as it is.
     pub const NONE: Self = Self { strand: Strand::Forward, offset: 0 };
 }
 
-/// A range of a circle of `n` letters, cut at the origin. An empty one is one part too.
+/// The parts of a range of a circle of `n` letters, cut at the origin. An empty range is one part too.
 pub(crate) fn laps(range: Range<u64>, n: u64) -> impl Iterator<Item = Range<u64>> {
     let first = range.start.min(range.end.saturating_sub(1)) / n;
     (first..range.end.div_ceil(n).max(first + 1))
@@ -68,7 +68,7 @@ pub(crate) struct Orientation {
 impl Orientation {
     pub(crate) const AS_GIVEN: Self = Self { reading: Reading::Exact, strand: Strand::Forward };
 
-    /// What each letter becomes.
+    /// The map from each letter of a pattern to the stored letter that it matches.
     pub(crate) fn letters(self) -> [u8; 256] {
         std::array::from_fn(|letter| {
             let stored = match (self.reading, (letter as u8).to_ascii_uppercase()) {
@@ -81,7 +81,7 @@ impl Orientation {
     }
 
     pub(crate) fn apply(self, mut letters: Vec<u8>) -> Vec<u8> {
-        // A short pattern takes less time than its map.
+        // The maps are kept, since making one takes longer than mapping a short pattern.
         static MAPS: [[OnceLock<[u8; 256]>; 2]; 3] = [const { [const { OnceLock::new() }; 2] }; 3];
         let map = MAPS[self.reading as usize][self.strand as usize].get_or_init(|| self.letters());
         letters.iter_mut().for_each(|letter| *letter = map[usize::from(*letter)]);
@@ -92,7 +92,7 @@ impl Orientation {
     }
 }
 
-/// The other strand of nucleotides as a file has them, with their case. RNA stays RNA.
+/// Reverse-complements nucleotides as a file has them, keeping their case. RNA stays RNA.
 pub(crate) fn reverse_complement_as_given(letters: &mut [u8]) {
     reverse_complement(letters, memchr::memchr2(b'U', b'u', letters).is_some());
 }

@@ -21,7 +21,7 @@ fn kept(name: &str) -> Vec<u8> {
 
 #[test]
 fn any_bytes_come_back() {
-    let pieces: &[&[u8]] = &[
+    let fragments: &[&[u8]] = &[
         b">",
         b"@",
         b"+",
@@ -49,8 +49,9 @@ fn any_bytes_come_back() {
     let mut formats = Vec::new();
     for (seed, mut rng) in seeds(3000) {
         let mut file = [&b">"[..], b"@r\nAC\n+\nII\n", b"\n;\n>", b""][rng.usize(..4)].to_vec();
-        (0..rng.usize(..40))
-            .for_each(|_| file.extend(pieces[rng.usize(..pieces.len())].repeat(rng.usize(1..4))));
+        (0..rng.usize(..40)).for_each(|_| {
+            file.extend(fragments[rng.usize(..fragments.len())].repeat(rng.usize(1..4)))
+        });
         let archive = archive(&file);
         assert_eq!(restored(&archive), file, "seed {seed}");
         formats.extend(archive.samples().map(|sample| (sample.format(), sample.alphabet())));
@@ -93,7 +94,7 @@ fn large_inputs_come_back_and_give_the_same_archive_on_any_number_of_threads() {
         version.clone()
     });
     for (file, most_bytes) in [(fasta, 390_000), (versions.collect(), 70_000)] {
-        let [one, three] = [1, 3].map(|threads| {
+        let [serial, parallel] = [1, 3].map(|threads| {
             crate::on_threads(threads, || {
                 let mut builder = Builder::new();
                 builder.quick(true).add("sample", &file[..]).unwrap();
@@ -102,7 +103,7 @@ fn large_inputs_come_back_and_give_the_same_archive_on_any_number_of_threads() {
                 archive.as_bytes().to_vec()
             })
         });
-        assert!(one == three && one.len() < most_bytes, "{} bytes", one.len());
+        assert!(serial == parallel && serial.len() < most_bytes, "{} bytes", serial.len());
     }
 }
 

@@ -9,7 +9,7 @@ use slpcpm::grep::{Distinct, Grep, GrepOptions, Haystack};
 use slpcpm::{Archive, Builder, Error};
 use testkit::inputs;
 
-/// One of them is no UTF-8.
+/// The characters of the random texts. The last is not UTF-8.
 const CHARACTERS: [&[u8]; 9] =
     [b"a", b"a", b"b", b"A", b" ", b"\r", "ñ".as_bytes(), "Ñ".as_bytes(), b"\xFF"];
 
@@ -52,7 +52,7 @@ impl Question {
             .unwrap()
     }
 
-    /// Each with its place.
+    /// The characters of `bytes`, each with its byte offset.
     fn characters(&self, bytes: &[u8]) -> Vec<(char, usize)> {
         let mut at = 0;
         let placed = |character: char| {
@@ -69,8 +69,9 @@ impl Question {
         let pattern = self.characters(&self.pattern);
         let text = self.characters(line);
         let m = pattern.len();
-        let is_word =
-            |at: usize| text.get(at).is_some_and(|one| self.word && one.0.is_alphanumeric());
+        let is_word = |at: usize| {
+            text.get(at).is_some_and(|(letter, _)| self.word && letter.is_alphanumeric())
+        };
         let mut found = Vec::new();
         for start in (0..=text.len()).filter(|start| !is_word(start.wrapping_sub(1))) {
             for rotation in 0..if self.circular { m } else { 1 } {
@@ -91,18 +92,18 @@ impl Question {
             }
         }
         found.sort();
-        let place = |at: usize| text.get(at).map_or(line.len(), |one| one.1);
+        let place = |at: usize| text.get(at).map_or(line.len(), |&(_, offset)| offset);
         found.into_iter().map(|(_, _, start, end)| place(start)..place(end)).collect()
     }
 
     fn stretches(&self, line: &[u8]) -> Vec<Range<usize>> {
         let mut taken: Vec<Range<usize>> = Vec::new();
-        for one in self.occurrences(line).into_iter().filter(|one| !one.is_empty()) {
-            if taken.iter().all(|other| other.end <= one.start || one.end <= other.start) {
-                taken.push(one);
+        for stretch in self.occurrences(line).into_iter().filter(|stretch| !stretch.is_empty()) {
+            if taken.iter().all(|other| other.end <= stretch.start || stretch.end <= other.start) {
+                taken.push(stretch);
             }
         }
-        taken.sort_by_key(|one| one.start);
+        taken.sort_by_key(|stretch| stretch.start);
         taken
     }
 
@@ -199,10 +200,13 @@ fn lines_counts_stretches_and_distinct_lines_are_those_of_brute_force() {
         }
         assert_eq!(of_each(&grep, &archive, rows), expected, "{seed} {question:?}");
         let counts = expected.iter().map(|rows| rows.iter().filter(|row| row.2).count() as u64);
-        assert!(counts.eq(of_each(&grep, &archive, |one| one.count().unwrap())), "{seed}");
+        assert!(
+            counts.eq(of_each(&grep, &archive, |haystack| haystack.count().unwrap())),
+            "{seed}"
+        );
 
         let mut distinct = Distinct::default();
-        of_each(&grep, &archive, |one| one.tally(&mut distinct).unwrap());
+        of_each(&grep, &archive, |haystack| haystack.tally(&mut distinct).unwrap());
         assert_eq!(distinct.lines().count(), different.len(), "{seed}");
         for (line, (text, count, samples)) in distinct.lines().zip(different) {
             assert_eq!((line.text, line.count), (&text[..], count), "{seed}");
@@ -220,7 +224,10 @@ fn the_lines_of_a_giant_are_counted_tallied_and_skipped() {
     let grep = |pattern: &str, k: u32| {
         GrepOptions::new().edits(k.into()).context(1, 1).build([pattern]).unwrap()
     };
-    assert_eq!(of_each(&grep("tuck", 1), &archive, |one| one.count().unwrap()), [10u64.pow(15)]);
+    assert_eq!(
+        of_each(&grep("tuck", 1), &archive, |haystack| haystack.count().unwrap()),
+        [10u64.pow(15)]
+    );
     let middle = 500_000_000_000_001;
     let around =
         [(middle - 1, "tock", false), (middle, "the bell", true), (middle + 1, "tick", false)];
@@ -230,12 +237,13 @@ fn the_lines_of_a_giant_are_counted_tallied_and_skipped() {
     });
     assert_eq!(of_each(&grep("bell", 0), &archive, rows), [around]);
     let mut distinct = Distinct::default();
-    of_each(&grep("t", 0), &archive, |one| one.tally(&mut distinct).unwrap());
+    of_each(&grep("t", 0), &archive, |haystack| haystack.tally(&mut distinct).unwrap());
     let counts: Vec<_> = distinct.lines().map(|line| line.count).collect();
     assert_eq!(counts, [500_000_000_000_000, 500_000_000_000_000, 1]);
 
     let endless = inputs::grammar("A = \"one\\n\" \"x\"^1000000000000 \"\\n\"");
-    let error = of_each(&grep("y", 0), &endless, |one| one.count().unwrap_err().to_string());
+    let error =
+        of_each(&grep("y", 0), &endless, |haystack| haystack.count().unwrap_err().to_string());
     assert!(error[0].contains("256 MiB") && error[0].contains("search"), "{error:?}");
 }
 

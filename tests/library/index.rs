@@ -18,7 +18,7 @@ fn paths(folder: &TempDir) -> [PathBuf; 2] {
     ["a.slp", "a.slp.idx"].map(|name| folder.path().join(name))
 }
 
-/// The same archive, opened with an index file.
+/// A copy of `archive`, opened with an index file.
 pub fn with_index_file(archive: &Archive) -> (TempDir, Archive) {
     let folder = TempDir::new().unwrap();
     let [path, _] = paths(&folder);
@@ -67,7 +67,7 @@ fn an_archive_of_many_pages_answers_as_it_does_without() {
 }
 
 #[test]
-fn every_kind_of_sample_comes_back_from_it() {
+fn every_kind_of_sample_comes_back_through_an_index() {
     for name in ["v1/all.slp", "v2/all.slp", "v1/runs.slp"] {
         let archive = Archive::open(format!("tests/archives/{name}")).unwrap();
         let (_folder, indexed) = with_index_file(&archive);
@@ -77,8 +77,8 @@ fn every_kind_of_sample_comes_back_from_it() {
                 let end = record.extract(record.len().saturating_sub(99)..record.len()).unwrap();
                 (record.header().to_vec(), record.len(), named, end)
             });
-            let ring = CircularText::Tagged.first_in(archive).map(|ring| ring.index());
-            (records.collect::<Vec<_>>(), ring, archive.info())
+            let circle = CircularText::Tagged.first_in(archive).map(|record| record.index());
+            (records.collect::<Vec<_>>(), circle, archive.info())
         };
         assert_eq!(describe(&indexed), describe(&archive));
         // Decompressing checks each sample against the checksum of its input.
@@ -112,7 +112,7 @@ fn a_flipped_bit_or_a_cut_anywhere_changes_no_answer_and_fails_verify() {
 }
 
 #[test]
-fn one_that_is_overwritten_while_in_use_changes_no_answer() {
+fn an_index_that_is_overwritten_while_in_use_changes_no_answer() {
     let mut rng = Rng::with_seed(0);
     let (archive, patterns) = collection(&mut rng, 20_000, 50);
     let (other, _) = with_index_file(&collection(&mut rng, 20_000, 60).0);
@@ -124,7 +124,7 @@ fn one_that_is_overwritten_while_in_use_changes_no_answer() {
 }
 
 #[test]
-fn that_of_another_archive_is_stale() {
+fn the_index_of_another_archive_is_stale() {
     let mut rng = Rng::with_seed(0);
     let (folder, _) = with_index_file(&collection(&mut rng, 1500, 8).0);
     let (archive, patterns) = collection(&mut rng, 1500, 8);
@@ -176,7 +176,7 @@ fn a_record_of_more_than_2_to_the_32_letters_has_its_places() {
 
 /// An index of one revision is trusted by any build that has that revision.
 #[test]
-fn its_bytes_change_only_with_its_revision() {
+fn the_bytes_of_an_index_change_only_with_its_revision() {
     let folder = TempDir::new().unwrap();
     let [path, index] = paths(&folder);
     let mut checksum = crc32fast::Hasher::new();

@@ -82,7 +82,7 @@ struct Resolver {
 }
 
 impl Resolver {
-    /// The id, if it is below `defined`. `fresh` is what the number means in that class.
+    /// The id that a reference names, if that is below `defined`. `fresh` is the id if the class is `FRESH`.
     #[inline(always)]
     fn resolve(&mut self, (class, number): (u8, u64), fresh: u64, defined: u64) -> Option<Id> {
         let is_leaf = class < ANY;
@@ -126,23 +126,23 @@ fn read_rules(
         let mut resolver = Resolver { leaves: leaves as u64, near: 0 };
         // First the rules, with a run's count in place of its length. The children's lengths are
         // cache misses, which overlap better in a loop of their own.
-        for (own, symbol) in (leaves as u64..).zip(&mut symbols[leaves..]) {
+        for (rule, symbol) in (leaves as u64..).zip(&mut symbols[leaves..]) {
             let first = firsts.next();
             let second = seconds.next();
             let left = resolver
-                .resolve(first, own.wrapping_sub(first.1 + 1), own)
+                .resolve(first, rule.wrapping_sub(first.1 + 1), rule)
                 .ok_or_else(undefined)?;
             *symbol = if second.0 == SPECIAL {
                 Symbol::new(run_count(&mut seconds), Rule::Run(left))
             } else {
                 let right = resolver
-                    .resolve(second, own.wrapping_sub(second.1 + 1), own)
+                    .resolve(second, rule.wrapping_sub(second.1 + 1), rule)
                     .ok_or_else(undefined)?;
                 Symbol::new(0, Rule::Pair(left, right))
             };
         }
-        for own in leaves..symbols.len() {
-            let symbol = symbols[own];
+        for rule in leaves..symbols.len() {
+            let symbol = symbols[rule];
             let len = |id: Id| short_lens[id as usize].get(symbols, id);
             let len = match symbol.rule() {
                 Rule::Pair(left, right) => len(left) + len(right),
@@ -152,14 +152,14 @@ fn read_rules(
             if len > MAX_LEN {
                 return Err(Error::damaged("a rule has an impossible length"));
             }
-            short_lens[own] = ShortLen::new(len);
-            symbols[own].len = len;
+            short_lens[rule] = ShortLen::new(len);
+            symbols[rule].len = len;
         }
         firsts.finish().and(seconds.finish())
     })
 }
 
-/// Returns where each record's ids end.
+/// Reads the top symbols into `ids`, and returns where each record's ids end.
 fn read_tops(
     code: &Code,
     leaves: u64,

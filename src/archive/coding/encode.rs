@@ -7,7 +7,7 @@ use crate::grammar::{Grammar, Id, Rule, Symbol};
 
 /// The number of a symbol that no record uses.
 const UNUSED: Id = Id::MAX;
-/// A child further back costs no less by its distance, and by its id it keeps its frequency.
+/// A child at least this many rules back costs no less by its distance, and by its id it keeps its frequency.
 const NEAR_CHILD: Id = 256;
 
 /// A reference to a symbol as its class and number; for `SPECIAL`, a run's count or 0.
@@ -27,8 +27,8 @@ fn write(fields: &[Field]) -> Vec<u8> {
     huffman::encode(REFERENCES, |sink| fields.iter().for_each(|field| put(sink, field)))
 }
 
-/// What the encoder must know of a symbol that it meets. A table of these stays in the cache, where
-/// the symbols themselves would not.
+/// All that the encoder must know of a symbol. A table of kinds stays in the cache, where the symbols would
+/// not.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum SymbolKind {
     Letter,
@@ -75,7 +75,7 @@ struct Numbering {
 }
 
 impl Numbering {
-    /// `fresh` gives a rule's distance, if it can have one.
+    /// The reference to a symbol. `fresh` turns a rule's number into its distance, if it may be written as one.
     fn field(&mut self, id: Id, fresh: impl FnOnce(Id) -> Option<Id>) -> Field {
         let number = self.numbers[id as usize];
         let (class, value) = if number >= self.leaves {
@@ -90,7 +90,7 @@ impl Numbering {
     }
 }
 
-/// Symbols that no record uses are left out.
+/// Writes a grammar's streams, without the symbols that no record uses.
 pub(in crate::archive) fn encode(grammar: &Grammar) -> (Counts, Streams<Vec<u8>>) {
     let kinds: Vec<SymbolKind> = grammar.symbols().iter().map(kind).collect();
     let (leaves, rules) = used_symbols(grammar, &kinds);
@@ -107,9 +107,9 @@ pub(in crate::archive) fn encode(grammar: &Grammar) -> (Counts, Streams<Vec<u8>>
     let mut firsts = Vec::new();
     let mut seconds = Vec::new();
     let mut tops = Vec::new();
-    for (own, &id) in (references.leaves..).zip(&rules) {
+    for (rule, &id) in (references.leaves..).zip(&rules) {
         let symbol = grammar.symbol(id);
-        let distance = |child: Id| Some(own - 1 - child).filter(|&distance| distance < NEAR_CHILD);
+        let distance = |child: Id| Some(rule - 1 - child).filter(|&distance| distance < NEAR_CHILD);
         let mut child = |id: Id| references.field(id, distance);
         let (first, second) = match symbol.rule() {
             Rule::Pair(left, right) => (child(left), child(right)),

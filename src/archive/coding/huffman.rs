@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use crate::error::{Error, Result};
 use crate::grammar::pool::load_word;
 
-/// Short enough for several decoding tables to share the first-level cache.
+/// The longest code in bits: short enough for several decoding tables to share the first-level cache.
 const MAX_CODE: u32 = 11;
 
 /// How many tokens cover the numbers below `2^bits`.
@@ -30,14 +30,14 @@ pub(super) fn bucket_bits(bucket: usize) -> (u16, u8) {
     }
 }
 
-/// Receives a stream's content. It is produced twice: to count the tokens, then to write them.
+/// Receives a stream's content, which is produced twice: to count the tokens, then to write them.
 pub(super) trait StreamSink {
     fn token(&mut self, token: usize);
 
-    /// At most 56 plain bits.
+    /// Takes `count` plain bits, at most 56.
     fn bits(&mut self, value: u64, count: u32);
 
-    /// A number, whose buckets are the tokens from `first`.
+    /// Takes a number: the token `first` plus its bucket, and then its plain bits.
     fn number(&mut self, first: usize, value: u64) {
         let count = bucket_bits(bucket(value)).1;
         self.token(first + bucket(value));
@@ -136,18 +136,17 @@ fn canonical_codes(lengths: &[u32]) -> Vec<(u32, u32)> {
 #[derive(Clone, Copy)]
 #[repr(C, align(4))]
 struct DecodeEntry {
-    /// The code's bits and the plain ones together.
+    /// The number of the code's bits and the plain bits together.
     all_bits: u8,
     code_bits: u8,
-    /// The caller's class above, and the number's leading bits below.
+    /// The token's class in the high bits, and the number's leading bits in the low.
     meaning: u16,
 }
 
 /// Where the class lies in an entry's `meaning`.
 const CLASS_SHIFT: u32 = 12;
 
-/// The class of bit patterns that are no code. Other classes are lower, and may be or-ed together
-/// without giving it.
+/// The class of bit patterns that are no code. Other classes are lower, even when or-ed together.
 pub(super) const INVALID: u8 = 8;
 
 /// A stream's decoding table.
@@ -206,7 +205,7 @@ pub(super) struct BitReader<'a> {
 }
 
 impl BitReader<'_> {
-    /// At least the next 57 bits.
+    /// The stream's next 57 bits or more.
     #[inline(always)]
     fn peek(&self) -> u64 {
         load_word(self.bytes, self.position / 8) >> (self.position % 8)

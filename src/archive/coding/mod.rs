@@ -25,21 +25,21 @@ pub(super) const SECTIONS: Streams<Section> = [
     Section::Tops,
 ];
 
-/// Tokens for a place or a length in the pool's two strands.
+/// The number of tokens for a place or a length in the pool's two strands.
 const POSITIONS: usize = buckets(42);
-/// No last letter, or one of 256.
+/// The number of tokens for a leaf's last letter: none, or one of 256.
 const LETTERS: usize = 257;
-/// Tokens in each class of reference.
+/// The number of tokens in each class of reference.
 const IDS: usize = buckets(31);
 
-/// A leaf, by its distance from the last that was given so.
+/// The classes of reference to a leaf by its distance from the last leaf that was referred to by distance.
 const LEAF_AHEAD: u8 = 0;
 const LEAF_BEHIND: u8 = 1;
-/// Any symbol, by its id.
+/// The class of reference to any symbol by its id.
 const ANY: u8 = 2;
-/// A rule that has not been used before, by its distance.
+/// The class of reference to a rule that has not been used before, by its distance.
 const FRESH: u8 = 3;
-/// One token: the end of a record, or in place of a second child the count of a run.
+/// A class of one token: the end of a record or, in place of a second child, the count of a run.
 const SPECIAL: u8 = 4;
 
 const fn first_token(class: u8) -> usize {

@@ -1,4 +1,4 @@
-//! What opening an archive makes, as the arrays of an index file.
+//! Writes the tables that opening an archive makes into an index file, and reads them back.
 
 use std::path::Path;
 use std::sync::OnceLock;
@@ -14,7 +14,6 @@ use crate::observer::{Observer, warning};
 use crate::paged::{Array, ArrayLists, Contents, Writer};
 
 impl Archive {
-    /// Fails if the layout is damaged, or writing does.
     pub(super) fn write_arrays(&self, file: &mut Writer) -> Result<()> {
         let layouts = self.layouts()?;
         let Lengths { total, shortest, longest } = self.lengths();

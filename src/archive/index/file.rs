@@ -1,7 +1,7 @@
 //! The index file beside an archive: making it, opening with it, and doing without it.
 //!
-//! It holds what opening the archive and [`Index::new`](crate::Index::new) would make. So it is only
-//! a cache, and whatever is wrong with it, the archive gives the same again.
+//! The file holds what opening the archive and [`Index::new`](crate::Index::new) would make. So it is only a
+//! cache: whatever is wrong with it can be made again from the archive.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -14,15 +14,15 @@ use crate::observer::{Observer, warning};
 use crate::paged::{self, Contents, Writer};
 use crate::staged::StagedFile;
 
-/// Raise it whenever the file's content changes within one version of the crate. A test pins the
-/// bytes of each revision.
+/// The revision of the index file. Raise it whenever the content changes within one version of the crate. A
+/// test pins the bytes of each revision.
 const REVISION: u64 = 1;
 const BUFFER: usize = 1 << 18;
 
 /// What [`Archive::open`] found beside an archive `FILE.slp`, as `FILE.slp.idx`.
 ///
-/// With that file, opening decodes nothing, and a question reads only the pages that it needs. No answer
-/// depends on it.
+/// With an index file, opening decodes nothing, and a search reads only the pages that it needs. No answer
+/// depends on the file.
 ///
 /// ```
 /// use slpcpm::{Archive, Builder, IndexFile};
@@ -40,13 +40,13 @@ const BUFFER: usize = 1 << 18;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum IndexFile {
-    /// There is none, or none was looked for.
+    /// There is no index file, or none was looked for.
     None,
-    /// It is in use.
+    /// The index file is in use.
     Current,
-    /// It was made for another archive, or by another release, and is passed over.
+    /// The index file was made for another archive, or by another release, and is passed over.
     Stale,
-    /// It is truncated or unreadable, and is passed over.
+    /// The index file is truncated or unreadable, and is passed over.
     Damaged,
 }
 
@@ -106,15 +106,15 @@ fn read(
     read_rest().ok_or(IndexFile::Damaged)
 }
 
-/// The index file, unless there is none. Opening a pipe could wait for ever.
+/// Opens an archive's index file, if that is a regular file. Opening a pipe could wait for ever.
 fn open_beside(archive: &Path) -> Option<io::Result<File>> {
     let path = path_for(archive);
     path.is_file().then(|| File::open(path))
 }
 
 impl Archive {
-    /// Opens a file, and maps it into memory. If it has a current [`IndexFile`], its parts are read
-    /// from that when they are first needed. One that is stale or damaged is passed over, which
+    /// Opens an archive, and maps it into memory. With a current [`IndexFile`], the archive's parts are read
+    /// from the index when they are first needed. A stale or damaged index is passed over, which
     /// [`index_file`](Self::index_file) tells.
     ///
     /// The file must not be changed in place while the archive is in use. Replacing it by renaming
@@ -127,13 +127,13 @@ impl Archive {
     ///
     /// # Panics
     ///
-    /// A later call unwinds with that [`Error`] if it meets damage in the index file, and the archive
-    /// turns out to be damaged too. [`Workers`](crate::Workers) return it instead.
+    /// A later call unwinds with an [`Error`] if it meets damage in the index file, and the archive turns out
+    /// to be damaged too. [`Workers`](crate::Workers) return that error instead.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_observed(path.as_ref(), &Observer::default())
     }
 
-    /// Opens a file, and tells `observer` of faults in its index, also of those that a later read meets.
+    /// Opens an archive, and tells `observer` of faults in its index, also of those that a later read meets.
     pub(crate) fn open_observed(path: &Path, observer: &Observer) -> Result<Self> {
         let open = || {
             let preamble = Preamble::open(path)?;
@@ -155,7 +155,7 @@ impl Archive {
         open().map_err(|error| error.in_file(path))
     }
 
-    /// What [`open`](Self::open) found beside it. Only [`verify`](Self::verify) reads every page.
+    /// What [`open`](Self::open) found beside the archive. Only [`verify`](Self::verify) reads every page.
     pub fn index_file(&self) -> IndexFile {
         match self.index.file {
             None => IndexFile::None,
@@ -164,9 +164,8 @@ impl Archive {
         }
     }
 
-    /// Checks what opening does not: the layout, that every sample decompresses to the bytes that were
-    /// compressed, and every page of its index file. Grammar samples, which may be too long for that,
-    /// are not expanded.
+    /// Checks what opening does not: the layout, that every sample decompresses to its checksum, and every page
+    /// of the index file. Grammar samples, which may be too long, are not expanded.
     ///
     /// # Errors
     ///
@@ -190,7 +189,7 @@ fn is_replaceable(index: &Path) -> bool {
     index.symlink_metadata().is_err() || index.is_file() && File::open(index).is_ok_and(is_index)
 }
 
-/// The index of an archive that lies at `path`, or is about to.
+/// Writes, under a temporary name, the index of an archive that lies at `path` or is about to.
 pub(crate) fn stage(archive: &Archive, path: &Path) -> Result<StagedFile> {
     let index = path_for(path);
     if !is_replaceable(&index) {
@@ -198,7 +197,7 @@ pub(crate) fn stage(archive: &Archive, path: &Path) -> Result<StagedFile> {
         return Err(Error::from(io::Error::new(io::ErrorKind::AlreadyExists, cause)).in_file(index));
     }
     let mut file = StagedFile::create(&index, true)?;
-    // It shows the sequences, so it is as private as they are.
+    // The index shows the sequences, so it is as private as the archive.
     file.inherit_from(path)?;
     let written = write(archive, &mut BufWriter::with_capacity(BUFFER, &mut file));
     written.map_err(|error| match error {
@@ -210,8 +209,8 @@ pub(crate) fn stage(archive: &Archive, path: &Path) -> Result<StagedFile> {
 }
 
 impl IndexFile {
-    /// Indexes the archive at this path. The file appears whole or not at all, and replaces an older
-    /// index, but no other file.
+    /// Indexes the archive at this path. The file appears whole or not at all, and replaces only an older
+    /// index.
     ///
     /// # Errors
     ///

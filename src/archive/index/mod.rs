@@ -17,8 +17,8 @@ use crate::paged::{Contents, Pages, Writer};
 /// Makes repeated searches of one archive cheap: a pattern with at least 32 letters for each of
 /// `k + 2` needs no pass over the grammar, so that the time follows what is found.
 ///
-/// Making it takes as long as about twenty searches. Its memory follows the archive's distinct
-/// sequence and its grammar, not the length of its records. An [`IndexFile`] keeps it on disk.
+/// Making an index takes as long as about twenty searches. Its memory follows the archive's distinct sequence
+/// and its grammar, not the length of its records. An [`IndexFile`] keeps it on disk.
 ///
 /// ```
 /// use slpcpm::{Builder, Index, Pattern, Searcher};
@@ -49,7 +49,7 @@ pub(super) struct IndexState {
 }
 
 impl Index {
-    /// Indexes an archive. The two share its memory.
+    /// Indexes an archive, and shares the archive's memory.
     pub fn new(archive: &Archive) -> Self {
         let grammar = archive.grammar();
         let mut indexed = archive.clone();
@@ -61,7 +61,7 @@ impl Index {
         Self(indexed)
     }
 
-    /// The archive with the index attached. Every kind of search of it uses that.
+    /// The archive with the index attached, which every kind of search then uses.
     pub fn archive(&self) -> &Archive {
         &self.0
     }

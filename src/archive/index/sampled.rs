@@ -9,10 +9,10 @@ use crate::lists::Lists;
 use crate::paged::{ArrayLists, Contents, Writer};
 use crate::seq::Coding;
 
-/// A list has between so many entries and twice as many, on average.
+/// A list has on average between `LIST_LEN` entries and twice as many.
 const LIST_LEN: usize = 4;
 
-/// Enough sites that any 2q letters of a record hold one. They have q on one side of the highest
+/// Enough sites that any 2q letters of a record hold one. Such letters have a q-gram on one side of the highest
 /// boundary that they cross, or else hold one of the pool's q-grams at a stride of q.
 ///
 /// A q-gram is scrambled. Its high bits choose a list, and its low bits stand in the entry, below the
@@ -23,7 +23,7 @@ pub(crate) struct SampledSites {
     lists: ArrayLists<u64>,
 }
 
-/// A q-gram's list among so many, its low bits, and how many those are.
+/// A q-gram's list, the low bits that stand in its entry, and the number of those bits.
 #[inline(always)]
 fn place(gram: u32, lists: usize) -> (usize, u64, u32) {
     let scrambled = u64::from(gram.wrapping_mul(0x9E37_79B9));
@@ -78,7 +78,8 @@ impl SampledSites {
         entries.map(move |entry| entry >> bits)
     }
 
-    /// Gives `visit` each site's symbol, if it has one. That spares finding the records of the others.
+    /// Gives `visit` the symbol of each site of a q-gram, or `None` for a site in the pool or between top
+    /// symbols.
     pub(crate) fn each_symbol_of(
         &self,
         grammar: &Grammar,

@@ -58,13 +58,13 @@ fn damaged_files_of_every_format_come_back() {
 }
 
 #[test]
-fn long_files_are_read_across_their_pieces() {
+fn long_files_are_read_across_their_blocks() {
     let letters = inputs::random(&mut fastrand::Rng::with_seed(0), b"acgt", 1_200_000);
     let words: Vec<_> = letters.chunks(10).map(|word| str::from_utf8(word).unwrap()).collect();
     let line =
         |(index, words): (usize, &[&str])| format!("{:9} {}\n", 60 * index + 1, words.join(" "));
     let origin: String = words.chunks(6).enumerate().map(line).collect();
-    // Odd spaces of three bytes, at every phase against the ends of pieces and chunks.
+    // Odd spaces of three bytes, at every phase against the ends of blocks and chunks.
     let spaced = |header: &str| format!(">{header}\n{}", words.join("\u{2009}\u{2009}\u{2009}"));
     let files = [
         format!("LOCUS       p 1200000 bp DNA\nORIGIN\n{origin}//\n").into_bytes(),

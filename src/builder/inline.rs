@@ -1,24 +1,24 @@
-//! Opens up an archive's rules of letters, so that what is appended can share parts of them.
+//! Inlines an archive's rules of letters that are used once, so that what is appended can share parts of them.
 //!
-//! RePair spells a long stretch that occurs twice as a chain of pairs, each used once, and no suffix
-//! of that is a symbol. So each rule that is used more often is written out as the symbols under its
-//! chain. RePair then sees those *spellings* beside the records, and the rules are tied up again.
+//! RePair spells a long stretch that occurs twice as a chain of pairs, each used once, and no suffix of the
+//! stretch is a symbol. So each rule that is used more often is written out as the symbols under its chain.
+//! RePair then sees those *spellings* beside the records, and the rules are defined again by the result.
 
 use super::repair::END;
 use crate::error::Result;
 use crate::grammar::draft::Draft;
 use crate::grammar::{Id, Rule};
 
-pub(super) struct Loosened {
-    /// By symbol, whether it is a link of a chain, and so is not to be used any more.
+pub(super) struct Inlined {
+    /// By symbol, whether the symbol is a link of a chain, and so is not to be used any more.
     pub(super) is_link: Vec<bool>,
     /// The rules that are written out, in order.
     rules: Vec<Id>,
 }
 
-impl Loosened {
-    /// Appends the spellings to `records`, each followed by `END`. The first `old` symbols of `draft`
-    /// are the archive's.
+impl Inlined {
+    /// Appends the spellings to `records`, each followed by `END`. The archive has the first `old` symbols of
+    /// `draft`.
     pub(super) fn new(draft: &Draft, old: usize, records: &mut Vec<Id>) -> Self {
         let symbols = &draft.symbols[..old];
         // Chains of the pool's slices are short, and not worth the time.
@@ -61,7 +61,7 @@ impl Loosened {
 
     /// Takes the spellings, as RePair has left them, off the end of `records`, and defines the rules
     /// by them. A rule may then use later symbols, which the encoder puts in order.
-    pub(super) fn tie(self, draft: &mut Draft, records: &mut Vec<Id>) -> Result<()> {
+    pub(super) fn redefine_rules(self, draft: &mut Draft, records: &mut Vec<Id>) -> Result<()> {
         for &rule in self.rules.iter().rev() {
             records.pop();
             let first = records.iter().rposition(|&id| id == END).map_or(0, |end| end + 1);
