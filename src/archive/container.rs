@@ -96,9 +96,8 @@ impl Container {
         }
         // Another version may have another container, so look at the version first.
         let version = file.get(MAGIC.len()..).and_then(|rest| rest.first_chunk());
-        if let Some(got) = version
-            .map(|bytes| u32::from_le_bytes(*bytes))
-            .filter(|&got| !(1..=NEWEST_VERSION).contains(&got))
+        if let Some(got) = version.copied().map(u32::from_le_bytes)
+            && !(1..=NEWEST_VERSION).contains(&got)
         {
             return Err(Error::Version { expected: NEWEST_VERSION, got });
         }

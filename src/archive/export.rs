@@ -1,5 +1,6 @@
 //! A record's grammar in other notations.
 
+use std::collections::hash_map::Entry;
 use std::io::Write;
 
 use super::Record;
@@ -40,16 +41,14 @@ impl Record<'_> {
         let mut pairs = ahash::AHashMap::new();
         let symbols = draft.adopt(self.archive.grammar(), self.index, |draft, mut parts| {
             for _ in 0..SHARED_LEVELS {
-                let mut join = |chunk: &[Id]| match *chunk {
-                    [left, right] => match pairs.get(&(left, right)) {
-                        Some(&known) => Ok(known),
-                        None => draft
-                            .pair(left, right)
-                            .inspect(|&id| _ = pairs.insert((left, right), id)),
-                    },
-                    _ => Ok(chunk[0]),
+                let join = |chunk: &[Id]| {
+                    let &[left, right] = chunk else { return Ok(chunk[0]) };
+                    match pairs.entry((left, right)) {
+                        Entry::Occupied(known) => Ok(*known.get()),
+                        Entry::Vacant(new) => Ok(*new.insert(draft.pair(left, right)?)),
+                    }
                 };
-                parts = parts.chunks(2).map(&mut join).collect::<Result<_>>()?;
+                parts = parts.chunks(2).map(join).collect::<Result<_>>()?;
             }
             draft.concat(parts)
         })?;

@@ -47,8 +47,7 @@ impl ArchiveFile {
     ///
     /// # Errors
     ///
-    /// Those of [`Archive::open`], and [`Invalid`](crate::Error::Invalid) if the file is read-only or cannot be
-    /// locked.
+    /// As for [`Archive::open`], and [`Invalid`](crate::Error::Invalid) for a read-only or unlockable file.
     pub fn append(path: impl AsRef<Path>) -> Result<(Self, Archive)> {
         let path = path.as_ref();
         let lock = Some(Lock::acquire(path)?);

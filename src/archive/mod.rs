@@ -132,8 +132,8 @@ impl Preamble {
         let mut records = 0u64;
         let mut first_records = vec![0];
         for sample in &catalog.samples {
-            if !sample.file_type.format.has_headers() && (sample.records != 1 || sample.nucleotide)
-            {
+            let is_one_text = sample.records == 1 && !sample.nucleotide;
+            if !sample.file_type.format.has_headers() && !is_one_text {
                 return Err(Error::damaged("a sample's description contradicts its format"));
             }
             records = records.saturating_add(sample.records);
@@ -151,9 +151,8 @@ impl Preamble {
     pub(crate) fn decode(self) -> Result<Archive> {
         let Self { file, container, catalog, first_records } = &self;
         let headers = container.inflated(file, Section::Headers)?;
-        if container.section(file, Section::Pool)?.len() as u64
-            != catalog.counts.pool_bases.div_ceil(4)
-        {
+        let pool_bytes = container.section(file, Section::Pool)?.len() as u64;
+        if pool_bytes != catalog.counts.pool_bases.div_ceil(4) {
             return Err(Error::damaged("the pool's length is wrong"));
         }
         container.section(file, Section::Layout)?;
@@ -184,12 +183,8 @@ impl Preamble {
 
 impl Archive {
     fn holding(content: Content) -> Self {
-        Self {
-            content: Arc::new(content),
-            index: IndexState::default(),
-            listed_circular: None,
-            takes_bytes: false,
-        }
+        let content = Arc::new(content);
+        Self { content, index: IndexState::default(), listed_circular: None, takes_bytes: false }
     }
 
     /// Opens a file as [`open`](Self::open) does, but ignores any index file, and so decodes the whole grammar.

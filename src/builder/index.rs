@@ -1,7 +1,5 @@
 //! A hash index of the pool's chosen 20-mers. Entries are hints: the caller compares the bases.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::kmers::{self, DENSEST, K, Kmer};
@@ -28,7 +26,7 @@ pub(super) struct KmerIndex {
     buckets: Table<[u64; BUCKET]>,
     bucket_bits: u32,
     /// One 20-mer in `2^sparseness` is chosen.
-    sparseness: u32,
+    pub(super) sparseness: u32,
     /// The most bases in the pool that the table was made for.
     capacity: u64,
 }
@@ -75,20 +73,8 @@ impl KmerIndex {
         }
     }
 
-    /// Fills `kmers` with the 20-mers to look up among `starts`, whose densest choice is `dense`.
-    pub(super) fn choose(
-        &self,
-        bases: &Packed,
-        starts: Range<u64>,
-        dense: &[Kmer],
-        kmers: &mut Vec<Kmer>,
-    ) {
-        kmers::thin_out(bases, starts, dense, self.sparseness, kmers);
-        self.warm_up(kmers);
-    }
-
     /// Reads the buckets in a tight loop, so that their cache misses overlap.
-    fn warm_up(&self, kmers: &[Kmer]) {
+    pub(super) fn warm_up(&self, kmers: &[Kmer]) {
         let buckets: &[_] = &self.buckets;
         std::hint::black_box(
             kmers.iter().fold(0, |bits, &(_, hash)| bits ^ buckets[self.bucket(hash)][0]),

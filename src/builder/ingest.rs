@@ -26,10 +26,6 @@ pub(super) struct Options {
 /// must be read again before it is searched.
 type Correction = Option<Alphabet>;
 
-fn parsing(rules: SequenceRules) -> Parsing {
-    if rules.nucleotide { Parsing::Pool } else { Parsing::Phrases }
-}
-
 /// Where a sample goes, and how it is to be read.
 pub(super) struct Ingest<'a> {
     /// The sample's entry so far. Its format is `Raw` until a sequence file has been stored.
@@ -91,7 +87,7 @@ impl Ingest<'_> {
         let mut splitter = Splitter::new(rules, self.metadata);
         let mut found = Findings::default();
         let mut rest = records.iter();
-        pipeline(self.store, parsing(rules), size >= BLOCK as u64, |batch| {
+        pipeline(self.store, Parsing::of(rules.nucleotide), size >= BLOCK as u64, |batch| {
             while batch.letters.len() < BLOCK {
                 let Some((header, letters)) = rest.next() else {
                     found = splitter.finish(batch);
@@ -168,7 +164,7 @@ impl Ingest<'_> {
         };
         let mut parser = FastaParser::new(format, Splitter::new(rules, self.metadata));
         let mut found = Findings::default();
-        pipeline(self.store, parsing(rules), blocks.may_go_on(), |batch| {
+        pipeline(self.store, Parsing::of(rules.nucleotide), blocks.may_go_on(), |batch| {
             if blocks.current.is_empty() {
                 found = parser.finish(batch);
                 return Ok(false);
@@ -190,7 +186,7 @@ impl Ingest<'_> {
         let mut splitter = Splitter::new(rules, self.metadata);
         let mut feeder = Feeder::new(&document, file);
         let mut found = Findings::default();
-        pipeline(self.store, parsing(rules), file.len() >= BLOCK, |batch| {
+        pipeline(self.store, Parsing::of(rules.nucleotide), file.len() >= BLOCK, |batch| {
             let more = feeder.feed(BLOCK, &mut splitter, batch);
             if !more {
                 found = splitter.finish(batch);

@@ -24,8 +24,9 @@ impl Inlined {
         // Chains of the pool's slices are short, and not worth the time.
         let mut of_letters = vec![false; old];
         for (id, symbol) in symbols.iter().enumerate() {
-            of_letters[id] = symbol.len == 1
-                || matches!(symbol.rule(), Rule::Pair(first, second) if of_letters[first as usize] && of_letters[second as usize]);
+            let is_pair = matches!(symbol.rule(), Rule::Pair(..));
+            let has_letters = |child: Id| of_letters[child as usize];
+            of_letters[id] = symbol.len == 1 || is_pair && symbol.children().all(has_letters);
         }
         // A use by anything but a pair of letters counts twice, which keeps the symbol.
         let mut uses = vec![0u8; old];

@@ -181,7 +181,7 @@ impl Leaves {
         out: &mut LeafOutput,
     ) -> Result<()> {
         if self.verbatim {
-            return self.new_sequence(&input.packed, range, out);
+            return self.add_new(&input.packed, range, out);
         }
         let mut index = self.index.take().unwrap_or_else(|| KmerIndex::new(&self.pool));
         let text = &input.packed;
@@ -193,7 +193,7 @@ impl Leaves {
                 Some(found) => found,
                 None => self.next_match(&mut index, input, from..range.end, shortest),
             };
-            self.new_sequence(text, from..at, out)?;
+            self.add_new(text, from..at, out)?;
             from = at + (found.end - found.start);
             if !found.is_empty() {
                 self.resume = Some((found.end, 0));
@@ -243,7 +243,8 @@ impl Leaves {
                     &input.kmers[input.kmers.partition_point(|&(at, _)| at < starts.start)..];
                 dense.extend(later.iter().take_while(|&&(at, _)| at < starts.end));
             }
-            index.choose(text, starts, dense, chosen);
+            kmers::thin_out(text, starts, dense, index.sparseness, chosen);
+            index.warm_up(chosen);
             for &(at, hash) in &self.kmers[1] {
                 let new_place = self.pool.len + (at - range.start);
                 let Some(noted) = index.find_or_insert(hash, new_place) else { continue };
@@ -269,12 +270,7 @@ impl Leaves {
         (limit, 0..0)
     }
 
-    fn new_sequence(
-        &mut self,
-        text: &Packed,
-        range: Range<u64>,
-        out: &mut LeafOutput,
-    ) -> Result<()> {
+    fn add_new(&mut self, text: &Packed, range: Range<u64>, out: &mut LeafOutput) -> Result<()> {
         let len = range.end - range.start;
         let end = self.pool.len;
         self.resume = self.resume.map(|(place, since)| (place + len, since + len));

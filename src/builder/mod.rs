@@ -90,9 +90,8 @@ impl Builder {
         let has_pool = archive.grammar().pool.bases() > 0;
         for sample in archive.samples() {
             // A small archive may hold its bases as letters, which new ones could not reuse.
-            let parsing =
-                Some(parsing_of(sample)).filter(|&parsing| parsing == Parsing::Pool && !has_pool);
-            builder.copy(sample, parsing)?;
+            builder
+                .copy(sample, (sample.entry().nucleotide && !has_pool).then_some(Parsing::Pool))?;
         }
         Ok(builder)
     }
@@ -132,7 +131,7 @@ impl Builder {
     }
 
     /// Reads a sample: a file of any sequence [`Format`], or anything else as one record of bytes.
-    /// It is a sequence file if it begins as one, and either its letters look like sequences, its name
+    /// The input is a sequence file if it begins as one, and either its letters look like sequences, its name
     /// ends in `.fa` or the like, or an [`alphabet`](Self::alphabet) is set.
     ///
     /// FASTA, FASTQ and bytes are streamed. The other formats and UTF-16 are held in memory.
@@ -335,10 +334,6 @@ pub(crate) fn with_raw_samples(
     Ok(changed)
 }
 
-fn parsing_of(sample: Sample) -> Parsing {
-    if sample.alphabet() == Alphabet::Nucleotide { Parsing::Pool } else { Parsing::Phrases }
-}
-
 /// Rebuilds an archive with some samples read anew under their true alphabet. The samples of `base` are kept.
 fn corrected(
     archive: &Archive,
@@ -348,7 +343,7 @@ fn corrected(
     let mut builder = base.map_or(Ok(Builder::new()), Builder::extending)?;
     for (number, sample) in archive.samples().enumerate().skip(builder.names.len()) {
         let Some(&alphabet) = alphabets.get(&number) else {
-            builder.copy(sample, Some(parsing_of(sample)))?;
+            builder.copy(sample, Some(Parsing::of(sample.entry().nucleotide)))?;
             continue;
         };
         let (input, output) = io::pipe()?;

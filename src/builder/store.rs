@@ -19,6 +19,12 @@ pub(super) enum Parsing {
     Phrases,
 }
 
+impl Parsing {
+    pub(super) fn of(nucleotide: bool) -> Self {
+        if nucleotide { Self::Pool } else { Self::Phrases }
+    }
+}
+
 /// Up to this many letters are appended one by one, which lets them reuse old symbols of any length.
 /// More are cut into phrases first, as when an archive is made.
 const FEW_APPENDED: u64 = 1 << 24;

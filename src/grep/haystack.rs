@@ -62,7 +62,7 @@ impl Grep {
     ///
     /// # Errors
     ///
-    /// The first `Err` of `visit`, which ends the work. It may be of any type, such as the answer that was sought.
+    /// The first `Err` of `visit`, which ends the work. It may be of any type, such as an answer.
     pub fn each_sample<E>(
         &self,
         archive: &Archive,
@@ -139,7 +139,7 @@ impl Haystack<'_, '_> {
     ///
     /// # Errors
     ///
-    /// Those of [`count`](Self::count), and [`Error::File`] around the first error of `emit`.
+    /// As for [`count`](Self::count), and [`Error::File`] around the first error of `emit`.
     pub fn lines(self, mut emit: impl FnMut(TextLine) -> Result<()>) -> Result<Listed> {
         let name = self.name.clone();
         match self.lines_until(|line| emit(line).map_or_else(Break, Continue))? {

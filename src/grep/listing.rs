@@ -15,7 +15,7 @@ use super::{Grep, Listed, count_line_ends};
 pub struct TextLine<'l> {
     /// The line's number, counted from 1.
     pub number: u64,
-    /// Where the line begins in its sample or stream, in bytes. A [reader](crate::Sample::reader) can seek to it.
+    /// Where the line begins in its sample or stream, in bytes, as a [reader](crate::Sample::reader) seeks.
     ///
     /// ```
     /// let grep = slpcpm::grep::GrepOptions::new().build(["two"]);

@@ -44,11 +44,9 @@ impl Preamble {
         let file = self.file.clone();
         let container = self.container.clone();
         let check = move || {
-            let pool = container.section(&file, Section::Pool);
-            pool.inspect_err(|error| {
-                warning!(observer, DamagedArchive, "{label}: {error}; the index's copy is used")
-            })
-            .is_ok()
+            let Err(error) = container.section(&file, Section::Pool) else { return true };
+            warning!(observer, DamagedArchive, "{label}: {error}; the index's copy is used");
+            false
         };
         let grammar =
             Grammar::read(self.pool().with_copy(Array::read(contents)?, check), contents)?;

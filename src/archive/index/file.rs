@@ -214,7 +214,7 @@ impl IndexFile {
     ///
     /// # Errors
     ///
-    /// Those of [`Archive::open`], and [`Error::File`] around [`Error::Io`] if the index cannot be written.
+    /// As for [`Archive::open`], and [`Error::File`] around [`Error::Io`] if the index cannot be written.
     pub fn make(archive: impl AsRef<Path>) -> Result<()> {
         let path = archive.as_ref();
         StagedFile::commit([stage(&Archive::open_without_index(path)?, path)?])
