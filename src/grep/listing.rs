@@ -18,8 +18,8 @@ pub struct TextLine<'l> {
     /// Where the line begins in its sample or stream, in bytes, as a [reader](crate::Sample::reader) seeks.
     ///
     /// ```
-    /// let grep = slpcpm::grep::GrepOptions::new().build(["two"]);
-    /// grep.stream("text", &mut &b"one\ntwo\n"[..]).lines(|line| Ok(assert_eq!(line.offset, 4)));
+    /// let grep = slpcpm::grep::GrepOptions::new().build(["two"])?;
+    /// grep.stream("text", &mut &b"one\ntwo\n"[..]).lines(|line| Ok(assert_eq!(line.offset, 4)))?;
     /// # Ok::<(), slpcpm::Error>(())
     /// ```
     pub offset: u64,
