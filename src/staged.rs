@@ -135,7 +135,7 @@ impl StagedFile {
     ///
     /// # Errors
     ///
-    /// [`Error::File`] around [`Error::Io`] if a file cannot be written, or exists and is not to be replaced.
+    /// [`Error::File`] around [`Error::Io`] or [`Error::Exists`].
     pub fn commit(files: impl IntoIterator<Item = Self>) -> Result<()> {
         let files: Vec<_> = files.into_iter().collect();
         files.iter().try_for_each(Self::sync)?;
@@ -159,7 +159,10 @@ impl StagedFile {
             let target = target(&path);
             let renamed =
                 if replace { file.persist(target) } else { file.persist_noclobber(target) };
-            renamed.map_err(|failure| in_file(&path)(failure.error))?;
+            renamed.map_err(|failure| match failure.error.kind() {
+                io::ErrorKind::AlreadyExists => Error::Exists.in_file(&path),
+                _ => in_file(&path)(failure.error),
+            })?;
             registry.has_committed = true;
         }
         Ok(())

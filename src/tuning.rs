@@ -137,7 +137,7 @@ choices! {
         FewSections = "few-sections",
         CircleGates = "circle-gates",
         SeedSites = "seed-sites",
-        VagueTiles = "vague-tiles",
+        AmbiguousTiles = "ambiguous-tiles",
         Splicing = "splicing",
     }
 }

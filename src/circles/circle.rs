@@ -102,11 +102,11 @@ impl Circle {
 
     /// The turn that sorts first, which makes equal circles equal strings.
     pub fn first_turn(&self) -> Turn {
-        self.first_form().0
+        self.canonical_rotation().0
     }
 
     /// The first turn, and its letters as they are compared.
-    pub(crate) fn first_form(&self) -> (Turn, Vec<u8>) {
+    pub(crate) fn canonical_rotation(&self) -> (Turn, Vec<u8>) {
         let turns = self.strands().map(|strand| self.least_turn(strand));
         turns.min_by(|a, b| a.1.cmp(&b.1)).expect("there is a forward strand")
     }

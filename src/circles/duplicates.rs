@@ -27,7 +27,7 @@ pub(super) fn cluster(
     load: &(dyn Fn(usize) -> Result<Circle> + Sync),
 ) -> Result<Vec<Member>> {
     let hasher = RandomState::new();
-    let hash = |index| Ok(hasher.hash_one(load(index)?.first_form().1));
+    let hash = |index| Ok(hasher.hash_one(load(index)?.canonical_rotation().1));
     let hashes: Vec<u64> = (0..count).into_par_iter().map(hash).collect::<Result<_>>()?;
 
     let mut members: Vec<_> = (0..count).map(Member::representing).collect();

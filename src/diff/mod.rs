@@ -119,7 +119,7 @@ struct Canonical {
 
 impl Canonical {
     fn new(circle: &Circle) -> Self {
-        let (turn, letters) = circle.first_form();
+        let (turn, letters) = circle.canonical_rotation();
         let strands = CyclicLetters::both(letters, circle.reading == Reading::Nucleotide);
         Self { turn, reading: circle.reading, strands, sketch: Sketch::default() }
     }

@@ -23,7 +23,7 @@ const FIRST_STARTS: u64 = 16;
 
 pub(super) fn is_ambiguous(scope: &Scope, tile: &Pattern) -> bool {
     let has_codes = scope.searcher.iupac
-        && scope.forms.iter().all(|orientation| orientation.reading == Reading::Nucleotide);
+        && scope.orientations.iter().all(|orientation| orientation.reading == Reading::Nucleotide);
     has_codes && scope.is_ordinary(tile) && {
         let letters = tile.read(0..tile.len());
         let informative = letters.iter().filter(|letter| !letter.eq_ignore_ascii_case(&b'N'));

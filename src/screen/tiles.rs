@@ -73,7 +73,7 @@ impl<'a> CoverageBatches<'_, 'a> {
         let batch = &all[..1 + more];
 
         let scope = Scope::new(&self.searcher, self.archive)?;
-        let reads_ambiguous = FastPath::VagueTiles.is_on(self.searcher.without);
+        let reads_ambiguous = FastPath::AmbiguousTiles.is_on(self.searcher.without);
         let mut by_letters = ahash::AHashMap::new();
         let mut searched_tiles = Vec::new();
         let mut places = Vec::new();

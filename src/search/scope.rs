@@ -24,7 +24,7 @@ pub(crate) struct Scope<'s, 'a> {
     /// If set, the samples of other alphabets are left out.
     alphabet: Option<Alphabet>,
     /// The orientations of each pattern that the chosen samples need.
-    pub(crate) forms: Vec<Orientation>,
+    pub(crate) orientations: Vec<Orientation>,
     pub(crate) coding: Coding,
     pub(crate) size: Size,
     leaf_lens: OnceLock<(Vec<u64>, f64)>,
@@ -91,7 +91,7 @@ impl<'s, 'a> Scope<'s, 'a> {
             searcher,
             archive,
             alphabet,
-            forms: orientations,
+            orientations,
             coding: archive.longest_coding(),
             size,
             leaf_lens: OnceLock::new(),
@@ -151,12 +151,12 @@ impl<'s, 'a> Scope<'s, 'a> {
     /// The nanoseconds for a `share` of the archive's windows, in all orientations.
     pub(crate) fn share_cost(&self, m: u64, share: f64) -> f64 {
         let (windows, starts) = self.windows_and_starts(m);
-        self.forms.len() as f64 * self.window_cost(m, share * windows, share * starts)
+        self.orientations.len() as f64 * self.window_cost(m, share * windows, share * starts)
     }
 
     /// Whether every position is a start of a pattern of `m` letters, or nothing is searched at all.
     pub(crate) fn is_trivial(&self, m: u64) -> bool {
-        self.searcher.rules(m).k >= m || self.forms.is_empty()
+        self.searcher.rules(m).k >= m || self.orientations.is_empty()
     }
 
     pub(crate) fn record(&self, index: usize) -> Record<'a> {
@@ -215,7 +215,9 @@ impl<'s, 'a> Scope<'s, 'a> {
 
     /// The pattern's letters in each orientation.
     pub(crate) fn letters_of(&self, pattern: &Pattern) -> impl Iterator<Item = Vec<u8>> {
-        self.forms.iter().map(|orientation| orientation.apply(pattern.read(0..pattern.len())))
+        self.orientations
+            .iter()
+            .map(|orientation| orientation.apply(pattern.read(0..pattern.len())))
     }
 
     /// One query for each orientation. With `expand`, each holds the pattern's letters.
@@ -230,6 +232,6 @@ impl<'s, 'a> Scope<'s, 'a> {
             let prepared = expand.then(|| letters.next()).flatten().map(prepare);
             Arc::new(Query { pattern: pattern.clone(), orientation, rules, prepared })
         };
-        self.forms.iter().map(query).collect()
+        self.orientations.iter().map(query).collect()
     }
 }

@@ -36,7 +36,8 @@ fn nothing_is_overwritten_unasked() {
     let folder = Folder::with(&[("t.fa", FASTA), ("t.slp", b"precious")]);
     folder.fails("compress t.fa", &["t.slp", "exists", "--force"]);
     folder.fails("compress t.fa -o t.slp --append", &["t.slp", "not an slpcpm archive"]);
-    folder.fails("compress t.fa -o ./t.fa --force", &["t.fa", "never replaced"]);
+    folder.fails("compress t.fa -o ./t.fa --force", &["t.fa", "would be lost"]);
+    folder.fails("compress t.slp -o t.fa --force", &["t.fa", "never replaced"]);
     folder.fails("compress t.slp --force", &["t.slp", "input"]);
     assert_eq!(folder.read("t.slp"), b"precious");
     folder.bytes("compress t.fa --force");

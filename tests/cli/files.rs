@@ -120,7 +120,7 @@ fn samples_are_named_appended_listed_and_verified() {
     folder.fails("compress g.slg -o none.slp --append", &["none.slp"]);
     assert_eq!(folder.bytes("decompress all.slp"), format!("{CLEAN}>two\nGG\nababab").as_bytes());
     assert_eq!(folder.bytes("decompress all.slp --sample b/x.fa"), b">two\nGG\n");
-    folder.fails("decompress all.slp --sample x.fa", &["all.slp", "no sample named x.fa"]);
+    folder.fails("decompress all.slp --sample x.fa", &["all.slp", "no sample is named x.fa"]);
     assert_eq!(folder.rows("verify all.slp"), ["all.slp: ok"]);
     let info: serde_json::Value =
         serde_json::from_slice(&folder.bytes("info all.slp --json")).unwrap();

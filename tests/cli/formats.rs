@@ -121,7 +121,7 @@ fn names_stay_text() {
         (&"a\tb.fa".into(), &"<script>&\"\u{1}\u{FFFD}".into())
     );
     let svg = String::from_utf8(folder.read("map.svg")).unwrap();
-    assert!(svg.contains("&#60;script&#62;&#38;&#34;\u{FFFD}\u{FFFD}") && !svg.contains("<script"));
+    assert!(svg.contains("&lt;script&gt;&amp;&quot;\u{FFFD}\u{FFFD}") && !svg.contains("<script"));
 }
 
 #[test]

@@ -137,7 +137,7 @@ fn more_marks_make_a_ring() {
             "{file}"
         );
     }
-    Folder::with(&[("a.gfa", gfa.as_bytes())]).warns("compress a.gfa", "slpcpm trim");
+    Folder::with(&[("a.gfa", gfa.as_bytes())]).warns("compress a.gfa", "trimming cuts");
 
     let info =
         b"#seq_name\tlength\tcov.\tcirc.\trepeat\ncontig_1\t9\t30\tY\tN\ncontig_2\t9\t30\tN\tN\n";

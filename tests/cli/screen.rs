@@ -60,7 +60,7 @@ fn a_plot_groups_like_samples_under_the_features() {
     let line = "screen --tile 10 -k 1 p.gb whole.fa split.fa twin.fa --plot tiles.svg";
     folder.bytes(line);
     let picture = String::from_utf8(folder.read("tiles.svg")).unwrap();
-    for words in ["whole.fa and 1 more", ">split.fa<", "rep&#60;A&#62;"] {
+    for words in ["whole.fa and 1 more", ">split.fa<", "rep&lt;A&gt;"] {
         assert!(picture.contains(words), "{words}");
     }
     folder.fails(line, &["tiles.svg", "--force"]);
@@ -139,7 +139,7 @@ fn what_only_tiles_can_screen_has_no_hits() {
         folder.fails(&format!("screen p.fa a.fa --min-identity 90 {option}"), &["by tiles"]);
     }
     folder.write("notes.txt", "It was the best of times.\n");
-    folder.warns("screen p.fa a.fa notes.txt --format hits", "notes.txt is skipped");
+    folder.warns("screen p.fa a.fa notes.txt --format hits", "notes.txt: is skipped");
     folder.warns("screen -p GATTACA a.fa --format hits", "under 50 letters");
     assert_eq!(folder.rows("screen -p best notes.txt").len(), 1);
 }

@@ -171,7 +171,7 @@ fn ambiguous_tiles_are_as_defined() {
         let defined: Vec<_> =
             samples.iter().map(|records| expected(&pattern, records, 20, true, rules)).collect();
         let patterns = [Pattern::new(&pattern).unwrap()];
-        for without in [Without::default(), "vague-tiles".parse().unwrap()] {
+        for without in [Without::default(), "ambiguous-tiles".parse().unwrap()] {
             let searcher = Searcher::new(k as u32).iupac(true).without(without);
             let found = searcher.screen(&patterns, &archive, 20).next().unwrap().unwrap();
             assert_eq!(found.iter().map(row).collect::<Vec<_>>(), defined, "seed {seed}");
@@ -191,5 +191,5 @@ fn an_ambiguous_tile_is_not_searched_for() {
         assert_eq!(samples[0].covered, 10);
         reports.try_iter().count() > 0
     };
-    assert!(!searches(Without::default()) && searches("vague-tiles".parse().unwrap()));
+    assert!(!searches(Without::default()) && searches("ambiguous-tiles".parse().unwrap()));
 }

@@ -96,7 +96,7 @@ impl Decision {
                 Some(refusal) => format!("gave up, as {refusal}"),
                 None if route == self.route => "taken".into(),
                 None if self.reason == "asked for" => "not asked for".into(),
-                None => "dearer".into(),
+                None => "costlier".into(),
             };
             let time = Duration::try_from_secs_f64(cost / 1e9).unwrap_or(Duration::MAX);
             format!("{} {time:.1?}, {fate}", route.name())

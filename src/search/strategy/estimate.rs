@@ -57,7 +57,7 @@ pub(super) fn estimates(scope: &Scope, pattern: &Pattern) -> Vec<Estimate> {
     for route in [Route::Seeds, Route::DenseSeeds].into_iter().filter(is_on) {
         let is_forced = forced == Some(route);
         let probing =
-            Probing::choose(route, m, scope.forms.len(), rules.k, scope.coding, is_forced);
+            Probing::choose(route, m, scope.orientations.len(), rules.k, scope.coding, is_forced);
         estimates.extend(probing.map(|probing| Estimate {
             route,
             approach: Approach::Seeds(probing),

@@ -47,7 +47,7 @@ impl<'p> Passes<'p> {
         scope: &Scope,
         patterns: &[&'p Pattern],
     ) -> Vec<Vec<Estimate>> {
-        let orientations = scope.forms.len() as f64;
+        let orientations = scope.orientations.len() as f64;
         let shared = |estimates: &[Estimate]| {
             let (at, cut) = estimates
                 .iter()
@@ -113,7 +113,7 @@ impl SharedPass<'_> {
     ) -> (GramTable<Site>, Option<Signatures>) {
         let mut grams = Vec::new();
         for (pattern, cut) in &self.members {
-            for (letters, orientation) in scope.letters_of(pattern).zip(&scope.forms) {
+            for (letters, orientation) in scope.letters_of(pattern).zip(&scope.orientations) {
                 grams.extend(
                     cut.piece_grams(&letters, orientation.strand).iter().map(|piece| piece.gram),
                 );

@@ -70,7 +70,7 @@ impl Task {
         if tile.is_some() && (options.hits || min_identity.is_some()) {
             refuse!(
                 Invalid,
-                "hits and a least identity need alignments, but k, a tile's length or IUPAC codes ask for tiles; leave one out"
+                "hits and a least identity need alignments, but with k, a tile's length or IUPAC codes the screen is by tiles; leave one out"
             );
         }
         if !(0.0..=100.0).contains(&options.min_coverage) {

@@ -48,7 +48,7 @@ impl<'s> BlockBounds<'s> {
             .flatten()
             .for_each(|&letter| is_foreign[usize::from(letter)] = false);
         // A bound serves both strands.
-        let mut circles: Vec<_> = scope.forms.iter().zip(orientations).collect();
+        let mut circles: Vec<_> = scope.orientations.iter().zip(orientations).collect();
         circles.dedup_by_key(|(orientation, _)| orientation.reading);
         let circles: Vec<&[u8]> = circles.into_iter().map(|(_, letters)| *letters).collect();
         let bounds = method.bounds(&grammar.pool, &circles, advance);

@@ -146,7 +146,7 @@ impl Cut {
         let left = if self.rules.linear { 0.0 } else { windows * (1.0 - (-chance * around).exp()) };
         let letters = (2.0 * sites + left / 2.0) * around;
         let following = cost::SEED * (self.needed() as f64 + sites);
-        scope.forms.len() as f64 * (following + scope.window_cost(self.m, left, letters))
+        scope.orientations.len() as f64 * (following + scope.window_cost(self.m, left, letters))
     }
 
     /// The q-grams to look up, piece by piece. The reverse strand is cut at the same places, so that both

@@ -118,7 +118,7 @@ impl Probing {
             size.letters / size.bases.max(size.symbols)
         };
         let flanks = scope.window_cost(m, 0.0, 4.0 * m as f64 * copies);
-        scope.forms.len() as f64 * (pass + cost::PATTERN_LETTER * m as f64 + flanks)
+        scope.orientations.len() as f64 * (pass + cost::PATTERN_LETTER * m as f64 + flanks)
             + scope.share_cost(m, cost::false_positives(self.deviations))
     }
 }
