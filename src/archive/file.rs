@@ -58,8 +58,8 @@ impl ArchiveFile {
     ///
     /// # Errors
     ///
-    /// [`Io`](crate::Error::Io) within a `File` if the file cannot be written, or exists and is not to be
-    /// replaced. [`Invalid`](crate::Error::Invalid) if another writer replaced it during an append.
+    /// [`Io`](crate::Error::Io) or [`Exists`](crate::Error::Exists) within a `File`, and
+    /// [`Invalid`](crate::Error::Invalid) if another writer replaced the file during an append.
     pub fn write(self, archive: &Archive) -> Result<()> {
         let Self { path, replace, lock, skips_index, observer } = self;
         let file = StagedFile::holding(&path, archive.as_bytes(), replace)?;
