@@ -140,7 +140,8 @@ mod tests {
                 }
                 Route::Index => "follow propagate",
             };
-            let searcher = Searcher::new(3).forcing(Some(route), None).stopping_at_first(true);
+            let searcher =
+                Searcher::new(3).forcing(Some(route), None).wanting(crate::cpm::Wanted::First);
             let archive = if route == Route::Index { index.archive() } else { &archive };
             let callers = one_thread.install(|| {
                 assert_eq!(searcher.search(&pattern, archive).unwrap().decision().route, route);

@@ -30,6 +30,9 @@
 //! `grep`. The default `cli` feature adds the command-line tool too. A library user turns it off with
 //! `default-features = false`.
 
+// The tasks are the only callers of many helpers.
+#![cfg_attr(not(feature = "files"), allow(dead_code, unused_imports))]
+
 mod align;
 mod archive;
 mod builder;

@@ -1,5 +1,4 @@
 //! How a task tells its caller of warnings and progress.
-#![cfg_attr(not(feature = "files"), expect(dead_code, reason = "only tasks report progress"))]
 
 use std::io::{self, Read, Write};
 use std::sync::Arc;

@@ -14,7 +14,6 @@ const PREFIX: &str = ".slpcpm-";
 const SUFFIX: &str = ".tmp";
 
 /// Whether a path is named as a staged file that is still being written.
-#[cfg(feature = "files")]
 pub(crate) fn is_temporary(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     name.starts_with(PREFIX) && name.ends_with(SUFFIX)
@@ -170,7 +169,6 @@ impl StagedFile {
 
     /// For a process that a signal is about to end: removes every temporary file, and blocks for
     /// ever all further staging. Returns whether any file was committed before.
-    #[cfg(feature = "files")]
     pub fn abandon_all() -> bool {
         let registry = registry();
         registry.temporary.iter().for_each(|path| _ = fs::remove_file(path));

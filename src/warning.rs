@@ -94,13 +94,11 @@ impl WarningKind {
 }
 
 /// The end of a message that names only the first of several things.
-#[cfg(feature = "files")]
 pub(crate) fn and_more(others: usize) -> String {
     if others > 0 { format!(", and {others} more") } else { String::new() }
 }
 
 /// Names the first of some things and counts the others, if there are any.
-#[cfg(feature = "files")]
 pub(crate) fn first_of(all: impl IntoIterator<Item = impl std::fmt::Display>) -> Option<String> {
     let mut all = all.into_iter();
     Some(format!("{}{}", all.next()?, and_more(all.count())))

@@ -79,7 +79,10 @@ pub fn screen(
     })
 }
 
-/// Each row comes with the numbers of its record and its reference. `features` are for references from no file.
+/// The numbers of an event's record and reference, and the event's cells.
+type Event = (usize, Option<usize>, Vec<Value>);
+
+/// `features` are for references that come from no file.
 #[pyfunction]
 pub fn diff(
     py: Python,
@@ -87,7 +90,7 @@ pub fn diff(
     features: Vec<Features>,
     records: Text,
     arguments: Arguments,
-) -> PyResult<Vec<(usize, Option<usize>, Vec<Value>)>> {
+) -> PyResult<Vec<Event>> {
     let default = tasks::diff::Options::default();
     let sheet = |_| arguments.get::<PathBuf>("expect").map(|path| path.map(Expected::Sheet));
     let mut options = tasks::diff::Options {

@@ -52,7 +52,6 @@ impl Cigar {
     }
 
     /// The CIGAR string, with `M` for each run of `=` and `X`.
-    #[cfg(feature = "files")]
     pub(crate) fn with_m(&self) -> String {
         let is_aligned = |step: Step| step.rows() == step.columns();
         let runs = self.0.chunk_by(|a, b| is_aligned(a.0) && is_aligned(b.0)).map(|run| {

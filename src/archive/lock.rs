@@ -13,7 +13,7 @@ use crate::staged::{self, Registered, folder_of};
 
 /// The right to replace an archive, until it is dropped.
 #[derive(Debug)]
-pub struct Lock {
+pub(super) struct Lock {
     path: PathBuf,
     /// The archive as it was when it was locked.
     locked: Handle,
@@ -38,7 +38,7 @@ fn marker(archive: &Path) -> Result<(NamedTempFile, Registered)> {
 
 impl Lock {
     /// Waits until no other append holds the archive.
-    pub fn acquire(path: &Path) -> Result<Self> {
+    pub(super) fn acquire(path: &Path) -> Result<Self> {
         let acquire = || loop {
             // Root could open a read-only file all the same.
             if path.metadata()?.permissions().readonly() {
@@ -65,7 +65,7 @@ impl Lock {
     }
 
     /// Fails if a writer that the lock does not reach, on another machine say, got in between.
-    pub fn check_unchanged(&self) -> Result<()> {
+    pub(super) fn check_unchanged(&self) -> Result<()> {
         if !Handle::from_path(&self.path).is_ok_and(|now| now == self.locked) {
             let path = self.path.display();
             refuse!(Invalid, "{path}: was replaced meanwhile. Nothing was appended");
@@ -74,7 +74,7 @@ impl Lock {
     }
 
     /// Warns if the new archive could not be given the old archive's owner and group.
-    pub fn warn_of_new_owner(&self, observer: &Observer) {
+    pub(super) fn warn_of_new_owner(&self, observer: &Observer) {
         #[cfg(unix)]
         {
             use std::os::unix::fs::MetadataExt;

@@ -9,7 +9,6 @@ pub(crate) mod file;
 mod headers;
 pub(crate) mod index;
 pub(crate) mod layout;
-#[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only `files` appends"))]
 mod lock;
 mod reader;
 mod restore;

@@ -143,11 +143,7 @@ impl<'a> Record<'a> {
     }
 
     /// Writes the reverse complement of the letters of `range`, in their case. As in samtools, RNA becomes DNA.
-    ///
-    /// # Errors
-    ///
-    /// As for [`extract_to`](Self::extract_to).
-    pub fn extract_reverse_to(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
+    pub(crate) fn extract_reverse_to(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
         /// Each chunk reads the record's layout anew, so they are large.
         const CHUNK: u64 = 1 << 24;
         let mut end = range.end;
@@ -186,11 +182,7 @@ impl<'a> Sample<'a> {
 
     /// Writes one sample after another. For many small samples of one archive, this is far faster than
     /// [`decompress`](Self::decompress) of each.
-    ///
-    /// # Errors
-    ///
-    /// As for [`decompress`](Self::decompress).
-    pub fn decompress_all(
+    pub(crate) fn decompress_all(
         samples: impl IntoIterator<Item = Self>,
         mut out: impl Write,
     ) -> Result<()> {

@@ -145,7 +145,7 @@ impl<'a> Sample<'a> {
 
     /// Whether the sample is raw bytes because [`Builder::raw`](crate::Builder::raw) was set, and not for want
     /// of a known format. Archives of release 0.1.0 do not tell, and give false.
-    pub fn is_raw_by_request(&self) -> bool {
+    pub(crate) fn is_raw_by_request(&self) -> bool {
         let is_marked = |record: Record| record.stored_header().starts_with(RAW_BY_REQUEST);
         self.format() == Format::Raw && self.records().any(is_marked)
     }

@@ -105,7 +105,6 @@ impl Builder {
     }
 
     /// Takes the samples added from now on as if their names ended as sequence files do.
-    #[cfg(feature = "files")]
     pub(crate) fn expect_sequences(&mut self, yes: bool) {
         self.options.expects_sequences = yes;
     }
@@ -118,6 +117,7 @@ impl Builder {
 
     /// Skips the slow second try that shrinks small collections of short repeats, and packs headers
     /// and qualities lightly. This suits an archive that is searched once and not kept.
+    #[doc(hidden)]
     pub fn quick(&mut self, yes: bool) -> &mut Self {
         self.effort = if yes { Effort::Quick } else { Effort::Thorough };
         self
@@ -125,6 +125,7 @@ impl Builder {
 
     /// Stores the nucleotides added from now on at two bits each, without looking for their repeats.
     /// This is the fastest way to read the records of a file once.
+    #[doc(hidden)]
     pub fn verbatim(&mut self, yes: bool) -> &mut Self {
         self.store.leaves.verbatim = yes;
         self
@@ -308,7 +309,6 @@ pub(crate) fn looks_like_nucleotides(letters: &[u8]) -> bool {
 }
 
 /// A copy of the archive, with raw bytes in place of each sample for which `bytes` gives some.
-#[cfg(feature = "files")]
 pub(crate) fn with_raw_samples(
     archive: &Archive,
     bytes: impl Fn(Sample) -> Result<Option<Vec<u8>>>,

@@ -27,7 +27,6 @@ pub(crate) const PACKED: [&str; 5] = ["gz", "bgz", "zst", "zstd", "xz"];
 const SEQUENCE_ENDINGS: &str = "fa fas fasta fna faa ffn frn fsa fst mfa mpfa afa pep fq fastq \
     gb gbk gbf gbff genbank gp gpff ape embl dna gfa gff gff3";
 /// The bytes at a file's beginning from which its format is told.
-#[cfg(feature = "files")]
 pub(crate) const HEAD: u64 = super::blocks::BLOCK as u64;
 
 /// Whether a file's name ends as sequence files do, perhaps before `.gz` or the like.
@@ -99,7 +98,6 @@ pub(super) fn utf16_order(head: &[u8], is_expected: bool) -> Option<ByteOrder> {
     (format(&ascii, is_expected) != Format::Raw).then_some(order)
 }
 
-#[cfg(feature = "files")]
 pub(crate) fn is_sequence_file(head: &[u8], is_expected: bool) -> bool {
     utf16_order(head, is_expected).is_some() || format(head, is_expected) != Format::Raw
 }

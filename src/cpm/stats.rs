@@ -21,6 +21,7 @@ macro_rules! stats {
 
         impl Stats {
             /// How often particular engines ran, by name. The names may change from release to release.
+            #[doc(hidden)]
             pub fn details(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
                 [$(($name, self.$detail)),*].into_iter()
             }

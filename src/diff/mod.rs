@@ -224,11 +224,7 @@ impl Differ {
     }
 
     /// The [`diff`](Self::diff) against the reference `expected`, and the index of a closer reference, if any.
-    ///
-    /// # Panics
-    ///
-    /// If there is no such reference.
-    pub fn diff_expecting(
+    pub(crate) fn diff_expecting(
         &self,
         circle: &Circle,
         expected: usize,
@@ -277,7 +273,7 @@ impl Differ {
 
     /// The events of a comparison, with its reference and copies, and with no inversion, move or duplication.
     /// `comparison` must come from comparing `circle` with this differ's references.
-    pub fn literal(&self, circle: &Circle, comparison: &Comparison) -> Diff {
+    pub(crate) fn literal(&self, circle: &Circle, comparison: &Comparison) -> Diff {
         let record = Canonical::new(circle);
         let Comparison { reference, copies, .. } = *comparison;
         self.against(&record, reference, Some(copies as i64)).unwrap_or_else(|| {

@@ -11,14 +11,14 @@ const BASES: &[u8] = b"ACGTUN";
 const CODES: &[u8] = b"RYKMSWBDHVI";
 
 /// Whether it is a base or an IUPAC code, in either case.
-pub fn is_iupac(letter: u8) -> bool {
+pub(crate) fn is_iupac(letter: u8) -> bool {
     let upper = letter.to_ascii_uppercase();
     BASES.contains(&upper) || CODES.contains(&upper)
 }
 
 /// Whether the letters are DNA or RNA: at least 90% ACGTUN or, as in a degenerate primer, all IUPAC
 /// codes and over half ACGTUN.
-pub fn is_dna(letters: &[u8]) -> bool {
+pub(crate) fn is_dna(letters: &[u8]) -> bool {
     let bases =
         letters.iter().filter(|letter| BASES.contains(&letter.to_ascii_uppercase())).count();
     let degenerate = || 2 * bases > letters.len() && letters.iter().all(|&letter| is_iupac(letter));
@@ -51,7 +51,7 @@ pub(crate) fn without_layout(mut text: &[u8]) -> Vec<u8> {
 }
 
 /// The bases of a text that is nothing but DNA, perhaps in UTF-16 and with spaces or line numbers.
-pub fn bare_dna(text: &[u8]) -> Option<Vec<u8>> {
+pub(crate) fn bare_dna(text: &[u8]) -> Option<Vec<u8>> {
     let letters = without_layout(&decoded(text));
     (is_dna(&letters) && letters.iter().all(u8::is_ascii_alphabetic)).then_some(letters)
 }

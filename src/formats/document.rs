@@ -19,7 +19,6 @@ pub(crate) struct RecordEntry {
     /// Empty if the file gives none.
     pub(crate) name: Vec<u8>,
     /// The name on a flat file's first line.
-    #[cfg_attr(not(feature = "files"), allow(dead_code))]
     pub(crate) locus: Vec<u8>,
     /// Where the lines before its letters lie, or all of a SnapGene document.
     pub(crate) head: Range<usize>,

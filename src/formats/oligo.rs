@@ -163,12 +163,12 @@ fn without_signs(letters: &[u8]) -> Vec<u8> {
 }
 
 /// A text's letters, without spaces and primes.
-pub fn letters(text: &[u8]) -> Vec<u8> {
+pub(crate) fn letters(text: &[u8]) -> Vec<u8> {
     without_layout(str::from_utf8(text).map_or(text, |text| without_primes(text.trim()).as_bytes()))
 }
 
 /// The bases of an oligo, if it has any marks besides.
-pub fn without_marks(text: &[u8]) -> Option<Vec<u8>> {
+pub(crate) fn without_marks(text: &[u8]) -> Option<Vec<u8>> {
     let enclosed = Unenclosed::new(text)?.letters;
     let is_marked = text.iter().any(|byte| b"/[(".contains(byte));
     let bare = without_labels(if is_marked { enclosed.trim_matches('-') } else { &enclosed });
@@ -181,7 +181,7 @@ pub fn without_marks(text: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// The marks between an oligo's bases that are dropped, though they may stand for one.
-pub fn unknown_marks(text: &[u8]) -> Vec<String> {
+pub(crate) fn unknown_marks(text: &[u8]) -> Vec<String> {
     let Unenclosed { letters, unknown, .. } = Unenclosed::new(text).unwrap_or_default();
     let has_bases = |part: &str| part.contains(|letter: char| letter.is_ascii_alphabetic());
     let inner = unknown
@@ -191,7 +191,10 @@ pub fn unknown_marks(text: &[u8]) -> Vec<String> {
 }
 
 /// Names each of those once, with the first pattern that has it.
-pub fn warn_of_unknown<'a>(marks: impl Iterator<Item = (&'a [u8], &'a str)>, observer: &Observer) {
+pub(crate) fn warn_of_unknown<'a>(
+    marks: impl Iterator<Item = (&'a [u8], &'a str)>,
+    observer: &Observer,
+) {
     let mut seen = std::collections::HashSet::new();
     for (name, mark) in marks.filter(|&(_, mark)| seen.insert(mark)) {
         let name = String::from_utf8_lossy(name);
@@ -204,7 +207,7 @@ pub fn warn_of_unknown<'a>(marks: impl Iterator<Item = (&'a [u8], &'a str)>, obs
 }
 
 /// What to say of the first pattern that lost its marks, and of so many others.
-pub fn warn(name: &[u8], bases: &[u8], others: usize, observer: &Observer) {
+pub(crate) fn warn(name: &[u8], bases: &[u8], others: usize, observer: &Observer) {
     let (name, bases) = (String::from_utf8_lossy(name), String::from_utf8_lossy(bases));
     let more = and_more(others);
     warning!(

@@ -16,14 +16,14 @@ const ZSTD: &[u8] = b"\x28\xB5\x2F\xFD";
 const XZ: &[u8] = b"\xFD7zXZ\0";
 
 /// Reads a stream's first bytes, and puts them back.
-pub fn peek<'a>(mut input: impl Read + 'a) -> io::Result<(Vec<u8>, impl Read + 'a)> {
+pub(crate) fn peek<'a>(mut input: impl Read + 'a) -> io::Result<(Vec<u8>, impl Read + 'a)> {
     let mut head = Vec::new();
     input.by_ref().take(HEAD).read_to_end(&mut head)?;
     Ok((head.clone(), Cursor::new(head).chain(input)))
 }
 
 /// The content of `input`. A `raw` file loses one layer at most, as the rest may be its content.
-pub fn unpacked<'a>(
+pub(crate) fn unpacked<'a>(
     input: impl Read + 'a,
     raw: bool,
     observer: &Observer,

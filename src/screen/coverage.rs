@@ -41,16 +41,14 @@ pub struct Coverage<'a> {
     /// The records that hold the pattern, the one with most letters first. A tile that several records have
     /// counts for the record with most tiles, or for the first on a tie.
     pub records: Vec<Record<'a>>,
-    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only the plot reads it"))]
     pub(crate) tiles: Tiles,
     /// The range in the pattern and the number of edits, of each tile or aligned stretch that has any.
-    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only the plot reads it"))]
     pub(crate) edited: Vec<(Range<u64>, u64)>,
 }
 
 impl<'a> Coverage<'a> {
     /// The names of the records that hold the pattern, each once.
-    pub fn record_names(&self) -> Vec<&'a [u8]> {
+    pub(crate) fn record_names(&self) -> Vec<&'a [u8]> {
         let mut seen = ahash::AHashSet::new();
         self.records.iter().map(Record::name).filter(|name| seen.insert(*name)).collect()
     }

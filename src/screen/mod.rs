@@ -22,9 +22,7 @@ mod tile_totals;
 mod tiles;
 
 pub use coverage::Coverage;
-#[cfg(feature = "files")]
 pub(crate) use coverage::Tiles;
 pub use hits::{HitStatus, ScreenHit};
-#[cfg(feature = "files")]
 pub(crate) use screening::TILE;
 pub use screening::{Screener, Screening};

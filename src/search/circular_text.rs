@@ -35,7 +35,7 @@ impl CircularText {
     }
 
     /// The first record that is circular under this setting. With an index file, no header is read.
-    pub fn first_in(self, archive: &Archive) -> Option<Record<'_>> {
+    pub(crate) fn first_in(self, archive: &Archive) -> Option<Record<'_>> {
         let first = match self {
             Self::None => None,
             Self::Tagged => {

@@ -31,6 +31,7 @@ use strategy::Strategy;
 pub use strings::Starts;
 
 use crate::archive::{Alphabet, Archive, Record, Sample};
+use crate::cpm::Wanted;
 use crate::error::Result;
 use crate::seq::Strand;
 
@@ -107,7 +108,7 @@ impl Searcher {
         pattern: &Pattern,
         archive: &'a Archive,
     ) -> Result<Option<(Record<'a>, Strand, u64)>> {
-        Ok(self.clone().stopping_at_first(true).search(pattern, archive)?.first())
+        Ok(self.clone().wanting(Wanted::First).search(pattern, archive)?.first())
     }
 
     /// The paper's decision version: some start, if there is any. That start need not be the first, but does
@@ -132,6 +133,6 @@ impl Searcher {
         pattern: &Pattern,
         archive: &'a Archive,
     ) -> Result<Option<(Record<'a>, Strand, u64)>> {
-        Ok(self.clone().stopping_at_any().search(pattern, archive)?.first())
+        Ok(self.clone().wanting(Wanted::Any).search(pattern, archive)?.first())
     }
 }

@@ -193,16 +193,9 @@ impl Searcher {
         Self { without, ..self }
     }
 
-    /// Ends each search at its first start. Only [`Matches::first`](crate::Matches::first) is then reliable.
-    #[doc(hidden)]
-    pub fn stopping_at_first(self, yes: bool) -> Self {
-        Self { wanted: if yes { Wanted::First } else { Wanted::All }, ..self }
-    }
-
-    /// Ends each search at any start, which [`Matches::first`](crate::Matches::first) then gives.
-    #[doc(hidden)]
-    pub fn stopping_at_any(self) -> Self {
-        Self { wanted: Wanted::Any, ..self }
+    /// Ends each search once it has the wanted starts. Of an early end, only `Matches::first` is reliable.
+    pub(crate) fn wanting(self, wanted: Wanted) -> Self {
+        Self { wanted, ..self }
     }
 
     pub(crate) fn ends_early(&self) -> bool {

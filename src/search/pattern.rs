@@ -76,7 +76,6 @@ impl Pattern {
         Ok(Self { content, len, extracted: 0, as_typed: None })
     }
 
-    #[cfg(feature = "files")]
     pub(crate) fn tidied_from(self, typed: Self) -> Self {
         let is_same = self.len == typed.len && self.read(0..self.len) == typed.read(0..self.len);
         let as_typed = typed.as_typed.clone().or((!is_same).then(|| Arc::new(typed)));
@@ -88,11 +87,7 @@ impl Pattern {
     }
 
     /// The pattern without one final LF, CRLF or CR, which a text file usually has.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Empty`] if nothing else is left.
-    pub fn without_line_end(self) -> Result<Self> {
+    pub(crate) fn without_line_end(self) -> Result<Self> {
         let cut = line_end_len(&self.read(self.len.saturating_sub(2)..self.len));
         Self { len: self.len - cut, ..self }.checked()
     }

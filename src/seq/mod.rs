@@ -2,7 +2,6 @@
 
 pub(crate) mod bases;
 pub(crate) mod census;
-#[cfg(feature = "files")]
 pub(crate) mod codons;
 pub(crate) mod gram_table;
 mod grams;

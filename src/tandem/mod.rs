@@ -80,8 +80,8 @@ pub struct ArrayFinder {
 }
 
 impl ArrayFinder {
-    /// The default of [`min_copies`](Self::min_copies).
-    pub const MIN_COPIES: f64 = 2.0;
+    /// The default least length of an array, in units.
+    pub(crate) const MIN_COPIES: f64 = 2.0;
 
     /// Looks for copies of `units`, or finds units if there are none. A gap's letter costs `gap_percent`
     /// hundredths of an edit.
@@ -111,7 +111,7 @@ impl ArrayFinder {
         })
     }
 
-    /// Gives only the arrays that are at least `min_copies` units long.
+    /// Gives only the arrays that are at least `min_copies` units long. The default is 2.
     #[must_use]
     pub fn min_copies(self, min_copies: f64) -> Self {
         Self { min_copies, ..self }
@@ -129,7 +129,7 @@ impl ArrayFinder {
 
     /// How far random letters are from copies of the units, as a percentage, if they cost less as copies
     /// than as a gap. Arrays would then be found everywhere.
-    pub fn chance_distance(&self) -> Option<u64> {
+    pub(crate) fn chance_distance(&self) -> Option<u64> {
         const TRIED: usize = 1000;
         let reading = self.units.first()?.reading;
         let units = self.units_as(reading);

@@ -50,6 +50,9 @@ impl Options {
     }
 }
 
+/// The comparisons of one record, each perhaps with its events.
+type Comparisons = Vec<(Comparison, Option<Diff>)>;
+
 /// What was found of one record.
 #[non_exhaustive]
 pub struct Outcome<'a> {
@@ -141,11 +144,7 @@ impl Task {
     }
 
     /// The comparisons within k, and whether the closest is with a multimer that the letters do not bear out.
-    fn solve(
-        &self,
-        record: Record,
-        circle: &Circle,
-    ) -> Result<(Vec<(Comparison, Option<Diff>)>, bool)> {
+    fn solve(&self, record: Record, circle: &Circle) -> Result<(Comparisons, bool)> {
         let differ = self.references.differ(record);
         let at_once = if self.options.all { 1 } else { differ.references().len() };
         let mut within = Vec::new();

@@ -1,6 +1,7 @@
 //! The PILLAR backends and the dynamic strings against naive strings.
 
 use slpcpm::pillar::{Pillar, Plain, Progression};
+use slpcpm::tasks::decompress::{self, Destination};
 use slpcpm::{Collection, Searcher, Text};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules};
@@ -158,7 +159,8 @@ fn records_enter_a_collection_and_its_strings_an_archive() {
             expected.extend_from_slice(&letters[from as usize..]);
         }
         let mut restored = Vec::new();
-        slpcpm::Sample::decompress_all(builder.finish().unwrap().samples(), &mut restored).unwrap();
+        let source = crate::source(&builder.finish().unwrap());
+        decompress::run(source, Destination::Memory(&mut restored), &Default::default()).unwrap();
         assert_eq!(restored, expected, "{seed}");
     }
 }

@@ -1,15 +1,72 @@
 //! Searches that end at their first start, or at any.
 
 use slpcpm::pillar::Plain;
-use slpcpm::{Algorithm, Backend, Builder, Matches, Pattern, Searcher, Stats, Strand};
+use slpcpm::tasks::search::{Options, Task, Wanted};
+use slpcpm::tasks::{Query, Topology};
+use slpcpm::tuning::Route;
+use slpcpm::{
+    Algorithm, Archive, Backend, Builder, CircularText, Pattern, Record, Searcher, Stats, Strand,
+};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules};
 
-use crate::runs;
 use crate::starts::{BOTH, expected};
+use crate::{runs, source};
 
-fn start(matches: &Matches) -> Option<(usize, Strand, u64)> {
-    matches.first().map(|(record, strand, at)| (record.index(), strand, at))
+/// A start, with its record's number.
+type Start = (usize, Strand, u64);
+
+pub fn numbered(start: Option<(Record, Strand, u64)>) -> Option<Start> {
+    start.map(|(record, strand, at)| (record.index(), strand, at))
+}
+
+/// The answer of a search that may end early, and how it was found.
+pub struct Early {
+    pub start: Option<Start>,
+    pub route: Route,
+    pub stats: Stats,
+}
+
+pub fn options(rules: Rules, wanted: Wanted, route: Option<Route>) -> Options {
+    let Rules { k, linear, hamming, circular, iupac } = rules;
+    let topology =
+        Topology { circular_text: circular.then_some(CircularText::All), ..Topology::default() };
+    Options {
+        k: (k as u32).into(),
+        linear,
+        hamming,
+        iupac,
+        topology,
+        wanted,
+        forced: (route, None),
+        ..Options::default()
+    }
+}
+
+pub fn query(letters: &[u8]) -> Query {
+    Query::Letters("pattern".into(), letters.into())
+}
+
+/// One answer for each query. The task ends at the first pattern that occurs, so it begins again after that one.
+pub fn early_many(queries: &[Query], archive: &Archive, options: &Options) -> Vec<Early> {
+    let mut answers = Vec::new();
+    while answers.len() < queries.len() {
+        let task =
+            Task::new(&queries[answers.len()..], &[source(archive)], options.clone()).unwrap();
+        answers.extend(task.run().map(|found| {
+            let matches = found.unwrap().matches;
+            Early {
+                start: numbered(matches.first()),
+                route: matches.decision().route,
+                stats: matches.stats(),
+            }
+        }));
+    }
+    answers
+}
+
+pub fn early(letters: &[u8], archive: &Archive, options: &Options) -> Early {
+    early_many(&[query(letters)], archive, options).remove(0)
 }
 
 #[test]
@@ -38,9 +95,9 @@ fn grammars_and_genomes_give_the_first_start_of_brute_force_or_any() {
             for algorithm in [Algorithm::Adaptive, Algorithm::Locked] {
                 let searcher = rules.searcher().backend(backend).algorithm(algorithm);
                 let searcher = searcher.without("beginning".parse().unwrap());
-                let first = searcher.clone().stopping_at_first(true).search(&pattern, &archive);
-                assert_eq!(start(&first.unwrap()), expected.first().copied(), "seed {seed}");
-                let any = start(&searcher.stopping_at_any().search(&pattern, &archive).unwrap());
+                let first = numbered(searcher.first(&pattern, &archive).unwrap());
+                assert_eq!(first, expected.first().copied(), "seed {seed}");
+                let any = numbered(searcher.any(&pattern, &archive).unwrap());
                 let is_true = any.map_or(expected.is_empty(), |any| expected.contains(&any));
                 assert!(is_true, "seed {seed} {backend:?} {algorithm:?}");
             }
@@ -55,13 +112,17 @@ fn decide(pattern: &[u8], text: &[u8], k: usize, starts: &[u64], seed: u64) -> S
     let is_true = |any: Option<u64>| any.map_or(starts.is_empty(), |any| starts.contains(&any));
     assert!(is_true(locked.find_any_with(&Plain::new(), pattern, text).unwrap()), "seed {seed}");
     let archive = inputs::archive(&text.to_ascii_lowercase());
-    let pattern = Pattern::new(pattern.to_ascii_lowercase()).unwrap();
-    let locked = locked.forcing(Some(slpcpm::tuning::Route::Everything), None);
-    let first = locked.clone().stopping_at_first(true).search(&pattern, &archive).unwrap();
-    assert_eq!(first.first().map(|first| first.2), starts.first().copied(), "seed {seed}");
-    let any = locked.stopping_at_any().search(&pattern, &archive).unwrap();
-    assert!(is_true(any.first().map(|any| any.2)), "seed {seed}");
-    any.stats()
+    let [first, any] = [Wanted::First, Wanted::Any].map(|wanted| {
+        let options = options(Rules::edits(k), wanted, Some(Route::Everything));
+        early(
+            &pattern.to_ascii_lowercase(),
+            &archive,
+            &Options { algorithm: Algorithm::Locked, ..options },
+        )
+    });
+    assert_eq!(first.start.map(|first| first.2), starts.first().copied(), "seed {seed}");
+    assert!(is_true(any.start.map(|any| any.2)), "seed {seed}");
+    any.stats
 }
 
 #[test]
@@ -113,9 +174,10 @@ fn an_early_start_in_a_giant_takes_one_window() {
     let pattern = inputs::pattern_of(&word);
     let searcher = Searcher::new(4);
     assert!(searcher.search(&pattern, &text).unwrap().stats().windows > 20);
-    for early in [searcher.clone().stopping_at_first(true), searcher.stopping_at_any()] {
-        let matches = early.search(&pattern, &text).unwrap();
-        assert_eq!((start(&matches), matches.stats().windows), (Some((0, Strand::Forward, 0)), 1));
+    let queries = [Query::Record("word".into(), word.clone(), 0)];
+    for wanted in [Wanted::First, Wanted::Any] {
+        let found = early_many(&queries, &text, &options(Rules::edits(4), wanted, None)).remove(0);
+        assert_eq!((found.start, found.stats.windows), (Some((0, Strand::Forward, 0)), 1));
     }
 }
 
@@ -136,8 +198,7 @@ fn any_start_is_the_same_on_any_number_of_threads_and_in_any_kind_of_sample() {
     let pattern = Pattern::new(gene).unwrap();
     let searcher = Searcher::new(12).without("beginning".parse().unwrap());
     let all = searcher.search(&pattern, &archive).unwrap();
-    let first = searcher.clone().stopping_at_first(true).search(&pattern, &archive).unwrap();
-    assert_eq!(start(&first), start(&all));
+    assert_eq!(numbered(searcher.first(&pattern, &archive).unwrap()), numbered(all.first()));
     let on = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let any = pool.install(|| searcher.any(&pattern, &archive)).unwrap().unwrap();

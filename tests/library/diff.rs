@@ -1,13 +1,54 @@
 //! The events of a diff: they replay, depend on no cut or strand, and come one row each.
 
 use fastrand::Rng;
-use slpcpm::tasks::compare;
-use slpcpm::{Alphabet, Change, Circle, Diff, Differ, Event, Strand};
+use slpcpm::tasks::{Source, compare, diff};
+use slpcpm::{Alphabet, Change, Circle, Comparison, Diff, Differ, Event, Strand, WarningKind};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{Rules, distances_by_length, reverse_complement};
 
 fn circle(letters: &[u8]) -> Circle {
     Circle::new(letters, Some(Alphabet::Nucleotide)).unwrap()
+}
+
+/// Nucleotide records named `r0`, `r1` and so on.
+fn source(records: &[Vec<u8>]) -> Source {
+    crate::source(&inputs::genomes(records, true))
+}
+
+/// The comparison that `compare` finds, with its events.
+fn compared(reference: &[u8], record: &[u8], iupac: bool) -> Option<(Comparison, Diff)> {
+    let options = compare::Options { iupac, events: true, ..Default::default() };
+    let task = compare::Task::new(source(&[reference.into()]), options).unwrap();
+    let mut within = None;
+    task.run(&[source(&[record.into()])], |mut outcome| {
+        within = outcome.within.pop();
+        slpcpm::Result::<()>::Ok(())
+    })
+    .unwrap();
+    within.map(|(comparison, events)| (comparison, events.unwrap()))
+}
+
+/// The diff of a clone against the expected design, and the number of a design that is closer.
+fn expecting(
+    designs: &[Vec<u8>],
+    clone: &[u8],
+    expected: usize,
+    iupac: bool,
+) -> (Option<Diff>, Option<usize>) {
+    let expected = Some(diff::Expected::Pairs(vec![("r0".into(), format!("r{expected}").into())]));
+    let mut as_expected = None;
+    let warnings = crate::warnings(WarningKind::Unexpected, |input| {
+        let options = diff::Options { input, iupac, expected, ..Default::default() };
+        let task = diff::Task::new(source(designs), options).unwrap();
+        task.run(&[source(&[clone.into()])], |outcome| {
+            as_expected = outcome.diff;
+            slpcpm::Result::<()>::Ok(())
+        })
+        .unwrap();
+    });
+    let closer =
+        |warning: &String| warning.split_once("is closer to r").unwrap().1.parse().unwrap();
+    (as_expected, warnings.first().map(closer))
 }
 
 fn on(strand: Strand, letters: Vec<u8>) -> Vec<u8> {
@@ -259,11 +300,10 @@ fn the_rows_of_any_record_are_true() {
         };
         seen.extend(diff.events.iter().map(|event| (event.change, diff.copies > 1)));
 
-        let record = circle(&record);
-        if let Some(found) =
-            record.compare(differ.references(), None).unwrap().filter(|_| seed % 7 == 0)
+        if seed % 7 == 0
+            && let Some((found, literal)) = compared(&reference, &record, iupac)
         {
-            let literal = differ.literal(&record, &found);
+            let record = circle(&record);
             assert!(
                 literal.copies == found.copies
                     && literal.events.iter().all(|event| event.to.is_none())
@@ -477,8 +517,8 @@ fn small_changes_in_repeats_come_back_as_planted_or_more_cheaply() {
         assert!(cost_of(&diff) <= planted, "seed {seed}: {planted} {:?}", diff.events);
 
         if seed % 20 == 0 {
-            let found = circle(&record).compare(differ.references(), None).unwrap().unwrap();
-            assert!(cost_of(&differ.literal(&circle(&record), &found)) <= planted, "seed {seed}");
+            let (_, literal) = compared(&reference, &record, false).unwrap();
+            assert!(cost_of(&literal) <= planted, "seed {seed}");
         }
     }
 }
@@ -574,7 +614,7 @@ fn ruling_designs_out_leaves_the_winner_of_trying_each() {
         let all = differ(&designs);
         assert_eq!(all.diff(&circle(&clone)).map(|diff| diff.reference), winner, "seed {seed}");
 
-        let (as_expected, closer) = all.diff_expecting(&circle(&clone), seed as usize % 8);
+        let (as_expected, closer) = expecting(&designs, &clone, seed as usize % 8, seed % 2 == 0);
         assert_eq!(as_expected.is_some(), merit(seed as usize % 8).is_some());
         assert_eq!(closer, winner.filter(|_| merit(seed as usize % 8) < best), "seed {seed}");
         misplaced += usize::from(closer.is_some());

@@ -1,11 +1,13 @@
 //! Many patterns at once, and the short cuts of a pass that they share.
 
 use fastrand::Rng;
+use slpcpm::tasks::search::Wanted;
 use slpcpm::tuning::Route;
 use slpcpm::{Builder, Index, Pattern, Searcher};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{Rules, reverse_complement};
 
+use crate::deciding::{early, options};
 use crate::routes::cut;
 use crate::runs;
 use crate::starts::{BOTH, check_matches, expected};
@@ -173,8 +175,8 @@ fn an_early_start_is_found_without_a_pass() {
     let archive = inputs::genomes(std::slice::from_ref(&text), true);
     let pattern = Pattern::new(&text[40_000..40_100]).unwrap();
     let searcher = Searcher::new(20);
-    let early = searcher.clone().stopping_at_first(true).search(&pattern, &archive).unwrap();
-    assert_eq!(early.decision().route, Route::Beginning);
+    let options = options(Rules::edits(20), Wanted::First, None);
+    assert_eq!(early(&text[40_000..40_100], &archive, &options).route, Route::Beginning);
     let expected = Searcher::new(20).find(&text[40_000..40_100], &text).unwrap().first();
     assert_eq!(searcher.first(&pattern, &archive).unwrap().map(|first| first.2), expected);
 }

@@ -3,11 +3,13 @@
 use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
+use slpcpm::tasks::search::Wanted;
 use slpcpm::tuning::{Engine, Route, Without};
 use slpcpm::{Archive, Backend, Error, Index, Pattern, Searcher, Strand, Workers};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules, reverse_complement};
 
+use crate::deciding::{early, early_many, numbered, options, query};
 use crate::hits::check_hits;
 use crate::index::with_index_file;
 use crate::runs;
@@ -129,28 +131,30 @@ fn check_route(route: Route) {
                 }
             }
         }
-        let deciding = rules.searcher().forcing(Some(route), None).stopping_at_any();
-        for (matches, expected) in deciding.search_many(&patterns, archive).zip(&expected) {
-            let any =
-                matches.unwrap().first().map(|(record, strand, at)| (record.index(), strand, at));
-            assert!(any.map_or(expected.is_empty(), |any| expected.contains(&any)), "{what}");
-        }
-        for only_first in [false, true] {
-            let searcher = rules.searcher().forcing(Some(route), None);
-            let (searcher, done) = watched(searcher.stopping_at_first(only_first));
-            for (matches, expected) in searcher.search_many(&patterns, archive).zip(&expected) {
-                let matches = matches.unwrap();
-                let first =
-                    matches.first().map(|(record, strand, at)| (record.index(), strand, at));
-                assert_eq!(first, expected.first().copied(), "{what}");
-                if !only_first {
-                    check_matches(&matches, expected, &what);
-                }
-                if route != Route::Beginning || only_first && first.is_some() {
-                    assert_eq!(matches.decision().route, route, "{what}");
-                    found += usize::from(first.is_some());
-                }
+        let queries: Vec<_> = letters.iter().map(|letters| query(letters)).collect();
+        let [anys, firsts] = [Wanted::Any, Wanted::First]
+            .map(|wanted| early_many(&queries, archive, &options(rules, wanted, Some(route))));
+        for ((any, first), expected) in anys.iter().zip(firsts).zip(&expected) {
+            assert!(any.start.map_or(expected.is_empty(), |any| expected.contains(&any)), "{what}");
+            assert_eq!(first.start, expected.first().copied(), "{what}");
+            if route != Route::Beginning || first.start.is_some() {
+                assert_eq!(first.route, route, "{what}");
+                found += usize::from(first.start.is_some());
             }
+        }
+        let (searcher, done) = watched(rules.searcher().forcing(Some(route), None));
+        for (matches, expected) in searcher.search_many(&patterns, archive).zip(&expected) {
+            let matches = matches.unwrap();
+            assert_eq!(numbered(matches.first()), expected.first().copied(), "{what}");
+            check_matches(&matches, expected, &what);
+            if route != Route::Beginning {
+                assert_eq!(matches.decision().route, route, "{what}");
+                found += usize::from(!expected.is_empty());
+            }
+        }
+        assert!(done() > 0.999, "{what}");
+        for pattern in &patterns {
+            searcher.first(pattern, archive).unwrap();
             assert!(done() > 0.999, "{what}");
         }
     }
@@ -176,13 +180,12 @@ fn every_route_stops_at_the_first_record_with_a_start() {
         [&flanks[0][..], &inputs::mutated(&mut rng, &gene, 2), &flanks[1]].concat()
     };
     let index = Index::new(&inputs::genomes(&(0..50).map(record).collect::<Vec<_>>(), true));
-    let pattern = Pattern::new(&gene).unwrap();
     for &route in Route::ALL {
-        let searcher = Searcher::new(3).forcing(Some(route), None).stopping_at_first(true);
-        let matches = searcher.search(&pattern, index.archive()).unwrap();
-        assert_eq!(matches.decision().route, route);
-        assert_eq!(matches.first().unwrap().0.index(), 0);
-        assert!(matches.stats().windows < 10, "{route:?}");
+        let first =
+            early(&gene, index.archive(), &options(Rules::edits(3), Wanted::First, Some(route)));
+        assert_eq!(first.route, route);
+        assert_eq!(first.start.unwrap().0, 0);
+        assert!(first.stats.windows < 10, "{route:?}");
     }
 }
 
@@ -192,11 +195,9 @@ fn every_route_can_be_cancelled() {
     let index = Arc::new(Index::new(&inputs::genomes(std::slice::from_ref(&text), true)));
     for &route in Route::ALL {
         let index = index.clone();
-        let pattern = Pattern::new(&text[1000..1200]).unwrap();
-        let searcher = Searcher::new(3).forcing(Some(route), None).stopping_at_first(true);
-        let endless = move || {
-            while searcher.search(&pattern, index.archive()).unwrap().decision().route == route {}
-        };
+        let pattern = text[1000..1200].to_vec();
+        let options = options(Rules::edits(3), Wanted::First, Some(route));
+        let endless = move || while early(&pattern, index.archive(), &options).route == route {};
         let result = Workers::default().run(endless, || true);
         assert!(matches!(result, Err(Error::Cancelled)), "{route:?}");
     }

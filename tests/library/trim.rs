@@ -1,6 +1,7 @@
 //! Trimming, against brute force.
 
-use slpcpm::{Alphabet, Circle, Threshold, Trimmed, Trimmer};
+use slpcpm::tasks::{Source, cluster};
+use slpcpm::{Alphabet, Circle, Threshold, Trimmed, Trimmer, WarningKind};
 use testkit::inputs::{self, seeds};
 
 /// The overlap's fewest edits from any beginning of the turn, repeated without end.
@@ -79,7 +80,14 @@ fn a_multimer_may_keep_its_whole_turns() {
     assert_eq!(trimmed(trimmer, &letters), Trimmed::Cut { len: 1000, edits: 0 });
     assert_eq!(trimmed(trimmer, &letters[..1000]), Trimmed::Whole);
     assert_eq!(trimmed(trimmer, &letters[..577]), Trimmed::Cut { len: 500, edits: 0 });
-    let repeats = |len: usize| Circle::new(&letters[..len], None).unwrap().repeats_its_beginning();
+    let repeats = |len: usize| {
+        let sources = [Source::sequences([("circle", &letters[..len])]).unwrap()];
+        let run = |input| {
+            let options = cluster::Options { input, ..Default::default() };
+            cluster::run(&sources, &options, |_| slpcpm::Result::<()>::Ok(())).unwrap();
+        };
+        !crate::warnings(WarningKind::Overlap, run).is_empty()
+    };
     assert_eq!([519, 520, 1000, 1077].map(repeats), [false, true, false, true]);
     letters.drain(700..703);
     assert_eq!(trimmed(trimmer, &letters), Trimmed::Cut { len: 997, edits: 3 });

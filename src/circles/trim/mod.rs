@@ -122,7 +122,7 @@ impl Trimmer {
 impl Circle {
     /// Whether the circle ends with exactly its first 20 letters or more, and is no whole multimer. This is a
     /// quick sign that it needs a [`Trimmer`].
-    pub fn repeats_its_beginning(&self) -> bool {
+    pub(crate) fn repeats_its_beginning(&self) -> bool {
         let least = Trimmer::MIN_OVERLAP as usize;
         let letters = self.read_as(self.reading, Strand::Forward);
         let Some(head) = letters.get(..least) else { return false };

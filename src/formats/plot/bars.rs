@@ -5,19 +5,19 @@ use std::collections::BTreeMap;
 use crate::Strand;
 
 /// A locus, or several that look the same.
-pub struct Bar {
-    pub start: u64,
-    pub end: u64,
-    pub strand: Strand,
-    pub loci: u64,
+pub(super) struct Bar {
+    pub(super) start: u64,
+    pub(super) end: u64,
+    pub(super) strand: Strand,
+    pub(super) loci: u64,
     /// The edits of the best of them.
-    pub edits: u64,
+    pub(super) edits: u64,
     /// The description of the best of them.
-    pub best: String,
+    pub(super) best: String,
 }
 
 /// The bars of one record.
-pub struct Bars {
+pub(super) struct Bars {
     /// The letters that the track's full width stands for.
     letters: u64,
     pixels: u64,
@@ -26,7 +26,7 @@ pub struct Bars {
 }
 
 impl Bars {
-    pub fn new(letters: u64, pixels: u64) -> Self {
+    pub(super) fn new(letters: u64, pixels: u64) -> Self {
         Self { letters, pixels, bars: BTreeMap::new() }
     }
 
@@ -34,7 +34,7 @@ impl Bars {
         (u128::from(at) * u128::from(self.pixels) / u128::from(self.letters)) as u64
     }
 
-    pub fn add(&mut self, bar: Bar) {
+    pub(super) fn add(&mut self, bar: Bar) {
         let key = (self.pixel(bar.start), self.pixel(bar.end), bar.strand);
         let Some(merged) = self.bars.get_mut(&key) else {
             self.bars.insert(key, bar);
@@ -51,7 +51,7 @@ impl Bars {
 
     /// The bars when the track's full width stands for so many `letters`, the best last so that they
     /// are drawn on top.
-    pub fn at_scale(self, letters: u64) -> Vec<Bar> {
+    pub(super) fn at_scale(self, letters: u64) -> Vec<Bar> {
         let mut coarser = Self::new(letters, self.pixels);
         self.bars.into_values().for_each(|bar| coarser.add(bar));
         let mut bars: Vec<_> = coarser.bars.into_values().collect();
@@ -61,7 +61,7 @@ impl Bars {
 }
 
 impl Bar {
-    pub fn tooltip(&self) -> String {
+    pub(super) fn tooltip(&self) -> String {
         match self.loci {
             1 => self.best.clone(),
             loci => {

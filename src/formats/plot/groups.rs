@@ -4,19 +4,19 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 /// A cell's place on the colour scale, up to 100, or `None` for a blank.
-pub type HeatCell = Option<u8>;
+pub(super) type HeatCell = Option<u8>;
 
 /// More rows would not fit on a screen.
 const MOST_ROWS: usize = 45;
 /// A blank is further from any colour than two colours are from each other.
 const BLANK_DISTANCE: u64 = 500;
 
-pub struct SampleGroup<'a> {
+pub(super) struct SampleGroup<'a> {
     /// Those of its most common kind of sample.
-    pub cells: &'a [HeatCell],
-    pub samples: Vec<&'a str>,
+    pub(super) cells: &'a [HeatCell],
+    pub(super) samples: Vec<&'a str>,
     /// Whether all its samples have just those cells.
-    pub is_exact: bool,
+    pub(super) is_exact: bool,
 }
 
 fn distance(one: &[HeatCell], other: &[HeatCell]) -> u64 {
@@ -57,7 +57,7 @@ fn within<'a>(
 }
 
 /// The fullest first, and of those the darkest.
-pub fn groups(samples: &[(String, Vec<HeatCell>)]) -> Vec<SampleGroup<'_>> {
+pub(super) fn groups(samples: &[(String, Vec<HeatCell>)]) -> Vec<SampleGroup<'_>> {
     let mut kinds = BTreeMap::<&[HeatCell], Vec<&str>>::new();
     samples.iter().for_each(|(name, cells)| kinds.entry(cells).or_default().push(name));
     let mut kinds: Vec<_> = kinds.into_iter().collect();

@@ -4,11 +4,11 @@ use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 
 /// The width of a letter of a label, at most.
-pub const LETTER: f64 = 6.4;
+pub(super) const LETTER: f64 = 6.4;
 
 /// Styles of text.
-pub const RIGHT_ALIGNED: &str = r#"text-anchor="end""#;
-pub const GREY: &str = r##"fill="#555""##;
+pub(super) const RIGHT_ALIGNED: &str = r#"text-anchor="end""#;
+pub(super) const GREY: &str = r##"fill="#555""##;
 
 /// Text that cannot be taken for markup, with the characters that XML forbids replaced.
 fn escaped(text: &str) -> String {
@@ -16,7 +16,7 @@ fn escaped(text: &str) -> String {
     html_escape::encode_quoted_attribute(&text.replace(is_forbidden, "\u{FFFD}")).into()
 }
 
-pub fn shortened(text: &str, most: usize) -> String {
+pub(super) fn shortened(text: &str, most: usize) -> String {
     if text.chars().count() <= most {
         text.into()
     } else {
@@ -26,56 +26,56 @@ pub fn shortened(text: &str, most: usize) -> String {
 
 /// What has been drawn so far. Each `style` is further attributes, and all text is escaped.
 #[derive(Default)]
-pub struct Picture(String);
+pub(super) struct Picture(String);
 
 impl Picture {
     fn add(&mut self, element: impl Display) {
         _ = writeln!(self.0, "{element}");
     }
 
-    pub fn text(&mut self, [x, y]: [f64; 2], text: &str, style: &str) {
+    pub(super) fn text(&mut self, [x, y]: [f64; 2], text: &str, style: &str) {
         self.add(format_args!(r#"<text x="{x:.1}" y="{y:.1}" {style}>{}</text>"#, escaped(text)));
     }
 
     /// A bold line at the left margin.
-    pub fn heading(&mut self, y: f64, size: u32, text: &str) {
+    pub(super) fn heading(&mut self, y: f64, size: u32, text: &str) {
         self.text([16.0, y], text, &format!(r#"font-size="{size}" font-weight="bold""#));
     }
 
-    pub fn shape(&mut self, path: &str, colour: &str) {
+    pub(super) fn shape(&mut self, path: &str, colour: &str) {
         self.add(format_args!(r#"<path d="{path}" fill="{colour}"/>"#));
     }
 
-    pub fn line(&mut self, path: &str, colour: &str, width: f64) {
+    pub(super) fn line(&mut self, path: &str, colour: &str, width: f64) {
         self.add(format_args!(
             r#"<path d="{path}" fill="none" stroke="{colour}" stroke-width="{width}"/>"#
         ));
     }
 
-    pub fn rect(&mut self, [x, y, width, height]: [f64; 4], colour: &str, style: &str) {
+    pub(super) fn rect(&mut self, [x, y, width, height]: [f64; 4], colour: &str, style: &str) {
         let place =
             format_args!(r#"x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}""#);
         self.add(format_args!(r#"<rect {place} fill="{colour}" {style}/>"#));
     }
 
-    pub fn dot(&mut self, [x, y]: [f64; 2], radius: f64, colour: &str) {
+    pub(super) fn dot(&mut self, [x, y]: [f64; 2], radius: f64, colour: &str) {
         self.add(format_args!(r#"<circle cx="{x:.1}" cy="{y}" r="{radius}" fill="{colour}"/>"#));
     }
 
     /// An entry of a legend.
-    pub fn key(&mut self, [x, y]: [f64; 2], colour: &str, meaning: &str) {
+    pub(super) fn key(&mut self, [x, y]: [f64; 2], colour: &str, meaning: &str) {
         self.rect([x, y - 11.0, 16.0, 14.0], colour, r##"stroke="#ccc""##);
         self.text([x + 20.0, y], meaning, "");
     }
 
-    pub fn with_tooltip(&mut self, tooltip: &str, draw: impl FnOnce(&mut Self)) {
+    pub(super) fn with_tooltip(&mut self, tooltip: &str, draw: impl FnOnce(&mut Self)) {
         self.add(format_args!("<g><title>{}</title>", escaped(tooltip)));
         draw(self);
         self.add("</g>");
     }
 
     /// On a white ground.
-    pub fn write(&self, out: &mut impl Write, width: f64, height: f64) -> io::Result<()> {
+    pub(super) fn write(&self, out: &mut impl Write, width: f64, height: f64) -> io::Result<()> {
         let size = format!(r#"width="{width}" height="{height}" viewBox="0 0 {width} {height}""#);
         let font = r#"font-family="sans-serif" font-size="11""#;
         writeln!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>"#)?;
@@ -84,6 +84,6 @@ impl Picture {
 }
 
 /// A colour of the viridis scale, from dark at 0 to yellow at 1.
-pub fn colour(share: f64) -> String {
+pub(super) fn colour(share: f64) -> String {
     format!("#{:x}", colorous::VIRIDIS.eval_continuous(share))
 }

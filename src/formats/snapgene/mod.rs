@@ -43,12 +43,9 @@ fn packets(file: &[u8]) -> Result<Vec<(u8, Range<usize>)>, Fault> {
 }
 
 /// The XML that lists each.
-#[cfg(feature = "files")]
 pub(crate) const PRIMERS: u8 = 5;
-#[cfg(feature = "files")]
 pub(crate) const FEATURES: u8 = 10;
 
-#[cfg(feature = "files")]
 pub(crate) fn packet(file: &[u8], wanted: u8) -> Option<&[u8]> {
     let (_, content) = packets(file).ok()?.into_iter().find(|&(kind, _)| kind == wanted)?;
     Some(&file[content])

@@ -13,7 +13,7 @@ use super::{Query, Source, Topology};
 use crate::error::Result;
 use crate::observer::Progress;
 use crate::tuning::{Engine, Route};
-use crate::{Algorithm, Archive, Backend, Hit, Matches, Searcher, Strands, Threshold};
+use crate::{Algorithm, Archive, Backend, Hit, Matches, Searcher, Strands, Threshold, cpm};
 
 /// What the caller will read of a search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -110,8 +110,11 @@ impl Task {
             .backend(options.backend)
             .algorithm(options.algorithm)
             .forcing(route, engine)
-            .stopping_at_first(wanted == Wanted::First);
-        let searcher = if wanted == Wanted::Any { searcher.stopping_at_any() } else { searcher };
+            .wanting(match wanted {
+                Wanted::Starts | Wanted::Hits => cpm::Wanted::All,
+                Wanted::First => cpm::Wanted::First,
+                Wanted::Any => cpm::Wanted::Any,
+            });
         let mut inputs = SearchInputs::load(
             input,
             Purpose::Search,
@@ -151,7 +154,7 @@ impl Task {
         let mut searches: Vec<_> = searches.collect();
         let mut pairs = (0..patterns.names().len())
             .flat_map(|pattern| (0..texts.len()).map(move |text| (pattern, text)));
-        let ends_early = matches!(self.options.wanted, Wanted::First | Wanted::Any);
+        let ends_early = self.inputs.searcher.ends_early();
         let mut has_ended = false;
         std::iter::from_fn(move || {
             let (pattern, text) = pairs.next().filter(|_| !has_ended)?;

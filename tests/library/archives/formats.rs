@@ -1,6 +1,6 @@
 //! Annotated formats and UTF-16, which need format 2 of the archive.
 
-use slpcpm::{Archive, Builder, Error, Format};
+use slpcpm::{Archive, Builder, Error, Format, WarningKind};
 use testkit::inputs::{self, archive, letters_of, seeds};
 
 use super::{kept, restored};
@@ -92,6 +92,8 @@ fn packed_bytes_are_refused_unless_they_are_meant_as_bytes() {
     builder.raw(true).add("t", gzip).unwrap();
     let archive = builder.finish().unwrap();
     assert_eq!(restored(&archive), gzip);
-    assert!(archive.samples().all(|sample| sample.is_raw_by_request()));
+    // The archive remembers that bytes were asked for, so a search for DNA does not warn of them.
+    assert!(archive.samples().all(|sample| sample.warning().is_none()));
+    assert!(crate::search_warnings(WarningKind::ReadAsBytes, &archive).is_empty());
     assert!(archive.records().all(|record| record.header().is_empty()));
 }
