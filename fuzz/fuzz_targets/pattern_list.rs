@@ -1,11 +1,13 @@
 //! Lists of patterns.
 #![no_main]
 
+use slpcpm::files::Input;
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, data).unwrap();
     for raw in [false, true] {
-        let list = slpcpm::files::Input::default().raw(raw).pattern_list(&file);
+        let list = Input { raw, ..Input::default() }.pattern_list(&file);
         assert!(
             list.iter().flatten().all(|(name, letters)| !name.is_empty() && !letters.is_empty())
         );
