@@ -19,7 +19,7 @@ pub enum Error {
     File {
         /// The file.
         path: PathBuf,
-        /// What is wrong with it.
+        /// What is wrong with the file.
         error: Box<Error>,
     },
     /// The bytes do not begin as an archive does.
@@ -43,7 +43,7 @@ pub enum Error {
     Syntax {
         /// The line, counted from 1.
         line: u64,
-        /// What is wrong there.
+        /// What is wrong in the line.
         cause: String,
     },
     /// The archive is whole, but its index file is damaged.

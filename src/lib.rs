@@ -20,7 +20,7 @@
 //! | lines of text, in archives or files | the module `grep` |
 //! | an archive that is asked often | [`IndexFile`] |
 //! | drafts that may hold a gene or a plasmid, in pieces or changed | [`Screener`] and [`Searcher::screen`] |
-//! | whole circles, to compare, turn or cluster | [`Circle`] |
+//! | whole circles, to compare, rotate or cluster | [`Circle`] |
 //! | clones and assemblies, to tell what happened to them | [`Differ`] and [`Trimmer`] |
 //! | two byte slices | [`Searcher::find`] |
 //! | fragments of one string, or made by concatenating and splitting | [`Collection`] and [`Searcher::find_in`] |

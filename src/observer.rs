@@ -11,15 +11,15 @@ use crate::warning::{Warning, WarningKind};
 /// How much work a step of a task has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
-    /// So many bytes, or 0 if their number is unknown.
+    /// The step has this number of bytes, or 0 if their number is unknown.
     Bytes(u64),
-    /// So many units of any kind.
+    /// The step has this number of units of any kind.
     Units(u64),
     /// The step reports no progress.
     Unknown,
 }
 
-/// Is told how much of one step is done. It is dropped when the step ends.
+/// A callback that gets the amount of one step that is done. It is dropped when the step ends.
 pub type Gauge = Box<dyn Fn(u64) + Send + Sync>;
 
 /// Receives warnings and progress, from any thread. The default ignores both.
@@ -91,7 +91,7 @@ impl Progress {
         }
     }
 
-    /// A gauge of fractions that makes up `share` of this one.
+    /// A step that reports fractions, and makes up `share` of this step.
     pub(crate) fn part(&self, share: f64) -> Self {
         let whole = self.clone();
         let reported = AtomicU64::new(0);

@@ -54,7 +54,7 @@ pub enum WarningKind {
     VendorMarks,
     /// A pattern is longer than every record.
     PatternTooLong,
-    /// So many edits are allowed that unrelated sequence matches.
+    /// The allowed edits are enough for unrelated sequence to match.
     ChanceMatches,
     /// Records that are marked as circular are searched as linear.
     SearchedAsLinear,
@@ -82,12 +82,12 @@ pub enum WarningKind {
     PartOfCircle,
     /// A hint: a pattern occurs as a gene does, so its rotations may not be wanted.
     LikeGene,
-    /// A hint: a draft lacks a long pattern, which a screen would find in pieces.
+    /// A hint: a draft assembly lacks a long pattern, which a screen may find in pieces.
     PerhapsSplit,
 }
 
 impl WarningKind {
-    /// Whether the answer is right as asked, and another question may only suit better.
+    /// Whether the warning is only a hint: the answer is right, but another command or option may suit better.
     pub fn is_hint(self) -> bool {
         matches!(self, Self::PartOfCircle | Self::LikeGene | Self::PerhapsSplit)
     }

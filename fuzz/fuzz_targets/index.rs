@@ -27,7 +27,7 @@ static SOUND: LazyLock<(TempDir, Vec<u8>, String)> = LazyLock::new(|| {
     (folder, index, expected)
 });
 
-/// Mends the checksum of the numbers at the file's end, so that its reader sees them.
+/// Recomputes the checksum of the numbers at the file's end, so that its reader sees them.
 fn reseal(index: &mut [u8]) -> Option<()> {
     let (rest, sum) = index.split_last_chunk_mut::<4>()?;
     let count = u64::from_le_bytes(*rest.last_chunk()?) as usize;
@@ -58,7 +58,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let archive = open(&index);
     assert_eq!(&answers(&archive), expected);
     assert_eq!(archive.verify().is_ok(), index == *sound);
-    // Numbers that pass their checksum are believed, but no page is taken for more than it is.
+    // Damage that passes the checksum may change the answers, but must not cause a panic.
     reseal(&mut index);
     _ = open(&index).verify();
 });

@@ -1,4 +1,4 @@
-//! `.R` and `.C` files. The first byte chooses the format and where the one ends.
+//! `.R` and `.C` files. The first byte chooses the format and where the `.R` file ends.
 #![no_main]
 
 use slpcpm::RepairFormat;

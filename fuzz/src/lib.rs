@@ -2,7 +2,7 @@
 
 use slpcpm::{Archive, Backend, Builder, Pattern, Searcher};
 
-/// Any file that is not packed must be taken, and come back byte for byte.
+/// Any file that is not compressed must be taken, and come back byte for byte.
 pub fn round_trip(file: &[u8]) {
     let mut builder = Builder::new();
     if let Err(error) = builder.add("input", file) {
@@ -24,10 +24,10 @@ pub fn exercise(archive: &Archive) {
     if archive.samples().all(|sample| sample.size() < 1 << 16) && archive.verify().is_ok() {
         Builder::extending(archive).and_then(Builder::finish).unwrap().verify().unwrap();
     }
-    let own =
+    let head =
         archive.records().next().and_then(|record| record.extract(0..record.len().min(26)).ok());
     let pattern =
-        own.and_then(|letters| Pattern::new(letters).ok()).unwrap_or(Pattern::new("ACA").unwrap());
+        head.and_then(|letters| Pattern::new(letters).ok()).unwrap_or(Pattern::new("ACA").unwrap());
     let [window, compressed] = [Backend::Window, Backend::Compressed].map(|backend| {
         let matches = Searcher::new(1).backend(backend).search(&pattern, archive).ok()?;
         Some((matches.count(), matches.positions().take(20).map(|row| row.2).collect::<Vec<_>>()))

@@ -23,7 +23,7 @@ pub fn of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<V
 pub const STRANDS: Choices<Strands> = &[
     (Strands::Both, "both", "The pattern and its reverse complement"),
     (Strands::Forward, "forward", "The pattern"),
-    (Strands::Reverse, "reverse", "Its reverse complement"),
+    (Strands::Reverse, "reverse", "The pattern's reverse complement"),
 ];
 
 pub const CIRCULAR_TEXT: Choices<CircularText> = &[
@@ -37,13 +37,13 @@ pub const CIRCULAR_TEXT: Choices<CircularText> = &[
 ];
 
 pub const BACKENDS: Choices<Backend> = &[
-    (Backend::Auto, "auto", "The one with the lower estimated cost"),
+    (Backend::Auto, "auto", "The backend with the lower estimated cost"),
     (Backend::Window, "window", "Expand the pattern and the promising windows"),
     (Backend::Compressed, "compressed", "Expand nothing"),
 ];
 
 pub const ALGORITHMS: Choices<Algorithm> = &[
-    (Algorithm::Adaptive, "adaptive", "Exact seeds, with periodic stretches solved at once"),
+    (Algorithm::Adaptive, "adaptive", "Exact seeds, with each periodic stretch solved as a whole"),
     (Algorithm::Locked, "locked", "The published algorithm, with locked fragments; far slower"),
 ];
 
@@ -56,7 +56,11 @@ pub const ALPHABETS: Choices<Option<Alphabet>> = &[
 pub const GRAMMARS: Choices<Option<RepairFormat>> = &[
     (None, "slg", "The text notation"),
     (Some(RepairFormat::Navarro), "navarro", "The .R and .C files of Navarro's RePair"),
-    (Some(RepairFormat::BigRepair), "bigrepair", "Those of BigRePair, whose terminals are bytes"),
+    (
+        Some(RepairFormat::BigRepair),
+        "bigrepair",
+        "The .R and .C files of BigRePair, whose terminals are bytes",
+    ),
 ];
 
 pub fn percentage(text: &str) -> Result<f64, &'static str> {

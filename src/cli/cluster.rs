@@ -24,10 +24,10 @@ pub struct ClusterArgs {
     /// The most edits: a number, or a percentage of the representative's length
     #[arg(short, long = "edits", default_value_t = Options::default().k, allow_negative_numbers = true)]
     k: Threshold,
-    /// Write the representatives, as they were and in the order of the input
+    /// Write the representatives, unrotated and in the order of the input
     #[arg(long, value_name = "OUT.fa")]
     representatives: Option<PathBuf>,
-    /// Replace that file if it exists
+    /// Replace the file of --representatives if it exists
     #[arg(short, long)]
     force: bool,
     /// First cut each record that ends with its own beginning to one copy

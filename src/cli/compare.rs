@@ -15,7 +15,7 @@ use crate::{Comparison, Threshold};
 #[derive(clap::Args)]
 #[command(after_help = "\
 A record's distance is the fewest edits between all of it and all of the reference, over every
-rotation of both strands. For the events that a person would name, see `slpcpm diff`.
+rotation of both strands. For deletions, inversions and other events, see `slpcpm diff`.
 
 Examples:
   slpcpm compare designed.gb clones.fa
@@ -28,7 +28,7 @@ pub struct CompareArgs {
     /// Compare each record with every reference, not only with the closest
     #[arg(long)]
     all: bool,
-    /// The most copies of a reference that a record is taken for; 1 gives the plain distance
+    /// The most copies of a reference that a record is compared with; 1 gives the plain distance
     #[arg(long, value_name = "N", default_value_t = Options::default().max_copies)]
     max_copies: NonZeroU64,
     /// Exit with 1 unless every record is within K of some reference

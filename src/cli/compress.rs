@@ -27,7 +27,7 @@ pub struct CompressArgs {
     /// Also take each line of this file as an input
     #[arg(long, value_name = "LIST")]
     files_from: Option<PathBuf>,
-    /// Leave out the files and directories that this matches, as in .gitignore; may be repeated
+    /// Leave out the files and directories that this glob matches, as in .gitignore; may be repeated
     #[arg(long, value_name = "GLOB")]
     exclude: Vec<String>,
     /// The archive to write [default: the input's name, ending in .slp]
@@ -46,7 +46,7 @@ pub struct CompressArgs {
     reading: InputFlags,
 }
 
-/// Has `make` write an archive to `path`, which is none of the `inputs`, or writes it there if that is a stream.
+/// Has `make` write an archive to `path`, which is none of the `inputs`. For a stream, `make` only builds it.
 pub fn write_archive(
     path: PathBuf,
     replace: bool,
@@ -78,7 +78,7 @@ fn listed(list: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// `DIR` gives `DIR.slp`, beside it.
+/// The default archive of a directory: `DIR.slp`, beside `DIR`.
 fn beside_folder(folder: &Path) -> Result<PathBuf> {
     let named = if folder.file_name().is_some() { folder.into() } else { folder.canonicalize()? };
     let mut name = named.file_name().context("the root directory needs -o OUT.slp")?.to_owned();
@@ -97,21 +97,15 @@ pub fn run(args: CompressArgs, base: Input) -> Result<()> {
         (None, _) => bail!("several inputs, or standard input, need -o OUT.slp"),
     };
     if args.append {
-        _ = signals::LAST_WORDS
-            .set(format!("{}: the samples were appended before the signal came", path.display()));
+        let note = format!("{}: the samples were appended before the signal came", path.display());
+        _ = signals::NOTE_IF_COMMITTED.set(note);
     }
     let mut input = args.reading.input(base);
     input.outputs.push(path.clone());
-    write_archive(
-        path.clone(),
-        args.force,
-        &[&inputs, files_from.as_slice()].concat(),
-        |destination| {
-            let destination = if args.append { Destination::Append(path) } else { destination };
-            compress::run(
-                &inputs,
-                Options { input, destination, exclude, sample, sequences: Vec::new() },
-            )
-        },
-    )
+    let all_inputs = [&inputs, files_from.as_slice()].concat();
+    write_archive(path.clone(), args.force, &all_inputs, |destination| {
+        let destination = if args.append { Destination::Append(path) } else { destination };
+        let options = Options { input, destination, exclude, sample, sequences: Vec::new() };
+        compress::run(&inputs, options)
+    })
 }

@@ -17,7 +17,7 @@ pub struct ImportArgs {
     /// The .R file, or its name without .R
     #[arg(value_name = "FILE.R")]
     rules: PathBuf,
-    /// The .C file [default: the one beside the .R file]
+    /// The .C file [default: the .R file's name, ending in .C]
     #[arg(value_name = "FILE.C")]
     top: Option<PathBuf>,
     /// Which program wrote the files; their content cannot always tell

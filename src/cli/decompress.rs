@@ -21,7 +21,7 @@ pub struct DecompressArgs {
     /// Write each sample to DIR/NAME
     #[arg(short = 'C', long, value_name = "DIR", conflicts_with = "output")]
     directory: Option<PathBuf>,
-    /// Write only the sample with this name, or else those that it matches as a glob
+    /// Write only the sample with this name, or else the samples that it matches as a glob
     #[arg(long, value_name = "NAME")]
     sample: Option<String>,
     /// Replace files that exist

@@ -14,8 +14,8 @@ use crate::tasks::diff::{Expected, Options, Row, Task};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
-It names the events that a person would: substitutions, deletions, insertions, replacements,
-duplications, inversions, moves and multimers. Positions are the reference's, and count from 0.
+Each row is one event: a substitution, deletion, insertion, replacement, duplication, inversion,
+move or multimer. Positions are the reference's, and count from 0.
 
 Examples:
   slpcpm diff design.gb clones.fa --plot clones.svg
@@ -23,7 +23,7 @@ Examples:
   slpcpm diff designs.gb plate/ --expect plate.csv --check
   slpcpm diff reference.fa contigs.fa --trim --format vcf")]
 pub struct DiffArgs {
-    /// Exit with 1 unless every row is `none` or `fill`, and all agrees with --expect
+    /// Exit with 1 unless every row is `none` or `fill`, and every record agrees with --expect
     #[arg(long)]
     check: bool,
     /// A table of each record's or sample's name, and the reference that it is meant to be

@@ -27,10 +27,10 @@ pub struct ExtractArgs {
     /// Letters on a line; 0 puts them all on one
     #[arg(short = 'n', long, value_name = "N", default_value_t = LINE)]
     length: usize,
-    /// Print the letters and nothing else: no header, and no line ends of its own
+    /// Print the letters and nothing else: no header, and no added line ends
     #[arg(long, conflicts_with = "length")]
     bare: bool,
-    /// Look for the names only in this sample, or else in those that it matches as a glob
+    /// Look for the names only in this sample, or else in the samples that it matches as a glob
     #[arg(long, value_name = "NAME")]
     sample: Option<String>,
 }

@@ -1,4 +1,4 @@
-//! Tells when two names mean one file, or a name means a stream that is already open.
+//! Detects when two paths name one file, or a path names a stream that is already open.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};

@@ -30,7 +30,7 @@ pub struct VerifyArgs {
 
 #[derive(clap::Args)]
 pub struct IndexArgs {
-    /// The archives. Each gets FILE.slp.idx beside it, in place of any older one
+    /// The archives. Each gets FILE.slp.idx beside it, in place of any older index
     #[arg(required = true, value_name = "FILE.slp")]
     archives: Vec<PathBuf>,
 }

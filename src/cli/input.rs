@@ -42,7 +42,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 // For the commands that have --circular-text.
 #[derive(clap::Args)]
 pub struct Flye {
-    /// Take the circles in this assembly_info.txt of Flye's as tagged, and make that the default of
+    /// Count the circles in Flye's assembly_info.txt as tagged, and make `tagged` the default of
     /// --circular-text; may be repeated
     #[arg(long, value_name = "FILE")]
     pub assembly_info: Vec<PathBuf>,

@@ -15,7 +15,7 @@ pub fn note(kind: &str, message: impl std::fmt::Display) {
     _ = writeln!(io::stderr(), "slpcpm: {kind}: {message}");
 }
 
-/// The command has said itself what went wrong.
+/// An error that the command has already printed.
 #[derive(Debug, thiserror::Error)]
 #[error("some inputs failed")]
 pub struct Reported;
@@ -56,7 +56,7 @@ fn advice_on(kind: WarningKind) -> Option<&'static str> {
 }
 
 /// An error with its causes, and with advice if the library's error has any.
-pub fn worded(error: &anyhow::Error) -> String {
+pub fn with_advice(error: &anyhow::Error) -> String {
     let advice = match error.downcast_ref().map(Error::root) {
         Some(Error::DamagedIndex(_)) => "; `slpcpm index` makes that again",
         Some(Error::NotAList) => "; give it as PATTERN, without --pattern-list",
@@ -81,7 +81,7 @@ pub fn reporting(command: impl FnOnce() -> Result<bool>) -> u8 {
         Ok(Ok(succeeded)) => return u8::from(!succeeded),
         Ok(Err(error)) if error.is::<ClosedPipe>() => return 0,
         Ok(Err(error)) if error.is::<Reported>() => return 2,
-        Ok(Err(error)) => worded(&error),
+        Ok(Err(error)) => with_advice(&error),
         Err(ref end) if let Some(error) = end.downcast_ref::<Error>() => error.to_string(),
         Err(_) => format!(
             "this is a bug in slpcpm {}; please report it, with the command and its input: {}",

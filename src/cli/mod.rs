@@ -45,7 +45,7 @@ const EXAMPLES: &str = "  slpcpm compress genomes.fa.gz                     writ
   slpcpm search -k 20 plasmid.fa genomes.slp --format hits
   slpcpm grep -k 1 -n boundry history.slp           the lines that match
   slpcpm diff plasmid.gb clones.fa                  what happened to each clone
-  slpcpm trim contigs.fa -o circles.fa              each circle once
+  slpcpm trim contigs.fa -o circles.fa              cut off each overlap
   slpcpm tandem centromere.fa --copies              an array, copy by copy
   slpcpm rotate genomes.fa --to reference.fa        one origin for all
   slpcpm cluster -k 5% genomes.fa                   which are the same circle
@@ -55,17 +55,17 @@ const EXIT_STATUS: &str =
 
 /// Find any rotation of a pattern, within k edits, in compressed genomes and text
 ///
-/// slpcpm compresses files into a grammar, and searches that without decompressing it. Answers are
+/// slpcpm compresses files into a grammar, and searches the grammar without decompressing it. Answers are
 /// exact.
 #[derive(Parser)]
 #[command(name = "slpcpm", version, after_help = format!("Examples:\n{EXAMPLES}\n\nExit status: {EXIT_STATUS}"))]
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// Threads to use; the output does not depend on it [default: all]
+    /// The number of threads, which does not change the output [default: all]
     #[arg(short = 'j', long, global = true, value_name = "N", display_order = 100)]
     threads: Option<NonZeroUsize>,
-    /// Leave FILE.slp.idx alone; the output does not depend on it
+    /// Neither use nor renew FILE.slp.idx, which does not change the output
     #[arg(long, global = true, display_order = 101)]
     no_index: bool,
     /// Switch off these routes, engines or fast paths
@@ -93,13 +93,13 @@ enum Command {
     Trim(trim::TrimArgs),
     /// Cut tandem arrays and rolling-circle reads into their copies, and find their units
     Tandem(tandem::TandemArgs),
-    /// Write circles from one origin
+    /// Rotate circles to a common origin
     Rotate(rotate::RotateArgs),
     /// Group circles that are the same, or within k edits
     Cluster(cluster::ClusterArgs),
     /// Print regions of an archive's records as FASTA
     Extract(extract::ExtractArgs),
-    /// Write FILE.slp.idx, with which questions take milliseconds
+    /// Write FILE.slp.idx, with which searches take milliseconds
     Index(info::IndexArgs),
     /// Describe an archive
     Info(info::InfoArgs),

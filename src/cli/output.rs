@@ -9,7 +9,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use crate::cli::{identity, signals};
 use crate::files::StagedFile;
 
-/// As much as a pipe holds.
+/// The bytes of the output buffer: as many as a pipe holds.
 const BUFFER: usize = 1 << 16;
 
 /// Whoever read the output has stopped, which is no error.
@@ -56,7 +56,7 @@ impl Write for Watched {
 pub struct Output {
     name: String,
     writer: BufWriter<Watched>,
-    /// Its reader has gone.
+    /// Whether the output's reader has gone.
     closed: bool,
 }
 
@@ -121,9 +121,12 @@ impl Output {
         }
     }
 
-    /// Like `with`, for one of a command's several outputs: once its reader has gone, `work` is
-    /// cut short or skipped with no error, so that the others are still written whole.
-    pub fn offer(&mut self, work: impl FnOnce(&mut OutputWriter) -> Result<()>) -> Result<()> {
+    /// Runs `work` on one of a command's several outputs. Once the reader has gone, `work` is cut short or
+    /// skipped with no error, so that the other outputs are still written whole.
+    pub fn unless_closed(
+        &mut self,
+        work: impl FnOnce(&mut OutputWriter) -> Result<()>,
+    ) -> Result<()> {
         if self.closed {
             return Ok(());
         }
@@ -134,21 +137,21 @@ impl Output {
         Ok(())
     }
 
-    /// Whether `offer` found that nobody reads it any more.
+    /// Whether `unless_closed` found that the output's reader has gone.
     pub fn is_closed(&self) -> bool {
         self.closed
     }
 
-    /// Whether it is a file of its own, and no stream.
+    /// Whether the output is a regular file, and not a stream.
     pub fn is_file(&self) -> bool {
         matches!(self.writer.get_ref().sink, Sink::Staged(_))
     }
 
-    /// No file appears unless all outputs could be written.
+    /// Flushes the outputs. No file appears unless all outputs could be written.
     pub fn finish(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
         let mut files = Vec::new();
         for mut output in outputs {
-            output.offer(|out| Ok(out.flush()?))?;
+            output.unless_closed(|out| Ok(out.flush()?))?;
             if let Sink::Staged(file) = output.writer.into_parts().0.sink {
                 files.push(file);
             }

@@ -25,21 +25,23 @@ pub enum SideFile {
 /// Each side output that a command has, with its flag's value.
 pub type SidePaths<'a> = &'a [(SideFile, &'a Option<PathBuf>)];
 
-/// Any reader may go away, and the others still get all. No file appears unless all could be written.
+/// A command's main and side outputs. If the reader of one goes away, the others are still written whole. No
+/// file appears unless all could be written.
 pub struct Outputs {
     main: Output,
     sides: Vec<(SideFile, Output)>,
     paths: Vec<PathBuf>,
     format: RowFormat,
-    /// A header waits for the first row, so that an early error leaves no output.
+    /// The header, which waits for the first row so that an early error leaves no output.
     header: Vec<u8>,
     is_on_terminal: bool,
-    /// The command goes on when nobody reads, since its exit status is the answer.
+    /// Whether the command goes on when nobody reads, since its exit status is the answer.
     pub reads_all: bool,
 }
 
 impl Outputs {
-    /// With no `main` path, rows go to standard output. The `inputs` must exist, and are never replaced.
+    /// Creates the outputs. `main` is standard output by default. The `inputs` must exist, and are never
+    /// replaced.
     pub fn new(
         main: Option<&Path>,
         sides: SidePaths,
@@ -74,8 +76,8 @@ impl Outputs {
         })
     }
 
-    /// Has directories read without these outputs.
-    pub fn spared_by(&self, input: Input) -> Input {
+    /// Makes `input` skip the outputs when it reads a directory.
+    pub fn skipped_by(&self, input: Input) -> Input {
         Input { outputs: self.paths.clone(), ..input }
     }
 
@@ -93,9 +95,9 @@ impl Outputs {
         self.sides.iter().any(|(_, file)| !file.is_closed())
     }
 
-    /// Writes to the main output. Ends the command once nobody reads any.
+    /// Writes to the main output. Ends the command once no output has a reader.
     pub fn print(&mut self, work: impl FnOnce(&mut OutputWriter) -> Result<()>) -> Result<()> {
-        self.main.offer(|out| {
+        self.main.unless_closed(|out| {
             out.write_all(&std::mem::take(&mut self.header))?;
             match self.is_on_terminal {
                 true => Progress::hidden(|| work(out).and_then(|()| Ok(out.flush()?))),
@@ -120,11 +122,11 @@ impl Outputs {
         work: impl FnOnce(&mut OutputWriter) -> Result<()>,
     ) -> Result<()> {
         let found = self.sides.iter_mut().find(|(kind, _)| *kind == side);
-        found.map_or(Ok(()), |(_, file)| file.offer(work))
+        found.map_or(Ok(()), |(_, file)| file.unless_closed(work))
     }
 
     pub fn finish(mut self) -> Result<()> {
-        self.main.offer(|out| Ok(out.write_all(&self.header)?))?;
+        self.main.unless_closed(|out| Ok(out.write_all(&self.header)?))?;
         Output::finish(self.sides.into_iter().map(|(_, file)| file).chain([self.main]))
     }
 }

@@ -14,9 +14,8 @@ use crate::tasks::{Query, Source};
 
 #[derive(clap::Args)]
 pub struct Queries {
-    /// The file of patterns (unless -p or --pattern-list is given), then the texts. Each is an
-    /// archive, a .slg grammar, or any file or directory that compress takes. Every record of the first
-    /// is a pattern
+    /// The file of patterns (unless -p or --pattern-list is given), then the texts. Each is an archive, a .slg
+    /// grammar, or any file or directory that compress takes. Every record of the file of patterns is a pattern
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Search for this string, in place of a file of patterns; may be repeated
@@ -32,7 +31,7 @@ pub struct Queries {
     /// Let each IUPAC code of a pattern, such as N or R, match the bases that it stands for
     #[arg(long, help_heading = "What to find")]
     pub iupac: bool,
-    /// Search only the sample with this name, or else those that it matches as a glob; may be repeated
+    /// Search only the sample with this name, or else the samples that it matches as a glob; may be repeated
     #[arg(long, value_name = "NAME", help_heading = "What to find")]
     sample: Vec<String>,
     #[command(flatten, next_help_heading = "Files that are not archives")]
@@ -74,13 +73,13 @@ impl Queries {
         Ok((queries, texts.iter().map(Source::from).collect()))
     }
 
-    /// Makes the outputs, and gives them with how files are read.
+    /// Creates the outputs, and the settings for reading files.
     pub fn open(&self, base: Input, sides: SidePaths, force: bool) -> Result<(Outputs, Input)> {
         let paths: Vec<_> =
             self.files.iter().chain(&self.pattern_list).map(PathBuf::as_path).collect();
         let outputs = Outputs::new(None, sides, force, &paths)?;
         let input = outputs
-            .spared_by(Input { keep_newline: self.keep_newline, ..self.reading.input(base) });
+            .skipped_by(Input { keep_newline: self.keep_newline, ..self.reading.input(base) });
         Ok((outputs, input))
     }
 

@@ -26,7 +26,7 @@ impl Files {
         self.paths.iter().map(Source::from).collect()
     }
 
-    /// Makes the outputs, which spare these files and `others`, and gives them with how files are read.
+    /// Creates the outputs, which never replace an input or `others`, and the settings for reading files.
     pub fn open(
         &self,
         base: Input,
@@ -38,7 +38,7 @@ impl Files {
         let all: Vec<_> = others.iter().chain(&self.paths).map(PathBuf::as_path).collect();
         let outputs = Outputs::new(main, sides, force, &all)?;
         let input = outputs
-            .spared_by(Input { keep_newline: self.keep_newline, ..self.reading.input(base) });
+            .skipped_by(Input { keep_newline: self.keep_newline, ..self.reading.input(base) });
         Ok((outputs, input))
     }
 }

@@ -17,7 +17,7 @@ use crate::tasks::Topology;
 
 #[derive(clap::Args)]
 pub struct Rewrite {
-    /// Which records are circles; the others are written as they were [default: all]
+    /// Which records are circles; the others are written unchanged [default: all]
     #[arg(long, value_parser = of(&CIRCULAR_TEXT[1..]))]
     circular_text: Option<CircularText>,
     #[command(flatten)]
@@ -49,13 +49,8 @@ impl Rewrite {
     ) -> Result<(Outputs, Input)> {
         let main = self.output.as_deref().or(Some(Path::new("-")));
         let others = [other.as_slice(), &self.flye.assembly_info].concat();
-        let (mut outputs, input) = self.files.open(
-            base,
-            &others,
-            main,
-            &[(SideFile::Report, &self.report)],
-            self.force,
-        )?;
+        let sides = [(SideFile::Report, &self.report)];
+        let (mut outputs, input) = self.files.open(base, &others, main, &sides, self.force)?;
         outputs
             .side(SideFile::Report, |out| Ok(out.write_all(&RowFormat::text(columns).header())?))?;
         Ok((outputs, input))

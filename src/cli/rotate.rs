@@ -14,7 +14,7 @@ use crate::tasks::rotate::{Options, Origin, Row, Task};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
-Every record is written, with its header and all its letters. With neither --to nor --anchor it takes
+Every record is written, with its header and all its letters. With neither --to nor --anchor, it gets
 the rotation that sorts first, so that equal circles become equal strings.
 
 Examples:
@@ -22,7 +22,7 @@ Examples:
   slpcpm rotate assembly.fa --anchor dnaA.fa --circular-text tagged --report rotations.tsv
   slpcpm rotate plasmid.gb --anchor ori.fa --format genbank -o rotated.gb")]
 pub struct RotateArgs {
-    /// Rotate each record to the closest of these references, as compare does
+    /// Rotate each record to begin where the closest reference in this file begins
     #[arg(long, value_name = "REFERENCE", group = "origin")]
     to: Option<PathBuf>,
     /// Begin each record at the best occurrence of any sequence in this file, or of these letters
@@ -45,7 +45,7 @@ pub struct RotateArgs {
 enum RecordFormat {
     /// The header and the letters
     Fasta,
-    /// The features too, rotated with the letters
+    /// GenBank, with the features rotated too
     Genbank,
 }
 

@@ -33,14 +33,14 @@ pub struct ScreenArgs {
     /// The least identity of an alignment, as a percentage [default: 80]
     #[arg(long, value_name = "I", value_parser = percentage, allow_negative_numbers = true)]
     min_identity: Option<f64>,
-    /// Print a row for a sample that has this percentage of a pattern
+    /// Print a row only for a sample or hit that covers at least this percentage of a pattern
     #[arg(long, value_name = "P", default_value_t = Options::default().min_coverage, value_parser = percentage, allow_negative_numbers = true)]
     min_coverage: f64,
 
     /// The most edits of a tile: a number, or a percentage of its length [default: 5%]
     #[arg(short, long = "edits", allow_negative_numbers = true, help_heading = "By tiles")]
     k: Option<Threshold>,
-    /// The letters of a tile, at least [default: 100]
+    /// The least length of a tile [default: 100]
     #[arg(long, value_name = "N", help_heading = "By tiles")]
     tile: Option<NonZeroU64>,
 
@@ -50,7 +50,7 @@ pub struct ScreenArgs {
     /// Write each hit's letters, on the pattern's strand
     #[arg(long, value_name = "FILE.fa")]
     sequences: Option<PathBuf>,
-    /// Draw what each sample has of one pattern, or the matrix of several as a heat map
+    /// Draw which parts of one pattern each sample holds, or the coverages of several as a heat map
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     /// Replace the files of --sequences and --plot if they exist
@@ -66,7 +66,7 @@ enum ScreenFormat {
     /// One row for each pattern and sample with enough coverage
     #[default]
     Table,
-    /// The same as one JSON object a line
+    /// The table's rows, as one JSON object a line
     Json,
     /// One row for every sample, with its coverage of each pattern
     Matrix,
@@ -74,7 +74,7 @@ enum ScreenFormat {
     Hits,
 }
 
-/// `columns` has each pattern's coverages, in hundredths of a percent.
+/// Writes the matrix. `columns` has each pattern's coverages, in hundredths of a percent.
 fn write_matrix(out: &mut impl Write, task: &Task, columns: &[Vec<u16>]) -> Result<()> {
     let titles: Vec<_> = task.patterns().names().iter().map(|name| cell(name)).collect();
     out.write_all(&[b"#sample\t", &titles.join(&b'\t')[..], b"\n"].concat())?;

@@ -3,9 +3,9 @@
 use std::sync::{Once, OnceLock};
 
 /// What the user must know if the signal comes after the files have changed.
-pub static LAST_WORDS: OnceLock<String> = OnceLock::new();
+pub static NOTE_IF_COMMITTED: OnceLock<String> = OnceLock::new();
 
-/// Starts to watch for signals. It must be called before the first temporary file is made.
+/// Starts to watch for signals. Call this before the first temporary file is made.
 pub fn watch() {
     static WATCHING: Once = Once::new();
     #[cfg(unix)]
@@ -36,7 +36,7 @@ fn spawn_handler() {
         drop(ready);
         if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
             if crate::files::StagedFile::abandon_all() {
-                LAST_WORDS.get().inspect(|words| super::messages::note("note", words));
+                NOTE_IF_COMMITTED.get().inspect(|words| super::messages::note("note", words));
             }
             _ = signal_hook::low_level::emulate_default_handler(signal);
         }

@@ -17,8 +17,8 @@ use crate::{Circle, Strand, UnitCopy};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
-With units, each record is cut into their copies and gaps at the least cost, which is exact. Without, units of
-20 to 50,000 letters are found first, which is a heuristic.
+Each record is cut into copies of the units and gaps, at exactly the least cost. If no unit is given,
+units of 20 to 50,000 letters are found first, which is a heuristic.
 
 Examples:
   slpcpm tandem centromere.fa --plot arrays.svg
@@ -28,10 +28,11 @@ pub struct TandemArgs {
     /// A file of units, such as a satellite's monomers
     #[arg(long, value_name = "FILE")]
     units: Option<PathBuf>,
-    /// The letters of a unit. It may be repeated
+    /// The letters of a unit; may be repeated
     #[arg(short = 'p', long = "pattern", value_name = "UNIT", conflicts_with = "units")]
     typed: Vec<String>,
-    /// What a letter outside every copy costs, as a percentage of an edit. Copies may differ about as much
+    /// The cost of a letter outside every copy, as a percentage of an edit. Copies may differ from their unit
+    /// by about this percentage
     #[arg(short, long = "edits", value_name = "K", default_value_t = Options::default().k, value_parser = percentage, allow_negative_numbers = true)]
     k: f64,
     /// Show the arrays that are at least C units long; 0 shows all
@@ -64,9 +65,9 @@ enum TandemFormat {
     /// Tab-separated rows
     #[default]
     Table,
-    /// The same as one JSON object a line
+    /// The table's rows, as one JSON object a line
     Json,
-    /// Each with its most used unit, its edits and its strand
+    /// BED6, with the most used unit as the name and the edits as the score
     Bed,
 }
 
@@ -83,22 +84,12 @@ fn print(
                 array.copies.iter().filter(|copy| copy.strand == Strand::Reverse).count();
             let strand =
                 if 2 * reversed > array.copies.len() { Strand::Reverse } else { Strand::Forward };
-            outputs.row(bed(
-                *record,
-                array.range.clone(),
-                row.unit_name(array.units()[0]),
-                array.edits(),
-                strand,
-            ))
+            let unit = row.unit_name(array.units()[0]);
+            outputs.row(bed(*record, array.range.clone(), unit, array.edits(), strand))
         }
         (true, true) => array.copies.iter().try_for_each(|copy| {
-            outputs.row(bed(
-                *record,
-                copy.range.clone(),
-                row.unit_name(copy.unit),
-                copy.edits,
-                copy.strand,
-            ))
+            let unit = row.unit_name(copy.unit);
+            outputs.row(bed(*record, copy.range.clone(), unit, copy.edits, copy.strand))
         }),
     }
 }
@@ -143,15 +134,9 @@ pub fn run(args: TandemArgs, base: Input) -> Result<()> {
         Some(path) => Units::File(path.into()),
         None => Units::Letters(args.typed.iter().map(|unit| unit.clone().into()).collect()),
     };
-    let task = Task::new(
-        units,
-        Options {
-            input,
-            k: args.k,
-            min_copies: args.min_copies,
-            consensus: args.consensus.is_some(),
-        },
-    )?;
+    let consensus = args.consensus.is_some();
+    let options = Options { input, k: args.k, min_copies: args.min_copies, consensus };
+    let task = Task::new(units, options)?;
     let unit_names = task.unit_names().to_vec();
     let mut plot = ArrayPlot::new(&unit_names);
     task.run(&args.files.sources(), |found| {

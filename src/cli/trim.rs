@@ -24,7 +24,7 @@ pub struct TrimArgs {
     /// The shortest overlap that is cut off
     #[arg(long, value_name = "N", default_value_t = Trimmer::MIN_OVERLAP)]
     min_overlap: u64,
-    /// The shortest circle. A record that repeats a shorter unit is left whole
+    /// The length of the shortest circle. A record that repeats a shorter unit is left whole
     #[arg(long, value_name = "L", default_value_t = Trimmer::MIN_LENGTH)]
     min_length: u64,
     #[command(flatten)]

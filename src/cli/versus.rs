@@ -44,11 +44,11 @@ pub enum VersusFormat {
     /// Tab-separated rows
     #[default]
     Table,
-    /// The same as one JSON object a line
+    /// The table's rows, as one JSON object a line
     Json,
-    /// The alignments, with the record as the query, and cut at the origin of either
+    /// The alignments as PAF, with the record as the query, split at the origin of either circle
     Paf,
-    /// The changes, sorted by their place in the reference
+    /// The changes as VCF, sorted by their position in the reference
     Vcf,
 }
 

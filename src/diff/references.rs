@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::effects::{Description, Map};
+use super::effects::{AnnotatedReference, Description};
 use crate::formats::features::{Annotation, Feature};
 use crate::seq::Reading;
 use crate::{Circle, Diff, Differ, Event, Format, Observer, Record};
@@ -22,15 +22,16 @@ use crate::{Circle, Diff, Differ, Event, Format, Observer, Record};
 /// ```
 pub struct References {
     pub(crate) names: Vec<Vec<u8>>,
-    /// Serves the records of sequence files, which have no line ends or spaces.
+    /// The differ for records of sequence files, which have no line ends or spaces.
     pub(crate) differ: Differ,
-    /// Serves records of raw bytes, if a reference is a text file whose line ends and spaces count for those.
+    /// The differ for records of raw bytes, if a reference is a text file whose line ends and spaces then
+    /// count.
     pub(crate) as_bytes: Option<Differ>,
-    /// Each reference's features, how its letters are compared, and both made ready for `describe`.
-    pub(crate) annotations: Vec<(Annotation, Reading, OnceLock<Map>)>,
+    /// Each reference's features, how its letters are compared, and both as `describe` needs them.
+    pub(crate) annotations: Vec<(Annotation, Reading, OnceLock<AnnotatedReference>)>,
     /// Whether any reference is DNA or RNA.
     pub(crate) is_dna: bool,
-    /// An event whose range and letters are both shorter is left out of rows, VCF and plots.
+    /// An event whose range and letters are both shorter than this is left out of rows, VCF and plots.
     pub(crate) min_length: u64,
     pub(crate) observer: Observer,
 }
@@ -66,15 +67,20 @@ impl References {
         self.as_bytes.as_ref().filter(|_| is_bytes).unwrap_or(&self.differ)
     }
 
-    pub(crate) fn map(&self, index: usize) -> &Map {
-        let (annotation, reading, map) = &self.annotations[index];
-        map.get_or_init(|| {
-            Map::new(&self.circles()[index], annotation, *reading, self.observer.clone())
+    pub(crate) fn annotated(&self, index: usize) -> &AnnotatedReference {
+        let (annotation, reading, annotated) = &self.annotations[index];
+        annotated.get_or_init(|| {
+            AnnotatedReference::new(
+                &self.circles()[index],
+                annotation,
+                *reading,
+                self.observer.clone(),
+            )
         })
     }
 
     /// The old letters, features and effects of each event of a diff that came from [`differ`](Self::differ).
     pub fn describe(&self, diff: &Diff) -> Vec<Description> {
-        self.map(diff.reference).describe(&diff.events)
+        self.annotated(diff.reference).describe(&diff.events)
     }
 }

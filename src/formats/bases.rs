@@ -7,10 +7,10 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use crate::formats::spaces::odd_space_len;
 
 const BASES: &[u8] = b"ACGTUN";
-/// With I, for inosine.
+/// The IUPAC codes, and I for inosine.
 const CODES: &[u8] = b"RYKMSWBDHVI";
 
-/// Whether it is a base or an IUPAC code, in either case.
+/// Whether a letter is a base or an IUPAC code, in either case.
 pub(crate) fn is_iupac(letter: u8) -> bool {
     let upper = letter.to_ascii_uppercase();
     BASES.contains(&upper) || CODES.contains(&upper)

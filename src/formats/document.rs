@@ -16,15 +16,15 @@ use crate::seq::census::Census;
 /// One record of a file.
 #[derive(Default)]
 pub(crate) struct RecordEntry {
-    /// Empty if the file gives none.
+    /// The record's name, or nothing if the file gives none.
     pub(crate) name: Vec<u8>,
     /// The name on a flat file's first line.
     pub(crate) locus: Vec<u8>,
-    /// Where the lines before its letters lie, or all of a SnapGene document.
+    /// The file's bytes before the record's letters, or all of a SnapGene document.
     pub(crate) head: Range<usize>,
     pub(crate) description: Vec<u8>,
     pub(crate) circular: bool,
-    /// Where its sequence lies, in order. Spaces and line numbers may be among it.
+    /// The file's bytes that hold the record's letters, in order. Spaces and line numbers may be among them.
     pub(crate) sequence: Vec<Range<usize>>,
 }
 
@@ -41,7 +41,7 @@ pub(crate) struct Document {
 pub(crate) type Fault = String;
 
 impl RecordEntry {
-    /// A FASTA header that says what the file does.
+    /// A FASTA header with the record's name, description and topology.
     pub(crate) fn header(&self) -> Vec<u8> {
         let mut parts = vec![&self.name[..]];
         parts.extend(words(&self.description));
@@ -79,7 +79,7 @@ impl Document {
         self.entries.is_empty()
     }
 
-    /// Makes every name one word. Records with none take the file's, numbered from the second on.
+    /// Makes every name one word. Nameless records take the file's name, with a number from the second on.
     fn name_entries(&mut self, sample: &str) {
         let one_word = |name: &[u8]| words(name).collect::<Vec<_>>().join(&b'_');
         let mut unnamed = 0;

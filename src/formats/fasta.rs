@@ -1,4 +1,4 @@
-//! Letters as FASTA.
+//! Writes FASTA.
 
 use std::io::{self, Write};
 
@@ -8,7 +8,7 @@ use super::names::word;
 use crate::Record;
 use crate::error::{Result, refuse};
 
-/// The letters on a line, as samtools writes them.
+/// The number of letters on a line, as samtools writes them.
 pub const LINE: usize = 60;
 
 /// Breaks letters into lines.
@@ -82,7 +82,7 @@ pub fn write_as(out: &mut impl Write, record: Record, letters: &[u8]) -> Result<
     write(out, &word(record.name()), letters)
 }
 
-/// The header of a record that is cut to `len` letters. A length that it states is corrected.
+/// The header of a record that is cut to `len` letters, with any `length=` or `len=` corrected.
 pub(crate) fn header(record: Record, len: usize) -> Vec<u8> {
     let mut header = record.header().to_vec();
     for key in ["length=", "len="].into_iter().filter(|_| len as u64 != record.len()) {

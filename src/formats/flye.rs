@@ -1,4 +1,4 @@
-//! Flye's `assembly_info.txt`, which alone says which of its contigs are circles.
+//! Flye's `assembly_info.txt`, the only file in which Flye says which contigs are circles.
 
 use std::collections::{HashMap, HashSet};
 

@@ -1,9 +1,9 @@
-//! The segments of a GFA 1 or GFA 2 graph. Paths through it are not spelt out.
+//! The segments of a GFA 1 or GFA 2 graph. Paths are not expanded.
 
 use ahash::AHashMap;
 
 use super::document::{Document, Fault, RecordEntry};
-use super::lines::{Line, before, fields, unglued};
+use super::lines::{Line, before, concatenated_lines, fields};
 use crate::seq::census::Census;
 
 /// The index of a segment's sequence among its fields. GFA 2 puts a length before it.
@@ -26,7 +26,7 @@ fn is_sequence(field: &[u8]) -> bool {
 /// Whether the first line that is no comment can only be GFA's. A table may begin with `S` too.
 pub(crate) fn begins(head: &[u8]) -> bool {
     let is_content = |line: &Line| !line.text.starts_with(b"#") && line.text != b"H";
-    let Some(first) = unglued(head, glue).find(is_content) else { return false };
+    let Some(first) = concatenated_lines(head, next_file).find(is_content) else { return false };
     if first.text.get(1) != Some(&b'\t') {
         return false;
     }
@@ -59,8 +59,9 @@ fn segment(line: Line, fields: &[&[u8]]) -> Result<RecordEntry, Fault> {
     Ok(entry)
 }
 
-/// The next file begins with a header, or else where a field that should be a tag follows a line's type.
-fn glue(line: &[u8]) -> Option<usize> {
+/// Where a concatenated file begins within a line: at a header, or at a line's type that is followed by a field
+/// that is no tag.
+fn next_file(line: &[u8]) -> Option<usize> {
     let fields: Vec<_> = fields(line).collect();
     let required = match fields[0] {
         b"S" => sequence_field(&fields) + 1,
@@ -109,7 +110,7 @@ pub(crate) fn read(file: &[u8]) -> Result<Document, Fault> {
     // For each linked segment, whether all its links join its end to its start, and whether any has an
     // overlap. A loop on a segment that has other links is a tandem repeat, and no circle.
     let mut links = AHashMap::<&[u8], (bool, bool)>::new();
-    for line in unglued(file, glue) {
+    for line in concatenated_lines(file, next_file) {
         let fields: Vec<_> = fields(line.text).collect();
         match (&fields[..], link(&fields)) {
             ([b"S", ..], _) => document.entries.push(segment(line, &fields)?),

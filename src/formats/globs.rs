@@ -44,7 +44,7 @@ impl Globs {
     }
 }
 
-/// The samples with exactly this name or, if there is none, those whose whole name matches it as a glob
+/// The samples with exactly this name or, if there is none, the samples whose whole name matches it as a glob
 /// in which `*` matches `/` too. Finding none is an error.
 pub(crate) fn samples_named<'a>(
     samples: impl IntoIterator<Item = Sample<'a>>,

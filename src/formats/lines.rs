@@ -11,18 +11,18 @@ pub(crate) fn is_line_end(byte: u8) -> bool {
 /// A line that is not blank.
 #[derive(Clone, Copy)]
 pub(crate) struct Line<'a> {
-    /// Its content, without the spaces around it.
+    /// The line without the spaces around it.
     pub(crate) text: &'a [u8],
     /// Where `text` begins in the file.
     pub(crate) start: usize,
-    /// The bytes of space before `text`.
+    /// The number of bytes of space before `text`.
     pub(crate) indent: usize,
-    /// Counted from 1.
+    /// The line's number, counted from 1.
     pub(crate) number: u64,
 }
 
 impl Line<'_> {
-    /// Its two parts, if it has more after `at`. The second stands at the margin.
+    /// The line's two parts, if both have text. The second part has no indent.
     fn split_at(self, at: usize) -> Option<[Self; 2]> {
         let rest = spaces::trim_start(&self.text[at..]);
         let second = Self { text: rest, start: self.range().end - rest.len(), indent: 0, ..self };
@@ -51,17 +51,17 @@ pub(crate) fn lines(file: &[u8]) -> impl Iterator<Item = Line<'_>> + Clone {
     all.filter(|line| !line.text.is_empty())
 }
 
-/// The lines of files that were glued together, some of which had no last line end. `glue` says where
-/// in a line the next file begins.
-pub(crate) fn unglued(
+/// The lines of concatenated files, some of which had no last line end. `next_file` says where in a line the
+/// next file begins.
+pub(crate) fn concatenated_lines(
     file: &[u8],
-    glue: impl Fn(&[u8]) -> Option<usize>,
+    next_file: impl Fn(&[u8]) -> Option<usize>,
 ) -> impl Iterator<Item = Line<'_>> {
     let mut all = lines(file);
     let mut rest = None;
     std::iter::from_fn(move || {
         let line = rest.take().or_else(|| all.next())?;
-        let Some([first, second]) = glue(line.text).and_then(|at| line.split_at(at)) else {
+        let Some([first, second]) = next_file(line.text).and_then(|at| line.split_at(at)) else {
             return Some(line);
         };
         rest = Some(second);
@@ -69,7 +69,7 @@ pub(crate) fn unglued(
     })
 }
 
-/// Where `text` has `marker`, or a byte-order mark just before that.
+/// The offset of `marker` after the first byte of `text`, or of a byte-order mark just before the marker.
 pub(crate) fn before(text: &[u8], marker: &[u8]) -> Option<usize> {
     let at = memchr::memchr_iter(marker[0], text)
         .find(|&at| at > 0 && text[at..].starts_with(marker))?;

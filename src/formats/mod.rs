@@ -20,6 +20,8 @@ pub(crate) mod spaces;
 #[cfg(feature = "files")]
 pub(crate) mod bases;
 #[cfg(feature = "files")]
+pub(crate) mod compression;
+#[cfg(feature = "files")]
 pub mod fasta;
 #[cfg(feature = "files")]
 pub(crate) mod features;
@@ -41,8 +43,6 @@ pub(crate) mod region;
 pub(crate) mod sheets;
 #[cfg(feature = "files")]
 pub mod table;
-#[cfg(feature = "files")]
-pub(crate) mod unpack;
 #[cfg(feature = "files")]
 mod vcf;
 

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-/// Whether a spreadsheet would run a cell, or take it for an open quote.
+/// Whether a spreadsheet would take a name for a formula, or for an open quote.
 pub(crate) fn is_formula(name: &[u8]) -> bool {
     let is_plain = |letter: char| letter.is_alphanumeric() || "._-".contains(letter);
     match name {

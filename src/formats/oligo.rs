@@ -4,7 +4,7 @@ use super::bases::{is_dna, is_iupac, without_layout};
 use crate::observer::{Observer, warning};
 use crate::warning::and_more;
 
-/// Fewer letters among signs may as well be a formula.
+/// The fewest bases of an oligo. Fewer letters among signs may as well be a formula.
 const SHORTEST: usize = 4;
 /// Modifications that stand in place of a base, by how their names end in lower case. An abasic site or a
 /// universal base takes the place of any.
@@ -35,12 +35,12 @@ fn base_of(name: &str) -> Option<u8> {
         _ if lower.contains("inv") => None,
         _ => BASES
             .iter()
-            .find(|(_, endings)| endings.split(' ').any(|own| lower.ends_with(own)))
+            .find(|(_, endings)| endings.split(' ').any(|ending| lower.ends_with(ending)))
             .map(|&(base, _)| base),
     }
 }
 
-/// Without `5'-` and `-3'`, as an order form has them.
+/// `text` without the `5'-` and `-3'` of an order form.
 fn without_primes(mut text: &str) -> &str {
     for prime in ["'", "′", "’"] {
         text = text
@@ -73,14 +73,14 @@ fn mixed_base(shares: &str) -> Option<char> {
 #[derive(Default)]
 struct Unenclosed<'t> {
     letters: String,
-    /// The mixes that it has defined, by their names.
+    /// The IUPAC code of each mix that the oligo has defined, by the mix's name.
     mixes: Vec<(&'t str, char)>,
-    /// The marks that mean nothing to us, each with the length of the letters before it.
+    /// The unknown marks, each with the length of `letters` before it.
     unknown: Vec<(usize, &'t str)>,
 }
 
 impl<'t> Unenclosed<'t> {
-    /// `None` if it is a choice such as `[A/G]`, or a count with nothing to repeat.
+    /// Adds a mark's bases. `None` for a choice such as `[A/G]`, or a count with nothing to repeat.
     fn add_mark(&mut self, mark: &'t str) -> Option<()> {
         /// No vendor makes a longer oligo.
         const MOST_REPEATS: usize = 1000;
@@ -97,7 +97,7 @@ impl<'t> Unenclosed<'t> {
         } else if let Some(code) = mixed_base(shares) {
             self.mixes.push((name, code));
             self.letters.push(code);
-        } else if let Some(&(_, code)) = self.mixes.iter().rfind(|(own, _)| *own == mark) {
+        } else if let Some(&(_, code)) = self.mixes.iter().rfind(|(name, _)| *name == mark) {
             self.letters.push(code);
         } else if is_code && mark.starts_with('N') {
             self.letters.push('N');
@@ -109,7 +109,7 @@ impl<'t> Unenclosed<'t> {
             let bare = mark.strip_prefix('i').unwrap_or(mark);
             let is_known = is_label(mark)
                 || is_label(bare)
-                || SPACERS.iter().any(|own| own.eq_ignore_ascii_case(bare));
+                || SPACERS.iter().any(|spacer| spacer.eq_ignore_ascii_case(bare));
             self.unknown.extend((!is_known).then_some((self.letters.len(), mark)));
         }
         Some(())
@@ -118,7 +118,7 @@ impl<'t> Unenclosed<'t> {
     /// `None` if a mark is not closed, or cannot be added.
     fn new(text: &'t [u8]) -> Option<Self> {
         let mut text = without_primes(str::from_utf8(text).ok()?.trim());
-        let mut own = Self::default();
+        let mut oligo = Self::default();
         while let Some(at) = text.find(['/', '[', '(']) {
             let closing = match text.as_bytes()[at] {
                 b'[' => ']',
@@ -126,16 +126,16 @@ impl<'t> Unenclosed<'t> {
                 _ => '/',
             };
             let (mark, rest) = text[at + 1..].split_once(closing)?;
-            own.letters += &text[..at];
-            own.add_mark(mark)?;
+            oligo.letters += &text[..at];
+            oligo.add_mark(mark)?;
             text = rest;
         }
-        own.letters += text;
-        Some(own)
+        oligo.letters += text;
+        Some(oligo)
     }
 }
 
-/// Without the dyes and quenchers that hyphens join to it, as in `FAM-ACGT-ZEN-ACGT-BHQ1`.
+/// `text` without the dyes and quenchers that hyphens join to it, as in `FAM-ACGT-ZEN-ACGT-BHQ1`.
 fn without_labels(text: &str) -> String {
     let words = || text.split('-');
     // Hyphens alone are the gaps of an alignment.
@@ -145,7 +145,7 @@ fn without_labels(text: &str) -> String {
     words().filter(|word| !is_label(word)).collect()
 }
 
-/// Without `*` for a bond, and the `+`, `m` or `r` that gives a base another sugar.
+/// `letters` without `*` for a bond, and without the `+`, `m` or `r` that gives a base another sugar.
 fn without_signs(letters: &[u8]) -> Vec<u8> {
     let is_sugar = |at: usize| {
         b"mr".contains(&letters[at])
@@ -167,7 +167,7 @@ pub(crate) fn letters(text: &[u8]) -> Vec<u8> {
     without_layout(str::from_utf8(text).map_or(text, |text| without_primes(text.trim()).as_bytes()))
 }
 
-/// The bases of an oligo, if it has any marks besides.
+/// The bases of an oligo, or `None` if `text` is no oligo or has no vendor's marks.
 pub(crate) fn without_marks(text: &[u8]) -> Option<Vec<u8>> {
     let enclosed = Unenclosed::new(text)?.letters;
     let is_marked = text.iter().any(|byte| b"/[(".contains(byte));
@@ -180,7 +180,7 @@ pub(crate) fn without_marks(text: &[u8]) -> Option<Vec<u8>> {
     .then_some(bases)
 }
 
-/// The marks between an oligo's bases that are dropped, though they may stand for one.
+/// The unknown marks between an oligo's bases. They are dropped, though each may stand for a base.
 pub(crate) fn unknown_marks(text: &[u8]) -> Vec<String> {
     let Unenclosed { letters, unknown, .. } = Unenclosed::new(text).unwrap_or_default();
     let has_bases = |part: &str| part.contains(|letter: char| letter.is_ascii_alphabetic());
@@ -190,7 +190,7 @@ pub(crate) fn unknown_marks(text: &[u8]) -> Vec<String> {
     inner.map(|(_, mark)| mark.into()).collect()
 }
 
-/// Names each of those once, with the first pattern that has it.
+/// Warns once of each unknown mark. Each comes after the name of its pattern.
 pub(crate) fn warn_of_unknown<'a>(
     marks: impl Iterator<Item = (&'a [u8], &'a str)>,
     observer: &Observer,
@@ -206,9 +206,9 @@ pub(crate) fn warn_of_unknown<'a>(
     }
 }
 
-/// What to say of the first pattern that lost its marks, and of so many others.
+/// Warns that the pattern `name`, and a number of `others`, lost a vendor's marks.
 pub(crate) fn warn(name: &[u8], bases: &[u8], others: usize, observer: &Observer) {
-    let (name, bases) = (String::from_utf8_lossy(name), String::from_utf8_lossy(bases));
+    let [name, bases] = [name, bases].map(String::from_utf8_lossy);
     let more = and_more(others);
     warning!(
         observer,

@@ -1,4 +1,4 @@
-//! PAF, the table of alignments that minimap2 made usual.
+//! PAF, minimap2's table of alignments.
 
 use std::io::{self, Write};
 
@@ -66,7 +66,7 @@ pub fn write_diff(
 
 /// What the rows of one alignment share.
 struct PafAlignment<'a> {
-    /// A name and a length.
+    /// The query's name and length.
     query: (&'a [u8], u64),
     target: (&'a [u8], u64),
     strand: Strand,

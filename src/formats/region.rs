@@ -1,4 +1,4 @@
-//! Records by name, and regions of them as samtools writes those.
+//! Finds records by name, and parses regions in samtools' notation.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use crate::error::{Error, Result, refuse};
 use crate::observer::{Observer, warning};
 use crate::{Archive, Record};
 
-/// Records by name.
+/// Finds the records and ranges that regions such as `chr1:1001-2000` stand for.
 #[derive(Debug)]
 pub struct Regions<'a> {
     archive: &'a Archive,
@@ -16,7 +16,7 @@ pub struct Regions<'a> {
 }
 
 impl<'a> Regions<'a> {
-    /// For regions of all an archive's records, or only of the samples that `sample` names or matches as a glob.
+    /// Looks in all samples of an archive, or only in the samples that `sample` names or matches as a glob.
     pub fn new(archive: &'a Archive, sample: Option<&str>) -> Self {
         let named = |name| samples_named(archive.samples(), name).unwrap_or_default();
         let samples = sample.map(|name| named(name).iter().map(|sample| sample.index).collect());
@@ -68,11 +68,11 @@ impl<'a> Regions<'a> {
     ///
     /// If the range is malformed, or if not exactly one record has the name.
     pub fn region(&self, region: &[u8]) -> Result<(Record<'a>, Range<u64>)> {
-        self.observed(region, &Observer::default())
+        self.region_observed(region, &Observer::default())
     }
 
     /// Reads a region, and warns if it passes the record's end.
-    pub(crate) fn observed(
+    pub(crate) fn region_observed(
         &self,
         region: &[u8],
         observer: &Observer,

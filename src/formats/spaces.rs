@@ -1,6 +1,6 @@
 //! The spaces beyond ASCII that web pages and word processors put among letters.
 
-/// The length of the odd space or byte-order mark that `bytes` begin with, or 0.
+/// The length of the non-ASCII space or byte-order mark that `bytes` begin with, or 0.
 pub(crate) fn odd_space_len(bytes: &[u8]) -> usize {
     match bytes {
         // A no-break space in the Windows and ISO code pages.
@@ -27,7 +27,7 @@ pub(crate) fn trim_start(mut bytes: &[u8]) -> &[u8] {
     }
 }
 
-/// `bytes` with a plain space for each odd one.
+/// `bytes` with an ASCII space in place of each non-ASCII space.
 pub(crate) fn made_plain(mut bytes: &[u8]) -> Vec<u8> {
     let mut plain = Vec::with_capacity(bytes.len());
     while let Some(&byte) = bytes.first() {

@@ -30,7 +30,7 @@ pub enum Cell<'a> {
     Text(Vec<u8>),
     /// A name from a user's file, which a table escapes.
     Name(&'a [u8]),
-    /// Letters from a user's file, or the like, which a table escapes.
+    /// Text that comes from a user's file, such as letters or effects, and that a table escapes.
     Value(Vec<u8>),
     /// Several names, which a table joins with commas.
     Names(Vec<&'a [u8]>),
@@ -116,7 +116,7 @@ impl<'a> Cell<'a> {
 pub struct RowFormat {
     /// The names of the columns, with spaces between them.
     pub columns: &'static str,
-    /// Each row is a JSON object, and not tab-separated.
+    /// Whether each row is a JSON object, and not tab-separated.
     pub is_json: bool,
 }
 

@@ -50,7 +50,7 @@ fn encoded(name: &[u8]) -> String {
     }
 }
 
-/// A name with `_` for what VCF 4.3 forbids in a contig's, or a reader would take for something else.
+/// A contig's name, with `_` for each byte that VCF 4.3 forbids or that a reader would misread.
 fn contig(name: &[u8]) -> Vec<u8> {
     let is_legal =
         |byte: u8| byte.is_ascii_alphanumeric() || b"!#$%&*+./:;=?@^_|~-".contains(&byte);
@@ -64,7 +64,7 @@ fn contig(name: &[u8]) -> Vec<u8> {
     legal
 }
 
-/// An allele has only A, C, G, T and N.
+/// Letters as an allele, which may have only A, C, G, T and N.
 fn allele(letters: &[u8]) -> String {
     letters
         .iter()
@@ -80,7 +80,7 @@ struct Variant {
 }
 
 impl Variant {
-    /// Takes in one that begins where this ends, or else gives it back.
+    /// Appends `next` if it begins where this variant ends, or else gives it back.
     fn join(&mut self, next: Self) -> Option<Self> {
         if (self.copy, self.range.end) != (next.copy, next.range.start) {
             return Some(next);
@@ -105,8 +105,8 @@ fn within_copies(diff: &Diff, m: usize) -> Vec<Variant> {
         let mut range = event.range.start as usize..event.range.end as usize;
         let mut letters = &event.letters[..];
         while range.end > m {
-            let own = letters.split_off(..letters.len().min(m - range.start)).unwrap_or_default();
-            variants.push(Variant { copy, range: range.start..m, letters: own.into() });
+            let head = letters.split_off(..letters.len().min(m - range.start)).unwrap_or_default();
+            variants.push(Variant { copy, range: range.start..m, letters: head.into() });
             copy = copy % diff.copies + 1;
             range = 0..range.end - m;
         }
@@ -116,10 +116,10 @@ fn within_copies(diff: &Diff, m: usize) -> Vec<Variant> {
     variants
 }
 
-/// Neither allele may be empty, so an indel takes in the letter before it, or after it at the origin.
-/// Variants that would then overlap become one.
-fn anchored(variants: Vec<Variant>, reference: &[u8]) -> Vec<Variant> {
-    let mut anchored: Vec<Variant> = Vec::new();
+/// Gives each indel VCF's padding base: the letter before it, or after it at the origin. Variants that would
+/// then overlap become one.
+fn padded(variants: Vec<Variant>, reference: &[u8]) -> Vec<Variant> {
+    let mut padded: Vec<Variant> = Vec::new();
     let mut variants = variants.into_iter().peekable();
     while let Some(mut variant) = variants.next() {
         while variant.is_indel() && variant.range.start == 0 && variant.range.end < reference.len()
@@ -134,11 +134,11 @@ fn anchored(variants: Vec<Variant>, reference: &[u8]) -> Vec<Variant> {
             };
             variant.join(next.unwrap_or_else(kept));
         }
-        let left = match anchored.last_mut().filter(|_| variant.is_indel()) {
+        let left = match padded.last_mut().filter(|_| variant.is_indel()) {
             Some(last) => last.join(variant),
             None => Some(variant),
         };
-        anchored.extend(left.map(|mut variant| {
+        padded.extend(left.map(|mut variant| {
             if variant.is_indel() && variant.range.start > 0 {
                 variant.range.start -= 1;
                 variant.letters.insert(0, reference[variant.range.start]);
@@ -146,10 +146,10 @@ fn anchored(variants: Vec<Variant>, reference: &[u8]) -> Vec<Variant> {
             variant
         }));
     }
-    anchored
+    padded
 }
 
-/// A file of VCF. It is sorted, so its rows are held until it is written.
+/// A VCF file. It must be sorted, so its rows are held until it is written.
 ///
 /// An IUPAC code is written as N, and a change from one code to another is left out.
 pub struct Vcf<'r> {
@@ -168,17 +168,17 @@ struct VcfRecord<'v, 'r> {
 }
 
 impl VcfRecord<'_, '_> {
-    /// `position` counts from 1.
+    /// Adds a row, unless its alleles are equal. `position` counts from 1.
     fn push(&mut self, position: usize, [old, new]: [&str; 2], copy: u64, more: &str) {
         let copy = if self.diff.copies > 1 { format!(";COPY={copy}") } else { String::new() };
         let cells = format!("{old}\t{new}\t.\t.\t{}{copy}{more}", self.names);
         self.vcf.rows.extend((old != new).then_some((self.diff.reference, position, cells)));
     }
 
-    /// One row, or two if the range passes the origin.
+    /// Adds a row with a symbolic allele, or two rows if the range passes the origin.
     fn symbolic(&mut self, symbol: &str, range: Range<u64>, copy: u64, more: &str) {
         for part in laps(range, self.reference.len() as u64) {
-            let (start, end) = (part.start as usize, part.end as usize);
+            let [start, end] = [part.start, part.end].map(|at| at as usize);
             // Before the first letter stands position 0, where bcftools looks for that letter.
             let before = allele(&self.reference[start.saturating_sub(1)..][..1]);
             let kind = &symbol[..3];
@@ -263,7 +263,7 @@ impl<'r> Vcf<'r> {
         let mut diff = diff.clone();
         diff.events.retain(|event| self.references.shows(event));
         let diff = &diff;
-        let reference = &self.references.map(diff.reference).letters[..];
+        let reference = &self.references.annotated(diff.reference).letters[..];
         let sample = encoded(record.sample().name().as_bytes());
         let names = format!("RECORD={};SAMPLE={sample}", encoded(record.name()));
         let is_multimer = self.has_structure && diff.copies > 1;
@@ -273,7 +273,7 @@ impl<'r> Vcf<'r> {
             rows.symbolic("DUP:TANDEM", 0..reference.len() as u64, 1, &more);
         }
         for Variant { copy, range, letters } in
-            anchored(within_copies(diff, reference.len()), reference)
+            padded(within_copies(diff, reference.len()), reference)
         {
             // If a whole copy is missing, no letter is left to stand for it.
             let new = if letters.is_empty() { "<DEL>".into() } else { allele(&letters) };
@@ -283,10 +283,6 @@ impl<'r> Vcf<'r> {
     }
 
     /// Writes the file.
-    ///
-    /// # Errors
-    ///
-    /// Those of `out`.
     pub fn write(mut self, out: &mut impl Write) -> io::Result<()> {
         let names = self.references.names();
         let mut contigs: Vec<_> = names.iter().map(|name| contig(name)).collect();

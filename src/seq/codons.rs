@@ -3,10 +3,10 @@
 use crate::seq::iupac::bases_of;
 
 const BASES: &[u8] = b"TCAG";
-/// For the codons in the order of those bases.
+/// The standard code's residue for each codon, with codons in the order of `BASES`.
 const STANDARD: &[u8] = b"FFLLSSSSYY**CC*WLLLLPPPPHHQQRRRRIIIMTTTTNNKKSSRRVVVVAAAADDEEGGGG";
 
-/// The codons that a table reads otherwise, each followed by its residue.
+/// The codons that a table reads differently from the standard code, each followed by its residue.
 fn differences(table: u32) -> Option<&'static str> {
     Some(match table {
         1 | 11 => "",
@@ -38,7 +38,7 @@ fn differences(table: u32) -> Option<&'static str> {
     })
 }
 
-/// Those besides ATG.
+/// A table's start codons besides ATG.
 fn other_starts(table: u32) -> &'static str {
     match table {
         1 => "TTG CTG",
@@ -80,14 +80,16 @@ impl GeneticCode {
         self.other_starts.split(' ').chain(["ATG"]).any(|start| start.as_bytes() == codon)
     }
 
-    /// X if the codon's IUPAC codes leave that open.
+    /// The codon's residue, or X if its IUPAC codes allow several.
     pub(crate) fn residue(self, codon: [u8; 3]) -> u8 {
         let plain = |codon: [u8; 3]| {
-            let own =
+            let changed =
                 self.differences.split(' ').find_map(|entry| entry.as_bytes().strip_prefix(&codon));
-            let number =
-                |number, base: &u8| Some(4 * number + BASES.iter().position(|own| own == base)?);
-            own.map(|residue| residue[0])
+            let number = |number, base: &u8| {
+                Some(4 * number + BASES.iter().position(|known| known == base)?)
+            };
+            changed
+                .map(|residue| residue[0])
                 .or(codon.iter().try_fold(0, number).map(|at| STANDARD[at]))
         };
         let [first, second, third] = codon.map(|code| match bases_of(code) {

@@ -23,7 +23,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// Clusters circles in memory, as [`run`] does records.
+    /// Clusters circles in memory, as [`run`] clusters records.
     pub fn members(&self, circles: &[Circle]) -> Result<Vec<Member>> {
         let lengths: Vec<_> = circles.iter().map(Circle::len).collect();
         Circle::cluster(&lengths, |index| Ok(circles[index].clone()), self.k)
@@ -38,7 +38,7 @@ pub struct Row<'a> {
     pub record: Record<'a>,
     /// The record's representative, and how the two compare. An empty record has none.
     pub member: Option<(Record<'a>, Member)>,
-    /// The record represents its cluster.
+    /// Whether the record represents its cluster.
     pub is_representative: bool,
 }
 
@@ -95,7 +95,7 @@ pub fn run<E: From<Error>>(
         overlapping.add_if(overlaps.load(Relaxed), record, path);
     }
     warn_of_overlaps(&overlapping, &input.observer);
-    // Every limit is on length.
+    // Every limit is on length, so the longest record is at fault.
     let members =
         members.map_err(|error| match circles.iter().max_by_key(|(record, _)| record.len()) {
             Some(&(longest, path)) if matches!(error, Error::Limit(_)) => {

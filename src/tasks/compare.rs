@@ -19,7 +19,7 @@ pub struct Options {
     pub k: Option<Threshold>,
     /// Lets each IUPAC code of a reference match the bases that it stands for.
     pub iupac: bool,
-    /// The most copies of a reference that a record is taken for. 1 gives the plain distance.
+    /// The most copies of a reference that a record is compared with. 1 gives the plain distance.
     pub max_copies: NonZeroU64,
     /// First cuts a last, partial copy off each record that ends with its own beginning.
     pub trim: bool,
@@ -44,7 +44,7 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Compares one circle in memory with the closest of some references, as a [`Task`] does each record.
+    /// Compares one circle in memory with the closest reference, as a [`Task`] compares each record.
     pub fn closest(&self, circle: &Circle, references: &[Circle]) -> Result<Option<Comparison>> {
         circle.closest(references, self.k, self.iupac, self.max_copies.get())
     }
@@ -53,7 +53,7 @@ impl Options {
 /// The comparisons of one record, each perhaps with its events.
 type Comparisons = Vec<(Comparison, Option<Diff>)>;
 
-/// What was found of one record.
+/// The result for one record.
 #[non_exhaustive]
 pub struct Outcome<'a> {
     /// The record, after any trimming.
@@ -122,7 +122,7 @@ impl table::Row for Row<'_> {
     }
 }
 
-/// References that have been read, with the options.
+/// The task, with its references read and ready to run.
 pub struct Task {
     references: References,
     options: Options,
@@ -143,7 +143,7 @@ impl Task {
         &self.references
     }
 
-    /// The comparisons within k, and whether the closest is with a multimer that the letters do not bear out.
+    /// The comparisons within k, and whether the closest has several copies though `diff` finds no multimer.
     fn solve(&self, record: Record, circle: &Circle) -> Result<(Comparisons, bool)> {
         let differ = self.references.differ(record);
         let at_once = if self.options.all { 1 } else { differ.references().len() };

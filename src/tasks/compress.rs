@@ -30,10 +30,10 @@ pub enum Destination {
     File {
         /// The file.
         path: PathBuf,
-        /// The file may exist already.
+        /// Whether to replace a file that exists.
         replace: bool,
     },
-    /// An archive's file, which gains the samples. Appends to one file wait for each other.
+    /// An existing archive's file, which gains the samples. Appends to one file wait for each other.
     Append(PathBuf),
 }
 
@@ -66,7 +66,7 @@ pub fn save(archive: &Archive, path: PathBuf, replace: bool, input: &Input) -> R
     file.map_or(Ok(()), |file| file.write(archive))
 }
 
-/// Refuses to replace a sequence file, which is what a shell makes of an output named `*.fa`.
+/// Refuses an existing file without `replace`, and always a sequence file, which the output `*.fa` expands to.
 fn check_replaceable(path: &Path, replace: bool) -> Result<()> {
     let is_grammar = has_extension(&unpacked_name(path), &["slg"]);
     if (is_grammar || has_sequence_ending(path))
@@ -93,7 +93,7 @@ pub struct Options {
     pub input: Input,
     /// Where the archive goes.
     pub destination: Destination,
-    /// Leaves out the files and directories that these match, as the lines of a `.gitignore` do.
+    /// Globs for the files and directories to leave out, written as the lines of a `.gitignore` are.
     pub exclude: Vec<String>,
     /// Headers and letters that become the records of one last sample. With [`Input::raw`], each is a sample.
     pub sequences: Vec<(Vec<u8>, Vec<u8>)>,

@@ -22,11 +22,11 @@ pub struct Options {
     pub input: Input,
     /// Looks for names only in the sample with this name, or else in the samples that it matches as a glob.
     pub sample: Option<String>,
-    /// A file with one region a line. Its regions come first.
+    /// A file with one region a line. Its regions are written before the others.
     pub region_file: Option<PathBuf>,
     /// Writes the reverse complement, and adds `/rc` to the name.
     pub reverse_complement: bool,
-    /// The letters on a line of FASTA, with 0 for all. `None` writes the letters and nothing else.
+    /// The number of letters on a line of FASTA, with 0 for all. `None` writes the letters and nothing else.
     pub line_length: Option<usize>,
 }
 
@@ -64,7 +64,7 @@ pub fn run(
     chosen_samples(&archive, name.as_ref(), sample.as_deref())?;
     let records = Regions::new(&archive, sample.as_deref());
     let found = listed.iter().chain(regions).map(|region| {
-        let found = records.observed(region, &input.observer);
+        let found = records.region_observed(region, &input.observer);
         Ok((region, found.map_err(|error| error.in_file(format!("{name}: {}", region.as_bstr())))?))
     });
     for (region, (record, range)) in found.collect::<Result<Vec<_>>>()? {

@@ -8,8 +8,8 @@ use super::input::{Input, TreeWalker, is_archive, read_all};
 use crate::Archive;
 use crate::archive::MAGIC;
 use crate::error::{Error, Result};
+use crate::formats::compression::peek;
 use crate::formats::globs::Globs;
-use crate::formats::unpack::peek;
 use crate::grep::{Grep, Haystack};
 use crate::observer::warning;
 
@@ -18,7 +18,7 @@ use crate::observer::warning;
 pub struct Options {
     /// How files are read.
     pub input: Input,
-    /// Choose among samples and among the files below directories, as ripgrep's globs do.
+    /// Globs that choose among samples and among the files below directories, as in ripgrep.
     pub globs: Vec<String>,
 }
 

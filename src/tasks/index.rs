@@ -1,4 +1,4 @@
-//! `index`: the file beside an archive with which questions take milliseconds.
+//! `index`: writes the file beside an archive with which searches take milliseconds.
 
 use std::path::Path;
 

@@ -24,9 +24,9 @@ pub struct Options {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Row<'a> {
-    /// The record as it was.
+    /// The record before trimming.
     pub record: Record<'a>,
-    /// The letters that it keeps.
+    /// The letters that the record keeps.
     pub letters: &'a [u8],
     /// The edits of the overlap, if one was cut off.
     pub edits: Option<u64>,
@@ -110,11 +110,8 @@ impl Trimming {
             };
             *circles += usize::from(trimmed.is_some());
             too_hard.add_if(matches!(trimmed, Some(Err(Error::Limit(_)))), record, &file.path);
-            tandem_repeats.add_if(
-                matches!(trimmed, Some(Ok(Trimmed::TandemRepeat))),
-                record,
-                &file.path,
-            );
+            let is_tandem_repeat = matches!(trimmed, Some(Ok(Trimmed::TandemRepeat)));
+            tandem_repeats.add_if(is_tandem_repeat, record, &file.path);
             let Some(Ok(Trimmed::Cut { len, edits })) = trimmed else {
                 return emit(Row { record, letters: circle.letters(), edits: None });
             };
@@ -167,7 +164,7 @@ impl Trimming {
     }
 }
 
-/// A file as `diff` and `compare` take it with `trim`: only a last, partial copy is cut off, so that a multimer stays one.
+/// Trims a file for `diff` and `compare`: only a last, partial copy is cut off, so a multimer stays a multimer.
 pub(super) fn to_whole_copies(file: &CircleFile, input: &Input) -> Result<CircleFile> {
     Trimming::new(Trimmer::default().keep_whole_turns(true), CircularText::All).trimmed(file, input)
 }

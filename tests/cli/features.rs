@@ -20,7 +20,7 @@ fn genbank(table: &str) -> Vec<u8> {
     [text.as_bytes(), &letters(), b"\n//\n"].concat()
 }
 
-/// From lines of `KIND START END STRAND PHASE ATTRIBUTES`.
+/// A GFF3 file, from lines of `KIND START END STRAND PHASE ATTRIBUTES`.
 fn gff(lines: &str) -> Vec<u8> {
     let line = |line: &str| {
         let cells: Vec<_> = line.split_whitespace().collect();
@@ -59,7 +59,8 @@ fn effects(design: &[u8], places: &[usize]) -> Vec<String> {
 }
 
 fn cds(location: &str, qualifiers: &[&str]) -> String {
-    let lines: String = qualifiers.iter().map(|own| format!("{:21}/{own}\n", "")).collect();
+    let lines: String =
+        qualifiers.iter().map(|qualifier| format!("{:21}/{qualifier}\n", "")).collect();
     format!("     CDS             {location}\n{lines}")
 }
 
@@ -168,7 +169,7 @@ fn no_break_spaces_change_nothing() {
 }
 
 #[test]
-fn a_turn_keeps_every_byte_and_turns_every_direction() {
+fn a_rotation_keeps_every_byte_and_reverses_every_direction() {
     let table = "     regulatory_region 30..40\n                     /note=\"5  #M and a long-\n                     \
         word\"\n     Site            bond(10,50)\n     rep_origin      100..150\n                     /direction=RIGHT\n";
     let latin1: Vec<_> =
@@ -186,7 +187,11 @@ fn a_turn_keeps_every_byte_and_turns_every_direction() {
         b"(bases 951 to 991)",
     ];
     for words in expected {
-        assert!(written.windows(words.len()).any(|own| own == words), "{}", written.escape_ascii());
+        assert!(
+            written.windows(words.len()).any(|window| window == words),
+            "{}",
+            written.escape_ascii()
+        );
     }
 }
 

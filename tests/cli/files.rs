@@ -93,11 +93,12 @@ fn gzip_zstd_and_xz_are_told_by_content_and_may_have_several_members() {
         ("xz", &|part| liblzma::encode_all(part, 1)),
     ];
     for (name, pack) in packers {
-        let packed: Vec<u8> =
+        let gzipped: Vec<u8> =
             CLEAN.as_bytes().chunks(15).flat_map(|part| pack(part).unwrap()).collect();
-        let folder = Folder::with(&[("t.fa.gz", &packed), ("cut.fa", &packed[..packed.len() - 5])]);
+        let folder =
+            Folder::with(&[("t.fa.gz", &gzipped), ("cut.fa", &gzipped[..gzipped.len() - 5])]);
         folder.bytes("compress t.fa.gz");
-        assert_eq!(folder.run_with("compress - -o piped.slp", &packed).code, 0);
+        assert_eq!(folder.run_with("compress - -o piped.slp", &gzipped).code, 0);
         assert_eq!(
             [folder.bytes("decompress t.slp"), folder.bytes("decompress piped.slp")],
             [CLEAN.as_bytes(); 2]

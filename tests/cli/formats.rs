@@ -2,7 +2,7 @@
 
 use crate::Folder;
 
-const RING: &[u8] = b">ring circular=true\nGCTTTTAACA\n>line\nTTAGCAACTTGCGTT\n";
+const CIRCLE: &[u8] = b">ring circular=true\nGCTTTTAACA\n>line\nTTAGCAACTTGCGTT\n";
 
 #[test]
 fn headers_counts_and_decisions() {
@@ -39,7 +39,7 @@ fn headers_counts_and_decisions() {
 
 #[test]
 fn hits_in_every_format() {
-    let folder = Folder::with(&[("t.fa", RING)]);
+    let folder = Folder::with(&[("t.fa", CIRCLE)]);
     let rows = |options: &str| {
         folder.rows(&format!("search -p AACAGC t.fa --circular-text tagged {options}"))
     };
@@ -126,7 +126,7 @@ fn names_stay_text() {
 
 #[test]
 fn the_usual_slips_get_advice() {
-    let folder = Folder::with(&[("t.fa", RING), ("p.fa", b">p\nAACAGC\n")]);
+    let folder = Folder::with(&[("t.fa", CIRCLE), ("p.fa", b">p\nAACAGC\n")]);
     folder.warns("search t.fa p.fa", "swapped");
     folder.warns("search -k 6 p.fa t.fa", "every position matches");
     folder.warns("search -p AACNGC t.fa", "IUPAC code `N`");

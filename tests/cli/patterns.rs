@@ -3,7 +3,7 @@
 use crate::Folder;
 use crate::reading::{P, R, utf16};
 
-/// It occurs twice in the text, where `P` occurs once.
+/// A pattern that occurs twice in the text, where `P` occurs once.
 const Q: &str = "CCCTAAACCGGT";
 
 fn folder_with(file: impl AsRef<[u8]>) -> Folder {

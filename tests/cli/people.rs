@@ -5,7 +5,7 @@ use crate::Folder;
 const TEXT: &[u8] = b">text\nTTGATTACAGGCATCGTTAGCCAATTGACAGCTAGCTCAGTCCTAGG\n";
 
 #[test]
-fn glued_files_keep_every_record_and_their_bytes() {
+fn concatenated_files_keep_every_record_and_their_bytes() {
     let genbank =
         |name| format!("LOCUS       {name} 8 bp DNA circular\nORIGIN\n        1 gattacag\n//");
     let snapgene = include_bytes!("../archives/plasmid.dna");
@@ -36,7 +36,7 @@ fn glued_files_keep_every_record_and_their_bytes() {
     assert_eq!(folder.rows("cluster two.dna").len(), 2);
 }
 
-/// The rows of `--count`, and what was said.
+/// The rows of `--count`, and standard error.
 fn counted(list: &str, options: &str) -> (Vec<String>, String) {
     let folder = Folder::with(&[("text.fa", TEXT), ("list", list.as_bytes())]);
     let line = format!("search --pattern-list list text.fa --linear --count {options}");
@@ -114,14 +114,14 @@ fn a_vendors_marks_are_dropped_with_a_word() {
 }
 
 #[test]
-fn more_marks_make_a_ring() {
+fn more_marks_make_a_circle() {
     let across = |folder: &Folder, options: &str| {
         folder.rows(&format!("search -p CAGGGATT text --linear --strand forward {options}")).len()
     };
     let gff = "##gff-version 3\na%7Cb\t.\tregion\t1\t9\t.\t+\t.\tIs_circular=true\n##FASTA\n>a|b\nGATTACAGG\n";
     let gfa = "S\ta\tGATTACAGG\nL\ta\t+\ta\t+\t1M\n";
     let fasta = |header| format!(">{header}\nGATTACAGG\n");
-    for (file, rings) in [
+    for (file, circles) in [
         (fasta("12-,7+,3-(circular)"), 1),
         (fasta("NODE_1_length_9_cov_3.1_cutoff_0_type_circular"), 1),
         (fasta("NODE_1_length_9_cov_3.1_cutoff_0_type_linear"), 0),
@@ -133,7 +133,7 @@ fn more_marks_make_a_ring() {
     ] {
         assert_eq!(
             across(&Folder::with(&[("text", file.as_bytes())]), "--circular-text tagged"),
-            rings,
+            circles,
             "{file}"
         );
     }

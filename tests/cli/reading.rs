@@ -6,8 +6,8 @@ pub const P: &str = "GATTACAGGCATCGTTAGCC";
 /// The reverse complement of `P`.
 pub const R: &str = "GGCTAACGATGCCTGTAATC";
 
-/// A ring of 30 letters, on which `P` begins at 20 and passes the origin.
-const RING: &str = "atcgttagccaaaaaaaaaagattacaggc";
+/// A circle of 30 letters, on which `P` begins at 20 and passes the origin.
+const CIRCLE: &str = "atcgttagccaaaaaaaaaagattacaggc";
 const ORIGIN: &str = "ORIGIN\n        1 atcgttagcc aaaaaaaaaa\n       21 gattacaggc\n//\n";
 
 pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -18,7 +18,7 @@ fn snapgene(flags: u8, notes: &str) -> Vec<u8> {
     let packet = |kind: u8, content: &[u8]| {
         [&[kind][..], &(content.len() as u32).to_be_bytes(), content].concat()
     };
-    let dna = [&[flags][..], RING.as_bytes()].concat();
+    let dna = [&[flags][..], CIRCLE.as_bytes()].concat();
     [packet(9, b"SnapGene\0\x01\0\x0F\0\x13"), packet(0, &dna), packet(6, notes.as_bytes())]
         .concat()
 }
@@ -31,7 +31,7 @@ fn hits(folder: &Folder, text: &str) -> Vec<String> {
     folder.rows(&search).iter().map(place).collect()
 }
 
-/// The file must be compressed in silence and come back, and have these hits in both forms.
+/// The file must compress with no warning and come back. It and its archive must have the `expected` hits.
 #[track_caller]
 fn check(file: impl AsRef<[u8]>, expected: &[&str]) {
     let file = file.as_ref();
@@ -90,7 +90,7 @@ fn embl_snapgene_gfa_and_gff() {
     check(snapgene(3, "<Notes><AccessionNumber>L1</AccessionNumber></Notes>"), &["L1 + 20 40"]);
     check(snapgene(2, ""), &[]);
 
-    let segments = ["ring", "repeat"].map(|name| format!("S\t{name}\t{RING}\tDP:f:1\n"));
+    let segments = ["ring", "repeat"].map(|name| format!("S\t{name}\t{CIRCLE}\tDP:f:1\n"));
     let links = "L\tring\t-\tring\t-\t0M\nL\trepeat\t+\trepeat\t+\t0M\nL\trepeat\t+\t7\t+\t0M\n";
     let segments = format!("{}S\t7\t{R}\n", segments.concat());
     for graph in [format!("H\tVN:Z:1.0\n{segments}{links}"), format!("{links}{segments}")] {
@@ -99,7 +99,8 @@ fn embl_snapgene_gfa_and_gff() {
     check(format!("H\tVN:Z:2.0\nS\ts\t20\t{R}\n"), &["s - 0 20"]);
 
     let feature = "a\t.\tregion\t1\t30\t.\t+\t.\tID=a;Is_circular=true\n";
-    let fasta = format!("##FASTA\n>a words\n{RING}\n>b\n{RING}\n>c\n{}\n{}\n", &R[..9], &R[9..]);
+    let fasta =
+        format!("##FASTA\n>a words\n{CIRCLE}\n>b\n{CIRCLE}\n>c\n{}\n{}\n", &R[..9], &R[9..]);
     for version in ["##gff-version 3\n", ""] {
         check(format!("{version}{feature}{fasta}"), &["a + 20 40", "c - 0 20"]);
     }
@@ -185,7 +186,7 @@ fn line_numbers_and_odd_spaces_are_layout() {
 
 #[test]
 fn the_marks_of_assemblers() {
-    let rings = [
+    let circles = [
         "1 length=30 depth=1.00x circular=true",
         "contig00001 len=30 circular=Y",
         "ctg1 length=30 circular=yes",
@@ -207,9 +208,9 @@ fn the_marks_of_assemblers() {
         "ptg000001l near ptg000002c",
         "ctg1c",
     ];
-    let fasta = rings.iter().chain(&lines).map(|header| format!(">{header}\n{RING}\n"));
+    let fasta = circles.iter().chain(&lines).map(|header| format!(">{header}\n{CIRCLE}\n"));
     let folder = Folder::with(&[("t.fa", fasta.collect::<String>().as_bytes())]);
-    let expected = rings.map(|header| format!("{} + 20 40", header.split(' ').next().unwrap()));
+    let expected = circles.map(|header| format!("{} + 20 40", header.split(' ').next().unwrap()));
     assert_eq!(hits(&folder, "t.fa"), expected);
 
     folder.bytes("compress t.fa");

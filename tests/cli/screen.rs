@@ -5,14 +5,14 @@ use testkit::oracle::reverse_complement;
 
 use crate::Folder;
 
-/// Four tiles of ten.
+/// A pattern of four tiles of ten letters.
 const PLASMID: &[u8] = b">p\nGATTACAGGCATCGTTAGCCTGTGTGACACCCATAGTTGA\n";
 const OPTIONS: &str = "--tile 10 -k 1 p.fa whole.fa split.fa none.fa";
 
 fn folder() -> Folder {
     Folder::with(&[
         ("p.fa", PLASMID),
-        // Turned within its first tile, with one substitution.
+        // Rotated within its first tile, with one substitution.
         ("whole.fa", b">ring\nCAGGCATCGTTAGCCTGTGAGACACCCATAGTTGAGATTA\n"),
         // The first tile, and the last two on the other strand.
         ("split.fa", b">a,b\nTTTGATTACAGGCTTT\n>c\nAAATCAACTATGGGTGTCACACAAAA\n"),

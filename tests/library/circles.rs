@@ -17,7 +17,7 @@ fn on_any_strand(rng: &mut Rng, letters: Vec<u8>) -> Vec<u8> {
 
 fn distance(reference: &[u8], record: &[u8], both_strands: bool) -> (u64, Turn) {
     let on = |strand, letters: &[u8]| {
-        let (edits, offset) = oracle::closest_turn(reference, letters).unwrap();
+        let (edits, offset) = oracle::closest_rotation(reference, letters).unwrap();
         (edits, Turn { strand, offset })
     };
     let forward = on(Strand::Forward, record);

@@ -74,7 +74,7 @@ fn circles_have_the_turn_of_brute_force_and_the_same_clusters() {
     let case = |(_, mut rng): (u64, fastrand::Rng)| {
         let m = rng.usize(40..200);
         let (reference, record) = inputs::circles(&mut rng, m);
-        let expected = oracle::closest_turn(&reference, &record).unwrap();
+        let expected = oracle::closest_rotation(&reference, &record).unwrap();
         let circle = |letters| Circle::new(letters, Some(slpcpm::Alphabet::Other)).unwrap();
         ([reference, record].map(circle), expected)
     };

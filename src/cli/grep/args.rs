@@ -14,8 +14,8 @@ use crate::grep::GrepOptions;
     args_override_self = true,
     override_usage = "slpcpm grep [OPTIONS] <PATTERN> [FILE]...\n       slpcpm grep [OPTIONS] -e <PATTERN>... [FILE]...\n       slpcpm grep [OPTIONS] -f <LIST>... [FILE]...",
     after_help = "\
-The options that GNU grep has mean the same, with -F as the default. The exit status is 0 if a line
-is selected, 1 if none is, and 2 on any error.
+Options that GNU grep also has mean the same here, and -F is the default. The exit status is 0 if a
+line is selected, 1 if none is, and 2 on any error.
 
 Examples:
   slpcpm grep -n TODO history.slp -g '*.rs'
@@ -48,23 +48,22 @@ pub struct GrepArgs {
     /// Ignore case, in any script
     #[arg(short, long, help_heading = "What matches")]
     ignore_case: bool,
-    /// A match has no letter, digit or _ just before or after it
+    /// Match only where no letter, digit or _ comes just before or after
     #[arg(short, long, help_heading = "What matches")]
     word_regexp: bool,
     /// Select the lines that do not match
     #[arg(short = 'v', long, help_heading = "What matches")]
     pub invert_match: bool,
-    /// Any rotation of a pattern will do
+    /// Match any rotation of a pattern
     #[arg(long, help_heading = "What matches")]
     circular: bool,
-    /// Search only the samples that this matches, or with ! in front those that it does not; may be
-    /// repeated
+    /// Search only the samples that this glob matches or, with ! in front, skip them; may be repeated
     #[arg(short, long, help_heading = "What matches")]
     pub glob: Vec<String>,
     /// Print each line's number
     #[arg(short = 'n', long, help_heading = "Output")]
     pub line_number: bool,
-    /// Print only the stretches that match, one a line
+    /// Print only the parts of lines that match, one a line
     #[arg(short, long, help_heading = "Output")]
     pub only_matching: bool,
     /// Print only each sample's number of selected lines
@@ -73,22 +72,22 @@ pub struct GrepArgs {
     /// Print only the names of the samples that have a selected line
     #[arg(short = 'l', long, overrides_with = "files_without_match", help_heading = "Output")]
     pub files_with_matches: bool,
-    /// Print only the names of those that have none
+    /// Print only the names of the samples that have no selected line
     #[arg(short = 'L', long, help_heading = "Output")]
     pub files_without_match: bool,
     /// Print nothing, and stop at the first selected line
     #[arg(short, long, alias = "silent", help_heading = "Output")]
     pub quiet: bool,
-    /// Leave each sample after so many selected lines
+    /// Stop reading each sample after N selected lines
     #[arg(short, long, value_name = "N", help_heading = "Output")]
     max_count: Option<u64>,
-    /// Print so many lines after each selected one
+    /// Print N lines after each selected line
     #[arg(short = 'A', long, value_name = "N", help_heading = "Output")]
     after_context: Option<u64>,
-    /// Print so many lines before it
+    /// Print N lines before each selected line
     #[arg(short = 'B', long, value_name = "N", help_heading = "Output")]
     before_context: Option<u64>,
-    /// Print so many lines on both sides
+    /// Print N lines before and after each selected line
     #[arg(short = 'C', long, value_name = "N", help_heading = "Output")]
     context: Option<u64>,
     /// Print lines of binary files too
@@ -103,8 +102,8 @@ pub struct GrepArgs {
     /// When to colour the matches
     #[arg(long, alias = "colour", value_name = "WHEN", default_value_t, help_heading = "Output")]
     pub color: clap::ColorChoice,
-    /// Print each different selected line once, with its count, and the number, the first and the last
-    /// of the samples that have it
+    /// Print each different selected line once, with its count, the number of samples that have it, and the
+    /// first and last such sample
     #[arg(long, help_heading = "Output", conflicts_with_all = [
         "count", "only_matching", "files_with_matches", "files_without_match", "max_count",
         "after_context", "before_context", "context", "line_number",

@@ -16,7 +16,7 @@ use crate::grep::{Distinct, Haystack, Listed};
 use crate::tasks::grep::Options;
 use crate::tasks::{self, Source};
 
-/// `-q` has its answer.
+/// Ends the search once `-q` has found a line.
 #[derive(Debug, thiserror::Error)]
 #[error("a line is selected")]
 struct Answered;
@@ -67,7 +67,7 @@ pub fn run(args: GrepArgs, input: Input) -> Result<bool> {
     let sources: Vec<_> = paths.iter().map(Source::from).collect();
     let options = Options { input, globs: args.glob.clone() };
     let walked = tasks::grep::run(&grep, &sources, &options, |haystack| {
-        // What goes wrong with one input leaves the others to be searched.
+        // After an error in one input, the others are still searched.
         match stdout.with(|out| Ok((|| report(haystack?, &mut printer, &mut distinct, out))()))? {
             Ok(true) if args.quiet => bail!(Answered),
             Ok(found) => has_selected |= found,

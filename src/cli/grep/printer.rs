@@ -20,14 +20,14 @@ pub struct Printer<'p> {
     pub args: &'p GrepArgs,
     grep: &'p Grep,
     has_colour: bool,
-    /// A person is waiting for each line.
+    /// Whether output goes to a terminal, so that each line is flushed.
     is_on_terminal: bool,
     pub sample: String,
     shows_name: bool,
     /// The number of the sample's last line that was printed.
     number: Option<u64>,
     has_any_group: bool,
-    /// A line of the sample was left out, since it is not UTF-8.
+    /// Whether a line of the sample was left out, since it is not UTF-8.
     has_hidden: bool,
 }
 

@@ -56,7 +56,7 @@ pub struct SearchArgs {
     /// Print only one start, which need not be the first, and exit with 1 if there is none
     #[arg(long, conflicts_with_all = ["count", "first", "plot", "sequences"], help_heading = "Output")]
     pub any: bool,
-    /// With --format bed, give each locus, from its first start to m past its last
+    /// With --format bed, print each locus: from its first start to a pattern's length past its last
     #[arg(long, help_heading = "Output")]
     pub loci: bool,
     /// With --format paf, write M for both = and X, as `paftools.js liftover` needs
@@ -82,7 +82,7 @@ pub struct SearchArgs {
     /// Take this route wherever it applies
     #[arg(long, value_enum, hide = true)]
     route: Option<Route>,
-    /// Solve with this engine whatever it can
+    /// Use this engine wherever it applies
     #[arg(long, value_enum, hide = true)]
     engine: Option<Engine>,
     /// Report the route and why it was taken, the backend, windows, PILLAR calls and letters

@@ -10,7 +10,7 @@ use crate::{Archive, Record};
 pub struct HitIds<'a> {
     texts: &'a [(PathBuf, Archive)],
     several_patterns: bool,
-    /// For the names that were asked about, whether several records have them.
+    /// For each record name seen so far, whether several records have it.
     shared: AHashMap<Vec<u8>, bool>,
     /// How often each id that could recur has been given.
     uses: AHashMap<Vec<u8>, u64>,

@@ -83,7 +83,8 @@ pub fn run(args: SearchArgs, base: Input) -> Result<bool> {
     let (mut outputs, input) = args.queries.open(base, &sides, args.force)?;
     rows::format(&args).inspect(|&format| outputs.begin(format));
     let task = Task::new(&queries, &texts, args.options(input))?;
-    let (names, texts) = (task.patterns().names(), task.texts());
+    let names = task.patterns().names();
+    let texts = task.texts();
     let longest = task.patterns().as_slice().iter().map(|pattern| pattern.len()).max().unwrap_or(0);
     let mut report = Report {
         args: &args,

@@ -42,14 +42,15 @@ pub fn place<'a>(
     cells![pattern, record.sample().name(), record.name(), strand, start]
 }
 
-/// Writes a row for each item. They may be countless, so the cells that they share are made once.
+/// Writes a row for each item. There may be billions, so the cells that they share are made once.
 fn track_rows<const N: usize>(
     out: &mut dyn Write,
     pattern: &[u8],
     track: Track,
     items: impl Iterator<Item = [u64; N]>,
 ) -> io::Result<()> {
-    let (record, strand) = (track.record(), track.strand().to_string());
+    let record = track.record();
+    let strand = track.strand().to_string();
     let names = [pattern, record.sample().name().as_bytes(), record.name(), strand.as_bytes()];
     let prefix = names.map(cell).join(&b'\t');
     let mut rows = Vec::new();

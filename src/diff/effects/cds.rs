@@ -1,4 +1,4 @@
-//! A coding sequence as it is spelt, and what new letters make of its protein.
+//! A coding sequence, and what new letters do to its protein.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -8,7 +8,7 @@ use crate::observer::{Observer, warning};
 use crate::seq::codons::{GeneticCode, residue_named};
 use crate::seq::iupac::complement;
 
-/// Letters in place of some of a CDS's.
+/// New letters that replace a range of a CDS.
 pub(super) struct Splice {
     pub(super) offsets: Range<usize>,
     pub(super) letters: Vec<u8>,
@@ -16,9 +16,9 @@ pub(super) struct Splice {
 
 pub(super) struct Cds {
     letters: Vec<u8>,
-    /// Its own, without the As of a stop codon that polyadenylation completes.
+    /// The CDS's length, without the As of a stop codon that polyadenylation completes.
     pub(super) len: usize,
-    /// The letters before its first whole codon.
+    /// The number of letters before the first whole codon.
     skipped: usize,
     code: GeneticCode,
     /// The residues that `transl_except` gives, by their codon's number.
@@ -27,7 +27,8 @@ pub(super) struct Cds {
 }
 
 impl Cds {
-    /// `None` if it is no CDS, or makes no protein. `offset_of` finds a position of the reference in it.
+    /// `None` if the feature is no CDS, or makes no protein. `offset_of` maps a position of the reference to an
+    /// offset in the CDS.
     pub(super) fn new(
         feature: &Feature,
         reference: &[u8],
@@ -38,10 +39,10 @@ impl Cds {
         (feature.kind == "CDS" && feature.location.is_joined() && !is_pseudo).then_some(())?;
         let mut letters = Vec::new();
         for part in feature.location.parts() {
-            let own = reference[part.range.start as usize..part.range.end as usize].iter();
+            let bases = reference[part.range.start as usize..part.range.end as usize].iter();
             match part.is_reverse {
-                true => letters.extend(own.rev().map(|&letter| complement(letter))),
-                false => letters.extend(own),
+                true => letters.extend(bases.rev().map(|&letter| complement(letter))),
+                false => letters.extend(bases),
             }
         }
         let first = feature.location.parts().next()?;
@@ -49,7 +50,7 @@ impl Cds {
         // Many files name no table, and only the bacterial one has GTG as a start.
         let usual = if letters.starts_with(b"GTG") { 11 } else { 1 };
         let number =
-            |key, usual| feature.value(key).map_or(Some(usual), |own| own.trim().parse().ok());
+            |key, usual| feature.value(key).map_or(Some(usual), |value| value.trim().parse().ok());
         let frame = number("codon_start", 1).filter(|frame| (1..=3).contains(frame));
         let Some((frame, code)) =
             frame.zip(number("transl_table", usual).and_then(GeneticCode::new))
@@ -64,8 +65,8 @@ impl Cds {
         };
         let skipped = frame as usize - 1;
         let exception = |(place, name): (&str, &str)| {
-            let span = crate::formats::Location::parse(place)?.parts().next()?.range.start;
-            Some((offset_of(span)?.checked_sub(skipped)? / 3, residue_named(name)))
+            let position = crate::formats::Location::parse(place)?.parts().next()?.range.start;
+            Some((offset_of(position)?.checked_sub(skipped)? / 3, residue_named(name)))
         };
         let exceptions: BTreeMap<_, _> =
             feature.values("transl_except").flat_map(positions_in).filter_map(exception).collect();
@@ -73,9 +74,9 @@ impl Cds {
         if let Some((last, b'*')) = exceptions.last_key_value() {
             letters.resize(len.max(skipped + 3 * last + 3), b'A');
         }
-        let begins_so = letters.first_chunk().is_some_and(|&codon| code.is_start(codon));
+        let has_start_codon = letters.first_chunk().is_some_and(|&codon| code.is_start(codon));
         let has_start =
-            !is_open && skipped == 0 && (begins_so || exceptions.get(&0) == Some(&b'M'));
+            !is_open && skipped == 0 && (has_start_codon || exceptions.get(&0) == Some(&b'M'));
         Some(Self { letters, len, skipped, code, exceptions, has_start })
     }
 
@@ -83,7 +84,7 @@ impl Cds {
         self.letters.get(self.skipped + 3 * number..)?.first_chunk().copied()
     }
 
-    /// What a new first codon does, if it is certain to change the start.
+    /// The effect of a new first codon, if the start is certain to change.
     fn start_effect(&self, new: Option<[u8; 3]>) -> Option<&'static str> {
         match new {
             _ if !self.has_start || new == self.codon(0) => None,
@@ -93,8 +94,8 @@ impl Cds {
         }
     }
 
-    /// For a change that keeps the length, at these `offsets`. `new` has its letters, and may have
-    /// those of others in the same codons.
+    /// The effects of substitutions at `offsets`. `new` gives the new letter at an offset, also for other
+    /// events in the same codons.
     pub(super) fn substituted(
         &self,
         offsets: impl Iterator<Item = usize>,
@@ -126,7 +127,7 @@ impl Cds {
         if changed.is_empty() && is_in_codon { vec!["synonymous".into()] } else { changed }
     }
 
-    /// For a change of its length. The splices are in order, and there is at least one.
+    /// The effect of a change of the CDS's length. The splices are in order, and there is at least one.
     pub(super) fn spliced(&self, splices: &[Splice]) -> &'static str {
         // Only the codons from one before the first splice to one after the last can differ.
         let codons_before = |at: usize| at.saturating_sub(self.skipped) / 3;

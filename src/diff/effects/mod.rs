@@ -1,48 +1,48 @@
 //! The features that an event touches, and what it does to their proteins.
 
 mod cds;
-mod places;
+mod feature_index;
 
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use cds::{Cds, Splice};
-use places::{Overlap, Places};
+use feature_index::{FeatureIndex, Overlap};
 
 use crate::formats::features::{Annotation, Feature};
 use crate::seq::iupac::complement;
 use crate::seq::{Orientation, Reading};
 use crate::{Change, Circle, Event, Observer, Strand};
 
-/// A longer range is not spelt out.
+/// The most letters of [`Description::old`].
 const LONGEST_OLD: u64 = 50;
 
-/// What a reference says of an [`Event`].
+/// The old letters, features and effects of an [`Event`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Description {
-    /// The letters of its range, if that has 1 to 50.
+    /// The reference's letters in the event's range, if that has 1 to 50.
     pub old: Vec<u8>,
-    /// The names of the features that it touches, each once. An inversion or a move touches those that
-    /// its ends or its new place cut.
+    /// The names of the features that the event touches, each once. An inversion or a move touches only the
+    /// features that its ends or its new place cut.
     pub features: Vec<String>,
-    /// What it does to the proteins of the coding sequences, such as `A12V`, `synonymous`, `frameshift` or
-    /// `start-lost`. If it bears on several, each has its name in front, as in `orfB:N31T`.
+    /// What the event does to proteins, such as `A12V`, `synonymous`, `frameshift` or `start-lost`. If it
+    /// affects several coding sequences, each effect has a name in front, as in `orfB:N31T`.
     pub effects: Vec<String>,
 }
 
-/// A reference's letters, as they are compared, and its features by their places.
-pub(crate) struct Map {
+/// A reference's letters, as they are compared, and its features.
+pub(crate) struct AnnotatedReference {
     pub(crate) letters: Vec<u8>,
     pub(crate) features: Vec<Feature>,
-    places: Places,
+    index: FeatureIndex,
     observer: Observer,
-    /// For each feature, if the reference is nucleotide.
+    /// Each feature as a CDS, made on first use. Empty unless the reference is nucleotide.
     coding: Vec<OnceLock<Option<Cds>>>,
 }
 
-/// The letters that all substitutions of a diff put at each offset of each feature, by copy.
+/// The letter that a diff's substitutions put at each copy, feature and offset.
 type Substituted = HashMap<(u64, usize, u64), u8>;
 
 fn of_feature(overlaps: &[Overlap], feature: usize) -> &[Overlap] {
@@ -54,7 +54,7 @@ fn letter_count(overlaps: &[Overlap]) -> u64 {
     overlaps.iter().map(|overlap| overlap.offsets.end - overlap.offsets.start).sum()
 }
 
-/// As the feature of an overlap reads them.
+/// `letters` on the strand of the overlap's feature.
 fn as_read(letters: &[u8], overlap: &Overlap) -> Vec<u8> {
     match overlap.is_reverse {
         true => letters.iter().rev().map(|&letter| complement(letter)).collect(),
@@ -62,21 +62,21 @@ fn as_read(letters: &[u8], overlap: &Overlap) -> Vec<u8> {
     }
 }
 
-/// The offsets of an overlap, each with its letter of as many new ones as the range had.
+/// Each offset of an overlap with its new letter. `letters` replace the event's whole range, one for one.
 fn letter_by_letter(letters: &[u8], overlap: &Overlap) -> impl Iterator<Item = (u64, u8)> + use<> {
     let [before, after] = overlap.beyond.map(|count| count as usize);
     let [front, back] = if overlap.is_reverse { [after, before] } else { [before, after] };
     overlap.offsets.clone().zip(as_read(&letters[front..letters.len() - back], overlap))
 }
 
-/// One of the places at which a change of length could stand.
+/// One of the equivalent positions of an event that changes the length.
 struct Placement {
     overlaps: Vec<Overlap>,
     removed: u64,
     letters: Vec<u8>,
 }
 
-impl Map {
+impl AnnotatedReference {
     pub(crate) fn new(
         circle: &Circle,
         annotation: &Annotation,
@@ -86,15 +86,10 @@ impl Map {
         let letters =
             Orientation { reading, strand: Strand::Forward }.apply(circle.letters().into());
         let features: Vec<_> = annotation.named().cloned().collect();
-        let places = Places::new(&features, letters.len() as u64);
+        let index = FeatureIndex::new(&features, letters.len() as u64);
         let count = if reading == Reading::Nucleotide { features.len() } else { 0 };
-        Self {
-            letters,
-            features,
-            places,
-            observer,
-            coding: (0..count).map(|_| OnceLock::new()).collect(),
-        }
+        let coding = (0..count).map(|_| OnceLock::new()).collect();
+        Self { letters, features, index, observer, coding }
     }
 
     pub(crate) fn len(&self) -> u64 {
@@ -107,17 +102,18 @@ impl Map {
 
     fn cds(&self, feature: usize) -> Option<&Cds> {
         let offset_of = |at: u64| {
-            let overlaps = self.places.overlaps(&(at..at + 1));
+            let overlaps = self.index.overlaps(&(at..at + 1));
             Some(of_feature(&overlaps, feature).first()?.offsets.start as usize)
         };
         let read = || Cds::new(&self.features[feature], &self.letters, offset_of, &self.observer);
         self.coding.get(feature)?.get_or_init(read).as_ref()
     }
 
-    /// Where an event stands, and how far left and right it could slide with the same result.
+    /// The event's own position, and the leftmost and rightmost positions that give the same sequence.
     fn placements(&self, event: &Event) -> Vec<Placement> {
         let removed = if event.to.is_some() { 0 } else { event.range.end - event.range.start };
-        let (m, letters) = (self.len(), &event.letters[..]);
+        let m = self.len();
+        let letters = &event.letters[..];
         let start = event.place() % m + m;
         let mut shifts = vec![0];
         if removed == 0 || letters.is_empty() {
@@ -134,27 +130,28 @@ impl Map {
         let shifted = |shift: i64| {
             let start = start.wrapping_add_signed(shift) % m;
             let mut letters = letters.to_vec();
-            let turn = shift.rem_euclid(letters.len().max(1) as i64);
-            letters.rotate_left(turn as usize);
+            let rotation = shift.rem_euclid(letters.len().max(1) as i64);
+            letters.rotate_left(rotation as usize);
             let overlaps = match removed {
-                0 => self.places.cuts(start),
-                _ => self.places.overlaps(&(start..start + removed)),
+                0 => self.index.cuts(start),
+                _ => self.index.overlaps(&(start..start + removed)),
             };
             Placement { overlaps, removed, letters }
         };
         shifts.into_iter().map(shifted).collect()
     }
 
-    /// For a deletion, an insertion, a duplication or a replacement.
+    /// The effects on one CDS of a deletion, an insertion, a duplication or a replacement.
     fn length_effects(cds: &Cds, feature: usize, placements: &[Placement]) -> Vec<String> {
-        let own = |placement: &Placement| of_feature(&placement.overlaps, feature).to_vec();
-        if placements.iter().any(|placement| own(placement).is_empty()) {
+        let in_cds = |placement: &Placement| of_feature(&placement.overlaps, feature).to_vec();
+        if placements.iter().any(|placement| in_cds(placement).is_empty()) {
             return Vec::new();
         }
-        let is_inside = |placement: &&Placement| letter_count(&own(placement)) >= placement.removed;
+        let is_inside =
+            |placement: &&Placement| letter_count(&in_cds(placement)) >= placement.removed;
         let inside = placements.iter().find(is_inside);
         let placement @ Placement { removed, letters, .. } = inside.unwrap_or(&placements[0]);
-        let overlaps = own(placement);
+        let overlaps = in_cds(placement);
         let [first, last] = [&overlaps[0], &overlaps[overlaps.len() - 1]];
         let takes_start = first.offsets.start < 3;
         let passes_start = first.offsets.start == 0 && first.beyond[0] > 0 && inside.is_none();
@@ -168,7 +165,7 @@ impl Map {
             "start-lost"
         } else if letters.len() as u64 == *removed {
             let new: HashMap<_, _> =
-                overlaps.iter().flat_map(|own| letter_by_letter(letters, own)).collect();
+                overlaps.iter().flat_map(|overlap| letter_by_letter(letters, overlap)).collect();
             return cds.substituted(new.keys().map(|&at| at as usize), |at| {
                 new.get(&(at as u64)).copied()
             });
@@ -190,25 +187,28 @@ impl Map {
         in_range: &[Overlap],
         substituted: &Substituted,
     ) -> Vec<String> {
-        let landing = event.to.map_or(Vec::new(), |(to, _)| self.places.cuts(to));
+        let landing = event.to.map_or(Vec::new(), |(to, _)| self.index.cuts(to));
         let placements = match event.change {
             Change::Substitution | Change::Fill | Change::Inversion | Change::Move => Vec::new(),
             _ => self.placements(event),
         };
         let touched =
-            placements.first().map_or(in_range, |own| &own.overlaps).iter().chain(&landing);
+            placements.first().map_or(in_range, |first| &first.overlaps).iter().chain(&landing);
         let touched: BTreeSet<_> = touched.map(|overlap| overlap.feature).collect();
         let on_protein = |feature: usize| {
             let cds = self.cds(feature)?;
-            let own = of_feature(in_range, feature);
+            let overlaps = of_feature(in_range, feature);
             let effects = match event.change {
                 Change::Substitution | Change::Fill => cds.substituted(
-                    own.iter().flat_map(|overlap| overlap.offsets.clone()).map(|at| at as usize),
+                    overlaps
+                        .iter()
+                        .flat_map(|overlap| overlap.offsets.clone())
+                        .map(|at| at as usize),
                     |at| substituted.get(&(event.copy, feature, at as u64)).copied(),
                 ),
                 Change::Inversion | Change::Move => {
-                    let is_parted = (1..cds.len as u64).contains(&letter_count(own));
-                    let is_cut = is_parted || !of_feature(&landing, feature).is_empty();
+                    let is_split = (1..cds.len as u64).contains(&letter_count(overlaps));
+                    let is_cut = is_split || !of_feature(&landing, feature).is_empty();
                     Vec::from_iter(is_cut.then(|| "disrupted".into()))
                 }
                 _ => Self::length_effects(cds, feature, &placements),
@@ -228,7 +228,7 @@ impl Map {
         let is_letter_by_letter =
             |event: &&Event| matches!(event.change, Change::Substitution | Change::Fill);
         for event in events.iter().filter(is_letter_by_letter) {
-            for overlap in self.places.overlaps(&event.range) {
+            for overlap in self.index.overlaps(&event.range) {
                 let new = letter_by_letter(&event.letters, &overlap);
                 substituted
                     .extend(new.map(|(at, letter)| ((event.copy, overlap.feature, at), letter)));
@@ -236,21 +236,19 @@ impl Map {
         }
         let describe = |event: &Event| {
             let Range { start, end } = event.range;
-            let in_range = self.places.overlaps(&event.range);
+            let in_range = self.index.overlaps(&event.range);
             let (cuts, is_range_touched) = match event.change {
                 Change::Insertion | Change::Duplication => (vec![event.place()], true),
                 Change::Inversion | Change::Move => (vec![start, end, event.place()], false),
                 _ => (Vec::new(), true),
             };
-            let cut = cuts.into_iter().flat_map(|at| self.places.cuts(at)).map(|own| own.feature);
-            let held = in_range.iter().filter(|_| is_range_touched).map(|own| own.feature);
-            let touched: BTreeSet<_> = cut.chain(held).collect();
-            let spelt = if end - start <= LONGEST_OLD { start..end } else { 0..0 };
+            let cut = cuts.into_iter().flat_map(|at| self.index.cuts(at));
+            let held = in_range.iter().filter(|_| is_range_touched).cloned();
+            let touched: BTreeSet<_> = cut.chain(held).map(|overlap| overlap.feature).collect();
+            let shown = if end - start <= LONGEST_OLD { start..end } else { 0..0 };
             Description {
-                old: spelt.map(|at| self.letter(at)).collect(),
-                features: each_once(
-                    touched.into_iter().map(|own| self.features[own].name().into()),
-                ),
+                old: shown.map(|at| self.letter(at)).collect(),
+                features: each_once(touched.into_iter().map(|at| self.features[at].name().into())),
                 effects: self.effects(event, &in_range, &substituted),
             }
         };

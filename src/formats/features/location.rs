@@ -7,25 +7,25 @@ use crate::{Strand, Turn};
 /// No real location nests further.
 const DEEPEST: usize = 16;
 
-/// A stretch of a [`Location`]. An empty one is the site between two letters.
+/// One part of a [`Location`]. An empty span is the site between two letters.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Span {
-    /// Its letters, counted from 0.
+    /// The span's positions, counted from 0.
     pub range: Range<u64>,
-    /// It is read on the other strand.
+    /// Whether the span is read on the reverse strand.
     pub is_reverse: bool,
-    /// Whether the feature goes on before it, and after it, for an unknown length.
+    /// Whether the feature extends an unknown distance before the range, and after it: GenBank's `<` and `>`.
     pub open: [bool; 2],
-    /// The other record that it lies in, if it does.
+    /// The accession of the record in which the span lies, if that is another record.
     pub remote: Option<String>,
 }
 
 /// Where a [`Feature`](super::Feature) lies.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Location {
-    /// In the order in which the feature is read.
+    /// The spans, in the order in which the feature is read.
     pub parts: Vec<Span>,
-    /// The parts are not meant to be joined.
+    /// Whether the parts are not meant to be joined: GenBank's `order`.
     pub is_order: bool,
 }
 
@@ -42,7 +42,7 @@ impl Span {
         Some(Self { range, is_reverse: false, open, remote })
     }
 
-    /// `size` letters from its start, cut where they pass the origin of a circle of `len` letters.
+    /// `size` letters from the span's start, split where they pass the origin of a circle of `len` letters.
     fn wrapped(&self, size: u64, len: u64) -> Vec<Self> {
         let start = self.range.start % len;
         let end = start + size.min(len);
@@ -96,8 +96,8 @@ impl Location {
             .then(|| Self { parts, is_order: text.contains("order(") || text.contains("bond(") })
     }
 
-    /// Cuts the parts that pass the origin: SnapGene has their end below their start, and GFF3 past
-    /// the length. `None` if it begins outside the record.
+    /// Splits the parts that pass the origin: SnapGene has their end below their start, and GFF3 past the
+    /// length. `None` if the location begins outside a record of `len` letters.
     pub(crate) fn within(mut self, len: u64) -> Option<Self> {
         let is_inside = |part: &Span| {
             part.remote.is_some() || part.range.start < len + u64::from(part.range.is_empty())
@@ -114,17 +114,17 @@ impl Location {
         Some(self)
     }
 
-    /// Those that hold letters of this record.
+    /// The parts that hold letters of this record.
     pub(crate) fn parts(&self) -> impl Iterator<Item = &Span> + Clone {
         self.parts.iter().filter(|part| part.remote.is_none() && !part.range.is_empty())
     }
 
-    /// Whether all its letters are known, and follow each other.
+    /// Whether the parts are meant to be joined, and each holds letters of this record.
     pub(crate) fn is_joined(&self) -> bool {
         !self.is_order && self.parts().count() == self.parts.len()
     }
 
-    /// The same letters, once a circle of `len` has been turned. `None` if it lies outside the circle.
+    /// The location after a circle of `len` letters is rotated by `turn`. `None` if it lies outside the circle.
     pub fn turned(&self, turn: Turn, len: u64) -> Option<Self> {
         let inside = self.clone().within(len)?;
         let is_reversed = turn.strand == Strand::Reverse;
@@ -143,12 +143,15 @@ impl Location {
             }
             part.range.start += old_origin;
             for part in part.wrapped(size, len) {
-                // What only the old origin parted is one part again.
+                // Parts that only the old origin separated become one again.
                 let last = parts.last_mut().filter(|last| {
                     let (low, high) =
                         if part.is_reverse { (&part, &**last) } else { (&**last, &part) };
-                    let is_own = last.remote.is_none() && last.is_reverse == part.is_reverse;
-                    is_own && !self.is_order && [low.range.end, high.range.start] == [old_origin; 2]
+                    let is_same_strand =
+                        last.remote.is_none() && last.is_reverse == part.is_reverse;
+                    is_same_strand
+                        && !self.is_order
+                        && [low.range.end, high.range.start] == [old_origin; 2]
                 });
                 match last {
                     Some(last) if part.is_reverse => {
@@ -162,7 +165,7 @@ impl Location {
         Some(Self { parts, is_order: self.is_order })
     }
 
-    /// As a flat file writes it, for a circle of `len` letters.
+    /// The location as GenBank writes it, for a circle of `len` letters.
     pub(crate) fn text(&self, len: u64, is_bond: bool) -> String {
         let is_reverse = self.parts.iter().all(|part| part.is_reverse);
         let mut texts: Vec<_> = (self.parts.iter())

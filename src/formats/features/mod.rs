@@ -1,4 +1,4 @@
-//! What GenBank, EMBL, SnapGene and GFF3 files say of their records, read again from the stored file.
+//! The annotation of GenBank, EMBL, SnapGene and GFF3 records, parsed from the file that an archive stores.
 
 mod location;
 
@@ -21,7 +21,7 @@ pub(crate) struct Qualifier {
     pub(crate) key: String,
     pub(crate) value: Option<String>,
     pub(crate) is_quoted: bool,
-    /// As a flat file has it, so that writing it again changes no byte.
+    /// The qualifier's lines in its flat file, so that writing it again changes no byte.
     pub(crate) lines: Vec<String>,
 }
 
@@ -36,7 +36,7 @@ impl Qualifier {
     }
 }
 
-/// Each place and residue of a value such as `(pos:213..215,aa:Sec)`.
+/// Each location and residue of a value such as `(pos:213..215,aa:Sec)`.
 pub(crate) fn positions_in(value: &str) -> impl Iterator<Item = (&str, &str)> {
     value.split("pos:").skip(1).filter_map(|rest| {
         let (place, rest) = rest.split_once(",aa:")?;
@@ -50,12 +50,12 @@ pub struct Feature {
     pub(crate) kind: String,
     pub(crate) location: Location,
     pub(crate) qualifiers: Vec<Qualifier>,
-    /// Its parts are residues that are bound to each other.
+    /// Whether the feature's parts are residues that are bound to each other: GenBank's `bond`.
     pub(crate) is_bond: bool,
 }
 
 impl Feature {
-    /// `kind` is a type such as `CDS`, and the qualifiers are pairs such as `("gene", "lacZ")`.
+    /// A feature of a type such as `CDS`, with qualifiers such as `("gene", "lacZ")`.
     pub fn new(kind: &str, location: Location, qualifiers: &[(String, String)]) -> Self {
         let qualifiers = qualifiers.iter().map(|(key, value)| Qualifier::new(key, value)).collect();
         Self::with(kind, location, qualifiers)
@@ -65,29 +65,29 @@ impl Feature {
         Self { kind: kind.into(), location, qualifiers, is_bond: false }
     }
 
-    /// Those that a record's file gives it.
+    /// The features that a record's file gives it.
     ///
     /// # Errors
     ///
-    /// If its archive is damaged, or its features are malformed.
+    /// If the record's archive is damaged, or its features are malformed.
     pub fn of_record(record: Record) -> Result<Vec<Self>> {
         Ok(annotation(record)?.features)
     }
 
     pub(crate) fn has(&self, key: &str) -> bool {
-        self.qualifiers.iter().any(|own| own.key == key && own.value.as_deref() != Some("false"))
+        self.qualifiers.iter().any(|pair| pair.key == key && pair.value.as_deref() != Some("false"))
     }
 
     pub(crate) fn values(&self, key: &str) -> impl Iterator<Item = &str> {
-        let own = self.qualifiers.iter().filter(move |qualifier| qualifier.key == key);
-        own.filter_map(|qualifier| qualifier.value.as_deref()).filter(|value| !value.is_empty())
+        let named = self.qualifiers.iter().filter(move |qualifier| qualifier.key == key);
+        named.filter_map(|qualifier| qualifier.value.as_deref()).filter(|value| !value.is_empty())
     }
 
     pub(crate) fn value(&self, key: &str) -> Option<&str> {
         self.values(key).next()
     }
 
-    /// Its label, gene or product, or else its locus tag, or else its type. A hypothetical product yields to the tag.
+    /// The label, gene or product, else the locus tag, else the type. A hypothetical product yields to the tag.
     pub(crate) fn name(&self) -> &str {
         let is_hypothetical = |name: &&str| name.to_ascii_lowercase().contains("hypothetical");
         let name = NAMING.into_iter().find_map(|key| self.value(key));
@@ -98,25 +98,26 @@ impl Feature {
     }
 }
 
-/// All that a file has of one record, besides its letters.
+/// All that a file says of one record, besides its letters.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Annotation {
-    /// A flat file's `LOCUS` or `ID` line, and GenBank's lines from there to its features.
+    /// A flat file's `LOCUS` or `ID` line.
     pub(crate) first_line: String,
+    /// GenBank's lines between the first line and the features.
     pub(crate) head: Vec<String>,
     /// The name on a `LOCUS` or `ID` line.
     pub(crate) locus: Vec<u8>,
-    /// The file says so, and does not merely leave it open.
+    /// Whether the file calls the record linear, and does not merely leave the topology open.
     pub(crate) is_linear: bool,
     pub(crate) features: Vec<Feature>,
-    /// Its text is not UTF-8, so each byte was read as one character.
+    /// Whether the file is not UTF-8, so that each byte was read as one character.
     pub(crate) is_latin1: bool,
-    /// What could not be taken as it stands, in words.
+    /// A message for each thing that was left out or guessed.
     pub(crate) doubts: Vec<String>,
 }
 
 impl Annotation {
-    /// The features that stand for some of its letters, and not for the whole record.
+    /// The features that mark some of the record's letters, unlike `source` and `region`.
     pub(crate) fn named(&self) -> impl Iterator<Item = &Feature> {
         self.features.iter().filter(|feature| {
             !matches!(&feature.kind[..], "source" | "region")
@@ -128,7 +129,7 @@ impl Annotation {
         self.doubts.push(format!("{what} is left out, since it {fault}"));
     }
 
-    /// Says what was doubtful. `place` is what messages call the record.
+    /// Warns of the first few doubts. `place` is what messages call the record.
     pub(crate) fn warn(&self, place: &str, observer: &Observer) {
         const MOST_SHOWN: usize = 5;
         let unshown = self.doubts.len().saturating_sub(MOST_SHOWN);
@@ -142,7 +143,7 @@ impl Annotation {
         }
     }
 
-    /// For a record of `len` letters.
+    /// Fits the features to a record of `len` letters, and leaves out any that lie past its end.
     pub(crate) fn within(mut self, len: u64) -> Self {
         for feature in std::mem::take(&mut self.features) {
             let what =
@@ -151,7 +152,7 @@ impl Annotation {
                 self.leave_out(&what(), &format!("lies past the record's {len} letters"));
                 continue;
             };
-            // Only GFF3 writes a feature across the origin so.
+            // Only GFF3 may give a feature across the origin an end past the length.
             if !self.first_line.is_empty()
                 && feature.location.parts().any(|part| part.range.end > len)
             {
@@ -171,7 +172,7 @@ pub(crate) fn annotation(record: Record) -> Result<Annotation> {
     Ok(annotations(record.sample())?.swap_remove(record.index() - first))
 }
 
-/// One for each of a sample's records. Other formats have empty ones.
+/// An annotation for each of a sample's records. It is empty in a format without features.
 pub(crate) fn annotations(sample: Sample) -> Result<Vec<Annotation>> {
     let format = sample.format();
     if !matches!(format, Format::GenBank | Format::Embl | Format::SnapGene | Format::Gff) {
@@ -187,7 +188,7 @@ pub(crate) fn annotations(sample: Sample) -> Result<Vec<Annotation>> {
     let in_gff = GffFeatures::read(if format == Format::Gff { &file } else { &[] });
     let mut entries = &document.entries[..];
     let annotation = |record: Record| {
-        // An earlier release may have stored fewer records of a glued file than are found today.
+        // An earlier release may have stored fewer records of concatenated files than are found today.
         let Some(at) = entries.iter().position(|entry| entry.name == record.name()) else {
             return Ok(Annotation::default());
         };
@@ -199,7 +200,7 @@ pub(crate) fn annotations(sample: Sample) -> Result<Vec<Annotation>> {
                 ..snapgene::features::read(&file[entry.head.clone()]).map_err(unreadable)?
             },
             Format::Gff => in_gff.of_record(&entry.name, record.len(), entry.circular),
-            _ => genbank::features::read(&file[entry.head.clone()], format == Format::GenBank),
+            _ => genbank::features::read(&file[entry.head.clone()], format),
         };
         Ok(Annotation { locus: entry.locus.clone(), ..annotation.within(record.len()) })
     };
@@ -214,7 +215,7 @@ pub(crate) fn annotations(sample: Sample) -> Result<Vec<Annotation>> {
 mod tests {
     use super::*;
 
-    /// Those of the last record, each as its name, its strand and its parts.
+    /// The features of the last record, each as its name and its location.
     fn read(file: &[u8]) -> Vec<String> {
         let mut builder = crate::Builder::new();
         builder.add("file", file).unwrap();

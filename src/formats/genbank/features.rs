@@ -1,11 +1,12 @@
 //! The head and the feature table of a GenBank or EMBL record.
 
+use crate::Format;
 use crate::formats::features::{Annotation, Feature, Location, Qualifier};
 use crate::formats::lines::{lines, words};
 use crate::formats::spaces::{made_plain, trim_start};
 
-/// A feature's type stands 5 columns in, and all else about it 21.
-const DEEP: usize = 12;
+/// A line with this indent continues a feature. The type stands 5 columns in, and the other lines 21.
+const CONTINUATION_INDENT: usize = 12;
 
 /// A feature while it is read: its type, its location, and the lines of each qualifier.
 #[derive(Default)]
@@ -61,23 +62,23 @@ impl FeatureText {
     }
 }
 
-/// From all that a record has before its letters.
-pub(crate) fn read(record: &[u8], is_genbank: bool) -> Annotation {
+/// Parses the lines that a record has before its letters.
+pub(crate) fn read(record: &[u8], format: Format) -> Annotation {
     let is_latin1 = str::from_utf8(record).is_err();
     let decoded = |text: &[u8]| match is_latin1 {
         true => text.iter().copied().map(char::from).collect(),
         false => String::from_utf8_lossy(text).into_owned(),
     };
     let mut annotation = Annotation { is_latin1, ..Annotation::default() };
-    let mut drafts: Vec<FeatureText> = Vec::new();
+    let mut features: Vec<FeatureText> = Vec::new();
     let mut all = lines(record);
     let Some(first) = all.next() else { return annotation };
     let first_line = made_plain(first.text);
-    let said =
+    let is_linear =
         |word: &[u8]| word.strip_suffix(b";").unwrap_or(word).eq_ignore_ascii_case(b"linear");
-    annotation.is_linear = words(&first_line).skip(2).any(said);
+    annotation.is_linear = words(&first_line).skip(2).any(is_linear);
     let mut in_table = false;
-    let mut in_head = is_genbank;
+    let mut in_head = format == Format::GenBank;
     for line in all {
         let mut text = line.text;
         let mut indent = line.indent.saturating_sub(first.indent);
@@ -96,11 +97,11 @@ pub(crate) fn read(record: &[u8], is_genbank: bool) -> Annotation {
             continue;
         }
         let text = decoded(text);
-        match drafts.last_mut().filter(|_| indent >= DEEP) {
-            Some(draft) => draft.add(&text),
+        match features.last_mut().filter(|_| indent >= CONTINUATION_INDENT) {
+            Some(feature) => feature.add(&text),
             None => {
                 let (kind, location) = text.split_once(char::is_whitespace).unwrap_or((&text, ""));
-                drafts.push(FeatureText {
+                features.push(FeatureText {
                     kind: kind.into(),
                     location: location.into(),
                     ..FeatureText::default()
@@ -109,6 +110,6 @@ pub(crate) fn read(record: &[u8], is_genbank: bool) -> Annotation {
         }
     }
     annotation.first_line = decoded(&first_line);
-    drafts.into_iter().for_each(|draft| draft.finish(&mut annotation));
+    features.into_iter().for_each(|feature| feature.finish(&mut annotation));
     annotation
 }

@@ -8,7 +8,7 @@ pub(super) mod features;
 pub(crate) mod write;
 
 use super::document::{Document, Fault, RecordEntry};
-use super::lines::{Line, before, lines, unglued, words};
+use super::lines::{Line, before, concatenated_lines, lines, words};
 use super::spaces;
 use crate::archive::{Alphabet, Format};
 
@@ -22,14 +22,14 @@ const HEADING_LINES: usize = 12;
 #[derive(Default)]
 struct OpenRecord {
     entry: RecordEntry,
-    /// The length and alphabet that its first line states.
+    /// The length and alphabet that the record's first line states.
     stated: Option<(u64, Alphabet)>,
-    /// Digits that run into the name before `bp`, as Prokka writes a long name and its length.
+    /// Whether the length's digits run into the name, as Prokka writes them after a long name.
     length_is_in_name: bool,
     accession: Vec<u8>,
     letters: u64,
     in_sequence: bool,
-    /// The last keyword was DEFINITION, which further lines continue.
+    /// Whether the last keyword was DEFINITION, which further lines continue.
     in_definition: bool,
 }
 
@@ -51,13 +51,13 @@ fn number(word: &[u8]) -> Option<u64> {
     str::from_utf8(word).ok()?.parse().ok()
 }
 
-/// Whether programs write this where they have no name.
+/// Whether programs write `name` for a record that has no name.
 fn is_placeholder(name: &[u8]) -> bool {
     let known: [&[u8]; 4] = [b"", b".", b"XXX", b"unknown"];
     known.iter().any(|word| name.eq_ignore_ascii_case(word)) || name.starts_with(b"<unknown")
 }
 
-/// The format of a file that begins so, if it is one of the two.
+/// GenBank or EMBL, if a file that begins with `head` is either.
 pub(crate) fn format_of(head: &[u8]) -> Option<Format> {
     lines(head).take(HEADING_LINES).enumerate().find_map(|(index, line)| {
         let (keyword, rest) = split_keyword(line.text);
@@ -73,26 +73,26 @@ pub(crate) fn format_of(head: &[u8]) -> Option<Format> {
 }
 
 impl OpenRecord {
-    /// From `NAME 9609 bp DNA circular BCT 21-JUL-2008`, of which any part may be missing.
+    /// Parses `NAME 9609 bp DNA circular BCT 21-JUL-2008`, of which any part may be missing.
     fn from_locus(line: &[u8]) -> Self {
         let words: Vec<_> = words(line).collect();
-        let mut draft = Self::default();
+        let mut record = Self::default();
         let follows_digit = |at: usize| words[at - 1].last().is_some_and(u8::is_ascii_digit);
         let unit_at = (1..words.len()).rfind(|&at| unit(words[at]).is_some() && follows_digit(at));
         let mut name_len = words.len().min(1);
         if let Some(at) = unit_at {
-            draft.stated = number(words[at - 1]).zip(unit(words[at]));
-            draft.length_is_in_name = draft.stated.is_none();
-            name_len = if draft.length_is_in_name { at } else { at - 1 };
+            record.stated = number(words[at - 1]).zip(unit(words[at]));
+            record.length_is_in_name = record.stated.is_none();
+            name_len = if record.length_is_in_name { at } else { at - 1 };
         }
         let (name, rest) = words.split_at(name_len);
-        draft.entry.name = name.join(&b' ');
-        draft.entry.circular = rest.iter().any(|word| word.eq_ignore_ascii_case(b"circular"));
-        draft
+        record.entry.name = name.join(&b' ');
+        record.entry.circular = rest.iter().any(|word| word.eq_ignore_ascii_case(b"circular"));
+        record
     }
 
-    /// From `X56734; SV 1; linear; mRNA; STD; PLN; 1859 BP.`, or from the older form and UniProt's,
-    /// `NAME standard; circular DNA; PRO; 9609 BP.`
+    /// Parses `X56734; SV 1; linear; mRNA; STD; PLN; 1859 BP.`, or the older line that UniProt also has: `NAME
+    /// standard; circular DNA; PRO; 9609 BP.`
     fn from_id(line: &[u8]) -> Self {
         let spaced: Vec<u8> =
             line.iter().map(|&byte| if byte == b';' { b' ' } else { byte }).collect();
@@ -100,19 +100,20 @@ impl OpenRecord {
         if words.is_empty() || line.trim_ascii_start().starts_with(b";") {
             words.insert(0, b"");
         }
-        let mut draft = Self::default();
-        draft.entry.name = words[0].into();
-        draft.entry.circular = words[1..].iter().any(|word| word.eq_ignore_ascii_case(b"circular"));
+        let mut record = Self::default();
+        record.entry.name = words[0].into();
+        record.entry.circular =
+            words[1..].iter().any(|word| word.eq_ignore_ascii_case(b"circular"));
         if let [name, b"SV", version, ..] = words[..]
             && number(version).is_some()
             && !is_placeholder(name)
         {
-            draft.accession = [name, version].join(&b'.');
+            record.accession = [name, version].join(&b'.');
         }
         if let [.., length, last] = words[..] {
-            draft.stated = number(length).zip(unit(last));
+            record.stated = number(length).zip(unit(last));
         }
-        draft
+        record
     }
 
     fn add_keyword(&mut self, keyword: &[u8], rest: &[u8]) {
@@ -177,8 +178,9 @@ impl OpenRecord {
     }
 }
 
-/// The next file follows `//`, or the last numbered line of a file that lacks even that.
-fn glue(line: &[u8]) -> Option<usize> {
+/// Where a concatenated file begins within a line: after `//`, or after the last numbered line of a file that
+/// lacks even that.
+fn next_file(line: &[u8]) -> Option<usize> {
     match line {
         [b'/', b'/', rest @ ..] => {
             let next = spaces::trim_start(rest);
@@ -197,21 +199,21 @@ pub(crate) fn read(format: Format, file: &[u8]) -> Result<Document, Fault> {
     let mut open: Option<OpenRecord> = None;
     // The indent of the open record's first line, since a pasted record may have one throughout.
     let mut margin = 0;
-    for line in unglued(file, glue) {
+    for line in concatenated_lines(file, next_file) {
         let (keyword, rest) = split_keyword(line.text);
         let at_margin = open.is_none() || line.indent <= margin + KEYWORD_INDENT;
         let opens = at_margin && keyword == opening;
         let closes = at_margin && line.text.starts_with(b"//");
-        if let Some(draft) = open.take_if(|_| opens || closes) {
-            draft.finish(closes, &mut document)?;
+        if let Some(record) = open.take_if(|_| opens || closes) {
+            record.finish(closes, &mut document)?;
         }
         match &mut open {
             None if opens => {
                 margin = line.indent;
                 let rest = &spaces::made_plain(rest);
-                let draft =
+                let record =
                     if genbank { OpenRecord::from_locus(rest) } else { OpenRecord::from_id(rest) };
-                open.insert(draft).entry.head.start = line.start - line.indent;
+                open.insert(record).entry.head.start = line.start - line.indent;
             }
             None if closes || document.is_empty() => {}
             None => {
@@ -219,24 +221,24 @@ pub(crate) fn read(format: Format, file: &[u8]) -> Result<Document, Fault> {
                     format!("line {} is outside every record, and is not searched", line.number)
                 });
             }
-            Some(draft) if at_margin && matches!(keyword, b"CONTIG" | b"BASE" | b"XX") => {
-                draft.in_sequence &= keyword != b"CONTIG";
-                draft.in_definition = false;
+            Some(record) if at_margin && matches!(keyword, b"CONTIG" | b"BASE" | b"XX") => {
+                record.in_sequence &= keyword != b"CONTIG";
+                record.in_definition = false;
             }
-            Some(draft) if draft.in_sequence => draft.add_sequence(line),
-            Some(draft) if at_margin => draft.add_keyword(keyword, rest),
-            Some(draft) if draft.in_definition => {
-                draft.entry.description.push(b' ');
-                draft.entry.description.extend_from_slice(line.text);
+            Some(record) if record.in_sequence => record.add_sequence(line),
+            Some(record) if at_margin => record.add_keyword(keyword, rest),
+            Some(record) if record.in_definition => {
+                record.entry.description.push(b' ');
+                record.entry.description.extend_from_slice(line.text);
             }
             Some(_) => {}
         }
-        if let Some(draft) = open.as_mut().filter(|draft| !draft.in_sequence) {
-            draft.entry.head.end = line.range().end;
+        if let Some(record) = open.as_mut().filter(|record| !record.in_sequence) {
+            record.entry.head.end = line.range().end;
         }
     }
-    if let Some(draft) = open {
-        draft.finish(false, &mut document)?;
+    if let Some(record) = open {
+        record.finish(false, &mut document)?;
     }
     Ok(document)
 }

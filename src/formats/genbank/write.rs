@@ -1,4 +1,4 @@
-//! Writes a turned record as GenBank, with its features turned too.
+//! Writes a rotated record as GenBank, with its features rotated too.
 
 use std::io::{self, Write};
 
@@ -10,18 +10,18 @@ use crate::observer::{Observer, warning};
 use crate::warning::first_of;
 use crate::{Alphabet, Circle, CircularText, Format, Record, Sample, Strand, Turn};
 
-/// Where a feature's location and qualifiers begin, and how long their lines are.
+/// The column at which locations and qualifiers begin, and the characters of a line from there.
 const MARGIN: usize = 21;
-const ROOM: usize = 58;
+const WIDTH: usize = 58;
 
-/// What a sample's file says of its records, ready to be written with them.
+/// Writes the records of one sample as GenBank, with the annotation from its file.
 pub struct GenBank<'a> {
     sample: Sample<'a>,
     annotations: Vec<Annotation>,
     observer: Observer,
 }
 
-/// Writes a text after `lead`, in lines that break after `separator`, or with none anywhere.
+/// Writes `text` after `lead`, in lines that break after a `separator`, or anywhere if there is none.
 fn wrapped(
     out: &mut impl Write,
     mut lead: String,
@@ -33,7 +33,7 @@ fn wrapped(
     {
         // A reader would take a line that begins with `/` for a qualifier, and sees one space at a break.
         if !line.is_empty()
-            && line.len() + word.trim_end().len() > ROOM
+            && line.len() + word.trim_end().len() > WIDTH
             && !word.starts_with(['/', '"', ' '])
             && !line.ends_with("  ")
             && !line.trim_end().ends_with('"')
@@ -50,45 +50,46 @@ fn one_line(text: &str) -> String {
     text.replace(|letter: char| letter.is_ascii_control() && letter != '\t', " ")
 }
 
-/// A qualifier's value after a turn, if it says anything of positions or directions.
-fn turned_value(key: &str, value: &str, turn: Turn, len: u64) -> Option<String> {
-    let turned = |place: &str| Some(Location::parse(place)?.turned(turn, len)?.text(len, false));
+/// A qualifier's value after a rotation, if the value holds positions or a direction.
+fn rotated_value(key: &str, value: &str, turn: Turn, len: u64) -> Option<String> {
+    let rotated = |place: &str| Some(Location::parse(place)?.turned(turn, len)?.text(len, false));
     match key {
         "transl_except" | "anticodon" => {
-            let (mut text, mut rest) = (String::new(), value);
+            let mut text = String::new();
+            let mut rest = value;
             for (place, _) in positions_in(value) {
                 let (before, after) = rest.split_once(&format!("pos:{place}"))?;
-                text += &format!("{before}pos:{}", turned(place)?);
+                text += &format!("{before}pos:{}", rotated(place)?);
                 rest = after;
             }
             Some(text + rest)
         }
-        "rpt_unit_range" | "tag_peptide" => turned(value),
+        "rpt_unit_range" | "tag_peptide" => rotated(value),
         "direction" if turn.strand == Strand::Reverse => {
             let opposites = [("left", "RIGHT"), ("right", "LEFT")];
             opposites
                 .iter()
-                .find(|(own, _)| value.eq_ignore_ascii_case(own))
+                .find(|(side, _)| value.eq_ignore_ascii_case(side))
                 .map(|(_, other)| (*other).into())
         }
         _ => None,
     }
 }
 
-/// A line such as `REFERENCE   1  (bases 10 to 50; 70 to 90)` after a turn.
-fn turned_reference(line: &str, turn: Turn, len: u64) -> Option<String> {
+/// A line such as `REFERENCE   1  (bases 10 to 50; 70 to 90)` after a rotation.
+fn rotated_reference(line: &str, turn: Turn, len: u64) -> Option<String> {
     let (lead, ranges) =
         line.strip_prefix("REFERENCE")?.strip_suffix(')')?.split_once("(bases ")?;
-    let mut turned = Vec::new();
+    let mut rotated = Vec::new();
     for range in ranges.split(';') {
         let location = Location::parse(&range.replace(" to ", ".."))?;
         let is_whole = location.parts().all(|part| part.range.start == 0 && part.range.end >= len);
         let location = location.turned(if is_whole { Turn::NONE } else { turn }, len)?;
-        turned.extend(
+        rotated.extend(
             location.parts().map(|part| format!("{} to {}", part.range.start + 1, part.range.end)),
         );
     }
-    Some(format!("REFERENCE{lead}(bases {})", turned.join("; ")))
+    Some(format!("REFERENCE{lead}(bases {})", rotated.join("; ")))
 }
 
 fn write_feature(
@@ -101,13 +102,13 @@ fn write_feature(
     let kind = feature.kind.replace(char::is_whitespace, "_");
     wrapped(out, format!("     {kind} "), location, Some(','))?;
     for Qualifier { key, value, is_quoted, lines } in &feature.qualifiers {
-        let turned = value.as_ref().and_then(|value| turned_value(key, value, turn, len));
-        if turned.is_none() && !lines.is_empty() {
+        let rotated = value.as_ref().and_then(|value| rotated_value(key, value, turn, len));
+        if rotated.is_none() && !lines.is_empty() {
             lines.iter().try_for_each(|line| writeln!(out, "{:MARGIN$}{line}", ""))?;
             continue;
         }
         let key = one_line(key).replace([' ', '='], "_");
-        let text = match turned.or(value.as_deref().map(one_line)) {
+        let text = match rotated.or(value.as_deref().map(one_line)) {
             Some(value) if *is_quoted => format!("/{key}=\"{}\"", value.replace('"', "\"\"")),
             Some(value) => format!("/{key}={value}"),
             None => format!("/{key}"),
@@ -118,11 +119,11 @@ fn write_feature(
 }
 
 impl<'a> GenBank<'a> {
-    /// Reads the features of a GenBank, EMBL, SnapGene or GFF3 sample. Any other has none.
+    /// Reads the features of a GenBank, EMBL, SnapGene or GFF3 sample. Other samples have none.
     ///
     /// # Errors
     ///
-    /// If its archive is damaged, or its features are malformed.
+    /// If the sample's archive is damaged, or its features are malformed.
     pub fn new(sample: Sample<'a>, observer: &Observer) -> Result<Self> {
         let annotations = annotations(sample)?;
         Ok(Self { sample, annotations, observer: observer.clone() })
@@ -154,16 +155,16 @@ impl<'a> GenBank<'a> {
             Some(String::from_utf8_lossy(&annotation.locus)).filter(|locus| !locus.is_empty());
         let locus = locus.unwrap_or(if name.is_empty() { "." } else { &name }.into());
         let is_genbank = self.sample.format() == Format::GenBank;
-        let said: Vec<_> =
+        let locus_words: Vec<_> =
             annotation.first_line.split_whitespace().skip(2).filter(|_| is_genbank).collect();
         let is_molecule = |word: &&&str| word.ends_with("NA") && word.len() <= 9 && **word != "UNA";
         let (unit, molecule) = match self.sample.alphabet() {
-            Alphabet::Nucleotide => ("bp", *said.iter().find(is_molecule).unwrap_or(&"DNA")),
+            Alphabet::Nucleotide => ("bp", *locus_words.iter().find(is_molecule).unwrap_or(&"DNA")),
             _ => ("aa", ""),
         };
         let molecule =
             if molecule.contains('-') { molecule.into() } else { format!("   {molecule}") };
-        let (division, date) = match said[..] {
+        let (division, date) = match locus_words[..] {
             [.., division, date]
                 if date.len() == 11 && division.len() == 3 && !is_molecule(&&division) =>
             {
@@ -180,8 +181,8 @@ impl<'a> GenBank<'a> {
         )?;
         if is_genbank {
             return annotation.head.iter().try_for_each(|line| {
-                let turned = turn.and_then(|turn| turned_reference(line, turn, len));
-                writeln!(out, "{}", turned.as_ref().unwrap_or(line))
+                let rotated = turn.and_then(|turn| rotated_reference(line, turn, len));
+                writeln!(out, "{}", rotated.as_ref().unwrap_or(line))
             });
         }
         let header =
@@ -190,12 +191,7 @@ impl<'a> GenBank<'a> {
         writeln!(out, "DEFINITION  {description}.\nACCESSION   {name}\nVERSION     {name}")
     }
 
-    /// Writes one of the sample's records, whose letters are `circle`, after a turn. One with no turn
-    /// is written as it is.
-    ///
-    /// # Errors
-    ///
-    /// Those of `out`.
+    /// Writes one of the sample's records, whose letters are `circle`, rotated by `turn` if there is one.
     ///
     /// # Panics
     ///

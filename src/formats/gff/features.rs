@@ -11,7 +11,7 @@ use crate::formats::lines::{fields, lines, words};
 struct GffRow {
     span: Span,
     phase: u32,
-    /// Its place in the order of reading, if the file says that.
+    /// The line's rank in the order of reading, if the file gives one.
     part: Option<u32>,
 }
 
@@ -33,7 +33,7 @@ fn text(field: &[u8]) -> String {
     String::from_utf8_lossy(&decoded(field)).into_owned()
 }
 
-/// A line's record, its feature and itself.
+/// Parses a line into its record's name, its feature and its row.
 fn parse(line: &[u8]) -> Option<(Vec<u8>, Feature, GffRow)> {
     let (record, kind, first, last, strand, phase, attributes) = match fields(line)
         .collect::<Vec<_>>()[..]
@@ -55,11 +55,13 @@ fn parse(line: &[u8]) -> Option<(Vec<u8>, Feature, GffRow)> {
     // NCBI marks an open end with a range, and Prodigal with a 1.
     let is_open = |key, side| {
         feature.has(key)
-            || feature.value("partial").is_some_and(|own| own.as_bytes().get(side) == Some(&b'1'))
+            || feature.value("partial").is_some_and(|ends| ends.as_bytes().get(side) == Some(&b'1'))
     };
     let open = [is_open("start_range", 0), is_open("end_range", 1)];
-    let part = feature.value("part").and_then(|own| own.split('/').next()?.parse().ok());
-    feature.qualifiers.retain(|own| !matches!(&own.key[..], "start_range" | "end_range" | "part"));
+    let part = feature.value("part").and_then(|part| part.split('/').next()?.parse().ok());
+    feature
+        .qualifiers
+        .retain(|pair| !matches!(&pair.key[..], "start_range" | "end_range" | "part"));
     let span = Span {
         range: first?.saturating_sub(1)..last?,
         is_reverse: strand == b"-",
@@ -74,7 +76,7 @@ fn parse(line: &[u8]) -> Option<(Vec<u8>, Feature, GffRow)> {
 }
 
 impl GffFeature {
-    /// Puts the rows in the order of reading. Files list them so, or else by position.
+    /// Puts the rows in the order of reading. Files list them in that order, or else by position.
     fn order(&mut self, len: u64, is_circular: bool) {
         let rows = &mut self.rows;
         let is_reverse = rows[0].span.is_reverse;
@@ -82,18 +84,19 @@ impl GffFeature {
             return rows.sort_by_key(|row| row.part);
         }
         let is_in_trans =
-            self.feature.values("exception").any(|own| own.contains("trans-splicing"));
+            self.feature.values("exception").any(|text| text.contains("trans-splicing"));
         if is_in_trans || rows.iter().any(|row| row.span.is_reverse != is_reverse) {
             return;
         }
         rows.sort_by_key(|row| (row.span.range.start, row.span.range.end));
-        let round = rows[0].span.range.start as i64 + len as i64
+        let origin_gap = rows[0].span.range.start as i64 + len as i64
             - rows[rows.len() - 1].span.range.end as i64;
-        if is_circular || round == 0 {
-            // On a circle it begins after its widest gap.
+        if is_circular || origin_gap == 0 {
+            // On a circle, a feature begins after its widest gap.
             let gap =
                 |at: usize| rows[at].span.range.start as i64 - rows[at - 1].span.range.end as i64;
-            let first = (1..rows.len()).filter(|&at| gap(at) > round).max_by_key(|&at| gap(at));
+            let first =
+                (1..rows.len()).filter(|&at| gap(at) > origin_gap).max_by_key(|&at| gap(at));
             rows.rotate_left(first.unwrap_or(0));
         }
         if is_reverse {
@@ -104,7 +107,7 @@ impl GffFeature {
     fn finish(mut self, len: u64, is_circular: bool) -> Feature {
         self.order(len, is_circular);
         if let phase @ 1.. = self.rows[0].phase {
-            self.feature.qualifiers.retain(|own| own.key != "codon_start");
+            self.feature.qualifiers.retain(|pair| pair.key != "codon_start");
             self.feature.qualifiers.push(Qualifier::new("codon_start", &(phase + 1).to_string()));
         }
         let parts = self.rows.into_iter().map(|row| row.span).collect();
@@ -113,7 +116,7 @@ impl GffFeature {
 }
 
 impl GffFeatures {
-    /// Lines that share an ID are one feature, and so are a parent's CDS lines that have none.
+    /// Parses a file. Lines that share an ID are one feature, and so are a parent's CDS lines that have no ID.
     pub(crate) fn read(file: &[u8]) -> Self {
         let mut all = Self::default();
         let mut numbers = AHashMap::new();
@@ -130,16 +133,16 @@ impl GffFeatures {
                 }
                 _ => vec![None],
             };
-            let drafts = all.by_record.entry(record.clone()).or_default();
+            let features = all.by_record.entry(record.clone()).or_default();
             for group in groups {
                 let key = group
                     .map(|(by, name)| (record.clone(), feature.kind.clone(), by, name.to_owned()));
                 let number =
-                    key.map_or(drafts.len(), |key| *numbers.entry(key).or_insert(drafts.len()));
-                if number == drafts.len() {
-                    drafts.push(GffFeature { feature: feature.clone(), rows: Vec::new() });
+                    key.map_or(features.len(), |key| *numbers.entry(key).or_insert(features.len()));
+                if number == features.len() {
+                    features.push(GffFeature { feature: feature.clone(), rows: Vec::new() });
                 }
-                drafts[number].rows.push(row.clone());
+                features[number].rows.push(row.clone());
             }
         }
         all
@@ -150,12 +153,12 @@ impl GffFeatures {
     }
 
     pub(crate) fn of_record(&self, name: &[u8], len: u64, is_circular: bool) -> Annotation {
-        let drafts = self.by_record.get(&self.key(name)).into_iter().flatten();
-        let features = drafts.map(|draft| draft.clone().finish(len, is_circular)).collect();
+        let listed = self.by_record.get(&self.key(name)).into_iter().flatten();
+        let features = listed.map(|feature| feature.clone().finish(len, is_circular)).collect();
         Annotation { features, ..Annotation::default() }
     }
 
-    /// Notes what belongs to none of the records that have these `names`.
+    /// Adds a doubt for each malformed line, and for the features of each record that is not among `names`.
     pub(crate) fn note_strays<'n>(
         &self,
         names: impl Iterator<Item = &'n [u8]>,

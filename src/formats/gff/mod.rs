@@ -6,7 +6,7 @@ pub(super) mod features;
 use ahash::AHashSet;
 
 use super::document::{Document, RecordEntry};
-use super::lines::{before, fields, lines, unglued, words};
+use super::lines::{before, concatenated_lines, fields, lines, words};
 
 const COLUMNS: usize = 9;
 
@@ -25,7 +25,7 @@ pub(crate) fn decoded(field: &[u8]) -> Vec<u8> {
     percent_encoding::percent_decode(field).collect()
 }
 
-/// The sequence that a feature line calls circular, if it does.
+/// The name of the sequence that a feature line calls circular, if it calls any so.
 fn circle(feature: &[u8]) -> Option<&[u8]> {
     let mut attributes = fields(feature).nth(COLUMNS - 1)?.split(|&byte| byte == b';');
     let is_circular =
@@ -37,12 +37,12 @@ pub(crate) fn read(file: &[u8]) -> Document {
     let mut document = Document::default();
     let mut circles = AHashSet::new();
     let mut in_fasta = false;
-    let glue = |line: &[u8]| {
+    let next_file = |line: &[u8]| {
         let header =
             before(line, b">").filter(|&at| line[..at].iter().all(u8::is_ascii_alphabetic));
         before(line, b"##gff-version").or(header)
     };
-    for line in unglued(file, glue) {
+    for line in concatenated_lines(file, next_file) {
         match (line.text, document.entries.last_mut()) {
             // The first header begins the FASTA part even without `##FASTA`.
             ([b'>', header @ ..], _) => {
@@ -56,7 +56,7 @@ pub(crate) fn read(file: &[u8]) -> Document {
                     ..RecordEntry::default()
                 });
             }
-            // Files that were concatenated go back to features.
+            // In concatenated files, features may follow a FASTA part.
             ([b'#' | b';', ..], _) => in_fasta &= !line.text.starts_with(b"##gff-version"),
             (_, Some(entry)) if in_fasta => entry.sequence.push(line.range()),
             (feature, _) => circles.extend(circle(feature).map(decoded)),

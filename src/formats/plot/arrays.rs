@@ -1,4 +1,5 @@
-//! Each record's tandem arrays: a bar for each copy, with its unit as colour, its identity as height and its strand as direction.
+//! A picture of tandem arrays. Each copy is a bar, with its unit as colour, its identity as height and its
+//! strand as direction.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
@@ -11,15 +12,15 @@ use crate::{Record, Strand, TandemArray, UnitCopy};
 const LEFT: f64 = 230.0;
 const ACROSS: u64 = 900;
 const RIGHT: f64 = 250.0;
-/// Further records are counted.
+/// The most records that are drawn. Further records are only counted.
 const MOST_LINES: usize = 384;
-/// A longer array also gets a close-up of so many copies, if there are few records.
+/// The copies in the close-up of a long array, which is drawn if there are at most `FEW_LINES` records.
 const CLOSE_COPIES: usize = 100;
 const FEW_LINES: usize = 8;
 /// A bar's height runs from this identity to 100%.
 const LOWEST_IDENTITY: f64 = 50.0;
 
-/// A copy, or all those that begin in one pixel.
+/// The bar of one copy, or of all copies that begin in one pixel.
 struct CopyBar {
     range: Range<u64>,
     /// The unit's number, or the length of a unit that was found.
@@ -39,7 +40,7 @@ struct ArrayLine {
 pub struct ArrayPlot {
     unit_names: Vec<String>,
     lines: Vec<ArrayLine>,
-    /// The records that have an array, and all.
+    /// The number of records that have an array, and the number of all records.
     counts: [usize; 2],
 }
 
@@ -73,7 +74,7 @@ fn colour(number: usize) -> String {
 }
 
 impl ArrayPlot {
-    /// With the names of the units, if any were given.
+    /// An empty picture, with the names of the units if any were given.
     pub fn new(unit_names: &[Vec<u8>]) -> Self {
         let unit_names =
             unit_names.iter().map(|name| String::from_utf8_lossy(name).into()).collect();
@@ -94,11 +95,12 @@ impl ArrayPlot {
         let len = arrays[arrays.len() - 1].range.end - arrays[0].range.start;
         let pixel = |copy: &UnitCopy| copy.range.start * ACROSS / len;
         let bars = arrays.iter().flat_map(|array| {
-            array.copies.chunk_by(|a, b| pixel(a) == pixel(b)).map(|own| bar(array, own))
+            array.copies.chunk_by(|a, b| pixel(a) == pixel(b)).map(|copies| bar(array, copies))
         });
         let first = longest.copies.len().saturating_sub(CLOSE_COPIES) / 2;
-        let is_fine = len / longest.unit_length > 2 * CLOSE_COPIES as u64;
-        let close = longest.copies[first..].chunks(1).take(if is_fine { CLOSE_COPIES } else { 0 });
+        let needs_close_up = len / longest.unit_length > 2 * CLOSE_COPIES as u64;
+        let close =
+            longest.copies[first..].chunks(1).take(if needs_close_up { CLOSE_COPIES } else { 0 });
         let mut summary = format!("{:.1} × {}", longest.copy_number(), longest.unit_length);
         if longest.period > 1 {
             summary += &format!(", period {}", longest.period);
@@ -111,7 +113,7 @@ impl ArrayPlot {
             name,
             summary,
             bars: bars.collect(),
-            close_up: close.map(|own| bar(longest, own)).collect(),
+            close_up: close.map(|copies| bar(longest, copies)).collect(),
         });
     }
 
@@ -119,7 +121,7 @@ impl ArrayPlot {
     fn legend(&self) -> BTreeMap<u64, (String, usize)> {
         let all = self.lines.iter().flat_map(|line| line.bars.iter().chain(&line.close_up));
         let kinds: Vec<_> = all.map(|bar| bar.kind).collect::<BTreeSet<_>>().into_iter().collect();
-        // Units that were found are taken for one if their lengths are within 5%.
+        // Units that were found share a colour if their lengths are within 5%.
         let mut families: Vec<Vec<u64>> = Vec::new();
         for kind in kinds {
             match families
@@ -142,10 +144,6 @@ impl ArrayPlot {
     }
 
     /// Writes the picture as SVG.
-    ///
-    /// # Errors
-    ///
-    /// Those of `out`.
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
         const MOST_ENTRIES: usize = 64;
 
@@ -199,7 +197,7 @@ impl Strips {
         self.y += 30.0;
     }
 
-    /// With a text on each side. One that `is_roomy` is tall, and has its own ticks.
+    /// Draws a strip of bars with a text on each side. A strip that `is_roomy` is tall, and has its own ticks.
     fn add(&mut self, [name, summary]: [&str; 2], bars: &[CopyBar], axis: Axis, is_roomy: bool) {
         let picture = &mut self.picture;
         let height = if is_roomy { 70.0 } else { 11.0 };
@@ -214,7 +212,9 @@ impl Strips {
             let (unit, number) = &self.legend[kind];
             let tooltip = format!("{}-{}: {unit}, {identity:.0}%", range.start, range.end);
             let colour = colour(*number);
-            picture.with_tooltip(&tooltip, |own| own.rect([from, top, width, tall], &colour, ""));
+            picture.with_tooltip(&tooltip, |picture| {
+                picture.rect([from, top, width, tall], &colour, "")
+            });
         }
         let base = self.y.midpoint(bottom) + 4.0;
         let end = axis.x(bars[bars.len() - 1].range.end);

@@ -3,12 +3,12 @@
 use super::svg::{GREY, LETTER, Picture, shortened};
 use crate::formats::features::Feature;
 
-/// A row of features, and the most of those rows.
+/// The height of a lane of features, in pixels.
 const LANE: f64 = 27.0;
 const MOST_LANES: usize = 6;
 const LONGEST_NAME: usize = 26;
 
-/// Where `len` letters from `start` lie across a picture.
+/// Maps `len` letters from `start` to the pixels across a picture.
 #[derive(Clone, Copy)]
 pub(super) struct Axis {
     pub(super) left: f64,
@@ -36,7 +36,8 @@ impl Axis {
         self.left + self.width * (at - self.start) as f64 / self.len.max(1) as f64
     }
 
-    /// At most ten round positions, each with a label at `y` and a line from one height to another.
+    /// Draws up to ten round positions, each with a label at height `y` and a line between the heights `from`
+    /// and `to`.
     pub(super) fn ticks(self, picture: &mut Picture, y: f64, [from, to]: [f64; 2], colour: &str) {
         let decade = 10u64.pow((self.len / 10).max(1).ilog10());
         let mut steps = [1, 2, 5].into_iter().map(|factor| factor * decade);
@@ -49,21 +50,21 @@ impl Axis {
         }
     }
 
-    /// Draws features and ticks from `top` down, and returns where they end.
+    /// Draws features and ticks from `top` down, and returns the height at which they end.
     pub(super) fn draw(self, picture: &mut Picture, features: &[Feature], top: f64) -> f64 {
         let y = top + LANE * self.draw_features(picture, features, top) as f64 + 12.0;
         self.ticks(picture, y, [y + 3.0, y + 8.0], "#555");
         y + 10.0
     }
 
-    /// Each goes in the first lane with room for it and its name, or else without its name in a last
+    /// Draws each feature in the first lane with room for it and its name, or else without its name in a last
     /// lane. Returns the number of lanes.
     fn draw_features(self, picture: &mut Picture, features: &[Feature], top: f64) -> usize {
         let start = |feature: &Feature| feature.location.parts().map(|part| part.range.start).min();
         let size = |feature: &Feature| {
             feature.location.parts().map(|part| part.range.end - part.range.start).sum::<u64>()
         };
-        // The largest get the room first. A gene and its CDS would be drawn twice.
+        // The largest features get room first. A gene and its CDS are drawn once.
         let mut features: Vec<_> = features.iter().collect();
         features.sort_by_key(|feature| {
             (std::cmp::Reverse(size(feature)), start(feature), feature.name() == feature.kind)

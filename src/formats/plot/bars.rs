@@ -10,9 +10,9 @@ pub(super) struct Bar {
     pub(super) end: u64,
     pub(super) strand: Strand,
     pub(super) loci: u64,
-    /// The edits of the best of them.
+    /// The edits of the best locus.
     pub(super) edits: u64,
-    /// The description of the best of them.
+    /// The description of the best locus.
     pub(super) best: String,
 }
 
@@ -21,7 +21,7 @@ pub(super) struct Bars {
     /// The letters that the track's full width stands for.
     letters: u64,
     pixels: u64,
-    /// By the pixels of their start and end, and their strand.
+    /// The bars, by the pixels of their start and end, and by their strand.
     bars: BTreeMap<(u64, u64, Strand), Bar>,
 }
 
@@ -49,8 +49,7 @@ impl Bars {
         }
     }
 
-    /// The bars when the track's full width stands for so many `letters`, the best last so that they
-    /// are drawn on top.
+    /// The bars on a track that is `letters` letters wide. The best come last, and so are drawn on top.
     pub(super) fn at_scale(self, letters: u64) -> Vec<Bar> {
         let mut coarser = Self::new(letters, self.pixels);
         self.bars.into_values().for_each(|bar| coarser.add(bar));

@@ -10,16 +10,16 @@ use crate::diff::Description;
 use crate::seq::laps;
 use crate::{Change, Event};
 
-/// The room for a line, and for its summary.
+/// The widths of a record's line and of its summary, in pixels.
 pub(super) const ACROSS: f64 = 760.0;
 pub(super) const RIGHT: f64 = 330.0;
-/// With more events on a line, those that are narrower than a glyph become ticks below it.
+/// On a line with more events than this, an event that is narrower than `GLYPH` pixels becomes a tick.
 const MOST_GLYPHS: usize = 12;
 const GLYPH: f64 = 3.0;
 /// The width of a digit of a size.
 const DIGIT: f64 = 5.8;
 
-/// In the order in which they are drawn, with colours that stay distinct to colour-blind readers.
+/// The kinds of event in the order of drawing, with colours that stay distinct to colour-blind readers.
 pub(super) const COLOURS: [(Change, &str); 8] = [
     (Change::Inversion, "#cc79a7"),
     (Change::Move, "#e69f00"),
@@ -38,7 +38,7 @@ pub(super) const EFFECT: &str = "#c00000";
 struct Mark {
     range: Range<u64>,
     to: u64,
-    /// The most letters that any adds or takes, and how many events there are.
+    /// The length of the longest event.
     size: u64,
     count: usize,
     /// The first effect that changes a protein.
@@ -48,7 +48,7 @@ struct Mark {
 pub(super) struct CloneRow {
     pub(super) name: String,
     summary: String,
-    /// By their kind's place among the colours, and their pixels.
+    /// The marks, by their index in `COLOURS` and by the pixels at which they begin and land.
     marks: BTreeMap<(usize, [u64; 2]), Mark>,
 }
 
@@ -77,7 +77,7 @@ pub(super) fn glyph(picture: &mut Picture, kind: usize, [from, to, landing]: [f6
 }
 
 impl CloneRow {
-    /// On a reference of `len` letters.
+    /// A line with the events of a record whose reference has `len` letters.
     pub(super) fn new<'e>(
         name: String,
         summary: String,
@@ -86,7 +86,7 @@ impl CloneRow {
     ) -> Self {
         let mut marks = BTreeMap::new();
         for (event @ Event { change, range, .. }, Description { effects, .. }) in events {
-            let kind = COLOURS.iter().take_while(|(own, _)| own != change).count();
+            let kind = COLOURS.iter().take_while(|(kind, _)| kind != change).count();
             let to = event.place() % len;
             let pixels = [range.start, to].map(|at| at * ACROSS as u64 / len);
             let empty = Mark { range: range.clone(), to, size: 0, count: 0, effect: None };
@@ -101,7 +101,7 @@ impl CloneRow {
         Self { name, summary, marks }
     }
 
-    /// Sizes and effects stand above their events, the largest first, wherever there is room.
+    /// Draws sizes and effects above their events, the largest first, wherever there is room.
     fn draw_labels(marks: &mut [(Change, &Mark)], picture: &mut Picture, axis: Axis, y: f64) {
         marks.sort_by_key(|(_, mark)| Reverse(mark.size.max(mark.range.end - mark.range.start)));
         let mut taken: Vec<[f64; 2]> = Vec::new();
@@ -141,8 +141,8 @@ impl CloneRow {
         for (&(kind, _), mark @ Mark { range, to, size, count, effect }) in marks {
             let (change, colour) = COLOURS[kind];
             let more = if *count > 1 { format!(" and {} more", count - 1) } else { String::new() };
-            let said = effect.as_ref().map_or(String::new(), |effect| format!(": {effect}"));
-            let tooltip = format!("{change} of {size} at {}{more}{said}", range.start + 1);
+            let protein = effect.as_ref().map_or(String::new(), |effect| format!(": {effect}"));
+            let tooltip = format!("{change} of {size} at {}{more}{protein}", range.start + 1);
             picture.with_tooltip(&tooltip, |picture| {
                 let x = axis.x(*to);
                 if is_crowded && axis.x((*size).max(range.end - range.start)) - left < GLYPH {

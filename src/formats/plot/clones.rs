@@ -1,4 +1,4 @@
-//! Each reference with its features, and below it a line for each record, with that one's events.
+//! A picture of the events of clones.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -9,7 +9,7 @@ use super::svg::{Picture, shortened};
 use crate::diff::References;
 use crate::{Change, Diff, Record};
 
-/// A plate of 384 fits. Further records are counted.
+/// The most records that are drawn for a reference: a plate's worth. Further records are only counted.
 const MOST_LINES: usize = 384;
 const LONGEST_NAME: usize = 44;
 /// The height of a line, with its sizes above it and its dots below.
@@ -18,12 +18,12 @@ const PITCH: f64 = 26.0;
 /// A picture of clones: each reference with its features, and below it the events of its records.
 pub struct ClonePlot<'r> {
     references: &'r References,
-    /// By reference, its first lines and the number of all.
+    /// For each reference's number, the lines that are drawn and the number of its records.
     panels: BTreeMap<usize, (Vec<CloneRow>, usize)>,
     unrelated: Vec<String>,
     unrelated_count: usize,
-    /// The records that are their reference.
-    right_count: usize,
+    /// The number of records that are as designed.
+    as_designed_count: usize,
 }
 
 fn summary(diff: &Diff) -> String {
@@ -48,7 +48,7 @@ fn fitted(name: String) -> String {
     letters[..half - 1].iter().chain(&['…']).chain(&letters[letters.len() - half..]).collect()
 }
 
-/// About the width of a name, at most.
+/// A generous estimate of a name's width, in pixels.
 fn width(name: &str) -> f64 {
     let of_letter = |letter: char| match letter {
         'm' | 'w' | 'M' | 'W' | '\u{100}'.. => 11.0,
@@ -59,14 +59,14 @@ fn width(name: &str) -> f64 {
 }
 
 impl<'r> ClonePlot<'r> {
-    /// With no records yet.
+    /// A picture with no records yet.
     pub fn new(references: &'r References) -> Self {
         Self {
             references,
             panels: BTreeMap::new(),
             unrelated: Vec::new(),
             unrelated_count: 0,
-            right_count: 0,
+            as_designed_count: 0,
         }
     }
 
@@ -74,39 +74,39 @@ impl<'r> ClonePlot<'r> {
     /// the count of its events.
     pub fn add(&mut self, record: Record, diff: Option<&Diff>, note: Option<String>) {
         let name = String::from_utf8_lossy(record.name()).into_owned();
-        // Each well's assembly may have the same contig, in a file of its own.
+        // Each well's assembly may be a file with the same name for its contig.
         let sample = record.sample();
-        let is_telling = sample.records().len() == 1 && !sample.name().contains(&name[..]);
-        let name = if is_telling { format!("{} {name}", sample.name()) } else { name };
+        let shows_sample = sample.records().len() == 1 && !sample.name().contains(&name[..]);
+        let name = if shows_sample { format!("{} {name}", sample.name()) } else { name };
         let Some(diff) = diff else {
             self.unrelated_count += 1;
             return self.unrelated.extend((self.unrelated.len() < MOST_LINES).then_some(name));
         };
-        self.right_count += usize::from(diff.is_as_designed());
+        self.as_designed_count += usize::from(diff.is_as_designed());
         let (lines, count) = self.panels.entry(diff.reference).or_default();
         *count += 1;
         if lines.len() == MOST_LINES {
             return;
         }
-        let len = self.references.map(diff.reference).len();
+        let len = self.references.annotated(diff.reference).len();
         let events = diff.events.iter().zip(self.references.describe(diff));
         let shown = events.filter(|(event, _)| self.references.shows(event));
         lines.push(CloneRow::new(fitted(name), note.unwrap_or_else(|| summary(diff)), shown, len));
     }
 
-    /// Draws from `top` down, and returns where it ends.
+    /// Draws a reference and its records from `top` down, and returns the height at which they end.
     fn draw_panel(&self, picture: &mut Picture, reference: usize, left: f64, top: f64) -> f64 {
         let (lines, count) = &self.panels[&reference];
-        let map = self.references.map(reference);
+        let annotated = self.references.annotated(reference);
         let name = shortened(&String::from_utf8_lossy(&self.references.names()[reference]), 60);
         let shown = if *count > lines.len() {
             format!(", the first {} of {count} records", lines.len())
         } else {
             String::new()
         };
-        picture.heading(top + 14.0, 13, &format!("{name}, {} letters{shown}", map.len()));
-        let axis = Axis { left, width: ACROSS, start: 0, len: map.len() };
-        let top = axis.draw(picture, &map.features, top + 22.0);
+        picture.heading(top + 14.0, 13, &format!("{name}, {} letters{shown}", annotated.len()));
+        let axis = Axis { left, width: ACROSS, start: 0, len: annotated.len() };
+        let top = axis.draw(picture, &annotated.features, top + 22.0);
         for (index, line) in lines.iter().enumerate() {
             line.draw(picture, index + 1, axis, top + PITCH * (index as f64 + 0.7));
         }
@@ -114,12 +114,8 @@ impl<'r> ClonePlot<'r> {
     }
 
     /// Writes the picture as SVG.
-    ///
-    /// # Errors
-    ///
-    /// Those of `out`.
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        /// The names of unrelated records on one line.
+        /// The number of unrelated records that are named on one line.
         const COLUMNS: usize = 5;
 
         let mut picture = Picture::default();
@@ -128,7 +124,7 @@ impl<'r> ClonePlot<'r> {
         picture.heading(
             26.0,
             15,
-            &format!("{} of {all} records are as designed", self.right_count),
+            &format!("{} of {all} records are as designed", self.as_designed_count),
         );
         let lines = self.panels.values().flat_map(|(lines, _)| lines);
         let left = lines.map(|line| width(&line.name)).fold(80.0, f64::max).ceil() + 24.0;

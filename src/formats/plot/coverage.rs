@@ -1,4 +1,4 @@
-//! Samples down, and across either the letters of one pattern or the coverages of several.
+//! A heat map with a row for each sample, and columns for the letters of one pattern or for several patterns.
 
 use std::io::{self, Write};
 
@@ -10,42 +10,42 @@ use crate::formats::features::{Feature, annotation};
 use crate::screen::Tiles;
 use crate::{Coverage, Record, Threshold};
 
-/// The room for the samples' names, and for the cells.
+/// The widths of the samples' names, of the cells and of the counts, in pixels.
 const LEFT: f64 = 230.0;
 const ACROSS: f64 = 840.0;
 const RIGHT: f64 = 130.0;
-/// Below the title and the legend.
+/// The height of the title and the legend.
 const TOP: f64 = 76.0;
 /// A pattern's column is at least wide enough for its slanted name.
 const NARROWEST: f64 = 14.0;
 const WIDEST: f64 = 70.0;
 const LONGEST_NAME: usize = 26;
 
-/// What the colours of one pattern say.
+/// What the colours mean in a picture of one pattern.
 #[derive(Clone, Copy)]
 enum Shading {
-    /// A tile's edits, up to these.
+    /// A tile's edits, up to this threshold.
     Edits(Threshold),
-    /// An alignment's identity, down to this.
+    /// An alignment's identity, down to this percentage.
     Identity(f64),
 }
 
 /// A picture of [`Coverage`]s: the parts of one pattern, or a heat map of several.
 pub struct CoveragePlot {
     shading: Shading,
-    /// Their names.
+    /// The patterns' names.
     patterns: Vec<String>,
-    /// The first pattern's letters, and the most edits of its tiles.
+    /// The first pattern's length, and the most edits of its tiles.
     length: u64,
     k: u64,
     features: Vec<Feature>,
-    /// Each sample's name, with its parts of the first pattern, and with its coverage of each.
+    /// Each sample's name with its cells: along the first pattern, and then one for each pattern.
     by_letter: Vec<(String, Vec<HeatCell>)>,
     by_pattern: Vec<(String, Vec<HeatCell>)>,
 }
 
 impl CoveragePlot {
-    /// For a screen by tiles with this threshold, which sets the colours.
+    /// An empty picture of a screen by tiles. The threshold sets the colours.
     pub(crate) fn new(threshold: Threshold) -> Self {
         Self {
             shading: Shading::Edits(threshold),
@@ -58,13 +58,13 @@ impl CoveragePlot {
         }
     }
 
-    /// For a screen by alignment with this least identity.
+    /// An empty picture of a screen by alignment. The least identity sets the colours.
     pub(crate) fn by_identity(min_identity: f64) -> Self {
         Self { shading: Shading::Identity(min_identity), ..Self::new(0.into()) }
     }
 
-    /// A cell for each tile or letter, or for each pixel if those are narrower. One that has any
-    /// missing letter is blank, so that no gap is hidden.
+    /// A cell for each tile or letter, or for each pixel if those are narrower. A cell with any missing letter
+    /// is blank, so that no gap is hidden.
     fn cells(&self, coverage: &Coverage) -> Vec<HeatCell> {
         let tiles = match self.shading {
             Shading::Edits(_) => coverage.tiles,
@@ -93,17 +93,13 @@ impl CoveragePlot {
         cells
     }
 
-    /// If there is one pattern, draws the features of `record` above it.
-    ///
-    /// # Errors
-    ///
-    /// If its archive is damaged, or its file's features are malformed.
+    /// Takes the features of `record`, which are drawn above the cells if there is only one pattern.
     pub(crate) fn annotate(&mut self, record: Record) -> Result<()> {
         self.features = annotation(record)?.named().cloned().collect();
         Ok(())
     }
 
-    /// Adds a pattern. Each has the same samples, in the same order.
+    /// Adds a pattern. Every pattern must have the same samples, in the same order.
     pub fn add(&mut self, pattern: &[u8], coverages: &[Coverage]) {
         if let Some(first) = coverages.first().filter(|_| self.patterns.is_empty()) {
             self.length = first.length;
@@ -122,10 +118,6 @@ impl CoveragePlot {
     }
 
     /// Writes the picture as SVG.
-    ///
-    /// # Errors
-    ///
-    /// Those of `out`.
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
         let mut picture = Picture::default();
         let (subject, rows, width, top) = match &self.patterns[..] {
@@ -163,7 +155,7 @@ impl CoveragePlot {
     }
 
     fn row(&self, picture: &mut Picture, group: &SampleGroup, y: f64, [width, height]: [f64; 2]) {
-        /// A tooltip lists so many samples.
+        /// The most samples that a tooltip lists.
         const LISTED: usize = 40;
         let SampleGroup { samples, is_exact, .. } = group;
         let mark = if *is_exact { "" } else { " ≈" };
@@ -219,7 +211,7 @@ impl CoveragePlot {
         top
     }
 
-    /// The same for the legend, the features and the axis of one pattern.
+    /// Draws the legend, the features and the axis of one pattern, and gives the height that they take.
     fn pattern_heading(&self, picture: &mut Picture) -> f64 {
         let shade = |fifth: u64| match self.shading {
             Shading::Edits(_) => {

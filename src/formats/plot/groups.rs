@@ -1,4 +1,4 @@
-//! Puts like samples in one row of a picture.
+//! Puts similar samples in one row of a picture.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -12,28 +12,28 @@ const MOST_ROWS: usize = 45;
 const BLANK_DISTANCE: u64 = 500;
 
 pub(super) struct SampleGroup<'a> {
-    /// Those of its most common kind of sample.
+    /// The cells of the group's most common kind of sample.
     pub(super) cells: &'a [HeatCell],
     pub(super) samples: Vec<&'a str>,
-    /// Whether all its samples have just those cells.
+    /// Whether all samples of the group have exactly the group's cells.
     pub(super) is_exact: bool,
 }
 
-fn distance(one: &[HeatCell], other: &[HeatCell]) -> u64 {
+fn distance(a: &[HeatCell], b: &[HeatCell]) -> u64 {
     let apart = |pair| match pair {
-        (&Some(one), &Some(other)) => u8::abs_diff(one, other).into(),
+        (&Some(a), &Some(b)) => u8::abs_diff(a, b).into(),
         (None, None) => 0,
         _ => BLANK_DISTANCE,
     };
-    one.iter().zip(other).map(apart).sum()
+    a.iter().zip(b).map(apart).sum()
 }
 
 fn is_blank(cells: &[HeatCell]) -> bool {
     cells.iter().all(Option::is_none)
 }
 
-/// Each kind of sample joins the nearest more common one within `tolerance`, unless the rows would
-/// be too many. Samples that have nothing stay apart.
+/// Each kind of sample joins the nearest more common kind within `tolerance`. Blank samples stay apart. `None`
+/// if the rows would be too many.
 fn within<'a>(
     kinds: &[(&'a [HeatCell], Vec<&'a str>)],
     tolerance: u64,
@@ -56,7 +56,7 @@ fn within<'a>(
     Some(groups)
 }
 
-/// The fullest first, and of those the darkest.
+/// Groups the samples. The groups with the most filled cells come first, and among equals the darkest.
 pub(super) fn groups(samples: &[(String, Vec<HeatCell>)]) -> Vec<SampleGroup<'_>> {
     let mut kinds = BTreeMap::<&[HeatCell], Vec<&str>>::new();
     samples.iter().for_each(|(name, cells)| kinds.entry(cells).or_default().push(name));

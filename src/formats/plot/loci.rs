@@ -29,12 +29,12 @@ pub struct LociPlot {
     threshold: Threshold,
     /// The most edits of any pattern.
     k: u64,
-    /// By archive and record.
+    /// The tracks, by the numbers of their archive and record.
     tracks: BTreeMap<(usize, usize), PlotTrack>,
 }
 
 impl LociPlot {
-    /// For a search with this threshold, which sets the colours.
+    /// An empty picture of a search. The threshold sets the colours.
     pub fn new(threshold: Threshold, longest_pattern: u64) -> Self {
         Self { threshold, k: threshold.edits_for(longest_pattern), tracks: BTreeMap::new() }
     }
@@ -87,10 +87,6 @@ impl LociPlot {
 
     /// Writes the picture as SVG. `subject` names the patterns, and `records` counts all that were
     /// searched.
-    ///
-    /// # Errors
-    ///
-    /// Those of `out`.
     pub fn write(mut self, out: &mut impl Write, subject: &str, records: usize) -> io::Result<()> {
         let count = self.tracks.len();
         let longest = self.tracks.values().map(|track| track.len).max().unwrap_or(1);
@@ -131,8 +127,9 @@ impl LociPlot {
                 let spare = (6.0 - (to - from)).max(0.0) / 2.0;
                 let height = (row * 0.44).min(14.0);
                 let arrow = Self::arrow([from - spare, to + spare], line, height, bar.strand);
-                picture
-                    .with_tooltip(&bar.tooltip(), |own| own.shape(&arrow, &self.colour(bar.edits)));
+                picture.with_tooltip(&bar.tooltip(), |picture| {
+                    picture.shape(&arrow, &self.colour(bar.edits))
+                });
             }
         }
         picture.write(out, WIDTH, line_of(count.saturating_sub(1)) + row / 2.0 + 16.0)

@@ -3,7 +3,7 @@
 use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 
-/// The width of a letter of a label, at most.
+/// The width of a label's letter, in pixels.
 pub(super) const LETTER: f64 = 6.4;
 
 /// Styles of text.
@@ -24,7 +24,7 @@ pub(super) fn shortened(text: &str, most: usize) -> String {
     }
 }
 
-/// What has been drawn so far. Each `style` is further attributes, and all text is escaped.
+/// An SVG picture that is being drawn. A `style` is a string of further attributes. All text is escaped.
 #[derive(Default)]
 pub(super) struct Picture(String);
 
@@ -74,7 +74,7 @@ impl Picture {
         self.add("</g>");
     }
 
-    /// On a white ground.
+    /// Writes the picture, on a white background.
     pub(super) fn write(&self, out: &mut impl Write, width: f64, height: f64) -> io::Result<()> {
         let size = format!(r#"width="{width}" height="{height}" viewBox="0 0 {width} {height}""#);
         let font = r#"font-family="sans-serif" font-size="11""#;

@@ -16,7 +16,7 @@ pub(super) fn sequence(cell: &[u8]) -> Vec<u8> {
     oligo::without_marks(cell).unwrap_or_else(|| oligo::letters(cell))
 }
 
-/// Such as `A1` or `P24`.
+/// Whether a cell names a well of a plate, such as `A1` or `P24`.
 pub(super) fn is_well(cell: &[u8]) -> bool {
     matches!(
         cell.to_ascii_uppercase()[..],
@@ -33,13 +33,13 @@ pub(super) fn holds_dna(cell: &[u8]) -> bool {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Title {
     None,
-    /// Such as `Well` or `Plate name`.
+    /// A title such as `Well` or `Plate name`.
     Place,
     Name,
-    /// Such as `primer`, which may head the sequences or their names.
+    /// A title such as `primer`, which may head the sequences or their names.
     Kind,
     Sequence,
-    /// Such as `Forward` or `Reverse primer`: one of a row's several sequences.
+    /// A title such as `Forward` or `Reverse primer`, for one of a row's several sequences.
     Role,
 }
 

@@ -24,16 +24,16 @@ pub(crate) type Entry = (Vec<u8>, Vec<u8>);
 
 #[derive(Default)]
 struct List {
-    /// Names and letters.
+    /// Each pattern's name and letters.
     patterns: Vec<Entry>,
-    /// The lines that were passed over, though they may have been meant as patterns.
+    /// The numbers of the lines that were skipped, though they may have been meant as patterns.
     skipped: Vec<u64>,
     commented: Vec<u64>,
     /// The lines that begin a cell of several lines, which may be meant as several patterns.
     joined: Vec<u64>,
     /// The numbers of the patterns that lost a vendor's marks.
     marked: Vec<usize>,
-    /// The numbers of those that had unknown ones inside, with these.
+    /// Each unknown mark between bases, after the number of its pattern.
     unknown: Vec<(usize, String)>,
 }
 
@@ -82,7 +82,7 @@ fn numbered(patterns: Vec<Entry>, label: &str, observer: &Observer) -> Vec<Entry
     names.into_iter().zip(letters).collect()
 }
 
-/// Whether a comment has a cell of DNA, or a word of it that is too long for prose.
+/// Whether a comment has a cell of DNA, or a word of DNA that is too long for prose.
 fn holds_sequence(comment: &Row) -> bool {
     const SHORTEST_WORD: usize = 10;
     let mut words = comment.cell(0)[1..].split(|byte| b" \t,;".contains(byte));

@@ -51,7 +51,7 @@ impl<'a> PatternTable<'a> {
         dna > 0 && 2 * dna >= cells.len()
     }
 
-    /// Several, if the header gives them roles such as forward and reverse.
+    /// The column of the sequences, or several if the header gives them roles such as forward and reverse.
     fn sequence_columns(&self) -> Result<Vec<usize>> {
         let with_title =
             |least| self.columns.iter().copied().filter(move |&column| self.title(column) >= least);
@@ -109,7 +109,7 @@ impl<'a> PatternTable<'a> {
                 .is_some_and(|at| self.rows[at].cell(column).eq_ignore_ascii_case(b"name"));
             let is_shared =
                 self.body().len() > 1 && all(column, &|cell| cell == self.body()[0].cell(column));
-            // Where the tube stands names it only if nothing else does.
+            // A well or a plate names a pattern only if nothing else does.
             let is_place = self.title(column) == Title::Place
                 || self.title(column) == Title::None && all(column, &is_well);
             let is_measure = column > sequences[0] && self.title(column) == Title::None;
@@ -160,7 +160,7 @@ impl<'a> PatternTable<'a> {
                 let cell = row.cell(column);
                 let letters = if dna { sequence(cell) } else { cell.into() };
                 let is_letters = letters.iter().all(u8::is_ascii_alphabetic);
-                // It may be a title, or a header in words that we do not know.
+                // A row before the first pattern may be a title, or a header in unknown words.
                 let leads = header.is_none() && list.patterns.is_empty();
                 let is_heading =
                     dna && leads && !is_dna(&letters) && (names.is_some() || !is_letters);

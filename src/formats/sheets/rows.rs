@@ -4,7 +4,7 @@ use super::cells::{Title, holds_dna, sequence, title, trimmed};
 use crate::error::{Result, refuse};
 use crate::formats::bases::is_dna;
 
-/// In the order of preference: a cell of a table with semicolons may hold a decimal comma.
+/// The delimiters in order of preference. A table with semicolons may hold decimal commas.
 const DELIMITERS: [u8; 3] = *b"\t;,";
 
 /// A line that is not blank, with its cells trimmed.
@@ -22,7 +22,7 @@ impl Row {
         (0..self.cells.len()).filter(|&column| !self.cells[column].is_empty())
     }
 
-    /// `#1` is a name, and `#name sequence` a header.
+    /// Whether the row is a comment. `#1` is a name, though, and `#name sequence` a header.
     pub(super) fn is_comment(&self) -> bool {
         let marked = self.cell(0).strip_prefix(b"#");
         let is_header = self.cells.iter().skip(1).any(|cell| title(cell) != Title::None);
@@ -30,7 +30,7 @@ impl Row {
     }
 }
 
-/// `text` has only line feeds at the ends of its lines.
+/// Splits a text whose lines end in line feeds into rows and cells.
 fn split(text: &[u8], delimiter: u8) -> Result<Vec<Row>> {
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(delimiter)
@@ -52,7 +52,7 @@ fn split(text: &[u8], delimiter: u8) -> Result<Vec<Row>> {
 
 /// Makes cells of a line such as `M13F GTAAAACGACGGCCAGT`, or `Gene Forward Reverse`.
 fn split_at_space(row: &Row) -> Option<Row> {
-    /// One sequence is spaced in shorter groups than this.
+    /// The shortest word that is a sequence by itself. A sequence with spaces in it has shorter groups.
     const SHORTEST_PRIMER: usize = 12;
 
     let [cell] = &row.cells[..] else { return None };
@@ -61,16 +61,16 @@ fn split_at_space(row: &Row) -> Option<Row> {
     let is_number = name.iter().all(u8::is_ascii_digit);
     let is_name = is_number || !name_letters.iter().all(|&letter| is_dna(&[letter]));
     let words: Vec<_> = rest.split(|&byte| byte == b' ').filter(|word| !word.is_empty()).collect();
-    let is_own_cell = |word: &&[u8]| {
+    let is_cell = |word: &&[u8]| {
         title(word) == Title::Role || word.len() >= SHORTEST_PRIMER && holds_dna(word)
     };
     let has_sequence = holds_dna(rest) || title(rest) >= Title::Kind;
-    let others = if words.iter().all(is_own_cell) { words } else { vec![rest] };
+    let others = if words.iter().all(is_cell) { words } else { vec![rest] };
     let cells = [name].into_iter().chain(others).map(trimmed).collect();
     (is_name && has_sequence && !holds_dna(name)).then_some(Row { line: row.line, cells })
 }
 
-/// The rows under the delimiter that most of them have, and apart from those the comments.
+/// Splits a text by the delimiter that most rows have. Gives the rows, and then the comments.
 pub(super) fn rows(text: &[u8]) -> Result<(Vec<Row>, Vec<Row>)> {
     let mut best = split(text, DELIMITERS[0])?;
     let divided =

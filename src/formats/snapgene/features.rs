@@ -5,7 +5,7 @@ use roxmltree::{Document, Node};
 use crate::formats::features::{Annotation, Feature, Location, Qualifier, Span};
 use crate::formats::snapgene::{self, FEATURES, PRIMERS};
 
-/// `1-20` counts from `first`, and includes both ends.
+/// Parses a range such as `1-20`, which counts from `first` and includes both ends.
 fn span(range: &str, first: u64, is_reverse: bool) -> Option<Span> {
     let (start, last) = range.split_once('-')?;
     let [start, last] = [start, last].map(|text| text.parse::<u32>().ok().map(u64::from));
@@ -28,7 +28,7 @@ fn character(entity: &str) -> Option<char> {
     }
 }
 
-/// SnapGene keeps some values as HTML.
+/// A value as plain text. SnapGene keeps some values as HTML.
 fn without_markup(value: &str) -> String {
     let Some(html) = value.strip_prefix("<html>") else { return value.into() };
     let mut text = String::new();
@@ -72,7 +72,7 @@ fn feature(node: Node) -> Option<Feature> {
     let kind = node.attribute("type").unwrap_or("misc_feature");
     let is_reverse = node.attribute("directionality") == Some("2");
     let children = |tag| node.children().filter(move |child| child.has_tag_name(tag));
-    let segments = || children("Segment").filter(|own| own.attribute("type") != Some("gap"));
+    let segments = || children("Segment").filter(|node| node.attribute("type") != Some("gap"));
     let part = |segment: Node| span(segment.attribute("range")?, 1, is_reverse);
     let mut parts: Vec<_> = segments().map(part).collect::<Option<_>>()?;
     if is_reverse {
@@ -82,32 +82,32 @@ fn feature(node: Node) -> Option<Feature> {
     // The editor changes the frame, and leaves an imported qualifier as it was.
     if let Some(frame) = node.attribute("readingFrame").filter(|_| kind == "CDS") {
         let frame = frame.trim_start_matches('-');
-        let had_one = all.extract_if(.., |own| own.key == "codon_start").count() > 0;
+        let had_one = all.extract_if(.., |pair| pair.key == "codon_start").count() > 0;
         all.extend((had_one || frame != "1").then(|| Qualifier::new("codon_start", frame)));
     }
     for (segment, number) in segments().zip(1..) {
         let note = |name| Qualifier::new("note", &format!("segment {number}: {name}"));
         all.extend(segment.attribute("name").map(note));
     }
-    // It is the label, unless one was imported with the feature.
-    let key = if all.iter().any(|own| own.key == "label") { "name" } else { "label" };
+    // The name is the label, unless a label was imported with the feature.
+    let key = if all.iter().any(|pair| pair.key == "label") { "name" } else { "label" };
     all.extend(node.attribute("name").map(|name| Qualifier::new(key, name)));
     (!parts.is_empty()).then(|| Feature::with(kind, Location { parts, is_order: false }, all))
 }
 
-/// One for each place at which it binds. The file also lists weaker sites than the editor shows.
+/// A feature for each site at which a primer binds. The file also lists weaker sites than the editor shows.
 fn primer_sites(primer: Node, limits: Option<Node>) -> Vec<Feature> {
     let is_shown = |site: &Node| {
         let limit = |key| limits?.attribute(key)?.parse::<f64>().ok();
         let length = site.attribute("annealedBases").map(|bases| bases.len() as f64);
-        let melting = site.attribute("meltingTemperature").and_then(|own| own.parse().ok());
+        let melting = site.attribute("meltingTemperature").and_then(|text| text.parse().ok());
         let both = [
             length.zip(limit("minContinuousMatchLen")),
             melting.zip(limit("minMeltingTemperature")),
         ];
-        both.into_iter().flatten().all(|(own, least)| own >= least)
+        both.into_iter().flatten().all(|(value, least)| value >= least)
     };
-    let sites = primer.children().filter(|own| own.has_tag_name("BindingSite")).filter(is_shown);
+    let sites = primer.children().filter(|node| node.has_tag_name("BindingSite")).filter(is_shown);
     let place = |site: Node| {
         span(site.attribute("location")?, 0, site.attribute("boundStrand") == Some("1"))
     };
@@ -115,14 +115,14 @@ fn primer_sites(primer: Node, limits: Option<Node>) -> Vec<Feature> {
     // Each site may stand twice, once simplified.
     spans.sort_by_key(|span| (span.range.start, span.range.end, span.is_reverse));
     spans.dedup();
-    let said =
+    let attributes =
         [("name", "label", ""), ("description", "note", ""), ("sequence", "note", "sequence: ")];
     let qualifier = |(attribute, key, lead): (&str, &str, &str)| {
         let text =
             Some(without_markup(primer.attribute(attribute)?)).filter(|text| !text.is_empty())?;
         Some(Qualifier::new(key, &format!("{lead}{text}")))
     };
-    let all: Vec<_> = said.into_iter().filter_map(qualifier).collect();
+    let all: Vec<_> = attributes.into_iter().filter_map(qualifier).collect();
     let location = |span| Location { parts: vec![span], is_order: false };
     spans
         .into_iter()

@@ -10,17 +10,17 @@ use memchr::memmem;
 use super::document::{Document, Fault, RecordEntry};
 use crate::archive::Alphabet;
 
-/// The first packet's type, length and first content.
+/// The bytes that a file begins with: the first packet's type, its length and the word `SnapGene`.
 pub(crate) const MAGIC: &[u8] = b"\x09\0\0\0\x0ESnapGene";
 
 const PACKET_HEAD: usize = 5;
-/// A byte of flags, and then the letters.
+/// The type of the packet that has a byte of flags, and then the letters.
 const DNA: u8 = 0;
 const CIRCULAR_FLAG: u8 = 1;
-/// XML about the document.
+/// The type of the packet that has XML about the document.
 const NOTES: u8 = 6;
 
-/// The only name that a file can hold. SnapGene itself calls a document by its file's name.
+/// The accession, which is the only name that a file can hold. SnapGene calls a document by its file's name.
 fn accession(notes: &[u8]) -> Option<&[u8]> {
     const TAG: &[u8] = b"<AccessionNumber>";
     let rest = &notes[memmem::find(notes, TAG)? + TAG.len()..];
@@ -42,7 +42,7 @@ fn packets(file: &[u8]) -> Result<Vec<(u8, Range<usize>)>, Fault> {
     Ok(packets)
 }
 
-/// The XML that lists each.
+/// The types of the packets that list the primers and the features, as XML.
 pub(crate) const PRIMERS: u8 = 5;
 pub(crate) const FEATURES: u8 = 10;
 
@@ -73,7 +73,7 @@ fn entry(file: &[u8], packets: &[(u8, Range<usize>)]) -> Result<RecordEntry, Fau
         .ok_or_else(|| "it is a SnapGene file without DNA; export it as FASTA".into())
 }
 
-/// Of files that were glued together, each begins with the magic packet.
+/// Reads a file, or concatenated files, each of which begins with the magic packet.
 pub(crate) fn read(file: &[u8]) -> Result<Document, Fault> {
     let packets = packets(file)?;
     let documents = packets.chunk_by(|_, (kind, _)| *kind != MAGIC[0]);

@@ -23,15 +23,15 @@ pub struct Options {
 
 /// Where the samples go.
 pub enum Destination<'d> {
-    /// One after another, to a writer.
+    /// The samples are written one after another.
     Stream(&'d mut dyn Write),
-    /// One after another, to memory. It is an error if they do not fit.
+    /// The samples are appended to a vector. It is an error if they do not fit in memory.
     Memory(&'d mut Vec<u8>),
-    /// Each to a file of its name. Nothing is written if a name would lead out of the directory.
+    /// Each sample becomes a file of its name. Nothing is written if a name would lead out of the directory.
     Directory {
         /// The directory, which is made if need be.
         path: &'d Path,
-        /// Files that exist are replaced.
+        /// Whether to replace files that exist.
         replace: bool,
     },
 }

@@ -11,7 +11,7 @@ use crate::staged::{self, StagedFile};
 use crate::tasks::input::names::{has_extension, unpacked_name};
 use crate::{Format, Sample};
 
-/// The most bytes of a name in a path, on the usual file systems.
+/// The most bytes of one component of a path, on the usual file systems.
 const LONGEST_NAME: usize = 255;
 
 /// The path that a sample's name stands for, if that lies below a folder.
@@ -30,8 +30,8 @@ fn relative_path(name: &str) -> Result<PathBuf, &'static str> {
     is_file.then_some(path).ok_or("is no file's")
 }
 
-/// Whether a sample's bytes begin as the ending of its name says.
-fn is_still_packed(sample: Sample) -> Result<bool> {
+/// Whether a sample was stored still compressed, in the format that the ending of its name says.
+fn is_still_compressed(sample: Sample) -> Result<bool> {
     let Some(record) = sample.records().next().filter(|_| sample.format() == Format::Raw) else {
         return Ok(false);
     };
@@ -66,7 +66,7 @@ fn paths(samples: &[Sample]) -> Result<Vec<PathBuf>> {
     for (path, &sample) in paths.iter_mut().zip(samples) {
         let shorter = unpacked_name(path);
         let is_name = shorter.file_name().is_some() && shorter.parent() == path.parent();
-        if is_name && !taken.contains(&shorter) && !is_still_packed(sample)? {
+        if is_name && !taken.contains(&shorter) && !is_still_compressed(sample)? {
             taken.insert(shorter.clone());
             *path = shorter;
         }
@@ -99,7 +99,7 @@ impl<'p> Tree<'p> {
         Self { folder, replace, archive: staged::target(archive) }
     }
 
-    /// Says whether a file would be replaced. `folders` are known to be sound.
+    /// Checks one path, and says whether a file would be replaced. `folders` have been checked already.
     fn check<'r>(&self, relative: &'r Path, folders: &mut HashSet<&'r Path>) -> Result<bool> {
         let above = relative.ancestors().skip(1).filter(|folder| folder.file_name().is_some());
         let new: Vec<_> = above.take_while(|folder| folders.insert(folder)).collect();
@@ -120,8 +120,8 @@ impl<'p> Tree<'p> {
         Err(Error::from(io::Error::new(io::ErrorKind::AlreadyExists, cause)).in_file(path))
     }
 
-    /// Writes each of one archive's samples under its name, and then shows it to `written`. Files come
-    /// back unpacked, so a name loses `.gz` or the like, unless the shorter one is taken.
+    /// Writes each sample of one archive under its name, and then calls `written`. Files come back
+    /// decompressed, so a name loses `.gz` or the like, unless the shorter name is taken.
     ///
     /// Nothing is written if a name is absolute, holds `..`, clashes or passes through a link, or if a file is
     /// in the way.
@@ -146,7 +146,7 @@ impl<'p> Tree<'p> {
                 .decompress_with(reader.get_or_insert_with(|| Reader::new(grammar)), &mut out);
             done.and_then(|()| Ok(out.flush()?)).map_err(|error| error.in_file(&path))?;
             drop(out);
-            // Waiting for the disk takes far longer than a small file, and only an old one is at stake.
+            // Syncing takes far longer than writing a small file, and only an old file is at stake.
             if exists { StagedFile::commit([file]) } else { StagedFile::rename(vec![file]) }?;
             written(sample);
         }

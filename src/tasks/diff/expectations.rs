@@ -81,7 +81,7 @@ pub(super) struct Audit<'a> {
 }
 
 impl Audit<'_> {
-    /// Takes note of a record of the file at `path`, and warns if a reference is `closer` than the expected one.
+    /// Counts a record of the file at `path`, and warns if a reference is `closer` than the expected one.
     pub(super) fn add(&mut self, record: Record, path: &Path, closer: Option<usize>) {
         let Some((name, &expected)) = self.expectations.entry(record) else {
             return self.unlisted.add_if(true, record, path);

@@ -39,11 +39,11 @@ pub struct Options {
     pub min_length: u64,
     /// The reference of each record. By default it is the closest.
     pub expected: Option<Expected>,
-    /// The features of references that come from no file, in their order.
+    /// The features of each reference, in order, for references that come from no file.
     pub features: Vec<Vec<Feature>>,
 }
 
-/// What was found of one record.
+/// The result for one record.
 #[non_exhaustive]
 pub struct Outcome<'a> {
     /// The record, after any trimming.
@@ -53,17 +53,17 @@ pub struct Outcome<'a> {
     references: &'a References,
 }
 
-/// What is true of all records together.
+/// The result for all records together.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Summary {
-    /// Every file has records, each is as designed, and all agree with [`Options::expected`].
+    /// Whether every file has records, each is as designed, and all agree with [`Options::expected`].
     pub is_as_designed: bool,
     /// Names the first unrelated record and counts the others, for an output that has no rows for them.
     pub unrelated: Option<String>,
 }
 
-/// References that have been read, with the options.
+/// The task, with its references read and ready to run.
 pub struct Task {
     references: References,
     expectations: Option<Expectations>,

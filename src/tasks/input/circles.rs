@@ -43,11 +43,11 @@ impl Input {
         }))
     }
 
-    /// Drops the last line end of each sample of raw bytes, so that a text file is the circle that it shows.
+    /// Drops the last line end of each sample of raw bytes, since it is no letter of the circle.
     pub(super) fn without_line_ends(&self, archive: &Archive) -> Result<Archive> {
         builder::with_raw_samples(archive, |sample| {
             let is_cut = sample.format() == Format::Raw && !self.keep_newline;
-            // A longer one is refused as a circle anyway.
+            // A longer record is refused as a circle anyway.
             let record =
                 sample.records().next().filter(|record| is_cut && record.len() <= MAX_PATTERN + 2);
             let Some(record) = record else { return Ok(None) };
@@ -64,8 +64,8 @@ pub(crate) struct CircleFile {
 }
 
 impl CircleFile {
-    /// Runs `work` on all threads, and gives `emit` each record in order, with its circle and the
-    /// result. An empty record has neither.
+    /// Runs `work` on all threads, and gives `emit` each record in order, with its circle and the result of
+    /// `work`. An empty record has neither.
     pub(crate) fn each<'a, T: Send, E: From<Error>>(
         &'a self,
         input: &Input,

@@ -1,4 +1,4 @@
-//! Gets at the content of one file, and gives it to a builder.
+//! Reads the content of one file, and gives it to a builder.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -9,12 +9,12 @@ use super::{Input, InputFile};
 use crate::archive::MAGIC;
 use crate::builder::sniff;
 use crate::error::{Error, Result};
-use crate::formats::unpack::{peek, unpacked};
+use crate::formats::compression::{decompressed, peek};
 use crate::observer::{Metered, warning};
 use crate::{Builder, Extent};
 
 impl Input {
-    /// The same settings, but reading a file is no step of its own for the observer.
+    /// A copy of the settings that reports no progress.
     pub(crate) fn unmetered(&self) -> Self {
         Self { observer: self.observer.clone().progress(None), ..self.clone() }
     }
@@ -41,7 +41,7 @@ impl Input {
     }
 
     pub(crate) fn content(&self, path: &Path) -> io::Result<Box<dyn Read>> {
-        unpacked(self.bytes(path)?, self.raw, &self.observer)
+        decompressed(self.bytes(path)?, self.raw, &self.observer)
     }
 
     fn bytes(&self, path: &Path) -> io::Result<Metered<Box<dyn Read>>> {
@@ -71,7 +71,7 @@ impl Input {
             return Ok((Box::new(bytes), false));
         }
         let mut held = Vec::new();
-        let rest = unpacked(bytes, self.raw, &self.observer).and_then(|mut content| {
+        let rest = decompressed(bytes, self.raw, &self.observer).and_then(|mut content| {
             content.by_ref().take(HELD).read_to_end(&mut held)?;
             io::copy(&mut content, &mut io::sink())
         });
@@ -91,15 +91,10 @@ impl Input {
         if !file.is_in_tree {
             return self.with_content(path, |content| self.add_content(builder, file, content));
         }
-        let added =
-            self.content_in_tree(path).map_err(Error::from).and_then(|(mut content, is_packed)| {
-                Self { raw: self.raw || is_packed, ..self.clone() }.add_content(
-                    builder,
-                    file,
-                    &mut content,
-                )
-            });
-        added.map_err(|error| error.in_file(path))
+        let (mut content, is_compressed) =
+            self.content_in_tree(path).map_err(|error| Error::from(error).in_file(path))?;
+        let input = Self { raw: self.raw || is_compressed, ..self.clone() };
+        input.add_content(builder, file, &mut content).map_err(|error| error.in_file(path))
     }
 
     pub(super) fn add_content(

@@ -26,8 +26,8 @@ pub(crate) use vet::warn_of_duplicates;
 use super::compress::{self, Destination};
 use crate::archive::MAGIC;
 use crate::error::{Error, Result, refuse};
+use crate::formats::compression::peek;
 use crate::formats::globs::samples_named;
-use crate::formats::unpack::peek;
 use crate::formats::{bases, sheets};
 use crate::tuning::Without;
 use crate::{Alphabet, Archive, Builder, Format, Observer, Sample, builder};
@@ -66,7 +66,7 @@ impl<P: AsRef<Path>> From<P> for Source {
     }
 }
 
-/// How files are read, and who hears of warnings and progress.
+/// How files are read, and where warnings and progress go.
 ///
 /// gzip, zstd and xz are decompressed, and every error names its file.
 #[derive(Clone, Debug, Default)]
@@ -79,19 +79,19 @@ pub struct Input {
     pub keep_newline: bool,
     /// Neither uses nor renews index files.
     pub no_index: bool,
-    /// Files that are being written, and that a directory is read without.
+    /// Files that are being written, which are skipped when a directory is read.
     pub outputs: Vec<PathBuf>,
-    /// Hears of warnings and progress.
+    /// Receives warnings and progress.
     pub observer: Observer,
     /// Fast paths that a test or benchmark switches off.
     #[doc(hidden)]
     pub without: Without,
 }
 
-/// What a task wants of its files.
+/// Which files a task can use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
-    /// Whatever can be searched.
+    /// Any file that can be searched.
     Search,
     /// Below a directory, only sequence files.
     Sequences,
@@ -124,7 +124,7 @@ impl Input {
         self.open_file(&InputFile::named(source), purpose)
     }
 
-    /// Opens a file for the sake of its sequences. A file of bare bases gives one record without its layout.
+    /// Opens a file as sequences. Bases with no header give one record, without spaces and line ends.
     pub fn open_sequences(&self, source: impl Into<Source>) -> Result<Archive> {
         let archive = self.open_for(source.into(), Purpose::Sequences)?;
         for sample in archive.samples().filter(|sample| sample.format() == Format::Raw) {
@@ -227,7 +227,7 @@ pub(crate) fn chosen_samples<'a>(
     samples_named(archive.samples(), name).map_err(|error| error.in_file(label(path)))
 }
 
-/// An archive that is read once, with each header and its letters as a sample of the given name.
+/// An archive for one use, with one sample for each name, which holds that name's header and letters.
 fn of_sequences(
     samples: impl IntoIterator<Item = (String, (impl AsRef<[u8]>, impl AsRef<[u8]>))>,
 ) -> Result<Archive> {

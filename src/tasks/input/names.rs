@@ -54,7 +54,7 @@ pub(crate) fn record_place(record: Record, path: &Path) -> String {
     format!("{}: record {}", place(record.sample(), path), record.name().as_bstr())
 }
 
-/// Counts the records that something is true of, for one warning about them all.
+/// Counts the records that meet a condition, for one warning about them all.
 #[derive(Debug, Default)]
 pub(crate) struct Tally {
     first: Option<String>,

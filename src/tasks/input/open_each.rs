@@ -1,4 +1,4 @@
-//! Opens many files for a search, and passes over those below a directory that do not suit it.
+//! Opens many files, and skips the files below a directory that do not suit the task.
 
 use std::collections::HashSet;
 use std::io::Read;
@@ -12,36 +12,36 @@ use crate::observer::{Observer, warning};
 use crate::warning::and_more;
 use crate::{Archive, Builder, Sample};
 
-/// Why a file is passed over. The gravest comes last.
+/// Why a file is skipped. The most serious reason comes last.
 enum Unsuitable {
-    Plainly(&'static str),
+    Irrelevant(&'static str),
     Misread(String),
     Unreadable(String),
 }
 
 #[derive(Default)]
-struct PassedOver {
+struct SkippedFiles {
     count: usize,
-    gravest: Option<(Unsuitable, String)>,
+    worst: Option<(Unsuitable, String)>,
 }
 
-impl PassedOver {
+impl SkippedFiles {
     fn add(&mut self, path: &Path, why: Unsuitable) {
         self.count += 1;
         let rank = |why: &Unsuitable| match why {
-            Unsuitable::Plainly(_) => 0,
+            Unsuitable::Irrelevant(_) => 0,
             Unsuitable::Misread(_) => 1,
             Unsuitable::Unreadable(_) => 2,
         };
-        if self.gravest.as_ref().is_none_or(|(old, _)| rank(&why) > rank(old)) {
-            self.gravest = Some((why, path.display().to_string()));
+        if self.worst.as_ref().is_none_or(|(old, _)| rank(&why) > rank(old)) {
+            self.worst = Some((why, path.display().to_string()));
         }
     }
 
     fn warn(&mut self, observer: &Observer) {
-        let Some((why, path)) = self.gravest.take() else { return };
+        let Some((why, path)) = self.worst.take() else { return };
         let why = match &why {
-            Unsuitable::Plainly(why) => *why,
+            Unsuitable::Irrelevant(why) => *why,
             Unsuitable::Misread(why) | Unsuitable::Unreadable(why) => why,
         };
         warning!(
@@ -56,17 +56,19 @@ impl PassedOver {
 
 impl Input {
     /// Rules a file out by its beginning, if it can, since compressing it would take far longer.
-    fn glance(&self, path: &Path, purpose: Purpose) -> Result<(), Unsuitable> {
+    fn check_head(&self, path: &Path, purpose: Purpose) -> Result<(), Unsuitable> {
         let head = self.with_content(path, |content| read_all(&mut content.take(sniff::HEAD)));
         let head = head.map_err(|error| Unsuitable::Unreadable(error.root().to_string()))?;
         let is_expected = self.alphabet.is_some() || sniff::has_sequence_ending(path);
         match sniff::raw_caveat(&head, is_expected) {
-            _ if head.is_empty() => Err(Unsuitable::Plainly("it is empty")),
+            _ if head.is_empty() => Err(Unsuitable::Irrelevant("it is empty")),
             _ if self.raw || sniff::is_sequence_file(&head, is_expected) => Ok(()),
             Some(caveat) if caveat.refuses_search || purpose != Purpose::Search => {
                 Err(Unsuitable::Misread(caveat.message))
             }
-            _ if purpose != Purpose::Search => Err(Unsuitable::Plainly("it is no sequence file")),
+            _ if purpose != Purpose::Search => {
+                Err(Unsuitable::Irrelevant("it is no sequence file"))
+            }
             _ => Ok(()),
         }
     }
@@ -75,10 +77,10 @@ impl Input {
         if has_extension(&file.source.path, &["idx"])
             && is_archive(&file.source.path.with_extension(""))
         {
-            return Err(Unsuitable::Plainly("it is an archive's index"));
+            return Err(Unsuitable::Irrelevant("it is an archive's index"));
         }
         if !is_archive(&file.source.path) {
-            self.glance(&file.source.path, purpose)?;
+            self.check_head(&file.source.path, purpose)?;
         }
         let archive = self.open_file(file, purpose);
         let archive = archive.map_err(|error| Unsuitable::Unreadable(error.root().to_string()))?;
@@ -87,7 +89,7 @@ impl Input {
         }
         let has_sequences = |sample: Sample| sample.format().has_headers();
         if purpose != Purpose::Search && !self.raw && !archive.samples().any(has_sequences) {
-            return Err(Unsuitable::Plainly("it holds no sequences"));
+            return Err(Unsuitable::Irrelevant("it holds no sequences"));
         }
         Ok(archive)
     }
@@ -101,7 +103,7 @@ impl Input {
     ) -> Result<impl Iterator<Item = Result<(PathBuf, Archive)>> + use<'_>> {
         let mut files =
             InputFile::told_apart(&self.list(sources, &[])?, &HashSet::new()).into_iter();
-        let mut passed_over = PassedOver::default();
+        let mut skipped = SkippedFiles::default();
         Ok(std::iter::from_fn(move || {
             for file in files.by_ref() {
                 if !file.is_in_tree {
@@ -111,10 +113,10 @@ impl Input {
                 }
                 match self.open_in_tree(&file, purpose) {
                     Ok(archive) => return Some(Ok((file.source.path, archive))),
-                    Err(why) => passed_over.add(&file.source.path, why),
+                    Err(why) => skipped.add(&file.source.path, why),
                 }
             }
-            passed_over.warn(&self.observer);
+            skipped.warn(&self.observer);
             None
         }))
     }
@@ -123,17 +125,17 @@ impl Input {
     pub(super) fn open_tree(&self, folder: &Path, purpose: Purpose) -> Result<Archive> {
         let mut builder = Builder::new();
         builder.quick(true).verbatim(purpose == Purpose::Circles);
-        let mut passed_over = PassedOver::default();
+        let mut skipped = SkippedFiles::default();
         for file in self.list(&[folder.into()], &[])? {
             match self.open_in_tree(&file, purpose) {
                 Ok(_) if is_archive(&file.source.path) => {
-                    passed_over.add(&file.source.path, Unsuitable::Plainly("it is an archive"));
+                    skipped.add(&file.source.path, Unsuitable::Irrelevant("it is an archive"));
                 }
                 Ok(_) => self.add_file(&mut builder, &InputFile { is_in_tree: false, ..file })?,
-                Err(why) => passed_over.add(&file.source.path, why),
+                Err(why) => skipped.add(&file.source.path, why),
             }
         }
-        passed_over.warn(&self.observer);
+        skipped.warn(&self.observer);
         let archive = builder.finish()?;
         if archive.samples().len() == 0 {
             refuse!(Empty, "{}: holds no file that can be used", folder.display());

@@ -1,4 +1,4 @@
-//! Patterns as people have them: typed, in a file or in a list.
+//! Reads patterns that are typed, or come from a file or a list.
 
 use std::path::Path;
 
@@ -8,13 +8,13 @@ use crate::formats::{bases, oligo};
 use crate::observer::warning;
 use crate::{Alphabet, Archive, CircularText, Format, Pattern, Record, Searcher, WarningKind};
 
-/// Only this much of a pattern is looked at for advice.
+/// The most letters of a pattern that are inspected for warnings.
 const INSPECTED: u64 = 1 << 20;
-/// Less is looked at of a grammar, which is slower to expand and seldom mistyped.
+/// The most letters of a grammar that are inspected. A grammar is slower to expand, and seldom mistyped.
 const INSPECTED_OF_GRAMMAR: u64 = 1 << 8;
-/// Vendors make no longer oligos.
+/// The longest pattern that may be an oligo. Vendors make no longer ones.
 const LONGEST_OLIGO: usize = 1 << 8;
-/// More characters of a name would not leave room in a line for the message.
+/// The most characters of a name that a message shows.
 const SHOWN_CHARACTERS: usize = 60;
 
 /// Named patterns, which [`prepare`](Self::prepare) cleans for the texts that they are searched in.
@@ -35,28 +35,28 @@ pub struct Patterns {
     input: Input,
     names: Vec<Vec<u8>>,
     patterns: Vec<Pattern>,
-    looks: Vec<Looks>,
+    inspections: Vec<Inspection>,
     /// The patterns that their file marks as circular, by number.
     pub(crate) marked_circular: Vec<usize>,
 }
 
 /// What a pattern's letters suggest.
 #[derive(Debug)]
-struct Looks {
+struct Inspection {
     is_dna: bool,
     is_ascii: bool,
     /// The first letter that is not a base.
     odd_letter: Option<u8>,
     has_lines: bool,
-    /// For DNA that came with no header: the text that it came as.
+    /// The original text of DNA that came with no header.
     bare: Option<Vec<u8>>,
-    /// For an oligo with a vendor's marks or primes: its bases.
+    /// The bases of an oligo that has a vendor's marks or primes.
     oligo: Option<Vec<u8>>,
     /// The vendor's marks that may stand for a base.
     unknown_marks: Vec<String>,
 }
 
-impl Looks {
+impl Inspection {
     fn of(letters: &[u8]) -> Self {
         Self {
             is_dna: is_meant_as_dna(letters),
@@ -92,7 +92,7 @@ impl Patterns {
             input,
             names: Vec::new(),
             patterns: Vec::new(),
-            looks: Vec::new(),
+            inspections: Vec::new(),
             marked_circular: Vec::new(),
         }
     }
@@ -123,18 +123,18 @@ impl Patterns {
     }
 
     fn push(&mut self, name: &[u8], pattern: Pattern, letters: &[u8], bare: Option<Vec<u8>>) {
-        let mut looks = Looks::of(&letters[..letters.len().min(pattern.len() as usize)]);
-        if looks.odd_letter.is_some() && letters.len() <= LONGEST_OLIGO {
+        let mut inspection = Inspection::of(&letters[..letters.len().min(pattern.len() as usize)]);
+        if inspection.odd_letter.is_some() && letters.len() <= LONGEST_OLIGO {
             let plain = Some(oligo::letters(letters)).filter(|plain| {
                 bare.is_none() && plain != letters && bases::bare_dna(plain).is_some()
             });
-            looks.oligo = oligo::without_marks(letters).or(plain);
-            looks.unknown_marks = oligo::unknown_marks(letters);
+            inspection.oligo = oligo::without_marks(letters).or(plain);
+            inspection.unknown_marks = oligo::unknown_marks(letters);
         }
-        looks.is_dna |=
+        inspection.is_dna |=
             bare.as_ref().is_some_and(|text| is_meant_as_dna(&bases::without_layout(text)));
-        looks.bare = bare;
-        self.looks.push(looks);
+        inspection.bare = bare;
+        self.inspections.push(inspection);
         self.names.push(name.into());
         self.patterns.push(pattern);
     }
@@ -186,7 +186,7 @@ impl Patterns {
             }
         }
         if is_literal {
-            self.looks[first..].iter_mut().for_each(|looks| looks.oligo = None);
+            self.inspections[first..].iter_mut().for_each(|inspection| inspection.oligo = None);
         }
         self.names.splice(first.., names::of_records(&archive, path, &self.input.observer));
         check_any(archive.records().len(), path)?;
@@ -213,11 +213,11 @@ impl Patterns {
         Ok(())
     }
 
-    /// Readies the patterns for a search of these archives, each of which comes with its path.
+    /// Prepares the patterns for a search of `texts`, which are archives with their paths.
     ///
-    /// For nucleotide samples, bare DNA loses its spaces and line numbers, and an oligo its vendor's
-    /// marks. It warns of doubtful samples, and of letters that will match nothing, such as IUPAC codes
-    /// in a search without them.
+    /// For nucleotide samples, DNA with no header loses its spaces and line numbers, and an oligo its vendor's
+    /// marks. Warns of doubtful samples, and of letters that will match nothing, such as IUPAC codes in a
+    /// search without them.
     pub fn prepare(
         &mut self,
         texts: &[(impl AsRef<Path>, Archive)],
@@ -233,12 +233,14 @@ impl Patterns {
             let has_text = chosen.iter().any(|(sample, _)| !sample.format().has_headers());
             self.warn_of_letters(searcher.iupac, has_text);
         }
-        if self.looks.iter().any(|looks| looks.is_dna) {
+        if self.inspections.iter().any(|inspection| inspection.is_dna) {
             self.input.vet_for_dna(chosen.into_iter());
         }
         let has_edits = |index: usize| searcher.rules(self.patterns[index].len()).k > 0;
         let mut all = 0..self.patterns.len();
-        if let Some(index) = all.find(|&index| !self.looks[index].is_ascii && has_edits(index)) {
+        if let Some(index) =
+            all.find(|&index| !self.inspections[index].is_ascii && has_edits(index))
+        {
             warning!(
                 self.input.observer,
                 NotAscii,
@@ -250,22 +252,27 @@ impl Patterns {
     }
 
     fn drop_layout(&mut self) -> Result<()> {
-        let named = self.names.iter().zip(&self.looks);
-        let mut oligos = named.filter_map(|(name, looks)| Some((name, looks.oligo.as_ref()?)));
+        let named = self.names.iter().zip(&self.inspections);
+        let mut oligos =
+            named.filter_map(|(name, inspection)| Some((name, inspection.oligo.as_ref()?)));
         if let Some((name, bases)) = oligos.next() {
             oligo::warn(name, bases, oligos.count(), &self.input.observer);
         }
-        let marked = self.names.iter().zip(&self.looks).filter(|(_, looks)| looks.oligo.is_some());
+        let marked = self
+            .names
+            .iter()
+            .zip(&self.inspections)
+            .filter(|(_, inspection)| inspection.oligo.is_some());
         oligo::warn_of_unknown(
-            marked.flat_map(|(name, looks)| {
-                looks.unknown_marks.iter().map(|mark| (&name[..], &mark[..]))
+            marked.flat_map(|(name, inspection)| {
+                inspection.unknown_marks.iter().map(|mark| (&name[..], &mark[..]))
             }),
             &self.input.observer,
         );
         for index in 0..self.patterns.len() {
-            let letters = match &self.looks[index] {
-                Looks { oligo: Some(bases), .. } => bases.clone(),
-                Looks { bare: Some(text), .. } => {
+            let letters = match &self.inspections[index] {
+                Inspection { oligo: Some(bases), .. } => bases.clone(),
+                Inspection { bare: Some(text), .. } => {
                     if let lines @ 2.. = possible_sequences(text) {
                         warning!(
                             self.input.observer,
@@ -278,16 +285,21 @@ impl Patterns {
                 }
                 _ => continue,
             };
-            self.looks[index] = Looks::of(&letters);
+            self.inspections[index] = Inspection::of(&letters);
             self.patterns[index] = Pattern::new(letters)?.tidied_from(self.patterns[index].clone());
         }
         Ok(())
     }
 
-    /// Where there is text too, a pattern that is no DNA is meant for that.
+    /// Warns of letters that match no base. With `has_text`, a pattern that is no DNA is meant for the text.
     fn warn_of_letters(&self, iupac: bool, has_text: bool) {
-        let numbered = self.looks.iter().enumerate().filter(|(_, looks)| looks.is_dna || !has_text);
-        let mut odd = numbered.filter_map(|(index, looks)| Some((index, looks.odd_letter?)));
+        let numbered = self
+            .inspections
+            .iter()
+            .enumerate()
+            .filter(|(_, inspection)| inspection.is_dna || !has_text);
+        let mut odd =
+            numbered.filter_map(|(index, inspection)| Some((index, inspection.odd_letter?)));
         let code = odd.clone().find(|&(_, letter)| bases::is_iupac(letter) && !iupac);
         let non_base = odd.find(|&(_, letter)| !bases::is_iupac(letter));
         for (kind, what, found) in [
@@ -295,14 +307,15 @@ impl Patterns {
             (WarningKind::NotBases, "the non-base", non_base),
         ] {
             if let Some((index, letter)) = found {
-                let (name, letter) = (self.shown_name(index), letter.escape_ascii());
+                let name = self.shown_name(index);
+                let letter = letter.escape_ascii();
                 let message = format!(
                     "pattern {name} holds {what} `{letter}`, which matches only itself and is no wildcard"
                 );
                 self.input.observer.warn(kind, message);
             }
         }
-        if let Some(index) = self.looks.iter().position(|looks| looks.has_lines) {
+        if let Some(index) = self.inspections.iter().position(|inspection| inspection.has_lines) {
             warning!(
                 self.input.observer,
                 SeveralLines,

@@ -36,7 +36,7 @@ pub(crate) struct SearchInputs {
 }
 
 impl SearchInputs {
-    /// Only the samples that a name or glob of `samples` stands for are searched, unless it is `None`.
+    /// Reads the patterns and texts. `samples` has the names or globs of the samples to search, if not all.
     pub(crate) fn load(
         input: &Input,
         purpose: Purpose,
@@ -96,7 +96,7 @@ impl SearchInputs {
         self.samples().any(|sample| sample.alphabet() == Alphabet::Nucleotide)
     }
 
-    /// Warns if chance will match the shortest string that is searched for, which has `m` letters.
+    /// Warns if the shortest string that is searched for, which has `m` letters, will match by chance.
     pub(crate) fn warn_of_chance(&self, m: u64, name: &str, observer: &Observer) {
         let k = self.searcher.rules(m).k;
         if k >= m {

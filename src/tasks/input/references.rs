@@ -22,9 +22,9 @@ fn likely_format(sample: Sample, text: &[u8], is_bare_dna: bool) -> Option<Strin
         return Some("it looks like GFF3 without a `##FASTA` part, which has no letters".into());
     }
     let marks: [&[u8]; 4] = [b"LOCUS", b"ORIGIN", b"SQ ", b">"];
-    let is_named_so = !is_bare_dna && has_sequence_ending(Path::new(sample.name()));
+    let has_sequence_name = !is_bare_dna && has_sequence_ending(Path::new(sample.name()));
     let damaged = "it looks like a damaged sequence file; check its first line";
-    let is_likely = is_named_so || marks.into_iter().any(begins_line);
+    let is_likely = has_sequence_name || marks.into_iter().any(begins_line);
     sample.warning().filter(|_| !is_bare_dna).or(is_likely.then_some(damaged)).map(String::from)
 }
 

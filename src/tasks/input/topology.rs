@@ -11,7 +11,8 @@ use crate::{Archive, CircularText};
 /// Which records are circles.
 #[derive(Clone, Debug, Default)]
 pub struct Topology {
-    /// The rule. `None` leaves it to the task, or means [`CircularText::Tagged`] if there is `assembly_info`.
+    /// The rule. `None` means [`CircularText::Tagged`] if there is `assembly_info`, and else the task's
+    /// default.
     pub circular_text: Option<CircularText>,
     /// Flye's `assembly_info.txt` files, whose circles count as marked.
     pub assembly_info: Vec<PathBuf>,

@@ -1,4 +1,4 @@
-//! The files that some paths stand for: a directory for every regular file below it.
+//! Lists the files that some paths stand for. A directory stands for every regular file below it.
 
 use std::collections::{HashMap, HashSet};
 use std::io;
@@ -21,11 +21,11 @@ use crate::warning::and_more;
 pub(crate) struct InputFile {
     pub(crate) source: Source,
     pub(crate) name: String,
-    /// The user did not name the file; it was found below a directory.
+    /// Whether the file was found below a directory, and not named by the user.
     pub(crate) is_in_tree: bool,
 }
 
-/// The name that a directory puts before those of its files. `.` and `DIR/.` have none.
+/// The name that comes before the names of a directory's files. `.` and `DIR/.` have none.
 fn folder_name(folder: &Path) -> Option<String> {
     let text = folder.to_string_lossy();
     if text.split(std::path::is_separator).rfind(|part| !part.is_empty())? == "." {
@@ -124,7 +124,7 @@ impl TreeWalker {
 }
 
 impl Input {
-    /// The files that some sources stand for, but for those that a glob of `exclude` matches.
+    /// The files that some sources stand for, except any that a glob of `exclude` matches.
     ///
     /// Below a directory it leaves out links, devices, names that are not UTF-8 and the outputs,
     /// with one warning. A sample's name there begins with the directory's.

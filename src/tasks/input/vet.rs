@@ -1,4 +1,4 @@
-//! Says when a sample was not read as its owner means it.
+//! Warns of samples that may not have been read as the user means them.
 
 use std::path::Path;
 
@@ -54,7 +54,7 @@ impl Input {
     pub(super) fn vet_for_dna<'a>(&self, samples: impl Iterator<Item = (Sample<'a>, &'a Path)>) {
         let mut bytes = Vec::new();
         let mut other_letters = Vec::new();
-        // `vet` has spoken of empty samples, and of raw ones with a warning.
+        // `vet` has already warned of empty samples, and of raw ones with a warning.
         for placed @ (sample, _) in samples.filter(|(sample, _)| sample.size() > 0 && !self.raw) {
             match sample.format() {
                 Format::Raw if sample.is_raw_by_request() || sample.warning().is_some() => {}

@@ -36,7 +36,7 @@ pub struct Options {
     pub trim: bool,
     /// Which records are circles: all, by default. The others stay as they are.
     pub topology: Topology,
-    /// [`Row::write`] writes GenBank, with the features rotated too, and not FASTA.
+    /// Makes [`Row::write`] write GenBank, with the features rotated too, and not FASTA.
     pub genbank: bool,
 }
 
@@ -85,7 +85,7 @@ struct Doubts {
     names: HashSet<Vec<u8>>,
 }
 
-/// An origin that has been read, with the options.
+/// The task, with its references or genes read and ready to run.
 pub struct Task {
     target: Target,
     is_dna: bool,
@@ -123,11 +123,8 @@ impl Task {
             Target::Genes(genes) => genes,
         };
         // The search ignores case and takes both strands, which suits sequences only.
-        if let Some(odd) = circle
-            .letters()
-            .iter()
-            .find(|byte| !byte.is_ascii_alphabetic() && !b"-*".contains(byte))
-        {
+        let is_odd = |byte: &&u8| !byte.is_ascii_alphabetic() && !b"-*".contains(byte);
+        if let Some(odd) = circle.letters().iter().find(is_odd) {
             refuse!(
                 Invalid,
                 "an anchor is found only in a circle of letters, and this one holds `{}`",
@@ -136,11 +133,8 @@ impl Task {
         }
         let archive =
             self.options.input.open(Source::sequences([("circle", circle.letters())])?)?;
-        let choice = best_occurrences(
-            self.gene_searcher().circular_text(CircularText::All),
-            genes,
-            &archive,
-        )?[0];
+        let searcher = self.gene_searcher().circular_text(CircularText::All);
+        let choice = best_occurrences(searcher, genes, &archive)?[0];
         if choice.is_some_and(|choice| choice.is_tied) {
             warning!(self.options.input.observer, NoSingleOrigin, "{TIED}");
         }
@@ -244,15 +238,13 @@ impl Task {
             let (choice, overlaps) = solved.unwrap_or_default();
 
             let is_circular = circle.is_some() && circular.applies_to(record);
-            let is_cut_anew = choice.is_some_and(|choice| choice.turn.offset > 0);
+            let has_new_origin = choice.is_some_and(|choice| choice.turn.offset > 0);
             doubts.circles += usize::from(is_circular);
             doubts.unmatched.add_if(is_circular && choice.is_none(), record, path);
             doubts.overlapping.add_if(overlaps, record, path);
-            doubts.linear.add_if(
-                is_cut_anew && genbank.is_some_and(|file| file.says_linear(record)),
-                record,
-                path,
-            );
+            let says_linear =
+                has_new_origin && genbank.is_some_and(|file| file.says_linear(record));
+            doubts.linear.add_if(says_linear, record, path);
             doubts.tied.add_if(choice.is_some_and(|choice| choice.is_tied), record, path);
             doubts.repeated_names.add_if(!doubts.names.insert(record.name().into()), record, path);
             emit(Row { record, choice, circle, genbank: genbank.filter(|_| *is_genbank) })

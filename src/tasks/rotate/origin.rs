@@ -11,16 +11,16 @@ use crate::{Circle, Pattern, Searcher, Turn};
 /// Where circles are to begin.
 #[derive(Clone, Debug, Default)]
 pub enum Origin {
-    /// At the rotation that sorts first, so that equal circles become equal strings.
+    /// Begin at the rotation that sorts first, so that equal circles become equal strings.
     #[default]
     Canonical,
-    /// Where the closest reference of this file does.
+    /// Begin where the closest reference of this file begins.
     Reference(Source),
-    /// Where the closest of these references does.
+    /// Begin where the closest of the given references begins.
     ReferenceCircles(Vec<Circle>),
-    /// At the best occurrence of any sequence in this file.
+    /// Begin at the best occurrence of any sequence in this file.
     Gene(Source),
-    /// At the best occurrence of any of these letters.
+    /// Begin at the best occurrence of any of the given sequences.
     GeneLetters(Vec<Vec<u8>>),
 }
 
@@ -66,12 +66,12 @@ pub struct Choice {
     pub turn: Turn,
     /// The edits against the reference or the gene.
     pub edits: u64,
-    /// The same gene occurs at another locus with as few edits.
+    /// Whether the same gene occurs at another locus with as few edits.
     pub is_tied: bool,
 }
 
 /// For each record, the best occurrence of any gene: the fewest edits, then the first gene, then the length
-/// nearest the gene's, then the first turn.
+/// nearest the gene's, then the first strand and offset.
 pub(super) fn best_occurrences(
     searcher: Searcher,
     genes: &[Pattern],

@@ -27,11 +27,11 @@ pub struct Options {
     pub min_coverage: f64,
     /// The least identity of an alignment, as a percentage. `None` is as for [`Screener`].
     pub min_identity: Option<f64>,
-    /// [`Screened::hits`] will be read, which tiles cannot serve.
+    /// Whether [`Screened::hits`] will be read. A screen by tiles has no hits.
     pub hits: bool,
     /// The most edits of a tile: 5%, by default.
     pub k: Option<Threshold>,
-    /// The least letters of a tile: 100, by default.
+    /// The least length of a tile: 100 letters, by default.
     pub tile: Option<NonZeroU64>,
     /// Lets each IUPAC code of a pattern match the bases that it stands for.
     pub iupac: bool,
@@ -52,10 +52,10 @@ impl Default for Options {
     }
 }
 
-/// Patterns and texts that have been read, with the options.
+/// The task, with its patterns and texts read and ready to run.
 pub struct Task {
     inputs: SearchInputs,
-    /// The letters of a tile, if the screen is by tiles.
+    /// The length of a tile, if the screen is by tiles.
     tile: Option<u64>,
     screener: Screener,
     options: Options,
@@ -78,14 +78,9 @@ impl Task {
         }
         let default = Screener::default();
         let searcher = k.map_or(default.searcher, Searcher::within).iupac(iupac);
-        let inputs = SearchInputs::load(
-            input,
-            Purpose::Sequences,
-            queries,
-            texts,
-            samples.as_deref(),
-            searcher,
-        )?;
+        let samples = samples.as_deref();
+        let inputs =
+            SearchInputs::load(input, Purpose::Sequences, queries, texts, samples, searcher)?;
         let screener = Screener {
             min_identity: min_identity.unwrap_or(default.min_identity),
             searcher: inputs.searcher.clone(),
@@ -160,11 +155,10 @@ impl Task {
         let screenings = Screener { searcher, ..self.screener }
             .align(all, texts.iter().map(|(_, archive)| archive))
             .map_err(|error| match error {
-                crate::Error::Limit(_) => patterns.blame(
-                    error,
-                    (0..all.len()).max_by_key(|&number| all[number].len()).unwrap_or(0),
-                    &texts[0].0,
-                ),
+                crate::Error::Limit(_) => {
+                    let longest = (0..all.len()).max_by_key(|&number| all[number].len());
+                    patterns.blame(error, longest.unwrap_or(0), &texts[0].0)
+                }
                 _ => error,
             })?;
         Ok(Screened { task: self, screenings, searchers: Vec::new() })
@@ -174,14 +168,14 @@ impl Task {
 /// A screen whose rows can be read.
 pub struct Screened<'a> {
     task: &'a Task,
-    /// One for each text, if the screen aligns.
+    /// The alignments in each text, if the screen aligns.
     screenings: Vec<Screening<'a, 'a>>,
-    /// One for each text, if the screen is by tiles.
+    /// A searcher for each text, if the screen is by tiles.
     searchers: Vec<Searcher>,
 }
 
 impl<'a> Screened<'a> {
-    /// What the samples have of each pattern, in the order of the patterns.
+    /// The samples' coverages of each pattern, in the order of the patterns.
     pub fn coverages(&self) -> impl Iterator<Item = Result<Coverages<'a>>> {
         type ByPattern<'s, 'a> = Box<dyn Iterator<Item = Result<Vec<Coverage<'a>>>> + 's>;
         let Task { inputs: SearchInputs { patterns, texts, .. }, tile, options, .. } = self.task;

@@ -3,7 +3,7 @@
 use crate::formats::table::{Cell, Row};
 use crate::{Coverage, ScreenHit, cells};
 
-/// What every sample has of one pattern.
+/// Every sample's coverage of one pattern.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Coverages<'a> {
@@ -11,7 +11,7 @@ pub struct Coverages<'a> {
     pub pattern: usize,
     /// The pattern's name.
     pub name: &'a [u8],
-    /// One for each sample, in order.
+    /// The coverage of each sample, in order.
     pub samples: Vec<Coverage<'a>>,
     pub(super) min_coverage: f64,
 }
@@ -24,7 +24,7 @@ impl Coverages<'_> {
     }
 }
 
-/// What one sample has of one pattern.
+/// One sample's coverage of one pattern.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct CoverageRow<'a> {

@@ -1,4 +1,4 @@
-//! Points out the usual slips in a search.
+//! Warns of common mistakes in a search.
 
 use std::collections::HashSet;
 use std::sync::Once;
@@ -83,7 +83,8 @@ impl Default for Hints {
 }
 
 impl Task {
-    /// Says so if a hit could be taken for a comparison of whole circles, or if its pattern lies as a gene does.
+    /// Gives a hint if a hit could be taken for a comparison of whole circles, or its pattern looks like a
+    /// gene.
     pub(super) fn hint_at_hit(&self, pattern: usize, hit: &Hit) {
         const SHORTEST_GENE: u64 = 50;
         let Hints([part_of_circle, like_gene, _]) = &self.hints;
@@ -122,8 +123,8 @@ impl Task {
         }
     }
 
-    /// Says so if a draft lacks a long circle, which its assembly may only have broken. Finding that out takes
-    /// time, so it is done only while somebody watches the progress.
+    /// Gives a hint if a draft assembly lacks a long circle, which may only be split over contigs. The check
+    /// takes time, so it is done only while somebody watches the progress.
     pub(super) fn hint_at_drafts(&self, found: &Found) {
         const LONG_PATTERN: u64 = 1000;
         const MANY_RECORDS: usize = 20;
@@ -145,7 +146,8 @@ impl Task {
         if let Some(draft) = drafts.find(|&sample| {
             self.inputs.searcher.includes(sample) && !holders.contains(sample.name())
         }) {
-            let (records, name) = (draft.records().len(), draft.name());
+            let records = draft.records().len();
+            let name = draft.name();
             let observer = &self.options.input.observer;
             perhaps_split.call_once(|| {
                 warning!(

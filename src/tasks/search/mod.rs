@@ -21,11 +21,11 @@ pub enum Wanted {
     /// Every start, as positions, chains or a count.
     #[default]
     Starts,
-    /// Also each locus's alignment, which the progress then counts.
+    /// Every start, and each locus's alignment. The progress then counts the aligning too.
     Hits,
     /// Only [`Matches::first`]. The search ends at the first start of the first pattern that has any.
     First,
-    /// As `First`, but any start will do, which may come sooner.
+    /// Any one start, which [`Matches::first`] gives. The search may end sooner than for the first start.
     Any,
 }
 
@@ -59,11 +59,11 @@ pub struct Options {
     pub forced: (Option<Route>, Option<Engine>),
 }
 
-/// Patterns and texts that have been read, with the options.
+/// The task, with its patterns and texts read and ready to run.
 pub struct Task {
     inputs: SearchInputs,
     options: Options,
-    /// One for each text.
+    /// A searcher for each text.
     searchers: Vec<Searcher>,
     /// The part of the progress that reading the hits makes up.
     aligning: Progress,
@@ -98,7 +98,7 @@ impl<'a> Found<'a> {
 }
 
 impl Task {
-    /// Reads the patterns and the texts, and warns of the usual slips.
+    /// Reads the patterns and the texts, and warns of common mistakes.
     pub fn new(queries: &[Query], texts: &[Source], options: Options) -> Result<Self> {
         let Options { ref input, ref topology, wanted, forced: (route, engine), .. } = options;
         let searcher = Searcher::within(options.k)
@@ -115,14 +115,9 @@ impl Task {
                 Wanted::First => cpm::Wanted::First,
                 Wanted::Any => cpm::Wanted::Any,
             });
-        let mut inputs = SearchInputs::load(
-            input,
-            Purpose::Search,
-            queries,
-            texts,
-            options.samples.as_deref(),
-            searcher,
-        )?;
+        let samples = options.samples.as_deref();
+        let mut inputs =
+            SearchInputs::load(input, Purpose::Search, queries, texts, samples, searcher)?;
         for (_, archive) in &mut inputs.texts {
             *archive = topology.mark(archive, input)?;
         }

@@ -6,7 +6,7 @@ use std::fmt;
 use crate::tuning::{Decision, Route};
 use crate::{Backend, Matches, Stats};
 
-/// The routes, backends and work of some searches. It is displayed as lines for a person to read.
+/// The routes, backends and work of some searches. `Display` gives lines for a person to read.
 #[derive(Default)]
 pub struct Statistics {
     /// The first decision of each kind, and how many there were.

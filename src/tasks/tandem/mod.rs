@@ -27,7 +27,8 @@ pub enum Units {
 pub struct Options {
     /// How files are read.
     pub input: Input,
-    /// What a letter outside every copy costs, as a percentage of an edit. Copies may differ about as much.
+    /// The cost of a letter outside every copy, as a percentage of an edit. Copies may differ from their unit
+    /// by about this percentage.
     pub k: f64,
     /// Gives only the arrays that are at least this many units long.
     pub min_copies: f64,
@@ -59,7 +60,7 @@ pub struct Outcome<'a> {
     unit_names: &'a [Vec<u8>],
 }
 
-/// Units that have been read, with the options.
+/// The task, with its units read and ready to run.
 pub struct Task {
     finder: ArrayFinder,
     unit_names: Vec<Vec<u8>>,
@@ -128,7 +129,7 @@ impl Task {
                 let Some((circle, (consensus, arrays))) = found else { return Ok(()) };
                 emit(Outcome { record, circle, arrays, consensus, unit_names })
             })?;
-            // Dropping the report ends the file's step.
+            // Dropping the callback ends the file's step.
             finder = finder.progress(drop);
         }
         Ok(())

@@ -16,7 +16,8 @@ pub struct ArrayRow<'a> {
     pub array: &'a TandemArray,
     /// `RECORD:NUMBER`, which also names a unit that was found.
     pub name: Vec<u8>,
-    /// One for each of the array's [units](TandemArray::units), if [asked for](super::Options::consensus).
+    /// The consensus of each of the array's [units](TandemArray::units), if [asked
+    /// for](super::Options::consensus).
     pub consensus: &'a [Vec<u8>],
     unit_names: &'a [Vec<u8>],
 }

@@ -83,7 +83,7 @@ pub fn pair(rng: &mut Rng, m: usize, n: usize, k: usize) -> (Vec<u8>, Vec<u8>) {
 }
 
 /// A pattern of about `m` letters, perhaps with a repeat inside, and a text that holds copies of it
-/// with about `k` edits: whole or in part, alone, in tandem or round a ring, with long gaps too.
+/// with about `k` edits: whole or in part, alone, in tandem or around a circle, with long gaps too.
 pub fn copies(rng: &mut Rng, letters: &[u8], m: usize, k: usize) -> (Vec<u8>, Vec<u8>) {
     let mut pattern = random(rng, letters, m);
     match rng.u8(..10) {
@@ -127,7 +127,7 @@ pub fn copies(rng: &mut Rng, letters: &[u8], m: usize, k: usize) -> (Vec<u8>, Ve
     (pattern, text)
 }
 
-/// A reference of about `m` letters and a turned relative: random, periodic, palindromic, a multimer,
+/// A reference of about `m` letters and a rotated relative: random, periodic, palindromic, a multimer,
 /// with a long gap that may lie at the origin, or no relative at all.
 pub fn circles(rng: &mut Rng, m: usize) -> (Vec<u8>, Vec<u8>) {
     let mut reference = random(rng, b"ACGT", m);
@@ -150,16 +150,16 @@ pub fn circles(rng: &mut Rng, m: usize) -> (Vec<u8>, Vec<u8>) {
     (reference, rotated(rng, &record))
 }
 
-/// A circle of about `m` letters, perhaps an exact repeat, and a turned relative with one long
+/// A circle of about `m` letters, perhaps an exact repeat, and a rotated relative with one long
 /// deletion, insertion, duplication or shift. Its size is on or beside a half, a third or a whole of
 /// the period, or of the `k` that is returned.
 pub fn at_fractions(rng: &mut Rng, m: usize) -> (Vec<u8>, Vec<u8>, usize) {
-    let turns = [1, 1, 2, 3, 4][rng.usize(..5)];
-    let period = m / turns / 6 * 6 + [0, 0, 0, 1, 2][rng.usize(..5)];
-    let circle = random(rng, b"ACGT", period).repeat(turns);
+    let copies = [1, 1, 2, 3, 4][rng.usize(..5)];
+    let period = m / copies / 6 * 6 + [0, 0, 0, 1, 2][rng.usize(..5)];
+    let circle = random(rng, b"ACGT", period).repeat(copies);
     let m = circle.len();
     let beside = |rng: &mut Rng, size: usize| size + [1, 1, 1, 0, 2][rng.usize(..5)] - 1;
-    let parts = [2, 2, 3, if turns > 1 { 1 } else { 2 }][rng.usize(..4)];
+    let parts = [2, 2, 3, if copies > 1 { 1 } else { 2 }][rng.usize(..4)];
     let size = beside(rng, period / parts);
     let k = [size, size + rng.usize(..=m / 10), 2 * size, 3 * size][rng.usize(..4)];
     let k = beside(rng, k).min(m * 3 / 5);

@@ -40,7 +40,7 @@ impl Rules {
             .map(|x| [&pattern[x..], &pattern[..x]].concat())
     }
 
-    /// The text, followed by what a circular record is followed by.
+    /// The text and, if it is circular, as much of its beginning as an occurrence can reach.
     pub fn extended(self, text: &[u8], m: usize) -> Vec<u8> {
         let again =
             if self.circular { text.len().saturating_sub(1).min(m + self.k - 1) } else { 0 };
@@ -188,11 +188,11 @@ pub fn best(
 
 /// The fewest edits between the whole reference and any rotation of the record, and the lowest
 /// offset that has them.
-pub fn closest_turn(reference: &[u8], record: &[u8]) -> Option<(u64, u64)> {
-    let distance = |turned: Vec<u8>| {
-        distances_by_length(&turned, reference, Rules::default())[reference.len()]
+pub fn closest_rotation(reference: &[u8], record: &[u8]) -> Option<(u64, u64)> {
+    let distance = |rotation: Vec<u8>| {
+        distances_by_length(&rotation, reference, Rules::default())[reference.len()]
     };
-    Rules::default().rotations(record).map(|turned| distance(turned) as u64).zip(0..).min()
+    Rules::default().rotations(record).map(|rotation| distance(rotation) as u64).zip(0..).min()
 }
 
 /// The members of some chains, sorted. Chains that overlap give some twice.

@@ -93,7 +93,7 @@ mod tests {
             let m = rng.usize(64..170);
             let (reference, record) = inputs::circles(&mut rng, m);
             let k = rng.u64(..=m as u64 * 2 / 5);
-            let expected = oracle::closest_turn(&reference, &record)
+            let expected = oracle::closest_rotation(&reference, &record)
                 .map(|(edits, offset)| Closest { edits, offset })
                 .filter(|closest| closest.edits <= k);
             let pattern = Prepared::new(&record, Rules { k, ..Rules::default() }, false, None);

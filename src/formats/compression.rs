@@ -1,4 +1,4 @@
-//! Undoes gzip, zstd and xz, which are told by their content.
+//! Decompresses gzip, zstd and xz, which are recognised by their content.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
@@ -6,9 +6,9 @@ use flate2::bufread::GzDecoder;
 
 use crate::observer::{Observer, warning};
 
-/// Enough for any magic number.
+/// The bytes that `peek` reads: enough for any magic number.
 const HEAD: u64 = 16;
-/// Downloads and pipelines pack a packed file again now and then, but never this often.
+/// Downloads and pipelines sometimes compress a compressed file again, but never this often.
 const MOST_LAYERS: usize = 4;
 
 const GZIP: &[u8] = b"\x1F\x8B\x08";
@@ -22,8 +22,8 @@ pub(crate) fn peek<'a>(mut input: impl Read + 'a) -> io::Result<(Vec<u8>, impl R
     Ok((head.clone(), Cursor::new(head).chain(input)))
 }
 
-/// The content of `input`. A `raw` file loses one layer at most, as the rest may be its content.
-pub(crate) fn unpacked<'a>(
+/// The decompressed content of `input`. A `raw` file loses at most one layer, as the rest may be its content.
+pub(crate) fn decompressed<'a>(
     input: impl Read + 'a,
     raw: bool,
     observer: &Observer,
@@ -36,14 +36,14 @@ pub(crate) fn unpacked<'a>(
         let begins = |magic: &[u8]| head.starts_with(magic) || is_cut(magic);
         let skippable_frame = matches!(head[..], [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..]);
         content = if begins(GZIP) {
-            Box::new(Unpacking { kind: "gzip", decoder: Gzip::new(input, observer.clone()) })
+            Box::new(NamedDecoder { kind: "gzip", decoder: Gzip::new(input, observer.clone()) })
         } else if begins(ZSTD) || skippable_frame {
             let mut decoder = zstd::Decoder::new(input)?;
             decoder.window_log_max(if usize::BITS == 64 { 31 } else { 30 })?;
-            Box::new(Unpacking { kind: "zstd", decoder })
+            Box::new(NamedDecoder { kind: "zstd", decoder })
         } else if begins(XZ) {
             let decoder = liblzma::read::XzDecoder::new_multi_decoder(input);
-            Box::new(Unpacking { kind: "xz", decoder })
+            Box::new(NamedDecoder { kind: "xz", decoder })
         } else {
             return Ok(Box::new(input));
         };
@@ -51,13 +51,13 @@ pub(crate) fn unpacked<'a>(
     Ok(content)
 }
 
-/// Says which format a decoder's errors are about.
-struct Unpacking<R> {
+/// A decoder whose errors name its format.
+struct NamedDecoder<R> {
     kind: &'static str,
     decoder: R,
 }
 
-impl<R: Read> Read for Unpacking<R> {
+impl<R: Read> Read for NamedDecoder<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let explain = |error: io::Error| {
             io::Error::new(
@@ -71,13 +71,13 @@ impl<R: Read> Read for Unpacking<R> {
 
 /// The members of a gzip file, plain or bgzip, with any zeros that pad them.
 struct Gzip<R> {
-    /// `None` after the last.
+    /// The member that is being read, or `None` after the last.
     member: Option<GzDecoder<BufReader<R>>>,
     member_has_content: bool,
     observer: Observer,
 }
 
-/// As much as flate2 buffers by itself.
+/// The size of flate2's default buffer.
 const GZIP_BUFFER: usize = 1 << 15;
 
 fn is_bgzip<R>(member: &GzDecoder<R>) -> bool {
