@@ -81,14 +81,14 @@ class Archive:
         """Find where any rotation of a pattern occurs within `k` edits, without decompressing.
 
         A dict or list of patterns is searched much faster than one after another. Rows name their
-        pattern by its key or place, and a lone one None. A percentage is of each one's length.
+        pattern by key or index, and a lone pattern None. A percentage is of each pattern's length.
         Sequence files ignore case, and nucleotides take U as T and have two strands.
 
         `linear` leaves out the rotations, `hamming` allows substitutions only, and `iupac` lets a
         pattern's codes match their bases. `circular_text` says in which records a match may pass
         the origin: by default in none, with a warning if some are tagged as circular. `samples`
-        names those to search, each perhaps by a glob. `raw` takes samples that could not be
-        searched otherwise as their bytes.
+        has the names or globs of the samples to search. `raw` searches the bytes of samples that
+        could not be searched otherwise.
         """
         return self._search(False, locals())
 
@@ -125,13 +125,13 @@ class Archive:
         samples: str | Iterable[str] | None = None,
     ) -> list[Coverage]:
         """Say which samples hold a pattern, even in pieces: one `Coverage` for each pattern and
-        sample that has at least `min_coverage` percent of it, or 50.
+        sample with a coverage of at least `min_coverage` percent (default 50).
 
-        It aligns parts of the pattern, with an identity of at least `min_identity` percent, or 80.
-        That is a heuristic, which needs an exact match of 16 letters.
+        Parts of the pattern are aligned, with at least `min_identity` percent (default 80).
+        Aligning is a heuristic, which needs an exact match of 16 letters.
 
-        With `k`, `tile` or `iupac`, a pattern is cut into tiles of at least `tile` letters, or 100.
-        Each is looked for within `k` edits, or 5% of it. The rest is as for `search`.
+        With `k`, `tile` or `iupac`, a pattern is cut into tiles of at least `tile` letters (default
+        100), each searched within `k` edits (default "5%"). The rest is as for `search`.
         """
         return [Coverage(*cells) for cells in self._screen(False, locals())]
 
@@ -169,7 +169,7 @@ class Archive:
         sample: str | None = None,
         exclude: str | Iterable[str] = (),
     ) -> "Archive":
-        """Give a new archive with this one's samples, and then what `compress` would take.
+        """Give a new archive with this one's samples, and then the inputs, as for `compress`.
 
         The new samples reuse the old sequence. No file changes until the result is saved.
         """
@@ -180,7 +180,7 @@ class Archive:
         return Archive(self._archive.with_assembly_info(paths_of(paths)))
 
     def samples(self) -> list[Sample]:
-        """Describe each of its input files."""
+        """Describe each of the archive's input files."""
         return [Sample(*cells) for cells in self._archive.samples()]
 
     def decompress(self, sample: str | None = None) -> bytes:
@@ -192,7 +192,7 @@ class Archive:
     def decompress_into(
         self, folder: Path, sample: str | None = None, *, force: bool = False
     ) -> None:
-        """Write each of those samples to `folder`, under its name. Only `force` replaces files.
+        """Write the samples of `decompress` to `folder` by name. Only `force` replaces files.
 
         Nothing is written if any name is absolute, holds `..`, clashes or passes through a link.
         """
@@ -201,7 +201,7 @@ class Archive:
 
     @property
     def index_file(self) -> str:
-        """What `open` found beside it: "none", "current", "stale" or "damaged"."""
+        """The state of the index file: "none", "current", "stale" or "damaged"."""
         return self._archive.index_file()
 
     def verify(self) -> None:
@@ -263,7 +263,7 @@ def open(path: Path, *, index: bool = True) -> Archive:
 
 
 def index(path: Path) -> None:
-    """Write `FILE.slp.idx` beside an archive's file, with which questions take milliseconds."""
+    """Write `FILE.slp.idx` beside an archive's file, with which searches take milliseconds."""
     _native.index(os.fsdecode(path))
 
 
@@ -281,7 +281,7 @@ def compress(
     GFA, GFF3 and `.slg` are read, plain or in gzip, zstd or xz. Any other file is one record of
     bytes, as every file is with `raw`. `alphabet` says what the letters are, if the guess is wrong.
 
-    A directory stands for every file below it, but for those that a glob of `exclude` matches.
+    A directory stands for every file below it, except any that a glob of `exclude` matches.
 
     A dict of sequences, and any `SeqRecord`s, `Record`s, `Seq`s or pairs of a name and letters,
     become the records of one further `sample`, called "sequences" by default. With `raw`, each is
@@ -299,9 +299,9 @@ def append(
     sample: str | None = None,
     exclude: str | Iterable[str] = (),
 ) -> None:
-    """Add what `compress` would take to an archive's file, and renew its index.
+    """Add inputs, as for `compress`, to an archive's file, and renew its index.
 
-    Appends to one file wait for each other, also those of the command, so none is lost.
+    Appends to one file, from Python or the command, wait for each other, so none is lost.
     """
     _native.compress(None, os.fsdecode(archive), additions(locals()))
 

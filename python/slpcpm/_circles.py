@@ -15,14 +15,14 @@ from ._sequences import biopython_location, is_seq_record, located, plain_locati
 Origin = Letters | Several | None
 
 
-def turned(
+def rotation(
     circle: Letters, to: Origin, anchor: Origin, k: int | str | None
 ) -> tuple[bytes, Literal["+", "-"], int] | None:
     if to is not None and anchor is not None:
         raise ValueError("give either to or anchor, not both")
     if to is None and anchor is None and k is not None:
         raise ValueError("k goes with to or anchor")
-    references, anchors = (None if origin is None else alternatives(origin)[1] for origin in (to, anchor))
+    references, anchors = (None if arg is None else alternatives(arg)[1] for arg in (to, anchor))
     return _native.rotate(circle, references, anchors, {"k": k})
 
 
@@ -61,23 +61,23 @@ def rotate(
     anchor: Origin = None,
     k: int | str | None = None,
 ) -> Any:
-    """Write a circle from another origin, and from the other strand if need be.
+    """Rotate a circle to another origin, and reverse-complement it if need be.
 
-    `to` turns it as `compare` does, with "30%" as the default `k`. `anchor` begins it at the best
-    occurrence of those letters, with "10%". Either gives None if nothing is within `k`. With
-    neither, it takes the turn that sorts first, so that equal circles become equal strings.
+    The circle begins where the reference `to` does (default `k` "30%"), or at the best occurrence
+    of `anchor` (default "10%"). The result is None if nothing is within `k`. With neither, the
+    circle gets the rotation that sorts first, so that equal circles become equal strings.
 
     A `str`, `Record` or `Path` gives a `str`, Biopython's classes give a `Seq`, and any other
     `bytes`. `rotate_record` keeps a record's id and features.
     """
-    found = turned(circle, to, anchor, k)
+    found = rotation(circle, to, anchor, k)
     return None if found is None else like(circle, found[0])
 
 
 def rotate_record(
     record: Any, *, to: Origin = None, anchor: Origin = None, k: int | str | None = None
 ) -> Any:
-    """Like `rotate`, but give a whole new `SeqRecord`, with its features turned too.
+    """Rotate a record as `rotate` does, and give a new `SeqRecord` with its features rotated.
 
     `record` is a `SeqRecord`, a `Record` or a `Path`. This needs Biopython.
     """
@@ -87,7 +87,7 @@ def rotate_record(
         record = only_record(record)
     if not (isinstance(record, Record) or is_seq_record(record)):
         raise TypeError(f"expected a SeqRecord, Record or Path, not {type(record).__name__}")
-    if not (found := turned(record, to, anchor, k)):
+    if not (found := rotation(record, to, anchor, k)):
         return None
     letters, strand, offset = found
     if isinstance(record, Record):
@@ -100,7 +100,7 @@ def rotate_record(
     whole.annotations["topology"] = "circular"
     features = located(whole)
     locations = [plain_location(feature.location) for feature in features]
-    moved = _native.turned_locations(locations, (strand, offset), len(letters))
+    moved = _native.rotated_locations(locations, (strand, offset), len(letters))
     for feature, (_, is_order), spans in zip(features, locations, moved, strict=True):
         if spans:
             feature.location = biopython_location(spans, "order" if is_order else "join")
@@ -120,8 +120,8 @@ def trim(
 ) -> Any:
     """Cut a circle that ends with its own beginning to one copy, or else give it whole.
 
-    The overlap has at most `k` edits, or 5% of its length, and at least `min_overlap` letters, or
-    20. A circle below `min_length` letters, or 100, makes a tandem repeat, which is not cut.
+    The overlap has at most `k` edits (default "5%") and at least `min_overlap` letters (default
+    20). A repeat of a unit shorter than `min_length` letters (default 100) is not cut.
     `whole_turns` cuts only a last, partial copy. The result's type is as for `rotate`.
     """
     letters = as_circle(circle)
@@ -131,7 +131,7 @@ def trim(
 def cluster(circles: Several, k: int | str = 0) -> list[Member]:
     """Group circles that are within `k` edits, and give one `Member` for each, in their order.
 
-    A dict's circles are named by their keys, a file's as there, and others by their places. They
+    A dict's circles are named by their keys, a file's by their names, and others by index. They
     are taken longest first. Each joins the closest representative within `k`, or else becomes one.
     A percentage is of the representative's length. The default finds rotated duplicates.
     """

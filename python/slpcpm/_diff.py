@@ -45,14 +45,14 @@ def diff(
     expect: os.PathLike[str] | Mapping[str, str] | None = None,
     min_length: int = 0,
 ) -> list[Event]:
-    """Say what happened to each circle, as a person would: at least one `Event` for each.
+    """Say what happened to each circle, such as a deletion: at least one `Event` for each.
 
     Either argument is a sequence, a dict or list of them, an `Archive`, or a `Path`. Each circle is
-    compared with the closest reference, and the features of that one name what an event touches.
+    compared with the closest reference, whose features name what an event touches.
     `iupac` lets a reference's codes be filled in, and `trim` first cuts off a last, partial copy.
 
-    `expect` is a sheet or a dict that names the reference of each circle or sample. That one is
-    then used, with a warning if another is closer. `min_length` leaves the shorter changes out.
+    `expect` is a sheet or a dict that names the reference of each circle or sample, with a warning
+    if another is closer. `min_length` leaves out shorter changes.
     """
     # The references' keys may clash, so they serve as names only where they must be looked up.
     references, keys, features = as_references(reference, are_named=expect is not None)
@@ -84,9 +84,9 @@ def tandem(
     """Cut each record into copies of `units` and gaps, and give the runs of copies.
 
     Either argument is a sequence, a dict or list of them, an `Archive`, or a `Path`. A copy costs
-    its edits, and a gap 10 and `k` percent of its letters, or 35. The least cost in all is exact.
-    With no units they are found, which is a heuristic for units of 20 to 50,000 letters. Only
-    arrays that are `min_copies` units long, or 2, are given.
+    its edits, and a gap 10 plus `k` percent (default 35) of its letters. The total is exactly the
+    least. With no `units`, a heuristic finds units of 20 to 50,000 letters. Only arrays that are at
+    least `min_copies` units long (default 2) are given.
     """
     archive, record_keys = as_records(records)
     given, keys, _ = (None, [], []) if units is None else as_references(units)

@@ -29,7 +29,7 @@ class Lines:
         return sum(count for _, count in self._search.counts())
 
     def counts(self) -> dict[str, int]:
-        """The same for each sample, by its name."""
+        """The number of selected lines in each sample, by the sample's name."""
         return dict(self._search.counts())
 
     def distinct(self) -> list[DistinctLine]:
@@ -62,7 +62,7 @@ def grep(
     `texts` is an `Archive`, or names archives, grammars, files or directories. `glob` chooses among
     their samples, as ripgrep's does. `regex` takes an expression of Rust's regex crate, and no
     edits. `word` wants no letter, digit or `_` beside a match, `invert` selects the other lines,
-    and `circular` lets any rotation do. `before` and `after` add lines of context. `max_count` is
+    and `circular` matches any rotation. `before` and `after` add lines of context. `max_count` is
     for each sample, and `text` gives the lines of binary samples too.
     """
     patterns = [

@@ -79,7 +79,7 @@ def as_bytes(letters: Any) -> bytes:
 
 
 def as_circle(letters: Any) -> bytes:
-    """Like `as_bytes`, but a file of raw bytes loses its last line end."""
+    """A circle's letters as bytes. A file of raw bytes loses its last line end."""
     from ._record import Record
 
     if isinstance(letters, os.PathLike):
@@ -95,7 +95,7 @@ def as_text(letters: bytes) -> str:
 
 
 def named(several: Any) -> list[tuple[Any, Letters]]:
-    """Names a file's records as it does, a mapping's values by their keys, and others by place."""
+    """Names a file's records by their names, a mapping's values by key, and others by index."""
     if isinstance(several, os.PathLike):
         return [(record.name, record) for record in records_of(several)]
     if is_letters(several):

@@ -28,7 +28,7 @@ class Record:
 
     @property
     def circular(self) -> bool:
-        """Whether its file or an assembler's mark calls the record circular."""
+        """Whether the record's file or an assembler's mark calls it circular."""
         return self._archive.is_circular(self._index)
 
     def export_slg(self) -> bytes:

@@ -59,7 +59,7 @@ class Hit(NamedTuple):
 
 
 class Line(NamedTuple):
-    """A line that is `selected`, or else is context, with its stretches that match.
+    """A line that is `selected`, or else is context, with the parts of it that match.
 
     `number` counts from 1. A byte that is no UTF-8 is kept as `surrogateescape` does.
     """
@@ -85,8 +85,8 @@ class Coverage(NamedTuple):
     """How much of a pattern of `length` letters one sample holds, perhaps in pieces.
 
     `covered` counts the letters that an alignment or a found tile has, and `coverage` is their
-    percentage. `edits` and `identity` speak of those letters only. `missing` has the other
-    stretches, and `records` the names of the records that hold it, with most first.
+    percentage. `edits` and `identity` are of the covered letters only. `missing` has the other
+    ranges, and `records` names the records that hold the pattern, those with most of it first.
     """
 
     pattern: Any
@@ -104,7 +104,7 @@ class ScreenHit(NamedTuple):
     """One alignment of a pattern, or several that follow each other in it and in a record.
 
     Across a circle's origin, `end` exceeds the record's length. `coverage` is a percentage of the
-    pattern. What lies between two alignments is no `edits`.
+    pattern. Letters between two alignments do not count as `edits`.
     """
 
     pattern: Any
@@ -138,7 +138,7 @@ class Comparison(NamedTuple):
 
     @property
     def reference(self) -> Any:
-        """The key, place or name of the closest reference, if several were given."""
+        """The key, index or name of the closest reference, if several were given."""
         return getattr(self, "_reference", None)
 
 
@@ -213,7 +213,7 @@ class TandemArray(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """One input file of an archive. `bytes` is its size once it is unpacked."""
+    """One input file of an archive. `bytes` is its size when decompressed."""
 
     name: str
     format: str
@@ -225,7 +225,7 @@ class Sample(NamedTuple):
 
 
 class Member(NamedTuple):
-    """A circle's place in its cluster. `strand` and `offset` turn it as in a `Comparison`."""
+    """A circle's place in its cluster. `strand` and `offset` are as in a `Comparison`."""
 
     name: Any
     representative: Any

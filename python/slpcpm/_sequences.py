@@ -11,7 +11,7 @@ def is_seq_record(value: object) -> bool:
     return hasattr(value, "seq") and hasattr(value, "features")
 
 
-def own_name(sequence: Any, default: Any) -> Any:
+def name_of(sequence: Any, default: Any) -> Any:
     if isinstance(sequence, Record):
         return sequence.name
     has_id = is_seq_record(sequence) and sequence.id not in (None, "", "<unknown id>")
@@ -19,11 +19,11 @@ def own_name(sequence: Any, default: Any) -> Any:
 
 
 def with_names(sequences: Any) -> list[tuple[Any, Any]]:
-    """Names sequences by their keys, else as they name themselves, else by their places."""
+    """Names sequences by their keys, else by their own names or ids, else by index."""
     if hasattr(sequences, "items"):
         return list(sequences.items())
     pairs = enumerate(sequences if is_several(sequences) else [sequences])
-    return [one if isinstance(one, tuple) else (own_name(one, at), one) for at, one in pairs]
+    return [item if isinstance(item, tuple) else (name_of(item, at), item) for at, item in pairs]
 
 
 def header_and_letters(name: Any, sequence: Any) -> tuple[bytes, bytes]:
@@ -42,7 +42,7 @@ def header_and_letters(name: Any, sequence: Any) -> tuple[bytes, bytes]:
 
 
 def plain_location(location: Any) -> tuple[list[Any], bool]:
-    """One of Biopython's locations."""
+    """The spans of one of Biopython's locations, and whether they are an `order`."""
     from Bio.SeqFeature import AfterPosition, BeforePosition
 
     def span(part: Any) -> tuple[Any, ...]:
@@ -71,11 +71,11 @@ def located(record: Any) -> list[Any]:
     """The features of a `SeqRecord` whose ends are known."""
 
     def is_known(location: Any) -> bool:
-        return all(
-            isinstance(end, int) for part in location.parts for end in (part.start, part.end)
-        )
+        ends = (end for part in location.parts for end in (part.start, part.end))
+        return all(isinstance(end, int) for end in ends)
 
-    return [one for one in record.features if one.location is not None and is_known(one.location)]
+    placed = (feature for feature in record.features if feature.location is not None)
+    return [feature for feature in placed if is_known(feature.location)]
 
 
 def features_of(sequence: Any) -> Any:
@@ -92,6 +92,6 @@ def features_of(sequence: Any) -> Any:
 
     features = located(sequence) if is_seq_record(sequence) else []
     return [
-        (one.type or "misc_feature", plain_location(one.location), qualifiers(one))
-        for one in features
+        (feature.type or "misc_feature", plain_location(feature.location), qualifiers(feature))
+        for feature in features
     ]

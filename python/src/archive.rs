@@ -17,7 +17,7 @@ use crate::job;
 use crate::tables::{Value, values};
 use crate::warnings::input;
 
-/// Fewer letters are extracted within milliseconds, and so on the caller's thread.
+/// A shorter slice is extracted within milliseconds, and so on the caller's thread.
 const SHORT_SLICE: u64 = 1 << 22;
 const REPAIR_FORMATS: &[(&str, RepairFormat)] =
     &[("navarro", RepairFormat::Navarro), ("bigrepair", RepairFormat::BigRepair)];
@@ -83,11 +83,8 @@ impl Archive {
                 Some(path) => decompress::Destination::Directory { path, replace },
                 None => decompress::Destination::Memory(&mut bytes),
             };
-            match decompress::run(
-                source,
-                destination,
-                &decompress::Options { input: input(), sample },
-            ) {
+            let options = decompress::Options { input: input(), sample };
+            match decompress::run(source, destination, &options) {
                 Err(error) if matches!(error.root(), Error::NoSuchSample(_)) => Ok(None),
                 done => Ok(done.map(|()| Some(bytes))?),
             }
@@ -129,10 +126,8 @@ impl Archive {
     }
 
     fn with_assembly_info(&self, py: Python, paths: Vec<PathBuf>) -> PyResult<Self> {
-        let topology = Topology {
-            assembly_info: paths.into_iter().map(as_file).collect(),
-            ..Topology::default()
-        };
+        let assembly_info = paths.into_iter().map(as_file).collect();
+        let topology = Topology { assembly_info, ..Topology::default() };
         let archive = self.clone();
         job::run(py, move || {
             Ok(Self { content: topology.mark(&archive.content, &input())?, ..archive })
@@ -208,7 +203,7 @@ pub fn of_sequences(py: Python, sequences: Vec<(Vec<u8>, Vec<u8>)>) -> PyResult<
     job::run(py, || Ok(Archive::unnamed(input().open(Source::sequences(sequences)?)?)))
 }
 
-/// Extends an archive `before`, or the `file` of one, or neither.
+/// Compresses into a new archive, after the samples of `before`, or appends to the archive in `file`.
 #[pyfunction]
 pub fn compress(
     py: Python,
@@ -221,8 +216,8 @@ pub fn compress(
         ("nucleotide", Some(Alphabet::Nucleotide)),
         ("protein", Some(Alphabet::Other)),
     ];
-    let (raw, alphabet) =
-        (arguments.flag("raw")?, arguments.choice("alphabet", &alphabets)?.flatten());
+    let raw = arguments.flag("raw")?;
+    let alphabet = arguments.choice("alphabet", &alphabets)?.flatten();
     let paths: Vec<_> = arguments.or("paths", Vec::new())?.into_iter().map(as_file).collect();
     let options = Options {
         input: Input { raw, alphabet, ..input() },
@@ -247,12 +242,8 @@ pub fn import_repair(
     let format = arguments.choice("format", REPAIR_FORMATS)?;
     job::run(py, move || {
         let format = format.context("the format must be given")?;
-        Ok(Archive::unnamed(tasks::import::run(
-            [&rules, &top],
-            format,
-            Destination::default(),
-            &input(),
-        )?))
+        let content = tasks::import::run([&rules, &top], format, Destination::default(), &input())?;
+        Ok(Archive::unnamed(content))
     })
 }
 

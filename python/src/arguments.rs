@@ -11,7 +11,7 @@ use slpcpm::tasks::Source;
 use crate::archive::Archive;
 use crate::errors::exception;
 
-/// Here `-` is a file like any other, and not standard input.
+/// A path in which `-` is a file like any other, and not standard input.
 pub fn as_file(path: PathBuf) -> PathBuf {
     if path == Path::new("-") { "./-".into() } else { path }
 }
@@ -31,7 +31,7 @@ impl From<Text> for Source {
     }
 }
 
-/// A call's arguments by name, as `locals()` gives them. One that is absent or None has the library's default.
+/// A call's arguments by name, as `locals()` gives them. An absent one, or None, means the default.
 #[derive(FromPyObject)]
 pub struct Arguments<'py>(Bound<'py, PyDict>);
 
@@ -93,7 +93,7 @@ pub fn is_plain(object: &Bound<PyAny>) -> bool {
     object.is_instance_of::<PyString>() || object.is_instance_of::<PyBytes>()
 }
 
-/// `str` and `bytes` skip the call into Python, which would be a large part of a short `compare`.
+/// An object's letters. `str` and `bytes` skip the call into Python, which would slow a short `compare`.
 pub fn letters(object: &Bound<PyAny>) -> PyResult<Vec<u8>> {
     if let Ok(text) = object.cast::<PyString>()
         && let Ok(text) = text.to_str()

@@ -55,10 +55,9 @@ fn comparison_row(py: Python, found: Comparison) -> PyResult<Bound<PyAny>> {
 /// Compare all of `circle` with all of `reference`, over every rotation of both strands.
 ///
 /// Returns the `Comparison` with the fewest edits, or None if that is more than `k`: a number, or a
-/// percentage of the reference's length, by default "30%". A circle that is several times as long
-/// is compared with that many copies of the reference, up to `max_copies`, or 8. Of a dict, a list
-/// or a file of references the closest wins, and the result's `reference` names it. With `iupac`, a reference's
-/// codes match their bases.
+/// percentage of the reference's length (default "30%"). A circle that is several times as long is
+/// compared with that many copies, up to `max_copies` (default 8). Of several references the
+/// closest wins, and the result names it. With `iupac`, a reference's codes match their bases.
 #[pyfunction]
 #[pyo3(signature = (reference, circle, k = None, *, iupac = None, max_copies = None))]
 pub fn compare<'py>(
@@ -150,7 +149,7 @@ pub fn trim(py: Python, circle: &Bound<PyAny>, arguments: Arguments) -> PyResult
     })
 }
 
-/// Each circle comes with its name, for messages, and gives its representative's number, strand, offset and edits.
+/// Takes named circles, and gives each one's representative by number, its strand, offset and edits.
 #[pyfunction]
 pub fn cluster(
     py: Python,

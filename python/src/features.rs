@@ -7,7 +7,7 @@ use slpcpm::{Circle, Result, Strand, Turn};
 use crate::archive::{Archive, record_at};
 use crate::warnings;
 
-/// The start, the end, whether it is reverse, whether each end is open, and its other record.
+/// A span's start and end, whether it is reverse, whether each end is open, and its remote record.
 type PlainSpan = (u64, u64, bool, [bool; 2], Option<String>);
 /// The spans, and whether they are an `order`.
 type PlainLocation = (Vec<PlainSpan>, bool);
@@ -47,9 +47,9 @@ impl Features {
     }
 }
 
-/// Each location's spans after a turn of a circle of `len` letters, unless it lies outside the circle.
+/// Each location's spans after a circle of `len` letters is rotated, or `None` if it lies outside the circle.
 #[pyfunction]
-pub fn turned_locations(
+pub fn rotated_locations(
     locations: Vec<PlainLocation>,
     turn: (char, u64),
     len: u64,
@@ -57,26 +57,22 @@ pub fn turned_locations(
     let plain = |Span { range, is_reverse, open, remote }| {
         (range.start, range.end, is_reverse, open, remote)
     };
-    let turned = |location| location_of(location).turned(turn_of(turn), len);
+    let rotated = |location| location_of(location).turned(turn_of(turn), len);
     locations
         .into_iter()
-        .map(|location| Some(turned(location)?.parts.into_iter().map(plain).collect()))
+        .map(|location| Some(rotated(location)?.parts.into_iter().map(plain).collect()))
         .collect()
 }
 
-/// A record as GenBank, after a turn.
+/// A rotated record as GenBank.
 #[pyfunction]
 pub fn genbank(py: Python, archive: Archive, index: usize, turn: (char, u64)) -> PyResult<Vec<u8>> {
     let turn = Some(turn_of(turn));
     archive.work(py, move |archive| {
         let record = record_at(archive, index)?;
         let mut text = Vec::new();
-        GenBank::new(record.sample(), &warnings::input().observer)?.write(
-            &mut text,
-            record,
-            Some(&Circle::from_record(record)?),
-            turn,
-        )?;
+        let genbank = GenBank::new(record.sample(), &warnings::input().observer)?;
+        genbank.write(&mut text, record, Some(&Circle::from_record(record)?), turn)?;
         Ok(text)
     })
 }

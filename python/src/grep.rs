@@ -10,7 +10,6 @@ use anyhow::Result;
 use pyo3::prelude::*;
 use slpcpm::Workers;
 use slpcpm::grep::{Distinct, Grep, GrepOptions, Haystack, Listed};
-
 use slpcpm::tasks::{self, Source};
 
 use crate::arguments::{Arguments, Text};
@@ -21,7 +20,7 @@ const LINES_AHEAD: usize = 1 << 12;
 /// Short enough that Ctrl-C seems instant.
 const ASKING_INTERVAL: Duration = Duration::from_millis(50);
 
-struct Question {
+struct LineQuery {
     grep: Grep,
     sources: Vec<Source>,
     options: tasks::grep::Options,
@@ -34,7 +33,7 @@ type DistinctRow = (u128, u64, String, String, Vec<u8>);
 /// How the work ended, and its warnings.
 type Ending = slpcpm::Result<(Result<()>, Vec<String>)>;
 
-impl Question {
+impl LineQuery {
     fn each(&self, mut visit: impl FnMut(Haystack) -> Result<()>) -> Result<()> {
         tasks::grep::run(&self.grep, &self.sources, &self.options, |haystack| visit(haystack?))
     }
@@ -52,15 +51,15 @@ impl Question {
 }
 
 #[pyclass(frozen, module = "slpcpm._native")]
-pub struct LineSearch(Arc<Question>);
+pub struct LineSearch(Arc<LineQuery>);
 
 #[pymethods]
 impl LineSearch {
     fn counts(&self, py: Python) -> PyResult<Vec<(String, u64)>> {
-        let question = self.0.clone();
+        let query = self.0.clone();
         job::run(py, move || {
             let mut counts = Vec::new();
-            question.each(|haystack| {
+            query.each(|haystack| {
                 counts.push((haystack.name.clone(), haystack.count()?));
                 Ok(())
             })?;
@@ -69,10 +68,10 @@ impl LineSearch {
     }
 
     fn distinct(&self, py: Python) -> PyResult<Vec<DistinctRow>> {
-        let question = self.0.clone();
+        let query = self.0.clone();
         job::run(py, move || {
             let mut distinct = Distinct::default();
-            question.list(|haystack| haystack.tally(&mut distinct))?;
+            query.list(|haystack| haystack.tally(&mut distinct))?;
             let rows = distinct.lines().map(|line| {
                 (line.count, line.samples, line.first.into(), line.last.into(), line.text.into())
             });
@@ -81,15 +80,15 @@ impl LineSearch {
     }
 
     fn lines(&self) -> LineRows {
-        let question = self.0.clone();
+        let query = self.0.clone();
         let (sender, lines) = mpsc::sync_channel(LINES_AHEAD);
         let (ender, ending) = mpsc::channel();
         let is_dropped = Arc::new(AtomicBool::new(false));
         let work = move || {
-            question.list(|haystack| {
+            query.list(|haystack| {
                 let name = haystack.name.clone();
                 haystack.lines(|line| {
-                    let stretches = question.grep.stretches(line.text).into_iter();
+                    let stretches = query.grep.stretches(line.text).into_iter();
                     let stretches = stretches.map(|range| (range.start, range.end)).collect();
                     let row =
                         (name.clone(), line.number, line.text.into(), line.is_selected, stretches);
@@ -120,7 +119,8 @@ impl Drop for LineRows {
 }
 
 impl LineRows {
-    /// Perhaps no rows, if they are slow to come.
+    /// The next rows, which may be none if they are slow to come. At the end, the error says how the work
+    /// ended.
     fn wait(&self) -> Result<Vec<LineRow>, Option<Ending>> {
         let (lines, ending) = &*self.receivers.lock().unwrap_or_else(PoisonError::into_inner);
         match lines.recv_timeout(ASKING_INTERVAL) {
@@ -173,7 +173,7 @@ pub fn grep(
         input: warnings::input(),
         globs: arguments.strings("glob")?.unwrap_or_default(),
     };
-    Ok(LineSearch(Arc::new(Question {
+    Ok(LineSearch(Arc::new(LineQuery {
         grep,
         sources: texts.into_iter().map(Source::from).collect(),
         options,

@@ -16,7 +16,7 @@ struct Pool {
     process: u32,
 }
 
-/// Locked only with the GIL held, and so never during a `fork`.
+/// The idle pools. They are locked only with the GIL held, and so never during a `fork`.
 fn idle_pools(_: Python) -> MutexGuard<'static, Vec<Pool>> {
     static IDLE: Mutex<Vec<Pool>> = Mutex::new(Vec::new());
     IDLE.lock().unwrap_or_else(PoisonError::into_inner)
@@ -28,13 +28,13 @@ fn take_pool(py: Python) -> Pool {
         if pool.process == process {
             return pool;
         }
-        // Its threads stayed in the parent, perhaps holding the locks that a drop would take.
+        // The pool's threads stayed in the parent, perhaps holding the locks that a drop would take.
         mem::forget(pool);
     }
     Pool { workers: Workers::default(), process }
 }
 
-/// If a signal's handler raises, this stops `work` and raises that.
+/// Runs `work` on a pool. If a signal's handler raises an exception, this stops `work` and raises it.
 pub fn run<T: Send + 'static>(
     py: Python,
     work: impl FnOnce() -> anyhow::Result<T> + Send + 'static,

@@ -28,7 +28,7 @@ mod _native {
             read_sequences,
         },
         circles::{cluster, compare, rotate, trim},
-        features::{genbank, turned_locations},
+        features::{genbank, rotated_locations},
         grep::{LineRows, LineSearch, grep},
         rows::{Found, Rows},
         search::{find, search},

@@ -1,4 +1,4 @@
-//! Hands out a search's answers a batch at a time, since they may be countless.
+//! Hands out a search's answers a batch at a time, since there may be billions.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -41,7 +41,7 @@ fn hit_cells(Hit { start, end, edits, rotation, cigar, locus, .. }: Hit) -> HitC
 }
 
 #[derive(Clone, Copy)]
-enum Form {
+enum RowKind {
     Positions,
     Chains,
     Hits,
@@ -64,30 +64,30 @@ pub enum Answer {
     InArchive(Searched),
 }
 
-fn rows_of_pattern<'a>(pattern: usize, matches: &'a Matches, form: Form) -> RowIterator<'a> {
+fn rows_of_pattern<'a>(pattern: usize, matches: &'a Matches, kind: RowKind) -> RowIterator<'a> {
     let track = move |record: Record, strand| (pattern, record.index(), sign(strand));
     let position = move |(record, strand, start)| Row::Position(track(record, strand), (start,));
     let chain =
         move |(record, strand, chain)| Row::RecordChain(track(record, strand), chain_cells(chain));
     let hit = move |hit: Hit| Row::Hit(track(hit.record, hit.strand), hit_cells(hit));
-    match form {
-        Form::Positions => Box::new(matches.positions().map(position)),
-        Form::Chains => Box::new(matches.chains().map(chain)),
-        Form::Hits => Box::new(matches.hits().map(hit)),
+    match kind {
+        RowKind::Positions => Box::new(matches.positions().map(position)),
+        RowKind::Chains => Box::new(matches.chains().map(chain)),
+        RowKind::Hits => Box::new(matches.hits().map(hit)),
     }
 }
 
 impl Answer {
     /// A plain text has no hits, and gives its starts for them.
-    fn rows(&self, form: Form) -> RowIterator<'_> {
-        match (self, form) {
-            (Self::InText(starts), Form::Chains) => {
+    fn rows(&self, kind: RowKind) -> RowIterator<'_> {
+        match (self, kind) {
+            (Self::InText(starts), RowKind::Chains) => {
                 Box::new(starts.chains().map(chain_cells).map(Row::Chain))
             }
             (Self::InText(starts), _) => Box::new(starts.positions().map(Row::Start)),
             (Self::InArchive(searched), _) => {
                 let all = searched.borrow_dependent().iter().enumerate();
-                Box::new(all.flat_map(move |(number, found)| rows_of_pattern(number, found, form)))
+                Box::new(all.flat_map(move |(number, found)| rows_of_pattern(number, found, kind)))
             }
         }
     }
@@ -100,13 +100,13 @@ impl Answer {
     }
 }
 
-/// A search that is solved. Each of its `Rows` begins anew.
+/// A finished search. Each of its `Rows` starts from the beginning.
 #[pyclass(frozen, module = "slpcpm._native")]
 pub struct Found(pub Arc<Answer>);
 
 impl Found {
-    fn rows(&self, form: Form) -> Rows {
-        Rows { answer: self.0.clone(), form, cursor: Arc::default() }
+    fn rows(&self, kind: RowKind) -> Rows {
+        Rows { answer: self.0.clone(), kind, cursor: Arc::default() }
     }
 }
 
@@ -118,15 +118,15 @@ impl Found {
     }
 
     fn positions(&self) -> Rows {
-        self.rows(Form::Positions)
+        self.rows(RowKind::Positions)
     }
 
     fn chains(&self) -> Rows {
-        self.rows(Form::Chains)
+        self.rows(RowKind::Chains)
     }
 
     fn hits(&self) -> Rows {
-        self.rows(Form::Hits)
+        self.rows(RowKind::Hits)
     }
 }
 
@@ -153,8 +153,8 @@ fn next_batch(rows: &mut RowIterator) -> Vec<Row> {
 #[pyclass(frozen, module = "slpcpm._native")]
 pub struct Rows {
     answer: Arc<Answer>,
-    form: Form,
-    /// Made by the first batch, since even beginning may take long.
+    kind: RowKind,
+    /// The iterator, which the first batch makes, since even starting it may take long.
     cursor: Arc<Mutex<Option<Cursor>>>,
 }
 
@@ -163,11 +163,11 @@ impl Rows {
     /// The next rows, or none at the end.
     fn batch(&self, py: Python) -> PyResult<Vec<Row>> {
         let answer = self.answer.clone();
-        let form = self.form;
+        let kind = self.kind;
         let cursor = self.cursor.clone();
         job::run(py, move || {
             let mut cursor = cursor.lock().unwrap_or_else(PoisonError::into_inner);
-            let begin = || Cursor::new(answer, |answer| answer.rows(form));
+            let begin = || Cursor::new(answer, |answer| answer.rows(kind));
             Ok(cursor.get_or_insert_with(begin).with_dependent_mut(|_, rows| next_batch(rows)))
         })
     }

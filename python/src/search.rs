@@ -24,7 +24,8 @@ pub fn find(
 ) -> PyResult<Found> {
     let searcher = Searcher::within(arguments.k()?.unwrap_or_default());
     let searcher = searcher.linear(arguments.flag("linear")?).hamming(arguments.flag("hamming")?);
-    let (pattern, text) = (letters(pattern)?, letters(text)?);
+    let pattern = letters(pattern)?;
+    let text = letters(text)?;
     job::run(py, move || {
         Ok(Found(Arc::new(Answer::InText(searcher.find(&pattern, &text)?.into()))))
     })
@@ -38,7 +39,7 @@ pub enum PatternSource {
     File(PathBuf),
 }
 
-/// Each of several patterns comes with its name, for messages.
+/// A pattern, with a name for messages if it is one of several.
 pub type NamedPattern = (Option<String>, PatternSource);
 
 pub fn query((name, source): &NamedPattern) -> Query {
@@ -65,7 +66,7 @@ pub fn check_count(given: &[NamedPattern], patterns: &Patterns) -> Result<()> {
     Ok(())
 }
 
-/// Gives the patterns' names too.
+/// Searches an archive, and gives the patterns' names with the result.
 #[pyfunction]
 pub fn search(
     py: Python,
@@ -99,12 +100,8 @@ pub fn search(
         let queries: Vec<_> = patterns.iter().map(query).collect();
         let task = Task::new(&queries, &[archive.source()], options)?;
         check_count(&patterns, task.patterns())?;
-        let names = task
-            .patterns()
-            .names()
-            .iter()
-            .map(|name| String::from_utf8_lossy(name).into())
-            .collect();
+        let names = task.patterns().names().iter();
+        let names = names.map(|name| String::from_utf8_lossy(name).into()).collect();
         let searched = Searched::try_new(task, |task| {
             task.run().map(|found| Ok(found?.matches)).collect::<Result<_>>()
         })?;

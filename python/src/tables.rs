@@ -42,7 +42,7 @@ pub fn values(row: &impl Row) -> Vec<Value> {
     row.cells().map(value).collect()
 }
 
-/// Each row comes with its pattern's number.
+/// Screens an archive. Each row comes with its pattern's number.
 #[pyfunction]
 pub fn screen(
     py: Python,
@@ -82,7 +82,7 @@ pub fn screen(
 /// The numbers of an event's record and reference, and the event's cells.
 type Event = (usize, Option<usize>, Vec<Value>);
 
-/// `features` are for references that come from no file.
+/// Gives the events of each record. `features` are for references that come from no file.
 #[pyfunction]
 pub fn diff(
     py: Python,
@@ -127,8 +127,8 @@ pub fn tandem(
     arguments: Arguments,
 ) -> PyResult<Vec<Array>> {
     let default = tasks::tandem::Options::default();
-    let (k, min_copies) =
-        (arguments.or("k", default.k)?, arguments.or("min_copies", default.min_copies)?);
+    let k = arguments.or("k", default.k)?;
+    let min_copies = arguments.or("min_copies", default.min_copies)?;
     let options =
         tasks::tandem::Options { input: warnings::input(), k, min_copies, consensus: true };
     job::run(py, move || {
