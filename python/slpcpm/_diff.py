@@ -62,7 +62,9 @@ def diff(
         arguments = arguments | {"expect": [tuple(map(one_word, pair)) for pair in expect.items()]}
     events = []
     for record, number, cells in _native.diff(references, features, archive, arguments):
-        event = Event(*(as_text(cell) if isinstance(cell, bytes) else cell for cell in cells))
+        cells[10:12] = [letters and as_text(letters) for letters in cells[10:12]]
+        cells[13:] = [effect and effect.decode() for effect in cells[13:]]
+        event = Event(*cells)
         if record_keys:
             event = event._replace(sample=None, record=record_keys[record])
         name = keys[number] if keys and number is not None else event.reference

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import warnings
 from collections.abc import Iterable
 from typing import Any, Protocol, SupportsBytes, TypeAlias
@@ -33,14 +34,19 @@ def is_letters(value: object) -> bool:
     return hasattr(type(value), "__bytes__") and not isinstance(value, os.PathLike)
 
 
-def warn_if_file(text: str, stacklevel: int = 4) -> None:
+def warn(message: str) -> None:
+    """Blames the first line outside this package."""
+    level = 1
+    while sys._getframe(level).f_globals.get("__package__") == __package__:
+        level += 1
+    warnings.warn(message, stacklevel=level + 1)
+
+
+def warn_if_file(text: str) -> None:
     # A file may be called `ACGT`, but then those letters were meant.
     is_bases = not text[:4096].strip("ACGTUNacgtun")
     if not is_bases and (FILE_NAME.fullmatch(text) or len(text) <= 4096 and os.path.isfile(text)):
-        warnings.warn(
-            f"{text!r} is taken as letters; to read that file, pass pathlib.Path({text!r})",
-            stacklevel=stacklevel,
-        )
+        warn(f"{text!r} is taken as letters; to read that file, pass pathlib.Path({text!r})")
 
 
 def records_of(path: os.PathLike[str]) -> list[Any]:

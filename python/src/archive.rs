@@ -227,7 +227,7 @@ pub fn compress(
         ),
         exclude: arguments.strings("exclude")?.unwrap_or_default(),
         sequences: arguments.or("sequences", Vec::new())?,
-        sample: arguments.get("sample")?,
+        sample: arguments.get("sample")?.filter(|name: &String| !name.is_empty()),
     };
     job::run(py, move || Ok(Archive::unnamed(tasks::compress::run(&paths, options)?)))
 }

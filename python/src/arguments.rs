@@ -100,7 +100,7 @@ pub fn letters(object: &Bound<PyAny>) -> PyResult<Vec<u8>> {
         && text.is_ascii()
     {
         if may_name_a_file(text) {
-            object.py().import("slpcpm._letters")?.call_method1("warn_if_file", (object, 2))?;
+            object.py().import("slpcpm._letters")?.call_method1("warn_if_file", (object,))?;
         }
         return Ok(text.into());
     }

@@ -22,7 +22,7 @@ pub fn exception(py: Python, error: impl Into<anyhow::Error>) -> PyErr {
             return exception;
         }
         Some(Error::NotAnArchive) => "; slpcpm.compress reads other files",
-        Some(Error::Unsearchable(_)) => " (raw=True takes a file's bytes as they are)",
+        Some(Error::Unsearchable(_)) => " (with raw=True, compress and search take bytes as they are)",
         _ => "",
     };
     PyValueError::new_err(message + advice)

@@ -20,7 +20,7 @@ pub fn input() -> Input {
         let advice = match kind {
             _ if kind.is_hint() => return,
             WarningKind::UnusableIndex => "; slpcpm.index makes it again",
-            WarningKind::ReadAsBytes => "; pass raw=True if bytes are meant",
+            WarningKind::ReadAsBytes => "; compress it with raw=True if bytes are meant",
             WarningKind::ReadAsProtein => {
                 "; if it is DNA, compress it with alphabet=\"nucleotide\""
             }
@@ -30,6 +30,7 @@ pub fn input() -> Input {
             WarningKind::SearchedAsLinear => {
                 "; circular_text=\"tagged\" lets a match pass their origin"
             }
+            WarningKind::Repetitive => "; slpcpm.tandem finds the unit of a repeat",
             WarningKind::Overlap => "; trim=True cuts that off",
             _ => "",
         };
@@ -44,11 +45,8 @@ pub fn collect<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
 }
 
 pub fn emit(py: Python, messages: Vec<String>) -> PyResult<()> {
-    /// The user's line, which called the package's Python, which called this.
-    const STACK_LEVEL: u8 = 2;
-
     for message in messages {
-        py.import("warnings")?.call_method1("warn", (message, py.None(), STACK_LEVEL))?;
+        py.import("slpcpm._letters")?.call_method1("warn", (message,))?;
     }
     Ok(())
 }

@@ -153,7 +153,8 @@ def test_a_record_that_is_too_hard_to_trim_does_not_end_the_batch(command, rng):
     assert "satellite: left whole, as too repetitive" in done.stderr
     with pytest.warns(UserWarning) as said:
         rows = slpcpm.diff(DESIGN, Path("batch.fa"), trim=True)
-    assert [f"slpcpm: warning: {one.message}" for one in said] == done.stderr.splitlines()
+    in_its_terms = done.stderr.replace("`slpcpm tandem`", "slpcpm.tandem")
+    assert [f"slpcpm: warning: {one.message}" for one in said] == in_its_terms.splitlines()
     printed = map(json.loads, done.stdout.splitlines())
     assert [(row.record, row.change) for row in rows] == [
         (row["record"], row["change"]) for row in printed

@@ -2,8 +2,10 @@
 
 use std::io::Read;
 
+use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use crate::archive::utf16::ByteOrder;
 use crate::formats::spaces::odd_space_len;
 
 const BASES: &[u8] = b"ACGTUN";
@@ -27,8 +29,14 @@ pub(crate) fn is_dna(letters: &[u8]) -> bool {
 
 /// A text file's content in UTF-8, without its byte-order mark. Other encodings keep their bytes.
 pub(crate) fn decoded(file: &[u8]) -> Vec<u8> {
-    let mut decoder =
-        DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(file);
+    // A list is UTF-16 where a sequence file would be.
+    let wide = ByteOrder::of(file)
+        .map(|order| if order == ByteOrder::Little { UTF_16LE } else { UTF_16BE });
+    let mut decoder = DecodeReaderBytesBuilder::new()
+        .encoding(wide)
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(file);
     let mut text = Vec::new();
     decoder.read_to_end(&mut text).expect("reading a slice cannot fail");
     text

@@ -7,6 +7,15 @@ use ignore::overrides::{Override, OverrideBuilder};
 use crate::Sample;
 use crate::error::{Error, Result};
 
+/// A glob as a line of a `.gitignore`, where `/` stands for `./` and `#` would begin a comment.
+fn as_line(glob: &str) -> String {
+    match glob.strip_prefix("./") {
+        Some(rest) => format!("/{rest}"),
+        None if glob.starts_with('#') => format!("\\{glob}"),
+        None => glob.into(),
+    }
+}
+
 fn malformed(error: ignore::Error) -> Error {
     Error::BadPattern(error.to_string())
 }
@@ -15,9 +24,7 @@ fn malformed(error: ignore::Error) -> Error {
 pub(crate) fn exclusions(globs: &[String]) -> Result<Gitignore> {
     let mut builder = GitignoreBuilder::new(".");
     for glob in globs {
-        builder
-            .add_line(None, &glob.replacen("./", "/", glob.starts_with("./").into()))
-            .map_err(malformed)?;
+        builder.add_line(None, &as_line(glob)).map_err(malformed)?;
     }
     builder.build().map_err(malformed)
 }
@@ -29,9 +36,7 @@ impl Globs {
     pub(crate) fn new(globs: &[String]) -> Result<Self> {
         let mut builder = OverrideBuilder::new(".");
         for glob in globs {
-            builder
-                .add(&glob.replacen("./", "/", glob.starts_with("./").into()))
-                .map_err(malformed)?;
+            builder.add(&as_line(glob)).map_err(malformed)?;
         }
         builder.build().map(Self).map_err(malformed)
     }

@@ -114,6 +114,10 @@ pub fn run(paths: &[PathBuf], options: Options) -> Result<Archive> {
     if files.is_empty() && sequences.is_empty() {
         refuse!(Empty, "there is no file to compress");
     }
+    let named = |error: Error| match input.outputs.last() {
+        Some(path) => error.in_file(path),
+        None => error,
+    };
     let (file, before) = destination.open(&input)?;
     let old = || before.iter().flat_map(Archive::samples);
     let taken: HashSet<_> = old().map(|sample| sample.name()).collect();
@@ -125,7 +129,8 @@ pub fn run(paths: &[PathBuf], options: Options) -> Result<Archive> {
         }
     };
 
-    let mut builder = before.as_ref().map_or(Ok(Builder::new()), Builder::extending)?;
+    let mut builder =
+        before.as_ref().map_or(Ok(Builder::new()), Builder::extending).map_err(named)?;
     add_files(&mut builder, &files, &input)?;
     builder.raw(input.raw).alphabet(input.alphabet);
     if input.raw {
@@ -140,7 +145,7 @@ pub fn run(paths: &[PathBuf], options: Options) -> Result<Archive> {
         builder.add_records(name.unwrap_or_default(), &sequences)?;
     }
     let _progress = input.observer.begin("building the grammar", Extent::Unknown);
-    let archive = builder.finish()?;
+    let archive = builder.finish().map_err(named)?;
     vet(&archive, before.as_ref(), &files, &input.observer)?;
     drop(before);
     file.map_or(Ok(()), |file| file.write(&archive))?;

@@ -242,3 +242,12 @@ fn dna_never_meets_raw_bytes_in_silence() {
     folder.bytes("compress t.fa -o asked.slp --append --sample again");
     assert_eq!(folder.run(&format!("search -p {P} asked.slp own.slg")).stderr, "");
 }
+
+#[test]
+fn bare_bases_and_lists_in_utf16_need_no_byte_order_mark() {
+    let pattern = utf16(&format!("{R}\r\n"), u16::to_le_bytes);
+    let folder = Folder::with(&[("p.txt", &pattern), ("t.fa", format!(">t\nAA{R}\n").as_bytes())]);
+    for query in ["p.txt", "--pattern-list p.txt"] {
+        assert!(folder.rows(&format!("search {query} t.fa --linear --count"))[0].ends_with(" 1"));
+    }
+}

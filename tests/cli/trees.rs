@@ -119,3 +119,17 @@ fn other_commands_skip_what_does_not_suit_them() {
     folder.warns("search -p GATTACAGGC d", "x.zip: skipped (1 in all)");
     folder.warns("cluster d", "skipped (2 in all)");
 }
+
+#[test]
+fn exclusions_follow_gits_rules_but_have_no_comments() {
+    let folder =
+        Folder::with(&[("build/t/#a#", b"x"), ("build/t/a.o", b"x"), ("build/t/keep.o", b"x")]);
+    folder.bytes("compress build/t -o t.slp --exclude #*# --exclude *.o --exclude !keep.o");
+    assert_eq!(samples(&folder, "t.slp"), ["t/keep.o"]);
+    assert_eq!(folder.rows("grep -l x build -g #*"), ["build/t/#a#"]);
+
+    let named = folder.0.path().join("build/t/a.o");
+    let line = format!("compress {} -o a.slp --exclude build", named.display());
+    assert!(folder.command(&line).current_dir(named.parent().unwrap()).status().unwrap().success());
+    assert_eq!(samples(&folder, "build/t/a.slp"), ["a.o"]);
+}

@@ -22,6 +22,7 @@ mod routes;
 mod screen;
 mod starts;
 mod tandem;
+mod tasks;
 mod trim;
 
 use std::sync::mpsc;

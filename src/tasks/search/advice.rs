@@ -39,8 +39,14 @@ pub(super) fn warn(inputs: &SearchInputs, options: &Options) {
         inputs.warn_of_chance(m, &patterns.shown_name(shortest), observer);
     }
 
-    let first_circle =
-        || texts.iter().find_map(|(_, archive)| CircularText::Tagged.first_in(archive));
+    let first_circle = || {
+        // An index knows whether there is any, which spares reading every header.
+        texts.iter().find_map(|(_, archive)| CircularText::Tagged.first_in(archive))?;
+        inputs
+            .samples()
+            .flat_map(|sample| sample.records())
+            .find(|&record| CircularText::Tagged.applies_to(record))
+    };
     match options.topology.chosen() {
         Some(CircularText::Tagged) if first_circle().is_none() => {
             warning!(observer, NotMarkedCircular, "no header says that its record is circular");
