@@ -1,7 +1,5 @@
 //! What headers say of their records being circular.
 
-use bstr::ByteSlice;
-
 use super::{Archive, Record};
 
 fn ends_with(text: &[u8], word: &[u8]) -> bool {
@@ -38,18 +36,19 @@ pub(crate) fn marked_topology(header: &[u8]) -> Option<bool> {
     let words = || header.trim_ascii_start().split(u8::is_ascii_whitespace);
     let name = words().next().unwrap_or_default();
     let has_word = |wanted: &[u8]| words().skip(1).any(|word| word == wanted);
+    // A header is so short that setting up a substring search would cost more than this.
+    let has = |part: &[u8]| header.windows(part.len()).any(|window| window == part);
     // Aligners count gaps in XO, and any program may have flags, so a tag counts only on its assembler's
     // contigs.
     let from_raven = (name.starts_with(b"Utg") || name.starts_with(b"Ctg")) && has_word(b"XO:i:1");
-    let from_megahit =
-        name.starts_with(b"k") && has_word(b"flag=3") && header.contains_str(" multi=");
-    let from_spades = name.starts_with(b"NODE_") && header.contains_str("_type_circular");
+    let from_megahit = name.starts_with(b"k") && has_word(b"flag=3") && has(b" multi=");
+    let from_spades = name.starts_with(b"NODE_") && has(b"_type_circular");
     // Shovill keeps SKESA's name in a tag.
     let from_skesa = words().any(|word| {
         let name = word.strip_prefix(b"origname=").unwrap_or(word);
-        name.starts_with(b"Contig_") && name.split_str("_").any(|part| part == b"Circ")
+        name.starts_with(b"Contig_") && name.split(|&byte| byte == b'_').any(|part| part == b"Circ")
     });
-    let from_getorganelle = header.contains_str("(circular)");
+    let from_getorganelle = header.contains(&b'(') && has(b"(circular)");
     let tags = memchr::memchr2_iter(b'=', b'-', header).filter_map(|at| {
         let value = header[at + 1..].split(|byte| !byte.is_ascii_alphabetic()).next();
         declared(&header[..at], value.unwrap_or_default())

@@ -101,10 +101,11 @@ impl Ends {
         let len = symbol.len.min(LONG.into()) as u32;
         if slice_len >= coding.len() {
             // A slice past `bases` is on the reverse strand, which is read from the forward one.
-            let forward = |at: u64| coding.gram(word_at(packed, at));
             let gram = |at: u64| match start < bases {
-                true => forward(at),
-                false => coding.mirrored(forward(2 * bases - at - coding.len())),
+                true => coding.gram(word_at(packed, at)),
+                false => {
+                    coding.mirrored(coding.gram(word_at(packed, 2 * bases - at - coding.len())))
+                }
             };
             let has_last = (symbol.len - slice_len) as u32;
             let tail = gram(end - coding.len()) >> (coding.bits * has_last)
