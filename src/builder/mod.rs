@@ -139,7 +139,7 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// [`Error::DuplicateSample`], [`Error::Limit`], and [`Error::Malformed`] for gzip, zstd and xz unless
+    /// [`Error::DuplicateSample`], [`Error::Limit`], and [`Error::Malformed`] for gzip and the like unless
     /// [`raw`](Self::raw) is set: pass a reader that unpacks them. [`Error::Io`] if reading fails. After a
     /// failure midway through a sample, every call gives [`Error::Invalid`].
     pub fn add(&mut self, name: impl Into<String>, mut input: impl Read) -> Result<&mut Self> {

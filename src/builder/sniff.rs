@@ -6,13 +6,14 @@ use super::looks;
 use crate::archive::utf16::ByteOrder;
 use crate::archive::{Caveat, Format, MAGIC};
 use crate::formats::lines::{is_line_end, lines};
+use crate::formats::packer::Packer;
 use crate::formats::{genbank, gfa, gff, snapgene, spaces};
 use crate::seq::census::{count_bases, mostly};
 
 /// A shorter line of capitals is as likely to be a word as a protein.
 const SHORTEST_PROTEIN: u64 = 10;
-/// Enough bytes for the magic number of gzip, zstd or xz.
-pub(super) const MAGIC_LEN: u64 = 8;
+/// Enough bytes to tell any [`Packer`].
+pub(crate) const MAGIC_LEN: u64 = 16;
 /// A FASTQ read that fills this many bytes may go on past the bytes at hand.
 const LONG_READ: usize = 1 << 16;
 /// How many lines under a title a FASTA header is looked for.
@@ -21,7 +22,7 @@ const TITLE_LINES: usize = 50;
 const BARE_BASES: u64 = 60;
 
 /// The endings of the files that packers make.
-pub(crate) const PACKED: [&str; 5] = ["gz", "bgz", "zst", "zstd", "xz"];
+pub(crate) const PACKED: [&str; 8] = ["gz", "bgz", "zst", "zstd", "xz", "bz2", "lzma", "lz4"];
 
 /// The endings that say that a file holds sequences.
 const SEQUENCE_ENDINGS: &str = "fa fas fasta fna faa ffn frn fsa fst mfa mpfa afa pep fq fastq \
@@ -36,14 +37,29 @@ pub(crate) fn has_sequence_ending(path: &Path) -> bool {
     SEQUENCE_ENDINGS.split(' ').any(|known| Some(known) == ending)
 }
 
-/// The compressor that made a file, if that is gzip, zstd or xz.
-pub(crate) fn packer(head: &[u8]) -> Option<&'static str> {
-    match head {
-        [0x1F, 0x8B] | [0x1F, 0x8B, 8, ..] => Some("gzip"),
-        [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some("zstd"),
-        [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Some("xz"),
-        _ => None,
-    }
+/// The compressor that made a file that begins with `head`.
+pub(crate) fn packer(head: &[u8]) -> Option<Packer> {
+    Some(match head {
+        [0x1F, 0x8B] | [0x1F, 0x8B, 8, ..] => Packer::Gzip,
+        [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Packer::Zstd,
+        [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Packer::Xz,
+        // A block begins with the digits of pi, and the end of the stream with those of its root.
+        [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
+            if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17\x72\x45\x38\x50\x90") =>
+        {
+            Packer::Bzip2
+        }
+        // lzma has no magic number. These are the settings of every preset, a dictionary of 2^n or
+        // 3 * 2^n bytes, and a size that is unknown or plausible.
+        &[0x5D, 0, 0, low, high, _, _, _, _, _, 0, 0, 0, ..]
+        | &[0x5D, 0, 0, low, high, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, ..]
+            if matches!(u16::from_le_bytes([low, high]).count_ones(), 1 | 2) =>
+        {
+            Packer::Lzma
+        }
+        [0x04, 0x22, 0x4D, 0x18, ..] | [0x02, 0x21, 0x4C, 0x18, ..] => Packer::Lz4,
+        _ => return None,
+    })
 }
 
 fn is_sequence(line: &[u8]) -> bool {
@@ -140,10 +156,10 @@ fn refusal(head: &[u8], is_expected: bool) -> Option<&'static str> {
         "it is UTF-32, or UTF-16 that is damaged or has no sequence records; save it as UTF-8"
     } else if starts(&[b"CLUSTAL ", b"# STOCKHOLM"]) {
         "it is an alignment; convert it to FASTA without gaps"
-    } else if starts(&[b"PK\x03\x04"]) || starts(&[b"BZh"]) && head.get(4..10) == Some(b"1AY&SY") {
-        "it is a zip or bzip2 file; unpack it first"
-    } else if starts(&[b"\x04\x22\x4D\x18", b"\x02\x21\x4C\x18", b"7z\xBC\xAF\x27\x1C"]) {
-        "it is an lz4 or 7z file; unpack it first"
+    } else if starts(&[b"PK\x03\x04"]) {
+        "it is a zip file; unpack it first"
+    } else if starts(&[b"7z\xBC\xAF\x27\x1C"]) {
+        "it is a 7z file; unpack it first"
     } else if starts(&[b"BAM\x01", b"CRAM\x02", b"CRAM\x03"]) {
         "it is BAM or CRAM; convert it to FASTQ"
     } else if head.starts_with(b"ABIF\0")

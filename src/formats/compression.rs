@@ -1,59 +1,84 @@
-//! Decompresses gzip, zstd and xz, which are recognised by their content.
+//! Decompresses gzip, zstd, xz, bzip2, lzma and lz4, which are recognised by their content.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use flate2::bufread::GzDecoder;
+use liblzma::read::XzDecoder;
+use liblzma::stream::Stream;
 
-use crate::observer::{Observer, warning};
+use super::packer::Packer;
+use crate::builder::sniff;
 
-/// The bytes that `peek` reads: enough for any magic number.
-const HEAD: u64 = 16;
 /// Downloads and pipelines sometimes compress a compressed file again, but never this often.
 const MOST_LAYERS: usize = 4;
 
-const GZIP: &[u8] = b"\x1F\x8B\x08";
-const ZSTD: &[u8] = b"\x28\xB5\x2F\xFD";
-const XZ: &[u8] = b"\xFD7zXZ\0";
+/// The magic numbers whose first two bytes begin no text.
+const BINARY_MAGIC: [(Packer, &[u8]); 4] = [
+    (Packer::Gzip, b"\x1F\x8B\x08"),
+    (Packer::Zstd, b"\x28\xB5\x2F\xFD"),
+    (Packer::Xz, b"\xFD7zXZ\0"),
+    (Packer::Lz4, b"\x04\x22\x4D\x18"),
+];
 
 /// Reads a stream's first bytes, and puts them back.
 pub(crate) fn peek<'a>(mut input: impl Read + 'a) -> io::Result<(Vec<u8>, impl Read + 'a)> {
     let mut head = Vec::new();
-    input.by_ref().take(HEAD).read_to_end(&mut head)?;
+    input.by_ref().take(sniff::MAGIC_LEN).read_to_end(&mut head)?;
     Ok((head.clone(), Cursor::new(head).chain(input)))
 }
 
 /// The decompressed content of `input`. A `raw` file loses at most one layer, as the rest may be its content.
-pub(crate) fn decompressed<'a>(
-    input: impl Read + 'a,
-    raw: bool,
-    observer: &Observer,
-) -> io::Result<Box<dyn Read + 'a>> {
+pub(crate) fn decompressed<'a>(input: impl Read + 'a, raw: bool) -> io::Result<Box<dyn Read + 'a>> {
     let mut content: Box<dyn Read> = Box::new(input);
     for _ in 0..if raw { 1 } else { MOST_LAYERS } {
         let (head, input) = peek(content)?;
         // A file that is cut within its magic number is left for the decoder to refuse.
         let is_cut = |magic: &[u8]| !raw && head.len() > 1 && magic.starts_with(&head);
-        let begins = |magic: &[u8]| head.starts_with(magic) || is_cut(magic);
-        let skippable_frame = matches!(head[..], [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..]);
-        content = if begins(GZIP) {
-            Box::new(NamedDecoder { kind: "gzip", decoder: Gzip::new(input, observer.clone()) })
-        } else if begins(ZSTD) || skippable_frame {
-            let mut decoder = zstd::Decoder::new(input)?;
-            decoder.window_log_max(if usize::BITS == 64 { 31 } else { 30 })?;
-            Box::new(NamedDecoder { kind: "zstd", decoder })
-        } else if begins(XZ) {
-            let decoder = liblzma::read::XzDecoder::new_multi_decoder(input);
-            Box::new(NamedDecoder { kind: "xz", decoder })
-        } else {
+        let cut = BINARY_MAGIC.into_iter().find(|(_, magic)| is_cut(magic));
+        let Some(kind) = sniff::packer(&head).or(cut.map(|(kind, _)| kind)) else {
             return Ok(Box::new(input));
         };
+        content = Box::new(NamedDecoder { kind, decoder: decoder(kind, input)? });
     }
     Ok(content)
 }
 
+fn decoder<'a>(kind: Packer, input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
+    Ok(match kind {
+        Packer::Gzip => Box::new(Gzip::new(input)),
+        Packer::Zstd => {
+            let mut decoder = zstd::Decoder::new(input)?;
+            decoder.window_log_max(if usize::BITS == 64 { 31 } else { 30 })?;
+            Box::new(decoder)
+        }
+        Packer::Xz => Box::new(XzDecoder::new_multi_decoder(input)),
+        Packer::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(input)),
+        Packer::Lzma => {
+            // Unlike the plain lzma decoder, this one refuses bytes after the stream's end.
+            let stream = Stream::new_auto_decoder(u64::MAX, liblzma::stream::CONCATENATED)?;
+            Box::new(XzDecoder::new_stream(input, stream))
+        }
+        Packer::Lz4 => Box::new(Lz4(lz4_flex::frame::FrameDecoder::new(BufReader::new(input)))),
+    })
+}
+
+/// All the frames of an lz4 file. The crate's decoder reports an end after each frame.
+struct Lz4<R: Read>(lz4_flex::frame::FrameDecoder<BufReader<R>>);
+
+impl<R: Read> Read for Lz4<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let len = self.0.read(buffer)?;
+            if len > 0 || buffer.is_empty() || self.0.get_mut().fill_buf()?.is_empty() {
+                return Ok(len);
+            }
+        }
+    }
+}
+
 /// A decoder whose errors name its format.
 struct NamedDecoder<R> {
-    kind: &'static str,
+    kind: Packer,
     decoder: R,
 }
 
@@ -74,7 +99,6 @@ struct Gzip<R> {
     /// The member that is being read, or `None` after the last.
     member: Option<GzDecoder<BufReader<R>>>,
     member_has_content: bool,
-    observer: Observer,
 }
 
 /// The size of flate2's default buffer.
@@ -86,7 +110,7 @@ fn is_bgzip<R>(member: &GzDecoder<R>) -> bool {
 }
 
 /// Skips zeros, and returns whether anything follows them.
-fn skip_padding(input: &mut impl BufRead) -> io::Result<bool> {
+pub(super) fn skip_padding(input: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let bytes = input.fill_buf()?;
         let zeros = bytes.iter().take_while(|&&byte| byte == 0).count();
@@ -98,9 +122,9 @@ fn skip_padding(input: &mut impl BufRead) -> io::Result<bool> {
 }
 
 impl<R: Read> Gzip<R> {
-    fn new(input: R, observer: Observer) -> Self {
+    fn new(input: R) -> Self {
         let input = BufReader::with_capacity(GZIP_BUFFER, input);
-        Self { member: Some(GzDecoder::new(input)), member_has_content: false, observer }
+        Self { member: Some(GzDecoder::new(input)), member_has_content: false }
     }
 
     fn next_member(&mut self) -> io::Result<()> {
@@ -110,18 +134,10 @@ impl<R: Read> Gzip<R> {
         let mut input = ended.into_inner();
         self.member = skip_padding(&mut input)?.then(|| GzDecoder::new(input));
         self.member_has_content = false;
-        match &self.member {
-            None if block_must_follow => {
-                return Err(io::Error::other("bgzip's end-of-file block is missing"));
-            }
-            Some(next) if block_must_follow && next.header().is_some() && !is_bgzip(next) => {
-                warning!(
-                    self.observer,
-                    Misread,
-                    "plain gzip follows bgzip that lacks its end, and so may be cut short"
-                );
-            }
-            _ => {}
+        let goes_on =
+            self.member.as_ref().is_some_and(|next| next.header().is_none() || is_bgzip(next));
+        if block_must_follow && !goes_on {
+            return Err(io::Error::other("bgzip's end-of-file block is missing"));
         }
         Ok(())
     }

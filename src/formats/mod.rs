@@ -14,6 +14,7 @@ pub(crate) mod genbank;
 pub(crate) mod gfa;
 pub(crate) mod gff;
 pub(crate) mod lines;
+pub(crate) mod packer;
 pub(crate) mod snapgene;
 pub(crate) mod spaces;
 
@@ -21,6 +22,8 @@ pub(crate) mod spaces;
 pub(crate) mod bases;
 #[cfg(feature = "files")]
 pub(crate) mod compression;
+#[cfg(feature = "files")]
+pub(crate) mod containers;
 #[cfg(feature = "files")]
 pub mod fasta;
 #[cfg(feature = "files")]

@@ -57,7 +57,7 @@ fn files_that_are_not_what_they_seem_are_named_and_still_come_back() {
         (b"LOCUS       AB000001  9 bp\nORIGIN\n        1 aacagc\n".to_vec(), "truncated"),
         (tar, "tar"),
         (b"@HD\tVN:1.6\nr\t4\t*\t0\t0\t*\t*\t0\t0\tAACAGC\t*\n".to_vec(), "SAM"),
-        (b"\x04\x22\x4D\x18\x64\x40\xA7".to_vec(), "lz4"),
+        (b"7z\xBC\xAF\x27\x1C\0\x04".to_vec(), "7z"),
         (format!("My sequences\n\n{CLEAN}").into(), "title"),
         (b"BAM\x01\0\0\0\0".to_vec(), "BAM"),
         (b"@r\nAACAGC\n+\nIII".to_vec(), "FASTQ"),
@@ -81,16 +81,24 @@ fn files_that_are_not_what_they_seem_are_named_and_still_come_back() {
 }
 
 #[test]
-fn gzip_zstd_and_xz_are_told_by_content_and_may_have_several_members() {
+fn compressed_files_are_told_by_content_and_may_have_several_members() {
     let gzip = |part: &[u8]| {
         let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
         encoder.write_all(part).and_then(|()| encoder.finish())
     };
     type Packer<'a> = &'a dyn Fn(&[u8]) -> std::io::Result<Vec<u8>>;
-    let packers: [(_, Packer); 3] = [
+    let packers: [(_, Packer); 5] = [
         ("gzip", &gzip),
         ("zstd", &|part| zstd::encode_all(part, 1)),
         ("xz", &|part| liblzma::encode_all(part, 1)),
+        ("bzip2", &|part| {
+            let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), Default::default());
+            encoder.write_all(part).and_then(|()| encoder.finish())
+        }),
+        ("lz4", &|part| {
+            let mut encoder = lz4_flex::frame::FrameEncoder::new(Vec::new());
+            encoder.write_all(part).and_then(|()| Ok(encoder.finish()?))
+        }),
     ];
     for (name, pack) in packers {
         let gzipped: Vec<u8> =
@@ -105,6 +113,25 @@ fn gzip_zstd_and_xz_are_told_by_content_and_may_have_several_members() {
         );
         folder.fails("compress cut.fa", &["cut.fa", name]);
     }
+}
+
+#[test]
+fn lzma_is_read_whole_or_refused() {
+    use liblzma::stream::{LzmaOptions, Stream};
+
+    let stream = Stream::new_lzma_encoder(&LzmaOptions::new_preset(1).unwrap()).unwrap();
+    let mut encoder = liblzma::write::XzEncoder::new_stream(Vec::new(), stream);
+    let packed = encoder.write_all(CLEAN.as_bytes()).and_then(|()| encoder.finish()).unwrap();
+    let folder = Folder::with(&[
+        ("t.fa.lzma", &packed),
+        ("cut", &packed[..packed.len() - 9]),
+        ("joined", &packed.repeat(2)),
+    ]);
+    folder.bytes("compress t.fa.lzma");
+    folder.bytes("decompress t.slp -C out");
+    assert_eq!(folder.read("out/t.fa"), CLEAN.as_bytes());
+    folder.fails("compress cut", &["damaged lzma"]);
+    folder.fails("compress joined", &["damaged lzma"]);
 }
 
 #[test]
@@ -204,6 +231,7 @@ fn valid_gzip_is_read_and_cut_files_are_refused() {
         (vec![block(front)], "end-of-file block"),
         (vec![block(front), vec![0; 512]], "end-of-file block"),
         (vec![gzip(front), block(back)], "end-of-file block"),
+        (vec![block(front), gzip(back)], "end-of-file block"),
         (vec![gzip(front), vec![0; 9], b"more text".to_vec()], "damaged gzip"),
         (vec![b"\x1F\x8B".to_vec()], "truncated or damaged gzip"),
         (vec![b"\x28\xB5\x2F".to_vec()], "truncated or damaged zstd"),
@@ -213,8 +241,6 @@ fn valid_gzip_is_read_and_cut_files_are_refused() {
         folder.write("cut.fa.gz", members.concat());
         folder.fails("compress cut.fa.gz", &["cut.fa.gz", cause]);
     }
-    folder.write("t.fa.gz", [block(front), gzip(back)].concat());
-    folder.warns("compress t.fa.gz --force", "may be cut short");
 }
 
 #[test]

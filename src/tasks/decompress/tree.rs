@@ -6,9 +6,10 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::builder::sniff;
 use crate::error::{Error, Result, refuse};
+use crate::formats::packer::Packer;
 use crate::grammar::Reader;
 use crate::staged::{self, StagedFile};
-use crate::tasks::input::names::{has_extension, unpacked_name};
+use crate::tasks::input::names::unpacked_name;
 use crate::{Format, Sample};
 
 /// The most bytes of one component of a path, on the usual file systems.
@@ -35,13 +36,8 @@ fn is_still_compressed(sample: Sample) -> Result<bool> {
     let Some(record) = sample.records().next().filter(|_| sample.format() == Format::Raw) else {
         return Ok(false);
     };
-    let endings: &[&str] = match sniff::packer(&record.extract(0..record.len().min(8))?) {
-        Some("gzip") => &["gz", "bgz"],
-        Some("zstd") => &["zst", "zstd"],
-        Some(_) => &["xz"],
-        None => &[],
-    };
-    Ok(has_extension(Path::new(sample.name()), endings))
+    let packer = sniff::packer(&record.extract(0..record.len().min(sniff::MAGIC_LEN))?);
+    Ok(packer.is_some() && packer == Packer::named_by(Path::new(sample.name())))
 }
 
 /// Each sample's path. No path equals another sample's path or one of its folders.

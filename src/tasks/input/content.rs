@@ -41,7 +41,7 @@ impl Input {
     }
 
     pub(crate) fn content(&self, path: &Path) -> io::Result<Box<dyn Read>> {
-        decompressed(self.bytes(path)?, self.raw, &self.observer)
+        decompressed(self.bytes(path)?, self.raw)
     }
 
     fn bytes(&self, path: &Path) -> io::Result<Metered<Box<dyn Read>>> {
@@ -71,7 +71,7 @@ impl Input {
             return Ok((Box::new(bytes), false));
         }
         let mut held = Vec::new();
-        let rest = decompressed(bytes, self.raw, &self.observer).and_then(|mut content| {
+        let rest = decompressed(bytes, self.raw).and_then(|mut content| {
             content.by_ref().take(HELD).read_to_end(&mut held)?;
             io::copy(&mut content, &mut io::sink())
         });

@@ -68,7 +68,7 @@ impl<P: AsRef<Path>> From<P> for Source {
 
 /// How files are read, and where warnings and progress go.
 ///
-/// gzip, zstd and xz are decompressed, and every error names its file.
+/// gzip, zstd, xz, bzip2, lzma and lz4 are decompressed, and every error names its file.
 #[derive(Clone, Debug, Default)]
 pub struct Input {
     /// Takes each file as one record of bytes, and likewise an archive's samples that could not be searched.
