@@ -33,6 +33,7 @@
 // The tasks are the only callers of many helpers.
 #![cfg_attr(not(feature = "files"), allow(dead_code, unused_imports))]
 
+mod access;
 mod align;
 mod archive;
 mod builder;

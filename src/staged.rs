@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
+use crate::access::Access;
 use crate::cancel;
 use crate::error::{Error, Result};
 
@@ -45,9 +46,10 @@ impl Drop for Registered {
 pub(crate) fn temporary(
     name: &tempfile::Builder,
     folder: &Path,
+    create: fn(&Path) -> io::Result<File>,
 ) -> io::Result<(NamedTempFile, Registered)> {
     let mut registry = registry();
-    let file = name.make_in(folder, |path| File::create_new(path))?;
+    let file = name.make_in(folder, create)?;
     registry.temporary.push(file.path().into());
     let registered = Registered(file.path().into());
     Ok((file, registered))
@@ -62,8 +64,16 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| folder != &Path::new("")).unwrap_or(Path::new("."))
 }
 
-/// Gives `file` the permissions of `old`, and its owner and group as far as the system allows.
-fn inherit(file: &File, old: &Metadata) -> io::Result<()> {
+/// Creates a file that only its owner can open.
+fn create_private(path: &Path) -> io::Result<File> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.write(true).create_new(true).open(path)
+}
+
+/// Gives `file` the owner and group of `old`, as far as the system allows.
+fn inherit_owner(file: &File, old: &Metadata) {
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
@@ -72,7 +82,6 @@ fn inherit(file: &File, old: &Metadata) -> io::Result<()> {
         _ = fchown(file, None, Some(old.gid()));
         _ = fchown(file, Some(old.uid()), None);
     }
-    file.set_permissions(old.permissions())
 }
 
 /// Makes a rename in `folder` outlast a crash, where a folder can be opened and synced at all.
@@ -104,30 +113,62 @@ impl StagedFile {
     ///
     /// [`Error::File`] around [`Error::Io`].
     pub fn create(path: impl AsRef<Path>, replace: bool) -> Result<Self> {
-        let path = path.as_ref();
-        let mut name = tempfile::Builder::new();
-        name.prefix(PREFIX).suffix(SUFFIX);
-        let (file, registered) =
-            temporary(&name, folder_of(&target(path))).map_err(in_file(path))?;
-        let staged = Self { file, registered, path: path.into(), replace };
-        staged.inherit_from(path)?;
-        Ok(staged)
+        Self::limited(path.as_ref(), replace, Access::default())
     }
 
-    /// Takes the owner and permissions of `model`, if that exists.
-    pub(crate) fn inherit_from(&self, model: &Path) -> Result<()> {
-        let Ok(old) = fs::metadata(model) else { return Ok(()) };
-        inherit(self.file.as_file(), &old).map_err(in_file(&self.path))
+    /// Begins a file that gives its group and others only the rights that all `inputs` give them. A directory
+    /// counts with all that is below it, and `-` is standard input.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::File`] around [`Error::Io`].
+    #[cfg(feature = "files")]
+    pub fn made_from(
+        path: impl AsRef<Path>,
+        replace: bool,
+        inputs: &[impl AsRef<Path>],
+    ) -> Result<Self> {
+        let below = inputs.iter().flat_map(|input| walkdir::WalkDir::new(input).min_depth(1));
+        let below = below.flatten().map(walkdir::DirEntry::into_path);
+        let access = Access::of_all(below.filter(|path| !is_temporary(path)));
+        Self::limited(path.as_ref(), replace, access.and(Access::of_all(inputs)))
+    }
+
+    /// Begins a file that gives no rights beyond `access`.
+    pub(crate) fn limited(path: &Path, replace: bool, access: Access) -> Result<Self> {
+        Self::like(path, path, replace, access)
+    }
+
+    /// Begins a file with the owner and permissions of `model`, if that exists, and no rights beyond `access`.
+    pub(crate) fn like(model: &Path, path: &Path, replace: bool, access: Access) -> Result<Self> {
+        let access = access.and(Access::of(model));
+        let mut name = tempfile::Builder::new();
+        name.prefix(PREFIX).suffix(SUFFIX);
+        let target = target(path);
+        let begin = || {
+            let mut made = temporary(&name, folder_of(&target), |path| File::create_new(path))?;
+            let mut wanted = made.0.as_file().metadata()?.permissions();
+            if !access.is_public() {
+                // The first file has shown the usual permissions, but anybody may have opened it by now.
+                made = temporary(&name, folder_of(&target), create_private)?;
+            }
+            if let Ok(old) = fs::metadata(model) {
+                inherit_owner(made.0.as_file(), &old);
+                wanted = old.permissions();
+            }
+            access.limit(made.0.as_file(), wanted).map(|()| made)
+        };
+        let (file, registered) = begin().map_err(in_file(path))?;
+        Ok(Self { file, registered, path: path.into(), replace })
+    }
+
+    /// Where the file is until it gets its name.
+    pub(crate) fn temporary_path(&self) -> &Path {
+        self.file.path()
     }
 
     pub(crate) fn sync(&self) -> Result<()> {
         self.file.as_file().sync_all().map_err(in_file(&self.path))
-    }
-
-    pub(crate) fn holding(path: &Path, bytes: &[u8], replace: bool) -> Result<Self> {
-        let mut file = Self::create(path, replace)?;
-        file.write_all(bytes).map_err(in_file(path))?;
-        Ok(file)
     }
 
     /// Gives the files their names, in order, once the content of all is on disk.

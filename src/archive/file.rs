@@ -1,10 +1,11 @@
 //! Writes an archive to its file, and keeps the index beside it current.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::lock::Lock;
 use crate::archive::index::file as index;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::observer::{Observer, warning};
 use crate::staged::StagedFile;
 use crate::{Archive, IndexFile};
@@ -54,7 +55,7 @@ impl ArchiveFile {
         Ok((Self { lock, ..Self::new(path, true) }, Archive::open_without_index(path)?))
     }
 
-    /// Writes the archive. An index that cannot be renewed is only a warning.
+    /// Writes the archive, no easier to read than the files that it was made from. An index that cannot be renewed is only a warning.
     ///
     /// # Errors
     ///
@@ -62,9 +63,11 @@ impl ArchiveFile {
     /// [`Invalid`](crate::Error::Invalid) if another writer replaced the file during an append.
     pub fn write(self, archive: &Archive) -> Result<()> {
         let Self { path, replace, lock, skips_index, observer } = self;
-        let file = StagedFile::holding(&path, archive.as_bytes(), replace)?;
+        let mut file = StagedFile::limited(&path, replace, archive.access)?;
+        file.write_all(archive.as_bytes()).map_err(|error| Error::from(error).in_file(&path))?;
         let renews = !skips_index && IndexFile::exists(&path);
-        let (index, failure) = match renews.then(|| index::stage(archive, &path)).transpose() {
+        let index = renews.then(|| index::stage(archive, &path, file.temporary_path()));
+        let (index, failure) = match index.transpose() {
             Ok(index) => (index, None),
             Err(error) => (None, Some(error)),
         };

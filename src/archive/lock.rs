@@ -26,7 +26,8 @@ fn marker(archive: &Path) -> Result<(NamedTempFile, Registered)> {
     let archive = staged::target(archive);
     let name = format!(".{}.lock", archive.file_name().unwrap_or_default().display());
     let folder = folder_of(&archive);
-    match staged::temporary(tempfile::Builder::new().prefix(&name).rand_bytes(0), folder) {
+    let create = |path: &Path| File::create_new(path);
+    match staged::temporary(tempfile::Builder::new().prefix(&name).rand_bytes(0), folder, create) {
         Err(error) if error.kind() == ErrorKind::AlreadyExists => refuse!(
             Invalid,
             "its file system has no locks, and another append is running; if none is, remove {}",

@@ -33,6 +33,7 @@ use restore::Layouts;
 use views::Lengths;
 pub use views::{Info, Record, Sample};
 
+use crate::access::Access;
 use crate::error::{Error, Result};
 use crate::grammar::pool::Storage;
 use crate::grammar::{Grammar, Pool};
@@ -66,6 +67,8 @@ pub struct Archive {
     pub(crate) listed_circular: Option<Arc<[usize]>>,
     /// Samples of raw bytes are searched as bytes, whatever their caveat says.
     pub(crate) takes_bytes: bool,
+    /// The rights that the archive's file gives, or the files that the archive was made from.
+    pub(crate) access: Access,
 }
 
 /// The parts of an archive that opening always reads, even with an index file.
@@ -183,7 +186,18 @@ impl Preamble {
 impl Archive {
     fn holding(content: Content) -> Self {
         let content = Arc::new(content);
-        Self { content, index: IndexState::default(), listed_circular: None, takes_bytes: false }
+        Self {
+            content,
+            index: IndexState::default(),
+            listed_circular: None,
+            takes_bytes: false,
+            access: Access::default(),
+        }
+    }
+
+    /// Notes the rights of further inputs, which limit those of any file that is written from the archive.
+    pub(crate) fn made_from(self, access: Access) -> Self {
+        Self { access: self.access.and(access), ..self }
     }
 
     /// Opens a file as [`open`](Self::open) does, but ignores any index file, and so decodes the whole grammar.
@@ -193,7 +207,8 @@ impl Archive {
     /// As for [`open`](Self::open).
     pub fn open_without_index(path: impl AsRef<Path>) -> Result<Self> {
         let archive = Preamble::open(path.as_ref()).and_then(Preamble::decode);
-        archive.map_err(|error| error.in_file(path.as_ref()))
+        let archive = archive.map_err(|error| error.in_file(path.as_ref()))?;
+        Ok(archive.made_from(Access::of(path.as_ref())))
     }
 
     /// Reads a whole archive into memory, after which anything may happen to its file. No index file is used.
@@ -203,7 +218,8 @@ impl Archive {
     /// As for [`open`](Self::open).
     pub fn open_copy(path: impl AsRef<Path>) -> Result<Self> {
         let open = |path: &Path| Self::from_bytes(std::fs::read(path)?);
-        open(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
+        let archive = open(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))?;
+        Ok(archive.made_from(Access::of(path.as_ref())))
     }
 
     /// Opens an archive that is in memory.

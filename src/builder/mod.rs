@@ -279,6 +279,7 @@ impl Builder {
     /// [`Error::Invalid`] if a sample failed midway, and [`Error::Limit`] past the format's limits.
     pub fn finish(self) -> Result<Archive> {
         self.check_whole()?;
+        let access = self.base.as_ref().map(|base| base.access).unwrap_or_default();
         let mut archive = Archive::assemble(self.store.finish()?, self.metadata, self.effort)?;
         if !self.corrections.is_empty() {
             archive = corrected(&archive, self.base.as_ref(), &self.corrections)?;
@@ -296,10 +297,10 @@ impl Builder {
                 .try_for_each(|sample| builder.copy(sample, Some(Parsing::Phrases)))?;
             let by_letters = builder.assemble()?;
             if by_letters.info().bytes < info.bytes {
-                return Ok(by_letters);
+                return Ok(by_letters.made_from(access));
             }
         }
-        Ok(archive)
+        Ok(archive.made_from(access))
     }
 }
 
@@ -331,7 +332,7 @@ pub(crate) fn with_raw_samples(
     let mut changed = builder.finish()?;
     changed.listed_circular.clone_from(&archive.listed_circular);
     changed.takes_bytes = archive.takes_bytes;
-    Ok(changed)
+    Ok(changed.made_from(archive.access))
 }
 
 /// Rebuilds an archive with some samples read anew under their true alphabet. The samples of `base` are kept.

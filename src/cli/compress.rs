@@ -56,7 +56,8 @@ pub fn write_archive(
     if names::is_stdin(&path) && std::io::stdout().is_terminal() {
         bail!("an archive is not written to a terminal");
     }
-    let output = Output::apart_from(&path, true, inputs)?;
+    Output::check_apart(&path, inputs)?;
+    let output = Output::create(&path, true)?;
     if !output.is_file() {
         let archive = make(Destination::default())?;
         return output.write(|out| Ok(out.write_all(archive.as_bytes())?));

@@ -77,6 +77,10 @@ impl Output {
 
     /// Fails at once if the file exists and is not to be replaced. `-` is standard output.
     pub fn create(path: &Path, replace: bool) -> Result<Self> {
+        Self::made_from(path, replace, &[] as &[&Path])
+    }
+
+    fn made_from(path: &Path, replace: bool, inputs: &[impl AsRef<Path>]) -> Result<Self> {
         let name = path.display().to_string();
         if name == "-" {
             return Ok(Self::stdout());
@@ -94,21 +98,27 @@ impl Output {
             }
             _ => {
                 signals::watch();
-                Sink::Staged(StagedFile::create(path, replace)?)
+                Sink::Staged(StagedFile::made_from(path, replace, inputs)?)
             }
         };
         Ok(Self::new(name, sink))
     }
 
-    /// Creates an output, but never replaces one of `inputs`.
+    /// Creates an output that is none of its `inputs`, and no easier to read than they are.
     pub fn apart_from(path: &Path, replace: bool, inputs: &[impl AsRef<Path>]) -> Result<Self> {
+        Self::check_apart(path, inputs)?;
+        Self::made_from(path, replace, inputs)
+    }
+
+    /// Refuses an output that would replace one of `inputs`.
+    pub fn check_apart(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {
         if let Ok(real) = fs::canonicalize(path)
             && real.is_file()
             && inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == real))
         {
             bail!("{}: is an input too, and would be lost", path.display());
         }
-        Self::create(path, replace)
+        Ok(())
     }
 
     /// Runs `work`, and blames the output if writing is what failed.

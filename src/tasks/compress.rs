@@ -131,6 +131,7 @@ pub fn run(paths: &[PathBuf], options: Options) -> Result<Archive> {
 
     let mut builder =
         before.as_ref().map_or(Ok(Builder::new()), Builder::extending).map_err(named)?;
+    let access = InputFile::access_of(&files);
     add_files(&mut builder, &files, &input)?;
     builder.raw(input.raw).alphabet(input.alphabet);
     if input.raw {
@@ -145,7 +146,7 @@ pub fn run(paths: &[PathBuf], options: Options) -> Result<Archive> {
         builder.add_records(name.unwrap_or_default(), &sequences)?;
     }
     let _progress = input.observer.begin("building the grammar", Extent::Unknown);
-    let archive = builder.finish().map_err(named)?;
+    let archive = builder.finish().map_err(named)?.made_from(access);
     vet(&archive, before.as_ref(), &files, &input.observer)?;
     drop(before);
     file.map_or(Ok(()), |file| file.write(&archive))?;

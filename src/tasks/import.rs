@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::compress::Destination;
 use super::input::Input;
+use crate::access::Access;
 use crate::error::{Error, Result};
 use crate::{Archive, Builder, RepairFormat};
 
@@ -22,7 +23,8 @@ pub fn run(
     let added = builder
         .add_repair(name.strip_suffix(".R").unwrap_or(&name), format, &content[0], &content[1])
         .map(drop);
-    let archive = added.and_then(|()| builder.finish());
+    let archive =
+        added.and_then(|()| Ok(builder.finish()?.made_from(Access::of_all([rules, top]))));
     let archive = archive
         .map_err(|error| error.in_file(format!("{} and {}", rules.display(), top.display())))?;
     file.map_or(Ok(()), |file| file.write(&archive))?;

@@ -116,6 +116,7 @@ fn an_append_keeps_the_owner_and_respects_a_read_only_archive() {
     folder.fails("compress u.fa -o t.slp --append", &["t.slp", "read-only"]);
 
     fs::set_permissions(&path, Permissions::from_mode(0o660)).unwrap();
+    fs::set_permissions(folder.0.path().join("u.fa"), Permissions::from_mode(0o666)).unwrap();
     // Only root can do this; for others the test is of the mode.
     _ = std::os::unix::fs::chown(&path, Some(1234), Some(5678));
     let access = || path.metadata().map(|found| (found.uid(), found.gid(), found.mode())).unwrap();

@@ -1,5 +1,7 @@
 //! The command line, as a user runs it.
 
+#[cfg(unix)]
+mod access;
 mod cases;
 mod circles;
 mod diff;

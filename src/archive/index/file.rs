@@ -7,6 +7,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use crate::access::Access;
 use crate::archive::{Archive, Preamble};
 use crate::cancel;
 use crate::error::{Error, Result};
@@ -152,7 +153,9 @@ impl Archive {
             archive.index.file = Some(Err(fault));
             Ok(archive)
         };
-        open().map_err(|error| error.in_file(path))
+        open()
+            .map(|archive| archive.made_from(Access::of(path)))
+            .map_err(|error| error.in_file(path))
     }
 
     /// What [`open`](Self::open) found beside the archive. Only [`verify`](Self::verify) reads every page.
@@ -189,16 +192,15 @@ fn is_replaceable(index: &Path) -> bool {
     index.symlink_metadata().is_err() || index.is_file() && File::open(index).is_ok_and(is_index)
 }
 
-/// Writes, under a temporary name, the index of an archive that lies at `path` or is about to.
-pub(crate) fn stage(archive: &Archive, path: &Path) -> Result<StagedFile> {
+/// Writes, under a temporary name, the index of an archive that lies at `path` or is about to. The index
+/// shows the sequences, so it is as private as `model`, which is the archive's file.
+pub(crate) fn stage(archive: &Archive, path: &Path, model: &Path) -> Result<StagedFile> {
     let index = path_for(path);
     if !is_replaceable(&index) {
         let cause = "is not an index, so it is never replaced; remove it or move it away";
         return Err(Error::from(io::Error::new(io::ErrorKind::AlreadyExists, cause)).in_file(index));
     }
-    let mut file = StagedFile::create(&index, true)?;
-    // The index shows the sequences, so it is as private as the archive.
-    file.inherit_from(path)?;
+    let mut file = StagedFile::like(model, &index, true, Access::of(&index))?;
     let written = write(archive, &mut BufWriter::with_capacity(BUFFER, &mut file));
     written.map_err(|error| match error {
         Error::Io(_) => error.in_file(index),
@@ -217,7 +219,7 @@ impl IndexFile {
     /// As for [`Archive::open`], and [`Error::File`] around [`Error::Io`] if the index cannot be written.
     pub fn make(archive: impl AsRef<Path>) -> Result<()> {
         let path = archive.as_ref();
-        StagedFile::commit([stage(&Archive::open_without_index(path)?, path)?])
+        StagedFile::commit([stage(&Archive::open_without_index(path)?, path, path)?])
     }
 
     /// Whether the archive at this path has an index file, current or not.

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::io::{self, BufWriter, Write};
 use std::path::{Component, Path, PathBuf};
 
+use crate::access::Access;
 use crate::builder::sniff;
 use crate::error::{Error, Result, refuse};
 use crate::formats::packer::Packer;
@@ -82,6 +83,14 @@ fn found_at(path: &Path) -> Result<Option<std::fs::Metadata>> {
     }
 }
 
+/// Makes a folder, and any that are missing above it. Only those who may read the files may list their names.
+fn make_folder(folder: &Path, access: Access) -> io::Result<()> {
+    let is_missing = |folder: &&Path| *folder != "" && !folder.exists();
+    let missing: Vec<_> = folder.ancestors().take_while(is_missing).collect();
+    std::fs::create_dir_all(folder)?;
+    missing.into_iter().try_for_each(|folder| access.limit_folder(folder))
+}
+
 /// A folder that samples are about to be written into.
 pub(super) struct Tree<'p> {
     folder: &'p Path,
@@ -126,17 +135,18 @@ impl<'p> Tree<'p> {
         let mut folders = HashSet::new();
         let exist = paths.iter().map(|path| self.check(path, &mut folders));
         let exist = exist.collect::<Result<Vec<_>>>()?;
+        let access = samples.first().map(|sample| sample.archive.access).unwrap_or_default();
         for folder in
             folders.into_iter().map(|folder| self.folder.join(folder)).chain([self.folder.into()])
         {
-            std::fs::create_dir_all(&folder).map_err(|error| Error::from(error).in_file(folder))?;
+            make_folder(&folder, access).map_err(|error| Error::from(error).in_file(folder))?;
         }
         let mut reader = None;
         for ((&sample, path), exists) in samples.iter().zip(paths).zip(exist) {
             let grammar = sample.archive.grammar();
             reader.take_if(|reader: &mut Reader| !reader.reads(grammar));
             let path = self.folder.join(path);
-            let mut file = StagedFile::create(&path, exists)?;
+            let mut file = StagedFile::limited(&path, exists, access)?;
             let mut out = BufWriter::new(&mut file);
             let done = sample
                 .decompress_with(reader.get_or_insert_with(|| Reader::new(grammar)), &mut out);

@@ -24,6 +24,7 @@ pub(crate) use tree::{InputFile, TreeWalker};
 pub(crate) use vet::warn_of_duplicates;
 
 use super::compress::{self, Destination};
+use crate::access::Access;
 use crate::archive::MAGIC;
 use crate::error::{Error, Result, refuse};
 use crate::formats::compression::peek;
@@ -132,7 +133,8 @@ impl Input {
             sample.decompress(&mut file)?;
             if let Some(letters) = bases::bare_dna(&file).filter(|_| archive.samples().len() == 1) {
                 let name = sample.name().replace(char::is_whitespace, "_");
-                return of_sequences([(sample.name().into(), (name, letters))]);
+                let bases = of_sequences([(sample.name().into(), (name, letters))])?;
+                return Ok(bases.made_from(archive.access));
             }
             if let Some(warning) = sample.warning() {
                 refuse!(Malformed, "{}: {warning}", sample.name());
@@ -148,6 +150,7 @@ impl Input {
             Source { path, .. } if has_extension(&path, &["slg"]) => self.open(path),
             Source { path, .. } if is_stdin(&path) => read_all(&mut std::io::stdin())
                 .and_then(Archive::from_bytes)
+                .map(|archive| archive.made_from(Access::of_all([&path])))
                 .map_err(|error| error.in_file(label(&path))),
             Source { path, .. } => self.map_archive(&path),
         }
@@ -202,7 +205,7 @@ impl Input {
         if is_archive(path) {
             return self.adapt(self.map_archive(path)?);
         }
-        self.with_content(path, |content| {
+        let archive = self.with_content(path, |content| {
             let (head, mut content) = peek(content)?;
             if head.starts_with(&MAGIC) {
                 return self.adapt(Archive::from_bytes(read_all(&mut content)?)?);
@@ -213,7 +216,8 @@ impl Input {
             let archive = builder.finish()?;
             archive.samples().for_each(|sample| warn_of_duplicates(sample, &self.observer));
             Ok(archive)
-        })
+        })?;
+        Ok(archive.made_from(InputFile::access_of([file])))
     }
 }
 

@@ -126,7 +126,9 @@ impl Input {
         let mut builder = Builder::new();
         builder.quick(true).verbatim(purpose == Purpose::Circles);
         let mut skipped = SkippedFiles::default();
-        for file in self.list(&[folder.into()], &[])? {
+        let files = self.list(&[folder.into()], &[])?;
+        let access = InputFile::access_of(&files);
+        for file in files {
             match self.open_in_tree(&file, purpose) {
                 Ok(_) if is_archive(&file.source.path) => {
                     skipped.add(&file.source.path, Unsuitable::Irrelevant("it is an archive"));
@@ -136,7 +138,7 @@ impl Input {
             }
         }
         skipped.warn(&self.observer);
-        let archive = builder.finish()?;
+        let archive = builder.finish()?.made_from(access);
         if archive.samples().len() == 0 {
             refuse!(Empty, "{}: holds no file that can be used", folder.display());
         }

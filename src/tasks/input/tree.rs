@@ -9,6 +9,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::names::{is_stdin, sample_name};
 use super::{Input, Source};
+use crate::access::Access;
 use crate::archive::index::file::path_for;
 use crate::error::{Error, Result};
 use crate::formats::globs::exclusions;
@@ -23,6 +24,8 @@ pub(crate) struct InputFile {
     pub(crate) name: String,
     /// Whether the file was found below a directory, and not named by the user.
     pub(crate) is_in_tree: bool,
+    /// The rights that the directories give which were walked to find the file.
+    pub(crate) walked: Access,
 }
 
 /// The name that comes before the names of a directory's files. `.` and `DIR/.` have none.
@@ -71,9 +74,15 @@ impl TreeWalker {
         };
         let mut files = Vec::new();
         let mut failures = Vec::new();
+        // For each depth, the rights that the directories down to there give.
+        let mut walked = vec![Access::of(folder)];
         for entry in WalkDir::new(folder).min_depth(1).into_iter().filter_entry(is_wanted) {
             let entry = match entry {
-                Ok(entry) if entry.file_type().is_dir() => continue,
+                Ok(entry) if entry.file_type().is_dir() => {
+                    walked.truncate(entry.depth());
+                    walked.push(walked[entry.depth() - 1].and(Access::of(entry.path())));
+                    continue;
+                }
                 Ok(entry) => entry,
                 Err(error) => {
                     let path = error.path().unwrap_or(folder).to_path_buf();
@@ -90,7 +99,13 @@ impl TreeWalker {
                 None => "its name is not UTF-8",
                 Some(name) => {
                     let name = prefix.clone() + &name;
-                    files.push(InputFile { source: entry.path().into(), name, is_in_tree: true });
+                    let walked = walked[entry.depth() - 1];
+                    files.push(InputFile {
+                        source: entry.path().into(),
+                        name,
+                        is_in_tree: true,
+                        walked,
+                    });
                     continue;
                 }
             };
@@ -151,7 +166,18 @@ impl Input {
 
 impl InputFile {
     pub(crate) fn named(source: Source) -> Self {
-        Self { name: sample_name(&source.path), source, is_in_tree: false }
+        Self {
+            name: sample_name(&source.path),
+            source,
+            is_in_tree: false,
+            walked: Access::default(),
+        }
+    }
+
+    /// The rights that all the files give, with the directories that were walked to find them.
+    pub(crate) fn access_of<'f>(files: impl IntoIterator<Item = &'f Self>) -> Access {
+        let access = |file: &Self| file.walked.and(Access::of_all([&file.source.path]));
+        files.into_iter().map(access).fold(Access::default(), Access::and)
     }
 
     /// Renames each file to its path where names would clash with each other or with `taken`.
