@@ -218,6 +218,23 @@ impl Builder {
         self.add_grammar(name.into(), &repair_files::parse(format, rules, top)?)
     }
 
+    /// Adds a file's bytes as a sample that cannot be searched, for the reason that `cause` gives.
+    #[cfg(feature = "files")]
+    pub(crate) fn add_unread(&mut self, name: &str, input: impl Read, cause: String) -> Result<()> {
+        let options = self.options;
+        self.raw(true).add(name, input)?.options = options;
+        let caveat = crate::archive::Caveat { message: cause, refuses_search: true };
+        self.metadata.samples.last_mut().expect("a sample was just added").caveat = Some(caveat);
+        Ok(())
+    }
+
+    /// Adds a sample of another archive.
+    #[cfg(feature = "files")]
+    pub(crate) fn add_sample(&mut self, sample: Sample) -> Result<()> {
+        self.check_name(sample.name())?;
+        self.copy(sample, Some(Parsing::of(sample.entry().nucleotide)))
+    }
+
     pub(crate) fn add_grammar(&mut self, name: String, grammar: &Grammar) -> Result<&mut Self> {
         self.begin(&name)?;
         self.store.copy_rules(grammar, 0)?;

@@ -178,6 +178,12 @@ fn refusal(head: &[u8], is_expected: bool) -> Option<&'static str> {
     })
 }
 
+/// Whether a file is of a known format that holds no records that can be read, such as zip or BAM.
+#[cfg(feature = "files")]
+pub(crate) fn is_other_format(head: &[u8]) -> bool {
+    refusal(head, false).is_some()
+}
+
 /// The caveat for a file that is stored as raw bytes, but may be a sequence file to its owner.
 pub(crate) fn raw_caveat(head: &[u8], is_expected: bool) -> Option<Caveat> {
     if let Some(cause) = refusal(head, is_expected) {

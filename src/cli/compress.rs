@@ -21,7 +21,7 @@ Examples:
   slpcpm compress new.fa -o all.slp --append")]
 pub struct CompressArgs {
     /// FASTA, FASTQ, GenBank, EMBL, SnapGene, GFA, GFF3, .slg or any other files, plain or in gzip,
-    /// zstd, xz, bzip2, lzma or lz4, and directories; - is standard input
+    /// zstd, xz, bzip2, lzma or lz4, and directories, tars and zips; - is standard input
     #[arg(required_unless_present = "files_from", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// Also take each line of this file as an input

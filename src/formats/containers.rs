@@ -1,11 +1,11 @@
 //! Reads the files in a tar or a zip, and writes none of them to disk.
 
-use std::cmp::Ordering;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek};
 use std::path::Path;
 
 use super::compression::{decompressed, skip_padding};
+use super::order::natural_key;
 use crate::builder::sniff::PACKED;
 use crate::error::Error;
 
@@ -39,11 +39,6 @@ fn kind(name: &Path) -> Option<Kind> {
 /// Whether a name ends in `.zip`, `.tar`, `.tar.gz`, `.tgz` or the like.
 pub(crate) fn is_container(name: &Path) -> bool {
     kind(name).is_some()
-}
-
-/// The order of the paths in a directory or a zip. Numbers count by their value, so `v1.9` is before `v1.10`.
-pub(crate) fn natural_order(a: &str, b: &str) -> Ordering {
-    natord::compare(a, b).then_with(|| a.cmp(b))
 }
 
 /// Gives `visit` each regular file of the container called `name`, whose bytes `reader` has, compressed or not.
@@ -106,7 +101,7 @@ fn each_in_zip<E: From<Error>>(
             _ => {}
         }
     }
-    files.sort_by(|a, b| natural_order(&a.0, &b.0));
+    files.sort_by_cached_key(|(path, _)| natural_key(path));
     for (path, index) in files {
         visit(Member { path, bytes: &mut zip.by_index(index).map_err(failed)? })?;
     }

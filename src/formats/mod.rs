@@ -37,6 +37,8 @@ pub mod names;
 #[cfg(feature = "files")]
 pub(crate) mod oligo;
 #[cfg(feature = "files")]
+pub(crate) mod order;
+#[cfg(feature = "files")]
 pub mod paf;
 #[cfg(feature = "files")]
 pub mod plot;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Source;
 use super::input::names::{has_extension, sample_name, unpacked_name};
-use super::input::{Input, InputFile, warn_of_duplicates};
+use super::input::{Input, InputFile, TreeWalker, is_other_kind, warn_of_duplicates};
 use crate::archive::file::ArchiveFile;
 use crate::builder::sniff::has_sequence_ending;
 use crate::error::{Error, Result, refuse};
@@ -15,8 +15,8 @@ use crate::{Archive, Builder, Extent};
 
 /// From this many files on, reading them all is one step for the observer.
 const MANY_FILES: usize = 20;
-const STORED: &str =
-    "It is stored, and grep reads it, but a search of this archive must take it as raw bytes";
+const DAMAGED: &str =
+    "Its bytes are stored, but a search of this archive must take it as raw bytes";
 
 /// Where the archive goes.
 #[derive(Clone, Debug)]
@@ -101,7 +101,7 @@ pub struct Options {
     pub sample: Option<String>,
 }
 
-/// Compresses each file as a sample, and gives the whole archive. A directory stands for the files below it.
+/// Compresses each file as a sample, and gives the whole archive. A directory, a tar or a zip stands for its files.
 pub fn run(paths: &[PathBuf], options: Options) -> Result<Archive> {
     let Options { mut input, destination, exclude, sequences, mut sample } = options;
     if input.raw && input.alphabet.is_some() {
@@ -110,8 +110,10 @@ pub fn run(paths: &[PathBuf], options: Options) -> Result<Archive> {
     if let Destination::File { path, .. } | Destination::Append(path) = &destination {
         input.outputs.push(path.clone());
     }
-    let mut files = input.list(&Vec::from_iter(paths.iter().map(Source::from)), &exclude)?;
+    let mut walker = TreeWalker::new(&exclude, &input.outputs)?.storing();
+    let mut files = input.list(&Vec::from_iter(paths.iter().map(Source::from)), &mut walker)?;
     if files.is_empty() && sequences.is_empty() {
+        walker.warn(&input.observer);
         refuse!(Empty, "there is no file to compress");
     }
     let named = |error: Error| match input.outputs.last() {
@@ -123,16 +125,22 @@ pub fn run(paths: &[PathBuf], options: Options) -> Result<Archive> {
     let taken: HashSet<_> = old().map(|sample| sample.name()).collect();
     files = match (sample.take_if(|_| sequences.is_empty()), &files[..]) {
         (None, _) => InputFile::told_apart(&files, &taken),
-        (Some(name), [only]) if !only.is_in_tree => vec![InputFile { name, ..only.clone() }],
+        (Some(name), [only]) if !only.is_in_tree && !input.is_container(&only.source) => {
+            vec![only.renamed(name)]
+        }
         (Some(_), _) => {
-            refuse!(Invalid, "a sample's name is for one file, and not for several or a directory")
+            refuse!(
+                Invalid,
+                "a sample's name is for one file, and not for several, a directory, a tar or a zip"
+            )
         }
     };
 
     let mut builder =
         before.as_ref().map_or(Ok(Builder::new()), Builder::extending).map_err(named)?;
     let access = InputFile::access_of(&files);
-    add_files(&mut builder, &files, &input)?;
+    add_files(&mut builder, &files, &input, &mut walker)?;
+    walker.warn(&input.observer);
     builder.raw(input.raw).alphabet(input.alphabet);
     if input.raw {
         for (name, bytes) in &sequences {
@@ -147,24 +155,34 @@ pub fn run(paths: &[PathBuf], options: Options) -> Result<Archive> {
     }
     let _progress = input.observer.begin("building the grammar", Extent::Unknown);
     let archive = builder.finish().map_err(named)?.made_from(access);
+    if archive.samples().len() == taken.len() {
+        refuse!(Empty, "there is no file to compress");
+    }
     vet(&archive, before.as_ref(), &files, &input.observer)?;
     drop(before);
     file.map_or(Ok(()), |file| file.write(&archive))?;
     Ok(archive)
 }
 
-fn add_files(builder: &mut Builder, files: &[InputFile], input: &Input) -> Result<()> {
+fn add_files(
+    builder: &mut Builder,
+    files: &[InputFile],
+    input: &Input,
+    walker: &mut TreeWalker,
+) -> Result<()> {
     if files.len() < MANY_FILES {
-        return files.iter().try_for_each(|file| input.add_file(builder, file));
+        return files.iter().try_for_each(|file| input.add_file(builder, file, walker));
     }
     let progress = input
         .observer
         .begin(&format!("reading {} files", files.len()), Extent::Units(files.len() as u64));
     let input = input.unmetered();
-    files.iter().try_for_each(|file| input.add_file(builder, file).map(|()| progress.advance(1)))
+    files
+        .iter()
+        .try_for_each(|file| input.add_file(builder, file, walker).map(|()| progress.advance(1)))
 }
 
-/// Warns of doubtful new samples. Refuses a named file that would keep `before` from being searched.
+/// Warns of doubtful new samples. Refuses a named, damaged file that would keep `before` from being searched.
 fn vet(
     archive: &Archive,
     before: Option<&Archive>,
@@ -176,21 +194,23 @@ fn vet(
         .flat_map(|old| old.samples())
         .map(|sample| (sample.name(), sample.size()))
         .collect();
-    let in_trees: HashSet<_> =
-        files.iter().filter(|file| file.is_in_tree).map(|file| &file.name[..]).collect();
+    let named: HashSet<_> =
+        files.iter().filter(|file| !file.is_in_tree).map(|file| &file.name[..]).collect();
     let mut empty = Vec::new();
-    let mut unsearchable = Vec::new();
+    let mut damaged = Vec::new();
+    let mut other_kinds = Vec::new();
     for sample in archive.samples().skip(old.len()) {
         warn_of_duplicates(sample, observer);
         let name = sample.name();
-        let is_in_tree = in_trees.contains(name);
+        let is_in_tree = !named.contains(name);
         match sample.warning() {
             Some(doubt) if sample.is_searchable() => warning!(observer, Misread, "{name}: {doubt}"),
-            Some(doubt) if is_in_tree => unsearchable.push((name, doubt)),
+            Some(doubt) if is_other_kind(sample) => other_kinds.push((name, doubt)),
+            Some(doubt) if is_in_tree => damaged.push((name, doubt)),
             Some(doubt) if before.is_some() => {
                 refuse!(Unsearchable, "{name}: {doubt}. Nothing was appended")
             }
-            Some(doubt) => warning!(observer, Unsearchable, "{name}: {doubt}. {STORED}"),
+            Some(doubt) => warning!(observer, Unsearchable, "{name}: {doubt}. {DAMAGED}"),
             None if sample.size() == 0 => empty.push(name),
             None => {}
         }
@@ -203,8 +223,12 @@ fn vet(
             );
         }
     }
-    if let [(name, doubt), others @ ..] = &unsearchable[..] {
-        warning!(observer, Unsearchable, "{name}{}: {doubt}. {STORED}", and_more(others.len()));
+    if let [(name, doubt), others @ ..] = &damaged[..] {
+        warning!(observer, Unsearchable, "{name}{}: {doubt}. {DAMAGED}", and_more(others.len()));
+    }
+    if let [(name, doubt), others @ ..] = &other_kinds[..] {
+        let outcome = "Its bytes are stored, and a search passes over it";
+        warning!(observer, Skipped, "{name}{}: {doubt}. {outcome}", and_more(others.len()));
     }
     first_of(empty).inspect(|names| warning!(observer, Empty, "{names}: it is empty"));
     Ok(())

@@ -71,7 +71,8 @@ fn files_that_are_not_what_they_seem_are_named_and_still_come_back() {
         }
         folder.bytes("search -p AACAGC t.seq --raw");
         folder.bytes("compress clean.fa");
-        folder.fails("compress t.seq -o clean.slp --append", &[cause, "Nothing was appended"]);
+        folder.write("t.fa", &file);
+        folder.fails("compress t.fa -o clean.slp --append", &[cause, "Nothing was appended"]);
         assert_eq!(folder.bytes("decompress clean.slp"), CLEAN.as_bytes());
     }
     let aligned = Folder::with(&[("t.fa", b">a\nAAC--AGC\n")]);

@@ -4,6 +4,7 @@
 mod access;
 mod cases;
 mod circles;
+mod containers;
 mod diff;
 mod faults;
 mod features;

@@ -74,14 +74,14 @@ fn a_pattern_is_tidied_only_for_nucleotides() {
 #[test]
 fn raw_searches_what_an_archive_could_not() {
     let folder = Folder::with(&[
-        ("a.zip", b"PK\x03\x04 AACG"),
+        ("a.docx", b"PK\x03\x04 AACG"),
         ("b.fq", b"@r\nAACG\n+\nI"),
         ("c.fa", b">c\nCGTT\n"),
     ]);
-    folder.bytes("compress a.zip b.fq c.fa -o all.slp");
+    folder.bytes("compress a.docx b.fq c.fa -o all.slp");
     folder.fails("search -p AACG all.slp", &["--raw"]);
     let rows = folder.rows("search --raw --linear -p AACG all.slp --format positions");
-    assert_eq!(rows, ["AACG a.zip a.zip + 5", "AACG b.fq b.fq + 3", "AACG c.fa c - 0"]);
+    assert_eq!(rows, ["AACG a.docx a.docx + 5", "AACG b.fq b.fq + 3", "AACG c.fa c - 0"]);
 }
 
 #[test]

@@ -102,7 +102,7 @@ fn other_commands_skip_what_does_not_suit_them() {
     let folder = Folder::with(&[
         ("d/a.fa", b">a\nGATTACAGGC\n"),
         ("d/notes", b"GATTACAGGC is in a"),
-        ("d/x.zip", b"PK\x03\x04"),
+        ("d/x.docx", b"PK\x03\x04"),
         ("refs/r.fa", b">r\nTACAGGCGAT\n"),
         ("refs/README", b"designs"),
         ("b.fa", b">b\nGATTACAGGC\n"),
@@ -116,7 +116,7 @@ fn other_commands_skip_what_does_not_suit_them() {
     assert_eq!(holders("search -p GATTACAGGC d --sample *.fa", 1), "d/a.fa b.fa");
     assert_eq!(holders("screen -p GATTACAGGC d", 1), "d/a.fa b.fa");
     assert_eq!(holders("compare refs d", 0), "d/a.fa b.fa");
-    folder.warns("search -p GATTACAGGC d", "x.zip: skipped (1 in all)");
+    folder.warns("search -p GATTACAGGC d", "x.docx: skipped (1 in all)");
     folder.warns("cluster d", "skipped (2 in all)");
 }
 

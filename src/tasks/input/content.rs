@@ -5,13 +5,21 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use super::names::{has_extension, is_stdin, label, unpacked_name};
-use super::{Input, InputFile};
+use super::{Input, InputFile, Source, TreeWalker};
 use crate::archive::MAGIC;
 use crate::builder::sniff;
 use crate::error::{Error, Result};
 use crate::formats::compression::{decompressed, peek};
-use crate::observer::{Metered, warning};
+use crate::formats::containers::{each_member_of_file, is_container};
+use crate::observer::Metered;
 use crate::{Builder, Extent};
+
+/// A file's content, or its bytes with the reason why they are left as they are.
+type Salvaged<'r> = (Box<dyn Read + 'r>, Option<String>);
+
+fn as_container<'r>(bytes: impl Read + 'r) -> Salvaged<'r> {
+    (Box::new(bytes), Some("it is a tar or zip file that was kept whole".into()))
+}
 
 impl Input {
     /// A copy of the settings that reports no progress.
@@ -44,7 +52,7 @@ impl Input {
         decompressed(self.bytes(path)?, self.raw)
     }
 
-    fn bytes(&self, path: &Path) -> io::Result<Metered<Box<dyn Read>>> {
+    pub(super) fn bytes(&self, path: &Path) -> io::Result<Metered<Box<dyn Read>>> {
         let (file, size): (Box<dyn Read>, u64) = if is_stdin(path) {
             (Box::new(io::stdin()), 0)
         } else {
@@ -62,13 +70,20 @@ impl Input {
         ))
     }
 
-    /// The content of a file below a directory, and whether it is still compressed because it is damaged.
-    pub(crate) fn content_in_tree(&self, path: &Path) -> io::Result<(Box<dyn Read>, bool)> {
+    /// The content of a file below a directory. If that cannot be decompressed, its bytes and the reason.
+    pub(crate) fn content_in_tree(&self, path: &Path) -> io::Result<Salvaged<'static>> {
+        self.salvage(|| self.bytes(path))
+    }
+
+    fn salvage<'r, R: Read + 'r>(
+        &self,
+        open: impl Fn() -> io::Result<R>,
+    ) -> io::Result<Salvaged<'r>> {
         /// A larger file is decompressed twice, rather than held in memory.
         const HELD: u64 = 1 << 26;
-        let (head, bytes) = peek(self.bytes(path)?)?;
+        let (head, bytes) = peek(open()?)?;
         if sniff::packer(&head).is_none() {
-            return Ok((Box::new(bytes), false));
+            return Ok((Box::new(bytes), None));
         }
         let mut held = Vec::new();
         let rest = decompressed(bytes, self.raw).and_then(|mut content| {
@@ -77,24 +92,88 @@ impl Input {
         });
         let cause = match rest {
             Ok(_) if !self.raw && sniff::packer(&held).is_some() => "it is packed too often".into(),
-            Ok(0) => return Ok((Box::new(io::Cursor::new(held)), false)),
-            Ok(_) => return Ok((self.content(path)?, false)),
+            Ok(0) => return Ok((Box::new(io::Cursor::new(held)), None)),
+            Ok(_) => return Ok((decompressed(open()?, self.raw)?, None)),
             Err(error) => error.to_string(),
         };
-        warning!(self.observer, Misread, "{}: {cause}, so it is taken as it is", path.display());
-        Ok((Box::new(self.bytes(path)?), true))
+        Ok((Box::new(open()?), Some(cause)))
     }
 
-    /// Adds a file as a sample. Below a directory, a grammar is its bytes, as is a damaged compressed file.
-    pub(crate) fn add_file(&self, builder: &mut Builder, file: &InputFile) -> Result<()> {
+    /// Whether a source is a tar or a zip that stands for its files.
+    pub(crate) fn is_container(&self, source: &Source) -> bool {
+        !self.raw
+            && source.archive.is_none()
+            && is_container(&source.path)
+            && !source.is_directory()
+    }
+
+    /// Adds a file as a sample, or each file of a container that the user named, as `walker` chooses them.
+    ///
+    /// Below a directory or in a container, these are kept as their bytes: a grammar, a container, and a
+    /// compressed file that is damaged.
+    pub(crate) fn add_file(
+        &self,
+        builder: &mut Builder,
+        file: &InputFile,
+        walker: &mut TreeWalker,
+    ) -> Result<()> {
         let path = &file.source.path;
-        if !file.is_in_tree {
+        if file.is_in_tree {
+            let found = match is_container(path) {
+                true => self.bytes(path).map(as_container),
+                false => self.content_in_tree(path),
+            };
+            return self.add_found(builder, file, found);
+        }
+        if !self.is_container(&file.source) {
             return self.with_content(path, |content| self.add_content(builder, file, content));
         }
-        let (mut content, is_compressed) =
-            self.content_in_tree(path).map_err(|error| Error::from(error).in_file(path))?;
-        let input = Self { raw: self.raw || is_compressed, ..self.clone() };
-        input.add_content(builder, file, &mut content).map_err(|error| error.in_file(path))
+        let _progress = self.observer.begin(&format!("reading {}", label(path)), Extent::Unknown);
+        let links = each_member_of_file(path, |member| match &member.path {
+            name if walker.excludes_member(file, name) => Ok(()),
+            name => self.add_member(builder, &file.member(name), member.bytes),
+        })?;
+        for link in links {
+            if !walker.excludes_member(file, &link) {
+                walker.leave_out(path.join(link), "it is a link");
+            }
+        }
+        Ok(())
+    }
+
+    fn add_member(
+        &self,
+        builder: &mut Builder,
+        file: &InputFile,
+        bytes: &mut dyn Read,
+    ) -> Result<()> {
+        // A member can be read only once, so one that may have to be kept as it is is held in memory.
+        let mut held = Vec::new();
+        let found = peek(bytes).and_then(|(head, mut bytes)| {
+            if is_container(&file.source.path) {
+                return Ok(as_container(bytes));
+            }
+            if sniff::packer(&head).is_none() {
+                return Ok((Box::new(bytes), None));
+            }
+            bytes.read_to_end(&mut held)?;
+            let held = &held[..];
+            self.salvage(|| Ok(held))
+        });
+        self.add_found(builder, file, found)
+    }
+
+    fn add_found(
+        &self,
+        builder: &mut Builder,
+        file: &InputFile,
+        found: io::Result<Salvaged>,
+    ) -> Result<()> {
+        let added = found.map_err(Error::from).and_then(|(mut content, cause)| match cause {
+            Some(cause) if !self.raw => builder.add_unread(&file.name, content, cause),
+            _ => self.add_content(builder, file, &mut content),
+        });
+        added.map_err(|error| error.in_file(&file.source.path))
     }
 
     pub(super) fn add_content(

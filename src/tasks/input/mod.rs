@@ -9,8 +9,10 @@ mod queries;
 mod references;
 mod topology;
 mod tree;
+mod unreadable;
 mod vet;
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub(crate) use circles::CircleFile;
@@ -21,6 +23,7 @@ pub use queries::Query;
 pub(crate) use queries::SearchInputs;
 pub use topology::Topology;
 pub(crate) use tree::{InputFile, TreeWalker};
+pub(crate) use unreadable::is_other_kind;
 pub(crate) use vet::warn_of_duplicates;
 
 use super::compress::{self, Destination};
@@ -33,7 +36,7 @@ use crate::formats::{bases, sheets};
 use crate::tuning::Without;
 use crate::{Alphabet, Archive, Builder, Format, Observer, Sample, builder};
 
-/// An input of a task: the path of a file or directory, or an archive that is open already.
+/// An input of a task: the path of a file, directory, tar or zip, or an archive that is open already.
 ///
 /// Any path converts to a source. `-` is standard input.
 #[derive(Clone, Debug)]
@@ -113,13 +116,13 @@ impl Input {
         })
     }
 
-    /// Opens an archive, or compresses any other file or a directory in memory.
+    /// Opens an archive, or compresses any other file, a directory, a tar or a zip in memory.
     pub fn open(&self, source: impl Into<Source>) -> Result<Archive> {
         self.open_for(source.into(), Purpose::Search)
     }
 
     pub(crate) fn open_for(&self, source: Source, purpose: Purpose) -> Result<Archive> {
-        if source.is_directory() {
+        if source.is_directory() || self.is_container(&source) {
             return self.open_tree(&source.path, purpose);
         }
         self.open_file(&InputFile::named(source), purpose)
@@ -205,19 +208,29 @@ impl Input {
         if is_archive(path) {
             return self.adapt(self.map_archive(path)?);
         }
-        let archive = self.with_content(path, |content| {
-            let (head, mut content) = peek(content)?;
-            if head.starts_with(&MAGIC) {
-                return self.adapt(Archive::from_bytes(read_all(&mut content)?)?);
-            }
-            let mut builder = Builder::new();
-            builder.quick(true).verbatim(purpose == Purpose::Circles);
-            self.add_content(&mut builder, file, &mut content)?;
-            let archive = builder.finish()?;
-            archive.samples().for_each(|sample| warn_of_duplicates(sample, &self.observer));
-            Ok(archive)
-        })?;
-        Ok(archive.made_from(InputFile::access_of([file])))
+        self.with_content(path, |content| self.open_content(file, content, purpose))
+    }
+
+    fn open_content(
+        &self,
+        file: &InputFile,
+        content: &mut dyn Read,
+        purpose: Purpose,
+    ) -> Result<Archive> {
+        let access = InputFile::access_of([file]);
+        let (head, mut content) = peek(content)?;
+        if head.starts_with(&MAGIC) {
+            return self.adapt(Archive::from_bytes(read_all(&mut content)?)?.made_from(access));
+        }
+        let mut builder = Builder::new();
+        builder.quick(true).verbatim(purpose == Purpose::Circles);
+        // A grammar is read as one wherever it was found.
+        let mut file = file.clone();
+        file.is_in_tree = false;
+        self.add_content(&mut builder, &file, &mut content)?;
+        let archive = builder.finish()?;
+        archive.samples().for_each(|sample| warn_of_duplicates(sample, &self.observer));
+        Ok(archive.made_from(access))
     }
 }
 

@@ -1,143 +1,230 @@
-//! Opens many files, and skips the files below a directory that do not suit the task.
+//! Opens many files, and skips the files of a directory or a container that do not suit the task.
 
 use std::collections::HashSet;
-use std::io::Read;
+use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
 
 use super::names::has_extension;
-use super::{Input, InputFile, Purpose, Source, is_archive, read_all};
+use super::unreadable::promises_sequences;
+use super::{Input, InputFile, Purpose, Source, TreeWalker, is_archive};
+use crate::access::Access;
+use crate::archive::MAGIC;
 use crate::builder::sniff;
-use crate::error::{Result, refuse};
-use crate::observer::{Observer, warning};
+use crate::error::{Error, Result, refuse};
+use crate::formats::compression::decompressed;
+use crate::formats::containers::{Links, Member, each_member, each_member_of_file};
+use crate::formats::order::natural_key;
+use crate::observer::warning;
 use crate::warning::and_more;
-use crate::{Archive, Builder, Sample};
+use crate::{Archive, Builder, Extent, Sample};
+
+/// How deep containers may lie in each other. A zip can hold itself.
+const DEEPEST: usize = 4;
 
 /// Why a file is skipped. The most serious reason comes last.
-enum Unsuitable {
-    Irrelevant(&'static str),
-    Misread(String),
-    Unreadable(String),
+#[derive(PartialEq, PartialOrd)]
+enum Seriousness {
+    Irrelevant,
+    OtherFormat,
+    Unreadable,
 }
 
-#[derive(Default)]
-struct SkippedFiles {
-    count: usize,
-    worst: Option<(Unsuitable, String)>,
+/// Opens the files of one task, and counts those that it skips.
+struct Opener<'i> {
+    input: &'i Input,
+    purpose: Purpose,
+    /// The files that have been opened and not yet taken, with their paths.
+    opened: Vec<(PathBuf, Archive)>,
+    /// The number of containers that are being read.
+    depth: usize,
+    skipped: usize,
+    worst: Option<(Seriousness, PathBuf, String)>,
 }
 
-impl SkippedFiles {
-    fn add(&mut self, path: &Path, why: Unsuitable) {
-        self.count += 1;
-        let rank = |why: &Unsuitable| match why {
-            Unsuitable::Irrelevant(_) => 0,
-            Unsuitable::Misread(_) => 1,
-            Unsuitable::Unreadable(_) => 2,
-        };
-        if self.worst.as_ref().is_none_or(|(old, _)| rank(&why) > rank(old)) {
-            self.worst = Some((why, path.display().to_string()));
+impl<'i> Opener<'i> {
+    fn new(input: &'i Input, purpose: Purpose) -> Self {
+        Self { input, purpose, opened: Vec::new(), depth: 0, skipped: 0, worst: None }
+    }
+
+    fn skip(&mut self, path: &Path, seriousness: Seriousness, why: impl ToString) {
+        self.skipped += 1;
+        if self.worst.as_ref().is_none_or(|(old, ..)| seriousness > *old) {
+            self.worst = Some((seriousness, path.into(), why.to_string()));
         }
     }
 
-    fn warn(&mut self, observer: &Observer) {
-        let Some((why, path)) = self.worst.take() else { return };
-        let why = match &why {
-            Unsuitable::Irrelevant(why) => *why,
-            Unsuitable::Misread(why) | Unsuitable::Unreadable(why) => why,
-        };
+    fn warn(&mut self) {
+        let Some((_, path, why)) = self.worst.take() else { return };
+        let (path, count) = (path.display(), self.skipped);
         warning!(
-            observer,
+            self.input.observer,
             Skipped,
-            "{path}{}: skipped ({} in all): {why}",
-            and_more(self.count - 1),
-            self.count
+            "{path}{}: skipped ({count} in all): {why}",
+            and_more(count - 1)
         );
+    }
+
+    fn wants_sequences(&self) -> bool {
+        self.purpose != Purpose::Search && !self.input.raw
+    }
+
+    /// Opens a file on disk, or all the files of a container.
+    fn open(&mut self, file: &InputFile) -> Result<Vec<(PathBuf, Archive)>> {
+        let (input, path) = (self.input, &file.source.path);
+        if input.is_container(&file.source) {
+            let _progress =
+                input.observer.begin(&format!("reading {}", path.display()), Extent::Unknown);
+            self.container(file, |visit| each_member_of_file(path, visit))?;
+            self.opened.sort_by_cached_key(|(path, _)| natural_key(&path.to_string_lossy()));
+        } else if !file.is_in_tree || is_archive(path) {
+            self.keep(file, input.open_file(file, self.purpose)?)?;
+        } else if has_extension(path, &["idx"]) && is_archive(&path.with_extension("")) {
+            self.skip(path, Seriousness::Irrelevant, "it is an archive's index");
+        } else {
+            self.found(
+                file,
+                &mut input.bytes(path).map_err(|error| Error::from(error).in_file(path))?,
+            )?;
+        }
+        Ok(std::mem::take(&mut self.opened))
+    }
+
+    /// Opens the members that `each` visits.
+    fn container(
+        &mut self,
+        file: &InputFile,
+        each: impl FnOnce(&mut dyn FnMut(Member) -> Result<()>) -> Result<Links>,
+    ) -> Result<()> {
+        if self.depth == DEEPEST {
+            refuse!(
+                Limit,
+                "{}: lies within {DEEPEST} tar or zip files",
+                file.source.path.display()
+            );
+        }
+        self.depth += 1;
+        let links = each(&mut |member| self.found(&file.member(&member.path), member.bytes))?;
+        self.depth -= 1;
+        for link in links.iter().map(|link| file.source.path.join(link)) {
+            if promises_sequences(&link) {
+                refuse!(
+                    Malformed,
+                    "{}: is a link, which is followed only on disk; unpack the files",
+                    link.display()
+                );
+            }
+            self.skip(&link, Seriousness::Unreadable, "it is a link");
+        }
+        Ok(())
+    }
+
+    /// Opens a file that the user did not name, or skips it. A damaged sequence file is an error.
+    fn found(&mut self, file: &InputFile, bytes: &mut dyn Read) -> Result<()> {
+        let (input, path) = (self.input, &file.source.path);
+        if input.is_container(&file.source) {
+            return self.container(file, |visit| each_member(path, bytes, visit));
+        }
+        let mut head = Vec::new();
+        let rest = decompressed(bytes, input.raw).and_then(|mut content| {
+            content.by_ref().take(sniff::HEAD).read_to_end(&mut head).map(|_| content)
+        });
+        let is_expected = input.alphabet.is_some() || sniff::has_sequence_ending(path);
+        let refusal = sniff::raw_caveat(&head, is_expected)
+            .filter(|caveat| caveat.refuses_search && !input.raw);
+        let is_needed = promises_sequences(path)
+            || head.starts_with(&MAGIC)
+            || sniff::is_sequence_file(&head, is_expected)
+            || refusal.is_some() && !sniff::is_other_format(&head);
+        // Compressing a file would take far longer than ruling it out by its beginning.
+        let objection = match refusal {
+            _ if is_needed || rest.is_err() => None,
+            Some(caveat) => Some((Seriousness::OtherFormat, caveat.message)),
+            None if head.is_empty() => Some((Seriousness::Irrelevant, "it is empty".into())),
+            None => self
+                .wants_sequences()
+                .then(|| (Seriousness::Irrelevant, "it is no sequence file".into())),
+        };
+        if let Some((seriousness, why)) = objection {
+            self.skip(path, seriousness, why);
+            return Ok(());
+        }
+        let content = rest.map(|rest| Cursor::new(head).chain(rest)).map_err(Error::from);
+        match content.and_then(|mut content| input.open_content(file, &mut content, self.purpose)) {
+            Ok(archive) => self.keep(file, archive)?,
+            Err(error) if is_needed => return Err(error.in_file(path)),
+            Err(error) => self.skip(path, Seriousness::Unreadable, error),
+        }
+        Ok(())
+    }
+
+    fn keep(&mut self, file: &InputFile, archive: Archive) -> Result<()> {
+        let path = &file.source.path;
+        if file.source.archive.is_none() && !is_archive(path) {
+            self.input.check_promise(&archive, path)?;
+        }
+        // A damaged sequence file is kept so that the task refuses it, and an empty one so that it fails a check.
+        let is_meant = |sample: Sample| {
+            sample.format().has_headers()
+                || promises_sequences(sample.name().as_ref())
+                || !sample.is_searchable() && !super::is_other_kind(sample)
+        };
+        if file.is_in_tree && self.wants_sequences() && !archive.samples().any(is_meant) {
+            self.skip(path, Seriousness::Irrelevant, "it holds no sequences");
+        } else {
+            self.opened.push((path.clone(), archive));
+        }
+        Ok(())
     }
 }
 
 impl Input {
-    /// Rules a file out by its beginning, if it can, since compressing it would take far longer.
-    fn check_head(&self, path: &Path, purpose: Purpose) -> Result<(), Unsuitable> {
-        let head = self.with_content(path, |content| read_all(&mut content.take(sniff::HEAD)));
-        let head = head.map_err(|error| Unsuitable::Unreadable(error.root().to_string()))?;
-        let is_expected = self.alphabet.is_some() || sniff::has_sequence_ending(path);
-        match sniff::raw_caveat(&head, is_expected) {
-            _ if head.is_empty() => Err(Unsuitable::Irrelevant("it is empty")),
-            _ if self.raw || sniff::is_sequence_file(&head, is_expected) => Ok(()),
-            Some(caveat) if caveat.refuses_search || purpose != Purpose::Search => {
-                Err(Unsuitable::Misread(caveat.message))
-            }
-            _ if purpose != Purpose::Search => {
-                Err(Unsuitable::Irrelevant("it is no sequence file"))
-            }
-            _ => Ok(()),
-        }
+    /// The files that the sources stand for. Files of one name are told apart by their paths.
+    fn files_to_open(&self, sources: &[Source]) -> Result<Vec<InputFile>> {
+        let mut walker = TreeWalker::new(&[], &self.outputs)?;
+        let files = self.list(sources, &mut walker)?;
+        walker.warn(&self.observer);
+        Ok(InputFile::told_apart(&files, &HashSet::new()))
     }
 
-    fn open_in_tree(&self, file: &InputFile, purpose: Purpose) -> Result<Archive, Unsuitable> {
-        if has_extension(&file.source.path, &["idx"])
-            && is_archive(&file.source.path.with_extension(""))
-        {
-            return Err(Unsuitable::Irrelevant("it is an archive's index"));
-        }
-        if !is_archive(&file.source.path) {
-            self.check_head(&file.source.path, purpose)?;
-        }
-        let archive = self.open_file(file, purpose);
-        let archive = archive.map_err(|error| Unsuitable::Unreadable(error.root().to_string()))?;
-        if let Some(sample) = archive.samples().find(|sample| !sample.is_searchable()) {
-            return Err(Unsuitable::Misread(sample.warning().unwrap_or_default().into()));
-        }
-        let has_sequences = |sample: Sample| sample.format().has_headers();
-        if purpose != Purpose::Search && !self.raw && !archive.samples().any(has_sequences) {
-            return Err(Unsuitable::Irrelevant("it holds no sequences"));
-        }
-        Ok(archive)
-    }
-
-    /// Opens each file when it is asked for, and gives it with its path. Files of one name are told apart by
-    /// their paths. One warning counts the files below directories that do not suit the purpose.
+    /// Opens each file when it is asked for, and gives it with its path. A container's files are opened all at
+    /// once. One warning counts the files of directories and containers that do not suit the purpose.
     pub(crate) fn open_each(
         &self,
         sources: &[Source],
         purpose: Purpose,
     ) -> Result<impl Iterator<Item = Result<(PathBuf, Archive)>> + use<'_>> {
-        let mut files =
-            InputFile::told_apart(&self.list(sources, &[])?, &HashSet::new()).into_iter();
-        let mut skipped = SkippedFiles::default();
-        Ok(std::iter::from_fn(move || {
-            for file in files.by_ref() {
-                if !file.is_in_tree {
-                    return Some(
-                        self.open_file(&file, purpose).map(|archive| (file.source.path, archive)),
-                    );
-                }
-                match self.open_in_tree(&file, purpose) {
-                    Ok(archive) => return Some(Ok((file.source.path, archive))),
-                    Err(why) => skipped.add(&file.source.path, why),
-                }
-            }
-            skipped.warn(&self.observer);
-            None
-        }))
+        let mut files = self.files_to_open(sources)?.into_iter();
+        let mut opener = Opener::new(self, purpose);
+        let batches = std::iter::from_fn(move || {
+            let Some(file) = files.next() else {
+                opener.warn();
+                return None;
+            };
+            Some(match opener.open(&file) {
+                Ok(opened) => opened.into_iter().map(Ok).collect(),
+                Err(error) => vec![Err(error)],
+            })
+        });
+        Ok(batches.flatten())
     }
 
-    /// A directory's files as the samples of one archive.
+    /// The files of a directory or a container, as the samples of one archive.
     pub(super) fn open_tree(&self, folder: &Path, purpose: Purpose) -> Result<Archive> {
         let mut builder = Builder::new();
         builder.quick(true).verbatim(purpose == Purpose::Circles);
-        let mut skipped = SkippedFiles::default();
-        let files = self.list(&[folder.into()], &[])?;
-        let access = InputFile::access_of(&files);
-        for file in files {
-            match self.open_in_tree(&file, purpose) {
-                Ok(_) if is_archive(&file.source.path) => {
-                    skipped.add(&file.source.path, Unsuitable::Irrelevant("it is an archive"));
+        let mut opener = Opener::new(self, purpose);
+        let mut access = Access::default();
+        for file in self.files_to_open(&[folder.into()])? {
+            for (path, archive) in opener.open(&file)? {
+                if is_archive(&path) {
+                    opener.skip(&path, Seriousness::Irrelevant, "it is an archive");
+                    continue;
                 }
-                Ok(_) => self.add_file(&mut builder, &InputFile { is_in_tree: false, ..file })?,
-                Err(why) => skipped.add(&file.source.path, why),
+                access = access.and(archive.access);
+                archive.samples().try_for_each(|sample| builder.add_sample(sample))?;
             }
         }
-        skipped.warn(&self.observer);
+        opener.warn();
         let archive = builder.finish()?.made_from(access);
         if archive.samples().len() == 0 {
             refuse!(Empty, "{}: holds no file that can be used", folder.display());

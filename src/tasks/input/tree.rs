@@ -1,4 +1,4 @@
-//! Lists the files that some paths stand for. A directory stands for every regular file below it.
+//! Lists the files that some paths stand for. A directory stands for every file below it.
 
 use std::collections::{HashMap, HashSet};
 use std::io;
@@ -11,8 +11,10 @@ use super::names::{is_stdin, sample_name};
 use super::{Input, Source};
 use crate::access::Access;
 use crate::archive::index::file::path_for;
+use crate::builder::sniff::has_sequence_ending;
 use crate::error::{Error, Result};
 use crate::formats::globs::exclusions;
+use crate::formats::order::natural_key;
 use crate::observer::{Observer, warning};
 use crate::staged;
 use crate::warning::and_more;
@@ -22,10 +24,10 @@ use crate::warning::and_more;
 pub(crate) struct InputFile {
     pub(crate) source: Source,
     pub(crate) name: String,
-    /// Whether the file was found below a directory, and not named by the user.
+    /// Whether the file was found below a directory or in a container, and not named by the user.
     pub(crate) is_in_tree: bool,
-    /// The rights that the directories give which were walked to find the file.
-    pub(crate) walked: Access,
+    /// The rights of the directories and containers in which the file was found.
+    walked: Access,
 }
 
 /// The name that comes before the names of a directory's files. `.` and `DIR/.` have none.
@@ -43,6 +45,8 @@ pub(crate) struct TreeWalker {
     exclude: Gitignore,
     /// The outputs' canonical paths.
     outputs: Vec<PathBuf>,
+    /// Whether files are only read, and not stored. Then links to files, and names that are not UTF-8, will do.
+    only_reads: bool,
     left_out: Vec<(PathBuf, &'static str)>,
 }
 
@@ -53,19 +57,23 @@ impl TreeWalker {
         Ok(Self {
             exclude: exclusions(exclude)?,
             outputs: outputs.filter_map(|output| output.canonicalize().ok()).collect(),
+            only_reads: true,
             left_out: Vec::new(),
         })
     }
 
-    /// The files below a folder in the byte order of their paths, with an error for what cannot be listed.
+    /// Leaves out what an archive could not give back: links, and names that are not UTF-8.
+    pub(crate) fn storing(self) -> Self {
+        Self { only_reads: false, ..self }
+    }
+
+    /// The files below a folder in the natural order of their paths, with an error for what cannot be listed.
     pub(crate) fn files_below(&mut self, folder: &Path) -> Vec<Result<InputFile>> {
         let prefix = folder_name(folder).map(|name| name + "/").unwrap_or_default();
         let real = staged::target(folder);
         let relative = |entry: &DirEntry| {
             entry.path().strip_prefix(folder).unwrap_or(entry.path()).to_path_buf()
         };
-        let text =
-            |relative: &Path| Some(relative.to_str()?.replace(std::path::MAIN_SEPARATOR, "/"));
         let is_wanted = |entry: &DirEntry| {
             let matched = |path: &Path| self.exclude.matched(path, entry.file_type().is_dir());
             let relative = relative(entry);
@@ -92,27 +100,49 @@ impl TreeWalker {
                 }
             };
             let relative = relative(&entry);
-            let why = match text(&relative) {
-                _ if entry.file_type().is_symlink() => "it is a link",
-                _ if !entry.file_type().is_file() => "it is no regular file",
-                _ if self.outputs.contains(&real.join(&relative)) => "it is the output",
-                None => "its name is not UTF-8",
-                Some(name) => {
-                    let name = prefix.clone() + &name;
-                    let walked = walked[entry.depth() - 1];
-                    files.push(InputFile {
-                        source: entry.path().into(),
-                        name,
-                        is_in_tree: true,
-                        walked,
-                    });
-                    continue;
-                }
-            };
-            self.left_out.push((entry.into_path(), why));
+            if let Some(why) = self.objection(&entry, &real, &relative) {
+                self.left_out.push((entry.into_path(), why));
+                continue;
+            }
+            let name = prefix.clone()
+                + &relative.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+            let walked = walked[entry.depth() - 1];
+            files.push(InputFile { source: entry.path().into(), name, is_in_tree: true, walked });
         }
-        files.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        files.sort_by_cached_key(|file| natural_key(&file.name));
         failures.into_iter().chain(files.into_iter().map(Ok)).collect()
+    }
+
+    /// Why an entry is left out, whose path is `relative` to the canonical path `folder`.
+    fn objection(&self, entry: &DirEntry, folder: &Path, relative: &Path) -> Option<&'static str> {
+        let path = entry.path();
+        let is_link = entry.path_is_symlink();
+        let real = if is_link { staged::target(path) } else { folder.join(relative) };
+        Some(match () {
+            _ if is_link && !self.only_reads => "it is a link",
+            // A sequence file that has gone is an error, which opening it will give.
+            _ if is_link && !path.exists() && has_sequence_ending(path) => return None,
+            _ if is_link && !path.is_file() => "it is a link, and not to a file",
+            _ if !is_link && !entry.file_type().is_file() => "it is no regular file",
+            _ if self.outputs.contains(&real) => "it is the output",
+            _ if relative.to_str().is_none() && !self.only_reads => "its name is not UTF-8",
+            _ => return None,
+        })
+    }
+
+    pub(crate) fn leave_out(&mut self, path: PathBuf, why: &'static str) {
+        self.left_out.push((path, why));
+    }
+
+    /// Whether the globs leave out the file with the path `member` in a container.
+    pub(crate) fn excludes_member(&self, container: &InputFile, member: &str) -> bool {
+        let named = Path::new(&sample_name(&container.source.path)).join(member);
+        let matched = |path: &Path, is_dir| {
+            let within: PathBuf = path.components().skip(1).collect();
+            self.exclude.matched(within, is_dir).or(self.exclude.matched(path, is_dir)).is_ignore()
+        };
+        let mut folders = named.ancestors().skip(1).filter(|path| path.components().count() > 1);
+        matched(&named, false) || folders.any(|folder| matched(folder, true))
     }
 
     /// Whether the globs leave out a file that the user named. Folders above the working directory play no part.
@@ -139,14 +169,15 @@ impl TreeWalker {
 }
 
 impl Input {
-    /// The files that some sources stand for, except any that a glob of `exclude` matches.
-    ///
-    /// Below a directory it leaves out links, devices, names that are not UTF-8 and the outputs,
-    /// with one warning. A sample's name there begins with the directory's.
-    pub(crate) fn list(&self, sources: &[Source], exclude: &[String]) -> Result<Vec<InputFile>> {
+    /// The files that some sources stand for, as `walker` chooses them. Below a directory, a sample's name
+    /// begins with the directory's.
+    pub(crate) fn list(
+        &self,
+        sources: &[Source],
+        walker: &mut TreeWalker,
+    ) -> Result<Vec<InputFile>> {
         let unopened = sources.iter().filter(|source| source.archive.is_none());
         Self::check(&Vec::from_iter(unopened.map(|source| &source.path)))?;
-        let mut walker = TreeWalker::new(exclude, &self.outputs)?;
         let mut files = Vec::new();
         for source @ Source { path, .. } in sources {
             if source.is_directory() {
@@ -155,11 +186,10 @@ impl Input {
                     warning!(self.observer, Empty, "{}: it holds no file to read", path.display());
                 }
                 files.extend(below);
-            } else if exclude.is_empty() || is_stdin(path) || !walker.excludes(path) {
+            } else if walker.exclude.is_empty() || is_stdin(path) || !walker.excludes(path) {
                 files.push(InputFile::named(source.clone()));
             }
         }
-        walker.warn(&self.observer);
         Ok(files)
     }
 }
@@ -171,6 +201,20 @@ impl InputFile {
             source,
             is_in_tree: false,
             walked: Access::default(),
+        }
+    }
+
+    pub(crate) fn renamed(&self, name: String) -> Self {
+        Self { name, ..self.clone() }
+    }
+
+    /// The file with the path `member` in this container.
+    pub(crate) fn member(&self, member: &str) -> Self {
+        Self {
+            source: self.source.path.join(member).into(),
+            name: format!("{}/{member}", self.name),
+            is_in_tree: true,
+            walked: Self::access_of([self]),
         }
     }
 
@@ -188,7 +232,7 @@ impl InputFile {
             name if is_stdin(&file.source.path) || uses[name] == 1 && !taken.contains(name) => {
                 file.clone()
             }
-            _ => Self { name: file.source.path.display().to_string(), ..file.clone() },
+            _ => file.renamed(file.source.path.display().to_string()),
         };
         files.iter().map(unique).collect()
     }
