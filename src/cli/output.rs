@@ -8,6 +8,7 @@ use anyhow::{Context, Result, anyhow, bail};
 
 use crate::cli::{identity, signals};
 use crate::files::StagedFile;
+use crate::formats::packing::Packing;
 
 /// The bytes of the output buffer: as many as a pipe holds.
 const BUFFER: usize = 1 << 16;
@@ -27,6 +28,8 @@ enum Sink {
 /// input that was being read.
 pub struct Watched {
     sink: Sink,
+    packing: Option<Packing>,
+    has_begun: bool,
     failure: Option<io::Error>,
 }
 
@@ -41,11 +44,25 @@ impl Watched {
             _ => self.failure.insert(error).kind().into(),
         })
     }
+
+    fn finish_packing(&mut self) -> io::Result<()> {
+        self.packing.take().map_or(Ok(()), |packing| self.watch(|sink| packing.finish(sink)))
+    }
 }
 
 impl Write for Watched {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.watch(|sink| sink.write(bytes))
+        // A sample that was stored still compressed is not compressed again.
+        let is_first = !std::mem::replace(&mut self.has_begun, true);
+        let packing = self.packing.take();
+        let Some(mut packing) =
+            packing.filter(|packing| !(is_first && packing.is_needless_for(bytes)))
+        else {
+            return self.watch(|sink| sink.write(bytes));
+        };
+        let written = self.watch(|sink| packing.write(bytes, sink));
+        self.packing = Some(packing);
+        written.map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -62,7 +79,10 @@ pub struct Output {
 
 impl Output {
     fn new(name: String, sink: Sink) -> Self {
-        let writer = BufWriter::with_capacity(BUFFER, Watched { sink, failure: None });
+        let writer = BufWriter::with_capacity(
+            BUFFER,
+            Watched { sink, packing: None, has_begun: false, failure: None },
+        );
         Self { name, writer, closed: false }
     }
 
@@ -104,10 +124,13 @@ impl Output {
         Ok(Self::new(name, sink))
     }
 
-    /// Creates an output that is none of its `inputs`, and no easier to read than they are.
+    /// Creates an output that is none of its `inputs`, and no easier to read than they are. It is compressed
+    /// if its name ends in `.gz` or the like.
     pub fn apart_from(path: &Path, replace: bool, inputs: &[impl AsRef<Path>]) -> Result<Self> {
         Self::check_apart(path, inputs)?;
-        Self::made_from(path, replace, inputs)
+        let mut output = Self::made_from(path, replace, inputs)?;
+        output.writer.get_mut().packing = Packing::for_name(path)?;
+        Ok(output)
     }
 
     /// Refuses an output that would replace one of `inputs`.
@@ -161,7 +184,9 @@ impl Output {
     pub fn finish(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
         let mut files = Vec::new();
         for mut output in outputs {
-            output.unless_closed(|out| Ok(out.flush()?))?;
+            output.unless_closed(|out| {
+                Ok(out.flush().and_then(|()| out.get_mut().finish_packing())?)
+            })?;
             if let Sink::Staged(file) = output.writer.into_parts().0.sink {
                 files.push(file);
             }

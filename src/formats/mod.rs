@@ -5,6 +5,7 @@
 //! | rows as a table, JSON or BED | [`table`] |
 //! | sequences | [`fasta`] and [`GenBank`] |
 //! | alignments, or the changes of clones | [`paf`] and [`Vcf`] |
+//! | any of these, compressed | [`packing`] |
 //! | pictures, as SVG | [`plot`] |
 //!
 //! All that is public here needs the `files` feature.
@@ -38,6 +39,8 @@ pub mod names;
 pub(crate) mod oligo;
 #[cfg(feature = "files")]
 pub(crate) mod order;
+#[cfg(feature = "files")]
+pub mod packing;
 #[cfg(feature = "files")]
 pub mod paf;
 #[cfg(feature = "files")]

@@ -273,3 +273,45 @@ fn extract_takes_the_numbers_and_options_of_samtools() {
         folder.fails(&format!("extract t.slp {region}"), &[region, "range"]);
     }
 }
+
+#[test]
+fn an_output_is_compressed_as_its_name_ends() {
+    let genome = testkit::inputs::random(&mut fastrand::Rng::with_seed(0), b"ACGT", 150_000);
+    let text = testkit::inputs::fasta(&[genome]);
+    let folder = Folder::with(&[("t.fa", &text), ("small.fa", CLEAN.as_bytes())]);
+    folder.bytes("compress t.fa");
+    let magic: [(_, &[u8]); 7] = [
+        ("gz", b"\x1F\x8B"),
+        ("bgz", b"\x1F\x8B"),
+        ("zst", b"\x28\xB5"),
+        ("xz", b"\xFD7z"),
+        ("bz2", b"BZh"),
+        ("lzma", b"\x5D\0"),
+        ("lz4", b"\x04\x22"),
+    ];
+    for (ending, magic) in magic {
+        for (command, expected) in [
+            ("decompress t.slp -o", &text[..]),
+            ("trim small.fa -o", &folder.bytes("trim small.fa")),
+            ("search -p GGGGGG small.fa --sequences", b""),
+        ] {
+            folder.bytes(&format!("{command} out.fa.{ending} --force"));
+            assert!(
+                folder.read(&format!("out.fa.{ending}")).starts_with(magic),
+                "{command} {ending}"
+            );
+            folder.bytes(&format!("compress out.fa.{ending} --force"));
+            assert!(folder.bytes("decompress out.slp") == expected, "{command} {ending}");
+        }
+    }
+    // htslib knows a whole file by exactly this block.
+    assert_eq!(
+        folder.read("out.fa.gz"),
+        b"\x1F\x8B\x08\x04\0\0\0\0\0\xFF\x06\0BC\x02\0\x1B\0\x03\0\0\0\0\0\0\0\0\0"
+    );
+
+    folder.write("d/x.tar.gz", folder.read("out.fa.gz"));
+    folder.bytes("compress d");
+    folder.bytes("decompress d.slp -o x.tar.gz");
+    assert_eq!(folder.read("x.tar.gz"), folder.read("d/x.tar.gz"));
+}
