@@ -57,6 +57,9 @@ pub fn run(
     let references = task.references();
     let mut collector = versus.collector(references, VcfVersion::Literal);
     let are_within = task.run(&versus.files.sources(), |compared| {
+        if versus.format == VersusFormat::Paf {
+            outputs.begin_record(compared.record);
+        }
         if versus.prints_table() {
             compared.rows().iter().try_for_each(|row| outputs.row(row.cells()))?;
         }

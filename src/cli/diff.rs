@@ -54,6 +54,9 @@ pub fn run(DiffArgs { check, expect, min_length, versus }: DiffArgs, base: Input
     let references = task.references();
     let mut collector = versus.collector(references, VcfVersion::Structural);
     let summary = task.run(&versus.files.sources(), |clone| {
+        if versus.format == VersusFormat::Paf {
+            outputs.begin_record(clone.record);
+        }
         if versus.prints_table() {
             clone.rows().iter().try_for_each(|row| outputs.row(row.cells()))?;
         } else if let (VersusFormat::Paf, Some(diff)) = (versus.format, &clone.diff) {

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::choices::{CIRCULAR_TEXT, of};
 use super::output::Output;
+use crate::CircularText;
 use crate::files::Input;
 use crate::formats::fasta::LINE;
 use crate::tasks::extract::{self, Options};
@@ -15,12 +17,15 @@ pub struct ExtractArgs {
     /// The archive
     #[arg(value_name = "FILE.slp")]
     archive: PathBuf,
-    /// Regions as for samtools faidx: from 1, with both ends included
+    /// Regions as for samtools faidx: from 1, with both ends included. NAME may be SAMPLE#RECORD
     #[arg(required_unless_present = "region_file", value_name = "NAME[:FROM-TO]")]
     regions: Vec<OsString>,
-    /// Read regions from this file, one a line, before any others
+    /// Read regions from this file, one a line or as BED, before any others
     #[arg(short, long, value_name = "FILE")]
     region_file: Option<PathBuf>,
+    /// On which records a region may pass the origin [default: tagged]
+    #[arg(long, value_parser = of(CIRCULAR_TEXT))]
+    circular_text: Option<CircularText>,
     /// Print the reverse complement, and add /rc to the name
     #[arg(short = 'i', long)]
     reverse_complement: bool,
@@ -43,6 +48,7 @@ pub fn run(args: ExtractArgs, input: Input) -> Result<()> {
         input,
         sample,
         region_file,
+        circular_text: args.circular_text.unwrap_or(Options::default().circular_text),
         reverse_complement,
         line_length: (!args.bare).then_some(args.length),
     };

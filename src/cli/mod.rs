@@ -11,6 +11,7 @@ mod decompress;
 mod diff;
 mod extract;
 mod grep;
+mod held;
 mod identity;
 mod info;
 mod input;

@@ -22,6 +22,7 @@ enum Sink {
     /// Standard output, a device or a pipe.
     Stream(Box<dyn Write + Send>),
     Staged(StagedFile),
+    Memory(Vec<u8>),
 }
 
 /// A sink that remembers a failed write, so that the error can name the output rather than the
@@ -38,6 +39,7 @@ impl Watched {
         let result = match &mut self.sink {
             Sink::Stream(stream) => action(stream),
             Sink::Staged(file) => action(file),
+            Sink::Memory(bytes) => action(bytes),
         };
         result.map_err(|error| match error.kind() {
             io::ErrorKind::Interrupted => error,
@@ -93,6 +95,21 @@ impl Output {
             return Self::new("standard output".into(), Sink::Stream(Box::new(File::from(copy))));
         }
         Self::new("standard output".into(), Sink::Stream(Box::new(io::stdout())))
+    }
+
+    /// An output that only keeps its bytes, for [`take_written`](Self::take_written).
+    pub fn memory() -> Self {
+        Self::new("memory".into(), Sink::Memory(Vec::new()))
+    }
+
+    /// The bytes that an output in memory has got since the last call.
+    pub fn take_written(&mut self) -> Vec<u8> {
+        // Writing to memory cannot fail.
+        _ = self.writer.flush();
+        match &mut self.writer.get_mut().sink {
+            Sink::Memory(bytes) => std::mem::take(bytes),
+            _ => Vec::new(),
+        }
     }
 
     /// Fails at once if the file exists and is not to be replaced. `-` is standard output.

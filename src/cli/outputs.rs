@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
+use super::held::HeldRows;
 use super::identity;
 use super::output::{ClosedPipe, Output, OutputWriter};
 use super::progress::Progress;
+use crate::Record;
 use crate::files::Input;
 use crate::files::names::is_stdin;
 use crate::formats::table::{Cell, RowFormat};
@@ -34,6 +36,7 @@ pub struct Outputs {
     format: RowFormat,
     /// The header, which waits for the first row so that an early error leaves no output.
     header: Vec<u8>,
+    held: Option<HeldRows>,
     is_on_terminal: bool,
     /// Whether the command goes on when nobody reads, since its exit status is the answer.
     pub reads_all: bool,
@@ -71,6 +74,7 @@ impl Outputs {
             paths,
             format: RowFormat::text(""),
             header: Vec::new(),
+            held: None,
             is_on_terminal: is_stdin(main) && io::stdout().is_terminal(),
             reads_all: false,
         })
@@ -87,6 +91,11 @@ impl Outputs {
         self.format = format;
     }
 
+    /// Says that the next rows begin with this record's name. They are held until all records are known.
+    pub fn begin_record(&mut self, record: Record) {
+        self.held.get_or_insert_with(HeldRows::new).begin_record(record);
+    }
+
     pub fn has(&self, side: SideFile) -> bool {
         self.sides.iter().any(|(kind, _)| *kind == side)
     }
@@ -97,6 +106,9 @@ impl Outputs {
 
     /// Writes to the main output. Ends the command once no output has a reader.
     pub fn print(&mut self, work: impl FnOnce(&mut OutputWriter) -> Result<()>) -> Result<()> {
+        if let Some(held) = &mut self.held {
+            return held.output.with(work);
+        }
         self.main.unless_closed(|out| {
             out.write_all(&std::mem::take(&mut self.header))?;
             match self.is_on_terminal {
@@ -127,6 +139,9 @@ impl Outputs {
 
     pub fn finish(mut self) -> Result<()> {
         self.main.unless_closed(|out| Ok(out.write_all(&self.header)?))?;
+        if let Some(held) = self.held {
+            self.main.unless_closed(|out| Ok(held.write(out)?))?;
+        }
         Output::finish(self.sides.into_iter().map(|(_, file)| file).chain([self.main]))
     }
 }

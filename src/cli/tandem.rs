@@ -85,11 +85,11 @@ fn print(
             let strand =
                 if 2 * reversed > array.copies.len() { Strand::Reverse } else { Strand::Forward };
             let unit = row.unit_name(array.units()[0]);
-            outputs.row(bed(*record, array.range.clone(), unit, array.edits(), strand))
+            outputs.row(bed(record.name(), array.range.clone(), unit, array.edits(), strand))
         }
         (true, true) => array.copies.iter().try_for_each(|copy| {
             let unit = row.unit_name(copy.unit);
-            outputs.row(bed(*record, copy.range.clone(), unit, copy.edits, copy.strand))
+            outputs.row(bed(record.name(), copy.range.clone(), unit, copy.edits, copy.strand))
         }),
     }
 }
@@ -140,6 +140,9 @@ pub fn run(args: TandemArgs, base: Input) -> Result<()> {
     let unit_names = task.unit_names().to_vec();
     let mut plot = ArrayPlot::new(&unit_names);
     task.run(&args.files.sources(), |found| {
+        if args.format == TandemFormat::Bed {
+            outputs.begin_record(found.record);
+        }
         for row in found.rows() {
             print(&mut outputs, &row, &args)?;
             outputs.side(SideFile::Sequences, |out| write_copies(out, &row, &found.circle))?;

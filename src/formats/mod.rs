@@ -48,6 +48,8 @@ pub mod plot;
 #[cfg(feature = "files")]
 pub(crate) mod region;
 #[cfg(feature = "files")]
+pub(crate) mod region_list;
+#[cfg(feature = "files")]
 pub(crate) mod sheets;
 #[cfg(feature = "files")]
 pub mod table;

@@ -36,6 +36,11 @@ pub fn cell(name: &[u8]) -> Vec<u8> {
     cell
 }
 
+/// `SAMPLE#RECORD`, which names a record whose own name others share. It is one word.
+pub fn qualified(sample: &str, record: &[u8]) -> Vec<u8> {
+    [sample.replace(' ', "\\x20").as_bytes(), record].join(&b'#')
+}
+
 /// One cell with commas between its items, whose own commas are escaped.
 pub(super) fn list(items: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Vec<u8> {
     let escaped =

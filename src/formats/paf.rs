@@ -19,16 +19,18 @@ pub enum CigarStyle {
     Plain,
 }
 
-/// Writes a hit of the pattern called `name`, as a row for each of its [segments](Hit::segments).
+/// Writes a hit of the pattern called `name`, as a row for each of its [segments](Hit::segments). The rows
+/// call the hit's record `target`.
 pub fn write_hit(
     out: &mut impl Write,
     name: &[u8],
+    target: &[u8],
     hit: &Hit,
     style: CigarStyle,
 ) -> io::Result<()> {
     let rows = PafAlignment {
         query: (name, hit.pattern_len),
-        target: (hit.record.name(), hit.record.len()),
+        target: (target, hit.record.len()),
         strand: hit.strand,
         tags: format!("ro:i:{}\ths:i:{}\t", hit.rotation, hit.start),
         sample: hit.record.sample().name(),

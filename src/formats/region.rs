@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use bstr::{ByteSlice, ByteVec};
+
 use super::globs::samples_named;
 use crate::error::{Error, Result, refuse};
 use crate::observer::{Observer, warning};
-use crate::{Archive, Record};
+use crate::{Archive, CircularText, Record};
 
 /// Finds the records and ranges that regions such as `chr1:1001-2000` stand for.
 #[derive(Debug)]
@@ -13,6 +15,8 @@ pub struct Regions<'a> {
     archive: &'a Archive,
     /// The numbers of the chosen samples, in order.
     samples: Option<Vec<usize>>,
+    /// The records on which a range may pass the origin.
+    pub(crate) circular_text: CircularText,
 }
 
 impl<'a> Regions<'a> {
@@ -20,10 +24,31 @@ impl<'a> Regions<'a> {
     pub fn new(archive: &'a Archive, sample: Option<&str>) -> Self {
         let named = |name| samples_named(archive.samples(), name).unwrap_or_default();
         let samples = sample.map(|name| named(name).iter().map(|sample| sample.index).collect());
-        Self { archive, samples }
+        Self { archive, samples, circular_text: CircularText::None }
     }
 
+    /// The records called `name`, or else those that it stands for as `SAMPLE#RECORD` or with a table's escapes.
     fn named(&self, name: &[u8]) -> Vec<Record<'a>> {
+        let mut found = self.exactly_named(name);
+        if !found.is_empty() {
+            return found;
+        }
+        let unescaped = name.to_str().map_or(name.into(), Vec::unescape_bytes);
+        for name in [name, &unescaped] {
+            found.extend(self.exactly_named(name));
+            for at in name.find_iter("#") {
+                let is_in_sample =
+                    |record: &Record| record.sample().name().as_bytes() == &name[..at];
+                found.extend(self.exactly_named(&name[at + 1..]).into_iter().filter(is_in_sample));
+            }
+            if !found.is_empty() {
+                break;
+            }
+        }
+        found
+    }
+
+    fn exactly_named(&self, name: &[u8]) -> Vec<Record<'a>> {
         let is_chosen = |record: &Record| {
             self.samples
                 .as_ref()
@@ -32,7 +57,7 @@ impl<'a> Regions<'a> {
         self.archive.records_named(name).filter(is_chosen).collect()
     }
 
-    fn has(&self, name: &[u8]) -> bool {
+    pub(crate) fn has(&self, name: &[u8]) -> bool {
         !self.named(name).is_empty()
     }
 
@@ -62,7 +87,8 @@ impl<'a> Regions<'a> {
     }
 
     /// Reads `NAME`, `NAME:FROM` or `NAME:FROM-TO`, counted from 1 with both ends included. A name
-    /// may hold colons itself, and braces then set it apart, as in `{HLA:01}:5-9`.
+    /// may hold colons itself, and braces then set it apart, as in `{HLA:01}:5-9`. `SAMPLE#NAME` chooses
+    /// among records of one name.
     ///
     /// # Errors
     ///
@@ -71,7 +97,7 @@ impl<'a> Regions<'a> {
         self.region_observed(region, &Observer::default())
     }
 
-    /// Reads a region, and warns if it passes the record's end.
+    /// Reads a region. See [`fit`](Self::fit) for one that passes the record's end.
     pub(crate) fn region_observed(
         &self,
         region: &[u8],
@@ -83,7 +109,9 @@ impl<'a> Regions<'a> {
             .map(|at| (&region[..at], &region[at + 1..]));
         let (name, span) = match (region, split) {
             (_, Some((name, span)))
-                if self.has(region) && self.has(name) && parse_span(span).is_some() =>
+                if self.has(region)
+                    && self.has(name)
+                    && parse_span(span).is_some_and(|span| !span.is_empty()) =>
             {
                 refuse!(
                     BadPattern,
@@ -97,30 +125,51 @@ impl<'a> Regions<'a> {
             (_, None) => (region, &[][..]),
         };
         let record = self.get(name)?;
-        let Some(span) = parse_span(span) else {
-            refuse!(
+        let span = match parse_span(span) {
+            Some(span) if span.start < span.end => span,
+            // BLAST writes the reverse strand so, and plasmid editors a range across the origin.
+            Some(span) if self.circular_text.applies_to(record) && span.end > 0 => refuse!(
+                BadPattern,
+                "a range that ends before it begins is ambiguous; to pass the origin, end it at {}",
+                span.end.saturating_add(record.len())
+            ),
+            _ => refuse!(
                 BadPattern,
                 "cannot read the range; write NAME:FROM-TO with whole numbers 1 <= FROM <= TO"
-            );
+            ),
         };
-        if span.start >= record.len() && span != (0..u64::MAX)
-            || (record.len() + 1..u64::MAX).contains(&span.end)
-        {
-            warning!(
-                observer,
-                PastEnd,
-                "{} passes the record's end at {}",
-                String::from_utf8_lossy(region),
-                record.len()
-            );
+        Ok((record, self.fit(record, span, region, observer)?))
+    }
+
+    /// The part of `span` that a record has, with a warning about `region` if that is not all. A circular record
+    /// goes on past its origin, once. An end of `u64::MAX` is the record's.
+    pub(crate) fn fit(
+        &self,
+        record: Record,
+        span: Range<u64>,
+        region: &[u8],
+        observer: &Observer,
+    ) -> Result<Range<u64>> {
+        let len = record.len();
+        if span.end != u64::MAX && self.circular_text.applies_to(record) {
+            if span.end > 2 * len {
+                refuse!(
+                    OutOfRange,
+                    "the range passes the origin of a circle of {len} letters more than once"
+                );
+            }
+            return Ok(span);
         }
-        Ok((record, span.start.min(record.len())..span.end.min(record.len())))
+        if span.start >= len && span != (0..u64::MAX) || (len + 1..u64::MAX).contains(&span.end) {
+            warning!(observer, PastEnd, "{} passes the record's end at {len}", region.as_bstr());
+        }
+        Ok(span.start.min(len)..span.end.min(len))
     }
 }
 
-/// A whole number such as `1500`, `1.5k` or `15e2`. `k`, `M` and `G` are powers of 1,000.
-fn parse_position(text: &str) -> Option<u64> {
-    let text = text.to_ascii_lowercase();
+/// A whole number such as `1,500`, `1.5k` or `15e2`. `k`, `M` and `G` are powers of 1,000.
+pub(super) fn parse_position(text: &str) -> Option<u64> {
+    let text = text.replace(',', "").to_ascii_lowercase();
     let (mantissa, suffix) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let exponent: i32 = match suffix {
         "" => 0,
@@ -130,6 +179,10 @@ fn parse_position(text: &str) -> Option<u64> {
         _ => suffix.strip_prefix('e')?.parse().ok()?,
     };
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    // In much of the world, 2.000 is two thousand.
+    if suffix.is_empty() && fraction.len() == 3 {
+        return None;
+    }
     let digits: u64 = [whole, fraction].concat().parse().ok()?;
     let exponent = exponent.checked_sub(fraction.len().try_into().ok()?)?;
     let scale = 10u64.checked_pow(exponent.unsigned_abs())?;
@@ -139,10 +192,12 @@ fn parse_position(text: &str) -> Option<u64> {
     digits.is_multiple_of(scale).then_some(digits / scale)
 }
 
+/// `FROM-TO`, also with an en dash or GenBank's `..` between the two. TO may be less than FROM.
 fn parse_span(span: &[u8]) -> Option<Range<u64>> {
-    let span = str::from_utf8(span).ok()?.replace(',', "");
+    let span = str::from_utf8(span).ok()?.replace('\u{2013}', "-").replace("..", "-");
     let (from, to) = span.split_once('-').unwrap_or((&span, ""));
+    let [from, to] = [from, to].map(str::trim);
     let start = if from.is_empty() { 0 } else { parse_position(from)?.checked_sub(1)? };
     let end = if to.is_empty() { u64::MAX } else { parse_position(to)? };
-    (start < end).then_some(start..end)
+    Some(start..end)
 }

@@ -159,9 +159,9 @@ impl RowFormat {
     }
 }
 
-/// A row of BED. A long name is cut, and ends in a checksum of the whole so that it stays distinct.
+/// A row of BED for the record called `record`. A long `name` is cut, and ends in a checksum of the whole so that it stays distinct.
 pub fn bed<'a>(
-    record: Record<'a>,
+    record: &'a [u8],
     range: Range<u64>,
     name: &[u8],
     edits: u64,
@@ -176,5 +176,5 @@ pub fn bed<'a>(
         name.truncate(cut.unwrap_or(0));
         name.extend(ending.bytes());
     }
-    cells![record.name(), range.start, range.end, Cell::Text(name), edits.min(1000), strand]
+    cells![record, range.start, range.end, Cell::Text(name), edits.min(1000), strand]
 }

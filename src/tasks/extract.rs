@@ -8,12 +8,16 @@ use bstr::ByteSlice;
 use super::Source;
 use super::input::names::label;
 use super::input::{Input, chosen_samples};
-use crate::error::Result;
+use crate::CircularText;
+use crate::error::{Error, Result, refuse};
 use crate::formats::bases::decoded;
 use crate::formats::fasta::{LINE, Wrapped};
-use crate::formats::lines::lines;
 use crate::formats::region::Regions;
+use crate::formats::region_list::{Request, has_cells, requests};
 use crate::observer::warning;
+
+const NEITHER: &str =
+    "names no record, and is no row of BED, which has a name and two whole numbers between tabs";
 
 /// The options of `extract`.
 #[derive(Clone, Debug)]
@@ -22,8 +26,10 @@ pub struct Options {
     pub input: Input,
     /// Looks for names only in the sample with this name, or else in the samples that it matches as a glob.
     pub sample: Option<String>,
-    /// A file with one region a line. Its regions are written before the others.
+    /// A file with one region a line, or BED. Its regions are written before the others.
     pub region_file: Option<PathBuf>,
+    /// The records on which a region may pass the origin.
+    pub circular_text: CircularText,
     /// Writes the reverse complement, and adds `/rc` to the name.
     pub reverse_complement: bool,
     /// The number of letters on a line of FASTA, with 0 for all. `None` writes the letters and nothing else.
@@ -36,6 +42,7 @@ impl Default for Options {
             input: Input::default(),
             sample: None,
             region_file: None,
+            circular_text: CircularText::Tagged,
             reverse_complement: false,
             line_length: Some(LINE),
         }
@@ -50,29 +57,58 @@ pub fn run(
     mut out: impl Write,
 ) -> Result<()> {
     let Options { input, sample, reverse_complement, .. } = options;
-    let mut listed = Vec::new();
+    let name = label(&source.path);
+    let list = options.region_file.as_ref().map(|path| input.parse(path, |file| Ok(decoded(file))));
+    let list = list.transpose()?.unwrap_or_default();
+    let archive = input.open_archive(source)?;
+    chosen_samples(&archive, name.as_ref(), sample.as_deref())?;
+    let mut records = Regions::new(&archive, sample.as_deref());
+    records.circular_text = options.circular_text;
+    let find = |request: Request| {
+        let text = request.text();
+        let found = match request {
+            Request::Text(region) => match records.region_observed(region, &input.observer) {
+                Err(Error::NoSuchRecord(_)) if has_cells(region) => {
+                    Err(Error::BadPattern(NEITHER.into()))
+                }
+                found => found,
+            },
+            Request::Bed(name, range) => records.get(name).and_then(|record| {
+                if range.start > range.end {
+                    refuse!(BadPattern, "the range ends before it begins");
+                }
+                Ok((record, records.fit(record, range, &text, &input.observer)?))
+            }),
+        };
+        let found = found.map_err(|error| error.in_file(format!("{name}: {}", text.as_bstr())))?;
+        Ok::<_, Error>((text, found))
+    };
+    let mut found = Vec::new();
     if let Some(path) = &options.region_file {
-        listed = input.parse(path, |file| {
-            Ok(lines(&decoded(file)).map(|line| line.text.to_vec()).collect())
-        })?;
-        if listed.is_empty() {
+        for (line, request) in requests(&list, &records) {
+            found.push(
+                find(request)
+                    .map_err(|error| error.in_file(format!("{}: line {line}", label(path))))?,
+            );
+        }
+        if found.is_empty() {
             warning!(input.observer, Empty, "{}: holds no region", label(path));
         }
     }
-    let name = label(&source.path);
-    let archive = input.open_archive(source)?;
-    chosen_samples(&archive, name.as_ref(), sample.as_deref())?;
-    let records = Regions::new(&archive, sample.as_deref());
-    let found = listed.iter().chain(regions).map(|region| {
-        let found = records.region_observed(region, &input.observer);
-        Ok((region, found.map_err(|error| error.in_file(format!("{name}: {}", region.as_bstr())))?))
-    });
-    for (region, (record, range)) in found.collect::<Result<Vec<_>>>()? {
+    for region in regions {
+        found.push(find(Request::Text(region))?);
+    }
+    for (region, (record, range)) in found {
+        let len = record.len();
+        let before_origin = range.start.min(len)..range.end.min(len);
+        let after_origin = range.start.saturating_sub(len)..range.end.saturating_sub(len);
         let extract = |out: &mut dyn Write| {
+            let mut parts =
+                [before_origin, after_origin].into_iter().filter(|part| !part.is_empty());
             if *reverse_complement {
-                record.extract_reverse_to(range, out)
+                parts.rev().try_for_each(|part| record.extract_reverse_to(part, &mut *out))
             } else {
-                record.extract_to(range, out)
+                parts.try_for_each(|part| record.extract_to(part, &mut *out))
             }
             .map_err(|error| error.in_file(&name))
         };
@@ -81,7 +117,7 @@ pub fn run(
             continue;
         };
         let suffix: &[u8] = if *reverse_complement { b"/rc" } else { b"" };
-        let mut lines = Wrapped::new(&mut out, &[region, suffix].concat(), line_length)?;
+        let mut lines = Wrapped::new(&mut out, &[&region, suffix].concat(), line_length)?;
         extract(&mut lines)?;
         lines.finish()?;
     }

@@ -154,7 +154,8 @@ fn help_completions_and_the_man_page() {
 #[test]
 fn records_of_one_name_are_kept_apart_or_warned_of() {
     let contig: &[u8] = b">1\nTTAACAGCTT\n";
-    let folder = Folder::with(&[("a.fa", contig), ("b.fa", contig)]);
+    let folder =
+        Folder::with(&[("a.fa", contig), ("b.fa", contig), ("twice.fa", &contig.repeat(2))]);
     let ids = |search: &str| {
         folder.bytes(&format!("search {search} --sequences out.fa --force"));
         let fasta = String::from_utf8(folder.read("out.fa")).unwrap();
@@ -162,10 +163,11 @@ fn records_of_one_name_are_kept_apart_or_warned_of() {
             fasta.split_whitespace().filter_map(|word| word.strip_prefix('>')).map(String::from),
         )
     };
-    assert_eq!(ids("-p AACAGC a.fa b.fa"), ["1:2-8(+)", "1:2-8(+).2"]);
+    assert_eq!(ids("-p AACAGC a.fa b.fa"), ["a.fa#1:2-8(+)", "b.fa#1:2-8(+)"]);
+    assert_eq!(ids("-p AACAGC twice.fa"), ["twice.fa#1:2-8(+)", "twice.fa#1:2-8(+).2"]);
     assert_eq!(ids("-p AACAGC -p CAGCAA a.fa"), ["1:2-8(+)", "1:2-8(+).2"]);
     for format in ["bed", "paf"] {
-        folder.warns(&format!("search -p AACAGC a.fa b.fa --format {format}"), "named `1`");
+        folder.warns(&format!("search -p AACAGC twice.fa --format {format}"), "named `1`");
         assert_eq!(folder.run(&format!("search -p AACAGC a.fa --format {format}")).stderr, "");
     }
 }

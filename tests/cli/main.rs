@@ -17,6 +17,7 @@ mod losses;
 mod patterns;
 mod people;
 mod reading;
+mod regions;
 mod screen;
 mod tandem;
 mod text;

@@ -1,48 +1,46 @@
-//! Keeps hits apart in the outputs that name a record but not its sample.
-
-use std::path::PathBuf;
+//! Keeps hits apart in the outputs that have no column for the sample.
 
 use ahash::AHashMap;
 
+use crate::Record;
 use crate::cli::messages::note;
-use crate::{Archive, Record};
+use crate::formats::names::{qualified, word};
+use crate::tasks::search::{Namesakes, Task};
 
 pub struct HitIds<'a> {
-    texts: &'a [(PathBuf, Archive)],
-    several_patterns: bool,
-    /// For each record name seen so far, whether several records have it.
-    shared: AHashMap<Vec<u8>, bool>,
+    task: &'a Task,
+    /// What is known of each record name seen so far.
+    namesakes: AHashMap<&'a [u8], Namesakes>,
     /// How often each id that could recur has been given.
     uses: AHashMap<Vec<u8>, u64>,
     warned: bool,
 }
 
 impl<'a> HitIds<'a> {
-    pub fn new(texts: &'a [(PathBuf, Archive)], patterns: usize) -> Self {
-        Self {
-            texts,
-            several_patterns: patterns > 1,
-            shared: AHashMap::new(),
-            uses: AHashMap::new(),
-            warned: false,
+    pub fn new(task: &'a Task) -> Self {
+        Self { task, namesakes: AHashMap::new(), uses: AHashMap::new(), warned: false }
+    }
+
+    fn namesakes(&mut self, record: Record<'a>) -> Namesakes {
+        if matches!(self.task.texts(), [(_, only)] if !only.shares_name(record)) {
+            return Namesakes::None;
+        }
+        *self.namesakes.entry(record.name()).or_insert_with(|| self.task.namesakes(record.name()))
+    }
+
+    fn name(&mut self, record: Record<'a>) -> Vec<u8> {
+        match self.namesakes(record) {
+            Namesakes::None => record.name().into(),
+            _ => qualified(record.sample().name(), record.name()),
         }
     }
 
-    fn is_shared(&mut self, record: Record) -> bool {
-        if let [(_, only)] = self.texts {
-            return only.shares_name(record);
-        }
-        let name = record.name();
-        if let Some(&is_shared) = self.shared.get(name) {
-            return is_shared;
-        }
-        let mut records = self.texts.iter().flat_map(|(_, archive)| archive.records_named(name));
-        *self.shared.entry(name.into()).or_insert(records.nth(1).is_some())
-    }
-
-    /// `id`, which names a place in `record`, with `.2`, `.3` and so on added when it recurs.
-    pub fn unique(&mut self, record: Record, mut id: Vec<u8>) -> Vec<u8> {
-        if self.several_patterns || self.is_shared(record) {
+    /// The id of a `place` in a record, with `.2`, `.3` and so on added when it recurs.
+    pub fn unique(&mut self, record: Record<'a>, place: &str) -> Vec<u8> {
+        let mut id = [&word(&self.name(record)), place.as_bytes()].concat();
+        if self.task.patterns().names().len() > 1
+            || self.namesakes(record) == Namesakes::InSameSample
+        {
             let uses = self.uses.entry(id.clone()).or_default();
             *uses += 1;
             if *uses > 1 {
@@ -52,18 +50,19 @@ impl<'a> HitIds<'a> {
         id
     }
 
-    /// Warns, once, of a BED or PAF row that could be another record's.
-    pub fn check_row(&mut self, record: Record) {
-        if !self.warned && self.is_shared(record) {
+    /// A record's name in BED or PAF. Warns, once, if that could still be another record's.
+    pub fn row_name(&mut self, record: Record<'a>) -> Vec<u8> {
+        let name = self.name(record);
+        if !self.warned && self.namesakes(record) == Namesakes::InSameSample {
             self.warned = true;
+            let name = String::from_utf8_lossy(record.name());
             note(
                 "warning",
                 format!(
-                    "several records are named `{}`, and tools that read BED or PAF cannot tell them \
-                 apart; --format hits has a column for the sample",
-                    String::from_utf8_lossy(record.name())
+                    "several records of one sample are named `{name}`, so their rows cannot be told apart"
                 ),
             );
         }
+        name
     }
 }

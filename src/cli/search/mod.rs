@@ -26,9 +26,9 @@ struct Report<'a> {
     plot: LociPlot,
 }
 
-impl Report<'_> {
+impl<'a> Report<'a> {
     /// Reports one pattern in one text.
-    fn add(&mut self, name: &[u8], found: &Found) -> Result<()> {
+    fn add(&mut self, name: &[u8], found: &Found<'a>) -> Result<()> {
         let Self { args, outputs, ids, plot } = self;
         let prints_hits = args.prints_hits();
         if !args.count && !prints_hits {
@@ -39,10 +39,7 @@ impl Report<'_> {
         }
         for hit in found.hits() {
             if prints_hits {
-                if matches!(args.format, SearchFormat::Bed | SearchFormat::Paf) {
-                    ids.check_row(hit.record);
-                }
-                rows::hit(outputs, name, &hit, args)?;
+                rows::hit(outputs, ids, name, &hit, args)?;
             }
             outputs.side(SideFile::Sequences, |out| rows::sequence(out, ids, name, &hit))?;
             if outputs.has(SideFile::Plot) {
@@ -88,7 +85,7 @@ pub fn run(args: SearchArgs, base: Input) -> Result<bool> {
     let longest = task.patterns().as_slice().iter().map(|pattern| pattern.len()).max().unwrap_or(0);
     let mut report = Report {
         args: &args,
-        ids: HitIds::new(texts, names.len()),
+        ids: HitIds::new(&task),
         outputs,
         plot: LociPlot::new(args.k, longest),
     };

@@ -86,17 +86,27 @@ pub fn starts(
     })?)
 }
 
-pub fn hit(outputs: &mut Outputs, pattern: &[u8], hit: &Hit, args: &SearchArgs) -> Result<()> {
+pub fn hit<'a>(
+    outputs: &mut Outputs,
+    ids: &mut HitIds<'a>,
+    pattern: &[u8],
+    hit: &Hit<'a>,
+    args: &SearchArgs,
+) -> Result<()> {
     let &Hit { record, strand, start, end, edits, locus, .. } = hit;
     match args.format {
         SearchFormat::Paf => {
-            outputs.print(|out| Ok(paf::write_hit(out, pattern, hit, cigar_style(args.cigar_m))?))
+            let target = ids.row_name(record);
+            outputs.print(|out| {
+                Ok(paf::write_hit(out, pattern, &target, hit, cigar_style(args.cigar_m))?)
+            })
         }
         SearchFormat::Bed => {
             let (start, end) = if args.loci { (locus.start, locus.end) } else { (start, end) };
             let parts = [start..end.min(record.len()), 0..end.saturating_sub(record.len())];
             let mut parts = parts.into_iter().filter(|part| !part.is_empty());
-            parts.try_for_each(|part| outputs.row(table::bed(record, part, pattern, edits, strand)))
+            let name = ids.row_name(record);
+            parts.try_for_each(|part| outputs.row(table::bed(&name, part, pattern, edits, strand)))
         }
         _ => {
             // JSON has no more decimals than the table.
@@ -115,10 +125,13 @@ pub fn hit(outputs: &mut Outputs, pattern: &[u8], hit: &Hit, args: &SearchArgs) 
     }
 }
 
-pub fn sequence(out: &mut impl Write, ids: &mut HitIds, pattern: &[u8], hit: &Hit) -> Result<()> {
-    let mut id = word(hit.record.name());
-    write!(id, ":{}-{}({})", hit.start, hit.end, hit.strand)?;
-    let mut header = ids.unique(hit.record, id);
+pub fn sequence<'a>(
+    out: &mut impl Write,
+    ids: &mut HitIds<'a>,
+    pattern: &[u8],
+    hit: &Hit<'a>,
+) -> Result<()> {
+    let mut header = ids.unique(hit.record, &format!(":{}-{}({})", hit.start, hit.end, hit.strand));
     write!(header, " edits={} rotation={} sample=", hit.edits, hit.rotation)?;
     header.extend(
         [word(hit.record.sample().name().as_bytes()), word(pattern)].join(&b" pattern="[..]),

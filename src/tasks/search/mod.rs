@@ -1,11 +1,13 @@
 //! `search`: where any rotation of a pattern occurs within k edits.
 
 mod advice;
+mod names;
 mod statistics;
 
 use std::path::PathBuf;
 
 use advice::Hints;
+pub use names::Namesakes;
 pub use statistics::Statistics;
 
 use super::input::{Input, Patterns, Purpose, SearchInputs};

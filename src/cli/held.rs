@@ -1,0 +1,57 @@
+//! Holds rows of BED or PAF until it is known which records share a name.
+
+use std::io::{self, Write};
+
+use ahash::AHashMap;
+
+use super::output::Output;
+use crate::Record;
+use crate::formats::names::{cell, qualified};
+
+/// Rows that begin with the name of a record, for a command that reads one file after another.
+pub struct HeldRows {
+    /// Takes the rows of the last record.
+    pub output: Output,
+    records: Vec<RecordRows>,
+}
+
+struct RecordRows {
+    sample: String,
+    name: Vec<u8>,
+    rows: Vec<u8>,
+}
+
+impl HeldRows {
+    pub fn new() -> Self {
+        Self { output: Output::memory(), records: Vec::new() }
+    }
+
+    fn end_record(&mut self) {
+        let rows = self.output.take_written();
+        if let Some(last) = self.records.last_mut() {
+            last.rows = rows;
+        }
+    }
+
+    pub fn begin_record(&mut self, record: Record) {
+        self.end_record();
+        let sample = record.sample().name().into();
+        self.records.push(RecordRows { sample, name: record.name().into(), rows: Vec::new() });
+    }
+
+    /// Writes all rows, with `SAMPLE#` before each name that several records have.
+    pub fn write(mut self, out: &mut impl Write) -> io::Result<()> {
+        self.end_record();
+        let mut uses = AHashMap::<&[u8], usize>::new();
+        self.records.iter().for_each(|record| *uses.entry(&record.name).or_default() += 1);
+        for RecordRows { sample, name, rows } in &self.records {
+            let prefix =
+                if uses[&name[..]] > 1 { cell(&qualified(sample, b"")) } else { Vec::new() };
+            for row in rows.split_inclusive(|&byte| byte == b'\n') {
+                out.write_all(&prefix)?;
+                out.write_all(row)?;
+            }
+        }
+        Ok(())
+    }
+}
