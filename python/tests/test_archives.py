@@ -205,3 +205,11 @@ def test_an_index_file_is_used_renewed_and_passed_over():
     assert (other.index_file, len(other)) == ("stale", 1)
     with pytest.raises(FileNotFoundError, match="c.slp"):
         slpcpm.index("c.slp")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no modes")
+def test_a_saved_archive_is_no_easier_to_read_than_its_files():
+    Path("secret.fa").write_text(">a\nGATTACA\n")
+    Path("secret.fa").chmod(0o600)
+    slpcpm.compress(["secret.fa"]).save("secret.slp")
+    assert Path("secret.slp").stat().st_mode & 0o777 == 0o600
