@@ -25,7 +25,7 @@ use ahash::{AHashMap, AHashSet};
 use ingest::{Ingest, Options};
 use store::{Parsing, Store};
 
-use crate::archive::{Alphabet, Archive, Effort, Format, Metadata, Sample, SampleEntry};
+use crate::archive::{Alphabet, Archive, Caveat, Effort, Format, Metadata, Sample, SampleEntry};
 use crate::error::{Error, Result, refuse};
 use crate::grammar::repair_files::{self, RepairFormat};
 use crate::grammar::{Grammar, notation};
@@ -219,17 +219,15 @@ impl Builder {
     }
 
     /// Adds a file's bytes as a sample that cannot be searched, for the reason that `cause` gives.
-    #[cfg(feature = "files")]
     pub(crate) fn add_unread(&mut self, name: &str, input: impl Read, cause: String) -> Result<()> {
         let options = self.options;
         self.raw(true).add(name, input)?.options = options;
-        let caveat = crate::archive::Caveat { message: cause, refuses_search: true };
+        let caveat = Caveat { message: cause, refuses_search: true };
         self.metadata.samples.last_mut().expect("a sample was just added").caveat = Some(caveat);
         Ok(())
     }
 
     /// Adds a sample of another archive.
-    #[cfg(feature = "files")]
     pub(crate) fn add_sample(&mut self, sample: Sample) -> Result<()> {
         self.check_name(sample.name())?;
         self.copy(sample, Some(Parsing::of(sample.entry().nucleotide)))

@@ -179,7 +179,6 @@ fn refusal(head: &[u8], is_expected: bool) -> Option<&'static str> {
 }
 
 /// Whether a file is of a known format that holds no records that can be read, such as zip or BAM.
-#[cfg(feature = "files")]
 pub(crate) fn is_other_format(head: &[u8]) -> bool {
     refusal(head, false).is_some()
 }

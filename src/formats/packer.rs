@@ -16,7 +16,6 @@ pub(crate) enum Packer {
 
 impl Packer {
     /// The format that a file's name ends in.
-    #[cfg_attr(not(feature = "files"), expect(dead_code))]
     pub(crate) fn named_by(path: &Path) -> Option<Self> {
         Some(match path.extension()?.to_ascii_lowercase().to_str()? {
             "gz" | "bgz" => Self::Gzip,

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::Source;
 use super::input::names::{has_extension, sample_name, unpacked_name};
-use super::input::{Input, InputFile, TreeWalker, is_other_kind, warn_of_duplicates};
+use super::input::{
+    Input, InputFile, TreeWalker, broken_promise, is_other_kind, warn_of_duplicates,
+};
 use crate::archive::file::ArchiveFile;
 use crate::builder::sniff::has_sequence_ending;
 use crate::error::{Error, Result, refuse};
@@ -212,7 +214,7 @@ fn vet(
             }
             Some(doubt) => warning!(observer, Unsearchable, "{name}: {doubt}. {DAMAGED}"),
             None if sample.size() == 0 => empty.push(name),
-            None => {}
+            None => damaged.extend(broken_promise(sample).map(|cause| (name, cause))),
         }
         let file_name = sample_name(Path::new(name));
         if !is_in_tree && old.contains(&(&file_name, sample.size())) {

@@ -135,8 +135,9 @@ fn a_plate_cannot_pass_by_skipping_a_clone() {
         ("cut.gz", cut),
         ("reads.fq", b"@r\nGATTACAGGC\n+\nIII"),
         ("cut.gb", b"LOCUS       AB000001  9 bp\nORIGIN\n        1 aacagc\n"),
+        ("page.fa", b"<html>Not found</html>"),
     ];
-    for &(name, bytes) in damaged.iter().chain(&[("page.fa", &b"<html>Not found</html>"[..])]) {
+    for &(name, bytes) in damaged {
         let files: Files = &[("d/c.fa", CLONE), (&format!("d/{name}"), bytes)];
         let folder = Folder::with(files);
         folder.write("d.zip", zip(files));
@@ -145,7 +146,7 @@ fn a_plate_cannot_pass_by_skipping_a_clone() {
                 folder.fails(&format!("{command} {input}"), &[name]);
             }
         }
-        for input in ["d", "d.zip"].into_iter().filter(|_| name != "page.fa") {
+        for input in ["d", "d.zip"] {
             folder.warns(&format!("compress {input} -f"), name);
             assert_eq!(folder.bytes(&format!("decompress d.slp --sample */{name}")), bytes);
             folder.fails(&format!("{SEARCH} d.slp"), &[name]);

@@ -33,6 +33,7 @@ impl Input {
             let (path, archive) = opened?;
             let archive = topology.mark(&archive, self)?;
             let samples = || archive.samples().map(|sample| (sample, &*path));
+            self.check_promises(samples())?;
             self.vet(samples())?;
             self.vet_for_dna(samples().filter(|_| is_dna));
             let archive = self.without_line_ends(&archive)?;

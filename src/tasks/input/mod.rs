@@ -23,7 +23,7 @@ pub use queries::Query;
 pub(crate) use queries::SearchInputs;
 pub use topology::Topology;
 pub(crate) use tree::{InputFile, TreeWalker};
-pub(crate) use unreadable::is_other_kind;
+pub(crate) use unreadable::{broken_promise, is_other_kind};
 pub(crate) use vet::warn_of_duplicates;
 
 use super::compress::{self, Destination};

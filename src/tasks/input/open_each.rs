@@ -159,9 +159,6 @@ impl<'i> Opener<'i> {
 
     fn keep(&mut self, file: &InputFile, archive: Archive) -> Result<()> {
         let path = &file.source.path;
-        if file.source.archive.is_none() && !is_archive(path) {
-            self.input.check_promise(&archive, path)?;
-        }
         // A damaged sequence file is kept so that the task refuses it, and an empty one so that it fails a check.
         let is_meant = |sample: Sample| {
             sample.format().has_headers()
@@ -220,6 +217,7 @@ impl Input {
                     opener.skip(&path, Seriousness::Irrelevant, "it is an archive");
                     continue;
                 }
+                self.check_promises(archive.samples().map(|sample| (sample, &*path)))?;
                 access = access.and(archive.access);
                 archive.samples().try_for_each(|sample| builder.add_sample(sample))?;
             }

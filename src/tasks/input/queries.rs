@@ -82,7 +82,7 @@ impl SearchInputs {
                 .map_err(|error| error.in_file(labels()))?;
             searcher = searcher.samples(chosen.iter().flatten().map(Sample::name));
         }
-        let searcher = input.without_other_kinds(searcher, &texts);
+        let searcher = input.without_other_kinds(searcher, &texts)?;
         patterns.prepare(&texts, &searcher)?;
         Ok(Self { patterns, pattern_file, texts, searcher: searcher.without(input.without) })
     }

@@ -46,40 +46,45 @@ pub(crate) fn is_other_kind(sample: Sample) -> bool {
     !sniff::is_sequence_file(&content, false)
 }
 
+/// Why a sample is damaged, if its name promises sequences and it is other text or bytes, as a failed download is.
+pub(crate) fn broken_promise(sample: Sample) -> Option<&'static str> {
+    let is_doubtful = sample.format() == Format::Raw
+        && sample.size() > 0
+        && sample.is_searchable()
+        && !sample.is_raw_by_request()
+        && promises_sequences(sample.name().as_ref());
+    let is_broken = is_doubtful && bases::bare_dna(&head(sample)?).is_none();
+    is_broken.then_some("it is named as a sequence file, but does not begin as one")
+}
+
 impl Input {
-    /// Refuses a file whose name promises sequences, but that is other text or bytes, as a failed download is.
-    pub(super) fn check_promise(&self, archive: &Archive, path: &Path) -> Result<()> {
-        let is_doubtful =
-            |sample: &Sample| sample.size() > 0 && sample.is_searchable() && !self.raw;
-        let first = archive.samples().next().filter(|_| promises_sequences(path));
-        if first
-            .filter(is_doubtful)
-            .and_then(head)
-            .is_some_and(|head| bases::bare_dna(&head).is_none())
-        {
-            refuse!(
-                Unsearchable,
-                "{}: is named as a sequence file, but does not begin as one",
-                path.display()
-            );
-        }
-        Ok(())
+    /// Refuses a sample with a [`broken_promise`], unless bytes are meant. Each comes with its file's path.
+    pub(super) fn check_promises<'a>(
+        &self,
+        mut samples: impl Iterator<Item = (Sample<'a>, &'a Path)>,
+    ) -> Result<()> {
+        samples.try_for_each(|(sample, path)| match broken_promise(sample) {
+            Some(cause) if !self.raw => refuse!(Unsearchable, "{}: {cause}", place(sample, path)),
+            _ => Ok(()),
+        })
     }
 
     /// Narrows a searcher so that it passes over samples of other kinds, with a warning, if that leaves any.
+    /// Refuses a sample with a [`broken_promise`].
     pub(super) fn without_other_kinds(
         &self,
         searcher: Searcher,
         texts: &[(PathBuf, Archive)],
-    ) -> Searcher {
+    ) -> Result<Searcher> {
         let all = texts
             .iter()
-            .flat_map(|(path, archive)| archive.samples().map(move |sample| (sample, path)));
+            .flat_map(|(path, archive)| archive.samples().map(move |sample| (sample, &**path)));
         let (others, rest): (Vec<_>, Vec<_>) = all
             .filter(|&(sample, _)| searcher.includes(sample))
             .partition(|&(sample, _)| is_other_kind(sample));
+        self.check_promises(rest.iter().copied())?;
         let Some(&(first, path)) = others.first().filter(|_| !rest.is_empty()) else {
-            return searcher;
+            return Ok(searcher);
         };
         warning!(
             self.observer,
@@ -90,6 +95,6 @@ impl Input {
             others.len(),
             first.warning().unwrap_or_default()
         );
-        searcher.samples(rest.iter().map(|(sample, _)| sample.name()))
+        Ok(searcher.samples(rest.iter().map(|(sample, _)| sample.name())))
     }
 }
