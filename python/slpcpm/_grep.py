@@ -49,6 +49,7 @@ def grep(
     regex: bool = False,
     ignore_case: bool = False,
     word: bool = False,
+    whole_line: bool = False,
     invert: bool = False,
     circular: bool = False,
     glob: str | Iterable[str] | None = None,
@@ -61,9 +62,10 @@ def grep(
 
     `texts` is an `Archive`, or names archives, grammars, files or directories. `glob` chooses among
     their samples, as ripgrep's does. `regex` takes an expression of Rust's regex crate, and no
-    edits. `word` wants no letter, digit or `_` beside a match, `invert` selects the other lines,
-    and `circular` matches any rotation. `before` and `after` add lines of context. `max_count` is
-    for each sample, and `text` gives the lines of binary samples too.
+    edits. `word` wants no letter, digit or `_` beside a match, and `whole_line` nothing at all.
+    `invert` selects the other lines, and `circular` matches any rotation. `before` and `after` add
+    lines of context. `max_count` is for each sample, and `text` gives the lines of binary samples
+    too.
     """
     patterns = [
         item.encode(errors="surrogateescape") if isinstance(item, str) else item

@@ -163,6 +163,7 @@ pub fn grep(
         .regex(arguments.flag("regex")?)
         .ignore_case(arguments.flag("ignore_case")?)
         .word(arguments.flag("word")?)
+        .whole_line(arguments.flag("whole_line")?)
         .invert(arguments.flag("invert")?)
         .circular(arguments.flag("circular")?)
         .text(arguments.flag("text")?)
@@ -172,6 +173,7 @@ pub fn grep(
     let options = tasks::grep::Options {
         input: warnings::input(),
         globs: arguments.strings("glob")?.unwrap_or_default(),
+        ..Default::default()
     };
     Ok(LineSearch(Arc::new(LineQuery {
         grep,

@@ -196,6 +196,13 @@ def test_grep_has_the_commands_rows_from_a_tree_and_from_its_archive(command, tm
         list(slpcpm.grep("x", "missing"))
 
 
+def test_grep_reads_text_as_windows_saves_it():
+    Path("staff.txt").write_bytes("Muñoz\r\nLuis Muñoz\r\n".encode("utf-16"))
+    for texts in "staff.txt", slpcpm.compress("staff.txt"):
+        found = slpcpm.grep("Munoz", texts, 1, whole_line=True)
+        assert [(line.number, line.matches) for line in found] == [(1, ["Muñoz"])]
+
+
 def test_grep_counts_and_streams_the_lines_of_a_giant():
     Path("giant.slg").write_text('T = "tick\\ntock\\n"^500000000000000')
     found = slpcpm.grep("t.ck", "giant.slg", regex=True)

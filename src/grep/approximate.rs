@@ -6,7 +6,7 @@ use std::ops::Range;
 use ahash::AHashMap;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
-use super::GrepOptions;
+use super::{Extent, GrepOptions};
 use crate::align::Rules;
 use crate::cancel;
 use crate::cpm::Stats;
@@ -68,7 +68,7 @@ pub(super) struct Approximate {
     doubled: Vec<u8>,
     k: usize,
     is_circular: bool,
-    wants_words: bool,
+    extent: Extent,
     /// The pattern for the engines. `None` if it is no longer than `k`, so that every position is a start.
     prepared: Option<Prepared>,
 }
@@ -98,7 +98,7 @@ impl Approximate {
             doubled: letters.repeat(2),
             k: k as usize,
             is_circular: options.circular,
-            wants_words: options.word,
+            extent: options.extent(),
             prepared: (k < m).then(|| Prepared::new(&letters, rules, false, None)),
         })
     }
@@ -182,20 +182,25 @@ impl Approximate {
 
     /// Each stretch that matches, as its edits and its range of characters.
     fn occurrences(&self, line: &[u8], text: &[u8]) -> impl Iterator<Item = (usize, Range<usize>)> {
-        let words = Character::all(line).take_while(|_| self.wants_words).map(Character::is_word);
+        let words = Character::all(line)
+            .take_while(|_| self.extent == Extent::Word)
+            .map(Character::is_word);
         let words: std::rc::Rc<[bool]> = words.collect();
         let is_word = move |at: usize| words.get(at) == Some(&true);
         let is_word_before = is_word.clone();
         let starts = self.starts(text).filter(move |at| !is_word_before(at.wrapping_sub(1)));
+        let starts = starts.filter(|&at| self.extent != Extent::Line || at == 0);
         let all = starts.flat_map(|start| {
             self.ends(&text[start..]).map(move |(len, edits)| (edits, start..start + len))
         });
+        let all =
+            all.filter(|(_, stretch)| self.extent != Extent::Line || stretch.end == text.len());
         all.filter(move |(_, stretch)| !is_word(stretch.end))
     }
 
     pub(super) fn is_match(&self, line: &[u8]) -> bool {
         let text = self.encode(line);
-        match self.wants_words {
+        match self.extent != Extent::Any {
             true => self.occurrences(line, &text).next().is_some(),
             false => self.starts(&text).next().is_some(),
         }

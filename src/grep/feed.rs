@@ -1,6 +1,6 @@
 //! Cuts a sample's bytes into whole lines for a sink, and tells it where they turn binary.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 
 use memchr::{memchr, memrchr};
 
@@ -95,6 +95,21 @@ impl<'s> Feed<'s> {
         self.offset += lines.len() as u64;
         self.bytes.drain(..lines.len());
         self.partial = self.bytes.len();
+        Ok(())
+    }
+
+    /// Reads a stream that may stay open, and gives the sink each line before it waits for the next.
+    pub(super) fn follow(&mut self, stream: &mut dyn Read) -> Result<()> {
+        let mut block = vec![0; BLOCK];
+        while !self.sink.is_done() {
+            match stream.read(&mut block) {
+                Ok(0) => break,
+                Ok(len) => self.write_all(&block[..len])?,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                Err(error) => return Err(error.into()),
+            }
+            self.pass_on()?;
+        }
         Ok(())
     }
 

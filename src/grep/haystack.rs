@@ -9,6 +9,7 @@ use super::listing::{Counter, Lister};
 use super::owners::Owners;
 use super::{Distinct, Grep, TextLine};
 use crate::error::{Error, Result};
+use crate::grammar::Source;
 use crate::{Archive, Sample};
 
 /// What came of listing or tallying a sample's lines.
@@ -35,6 +36,8 @@ pub struct Haystack<'h, 'a> {
     pub name: String,
     /// Whether this is the only sample or stream that is searched.
     pub is_alone: bool,
+    /// Whether the stream may stay open, as a pipe does, so that no line may wait for a block to fill.
+    pub(crate) is_live: bool,
 }
 
 impl std::fmt::Debug for Haystack<'_, '_> {
@@ -73,22 +76,45 @@ impl Grep {
         let is_alone = archive.samples().len() == 1;
         archive.samples().try_for_each(|sample| {
             let bytes = Bytes::Sample(sample, &mut owners, &mut buffer);
-            visit(Haystack { grep: self, bytes, name: sample.name().into(), is_alone })
+            visit(Haystack {
+                grep: self,
+                bytes,
+                name: sample.name().into(),
+                is_alone,
+                is_live: false,
+            })
         })
     }
 
     /// Makes a haystack of any stream of bytes, such as a file.
     pub fn stream<'h>(&self, name: impl Into<String>, bytes: &'h mut dyn Read) -> Haystack<'h, '_> {
-        Haystack { grep: self, bytes: Bytes::Stream(bytes), name: name.into(), is_alone: true }
+        let bytes = Bytes::Stream(bytes);
+        Haystack { grep: self, bytes, name: name.into(), is_alone: true, is_live: false }
     }
 }
 
-impl Haystack<'_, '_> {
+impl<'a> Haystack<'_, 'a> {
+    /// The sample with up to `len` of its first bytes, unless the haystack is a stream.
+    pub(crate) fn sample_and_head(&mut self, len: u64) -> Result<Option<(Sample<'a>, Vec<u8>)>> {
+        let Bytes::Sample(sample, owners, _) = &mut self.bytes else { return Ok(None) };
+        let mut head = Vec::new();
+        if sample.format().has_headers() {
+            sample.reader()?.take(len).read_to_end(&mut head)?;
+        } else {
+            let record = Source::Record(sample.archive.record_range(sample.index).start);
+            owners.reader.read(record, 0..len.min(sample.size()), &mut head);
+        }
+        Ok(Some((*sample, head)))
+    }
+
     fn feed(&mut self, sink: &mut dyn LineSink) -> Result<()> {
         let finished = match &mut self.bytes {
             Bytes::Stream(stream) => {
                 let mut feed = Feed::new(self.grep, sink, Vec::new());
-                let written = io::copy(stream, &mut feed).map(drop).map_err(Error::from);
+                let written = match self.is_live {
+                    true => feed.follow(stream),
+                    false => io::copy(stream, &mut feed).map(drop).map_err(Error::from),
+                };
                 feed.finish(written).map(drop)
             }
             Bytes::Sample(sample, owners, buffer) => {

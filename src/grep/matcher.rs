@@ -7,8 +7,9 @@ use bstr::{decode_last_utf8, decode_utf8};
 use memchr::{memchr, memrchr};
 use regex::bytes::{Regex, RegexBuilder};
 
-use super::GrepOptions;
 use super::approximate::{self, Approximate, Character};
+use super::expression::Expression;
+use super::{Extent, GrepOptions};
 use crate::error::{Error, Result, refuse};
 
 /// The most bytes that a compiled expression may take: enough for a list of a million words.
@@ -20,12 +21,16 @@ pub(super) struct Matcher {
     /// A match of the filter within one line needs no verifying.
     is_filter_exact: bool,
     verifier: Verifier,
+    /// Some pattern has a carriage return, so the one in a CRLF is a character and not a part of the line end.
+    sees_returns: bool,
 }
 
 enum Verifier {
     Regex(Regex),
     /// Fixed strings, the longest first, that must stand as words.
     Words(Regex),
+    /// Fixed strings, the longest first, that must be the whole line.
+    Lines(Regex),
     Approximate(Vec<Approximate>),
 }
 
@@ -71,6 +76,11 @@ fn find_word(strings: &Regex, line: &[u8], mut from: usize) -> Option<Range<usiz
     }
 }
 
+/// Whether a line is one of some fixed strings, of which the longest come first.
+fn is_whole(strings: &Regex, line: &[u8]) -> bool {
+    strings.find(line).is_some_and(|found| found.len() == line.len())
+}
+
 /// The length in bytes of the first character, if there is any.
 fn first_len(bytes: &[u8]) -> Option<usize> {
     Character::all(&bytes[..bytes.len().min(char::MAX.len_utf8())]).next().map(Character::len)
@@ -85,6 +95,7 @@ impl Matcher {
             }
             return Self::of_expressions(&patterns, options);
         }
+        let sees_returns = patterns.iter().any(|pattern| pattern.contains(&b'\r'));
         // A stray byte must not match a part of a character, so it needs the line decoded.
         if is_approximate || patterns.iter().any(|pattern| str::from_utf8(pattern).is_err()) {
             let all = patterns.iter().map(|pattern| Approximate::new(pattern, options));
@@ -98,53 +109,62 @@ impl Matcher {
                 filter,
                 is_filter_exact: false,
                 verifier: Verifier::Approximate(all),
+                sees_returns,
             });
         }
         patterns.sort_by_cached_key(|pattern| Reverse(Character::all(pattern).count()));
         let strings = any_of(&patterns.into_iter().map(escaped).collect::<Vec<_>>(), options)?;
-        let verifier =
-            if options.word { Verifier::Words } else { Verifier::Regex }(strings.clone());
-        Ok(Self { filter: Some(strings), is_filter_exact: !options.word, verifier })
+        let verifier = match options.extent() {
+            Extent::Any => Verifier::Regex(strings.clone()),
+            Extent::Word => Verifier::Words(strings.clone()),
+            Extent::Line => Verifier::Lines(strings.clone()),
+        };
+        let is_filter_exact = options.extent() == Extent::Any;
+        Ok(Self { filter: Some(strings), is_filter_exact, verifier, sees_returns })
     }
 
     fn of_expressions(patterns: &[&[u8]], options: &GrepOptions) -> Result<Self> {
-        let mut sees_other_lines = false;
-        let mut groups = Vec::new();
-        for pattern in patterns {
-            let Ok(pattern) = str::from_utf8(pattern) else {
-                refuse!(
-                    BadPattern,
-                    r"a regular expression is UTF-8; write any other byte as (?-u:\xFF)"
-                );
-            };
-            let mut parser =
-                regex_syntax::ParserBuilder::new().multi_line(true).utf8(false).build();
-            let parsed =
-                parser.parse(pattern).map_err(|error| Error::BadPattern(error.to_string()))?;
-            let assertions = parsed.properties().look_set();
-            sees_other_lines |=
-                assertions.contains_anchor_haystack() || assertions.contains_anchor_crlf();
-            groups.push(format!("(?:{pattern})"));
-        }
-        let plain = any_of(&groups, options)?;
-        let as_word = |group| format!(r"\b{{start-half}}{group}\b{{end-half}}");
-        let verifier = match options.word {
-            true => any_of(&groups.iter().map(as_word).collect::<Vec<_>>(), options)?,
-            false => plain.clone(),
+        let all = patterns.iter().map(|pattern| Expression::new(pattern, options.ignore_case));
+        let all = all.collect::<Result<Vec<_>>>()?;
+        let sees_returns = all.iter().any(|expression| expression.has_return);
+        let [before, after] = match options.extent() {
+            Extent::Any => ["", ""],
+            Extent::Word => [r"\b{start-half}", r"\b{end-half}"],
+            Extent::Line => ["^", "$"],
         };
-        let filter = Some(plain).filter(|_| !sees_other_lines);
-        Ok(Self { filter, is_filter_exact: !options.word, verifier: Verifier::Regex(verifier) })
+        let exact = all.iter().map(|expression| [before, &expression.in_line, after].concat());
+        let exact: Vec<_> = exact.collect();
+        let loose = all.iter().map(|expression| match sees_returns {
+            true => expression.in_line.clone(),
+            false => expression.in_lines.clone(),
+        });
+        let loose: Vec<_> = loose.collect();
+        let verifier = any_of(&exact, options)?;
+        let is_filter_exact = loose == exact;
+        let filter = match is_filter_exact {
+            _ if all.iter().any(|expression| expression.sees_other_lines) => None,
+            true => Some(verifier.clone()),
+            false => Some(any_of(&loose, options)?),
+        };
+        Ok(Self { filter, is_filter_exact, verifier: Verifier::Regex(verifier), sees_returns })
+    }
+
+    /// The part of a line, given without its line feed, that patterns are matched against.
+    fn content<'l>(&self, line: &'l [u8]) -> &'l [u8] {
+        line.strip_suffix(b"\r").filter(|_| !self.sees_returns).unwrap_or(line)
     }
 
     fn is_match(&self, line: &[u8]) -> bool {
         match &self.verifier {
             Verifier::Regex(regex) => regex.is_match(line),
             Verifier::Words(strings) => find_word(strings, line, 0).is_some(),
+            Verifier::Lines(strings) => is_whole(strings, line),
             Verifier::Approximate(all) => all.iter().any(|pattern| pattern.is_match(line)),
         }
     }
 
     pub(super) fn stretches(&self, line: &[u8]) -> Vec<Range<usize>> {
+        let line = self.content(line);
         let mut stretches = match &self.verifier {
             Verifier::Regex(regex) => regex.find_iter(line).map(|found| found.range()).collect(),
             Verifier::Words(strings) => {
@@ -153,6 +173,9 @@ impl Matcher {
                     find_word(strings, line, last.end + step)
                 };
                 std::iter::successors(find_word(strings, line, 0), next).collect()
+            }
+            Verifier::Lines(strings) => {
+                Vec::from_iter(is_whole(strings, line).then_some(0..line.len()))
             }
             Verifier::Approximate(all) => approximate::stretches(all, line),
         };
@@ -175,8 +198,9 @@ impl Matcher {
                 }
                 let line = at..at + memchr(b'\n', &lines[at..])?;
                 at = line.end + 1;
-                let is_sure = filter.is_some() && self.is_filter_exact && candidates_end < at;
-                if is_sure || self.is_match(&lines[line.clone()]) {
+                let content = self.content(&lines[line.clone()]);
+                let is_within = candidates_end <= line.start + content.len();
+                if filter.is_some() && self.is_filter_exact && is_within || self.is_match(content) {
                     return Some(line);
                 }
             }

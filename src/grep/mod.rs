@@ -22,6 +22,7 @@
 
 mod approximate;
 mod distinct;
+mod expression;
 mod feed;
 mod haystack;
 mod listing;
@@ -46,12 +47,21 @@ pub struct GrepOptions {
     regex: bool,
     ignore_case: bool,
     word: bool,
+    whole_line: bool,
     circular: bool,
     invert: bool,
     text: bool,
     before: u64,
     after: u64,
     max_count: Option<u64>,
+}
+
+/// What a match must be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Extent {
+    Any,
+    Word,
+    Line,
 }
 
 impl GrepOptions {
@@ -65,7 +75,7 @@ impl GrepOptions {
         Self { k: Some(k), ..self }
     }
 
-    /// Takes the patterns as expressions of the [`regex`] crate.
+    /// Takes the patterns as expressions of the [`regex`] crate, in which POSIX classes cover all of Unicode.
     pub fn regex(self, regex: bool) -> Self {
         Self { regex, ..self }
     }
@@ -78,6 +88,19 @@ impl GrepOptions {
     /// Requires that no letter, digit or `_` stands just before or after a match.
     pub fn word(self, word: bool) -> Self {
         Self { word, ..self }
+    }
+
+    /// Requires that a match is the whole line. [`word`](Self::word) then changes nothing.
+    pub fn whole_line(self, whole_line: bool) -> Self {
+        Self { whole_line, ..self }
+    }
+
+    fn extent(&self) -> Extent {
+        match self {
+            Self { whole_line: true, .. } => Extent::Line,
+            Self { word: true, .. } => Extent::Word,
+            _ => Extent::Any,
+        }
     }
 
     /// Lets any rotation of a pattern match.
@@ -106,6 +129,8 @@ impl GrepOptions {
     }
 
     /// Compiles the patterns. A line matches if any pattern does, and each line of a pattern is a pattern.
+    ///
+    /// In the text, CRLF is a line end, unless some pattern has a carriage return.
     ///
     /// # Errors
     ///

@@ -1,6 +1,6 @@
 //! `slpcpm grep`, beside GNU grep.
 
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Command, Stdio};
 
 use testkit::inputs;
@@ -13,11 +13,13 @@ fn gnu_grep() -> Command {
     command
 }
 
+fn lacks_gnu_grep() -> bool {
+    assert_cmd::Command::from_std(gnu_grep()).args(["-icP", "Ñ"]).write_stdin("ñ").ok().is_err()
+}
+
 #[test]
 fn it_prints_what_gnu_grep_prints() {
-    let knows_utf8 =
-        assert_cmd::Command::from_std(gnu_grep()).args(["-icP", "Ñ"]).write_stdin("ñ").ok();
-    if knows_utf8.is_err() {
+    if lacks_gnu_grep() {
         return testkit::skip("there is no GNU grep with a UTF-8 locale");
     }
     for (seed, mut rng) in inputs::seeds(60) {
@@ -29,17 +31,19 @@ fn it_prints_what_gnu_grep_prints() {
             (0..len).flat_map(part).copied().collect::<Vec<u8>>()
         };
         let shared = text(150);
+        let end = if odd == b"\r\n" { odd } else { b"\n" };
         let files = [
             ("one", [&shared[..], &text(10).repeat(40), &shared].concat()),
             ("two", [text(20), shared].concat()),
             ("empty", Vec::new()),
-            ("dna.fa", b">a b\nAAaa\naab\r\n>ab\nA".to_vec()),
+            ("dna.fa", [b">a b\nAAaa\naab", end, b">ab\nA"].concat()),
         ];
         let folder = Folder::with(&files.each_ref().map(|(name, bytes)| (*name, &bytes[..])));
         let names = "one two empty dna.fa";
         folder.bytes(&format!("compress {names} -o all.slp"));
         for _ in 0..8 {
-            let flags = "-i -w -v -n -o -a -m2 --no-filename --color=always".split(' ');
+            let flags =
+                "-i -w -v -n -o -a -m2 -h -x -b -Z -s -r --line-buffered --color=always".split(' ');
             let mut arguments: Vec<_> = flags.filter(|_| rng.u8(..4) == 0).collect();
             arguments.extend(["-c", "-l", "-L", "-q"].into_iter().filter(|_| rng.u8(..12) == 0));
             // GNU grep loses its place among the context of a line that it holds back.
@@ -47,13 +51,24 @@ fn it_prints_what_gnu_grep_prints() {
                 arguments
                     .extend(["-A1", "-B2", "-C0", "-C3"].into_iter().filter(|_| rng.u8(..6) == 0));
             }
+            // GNU grep takes the CR of CRLF for a character, which `-x` and `$` would show.
+            let has_returns = odd == b"\r\n";
+            arguments.retain(|&flag| flag != "-x" || !has_returns);
             let is_regex = rng.u8(..3) == 0;
+            let expressions = ["^a+b", "(ab|ñ) +A", "b[ab]+", "[[:upper:]]b", "b$", "^$"];
+            let expressions = &expressions[..if has_returns { 4 } else { 6 }];
             let patterns = match is_regex {
-                true => vec![rng.choice(["^a+b", "b$", "(ab|ñ) +A", "^$", "b[ab]+"]).unwrap()],
+                true => vec![*rng.choice(expressions).unwrap()],
                 false => {
                     rng.choose_multiple(["ab", "aab", "b a", "ñA", "bbb", "aÑ", "AAAAA", ""], 2)
                 }
             };
+            // An empty word would stand after the CR.
+            arguments.retain(|&flag| flag != "-w" || !has_returns || !patterns.contains(&""));
+            // With all three of these, GNU grep prints an empty line after each match.
+            if ["-w", "-x", "-o"].iter().all(|flag| arguments.contains(flag)) {
+                arguments.retain(|&flag| flag != "-w");
+            }
             arguments.push(if is_regex { "-E" } else { "-F" });
             arguments.extend(patterns.into_iter().flat_map(|pattern| ["-e", pattern]));
             let theirs = gnu_grep()
@@ -78,6 +93,180 @@ fn it_prints_what_gnu_grep_prints() {
             }
         }
     }
+}
+
+#[test]
+fn posix_classes_are_those_of_gnu_grep() {
+    if lacks_gnu_grep() {
+        return testkit::skip("there is no GNU grep with a UTF-8 locale");
+    }
+    let others =
+        "ñÑßяЯǅ中ª٣²½€«—。😀\u{85}\u{A0}\u{AD}\u{301}\u{2003}\u{2007}\u{200B}\u{2028}\u{3000}";
+    let ascii = ('\x01'..='\x7F').filter(|&letter| letter != '\n' && letter != '\r');
+    let text: String = ascii.chain(others.chars()).flat_map(|letter| [letter, '\n']).collect();
+    let folder = Folder::with(&[("a", text.as_bytes())]);
+    for name in
+        "alnum alpha blank cntrl digit graph lower print punct space upper xdigit".split(' ')
+    {
+        for class in [format!("[[:{name}:]]"), format!("^[^_[:{name}:]]")] {
+            let arguments = ["-nE", &class, "a"];
+            let theirs = gnu_grep().current_dir(folder.0.path()).args(arguments).output().unwrap();
+            let ours = folder.bytes(&format!("grep -nE {class} a"));
+            assert_eq!(str::from_utf8(&ours), str::from_utf8(&theirs.stdout), "{class}");
+        }
+    }
+    assert_eq!(folder.rows("grep -cE (?-u:[[:upper:]])|(x(?-u))?[[:upper:]&&Я] a"), ["27"]);
+    folder.fails("grep -E [:alpha:] a", &["[[:alpha:]]"]);
+}
+
+fn utf16(text: &str, bytes_of: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    "\u{FEFF}".encode_utf16().chain(text.encode_utf16()).flat_map(bytes_of).collect()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// An archive whose samples have exactly these bytes.
+fn archive_of(samples: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut builder = slpcpm::Builder::new();
+    for &(name, bytes) in samples {
+        builder.raw(bytes.starts_with(b"\x1F\x8B")).add(name, bytes).unwrap();
+    }
+    builder.finish().unwrap().as_bytes().into()
+}
+
+#[test]
+fn a_file_as_people_save_it_gives_the_clean_result() {
+    let list = "Muñoz\n\nAC\n \n";
+    for text in ["Muñoz\n\nLuis Muñoz\nAC\nMuñoz y\n", ">Muñoz\nAC\nACGT\n>Muñoz y\nAC\n"] {
+        let saved = |text: &str| {
+            let crlf = text.replace('\n', "\r\n");
+            [
+                text.into(),
+                crlf.clone().into_bytes(),
+                format!("\u{FEFF}{text}").into(),
+                utf16(&crlf, u16::to_le_bytes),
+                utf16(text, u16::to_be_bytes),
+                gzip(&utf16(text, u16::to_le_bytes)),
+            ]
+        };
+        let folder = Folder::with(&[("clean", text.as_bytes()), ("words", b"Mu\xC3\xB1oz\nAC")]);
+        let questions = [
+            "-n -x -f LIST",
+            "-n -o -f LIST",
+            "-c -v -E z$|^$",
+            "-o -E ^.*$",
+            "-c -E [^zC]$",
+            "-c -x -E .?M.*z",
+            "-o -k1 Muñozz",
+            "-n -x -k2 Munoz",
+        ];
+        let ask = |question: &str, list: &str, file: &str| {
+            folder.rows(&format!("grep {} {file}", question.replace("LIST", list)))
+        };
+        let expected = questions.map(|question| ask(question, "words", "clean"));
+        for (file, list) in saved(text).into_iter().zip(saved(list)) {
+            folder.write("saved.slp", archive_of(&[("saved", &file)]));
+            folder.write("saved", &file);
+            folder.write("list", list);
+            for name in ["saved", "saved.slp"] {
+                let found = questions.map(|question| ask(question, "list", name));
+                assert_eq!(found, expected, "{name} {}", file.escape_ascii());
+            }
+        }
+    }
+}
+
+#[test]
+fn a_pattern_may_name_the_return_and_latin_1_stays_bytes() {
+    let folder = Folder::with(&[("a", b"dos\r\nunix\nbar\rs\n"), ("b", b"\xEF\xBB\xBFMu\xF1oz\n")]);
+    assert_eq!(folder.bytes(r"grep -E s\r$ a"), b"dos\r\n");
+    assert_eq!(folder.bytes("grep -E r$|^s|os$ a"), b"dos\r\n");
+    assert_eq!(folder.command("grep -c").args(["\r", "a"]).output().unwrap().stdout, b"2\n");
+    assert_eq!(folder.bytes("grep -a Mu b"), b"Mu\xF1oz\n");
+}
+
+#[test]
+fn archives_are_opened_below_a_directory_and_within_archives() {
+    let inner = archive_of(&[("a.c", b"x1\n"), ("b.md", b"x2\n")]);
+    let outer = archive_of(&[("in.slp", &inner), ("c.gz", &gzip(b"x3\n"))]);
+    let folder = Folder::with(&[("d/v1.slp", &inner), ("d/v2.slp", &outer), ("d/no.slp", b"x4\n")]);
+    folder.bytes("index d/v1.slp");
+    let all = [
+        "d/no.slp:x4",
+        "d/v1.slp/a.c:x1",
+        "d/v1.slp/b.md:x2",
+        "d/v2.slp/in.slp/a.c:x1",
+        "d/v2.slp/in.slp/b.md:x2",
+        "d/v2.slp/c.gz:x3",
+    ];
+    assert_eq!(folder.rows("grep -a -E . d"), all);
+    assert_eq!(folder.rows("grep x d --include *.c"), [all[1], all[3]]);
+    assert_eq!(folder.rows("grep x d --include v2.slp --exclude *.md"), [all[3], all[5]]);
+    assert_eq!(folder.rows("grep x d --exclude v2.slp --exclude *.c"), [all[0], all[2]]);
+    assert_eq!(folder.rows("grep x d/v1.slp --exclude a.* --include *.c"), ["a.c:x1"]);
+    assert_eq!(folder.run("grep x d/v1.slp --include *.c --exclude a.*").code, 1);
+}
+
+#[test]
+fn a_damaged_file_is_an_error_wherever_it_lies() {
+    let cut = &gzip(b"x\n")[..12];
+    let archive = archive_of(&[("cut.gz", cut), ("whole", b"x\n")]);
+    let folder = Folder::with(&[("d/cut.gz", cut), ("d/whole", b"x\n"), ("a.slp", &archive)]);
+    for source in ["d", "a.slp"] {
+        let loud = folder.run(&format!("grep -h x {source}"));
+        assert!(loud.stderr.contains("cut.gz: truncated"), "{}", loud.stderr);
+        let silent = folder.run(&format!("grep -hs x {source} missing"));
+        assert_eq!((silent.code, &silent.stdout[..], &silent.stderr[..]), (2, &b"x\n"[..], ""));
+    }
+    let deep = (0..20).fold(archive, |inner, _| archive_of(&[("a.slp", &inner)]));
+    folder.write("deep.slp", deep);
+    folder.fails("grep x deep.slp", &["more than 16"]);
+}
+
+#[test]
+fn a_pipe_that_stays_open_is_matched_line_by_line() {
+    let folder = Folder::with(&[]);
+    let start = |line: &str| {
+        let mut command = folder.command(line);
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let pipe = child.stdin.take().unwrap();
+        (child, pipe)
+    };
+    for flag in ["-q", "-m1", "-l"] {
+        for text in [b"a\n".into(), utf16("a\n", u16::to_le_bytes)] {
+            let (mut child, mut pipe) = start(&format!("grep {flag} a"));
+            pipe.write_all(&text).unwrap();
+            assert!(child.wait().unwrap().success(), "{flag}");
+        }
+    }
+    let (mut child, mut pipe) = start("grep -n --line-buffered a");
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    for (text, found) in [("a\nb", "1:a"), ("a\nc\n", "2:ba"), ("aa\n", "4:aa")] {
+        pipe.write_all(text.as_bytes()).unwrap();
+        assert_eq!(lines.next().unwrap().unwrap(), found);
+    }
+    drop(pipe);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn an_input_that_is_also_the_output_is_an_error() {
+    let folder = Folder::with(&[("f", b"a\n"), ("g", b"aa\n")]);
+    let append = |line: &str| {
+        let open =
+            || std::fs::File::options().read(true).append(true).open(folder.0.path().join("f"));
+        let mut command = folder.command(line);
+        let output = command.stdin(open().unwrap()).stdout(open().unwrap()).output().unwrap();
+        let is_said = String::from_utf8_lossy(&output.stderr).contains("is also the output");
+        (output.status.code().unwrap(), is_said)
+    };
+    assert_eq!([append("grep a f g"), append("grep a")], [(2, true); 2]);
+    assert_eq!(append("grep -c a f"), (0, false));
+    assert_eq!(folder.read("f"), b"a\ng:aa\n2\n");
 }
 
 #[test]

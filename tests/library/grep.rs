@@ -19,6 +19,7 @@ struct Question {
     k: usize,
     ignore_case: bool,
     word: bool,
+    whole_line: bool,
     circular: bool,
     invert: bool,
     context: [usize; 2],
@@ -36,6 +37,7 @@ impl Question {
             k: rng.usize(..3),
             ignore_case: rng.bool(),
             word: rng.u8(..3) == 0,
+            whole_line: rng.u8(..6) == 0,
             circular: rng.u8(..3) == 0,
             invert: rng.u8(..4) == 0,
             context: [(); 2].map(|()| rng.usize(..6).saturating_sub(3)),
@@ -47,6 +49,7 @@ impl Question {
             GrepOptions::new().edits((self.k as u32).into()).ignore_case(self.ignore_case);
         let options = options.word(self.word).circular(self.circular).invert(self.invert);
         options
+            .whole_line(self.whole_line)
             .context(self.context[0] as u64, self.context[1] as u64)
             .build([&self.pattern])
             .unwrap()
@@ -66,6 +69,8 @@ impl Question {
 
     /// Every stretch that matches, the best first.
     fn occurrences(&self, line: &[u8]) -> Vec<Range<usize>> {
+        let has_return = self.pattern.contains(&b'\r');
+        let line = line.strip_suffix(b"\r").filter(|_| !has_return).unwrap_or(line);
         let pattern = self.characters(&self.pattern);
         let text = self.characters(line);
         let m = pattern.len();
@@ -91,6 +96,7 @@ impl Question {
                 }
             }
         }
+        found.retain(|&(_, _, start, end)| !self.whole_line || end - start == text.len());
         found.sort();
         let place = |at: usize| text.get(at).map_or(line.len(), |&(_, offset)| offset);
         found.into_iter().map(|(_, _, start, end)| place(start)..place(end)).collect()

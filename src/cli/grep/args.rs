@@ -5,13 +5,16 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
+use super::globs::OrderedGlobs;
 use crate::Threshold;
-use crate::cli::input;
+use crate::files::Input;
 use crate::grep::GrepOptions;
+use crate::tasks::grep::pattern_list;
 
 #[derive(clap::Args)]
 #[command(
     args_override_self = true,
+    disable_help_flag = true,
     override_usage = "slpcpm grep [OPTIONS] <PATTERN> [FILE]...\n       slpcpm grep [OPTIONS] -e <PATTERN>... [FILE]...\n       slpcpm grep [OPTIONS] -f <LIST>... [FILE]...",
     after_help = "\
 Options that GNU grep also has mean the same here, and -F is the default. The exit status is 0 if a
@@ -31,7 +34,7 @@ pub struct GrepArgs {
     #[arg(short = 'e', long, value_name = "PATTERN", allow_hyphen_values = true)]
     #[arg(help_heading = "What matches")]
     regexp: Vec<OsString>,
-    /// Look for each line of this file; may be repeated
+    /// Look for each line of this file that is not blank; may be repeated
     #[arg(short, long, value_name = "LIST", help_heading = "What matches")]
     file: Vec<PathBuf>,
     /// The most edits of characters: a number, or a percentage of each pattern's length
@@ -51,18 +54,23 @@ pub struct GrepArgs {
     /// Match only where no letter, digit or _ comes just before or after
     #[arg(short, long, help_heading = "What matches")]
     word_regexp: bool,
+    /// Match only whole lines
+    #[arg(short = 'x', long, help_heading = "What matches")]
+    line_regexp: bool,
     /// Select the lines that do not match
     #[arg(short = 'v', long, help_heading = "What matches")]
     pub invert_match: bool,
     /// Match any rotation of a pattern
     #[arg(long, help_heading = "What matches")]
     circular: bool,
-    /// Search only the samples that this glob matches or, with ! in front, skip them; may be repeated
-    #[arg(short, long, help_heading = "What matches")]
-    pub glob: Vec<String>,
+    #[command(flatten)]
+    pub globs: OrderedGlobs,
     /// Print each line's number
     #[arg(short = 'n', long, help_heading = "Output")]
     pub line_number: bool,
+    /// Print where each line begins, in bytes from 0; with -o, where each match does
+    #[arg(short, long, help_heading = "Output")]
+    pub byte_offset: bool,
     /// Print only the parts of lines that match, one a line
     #[arg(short, long, help_heading = "Output")]
     pub only_matching: bool,
@@ -97,8 +105,17 @@ pub struct GrepArgs {
     #[arg(short = 'H', long, overrides_with = "no_filename", help_heading = "Output")]
     pub with_filename: bool,
     /// Print no sample's name
-    #[arg(long, help_heading = "Output")]
+    #[arg(short = 'h', long, help_heading = "Output")]
     pub no_filename: bool,
+    /// End each sample's name with NUL, as `xargs -0` wants it
+    #[arg(short = 'Z', long, help_heading = "Output")]
+    pub null: bool,
+    /// Say nothing of files that cannot be read; the exit status is still 2
+    #[arg(short = 's', long, help_heading = "Output")]
+    pub no_messages: bool,
+    /// Write each line at once, as on a terminal
+    #[arg(long, help_heading = "Output")]
+    pub line_buffered: bool,
     /// When to colour the matches
     #[arg(long, alias = "colour", value_name = "WHEN", default_value_t, help_heading = "Output")]
     pub color: clap::ColorChoice,
@@ -106,7 +123,7 @@ pub struct GrepArgs {
     /// first and last such sample
     #[arg(long, help_heading = "Output", conflicts_with_all = [
         "count", "only_matching", "files_with_matches", "files_without_match", "max_count",
-        "after_context", "before_context", "context", "line_number",
+        "after_context", "before_context", "context", "line_number", "byte_offset",
     ])]
     pub distinct: bool,
     /// What to print
@@ -115,6 +132,9 @@ pub struct GrepArgs {
     /// A directory is always searched whole
     #[arg(short, long, hide = true)]
     recursive: bool,
+    /// Print help
+    #[arg(long, action = clap::ArgAction::Help)]
+    help: Option<bool>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -127,7 +147,7 @@ pub enum GrepFormat {
 }
 
 impl GrepArgs {
-    pub fn patterns_and_paths(&self) -> Result<(Vec<Vec<u8>>, Vec<PathBuf>)> {
+    pub fn patterns_and_paths(&self, input: &Input) -> Result<(Vec<Vec<u8>>, Vec<PathBuf>)> {
         let has_flags = !self.regexp.is_empty() || !self.file.is_empty();
         let Some((first, paths)) = self.operands.split_at_checked(usize::from(!has_flags)) else {
             bail!("no pattern is given; write slpcpm grep PATTERN FILE...");
@@ -136,11 +156,7 @@ impl GrepArgs {
         let mut patterns: Vec<Vec<u8>> =
             typed.map(|pattern| pattern.as_encoded_bytes().into()).collect();
         for path in &self.file {
-            let mut list = input::read(path)?;
-            if !list.is_empty() {
-                list.pop_if(|last| *last == b'\n');
-                patterns.push(list);
-            }
+            patterns.extend(pattern_list(path, input)?);
         }
         let stdin = paths.is_empty().then(|| "-".into());
         Ok((patterns, paths.iter().map(PathBuf::from).chain(stdin).collect()))
@@ -149,10 +165,17 @@ impl GrepArgs {
     /// Whether no line can be selected. GNU grep then opens no file, and so prints no counts.
     pub fn selects_nothing(&self, patterns: &[Vec<u8>]) -> bool {
         let is_empty = |pattern: &Vec<u8>| pattern.iter().all(|&byte| byte == b'\n');
-        let matches_all =
-            !patterns.is_empty() && patterns.iter().all(is_empty) && !self.word_regexp;
+        let is_bounded = self.word_regexp || self.line_regexp;
+        let matches_all = !patterns.is_empty() && patterns.iter().all(is_empty) && !is_bounded;
         self.max_count == Some(0)
             || if self.invert_match { matches_all } else { patterns.is_empty() }
+    }
+
+    /// Whether lines that were printed could be selected again without end, if the output were read.
+    pub fn prints_lines(&self) -> bool {
+        let is_summary =
+            self.quiet || self.count || self.files_with_matches || self.files_without_match;
+        !is_summary && self.max_count.is_none_or(|most| most > 1)
     }
 
     pub fn has_context(&self) -> bool {
@@ -166,6 +189,7 @@ impl GrepArgs {
             .regex(self.extended_regexp)
             .ignore_case(self.ignore_case)
             .word(self.word_regexp)
+            .whole_line(self.line_regexp)
             .circular(self.circular)
             .invert(self.invert_match)
             .text(self.text)

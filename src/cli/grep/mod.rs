@@ -1,6 +1,7 @@
 //! `slpcpm grep`.
 
 mod args;
+mod globs;
 mod printer;
 
 use std::io::Write;
@@ -54,7 +55,7 @@ fn report(
 }
 
 pub fn run(args: GrepArgs, input: Input) -> Result<bool> {
-    let (patterns, paths) = args.patterns_and_paths()?;
+    let (patterns, paths) = args.patterns_and_paths(&input)?;
     let grep = args.options().build(&patterns)?;
     if args.selects_nothing(&patterns) && !args.files_without_match {
         return Ok(false);
@@ -65,7 +66,8 @@ pub fn run(args: GrepArgs, input: Input) -> Result<bool> {
     let mut has_selected = false;
     let mut has_failed = false;
     let sources: Vec<_> = paths.iter().map(Source::from).collect();
-    let options = Options { input, globs: args.glob.clone() };
+    let options =
+        Options { input, globs: args.globs.0.clone(), refuses_stdout: args.prints_lines() };
     let walked = tasks::grep::run(&grep, &sources, &options, |haystack| {
         // After an error in one input, the others are still searched.
         match stdout.with(|out| Ok((|| report(haystack?, &mut printer, &mut distinct, out))()))? {
@@ -73,7 +75,9 @@ pub fn run(args: GrepArgs, input: Input) -> Result<bool> {
             Ok(found) => has_selected |= found,
             Err(error) => {
                 stdout.with(|out| Ok(out.flush()?))?;
-                messages::note("error", error);
+                if !args.no_messages {
+                    messages::note("error", error);
+                }
                 has_failed = true;
             }
         }

@@ -20,8 +20,7 @@ pub struct Printer<'p> {
     pub args: &'p GrepArgs,
     grep: &'p Grep,
     has_colour: bool,
-    /// Whether output goes to a terminal, so that each line is flushed.
-    is_on_terminal: bool,
+    flushes_lines: bool,
     pub sample: String,
     shows_name: bool,
     /// The number of the sample's last line that was printed.
@@ -44,7 +43,7 @@ impl<'p> Printer<'p> {
             args,
             grep,
             has_colour,
-            is_on_terminal,
+            flushes_lines: is_on_terminal || args.line_buffered,
             sample: String::new(),
             shows_name: false,
             number: None,
@@ -79,37 +78,56 @@ impl<'p> Printer<'p> {
         out.write_all(b"\x1B[m\x1B[K")
     }
 
-    fn prefix(&self, out: &mut OutputWriter, number: Option<u64>, mark: &[u8]) -> io::Result<()> {
+    /// Prints what stands before a line or a count. `place` is a line's number and a byte offset.
+    fn prefix(
+        &self,
+        out: &mut OutputWriter,
+        place: Option<[u64; 2]>,
+        mark: &[u8],
+    ) -> io::Result<()> {
         if self.shows_name {
             self.paint(out, NAME, self.sample.as_bytes())?;
-            self.paint(out, SEPARATOR, mark)?;
+            if self.args.null { out.write_all(b"\0") } else { self.paint(out, SEPARATOR, mark) }?;
         }
-        if let Some(number) = number.filter(|_| self.args.line_number) {
-            self.paint(out, NUMBER, itoa::Buffer::new().format(number).as_bytes())?;
-            self.paint(out, SEPARATOR, mark)?;
+        let are_shown = [self.args.line_number, self.args.byte_offset];
+        for (number, is_shown) in place.into_iter().flatten().zip(are_shown) {
+            if is_shown {
+                self.paint(out, NUMBER, itoa::Buffer::new().format(number).as_bytes())?;
+                self.paint(out, SEPARATOR, mark)?;
+            }
         }
         Ok(())
     }
 
+    fn end_with(&self, out: &mut OutputWriter, end: &[u8]) -> io::Result<()> {
+        out.write_all(end)?;
+        if self.flushes_lines { out.flush() } else { Ok(()) }
+    }
+
     fn end_line(&self, out: &mut OutputWriter) -> io::Result<()> {
-        out.write_all(b"\n")?;
-        if self.is_on_terminal { out.flush() } else { Ok(()) }
+        self.end_with(out, b"\n")
+    }
+
+    fn object(&self, out: &mut OutputWriter, object: serde_json::Value) -> io::Result<()> {
+        write!(out, "{object}")?;
+        self.end_line(out)
     }
 
     pub fn name(&self, out: &mut OutputWriter) -> io::Result<()> {
-        match self.is_json() {
-            true => write!(out, "{}", json!({ "sample": self.sample })),
-            false => self.paint(out, NAME, self.sample.as_bytes()),
-        }?;
-        self.end_line(out)
+        if self.is_json() {
+            return self.object(out, json!({ "sample": self.sample }));
+        }
+        self.paint(out, NAME, self.sample.as_bytes())?;
+        self.end_with(out, if self.args.null { b"\0" } else { b"\n" })
     }
 
     pub fn count(&self, out: &mut OutputWriter, count: u64) -> io::Result<()> {
         if self.is_json() {
-            return writeln!(out, "{}", json!({ "sample": self.sample, "count": count }));
+            return self.object(out, json!({ "sample": self.sample, "count": count }));
         }
         self.prefix(out, None, b":")?;
-        writeln!(out, "{count}")
+        write!(out, "{count}")?;
+        self.end_line(out)
     }
 
     fn hides(&mut self, text: &[u8]) -> bool {
@@ -119,7 +137,7 @@ impl<'p> Printer<'p> {
     }
 
     pub fn line(&mut self, out: &mut OutputWriter, line: TextLine) -> io::Result<()> {
-        let TextLine { number, text, is_selected, .. } = line;
+        let TextLine { number, offset, text, is_selected, .. } = line;
         let shows_stretches = self.has_colour || self.args.only_matching || self.is_json();
         let has_stretches = shows_stretches && is_selected != self.args.invert_match;
         let stretches = if has_stretches { self.grep.stretches(text) } else { Vec::new() };
@@ -128,14 +146,17 @@ impl<'p> Printer<'p> {
                 .into_iter()
                 .map(|stretch| String::from_utf8_lossy(&text[stretch]))
                 .collect();
-            let row = json!({
+            let mut row = json!({
                 "sample": self.sample,
                 "number": number,
                 "line": String::from_utf8_lossy(text),
                 "selected": is_selected,
                 "matches": matches,
             });
-            return writeln!(out, "{row}");
+            if self.args.byte_offset {
+                row["offset"] = offset.into();
+            }
+            return self.object(out, row);
         }
         let follows = self.number.replace(number) == Some(number - 1);
         if std::mem::replace(&mut self.has_any_group, true) && !follows && self.args.has_context() {
@@ -144,16 +165,16 @@ impl<'p> Printer<'p> {
         }
         let mark = if is_selected { b":" } else { b"-" };
         if self.args.only_matching {
-            for stretch in stretches.into_iter().map(|stretch| &text[stretch]) {
-                if self.hides(stretch) {
+            for stretch in stretches {
+                if self.hides(&text[stretch.clone()]) {
                     break;
                 }
-                self.prefix(out, Some(number), mark)?;
-                self.paint(out, MATCH, stretch)?;
+                self.prefix(out, Some([number, offset + stretch.start as u64]), mark)?;
+                self.paint(out, MATCH, &text[stretch])?;
                 self.end_line(out)?;
             }
         } else if !self.hides(text) {
-            self.prefix(out, Some(number), mark)?;
+            self.prefix(out, Some([number, offset]), mark)?;
             let mut at = 0;
             for stretch in stretches {
                 out.write_all(&text[at..stretch.start])?;
