@@ -1,72 +1,40 @@
 //! Edits of characters. Each character of the pattern gets a byte, so the search's engines serve.
 
 use std::cmp::Reverse;
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Range;
 
-use ahash::AHashMap;
-use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
-
+use super::characters::{Character, Codes, Offsets, may_begin_word, reach, stands_as_word};
 use super::{Extent, GrepOptions};
 use crate::align::Rules;
 use crate::cancel;
 use crate::cpm::Stats;
 use crate::cpm::bytes::{Prepared, check_memory};
 use crate::cpm::starts::StartSet;
-use crate::error::{Error, Result};
+use crate::error::{Result, refuse};
 use crate::grammar::Source;
 use crate::search::windows::Window;
 
 /// The most characters in a piece. A longer piece filters no better.
 const LONGEST_PIECE: usize = 24;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Character {
-    Valid(char),
-    /// A byte that is no UTF-8.
-    Stray(u8),
-}
-
-impl Character {
-    pub(super) fn all(bytes: &[u8]) -> impl Iterator<Item = Self> {
-        bytes.utf8_chunks().flat_map(|chunk| {
-            let strays = chunk.invalid().iter().copied().map(Self::Stray);
-            chunk.valid().chars().map(Self::Valid).chain(strays)
-        })
-    }
-
-    pub(super) fn len(self) -> usize {
-        if let Self::Valid(valid) = self { valid.len_utf8() } else { 1 }
-    }
-
-    pub(super) fn is_word(self) -> bool {
-        matches!(self, Self::Valid(valid) if valid.is_alphanumeric() || valid == '_')
-    }
-
-    /// The character in each of its cases, the given case included.
-    fn cases(self) -> Vec<Self> {
-        let Self::Valid(valid) = self else { return vec![self] };
-        let mut class = ClassUnicode::new([ClassUnicodeRange::new(valid, valid)]);
-        class.case_fold_simple();
-        class.iter().flat_map(|range| range.start()..=range.end()).map(Self::Valid).collect()
-    }
-}
-
-/// Where each character begins, and then the end.
-fn offsets(bytes: &[u8]) -> Vec<usize> {
-    let ends = Character::all(bytes).scan(0, |end, character| {
-        *end += character.len();
-        Some(*end)
-    });
-    [0].into_iter().chain(ends).collect()
+/// A stretch of a line that matches a pattern. The better of two sorts first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Occurrence {
+    edits: usize,
+    /// By how many characters the stretch is longer or shorter than the pattern.
+    length_difference: usize,
+    /// Where the stretch begins in the line, in bytes, as `end` is too.
+    pub(super) start: usize,
+    pattern_len: Reverse<usize>,
+    pub(super) end: usize,
 }
 
 pub(super) struct Approximate {
-    /// The byte for each character of the pattern. Every character that the pattern lacks has 0.
-    codes: AHashMap<Character, u8>,
-    ascii_codes: [u8; 128],
+    codes: Codes,
     /// The pattern's codes, twice.
     doubled: Vec<u8>,
-    k: usize,
+    pub(super) k: usize,
     is_circular: bool,
     extent: Extent,
     /// The pattern for the engines. `None` if it is no longer than `k`, so that every position is a start.
@@ -75,25 +43,16 @@ pub(super) struct Approximate {
 
 impl Approximate {
     pub(super) fn new(pattern: &[u8], options: &GrepOptions) -> Result<Self> {
-        let mut codes = AHashMap::new();
-        let mut unused = 1..=u8::MAX;
-        let mut letters = Vec::new();
-        for character in Character::all(pattern) {
-            if !codes.contains_key(&character) {
-                let limit = "a pattern with edits or rotations may have 255 different characters";
-                let code = unused.next().ok_or_else(|| Error::Limit(limit.into()))?;
-                let cases = if options.ignore_case { character.cases() } else { vec![character] };
-                codes.extend(cases.into_iter().map(|case| (case, code)));
-            }
-            letters.push(codes[&character]);
+        let codes = Codes::new(Character::all(pattern), options.ignore_case);
+        if codes.are_shared {
+            refuse!(Limit, "a pattern with edits or rotations may have 255 different characters");
         }
+        let letters = codes.encode(pattern);
         let m = letters.len() as u64;
         let k = options.k.map_or(Ok(0), |k| k.checked_for(m))?;
         check_memory(m)?;
         let rules = Rules { k, linear: !options.circular, ..Rules::default() };
-        let code_of = |byte| codes.get(&Character::Valid(char::from(byte as u8))).copied();
         Ok(Self {
-            ascii_codes: std::array::from_fn(|byte| code_of(byte).unwrap_or(0)),
             codes,
             doubled: letters.repeat(2),
             k: k as usize,
@@ -107,34 +66,49 @@ impl Approximate {
         self.doubled.len() / 2
     }
 
-    /// Parts of the pattern, of which every match holds one: an edit spoils one, as does a rotation.
+    /// The most characters in an occurrence.
+    pub(super) fn span(&self) -> usize {
+        self.len() + self.k
+    }
+
+    /// The number of pieces: one more than can be spoilt, by an edit each and by a rotation.
+    fn piece_count(&self) -> usize {
+        self.k + 1 + usize::from(self.is_circular)
+    }
+
+    /// Whether the pattern is long enough for none of its [`pieces`](Self::pieces) to be empty.
+    pub(super) fn has_pieces(&self) -> bool {
+        self.piece_count() <= self.len()
+    }
+
+    /// Parts of the pattern, of which every match holds one.
     pub(super) fn pieces<'p>(&self, pattern: &'p [u8]) -> impl Iterator<Item = &'p [u8]> {
-        let offsets = offsets(pattern);
         let m = self.len();
-        let count = self.k.min(m) + 1 + usize::from(self.is_circular);
+        let offsets = Offsets::new(pattern, m);
+        let count = self.piece_count();
         (0..count).map(move |piece| {
             let start = piece * m / count;
-            &pattern[offsets[start]..offsets[((piece + 1) * m / count).min(start + LONGEST_PIECE)]]
+            let end = ((piece + 1) * m / count).min(start + LONGEST_PIECE);
+            &pattern[offsets.of(start)..offsets.of(end)]
         })
     }
 
-    fn encode(&self, line: &[u8]) -> Vec<u8> {
-        if line.is_ascii() {
-            return line.iter().map(|&byte| self.ascii_codes[usize::from(byte & 0x7F)]).collect();
-        }
-        let code = |character| match character {
-            Character::Valid(ascii @ ..='\x7F') => self.ascii_codes[ascii as usize],
-            other => self.codes.get(&other).copied().unwrap_or(0),
-        };
-        Character::all(line).map(code).collect()
+    /// The bytes that decide a range of starts in a line, their codes, and how many of the codes' positions
+    /// are such starts. A range that reaches the line's end includes it, since an empty stretch may match there.
+    fn window<'l>(&self, line: &'l [u8], starts: Range<usize>) -> (&'l [u8], Vec<u8>, usize) {
+        let bytes = &line[starts.start..reach(line, starts.end, self.span())];
+        let text = self.codes.encode(bytes);
+        let later = Character::all(&bytes[starts.len()..]).count();
+        let owned = text.len() - later + usize::from(starts.end == line.len());
+        (bytes, text, owned)
     }
 
-    /// The positions from which some stretch matches, whether or not the stretch is a word.
-    fn starts(&self, text: &[u8]) -> impl Iterator<Item = usize> {
+    /// The first `owned` positions from which some stretch matches, whether or not the stretch is a word.
+    fn starts(&self, text: &[u8], owned: usize) -> impl Iterator<Item = usize> {
         let n = text.len() as u64;
         let found = self.prepared.iter().flat_map(move |prepared| {
             let span = prepared.span();
-            Window::cut(Source::Record(0), 0..n, span).flat_map(move |window| {
+            Window::cut(Source::Record(0), 0..n.min(owned as u64), span).flat_map(move |window| {
                 cancel::check();
                 let Range { start, end } = window.letters(span, n);
                 let letters = &text[start as usize..end as usize];
@@ -144,7 +118,7 @@ impl Approximate {
                 starts.map(move |offset| (start + offset) as usize)
             })
         });
-        found.chain(if self.prepared.is_none() { 0..text.len() + 1 } else { 0..0 })
+        found.chain(if self.prepared.is_none() { 0..owned } else { 0..0 })
     }
 
     /// The lengths of the prefixes of `text` that match, each with its fewest edits.
@@ -180,53 +154,46 @@ impl Approximate {
         fewest.into_iter().enumerate().filter(move |&(_, edits)| edits <= k)
     }
 
-    /// Each stretch that matches, as its edits and its range of characters.
-    fn occurrences(&self, line: &[u8], text: &[u8]) -> impl Iterator<Item = (usize, Range<usize>)> {
-        let words = Character::all(line)
-            .take_while(|_| self.extent == Extent::Word)
-            .map(Character::is_word);
-        let words: std::rc::Rc<[bool]> = words.collect();
-        let is_word = move |at: usize| words.get(at) == Some(&true);
-        let is_word_before = is_word.clone();
-        let starts = self.starts(text).filter(move |at| !is_word_before(at.wrapping_sub(1)));
-        let starts = starts.filter(|&at| self.extent != Extent::Line || at == 0);
-        let all = starts.flat_map(|start| {
-            self.ends(&text[start..]).map(move |(len, edits)| (edits, start..start + len))
-        });
-        let all =
-            all.filter(|(_, stretch)| self.extent != Extent::Line || stretch.end == text.len());
-        all.filter(move |(_, stretch)| !is_word(stretch.end))
+    /// Gives `visit` each stretch that matches and begins within `starts`, which are whole characters of the line.
+    pub(super) fn each_occurrence(
+        &self,
+        line: &[u8],
+        starts: Range<usize>,
+        mut visit: impl FnMut(Occurrence) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let (bytes, text, owned) = self.window(line, starts.clone());
+        let offsets = Offsets::new(bytes, text.len());
+        let m = self.len();
+        for at in self.starts(&text, owned) {
+            let start = starts.start + offsets.of(at);
+            let may_begin = match self.extent {
+                Extent::Any => true,
+                Extent::Word => may_begin_word(line, start),
+                Extent::Line => start == 0,
+            };
+            for (len, edits) in may_begin.then(|| self.ends(&text[at..])).into_iter().flatten() {
+                let end = starts.start + offsets.of(at + len);
+                let may_end = match self.extent {
+                    Extent::Any => true,
+                    Extent::Word => stands_as_word(line, &(start..end)),
+                    Extent::Line => end == line.len(),
+                };
+                if may_end {
+                    let length_difference = len.abs_diff(m);
+                    let pattern_len = Reverse(m);
+                    visit(Occurrence { edits, length_difference, start, pattern_len, end })?;
+                }
+            }
+        }
+        Continue(())
     }
 
-    pub(super) fn is_match(&self, line: &[u8]) -> bool {
-        let text = self.encode(line);
-        match self.extent != Extent::Any {
-            true => self.occurrences(line, &text).next().is_some(),
-            false => self.starts(&text).next().is_some(),
+    /// Whether a stretch that matches begins within `starts`, which are whole characters of the line.
+    pub(super) fn occurs(&self, line: &[u8], starts: Range<usize>) -> bool {
+        if self.extent != Extent::Any {
+            return self.each_occurrence(line, starts, |_| Break(())).is_break();
         }
+        let (_, text, owned) = self.window(line, starts);
+        self.starts(&text, owned).next().is_some()
     }
-}
-
-/// The byte ranges of a line that match, chosen as [`Grep::stretches`](super::Grep::stretches) describes.
-pub(super) fn stretches(patterns: &[Approximate], line: &[u8]) -> Vec<Range<usize>> {
-    let mut ranked = Vec::new();
-    for pattern in patterns {
-        let m = pattern.len();
-        let rank = |(edits, stretch): (usize, Range<usize>)| {
-            (edits, stretch.len().abs_diff(m), stretch.start, Reverse(m), stretch.end)
-        };
-        ranked.extend(pattern.occurrences(line, &pattern.encode(line)).map(rank));
-    }
-    ranked.sort_unstable();
-    let offsets = offsets(line);
-    let mut is_taken = vec![false; offsets.len()];
-    let mut stretches = Vec::new();
-    for (_, _, start, _, end) in ranked {
-        if !is_taken[start..end].contains(&true) {
-            is_taken[start..end].fill(true);
-            stretches.push(offsets[start]..offsets[end]);
-        }
-    }
-    stretches.sort_by_key(|stretch| stretch.start);
-    stretches
 }

@@ -6,6 +6,7 @@ use ahash::AHashMap;
 
 use super::feed::{LineSink, Skipped};
 use super::{Grep, count_line_ends};
+use crate::error::Result;
 use crate::grammar::Id;
 
 /// How often a line or a symbol occurs in a sample, and after how many line ends it first does.
@@ -52,7 +53,7 @@ impl<'g> LineTally<'g> {
 }
 
 impl LineSink for LineTally<'_> {
-    fn take(&mut self, lines: &[u8], are_binary: bool) {
+    fn take(&mut self, lines: &[u8], are_binary: bool) -> Result<()> {
         self.is_binary |= are_binary;
         let mut at = 0;
         for line in self.grep.selected(lines) {
@@ -61,6 +62,7 @@ impl LineSink for LineTally<'_> {
             self.add(&lines[line], Occurrences { count: 1, first: self.line_ends });
         }
         self.line_ends += count_line_ends(&lines[at..]);
+        Ok(())
     }
 
     fn skip(&mut self, Skipped { symbol, lines, selected, .. }: Skipped) {

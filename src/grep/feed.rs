@@ -29,7 +29,7 @@ pub(super) struct Skipped {
 /// A consumer of a sample's lines, which counts, lists or tallies them.
 pub(super) trait LineSink {
     /// Takes the next lines, each with its line feed.
-    fn take(&mut self, lines: &[u8], are_binary: bool);
+    fn take(&mut self, lines: &[u8], are_binary: bool) -> Result<()>;
 
     /// How many of the first and of the last lines the sink must see, of a symbol that has `selected` selected
     /// lines. `None` if it must see all.
@@ -89,7 +89,7 @@ impl<'s> Feed<'s> {
         let plain = memrchr(b'\n', &lines[..before_nul as usize]).map_or(0, |at| at + 1);
         for (lines, are_binary) in [(&lines[..plain], false), (&lines[plain..], true)] {
             if !lines.is_empty() && !self.sink.is_done() {
-                self.sink.take(lines, are_binary);
+                self.sink.take(lines, are_binary)?;
             }
         }
         self.offset += lines.len() as u64;

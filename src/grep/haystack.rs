@@ -192,7 +192,12 @@ impl<'a> Haystack<'_, 'a> {
         mut self,
         emit: impl FnMut(TextLine) -> ControlFlow<B>,
     ) -> Result<ControlFlow<B, Listed>> {
-        let mut lister = Lister::new(self.grep, emit);
+        // A seek in a sequence file walks the layout of every record before it.
+        let seekable = match self.bytes {
+            Bytes::Sample(sample, ..) if !sample.format().has_headers() => Some(sample),
+            _ => None,
+        };
+        let mut lister = Lister::new(self.grep, seekable, emit);
         let fed = self.feed(&mut lister);
         lister.stop.map_or(fed.map(|()| Continue(lister.listed)), |stop| Ok(Break(stop)))
     }

@@ -1,13 +1,15 @@
 //! The sinks that count the selected lines, and that list them with their context.
 
-use std::collections::VecDeque;
+use std::io::BufRead;
 use std::ops::ControlFlow;
 
-use bstr::ByteSlice;
-use memchr::{memchr, memrchr_iter};
+use memchr::memchr;
 
 use super::feed::{LineSink, Skipped};
+use super::held::{Context, Held};
 use super::{Grep, Listed, count_line_ends};
+use crate::Sample;
+use crate::error::Result;
 
 /// A line that is selected, or is context to one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,9 +38,10 @@ pub(super) struct Counter<'g> {
 }
 
 impl LineSink for Counter<'_> {
-    fn take(&mut self, lines: &[u8], _: bool) {
+    fn take(&mut self, lines: &[u8], _: bool) -> Result<()> {
         let wanted = usize::try_from(self.enough - self.count).unwrap_or(usize::MAX);
         self.count += self.grep.selected(lines).take(wanted).count() as u64;
+        Ok(())
     }
 
     fn skip(&mut self, skipped: Skipped) {
@@ -63,14 +66,14 @@ pub(super) struct Lister<'g, F, B> {
     /// How many lines have gone by, and how many bytes.
     number: u64,
     offset: u64,
-    /// The last lines that were not given, which a selected line would need as context before it.
-    held: VecDeque<Vec<u8>>,
+    held: Held<'g>,
     /// How many lines of context the last selected line still needs after it.
     owed: u64,
 }
 
 impl<'g, F: FnMut(TextLine) -> ControlFlow<B>, B> Lister<'g, F, B> {
-    pub(super) fn new(grep: &'g Grep, emit: F) -> Self {
+    /// Lists a stream, or a sample that is `seekable` at little cost.
+    pub(super) fn new(grep: &'g Grep, seekable: Option<Sample<'g>>, emit: F) -> Self {
         let listed = Listed::default();
         Self {
             grep,
@@ -79,7 +82,7 @@ impl<'g, F: FnMut(TextLine) -> ControlFlow<B>, B> Lister<'g, F, B> {
             listed,
             number: 0,
             offset: 0,
-            held: VecDeque::new(),
+            held: Held::new(grep.options.before, seekable),
             owed: 0,
         }
     }
@@ -96,7 +99,7 @@ impl<'g, F: FnMut(TextLine) -> ControlFlow<B>, B> Lister<'g, F, B> {
     }
 
     /// Takes lines that are not selected.
-    fn pass(&mut self, mut lines: &[u8]) {
+    fn pass(&mut self, mut lines: &[u8]) -> Result<()> {
         while self.owed > 0
             && let Some(end) = memchr(b'\n', lines)
         {
@@ -104,48 +107,58 @@ impl<'g, F: FnMut(TextLine) -> ControlFlow<B>, B> Lister<'g, F, B> {
             self.give(&lines[..end], false);
             lines = &lines[end + 1..];
         }
-        self.number += count_line_ends(lines);
+        let count = count_line_ends(lines);
+        self.number += count;
         self.offset += lines.len() as u64;
-        let before = usize::try_from(self.grep.options.before).unwrap_or(usize::MAX);
-        let last = &lines[memrchr_iter(b'\n', lines).nth(before).map_or(0, |end| end + 1)..];
-        self.held.extend(last.lines_with_terminator().map(|line| line[..line.len() - 1].to_vec()));
-        self.held.drain(..self.held.len().saturating_sub(before));
+        self.held.add(lines, count)
+    }
+
+    /// Gives the context before a selected line.
+    fn give_held(&mut self) -> Result<()> {
+        let Some(Context { mut reader, lines, bytes }) = self.held.take(self.offset)? else {
+            return Ok(());
+        };
+        self.number -= lines;
+        self.offset -= bytes;
+        let mut line = Vec::new();
+        while self.stop.is_none() && reader.read_until(b'\n', &mut line)? > 0 {
+            self.give(&line[..line.len() - 1], false);
+            line.clear();
+        }
+        Ok(())
     }
 }
 
 impl<F: FnMut(TextLine) -> ControlFlow<B>, B> LineSink for Lister<'_, F, B> {
-    fn take(&mut self, lines: &[u8], are_binary: bool) {
+    fn take(&mut self, lines: &[u8], are_binary: bool) -> Result<()> {
         let mut selected = self.grep.selected(lines);
         if are_binary {
             self.owed = 0;
             self.listed.has_binary_match = !self.has_enough() && selected.next().is_some();
-            return;
+            return Ok(());
         }
         let mut at = 0;
         while !self.has_enough()
             && let Some(line) = selected.next()
         {
-            self.pass(&lines[at..line.start]);
-            self.number -= self.held.len() as u64;
-            self.offset -= self.held.iter().map(|held| held.len() as u64 + 1).sum::<u64>();
-            while let Some(held) = self.held.pop_front() {
-                self.give(&held, false);
-            }
+            self.pass(&lines[at..line.start])?;
+            self.give_held()?;
             at = line.end + 1;
             self.give(&lines[line], true);
             self.listed.selected += 1;
             self.owed = self.grep.options.after;
         }
-        self.pass(&lines[at..]);
+        self.pass(&lines[at..])
     }
 
     fn margins(&self, selected: u64) -> Option<[u64; 2]> {
-        (selected == 0).then_some([self.grep.options.after, self.grep.options.before])
+        (selected == 0).then_some([self.grep.options.after, self.held.margin()])
     }
 
     fn skip(&mut self, skipped: Skipped) {
         self.number += skipped.lines;
         self.offset += skipped.bytes;
+        self.held.skip(skipped.lines, skipped.bytes);
     }
 
     fn is_done(&self) -> bool {

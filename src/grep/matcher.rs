@@ -3,17 +3,21 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use bstr::{decode_last_utf8, decode_utf8};
 use memchr::{memchr, memrchr};
 use regex::bytes::{Regex, RegexBuilder};
 
-use super::approximate::{self, Approximate, Character};
+use super::approximate::Approximate;
+use super::characters::{Character, stands_as_word};
+use super::dictionary::Dictionary;
 use super::expression::Expression;
-use super::{Extent, GrepOptions};
+use super::{Extent, GrepOptions, stretches};
 use crate::error::{Error, Result, refuse};
 
 /// The most bytes that a compiled expression may take: enough for a list of a million words.
 const REGEX_BYTES: usize = 1 << 30;
+
+/// With more patterns that allow edits, most lines have a piece of one, and a filter would only cost time.
+const MOST_FILTERED: usize = 128;
 
 pub(super) struct Matcher {
     /// An expression that matches in every matching line. Without a filter, every line is a candidate.
@@ -31,7 +35,7 @@ enum Verifier {
     Words(Regex),
     /// Fixed strings, the longest first, that must be the whole line.
     Lines(Regex),
-    Approximate(Vec<Approximate>),
+    Approximate(Box<Dictionary>),
 }
 
 fn any_of(expressions: &[String], options: &GrepOptions) -> Result<Regex> {
@@ -49,13 +53,6 @@ fn escaped(bytes: &[u8]) -> String {
         regex::escape(chunk.valid()) + &strays.collect::<String>()
     });
     chunks.collect()
-}
-
-/// Whether no letter, digit or `_` is next to a stretch.
-fn stands_as_word(line: &[u8], stretch: &Range<usize>) -> bool {
-    let neighbours =
-        [decode_last_utf8(&line[..stretch.start]).0, decode_utf8(&line[stretch.end..]).0];
-    !neighbours.into_iter().flatten().map(Character::Valid).any(Character::is_word)
 }
 
 /// The first and longest of some fixed strings that stands as a word.
@@ -98,19 +95,15 @@ impl Matcher {
         let sees_returns = patterns.iter().any(|pattern| pattern.contains(&b'\r'));
         // A stray byte must not match a part of a character, so it needs the line decoded.
         if is_approximate || patterns.iter().any(|pattern| str::from_utf8(pattern).is_err()) {
-            let all = patterns.iter().map(|pattern| Approximate::new(pattern, options));
+            let all = patterns.iter().map(|&bytes| Ok((Approximate::new(bytes, options)?, bytes)));
             let all = all.collect::<Result<Vec<_>>>()?;
-            let pieces =
-                patterns.iter().zip(&all).flat_map(|(bytes, pattern)| pattern.pieces(bytes));
-            let pieces: Vec<_> = pieces.map(escaped).collect();
-            let filter = pieces.iter().all(|piece| !piece.is_empty());
-            let filter = filter.then(|| any_of(&pieces, options)).transpose()?;
-            return Ok(Self {
-                filter,
-                is_filter_exact: false,
-                verifier: Verifier::Approximate(all),
-                sees_returns,
-            });
+            let pieces = all.iter().flat_map(|(pattern, bytes)| pattern.pieces(bytes)).map(escaped);
+            let has_filter =
+                all.len() <= MOST_FILTERED && all.iter().all(|(pattern, _)| pattern.has_pieces());
+            let filter =
+                has_filter.then(|| any_of(&Vec::from_iter(pieces), options)).transpose()?;
+            let verifier = Verifier::Approximate(Dictionary::new(all, options)?.into());
+            return Ok(Self { filter, is_filter_exact: false, verifier, sees_returns });
         }
         patterns.sort_by_cached_key(|pattern| Reverse(Character::all(pattern).count()));
         let strings = any_of(&patterns.into_iter().map(escaped).collect::<Vec<_>>(), options)?;
@@ -159,7 +152,7 @@ impl Matcher {
             Verifier::Regex(regex) => regex.is_match(line),
             Verifier::Words(strings) => find_word(strings, line, 0).is_some(),
             Verifier::Lines(strings) => is_whole(strings, line),
-            Verifier::Approximate(all) => all.iter().any(|pattern| pattern.is_match(line)),
+            Verifier::Approximate(dictionary) => dictionary.is_match(line),
         }
     }
 
@@ -177,7 +170,7 @@ impl Matcher {
             Verifier::Lines(strings) => {
                 Vec::from_iter(is_whole(strings, line).then_some(0..line.len()))
             }
-            Verifier::Approximate(all) => approximate::stretches(all, line),
+            Verifier::Approximate(dictionary) => stretches::choose(dictionary, line),
         };
         stretches.retain(|stretch| !stretch.is_empty());
         stretches

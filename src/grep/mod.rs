@@ -21,13 +21,17 @@
 //! ```
 
 mod approximate;
+mod characters;
+mod dictionary;
 mod distinct;
 mod expression;
 mod feed;
 mod haystack;
+mod held;
 mod listing;
 mod matcher;
 mod owners;
+mod stretches;
 
 use std::ops::Range;
 

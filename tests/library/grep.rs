@@ -1,5 +1,6 @@
 //! `grep` against brute force on each line, in grammars, sequence files and streams.
 
+use std::cmp::Reverse;
 use std::io::Read;
 use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
@@ -15,7 +16,7 @@ const CHARACTERS: [&[u8]; 9] =
 
 #[derive(Debug)]
 struct Question {
-    pattern: Vec<u8>,
+    patterns: Vec<Vec<u8>>,
     k: usize,
     ignore_case: bool,
     word: bool,
@@ -31,9 +32,13 @@ fn random_text(rng: &mut Rng, len: usize) -> Vec<u8> {
 
 impl Question {
     fn random(rng: &mut Rng) -> Self {
-        let len = rng.usize(1..8);
+        let count = if rng.bool() { 1 } else { rng.usize(2..5) };
+        let pattern = |_| {
+            let len = rng.usize(count..8);
+            random_text(rng, len)
+        };
         Self {
-            pattern: random_text(rng, len),
+            patterns: (0..count).map(pattern).collect(),
             k: rng.usize(..3),
             ignore_case: rng.bool(),
             word: rng.u8(..3) == 0,
@@ -51,7 +56,7 @@ impl Question {
         options
             .whole_line(self.whole_line)
             .context(self.context[0] as u64, self.context[1] as u64)
-            .build([&self.pattern])
+            .build(&self.patterns)
             .unwrap()
     }
 
@@ -69,10 +74,20 @@ impl Question {
 
     /// Every stretch that matches, the best first.
     fn occurrences(&self, line: &[u8]) -> Vec<Range<usize>> {
-        let has_return = self.pattern.contains(&b'\r');
+        let has_return = self.patterns.concat().contains(&b'\r');
         let line = line.strip_suffix(b"\r").filter(|_| !has_return).unwrap_or(line);
-        let pattern = self.characters(&self.pattern);
         let text = self.characters(line);
+        let mut found = Vec::new();
+        for pattern in &self.patterns {
+            found.extend(self.ranked(&self.characters(pattern), &text));
+        }
+        found.retain(|&(_, _, start, _, end)| !self.whole_line || end - start == text.len());
+        found.sort();
+        let place = |at: usize| text.get(at).map_or(line.len(), |&(_, offset)| offset);
+        found.into_iter().map(|(_, _, start, _, end)| place(start)..place(end)).collect()
+    }
+
+    fn ranked(&self, pattern: &[(char, usize)], text: &[(char, usize)]) -> Vec<Rank> {
         let m = pattern.len();
         let is_word = |at: usize| {
             text.get(at).is_some_and(|(letter, _)| self.word && letter.is_alphanumeric())
@@ -83,7 +98,7 @@ impl Question {
                 let mut column: Vec<_> = (0..=m).collect();
                 for end in start..=text.len().min(start + m + self.k) {
                     if column[m] <= self.k && !is_word(end) {
-                        found.push((column[m], m.abs_diff(end - start), start, end));
+                        found.push((column[m], m.abs_diff(end - start), start, Reverse(m), end));
                     }
                     let Some(&(character, _)) = text.get(end) else { break };
                     let last = column.clone();
@@ -96,16 +111,15 @@ impl Question {
                 }
             }
         }
-        found.retain(|&(_, _, start, end)| !self.whole_line || end - start == text.len());
-        found.sort();
-        let place = |at: usize| text.get(at).map_or(line.len(), |&(_, offset)| offset);
-        found.into_iter().map(|(_, _, start, end)| place(start)..place(end)).collect()
+        found
     }
 
     fn stretches(&self, line: &[u8]) -> Vec<Range<usize>> {
+        let mut is_taken = vec![false; line.len()];
         let mut taken: Vec<Range<usize>> = Vec::new();
         for stretch in self.occurrences(line).into_iter().filter(|stretch| !stretch.is_empty()) {
-            if taken.iter().all(|other| other.end <= stretch.start || stretch.end <= other.start) {
+            if !is_taken[stretch.clone()].contains(&true) {
+                is_taken[stretch.clone()].fill(true);
                 taken.push(stretch);
             }
         }
@@ -135,6 +149,9 @@ impl Question {
             .collect()
     }
 }
+
+/// An occurrence's edits, how far its length is from the pattern's, its start, the pattern's length and its end.
+type Rank = (usize, usize, usize, Reverse<usize>, usize);
 
 /// A line's number, its text, whether it is selected, and its offset.
 type Row = (u64, Vec<u8>, bool, u64);
@@ -221,6 +238,96 @@ fn lines_counts_stretches_and_distinct_lines_are_those_of_brute_force() {
             assert_eq!(grep.stretches(&text), question.stretches(&text), "{seed} {question:?}");
         }
     }
+}
+
+#[test]
+fn the_stretches_of_a_line_of_many_chunks_are_those_of_brute_force() {
+    for (seed, mut rng) in inputs::seeds(30) {
+        let question = Question { invert: false, whole_line: false, ..Question::random(&mut rng) };
+        // A run of a pattern has occurrences that overlap from one chunk into the next.
+        let part = |_| match rng.bool() {
+            true => random_text(&mut rng, 1500),
+            false => question.patterns[0].repeat(300),
+        };
+        let line: Vec<u8> = (0..8).flat_map(part).collect();
+        assert!(
+            question.grep().stretches(&line) == question.stretches(&line),
+            "{seed} {question:?}"
+        );
+    }
+}
+
+#[test]
+fn no_pattern_of_a_list_loses_its_only_occurrence() {
+    // Together, the patterns have more different characters than a byte can tell apart.
+    let alphabet: Vec<char> = ('a'..='z').chain('一'..='伀').chain('𠀀'..='𠁀').collect();
+    for (seed, mut rng) in inputs::seeds(12) {
+        let word = |_| -> Vec<char> {
+            (0..rng.usize(5..45)).map(|_| *rng.choice(&alphabet).unwrap()).collect()
+        };
+        let words: Vec<_> = (0..if seed % 2 == 0 { 40 } else { 150 }).map(word).collect();
+        let patterns = words.iter().map(|word| String::from_iter(word).into()).collect();
+        let question = Question { patterns, whole_line: false, ..Question::random(&mut rng) };
+        let grep = question.grep();
+        for (word, pattern) in words.into_iter().zip(&question.patterns).take(40) {
+            let mut copy = word.clone();
+            copy.rotate_left(if question.circular { rng.usize(..word.len()) } else { 0 });
+            for _ in 0..question.k {
+                let at = rng.usize(..copy.len());
+                copy.splice(at..at + rng.usize(..2), rng.bool().then_some('#'));
+            }
+            // The first chunk ends before the copy, within it or after it.
+            let line = " ".repeat(rng.usize(3950..4100)) + &String::from_iter(copy) + " .";
+            let alone = Question { patterns: vec![pattern.clone()], ..question };
+            let found = grep.stretches(line.as_bytes());
+            let found = found.iter().map(|stretch| stretch.start - 3900..stretch.end - 3900);
+            if word.len() < 15 || !question.circular {
+                let expected = alone.stretches(&line.as_bytes()[3900..]);
+                assert_eq!(Vec::from_iter(found), expected, "{seed} {alone:?}");
+            }
+            let is_selected = grep.stream("line", &mut line.as_bytes()).has_selected().unwrap();
+            assert_ne!(is_selected, question.invert, "{seed} {alone:?}");
+        }
+    }
+}
+
+#[test]
+fn much_context_before_a_line_is_that_of_brute_force() {
+    for (seed, mut rng) in inputs::seeds(12) {
+        let before = [70, 3000, 20_000, usize::MAX / 2][seed as usize % 4];
+        let mut file = Vec::new();
+        for _ in 0..4 {
+            let len = rng.usize(..200);
+            let part = [inputs::random(&mut rng, b"abcdefghijklmn\n", len), b"\n".into()].concat();
+            file.extend([part.repeat(rng.usize(..9000)), b"needle\n".into()].concat());
+        }
+        let mut expected: Vec<Row> = Vec::new();
+        let mut held = Vec::new();
+        let mut offset = 0;
+        for (number, line) in (1..).zip(file[..file.len() - 1].split(|&byte| byte == b'\n')) {
+            held.push((number, line.into(), line == b"needle", offset));
+            offset += line.len() as u64 + 1;
+            if line == b"needle" {
+                expected.extend(held.drain(held.len().saturating_sub(before + 1)..));
+                held.clear();
+            }
+        }
+        let grep = GrepOptions::new().context(before as u64, 0).build(["needle"]).unwrap();
+        assert!(rows(grep.stream("stream", &mut &file[..])) == expected, "seed {seed}");
+        assert!(of_each(&grep, &inputs::archive(&file), rows) == [expected], "seed {seed}");
+    }
+}
+
+#[test]
+fn endless_context_is_not_held_in_memory() {
+    let grep = GrepOptions::new().context(u64::MAX, 0).build(["bell"]).unwrap();
+    let giant = inputs::grammar("Text = \"tick\\n\"^1000000000000000 \"bell\\n\"");
+    assert_eq!(of_each(&grep, &giant, |haystack| first_numbers(haystack, 3)), [[1, 2, 3]]);
+    // These lines are more than a copy keeps in memory.
+    let line = "x".repeat(9999) + "\n";
+    let file = line.repeat(1000) + "bell";
+    let found = rows(grep.stream("stream", &mut file.as_bytes()));
+    assert!(found.iter().map(|row| &row.1[..]).eq(file.lines().map(str::as_bytes)));
 }
 
 #[test]
