@@ -17,9 +17,11 @@ use crate::archive::MAGIC;
 use crate::builder::sniff::{MAGIC_LEN, packer};
 use crate::error::{Error, Result};
 use crate::formats::compression::decompressed;
+use crate::formats::containers::{Links, Member, each_member, each_member_of_file, is_container};
 use crate::formats::globs::Globs;
 use crate::grep::{Grep, Haystack};
 use crate::observer::warning;
+use crate::warning::and_more;
 
 /// How deep files may lie within other files. A file can be made to hold itself.
 const MOST_DEPTH: usize = 16;
@@ -129,7 +131,7 @@ impl<E> Walk<'_, E> {
         let seen = &name[parent.hidden..];
         let is_chosen =
             if parent.is_chosen { &self.unless_excluded } else { &self.globs }.choose(seen);
-        let has_files = has_extension(name.as_ref(), &["slp"]);
+        let has_files = has_extension(name.as_ref(), &["slp"]) || is_container(name.as_ref());
         let is_wanted = is_chosen || has_files && self.unless_excluded.choose(seen);
         // An index holds nothing that its archive does not.
         let is_wanted = is_wanted && !name.ends_with(".slp.idx");
@@ -149,6 +151,12 @@ impl<E> Walk<'_, E> {
 
     /// Searches the bytes of a file or of a sample, whatever they are.
     fn stream(&mut self, place: &Place, bytes: &mut dyn Read) -> Result<(), Stop<E>> {
+        let name = Path::new(&place.name);
+        if is_container(name) {
+            let links = each_member(name, bytes, |member| self.member(place, member))?;
+            self.warn_of_links(place, &links);
+            return Ok(());
+        }
         let head = read_head(bytes)?;
         if packer(&head).is_none() {
             return self.unpacked(place, &head, bytes);
@@ -170,9 +178,26 @@ impl<E> Walk<'_, E> {
         }
     }
 
+    fn member(&mut self, container: &Place, member: Member) -> Result<(), Stop<E>> {
+        let parent = Place { is_alone: false, ..container.clone() };
+        let name = format!("{}/{}", container.name, member.path);
+        let Some(place) = self.enter(&parent, name) else { return Ok(()) };
+        self.attempt(&place, |walk| walk.stream(&place, member.bytes))
+    }
+
+    fn warn_of_links(&self, container: &Place, links: &Links) {
+        let Some(first) = links.first() else { return };
+        let more = and_more(links.len() - 1);
+        let name = &container.name;
+        warning!(self.input.observer, Skipped, "{name}/{first}{more}: left out, as it is a link");
+    }
+
     fn sample(&mut self, place: &Place, mut haystack: Haystack) -> Result<(), Stop<E>> {
         let is_wrapped = |head: &[u8]| {
-            packer(head).is_some() || head.starts_with(&MAGIC) || Encoding::for_bom(head).is_some()
+            is_container(place.name.as_ref())
+                || packer(head).is_some()
+                || head.starts_with(&MAGIC)
+                || Encoding::for_bom(head).is_some()
         };
         match haystack.sample_and_head(MAGIC_LEN)? {
             Some((sample, head)) if is_wrapped(&head) => self.stream(place, &mut sample.reader()?),
@@ -208,6 +233,11 @@ impl<E> Walk<'_, E> {
         if self.output.as_ref() == Some(&handle) {
             return Err(Error::Invalid("input file is also the output".into()).into());
         }
+        if is_container(path) {
+            let links = each_member_of_file(path, |member| self.member(place, member))?;
+            self.warn_of_links(place, &links);
+            return Ok(());
+        }
         let file = handle.as_file_mut();
         let is_live = !file.metadata()?.is_file();
         let head = read_head(file)?;
@@ -240,7 +270,8 @@ impl<E> Walk<'_, E> {
 /// Gives `visit` each sample and file that the sources stand for, or the reason why it cannot be opened.
 ///
 /// A file is named by its path. A sample has `ARCHIVE/` before its name, unless its archive is the only one
-/// among the sources. Files and samples are unpacked, and decoded if they begin with a byte-order mark.
+/// among the sources, and a file in a tar or a zip is named as in `x.zip/data/a.txt`.
+/// Files and samples are unpacked, and decoded if they begin with a byte-order mark.
 pub fn run<E: From<Error>>(
     grep: &Grep,
     sources: &[Source],

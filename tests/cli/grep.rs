@@ -211,6 +211,48 @@ fn archives_are_opened_below_a_directory_and_within_archives() {
     assert_eq!(folder.run("grep x d/v1.slp --include *.c --exclude a.*").code, 1);
 }
 
+fn tar_of(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut tar = tar::Builder::new(Vec::new());
+    for &(name, bytes) in files {
+        let mut header = tar::Header::new_ustar();
+        header.set_size(bytes.len() as u64);
+        tar.append_data(&mut header, name, bytes).unwrap();
+    }
+    tar.into_inner().unwrap()
+}
+
+fn zip_of(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for &(name, bytes) in files {
+        zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        zip.write_all(bytes).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_tar_or_zip_is_searched_inside_on_disk_and_as_a_sample() {
+    let inner = zip_of(&[("c.txt", b"x3\n")]);
+    let wide = gzip(&utf16("x2\n", u16::to_le_bytes));
+    let files = [("data/a.txt", &b"y\nx1\n"[..]), ("data/b.gz", &wide), ("in.zip", &inner)];
+    let tar = tar_of(&files);
+    for (name, bytes) in [("x.zip", zip_of(&files)), ("x.tgz", gzip(&tar)), ("x.tar", tar.clone())]
+    {
+        let path = format!("d/{name}");
+        let folder = Folder::with(&[(&path, &bytes), ("d.slp", &archive_of(&[(&path, &bytes)]))]);
+        let all = ["data/a.txt:2:x1", "data/b.gz:1:x2", "in.zip/c.txt:1:x3"];
+        let all = all.map(|row| format!("{path}/{row}"));
+        for source in [&path, "d", "d.slp"] {
+            assert_eq!(folder.rows(&format!("grep -n x {source}")), all);
+            assert_eq!(folder.rows(&format!("grep -n x {source} -g *.txt")), [&*all[0], &all[2]]);
+            assert_eq!(folder.rows(&format!("grep -n x {source} -g !data")), all[2..]);
+        }
+        assert_eq!(folder.rows("grep -n x d -g x.*"), all);
+        folder.write(&path, &bytes[..bytes.len().min(1100) - 30]);
+        folder.fails("grep x d", &[&path]);
+    }
+}
+
 #[test]
 fn a_damaged_file_is_an_error_wherever_it_lies() {
     let cut = &gzip(b"x\n")[..12];
