@@ -42,8 +42,6 @@ pub enum WarningKind {
     PastEnd,
     /// An option has no effect on these inputs.
     NoEffect,
-    /// A pattern has an IUPAC code that matches only itself.
-    IupacCode,
     /// A query has letters that cannot match nucleotides.
     NotBases,
     /// A pattern is not ASCII, and edits count its bytes.
@@ -56,8 +54,6 @@ pub enum WarningKind {
     PatternTooLong,
     /// The allowed edits are enough for unrelated sequence to match.
     ChanceMatches,
-    /// Records that are marked as circular are searched as linear.
-    SearchedAsLinear,
     /// Only records that are marked as circular count as circles, and some or all are not marked.
     NotMarkedCircular,
     /// A record was rotated, though its file says that it is linear.

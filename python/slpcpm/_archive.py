@@ -84,9 +84,9 @@ class Archive:
         pattern by key or index, and a lone pattern None. A percentage is of each pattern's length.
         Sequence files ignore case, and nucleotides take U as T and have two strands.
 
-        `linear` leaves out the rotations, `hamming` allows substitutions only, and `iupac` lets a
-        pattern's codes match their bases. `circular_text` says in which records a match may pass
-        the origin: by default in none, with a warning if some are tagged as circular. `samples`
+        `linear` leaves out the rotations, `hamming` allows substitutions only, and with
+        `iupac=False` a pattern's codes match only themselves. `circular_text` says in which records
+        a match may pass the origin: by default in those that are tagged as circular. `samples`
         has the names or globs of the samples to search. `raw` searches the bytes of samples that
         could not be searched otherwise.
         """

@@ -22,6 +22,7 @@ pub fn exception(py: Python, error: impl Into<anyhow::Error>) -> PyErr {
             return exception;
         }
         Some(Error::NotAnArchive) => "; slpcpm.compress reads other files",
+        Some(Error::MostlyN(_)) => "; with iupac=False, N matches only N",
         Some(Error::Unsearchable(_)) => " (with raw=True, compress and search take bytes as they are)",
         _ => "",
     };

@@ -25,11 +25,7 @@ pub fn input() -> Input {
                 "; if it is DNA, compress it with alphabet=\"nucleotide\""
             }
             WarningKind::Unsearchable => "; search needs raw=True for that",
-            WarningKind::IupacCode => "; iupac=True lets it match its bases",
             WarningKind::SeveralLines => "; slpcpm.pattern_list reads a list of patterns",
-            WarningKind::SearchedAsLinear => {
-                "; circular_text=\"tagged\" lets a match pass their origin"
-            }
             WarningKind::Repetitive => "; slpcpm.tandem finds the unit of a repeat",
             WarningKind::Overlap => "; trim=True cuts that off",
             _ => "",

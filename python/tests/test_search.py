@@ -68,17 +68,16 @@ def patterns(rng):
     return patterns
 
 
-@pytest.mark.filterwarnings("ignore:records such as ring")
 @pytest.mark.parametrize(
     ("options", "flags"),
     [
         ({}, ""),
         ({"linear": True}, "--linear"),
         ({"hamming": True}, "--hamming"),
-        ({"iupac": True}, "--iupac"),
+        ({"iupac": False}, "--no-iupac"),
         ({"strand": "forward"}, "--strand forward"),
         ({"strand": "reverse"}, "--strand reverse"),
-        ({"circular_text": "tagged"}, "--circular-text tagged"),
+        ({"circular_text": "none"}, "--circular-text none"),
         ({"circular_text": "all", "samples": "b.fa"}, "--circular-text all --sample b.fa"),
     ],
 )
@@ -95,23 +94,24 @@ def test_search_agrees_with_the_command(patterns, table, options, flags):
 
 
 def test_rows_go_into_pandas(patterns):
-    matches = slpcpm.open("all.slp").search(list(patterns.values()), circular_text="tagged")
+    matches = slpcpm.open("all.slp").search(list(patterns.values()))
     frame = pandas.DataFrame(matches)
     assert tuple(frame.columns) == slpcpm.Hit._fields
-    assert set(frame["pattern"]) == {0}
+    assert set(frame["pattern"]) == {0, 1}
     assert len(pandas.DataFrame(matches.positions())) == matches.count()
 
 
-def test_rings_that_are_searched_as_linear_draw_a_warning(patterns):
-    with pytest.warns(UserWarning, match="ring are marked circular") as caught:
-        slpcpm.open("all.slp").search(patterns["gene"])
-    assert caught[0].filename == __file__
+def test_a_match_passes_the_origin_of_a_tagged_ring(patterns):
+    archive = slpcpm.open("all.slp")
+    assert archive.search(patterns["gene"], samples="b.fa")
+    assert not archive.search(patterns["gene"], samples="b.fa", circular_text="none")
 
 
 def test_dna_in_a_protein_sample_draws_a_warning():
     archive = slpcpm.compress(write_fasta("a.fa", {"a": "GATTACA"}), alphabet="protein")
-    with pytest.warns(UserWarning, match="a.fa: the pattern looks like DNA"):
+    with pytest.warns(UserWarning, match="a.fa: the pattern looks like DNA") as caught:
         assert not archive.search("TGTAATC")
+    assert caught[0].filename == __file__
 
 
 def test_countless_starts_are_counted_and_listed_lazily():
@@ -127,6 +127,7 @@ def test_countless_starts_are_counted_and_listed_lazily():
     [
         ("", {}, "^the pattern is empty"),
         ({"a": "ACGT", "b": ""}, {}, "pattern 'b': the pattern is empty"),
+        ("NNAN", {"k": 1}, "iupac=False"),
         ("ACGT", {"strand": "+"}, "strand is"),
         ("ACGT", {"circular_text": "yes"}, "circular_text is"),
         ("ACGT", {"samples": ["c.fa"]}, "no sample is named c.fa"),

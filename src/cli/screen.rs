@@ -117,7 +117,7 @@ pub fn run(args: ScreenArgs, base: Input) -> Result<()> {
         hits,
         k,
         tile,
-        iupac: queries.iupac,
+        iupac: queries.iupac() && queries.iupac,
     };
     let task = Task::new(&patterns, &texts, options)?;
     let mut plot = args.plot.as_ref().map(|_| task.plot()).transpose()?;

@@ -10,12 +10,12 @@ use crate::archive::{Archive, Record};
 #[non_exhaustive]
 pub enum CircularText {
     /// No record.
-    #[default]
     None,
     /// The records that their file calls circular, or whose header has an assembler's mark: `circular=true`,
     /// `circular=yes`, `circular=Y`, `circular-yes`, `suggestCircular=yes` or `[topology=circular]` in any
     /// case, GetOrganelle's `(circular)`, SPAdes's `_type_circular`, MEGAHIT's `flag=3`, Raven's `XO:i:1`, or
     /// a name such as `ptg000001c`.
+    #[default]
     Tagged,
     /// Every record.
     All,
@@ -28,7 +28,9 @@ impl CircularText {
             Self::None => false,
             Self::Tagged => {
                 let listed = record.archive.listed_circular.as_deref().unwrap_or_default();
-                listed.binary_search(&record.index).is_ok() || record.is_marked_circular()
+                // An index knows whether any record is marked, which spares reading the header.
+                listed.binary_search(&record.index).is_ok()
+                    || record.archive.first_marked().is_some() && record.is_marked_circular()
             }
             Self::All => true,
         }

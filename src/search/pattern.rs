@@ -98,6 +98,18 @@ impl Pattern {
         self.len
     }
 
+    /// Whether the pattern has an IUPAC code or, if it is left compressed, whether its archive has one.
+    #[cfg(feature = "files")]
+    pub(crate) fn may_have_codes(&self) -> bool {
+        let is_code =
+            |letter: u8| !crate::seq::iupac::bases_of(letter.to_ascii_uppercase()).is_empty();
+        match &self.content {
+            PatternContent::Letters(letters) => letters.iter().copied().any(is_code),
+            PatternContent::Record(record) => (0..record.archive.info().leaves as u32)
+                .any(|leaf| is_code(record.archive.grammar().symbol(leaf).last_or_zero())),
+        }
+    }
+
     pub(crate) fn is_compressed(&self) -> bool {
         matches!(self.content, PatternContent::Record(..))
     }

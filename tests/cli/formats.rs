@@ -40,9 +40,7 @@ fn headers_counts_and_decisions() {
 #[test]
 fn hits_in_every_format() {
     let folder = Folder::with(&[("t.fa", CIRCLE)]);
-    let rows = |options: &str| {
-        folder.rows(&format!("search -p AACAGC t.fa --circular-text tagged {options}"))
-    };
+    let rows = |options: &str| folder.rows(&format!("search -p AACAGC t.fa {options}"));
     assert_eq!(
         rows("--format hits"),
         ["AACAGC t.fa ring + 6 12 0 0 6= 6 12 1.00", "AACAGC t.fa line + 2 8 0 3 6= 2 8 1.00"]
@@ -129,7 +127,7 @@ fn the_usual_slips_get_advice() {
     let folder = Folder::with(&[("t.fa", CIRCLE), ("p.fa", b">p\nAACAGC\n")]);
     folder.warns("search t.fa p.fa", "swapped");
     folder.warns("search -k 6 p.fa t.fa", "every position matches");
-    folder.warns("search -p AACNGC t.fa", "IUPAC code `N`");
+    folder.warns("search -p AACEGC t.fa", "non-base `E`");
     folder.warns("search -p p.fa t.fa", "leave out -p");
     folder.warns("search p.fa p.fa --circular-text tagged", "no header says");
     folder.warns("search p.fa t.fa --first --format json", "whatever the --format");
@@ -211,9 +209,23 @@ fn iupac_and_sample_choose_what_is_found() {
     ]);
     folder.bytes("compress a.fa b.fa -o all.slp");
     let line = "search -p gaytaca all.slp --linear --format bed";
-    folder.warns(line, "--iupac");
-    assert_eq!(folder.rows(&format!("{line} --iupac")), ["x 2 9 gaytaca 0 +", "z 0 7 gaytaca 0 -"]);
-    assert_eq!(folder.rows(&format!("{line} --iupac --sample b.fa")), ["z 0 7 gaytaca 0 -"]);
+    for flags in ["", "--no-iupac --iupac"] {
+        let rows = folder.rows(&format!("{line} {flags}"));
+        assert_eq!(rows, ["x 2 9 gaytaca 0 +", "z 0 7 gaytaca 0 -"]);
+    }
+    assert!(folder.rows(&format!("{line} --iupac --no-iupac")).is_empty());
+    assert_eq!(folder.rows(&format!("{line} --sample b.fa")), ["z 0 7 gaytaca 0 -"]);
     folder.fails(&format!("{line} --sample c.fa"), &["all.slp", "no sample is named c.fa"]);
-    folder.fails(&format!("{line} --iupac --backend compressed"), &["IUPAC", "compressed"]);
+    folder.fails(&format!("{line} --backend compressed"), &["IUPAC", "compressed"]);
+    assert_eq!(folder.rows("search -p GACTA all.slp --backend compressed --count"), ["GACTA 1"]);
+}
+
+#[test]
+fn a_pattern_needs_more_than_k_letters_other_than_n() {
+    let folder = Folder::with(&[("t.fa", b">t\nTTGANNNNACATT\n"), ("t.txt", b"aNNNNa")]);
+    folder.fails("search -p NNNN t.fa", &["NNNN", "--no-iupac"]);
+    folder.fails("search -p AnnnnA t.fa -k 2", &["2 other letters", "--no-iupac"]);
+    assert_eq!(folder.run("search -p AnnnnA t.fa -k 1").stderr, "");
+    assert_eq!(folder.rows("search -p NNNN t.fa --no-iupac --count"), ["NNNN 2"]);
+    assert_eq!(folder.rows("search -p NNNN t.txt --count"), ["NNNN 1"]);
 }

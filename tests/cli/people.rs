@@ -102,8 +102,8 @@ fn a_vendors_marks_are_dropped_with_a_word() {
         ("-p G*A*TTACA*G text.fa", "1"),
         ("p.fa text.fa", "1"),
         ("-p G*A*TTACA*G prose", "1"),
-        ("-p GATTICAG text.fa", "0"),
-        ("-p GATTICAG text.fa --iupac", "1"),
+        ("-p GATTICAG text.fa --no-iupac", "0"),
+        ("-p GATTICAG text.fa", "1"),
     ] {
         assert!(
             folder.rows(&format!("search {line} --linear --count"))[0]

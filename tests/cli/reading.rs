@@ -26,7 +26,7 @@ fn snapgene(flags: u8, notes: &str) -> Vec<u8> {
 /// The record, strand, start and end of each hit of `P` as given.
 #[track_caller]
 fn hits(folder: &Folder, text: &str) -> Vec<String> {
-    let search = format!("search -p {P} {text} --linear --circular-text tagged --format hits");
+    let search = format!("search -p {P} {text} --linear --format hits");
     let place = |row: &String| row.split(' ').skip(2).take(4).collect::<Vec<_>>().join(" ");
     folder.rows(&search).iter().map(place).collect()
 }
@@ -214,11 +214,8 @@ fn the_marks_of_assemblers() {
     assert_eq!(hits(&folder, "t.fa"), expected);
 
     folder.bytes("compress t.fa");
-    let mentions = |options: &str| {
-        let stderr = folder.run(&format!("search -p {P} t.fa t.slp {options}")).stderr;
-        stderr.matches("--circular-text").count()
-    };
-    assert_eq!([mentions(""), mentions("--circular-text none")], [1, 0]);
+    assert_eq!(hits(&folder, "t.slp"), expected);
+    assert_eq!(hits(&folder, "t.slp --circular-text none"), [""; 0]);
 }
 
 #[test]

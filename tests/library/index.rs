@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use fastrand::Rng;
 use slpcpm::tuning::Route;
-use slpcpm::{Archive, CircularText, Error, IndexFile, Pattern, Searcher, WarningKind, Workers};
+use slpcpm::{Archive, CircularText, Error, IndexFile, Pattern, Searcher, Workers};
 use tempfile::TempDir;
 use testkit::inputs::{self, seeds};
 use testkit::oracle::Rules;
@@ -77,8 +77,8 @@ fn every_kind_of_sample_comes_back_through_an_index() {
                 let end = record.extract(record.len().saturating_sub(99)..record.len()).unwrap();
                 (record.header().to_vec(), record.len(), named, end)
             });
-            // The warning names the first circular record.
-            let circle = crate::search_warnings(WarningKind::SearchedAsLinear, archive);
+            let is_circle = |record| CircularText::Tagged.applies_to(record);
+            let circle: Vec<_> = archive.records().map(is_circle).collect();
             (records.collect::<Vec<_>>(), circle, archive.info())
         };
         assert_eq!(describe(&indexed), describe(&archive));

@@ -38,7 +38,7 @@ pub struct SearchArgs {
     /// Allow substitutions only
     #[arg(long, help_heading = "What to find")]
     hamming: bool,
-    /// Which records are circular, so that an occurrence may pass their origin [default: none]
+    /// Which records are circular, so that an occurrence may pass their origin [default: tagged]
     #[arg(long, value_parser = of(CIRCULAR_TEXT), help_heading = "What to find")]
     circular_text: Option<CircularText>,
     #[command(flatten, next_help_heading = "What to find")]
@@ -134,7 +134,7 @@ impl SearchArgs {
             k: self.k,
             linear: self.linear,
             hamming: self.hamming,
-            iupac: self.queries.iupac,
+            iupac: self.queries.iupac(),
             strands: self.strand,
             samples: self.queries.samples(),
             topology: self.flye.topology(self.circular_text),

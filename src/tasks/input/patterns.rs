@@ -6,7 +6,7 @@ use super::{Input, Purpose, names};
 use crate::error::{Error, Result, refuse};
 use crate::formats::{bases, oligo};
 use crate::observer::warning;
-use crate::{Alphabet, Archive, CircularText, Format, Pattern, Record, Searcher, WarningKind};
+use crate::{Alphabet, Archive, CircularText, Format, Pattern, Record, Searcher};
 
 /// The most letters of a pattern that are inspected for warnings.
 const INSPECTED: u64 = 1 << 20;
@@ -45,8 +45,8 @@ pub struct Patterns {
 struct Inspection {
     is_dna: bool,
     is_ascii: bool,
-    /// The first letter that is not a base.
-    odd_letter: Option<u8>,
+    /// The first letter that is neither a base nor an IUPAC code.
+    non_base: Option<u8>,
     has_lines: bool,
     /// The original text of DNA that came with no header.
     bare: Option<Vec<u8>>,
@@ -61,7 +61,7 @@ impl Inspection {
         Self {
             is_dna: is_meant_as_dna(letters),
             is_ascii: letters.is_ascii(),
-            odd_letter: letters.iter().copied().find(|letter| !b"ACGTUacgtu".contains(letter)),
+            non_base: letters.iter().copied().find(|&letter| !bases::is_iupac(letter)),
             has_lines: letters.iter().any(|byte| b"\n\r".contains(byte)),
             bare: None,
             oligo: None,
@@ -124,7 +124,8 @@ impl Patterns {
 
     fn push(&mut self, name: &[u8], pattern: Pattern, letters: &[u8], bare: Option<Vec<u8>>) {
         let mut inspection = Inspection::of(&letters[..letters.len().min(pattern.len() as usize)]);
-        if inspection.odd_letter.is_some() && letters.len() <= LONGEST_OLIGO {
+        let is_plain = || letters.iter().all(|letter| b"ACGTUacgtu".contains(letter));
+        if letters.len() <= LONGEST_OLIGO && !is_plain() {
             let plain = Some(oligo::letters(letters)).filter(|plain| {
                 bare.is_none() && plain != letters && bases::bare_dna(plain).is_some()
             });
@@ -216,8 +217,7 @@ impl Patterns {
     /// Prepares the patterns for a search of `texts`, which are archives with their paths.
     ///
     /// For nucleotide samples, DNA with no header loses its spaces and line numbers, and an oligo its vendor's
-    /// marks. Warns of doubtful samples, and of letters that will match nothing, such as IUPAC codes in a
-    /// search without them.
+    /// marks. Warns of doubtful samples, and of letters that will match nothing.
     pub fn prepare(
         &mut self,
         texts: &[(impl AsRef<Path>, Archive)],
@@ -231,7 +231,7 @@ impl Patterns {
         if chosen.iter().any(|(sample, _)| sample.alphabet() == Alphabet::Nucleotide) {
             self.drop_layout()?;
             let has_text = chosen.iter().any(|(sample, _)| !sample.format().has_headers());
-            self.warn_of_letters(searcher.iupac, has_text);
+            self.warn_of_letters(has_text);
         }
         if self.inspections.iter().any(|inspection| inspection.is_dna) {
             self.input.vet_for_dna(chosen.into_iter());
@@ -292,28 +292,18 @@ impl Patterns {
     }
 
     /// Warns of letters that match no base. With `has_text`, a pattern that is no DNA is meant for the text.
-    fn warn_of_letters(&self, iupac: bool, has_text: bool) {
-        let numbered = self
-            .inspections
-            .iter()
-            .enumerate()
-            .filter(|(_, inspection)| inspection.is_dna || !has_text);
-        let mut odd =
-            numbered.filter_map(|(index, inspection)| Some((index, inspection.odd_letter?)));
-        let code = odd.clone().find(|&(_, letter)| bases::is_iupac(letter) && !iupac);
-        let non_base = odd.find(|&(_, letter)| !bases::is_iupac(letter));
-        for (kind, what, found) in [
-            (WarningKind::IupacCode, "the IUPAC code", code),
-            (WarningKind::NotBases, "the non-base", non_base),
-        ] {
-            if let Some((index, letter)) = found {
-                let name = self.shown_name(index);
-                let letter = letter.escape_ascii();
-                let message = format!(
-                    "pattern {name} holds {what} `{letter}`, which matches only itself and is no wildcard"
-                );
-                self.input.observer.warn(kind, message);
-            }
+    fn warn_of_letters(&self, has_text: bool) {
+        let mut odd = self.inspections.iter().enumerate().filter_map(|(index, inspection)| {
+            Some((index, inspection.non_base.filter(|_| inspection.is_dna || !has_text)?))
+        });
+        if let Some((index, letter)) = odd.next() {
+            warning!(
+                self.input.observer,
+                NotBases,
+                "pattern {} holds the non-base `{}`, which matches only itself and is no wildcard",
+                self.shown_name(index),
+                letter.escape_ascii()
+            );
         }
         if let Some(index) = self.inspections.iter().position(|inspection| inspection.has_lines) {
             warning!(

@@ -39,27 +39,9 @@ pub(super) fn warn(inputs: &SearchInputs, options: &Options) {
         inputs.warn_of_chance(m, &patterns.shown_name(shortest), observer);
     }
 
-    let first_circle = || {
-        // An index knows whether there is any, which spares reading every header.
-        texts.iter().find_map(|(_, archive)| CircularText::Tagged.first_in(archive))?;
-        inputs
-            .samples()
-            .flat_map(|sample| sample.records())
-            .find(|&record| CircularText::Tagged.applies_to(record))
-    };
-    match options.topology.chosen() {
-        Some(CircularText::Tagged) if first_circle().is_none() => {
-            warning!(observer, NotMarkedCircular, "no header says that its record is circular");
-        }
-        None if let Some(circle) = first_circle() => {
-            let name = circle.name().as_bstr();
-            warning!(
-                observer,
-                SearchedAsLinear,
-                "records such as {name} are marked circular, but are searched as linear"
-            );
-        }
-        _ => {}
+    let has_circle = |(_, archive): &(_, _)| CircularText::Tagged.first_in(archive).is_some();
+    if options.topology.chosen() == Some(CircularText::Tagged) && !texts.iter().any(has_circle) {
+        warning!(observer, NotMarkedCircular, "no header says that its record is circular");
     }
     if options.input.alphabet.is_some()
         && texts.iter().all(|(path, _)| has_extension(path, &["slp"]))

@@ -1,6 +1,7 @@
 //! `search`: where any rotation of a pattern occurs within k edits.
 
 mod advice;
+mod checks;
 mod statistics;
 
 use std::path::PathBuf;
@@ -13,7 +14,9 @@ use super::{Query, Source, Topology};
 use crate::error::Result;
 use crate::observer::Progress;
 use crate::tuning::{Engine, Route};
-use crate::{Algorithm, Archive, Backend, Hit, Matches, Searcher, Strands, Threshold, cpm};
+use crate::{
+    Algorithm, Archive, Backend, Hit, Matches, Pattern, Searcher, Strands, Threshold, cpm,
+};
 
 /// What the caller will read of a search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,7 +33,7 @@ pub enum Wanted {
 }
 
 /// The options of `search`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Options {
     /// How files are read.
     pub input: Input,
@@ -40,13 +43,13 @@ pub struct Options {
     pub linear: bool,
     /// Allows substitutions only.
     pub hamming: bool,
-    /// Lets each IUPAC code of a pattern match the bases that it stands for.
+    /// Lets each IUPAC code of a pattern match the bases that it stands for, as it does by default.
     pub iupac: bool,
     /// The strands of nucleotide samples.
     pub strands: Strands,
     /// Searches only the samples with these names, or that match them as globs.
     pub samples: Option<Vec<String>>,
-    /// In which records an occurrence may pass the origin: in none, by default.
+    /// In which records an occurrence may pass the origin: by default, in those that are marked as circular.
     pub topology: Topology,
     /// What the caller will read.
     pub wanted: Wanted,
@@ -57,6 +60,25 @@ pub struct Options {
     /// A route and an engine that a test or benchmark forces.
     #[doc(hidden)]
     pub forced: (Option<Route>, Option<Engine>),
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            input: Input::default(),
+            k: Threshold::default(),
+            linear: false,
+            hamming: false,
+            iupac: true,
+            strands: Strands::default(),
+            samples: None,
+            topology: Topology::default(),
+            wanted: Wanted::default(),
+            backend: Backend::default(),
+            algorithm: Algorithm::default(),
+            forced: (None, None),
+        }
+    }
 }
 
 /// The task, with its patterns and texts read and ready to run.
@@ -121,6 +143,10 @@ impl Task {
         for (_, archive) in &mut inputs.texts {
             *archive = topology.mark(archive, input)?;
         }
+        // Without codes, every backend and algorithm can serve.
+        let has_codes = inputs.patterns.as_slice().iter().any(Pattern::may_have_codes);
+        inputs.searcher.iupac &= has_codes && inputs.has_nucleotides();
+        checks::check(&inputs)?;
         advice::warn(&inputs, &options);
         let progress = input.observer.begin_fraction("searching");
         let aligning = progress.part(if wanted == Wanted::Hits { 0.5 } else { 0.0 });

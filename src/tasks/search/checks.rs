@@ -1,0 +1,37 @@
+//! Refuses a search whose result would not be the one that was meant.
+
+use crate::Pattern;
+use crate::cpm::bytes::MAX_PATTERN;
+use crate::error::{Result, refuse};
+use crate::tasks::input::SearchInputs;
+
+pub(super) fn check(inputs: &SearchInputs) -> Result<()> {
+    let SearchInputs { patterns, searcher, .. } = inputs;
+    let has_wildcards = searcher.iupac && inputs.has_nucleotides();
+    for (index, pattern) in patterns.as_slice().iter().enumerate() {
+        let k = searcher.rules(pattern.len()).k;
+        if has_wildcards && let Some(others) = few_letters_beside_n(pattern, k) {
+            refuse!(
+                MostlyN,
+                "pattern {} would match everywhere: N matches any base, and its {others} other letters are no more than k = {k}",
+                patterns.shown_name(index)
+            );
+        }
+    }
+    Ok(())
+}
+
+/// The number of letters other than N and inosine, if the pattern has those two and at most `k` others.
+fn few_letters_beside_n(pattern: &Pattern, k: u64) -> Option<u64> {
+    /// Nearly every pattern is cleared by its first letters.
+    const CHUNK: u64 = 1 << 10;
+
+    // A longer pattern is never expanded, and so cannot be searched with codes at all.
+    let m = Some(pattern.len()).filter(|&m| m <= MAX_PATTERN)?;
+    let others = (0..m).step_by(CHUNK as usize).try_fold(0, |others, start| {
+        let letters = pattern.read(start..m.min(start + CHUNK));
+        let more = letters.iter().filter(|letter| !b"NnIi".contains(letter)).count() as u64;
+        Some(others + more).filter(|&others| others <= k)
+    })?;
+    (others < m).then_some(others)
+}
