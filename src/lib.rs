@@ -102,6 +102,7 @@ pub mod files {
     pub use crate::archive::file::ArchiveFile;
     pub use crate::diff::{Description, References};
     pub use crate::formats::region::Regions;
+    pub use crate::formats::sheets::ListedPattern;
     pub use crate::staged::StagedFile;
     pub use crate::tasks::input::{Input, Patterns, names};
 }

@@ -9,7 +9,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     for raw in [false, true] {
         let list = Input { raw, ..Input::default() }.pattern_list(&file);
         assert!(
-            list.iter().flatten().all(|(name, letters)| !name.is_empty() && !letters.is_empty())
+            list.iter().flatten().all(|each| !each.name.is_empty() && !each.letters.is_empty())
         );
     }
 });

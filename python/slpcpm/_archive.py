@@ -15,7 +15,17 @@ from ._sequences import header_and_letters, with_names
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
 
+class Oligo(str):
+    """Letters that their file calls a primer or a probe, and that `search` so does not rotate."""
+
+    @property
+    def oligo(self) -> bytes:
+        return as_bytes(self)
+
+
 def pattern_source(pattern: Any) -> bytes | str | tuple[_native.Archive, int]:
+    if isinstance(pattern, Oligo):
+        return pattern
     if isinstance(pattern, os.PathLike):
         return os.fsdecode(pattern)
     return (pattern._archive, pattern._index) if isinstance(pattern, Record) else as_bytes(pattern)
@@ -71,6 +81,7 @@ class Archive:
         k: int | str = 0,
         *,
         linear: bool = False,
+        circular: bool = False,
         hamming: bool = False,
         iupac: bool | None = None,
         strand: Literal["both", "forward", "reverse"] = "both",
@@ -84,7 +95,8 @@ class Archive:
         pattern by key or index, and a lone pattern None. A percentage is of each pattern's length.
         Sequence files ignore case, and nucleotides take U as T and have two strands.
 
-        `linear` leaves out the rotations, `hamming` allows substitutions only, and with
+        `linear` leaves out the rotations. An oligo, as its file or a vendor's marks call it, is
+        rotated only with `circular`. `hamming` allows substitutions only, and with
         `iupac=False` a pattern's codes match only themselves. `circular_text` says in which records
         a match may pass the origin: by default in those that are tagged as circular. `samples`
         has the names or globs of the samples to search. `raw` searches the bytes of samples that
@@ -98,6 +110,7 @@ class Archive:
         k: int | str = 0,
         *,
         linear: bool = False,
+        circular: bool = False,
         hamming: bool = False,
         iupac: bool | None = None,
         strand: Literal["both", "forward", "reverse"] = "both",
@@ -312,6 +325,11 @@ def import_repair(rules: Path, top: Path, format: Literal["navarro", "bigrepair"
 
 
 def pattern_list(path: Path) -> dict[str, str]:
-    """Read a list or a table of patterns, such as primers from a spreadsheet, by their names."""
-    pairs = _native.pattern_list(os.fsdecode(path))
-    return {name.decode(errors="replace"): as_text(letters) for name, letters in pairs}
+    """Read a list or a table of patterns, such as primers from a spreadsheet, by their names.
+
+    A string that the table calls an oligo remembers that, so `search` does not rotate it.
+    """
+    return {
+        name.decode(errors="replace"): (Oligo if is_oligo else str)(as_text(letters))
+        for name, letters, is_oligo in _native.pattern_list(os.fsdecode(path))
+    }

@@ -247,7 +247,11 @@ pub fn import_repair(
     })
 }
 
+/// A listed pattern's name and letters, and whether it is an oligo.
+type ListedRow = (Vec<u8>, Vec<u8>, bool);
+
 #[pyfunction]
-pub fn pattern_list(py: Python, path: PathBuf) -> PyResult<Vec<(Vec<u8>, Vec<u8>)>> {
-    job::run(py, || Ok(input().pattern_list(as_file(path))?))
+pub fn pattern_list(py: Python, path: PathBuf) -> PyResult<Vec<ListedRow>> {
+    let list = job::run(py, || Ok(input().pattern_list(as_file(path))?))?;
+    Ok(list.into_iter().map(|each| (each.name, each.letters, each.is_oligo)).collect())
 }

@@ -35,6 +35,10 @@ pub fn find(
 #[derive(Clone, FromPyObject)]
 pub enum PatternSource {
     Record(Archive, usize),
+    /// Python's `Oligo`, by its attribute.
+    Oligo {
+        oligo: Vec<u8>,
+    },
     Letters(Vec<u8>),
     File(PathBuf),
 }
@@ -48,6 +52,7 @@ pub fn query((name, source): &NamedPattern) -> Query {
         PatternSource::Letters(letters) => {
             Query::Letters(name.unwrap_or_else(|| letters.clone()), letters)
         }
+        PatternSource::Oligo { oligo } => Query::Oligo(name.unwrap_or_else(|| oligo.clone()), oligo),
         PatternSource::Record(Archive { content, .. }, index) => {
             let name = name.or_else(|| Some(content.record(index)?.name().into()));
             Query::Record(name.unwrap_or_default(), content, index)
@@ -88,6 +93,7 @@ pub fn search(
         input: Input { raw: arguments.flag("raw")?, ..warnings::input() },
         k: arguments.k()?.unwrap_or(default.k),
         linear: arguments.flag("linear")?,
+        circular: arguments.flag("circular")?,
         hamming: arguments.flag("hamming")?,
         iupac: arguments.or("iupac", default.iupac)?,
         strands: strands.unwrap_or(default.strands),

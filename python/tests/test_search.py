@@ -107,6 +107,15 @@ def test_a_match_passes_the_origin_of_a_tagged_ring(patterns):
     assert not archive.search(patterns["gene"], samples="b.fa", circular_text="none")
 
 
+def test_a_listed_primer_is_not_rotated():
+    Path("primers.csv").write_text("Name,Primer\nturned,CAGGCATCGATTA\n")
+    archive = slpcpm.compress(write_fasta("a.fa", {"a": "TTGATTACAGGCATCTT"}))
+    primers = slpcpm.pattern_list("primers.csv")
+    assert primers == {"turned": "CAGGCATCGATTA"}
+    assert archive.search(primers).count() == 0
+    assert archive.search(primers, circular=True).count() == 1
+
+
 def test_dna_in_a_protein_sample_draws_a_warning():
     archive = slpcpm.compress(write_fasta("a.fa", {"a": "GATTACA"}), alphabet="protein")
     with pytest.warns(UserWarning, match="a.fa: the pattern looks like DNA") as caught:

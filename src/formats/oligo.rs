@@ -167,6 +167,11 @@ pub(crate) fn letters(text: &[u8]) -> Vec<u8> {
     without_layout(str::from_utf8(text).map_or(text, |text| without_primes(text.trim()).as_bytes()))
 }
 
+/// Whether `text` has the `5'-` or `-3'` of an order form.
+pub(crate) fn has_primes(text: &[u8]) -> bool {
+    str::from_utf8(text).is_ok_and(|text| without_primes(text.trim()) != text.trim())
+}
+
 /// The bases of an oligo, or `None` if `text` is no oligo or has no vendor's marks.
 pub(crate) fn without_marks(text: &[u8]) -> Option<Vec<u8>> {
     let enclosed = Unenclosed::new(text)?.letters;

@@ -107,3 +107,33 @@ fn a_doubtful_list_gets_a_message() {
     }
     folder_with(P).fails(&format!("{LISTED} --sequences p --force"), &["input"]);
 }
+
+#[test]
+fn oligos_are_not_rotated() {
+    // The text has this only as a rotation.
+    let turned = format!("{}{}", &P[7..], &P[..7]);
+    let search = "search --pattern-list p t.fa --count";
+    let counts = |file: &str, flags: &str| {
+        let rows = folder_with(file).rows(&format!("{search} {flags}"));
+        Vec::from_iter(rows.iter().map(|row| !row.ends_with(" 0")))
+    };
+    for file in [
+        format!("Name,Primer\na,{turned}\nb,{P}\n"),
+        format!("Oligo ID,Sequence\na,{turned}\nb,{P}\n"),
+        format!("Name,Sequence (5'-3')\na,{turned}\nb,{P}\n"),
+        format!("Gene,Forward,Probe\na,{turned},{P}\n"),
+        format!("c\t1\t21\ta\t1\t+\t{turned}\nc\t1\t21\tb\t1\t+\t{P}\n"),
+        format!("a,5'-{turned}-3'\nb,{P}\n"),
+        format!("a,/5Phos/{turned}\nb,{P}\n"),
+    ] {
+        assert_eq!(counts(&file, ""), [false, true], "{file}");
+        assert_eq!(counts(&file, "--circular"), [true, true], "{file}");
+    }
+    let mixed = format!(
+        "Name,Sequence,Sequencing primer\na,{turned},M13\nb,5'-{turned},T7\nc,{turned},T7\n"
+    );
+    assert_eq!(counts(&mixed, ""), [true, false, true]);
+    let typed = format!("search -p 5'-{turned}-3' -p {turned} t.fa --first");
+    assert!(folder_with("").rows(&typed)[0].starts_with(&turned));
+    folder_with(P).fails(&format!("{search} --linear --circular"), &["--circular"]);
+}

@@ -35,6 +35,9 @@ pub struct SearchArgs {
     /// Search for the pattern as given, without its rotations
     #[arg(long, help_heading = "What to find")]
     linear: bool,
+    /// Rotate even the patterns that their file or a vendor's marks call oligos, such as primers
+    #[arg(long, conflicts_with = "linear", help_heading = "What to find")]
+    circular: bool,
     /// Allow substitutions only
     #[arg(long, help_heading = "What to find")]
     hamming: bool,
@@ -133,6 +136,7 @@ impl SearchArgs {
             input,
             k: self.k,
             linear: self.linear,
+            circular: self.circular,
             hamming: self.hamming,
             iupac: self.queries.iupac(),
             strands: self.strand,

@@ -43,6 +43,21 @@ pub(super) enum Title {
     Role,
 }
 
+/// A title's words, in lower case.
+fn words(cell: &[u8]) -> Vec<String> {
+    let text = String::from_utf8_lossy(cell).to_lowercase();
+    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.map(|word| word.strip_suffix('s').unwrap_or(word).into()).collect()
+}
+
+/// Whether a column's title, such as `Primer name` or `Sequence (5'-3')`, says that the rows are oligos.
+pub(super) fn names_oligos(cell: &[u8]) -> bool {
+    const OLIGOS: [&str; 3] = ["primer", "oligo", "probe"];
+    let words = words(cell);
+    let has = |wanted: &str| words.iter().any(|word| word.starts_with(wanted));
+    title(cell) == Title::Role || OLIGOS.into_iter().any(has) || has("5") && has("3")
+}
+
 pub(super) fn title(cell: &[u8]) -> Title {
     const KINDS: [&str; 9] =
         ["pattern", "primer", "oligo", "probe", "motif", "spacer", "peptide", "dna", "base"];
@@ -65,9 +80,8 @@ pub(super) fn title(cell: &[u8]) -> Title {
         "probe",
     ];
 
-    let text = String::from_utf8_lossy(cell).to_lowercase();
-    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let mut words: Vec<_> = words.map(|word| word.strip_suffix('s').unwrap_or(word)).collect();
+    let words = words(cell);
+    let mut words: Vec<_> = words.iter().map(String::as_str).collect();
     if words.contains(&"5") && words.contains(&"3") {
         words.retain(|word| !["5", "3", "to"].contains(word));
     }

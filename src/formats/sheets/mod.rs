@@ -19,13 +19,24 @@ use crate::error::{Error, Result, refuse};
 use crate::observer::{Observer, warning};
 use crate::warning::{WarningKind, first_of};
 
-/// A name and what it stands for: a pattern's letters, or the name of a clone's reference.
+/// The name of a clone, and the name of its reference.
 pub(crate) type Entry = (Vec<u8>, Vec<u8>);
+
+/// A pattern of a list or a table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ListedPattern {
+    /// The name that the table gives the pattern, or else its letters.
+    pub name: Vec<u8>,
+    /// The letters, without spaces and a vendor's marks.
+    pub letters: Vec<u8>,
+    /// Whether the file calls the pattern a primer, a probe or another oligo, and so no circle.
+    pub is_oligo: bool,
+}
 
 #[derive(Default)]
 struct List {
-    /// Each pattern's name and letters.
-    patterns: Vec<Entry>,
+    patterns: Vec<ListedPattern>,
     /// The numbers of the lines that were skipped, though they may have been meant as patterns.
     skipped: Vec<u64>,
     commented: Vec<u64>,
@@ -37,8 +48,12 @@ struct List {
     unknown: Vec<(usize, String)>,
 }
 
-/// The names and letters of the patterns in a list or a table, which warnings call `label`.
-pub(crate) fn patterns(file: &[u8], label: &str, observer: &Observer) -> Result<Vec<Entry>> {
+/// The patterns in a list or a table, which warnings call `label`.
+pub(crate) fn patterns(
+    file: &[u8],
+    label: &str,
+    observer: &Observer,
+) -> Result<Vec<ListedPattern>> {
     let list = parse(file)?;
     for (lines, kind, what) in [
         (&list.skipped, WarningKind::Skipped, "skipped for want of a sequence"),
@@ -53,23 +68,25 @@ pub(crate) fn patterns(file: &[u8], label: &str, observer: &Observer) -> Result<
             .inspect(|lines| observer.warn(kind, format!("{label}: {what}: line {lines}")));
     }
     if let [first, others @ ..] = &list.marked[..] {
-        let (name, bases) = &list.patterns[*first];
-        oligo::warn(name, bases, others.len(), observer);
+        let ListedPattern { name, letters, .. } = &list.patterns[*first];
+        oligo::warn(name, letters, others.len(), observer);
     }
     let unknown =
-        list.unknown.iter().map(|(number, mark)| (&list.patterns[*number].0[..], &mark[..]));
+        list.unknown.iter().map(|(number, mark)| (&list.patterns[*number].name[..], &mark[..]));
     oligo::warn_of_unknown(unknown, observer);
     Ok(numbered(list.patterns, label, observer))
 }
 
 /// Each line that is not empty as a pattern, byte for byte, and named by its letters.
-pub(crate) fn raw_patterns(file: &[u8], label: &str, observer: &Observer) -> Vec<Entry> {
+pub(crate) fn raw_patterns(file: &[u8], label: &str, observer: &Observer) -> Vec<ListedPattern> {
     let lines = file.lines().filter(|line| !line.is_empty());
-    numbered(lines.map(|line| (line.into(), line.into())).collect(), label, observer)
+    let pattern =
+        |line: &[u8]| ListedPattern { name: line.into(), letters: line.into(), is_oligo: false };
+    numbered(lines.map(pattern).collect(), label, observer)
 }
 
-fn numbered(patterns: Vec<Entry>, label: &str, observer: &Observer) -> Vec<Entry> {
-    let (mut names, letters): (Vec<_>, Vec<_>) = patterns.into_iter().unzip();
+fn numbered(patterns: Vec<ListedPattern>, label: &str, observer: &Observer) -> Vec<ListedPattern> {
+    let mut names: Vec<_> = patterns.iter().map(|pattern| pattern.name.clone()).collect();
     let mut seen = HashSet::new();
     if let Some(name) = names.iter().find(|&name| !seen.insert(name)).map(|name| name.as_bstr()) {
         warning!(
@@ -79,7 +96,11 @@ fn numbered(patterns: Vec<Entry>, label: &str, observer: &Observer) -> Vec<Entry
         );
     }
     number_repeats(&mut names);
-    names.into_iter().zip(letters).collect()
+    names
+        .into_iter()
+        .zip(patterns)
+        .map(|(name, pattern)| ListedPattern { name, ..pattern })
+        .collect()
 }
 
 /// Whether a comment has a cell of DNA, or a word of DNA that is too long for prose.

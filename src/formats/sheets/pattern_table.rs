@@ -1,8 +1,8 @@
 //! Finds the header, the sequences and the names among the rows of a pattern list.
 
-use super::List;
-use super::cells::{Title, holds_dna, is_well, sequence, title};
+use super::cells::{Title, holds_dna, is_well, names_oligos, sequence, title};
 use super::rows::Row;
+use super::{List, ListedPattern};
 use crate::error::{Result, refuse};
 use crate::formats::bases::is_dna;
 use crate::formats::oligo;
@@ -89,20 +89,24 @@ impl<'a> PatternTable<'a> {
         }
     }
 
+    /// Whether the table is BED, which has a chromosome, a start, an end and then the name.
+    fn is_bed(&self, sequences: &[usize]) -> bool {
+        let is_number = |cell: &[u8]| !cell.is_empty() && cell.iter().all(u8::is_ascii_digit);
+        let are_numbers = |column| self.body().iter().all(|row| is_number(row.cell(column)));
+        sequences[0] > 3
+            && are_numbers(1)
+            && are_numbers(2)
+            && !are_numbers(3)
+            && self.title(0) != Title::Name
+    }
+
     fn name_column(&self, sequences: &[usize]) -> Option<usize> {
+        if self.is_bed(sequences) {
+            return Some(3);
+        }
         let all = |column: usize, test: &dyn Fn(&[u8]) -> bool| {
             self.body().iter().all(|row| test(row.cell(column)))
         };
-        let is_number = |cell: &[u8]| !cell.is_empty() && cell.iter().all(u8::is_ascii_digit);
-        // BED has a chromosome, a start, an end and then the name.
-        if sequences[0] > 3
-            && all(1, &is_number)
-            && all(2, &is_number)
-            && !all(3, &is_number)
-            && self.title(0) != Title::Name
-        {
-            return Some(3);
-        }
         let rank = |&column: &usize| {
             let is_called_name = self
                 .header
@@ -151,6 +155,10 @@ impl<'a> PatternTable<'a> {
         let names = self.name_column(&sequences);
         let dna = sequences.len() > 1 || self.is_dna_column(sequences[0]);
         let header = self.header.map(|header| &self.rows[header]);
+        // Any other column, such as `Sequencing primer`, may describe something else than the pattern.
+        let mut titled = sequences.iter().chain(&names);
+        let are_oligos = self.is_bed(&sequences)
+            || header.is_some_and(|header| titled.any(|&column| names_oligos(header.cell(column))));
         let mut list = List::default();
         for row in
             self.body().iter().filter(|row| header.is_none_or(|header| header.cells != row.cells))
@@ -181,12 +189,12 @@ impl<'a> PatternTable<'a> {
                 }
                 list.joined.extend((dna && cell.contains(&b'\n')).then_some(row.line));
                 let name = self.name(row, column, &sequences, names).unwrap_or(letters.clone());
-                list.marked.extend(
-                    (dna && letters != oligo::letters(cell)).then_some(list.patterns.len()),
-                );
+                let is_marked = dna && letters != oligo::letters(cell);
+                let is_oligo = are_oligos || is_marked || dna && oligo::has_primes(cell);
+                list.marked.extend(is_marked.then_some(list.patterns.len()));
                 let unknown = oligo::unknown_marks(cell).into_iter().filter(|_| dna);
                 list.unknown.extend(unknown.map(|mark| (list.patterns.len(), mark)));
-                list.patterns.push((name, letters));
+                list.patterns.push(ListedPattern { name, letters, is_oligo });
             }
             list.skipped.extend((list.patterns.len() == before).then_some(row.line));
         }

@@ -170,9 +170,9 @@ impl Input {
         )
     }
 
-    /// The names and letters of the patterns in a file: one a line, or a table as a spreadsheet saves it.
+    /// The patterns in a file: one a line, or a table as a spreadsheet saves it.
     /// With [`raw`](Self::raw), each line that is not empty is a pattern, byte for byte.
-    pub fn pattern_list(&self, path: impl AsRef<Path>) -> Result<Vec<(Vec<u8>, Vec<u8>)>> {
+    pub fn pattern_list(&self, path: impl AsRef<Path>) -> Result<Vec<sheets::ListedPattern>> {
         let label = label(path.as_ref());
         self.parse(path.as_ref(), |file| match self.raw {
             true => Ok(sheets::raw_patterns(file, &label, &self.observer)),

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::{Input, Purpose, names};
 use crate::error::{Error, Result, refuse};
+use crate::formats::sheets::ListedPattern;
 use crate::formats::{bases, oligo};
 use crate::observer::warning;
 use crate::{Alphabet, Archive, CircularText, Format, Pattern, Record, Searcher};
@@ -38,6 +39,8 @@ pub struct Patterns {
     inspections: Vec<Inspection>,
     /// The patterns that their file marks as circular, by number.
     pub(crate) marked_circular: Vec<usize>,
+    /// For each pattern, whether its file or its marks call it an oligo.
+    pub(crate) are_oligos: Vec<bool>,
 }
 
 /// What a pattern's letters suggest.
@@ -94,6 +97,7 @@ impl Patterns {
             patterns: Vec::new(),
             inspections: Vec::new(),
             marked_circular: Vec::new(),
+            are_oligos: Vec::new(),
         }
     }
 
@@ -136,6 +140,7 @@ impl Patterns {
             bare.as_ref().is_some_and(|text| is_meant_as_dna(&bases::without_layout(text)));
         inspection.bare = bare;
         self.inspections.push(inspection);
+        self.are_oligos.push(false);
         self.names.push(name.into());
         self.patterns.push(pattern);
     }
@@ -147,11 +152,19 @@ impl Patterns {
         Ok(())
     }
 
+    /// Adds letters that are known to be an oligo.
+    pub(super) fn add_oligo(&mut self, name: &[u8], letters: &[u8]) -> Result<()> {
+        self.add(name, letters)?;
+        self.are_oligos[self.patterns.len() - 1] = true;
+        Ok(())
+    }
+
     /// Adds each line of a list, or each row of a table.
     pub(super) fn add_list(&mut self, path: &Path) -> Result<()> {
         let list = self.input.pattern_list(path)?;
-        for (name, letters) in &list {
+        for ListedPattern { name, letters, is_oligo } in &list {
             self.push(name, Pattern::new(letters)?, letters, None);
+            self.are_oligos[self.patterns.len() - 1] = *is_oligo;
         }
         check_any(list.len(), path)
     }
@@ -270,6 +283,7 @@ impl Patterns {
             &self.input.observer,
         );
         for index in 0..self.patterns.len() {
+            self.are_oligos[index] |= self.inspections[index].oligo.is_some();
             let letters = match &self.inspections[index] {
                 Inspection { oligo: Some(bases), .. } => bases.clone(),
                 Inspection { bare: Some(text), .. } => {

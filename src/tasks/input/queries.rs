@@ -17,6 +17,8 @@ const CHANCE_PERCENT: u128 = 40;
 pub enum Query {
     /// One pattern's name and its letters, as they were typed.
     Letters(Vec<u8>, Vec<u8>),
+    /// The name and the letters of a primer or another oligo, which a search does not rotate by default.
+    Oligo(Vec<u8>, Vec<u8>),
     /// One pattern's name, and the archive and number of its record. A long record is never expanded.
     Record(Vec<u8>, Archive, usize),
     /// Every record of a file.
@@ -50,6 +52,7 @@ impl SearchInputs {
         for query in queries {
             match query {
                 Query::Letters(name, letters) => patterns.add(name, letters),
+                Query::Oligo(name, letters) => patterns.add_oligo(name, letters),
                 Query::Record(name, archive, number) => match archive.record(*number) {
                     Some(record) => patterns.push_record(name, record, false, None),
                     None => refuse!(OutOfRange, "the archive has no record {number}"),
@@ -60,7 +63,9 @@ impl SearchInputs {
                 Query::List(path) => patterns.add_list(path),
             }
             .map_err(|error| match query {
-                Query::Letters(name, _) | Query::Record(name, ..) if !name.is_empty() => {
+                Query::Letters(name, _) | Query::Oligo(name, _) | Query::Record(name, ..)
+                    if !name.is_empty() =>
+                {
                     error.in_file(format!("pattern {}", String::from_utf8_lossy(name)))
                 }
                 _ => error,

@@ -90,7 +90,7 @@ impl Task {
             });
         }
         let m = hit.pattern_len;
-        let is_gene = !self.options.linear
+        let is_gene = !self.is_linear(pattern)
             && m >= SHORTEST_GENE
             && hit.rotation.min(m - hit.rotation) <= (m / 20).min(10)
             && hit.start > 0
@@ -119,7 +119,7 @@ impl Task {
         let Hints([.., perhaps_split]) = &self.hints;
         let is_long = self.patterns().as_slice()[found.pattern].len() >= LONG_PATTERN;
         if !self.aligning.is_watched()
-            || self.options.linear
+            || self.is_linear(found.pattern)
             || !is_long
             || perhaps_split.is_completed()
         {

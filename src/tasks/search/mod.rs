@@ -11,7 +11,7 @@ pub use statistics::Statistics;
 
 use super::input::{Input, Patterns, Purpose, SearchInputs};
 use super::{Query, Source, Topology};
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::observer::Progress;
 use crate::tuning::{Engine, Route};
 use crate::{
@@ -41,6 +41,8 @@ pub struct Options {
     pub k: Threshold,
     /// Searches for each pattern as given, without its rotations.
     pub linear: bool,
+    /// Rotates even the patterns that their file or a vendor's marks call oligos.
+    pub circular: bool,
     /// Allows substitutions only.
     pub hamming: bool,
     /// Lets each IUPAC code of a pattern match the bases that it stands for, as it does by default.
@@ -68,6 +70,7 @@ impl Default for Options {
             input: Input::default(),
             k: Threshold::default(),
             linear: false,
+            circular: false,
             hamming: false,
             iupac: true,
             strands: Strands::default(),
@@ -85,11 +88,23 @@ impl Default for Options {
 pub struct Task {
     inputs: SearchInputs,
     options: Options,
-    /// A searcher for each text.
-    searchers: Vec<Searcher>,
+    /// The patterns that are rotated, and then those that are not.
+    groups: [PatternGroup; 2],
     /// The part of the progress that reading the hits makes up.
     aligning: Progress,
     hints: Hints,
+}
+
+/// Patterns that are searched for by the same rules, and so share passes over a text.
+struct PatternGroup {
+    patterns: Vec<Pattern>,
+    /// A searcher for each text.
+    searchers: Vec<Searcher>,
+}
+
+/// Whether the pattern with this number is searched for without its rotations.
+fn is_linear(pattern: usize, patterns: &Patterns, options: &Options) -> bool {
+    options.linear || patterns.are_oligos[pattern] && !options.circular
 }
 
 /// Where one pattern occurs in one text.
@@ -123,8 +138,10 @@ impl Task {
     /// Reads the patterns and the texts, and warns of common mistakes.
     pub fn new(queries: &[Query], texts: &[Source], options: Options) -> Result<Self> {
         let Options { ref input, ref topology, wanted, forced: (route, engine), .. } = options;
+        if options.linear && options.circular {
+            refuse!(Invalid, "patterns cannot be both linear and circular");
+        }
         let searcher = Searcher::within(options.k)
-            .linear(options.linear)
             .hamming(options.hamming)
             .iupac(options.iupac)
             .strands(options.strands)
@@ -151,8 +168,20 @@ impl Task {
         let progress = input.observer.begin_fraction("searching");
         let aligning = progress.part(if wanted == Wanted::Hits { 0.5 } else { 0.0 });
         let searching = progress.part(if wanted == Wanted::Hits { 0.5 } else { 1.0 });
-        let searchers = searching.watch(&inputs.searcher, inputs.texts.len());
-        Ok(Self { inputs, options, searchers, aligning, hints: Hints::default() })
+        let all = inputs.patterns.as_slice();
+        let groups = [false, true].map(|linear| {
+            let members =
+                (0..all.len()).filter(|&at| is_linear(at, &inputs.patterns, &options) == linear);
+            let patterns: Vec<_> = members.map(|at| all[at].clone()).collect();
+            let progress = searching.part(patterns.len() as f64 / all.len().max(1) as f64);
+            let searcher = inputs.searcher.clone().linear(linear);
+            PatternGroup { patterns, searchers: progress.watch(&searcher, inputs.texts.len()) }
+        });
+        Ok(Self { inputs, options, groups, aligning, hints: Hints::default() })
+    }
+
+    fn is_linear(&self, pattern: usize) -> bool {
+        is_linear(pattern, self.patterns(), &self.options)
     }
 
     /// The patterns, with their names.
@@ -168,18 +197,19 @@ impl Task {
     /// Searches each pattern in each text as the result is asked for, in the order of the patterns.
     pub fn run(&self) -> impl Iterator<Item = Result<Found<'_>>> {
         let SearchInputs { patterns, texts, .. } = &self.inputs;
-        let searches = texts
-            .iter()
-            .zip(&self.searchers)
-            .map(|((_, archive), searcher)| searcher.search_many(patterns.as_slice(), archive));
-        let mut searches: Vec<_> = searches.collect();
+        let mut searches = self.groups.each_ref().map(|PatternGroup { patterns, searchers }| {
+            let each = texts.iter().zip(searchers);
+            Vec::from_iter(
+                each.map(|((_, archive), searcher)| searcher.search_many(patterns, archive)),
+            )
+        });
         let mut pairs = (0..patterns.names().len())
             .flat_map(|pattern| (0..texts.len()).map(move |text| (pattern, text)));
         let ends_early = self.inputs.searcher.ends_early();
         let mut has_ended = false;
         std::iter::from_fn(move || {
             let (pattern, text) = pairs.next().filter(|_| !has_ended)?;
-            let matches = searches[text]
+            let matches = searches[usize::from(self.is_linear(pattern))][text]
                 .next()?
                 .map_err(|error| patterns.blame(error, pattern, &texts[text].0));
             let found = matches.map(|matches| Found { pattern, text, matches, task: self });
