@@ -31,6 +31,8 @@ pub enum Format {
     Gfa,
     /// GFF3: one record for each header of its FASTA part.
     Gff,
+    /// Bases with no header: one record, with the sample's name.
+    Bases,
 }
 
 /// What the letters of a sequence file are.
@@ -44,7 +46,7 @@ pub enum Alphabet {
 }
 
 /// The formats in the order of their numbers in the file.
-const FORMATS: [Format; 9] = [
+const FORMATS: [Format; 10] = [
     Format::Fasta,
     Format::Fastq,
     Format::Raw,
@@ -54,6 +56,7 @@ const FORMATS: [Format; 9] = [
     Format::SnapGene,
     Format::Gfa,
     Format::Gff,
+    Format::Bases,
 ];
 /// The encodings in the order of their numbers in the file.
 const ENCODINGS: [Option<ByteOrder>; 3] = [None, Some(ByteOrder::Little), Some(ByteOrder::Big)];
@@ -85,6 +88,17 @@ pub(crate) struct FileType {
     pub(crate) format: Format,
     /// Set if the file was UTF-16, and is stored as UTF-8.
     pub(crate) utf16: Option<ByteOrder>,
+}
+
+impl FileType {
+    /// The oldest version of the archive that has this type.
+    fn version(self) -> u32 {
+        match self.format {
+            Format::Bases => 3,
+            _ if u8::from(self) < TYPES_OF_VERSION_1 => 1,
+            _ => 2,
+        }
+    }
 }
 
 impl From<FileType> for u8 {
@@ -159,8 +173,7 @@ fn encoding() -> impl Config {
 impl Catalog {
     /// The oldest version of the format that can hold the catalog's samples.
     pub(super) fn version(&self) -> u32 {
-        let is_old = |sample: &SampleEntry| u8::from(sample.file_type) < TYPES_OF_VERSION_1;
-        if self.samples.iter().all(is_old) { 1 } else { 2 }
+        self.samples.iter().map(|sample| sample.file_type.version()).max().unwrap_or(1)
     }
 
     pub(super) fn encode(&self) -> Result<Vec<u8>> {

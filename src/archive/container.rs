@@ -9,7 +9,7 @@ use crate::error::{Error, Result, refuse};
 
 /// An archive's first bytes. The high bit and the line ends reveal a transfer that took the file for text.
 pub(crate) const MAGIC: [u8; 8] = *b"\x89SLP\r\n\x1A\n";
-const NEWEST_VERSION: u32 = 2;
+const NEWEST_VERSION: u32 = 3;
 /// From this many bytes on, as for FASTQ qualities, deflate's best level would take most of the time.
 const LARGE_SECTION: usize = 1 << 22;
 const BEST_LEVEL: u8 = 9;

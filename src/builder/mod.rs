@@ -133,7 +133,8 @@ impl Builder {
 
     /// Reads a sample: a file of any sequence [`Format`], or anything else as one record of bytes.
     /// The input is a sequence file if it begins as one, and either its letters look like sequences, its name
-    /// ends in `.fa` or the like, or an [`alphabet`](Self::alphabet) is set.
+    /// ends in `.fa` or the like, or an [`alphabet`](Self::alphabet) is set. Sixty bases or more with no header
+    /// are one nucleotide record, if they are one line or are wrapped.
     ///
     /// FASTA, FASTQ and bytes are streamed. The other formats and UTF-16 are held in memory.
     ///

@@ -5,8 +5,9 @@ use std::path::Path;
 use super::looks;
 use crate::archive::utf16::ByteOrder;
 use crate::archive::{Caveat, Format, MAGIC};
+use crate::formats::headerless::FEWEST_BASES;
 use crate::formats::lines::{is_line_end, lines};
-use crate::formats::{genbank, gfa, gff, snapgene, spaces};
+use crate::formats::{genbank, gfa, gff, headerless, snapgene, spaces};
 use crate::seq::census::{count_bases, mostly};
 
 /// A shorter line of capitals is as likely to be a word as a protein.
@@ -17,15 +18,13 @@ pub(super) const MAGIC_LEN: u64 = 8;
 const LONG_READ: usize = 1 << 16;
 /// How many lines under a title a FASTA header is looked for.
 const TITLE_LINES: usize = 50;
-/// Fewer bases than fill a line may be a word or a small example.
-const BARE_BASES: u64 = 60;
 
 /// The endings of the files that packers make.
 pub(crate) const PACKED: [&str; 5] = ["gz", "bgz", "zst", "zstd", "xz"];
 
 /// The endings that say that a file holds sequences.
 const SEQUENCE_ENDINGS: &str = "fa fas fasta fna faa ffn frn fsa fst mfa mpfa afa pep fq fastq \
-    gb gbk gbf gbff genbank gp gpff ape embl dna gfa gff gff3";
+    gb gbk gbf gbff genbank gp gpff ape embl dna seq gfa gff gff3";
 /// The bytes at a file's beginning from which its format is told.
 pub(crate) const HEAD: u64 = super::blocks::BLOCK as u64;
 
@@ -80,6 +79,7 @@ pub(super) fn format(head: &[u8], is_expected: bool) -> Format {
         }
         _ if gfa::begins(head) => Format::Gfa,
         _ if gff::begins(head) => Format::Gff,
+        _ if headerless::begins(head, is_expected) => Format::Bases,
         _ => genbank::format_of(head)
             .filter(|&format| is_expected || looks::like_flat_file(format, head))
             .unwrap_or(Format::Raw),
@@ -116,7 +116,7 @@ fn has_title(head: &[u8], is_expected: bool) -> bool {
             && is_sequence(letters)
             && (mostly(count_bases(letters), len) || may_be_protein)
             && (is_expected
-                || (has_name || len >= BARE_BASES) && looks::like_fasta(&head[pair[0].start..]))
+                || (has_name || len >= FEWEST_BASES) && looks::like_fasta(&head[pair[0].start..]))
     })
 }
 
@@ -164,13 +164,19 @@ fn refusal(head: &[u8], is_expected: bool) -> Option<&'static str> {
 
 /// The caveat for a file that is stored as raw bytes, but may be a sequence file to its owner.
 pub(crate) fn raw_caveat(head: &[u8], is_expected: bool) -> Option<Caveat> {
-    if let Some(cause) = refusal(head, is_expected) {
-        return Some(Caveat { message: cause.into(), refuses_search: true });
-    }
-    let text = spaces::trim_start(head);
-    let letters = text.iter().filter(|&&byte| !is_line_end(byte)).count() as u64;
-    let message = "it looks like DNA without a FASTA header, so it is raw bytes: only the forward strand is \
-                   searched, and case and line breaks count";
-    let bare = letters >= BARE_BASES && mostly(count_bases(text), letters);
-    bare.then(|| Caveat { message: message.into(), refuses_search: false })
+    let is_mostly_bases = || {
+        let text = spaces::trim_start(head);
+        let letters = text.iter().filter(|&&byte| !is_line_end(byte)).count() as u64;
+        letters >= FEWEST_BASES && mostly(count_bases(text), letters)
+    };
+    let cause = match refusal(head, is_expected) {
+        Some(cause) => cause,
+        None if headerless::has_only_bases(head, is_expected) => headerless::NOT_WRAPPED,
+        // One line of prose that quotes a gene is text like any other.
+        None if (is_expected || lines(head).nth(1).is_some()) && is_mostly_bases() => {
+            "it is DNA with no FASTA header, but has other text too; begin each name or title with `>`"
+        }
+        None => return None,
+    };
+    Some(Caveat { message: cause.into(), refuses_search: true })
 }

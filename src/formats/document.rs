@@ -1,4 +1,5 @@
 //! Formats that hold annotation around their sequence: GenBank, EMBL, SnapGene, GFA and GFF3.
+//! Bases with no header are read likewise, since only their last line shows whether they are one sequence.
 //!
 //! A record's name or topology may come after its letters, so these files are read whole. Each
 //! reader only says *where* the letters are, which the usual parsers do not tell; all else is then
@@ -8,7 +9,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::lines::words;
-use super::{genbank, gfa, gff, snapgene};
+use super::{genbank, gfa, gff, headerless, snapgene};
 use crate::archive::{Alphabet, Format};
 use crate::builder::sniff::PACKED;
 use crate::seq::census::Census;
@@ -68,6 +69,7 @@ impl Document {
             Format::SnapGene => snapgene::read(file)?,
             Format::Gfa => gfa::read(file)?,
             Format::Gff => gff::read(file),
+            Format::Bases => headerless::read(file, sample)?,
             _ => genbank::read(format, file)?,
         };
         document.name_entries(sample);

@@ -27,6 +27,8 @@ fn compare_accounts_for_every_letter() {
     folder.bytes("compress clones.fa");
     assert_eq!(folder.rows("compare ref.fa clones.slp -j 3"), expected);
     folder.write("bare.txt", "gattacaggc\r\natcgttagcc\r\n");
+    folder.fails("compare bare.txt clones.fa", &["bare.txt", "not wrapped"]);
+    folder.write("bare.txt", "gattacaggc atcgttagcc\r\n");
     assert_eq!(
         folder.rows("compare bare.txt clones.fa")[0],
         expected[0].replace("ref", "bare.txt")

@@ -218,10 +218,10 @@ fn valid_gzip_is_read_and_cut_files_are_refused() {
 }
 
 #[test]
-fn bare_bases_and_repeated_appends_draw_warnings() {
+fn bare_bases_are_searched_and_a_repeated_append_draws_a_warning() {
     let folder =
         Folder::with(&[("bare.txt", &b"GATTACA".repeat(20)), ("a/t.fa", CLEAN.as_bytes())]);
-    folder.warns("search -p ACA bare.txt", "without a FASTA header");
+    assert_eq!(folder.rows("search -p tgt bare.txt --linear --count"), ["tgt 20"]);
     assert_eq!(folder.run("search bare.txt bare.txt --raw").stderr, "");
     folder.bytes("compress a/t.fa -o t.slp");
     folder.warns("compress a/t.fa -o t.slp --append", "same size");

@@ -248,3 +248,41 @@ fn bare_bases_and_lists_in_utf16_need_no_byte_order_mark() {
         assert!(folder.rows(&format!("search {query} t.fa --linear --count"))[0].ends_with(" 1"));
     }
 }
+
+#[test]
+fn bases_with_no_header_are_one_record_if_they_are_one_line_or_wrapped() {
+    let letters = format!("{}{R}{}", "ac".repeat(25), "tg".repeat(30));
+    let wrapped = |width: usize, end: &str| {
+        let lines = letters.as_bytes().chunks(width).map(|line| str::from_utf8(line).unwrap());
+        lines.map(|line| format!("{line}{end}")).collect::<String>()
+    };
+    let numbered = format!("  1 {}\n 21 {}\n", &letters[..20], &letters[20..]);
+    for file in [
+        letters.clone().into_bytes(),
+        wrapped(50, "\n").into_bytes(),
+        format!("\u{FEFF}{}\r\n", wrapped(60, " \r\n")).into_bytes(),
+        utf16(&format!("\u{FEFF}{}", wrapped(65, "\r\n")), u16::to_le_bytes),
+        numbered.into_bytes(),
+    ] {
+        check(&file, &["pMine.seq - 50 70"]);
+        let folder = Folder::with(&[("t.txt", &file)]);
+        assert_eq!(hits(&folder, "t.txt"), ["t.txt - 50 70"]);
+        assert_eq!(hits(&folder, "t.txt --raw"), [""; 0]);
+        folder.bytes("compress t.txt");
+        assert!(folder.rows("info t.slp --json")[0].contains("\"format_version\":3"));
+    }
+    check(format!("{R}\n"), &["pMine.seq - 0 20"]);
+    assert_eq!(hits(&Folder::with(&[("short.txt", R.as_bytes())]), "short.txt"), [""; 0]);
+    for file in [
+        wrapped(49, "\n"),
+        wrapped(60, "\n") + P,
+        format!("{}\n{}\n", &letters[..60], &letters[60..]),
+        wrapped(65, "\t7\n"),
+        format!("pUC19\n{letters}"),
+    ] {
+        let folder = Folder::with(&[("t.txt", file.as_bytes())]);
+        folder.fails(&format!("search -p {P} t.txt"), &["header", "--raw"]);
+        folder.bytes("compress t.txt");
+        assert_eq!(folder.bytes("decompress t.slp"), file.as_bytes());
+    }
+}

@@ -217,8 +217,8 @@ fn every_truncation_and_every_flipped_byte_is_refused() {
         }
     }
     assert!(matches!(Archive::from_bytes(&b">r\nACGT\n"[..]), Err(Error::NotAnArchive)));
-    let newer = [&file[..8], &[3, 0, 0, 0]].concat();
-    assert!(matches!(Archive::from_bytes(newer), Err(Error::Version { expected: 2, got: 3, .. })));
+    let newer = [&file[..8], &[4, 0, 0, 0]].concat();
+    assert!(matches!(Archive::from_bytes(newer), Err(Error::Version { expected: 3, got: 4, .. })));
 }
 
 #[test]

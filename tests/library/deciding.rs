@@ -111,7 +111,7 @@ fn decide(pattern: &[u8], text: &[u8], k: usize, starts: &[u64], seed: u64) -> S
     let locked = Searcher::new(k as u32).algorithm(Algorithm::Locked);
     let is_true = |any: Option<u64>| any.map_or(starts.is_empty(), |any| starts.contains(&any));
     assert!(is_true(locked.find_any_with(&Plain::new(), pattern, text).unwrap()), "seed {seed}");
-    let archive = inputs::archive(&text.to_ascii_lowercase());
+    let archive = inputs::raw(&text.to_ascii_lowercase());
     let [first, any] = [Wanted::First, Wanted::Any].map(|wanted| {
         let options = options(Rules::edits(k), wanted, Some(Route::Everything));
         early(

@@ -34,7 +34,7 @@ fn lower_case_and_uracil_do_not_expand_a_pattern_and_each_sample_reads_them_by_i
         let file = inputs::fasta(&[turned.to_ascii_uppercase()]);
         protein.alphabet(Some(Alphabet::Other)).add("protein", &file[..]).unwrap();
         let texts = [
-            inputs::archive(&turned),
+            inputs::raw(&turned),
             protein.finish().unwrap(),
             inputs::genomes(&[stored.clone(), reverse_complement(&stored)], true),
         ];

@@ -8,9 +8,9 @@ use super::{Input, Purpose, Source};
 use crate::builder::sniff::has_sequence_ending;
 use crate::diff::References;
 use crate::error::{Error, Result, refuse};
-use crate::formats::bases;
 use crate::formats::features::{Annotation, annotations};
 use crate::formats::lines::lines;
+use crate::formats::{bases, headerless};
 use crate::observer::warning;
 use crate::seq::Reading;
 use crate::{Alphabet, Circle, Differ, Format, Sample};
@@ -62,6 +62,14 @@ impl References {
                     if letters.is_empty() {
                         // With nothing to number, digits are the letters.
                         letters.extend(text.iter().filter(|byte| !byte.is_ascii_whitespace()));
+                    }
+                    if bases::bare_dna(&text).is_some() && !headerless::is_one_sequence(&text) {
+                        refuse!(
+                            Unsearchable,
+                            "{}: {}",
+                            place(sample, path),
+                            headerless::NOT_WRAPPED
+                        );
                     }
                     if bases::is_dna(&letters) {
                         is_dna = true;

@@ -209,6 +209,13 @@ pub fn archive(file: &[u8]) -> Archive {
     builder.finish().unwrap()
 }
 
+/// One record of bytes, even if they are bases.
+pub fn raw(bytes: &[u8]) -> Archive {
+    let mut builder = Builder::new();
+    builder.raw(true).add("sample", bytes).unwrap();
+    builder.finish().unwrap()
+}
+
 /// Nucleotide records: over a pool if `pooled`, and otherwise as the builder sees fit.
 pub fn genomes(records: &[Vec<u8>], pooled: bool) -> Archive {
     let mut builder = Builder::new();
