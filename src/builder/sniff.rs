@@ -82,6 +82,7 @@ pub(super) fn format(head: &[u8], is_expected: bool) -> Format {
         _ if headerless::begins(head, is_expected) => Format::Bases,
         _ => genbank::format_of(head)
             .filter(|&format| is_expected || looks::like_flat_file(format, head))
+            .or_else(|| is_titled_fasta(head, is_expected).then_some(Format::Fasta))
             .unwrap_or(Format::Raw),
     }
 }
@@ -102,22 +103,36 @@ pub(crate) fn is_sequence_file(head: &[u8], is_expected: bool) -> bool {
     utf16_order(head, is_expected).is_some() || format(head, is_expected) != Format::Raw
 }
 
-/// Whether FASTA begins a few lines down.
-fn has_title(head: &[u8], is_expected: bool) -> bool {
-    let content = lines(head).filter(|line| !line.text.starts_with(b";"));
-    let early: Vec<_> = content.skip(1).take(TITLE_LINES).collect();
-    early.windows(2).any(|pair| {
-        let letters = pair[1].text;
-        let len = letters.len() as u64;
-        let may_be_protein = len >= SHORTEST_PROTEIN && !letters.iter().any(u8::is_ascii_lowercase);
-        // In code and markup, `>` stands alone or before a space.
-        let has_name = pair[0].text.get(1).is_some_and(u8::is_ascii_alphanumeric);
-        pair[0].text.starts_with(b">")
-            && is_sequence(letters)
+/// The text above the first header, if FASTA begins a few lines down.
+fn title(head: &[u8], is_expected: bool) -> Option<&[u8]> {
+    let mut content = lines(head).filter(|line| !line.text.starts_with(b";"));
+    let header = content.by_ref().take(1 + TITLE_LINES).find(|line| line.text.starts_with(b">"))?;
+    let letters = content.next()?.text;
+    let len = letters.len() as u64;
+    let may_be_protein = len >= SHORTEST_PROTEIN && !letters.iter().any(u8::is_ascii_lowercase);
+    // In code and markup, `>` stands alone or before a space.
+    let has_name = header.text.get(1).is_some_and(u8::is_ascii_alphanumeric);
+    let is_fasta = is_expected
+        || is_sequence(letters)
             && (mostly(count_bases(letters), len) || may_be_protein)
-            && (is_expected
-                || (has_name || len >= FEWEST_BASES) && looks::like_fasta(&head[pair[0].start..]))
+            && (has_name || len >= FEWEST_BASES)
+            && looks::like_fasta(&head[header.start..]);
+    Some(&head[..header.start]).filter(|title| is_fasta && !title.contains(&0))
+}
+
+/// Whether a title has the letters of a record that lost its header, which passing over it would lose too.
+fn holds_sequence(title: &[u8]) -> bool {
+    /// No word of a title is this long.
+    const SHORTEST_LINE: usize = 30;
+    content_lines(title).any(|line| {
+        let is_bases =
+            line.len() as u64 >= SHORTEST_PROTEIN && headerless::has_only_bases(line, true);
+        is_bases || line.len() >= SHORTEST_LINE && line.iter().all(u8::is_ascii_alphabetic)
     })
+}
+
+fn is_titled_fasta(head: &[u8], is_expected: bool) -> bool {
+    title(head, is_expected).is_some() && refusal(head, is_expected).is_none()
 }
 
 fn is_utf16_or_utf32(head: &[u8]) -> bool {
@@ -155,8 +170,8 @@ fn refusal(head: &[u8], is_expected: bool) -> Option<&'static str> {
         "it is SAM; convert it to FASTQ"
     } else if starts(&[&MAGIC]) {
         "it is already an slpcpm archive; decompress it first"
-    } else if has_title(head, is_expected) {
-        "it has a title or other text above its first FASTA header; remove that, or begin it with `;`"
+    } else if title(head, is_expected).is_some_and(holds_sequence) {
+        "it has a sequence above its first FASTA header; give that a header too"
     } else {
         return None;
     })

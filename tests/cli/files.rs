@@ -58,7 +58,7 @@ fn files_that_are_not_what_they_seem_are_named_and_still_come_back() {
         (tar, "tar"),
         (b"@HD\tVN:1.6\nr\t4\t*\t0\t0\t*\t*\t0\t0\tAACAGC\t*\n".to_vec(), "SAM"),
         (b"\x04\x22\x4D\x18\x64\x40\xA7".to_vec(), "lz4"),
-        (format!("My sequences\n\n{CLEAN}").into(), "title"),
+        (format!("GATTACAGGCATC\n{CLEAN}").into(), "above its first FASTA header"),
         (b"BAM\x01\0\0\0\0".to_vec(), "BAM"),
         (b"@r\nAACAGC\n+\nIII".to_vec(), "FASTQ"),
     ];

@@ -286,3 +286,28 @@ fn bases_with_no_header_are_one_record_if_they_are_one_line_or_wrapped() {
         assert_eq!(folder.bytes("decompress t.slp"), file.as_bytes());
     }
 }
+
+#[test]
+fn a_title_is_passed_over() {
+    for title in ["My clones\n", "\u{FEFF}# exported, 3 May\r\n\r\nPlate 7\r\n"] {
+        let file = format!("{title}>t\nAA{R}\n");
+        check(&file, &["t - 2 22"]);
+        assert_eq!(hits(&Folder::with(&[("t", file.as_bytes())]), "t"), ["t - 2 22"]);
+    }
+    let designs = format!(">pA\n{P}\n>pB\n{CIRCLE}\n");
+    let clones = format!(">c1\n{CIRCLE}\n>c2\n{P}\n");
+    let folder = Folder::with(&[("d.fa", designs.as_bytes()), ("c.fa", clones.as_bytes())]);
+    let diff = "diff d.fa c.fa --expect sheet --check";
+    for heading in [
+        "Plate 7,,\n,,\nclone,design,note\n",
+        "Clones of pA\nPicked 3 May, by Ann\nName,Plasmid\n",
+        "Plate 7\nKlon,Plasmid\n",
+        "Plate 7\n",
+    ] {
+        folder.write("sheet", format!("{heading}c1,pB\nc2,pA\n"));
+        let outcome = folder.run(diff);
+        assert_eq!((outcome.code, &outcome.stderr[..]), (0, ""), "{heading}");
+        folder.write("sheet", format!("{heading}c1,pb\nc2,pA\n"));
+        folder.fails(diff, &["c1 is expected to be `pb`"]);
+    }
+}

@@ -41,7 +41,7 @@ fn sequences_are_that_under_any_name() {
         ("@r\nACGT\n+\nII", "fastq, with a warning"),
         ("ID   X; SV 1; linear; DNA; STD; PRO; 4 BP.\nSQ   Sequence\n     acgt 4\n//\n", "embl"),
         ("LOCUS       x 8 bp DNA\nORIGIN\n 1 acgt", "raw, with a warning"),
-        ("My genes\n>a\nACGTACGT\n", "raw, with a warning"),
+        ("My genes\n>a\nACGTACGT\n", "fasta"),
     ] {
         assert_eq!(format_of("a.txt", text), format, "{text}");
     }
