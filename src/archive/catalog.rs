@@ -60,8 +60,9 @@ const FORMATS: [Format; 10] = [
 ];
 /// The encodings in the order of their numbers in the file.
 const ENCODINGS: [Option<ByteOrder>; 3] = [None, Some(ByteOrder::Little), Some(ByteOrder::Big)];
-/// A file type's number is `format + ENCODING_STEP * encoding`.
+/// A file type's number is `format + ENCODING_STEP * encoding`, plus `HAS_DOTS` if it has those.
 const ENCODING_STEP: usize = 16;
+const HAS_DOTS: usize = 64;
 /// Version 1 of the archive has only the file types below this number.
 const TYPES_OF_VERSION_1: u8 = 4;
 
@@ -88,6 +89,8 @@ pub(crate) struct FileType {
     pub(crate) format: Format,
     /// Set if the file was UTF-16, and is stored as UTF-8.
     pub(crate) utf16: Option<ByteOrder>,
+    /// Whether the file is FASTQ that writes some N as `.`.
+    pub(crate) has_dots: bool,
 }
 
 impl FileType {
@@ -95,6 +98,7 @@ impl FileType {
     fn version(self) -> u32 {
         match self.format {
             Format::Bases => 3,
+            _ if self.has_dots => 3,
             _ if u8::from(self) < TYPES_OF_VERSION_1 => 1,
             _ => 2,
         }
@@ -105,7 +109,7 @@ impl From<FileType> for u8 {
     fn from(file_type: FileType) -> Self {
         let format = FORMATS.iter().take_while(|&&other| other != file_type.format).count();
         let encoding = ENCODINGS.iter().take_while(|&&other| other != file_type.utf16).count();
-        (format + ENCODING_STEP * encoding) as u8
+        (format + ENCODING_STEP * encoding + HAS_DOTS * usize::from(file_type.has_dots)) as u8
     }
 }
 
@@ -113,10 +117,14 @@ impl TryFrom<u8> for FileType {
     type Error = &'static str;
 
     fn try_from(number: u8) -> Result<Self, Self::Error> {
-        let number = usize::from(number);
+        let has_dots = usize::from(number) & HAS_DOTS != 0;
+        let number = usize::from(number) & !HAS_DOTS;
         match (FORMATS.get(number % ENCODING_STEP), ENCODINGS.get(number / ENCODING_STEP)) {
-            (Some(&format), Some(&utf16)) if utf16.is_none() || format.has_headers() => {
-                Ok(Self { format, utf16 })
+            (Some(&format), Some(&utf16))
+                if (utf16.is_none() || format.has_headers())
+                    && (!has_dots || format == Format::Fastq) =>
+            {
+                Ok(Self { format, utf16, has_dots })
             }
             _ => Err("unknown file type"),
         }
@@ -147,7 +155,7 @@ pub(crate) struct SampleEntry {
 impl SampleEntry {
     /// The entry of a sample of one record, which has no size yet.
     pub(crate) fn new(name: String, format: Format) -> Self {
-        let file_type = FileType { format, utf16: None };
+        let file_type = FileType { format, utf16: None, has_dots: false };
         Self { name, file_type, nucleotide: false, records: 1, size: 0, checksum: 0, caveat: None }
     }
 }

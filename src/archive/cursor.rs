@@ -127,6 +127,7 @@ impl<'a> Cursor<'a> {
             let before = letters.len();
             reader.read(Source::Record(self.later_records.start - 1), range.clone(), letters);
             self.layout.restore(range.start, &mut letters[before..]);
+            self.layout.restore_dots(range.start, &mut letters[before..]);
         }
         let mut letters = &self.letters[..];
         let mut column = self.passed % line_len;

@@ -1,5 +1,5 @@
 //! All of a sequence record that is not its header or its letters: line breaks, annotation, other gaps, letter
-//! case and U for T. The layout is stored beside the grammar, where it cannot break repeats.
+//! case, U for T and `.` for N. The layout is stored beside the grammar, where it cannot break repeats.
 
 use std::ops::Range;
 
@@ -21,7 +21,12 @@ pub(crate) struct Layout {
     pub(crate) lower: Vec<u64>,
     /// Positions at which writing U for T is switched on and off in turn.
     pub(crate) uracil: Vec<u64>,
+    /// Positions at which writing `.` for a read's N is switched on and off in turn.
+    pub(crate) dots: Vec<u64>,
 }
+
+/// A `width`, a `repeat` and a gap's length that write nothing. They say that the layout has switches for dots.
+const HAS_DOTS: [u64; 3] = [0, 1, 0];
 
 fn put_number(out: &mut Vec<u8>, mut value: u64) {
     while value >= 0x80 {
@@ -69,12 +74,17 @@ impl Layout {
             }
             self.lines[last].repeat = 0;
         }
-        put_number(out, self.lines.len() as u64);
+        let has_dots = !self.dots.is_empty();
+        put_number(out, self.lines.len() as u64 + u64::from(has_dots));
         for Lines { width, repeat, gap } in self.lines.drain(..) {
             [width, repeat, gap.len() as u64].into_iter().for_each(|value| put_number(out, value));
             out.extend(gap);
         }
-        for switches in [&mut self.lower, &mut self.uracil] {
+        if has_dots {
+            HAS_DOTS.into_iter().for_each(|value| put_number(out, value));
+        }
+        let dots = has_dots.then_some(&mut self.dots);
+        for switches in [&mut self.lower, &mut self.uracil].into_iter().chain(dots) {
             put_number(out, switches.len() as u64);
             let mut before = 0;
             switches
@@ -88,10 +98,15 @@ impl Layout {
     pub(crate) fn take(bytes: &mut &[u8], len: u64) -> Option<Self> {
         let mut layout = Self::default();
         let mut left = len;
+        let mut has_dots = false;
         for _ in 0..take_number(bytes)? {
             let width = take_number(bytes)?;
             let repeat = take_number(bytes)?;
             let gap_len = take_number(bytes)?;
+            if [width, repeat, gap_len] == HAS_DOTS {
+                has_dots = true;
+                continue;
+            }
             let gap = bytes.split_off(..usize::try_from(gap_len).ok()?)?;
             let runs = match (width, repeat) {
                 (0, 0) => [(left, 1), (0, 0)],
@@ -106,7 +121,8 @@ impl Layout {
                 layout.lines.push(Lines { width, repeat, gap: gap.to_vec() });
             }
         }
-        for switches in [&mut layout.lower, &mut layout.uracil] {
+        let dots = has_dots.then_some(&mut layout.dots);
+        for switches in [&mut layout.lower, &mut layout.uracil].into_iter().chain(dots) {
             let mut at = 0u64;
             for _ in 0..take_number(bytes)? {
                 at = at.checked_add(take_number(bytes)?).filter(|&at| at < len)?;
@@ -114,6 +130,20 @@ impl Layout {
             }
         }
         (left == 0).then_some(layout)
+    }
+
+    /// A FASTA record's `letters` with the gaps between them, but without line ends and comments.
+    #[cfg(feature = "files")]
+    pub(crate) fn as_written(&self, mut letters: &[u8]) -> Vec<u8> {
+        let mut text = Vec::new();
+        for Lines { width, repeat, gap } in &self.lines {
+            for _ in 0..*repeat {
+                text.extend(letters.split_off(..*width as usize).unwrap_or_default());
+                text.extend(gap);
+            }
+        }
+        let lines = crate::formats::lines::lines(&text).filter(|line| !line.text.starts_with(b";"));
+        lines.flat_map(|line| line.text).copied().collect()
     }
 
     /// The number of bytes in all gaps, unless that overflows.
@@ -133,9 +163,14 @@ impl Layout {
         switched_on(&self.lower, offset, len)
             .for_each(|range| letters[range].make_ascii_lowercase());
     }
+
+    /// Writes `.` for each N that the file wrote so. Only the file has dots: as letters they stay N.
+    pub(crate) fn restore_dots(&self, offset: u64, letters: &mut [u8]) {
+        switched_on(&self.dots, offset, letters.len()).for_each(|range| letters[range].fill(b'.'));
+    }
 }
 
-/// The ranges of the `len` letters from `offset` in which lower case, or U for T, is switched on.
+/// The ranges of the `len` letters from `offset` in which a mode such as lower case is switched on.
 fn switched_on(switches: &[u64], offset: u64, len: usize) -> impl Iterator<Item = Range<usize>> {
     // The last switch that turned the mode on by `offset`, or else the next that will.
     let first = switches.partition_point(|&at| at <= offset) / 2 * 2;

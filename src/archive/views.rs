@@ -160,7 +160,7 @@ impl<'a> Sample<'a> {
         self.entry().size
     }
 
-    /// Why the file may not have been read as its owner expects: it holds alignment gaps, say, or is a tar
+    /// Why the file may not have been read as its owner expects: it holds punctuation, say, or is a tar
     /// file.
     pub fn warning(&self) -> Option<&'a str> {
         self.caveat().map(|caveat| caveat.message.as_str())

@@ -68,7 +68,7 @@ impl<'a> FastaParser<'a> {
                     self.begin_line(bytes, batch)
                 }
                 State::Quality
-                    if self.qualities == Some(self.splitter.record_len())
+                    if self.qualities == Some(self.splitter.columns())
                         && (byte == b'@' || byte == 0xEF) =>
                 {
                     self.state = State::LineStart;
@@ -84,7 +84,7 @@ impl<'a> FastaParser<'a> {
                 State::Ignored | State::Quality => {
                     let mut line = line();
                     if let (State::Quality, Some(count)) = (self.state, &mut self.qualities) {
-                        let lacking = self.splitter.record_len().saturating_sub(*count) as usize;
+                        let lacking = self.splitter.columns().saturating_sub(*count) as usize;
                         line = line.get(..lacking).filter(|_| lacking > 0).unwrap_or(line);
                         *count += line.iter().filter(|&&byte| byte > b' ').count() as u64;
                     }
@@ -106,7 +106,7 @@ impl<'a> FastaParser<'a> {
             return space;
         }
         self.state = match bytes[0] {
-            _ if self.qualities.is_some_and(|count| count < self.splitter.record_len()) => {
+            _ if self.qualities.is_some_and(|count| count < self.splitter.columns()) => {
                 State::Quality
             }
             first if Some(first) == self.format.marker() => {
@@ -131,7 +131,7 @@ impl<'a> FastaParser<'a> {
 
     /// At a record's end, FASTQ must have had one quality for each base.
     fn check_qualities(&mut self) {
-        let complete = self.qualities.take() == Some(self.splitter.record_len());
+        let complete = self.qualities.take() == Some(self.splitter.columns());
         if self.format == Format::Fastq && self.splitter.records() > 0 && !complete {
             let fault = "is truncated or malformed FASTQ: its bases and qualities differ in number";
             self.splitter.refuse_search(fault);

@@ -61,6 +61,7 @@ impl Ingest<'_> {
     /// Notes in the entry how a sequence file was stored.
     fn describe(&mut self, format: Format, rules: SequenceRules, found: Findings) -> Correction {
         self.entry.file_type.format = format;
+        self.entry.file_type.has_dots = found.has_dots;
         self.entry.nucleotide = rules.nucleotide;
         self.entry.records = found.records;
         self.entry.caveat = found.caveat;
@@ -83,7 +84,7 @@ impl Ingest<'_> {
         let known = self.options.alphabet;
         let nucleotide =
             known.map_or(census.is_nucleotide(), |known| known == Alphabet::Nucleotide);
-        let rules = SequenceRules { nucleotide, numbered: false };
+        let rules = SequenceRules { nucleotide, numbered: false, dot_is_n: false };
         let mut splitter = Splitter::new(rules, self.metadata);
         let mut found = Findings::default();
         let mut rest = records.iter();
@@ -96,7 +97,14 @@ impl Ingest<'_> {
                 splitter.begin_record(batch);
                 splitter.push_header(header);
                 splitter.push_line_end(b'\n');
-                splitter.push_letters(letters, batch);
+                for (index, run) in letters.split(|&byte| byte == b'-').enumerate() {
+                    if index > 0 {
+                        splitter.push_gap(b"-");
+                    }
+                    if !run.is_empty() {
+                        splitter.push_letters(run, batch);
+                    }
+                }
                 splitter.push_line_end(b'\n');
             }
             splitter.fold(batch);
@@ -158,8 +166,11 @@ impl Ingest<'_> {
     fn fasta(&mut self, format: Format, blocks: &mut Blocks<impl Read>) -> Result<Correction> {
         let known = self.options.alphabet;
         let census = fasta::first_census(format, &blocks.current);
+        let nucleotide =
+            known.map_or(census.is_nucleotide(), |known| known == Alphabet::Nucleotide);
         let rules = SequenceRules {
-            nucleotide: known.map_or(census.is_nucleotide(), |known| known == Alphabet::Nucleotide),
+            nucleotide,
+            dot_is_n: format == Format::Fastq && nucleotide,
             numbered: format == Format::Fasta && !census.is_only_digits(),
         };
         let mut parser = FastaParser::new(format, Splitter::new(rules, self.metadata));
@@ -182,7 +193,7 @@ impl Ingest<'_> {
             Some(alphabet) => alphabet == Alphabet::Nucleotide,
             None => document.census(file).is_nucleotide(),
         };
-        let rules = SequenceRules { nucleotide, numbered: true };
+        let rules = SequenceRules { nucleotide, numbered: true, dot_is_n: false };
         let mut splitter = Splitter::new(rules, self.metadata);
         let mut feeder = Feeder::new(&document, file);
         let mut found = Findings::default();
@@ -194,9 +205,10 @@ impl Ingest<'_> {
             Ok(more)
         })?;
         if let Some(warning) = document.warning {
+            let refuses_search = found.caveat.as_ref().is_some_and(|caveat| caveat.refuses_search);
             let others = found.caveat.map(|caveat| format!("; {}", caveat.message));
             let message = warning + &others.unwrap_or_default();
-            found.caveat = Some(Caveat { message, refuses_search: false });
+            found.caveat = Some(Caveat { message, refuses_search });
         }
         Ok(self.describe(format, rules, found).filter(|_| known.is_none()))
     }

@@ -164,7 +164,7 @@ impl Builder {
     }
 
     /// Adds a sample of sequences, each given as its header and its letters. The sample is searched as FASTA
-    /// and decompresses to FASTA, but every byte of the letters is a letter.
+    /// and decompresses to FASTA, but every byte of the letters is a letter, except an alignment's `-`.
     ///
     /// # Errors
     ///

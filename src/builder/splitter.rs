@@ -18,6 +18,8 @@ pub(super) struct SequenceRules {
     pub(super) nucleotide: bool,
     /// Digits that begin a word number the letters, and are layout.
     pub(super) numbered: bool,
+    /// `.` is a base that was not called, and is stored as N.
+    pub(super) dot_is_n: bool,
 }
 
 #[derive(Default)]
@@ -25,6 +27,7 @@ pub(super) struct Findings {
     pub(super) records: u64,
     pub(super) census: Census,
     pub(super) caveat: Option<Caveat>,
+    pub(super) has_dots: bool,
 }
 
 pub(super) struct Splitter<'a> {
@@ -39,13 +42,15 @@ pub(super) struct Splitter<'a> {
     record_len: u64,
     /// How many letters at the batch's end are not yet in their stored form.
     unfolded: usize,
+    /// How many `-` the current record has among its letters.
+    dashes: u64,
     found: Findings,
 }
 
-/// The number of bytes before the first white space, control character, `>` or byte beyond ASCII.
+/// The number of bytes before the first white space, control character, `>`, `-` or byte beyond ASCII.
 fn visible_len(bytes: &[u8]) -> usize {
     // With its top bit flipped, a byte beyond ASCII is below a space too.
-    let rank = |byte: u8| if byte == b'>' { 0 } else { byte ^ 0x80 };
+    let rank = |byte: u8| if (byte == b'>') | (byte == b'-') { 0 } else { byte ^ 0x80 };
     let all_visible = |chunk: &&[u8; 16]| {
         chunk.iter().fold(u8::MAX, |low, &byte| low.min(rank(byte))) > rank(b' ')
     };
@@ -73,6 +78,7 @@ impl<'a> Splitter<'a> {
             gap: Vec::new(),
             record_len: 0,
             unfolded: 0,
+            dashes: 0,
             found: Findings::default(),
         }
     }
@@ -82,9 +88,9 @@ impl<'a> Splitter<'a> {
         self.found.records
     }
 
-    /// The number of letters of the current record so far.
-    pub(super) fn record_len(&self) -> u64 {
-        self.record_len + self.unfolded as u64
+    /// The number of letters and `-` of the current record so far, each of which has a quality in FASTQ.
+    pub(super) fn columns(&self) -> u64 {
+        self.record_len + self.unfolded as u64 + self.dashes
     }
 
     /// Makes the sample unsearchable for a `fault` of the current record. Only the first fault is kept.
@@ -121,7 +127,7 @@ impl<'a> Splitter<'a> {
         self.metadata.headers.extend_from_slice(bytes);
     }
 
-    /// Takes a space, a digit of a line number or some letters from the front of `sequence`, which is not
+    /// Takes a space, an alignment's gap, a digit of a line number or some letters from the front of `sequence`, which is not
     /// empty. Returns how many bytes it took.
     #[inline]
     pub(super) fn take_sequence(&mut self, sequence: &[u8], batch: &mut Batch) -> usize {
@@ -131,6 +137,12 @@ impl<'a> Splitter<'a> {
         if layout_len > 0 {
             self.push_gap(&sequence[..layout_len]);
             return layout_len;
+        }
+        if sequence[0] == b'-' {
+            let len = sequence.iter().take_while(|&&byte| byte == b'-').count();
+            self.dashes += len as u64;
+            self.push_gap(&sequence[..len]);
+            return len;
         }
         let len = visible_len(sequence).max(1);
         self.push_letters(&sequence[..len], batch);
@@ -163,8 +175,9 @@ impl<'a> Splitter<'a> {
                 false => first + (b'U' - b'A'),
             };
             let plain = |letter: u8| (letter.wrapping_sub(first) < 26) & (letter != switch);
-            if !chunk.iter().fold(true, |all, &letter| all & plain(letter)) {
-                (self.record_len..).zip(&*chunk).for_each(|(at, &letter)| self.note(at, letter));
+            let in_dots = self.layout.dots.len() % 2 == 1;
+            if in_dots || !chunk.iter().fold(true, |all, &letter| all & plain(letter)) {
+                (self.record_len..).zip(&mut *chunk).for_each(|(at, letter)| self.note(at, letter));
             }
             let uracil = if self.rules.nucleotide { b'U' } else { 0 };
             for letter in chunk.iter_mut() {
@@ -175,27 +188,34 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    fn note(&mut self, at: u64, letter: u8) {
+    /// Notes in the layout how the letter at `at` is written, and turns a read's `.` into N.
+    fn note(&mut self, at: u64, stored: &mut u8) {
+        let letter = *stored;
         let set = |switches: &mut Vec<u64>, on: bool| {
             if on != (switches.len() % 2 == 1) {
                 switches.push(at);
             }
         };
-        if letter.is_ascii_alphabetic() {
+        let is_n = letter == b'.' && self.rules.dot_is_n;
+        set(&mut self.layout.dots, is_n);
+        if is_n {
+            *stored = b'N';
+            self.found.has_dots = true;
+        } else if letter.is_ascii_alphabetic() {
             set(&mut self.layout.lower, letter.is_ascii_lowercase());
             let upper = letter.to_ascii_uppercase();
             if self.rules.nucleotide && matches!(upper, b'T' | b'U') {
                 set(&mut self.layout.uracil, upper == b'U');
             }
+        } else if letter == b'.' {
+            self.refuse_search(
+                "holds `.`, which may be a gap or stand for the letter of the first record; write `-` or the letter",
+            );
         } else if letter != b'*' && self.found.caveat.is_none() {
-            let kind = match letter {
-                b'-' | b'.' => "an alignment gap",
-                _ => "no sequence letter",
-            };
             let letter = letter.escape_ascii();
             let record = self.found.records;
             let message = format!(
-                "record {record} holds `{letter}`, {kind}; it is searched as a letter and counts in positions"
+                "record {record} holds `{letter}`, no sequence letter; it is searched as a letter and counts in positions"
             );
             self.found.caveat = Some(Caveat { message, refuses_search: false });
         }
@@ -211,6 +231,7 @@ impl<'a> Splitter<'a> {
             batch.record_ends.push(batch.letters.len());
         }
         self.record_len = 0;
+        self.dashes = 0;
     }
 
     pub(super) fn begin_record(&mut self, batch: &mut Batch) {

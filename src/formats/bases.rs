@@ -42,7 +42,8 @@ pub(crate) fn decoded(file: &[u8]) -> Vec<u8> {
     text
 }
 
-/// The letters of `text`, without line ends, spaces of any kind, and the digits that begin a word.
+/// The letters of `text`, without line ends, spaces of any kind, an alignment's `-`, and the digits that
+/// begin a word.
 pub(crate) fn without_layout(mut text: &[u8]) -> Vec<u8> {
     let mut letters = Vec::new();
     let mut begins_word = true;
@@ -50,7 +51,7 @@ pub(crate) fn without_layout(mut text: &[u8]) -> Vec<u8> {
         let is_layout = byte.is_ascii_whitespace() || begins_word && byte.is_ascii_digit();
         let layout_len = if is_layout { 1 } else { odd_space_len(text) };
         begins_word = layout_len > 0;
-        if layout_len == 0 {
+        if layout_len == 0 && byte != b'-' {
             letters.push(byte);
         }
         text = &text[layout_len.max(1)..];

@@ -43,7 +43,7 @@ pub(crate) fn is_one_sequence(text: &[u8]) -> bool {
     is_wrapped || widths.clone().nth(1).is_none() || widths.clone().all(is_numbered)
 }
 
-/// Whether `text` has only bases, IUPAC codes, masks and layout. If sequences are expected, a few letters will do.
+/// Whether `text` has only bases, IUPAC codes, masks, gaps and layout. If sequences are expected, a few letters will do.
 pub(crate) fn has_only_bases(text: &[u8], is_expected: bool) -> bool {
     let mut letters = 0;
     let mut begins_word = true;
@@ -55,6 +55,7 @@ pub(crate) fn has_only_bases(text: &[u8], is_expected: bool) -> bool {
                 letters += 1;
                 begins_word = false;
             }
+            b'-' => begins_word = false,
             b'0'..=b'9' if begins_word => {}
             _ => {
                 len = if byte.is_ascii_whitespace() { 1 } else { odd_space_len(rest) };

@@ -74,9 +74,9 @@ fn files_that_are_not_what_they_seem_are_named_and_still_come_back() {
         folder.fails("compress t.seq -o clean.slp --append", &[cause, "Nothing was appended"]);
         assert_eq!(folder.bytes("decompress clean.slp"), CLEAN.as_bytes());
     }
-    let aligned = Folder::with(&[("t.fa", b">a\nAAC--AGC\n")]);
+    let punctuated = Folder::with(&[("t.fa", b">a\nAAC??AGC\n")]);
     for command in ["compress t.fa", "search -p AACAGC t.fa", "search -p AACAGC t.slp"] {
-        aligned.warns(command, "alignment gap");
+        punctuated.warns(command, "no sequence letter");
     }
 }
 

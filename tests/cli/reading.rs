@@ -161,8 +161,8 @@ fn masks_gaps_and_codes_do_not_cost_the_reverse_strand() {
         let start = before.len();
         check(format!(">t\n{before}{R}\n"), &[&format!("t - {start} {}", start + 20)]);
     }
-    let folder = Folder::with(&[("gaps.fa", format!(">t\n---...{R}\n").as_bytes())]);
-    assert_eq!(hits(&folder, "gaps.fa"), ["t - 6 26"]);
+    let folder = Folder::with(&[("gaps.fa", format!(">t\n{}{R}\n", "-".repeat(900)).as_bytes())]);
+    assert_eq!(hits(&folder, "gaps.fa"), ["t - 0 20"]);
     for protein in ["MKV", "MKTAYSR", "MKTAYIAKQRQISFVKSHFSRQLEERLGLIEVQ"] {
         folder.write("p.fa", format!(">p\n{protein}\n"));
         folder.warns("search -p GATTACA p.fa", "read as protein");
@@ -310,4 +310,37 @@ fn a_title_is_passed_over() {
         folder.write("sheet", format!("{heading}c1,pb\nc2,pA\n"));
         folder.fails(diff, &["c1 is expected to be `pb`"]);
     }
+}
+
+#[test]
+fn gaps_are_layout_and_a_reads_dots_are_n() {
+    let gapped = format!("--{}---{}-\n-{}--", &R[..5], &R[5..12], &R[12..]);
+    check(format!(">t\n{gapped}\n>all gaps\n----\n"), &["t - 0 20"]);
+    let line = gapped.replace('\n', "");
+    check(&line, &["pMine.seq - 0 20"]);
+    let read = |letters: &str| format!("@r\n{letters}\n+\n{}\n", "I".repeat(letters.len()));
+    check(read(&line), &["r - 0 20"]);
+    let dotted = format!("..a.N{R}{}T.", ".".repeat(300));
+    check(read("ACGT").replace("@r", "@first") + &read(&dotted), &["r - 5 25"]);
+
+    let folder = Folder::with(&[
+        ("reads.fq", read("AC..GT").as_bytes()),
+        ("aligned.fa", format!(">p\n{gapped}\n").as_bytes()),
+        ("probe.fa", format!(">p\n5'-FAM-{P}-BHQ-1-3'\n").as_bytes()),
+        ("dyes.fa", format!(">p\nVIC-{P}-MGB\n").as_bytes()),
+        ("list", format!("GAG-R,{line}\n").as_bytes()),
+        ("dots.fa", format!(">t\n{P}\n>u\n..{P}\n").as_bytes()),
+        ("t.fa", format!(">t\nAA{P}\n").as_bytes()),
+    ]);
+    assert_eq!(folder.rows("search -p CNNG reads.fq --no-iupac --linear --count"), ["CNNG 2"]);
+    for pattern in
+        ["aligned.fa", "probe.fa", "dyes.fa", "--pattern-list list", &format!("-p {line}")]
+    {
+        let rows = folder.rows(&format!("search {pattern} t.fa --linear --count"));
+        assert!(rows[0].ends_with(" 1"), "{pattern}: {rows:?}");
+    }
+    folder.fails("search -p ACGT dots.fa", &["record 2 holds `.`"]);
+    folder.bytes("compress dots.fa reads.fq -o all.slp");
+    let files = [folder.read("dots.fa"), folder.read("reads.fq")];
+    assert_eq!(folder.bytes("decompress all.slp"), files.concat());
 }

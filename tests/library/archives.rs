@@ -38,6 +38,7 @@ fn any_bytes_come_back() {
         b"t",
         b"NNNN",
         b"-",
+        b".",
         b"GATTACAGATTACAGATTACAGATTACATTGACCA",
         b"\xEF\xBB\xBF",
         b"\xFF",

@@ -5,6 +5,8 @@ use crate::formats::{oligo, spaces};
 
 /// A shorter cell, such as `A` or `tag`, does not show that its column holds DNA.
 const SHORTEST_DNA: usize = 4;
+/// A shorter cell with a hyphen, such as `GAG-R`, is a name and no alignment.
+const SHORTEST_WITH_GAPS: usize = 10;
 
 pub(super) fn trimmed(cell: &[u8]) -> Vec<u8> {
     let cell = spaces::trim_start(cell).trim_ascii_end();
@@ -26,7 +28,10 @@ pub(super) fn is_well(cell: &[u8]) -> bool {
 
 pub(super) fn holds_dna(cell: &[u8]) -> bool {
     let letters = sequence(cell);
-    letters.len() >= SHORTEST_DNA && is_dna(&letters)
+    let may_be_name = cell.contains(&b'-')
+        && letters.len() < SHORTEST_WITH_GAPS
+        && letters.len() + 2 >= cell.len();
+    letters.len() >= SHORTEST_DNA && is_dna(&letters) && !may_be_name
 }
 
 /// What a cell of a header would say of its column.

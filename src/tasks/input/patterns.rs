@@ -71,6 +71,15 @@ impl Inspection {
             unknown_marks: Vec::new(),
         }
     }
+
+    /// Notes the bases of `text`, if it has a vendor's marks or primes.
+    fn find_oligo(&mut self, text: &[u8]) {
+        let primed = || bases::bare_dna(&oligo::letters(text)).filter(|_| oligo::has_primes(text));
+        if let Some(bases) = oligo::without_marks(text).or_else(primed) {
+            self.oligo = Some(bases);
+            self.unknown_marks = oligo::unknown_marks(text);
+        }
+    }
 }
 
 /// Whether letters are DNA, and not a word that may be spelt with its codes, such as `data` or `tact`.
@@ -81,6 +90,11 @@ fn is_meant_as_dna(letters: &[u8]) -> bool {
         _ => 12,
     };
     letters.len() >= shortest && bases::is_dna(letters)
+}
+
+/// Whether letters may be an oligo with a vendor's marks. Some marks, such as `VIC`, are IUPAC codes too.
+fn may_be_marked(letters: &[u8]) -> bool {
+    letters.len() <= LONGEST_OLIGO && !letters.iter().all(|letter| b"ACGTUacgtu".contains(letter))
 }
 
 /// The text in UTF-8, if it is bare DNA.
@@ -128,13 +142,8 @@ impl Patterns {
 
     fn push(&mut self, name: &[u8], pattern: Pattern, letters: &[u8], bare: Option<Vec<u8>>) {
         let mut inspection = Inspection::of(&letters[..letters.len().min(pattern.len() as usize)]);
-        let is_plain = || letters.iter().all(|letter| b"ACGTUacgtu".contains(letter));
-        if letters.len() <= LONGEST_OLIGO && !is_plain() {
-            let plain = Some(oligo::letters(letters)).filter(|plain| {
-                bare.is_none() && plain != letters && bases::bare_dna(plain).is_some()
-            });
-            inspection.oligo = oligo::without_marks(letters).or(plain);
-            inspection.unknown_marks = oligo::unknown_marks(letters);
+        if may_be_marked(letters) {
+            inspection.find_oligo(letters);
         }
         inspection.is_dna |=
             bare.as_ref().is_some_and(|text| is_meant_as_dna(&bases::without_layout(text)));
@@ -185,9 +194,10 @@ impl Patterns {
                 bare = bare_text(&bytes);
             }
             // Bare bases make a fine pattern, though they are a doubtful text.
-            if !is_raw || !sample.is_searchable() && bare.is_none() {
+            if !sample.is_searchable() && bare.is_none() {
                 self.input.vet([(sample, path)])?;
             }
+            let before = self.patterns.len();
             for record in sample.records() {
                 let named = |error: Error| match record.name() {
                     name if name == sample.name().as_bytes() => error.in_file(&label),
@@ -197,6 +207,10 @@ impl Patterns {
                 };
                 let trim = is_raw && !self.input.keep_newline;
                 self.push_record(&[], record, trim, bare.take()).map_err(named)?;
+            }
+            // A vendor's marks are no sequence letters, but are not searched either.
+            if !is_raw && self.inspections[before..].iter().all(|found| found.oligo.is_none()) {
+                self.input.vet([(sample, path)])?;
             }
         }
         if is_literal {
@@ -223,7 +237,13 @@ impl Patterns {
             .extend(CircularText::Tagged.applies_to(record).then_some(self.patterns.len()));
         let is_grammar = record.sample().format() == Format::Grammar;
         let inspected = if is_grammar { INSPECTED_OF_GRAMMAR } else { INSPECTED };
-        self.push(name, pattern, &record.extract(0..record.len().min(inspected))?, bare);
+        let letters = record.extract(0..record.len().min(inspected))?;
+        self.push(name, pattern, &letters, bare);
+        if record.sample().format() == Format::Fasta && may_be_marked(&letters) {
+            // FASTA takes the hyphens and first digits of `5'-FAM-ACGT` for layout.
+            let written = record.layout()?.as_written(&letters);
+            self.inspections[self.patterns.len() - 1].find_oligo(&written);
+        }
         Ok(())
     }
 

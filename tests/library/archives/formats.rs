@@ -1,4 +1,4 @@
-//! Annotated formats and UTF-16, which need format 2 of the archive.
+//! Annotated formats and UTF-16, which need format 2 of the archive, and the samples that need format 3.
 
 use slpcpm::{Archive, Builder, Error, Format, WarningKind};
 use testkit::inputs::{self, archive, letters_of, seeds};
@@ -29,17 +29,26 @@ fn archives_of_format_2_open_whole() {
 }
 
 #[test]
-fn format_2_is_written_only_when_a_sample_needs_it() {
+fn archives_of_format_3_open_whole() {
+    let all = Archive::from_bytes(kept("v3/all.slp")).unwrap();
+    assert_eq!(restored(&all), [kept("plasmid.seq"), kept("dots.fq")].concat());
+    let letters = all.records().map(|record| record.extract(0..record.len()).unwrap());
+    assert_eq!(letters.collect::<Vec<_>>(), [&b"atcgttagccaaaaaaaaaagattacaggc"[..], b"ACNNGTNN"]);
+}
+
+#[test]
+fn a_newer_format_is_written_only_when_a_sample_needs_it() {
     let old = Archive::from_bytes(kept("v1/all.slp")).unwrap();
     let appended = |name: &str| {
         let mut builder = Builder::extending(&old).unwrap();
-        builder.add("new", &kept(name)[..]).unwrap();
+        builder.add(format!("new/{name}"), &kept(name)[..]).unwrap();
         let archive = builder.finish().unwrap();
         assert!(restored(&archive) == [restored(&old), kept(name)].concat());
         archive.info().version
     };
     assert_eq!(appended("dna.fa"), 1);
     assert_eq!(INPUTS.map(|(name, _)| appended(name)), [2; 6]);
+    assert_eq!(["reads.fq", "dots.fq", "plasmid.seq"].map(appended), [1, 3, 3]);
 }
 
 #[test]
