@@ -55,6 +55,9 @@ pub enum Error {
     /// A file that was given as a list of patterns is a sequence file.
     #[error("it looks like a sequence file, and not like a list of patterns")]
     NotAList,
+    /// A sequence has several lines that are not wrapped, and so may be a list.
+    #[error("{0}")]
+    SeveralLines(String),
     /// A sample [cannot be searched](crate::Sample::is_searchable), unless it is taken as raw bytes.
     #[error("{0}")]
     Unsearchable(String),

@@ -46,8 +46,6 @@ pub enum WarningKind {
     NotBases,
     /// A pattern is not ASCII, and edits count its bytes.
     NotAscii,
-    /// A pattern has several lines, which may be a list of patterns.
-    SeveralLines,
     /// An oligo lost its vendor's marks.
     VendorMarks,
     /// A pattern is longer than every record.

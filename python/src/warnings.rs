@@ -25,7 +25,6 @@ pub fn input() -> Input {
                 "; if it is DNA, compress it with alphabet=\"nucleotide\""
             }
             WarningKind::Unsearchable => "; search needs raw=True for that",
-            WarningKind::SeveralLines => "; slpcpm.pattern_list reads a list of patterns",
             WarningKind::Repetitive => "; slpcpm.tandem finds the unit of a repeat",
             WarningKind::Overlap => "; trim=True cuts that off",
             _ => "",

@@ -128,7 +128,7 @@ def test_trimming_lists_grammars_and_flye():
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     "form",
-    ["1 {} {}\n21 {}\n", "5'-{}{}{}-3'", "/5Phos/{}{}{}/3BHQ_1/", "{}\r\n{}\r\n{}\r\n"],
+    ["1 {} {}\n21 {}\n", "5'-{}{}{}-3'", "/5Phos/{}{}{}/3BHQ_1/", "{} {}-{}\r\n"],
 )
 def test_a_pattern_is_cleaned_as_the_command_cleans_it(table, form):
     archive = slpcpm.compress("genomes.fa")

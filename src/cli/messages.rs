@@ -39,7 +39,6 @@ fn advice_on(kind: WarningKind) -> Option<&'static str> {
         ReadAsProtein => "if it is DNA, read or compress it with --alphabet nucleotide",
         Unsearchable => "`search` needs --raw for that",
         NotAscii => "`slpcpm grep -k` counts characters",
-        SeveralLines => "for a list or a table of patterns, use --pattern-list",
         NotMarkedCircular => "--circular-text all takes every record as circular",
         RotatedLinear => "--circular-text tagged rotates only circular records",
         Overlap => "--trim cuts that off",
@@ -58,6 +57,7 @@ pub fn with_advice(error: &anyhow::Error) -> String {
     let advice = match error.downcast_ref().map(Error::root) {
         Some(Error::DamagedIndex(_)) => "; `slpcpm index` makes that again",
         Some(Error::NotAList) => "; give it as PATTERN, without --pattern-list",
+        Some(Error::SeveralLines(_)) => ", or read a list with --pattern-list",
         Some(Error::Unsearchable(_)) => " (--raw takes a file's bytes as they are)",
         Some(Error::MostlyN(_)) => "; with --no-iupac, N matches only N",
         Some(Error::NoSuchSample(_)) => "; `slpcpm info` lists them",

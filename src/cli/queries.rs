@@ -15,7 +15,8 @@ use crate::tasks::{Query, Source};
 #[derive(clap::Args)]
 pub struct Queries {
     /// The file of patterns (unless -p or --pattern-list is given), then the texts. Each is an archive, a .slg
-    /// grammar, or any file or directory that compress takes. Every record of the file of patterns is a pattern
+    /// grammar, or any file or directory that compress takes. Every record of the file of patterns is a pattern,
+    /// as is every row of a table
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Search for this string, in place of a file of patterns; may be repeated

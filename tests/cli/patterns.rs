@@ -43,11 +43,37 @@ fn layout_in_bare_dna_does_not_count() {
 }
 
 #[test]
-fn several_lines_without_the_option_are_called_ambiguous() {
-    let wrapped = folder_with(format!("{}\n{}\n", &P[..10], &P[10..]));
-    wrapped.warns("search p t.fa", "--pattern-list");
-    assert_eq!(wrapped.rows("search p t.fa --linear --count"), ["p 1"]);
-    folder_with(format!("name,sequence\none,{P}\n")).warns("search p t.fa", "--pattern-list");
+fn bare_lines_are_joined_only_if_they_are_wrapped() {
+    let search = "search p t.fa --linear --count";
+    for file in [
+        format!("{}\n{}\n", &P[..10], &P[10..]),
+        format!("{P}\n{Q}\n").repeat(3),
+        format!("/5Phos/{P}\n/5Phos/{Q}\n"),
+        "MELVIS\nLIVES\n".into(),
+    ] {
+        folder_with(file).fails(search, &["pattern p", "--pattern-list"]);
+    }
+    let protein = "MELVISLIKE".repeat(6);
+    let folder = Folder::with(&[
+        ("p", format!("{}\n{}\n", &protein[..50], &protein[50..]).as_bytes()),
+        ("t.fa", format!(">t\n{protein}\n").as_bytes()),
+        ("lines", b"a\ncat\n"),
+        ("t.txt", b"acat a\ncat"),
+    ]);
+    assert_eq!(folder.rows(search), ["p 1"]);
+    assert_eq!(folder.rows("search lines t.txt --linear --count"), ["lines 1"]);
+}
+
+#[test]
+fn a_table_needs_no_option() {
+    let search = "search p t.fa --linear --count";
+    check(search, format!("lacZ\t{P}\n"), &["lacZ 1"]);
+    check(search, format!("1 {P}\n2 {Q}\n"), &["1 1", "2 2"]);
+    check(search, format!("Sequence\n{P}\n"), &[&format!("{P} 1")]);
+    folder_with(format!("name,first,second\none,{P},{Q}\n"))
+        .fails(search, &["p: ", "columns 2, 3"]);
+    let prose = Folder::with(&[("p", b"name,data\nthat,cat"), ("t.fa", b"a name,data\nthat,cat")]);
+    assert_eq!(prose.rows(search), ["p 1"]);
 }
 
 #[test]
@@ -80,12 +106,14 @@ fn tables_as_spreadsheets_save_them() {
         format!("id,sequence,adapter\none,{P},{R}\nid,sequence,adapter\ntwo,{Q},{R}\n"),
         tsv.clone(),
     ] {
-        check(LISTED, file, &["one 1", "two 2"]);
+        check(LISTED, &file, &["one 1", "two 2"]);
+        check("search p t.fa --linear --count", file, &["one 1", "two 2"]);
     }
     check(LISTED, utf16(&format!("\u{FEFF}{tsv}"), u16::to_le_bytes), &["one 1", "two 2"]);
     check(LISTED, format!("seq1,{P}\n,{Q}\n"), &["seq1 1", &format!("{Q} 2")]);
     let peptides = Folder::with(&[("p", b"name,peptide\nx,ELVIS\n"), ("t.fa", b">t\nMELVISQ\n")]);
     assert_eq!(peptides.rows(LISTED), ["x 1"]);
+    assert_eq!(peptides.rows("search p t.fa --count"), ["x 1"]);
 }
 
 #[test]

@@ -14,7 +14,7 @@ use rows::{Row, rows};
 
 use super::bases::decoded;
 use super::names::number_repeats;
-use super::{oligo, spaces};
+use super::{headerless, oligo, spaces};
 use crate::error::{Error, Result, refuse};
 use crate::observer::{Observer, warning};
 use crate::warning::{WarningKind, first_of};
@@ -46,6 +46,16 @@ struct List {
     marked: Vec<usize>,
     /// Each unknown mark between bases, after the number of its pattern.
     unknown: Vec<(usize, String)>,
+}
+
+/// Whether a file is plainly a table of patterns: it has a column of DNA beside others, or a titled column of
+/// sequences. Numbered lines of bases have two columns too, but are one sequence.
+pub(crate) fn is_table(file: &[u8]) -> bool {
+    let Ok(text) = plain_text(file) else { return false };
+    let is_sequence = headerless::has_only_bases(&text, true) && headerless::is_one_sequence(&text);
+    !is_sequence
+        && !is_sequence_file(&text)
+        && rows(&text).is_ok_and(|(rows, _)| PatternTable::new(&rows).is_evident())
 }
 
 /// The patterns in a list or a table, which warnings call `label`.
@@ -123,11 +133,15 @@ fn plain_text(file: &[u8]) -> Result<Vec<u8>> {
     Ok(text.replace("\r\n", "\n").replace("\r", "\n"))
 }
 
+/// Whether a text begins as FASTA, FASTQ, SAM, GenBank or EMBL does.
+fn is_sequence_file(text: &[u8]) -> bool {
+    let openings: [&[u8]; 4] = [b">", b"@", b"LOCUS  ", b"ID   "];
+    openings.iter().any(|opening| spaces::trim_start(text).starts_with(opening))
+}
+
 fn parse(file: &[u8]) -> Result<List> {
     let text = plain_text(file)?;
-    let openings: [&[u8]; 4] = [b">", b"@", b"LOCUS  ", b"ID   "];
-    let start = spaces::trim_start(&text);
-    if openings.iter().any(|opening| start.starts_with(opening)) {
+    if is_sequence_file(&text) {
         return Err(Error::NotAList);
     }
     let (rows, comments) = rows(&text)?;

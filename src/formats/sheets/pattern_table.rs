@@ -51,6 +51,28 @@ impl<'a> PatternTable<'a> {
         dna > 0 && 2 * dna >= cells.len()
     }
 
+    /// Whether the rows can hardly be anything but a table of patterns, such as one pattern of several lines.
+    pub(super) fn is_evident(&self) -> bool {
+        /// Words such as `data` are spelt with IUPAC codes, but are shorter and not in capitals.
+        const LONGER_THAN_WORDS: usize = 10;
+
+        let holds = |column: usize, test: &dyn Fn(&[u8]) -> bool| {
+            let cells =
+                self.body().iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
+            let passed = cells.clone().filter(|cell| test(cell)).count();
+            passed > 0 && 2 * passed >= cells.count()
+        };
+        let are_capitals = |cell: &[u8]| cell.iter().all(u8::is_ascii_uppercase);
+        let is_bases = |cell: &[u8]| {
+            holds_dna(cell) && (cell.len() >= LONGER_THAN_WORDS || are_capitals(cell))
+        };
+        self.columns.iter().any(|&column| {
+            let is_titled = self.title(column) >= Title::Kind;
+            (is_titled || self.columns.len() > 1) && holds(column, &is_bases)
+                || is_titled && holds(column, &are_capitals)
+        })
+    }
+
     /// The column of the sequences, or several if the header gives them roles such as forward and reverse.
     fn sequence_columns(&self) -> Result<Vec<usize>> {
         let with_title =

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::{Input, Purpose, names};
 use crate::error::{Error, Result, refuse};
-use crate::formats::sheets::ListedPattern;
-use crate::formats::{bases, oligo};
+use crate::formats::sheets::{self, ListedPattern};
+use crate::formats::{bases, headerless, oligo};
 use crate::observer::warning;
 use crate::{Alphabet, Archive, CircularText, Format, Pattern, Record, Searcher};
 
@@ -50,7 +50,10 @@ struct Inspection {
     is_ascii: bool,
     /// The first letter that is neither a base nor an IUPAC code.
     non_base: Option<u8>,
-    has_lines: bool,
+    /// Whether the letters have white space or `-`, which no sequence file has among its own.
+    has_layout: bool,
+    /// Whether the letters are several lines that need not be one sequence.
+    may_be_list: bool,
     /// The original text of DNA that came with no header.
     bare: Option<Vec<u8>>,
     /// The bases of an oligo that has a vendor's marks or primes.
@@ -61,11 +64,13 @@ struct Inspection {
 
 impl Inspection {
     fn of(letters: &[u8]) -> Self {
+        let has_layout = letters.iter().any(is_layout);
         Self {
             is_dna: is_meant_as_dna(letters),
             is_ascii: letters.is_ascii(),
             non_base: letters.iter().copied().find(|&letter| !bases::is_iupac(letter)),
-            has_lines: letters.iter().any(|byte| b"\n\r".contains(byte)),
+            has_layout,
+            may_be_list: has_layout && !headerless::is_one_sequence(letters),
             bare: None,
             oligo: None,
             unknown_marks: Vec::new(),
@@ -90,6 +95,10 @@ fn is_meant_as_dna(letters: &[u8]) -> bool {
         _ => 12,
     };
     letters.len() >= shortest && bases::is_dna(letters)
+}
+
+fn is_layout(byte: &u8) -> bool {
+    byte.is_ascii_whitespace() || *byte == b'-'
 }
 
 /// Whether letters may be an oligo with a vendor's marks. Some marks, such as `VIC`, are IUPAC codes too.
@@ -147,6 +156,7 @@ impl Patterns {
         }
         inspection.is_dna |=
             bare.as_ref().is_some_and(|text| is_meant_as_dna(&bases::without_layout(text)));
+        bare.iter().for_each(|text| inspection.may_be_list = !headerless::is_one_sequence(text));
         inspection.bare = bare;
         self.inspections.push(inspection);
         self.are_oligos.push(false);
@@ -170,27 +180,39 @@ impl Patterns {
 
     /// Adds each line of a list, or each row of a table.
     pub(super) fn add_list(&mut self, path: &Path) -> Result<()> {
-        let list = self.input.pattern_list(path)?;
-        for ListedPattern { name, letters, is_oligo } in &list {
+        self.push_list(&self.input.pattern_list(path)?, path)
+    }
+
+    fn push_list(&mut self, list: &[ListedPattern], path: &Path) -> Result<()> {
+        for ListedPattern { name, letters, is_oligo } in list {
             self.push(name, Pattern::new(letters)?, letters, None);
             self.are_oligos[self.patterns.len() - 1] = *is_oligo;
         }
         check_any(list.len(), path)
     }
 
-    /// Adds every record of a file, and gives the file as an archive. Records of one name are told
-    /// apart by their `LOCUS`, their file or a number.
-    pub(super) fn add_file(&mut self, path: &Path, purpose: Purpose) -> Result<Archive> {
+    /// Adds every record of a file, or every row of a table. Gives the file as an archive, if its records are
+    /// the patterns. Records of one name are told apart by their `LOCUS`, their file or a number.
+    pub(super) fn add_file(&mut self, path: &Path, purpose: Purpose) -> Result<Option<Archive>> {
         let label = names::label(path);
         let archive = self.input.open_for(path.into(), purpose)?;
-        let is_literal = self.input.raw || self.input.keep_newline;
+        let is_literal = self.is_literal();
         let first = self.names.len();
+        let names = names::of_records(&archive, path, &self.input.observer);
+        let mut has_table = false;
         for sample in archive.samples() {
             let is_raw = sample.format() == Format::Raw;
             let mut bare = None;
             if let Some(record) = sample.records().next().filter(|_| is_raw && !is_literal) {
                 let bytes =
                     record.extract(0..record.len()).map_err(|error| error.in_file(&label))?;
+                if sheets::is_table(&bytes) {
+                    let place = names::place(sample, path);
+                    let list = sheets::patterns(&bytes, &place, &self.input.observer);
+                    self.push_list(&list.map_err(|error| error.in_file(place))?, path)?;
+                    has_table = true;
+                    continue;
+                }
                 bare = bare_text(&bytes);
             }
             // Bare bases make a fine pattern, though they are a doubtful text.
@@ -206,7 +228,8 @@ impl Patterns {
                     }
                 };
                 let trim = is_raw && !self.input.keep_newline;
-                self.push_record(&[], record, trim, bare.take()).map_err(named)?;
+                self.push_record(&names[record.index()], record, trim, bare.take())
+                    .map_err(named)?;
             }
             // A vendor's marks are no sequence letters, but are not searched either.
             if !is_raw && self.inspections[before..].iter().all(|found| found.oligo.is_none()) {
@@ -216,9 +239,8 @@ impl Patterns {
         if is_literal {
             self.inspections[first..].iter_mut().for_each(|inspection| inspection.oligo = None);
         }
-        self.names.splice(first.., names::of_records(&archive, path, &self.input.observer));
         check_any(archive.records().len(), path)?;
-        Ok(archive)
+        Ok((!has_table).then_some(archive))
     }
 
     /// Adds a record, which is never expanded if it is long.
@@ -250,7 +272,7 @@ impl Patterns {
     /// Prepares the patterns for a search of `texts`, which are archives with their paths.
     ///
     /// For nucleotide samples, DNA with no header loses its spaces and line numbers, and an oligo its vendor's
-    /// marks. Warns of doubtful samples, and of letters that will match nothing.
+    /// marks. Several lines that are not wrapped are [`Error::SeveralLines`]. Warns of doubtful samples, and of letters that will match nothing.
     pub fn prepare(
         &mut self,
         texts: &[(impl AsRef<Path>, Archive)],
@@ -261,9 +283,18 @@ impl Patterns {
             .flat_map(|(path, archive)| archive.samples().map(|sample| (sample, path.as_ref())));
         let chosen: Vec<_> = all.filter(|&(sample, _)| searcher.includes(sample)).collect();
         self.input.vet(chosen.iter().copied())?;
-        if chosen.iter().any(|(sample, _)| sample.alphabet() == Alphabet::Nucleotide) {
-            self.drop_layout()?;
-            let has_text = chosen.iter().any(|(sample, _)| !sample.format().has_headers());
+        let has_bases = chosen.iter().any(|(sample, _)| sample.alphabet() == Alphabet::Nucleotide);
+        let has_text = chosen.iter().any(|(sample, _)| !sample.format().has_headers());
+        if !self.is_literal() {
+            self.refuse_lists(has_bases, has_text)?;
+        }
+        if has_bases {
+            self.tidy_dna()?;
+        }
+        if !has_text && !self.is_literal() {
+            self.drop_layout();
+        }
+        if has_bases {
             self.warn_of_letters(has_text);
         }
         if self.inspections.iter().any(|inspection| inspection.is_dna) {
@@ -284,7 +315,44 @@ impl Patterns {
         Ok(())
     }
 
-    fn drop_layout(&mut self) -> Result<()> {
+    /// Whether a file's bytes are meant as they are.
+    fn is_literal(&self) -> bool {
+        self.input.raw || self.input.keep_newline
+    }
+
+    /// Refuses a sequence of several lines that are not wrapped. In text, a line end is a letter like any other.
+    fn refuse_lists(&self, has_bases: bool, has_text: bool) -> Result<()> {
+        let is_list = |found: &Inspection| {
+            let is_dna = found.bare.is_some() || found.oligo.is_some();
+            found.may_be_list && (!has_text || has_bases && is_dna)
+        };
+        if let Some(index) = self.inspections.iter().position(is_list) {
+            refuse!(
+                SeveralLines,
+                "pattern {}: its lines are not wrapped at one width, so they may be one sequence or several; give one sequence a FASTA header",
+                self.shown_name(index).escape_debug()
+            );
+        }
+        Ok(())
+    }
+
+    /// Drops white space and `-` from the patterns that still have them, such as pasted proteins.
+    fn drop_layout(&mut self) {
+        let all = self.patterns.iter_mut().zip(&mut self.inspections);
+        for (pattern, inspection) in
+            all.filter(|(pattern, found)| found.has_layout && !pattern.is_compressed())
+        {
+            let mut letters = pattern.read(0..pattern.len());
+            letters.retain(|byte| !is_layout(byte));
+            if let Ok(tidied) = Pattern::new(&letters) {
+                *inspection = Inspection::of(&letters);
+                *pattern = tidied;
+            }
+        }
+    }
+
+    /// Takes the layout from bare DNA, and the marks from oligos.
+    fn tidy_dna(&mut self) -> Result<()> {
         let named = self.names.iter().zip(&self.inspections);
         let mut oligos =
             named.filter_map(|(name, inspection)| Some((name, inspection.oligo.as_ref()?)));
@@ -306,17 +374,7 @@ impl Patterns {
             self.are_oligos[index] |= self.inspections[index].oligo.is_some();
             let letters = match &self.inspections[index] {
                 Inspection { oligo: Some(bases), .. } => bases.clone(),
-                Inspection { bare: Some(text), .. } => {
-                    if let lines @ 2.. = possible_sequences(text) {
-                        warning!(
-                            self.input.observer,
-                            SeveralLines,
-                            "{}: its {lines} lines of bases are ambiguous, and are joined into one pattern, as under a FASTA header",
-                            self.shown_name(index).escape_debug()
-                        );
-                    }
-                    bases::without_layout(text)
-                }
+                Inspection { bare: Some(text), .. } => bases::without_layout(text),
                 _ => continue,
             };
             self.inspections[index] = Inspection::of(&letters);
@@ -339,14 +397,6 @@ impl Patterns {
                 letter.escape_ascii()
             );
         }
-        if let Some(index) = self.inspections.iter().position(|inspection| inspection.has_lines) {
-            warning!(
-                self.input.observer,
-                SeveralLines,
-                "pattern {} has several lines",
-                self.shown_name(index)
-            );
-        }
     }
 }
 
@@ -355,24 +405,4 @@ fn check_any(patterns: usize, path: &Path) -> Result<()> {
         refuse!(Empty, "{}: holds no pattern", names::label(path));
     }
     Ok(())
-}
-
-/// The number of sequences that the lines of `text` could be. Numbered lines are one sequence.
-fn possible_sequences(text: &[u8]) -> usize {
-    let mut lines = 0;
-    let mut before = 0;
-    let mut numbered = true;
-    for line in text.split(|&byte| byte == b'\n' || byte == b'\r') {
-        let letters = bases::without_layout(line).len();
-        if letters == 0 {
-            continue;
-        }
-        // GenBank numbers a line's first letter, and EMBL its last.
-        let positions = [before + 1, before + letters].map(|position| position.to_string());
-        let mut numbers = line.split(|byte| !byte.is_ascii_digit());
-        numbered &= numbers.any(|number| positions.iter().any(|at| at.as_bytes() == number));
-        lines += 1;
-        before += letters;
-    }
-    if numbered { lines.min(1) } else { lines }
 }

@@ -21,7 +21,7 @@ pub enum Query {
     Oligo(Vec<u8>, Vec<u8>),
     /// One pattern's name, and the archive and number of its record. A long record is never expanded.
     Record(Vec<u8>, Archive, usize),
-    /// Every record of a file.
+    /// Every record of a file, or every row of a table.
     File(PathBuf),
     /// Every line of a list, or every row of a table.
     List(PathBuf),
@@ -59,7 +59,7 @@ impl SearchInputs {
                 },
                 Query::File(path) => patterns
                     .add_file(path, purpose)
-                    .map(|archive| pattern_file = Some((path.clone(), archive))),
+                    .map(|archive| pattern_file = archive.map(|archive| (path.clone(), archive))),
                 Query::List(path) => patterns.add_list(path),
             }
             .map_err(|error| match query {
