@@ -67,6 +67,9 @@ pub enum Error {
     /// A pattern has no more than k letters other than N, and so would match everywhere.
     #[error("{0}")]
     MostlyN(String),
+    /// A pattern is not ASCII, and its edits or rotations would be those of bytes.
+    #[error("{0}")]
+    NotAscii(String),
     /// A regular expression, a glob or a region cannot be parsed.
     #[error("{0}")]
     BadPattern(String),

@@ -44,8 +44,6 @@ pub enum WarningKind {
     NoEffect,
     /// A query has letters that cannot match nucleotides.
     NotBases,
-    /// A pattern is not ASCII, and edits count its bytes.
-    NotAscii,
     /// An oligo lost its vendor's marks.
     VendorMarks,
     /// A pattern is longer than every record.

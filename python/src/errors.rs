@@ -24,6 +24,7 @@ pub fn exception(py: Python, error: impl Into<anyhow::Error>) -> PyErr {
         Some(Error::SeveralLines(_)) => ", or pass several as a list",
         Some(Error::NotAnArchive) => "; slpcpm.compress reads other files",
         Some(Error::MostlyN(_)) => "; with iupac=False, N matches only N",
+        Some(Error::NotAscii(_)) => "; slpcpm.grep counts characters, and raw=True takes bytes",
         Some(Error::Unsearchable(_)) => " (with raw=True, compress and search take bytes as they are)",
         _ => "",
     };

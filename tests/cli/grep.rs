@@ -88,7 +88,7 @@ fn edits_count_characters_and_search_says_so() {
         ["1:Muñoz", "2:Москва", "3:北京大学"]
     );
     assert_eq!(folder.rows("grep --circular -o квамос -i a"), ["Москва"]);
-    folder.warns("search -k 1 -p Масква a", "slpcpm grep");
+    folder.fails("search -k 1 -p Масква a", &["slpcpm grep"]);
     folder.fails("grep -E -k 1 x a", &["regular expression"]);
     folder.fails("grep -E ( a", &["unclosed"]);
 }

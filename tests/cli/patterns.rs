@@ -165,3 +165,16 @@ fn oligos_are_not_rotated() {
     assert!(folder_with("").rows(&typed)[0].starts_with(&turned));
     folder_with(P).fails(&format!("{search} --linear --circular"), &["--circular"]);
 }
+
+#[test]
+fn a_pattern_that_is_not_ascii_is_neither_edited_nor_rotated() {
+    let folder = Folder::with(&[("t.txt", "Luis Muñoz".as_bytes())]);
+    let search = "search -p Muñoz t.txt --count";
+    for flags in ["", "--linear -k 1"] {
+        folder.fails(&format!("{search} {flags}"), &["Muñoz", "slpcpm grep", "--raw"]);
+    }
+    for flags in ["--linear", "--raw"] {
+        assert_eq!(folder.rows(&format!("{search} {flags}")), ["Muñoz 1"]);
+    }
+    assert!(folder_with("").rows(&format!("search -p 5′-{P}-3′ t.fa --count"))[0].ends_with(" 1"));
+}

@@ -139,6 +139,11 @@ impl Patterns {
         String::from_utf8_lossy(&self.names[index]).chars().take(SHOWN_CHARACTERS).collect()
     }
 
+    /// Whether the pattern with this number is ASCII, as far as it was inspected.
+    pub(crate) fn is_ascii(&self, index: usize) -> bool {
+        self.inspections[index].is_ascii
+    }
+
     /// Names the pattern or the text in an error of their search, whichever is at fault.
     pub(crate) fn blame(&self, error: Error, index: usize, text: &Path) -> Error {
         match error {
@@ -299,18 +304,6 @@ impl Patterns {
         }
         if self.inspections.iter().any(|inspection| inspection.is_dna) {
             self.input.vet_for_dna(chosen.into_iter());
-        }
-        let has_edits = |index: usize| searcher.rules(self.patterns[index].len()).k > 0;
-        let mut all = 0..self.patterns.len();
-        if let Some(index) =
-            all.find(|&index| !self.inspections[index].is_ascii && has_edits(index))
-        {
-            warning!(
-                self.input.observer,
-                NotAscii,
-                "pattern {} is not ASCII, and edits count bytes here, of which a character may have four",
-                self.shown_name(index)
-            );
         }
         Ok(())
     }

@@ -1,15 +1,24 @@
 //! Refuses a search whose result would not be the one that was meant.
 
+use super::{Options, is_linear};
 use crate::Pattern;
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Result, refuse};
 use crate::tasks::input::SearchInputs;
 
-pub(super) fn check(inputs: &SearchInputs) -> Result<()> {
+pub(super) fn check(inputs: &SearchInputs, options: &Options) -> Result<()> {
     let SearchInputs { patterns, searcher, .. } = inputs;
     let has_wildcards = searcher.iupac && inputs.has_nucleotides();
     for (index, pattern) in patterns.as_slice().iter().enumerate() {
         let k = searcher.rules(pattern.len()).k;
+        let is_exact = k == 0 && is_linear(index, patterns, options);
+        if !patterns.is_ascii(index) && !is_exact && !options.input.raw {
+            refuse!(
+                NotAscii,
+                "pattern {} is not ASCII, and edits and rotations would split its characters into bytes",
+                patterns.shown_name(index).escape_debug()
+            );
+        }
         if has_wildcards && let Some(others) = few_letters_beside_n(pattern, k) {
             refuse!(
                 MostlyN,

@@ -163,7 +163,7 @@ impl Task {
         // Without codes, every backend and algorithm can serve.
         let has_codes = inputs.patterns.as_slice().iter().any(Pattern::may_have_codes);
         inputs.searcher.iupac &= has_codes && inputs.has_nucleotides();
-        checks::check(&inputs)?;
+        checks::check(&inputs, &options)?;
         advice::warn(&inputs, &options);
         let progress = input.observer.begin_fraction("searching");
         let aligning = progress.part(if wanted == Wanted::Hits { 0.5 } else { 0.0 });
