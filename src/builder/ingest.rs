@@ -204,7 +204,9 @@ impl Ingest<'_> {
             }
             Ok(more)
         })?;
-        if let Some(warning) = document.warning {
+        if let Some(message) = document.fault {
+            found.caveat = Some(Caveat { message, refuses_search: true });
+        } else if let Some(warning) = document.warning {
             let refuses_search = found.caveat.as_ref().is_some_and(|caveat| caveat.refuses_search);
             let others = found.caveat.map(|caveat| format!("; {}", caveat.message));
             let message = warning + &others.unwrap_or_default();

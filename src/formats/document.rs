@@ -36,6 +36,8 @@ pub(crate) struct Document {
     /// The alphabet, if the file states one.
     pub(crate) alphabet: Option<Alphabet>,
     pub(crate) warning: Option<String>,
+    /// Why the records may not be the file's sequences. Such a file is stored, but not searched.
+    pub(crate) fault: Option<Fault>,
 }
 
 /// Why a file cannot be read as its format.

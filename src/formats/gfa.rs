@@ -122,6 +122,11 @@ pub(crate) fn read(file: &[u8]) -> Result<Document, Fault> {
                 }
             }
             ([[b'A'..=b'Z'] | [b'#', ..], ..], _) => {}
+            _ if line.text.starts_with(b"S ") || line.text.starts_with(b">") => {
+                document.fault.get_or_insert_with(|| {
+                    format!("line {} has a sequence, but is not tab-separated GFA", line.number)
+                });
+            }
             _ => {
                 document.warning.get_or_insert_with(|| {
                     format!("line {} is not tab-separated GFA, and is not searched", line.number)

@@ -1,6 +1,7 @@
 //! Oligos as vendors write them, with marks for their chemistry.
 
 use super::bases::{is_dna, is_iupac, without_layout};
+use crate::error::{Result, refuse};
 use crate::observer::{Observer, warning};
 use crate::warning::and_more;
 
@@ -185,7 +186,7 @@ pub(crate) fn without_marks(text: &[u8]) -> Option<Vec<u8>> {
     .then_some(bases)
 }
 
-/// The unknown marks between an oligo's bases. They are dropped, though each may stand for a base.
+/// The unknown marks between an oligo's bases, each of which may stand for a base.
 pub(crate) fn unknown_marks(text: &[u8]) -> Vec<String> {
     let Unenclosed { letters, unknown, .. } = Unenclosed::new(text).unwrap_or_default();
     let has_bases = |part: &str| part.contains(|letter: char| letter.is_ascii_alphabetic());
@@ -195,20 +196,14 @@ pub(crate) fn unknown_marks(text: &[u8]) -> Vec<String> {
     inner.map(|(_, mark)| mark.into()).collect()
 }
 
-/// Warns once of each unknown mark. Each comes after the name of its pattern.
-pub(crate) fn warn_of_unknown<'a>(
-    marks: impl Iterator<Item = (&'a [u8], &'a str)>,
-    observer: &Observer,
-) {
-    let mut seen = std::collections::HashSet::new();
-    for (name, mark) in marks.filter(|&(_, mark)| seen.insert(mark)) {
-        let name = String::from_utf8_lossy(name);
-        warning!(
-            observer,
-            VendorMarks,
-            "pattern {name}: the modification `{mark}` is unknown, and is dropped; if it stands for a base, write that"
-        );
-    }
+/// Refuses the pattern `name` if it has `unknown` marks between its bases.
+pub(crate) fn check_known(name: &[u8], unknown: &[String]) -> Result<()> {
+    let Some(mark) = unknown.first() else { return Ok(()) };
+    refuse!(
+        Malformed,
+        "pattern {}: the modification `{mark}` is unknown; write the base that it stands for, or leave it out",
+        String::from_utf8_lossy(name)
+    )
 }
 
 /// Warns that the pattern `name`, and a number of `others`, lost a vendor's marks.

@@ -200,5 +200,7 @@ fn assemblers_marks_are_understood_or_doubted() {
     let line = "search -p GATTTACA --linear a.fa --circular-text tagged --format hits";
     assert_eq!(column(&folder.rows(line), 2), ["contig00001"]);
     folder.warns(&format!("{line} --assembly-info info.txt"), "another length");
-    folder.warns("search -p TACA/iOdd/GGCC a.fa", "`iOdd` is unknown");
+    folder.fails("search -p TACA/iOdd/GGCC a.fa", &["`iOdd` is unknown"]);
+    folder.write("list", "odd,TACA/iOdd/GGCC\n");
+    folder.fails("search list a.fa", &["pattern odd", "`iOdd` is unknown"]);
 }

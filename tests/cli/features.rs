@@ -156,7 +156,7 @@ fn what_is_left_out_is_named() {
         folder.warns("rotate design --format genbank", words);
     }
     folder.write("design", "##gff-version 3\np\t.\tCDS\t1\t90\t.\t+\t0\tID=a\n");
-    folder.warns("diff design clone.fa", "##FASTA");
+    folder.fails("diff design clone.fa", &["##FASTA"]);
     folder.write("design", &genbank("")[1..]);
     folder.fails("diff design clone.fa", &["design", "--raw"]);
 }

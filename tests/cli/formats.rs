@@ -130,11 +130,31 @@ fn the_usual_slips_get_advice() {
     folder.warns("search -p AACEGC t.fa", "non-base `E`");
     folder.warns("search -p p.fa t.fa", "leave out -p");
     folder.warns("search p.fa p.fa --circular-text tagged", "no header says");
-    folder.warns("search p.fa t.fa --first --format json", "whatever the --format");
     folder.fails("search AACAGC t.fa", &["-p AACAGC"]);
     folder.fails("search t.fa", &["PATTERN TEXT"]);
     folder.fails("search -k 1000000 p.fa missing.fa", &["limit"]);
     assert_eq!(folder.run("search -k 1 p.fa t.fa --circular-text none").stderr, "");
+}
+
+#[test]
+fn an_option_that_would_be_ignored_is_an_error() {
+    let folder = Folder::with(&[
+        ("t.fa", CIRCLE),
+        ("t.txt", b"some words"),
+        ("info", b"#seq_name\tlength\tcov.\tcirc.\nring\t10\t9\tY\n"),
+    ]);
+    folder.bytes("compress t.fa");
+    for (options, cause) in [
+        ("t.fa --first --format json", "leave out --format"),
+        ("t.fa --count --format bed", "leave out --format"),
+        ("t.fa --keep-newline", "line end"),
+        ("t.fa --assembly-info info --circular-text none", "Flye"),
+        ("t.fa t.slp --alphabet protein", "t.slp: sample t.fa: has another alphabet"),
+        ("t.txt --strand reverse", "reverse strand"),
+    ] {
+        folder.fails(&format!("search -p AACAGC {options}"), &[cause]);
+    }
+    assert_eq!(folder.run("search -p AACAGC t.slp --alphabet dna").stderr, "");
 }
 
 #[test]

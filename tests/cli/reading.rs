@@ -140,14 +140,26 @@ fn missing_letters_get_a_message() {
             "record c has no letters",
         ),
         (format!("S\t1\t*\tLN:i:5\nS\t2\t*\nS\t3\t{P}\n"), "record 1 and 1 more have no letters"),
-        (whole.replace("30 bp", "31 bp"), "30 letters, though its first line says 31"),
-        (format!("{whole}>more\n{P}\n"), "line 6 is outside every record"),
+        (format!("{whole}Checked by Ann\n"), "line 6 is outside every record"),
         ("##gff-version 3\n".into(), "no sequence"),
         (String::new(), "is empty"),
         (">a\n>b\n".into(), "is empty"),
     ];
     for (file, words) in doubtful {
         Folder::with(&[("t", file.as_bytes())]).warns(&format!("search -p {P} t"), words);
+    }
+    for (file, cause) in [
+        (whole.replace("30 bp", "31 bp"), "30 letters, though its first line says 31"),
+        (whole.replace("30 bp", "29 bp"), "30 letters, though its first line says 29"),
+        (format!("{whole}>more\n{P}\n"), "line 6 begins a sequence outside every record"),
+        (format!("S\t1\t{P}\nS 2 {P}\n"), "line 2 has a sequence"),
+    ] {
+        let folder = Folder::with(&[("t", file.as_bytes())]);
+        folder.warns("compress t -o t.slp", cause);
+        assert_eq!(folder.bytes("decompress t.slp"), file.as_bytes());
+        for line in ["search -p ACGT t", "search -p ACGT t.slp", "diff t t"] {
+            folder.fails(line, &[cause]);
+        }
     }
     let dna = snapgene(3, "<Notes/>");
     for cut in [&whole.as_bytes()[..whole.len() - 8], &dna[..30], &dna[..dna.len() - 1]] {

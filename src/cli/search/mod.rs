@@ -11,7 +11,6 @@ pub use args::SearchArgs;
 use args::SearchFormat;
 use ids::HitIds;
 
-use super::messages::note;
 use super::outputs::{Outputs, SideFile};
 use crate::cells;
 use crate::files::Input;
@@ -66,10 +65,10 @@ fn check_format(args: &SearchArgs) -> Result<()> {
         SearchFormat::Chains | SearchFormat::Positions => {}
         _ if args.wants_one_start() => {
             let flag = if args.any { "--any" } else { "--first" };
-            note("warning", format!("{flag} prints a row of positions, whatever the --format"));
+            bail!("{flag} prints a row of positions; leave out --format")
         }
         format if args.count && format != SearchFormat::Json => {
-            note("warning", "--count prints its own table, or JSON")
+            bail!("--count prints its own table, or JSON; leave out --format")
         }
         _ => {}
     }

@@ -166,7 +166,7 @@ impl OpenRecord {
             ));
         }
         if let Some(length) = length.filter(|&length| letters > 0 && letters != length) {
-            document.warning.get_or_insert(format!(
+            document.fault.get_or_insert(format!(
                 "record {number} has {letters} letters, though its first line says {length}"
             ));
         }
@@ -216,6 +216,11 @@ pub(crate) fn read(format: Format, file: &[u8]) -> Result<Document, Fault> {
                 open.insert(record).entry.head.start = line.start - line.indent;
             }
             None if closes || document.is_empty() => {}
+            None if line.text.starts_with(b">") || matches!(keyword, b"ORIGIN" | b"SQ") => {
+                document.fault.get_or_insert_with(|| {
+                    format!("line {} begins a sequence outside every record", line.number)
+                });
+            }
             None => {
                 document.warning.get_or_insert_with(|| {
                     format!("line {} is outside every record, and is not searched", line.number)

@@ -44,8 +44,6 @@ struct List {
     joined: Vec<u64>,
     /// The numbers of the patterns that lost a vendor's marks.
     marked: Vec<usize>,
-    /// Each unknown mark between bases, after the number of its pattern.
-    unknown: Vec<(usize, String)>,
 }
 
 /// Whether a file is plainly a table of patterns: it has a column of DNA beside others, or a titled column of
@@ -81,9 +79,6 @@ pub(crate) fn patterns(
         let ListedPattern { name, letters, .. } = &list.patterns[*first];
         oligo::warn(name, letters, others.len(), observer);
     }
-    let unknown =
-        list.unknown.iter().map(|(number, mark)| (&list.patterns[*number].name[..], &mark[..]));
-    oligo::warn_of_unknown(unknown, observer);
     Ok(numbered(list.patterns, label, observer))
 }
 

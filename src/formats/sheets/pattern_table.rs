@@ -214,8 +214,9 @@ impl<'a> PatternTable<'a> {
                 let is_marked = dna && letters != oligo::letters(cell);
                 let is_oligo = are_oligos || is_marked || dna && oligo::has_primes(cell);
                 list.marked.extend(is_marked.then_some(list.patterns.len()));
-                let unknown = oligo::unknown_marks(cell).into_iter().filter(|_| dna);
-                list.unknown.extend(unknown.map(|mark| (list.patterns.len(), mark)));
+                if is_marked {
+                    oligo::check_known(&name, &oligo::unknown_marks(cell))?;
+                }
                 list.patterns.push(ListedPattern { name, letters, is_oligo });
             }
             list.skipped.extend((list.patterns.len() == before).then_some(row.line));

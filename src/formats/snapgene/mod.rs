@@ -78,5 +78,5 @@ pub(crate) fn read(file: &[u8]) -> Result<Document, Fault> {
     let packets = packets(file)?;
     let documents = packets.chunk_by(|_, (kind, _)| *kind != MAGIC[0]);
     let entries = documents.map(|packets| entry(file, packets)).collect::<Result<_, _>>()?;
-    Ok(Document { entries, alphabet: Some(Alphabet::Nucleotide), warning: None })
+    Ok(Document { entries, alphabet: Some(Alphabet::Nucleotide), ..Document::default() })
 }

@@ -41,6 +41,8 @@ pub struct Patterns {
     pub(crate) marked_circular: Vec<usize>,
     /// For each pattern, whether its file or its marks call it an oligo.
     pub(crate) are_oligos: Vec<bool>,
+    /// Whether any pattern is a file of raw bytes, and so has a line end to keep.
+    pub(super) has_raw_file: bool,
 }
 
 /// What a pattern's letters suggest.
@@ -121,6 +123,7 @@ impl Patterns {
             inspections: Vec::new(),
             marked_circular: Vec::new(),
             are_oligos: Vec::new(),
+            has_raw_file: false,
         }
     }
 
@@ -220,6 +223,7 @@ impl Patterns {
                 }
                 bare = bare_text(&bytes);
             }
+            self.has_raw_file |= is_raw;
             // Bare bases make a fine pattern, though they are a doubtful text.
             if !sample.is_searchable() && bare.is_none() {
                 self.input.vet([(sample, path)])?;
@@ -347,22 +351,13 @@ impl Patterns {
     /// Takes the layout from bare DNA, and the marks from oligos.
     fn tidy_dna(&mut self) -> Result<()> {
         let named = self.names.iter().zip(&self.inspections);
+        let mut marked = named.clone().filter(|(_, inspection)| inspection.oligo.is_some());
+        marked.try_for_each(|(name, found)| oligo::check_known(name, &found.unknown_marks))?;
         let mut oligos =
             named.filter_map(|(name, inspection)| Some((name, inspection.oligo.as_ref()?)));
         if let Some((name, bases)) = oligos.next() {
             oligo::warn(name, bases, oligos.count(), &self.input.observer);
         }
-        let marked = self
-            .names
-            .iter()
-            .zip(&self.inspections)
-            .filter(|(_, inspection)| inspection.oligo.is_some());
-        oligo::warn_of_unknown(
-            marked.flat_map(|(name, inspection)| {
-                inspection.unknown_marks.iter().map(|mark| (&name[..], &mark[..]))
-            }),
-            &self.input.observer,
-        );
         for index in 0..self.patterns.len() {
             self.are_oligos[index] |= self.inspections[index].oligo.is_some();
             let letters = match &self.inspections[index] {

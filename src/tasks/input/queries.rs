@@ -71,6 +71,9 @@ impl SearchInputs {
                 _ => error,
             })?;
         }
+        if input.keep_newline && !patterns.has_raw_file {
+            refuse!(Invalid, "only a pattern that is a file of raw bytes has a line end to keep");
+        }
         let texts = input.open_each(sources, purpose)?.collect::<Result<Vec<_>>>()?;
         let labels = || Vec::from_iter(sources.iter().map(|source| label(&source.path))).join(", ");
         if texts.is_empty() {

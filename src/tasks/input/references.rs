@@ -78,12 +78,7 @@ impl References {
                     if let Some(doubt) =
                         likely_format(sample, &text, bases::bare_dna(&text).is_some())
                     {
-                        warning!(
-                            observer,
-                            ReadAsBytes,
-                            "{}: is taken as raw bytes, but {doubt}",
-                            place(sample, path)
-                        );
+                        refuse!(Unsearchable, "{}: {doubt}", place(sample, path));
                     }
                     let bare = Circle::new(letters, None).map_err(named)?;
                     as_bytes.push((circles.len(), std::mem::replace(&mut circle, bare)));

@@ -8,8 +8,7 @@ use bstr::ByteSlice;
 use super::{Found, Options, Task};
 use crate::observer::warning;
 use crate::tasks::input::SearchInputs;
-use crate::tasks::input::names::has_extension;
-use crate::{Alphabet, CircularText, Hit, Pattern, Strands};
+use crate::{Alphabet, CircularText, Hit, Pattern};
 
 /// Warns of what can be seen before searching.
 pub(super) fn warn(inputs: &SearchInputs, options: &Options) {
@@ -42,22 +41,6 @@ pub(super) fn warn(inputs: &SearchInputs, options: &Options) {
     let has_circle = |(_, archive): &(_, _)| CircularText::Tagged.first_in(archive).is_some();
     if options.topology.chosen() == Some(CircularText::Tagged) && !texts.iter().any(has_circle) {
         warning!(observer, NotMarkedCircular, "no header says that its record is circular");
-    }
-    if options.input.alphabet.is_some()
-        && texts.iter().all(|(path, _)| has_extension(path, &["slp"]))
-    {
-        warning!(
-            observer,
-            NoEffect,
-            "an alphabet has no effect on an archive, whose alphabet was set when it was compressed"
-        );
-    }
-    if options.strands == Strands::Reverse && !inputs.has_nucleotides() {
-        warning!(
-            observer,
-            NoEffect,
-            "only nucleotide samples have a reverse strand, so nothing is searched"
-        );
     }
 }
 

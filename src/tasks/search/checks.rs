@@ -1,12 +1,48 @@
 //! Refuses a search whose result would not be the one that was meant.
 
 use super::{Options, is_linear};
-use crate::Pattern;
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Result, refuse};
 use crate::tasks::input::SearchInputs;
+use crate::tasks::input::names::place;
+use crate::{CircularText, Pattern, Sample, Strands};
 
 pub(super) fn check(inputs: &SearchInputs, options: &Options) -> Result<()> {
+    check_options(inputs, options)?;
+    check_patterns(inputs, options)
+}
+
+/// Refuses an option that would be ignored.
+fn check_options(inputs: &SearchInputs, options: &Options) -> Result<()> {
+    for (path, archive) in &inputs.texts {
+        let is_otherwise = |sample: &Sample| {
+            inputs.searcher.includes(*sample)
+                && sample.format().has_headers()
+                && options.input.alphabet.is_some_and(|alphabet| alphabet != sample.alphabet())
+        };
+        if let Some(sample) = archive.samples().find(is_otherwise) {
+            refuse!(
+                Invalid,
+                "{}: has another alphabet, which was set when it was compressed; compress it anew",
+                place(sample, path)
+            );
+        }
+    }
+    if options.strands == Strands::Reverse && !inputs.has_nucleotides() {
+        refuse!(Invalid, "only nucleotide samples have a reverse strand, and there is none");
+    }
+    if !options.topology.assembly_info.is_empty()
+        && inputs.searcher.circular != CircularText::Tagged
+    {
+        refuse!(
+            Invalid,
+            "Flye's table tags circles, which counts only if tagged records are circular"
+        );
+    }
+    Ok(())
+}
+
+fn check_patterns(inputs: &SearchInputs, options: &Options) -> Result<()> {
     let SearchInputs { patterns, searcher, .. } = inputs;
     let has_wildcards = searcher.iupac && inputs.has_nucleotides();
     for (index, pattern) in patterns.as_slice().iter().enumerate() {
