@@ -79,12 +79,39 @@ fn next_file(line: &[u8]) -> Option<usize> {
     at_type.into_iter().chain(before(line, b"H\tVN:Z:")).min()
 }
 
-/// The two segments of a link, whether it joins them on one strand, and whether they overlap.
-fn link<'a>(fields: &[&'a [u8]]) -> Option<([&'a [u8]; 2], bool, bool)> {
+fn number(digits: &[u8]) -> Option<usize> {
+    str::from_utf8(digits).ok()?.trim_end_matches('$').parse().ok()
+}
+
+/// How many letters an overlap's CIGAR covers of one segment, which lacks those of the operation `lacking`.
+fn overlap_len(cigar: &[u8], lacking: u8) -> Option<usize> {
+    if cigar == b"*" {
+        return Some(0);
+    }
+    cigar.split_inclusive(|byte| !byte.is_ascii_digit()).try_fold(0usize, |sum, operation| {
+        match operation.split_last()? {
+            (&kind, _) if kind == lacking => Some(sum),
+            (b'M' | b'=' | b'X' | b'I' | b'D', len) => sum.checked_add(number(len)?),
+            _ => None,
+        }
+    })
+}
+
+struct Link<'a> {
+    segments: [&'a [u8]; 2],
+    /// Whether the link joins the end of one segment to the start of the other, on one strand.
+    is_on_one_strand: bool,
+    /// For a loop, how many of the segment's last letters repeat its first. `None` if that cannot be read.
+    overlap: Option<usize>,
+}
+
+fn link<'a>(fields: &[&'a [u8]]) -> Option<Link<'a>> {
     match *fields {
-        [b"L", from, from_strand, to, to_strand, overlap, ..] => {
-            let is_blunt = matches!(overlap, b"*" | b"0M" | b"");
-            Some(([from, to], from_strand == to_strand, !is_blunt))
+        [b"L", from, from_strand, to, to_strand, ref rest @ ..] => {
+            // On the reverse strand, the segment's last letters are those that the link leads to.
+            let lacking = if from_strand == b"+" { b'I' } else { b'D' };
+            let overlap = rest.first().map_or(Some(0), |cigar| overlap_len(cigar, lacking));
+            Some(Link { segments: [from, to], is_on_one_strand: from_strand == to_strand, overlap })
         }
         [
             b"E",
@@ -99,7 +126,11 @@ fn link<'a>(fields: &[&'a [u8]]) -> Option<([&'a [u8]; 2], bool, bool)> {
         ] => {
             let joins_ends = start == b"0" && other_end.ends_with(b"$")
                 || other_start == b"0" && end.ends_with(b"$");
-            Some(([from, to], from_strand == to_strand && joins_ends, start != end))
+            let [first, last] = if start == b"0" { [other_start, other_end] } else { [start, end] };
+            let overlap =
+                number(last).zip(number(first)).and_then(|(last, first)| last.checked_sub(first));
+            let is_on_one_strand = from_strand == to_strand && joins_ends;
+            Some(Link { segments: [from, to], is_on_one_strand, overlap })
         }
         _ => None,
     }
@@ -107,18 +138,18 @@ fn link<'a>(fields: &[&'a [u8]]) -> Option<([&'a [u8]; 2], bool, bool)> {
 
 pub(crate) fn read(file: &[u8]) -> Result<Document, Fault> {
     let mut document = Document::default();
-    // For each linked segment, whether all its links join its end to its start, and whether any has an
-    // overlap. A loop on a segment that has other links is a tandem repeat, and no circle.
-    let mut links = AHashMap::<&[u8], (bool, bool)>::new();
+    // For each linked segment, whether all its links join its end to its start, and the overlap if they
+    // agree on one. A loop on a segment that has other links is a tandem repeat, and no circle.
+    let mut links = AHashMap::<&[u8], (bool, Option<usize>)>::new();
     for line in concatenated_lines(file, next_file) {
         let fields: Vec<_> = fields(line.text).collect();
         match (&fields[..], link(&fields)) {
             ([b"S", ..], _) => document.entries.push(segment(line, &fields)?),
-            (_, Some(([from, to], is_on_one_strand, overlaps))) => {
+            (_, Some(Link { segments: [from, to], is_on_one_strand, overlap })) => {
                 for name in [from, to] {
-                    let (only_loops, any_overlaps) = links.entry(name).or_insert((true, false));
+                    let (only_loops, agreed) = links.entry(name).or_insert((true, overlap));
                     *only_loops &= from == to && is_on_one_strand;
-                    *any_overlaps |= overlaps;
+                    agreed.take_if(|agreed| Some(*agreed) != overlap);
                 }
             }
             ([[b'A'..=b'Z'] | [b'#', ..], ..], _) => {}
@@ -134,16 +165,20 @@ pub(crate) fn read(file: &[u8]) -> Result<Document, Fault> {
             }
         }
     }
-    let mut first_overlapping = None;
     for entry in &mut document.entries {
-        let Some(&(true, overlaps)) = links.get(&entry.name[..]) else { continue };
+        let Some(&(true, overlap)) = links.get(&entry.name[..]) else { continue };
         entry.circular = true;
-        first_overlapping = first_overlapping.or(overlaps.then_some(&entry.name));
-    }
-    if let Some(name) = first_overlapping.map(|name| String::from_utf8_lossy(name).into_owned()) {
-        document.warn(format!(
-            "segments such as {name} are circles that end with their own beginning; trimming cuts that overlap off"
-        ));
+        let Some(letters) = entry.sequence.first_mut() else { continue };
+        match overlap.filter(|&overlap| overlap < letters.len()) {
+            // The repeated letters are kept as layout.
+            Some(overlap) => letters.end -= overlap,
+            None => {
+                let name = String::from_utf8_lossy(&entry.name);
+                document.fault.get_or_insert(format!(
+                    "segment {name} is a circle, but its links do not give one overlap that is shorter than it"
+                ));
+            }
+        }
     }
     Ok(document)
 }

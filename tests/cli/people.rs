@@ -119,7 +119,7 @@ fn more_marks_make_a_circle() {
         folder.rows(&format!("search -p CAGGGATT text --linear --strand forward {options}")).len()
     };
     let gff = "##gff-version 3\na%7Cb\t.\tregion\t1\t9\t.\t+\t.\tIs_circular=true\n##FASTA\n>a|b\nGATTACAGG\n";
-    let gfa = "S\ta\tGATTACAGG\nL\ta\t+\ta\t+\t1M\n";
+    let gfa = "S\ta\tGATTACAGGG\nL\ta\t+\ta\t+\t1M\n";
     let fasta = |header| format!(">{header}\nGATTACAGG\n");
     for (file, circles) in [
         (fasta("12-,7+,3-(circular)"), 1),
@@ -137,7 +137,6 @@ fn more_marks_make_a_circle() {
             "{file}"
         );
     }
-    Folder::with(&[("a.gfa", gfa.as_bytes())]).warns("compress a.gfa", "trimming cuts");
 
     let info =
         b"#seq_name\tlength\tcov.\tcirc.\trepeat\ncontig_1\t9\t30\tY\tN\ncontig_2\t9\t30\tN\tN\n";

@@ -356,3 +356,28 @@ fn gaps_are_layout_and_a_reads_dots_are_n() {
     let files = [folder.read("dots.fa"), folder.read("reads.fq")];
     assert_eq!(folder.bytes("decompress all.slp"), files.concat());
 }
+
+#[test]
+fn a_loops_overlap_is_no_part_of_the_circle() {
+    let segment = format!("S\ta\t{CIRCLE}{}\n", &CIRCLE[..12]);
+    for links in [
+        "L\ta\t+\ta\t+\t12M\n",
+        "L\ta\t+\ta\t+\t12M\nL\ta\t-\ta\t-\t12M\n",
+        "L\ta\t+\ta\t+\t5M1I5M2D\n",
+        "L\ta\t-\ta\t-\t5M1D5M2I\n",
+        "E\t*\ta+\ta+\t30\t42$\t0\t12\t12M\n",
+    ] {
+        let graph = format!("{segment}{links}");
+        check(&graph, &["a + 20 40"]);
+        let folder = Folder::with(&[("t.gfa", graph.as_bytes())]);
+        let site = format!("search -p {} t.gfa --count --linear", &CIRCLE[..10]);
+        assert!(folder.rows(&site)[0].ends_with(" 1"), "{links}");
+        folder.bytes("compress t.gfa");
+        assert_eq!(folder.rows("extract t.slp a"), [">a", CIRCLE]);
+    }
+    for overlap in ["42M", "many", "12M\nL\ta\t-\ta\t-\t11M"] {
+        let graph = format!("{segment}L\ta\t+\ta\t+\t{overlap}\n");
+        Folder::with(&[("t", graph.as_bytes())])
+            .fails("search -p ACGT t", &["segment a", "overlap"]);
+    }
+}
