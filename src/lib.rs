@@ -101,6 +101,7 @@ pub use warning::{Warning, WarningKind};
 pub mod files {
     pub use crate::archive::file::ArchiveFile;
     pub use crate::diff::{Description, References};
+    pub use crate::formats::bases::sequence_letters;
     pub use crate::formats::region::Regions;
     pub use crate::formats::sheets::ListedPattern;
     pub use crate::staged::StagedFile;

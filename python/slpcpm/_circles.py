@@ -7,7 +7,7 @@ import sys
 from typing import Any, Literal, overload
 
 from . import _native
-from ._letters import Letters, Several, alternatives, as_circle, as_text, named, only_record
+from ._letters import Letters, Several, alternatives, as_text, named, only_record
 from ._record import Record
 from ._rows import Member
 from ._sequences import biopython_location, is_seq_record, located, plain_location
@@ -124,7 +124,7 @@ def trim(
     20). A repeat of a unit shorter than `min_length` letters (default 100) is not cut.
     `whole_turns` cuts only a last, partial copy. The result's type is as for `rotate`.
     """
-    letters = as_circle(circle)
+    letters = _native.sequence_letters(circle)
     return like(circle, letters[: _native.trim(letters, locals())])
 
 
@@ -136,7 +136,9 @@ def cluster(circles: Several, k: int | str = 0) -> list[Member]:
     A percentage is of the representative's length. The default finds rotated duplicates.
     """
     pairs = named(circles)
-    rows = _native.cluster([(repr(name), as_circle(circle)) for name, circle in pairs], k)
+    rows = _native.cluster(
+        [(repr(name), _native.sequence_letters(circle)) for name, circle in pairs], k
+    )
     return [
         Member(name, pairs[representative][0], strand, offset, edits)
         for (name, _), (representative, strand, offset, edits) in zip(pairs, rows, strict=True)

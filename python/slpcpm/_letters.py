@@ -16,6 +16,9 @@ FILE_NAME = re.compile(
     r"|ab1|txt|csv|tsv)(\.(gz|bgz|zst|xz))?",
     re.IGNORECASE,
 )
+# Web pages and word processors put no-break and other spaces among bases.
+PASTED_BASES = re.compile(r"[ACGTUNRYKMSWBDHVacgtunrykmswbdhv0-9\s\u200b\ufeff-]*")
+ODD_SPACE = re.compile(r"[^\x00-\x7f]")
 
 
 class HasItems(Protocol):
@@ -72,6 +75,8 @@ def as_bytes(letters: Any) -> bytes:
         return bytes(only_record(letters))
     if isinstance(letters, str):
         warn_if_file(letters)
+        if not letters.isascii() and PASTED_BASES.fullmatch(letters):
+            letters = ODD_SPACE.sub(" ", letters)
         try:
             return letters.encode("ascii", "surrogateescape")
         except UnicodeEncodeError as error:
@@ -82,17 +87,6 @@ def as_bytes(letters: Any) -> bytes:
     if not is_letters(letters):
         raise TypeError(f"letters are str, bytes or a Seq, not {type(letters).__name__}")
     return bytes(letters)
-
-
-def as_circle(letters: Any) -> bytes:
-    """A circle's letters as bytes. A file of raw bytes loses its last line end."""
-    from ._record import Record
-
-    if isinstance(letters, os.PathLike):
-        letters = only_record(letters)
-    if isinstance(letters, Record) and letters._archive.is_raw(letters._index):
-        return bytes(letters).removesuffix(b"\n").removesuffix(b"\r")
-    return as_bytes(letters)
 
 
 def as_text(letters: bytes) -> str:

@@ -27,7 +27,8 @@ def with_names(sequences: Any) -> list[tuple[Any, Any]]:
 
 
 def header_and_letters(name: Any, sequence: Any) -> tuple[bytes, bytes]:
-    letters = as_bytes(sequence)
+    # Under a name, as under a FASTA header, all lines are one sequence.
+    letters = b"".join(as_bytes(sequence).split())
     if odd := re.search(rb"[^A-Za-z*.-]", letters):
         raise ValueError(f"sequence {name!r} holds {odd[0]!r}, which is no letter of a sequence")
     words = ["_".join(str(name).split())]

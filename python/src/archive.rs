@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use slpcpm::files::Input;
 use slpcpm::tasks::compress::{Destination, Options};
 use slpcpm::tasks::{self, Source, Topology, decompress};
-use slpcpm::{Alphabet, CircularText, Error, Format, Index, Record, RepairFormat};
+use slpcpm::{Alphabet, CircularText, Error, Index, Record, RepairFormat};
 
 use crate::arguments::{Arguments, as_file};
 use crate::errors::exception;
@@ -62,10 +62,6 @@ impl Archive {
 
     fn is_circular(&self, index: usize) -> bool {
         self.content.record(index).is_some_and(|record| CircularText::Tagged.applies_to(record))
-    }
-
-    fn is_raw(&self, index: usize) -> bool {
-        self.content.record(index).is_some_and(|record| record.sample().format() == Format::Raw)
     }
 
     /// The samples' bytes, which are none if they go to a `folder`. `None` if no sample has the name.

@@ -111,6 +111,12 @@ pub fn letters(object: &Bound<PyAny>) -> PyResult<Vec<u8>> {
     Ok(bytes.cast::<PyBytes>()?.as_bytes().into())
 }
 
+/// An object's letters as a sequence, without the spaces and line ends that the command would drop.
+#[pyfunction]
+pub fn sequence_letters(object: &Bound<PyAny>) -> PyResult<Vec<u8>> {
+    slpcpm::files::sequence_letters(letters(object)?).map_err(|error| exception(object.py(), error))
+}
+
 pub fn threshold(k: &Bound<PyAny>) -> PyResult<Threshold> {
     let parse = |text: &str| text.parse().map_err(|error: slpcpm::Error| exception(k.py(), error));
     if let Ok(text) = k.cast::<PyString>() {

@@ -8,7 +8,7 @@ use pyo3::types::{PyTuple, PyType};
 use slpcpm::tasks::{self, rotate::Origin};
 use slpcpm::{Circle, Comparison, Member, Trimmed, Trimmer};
 
-use crate::arguments::{Arguments, is_plain, letters, threshold};
+use crate::arguments::{Arguments, is_plain, sequence_letters, threshold};
 use crate::errors::exception;
 use crate::rows::sign;
 use crate::{job, warnings};
@@ -18,12 +18,7 @@ use crate::{job, warnings};
 const SHORT_CIRCLE: usize = 1 << 10;
 
 fn circle_of(object: &Bound<PyAny>) -> PyResult<Circle> {
-    let letters = match is_plain(object) {
-        true => letters(object)?,
-        false => {
-            letters(&object.py().import("slpcpm._letters")?.call_method1("as_circle", (object,))?)?
-        }
-    };
+    let letters = sequence_letters(object)?;
     Circle::new(letters, None).map_err(|error| exception(object.py(), error))
 }
 
@@ -111,7 +106,7 @@ pub fn rotate(
     let circle = circle_of(circle)?;
     let origin = match (&to, &anchors) {
         (_, Some(genes)) => {
-            Origin::GeneLetters(genes.iter().map(letters).collect::<PyResult<_>>()?)
+            Origin::GeneLetters(genes.iter().map(sequence_letters).collect::<PyResult<_>>()?)
         }
         (Some(to), _) => {
             Origin::ReferenceCircles(to.iter().map(circle_of).collect::<PyResult<_>>()?)

@@ -25,7 +25,9 @@ pub fn exception(py: Python, error: impl Into<anyhow::Error>) -> PyErr {
         Some(Error::NotAnArchive) => "; slpcpm.compress reads other files",
         Some(Error::MostlyN(_)) => "; with iupac=False, N matches only N",
         Some(Error::NotAscii(_)) => "; slpcpm.grep counts characters, and raw=True takes bytes",
-        Some(Error::Unsearchable(_)) => " (with raw=True, compress and search take bytes as they are)",
+        Some(Error::Unsearchable(_)) => {
+            " (with raw=True, compress and search take bytes as they are)"
+        }
         _ => "",
     };
     PyValueError::new_err(message + advice)

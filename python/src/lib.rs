@@ -27,6 +27,7 @@ mod _native {
             Archive, compress, import_repair, index, of_sequences, open, pattern_list,
             read_sequences,
         },
+        arguments::sequence_letters,
         circles::{cluster, compare, rotate, trim},
         features::{genbank, rotated_locations},
         grep::{LineRows, LineSearch, grep},

@@ -52,7 +52,9 @@ pub fn query((name, source): &NamedPattern) -> Query {
         PatternSource::Letters(letters) => {
             Query::Letters(name.unwrap_or_else(|| letters.clone()), letters)
         }
-        PatternSource::Oligo { oligo } => Query::Oligo(name.unwrap_or_else(|| oligo.clone()), oligo),
+        PatternSource::Oligo { oligo } => {
+            Query::Oligo(name.unwrap_or_else(|| oligo.clone()), oligo)
+        }
         PatternSource::Record(Archive { content, .. }, index) => {
             let name = name.or_else(|| Some(content.record(index)?.name().into()));
             Query::Record(name.unwrap_or_default(), content, index)

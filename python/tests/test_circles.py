@@ -109,14 +109,14 @@ def test_a_comparison_is_a_row():
     ("call", "error", "message"),
     [
         (lambda: slpcpm.compare("", "ACGT"), ValueError, "at least one letter"),
-        (lambda: slpcpm.compare("ACGT", "AC\u00a0GT"), ValueError, "letter 2 .* not ASCII"),
+        (lambda: slpcpm.compare("ACGT", "AC\u00e9GT"), ValueError, "letter 2 .* not ASCII"),
         (lambda: slpcpm.compare("ACGT", 4), TypeError, "not int"),
         (lambda: slpcpm.compare(Path("a.fa"), "ACGT"), FileNotFoundError, "a.fa"),
         (lambda: slpcpm.compare("ACGT", "ACGT", k=[1]), TypeError, "not list"),
         (lambda: slpcpm.compare("ACGT", "ACGT", k=100_001), ValueError, "past the limit"),
         (lambda: slpcpm.rotate("ACGT", to="A", anchor="A"), ValueError, "not both"),
         (lambda: slpcpm.rotate("ACGT", k=1), ValueError, "goes with"),
-        (lambda: slpcpm.rotate("AC\nGT", anchor="GT"), ValueError, r"holds `\\n`"),
+        (lambda: slpcpm.rotate("AC\nGT", anchor="GT"), ValueError, "not wrapped"),
         (lambda: slpcpm.cluster({"a": "ACGT", "b": ""}), ValueError, "circle 'b': .* one letter"),
         (lambda: slpcpm.cluster("ACGT"), TypeError, "dict or list"),
     ],
@@ -154,3 +154,14 @@ def test_tandem_finds_a_unit_or_takes_one(rng):
         slpcpm.tandem(unit, k=101)
     with pytest.warns(UserWarning, match="lower k"):
         slpcpm.tandem([unit] * 50, ["AC", "AG", "AT", "CG", "AA", "CC"])
+
+
+def test_spaces_and_line_ends_are_no_letters(rng):
+    circle = dna(rng, 150)
+    wrapped = "".join(circle[at : at + 60] + "\r\n" for at in range(0, 150, 60))
+    for text in circle + "\n", wrapped, f"{circle[:70]}\u00a0{circle[70:]}":
+        assert slpcpm.compare(circle, text) == slpcpm.compare(circle, circle)
+        assert slpcpm.rotate(text) == slpcpm.rotate(circle)
+        assert slpcpm.trim(text) == circle
+        assert slpcpm.diff(circle, text) == slpcpm.diff(circle, circle)
+        assert str(slpcpm.compress({"a": text})[0]) == circle

@@ -6,6 +6,9 @@ use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::archive::utf16::ByteOrder;
+use crate::error::{Result, refuse};
+use crate::formats::headerless;
+use crate::formats::lines::line_end_len;
 use crate::formats::spaces::odd_space_len;
 
 const BASES: &[u8] = b"ACGTUN";
@@ -25,6 +28,16 @@ pub(crate) fn is_dna(letters: &[u8]) -> bool {
         letters.iter().filter(|letter| BASES.contains(&letter.to_ascii_uppercase())).count();
     let degenerate = || 2 * bases > letters.len() && letters.iter().all(|&letter| is_iupac(letter));
     bases > 0 && (10 * bases >= 9 * letters.len() || degenerate())
+}
+
+/// Whether letters are DNA, and not a word that may be spelt with its codes, such as `data` or `tact`.
+pub(crate) fn is_meant_as_dna(letters: &[u8]) -> bool {
+    let shortest = match letters {
+        _ if letters.iter().all(|letter| b"ACGTU".contains(letter)) => 4,
+        _ if letters.iter().all(|letter| b"ACGTUacgtu".contains(letter)) => 6,
+        _ => 12,
+    };
+    letters.len() >= shortest && is_dna(letters)
 }
 
 /// A text file's content in UTF-8, without its byte-order mark. Other encodings keep their bytes.
@@ -63,4 +76,33 @@ pub(crate) fn without_layout(mut text: &[u8]) -> Vec<u8> {
 pub(crate) fn bare_dna(text: &[u8]) -> Option<Vec<u8>> {
     let letters = without_layout(&decoded(text));
     (is_dna(&letters) && letters.iter().all(u8::is_ascii_alphabetic)).then_some(letters)
+}
+
+/// The letters of a sequence that was typed or pasted. DNA loses its spaces, line ends, line numbers and `-`.
+/// Any other text loses only a last line end.
+///
+/// ```
+/// assert_eq!(slpcpm::files::sequence_letters(b"GATT ACA\n".into())?, b"GATTACA");
+/// assert_eq!(slpcpm::files::sequence_letters(b"a cat\n".into())?, b"a cat");
+/// # Ok::<(), slpcpm::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::SeveralLines`](crate::Error::SeveralLines) for lines of DNA that are neither wrapped nor numbered.
+pub fn sequence_letters(mut text: Vec<u8>) -> Result<Vec<u8>> {
+    if text.iter().all(u8::is_ascii_alphabetic) {
+        return Ok(text);
+    }
+    let Some(letters) = bare_dna(&text).filter(|letters| is_meant_as_dna(letters)) else {
+        text.truncate(text.len() - line_end_len(&text) as usize);
+        return Ok(text);
+    };
+    if !headerless::is_one_sequence(&text) {
+        refuse!(
+            SeveralLines,
+            "the lines of bases are not wrapped at one width, so they may be several sequences; join those of one"
+        );
+    }
+    Ok(letters)
 }

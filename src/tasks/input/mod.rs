@@ -28,7 +28,7 @@ use crate::archive::MAGIC;
 use crate::error::{Error, Result, refuse};
 use crate::formats::compression::peek;
 use crate::formats::globs::samples_named;
-use crate::formats::{bases, sheets};
+use crate::formats::{bases, headerless, sheets};
 use crate::tuning::Without;
 use crate::{Alphabet, Archive, Builder, Format, Observer, Sample, builder};
 
@@ -131,6 +131,9 @@ impl Input {
             let mut file = Vec::new();
             sample.decompress(&mut file)?;
             if let Some(letters) = bases::bare_dna(&file).filter(|_| archive.samples().len() == 1) {
+                if !headerless::is_one_sequence(&bases::decoded(&file)) {
+                    refuse!(Malformed, "{}: {}", sample.name(), headerless::NOT_WRAPPED);
+                }
                 let name = sample.name().replace(char::is_whitespace, "_");
                 return of_sequences([(sample.name().into(), (name, letters))]);
             }

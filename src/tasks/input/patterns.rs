@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::{Input, Purpose, names};
 use crate::error::{Error, Result, refuse};
+use crate::formats::bases::is_meant_as_dna;
 use crate::formats::sheets::{self, ListedPattern};
 use crate::formats::{bases, headerless, oligo};
 use crate::observer::warning;
@@ -87,16 +88,6 @@ impl Inspection {
             self.unknown_marks = oligo::unknown_marks(text);
         }
     }
-}
-
-/// Whether letters are DNA, and not a word that may be spelt with its codes, such as `data` or `tact`.
-fn is_meant_as_dna(letters: &[u8]) -> bool {
-    let shortest = match letters {
-        _ if letters.iter().all(|letter| b"ACGTU".contains(letter)) => 4,
-        _ if letters.iter().all(|letter| b"ACGTUacgtu".contains(letter)) => 6,
-        _ => 12,
-    };
-    letters.len() >= shortest && bases::is_dna(letters)
 }
 
 fn is_layout(byte: &u8) -> bool {
