@@ -72,6 +72,8 @@ fn a_table_needs_no_option() {
     check(search, format!("Sequence\n{P}\n"), &[&format!("{P} 1")]);
     folder_with(format!("name,first,second\none,{P},{Q}\n"))
         .fails(search, &["p: ", "columns 2, 3"]);
+    folder_with("name,sequence\n").fails(search, &["no pattern"]);
+    folder_with(format!("name,sequence\no\0ne,{P}\n")).fails(search, &["not text"]);
     let prose = Folder::with(&[("p", b"name,data\nthat,cat"), ("t.fa", b"a name,data\nthat,cat")]);
     assert_eq!(prose.rows(search), ["p 1"]);
 }

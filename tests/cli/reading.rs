@@ -322,6 +322,10 @@ fn a_title_is_passed_over() {
         folder.write("sheet", format!("{heading}c1,pb\nc2,pA\n"));
         folder.fails(diff, &["c1 is expected to be `pb`"]);
     }
+    folder.write("sheet", "```csv\nclone,design\nc1,pB\nc2,pA\n```\n");
+    assert_eq!(folder.run(diff).code, 0);
+    folder.write("sheet", "clone,design\n");
+    folder.fails(diff, &["no row"]);
 }
 
 #[test]

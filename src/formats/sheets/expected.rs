@@ -12,6 +12,12 @@ fn is_titled(cell: &[u8], title: &str) -> bool {
     cell.strip_prefix(b"#").unwrap_or(cell).eq_ignore_ascii_case(title.as_bytes())
 }
 
+/// Whether a row is a header with a title for the column of clones.
+fn has_title(row: &Row) -> bool {
+    row.filled_columns().count() > 1
+        && row.cells.iter().any(|cell| TITLES.iter().any(|title| is_titled(cell, title)))
+}
+
 /// The column that names the most references.
 fn reference_column(rows: &[Row], is_reference: impl Fn(&[u8]) -> bool) -> usize {
     let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0).max(2);
@@ -30,10 +36,6 @@ fn name_column(header: Option<&Row>, body: &[Row], references: usize) -> usize {
 /// How many of the rows above the first known reference are titles or the header. Any other is a clone whose
 /// reference is misspelt, and must not be passed over.
 fn heading_len(above: &[Row], names: usize, references: usize) -> usize {
-    let has_title = |row: &Row| {
-        row.filled_columns().count() > 1
-            && row.cells.iter().any(|cell| TITLES.iter().any(|title| is_titled(cell, title)))
-    };
     let is_title =
         |row: &&Row| row.filled_columns().count() == 1 || row.cell(references).is_empty();
     let titles = above.iter().take_while(is_title).count();
@@ -57,7 +59,7 @@ pub(crate) fn read(file: &[u8], references: &[Vec<u8>]) -> Result<Vec<Entry>> {
     for row in rows[first_delimited..].iter_mut().filter(|row| row.cells.len() == 1) {
         row.cells = words(&row.cells[0]).map(Vec::from).collect();
     }
-    if rows.is_empty() {
+    if rows.last().is_none_or(|last| has_title(last) && !rows.iter().any(is_delimited)) {
         refuse!(Empty, "it has no row of a name and its reference");
     }
     let wanted = reference_column(&rows, |cell| known.contains(cell));

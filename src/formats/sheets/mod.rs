@@ -49,7 +49,7 @@ struct List {
 /// Whether a file is plainly a table of patterns: it has a column of DNA beside others, or a titled column of
 /// sequences. Numbered lines of bases have two columns too, but are one sequence.
 pub(crate) fn is_table(file: &[u8]) -> bool {
-    let Ok(text) = plain_text(file) else { return false };
+    let text = with_line_feeds(file);
     let is_sequence = headerless::has_only_bases(&text, true) && headerless::is_one_sequence(&text);
     !is_sequence
         && !is_sequence_file(&text)
@@ -119,13 +119,18 @@ fn holds_sequence(comment: &Row) -> bool {
         || words.any(|word| word.len() >= SHORTEST_WORD && holds_dna(word))
 }
 
-/// A file's text in UTF-8, with line feeds at the ends of its lines.
+/// A file's content in UTF-8, with line feeds at the ends of its lines.
+fn with_line_feeds(file: &[u8]) -> Vec<u8> {
+    decoded(file).replace("\r\n", "\n").replace("\r", "\n")
+}
+
+/// A file's content as [`with_line_feeds`] gives it, unless the file is not text.
 fn plain_text(file: &[u8]) -> Result<Vec<u8>> {
-    let text = decoded(file);
+    let text = with_line_feeds(file);
     if text.contains(&0) {
         refuse!(Malformed, "it is not text; save a spreadsheet as CSV");
     }
-    Ok(text.replace("\r\n", "\n").replace("\r", "\n"))
+    Ok(text)
 }
 
 /// Whether a text begins as FASTA, FASTQ, SAM, GenBank or EMBL does.

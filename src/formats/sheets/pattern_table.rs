@@ -70,6 +70,9 @@ impl<'a> PatternTable<'a> {
             let is_titled = self.title(column) >= Title::Kind;
             (is_titled || self.columns.len() > 1) && holds(column, &is_bases)
                 || is_titled && holds(column, &are_capitals)
+                || self.title(column) == Title::Sequence
+                    && self.columns.len() > 1
+                    && self.body().is_empty()
         })
     }
 

@@ -84,6 +84,8 @@ pub(super) fn rows(text: &[u8]) -> Result<(Vec<Row>, Vec<Row>)> {
     let comments = best.extract_if(.., |row| row.is_comment()).collect();
     // Excel's note of the delimiter.
     best.retain(|row| !(row.line == 1 && row.cell(0).starts_with(b"sep=")));
+    // The fence of a table that was copied from Markdown.
+    best.retain(|row| !row.cell(0).starts_with(b"```"));
     let spans_lines = |row: &&Row| row.cells.iter().any(|cell| cell.contains(&b'\n'));
     let quotes = text.iter().filter(|&&byte| byte == b'"').count();
     if let Some(row) = best.iter().find(spans_lines).filter(|_| quotes % 2 == 1) {
