@@ -55,12 +55,21 @@ pub enum Error {
     /// A file that was given as a list of patterns is a sequence file.
     #[error("it looks like a sequence file, and not like a list of patterns")]
     NotAList,
+    /// A sequence has several lines that are not wrapped, and so may be a list.
+    #[error("{0}")]
+    SeveralLines(String),
     /// A sample [cannot be searched](crate::Sample::is_searchable), unless it is taken as raw bytes.
     #[error("{0}")]
     Unsearchable(String),
     /// A pattern, a circle or a set of inputs has nothing in it.
     #[error("{0}")]
     Empty(String),
+    /// A pattern has no more than k letters other than N, and so would match everywhere.
+    #[error("{0}")]
+    MostlyN(String),
+    /// A pattern is not ASCII, and its edits or rotations would be those of bytes.
+    #[error("{0}")]
+    NotAscii(String),
     /// A regular expression, a glob or a region cannot be parsed.
     #[error("{0}")]
     BadPattern(String),

@@ -5,9 +5,10 @@ use std::path::Path;
 use super::looks;
 use crate::archive::utf16::ByteOrder;
 use crate::archive::{Caveat, Format, MAGIC};
+use crate::formats::headerless::FEWEST_BASES;
 use crate::formats::lines::{is_line_end, lines};
 use crate::formats::packer::Packer;
-use crate::formats::{genbank, gfa, gff, snapgene, spaces};
+use crate::formats::{genbank, gfa, gff, headerless, snapgene, spaces};
 use crate::seq::census::{count_bases, mostly};
 
 /// A shorter line of capitals is as likely to be a word as a protein.
@@ -18,15 +19,13 @@ pub(crate) const MAGIC_LEN: u64 = 16;
 const LONG_READ: usize = 1 << 16;
 /// How many lines under a title a FASTA header is looked for.
 const TITLE_LINES: usize = 50;
-/// Fewer bases than fill a line may be a word or a small example.
-const BARE_BASES: u64 = 60;
 
 /// The endings of the files that packers make.
 pub(crate) const PACKED: [&str; 8] = ["gz", "bgz", "zst", "zstd", "xz", "bz2", "lzma", "lz4"];
 
 /// The endings that say that a file holds sequences.
 const SEQUENCE_ENDINGS: &str = "fa fas fasta fna faa ffn frn fsa fst mfa mpfa afa pep fq fastq \
-    gb gbk gbf gbff genbank gp gpff ape embl dna gfa gff gff3";
+    gb gbk gbf gbff genbank gp gpff ape embl dna seq gfa gff gff3";
 /// The bytes at a file's beginning from which its format is told.
 pub(crate) const HEAD: u64 = super::blocks::BLOCK as u64;
 
@@ -96,8 +95,10 @@ pub(super) fn format(head: &[u8], is_expected: bool) -> Format {
         }
         _ if gfa::begins(head) => Format::Gfa,
         _ if gff::begins(head) => Format::Gff,
+        _ if headerless::begins(head, is_expected) => Format::Bases,
         _ => genbank::format_of(head)
             .filter(|&format| is_expected || looks::like_flat_file(format, head))
+            .or_else(|| is_titled_fasta(head, is_expected).then_some(Format::Fasta))
             .unwrap_or(Format::Raw),
     }
 }
@@ -118,22 +119,36 @@ pub(crate) fn is_sequence_file(head: &[u8], is_expected: bool) -> bool {
     utf16_order(head, is_expected).is_some() || format(head, is_expected) != Format::Raw
 }
 
-/// Whether FASTA begins a few lines down.
-fn has_title(head: &[u8], is_expected: bool) -> bool {
-    let content = lines(head).filter(|line| !line.text.starts_with(b";"));
-    let early: Vec<_> = content.skip(1).take(TITLE_LINES).collect();
-    early.windows(2).any(|pair| {
-        let letters = pair[1].text;
-        let len = letters.len() as u64;
-        let may_be_protein = len >= SHORTEST_PROTEIN && !letters.iter().any(u8::is_ascii_lowercase);
-        // In code and markup, `>` stands alone or before a space.
-        let has_name = pair[0].text.get(1).is_some_and(u8::is_ascii_alphanumeric);
-        pair[0].text.starts_with(b">")
-            && is_sequence(letters)
+/// The text above the first header, if FASTA begins a few lines down.
+fn title(head: &[u8], is_expected: bool) -> Option<&[u8]> {
+    let mut content = lines(head).filter(|line| !line.text.starts_with(b";"));
+    let header = content.by_ref().take(1 + TITLE_LINES).find(|line| line.text.starts_with(b">"))?;
+    let letters = content.next()?.text;
+    let len = letters.len() as u64;
+    let may_be_protein = len >= SHORTEST_PROTEIN && !letters.iter().any(u8::is_ascii_lowercase);
+    // In code and markup, `>` stands alone or before a space.
+    let has_name = header.text.get(1).is_some_and(u8::is_ascii_alphanumeric);
+    let is_fasta = is_expected
+        || is_sequence(letters)
             && (mostly(count_bases(letters), len) || may_be_protein)
-            && (is_expected
-                || (has_name || len >= BARE_BASES) && looks::like_fasta(&head[pair[0].start..]))
+            && (has_name || len >= FEWEST_BASES)
+            && looks::like_fasta(&head[header.start..]);
+    Some(&head[..header.start]).filter(|title| is_fasta && !title.contains(&0))
+}
+
+/// Whether a title has the letters of a record that lost its header, which passing over it would lose too.
+fn holds_sequence(title: &[u8]) -> bool {
+    /// No word of a title is this long.
+    const SHORTEST_LINE: usize = 30;
+    content_lines(title).any(|line| {
+        let is_bases =
+            line.len() as u64 >= SHORTEST_PROTEIN && headerless::has_only_bases(line, true);
+        is_bases || line.len() >= SHORTEST_LINE && line.iter().all(u8::is_ascii_alphabetic)
     })
+}
+
+fn is_titled_fasta(head: &[u8], is_expected: bool) -> bool {
+    title(head, is_expected).is_some() && refusal(head, is_expected).is_none()
 }
 
 fn is_utf16_or_utf32(head: &[u8]) -> bool {
@@ -171,8 +186,8 @@ fn refusal(head: &[u8], is_expected: bool) -> Option<&'static str> {
         "it is SAM; convert it to FASTQ"
     } else if starts(&[&MAGIC]) {
         "it is already an slpcpm archive; decompress it first"
-    } else if has_title(head, is_expected) {
-        "it has a title or other text above its first FASTA header; remove that, or begin it with `;`"
+    } else if title(head, is_expected).is_some_and(holds_sequence) {
+        "it has a sequence above its first FASTA header; give that a header too"
     } else {
         return None;
     })
@@ -185,13 +200,19 @@ pub(crate) fn is_other_format(head: &[u8]) -> bool {
 
 /// The caveat for a file that is stored as raw bytes, but may be a sequence file to its owner.
 pub(crate) fn raw_caveat(head: &[u8], is_expected: bool) -> Option<Caveat> {
-    if let Some(cause) = refusal(head, is_expected) {
-        return Some(Caveat { message: cause.into(), refuses_search: true });
-    }
-    let text = spaces::trim_start(head);
-    let letters = text.iter().filter(|&&byte| !is_line_end(byte)).count() as u64;
-    let message = "it looks like DNA without a FASTA header, so it is raw bytes: only the forward strand is \
-                   searched, and case and line breaks count";
-    let bare = letters >= BARE_BASES && mostly(count_bases(text), letters);
-    bare.then(|| Caveat { message: message.into(), refuses_search: false })
+    let is_mostly_bases = || {
+        let text = spaces::trim_start(head);
+        let letters = text.iter().filter(|&&byte| !is_line_end(byte)).count() as u64;
+        letters >= FEWEST_BASES && mostly(count_bases(text), letters)
+    };
+    let cause = match refusal(head, is_expected) {
+        Some(cause) => cause,
+        None if headerless::has_only_bases(head, is_expected) => headerless::NOT_WRAPPED,
+        // One line of prose that quotes a gene is text like any other.
+        None if (is_expected || lines(head).nth(1).is_some()) && is_mostly_bases() => {
+            "it is DNA with no FASTA header, but has other text too; begin each name or title with `>`"
+        }
+        None => return None,
+    };
+    Some(Caveat { message: cause.into(), refuses_search: true })
 }

@@ -58,7 +58,7 @@ fn files_that_are_not_what_they_seem_are_named_and_still_come_back() {
         (tar, "tar"),
         (b"@HD\tVN:1.6\nr\t4\t*\t0\t0\t*\t*\t0\t0\tAACAGC\t*\n".to_vec(), "SAM"),
         (b"7z\xBC\xAF\x27\x1C\0\x04".to_vec(), "7z"),
-        (format!("My sequences\n\n{CLEAN}").into(), "title"),
+        (format!("GATTACAGGCATC\n{CLEAN}").into(), "above its first FASTA header"),
         (b"BAM\x01\0\0\0\0".to_vec(), "BAM"),
         (b"@r\nAACAGC\n+\nIII".to_vec(), "FASTQ"),
     ];
@@ -75,9 +75,9 @@ fn files_that_are_not_what_they_seem_are_named_and_still_come_back() {
         folder.fails("compress t.fa -o clean.slp --append", &[cause, "Nothing was appended"]);
         assert_eq!(folder.bytes("decompress clean.slp"), CLEAN.as_bytes());
     }
-    let aligned = Folder::with(&[("t.fa", b">a\nAAC--AGC\n")]);
+    let punctuated = Folder::with(&[("t.fa", b">a\nAAC??AGC\n")]);
     for command in ["compress t.fa", "search -p AACAGC t.fa", "search -p AACAGC t.slp"] {
-        aligned.warns(command, "alignment gap");
+        punctuated.warns(command, "no sequence letter");
     }
 }
 
@@ -245,10 +245,10 @@ fn valid_gzip_is_read_and_cut_files_are_refused() {
 }
 
 #[test]
-fn bare_bases_and_repeated_appends_draw_warnings() {
+fn bare_bases_are_searched_and_a_repeated_append_draws_a_warning() {
     let folder =
         Folder::with(&[("bare.txt", &b"GATTACA".repeat(20)), ("a/t.fa", CLEAN.as_bytes())]);
-    folder.warns("search -p ACA bare.txt", "without a FASTA header");
+    assert_eq!(folder.rows("search -p tgt bare.txt --linear --count"), ["tgt 20"]);
     assert_eq!(folder.run("search bare.txt bare.txt --raw").stderr, "");
     folder.bytes("compress a/t.fa -o t.slp");
     folder.warns("compress a/t.fa -o t.slp --append", "same size");

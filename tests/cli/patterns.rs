@@ -43,11 +43,39 @@ fn layout_in_bare_dna_does_not_count() {
 }
 
 #[test]
-fn several_lines_without_the_option_are_called_ambiguous() {
-    let wrapped = folder_with(format!("{}\n{}\n", &P[..10], &P[10..]));
-    wrapped.warns("search p t.fa", "--pattern-list");
-    assert_eq!(wrapped.rows("search p t.fa --linear --count"), ["p 1"]);
-    folder_with(format!("name,sequence\none,{P}\n")).warns("search p t.fa", "--pattern-list");
+fn bare_lines_are_joined_only_if_they_are_wrapped() {
+    let search = "search p t.fa --linear --count";
+    for file in [
+        format!("{}\n{}\n", &P[..10], &P[10..]),
+        format!("{P}\n{Q}\n").repeat(3),
+        format!("/5Phos/{P}\n/5Phos/{Q}\n"),
+        "MELVIS\nLIVES\n".into(),
+    ] {
+        folder_with(file).fails(search, &["pattern p", "--pattern-list"]);
+    }
+    let protein = "MELVISLIKE".repeat(6);
+    let folder = Folder::with(&[
+        ("p", format!("{}\n{}\n", &protein[..50], &protein[50..]).as_bytes()),
+        ("t.fa", format!(">t\n{protein}\n").as_bytes()),
+        ("lines", b"a\ncat\n"),
+        ("t.txt", b"acat a\ncat"),
+    ]);
+    assert_eq!(folder.rows(search), ["p 1"]);
+    assert_eq!(folder.rows("search lines t.txt --linear --count"), ["lines 1"]);
+}
+
+#[test]
+fn a_table_needs_no_option() {
+    let search = "search p t.fa --linear --count";
+    check(search, format!("lacZ\t{P}\n"), &["lacZ 1"]);
+    check(search, format!("1 {P}\n2 {Q}\n"), &["1 1", "2 2"]);
+    check(search, format!("Sequence\n{P}\n"), &[&format!("{P} 1")]);
+    folder_with(format!("name,first,second\none,{P},{Q}\n"))
+        .fails(search, &["p: ", "columns 2, 3"]);
+    folder_with("name,sequence\n").fails(search, &["no pattern"]);
+    folder_with(format!("name,sequence\no\0ne,{P}\n")).fails(search, &["not text"]);
+    let prose = Folder::with(&[("p", b"name,data\nthat,cat"), ("t.fa", b"a name,data\nthat,cat")]);
+    assert_eq!(prose.rows(search), ["p 1"]);
 }
 
 #[test]
@@ -80,12 +108,14 @@ fn tables_as_spreadsheets_save_them() {
         format!("id,sequence,adapter\none,{P},{R}\nid,sequence,adapter\ntwo,{Q},{R}\n"),
         tsv.clone(),
     ] {
-        check(LISTED, file, &["one 1", "two 2"]);
+        check(LISTED, &file, &["one 1", "two 2"]);
+        check("search p t.fa --linear --count", file, &["one 1", "two 2"]);
     }
     check(LISTED, utf16(&format!("\u{FEFF}{tsv}"), u16::to_le_bytes), &["one 1", "two 2"]);
     check(LISTED, format!("seq1,{P}\n,{Q}\n"), &["seq1 1", &format!("{Q} 2")]);
     let peptides = Folder::with(&[("p", b"name,peptide\nx,ELVIS\n"), ("t.fa", b">t\nMELVISQ\n")]);
     assert_eq!(peptides.rows(LISTED), ["x 1"]);
+    assert_eq!(peptides.rows("search p t.fa --count"), ["x 1"]);
 }
 
 #[test]
@@ -106,4 +136,47 @@ fn a_doubtful_list_gets_a_message() {
         folder_with(file).fails(LISTED, &["p: ", cause]);
     }
     folder_with(P).fails(&format!("{LISTED} --sequences p --force"), &["input"]);
+}
+
+#[test]
+fn oligos_are_not_rotated() {
+    // The text has this only as a rotation.
+    let turned = format!("{}{}", &P[7..], &P[..7]);
+    let search = "search --pattern-list p t.fa --count";
+    let counts = |file: &str, flags: &str| {
+        let rows = folder_with(file).rows(&format!("{search} {flags}"));
+        Vec::from_iter(rows.iter().map(|row| !row.ends_with(" 0")))
+    };
+    for file in [
+        format!("Name,Primer\na,{turned}\nb,{P}\n"),
+        format!("Oligo ID,Sequence\na,{turned}\nb,{P}\n"),
+        format!("Name,Sequence (5'-3')\na,{turned}\nb,{P}\n"),
+        format!("Gene,Forward,Probe\na,{turned},{P}\n"),
+        format!("c\t1\t21\ta\t1\t+\t{turned}\nc\t1\t21\tb\t1\t+\t{P}\n"),
+        format!("a,5'-{turned}-3'\nb,{P}\n"),
+        format!("a,/5Phos/{turned}\nb,{P}\n"),
+    ] {
+        assert_eq!(counts(&file, ""), [false, true], "{file}");
+        assert_eq!(counts(&file, "--circular"), [true, true], "{file}");
+    }
+    let mixed = format!(
+        "Name,Sequence,Sequencing primer\na,{turned},M13\nb,5'-{turned},T7\nc,{turned},T7\n"
+    );
+    assert_eq!(counts(&mixed, ""), [true, false, true]);
+    let typed = format!("search -p 5'-{turned}-3' -p {turned} t.fa --first");
+    assert!(folder_with("").rows(&typed)[0].starts_with(&turned));
+    folder_with(P).fails(&format!("{search} --linear --circular"), &["--circular"]);
+}
+
+#[test]
+fn a_pattern_that_is_not_ascii_is_neither_edited_nor_rotated() {
+    let folder = Folder::with(&[("t.txt", "Luis Muñoz".as_bytes())]);
+    let search = "search -p Muñoz t.txt --count";
+    for flags in ["", "--linear -k 1"] {
+        folder.fails(&format!("{search} {flags}"), &["Muñoz", "slpcpm grep", "--raw"]);
+    }
+    for flags in ["--linear", "--raw"] {
+        assert_eq!(folder.rows(&format!("{search} {flags}")), ["Muñoz 1"]);
+    }
+    assert!(folder_with("").rows(&format!("search -p 5′-{P}-3′ t.fa --count"))[0].ends_with(" 1"));
 }

@@ -26,7 +26,7 @@ fn snapgene(flags: u8, notes: &str) -> Vec<u8> {
 /// The record, strand, start and end of each hit of `P` as given.
 #[track_caller]
 fn hits(folder: &Folder, text: &str) -> Vec<String> {
-    let search = format!("search -p {P} {text} --linear --circular-text tagged --format hits");
+    let search = format!("search -p {P} {text} --linear --format hits");
     let place = |row: &String| row.split(' ').skip(2).take(4).collect::<Vec<_>>().join(" ");
     folder.rows(&search).iter().map(place).collect()
 }
@@ -140,14 +140,26 @@ fn missing_letters_get_a_message() {
             "record c has no letters",
         ),
         (format!("S\t1\t*\tLN:i:5\nS\t2\t*\nS\t3\t{P}\n"), "record 1 and 1 more have no letters"),
-        (whole.replace("30 bp", "31 bp"), "30 letters, though its first line says 31"),
-        (format!("{whole}>more\n{P}\n"), "line 6 is outside every record"),
+        (format!("{whole}Checked by Ann\n"), "line 6 is outside every record"),
         ("##gff-version 3\n".into(), "no sequence"),
         (String::new(), "is empty"),
         (">a\n>b\n".into(), "is empty"),
     ];
     for (file, words) in doubtful {
         Folder::with(&[("t", file.as_bytes())]).warns(&format!("search -p {P} t"), words);
+    }
+    for (file, cause) in [
+        (whole.replace("30 bp", "31 bp"), "30 letters, though its first line says 31"),
+        (whole.replace("30 bp", "29 bp"), "30 letters, though its first line says 29"),
+        (format!("{whole}>more\n{P}\n"), "line 6 begins a sequence outside every record"),
+        (format!("S\t1\t{P}\nS 2 {P}\n"), "line 2 has a sequence"),
+    ] {
+        let folder = Folder::with(&[("t", file.as_bytes())]);
+        folder.warns("compress t -o t.slp", cause);
+        assert_eq!(folder.bytes("decompress t.slp"), file.as_bytes());
+        for line in ["search -p ACGT t", "search -p ACGT t.slp", "diff t t"] {
+            folder.fails(line, &[cause]);
+        }
     }
     let dna = snapgene(3, "<Notes/>");
     for cut in [&whole.as_bytes()[..whole.len() - 8], &dna[..30], &dna[..dna.len() - 1]] {
@@ -161,8 +173,8 @@ fn masks_gaps_and_codes_do_not_cost_the_reverse_strand() {
         let start = before.len();
         check(format!(">t\n{before}{R}\n"), &[&format!("t - {start} {}", start + 20)]);
     }
-    let folder = Folder::with(&[("gaps.fa", format!(">t\n---...{R}\n").as_bytes())]);
-    assert_eq!(hits(&folder, "gaps.fa"), ["t - 6 26"]);
+    let folder = Folder::with(&[("gaps.fa", format!(">t\n{}{R}\n", "-".repeat(900)).as_bytes())]);
+    assert_eq!(hits(&folder, "gaps.fa"), ["t - 0 20"]);
     for protein in ["MKV", "MKTAYSR", "MKTAYIAKQRQISFVKSHFSRQLEERLGLIEVQ"] {
         folder.write("p.fa", format!(">p\n{protein}\n"));
         folder.warns("search -p GATTACA p.fa", "read as protein");
@@ -214,11 +226,8 @@ fn the_marks_of_assemblers() {
     assert_eq!(hits(&folder, "t.fa"), expected);
 
     folder.bytes("compress t.fa");
-    let mentions = |options: &str| {
-        let stderr = folder.run(&format!("search -p {P} t.fa t.slp {options}")).stderr;
-        stderr.matches("--circular-text").count()
-    };
-    assert_eq!([mentions(""), mentions("--circular-text none")], [1, 0]);
+    assert_eq!(hits(&folder, "t.slp"), expected);
+    assert_eq!(hits(&folder, "t.slp --circular-text none"), [""; 0]);
 }
 
 #[test]
@@ -249,5 +258,130 @@ fn bare_bases_and_lists_in_utf16_need_no_byte_order_mark() {
     let folder = Folder::with(&[("p.txt", &pattern), ("t.fa", format!(">t\nAA{R}\n").as_bytes())]);
     for query in ["p.txt", "--pattern-list p.txt"] {
         assert!(folder.rows(&format!("search {query} t.fa --linear --count"))[0].ends_with(" 1"));
+    }
+}
+
+#[test]
+fn bases_with_no_header_are_one_record_if_they_are_one_line_or_wrapped() {
+    let letters = format!("{}{R}{}", "ac".repeat(25), "tg".repeat(30));
+    let wrapped = |width: usize, end: &str| {
+        let lines = letters.as_bytes().chunks(width).map(|line| str::from_utf8(line).unwrap());
+        lines.map(|line| format!("{line}{end}")).collect::<String>()
+    };
+    let numbered = format!("  1 {}\n 21 {}\n", &letters[..20], &letters[20..]);
+    for file in [
+        letters.clone().into_bytes(),
+        wrapped(50, "\n").into_bytes(),
+        format!("\u{FEFF}{}\r\n", wrapped(60, " \r\n")).into_bytes(),
+        utf16(&format!("\u{FEFF}{}", wrapped(65, "\r\n")), u16::to_le_bytes),
+        numbered.into_bytes(),
+    ] {
+        check(&file, &["pMine.seq - 50 70"]);
+        let folder = Folder::with(&[("t.txt", &file)]);
+        assert_eq!(hits(&folder, "t.txt"), ["t.txt - 50 70"]);
+        assert_eq!(hits(&folder, "t.txt --raw"), [""; 0]);
+        folder.bytes("compress t.txt");
+        assert!(folder.rows("info t.slp --json")[0].contains("\"format_version\":3"));
+    }
+    check(format!("{R}\n"), &["pMine.seq - 0 20"]);
+    assert_eq!(hits(&Folder::with(&[("short.txt", R.as_bytes())]), "short.txt"), [""; 0]);
+    for file in [
+        wrapped(49, "\n"),
+        wrapped(60, "\n") + P,
+        format!("{}\n{}\n", &letters[..60], &letters[60..]),
+        wrapped(65, "\t7\n"),
+        format!("pUC19\n{letters}"),
+    ] {
+        let folder = Folder::with(&[("t.txt", file.as_bytes())]);
+        folder.fails(&format!("search -p {P} t.txt"), &["header", "--raw"]);
+        folder.bytes("compress t.txt");
+        assert_eq!(folder.bytes("decompress t.slp"), file.as_bytes());
+    }
+}
+
+#[test]
+fn a_title_is_passed_over() {
+    for title in ["My clones\n", "\u{FEFF}# exported, 3 May\r\n\r\nPlate 7\r\n"] {
+        let file = format!("{title}>t\nAA{R}\n");
+        check(&file, &["t - 2 22"]);
+        assert_eq!(hits(&Folder::with(&[("t", file.as_bytes())]), "t"), ["t - 2 22"]);
+    }
+    let designs = format!(">pA\n{P}\n>pB\n{CIRCLE}\n");
+    let clones = format!(">c1\n{CIRCLE}\n>c2\n{P}\n");
+    let folder = Folder::with(&[("d.fa", designs.as_bytes()), ("c.fa", clones.as_bytes())]);
+    let diff = "diff d.fa c.fa --expect sheet --check";
+    for heading in [
+        "Plate 7,,\n,,\nclone,design,note\n",
+        "Clones of pA\nPicked 3 May, by Ann\nName,Plasmid\n",
+        "Plate 7\nKlon,Plasmid\n",
+        "Plate 7\n",
+    ] {
+        folder.write("sheet", format!("{heading}c1,pB\nc2,pA\n"));
+        let outcome = folder.run(diff);
+        assert_eq!((outcome.code, &outcome.stderr[..]), (0, ""), "{heading}");
+        folder.write("sheet", format!("{heading}c1,pb\nc2,pA\n"));
+        folder.fails(diff, &["c1 is expected to be `pb`"]);
+    }
+    folder.write("sheet", "```csv\nclone,design\nc1,pB\nc2,pA\n```\n");
+    assert_eq!(folder.run(diff).code, 0);
+    folder.write("sheet", "clone,design\n");
+    folder.fails(diff, &["no row"]);
+}
+
+#[test]
+fn gaps_are_layout_and_a_reads_dots_are_n() {
+    let gapped = format!("--{}---{}-\n-{}--", &R[..5], &R[5..12], &R[12..]);
+    check(format!(">t\n{gapped}\n>all gaps\n----\n"), &["t - 0 20"]);
+    let line = gapped.replace('\n', "");
+    check(&line, &["pMine.seq - 0 20"]);
+    let read = |letters: &str| format!("@r\n{letters}\n+\n{}\n", "I".repeat(letters.len()));
+    check(read(&line), &["r - 0 20"]);
+    let dotted = format!("..a.N{R}{}T.", ".".repeat(300));
+    check(read("ACGT").replace("@r", "@first") + &read(&dotted), &["r - 5 25"]);
+
+    let folder = Folder::with(&[
+        ("reads.fq", read("AC..GT").as_bytes()),
+        ("aligned.fa", format!(">p\n{gapped}\n").as_bytes()),
+        ("probe.fa", format!(">p\n5'-FAM-{P}-BHQ-1-3'\n").as_bytes()),
+        ("dyes.fa", format!(">p\nVIC-{P}-MGB\n").as_bytes()),
+        ("list", format!("GAG-R,{line}\n").as_bytes()),
+        ("dots.fa", format!(">t\n{P}\n>u\n..{P}\n").as_bytes()),
+        ("t.fa", format!(">t\nAA{P}\n").as_bytes()),
+    ]);
+    assert_eq!(folder.rows("search -p CNNG reads.fq --no-iupac --linear --count"), ["CNNG 2"]);
+    for pattern in
+        ["aligned.fa", "probe.fa", "dyes.fa", "--pattern-list list", &format!("-p {line}")]
+    {
+        let rows = folder.rows(&format!("search {pattern} t.fa --linear --count"));
+        assert!(rows[0].ends_with(" 1"), "{pattern}: {rows:?}");
+    }
+    folder.fails("search -p ACGT dots.fa", &["record 2 holds `.`"]);
+    folder.bytes("compress dots.fa reads.fq -o all.slp");
+    let files = [folder.read("dots.fa"), folder.read("reads.fq")];
+    assert_eq!(folder.bytes("decompress all.slp"), files.concat());
+}
+
+#[test]
+fn a_loops_overlap_is_no_part_of_the_circle() {
+    let segment = format!("S\ta\t{CIRCLE}{}\n", &CIRCLE[..12]);
+    for links in [
+        "L\ta\t+\ta\t+\t12M\n",
+        "L\ta\t+\ta\t+\t12M\nL\ta\t-\ta\t-\t12M\n",
+        "L\ta\t+\ta\t+\t5M1I5M2D\n",
+        "L\ta\t-\ta\t-\t5M1D5M2I\n",
+        "E\t*\ta+\ta+\t30\t42$\t0\t12\t12M\n",
+    ] {
+        let graph = format!("{segment}{links}");
+        check(&graph, &["a + 20 40"]);
+        let folder = Folder::with(&[("t.gfa", graph.as_bytes())]);
+        let site = format!("search -p {} t.gfa --count --linear", &CIRCLE[..10]);
+        assert!(folder.rows(&site)[0].ends_with(" 1"), "{links}");
+        folder.bytes("compress t.gfa");
+        assert_eq!(folder.rows("extract t.slp a"), [">a", CIRCLE]);
+    }
+    for overlap in ["42M", "many", "12M\nL\ta\t-\ta\t-\t11M"] {
+        let graph = format!("{segment}L\ta\t+\ta\t+\t{overlap}\n");
+        Folder::with(&[("t", graph.as_bytes())])
+            .fails("search -p ACGT t", &["segment a", "overlap"]);
     }
 }

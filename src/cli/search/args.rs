@@ -35,10 +35,13 @@ pub struct SearchArgs {
     /// Search for the pattern as given, without its rotations
     #[arg(long, help_heading = "What to find")]
     linear: bool,
+    /// Rotate even the patterns that their file or a vendor's marks call oligos, such as primers
+    #[arg(long, conflicts_with = "linear", help_heading = "What to find")]
+    circular: bool,
     /// Allow substitutions only
     #[arg(long, help_heading = "What to find")]
     hamming: bool,
-    /// Which records are circular, so that an occurrence may pass their origin [default: none]
+    /// Which records are circular, so that an occurrence may pass their origin [default: tagged]
     #[arg(long, value_parser = of(CIRCULAR_TEXT), help_heading = "What to find")]
     circular_text: Option<CircularText>,
     #[command(flatten, next_help_heading = "What to find")]
@@ -133,8 +136,9 @@ impl SearchArgs {
             input,
             k: self.k,
             linear: self.linear,
+            circular: self.circular,
             hamming: self.hamming,
-            iupac: self.queries.iupac,
+            iupac: self.queries.iupac(),
             strands: self.strand,
             samples: self.queries.samples(),
             topology: self.flye.topology(self.circular_text),

@@ -5,6 +5,8 @@ use crate::formats::{oligo, spaces};
 
 /// A shorter cell, such as `A` or `tag`, does not show that its column holds DNA.
 const SHORTEST_DNA: usize = 4;
+/// A shorter cell with a hyphen, such as `GAG-R`, is a name and no alignment.
+const SHORTEST_WITH_GAPS: usize = 10;
 
 pub(super) fn trimmed(cell: &[u8]) -> Vec<u8> {
     let cell = spaces::trim_start(cell).trim_ascii_end();
@@ -26,7 +28,10 @@ pub(super) fn is_well(cell: &[u8]) -> bool {
 
 pub(super) fn holds_dna(cell: &[u8]) -> bool {
     let letters = sequence(cell);
-    letters.len() >= SHORTEST_DNA && is_dna(&letters)
+    let may_be_name = cell.contains(&b'-')
+        && letters.len() < SHORTEST_WITH_GAPS
+        && letters.len() + 2 >= cell.len();
+    letters.len() >= SHORTEST_DNA && is_dna(&letters) && !may_be_name
 }
 
 /// What a cell of a header would say of its column.
@@ -41,6 +46,21 @@ pub(super) enum Title {
     Sequence,
     /// A title such as `Forward` or `Reverse primer`, for one of a row's several sequences.
     Role,
+}
+
+/// A title's words, in lower case.
+fn words(cell: &[u8]) -> Vec<String> {
+    let text = String::from_utf8_lossy(cell).to_lowercase();
+    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.map(|word| word.strip_suffix('s').unwrap_or(word).into()).collect()
+}
+
+/// Whether a column's title, such as `Primer name` or `Sequence (5'-3')`, says that the rows are oligos.
+pub(super) fn names_oligos(cell: &[u8]) -> bool {
+    const OLIGOS: [&str; 3] = ["primer", "oligo", "probe"];
+    let words = words(cell);
+    let has = |wanted: &str| words.iter().any(|word| word.starts_with(wanted));
+    title(cell) == Title::Role || OLIGOS.into_iter().any(has) || has("5") && has("3")
 }
 
 pub(super) fn title(cell: &[u8]) -> Title {
@@ -65,9 +85,8 @@ pub(super) fn title(cell: &[u8]) -> Title {
         "probe",
     ];
 
-    let text = String::from_utf8_lossy(cell).to_lowercase();
-    let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let mut words: Vec<_> = words.map(|word| word.strip_suffix('s').unwrap_or(word)).collect();
+    let words = words(cell);
+    let mut words: Vec<_> = words.iter().map(String::as_str).collect();
     if words.contains(&"5") && words.contains(&"3") {
         words.retain(|word| !["5", "3", "to"].contains(word));
     }

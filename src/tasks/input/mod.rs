@@ -32,7 +32,7 @@ use crate::archive::MAGIC;
 use crate::error::{Error, Result, refuse};
 use crate::formats::compression::peek;
 use crate::formats::globs::samples_named;
-use crate::formats::{bases, sheets};
+use crate::formats::{bases, headerless, sheets};
 use crate::tuning::Without;
 use crate::{Alphabet, Archive, Builder, Format, Observer, Sample, builder};
 
@@ -135,6 +135,9 @@ impl Input {
             let mut file = Vec::new();
             sample.decompress(&mut file)?;
             if let Some(letters) = bases::bare_dna(&file).filter(|_| archive.samples().len() == 1) {
+                if !headerless::is_one_sequence(&bases::decoded(&file)) {
+                    refuse!(Malformed, "{}: {}", sample.name(), headerless::NOT_WRAPPED);
+                }
                 let name = sample.name().replace(char::is_whitespace, "_");
                 let bases = of_sequences([(sample.name().into(), (name, letters))])?;
                 return Ok(bases.made_from(archive.access));
@@ -176,9 +179,9 @@ impl Input {
         )
     }
 
-    /// The names and letters of the patterns in a file: one a line, or a table as a spreadsheet saves it.
+    /// The patterns in a file: one a line, or a table as a spreadsheet saves it.
     /// With [`raw`](Self::raw), each line that is not empty is a pattern, byte for byte.
-    pub fn pattern_list(&self, path: impl AsRef<Path>) -> Result<Vec<(Vec<u8>, Vec<u8>)>> {
+    pub fn pattern_list(&self, path: impl AsRef<Path>) -> Result<Vec<sheets::ListedPattern>> {
         let label = label(path.as_ref());
         self.parse(path.as_ref(), |file| match self.raw {
             true => Ok(sheets::raw_patterns(file, &label, &self.observer)),

@@ -4,9 +4,11 @@ use std::path::Path;
 
 use super::{Input, Purpose, names};
 use crate::error::{Error, Result, refuse};
-use crate::formats::{bases, oligo};
+use crate::formats::bases::is_meant_as_dna;
+use crate::formats::sheets::{self, ListedPattern};
+use crate::formats::{bases, headerless, oligo};
 use crate::observer::warning;
-use crate::{Alphabet, Archive, CircularText, Format, Pattern, Record, Searcher, WarningKind};
+use crate::{Alphabet, Archive, CircularText, Format, Pattern, Record, Searcher};
 
 /// The most letters of a pattern that are inspected for warnings.
 const INSPECTED: u64 = 1 << 20;
@@ -38,6 +40,10 @@ pub struct Patterns {
     inspections: Vec<Inspection>,
     /// The patterns that their file marks as circular, by number.
     pub(crate) marked_circular: Vec<usize>,
+    /// For each pattern, whether its file or its marks call it an oligo.
+    pub(crate) are_oligos: Vec<bool>,
+    /// Whether any pattern is a file of raw bytes, and so has a line end to keep.
+    pub(super) has_raw_file: bool,
 }
 
 /// What a pattern's letters suggest.
@@ -45,9 +51,12 @@ pub struct Patterns {
 struct Inspection {
     is_dna: bool,
     is_ascii: bool,
-    /// The first letter that is not a base.
-    odd_letter: Option<u8>,
-    has_lines: bool,
+    /// The first letter that is neither a base nor an IUPAC code.
+    non_base: Option<u8>,
+    /// Whether the letters have white space or `-`, which no sequence file has among its own.
+    has_layout: bool,
+    /// Whether the letters are several lines that need not be one sequence.
+    may_be_list: bool,
     /// The original text of DNA that came with no header.
     bare: Option<Vec<u8>>,
     /// The bases of an oligo that has a vendor's marks or primes.
@@ -58,26 +67,36 @@ struct Inspection {
 
 impl Inspection {
     fn of(letters: &[u8]) -> Self {
+        let has_layout = letters.iter().any(is_layout);
         Self {
             is_dna: is_meant_as_dna(letters),
             is_ascii: letters.is_ascii(),
-            odd_letter: letters.iter().copied().find(|letter| !b"ACGTUacgtu".contains(letter)),
-            has_lines: letters.iter().any(|byte| b"\n\r".contains(byte)),
+            non_base: letters.iter().copied().find(|&letter| !bases::is_iupac(letter)),
+            has_layout,
+            may_be_list: has_layout && !headerless::is_one_sequence(letters),
             bare: None,
             oligo: None,
             unknown_marks: Vec::new(),
         }
     }
+
+    /// Notes the bases of `text`, if it has a vendor's marks or primes.
+    fn find_oligo(&mut self, text: &[u8]) {
+        let primed = || bases::bare_dna(&oligo::letters(text)).filter(|_| oligo::has_primes(text));
+        if let Some(bases) = oligo::without_marks(text).or_else(primed) {
+            self.oligo = Some(bases);
+            self.unknown_marks = oligo::unknown_marks(text);
+        }
+    }
 }
 
-/// Whether letters are DNA, and not a word that may be spelt with its codes, such as `data` or `tact`.
-fn is_meant_as_dna(letters: &[u8]) -> bool {
-    let shortest = match letters {
-        _ if letters.iter().all(|letter| b"ACGTU".contains(letter)) => 4,
-        _ if letters.iter().all(|letter| b"ACGTUacgtu".contains(letter)) => 6,
-        _ => 12,
-    };
-    letters.len() >= shortest && bases::is_dna(letters)
+fn is_layout(byte: &u8) -> bool {
+    byte.is_ascii_whitespace() || *byte == b'-'
+}
+
+/// Whether letters may be an oligo with a vendor's marks. Some marks, such as `VIC`, are IUPAC codes too.
+fn may_be_marked(letters: &[u8]) -> bool {
+    letters.len() <= LONGEST_OLIGO && !letters.iter().all(|letter| b"ACGTUacgtu".contains(letter))
 }
 
 /// The text in UTF-8, if it is bare DNA.
@@ -94,6 +113,8 @@ impl Patterns {
             patterns: Vec::new(),
             inspections: Vec::new(),
             marked_circular: Vec::new(),
+            are_oligos: Vec::new(),
+            has_raw_file: false,
         }
     }
 
@@ -112,6 +133,11 @@ impl Patterns {
         String::from_utf8_lossy(&self.names[index]).chars().take(SHOWN_CHARACTERS).collect()
     }
 
+    /// Whether the pattern with this number is ASCII, as far as it was inspected.
+    pub(crate) fn is_ascii(&self, index: usize) -> bool {
+        self.inspections[index].is_ascii
+    }
+
     /// Names the pattern or the text in an error of their search, whichever is at fault.
     pub(crate) fn blame(&self, error: Error, index: usize, text: &Path) -> Error {
         match error {
@@ -124,17 +150,15 @@ impl Patterns {
 
     fn push(&mut self, name: &[u8], pattern: Pattern, letters: &[u8], bare: Option<Vec<u8>>) {
         let mut inspection = Inspection::of(&letters[..letters.len().min(pattern.len() as usize)]);
-        if inspection.odd_letter.is_some() && letters.len() <= LONGEST_OLIGO {
-            let plain = Some(oligo::letters(letters)).filter(|plain| {
-                bare.is_none() && plain != letters && bases::bare_dna(plain).is_some()
-            });
-            inspection.oligo = oligo::without_marks(letters).or(plain);
-            inspection.unknown_marks = oligo::unknown_marks(letters);
+        if may_be_marked(letters) {
+            inspection.find_oligo(letters);
         }
         inspection.is_dna |=
             bare.as_ref().is_some_and(|text| is_meant_as_dna(&bases::without_layout(text)));
+        bare.iter().for_each(|text| inspection.may_be_list = !headerless::is_one_sequence(text));
         inspection.bare = bare;
         self.inspections.push(inspection);
+        self.are_oligos.push(false);
         self.names.push(name.into());
         self.patterns.push(pattern);
     }
@@ -146,34 +170,56 @@ impl Patterns {
         Ok(())
     }
 
+    /// Adds letters that are known to be an oligo.
+    pub(super) fn add_oligo(&mut self, name: &[u8], letters: &[u8]) -> Result<()> {
+        self.add(name, letters)?;
+        self.are_oligos[self.patterns.len() - 1] = true;
+        Ok(())
+    }
+
     /// Adds each line of a list, or each row of a table.
     pub(super) fn add_list(&mut self, path: &Path) -> Result<()> {
-        let list = self.input.pattern_list(path)?;
-        for (name, letters) in &list {
+        self.push_list(&self.input.pattern_list(path)?, path)
+    }
+
+    fn push_list(&mut self, list: &[ListedPattern], path: &Path) -> Result<()> {
+        for ListedPattern { name, letters, is_oligo } in list {
             self.push(name, Pattern::new(letters)?, letters, None);
+            self.are_oligos[self.patterns.len() - 1] = *is_oligo;
         }
         check_any(list.len(), path)
     }
 
-    /// Adds every record of a file, and gives the file as an archive. Records of one name are told
-    /// apart by their `LOCUS`, their file or a number.
-    pub(super) fn add_file(&mut self, path: &Path, purpose: Purpose) -> Result<Archive> {
+    /// Adds every record of a file, or every row of a table. Gives the file as an archive, if its records are
+    /// the patterns. Records of one name are told apart by their `LOCUS`, their file or a number.
+    pub(super) fn add_file(&mut self, path: &Path, purpose: Purpose) -> Result<Option<Archive>> {
         let label = names::label(path);
         let archive = self.input.open_for(path.into(), purpose)?;
-        let is_literal = self.input.raw || self.input.keep_newline;
+        let is_literal = self.is_literal();
         let first = self.names.len();
+        let names = names::of_records(&archive, path, &self.input.observer);
+        let mut has_table = false;
         for sample in archive.samples() {
             let is_raw = sample.format() == Format::Raw;
             let mut bare = None;
             if let Some(record) = sample.records().next().filter(|_| is_raw && !is_literal) {
                 let bytes =
                     record.extract(0..record.len()).map_err(|error| error.in_file(&label))?;
+                if sheets::is_table(&bytes) {
+                    let place = names::place(sample, path);
+                    let list = sheets::patterns(&bytes, &place, &self.input.observer);
+                    self.push_list(&list.map_err(|error| error.in_file(place))?, path)?;
+                    has_table = true;
+                    continue;
+                }
                 bare = bare_text(&bytes);
             }
+            self.has_raw_file |= is_raw;
             // Bare bases make a fine pattern, though they are a doubtful text.
-            if !is_raw || !sample.is_searchable() && bare.is_none() {
+            if !sample.is_searchable() && bare.is_none() {
                 self.input.vet([(sample, path)])?;
             }
+            let before = self.patterns.len();
             for record in sample.records() {
                 let named = |error: Error| match record.name() {
                     name if name == sample.name().as_bytes() => error.in_file(&label),
@@ -182,15 +228,19 @@ impl Patterns {
                     }
                 };
                 let trim = is_raw && !self.input.keep_newline;
-                self.push_record(&[], record, trim, bare.take()).map_err(named)?;
+                self.push_record(&names[record.index()], record, trim, bare.take())
+                    .map_err(named)?;
+            }
+            // A vendor's marks are no sequence letters, but are not searched either.
+            if !is_raw && self.inspections[before..].iter().all(|found| found.oligo.is_none()) {
+                self.input.vet([(sample, path)])?;
             }
         }
         if is_literal {
             self.inspections[first..].iter_mut().for_each(|inspection| inspection.oligo = None);
         }
-        self.names.splice(first.., names::of_records(&archive, path, &self.input.observer));
         check_any(archive.records().len(), path)?;
-        Ok(archive)
+        Ok((!has_table).then_some(archive))
     }
 
     /// Adds a record, which is never expanded if it is long.
@@ -209,15 +259,20 @@ impl Patterns {
             .extend(CircularText::Tagged.applies_to(record).then_some(self.patterns.len()));
         let is_grammar = record.sample().format() == Format::Grammar;
         let inspected = if is_grammar { INSPECTED_OF_GRAMMAR } else { INSPECTED };
-        self.push(name, pattern, &record.extract(0..record.len().min(inspected))?, bare);
+        let letters = record.extract(0..record.len().min(inspected))?;
+        self.push(name, pattern, &letters, bare);
+        if record.sample().format() == Format::Fasta && may_be_marked(&letters) {
+            // FASTA takes the hyphens and first digits of `5'-FAM-ACGT` for layout.
+            let written = record.layout()?.as_written(&letters);
+            self.inspections[self.patterns.len() - 1].find_oligo(&written);
+        }
         Ok(())
     }
 
     /// Prepares the patterns for a search of `texts`, which are archives with their paths.
     ///
     /// For nucleotide samples, DNA with no header loses its spaces and line numbers, and an oligo its vendor's
-    /// marks. Warns of doubtful samples, and of letters that will match nothing, such as IUPAC codes in a
-    /// search without them.
+    /// marks. Several lines that are not wrapped are [`Error::SeveralLines`]. Warns of doubtful samples, and of letters that will match nothing.
     pub fn prepare(
         &mut self,
         texts: &[(impl AsRef<Path>, Archive)],
@@ -228,61 +283,77 @@ impl Patterns {
             .flat_map(|(path, archive)| archive.samples().map(|sample| (sample, path.as_ref())));
         let chosen: Vec<_> = all.filter(|&(sample, _)| searcher.includes(sample)).collect();
         self.input.vet(chosen.iter().copied())?;
-        if chosen.iter().any(|(sample, _)| sample.alphabet() == Alphabet::Nucleotide) {
-            self.drop_layout()?;
-            let has_text = chosen.iter().any(|(sample, _)| !sample.format().has_headers());
-            self.warn_of_letters(searcher.iupac, has_text);
+        let has_bases = chosen.iter().any(|(sample, _)| sample.alphabet() == Alphabet::Nucleotide);
+        let has_text = chosen.iter().any(|(sample, _)| !sample.format().has_headers());
+        if !self.is_literal() {
+            self.refuse_lists(has_bases, has_text)?;
+        }
+        if has_bases {
+            self.tidy_dna()?;
+        }
+        if !has_text && !self.is_literal() {
+            self.drop_layout();
+        }
+        if has_bases {
+            self.warn_of_letters(has_text);
         }
         if self.inspections.iter().any(|inspection| inspection.is_dna) {
             self.input.vet_for_dna(chosen.into_iter());
         }
-        let has_edits = |index: usize| searcher.rules(self.patterns[index].len()).k > 0;
-        let mut all = 0..self.patterns.len();
-        if let Some(index) =
-            all.find(|&index| !self.inspections[index].is_ascii && has_edits(index))
-        {
-            warning!(
-                self.input.observer,
-                NotAscii,
-                "pattern {} is not ASCII, and edits count bytes here, of which a character may have four",
-                self.shown_name(index)
+        Ok(())
+    }
+
+    /// Whether a file's bytes are meant as they are.
+    fn is_literal(&self) -> bool {
+        self.input.raw || self.input.keep_newline
+    }
+
+    /// Refuses a sequence of several lines that are not wrapped. In text, a line end is a letter like any other.
+    fn refuse_lists(&self, has_bases: bool, has_text: bool) -> Result<()> {
+        let is_list = |found: &Inspection| {
+            let is_dna = found.bare.is_some() || found.oligo.is_some();
+            found.may_be_list && (!has_text || has_bases && is_dna)
+        };
+        if let Some(index) = self.inspections.iter().position(is_list) {
+            refuse!(
+                SeveralLines,
+                "pattern {}: its lines are not wrapped at one width, so they may be one sequence or several; give one sequence a FASTA header",
+                self.shown_name(index).escape_debug()
             );
         }
         Ok(())
     }
 
-    fn drop_layout(&mut self) -> Result<()> {
+    /// Drops white space and `-` from the patterns that still have them, such as pasted proteins.
+    fn drop_layout(&mut self) {
+        let all = self.patterns.iter_mut().zip(&mut self.inspections);
+        for (pattern, inspection) in
+            all.filter(|(pattern, found)| found.has_layout && !pattern.is_compressed())
+        {
+            let mut letters = pattern.read(0..pattern.len());
+            letters.retain(|byte| !is_layout(byte));
+            if let Ok(tidied) = Pattern::new(&letters) {
+                *inspection = Inspection::of(&letters);
+                *pattern = tidied;
+            }
+        }
+    }
+
+    /// Takes the layout from bare DNA, and the marks from oligos.
+    fn tidy_dna(&mut self) -> Result<()> {
         let named = self.names.iter().zip(&self.inspections);
+        let mut marked = named.clone().filter(|(_, inspection)| inspection.oligo.is_some());
+        marked.try_for_each(|(name, found)| oligo::check_known(name, &found.unknown_marks))?;
         let mut oligos =
             named.filter_map(|(name, inspection)| Some((name, inspection.oligo.as_ref()?)));
         if let Some((name, bases)) = oligos.next() {
             oligo::warn(name, bases, oligos.count(), &self.input.observer);
         }
-        let marked = self
-            .names
-            .iter()
-            .zip(&self.inspections)
-            .filter(|(_, inspection)| inspection.oligo.is_some());
-        oligo::warn_of_unknown(
-            marked.flat_map(|(name, inspection)| {
-                inspection.unknown_marks.iter().map(|mark| (&name[..], &mark[..]))
-            }),
-            &self.input.observer,
-        );
         for index in 0..self.patterns.len() {
+            self.are_oligos[index] |= self.inspections[index].oligo.is_some();
             let letters = match &self.inspections[index] {
                 Inspection { oligo: Some(bases), .. } => bases.clone(),
-                Inspection { bare: Some(text), .. } => {
-                    if let lines @ 2.. = possible_sequences(text) {
-                        warning!(
-                            self.input.observer,
-                            SeveralLines,
-                            "{}: its {lines} lines of bases are ambiguous, and are joined into one pattern, as under a FASTA header",
-                            self.shown_name(index).escape_debug()
-                        );
-                    }
-                    bases::without_layout(text)
-                }
+                Inspection { bare: Some(text), .. } => bases::without_layout(text),
                 _ => continue,
             };
             self.inspections[index] = Inspection::of(&letters);
@@ -292,35 +363,17 @@ impl Patterns {
     }
 
     /// Warns of letters that match no base. With `has_text`, a pattern that is no DNA is meant for the text.
-    fn warn_of_letters(&self, iupac: bool, has_text: bool) {
-        let numbered = self
-            .inspections
-            .iter()
-            .enumerate()
-            .filter(|(_, inspection)| inspection.is_dna || !has_text);
-        let mut odd =
-            numbered.filter_map(|(index, inspection)| Some((index, inspection.odd_letter?)));
-        let code = odd.clone().find(|&(_, letter)| bases::is_iupac(letter) && !iupac);
-        let non_base = odd.find(|&(_, letter)| !bases::is_iupac(letter));
-        for (kind, what, found) in [
-            (WarningKind::IupacCode, "the IUPAC code", code),
-            (WarningKind::NotBases, "the non-base", non_base),
-        ] {
-            if let Some((index, letter)) = found {
-                let name = self.shown_name(index);
-                let letter = letter.escape_ascii();
-                let message = format!(
-                    "pattern {name} holds {what} `{letter}`, which matches only itself and is no wildcard"
-                );
-                self.input.observer.warn(kind, message);
-            }
-        }
-        if let Some(index) = self.inspections.iter().position(|inspection| inspection.has_lines) {
+    fn warn_of_letters(&self, has_text: bool) {
+        let mut odd = self.inspections.iter().enumerate().filter_map(|(index, inspection)| {
+            Some((index, inspection.non_base.filter(|_| inspection.is_dna || !has_text)?))
+        });
+        if let Some((index, letter)) = odd.next() {
             warning!(
                 self.input.observer,
-                SeveralLines,
-                "pattern {} has several lines",
-                self.shown_name(index)
+                NotBases,
+                "pattern {} holds the non-base `{}`, which matches only itself and is no wildcard",
+                self.shown_name(index),
+                letter.escape_ascii()
             );
         }
     }
@@ -331,24 +384,4 @@ fn check_any(patterns: usize, path: &Path) -> Result<()> {
         refuse!(Empty, "{}: holds no pattern", names::label(path));
     }
     Ok(())
-}
-
-/// The number of sequences that the lines of `text` could be. Numbered lines are one sequence.
-fn possible_sequences(text: &[u8]) -> usize {
-    let mut lines = 0;
-    let mut before = 0;
-    let mut numbered = true;
-    for line in text.split(|&byte| byte == b'\n' || byte == b'\r') {
-        let letters = bases::without_layout(line).len();
-        if letters == 0 {
-            continue;
-        }
-        // GenBank numbers a line's first letter, and EMBL its last.
-        let positions = [before + 1, before + letters].map(|position| position.to_string());
-        let mut numbers = line.split(|byte| !byte.is_ascii_digit());
-        numbered &= numbers.any(|number| positions.iter().any(|at| at.as_bytes() == number));
-        lines += 1;
-        before += letters;
-    }
-    if numbered { lines.min(1) } else { lines }
 }

@@ -17,9 +17,11 @@ const CHANCE_PERCENT: u128 = 40;
 pub enum Query {
     /// One pattern's name and its letters, as they were typed.
     Letters(Vec<u8>, Vec<u8>),
+    /// The name and the letters of a primer or another oligo, which a search does not rotate by default.
+    Oligo(Vec<u8>, Vec<u8>),
     /// One pattern's name, and the archive and number of its record. A long record is never expanded.
     Record(Vec<u8>, Archive, usize),
-    /// Every record of a file.
+    /// Every record of a file, or every row of a table.
     File(PathBuf),
     /// Every line of a list, or every row of a table.
     List(PathBuf),
@@ -50,21 +52,27 @@ impl SearchInputs {
         for query in queries {
             match query {
                 Query::Letters(name, letters) => patterns.add(name, letters),
+                Query::Oligo(name, letters) => patterns.add_oligo(name, letters),
                 Query::Record(name, archive, number) => match archive.record(*number) {
                     Some(record) => patterns.push_record(name, record, false, None),
                     None => refuse!(OutOfRange, "the archive has no record {number}"),
                 },
                 Query::File(path) => patterns
                     .add_file(path, purpose)
-                    .map(|archive| pattern_file = Some((path.clone(), archive))),
+                    .map(|archive| pattern_file = archive.map(|archive| (path.clone(), archive))),
                 Query::List(path) => patterns.add_list(path),
             }
             .map_err(|error| match query {
-                Query::Letters(name, _) | Query::Record(name, ..) if !name.is_empty() => {
+                Query::Letters(name, _) | Query::Oligo(name, _) | Query::Record(name, ..)
+                    if !name.is_empty() =>
+                {
                     error.in_file(format!("pattern {}", String::from_utf8_lossy(name)))
                 }
                 _ => error,
             })?;
+        }
+        if input.keep_newline && !patterns.has_raw_file {
+            refuse!(Invalid, "only a pattern that is a file of raw bytes has a line end to keep");
         }
         let texts = input.open_each(sources, purpose)?.collect::<Result<Vec<_>>>()?;
         let labels = || Vec::from_iter(sources.iter().map(|source| label(&source.path))).join(", ");

@@ -8,9 +8,9 @@ use super::{Input, Purpose, Source};
 use crate::builder::sniff::has_sequence_ending;
 use crate::diff::References;
 use crate::error::{Error, Result, refuse};
-use crate::formats::bases;
 use crate::formats::features::{Annotation, annotations};
 use crate::formats::lines::lines;
+use crate::formats::{bases, headerless};
 use crate::observer::warning;
 use crate::seq::Reading;
 use crate::{Alphabet, Circle, Differ, Format, Sample};
@@ -63,6 +63,14 @@ impl References {
                         // With nothing to number, digits are the letters.
                         letters.extend(text.iter().filter(|byte| !byte.is_ascii_whitespace()));
                     }
+                    if bases::bare_dna(&text).is_some() && !headerless::is_one_sequence(&text) {
+                        refuse!(
+                            Unsearchable,
+                            "{}: {}",
+                            place(sample, path),
+                            headerless::NOT_WRAPPED
+                        );
+                    }
                     if bases::is_dna(&letters) {
                         is_dna = true;
                         reading = Reading::Nucleotide;
@@ -70,12 +78,7 @@ impl References {
                     if let Some(doubt) =
                         likely_format(sample, &text, bases::bare_dna(&text).is_some())
                     {
-                        warning!(
-                            observer,
-                            ReadAsBytes,
-                            "{}: is taken as raw bytes, but {doubt}",
-                            place(sample, path)
-                        );
+                        refuse!(Unsearchable, "{}: {doubt}", place(sample, path));
                     }
                     let bare = Circle::new(letters, None).map_err(named)?;
                     as_bytes.push((circles.len(), std::mem::replace(&mut circle, bare)));

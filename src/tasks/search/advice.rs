@@ -8,8 +8,7 @@ use bstr::ByteSlice;
 use super::{Found, Options, Task};
 use crate::observer::warning;
 use crate::tasks::input::SearchInputs;
-use crate::tasks::input::names::has_extension;
-use crate::{Alphabet, CircularText, Hit, Pattern, Strands};
+use crate::{Alphabet, CircularText, Hit, Pattern};
 
 /// Warns of what can be seen before searching.
 pub(super) fn warn(inputs: &SearchInputs, options: &Options) {
@@ -39,43 +38,9 @@ pub(super) fn warn(inputs: &SearchInputs, options: &Options) {
         inputs.warn_of_chance(m, &patterns.shown_name(shortest), observer);
     }
 
-    let first_circle = || {
-        // An index knows whether there is any, which spares reading every header.
-        texts.iter().find_map(|(_, archive)| CircularText::Tagged.first_in(archive))?;
-        inputs
-            .samples()
-            .flat_map(|sample| sample.records())
-            .find(|&record| CircularText::Tagged.applies_to(record))
-    };
-    match options.topology.chosen() {
-        Some(CircularText::Tagged) if first_circle().is_none() => {
-            warning!(observer, NotMarkedCircular, "no header says that its record is circular");
-        }
-        None if let Some(circle) = first_circle() => {
-            let name = circle.name().as_bstr();
-            warning!(
-                observer,
-                SearchedAsLinear,
-                "records such as {name} are marked circular, but are searched as linear"
-            );
-        }
-        _ => {}
-    }
-    if options.input.alphabet.is_some()
-        && texts.iter().all(|(path, _)| has_extension(path, &["slp"]))
-    {
-        warning!(
-            observer,
-            NoEffect,
-            "an alphabet has no effect on an archive, whose alphabet was set when it was compressed"
-        );
-    }
-    if options.strands == Strands::Reverse && !inputs.has_nucleotides() {
-        warning!(
-            observer,
-            NoEffect,
-            "only nucleotide samples have a reverse strand, so nothing is searched"
-        );
+    let has_circle = |(_, archive): &(_, _)| CircularText::Tagged.first_in(archive).is_some();
+    if options.topology.chosen() == Some(CircularText::Tagged) && !texts.iter().any(has_circle) {
+        warning!(observer, NotMarkedCircular, "no header says that its record is circular");
     }
 }
 
@@ -108,7 +73,7 @@ impl Task {
             });
         }
         let m = hit.pattern_len;
-        let is_gene = !self.options.linear
+        let is_gene = !self.is_linear(pattern)
             && m >= SHORTEST_GENE
             && hit.rotation.min(m - hit.rotation) <= (m / 20).min(10)
             && hit.start > 0
@@ -137,7 +102,7 @@ impl Task {
         let Hints([.., perhaps_split]) = &self.hints;
         let is_long = self.patterns().as_slice()[found.pattern].len() >= LONG_PATTERN;
         if !self.aligning.is_watched()
-            || self.options.linear
+            || self.is_linear(found.pattern)
             || !is_long
             || perhaps_split.is_completed()
         {

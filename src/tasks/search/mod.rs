@@ -1,6 +1,7 @@
 //! `search`: where any rotation of a pattern occurs within k edits.
 
 mod advice;
+mod checks;
 mod names;
 mod statistics;
 
@@ -12,10 +13,12 @@ pub use statistics::Statistics;
 
 use super::input::{Input, Patterns, Purpose, SearchInputs};
 use super::{Query, Source, Topology};
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::observer::Progress;
 use crate::tuning::{Engine, Route};
-use crate::{Algorithm, Archive, Backend, Hit, Matches, Searcher, Strands, Threshold, cpm};
+use crate::{
+    Algorithm, Archive, Backend, Hit, Matches, Pattern, Searcher, Strands, Threshold, cpm,
+};
 
 /// What the caller will read of a search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,7 +35,7 @@ pub enum Wanted {
 }
 
 /// The options of `search`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Options {
     /// How files are read.
     pub input: Input,
@@ -40,15 +43,17 @@ pub struct Options {
     pub k: Threshold,
     /// Searches for each pattern as given, without its rotations.
     pub linear: bool,
+    /// Rotates even the patterns that their file or a vendor's marks call oligos.
+    pub circular: bool,
     /// Allows substitutions only.
     pub hamming: bool,
-    /// Lets each IUPAC code of a pattern match the bases that it stands for.
+    /// Lets each IUPAC code of a pattern match the bases that it stands for, as it does by default.
     pub iupac: bool,
     /// The strands of nucleotide samples.
     pub strands: Strands,
     /// Searches only the samples with these names, or that match them as globs.
     pub samples: Option<Vec<String>>,
-    /// In which records an occurrence may pass the origin: in none, by default.
+    /// In which records an occurrence may pass the origin: by default, in those that are marked as circular.
     pub topology: Topology,
     /// What the caller will read.
     pub wanted: Wanted,
@@ -61,15 +66,47 @@ pub struct Options {
     pub forced: (Option<Route>, Option<Engine>),
 }
 
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            input: Input::default(),
+            k: Threshold::default(),
+            linear: false,
+            circular: false,
+            hamming: false,
+            iupac: true,
+            strands: Strands::default(),
+            samples: None,
+            topology: Topology::default(),
+            wanted: Wanted::default(),
+            backend: Backend::default(),
+            algorithm: Algorithm::default(),
+            forced: (None, None),
+        }
+    }
+}
+
 /// The task, with its patterns and texts read and ready to run.
 pub struct Task {
     inputs: SearchInputs,
     options: Options,
-    /// A searcher for each text.
-    searchers: Vec<Searcher>,
+    /// The patterns that are rotated, and then those that are not.
+    groups: [PatternGroup; 2],
     /// The part of the progress that reading the hits makes up.
     aligning: Progress,
     hints: Hints,
+}
+
+/// Patterns that are searched for by the same rules, and so share passes over a text.
+struct PatternGroup {
+    patterns: Vec<Pattern>,
+    /// A searcher for each text.
+    searchers: Vec<Searcher>,
+}
+
+/// Whether the pattern with this number is searched for without its rotations.
+fn is_linear(pattern: usize, patterns: &Patterns, options: &Options) -> bool {
+    options.linear || patterns.are_oligos[pattern] && !options.circular
 }
 
 /// Where one pattern occurs in one text.
@@ -103,8 +140,10 @@ impl Task {
     /// Reads the patterns and the texts, and warns of common mistakes.
     pub fn new(queries: &[Query], texts: &[Source], options: Options) -> Result<Self> {
         let Options { ref input, ref topology, wanted, forced: (route, engine), .. } = options;
+        if options.linear && options.circular {
+            refuse!(Invalid, "patterns cannot be both linear and circular");
+        }
         let searcher = Searcher::within(options.k)
-            .linear(options.linear)
             .hamming(options.hamming)
             .iupac(options.iupac)
             .strands(options.strands)
@@ -123,12 +162,28 @@ impl Task {
         for (_, archive) in &mut inputs.texts {
             *archive = topology.mark(archive, input)?;
         }
+        // Without codes, every backend and algorithm can serve.
+        let has_codes = inputs.patterns.as_slice().iter().any(Pattern::may_have_codes);
+        inputs.searcher.iupac &= has_codes && inputs.has_nucleotides();
+        checks::check(&inputs, &options)?;
         advice::warn(&inputs, &options);
         let progress = input.observer.begin_fraction("searching");
         let aligning = progress.part(if wanted == Wanted::Hits { 0.5 } else { 0.0 });
         let searching = progress.part(if wanted == Wanted::Hits { 0.5 } else { 1.0 });
-        let searchers = searching.watch(&inputs.searcher, inputs.texts.len());
-        Ok(Self { inputs, options, searchers, aligning, hints: Hints::default() })
+        let all = inputs.patterns.as_slice();
+        let groups = [false, true].map(|linear| {
+            let members =
+                (0..all.len()).filter(|&at| is_linear(at, &inputs.patterns, &options) == linear);
+            let patterns: Vec<_> = members.map(|at| all[at].clone()).collect();
+            let progress = searching.part(patterns.len() as f64 / all.len().max(1) as f64);
+            let searcher = inputs.searcher.clone().linear(linear);
+            PatternGroup { patterns, searchers: progress.watch(&searcher, inputs.texts.len()) }
+        });
+        Ok(Self { inputs, options, groups, aligning, hints: Hints::default() })
+    }
+
+    fn is_linear(&self, pattern: usize) -> bool {
+        is_linear(pattern, self.patterns(), &self.options)
     }
 
     /// The patterns, with their names.
@@ -144,18 +199,19 @@ impl Task {
     /// Searches each pattern in each text as the result is asked for, in the order of the patterns.
     pub fn run(&self) -> impl Iterator<Item = Result<Found<'_>>> {
         let SearchInputs { patterns, texts, .. } = &self.inputs;
-        let searches = texts
-            .iter()
-            .zip(&self.searchers)
-            .map(|((_, archive), searcher)| searcher.search_many(patterns.as_slice(), archive));
-        let mut searches: Vec<_> = searches.collect();
+        let mut searches = self.groups.each_ref().map(|PatternGroup { patterns, searchers }| {
+            let each = texts.iter().zip(searchers);
+            Vec::from_iter(
+                each.map(|((_, archive), searcher)| searcher.search_many(patterns, archive)),
+            )
+        });
         let mut pairs = (0..patterns.names().len())
             .flat_map(|pattern| (0..texts.len()).map(move |text| (pattern, text)));
         let ends_early = self.inputs.searcher.ends_early();
         let mut has_ended = false;
         std::iter::from_fn(move || {
             let (pattern, text) = pairs.next().filter(|_| !has_ended)?;
-            let matches = searches[text]
+            let matches = searches[usize::from(self.is_linear(pattern))][text]
                 .next()?
                 .map_err(|error| patterns.blame(error, pattern, &texts[text].0));
             let found = matches.map(|matches| Found { pattern, text, matches, task: self });
