@@ -20,6 +20,9 @@ const LONG_READ: usize = 1 << 16;
 /// How many lines under a title a FASTA header is looked for.
 const TITLE_LINES: usize = 50;
 
+const SEQUENCE_ABOVE_HEADER: &str =
+    "it has a sequence above its first FASTA header; give that a header too";
+
 /// The endings of the files that packers make.
 pub(crate) const PACKED: [&str; 8] = ["gz", "bgz", "zst", "zstd", "xz", "bz2", "lzma", "lz4"];
 
@@ -187,7 +190,7 @@ fn refusal(head: &[u8], is_expected: bool) -> Option<&'static str> {
     } else if starts(&[&MAGIC]) {
         "it is already an slpcpm archive; decompress it first"
     } else if title(head, is_expected).is_some_and(holds_sequence) {
-        "it has a sequence above its first FASTA header; give that a header too"
+        SEQUENCE_ABOVE_HEADER
     } else {
         return None;
     })
@@ -195,7 +198,8 @@ fn refusal(head: &[u8], is_expected: bool) -> Option<&'static str> {
 
 /// Whether a file is of a known format that holds no records that can be read, such as zip or BAM.
 pub(crate) fn is_other_format(head: &[u8]) -> bool {
-    refusal(head, false).is_some()
+    // Sequence above a first header is a FASTA file that is damaged.
+    refusal(head, false).is_some_and(|cause| cause != SEQUENCE_ABOVE_HEADER)
 }
 
 /// The caveat for a file that is stored as raw bytes, but may be a sequence file to its owner.

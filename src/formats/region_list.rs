@@ -29,8 +29,8 @@ impl Request<'_> {
 
 /// A cell without the spaces and quotes that a spreadsheet puts around it.
 fn unquoted(cell: &[u8]) -> &[u8] {
-    match cell.trim() {
-        [b'"', inner @ .., b'"'] => inner.trim(),
+    match cell.trim_ascii() {
+        [b'"', inner @ .., b'"'] => inner.trim_ascii(),
         cell => cell,
     }
 }
