@@ -15,7 +15,8 @@ use crate::tasks::diff::{Expected, Options, Row, Task};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Each row is one event: a substitution, deletion, insertion, replacement, duplication, inversion,
-move or multimer. Positions are the reference's, and count from 0.
+move or multimer. What a contig does not reach is `uncovered`. Positions are the reference's, and
+count from 0.
 
 Examples:
   slpcpm diff design.gb clones.fa --plot clones.svg

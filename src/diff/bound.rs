@@ -69,7 +69,7 @@ impl Sketched<'_> {
     }
 
     /// A bound on how many of this circle's letters match `other`. It may stop falling once under `needed`.
-    fn most_matched(self, other: Self, needed: i64) -> i64 {
+    pub(super) fn most_matched(self, other: Self, needed: i64) -> i64 {
         if other.has_codes {
             return self.len();
         }

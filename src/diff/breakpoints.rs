@@ -34,7 +34,10 @@ fn cycle(arrangement: &Arrangement, first: End) -> (Vec<TiedEnd>, bool) {
 }
 
 /// The exact match at an alignment's end, in the view in which outwards is forwards.
-fn outwards<'a>(arrangement: &Arrangement<'a>, (index, side): End) -> (StrandView<'a>, ExactMatch) {
+pub(super) fn outwards<'a>(
+    arrangement: &Arrangement<'a>,
+    (index, side): End,
+) -> (StrandView<'a>, ExactMatch) {
     let local = &arrangement.locals[index];
     match side {
         AlignmentEnd::Head => (arrangement.pair.mirror(local.strand), local.first().mirrored()),

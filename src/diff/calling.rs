@@ -7,6 +7,7 @@ use super::arrangement::Arrangement;
 use super::collinear::Role;
 use super::costs::{self, length};
 use super::cover::{self, AlignmentEnd};
+use super::cut::Cut;
 use super::event::{Change, RawEvent};
 use super::seeds::ReferenceGrams;
 use crate::align::local::{ExactMatch, LocalAlignment, StrandPair};
@@ -22,6 +23,8 @@ const LONG_SUBSTITUTION: i64 = 20;
 pub(super) struct Caller<'a> {
     /// The index in which inserted letters are looked up. Without it, no duplication is called.
     pub(super) grams: Option<&'a ReferenceGrams>,
+    /// Where the record was cut, unless it is known to be a circle.
+    pub(super) cut: Option<Cut>,
     pub(super) events: Vec<RawEvent>,
     pub(super) locals: Vec<(StrandPair<'a>, LocalAlignment)>,
 }
@@ -51,6 +54,11 @@ fn shift_left(
     let after = (before + 1) % matches.len();
     matches[before].len -= shift;
     matches[after] = matches[after].trimmed(-shift, 0);
+}
+
+/// Whether a gap lacks some of the reference, and is more than a few substitutions.
+fn is_missing([across, down]: [i64; 2]) -> bool {
+    down > 0 && (across != down || down >= LONG_SUBSTITUTION)
 }
 
 /// Whether a copy is long enough, cheaper than an insertion, and 70% alike with `flanks` counted as edits.
@@ -94,6 +102,8 @@ impl<'a> Caller<'a> {
         let first = roles.iter().position(|&role| role == Role::Collinear);
         let first = first.expect("there is a collinear chain");
         let mut to = 0;
+        let cut = self.cut;
+        let is_outermost = |end| cut.is_some_and(|cut| cut.is_beyond(arrangement, end));
         for index in (first..locals.len()).chain(0..first) {
             let local = &locals[index];
             let range = local.in_reference();
@@ -109,15 +119,27 @@ impl<'a> Caller<'a> {
                 }
             }
             self.inside(pair, local, None);
-            let ((next, _), across) = arrangement.in_record((index, AlignmentEnd::Tail));
-            let ((neighbour, _), down) =
-                arrangement.in_reference(arrangement.left_and_right(index)[1]);
+            let tail = (index, AlignmentEnd::Tail);
+            let right = arrangement.left_and_right(index)[1];
+            let (head @ (next, _), across) = arrangement.in_record(tail);
+            let (left @ (neighbour, _), down) = arrangement.in_reference(right);
             let letters = local.in_record().end..local.in_record().end + across;
+            let is_uncovered = down > 0 && (is_outermost(right) || is_outermost(left));
             if next == neighbour && roles[index] != Role::Move && roles[next] != Role::Move {
-                self.gap(pair, letters, to..to + down, 0);
-            } else {
-                self.gap(pair, letters, to..to, 0);
-                self.gap(pair, 0..0, range.end..range.end + down, 0);
+                match is_uncovered && is_missing([across, down]) {
+                    true => self.ends(pair, letters, to..to + down),
+                    false => self.gap(pair, letters, to..to + down, 0),
+                }
+                continue;
+            }
+            let borders_gap = [tail, head].iter().any(|&end| arrangement.in_reference(end).1 > 0);
+            match borders_gap && is_outermost(tail) {
+                true => self.ends(pair, letters, to..to),
+                false => self.gap(pair, letters, to..to, 0),
+            }
+            match is_uncovered {
+                true => self.ends(pair, 0..0, range.end..range.end + down),
+                false => self.gap(pair, 0..0, range.end..range.end + down, 0),
             }
         }
     }
@@ -145,13 +167,17 @@ impl<'a> Caller<'a> {
             matches[0] = matches[0].trimmed(codes, -codes);
         }
         let inner = matches.array_windows().map(|&[last, next]| last.gaps_to(next));
-        let all: Vec<_> = inner.chain(closing).enumerate().collect();
+        let mut all: Vec<_> = inner.chain(closing).enumerate().collect();
         // Moving the last gap makes room for the first.
         for &(before, gaps) in all.last().filter(|_| closing.is_some()).into_iter().chain(&all) {
             // A local alignment begins with a match, so that its changes lie strictly inside it.
             let begins_local = before == 0 && (closing.is_none() || matches.len() == 1);
             shift_left(pair, matches, before, gaps, begins_local.into());
         }
+        let at_ends = self.cut.and_then(|cut| {
+            let mut missing = all.iter_mut().filter(|(_, gaps)| is_missing(*gaps));
+            missing.find_map(|(at, gaps)| cut.claim(pair, matches, *at, gaps).then_some(*at))
+        });
         // Gaps with no letter between them land in one place, so the circle must not be cut between them.
         let first =
             closing.and_then(|_| matches.iter().position(|found| found.len > 0)).unwrap_or(0);
@@ -162,7 +188,10 @@ impl<'a> Caller<'a> {
                 let x = found.x_end();
                 let y = found.y_end();
                 let next = matches[(index + 1) % matches.len()];
-                self.gap(pair, x..x + across, y..y + down, next.len - 1);
+                match at_ends == Some(index) {
+                    true => self.ends(pair, x..x + across, y..y + down),
+                    false => self.gap(pair, x..x + across, y..y + down, next.len - 1),
+                }
             }
         }
         self.locals.push((pair, local));
@@ -182,6 +211,16 @@ impl<'a> Caller<'a> {
             let letters = letters[run[0]..][..run.len()].into();
             self.events.push(RawEvent::new(Change::Fill, start..start + run.len() as i64, letters));
         }
+    }
+
+    /// Calls the ragged `letters` at the record's ends, and the reference's `range` that lies between them.
+    fn ends(&mut self, pair: StrandPair<'a>, letters: Range<i64>, range: Range<i64>) {
+        let first = self.events.len();
+        self.gap(pair, letters, range.start..range.start, 0);
+        if !range.is_empty() {
+            self.events.push(RawEvent::new(Change::Uncovered, range, Vec::new()));
+        }
+        self.events[first..].iter_mut().for_each(|event| event.is_at_ends = true);
     }
 
     /// Calls the record's `letters` in place of the reference's `range`. An insertion may shift by `slack`.

@@ -26,6 +26,9 @@ pub enum Change {
     Inversion,
     /// The event's range is cut out, and inserted before `to`.
     Move,
+    /// The event's range lies between the ends of a record that may be linear, such as a contig, so the
+    /// record says nothing about it.
+    Uncovered,
 }
 
 impl fmt::Display for Change {
@@ -49,6 +52,9 @@ pub struct Event {
     pub to: Option<(u64, Strand)>,
     /// The new letters, on the reference's strand and as they are compared.
     pub letters: Vec<u8>,
+    /// Whether the event is [uncovered](Change::Uncovered) or holds the record's ragged ends. It then changes
+    /// no protein and is no variant.
+    pub(crate) is_at_ends: bool,
 }
 
 impl Event {
@@ -72,11 +78,12 @@ pub(super) struct RawEvent {
     pub(super) range: Range<i64>,
     pub(super) to: Option<(i64, Strand)>,
     pub(super) letters: Vec<u8>,
+    pub(super) is_at_ends: bool,
 }
 
 impl RawEvent {
     pub(super) fn new(change: Change, range: Range<i64>, letters: Vec<u8>) -> Self {
-        Self { change, range, to: None, letters }
+        Self { change, range, to: None, letters, is_at_ends: false }
     }
 
     /// The lap of a reference of `m` letters that has the event. A duplication counts where it lands.
@@ -103,6 +110,7 @@ pub(super) fn numbered(raw_events: Vec<RawEvent>, m: i64, copies: i64) -> Vec<Ev
             range: start as u64..(start + length(raw.range)) as u64,
             to: raw.to.map(|(to, strand)| ((to - lap * m).rem_euclid(copies * m) as u64, strand)),
             letters: raw.letters,
+            is_at_ends: raw.is_at_ends,
         }
     };
     let mut events: Vec<_> = raw_events.into_iter().map(event).collect();

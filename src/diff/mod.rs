@@ -6,7 +6,8 @@
 //! 4. `multimer` counts the reference's copies, and `one_to_one` lets each letter of them align only once.
 //! 5. `collinear` finds the heaviest collinear chain of that `arrangement`. The other alignments are
 //!    inversions and moves, unless aligning `in_order` is cheaper. `breakpoints` makes their ends meet.
-//! 6. `calling` turns the alignments and the gaps between them into events.
+//! 6. `calling` turns the alignments and the gaps between them into events. The gap at the `cut` of a
+//!    linear record is uncovered.
 //!
 //! `costs` decide between explanations. The result need not be the cheapest, but is always true, since every
 //! unaligned letter is in an event. Of many references, `bound` rules most out without aligning.
@@ -21,6 +22,7 @@ mod chain;
 mod collinear;
 mod costs;
 mod cover;
+mod cut;
 #[cfg(feature = "files")]
 mod effects;
 mod event;
@@ -42,6 +44,7 @@ use calling::Caller;
 use collinear::Role;
 use costs::length;
 use cover::AlignmentEnd;
+use cut::Cut;
 use event::RawEvent;
 pub use event::{Change, Event};
 use seeds::ReferenceGrams;
@@ -73,6 +76,7 @@ pub struct Diff {
     pub events: Vec<Event>,
     /// The matching letters, less the unmatched letters of the circle and of the reference.
     score: i64,
+    matched: i64,
     alignments: Vec<Alignment>,
 }
 
@@ -81,6 +85,19 @@ impl Diff {
     pub fn is_as_designed(&self) -> bool {
         self.copies == 1 && self.events.iter().all(|event| event.change == Change::Fill)
     }
+
+    /// Whether the record is only a part of its reference, as a contig is.
+    pub(crate) fn is_partial(&self) -> bool {
+        self.events.iter().any(|event| event.change == Change::Uncovered)
+    }
+}
+
+/// Whether a record's two ends are known to meet.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Ends {
+    Joined,
+    /// The record may be a contig or a part of a gene.
+    Open,
 }
 
 /// A reference's letters and indexes, for the circles of one `Reading`.
@@ -112,16 +129,18 @@ pub struct Differ {
 /// A record in its canonical rotation and strand, so that nothing depends on how it was written.
 struct Canonical {
     turn: Turn,
+    cut: Option<Cut>,
     reading: Reading,
     strands: [CyclicLetters; 2],
     sketch: Sketch,
 }
 
 impl Canonical {
-    fn new(circle: &Circle) -> Self {
+    fn new(circle: &Circle, ends: Ends) -> Self {
         let (turn, letters) = circle.canonical_rotation();
         let strands = CyclicLetters::both(letters, circle.reading == Reading::Nucleotide);
-        Self { turn, reading: circle.reading, strands, sketch: Sketch::default() }
+        let cut = (ends == Ends::Open).then_some(Cut(-(turn.offset as i64)));
+        Self { turn, cut, reading: circle.reading, strands, sketch: Sketch::default() }
     }
 
     fn is_nucleotide(&self) -> bool {
@@ -220,18 +239,22 @@ impl Differ {
     /// letters, less the unmatched letters of both, wins; then the one with the fewest events, and then the
     /// first. References are read in the circle's alphabet.
     pub fn diff(&self, circle: &Circle) -> Option<Diff> {
-        self.closest(&Canonical::new(circle), None).1
+        self.diff_expecting(circle, Ends::Joined, None).0
     }
 
-    /// The [`diff`](Self::diff) against the reference `expected`, and the index of a closer reference, if any.
+    /// The [`diff`](Self::diff) against the reference `expected` or else the closest, and the index of a
+    /// reference that is closer than the expected one, if any.
     pub(crate) fn diff_expecting(
         &self,
         circle: &Circle,
-        expected: usize,
+        ends: Ends,
+        expected: Option<usize>,
     ) -> (Option<Diff>, Option<usize>) {
-        assert!(expected < self.references.len(), "there is no reference {expected}");
-        let (as_expected, closer) = self.closest(&Canonical::new(circle), Some(expected));
-        (as_expected, closer.map(|found| found.reference))
+        let (as_expected, best) = self.closest(&Canonical::new(circle, ends), expected);
+        match expected {
+            Some(_) => (as_expected, best.map(|found| found.reference)),
+            None => (best, None),
+        }
     }
 
     /// The diff against the `expected` reference, and against the best reference that beats it.
@@ -263,10 +286,24 @@ impl Differ {
             (0..self.references.len()).filter(|&index| Some(index) != expected).collect();
         others.sort_by_cached_key(|&index| Reverse(sketched(index).estimate(record.sketched())));
         let mut best: Option<Diff> = None;
-        for index in others {
+        for &index in &others {
             let leader = best.as_ref().or(as_expected.as_ref()).map(merit);
             let found = tried(index, leader.map_or(i64::MIN, |(score, ..)| score));
             best = found.filter(|found| Some(merit(found)) > leader).or(best);
+        }
+        if !best.as_ref().or(as_expected.as_ref()).is_some_and(Diff::is_partial) {
+            return (as_expected, best);
+        }
+        // By its score, a contig would go to any short reference with which it shares a repeat.
+        let merit = |found: &Diff| (found.matched, merit(found));
+        best = best.filter(|found| Some(merit(found)) > as_expected.as_ref().map(merit));
+        let winner = best.as_ref().map(|found| found.reference);
+        for index in others.into_iter().filter(|&index| Some(index) != winner) {
+            let leader = best.as_ref().or(as_expected.as_ref()).map(merit);
+            let needed = leader.map_or(0, |(matched, _)| matched + 1);
+            if record.sketched().most_matched(sketched(index), needed) >= needed {
+                best = tried(index, i64::MIN).filter(|found| Some(merit(found)) > leader).or(best);
+            }
         }
         (as_expected, best)
     }
@@ -274,14 +311,14 @@ impl Differ {
     /// The events of a comparison, with its reference and copies, and with no inversion, move or duplication.
     /// `comparison` must come from comparing `circle` with this differ's references.
     pub(crate) fn literal(&self, circle: &Circle, comparison: &Comparison) -> Diff {
-        let record = Canonical::new(circle);
+        let record = Canonical::new(circle, Ends::Joined);
         let Comparison { reference, copies, .. } = *comparison;
         self.against(&record, reference, Some(copies as i64)).unwrap_or_else(|| {
             let m = self.references[reference].len() as i64;
             let letters = record.strands[0].0.clone();
             let all = RawEvent::new(Change::Replacement, 0..m * copies as i64, letters);
             let events = event::numbered(vec![all], m, copies as i64);
-            Diff { reference, copies, events, score: 0, alignments: Vec::new() }
+            Diff { reference, copies, events, score: 0, matched: 0, alignments: Vec::new() }
         })
     }
 
@@ -335,7 +372,7 @@ impl Differ {
         in_order::fill_gaps(&mut arrangement, grams);
 
         let grams = literal.is_none().then_some(grams);
-        let mut caller = Caller { grams, events: Vec::new(), locals: Vec::new() };
+        let mut caller = Caller { grams, cut: record.cut, events: Vec::new(), locals: Vec::new() };
         caller.call(&arrangement, &roles);
         let matched: i64 = arrangement.locals.iter().map(LocalAlignment::matched).sum();
         Some(Diff {
@@ -343,6 +380,7 @@ impl Differ {
             copies: copies as u64,
             events: event::numbered(caller.events, m, copies),
             score: bound::score(matched, n, copies * m),
+            matched,
             alignments: segments::alignments(&caller.locals, record.turn),
         })
     }

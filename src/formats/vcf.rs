@@ -261,7 +261,7 @@ impl<'r> Vcf<'r> {
 
     fn add_diff(&mut self, record: Record, diff: &Diff) {
         let mut diff = diff.clone();
-        diff.events.retain(|event| self.references.shows(event));
+        diff.events.retain(|event| self.references.shows(event) && !event.is_at_ends);
         let diff = &diff;
         let reference = &self.references.annotated(diff.reference).letters[..];
         let sample = encoded(record.sample().name().as_bytes());

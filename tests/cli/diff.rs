@@ -202,3 +202,18 @@ fn assemblers_marks_are_understood_or_doubted() {
     folder.warns(&format!("{line} --assembly-info info.txt"), "another length");
     folder.warns("search -p TACA/iOdd/GGCC a.fa", "`iOdd` is unknown");
 }
+
+#[test]
+fn a_part_of_a_gene_changes_no_protein_and_is_no_variant_but_fails_a_check() {
+    let folder = folder();
+    let letters = folder.rows("trim design.gb")[1..].concat();
+    let part = format!("{}{}", &letters[130..600], "N".repeat(7));
+    folder.write("part.fa", format!(">part\n{part}\n"));
+    let rows = folder.rows("diff design.gb part.fa");
+    assert_eq!(column(&rows, 4), ["insertion", "uncovered"]);
+    assert_eq!([5, 6, 13].map(|at| column(&rows, at)), [["600"; 2], ["600", "1030"], ["."; 2]]);
+    assert_eq!(folder.rows("diff design.gb part.fa --format vcf"), [""; 0]);
+    assert_eq!(folder.run("diff design.gb part.fa --check").code, 1);
+    folder.write("part.fa", format!(">part circular=true\n{part}\n"));
+    assert_eq!(column(&folder.rows("diff design.gb part.fa"), 4), ["replacement"]);
+}

@@ -15,6 +15,18 @@ fn source(records: &[Vec<u8>]) -> Source {
     crate::source(&inputs::genomes(records, true))
 }
 
+/// The diff of a record with the given header, as the task finds it by default.
+fn of_record(references: &[Vec<u8>], header: &str, record: &[u8]) -> Option<Diff> {
+    let task = diff::Task::new(source(references), Default::default()).unwrap();
+    let mut found = None;
+    task.run(&[Source::sequences([(header, record)]).unwrap()], |outcome| {
+        found = outcome.diff;
+        slpcpm::Result::<()>::Ok(())
+    })
+    .unwrap();
+    found
+}
+
 /// The comparison that `compare` finds, with its events.
 fn compared(reference: &[u8], record: &[u8], iupac: bool) -> Option<(Comparison, Diff)> {
     let options = compare::Options { iupac, events: true, ..Default::default() };
@@ -40,7 +52,7 @@ fn expecting(
     let warnings = crate::warnings(WarningKind::Unexpected, |input| {
         let options = diff::Options { input, iupac, expected, ..Default::default() };
         let task = diff::Task::new(source(designs), options).unwrap();
-        task.run(&[source(&[clone.into()])], |outcome| {
+        task.run(&[Source::sequences([("r0 circular=true", clone)]).unwrap()], |outcome| {
             as_expected = outcome.diff;
             slpcpm::Result::<()>::Ok(())
         })
@@ -633,4 +645,76 @@ fn two_insertions_that_land_in_one_place_keep_their_order() {
     let diff =
         checked(&mut Rng::with_seed(0), &Differ::new(vec![circle(reference)]), record, "").unwrap();
     assert!(diff.events.array_windows().any(|[a, b]| a.range.is_empty() && a.range == b.range));
+}
+
+fn is_same_circle(a: &[u8], b: &[u8]) -> bool {
+    let [a, b] = [a, b].map(|letters| circle(letters).turned(circle(letters).first_turn()));
+    a == b
+}
+
+#[test]
+fn what_a_contig_lacks_is_uncovered_from_end_to_end() {
+    for (seed, mut rng) in seeds(200) {
+        let reference = inputs::random(&mut rng, b"ACGT", 1500);
+        let start = rng.usize(..1500);
+        let len = if seed % 2 == 0 { rng.usize(600..1400) } else { rng.usize(1490..1500) };
+        let mut contig = reference.repeat(2)[start..][..len].to_vec();
+        let mut expected = vec![Change::Uncovered];
+        let is_ragged = seed % 4 == 0;
+        match seed % 3 {
+            0 => expected.extend(contig.drain(200..230).next().map(|_| Change::Deletion)),
+            1 => {
+                contig.splice(200..350, reverse_complement(&contig[200..350]));
+                expected.push(Change::Inversion);
+            }
+            _ => {}
+        }
+        if is_ragged {
+            contig.extend(inputs::random(&mut rng, b"ACGT", 40));
+            expected.push(Change::Insertion);
+        }
+        let contig = on([Strand::Forward, Strand::Reverse][rng.usize(..2)], contig);
+        let references = [reference];
+        let diff = of_record(&references, "contig", &contig).unwrap();
+        assert!(is_same_circle(&replayed(&references[0], &diff), &contig), "seed {seed}");
+        let mut events = diff.events;
+        events.sort_by_key(|event| event.change);
+        expected.sort();
+        assert_eq!(
+            Vec::from_iter(events.iter().map(|event| event.change)),
+            expected,
+            "seed {seed}"
+        );
+        let range = &events.last().unwrap().range;
+        assert_eq!(range.end % 1500, start as u64, "seed {seed}");
+        assert!(is_ragged || range.end - range.start == 1500 - len as u64, "seed {seed}");
+
+        let closed = of_record(&references, "circle circular=true", &contig).unwrap();
+        assert!(closed.events.iter().all(|event| event.change != Change::Uncovered));
+    }
+}
+
+#[test]
+fn the_rows_of_any_contig_are_true() {
+    let mut partial = 0;
+    for (seed, mut rng) in seeds(400) {
+        let m = rng.usize(100..1500);
+        let references = [inputs::circles(&mut rng, m).0];
+        let mut contig = tangled(&mut rng, &references[0]);
+        contig.truncate(rng.usize(contig.len().div_ceil(2)..=contig.len()));
+        let Some(diff) = of_record(&references, "contig", &contig) else { continue };
+        assert!(is_same_circle(&replayed(&references[0], &diff), &contig), "seed {seed}");
+        partial += usize::from(diff.events.iter().any(|event| event.change == Change::Uncovered));
+    }
+    assert!(partial > 100, "{partial}");
+}
+
+#[test]
+fn a_contig_goes_to_its_chromosome_and_not_to_a_plasmid_that_shares_a_repeat() {
+    let mut rng = Rng::with_seed(0);
+    let [chromosome, backbone] = [20_000, 1000].map(|len| inputs::random(&mut rng, b"ACGT", len));
+    let references = [[&backbone, &chromosome[5000..5400]].concat(), chromosome];
+    for range in [4000..6000, 4500..5300] {
+        assert_eq!(of_record(&references, "contig", &references[1][range]).unwrap().reference, 1);
+    }
 }

@@ -145,7 +145,7 @@ def test_effects_are_biopythons(shell, tmp_path, table):
     letters = str(record.seq)
     SeqIO.write(record, tmp_path / "design", ["genbank", "embl"][table.id % 2])
     (tmp_path / "clones.fa").write_text(
-        "".join(f">{n}\n{clone(rng, letters)}\n" for n in range(400))
+        "".join(f">{n} circular=true\n{clone(rng, letters)}\n" for n in range(400))
     )
     seen = set()
     for row in map(json.loads, shell("slpcpm diff design clones.fa --format json").splitlines()):

@@ -187,6 +187,9 @@ impl AnnotatedReference {
         in_range: &[Overlap],
         substituted: &Substituted,
     ) -> Vec<String> {
+        if event.is_at_ends {
+            return Vec::new();
+        }
         let landing = event.to.map_or(Vec::new(), |(to, _)| self.index.cuts(to));
         let placements = match event.change {
             Change::Substitution | Change::Fill | Change::Inversion | Change::Move => Vec::new(),

@@ -20,7 +20,8 @@ const GLYPH: f64 = 3.0;
 const DIGIT: f64 = 5.8;
 
 /// The kinds of event in the order of drawing, with colours that stay distinct to colour-blind readers.
-pub(super) const COLOURS: [(Change, &str); 8] = [
+pub(super) const COLOURS: [(Change, &str); 9] = [
+    (Change::Uncovered, "#f0f0f0"),
     (Change::Inversion, "#cc79a7"),
     (Change::Move, "#e69f00"),
     (Change::Duplication, "#56b4e9"),
@@ -110,6 +111,7 @@ impl CloneRow {
                 Change::Substitution | Change::Fill => effect.clone().unwrap_or_default(),
                 Change::Insertion | Change::Duplication => format!("+{size}"),
                 Change::Deletion => format!("−{size}"),
+                Change::Uncovered => format!("{size} uncovered"),
                 Change::Replacement => format!("−{} +{size}", range.end - range.start),
                 _ => size.to_string(),
             };

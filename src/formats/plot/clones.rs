@@ -30,6 +30,7 @@ fn summary(diff: &Diff) -> String {
     let count = |change| diff.events.iter().filter(|event| event.change == change).count();
     let counted = |&(change, _): &(Change, _)| match count(change) {
         0 => None,
+        _ if change == Change::Uncovered => Some("partial".into()),
         1 => Some(change.to_string()),
         count => Some(format!("{count} {change}s")),
     };
@@ -128,14 +129,14 @@ impl<'r> ClonePlot<'r> {
         );
         let lines = self.panels.values().flat_map(|(lines, _)| lines);
         let left = lines.map(|line| width(&line.name)).fold(80.0, f64::max).ceil() + 24.0;
-        for (kind, x) in (0..COLOURS.len()).zip((16..).step_by(120).map(f64::from)) {
+        for (kind, x) in (0..COLOURS.len()).zip((16..).step_by(112).map(f64::from)) {
             let change = COLOURS[kind].0;
             let from = if change == Change::Substitution { x + 26.0 } else { x };
             let to = if change == Change::Inversion { x + 28.0 } else { x + 16.0 };
             glyph(&mut picture, kind, [from, to, x + 26.0], 50.0);
             picture.text([x + 35.0, 54.0], &change.to_string(), "");
         }
-        let x = 16.0 + 120.0 * COLOURS.len() as f64;
+        let x = 16.0 + 112.0 * COLOURS.len() as f64;
         picture.dot([x + 26.0, 50.0], 2.6, EFFECT);
         picture.text([x + 35.0, 54.0], "changes a protein", "");
         let mut y = 70.0;

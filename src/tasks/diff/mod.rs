@@ -11,11 +11,11 @@ pub use row::{Finding, Row};
 use super::input::Input;
 use super::input::names::{Tally, record_place};
 use super::{Source, Topology, trim};
-use crate::diff::References;
+use crate::diff::{Ends, References};
 use crate::error::{Error, Result};
 use crate::formats::Feature;
 use crate::observer::warning;
-use crate::{Change, Circle, Diff, Event, Format, Record};
+use crate::{Change, Circle, CircularText, Diff, Event, Format, Record};
 
 /// Says which reference each record, or each record of a sample, is meant to be.
 #[derive(Clone, Debug)]
@@ -97,11 +97,10 @@ impl Task {
         let Self { references, expectations, input, .. } = self;
         let solve = |record: Record, circle: &Circle| {
             let differ = references.differ(record);
-            let (diff, closer) =
-                match expectations.as_ref().and_then(|sheet| sheet.reference_of(record)) {
-                    Some(expected) => differ.diff_expecting(circle, expected),
-                    None => (differ.diff(circle), None),
-                };
+            let expected = expectations.as_ref().and_then(|sheet| sheet.reference_of(record));
+            let ends =
+                if CircularText::Tagged.applies_to(record) { Ends::Joined } else { Ends::Open };
+            let (diff, closer) = differ.diff_expecting(circle, ends, expected);
             Ok((diff, closer, !self.trim && circle.repeats_its_beginning()))
         };
         let mut audit = expectations.as_ref().map(|sheet| sheet.audit(references));
