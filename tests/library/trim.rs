@@ -92,3 +92,16 @@ fn a_multimer_may_keep_its_whole_turns() {
     letters.drain(700..703);
     assert_eq!(trimmed(trimmer, &letters), Trimmed::Cut { len: 997, edits: 3 });
 }
+
+#[test]
+fn n_is_no_evidence_of_an_overlap() {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let [middle, a, b] = [900, 25, 25].map(|len| inputs::random(&mut rng, b"ACGT", len));
+    let gap = [b'n'; 500];
+    let between = |first: &[u8], last: &[u8]| {
+        trimmed(Trimmer::default(), &[&gap, first, &middle, &gap, last].concat())
+    };
+    assert_eq!(between(b"", b""), Trimmed::Whole);
+    assert_eq!(between(&a, &b), Trimmed::Whole);
+    assert_eq!(between(&a, &a), Trimmed::Cut { len: 1425, edits: 0 });
+}

@@ -8,7 +8,7 @@ use lengths::best_of;
 use super::Circle;
 use crate::align::Threshold;
 use crate::error::Result;
-use crate::seq::Strand;
+use crate::seq::{Reading, Strand};
 
 /// What is left of a circle after trimming.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,6 +89,18 @@ impl Trimmer {
         Self { keeps_whole_turns, ..self }
     }
 
+    /// Whether what follows the first `turn` letters is long and alike enough to be an overlap, without the
+    /// N that it shares with the beginning. Any two runs of N are equal, so they are evidence of nothing.
+    fn is_evident(&self, reading: Reading, letters: &[u8], turn: usize, edits: usize) -> bool {
+        let overlap = letters.len() - turn;
+        let unknown = |part: &[u8]| match reading {
+            Reading::Nucleotide => memchr::memchr_iter(b'N', part).count(),
+            _ => 0,
+        };
+        let known = (overlap - unknown(&letters[turn..]).min(unknown(&letters[..overlap]))) as u64;
+        known >= self.min_overlap.max(1) && edits as u64 <= self.k.edits_for(known)
+    }
+
     /// Says how much of a circle to keep.
     ///
     /// # Errors
@@ -100,7 +112,7 @@ impl Trimmer {
         let all = letters.len();
         let (turn, edits) =
             best_of(&letters, self.k, 1..=all)?.expect("its own length has no edits");
-        if ((all - turn) as u64) < self.min_overlap.max(1) {
+        if !self.is_evident(circle.reading, &letters, turn, edits) {
             return Ok(Trimmed::Whole);
         }
         if (turn as u64) < self.min_length {
