@@ -82,6 +82,11 @@ pub enum Error {
     /// A range does not lie within its record or string.
     #[error("{0}")]
     OutOfRange(String),
+    /// Records end with their own beginning, which may be an assembler's overlap or a true repeat.
+    #[error(
+        "{0}: it ends with its own beginning, which a rotation would bury, so it is not rotated"
+    )]
+    Overlap(String),
     /// An output exists, and replacing it was not asked for.
     #[error("already exists")]
     Exists,

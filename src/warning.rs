@@ -62,7 +62,7 @@ pub enum WarningKind {
     NotMarkedCircular,
     /// A record was rotated, though its file says that it is linear.
     RotatedLinear,
-    /// A record ends with its own beginning.
+    /// A record ends with its own beginning, and was compared without that overlap.
     Overlap,
     /// A record was left untrimmed, because it is repetitive.
     Repetitive,

@@ -16,14 +16,16 @@ Origin = Letters | Several | None
 
 
 def rotation(
-    circle: Letters, to: Origin, anchor: Origin, k: int | str | None
+    circle: Letters, to: Origin, anchor: Origin, k: int | str | None, trim: bool | None
 ) -> tuple[bytes, Literal["+", "-"], int] | None:
     if to is not None and anchor is not None:
         raise ValueError("give either to or anchor, not both")
     if to is None and anchor is None and k is not None:
         raise ValueError("k goes with to or anchor")
+    if trim:
+        raise ValueError("trim can only be False here; call slpcpm.trim first")
     references, anchors = (None if arg is None else alternatives(arg)[1] for arg in (to, anchor))
-    return _native.rotate(circle, references, anchors, {"k": k})
+    return _native.rotate(circle, references, anchors, {"k": k, "trim": trim})
 
 
 def like(circle: Any, letters: bytes) -> Any:
@@ -45,6 +47,7 @@ def rotate(
     to: Origin = None,
     anchor: Origin = None,
     k: int | str | None = None,
+    trim: Literal[False] | None = None,
 ) -> str | None: ...
 @overload
 def rotate(
@@ -53,6 +56,7 @@ def rotate(
     to: Origin = None,
     anchor: Origin = None,
     k: int | str | None = None,
+    trim: Literal[False] | None = None,
 ) -> Any: ...
 def rotate(
     circle: Letters,
@@ -60,6 +64,7 @@ def rotate(
     to: Origin = None,
     anchor: Origin = None,
     k: int | str | None = None,
+    trim: Literal[False] | None = None,
 ) -> Any:
     """Rotate a circle to another origin, and reverse-complement it if need be.
 
@@ -67,15 +72,23 @@ def rotate(
     of `anchor` (default "10%"). The result is None if nothing is within `k`. With neither, the
     circle gets the rotation that sorts first, so that equal circles become equal strings.
 
+    A circle that ends with its own beginning raises `ValueError`, since a rotation would bury that
+    overlap. Pass it through `slpcpm.trim` first, or give `trim=False` to rotate it as it is.
+
     A `str`, `Record` or `Path` gives a `str`, Biopython's classes give a `Seq`, and any other
     `bytes`. `rotate_record` keeps a record's id and features.
     """
-    found = rotation(circle, to, anchor, k)
+    found = rotation(circle, to, anchor, k, trim)
     return None if found is None else like(circle, found[0])
 
 
 def rotate_record(
-    record: Any, *, to: Origin = None, anchor: Origin = None, k: int | str | None = None
+    record: Any,
+    *,
+    to: Origin = None,
+    anchor: Origin = None,
+    k: int | str | None = None,
+    trim: Literal[False] | None = None,
 ) -> Any:
     """Rotate a record as `rotate` does, and give a new `SeqRecord` with its features rotated.
 
@@ -87,7 +100,7 @@ def rotate_record(
         record = only_record(record)
     if not (isinstance(record, Record) or is_seq_record(record)):
         raise TypeError(f"expected a SeqRecord, Record or Path, not {type(record).__name__}")
-    if not (found := rotation(record, to, anchor, k)):
+    if not (found := rotation(record, to, anchor, k, trim)):
         return None
     letters, strand, offset = found
     if isinstance(record, Record):
@@ -128,15 +141,18 @@ def trim(
     return like(circle, letters[: _native.trim(letters, locals())])
 
 
-def cluster(circles: Several, k: int | str = 0) -> list[Member]:
+def cluster(circles: Several, k: int | str = 0, *, trim: bool | None = None) -> list[Member]:
     """Group circles that are within `k` edits, and give one `Member` for each, in their order.
 
     A dict's circles are named by their keys, a file's by their names, and others by index. They
     are taken longest first. Each joins the closest representative within `k`, or else becomes one.
     A percentage is of the representative's length. The default finds rotated duplicates.
+
+    A circle that ends with its own beginning is taken with or without that overlap, whichever is
+    closer. `trim=True` always cuts it off, and `trim=False` never.
     """
     pairs = named(circles)
-    rows = _native.cluster([(repr(name), as_circle(circle)) for name, circle in pairs], k)
+    rows = _native.cluster([(repr(name), as_circle(circle)) for name, circle in pairs], k, trim)
     return [
         Member(name, pairs[representative][0], strand, offset, edits)
         for (name, _), (representative, strand, offset, edits) in zip(pairs, rows, strict=True)

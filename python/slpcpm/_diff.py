@@ -41,7 +41,7 @@ def diff(
     circles: Letters | Several,
     *,
     iupac: bool | None = None,
-    trim: bool = False,
+    trim: bool | None = None,
     expect: os.PathLike[str] | Mapping[str, str] | None = None,
     min_length: int = 0,
 ) -> list[Event]:
@@ -49,7 +49,10 @@ def diff(
 
     Either argument is a sequence, a dict or list of them, an `Archive`, or a `Path`. Each circle is
     compared with the closest reference, whose features name what an event touches.
-    `iupac` lets a reference's codes be filled in, and `trim` first cuts off a last, partial copy.
+    `iupac` lets a reference's codes be filled in.
+
+    A circle that ends with its own beginning has an `overlap`, if it is closer without that.
+    `trim=True` first cuts off any last, partial copy, and `trim=False` takes each as it is.
 
     `expect` is a sheet or a dict that names the reference of each circle or sample, with a warning
     if another is closer. `min_length` leaves out shorter changes.

@@ -82,6 +82,7 @@ def compare(
     *,
     iupac: bool | None = None,
     max_copies: int | None = None,
+    trim: bool | None = None,
 ) -> Comparison | None:
     """Compare all of `circle` with all of `reference`, over every rotation of both strands.
 
@@ -89,6 +90,9 @@ def compare(
     percentage of the reference's length (default "30%"). A circle that is several times as long is
     compared with that many copies, up to `max_copies` (default 8). Of several references the
     closest wins, and the result names it. With `iupac`, a reference's codes match their bases.
+
+    A circle that ends with its own beginning is compared without that overlap if that takes fewer
+    edits. `trim=True` always cuts it off, and `trim=False` never.
     """
 
 def rotate(
@@ -99,7 +103,7 @@ def rotated_locations(locations: list[Any], turn: tuple[str, int], len: int) -> 
 def trim(circle: Letters, arguments: _Arguments) -> int: ...
 def diff(references: _Text, features: Any, records: _Text, arguments: _Arguments) -> list[Any]: ...
 def tandem(records: _Text, units: _Text | None, arguments: _Arguments) -> list[Any]: ...
-def cluster(circles: list[tuple[str, bytes]], k: int | str) -> list[Any]: ...
+def cluster(circles: list[tuple[str, bytes]], k: int | str, trim: bool | None) -> list[Any]: ...
 def find(pattern: Letters, text: Letters, arguments: _Arguments) -> Found: ...
 def search(
     archive: Archive, patterns: Any, any: bool, arguments: _Arguments

@@ -161,6 +161,9 @@ class Event(NamedTuple):
     `change` is "none", "unrelated", "multimer", "substitution", "deletion", "insertion",
     "replacement", "fill", "duplication", "inversion" or "move". `start` to `end` is its range in
     the reference, which had the letters `old`. A duplication or a move lands before `to`.
+
+    What a contig does not reach is "uncovered". An "overlap" is the `length` letters at the
+    record's end that repeat its beginning.
     """
 
     sample: str | None

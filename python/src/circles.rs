@@ -58,8 +58,11 @@ fn comparison_row(py: Python, found: Comparison) -> PyResult<Bound<PyAny>> {
 /// percentage of the reference's length (default "30%"). A circle that is several times as long is
 /// compared with that many copies, up to `max_copies` (default 8). Of several references the
 /// closest wins, and the result names it. With `iupac`, a reference's codes match their bases.
+///
+/// A circle that ends with its own beginning is compared without that overlap if that takes fewer
+/// edits. `trim=True` always cuts it off, and `trim=False` never.
 #[pyfunction]
-#[pyo3(signature = (reference, circle, k = None, *, iupac = None, max_copies = None))]
+#[pyo3(signature = (reference, circle, k = None, *, iupac = None, max_copies = None, trim = None))]
 pub fn compare<'py>(
     py: Python<'py>,
     reference: &Bound<'py, PyAny>,
@@ -67,6 +70,7 @@ pub fn compare<'py>(
     k: Option<&Bound<PyAny>>,
     iupac: Option<bool>,
     max_copies: Option<u64>,
+    trim: Option<bool>,
 ) -> PyResult<Option<Bound<'py, PyAny>>> {
     let (names, references) = match is_plain(reference) {
         true => (None, vec![circle_of(reference)?]),
@@ -84,6 +88,7 @@ pub fn compare<'py>(
         k: k.map(threshold).transpose()?,
         iupac: iupac.unwrap_or(default.iupac),
         max_copies: max_copies.map_err(|_| PyValueError::new_err("max_copies is at least 1"))?,
+        overlaps: trim.into(),
         ..default
     };
     let Some(found) =
@@ -121,6 +126,7 @@ pub fn rotate(
     let options = tasks::rotate::Options {
         input: warnings::input(),
         k: arguments.k()?,
+        overlaps: arguments.get::<bool>("trim")?.into(),
         ..Default::default()
     };
     let rotated = move |circle: Circle| {
@@ -155,8 +161,10 @@ pub fn cluster(
     py: Python,
     circles: Vec<(String, Vec<u8>)>,
     k: &Bound<PyAny>,
+    trim: Option<bool>,
 ) -> PyResult<Vec<(usize, char, u64, u64)>> {
-    let options = tasks::cluster::Options { k: threshold(k)?, ..Default::default() };
+    let options =
+        tasks::cluster::Options { k: threshold(k)?, overlaps: trim.into(), ..Default::default() };
     job::run(py, move || {
         let checked =
             |(name, letters)| Circle::new(letters, None).with_context(|| format!("circle {name}"));

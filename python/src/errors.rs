@@ -21,6 +21,7 @@ pub fn exception(py: Python, error: impl Into<anyhow::Error>) -> PyErr {
             }
             return exception;
         }
+        Some(Error::Overlap(_)) => "; slpcpm.trim cuts the overlap off, and trim=False keeps it",
         Some(Error::NotAnArchive) => "; slpcpm.compress reads other files",
         Some(Error::Unsearchable(_)) => " (with raw=True, compress and search take bytes as they are)",
         _ => "",

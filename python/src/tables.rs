@@ -96,7 +96,7 @@ pub fn diff(
     let mut options = tasks::diff::Options {
         input: warnings::input(),
         iupac: arguments.or("iupac", default.iupac)?,
-        trim: arguments.flag("trim")?,
+        overlaps: arguments.get::<bool>("trim")?.into(),
         min_length: arguments.or("min_length", default.min_length)?,
         expected: arguments.get("expect").map(|pairs| pairs.map(Expected::Pairs)).or_else(sheet)?,
         ..default

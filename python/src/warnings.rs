@@ -31,7 +31,7 @@ pub fn input() -> Input {
                 "; circular_text=\"tagged\" lets a match pass their origin"
             }
             WarningKind::Repetitive => "; slpcpm.tandem finds the unit of a repeat",
-            WarningKind::Overlap => "; trim=True cuts that off",
+            WarningKind::Overlap => "; trim=False keeps it",
             _ => "",
         };
         add(message + advice);

@@ -208,3 +208,15 @@ def test_shapes_are_circles_of_digits():
     Path("twice.txt").write_text("2244660022446600\n")
     assert slpcpm.compare(Path("square.txt"), Path("twice.txt"))[::5] == (0, 2)
     assert slpcpm.compare(Path("square.txt"), Path("twice.txt"), 8, max_copies=1)[::5] == (8, 1)
+
+
+def test_an_overlap_is_left_out_unless_it_is_kept():
+    contig = next(iter(slpcpm.compress(CONTIGS)))
+    assert [row.change for row in slpcpm.diff(DESIGN, contig)] == ["overlap"]
+    assert [row.change for row in slpcpm.diff(DESIGN, contig, trim=False)] == ["duplication"]
+    assert [slpcpm.compare(DESIGN, contig, trim=trim).edits for trim in (None, False)] == [0, 77]
+    pair = [slpcpm.trim(contig), contig]
+    assert [slpcpm.cluster(pair, trim=trim)[1].representative for trim in (None, False)] == [0, 1]
+    with pytest.raises(ValueError, match="trim=False"):
+        slpcpm.rotate(contig)
+    assert len(slpcpm.rotate(contig, trim=False)) == 977

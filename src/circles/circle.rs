@@ -119,6 +119,11 @@ impl Circle {
         (Turn { strand, offset: offset as u64 }, letters)
     }
 
+    /// The circle without its last `overlap` letters.
+    pub(crate) fn shortened(&self, overlap: u64) -> Self {
+        Self { letters: self.letters[..(self.len() - overlap) as usize].into(), ..*self }
+    }
+
     pub(crate) fn len(&self) -> u64 {
         self.letters.len() as u64
     }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use super::representatives::Representatives;
+use super::representatives::{Choice, Representatives};
 use super::strands::PreparedStrands;
 use super::{Circle, duplicates};
 use crate::align::Threshold;
@@ -27,11 +27,14 @@ pub struct Member {
     pub turn: Turn,
     /// The edit distance between the turned circle and the representative.
     pub edits: u64,
+    /// The letters at the circle's end that repeat its beginning, and without which it joined. Only the
+    /// `cluster` task looks for such an overlap.
+    pub overlap: u64,
 }
 
 impl Member {
     pub(super) fn representing(index: usize) -> Self {
-        Self { representative: index, turn: Turn::NONE, edits: 0 }
+        Self { representative: index, turn: Turn::NONE, edits: 0, overlap: 0 }
     }
 }
 
@@ -62,6 +65,17 @@ impl Circle {
         load: impl Fn(usize) -> Result<Self> + Sync,
         k: Threshold,
     ) -> Result<Vec<Member>> {
+        Self::cluster_with_overlaps(lengths, &vec![0; lengths.len()], load, k)
+    }
+
+    /// As [`cluster`](Self::cluster), but each circle is taken as it is or without its overlap, whichever
+    /// is closer. The circles are ordered by their length without it.
+    pub(crate) fn cluster_with_overlaps(
+        lengths: &[u64],
+        overlaps: &[u64],
+        load: impl Fn(usize) -> Result<Self> + Sync,
+        k: Threshold,
+    ) -> Result<Vec<Member>> {
         let load = |index: usize| {
             let circle = load(index)?;
             if circle.len() != lengths[index] {
@@ -72,15 +86,19 @@ impl Circle {
             Ok(circle)
         };
         let longest = lengths.iter().copied().max().unwrap_or(0);
-        let is_exact = k.checked_for(longest)? == 0;
-        let mut members = duplicates::cluster(lengths.len(), &load)?;
-        if is_exact {
-            return Ok(members);
+        if k.checked_for(longest)? == 0 {
+            return duplicates::cluster_with_overlaps(lengths, overlaps, &load);
         }
+        let mut members = duplicates::cluster(lengths.len(), &load)?;
         check_memory(longest)?;
-        let (firsts, copies): (Vec<_>, Vec<_>) =
-            (0..lengths.len()).partition(|&index| members[index].representative == index);
-        cluster_within(lengths, firsts, &load, k, &mut members)?;
+        // Equal circles that were cut open in different places need not have the same overlap.
+        let (mut firsts, copies): (Vec<_>, Vec<_>) = (0..lengths.len()).partition(|&index| {
+            let first = members[index].representative;
+            first == index || overlaps[index] + overlaps[first] > 0
+        });
+        firsts.iter().for_each(|&index| members[index] = Member::representing(index));
+        sort_longest_first(&mut firsts, lengths, overlaps);
+        cluster_within(lengths, overlaps, &firsts, &load, k, &mut members)?;
         let follow = |&index: &usize| {
             let first = members[index].representative;
             let Member { representative, edits, .. } = members[first];
@@ -89,12 +107,15 @@ impl Circle {
             }
             let circle = load(index)?;
             let letters = load(representative)?.read_as(circle.reading, Strand::Forward);
-            let found =
-                PreparedStrands::new(&circle, edits).closest(circle.strands(), &letters, edits);
+            let strands = PreparedStrands::new(&circle, edits);
+            let found = cuts(overlaps[representative]).find_map(|cut| {
+                strands.closest(circle.strands(), &letters[..letters.len() - cut as usize], edits)
+            });
             Ok(Member {
                 representative,
                 turn: found.expect("it equals one that is so near").turn,
                 edits,
+                overlap: 0,
             })
         };
         let followed: Vec<_> = copies.par_iter().map(follow).collect::<Result<_>>()?;
@@ -103,42 +124,53 @@ impl Circle {
     }
 }
 
+/// The letters that may be cut off a circle: none, or its `overlap` if it has one.
+pub(super) fn cuts(overlap: u64) -> impl Iterator<Item = u64> {
+    [0].into_iter().chain((overlap > 0).then_some(overlap))
+}
+
+/// Sorts circles by their length without the overlap. Of equal lengths, one that has no overlap is the better
+/// representative.
+pub(super) fn sort_longest_first(order: &mut [usize], lengths: &[u64], overlaps: &[u64]) {
+    order.sort_by_key(|&index| (Reverse(lengths[index] - overlaps[index]), overlaps[index] > 0));
+}
+
 /// Assigns the circles that `order` lists to clusters, in `members`.
 fn cluster_within(
     lengths: &[u64],
-    mut order: Vec<usize>,
+    overlaps: &[u64],
+    order: &[usize],
     load: &(dyn Fn(usize) -> Result<Circle> + Sync),
     k: Threshold,
     members: &mut [Member],
 ) -> Result<()> {
-    order.sort_by_key(|&index| Reverse(lengths[index]));
     let Some(&median) = order.get(order.len() / 2) else { return Ok(()) };
     let mut representatives = Representatives::new(lengths[median], k);
+    let longest_overlap = overlaps.iter().copied().max().unwrap_or(0);
 
     let threads = rayon::current_num_threads();
-    let mut waiting = &order[..];
+    let mut waiting = order;
     while let Some(&longest) = waiting.first() {
         let each = ((BATCH_LETTERS / lengths[longest].max(1)) as usize).clamp(1, BATCH_CIRCLES);
         let batch;
         (batch, waiting) =
             waiting.split_at(waiting.len().min(if threads > 1 { threads * each } else { 1 }));
-        representatives.forget_longer_than(lengths[longest]);
+        representatives.forget_longer_than(lengths[longest] + longest_overlap);
         let known = representatives.count();
         let place = |&index: &usize| {
             let circle = load(index)?;
-            let choice = representatives.closest(&circle, 0, None);
+            let choice = representatives.closest(&circle, overlaps[index], 0, None);
             Ok((index, circle, choice))
         };
         for (index, circle, choice) in batch.par_iter().map(place).collect::<Result<Vec<_>>>()? {
-            match representatives.closest(&circle, known, choice) {
-                Some(choice) => {
-                    members[index] = Member {
-                        representative: choice.index,
-                        turn: choice.turn,
-                        edits: choice.edits,
-                    }
+            match representatives.closest(&circle, overlaps[index], known, choice) {
+                Some(Choice { index: representative, turn, edits, overlap, .. }) => {
+                    members[index] = Member { representative, turn, edits, overlap }
                 }
-                None => representatives.add(index, &circle, k.edits_for(circle.len())),
+                None => cuts(overlaps[index]).for_each(|cut| {
+                    let circle = circle.shortened(cut);
+                    representatives.add(index, &circle, k.edits_for(circle.len()));
+                }),
             }
         }
     }

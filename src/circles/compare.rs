@@ -29,6 +29,9 @@ pub struct Comparison {
     /// The alignment of the turned circle with the repeated reference, in SAM's `=`, `X`, `I` and `D`. `I` is
     /// a letter that only the circle has.
     pub cigar: String,
+    /// The letters at the circle's end that repeat its beginning, and that the comparison leaves out. Only the
+    /// `compare` task looks for such an overlap.
+    pub overlap: u64,
     steps: Cigar,
     matches: u64,
     lengths: [u64; 2],
@@ -59,15 +62,17 @@ impl Circle {
     ///
     /// If `k` comes to more than the limit, or the circle is too long for the memory.
     pub fn compare(&self, references: &[Self], k: Option<Threshold>) -> Result<Option<Comparison>> {
-        self.closest(references, k, false, Self::MAX_COPIES.get())
+        self.closest(references, k, false, Self::MAX_COPIES.get(), u64::MAX)
     }
 
+    /// As [`compare`](Self::compare), but with no more than `ceiling` edits whatever `k` comes to.
     pub(crate) fn closest(
         &self,
         references: &[Self],
         k: Option<Threshold>,
         iupac: bool,
         max_copies: u64,
+        ceiling: u64,
     ) -> Result<Option<Comparison>> {
         let iupac = iupac && self.reading == Reading::Nucleotide;
         let has_codes = |text: &[u8]| iupac && count_codes(text) > 0;
@@ -79,7 +84,7 @@ impl Circle {
                 Some(k) => k.checked_for(len)?,
                 None => (len * DEFAULT_PERCENT / 100).min(MAX_EDITS.into()),
             };
-            trials.push((self.len().abs_diff(len), copies, index, k));
+            trials.push((self.len().abs_diff(len), copies, index, k.min(ceiling)));
         }
         // The nearest in length is the likeliest, and leaves the others fewer edits to spend.
         trials.sort_unstable();
@@ -119,6 +124,7 @@ impl Circle {
                 turn,
                 edits,
                 cigar: cigar.to_string(),
+                overlap: 0,
                 matches: matching.map(|&(_, count)| count).sum(),
                 lengths: [self.len(), references[reference].len()],
                 steps: cigar,

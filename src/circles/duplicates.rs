@@ -3,6 +3,7 @@
 use ahash::{AHashMap, RandomState};
 use rayon::prelude::*;
 
+use super::cluster::sort_longest_first;
 use super::{Circle, Member};
 use crate::error::Result;
 use crate::seq::{Strand, Turn, root_len};
@@ -43,10 +44,64 @@ pub(super) fn cluster(
         let turns: Vec<_> = pairs.par_iter().map(confirm).collect::<Result<_>>()?;
         for ((index, representative), turn) in pairs.into_iter().zip(turns) {
             match turn {
-                Some(turn) => members[index] = Member { representative, turn, edits: 0 },
+                Some(turn) => {
+                    members[index] = Member { representative, turn, edits: 0, overlap: 0 }
+                }
                 None => unplaced.push(index),
             }
         }
     }
     Ok(members)
+}
+
+/// Clusters the circles that are equal with or without their overlaps.
+pub(super) fn cluster_with_overlaps(
+    lengths: &[u64],
+    overlaps: &[u64],
+    load: &(dyn Fn(usize) -> Result<Circle> + Sync),
+) -> Result<Vec<Member>> {
+    let count = lengths.len();
+    let overlapping: Vec<_> = (0..count).filter(|&index| overlaps[index] > 0).collect();
+    if overlapping.is_empty() {
+        return cluster(count, load);
+    }
+    // The circles as they are written are the first forms, and those without their overlaps follow.
+    let circle_of = |form: usize| match form.checked_sub(count) {
+        None => (form, 0),
+        Some(number) => (overlapping[number], overlaps[overlapping[number]]),
+    };
+    let load_form = |form: usize| {
+        let (index, overlap) = circle_of(form);
+        Ok(load(index)?.shortened(overlap))
+    };
+    let equals = cluster(count + overlapping.len(), &load_form)?;
+
+    let mut order: Vec<_> = (0..count).collect();
+    sort_longest_first(&mut order, lengths, overlaps);
+    // For the first of some equal forms, the one among them that is a representative's.
+    let mut represented = vec![None; equals.len()];
+    let mut joins = vec![None; count];
+    for index in order {
+        let cut = overlapping.binary_search(&index).ok().map(|number| count + number);
+        let forms = || [index].into_iter().chain(cut);
+        joins[index] =
+            forms().find_map(|form| Some([form, represented[equals[form].representative]?]));
+        for form in forms().filter(|_| joins[index].is_none()) {
+            represented[equals[form].representative] = Some(form);
+        }
+    }
+    let member = |(index, join): (usize, Option<[usize; 2]>)| {
+        let Some([form, joined]) = join else { return Ok(Member::representing(index)) };
+        let turn = match equals[form].representative == joined {
+            true => equals[form].turn,
+            false => equal_turn(&load_form(form)?, &load_form(joined)?).expect("they are equal"),
+        };
+        Ok(Member {
+            representative: circle_of(joined).0,
+            turn,
+            edits: 0,
+            overlap: circle_of(form).1,
+        })
+    };
+    joins.into_par_iter().enumerate().map(member).collect()
 }

@@ -5,6 +5,7 @@
 use ahash::AHashMap;
 
 use super::Circle;
+use super::cluster::cuts;
 use super::strands::{Distance, PreparedStrands};
 use crate::align::Threshold;
 use crate::seq::{Coding, Reading, Strand};
@@ -23,7 +24,8 @@ struct Representative {
     k: u64,
 }
 
-/// Representatives are added longest first, and numbered in that order.
+/// Representatives are added longest first, and numbered in that order. One with an overlap is added with it
+/// and without it.
 pub(super) struct Representatives {
     coding: Coding,
     all: Vec<Representative>,
@@ -40,6 +42,8 @@ pub(super) struct Representatives {
 pub(super) struct Choice {
     pub(super) edits: u64,
     number: usize,
+    /// The letters that are cut off the circle.
+    pub(super) overlap: u64,
     pub(super) turn: crate::seq::Turn,
     /// The representative's index among all circles.
     pub(super) index: usize,
@@ -100,15 +104,31 @@ impl Representatives {
         shared
     }
 
-    /// The better of `best` and the closest of the representatives from number `first` on.
+    /// The better of `best` and the closest of the representatives from number `first` on, to a circle with or
+    /// without its `overlap`.
     pub(super) fn closest(
         &self,
         circle: &Circle,
+        overlap: u64,
+        first: usize,
+        best: Option<Choice>,
+    ) -> Option<Choice> {
+        let first = first.max(self.first_kept);
+        if first >= self.all.len() {
+            return best;
+        }
+        cuts(overlap)
+            .fold(best, |best, cut| self.closest_to(&circle.shortened(cut), cut, first, best))
+    }
+
+    /// The better of `best` and the closest representative to a circle that has lost `overlap` letters.
+    fn closest_to(
+        &self,
+        circle: &Circle,
+        overlap: u64,
         first: usize,
         mut best: Option<Choice>,
     ) -> Option<Choice> {
-        let first = first.max(self.first_kept);
-        let Some(most_edits) = self.all.get(first).map(|longest| longest.k) else { return best };
         let mut candidates = Vec::new();
         for strand in circle.strands() {
             for (number, shared) in
@@ -116,7 +136,7 @@ impl Representatives {
             {
                 let Representative { reading, ref letters, k, .. } = self.all[number];
                 let missing = letters.len() as u64 / self.coding.len() - shared;
-                let least_edits = missing.max(letters.len() as u64 - circle.len());
+                let least_edits = missing.max(circle.len().abs_diff(letters.len() as u64));
                 if least_edits <= k && reading == circle.reading {
                     candidates.push((least_edits, number, strand));
                 }
@@ -124,7 +144,8 @@ impl Representatives {
         }
         candidates.sort_unstable();
 
-        let strands = PreparedStrands::new(circle, most_edits);
+        let most_edits = candidates.iter().map(|&(_, number, _)| self.all[number].k).max();
+        let strands = PreparedStrands::new(circle, most_edits.unwrap_or(0));
         for (least_edits, number, strand) in candidates {
             let Representative { index, ref letters, k, .. } = self.all[number];
             // A later representative must be closer to win.
@@ -133,7 +154,7 @@ impl Representatives {
                 && let Some(Distance { edits, turn }) =
                     strands.closest([strand].into_iter(), letters, k.min(limit - 1))
             {
-                let choice = Choice { edits, number, turn, index };
+                let choice = Choice { edits, number, overlap, turn, index };
                 best = Some(best.map_or(choice, |best| best.min(choice)));
             }
         }

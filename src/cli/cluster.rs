@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::outputs::SideFile;
-use super::records::Files;
+use super::records::{Files, TrimFlags};
 use crate::Threshold;
 use crate::files::Input;
 use crate::formats::fasta;
@@ -30,9 +30,8 @@ pub struct ClusterArgs {
     /// Replace the file of --representatives if it exists
     #[arg(short, long)]
     force: bool,
-    /// First cut each record that ends with its own beginning to one copy
-    #[arg(long)]
-    trim: bool,
+    #[command(flatten)]
+    trim: TrimFlags,
     #[command(flatten)]
     files: Files,
 }
@@ -44,7 +43,7 @@ pub fn run(
     let (mut outputs, input) =
         files.open(base, &[], None, &[(SideFile::Representatives, &representatives)], force)?;
     outputs.begin(RowFormat::text(Row::COLUMNS));
-    cluster::run(&files.sources(), &Options { input, k, trim }, |rows| {
+    cluster::run(&files.sources(), &Options { input, k, overlaps: trim.overlaps() }, |rows| {
         outputs.side(SideFile::Representatives, |out| {
             for &Row { record, .. } in rows.iter().filter(|row| row.is_representative) {
                 fasta::write_as(out, record, &record.extract(0..record.len())?)?;

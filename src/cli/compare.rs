@@ -51,8 +51,15 @@ pub fn run(
     let (mut outputs, input) = versus.open(base, None, Row::COLUMNS)?;
     outputs.reads_all = check;
     let events = versus.format == VersusFormat::Vcf || versus.plot.is_some();
-    let options =
-        Options { input, k, iupac: versus.iupac, max_copies, trim: versus.trim, all, events };
+    let options = Options {
+        input,
+        k,
+        iupac: versus.iupac,
+        max_copies,
+        overlaps: versus.trim.overlaps(),
+        all,
+        events,
+    };
     let task = Task::new((&versus.reference).into(), options)?;
     let references = task.references();
     let mut collector = versus.collector(references, VcfVersion::Literal);

@@ -22,9 +22,9 @@ Examples:
   slpcpm diff design.gb clones.fa --plot clones.svg
   slpcpm diff design.gb clone.fa --iupac --check
   slpcpm diff designs.gb plate/ --expect plate.csv --check
-  slpcpm diff reference.fa contigs.fa --trim --format vcf")]
+  slpcpm diff reference.fa contigs.fa --format vcf")]
 pub struct DiffArgs {
-    /// Exit with 1 unless every row is `none` or `fill`, and every record agrees with --expect
+    /// Exit with 1 unless every row is `none`, `fill` or `overlap`, and every record agrees with --expect
     #[arg(long)]
     check: bool,
     /// A table of each record's or sample's name, and the reference that it is meant to be
@@ -46,7 +46,7 @@ pub fn run(DiffArgs { check, expect, min_length, versus }: DiffArgs, base: Input
     let options = Options {
         input,
         iupac: versus.iupac,
-        trim: versus.trim,
+        overlaps: versus.trim.overlaps(),
         min_length: min_length.unwrap_or_default(),
         expected: expect.map(Expected::Sheet),
         ..Options::default()

@@ -44,7 +44,7 @@ fn advice_on(kind: WarningKind) -> Option<&'static str> {
         SearchedAsLinear => "--circular-text tagged lets a match pass their origin",
         NotMarkedCircular => "--circular-text all takes every record as circular",
         RotatedLinear => "--circular-text tagged rotates only circular records",
-        Overlap => "--trim cuts that off",
+        Overlap => "--no-trim keeps it",
         Repetitive => "`slpcpm tandem` finds the unit of a repeat",
         FalseMultimer => "`slpcpm diff` says what it is",
         NoReference => "`slpcpm diff` needs no k",
@@ -64,6 +64,7 @@ pub fn with_advice(error: &anyhow::Error) -> String {
         Some(Error::NoSuchSample(_)) => "; `slpcpm info` lists them",
         Some(Error::AmbiguousSample(_)) => "; choose with --sample",
         Some(Error::AmbiguousRecord(_)) => "; choose with --record",
+        Some(Error::Overlap(_)) => "; --trim cuts the overlap off, and --no-trim keeps it",
         Some(Error::Exists) => "; pass --force to replace it",
         _ => "",
     };

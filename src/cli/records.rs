@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::input::InputFlags;
 use super::outputs::{Outputs, SidePaths};
 use crate::files::Input;
-use crate::tasks::Source;
+use crate::tasks::{Overlaps, Source};
 
 #[derive(clap::Args)]
 pub struct Files {
@@ -40,5 +40,22 @@ impl Files {
         let input = outputs
             .skipped_by(Input { keep_newline: self.keep_newline, ..self.reading.input(base) });
         Ok((outputs, input))
+    }
+}
+
+// For the commands that have a default for records that end with their own beginning.
+#[derive(clap::Args)]
+pub struct TrimFlags {
+    /// First trim every record that ends with its own beginning
+    #[arg(long, overrides_with = "no_trim")]
+    trim: bool,
+    /// Take a record that ends with its own beginning as it is written
+    #[arg(long)]
+    no_trim: bool,
+}
+
+impl TrimFlags {
+    pub fn overlaps(&self) -> Overlaps {
+        (self.trim || self.no_trim).then_some(self.trim).into()
     }
 }

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::messages::note;
+use super::records::TrimFlags;
 use super::rewrite::{self, Rewrite};
-use crate::Threshold;
 use crate::files::Input;
 use crate::files::names::has_extension;
 use crate::formats::table::Row as _;
 use crate::tasks::rotate::{Options, Origin, Row, Task};
+use crate::{Error, Threshold};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -31,9 +32,8 @@ pub struct RotateArgs {
     /// The most edits: a number or a percentage [default: 30% for --to, 10% for --anchor]
     #[arg(short, long = "edits", requires = "origin", allow_negative_numbers = true)]
     k: Option<Threshold>,
-    /// First cut each circle that ends with its own beginning to one copy
-    #[arg(long)]
-    trim: bool,
+    #[command(flatten)]
+    trim: TrimFlags,
     /// What to write [default: fasta]
     #[arg(long, value_enum)]
     format: Option<RecordFormat>,
@@ -81,10 +81,15 @@ pub fn run(
         );
     }
     let genbank = format == Some(RecordFormat::Genbank);
-    let task =
-        Task::new(origin, Options { input, k, trim, topology: rewrite.topology(), genbank })?;
-    task.run(&rewrite.files.sources(), |row| {
+    let task = Task::new(
+        origin,
+        Options { input, k, overlaps: trim.overlaps(), topology: rewrite.topology(), genbank },
+    )?;
+    let result = task.run(&rewrite.files.sources(), |row| {
         rewrite::write(&mut outputs, &row, |out| row.write(out))
-    })?;
-    outputs.finish()
+    });
+    match result {
+        Err(error) if !matches!(error.downcast_ref(), Some(Error::Overlap(_))) => Err(error),
+        written => outputs.finish().and(written),
+    }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 
 use super::outputs::{Outputs, SideFile};
-use super::records::Files;
+use super::records::{Files, TrimFlags};
 use crate::files::{Input, References};
 use crate::formats::plot::ClonePlot;
 use crate::formats::table::RowFormat;
@@ -26,9 +26,8 @@ pub struct Versus {
     /// Let each IUPAC code of a reference, such as a barcode's N, match the bases that it stands for
     #[arg(long)]
     pub iupac: bool,
-    /// First cut a last, partial copy off each record that ends with its own beginning
-    #[arg(long)]
-    pub trim: bool,
+    #[command(flatten)]
+    pub trim: TrimFlags,
     /// Draw the reference with its features, and below it each record's changes
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,

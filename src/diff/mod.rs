@@ -74,6 +74,11 @@ pub struct Diff {
     /// The events that turn the repeated reference into the circle, up to rotation and strand. They are
     /// ordered by their copy, then by where they land, then as they stand in the circle.
     pub events: Vec<Event>,
+    /// The letters at the record's end that repeat its beginning, and that the events leave out. Only the
+    /// `diff` task looks for such an overlap.
+    pub overlap: u64,
+    /// The letters of the circle and of the reference that do not match.
+    pub(crate) unmatched: i64,
     /// The matching letters, less the unmatched letters of the circle and of the reference.
     score: i64,
     matched: i64,
@@ -318,7 +323,18 @@ impl Differ {
             let letters = record.strands[0].0.clone();
             let all = RawEvent::new(Change::Replacement, 0..m * copies as i64, letters);
             let events = event::numbered(vec![all], m, copies as i64);
-            Diff { reference, copies, events, score: 0, matched: 0, alignments: Vec::new() }
+            let unmatched = circle.len() as i64 + m * copies as i64;
+            let alignments = Vec::new();
+            Diff {
+                reference,
+                copies,
+                events,
+                overlap: 0,
+                unmatched,
+                score: 0,
+                matched: 0,
+                alignments,
+            }
         })
     }
 
@@ -379,6 +395,8 @@ impl Differ {
             reference,
             copies: copies as u64,
             events: event::numbered(caller.events, m, copies),
+            overlap: 0,
+            unmatched: n + copies * m - 2 * matched,
             score: bound::score(matched, n, copies * m),
             matched,
             alignments: segments::alignments(&caller.locals, record.turn),

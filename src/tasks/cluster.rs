@@ -1,15 +1,14 @@
 //! `cluster`: groups circles that are the same, or within k edits.
 
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
+use rayon::prelude::*;
 
 use super::input::names::{Tally, record_place};
 use super::input::{CircleFile, Input};
 use super::trim::{Trimming, warn_of_overlaps};
-use super::{Source, Topology};
+use super::{Overlaps, Source, Topology};
 use crate::error::{Error, Result};
 use crate::formats::table::{self, Cell};
-use crate::{Circle, CircularText, Extent, Member, Record, Threshold, Trimmer, cells};
+use crate::{Circle, CircularText, Extent, Member, Record, Threshold, Trimmed, Trimmer, cells};
 
 /// The options of `cluster`.
 #[derive(Clone, Debug, Default)]
@@ -18,15 +17,32 @@ pub struct Options {
     pub input: Input,
     /// The most edits: none, by default. A percentage is of the representative's length.
     pub k: Threshold,
-    /// First cuts each record that ends with its own beginning to one copy.
-    pub trim: bool,
+    /// What is done with a record that ends with its own beginning.
+    pub overlaps: Overlaps,
 }
 
 impl Options {
     /// Clusters circles in memory, as [`run`] clusters records.
     pub fn members(&self, circles: &[Circle]) -> Result<Vec<Member>> {
-        let lengths: Vec<_> = circles.iter().map(Circle::len).collect();
-        Circle::cluster(&lengths, |index| Ok(circles[index].clone()), self.k)
+        let kept = |circle: &Circle| match self.overlaps {
+            Overlaps::Trim if let Trimmed::Cut { len, .. } = Trimmer::default().trim(circle)? => {
+                Ok(len)
+            }
+            _ => Ok(circle.len()),
+        };
+        let lengths = circles.par_iter().map(kept).collect::<Result<Vec<_>>>()?;
+        self.cluster(&lengths, |at| Ok(circles[at].shortened(circles[at].len() - lengths[at])))
+    }
+
+    fn cluster(
+        &self,
+        lengths: &[u64],
+        load: impl Fn(usize) -> Result<Circle> + Sync,
+    ) -> Result<Vec<Member>> {
+        let overlap = |index| Ok(self.overlaps.of(&load(index)?).unwrap_or(0));
+        let overlaps =
+            (0..lengths.len()).into_par_iter().map(overlap).collect::<Result<Vec<_>>>()?;
+        Circle::cluster_with_overlaps(lengths, &overlaps, load, self.k)
     }
 }
 
@@ -51,7 +67,8 @@ impl table::Row for Row<'_> {
             self.member.into_iter().flat_map(|(representative, Member { turn, edits, .. })| {
                 Cell::after(representative, cells![turn.strand, turn.offset, edits])
             });
-        Cell::after(self.record, cells![self.record.len()]).chain(member)
+        let kept = self.record.len() - self.member.map_or(0, |(_, member)| member.overlap);
+        Cell::after(self.record, cells![kept]).chain(member)
     }
 }
 
@@ -62,7 +79,7 @@ pub fn run<E: From<Error>>(
     emit: impl FnOnce(&[Row]) -> Result<(), E>,
 ) -> Result<(), E> {
     let input = &options.input;
-    let trimmed = |file: Result<CircleFile>| match options.trim {
+    let trimmed = |file: Result<CircleFile>| match options.overlaps == Overlaps::Trim {
         true => Trimming::new(Trimmer::default(), CircularText::All).trimmed(&file?, input),
         false => file,
     };
@@ -75,26 +92,14 @@ pub fn run<E: From<Error>>(
     let circles: Vec<_> = all().filter(|(record, _)| !record.is_empty()).collect();
 
     let lengths: Vec<u64> = circles.iter().map(|(record, _)| record.len()).collect();
-    // Each circle is read once to find its copies, and once more if it may have edits.
-    let loads = lengths.len() * if options.k == 0.into() { 1 } else { 2 };
+    // Each circle is read for its overlap, to find its copies, and once more if it may have edits.
+    let loads = lengths.len() * if options.k == 0.into() { 2 } else { 3 };
     let progress = input.observer.begin("clustering", Extent::Units(loads as u64));
-    // For each circle, whether it is still to be checked for an overlap, and whether it has one.
-    let marks: Vec<_> =
-        circles.iter().map(|_| [!options.trim, false].map(AtomicBool::new)).collect();
-    let load = |index: usize| {
+    let members = options.cluster(&lengths, |index| {
         progress.advance(1);
-        let circle = Circle::from_record(circles[index].0)?.without(input.without);
-        let [is_new, overlaps] = &marks[index];
-        overlaps.fetch_or(is_new.swap(false, Relaxed) && circle.repeats_its_beginning(), Relaxed);
-        Ok(circle)
-    };
-    let members = Circle::cluster(&lengths, load, options.k);
+        Ok(Circle::from_record(circles[index].0)?.without(input.without))
+    });
     drop(progress);
-    let mut overlapping = Tally::default();
-    for (&(record, path), [_, overlaps]) in circles.iter().zip(&marks) {
-        overlapping.add_if(overlaps.load(Relaxed), record, path);
-    }
-    warn_of_overlaps(&overlapping, &input.observer);
     // Every limit is on length, so the longest record is at fault.
     let members =
         members.map_err(|error| match circles.iter().max_by_key(|(record, _)| record.len()) {
@@ -103,6 +108,12 @@ pub fn run<E: From<Error>>(
             }
             _ => error,
         })?;
+
+    let mut overlapping = Tally::default();
+    for (&(record, path), member) in circles.iter().zip(&members) {
+        overlapping.add_if(member.overlap > 0, record, path);
+    }
+    warn_of_overlaps(&overlapping, &input.observer);
 
     let mut members = members.into_iter().enumerate();
     let rows = all().map(|(record, _)| {

@@ -4,11 +4,11 @@ use std::num::NonZeroU64;
 
 use super::input::Input;
 use super::input::names::Tally;
-use super::{Source, Topology, trim};
+use super::{Overlaps, Source, Topology, trim};
 use crate::diff::References;
 use crate::error::{Error, Result};
 use crate::formats::table::{self, Cell};
-use crate::{Circle, Comparison, Diff, Record, Threshold, WarningKind, cells};
+use crate::{Circle, Comparison, Diff, Record, Threshold, Trimmed, Trimmer, WarningKind, cells};
 
 /// The options of `compare`.
 #[derive(Clone, Debug)]
@@ -21,8 +21,8 @@ pub struct Options {
     pub iupac: bool,
     /// The most copies of a reference that a record is compared with. 1 gives the plain distance.
     pub max_copies: NonZeroU64,
-    /// First cuts a last, partial copy off each record that ends with its own beginning.
-    pub trim: bool,
+    /// What is done with a record that ends with its own beginning. Only a last, partial copy is cut off.
+    pub overlaps: Overlaps,
     /// Compares each record with every reference, and not only with the closest.
     pub all: bool,
     /// Also finds the events of each comparison, which VCF and plots need.
@@ -36,7 +36,7 @@ impl Default for Options {
             k: None,
             iupac: false,
             max_copies: Circle::MAX_COPIES,
-            trim: false,
+            overlaps: Overlaps::Auto,
             all: false,
             events: false,
         }
@@ -46,7 +46,29 @@ impl Default for Options {
 impl Options {
     /// Compares one circle in memory with the closest reference, as a [`Task`] compares each record.
     pub fn closest(&self, circle: &Circle, references: &[Circle]) -> Result<Option<Comparison>> {
-        circle.closest(references, self.k, self.iupac, self.max_copies.get())
+        if self.overlaps == Overlaps::Trim
+            && let Trimmed::Cut { len, .. } =
+                Trimmer::default().keep_whole_turns(true).trim(circle)?
+        {
+            return self.closer(&circle.shortened(circle.len() - len), None, references);
+        }
+        self.closer(circle, self.overlaps.of(circle), references)
+    }
+
+    /// Compares a circle as it is, or without its `overlap` if that takes fewer edits.
+    fn closer(
+        &self,
+        circle: &Circle,
+        overlap: Option<u64>,
+        references: &[Circle],
+    ) -> Result<Option<Comparison>> {
+        let within = |circle: &Circle, ceiling| {
+            circle.closest(references, self.k, self.iupac, self.max_copies.get(), ceiling)
+        };
+        let Some(overlap) = overlap else { return within(circle, u64::MAX) };
+        let mut cut = within(&circle.shortened(overlap), u64::MAX)?;
+        cut.iter_mut().for_each(|cut| cut.overlap = overlap);
+        Ok(within(circle, cut.as_ref().map_or(u64::MAX, |cut| cut.edits))?.or(cut))
     }
 }
 
@@ -118,7 +140,8 @@ impl table::Row for Row<'_> {
                 ]
             },
         );
-        Cell::after(self.record, cells![self.record.len(), name, len]).chain(found)
+        let kept = self.record.len() - self.comparison.map_or(0, |found| found.overlap);
+        Cell::after(self.record, cells![kept, name, len]).chain(found)
     }
 }
 
@@ -147,11 +170,17 @@ impl Task {
     fn solve(&self, record: Record, circle: &Circle) -> Result<(Comparisons, bool)> {
         let differ = self.references.differ(record);
         let at_once = if self.options.all { 1 } else { differ.references().len() };
+        let overlap = self.options.overlaps.of(circle);
         let mut within = Vec::new();
         for (first, references) in differ.references().chunks(at_once).enumerate() {
-            let Some(mut found) = self.options.closest(circle, references)? else { continue };
+            let Some(mut found) = self.options.closer(circle, overlap, references)? else {
+                continue;
+            };
             found.reference += first;
-            let events = self.options.events.then(|| differ.literal(circle, &found));
+            let events = self
+                .options
+                .events
+                .then(|| differ.literal(&circle.shortened(found.overlap), &found));
             within.push((found, events));
         }
         let closest = within.iter().map(|(found, _)| (found.edits, found.copies)).min();
@@ -166,22 +195,21 @@ impl Task {
         sources: &[Source],
         mut emit: impl FnMut(Outcome) -> Result<(), E>,
     ) -> Result<bool, E> {
-        let Options { input, trim, .. } = &self.options;
-        let solve = |record: Record, circle: &Circle| {
-            Ok((self.solve(record, circle)?, !trim && circle.repeats_its_beginning()))
-        };
+        let Options { input, overlaps, .. } = &self.options;
+        let solve = |record: Record, circle: &Circle| self.solve(record, circle);
         let [mut past_k, mut false_multimers, mut overlapping] = <[Tally; 3]>::default();
         let mut are_within = true;
         for file in input.circle_files(sources, &Topology::default(), self.references.is_dna)? {
-            let file = if *trim { trim::to_whole_copies(&file?, input)? } else { file? };
+            let file = trim::to_whole_copies(file?, *overlaps, input)?;
             are_within &= file.archive.records().len() > 0;
             file.each(input, solve, |record, solved| {
-                let ((within, is_false_multimer), overlaps) =
+                let (within, is_false_multimer) =
                     solved.map(|(_, solved)| solved).unwrap_or_default();
                 are_within &= !within.is_empty();
                 past_k.add_if(!record.is_empty() && within.is_empty(), record, &file.path);
                 false_multimers.add_if(is_false_multimer, record, &file.path);
-                overlapping.add_if(overlaps, record, &file.path);
+                let is_cut = within.iter().any(|(found, _)| found.overlap > 0);
+                overlapping.add_if(is_cut, record, &file.path);
                 emit(Outcome { record, within, task: self })
             })?;
         }

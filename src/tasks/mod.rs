@@ -39,3 +39,4 @@ pub mod verify;
 #[cfg(doc)]
 use input::Input;
 pub use input::{Query, Source, Topology};
+pub use trim::Overlaps;

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::formats::fasta::header;
 use crate::formats::table::{self, Cell};
 use crate::observer::{Observer, warning};
-use crate::{Builder, CircularText, Record, Trimmed, Trimmer, WarningKind, cells};
+use crate::{Builder, Circle, CircularText, Record, Trimmed, Trimmer, WarningKind, cells};
 
 /// The options of `trim`.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +18,33 @@ pub struct Options {
     pub trimmer: Trimmer,
     /// Which records are circles: all, by default. The others stay whole.
     pub topology: Topology,
+}
+
+/// What `diff`, `compare`, `cluster` and `rotate` do with a record that ends with its own beginning.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Overlaps {
+    /// Leaves the overlap out where that brings the record closer to another. `rotate` has no other record to
+    /// tell by, and so gives [`Error::Overlap`].
+    #[default]
+    Auto,
+    /// First trims every record.
+    Trim,
+    /// Takes every record as it is written.
+    Keep,
+}
+
+impl Overlaps {
+    /// The length of the overlap that a task has to decide on, if the circle has one.
+    pub(super) fn of(self, circle: &Circle) -> Option<u64> {
+        (self == Self::Auto).then(|| circle.overlap()).flatten()
+    }
+}
+
+/// `Some(true)` is to trim, `Some(false)` to keep, and `None` the default.
+impl From<Option<bool>> for Overlaps {
+    fn from(trim: Option<bool>) -> Self {
+        trim.map_or(Self::Auto, |trim| if trim { Self::Trim } else { Self::Keep })
+    }
 }
 
 /// A record after trimming.
@@ -69,12 +96,12 @@ pub(super) fn circles_of(topology: &Topology) -> CircularText {
     topology.chosen().unwrap_or(CircularText::All)
 }
 
-/// Warns of records that end with their own beginning, in a task that was not asked to trim them.
+/// Counts the records whose overlap was left out, in a task that has no row to say so.
 pub(super) fn warn_of_overlaps(overlapping: &Tally, observer: &Observer) {
     overlapping.warn(
         observer,
         WarningKind::Overlap,
-        "it ends with its own beginning, as assemblers often leave a circle",
+        "it ends with its own beginning, and is closer without that overlap, which is left out",
     );
 }
 
@@ -164,7 +191,16 @@ impl Trimming {
     }
 }
 
-/// Trims a file for `diff` and `compare`: only a last, partial copy is cut off, so a multimer stays a multimer.
-pub(super) fn to_whole_copies(file: &CircleFile, input: &Input) -> Result<CircleFile> {
-    Trimming::new(Trimmer::default().keep_whole_turns(true), CircularText::All).trimmed(file, input)
+/// Trims a file for `diff` and `compare`, if they are to trim. Only a last, partial copy is cut off, so a
+/// multimer stays a multimer.
+pub(super) fn to_whole_copies(
+    file: CircleFile,
+    overlaps: Overlaps,
+    input: &Input,
+) -> Result<CircleFile> {
+    if overlaps != Overlaps::Trim {
+        return Ok(file);
+    }
+    Trimming::new(Trimmer::default().keep_whole_turns(true), CircularText::All)
+        .trimmed(&file, input)
 }

@@ -69,16 +69,50 @@ fn trim_writes_every_record_and_mends_its_stated_length() {
 }
 
 #[test]
-fn each_command_trims_if_asked_and_otherwise_suggests_it() {
+fn an_overlap_is_left_out_where_that_brings_a_record_closer() {
     let folder = folder();
-    for command in ["diff design.gb", "compare design.gb", "rotate", "cluster"] {
-        let notes = |line: String| folder.run(&line).stderr.matches("--trim").count();
-        assert_eq!(notes(format!("{command} contigs.fa")), 1, "{command}");
-        assert_eq!(
-            notes(format!("{command} contigs.fa --trim")) + notes(format!("{command} clones.fa")),
-            0
-        );
+    let rows = folder.rows("diff design.gb contigs.fa");
+    assert_eq!(rows[0], "contigs.fa tig1 pDemo 1 overlap . . 77 . . . . . .");
+    assert_eq!(column(&rows, 4), ["overlap", "overlap", "deletion"]);
+    assert_eq!(column(&folder.rows("diff design.gb contigs.fa --no-trim"), 4)[0], "duplication");
+    assert_eq!(column(&folder.rows("diff contigs.fa contigs.fa"), 4), ["none", "none"]);
+    let contigs = folder.read("contigs.fa");
+    folder.write("tig1.fa", &contigs[..contigs.iter().rposition(|&byte| byte == b'>').unwrap()]);
+    assert_eq!(folder.run("diff design.gb tig1.fa --check").code, 0);
+
+    for (line, length, edits) in [
+        ("design.gb tig1.fa", "900", "0"),
+        ("design.gb tig1.fa --trim --no-trim", "977", "77"),
+        ("tig1.fa tig1.fa", "977", "0"),
+    ] {
+        let rows = folder.rows(&format!("compare {line}"));
+        assert_eq!([column(&rows, 2), column(&rows, 8)], [[length], [edits]], "{line}");
     }
+    folder.warns("compare design.gb tig1.fa", "--no-trim keeps it");
+    for k in ["0", "1%"] {
+        let rows = folder.rows(&format!("cluster contigs.fa design.gb -k {k}"));
+        assert_eq!(column(&rows, 4), ["pDemo", "tig2", "pDemo"]);
+        assert_eq!(column(&rows, 2), ["900", "1010", "900"]);
+    }
+    assert_eq!(column(&folder.rows("cluster tig1.fa design.gb --no-trim"), 4), ["tig1", "pDemo"]);
+}
+
+#[test]
+fn rotate_buries_no_overlap_unless_it_is_told_to() {
+    let folder = folder();
+    let outcome = folder.run("rotate contigs.fa clones.fa -o out.fa");
+    let words = ["tig1, and 1 more", "--trim", "--no-trim"];
+    assert!(outcome.code == 2 && words.iter().all(|word| outcome.stderr.contains(word)));
+    let unturned = folder.bytes("rotate contigs.fa --circular-text tagged");
+    assert_eq!(folder.read("out.fa"), [&unturned[..], &folder.bytes("rotate clones.fa")].concat());
+    let turned = folder.bytes("rotate contigs.fa --no-trim");
+    assert!(turned.len() == unturned.len() && turned != unturned);
+    assert!(folder.bytes("rotate contigs.fa --trim").starts_with(b">tig1 len=900\n"));
+}
+
+#[test]
+fn each_command_trims_first_if_asked() {
+    let folder = folder();
     let rows = folder.rows("diff design.gb contigs.fa clones.fa --trim");
     assert_eq!([0, 1, 6].map(|row| column(&rows, 4)[row]), ["none", "deletion", "multimer"]);
     assert_eq!(

@@ -1,7 +1,7 @@
 //! The events of a diff: they replay, depend on no cut or strand, and come one row each.
 
 use fastrand::Rng;
-use slpcpm::tasks::{Source, compare, diff};
+use slpcpm::tasks::{Overlaps, Source, compare, diff};
 use slpcpm::{Alphabet, Change, Circle, Comparison, Diff, Differ, Event, Strand, WarningKind};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{Rules, distances_by_length, reverse_complement};
@@ -29,7 +29,8 @@ fn of_record(references: &[Vec<u8>], header: &str, record: &[u8]) -> Option<Diff
 
 /// The comparison that `compare` finds, with its events.
 fn compared(reference: &[u8], record: &[u8], iupac: bool) -> Option<(Comparison, Diff)> {
-    let options = compare::Options { iupac, events: true, ..Default::default() };
+    let options =
+        compare::Options { iupac, events: true, overlaps: Overlaps::Keep, ..Default::default() };
     let task = compare::Task::new(source(&[reference.into()]), options).unwrap();
     let mut within = None;
     task.run(&[source(&[record.into()])], |mut outcome| {
@@ -50,7 +51,13 @@ fn expecting(
     let expected = Some(diff::Expected::Pairs(vec![("r0".into(), format!("r{expected}").into())]));
     let mut as_expected = None;
     let warnings = crate::warnings(WarningKind::Unexpected, |input| {
-        let options = diff::Options { input, iupac, expected, ..Default::default() };
+        let options = diff::Options {
+            input,
+            iupac,
+            expected,
+            overlaps: Overlaps::Keep,
+            ..Default::default()
+        };
         let task = diff::Task::new(source(designs), options).unwrap();
         task.run(&[Source::sequences([("r0 circular=true", clone)]).unwrap()], |outcome| {
             as_expected = outcome.diff;
@@ -703,6 +710,7 @@ fn the_rows_of_any_contig_are_true() {
         let mut contig = tangled(&mut rng, &references[0]);
         contig.truncate(rng.usize(contig.len().div_ceil(2)..=contig.len()));
         let Some(diff) = of_record(&references, "contig", &contig) else { continue };
+        contig.truncate(contig.len() - diff.overlap as usize);
         assert!(is_same_circle(&replayed(&references[0], &diff), &contig), "seed {seed}");
         partial += usize::from(diff.events.iter().any(|event| event.change == Change::Uncovered));
     }

@@ -1,8 +1,9 @@
 //! Trimming, against brute force.
 
-use slpcpm::tasks::{Source, cluster};
-use slpcpm::{Alphabet, Circle, Threshold, Trimmed, Trimmer, WarningKind};
+use slpcpm::tasks::{cluster, rotate};
+use slpcpm::{Alphabet, Circle, Error, Threshold, Trimmed, Trimmer};
 use testkit::inputs::{self, seeds};
+use testkit::oracle::reverse_complement;
 
 /// The overlap's fewest edits from any beginning of the turn, repeated without end.
 fn overlap_edits(turn: &[u8], overlap: &[u8]) -> usize {
@@ -80,15 +81,6 @@ fn a_multimer_may_keep_its_whole_turns() {
     assert_eq!(trimmed(trimmer, &letters), Trimmed::Cut { len: 1000, edits: 0 });
     assert_eq!(trimmed(trimmer, &letters[..1000]), Trimmed::Whole);
     assert_eq!(trimmed(trimmer, &letters[..577]), Trimmed::Cut { len: 500, edits: 0 });
-    let repeats = |len: usize| {
-        let sources = [Source::sequences([("circle", &letters[..len])]).unwrap()];
-        let run = |input| {
-            let options = cluster::Options { input, ..Default::default() };
-            cluster::run(&sources, &options, |_| slpcpm::Result::<()>::Ok(())).unwrap();
-        };
-        !crate::warnings(WarningKind::Overlap, run).is_empty()
-    };
-    assert_eq!([519, 520, 1000, 1077].map(repeats), [false, true, false, true]);
     letters.drain(700..703);
     assert_eq!(trimmed(trimmer, &letters), Trimmed::Cut { len: 997, edits: 3 });
 }
@@ -104,4 +96,61 @@ fn n_is_no_evidence_of_an_overlap() {
     assert_eq!(between(b"", b""), Trimmed::Whole);
     assert_eq!(between(&a, &b), Trimmed::Whole);
     assert_eq!(between(&a, &a), Trimmed::Cut { len: 1425, edits: 0 });
+}
+
+fn has_overlap(letters: &[u8]) -> bool {
+    let task = rotate::Task::new(rotate::Origin::Canonical, Default::default()).unwrap();
+    matches!(task.choose(&Circle::new(letters, None).unwrap()), Err(Error::Overlap(_)))
+}
+
+#[test]
+fn only_an_overlap_counts_as_one() {
+    for (seed, mut rng) in seeds(100) {
+        let turn = inputs::random(&mut rng, b"ACGT", 500);
+        let found =
+            [519, 520, 990, 1000, 1077, 1500].map(|len| has_overlap(&inputs::periodic(&turn, len)));
+        assert_eq!(found, [false, true, true, false, true, false], "seed {seed}");
+        assert!(has_overlap(&[&turn[..], &inputs::mutated(&mut rng, &turn[..200], 2)].concat()));
+        assert!(
+            !has_overlap(&[&turn[..], &inputs::mutated(&mut rng, &turn, 2)].concat()),
+            "{seed}"
+        );
+        assert!(!has_overlap(&[&[b'N'; 60], &turn[..], &[b'N'; 60]].concat()));
+
+        let unit = [1, 2, 7, 30, 171][seed as usize % 5];
+        let array = inputs::periodic(&inputs::random(&mut rng, b"ACGT", unit), 3 * unit + 100);
+        let (end, start) = array.split_at(rng.usize(..array.len()));
+        assert!(!has_overlap(&[start, &turn, end].concat()), "seed {seed}");
+    }
+}
+
+#[test]
+fn circles_cluster_with_or_without_their_overlaps() {
+    for (seed, mut rng) in seeds(20) {
+        let plasmid = inputs::random(&mut rng, b"ACGT", 400);
+        let mut assembled = |overlap: usize| {
+            let letters = inputs::periodic(&inputs::rotated(&mut rng, &plasmid), 400 + overlap);
+            if rng.bool() { letters } else { reverse_complement(&letters) }
+        };
+        let mut all = vec![assembled(77), assembled(127), assembled(77)];
+        // The overlap of the first is a true repeat in this one.
+        all.push([&all[0][200..], &all[0][..200]].concat());
+        let circles: Vec<_> =
+            all.iter().map(|letters| Circle::new(&letters[..], None).unwrap()).collect();
+        for k in [0, 3] {
+            let options = cluster::Options { k: k.into(), ..Default::default() };
+            let clustered = |circles: &[Circle]| -> Vec<_> {
+                let members = options.members(circles).unwrap();
+                for (circle, member) in circles.iter().zip(&members) {
+                    let kept =
+                        &circle.letters()[..circle.letters().len() - member.overlap as usize];
+                    let turned = Circle::new(kept, None).unwrap().turned(member.turn);
+                    assert!(circles[member.representative].letters().starts_with(&turned));
+                }
+                members.iter().map(|member| (member.representative, member.overlap)).collect()
+            };
+            assert_eq!(clustered(&circles[..3]), [(0, 0), (0, 127), (0, 77)], "seed {seed}");
+            assert_eq!(clustered(&circles), [(3, 0), (1, 0), (1, 77), (3, 0)], "seed {seed}");
+        }
+    }
 }

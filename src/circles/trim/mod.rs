@@ -2,6 +2,7 @@
 
 mod lengths;
 mod lower_bounds;
+mod overlap;
 
 use lengths::best_of;
 
@@ -128,29 +129,5 @@ impl Trimmer {
             best_of(&letters, self.k, about - edits..=about + edits)?.map_or(about, |(len, _)| len)
         };
         Ok(Trimmed::Cut { len: len as u64, edits: edits as u64 })
-    }
-}
-
-impl Circle {
-    /// Whether the circle ends with exactly its first 20 letters or more, and is no whole multimer. This is a
-    /// quick sign that it needs a [`Trimmer`].
-    pub(crate) fn repeats_its_beginning(&self) -> bool {
-        let least = Trimmer::MIN_OVERLAP as usize;
-        let letters = self.read_as(self.reading, Strand::Forward);
-        let Some(head) = letters.get(..least) else { return false };
-        if memchr::memmem::find(&letters[1..], head).is_none() {
-            return false;
-        }
-        // Knuth, Morris and Pratt: how much of the beginning each prefix ends with.
-        let mut borders = vec![0u32; letters.len()];
-        let mut border = 0;
-        for (at, &letter) in letters.iter().enumerate().skip(1) {
-            while border > 0 && letters[border] != letter {
-                border = borders[border - 1] as usize;
-            }
-            border += usize::from(letters[border] == letter);
-            borders[at] = border as u32;
-        }
-        border >= least && !letters.len().is_multiple_of(letters.len() - border)
     }
 }

@@ -10,7 +10,7 @@ pub use row::{Finding, Row};
 
 use super::input::Input;
 use super::input::names::{Tally, record_place};
-use super::{Source, Topology, trim};
+use super::{Overlaps, Source, Topology, trim};
 use crate::diff::{Ends, References};
 use crate::error::{Error, Result};
 use crate::formats::Feature;
@@ -33,8 +33,8 @@ pub struct Options {
     pub input: Input,
     /// Lets each IUPAC code of a reference match the bases that it stands for.
     pub iupac: bool,
-    /// First cuts a last, partial copy off each record that ends with its own beginning.
-    pub trim: bool,
+    /// What is done with a record that ends with its own beginning. Only a last, partial copy is cut off.
+    pub overlaps: Overlaps,
     /// Leaves out the events whose range and letters are both shorter than this.
     pub min_length: u64,
     /// The reference of each record. By default it is the closest.
@@ -68,19 +68,19 @@ pub struct Task {
     references: References,
     expectations: Option<Expectations>,
     input: Input,
-    trim: bool,
+    overlaps: Overlaps,
 }
 
 impl Task {
     /// Reads the references, and the sheet if there is one.
     pub fn new(references: Source, options: Options) -> Result<Self> {
-        let Options { input, iupac, trim, min_length, expected, features } = options;
+        let Options { input, iupac, overlaps, min_length, expected, features } = options;
         let read = References::read(input.clone(), references)?;
         let mut references = References { differ: read.differ.iupac(iupac), min_length, ..read };
         references.set_features(features);
         let expectations =
             expected.map(|expected| Expectations::new(expected, &references, &input));
-        Ok(Self { expectations: expectations.transpose()?, references, input, trim })
+        Ok(Self { expectations: expectations.transpose()?, references, input, overlaps })
     }
 
     /// The references, which VCF, PAF and plots need.
@@ -100,21 +100,29 @@ impl Task {
             let expected = expectations.as_ref().and_then(|sheet| sheet.reference_of(record));
             let ends =
                 if CircularText::Tagged.applies_to(record) { Ends::Joined } else { Ends::Open };
-            let (diff, closer) = differ.diff_expecting(circle, ends, expected);
-            Ok((diff, closer, !self.trim && circle.repeats_its_beginning()))
+            let (whole, closer) = differ.diff_expecting(circle, ends, expected);
+            let unmatched = whole.as_ref().map_or(i64::MAX, |whole| whole.unmatched);
+            let cut =
+                (unmatched > 0).then(|| self.overlaps.of(circle)).flatten().and_then(|overlap| {
+                    let (cut, closer) =
+                        differ.diff_expecting(&circle.shortened(overlap), Ends::Joined, expected);
+                    let mut cut = cut.filter(|cut| cut.unmatched < unmatched)?;
+                    cut.overlap = overlap;
+                    Some((Some(cut), closer))
+                });
+            Ok(cut.unwrap_or((whole, closer)))
         };
         let mut audit = expectations.as_ref().map(|sheet| sheet.audit(references));
-        let [mut unrelated, mut overlapping] = <[Tally; 2]>::default();
+        let mut unrelated = Tally::default();
         let mut is_as_designed = true;
         let mut has_reads = false;
         for file in input.circle_files(sources, &Topology::default(), references.is_dna)? {
-            let file = if self.trim { trim::to_whole_copies(&file?, input)? } else { file? };
+            let file = trim::to_whole_copies(file?, self.overlaps, input)?;
             is_as_designed &= file.archive.records().len() > 0;
             file.each(input, solve, |record, solved| {
-                let (diff, closer, overlaps) = solved.map(|(_, solved)| solved).unwrap_or_default();
+                let (diff, closer) = solved.map(|(_, solved)| solved).unwrap_or_default();
                 is_as_designed &= diff.as_ref().is_some_and(Diff::is_as_designed);
                 unrelated.add_if(diff.is_none(), record, &file.path);
-                overlapping.add_if(overlaps, record, &file.path);
                 audit.iter_mut().for_each(|audit| audit.add(record, &file.path, closer));
                 if !has_reads && diff.as_ref().is_some_and(|diff| looks_like_read(record, &diff.events)) {
                     has_reads = true;
@@ -124,7 +132,6 @@ impl Task {
                 emit(Outcome { record, diff, references })
             })?;
         }
-        trim::warn_of_overlaps(&overlapping, &input.observer);
         is_as_designed &= audit.is_none_or(|audit| audit.finish());
         Ok(Summary { is_as_designed, unrelated: unrelated.places() })
     }

@@ -15,6 +15,8 @@ pub enum Finding<'a> {
     Unchanged,
     /// The record is this many copies of its reference.
     Multimer(u64),
+    /// The record's last letters, this many, repeat its beginning. The other rows leave them out.
+    Overlap(u64),
     /// One change to the reference.
     Event(&'a Event),
 }
@@ -45,17 +47,19 @@ impl Outcome<'_> {
         let Some(diff) = &self.diff else {
             return vec![row((Finding::Unrelated, Description::default()))];
         };
+        let overlap = (diff.overlap > 0).then_some(Finding::Overlap(diff.overlap));
         let whole = match diff.copies {
-            1 => diff.events.is_empty().then_some(Finding::Unchanged),
+            1 => (diff.events.is_empty() && overlap.is_none()).then_some(Finding::Unchanged),
             copies => Some(Finding::Multimer(copies)),
         };
         let described = diff.events.iter().zip(references.describe(diff));
         let events = described
             .filter(|(event, _)| references.shows(event))
             .map(|(event, description)| (Finding::Event(event), description));
-        whole
-            .map(|finding| (finding, Description::default()))
+        overlap
             .into_iter()
+            .chain(whole)
+            .map(|finding| (finding, Description::default()))
             .chain(events)
             .map(row)
             .collect()
@@ -72,6 +76,9 @@ impl table::Row for Row<'_> {
             Finding::Unchanged => cells![reference, 1u64, "none"].to_vec(),
             Finding::Multimer(copies) => {
                 cells![reference, 1u64, "multimer", Cell::None, Cell::None, copies].to_vec()
+            }
+            Finding::Overlap(len) => {
+                cells![reference, 1u64, "overlap", Cell::None, Cell::None, len].to_vec()
             }
             Finding::Event(event @ Event { range, letters, .. }) => {
                 let Description { old, features, effects } = &self.description;

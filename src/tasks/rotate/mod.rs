@@ -10,8 +10,8 @@ use origin::{Target, best_occurrences};
 
 use super::input::names::{Tally, label, place};
 use super::input::{CircleFile, Input};
-use super::trim::{Trimming, circles_of, warn_of_overlaps};
-use super::{Source, Topology};
+use super::trim::{Trimming, circles_of};
+use super::{Overlaps, Source, Topology};
 use crate::error::{Error, Result, refuse};
 use crate::formats::table::{self, Cell};
 use crate::formats::{GenBank, fasta};
@@ -32,8 +32,8 @@ pub struct Options {
     pub input: Input,
     /// The most edits. By default a gene has 10%, and a reference as many as for [`Circle::compare`].
     pub k: Option<Threshold>,
-    /// First cuts each circle that ends with its own beginning to one copy.
-    pub trim: bool,
+    /// What is done with a circle that ends with its own beginning.
+    pub overlaps: Overlaps,
     /// Which records are circles: all, by default. The others stay as they are.
     pub topology: Topology,
     /// Makes [`Row::write`] write GenBank, with the features rotated too, and not FASTA.
@@ -45,7 +45,7 @@ pub struct Options {
 pub struct Row<'a> {
     /// The record, before any trimming.
     pub record: Record<'a>,
-    /// The rotation, unless the record is no circle or has no match within k.
+    /// The rotation, unless the record is no circle, has no match within k, or has an overlap.
     pub choice: Option<Choice>,
     circle: Option<Circle>,
     genbank: Option<&'a GenBank<'a>>,
@@ -112,8 +112,16 @@ impl Task {
         Ok(found.map(|found| Choice { turn: found.turn, edits: found.edits, is_tied: false }))
     }
 
-    /// Chooses the rotation of one circle in memory, as [`run`](Self::run) does for each record.
+    /// Chooses the rotation of one circle in memory, as [`run`](Self::run) does for each record. The
+    /// circle is not trimmed.
     pub fn choose(&self, circle: &Circle) -> Result<Option<Choice>> {
+        if self.options.overlaps.of(circle).is_some() {
+            return Err(Error::Overlap("the circle".into()));
+        }
+        self.choose_as_written(circle)
+    }
+
+    fn choose_as_written(&self, circle: &Circle) -> Result<Option<Choice>> {
         let genes = match &self.target {
             Target::Canonical => return self.by_references(circle, &[]),
             Target::References(references) => {
@@ -142,6 +150,10 @@ impl Task {
     }
 
     /// Gives `emit` every record in order.
+    ///
+    /// # Errors
+    ///
+    /// Among others [`Error::Overlap`], but only after the last record, so the output is then whole.
     pub fn run<E: From<Error>>(
         &self,
         sources: &[Source],
@@ -188,8 +200,7 @@ impl Task {
             WarningKind::Names,
             "an earlier record has the same name, so the output has that twice",
         );
-        warn_of_overlaps(&overlapping, observer);
-        Ok(())
+        overlapping.places().map_or(Ok(()), |places| Err(Error::Overlap(places).into()))
     }
 
     fn rotate_file<E: From<Error>>(
@@ -198,9 +209,9 @@ impl Task {
         doubts: &mut Doubts,
         mut emit: impl FnMut(Row) -> Result<(), E>,
     ) -> Result<(), E> {
-        let Options { input, trim, topology, genbank: is_genbank, .. } = &self.options;
+        let Options { input, overlaps, topology, genbank: is_genbank, .. } = &self.options;
         let circular = circles_of(topology);
-        let trimmed = trim
+        let trimmed = (*overlaps == Overlaps::Trim)
             .then(|| Trimming::new(Trimmer::default(), circular).trimmed(whole, input))
             .transpose()?;
         let file @ CircleFile { path, archive } = trimmed.as_ref().unwrap_or(whole);
@@ -215,13 +226,15 @@ impl Task {
         let choose = |record: Record, circle: &Circle| {
             let choice = match &self.target {
                 _ if !circular.applies_to(record) => return Ok((None, false)),
+                Target::Genes(_) if occurrences[record.index()].is_none() => None,
+                _ if overlaps.of(circle).is_some() => return Ok((None, true)),
                 Target::Genes(_) => occurrences[record.index()],
                 Target::References(references) => {
                     self.by_references(circle, references.differ(record).references())?
                 }
-                _ => self.choose(circle)?,
+                _ => self.choose_as_written(circle)?,
             };
-            Ok((choice, !trim && circle.repeats_its_beginning()))
+            Ok((choice, false))
         };
         // The number of the sample at hand, with its annotation unless that is unreadable.
         let mut annotated: Option<(usize, Option<GenBank>)> = None;
@@ -240,7 +253,7 @@ impl Task {
             let is_circular = circle.is_some() && circular.applies_to(record);
             let has_new_origin = choice.is_some_and(|choice| choice.turn.offset > 0);
             doubts.circles += usize::from(is_circular);
-            doubts.unmatched.add_if(is_circular && choice.is_none(), record, path);
+            doubts.unmatched.add_if(is_circular && choice.is_none() && !overlaps, record, path);
             doubts.overlapping.add_if(overlaps, record, path);
             let says_linear =
                 has_new_origin && genbank.is_some_and(|file| file.says_linear(record));

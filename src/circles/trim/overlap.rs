@@ -1,0 +1,97 @@
+//! Tells quickly whether a circle ends with an overlap that nothing but an assembler explains.
+
+use memchr::memmem;
+
+use super::lengths::best_of;
+use super::{Circle, Trimmer};
+use crate::seq::{Coding, Reading, Strand};
+
+/// The letters of a block. Overlaps are sought where blocks of one end recur at the other.
+const BLOCK: usize = 16;
+/// The blocks that are tried at each end, since an error may spoil some.
+const BLOCKS: usize = 3;
+/// The most places of one block that are tried, and the most lengths that are then aligned.
+const MOST_PLACES: usize = 16;
+const MOST_ALIGNED: usize = 4;
+/// How far a gap in the first blocks may move the circle's length from where a later block puts it.
+const LEEWAY: usize = 8;
+
+/// The circle's lengths, longest first, at which blocks of both ends recur.
+fn likely_lengths(letters: &[u8]) -> Vec<usize> {
+    let all = letters.len();
+    let has_evidence = |(_, block): &(usize, &[u8])| !block.contains(&b'N');
+    let heads = letters.chunks_exact(BLOCK).enumerate().filter(has_evidence).take(BLOCKS);
+    let tails = letters.rchunks_exact(BLOCK).enumerate().filter(has_evidence).take(BLOCKS);
+    let mut lengths = Vec::new();
+    for (number, block) in heads {
+        let later = memmem::find_iter(&letters[BLOCK * number + 1..], block).map(|at| at + 1);
+        lengths.extend(later.collect::<Vec<_>>().iter().rev().take(MOST_PLACES));
+    }
+    let mut by_tails = Vec::new();
+    for (number, block) in tails.filter(|_| !lengths.is_empty()) {
+        let start = all - BLOCK * (number + 1);
+        let earlier = memmem::find_iter(&letters[..start + BLOCK - 1], block).map(|at| start - at);
+        by_tails.extend(earlier.take(MOST_PLACES));
+    }
+    lengths.retain(|&len: &usize| {
+        let most_edits = Trimmer::EDITS.edits_for((all - len) as u64) as usize;
+        (all - len) as u64 >= Trimmer::MIN_OVERLAP
+            && by_tails.iter().any(|other| len.abs_diff(*other) <= most_edits)
+    });
+    lengths.sort_unstable_by(|a, b| b.cmp(a));
+    lengths.dedup();
+    lengths
+}
+
+/// Whether the first `overlap` letters of a circle lie in a tandem repeat: a further copy of them begins
+/// beside them, or half of their q-grams recur nearby.
+fn is_in_tandem_repeat(turn: &[u8], overlap: usize, reading: Reading) -> bool {
+    let len = turn.len();
+    let read = |from: usize, count: usize| (from..from + count).map(|at| turn[at % len]);
+    let repeats = |from: usize| read(from, BLOCK).eq(read(from + overlap, BLOCK));
+    if repeats(0) || repeats(len - BLOCK) {
+        return true;
+    }
+    let margin = overlap.min((len - overlap) / 2);
+    let window: Vec<_> = read(len - margin, overlap + 2 * margin).collect();
+    // Chance then repeats about one q-gram in a hundred, or fewer.
+    let q = u64::from(overlap.ilog2()) + 2;
+    let coding = Coding::longest(reading == Reading::Nucleotide).at_most(q);
+    let mut grams: Vec<_> = coding.round(&window).zip(0..).collect();
+    grams.sort_unstable();
+    let inside = margin..=margin + overlap - coding.q as usize;
+    let is_known = |at: usize| !window[at..][..coding.q as usize].contains(&b'N');
+    let mut known = 0;
+    let mut recurring = 0;
+    for equal in grams.chunk_by(|a, b| a.0 == b.0) {
+        let count = equal.iter().filter(|(_, at)| inside.contains(at) && is_known(*at)).count();
+        known += count;
+        recurring += if equal.len() > 1 { count } else { 0 };
+    }
+    2 * recurring >= known
+}
+
+impl Circle {
+    /// The length of the overlap with which the circle ends, by the defaults of a [`Trimmer`]. A whole
+    /// multimer has none, and nor has a circle that was cut open inside a tandem repeat.
+    pub(crate) fn overlap(&self) -> Option<u64> {
+        let letters = self.read_as(self.reading, Strand::Forward);
+        let all = letters.len();
+        for len in likely_lengths(&letters).into_iter().take(MOST_ALIGNED) {
+            if (len as u64) < Trimmer::MIN_LENGTH
+                || all >= 2 * len
+                || is_in_tandem_repeat(&letters[..len], all - len, self.reading)
+            {
+                return None;
+            }
+            let near = len - LEEWAY..=len + LEEWAY;
+            if let Some((len, edits)) = best_of(&letters, Trimmer::EDITS, near).ok()?
+                && Trimmer::default().is_evident(self.reading, &letters, len, edits)
+            {
+                // Edits move the end of a dimer by no more than their number.
+                return (all + edits < 2 * len).then_some((all - len) as u64);
+            }
+        }
+        None
+    }
+}
