@@ -58,10 +58,8 @@ pub enum WarningKind {
     ChanceMatches,
     /// Records that are marked as circular are searched as linear.
     SearchedAsLinear,
-    /// Only records that are marked as circular count as circles, and some or all are not marked.
+    /// Some or all records do not count as circles: they are marked as linear, or not marked as circular.
     NotMarkedCircular,
-    /// A record was rotated, though its file says that it is linear.
-    RotatedLinear,
     /// A record ends with its own beginning, and was compared without that overlap.
     Overlap,
     /// A record was left untrimmed, because it is repetitive.

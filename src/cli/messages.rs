@@ -43,7 +43,6 @@ fn advice_on(kind: WarningKind) -> Option<&'static str> {
         SeveralLines => "for a list or a table of patterns, use --pattern-list",
         SearchedAsLinear => "--circular-text tagged lets a match pass their origin",
         NotMarkedCircular => "--circular-text all takes every record as circular",
-        RotatedLinear => "--circular-text tagged rotates only circular records",
         Overlap => "--no-trim keeps it",
         Repetitive => "`slpcpm tandem` finds the unit of a repeat",
         FalseMultimer => "`slpcpm diff` says what it is",

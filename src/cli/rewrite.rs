@@ -17,7 +17,8 @@ use crate::tasks::Topology;
 
 #[derive(clap::Args)]
 pub struct Rewrite {
-    /// Which records are circles; the others are written unchanged [default: all]
+    /// Which records are circles; the others are written unchanged [default: all but those that
+    /// their file calls linear]
     #[arg(long, value_parser = of(&CIRCULAR_TEXT[1..]))]
     circular_text: Option<CircularText>,
     #[command(flatten)]

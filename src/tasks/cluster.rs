@@ -8,7 +8,7 @@ use super::trim::{Trimming, warn_of_overlaps};
 use super::{Overlaps, Source, Topology};
 use crate::error::{Error, Result};
 use crate::formats::table::{self, Cell};
-use crate::{Circle, CircularText, Extent, Member, Record, Threshold, Trimmed, Trimmer, cells};
+use crate::{Circle, Extent, Member, Record, Threshold, Trimmed, Trimmer, cells};
 
 /// The options of `cluster`.
 #[derive(Clone, Debug, Default)]
@@ -80,7 +80,7 @@ pub fn run<E: From<Error>>(
 ) -> Result<(), E> {
     let input = &options.input;
     let trimmed = |file: Result<CircleFile>| match options.overlaps == Overlaps::Trim {
-        true => Trimming::new(Trimmer::default(), CircularText::All).trimmed(&file?, input),
+        true => Trimming::new(Trimmer::default()).trimmed(&file?, |_| true, input),
         false => file,
     };
     let files = input

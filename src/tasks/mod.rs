@@ -32,6 +32,7 @@ pub(crate) mod input;
 pub mod rotate;
 pub mod screen;
 pub mod search;
+mod shapes;
 pub mod tandem;
 pub mod trim;
 pub mod verify;

@@ -2,12 +2,13 @@
 
 use super::input::names::Tally;
 use super::input::{CircleFile, Input};
+use super::shapes::Shapes;
 use super::{Source, Topology};
 use crate::error::{Error, Result};
 use crate::formats::fasta::header;
 use crate::formats::table::{self, Cell};
-use crate::observer::{Observer, warning};
-use crate::{Builder, Circle, CircularText, Record, Trimmed, Trimmer, WarningKind, cells};
+use crate::observer::Observer;
+use crate::{Builder, Circle, Record, Trimmed, Trimmer, WarningKind, cells};
 
 /// The options of `trim`.
 #[derive(Clone, Debug, Default)]
@@ -16,7 +17,7 @@ pub struct Options {
     pub input: Input,
     /// What counts as an overlap.
     pub trimmer: Trimmer,
-    /// Which records are circles: all, by default. The others stay whole.
+    /// Which records are circles: by default, all that their file does not call linear. The others stay whole.
     pub topology: Topology,
 }
 
@@ -76,24 +77,16 @@ pub fn run<E: From<Error>>(
     mut emit: impl FnMut(Row) -> Result<(), E>,
 ) -> Result<(), E> {
     let Options { input, trimmer, topology } = options;
-    let mut trimming = Trimming::new(*trimmer, circles_of(topology));
+    let mut shapes = Shapes::new(topology.chosen());
+    let mut trimming = Trimming::new(*trimmer);
     for file in input.circle_files(sources, topology, false)? {
-        trimming.each(&file?, input, &mut emit)?;
+        let file = file?;
+        let are_circles = shapes.of(&file);
+        trimming.each(&file, |record| are_circles[record.index()], input, &mut emit)?;
     }
-    if trimming.circles == 0 && trimming.circular == CircularText::Tagged {
-        warning!(
-            input.observer,
-            NotMarkedCircular,
-            "no header says that its record is circular, so none was trimmed"
-        );
-    }
+    shapes.warn(&input.observer, "trimmed");
     trimming.warn(&input.observer);
     Ok(())
-}
-
-/// The records that `trim` and `rotate` take as circles.
-pub(super) fn circles_of(topology: &Topology) -> CircularText {
-    topology.chosen().unwrap_or(CircularText::All)
 }
 
 /// Counts the records whose overlap was left out, in a task that has no row to say so.
@@ -108,34 +101,30 @@ pub(super) fn warn_of_overlaps(overlapping: &Tally, observer: &Observer) {
 /// Trims whole files, and counts the doubtful records. A record that is too hard is left whole.
 pub(super) struct Trimming {
     trimmer: Trimmer,
-    circular: CircularText,
-    circles: usize,
     multimers: Tally,
     tandem_repeats: Tally,
     too_hard: Tally,
 }
 
 impl Trimming {
-    pub(super) fn new(trimmer: Trimmer, circular: CircularText) -> Self {
+    pub(super) fn new(trimmer: Trimmer) -> Self {
         let [multimers, tandem_repeats, too_hard] = Default::default();
-        Self { trimmer, circular, circles: 0, multimers, tandem_repeats, too_hard }
+        Self { trimmer, multimers, tandem_repeats, too_hard }
     }
 
     fn each<E: From<Error>>(
         &mut self,
         file: &CircleFile,
+        is_circle: impl Fn(Record) -> bool + Sync,
         input: &Input,
         mut emit: impl FnMut(Row) -> Result<(), E>,
     ) -> Result<(), E> {
-        let Self { trimmer, circular, circles, multimers, tandem_repeats, too_hard } = self;
-        let trim = |record: Record, circle: &_| {
-            Ok(circular.applies_to(record).then(|| trimmer.trim(circle)))
-        };
+        let Self { trimmer, multimers, tandem_repeats, too_hard } = self;
+        let trim = |record: Record, circle: &_| Ok(is_circle(record).then(|| trimmer.trim(circle)));
         file.each(input, trim, |record, result| {
             let Some((circle, trimmed)) = result else {
                 return emit(Row { record, letters: &[], edits: None });
             };
-            *circles += usize::from(trimmed.is_some());
             too_hard.add_if(matches!(trimmed, Some(Err(Error::Limit(_)))), record, &file.path);
             let is_tandem_repeat = matches!(trimmed, Some(Ok(Trimmed::TandemRepeat)));
             tandem_repeats.add_if(is_tandem_repeat, record, &file.path);
@@ -148,11 +137,16 @@ impl Trimming {
     }
 
     /// A copy of the file with the same samples and records, trimmed and without their annotation.
-    pub(super) fn trimmed(mut self, file: &CircleFile, input: &Input) -> Result<CircleFile> {
+    pub(super) fn trimmed(
+        mut self,
+        file: &CircleFile,
+        is_circle: impl Fn(Record) -> bool + Sync,
+        input: &Input,
+    ) -> Result<CircleFile> {
         let mut builder = Builder::new();
         builder.quick(true).verbatim(true).raw(true);
         let mut records = Vec::new();
-        self.each(file, input, |Row { record, letters, .. }| {
+        self.each(file, is_circle, input, |Row { record, letters, .. }| {
             records.push((header(record, letters.len()), letters.to_vec()));
             let sample = record.sample();
             if records.len() < sample.records().len() {
@@ -201,6 +195,5 @@ pub(super) fn to_whole_copies(
     if overlaps != Overlaps::Trim {
         return Ok(file);
     }
-    Trimming::new(Trimmer::default().keep_whole_turns(true), CircularText::All)
-        .trimmed(&file, input)
+    Trimming::new(Trimmer::default().keep_whole_turns(true)).trimmed(&file, |_| true, input)
 }

@@ -140,12 +140,7 @@ fn compare_points_to_diff_where_its_numbers_mislead() {
 fn rotate_says_what_may_surprise() {
     let folder = folder();
     folder.warns("rotate design.gb -o turned.gb", "--format genbank keeps them");
-    folder.write(
-        "linear.gb",
-        String::from_utf8(folder.read("design.gb")).unwrap().replace("circular", "linear"),
-    );
-    folder.warns("rotate linear.gb", "its file says that it is linear");
-    folder.warns("rotate design.gb linear.gb", "the same name");
+    folder.warns("rotate design.gb design.gb", "the same name");
     folder.warns(
         "rotate clones.fa --anchor design.gb -k 0",
         "record dimer: the anchor occurs equally well twice",
@@ -250,4 +245,22 @@ fn a_part_of_a_gene_changes_no_protein_and_is_no_variant_but_fails_a_check() {
     assert_eq!(folder.run("diff design.gb part.fa --check").code, 1);
     folder.write("part.fa", format!(">part circular=true\n{part}\n"));
     assert_eq!(column(&folder.rows("diff design.gb part.fa"), 4), ["replacement"]);
+}
+
+#[test]
+fn a_record_that_is_called_linear_is_neither_cut_nor_turned() {
+    let folder = folder();
+    let text = |name| String::from_utf8(folder.read(name)).unwrap();
+    let contigs = text("contigs.fa").replace(" len=", " circular=false len=");
+    folder.write("linear.fa", &contigs);
+    folder.write("linear.gb", text("design.gb").replace("circular", "linear"));
+    let letters = |line: &str| -> String {
+        folder.rows(line).into_iter().filter(|row| !row.starts_with('>')).collect()
+    };
+    for line in ["trim linear.fa", "rotate linear.fa --trim", "rotate linear.gb"] {
+        folder.warns(line, "its file says that it is linear, so it is not");
+        assert_eq!(letters(line), letters(&format!("{line} --circular-text tagged")), "{line}");
+        assert_ne!(letters(line), letters(&format!("{line} --circular-text all")), "{line}");
+    }
+    assert_eq!(letters("rotate linear.fa").len(), 977 + 1010);
 }

@@ -134,13 +134,6 @@ impl<'a> GenBank<'a> {
             [record.index() - self.sample.archive.record_range(self.sample.index).start]
     }
 
-    /// Whether a record's first line or an assembler's mark calls it linear, and does not merely
-    /// leave that open. The record must be one of the sample's.
-    pub(crate) fn says_linear(&self, record: Record) -> bool {
-        self.annotation(record).is_linear
-            || crate::archive::topology::marked_topology(record.header()) == Some(false)
-    }
-
     fn write_head(
         &self,
         out: &mut impl Write,

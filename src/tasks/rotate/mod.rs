@@ -10,7 +10,8 @@ use origin::{Target, best_occurrences};
 
 use super::input::names::{Tally, label, place};
 use super::input::{CircleFile, Input};
-use super::trim::{Trimming, circles_of};
+use super::shapes::Shapes;
+use super::trim::Trimming;
 use super::{Overlaps, Source, Topology};
 use crate::error::{Error, Result, refuse};
 use crate::formats::table::{self, Cell};
@@ -34,7 +35,7 @@ pub struct Options {
     pub k: Option<Threshold>,
     /// What is done with a circle that ends with its own beginning.
     pub overlaps: Overlaps,
-    /// Which records are circles: all, by default. The others stay as they are.
+    /// Which records are circles: by default, all that their file does not call linear. The others stay as they are.
     pub topology: Topology,
     /// Makes [`Row::write`] write GenBank, with the features rotated too, and not FASTA.
     pub genbank: bool,
@@ -76,9 +77,7 @@ impl table::Row for Row<'_> {
 /// The records that a run warns of.
 #[derive(Default)]
 struct Doubts {
-    circles: usize,
     unmatched: Tally,
-    linear: Tally,
     tied: Tally,
     overlapping: Tally,
     repeated_names: Tally,
@@ -162,6 +161,7 @@ impl Task {
         let Options { input: input @ Input { observer, .. }, topology, .. } = &self.options;
         let mut may_be_protein = matches!(self.target, Target::Genes(_)) && !self.is_dna;
         let mut doubts = Doubts::default();
+        let mut shapes = Shapes::new(topology.chosen());
         for file in input.circle_files(sources, topology, self.is_dna)? {
             let file = file?;
             if may_be_protein
@@ -174,26 +174,15 @@ impl Task {
                     "the anchor looks like protein, and nothing is translated; give its gene's DNA"
                 );
             }
-            self.rotate_file(&file, &mut doubts, &mut emit)?;
+            self.rotate_file(&file, &shapes.of(&file), &mut doubts, &mut emit)?;
         }
-        let Doubts { circles, unmatched, linear, tied, overlapping, repeated_names, .. } = doubts;
-        if circles == 0 && circles_of(topology) == CircularText::Tagged {
-            warning!(
-                observer,
-                NotMarkedCircular,
-                "no header says that its record is circular, so none was rotated"
-            );
-        }
+        let Doubts { unmatched, tied, overlapping, repeated_names, .. } = doubts;
+        shapes.warn(observer, "rotated");
         let unchanged = format!(
-            "{} of {circles} records have no match within k, and are written as they were",
-            unmatched.count
+            "{} of {} records have no match within k, and are written as they were",
+            unmatched.count, shapes.circles
         );
         unmatched.warn(observer, WarningKind::NoSingleOrigin, &unchanged);
-        linear.warn(
-            observer,
-            WarningKind::RotatedLinear,
-            "it was rotated, though its file says that it is linear",
-        );
         tied.warn(observer, WarningKind::NoSingleOrigin, TIED);
         repeated_names.warn(
             observer,
@@ -206,26 +195,27 @@ impl Task {
     fn rotate_file<E: From<Error>>(
         &self,
         whole: &CircleFile,
+        are_circles: &[bool],
         doubts: &mut Doubts,
         mut emit: impl FnMut(Row) -> Result<(), E>,
     ) -> Result<(), E> {
-        let Options { input, overlaps, topology, genbank: is_genbank, .. } = &self.options;
-        let circular = circles_of(topology);
+        let Options { input, overlaps, genbank: is_genbank, .. } = &self.options;
+        let is_circle = |record: Record| are_circles[record.index()];
         let trimmed = (*overlaps == Overlaps::Trim)
-            .then(|| Trimming::new(Trimmer::default(), circular).trimmed(whole, input))
+            .then(|| Trimming::new(Trimmer::default()).trimmed(whole, is_circle, input))
             .transpose()?;
         let file @ CircleFile { path, archive } = trimmed.as_ref().unwrap_or(whole);
         let mut occurrences = Vec::new();
         if let Target::Genes(genes) = &self.target {
             let progress = input.observer.begin_fraction(&format!("searching {}", label(path)));
             let searcher =
-                progress.watch(&self.gene_searcher().circular_text(circular), 1).remove(0);
+                progress.watch(&self.gene_searcher().circular_text(CircularText::All), 1).remove(0);
             occurrences = best_occurrences(searcher, genes, archive)
                 .map_err(|error| error.in_file(label(path)))?;
         }
         let choose = |record: Record, circle: &Circle| {
             let choice = match &self.target {
-                _ if !circular.applies_to(record) => return Ok((None, false)),
+                _ if !is_circle(record) => return Ok((None, false)),
                 Target::Genes(_) if occurrences[record.index()].is_none() => None,
                 _ if overlaps.of(circle).is_some() => return Ok((None, true)),
                 Target::Genes(_) => occurrences[record.index()],
@@ -236,31 +226,29 @@ impl Task {
             };
             Ok((choice, false))
         };
-        // The number of the sample at hand, with its annotation unless that is unreadable.
-        let mut annotated: Option<(usize, Option<GenBank>)> = None;
+        // The number of the sample at hand, with its annotation.
+        let mut annotated: Option<(usize, GenBank)> = None;
         file.each(input, choose, |record, result| {
             let record = whole.archive.record(record.index()).expect("trimming keeps every record");
             let sample = record.sample();
-            if annotated.as_ref().is_none_or(|(number, _)| *number != sample.index) {
+            if *is_genbank && annotated.as_ref().is_none_or(|(number, _)| *number != sample.index) {
                 let read = GenBank::new(sample, &input.observer)
                     .map_err(|error| error.in_file(place(sample, path)));
-                annotated = Some((sample.index, if *is_genbank { Some(read?) } else { read.ok() }));
+                annotated = Some((sample.index, read?));
             }
-            let genbank = annotated.as_ref().and_then(|(_, genbank)| genbank.as_ref());
+            let genbank = annotated.as_ref().map(|(_, genbank)| genbank);
             let (circle, solved) = result.unzip();
             let (choice, overlaps) = solved.unwrap_or_default();
 
-            let is_circular = circle.is_some() && circular.applies_to(record);
-            let has_new_origin = choice.is_some_and(|choice| choice.turn.offset > 0);
-            doubts.circles += usize::from(is_circular);
-            doubts.unmatched.add_if(is_circular && choice.is_none() && !overlaps, record, path);
+            doubts.unmatched.add_if(
+                is_circle(record) && choice.is_none() && !overlaps,
+                record,
+                path,
+            );
             doubts.overlapping.add_if(overlaps, record, path);
-            let says_linear =
-                has_new_origin && genbank.is_some_and(|file| file.says_linear(record));
-            doubts.linear.add_if(says_linear, record, path);
             doubts.tied.add_if(choice.is_some_and(|choice| choice.is_tied), record, path);
             doubts.repeated_names.add_if(!doubts.names.insert(record.name().into()), record, path);
-            emit(Row { record, choice, circle, genbank: genbank.filter(|_| *is_genbank) })
+            emit(Row { record, choice, circle, genbank })
         })
     }
 }
