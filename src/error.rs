@@ -61,6 +61,9 @@ pub enum Error {
     /// A pattern, a circle or a set of inputs has nothing in it.
     #[error("{0}")]
     Empty(String),
+    /// A pattern has no more than k letters other than N, and so would match everywhere.
+    #[error("{0}")]
+    MostlyN(String),
     /// A regular expression, a glob or a region cannot be parsed.
     #[error("{0}")]
     BadPattern(String),

@@ -16,7 +16,12 @@ Origin = Letters | Several | None
 
 
 def rotation(
-    circle: Letters, to: Origin, anchor: Origin, k: int | str | None, trim: bool | None
+    circle: Letters,
+    to: Origin,
+    anchor: Origin,
+    k: int | str | None,
+    iupac: bool | None,
+    trim: bool | None,
 ) -> tuple[bytes, Literal["+", "-"], int] | None:
     if to is not None and anchor is not None:
         raise ValueError("give either to or anchor, not both")
@@ -25,7 +30,7 @@ def rotation(
     if trim:
         raise ValueError("trim can only be False here; call slpcpm.trim first")
     references, anchors = (None if arg is None else alternatives(arg)[1] for arg in (to, anchor))
-    return _native.rotate(circle, references, anchors, {"k": k, "trim": trim})
+    return _native.rotate(circle, references, anchors, {"k": k, "iupac": iupac, "trim": trim})
 
 
 def like(circle: Any, letters: bytes) -> Any:
@@ -47,6 +52,7 @@ def rotate(
     to: Origin = None,
     anchor: Origin = None,
     k: int | str | None = None,
+    iupac: bool | None = None,
     trim: Literal[False] | None = None,
 ) -> str | None: ...
 @overload
@@ -56,6 +62,7 @@ def rotate(
     to: Origin = None,
     anchor: Origin = None,
     k: int | str | None = None,
+    iupac: bool | None = None,
     trim: Literal[False] | None = None,
 ) -> Any: ...
 def rotate(
@@ -64,6 +71,7 @@ def rotate(
     to: Origin = None,
     anchor: Origin = None,
     k: int | str | None = None,
+    iupac: bool | None = None,
     trim: Literal[False] | None = None,
 ) -> Any:
     """Rotate a circle to another origin, and reverse-complement it if need be.
@@ -71,6 +79,7 @@ def rotate(
     The circle begins where the reference `to` does (default `k` "30%"), or at the best occurrence
     of `anchor` (default "10%"). The result is None if nothing is within `k`. With neither, the
     circle gets the rotation that sorts first, so that equal circles become equal strings.
+    The codes of `to` and `anchor` match their bases, unless `iupac=False`.
 
     A circle that ends with its own beginning raises `ValueError`, since a rotation would bury that
     overlap. Pass it through `slpcpm.trim` first, or give `trim=False` to rotate it as it is.
@@ -78,7 +87,7 @@ def rotate(
     A `str`, `Record` or `Path` gives a `str`, Biopython's classes give a `Seq`, and any other
     `bytes`. `rotate_record` keeps a record's id and features.
     """
-    found = rotation(circle, to, anchor, k, trim)
+    found = rotation(circle, to, anchor, k, iupac, trim)
     return None if found is None else like(circle, found[0])
 
 
@@ -88,6 +97,7 @@ def rotate_record(
     to: Origin = None,
     anchor: Origin = None,
     k: int | str | None = None,
+    iupac: bool | None = None,
     trim: Literal[False] | None = None,
 ) -> Any:
     """Rotate a record as `rotate` does, and give a new `SeqRecord` with its features rotated.
@@ -100,7 +110,7 @@ def rotate_record(
         record = only_record(record)
     if not (isinstance(record, Record) or is_seq_record(record)):
         raise TypeError(f"expected a SeqRecord, Record or Path, not {type(record).__name__}")
-    if not (found := rotation(record, to, anchor, k, trim)):
+    if not (found := rotation(record, to, anchor, k, iupac, trim)):
         return None
     letters, strand, offset = found
     if isinstance(record, Record):

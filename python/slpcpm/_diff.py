@@ -49,7 +49,7 @@ def diff(
 
     Either argument is a sequence, a dict or list of them, an `Archive`, or a `Path`. Each circle is
     compared with the closest reference, whose features name what an event touches.
-    `iupac` lets a reference's codes be filled in.
+    A reference's codes may be filled in, unless `iupac=False`.
 
     A circle that ends with its own beginning has an `overlap`, if it is closer without that.
     `trim=True` first cuts off any last, partial copy, and `trim=False` takes each as it is.

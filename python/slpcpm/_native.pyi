@@ -89,7 +89,7 @@ def compare(
     Returns the `Comparison` with the fewest edits, or None if that is more than `k`: a number, or a
     percentage of the reference's length (default "30%"). A circle that is several times as long is
     compared with that many copies, up to `max_copies` (default 8). Of several references the
-    closest wins, and the result names it. With `iupac`, a reference's codes match their bases.
+    closest wins, and the result names it. Its codes match their bases, unless `iupac=False`.
 
     A circle that ends with its own beginning is compared without that overlap if that takes fewer
     edits. `trim=True` always cuts it off, and `trim=False` never.

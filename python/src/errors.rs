@@ -23,6 +23,7 @@ pub fn exception(py: Python, error: impl Into<anyhow::Error>) -> PyErr {
         }
         Some(Error::Overlap(_)) => "; slpcpm.trim cuts the overlap off, and trim=False keeps it",
         Some(Error::NotAnArchive) => "; slpcpm.compress reads other files",
+        Some(Error::MostlyN(_)) => "; with iupac=False, N matches only N",
         Some(Error::Unsearchable(_)) => " (with raw=True, compress and search take bytes as they are)",
         _ => "",
     };

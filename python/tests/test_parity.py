@@ -63,9 +63,9 @@ def test_a_file_name_warns_and_a_path_is_read():
 def test_the_closest_of_several_references_is_named():
     designs = {"fixed": "GATTACAGGCATCGTTAGCC", "barcoded": "GATTACAGGCNNNNTTAGCC"}
     clone = "GATTACAGGCATTTTTAGCC"
-    assert slpcpm.compare(designs, clone).reference == "fixed"
-    assert slpcpm.compare(list(designs.values()), clone, iupac=True).reference == 1
-    assert slpcpm.compare(designs, clone) == slpcpm.compare(designs["fixed"], clone)
+    assert slpcpm.compare(designs, clone, iupac=False).reference == "fixed"
+    assert slpcpm.compare(list(designs.values()), clone).reference == 1
+    assert slpcpm.compare(designs, clone) == slpcpm.compare(designs["barcoded"], clone)
     assert slpcpm.compare(designs["fixed"], clone).reference is None
     assert slpcpm.rotate(clone[5:] + clone[:5], to=designs) == clone
 

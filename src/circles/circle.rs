@@ -28,6 +28,8 @@ use crate::tuning::Without;
 pub struct Circle {
     letters: Vec<u8>,
     pub(crate) reading: Reading,
+    /// The number of N among the letters, which each comparison with a list of references needs.
+    pub(super) unknown: u64,
     pub(crate) without: Without,
 }
 
@@ -56,11 +58,12 @@ impl Circle {
             Some(alphabet) => alphabet == Alphabet::Nucleotide,
             None => looks_like_nucleotides(&letters),
         };
-        Ok(Self {
-            letters,
-            reading: if nucleotide { Reading::Nucleotide } else { Reading::Exact },
-            without: Without::default(),
-        })
+        Ok(Self::read(letters, if nucleotide { Reading::Nucleotide } else { Reading::Exact }))
+    }
+
+    fn read(letters: Vec<u8>, reading: Reading) -> Self {
+        let count = |letter| memchr::memchr_iter(letter, &letters).count() as u64;
+        Self { unknown: count(b'N') + count(b'n'), letters, reading, without: Without::default() }
     }
 
     /// A record as a circle, whatever its header says.
@@ -70,11 +73,7 @@ impl Circle {
     /// If the record has no letters or more than 2^28, or if its archive is damaged.
     pub fn from_record(record: Record) -> Result<Self> {
         check_len(record.len())?;
-        Ok(Self {
-            letters: record.extract(0..record.len())?,
-            reading: Reading::of(record.sample()),
-            without: Without::default(),
-        })
+        Ok(Self::read(record.extract(0..record.len())?, Reading::of(record.sample())))
     }
 
     /// Switches off some fast paths in the circle's comparisons.
@@ -121,7 +120,8 @@ impl Circle {
 
     /// The circle without its last `overlap` letters.
     pub(crate) fn shortened(&self, overlap: u64) -> Self {
-        Self { letters: self.letters[..(self.len() - overlap) as usize].into(), ..*self }
+        let kept = &self.letters[..(self.len() - overlap) as usize];
+        Self::read(kept.into(), self.reading).without(self.without)
     }
 
     pub(crate) fn len(&self) -> u64 {

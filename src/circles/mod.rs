@@ -2,6 +2,7 @@
 
 mod circle;
 mod cluster;
+mod codes;
 mod compare;
 mod duplicates;
 mod gaps;

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use super::Circle;
+use super::codes::CodedReference;
 use crate::align::{Cigar, Rules, Step};
 use crate::cpm::Stats;
 use crate::cpm::bytes::{CirclePair, Closest, Prepared};
@@ -68,10 +69,33 @@ impl<'a> PreparedStrands<'a> {
     /// The turn on any strand that is closest to `reference`, whose IUPAC codes match their bases, if it is
     /// within `k` edits.
     pub(super) fn closest_with_codes(&self, reference: &[u8], k: u64) -> Option<Distance> {
+        let coded = CodedReference::new(reference);
+        if let Some(most) = coded.most_edits() {
+            let found = self.closest_by_probes(&coded, k.min(most));
+            if found.is_some() || k <= most {
+                return found;
+            }
+        }
+        // The edits of equal letters bound the search over all offsets.
         let literal = self.closest(self.circle.strands(), reference, k);
         self.circle.strands().fold(literal, |best, strand| {
             let pair = CirclePair::new(self.prepared(strand), reference);
             let found = pair.closest_with_codes(best.map_or(k, |best| best.edits));
+            let found = found
+                .map(|Closest { edits, offset }| Distance { edits, turn: Turn { strand, offset } });
+            best.into_iter().chain(found).min()
+        })
+    }
+
+    fn closest_by_probes(&self, reference: &CodedReference, k: u64) -> Option<Distance> {
+        let letters = |strand| self.prepared(strand).letters();
+        let with_offsets = |strand| (strand, reference.offsets(letters(strand)));
+        let mut strands: Vec<_> = self.circle.strands().map(with_offsets).collect();
+        // The likelier strand goes first, so that the other has few edits to spend.
+        strands.sort_by_key(|(_, offsets)| std::cmp::Reverse(offsets.len()));
+        strands.into_iter().fold(None, |best: Option<Distance>, (strand, offsets)| {
+            let found =
+                reference.closest(letters(strand), &offsets, best.map_or(k, |best| best.edits));
             let found = found
                 .map(|Closest { edits, offset }| Distance { edits, turn: Turn { strand, offset } });
             best.into_iter().chain(found).min()

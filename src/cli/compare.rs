@@ -54,7 +54,7 @@ pub fn run(
     let options = Options {
         input,
         k,
-        iupac: versus.iupac,
+        iupac: versus.iupac.or(Options::default().iupac),
         max_copies,
         overlaps: versus.trim.overlaps(),
         all,

@@ -20,7 +20,7 @@ count from 0.
 
 Examples:
   slpcpm diff design.gb clones.fa --plot clones.svg
-  slpcpm diff design.gb clone.fa --iupac --check
+  slpcpm diff design.gb clone.fa --check
   slpcpm diff designs.gb plate/ --expect plate.csv --check
   slpcpm diff reference.fa contigs.fa --format vcf")]
 pub struct DiffArgs {
@@ -45,7 +45,7 @@ pub fn run(DiffArgs { check, expect, min_length, versus }: DiffArgs, base: Input
     outputs.reads_all = check;
     let options = Options {
         input,
-        iupac: versus.iupac,
+        iupac: versus.iupac.or(Options::default().iupac),
         overlaps: versus.trim.overlaps(),
         min_length: min_length.unwrap_or_default(),
         expected: expect.map(Expected::Sheet),

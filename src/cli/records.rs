@@ -59,3 +59,21 @@ impl TrimFlags {
         (self.trim || self.no_trim).then_some(self.trim).into()
     }
 }
+
+// For the commands that compare records with a reference.
+#[derive(clap::Args)]
+pub struct CodeFlags {
+    /// Let each IUPAC code of a reference match the bases that it stands for [default]
+    #[arg(long, overrides_with = "no_iupac")]
+    iupac: bool,
+    /// Let each IUPAC code of a reference, such as a barcode's N, match only itself
+    #[arg(long)]
+    no_iupac: bool,
+}
+
+impl CodeFlags {
+    /// Whether codes match their bases, given the task's `default`.
+    pub fn or(&self, default: bool) -> bool {
+        self.iupac || default && !self.no_iupac
+    }
+}

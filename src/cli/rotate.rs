@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::messages::note;
-use super::records::TrimFlags;
+use super::records::{CodeFlags, TrimFlags};
 use super::rewrite::{self, Rewrite};
 use crate::files::Input;
 use crate::files::names::has_extension;
@@ -33,6 +33,8 @@ pub struct RotateArgs {
     #[arg(short, long = "edits", requires = "origin", allow_negative_numbers = true)]
     k: Option<Threshold>,
     #[command(flatten)]
+    iupac: CodeFlags,
+    #[command(flatten)]
     trim: TrimFlags,
     /// What to write [default: fasta]
     #[arg(long, value_enum)]
@@ -57,7 +59,7 @@ fn typed(anchor: &Path) -> Option<Vec<u8>> {
 }
 
 pub fn run(
-    RotateArgs { to, anchor, k, trim, format, rewrite }: RotateArgs,
+    RotateArgs { to, anchor, k, iupac, trim, format, rewrite }: RotateArgs,
     base: Input,
 ) -> Result<()> {
     let (origin, file) = match (to, anchor) {
@@ -83,7 +85,14 @@ pub fn run(
     let genbank = format == Some(RecordFormat::Genbank);
     let task = Task::new(
         origin,
-        Options { input, k, overlaps: trim.overlaps(), topology: rewrite.topology(), genbank },
+        Options {
+            input,
+            k,
+            iupac: iupac.or(Options::default().iupac),
+            overlaps: trim.overlaps(),
+            topology: rewrite.topology(),
+            genbank,
+        },
     )?;
     let result = task.run(&rewrite.files.sources(), |row| {
         rewrite::write(&mut outputs, &row, |out| row.write(out))

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 
 use super::outputs::{Outputs, SideFile};
-use super::records::{Files, TrimFlags};
+use super::records::{CodeFlags, Files, TrimFlags};
 use crate::files::{Input, References};
 use crate::formats::plot::ClonePlot;
 use crate::formats::table::RowFormat;
@@ -23,9 +23,8 @@ pub struct Versus {
     /// With --format paf, write M in place of = and X
     #[arg(long)]
     pub cigar_m: bool,
-    /// Let each IUPAC code of a reference, such as a barcode's N, match the bases that it stands for
-    #[arg(long)]
-    pub iupac: bool,
+    #[command(flatten)]
+    pub iupac: CodeFlags,
     #[command(flatten)]
     pub trim: TrimFlags,
     /// Draw the reference with its features, and below it each record's changes

@@ -61,22 +61,23 @@ fn is_missing([across, down]: [i64; 2]) -> bool {
     down > 0 && (across != down || down >= LONG_SUBSTITUTION)
 }
 
-/// Whether a copy is long enough, cheaper than an insertion, and 70% alike with `flanks` counted as edits.
-fn is_duplication(copy: &LocalAlignment, flanks: i64) -> bool {
+/// Whether a copy is long enough, cheaper than an insertion, and 70% alike with `flanks` and N counted as edits.
+fn is_duplication(pair: StrandPair, copy: &LocalAlignment, flanks: i64) -> bool {
     let len = length(copy.in_record());
     let gaps = copy.matches.array_windows().map(|&[last, next]| last.gaps_to(next));
-    let edits = flanks + gaps.map(|[across, down]| across.max(down)).sum::<i64>();
+    let unknown = copy.matched() - pair.evidence(copy);
+    let edits = flanks + unknown + gaps.map(|[across, down]| across.max(down)).sum::<i64>();
     len >= SHORTEST_EVENT
         && 10 * edits <= 3 * length(copy.in_reference()).min(len)
         && costs::structural(1, len) + costs::edits(&copy.matches) < costs::indel(len)
 }
 
 /// The parts of a copy that are duplications. A part that is none is cut at its widest gap and tried again.
-fn duplicated_parts(copy: LocalAlignment) -> Vec<LocalAlignment> {
+fn duplicated_parts(pair: StrandPair, copy: LocalAlignment) -> Vec<LocalAlignment> {
     let mut parts = Vec::new();
     let mut waiting = vec![copy];
     while let Some(mut copy) = waiting.pop() {
-        if is_duplication(&copy, 0) {
+        if is_duplication(pair, &copy, 0) {
             parts.push(copy);
             continue;
         }
@@ -203,13 +204,20 @@ impl<'a> Caller<'a> {
             return;
         }
         let view = pair.view(Forward);
-        let letters = view.record.read(found.x..found.x_end());
-        let codes = view.reference.read(found.y..found.y_end());
-        let filled: Vec<_> = (0..letters.len()).filter(|&at| letters[at] != codes[at]).collect();
-        for run in filled.chunk_by(|a, b| a + 1 == *b) {
-            let start = found.y + run[0] as i64;
-            let letters = letters[run[0]..][..run.len()].into();
-            self.events.push(RawEvent::new(Change::Fill, start..start + run.len() as i64, letters));
+        let mut rest = found;
+        while rest.len > 0 {
+            rest = rest.trimmed(view.record.common(rest.x, view.reference, rest.y, rest.len), 0);
+            let ExactMatch { x, y, len } = rest;
+            let is_filled = |at: &i64| view.record.letter(x + at) != view.reference.letter(y + at);
+            let len = (0..len).take_while(is_filled).count() as i64;
+            if len > 0 {
+                self.events.push(RawEvent::new(
+                    Change::Fill,
+                    y..y + len,
+                    view.record.read(x..x + len),
+                ));
+            }
+            rest = rest.trimmed(len, 0);
         }
     }
 
@@ -279,11 +287,11 @@ impl<'a> Caller<'a> {
         let letters = letters.start + shift..letters.end + shift;
         let to = to + shift;
         let within = copies.iter().filter_map(|copy| copy.within_record(letters.clone()));
-        let copies: Vec<_> = within.flat_map(duplicated_parts).collect();
+        let copies: Vec<_> = within.flat_map(|copy| duplicated_parts(pair, copy)).collect();
         let mut called = letters.start;
         for (index, copy) in copies.iter().enumerate() {
             let mut span = copy.in_record();
-            let fits = |flanks: i64| is_duplication(copy, flanks);
+            let fits = |flanks: i64| is_duplication(pair, copy, flanks);
             if span.start - called < SHORT_FLANK && fits(span.start - called) {
                 span.start = called;
             }

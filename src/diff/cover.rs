@@ -93,7 +93,7 @@ fn aligned(
         let room = open_room(bounds.end - last.last().x_end());
         extend_end(pair, last, AlignmentEnd::Tail, room, Ending::Open);
     }
-    locals.retain(|local| local.matched() >= pair.beyond_chance());
+    locals.retain(|local| pair.evidence(local) >= pair.beyond_chance());
     locals.dedup_by(|next, last| {
         let near = gaps(pair, last, next).filter(|&gaps| is_near(gaps));
         near.map(|gaps| last.append(next, gaps)).is_some()

@@ -42,8 +42,8 @@ fn align_gap(
             Some((index, local.within_reference(local.on_strand(range.clone()))?))
         };
         let all = among.iter().enumerate().filter_map(clipped);
-        let heaviest = all.max_by_key(|(_, local)| local.matched());
-        if let Some((index, local)) = heaviest.filter(|(_, local)| local.matched() >= least) {
+        let heaviest = all.max_by_key(|(_, local)| pair.evidence(local));
+        if let Some((index, local)) = heaviest.filter(|(_, local)| pair.evidence(local) >= least) {
             waiting.push((&among[..index], range.start..local.first().y));
             waiting.push((&among[index + 1..], local.last().y_end()..range.end));
             kept.push(local);
@@ -72,9 +72,9 @@ fn with_rest(
         }
         rest.extend(other.within_record(from..range.end));
     }
-    let least = arrangement.pair.beyond_chance();
-    collinear.extend(rest.into_iter().filter(|local| local.matched() >= least));
-    one_to_one::filter(collinear, favoured, arrangement.circumference, least)
+    let pair = arrangement.pair;
+    collinear.extend(rest.into_iter().filter(|local| pair.evidence(local) >= pair.beyond_chance()));
+    one_to_one::filter(pair, collinear, favoured, arrangement.circumference)
 }
 
 /// Between each two collinear local alignments, aligns in the reference's order if that costs no more.

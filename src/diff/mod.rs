@@ -79,9 +79,10 @@ pub struct Diff {
     pub overlap: u64,
     /// The letters of the circle and of the reference that do not match.
     pub(crate) unmatched: i64,
-    /// The matching letters, less the unmatched letters of the circle and of the reference.
+    /// The `evidence`, less the `unmatched` letters.
     score: i64,
-    matched: i64,
+    /// The matching letters that face no N.
+    evidence: i64,
     alignments: Vec<Alignment>,
 }
 
@@ -108,7 +109,10 @@ pub(crate) enum Ends {
 /// A reference's letters and indexes, for the circles of one `Reading`.
 struct PreparedReference {
     strands: [CyclicLetters; 2],
+    /// Whether the reference has IUPAC codes that are to match their bases.
     has_codes: bool,
+    /// The positions of the N among those codes.
+    unknown: Vec<u32>,
     grams: OnceLock<ReferenceGrams>,
     sketch: Sketch,
 }
@@ -222,11 +226,11 @@ impl Differ {
     /// Takes the references. Each is indexed when it is first needed.
     pub fn new(references: Vec<Circle>) -> Self {
         let prepared = references.iter().map(|_| Default::default()).collect();
-        Self { references, prepared, iupac: false }
+        Self { references, prepared, iupac: true }
     }
 
-    /// Lets a reference's IUPAC codes match the bases that they stand for, each run of them as a
-    /// [`Change::Fill`].
+    /// Whether a reference's IUPAC codes match the bases that they stand for, each run of them as a
+    /// [`Change::Fill`]. They do by default. N is then free, but no evidence that two circles are alike.
     #[must_use]
     pub fn iupac(self, iupac: bool) -> Self {
         // The sketches depend on this setting, so they are dropped.
@@ -271,9 +275,8 @@ impl Differ {
         let sketched = |index: usize| {
             let PreparedReference { strands, sketch, has_codes, .. } =
                 self.prepared(index, record.reading);
-            let has_codes = self.iupac && *has_codes;
             let is_nucleotide = record.is_nucleotide();
-            Sketched { strands, sketch, has_codes, least_bits: 0, is_nucleotide }
+            Sketched { strands, sketch, has_codes: *has_codes, least_bits: 0, is_nucleotide }
         };
         let tried = |index: usize, needed: i64| {
             cancel::check();
@@ -300,12 +303,12 @@ impl Differ {
             return (as_expected, best);
         }
         // By its score, a contig would go to any short reference with which it shares a repeat.
-        let merit = |found: &Diff| (found.matched, merit(found));
+        let merit = |found: &Diff| (found.evidence, merit(found));
         best = best.filter(|found| Some(merit(found)) > as_expected.as_ref().map(merit));
         let winner = best.as_ref().map(|found| found.reference);
         for index in others.into_iter().filter(|&index| Some(index) != winner) {
             let leader = best.as_ref().or(as_expected.as_ref()).map(merit);
-            let needed = leader.map_or(0, |(matched, _)| matched + 1);
+            let needed = leader.map_or(0, |(evidence, _)| evidence + 1);
             if record.sketched().most_matched(sketched(index), needed) >= needed {
                 best = tried(index, i64::MIN).filter(|found| Some(merit(found)) > leader).or(best);
             }
@@ -332,7 +335,7 @@ impl Differ {
                 overlap: 0,
                 unmatched,
                 score: 0,
-                matched: 0,
+                evidence: 0,
                 alignments,
             }
         })
@@ -343,33 +346,36 @@ impl Differ {
             let is_nucleotide = reading == Reading::Nucleotide;
             let letters = self.references[index].read_as(reading, Strand::Forward);
             let strands = CyclicLetters::both(letters, is_nucleotide);
-            let has_codes = is_nucleotide && count_codes(&strands[0].0) > 0;
+            let has_codes = self.iupac && is_nucleotide && count_codes(&strands[0].0) > 0;
+            let unknown = memchr::memchr_iter(b'N', if has_codes { &strands[0].0 } else { &[] });
+            let unknown = unknown.map(|at| at as u32).collect();
             let sketch = Sketch::default();
-            PreparedReference { strands, has_codes, grams: OnceLock::new(), sketch }
+            PreparedReference { strands, has_codes, unknown, grams: OnceLock::new(), sketch }
         })
     }
 
     /// The diff against one reference. `literal` fixes the number of copies, and ignores structural variants.
     fn against(&self, record: &Canonical, reference: usize, literal: Option<i64>) -> Option<Diff> {
-        let PreparedReference { strands, grams, has_codes, .. } =
-            self.prepared(reference, record.reading);
-        let grams = grams.get_or_init(|| ReferenceGrams::new(&strands[0], record.is_nucleotide()));
-        let has_codes = self.iupac && *has_codes;
+        let PreparedReference { ref strands, ref grams, has_codes, ref unknown, .. } =
+            *self.prepared(reference, record.reading);
+        let grams =
+            grams.get_or_init(|| ReferenceGrams::new(&strands[0], unknown, record.is_nucleotide()));
         let mut pair =
-            StrandPair { record: &record.strands, reference: strands, has_codes, side: 0 };
+            StrandPair { record: &record.strands, reference: strands, has_codes, unknown, side: 0 };
         let n = pair.record_len();
         let m = pair.reference_len();
         let locals = cover::of_circle(pair, grams);
-        let matched: i64 = locals.iter().map(LocalAlignment::matched).sum();
-        if literal.is_none() && matched < RELATED && 2 * matched < n.min(m) {
+        let evidence: i64 = locals.iter().map(|local| pair.evidence(local)).sum();
+        if literal.is_none() && evidence < RELATED && 2 * evidence < n.min(m - unknown.len() as i64)
+        {
             return None;
         }
 
         let mut locals = repeats::realigned(pair, grams, locals);
         let [forward, reverse] = [Strand::Forward, Strand::Reverse].map(|strand| {
             let on_strand = locals.iter().filter(|local| local.strand == strand);
-            let matched: i64 = on_strand.map(LocalAlignment::matched).sum();
-            (multimer::copies(&locals, strand, m), matched)
+            let evidence: i64 = on_strand.map(|local| pair.evidence(local)).sum();
+            (multimer::copies(&locals, strand, m), evidence)
         });
         if reverse > forward {
             pair = pair.flipped();
@@ -377,7 +383,7 @@ impl Differ {
         }
         let copies = literal.unwrap_or(forward.max(reverse).0.max(1));
         multimer::assign_copies(&mut locals, m);
-        let locals = one_to_one::filter(locals, 0, copies * m, pair.beyond_chance());
+        let locals = one_to_one::filter(pair, locals, 0, copies * m);
         locals.first()?;
         let mut arrangement = Arrangement::new(pair, copies * m, locals);
         let variants = literal.map_or(StructuralVariants::Called, |_| StructuralVariants::Ignored);
@@ -391,14 +397,15 @@ impl Differ {
         let mut caller = Caller { grams, cut: record.cut, events: Vec::new(), locals: Vec::new() };
         caller.call(&arrangement, &roles);
         let matched: i64 = arrangement.locals.iter().map(LocalAlignment::matched).sum();
+        let evidence: i64 = arrangement.locals.iter().map(|local| pair.evidence(local)).sum();
         Some(Diff {
             reference,
             copies: copies as u64,
             events: event::numbered(caller.events, m, copies),
             overlap: 0,
             unmatched: n + copies * m - 2 * matched,
-            score: bound::score(matched, n, copies * m),
-            matched,
+            score: bound::score(matched, n, copies * m) - (matched - evidence),
+            evidence,
             alignments: segments::alignments(&caller.locals, record.turn),
         })
     }

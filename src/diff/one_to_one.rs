@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Range;
 
-use crate::align::local::LocalAlignment;
+use crate::align::local::{LocalAlignment, StrandPair};
 
 /// Disjoint ranges of a circle, as a map from start to end. No range passes the origin.
 struct UsedRanges {
@@ -45,16 +45,16 @@ impl UsedRanges {
 }
 
 /// Trims local alignments until they do not overlap in the reference, and sorts them by the record. A trimmed
-/// part needs `least` matching letters to stay. The first `favoured` alignments go before all others.
+/// part needs more matching letters than chance gives to stay. The first `favoured` alignments go before all others.
 pub(super) fn filter(
+    pair: StrandPair,
     mut locals: Vec<LocalAlignment>,
     favoured: usize,
     circumference: i64,
-    least: i64,
 ) -> Vec<LocalAlignment> {
     let mut used = UsedRanges { circumference, ends: BTreeMap::new() };
     let rank =
-        |(index, local): (usize, &LocalAlignment)| (index < favoured, local.matched(), index);
+        |(index, local): (usize, &LocalAlignment)| (index < favoured, pair.evidence(local), index);
     let mut waiting: BinaryHeap<_> = locals.iter().enumerate().map(rank).collect();
     let mut kept = Vec::new();
     while let Some((is_favoured, _, index)) = waiting.pop() {
@@ -68,8 +68,8 @@ pub(super) fn filter(
         }
         let parts: Vec<_> =
             free.into_iter().filter_map(|free| local.within_reference(free)).collect();
-        for part in parts.into_iter().filter(|part| part.matched() >= least) {
-            waiting.push((is_favoured, part.matched(), locals.len()));
+        for part in parts.into_iter().filter(|part| pair.evidence(part) >= pair.beyond_chance()) {
+            waiting.push((is_favoured, pair.evidence(&part), locals.len()));
             locals.push(part);
         }
     }

@@ -40,14 +40,26 @@ pub(super) struct ReferenceGrams {
 }
 
 impl ReferenceGrams {
-    pub(super) fn new(reference: &CyclicLetters, is_nucleotide: bool) -> Self {
+    /// Leaves out the q-grams that hold one of the `unknown` positions, since N is no seed.
+    pub(super) fn new(reference: &CyclicLetters, unknown: &[u32], is_nucleotide: bool) -> Self {
         let m = reference.0.len();
         // Chance then matches at about one position in a hundred.
         let q = u64::from(m.ilog2() / 2 + 4).max(11).min(m as u64 / 4).max(1);
         let coding = Coding::longest(is_nucleotide).at_most(q);
         let stride = if m < SPARSE_FROM { 1 } else { 4 };
         let entries = || coding.round(&reference.0).zip(0..).step_by(stride);
-        let places = GramTable::new(m.div_ceil(stride), entries);
+        let places = match unknown.first() {
+            None => GramTable::new(m.div_ceil(stride), entries),
+            Some(first) => {
+                let mut ahead = unknown.iter().copied().chain([first + m as u32]).peekable();
+                let is_known = |&(_, start): &(u32, u32)| {
+                    while ahead.next_if(|&at| at < start).is_some() {}
+                    ahead.peek().is_some_and(|at| at - start >= coding.q)
+                };
+                let known: Vec<_> = entries().filter(is_known).collect();
+                GramTable::new(known.len(), || known.iter().copied())
+            }
+        };
         Self { coding, stride, has_two_strands: is_nucleotide, places }
     }
 
@@ -150,10 +162,10 @@ impl ReferenceGrams {
                     {
                         continue;
                     }
-                    let ahead = pair.view(strand).slide(x, y, n.min(bounds.end - x));
+                    let ahead = pair.view(strand).slide_to_n(x, y, n.min(bounds.end - x));
                     let most =
                         (n - ahead).min(x - bounds.start).min(backward.max(BACKWARD_LETTERS));
-                    let behind = pair.mirror(strand).slide(-x, -y, most);
+                    let behind = pair.mirror(strand).slide_to_n(-x, -y, most);
                     backward -= (behind - BACKWARD_LETTERS).max(0);
                     let found = ExactMatch { x: x - behind, y: y - behind, len: behind + ahead };
                     if ahead == 0 || found.len < q.min(n) {

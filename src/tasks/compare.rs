@@ -17,7 +17,7 @@ pub struct Options {
     pub input: Input,
     /// The most edits. A percentage is of the repeated reference, and `None` is as for [`Circle::compare`].
     pub k: Option<Threshold>,
-    /// Lets each IUPAC code of a reference match the bases that it stands for.
+    /// Lets each IUPAC code of a reference match the bases that it stands for, as it does by default.
     pub iupac: bool,
     /// The most copies of a reference that a record is compared with. 1 gives the plain distance.
     pub max_copies: NonZeroU64,
@@ -34,7 +34,7 @@ impl Default for Options {
         Self {
             input: Input::default(),
             k: None,
-            iupac: false,
+            iupac: true,
             max_copies: Circle::MAX_COPIES,
             overlaps: Overlaps::Auto,
             all: false,
@@ -68,7 +68,7 @@ impl Options {
         let Some(overlap) = overlap else { return within(circle, u64::MAX) };
         let mut cut = within(&circle.shortened(overlap), u64::MAX)?;
         cut.iter_mut().for_each(|cut| cut.overlap = overlap);
-        Ok(within(circle, cut.as_ref().map_or(u64::MAX, |cut| cut.edits))?.or(cut))
+        Ok(within(circle, cut.as_ref().map_or(u64::MAX, Comparison::weight))?.or(cut))
     }
 }
 
@@ -183,8 +183,9 @@ impl Task {
                 .then(|| differ.literal(&circle.shortened(found.overlap), &found));
             within.push((found, events));
         }
-        let closest = within.iter().map(|(found, _)| (found.edits, found.copies)).min();
-        let is_false_multimer = closest.is_some_and(|(edits, copies)| edits > 0 && copies > 1)
+        let closest =
+            within.iter().map(|(found, _)| (found.weight(), found.copies, found.edits)).min();
+        let is_false_multimer = closest.is_some_and(|(_, copies, edits)| edits > 0 && copies > 1)
             && differ.diff(circle).is_none_or(|diff| diff.copies == 1);
         Ok((within, is_false_multimer))
     }

@@ -184,3 +184,21 @@ fn search_suggests_compare_once_for_hits_that_nearly_fill_a_ring() {
     assert_eq!(notes("search -k 10% ref.fa clones.fa --format hits --circular-text none"), 0);
     assert_eq!(notes("search ref.fa ref.fa --format hits --circular-text all"), 0);
 }
+
+#[test]
+fn codes_match_their_bases_unless_the_last_flag_says_otherwise() {
+    let folder = folder();
+    folder.write("coded.fa", ">coded\nGATTACAGGCATCGTTRNCC\n");
+    for (flags, code) in
+        [("", 0), ("--no-iupac", 1), ("--no-iupac --iupac", 0), ("--iupac --no-iupac", 1)]
+    {
+        for command in ["diff", "compare -k 0"] {
+            let line = format!("{command} coded.fa ref.fa --check {flags}");
+            assert_eq!(folder.run(&line).code, code, "{line}");
+        }
+        let said = folder.run(&format!("rotate ref.fa --to coded.fa -k 0 {flags}")).stderr;
+        assert_eq!(said.contains("no match"), code == 1, "{flags}");
+    }
+    folder.write("unknown.fa", ">unknown\nNNNNNNNNNNNNNNNNNNCC\n");
+    folder.fails("compare unknown.fa ref.fa -k 2", &["would match anything", "--no-iupac"]);
+}

@@ -410,10 +410,10 @@ fn foreign_letters_are_no_multimer_and_the_best_design_wins() {
     assert_eq!(change, Change::Insertion);
 
     let with = |barcode: &[u8]| circle(&[&guide[..], barcode].concat());
-    let designs = vec![circle(&other), with(b"ACGTACGTAA"), with(b"NNNNNNNNNN")];
+    let designs = vec![circle(&other), with(b"ACGTAATAAA"), with(b"NNNNNNNNNN")];
     let clone = with(b"ACGTACGTCC");
-    assert_eq!(Differ::new(designs.clone()).diff(&clone).unwrap().reference, 1);
-    let filled = Differ::new(designs.clone()).iupac(true).diff(&clone).unwrap();
+    assert_eq!(Differ::new(designs.clone()).iupac(false).diff(&clone).unwrap().reference, 1);
+    let filled = Differ::new(designs.clone()).diff(&clone).unwrap();
     assert_eq!((filled.reference, filled.events[0].change), (2, Change::Fill));
     assert_eq!(filled.events[0].letters, b"ACGTACGTCC");
     assert_eq!(
@@ -449,7 +449,7 @@ fn codes_in_a_reference_give_the_distance_of_brute_force() {
         let turns = strands
             .iter()
             .flat_map(|all| (0..all.len()).map(|at| [&all[at..], &all[..at]].concat()));
-        let found = with_codes(Some(200.into()))
+        let found = with_codes(Some("99%".parse().unwrap()))
             .closest(&circle(&record), &[circle(&reference)])
             .unwrap()
             .unwrap();
@@ -531,7 +531,7 @@ fn small_changes_in_repeats_come_back_as_planted_or_more_cheaply() {
         let (changed, planted) = with_small_changes(&mut rng, &repeat, seed % 4 < 2);
         let [reference, record] =
             [repeat, changed].map(|middle| [&before[..], &middle, &after].concat());
-        let differ = Differ::new(vec![circle(&reference)]);
+        let differ = Differ::new(vec![circle(&reference)]).iupac(false);
         let diff = checked(&mut rng, &differ, &record, &format!("seed {seed}")).unwrap();
         assert!(cost_of(&diff) <= planted, "seed {seed}: {planted} {:?}", diff.events);
 
@@ -591,7 +591,9 @@ fn a_long_gap_between_unrelated_flanks_takes_few_events() {
     let mut rng = Rng::with_seed(7);
     let mut scaffold =
         |gap| circle(&[inputs::random(&mut rng, b"ACGT", 3000), vec![b'N'; gap]].concat());
-    let diff = Differ::new(vec![scaffold(500_000)]).diff(&scaffold(400_000)).unwrap();
+    let [reference, record] = [500_000, 400_000].map(&mut scaffold);
+    assert_eq!(Differ::new(vec![reference.clone()]).diff(&record), None);
+    let diff = Differ::new(vec![reference]).iupac(false).diff(&record).unwrap();
     assert!(diff.events.len() < 3, "{}", diff.events.len());
 }
 
@@ -624,7 +626,12 @@ fn ruling_designs_out_leaves_the_winner_of_trying_each() {
             };
             let new: usize =
                 diff.events.iter().filter(is_unmatched).map(|event| event.letters.len()).sum();
+            let design = &designs[number];
+            let fills = diff.events.iter().filter(|event| event.change == Change::Fill);
+            let filled = fills.flat_map(|event| event.range.clone());
+            let unknown = filled.filter(|&at| design[at as usize % design.len()] == b'N').count();
             let score = 3 * (clone.len() - new) as i64
+                - unknown as i64
                 - (diff.copies as usize * designs[number].len()) as i64;
             Some((score, -((diff.events.len() + usize::from(diff.copies > 1)).max(1) as i64)))
         };
@@ -649,8 +656,13 @@ fn two_insertions_that_land_in_one_place_keep_their_order() {
         GCATCATTGCTTTCTCATTGATTAGTTGTGTGGGGGCAGTAAGCATTCTCGTATTTAGATTGAAGCGTTGACCCACGATT\
         TCTTGATATACATCTCAAATATACACTTCGGAGTAATCAACCCGCACAAGCTAGTGTTATGCTTAGAGTCCCATAATTGC\
         TTGCAGTGGCTGATCCCCAGTCGCCGTCAGCATTCTCGT";
-    let diff =
-        checked(&mut Rng::with_seed(0), &Differ::new(vec![circle(reference)]), record, "").unwrap();
+    let diff = checked(
+        &mut Rng::with_seed(0),
+        &Differ::new(vec![circle(reference)]).iupac(false),
+        record,
+        "",
+    )
+    .unwrap();
     assert!(diff.events.array_windows().any(|[a, b]| a.range.is_empty() && a.range == b.range));
 }
 
@@ -724,5 +736,40 @@ fn a_contig_goes_to_its_chromosome_and_not_to_a_plasmid_that_shares_a_repeat() {
     let references = [[&backbone, &chromosome[5000..5400]].concat(), chromosome];
     for range in [4000..6000, 4500..5300] {
         assert_eq!(of_record(&references, "contig", &references[1][range]).unwrap().reference, 1);
+    }
+}
+
+#[test]
+fn n_is_free_but_no_evidence() {
+    for (seed, mut rng) in seeds(20) {
+        let [a, hidden, b, foreign] =
+            [300, 1500, 300, 2100].map(|len| inputs::random(&mut rng, b"ACGT", len));
+        let scaffold = [&a[..], &[b'N'; 1500], &b].concat();
+        let whole = [a, hidden, b].concat();
+        let record = whole.clone();
+        let events = of_record(std::slice::from_ref(&scaffold), "r", &record).unwrap().events;
+        assert_eq!(
+            Vec::from_iter(events.iter().map(|event| (event.change, event.length()))),
+            [(Change::Fill, 1500)]
+        );
+
+        // Letters that match only beside or within the N are no relation.
+        let chance = [&foreign[..1000], &whole[286..300], &[b'G'; 40], &foreign[1054..]].concat();
+        assert_eq!(of_record(std::slice::from_ref(&scaffold), "r", &chance), None, "seed {seed}");
+        assert_eq!(circle(&chance).compare(&[circle(&scaffold)], None).unwrap(), None);
+
+        let inserted = [&whole[..100], &whole[265..300], &foreign[..200], &whole[100..]].concat();
+        let events = of_record(std::slice::from_ref(&scaffold), "r", &inserted).unwrap().events;
+        assert!(events.iter().all(|event| event.change != Change::Duplication), "seed {seed}");
+
+        let references = [scaffold, inputs::mutated(&mut rng, &whole, 20)];
+        assert_eq!(of_record(&references, "r", &record).unwrap().reference, 1);
+        let references = references.map(|letters| circle(&letters));
+        assert_eq!(circle(&record).compare(&references, None).unwrap().unwrap().reference, 1);
+
+        let mut flawed = record;
+        flawed[100..106].fill(b'N');
+        let found = circle(&flawed).compare(&references[..1], None).unwrap().unwrap();
+        assert_eq!((found.edits, found.identity()), (6, 99.0));
     }
 }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::LocalAlignment;
 use crate::pillar::{Pillar, Plain};
 use crate::seq::iupac::code_matches;
 use crate::seq::{Orientation, Reading, Strand};
@@ -88,10 +89,22 @@ impl StrandView<'_> {
 
     /// How many letters match from `x` of the record and `y` of the reference, up to `most`.
     pub(crate) fn slide(self, x: i64, y: i64, most: i64) -> i64 {
+        self.slide_over(x, y, most, |_| true)
+    }
+
+    /// As [`slide`](Self::slide), but stops where the reference's N would match a base.
+    pub(crate) fn slide_to_n(self, x: i64, y: i64, most: i64) -> i64 {
+        self.slide_over(x, y, most, |code| code != b'N')
+    }
+
+    #[inline]
+    fn slide_over(self, x: i64, y: i64, most: i64, may_pass: impl Fn(u8) -> bool) -> i64 {
+        let passes =
+            |at: i64| self.matches_at(x + at, y + at) && may_pass(self.reference.letter(y + at));
         let mut len = 0;
         loop {
             len += self.record.common(x + len, self.reference, y + len, most - len);
-            if !(len < most && self.has_codes && self.matches_at(x + len, y + len)) {
+            if !(len < most && self.has_codes && passes(len)) {
                 return len;
             }
             len += 1;
@@ -104,6 +117,8 @@ pub(crate) struct StrandPair<'a> {
     pub(crate) record: &'a [CyclicLetters; 2],
     pub(crate) reference: &'a [CyclicLetters; 2],
     pub(crate) has_codes: bool,
+    /// The positions, in order, at which the reference has an N that matches any base.
+    pub(crate) unknown: &'a [u32],
     /// Which of the record's strands is taken as its forward one.
     pub(crate) side: usize,
 }
@@ -131,6 +146,20 @@ impl<'a> StrandPair<'a> {
     /// The record against a strand of the reference, with both read backwards.
     pub(crate) fn mirror(self, strand: Strand) -> StrandView<'a> {
         self.flipped().view(strand.other())
+    }
+
+    /// The matching letters of a local alignment, less those that face an N, which are no evidence.
+    pub(crate) fn evidence(self, local: &LocalAlignment) -> i64 {
+        if self.unknown.is_empty() {
+            return local.matched();
+        }
+        let m = self.reference_len();
+        let before = |y: i64| {
+            let in_lap = self.unknown.partition_point(|&at| i64::from(at) < y.rem_euclid(m));
+            y.div_euclid(m) * self.unknown.len() as i64 + in_lap as i64
+        };
+        let ranges = local.matches.iter().map(|found| local.on_strand(found.y..found.y_end()));
+        local.matched() - ranges.map(|range| before(range.end) - before(range.start)).sum::<i64>()
     }
 
     /// The length of an exact match that chance hardly gives. It is capped for tiny circles.

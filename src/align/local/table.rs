@@ -55,6 +55,10 @@ impl<'a> ScoreTable<'a> {
         let mut above = [UNREACHED; LANES + 1];
         let mut record_only = [UNREACHED; LANES + 1];
         let mut best = 0;
+        // Most tables lie far from any code, and keep to the comparison that SIMD can do.
+        let is_base = |letter: &u8| matches!(letter, b'A' | b'C' | b'G' | b'T');
+        let has_codes = self.view.has_codes
+            && !self.reference.iter().fold(true, |all, letter| all & is_base(letter));
         for row in 0..=self.record.len().min(self.reference.len() + BAND) {
             let letter = row.checked_sub(1).map_or(0, |last| self.record[last]);
             let letters: &[u8; LANES] = padded[row..].first_chunk().expect("it is padded");
@@ -62,7 +66,7 @@ impl<'a> ScoreTable<'a> {
             for lane in 0..LANES {
                 pairs[lane] = if letters[lane] == letter { MATCH } else { MISMATCH };
             }
-            if self.view.has_codes {
+            if has_codes {
                 pairs = letters.map(|code| self.pair(letter, code));
             }
 
@@ -100,8 +104,13 @@ impl<'a> ScoreTable<'a> {
         self
     }
 
+    /// The score of two letters. An N that matches is free, but gains nothing.
     fn pair(&self, in_record: u8, in_reference: u8) -> i16 {
-        if self.view.matches(in_record, in_reference) { MATCH } else { MISMATCH }
+        match self.view.matches(in_record, in_reference) {
+            true if self.view.has_codes && in_reference == b'N' => 0,
+            true => MATCH,
+            false => MISMATCH,
+        }
     }
 
     /// The number of the record's letters that filling the table read.
@@ -122,7 +131,7 @@ impl<'a> ScoreTable<'a> {
             let pair = self.pair(self.record[row - 1], self.reference[column - 1]);
             if self.score([row - 1, column - 1]) + pair == score {
                 [row, column] = [row - 1, column - 1];
-                matched.extend((pair == MATCH).then_some([row, column]));
+                matched.extend((pair != MISMATCH).then_some([row, column]));
                 continue;
             }
             let along = (1..=column.min(WIDTH)).map(|len| (len, [row, column - len]));

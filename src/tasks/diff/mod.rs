@@ -27,11 +27,11 @@ pub enum Expected {
 }
 
 /// The options of `diff`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Options {
     /// How files are read.
     pub input: Input,
-    /// Lets each IUPAC code of a reference match the bases that it stands for.
+    /// Lets each IUPAC code of a reference match the bases that it stands for, as it does by default.
     pub iupac: bool,
     /// What is done with a record that ends with its own beginning. Only a last, partial copy is cut off.
     pub overlaps: Overlaps,
@@ -41,6 +41,19 @@ pub struct Options {
     pub expected: Option<Expected>,
     /// The features of each reference, in order, for references that come from no file.
     pub features: Vec<Vec<Feature>>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            input: Input::default(),
+            iupac: true,
+            overlaps: Overlaps::Auto,
+            min_length: 0,
+            expected: None,
+            features: Vec::new(),
+        }
+    }
 }
 
 /// The result for one record.

@@ -27,18 +27,33 @@ const TIED: &str =
     "the anchor occurs equally well twice, so the turn depends on where the record was cut";
 
 /// The options of `rotate`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Options {
     /// How files are read.
     pub input: Input,
     /// The most edits. By default a gene has 10%, and a reference as many as for [`Circle::compare`].
     pub k: Option<Threshold>,
+    /// Lets each IUPAC code of a reference or a gene match the bases that it stands for, as it does by default.
+    pub iupac: bool,
     /// What is done with a circle that ends with its own beginning.
     pub overlaps: Overlaps,
     /// Which records are circles: by default, all that their file does not call linear. The others stay as they are.
     pub topology: Topology,
     /// Makes [`Row::write`] write GenBank, with the features rotated too, and not FASTA.
     pub genbank: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            input: Input::default(),
+            k: None,
+            iupac: true,
+            overlaps: Overlaps::Auto,
+            topology: Topology::default(),
+            genbank: false,
+        }
+    }
 }
 
 /// A record, and how it is rotated.
@@ -99,7 +114,7 @@ impl Task {
     }
 
     fn gene_searcher(&self) -> Searcher {
-        Searcher::within(self.options.k.unwrap_or(GENE_EDITS))
+        Searcher::within(self.options.k.unwrap_or(GENE_EDITS)).iupac(self.options.iupac)
     }
 
     /// The rotation that begins where the closest reference does, or the canonical one if there are none.
@@ -107,7 +122,8 @@ impl Task {
         if references.is_empty() {
             return Ok(Some(Choice { turn: circle.first_turn(), edits: 0, is_tied: false }));
         }
-        let found = circle.compare(references, self.options.k)?;
+        let Options { k, iupac, .. } = self.options;
+        let found = circle.closest(references, k, iupac, Circle::MAX_COPIES.get(), u64::MAX)?;
         Ok(found.map(|found| Choice { turn: found.turn, edits: found.edits, is_tied: false }))
     }
 
