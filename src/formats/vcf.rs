@@ -19,7 +19,7 @@ const STRUCTURE_KEYS: [(&str, &str, &str); 8] = [
     ("SVTYPE", "String", "The kind of a symbolic allele"),
     ("END", "Integer", "Its last letter"),
     ("SVLEN", "Integer", "The letters that it adds, or takes away if negative, or inverts"),
-    ("START", "Integer", "Its first letter, which follows POS"),
+    ("START", "Integer", "Its first letter, which follows POS unless both are 1"),
     (
         "EVENT",
         "String",
@@ -179,14 +179,15 @@ impl VcfRecord<'_, '_> {
     fn symbolic(&mut self, symbol: &str, range: Range<u64>, copy: u64, more: &str) {
         for part in laps(range, self.reference.len() as u64) {
             let [start, end] = [part.start, part.end].map(|at| at as usize);
-            // Before the first letter stands position 0, where bcftools looks for that letter.
-            let before = allele(&self.reference[start.saturating_sub(1)..][..1]);
+            // No letter precedes the first, and position 0 is one that tools drop or refuse.
+            let position = start.max(1);
+            let before = allele(&self.reference[position - 1..position]);
             let kind = &symbol[..3];
             let sign = if kind == "DEL" { "-" } else { "" };
             let len =
                 if start < end { format!(";SVLEN={sign}{}", end - start) } else { String::new() };
             let more = format!(";SVTYPE={kind};START={};END={end}{len}{more}", start + 1);
-            self.push(start, [&before, &format!("<{symbol}>")], copy, &more);
+            self.push(position, [&before, &format!("<{symbol}>")], copy, &more);
         }
     }
 
@@ -209,10 +210,12 @@ impl VcfRecord<'_, '_> {
             }
             (Change::Move, Some((to, _))) => {
                 self.symbolic("DEL", range.clone(), copy, &more);
-                let copy = (copy - 1 + to / m) % self.diff.copies + 1;
+                // What lands before a copy's first letter follows the last letter of the copy before.
+                let before = to + self.diff.copies * m - 1;
+                let copy = (copy - 1 + before / m) % self.diff.copies + 1;
                 self.symbolic(
                     "INS",
-                    to % m..to % m,
+                    before % m + 1..before % m + 1,
                     copy,
                     &format!(";SVLEN={}{more}", event.length()),
                 );

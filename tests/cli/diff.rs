@@ -264,3 +264,25 @@ fn a_record_that_is_called_linear_is_neither_cut_nor_turned() {
     }
     assert_eq!(letters("rotate linear.fa").len(), 977 + 1010);
 }
+
+#[test]
+fn no_row_of_a_vcf_is_at_position_0() {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let part = |len: usize| {
+        [b"A", &testkit::inputs::random(&mut rng, b"ACGT", len - 2)[..], b"A"].concat()
+    };
+    let [a, b, mut c, d] = [100, 400, 100, 400].map(part);
+    // No letter beside the moved part could equally belong to it.
+    (c[0], c[99]) = (b'C', b'C');
+    let whole = [&a[..], &b, &c, &d].concat();
+    let inverted = [&testkit::oracle::reverse_complement(&a), &whole[100..]].concat();
+    let records = [whole.repeat(2), inverted, [c, a, b, d].concat()];
+    let folder = Folder::with(&[
+        ("ref.fa", &testkit::inputs::fasta(&[whole])),
+        ("records.fa", &testkit::inputs::fasta(&records)),
+    ]);
+    let rows = folder.rows("diff ref.fa records.fa --format vcf");
+    assert_eq!(column(&rows, 4), ["<DUP:TANDEM>", "<INV>", "<DEL>", "<INS>"]);
+    assert_eq!(column(&rows, 1), ["1", "1", "500", "1000"]);
+    assert!(rows[1].contains("START=1;END=100;SVLEN=100"), "{rows:?}");
+}

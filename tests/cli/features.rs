@@ -196,12 +196,12 @@ fn a_rotation_keeps_every_byte_and_reverses_every_direction() {
 }
 
 #[test]
-fn a_symbolic_allele_at_the_first_base_has_position_0() {
+fn a_symbolic_allele_at_the_first_base_has_position_1() {
     let mut reference = letters();
     [reference[0], reference[299]] = [b'A'; 2];
     let clone = [&reverse_complement(&reference[..300]), &reference[300..]].concat();
     let folder =
         Folder::with(&[("r.fa", &inputs::fasta(&[reference])), ("c.fa", &inputs::fasta(&[clone]))]);
     let rows = folder.rows("diff r.fa c.fa --format vcf");
-    assert!(rows[0].contains(" 0 . A <INV> ") && rows[0].contains("END=300"), "{rows:?}");
+    assert!(rows[0].contains(" 1 . A <INV> ") && rows[0].contains("END=300"), "{rows:?}");
 }
