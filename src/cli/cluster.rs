@@ -7,9 +7,9 @@ use anyhow::Result;
 
 use super::outputs::SideFile;
 use super::records::{Files, TrimFlags};
+use super::rewrite::RecordFormat;
 use crate::Threshold;
 use crate::files::Input;
-use crate::formats::fasta;
 use crate::formats::table::{Row as _, RowFormat};
 use crate::tasks::cluster::{self, Options, Row};
 
@@ -24,7 +24,8 @@ pub struct ClusterArgs {
     /// The most edits: a number, or a percentage of the representative's length
     #[arg(short, long = "edits", default_value_t = Options::default().k, allow_negative_numbers = true)]
     k: Threshold,
-    /// Write the representatives, unrotated and in the order of the input
+    /// Write the representatives, unrotated and in the order of the input, as FASTA or GenBank by
+    /// the file's name
     #[arg(long, value_name = "OUT.fa")]
     representatives: Option<PathBuf>,
     /// Replace the file of --representatives if it exists
@@ -40,14 +41,14 @@ pub fn run(
     ClusterArgs { k, representatives, force, trim, files }: ClusterArgs,
     base: Input,
 ) -> Result<()> {
+    let genbank = RecordFormat::of(representatives.as_deref())? == RecordFormat::Genbank;
     let (mut outputs, input) =
         files.open(base, &[], None, &[(SideFile::Representatives, &representatives)], force)?;
     outputs.begin(RowFormat::text(Row::COLUMNS));
-    cluster::run(&files.sources(), &Options { input, k, overlaps: trim.overlaps() }, |rows| {
+    let options = Options { input, k, overlaps: trim.overlaps(), genbank };
+    cluster::run(&files.sources(), &options, |rows| {
         outputs.side(SideFile::Representatives, |out| {
-            for &Row { record, .. } in rows.iter().filter(|row| row.is_representative) {
-                fasta::write_as(out, record, &record.extract(0..record.len())?)?;
-            }
+            options.write_representatives(rows, out)?;
             Ok(out.flush()?)
         })?;
         rows.iter().try_for_each(|row| outputs.row(row.cells()))

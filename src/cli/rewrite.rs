@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::choices::{CIRCULAR_TEXT, of};
 use super::input::Flye;
@@ -12,8 +12,30 @@ use super::outputs::{Outputs, SideFile};
 use super::records::Files;
 use crate::CircularText;
 use crate::files::Input;
+use crate::files::names::{has_extension, unpacked_name};
 use crate::formats::table::{Row, RowFormat};
 use crate::tasks::Topology;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum RecordFormat {
+    /// The header and the letters
+    Fasta,
+    /// GenBank, with the features
+    Genbank,
+}
+
+impl RecordFormat {
+    /// The format that a file's name ends in, before any `.gz` or the like. It is FASTA if the name tells none.
+    pub fn of(path: Option<&Path>) -> Result<Self> {
+        let Some(path) = path else { return Ok(Self::Fasta) };
+        let ends_in = |endings| has_extension(&unpacked_name(path), endings);
+        if ends_in(&["fq", "fastq", "embl", "dna", "gfa", "gff", "gff3", "slp"]) {
+            bail!("{}: names a format that is not written; end it in .fa or .gb", path.display());
+        }
+        let is_genbank = ends_in(&["gb", "gbk", "gbf", "gbff", "genbank", "gp", "gpff", "ape"]);
+        Ok(if is_genbank { Self::Genbank } else { Self::Fasta })
+    }
+}
 
 #[derive(clap::Args)]
 pub struct Rewrite {
@@ -24,8 +46,11 @@ pub struct Rewrite {
     #[command(flatten)]
     flye: Flye,
     /// The file to write [default: standard output]
-    #[arg(short, long, value_name = "OUT.fa")]
-    pub output: Option<PathBuf>,
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// What to write [default: the format that the name after -o ends in, or else fasta]
+    #[arg(long, value_enum)]
+    format: Option<RecordFormat>,
     /// Write a table of what was done to each record
     #[arg(long, value_name = "FILE.tsv")]
     report: Option<PathBuf>,
@@ -39,6 +64,11 @@ pub struct Rewrite {
 impl Rewrite {
     pub fn topology(&self) -> Topology {
         self.flye.topology(self.circular_text)
+    }
+
+    pub fn is_genbank(&self) -> Result<bool> {
+        let format = self.format.map_or_else(|| RecordFormat::of(self.output.as_deref()), Ok)?;
+        Ok(format == RecordFormat::Genbank)
     }
 
     /// Makes the outputs. `other` is a further input, and `columns` are the report's.

@@ -4,11 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::messages::note;
 use super::records::{CodeFlags, TrimFlags};
 use super::rewrite::{self, Rewrite};
 use crate::files::Input;
-use crate::files::names::has_extension;
 use crate::formats::table::Row as _;
 use crate::tasks::rotate::{Options, Origin, Row, Task};
 use crate::{Error, Threshold};
@@ -21,7 +19,7 @@ the rotation that sorts first, so that equal circles become equal strings.
 Examples:
   slpcpm rotate genomes.fa --to reference.fa -o rotated.fa
   slpcpm rotate assembly.fa --anchor dnaA.fa --circular-text tagged --report rotations.tsv
-  slpcpm rotate plasmid.gb --anchor ori.fa --format genbank -o rotated.gb")]
+  slpcpm rotate plasmid.gb --anchor ori.fa -o rotated.gb")]
 pub struct RotateArgs {
     /// Rotate each record to begin where the closest reference in this file begins
     #[arg(long, value_name = "REFERENCE", group = "origin")]
@@ -36,19 +34,8 @@ pub struct RotateArgs {
     iupac: CodeFlags,
     #[command(flatten)]
     trim: TrimFlags,
-    /// What to write [default: fasta]
-    #[arg(long, value_enum)]
-    format: Option<RecordFormat>,
     #[command(flatten)]
     rewrite: Rewrite,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum RecordFormat {
-    /// The header and the letters
-    Fasta,
-    /// GenBank, with the features rotated too
-    Genbank,
 }
 
 /// The letters of `--anchor`, if they are bases or IUPAC codes and name no file.
@@ -59,7 +46,7 @@ fn typed(anchor: &Path) -> Option<Vec<u8>> {
 }
 
 pub fn run(
-    RotateArgs { to, anchor, k, iupac, trim, format, rewrite }: RotateArgs,
+    RotateArgs { to, anchor, k, iupac, trim, rewrite }: RotateArgs,
     base: Input,
 ) -> Result<()> {
     let (origin, file) = match (to, anchor) {
@@ -71,18 +58,7 @@ pub fn run(
         (None, None) => (Origin::Canonical, None),
     };
     let (mut outputs, input) = rewrite.open(base, file, Row::COLUMNS)?;
-    if let Some(path) = rewrite.output.as_deref().filter(|_| format.is_none())
-        && has_extension(path, &["gb", "gbk", "gbff", "genbank", "ape"])
-    {
-        note(
-            "warning",
-            format!(
-                "{}: is written as FASTA, with no features; --format genbank keeps them",
-                path.display()
-            ),
-        );
-    }
-    let genbank = format == Some(RecordFormat::Genbank);
+    let genbank = rewrite.is_genbank()?;
     let task = Task::new(
         origin,
         Options {

@@ -4,7 +4,6 @@ use anyhow::Result;
 
 use super::rewrite::{self, Rewrite};
 use crate::files::Input;
-use crate::formats::fasta;
 use crate::formats::table::Row as _;
 use crate::tasks::trim::{self, Options, Row};
 use crate::{Threshold, Trimmer};
@@ -34,9 +33,10 @@ pub struct TrimArgs {
 pub fn run(TrimArgs { k, min_overlap, min_length, rewrite }: TrimArgs, base: Input) -> Result<()> {
     let (mut outputs, input) = rewrite.open(base, None, Row::COLUMNS)?;
     let trimmer = Trimmer::within(k).min_overlap(min_overlap).min_length(min_length);
-    let options = Options { input, trimmer, topology: rewrite.topology() };
+    let options =
+        Options { input, trimmer, topology: rewrite.topology(), genbank: rewrite.is_genbank()? };
     trim::run(&rewrite.files.sources(), &options, |row| {
-        rewrite::write(&mut outputs, &row, |out| fasta::write_as(out, row.record, row.letters))
+        rewrite::write(&mut outputs, &row, |out| row.write(out))
     })?;
     outputs.finish()
 }

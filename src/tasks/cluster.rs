@@ -1,14 +1,17 @@
 //! `cluster`: groups circles that are the same, or within k edits.
 
+use std::io::Write;
+
 use rayon::prelude::*;
 
 use super::input::names::{Tally, record_place};
 use super::input::{CircleFile, Input};
+use super::rewriter::Rewriter;
 use super::trim::{Trimming, warn_of_overlaps};
 use super::{Overlaps, Source, Topology};
 use crate::error::{Error, Result};
 use crate::formats::table::{self, Cell};
-use crate::{Circle, Extent, Member, Record, Threshold, Trimmed, Trimmer, cells};
+use crate::{Circle, Extent, Member, Record, Threshold, Trimmed, Trimmer, Turn, cells};
 
 /// The options of `cluster`.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +22,8 @@ pub struct Options {
     pub k: Threshold,
     /// What is done with a record that ends with its own beginning.
     pub overlaps: Overlaps,
+    /// Makes [`write_representatives`](Self::write_representatives) write GenBank, and not FASTA.
+    pub genbank: bool,
 }
 
 impl Options {
@@ -32,6 +37,17 @@ impl Options {
         };
         let lengths = circles.par_iter().map(kept).collect::<Result<Vec<_>>>()?;
         self.cluster(&lengths, |at| Ok(circles[at].shortened(circles[at].len() - lengths[at])))
+    }
+
+    /// Writes the representatives among the rows of [`run`], unrotated.
+    pub fn write_representatives(&self, rows: &[Row], out: &mut impl Write) -> Result<()> {
+        let mut rewriter = Rewriter::new(self.genbank, &self.input.observer);
+        for &Row { record, whole, .. } in rows.iter().filter(|row| row.is_representative) {
+            let letters = record.extract(0..record.len())?;
+            let turn = (record.len() < whole.len()).then_some(Turn::NONE);
+            rewriter.for_record(whole)?.write(out, whole, &letters, turn)?;
+        }
+        Ok(())
     }
 
     fn cluster(
@@ -56,6 +72,8 @@ pub struct Row<'a> {
     pub member: Option<(Record<'a>, Member)>,
     /// Whether the record represents its cluster.
     pub is_representative: bool,
+    /// The record before any trimming, which has the annotation.
+    whole: Record<'a>,
 }
 
 impl table::Row for Row<'_> {
@@ -79,16 +97,18 @@ pub fn run<E: From<Error>>(
     emit: impl FnOnce(&[Row]) -> Result<(), E>,
 ) -> Result<(), E> {
     let input = &options.input;
-    let trimmed = |file: Result<CircleFile>| match options.overlaps == Overlaps::Trim {
-        true => Trimming::new(Trimmer::default()).trimmed(&file?, |_| true, input),
-        false => file,
+    let with_trimmed = |file: Result<CircleFile>| {
+        let file = file?;
+        let trim = || Trimming::new(Trimmer::default()).trimmed(&file, |_| true, input);
+        Ok(((options.overlaps == Overlaps::Trim).then(trim).transpose()?, file))
     };
-    let files = input
-        .circle_files(sources, &Topology::default(), false)?
-        .map(trimmed)
-        .collect::<Result<Vec<_>>>()?;
-    let all =
-        || files.iter().flat_map(|file| file.archive.records().map(|record| (record, &*file.path)));
+    let topology = Topology::default();
+    let files = input.circle_files(sources, &topology, false)?.map(with_trimmed);
+    let files = files.collect::<Result<Vec<_>>>()?;
+    let all = || {
+        let kept = files.iter().map(|(trimmed, whole)| trimmed.as_ref().unwrap_or(whole));
+        kept.flat_map(|file| file.archive.records().map(|record| (record, &*file.path)))
+    };
     let circles: Vec<_> = all().filter(|(record, _)| !record.is_empty()).collect();
 
     let lengths: Vec<u64> = circles.iter().map(|(record, _)| record.len()).collect();
@@ -116,13 +136,15 @@ pub fn run<E: From<Error>>(
     warn_of_overlaps(&overlapping, &input.observer);
 
     let mut members = members.into_iter().enumerate();
-    let rows = all().map(|(record, _)| {
+    let wholes = files.iter().flat_map(|(_, whole)| whole.archive.records());
+    let rows = all().zip(wholes).map(|((record, _), whole)| {
         let found = (!record.is_empty()).then(|| members.next()).flatten();
         let is_representative = found.is_some_and(|(index, member)| member.representative == index);
         Row {
             record,
             member: found.map(|(_, member)| (circles[member.representative].0, member)),
             is_representative,
+            whole,
         }
     });
     emit(&rows.collect::<Vec<_>>())

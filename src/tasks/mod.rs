@@ -29,6 +29,7 @@ pub mod import;
 pub mod index;
 pub mod info;
 pub(crate) mod input;
+mod rewriter;
 pub mod rotate;
 pub mod screen;
 pub mod search;

@@ -1,14 +1,17 @@
 //! `trim`: cuts each circle that ends with its own beginning to one copy.
 
+use std::io::Write;
+
 use super::input::names::Tally;
 use super::input::{CircleFile, Input};
+use super::rewriter::Rewriter;
 use super::shapes::Shapes;
 use super::{Source, Topology};
 use crate::error::{Error, Result};
 use crate::formats::fasta::header;
 use crate::formats::table::{self, Cell};
 use crate::observer::Observer;
-use crate::{Builder, Circle, Record, Trimmed, Trimmer, WarningKind, cells};
+use crate::{Builder, Circle, Record, Trimmed, Trimmer, Turn, WarningKind, cells};
 
 /// The options of `trim`.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +22,8 @@ pub struct Options {
     pub trimmer: Trimmer,
     /// Which records are circles: by default, all that their file does not call linear. The others stay whole.
     pub topology: Topology,
+    /// Makes [`Row::write`] write GenBank, with the features, and not FASTA.
+    pub genbank: bool,
 }
 
 /// What `diff`, `compare`, `cluster` and `rotate` do with a record that ends with its own beginning.
@@ -49,7 +54,7 @@ impl From<Option<bool>> for Overlaps {
 }
 
 /// A record after trimming.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct Row<'a> {
     /// The record before trimming.
@@ -58,6 +63,14 @@ pub struct Row<'a> {
     pub letters: &'a [u8],
     /// The edits of the overlap, if one was cut off.
     pub edits: Option<u64>,
+    rewriter: &'a Rewriter<'a>,
+}
+
+impl Row<'_> {
+    /// Writes the trimmed record.
+    pub fn write(&self, out: &mut impl Write) -> Result<()> {
+        self.rewriter.write(out, self.record, self.letters, self.edits.map(|_| Turn::NONE))
+    }
 }
 
 impl table::Row for Row<'_> {
@@ -76,13 +89,21 @@ pub fn run<E: From<Error>>(
     options: &Options,
     mut emit: impl FnMut(Row) -> Result<(), E>,
 ) -> Result<(), E> {
-    let Options { input, trimmer, topology } = options;
+    let Options { input, trimmer, topology, genbank } = options;
     let mut shapes = Shapes::new(topology.chosen());
     let mut trimming = Trimming::new(*trimmer);
     for file in input.circle_files(sources, topology, false)? {
         let file = file?;
         let are_circles = shapes.of(&file);
-        trimming.each(&file, |record| are_circles[record.index()], input, &mut emit)?;
+        let mut rewriter = Rewriter::new(*genbank, &input.observer);
+        trimming.each(
+            &file,
+            |record| are_circles[record.index()],
+            input,
+            |record, letters, edits| {
+                emit(Row { record, letters, edits, rewriter: rewriter.for_record(record)? })
+            },
+        )?;
     }
     shapes.warn(&input.observer, "trimmed");
     trimming.warn(&input.observer);
@@ -112,27 +133,28 @@ impl Trimming {
         Self { trimmer, multimers, tandem_repeats, too_hard }
     }
 
-    fn each<E: From<Error>>(
+    /// Gives `emit` each record with the letters that it keeps, and the edits of any overlap that is cut off.
+    fn each<'a, E: From<Error>>(
         &mut self,
-        file: &CircleFile,
+        file: &'a CircleFile,
         is_circle: impl Fn(Record) -> bool + Sync,
         input: &Input,
-        mut emit: impl FnMut(Row) -> Result<(), E>,
+        mut emit: impl FnMut(Record<'a>, &[u8], Option<u64>) -> Result<(), E>,
     ) -> Result<(), E> {
         let Self { trimmer, multimers, tandem_repeats, too_hard } = self;
         let trim = |record: Record, circle: &_| Ok(is_circle(record).then(|| trimmer.trim(circle)));
         file.each(input, trim, |record, result| {
             let Some((circle, trimmed)) = result else {
-                return emit(Row { record, letters: &[], edits: None });
+                return emit(record, &[], None);
             };
             too_hard.add_if(matches!(trimmed, Some(Err(Error::Limit(_)))), record, &file.path);
             let is_tandem_repeat = matches!(trimmed, Some(Ok(Trimmed::TandemRepeat)));
             tandem_repeats.add_if(is_tandem_repeat, record, &file.path);
             let Some(Ok(Trimmed::Cut { len, edits })) = trimmed else {
-                return emit(Row { record, letters: circle.letters(), edits: None });
+                return emit(record, circle.letters(), None);
             };
             multimers.add_if(record.len() >= 2 * len, record, &file.path);
-            emit(Row { record, letters: &circle.letters()[..len as usize], edits: Some(edits) })
+            emit(record, &circle.letters()[..len as usize], Some(edits))
         })
     }
 
@@ -146,7 +168,7 @@ impl Trimming {
         let mut builder = Builder::new();
         builder.quick(true).verbatim(true).raw(true);
         let mut records = Vec::new();
-        self.each(file, is_circle, input, |Row { record, letters, .. }| {
+        self.each(file, is_circle, input, |record, letters, _| {
             records.push((header(record, letters.len()), letters.to_vec()));
             let sample = record.sample();
             if records.len() < sample.records().len() {

@@ -139,7 +139,6 @@ fn compare_points_to_diff_where_its_numbers_mislead() {
 #[test]
 fn rotate_says_what_may_surprise() {
     let folder = folder();
-    folder.warns("rotate design.gb -o turned.gb", "--format genbank keeps them");
     folder.warns("rotate design.gb design.gb", "the same name");
     folder.warns(
         "rotate clones.fa --anchor design.gb -k 0",
@@ -285,4 +284,29 @@ fn no_row_of_a_vcf_is_at_position_0() {
     assert_eq!(column(&rows, 4), ["<DUP:TANDEM>", "<INV>", "<DEL>", "<INS>"]);
     assert_eq!(column(&rows, 1), ["1", "1", "500", "1000"]);
     assert!(rows[1].contains("START=1;END=100;SVLEN=100"), "{rows:?}");
+}
+
+#[test]
+fn records_are_written_in_the_format_that_their_file_is_named_for() {
+    let folder = folder();
+    let expected = folder.rows("diff design.gb clones.fa");
+    for line in [
+        "trim design.gb -o",
+        "cluster design.gb --representatives",
+        "rotate design.gb --to design.gb -o",
+    ] {
+        folder.bytes(&format!("{line} out.GBK --force"));
+        assert_eq!(folder.rows("diff out.GBK clones.fa"), expected, "{line}");
+        folder.bytes(&format!("{line} out.txt --force"));
+        assert!(folder.read("out.txt").starts_with(b">pDemo"), "{line}");
+        folder.fails(&format!("{line} out.fastq"), &["out.fastq", ".fa or .gb"]);
+    }
+    folder.bytes("trim design.gb -o plain.gb --format fasta");
+    assert!(folder.read("plain.gb").starts_with(b">pDemo"));
+    for line in ["trim contigs.fa design.gb -o", "cluster contigs.fa --trim --representatives"] {
+        folder.bytes(&format!("{line} cut.gb --force"));
+        let text = String::from_utf8(folder.read("cut.gb")).unwrap();
+        let locus: Vec<_> = text.split_whitespace().take(6).collect();
+        assert_eq!(locus, ["LOCUS", "tig1", "900", "bp", "DNA", "circular"], "{line}");
+    }
 }

@@ -129,6 +129,12 @@ impl<'a> GenBank<'a> {
         Ok(Self { sample, annotations, observer: observer.clone() })
     }
 
+    /// Whether a record is one of the sample's.
+    pub(crate) fn has(&self, record: Record) -> bool {
+        std::ptr::eq(record.archive, self.sample.archive)
+            && record.sample().index == self.sample.index
+    }
+
     fn annotation(&self, record: Record) -> &Annotation {
         &self.annotations
             [record.index() - self.sample.archive.record_range(self.sample.index).start]
@@ -196,11 +202,22 @@ impl<'a> GenBank<'a> {
         circle: Option<&Circle>,
         turn: Option<Turn>,
     ) -> io::Result<()> {
+        let letters = circle.map_or(Vec::new(), |circle| circle.turned(turn.unwrap_or(Turn::NONE)));
+        self.write_letters(out, record, &letters, turn)
+    }
+
+    /// As [`write`](Self::write), with letters that are rotated already.
+    pub(crate) fn write_letters(
+        &self,
+        out: &mut impl Write,
+        record: Record,
+        letters: &[u8],
+        turn: Option<Turn>,
+    ) -> io::Result<()> {
         let annotation = self.annotation(record);
         let place =
             format!("{}: record {}", self.sample.name(), String::from_utf8_lossy(record.name()));
         annotation.warn(&place, &self.observer);
-        let letters = circle.map_or(Vec::new(), |circle| circle.turned(turn.unwrap_or(Turn::NONE)));
         let len = letters.len() as u64;
         let mut text = Vec::new();
         self.write_head(&mut text, record, annotation, len, turn)?;

@@ -8,14 +8,14 @@ use std::io::Write;
 pub use origin::{Choice, Origin};
 use origin::{Target, best_occurrences};
 
-use super::input::names::{Tally, label, place};
+use super::input::names::{Tally, label};
 use super::input::{CircleFile, Input};
+use super::rewriter::Rewriter;
 use super::shapes::Shapes;
 use super::trim::Trimming;
 use super::{Overlaps, Source, Topology};
 use crate::error::{Error, Result, refuse};
 use crate::formats::table::{self, Cell};
-use crate::formats::{GenBank, fasta};
 use crate::observer::warning;
 use crate::{
     Alphabet, Circle, CircularText, Record, Searcher, Threshold, Trimmer, Turn, WarningKind, cells,
@@ -64,18 +64,15 @@ pub struct Row<'a> {
     /// The rotation, unless the record is no circle, has no match within k, or has an overlap.
     pub choice: Option<Choice>,
     circle: Option<Circle>,
-    genbank: Option<&'a GenBank<'a>>,
+    rewriter: &'a Rewriter<'a>,
 }
 
 impl Row<'_> {
     /// Writes the rotated record.
     pub fn write(&self, out: &mut impl Write) -> Result<()> {
         let turn = self.choice.map(|choice| choice.turn);
-        if let Some(genbank) = self.genbank {
-            return Ok(genbank.write(out, self.record, self.circle.as_ref(), turn)?);
-        }
         let letters = self.circle.as_ref().map(|circle| circle.turned(turn.unwrap_or(Turn::NONE)));
-        fasta::write_as(out, self.record, &letters.unwrap_or_default())
+        self.rewriter.write(out, self.record, &letters.unwrap_or_default(), turn)
     }
 }
 
@@ -215,7 +212,7 @@ impl Task {
         doubts: &mut Doubts,
         mut emit: impl FnMut(Row) -> Result<(), E>,
     ) -> Result<(), E> {
-        let Options { input, overlaps, genbank: is_genbank, .. } = &self.options;
+        let Options { input, overlaps, genbank, .. } = &self.options;
         let is_circle = |record: Record| are_circles[record.index()];
         let trimmed = (*overlaps == Overlaps::Trim)
             .then(|| Trimming::new(Trimmer::default()).trimmed(whole, is_circle, input))
@@ -242,17 +239,9 @@ impl Task {
             };
             Ok((choice, false))
         };
-        // The number of the sample at hand, with its annotation.
-        let mut annotated: Option<(usize, GenBank)> = None;
+        let mut rewriter = Rewriter::new(*genbank, &input.observer);
         file.each(input, choose, |record, result| {
             let record = whole.archive.record(record.index()).expect("trimming keeps every record");
-            let sample = record.sample();
-            if *is_genbank && annotated.as_ref().is_none_or(|(number, _)| *number != sample.index) {
-                let read = GenBank::new(sample, &input.observer)
-                    .map_err(|error| error.in_file(place(sample, path)));
-                annotated = Some((sample.index, read?));
-            }
-            let genbank = annotated.as_ref().map(|(_, genbank)| genbank);
             let (circle, solved) = result.unzip();
             let (choice, overlaps) = solved.unwrap_or_default();
 
@@ -264,7 +253,7 @@ impl Task {
             doubts.overlapping.add_if(overlaps, record, path);
             doubts.tied.add_if(choice.is_some_and(|choice| choice.is_tied), record, path);
             doubts.repeated_names.add_if(!doubts.names.insert(record.name().into()), record, path);
-            emit(Row { record, choice, circle, genbank })
+            emit(Row { record, choice, circle, rewriter: rewriter.for_record(record)? })
         })
     }
 }
