@@ -2,7 +2,7 @@
 //!
 //! 1. `seeds` finds maximal exact matches on both strands, and `chain` chains them along the record.
 //! 2. `cover` grows the chain into local alignments by X-drop extension.
-//! 3. `repeats` realigns with wavefronts where the chain may have taken the wrong copy of a repeat.
+//! 3. `repeats` and `inversions` realign by wavefronts where the chain may have the wrong copy of a repeat.
 //! 4. `multimer` counts the reference's copies, and `one_to_one` lets each letter of them align only once.
 //! 5. `collinear` finds the heaviest collinear chain of that `arrangement`. The other alignments are
 //!    inversions and moves, unless aligning `in_order` is cheaper. `breakpoints` makes their ends meet.
@@ -27,6 +27,7 @@ mod cut;
 mod effects;
 mod event;
 mod in_order;
+mod inversions;
 mod multimer;
 mod one_to_one;
 #[cfg(feature = "files")]
@@ -371,7 +372,8 @@ impl Differ {
             return None;
         }
 
-        let mut locals = repeats::realigned(pair, grams, locals);
+        let locals = repeats::realigned(pair, grams, locals);
+        let mut locals = inversions::in_place(pair, grams, locals);
         let [forward, reverse] = [Strand::Forward, Strand::Reverse].map(|strand| {
             let on_strand = locals.iter().filter(|local| local.strand == strand);
             let evidence: i64 = on_strand.map(|local| pair.evidence(local)).sum();

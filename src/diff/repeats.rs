@@ -10,7 +10,7 @@ use crate::align::local::{ExactMatch, LocalAlignment, StrandPair};
 use crate::align::wavefront;
 
 /// How far wavefronts go beyond the least cost that a stretch can have: 100 substitutions.
-const MOST_SLACK: i64 = 500;
+pub(super) const MOST_SLACK: i64 = 500;
 /// The most cells of the wavefronts, which bounds their memory at some tens of megabytes.
 const MOST_CELLS: i64 = 1 << 21;
 

@@ -773,3 +773,30 @@ fn n_is_free_but_no_evidence() {
         assert_eq!((found.edits, found.identity()), (6, 99.0));
     }
 }
+
+#[test]
+fn an_inversion_inside_a_tandem_array_is_one_row() {
+    for (seed, mut rng) in seeds(200) {
+        let unit = [rng.usize(5..40), 171, rng.usize(40..400)][seed as usize % 3];
+        let [before, unit, after] =
+            [500, unit, 500].map(|len| inputs::random(&mut rng, b"ACGT", len));
+        let reference = [before, inputs::periodic(&unit, 3400), after].concat();
+        let start = rng.usize(600..3000);
+        let range = start..start + rng.usize(100..700);
+        let mut record = reference.clone();
+        record.splice(range.clone(), reverse_complement(&reference[range.clone()]));
+        let mut expected = vec![Change::Inversion];
+        if seed % 4 == 0 {
+            record[start + 40] = reverse_complement(&[record[start + 40]])[0];
+            expected.push(Change::Substitution);
+        }
+        let differ = Differ::new(vec![circle(&reference)]);
+        let diff = checked(&mut rng, &differ, &record, &format!("seed {seed}")).unwrap();
+        assert_eq!(
+            Vec::from_iter(diff.events.iter().map(|event| event.change)),
+            expected,
+            "seed {seed}"
+        );
+        assert!(diff.events[0].length() <= range.len() as u64, "seed {seed}");
+    }
+}
