@@ -205,3 +205,11 @@ fn a_symbolic_allele_at_the_first_base_has_position_1() {
     let rows = folder.rows("diff r.fa c.fa --format vcf");
     assert!(rows[0].contains(" 1 . A <INV> ") && rows[0].contains("END=300"), "{rows:?}");
 }
+
+#[test]
+fn gff_may_give_a_type_by_its_accession() {
+    let by_name = effects(&gff("CDS 101 253 + 0 Name=a"), &[100, 250]);
+    assert!(by_name.contains(&"a start-lost".into()), "{by_name:?}");
+    let by_accession = gff("SO:0000001 1 1000 + . ID=p\nSO:0000316 101 253 + 0 Name=a");
+    assert_eq!(effects(&by_accession, &[100, 250]), by_name);
+}

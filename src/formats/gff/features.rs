@@ -6,6 +6,9 @@ use crate::formats::features::{Annotation, Feature, Location, Qualifier, Span};
 use crate::formats::gff::decoded;
 use crate::formats::lines::{fields, lines, words};
 
+/// GFF3 may give a type by its Sequence Ontology accession. These are the types that are told from others.
+const TERMS: [(&str, &str); 2] = [("SO:0000316", "CDS"), ("SO:0000001", "region")];
+
 /// One line of a feature.
 #[derive(Clone)]
 struct GffRow {
@@ -51,7 +54,10 @@ fn parse(line: &[u8]) -> Option<(Vec<u8>, Feature, GffRow)> {
             .map(|key| Qualifier::flag(&key)),
     };
     let qualifiers = attributes.split(|&byte| byte == b';').filter_map(pair).collect();
-    let mut feature = Feature::with(&text(kind), Location::default(), qualifiers);
+    let kind = text(kind);
+    let term = TERMS.iter().find(|(accession, _)| *accession == kind);
+    let mut feature =
+        Feature::with(term.map_or(&kind, |(_, term)| term), Location::default(), qualifiers);
     // NCBI marks an open end with a range, and Prodigal with a 1.
     let is_open = |key, side| {
         feature.has(key)
