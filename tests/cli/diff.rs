@@ -310,3 +310,24 @@ fn records_are_written_in_the_format_that_their_file_is_named_for() {
         assert_eq!(locus, ["LOCUS", "tig1", "900", "bp", "DNA", "circular"], "{line}");
     }
 }
+
+#[test]
+fn a_plot_of_very_many_changes_is_a_histogram_and_speaks_of_no_design() {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let reference = testkit::inputs::random(&mut rng, b"ACGT", 19_000);
+    let mut relative = reference.clone();
+    // Five substitutions in each bin of 100 letters, in the first half.
+    relative[10..9500].iter_mut().step_by(20).for_each(|letter| *letter = b'N');
+    relative.drain(12_000..13_000);
+    let folder = Folder::with(&[
+        ("ref.fa", &testkit::inputs::fasta(&[reference])),
+        ("relative.fa", &testkit::inputs::fasta(&[relative])),
+    ]);
+    folder.bytes("diff ref.fa relative.fa --plot changes.svg");
+    let picture = String::from_utf8(folder.read("changes.svg")).unwrap();
+    assert_eq!(picture.matches("<title>5 at ").count(), 95);
+    for words in ["476 changes", "deletion of 1000", "each 100 letters; the longest bar is 5"] {
+        assert!(picture.contains(words), "{words}");
+    }
+    assert!(!picture.contains("as designed") && !picture.contains("substitution of"));
+}

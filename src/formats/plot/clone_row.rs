@@ -16,6 +16,14 @@ pub(super) const RIGHT: f64 = 330.0;
 /// On a line with more events than this, an event that is narrower than `GLYPH` pixels becomes a tick.
 const MOST_GLYPHS: usize = 12;
 const GLYPH: f64 = 3.0;
+/// A line with more events than this shows the narrow ones as a histogram, in bins of `BIN` pixels.
+pub(super) const MOST_TICKS: usize = 100;
+const BIN: f64 = 4.0;
+/// The height of a histogram's fullest bin, and its colour.
+const TALLEST: f64 = 15.0;
+pub(super) const DENSITY: &str = "#7a8fa6";
+/// The height of a line that has no histogram.
+pub(super) const PITCH: f64 = 26.0;
 /// The width of a digit of a size.
 const DIGIT: f64 = 5.8;
 
@@ -51,6 +59,8 @@ pub(super) struct CloneRow {
     summary: String,
     /// The marks, by their index in `COLOURS` and by the pixels at which they begin and land.
     marks: BTreeMap<(usize, [u64; 2]), Mark>,
+    /// For each bin, the events that are too many and too narrow for marks. Empty if there are few events.
+    pub(super) bins: Vec<usize>,
 }
 
 /// Draws a kind of event from `from` to `to`, which lands at `landing`.
@@ -86,9 +96,17 @@ impl CloneRow {
         len: u64,
     ) -> Self {
         let mut marks = BTreeMap::new();
+        let events: Vec<_> = events.collect();
+        let mut bins = vec![0; if events.len() > MOST_TICKS { (ACROSS / BIN) as usize } else { 0 }];
         for (event @ Event { change, range, .. }, Description { effects, .. }) in events {
             let kind = COLOURS.iter().take_while(|(kind, _)| kind != change).count();
             let to = event.place() % len;
+            let width = event.length().max(range.end - range.start) as f64 * ACROSS / len as f64;
+            let bin = (to * bins.len() as u64 / len) as usize;
+            if let Some(count) = bins.get_mut(bin).filter(|_| width < GLYPH) {
+                *count += 1;
+                continue;
+            }
             let pixels = [range.start, to].map(|at| at * ACROSS as u64 / len);
             let empty = Mark { range: range.clone(), to, size: 0, count: 0, effect: None };
             let mark = marks.entry((kind, pixels)).or_insert(empty);
@@ -99,7 +117,28 @@ impl CloneRow {
                 mark.effect = effects.into_iter().find(|effect| !effect.ends_with("synonymous"));
             }
         }
-        Self { name, summary, marks }
+        Self { name, summary, marks, bins }
+    }
+
+    /// Draws the histogram below the line at `y`. A bin of `fullest` events has the whole height.
+    pub(super) fn draw_bins(&self, picture: &mut Picture, axis: Axis, y: f64, fullest: usize) {
+        let first = |bin: usize| (bin as u64 * axis.len).div_ceil(self.bins.len() as u64);
+        for (bin, &count) in self.bins.iter().enumerate().filter(|(_, count)| **count > 0) {
+            let height = (TALLEST * count as f64 / fullest as f64).max(0.6);
+            let tooltip = format!("{count} at {} to {}", first(bin) + 1, first(bin + 1));
+            picture.with_tooltip(&tooltip, |picture| {
+                picture.rect(
+                    [axis.left + BIN * bin as f64, y + 4.0, BIN - 0.5, height],
+                    DENSITY,
+                    "",
+                );
+            });
+        }
+    }
+
+    /// The height of the line, with its sizes above it and its dots or its histogram below.
+    pub(super) fn pitch(&self) -> f64 {
+        if self.bins.is_empty() { PITCH } else { PITCH + TALLEST }
     }
 
     /// Draws sizes and effects above their events, the largest first, wherever there is room.
@@ -130,7 +169,7 @@ impl CloneRow {
     }
 
     pub(super) fn draw(&self, picture: &mut Picture, number: usize, axis: Axis, y: f64) {
-        let Self { name, summary, marks } = self;
+        let Self { name, summary, marks, .. } = self;
         let left = axis.left;
         picture.with_tooltip(&format!("{number}. {name}: {summary}"), |picture| {
             picture.text([left - 10.0, y + 4.0], name, RIGHT_ALIGNED);

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::axis::Axis;
-use super::clone_row::{ACROSS, COLOURS, CloneRow, EFFECT, RIGHT, glyph};
+use super::clone_row::{
+    ACROSS, COLOURS, CloneRow, DENSITY, EFFECT, MOST_TICKS, PITCH, RIGHT, glyph,
+};
 use super::svg::{Picture, shortened};
 use crate::diff::References;
 use crate::{Change, Diff, Record};
@@ -12,8 +14,6 @@ use crate::{Change, Diff, Record};
 /// The most records that are drawn for a reference: a plate's worth. Further records are only counted.
 const MOST_LINES: usize = 384;
 const LONGEST_NAME: usize = 44;
-/// The height of a line, with its sizes above it and its dots below.
-const PITCH: f64 = 26.0;
 
 /// A picture of clones: each reference with its features, and below it the events of its records.
 pub struct ClonePlot<'r> {
@@ -24,9 +24,19 @@ pub struct ClonePlot<'r> {
     unrelated_count: usize,
     /// The number of records that are as designed.
     as_designed_count: usize,
+    /// The number of records that are no clones of a design: contigs, and those with very many events.
+    foreign_count: usize,
 }
 
 fn summary(diff: &Diff) -> String {
+    if diff.events.len() > MOST_TICKS && diff.copies == 1 {
+        let substitutions = diff.events.iter().filter(|event| event.change == Change::Substitution);
+        return format!(
+            "{} changes, of which {} substitutions",
+            diff.events.len(),
+            substitutions.count()
+        );
+    }
     let count = |change| diff.events.iter().filter(|event| event.change == change).count();
     let counted = |&(change, _): &(Change, _)| match count(change) {
         0 => None,
@@ -68,6 +78,7 @@ impl<'r> ClonePlot<'r> {
             unrelated: Vec::new(),
             unrelated_count: 0,
             as_designed_count: 0,
+            foreign_count: 0,
         }
     }
 
@@ -84,6 +95,7 @@ impl<'r> ClonePlot<'r> {
             return self.unrelated.extend((self.unrelated.len() < MOST_LINES).then_some(name));
         };
         self.as_designed_count += usize::from(diff.is_as_designed());
+        self.foreign_count += usize::from(diff.is_partial() || diff.events.len() > MOST_TICKS);
         let (lines, count) = self.panels.entry(diff.reference).or_default();
         *count += 1;
         if lines.len() == MOST_LINES {
@@ -108,10 +120,23 @@ impl<'r> ClonePlot<'r> {
         picture.heading(top + 14.0, 13, &format!("{name}, {} letters{shown}", annotated.len()));
         let axis = Axis { left, width: ACROSS, start: 0, len: annotated.len() };
         let top = axis.draw(picture, &annotated.features, top + 22.0);
+        let fullest = lines.iter().flat_map(|line| &line.bins).copied().max().unwrap_or(0);
+        let mut y = top + 0.7 * PITCH;
         for (index, line) in lines.iter().enumerate() {
-            line.draw(picture, index + 1, axis, top + PITCH * (index as f64 + 0.7));
+            line.draw_bins(picture, axis, y, fullest);
+            line.draw(picture, index + 1, axis, y);
+            y += line.pitch();
         }
-        top + PITCH * (lines.len() + 1) as f64
+        if fullest > 0 {
+            let letters = annotated
+                .len()
+                .div_ceil(lines.iter().fold(1, |most, line| most.max(line.bins.len())) as u64);
+            let meaning =
+                format!("small changes in each {letters} letters; the longest bar is {fullest}");
+            picture.key([left, y], DENSITY, &meaning);
+            y += PITCH;
+        }
+        y + 0.3 * PITCH
     }
 
     /// Writes the picture as SVG.
@@ -120,13 +145,13 @@ impl<'r> ClonePlot<'r> {
         const COLUMNS: usize = 5;
 
         let mut picture = Picture::default();
-        let all =
-            self.unrelated_count + self.panels.values().map(|(_, count)| count).sum::<usize>();
-        picture.heading(
-            26.0,
-            15,
-            &format!("{} of {all} records are as designed", self.as_designed_count),
-        );
+        let related: usize = self.panels.values().map(|(_, count)| count).sum();
+        let all = self.unrelated_count + related;
+        let title = match 2 * self.foreign_count >= related.max(1) {
+            true => format!("The changes of {all} record{}", if all == 1 { "" } else { "s" }),
+            false => format!("{} of {all} records are as designed", self.as_designed_count),
+        };
+        picture.heading(26.0, 15, &title);
         let lines = self.panels.values().flat_map(|(lines, _)| lines);
         let left = lines.map(|line| width(&line.name)).fold(80.0, f64::max).ceil() + 24.0;
         for (kind, x) in (0..COLOURS.len()).zip((16..).step_by(112).map(f64::from)) {
