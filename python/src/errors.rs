@@ -22,6 +22,7 @@ pub fn exception(py: Python, error: impl Into<anyhow::Error>) -> PyErr {
             return exception;
         }
         Some(Error::SeveralLines(_)) => ", or pass several as a list",
+        Some(Error::Overlap(_)) => "; slpcpm.trim cuts the overlap off, and trim=False keeps it",
         Some(Error::NotAnArchive) => "; slpcpm.compress reads other files",
         Some(Error::MostlyN(_)) => "; with iupac=False, N matches only N",
         Some(Error::NotAscii(_)) => "; slpcpm.grep counts characters, and raw=True takes bytes",

@@ -26,7 +26,7 @@ pub fn input() -> Input {
             }
             WarningKind::Unsearchable => "; search needs raw=True for that",
             WarningKind::Repetitive => "; slpcpm.tandem finds the unit of a repeat",
-            WarningKind::Overlap => "; trim=True cuts that off",
+            WarningKind::Overlap => "; trim=False keeps it",
             _ => "",
         };
         add(message + advice);

@@ -63,9 +63,9 @@ def test_a_file_name_warns_and_a_path_is_read():
 def test_the_closest_of_several_references_is_named():
     designs = {"fixed": "GATTACAGGCATCGTTAGCC", "barcoded": "GATTACAGGCNNNNTTAGCC"}
     clone = "GATTACAGGCATTTTTAGCC"
-    assert slpcpm.compare(designs, clone).reference == "fixed"
-    assert slpcpm.compare(list(designs.values()), clone, iupac=True).reference == 1
-    assert slpcpm.compare(designs, clone) == slpcpm.compare(designs["fixed"], clone)
+    assert slpcpm.compare(designs, clone, iupac=False).reference == "fixed"
+    assert slpcpm.compare(list(designs.values()), clone).reference == 1
+    assert slpcpm.compare(designs, clone) == slpcpm.compare(designs["barcoded"], clone)
     assert slpcpm.compare(designs["fixed"], clone).reference is None
     assert slpcpm.rotate(clone[5:] + clone[:5], to=designs) == clone
 
@@ -215,3 +215,15 @@ def test_shapes_are_circles_of_digits():
     Path("twice.txt").write_text("2244660022446600\n")
     assert slpcpm.compare(Path("square.txt"), Path("twice.txt"))[::5] == (0, 2)
     assert slpcpm.compare(Path("square.txt"), Path("twice.txt"), 8, max_copies=1)[::5] == (8, 1)
+
+
+def test_an_overlap_is_left_out_unless_it_is_kept():
+    contig = next(iter(slpcpm.compress(CONTIGS)))
+    assert [row.change for row in slpcpm.diff(DESIGN, contig)] == ["overlap"]
+    assert [row.change for row in slpcpm.diff(DESIGN, contig, trim=False)] == ["duplication"]
+    assert [slpcpm.compare(DESIGN, contig, trim=trim).edits for trim in (None, False)] == [0, 77]
+    pair = [slpcpm.trim(contig), contig]
+    assert [slpcpm.cluster(pair, trim=trim)[1].representative for trim in (None, False)] == [0, 1]
+    with pytest.raises(ValueError, match="trim=False"):
+        slpcpm.rotate(contig)
+    assert len(slpcpm.rotate(contig, trim=False)) == 977

@@ -15,15 +15,16 @@ use crate::tasks::diff::{Expected, Options, Row, Task};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Each row is one event: a substitution, deletion, insertion, replacement, duplication, inversion,
-move or multimer. Positions are the reference's, and count from 0.
+move or multimer. What a contig does not reach is `uncovered`. Positions are the reference's, and
+count from 0.
 
 Examples:
   slpcpm diff design.gb clones.fa --plot clones.svg
-  slpcpm diff design.gb clone.fa --iupac --check
+  slpcpm diff design.gb clone.fa --check
   slpcpm diff designs.gb plate/ --expect plate.csv --check
-  slpcpm diff reference.fa contigs.fa --trim --format vcf")]
+  slpcpm diff reference.fa contigs.fa --format vcf")]
 pub struct DiffArgs {
-    /// Exit with 1 unless every row is `none` or `fill`, and every record agrees with --expect
+    /// Exit with 1 unless every row is `none`, `fill` or `overlap`, and every record agrees with --expect
     #[arg(long)]
     check: bool,
     /// A table of each record's or sample's name, and the reference that it is meant to be
@@ -44,8 +45,8 @@ pub fn run(DiffArgs { check, expect, min_length, versus }: DiffArgs, base: Input
     outputs.reads_all = check;
     let options = Options {
         input,
-        iupac: versus.iupac,
-        trim: versus.trim,
+        iupac: versus.iupac.or(Options::default().iupac),
+        overlaps: versus.trim.overlaps(),
         min_length: min_length.unwrap_or_default(),
         expected: expect.map(Expected::Sheet),
         ..Options::default()

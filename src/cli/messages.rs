@@ -39,8 +39,7 @@ fn advice_on(kind: WarningKind) -> Option<&'static str> {
         ReadAsProtein => "if it is DNA, read or compress it with --alphabet nucleotide",
         Unsearchable => "`search` needs --raw for that",
         NotMarkedCircular => "--circular-text all takes every record as circular",
-        RotatedLinear => "--circular-text tagged rotates only circular records",
-        Overlap => "--trim cuts that off",
+        Overlap => "--no-trim keeps it",
         Repetitive => "`slpcpm tandem` finds the unit of a repeat",
         FalseMultimer => "`slpcpm diff` says what it is",
         NoReference => "`slpcpm diff` needs no k",
@@ -63,6 +62,7 @@ pub fn with_advice(error: &anyhow::Error) -> String {
         Some(Error::NoSuchSample(_)) => "; `slpcpm info` lists them",
         Some(Error::AmbiguousSample(_)) => "; choose with --sample",
         Some(Error::AmbiguousRecord(_)) => "; choose with --record",
+        Some(Error::Overlap(_)) => "; --trim cuts the overlap off, and --no-trim keeps it",
         Some(Error::Exists) => "; pass --force to replace it",
         _ => "",
     };

@@ -4,13 +4,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::messages::note;
+use super::records::{CodeFlags, TrimFlags};
 use super::rewrite::{self, Rewrite};
-use crate::Threshold;
 use crate::files::Input;
-use crate::files::names::has_extension;
 use crate::formats::table::Row as _;
 use crate::tasks::rotate::{Options, Origin, Row, Task};
+use crate::{Error, Threshold};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -20,7 +19,7 @@ the rotation that sorts first, so that equal circles become equal strings.
 Examples:
   slpcpm rotate genomes.fa --to reference.fa -o rotated.fa
   slpcpm rotate assembly.fa --anchor dnaA.fa --circular-text tagged --report rotations.tsv
-  slpcpm rotate plasmid.gb --anchor ori.fa --format genbank -o rotated.gb")]
+  slpcpm rotate plasmid.gb --anchor ori.fa -o rotated.gb")]
 pub struct RotateArgs {
     /// Rotate each record to begin where the closest reference in this file begins
     #[arg(long, value_name = "REFERENCE", group = "origin")]
@@ -31,22 +30,12 @@ pub struct RotateArgs {
     /// The most edits: a number or a percentage [default: 30% for --to, 10% for --anchor]
     #[arg(short, long = "edits", requires = "origin", allow_negative_numbers = true)]
     k: Option<Threshold>,
-    /// First cut each circle that ends with its own beginning to one copy
-    #[arg(long)]
-    trim: bool,
-    /// What to write [default: fasta]
-    #[arg(long, value_enum)]
-    format: Option<RecordFormat>,
+    #[command(flatten)]
+    iupac: CodeFlags,
+    #[command(flatten)]
+    trim: TrimFlags,
     #[command(flatten)]
     rewrite: Rewrite,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum RecordFormat {
-    /// The header and the letters
-    Fasta,
-    /// GenBank, with the features rotated too
-    Genbank,
 }
 
 /// The letters of `--anchor`, if they are bases or IUPAC codes and name no file.
@@ -57,7 +46,7 @@ fn typed(anchor: &Path) -> Option<Vec<u8>> {
 }
 
 pub fn run(
-    RotateArgs { to, anchor, k, trim, format, rewrite }: RotateArgs,
+    RotateArgs { to, anchor, k, iupac, trim, rewrite }: RotateArgs,
     base: Input,
 ) -> Result<()> {
     let (origin, file) = match (to, anchor) {
@@ -69,22 +58,23 @@ pub fn run(
         (None, None) => (Origin::Canonical, None),
     };
     let (mut outputs, input) = rewrite.open(base, file, Row::COLUMNS)?;
-    if let Some(path) = rewrite.output.as_deref().filter(|_| format.is_none())
-        && has_extension(path, &["gb", "gbk", "gbff", "genbank", "ape"])
-    {
-        note(
-            "warning",
-            format!(
-                "{}: is written as FASTA, with no features; --format genbank keeps them",
-                path.display()
-            ),
-        );
-    }
-    let genbank = format == Some(RecordFormat::Genbank);
-    let task =
-        Task::new(origin, Options { input, k, trim, topology: rewrite.topology(), genbank })?;
-    task.run(&rewrite.files.sources(), |row| {
+    let genbank = rewrite.is_genbank()?;
+    let task = Task::new(
+        origin,
+        Options {
+            input,
+            k,
+            iupac: iupac.or(Options::default().iupac),
+            overlaps: trim.overlaps(),
+            topology: rewrite.topology(),
+            genbank,
+        },
+    )?;
+    let result = task.run(&rewrite.files.sources(), |row| {
         rewrite::write(&mut outputs, &row, |out| row.write(out))
-    })?;
-    outputs.finish()
+    });
+    match result {
+        Err(error) if !matches!(error.downcast_ref(), Some(Error::Overlap(_))) => Err(error),
+        written => outputs.finish().and(written),
+    }
 }

@@ -2,11 +2,12 @@
 //!
 //! 1. `seeds` finds maximal exact matches on both strands, and `chain` chains them along the record.
 //! 2. `cover` grows the chain into local alignments by X-drop extension.
-//! 3. `repeats` realigns with wavefronts where the chain may have taken the wrong copy of a repeat.
+//! 3. `repeats` and `inversions` realign by wavefronts where the chain may have the wrong copy of a repeat.
 //! 4. `multimer` counts the reference's copies, and `one_to_one` lets each letter of them align only once.
 //! 5. `collinear` finds the heaviest collinear chain of that `arrangement`. The other alignments are
 //!    inversions and moves, unless aligning `in_order` is cheaper. `breakpoints` makes their ends meet.
-//! 6. `calling` turns the alignments and the gaps between them into events.
+//! 6. `calling` turns the alignments and the gaps between them into events. The gap at the `cut` of a
+//!    linear record is uncovered.
 //!
 //! `costs` decide between explanations. The result need not be the cheapest, but is always true, since every
 //! unaligned letter is in an event. Of many references, `bound` rules most out without aligning.
@@ -21,10 +22,12 @@ mod chain;
 mod collinear;
 mod costs;
 mod cover;
+mod cut;
 #[cfg(feature = "files")]
 mod effects;
 mod event;
 mod in_order;
+mod inversions;
 mod multimer;
 mod one_to_one;
 #[cfg(feature = "files")]
@@ -42,6 +45,7 @@ use calling::Caller;
 use collinear::Role;
 use costs::length;
 use cover::AlignmentEnd;
+use cut::Cut;
 use event::RawEvent;
 pub use event::{Change, Event};
 use seeds::ReferenceGrams;
@@ -71,8 +75,15 @@ pub struct Diff {
     /// The events that turn the repeated reference into the circle, up to rotation and strand. They are
     /// ordered by their copy, then by where they land, then as they stand in the circle.
     pub events: Vec<Event>,
-    /// The matching letters, less the unmatched letters of the circle and of the reference.
+    /// The letters at the record's end that repeat its beginning, and that the events leave out. Only the
+    /// `diff` task looks for such an overlap.
+    pub overlap: u64,
+    /// The letters of the circle and of the reference that do not match.
+    pub(crate) unmatched: i64,
+    /// The `evidence`, less the `unmatched` letters.
     score: i64,
+    /// The matching letters that face no N.
+    evidence: i64,
     alignments: Vec<Alignment>,
 }
 
@@ -81,12 +92,28 @@ impl Diff {
     pub fn is_as_designed(&self) -> bool {
         self.copies == 1 && self.events.iter().all(|event| event.change == Change::Fill)
     }
+
+    /// Whether the record is only a part of its reference, as a contig is.
+    pub(crate) fn is_partial(&self) -> bool {
+        self.events.iter().any(|event| event.change == Change::Uncovered)
+    }
+}
+
+/// Whether a record's two ends are known to meet.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Ends {
+    Joined,
+    /// The record may be a contig or a part of a gene.
+    Open,
 }
 
 /// A reference's letters and indexes, for the circles of one `Reading`.
 struct PreparedReference {
     strands: [CyclicLetters; 2],
+    /// Whether the reference has IUPAC codes that are to match their bases.
     has_codes: bool,
+    /// The positions of the N among those codes.
+    unknown: Vec<u32>,
     grams: OnceLock<ReferenceGrams>,
     sketch: Sketch,
 }
@@ -112,16 +139,18 @@ pub struct Differ {
 /// A record in its canonical rotation and strand, so that nothing depends on how it was written.
 struct Canonical {
     turn: Turn,
+    cut: Option<Cut>,
     reading: Reading,
     strands: [CyclicLetters; 2],
     sketch: Sketch,
 }
 
 impl Canonical {
-    fn new(circle: &Circle) -> Self {
+    fn new(circle: &Circle, ends: Ends) -> Self {
         let (turn, letters) = circle.canonical_rotation();
         let strands = CyclicLetters::both(letters, circle.reading == Reading::Nucleotide);
-        Self { turn, reading: circle.reading, strands, sketch: Sketch::default() }
+        let cut = (ends == Ends::Open).then_some(Cut(-(turn.offset as i64)));
+        Self { turn, cut, reading: circle.reading, strands, sketch: Sketch::default() }
     }
 
     fn is_nucleotide(&self) -> bool {
@@ -198,11 +227,11 @@ impl Differ {
     /// Takes the references. Each is indexed when it is first needed.
     pub fn new(references: Vec<Circle>) -> Self {
         let prepared = references.iter().map(|_| Default::default()).collect();
-        Self { references, prepared, iupac: false }
+        Self { references, prepared, iupac: true }
     }
 
-    /// Lets a reference's IUPAC codes match the bases that they stand for, each run of them as a
-    /// [`Change::Fill`].
+    /// Whether a reference's IUPAC codes match the bases that they stand for, each run of them as a
+    /// [`Change::Fill`]. They do by default. N is then free, but no evidence that two circles are alike.
     #[must_use]
     pub fn iupac(self, iupac: bool) -> Self {
         // The sketches depend on this setting, so they are dropped.
@@ -220,18 +249,22 @@ impl Differ {
     /// letters, less the unmatched letters of both, wins; then the one with the fewest events, and then the
     /// first. References are read in the circle's alphabet.
     pub fn diff(&self, circle: &Circle) -> Option<Diff> {
-        self.closest(&Canonical::new(circle), None).1
+        self.diff_expecting(circle, Ends::Joined, None).0
     }
 
-    /// The [`diff`](Self::diff) against the reference `expected`, and the index of a closer reference, if any.
+    /// The [`diff`](Self::diff) against the reference `expected` or else the closest, and the index of a
+    /// reference that is closer than the expected one, if any.
     pub(crate) fn diff_expecting(
         &self,
         circle: &Circle,
-        expected: usize,
+        ends: Ends,
+        expected: Option<usize>,
     ) -> (Option<Diff>, Option<usize>) {
-        assert!(expected < self.references.len(), "there is no reference {expected}");
-        let (as_expected, closer) = self.closest(&Canonical::new(circle), Some(expected));
-        (as_expected, closer.map(|found| found.reference))
+        let (as_expected, best) = self.closest(&Canonical::new(circle, ends), expected);
+        match expected {
+            Some(_) => (as_expected, best.map(|found| found.reference)),
+            None => (best, None),
+        }
     }
 
     /// The diff against the `expected` reference, and against the best reference that beats it.
@@ -243,9 +276,8 @@ impl Differ {
         let sketched = |index: usize| {
             let PreparedReference { strands, sketch, has_codes, .. } =
                 self.prepared(index, record.reading);
-            let has_codes = self.iupac && *has_codes;
             let is_nucleotide = record.is_nucleotide();
-            Sketched { strands, sketch, has_codes, least_bits: 0, is_nucleotide }
+            Sketched { strands, sketch, has_codes: *has_codes, least_bits: 0, is_nucleotide }
         };
         let tried = |index: usize, needed: i64| {
             cancel::check();
@@ -263,10 +295,24 @@ impl Differ {
             (0..self.references.len()).filter(|&index| Some(index) != expected).collect();
         others.sort_by_cached_key(|&index| Reverse(sketched(index).estimate(record.sketched())));
         let mut best: Option<Diff> = None;
-        for index in others {
+        for &index in &others {
             let leader = best.as_ref().or(as_expected.as_ref()).map(merit);
             let found = tried(index, leader.map_or(i64::MIN, |(score, ..)| score));
             best = found.filter(|found| Some(merit(found)) > leader).or(best);
+        }
+        if !best.as_ref().or(as_expected.as_ref()).is_some_and(Diff::is_partial) {
+            return (as_expected, best);
+        }
+        // By its score, a contig would go to any short reference with which it shares a repeat.
+        let merit = |found: &Diff| (found.evidence, merit(found));
+        best = best.filter(|found| Some(merit(found)) > as_expected.as_ref().map(merit));
+        let winner = best.as_ref().map(|found| found.reference);
+        for index in others.into_iter().filter(|&index| Some(index) != winner) {
+            let leader = best.as_ref().or(as_expected.as_ref()).map(merit);
+            let needed = leader.map_or(0, |(evidence, _)| evidence + 1);
+            if record.sketched().most_matched(sketched(index), needed) >= needed {
+                best = tried(index, i64::MIN).filter(|found| Some(merit(found)) > leader).or(best);
+            }
         }
         (as_expected, best)
     }
@@ -274,14 +320,25 @@ impl Differ {
     /// The events of a comparison, with its reference and copies, and with no inversion, move or duplication.
     /// `comparison` must come from comparing `circle` with this differ's references.
     pub(crate) fn literal(&self, circle: &Circle, comparison: &Comparison) -> Diff {
-        let record = Canonical::new(circle);
+        let record = Canonical::new(circle, Ends::Joined);
         let Comparison { reference, copies, .. } = *comparison;
         self.against(&record, reference, Some(copies as i64)).unwrap_or_else(|| {
             let m = self.references[reference].len() as i64;
             let letters = record.strands[0].0.clone();
             let all = RawEvent::new(Change::Replacement, 0..m * copies as i64, letters);
             let events = event::numbered(vec![all], m, copies as i64);
-            Diff { reference, copies, events, score: 0, alignments: Vec::new() }
+            let unmatched = circle.len() as i64 + m * copies as i64;
+            let alignments = Vec::new();
+            Diff {
+                reference,
+                copies,
+                events,
+                overlap: 0,
+                unmatched,
+                score: 0,
+                evidence: 0,
+                alignments,
+            }
         })
     }
 
@@ -290,33 +347,37 @@ impl Differ {
             let is_nucleotide = reading == Reading::Nucleotide;
             let letters = self.references[index].read_as(reading, Strand::Forward);
             let strands = CyclicLetters::both(letters, is_nucleotide);
-            let has_codes = is_nucleotide && count_codes(&strands[0].0) > 0;
+            let has_codes = self.iupac && is_nucleotide && count_codes(&strands[0].0) > 0;
+            let unknown = memchr::memchr_iter(b'N', if has_codes { &strands[0].0 } else { &[] });
+            let unknown = unknown.map(|at| at as u32).collect();
             let sketch = Sketch::default();
-            PreparedReference { strands, has_codes, grams: OnceLock::new(), sketch }
+            PreparedReference { strands, has_codes, unknown, grams: OnceLock::new(), sketch }
         })
     }
 
     /// The diff against one reference. `literal` fixes the number of copies, and ignores structural variants.
     fn against(&self, record: &Canonical, reference: usize, literal: Option<i64>) -> Option<Diff> {
-        let PreparedReference { strands, grams, has_codes, .. } =
-            self.prepared(reference, record.reading);
-        let grams = grams.get_or_init(|| ReferenceGrams::new(&strands[0], record.is_nucleotide()));
-        let has_codes = self.iupac && *has_codes;
+        let PreparedReference { ref strands, ref grams, has_codes, ref unknown, .. } =
+            *self.prepared(reference, record.reading);
+        let grams =
+            grams.get_or_init(|| ReferenceGrams::new(&strands[0], unknown, record.is_nucleotide()));
         let mut pair =
-            StrandPair { record: &record.strands, reference: strands, has_codes, side: 0 };
+            StrandPair { record: &record.strands, reference: strands, has_codes, unknown, side: 0 };
         let n = pair.record_len();
         let m = pair.reference_len();
         let locals = cover::of_circle(pair, grams);
-        let matched: i64 = locals.iter().map(LocalAlignment::matched).sum();
-        if literal.is_none() && matched < RELATED && 2 * matched < n.min(m) {
+        let evidence: i64 = locals.iter().map(|local| pair.evidence(local)).sum();
+        if literal.is_none() && evidence < RELATED && 2 * evidence < n.min(m - unknown.len() as i64)
+        {
             return None;
         }
 
-        let mut locals = repeats::realigned(pair, grams, locals);
+        let locals = repeats::realigned(pair, grams, locals);
+        let mut locals = inversions::in_place(pair, grams, locals);
         let [forward, reverse] = [Strand::Forward, Strand::Reverse].map(|strand| {
             let on_strand = locals.iter().filter(|local| local.strand == strand);
-            let matched: i64 = on_strand.map(LocalAlignment::matched).sum();
-            (multimer::copies(&locals, strand, m), matched)
+            let evidence: i64 = on_strand.map(|local| pair.evidence(local)).sum();
+            (multimer::copies(&locals, strand, m), evidence)
         });
         if reverse > forward {
             pair = pair.flipped();
@@ -324,7 +385,7 @@ impl Differ {
         }
         let copies = literal.unwrap_or(forward.max(reverse).0.max(1));
         multimer::assign_copies(&mut locals, m);
-        let locals = one_to_one::filter(locals, 0, copies * m, pair.beyond_chance());
+        let locals = one_to_one::filter(pair, locals, 0, copies * m);
         locals.first()?;
         let mut arrangement = Arrangement::new(pair, copies * m, locals);
         let variants = literal.map_or(StructuralVariants::Called, |_| StructuralVariants::Ignored);
@@ -335,14 +396,18 @@ impl Differ {
         in_order::fill_gaps(&mut arrangement, grams);
 
         let grams = literal.is_none().then_some(grams);
-        let mut caller = Caller { grams, events: Vec::new(), locals: Vec::new() };
+        let mut caller = Caller { grams, cut: record.cut, events: Vec::new(), locals: Vec::new() };
         caller.call(&arrangement, &roles);
         let matched: i64 = arrangement.locals.iter().map(LocalAlignment::matched).sum();
+        let evidence: i64 = arrangement.locals.iter().map(|local| pair.evidence(local)).sum();
         Some(Diff {
             reference,
             copies: copies as u64,
             events: event::numbered(caller.events, m, copies),
-            score: bound::score(matched, n, copies * m),
+            overlap: 0,
+            unmatched: n + copies * m - 2 * matched,
+            score: bound::score(matched, n, copies * m) - (matched - evidence),
+            evidence,
             alignments: segments::alignments(&caller.locals, record.turn),
         })
     }

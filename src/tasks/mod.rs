@@ -29,9 +29,11 @@ pub mod import;
 pub mod index;
 pub mod info;
 pub(crate) mod input;
+mod rewriter;
 pub mod rotate;
 pub mod screen;
 pub mod search;
+mod shapes;
 pub mod tandem;
 pub mod trim;
 pub mod verify;
@@ -39,3 +41,4 @@ pub mod verify;
 #[cfg(doc)]
 use input::Input;
 pub use input::{Query, Source, Topology};
+pub use trim::Overlaps;

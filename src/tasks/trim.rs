@@ -1,13 +1,17 @@
 //! `trim`: cuts each circle that ends with its own beginning to one copy.
 
+use std::io::Write;
+
 use super::input::names::Tally;
 use super::input::{CircleFile, Input};
+use super::rewriter::Rewriter;
+use super::shapes::Shapes;
 use super::{Source, Topology};
 use crate::error::{Error, Result};
 use crate::formats::fasta::header;
 use crate::formats::table::{self, Cell};
-use crate::observer::{Observer, warning};
-use crate::{Builder, CircularText, Record, Trimmed, Trimmer, WarningKind, cells};
+use crate::observer::Observer;
+use crate::{Builder, Circle, Record, Trimmed, Trimmer, Turn, WarningKind, cells};
 
 /// The options of `trim`.
 #[derive(Clone, Debug, Default)]
@@ -16,12 +20,41 @@ pub struct Options {
     pub input: Input,
     /// What counts as an overlap.
     pub trimmer: Trimmer,
-    /// Which records are circles: all, by default. The others stay whole.
+    /// Which records are circles: by default, all that their file does not call linear. The others stay whole.
     pub topology: Topology,
+    /// Makes [`Row::write`] write GenBank, with the features, and not FASTA.
+    pub genbank: bool,
+}
+
+/// What `diff`, `compare`, `cluster` and `rotate` do with a record that ends with its own beginning.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Overlaps {
+    /// Leaves the overlap out where that brings the record closer to another. `rotate` has no other record to
+    /// tell by, and so gives [`Error::Overlap`].
+    #[default]
+    Auto,
+    /// First trims every record.
+    Trim,
+    /// Takes every record as it is written.
+    Keep,
+}
+
+impl Overlaps {
+    /// The length of the overlap that a task has to decide on, if the circle has one.
+    pub(super) fn of(self, circle: &Circle) -> Option<u64> {
+        (self == Self::Auto).then(|| circle.overlap()).flatten()
+    }
+}
+
+/// `Some(true)` is to trim, `Some(false)` to keep, and `None` the default.
+impl From<Option<bool>> for Overlaps {
+    fn from(trim: Option<bool>) -> Self {
+        trim.map_or(Self::Auto, |trim| if trim { Self::Trim } else { Self::Keep })
+    }
 }
 
 /// A record after trimming.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct Row<'a> {
     /// The record before trimming.
@@ -30,6 +63,14 @@ pub struct Row<'a> {
     pub letters: &'a [u8],
     /// The edits of the overlap, if one was cut off.
     pub edits: Option<u64>,
+    rewriter: &'a Rewriter<'a>,
+}
+
+impl Row<'_> {
+    /// Writes the trimmed record.
+    pub fn write(&self, out: &mut impl Write) -> Result<()> {
+        self.rewriter.write(out, self.record, self.letters, self.edits.map(|_| Turn::NONE))
+    }
 }
 
 impl table::Row for Row<'_> {
@@ -48,84 +89,86 @@ pub fn run<E: From<Error>>(
     options: &Options,
     mut emit: impl FnMut(Row) -> Result<(), E>,
 ) -> Result<(), E> {
-    let Options { input, trimmer, topology } = options;
-    let mut trimming = Trimming::new(*trimmer, circles_of(topology));
+    let Options { input, trimmer, topology, genbank } = options;
+    let mut shapes = Shapes::new(topology.chosen());
+    let mut trimming = Trimming::new(*trimmer);
     for file in input.circle_files(sources, topology, false)? {
-        trimming.each(&file?, input, &mut emit)?;
+        let file = file?;
+        let are_circles = shapes.of(&file);
+        let mut rewriter = Rewriter::new(*genbank, &input.observer);
+        trimming.each(
+            &file,
+            |record| are_circles[record.index()],
+            input,
+            |record, letters, edits| {
+                emit(Row { record, letters, edits, rewriter: rewriter.for_record(record)? })
+            },
+        )?;
     }
-    if trimming.circles == 0 && trimming.circular == CircularText::Tagged {
-        warning!(
-            input.observer,
-            NotMarkedCircular,
-            "no header says that its record is circular, so none was trimmed"
-        );
-    }
+    shapes.warn(&input.observer, "trimmed");
     trimming.warn(&input.observer);
     Ok(())
 }
 
-/// The records that `trim` and `rotate` take as circles.
-pub(super) fn circles_of(topology: &Topology) -> CircularText {
-    topology.chosen().unwrap_or(CircularText::All)
-}
-
-/// Warns of records that end with their own beginning, in a task that was not asked to trim them.
+/// Counts the records whose overlap was left out, in a task that has no row to say so.
 pub(super) fn warn_of_overlaps(overlapping: &Tally, observer: &Observer) {
     overlapping.warn(
         observer,
         WarningKind::Overlap,
-        "it ends with its own beginning, as assemblers often leave a circle",
+        "it ends with its own beginning, and is closer without that overlap, which is left out",
     );
 }
 
 /// Trims whole files, and counts the doubtful records. A record that is too hard is left whole.
 pub(super) struct Trimming {
     trimmer: Trimmer,
-    circular: CircularText,
-    circles: usize,
     multimers: Tally,
     tandem_repeats: Tally,
     too_hard: Tally,
 }
 
 impl Trimming {
-    pub(super) fn new(trimmer: Trimmer, circular: CircularText) -> Self {
+    pub(super) fn new(trimmer: Trimmer) -> Self {
         let [multimers, tandem_repeats, too_hard] = Default::default();
-        Self { trimmer, circular, circles: 0, multimers, tandem_repeats, too_hard }
+        Self { trimmer, multimers, tandem_repeats, too_hard }
     }
 
-    fn each<E: From<Error>>(
+    /// Gives `emit` each record with the letters that it keeps, and the edits of any overlap that is cut off.
+    fn each<'a, E: From<Error>>(
         &mut self,
-        file: &CircleFile,
+        file: &'a CircleFile,
+        is_circle: impl Fn(Record) -> bool + Sync,
         input: &Input,
-        mut emit: impl FnMut(Row) -> Result<(), E>,
+        mut emit: impl FnMut(Record<'a>, &[u8], Option<u64>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let Self { trimmer, circular, circles, multimers, tandem_repeats, too_hard } = self;
-        let trim = |record: Record, circle: &_| {
-            Ok(circular.applies_to(record).then(|| trimmer.trim(circle)))
-        };
+        let Self { trimmer, multimers, tandem_repeats, too_hard } = self;
+        let trim = |record: Record, circle: &_| Ok(is_circle(record).then(|| trimmer.trim(circle)));
         file.each(input, trim, |record, result| {
             let Some((circle, trimmed)) = result else {
-                return emit(Row { record, letters: &[], edits: None });
+                return emit(record, &[], None);
             };
-            *circles += usize::from(trimmed.is_some());
             too_hard.add_if(matches!(trimmed, Some(Err(Error::Limit(_)))), record, &file.path);
             let is_tandem_repeat = matches!(trimmed, Some(Ok(Trimmed::TandemRepeat)));
             tandem_repeats.add_if(is_tandem_repeat, record, &file.path);
             let Some(Ok(Trimmed::Cut { len, edits })) = trimmed else {
-                return emit(Row { record, letters: circle.letters(), edits: None });
+                return emit(record, circle.letters(), None);
             };
             multimers.add_if(record.len() >= 2 * len, record, &file.path);
-            emit(Row { record, letters: &circle.letters()[..len as usize], edits: Some(edits) })
+            emit(record, &circle.letters()[..len as usize], Some(edits))
         })
     }
 
     /// A copy of the file with the same samples and records, trimmed and without their annotation.
-    pub(super) fn trimmed(mut self, file: &CircleFile, input: &Input) -> Result<CircleFile> {
+    pub(super) fn trimmed(
+        mut self,
+        file: &CircleFile,
+        is_circle: impl Fn(Record) -> bool + Sync,
+        input: &Input,
+    ) -> Result<CircleFile> {
         let mut builder = Builder::new();
         builder.quick(true).verbatim(true).raw(true);
         let mut records = Vec::new();
-        self.each(file, input, |Row { record, letters, .. }| {
+        self.each(file, is_circle, input, |record, letters, _| {
             records.push((header(record, letters.len()), letters.to_vec()));
             let sample = record.sample();
             if records.len() < sample.records().len() {
@@ -164,7 +207,15 @@ impl Trimming {
     }
 }
 
-/// Trims a file for `diff` and `compare`: only a last, partial copy is cut off, so a multimer stays a multimer.
-pub(super) fn to_whole_copies(file: &CircleFile, input: &Input) -> Result<CircleFile> {
-    Trimming::new(Trimmer::default().keep_whole_turns(true), CircularText::All).trimmed(file, input)
+/// Trims a file for `diff` and `compare`, if they are to trim. Only a last, partial copy is cut off, so a
+/// multimer stays a multimer.
+pub(super) fn to_whole_copies(
+    file: CircleFile,
+    overlaps: Overlaps,
+    input: &Input,
+) -> Result<CircleFile> {
+    if overlaps != Overlaps::Trim {
+        return Ok(file);
+    }
+    Trimming::new(Trimmer::default().keep_whole_turns(true)).trimmed(&file, |_| true, input)
 }

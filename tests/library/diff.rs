@@ -1,7 +1,7 @@
 //! The events of a diff: they replay, depend on no cut or strand, and come one row each.
 
 use fastrand::Rng;
-use slpcpm::tasks::{Source, compare, diff};
+use slpcpm::tasks::{Overlaps, Source, compare, diff};
 use slpcpm::{Alphabet, Change, Circle, Comparison, Diff, Differ, Event, Strand, WarningKind};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{Rules, distances_by_length, reverse_complement};
@@ -15,9 +15,22 @@ fn source(records: &[Vec<u8>]) -> Source {
     crate::source(&inputs::genomes(records, true))
 }
 
+/// The diff of a record with the given header, as the task finds it by default.
+fn of_record(references: &[Vec<u8>], header: &str, record: &[u8]) -> Option<Diff> {
+    let task = diff::Task::new(source(references), Default::default()).unwrap();
+    let mut found = None;
+    task.run(&[Source::sequences([(header, record)]).unwrap()], |outcome| {
+        found = outcome.diff;
+        slpcpm::Result::<()>::Ok(())
+    })
+    .unwrap();
+    found
+}
+
 /// The comparison that `compare` finds, with its events.
 fn compared(reference: &[u8], record: &[u8], iupac: bool) -> Option<(Comparison, Diff)> {
-    let options = compare::Options { iupac, events: true, ..Default::default() };
+    let options =
+        compare::Options { iupac, events: true, overlaps: Overlaps::Keep, ..Default::default() };
     let task = compare::Task::new(source(&[reference.into()]), options).unwrap();
     let mut within = None;
     task.run(&[source(&[record.into()])], |mut outcome| {
@@ -38,9 +51,15 @@ fn expecting(
     let expected = Some(diff::Expected::Pairs(vec![("r0".into(), format!("r{expected}").into())]));
     let mut as_expected = None;
     let warnings = crate::warnings(WarningKind::Unexpected, |input| {
-        let options = diff::Options { input, iupac, expected, ..Default::default() };
+        let options = diff::Options {
+            input,
+            iupac,
+            expected,
+            overlaps: Overlaps::Keep,
+            ..Default::default()
+        };
         let task = diff::Task::new(source(designs), options).unwrap();
-        task.run(&[source(&[clone.into()])], |outcome| {
+        task.run(&[Source::sequences([("r0 circular=true", clone)]).unwrap()], |outcome| {
             as_expected = outcome.diff;
             slpcpm::Result::<()>::Ok(())
         })
@@ -391,10 +410,10 @@ fn foreign_letters_are_no_multimer_and_the_best_design_wins() {
     assert_eq!(change, Change::Insertion);
 
     let with = |barcode: &[u8]| circle(&[&guide[..], barcode].concat());
-    let designs = vec![circle(&other), with(b"ACGTACGTAA"), with(b"NNNNNNNNNN")];
+    let designs = vec![circle(&other), with(b"ACGTAATAAA"), with(b"NNNNNNNNNN")];
     let clone = with(b"ACGTACGTCC");
-    assert_eq!(Differ::new(designs.clone()).diff(&clone).unwrap().reference, 1);
-    let filled = Differ::new(designs.clone()).iupac(true).diff(&clone).unwrap();
+    assert_eq!(Differ::new(designs.clone()).iupac(false).diff(&clone).unwrap().reference, 1);
+    let filled = Differ::new(designs.clone()).diff(&clone).unwrap();
     assert_eq!((filled.reference, filled.events[0].change), (2, Change::Fill));
     assert_eq!(filled.events[0].letters, b"ACGTACGTCC");
     assert_eq!(
@@ -430,7 +449,7 @@ fn codes_in_a_reference_give_the_distance_of_brute_force() {
         let turns = strands
             .iter()
             .flat_map(|all| (0..all.len()).map(|at| [&all[at..], &all[..at]].concat()));
-        let found = with_codes(Some(200.into()))
+        let found = with_codes(Some("99%".parse().unwrap()))
             .closest(&circle(&record), &[circle(&reference)])
             .unwrap()
             .unwrap();
@@ -512,7 +531,7 @@ fn small_changes_in_repeats_come_back_as_planted_or_more_cheaply() {
         let (changed, planted) = with_small_changes(&mut rng, &repeat, seed % 4 < 2);
         let [reference, record] =
             [repeat, changed].map(|middle| [&before[..], &middle, &after].concat());
-        let differ = Differ::new(vec![circle(&reference)]);
+        let differ = Differ::new(vec![circle(&reference)]).iupac(false);
         let diff = checked(&mut rng, &differ, &record, &format!("seed {seed}")).unwrap();
         assert!(cost_of(&diff) <= planted, "seed {seed}: {planted} {:?}", diff.events);
 
@@ -572,7 +591,9 @@ fn a_long_gap_between_unrelated_flanks_takes_few_events() {
     let mut rng = Rng::with_seed(7);
     let mut scaffold =
         |gap| circle(&[inputs::random(&mut rng, b"ACGT", 3000), vec![b'N'; gap]].concat());
-    let diff = Differ::new(vec![scaffold(500_000)]).diff(&scaffold(400_000)).unwrap();
+    let [reference, record] = [500_000, 400_000].map(&mut scaffold);
+    assert_eq!(Differ::new(vec![reference.clone()]).diff(&record), None);
+    let diff = Differ::new(vec![reference]).iupac(false).diff(&record).unwrap();
     assert!(diff.events.len() < 3, "{}", diff.events.len());
 }
 
@@ -605,7 +626,12 @@ fn ruling_designs_out_leaves_the_winner_of_trying_each() {
             };
             let new: usize =
                 diff.events.iter().filter(is_unmatched).map(|event| event.letters.len()).sum();
+            let design = &designs[number];
+            let fills = diff.events.iter().filter(|event| event.change == Change::Fill);
+            let filled = fills.flat_map(|event| event.range.clone());
+            let unknown = filled.filter(|&at| design[at as usize % design.len()] == b'N').count();
             let score = 3 * (clone.len() - new) as i64
+                - unknown as i64
                 - (diff.copies as usize * designs[number].len()) as i64;
             Some((score, -((diff.events.len() + usize::from(diff.copies > 1)).max(1) as i64)))
         };
@@ -630,7 +656,147 @@ fn two_insertions_that_land_in_one_place_keep_their_order() {
         GCATCATTGCTTTCTCATTGATTAGTTGTGTGGGGGCAGTAAGCATTCTCGTATTTAGATTGAAGCGTTGACCCACGATT\
         TCTTGATATACATCTCAAATATACACTTCGGAGTAATCAACCCGCACAAGCTAGTGTTATGCTTAGAGTCCCATAATTGC\
         TTGCAGTGGCTGATCCCCAGTCGCCGTCAGCATTCTCGT";
-    let diff =
-        checked(&mut Rng::with_seed(0), &Differ::new(vec![circle(reference)]), record, "").unwrap();
+    let diff = checked(
+        &mut Rng::with_seed(0),
+        &Differ::new(vec![circle(reference)]).iupac(false),
+        record,
+        "",
+    )
+    .unwrap();
     assert!(diff.events.array_windows().any(|[a, b]| a.range.is_empty() && a.range == b.range));
+}
+
+fn is_same_circle(a: &[u8], b: &[u8]) -> bool {
+    let [a, b] = [a, b].map(|letters| circle(letters).turned(circle(letters).first_turn()));
+    a == b
+}
+
+#[test]
+fn what_a_contig_lacks_is_uncovered_from_end_to_end() {
+    for (seed, mut rng) in seeds(200) {
+        let reference = inputs::random(&mut rng, b"ACGT", 1500);
+        let start = rng.usize(..1500);
+        let len = if seed % 2 == 0 { rng.usize(600..1400) } else { rng.usize(1490..1500) };
+        let mut contig = reference.repeat(2)[start..][..len].to_vec();
+        let mut expected = vec![Change::Uncovered];
+        let is_ragged = seed % 4 == 0;
+        match seed % 3 {
+            0 => expected.extend(contig.drain(200..230).next().map(|_| Change::Deletion)),
+            1 => {
+                contig.splice(200..350, reverse_complement(&contig[200..350]));
+                expected.push(Change::Inversion);
+            }
+            _ => {}
+        }
+        if is_ragged {
+            contig.extend(inputs::random(&mut rng, b"ACGT", 40));
+            expected.push(Change::Insertion);
+        }
+        let contig = on([Strand::Forward, Strand::Reverse][rng.usize(..2)], contig);
+        let references = [reference];
+        let diff = of_record(&references, "contig", &contig).unwrap();
+        assert!(is_same_circle(&replayed(&references[0], &diff), &contig), "seed {seed}");
+        let mut events = diff.events;
+        events.sort_by_key(|event| event.change);
+        expected.sort();
+        assert_eq!(
+            Vec::from_iter(events.iter().map(|event| event.change)),
+            expected,
+            "seed {seed}"
+        );
+        let range = &events.last().unwrap().range;
+        assert_eq!(range.end % 1500, start as u64, "seed {seed}");
+        assert!(is_ragged || range.end - range.start == 1500 - len as u64, "seed {seed}");
+
+        let closed = of_record(&references, "circle circular=true", &contig).unwrap();
+        assert!(closed.events.iter().all(|event| event.change != Change::Uncovered));
+    }
+}
+
+#[test]
+fn the_rows_of_any_contig_are_true() {
+    let mut partial = 0;
+    for (seed, mut rng) in seeds(400) {
+        let m = rng.usize(100..1500);
+        let references = [inputs::circles(&mut rng, m).0];
+        let mut contig = tangled(&mut rng, &references[0]);
+        contig.truncate(rng.usize(contig.len().div_ceil(2)..=contig.len()));
+        let Some(diff) = of_record(&references, "contig", &contig) else { continue };
+        contig.truncate(contig.len() - diff.overlap as usize);
+        assert!(is_same_circle(&replayed(&references[0], &diff), &contig), "seed {seed}");
+        partial += usize::from(diff.events.iter().any(|event| event.change == Change::Uncovered));
+    }
+    assert!(partial > 100, "{partial}");
+}
+
+#[test]
+fn a_contig_goes_to_its_chromosome_and_not_to_a_plasmid_that_shares_a_repeat() {
+    let mut rng = Rng::with_seed(0);
+    let [chromosome, backbone] = [20_000, 1000].map(|len| inputs::random(&mut rng, b"ACGT", len));
+    let references = [[&backbone, &chromosome[5000..5400]].concat(), chromosome];
+    for range in [4000..6000, 4500..5300] {
+        assert_eq!(of_record(&references, "contig", &references[1][range]).unwrap().reference, 1);
+    }
+}
+
+#[test]
+fn n_is_free_but_no_evidence() {
+    for (seed, mut rng) in seeds(20) {
+        let [a, hidden, b, foreign] =
+            [300, 1500, 300, 2100].map(|len| inputs::random(&mut rng, b"ACGT", len));
+        let scaffold = [&a[..], &[b'N'; 1500], &b].concat();
+        let whole = [a, hidden, b].concat();
+        let record = whole.clone();
+        let events = of_record(std::slice::from_ref(&scaffold), "r", &record).unwrap().events;
+        assert_eq!(
+            Vec::from_iter(events.iter().map(|event| (event.change, event.length()))),
+            [(Change::Fill, 1500)]
+        );
+
+        // Letters that match only beside or within the N are no relation.
+        let chance = [&foreign[..1000], &whole[286..300], &[b'G'; 40], &foreign[1054..]].concat();
+        assert_eq!(of_record(std::slice::from_ref(&scaffold), "r", &chance), None, "seed {seed}");
+        assert_eq!(circle(&chance).compare(&[circle(&scaffold)], None).unwrap(), None);
+
+        let inserted = [&whole[..100], &whole[265..300], &foreign[..200], &whole[100..]].concat();
+        let events = of_record(std::slice::from_ref(&scaffold), "r", &inserted).unwrap().events;
+        assert!(events.iter().all(|event| event.change != Change::Duplication), "seed {seed}");
+
+        let references = [scaffold, inputs::mutated(&mut rng, &whole, 20)];
+        assert_eq!(of_record(&references, "r", &record).unwrap().reference, 1);
+        let references = references.map(|letters| circle(&letters));
+        assert_eq!(circle(&record).compare(&references, None).unwrap().unwrap().reference, 1);
+
+        let mut flawed = record;
+        flawed[100..106].fill(b'N');
+        let found = circle(&flawed).compare(&references[..1], None).unwrap().unwrap();
+        assert_eq!((found.edits, found.identity()), (6, 99.0));
+    }
+}
+
+#[test]
+fn an_inversion_inside_a_tandem_array_is_one_row() {
+    for (seed, mut rng) in seeds(200) {
+        let unit = [rng.usize(5..40), 171, rng.usize(40..400)][seed as usize % 3];
+        let [before, unit, after] =
+            [500, unit, 500].map(|len| inputs::random(&mut rng, b"ACGT", len));
+        let reference = [before, inputs::periodic(&unit, 3400), after].concat();
+        let start = rng.usize(600..3000);
+        let range = start..start + rng.usize(100..700);
+        let mut record = reference.clone();
+        record.splice(range.clone(), reverse_complement(&reference[range.clone()]));
+        let mut expected = vec![Change::Inversion];
+        if seed % 4 == 0 {
+            record[start + 40] = reverse_complement(&[record[start + 40]])[0];
+            expected.push(Change::Substitution);
+        }
+        let differ = Differ::new(vec![circle(&reference)]);
+        let diff = checked(&mut rng, &differ, &record, &format!("seed {seed}")).unwrap();
+        assert_eq!(
+            Vec::from_iter(diff.events.iter().map(|event| event.change)),
+            expected,
+            "seed {seed}"
+        );
+        assert!(diff.events[0].length() <= range.len() as u64, "seed {seed}");
+    }
 }

@@ -2,13 +2,14 @@
 
 mod lengths;
 mod lower_bounds;
+mod overlap;
 
 use lengths::best_of;
 
 use super::Circle;
 use crate::align::Threshold;
 use crate::error::Result;
-use crate::seq::Strand;
+use crate::seq::{Reading, Strand};
 
 /// What is left of a circle after trimming.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,6 +90,18 @@ impl Trimmer {
         Self { keeps_whole_turns, ..self }
     }
 
+    /// Whether what follows the first `turn` letters is long and alike enough to be an overlap, without the
+    /// N that it shares with the beginning. Any two runs of N are equal, so they are evidence of nothing.
+    fn is_evident(&self, reading: Reading, letters: &[u8], turn: usize, edits: usize) -> bool {
+        let overlap = letters.len() - turn;
+        let unknown = |part: &[u8]| match reading {
+            Reading::Nucleotide => memchr::memchr_iter(b'N', part).count(),
+            _ => 0,
+        };
+        let known = (overlap - unknown(&letters[turn..]).min(unknown(&letters[..overlap]))) as u64;
+        known >= self.min_overlap.max(1) && edits as u64 <= self.k.edits_for(known)
+    }
+
     /// Says how much of a circle to keep.
     ///
     /// # Errors
@@ -100,7 +113,7 @@ impl Trimmer {
         let all = letters.len();
         let (turn, edits) =
             best_of(&letters, self.k, 1..=all)?.expect("its own length has no edits");
-        if ((all - turn) as u64) < self.min_overlap.max(1) {
+        if !self.is_evident(circle.reading, &letters, turn, edits) {
             return Ok(Trimmed::Whole);
         }
         if (turn as u64) < self.min_length {
@@ -116,29 +129,5 @@ impl Trimmer {
             best_of(&letters, self.k, about - edits..=about + edits)?.map_or(about, |(len, _)| len)
         };
         Ok(Trimmed::Cut { len: len as u64, edits: edits as u64 })
-    }
-}
-
-impl Circle {
-    /// Whether the circle ends with exactly its first 20 letters or more, and is no whole multimer. This is a
-    /// quick sign that it needs a [`Trimmer`].
-    pub(crate) fn repeats_its_beginning(&self) -> bool {
-        let least = Trimmer::MIN_OVERLAP as usize;
-        let letters = self.read_as(self.reading, Strand::Forward);
-        let Some(head) = letters.get(..least) else { return false };
-        if memchr::memmem::find(&letters[1..], head).is_none() {
-            return false;
-        }
-        // Knuth, Morris and Pratt: how much of the beginning each prefix ends with.
-        let mut borders = vec![0u32; letters.len()];
-        let mut border = 0;
-        for (at, &letter) in letters.iter().enumerate().skip(1) {
-            while border > 0 && letters[border] != letter {
-                border = borders[border - 1] as usize;
-            }
-            border += usize::from(letters[border] == letter);
-            borders[at] = border as u32;
-        }
-        border >= least && !letters.len().is_multiple_of(letters.len() - border)
     }
 }

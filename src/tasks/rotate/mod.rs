@@ -8,13 +8,14 @@ use std::io::Write;
 pub use origin::{Choice, Origin};
 use origin::{Target, best_occurrences};
 
-use super::input::names::{Tally, label, place};
+use super::input::names::{Tally, label};
 use super::input::{CircleFile, Input};
-use super::trim::{Trimming, circles_of, warn_of_overlaps};
-use super::{Source, Topology};
+use super::rewriter::Rewriter;
+use super::shapes::Shapes;
+use super::trim::Trimming;
+use super::{Overlaps, Source, Topology};
 use crate::error::{Error, Result, refuse};
 use crate::formats::table::{self, Cell};
-use crate::formats::{GenBank, fasta};
 use crate::observer::warning;
 use crate::{
     Alphabet, Circle, CircularText, Record, Searcher, Threshold, Trimmer, Turn, WarningKind, cells,
@@ -26,18 +27,33 @@ const TIED: &str =
     "the anchor occurs equally well twice, so the turn depends on where the record was cut";
 
 /// The options of `rotate`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Options {
     /// How files are read.
     pub input: Input,
     /// The most edits. By default a gene has 10%, and a reference as many as for [`Circle::compare`].
     pub k: Option<Threshold>,
-    /// First cuts each circle that ends with its own beginning to one copy.
-    pub trim: bool,
-    /// Which records are circles: all, by default. The others stay as they are.
+    /// Lets each IUPAC code of a reference or a gene match the bases that it stands for, as it does by default.
+    pub iupac: bool,
+    /// What is done with a circle that ends with its own beginning.
+    pub overlaps: Overlaps,
+    /// Which records are circles: by default, all that their file does not call linear. The others stay as they are.
     pub topology: Topology,
     /// Makes [`Row::write`] write GenBank, with the features rotated too, and not FASTA.
     pub genbank: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            input: Input::default(),
+            k: None,
+            iupac: true,
+            overlaps: Overlaps::Auto,
+            topology: Topology::default(),
+            genbank: false,
+        }
+    }
 }
 
 /// A record, and how it is rotated.
@@ -45,21 +61,18 @@ pub struct Options {
 pub struct Row<'a> {
     /// The record, before any trimming.
     pub record: Record<'a>,
-    /// The rotation, unless the record is no circle or has no match within k.
+    /// The rotation, unless the record is no circle, has no match within k, or has an overlap.
     pub choice: Option<Choice>,
     circle: Option<Circle>,
-    genbank: Option<&'a GenBank<'a>>,
+    rewriter: &'a Rewriter<'a>,
 }
 
 impl Row<'_> {
     /// Writes the rotated record.
     pub fn write(&self, out: &mut impl Write) -> Result<()> {
         let turn = self.choice.map(|choice| choice.turn);
-        if let Some(genbank) = self.genbank {
-            return Ok(genbank.write(out, self.record, self.circle.as_ref(), turn)?);
-        }
         let letters = self.circle.as_ref().map(|circle| circle.turned(turn.unwrap_or(Turn::NONE)));
-        fasta::write_as(out, self.record, &letters.unwrap_or_default())
+        self.rewriter.write(out, self.record, &letters.unwrap_or_default(), turn)
     }
 }
 
@@ -76,9 +89,7 @@ impl table::Row for Row<'_> {
 /// The records that a run warns of.
 #[derive(Default)]
 struct Doubts {
-    circles: usize,
     unmatched: Tally,
-    linear: Tally,
     tied: Tally,
     overlapping: Tally,
     repeated_names: Tally,
@@ -100,7 +111,7 @@ impl Task {
     }
 
     fn gene_searcher(&self) -> Searcher {
-        Searcher::within(self.options.k.unwrap_or(GENE_EDITS))
+        Searcher::within(self.options.k.unwrap_or(GENE_EDITS)).iupac(self.options.iupac)
     }
 
     /// The rotation that begins where the closest reference does, or the canonical one if there are none.
@@ -108,12 +119,21 @@ impl Task {
         if references.is_empty() {
             return Ok(Some(Choice { turn: circle.first_turn(), edits: 0, is_tied: false }));
         }
-        let found = circle.compare(references, self.options.k)?;
+        let Options { k, iupac, .. } = self.options;
+        let found = circle.closest(references, k, iupac, Circle::MAX_COPIES.get(), u64::MAX)?;
         Ok(found.map(|found| Choice { turn: found.turn, edits: found.edits, is_tied: false }))
     }
 
-    /// Chooses the rotation of one circle in memory, as [`run`](Self::run) does for each record.
+    /// Chooses the rotation of one circle in memory, as [`run`](Self::run) does for each record. The
+    /// circle is not trimmed.
     pub fn choose(&self, circle: &Circle) -> Result<Option<Choice>> {
+        if self.options.overlaps.of(circle).is_some() {
+            return Err(Error::Overlap("the circle".into()));
+        }
+        self.choose_as_written(circle)
+    }
+
+    fn choose_as_written(&self, circle: &Circle) -> Result<Option<Choice>> {
         let genes = match &self.target {
             Target::Canonical => return self.by_references(circle, &[]),
             Target::References(references) => {
@@ -142,6 +162,10 @@ impl Task {
     }
 
     /// Gives `emit` every record in order.
+    ///
+    /// # Errors
+    ///
+    /// Among others [`Error::Overlap`], but only after the last record, so the output is then whole.
     pub fn run<E: From<Error>>(
         &self,
         sources: &[Source],
@@ -150,6 +174,7 @@ impl Task {
         let Options { input: input @ Input { observer, .. }, topology, .. } = &self.options;
         let mut may_be_protein = matches!(self.target, Target::Genes(_)) && !self.is_dna;
         let mut doubts = Doubts::default();
+        let mut shapes = Shapes::new(topology.chosen());
         for file in input.circle_files(sources, topology, self.is_dna)? {
             let file = file?;
             if may_be_protein
@@ -162,92 +187,73 @@ impl Task {
                     "the anchor looks like protein, and nothing is translated; give its gene's DNA"
                 );
             }
-            self.rotate_file(&file, &mut doubts, &mut emit)?;
+            self.rotate_file(&file, &shapes.of(&file), &mut doubts, &mut emit)?;
         }
-        let Doubts { circles, unmatched, linear, tied, overlapping, repeated_names, .. } = doubts;
-        if circles == 0 && circles_of(topology) == CircularText::Tagged {
-            warning!(
-                observer,
-                NotMarkedCircular,
-                "no header says that its record is circular, so none was rotated"
-            );
-        }
+        let Doubts { unmatched, tied, overlapping, repeated_names, .. } = doubts;
+        shapes.warn(observer, "rotated");
         let unchanged = format!(
-            "{} of {circles} records have no match within k, and are written as they were",
-            unmatched.count
+            "{} of {} records have no match within k, and are written as they were",
+            unmatched.count, shapes.circles
         );
         unmatched.warn(observer, WarningKind::NoSingleOrigin, &unchanged);
-        linear.warn(
-            observer,
-            WarningKind::RotatedLinear,
-            "it was rotated, though its file says that it is linear",
-        );
         tied.warn(observer, WarningKind::NoSingleOrigin, TIED);
         repeated_names.warn(
             observer,
             WarningKind::Names,
             "an earlier record has the same name, so the output has that twice",
         );
-        warn_of_overlaps(&overlapping, observer);
-        Ok(())
+        overlapping.places().map_or(Ok(()), |places| Err(Error::Overlap(places).into()))
     }
 
     fn rotate_file<E: From<Error>>(
         &self,
         whole: &CircleFile,
+        are_circles: &[bool],
         doubts: &mut Doubts,
         mut emit: impl FnMut(Row) -> Result<(), E>,
     ) -> Result<(), E> {
-        let Options { input, trim, topology, genbank: is_genbank, .. } = &self.options;
-        let circular = circles_of(topology);
-        let trimmed = trim
-            .then(|| Trimming::new(Trimmer::default(), circular).trimmed(whole, input))
+        let Options { input, overlaps, genbank, .. } = &self.options;
+        let is_circle = |record: Record| are_circles[record.index()];
+        let trimmed = (*overlaps == Overlaps::Trim)
+            .then(|| Trimming::new(Trimmer::default()).trimmed(whole, is_circle, input))
             .transpose()?;
         let file @ CircleFile { path, archive } = trimmed.as_ref().unwrap_or(whole);
         let mut occurrences = Vec::new();
         if let Target::Genes(genes) = &self.target {
             let progress = input.observer.begin_fraction(&format!("searching {}", label(path)));
             let searcher =
-                progress.watch(&self.gene_searcher().circular_text(circular), 1).remove(0);
+                progress.watch(&self.gene_searcher().circular_text(CircularText::All), 1).remove(0);
             occurrences = best_occurrences(searcher, genes, archive)
                 .map_err(|error| error.in_file(label(path)))?;
         }
         let choose = |record: Record, circle: &Circle| {
             let choice = match &self.target {
-                _ if !circular.applies_to(record) => return Ok((None, false)),
+                _ if !is_circle(record) => return Ok((None, false)),
+                Target::Genes(_) if occurrences[record.index()].is_none() => None,
+                _ if overlaps.of(circle).is_some() => return Ok((None, true)),
                 Target::Genes(_) => occurrences[record.index()],
                 Target::References(references) => {
                     self.by_references(circle, references.differ(record).references())?
                 }
-                _ => self.choose(circle)?,
+                _ => self.choose_as_written(circle)?,
             };
-            Ok((choice, !trim && circle.repeats_its_beginning()))
+            Ok((choice, false))
         };
-        // The number of the sample at hand, with its annotation unless that is unreadable.
-        let mut annotated: Option<(usize, Option<GenBank>)> = None;
+        let mut rewriter = Rewriter::new(*genbank, &input.observer);
         file.each(input, choose, |record, result| {
             let record = whole.archive.record(record.index()).expect("trimming keeps every record");
-            let sample = record.sample();
-            if annotated.as_ref().is_none_or(|(number, _)| *number != sample.index) {
-                let read = GenBank::new(sample, &input.observer)
-                    .map_err(|error| error.in_file(place(sample, path)));
-                annotated = Some((sample.index, if *is_genbank { Some(read?) } else { read.ok() }));
-            }
-            let genbank = annotated.as_ref().and_then(|(_, genbank)| genbank.as_ref());
             let (circle, solved) = result.unzip();
             let (choice, overlaps) = solved.unwrap_or_default();
 
-            let is_circular = circle.is_some() && circular.applies_to(record);
-            let has_new_origin = choice.is_some_and(|choice| choice.turn.offset > 0);
-            doubts.circles += usize::from(is_circular);
-            doubts.unmatched.add_if(is_circular && choice.is_none(), record, path);
+            doubts.unmatched.add_if(
+                is_circle(record) && choice.is_none() && !overlaps,
+                record,
+                path,
+            );
             doubts.overlapping.add_if(overlaps, record, path);
-            let says_linear =
-                has_new_origin && genbank.is_some_and(|file| file.says_linear(record));
-            doubts.linear.add_if(says_linear, record, path);
             doubts.tied.add_if(choice.is_some_and(|choice| choice.is_tied), record, path);
             doubts.repeated_names.add_if(!doubts.names.insert(record.name().into()), record, path);
-            emit(Row { record, choice, circle, genbank: genbank.filter(|_| *is_genbank) })
+            emit(Row { record, choice, circle, rewriter: rewriter.for_record(record)? })
         })
     }
 }
