@@ -22,6 +22,9 @@ UPGRADES = {
         "slpcpm::Screener::default().align(&patterns, [&archive])"
     ),
     "so it is held against the closest": "so it is compared with the closest",
+    "deletion      0      82   frameshift": "uncovered 0 82 .",
+    "deletion      0      172  frameshift": "uncovered 0 172 .",
+    "deletion      187    393  frameshift": "uncovered 187 393 .",
 }
 unused = set(UPGRADES)
 
