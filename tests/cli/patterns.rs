@@ -74,8 +74,8 @@ fn a_table_needs_no_option() {
         .fails(search, &["p: ", "columns 2, 3"]);
     folder_with("name,sequence\n").fails(search, &["no pattern"]);
     folder_with(format!("name,sequence\no\0ne,{P}\n")).fails(search, &["not text"]);
-    let prose = Folder::with(&[("p", b"name,data\nthat,cat"), ("t.fa", b"a name,data\nthat,cat")]);
-    assert_eq!(prose.rows(search), ["p 1"]);
+    let prose = Folder::with(&[("p", b"name,data\nthat,cat"), ("t.txt", b"a name,data\nthat,cat")]);
+    assert_eq!(prose.rows("search p t.txt --linear --count"), ["p 1"]);
 }
 
 #[test]
