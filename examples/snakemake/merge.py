@@ -1,5 +1,6 @@
-"""merge.py PATTERNS.fa ROWS...: print the batches' rows as one search or screen would."""
+"""Print the batches' rows as one search or screen would."""
 
+import argparse
 import json
 import re
 import sys
@@ -53,7 +54,7 @@ def stack(batches: list[Path]) -> None:
             sys.stdout.buffer.writelines(rows)
 
 
-def main(patterns: Path, batches: list[Path]) -> None:
+def main(patterns: Path, batches: list[Path], first_only: bool) -> None:
     with batches[0].open("rb") as rows:
         header = rows.readline()
     # A screen's matrix, or its hits.
@@ -89,7 +90,14 @@ def main(patterns: Path, batches: list[Path]) -> None:
             with batch.open("rb") as rows:
                 rows.seek(start)
                 out.writelines(rows.readline() for _ in range(count))
+            if first_only:
+                return None
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), [Path(name) for name in sys.argv[2:]])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", action="store_true", help="the batches have one row at most")
+    parser.add_argument("patterns", type=Path)
+    parser.add_argument("rows", type=Path, nargs="+")
+    arguments = parser.parse_args()
+    main(arguments.patterns, arguments.rows, arguments.first)

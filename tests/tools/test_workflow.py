@@ -46,6 +46,35 @@ def test_every_format_merges(shell: Shell, tmp_path: Path) -> None:
         assert (tmp_path / "results.txt").read_text() == single
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_list_saved_on_windows_is_read(shell: Shell, tmp_path: Path, encoding: str) -> None:
+    names = ["isolate1.fa", "isolate2.fa"]
+    (tmp_path / "genomes.txt").write_bytes("\r\n".join([*names, "", ""]).encode(encoding))
+    shell(SNAKEMAKE)
+    single = shell(f"slpcpm search -k 20 --format hits patterns.fa {' '.join(names)}")
+    assert len(single.splitlines()) == 3
+    assert (tmp_path / "results.txt").read_text() == single
+
+
+def test_first_gives_one_row_though_batches_have_none(shell: Shell, tmp_path: Path) -> None:
+    results = tmp_path / "results.txt"
+    # The first batch has only the second pattern, the next has none, and two have the first.
+    shell("""
+        cat examples/data/{monomer,virus_ref}.fa > patterns.fa
+        printf '%s\\n' isolate1.fa strainA_plasmid.fa strain{B,A}_chr.fa > genomes.txt
+    """)
+    workflow = SNAKEMAKE.replace("batch_size=2", "batch_size=1")
+    single = shell("slpcpm search -k 20 --first patterns.fa $(cat genomes.txt)")
+    assert single.splitlines()[1].startswith("monomer\tstrainB_chr.fa\t")
+    shell(f"{workflow} options=--first")
+    assert results.read_text() == single
+    shell(f"{workflow} options=--any")
+    assert len(results.read_text().splitlines()) == 2
+    shell(f"printf '>absent\\n{'AC' * 100}\\n' > patterns.fa; {workflow} options=--first")
+    assert results.read_text().splitlines() == single.splitlines()[:1]
+    shell(f"{workflow} 'options=--first --mistyped'", status=1)
+
+
 def test_a_rerun_notices_every_change_to_its_inputs(shell: Shell, tmp_path: Path) -> None:
     def rerun_after(change: str) -> str:
         shell(f"{change}; {SNAKEMAKE}")
