@@ -89,9 +89,9 @@ def tandem(
     """Cut each record into copies of `units` and gaps, and give the runs of copies.
 
     Either argument is a sequence, a dict or list of them, an `Archive`, or a `Path`. A copy costs
-    its edits, and a gap 10 plus `k` percent (default 35) of its letters. The total is exactly the
-    least. With no `units`, a heuristic finds units of 20 to 50,000 letters. Only arrays that are at
-    least `min_copies` units long (default 2) are given.
+    its edits, and a gap 10 plus `k` percent of its letters. The total is exactly the least. `k` is
+    35 by default, or less if chance would reach that. With no `units`, a heuristic finds units of 2
+    to 50,000 letters. Only arrays that are at least `min_copies` units long (default 2) are given.
     """
     archive, record_keys = as_records(records)
     given, keys, _ = (None, [], []) if units is None else as_references(units)

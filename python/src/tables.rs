@@ -127,7 +127,7 @@ pub fn tandem(
     arguments: Arguments,
 ) -> PyResult<Vec<Array>> {
     let default = tasks::tandem::Options::default();
-    let k = arguments.or("k", default.k)?;
+    let k = arguments.get("k")?;
     let min_copies = arguments.or("min_copies", default.min_copies)?;
     let options =
         tasks::tandem::Options { input: warnings::input(), k, min_copies, consensus: true };

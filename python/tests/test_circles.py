@@ -153,7 +153,9 @@ def test_tandem_finds_a_unit_or_takes_one(rng):
     with pytest.raises(ValueError, match="percentage"):
         slpcpm.tandem(unit, k=101)
     with pytest.warns(UserWarning, match="lower k"):
-        slpcpm.tandem([unit] * 50, ["AC", "AG", "AT", "CG", "AA", "CC"])
+        slpcpm.tandem([unit] * 50, ["AC", "AG", "AT", "CG", "AA", "CC"], 35)
+    assert slpcpm.tandem([unit] * 50, ["AC", "AG", "AT", "CG"]) == []
+    assert slpcpm.tandem({"read": "CAG" * 20})[0].consensus == ("CAG",)
 
 
 def test_spaces_and_line_ends_are_no_letters(rng):

@@ -18,7 +18,7 @@ use crate::{Circle, Strand, UnitCopy};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Each record is cut into copies of the units and gaps, at exactly the least cost. If no unit is given,
-units of 20 to 50,000 letters are found first, which is a heuristic.
+units of 2 to 50,000 letters are found first, which is a heuristic.
 
 Examples:
   slpcpm tandem centromere.fa --plot arrays.svg
@@ -32,9 +32,9 @@ pub struct TandemArgs {
     #[arg(short = 'p', long = "pattern", value_name = "UNIT", conflicts_with = "units")]
     typed: Vec<String>,
     /// The cost of a letter outside every copy, as a percentage of an edit. Copies may differ from their unit
-    /// by about this percentage
-    #[arg(short, long = "edits", value_name = "K", default_value_t = Options::default().k, value_parser = percentage, allow_negative_numbers = true)]
-    k: f64,
+    /// by about this percentage [default: 35%, or less if chance would reach that]
+    #[arg(short, long = "edits", value_name = "K", value_parser = percentage, allow_negative_numbers = true)]
+    k: Option<f64>,
     /// Show the arrays that are at least C units long; 0 shows all
     #[arg(long, value_name = "C", default_value_t = Options::default().min_copies, allow_negative_numbers = true)]
     min_copies: f64,

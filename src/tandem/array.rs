@@ -74,6 +74,10 @@ impl TandemArray {
         Self { range, copies, unit_length, period: 1, found_unit: None }
     }
 
+    pub(super) fn span(&self) -> Range<usize> {
+        self.range.start as usize..self.range.end as usize
+    }
+
     /// The array's length divided by its unit length, rounded down to two decimals.
     pub fn copy_number(&self) -> f64 {
         (100 * (self.range.end - self.range.start) / self.unit_length) as f64 / 100.0

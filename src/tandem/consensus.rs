@@ -21,7 +21,7 @@ const NEAR: usize = 4;
 /// What takes the place of `NEAR` after a round that saved nothing.
 const CAUTIOUS: usize = 40;
 /// A unit with fewer letters is not polished.
-const SHORTEST: usize = 10;
+pub(super) const SHORTEST: usize = 10;
 /// The most copies that a consensus is made of. They are spread evenly over the array.
 const MOST_COPIES: usize = 200;
 

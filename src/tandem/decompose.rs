@@ -30,6 +30,10 @@ pub(super) struct GapRate(pub(super) u64);
 impl GapRate {
     pub(super) const WHOLE: u64 = 1_000_000;
 
+    pub(super) fn of_percent(percent: f64) -> Self {
+        Self((percent / 100.0 * Self::WHOLE as f64).round() as u64)
+    }
+
     /// The cost of all letters before a position as a gap, rounded down.
     #[inline(always)]
     pub(super) fn up_to(self, at: usize) -> i64 {

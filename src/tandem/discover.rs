@@ -2,19 +2,23 @@
 //!
 //! One period of letters at a seed is extended both ways and polished. If that consensus is itself a repeat,
 //! its own unit takes its place. The record is then decomposed around the seed, as far as the array goes.
+//!
+//! Microsatellites are found apart, and fill what these arrays leave: a longer unit may hold one.
 
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
 use super::RecordText;
 use super::array::{TandemArray, UnitCopy};
+use super::chance;
 use super::consensus::{self, AlignedCopies, polished};
 use super::decompose::{Decomposer, GapRate};
+use super::microsatellites::{self, ShortRepeat};
 use super::seeds::{self, Seed};
 use crate::align::cyclic_band::{BandPath, follow};
 use crate::seq::Strand;
 
-const UNIT_LENGTHS: RangeInclusive<usize> = 20..=50_000;
+const UNIT_LENGTHS: RangeInclusive<usize> = microsatellites::LONGEST_UNIT + 1..=50_000;
 /// The percentage of edits up to which copies are extended. Random DNA is about half edits.
 const MOST_DIVERGED: i64 = 38;
 /// The most periods on each side of a seed that the first consensus is made of.
@@ -167,7 +171,7 @@ impl Discovery<'_> {
         let mut decomposer = decomposer_of(unit);
         let run = self.run_around(&decomposer, known.clone(), &room).ok_or(known.clone())?;
         let mut array = TandemArray::new(run, |_| decomposer.unit(0).len());
-        let span = array.range.start as usize..array.range.end as usize;
+        let span = array.span();
         if is_rough || 4 * span.len() > 5 * known.len() {
             let copies = Vec::from_iter(&array.copies);
             let mut unit = consensus::of_copies(self.text, &copies, decomposer.unit(0));
@@ -185,15 +189,69 @@ impl Discovery<'_> {
     }
 }
 
+/// Those of some repeats, which are in order, that overlap a range.
+fn overlapping<'a>(repeats: &'a [ShortRepeat], range: &Range<usize>) -> &'a [ShortRepeat] {
+    let rest = &repeats[repeats.partition_point(|repeat| repeat.range.end <= range.start)..];
+    &rest[..rest.partition_point(|repeat| repeat.range.start < range.end)]
+}
+
+/// Whether both of a seed's q-grams lie in one long and close repeat of a short unit. Following the seeds
+/// that the repeat's errors give would take long, and end at that unit.
+fn explains_seed(repeats: &[ShortRepeat], seed: Seed) -> bool {
+    const LONG: usize = 2000;
+
+    let period = (seed.at - seed.distance) as usize..seed.at as usize;
+    overlapping(repeats, &period).first().is_some_and(|ShortRepeat { range, edits, .. }| {
+        let holds_seed = range.start <= period.start && period.end < range.end;
+        holds_seed && range.len() >= LONG.max(8 * *edits as usize)
+    })
+}
+
+/// Whether a repeat of a short unit has four fifths of an array's letters, and no less evidence.
+fn explains_array(repeats: &[ShortRepeat], array: &TandemArray) -> bool {
+    let span = array.span();
+    let evidence = microsatellites::evidence(span.len(), array.unit_length as usize, array.edits());
+    overlapping(repeats, &span).iter().any(|repeat| {
+        let shared = repeat.range.end.min(span.end) - repeat.range.start.max(span.start);
+        5 * shared >= 4 * span.len() && repeat.evidence() >= evidence
+    })
+}
+
+/// The microsatellites between the `arrays` of longer units, which are in order.
+fn microsatellites_between(
+    text: &RecordText,
+    rate: GapRate,
+    repeats: &[ShortRepeat],
+    arrays: &[TandemArray],
+) -> Vec<TandemArray> {
+    let starts = [0].into_iter().chain(arrays.iter().map(|array| array.span().end));
+    let ends = arrays.iter().map(|array| array.span().start).chain([text.letters.len()]);
+    let mut found = Vec::new();
+    for (start, end) in starts.zip(ends) {
+        for repeat in overlapping(repeats, &(start..end)) {
+            let free = repeat.range.start.max(start)..repeat.range.end.min(end);
+            if free == repeat.range {
+                found.extend(repeat.array(text));
+            } else {
+                let parts = microsatellites::find(text, free, rate);
+                found.extend(parts.iter().filter_map(|part| part.array(text)));
+            }
+        }
+    }
+    found
+}
+
 /// Finds a record's arrays, in order. `report` is called with each further number of letters that are done.
 pub(super) fn arrays(text: &RecordText, rate: GapRate, report: &dyn Fn(usize)) -> Vec<TandemArray> {
-    let percent = MOST_DIVERGED.min(2 * rate.up_to(100) + 2);
+    let percent = (MOST_DIVERGED - chance::skew(text)).min(2 * rate.up_to(100) + 2);
     let mut discovery = Discovery { text, rate, percent, taken: BTreeMap::new() };
     // The letters of a copy may be some more or fewer than its unit's.
     let periods = UNIT_LENGTHS.start() - 1..=UNIT_LENGTHS.end() * 21 / 20;
     let mut arrays: Vec<TandemArray> = Vec::new();
     let mut reported = 0;
-    let seeds = seeds::find(&text.letters, text.is_nucleotide(), periods);
+    let repeats = microsatellites::find(text, 0..text.letters.len(), rate);
+    let mut seeds = seeds::find(&text.letters, text.is_nucleotide(), periods);
+    seeds.retain(|&seed| !explains_seed(&repeats, seed));
     for run in seeds.chunk_by(|a, b| a.run == b.run) {
         let mut tried = 0;
         for &seed in run {
@@ -203,7 +261,7 @@ pub(super) fn arrays(text: &RecordText, rate: GapRate, report: &dyn Fn(usize)) -
             let Some(room) = discovery.room(at).filter(fits) else { continue };
             match discovery.array_at(seed, room) {
                 Ok(array) => {
-                    let len = (array.range.end - array.range.start) as usize;
+                    let len = array.span().len();
                     report(len);
                     reported += len;
                     arrays.push(array);
@@ -212,7 +270,10 @@ pub(super) fn arrays(text: &RecordText, rate: GapRate, report: &dyn Fn(usize)) -
             }
         }
     }
-    report(text.letters.len() - reported);
+    arrays.retain(|array| !explains_array(&repeats, array));
     arrays.sort_by_key(|array| array.range.start);
+    arrays.extend(microsatellites_between(text, rate, &repeats, &arrays));
+    arrays.sort_by_key(|array| array.range.start);
+    report(text.letters.len() - reported);
     arrays
 }

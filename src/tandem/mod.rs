@@ -7,13 +7,16 @@
 //!
 //! With no units given, `discover` finds them first. Its `seeds` are q-grams that repeat at about one
 //! distance. It extends one period both ways by banded alignment, and polishes that to a `consensus`.
+//! Units of under 20 letters are found by `microsatellites`.
 
 mod array;
+mod chance;
 mod columns;
 mod consensus;
 mod decompose;
 mod discover;
 mod edges;
+mod microsatellites;
 mod period;
 mod seeds;
 
@@ -58,7 +61,7 @@ impl RecordText {
 ///
 /// With units given, a record is decomposed into copies of them and gaps at the least total cost, which is
 /// exact. A copy costs its edits, and a gap 10 and a percentage of its letters. With no units given, a
-/// heuristic finds units of 20 to 50,000 letters.
+/// heuristic finds units of 2 to 50,000 letters.
 ///
 /// ```
 /// use slpcpm::{ArrayFinder, Circle};
@@ -74,6 +77,8 @@ pub struct ArrayFinder {
     units: Vec<Circle>,
     rate: GapRate,
     min_copies: f64,
+    /// Whether [`beyond_chance`](Self::beyond_chance) was called.
+    avoids_chance: bool,
     progress: Arc<dyn Fn(u64) + Send + Sync>,
     /// A decomposer for each `Reading`, made when it is first needed.
     decomposers: [OnceLock<Decomposer>; 3],
@@ -100,12 +105,13 @@ impl ArrayFinder {
         if units.len() > MOST_UNITS {
             refuse!(Limit, "{} units are past the limit of {MOST_UNITS}", units.len());
         }
-        let rate = GapRate((gap_percent / 100.0 * GapRate::WHOLE as f64).round() as u64);
+        let rate = GapRate::of_percent(gap_percent);
         let progress = Arc::new(|_| ());
         Ok(Self {
             units,
             rate,
             min_copies: Self::MIN_COPIES,
+            avoids_chance: false,
             progress,
             decomposers: Default::default(),
         })
@@ -127,24 +133,27 @@ impl ArrayFinder {
         self.units.iter().map(|unit| unit.read_as(reading, Strand::Forward)).collect()
     }
 
-    /// How far random letters are from copies of the units, as a percentage, if they cost less as copies
-    /// than as a gap. Arrays would then be found everywhere.
-    pub(crate) fn chance_distance(&self) -> Option<u64> {
-        const TRIED: usize = 1000;
+    /// How far random letters are from copies of the given units, as a percentage.
+    pub(crate) fn chance_distance(&self) -> Option<f64> {
         let reading = self.units.first()?.reading;
-        let units = self.units_as(reading);
-        let is_nucleotide = reading == Reading::Nucleotide;
-        let alphabet = if is_nucleotide { b"ACGT".into() } else { units.concat() };
-        let states = std::iter::successors(Some(1u64), |state| {
-            Some(state.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1))
-        });
-        let letter = |state: u64| alphabet[(state >> 33) as usize % alphabet.len()];
-        let random: Vec<_> = states.take(TRIED).map(letter).collect();
-        let decomposer = Decomposer::new(units, is_nucleotide, GapRate(GapRate::WHOLE));
-        let copies = decomposer.cheapest(&random, 0..TRIED, &|_| ());
-        let saved: u64 = copies.iter().map(|copy| copy.span().len() as u64 - copy.edits).sum();
-        let cost = TRIED as u64 - saved;
-        ((cost as i64) < self.rate.up_to(TRIED)).then_some(100 * cost / TRIED as u64)
+        Some(chance::distance(self.units_as(reading), reading == Reading::Nucleotide))
+    }
+
+    /// Keeps chance from giving arrays. The cost of a gap's letter falls as far as that takes: by the given
+    /// units, or else by each record's GC content. Weak arrays of given units at a record's ends are left out.
+    pub(crate) fn beyond_chance(mut self) -> Result<Self> {
+        self.avoids_chance = true;
+        let Some(distance) = self.chance_distance() else { return Ok(self) };
+        let highest = GapRate::of_percent(chance::highest_k(distance));
+        if highest.0 == 0 {
+            refuse!(
+                Invalid,
+                "nearly any letters are copies of these units, so no array can be told from chance; \
+                 give fewer or longer units"
+            );
+        }
+        let rate = GapRate(self.rate.0.min(highest.0));
+        Ok(Self { rate, decomposers: Default::default(), ..self })
     }
 
     fn decomposer(&self, reading: Reading) -> &Decomposer {
@@ -158,7 +167,9 @@ impl ArrayFinder {
         let text = RecordText::of(record, 0..record.letters().len());
         let report = |letters: usize| (self.progress)(letters as u64);
         let mut arrays = if self.units.is_empty() {
-            discover::arrays(&text, self.rate, &report)
+            let skew = if self.avoids_chance { chance::skew(&text) } else { 0 };
+            let rate = GapRate(self.rate.0.saturating_sub(GapRate::of_percent(skew as f64).0));
+            discover::arrays(&text, rate, &report)
         } else {
             let decomposer = self.decomposer(text.reading);
             let runs = decomposer.runs(&text.letters, 0..text.letters.len(), &report);
@@ -166,9 +177,11 @@ impl ArrayFinder {
             runs.into_iter().map(array).collect()
         };
         arrays.retain(|array| {
-            (array.range.end - array.range.start) as f64
-                >= self.min_copies * array.unit_length as f64
+            array.span().len() as f64 >= self.min_copies * array.unit_length as f64
         });
+        if self.avoids_chance && !self.units.is_empty() && self.min_copies > 0.0 {
+            arrays.retain(|array| chance::is_exceeded_by(array, self.rate));
+        }
         for array in &mut arrays {
             let letters_of = |copy: &UnitCopy| text.of_copy(copy);
             array.period = period::of_copies(&array.copies, array.unit_length as usize, letters_of);
@@ -185,7 +198,7 @@ impl ArrayFinder {
         if let Some(unit) = &array.found_unit {
             return vec![unit.clone()];
         }
-        let text = RecordText::of(record, array.range.start as usize..array.range.end as usize);
+        let text = RecordText::of(record, array.span());
         let of_unit = |unit: usize| {
             let copies: Vec<_> = array.copies.iter().filter(|copy| copy.unit == unit).collect();
             consensus::of_copies(&text, &copies, self.decomposer(text.reading).unit(unit))

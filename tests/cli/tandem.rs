@@ -1,5 +1,7 @@
 //! `tandem`.
 
+use fastrand::Rng;
+use testkit::inputs;
 use testkit::oracle::reverse_complement;
 
 use crate::Folder;
@@ -60,6 +62,42 @@ fn a_found_unit_serves_as_a_given_one() {
 }
 
 #[test]
+fn a_microsatellite_is_found_with_no_options() {
+    let flank = "N".repeat(30);
+    let text = format!(">r\n{flank}{}AT{flank}\n", "ATTCT".repeat(300));
+    let folder = Folder::with(&[("a.fa", text.as_bytes())]);
+    let rows = folder.rows("tandem a.fa --consensus units.fa");
+    assert_eq!(rows, ["a.fa r 1 30 1532 5 300.40 100.00 1 r:1"]);
+    assert_eq!(folder.read("units.fa"), b">r:1 length=5 copies=300.40\nATTCT\n");
+}
+
+#[test]
+fn the_default_k_keeps_chance_from_giving_arrays_of_given_units() {
+    let mut rng = Rng::with_seed(1);
+    let mut random = |len| String::from_utf8(inputs::random(&mut rng, b"ACGT", len)).unwrap();
+    let reads: String = (1..200).map(|len| format!(">r{len}\n{}\n", random(len))).collect();
+    let telomeres = format!(">end\n{}{}\n", "N".repeat(90), "TTAGGG".repeat(3));
+    let folder = Folder::with(&[("chance.fa", reads.as_bytes()), ("a.fa", telomeres.as_bytes())]);
+    for units in ["-p TTAGGG", "-p AC", "-p AAT -p CAG -p AAAG", "-p AC -p AG -p AT -p CG"] {
+        assert!(folder.rows(&format!("tandem chance.fa {units} -k 35")).len() > 20, "{units}");
+        assert_eq!(folder.rows(&format!("tandem chance.fa {units}")), [""; 0], "{units}");
+        assert_eq!(folder.run(&format!("tandem chance.fa {units}")).stderr, "");
+    }
+    assert_eq!(folder.rows("tandem a.fa -p TTAGGG"), ["a.fa end 1 90 108 6 3.00 100.00 1 TTAGGG"]);
+}
+
+#[test]
+fn the_default_k_falls_in_a_record_that_is_nearly_all_a_and_t() {
+    let mut rng = Rng::with_seed(2);
+    let mut random = |len| inputs::random(&mut rng, b"AAAAAAAAATTTTTTTTTCG", len);
+    let text = [b">r\n".into(), random(3000), random(40).repeat(10), random(3000)].concat();
+    let rows = Folder::with(&[("a.fa", &text)]).rows("tandem a.fa");
+    let [row] = &rows[..] else { panic!("{rows:?}") };
+    let cells: Vec<usize> = row.split(' ').skip(3).take(3).map(|n| n.parse().unwrap()).collect();
+    assert!(matches!(cells[..], [2950..=3000, 3400..3450, 40]), "{row}");
+}
+
+#[test]
 fn slips_are_named() {
     let folder = folder();
     for (more, words) in [
@@ -72,6 +110,8 @@ fn slips_are_named() {
     ] {
         folder.fails(&format!("tandem a.fa {more}"), &[words]);
     }
-    folder.warns("tandem a.fa -p AC -p AG -p AT -p CG -p AA -p CC", "lower k");
+    folder.warns("tandem a.fa -k 35 -p AC -p AG -p AT -p CG -p AA -p CC", "lower k");
+    let all_pairs = "-p AA -p AC -p AG -p AT -p CA -p CC -p CG -p GA -p GC -p TA";
+    folder.fails(&format!("tandem a.fa {all_pairs}"), &["told from chance"]);
     assert_eq!(folder.run("tandem a.fa --units units.fa").stderr, "");
 }

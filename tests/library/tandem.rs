@@ -256,12 +256,87 @@ fn each_array_of_a_record_has_its_own_unit_and_chance_has_none() {
         parts.into_iter().flat_map(|part| [dna(&mut rng, 30_000), part].concat()).collect();
     let arrays = found(&record);
     let row = |array: &TandemArray| (array.unit_length, array.copy_number().round() as u32);
-    assert_eq!(arrays.iter().map(row).collect::<Vec<_>>(), [(20, 4), (57, 14), (3000, 3)]);
+    assert_eq!(
+        arrays.iter().map(row).collect::<Vec<_>>(),
+        [(20, 4), (2, 901), (57, 14), (3000, 3)]
+    );
     assert!(
         [Strand::Forward, Strand::Reverse]
             .iter()
-            .all(|&strand| arrays[1].copies.iter().any(|copy| copy.strand == strand))
+            .all(|&strand| arrays[2].copies.iter().any(|copy| copy.strand == strand))
     );
+}
+
+/// A random unit that is no repeat of a shorter one.
+fn primitive(rng: &mut Rng, letters: &[u8], len: usize) -> Vec<u8> {
+    let is_primitive =
+        |unit: &Vec<u8>| !unit.repeat(2)[1..2 * len - 1].windows(len).any(|turned| turned == unit);
+    std::iter::repeat_with(|| inputs::random(rng, letters, len)).find(is_primitive).unwrap()
+}
+
+#[test]
+fn a_microsatellite_needs_fifty_letters_and_has_its_shortest_unit() {
+    for (seed, mut rng) in seeds(180) {
+        let (alphabet, letters, flank) = match seed % 5 {
+            0 => (Alphabet::Other, &b"DEFIKLPQ"[..], b"WWWWWW"),
+            _ => (Alphabet::Nucleotide, &b"ACGT"[..], b"NNNNNN"),
+        };
+        let unit = primitive(&mut rng, letters, 2 + seed as usize % 18);
+        for len in [49, 50, rng.usize(51..400)] {
+            let record = [flank, &unit.repeat(len)[..len], flank].concat();
+            let record = Circle::new(record, Some(alphabet)).unwrap();
+            let arrays = ArrayFinder::new(Vec::new(), 35.0).unwrap().arrays(&record);
+            let row = |array: &TandemArray| {
+                (
+                    array.range.clone(),
+                    array.found_unit.clone().unwrap(),
+                    array.edits(),
+                    array.period,
+                )
+            };
+            let expected = (len >= 50).then(|| (6..6 + len as u64, unit.clone(), 0, 1));
+            assert_eq!(Vec::from_iter(arrays.iter().map(row)), expected.as_slice(), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_noisy_microsatellite_is_one_array_with_the_least_edits() {
+    for (seed, mut rng) in seeds(54) {
+        let unit = primitive(&mut rng, b"ACGT", 2 + seed as usize % 18);
+        let repeat = noisy(&mut rng, &unit.repeat(600 / unit.len()), 8);
+        let record = [&dna(&mut rng, 200)[..], &repeat, &dna(&mut rng, 200)].concat();
+        let [array] = &found(&record)[..] else { panic!("seed {seed}") };
+        let found_unit = array.found_unit.clone().unwrap();
+        assert_eq!(found_unit.len(), unit.len(), "seed {seed}");
+        assert_eq!(from_part(&found_unit, &unit.repeat(2)), 0, "seed {seed}");
+        let [start, end] = [array.range.start, array.range.end].map(|at| at as usize);
+        assert!(start.abs_diff(200) + end.abs_diff(200 + repeat.len()) < 60, "seed {seed}");
+        let least = least_cost(&[found_unit], &record[start..end], 100);
+        assert_eq!(array.edits() as usize, least, "seed {seed}");
+    }
+}
+
+#[test]
+fn neighbouring_microsatellites_are_apart_and_a_longer_unit_keeps_its_own() {
+    let mut rng = Rng::with_seed(5);
+    let units = |record: &[Vec<u8>]| {
+        let arrays = found(&record.concat());
+        assert!(arrays.is_sorted_by(|a, b| a.range.end <= b.range.start));
+        Vec::from_iter(arrays.iter().map(|array| array.unit_length))
+    };
+    assert_eq!(units(&[b"CA".repeat(40), b"GAT".repeat(40), b"AAAAAG".repeat(20)]), [2, 3, 6]);
+    assert_eq!(units(&[b"AAAG".repeat(15), b"AAAGG".repeat(200)]).last(), Some(&5));
+    let circle = [dna(&mut rng, 150), b"CAG".repeat(25), dna(&mut rng, 150)].concat();
+    assert_eq!(units(&[circle.repeat(4), b"TTAGGG".repeat(30)]), [375, 6]);
+}
+
+#[test]
+fn random_dna_has_no_array_whatever_its_gc_content() {
+    let mut rng = Rng::with_seed(6);
+    for letters in [&b"AAAAAAATTTTTTTCCCGGG"[..], b"ACGT", b"AAATTTCCCCCCCGGGGGGG"] {
+        assert_eq!(found(&inputs::random(&mut rng, letters, 100_000)), []);
+    }
 }
 
 #[test]

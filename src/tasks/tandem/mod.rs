@@ -13,6 +13,9 @@ use crate::formats::bases::bare_dna;
 use crate::observer::warning;
 use crate::{ArrayFinder, Circle, Extent, Record, TandemArray};
 
+/// The default K, where chance does not reach it.
+const USUAL_K: f64 = 35.0;
+
 /// What the arrays repeat.
 #[derive(Clone, Debug)]
 pub enum Units {
@@ -28,8 +31,8 @@ pub struct Options {
     /// How files are read.
     pub input: Input,
     /// The cost of a letter outside every copy, as a percentage of an edit. Copies may differ from their unit
-    /// by about this percentage.
-    pub k: f64,
+    /// by about this percentage. The default is 35, or less if random letters would then give arrays.
+    pub k: Option<f64>,
     /// Gives only the arrays that are at least this many units long.
     pub min_copies: f64,
     /// Also finds the consensus of each unit in each array.
@@ -40,7 +43,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             input: Input::default(),
-            k: 35.0,
+            k: None,
             min_copies: ArrayFinder::MIN_COPIES,
             consensus: false,
         }
@@ -74,11 +77,12 @@ impl Task {
         if !(0.0..f64::INFINITY).contains(&options.min_copies) {
             refuse!(Invalid, "the least number of copies is a number of 0 or more");
         }
-        let (finder, unit_names, is_dna) = match units {
+        let k = options.k.unwrap_or(USUAL_K);
+        let (mut finder, unit_names, is_dna) = match units {
             Units::File(source) => {
                 let name = label(&source.path);
                 let file = References::read(options.input.clone(), source)?;
-                let finder = ArrayFinder::new(file.circles().into(), options.k)
+                let finder = ArrayFinder::new(file.circles().into(), k)
                     .map_err(|error| error.in_file(name))?;
                 (finder, file.names, file.is_dna)
             }
@@ -86,11 +90,13 @@ impl Task {
                 let units = typed
                     .iter()
                     .map(|unit| Circle::new(bare_dna(unit).unwrap_or(unit.clone()), None));
-                (ArrayFinder::new(units.collect::<Result<_>>()?, options.k)?, typed, false)
+                (ArrayFinder::new(units.collect::<Result<_>>()?, k)?, typed, false)
             }
         };
-        if let Some(percent) = finder.chance_distance() {
-            let cause = "so arrays will be found anywhere; lower k below that";
+        if options.k.is_none() {
+            finder = finder.beyond_chance()?;
+        } else if let Some(percent) = finder.chance_distance().filter(|&percent| percent < k) {
+            let cause = "so arrays will be found anywhere; lower k, or leave it to its default";
             warning!(
                 options.input.observer,
                 ChanceMatches,
