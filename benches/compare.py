@@ -59,6 +59,7 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "trim": events.trim,
     "cluster": circles.cluster,
     "tandem": arrays.real,
+    "tandem-short": arrays.microsatellites,
     "tandem-reads": arrays.reads,
     "tandem-plain": arrays.plain,
     "giants": giants.times,

@@ -3,8 +3,10 @@
 import random
 import subprocess
 import time
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from . import data
 from .bench import Bench, Command, check, cost, duration, header, output, peak_memory, race, row
@@ -21,6 +23,11 @@ ARRAYS = {
 TRF_OPTIONS = "2 5 7 80 10 50 200 -h -ngs"
 TRF_PATIENCE = 120
 READS_OF_A_KIND = 25
+# The units and the least length of what `tandem` takes as a microsatellite.
+SHORT_UNITS = range(2, 20)
+SHORTEST_ARRAY = 50
+# trf's percentage of matches between neighbouring copies from which an array counts as close.
+CLOSE = 90
 
 
 def tandem(bench: Bench, *arguments: str | Path) -> Command:
@@ -57,6 +64,75 @@ def real(bench: Bench) -> None:
         memory = f"{peak_memory(given):.0f} MiB"
         times = duration(with_units), memory, duration(without)
         row(name, *times, *longest_array(found), trf_over(text, without))
+
+
+class Array(NamedTuple):
+    start: int
+    end: int
+    unit_length: int
+    # A percentage: our identity with the unit, or trf's matches between neighbouring copies.
+    likeness: float
+
+    def is_microsatellite(self) -> bool:
+        return self.unit_length in SHORT_UNITS and self.end - self.start >= SHORTEST_ARRAY
+
+    def verdict(self, others: list["Array"]) -> str:
+        """What the other program has in half of this array, or in 50 of its letters."""
+        half = min(self.end - self.start, 2 * SHORTEST_ARRAY) / 2
+        units = {
+            other.unit_length
+            for other in others
+            if min(self.end, other.end) - max(self.start, other.start) >= half
+        }
+        return "Same unit" if self.unit_length in units else "Another unit" if units else "Nothing"
+
+
+def our_arrays(bench: Bench, text: Path) -> dict[str, list[Array]]:
+    arrays = defaultdict(list)
+    for line in output(tandem(bench, text)).splitlines()[1:]:
+        _, record, _, start, end, unit_length, _, identity, *_ = line.split("\t")
+        arrays[record].append(Array(int(start), int(end), int(unit_length), float(identity)))
+    return arrays
+
+
+def trf_arrays(text: Path) -> dict[str, list[Array]]:
+    command = ["trf", str(text), *TRF_OPTIONS.split()]
+    arrays = defaultdict(list)
+    for line in subprocess.run(command, capture_output=True, text=True).stdout.splitlines():
+        if line.startswith("@"):
+            record = line[1:].split()[0]
+        else:
+            first, last, _, _, unit_length, matches, *_ = line.split()
+            arrays[record].append(Array(int(first) - 1, int(last), int(unit_length), int(matches)))
+    check(bool(arrays), f"trf finds nothing in {text.name}")
+    return arrays
+
+
+def microsatellite_texts(bench: Bench) -> Iterator[Path]:
+    genomes = data.read(data.bacteria(bench.work))
+    pylori = (record for record in genomes if "Helicobacter" in record[0])
+    yield bench.file("pylori.fa", b"".join(data.fasta(pylori)))
+    yield from filter(Path.exists, (bench.work / name for name in ("plastomes.fa", "primates.fa")))
+
+
+def microsatellites(bench: Bench) -> None:
+    """Each program's microsatellites, by what the other has there. trf's may overlap."""
+    verdicts = "Same unit", "Another unit", "Nothing"
+    header("Text", "Microsatellites", *verdicts)
+    for text in microsatellite_texts(bench):
+        ours, theirs = our_arrays(bench, text), trf_arrays(text)
+        for name, arrays, others, least, below in (
+            ("ours", ours, theirs, 0, 101),
+            (f"trf's, {CLOSE}% matches or more", theirs, ours, CLOSE, 101),
+            ("trf's others", theirs, ours, 0, CLOSE),
+        ):
+            counts = Counter(
+                array.verdict(others.get(record, []))
+                for record in arrays
+                for array in arrays[record]
+                if array.is_microsatellite() and least <= array.likeness < below
+            )
+            row(text.name, name, *(counts[verdict] for verdict in verdicts))
 
 
 def rolling_circle(rng: random.Random, unit: bytes, copies: int, percent: int) -> bytes:
