@@ -23,6 +23,7 @@ pub fn exception(py: Python, error: impl Into<anyhow::Error>) -> PyErr {
         }
         Some(Error::NotAnArchive) => "; slpcpm.compress reads other files",
         Some(Error::Unsearchable(_)) => " (with raw=True, compress and search take bytes as they are)",
+        Some(Error::IupacCodes(_)) => "; iupac=False lets each code match only itself",
         _ => "",
     };
     PyValueError::new_err(message + advice)

@@ -1,6 +1,8 @@
 //! *Spreads* a wave over byte slices: spends one more edit on each cell, and slides along the match that
 //! follows. Most of the time of a search with many edits goes here.
 
+use crate::seq::iupac::bases_of;
+
 /// The eight letters from `distance` out, as they lie in memory. `last` is `letters.len() - 8`.
 #[inline(always)]
 fn word<const FORWARD: bool>(letters: &[u8], last: usize, distance: i64) -> Option<u64> {
@@ -10,6 +12,17 @@ fn word<const FORWARD: bool>(letters: &[u8], last: usize, distance: i64) -> Opti
     }
     Some(u64::from_le_bytes(*letters[at..].first_chunk()?))
 }
+
+/// A bit for each IUPAC code, at its letter modulo 64.
+const CODE_BITS: u64 = {
+    let mut bits = 0;
+    let mut letter = b'A';
+    while letter <= b'Z' {
+        bits |= (!bases_of(letter).is_empty() as u64) << (letter % 64);
+        letter += 1;
+    }
+    bits
+};
 
 /// How far a wave has been spread.
 pub(crate) struct Front {
@@ -21,11 +34,12 @@ pub(crate) struct Front {
 }
 
 /// Spreads cells while their matches end within a word. Returns the row from which the next cell's
-/// match is to be followed, if there is a next one.
+/// match is to be followed, if there is a next one. With `CODES`, it also stops where equal letters end at an
+/// IUPAC code of the pattern.
 ///
 /// The function makes no call, so that all its values stay in registers.
 #[inline(never)]
-pub(crate) fn by_words<const FORWARD: bool>(
+pub(crate) fn by_words<const FORWARD: bool, const CODES: bool>(
     (pattern, text): (&[u8], &[u8]),
     cells: &mut [i64],
     low: i64,
@@ -49,7 +63,12 @@ pub(crate) fn by_words<const FORWARD: bool>(
             break Some(y);
         }
         let nearest_lowest = if FORWARD { a ^ b } else { (a ^ b).swap_bytes() };
-        let reach = y + i64::from(nearest_lowest.trailing_zeros() / 8);
+        let equal = nearest_lowest.trailing_zeros() / 8;
+        let unequal = a >> (8 * if FORWARD { equal } else { 7 - equal });
+        if CODES && CODE_BITS >> (unequal % 64) & 1 == 1 {
+            break Some(y);
+        }
+        let reach = y + i64::from(equal);
         cells[index] = reach;
         furthest = furthest.max(reach);
         below = here;
@@ -72,12 +91,13 @@ pub(crate) fn has_vectors() -> bool {
     false
 }
 
-/// Spreads whole vectors of cells, while their matches end within a word and near each other.
+/// Spreads whole vectors of cells, while their matches end within a word and near each other. With `CODES`, it
+/// also stops where equal letters end at an IUPAC code of the pattern.
 ///
 /// Neighbouring cells reach about equally far, so one vector of letters holds all their words, and
 /// a permutation fetches them. No compiler finds that, so it is written out for AVX-512.
 #[cfg(target_arch = "x86_64")]
-pub(crate) fn by_vectors<const FORWARD: bool>(
+pub(crate) fn by_vectors<const FORWARD: bool, const CODES: bool>(
     (pattern, text): (&[u8], &[u8]),
     cells: &mut [i64],
     low: i64,
@@ -149,6 +169,16 @@ pub(crate) fn by_vectors<const FORWARD: bool>(
                 } else {
                     simd.avx512cd._mm512_lzcnt_epi64(bits)
                 };
+                if CODES {
+                    let all = |value: i64| f._mm512_set1_epi64(value);
+                    let passed = f._mm512_and_si512(equal_bits, all(56));
+                    let shift = if FORWARD { passed } else { f._mm512_sub_epi64(all(56), passed) };
+                    let unequal = f._mm512_and_si512(f._mm512_srlv_epi64(a, shift), all(63));
+                    let is_code = f._mm512_srlv_epi64(all(CODE_BITS as i64), unequal);
+                    if f._mm512_cmpeq_epi64_mask(f._mm512_and_si512(is_code, all(1)), all(1)) != 0 {
+                        break;
+                    }
+                }
                 let reaches = f._mm512_add_epi64(y, f._mm512_srli_epi64::<3>(equal_bits));
                 old[..LANES].copy_from_slice(&cast::<_, [i64; LANES]>(reaches));
                 furthest = f._mm512_max_epi64(furthest, reaches);
@@ -162,7 +192,7 @@ pub(crate) fn by_vectors<const FORWARD: bool>(
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-pub(crate) fn by_vectors<const FORWARD: bool>(
+pub(crate) fn by_vectors<const FORWARD: bool, const CODES: bool>(
     _: (&[u8], &[u8]),
     _: &mut [i64],
     _: i64,
@@ -172,7 +202,7 @@ pub(crate) fn by_vectors<const FORWARD: bool>(
 
 #[cfg(all(test, target_arch = "x86_64"))]
 mod tests {
-    use testkit::inputs::{random, seeds};
+    use testkit::inputs::{add_codes, random, seeds};
 
     use super::*;
 
@@ -181,10 +211,10 @@ mod tests {
         fn spread<const FORWARD: bool>(letters: (&[u8], &[u8]), cells: &[i64]) -> usize {
             let new = || (cells.to_vec(), Front { index: 0, below: 100, furthest: 0 });
             let (mut found, mut front) = new();
-            by_vectors::<FORWARD>(letters, &mut found, -20, &mut front);
+            by_vectors::<FORWARD, true>(letters, &mut found, -20, &mut front);
             let (mut expected, mut other) = new();
             assert_eq!(
-                by_words::<FORWARD>(letters, &mut expected[..=front.index], -20, &mut other),
+                by_words::<FORWARD, true>(letters, &mut expected[..=front.index], -20, &mut other),
                 None
             );
             assert_eq!(
@@ -195,7 +225,8 @@ mod tests {
         }
         let mut spread_cells = 0;
         for (_, mut rng) in seeds(500) {
-            let [pattern, text] = [200, 220].map(|len| random(&mut rng, b"ACG", len));
+            let [mut pattern, text] = [200, 220].map(|len| random(&mut rng, b"ACG", len));
+            add_codes(&mut rng, &mut pattern, 4);
             let first = rng.i64(..190).max(0) + 90;
             let cells: Vec<i64> = (0..40).map(|_| first + rng.i64(0..30)).collect();
             spread_cells += spread::<true>((&pattern, &text), &cells)

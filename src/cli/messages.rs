@@ -61,6 +61,7 @@ pub fn with_advice(error: &anyhow::Error) -> String {
         Some(Error::DamagedIndex(_)) => "; `slpcpm index` makes that again",
         Some(Error::NotAList) => "; give it as PATTERN, without --pattern-list",
         Some(Error::Unsearchable(_)) => " (--raw takes a file's bytes as they are)",
+        Some(Error::IupacCodes(_)) => "; --no-iupac lets each code match only itself",
         Some(Error::NoSuchSample(_)) => "; `slpcpm info` lists them",
         Some(Error::AmbiguousSample(_)) => "; choose with --sample",
         Some(Error::AmbiguousRecord(_)) => "; choose with --record",

@@ -92,9 +92,35 @@ impl<'a, B: Pillar> SingleAnchor<'a, B> {
         }
     }
 
+    /// Spreads `cells`, by vectors where it can, and returns the furthest reach. `CODES` says whether the
+    /// pattern has IUPAC codes.
+    fn spread_all<const FORWARD: bool, const CODES: bool>(
+        &mut self,
+        cells: &mut [i64],
+        low: i64,
+    ) -> Option<i64> {
+        let mut front = Front { index: 0, below: UNREACHED, furthest: UNREACHED };
+        self.direct_calls[usize::from(FORWARD)] += cells.len() as u64 - 1;
+        while cells.len() - front.index > 3 * spread::LANES
+            && spread::has_vectors()
+            && FastPath::VectorWaves.is_on(self.strings.rules.without)
+        {
+            spread::by_vectors::<FORWARD, CODES>(
+                self.letters[usize::from(FORWARD)],
+                cells,
+                low,
+                &mut front,
+            );
+            let end = cells.len().min(front.index + spread::LANES + 1);
+            self.spread_singly::<FORWARD, CODES>(cells, end, low, &mut front);
+        }
+        self.spread_singly::<FORWARD, CODES>(cells, cells.len(), low, &mut front);
+        Some(front.furthest)
+    }
+
     /// Spreads at least `cells[..end]` from the front on, one at a time.
     #[inline(always)]
-    fn spread_singly<const FORWARD: bool>(
+    fn spread_singly<const FORWARD: bool, const CODES: bool>(
         &mut self,
         cells: &mut [i64],
         end: usize,
@@ -102,7 +128,9 @@ impl<'a, B: Pillar> SingleAnchor<'a, B> {
         front: &mut Front,
     ) {
         let letters = self.letters[usize::from(FORWARD)];
-        while let Some(y) = spread::by_words::<FORWARD>(letters, &mut cells[..end], low, front) {
+        while let Some(y) =
+            spread::by_words::<FORWARD, CODES>(letters, &mut cells[..end], low, front)
+        {
             let reach = self.slide::<FORWARD>(y, low + front.index as i64);
             front.below = std::mem::replace(&mut cells[front.index], reach);
             front.furthest = front.furthest.max(reach);
@@ -173,23 +201,10 @@ impl<B: Pillar> Extender for SingleAnchor<'_, B> {
 
     /// Does what the trait's default does, with the usual short comparison in a tight loop.
     fn spread<const FORWARD: bool>(&mut self, cells: &mut [i64], low: i64) -> Option<i64> {
-        let mut front = Front { index: 0, below: UNREACHED, furthest: UNREACHED };
-        self.direct_calls[usize::from(FORWARD)] += cells.len() as u64 - 1;
-        while cells.len() - front.index > 3 * spread::LANES
-            && spread::has_vectors()
-            && FastPath::VectorWaves.is_on(self.strings.rules.without)
-        {
-            spread::by_vectors::<FORWARD>(
-                self.letters[usize::from(FORWARD)],
-                cells,
-                low,
-                &mut front,
-            );
-            let end = cells.len().min(front.index + spread::LANES + 1);
-            self.spread_singly::<FORWARD>(cells, end, low, &mut front);
+        match self.strings.rules.has_codes {
+            true => self.spread_all::<FORWARD, true>(cells, low),
+            false => self.spread_all::<FORWARD, false>(cells, low),
         }
-        self.spread_singly::<FORWARD>(cells, cells.len(), low, &mut front);
-        Some(front.furthest)
     }
 
     fn least_reach<const FORWARD: bool>(&self, edits: u64) -> Option<i64> {

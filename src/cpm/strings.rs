@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::align::Rules;
 use crate::pillar::Pillar;
+use crate::seq::iupac::code_matches;
 
 /// A pattern, read round and round unless the search is linear, and a text.
 pub(crate) struct Strings<'a, B: Pillar> {
@@ -116,6 +117,44 @@ impl<'a, B: Pillar> Strings<'a, B> {
     /// How far the pattern from `x` and the text from `t` agree, forwards or backwards.
     #[inline(always)]
     pub(crate) fn agree<const FORWARD: bool>(&self, x: i128, t: u64) -> u64 {
+        match self.rules.has_codes {
+            true => self.agree_through_codes::<FORWARD>(x, t),
+            false => self.equal::<FORWARD>(x, t),
+        }
+    }
+
+    /// Follows equal letters, and the pattern's IUPAC codes that match, in turn.
+    #[inline(never)]
+    fn agree_through_codes<const FORWARD: bool>(&self, x: i128, t: u64) -> u64 {
+        let most = self.pattern_room::<FORWARD>(x).min(if FORWARD { self.n - t } else { t });
+        let after = |len: u64| match FORWARD {
+            true => (x + i128::from(len), t + len),
+            false => (x - i128::from(len), t - len),
+        };
+        let letters = |len: u64| {
+            let (x, t) = after(len + u64::from(!FORWARD));
+            (
+                self.pillar.access(self.unrolled, self.in_unrolled(x)),
+                self.pillar.access(self.text, t),
+            )
+        };
+        let mut total = 0;
+        while total < most {
+            match letters(total) {
+                (pattern, text) if pattern == text => {
+                    let (x, t) = after(total);
+                    total += self.equal::<FORWARD>(x, t);
+                }
+                (pattern, text) if code_matches(pattern, text) => total += 1,
+                _ => break,
+            }
+        }
+        total
+    }
+
+    /// How many letters of the pattern from `x` equal those of the text from `t`, forwards or backwards.
+    #[inline(always)]
+    fn equal<const FORWARD: bool>(&self, x: i128, t: u64) -> u64 {
         let limit = self.pattern_room::<FORWARD>(x);
         let mut total = 0;
         loop {

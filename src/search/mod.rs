@@ -43,6 +43,7 @@ impl Searcher {
     /// [`Error::Limit`](crate::Error::Limit) if `k` is past [`MAX_EDITS`](Self::MAX_EDITS), or the
     /// pattern is too long for the backend or the memory. [`Error::Invalid`](crate::Error::Invalid)
     /// if a sample [cannot be searched](crate::Sample::is_searchable), or the options conflict.
+    /// [`Error::IupacCodes`](crate::Error::IupacCodes) if the search cannot serve the pattern's [codes](Self::iupac).
     pub fn search<'a>(&self, pattern: &Pattern, archive: &'a Archive) -> Result<Matches<'a>> {
         let mut results = self.search_many(std::slice::from_ref(pattern), archive);
         results.next().expect("one result for each pattern")

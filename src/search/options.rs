@@ -105,7 +105,7 @@ impl Searcher {
             threshold,
             linear: false,
             hamming: false,
-            iupac: false,
+            iupac: true,
             samples: None,
             strands: Strands::default(),
             circular: CircularText::default(),
@@ -132,9 +132,10 @@ impl Searcher {
     }
 
     /// In an archive's nucleotide samples, lets each IUPAC code of the pattern match the bases that
-    /// it stands for, besides its own letter. A code in the text is no wildcard.
+    /// it stands for, besides its own letter. A code in the text is no wildcard. This is on by default.
     ///
-    /// [`Backend::Compressed`], [`Algorithm::Locked`] and the searches outside archives refuse this.
+    /// [`Backend::Compressed`] and [`Algorithm::Locked`] then refuse a pattern that has codes. The searches
+    /// outside archives always compare letters exactly.
     pub fn iupac(self, yes: bool) -> Self {
         Self { iupac: yes, ..self }
     }
@@ -202,12 +203,13 @@ impl Searcher {
         self.wanted != Wanted::All
     }
 
-    /// The rules for a pattern of `m` letters.
+    /// The rules for a pattern of `m` letters that has no IUPAC codes.
     pub(crate) fn rules(&self, m: u64) -> Rules {
         Rules {
             k: self.threshold.edits_for(m),
             linear: self.linear,
             hamming: self.hamming,
+            has_codes: false,
             without: self.without,
         }
     }

@@ -1,13 +1,15 @@
 //! Patterns.
 
+use std::mem::replace;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::archive::layout::Layout;
 use crate::archive::{Archive, Record};
 use crate::error::{Error, Result};
 use crate::formats::lines::line_end_len;
-use crate::grammar::{Reader, Source};
+use crate::grammar::{Reader, Rule, Source};
+use crate::seq::is_code;
 
 /// A record stays compressed if it has more than this many letters for each item that its archive stores. A
 /// shorter record's letters take no more memory than the grammar does.
@@ -23,6 +25,8 @@ const FEW_LETTERS: u64 = 256;
 pub struct Pattern {
     pub(crate) content: PatternContent,
     len: u64,
+    /// Whether any letter is an IUPAC code, once that has been asked.
+    has_codes: OnceLock<bool>,
     /// How many letters were expanded from a grammar to make the pattern.
     pub(crate) extracted: u64,
     /// The pattern before it was tidied for nucleotide samples, if that changed it. Other samples get this.
@@ -44,6 +48,25 @@ pub(crate) struct CompressedRecord {
     pub(crate) layout: Layout,
 }
 
+impl CompressedRecord {
+    /// Visits each symbol of the record once. The pool has only bases, so a code is a leaf's last letter.
+    fn has_codes(&self) -> bool {
+        let grammar = self.archive.grammar();
+        let mut is_seen = vec![false; grammar.symbol_count()];
+        let mut waiting = grammar.top(self.index).to_vec();
+        while let Some(id) = waiting.pop() {
+            let symbol = grammar.symbol(id);
+            if matches!(symbol.rule(), Rule::Leaf { last: Some(last), .. } if is_code(last)) {
+                return true;
+            }
+            waiting.extend(
+                symbol.children().filter(|&child| !replace(&mut is_seen[child as usize], true)),
+            );
+        }
+        false
+    }
+}
+
 impl Pattern {
     /// A pattern of the given letters.
     ///
@@ -53,7 +76,14 @@ impl Pattern {
     pub fn new(letters: impl AsRef<[u8]>) -> Result<Self> {
         let letters = letters.as_ref();
         let content = PatternContent::Letters(letters.into());
-        Self { content, len: letters.len() as u64, extracted: 0, as_typed: None }.checked()
+        Self {
+            content,
+            len: letters.len() as u64,
+            has_codes: OnceLock::new(),
+            extracted: 0,
+            as_typed: None,
+        }
+        .checked()
     }
 
     /// A record as a pattern. The record may be far too long to expand.
@@ -73,7 +103,7 @@ impl Pattern {
         let record =
             CompressedRecord { archive: record.archive.clone(), index: record.index(), layout };
         let content = PatternContent::Record(Arc::new(record));
-        Ok(Self { content, len, extracted: 0, as_typed: None })
+        Ok(Self { content, len, has_codes: OnceLock::new(), extracted: 0, as_typed: None })
     }
 
     pub(crate) fn tidied_from(self, typed: Self) -> Self {
@@ -100,6 +130,14 @@ impl Pattern {
 
     pub(crate) fn is_compressed(&self) -> bool {
         matches!(self.content, PatternContent::Record(..))
+    }
+
+    /// Whether any letter is an IUPAC code. A compressed pattern is not expanded for that.
+    pub(crate) fn has_codes(&self) -> bool {
+        *self.has_codes.get_or_init(|| match &self.content {
+            PatternContent::Letters(letters) => letters.iter().any(|&letter| is_code(letter)),
+            PatternContent::Record(record) => record.has_codes(),
+        })
     }
 
     pub(crate) fn read(&self, range: Range<u64>) -> Vec<u8> {

@@ -12,8 +12,7 @@ use crate::cpm::Algorithm;
 use crate::cpm::bytes::Prepared;
 use crate::error::{Result, refuse};
 use crate::grammar::{Id, Parents};
-use crate::seq::iupac::count_codes;
-use crate::seq::{Coding, Orientation, Reading, Strand};
+use crate::seq::{CodeRuns, Coding, Orientation, Reading, Strand, is_code};
 
 /// Up to this length, preparing a pattern needs no check of the memory.
 const ORDINARY_LEN: u64 = 1 << 20;
@@ -28,6 +27,7 @@ pub(crate) struct Scope<'s, 'a> {
     pub(crate) coding: Coding,
     pub(crate) size: Size,
     leaf_lens: OnceLock<(Vec<u64>, f64)>,
+    stored_codes: OnceLock<u32>,
 }
 
 /// The sizes of an archive from which costs are estimated.
@@ -55,15 +55,6 @@ impl<'s, 'a> Scope<'s, 'a> {
         archive: &'a Archive,
         alphabet: Option<Alphabet>,
     ) -> Result<Self> {
-        let is_plain =
-            searcher.backend != Backend::Compressed && searcher.algorithm == Algorithm::Adaptive;
-        if searcher.iupac && !is_plain {
-            refuse!(
-                Invalid,
-                "IUPAC codes are served by neither the compressed backend nor the locked algorithm, \
-                 which compare letters exactly"
-            );
-        }
         let mut orientations = Vec::new();
         for sample in archive.samples().filter(|&sample| is_chosen(searcher, alphabet, sample)) {
             if let Some(warning) = sample.warning().filter(|_| !sample.is_searchable()) {
@@ -95,6 +86,7 @@ impl<'s, 'a> Scope<'s, 'a> {
             coding: archive.longest_coding(),
             size,
             leaf_lens: OnceLock::new(),
+            stored_codes: OnceLock::new(),
         })
     }
 
@@ -107,6 +99,16 @@ impl<'s, 'a> Scope<'s, 'a> {
             let lens: Vec<_> = chosen.map(|id| self.archive.grammar().symbol(id).len).collect();
             let mean = lens.iter().sum::<u64>() as f64 / lens.len() as f64;
             (lens, mean)
+        })
+    }
+
+    /// A bit for each IUPAC code that the archive's own letters include, at the code's letter modulo 32.
+    pub(crate) fn stored_codes(&self) -> u32 {
+        *self.stored_codes.get_or_init(|| {
+            // The pool has only bases, so a code is a leaf's last letter.
+            let leaves = 0..self.archive.info().leaves as Id;
+            let letters = leaves.map(|id| self.archive.grammar().symbol(id).last_or_zero());
+            letters.filter(|&letter| is_code(letter)).fold(0, |bits, code| bits | 1 << (code % 32))
         })
     }
 
@@ -195,15 +197,26 @@ impl<'s, 'a> Scope<'s, 'a> {
             && !self.is_trivial(m)
     }
 
-    /// The rules for a filter, which compares letters exactly: each IUPAC code may cost an edit.
-    pub(crate) fn literal_rules(&self, pattern: &Pattern) -> Rules {
-        let rules = self.searcher.rules(pattern.len());
-        if !self.searcher.iupac {
-            return rules;
-        }
-        Rules {
-            k: rules.k + count_codes(&pattern.read(0..pattern.len()).to_ascii_uppercase()),
-            ..rules
+    /// Whether a pattern has IUPAC codes that are to match their bases.
+    pub(crate) fn has_codes(&self, pattern: &Pattern) -> bool {
+        let is_nucleotide = |orientation: &Orientation| orientation.reading == Reading::Nucleotide;
+        let shortest = || pattern.len().saturating_sub(self.searcher.rules(pattern.len()).k);
+        let may_hold = |record: Record| {
+            record.sample().alphabet() == Alphabet::Nucleotide
+                && self.is_searched(record.index(), shortest())
+        };
+        self.searcher.iupac
+            && self.orientations.iter().any(is_nucleotide)
+            // Codes would have a compressed pattern expanded, which is in vain if it fits in no record.
+            && (!pattern.is_compressed() || self.archive.records().any(may_hold))
+            && pattern.has_codes()
+    }
+
+    /// Where the pattern has codes that are to match their bases. Reading them expands a pattern that has any.
+    pub(crate) fn codes(&self, pattern: &Pattern) -> CodeRuns {
+        match self.has_codes(pattern) {
+            true => CodeRuns::of(&pattern.read(0..pattern.len())),
+            false => CodeRuns::none(pattern.len()),
         }
     }
 
@@ -224,9 +237,10 @@ impl<'s, 'a> Scope<'s, 'a> {
     pub(crate) fn queries(&self, pattern: &Pattern, expand: bool) -> Vec<Arc<Query>> {
         let rules = self.searcher.rules(pattern.len());
         let rules = Rules { k: rules.k.min(pattern.len() - 1), ..rules };
+        let has_codes = self.has_codes(pattern);
         let mut letters = self.letters_of(pattern);
         let query = |&orientation: &Orientation| {
-            let iupac = self.searcher.iupac && orientation.reading == Reading::Nucleotide;
+            let iupac = has_codes && orientation.reading == Reading::Nucleotide;
             let prepare =
                 |letters: Vec<u8>| Prepared::new(&letters, rules, iupac, self.searcher.engine);
             let prepared = expand.then(|| letters.next()).flatten().map(prepare);

@@ -89,11 +89,8 @@ impl Searcher {
         if m.max(n) > MAX_LEN {
             refuse!(Limit, "a string is longer than the limit of 2^62 letters");
         }
-        if self.strands == Strands::Reverse || self.circular == CircularText::All || self.iupac {
-            refuse!(
-                Invalid,
-                "the reverse strand, circular texts and IUPAC codes are searched in archives only"
-            );
+        if self.strands == Strands::Reverse || self.circular == CircularText::All {
+            refuse!(Invalid, "the reverse strand and circular texts are searched in archives only");
         }
         let count = if self.hamming { (n + 1).saturating_sub(m) } else { n };
         let sets = (count > 0).then(|| StartSet::solid(0..count)).into_iter();
@@ -114,8 +111,8 @@ impl Searcher {
     /// # Errors
     ///
     /// [`Error::Empty`](crate::Error::Empty) if the pattern is empty.
-    /// [`Error::Invalid`](crate::Error::Invalid) if the options ask for [`Strands::Reverse`],
-    /// [`CircularText::All`] or IUPAC codes. [`Error::Limit`](crate::Error::Limit) if `k` is past
+    /// [`Error::Invalid`](crate::Error::Invalid) if the options ask for [`Strands::Reverse`] or
+    /// [`CircularText::All`]. [`Error::Limit`](crate::Error::Limit) if `k` is past
     /// [`MAX_EDITS`](Self::MAX_EDITS), or a string has more than 2^62 letters.
     pub fn find(&self, pattern: &[u8], text: &[u8]) -> Result<Starts> {
         let m = pattern.len() as u64;

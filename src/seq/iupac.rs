@@ -27,7 +27,22 @@ pub(crate) const fn bases_of(code: u8) -> &'static [u8] {
 
 #[inline(always)]
 pub(crate) fn code_matches(pattern: u8, text: u8) -> bool {
-    pattern == text || bases_of(pattern).contains(&text)
+    /// For each code, a bit for each of its bases, counted from A.
+    const BASES: [u32; 256] = {
+        let mut table = [0; 256];
+        let mut code = 0;
+        while code < table.len() {
+            let mut bases = bases_of(code as u8);
+            while let [base, rest @ ..] = bases {
+                table[code] |= 1 << (*base - b'A');
+                bases = rest;
+            }
+            code += 1;
+        }
+        table
+    };
+    (pattern == text)
+        | (BASES[usize::from(pattern)].unbounded_shr(text.wrapping_sub(b'A').into()) & 1 == 1)
 }
 
 pub(crate) fn count_codes(pattern: &[u8]) -> u64 {

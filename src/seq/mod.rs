@@ -2,6 +2,7 @@
 
 pub(crate) mod bases;
 pub(crate) mod census;
+mod code_runs;
 pub(crate) mod codons;
 pub(crate) mod gram_table;
 mod grams;
@@ -9,6 +10,7 @@ pub(crate) mod iupac;
 mod period;
 mod strand;
 
+pub(crate) use code_runs::{CodeRuns, is_code};
 pub(crate) use grams::Coding;
 pub(crate) use period::root_len;
 pub(crate) use strand::{

@@ -215,5 +215,5 @@ fn iupac_and_sample_choose_what_is_found() {
     assert_eq!(folder.rows(&format!("{line} --iupac")), ["x 2 9 gaytaca 0 +", "z 0 7 gaytaca 0 -"]);
     assert_eq!(folder.rows(&format!("{line} --iupac --sample b.fa")), ["z 0 7 gaytaca 0 -"]);
     folder.fails(&format!("{line} --sample c.fa"), &["all.slp", "no sample is named c.fa"]);
-    folder.fails(&format!("{line} --iupac --backend compressed"), &["IUPAC", "compressed"]);
+    folder.fails(&format!("{line} --iupac --backend compressed"), &["compressed", "--no-iupac"]);
 }

@@ -5,6 +5,7 @@ mod api;
 mod archives;
 mod bounds;
 mod circles;
+mod codes;
 mod collections;
 mod deciding;
 mod diff;

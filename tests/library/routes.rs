@@ -40,7 +40,7 @@ pub fn cut(rng: &mut Rng, records: &[Vec<u8>], m: usize, rules: Rules) -> Vec<u8
 }
 
 /// Related records with a tandem repeat: over a pool, as a grammar of letters, or as raw bytes.
-fn collection(rng: &mut Rng, kind: u64) -> (Vec<Vec<u8>>, Archive, &'static [Strand]) {
+pub fn collection(rng: &mut Rng, kind: u64) -> (Vec<Vec<u8>>, Archive, &'static [Strand]) {
     let mut text = inputs::random(rng, b"ACGT", 260);
     let unit = rng.usize(1..30);
     text.extend(inputs::periodic(&text[..unit], 100));
@@ -59,7 +59,7 @@ fn collection(rng: &mut Rng, kind: u64) -> (Vec<Vec<u8>>, Archive, &'static [Str
 }
 
 /// A length and a number of edits, counting IUPAC codes, to which a route applies.
-fn shape_for(route: Route, rng: &mut Rng) -> (usize, usize) {
+pub fn shape_for(route: Route, rng: &mut Rng) -> (usize, usize) {
     let (k, letters_per_edit) = match route {
         Route::Everything | Route::Beginning => (rng.usize(..6), rng.usize(2..9)),
         Route::Seeds => (rng.usize(..5), rng.usize(13..20)),
@@ -94,11 +94,13 @@ fn check_route(route: Route) {
         let (records, archive, strands) = collection(&mut rng, kind);
         let (m, most) = shape_for(route, &mut rng);
         let codes = if seed % 8 == 0 { most.min(2) } else { 0 };
+        // Edited pieces need two edits.
+        let k = if route == Route::EditedPieces { most } else { most - codes };
         let rules = Rules {
             circular: rng.bool(),
             iupac: codes > 0,
             linear: rng.bool() || m > 100 && rng.bool(),
-            ..inputs::rules(&mut rng, most - codes)
+            ..inputs::rules(&mut rng, k)
         };
         let pattern = |_| {
             let mut letters = cut(&mut rng, &records, m, rules);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Masks, step};
 use crate::cancel;
+use crate::seq::iupac::bases_of;
 
 /// The score of an end that is past the limit.
 const FAR: u64 = u64::MAX / 4;
@@ -168,11 +169,20 @@ impl BandRows {
         Self { len, masks: Masks::of_string(letters, len.div_ceil(64), has_codes) }
     }
 
-    /// Adds one more row, which matches nothing, so that there is at least one word.
-    pub(crate) fn padded(mut self) -> Self {
-        self.len += 1;
-        self.masks.by_class.iter_mut().for_each(|mask| mask.resize(self.len.div_ceil(64), 0));
-        self
+    /// The rows of a text, for columns that are a pattern's letters and, with `has_codes`, its IUPAC codes.
+    /// One more row, which matches nothing, ensures that there is a word.
+    pub(crate) fn of_text(letters: impl ExactSizeIterator<Item = u8>, has_codes: bool) -> Self {
+        let len = letters.len() + 1;
+        let mut masks = Masks::of_string(letters, len.div_ceil(64), false);
+        for code in (b'A'..=b'Z').filter(|_| has_codes) {
+            for &base in bases_of(code) {
+                let rows = masks.of(base).clone();
+                masks.mark(code, false, |mask| {
+                    mask.iter_mut().zip(&rows).for_each(|(all, more)| *all |= more)
+                });
+            }
+        }
+        Self { len, masks }
     }
 
     /// The last row's scores in the last `wanted` columns. A score is exact if some path within

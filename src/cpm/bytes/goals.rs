@@ -8,11 +8,10 @@ use super::ByteStrings;
 use super::gates::Guide;
 use super::junction::CutRepeat;
 use super::results::{ScanResults, Status};
+use crate::cpm::Best;
 use crate::cpm::goal::{Goal, Visitor};
 use crate::cpm::single::Anchors;
 use crate::cpm::starts::Union;
-use crate::cpm::{Best, Strings};
-use crate::pillar::Pillar;
 
 pub(super) trait ByteGoal: Goal + Sized {
     /// Whether the goal's starts are known to hold an occurrence, so that trying to rule them out is in vain.
@@ -31,12 +30,7 @@ pub(super) trait ByteGoal: Goal + Sized {
     /// Empty results for a scan of `starts`, set up to collect what this goal wants.
     fn results(&self, starts: Range<usize>, k: u64) -> ScanResults;
 
-    fn accept<'a, 's, B: Pillar<Str = &'s [u8]>>(
-        &mut self,
-        results: ScanResults,
-        strings: &Strings<'a, B>,
-    ) where
-        Strings<'a, B>: Anchors<'a, B>;
+    fn accept(&mut self, results: ScanResults, strings: &ByteStrings);
 }
 
 impl ByteGoal for Union {
@@ -65,13 +59,7 @@ impl ByteGoal for Union {
         ScanResults::on_starts(starts, k)
     }
 
-    fn accept<'a, 's, B: Pillar<Str = &'s [u8]>>(
-        &mut self,
-        results: ScanResults,
-        _: &Strings<'a, B>,
-    ) where
-        Strings<'a, B>: Anchors<'a, B>,
-    {
+    fn accept(&mut self, results: ScanResults, _: &ByteStrings) {
         for run in results.runs(results.starts.clone(), Status::Start) {
             self.add(run.start.into()..run.end.into());
         }
@@ -97,19 +85,13 @@ impl ByteGoal for Best {
 
     /// A scan finds no ends, so the starts that tie for the fewest edits are visited as anchors, one for each
     /// maximal match.
-    fn accept<'a, 's, B: Pillar<Str = &'s [u8]>>(
-        &mut self,
-        results: ScanResults,
-        strings: &Strings<'a, B>,
-    ) where
-        Strings<'a, B>: Anchors<'a, B>,
-    {
+    fn accept(&mut self, results: ScanResults, strings: &ByteStrings) {
         let strings = strings.with_k(results.bound());
         let ties: AHashSet<_> = results.into_pairs().into_iter().collect();
         let follows_a_tie = |&(start, x): &(usize, usize)| {
             x > 0
                 && start > 0
-                && strings.text[start - 1] == strings.unrolled[x - 1]
+                && strings.rules.matches(strings.unrolled[x - 1], strings.text[start - 1])
                 && ties.contains(&(start - 1, x - 1))
         };
         let mut anchors: Vec<(u64, u64)> = ties

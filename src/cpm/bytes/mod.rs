@@ -1,6 +1,5 @@
 //! The engines for a pattern and a window that are held as byte slices.
 
-mod codes;
 mod gates;
 mod goals;
 mod grams;
@@ -16,7 +15,6 @@ mod turns;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use codes::WithCodes;
 use gates::Probes;
 use goals::ByteGoal;
 use junction::CutRepeat;
@@ -38,8 +36,8 @@ use crate::align::{Cigar, Rules};
 use crate::cost;
 use crate::error::{Error, Result};
 use crate::pillar::{Counting, Plain};
-use crate::seq::iupac::{code_matches, count_codes};
-use crate::seq::root_len;
+use crate::seq::iupac::code_matches;
+use crate::seq::{CodeRuns, root_len};
 use crate::tuning::{Engine, FastPath};
 
 /// The longest pattern that is held as letters.
@@ -55,8 +53,8 @@ pub(crate) struct Prepared {
     /// The number of distinct rotations.
     root: usize,
     rules: Rules,
-    /// Whether the pattern has IUPAC codes that are to match their bases.
-    has_codes: bool,
+    /// The IUPAC codes that are to match their bases.
+    codes: CodeRuns,
     sieve: OnceLock<Option<Sieve>>,
     probes: OnceLock<Probes>,
     cut_repeat: OnceLock<Option<CutRepeat>>,
@@ -122,12 +120,13 @@ impl Prepared {
     /// also matches the bases that it stands for. A `forced` engine solves all that it can.
     pub(crate) fn new(pattern: &[u8], rules: Rules, iupac: bool, forced: Option<Engine>) -> Self {
         let m = pattern.len();
+        let codes = if iupac { CodeRuns::of(pattern) } else { CodeRuns::none(m as u64) };
         let mut prepared = Self {
             unrolled: pattern.repeat(3),
             m,
             root: if rules.linear { m } else { root_len(pattern) },
-            rules,
-            has_codes: iupac && count_codes(pattern) > 0,
+            rules: Rules { has_codes: !codes.is_empty(), ..rules },
+            codes,
             sieve: OnceLock::new(),
             probes: OnceLock::new(),
             cut_repeat: OnceLock::new(),
@@ -163,8 +162,9 @@ impl Prepared {
 
     /// The scanner for a pattern that [`is_short`](Self::is_short).
     pub(crate) fn short(&self) -> &Short {
-        self.short
-            .get_or_init(|| Short::new(&self.unrolled, self.m, self.rotations(), self.has_codes))
+        self.short.get_or_init(|| {
+            Short::new(&self.unrolled, self.m, self.rotations(), self.rules.has_codes)
+        })
     }
 
     pub(crate) fn letters(&self) -> &[u8] {
@@ -213,10 +213,7 @@ impl Prepared {
 
     /// Aligns the whole text with the rotation that begins at `x`, which is exactly `edits` away.
     pub(crate) fn align(&self, text: &[u8], x: u64, edits: u64) -> Cigar {
-        self.with_strings(text, &mut Stats::default(), |strings, _| match self.has_codes {
-            true => super::align(&WithCodes::of(strings), x, edits),
-            false => super::align(strings, x, edits),
-        })
+        self.with_strings(text, &mut Stats::default(), |strings, _| super::align(strings, x, edits))
     }
 
     fn with_strings<'a, T>(
@@ -237,7 +234,7 @@ impl Prepared {
 
     fn sieve(&self) -> Option<&Sieve> {
         self.sieve
-            .get_or_init(|| Sieve::new(&self.unrolled, self.m, self.root, self.rules))
+            .get_or_init(|| Sieve::new(&self.unrolled, &self.codes, self.root, self.rules))
             .as_ref()
     }
 
@@ -249,7 +246,7 @@ impl Prepared {
 
     fn probes(&self) -> &Probes {
         let Rules { k, linear, .. } = self.rules;
-        let new = || Probes::new(&self.unrolled, self.root, self.m / self.root, linear, k as usize);
+        let new = || Probes::new(&self.unrolled, &self.codes, self.root, linear, k as usize);
         self.probes.get_or_init(new)
     }
 
@@ -265,32 +262,24 @@ impl Prepared {
         let letters_left = &mut ((budget / self.pass_cost() * letters) as i64);
         let starts = starts.start as usize..starts.end as usize;
         let Self { ref unrolled, m, root, .. } = *self;
-        let Rules { k, linear, hamming, without } = strings.rules;
+        let Rules { k, linear, hamming, has_codes, without } = strings.rules;
         let text = strings.text;
         let mut found = goal.results(starts.clone(), k);
         let results = &mut found;
         if hamming {
             let scan = Mismatches { unrolled, m, root, linear, text, results };
-            if self.has_codes {
-                scan.run(|a, b| !code_matches(a, b))
-            } else {
-                scan.run(|a, b| a != b)
-            }
+            if has_codes { scan.run(|a, b| !code_matches(a, b)) } else { scan.run(|a, b| a != b) }
         } else if self.is_short() && FastPath::ShortScan.is_on(without) {
             self.short().scan(text, results);
         } else {
             let masks =
-                self.masks.get_or_init(|| Rotations::new(self.letters(), self.has_codes, without));
+                self.masks.get_or_init(|| Rotations::new(self.letters(), has_codes, without));
             Scanner { masks, m, text, letters_left, results }.settle(0..self.rotations(), starts);
         }
         if *letters_left < 0 {
             found.forget_ties();
         }
-        if self.has_codes {
-            goal.accept(found, &WithCodes::of(strings));
-        } else {
-            goal.accept(found, strings);
-        }
+        goal.accept(found, strings);
         *letters_left >= 0
     }
 }

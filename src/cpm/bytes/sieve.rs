@@ -3,7 +3,8 @@
 //! The first `m - k` letters of an occurrence hold `n` disjoint probes, of which `n - k` are
 //! matched exactly. Visiting a maximal match reports every occurrence that touches it, so its
 //! probes no longer count. A start is settled once fewer than `n - k` of its probes remain, which
-//! in a clean copy of the pattern takes one anchor.
+//! in a clean copy of the pattern takes one anchor. A probe that faces an IUPAC code of the pattern is
+//! not found, so an occurrence needs fewer by as many as can do that.
 
 use std::ops::Range;
 
@@ -16,6 +17,7 @@ use crate::cost;
 use crate::cpm::Stats;
 use crate::cpm::goal::Goal;
 use crate::cpm::single::Anchors;
+use crate::seq::CodeRuns;
 
 /// An occurrence's probes must outnumber those of chance by this many standard deviations.
 const LEAST_DEVIATIONS: f64 = 4.0;
@@ -29,6 +31,8 @@ pub(super) struct Sieve {
     stride: usize,
     /// How many probes every occurrence holds.
     probes: usize,
+    /// The most probes of an occurrence that its pattern's IUPAC codes hide, besides one for each edit.
+    hidden: usize,
     grams: Grams,
 }
 
@@ -37,32 +41,55 @@ fn anchor_cost(k: u64, hamming: bool) -> f64 {
     2.0 * cost::WAVE_CELL * ((k + 4) * (if hamming { 0 } else { k } + 4)) as f64
 }
 
+/// The most probes of `q` letters, `stride` apart, that can face a code in an occurrence with no edit. The
+/// places of such probes are covered with intervals of one stride, which hold one probe each.
+fn hidden_probes(codes: &CodeRuns, q: usize, stride: usize, linear: bool) -> usize {
+    // The rotation's cut makes two intervals of one.
+    let mut intervals = usize::from(!linear && !codes.is_empty());
+    // Places are those of a probe's last letter.
+    let mut covered = 0;
+    for run in codes.runs() {
+        let from = covered.max(run.start as usize);
+        let more = (run.end as usize + q - 1).saturating_sub(from).div_ceil(stride);
+        intervals += more;
+        covered = from + more * stride;
+    }
+    intervals
+}
+
 impl Sieve {
     /// Chooses q and the stride. Returns `None` when no sampling would tell the pattern from chance.
-    pub(super) fn new(unrolled: &[u8], m: usize, root: usize, rules: Rules) -> Option<Self> {
+    pub(super) fn new(
+        unrolled: &[u8],
+        codes: &CodeRuns,
+        root: usize,
+        rules: Rules,
+    ) -> Option<Self> {
+        let m = codes.pattern_len() as usize;
         let k = rules.k as usize;
         let shortest = if rules.hamming { m } else { m - k };
         let alphabet = alphabet_size(&unrolled[..m]);
         // More probes mean fewer anchors, and an anchor costs k^2. With four for each edit, a clean
         // copy takes one anchor.
-        let wanted = (4 * (k + 1)).max(k * k / 4);
+        let wanted = (4 * (k + codes.runs().len() + 1)).max(k * k / 4);
         let plan = |q: usize| {
             let stride = q.max(shortest / wanted);
             let probes = (shortest + 1 - q) / stride;
             let chance = 1.0 - (-(root as f64) / alphabet.powi(q as i32)).exp();
             let by_chance = probes as f64 * chance;
-            let margin = probes as f64 - k as f64 - by_chance;
+            let hidden = hidden_probes(codes, q, stride, rules.linear);
+            let margin = probes as f64 - (k + hidden) as f64 - by_chance;
             let deviations = margin / (by_chance * (1.0 - chance) + LEAST_VARIANCE).sqrt();
-            (deviations.min(SAFE_DEVIATIONS), q, stride, probes)
+            (deviations.min(SAFE_DEVIATIONS), q, stride, probes, hidden)
         };
         let plans = (1..=MAX_GRAM.min(shortest)).map(plan);
-        let (deviations, q, stride, probes) = plans.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (deviations, q, stride, probes, hidden) = plans.max_by(|a, b| a.0.total_cmp(&b.0))?;
         if deviations < LEAST_DEVIATIONS {
             return None;
         }
 
         let places = if rules.linear { m + 1 - q } else { root };
-        Some(Self { stride, probes, grams: Grams::of_every_place(unrolled, q, places) })
+        Some(Self { stride, probes, hidden, grams: Grams::of_every_place(unrolled, q, places) })
     }
 
     /// Has `goal` visit the anchors that it needs for `starts`. Returns the starts that are still open,
@@ -138,7 +165,7 @@ impl SieveSweep<'_, '_, '_> {
         goal: &mut G,
         stats: &mut Stats,
     ) -> Vec<Range<u64>> {
-        let Sieve { stride, probes, .. } = *self.sieve;
+        let Sieve { stride, probes, hidden, .. } = *self.sieve;
         let Rules { k, hamming, .. } = self.strings.rules;
         let mut left_open: Vec<Range<u64>> = Vec::new();
         let most_saved = budget * (2 * self.strings.span()) as f64;
@@ -154,7 +181,7 @@ impl SieveSweep<'_, '_, '_> {
             saved = most_saved.min(saved + budget * stride as f64);
             let in_debt = left_open.last().is_some_and(|open| open.end == starts.start);
             let is_open = |pass: &Self, goal: &G| {
-                pass.live_in_block + goal.budget(k) as usize >= probes
+                pass.live_in_block + hidden + goal.budget(k) as usize >= probes
                     && !starts.is_empty()
                     && !goal.settled(starts.clone())
             };
@@ -187,10 +214,23 @@ impl SieveSweep<'_, '_, '_> {
         let longest = (0..self.matches.len()).max_by_key(|&at| ahead(&self.matches[at]).len())?;
         let taken = self.matches.swap_remove(longest);
         for probe in ahead(&taken) {
+            if self.strings.rules.has_codes && self.is_hidden(&taken, probe) {
+                continue;
+            }
             self.live[probe] -= 1;
             self.live_in_block -= usize::from(self.live[probe] == 0 && probe < block.end);
         }
         Some((self.position(taken.probes.start), taken.place.into()))
+    }
+
+    /// Whether a probe of a match differs from the pattern there, and so never counted the match's place.
+    fn is_hidden(&self, found: &MaximalMatch, probe: usize) -> bool {
+        let ByteStrings { unrolled, text, m, .. } = *self.strings;
+        let Sieve { stride, ref grams, .. } = *self.sieve;
+        let place = (found.place as usize + (probe - found.probes.start) * stride) % m as usize;
+        // A match's first probe has its place even if only their hashes are equal.
+        probe > found.probes.start
+            && unrolled[place..][..grams.q] != text[self.position(probe) as usize..][..grams.q]
     }
 
     /// Grows each of the probe's places into a maximal match, unless it lies in one already.

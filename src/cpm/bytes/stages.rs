@@ -51,8 +51,6 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
     let scan = |passes: usize| pattern.rotations().div_ceil(LANES).min(passes) as f64 * pass;
     let gates = gate_engine(pattern);
     let mut stages = match forced {
-        // Only the scan knows IUPAC codes.
-        _ if pattern.has_codes => Vec::new(),
         Some(engine) => vec![(engine, UNLIMITED)],
         None if pattern.m < LONG_FROM || pattern.rules.hamming => {
             vec![
@@ -80,6 +78,10 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
         }
     };
     stages.retain(|&(engine, budget)| budget > 0.0 && engine.is_on(pattern.rules.without));
+    // These two reason about periods, which needs equal letters.
+    stages.retain(|(engine, _)| {
+        !(pattern.rules.has_codes && matches!(engine, Junction | Progressions))
+    });
     stages.push((Scan, UNLIMITED));
     stages
 }

@@ -1,20 +1,30 @@
 //! Chooses the backend for a search of an archive.
 
 use crate::cost;
+use crate::cpm::Algorithm;
 use crate::cpm::bytes::MAX_PATTERN;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 use crate::search::plan::Plan;
 use crate::search::scope::Scope;
 use crate::search::sources::everything::Everything;
 use crate::search::windows::Window;
-use crate::search::{Backend, Pattern};
+use crate::search::{Backend, Pattern, Searcher};
 
 /// The backend, or `Auto` if the choice depends on the candidates. A compressed pattern must be judged
 /// without candidates, since finding them would expand it.
 pub(super) fn before_candidates(scope: &Scope, pattern: &Pattern) -> Result<Backend> {
     let m = pattern.len();
     let grammar = scope.archive.grammar();
-    match if scope.searcher.iupac { Backend::Window } else { scope.searcher.backend } {
+    let has_codes = scope.has_codes(pattern);
+    let needs_equal_letters = match scope.searcher {
+        Searcher { backend: Backend::Compressed, .. } => Some("the compressed backend"),
+        Searcher { algorithm: Algorithm::Locked, .. } => Some("the locked algorithm"),
+        _ => (m > MAX_PATTERN).then_some("a search for more than 2^28 letters"),
+    };
+    if let Some(method) = needs_equal_letters.filter(|_| has_codes) {
+        refuse!(IupacCodes, "the pattern has IUPAC codes, but {method} compares letters exactly");
+    }
+    match if has_codes { Backend::Window } else { scope.searcher.backend } {
         Backend::Window if m > MAX_PATTERN => Err(Error::Limit(
             "the window backend takes patterns of up to 2^28 letters; use the compressed one"
                 .into(),

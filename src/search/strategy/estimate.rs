@@ -51,13 +51,14 @@ pub(super) fn estimates(scope: &Scope, pattern: &Pattern) -> Vec<Estimate> {
     if m > MAX_PATTERN || scope.is_trivial(m) {
         return estimates;
     }
-    let rules = scope.literal_rules(pattern);
+    let rules = scope.searcher.rules(m);
+    let codes = &scope.codes(pattern);
     let forced = scope.searcher.route;
     let is_on = |route: &Route| route.is_on(rules.without);
     for route in [Route::Seeds, Route::DenseSeeds].into_iter().filter(is_on) {
         let is_forced = forced == Some(route);
         let probing =
-            Probing::choose(route, m, scope.orientations.len(), rules.k, scope.coding, is_forced);
+            Probing::choose(route, codes, scope.orientations.len(), rules, scope.coding, is_forced);
         estimates.extend(probing.map(|probing| Estimate {
             route,
             approach: Approach::Seeds(probing),
@@ -69,15 +70,16 @@ pub(super) fn estimates(scope: &Scope, pattern: &Pattern) -> Vec<Estimate> {
         }
     }
     for route in [Route::Bounds, Route::AlignedBounds].into_iter().filter(is_on) {
-        let method = BoundMethod::choose(route, scope, m).filter(|_| rules.k < m);
+        let method = BoundMethod::choose(route, scope, m)
+            .filter(|method| method.most_paid(codes, rules.k) < m);
         estimates.extend(method.map(|method| Estimate {
             route,
             approach: Approach::Bounds(method),
-            cost: method.cost(scope, m, rules.k),
+            cost: method.cost(scope, codes, rules.k),
         }));
     }
     if scope.may_use_pieces(pattern)
-        && let Some(cut) = Cut::best(scope, m, rules)
+        && let Some(cut) = Cut::best(scope, codes, rules)
     {
         let route = cut.route;
         let cost = cut.cost(scope);

@@ -91,8 +91,8 @@ impl<'s, 'a> Search<'s, 'a> {
             }
             Approach::Bounds(method) => {
                 let advance = |done: f64| self.meter.advance(SOURCE_SHARE * done * share);
-                let k = scope.literal_rules(pattern).k;
-                let bounds = BlockBounds::new(scope, method, &orientations()?, k, &advance);
+                let codes = scope.codes(pattern);
+                let bounds = BlockBounds::new(scope, method, &orientations()?, &codes, &advance);
                 // No source leaves narrower windows round the true occurrences.
                 solve(&bounds, (1.0 - SOURCE_SHARE) * share, f64::INFINITY)?
             }

@@ -43,6 +43,19 @@ pub fn add_codes(rng: &mut Rng, letters: &mut [u8], most: usize) {
     }
 }
 
+/// Turns up to `most` letters into IUPAC codes that stand for them, and one run of up to `longest` into N.
+pub fn blur(rng: &mut Rng, letters: &mut [u8], most: usize, longest: usize) {
+    let rules = Rules { iupac: true, ..Rules::default() };
+    for _ in 0..rng.usize(..=most) {
+        let at = rng.usize(..letters.len());
+        let codes = b"RYKMSWBDHVN".iter().filter(|&&code| !rules.differ(code, letters[at]));
+        letters[at] = *rng.choice(codes.collect::<Vec<_>>()).unwrap_or(&letters[at]);
+    }
+    let at = rng.usize(..letters.len());
+    let len = rng.usize(..=longest).min(letters.len());
+    (at..at + len).for_each(|at| letters[at % letters.len()] = b'N');
+}
+
 pub fn rotated(rng: &mut Rng, letters: &[u8]) -> Vec<u8> {
     let x = rng.usize(..letters.len());
     [&letters[x..], &letters[..x]].concat()

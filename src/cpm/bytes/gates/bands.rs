@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use crate::align::Rules;
 use crate::align::myers::band::{Band, BandRows, STRIP, TopRow};
 use crate::cost;
 use crate::cpm::bytes::ByteStrings;
@@ -35,8 +36,9 @@ fn ones(words: &[u64], range: Range<usize>, mut note: impl FnMut(Range<usize>)) 
 }
 
 /// For each number of edits up to `k`, the longest prefix of `pattern` that aligns with a prefix of `text`.
-fn reaches(pattern: &[u8], text: &[u8], cut_off: &CutOff, k: u64) -> Vec<i64> {
-    let rows = BandRows::new(text.iter().copied(), false).padded();
+fn reaches(pattern: &[u8], text: &[u8], cut_off: &CutOff, rules: Rules) -> Vec<i64> {
+    let k = rules.k;
+    let rows = BandRows::of_text(text.iter().copied(), rules.has_codes);
     vectorized!({
         let mut band = Band::new(&rows);
         let mut marks = vec![0; text.len() / 64 + 1];
@@ -48,7 +50,7 @@ fn reaches(pattern: &[u8], text: &[u8], cut_off: &CutOff, k: u64) -> Vec<i64> {
             let is_alive = row % STRIP != 0 || band.narrow(limit(), TopRow::Charged, |_| 0);
             leaders.retain_mut(|len| {
                 *len += 1;
-                text.get(*len - 1) == Some(&letter)
+                text.get(*len - 1).is_some_and(|&next| rules.matches(letter, next))
             });
             band.advance(letter, TopRow::Charged);
             while leaders.is_empty() || !is_alive {
@@ -74,9 +76,9 @@ fn lengths(
     cut_off: &CutOff,
     right: &[i64],
     m: u64,
-    k: u64,
+    Rules { k, has_codes, .. }: Rules,
 ) -> Vec<u64> {
-    let rows = BandRows::new(text.iter().rev().copied(), false).padded();
+    let rows = BandRows::of_text(text.iter().rev().copied(), has_codes);
     vectorized!({
         let mut band = Band::new(&rows);
         let mut marks = vec![0; text.len() / 64 + 1];
@@ -112,10 +114,10 @@ pub(in crate::cpm::bytes) fn starts(
     let rotation = &unrolled[j..][..m as usize];
     let (before, after) =
         if rules.linear { unrolled[..rotation.len()].split_at(j) } else { (rotation, rotation) };
-    let reaches = reaches(after, &text[i..text.len().min(i + span)], &right, k);
+    let reaches = reaches(after, &text[i..text.len().min(i + span)], &right, rules);
     left.set_for(&reaches, m, k);
     let text = &text[i.saturating_sub(span)..i];
-    let marks = lengths((before, text), &left, &reaches, m, k);
+    let marks = lengths((before, text), &left, &reaches, m, rules);
     let mut starts = Vec::new();
     ones(&marks, 0..marks.len(), |bits| {
         starts.push((i - bits.end.min(text.len())) as u64..(i - bits.start.min(text.len())) as u64);

@@ -9,6 +9,7 @@ use super::guide::Guide;
 use super::lower_bounds::{BLOCKS_IN_SPAN, Cuts, SectionBounds, open_blocks};
 use super::sections::SectionGroup;
 use crate::cpm::bytes::grams::{Grams, MAX_GRAM, alphabet_size};
+use crate::seq::CodeRuns;
 
 /// q is so large that about one probe in this many occurs by chance in a pattern's length of text.
 const RARITY: f64 = 30.0;
@@ -28,10 +29,11 @@ const MOST_LAYERS: usize = 8;
 
 pub(crate) struct Probes {
     pub(super) cuts: Cuts,
+    pub(super) has_codes: bool,
     /// A probe is this many overlapping q-grams, so that the text is looked up at this stride.
     stride: usize,
     grams: Grams,
-    /// For each section, 1 unless its probe is too common to look for.
+    /// For each section, 1 unless its probe is too common to look for, or holds an IUPAC code.
     lower_bounds: Vec<u32>,
     /// The masks of the short and of the long sections, which [`Sections`](super::Sections) makes on first
     /// use.
@@ -46,15 +48,16 @@ pub(crate) struct Seed {
 }
 
 impl Probes {
-    /// `unrolled` is a pattern of `repeats` times `period` letters, twice or more.
+    /// `unrolled` is a pattern with these `codes`, twice or more. `period` divides its length.
     pub(crate) fn new(
         unrolled: &[u8],
+        codes: &CodeRuns,
         period: usize,
-        repeats: usize,
         linear: bool,
         k: usize,
     ) -> Self {
-        let m = period * repeats;
+        let m = codes.pattern_len() as usize;
+        let repeats = m / period;
         let q = (RARITY * m as f64).log(alphabet_size(&unrolled[..period])).ceil() as usize;
         let q = q.clamp(1, MAX_GRAM.min(period));
         let wanted = (LEAST_PROBES_PER_EDIT * k + FEW_PROBES).div_ceil(repeats);
@@ -65,9 +68,21 @@ impl Probes {
         let cuts = Cuts { count, period, repeats, linear };
         let positions = |section: usize| (section * period / count..).take(stride);
         let grams = Grams::new(unrolled, q, (0..count).flat_map(positions));
-        let mut lower_bounds = vec![1; count];
+        let is_plain = |section: usize| {
+            let start = section * period / count;
+            codes.count_in(start as u64..(start + q + stride - 1) as u64) == 0
+        };
+        let mut lower_bounds: Vec<u32> =
+            (0..count).map(|section| is_plain(section).into()).collect();
         grams.common_places().for_each(|place| lower_bounds[place as usize / stride] = 0);
-        Self { cuts, stride, grams, lower_bounds, groups: Default::default() }
+        Self {
+            cuts,
+            has_codes: !codes.is_empty(),
+            stride,
+            grams,
+            lower_bounds,
+            groups: Default::default(),
+        }
     }
 
     /// The lower bound on an occurrence's edits in a text that has no seeds.

@@ -27,6 +27,7 @@ const UNRELATED_PERCENT: u64 = 33;
 pub(super) struct Sections<'a> {
     /// One period of the pattern.
     pattern: &'a [u8],
+    has_codes: bool,
     cuts: Cuts,
     words: usize,
     groups: &'a OnceLock<Vec<SectionGroup>>,
@@ -65,6 +66,7 @@ impl<'a> Sections<'a> {
         let words = cuts.period.div_ceil(64 * count).next_power_of_two();
         Self {
             pattern: &unrolled[..cuts.period],
+            has_codes: probes.has_codes,
             cuts: Cuts { count, ..cuts },
             words,
             groups: &probes.groups[usize::from(long)],
@@ -178,9 +180,9 @@ impl<'a> Sections<'a> {
                 .iter()
         });
         match self.words {
-            1 => SectionGroup::One(Lanes::new(sections, false).into()),
-            2 => SectionGroup::Two(Lanes::new(sections, false).into()),
-            _ => SectionGroup::Four(Lanes::new(sections, false).into()),
+            1 => SectionGroup::One(Lanes::new(sections, self.has_codes).into()),
+            2 => SectionGroup::Two(Lanes::new(sections, self.has_codes).into()),
+            _ => SectionGroup::Four(Lanes::new(sections, self.has_codes).into()),
         }
     }
 

@@ -7,8 +7,8 @@ use crate::align::myers::{Columns, Rows};
 use crate::grammar::Pool;
 use crate::grammar::pool::{load_word, word_at};
 use crate::search::scope::Scope;
-use crate::seq::Coding;
 use crate::seq::bases::base_code;
+use crate::seq::{CodeRuns, Coding};
 use crate::simd::vectorized;
 use crate::table::Table;
 use crate::tuning::Route;
@@ -75,9 +75,25 @@ impl BoundMethod {
         }
     }
 
-    /// The nanoseconds for all orientations of a pattern of `m` letters, including the windows whose bounds
-    /// sum to `k` or less by chance.
-    pub(in crate::search) fn cost(self, scope: &Scope, m: u64, k: u64) -> f64 {
+    /// The most that a block pays for a pattern of `m` letters with IUPAC codes: about what unrelated text does.
+    pub(super) fn cap(self, m: u64) -> u8 {
+        self.mean_and_deviation(m).0.ceil().max(2.0) as u8
+    }
+
+    /// The most that the blocks of an occurrence with `k` edits pay. Bounds take each code for some one base,
+    /// so a run of codes may cost an edit a letter, or the [cap](Self::cap) for each block that meets the run.
+    pub(in crate::search) fn most_paid(self, codes: &CodeRuns, k: u64) -> u64 {
+        let for_run = |len: u64| {
+            let cap = u64::from(self.cap(codes.pattern_len()));
+            len.min(cap * len / self.block_len() + 2 * cap)
+        };
+        k + codes.runs().map(|run| for_run(run.end - run.start)).sum::<u64>()
+    }
+
+    /// The nanoseconds for all orientations of a pattern with these `codes`, including the windows whose
+    /// bounds allow `k` edits by chance.
+    pub(in crate::search) fn cost(self, scope: &Scope, codes: &CodeRuns, k: u64) -> f64 {
+        let m = codes.pattern_len();
         let size = scope.size;
         let bounds = match self {
             Self::LookedUp(q) => {
@@ -89,7 +105,8 @@ impl BoundMethod {
         let whole = ((m - k - 1) / self.block_len()).saturating_sub(2) as f64;
         let blocks = whole * share_in_blocks(scope, self.block_len());
         let (mean, deviation) = self.mean_and_deviation(m);
-        let deviations = (REAL_SHARE * mean * blocks - k as f64) / (deviation * blocks.sqrt());
+        let deviations = (REAL_SHARE * mean * blocks - self.most_paid(codes, k) as f64)
+            / (deviation * blocks.sqrt());
         let windows = scope.share_cost(m, cost::false_positives(deviations));
         bounds + cost::BOUND_SYMBOL * size.symbols + windows
     }

@@ -2,6 +2,7 @@
 //!
 //! 1. The pool is cut into *blocks*. A block's *bound* is at most its fewest edits from any stretch of
 //!    the pattern (`method`). An occurrence *pays* the bounds of its blocks, and so k at most.
+//!    IUPAC codes in the pattern raise that limit.
 //! 2. One pass over the grammar finds the symbols and boundaries that may pay k or less (`scores`).
 //! 3. There, the bounds of each start's next m - k letters are added up.
 
@@ -20,42 +21,64 @@ use crate::cpm::starts::bridged;
 use crate::grammar::walk::{GROUP, walk, warm_up};
 use crate::grammar::{Id, Rule, Source};
 use crate::search::scope::Scope;
+use crate::seq::CodeRuns;
+use crate::seq::iupac::bases_of;
 use crate::table::Table;
 
 pub(in crate::search) struct BlockBounds<'s> {
     scope: &'s Scope<'s, 's>,
     m: u64,
-    k: u64,
+    /// The fewest letters of an occurrence, and the most that they pay.
+    shortest: u64,
+    most_paid: u64,
     scorer: Scorer,
     scores: Table<StretchScores>,
 }
 
 impl<'s> BlockBounds<'s> {
-    /// Runs the pass for one pattern's orientations, whose letters are compared exactly with up to `k` edits.
+    /// Runs the pass for one pattern's orientations.
     pub(in crate::search) fn new(
         scope: &'s Scope<'s, 's>,
         method: BoundMethod,
         orientations: &[&[u8]],
-        k: u64,
+        codes: &CodeRuns,
         advance: &(dyn Fn(f64) + Sync),
     ) -> Self {
         let grammar = scope.archive.grammar();
         let m = orientations[0].len() as u64;
+        let k = scope.searcher.rules(m).k;
         let mut is_foreign = [true; 256];
         orientations
             .iter()
             .copied()
             .flatten()
             .for_each(|&letter| is_foreign[usize::from(letter)] = false);
+        for code in (b'A'..=b'Z').filter(|_| !codes.is_empty()) {
+            for &base in bases_of(code) {
+                is_foreign[usize::from(base)] &= is_foreign[usize::from(code)];
+            }
+        }
         // A bound serves both strands.
         let mut circles: Vec<_> = scope.orientations.iter().zip(orientations).collect();
         circles.dedup_by_key(|(orientation, _)| orientation.reading);
         let circles: Vec<&[u8]> = circles.into_iter().map(|(_, letters)| *letters).collect();
-        let bounds = method.bounds(&grammar.pool, &circles, advance);
-        let scorer =
-            Scorer::new(&bounds, grammar.pool.bases(), method.block_len(), is_foreign, m - k, k);
+        let mut bounds = method.bounds(&grammar.pool, &circles, advance);
+        if !codes.is_empty() {
+            let cap = method.cap(m);
+            bounds.iter_mut().for_each(|bound| *bound = cap.min(*bound));
+        }
+        let shortest = m - k;
+        let most_paid = method.most_paid(codes, k);
+        let scorer = Scorer::new(
+            &bounds,
+            grammar.pool.bases(),
+            method.block_len(),
+            is_foreign,
+            shortest,
+            most_paid,
+        );
         let scores = walk(grammar, &mut &scorer);
-        Self { scope, m, k, scorer, scores }
+        Self { scope, m, shortest, most_paid, scorer, scores }
     }
 
     /// Finds the promising boundaries between a record's top symbols.
@@ -151,9 +174,9 @@ impl<'s> BlockBounds<'s> {
         found
     }
 
-    /// The parts of `starts` whose next m - k letters pay no more than k. The source has `len` letters.
+    /// The parts of `starts` whose next m - k letters pay no more than an occurrence. The source has `len` letters.
     fn narrowed(&self, source: Source, starts: Range<u64>, len: u64) -> Vec<Range<u64>> {
-        let shortest = self.m - self.k;
+        let Self { shortest, most_paid, .. } = *self;
         let starts = starts.start..starts.end.min((len + 1).saturating_sub(shortest));
         if starts.is_empty() {
             return Vec::new();
@@ -165,11 +188,11 @@ impl<'s> BlockBounds<'s> {
         let mut end = 0;
         let mut paid = 0;
         for &(at, bound) in &blocks {
-            while paid <= self.k && end < blocks.len() {
+            while paid <= most_paid && end < blocks.len() {
                 paid += u64::from(blocks[end].1);
                 end += 1;
             }
-            if paid <= self.k || from >= starts.end {
+            if paid <= most_paid || from >= starts.end {
                 break;
             }
             // Earlier starts do not hold the last of those blocks.

@@ -2,11 +2,15 @@
 //!
 //! Of k + 1 disjoint pieces one has no edit, and of k/2 + 1 one has at most one. The rotation's cut
 //! may spoil one more. Pieces with an edit are twice as long, and are looked for with all their variants.
+//!
+//! Pieces avoid a pattern's IUPAC codes where there is room. A piece with codes is looked for in all its
+//! *spellings*, which have for each code one of its bases or, if the archive has that, its own letter.
 
 use crate::align::Rules;
 use crate::cost;
 use crate::search::scope::{Scope, Size};
-use crate::seq::{Coding, Strand};
+use crate::seq::iupac::bases_of;
+use crate::seq::{CodeRuns, Coding, Strand};
 use crate::tuning::Route;
 
 /// Spare pieces are looked up, so that the rarest can be followed: this many in all, or twice as many as are
@@ -17,6 +21,9 @@ const LONGEST_EDITED: u64 = 13;
 /// The variants of a piece, for each of its bases: 3 substitutions, 4 insertions and 4 ways to go on
 /// after a deletion, less those that are equal.
 const VARIANTS_PER_BASE: u64 = 10;
+/// The most IUPAC codes in a piece, and about how many times each multiplies the piece's spellings.
+const MOST_CODES: u64 = 4;
+const SPELLINGS_PER_CODE: f64 = 2.5;
 
 /// Limits on a pass, which bound its tables: the q-grams that are looked for, and the share of the text's
 /// positions that have one by chance.
@@ -31,6 +38,12 @@ pub(in crate::search) struct Cut {
     /// A piece has q letters, or for an index 2q.
     pub(in crate::search) coding: Coding,
     pub(in crate::search) route: Route,
+    /// The most IUPAC codes in a piece, if the pattern has any.
+    most_codes: Option<u64>,
+    /// About how many spellings a piece has on average.
+    spellings: f64,
+    /// The codes that the text may have, as [`Scope::stored_codes`] gives them.
+    stored_codes: u32,
 }
 
 /// One of the q-grams of a piece. An occurrence that holds the piece holds one of them, no more than
@@ -45,14 +58,15 @@ pub(in crate::search) struct PieceGram {
 
 impl Cut {
     /// The forced route's cut, or else an index's, or else the cut whose pieces are rarest by chance.
-    pub(in crate::search) fn best(scope: &Scope, m: u64, rules: Rules) -> Option<Self> {
+    pub(in crate::search) fn best(scope: &Scope, codes: &CodeRuns, rules: Rules) -> Option<Self> {
         let cut = |route: Route| {
             let applies = match route {
                 Route::Index => scope.archive.index_tables().is_some(),
                 _ => matches!(route, Route::Pieces | Route::EditedPieces),
             };
-            (applies && route.is_on(rules.without))
-                .then(|| Self::new(route, m, rules, scope.coding))?
+            (applies && route.is_on(rules.without)).then(|| {
+                Self::new(route, codes.pattern_len(), rules, scope.coding)?.around(scope, codes)
+            })?
         };
         scope.searcher.route.and_then(cut).or_else(|| cut(Route::Index)).or_else(|| {
             let cuts = [Route::Pieces, Route::EditedPieces].into_iter().filter_map(cut);
@@ -63,7 +77,8 @@ impl Cut {
 
     /// The cut with the longest pieces that `route` and `coding` allow, if they allow any.
     fn new(route: Route, m: u64, rules: Rules, coding: Coding) -> Option<Self> {
-        let whole = Self { m, rules, coding, route };
+        let whole =
+            Self { m, rules, coding, route, most_codes: None, spellings: 1.0, stored_codes: !0 };
         let longest = m / (whole.parts() + u64::from(!rules.linear));
         let cut = match route {
             Route::Index => return (2 * coding.len() <= longest).then_some(whole),
@@ -77,6 +92,41 @@ impl Cut {
             _ => whole.shortened(longest),
         };
         (cut.coding.q > 1).then_some(cut)
+    }
+
+    /// The cut for a pattern with these `codes`: with the longest pieces, and then the fewest codes in each.
+    fn around(self, scope: &Scope, codes: &CodeRuns) -> Option<Self> {
+        if codes.is_empty() {
+            return Some(self);
+        }
+        let shortest = if self.route == Route::Index { self.coding.len() } else { 2 };
+        let with = |q, most| {
+            // A search by an index must not read every leaf.
+            let stored_codes =
+                if most == 0 || self.route == Route::Index { !0 } else { scope.stored_codes() };
+            Self { most_codes: Some(most), stored_codes, ..self.shortened(q) }
+        };
+        let lens = (shortest..=self.coding.len()).rev();
+        lens.flat_map(|q| (0..=MOST_CODES).map(move |most| with(q, most))).find_map(|cut| {
+            let places = cut.places_among(codes);
+            let spellings = |&at: &u64| {
+                SPELLINGS_PER_CODE.powi(codes.count_in(at..at + cut.piece_len()) as i32)
+            };
+            let spellings = places.iter().map(spellings).sum::<f64>() / places.len() as f64;
+            (places.len() as u64 >= cut.needed()).then_some(Self { spellings, ..cut })
+        })
+    }
+
+    /// Where pieces begin that have few enough of the `codes`, evenly spread. They may be too few.
+    fn places_among(self, codes: &CodeRuns) -> Vec<u64> {
+        let len = self.piece_len();
+        let (last, step) =
+            if self.needed() == self.m { (self.m - 1, 1) } else { (self.m - len, len) };
+        let fits = |&at: &u64| Some(codes.count_in(at..at + len)) <= self.most_codes;
+        let from = |first: u64| (first..=last).find(fits);
+        let all: Vec<_> = std::iter::successors(from(0), |at| from(at + step)).collect();
+        let count = all.len().min(self.count() as usize);
+        (0..count).map(|number| all[number * all.len() / count]).collect()
     }
 
     fn shortened(self, q: u64) -> Self {
@@ -120,18 +170,19 @@ impl Cut {
         if self.is_exact() { (self.m / self.piece_len()).min(enough) } else { needed }
     }
 
-    fn variants(self) -> u64 {
-        if self.is_exact() { 1 } else { VARIANTS_PER_BASE * self.coding.len() }
+    fn variants(self) -> f64 {
+        self.spellings
+            * if self.is_exact() { 1 } else { VARIANTS_PER_BASE * self.coding.len() } as f64
     }
 
     /// About how many q-grams are looked for.
     pub(in crate::search) fn grams(self) -> u64 {
-        self.count() * self.variants()
+        (self.count() as f64 * self.variants()) as u64
     }
 
     /// The share of a random text's positions that are followed.
     pub(in crate::search) fn chance(self) -> f64 {
-        (self.needed() * self.variants()) as f64 * self.coding.chance()
+        self.needed() as f64 * self.variants() * self.coding.chance()
     }
 
     /// The nanoseconds to look the pieces up and rule out their chance sites, in all orientations.
@@ -153,40 +204,74 @@ impl Cut {
     /// strands have the same q-grams to find.
     pub(in crate::search) fn piece_grams(self, pattern: &[u8], strand: Strand) -> Vec<PieceGram> {
         let Self { m, coding, .. } = self;
-        let count = self.count();
-        let gram_at = |at: u64| {
-            let (before, after) = pattern.split_at(at as usize);
-            coding.of(after.iter().chain(before).take(coding.q as usize))
+        let places = match (self.most_codes, strand) {
+            (None, _) => (0..self.count()).map(|number| number * m / self.count()).collect(),
+            (_, Strand::Forward) => self.places_among(&CodeRuns::of(pattern)),
+            (_, Strand::Reverse) => {
+                let forward: Vec<_> = pattern.iter().rev().copied().collect();
+                self.places_among(&CodeRuns::of(&forward))
+            }
         };
         let mut found = Vec::with_capacity(self.grams() as usize);
-        for piece in (0..count).map(|number| number * m / count) {
+        let mut grams = Vec::new();
+        for piece in places {
             let piece = match strand {
                 Strand::Forward => piece,
                 Strand::Reverse => (2 * m - self.piece_len() - piece) % m,
             };
-            let piece_gram =
-                |offset: u64, gram| PieceGram { piece: piece as u32, offset: offset as u32, gram };
-            if self.is_exact() {
-                let offsets = piece..=piece + self.piece_len() - coding.len();
-                found.extend(offsets.map(|offset| piece_gram(offset, gram_at(offset))));
-            } else {
-                let grams = self.with_one_edit(gram_at(piece), piece);
-                found.extend(grams.into_iter().map(|gram| piece_gram(piece, gram)));
+            for offset in piece..=piece + self.piece_len() - coding.len() {
+                let (before, after) = pattern.split_at(offset as usize);
+                self.spell(after.iter().chain(before).take(coding.q as usize), &mut grams);
+                if !self.is_exact() {
+                    grams = self.with_one_edit(&grams, piece);
+                }
+                found.extend(grams.iter().map(|&gram| PieceGram {
+                    piece: piece as u32,
+                    offset: offset as u32,
+                    gram,
+                }));
             }
         }
         found
     }
 
-    fn with_one_edit(self, gram: u32, offset: u64) -> Vec<u32> {
+    /// Sets `grams` to the spellings of q letters.
+    fn spell<'a>(self, letters: impl Iterator<Item = &'a u8>, grams: &mut Vec<u32>) {
+        let coding = self.coding;
+        grams.clear();
+        if self.most_codes.is_none_or(|most| most == 0) {
+            return grams.push(coding.of(letters));
+        }
+        grams.push(0);
+        for &letter in letters {
+            let (first, others) = match bases_of(letter) {
+                [first, others @ ..] if self.stored_codes >> (letter % 32) & 1 == 0 => {
+                    (*first, others)
+                }
+                bases => (letter, bases),
+            };
+            let count = grams.len();
+            for &base in others.iter().filter(|&&base| coding.code(base) != coding.code(first)) {
+                (0..count).for_each(|index| grams.push(coding.rolled(grams[index], base)));
+            }
+            grams[..count].iter_mut().for_each(|gram| *gram = coding.rolled(*gram, first));
+        }
+    }
+
+    fn with_one_edit(self, spellings: &[u32], offset: u64) -> Vec<u32> {
         let coding = self.coding;
         let mut grams = Vec::new();
         // Only a linear pattern knows on which side of a piece the rest lies.
         let is_first_half = 2 * offset + coding.len() <= self.m;
-        if is_first_half || !self.rules.linear {
-            grams.extend(coding.variants(gram));
-        }
-        if !is_first_half || !self.rules.linear {
-            grams.extend(coding.variants(coding.mirrored(gram)).map(|gram| coding.mirrored(gram)));
+        for &gram in spellings {
+            if is_first_half || !self.rules.linear {
+                grams.extend(coding.variants(gram));
+            }
+            if !is_first_half || !self.rules.linear {
+                grams.extend(
+                    coding.variants(coding.mirrored(gram)).map(|gram| coding.mirrored(gram)),
+                );
+            }
         }
         grams.sort_unstable();
         grams.dedup();

@@ -2,6 +2,8 @@
 //! ends too soon, the symbol's parents have more. This spares a window at each place of the seed.
 
 use super::Cut;
+use crate::align::Rules;
+use crate::cpm::bytes::Prepared;
 use crate::grammar::{Grammar, Id, Parent, Parents, Reader, Rule, Source};
 
 /// A seed is kept after this many readings of its flanks, since a symbol may have countless surroundings.
@@ -12,6 +14,7 @@ const MOST_READINGS: usize = 4096;
 fn edits_to_an_end(
     pattern: &[u8],
     text: &[u8],
+    rules: Rules,
     most: usize,
     rows: &mut Vec<usize>,
     at: impl Fn(&[u8], usize) -> u8,
@@ -30,7 +33,7 @@ fn edits_to_an_end(
                 if row >= pattern.len() || column >= text.len() {
                     return edits;
                 }
-                if at(pattern, row) != at(text, column) {
+                if !rules.matches(at(pattern, row), at(text, column)) {
                     break;
                 }
                 row += 1;
@@ -45,7 +48,7 @@ pub(super) struct Flanks<'a> {
     grammar: &'a Grammar,
     parents: &'a Parents,
     reader: Reader<'a>,
-    pattern: &'a [u8],
+    pattern: &'a Prepared,
     /// The most edits of an occurrence, counted from a seed.
     most: usize,
     letters: Vec<u8>,
@@ -58,7 +61,7 @@ impl<'a> Flanks<'a> {
     pub(super) fn new(
         grammar: &'a Grammar,
         parents: &'a Parents,
-        pattern: &'a [u8],
+        pattern: &'a Prepared,
         cut: Cut,
     ) -> Self {
         let most = cut.edits_from_seed() as usize;
@@ -103,13 +106,15 @@ impl<'a> Flanks<'a> {
     }
 
     fn are_too_far(&mut self, at: usize, offset: usize) -> bool {
-        let (pattern_before, pattern_after) = self.pattern.split_at(offset);
+        let (pattern_before, pattern_after) = self.pattern.letters().split_at(offset);
+        let rules = self.pattern.rules();
         let (before, after) = self.letters.split_at(at);
         let rows = &mut self.rows;
-        let ahead = edits_to_an_end(pattern_after, after, self.most, rows, |string, at| string[at]);
+        let ahead =
+            edits_to_an_end(pattern_after, after, rules, self.most, rows, |string, at| string[at]);
         let Some(spare) = self.most.checked_sub(ahead) else { return true };
         let backwards = |string: &[u8], at: usize| string[string.len() - 1 - at];
-        edits_to_an_end(pattern_before, before, spare, rows, backwards) > spare
+        edits_to_an_end(pattern_before, before, rules, spare, rows, backwards) > spare
     }
 
     /// Queues a seed's places in the symbol's parents. Returns false if a parent is a run, which has too many.

@@ -82,7 +82,7 @@ impl Pieces<'_> {
 
         let q = self.cut.coding.len();
         let mut propagation = Propagation::new(grammar, self.parents, span);
-        let mut flanks = Flanks::new(grammar, self.parents, pattern.letters(), self.cut);
+        let mut flanks = Flanks::new(grammar, self.parents, pattern, self.cut);
         let has_flanks = pattern.rules().linear
             && self.cut.coding.q <= CHANCE_LEN
             && FastPath::Flanks.is_on(pattern.rules().without);
@@ -92,8 +92,7 @@ impl Pieces<'_> {
             is_out
         };
         let signatures = self.signatures.filter(|_| self.cut.route == Route::Pieces);
-        let mut lacking =
-            signatures.map(|all| all.lacking(pattern.letters(), self.cut.needed() - 1));
+        let mut lacking = signatures.map(|all| all.lacking(pattern, self.cut.needed() - 1));
         let mut is_wanted = |record: usize| {
             lacking.as_mut().is_none_or(|lacking| !lacking.holds_for(record))
                 && scope.is_searched(record, span - 2 * k)

@@ -5,8 +5,9 @@
 
 use ahash::AHashMap;
 
+use crate::cpm::bytes::Prepared;
 use crate::grammar::{Grammar, Reader, Source};
-use crate::seq::Coding;
+use crate::seq::{Coding, is_code};
 use crate::table::Table;
 
 /// The longest mean record that gets signatures. Longer records have too many of the pieces somewhere.
@@ -66,15 +67,19 @@ impl Signatures {
         Self { bits, words_in_row, row_shift, coding }
     }
 
-    /// A test that holds for a record only if it lacks more than `allowed` disjoint q-grams of `pattern`.
-    pub(super) fn lacking(&self, pattern: &[u8], allowed: u64) -> Lacking<'_> {
+    /// A test that holds for a record only if it lacks more than `allowed` disjoint q-grams of `pattern`
+    /// that have no IUPAC code.
+    pub(super) fn lacking(&self, pattern: &Prepared, allowed: u64) -> Lacking<'_> {
+        let has_codes = pattern.rules().has_codes;
+        let is_plain = |gram: &&[u8]| !(has_codes && gram.iter().any(|&letter| is_code(letter)));
+        let pattern = pattern.letters();
         let q = self.coding.q as usize;
         // Q-grams that overlap leave no letter out, and see an insertion between two pieces.
         let stride = (q / 2).max(pattern.len() / (GRAMS_PER_EDIT * (allowed as usize + 1)));
         let row = |gram: &[u8]| {
             &self.bits[row_of(self.coding.of(gram), self.row_shift) * self.words_in_row..]
         };
-        let rows = pattern.windows(q).step_by(stride).map(row).collect();
+        let rows = pattern.windows(q).step_by(stride).filter(is_plain).map(row).collect();
         let disjoint = q.div_ceil(stride);
         Lacking { rows, disjoint, allowed, so_far: Vec::new(), by_word: AHashMap::new() }
     }

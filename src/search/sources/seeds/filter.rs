@@ -2,10 +2,11 @@
 
 use ahash::AHashSet;
 
+use crate::align::Rules;
 use crate::cost;
 use crate::search::scope::Scope;
-use crate::seq::Coding;
 use crate::seq::gram_table::{BloomFilter, BloomView};
+use crate::seq::{CodeRuns, Coding};
 use crate::tuning::Route;
 
 /// A window's seeds are counted over a footprint on each side of its boundary, and a little more.
@@ -46,16 +47,17 @@ pub(in crate::search) struct Probing {
 }
 
 impl Probing {
-    /// The best probing of a `route`, if it has any, for this many `orientations` of a pattern of `m`
-    /// letters. A sparse probing must reject nearly all windows, unless it `is_forced`.
+    /// The best probing of a `route`, if it has any, for this many `orientations` of a pattern with
+    /// these `codes`. A sparse probing must reject nearly all windows, unless it `is_forced`.
     pub(in crate::search) fn choose(
         route: Route,
-        m: u64,
+        codes: &CodeRuns,
         orientations: usize,
-        k: u64,
+        Rules { k, linear, .. }: Rules,
         longest: Coding,
         is_forced: bool,
     ) -> Option<Self> {
+        let m = codes.pattern_len();
         let grams = m * orientations as u64;
         let window = FOOTPRINTS_IN_WINDOW * (m + k) as f64;
         let bloom_error = if grams > MOST_LISTED as u64 { UNLISTED_ERROR } else { 0.0 };
@@ -69,11 +71,13 @@ impl Probing {
             deviations: f64::INFINITY,
         };
 
-        // Of `m / len` pieces, all but `k` occur exactly. One that crosses a boundary has half of
-        // itself on one side. One that does not has `len - 1` letters in a slice.
+        // Of the disjoint pieces with no code, all but `k` occur exactly. One that crosses a boundary has
+        // half of itself on one side. One that does not has `len - 1` letters in a slice.
+        let count = |len: u64| codes.substrings(len, len, linear);
         let sparse = |len: u64| {
             let q = len.div_ceil(2).min(max_q);
-            let sparse = probing(q, len - q, m / len - k);
+            let sparse =
+                probing(q, len - q, count(len).checked_sub(k).filter(|&threshold| threshold > 0)?);
             let by_chance = chance(q) * window * (1.0 / sparse.stride as f64 + BOUNDARY_PROBES);
             let margin = f64::from(sparse.threshold) - SPARSE_MARGIN - by_chance;
             (is_forced || by_chance < RARE || margin > SPARSE_DEVIATIONS * by_chance.sqrt())
@@ -88,12 +92,16 @@ impl Probing {
         let pieces =
             std::iter::successors(Some(longest_piece), |len| Some(len - len.div_ceil(PIECE_STEPS)));
         if route == Route::Seeds {
-            return pieces.take_while(|&len| len >= SHORTEST_PIECE).find_map(sparse);
+            let pieces = pieces.take_while(|&len| len >= SHORTEST_PIECE);
+            // Shorter pieces make up for those that codes spoil, so that repeats reach the threshold no sooner.
+            let is_ample = |&len: &u64| count(len) >= m / longest_piece;
+            let ample = pieces.clone().filter(is_ample);
+            return ample.chain(pieces.filter(|len| !is_ample(len))).find_map(sparse);
         }
 
-        // An occurrence keeps all of the rotation's q-grams but `q` for each edit.
+        // An occurrence keeps all of the rotation's q-grams with no code, but `q` for each edit.
         let dense = (SHORTEST_GRAM..=max_q).filter_map(|q| {
-            let dense = probing(q, 1, (m + 1).checked_sub(q * (k + 1))?);
+            let dense = probing(q, 1, codes.substrings(q, 1, linear).checked_sub(q * k)?);
             let by_chance = chance(q) * (window + if longest.is_bases() { ROUNDING } else { 0.0 });
             let deviations =
                 (f64::from(dense.threshold) - by_chance) / (by_chance + LEAST_VARIANCE).sqrt();

@@ -139,6 +139,7 @@ mod tests {
     use super::super::{Probing, Seeds};
     use super::*;
     use crate::search::scope::Scope;
+    use crate::seq::CodeRuns;
     use crate::tuning::Route;
     use crate::{Builder, Searcher};
 
@@ -158,8 +159,10 @@ mod tests {
             let archive = builder.finish().unwrap();
             let searcher = Searcher::new(k as u32);
             let scope = Scope::new(&searcher, &archive).unwrap();
+            let codes = CodeRuns::none(m as u64);
+            let rules = searcher.rules(m as u64);
             let probing =
-                Probing::choose(Route::Seeds, m as u64, 1, k, scope.coding, true).unwrap();
+                Probing::choose(Route::Seeds, &codes, 1, rules, scope.coding, true).unwrap();
             let pass = Seeds::new(&scope, probing, &[&pattern]);
             let all_active = Active { bits: vec![u64::MAX; pass.active.bits.len()], windows: 0 };
             let joiner = Joiner::new(&pass.filter, pass.footprint);
