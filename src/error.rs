@@ -58,7 +58,7 @@ pub enum Error {
     /// A sample [cannot be searched](crate::Sample::is_searchable), unless it is taken as raw bytes.
     #[error("{0}")]
     Unsearchable(String),
-    /// A pattern has IUPAC codes, and the search needs equal letters. See [`Searcher::iupac`](crate::Searcher::iupac).
+    /// A pattern's IUPAC codes cannot match their bases, as where a search needs equal letters. See [`Searcher::iupac`](crate::Searcher::iupac).
     #[error("{0}")]
     IupacCodes(String),
     /// A pattern, a circle or a set of inputs has nothing in it.

@@ -128,9 +128,10 @@ class Archive:
         sample with a coverage of at least `min_coverage` percent (default 50).
 
         Parts of the pattern are aligned, with at least `min_identity` percent (default 80).
-        Aligning is a heuristic, which needs an exact match of 16 letters.
+        Aligning is a heuristic, which needs an exact match of 16 letters. An IUPAC code matches its
+        bases, unless `iupac` is False, and N counts towards neither coverage nor identity.
 
-        With `k`, `tile` or `iupac`, a pattern is cut into tiles of at least `tile` letters (default
+        With `k` or `tile`, a pattern is cut into tiles of at least `tile` letters (default
         100), each searched within `k` edits (default "5%"). The rest is as for `search`.
         """
         return [Coverage(*cells) for cells in self._screen(False, locals())]

@@ -28,9 +28,12 @@ pub struct Queries {
     #[arg(long)]
     keep_newline: bool,
 
-    /// Let each IUPAC code of a pattern, such as N or R, match the bases that it stands for
-    #[arg(long, help_heading = "What to find")]
+    /// Let each IUPAC code of a pattern, such as N or R, match the bases that it stands for [default]
+    #[arg(long, overrides_with = "no_iupac", help_heading = "What to find")]
     pub iupac: bool,
+    /// Let an IUPAC code match only itself
+    #[arg(long, overrides_with = "iupac", help_heading = "What to find")]
+    no_iupac: bool,
     /// Search only the sample with this name, or else the samples that it matches as a glob; may be repeated
     #[arg(long, value_name = "NAME", help_heading = "What to find")]
     sample: Vec<String>,
@@ -81,6 +84,11 @@ impl Queries {
         let input = outputs
             .skipped_by(Input { keep_newline: self.keep_newline, ..self.reading.input(base) });
         Ok((outputs, input))
+    }
+
+    /// Whether a pattern's IUPAC codes match their bases. The later of the two flags decides.
+    pub fn iupac(&self) -> bool {
+        !self.no_iupac
     }
 
     pub fn samples(&self) -> Option<Vec<String>> {

@@ -21,7 +21,7 @@ use crate::{Coverage, Threshold};
     override_usage = "slpcpm screen [OPTIONS] <PATTERN> <TEXT>...\n       slpcpm screen [OPTIONS] -p <STRING> <TEXT>...\n       slpcpm screen [OPTIONS] --pattern-list <FILE> <TEXT>...",
     after_help = "\
 Parts of a pattern are aligned anywhere in a sample, on both strands. That is a heuristic, which needs
-an exact match of 16 letters. With -k, --tile or --iupac, the pattern is cut into tiles, and each is an
+an exact match of 16 letters. With -k or --tile, the pattern is cut into tiles, and each is an
 exact search. Coverage does not prove that the pieces are one molecule.
 
 Examples:
@@ -117,7 +117,7 @@ pub fn run(args: ScreenArgs, base: Input) -> Result<()> {
         hits,
         k,
         tile,
-        iupac: queries.iupac,
+        iupac: queries.iupac(),
     };
     let task = Task::new(&patterns, &texts, options)?;
     let mut plot = args.plot.as_ref().map(|_| task.plot()).transpose()?;

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::panel::{FlankedSeeds, Panel, PatternPlace, SEED, codes};
+use super::panel::{FlankedSeeds, Member, Panel, PatternPlace, SEED, codes};
+use super::unknown::{is_unknown, score, trim};
 use crate::align::identity;
-use crate::align::local::{CyclicLetters, Ending, ExactMatch, MATCH, StrandView, extend, gain};
+use crate::align::local::{CyclicLetters, Ending, ExactMatch, MATCH, StrandView, extend};
 use crate::cancel;
 use crate::seq::Strand;
 
@@ -32,7 +33,8 @@ pub(super) struct PartAlignment {
     pub(super) in_letters: Range<i64>,
     pub(super) in_pattern: Range<u32>,
     pub(super) score: u32,
-    /// For each edit in order, the position of the pattern's letter that it changes or stands before.
+    /// For each edit in order, the position of the pattern's letter that it changes or stands before. An
+    /// edit among unknown letters counts for the next known letter.
     pub(super) edits: Box<[u32]>,
 }
 
@@ -90,7 +92,7 @@ fn extend_within(view: StrandView, matches: &mut Vec<ExactMatch>, limits: Limits
         let before = last(matches);
         let [past, rest_past] = up_to(matches, limits.lap, Ending::Edge)?;
         let more = &matches[count - 1..];
-        let gained = score(more) - i64::from(MATCH) * before.len;
+        let gained = score(view, more) - score(view, &[before]);
         if past > end && gained >= if rest_past == 0 { 1 } else { ORIGIN_GAIN } {
             (x, rest, end) = (past, rest_past, limits.lap);
         } else {
@@ -101,12 +103,10 @@ fn extend_within(view: StrandView, matches: &mut Vec<ExactMatch>, limits: Limits
     if (1..=NEAR_END.min(end - x)).contains(&rest) {
         up_to(matches, end, Ending::Forced)?;
     }
+    if view.has_codes {
+        trim(view, matches, limits.pattern);
+    }
     Some(())
-}
-
-fn score(matches: &[ExactMatch]) -> i64 {
-    let rest: i64 = matches.windows(2).map(|pair| gain(pair[0], pair[1])).sum();
-    i64::from(MATCH) * matches[0].len + rest
 }
 
 /// Aligns a panel with one strand of a region.
@@ -141,11 +141,12 @@ impl StrandAligner<'_> {
     }
 
     fn align(&mut self, x: i64, place: PatternPlace) -> Result<Option<PartAlignment>, Shortage> {
-        let (pattern, strands) = &self.panel.members[place.member as usize];
+        let Member { number, ref strands, has_codes, ref aligned } =
+            self.panel.members[place.member as usize];
         let [view, mirror] = [0, 1].map(|side| StrandView {
             record: self.letters[side],
             reference: &strands[side],
-            has_codes: false,
+            has_codes,
         });
         if self.is_covered(view, x, place) {
             return Ok(None);
@@ -156,7 +157,7 @@ impl StrandAligner<'_> {
         let [before, after] = &mut self.halves;
         after.clear();
         after.push(seed);
-        let m = strands[0].len();
+        let m = aligned.end;
         let limits = Limits { letters: len, record: record.end, lap: x + longest, pattern: m };
         if extend_within(view, after, limits).is_none() {
             let end = after[after.len() - 1];
@@ -165,11 +166,15 @@ impl StrandAligner<'_> {
         let last = after[after.len() - 1];
         before.clear();
         before.push(after[0].mirrored());
-        let limits =
-            Limits { letters: 0, record: -record.start, lap: longest - last.x_end(), pattern: 0 };
+        let limits = Limits {
+            letters: 0,
+            record: -record.start,
+            lap: longest - last.x_end(),
+            pattern: -aligned.start,
+        };
         if extend_within(mirror, before, limits).is_none() {
             let start = before[before.len() - 1].mirrored();
-            return Err(Shortage::after(last.x_end() - start.x, start.y).mirrored());
+            return Err(Shortage::after(last.x_end() - start.x, start.y - aligned.start).mirrored());
         }
         before.reverse();
         before.iter_mut().for_each(|found| *found = found.mirrored());
@@ -181,20 +186,24 @@ impl StrandAligner<'_> {
         let in_letters = first.x..last.x_end();
         let tried = Extension { in_letters, in_pattern: first.y..last.y_end(), longest_match };
         self.tried.entry(place.member).or_default().push(tried);
-        let score = score(matches);
+        let score = score(view, matches);
         if score < LEAST_SCORE {
             return Ok(None);
         }
+        let is_known = |&y: &i64| !(has_codes && is_unknown(view.reference.letter(y)));
         let mut edits = Vec::with_capacity(matches.len());
         for &[previous, next] in matches.array_windows() {
             let from = previous.y_end();
             let count = (next.x - previous.x_end()).max(next.y - from);
-            edits.extend((from..from + count).map(|y| y.min(next.y).min(last.y_end() - 1) as u32));
+            let place =
+                |y: i64| (y.min(next.y)..last.y_end()).find(is_known).unwrap_or(last.y_end() - 1);
+            edits.extend((from..from + count).map(|y| place(y) as u32));
         }
         let in_pattern = first.y as u32..last.y_end() as u32;
-        let is_alike = identity(in_pattern.len() as u64, edits.len() as u64) >= self.least_identity;
+        let known = (first.y..last.y_end()).filter(is_known).count();
+        let is_alike = identity(known as u64, edits.len() as u64) >= self.least_identity;
         Ok(is_alike.then(|| PartAlignment {
-            pattern: *pattern,
+            pattern: number,
             strand: self.strand,
             in_letters: match self.strand {
                 Strand::Forward => first.x..last.x_end(),

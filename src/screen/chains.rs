@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::aligner::{NEAR_END, PartAlignment};
 use crate::align::local::MATCH;
-use crate::seq::Strand;
+use crate::seq::{CodeRuns, Strand};
 
 /// The most letters between two alignments of one hit, in the record and in the pattern.
 const FURTHEST: i64 = 20_000;
@@ -38,18 +38,19 @@ impl Placed<'_> {
     }
 }
 
-/// Lets each alignment, from the best down, cover the letters of a pattern that no earlier one did.
+/// Lets each alignment, from the best down, cover the letters of a pattern that no earlier one did. Its
+/// `unknown` letters are neither covered nor missing.
 ///
 /// `covers` is called with each such stretch and its edits. `missing` is left with the uncovered stretches.
 pub(super) fn cover<'s>(
     alignments: &mut [Placed<'s>],
-    length: u64,
+    unknown: &CodeRuns,
     missing: &mut Vec<Range<u64>>,
     mut covers: impl FnMut(Placed<'s>, Range<u64>, u64),
 ) {
     alignments.sort_unstable_by_key(Placed::rank);
     missing.clear();
-    missing.push(0..length);
+    missing.extend(unknown.stretches());
     for &placed in &*alignments {
         let Range { start, end } = placed.in_pattern();
         let first = missing.partition_point(|gap| gap.end <= start);

@@ -32,11 +32,11 @@ pub struct Coverage<'a> {
     pub sample: Sample<'a>,
     /// The pattern's length.
     pub length: u64,
-    /// The number of the pattern's letters that are in an alignment, or in a tile that was found.
+    /// The number of the pattern's letters other than N that are in an alignment, or in a tile that was found.
     pub covered: u64,
     /// The edits in the covered letters: those of each letter's best alignment, or the fewest of each tile.
     pub edits: u64,
-    /// The ranges of the pattern that are not covered.
+    /// The ranges of the pattern that are not covered. They hold no N.
     pub missing: Vec<Range<u64>>,
     /// The records that hold the pattern, the one with most letters first. A tile that several records have
     /// counts for the record with most tiles, or for the first on a tie.
@@ -53,9 +53,10 @@ impl<'a> Coverage<'a> {
         self.records.iter().map(Record::name).filter(|name| seen.insert(*name)).collect()
     }
 
-    /// The percentage of the pattern that is covered, rounded down to two decimals.
+    /// The percentage of the pattern's letters other than N that are covered, rounded down to two decimals.
     pub fn percent(&self) -> f64 {
-        percentage(self.covered, self.length)
+        let missing: u64 = self.missing.iter().map(|gap| gap.end - gap.start).sum();
+        percentage(self.covered, (self.covered + missing).max(1))
     }
 
     /// The percentage of the covered letters that is left after the edits, rounded down to two decimals.

@@ -9,8 +9,7 @@ use super::chains::{ChainLink, Joint, Placed, chains, cover};
 use crate::align::{identity, percentage};
 use crate::archive::{Record, Sample};
 use crate::error::Result;
-use crate::search::Pattern;
-use crate::seq::{Strand, laps, reverse_complement_as_given};
+use crate::seq::{CodeRuns, Strand, laps, reverse_complement_as_given};
 
 /// How complete a [`ScreenHit`] is. A hit has the first status that applies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,17 +57,18 @@ pub struct ScreenHit<'a> {
     pub pattern_start: u64,
     /// Where the hit's last alignment ends in the pattern.
     pub pattern_end: u64,
-    /// The number of the pattern's letters that the hit covers.
+    /// The number of the pattern's letters other than N that the hit covers.
     pub covered: u64,
     /// The edits in the covered letters. What lies between two alignments does not count.
     pub edits: u64,
     /// How complete the hit is.
     pub status: HitStatus,
+    /// The number of the pattern's letters other than N.
     length: u64,
 }
 
 impl ScreenHit<'_> {
-    /// The percentage of the pattern that the hit covers, rounded down to two decimals.
+    /// The percentage of the pattern's letters other than N that the hit covers, rounded down to two decimals.
     pub fn percent(&self) -> f64 {
         percentage(self.covered, self.length)
     }
@@ -104,6 +104,8 @@ struct Contender<'a> {
     hit: ScreenHit<'a>,
     /// The edits and uncovered letters by which the hit is ranked.
     differences: u64,
+    /// The number of unknown letters within the hit's alignments.
+    unknown: u64,
     /// The range of `Contest::parts` that holds the hit's alignments.
     parts: Range<usize>,
 }
@@ -132,28 +134,34 @@ struct Contest<'s, 'a> {
 
 impl<'s, 'a> Contest<'s, 'a> {
     /// The letters that some alignments cover, and the edits within them.
-    fn totals(alignments: &mut [Placed], length: u64, missing: &mut Vec<Range<u64>>) -> [u64; 2] {
+    fn totals(
+        alignments: &mut [Placed],
+        unknown: &CodeRuns,
+        missing: &mut Vec<Range<u64>>,
+    ) -> [u64; 2] {
         if let [only] = alignments {
-            return [only.alignment.in_pattern.len(), only.alignment.edits.len()].map(|n| n as u64);
+            return [unknown.others_in(only.in_pattern()), only.alignment.edits.len() as u64];
         }
         let mut totals = [0, 0];
-        cover(alignments, length, missing, |_, letters, edits| {
+        cover(alignments, unknown, missing, |_, letters, edits| {
             totals = [totals[0] + letters.end - letters.start, totals[1] + edits];
         });
         totals
     }
 
-    fn add_chain(&mut self, record: Record<'a>, chain: &[ChainLink<'s>], length: u64) {
+    fn add_chain(&mut self, record: Record<'a>, chain: &[ChainLink<'s>], unknown: &CodeRuns) {
+        let length = unknown.others_in(0..unknown.pattern_len());
         let n = record.len() as i64;
         let first = chain[0];
         let last = chain[chain.len() - 1];
         let parts = self.parts.len()..self.parts.len() + chain.len();
         self.parts.extend(chain.iter().map(|link| link.placed));
         let [covered, edits] =
-            Self::totals(&mut self.parts[parts.clone()], length, &mut self.missing);
+            Self::totals(&mut self.parts[parts.clone()], unknown, &mut self.missing);
         let in_pattern = first.placed.in_pattern().start..last.placed.in_pattern().end;
-        let is_cut = in_pattern.start > 0 && first.start <= NEAR_END
-            || in_pattern.end < length && (0..=NEAR_END).contains(&(n - last.end()));
+        let is_cut = unknown.others_in(0..in_pattern.start) > 0 && first.start <= NEAR_END
+            || unknown.others_in(0..in_pattern.end) < length
+                && (0..=NEAR_END).contains(&(n - last.end()));
         let status =
             match chain.windows(2).any(|pair| pair[0].joint(pair[1], n) != Some(Joint::Overlap)) {
                 true => HitStatus::Interrupted,
@@ -177,7 +185,13 @@ impl<'s, 'a> Contest<'s, 'a> {
             status,
             length,
         };
-        self.contenders.push(Contender { hit, differences: length - covered + edits, parts });
+        let unknown = chain.iter().map(|link| unknown.count_in(link.placed.in_pattern())).sum();
+        self.contenders.push(Contender {
+            hit,
+            differences: length - covered + edits,
+            unknown,
+            parts,
+        });
     }
 
     /// Adds the hits of one pattern, if all its alignments together cover `least` percent of it.
@@ -185,10 +199,11 @@ impl<'s, 'a> Contest<'s, 'a> {
         &mut self,
         sample: Sample<'a>,
         alignments: &mut [Placed<'s>],
-        length: u64,
+        unknown: &CodeRuns,
         least: f64,
     ) {
-        let [covered, edits] = Self::totals(alignments, length, &mut self.missing);
+        let length = unknown.others_in(0..unknown.pattern_len());
+        let [covered, edits] = Self::totals(alignments, unknown, &mut self.missing);
         if percentage(covered, length) < least {
             return;
         }
@@ -197,7 +212,7 @@ impl<'s, 'a> Contest<'s, 'a> {
         alignments.sort_by_key(track);
         for on_strand in alignments.chunk_by(|a, b| track(a) == track(b)) {
             let record = Record { archive: sample.archive, index: on_strand[0].record };
-            chains(on_strand, record.len() as i64, |chain| self.add_chain(record, chain, length));
+            chains(on_strand, record.len() as i64, |chain| self.add_chain(record, chain, unknown));
         }
         let has_whole = self.contenders[first..].iter().any(|contender| contender.hit.is_whole());
         for contender in &mut self.contenders[first..] {
@@ -209,20 +224,23 @@ impl<'s, 'a> Contest<'s, 'a> {
     }
 
     /// From the best down, the hits that share no more than half of the longer one's letters with any winner.
+    /// A winner with under half as many known letters as a hit does not remove that hit.
     fn winners(mut self) -> Vec<ScreenHit<'a>> {
         self.contenders.sort_by(Contender::compare);
-        let mut winners: Vec<(ScreenHit, u64)> = Vec::new();
+        // Each winner with its aligned letters, and those of them that are known.
+        let mut winners: Vec<(ScreenHit, u64, u64)> = Vec::new();
         // The end of each aligned stretch of a winner, by its record, start and winner.
         let mut taken: BTreeMap<(usize, u64, usize), u64> = BTreeMap::new();
         let mut longest = 0;
         let mut shared: Vec<(usize, u64)> = Vec::new();
-        for Contender { hit, parts, .. } in self.contenders {
+        for Contender { hit, unknown, parts, .. } in self.contenders {
             let parts = &self.parts[parts];
             let record = hit.record.index();
             let n = hit.record.len();
             let span = |part: &Placed| part.start as u64..(part.start + part.len()) as u64;
             let stretches = || parts.iter().flat_map(|part| laps(span(part), n));
             let len: u64 = parts.iter().map(|part| part.len() as u64).sum();
+            let known = len.saturating_sub(unknown);
             shared.clear();
             for stretch in stretches() {
                 let from = stretch.start.saturating_sub(longest);
@@ -234,32 +252,34 @@ impl<'s, 'a> Contest<'s, 'a> {
             shared.sort_unstable();
             let has_lost = shared.chunk_by(|a, b| a.0 == b.0).any(|with_winner| {
                 let letters: u64 = with_winner.iter().map(|&(_, letters)| letters).sum();
-                2 * letters > len.max(winners[with_winner[0].0].1)
+                let (_, winner_len, winner_known) = winners[with_winner[0].0];
+                2 * letters > len.max(winner_len) && 2 * winner_known > known
             });
             if !has_lost {
                 for stretch in stretches() {
                     longest = longest.max(stretch.end - stretch.start);
                     taken.insert((record, stretch.start, winners.len()), stretch.end);
                 }
-                winners.push((hit, len));
+                winners.push((hit, len, known));
             }
         }
-        winners.into_iter().map(|(hit, _)| hit).collect()
+        winners.into_iter().map(|(hit, ..)| hit).collect()
     }
 }
 
 /// The hits among a sample's `alignments`, by record and start. `least` is the least coverage, in percent.
+/// `unknown` has each pattern's unknown letters.
 pub(super) fn hits<'a>(
     sample: Sample<'a>,
     mut alignments: Vec<Placed>,
-    patterns: &[Pattern],
+    unknown: &[CodeRuns],
     least: f64,
 ) -> Vec<ScreenHit<'a>> {
     let mut contest = Contest::default();
     alignments.sort_by_key(|placed| placed.alignment.pattern);
     for of_pattern in alignments.chunk_by_mut(|a, b| a.alignment.pattern == b.alignment.pattern) {
-        let length = patterns[of_pattern[0].alignment.pattern as usize].len();
-        contest.add_pattern(sample, of_pattern, length, least);
+        let unknown = &unknown[of_pattern[0].alignment.pattern as usize];
+        contest.add_pattern(sample, of_pattern, unknown, least);
     }
     contest.contenders.retain(|Contender { hit, .. }| {
         hit.status == HitStatus::ContigEnd || hit.percent() >= least

@@ -8,6 +8,8 @@
 //!
 //! By `tiles`, a pattern is cut into parts, each is searched for within k edits, and `tile_totals` adds them
 //! up. An `ambiguous` tile, which is mostly N, is found sooner by reading the records.
+//!
+//! By either method, a pattern's N is `unknown`, and counts towards nothing.
 
 mod aligner;
 mod ambiguous;
@@ -20,9 +22,11 @@ mod screening;
 mod sites;
 mod tile_totals;
 mod tiles;
+mod unknown;
 
 pub use coverage::Coverage;
 pub(crate) use coverage::Tiles;
 pub use hits::{HitStatus, ScreenHit};
 pub(crate) use screening::TILE;
 pub use screening::{Screener, Screening};
+pub(crate) use unknown::unknown_runs;

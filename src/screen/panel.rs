@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
+use super::unknown::is_unknown;
 use crate::align::local::CyclicLetters;
 use crate::cancel;
 use crate::lists::Lists;
@@ -133,10 +134,20 @@ pub(super) struct PatternPlace {
     pub(super) at: u32,
 }
 
+/// One of a panel's patterns.
+pub(super) struct Member {
+    /// The pattern's number among all that are screened for.
+    pub(super) number: u32,
+    pub(super) strands: [CyclicLetters; 2],
+    /// Whether the pattern has IUPAC codes that are to match their bases.
+    pub(super) has_codes: bool,
+    /// The part of the pattern that is aligned: all but the unknown letters at its ends.
+    pub(super) aligned: Range<i64>,
+}
+
 /// The patterns that share a pass over the grammar, with an index of their seeds.
 pub(super) struct Panel {
-    /// Each pattern's number among all that are screened for, and its two strands.
-    pub(super) members: Vec<(u32, [CyclicLetters; 2])>,
+    pub(super) members: Vec<Member>,
     /// Alleles share most flanked seeds, so each distinct one stands once, with the number of its `places`.
     entries: GramTable<(FlankedSeed, u32)>,
     places: Lists<PatternPlace>,
@@ -178,7 +189,7 @@ fn kept_seeds(codes: &[u8]) -> impl Iterator<Item = (usize, FlankedSeed)> {
 }
 
 impl Panel {
-    pub(super) fn new(patterns: &[(u32, &Pattern)]) -> Self {
+    pub(super) fn new(patterns: &[(u32, &Pattern)], iupac: bool) -> Self {
         let stored = Orientation { reading: Reading::Nucleotide, strand: Strand::Forward };
         let mut members = Vec::new();
         let mut numbers = AHashMap::new();
@@ -194,7 +205,17 @@ impl Panel {
                 });
                 uses.push((number, PatternPlace { member, at: at as u32 }));
             }
-            members.push((number, CyclicLetters::both(letters, true)));
+            let has_codes = iupac && pattern.has_codes();
+            let is_known = |&letter: &u8| !(has_codes && is_unknown(letter));
+            let first = letters.iter().position(is_known).unwrap_or(0);
+            let last = letters.iter().rposition(is_known).unwrap_or(0);
+            let aligned = first as i64..last as i64 + 1;
+            members.push(Member {
+                number,
+                strands: CyclicLetters::both(letters, true),
+                has_codes,
+                aligned,
+            });
         }
         drop(numbers);
         // A list has its last item first, so they are added in reverse.

@@ -1,6 +1,7 @@
 //! Screening by alignment: runs it, and reads coverages and hits off its alignments.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -13,11 +14,13 @@ use super::panel::Panel;
 use super::regions::{Region, RegionAligner};
 use super::sites::SeedSites;
 use super::tiles::check_len;
+use super::unknown::unknown_runs;
 use crate::align::Threshold;
 use crate::archive::{Alphabet, Archive, Record, Sample};
 use crate::error::{Result, refuse};
 use crate::lists::Lists;
 use crate::search::{Pattern, Searcher};
+use crate::seq::CodeRuns;
 use crate::tuning::{FastPath, Without};
 
 /// The length of a tile, for the patterns and samples that cannot be aligned.
@@ -27,7 +30,7 @@ const LETTERS_AT_ONCE: u64 = 1 << 22;
 /// The samples in a batch of hits, for each thread.
 const SAMPLES_FOR_THREAD: usize = 16;
 
-fn is_nucleotide(sample: Sample) -> bool {
+pub(super) fn is_nucleotide(sample: Sample) -> bool {
     sample.alphabet() == Alphabet::Nucleotide
 }
 
@@ -36,6 +39,8 @@ pub struct Screening<'p, 'a> {
     searcher: Searcher,
     archive: &'a Archive,
     patterns: &'p [Pattern],
+    /// Each pattern's unknown letters.
+    unknown: Arc<[CodeRuns]>,
     /// The patterns that are too short to align.
     short: Vec<Pattern>,
     /// The regions that have alignments, ordered by record.
@@ -58,11 +63,12 @@ impl<'a> Screening<'_, 'a> {
         Placed { alignment, record: region.record, start }
     }
 
-    fn coverage(sample: Sample<'a>, alignments: &mut [Placed], length: u64) -> Coverage<'a> {
+    fn coverage(sample: Sample<'a>, alignments: &mut [Placed], unknown: &CodeRuns) -> Coverage<'a> {
+        let length = unknown.pattern_len();
         let mut missing = Vec::new();
         let mut edited = Vec::new();
         let mut letters_by_record = Vec::new();
-        cover(alignments, length, &mut missing, |placed, letters, edits| {
+        cover(alignments, unknown, &mut missing, |placed, letters, edits| {
             letters_by_record.push((placed.record, letters.end - letters.start));
             edited.extend((edits > 0).then_some((letters, edits)));
         });
@@ -127,7 +133,7 @@ impl<'a> Screening<'_, 'a> {
                     let count = rest.iter().take_while(|placed| placed.record < end).count();
                     let in_sample;
                     (in_sample, rest) = rest.split_at_mut(count);
-                    found.push(Self::coverage(sample, in_sample, pattern.len()));
+                    found.push(Self::coverage(sample, in_sample, &self.unknown[number]));
                 }
             }
             found.sort_by_key(|coverage| coverage.sample.index);
@@ -150,7 +156,7 @@ impl<'a> Screening<'_, 'a> {
                 (0..region.alignments.len()).map(|number| self.placed(region, number))
             });
             let sample = Sample { archive: self.archive, index };
-            hits(sample, alignments.collect(), self.patterns, min_coverage)
+            hits(sample, alignments.collect(), &self.unknown, min_coverage)
         };
         let samples = self.archive.samples().len();
         let step = SAMPLES_FOR_THREAD * rayon::current_num_threads();
@@ -201,6 +207,12 @@ impl Screener {
     /// Sets the least identity of an alignment, as a percentage. The default is 80.
     pub fn min_identity(self, min_identity: f64) -> Self {
         Self { min_identity, ..self }
+    }
+
+    /// Lets each IUPAC code of a pattern match the bases that it stands for, as it does by default. N is then no
+    /// evidence: it counts towards no score, coverage or identity, nor the choice among hits.
+    pub fn iupac(self, yes: bool) -> Self {
+        Self { searcher: self.searcher.iupac(yes), ..self }
     }
 
     /// Screens only the samples with these names.
@@ -254,10 +266,13 @@ impl Screener {
             .zip(patterns)
             .partition(|(_, pattern)| pattern.len() >= Screening::SHORTEST_PATTERN);
         let short: Vec<_> = short.into_iter().map(|(_, pattern)| pattern.clone()).collect();
+        let unknown: Arc<[_]> =
+            patterns.iter().map(|pattern| unknown_runs(pattern, searcher.iupac)).collect();
         let new = |archive| Screening {
             searcher: searcher.clone(),
             archive,
             patterns,
+            unknown: unknown.clone(),
             short: short.clone(),
             regions: Vec::new(),
         };
@@ -282,7 +297,7 @@ impl Screener {
             }
         };
         for batch in batches.iter().filter(|_| total > 0) {
-            let panel = Panel::new(batch);
+            let panel = Panel::new(batch, searcher.iupac);
             let aligner = RegionAligner::new(&panel, min_identity, searcher.without);
             screenings
                 .par_iter_mut()

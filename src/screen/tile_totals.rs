@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use super::coverage::{Coverage, Tiles};
 use crate::archive::{Record, Sample};
-use crate::cpm::starts::merged;
+use crate::cpm::starts::{merged, overlap};
+use crate::seq::CodeRuns;
 
 #[derive(Default)]
 pub(super) struct TileTotals {
@@ -30,7 +31,13 @@ impl TileTotals {
         }
     }
 
-    pub(super) fn finish(self, sample: Sample, tiles: Tiles) -> Coverage {
+    /// The sample's coverage, in which the pattern's `unknown` letters are neither covered nor missing.
+    pub(super) fn finish<'a>(
+        self,
+        sample: Sample<'a>,
+        tiles: Tiles,
+        unknown: &CodeRuns,
+    ) -> Coverage<'a> {
         let size = |runs: &[Range<u64>]| runs.iter().map(|run| run.end - run.start).sum::<u64>();
         let mut by_size: Vec<_> = self.runs.into_iter().collect();
         by_size.sort_by_cached_key(|(_, runs)| Reverse(size(runs)));
@@ -48,7 +55,13 @@ impl TileTotals {
         let ends = [0].into_iter().chain(found.iter().map(|run| run.end));
         let starts = found.iter().map(|run| run.start).chain([tiles.count]);
         let gaps = ends.zip(starts).filter(|(end, start)| end < start);
-        let missing: Vec<_> = gaps.map(|(end, start)| tiles.letters_of(end..start)).collect();
+        let known: Vec<_> = unknown.stretches().collect();
+        let mut missing = Vec::new();
+        for gap in gaps.map(|(end, start)| tiles.letters_of(end..start)) {
+            let later = &known[known.partition_point(|stretch| stretch.end <= gap.start)..];
+            let touched = later.iter().take_while(|stretch| stretch.start < gap.end);
+            missing.extend(touched.map(|stretch| overlap(stretch, &gap)));
+        }
         let record = |&(_, index): &(_, usize)| Record { archive: sample.archive, index };
         let in_letters = |&(tile, edits): &(u32, u32)| {
             (tiles.letters_of(tile.into()..u64::from(tile) + 1), edits.into())
@@ -56,7 +69,7 @@ impl TileTotals {
         Coverage {
             sample,
             length: tiles.letters,
-            covered: tiles.letters - size(&missing),
+            covered: size(&known) - size(&missing),
             edits: self.edited.iter().map(|&(_, edits)| u64::from(edits)).sum(),
             missing,
             records: holders.iter().map(record).collect(),

@@ -7,12 +7,15 @@ use rayon::prelude::*;
 
 use super::ambiguous;
 use super::coverage::{Coverage, Tiles};
+use super::screening::is_nucleotide;
 use super::tile_totals::TileTotals;
-use crate::archive::{Alphabet, Archive, Record, Sample};
+use super::unknown::unknown_runs;
+use crate::archive::{Archive, Record, Sample};
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Result, refuse};
 use crate::search::scope::Scope;
 use crate::search::{CircularText, Pattern, Searcher};
+use crate::seq::CodeRuns;
 use crate::tuning::FastPath;
 
 /// The most tiles in one batch. With `PAIRS_AT_ONCE`, the most pairs of a pattern and a sample, this bounds
@@ -39,13 +42,20 @@ struct CoverageBatches<'p, 'a> {
     /// The letters of all patterns. `done` counts those of the patterns that have been searched.
     letters: f64,
     done: f64,
-    /// For each searched pattern that has not been handed out, its tiles and each sample's totals.
-    ready: VecDeque<(Tiles, Vec<TileTotals>)>,
+    /// For each searched pattern that has not been handed out, its unknown letters and each sample's totals.
+    ready: VecDeque<(CodeRuns, Vec<TileTotals>)>,
 }
 
 impl<'a> CoverageBatches<'_, 'a> {
     fn tiles(&self, pattern: &Pattern) -> Tiles {
         Tiles::new(pattern.len(), self.tile_len)
+    }
+
+    /// Whether a tile has N and no more than k other letters, and so would be found in any nucleotides.
+    fn is_no_evidence(&self, unknown: &CodeRuns, tile: u64) -> bool {
+        let letters = Tiles::new(unknown.pattern_len(), self.tile_len).letters_of(tile..tile + 1);
+        let k = self.searcher.rules(letters.end - letters.start).k;
+        unknown.count_in(letters.clone()) > 0 && unknown.others_in(letters) <= k
     }
 
     fn check(&self, pattern: &Pattern) -> Result<()> {
@@ -106,8 +116,10 @@ impl<'a> CoverageBatches<'_, 'a> {
         }
 
         let no_totals = || std::iter::repeat_with(TileTotals::default).take(samples).collect();
-        let mut ready: Vec<(Tiles, Vec<TileTotals>)> =
-            batch.iter().map(|pattern| (self.tiles(pattern), no_totals())).collect();
+        let mut ready: Vec<(CodeRuns, Vec<TileTotals>)> = batch
+            .iter()
+            .map(|pattern| (unknown_runs(pattern, self.searcher.iupac), no_totals()))
+            .collect();
         let mut results = searcher.search_many(&searched_tiles, self.archive);
         let sample_of =
             |&(index, _): &(usize, u64)| Record { archive: self.archive, index }.sample().index;
@@ -120,11 +132,16 @@ impl<'a> CoverageBatches<'_, 'a> {
             for &(number, tile, ref read) in places {
                 let found =
                     read.as_deref().or_else(|| found.next()).expect("each tile has a result");
+                let is_no_evidence = self.is_no_evidence(&ready[number].0, tile);
                 let mut rest = &found[..];
                 while let Some(sample) = rest.first().map(sample_of) {
                     let end = self.archive.record_range(sample).end;
                     let count = rest.iter().take_while(|&&(record, _)| record < end).count();
-                    ready[number].1[sample].add(tile, &rest[..count]);
+                    if !(is_no_evidence
+                        && is_nucleotide(Sample { archive: self.archive, index: sample }))
+                    {
+                        ready[number].1[sample].add(tile, &rest[..count]);
+                    }
                     rest = &rest[count..];
                 }
             }
@@ -139,10 +156,15 @@ impl<'a> CoverageBatches<'_, 'a> {
         if self.ready.is_empty() {
             self.search_batch()?;
         }
-        let (tiles, totals) = self.ready.pop_front().expect("a batch has a pattern");
+        let (unknown, totals) = self.ready.pop_front().expect("a batch has a pattern");
+        let tiles = Tiles::new(unknown.pattern_len(), self.tile_len);
+        let none = CodeRuns::none(tiles.letters);
+        let unknown_in = |sample| if is_nucleotide(sample) { &unknown } else { &none };
         let samples = self.archive.samples().zip(totals);
         let chosen = samples.filter(|&(sample, _)| self.searcher.includes(sample));
-        Ok(chosen.map(|(sample, totals)| totals.finish(sample, tiles)).collect())
+        Ok(chosen
+            .map(|(sample, totals)| totals.finish(sample, tiles, unknown_in(sample)))
+            .collect())
     }
 }
 
@@ -153,7 +175,8 @@ impl Searcher {
     ///
     /// A pattern of `m` letters is cut into `m / tile_len` *tiles*, or into one. A tile is found in a
     /// sample if a [`linear`](Self::linear) search finds it there, with every record as circular. A
-    /// percentage of edits is of the tile.
+    /// percentage of edits is of the tile. With [`iupac`](Self::iupac), N is neither covered nor missing, and a
+    /// tile with N and no more than k other letters is not found.
     ///
     /// ```
     /// use slpcpm::{Builder, Pattern, Searcher};
@@ -190,7 +213,7 @@ impl Searcher {
         };
         patterns.iter().map(move |pattern| {
             let mut found = screening.next_pattern()?;
-            let is_text = |sample: Sample| sample.alphabet() != Alphabet::Nucleotide;
+            let is_text = |sample: Sample| !is_nucleotide(sample);
             let mut in_text = found.iter_mut().filter(|found| is_text(found.sample)).peekable();
             if let Some(typed) = pattern.as_typed.as_deref().filter(|_| in_text.peek().is_some()) {
                 let searcher = screening.searcher.narrowed(archive, is_text);

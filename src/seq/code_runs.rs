@@ -64,6 +64,11 @@ impl CodeRuns {
         before(range.end) - before(range.start)
     }
 
+    /// The number of letters in a range that are in no run.
+    pub(crate) fn others_in(&self, range: Range<u64>) -> u64 {
+        range.end - range.start - self.count_in(range)
+    }
+
     /// The stretches of the pattern before, between and after the runs.
     pub(crate) fn stretches(&self) -> impl Iterator<Item = Range<u64>> {
         let starts = [0].into_iter().chain(self.runs().map(|run| run.end));

@@ -132,9 +132,28 @@ fn hits_name_one_allele_for_each_place() {
 }
 
 #[test]
+fn codes_match_their_bases_and_n_is_no_evidence() {
+    let (folder, mut masked) = alleles();
+    masked[100] = if b"AG".contains(&masked[100]) { b'R' } else { b'Y' };
+    masked[150..250].fill(b'N');
+    folder.write("p.fa", [b">m\n", &masked[..], b"\n"].concat());
+    for more in ["", "--iupac", "-k 1"] {
+        let rows = folder.rows(&format!("screen p.fa a.fa {more}"));
+        assert_eq!(rows, ["m a.fa 300 200 100.00 0 100.00 . c"]);
+    }
+    let hit = "m a.fa c - 200 500 0 300 100.00 100.00 0 exact";
+    assert_eq!(folder.rows("screen p.fa a.fa --format hits"), [hit]);
+    assert_eq!(
+        folder.rows("screen p.fa a.fa --no-iupac"),
+        ["m a.fa 300 200 66.66 1 99.50 150-250 c"]
+    );
+    folder.fails("screen -p NNNNNNNN a.fa", &["other than N", "--no-iupac"]);
+}
+
+#[test]
 fn what_only_tiles_can_screen_has_no_hits() {
     let (folder, _) = alleles();
-    for option in ["-k 1", "--tile 50", "--iupac"] {
+    for option in ["-k 1", "--tile 50"] {
         folder.fails(&format!("screen p.fa a.fa --format hits {option}"), &["by tiles"]);
         folder.fails(&format!("screen p.fa a.fa --min-identity 90 {option}"), &["by tiles"]);
     }

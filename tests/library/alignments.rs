@@ -159,8 +159,11 @@ fn the_grammar_gives_what_plain_letters_do() {
     let plain: Without = "seed-sites,known-windows".parse().unwrap();
     let mut statuses = std::collections::HashSet::new();
     for (seed, mut rng) in seeds(150) {
-        let patterns = panel(&mut rng);
+        let mut patterns = panel(&mut rng);
         let samples = collection(&mut rng, &patterns);
+        if seed % 3 == 0 {
+            patterns.iter_mut().for_each(|pattern| inputs::blur(&mut rng, pattern, 9, 200));
+        }
         let together = archive(&samples, rng.bool());
         let found = screened(&patterns, &together, Without::default());
         assert_eq!(found, screened(&patterns, &together, plain), "seed {seed}");
@@ -323,4 +326,83 @@ fn a_bad_identity_and_a_giant_pattern_are_refused() {
     let giant = [inputs::pattern_of(&inputs::grammar("T = \"AC\"^1000000000000"))];
     assert!(Screener::default().min_identity(101.0).align(&[], [&archive]).is_err());
     assert!(Screener::default().align(&giant, [&archive]).is_err());
+}
+
+fn masked(letters: &[u8], range: Range<usize>) -> Vec<u8> {
+    let mut letters = letters.to_vec();
+    letters[range].fill(b'N');
+    letters
+}
+
+#[test]
+fn a_copy_is_whole_through_codes_and_runs_of_n() {
+    for (seed, mut rng) in seeds(100) {
+        let [gene, before, after] = [1500, 300, 300].map(|len| dna(&mut rng, len));
+        let mut pattern = gene.clone();
+        (0..3).for_each(|_| inputs::blur(&mut rng, &mut pattern, 8, 300));
+        let known: Vec<_> = (0..1500).filter(|&at| pattern[at] != b'N').collect();
+        // The substitution often stands right before a run of N.
+        let is_last = |at: &&usize| pattern.get(**at + 1) == Some(&b'N');
+        let at = *rng.choice(known.iter().filter(is_last).collect::<Vec<_>>()).unwrap_or(&known[0]);
+        let copy = substituted(&gene, [at]);
+        let edits =
+            u64::from(Rules { iupac: true, ..Rules::edits(0) }.differ(pattern[at], copy[at]));
+        let record = [before, copy, after].concat();
+        let found =
+            alone(&[pattern], vec![if rng.bool() { reverse_complement(&record) } else { record }]);
+        let expected =
+            Covered { letters: known.len() as u64, edits, missing: vec![], records: vec![0] };
+        assert_eq!(found.coverages, [expected], "seed {seed}");
+        let status = if edits == 0 { HitStatus::Exact } else { HitStatus::Whole };
+        let hits: Vec<_> =
+            found.hits.iter().map(|hit| (hit.in_pattern.clone(), hit.status)).collect();
+        assert_eq!(
+            hits,
+            [(known[0] as u64..known[known.len() - 1] as u64 + 1, status)],
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn n_adds_to_no_score_coverage_or_identity() {
+    for (seed, mut rng) in seeds(30) {
+        let [gene, flank] = [1000, 1500].map(|len| dna(&mut rng, len));
+        let covered = |pattern: Vec<u8>, copy: &[u8]| {
+            alone(&[pattern], vec![[&flank[..], copy, &flank].concat()]).coverages.remove(0)
+        };
+        let half = covered(masked(&gene, 200..800), &gene[..200]);
+        assert_eq!((half.letters, half.missing.first()), (200, Some(&(800..1000))), "seed {seed}");
+        assert_eq!(covered(masked(&gene, 25..1000), &gene).letters, 0, "seed {seed}");
+        assert_eq!(covered(vec![b'N'; 100], &gene).letters, 0, "seed {seed}");
+        let diverged = substituted(&gene, (40..400).step_by(4));
+        assert_eq!(covered(masked(&gene, 420..980), &diverged).letters, 0, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_run_of_n_of_the_wrong_length_interrupts_one_hit() {
+    for (seed, mut rng) in seeds(30) {
+        let gene = dna(&mut rng, 1000);
+        let pattern = [&gene[..300], &[b'N'; 100], &gene[700..]].concat();
+        let hits = alone(&[pattern], vec![gene]).hits;
+        let hits: Vec<_> =
+            hits.into_iter().map(|hit| (hit.letters, hit.edits, hit.status)).collect();
+        assert_eq!(hits, [(0..1000, 0, HitStatus::Interrupted)], "seed {seed}");
+    }
+}
+
+#[test]
+fn n_wins_no_place_for_an_allele() {
+    let gene = dna(&mut Rng::with_seed(0), 600);
+    let winners = |patterns: &[Vec<u8>], record: &[u8]| -> Vec<_> {
+        alone(patterns, vec![record.to_vec()]).hits.iter().map(|hit| hit.pattern).collect()
+    };
+    assert_eq!(winners(&[masked(&gene, 300..301), gene.clone()], &gene), [1]);
+    assert_eq!(winners(&[masked(&gene, 50..550), gene.clone()], &gene), [1]);
+    assert_eq!(winners(&[substituted(&gene, [100]), masked(&gene, 300..310)], &gene), [1]);
+    // Few known letters do not hide a whole allele that has an edit.
+    assert!(
+        winners(&[masked(&gene, 50..550), gene.clone()], &substituted(&gene, [300])).contains(&1)
+    );
 }

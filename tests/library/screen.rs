@@ -46,25 +46,33 @@ fn fewest_edits(tile: &[u8], record: &[u8], has_strands: bool, rules: Rules) -> 
 fn expected(pattern: &[u8], records: &Records, tile: usize, strands: bool, rules: Rules) -> Row {
     let count = (pattern.len() / tile).max(1);
     let bound = |number: usize| number * pattern.len() / count;
+    let is_known = |&letter: &u8| !(rules.iupac && letter == b'N');
     let in_records = |number: usize| -> Vec<_> {
         let tile = &pattern[bound(number)..bound(number + 1)];
-        records.iter().map(|record| fewest_edits(tile, record, strands, rules)).collect()
+        let known = tile.iter().filter(|&letter| is_known(letter)).count();
+        let is_evidence = known == tile.len() || known > rules.k;
+        let edits =
+            |record: &Vec<u8>| fewest_edits(tile, record, strands, rules).filter(|_| is_evidence);
+        records.iter().map(edits).collect()
     };
     let table: Vec<_> = (0..count).map(in_records).collect();
     let tiles_of = |record: usize| table.iter().filter(|edits| edits[record].is_some()).count();
     let mut row = Row::default();
     let mut counted = vec![0; records.len()];
     for (number, edits) in table.iter().enumerate() {
-        let range = bound(number) as u64..bound(number + 1) as u64;
+        let known = (bound(number)..bound(number + 1)).filter(|&at| is_known(&pattern[at]));
         let holders = (0..records.len()).filter(|&record| edits[record].is_some());
-        match (holders.min_by_key(|&record| Reverse(tiles_of(record))), row.missing.last_mut()) {
-            (Some(holder), _) => {
-                counted[holder] += 1;
-                row.covered += range.end - range.start;
-                row.edits += *edits.iter().flatten().min().unwrap() as u64;
+        if let Some(holder) = holders.min_by_key(|&record| Reverse(tiles_of(record))) {
+            counted[holder] += 1;
+            row.covered += known.count() as u64;
+            row.edits += *edits.iter().flatten().min().unwrap() as u64;
+            continue;
+        }
+        for at in known.map(|at| at as u64) {
+            match row.missing.last_mut() {
+                Some(last) if last.end == at => last.end += 1,
+                _ => row.missing.push(at..at + 1),
             }
-            (None, Some(last)) if last.end == range.start => last.end = range.end,
-            (None, _) => row.missing.push(range),
         }
     }
     row.records = (0..records.len()).filter(|&record| counted[record] > 0).collect();
@@ -186,9 +194,9 @@ fn an_ambiguous_tile_is_not_searched_for() {
         let (sender, reports) = std::sync::mpsc::channel();
         let searcher = Searcher::new(0).iupac(true).without(without);
         let searcher = searcher.progress(move |done| sender.send(done).unwrap());
-        let patterns = [Pattern::new("NNNNNNNNNN").unwrap()];
+        let patterns = [Pattern::new("NNNNNNNNNA").unwrap()];
         let samples = searcher.screen(&patterns, &archive, 10).next().unwrap().unwrap();
-        assert_eq!(samples[0].covered, 10);
+        assert_eq!(samples[0].covered, 1);
         reports.try_iter().count() > 0
     };
     assert!(!searches(Without::default()) && searches("ambiguous-tiles".parse().unwrap()));

@@ -9,14 +9,15 @@ pub use rows::{CoverageRow, Coverages, HitRow};
 use super::input::names::label;
 use super::input::{Input, Patterns, Purpose, SearchInputs};
 use super::{Query, Source};
+use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Result, refuse};
 use crate::formats::plot::CoveragePlot;
 use crate::observer::warning;
-use crate::screen::TILE;
+use crate::screen::{TILE, unknown_runs};
 use crate::warning::first_of;
 use crate::{Alphabet, Coverage, Pattern, Sample, Screener, Screening, Searcher, Threshold};
 
-/// The options of `screen`. It aligns, unless `k`, `tile` or `iupac` asks for tiles.
+/// The options of `screen`. It aligns, unless `k` or `tile` asks for tiles.
 #[derive(Clone, Debug)]
 pub struct Options {
     /// How files are read.
@@ -33,7 +34,7 @@ pub struct Options {
     pub k: Option<Threshold>,
     /// The least length of a tile: 100 letters, by default.
     pub tile: Option<NonZeroU64>,
-    /// Lets each IUPAC code of a pattern match the bases that it stands for.
+    /// Lets each IUPAC code of a pattern match the bases that it stands for. N is then no evidence.
     pub iupac: bool,
 }
 
@@ -47,7 +48,7 @@ impl Default for Options {
             hits: false,
             k: None,
             tile: None,
-            iupac: false,
+            iupac: true,
         }
     }
 }
@@ -65,12 +66,11 @@ impl Task {
     /// Reads the patterns and the texts.
     pub fn new(queries: &[Query], texts: &[Source], options: Options) -> Result<Self> {
         let Options { ref input, ref samples, min_identity, k, tile, iupac, .. } = options;
-        let tile =
-            (k.is_some() || tile.is_some() || iupac).then(|| tile.map_or(TILE, NonZeroU64::get));
+        let tile = (k.is_some() || tile.is_some()).then(|| tile.map_or(TILE, NonZeroU64::get));
         if tile.is_some() && (options.hits || min_identity.is_some()) {
             refuse!(
                 Invalid,
-                "hits and a least identity need alignments, but with k, a tile's length or IUPAC codes the screen is by tiles; leave one out"
+                "hits and a least identity need alignments, but with k or a tile's length the screen is by tiles; leave one out"
             );
         }
         if !(0.0..=100.0).contains(&options.min_coverage) {
@@ -86,8 +86,30 @@ impl Task {
             searcher: inputs.searcher.clone(),
         };
         let task = Self { inputs, tile, screener, options };
+        task.check_evidence()?;
         task.warn();
         Ok(task)
+    }
+
+    /// Refuses a pattern that is nearly all N, since no sample could show that it has the pattern.
+    fn check_evidence(&self) -> Result<()> {
+        let iupac = self.options.iupac
+            && self.samples().any(|sample| sample.alphabet() == Alphabet::Nucleotide);
+        let patterns = self.patterns().as_slice().iter().zip(self.patterns().names());
+        for (pattern, name) in patterns.filter(|(pattern, _)| pattern.len() <= MAX_PATTERN) {
+            let m = pattern.len();
+            let known = unknown_runs(pattern, iupac).others_in(0..m);
+            if known < m
+                && known <= self.screener.searcher.rules(m.min(self.tile.unwrap_or(TILE))).k
+            {
+                refuse!(
+                    IupacCodes,
+                    "pattern {} has only {known} letters other than N, and N is no evidence",
+                    name.escape_ascii()
+                );
+            }
+        }
+        Ok(())
     }
 
     fn warn(&self) {
