@@ -59,6 +59,7 @@ pub fn with_advice(error: &anyhow::Error) -> String {
         Some(Error::Unsearchable(_)) => " (--raw takes a file's bytes as they are)",
         Some(Error::MostlyN(_)) => "; with --no-iupac, N matches only N",
         Some(Error::NotAscii(_)) => "; `slpcpm grep -k` counts characters, and --raw takes bytes",
+        Some(Error::IupacCodes(_)) => "; --no-iupac lets each code match only itself",
         Some(Error::NoSuchSample(_)) => "; `slpcpm info` lists them",
         Some(Error::AmbiguousSample(_)) => "; choose with --sample",
         Some(Error::AmbiguousRecord(_)) => "; choose with --record",

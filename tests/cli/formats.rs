@@ -238,7 +238,7 @@ fn iupac_and_sample_choose_what_is_found() {
     assert!(folder.rows(&format!("{line} --iupac --no-iupac")).is_empty());
     assert_eq!(folder.rows(&format!("{line} --sample b.fa")), ["z 0 7 gaytaca 0 -"]);
     folder.fails(&format!("{line} --sample c.fa"), &["all.slp", "no sample is named c.fa"]);
-    folder.fails(&format!("{line} --backend compressed"), &["IUPAC", "compressed"]);
+    folder.fails(&format!("{line} --backend compressed"), &["compressed", "--no-iupac"]);
     assert_eq!(folder.rows("search -p GACTA all.slp --backend compressed --count"), ["GACTA 1"]);
 }
 

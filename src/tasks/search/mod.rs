@@ -162,9 +162,6 @@ impl Task {
         for (_, archive) in &mut inputs.texts {
             *archive = topology.mark(archive, input)?;
         }
-        // Without codes, every backend and algorithm can serve.
-        let has_codes = inputs.patterns.as_slice().iter().any(Pattern::may_have_codes);
-        inputs.searcher.iupac &= has_codes && inputs.has_nucleotides();
         checks::check(&inputs, &options)?;
         advice::warn(&inputs, &options);
         let progress = input.observer.begin_fraction("searching");
