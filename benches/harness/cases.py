@@ -105,7 +105,7 @@ def real_collection(bench: Bench) -> Iterator[Case]:
         yield "screen gonococci.slp for a gene", ["screen", gene, archive]
         (letters,) = real.stretches(bench, archive, [1000])
         gapped = search.pattern_file(bench, [letters[:500] + b"N" * 1000 + letters[500:]], "gap.fa")
-        yield "its tiles with a gap of 1,000 N", ["screen", "--iupac", gapped, archive]
+        yield "its tiles with a gap of 1,000 N", ["screen", "-k", "5%", gapped, archive]
         for plasmid in bench.work / "cryptic.fa", bench.work / "conjugative.fa":
             command = real.search(bench, "2%", plasmid, archive, False)
             yield f"{plasmid.name} in gonococci.slp, k=2%", command[1:]
