@@ -98,7 +98,10 @@ impl Trimmer {
             Reading::Nucleotide => memchr::memchr_iter(b'N', part).count(),
             _ => 0,
         };
-        let known = (overlap - unknown(&letters[turn..]).min(unknown(&letters[..overlap]))) as u64;
+        // An overlap that is longer than the circle faces it several times.
+        let faced =
+            overlap / turn * unknown(&letters[..turn]) + unknown(&letters[..overlap % turn]);
+        let known = (overlap - unknown(&letters[turn..]).min(faced)) as u64;
         known >= self.min_overlap.max(1) && edits as u64 <= self.k.edits_for(known)
     }
 
