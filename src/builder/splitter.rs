@@ -50,12 +50,14 @@ pub(super) struct Splitter<'a> {
 /// The number of bytes before the first white space, control character, `>`, `-` or byte beyond ASCII.
 fn visible_len(bytes: &[u8]) -> usize {
     // With its top bit flipped, a byte beyond ASCII is below a space too.
-    let rank = |byte: u8| if (byte == b'>') | (byte == b'-') { 0 } else { byte ^ 0x80 };
+    let rank = |byte: u8| if byte == b'>' { 0 } else { byte ^ 0x80 };
+    // The compiler vectorises each of these minima, but not one that tests for both `>` and `-`.
     let all_visible = |chunk: &&[u8; 16]| {
         chunk.iter().fold(u8::MAX, |low, &byte| low.min(rank(byte))) > rank(b' ')
+            && chunk.iter().fold(u8::MAX, |low, &byte| low.min(byte ^ b'-')) > 0
     };
     let done = 16 * bytes.as_chunks().0.iter().take_while(all_visible).count();
-    done + bytes[done..].iter().take_while(|&&byte| rank(byte) > rank(b' ')).count()
+    done + bytes[done..].iter().take_while(|&&byte| rank(byte) > rank(b' ') && byte != b'-').count()
 }
 
 /// The length of the space of any kind that `bytes` begin with, or 0.

@@ -7,7 +7,11 @@ use super::codes::CodedReference;
 use crate::align::{Cigar, Rules, Step};
 use crate::cpm::Stats;
 use crate::cpm::bytes::{CirclePair, Closest, Prepared};
+use crate::seq::iupac::count_codes;
 use crate::seq::{Strand, Turn};
+
+/// A reference with no more IUPAC codes than this is first compared by equal letters, with as many more edits.
+pub(super) const FEW_CODES: u64 = 16;
 
 /// A turn and its distance. The order of the fields is the order of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,6 +74,21 @@ impl<'a> PreparedStrands<'a> {
     /// within `k` edits.
     pub(super) fn closest_with_codes(&self, reference: &[u8], k: u64) -> Option<Distance> {
         let coded = CodedReference::new(reference);
+        let codes = count_codes(reference);
+        if codes <= FEW_CODES {
+            // A code saves at most one edit, so comparing equal letters, which gates do fast, nearly decides.
+            let literal = self.closest(self.circle.strands(), reference, k + codes)?;
+            let k = k.min(literal.edits);
+            // Past a quarter of what probes can try, bit-parallel bands are cheaper than waves.
+            if coded.most_edits().is_some_and(|most| k <= most / 4) {
+                return self.closest_by_probes(&coded, k);
+            }
+            let may_win = |&strand: &Strand| {
+                strand == literal.turn.strand
+                    || self.closest([strand].into_iter(), reference, k + codes).is_some()
+            };
+            return self.closest_by_offsets(self.circle.strands().filter(may_win), reference, k);
+        }
         if let Some(most) = coded.most_edits() {
             let found = self.closest_by_probes(&coded, k.min(most));
             if found.is_some() || k <= most {
@@ -78,7 +97,20 @@ impl<'a> PreparedStrands<'a> {
         }
         // The edits of equal letters bound the search over all offsets.
         let literal = self.closest(self.circle.strands(), reference, k);
-        self.circle.strands().fold(literal, |best, strand| {
+        self.closest_by_offsets(
+            self.circle.strands(),
+            reference,
+            literal.map_or(k, |found| found.edits),
+        )
+    }
+
+    fn closest_by_offsets(
+        &self,
+        strands: impl Iterator<Item = Strand>,
+        reference: &[u8],
+        k: u64,
+    ) -> Option<Distance> {
+        strands.fold(None, |best: Option<Distance>, strand| {
             let pair = CirclePair::new(self.prepared(strand), reference);
             let found = pair.closest_with_codes(best.map_or(k, |best| best.edits));
             let found = found

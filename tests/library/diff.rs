@@ -445,6 +445,9 @@ fn codes_in_a_reference_give_the_distance_of_brute_force() {
         let m = rng.usize(20..90);
         let (mut reference, record) = inputs::circles(&mut rng, m);
         (0..8).for_each(|_| *rng.choice(&mut reference).unwrap() = b"NR"[rng.usize(..2)]);
+        // Few codes and many take different paths.
+        let purines = reference.iter_mut().filter(|letter| seed % 2 == 1 && b"AG".contains(letter));
+        purines.for_each(|letter| *letter = b'R');
         let strands = [record.clone(), reverse_complement(&record)];
         let turns = strands
             .iter()
