@@ -66,13 +66,10 @@ fn new_pool() -> Result<(ThreadPool, Arc<AtomicBool>)> {
 }
 
 impl Workers {
-    /// Runs `work`, and meanwhile asks `should_stop` twenty times a second on the calling thread.
+    /// Runs `work`, and meanwhile asks `should_stop` twenty times a second on the calling thread. Gives
+    /// [`Error::Cancelled`] once `should_stop` is true, and [`Error::Io`] if no thread starts.
     ///
     /// Cancelled work unwinds, so a program built with `panic = "abort"` only stops waiting for it.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Cancelled`] once `should_stop` has said so, and [`Error::Io`] if no thread starts.
     pub fn run<T: Send + 'static>(
         &mut self,
         work: impl FnOnce() -> T + Send + 'static,

@@ -107,21 +107,8 @@ pub struct StagedFile {
 }
 
 impl StagedFile {
-    /// Begins a file, with the owner and permissions that `path` has or would get.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::File`] around [`Error::Io`].
-    pub fn create(path: impl AsRef<Path>, replace: bool) -> Result<Self> {
-        Self::limited(path.as_ref(), replace, Access::default())
-    }
-
     /// Begins a file that gives its group and others only the rights that all `inputs` give them. A directory
-    /// counts with all that is below it, and `-` is standard input.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::File`] around [`Error::Io`].
+    /// counts with all that is below it, and `-` is standard input. A file that is replaced passes on its owner.
     #[cfg(feature = "files")]
     pub fn made_from(
         path: impl AsRef<Path>,
@@ -171,11 +158,8 @@ impl StagedFile {
         self.file.as_file().sync_all().map_err(in_file(&self.path))
     }
 
-    /// Gives the files their names, in order, once the content of all is on disk.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::File`] around [`Error::Io`] or [`Error::Exists`].
+    /// Gives the files their names, in order, once the content of all is on disk. A name that is taken, and is
+    /// not to be replaced, gives [`Error::Exists`].
     pub fn commit(files: impl IntoIterator<Item = Self>) -> Result<()> {
         let files: Vec<_> = files.into_iter().collect();
         files.iter().try_for_each(Self::sync)?;
