@@ -57,17 +57,11 @@ pub struct ExportArgs {
     force: bool,
 }
 
-/// The name that a `.R` and a `.C` file share.
-fn stem(path: &Path) -> PathBuf {
-    if path.extension().is_some_and(|ending| ending == "R" || ending == "C") {
-        path.with_extension("")
-    } else {
-        path.into()
-    }
-}
-
+/// The path with `ending` added, in place of any `.R` or `.C`.
 fn with_ending(path: &Path, ending: &str) -> PathBuf {
-    let mut name = stem(path).into_os_string();
+    let has_ending = path.extension().is_some_and(|old| old == "R" || old == "C");
+    let stem = if has_ending { path.with_extension("") } else { path.into() };
+    let mut name = stem.into_os_string();
     name.push(ending);
     name.into()
 }

@@ -32,7 +32,6 @@ pub type SidePaths<'a> = &'a [(SideFile, &'a Option<PathBuf>)];
 pub struct Outputs {
     main: Output,
     sides: Vec<(SideFile, Output)>,
-    paths: Vec<PathBuf>,
     format: RowFormat,
     /// The header, which waits for the first row so that an early error leaves no output.
     header: Vec<u8>,
@@ -44,13 +43,14 @@ pub struct Outputs {
 
 impl Outputs {
     /// Creates the outputs. `main` is standard output by default. The `inputs` must exist, and are never
-    /// replaced.
-    pub fn new(
+    /// replaced. The returned `Input` skips the outputs when it reads a directory.
+    pub fn open(
+        input: Input,
         main: Option<&Path>,
         sides: SidePaths,
         force: bool,
         inputs: &[&Path],
-    ) -> Result<Self> {
+    ) -> Result<(Self, Input)> {
         Input::check(inputs)?;
         let mut paths: Vec<PathBuf> = main.into_iter().map(Into::into).collect();
         let mut files = Vec::new();
@@ -68,21 +68,16 @@ impl Outputs {
             files.push((side, Output::apart_from(path, force, inputs)?));
         }
         let main = main.unwrap_or(Path::new("-"));
-        Ok(Self {
+        let outputs = Self {
             main: Output::apart_from(main, force, inputs)?,
             sides: files,
-            paths,
             format: RowFormat::text(""),
             header: Vec::new(),
             held: None,
             is_on_terminal: is_stdin(main) && io::stdout().is_terminal(),
             reads_all: false,
-        })
-    }
-
-    /// Makes `input` skip the outputs when it reads a directory.
-    pub fn skipped_by(&self, input: Input) -> Input {
-        Input { outputs: self.paths.clone(), ..input }
+        };
+        Ok((outputs, Input { outputs: paths, ..input }))
     }
 
     /// Makes the main output a table.

@@ -81,10 +81,8 @@ impl Queries {
     pub fn open(&self, base: Input, sides: SidePaths, force: bool) -> Result<(Outputs, Input)> {
         let paths: Vec<_> =
             self.files.iter().chain(&self.pattern_list).map(PathBuf::as_path).collect();
-        let outputs = Outputs::new(None, sides, force, &paths)?;
-        let input = outputs
-            .skipped_by(Input { keep_newline: self.keep_newline, ..self.reading.input(base) });
-        Ok((outputs, input))
+        let input = Input { keep_newline: self.keep_newline, ..self.reading.input(base) };
+        Outputs::open(input, None, sides, force, &paths)
     }
 
     /// Whether a pattern's IUPAC codes match their bases. The later of the two flags decides.

@@ -36,10 +36,8 @@ impl Files {
         force: bool,
     ) -> Result<(Outputs, Input)> {
         let all: Vec<_> = others.iter().chain(&self.paths).map(PathBuf::as_path).collect();
-        let outputs = Outputs::new(main, sides, force, &all)?;
-        let input = outputs
-            .skipped_by(Input { keep_newline: self.keep_newline, ..self.reading.input(base) });
-        Ok((outputs, input))
+        let input = Input { keep_newline: self.keep_newline, ..self.reading.input(base) };
+        Outputs::open(input, main, sides, force, &all)
     }
 }
 
