@@ -19,14 +19,11 @@ pub fn run(
     let content = [read(rules)?, read(top)?];
     let (file, before) = destination.open(input)?;
     let name = rules.file_name().unwrap_or_default().to_string_lossy();
+    let name = name.strip_suffix(".R").unwrap_or(&name);
     let mut builder = before.as_ref().map_or(Ok(Builder::new()), Builder::extending)?;
-    let added = builder
-        .add_repair(name.strip_suffix(".R").unwrap_or(&name), format, &content[0], &content[1])
-        .map(drop);
-    let archive =
-        added.and_then(|()| Ok(builder.finish()?.made_from(Access::of_all([rules, top]))));
-    let archive = archive
-        .map_err(|error| error.in_file(format!("{} and {}", rules.display(), top.display())))?;
+    let named = |error: Error| error.in_file(format!("{} and {}", rules.display(), top.display()));
+    builder.add_repair(name, format, &content[0], &content[1]).map_err(named)?;
+    let archive = builder.finish().map_err(named)?.made_from(Access::of_all([rules, top]));
     file.map_or(Ok(()), |file| file.write(&archive))?;
     Ok(archive)
 }

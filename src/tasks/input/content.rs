@@ -33,8 +33,9 @@ impl Input {
         path: &Path,
         read: impl FnOnce(&mut dyn Read) -> Result<T>,
     ) -> Result<T> {
-        let content = self.content(path).map_err(Error::from);
+        let content = self.bytes(path).and_then(|bytes| decompressed(bytes, self.raw));
         content
+            .map_err(Error::from)
             .and_then(|mut content| read(&mut content))
             .map_err(|error| error.in_file(label(path)))
     }
@@ -46,10 +47,6 @@ impl Input {
         parse: impl FnOnce(&[u8]) -> Result<T>,
     ) -> Result<T> {
         self.with_content(path, |content| parse(&read_all(content)?))
-    }
-
-    pub(crate) fn content(&self, path: &Path) -> io::Result<Box<dyn Read>> {
-        decompressed(self.bytes(path)?, self.raw)
     }
 
     pub(super) fn bytes(&self, path: &Path) -> io::Result<Metered<Box<dyn Read>>> {
@@ -70,11 +67,7 @@ impl Input {
         ))
     }
 
-    /// The content of a file below a directory. If that cannot be decompressed, its bytes and the reason.
-    pub(crate) fn content_in_tree(&self, path: &Path) -> io::Result<Salvaged<'static>> {
-        self.salvage(|| self.bytes(path))
-    }
-
+    /// The content of what `open` gives. If that cannot be decompressed, its bytes and the reason.
     fn salvage<'r, R: Read + 'r>(
         &self,
         open: impl Fn() -> io::Result<R>,
@@ -121,7 +114,7 @@ impl Input {
         if file.is_in_tree {
             let found = match is_container(path) {
                 true => self.bytes(path).map(as_container),
-                false => self.content_in_tree(path),
+                false => self.salvage(|| self.bytes(path)),
             };
             return self.add_found(builder, file, found);
         }

@@ -32,7 +32,7 @@ const SHOWN_CHARACTERS: usize = 60;
 /// assert_eq!(patterns.as_slice()[0].len(), 8);
 /// # Ok::<(), slpcpm::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Patterns {
     input: Input,
     names: Vec<Vec<u8>>,
@@ -47,7 +47,7 @@ pub struct Patterns {
 }
 
 /// What a pattern's letters suggest.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Inspection {
     is_dna: bool,
     is_ascii: bool,
@@ -74,9 +74,7 @@ impl Inspection {
             non_base: letters.iter().copied().find(|&letter| !bases::is_iupac(letter)),
             has_layout,
             may_be_list: has_layout && !headerless::is_one_sequence(letters),
-            bare: None,
-            oligo: None,
-            unknown_marks: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -107,15 +105,7 @@ fn bare_text(bytes: &[u8]) -> Option<Vec<u8>> {
 impl Patterns {
     /// An empty list. `input` says how files are read.
     pub fn new(input: Input) -> Self {
-        Self {
-            input,
-            names: Vec::new(),
-            patterns: Vec::new(),
-            inspections: Vec::new(),
-            marked_circular: Vec::new(),
-            are_oligos: Vec::new(),
-            has_raw_file: false,
-        }
+        Self { input, ..Self::default() }
     }
 
     /// The patterns, in the order in which they were added.
@@ -177,12 +167,8 @@ impl Patterns {
         Ok(())
     }
 
-    /// Adds each line of a list, or each row of a table.
-    pub(super) fn add_list(&mut self, path: &Path) -> Result<()> {
-        self.push_list(&self.input.pattern_list(path)?, path)
-    }
-
-    fn push_list(&mut self, list: &[ListedPattern], path: &Path) -> Result<()> {
+    /// Adds the patterns that were read from the list or table at `path`.
+    pub(super) fn add_list(&mut self, list: &[ListedPattern], path: &Path) -> Result<()> {
         for ListedPattern { name, letters, is_oligo } in list {
             self.push(name, Pattern::new(letters)?, letters, None);
             self.are_oligos[self.patterns.len() - 1] = *is_oligo;
@@ -208,7 +194,7 @@ impl Patterns {
                 if sheets::is_table(&bytes) {
                     let place = names::place(sample, path);
                     let list = sheets::patterns(&bytes, &place, &self.input.observer);
-                    self.push_list(&list.map_err(|error| error.in_file(place))?, path)?;
+                    self.add_list(&list.map_err(|error| error.in_file(place))?, path)?;
                     has_table = true;
                     continue;
                 }

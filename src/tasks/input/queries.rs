@@ -60,7 +60,7 @@ impl SearchInputs {
                 Query::File(path) => patterns
                     .add_file(path, purpose)
                     .map(|archive| pattern_file = archive.map(|archive| (path.clone(), archive))),
-                Query::List(path) => patterns.add_list(path),
+                Query::List(path) => patterns.add_list(&input.pattern_list(path)?, path),
             }
             .map_err(|error| match query {
                 Query::Letters(name, _) | Query::Oligo(name, _) | Query::Record(name, ..)

@@ -111,7 +111,8 @@ impl Task {
     }
 
     fn gene_searcher(&self) -> Searcher {
-        Searcher::within(self.options.k.unwrap_or(GENE_EDITS)).iupac(self.options.iupac)
+        let Options { k, iupac, .. } = self.options;
+        Searcher::within(k.unwrap_or(GENE_EDITS)).iupac(iupac).circular_text(CircularText::All)
     }
 
     /// The rotation that begins where the closest reference does, or the canonical one if there are none.
@@ -135,7 +136,6 @@ impl Task {
 
     fn choose_as_written(&self, circle: &Circle) -> Result<Option<Choice>> {
         let genes = match &self.target {
-            Target::Canonical => return self.by_references(circle, &[]),
             Target::References(references) => {
                 return self.by_references(circle, references.circles());
             }
@@ -153,19 +153,15 @@ impl Task {
         }
         let archive =
             self.options.input.open(Source::sequences([("circle", circle.letters())])?)?;
-        let searcher = self.gene_searcher().circular_text(CircularText::All);
-        let choice = best_occurrences(searcher, genes, &archive)?[0];
+        let choice = best_occurrences(self.gene_searcher(), genes, &archive)?[0];
         if choice.is_some_and(|choice| choice.is_tied) {
             warning!(self.options.input.observer, NoSingleOrigin, "{TIED}");
         }
         Ok(choice)
     }
 
-    /// Gives `emit` every record in order.
-    ///
-    /// # Errors
-    ///
-    /// Among others [`Error::Overlap`], but only after the last record, so the output is then whole.
+    /// Gives `emit` every record in order. [`Error::Overlap`] comes only after the last record, so the output
+    /// is then whole.
     pub fn run<E: From<Error>>(
         &self,
         sources: &[Source],
@@ -221,8 +217,7 @@ impl Task {
         let mut occurrences = Vec::new();
         if let Target::Genes(genes) = &self.target {
             let progress = input.observer.begin_fraction(&format!("searching {}", label(path)));
-            let searcher =
-                progress.watch(&self.gene_searcher().circular_text(CircularText::All), 1).remove(0);
+            let searcher = progress.watch(&self.gene_searcher(), 1).remove(0);
             occurrences = best_occurrences(searcher, genes, archive)
                 .map_err(|error| error.in_file(label(path)))?;
         }

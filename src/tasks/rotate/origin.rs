@@ -26,8 +26,8 @@ pub enum Origin {
 
 /// An [`Origin`] whose file has been read.
 pub(super) enum Target {
-    Canonical,
     References(Box<References>),
+    /// References in memory. With none, the rotation is the canonical one.
     Circles(Vec<Circle>),
     Genes(Vec<Pattern>),
 }
@@ -39,7 +39,7 @@ impl Origin {
             genes.into_iter().map(Pattern::new).collect::<Result<_>>().map(Target::Genes)
         };
         Ok(match self {
-            Self::Canonical => (Target::Canonical, false),
+            Self::Canonical => (Target::Circles(Vec::new()), false),
             Self::ReferenceCircles(circles) => (Target::Circles(circles), false),
             Self::GeneLetters(all) => (
                 genes(all.iter().map(Vec::as_slice).collect())?,

@@ -93,8 +93,7 @@ impl Task {
 
     /// Refuses a pattern that is nearly all N, since no sample could show that it has the pattern.
     fn check_evidence(&self) -> Result<()> {
-        let iupac = self.options.iupac
-            && self.samples().any(|sample| sample.alphabet() == Alphabet::Nucleotide);
+        let iupac = self.options.iupac && self.inputs.has_nucleotides();
         let patterns = self.patterns().as_slice().iter().zip(self.patterns().names());
         for (pattern, name) in patterns.filter(|(pattern, _)| pattern.len() <= MAX_PATTERN) {
             let m = pattern.len();

@@ -1,7 +1,6 @@
 //! Warns of common mistakes in a search.
 
 use std::collections::HashSet;
-use std::sync::Once;
 
 use bstr::ByteSlice;
 
@@ -44,21 +43,12 @@ pub(super) fn warn(inputs: &SearchInputs, options: &Options) {
     }
 }
 
-/// Each hint is given once in a search.
-pub(super) struct Hints([Once; 3]);
-
-impl Default for Hints {
-    fn default() -> Self {
-        Self([const { Once::new() }; 3])
-    }
-}
-
 impl Task {
     /// Gives a hint if a hit could be taken for a comparison of whole circles, or its pattern looks like a
     /// gene.
     pub(super) fn hint_at_hit(&self, pattern: usize, hit: &Hit) {
         const SHORTEST_GENE: u64 = 50;
-        let Hints([part_of_circle, like_gene, _]) = &self.hints;
+        let [part_of_circle, like_gene, _] = &self.hints;
         let observer = &self.options.input.observer;
         let len = hit.end - hit.start;
         let n = hit.record.len();
@@ -99,7 +89,7 @@ impl Task {
     pub(super) fn hint_at_drafts(&self, found: &Found) {
         const LONG_PATTERN: u64 = 1000;
         const MANY_RECORDS: usize = 20;
-        let Hints([.., perhaps_split]) = &self.hints;
+        let [.., perhaps_split] = &self.hints;
         let is_long = self.patterns().as_slice()[found.pattern].len() >= LONG_PATTERN;
         if !self.aligning.is_watched()
             || self.is_linear(found.pattern)

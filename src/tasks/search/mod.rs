@@ -6,8 +6,8 @@ mod names;
 mod statistics;
 
 use std::path::PathBuf;
+use std::sync::Once;
 
-use advice::Hints;
 pub use names::Namesakes;
 pub use statistics::Statistics;
 
@@ -94,7 +94,8 @@ pub struct Task {
     groups: [PatternGroup; 2],
     /// The part of the progress that reading the hits makes up.
     aligning: Progress,
-    hints: Hints,
+    /// Each hint is given once in a search.
+    hints: [Once; 3],
 }
 
 /// Patterns that are searched for by the same rules, and so share passes over a text.
@@ -176,7 +177,7 @@ impl Task {
             let searcher = inputs.searcher.clone().linear(linear);
             PatternGroup { patterns, searchers: progress.watch(&searcher, inputs.texts.len()) }
         });
-        Ok(Self { inputs, options, groups, aligning, hints: Hints::default() })
+        Ok(Self { inputs, options, groups, aligning, hints: [const { Once::new() }; 3] })
     }
 
     fn is_linear(&self, pattern: usize) -> bool {
