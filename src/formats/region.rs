@@ -88,11 +88,7 @@ impl<'a> Regions<'a> {
 
     /// Reads `NAME`, `NAME:FROM` or `NAME:FROM-TO`, counted from 1 with both ends included. A name
     /// may hold colons itself, and braces then set it apart, as in `{HLA:01}:5-9`. `SAMPLE#NAME` chooses
-    /// among records of one name.
-    ///
-    /// # Errors
-    ///
-    /// If the range is malformed, or if not exactly one record has the name.
+    /// among records of one name. A malformed range is an error, and so is a name that not exactly one record has.
     pub fn region(&self, region: &[u8]) -> Result<(Record<'a>, Range<u64>)> {
         self.region_observed(region, &Observer::default())
     }

@@ -28,7 +28,8 @@ enum Bytes<'h, 'a> {
     Sample(Sample<'a>, &'h mut Owners<'a>, &'h mut Vec<u8>),
 }
 
-/// A sample or a stream, about to be searched. Every error of its methods is an [`Error::File`] with its name.
+/// A sample or a stream, about to be searched. Every error of its methods is an [`Error::File`] with its name,
+/// around [`Error::Io`], [`Error::Damaged`], or [`Error::Limit`] for a line of over 256 MiB.
 pub struct Haystack<'h, 'a> {
     grep: &'a Grep,
     bytes: Bytes<'h, 'a>,
@@ -143,29 +144,17 @@ impl<'a> Haystack<'_, 'a> {
     }
 
     /// Counts the selected lines, without listing them.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::File`] around [`Error::Io`], [`Error::Damaged`], or [`Error::Limit`] for a line of over 256
-    /// MiB.
     pub fn count(self) -> Result<u64> {
         self.count_up_to(u64::MAX)
     }
 
     /// Whether any line is selected.
-    ///
-    /// # Errors
-    ///
-    /// As for [`count`](Self::count).
     pub fn has_selected(self) -> Result<bool> {
         Ok(self.count_up_to(1)? > 0)
     }
 
-    /// Gives `emit` the selected lines and their context, in order and as they are found.
-    ///
-    /// # Errors
-    ///
-    /// As for [`count`](Self::count), and [`Error::File`] around the first error of `emit`.
+    /// Gives `emit` the selected lines and their context, in order and as they are found. The first error of
+    /// `emit` is returned within an [`Error::File`].
     pub fn lines(self, mut emit: impl FnMut(TextLine) -> Result<()>) -> Result<Listed> {
         let name = self.name.clone();
         match self.lines_until(|line| emit(line).map_or_else(Break, Continue))? {
@@ -184,10 +173,6 @@ impl<'a> Haystack<'_, 'a> {
     /// assert_eq!(grep.stream("endless", &mut endless).lines_until(|line| Break(line.number))?, Break(1));
     /// # Ok::<(), slpcpm::Error>(())
     /// ```
-    ///
-    /// # Errors
-    ///
-    /// As for [`count`](Self::count).
     pub fn lines_until<B>(
         mut self,
         emit: impl FnMut(TextLine) -> ControlFlow<B>,
@@ -203,10 +188,6 @@ impl<'a> Haystack<'_, 'a> {
     }
 
     /// Adds all selected lines to `distinct`, unless the sample is binary.
-    ///
-    /// # Errors
-    ///
-    /// As for [`count`](Self::count).
     pub fn tally(mut self, distinct: &mut Distinct) -> Result<Listed> {
         let mut tally = LineTally::new(self.grep);
         self.feed(&mut tally)?;

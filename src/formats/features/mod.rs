@@ -65,11 +65,7 @@ impl Feature {
         Self { kind: kind.into(), location, qualifiers, is_bond: false }
     }
 
-    /// The features that a record's file gives it.
-    ///
-    /// # Errors
-    ///
-    /// If the record's archive is damaged, or its features are malformed.
+    /// The features that a record's file gives it. A damaged archive or malformed features are an error.
     pub fn of_record(record: Record) -> Result<Vec<Self>> {
         Ok(annotation(record)?.features)
     }

@@ -119,11 +119,8 @@ fn write_feature(
 }
 
 impl<'a> GenBank<'a> {
-    /// Reads the features of a GenBank, EMBL, SnapGene or GFF3 sample. Other samples have none.
-    ///
-    /// # Errors
-    ///
-    /// If the sample's archive is damaged, or its features are malformed.
+    /// Reads the features of a GenBank, EMBL, SnapGene or GFF3 sample. Other samples have none. A damaged archive
+    /// or malformed features are an error.
     pub fn new(sample: Sample<'a>, observer: &Observer) -> Result<Self> {
         let annotations = annotations(sample)?;
         Ok(Self { sample, annotations, observer: observer.clone() })
