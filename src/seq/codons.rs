@@ -6,57 +6,6 @@ const BASES: &[u8] = b"TCAG";
 /// The standard code's residue for each codon, with codons in the order of `BASES`.
 const STANDARD: &[u8] = b"FFLLSSSSYY**CC*WLLLLPPPPHHQQRRRRIIIMTTTTNNKKSSRRVVVVAAAADDEEGGGG";
 
-/// The codons that a table reads differently from the standard code, each followed by its residue.
-fn differences(table: u32) -> Option<&'static str> {
-    Some(match table {
-        1 | 11 => "",
-        2 => "AGA* AGG* ATAM TGAW",
-        3 => "ATAM CTTT CTCT CTAT CTGT TGAW",
-        4 => "TGAW",
-        5 => "AGAS AGGS ATAM TGAW",
-        6 => "TAAQ TAGQ",
-        9 => "AAAN AGAS AGGS TGAW",
-        10 => "TGAC",
-        12 => "CTGS",
-        13 => "AGAG AGGG ATAM TGAW",
-        14 => "AAAN AGAS AGGS TAAY TGAW",
-        15 => "TAGQ",
-        16 => "TAGL",
-        21 => "AAAN AGAS AGGS ATAM TGAW",
-        22 => "TCA* TAGL",
-        23 => "TTA*",
-        24 => "AGAS AGGK TGAW",
-        25 => "TGAG",
-        26 => "CTGA",
-        27 | 28 => "TAAQ TAGQ TGAW",
-        29 => "TAAY TAGY",
-        30 => "TAAE TAGE",
-        31 => "TAAE TAGE TGAW",
-        32 => "TAGW",
-        33 => "AGAS AGGK TAAY TGAW",
-        _ => return None,
-    })
-}
-
-/// A table's start codons besides ATG.
-fn other_starts(table: u32) -> &'static str {
-    match table {
-        1 => "TTG CTG",
-        2 => "ATT ATC ATA GTG",
-        3 => "ATA GTG",
-        4 => "TTA TTG CTG ATT ATC ATA GTG",
-        5 => "TTG ATT ATC ATA GTG",
-        9 | 21 => "GTG",
-        11 | 32 => "TTG CTG ATT ATC ATA GTG",
-        12 | 26 => "CTG",
-        13 => "TTG ATA GTG",
-        23 => "ATT GTG",
-        24 | 33 => "TTG CTG GTG",
-        25 => "TTG GTG",
-        _ => "",
-    }
-}
-
 /// The letter of a residue that `transl_except` names, such as `Sec`.
 pub(crate) fn residue_named(name: &str) -> u8 {
     const NAMES: &str = "AAla RArg NAsn DAsp CCys QGln EGlu GGly HHis IIle LLeu KLys MMet FPhe PPro SSer TThr \
@@ -67,13 +16,44 @@ pub(crate) fn residue_named(name: &str) -> u8 {
 
 #[derive(Clone, Copy)]
 pub(crate) struct GeneticCode {
+    /// The codons that are read differently from the standard code, each followed by its residue.
     differences: &'static str,
+    /// The start codons besides ATG.
     other_starts: &'static str,
 }
 
 impl GeneticCode {
     pub(crate) fn new(table: u32) -> Option<Self> {
-        Some(Self { differences: differences(table)?, other_starts: other_starts(table) })
+        let (differences, other_starts) = match table {
+            1 => ("", "TTG CTG"),
+            2 => ("AGA* AGG* ATAM TGAW", "ATT ATC ATA GTG"),
+            3 => ("ATAM CTTT CTCT CTAT CTGT TGAW", "ATA GTG"),
+            4 => ("TGAW", "TTA TTG CTG ATT ATC ATA GTG"),
+            5 => ("AGAS AGGS ATAM TGAW", "TTG ATT ATC ATA GTG"),
+            6 => ("TAAQ TAGQ", ""),
+            9 => ("AAAN AGAS AGGS TGAW", "GTG"),
+            10 => ("TGAC", ""),
+            11 => ("", "TTG CTG ATT ATC ATA GTG"),
+            12 => ("CTGS", "CTG"),
+            13 => ("AGAG AGGG ATAM TGAW", "TTG ATA GTG"),
+            14 => ("AAAN AGAS AGGS TAAY TGAW", ""),
+            15 => ("TAGQ", ""),
+            16 => ("TAGL", ""),
+            21 => ("AAAN AGAS AGGS ATAM TGAW", "GTG"),
+            22 => ("TCA* TAGL", ""),
+            23 => ("TTA*", "ATT GTG"),
+            24 => ("AGAS AGGK TGAW", "TTG CTG GTG"),
+            25 => ("TGAG", "TTG GTG"),
+            26 => ("CTGA", "CTG"),
+            27 | 28 => ("TAAQ TAGQ TGAW", ""),
+            29 => ("TAAY TAGY", ""),
+            30 => ("TAAE TAGE", ""),
+            31 => ("TAAE TAGE TGAW", ""),
+            32 => ("TAGW", "TTG CTG ATT ATC ATA GTG"),
+            33 => ("AGAS AGGK TAAY TGAW", "TTG CTG GTG"),
+            _ => return None,
+        };
+        Some(Self { differences, other_starts })
     }
 
     pub(crate) fn is_start(self, codon: [u8; 3]) -> bool {
