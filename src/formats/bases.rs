@@ -10,24 +10,21 @@ use crate::error::{Result, refuse};
 use crate::formats::headerless;
 use crate::formats::lines::line_end_len;
 use crate::formats::spaces::odd_space_len;
-
-const BASES: &[u8] = b"ACGTUN";
-/// The IUPAC codes, and I for inosine.
-const CODES: &[u8] = b"RYKMSWBDHVI";
+use crate::seq::census::{count_bases, mostly};
+use crate::seq::is_code;
 
 /// Whether a letter is a base or an IUPAC code, in either case.
 pub(crate) fn is_iupac(letter: u8) -> bool {
-    let upper = letter.to_ascii_uppercase();
-    BASES.contains(&upper) || CODES.contains(&upper)
+    b"ACGTU".contains(&letter.to_ascii_uppercase()) || is_code(letter)
 }
 
 /// Whether the letters are DNA or RNA: at least 90% ACGTUN or, as in a degenerate primer, all IUPAC
 /// codes and over half ACGTUN.
 pub(crate) fn is_dna(letters: &[u8]) -> bool {
-    let bases =
-        letters.iter().filter(|letter| BASES.contains(&letter.to_ascii_uppercase())).count();
-    let degenerate = || 2 * bases > letters.len() && letters.iter().all(|&letter| is_iupac(letter));
-    bases > 0 && (10 * bases >= 9 * letters.len() || degenerate())
+    let bases = count_bases(letters);
+    let len = letters.len() as u64;
+    let degenerate = || 2 * bases > len && letters.iter().all(|&letter| is_iupac(letter));
+    bases > 0 && (mostly(bases, len) || degenerate())
 }
 
 /// Whether letters are DNA, and not a word that may be spelt with its codes, such as `data` or `tact`.

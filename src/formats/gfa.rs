@@ -18,9 +18,8 @@ fn is_tag(field: &[u8]) -> bool {
 }
 
 fn is_sequence(field: &[u8]) -> bool {
-    let mut census = Census::default();
-    census.add(field);
-    field == b"*" || field.first().is_some_and(u8::is_ascii_alphabetic) && census.is_nucleotide()
+    field == b"*"
+        || field.first().is_some_and(u8::is_ascii_alphabetic) && Census::of(field).is_nucleotide()
 }
 
 /// Whether the first line that is no comment can only be GFA's. A table may begin with `S` too.

@@ -44,11 +44,15 @@ impl<'a> PatternTable<'a> {
         self.header.map_or(Title::None, |header| title(self.rows[header].cell(column)))
     }
 
+    /// Whether some of a column's filled cells pass `test`, and at least half of them.
+    fn holds(&self, column: usize, test: impl Fn(&[u8]) -> bool) -> bool {
+        let cells = self.body().iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
+        let passed = cells.clone().filter(|cell| test(cell)).count();
+        passed > 0 && 2 * passed >= cells.count()
+    }
+
     fn is_dna_column(&self, column: usize) -> bool {
-        let cells = self.body().iter().map(|row| row.cell(column));
-        let cells: Vec<_> = cells.filter(|cell| !cell.is_empty()).collect();
-        let dna = cells.iter().filter(|cell| holds_dna(cell)).count();
-        dna > 0 && 2 * dna >= cells.len()
+        self.holds(column, holds_dna)
     }
 
     /// Whether the rows can hardly be anything but a table of patterns, such as one pattern of several lines.
@@ -56,20 +60,14 @@ impl<'a> PatternTable<'a> {
         /// Words such as `data` are spelt with IUPAC codes, but are shorter and not in capitals.
         const LONGER_THAN_WORDS: usize = 10;
 
-        let holds = |column: usize, test: &dyn Fn(&[u8]) -> bool| {
-            let cells =
-                self.body().iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
-            let passed = cells.clone().filter(|cell| test(cell)).count();
-            passed > 0 && 2 * passed >= cells.count()
-        };
         let are_capitals = |cell: &[u8]| cell.iter().all(u8::is_ascii_uppercase);
         let is_bases = |cell: &[u8]| {
             holds_dna(cell) && (cell.len() >= LONGER_THAN_WORDS || are_capitals(cell))
         };
         self.columns.iter().any(|&column| {
             let is_titled = self.title(column) >= Title::Kind;
-            (is_titled || self.columns.len() > 1) && holds(column, &is_bases)
-                || is_titled && holds(column, &are_capitals)
+            (is_titled || self.columns.len() > 1) && self.holds(column, is_bases)
+                || is_titled && self.holds(column, are_capitals)
                 || self.title(column) == Title::Sequence
                     && self.columns.len() > 1
                     && self.body().is_empty()
