@@ -107,10 +107,6 @@ impl Document {
             0 => format!("record {name} has no letters in this file"),
             more => format!("record {name} and {more} more have no letters in this file"),
         };
-        self.warn(message);
-    }
-
-    pub(super) fn warn(&mut self, message: String) {
         self.warning = Some(match self.warning.take() {
             Some(other) => format!("{other}; {message}"),
             None => message,

@@ -74,7 +74,7 @@ pub fn write_named(
 }
 
 /// Writes new letters under a record's header.
-pub fn write_as(out: &mut impl Write, record: Record, letters: &[u8]) -> Result<()> {
+pub(crate) fn write_as(out: &mut impl Write, record: Record, letters: &[u8]) -> Result<()> {
     if record.sample().format().has_headers() {
         return write(out, &header(record, letters.len()), letters);
     }

@@ -29,18 +29,11 @@ pub(crate) fn read(file: &[u8]) -> Result<Contigs> {
     let mut contigs = Contigs::new();
     // Early releases write + and - for Y and N.
     for row in rows.filter(|row| *row != header) {
-        match (row.get(length).and_then(|cell| cell.parse().ok()), row.get(circular)) {
-            (Some(len), Some(&mark @ ("Y" | "+" | "N" | "-"))) => {
-                *contigs.entry((row[0].into(), len)).or_default() |= matches!(mark, "Y" | "+");
-            }
-            _ => {
-                refuse!(
-                    Malformed,
-                    "the row of {} has no length, or no Y or N under `circ.`",
-                    row[0]
-                )
-            }
-        }
+        let len = row.get(length).and_then(|cell| cell.parse().ok());
+        let (Some(len), Some(&mark @ ("Y" | "+" | "N" | "-"))) = (len, row.get(circular)) else {
+            refuse!(Malformed, "the row of {} has no length, or no Y or N under `circ.`", row[0]);
+        };
+        *contigs.entry((row[0].into(), len)).or_default() |= matches!(mark, "Y" | "+");
     }
     Ok(contigs)
 }
@@ -53,11 +46,10 @@ pub(crate) fn marked(
     label: &str,
     observer: &Observer,
 ) -> Archive {
-    let contigs: Contigs =
-        tables.into_iter().flatten().fold(HashMap::new(), |mut all, (contig, is_circular)| {
-            *all.entry(contig).or_default() |= is_circular;
-            all
-        });
+    let mut contigs = Contigs::new();
+    for (contig, is_circular) in tables.into_iter().flatten() {
+        *contigs.entry(contig).or_default() |= is_circular;
+    }
     let names: HashSet<_> = contigs
         .iter()
         .filter(|(_, is_circular)| **is_circular)

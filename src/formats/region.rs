@@ -64,26 +64,22 @@ impl<'a> Regions<'a> {
     /// The one record that has this name.
     pub(crate) fn get(&self, name: &[u8]) -> Result<Record<'a>> {
         let shown = String::from_utf8_lossy(name);
-        match &self.named(name)[..] {
-            [] => Err(Error::NoSuchRecord(shown.into())),
-            [only] => Ok(*only),
-            [first, rest @ ..] => {
-                match rest.iter().find(|other| other.sample().name() != first.sample().name()) {
-                    Some(other) => refuse!(
-                        AmbiguousSample,
-                        "the name {shown} is ambiguous: samples {} and {} both have it",
-                        first.sample().name(),
-                        other.sample().name()
-                    ),
-                    None => refuse!(
-                        Invalid,
-                        "the name {shown} is ambiguous: {} records of {} have it",
-                        rest.len() + 1,
-                        first.sample().name()
-                    ),
-                }
-            }
+        let found = self.named(name);
+        let [first, rest @ ..] = &found[..] else { return Err(Error::NoSuchRecord(shown.into())) };
+        let sample = first.sample().name();
+        if let Some(other) =
+            rest.iter().map(|other| other.sample().name()).find(|&other| other != sample)
+        {
+            refuse!(
+                AmbiguousSample,
+                "the name {shown} is ambiguous: samples {sample} and {other} both have it"
+            );
         }
+        if !rest.is_empty() {
+            let count = found.len();
+            refuse!(Invalid, "the name {shown} is ambiguous: {count} records of {sample} have it");
+        }
+        Ok(*first)
     }
 
     /// Reads `NAME`, `NAME:FROM` or `NAME:FROM-TO`, counted from 1 with both ends included. A name

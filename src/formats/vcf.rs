@@ -201,24 +201,16 @@ impl VcfRecord<'_, '_> {
             (Change::Duplication, Some((to, strand))) => {
                 let is_tandem =
                     strand == Strand::Forward && [range.start, range.end % m].contains(&(to % m));
-                self.symbolic(
-                    if is_tandem { "DUP:TANDEM" } else { "DUP" },
-                    range.clone(),
-                    copy,
-                    &more,
-                );
+                let symbol = if is_tandem { "DUP:TANDEM" } else { "DUP" };
+                self.symbolic(symbol, range.clone(), copy, &more);
             }
             (Change::Move, Some((to, _))) => {
                 self.symbolic("DEL", range.clone(), copy, &more);
                 // What lands before a copy's first letter follows the last letter of the copy before.
                 let before = to + self.diff.copies * m - 1;
                 let copy = (copy - 1 + before / m) % self.diff.copies + 1;
-                self.symbolic(
-                    "INS",
-                    before % m + 1..before % m + 1,
-                    copy,
-                    &format!(";SVLEN={}{more}", event.length()),
-                );
+                let site = before % m + 1;
+                self.symbolic("INS", site..site, copy, &format!(";SVLEN={}{more}", event.length()));
             }
             _ => {}
         }

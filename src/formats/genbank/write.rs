@@ -132,11 +132,6 @@ impl<'a> GenBank<'a> {
             && record.sample().index == self.sample.index
     }
 
-    fn annotation(&self, record: Record) -> &Annotation {
-        &self.annotations
-            [record.index() - self.sample.archive.record_range(self.sample.index).start]
-    }
-
     fn write_head(
         &self,
         out: &mut impl Write,
@@ -211,7 +206,8 @@ impl<'a> GenBank<'a> {
         letters: &[u8],
         turn: Option<Turn>,
     ) -> io::Result<()> {
-        let annotation = self.annotation(record);
+        let first = self.sample.archive.record_range(self.sample.index).start;
+        let annotation = &self.annotations[record.index() - first];
         let place =
             format!("{}: record {}", self.sample.name(), String::from_utf8_lossy(record.name()));
         annotation.warn(&place, &self.observer);

@@ -38,14 +38,11 @@ fn text(field: &[u8]) -> String {
 
 /// Parses a line into its record's name, its feature and its row.
 fn parse(line: &[u8]) -> Option<(Vec<u8>, Feature, GffRow)> {
-    let (record, kind, first, last, strand, phase, attributes) = match fields(line)
-        .collect::<Vec<_>>()[..]
-    {
-        [record, _, kind, first, last, _, strand, phase, ref rest @ ..] if rest.len() < 2 => {
-            (record, kind, first, last, strand, phase, rest.first().copied().unwrap_or_default())
-        }
-        _ => return None,
+    let fields: Vec<_> = fields(line).collect();
+    let [record, _, kind, first, last, _, strand, phase, ref rest @ ..] = fields[..] else {
+        return None;
     };
+    let attributes = (rest.len() < 2).then(|| rest.first().copied().unwrap_or_default())?;
     let [first, last] = [first, last].map(|field| text(field).parse::<u32>().ok().map(u64::from));
     let pair = |pair: &[u8]| match pair.iter().position(|&byte| byte == b'=') {
         Some(at) => Some(Qualifier::new(&text(pair[..at].trim_ascii()), &text(&pair[at + 1..]))),
@@ -74,11 +71,8 @@ fn parse(line: &[u8]) -> Option<(Vec<u8>, Feature, GffRow)> {
         open,
         remote: None,
     };
-    Some((
-        decoded(record),
-        feature,
-        GffRow { span, phase: text(phase).parse().unwrap_or(0) % 3, part },
-    ))
+    let phase = text(phase).parse().unwrap_or(0) % 3;
+    Some((decoded(record), feature, GffRow { span, phase, part }))
 }
 
 impl GffFeature {

@@ -120,7 +120,7 @@ impl ArrayPlot {
     /// What the legend says of each kind, and the number of its colour.
     fn legend(&self) -> BTreeMap<u64, (String, usize)> {
         let all = self.lines.iter().flat_map(|line| line.bars.iter().chain(&line.close_up));
-        let kinds: Vec<_> = all.map(|bar| bar.kind).collect::<BTreeSet<_>>().into_iter().collect();
+        let kinds: BTreeSet<_> = all.map(|bar| bar.kind).collect();
         // Units that were found share a colour if their lengths are within 5%.
         let mut families: Vec<Vec<u64>> = Vec::new();
         for kind in kinds {
