@@ -4,6 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use super::estimate::Estimate;
+use crate::search::Matches;
 use crate::search::sources::Refusal;
 use crate::tuning::Route;
 
@@ -19,14 +20,6 @@ pub(super) struct Chooser {
     forced: Option<Route>,
 }
 
-/// What became of a route that was tried.
-pub(super) enum Attempt<T> {
-    Done(T),
-    Refused(Refusal),
-    /// The route needs a pass over the grammar, which must wait until it has all threads.
-    Later,
-}
-
 impl Chooser {
     pub(super) fn new(mut estimates: Vec<Estimate>, forced: Option<Route>) -> Self {
         let is_unforced = |estimate: &Estimate| Some(estimate.route) != forced;
@@ -40,22 +33,24 @@ impl Chooser {
     }
 
     /// Tries the routes in turn, each with a budget from the next estimate. The loop ends, since
-    /// [`Route::Everything`] never refuses. After `None`, a later call resumes it.
-    pub(super) fn run<T>(
+    /// [`Route::Everything`] never refuses. Gives `None` at the first estimate for which `may_try` fails, and
+    /// a later call resumes there.
+    pub(super) fn run<'a>(
         &mut self,
-        mut attempt: impl FnMut(Estimate, f64) -> Attempt<T>,
-    ) -> Option<(T, Decision)> {
-        loop {
+        may_try: impl Fn(Estimate) -> bool,
+        attempt: impl Fn(Estimate, f64) -> Result<Matches<'a>, Refusal>,
+    ) -> Option<(Matches<'a>, Decision)> {
+        while may_try(self.next_estimate()) {
             let estimate = self.next_estimate();
             let is_unforced = self.forced != Some(estimate.route);
             let next = self.estimates.get(self.refusals.len() + 1).filter(|_| is_unforced);
             let budget = next.map_or(f64::INFINITY, |next| BUDGET_FACTOR * next.cost);
             match attempt(estimate, budget) {
-                Attempt::Done(found) => return Some((found, self.decision())),
-                Attempt::Refused(refusal) => self.refusals.push(refusal),
-                Attempt::Later => return None,
+                Ok(found) => return Some((found, self.decision())),
+                Err(refusal) => self.refusals.push(refusal),
             }
         }
+        None
     }
 
     fn decision(&mut self) -> Decision {

@@ -14,8 +14,8 @@ mod search;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use decision::Chooser;
 pub use decision::Decision;
-use decision::{Attempt, Chooser};
 use estimate::Estimate;
 use passes::Passes;
 use rayon::prelude::*;
@@ -100,12 +100,8 @@ impl<'s, 'p, 'a> Strategy<'s, 'p, 'a> {
             Ok(search) => search,
             Err(error) => return Some(Err(error)),
         };
-        let (mut found, decision) = chooser.run(|estimate, budget| match may_try(estimate) {
-            true => search
-                .attempt(estimate, budget, &self.passes)
-                .map_or_else(Attempt::Refused, Attempt::Done),
-            false => Attempt::Later,
-        })?;
+        let attempt = |estimate, budget| search.attempt(estimate, budget, &self.passes);
+        let (mut found, decision) = chooser.run(may_try, attempt)?;
         found.decision = decision;
         Some(Ok(found))
     }

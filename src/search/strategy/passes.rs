@@ -9,6 +9,7 @@ use crate::grammar::sites::Site;
 use crate::search::Pattern;
 use crate::search::scope::Scope;
 use crate::search::sources::pieces::{Cut, MOST_CHANCE, MOST_GRAMS, Pieces, Signatures, Sites};
+use crate::seq::Coding;
 use crate::seq::gram_table::GramTable;
 use crate::tuning::{FastPath, Route};
 
@@ -100,17 +101,13 @@ impl<'p> Passes<'p> {
             return Pieces { cut, sites: Sites::Sampled(&index.sites), parents, signatures: None };
         }
         let pass = &self.by_len[&cut.coding.q];
-        let (sites, signatures) = pass.found.get_or_init(|| pass.make(scope, cut));
+        let (sites, signatures) = pass.found.get_or_init(|| pass.make(scope, cut.coding));
         Pieces { cut, sites: Sites::Listed(sites), parents, signatures: signatures.as_ref() }
     }
 }
 
 impl SharedPass<'_> {
-    fn make(
-        &self,
-        scope: &Scope,
-        Cut { coding, .. }: Cut,
-    ) -> (GramTable<Site>, Option<Signatures>) {
+    fn make(&self, scope: &Scope, coding: Coding) -> (GramTable<Site>, Option<Signatures>) {
         let mut grams = Vec::new();
         for (pattern, cut) in &self.members {
             for (letters, orientation) in scope.letters_of(pattern).zip(&scope.orientations) {
