@@ -57,7 +57,6 @@ impl Shortage {
 }
 
 /// The alignment that a seed was extended to, whether or not it was good enough to keep.
-#[derive(Clone)]
 struct Extension {
     in_letters: Range<i64>,
     in_pattern: Range<i64>,

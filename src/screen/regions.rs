@@ -11,6 +11,7 @@ use super::panel::Panel;
 use crate::archive::Record;
 use crate::grammar::{Reader, Source};
 use crate::search::solver::Known;
+use crate::seq::laps;
 use crate::tuning::Without;
 
 /// A region's first margin on each side of its flanked seeds. An extension that fails reads about 60 letters.
@@ -26,7 +27,6 @@ pub(super) struct Region {
 }
 
 /// A region's range in its record, and the fewest letters by which it grows next.
-#[derive(Clone)]
 struct RegionRange {
     letters: Range<i64>,
     growth: i64,
@@ -65,12 +65,9 @@ impl<'a> RegionAligner<'a> {
         let n = record.len() as i64;
         let len = range.end - range.start;
         let mut letters = Vec::with_capacity(len as usize);
-        while let at = range.start + letters.len() as i64
-            && at < range.end
-        {
-            let start = at.rem_euclid(n);
-            let stretch = start as u64..n.min(start + range.end - at) as u64;
-            reader.read(Source::Record(record.index()), stretch, &mut letters);
+        let start = range.start.rem_euclid(n) as u64;
+        for lap in laps(start..start + len as u64, record.len()) {
+            reader.read(Source::Record(record.index()), lap, &mut letters);
         }
         let bounds = RecordBounds {
             record: (-range.start).max(-1)..(n - range.start).min(len + 1),

@@ -55,6 +55,11 @@ impl<'a> Screening<'_, 'a> {
         self.archive.samples().filter(|&sample| self.searcher.includes(sample))
     }
 
+    /// The records of the chosen nucleotide samples.
+    fn records(&self) -> impl Iterator<Item = Record<'a>> {
+        self.samples().filter(|&sample| is_nucleotide(sample)).flat_map(|sample| sample.records())
+    }
+
     fn placed<'s>(&self, region: &'s Region, number: usize) -> Placed<'s> {
         let alignment = &region.alignments[number];
         let n = self.archive.grammar().record_len(region.record) as i64;
@@ -168,11 +173,7 @@ impl<'a> Screening<'_, 'a> {
 
     /// Adds the alignments of a panel. `report` is called with each record that is done.
     fn add(&mut self, panel: &Panel, aligner: &RegionAligner, report: &(impl Fn(Record) + Sync)) {
-        let samples = self.samples().filter(|&sample| is_nucleotide(sample));
-        let records: Vec<_> = samples
-            .flat_map(|sample| sample.records())
-            .filter(|record| !record.is_empty())
-            .collect();
+        let records: Vec<_> = self.records().filter(|record| !record.is_empty()).collect();
         let uses_sites = FastPath::SeedSites.is_on(self.searcher.without) && !records.is_empty();
         let sites = uses_sites.then(|| SeedSites::new(self.archive.grammar(), panel));
         self.regions.par_extend(records.into_par_iter().flat_map_iter(|record| {
@@ -285,10 +286,8 @@ impl Screener {
                 letters + next.len() <= LETTERS_AT_ONCE || std::mem::take(&mut letters) == 0
             })
             .collect();
-        let samples =
-            screenings.iter().flat_map(Screening::samples).filter(|&sample| is_nucleotide(sample));
         let total: u64 =
-            samples.flat_map(|sample| sample.records()).map(|record| record.len()).sum();
+            screenings.iter().flat_map(Screening::records).map(|record| record.len()).sum();
         let done = AtomicU64::new(0);
         let report = |record: Record| {
             if let Some(report) = &searcher.progress {

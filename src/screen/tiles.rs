@@ -217,20 +217,11 @@ impl Searcher {
             let mut in_text = found.iter_mut().filter(|found| is_text(found.sample)).peekable();
             if let Some(typed) = pattern.as_typed.as_deref().filter(|_| in_text.peek().is_some()) {
                 let searcher = screening.searcher.narrowed(archive, is_text);
-                let again = searcher.screen_one(typed, archive, tile_len)?;
+                let mut results = searcher.screen(std::slice::from_ref(typed), archive, tile_len);
+                let again = results.next().expect("one result for each pattern")?;
                 in_text.zip(again).for_each(|(found, again)| *found = again);
             }
             Ok(found)
         })
-    }
-
-    fn screen_one<'a>(
-        &self,
-        pattern: &Pattern,
-        archive: &'a Archive,
-        tile_len: u64,
-    ) -> Result<Vec<Coverage<'a>>> {
-        let mut results = self.screen(std::slice::from_ref(pattern), archive, tile_len);
-        results.next().expect("one result for each pattern")
     }
 }
