@@ -33,11 +33,9 @@ impl<'a> Meter<'a> {
     /// Notes that another `share` of the call is done.
     pub(super) fn advance(&self, share: f64) {
         self.done.fetch_add((share * TICKS).ceil() as u64, Relaxed);
-        self.report.inspect(|report| report.0(self.done()));
-    }
-
-    pub(super) fn done(&self) -> f64 {
-        (self.done.load(Relaxed) as f64 / TICKS).min(1.0)
+        if let Some(report) = self.report {
+            report.0((self.done.load(Relaxed) as f64 / TICKS).min(1.0));
+        }
     }
 }
 

@@ -120,15 +120,13 @@ impl Searcher {
     }
 
     /// Searches for the pattern as given, without its rotations.
-    pub fn linear(mut self, yes: bool) -> Self {
-        self.linear = yes;
-        self
+    pub fn linear(self, yes: bool) -> Self {
+        Self { linear: yes, ..self }
     }
 
     /// Allows substitutions only.
-    pub fn hamming(mut self, yes: bool) -> Self {
-        self.hamming = yes;
-        self
+    pub fn hamming(self, yes: bool) -> Self {
+        Self { hamming: yes, ..self }
     }
 
     /// In an archive's nucleotide samples, lets each IUPAC code of the pattern match the bases that

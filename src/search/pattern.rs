@@ -75,15 +75,11 @@ impl Pattern {
     /// [`Error::Empty`] if there are none.
     pub fn new(letters: impl AsRef<[u8]>) -> Result<Self> {
         let letters = letters.as_ref();
-        let content = PatternContent::Letters(letters.into());
-        Self {
-            content,
-            len: letters.len() as u64,
-            has_codes: OnceLock::new(),
-            extracted: 0,
-            as_typed: None,
-        }
-        .checked()
+        Self::of(PatternContent::Letters(letters.into()), letters.len() as u64).checked()
+    }
+
+    fn of(content: PatternContent, len: u64) -> Self {
+        Self { content, len, has_codes: OnceLock::new(), extracted: 0, as_typed: None }
     }
 
     /// A record as a pattern. The record may be far too long to expand.
@@ -102,8 +98,7 @@ impl Pattern {
         }
         let record =
             CompressedRecord { archive: record.archive.clone(), index: record.index(), layout };
-        let content = PatternContent::Record(Arc::new(record));
-        Ok(Self { content, len, has_codes: OnceLock::new(), extracted: 0, as_typed: None })
+        Ok(Self::of(PatternContent::Record(Arc::new(record)), len))
     }
 
     pub(crate) fn tidied_from(self, typed: Self) -> Self {

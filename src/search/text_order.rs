@@ -137,12 +137,8 @@ impl<'c> InTextOrder<'c> {
                 let period = grammar.symbol(base).len;
                 let copy = wanted.start - wanted.start % period;
                 let wanted = wanted.start..wanted.end.min(wanted.start + period);
-                self.push(
-                    Source::Symbol(id),
-                    &[(base, copy), (base, copy + period)],
-                    wanted,
-                    offset,
-                );
+                let children = [(base, copy), (base, copy + period)];
+                self.push(Source::Symbol(id), &children, wanted, offset);
             }
         }
     }

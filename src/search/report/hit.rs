@@ -159,28 +159,23 @@ impl<'a> Hit<'a> {
         let Place { record, group, text_len, .. } = place;
         let m = query.pattern.len();
         let strand = query.orientation.strand;
-        let found = best_occurrence(solver, known, query, place);
-        let hit = |start, end, edits, rotation, steps: Cigar| Self {
-            record,
-            strand,
-            locus,
-            start,
-            end,
-            edits,
-            rotation,
-            cigar: steps.to_string(),
-            steps,
-            pattern_len: m,
-        };
-        let Some((Occurrence { start, end, edits, rotation, .. }, cigar)) = found else {
-            // Only with k >= m, where no letter matches at all.
-            let start = if group.wrapped.is_empty() { &group.starts } else { &group.wrapped }.start;
-            let len = m.min(text_len - start);
-            let mut cigar = Cigar::default();
-            cigar.extend([(Step::Mismatch, len), (Step::Insertion, m - len)]);
-            return hit(start, start + len, m, 0, cigar);
-        };
-        hit(start, end, edits, rotation, cigar)
+        let (start, end, edits, rotation, steps) =
+            match best_occurrence(solver, known, query, place) {
+                Some((found, steps)) => {
+                    (found.start, found.end, found.edits, found.rotation, steps)
+                }
+                // Only with k >= m, where no letter matches at all.
+                None => {
+                    let start =
+                        if group.wrapped.is_empty() { &group.starts } else { &group.wrapped }.start;
+                    let len = m.min(text_len - start);
+                    let mut steps = Cigar::default();
+                    steps.extend([(Step::Mismatch, len), (Step::Insertion, m - len)]);
+                    (start, start + len, m, 0, steps)
+                }
+            };
+        let cigar = steps.to_string();
+        Self { record, strand, locus, start, end, edits, rotation, cigar, steps, pattern_len: m }
     }
 
     /// The hit, cut where it passes the pattern's origin or the record's, along the forward text.

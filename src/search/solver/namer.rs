@@ -135,18 +135,16 @@ impl<'a> Namer<'a> {
 
     fn part(&mut self, names: &mut Names, id: Id, range: Range<u64>) -> Option<Name> {
         let symbol = self.grammar.symbol(id);
-        if let (Rule::Leaf { start, last }, false) = (symbol.rule(), self.symbols.contains_key(&id))
+        if let Rule::Leaf { start, last } = symbol.rule()
+            && !self.symbols.contains_key(&id)
         {
             let slice_len = symbol.slice_len();
             let slice = self
                 .pool(names, start + range.start.min(slice_len)..start + range.end.min(slice_len));
             let last = last.filter(|_| range.end > slice_len);
             self.letters_read += u64::from(last.is_some());
-            return self.join(
-                names,
-                slice,
-                last.map(|letter| Names::letter(self.letters[usize::from(letter)])),
-            );
+            let last = last.map(|letter| Names::letter(self.letters[usize::from(letter)]));
+            return self.join(names, slice, last);
         }
         let whole = self.symbol(names, id);
         names.detach(self.within(names, whole, range))

@@ -136,15 +136,11 @@ impl BoundMethod {
             Self::Aligned => {
                 // A stretch of over twice a block's length is never its best match, so this much
                 // wrapping is enough.
-                let round = |circle: &&[u8]| {
-                    circle
-                        .iter()
-                        .cycle()
-                        .take(circle.len() + 2 * ALIGNED_LEN as usize)
-                        .map(|&letter| base_code(letter))
-                        .collect::<Vec<_>>()
-                };
-                let mut codes: Vec<u8> = circles.iter().flat_map(round).collect();
+                let mut codes = Vec::new();
+                for circle in circles {
+                    let round = circle.iter().cycle().take(circle.len() + 2 * ALIGNED_LEN as usize);
+                    codes.extend(round.map(|&letter| base_code(letter)));
+                }
                 codes.extend(codes.clone().iter().rev().map(|code| code ^ 2));
                 in_tasks(&|first, bounds| {
                     for (first, bounds) in (first..).step_by(LANES).zip(bounds.chunks_mut(LANES)) {

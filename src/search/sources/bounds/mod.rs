@@ -48,11 +48,9 @@ impl<'s> BlockBounds<'s> {
         let m = orientations[0].len() as u64;
         let k = scope.searcher.rules(m).k;
         let mut is_foreign = [true; 256];
-        orientations
-            .iter()
-            .copied()
-            .flatten()
-            .for_each(|&letter| is_foreign[usize::from(letter)] = false);
+        for &letter in orientations.iter().copied().flatten() {
+            is_foreign[usize::from(letter)] = false;
+        }
         for code in (b'A'..=b'Z').filter(|_| !codes.is_empty()) {
             for &base in bases_of(code) {
                 is_foreign[usize::from(base)] &= is_foreign[usize::from(code)];
@@ -107,11 +105,9 @@ impl<'s> BlockBounds<'s> {
                 suffix = next.suffix.max(next.whole + suffix).min(HIGHEST);
             }
         }
-        candidates.extend((reach > 0).then_some(TopCandidate {
-            index: top.len(),
-            boundary: true,
-            inside: false,
-        }));
+        if reach > 0 {
+            candidates.push(TopCandidate { index: top.len(), boundary: true, inside: false });
+        }
     }
 
     /// Adds the position and bound of each whole block in some `letters` of the pool, which stand at `at`.
