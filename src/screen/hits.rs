@@ -78,11 +78,8 @@ impl ScreenHit<'_> {
         identity(self.covered, self.edits)
     }
 
-    /// The record's letters from `start` to `end`, on the pattern's strand.
-    ///
-    /// # Errors
-    ///
-    /// Fails where [`Record::extract`] does.
+    /// The record's letters from `start` to `end`, on the pattern's strand. Fails where [`Record::extract`]
+    /// does.
     pub fn sequence(&self) -> Result<Vec<u8>> {
         let mut letters = Vec::new();
         for lap in laps(self.start..self.end, self.record.len()) {

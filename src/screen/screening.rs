@@ -101,11 +101,8 @@ impl<'a> Screening<'_, 'a> {
     ///
     /// From the best score down, each alignment covers the letters of the pattern that no earlier one did.
     /// Patterns of under 50 letters and samples that are not nucleotide are
-    /// [screened](Searcher::screen) by tiles of 100 letters, with the searcher's edits.
-    ///
-    /// # Errors
-    ///
-    /// A pattern that is screened by tiles fails where [`Searcher::screen`] does.
+    /// [screened](Searcher::screen) by tiles of 100 letters, with the searcher's edits. A pattern that is
+    /// screened by tiles fails where [`Searcher::screen`] does.
     pub fn coverages(&self) -> impl Iterator<Item = Result<Vec<Coverage<'a>>>> {
         // Each alignment by its region and its number there. A list has its last item first.
         let by_pattern = Lists::new(self.patterns.len(), |lists| {

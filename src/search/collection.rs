@@ -260,11 +260,7 @@ impl Searcher {
     /// The dynamic and internal settings: finds one string of a collection in another.
     ///
     /// The time grows with the ratio of the two lengths or, when that ratio is large, with the size of the
-    /// text's parse.
-    ///
-    /// # Errors
-    ///
-    /// As for [`find`](Self::find).
+    /// text's parse. Fails where [`find`](Self::find) does.
     pub fn find_in(&self, strings: &Collection, pattern: Text, text: Text) -> Result<Starts> {
         if let Some(starts) = self.trivial(pattern.len(), text.len())? {
             return Ok(starts);

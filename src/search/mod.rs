@@ -51,11 +51,8 @@ impl Searcher {
 
     /// Finds each pattern in an archive, and gives one result for each, in order. Patterns share
     /// passes over the grammar, which is much faster than one search after another. With
-    /// [`Index::archive`](crate::Index::archive), most need no pass at all.
-    ///
-    /// # Errors
-    ///
-    /// Each result fails as [`search`](Self::search) would.
+    /// [`Index::archive`](crate::Index::archive), most need no pass at all. Each result fails as
+    /// [`search`](Self::search) would.
     pub fn search_many<'a>(
         &self,
         patterns: &[Pattern],
@@ -99,11 +96,7 @@ impl Searcher {
     }
 
     /// The start that [`Matches::first`] would give. The search ends there, which is far sooner if that start
-    /// is early in the archive.
-    ///
-    /// # Errors
-    ///
-    /// As for [`search`](Self::search).
+    /// is early in the archive. Fails where [`search`](Self::search) does.
     pub fn first<'a>(
         &self,
         pattern: &Pattern,
@@ -113,7 +106,7 @@ impl Searcher {
     }
 
     /// The paper's decision version: some start, if there is any. That start need not be the first, but does
-    /// not depend on the number of threads.
+    /// not depend on the number of threads. Fails where [`search`](Self::search) does.
     ///
     /// ```
     /// use slpcpm::{Builder, Pattern, Searcher};
@@ -125,10 +118,6 @@ impl Searcher {
     /// assert!(Searcher::new(1).any(&Pattern::new("ccc")?, &archive)?.is_none());
     /// # Ok::<(), slpcpm::Error>(())
     /// ```
-    ///
-    /// # Errors
-    ///
-    /// As for [`search`](Self::search).
     pub fn any<'a>(
         &self,
         pattern: &Pattern,

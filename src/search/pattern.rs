@@ -68,11 +68,7 @@ impl CompressedRecord {
 }
 
 impl Pattern {
-    /// A pattern of the given letters.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Empty`] if there are none.
+    /// A pattern of the given letters. Fails with [`Error::Empty`] if there are none.
     pub fn new(letters: impl AsRef<[u8]>) -> Result<Self> {
         let letters = letters.as_ref();
         Self::of(PatternContent::Letters(letters.into()), letters.len() as u64).checked()

@@ -142,11 +142,7 @@ impl Searcher {
     /// Finds `pattern` in `text` through any PILLAR backend, with no other access to the letters.
     ///
     /// The number of calls grows with the ratio of the two lengths and with `k`, not with the
-    /// lengths themselves.
-    ///
-    /// # Errors
-    ///
-    /// As for [`find`](Self::find).
+    /// lengths themselves. Fails where [`find`](Self::find) does.
     pub fn find_with<B: Pillar>(
         &self,
         backend: &B,
@@ -165,11 +161,7 @@ impl Searcher {
     }
 
     /// The paper's decision version: some start of `pattern` in `text`, if there is any. The search stops at
-    /// the first start that it meets, which need not be the lowest.
-    ///
-    /// # Errors
-    ///
-    /// As for [`find`](Self::find).
+    /// the first start that it meets, which need not be the lowest. Fails where [`find`](Self::find) does.
     pub fn find_any_with<B: Pillar>(
         &self,
         backend: &B,

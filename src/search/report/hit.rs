@@ -195,11 +195,7 @@ impl<'a> Hit<'a> {
     }
 
     /// The occurrence's letters, turned to the pattern's strand and rotated to begin where the
-    /// pattern does.
-    ///
-    /// # Errors
-    ///
-    /// As for [`Record::extract`].
+    /// pattern does. Fails where [`Record::extract`] does.
     pub fn sequence(&self) -> Result<Vec<u8>> {
         let mut segments = self.segments();
         let reverse = self.strand == Strand::Reverse;

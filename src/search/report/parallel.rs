@@ -45,11 +45,7 @@ impl<'a> Matches<'a> {
     }
 
     /// Calls `rows` for each track on some thread, and writes the results in order. To bound the memory,
-    /// `rows` should write no more than one row for each start.
-    ///
-    /// # Errors
-    ///
-    /// Any error of `rows` or of `out`.
+    /// `rows` should write no more than one row for each start. Passes on any error of `rows` or of `out`.
     pub fn write_tracks(
         &self,
         out: &mut impl Write,
