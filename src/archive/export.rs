@@ -16,21 +16,14 @@ impl Record<'_> {
     /// Writes the record's grammar in the `.slg` notation.
     ///
     /// A grammar holds the letters that are searched: for FASTA, upper case and with T for U.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Io`](crate::Error::Io) if writing fails.
     pub fn export_slg(&self, mut out: impl Write) -> Result<()> {
         notation::write(self.archive.grammar(), self.index, &mut out)
     }
 
     /// Writes the record's grammar as the `.R` file `rules` and the `.C` file `top`.
     ///
-    /// The two files know only pairs, so each slice of the pool is spelt out as a balanced tree.
-    ///
-    /// # Errors
-    ///
-    /// [`Io`](crate::Error::Io) if writing fails, and [`Limit`](crate::Error::Limit) from 2^31 symbols on.
+    /// The two files know only pairs, so each slice of the pool is spelt out as a balanced tree. From 2^31
+    /// symbols on, the error is [`Limit`](crate::Error::Limit).
     pub fn export_repair(
         &self,
         format: RepairFormat,

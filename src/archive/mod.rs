@@ -201,10 +201,6 @@ impl Archive {
     }
 
     /// Opens a file as [`open`](Self::open) does, but ignores any index file, and so decodes the whole grammar.
-    ///
-    /// # Errors
-    ///
-    /// As for [`open`](Self::open).
     pub fn open_without_index(path: impl AsRef<Path>) -> Result<Self> {
         let archive = Preamble::open(path.as_ref()).and_then(Preamble::decode);
         let archive = archive.map_err(|error| error.in_file(path.as_ref()))?;
@@ -212,21 +208,15 @@ impl Archive {
     }
 
     /// Reads a whole archive into memory, after which anything may happen to its file. No index file is used.
-    ///
-    /// # Errors
-    ///
-    /// As for [`open`](Self::open).
+    /// The errors are those of [`open`](Self::open).
     pub fn open_copy(path: impl AsRef<Path>) -> Result<Self> {
         let open = |path: &Path| Self::from_bytes(std::fs::read(path)?);
         let archive = open(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))?;
         Ok(archive.made_from(Access::of(path.as_ref())))
     }
 
-    /// Opens an archive that is in memory.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::NotAnArchive`], [`Error::Version`] or [`Error::Damaged`].
+    /// Opens an archive that is in memory. Other bytes give [`Error::NotAnArchive`], [`Error::Version`] or
+    /// [`Error::Damaged`].
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
         Preamble::read(Storage::Owned(bytes.into()))?.decode()
     }
@@ -257,10 +247,7 @@ impl Archive {
 
     /// Writes the archive to a temporary file beside `path` and renames it, so that `path` is never
     /// seen half written. A file that is already there is replaced, and its [index](crate::IndexFile) renewed.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::File`] around [`Error::Io`], if the file cannot be written.
+    /// A failure to write is an [`Error::File`] around [`Error::Io`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         file::ArchiveFile::new(path.as_ref(), true).write(self)
     }

@@ -23,7 +23,8 @@ struct SampleReader<'a> {
 }
 
 impl<'a> Sample<'a> {
-    /// Opens the bytes that [`decompress`](Self::decompress) writes, as a file. Their checksum is not checked.
+    /// Opens the bytes that [`decompress`](Self::decompress) writes, as a file. Their checksum is not checked,
+    /// but a damaged layout gives [`Error::Damaged`].
     ///
     /// The read after a seek expands nothing that lies before it. In a sequence file it walks the layout of
     /// the records in between, from the first record if the seek went back. Only in UTF-16, whose characters
@@ -40,10 +41,6 @@ impl<'a> Sample<'a> {
     /// assert_eq!(reader.lines().next().unwrap()?, "tock");
     /// # Ok::<(), slpcpm::Error>(())
     /// ```
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Damaged`] if the archive's layout is damaged.
     pub fn reader(&self) -> Result<impl BufRead + Seek + Send + use<'a>> {
         SampleReader::at(*self, 0)
     }

@@ -120,11 +120,8 @@ impl<'a> Record<'a> {
     }
 
     /// Writes the letters that [`extract`](Self::extract) returns, and holds few of them in memory at once. The
-    /// archive's layout is held as for [`Sample::decompress`].
-    ///
-    /// # Errors
-    ///
-    /// [`Error::OutOfRange`], [`Error::Io`] if writing fails, or [`Error::Damaged`].
+    /// archive's layout is held as for [`Sample::decompress`]. The errors are those of `extract`, with
+    /// [`Error::Io`] in place of `Limit`.
     pub fn extract_to(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
         if range.start > range.end || range.end > self.len() {
             refuse!(OutOfRange, "{range:?} is not within a record of {} letters", self.len());

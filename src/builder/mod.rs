@@ -79,11 +79,8 @@ impl Builder {
     }
 
     /// A builder that begins with the samples of `archive`. New samples reuse their sequence,
-    /// and the cost follows the grammar and what is added, not the old samples' length.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Damaged`] if the archive's layout is damaged, and [`Error::Limit`] past the format's limits.
+    /// and the cost follows the grammar and what is added, not the old samples' length. A damaged layout gives
+    /// [`Error::Damaged`], and passing the format's limits [`Error::Limit`].
     pub fn extending(archive: &Archive) -> Result<Self> {
         let store = Store::extending(archive.grammar())?;
         let mut builder = Self { store, base: Some(archive.clone()), ..Self::default() };

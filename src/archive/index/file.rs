@@ -212,11 +212,7 @@ pub(crate) fn stage(archive: &Archive, path: &Path, model: &Path) -> Result<Stag
 
 impl IndexFile {
     /// Indexes the archive at this path. The file appears whole or not at all, and replaces only an older
-    /// index.
-    ///
-    /// # Errors
-    ///
-    /// As for [`Archive::open`], and [`Error::File`] around [`Error::Io`] if the index cannot be written.
+    /// index. A failure to write it is an [`Error::File`], as the errors of [`Archive::open`] are.
     pub fn make(archive: impl AsRef<Path>) -> Result<()> {
         let path = archive.as_ref();
         StagedFile::commit([stage(&Archive::open_without_index(path)?, path, path)?])
