@@ -15,7 +15,8 @@ pub(crate) struct Draft {
 
 impl Default for Draft {
     fn default() -> Self {
-        Self { symbols: (0..=u8::MAX).map(Symbol::letter).collect() }
+        let letter = |letter| Symbol::new(1, Rule::Leaf { start: 0, last: Some(letter) });
+        Self { symbols: (0..=u8::MAX).map(letter).collect() }
     }
 }
 
@@ -96,6 +97,6 @@ impl Draft {
     /// A grammar of one record, without a pool.
     pub(crate) fn finish_one(self, top: Vec<Id>) -> Result<Grammar> {
         let ends = vec![top.len()];
-        self.finish(Pool::default(), top, ends)
+        self.finish(Pool::owned(Vec::new(), 0), top, ends)
     }
 }

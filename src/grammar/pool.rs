@@ -43,12 +43,6 @@ struct Indexed {
     is_archive_sound: OnceLock<bool>,
 }
 
-impl Default for Pool {
-    fn default() -> Self {
-        Self::owned(Vec::new(), 0)
-    }
-}
-
 impl Pool {
     pub(crate) fn new(storage: Arc<Storage>, bytes: Range<usize>, bases: u64) -> Self {
         Self { storage, bytes, bases, indexed: None }

@@ -67,10 +67,6 @@ impl Symbol {
         (self.packed >> 48) as u8
     }
 
-    pub(crate) fn letter(letter: u8) -> Self {
-        Self::new(1, Rule::Leaf { start: 0, last: Some(letter) })
-    }
-
     #[inline(always)]
     pub(crate) fn rule(&self) -> Rule {
         let [left, right] = self.child_ids();

@@ -6,15 +6,12 @@ use super::{Copies, Name, Names, Parts};
 const USUAL_DEPTH: usize = 60;
 
 /// The symbols after a position (or before it, when not `FORWARD`), with the nearest on top.
+#[derive(Default)]
 pub(super) struct Cursor<const FORWARD: bool> {
     stack: Vec<Copies>,
 }
 
 impl<const FORWARD: bool> Cursor<FORWARD> {
-    pub(super) fn empty() -> Self {
-        Self { stack: Vec::new() }
-    }
-
     pub(super) fn new(names: &Names, root: Name, position: u64) -> Self {
         let mut stack = Vec::with_capacity(USUAL_DEPTH);
         let mut name = root;

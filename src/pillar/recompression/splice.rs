@@ -15,18 +15,11 @@ impl Names {
         self.join(letters.into_iter().map(Self::letter).map(Copies::one).collect(), None, None)
     }
 
-    pub(crate) fn concat(&mut self, left: Name, right: Name) -> Name {
-        let before = Some((left, self.len(left)));
-        let after = Some((right, 0));
-        self.join(Vec::new(), before, after).expect("named strings are not empty")
-    }
-
     /// Concatenates two strings of which either may be empty.
     pub(crate) fn append(&mut self, left: Option<Name>, right: Option<Name>) -> Option<Name> {
-        match (left, right) {
-            (Some(left), Some(right)) => Some(self.concat(left, right)),
-            _ => left.or(right),
-        }
+        let (Some(left), Some(right)) = (left, right) else { return left.or(right) };
+        let joined = self.join(Vec::new(), Some((left, self.len(left))), Some((right, 0)));
+        Some(joined.expect("named strings are not empty"))
     }
 
     /// `count` copies of `base`, by doubling.
@@ -58,9 +51,9 @@ impl Names {
         after: Option<(Name, u64)>,
     ) -> Option<Name> {
         let mut before =
-            before.map_or(Cursor::<false>::empty(), |(root, at)| Cursor::new(self, root, at));
+            before.map(|(root, at)| Cursor::<false>::new(self, root, at)).unwrap_or_default();
         let mut after =
-            after.map_or(Cursor::<true>::empty(), |(root, at)| Cursor::new(self, root, at));
+            after.map(|(root, at)| Cursor::<true>::new(self, root, at)).unwrap_or_default();
         for round in 1.. {
             if before.peek().is_none() && after.peek().is_none() {
                 match middle[..] {
