@@ -79,10 +79,7 @@ pub(crate) fn improve<B: Pillar>(strings: &Strings<B>, best: &mut Best) {
 }
 
 /// Aligns the whole text with the rotation that begins at `x`, which is exactly `edits` away.
-pub(crate) fn align<'a, B: Pillar>(strings: &Strings<'a, B>, x: u64, edits: u64) -> Cigar
-where
-    Strings<'a, B>: Anchors<'a, B>,
-{
+pub(crate) fn align<B: Anchors>(strings: &Strings<B>, x: u64, edits: u64) -> Cigar {
     let mut cigar = Cigar::default();
     traceback::align_at(&strings.of_stretch(x.into(), strings.m), edits, &mut cigar);
     cigar

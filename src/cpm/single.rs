@@ -9,49 +9,53 @@ use crate::pillar::recompression::Names;
 use crate::pillar::{Calls, Counting, Pillar, Plain};
 use crate::tuning::FastPath;
 
+/// The pattern's and the text's letters on the left of an anchor, and on its right.
+type LettersAround<'a> = [(&'a [u8], &'a [u8]); 2];
+
 /// One anchor: text position `i` faces pattern position `j`.
 pub(crate) struct SingleAnchor<'a, B: Pillar> {
     strings: Strings<'a, B>,
     i: i64,
     j: i64,
-    /// The pattern's and the text's letters on the left and on the right, where they are at hand.
+    /// The letters around the anchor, where they are at hand.
     /// Nearly every comparison ends within a word, which is several times faster to compare here.
-    letters: [(&'a [u8], &'a [u8]); 2],
+    letters: LettersAround<'a>,
     /// The number of comparisons made on `letters` and not by the backend, leftwards and rightwards.
     direct_calls: [u64; 2],
     /// The cut-offs on the left and on the right, if the anchor is a gate of a guide.
     cut_offs: Option<[CutOff; 2]>,
 }
 
-/// Strings that know their fastest extender.
-pub(crate) trait Anchors<'a, B: Pillar> {
-    /// The extender for text position `i`, which faces pattern position `j`.
-    fn anchor(&self, i: u64, j: u64) -> SingleAnchor<'a, B>;
-}
-
-impl<'a, 'n> Anchors<'a, Counting<'n, Names>> for Strings<'a, Counting<'n, Names>> {
-    fn anchor(&self, i: u64, j: u64) -> SingleAnchor<'a, Counting<'n, Names>> {
-        SingleAnchor::new(*self, i, j)
+/// A backend that knows which letters it has at hand.
+pub(crate) trait Anchors: Pillar + Sized {
+    fn letters_around<'a>(_strings: &Strings<'a, Self>, _i: u64, _j: u64) -> LettersAround<'a> {
+        LettersAround::default()
     }
 }
 
-impl<'a, 'p, 's: 'a> Anchors<'a, Counting<'p, Plain<'s>>> for Strings<'a, Counting<'p, Plain<'s>>> {
-    fn anchor(&self, i: u64, j: u64) -> SingleAnchor<'a, Counting<'p, Plain<'s>>> {
-        let Self { unrolled, m, .. } = *self;
-        let pattern = if self.rules.linear {
+impl Anchors for Counting<'_, Names> {}
+
+impl Anchors for Counting<'_, Plain<'_>> {
+    fn letters_around<'a>(strings: &Strings<'a, Self>, i: u64, j: u64) -> LettersAround<'a> {
+        let Strings { unrolled, m, .. } = *strings;
+        let pattern = if strings.rules.linear {
             // A stretch may pass the unrolled pattern's end, beyond which the backend reads it.
-            let first = self.in_unrolled(0) as usize;
+            let first = strings.in_unrolled(0) as usize;
             let x = first + j as usize;
             let end = unrolled.len().min(first + m as usize);
             (unrolled.get(first..x).unwrap_or_default(), unrolled.get(x..end).unwrap_or_default())
         } else {
             (&unrolled[..unrolled.len() - (m - j) as usize], &unrolled[j as usize..])
         };
-        let text = self.text.split_at(i as usize);
-        SingleAnchor {
-            letters: [(pattern.0, text.0), (pattern.1, text.1)],
-            ..SingleAnchor::new(*self, i, j)
-        }
+        let text = strings.text.split_at(i as usize);
+        [(pattern.0, text.0), (pattern.1, text.1)]
+    }
+}
+
+impl<'a, B: Anchors> Strings<'a, B> {
+    /// The fastest extender for text position `i`, which faces pattern position `j`.
+    pub(crate) fn anchor(&self, i: u64, j: u64) -> SingleAnchor<'a, B> {
+        SingleAnchor { letters: B::letters_around(self, i, j), ..SingleAnchor::new(*self, i, j) }
     }
 }
 

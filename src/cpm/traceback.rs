@@ -20,10 +20,7 @@ const CUT_OFF_FACTOR: usize = 4;
 const FIRST_GUESS: u64 = 32;
 
 /// Aligns two strings that are exactly `edits` apart.
-pub(crate) fn align_at<'a, B: Pillar>(strings: &Strings<'a, B>, edits: u64, cigar: &mut Cigar)
-where
-    Strings<'a, B>: Anchors<'a, B>,
-{
+pub(crate) fn align_at<B: Anchors>(strings: &Strings<B>, edits: u64, cigar: &mut Cigar) {
     // The diagonals that can still reach the end fill about this many cells.
     let spare = edits - strings.m.abs_diff(strings.n) + 1;
     if edits * spare > MOST_CELLS as u64 {
@@ -35,14 +32,11 @@ where
 
 /// Aligns two strings, unless they are more than `bound` edits apart. The time follows their true
 /// distance.
-pub(crate) fn align_within<'a, B: Pillar>(
-    strings: &Strings<'a, B>,
+pub(crate) fn align_within<B: Anchors>(
+    strings: &Strings<B>,
     bound: u64,
     cigar: &mut Cigar,
-) -> Option<u64>
-where
-    Strings<'a, B>: Anchors<'a, B>,
-{
+) -> Option<u64> {
     let mut spare = FIRST_GUESS;
     loop {
         let guess = bound.min(strings.m.abs_diff(strings.n) + spare);
@@ -56,15 +50,12 @@ where
 
 /// Aligns two strings if a path of at most `bound` edits stays below the cut-off. Returns an upper
 /// bound on the alignment's edits, which without a cut-off is exact.
-pub(crate) fn align_below<'a, B: Pillar>(
-    strings: &Strings<'a, B>,
+pub(crate) fn align_below<B: Anchors>(
+    strings: &Strings<B>,
     bound: u64,
     cut_off: Option<&CutOff>,
     cigar: &mut Cigar,
-) -> Option<u64>
-where
-    Strings<'a, B>: Anchors<'a, B>,
-{
+) -> Option<u64> {
     let mut most_cells = MOST_CELLS;
     if cut_off.is_some() {
         // There is usually no such path, and then storing would be in vain.
@@ -99,15 +90,12 @@ struct Waves {
 }
 
 impl Waves {
-    fn spread<'a, B: Pillar>(
-        strings: &Strings<'a, B>,
+    fn spread<B: Anchors>(
+        strings: &Strings<B>,
         bound: u64,
         cut_off: Option<&CutOff>,
         most_cells: usize,
-    ) -> Option<Self>
-    where
-        Strings<'a, B>: Anchors<'a, B>,
-    {
+    ) -> Option<Self> {
         let m = strings.m as i64;
         let goal = strings.n as i64 - m;
         if goal.unsigned_abs() > bound {
@@ -181,10 +169,7 @@ fn wave_after<B: Pillar, const FORWARD: bool>(
 }
 
 /// Aligns two strings that are exactly `edits` apart, as two halves with half of those each.
-fn halve<'a, B: Pillar>(strings: &Strings<'a, B>, edits: u64, cigar: &mut Cigar)
-where
-    Strings<'a, B>: Anchors<'a, B>,
-{
+fn halve<B: Anchors>(strings: &Strings<B>, edits: u64, cigar: &mut Cigar) {
     let Strings { m, n, .. } = *strings;
     let first_edits = edits / 2;
     let second_edits = edits - first_edits;

@@ -10,7 +10,6 @@ use super::junction::CutRepeat;
 use super::results::{ScanResults, Status};
 use crate::cpm::Best;
 use crate::cpm::goal::{Goal, Visitor};
-use crate::cpm::single::Anchors;
 use crate::cpm::starts::Union;
 
 pub(super) trait ByteGoal: Goal + Sized {

@@ -26,7 +26,6 @@ use stages::{Stage, StagedWindow};
 pub(crate) use turns::{CirclePair, Closest};
 
 use super::best::Best;
-use super::single::Anchors;
 use super::starts::Union;
 use super::strings::Strings;
 use super::{Algorithm, Stats, Wanted};

@@ -16,7 +16,6 @@ use crate::align::Rules;
 use crate::cost;
 use crate::cpm::Stats;
 use crate::cpm::goal::Goal;
-use crate::cpm::single::Anchors;
 use crate::seq::CodeRuns;
 
 /// An occurrence's probes must outnumber those of chance by this many standard deviations.

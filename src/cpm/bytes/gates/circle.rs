@@ -12,7 +12,6 @@ use crate::cpm::Stats;
 use crate::cpm::bytes::ByteStrings;
 use crate::cpm::bytes::turns::Closest;
 use crate::cpm::cut_off::CutOff;
-use crate::cpm::single::Anchors;
 
 /// With more edits than this between two waypoints, and more than a bit-parallel column has words, the branch
 /// and bound is cheaper. No cut-off narrows the waves around so long a gap.

@@ -8,7 +8,6 @@ use crate::align::{Cigar, Step};
 use crate::cpm::Strings;
 use crate::cpm::bytes::ByteStrings;
 use crate::cpm::cut_off::CutOff;
-use crate::cpm::single::Anchors;
 use crate::cpm::traceback::{align_below, align_within};
 use crate::pillar::{Counting, Plain};
 

@@ -44,7 +44,6 @@ use super::ByteStrings;
 use super::goals::ByteGoal;
 use crate::cost;
 use crate::cpm::Stats;
-use crate::cpm::single::Anchors;
 use crate::cpm::starts::bridged;
 
 /// Ranges of open starts are settled together if they are within a span over this number.

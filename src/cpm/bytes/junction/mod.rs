@@ -17,7 +17,6 @@ use super::ByteStrings;
 use super::grams::Grams;
 use crate::cpm::Best;
 use crate::cpm::goal::{Goal, Visitor};
-use crate::cpm::single::Anchors;
 use crate::cpm::starts::{Union, merged};
 use crate::pillar::{Pillar, Plain};
 
