@@ -78,21 +78,13 @@ fn roles_from(arrangement: &Arrangement, first: usize) -> (i128, Vec<Role>) {
     (total, roles)
 }
 
-/// The roles that the local alignments have if the record is read on its forward strand.
-struct Explanation {
-    roles: Vec<Role>,
-    breakpoints: i64,
-    collinear_weight: i128,
-}
-
-fn explain(arrangement: &Arrangement) -> Option<Explanation> {
+/// The weight of the collinear chain, and the alignments' roles, if the record is read on its forward strand.
+fn explain(arrangement: &Arrangement) -> Option<(i128, Vec<Role>)> {
     let is_forward = |index: &usize| arrangement.locals[*index].strand == Strand::Forward;
     let mut longest: Vec<_> = (0..arrangement.locals.len()).filter(is_forward).collect();
     longest.sort_by_key(|&index| Reverse(weight(arrangement, index)));
     let tries = longest.into_iter().take(LONGEST_TRIED).map(|first| roles_from(arrangement, first));
-    let (total, roles) = tries.max_by_key(|(total, _)| *total)?;
-    let breakpoints = roles.iter().map(|role| role.breakpoints()).sum();
-    Some(Explanation { breakpoints, collinear_weight: total, roles })
+    tries.max_by_key(|(total, _)| *total)
 }
 
 /// Turns the record to the strand with the heavier collinear chain, and gives each alignment its role. If
@@ -104,12 +96,13 @@ pub(super) fn oriented(
     let flipped = arrangement.flipped();
     let explained = |arrangement| Some((explain(&arrangement)?, arrangement));
     let mut strands: Vec<_> = [arrangement, flipped].into_iter().filter_map(explained).collect();
-    strands.sort_by_key(|(explanation, _)| Reverse(explanation.collinear_weight));
+    strands.sort_by_key(|&((weight, _), _)| Reverse(weight));
+    let breakpoints = |roles: &[Role]| roles.iter().map(|role| role.breakpoints()).sum::<i64>();
     let is_lighter_simpler = variants == StructuralVariants::Called
-        && matches!(&strands[..], [(heavier, _), (lighter, _)]
-            if lighter.breakpoints < heavier.breakpoints && !lighter.roles.contains(&Role::Move));
-    let (explanation, arrangement) = strands.swap_remove(usize::from(is_lighter_simpler));
-    (arrangement, explanation.roles)
+        && matches!(&strands[..], [((_, heavier), _), ((_, lighter), _)]
+            if breakpoints(lighter) < breakpoints(heavier) && !lighter.contains(&Role::Move));
+    let ((_, roles), arrangement) = strands.swap_remove(usize::from(is_lighter_simpler));
+    (arrangement, roles)
 }
 
 /// Marks the short local alignments that alone split a long inversion or move in two. Events never nest, so

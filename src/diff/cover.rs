@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::SHORTEST_EVENT;
 use super::chain::best_chain;
+use super::costs::near_gaps;
 use super::seeds::{ReferenceGrams, Target};
 use crate::align::local::{Ending, ExactMatch, LocalAlignment, StrandPair, extend};
 use crate::cancel;
@@ -49,15 +49,10 @@ fn open_room(letters: i64) -> [i64; 2] {
     [letters, letters + letters / 2]
 }
 
-/// The letters of the record and of the reference between two local alignments on one strand.
-fn gaps(pair: StrandPair, last: &LocalAlignment, next: &LocalAlignment) -> Option<[i64; 2]> {
-    let across = next.first().x - last.last().x_end();
-    let down = (next.first().y - last.last().y_end()).rem_euclid(pair.reference_len());
-    (last.strand == next.strand).then_some([across, down])
-}
-
-fn is_near(gaps: [i64; 2]) -> bool {
-    gaps[0].max(gaps[1]) < SHORTEST_EVENT
+/// The room for extending two neighbouring local alignments towards each other.
+fn room_between(last: &LocalAlignment, next: &LocalAlignment, m: i64) -> [i64; 2] {
+    let [across, down] = last.last().gaps_to(next.first());
+    if last.strand == next.strand { [across, down.rem_euclid(m)] } else { open_room(across) }
 }
 
 /// Chains seeds, extends them within the record's `bounds`, and joins neighbours into local alignments.
@@ -66,6 +61,7 @@ fn aligned(
     matches: Vec<(Strand, ExactMatch)>,
     bounds: Range<i64>,
 ) -> Vec<LocalAlignment> {
+    let m = pair.reference_len();
     let mut locals: Vec<LocalAlignment> = Vec::new();
     for (strand, found) in best_chain(pair, matches) {
         let mut next = LocalAlignment { strand, matches: vec![found] };
@@ -75,17 +71,12 @@ fn aligned(
             locals.push(next);
             continue;
         };
-        let room = |last: &LocalAlignment, next: &LocalAlignment| {
-            gaps(pair, last, next).unwrap_or(open_room(next.first().x - last.last().x_end()))
-        };
         let ending = if last.strand == strand { Ending::Match } else { Ending::Open };
-        extend_end(pair, last, AlignmentEnd::Tail, room(last, &next), ending);
-        let left = room(last, &next);
+        extend_end(pair, last, AlignmentEnd::Tail, room_between(last, &next, m), ending);
+        let left = room_between(last, &next, m);
         extend_end(pair, &mut next, AlignmentEnd::Head, left, ending);
-        match gaps(pair, last, &next) {
-            Some(gaps) if is_near(gaps) && gaps[0].min(gaps[1]) <= TRUSTED_GAP => {
-                last.append(&next, gaps)
-            }
+        match near_gaps((last.strand, last.last()), (strand, next.first()), m) {
+            Some(gaps) if gaps[0].min(gaps[1]) <= TRUSTED_GAP => last.append(&next, gaps),
             _ => locals.push(next),
         }
     }
@@ -95,7 +86,7 @@ fn aligned(
     }
     locals.retain(|local| pair.evidence(local) >= pair.beyond_chance());
     locals.dedup_by(|next, last| {
-        let near = gaps(pair, last, next).filter(|&gaps| is_near(gaps));
+        let near = near_gaps((last.strand, last.last()), (next.strand, next.first()), m);
         near.map(|gaps| last.append(next, gaps)).is_some()
     });
     locals
@@ -124,10 +115,9 @@ pub(super) fn of_circle(pair: StrandPair, grams: &ReferenceGrams) -> Vec<LocalAl
     let mut locals = aligned(pair, matches, cut..cut + n);
     // The last alignment meets the first across the cut. Later steps take a short gap as aligned already.
     let Some(first) = locals.first() else { return locals };
-    let matches = vec![ExactMatch { x: first.first().x + n, ..first.first() }];
-    let first = LocalAlignment { strand: first.strand, matches };
+    let first = (first.strand, ExactMatch { x: first.first().x + n, ..first.first() });
     let last = locals.last_mut().expect("there is a first");
-    if let Some(room) = gaps(pair, last, &first).filter(|&gaps| is_near(gaps)) {
+    if let Some(room) = near_gaps((last.strand, last.last()), first, pair.reference_len()) {
         extend_end(pair, last, AlignmentEnd::Tail, room, Ending::Match);
     }
     locals

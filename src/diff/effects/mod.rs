@@ -11,8 +11,8 @@ use cds::{Cds, Splice};
 use feature_index::{FeatureIndex, Overlap};
 
 use crate::formats::features::{Annotation, Feature};
+use crate::seq::Reading;
 use crate::seq::iupac::complement;
-use crate::seq::{Orientation, Reading};
 use crate::{Change, Circle, Event, Observer, Strand};
 
 /// The most letters of [`Description::old`].
@@ -83,8 +83,7 @@ impl AnnotatedReference {
         reading: Reading,
         observer: Observer,
     ) -> Self {
-        let letters =
-            Orientation { reading, strand: Strand::Forward }.apply(circle.letters().into());
+        let letters = circle.read_as(reading, Strand::Forward);
         let features: Vec<_> = annotation.named().cloned().collect();
         let index = FeatureIndex::new(&features, letters.len() as u64);
         let count = if reading == Reading::Nucleotide { features.len() } else { 0 };
