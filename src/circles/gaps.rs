@@ -39,7 +39,17 @@ fn runs(cigar: &Cigar) -> Vec<Run> {
 
 /// `cigar` with its scattered gaps joined where that adds no edit, and each gap moved to the left.
 pub(super) fn with_fewest_gaps(cigar: &Cigar, pattern: &[u8], text: &[u8]) -> Cigar {
-    GapJoiner { pattern, text, out: Cigar::default(), rows: 0 }.rewrite(cigar)
+    let mut joiner = GapJoiner { pattern, text, out: Cigar::default(), rows: 0 };
+    let runs = runs(cigar);
+    // In a repeat, the pieces of a lone gap may lie anywhere.
+    let is_one_kind = runs.iter().all(|run| run.step == runs[0].step && run.step != Step::Mismatch);
+    if !(is_one_kind && joiner.join(&runs, 0..pattern.len(), 0..text.len())) {
+        for near in runs.chunk_by(|a, b| b.rows.start - a.rows.end < LONG_MATCH) {
+            joiner.add(near);
+        }
+    }
+    joiner.match_up_to(pattern.len());
+    shifted_left(&joiner.out, pattern, text)
 }
 
 struct GapJoiner<'a> {
@@ -51,20 +61,6 @@ struct GapJoiner<'a> {
 }
 
 impl GapJoiner<'_> {
-    fn rewrite(mut self, cigar: &Cigar) -> Cigar {
-        let runs = runs(cigar);
-        // In a repeat, the pieces of a lone gap may lie anywhere.
-        let is_one_kind =
-            runs.iter().all(|run| run.step == runs[0].step && run.step != Step::Mismatch);
-        if !(is_one_kind && self.join(&runs, 0..self.pattern.len(), 0..self.text.len())) {
-            for near in runs.chunk_by(|a, b| b.rows.start - a.rows.end < LONG_MATCH) {
-                self.add(near);
-            }
-        }
-        self.match_up_to(self.pattern.len());
-        shifted_left(&self.out, self.pattern, self.text)
-    }
-
     fn push(&mut self, step: Step, count: usize) {
         self.out.push(step, count as u64);
         self.rows += count * step.rows() as usize;

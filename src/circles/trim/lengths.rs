@@ -31,8 +31,8 @@ struct LengthSearch<'a> {
     letters: &'a [u8],
     k: Threshold,
     lower_bounds: &'a OverlapBounds,
-    /// The least weight so far, with its length and its edits.
-    best: Option<(usize, usize, usize)>,
+    /// The length with the least weight so far, and its edits.
+    best: Option<(usize, usize)>,
     /// About the nanoseconds that may still be spent.
     budget: u64,
 }
@@ -47,7 +47,8 @@ impl LengthSearch<'_> {
         let overlap = self.letters.len() - len;
         let limit = (SERVED_PERCENT * overlap / 100).clamp(MOST_GENEROUS, MAX_EDITS as usize);
         let k = limit.min(self.k.edits_for(overlap as u64) as usize);
-        let Some((weight, best_len, _)) = self.best else { return Some(k) };
+        let Some((best_len, best_edits)) = self.best else { return Some(k) };
+        let weight = best_len + EDIT_WEIGHT * best_edits;
         Some(k.min(weight.checked_sub(len + usize::from(len >= best_len))? / EDIT_WEIGHT))
     }
 
@@ -64,7 +65,7 @@ impl LengthSearch<'_> {
         let edits = edits_from_start(overlap, text, most as u64, &mut self.budget)
             .ok_or_else(too_hard)? as usize;
         if edits <= most && self.allowed(len).is_some_and(|allowed| edits <= allowed) {
-            self.best = Some((len + EDIT_WEIGHT * edits, len, edits));
+            self.best = Some((len, edits));
         }
         Ok(edits)
     }
@@ -136,9 +137,9 @@ pub(super) fn best_of(
     let has_variants = most > 2 * FEW_EDITS && 100 * most > SERVED_PERCENT * letters.len();
     let lower_bounds = &OverlapBounds::new(letters, has_variants);
     // The whole record, with no overlap, is the length to beat.
-    let best = lengths.contains(&letters.len()).then_some((letters.len(), letters.len(), 0));
+    let best = lengths.contains(&letters.len()).then_some((letters.len(), 0));
     let mut search = LengthSearch { letters, k, lower_bounds, best, budget: MOST_EFFORT };
     search.guess(&lengths)?;
     search.settle(lengths)?;
-    Ok(search.best.map(|(_, len, edits)| (len, edits)))
+    Ok(search.best)
 }
