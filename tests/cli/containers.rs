@@ -182,6 +182,22 @@ fn links_to_files_are_followed() {
     folder.fails("diff c.fa d --check", &["gone.fa"]);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_link_to_another_directory_is_followed_once() {
+    use std::os::unix::fs::symlink;
+
+    let folder = Folder::with(&[("c.fa", CLONE), ("d/sub/a.fa", CLONE), ("e/b.fa", CLONE)]);
+    let links = [
+        ("../../e", "d/sub/more"),
+        ("../../e", "d/sub/twice"),
+        ("../d", "e/back"),
+        ("sub", "d/same"),
+    ];
+    links.iter().for_each(|(target, link)| symlink(target, folder.0.path().join(link)).unwrap());
+    assert_eq!(folder.column_of("diff c.fa d --check", 0), ["d/sub/a.fa", "d/sub/more/b.fa"]);
+}
+
 #[test]
 fn numbers_in_names_count_by_their_value() {
     let names = ["d/a", "d/v1.9", "d/v1.010", "d/v1.10", "d/v1.10b", "d/v2/x", "d/v10", "d/va"];

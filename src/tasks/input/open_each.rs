@@ -177,7 +177,7 @@ impl<'i> Opener<'i> {
 impl Input {
     /// The files that the sources stand for. Files of one name are told apart by their paths.
     fn files_to_open(&self, sources: &[Source]) -> Result<Vec<InputFile>> {
-        let mut walker = TreeWalker::new(&[], &self.outputs)?;
+        let mut walker = TreeWalker::new(&[], &self.outputs)?.following_directories();
         let files = self.list(sources, &mut walker)?;
         walker.warn(&self.observer);
         Ok(InputFile::told_apart(&files, &HashSet::new()))

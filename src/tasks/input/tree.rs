@@ -47,6 +47,8 @@ pub(crate) struct TreeWalker {
     outputs: Vec<PathBuf>,
     /// Whether files are only read, and not stored. Then links to files, and names that are not UTF-8, will do.
     only_reads: bool,
+    /// The canonical paths of the directories that were walked, if links to other directories are followed.
+    entered: Option<Vec<PathBuf>>,
     left_out: Vec<(PathBuf, &'static str)>,
 }
 
@@ -58,6 +60,7 @@ impl TreeWalker {
             exclude: exclusions(exclude)?,
             outputs: outputs.filter_map(|output| output.canonicalize().ok()).collect(),
             only_reads: true,
+            entered: None,
             left_out: Vec::new(),
         })
     }
@@ -67,10 +70,28 @@ impl TreeWalker {
         Self { only_reads: false, ..self }
     }
 
+    /// Follows links to directories, since pipelines stage their inputs so, and a check must not skip those.
+    pub(crate) fn following_directories(self) -> Self {
+        Self { entered: Some(Vec::new()), ..self }
+    }
+
+    /// Whether an entry is a link to a directory that is followed: one that lies neither in nor above a directory
+    /// that was walked.
+    fn leads_elsewhere(&self, entry: &DirEntry) -> bool {
+        let is_apart = |entered: &Vec<PathBuf>| {
+            let target = staged::target(entry.path());
+            !entered.iter().any(|known| target.starts_with(known) || known.starts_with(&target))
+        };
+        entry.path_is_symlink()
+            && entry.path().is_dir()
+            && self.entered.as_ref().is_some_and(is_apart)
+    }
+
     /// The files below a folder in the natural order of their paths, with an error for what cannot be listed.
     pub(crate) fn files_below(&mut self, folder: &Path) -> Vec<Result<InputFile>> {
         let prefix = folder_name(folder).map(|name| name + "/").unwrap_or_default();
         let real = staged::target(folder);
+        self.entered.iter_mut().for_each(|entered| entered.push(real.clone()));
         let relative = |entry: &DirEntry| {
             entry.path().strip_prefix(folder).unwrap_or(entry.path()).to_path_buf()
         };
@@ -82,6 +103,7 @@ impl TreeWalker {
         };
         let mut files = Vec::new();
         let mut failures = Vec::new();
+        let mut links = Vec::new();
         // For each depth, the rights that the directories down to there give.
         let mut walked = vec![Access::of(folder)];
         for entry in WalkDir::new(folder).min_depth(1).into_iter().filter_entry(is_wanted) {
@@ -100,6 +122,10 @@ impl TreeWalker {
                 }
             };
             let relative = relative(&entry);
+            if self.leads_elsewhere(&entry) {
+                links.push((relative, walked[entry.depth() - 1], entry));
+                continue;
+            }
             if let Some(why) = self.objection(&entry, &real, &relative) {
                 self.left_out.push((entry.into_path(), why));
                 continue;
@@ -108,6 +134,26 @@ impl TreeWalker {
                 + &relative.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
             let walked = walked[entry.depth() - 1];
             files.push(InputFile { source: entry.path().into(), name, is_in_tree: true, walked });
+        }
+        links.sort_by(|a, b| a.0.cmp(&b.0));
+        for (relative, walked, link) in links {
+            if !self.leads_elsewhere(&link) {
+                self.leave_out(link.into_path(), "it is a second link to a directory");
+                continue;
+            }
+            let above = Path::new(&prefix).join(relative.parent().unwrap_or(Path::new("")));
+            for file in self.files_below(link.path()) {
+                match file {
+                    Ok(file) => {
+                        let name = above
+                            .join(&file.name)
+                            .to_string_lossy()
+                            .replace(std::path::MAIN_SEPARATOR, "/");
+                        files.push(InputFile { name, walked: walked.and(file.walked), ..file });
+                    }
+                    failure => failures.push(failure),
+                }
+            }
         }
         files.sort_by_cached_key(|file| natural_key(&file.name));
         failures.into_iter().chain(files.into_iter().map(Ok)).collect()
