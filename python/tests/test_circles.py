@@ -136,7 +136,7 @@ def test_a_bad_k_has_the_commands_message(command, k):
 def test_diff_holds_a_clone_against_the_design_that_it_should_be(rng):
     backbone = dna(rng, 900)
     designs = {"red one": backbone + dna(rng, 200), "green": backbone + dna(rng, 200)}
-    clones = {"a": designs["green"]}
+    clones = {"a": designs["green"][400:] + designs["green"][:400]}
     with pytest.warns(UserWarning, match="closer to green"):
         events = slpcpm.diff(designs, clones, expect={"a": "red one"}, min_length=100)
     assert [(event.reference, event.change) for event in events] == [("red one", "replacement")]
