@@ -317,11 +317,6 @@ impl Builder {
     }
 }
 
-/// Whether a sequence file with these letters would be read as nucleotides.
-pub(crate) fn looks_like_nucleotides(letters: &[u8]) -> bool {
-    crate::seq::census::Census::of(letters).is_nucleotide()
-}
-
 /// A copy of the archive, with raw bytes in place of each sample for which `bytes` gives some.
 pub(crate) fn with_raw_samples(
     archive: &Archive,

@@ -3,9 +3,9 @@
 use std::num::NonZeroU64;
 
 use crate::archive::{Alphabet, Record};
-use crate::builder::looks_like_nucleotides;
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Error, Result};
+use crate::seq::census::Census;
 use crate::seq::{Orientation, Reading, Strand, Turn, reverse_complement_as_given};
 use crate::tuning::Without;
 
@@ -56,7 +56,7 @@ impl Circle {
         check_len(letters.len() as u64)?;
         let nucleotide = match alphabet {
             Some(alphabet) => alphabet == Alphabet::Nucleotide,
-            None => looks_like_nucleotides(&letters),
+            None => Census::of(&letters).is_nucleotide(),
         };
         Ok(Self::read(letters, if nucleotide { Reading::Nucleotide } else { Reading::Exact }))
     }

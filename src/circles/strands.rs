@@ -20,6 +20,21 @@ pub(super) struct Distance {
     pub(super) turn: Turn,
 }
 
+/// The closest turn within `k` edits on any of some strands. `closest` searches one strand, and is allowed no
+/// more edits than the best turn so far has.
+fn closest_of<T>(
+    strands: impl IntoIterator<Item = (Strand, T)>,
+    k: u64,
+    closest: impl Fn(T, u64) -> Option<Closest>,
+) -> Option<Distance> {
+    strands.into_iter().fold(None, |best: Option<Distance>, (strand, prepared)| {
+        let found = closest(prepared, best.map_or(k, |best| best.edits));
+        let found = found
+            .map(|Closest { edits, offset }| Distance { edits, turn: Turn { strand, offset } });
+        best.into_iter().chain(found).min()
+    })
+}
+
 pub(super) struct PreparedStrands<'a> {
     circle: &'a Circle,
     /// The most edits that will be asked about.
@@ -59,26 +74,18 @@ impl<'a> PreparedStrands<'a> {
             .collect();
         // The likelier strand goes first, so that the other has few edits to spend.
         pairs.sort_by_key(|(_, pair)| std::cmp::Reverse(pair.likeness()));
-        let mut best: Option<Distance> = None;
-        for (strand, pair) in pairs {
-            let budget = best.map_or(k, |best| best.edits);
-            if let Some(Closest { edits, offset }) = pair.closest(budget, &mut Stats::default()) {
-                let found = Distance { edits, turn: Turn { strand, offset } };
-                best = Some(best.map_or(found, |best| best.min(found)));
-            }
-        }
-        best
+        closest_of(pairs, k, |pair, k| pair.closest(k, &mut Stats::default()))
     }
 
     /// The turn on any strand that is closest to `reference`, whose IUPAC codes match their bases, if it is
     /// within `k` edits.
     pub(super) fn closest_with_codes(&self, reference: &[u8], k: u64) -> Option<Distance> {
-        let coded = CodedReference::new(reference);
         let codes = count_codes(reference);
         if codes <= FEW_CODES {
             // A code saves at most one edit, so comparing equal letters, which gates do fast, nearly decides.
             let literal = self.closest(self.circle.strands(), reference, k + codes)?;
             let k = k.min(literal.edits);
+            let coded = CodedReference::new(reference);
             // Past a quarter of what probes can try, bit-parallel bands are cheaper than waves.
             if coded.most_edits().is_some_and(|most| k <= most / 4) {
                 return self.closest_by_probes(&coded, k);
@@ -89,6 +96,7 @@ impl<'a> PreparedStrands<'a> {
             };
             return self.closest_by_offsets(self.circle.strands().filter(may_win), reference, k);
         }
+        let coded = CodedReference::new(reference);
         if let Some(most) = coded.most_edits() {
             let found = self.closest_by_probes(&coded, k.min(most));
             if found.is_some() || k <= most {
@@ -110,28 +118,18 @@ impl<'a> PreparedStrands<'a> {
         reference: &[u8],
         k: u64,
     ) -> Option<Distance> {
-        strands.fold(None, |best: Option<Distance>, strand| {
-            let pair = CirclePair::new(self.prepared(strand), reference);
-            let found = pair.closest_with_codes(best.map_or(k, |best| best.edits));
-            let found = found
-                .map(|Closest { edits, offset }| Distance { edits, turn: Turn { strand, offset } });
-            best.into_iter().chain(found).min()
-        })
+        let pairs =
+            strands.map(|strand| (strand, CirclePair::new(self.prepared(strand), reference)));
+        closest_of(pairs, k, |pair, k| pair.closest_with_codes(k))
     }
 
     fn closest_by_probes(&self, reference: &CodedReference, k: u64) -> Option<Distance> {
         let letters = |strand| self.prepared(strand).letters();
-        let with_offsets = |strand| (strand, reference.offsets(letters(strand)));
+        let with_offsets = |strand| (strand, (letters(strand), reference.offsets(letters(strand))));
         let mut strands: Vec<_> = self.circle.strands().map(with_offsets).collect();
         // The likelier strand goes first, so that the other has few edits to spend.
-        strands.sort_by_key(|(_, offsets)| std::cmp::Reverse(offsets.len()));
-        strands.into_iter().fold(None, |best: Option<Distance>, (strand, offsets)| {
-            let found =
-                reference.closest(letters(strand), &offsets, best.map_or(k, |best| best.edits));
-            let found = found
-                .map(|Closest { edits, offset }| Distance { edits, turn: Turn { strand, offset } });
-            best.into_iter().chain(found).min()
-        })
+        strands.sort_by_key(|(_, (_, offsets))| std::cmp::Reverse(offsets.len()));
+        closest_of(strands, k, |(letters, offsets), k| reference.closest(letters, &offsets, k))
     }
 
     /// The turned letters, and a shortest alignment of them with `reference`, whose IUPAC codes match their
