@@ -1,6 +1,6 @@
 //! Keeps an output from being easier to read than its inputs.
 
-use std::fs::{File, Permissions};
+use std::fs::{File, Metadata, Permissions};
 use std::io;
 #[cfg(unix)]
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
@@ -37,6 +37,12 @@ impl Access {
         Self { everyone: self.everyone & other.everyone, group }
     }
 
+    /// The rights that a file gives to its content, or a directory to what is below it. The mode of a pipe
+    /// or a device says nothing about what comes through it.
+    pub(crate) fn of(path: &Path) -> Self {
+        path.metadata().map_or(Self::default(), |found| Self::with_mode(path, &found).0)
+    }
+
     /// The rights that all the paths give. `-` is standard input.
     pub(crate) fn of_all(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         let of_input =
@@ -59,16 +65,18 @@ impl Access {
 
 #[cfg(unix)]
 impl Access {
-    /// The rights that a file gives to its content, or a directory to what is below it. The mode of a pipe
-    /// or a device says nothing about what comes through it.
-    pub(crate) fn of(path: &Path) -> Self {
+    /// The rights of the file or directory with this metadata, and its mode. Where an ACL gives some member of
+    /// the group less than the mode says, the mode has only that. A link, a pipe or a device has neither.
+    pub(crate) fn with_mode(path: &Path, found: &Metadata) -> (Self, Option<u32>) {
         const SEARCH: Rights = 1;
 
-        let found = path.metadata().ok().filter(|found| found.is_file() || found.is_dir());
-        let Some(found) = found else { return Self::default() };
+        if !found.is_file() && !found.is_dir() {
+            return (Self::default(), None);
+        }
         let group = (found.mode() >> 3) & least_in_acl(path);
         let access = Self { everyone: group & found.mode(), group: (group, found.gid()) };
-        if found.is_dir() { access.all_or_nothing(READ | SEARCH) } else { access }
+        let mode = found.mode() & !(ALL << 3) | group << 3;
+        (if found.is_dir() { access.all_or_nothing(READ | SEARCH) } else { access }, Some(mode))
     }
 
     /// Gives a new, empty file the `wanted` permissions, less the rights that are withheld.
@@ -98,8 +106,8 @@ impl Access {
 
 #[cfg(not(unix))]
 impl Access {
-    pub(crate) fn of(_: &Path) -> Self {
-        Self::default()
+    pub(crate) fn with_mode(_: &Path, _: &Metadata) -> (Self, Option<u32>) {
+        (Self::default(), None)
     }
 
     pub(crate) fn limit(self, file: &File, wanted: Permissions) -> io::Result<()> {
@@ -109,6 +117,21 @@ impl Access {
     pub(crate) fn limit_folder(self, _: &Path) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// Gives a file or a directory the mode that an archive recorded, where the system has modes.
+pub(crate) fn set_mode(path: &Path, mode: u32) -> io::Result<()> {
+    // An ACL that came from the directory would give the group's rights to those whom it names.
+    #[cfg(target_os = "linux")]
+    if (mode >> 3) & ALL & !mode != 0 {
+        _ = rustix::fs::removexattr(path, ACL);
+    }
+    #[cfg(unix)]
+    if let Err(error) = std::fs::set_permissions(path, Permissions::from_mode(mode)) {
+        // FAT and some network file systems have one mode for all files, which matters only for a secret.
+        return if mode & READ != 0 { Ok(()) } else { Err(error) };
+    }
+    Ok(())
 }
 
 #[cfg(target_os = "linux")]

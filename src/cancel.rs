@@ -45,6 +45,21 @@ pub(crate) fn fail(error: Error) -> ! {
     panic::panic_any(error)
 }
 
+/// Ends the work by unwinding, for an error that a call of [`caught`] returns. This spares every loop that reads
+/// letters the passing up of an error.
+pub(crate) fn unwind(error: Error) -> ! {
+    panic::resume_unwind(Box::new(error))
+}
+
+/// Runs `work`, and returns the error with which it unwinds, if it does. Cancelled work goes on unwinding.
+pub(crate) fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|end| match end.downcast() {
+        Ok(error) if matches!(*error, Error::Cancelled) => unwind(*error),
+        Ok(error) => Err(*error),
+        Err(bug) => panic::resume_unwind(bug),
+    })
+}
+
 /// Threads on which any of the library's calls can be cancelled.
 ///
 /// ```

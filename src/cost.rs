@@ -36,6 +36,8 @@ rates! {
     ALIGNED_CELL = 0.008;
     /// A base of the pool, in a pass that finds sites.
     SITES_BASE = 0.8;
+    /// A byte of the pool's text, in a pass that finds sites. Words are far commoner than chance would have them.
+    SITES_BYTE = 3.0;
     /// A symbol of the grammar, in a pass that finds sites, with making the table of parents.
     SITES_SYMBOL = 60.0;
     /// A site of a piece, followed up the grammar.

@@ -91,6 +91,9 @@ pub enum Error {
     /// The archive that is being built already has a sample of this name.
     #[error("the archive already holds a sample named {0}")]
     DuplicateSample(String),
+    /// The archive that is appended to has this name for other bytes, or for a directory or a link.
+    #[error("the archive already has something else under the name {0}")]
+    NameTaken(String),
     /// A range does not lie within its record or string.
     #[error("{0}")]
     OutOfRange(String),

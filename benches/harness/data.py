@@ -1,5 +1,6 @@
 """Makes the inputs. All but the bacteria, their proteins and the source code are simulated."""
 
+import functools
 import gzip
 import lzma
 import random
@@ -157,6 +158,20 @@ def short_records(work: Path, count: int) -> Path:
     return made(work / f"reads{count}.fa", reads)
 
 
+def gapped(work: Path) -> Path:
+    """Ten relatives of a chromosome, each with 20 runs of up to a million N."""
+
+    def with_gaps(rng: random.Random, genome: bytes) -> bytes:
+        parts = [genome[start : start + 262_000] for start in range(0, len(genome), 262_000)]
+        return b"".join(part + b"N" * rng.randrange(10**6) for part in parts)
+
+    def genomes() -> Iterator[bytes]:
+        rng = random.Random(0)
+        return numbered(with_gaps(rng, genome) for genome in family(chromosome(work), 10, 500))
+
+    return made(work / "gapped.fa", genomes)
+
+
 def source_code(work: Path) -> Path:
     """Up to 50 MB of this Python's own library and the system's C headers."""
 
@@ -215,3 +230,31 @@ def history(work: Path) -> Path:
         return (git("grep", "-hI", "", commit) for commit in commits)
 
     return made(work / "history.txt", versions)
+
+
+def log_day(day: int) -> bytes:
+    """20 MB of simulated logs. Each day has the first day's lines with other digits, so none repeats."""
+    digits = bytearray(b"0123456789")
+    random.Random(day).shuffle(digits)
+    return first_log_day().translate(bytes.maketrans(b"0123456789", digits))
+
+
+@functools.cache
+def first_log_day() -> bytes:
+    rng, lines, micros = random.Random(0), [], 0
+    events = [
+        "INFO gateway: {0} /shop/item/{1} answered in {2} ms for client {3}.{4}",
+        "INFO queue: message {5} went to consumer {4} after {2} ms",
+        "DEBUG store: page {1} was read again, with {3} of its rows changed",
+        "WARN gateway: client {3}.{4} is slow, and request {5} is kept waiting",
+        "ERROR store: lock {1} was not granted within {2} ms",
+    ]
+    for event in rng.choices(events, [50, 25, 20, 4, 1], k=220_000):
+        micros += rng.randrange(1, 5000)
+        numbers = (rng.randrange(end) for end in (10**6, 900, 250, 40, 10**14))
+        lines.append(f"{micros:013} {event.format(rng.choice(['GET', 'PUT']), *numbers)}\n")
+    return "".join(lines).encode()[: 20 * 10**6]
+
+
+def logs(work: Path, megabytes: int) -> Path:
+    return made(work / f"logs{megabytes}.txt", lambda: map(log_day, range(megabytes // 20)))

@@ -4,7 +4,7 @@ import filecmp
 from pathlib import Path
 
 from . import data
-from .bench import Bench, Command, check, duration, header, peak_memory, race, row, run
+from .bench import Bench, Command, check, cost, duration, header, peak_memory, race, row, run
 
 
 def size(path: Path) -> str:
@@ -63,6 +63,27 @@ def sizes(bench: Bench) -> None:
     header("Input", "Decompression", "Over zstd's", "Gain from 2 threads")
     for cells in reading:
         row(*cells)
+
+
+def genomes(bench: Bench) -> None:
+    """Real collections from their files, and hard inputs, beside the baseline if there is one."""
+    work = bench.work
+    for name in "gonococci", "pneumococci":
+        if (work / f"{name}.slp").exists() and not (work / name).exists():
+            run([bench.slpcpm, "decompress", work / f"{name}.slp", "-C", work / name])
+    supplied = (work / name for name in ("gonococci", "pneumococci", "arabidopsis_cen1.fa"))
+    texts = [*filter(Path.exists, supplied), data.bacteria(work), data.sim1g(work)]
+    texts += [data.short_records(work, 10**6), data.gapped(work), data.random_genome(work, 10**9)]
+    header("Input", "Archive", "Time", "Memory", "Time over the baseline's", "Memory over that")
+    for text in texts:
+        ours = compress(bench, text)
+        seconds, memory = cost(ours)
+        cells = [size(work / "threads1.slp"), duration(seconds), f"{memory:.0f} MiB"]
+        if bench.baseline:
+            theirs: Command = [bench.baseline, *ours[1:]]
+            own, peer = race(ours, theirs, rounds=1 if seconds > 2 else 3)
+            cells += [f"{own / peer:.2f}", f"{memory / peak_memory(theirs):.2f}"]
+        row(text.name, *cells)
 
 
 def growth(bench: Bench) -> None:

@@ -5,6 +5,8 @@ use slpcpm::{Archive, Backend, Builder, Pattern, Searcher};
 /// Any file that is not compressed must be taken, and come back byte for byte.
 pub fn round_trip(file: &[u8]) {
     let mut builder = Builder::new();
+    // Short frames take half of the inputs through the pool of text.
+    builder.frame_len(if file.len() % 2 == 0 { 256 } else { u64::MAX });
     if let Err(error) = builder.add("input", file) {
         assert!(error.to_string().contains("is compressed with"));
         return;
@@ -21,7 +23,7 @@ pub fn exercise(archive: &Archive) {
     for record in archive.records().take(8) {
         _ = (record.name(), record.extract(record.len().saturating_sub(99)..record.len()));
     }
-    if archive.samples().all(|sample| sample.size() < 1 << 16) && archive.verify().is_ok() {
+    if archive.samples().all(|sample| sample.size() < 1 << 18) && archive.verify().is_ok() {
         Builder::extending(archive).and_then(Builder::finish).unwrap().verify().unwrap();
     }
     let head =

@@ -182,6 +182,9 @@ class Archive:
         alphabet: Literal["auto", "nucleotide", "protein"] = "auto",
         sample: str | None = None,
         exclude: str | Iterable[str] = (),
+    prefix: str | None = None,
+    keep_packed: bool = False,
+    level: int | None = None,
     ) -> "Archive":
         """Give a new archive with this one's samples, and then the inputs, as for `compress`.
 
@@ -288,6 +291,9 @@ def compress(
     alphabet: Literal["auto", "nucleotide", "protein"] = "auto",
     sample: str | None = None,
     exclude: str | Iterable[str] = (),
+    prefix: str | None = None,
+    keep_packed: bool = False,
+    level: int | None = None,
 ) -> Archive:
     """Compress files, or sequences in memory, into an archive in memory.
 
@@ -296,6 +302,8 @@ def compress(
     bytes, as every file is with `raw`. `alphabet` says what the letters are, if the guess is wrong.
 
     A directory stands for every file below it, except any that a glob of `exclude` matches.
+    `prefix` comes before the names of all files, `keep_packed` unpacks none of them, and `level`
+    is zstd's level for text.
 
     A dict of sequences, and any `SeqRecord`s, `Record`s, `Seq`s or pairs of a name and letters,
     become the records of one further `sample`, called "sequences" by default. With `raw`, each is
@@ -312,9 +320,13 @@ def append(
     alphabet: Literal["auto", "nucleotide", "protein"] = "auto",
     sample: str | None = None,
     exclude: str | Iterable[str] = (),
+    prefix: str | None = None,
+    keep_packed: bool = False,
+    level: int | None = None,
 ) -> None:
     """Add inputs, as for `compress`, to an archive's file, and renew its index.
 
+    A missing archive is made, and a file that it has already is passed over.
     Appends to one file, from Python or the command, wait for each other, so none is lost.
     """
     _native.compress(None, os.fsdecode(archive), additions(locals()))

@@ -224,6 +224,9 @@ pub fn compress(
         exclude: arguments.strings("exclude")?.unwrap_or_default(),
         sequences: arguments.or("sequences", Vec::new())?,
         sample: arguments.get("sample")?.filter(|name: &String| !name.is_empty()),
+        prefix: arguments.get("prefix")?,
+        keep_packed: arguments.flag("keep_packed")?,
+        level: arguments.get("level")?,
     };
     job::run(py, move || Ok(Archive::unnamed(tasks::compress::run(&paths, options)?)))
 }

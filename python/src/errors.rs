@@ -30,6 +30,7 @@ pub fn exception(py: Python, error: impl Into<anyhow::Error>) -> PyErr {
             " (with raw=True, compress and search take bytes as they are)"
         }
         Some(Error::IupacCodes(_)) => "; iupac=False lets each code match only itself",
+        Some(Error::NameTaken(_)) => "; prefix gives the new files other names",
         _ => "",
     };
     PyValueError::new_err(message + advice)

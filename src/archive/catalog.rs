@@ -1,145 +1,30 @@
-//! The archive's metadata section, and the only user of bincode.
+//! The archive's catalog: the grammar's counts, the frames of text, the samples, and the directories and links.
 
-use bincode::config::{self, Config};
-use serde::{Deserialize, Serialize};
+use super::attributes::{Attributes, Form, Origin, TreeEntry, put_optional, take_optional};
+use super::file_type::{FileType, Format};
+use super::numbers::{put_number, put_string, take_fixed, take_number, take_string};
+use crate::grammar::text::FrameEntry;
 
-use super::utf16::ByteOrder;
-use crate::error::{Error, Result};
+/// The most bytes of a catalog, and of its samples' names together.
+pub(super) const MAX_CATALOG: usize = 1 << 28;
 
-/// The most bytes that a catalog takes.
-const LIMIT: usize = 1 << 28;
-
-/// How a sample's file was read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// FASTA: one record for each header.
-    Fasta,
-    /// FASTQ: one record for each read. Qualities are kept but not searched.
-    Fastq,
-    /// One record of bytes.
-    Raw,
-    /// One record that was given as a grammar.
-    Grammar,
-    /// A GenBank flat file: one record for each `LOCUS`.
-    GenBank,
-    /// An EMBL or UniProt flat file: one record for each `ID`.
-    Embl,
-    /// SnapGene's `.dna`: one record.
-    SnapGene,
-    /// A GFA graph: one record for each segment.
-    Gfa,
-    /// GFF3: one record for each header of its FASTA part.
-    Gff,
-    /// Bases with no header: one record, with the sample's name.
-    Bases,
-}
-
-/// What the letters of a sequence file are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Alphabet {
-    /// DNA or RNA: U is T, and both strands are searched.
-    Nucleotide,
-    /// Protein or anything else: one strand.
-    Other,
-}
-
-/// The formats in the order of their numbers in the file.
-const FORMATS: [Format; 10] = [
-    Format::Fasta,
-    Format::Fastq,
-    Format::Raw,
-    Format::Grammar,
-    Format::GenBank,
-    Format::Embl,
-    Format::SnapGene,
-    Format::Gfa,
-    Format::Gff,
-    Format::Bases,
-];
-/// The encodings in the order of their numbers in the file.
-const ENCODINGS: [Option<ByteOrder>; 3] = [None, Some(ByteOrder::Little), Some(ByteOrder::Big)];
-/// A file type's number is `format + ENCODING_STEP * encoding`, plus `HAS_DOTS` if it has those.
-const ENCODING_STEP: usize = 16;
-const HAS_DOTS: usize = 64;
-/// Version 1 of the archive has only the file types below this number.
-const TYPES_OF_VERSION_1: u8 = 4;
-
-impl Format {
-    /// Whether this is a sequence format, whose records have headers and layouts.
-    pub(crate) fn has_headers(self) -> bool {
-        !matches!(self, Self::Raw | Self::Grammar)
-    }
-
-    /// The byte that begins a header line. Other formats' headers are made from their annotation.
-    pub(crate) fn marker(self) -> Option<u8> {
-        match self {
-            Self::Fasta => Some(b'>'),
-            Self::Fastq => Some(b'@'),
-            _ => None,
-        }
-    }
-}
-
-/// A sample's format and encoding, which share one byte.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(into = "u8", try_from = "u8")]
-pub(crate) struct FileType {
-    pub(crate) format: Format,
-    /// Set if the file was UTF-16, and is stored as UTF-8.
-    pub(crate) utf16: Option<ByteOrder>,
-    /// Whether the file is FASTQ that writes some N as `.`.
-    pub(crate) has_dots: bool,
-}
-
-impl FileType {
-    /// The oldest version of the archive that has this type.
-    fn version(self) -> u32 {
-        match self.format {
-            Format::Bases => 3,
-            _ if self.has_dots => 3,
-            _ if u8::from(self) < TYPES_OF_VERSION_1 => 1,
-            _ => 2,
-        }
-    }
-}
-
-impl From<FileType> for u8 {
-    fn from(file_type: FileType) -> Self {
-        let format = FORMATS.iter().take_while(|&&other| other != file_type.format).count();
-        let encoding = ENCODINGS.iter().take_while(|&&other| other != file_type.utf16).count();
-        (format + ENCODING_STEP * encoding + HAS_DOTS * usize::from(file_type.has_dots)) as u8
-    }
-}
-
-impl TryFrom<u8> for FileType {
-    type Error = &'static str;
-
-    fn try_from(number: u8) -> Result<Self, Self::Error> {
-        let has_dots = usize::from(number) & HAS_DOTS != 0;
-        let number = usize::from(number) & !HAS_DOTS;
-        match (FORMATS.get(number % ENCODING_STEP), ENCODINGS.get(number / ENCODING_STEP)) {
-            (Some(&format), Some(&utf16))
-                if (utf16.is_none() || format.has_headers())
-                    && (!has_dots || format == Format::Fastq) =>
-            {
-                Ok(Self { format, utf16, has_dots })
-            }
-            _ => Err("unknown file type"),
-        }
-    }
-}
+/// The bits of a sample's flags.
+const NUCLEOTIDE: u8 = 1;
+const HAS_CAVEAT: u8 = 2;
+const REFUSES_SEARCH: u8 = 4;
+/// The two bits above are the number of the sample's form.
+const FORM_SHIFT: u32 = 3;
+const FORMS: [Form; 4] = [Form::Unknown, Form::AsGiven, Form::Unpacked, Form::KeptPacked];
 
 /// Why a sample may not be what its owner takes it for.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Caveat {
     pub(crate) message: String,
     /// Searching the sample would only mislead.
     pub(crate) refuses_search: bool,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct SampleEntry {
     pub(crate) name: String,
     pub(crate) file_type: FileType,
@@ -150,17 +35,10 @@ pub(crate) struct SampleEntry {
     /// The CRC-32 of the decompressed bytes; 0 for a grammar, which may be too long to expand.
     pub(crate) checksum: u32,
     pub(crate) caveat: Option<Caveat>,
+    pub(crate) origin: Origin,
 }
 
-impl SampleEntry {
-    /// The entry of a sample of one record, which has no size yet.
-    pub(crate) fn new(name: String, format: Format) -> Self {
-        let file_type = FileType { format, utf16: None, has_dots: false };
-        Self { name, file_type, nucleotide: false, records: 1, size: 0, checksum: 0, caveat: None }
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Counts {
     pub(crate) pool_bases: u64,
     pub(crate) leaves: u64,
@@ -168,33 +46,142 @@ pub(crate) struct Counts {
     pub(crate) tops: u64,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub(super) struct Catalog {
     pub(super) counts: Counts,
+    pub(super) frames: Vec<FrameEntry>,
     pub(super) samples: Vec<SampleEntry>,
+    pub(super) tree: Vec<TreeEntry>,
 }
 
-fn encoding() -> impl Config {
-    config::standard().with_limit::<LIMIT>()
+/// What the last entry had. An entry has only what differs, so that the files of two versions of a tree have
+/// equal entries, which cost nothing once they are packed.
+#[derive(Default)]
+struct Last {
+    name: Vec<u8>,
+    time: i64,
+    /// The bytes of all names so far.
+    all_names: usize,
+}
+
+impl Last {
+    fn put_name(&mut self, name: &[u8], out: &mut Vec<u8>) {
+        let shared = name.iter().zip(&self.name).take_while(|(a, b)| a == b).count();
+        put_number(out, shared as u64);
+        put_string(out, &name[shared..]);
+        name.clone_into(&mut self.name);
+        self.all_names += name.len();
+    }
+
+    fn take_name(&mut self, bytes: &mut &[u8]) -> Option<Vec<u8>> {
+        let shared = take_number(bytes).filter(|&shared| shared <= self.name.len() as u64)?;
+        self.name.truncate(shared as usize);
+        self.name.extend_from_slice(take_string(bytes)?);
+        self.all_names += self.name.len();
+        (self.all_names <= MAX_CATALOG).then(|| self.name.clone())
+    }
+}
+
+impl SampleEntry {
+    /// The entry of a sample of one record, which has no size yet.
+    pub(crate) fn new(name: String, format: Format) -> Self {
+        let file_type = FileType { format, utf16: None, has_dots: false };
+        Self {
+            name,
+            file_type,
+            nucleotide: false,
+            records: 1,
+            size: 0,
+            checksum: 0,
+            caveat: None,
+            origin: Origin::default(),
+        }
+    }
+
+    fn put(&self, last: &mut Last, out: &mut Vec<u8>) {
+        last.put_name(self.name.as_bytes(), out);
+        let caveat_flags =
+            |caveat: &Caveat| HAS_CAVEAT | (REFUSES_SEARCH * u8::from(caveat.refuses_search));
+        let flags =
+            (NUCLEOTIDE * u8::from(self.nucleotide)) | self.caveat.as_ref().map_or(0, caveat_flags);
+        out.extend([self.file_type.number(), flags | (self.origin.form as u8) << FORM_SHIFT]);
+        put_number(out, self.records);
+        put_number(out, self.size);
+        out.extend(self.checksum.to_le_bytes());
+        self.caveat.iter().for_each(|caveat| put_string(out, caveat.message.as_bytes()));
+        put_optional(&self.origin.path, out);
+        self.origin.attributes.put(&mut last.time, out);
+    }
+
+    fn take(last: &mut Last, bytes: &mut &[u8]) -> Option<Self> {
+        let name = String::from_utf8(last.take_name(bytes)?).ok()?;
+        let file_type = FileType::with_number(*bytes.split_off_first()?)?;
+        let flags = *bytes.split_off_first()?;
+        let form = *FORMS.get(usize::from(flags >> FORM_SHIFT))?;
+        let records = take_number(bytes)?;
+        let size = take_number(bytes)?;
+        let checksum = take_fixed::<4>(bytes)? as u32;
+        let mut caveat = None;
+        if flags & HAS_CAVEAT != 0 {
+            let message = str::from_utf8(take_string(bytes)?).ok()?.into();
+            caveat = Some(Caveat { message, refuses_search: flags & REFUSES_SEARCH != 0 });
+        }
+        let nucleotide = flags & NUCLEOTIDE != 0;
+        let path = take_optional(bytes)?;
+        let origin = Origin { form, path, attributes: Attributes::take(&mut last.time, bytes)? };
+        Some(Self { name, file_type, nucleotide, records, size, checksum, caveat, origin })
+    }
+}
+
+impl Counts {
+    pub(super) fn take(mut number: impl FnMut() -> Option<u64>) -> Option<Self> {
+        Some(Self { pool_bases: number()?, leaves: number()?, rules: number()?, tops: number()? })
+    }
 }
 
 impl Catalog {
-    /// The oldest version of the format that can hold the catalog's samples.
-    pub(super) fn version(&self) -> u32 {
-        self.samples.iter().map(|sample| sample.file_type.version()).max().unwrap_or(1)
-    }
-
-    pub(super) fn encode(&self) -> Result<Vec<u8>> {
-        // The limit is on memory when decoding, where numbers take more room than in the file.
-        let bytes = bincode::serde::encode_to_vec(self, encoding()).ok();
-        let readable = bytes.filter(|bytes| Self::decode(bytes).is_ok());
-        readable.ok_or_else(|| Error::Limit("the list of samples takes more than 256 MiB".into()))
-    }
-
-    pub(super) fn decode(bytes: &[u8]) -> Result<Self> {
-        match bincode::serde::borrow_decode_from_slice(bytes, encoding()) {
-            Ok((catalog, read)) if read == bytes.len() => Ok(catalog),
-            _ => Err(Error::damaged("the list of samples is malformed")),
+    /// The catalog's bytes, unless it is past the limit.
+    pub(super) fn encode(&self) -> Option<Vec<u8>> {
+        let Counts { pool_bases, leaves, rules, tops } = self.counts;
+        let mut out = Vec::new();
+        for count in [pool_bases, leaves, rules, tops, self.frames.len() as u64] {
+            put_number(&mut out, count);
         }
+        for frame in &self.frames {
+            put_number(&mut out, frame.len);
+            put_number(&mut out, frame.packed_len);
+            out.extend(frame.checksum.to_le_bytes());
+        }
+        put_number(&mut out, self.samples.len() as u64);
+        let mut last = Last::default();
+        self.samples.iter().for_each(|sample| sample.put(&mut last, &mut out));
+        put_number(&mut out, self.tree.len() as u64);
+        for entry in &self.tree {
+            last.put_name(&entry.path, &mut out);
+            put_optional(&entry.target, &mut out);
+            entry.attributes.put(&mut last.time, &mut out);
+        }
+        (last.all_names.max(out.len()) <= MAX_CATALOG).then_some(out)
+    }
+
+    pub(super) fn decode(mut bytes: &[u8]) -> Option<Self> {
+        let bytes = &mut bytes;
+        let counts = Counts::take(|| take_number(bytes))?;
+        let frames = (0..take_number(bytes)?).map(|_| {
+            let len = take_number(bytes)?;
+            let packed_len = take_number(bytes)?;
+            Some(FrameEntry { len, packed_len, checksum: take_fixed::<4>(bytes)? as u32 })
+        });
+        let frames = frames.collect::<Option<_>>()?;
+        let mut last = Last::default();
+        let samples = (0..take_number(bytes)?).map(|_| SampleEntry::take(&mut last, bytes));
+        let samples = samples.collect::<Option<_>>()?;
+        let tree = (0..take_number(bytes)?).map(|_| {
+            let path = last.take_name(bytes)?;
+            let target = take_optional(bytes)?;
+            Some(TreeEntry { path, target, attributes: Attributes::take(&mut last.time, bytes)? })
+        });
+        let tree = tree.collect::<Option<_>>()?;
+        bytes.is_empty().then_some(Self { counts, frames, samples, tree })
     }
 }

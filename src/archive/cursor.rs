@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::layout::{Layout, Lines};
 use super::{Alphabet, Record, Sample};
+use crate::cancel;
 use crate::error::Result;
 use crate::grammar::{Reader, Source};
 
@@ -52,11 +53,21 @@ impl<'a> Cursor<'a> {
     }
 
     /// Fills the empty `out` with the next `len` bytes, or as many as are left. Returns false at the end.
-    pub(super) fn read(&mut self, reader: &mut Reader, len: u64, out: &mut Vec<u8>) -> bool {
-        let has_pool = self.sample.archive.grammar().pool.bases() > 0;
-        reader.reads_text = self.sample.alphabet() != Alphabet::Nucleotide || !has_pool;
-        self.advance(len, Some((reader, out)));
-        !out.is_empty()
+    pub(super) fn read(
+        &mut self,
+        reader: &mut Reader,
+        len: u64,
+        out: &mut Vec<u8>,
+    ) -> Result<bool> {
+        let grammar = self.sample.archive.grammar();
+        reader.reads_letters = match self.sample.alphabet() {
+            Alphabet::Nucleotide => grammar.pool.bases() == 0,
+            _ => grammar.text.len() == 0,
+        };
+        cancel::caught(|| {
+            self.advance(len, Some((reader, out)));
+            Ok(!out.is_empty())
+        })
     }
 
     /// Moves `len` bytes on, or to the end, without expanding a letter.

@@ -1,6 +1,5 @@
 //! Writes an archive to its file, and keeps the index beside it current.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::lock::Lock;
@@ -64,7 +63,7 @@ impl ArchiveFile {
     pub fn write(self, archive: &Archive) -> Result<()> {
         let Self { path, replace, lock, skips_index, observer } = self;
         let mut file = StagedFile::limited(&path, replace, archive.access)?;
-        file.write_all(archive.as_bytes()).map_err(|error| Error::from(error).in_file(&path))?;
+        archive.write_to(&mut file).map_err(|error| Error::from(error).in_file(&path))?;
         let renews = !skips_index && IndexFile::exists(&path);
         let index = renews.then(|| index::stage(archive, &path, file.temporary_path()));
         let (index, failure) = match index.transpose() {

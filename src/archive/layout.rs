@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 
+use super::numbers::{put_number, take_number};
+
 /// `repeat` times: `width` letters, then the bytes of `gap`.
 ///
 /// A `repeat` of 0 means until the letters run out, the last line perhaps being short; with a
@@ -27,26 +29,6 @@ pub(crate) struct Layout {
 
 /// A `width`, a `repeat` and a gap's length that write nothing. They say that the layout has switches for dots.
 const HAS_DOTS: [u64; 3] = [0, 1, 0];
-
-fn put_number(out: &mut Vec<u8>, mut value: u64) {
-    while value >= 0x80 {
-        out.push(value as u8 | 0x80);
-        value >>= 7;
-    }
-    out.push(value as u8);
-}
-
-fn take_number(bytes: &mut &[u8]) -> Option<u64> {
-    let mut value = 0;
-    for shift in (0..63).step_by(7) {
-        let byte = *bytes.split_off_first()?;
-        value |= u64::from(byte & 0x7F) << shift;
-        if byte < 0x80 {
-            return Some(value);
-        }
-    }
-    None
-}
 
 impl Layout {
     /// Adds some letters and the gap after them.

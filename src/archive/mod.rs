@@ -1,15 +1,21 @@
 //! The `.slp` archive: opening, saving, and getting the input back.
 
+mod assemble;
+pub(crate) mod attributes;
 mod catalog;
 mod coding;
 mod container;
 mod cursor;
+mod differences;
 mod export;
 pub(crate) mod file;
+mod file_type;
 mod headers;
 pub(crate) mod index;
 pub(crate) mod layout;
 mod lock;
+mod numbers;
+mod old;
 mod reader;
 mod restore;
 pub(crate) mod topology;
@@ -17,16 +23,16 @@ pub(crate) mod utf16;
 mod views;
 
 use std::fs::File;
-use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use catalog::Catalog;
-pub use catalog::{Alphabet, Format};
+pub(crate) use assemble::{Metadata, PackedText, in_scratch};
+use catalog::{Catalog, MAX_CATALOG};
 pub(crate) use catalog::{Caveat, SampleEntry};
-use container::{Container, Section, deflate};
+use container::{Container, Section, VERSION};
 pub(crate) use container::{Effort, MAGIC};
+pub use file_type::{Alphabet, Format};
 use headers::{Headers, NameTable};
 use index::IndexState;
 use restore::Layouts;
@@ -35,8 +41,8 @@ pub use views::{Info, Record, Sample};
 
 use crate::access::Access;
 use crate::error::{Error, Result};
-use crate::grammar::pool::Storage;
-use crate::grammar::{Grammar, Pool};
+use crate::grammar::text::Frames;
+use crate::grammar::{Grammar, MAX_POOL, Pool, Storage};
 use crate::seq::Coding;
 
 /// What stands in place of the header of a sample that was asked to be raw bytes.
@@ -94,14 +100,6 @@ struct Content {
     first_marked: OnceLock<Option<usize>>,
 }
 
-/// All that an archive holds besides its grammar, as the builder collects it.
-#[derive(Default)]
-pub(crate) struct Metadata {
-    pub(crate) samples: Vec<SampleEntry>,
-    pub(crate) headers: Vec<u8>,
-    pub(crate) layouts: Vec<u8>,
-}
-
 impl std::fmt::Debug for Archive {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_tuple("Archive").field(&self.info()).finish()
@@ -111,25 +109,19 @@ impl std::fmt::Debug for Archive {
 impl Preamble {
     /// Maps a file into memory. The file must not be changed in place afterwards.
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let mut file = File::open(path)?;
-        // SAFETY: the map is only read, and `Archive::open` asks that the file be left alone.
-        let storage = match unsafe { memmap2::Mmap::map(&file) } {
-            Ok(map) if !map.is_empty() => Storage::Mapped(map),
-            _ => {
-                let mut bytes = Vec::new();
-                file.read_to_end(&mut bytes)?;
-                Storage::Owned(bytes)
-            }
-        };
-        Self::read(storage)
+        Self::read(Storage::of_file(File::open(path)?)?)
     }
 
     fn read(storage: Storage) -> Result<Self> {
         let file = Arc::new(storage);
         let container = Container::read(&file)?;
-        let catalog = Catalog::decode(&container.inflated(&file, Section::Catalog)?)?;
-        if container.version() < catalog.version() {
-            return Err(Error::damaged("a sample's format is newer than the archive's version"));
+        let catalog = container.unpacked(&file, Section::Catalog, MAX_CATALOG)?;
+        let decode = if container.version == VERSION { Catalog::decode } else { old::catalog };
+        let catalog =
+            decode(&catalog).ok_or_else(|| Error::damaged("the list of samples is malformed"))?;
+        let bases = catalog.counts.pool_bases;
+        if bases > MAX_POOL || container.range(Section::Pool).len() as u64 != bases.div_ceil(4) {
+            return Err(Error::damaged("the pool's length is wrong"));
         }
         let mut records = 0u64;
         let mut first_records = vec![0];
@@ -149,23 +141,37 @@ impl Preamble {
         Pool::new(self.file.clone(), bytes, self.catalog.counts.pool_bases)
     }
 
-    /// Checks the other sections, and decodes the grammar and the headers.
+    fn frames(&self) -> Result<Frames> {
+        let Catalog { counts, frames, .. } = &*self.catalog;
+        let section = self.container.range(Section::Text);
+        Frames::new(self.file.clone(), section, frames, 2 * counts.pool_bases)
+    }
+
+    /// Checks the other sections but the text, and decodes the grammar and the headers.
     pub(crate) fn decode(self) -> Result<Archive> {
         let Self { file, container, catalog, first_records } = &self;
-        let headers = container.inflated(file, Section::Headers)?;
-        let pool_bytes = container.section(file, Section::Pool)?.len() as u64;
-        if pool_bytes != catalog.counts.pool_bases.div_ceil(4) {
-            return Err(Error::damaged("the pool's length is wrong"));
-        }
-        container.section(file, Section::Layout)?;
-        let mut streams: coding::Streams<&[u8]> = Default::default();
-        for (stream, section) in streams.iter_mut().zip(coding::SECTIONS) {
-            *stream = container.section(file, section)?;
-        }
+        let section = |section| container.section(file, section);
+        section(Section::Pool)?;
+        section(Section::Layout)?;
         let records = first_records[catalog.samples.len()];
-        let grammar = coding::decode(self.pool(), &catalog.counts, records as u64, streams)?;
-        let headers = Headers::new(headers, records)
-            .ok_or_else(|| Error::damaged("the number of headers is wrong"))?;
+        let counts = &catalog.counts;
+        let mut headers = Some(container.unpacked(file, Section::Headers, usize::MAX)?);
+        let grammar = if container.version == VERSION {
+            let steps = section(Section::Grammar)?;
+            let grammar =
+                coding::decode(self.pool(), self.frames()?, counts, records as u64, steps)?;
+            headers = headers.and_then(|headers| differences::decode(&headers, records));
+            grammar
+        } else {
+            let mut streams = [&[][..]; 6];
+            for (number, stream) in (0..).zip(&mut streams) {
+                *stream = section(Section::Stream(number))?;
+            }
+            old::grammar(self.pool(), counts, records as u64, streams)?
+        };
+        let headers = headers.and_then(|headers| Headers::new(headers, records));
+        let headers =
+            headers.ok_or_else(|| Error::damaged("the headers do not fit the records"))?;
         Ok(Archive::holding(self.into_content(grammar, headers)))
     }
 
@@ -219,25 +225,6 @@ impl Archive {
     /// [`Error::Damaged`].
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
         Preamble::read(Storage::Owned(bytes.into()))?.decode()
-    }
-
-    pub(crate) fn assemble(grammar: Grammar, metadata: Metadata, effort: Effort) -> Result<Self> {
-        let deflate = |bytes: &[u8]| deflate(bytes, effort);
-        let ((counts, streams), (headers, layouts)) = rayon::join(
-            || coding::encode(&grammar),
-            || (deflate(&metadata.headers), deflate(&metadata.layouts)),
-        );
-        let catalog = Catalog { counts, samples: metadata.samples };
-        let version = catalog.version();
-        let catalog = deflate(&catalog.encode()?);
-        let [starts, lengths, letters, firsts, seconds, tops] = &streams;
-        let pool = grammar.pool.packed();
-        let bytes = Container::assemble(
-            version,
-            [&catalog, &headers, &layouts, pool, starts, lengths, letters, firsts, seconds, tops],
-        );
-        drop(grammar);
-        Self::from_bytes(bytes)
     }
 
     /// The archive's file, byte for byte.

@@ -70,7 +70,11 @@ impl BufRead for SampleReader<'_> {
                 self.cursor.skip(self.position - self.buffer_start);
                 self.buffer_start = self.position;
             }
-            if !self.cursor.read(&mut self.letters, BUFFER, &mut self.buffer) {
+            if !self
+                .cursor
+                .read(&mut self.letters, BUFFER, &mut self.buffer)
+                .map_err(io::Error::other)?
+            {
                 return Err(io::Error::other(Error::damaged("a sample is shorter than its size")));
             }
             self.widener.iter_mut().for_each(|widener| widener.widen(&mut self.buffer));

@@ -22,7 +22,7 @@ const MOST_THREADS: usize = 4;
 /// The chunks that a thread may render ahead of the writer.
 const CHUNKS_AHEAD: usize = 4;
 
-/// The whole layout section, inflated and checked against the records.
+/// The whole layout section, unpacked and checked against the records.
 pub(super) struct Layouts {
     bytes: Array<u8>,
     /// Where each sample's part of `bytes` begins, and then the end. `records` has the same for each record.
@@ -47,9 +47,10 @@ impl Layouts {
         self.bytes.slice(places.get(number)..places.get(number + 1))
     }
 
-    fn inflate(archive: &Archive) -> Option<Self> {
+    fn unpack(archive: &Archive) -> Option<Self> {
         let preamble = archive.preamble();
-        let bytes = preamble.container.inflated(&preamble.file, Section::Layout).ok()?;
+        let bytes =
+            preamble.container.unpacked(&preamble.file, Section::Layout, usize::MAX).ok()?;
         let mut rest = &bytes[..];
         let mut samples = vec![0];
         let mut records = Vec::new();
@@ -84,7 +85,7 @@ impl Layouts {
 
 impl Archive {
     pub(super) fn layouts(&self) -> Result<&Layouts> {
-        let layouts = self.content.layouts.get_or_init(|| Layouts::inflate(self));
+        let layouts = self.content.layouts.get_or_init(|| Layouts::unpack(self));
         layouts.as_ref().ok_or_else(|| Error::damaged("the layout does not fit the records"))
     }
 
@@ -132,7 +133,7 @@ impl<'a> Record<'a> {
         for start in range.clone().step_by(CHUNK as usize) {
             letters.clear();
             let chunk = start..range.end.min(start + CHUNK);
-            reader.read(Source::Record(self.index), chunk, &mut letters);
+            reader.try_read(Source::Record(self.index), chunk, &mut letters)?;
             layout.restore(start, &mut letters);
             out.write_all(&letters)?;
         }
@@ -167,7 +168,7 @@ impl<'a> Sample<'a> {
     /// Writes the sample's input again, byte for byte. For a grammar, that is its expansion.
     ///
     /// The letters are streamed, a few megabytes at a time. The *layout* is not: the line lengths,
-    /// letter case, annotation and FASTQ qualities of all samples are inflated on first use, and
+    /// letter case, annotation and FASTQ qualities of all samples are unpacked on first use, and
     /// stay in memory with the archive. That is little for FASTA, and half the file for FASTQ.
     ///
     /// # Errors
@@ -205,7 +206,7 @@ impl<'a> Sample<'a> {
         let threads = if is_large { rayon::current_num_threads().min(MOST_THREADS) } else { 1 };
         if threads == 1 {
             let mut chunk = Vec::new();
-            while cursor.read(reader, CHUNK, &mut chunk) {
+            while cursor.read(reader, CHUNK, &mut chunk)? {
                 emit(&mut chunk)?;
             }
         } else {
@@ -223,7 +224,7 @@ impl<'a> Sample<'a> {
         start: &Cursor,
         threads: u64,
         mut emit: impl FnMut(&mut Vec<u8>) -> io::Result<()>,
-    ) -> io::Result<()> {
+    ) -> Result<()> {
         std::thread::scope(|scope| {
             let spawn = |thread: u64| {
                 let (full, take_full) = mpsc::sync_channel(CHUNKS_AHEAD);
@@ -233,7 +234,11 @@ impl<'a> Sample<'a> {
                     let mut cursor = start.clone();
                     let mut chunk = Vec::new();
                     cursor.skip(thread * CHUNK);
-                    while cursor.read(&mut reader, CHUNK, &mut chunk) && full.send(chunk).is_ok() {
+                    loop {
+                        let read = cursor.read(&mut reader, CHUNK, &mut chunk);
+                        if matches!(read, Ok(false)) || full.send(read.map(|_| chunk)).is_err() {
+                            return;
+                        }
                         cursor.skip((threads - 1) * CHUNK);
                         chunk = take_empty.try_recv().unwrap_or_default();
                     }
@@ -242,7 +247,8 @@ impl<'a> Sample<'a> {
             };
             let workers: Vec<_> = (0..threads).map(spawn).collect();
             for (full, empty) in workers.iter().cycle() {
-                let Ok(mut chunk) = full.recv() else { break };
+                let Ok(chunk) = full.recv() else { break };
+                let mut chunk = chunk?;
                 emit(&mut chunk)?;
                 _ = empty.send(chunk);
             }

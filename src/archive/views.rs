@@ -3,6 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use super::attributes::TreeEntry;
 use super::{Alphabet, Archive, Caveat, Format, RAW_BY_REQUEST, SampleEntry};
 use crate::seq::Reading;
 
@@ -20,6 +21,8 @@ pub struct Info {
     pub longest: u64,
     /// The bases stored at two bits each.
     pub pool_bases: u64,
+    /// The bytes of distinct text and protein, before zstd packs them.
+    pub pool_bytes: u64,
     /// Symbols that are slices of the pool, or letters.
     pub leaves: u64,
     /// Symbols that are pairs or runs of other symbols.
@@ -81,6 +84,10 @@ impl Archive {
         self.samples().find(|sample| sample.name() == name.as_ref())
     }
 
+    pub(crate) fn tree_entries(&self) -> &[TreeEntry] {
+        &self.preamble().catalog.tree
+    }
+
     /// The records of all samples, in order.
     pub fn records(&self) -> impl ExactSizeIterator<Item = Record<'_>> {
         (0..self.grammar().record_count()).map(|index| Record { archive: self, index })
@@ -111,11 +118,12 @@ impl Archive {
     pub fn info(&self) -> Info {
         let counts = &self.preamble().catalog.counts;
         Info {
-            version: self.preamble().container.version(),
+            version: self.preamble().container.version,
             bytes: self.as_bytes().len() as u64,
             letters: self.lengths().total,
             longest: self.lengths().longest,
             pool_bases: counts.pool_bases,
+            pool_bytes: self.grammar().text.len(),
             leaves: counts.leaves,
             rules: counts.rules,
             top_symbols: counts.tops,
@@ -136,6 +144,11 @@ impl<'a> Sample<'a> {
     /// The name under which the sample was added.
     pub fn name(&self) -> &'a str {
         &self.entry().name
+    }
+
+    /// The path that the sample's name stands for, which need not be UTF-8.
+    pub(crate) fn path(&self) -> &'a [u8] {
+        self.entry().origin.path.as_deref().unwrap_or(self.name().as_bytes())
     }
 
     /// How the sample's file was read.

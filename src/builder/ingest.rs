@@ -88,28 +88,33 @@ impl Ingest<'_> {
         let mut splitter = Splitter::new(rules, self.metadata);
         let mut found = Findings::default();
         let mut rest = records.iter();
-        pipeline(self.store, Parsing::of(rules.nucleotide), size >= BLOCK as u64, |batch| {
-            while batch.letters.len() < BLOCK {
-                let Some((header, letters)) = rest.next() else {
-                    found = splitter.finish(batch);
-                    return Ok(false);
-                };
-                splitter.begin_record(batch);
-                splitter.push_header(header);
-                splitter.push_line_end(b'\n');
-                for (index, run) in letters.split(|&byte| byte == b'-').enumerate() {
-                    if index > 0 {
-                        splitter.push_gap(b"-");
+        pipeline(
+            self.store,
+            Parsing::of_sequences(rules.nucleotide),
+            size >= BLOCK as u64,
+            |batch| {
+                while batch.letters.len() < BLOCK {
+                    let Some((header, letters)) = rest.next() else {
+                        found = splitter.finish(batch);
+                        return Ok(false);
+                    };
+                    splitter.begin_record(batch);
+                    splitter.push_header(header);
+                    splitter.push_line_end(b'\n');
+                    for (index, run) in letters.split(|&byte| byte == b'-').enumerate() {
+                        if index > 0 {
+                            splitter.push_gap(b"-");
+                        }
+                        if !run.is_empty() {
+                            splitter.push_letters(run, batch);
+                        }
                     }
-                    if !run.is_empty() {
-                        splitter.push_letters(run, batch);
-                    }
+                    splitter.push_line_end(b'\n');
                 }
-                splitter.push_line_end(b'\n');
-            }
-            splitter.fold(batch);
-            Ok(true)
-        })?;
+                splitter.fold(batch);
+                Ok(true)
+            },
+        )?;
         self.describe(Format::Fasta, rules, found);
         let checksum = checksum.finalize();
         self.metadata.samples.push(SampleEntry { size, checksum, ..self.entry });
@@ -141,7 +146,7 @@ impl Ingest<'_> {
 
     fn raw(&mut self, blocks: &mut Blocks<impl Read>) -> Result<()> {
         let mut done = 0;
-        pipeline(self.store, Parsing::Phrases, blocks.may_go_on(), |batch| {
+        pipeline(self.store, Parsing::BYTES, blocks.may_go_on(), |batch| {
             if blocks.current.is_empty() {
                 batch.record_ends.push(0);
                 return Ok(false);
@@ -175,15 +180,20 @@ impl Ingest<'_> {
         };
         let mut parser = FastaParser::new(format, Splitter::new(rules, self.metadata));
         let mut found = Findings::default();
-        pipeline(self.store, Parsing::of(rules.nucleotide), blocks.may_go_on(), |batch| {
-            if blocks.current.is_empty() {
-                found = parser.finish(batch);
-                return Ok(false);
-            }
-            parser.push(&blocks.current, batch);
-            blocks.advance()?;
-            Ok(true)
-        })?;
+        pipeline(
+            self.store,
+            Parsing::of_sequences(rules.nucleotide),
+            blocks.may_go_on(),
+            |batch| {
+                if blocks.current.is_empty() {
+                    found = parser.finish(batch);
+                    return Ok(false);
+                }
+                parser.push(&blocks.current, batch);
+                blocks.advance()?;
+                Ok(true)
+            },
+        )?;
         Ok(self.describe(format, rules, found).filter(|_| known.is_none()))
     }
 
@@ -197,13 +207,18 @@ impl Ingest<'_> {
         let mut splitter = Splitter::new(rules, self.metadata);
         let mut feeder = Feeder::new(&document, file);
         let mut found = Findings::default();
-        pipeline(self.store, Parsing::of(rules.nucleotide), file.len() >= BLOCK, |batch| {
-            let more = feeder.feed(BLOCK, &mut splitter, batch);
-            if !more {
-                found = splitter.finish(batch);
-            }
-            Ok(more)
-        })?;
+        pipeline(
+            self.store,
+            Parsing::of_sequences(rules.nucleotide),
+            file.len() >= BLOCK,
+            |batch| {
+                let more = feeder.feed(BLOCK, &mut splitter, batch);
+                if !more {
+                    found = splitter.finish(batch);
+                }
+                Ok(more)
+            },
+        )?;
         if let Some(message) = document.fault {
             found.caveat = Some(Caveat { message, refuses_search: true });
         } else if let Some(warning) = document.warning {

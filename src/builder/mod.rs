@@ -1,39 +1,40 @@
 //! Building an archive from files.
 
 mod annotated;
+mod bases;
 mod blocks;
 mod fasta;
-mod index;
 mod ingest;
-mod inline;
-mod insertions;
-mod kmers;
-mod leaves;
 mod looks;
-mod packed;
-mod phrases;
 mod pipeline;
 mod repair;
 mod reuse;
 pub(crate) mod sniff;
 mod splitter;
 mod store;
+mod text;
 
 use std::io::{self, Read};
+use std::ops::RangeInclusive;
+use std::path::Path;
 
 use ahash::{AHashMap, AHashSet};
 use ingest::{Ingest, Options};
 use store::{Parsing, Store};
+use text::TextSettings;
 
-use crate::archive::{Alphabet, Archive, Caveat, Effort, Format, Metadata, Sample, SampleEntry};
+use crate::archive::attributes::{Origin, TreeEntry};
+use crate::archive::{
+    Alphabet, Archive, Caveat, Effort, Format, Info, Metadata, Sample, SampleEntry,
+};
 use crate::error::{Error, Result, refuse};
 use crate::grammar::repair_files::{self, RepairFormat};
+use crate::grammar::text::MAX_FRAME;
 use crate::grammar::{Grammar, notation};
 
-/// Up to this many letters, RePair on single bases is tried too when the repeats are short.
-const FEW_LETTERS: u128 = 1 << 23;
-/// With fewer than this many bases of the pool for each leaf, the repeats are short or inexact.
-const BASES_PER_LEAF: u64 = 128;
+/// zstd's levels, and the one for an archive that is not kept.
+const LEVELS: RangeInclusive<i32> = 1..=22;
+const QUICK_LEVEL: i32 = 1;
 
 /// Compresses samples into an [`Archive`].
 ///
@@ -82,15 +83,22 @@ impl Builder {
     /// and the cost follows the grammar and what is added, not the old samples' length. A damaged layout gives
     /// [`Error::Damaged`], and passing the format's limits [`Error::Limit`].
     pub fn extending(archive: &Archive) -> Result<Self> {
-        let store = Store::extending(archive.grammar())?;
-        let mut builder = Self { store, base: Some(archive.clone()), ..Self::default() };
-        let has_pool = archive.grammar().pool.bases() > 0;
+        let mut builder = Self { base: Some(archive.clone()), ..Self::on_top_of(archive)? };
+        let Info { pool_bases, pool_bytes, .. } = archive.info();
         for sample in archive.samples() {
-            // A small archive may hold its bases as letters, which new ones could not reuse.
-            builder
-                .copy(sample, (sample.entry().nucleotide && !has_pool).then_some(Parsing::Pool))?;
+            // A small text is held as single letters, which new samples could not reuse. So is all text of
+            // formats 1 and 2, and a small collection of their DNA.
+            let pool_len = if sample.entry().nucleotide { pool_bases } else { pool_bytes };
+            let is_letters = pool_len == 0 && sample.format() != Format::Grammar;
+            builder.copy(sample, is_letters.then(|| Parsing::of(sample.entry())))?;
         }
         Ok(builder)
+    }
+
+    /// A builder that has an archive's symbols, directories and links, but none of its samples yet.
+    fn on_top_of(archive: &Archive) -> Result<Self> {
+        let metadata = Metadata { tree: archive.tree_entries().into(), ..Metadata::default() };
+        Ok(Self { store: Store::extending(archive.grammar())?, metadata, ..Self::default() })
     }
 
     /// Sets the alphabet of the sequence files added from now on. The default is what the file states, or else
@@ -112,11 +120,35 @@ impl Builder {
         self
     }
 
-    /// Skips the slow second try that shrinks small collections of short repeats, and packs headers
-    /// and qualities lightly. This suits an archive that is searched once and not kept.
+    /// Sets zstd's level for text and protein, from 1 to 22. The default is 9, and 19 for text that is repeated
+    /// 20 times or more. Any other level gives [`Error::Invalid`].
+    pub fn level(&mut self, level: Option<i32>) -> Result<&mut Self> {
+        if let Some(level) = level.filter(|level| !LEVELS.contains(level)) {
+            refuse!(Invalid, "the level must be from 1 to 22, and is {level}");
+        }
+        self.store.text.settings.level = level;
+        Ok(self)
+    }
+
+    /// Sets the folder for the scratch files that much text needs. They have no names. The default is the
+    /// system's folder for temporary files.
+    pub fn scratch_in(&mut self, folder: impl AsRef<Path>) -> &mut Self {
+        self.store.text.settings.scratch_folder = folder.as_ref().into();
+        self
+    }
+
+    /// Makes the frames of text this short, so that a test's few bytes take the ways of a large text.
+    #[doc(hidden)]
+    pub fn frame_len(&mut self, len: u64) -> &mut Self {
+        self.store.text.settings.frame_len = len.clamp(2, MAX_FRAME);
+        self
+    }
+
+    /// Packs text, headers and qualities lightly. This suits an archive that is searched once and not kept.
     #[doc(hidden)]
     pub fn quick(&mut self, yes: bool) -> &mut Self {
         self.effort = if yes { Effort::Quick } else { Effort::Thorough };
+        self.store.text.settings.level = yes.then_some(QUICK_LEVEL);
         self
     }
 
@@ -225,10 +257,19 @@ impl Builder {
         Ok(())
     }
 
-    /// Adds a sample of another archive.
-    pub(crate) fn add_sample(&mut self, sample: Sample) -> Result<()> {
-        self.check_name(sample.name())?;
-        self.copy(sample, Some(Parsing::of(sample.entry().nucleotide)))
+    /// Adds a sample of another archive under this name.
+    pub(crate) fn add_sample(&mut self, sample: Sample, name: &str) -> Result<()> {
+        self.check_name(name)?;
+        self.copy_as(name, sample, Some(Parsing::of(sample.entry())))
+    }
+
+    /// Says what file the last sample was made from.
+    pub(crate) fn set_origin(&mut self, origin: Origin) {
+        self.metadata.samples.last_mut().expect("a sample was just added").origin = origin;
+    }
+
+    pub(crate) fn add_tree_entry(&mut self, entry: TreeEntry) {
+        self.metadata.tree.push(entry);
     }
 
     pub(crate) fn add_grammar(&mut self, name: String, grammar: &Grammar) -> Result<&mut Self> {
@@ -265,10 +306,14 @@ impl Builder {
 
     /// Adds a sample of an archive. Its letters are parsed anew by `parsing`, or else its symbols are kept.
     fn copy(&mut self, sample: Sample, parsing: Option<Parsing>) -> Result<()> {
-        self.names.insert(sample.name().into());
+        self.copy_as(sample.name(), sample, parsing)
+    }
+
+    fn copy_as(&mut self, name: &str, sample: Sample, parsing: Option<Parsing>) -> Result<()> {
+        self.names.insert(name.into());
         self.metadata.layouts.extend_from_slice(&sample.layout_bytes()?);
         self.metadata.headers.extend_from_slice(sample.headers());
-        self.metadata.samples.push(sample.entry().clone());
+        self.metadata.samples.push(SampleEntry { name: name.into(), ..sample.entry().clone() });
         let grammar = sample.archive.grammar();
         let is_grammar = sample.format() == Format::Grammar;
         sample.records().try_for_each(|record| match parsing {
@@ -282,7 +327,8 @@ impl Builder {
     }
 
     fn assemble(self) -> Result<Archive> {
-        Archive::assemble(self.store.finish()?, self.metadata, self.effort)
+        let (grammar, text) = self.store.finish()?;
+        Archive::assemble(grammar, text, self.metadata, self.effort)
     }
 
     /// Runs RePair and encodes the archive.
@@ -290,36 +336,24 @@ impl Builder {
     /// # Errors
     ///
     /// [`Error::Invalid`] if a sample failed midway, and [`Error::Limit`] past the format's limits.
-    pub fn finish(self) -> Result<Archive> {
+    pub fn finish(mut self) -> Result<Archive> {
         self.check_whole()?;
-        let access = self.base.as_ref().map(|base| base.access).unwrap_or_default();
-        let mut archive = Archive::assemble(self.store.finish()?, self.metadata, self.effort)?;
-        if !self.corrections.is_empty() {
-            archive = corrected(&archive, self.base.as_ref(), &self.corrections)?;
-        }
-        let info = archive.info();
-        if self.effort == Effort::Thorough
-            && info.letters <= FEW_LETTERS
-            && info.pool_bases > 0
-            && info.leaves * BASES_PER_LEAF > info.pool_bases
-        {
-            let mut builder = Self::new();
-            builder.store.spells_out = true;
-            archive
-                .samples()
-                .try_for_each(|sample| builder.copy(sample, Some(Parsing::Phrases)))?;
-            let by_letters = builder.assemble()?;
-            if by_letters.info().bytes < info.bytes {
-                return Ok(by_letters.made_from(access));
-            }
+        let base = self.base.take();
+        let access = base.as_ref().map(|base| base.access).unwrap_or_default();
+        let corrections = std::mem::take(&mut self.corrections);
+        let settings = self.store.text.settings.clone();
+        let mut archive = self.assemble()?;
+        if !corrections.is_empty() {
+            archive = corrected(&archive, base.as_ref(), &corrections, settings)?;
         }
         Ok(archive.made_from(access))
     }
 }
 
-/// A copy of the archive, with raw bytes in place of each sample for which `bytes` gives some.
-pub(crate) fn with_raw_samples(
+/// A copy of the archive in which each sample for which `bytes` gives some is read from those, perhaps as `raw`.
+pub(crate) fn with_other_bytes(
     archive: &Archive,
+    raw: bool,
     bytes: impl Fn(Sample) -> Result<Option<Vec<u8>>>,
 ) -> Result<Archive> {
     let mut builder: Option<Builder> = None;
@@ -329,10 +363,9 @@ pub(crate) fn with_raw_samples(
             (None, Some(builder)) => builder.copy(sample, None)?,
             (Some(bytes), Some(builder)) => _ = builder.add(sample.name(), &bytes[..])?,
             (Some(bytes), none) => {
-                let store = Store::extending(archive.grammar())?;
-                let builder = none.insert(Builder { store, ..Builder::default() }).quick(true);
+                let builder = none.insert(Builder::on_top_of(archive)?).quick(true);
                 archive.samples().take(sample.index).try_for_each(|old| builder.copy(old, None))?;
-                builder.raw(true).add(sample.name(), &bytes[..])?;
+                builder.raw(raw).add(sample.name(), &bytes[..])?;
             }
         }
     }
@@ -348,11 +381,14 @@ fn corrected(
     archive: &Archive,
     base: Option<&Archive>,
     alphabets: &AHashMap<usize, Alphabet>,
+    settings: TextSettings,
 ) -> Result<Archive> {
     let mut builder = base.map_or(Ok(Builder::new()), Builder::extending)?;
+    builder.store.text.settings = settings;
+    builder.metadata.tree = archive.tree_entries().into();
     for (number, sample) in archive.samples().enumerate().skip(builder.names.len()) {
         let Some(&alphabet) = alphabets.get(&number) else {
-            builder.copy(sample, Some(Parsing::of(sample.entry().nucleotide)))?;
+            builder.copy(sample, Some(Parsing::of(sample.entry())))?;
             continue;
         };
         let (input, output) = io::pipe()?;
@@ -361,6 +397,7 @@ fn corrected(
             builder.alphabet(Some(alphabet)).add(sample.name(), input)?;
             writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
+        builder.set_origin(sample.entry().origin.clone());
     }
     builder.assemble()
 }

@@ -25,7 +25,7 @@ pub(super) fn pipeline(
         let more = fill(&mut batch)?;
         batch.prepare(parsing);
         // A thread that is ahead has time to spare.
-        if parsing == Parsing::Pool && waiting.load(Relaxed) > 2 {
+        if parsing == Parsing::Bases && waiting.load(Relaxed) > 2 {
             batch.list_kmers();
         }
         Result::<_>::Ok((batch, more))

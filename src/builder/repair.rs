@@ -5,7 +5,7 @@
 //! its pair, so no hash table is needed after the start, and no hash decides an order.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use ahash::AHashMap;
 
@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::grammar::Id;
 use crate::grammar::draft::Draft;
 
-/// Ends a record or phrase, and pairs with nothing.
+/// Ends a record, and pairs with nothing.
 pub(super) const END: Id = Id::MAX;
 const HOLE: Id = Id::MAX - 1;
 const NO_PAIR: u32 = u32::MAX;
@@ -39,9 +39,20 @@ struct Digram {
     len: u32,
 }
 
+/// Which of equally frequent pairs is replaced first.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Ties {
+    /// A repeated stretch grows from one end, which suits the cache.
+    #[default]
+    Newest,
+    /// A repeated stretch becomes a balanced tree, any part of which takes few symbols.
+    Oldest,
+}
+
 #[derive(Default)]
 struct Queue {
-    buckets: Vec<Vec<u32>>,
+    ties: Ties,
+    buckets: Vec<VecDeque<u32>>,
     highest_bucket: usize,
     heap: BinaryHeap<(u32, Reverse<u32>)>,
 }
@@ -51,7 +62,7 @@ impl Queue {
         match self.buckets.get_mut(count as usize) {
             _ if count < 2 => {}
             Some(bucket) => {
-                bucket.push(pair);
+                bucket.push_back(pair);
                 self.highest_bucket = self.highest_bucket.max(count as usize);
             }
             None => self.heap.push((count, Reverse(pair))),
@@ -64,10 +75,13 @@ impl Queue {
             return Some((pair, count));
         }
         loop {
-            if let Some(pair) = self.buckets[self.highest_bucket].pop() {
+            let bucket = &mut self.buckets[self.highest_bucket];
+            if let Some(pair) =
+                if self.ties == Ties::Newest { bucket.pop_back() } else { bucket.pop_front() }
+            {
                 return Some((pair, self.highest_bucket as u32));
             }
-            self.buckets[self.highest_bucket] = Vec::new();
+            *bucket = VecDeque::new();
             self.highest_bucket = self.highest_bucket.checked_sub(1)?;
         }
     }
@@ -84,16 +98,19 @@ struct Rounds {
 }
 
 /// Rewrites `sequence`, and adds the rules to `draft`.
-pub(super) fn compress(sequence: Vec<Id>, draft: &mut Draft) -> Result<Vec<Id>> {
-    if sequence.len() <= PART {
-        return Rounds::new(sequence).run(draft);
+pub(super) fn compress(sequence: Vec<Id>, draft: &mut Draft, ties: Ties) -> Result<Vec<Id>> {
+    if sequence.len() < 4 {
+        return Ok(sequence);
     }
-    let parts = sequence.chunks(PART).map(|part| Rounds::new(part.to_vec()).run(draft));
+    if sequence.len() <= PART {
+        return Rounds::new(sequence, ties).run(draft);
+    }
+    let parts = sequence.chunks(PART).map(|part| Rounds::new(part.to_vec(), ties).run(draft));
     Ok(parts.collect::<Result<Vec<_>>>()?.concat())
 }
 
 impl Rounds {
-    fn new(sequence: Vec<Id>) -> Self {
+    fn new(sequence: Vec<Id>, ties: Ties) -> Self {
         let symbols = std::iter::once(END).chain(sequence).chain([END]);
         let mut cells: Vec<ListNode> =
             symbols.map(|symbol| ListNode { symbol, pair: NO_PAIR }).collect();
@@ -117,7 +134,7 @@ impl Rounds {
             }
         }
         drop(numbers);
-        let queue = Queue { buckets: vec![Vec::new(); BUCKETS], ..Queue::default() };
+        let queue = Queue { ties, buckets: vec![VecDeque::new(); BUCKETS], ..Queue::default() };
         let positions = Vec::with_capacity(cells.len() + cells.len() / 2 + 16);
         let mut rounds = Self { cells, pairs: Vec::new(), positions, queue, tally: Vec::new() };
         let pairs: Vec<u32> = counts.into_iter().map(|count| rounds.new_pair(count)).collect();
@@ -297,7 +314,12 @@ mod tests {
                 .map(|_| if rng.u8(..40) == 0 { END } else { rng.u32(..letters) })
                 .collect();
             let mut draft = Draft::default();
-            let result = compress(sequence.clone(), &mut draft).unwrap();
+            let result = compress(
+                sequence.clone(),
+                &mut draft,
+                [Ties::Newest, Ties::Oldest][seed as usize % 2],
+            )
+            .unwrap();
             let most = |sequence: &[Id]| {
                 sequence
                     .windows(2)

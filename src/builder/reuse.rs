@@ -79,9 +79,7 @@ impl ReusableSymbols {
 
 pub(super) struct Reuser<'a> {
     candidates: ReusableSymbols,
-    /// By old symbol, whether the symbol was inlined and is not to be used.
-    is_link: &'a [bool],
-    /// The old records' top symbols, and then the spellings of inlined rules, each followed by `END`.
+    /// The old records' top symbols, each record followed by `END`.
     records: &'a [Id],
     neighbours: Lists<Neighbours>,
 }
@@ -112,12 +110,9 @@ struct Token {
 }
 
 impl<'a> Reuser<'a> {
-    /// The first symbols of `draft`, one for each of `is_link`, are the archive's. Only letters and
-    /// the terminals of `new` will be respelt.
-    pub(super) fn new(draft: &Draft, is_link: &'a [bool], records: &'a [Id], new: &[Id]) -> Self {
-        let old = is_link.len();
+    /// The first `old` symbols of `draft` are the archive's. Only the terminals of `new` will be respelt.
+    pub(super) fn new(draft: &Draft, old: usize, records: &'a [Id], new: &[Id]) -> Self {
         let mut wanted = vec![false; old];
-        wanted[..old.min(256)].fill(true);
         new.iter().filter(|&&id| (id as usize) < old).for_each(|&id| wanted[id as usize] = true);
         let mut candidates =
             ReusableSymbols { places: Vec::with_capacity(old), terminals: Vec::new() };
@@ -147,7 +142,7 @@ impl<'a> Reuser<'a> {
         let neighbours = Lists::new(count, |filler| {
             lists.iter().zip(&all).for_each(|(&list, &both)| filler.add(list, both));
         });
-        Self { candidates, is_link, records, neighbours }
+        Self { candidates, records, neighbours }
     }
 
     /// Spells `sequence` in fewer symbols. Symbols that are not old terminals stay as they are.
@@ -214,8 +209,7 @@ impl<'a> Reuser<'a> {
                         best = Token { id: first, reach, next: Some(both.place as usize) };
                     } else if !both.in_records {
                         stack.push(both.place);
-                        let is_usable = !self.is_link[both.place as usize];
-                        if is_usable && reach >= best.reach && both.place != best.id {
+                        if reach >= best.reach && both.place != best.id {
                             best = Token { id: both.place, reach, next: None };
                         }
                     }

@@ -122,6 +122,13 @@ pub(crate) fn is_sequence_file(head: &[u8], is_expected: bool) -> bool {
     utf16_order(head, is_expected).is_some() || format(head, is_expected) != Format::Raw
 }
 
+/// Whether a file that begins with `head` holds text or sequences.
+pub(crate) fn is_readable(head: &[u8]) -> bool {
+    let is_marked_utf16 = head.starts_with(b"\xFF\xFE") || head.starts_with(b"\xFE\xFF");
+    packer(head).is_none()
+        && (!head.contains(&0) || is_marked_utf16 || is_sequence_file(head, false))
+}
+
 /// The text above the first header, if FASTA begins a few lines down.
 fn title(head: &[u8], is_expected: bool) -> Option<&[u8]> {
     let mut content = lines(head).filter(|line| !line.text.starts_with(b";"));

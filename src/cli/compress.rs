@@ -1,6 +1,6 @@
 //! `slpcpm compress`.
 
-use std::io::{IsTerminal, Write};
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -21,7 +21,7 @@ Examples:
   slpcpm compress new.fa -o all.slp --append")]
 pub struct CompressArgs {
     /// FASTA, FASTQ, GenBank, EMBL, SnapGene, GFA, GFF3, .slg or any other files, plain or in gzip,
-    /// zstd, xz, bzip2, lzma or lz4, and directories, tars and zips; - is standard input
+    /// zstd, xz, bzip2, lzma or lz4, and directories, tars, zips and archives; - is standard input
     #[arg(required_unless_present = "files_from", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// Also take each line of this file as an input
@@ -36,12 +36,21 @@ pub struct CompressArgs {
     /// Replace the archive if it exists
     #[arg(short, long)]
     force: bool,
-    /// Add the inputs to the archive that -o names, reusing the sequence that it holds
+    /// Add the inputs to the archive that -o names, but for the files that it has already
     #[arg(long, requires = "output", conflicts_with = "force")]
     append: bool,
     /// The sample's name, if there is one input [default: the file's name]
     #[arg(long, value_name = "NAME")]
     sample: Option<String>,
+    /// Put the files below this path in the archive
+    #[arg(long, value_name = "P")]
+    prefix: Option<String>,
+    /// Store files in gzip or the like as they are, without unpacking any
+    #[arg(long)]
+    keep_packed: bool,
+    /// zstd's level for text and protein, from 1 to 22 [default: 9, and 19 for text that has many versions]
+    #[arg(long, value_name = "N")]
+    level: Option<i32>,
     #[command(flatten)]
     reading: InputFlags,
 }
@@ -60,7 +69,7 @@ pub fn write_archive(
     let output = Output::create(&path, true)?;
     if !output.is_file() {
         let archive = make(Destination::default())?;
-        return output.write(|out| Ok(out.write_all(archive.as_bytes())?));
+        return output.write(|out| Ok(archive.write_to(out)?));
     }
     // The task makes a temporary file again at the end, so that a killed run seldom leaves one.
     drop(output);
@@ -88,7 +97,9 @@ fn beside_folder(folder: &Path) -> Result<PathBuf> {
 }
 
 pub fn run(args: CompressArgs, base: Input) -> Result<()> {
-    let CompressArgs { mut inputs, files_from, exclude, sample, .. } = args;
+    let CompressArgs {
+        mut inputs, files_from, exclude, sample, prefix, keep_packed, level, ..
+    } = args;
     inputs.extend(files_from.as_deref().map(listed).transpose()?.unwrap_or_default());
     let path = match (args.output, &inputs[..]) {
         (Some(path), _) => path,
@@ -106,7 +117,16 @@ pub fn run(args: CompressArgs, base: Input) -> Result<()> {
     let all_inputs = [&inputs, files_from.as_slice()].concat();
     write_archive(path.clone(), args.force, &all_inputs, |destination| {
         let destination = if args.append { Destination::Append(path) } else { destination };
-        let options = Options { input, destination, exclude, sample, sequences: Vec::new() };
+        let options = Options {
+            input,
+            destination,
+            exclude,
+            sample,
+            prefix,
+            keep_packed,
+            level,
+            sequences: Vec::new(),
+        };
         compress::run(&inputs, options)
     })
 }

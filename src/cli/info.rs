@@ -50,6 +50,7 @@ pub fn run(args: InfoArgs, input: Input) -> Result<()> {
         ("leaves", info.leaves.to_string()),
         ("rules", info.rules.to_string()),
         ("top_symbols", info.top_symbols.to_string()),
+        ("pool_bytes", info.pool_bytes.to_string()),
     ];
     let index = format!("{:?}", archive.index_file()).to_lowercase();
     Output::stdout().write(|out| {

@@ -64,6 +64,7 @@ pub fn with_advice(error: &anyhow::Error) -> String {
         Some(Error::AmbiguousSample(_)) => "; choose with --sample",
         Some(Error::AmbiguousRecord(_)) => "; choose with --record",
         Some(Error::Overlap(_)) => "; --trim cuts the overlap off, and --no-trim keeps it",
+        Some(Error::NameTaken(_)) => "; --prefix gives the new files other names",
         Some(Error::Exists) => "; pass --force to replace it",
         _ => "",
     };

@@ -1,11 +1,13 @@
 //! Reads the files in a tar or a zip, and writes none of them to disk.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek};
 use std::path::Path;
 
 use super::compression::{decompressed, skip_padding};
 use super::order::natural_key;
+use crate::archive::attributes::Attributes;
 use crate::builder::sniff::PACKED;
 use crate::error::Error;
 
@@ -15,6 +17,7 @@ pub(crate) struct Member<'a> {
     pub(crate) path: String,
     /// The file's bytes, which may be compressed in their turn. They need not be read to the end.
     pub(crate) bytes: &'a mut dyn Read,
+    pub(crate) attributes: Attributes,
 }
 
 /// The paths of a container's links, which have no bytes to read.
@@ -27,13 +30,13 @@ enum Kind {
 }
 
 fn kind(name: &Path) -> Option<Kind> {
-    let name = name.file_name()?.to_string_lossy().to_ascii_lowercase();
-    match name.split('.').skip(1).collect::<Vec<_>>()[..] {
-        [.., "zip"] => Some(Kind::Zip),
-        [.., "tar" | "tgz" | "tbz" | "tbz2" | "txz" | "tzst"] => Some(Kind::Tar),
-        [.., "tar", ending] if PACKED.contains(&ending) => Some(Kind::Tar),
-        _ => None,
-    }
+    let is_any = |ending: Option<&OsStr>, known: &[&str]| {
+        ending.is_some_and(|ending| known.iter().any(|known| ending.eq_ignore_ascii_case(known)))
+    };
+    let last = name.extension();
+    let is_tar = is_any(last, &["tar", "tgz", "tbz", "tbz2", "txz", "tzst"])
+        || is_any(last, &PACKED) && is_any(Path::new(name.file_stem()?).extension(), &["tar"]);
+    if is_tar { Some(Kind::Tar) } else { is_any(last, &["zip"]).then_some(Kind::Zip) }
 }
 
 /// Whether a name ends in `.zip`, `.tar`, `.tar.gz`, `.tgz` or the like.
@@ -103,7 +106,10 @@ fn each_in_zip<E: From<Error>>(
     }
     files.sort_by_cached_key(|(path, _)| natural_key(path));
     for (path, index) in files {
-        visit(Member { path, bytes: &mut zip.by_index(index).map_err(failed)? })?;
+        let bytes = &mut zip.by_index(index).map_err(failed)?;
+        // A zip's times have no time zone, and so are not kept.
+        let attributes = Attributes { mode: bytes.unix_mode(), modified: None };
+        visit(Member { path, bytes, attributes })?;
     }
     Ok(links)
 }
@@ -129,7 +135,9 @@ fn each_in_tar<E: From<Error>>(
             if kind.is_symlink() || kind.is_hard_link() {
                 links.push(path);
             } else if kind.is_file() || kind.is_contiguous() || kind.is_gnu_sparse() {
-                visit(Member { path, bytes: &mut entry })?;
+                let modified = entry.header().mtime().ok().and_then(|time| time.try_into().ok());
+                let attributes = Attributes { mode: entry.header().mode().ok(), modified };
+                visit(Member { path, bytes: &mut entry, attributes })?;
             }
         }
         if !skip_padding(&mut content).map_err(failed)? {

@@ -44,8 +44,9 @@ impl Globs {
     pub(crate) fn choose(&self, path: &str) -> bool {
         let path = path.trim_start_matches("./");
         let mut folders = path.match_indices('/').map(|(end, _)| &path[..end]);
-        !folders.any(|folder| self.0.matched(folder, true).is_ignore())
-            && !self.0.matched(path, false).is_ignore()
+        self.0.is_empty()
+            || !folders.any(|folder| self.0.matched(folder, true).is_ignore())
+                && !self.0.matched(path, false).is_ignore()
     }
 }
 

@@ -1,4 +1,4 @@
-//! The letters of short symbols that were read before, so that text is mostly copied.
+//! The letters of short symbols that were read before, so that a grammar of single letters is mostly copied.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -94,7 +94,7 @@ impl Cache {
                 Rule::Leaf { start, last } => {
                     let mut leaf = Vec::new();
                     if symbol.slice_len() > 0 {
-                        grammar.pool.read(start..start + symbol.slice_len(), &mut leaf);
+                        grammar.read_pool(start..start + symbol.slice_len(), &mut None, &mut leaf);
                     }
                     leaf.extend(last);
                     letters[*used..][..len].copy_from_slice(&leaf);

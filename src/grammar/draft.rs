@@ -2,7 +2,7 @@
 
 use ahash::AHashMap;
 
-use super::{Grammar, Id, MAX_SYMBOLS, Pool, Reader, Rule, ShortLen, Symbol};
+use super::{Grammar, Id, MAX_SYMBOLS, Pool, Reader, Rule, Symbol};
 use crate::error::{Error, Result, refuse};
 use crate::pillar::MAX_LEN;
 use crate::table::Table;
@@ -76,7 +76,7 @@ impl Draft {
         for id in grammar.symbols_of(record) {
             let symbol = grammar.symbol(id);
             let copy = if let Rule::Leaf { .. } = symbol.rule() {
-                let letters = reader.letters_of(id).into_iter().map(Id::from);
+                let letters = reader.letters_of(id)?.into_iter().map(Id::from);
                 join(self, letters.collect())?.expect("a leaf has letters")
             } else {
                 self.push(symbol.renumbered(|child| adopted[&child]))?
@@ -88,9 +88,8 @@ impl Draft {
 
     /// Makes the grammar of some records. `ends` holds each record's end in `tops`.
     pub(crate) fn finish(self, pool: Pool, tops: Vec<Id>, ends: Vec<usize>) -> Result<Grammar> {
-        let short_lens: Vec<_> =
-            self.symbols.iter().map(|symbol| ShortLen::new(symbol.len)).collect();
-        Grammar::new(pool, Table::Heap(self.symbols), &short_lens, Table::Heap(tops), ends)
+        let len_of = |symbols: &[Symbol], id: Id| symbols[id as usize].len;
+        Grammar::new(pool, Table::Heap(self.symbols), len_of, Table::Heap(tops), ends)
             .ok_or_else(too_long)
     }
 

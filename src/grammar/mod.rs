@@ -9,7 +9,9 @@ mod reader;
 pub(crate) mod repair_files;
 mod shortcuts;
 pub(crate) mod sites;
+mod storage;
 mod symbol;
+pub(crate) mod text;
 pub(crate) mod walk;
 
 use std::io;
@@ -17,10 +19,12 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 pub(crate) use parents::{Parent, Parents};
-pub(crate) use pool::Pool;
+pub(crate) use pool::{Pool, PoolView};
 pub(crate) use reader::Reader;
 use shortcuts::Shortcuts;
-pub(crate) use symbol::{Id, MAX_POOL, MAX_SYMBOLS, Rule, ShortLen, Symbol};
+pub(crate) use storage::Storage;
+pub(crate) use symbol::{Id, MAX_POOL, MAX_SYMBOLS, Rule, Symbol};
+use text::{Frames, TextPool};
 
 use crate::paged::{Array, Contents, Writer};
 use crate::pillar::MAX_LEN;
@@ -35,6 +39,7 @@ pub(crate) const DEEP: u32 = 512;
 /// Symbols, and for each record the sequence of *top* symbols that spells it.
 pub(crate) struct Grammar {
     pub(crate) pool: Pool,
+    pub(crate) text: TextPool,
     symbols: Array<Symbol>,
     /// The top sequences of all records, one after another.
     tops: Array<Id>,
@@ -50,7 +55,7 @@ pub(crate) struct Grammar {
 /// A string that the grammar can spell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Source {
-    /// Both strands of the pool.
+    /// The pool: both strands of its bases, and then its text.
     Pool,
     Symbol(Id),
     /// A record. Positions past its end go round to its beginning.
@@ -58,11 +63,12 @@ pub(crate) enum Source {
 }
 
 impl Grammar {
-    /// `ends` holds each record's end in `tops`. `None` when a record is longer than the limit.
+    /// `ends` holds each record's end in `tops`. `len_of` looks a symbol's length up, perhaps in a table that
+    /// suits the cache better than the symbols do. `None` when a record is longer than the limit.
     pub(crate) fn new(
         pool: Pool,
         symbols: Table<Symbol>,
-        short_lens: &[ShortLen],
+        len_of: impl Fn(&[Symbol], Id) -> u64,
         tops: Table<Id>,
         ends: impl IntoIterator<Item = usize>,
     ) -> Option<Self> {
@@ -77,13 +83,14 @@ impl Grammar {
                 if index % (1 << OFFSET_SHIFT) == 0 {
                     offsets.push(len);
                 }
-                len = len.saturating_add(short_lens[id as usize].get(lens, id));
+                len = len.saturating_add(len_of(lens, id));
             }
             records.push([end as u64, (len <= MAX_LEN).then_some(len)?]);
             first = end;
         }
         Some(Self {
             pool,
+            text: TextPool::default(),
             symbols: symbols.into(),
             tops: tops.into(),
             offsets: offsets.into(),
@@ -92,6 +99,30 @@ impl Grammar {
             shortcuts: OnceLock::new(),
             caches: Default::default(),
         })
+    }
+
+    pub(crate) fn with_text(self, frames: Frames) -> Self {
+        Self { text: TextPool::new(frames), ..self }
+    }
+
+    /// The number of positions in the pool.
+    pub(crate) fn pool_len(&self) -> u64 {
+        2 * self.pool.bases() + self.text.len()
+    }
+
+    /// A leaf's slice of the pool, if that is text.
+    #[inline(always)]
+    pub(crate) fn text_slice(&self, symbol: &Symbol) -> Option<Range<u64>> {
+        symbol.slice().filter(|slice| slice.start >= 2 * self.pool.bases())
+    }
+
+    /// The strand of the bases, or the frame of text, that has a position of the pool. No leaf leaves it.
+    pub(crate) fn pool_part(&self, position: u64) -> Range<u64> {
+        let bases = self.pool.bases();
+        match position.checked_div(bases) {
+            Some(strand @ ..2) => strand * bases..(strand + 1) * bases,
+            _ => self.text.frames.positions_of(self.text.frames.containing(position)),
+        }
     }
 
     /// Writes all but the pool into an index file.
@@ -113,6 +144,7 @@ impl Grammar {
     pub(crate) fn read(pool: Pool, contents: &mut Contents) -> Option<Self> {
         Some(Self {
             pool,
+            text: TextPool::default(),
             symbols: Array::read(contents)?,
             tops: Array::read(contents)?,
             offsets: Array::read(contents)?,
@@ -135,6 +167,11 @@ impl Grammar {
 
     pub(crate) fn symbol_count(&self) -> usize {
         self.symbols.len()
+    }
+
+    /// The number of leaves of an archive's grammar, in which they come before the rules.
+    pub(crate) fn leaf_count(&self) -> usize {
+        self.symbols().partition_point(|symbol| symbol.children().next().is_none())
     }
 
     pub(crate) fn record_count(&self) -> usize {

@@ -152,7 +152,7 @@ pub(crate) fn write(grammar: &Grammar, record: usize, out: &mut impl Write) -> R
         let symbol = grammar.symbol(id);
         write!(out, "S{index} = ")?;
         match symbol.rule() {
-            Rule::Leaf { .. } => writeln!(out, "\"{}\"", reader.letters_of(id).escape_ascii())?,
+            Rule::Leaf { .. } => writeln!(out, "\"{}\"", reader.letters_of(id)?.escape_ascii())?,
             Rule::Pair(left, right) => writeln!(out, "S{} S{}", number(left), number(right))?,
             Rule::Run(base) => {
                 writeln!(out, "S{}^{}", number(base), symbol.len / grammar.symbol(base).len)?

@@ -31,7 +31,7 @@ pub(crate) struct Parents {
     has_offsets: bool,
     /// How often each symbol stands in the records, roughly.
     uses: Array<u16>,
-    /// The pool's two strands are cut into bins of `2^shift` letters.
+    /// The pool is cut into bins of `2^shift` letters.
     shift: u32,
     /// The leaves that overlap each bin.
     leaves: ArrayLists<Id>,
@@ -69,20 +69,14 @@ impl Parents {
             uses[id] = parents.get(id).iter().map(through).sum();
         }
 
-        let slices = || {
-            (0..).zip(symbols).filter_map(|(id, symbol): (Id, _)| match symbol.rule() {
-                Rule::Leaf { start, .. } if symbol.slice_len() > 0 => {
-                    Some((id, start..start + symbol.slice_len()))
-                }
-                _ => None,
-            })
-        };
+        let slices =
+            || (0 as Id..).zip(symbols).filter_map(|(id, symbol)| Some((id, symbol.slice()?)));
         // Bins of about a leaf's length keep the lists as long as the leaves are many.
         let letters: u128 = slices().map(|(_, slice)| u128::from(slice.end - slice.start)).sum();
-        let letters = letters.max(grammar.pool.bases().into());
+        let letters = letters.max((grammar.pool_len() / 2).into());
         let shift = (letters / slices().count().max(1) as u128).max(16).ilog2();
         let bins = |slice: &std::ops::Range<u64>| slice.start >> shift..=(slice.end - 1) >> shift;
-        let leaves = Lists::new(((2 * grammar.pool.bases()) >> shift) as usize + 1, |leaves| {
+        let leaves = Lists::new((grammar.pool_len() >> shift) as usize + 1, |leaves| {
             slices()
                 .for_each(|(id, slice)| bins(&slice).for_each(|bin| leaves.add(bin as usize, id)));
         });

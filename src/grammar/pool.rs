@@ -1,30 +1,16 @@
-//! The pool: sequence seen for the first time, at two bits a base.
+//! The pool of bases: sequence seen for the first time, at two bits a base.
+//!
+//! A position in the pool is one of `n` bases, or of their reverse complement, or from `2n` on a byte of text.
 
 use std::borrow::Cow;
-use std::ops::{Deref, Range};
+use std::ops::Range;
 use std::panic::RefUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
+use super::Storage;
 use crate::paged::Array;
 use crate::seq::bases::reverse_complement;
 use crate::simd::vectorized;
-
-/// Bytes in memory or in a mapped file.
-pub(crate) enum Storage {
-    Owned(Vec<u8>),
-    Mapped(memmap2::Mmap),
-}
-
-impl Deref for Storage {
-    type Target = [u8];
-
-    fn deref(&self) -> &[u8] {
-        match self {
-            Self::Owned(bytes) => bytes,
-            Self::Mapped(map) => map,
-        }
-    }
-}
 
 /// `n` packed bases, read as `2n` letters: the bases, then their reverse complement.
 #[derive(Clone)]
@@ -41,6 +27,15 @@ struct Indexed {
     copy: Array<u8>,
     check_archive: Box<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>,
     is_archive_sound: OnceLock<bool>,
+}
+
+/// A whole pool, as a pass reads it.
+#[derive(Clone, Copy)]
+pub(crate) struct PoolView<'a> {
+    pub(crate) packed: &'a [u8],
+    pub(crate) bases: u64,
+    /// The text, or nothing if the pass is for no sample that has any.
+    pub(crate) text: &'a [u8],
 }
 
 impl Pool {
@@ -76,6 +71,10 @@ impl Pool {
             }
             _ => &self.storage[self.bytes.clone()],
         }
+    }
+
+    pub(crate) fn view<'a>(&'a self, text: &'a [u8]) -> PoolView<'a> {
+        PoolView { packed: self.packed(), bases: self.bases, text }
     }
 
     /// Bytes that hold some bases of the forward strand, and the position at which they begin.

@@ -3,8 +3,10 @@
 use std::ops::Range;
 
 use super::cache::{self, Cache, SHORT};
+use super::text::TextBytes;
 use super::{DEEP, Grammar, Id, Rule, Source, Symbol};
 use crate::cancel;
+use crate::error::Result;
 use crate::paged::View;
 
 enum ReadStep {
@@ -22,8 +24,30 @@ pub(crate) struct Reader<'a> {
     symbols: View<'a, Symbol>,
     stack: Vec<ReadStep>,
     cache: Option<Cache>,
-    /// Whether to use the cache. Only text has many short symbols, which repay it.
-    pub(crate) reads_text: bool,
+    /// Whether to use the cache. Only a grammar of single letters has many short symbols, which repay it.
+    pub(crate) reads_letters: bool,
+    /// The text that was read from last.
+    text: Option<TextBytes<'a>>,
+}
+
+impl Grammar {
+    /// Appends a range of the pool that lies within one of its [parts](Self::pool_part). `text` keeps the frame
+    /// for the next call.
+    #[inline]
+    pub(super) fn read_pool<'a>(
+        &'a self,
+        range: Range<u64>,
+        text: &mut Option<TextBytes<'a>>,
+        out: &mut Vec<u8>,
+    ) {
+        if range.start < 2 * self.pool.bases() {
+            return self.pool.read(range, out);
+        }
+        text.take_if(|text| !text.holds(&range));
+        out.extend_from_slice(
+            text.get_or_insert_with(|| self.text_around(range.clone())).get(range),
+        );
+    }
 }
 
 impl Drop for Reader<'_> {
@@ -42,7 +66,8 @@ impl<'a> Reader<'a> {
             symbols: grammar.symbols.view(),
             stack: Vec::new(),
             cache: None,
-            reads_text: grammar.pool.bases() == 0,
+            reads_letters: grammar.pool_len() == 0,
+            text: None,
         }
     }
 
@@ -50,13 +75,13 @@ impl<'a> Reader<'a> {
         std::ptr::eq(self.grammar, grammar)
     }
 
-    /// Appends `source[range]` to `out`.
+    /// Appends `source[range]` to `out`. A damaged frame of text unwinds, unless the pool is held.
     pub(crate) fn read(&mut self, source: Source, range: Range<u64>, out: &mut Vec<u8>) {
         cancel::check();
         let grammar = self.grammar;
         out.reserve((range.end - range.start) as usize + SHORT);
         match source {
-            Source::Pool => grammar.pool.read(range, out),
+            Source::Pool => grammar.read_pool(range, &mut self.text, out),
             Source::Symbol(id) => self.read_symbol(id, range, out),
             Source::Record(record) => grammar
                 .record_parts(record, range)
@@ -64,21 +89,33 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub(super) fn letters_of(&mut self, id: Id) -> Vec<u8> {
+    /// Reads as [`read`](Self::read) does, but returns the error for a damaged frame of text.
+    pub(crate) fn try_read(
+        &mut self,
+        source: Source,
+        range: Range<u64>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        cancel::caught(|| Ok(self.read(source, range, out)))
+    }
+
+    pub(crate) fn letters_of(&mut self, id: Id) -> Result<Vec<u8>> {
         let mut letters = Vec::new();
-        self.read(Source::Symbol(id), 0..self.grammar.symbol(id).len, &mut letters);
-        letters
+        self.try_read(Source::Symbol(id), 0..self.grammar.symbol(id).len, &mut letters)?;
+        Ok(letters)
     }
 
     /// Appends `range` of a symbol to `out`. The caller must check for cancelling.
     #[inline]
     pub(crate) fn read_symbol(&mut self, mut id: Id, mut range: Range<u64>, out: &mut Vec<u8>) {
-        if self.reads_text && self.cache.is_none() {
+        if self.reads_letters && self.cache.is_none() {
             self.cache =
                 self.grammar.caches.take(range.end - range.start, self.grammar.symbol_count());
         }
-        let mut cache = self.cache.as_mut().filter(|_| self.reads_text);
+        let mut cache = self.cache.as_mut().filter(|_| self.reads_letters);
         let mut depth = 0;
+        // A read that met a damaged frame has left its steps.
+        self.stack.clear();
         loop {
             let symbol = self.symbols.get(id as usize);
             let Range { start, end } = range;
@@ -92,7 +129,8 @@ impl<'a> Reader<'a> {
                 Rule::Leaf { start: origin, last } => {
                     let slice_len = symbol.slice_len();
                     if start < slice_len {
-                        self.grammar.pool.read(origin + start..origin + end.min(slice_len), out);
+                        let slice = origin + start..origin + end.min(slice_len);
+                        self.grammar.read_pool(slice, &mut self.text, out);
                     }
                     out.extend(last.filter(|_| end > slice_len));
                 }

@@ -3,7 +3,7 @@
 use zerocopy::native_endian::U64;
 
 use super::walk::{Ends, Pass, gram_across, repeated, walk};
-use super::{Grammar, Id, Symbol};
+use super::{Grammar, Id, PoolView, Symbol};
 use crate::cancel;
 use crate::seq::Coding;
 use crate::seq::gram_table::BloomView;
@@ -12,7 +12,7 @@ use crate::simd::vectorized;
 /// An occurrence of a q-gram in the grammar itself. Every occurrence in a record is a copy of one.
 #[derive(Clone, Copy)]
 pub(crate) enum Site {
-    /// At this position of the pool's two strands.
+    /// At this position of the pool.
     Pool(U64),
     /// `back` letters before a symbol's boundary: in a run, before each boundary.
     Symbol { id: Id, back: u8 },
@@ -50,7 +50,7 @@ pub(crate) type SiteList = Vec<(u32, Site)>;
 
 struct Boundaries<'a> {
     coding: Coding,
-    pool: (&'a [u8], u64),
+    pool: PoolView<'a>,
     kept: Kept<'a>,
     found: SiteList,
 }
@@ -130,7 +130,11 @@ impl Pass for Boundaries<'_> {
     }
 }
 
-pub(crate) fn at_boundaries(grammar: &Grammar, coding: Coding, kept: Kept) -> SiteList {
-    let pool = (grammar.pool.packed(), grammar.pool.bases());
+pub(crate) fn at_boundaries(
+    grammar: &Grammar,
+    pool: PoolView,
+    coding: Coding,
+    kept: Kept,
+) -> SiteList {
     vectorized!(Boundaries { coding, pool, kept, found: SiteList::new() }.visit_all(grammar))
 }

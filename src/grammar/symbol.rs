@@ -1,5 +1,7 @@
 //! One symbol of the grammar, in 16 bytes.
 
+use std::ops::Range;
+
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use crate::paged::Item;
@@ -9,7 +11,7 @@ pub(crate) type Id = u32;
 
 /// The most symbols in a grammar. Two ids and the kind of rule must fit in 64 bits.
 pub(crate) const MAX_SYMBOLS: usize = 1 << 31;
-/// The most bases in a pool. The builder packs a position and a hash into one word.
+/// The most bases in a pool, and the most bytes of text. The builder packs a position and a hash into one word.
 pub(crate) const MAX_POOL: u64 = 1 << 40;
 
 /// What a symbol expands to.
@@ -93,10 +95,11 @@ impl Symbol {
         self.len - u64::from(self.packed & HAS_LAST != 0)
     }
 
-    /// A leaf's start, slice length and last letter, by which an archive's leaves are sorted.
-    pub(crate) fn leaf_order(&self) -> Option<(u64, u64, Option<u8>)> {
-        let Rule::Leaf { start, last } = self.rule() else { return None };
-        Some((start, self.slice_len(), last))
+    /// A leaf's slice of the pool, unless that is empty.
+    #[inline(always)]
+    pub(crate) fn slice(&self) -> Option<Range<u64>> {
+        let Rule::Leaf { start, .. } = self.rule() else { return None };
+        Some(start..start + self.slice_len()).filter(|slice| !slice.is_empty())
     }
 
     /// A copy of the symbol with each child's id passed through `renumber`.
@@ -140,23 +143,5 @@ impl Item for Symbol {
         let rule = first << 31 | second >> 2;
         let packed = [leaf, HAS_LAST | leaf, PAIR | rule, RUN | rule][kind as usize];
         Self { len, packed }
-    }
-}
-
-/// A symbol's length if it is below 2^16 - 1. Looking lengths up at random is much of the time that opening
-/// takes, and a table of short lengths is eight times likelier to be in the cache than the symbols.
-#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
-#[repr(transparent)]
-pub(crate) struct ShortLen(u16);
-
-impl ShortLen {
-    #[inline(always)]
-    pub(crate) fn new(len: u64) -> Self {
-        Self(len.min(u16::MAX.into()) as u16)
-    }
-
-    #[inline(always)]
-    pub(crate) fn get(self, symbols: &[Symbol], id: Id) -> u64 {
-        if self.0 < u16::MAX { self.0.into() } else { symbols[id as usize].len }
     }
 }

@@ -6,7 +6,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use crate::cancel;
 use crate::grammar::pool::word_at;
-use crate::grammar::{Grammar, Id, Rule, Symbol};
+use crate::grammar::{Grammar, Id, PoolView, Rule, Symbol};
 use crate::seq::Coding;
 use crate::seq::bases::reverse_complement;
 use crate::table::Table;
@@ -87,15 +87,19 @@ pub(crate) struct Ends {
 }
 
 impl Ends {
-    /// The ends of a leaf whose slice begins at `start` in the pool. `packed` holds the pool's `bases`.
+    /// The ends of a leaf whose slice begins at `start` in the pool. A leaf of text that the view lacks counts
+    /// as empty.
     #[inline(always)]
-    pub(crate) fn of_leaf(
-        coding: Coding,
-        (packed, bases): (&[u8], u64),
-        symbol: &Symbol,
-        start: u64,
-    ) -> Self {
+    pub(crate) fn of_leaf(coding: Coding, pool: PoolView, symbol: &Symbol, start: u64) -> Self {
+        let PoolView { packed, bases, text } = pool;
         let slice_len = symbol.slice_len();
+        if start >= 2 * bases && slice_len > 0 {
+            let first = (start - 2 * bases) as usize;
+            return Self::of_text(
+                coding,
+                text.get(first..first + slice_len as usize).unwrap_or_default(),
+            );
+        }
         let end = start + slice_len;
         let last = coding.code(symbol.last_or_zero());
         let len = symbol.len.min(LONG.into()) as u32;
@@ -122,6 +126,17 @@ impl Ends {
         let head = (slice % (1 << (2 * slice_len))) | u64::from(last) << (2 * slice_len);
         let tail = head << (coding.width() - coding.bits * len);
         Self { head: head as u32, tail: tail as u32, len_and_flags: len }
+    }
+
+    #[inline(never)]
+    fn of_text(coding: Coding, text: &[u8]) -> Self {
+        let len = text.len().min(coding.q as usize);
+        let zeros = coding.width() - coding.bits * len as u32;
+        Self {
+            head: coding.of(&text[..len]).unbounded_shr(zeros),
+            tail: coding.of(&text[text.len() - len..]),
+            len_and_flags: text.len().min(LONG as usize) as u32,
+        }
     }
 
     #[inline(always)]

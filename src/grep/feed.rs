@@ -124,7 +124,7 @@ impl<'s> Feed<'s> {
     /// Passes on the last lines, and then any error of writing the bytes. Gives the buffer back.
     pub(super) fn finish(mut self, written: Result<()>) -> Result<Vec<u8>> {
         self.failure.take().map_or(Ok(()), Err)?;
-        if !self.sink.is_done() {
+        if !self.sink.is_done() && (!self.bytes.is_empty() || written.is_err()) {
             self.pass_on()?;
             written?;
             self.bytes.extend(self.bytes.last().map(|_| b'\n'));

@@ -10,7 +10,7 @@ use super::owners::Owners;
 use super::{Distinct, Grep, TextLine};
 use crate::error::{Error, Result};
 use crate::grammar::Source;
-use crate::{Archive, Sample};
+use crate::{Archive, Sample, cancel};
 
 /// What came of listing or tallying a sample's lines.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -103,7 +103,7 @@ impl<'a> Haystack<'_, 'a> {
             sample.reader()?.take(len).read_to_end(&mut head)?;
         } else {
             let record = Source::Record(sample.archive.record_range(sample.index).start);
-            owners.reader.read(record, 0..len.min(sample.size()), &mut head);
+            owners.reader.try_read(record, 0..len.min(sample.size()), &mut head)?;
         }
         Ok(Some((*sample, head)))
     }
@@ -125,10 +125,7 @@ impl<'a> Haystack<'_, 'a> {
                     // The line ends of a sequence file are not in the grammar.
                     sample.decompress_with(&mut owners.reader, &mut feed)
                 } else {
-                    if feed.sink.shows_lines() && !self.grep.options.text {
-                        owners.first_nul(record).inspect(|&offset| feed.note_nul(offset));
-                    }
-                    owners.feed(record, &mut feed)
+                    cancel::caught(|| owners.feed(record, &mut feed))
                 };
                 feed.finish(written).map(|emptied| **buffer = emptied)
             }
@@ -191,14 +188,20 @@ impl<'a> Haystack<'_, 'a> {
     pub fn tally(mut self, distinct: &mut Distinct) -> Result<Listed> {
         let mut tally = LineTally::new(self.grep);
         self.feed(&mut tally)?;
-        if let Bytes::Sample(sample, owners, _) = self.bytes {
+        if let Bytes::Sample(sample, owners, _) = self.bytes
+            && !sample.format().has_headers()
+        {
             let symbols = std::mem::take(&mut tally.symbols);
-            owners.each_selected(symbols, |line, occurrences| tally.add(line, occurrences))?;
-            // The sample's NUL may have been among the lines that were skipped.
-            let record = sample.archive.record_range(sample.index).start;
-            tally.is_binary |= !self.grep.options.text
-                && !sample.format().has_headers()
-                && owners.first_nul(record).is_some();
+            let tops =
+                sample.archive.grammar().top(sample.archive.record_range(sample.index).start);
+            let tallied = cancel::caught(|| {
+                // The sample's NUL may have been among the lines that were skipped.
+                for &id in tops {
+                    tally.is_binary |= owners.first_nul(id)?.is_some();
+                }
+                owners.each_selected(symbols, |line, occurrences| tally.add(line, occurrences))
+            });
+            tallied.map_err(|error| error.in_file(&self.name))?;
         }
         let selected = tally.lines.values().map(|occurrences| occurrences.count).sum();
         if tally.is_binary || selected == 0 {

@@ -26,12 +26,14 @@ mod dictionary;
 mod distinct;
 mod expression;
 mod feed;
+mod frame_scan;
 mod haystack;
 mod held;
 mod listing;
 mod matcher;
 mod owners;
 mod stretches;
+mod walk;
 
 use std::ops::Range;
 
@@ -186,6 +188,16 @@ impl Grep {
                 }
             }
         })
+    }
+
+    /// The places of the line ends in some bytes: line feeds and, unless it is text, NUL.
+    fn line_ends<'b>(&self, bytes: &'b [u8]) -> memchr::Memchr2<'b> {
+        memchr::memchr2_iter(b'\n', if self.options.text { b'\n' } else { 0 }, bytes)
+    }
+
+    fn count_all_line_ends(&self, bytes: &[u8]) -> u64 {
+        let nuls = if self.options.text { 0 } else { memchr::memchr_iter(0, bytes).count() };
+        count_line_ends(bytes) + nuls as u64
     }
 
     /// Turns each NUL into a line feed, unless NUL is text. Returns the place of the first NUL.

@@ -8,39 +8,47 @@
 //!   head \n inner \n tail    |   head \n inner \n tail
 //!                    '----owned-----'
 //! ```
+//!
+//! A leaf's inner lines are those of its frame of text, which is scanned when one of its leaves is first met.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use memchr::{memchr, memchr_iter, memrchr};
+use memchr::{memchr, memrchr};
 
 use super::distinct::Occurrences;
-use super::feed::{BLOCK, Feed, Skipped, check_line};
+use super::feed::check_line;
+use super::frame_scan::{FrameScan, Marks};
 use super::{Grep, count_line_ends};
 use crate::cancel;
 use crate::error::Result;
 use crate::grammar::{Grammar, Id, Reader, Rule, Symbol};
+use crate::lists::Lists;
 
 /// A symbol of fewer bytes than this is read again sooner than its summary is looked up.
 const LONG: u64 = 1 << 7;
 
 /// What is known of a symbol's lines.
 #[derive(Clone, Copy)]
-struct LineSummary {
-    ends: u64,
+pub(super) struct LineSummary {
+    pub(super) ends: u64,
     /// How many of the symbol's inner lines are selected.
-    selected: u64,
+    pub(super) selected: u64,
     /// How many bytes stand before the first line end and after the last, cut to `u32::MAX`.
-    head: u32,
-    tail: u32,
+    pub(super) head: u32,
+    pub(super) tail: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum AsRecord {
+    Unseen,
+    SeenOnce,
+    HasSelected,
+    HasNone,
 }
 
 fn saturated(len: usize) -> u32 {
     len.try_into().unwrap_or(u32::MAX)
-}
-
-fn is_short(symbol: Symbol) -> bool {
-    symbol.len < LONG || matches!(symbol.rule(), Rule::Leaf { .. })
 }
 
 /// The inner lines of some bytes.
@@ -51,28 +59,49 @@ fn inner(bytes: &[u8]) -> Range<usize> {
 
 /// The summaries of one grammar's symbols, made as they are needed.
 pub(super) struct Owners<'a> {
-    grep: &'a Grep,
-    grammar: &'a Grammar,
+    pub(super) grep: &'a Grep,
+    pub(super) grammar: &'a Grammar,
     pub(super) reader: Reader<'a>,
     /// By symbol, its place in `summaries`, counted from 1.
     places: Vec<u32>,
     summaries: Vec<LineSummary>,
-    /// By symbol, whether the symbol holds a NUL. Empty until that is first asked.
-    has_nul: Vec<bool>,
+    /// By symbol, whether the symbol holds a NUL, once that is known.
+    has_nul: Vec<Option<bool>>,
+    /// By frame of text, its leaves, and where its selected lines are once it has been scanned.
+    leaves: Lists<Id>,
+    pub(super) marks: Vec<Marks>,
+    /// By symbol, what is known of it as a whole record. An unchanged file of a tree is one symbol.
+    pub(super) as_record: Vec<AsRecord>,
     bytes: Vec<u8>,
 }
 
 impl<'a> Owners<'a> {
     pub(super) fn new(grep: &'a Grep, grammar: &'a Grammar) -> Self {
+        let frames = &grammar.text.frames;
+        let leaves = Lists::new(frames.count(), |lists| {
+            for (id, leaf) in (0..).zip(&grammar.symbols()[..grammar.leaf_count()]) {
+                grammar
+                    .text_slice(leaf)
+                    .inspect(|slice| lists.add(frames.containing(slice.start), id));
+            }
+        });
         Self {
             grep,
             grammar,
             reader: Reader::new(grammar),
             places: vec![0; grammar.symbol_count()],
             summaries: Vec::new(),
-            has_nul: Vec::new(),
+            has_nul: vec![None; grammar.symbol_count()],
+            leaves,
+            marks: vec![Marks::default(); frames.count()],
+            as_record: vec![AsRecord::Unseen; grammar.symbol_count()],
             bytes: Vec::new(),
         }
+    }
+
+    /// Whether a symbol gets no summary, and is read whenever it is met.
+    pub(super) fn is_short(&self, symbol: Symbol) -> bool {
+        symbol.len < LONG || symbol.slice().is_some() && self.grammar.text_slice(&symbol).is_none()
     }
 
     fn read(&mut self, id: Id, range: Range<u64>) {
@@ -82,7 +111,7 @@ impl<'a> Owners<'a> {
     }
 
     /// A pair's children, or a run's base twice; and how often the second follows.
-    fn parts(&self, id: Id) -> ([Id; 2], u64) {
+    pub(super) fn parts(&self, id: Id) -> ([Id; 2], u64) {
         let symbol = self.grammar.symbol(id);
         match symbol.rule() {
             Rule::Run(base) => ([base; 2], symbol.len / self.grammar.symbol(base).len - 1),
@@ -119,7 +148,33 @@ impl<'a> Owners<'a> {
         }
     }
 
+    fn store(&mut self, id: Id, summary: LineSummary) {
+        self.summaries.push(summary);
+        self.places[id as usize] = self.summaries.len() as u32;
+    }
+
+    /// Summarizes all leaves of the frame of text that has a position of the pool.
+    fn scan_frame(&mut self, position: u64) {
+        let grammar = self.grammar;
+        let frame = grammar.text.frames.containing(position);
+        let positions = grammar.text.frames.positions_of(frame);
+        let text = grammar.text_around(positions.clone());
+        let scan = FrameScan::new(self.grep, text.get(positions.clone()));
+        for id in self.leaves.get(frame).to_vec() {
+            let slice = grammar.symbol(id).slice().expect("the leaf is listed by its slice");
+            let [start, end] = [slice.start, slice.end].map(|at| (at - positions.start) as usize);
+            let (summary, has_nul) = scan.summary(start..end);
+            self.store(id, summary);
+            self.has_nul[id as usize] = Some(has_nul);
+        }
+        self.marks[frame] = scan.marks();
+    }
+
     fn summarize(&mut self, id: Id) -> Result<()> {
+        if let Some(slice) = self.grammar.symbol(id).slice() {
+            self.scan_frame(slice.start);
+            return Ok(());
+        }
         let (children, copies) = self.parts(id);
         let [left, right] = children.map(|child| self.known_summary(child));
         let owned = u64::from(self.owns_selected(id, [left, right])?);
@@ -129,49 +184,77 @@ impl<'a> Owners<'a> {
             0 => outer_len.saturating_add(inner_len),
             _ => outer_len,
         };
-        self.summaries.push(LineSummary {
+        let summary = LineSummary {
             ends: left.ends + copies * right.ends,
             selected: left.selected + copies * (owned + right.selected),
             head: edge(left, [left.head, right.head]),
             tail: edge(right, [right.tail, left.tail]),
-        });
-        self.places[id as usize] = self.summaries.len() as u32;
+        };
+        self.store(id, summary);
         Ok(())
     }
 
-    fn summary(&mut self, id: Id) -> Result<LineSummary> {
+    /// Calls `settle` for each symbol from `id` down that `lacks` something, children first.
+    fn from_the_leaves(
+        &mut self,
+        id: Id,
+        lacks: impl Fn(&Self, Id) -> bool,
+        settle: impl Fn(&mut Self, Id) -> Result<()>,
+    ) -> Result<()> {
         let symbols = self.grammar.symbols();
-        let lacks =
-            |places: &[u32], id: Id| places[id as usize] == 0 && !is_short(symbols[id as usize]);
-        let mut pending = Vec::from_iter(lacks(&self.places, id).then_some(id));
+        let mut pending = Vec::from_iter(lacks(self, id).then_some(id));
         while let Some(&id) = pending.last() {
-            match symbols[id as usize].children().find(|&child| lacks(&self.places, child)) {
+            match symbols[id as usize].children().find(|&child| lacks(self, child)) {
                 Some(child) => pending.push(child),
                 None => {
                     cancel::check();
-                    self.summarize(id)?;
+                    settle(self, id)?;
                     pending.pop();
                 }
             }
         }
+        Ok(())
+    }
+
+    pub(super) fn summary(&mut self, id: Id) -> Result<LineSummary> {
+        let lacks = |owners: &Self, id: Id| {
+            owners.places[id as usize] == 0 && !owners.is_short(owners.grammar.symbol(id))
+        };
+        self.from_the_leaves(id, lacks, Self::summarize)?;
         Ok(self.known_summary(id))
     }
 
+    /// Gives `read` the bytes of a leaf or a short symbol.
+    pub(super) fn with_bytes<T>(&mut self, id: Id, read: impl FnOnce(&[u8]) -> T) -> T {
+        let symbol = self.grammar.symbol(id);
+        if let Some(slice) = self.grammar.text_slice(&symbol) {
+            return read(self.grammar.text_around(slice.clone()).get(slice));
+        }
+        self.bytes.clear();
+        self.reader.read_symbol(id, 0..symbol.len, &mut self.bytes);
+        read(&self.bytes)
+    }
+
     /// The offset after line end number `end`, counted from 1, in a symbol that has its summary.
-    fn after_line_end(&mut self, mut id: Id, mut end: u64) -> u64 {
+    pub(super) fn after_line_end(&mut self, mut id: Id, mut end: u64) -> u64 {
+        let grep = self.grep;
         let mut offset = 0;
         loop {
             let symbol = self.grammar.symbol(id);
             let summary = self.known_summary(id);
-            if is_short(symbol) {
-                let at = memchr_iter(b'\n', &self.bytes).nth(end as usize - 1);
-                return offset + at.expect("it has been counted") as u64 + 1;
-            }
             if end == 1 && summary.head < u32::MAX {
                 return offset + u64::from(summary.head) + 1;
             }
             if end == summary.ends && summary.tail < u32::MAX {
                 return offset + symbol.len - u64::from(summary.tail);
+            }
+            if symbol.len < LONG || symbol.slice().is_some() {
+                let [before, after] = [end - 1, summary.ends - end].map(|ends| ends as usize);
+                let at = self.with_bytes(id, |bytes| match before < after {
+                    true => grep.line_ends(bytes).nth(before),
+                    false => grep.line_ends(bytes).nth_back(after),
+                });
+                return offset + at.expect("it has been counted") as u64 + 1;
             }
             let ([left, right], _) = self.parts(id);
             let ends = self.known_summary(left).ends;
@@ -182,88 +265,45 @@ impl<'a> Owners<'a> {
         }
     }
 
-    pub(super) fn first_nul(&mut self, record: usize) -> Option<u64> {
-        let symbols = self.grammar.symbols();
-        let has_nul = &mut self.has_nul;
-        for symbol in &symbols[has_nul.len()..] {
-            has_nul.push(match symbol.rule() {
-                Rule::Leaf { last, .. } => last == Some(0),
-                _ => symbol.children().any(|child| has_nul[child as usize]),
-            });
+    fn settle_nul(&mut self, id: Id) -> Result<()> {
+        let symbol = self.grammar.symbol(id);
+        if let Some(slice) = self.grammar.text_slice(&symbol) {
+            self.scan_frame(slice.start);
+            return Ok(());
         }
-        let tops = self.grammar.top(record);
-        let index = tops.iter().position(|&id| has_nul[id as usize])?;
-        let mut offset = self.grammar.top_offset(record, index);
-        let mut id = tops[index];
-        loop {
-            id = match symbols[id as usize].rule() {
-                Rule::Leaf { .. } => return Some(offset + symbols[id as usize].len - 1),
-                Rule::Pair(left, right) if !has_nul[left as usize] => {
-                    offset += symbols[left as usize].len;
+        self.has_nul[id as usize] = Some(match symbol.rule() {
+            Rule::Leaf { last, .. } => last == Some(0),
+            _ => symbol.children().any(|child| self.has_nul[child as usize] == Some(true)),
+        });
+        Ok(())
+    }
+
+    /// The offset of a symbol's first NUL, unless NUL is text.
+    pub(super) fn first_nul(&mut self, mut id: Id) -> Result<Option<u64>> {
+        if self.grep.options.text {
+            return Ok(None);
+        }
+        self.from_the_leaves(
+            id,
+            |owners, id| owners.has_nul[id as usize].is_none(),
+            Self::settle_nul,
+        )?;
+        let mut offset = 0;
+        while self.has_nul[id as usize] == Some(true) {
+            id = match self.grammar.symbol(id).rule() {
+                Rule::Leaf { .. } => {
+                    return Ok(self
+                        .with_bytes(id, |bytes| memchr(0, bytes))
+                        .map(|at| offset + at as u64));
+                }
+                Rule::Pair(left, right) if self.has_nul[left as usize] == Some(false) => {
+                    offset += self.grammar.symbol(left).len;
                     right
                 }
                 Rule::Pair(first, _) | Rule::Run(first) => first,
             };
         }
-    }
-
-    fn copy(&mut self, id: Id, range: Range<u64>, feed: &mut Feed) -> Result<()> {
-        for start in range.clone().step_by(BLOCK) {
-            let block = start..range.end.min(start + BLOCK as u64);
-            self.reader.read_symbol(id, block, &mut feed.bytes);
-            if feed.is_full() {
-                feed.pass_on()?;
-            }
-            if feed.sink.is_done() {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    /// Feeds a long symbol without the lines that the sink can skip. Returns false, having fed nothing, if the
-    /// sink needs the symbol's inner lines.
-    fn feed_ends(&mut self, id: Id, feed: &mut Feed) -> Result<bool> {
-        let len = self.grammar.symbol(id).len;
-        let LineSummary { ends, selected, .. } = self.summary(id)?;
-        if ends == 0 {
-            check_line(len)?;
-            return self.copy(id, 0..len, feed).map(|()| true);
-        }
-        let Some([first, last]) = feed.sink.margins(selected) else { return Ok(false) };
-        let Some(lines) = (ends - 1).checked_sub(first.saturating_add(last)) else {
-            return Ok(false);
-        };
-        let [from, to] = [1 + first, ends - last].map(|end| self.after_line_end(id, end));
-        self.copy(id, 0..from, feed)?;
-        feed.skip(Skipped { symbol: id, lines, bytes: to - from, selected })?;
-        self.copy(id, to..len, feed).map(|()| true)
-    }
-
-    pub(super) fn feed(&mut self, record: usize, feed: &mut Feed) -> Result<()> {
-        let symbols = self.grammar.symbols();
-        let mut tops = self.grammar.top(record).iter().map(|&id| (id, 1));
-        // The symbols that are still to come, each with its number of copies.
-        let mut stack: Vec<(Id, u64)> = Vec::new();
-        self.reader.reads_text = true;
-        while let Some((id, copies)) = stack.pop().or_else(|| tops.next()) {
-            stack.extend((copies > 1).then(|| (id, copies - 1)));
-            let symbol = symbols[id as usize];
-            if is_short(symbol) {
-                self.reader.read_symbol(id, 0..symbol.len, &mut feed.bytes);
-                if !feed.is_full() {
-                    continue;
-                }
-                feed.pass_on()?;
-            } else if !self.feed_ends(id, feed)? {
-                let ([left, right], copies) = self.parts(id);
-                stack.extend([(right, copies), (left, 1)]);
-            }
-            if feed.sink.is_done() {
-                break;
-            }
-        }
-        Ok(())
+        Ok(None)
     }
 
     /// Gives `emit` the selected inner lines of some symbols. A symbol's `first` counts the line ends before
@@ -279,10 +319,16 @@ impl<'a> Owners<'a> {
             if self.known_summary(id).selected == 0 {
                 continue;
             }
-            if is_short(self.grammar.symbol(id)) {
+            let symbol = self.grammar.symbol(id);
+            if symbol.len < LONG || symbol.slice().is_some() {
+                self.read(id, 0..symbol.len);
                 let lines = &self.bytes[inner(&self.bytes)];
+                let mut first = first + 1;
+                let mut counted = 0;
                 for line in self.grep.selected(lines) {
-                    let first = first + 1 + count_line_ends(&lines[..line.start]);
+                    first += count_line_ends(
+                        &lines[std::mem::replace(&mut counted, line.start)..line.start],
+                    );
                     emit(&lines[line], Occurrences { count, first });
                 }
                 continue;

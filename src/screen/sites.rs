@@ -253,6 +253,10 @@ impl Pass for SitePass<'_> {
 
     #[inline(always)]
     fn leaf(&mut self, id: Id, symbol: &Symbol, start: u64) -> SeedSummary {
+        // Only nucleotide samples need the pass, and those have no text.
+        if self.grammar.text_slice(symbol).is_some() {
+            return SeedSummary::of_codes(0, 0);
+        }
         let len = symbol.slice_len();
         let codes = |at: u64, count: u64| {
             if count > 0 { self.grammar.pool.codes(start + at, count) } else { 0 }

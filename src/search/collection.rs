@@ -11,6 +11,7 @@ use super::solver::name_pattern;
 use super::{Pattern, Searcher, Starts};
 use crate::archive::{Archive, Record};
 use crate::builder::Builder;
+use crate::cancel;
 use crate::error::{Result, refuse};
 use crate::grammar::draft::Draft;
 use crate::grammar::{Grammar, Id};
@@ -123,15 +124,22 @@ impl Collection {
     ///
     /// # Errors
     ///
-    /// [`Error::Damaged`](crate::Error::Damaged) if the record's layout is damaged.
+    /// [`Error::Damaged`](crate::Error::Damaged) if the record's layout or text is damaged.
     pub fn add_record(&mut self, record: Record) -> Result<Text> {
         let compressed = CompressedRecord {
             archive: record.archive.clone(),
             index: record.index(),
             layout: record.layout()?,
         };
-        let name =
-            name_pattern(&mut self.names, &compressed, record.len(), Orientation::AS_GIVEN, &mut 0);
+        let name = cancel::caught(|| {
+            Ok(name_pattern(
+                &mut self.names,
+                &compressed,
+                record.len(),
+                Orientation::AS_GIVEN,
+                &mut 0,
+            ))
+        })?;
         Ok(self.named(name))
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use crate::archive::layout::Layout;
-use crate::archive::{Archive, Record};
+use crate::archive::{Alphabet, Archive, Record};
 use crate::error::{Error, Result};
 use crate::formats::lines::line_end_len;
 use crate::grammar::{Reader, Rule, Source};
@@ -49,14 +49,19 @@ pub(crate) struct CompressedRecord {
 }
 
 impl CompressedRecord {
-    /// Visits each symbol of the record once. The pool has only bases, so a code is a leaf's last letter.
+    /// Visits each symbol of the record once. A code is a leaf's last letter, or lies in the pool's text.
     fn has_codes(&self) -> bool {
         let grammar = self.archive.grammar();
         let mut is_seen = vec![false; grammar.symbol_count()];
         let mut waiting = grammar.top(self.index).to_vec();
         while let Some(id) = waiting.pop() {
             let symbol = grammar.symbol(id);
-            if matches!(symbol.rule(), Rule::Leaf { last: Some(last), .. } if is_code(last)) {
+            let in_text = |slice: Range<u64>| {
+                grammar.text_around(slice.clone()).get(slice).iter().any(|&letter| is_code(letter))
+            };
+            if matches!(symbol.rule(), Rule::Leaf { last: Some(last), .. } if is_code(last))
+                || grammar.text_slice(&symbol).is_some_and(in_text)
+            {
                 return true;
             }
             waiting.extend(
@@ -89,8 +94,15 @@ impl Pattern {
         let items =
             grammar.symbol_count() + grammar.top_count() + layout.lower.len() + layout.uracil.len();
         let len = record.len();
-        if len <= LETTERS_PER_ITEM * (grammar.pool.bases() + items as u64) + FEW_LETTERS {
+        if len
+            <= LETTERS_PER_ITEM * (grammar.pool.bases() + grammar.text.len() + items as u64)
+                + FEW_LETTERS
+        {
             return Ok(Self { extracted: len, ..Self::new(record.extract(0..len)?)? });
+        }
+        // The pattern is read by calls that cannot fail, so its text is checked now.
+        if record.sample().alphabet() != Alphabet::Nucleotide {
+            grammar.text.hold()?;
         }
         let record =
             CompressedRecord { archive: record.archive.clone(), index: record.index(), layout };

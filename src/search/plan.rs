@@ -135,10 +135,9 @@ impl Plan {
 
     /// Each part of the pool is solved once, however many leaves share it.
     fn add_pool(&mut self, candidates: &dyn Candidates) {
-        let used: Vec<_> =
+        let mut used: Vec<_> =
             self.nodes.iter().filter_map(|node| self.pool_starts(&node.symbol)).collect();
-        // An archive's leaves are sorted by their place in the pool.
-        debug_assert!(used.is_sorted_by_key(|starts| starts.start));
+        used.sort_unstable_by_key(|starts| starts.start);
         let first = self.window_count();
         for starts in merged(used) {
             for promising in bridged(candidates.in_pool(starts), self.footprint) {

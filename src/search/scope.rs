@@ -6,12 +6,12 @@ use super::solver::Query;
 use super::sources::SHORTEST_BRIDGE;
 use super::{Backend, Pattern, Searcher, Strands};
 use crate::align::Rules;
-use crate::archive::{Alphabet, Archive, Record, Sample};
+use crate::archive::{Alphabet, Archive, Format, Record, Sample};
 use crate::cost;
 use crate::cpm::Algorithm;
 use crate::cpm::bytes::Prepared;
 use crate::error::{Result, refuse};
-use crate::grammar::{Id, Parents};
+use crate::grammar::{Id, Parents, PoolView};
 use crate::seq::{CodeRuns, Coding, Orientation, Reading, Strand, is_code};
 
 /// Up to this length, preparing a pattern needs no check of the memory.
@@ -26,6 +26,8 @@ pub(crate) struct Scope<'s, 'a> {
     pub(crate) orientations: Vec<Orientation>,
     pub(crate) coding: Coding,
     pub(crate) size: Size,
+    /// The pool's text, or nothing if no chosen sample has any.
+    pub(crate) text: &'a [u8],
     leaf_lens: OnceLock<(Vec<u64>, f64)>,
     stored_codes: OnceLock<u32>,
 }
@@ -35,6 +37,8 @@ pub(crate) struct Scope<'s, 'a> {
 pub(crate) struct Size {
     pub(crate) letters: f64,
     pub(crate) bases: f64,
+    /// The pool's bases and bytes of text.
+    pub(crate) pooled: f64,
     /// The leaves and rules, and each use of a symbol as a top symbol.
     pub(crate) symbols: f64,
     pub(crate) rules: f64,
@@ -56,11 +60,15 @@ impl<'s, 'a> Scope<'s, 'a> {
         alphabet: Option<Alphabet>,
     ) -> Result<Self> {
         let mut orientations = Vec::new();
+        let mut text = &[][..];
         for sample in archive.samples().filter(|&sample| is_chosen(searcher, alphabet, sample)) {
             if let Some(warning) = sample.warning().filter(|_| !sample.is_searchable()) {
                 refuse!(Unsearchable, "cannot search {}: {warning}", sample.name());
             }
             let reading = Reading::of(sample);
+            if reading != Reading::Nucleotide && sample.format() != Format::Grammar {
+                text = archive.grammar().text.hold()?;
+            }
             let forward = (searcher.strands != Strands::Reverse).then_some(Strand::Forward);
             let reverse = (searcher.strands != Strands::Forward && reading == Reading::Nucleotide)
                 .then_some(Strand::Reverse);
@@ -74,6 +82,7 @@ impl<'s, 'a> Scope<'s, 'a> {
         let size = Size {
             letters: info.letters as f64,
             bases: info.pool_bases as f64,
+            pooled: info.pool_bases as f64 + text.len() as f64,
             symbols,
             rules: info.rules as f64,
             tops: info.top_symbols as f64,
@@ -85,9 +94,14 @@ impl<'s, 'a> Scope<'s, 'a> {
             orientations,
             coding: archive.longest_coding(),
             size,
+            text,
             leaf_lens: OnceLock::new(),
             stored_codes: OnceLock::new(),
         })
+    }
+
+    pub(crate) fn pool(&self) -> PoolView<'a> {
+        self.archive.grammar().pool.view(self.text)
     }
 
     /// The lengths of a few leaves, evenly spread, and their mean.
@@ -105,7 +119,7 @@ impl<'s, 'a> Scope<'s, 'a> {
     /// A bit for each IUPAC code that the archive's own letters include, at the code's letter modulo 32.
     pub(crate) fn stored_codes(&self) -> u32 {
         *self.stored_codes.get_or_init(|| {
-            // The pool has only bases, so a code is a leaf's last letter.
+            // Nucleotides have only bases in the pool, so a code is a leaf's last letter.
             let leaves = 0..self.archive.info().leaves as Id;
             let letters = leaves.map(|id| self.archive.grammar().symbol(id).last_or_zero());
             letters.filter(|&letter| is_code(letter)).fold(0, |bits, code| bits | 1 << (code % 32))
@@ -117,7 +131,7 @@ impl<'s, 'a> Scope<'s, 'a> {
     pub(crate) fn windows_and_starts(&self, m: u64) -> (f64, f64) {
         /// Half of the rules that RePair makes of text are longer than this.
         const RULE_LEN: f64 = 25.0;
-        let Size { letters, bases, rules, tops, .. } = self.size;
+        let Size { letters, pooled, rules, tops, .. } = self.size;
         let span = self.span(m) as f64;
         // Windows are joined over a short top symbol, whose rules may then be needed nowhere.
         let bridge = (2.0 * span).max(SHORTEST_BRIDGE as f64);
@@ -127,7 +141,7 @@ impl<'s, 'a> Scope<'s, 'a> {
         let rule_len = RULE_LEN.max(*leaf_len);
         let long_rules = rules * rule_len / (rule_len + span) * (1.0 - short_share / 2.0);
         let windows = long_rules + tops * (1.0 - short_share);
-        let starts = bases + 0.6 * span * windows + tops * short_share * top_len.min(bridge);
+        let starts = pooled + 0.6 * span * windows + tops * short_share * top_len.min(bridge);
         (windows, starts.min(letters))
     }
 
@@ -144,7 +158,7 @@ impl<'s, 'a> Scope<'s, 'a> {
             true => cost::UNFILTERED_LETTER,
             false => cost::SCANNED_LETTER.max(cost::LOWER_BOUNDS_WORD * k as f64 / EDITS_IN_WORD),
         };
-        let reading = if self.size.bases > 0.0 { 0.0 } else { cost::TEXT_LETTER };
+        let reading = if self.size.pooled > 0.0 { 0.0 } else { cost::TEXT_LETTER };
         let lone_share = (1.0 - windows / self.windows_and_starts(m).0).max(0.0);
         windows * (cost::WINDOW + lone_share * cost::LONE_WINDOW)
             + (reading + solving) * (starts + windows * (m + k) as f64)

@@ -42,6 +42,17 @@ impl Coding {
         if self.is_bases() { base_code(letter) } else { letter & 15 }.into()
     }
 
+    /// The codes of the eight letters of a word, side by side.
+    #[inline(always)]
+    pub(crate) fn codes_of(self, letters: u64) -> u64 {
+        let bits = self.bits;
+        let codes =
+            letters >> u32::from(self.is_bases()) & (0x0101_0101_0101_0101 * ((1 << bits) - 1));
+        let twos = (codes | codes >> (8 - bits)) & 0x00FF_00FF_00FF_00FF;
+        let fours = (twos | twos >> (16 - 2 * bits)) & 0x0000_FFFF_0000_FFFF;
+        (fours | fours >> (32 - 4 * bits)) & 0xFFFF_FFFF
+    }
+
     /// The number of bits in a q-gram.
     #[inline(always)]
     pub(crate) fn width(self) -> u32 {

@@ -131,8 +131,8 @@ impl<E> Walk<'_, E> {
         let seen = &name[parent.hidden..];
         let is_chosen =
             if parent.is_chosen { &self.unless_excluded } else { &self.globs }.choose(seen);
-        let has_files = has_extension(name.as_ref(), &["slp"]) || is_container(name.as_ref());
-        let is_wanted = is_chosen || has_files && self.unless_excluded.choose(seen);
+        let has_files = || has_extension(name.as_ref(), &["slp"]) || is_container(name.as_ref());
+        let is_wanted = is_chosen || has_files() && self.unless_excluded.choose(seen);
         // An index holds nothing that its archive does not.
         let is_wanted = is_wanted && !name.ends_with(".slp.idx");
         let depth = parent.depth + 1;
@@ -169,7 +169,7 @@ impl<E> Walk<'_, E> {
     fn unpacked(&mut self, place: &Place, head: &[u8], rest: &mut dyn Read) -> Result<(), Stop<E>> {
         let mut bytes = head.chain(rest);
         if head.starts_with(&MAGIC) {
-            return self.archive(place, &Archive::from_bytes(read_all(&mut bytes)?)?);
+            return self.archive(place, &Archive::from_stream(bytes)?);
         }
         // The decoder waits for three bytes, which a short line in a pipe does not have.
         match Encoding::for_bom(head) {
@@ -215,7 +215,7 @@ impl<E> Walk<'_, E> {
             ..place.clone()
         };
         self.grep.each_sample(archive, |haystack| {
-            let Some(place) = self.enter(&parent, prefix.clone() + &haystack.name) else {
+            let Some(place) = self.enter(&parent, [&prefix[..], &haystack.name].concat()) else {
                 return Ok(());
             };
             self.attempt(&place, |walk| walk.sample(&place, haystack))
@@ -295,7 +295,7 @@ pub fn run<E: From<Error>>(
             visit(haystack)
         },
     };
-    let mut walker = TreeWalker::new(&[], &options.input.outputs)?;
+    let mut walker = TreeWalker::new(&options.input.outputs);
     for source @ Source { path, archive } in sources {
         let place = Place {
             name: if is_stdin(path) { "(standard input)".into() } else { label(path) },
@@ -314,7 +314,7 @@ pub fn run<E: From<Error>>(
             return Err(end);
         }
     }
-    walker.warn(&options.input.observer);
+    walker.left_out.warn(&options.input.observer);
     if !has_visited && !options.globs.is_empty() {
         warning!(
             options.input.observer,

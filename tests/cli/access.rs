@@ -42,8 +42,6 @@ fn every_output_has_only_the_rights_of_its_input() {
             ("$0 compress - -o in.slp < t.fa", "in.slp"),
             ("$0 index t.slp", "t.slp.idx"),
             ("$0 decompress t.slp -o back.fa", "back.fa"),
-            ("$0 decompress t.slp -C out", "out/t.fa"),
-            ("$0 decompress - -C in < t.slp", "in/t.fa"),
             ("$0 export t.slp --format navarro -o g", "g.R"),
             ("$0 import g.R --format navarro", "g.slp"),
             ("$0 trim t.fa -o trimmed.fa", "trimmed.fa"),
@@ -51,6 +49,14 @@ fn every_output_has_only_the_rights_of_its_input() {
         ] {
             assert_eq!(folder.mode_after(script, output), expected, "{script}");
         }
+        assert_eq!(
+            folder.mode_after("$0 decompress t.slp -C out", "out/t.fa"),
+            format!("{mode:o}")
+        );
+        assert_eq!(
+            folder.mode_after("$0 decompress - -C in < t.slp", "in/t.fa"),
+            format!("{mode:o}")
+        );
         assert_eq!(folder.mode("out"), expected.replace('6', "7").replace('4', "5"));
         assert_eq!(folder.mode_after("cat t.fa | $0 compress - -o p.slp", "p.slp"), "644");
     }

@@ -145,8 +145,7 @@ fn samples_are_named_appended_listed_and_verified() {
     folder.fails("compress a/x.fa b/x.fa", &["-o"]);
     folder.bytes("compress a/x.fa b/x.fa -o all.slp");
     folder.bytes("compress g.slg -o all.slp --append");
-    folder.fails("compress g.slg -o all.slp --append", &["g.slg", "already holds"]);
-    folder.fails("compress g.slg -o none.slp --append", &["none.slp"]);
+    folder.fails("compress g.slg -o all.slp --append", &["g.slg", "--prefix"]);
     assert_eq!(folder.bytes("decompress all.slp"), format!("{CLEAN}>two\nGG\nababab").as_bytes());
     assert_eq!(folder.bytes("decompress all.slp --sample b/x.fa"), b">two\nGG\n");
     folder.fails("decompress all.slp --sample x.fa", &["all.slp", "no sample is named x.fa"]);
@@ -245,13 +244,14 @@ fn valid_gzip_is_read_and_cut_files_are_refused() {
 }
 
 #[test]
-fn bare_bases_are_searched_and_a_repeated_append_draws_a_warning() {
+fn bare_bases_are_searched_and_a_repeated_append_adds_nothing() {
     let folder =
         Folder::with(&[("bare.txt", &b"GATTACA".repeat(20)), ("a/t.fa", CLEAN.as_bytes())]);
     assert_eq!(folder.rows("search -p tgt bare.txt --linear --count"), ["tgt 20"]);
     assert_eq!(folder.run("search bare.txt bare.txt --raw").stderr, "");
     folder.bytes("compress a/t.fa -o t.slp");
-    folder.warns("compress a/t.fa -o t.slp --append", "same size");
+    folder.bytes("compress a/t.fa -o t.slp --append");
+    assert_eq!(folder.bytes("decompress t.slp"), CLEAN.as_bytes());
     assert_eq!(folder.run_with("compress - -o t.slp --append --sample piped", b">p\nAC").code, 0);
     assert_eq!(folder.bytes("decompress t.slp --sample piped"), b">p\nAC");
 }

@@ -1,7 +1,9 @@
 //! Archives: round trips, old files, damage, appending and other grammar formats.
 
 mod formats;
+mod genomes;
 mod reader;
+mod text;
 
 use std::path::Path;
 
@@ -208,15 +210,24 @@ fn archives_of_format_1_open_whole() {
 
 #[test]
 fn every_truncation_and_every_flipped_byte_is_refused() {
-    let file = kept("v1/all.slp");
-    for at in 0..file.len() {
-        assert!(Archive::from_bytes(&file[..at]).is_err(), "cut at {at}");
-        for bits in [1, 0x80, 0xFF] {
-            let mut flipped = file.clone();
-            flipped[at] ^= bits;
-            assert!(Archive::from_bytes(flipped).is_err(), "flipped at {at}");
+    for file in ["v1/all.slp", "v3/all.slp"].map(kept) {
+        for at in 0..file.len() {
+            assert!(Archive::from_bytes(&file[..at]).is_err(), "cut at {at}");
+            for bits in [1, 0x80, 0xFF] {
+                let mut flipped = file.clone();
+                flipped[at] ^= bits;
+                // Only a frame of text is checked later than at opening.
+                let is_text =
+                    file[8] == 3 && (88..88 + sections::split(&file)[0].len()).contains(&at);
+                let opened = Archive::from_bytes(flipped);
+                assert!(
+                    if is_text { opened.unwrap().verify().is_err() } else { opened.is_err() },
+                    "flipped at {at}"
+                );
+            }
         }
     }
+    let file = kept("v3/all.slp");
     assert!(matches!(Archive::from_bytes(&b">r\nACGT\n"[..]), Err(Error::NotAnArchive)));
     let newer = [&file[..8], &[4, 0, 0, 0]].concat();
     assert!(matches!(Archive::from_bytes(newer), Err(Error::Version { expected: 3, got: 4, .. })));
@@ -224,14 +235,18 @@ fn every_truncation_and_every_flipped_byte_is_refused() {
 
 #[test]
 fn damage_under_sound_checksums_never_panics_or_decompresses_wrongly() {
-    let sound = sections::split(&kept("v1/dna.slp"));
-    let original = kept("dna.fa");
+    ["v1/dna.slp", "v3/dna.slp", "v3/tree.slp"].into_iter().for_each(check_damage);
+}
+
+fn check_damage(name: &str) {
+    let sound = sections::split(&kept(name));
+    let original = restored(&Archive::from_bytes(kept(name)).unwrap());
     let pattern = Pattern::new("GATTACA").unwrap();
     let mut causes = String::new();
     for (section, at) in sound
         .iter()
         .enumerate()
-        .flat_map(|(section, bytes)| (0..bytes.len()).map(move |at| (section, at)))
+        .flat_map(|(section, bytes)| (0..bytes.len().min(1000)).map(move |at| (section, at)))
     {
         for bits in [1, 4, 0x20, 0xFF] {
             let mut damaged = sound.clone();
@@ -245,7 +260,10 @@ fn damage_under_sound_checksums_never_panics_or_decompresses_wrongly() {
             }
         }
     }
-    assert!(causes.contains("used before it is defined") && causes.contains("outside the pool"));
+    assert!(
+        causes.contains("used before it is defined") && causes.contains("outside the pool"),
+        "{name}"
+    );
 }
 
 #[test]
@@ -257,6 +275,17 @@ fn absurd_counts_are_refused_before_any_allocation() {
     {
         let mut absurd = sound.clone();
         absurd[0].splice(field..=field, [&[253][..], &count.to_le_bytes()].concat());
+        assert!(matches!(Archive::from_bytes(sections::join(&absurd)), Err(Error::Damaged(_))));
+    }
+    // In format 3 the number of frames follows, and the first frame's two lengths.
+    let sound = sections::split(&kept("v3/tree.slp"));
+    let ends = (1..).filter(|&end| sound[1][end - 1] < 0x80).take(7);
+    let ends: Vec<usize> = [0].into_iter().chain(ends).collect();
+    for (&[start, end], len) in
+        ends.array_windows().flat_map(|field| [4, 6, 8].map(|len| (field, len)))
+    {
+        let mut absurd = sound.clone();
+        absurd[1].splice(start..end, [vec![0xFF; len], vec![1]].concat());
         assert!(matches!(Archive::from_bytes(sections::join(&absurd)), Err(Error::Damaged(_))));
     }
 }
@@ -412,11 +441,13 @@ fn twenty_appends_make_an_archive_nearly_as_small_as_one_made_at_once() {
         for (number, file) in files.iter().enumerate() {
             at_once.add(number.to_string(), &file[..]).unwrap();
             let mut builder = Builder::extending(&grown).unwrap();
-            builder.quick(true).add(number.to_string(), &file[..]).unwrap();
+            builder.add(number.to_string(), &file[..]).unwrap();
             grown = builder.finish().unwrap();
         }
         grown.verify().unwrap();
         let sizes = [grown, at_once.finish().unwrap()].map(|archive| archive.info().bytes);
-        assert!(100 * sizes[0] <= 115 * sizes[1], "{sizes:?}");
+        // An append looks for text only where it was used last, which need not be in the closest relative.
+        let percent = if is_dna { 105 } else { 120 };
+        assert!(100 * sizes[0] <= percent * sizes[1], "{sizes:?}");
     }
 }

@@ -187,6 +187,8 @@ fn versions(rng: &mut Rng) -> Archive {
     let mut lines: Vec<_> = (0..rng.usize(1..100)).map(|_| line(rng)).collect();
     let mut builder = Builder::new();
     builder.quick(true).add("dna.fa", &b">a b\nAAaa\naaAA\r\n"[..]).unwrap().raw(true);
+    // A grammar of letters, many frames of text, and few.
+    builder.frame_len([u64::MAX, 128, 4096][rng.usize(..3)]);
     for version in 0..6 {
         let at = rng.usize(..lines.len());
         lines[at] = line(rng);
@@ -432,4 +434,49 @@ fn breaking_or_failing_ends_the_work() {
         if haystack.name == "1" { Err("found") } else { Ok(()) }
     });
     assert_eq!((stop, visited), (Err("found"), 3));
+}
+
+#[test]
+fn the_pool_of_text_gives_the_lines_of_a_stream_where_matches_are_rare_and_nuls_stray() {
+    let mut shown = 0;
+    for (seed, mut rng) in inputs::seeds(24) {
+        let mut text = inputs::random(&mut rng, b"abcdefghijklmnopqrstuvwxy \n", 330_000);
+        (0..seed % 3).for_each(|_| text[rng.usize(100_000..330_000)] = 0);
+        let edited = inputs::mutated(&mut rng, &text, 9);
+        let files =
+            [&text, &edited[1000..], &text, &text, &text[..500], &text[..500], &text[..500]];
+        let mut builder = Builder::new();
+        builder.quick(true).raw(true).frame_len([1 << 13, 1 << 19][seed as usize / 3 % 2]);
+        files
+            .iter()
+            .enumerate()
+            .for_each(|(number, &file)| _ = builder.add(number.to_string(), file).unwrap());
+        let archive = builder.finish().unwrap();
+        assert!((300_000..400_000).contains(&archive.info().pool_bytes));
+
+        let options = GrepOptions::new().text(seed % 5 == 0).invert(seed % 11 == 0);
+        let options =
+            options.context(rng.u64(..30), rng.u64(..30)).max_count(rng.bool().then_some(9));
+        let grep = options.build([["abc", "ab"][usize::from(seed % 4 == 0)]]).unwrap();
+        let ask = |haystack: Haystack| {
+            let mut rows = Vec::new();
+            let listed = haystack
+                .lines(|line| Ok(rows.push((line.number, line.offset, line.text.to_vec()))));
+            (listed.unwrap(), rows)
+        };
+        let expected = files.map(|mut file| ask(grep.stream("file", &mut file)));
+        let threads = 1 + 2 * (seed as usize % 2);
+        assert!(
+            crate::on_threads(threads, || of_each(&grep, &archive, ask)) == expected,
+            "seed {seed}"
+        );
+        let counts = files.map(|mut file| grep.stream("file", &mut file).count().unwrap());
+        assert_eq!(
+            of_each(&grep, &archive, |haystack| haystack.count().unwrap()),
+            counts,
+            "seed {seed}"
+        );
+        shown += expected[1].1.len();
+    }
+    assert!(shown > 2000, "{shown}");
 }

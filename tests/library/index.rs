@@ -196,7 +196,7 @@ fn the_bytes_of_an_index_change_only_with_its_revision() {
     let found = (env!("CARGO_PKG_VERSION"), revisions[0], checksum.finalize());
     assert_eq!(
         found,
-        ("0.5.0", 1, 515_212_016),
+        ("0.5.0", 2, 30_518_532),
         "raise REVISION in archive/index/file.rs, unless the version is new"
     );
 }

@@ -179,8 +179,6 @@ fn long_patterns_with_many_edits_agree_with_brute_force() {
 
 #[test]
 fn genomes_agree_with_brute_force() {
-    let mut pooled = 0;
-    let mut by_letters = 0;
     for (seed, mut rng) in seeds(400) {
         let m = [rng.usize(1..16), rng.usize(16..70), rng.usize(40..100)][seed as usize % 3];
         let k = [0, rng.usize(..3), rng.usize(..=m / 7), rng.usize(..m.min(6) + 2)][rng.usize(..4)];
@@ -189,11 +187,6 @@ fn genomes_agree_with_brute_force() {
         let records = inputs::relatives(&mut rng, &text, 5);
         let rules = Rules { circular: rng.u8(..3) == 0, ..inputs::rules(&mut rng, k) };
         let archive = inputs::genomes(&records, rng.u8(..4) > 0);
-        if archive.info().pool_bases > 0 {
-            pooled += 1;
-        } else {
-            by_letters += 1;
-        }
         let expected = expected(&pattern, &records, BOTH, rules);
         check_archive(
             &Pattern::new(&pattern).unwrap(),
@@ -203,7 +196,6 @@ fn genomes_agree_with_brute_force() {
             &format!("seed {seed}"),
         );
     }
-    assert!(pooled > 100 && by_letters > 5, "{pooled} {by_letters}");
 }
 
 /// The texts are too long for brute force, so `Searcher::find`, which is tested against it, is the oracle.

@@ -1,149 +1,205 @@
-//! Numbers a grammar's symbols and writes its streams.
+//! Numbers a grammar's symbols in the order of their first use, and writes its steps.
 
-use super::huffman::{self, StreamSink};
-use super::*;
+use super::huffman;
+use super::model::{Model, Tables};
+use super::{COPIES_BITS, DEEPEST, OPENINGS, kind, stream};
 use crate::archive::catalog::Counts;
+use crate::archive::numbers::{put_number, take_number, zigzag};
 use crate::grammar::{Grammar, Id, Rule, Symbol};
 
-/// The number of a symbol that no record uses.
-const UNUSED: Id = Id::MAX;
-/// A child at least this many rules back costs no less by its distance, and by its id it keeps its frequency.
-const NEAR_CHILD: Id = 256;
+/// The number of a symbol that has not been defined.
+const UNDEFINED: Id = Id::MAX;
+/// A symbol is named by its distance if that is less than one part in this many of the symbols of its class.
+const NEAR_SHARE: u64 = 128;
+/// A leaf that starts further from every diagonal costs no more by its position.
+const NEAR_START: u64 = 1 << 16;
+/// Expecting symbols makes the steps smaller, but each costs the reader several cache misses. So genomes get
+/// it only up to this many symbols.
+const FEW_SYMBOLS: usize = 1 << 17;
 
-/// A reference to a symbol as its class and number; for `SPECIAL`, a run's count or 0.
-type Field = (u8, u64);
-
-fn write(fields: &[Field]) -> Vec<u8> {
-    let put = |sink: &mut dyn StreamSink, &(class, number): &Field| {
-        if class != SPECIAL {
-            return sink.number(first_token(class), number);
-        }
-        sink.token(first_token(SPECIAL));
-        if let Some(width) = number.checked_ilog2() {
-            sink.bits(width.into(), 6);
-            (0..width).for_each(|bit| sink.bits(number >> bit & 1, 1));
-        }
-    };
-    huffman::encode(REFERENCES, |sink| fields.iter().for_each(|field| put(sink, field)))
+struct Encoder<'t> {
+    model: Model<'t>,
+    /// Each stream's items, in LEB128.
+    streams: Vec<Vec<u8>>,
+    /// The pairs that the next step opens.
+    openings: usize,
+    /// The numbers of the last leaf and the last rule that were named by number or distance.
+    recent: [u64; 2],
 }
 
-/// All that the encoder must know of a symbol. A table of kinds stays in the cache, where the symbols would
-/// not.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum SymbolKind {
-    Letter,
-    Slice,
-    Rule,
-}
+impl Encoder<'_> {
+    fn put(&mut self, stream: usize, item: u64) {
+        put_number(&mut self.streams[stream], item);
+    }
 
-fn kind(symbol: &Symbol) -> SymbolKind {
-    match symbol.rule() {
-        Rule::Leaf { .. } if symbol.slice_len() == 0 => SymbolKind::Letter,
-        Rule::Leaf { .. } => SymbolKind::Slice,
-        _ => SymbolKind::Rule,
+    /// Writes a step's head, and returns the stream of its length.
+    fn head(&mut self, kind: usize, has_letter: bool) -> usize {
+        let openings = std::mem::take(&mut self.openings);
+        let context = 2 * kind + usize::from(has_letter);
+        self.put(stream::HEADS, (OPENINGS * context + openings.min(OPENINGS - 1)) as u64);
+        if let Some(more) = openings.checked_sub(OPENINGS - 1) {
+            self.put(stream::MORE_OPENINGS, more as u64);
+        }
+        self.model.open_pairs(openings);
+        stream::LENGTHS + context
+    }
+
+    fn run(&mut self, copies: u64) {
+        let lengths = self.head(kind::RUN, false);
+        self.put(stream::NUMBERS + kind::RUN, copies % (1 << COPIES_BITS));
+        self.put(lengths, copies >> COPIES_BITS);
+        self.model.open_run(copies);
+    }
+
+    fn old(&mut self, id: Id) {
+        let Model { leaves, next_leaf, next_rule, .. } = self.model;
+        let depth = self
+            .model
+            .expected_beginnings()
+            .take(DEEPEST as usize + 1)
+            .position(|other| other == id);
+        let (kind, number) =
+            depth.map(|depth| (kind::EXPECTED, depth as u64)).unwrap_or_else(|| {
+                let class = usize::from(id as usize >= leaves);
+                let number = u64::from(id) - (class * leaves) as u64;
+                let distance = zigzag(
+                    number as i64 - std::mem::replace(&mut self.recent[class], number) as i64,
+                );
+                match distance < [next_leaf, next_rule - leaves][class] as u64 / NEAR_SHARE {
+                    true => (kind::DISTANCE + class, distance),
+                    false => (kind::NUMBER + class, number),
+                }
+            });
+        self.head(kind, false);
+        self.put(stream::NUMBERS + kind, number);
+        let trace = self.model.traces[id as usize];
+        self.model.pass_old(id, trace);
+        self.model.add(id, trace);
+    }
+
+    /// The kind of step for a slice that begins at `start`, and its number if it has one.
+    fn place(&self, start: u64) -> (usize, Option<u64>) {
+        let offset = |kind: usize| zigzag(start as i64 - self.model.origin(kind) as i64);
+        let is_usable = |&kind: &usize| kind != kind::CUT || self.model.expects();
+        if let Some(kind) =
+            (kind::NEW..kind::NEAR).filter(is_usable).find(|&kind| offset(kind) == 0)
+        {
+            return (kind, None);
+        }
+        let nearest = (kind::NEAR..kind::ANYWHERE)
+            .min_by_key(|&kind| (offset(kind) + 1) << (kind - kind::NEAR));
+        match nearest.filter(|&kind| offset(kind) < NEAR_START) {
+            Some(kind) => (kind, Some(offset(kind))),
+            None => (kind::ANYWHERE, Some(start)),
+        }
+    }
+
+    fn leaf(&mut self, leaf: Symbol, start: u64, last: Option<u8>) -> Id {
+        let len = leaf.slice_len();
+        let (kind, number) = if len == 0 { (kind::LETTER, None) } else { self.place(start) };
+        let lengths = self.head(kind, last.is_some());
+        number.inspect(|&number| self.put(stream::NUMBERS + kind, number));
+        if len > 0 {
+            let ends_as_expected = start + len == self.model.expected_slice().1;
+            self.put(lengths, if ends_as_expected { 0 } else { len });
+        }
+        last.inspect(|&letter| self.put(stream::LETTERS, letter.into()));
+        let start = if len == 0 { 0 } else { start };
+        let leaf = Symbol::new(leaf.len, Rule::Leaf { start, last });
+        let (id, trace) = self.model.pass_new(leaf, start);
+        self.model.add(id, trace);
+        id
     }
 }
 
-/// The symbols that the records use: the leaves by id, and the rules in post-order.
-fn used_symbols(grammar: &Grammar, kinds: &[SymbolKind]) -> (Vec<Id>, Vec<Id>) {
-    let mut rules = Vec::new();
-    let mut seen = vec![false; kinds.len()];
+/// The numbers of the leaves and of the rules that the records use, and whether any of them is text.
+fn census(grammar: &Grammar) -> (usize, usize, bool) {
+    let symbols = grammar.symbols();
+    let mut is_used = vec![false; symbols.len()];
+    for &id in (0..grammar.record_count()).flat_map(|record| grammar.top(record)) {
+        is_used[id as usize] = true;
+    }
+    let mut counts = [0; 2];
+    let mut has_text = false;
+    for (id, symbol) in symbols.iter().enumerate().rev() {
+        if is_used[id] {
+            symbol.children().for_each(|child| is_used[child as usize] = true);
+            counts[usize::from(symbol.children().next().is_some())] += 1;
+            has_text |= grammar.text_slice(symbol).is_some();
+        }
+    }
+    (counts[0], counts[1], has_text)
+}
+
+fn write_stream(stream: usize, items: &[u8]) -> Vec<u8> {
+    if items.is_empty() {
+        return Vec::new();
+    }
+    let (tokens, has_numbers) = stream::tokens(stream);
+    let items = || {
+        let mut rest = items;
+        std::iter::from_fn(move || take_number(&mut rest))
+    };
+    huffman::encode(tokens, || {
+        items().map(|item| if has_numbers { huffman::split(item) } else { (item as usize, 0, 0) })
+    })
+}
+
+/// Writes a grammar's section, without the symbols that no record uses.
+pub(in crate::archive) fn encode(grammar: &Grammar) -> (Counts, Vec<u8>) {
+    let symbols = grammar.symbols();
+    let bases = grammar.pool.bases();
+    let (leaves, rules, has_text) = census(grammar);
+    let expects = leaves + rules <= FEW_SYMBOLS || has_text && bases == 0;
+    let mut tables = Tables::new(leaves, rules, expects);
+    let mut encoder = Encoder {
+        model: Model::new(&mut tables, bases),
+        streams: vec![Vec::new(); stream::ALL],
+        openings: 0,
+        recent: [0; 2],
+    };
+    let mut numbers = vec![UNDEFINED; symbols.len()];
+    let mut next_rule = leaves as Id..;
+    // The symbols that are still to be written, and the rules whose children have been.
     let mut stack = Vec::new();
-    for &root in (0..grammar.record_count()).flat_map(|record| grammar.top(record)) {
-        stack.push((root, false));
-        while let Some((id, children_done)) = stack.pop() {
-            if children_done {
-                rules.push(id);
+    for record in 0..grammar.record_count() {
+        stack.extend(grammar.top(record).iter().rev().map(|&id| (id as usize, false)));
+        while let Some((id, is_whole)) = stack.pop() {
+            if is_whole {
+                numbers[id] = next_rule.next().expect("the range has no end");
                 continue;
             }
-            let is_new = !std::mem::replace(&mut seen[id as usize], true);
-            if is_new && kinds[id as usize] == SymbolKind::Rule {
-                stack.push((id, true));
-                stack.extend(grammar.symbol(id).children().rev().map(|child| (child, false)));
+            if numbers[id] != UNDEFINED {
+                encoder.old(numbers[id]);
+                continue;
             }
+            let symbol = symbols[id];
+            match symbol.rule() {
+                Rule::Leaf { start, last } => {
+                    numbers[id] = encoder.leaf(symbol, start, last);
+                    continue;
+                }
+                Rule::Pair(..) => encoder.openings += 1,
+                Rule::Run(base) => encoder.run(symbol.len / symbols[base as usize].len),
+            }
+            stack.push((id, true));
+            stack.extend(symbol.children().rev().map(|child| (child as usize, false)));
+        }
+        encoder.head(kind::END, false);
+    }
+
+    let streams =
+        encoder.streams.iter().enumerate().map(|(stream, items)| write_stream(stream, items));
+    let streams: Vec<_> = streams.collect();
+    let mut section = vec![u8::from(expects)];
+    for (items, stream) in encoder.streams.iter().zip(&streams) {
+        // Each item's last byte is the only one below 128.
+        put_number(&mut section, items.iter().filter(|byte| byte.is_ascii()).count() as u64);
+        if !items.is_empty() {
+            put_number(&mut section, stream.len() as u64);
         }
     }
-    let is_used_leaf = |&id: &Id| seen[id as usize] && kinds[id as usize] != SymbolKind::Rule;
-    ((0..kinds.len() as Id).filter(is_used_leaf).collect(), rules)
-}
-
-struct Numbering {
-    kinds: Vec<SymbolKind>,
-    numbers: Vec<Id>,
-    leaves: Id,
-    near: Id,
-}
-
-impl Numbering {
-    /// The reference to a symbol. `fresh` turns a rule's number into its distance, if it may be written as one.
-    fn field(&mut self, id: Id, fresh: impl FnOnce(Id) -> Option<Id>) -> Field {
-        let number = self.numbers[id as usize];
-        let (class, value) = if number >= self.leaves {
-            fresh(number).map_or((ANY, number), |distance| (FRESH, distance))
-        } else if self.kinds[id as usize] == SymbolKind::Letter {
-            (ANY, number)
-        } else {
-            let near = std::mem::replace(&mut self.near, number);
-            (if number >= near { LEAF_AHEAD } else { LEAF_BEHIND }, number.abs_diff(near))
-        };
-        (class, value.into())
-    }
-}
-
-/// Writes a grammar's streams, without the symbols that no record uses.
-pub(in crate::archive) fn encode(grammar: &Grammar) -> (Counts, Streams<Vec<u8>>) {
-    let kinds: Vec<SymbolKind> = grammar.symbols().iter().map(kind).collect();
-    let (leaves, rules) = used_symbols(grammar, &kinds);
-    let describe =
-        |id: Id| grammar.symbol(id).leaf_order().map(|(start, len, last)| (start, len, last, id));
-    let mut leaves: Vec<_> = leaves.into_iter().filter_map(describe).collect();
-    // After an append most are in order already, which this sort makes use of.
-    leaves.sort();
-    let mut numbers = vec![UNUSED; grammar.symbols().len()];
-    let in_order = leaves.iter().map(|&(.., id)| id).chain(rules.iter().copied());
-    (0..).zip(in_order).for_each(|(number, id)| numbers[id as usize] = number);
-
-    let mut references = Numbering { kinds, numbers, leaves: leaves.len() as Id, near: 0 };
-    let mut firsts = Vec::new();
-    let mut seconds = Vec::new();
-    let mut tops = Vec::new();
-    for (rule, &id) in (references.leaves..).zip(&rules) {
-        let symbol = grammar.symbol(id);
-        let distance = |child: Id| Some(rule - 1 - child).filter(|&distance| distance < NEAR_CHILD);
-        let mut child = |id: Id| references.field(id, distance);
-        let (first, second) = match symbol.rule() {
-            Rule::Pair(left, right) => (child(left), child(right)),
-            Rule::Run(base) => (child(base), (SPECIAL, symbol.len / grammar.symbol(base).len)),
-            Rule::Leaf { .. } => unreachable!("leaves are listed apart"),
-        };
-        firsts.push(first);
-        seconds.push(second);
-    }
-    let mut next_fresh = references.leaves;
-    references.near = 0;
-    for record in 0..grammar.record_count() {
-        let mut fresh =
-            |number: Id| number.checked_sub(next_fresh).inspect(|_| next_fresh = number + 1);
-        tops.extend(grammar.top(record).iter().map(|&id| references.field(id, &mut fresh)));
-        tops.push((SPECIAL, 0));
-    }
-
-    let starts = |sink: &mut dyn StreamSink| {
-        let mut before = 0;
-        for &(start, ..) in &leaves {
-            sink.number(0, start - std::mem::replace(&mut before, start));
-        }
-    };
-    let token = |last: Option<u8>| last.map_or(0, |letter| usize::from(letter) + 1);
-    let streams = [
-        huffman::encode(POSITIONS, starts),
-        huffman::encode(POSITIONS, |sink| leaves.iter().for_each(|leaf| sink.number(0, leaf.1))),
-        huffman::encode(LETTERS, |sink| leaves.iter().for_each(|leaf| sink.token(token(leaf.2)))),
-        write(&firsts),
-        write(&seconds),
-        write(&tops),
-    ];
-    let [leaves, rules, tops] =
-        [leaves.len(), rules.len(), grammar.top_count()].map(|count| count as u64);
-    (Counts { pool_bases: grammar.pool.bases(), leaves, rules, tops }, streams)
+    streams.iter().for_each(|stream| section.extend_from_slice(stream));
+    let [leaves, rules, tops] = [leaves, rules, grammar.top_count()].map(|count| count as u64);
+    (Counts { pool_bases: bases, leaves, rules, tops }, section)
 }

@@ -9,13 +9,16 @@ use crate::grammar::pool::load_word;
 /// The longest code in bits: short enough for several decoding tables to share the first-level cache.
 const MAX_CODE: u32 = 11;
 
+/// The bits that one look at a stream's bytes surely gives.
+const PEEKED: usize = 57;
+
 /// How many tokens cover the numbers below `2^bits`.
-pub(super) const fn buckets(bits: usize) -> usize {
+pub(in crate::archive) const fn buckets(bits: usize) -> usize {
     4 * bits
 }
 
 /// A number's bucket: itself below 16, and otherwise its length and first three bits.
-pub(super) fn bucket(value: u64) -> usize {
+fn bucket(value: u64) -> usize {
     match value.checked_ilog2() {
         Some(top @ 4..) => 4 * top as usize + (value >> (top - 2) & 3) as usize,
         _ => value as usize,
@@ -23,52 +26,28 @@ pub(super) fn bucket(value: u64) -> usize {
 }
 
 /// The leading bits that a bucket's numbers share, and how many plain bits follow them.
-pub(super) fn bucket_bits(bucket: usize) -> (u16, u8) {
+pub(in crate::archive) fn bucket_bits(bucket: usize) -> (u16, u8) {
     match bucket {
         0..16 => (bucket as u16, 0),
         _ => (4 + bucket as u16 % 4, (bucket / 4 - 2) as u8),
     }
 }
 
-/// Receives a stream's content, which is produced twice: to count the tokens, then to write them.
-pub(super) trait StreamSink {
-    fn token(&mut self, token: usize);
-
-    /// Takes `count` plain bits, at most 56.
-    fn bits(&mut self, value: u64, count: u32);
-
-    /// Takes a number: the token `first` plus its bucket, and then its plain bits.
-    fn number(&mut self, first: usize, value: u64) {
-        let count = bucket_bits(bucket(value)).1;
-        self.token(first + bucket(value));
-        self.bits(value % (1 << count), count.into());
-    }
-}
-
-struct Frequencies(Vec<u64>);
-
-impl StreamSink for Frequencies {
-    fn token(&mut self, token: usize) {
-        self.0[token] += 1;
-    }
-
-    fn bits(&mut self, _: u64, _: u32) {}
+/// A number's token, its plain bits, and how many those are.
+pub(super) fn split(value: u64) -> (usize, u64, u32) {
+    let count = bucket_bits(bucket(value)).1;
+    (bucket(value), value % (1 << count), count.into())
 }
 
 #[derive(Default)]
 struct BitWriter {
-    codes: Vec<(u32, u32)>,
     bytes: Vec<u8>,
     pending: u64,
     pending_bits: u32,
 }
 
-impl StreamSink for BitWriter {
-    fn token(&mut self, token: usize) {
-        let (code, len) = self.codes[token];
-        self.bits(code.into(), len);
-    }
-
+impl BitWriter {
+    /// Takes `count` bits, at most 56.
     fn bits(&mut self, value: u64, count: u32) {
         self.pending |= value << self.pending_bits;
         self.pending_bits += count;
@@ -82,16 +61,23 @@ impl StreamSink for BitWriter {
     }
 }
 
-/// Writes the code lengths of `tokens` tokens, then what `content` produces.
-pub(super) fn encode(tokens: usize, content: impl Fn(&mut dyn StreamSink)) -> Vec<u8> {
-    let mut counts = Frequencies(vec![0; tokens]);
-    content(&mut counts);
-    let lengths = code_lengths(counts.0);
-    let mut writer = BitWriter { codes: canonical_codes(&lengths), ..BitWriter::default() };
+/// Writes the code lengths of `tokens` tokens, and then the `items`, which are as [`split`] gives them.
+pub(super) fn encode<I: Iterator<Item = (usize, u64, u32)>>(
+    tokens: usize,
+    items: impl Fn() -> I,
+) -> Vec<u8> {
+    let mut counts = vec![0; tokens];
+    items().for_each(|(token, ..)| counts[token] += 1);
+    let lengths = code_lengths(counts);
+    let codes = canonical_codes(&lengths);
+    let mut writer = BitWriter::default();
     for len in lengths {
         if len == 0 { writer.bits(0, 1) } else { writer.bits(u64::from(len) << 1 | 1, 5) }
     }
-    content(&mut writer);
+    for (token, plain, count) in items() {
+        let (code, len) = codes[token];
+        writer.bits(plain << len | u64::from(code), len + count);
+    }
     writer.bits(0, 7);
     writer.bytes
 }
@@ -120,16 +106,15 @@ fn code_lengths(mut counts: Vec<u64>) -> Vec<u32> {
 
 /// Each token's code, first bit lowest, and its length.
 fn canonical_codes(lengths: &[u32]) -> Vec<(u32, u32)> {
-    let mut codes = vec![(0, 0); lengths.len()];
-    let mut next = 0u32;
-    for len in 1..=MAX_CODE {
-        next <<= 1;
-        for (code, _) in codes.iter_mut().zip(lengths).filter(|&(_, &other)| other == len) {
-            *code = (next.reverse_bits() >> (32 - len), len);
-            next += 1;
-        }
-    }
-    codes
+    let mut next = [0u32; MAX_CODE as usize + 2];
+    lengths.iter().filter(|&&len| len > 0).for_each(|&len| next[len as usize + 1] += 1);
+    (1..next.len()).for_each(|len| next[len] = (next[len] + next[len - 1]) << 1);
+    let code = |&len: &u32| {
+        let code = next[len as usize];
+        next[len as usize] += 1;
+        (code.reverse_bits().unbounded_shr(u32::BITS - len), len)
+    };
+    lengths.iter().map(code).collect()
 }
 
 /// What a code means, packed so that the decoder needs few steps.
@@ -147,26 +132,30 @@ struct DecodeEntry {
 const CLASS_SHIFT: u32 = 12;
 
 /// The class of bit patterns that are no code. Other classes are lower, even when or-ed together.
-pub(super) const INVALID: u8 = 8;
+pub(in crate::archive) const INVALID: u8 = 8;
+
+const NO_CODES: [DecodeEntry; 1 << MAX_CODE] =
+    [DecodeEntry { all_bits: 1, code_bits: 1, meaning: (INVALID as u16) << CLASS_SHIFT };
+        1 << MAX_CODE];
 
 /// A stream's decoding table.
-pub(super) struct Code<'a> {
+pub(in crate::archive) struct Code<'a> {
     bytes: &'a [u8],
     first_bit: usize,
+    /// The bits of the longest item.
+    most_bits: usize,
     table: [DecodeEntry; 1 << MAX_CODE],
 }
 
 impl<'a> Code<'a> {
     /// `meaning` gives each token's class, leading bits and number of plain bits, at most 44.
-    pub(super) fn new(
+    pub(in crate::archive) fn new(
         bytes: &'a [u8],
         tokens: usize,
         meaning: impl Fn(usize) -> (u8, (u16, u8)),
     ) -> Result<Self> {
-        let mut table =
-            [DecodeEntry { all_bits: 1, code_bits: 1, meaning: u16::from(INVALID) << CLASS_SHIFT };
-                1 << MAX_CODE];
-        let mut reader = BitReader { bytes, position: 0, table: &table };
+        let mut table = NO_CODES;
+        let mut reader = BitReader { bytes, position: 0, most_bits: 1, table: &NO_CODES };
         let mut length = || if reader.bits(1) == 1 { reader.bits(4) as u32 } else { 0 };
         let lengths: Vec<u32> = (0..tokens).map(|_| length()).collect();
         let first_bit = reader.position;
@@ -176,6 +165,7 @@ impl<'a> Code<'a> {
         {
             return Err(Error::damaged("impossible code lengths"));
         }
+        let mut most_bits = 1;
         for (token, (code, len)) in canonical_codes(&lengths).into_iter().enumerate() {
             if len > 0 {
                 let (class, (leading, plain)) = meaning(token);
@@ -185,34 +175,45 @@ impl<'a> Code<'a> {
                     code_bits,
                     meaning: u16::from(class) << CLASS_SHIFT | leading,
                 };
+                most_bits = most_bits.max(entry.all_bits.into());
                 table[code as usize..].iter_mut().step_by(1 << len).for_each(|slot| *slot = entry);
             }
         }
-        Ok(Self { bytes, first_bit, table })
+        Ok(Self { bytes, first_bit, most_bits, table })
     }
 
     #[inline(always)]
-    pub(super) fn reader(&self) -> BitReader<'_> {
-        BitReader { bytes: self.bytes, position: self.first_bit, table: &self.table }
+    pub(in crate::archive) fn reader(&self) -> BitReader<'_> {
+        BitReader {
+            bytes: self.bytes,
+            position: self.first_bit,
+            most_bits: self.most_bits,
+            table: &self.table,
+        }
     }
 }
 
 /// Reads a stream. Running past its end gives zeros, and `finish` then fails.
-pub(super) struct BitReader<'a> {
+#[derive(Clone)]
+pub(in crate::archive) struct BitReader<'a> {
     bytes: &'a [u8],
     position: usize,
+    most_bits: usize,
     table: &'a [DecodeEntry; 1 << MAX_CODE],
 }
 
 impl BitReader<'_> {
-    /// The stream's next 57 bits or more.
+    /// The reader of a stream that has no bytes.
+    pub(super) const EMPTY: Self = Self { bytes: &[], position: 0, most_bits: 1, table: &NO_CODES };
+
+    /// The stream's next [`PEEKED`] bits or more.
     #[inline(always)]
     fn peek(&self) -> u64 {
         load_word(self.bytes, self.position / 8) >> (self.position % 8)
     }
 
     #[inline(always)]
-    pub(super) fn bits(&mut self, count: u32) -> u64 {
+    pub(in crate::archive) fn bits(&mut self, count: u32) -> u64 {
         let value = self.peek() & ((1 << count) - 1);
         self.position += count as usize;
         value
@@ -220,8 +221,30 @@ impl BitReader<'_> {
 
     /// The next token's class and number.
     #[inline(always)]
-    pub(super) fn next(&mut self) -> (u8, u64) {
-        let bits = self.peek();
+    pub(in crate::archive) fn next(&mut self) -> (u8, u64) {
+        self.decode(self.peek())
+    }
+
+    /// Reads as many items as `items` has room for, and returns their classes, or-ed together.
+    #[inline(always)]
+    pub(super) fn fill(&mut self, items: &mut [u64]) -> u8 {
+        let mut classes = 0;
+        // Each look at the bytes serves as many items as surely fit, since it takes as long as an item does.
+        for items in items.chunks_mut(PEEKED / self.most_bits) {
+            let mut bits = self.peek();
+            for item in items {
+                let before = self.position;
+                let class;
+                (class, *item) = self.decode(bits);
+                classes |= class;
+                bits >>= (self.position - before) % 64;
+            }
+        }
+        classes
+    }
+
+    #[inline(always)]
+    fn decode(&mut self, bits: u64) -> (u8, u64) {
         let DecodeEntry { all_bits, code_bits, meaning } =
             self.table[bits as usize % (1 << MAX_CODE)];
         self.position += usize::from(all_bits);
@@ -230,7 +253,7 @@ impl BitReader<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn finish(self) -> Result<()> {
+    pub(in crate::archive) fn finish(self) -> Result<()> {
         match self.position.div_ceil(8) == self.bytes.len() {
             true => Ok(()),
             false => Err(Error::damaged("a stream's length does not fit its content")),

@@ -50,6 +50,7 @@ impl Preamble {
         };
         let grammar =
             Grammar::read(self.pool().with_copy(Array::read(contents)?, check), contents)?;
+        let grammar = grammar.with_text(self.frames().ok()?);
         let mut content = self.into_content(grammar, Headers::read(contents)?);
         content.has_distinct_names = has_distinct_names;
         content.lengths = lengths.into();

@@ -17,7 +17,7 @@ use crate::staged::StagedFile;
 
 /// The revision of the index file. Raise it whenever the content changes within one version of the crate. A
 /// test pins the bytes of each revision.
-const REVISION: u64 = 1;
+const REVISION: u64 = 2;
 const BUFFER: usize = 1 << 18;
 
 /// What [`Archive::open`] found beside an archive `FILE.slp`, as `FILE.slp.idx`.

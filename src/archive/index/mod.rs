@@ -11,7 +11,7 @@ pub use file::IndexFile;
 pub(crate) use sampled::SampledSites;
 
 use super::Archive;
-use crate::grammar::Parents;
+use crate::grammar::{Grammar, Parents};
 use crate::paged::{Contents, Pages, Writer};
 
 /// Makes repeated searches of one archive cheap: a pattern with at least 32 letters for each of
@@ -40,6 +40,14 @@ pub(crate) struct IndexTables {
     pub(crate) sites: SampledSites,
 }
 
+impl IndexTables {
+    /// The tables leave out the pool of text, whose sites would take several times its packed size. So they
+    /// are of no use if there is only text.
+    fn suit(grammar: &Grammar) -> bool {
+        Parents::suits(grammar) && (grammar.pool.bases() > 0 || grammar.text.len() == 0)
+    }
+}
+
 /// What an archive has of an index.
 #[derive(Clone, Default)]
 pub(super) struct IndexState {
@@ -53,7 +61,7 @@ impl Index {
     pub fn new(archive: &Archive) -> Self {
         let grammar = archive.grammar();
         let mut indexed = archive.clone();
-        if archive.index_tables().is_none() && Parents::suits(grammar) {
+        if archive.index_tables().is_none() && IndexTables::suit(grammar) {
             let parents = Parents::new(grammar);
             let sites = SampledSites::new(grammar, archive.longest_coding());
             indexed.index.tables = Some(Arc::new(IndexTables { parents, sites }));
@@ -75,7 +83,7 @@ impl Archive {
     /// Writes each table before it makes the next, to save memory.
     fn write_tables(&self, file: &mut Writer) -> io::Result<()> {
         let grammar = self.grammar();
-        if Parents::suits(grammar) {
+        if IndexTables::suit(grammar) {
             Parents::new(grammar).write(file)?;
             SampledSites::new(grammar, self.longest_coding()).write(file)?;
         }
@@ -83,7 +91,7 @@ impl Archive {
     }
 
     fn read_tables(&mut self, contents: &mut Contents) -> Option<()> {
-        if Parents::suits(self.grammar()) {
+        if IndexTables::suit(self.grammar()) {
             let parents = Parents::read(contents)?;
             let sites = SampledSites::read(self.longest_coding(), contents)?;
             self.index.tables = Some(Arc::new(IndexTables { parents, sites }));

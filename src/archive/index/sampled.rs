@@ -37,7 +37,7 @@ fn boundaries(grammar: &Grammar) -> u64 {
 
 impl SampledSites {
     pub(crate) fn new(grammar: &Grammar, coding: Coding) -> Self {
-        let at_boundaries = at_boundaries(grammar, coding, Kept::Sampled);
+        let at_boundaries = at_boundaries(grammar, grammar.pool.view(&[]), coding, Kept::Sampled);
         let number = |site: Site| match site {
             Site::Pool(_) => unreachable!("the pool has no boundary"),
             Site::Symbol { id, back } => 2 * u64::from(id) + u64::from(back > 0),

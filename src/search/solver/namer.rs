@@ -5,7 +5,7 @@ use std::ops::Range;
 use ahash::AHashMap;
 
 use crate::cancel;
-use crate::grammar::{Grammar, Id, Rule, Source};
+use crate::grammar::{Grammar, Id, Reader, Rule, Source};
 use crate::pillar::Pillar;
 use crate::pillar::recompression::{Fragment, Name, Names};
 use crate::search::pattern::CompressedRecord;
@@ -194,16 +194,14 @@ impl<'a> Namer<'a> {
         }
         let name = if level == SMALLEST_LEVEL {
             cancel::check();
-            let pool = &self.grammar.pool;
             let mut letters = Vec::new();
-            let start = index << level;
-            let end = (index + 1) << level;
-            let bases = pool.bases();
-            let strands = [start..end.min(bases), start.max(bases)..end.min(2 * bases)];
-            strands
-                .into_iter()
-                .filter(|part| !part.is_empty())
-                .for_each(|part| pool.read(part, &mut letters));
+            let mut at = index << level;
+            let end = self.grammar.pool_len().min((index + 1) << level);
+            while at < end {
+                let part = at..end.min(self.grammar.pool_part(at).end);
+                at = part.end;
+                Reader::new(self.grammar).read(Source::Pool, part, &mut letters);
+            }
             self.letters_read += letters.len() as u64;
             if self.strand == Strand::Reverse {
                 letters.reverse();

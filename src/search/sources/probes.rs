@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::cancel;
-use crate::grammar::pool::word_at;
+use crate::grammar::pool::{load_word, word_at};
 use crate::seq::Coding;
 use crate::seq::gram_table::BloomView;
 use crate::simd::vectorized;
@@ -20,10 +20,13 @@ pub(crate) fn probe_pool(
     stride: u64,
     found: &mut dyn FnMut(u64, u32),
 ) {
-    cancel::check();
-    vectorized!({
-        for first in starts.clone().step_by(GROUP * stride as usize) {
-            let mut grams = [0; GROUP];
+    probe(
+        starts,
+        stride,
+        bloom,
+        found,
+        #[inline(always)]
+        |first, grams| {
             if stride == 1 {
                 // The starts begin at a whole byte, so each word holds 32 bases.
                 for (half, grams) in (0..).zip(grams.as_chunks_mut::<16>().0) {
@@ -33,10 +36,59 @@ pub(crate) fn probe_pool(
                     }
                 }
             } else {
-                for (index, gram) in (0..).zip(&mut grams) {
+                for (index, gram) in (0..).zip(grams) {
                     *gram = coding.gram(word_at(packed, first + index * stride));
                 }
             }
+        },
+    );
+}
+
+/// Probes the pool's text as [`probe_pool`] does its bases.
+pub(crate) fn probe_text(
+    text: &[u8],
+    coding: Coding,
+    bloom: BloomView,
+    starts: Range<u64>,
+    stride: u64,
+    found: &mut dyn FnMut(u64, u32),
+) {
+    probe(
+        starts,
+        stride,
+        bloom,
+        found,
+        #[inline(always)]
+        |first, grams| {
+            let mut words = [[0; GROUP]; 2];
+            // A q-gram of bases has up to 16 letters, and so takes two words.
+            for (later, words) in (0..).zip(&mut words).take(coding.q.div_ceil(8) as usize) {
+                for (index, word) in (0..).zip(words) {
+                    *word = load_word(text, (first + index * stride + 8 * later) as usize);
+                }
+            }
+            for ((gram, &low), &high) in grams.iter_mut().zip(&words[0]).zip(&words[1]) {
+                *gram =
+                    coding.gram(coding.codes_of(low) | coding.codes_of(high) << (8 * coding.bits));
+            }
+        },
+    );
+}
+
+/// `fill` gives the q-grams of a group of probes, from the first one's start.
+#[inline(always)]
+fn probe(
+    starts: Range<u64>,
+    stride: u64,
+    bloom: BloomView,
+    found: &mut dyn FnMut(u64, u32),
+    fill: impl Fn(u64, &mut [u32; GROUP]),
+) {
+    cancel::check();
+    vectorized!({
+        for first in starts.clone().step_by(GROUP * stride as usize) {
+            let mut grams = [0; GROUP];
+            fill(first, &mut grams);
             let mut passed = 0u32;
             for (index, &gram) in grams.iter().enumerate() {
                 passed |= u32::from(bloom.passes(gram)) << index;

@@ -56,7 +56,7 @@ pub(super) fn given(
 
     // A window names whole symbols, which may reach anywhere in the pool.
     let naming = cost::NAME_LETTER
-        * (scope.size.bases + if pattern.is_compressed() { 0.0 } else { m })
+        * (scope.size.pooled + if pattern.is_compressed() { 0.0 } else { m })
         + cost::NAME_SYMBOL * letters.min(scope.size.symbols);
     // One IPM call for each piece and each piece's length of text, and then the anchors.
     let pieces = (scope.searcher.rules(pattern.len()).k + 2) as f64;

@@ -94,7 +94,9 @@ pub(super) fn estimates(scope: &Scope, pattern: &Pattern) -> Vec<Estimate> {
 
 /// What a pass for pieces costs, however many patterns share it.
 pub(super) fn pass_cost(scope: &Scope) -> f64 {
-    cost::SITES_BASE * scope.size.bases + cost::SITES_SYMBOL * scope.size.symbols
+    cost::SITES_BASE * scope.size.bases
+        + cost::SITES_BYTE * scope.text.len() as f64
+        + cost::SITES_SYMBOL * scope.size.symbols
 }
 
 /// The lowest cost among the routes that share no pass with other patterns.

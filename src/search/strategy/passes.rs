@@ -122,7 +122,7 @@ impl SharedPass<'_> {
             || scope.searcher.route.is_some())
             && Signatures::suit(grammar, letters)
             && FastPath::Signatures.is_on(scope.searcher.without);
-        let sites = Sites::of_grams(grammar, coding, &grams);
+        let sites = Sites::of_grams(grammar, scope.pool(), coding, &grams);
         (sites, has_signatures.then(|| Signatures::new(grammar, letters, coding)))
     }
 }

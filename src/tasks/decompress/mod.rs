@@ -1,9 +1,13 @@
 //! `decompress`: an archive's samples, byte for byte.
 
+mod paths;
 mod tree;
 
 use std::io::Write;
 use std::path::Path;
+
+use paths::Paths;
+pub(super) use paths::relative_path;
 
 use super::Source;
 use super::input::names::label;
@@ -27,7 +31,8 @@ pub enum Destination<'d> {
     Stream(&'d mut dyn Write),
     /// The samples are appended to a vector. It is an error if they do not fit in memory.
     Memory(&'d mut Vec<u8>),
-    /// Each sample becomes a file of its name. Nothing is written if a name would lead out of the directory.
+    /// Each sample becomes a file of its name, with the modes, times, directories and links that were recorded.
+    /// Nothing is written if a name would lead out of the directory.
     Directory {
         /// The directory, which is made if need be.
         path: &'d Path,
@@ -51,8 +56,12 @@ pub fn run(source: Source, destination: Destination, options: &Options) -> Resul
                 Err(_) => Err(crate::Error::Limit(format!("{size} bytes do not fit in memory"))),
             }
         }
-        Destination::Directory { path: folder, replace } => tree::Tree::new(folder, replace, &path)
-            .write(&samples, |sample| progress.advance(sample.size())),
+        Destination::Directory { path: folder, replace } => {
+            Paths::new(&archive, &samples, options.sample.is_none()).and_then(|paths| {
+                let tree = tree::Tree::new(folder, replace, &path);
+                tree.write(&archive, &paths, |sample| progress.advance(sample.size()))
+            })
+        }
     }
     .map_err(|error| error.in_file(label(&path)))
 }

@@ -46,7 +46,7 @@ impl Input {
 
     /// Drops the last line end of each sample of raw bytes, since it is no letter of the circle.
     pub(super) fn without_line_ends(&self, archive: &Archive) -> Result<Archive> {
-        builder::with_raw_samples(archive, |sample| {
+        builder::with_other_bytes(archive, true, |sample| {
             let is_cut = sample.format() == Format::Raw && !self.keep_newline;
             // A longer record is refused as a circle anyway.
             let record =

@@ -22,15 +22,16 @@ pub use patterns::Patterns;
 pub use queries::Query;
 pub(crate) use queries::SearchInputs;
 pub use topology::Topology;
-pub(crate) use tree::{InputFile, TreeWalker};
-pub(crate) use unreadable::{broken_promise, is_other_kind};
+pub(crate) use tree::{InputFile, LeftOut, TreeWalker, folder_name, output_paths};
+pub(crate) use unreadable::{broken_promise, is_other_kind, is_unpacked_for_search};
 pub(crate) use vet::warn_of_duplicates;
 
 use super::compress::{self, Destination};
 use crate::access::Access;
 use crate::archive::MAGIC;
+use crate::archive::attributes::Form;
 use crate::error::{Error, Result, refuse};
-use crate::formats::compression::peek;
+use crate::formats::compression::{decompressed, peek};
 use crate::formats::globs::samples_named;
 use crate::formats::{bases, headerless, sheets};
 use crate::tuning::Without;
@@ -154,8 +155,7 @@ impl Input {
         match source.into() {
             Source { archive: Some(archive), .. } => Ok(archive),
             Source { path, .. } if has_extension(&path, &["slg"]) => self.open(path),
-            Source { path, .. } if is_stdin(&path) => read_all(&mut std::io::stdin())
-                .and_then(Archive::from_bytes)
+            Source { path, .. } if is_stdin(&path) => Archive::from_stream(std::io::stdin())
                 .map(|archive| archive.made_from(Access::of_all([&path])))
                 .map_err(|error| error.in_file(label(&path))),
             Source { path, .. } => self.map_archive(&path),
@@ -189,15 +189,19 @@ impl Input {
         })
     }
 
-    /// With [`raw`](Self::raw), turns the samples that could not be searched into their bytes.
+    /// Unpacks the samples that were kept packed, as their files would be. With [`raw`](Self::raw), turns the
+    /// samples that could not be searched into their bytes.
     fn adapt(&self, mut archive: Archive) -> Result<Archive> {
-        if !self.raw {
-            return Ok(archive);
-        }
-        archive.takes_bytes = true;
-        builder::with_raw_samples(&archive, |sample| {
+        archive.takes_bytes |= self.raw;
+        builder::with_other_bytes(&archive, self.raw, |sample| {
+            let is_packed = sample.entry().origin.form == Form::KeptPacked;
+            if is_packed && (self.raw || is_unpacked_for_search(sample)) {
+                let content = decompressed(sample.reader()?, self.raw).map_err(Error::from);
+                let bytes = content.and_then(|mut content| read_all(&mut content));
+                return bytes.map(Some).map_err(|error| error.in_file(sample.name()));
+            }
             let mut bytes = Vec::new();
-            (!sample.is_searchable())
+            (self.raw && !sample.is_searchable())
                 .then(|| sample.decompress(&mut bytes).map(|()| bytes))
                 .transpose()
         })
@@ -223,7 +227,7 @@ impl Input {
         let access = InputFile::access_of([file]);
         let (head, mut content) = peek(content)?;
         if head.starts_with(&MAGIC) {
-            return self.adapt(Archive::from_bytes(read_all(&mut content)?)?.made_from(access));
+            return self.adapt(Archive::from_stream(content)?.made_from(access));
         }
         let mut builder = Builder::new();
         builder.quick(true).verbatim(purpose == Purpose::Circles);

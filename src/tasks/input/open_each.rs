@@ -1,6 +1,5 @@
 //! Opens many files, and skips the files of a directory or a container that do not suit the task.
 
-use std::collections::HashSet;
 use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
 
@@ -177,10 +176,10 @@ impl<'i> Opener<'i> {
 impl Input {
     /// The files that the sources stand for. Files of one name are told apart by their paths.
     fn files_to_open(&self, sources: &[Source]) -> Result<Vec<InputFile>> {
-        let mut walker = TreeWalker::new(&[], &self.outputs)?.following_directories();
+        let mut walker = TreeWalker::new(&self.outputs).following_directories();
         let files = self.list(sources, &mut walker)?;
-        walker.warn(&self.observer);
-        Ok(InputFile::told_apart(&files, &HashSet::new()))
+        walker.left_out.warn(&self.observer);
+        Ok(InputFile::told_apart(&files))
     }
 
     /// Opens each file when it is asked for, and gives it with its path. A container's files are opened all at
@@ -219,7 +218,9 @@ impl Input {
                 }
                 self.check_promises(archive.samples().map(|sample| (sample, &*path)))?;
                 access = access.and(archive.access);
-                archive.samples().try_for_each(|sample| builder.add_sample(sample))?;
+                archive
+                    .samples()
+                    .try_for_each(|sample| builder.add_sample(sample, sample.name()))?;
             }
         }
         opener.warn();

@@ -1,10 +1,9 @@
 //! Lists the files that some paths stand for. A directory stands for every file below it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use ignore::gitignore::Gitignore;
 use walkdir::{DirEntry, WalkDir};
 
 use super::names::{is_stdin, sample_name};
@@ -13,7 +12,6 @@ use crate::access::Access;
 use crate::archive::index::file::path_for;
 use crate::builder::sniff::has_sequence_ending;
 use crate::error::{Error, Result};
-use crate::formats::globs::exclusions;
 use crate::formats::order::natural_key;
 use crate::observer::{Observer, warning};
 use crate::staged;
@@ -31,43 +29,57 @@ pub(crate) struct InputFile {
 }
 
 /// The name that comes before the names of a directory's files. `.` and `DIR/.` have none.
-fn folder_name(folder: &Path) -> Option<String> {
+pub(crate) fn folder_name(folder: &Path) -> Option<PathBuf> {
     let text = folder.to_string_lossy();
     if text.split(std::path::is_separator).rfind(|part| !part.is_empty())? == "." {
         return None;
     }
     let named = if folder.file_name().is_some() { folder.into() } else { staged::target(folder) };
-    Some(named.file_name()?.to_string_lossy().into())
+    Some(named.file_name()?.into())
 }
 
-/// Walks directories, and remembers what it leaves out.
+/// The canonical paths of some outputs, of their indexes, and of what standard output goes to.
+pub(crate) fn output_paths(outputs: &[PathBuf]) -> Vec<PathBuf> {
+    let indexes = outputs.iter().map(|output| path_for(output));
+    let outputs = outputs.iter().cloned().chain(indexes).chain(["/dev/stdout".into()]);
+    outputs.filter_map(|output| output.canonicalize().ok()).collect()
+}
+
+/// The paths that a walk has left out, each with the reason.
+#[derive(Default)]
+pub(crate) struct LeftOut(Vec<(PathBuf, &'static str)>);
+
+impl LeftOut {
+    pub(crate) fn add(&mut self, path: PathBuf, why: &'static str) {
+        self.0.push((path, why));
+    }
+
+    pub(crate) fn warn(&self, observer: &Observer) {
+        if let Some((path, why)) = self.0.iter().min() {
+            let count = self.0.len();
+            let more = and_more(count - 1);
+            warning!(
+                observer,
+                Skipped,
+                "{}{more}: left out, as {why} ({count} in all)",
+                path.display()
+            );
+        }
+    }
+}
+
+/// Walks directories for files to read, and remembers what it leaves out.
 pub(crate) struct TreeWalker {
-    exclude: Gitignore,
     /// The outputs' canonical paths.
     outputs: Vec<PathBuf>,
-    /// Whether files are only read, and not stored. Then links to files, and names that are not UTF-8, will do.
-    only_reads: bool,
     /// The canonical paths of the directories that were walked, if links to other directories are followed.
     entered: Option<Vec<PathBuf>>,
-    left_out: Vec<(PathBuf, &'static str)>,
+    pub(crate) left_out: LeftOut,
 }
 
 impl TreeWalker {
-    pub(crate) fn new(exclude: &[String], outputs: &[PathBuf]) -> Result<Self> {
-        let indexes = outputs.iter().map(|output| path_for(output));
-        let outputs = outputs.iter().cloned().chain(indexes).chain(["/dev/stdout".into()]);
-        Ok(Self {
-            exclude: exclusions(exclude)?,
-            outputs: outputs.filter_map(|output| output.canonicalize().ok()).collect(),
-            only_reads: true,
-            entered: None,
-            left_out: Vec::new(),
-        })
-    }
-
-    /// Leaves out what an archive could not give back: links, and names that are not UTF-8.
-    pub(crate) fn storing(self) -> Self {
-        Self { only_reads: false, ..self }
+    pub(crate) fn new(outputs: &[PathBuf]) -> Self {
+        Self { outputs: output_paths(outputs), entered: None, left_out: LeftOut::default() }
     }
 
     /// Follows links to directories, since pipelines stage their inputs so, and a check must not skip those.
@@ -89,18 +101,14 @@ impl TreeWalker {
 
     /// The files below a folder in the natural order of their paths, with an error for what cannot be listed.
     pub(crate) fn files_below(&mut self, folder: &Path) -> Vec<Result<InputFile>> {
-        let prefix = folder_name(folder).map(|name| name + "/").unwrap_or_default();
+        let prefix =
+            folder_name(folder).map(|name| format!("{}/", name.display())).unwrap_or_default();
         let real = staged::target(folder);
         self.entered.iter_mut().for_each(|entered| entered.push(real.clone()));
         let relative = |entry: &DirEntry| {
             entry.path().strip_prefix(folder).unwrap_or(entry.path()).to_path_buf()
         };
-        let is_wanted = |entry: &DirEntry| {
-            let matched = |path: &Path| self.exclude.matched(path, entry.file_type().is_dir());
-            let relative = relative(entry);
-            let verdict = matched(&relative).or(matched(&Path::new(&prefix).join(&relative)));
-            !verdict.is_ignore() && !staged::is_temporary(entry.path())
-        };
+        let is_wanted = |entry: &DirEntry| !staged::is_temporary(entry.path());
         let mut files = Vec::new();
         let mut failures = Vec::new();
         let mut links = Vec::new();
@@ -127,7 +135,7 @@ impl TreeWalker {
                 continue;
             }
             if let Some(why) = self.objection(&entry, &real, &relative) {
-                self.left_out.push((entry.into_path(), why));
+                self.left_out.add(entry.into_path(), why);
                 continue;
             }
             let name = prefix.clone()
@@ -138,7 +146,7 @@ impl TreeWalker {
         links.sort_by(|a, b| a.0.cmp(&b.0));
         for (relative, walked, link) in links {
             if !self.leads_elsewhere(&link) {
-                self.leave_out(link.into_path(), "it is a second link to a directory");
+                self.left_out.add(link.into_path(), "it is a second link to a directory");
                 continue;
             }
             let above = Path::new(&prefix).join(relative.parent().unwrap_or(Path::new("")));
@@ -165,52 +173,13 @@ impl TreeWalker {
         let is_link = entry.path_is_symlink();
         let real = if is_link { staged::target(path) } else { folder.join(relative) };
         Some(match () {
-            _ if is_link && !self.only_reads => "it is a link",
             // A sequence file that has gone is an error, which opening it will give.
             _ if is_link && !path.exists() && has_sequence_ending(path) => return None,
             _ if is_link && !path.is_file() => "it is a link, and not to a file",
             _ if !is_link && !entry.file_type().is_file() => "it is no regular file",
             _ if self.outputs.contains(&real) => "it is the output",
-            _ if relative.to_str().is_none() && !self.only_reads => "its name is not UTF-8",
             _ => return None,
         })
-    }
-
-    pub(crate) fn leave_out(&mut self, path: PathBuf, why: &'static str) {
-        self.left_out.push((path, why));
-    }
-
-    /// Whether the globs leave out the file with the path `member` in a container.
-    pub(crate) fn excludes_member(&self, container: &InputFile, member: &str) -> bool {
-        let named = Path::new(&sample_name(&container.source.path)).join(member);
-        let matched = |path: &Path, is_dir| {
-            let within: PathBuf = path.components().skip(1).collect();
-            self.exclude.matched(within, is_dir).or(self.exclude.matched(path, is_dir)).is_ignore()
-        };
-        let mut folders = named.ancestors().skip(1).filter(|path| path.components().count() > 1);
-        matched(&named, false) || folders.any(|folder| matched(folder, true))
-    }
-
-    /// Whether the globs leave out a file that the user named. Folders above the working directory play no part.
-    fn excludes(&self, path: &Path) -> bool {
-        let below = std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok());
-        let path = below.unwrap_or(path);
-        let path =
-            if path.has_root() { path.file_name().unwrap_or_default().as_ref() } else { path };
-        self.exclude.matched_path_or_any_parents(path, false).is_ignore()
-    }
-
-    pub(crate) fn warn(self, observer: &Observer) {
-        if let Some((path, why)) = self.left_out.iter().min() {
-            let count = self.left_out.len();
-            let more = and_more(count - 1);
-            warning!(
-                observer,
-                Skipped,
-                "{}{more}: left out, as {why} ({count} in all)",
-                path.display()
-            );
-        }
     }
 }
 
@@ -232,7 +201,7 @@ impl Input {
                     warning!(self.observer, Empty, "{}: it holds no file to read", path.display());
                 }
                 files.extend(below);
-            } else if walker.exclude.is_empty() || is_stdin(path) || !walker.excludes(path) {
+            } else {
                 files.push(InputFile::named(source.clone()));
             }
         }
@@ -250,8 +219,9 @@ impl InputFile {
         }
     }
 
-    pub(crate) fn renamed(&self, name: String) -> Self {
-        Self { name, ..self.clone() }
+    /// A file whose rights the caller keeps track of.
+    pub(crate) fn found(path: &Path, name: String, is_in_tree: bool) -> Self {
+        Self { source: path.into(), name, is_in_tree, walked: Access::default() }
     }
 
     /// The file with the path `member` in this container.
@@ -270,15 +240,13 @@ impl InputFile {
         files.into_iter().map(access).fold(Access::default(), Access::and)
     }
 
-    /// Renames each file to its path where names would clash with each other or with `taken`.
-    pub(crate) fn told_apart(files: &[Self], taken: &HashSet<&str>) -> Vec<Self> {
+    /// Renames each file to its path where names would clash with each other.
+    pub(crate) fn told_apart(files: &[Self]) -> Vec<Self> {
         let mut uses = HashMap::<&str, usize>::new();
         files.iter().for_each(|file| *uses.entry(&file.name).or_default() += 1);
         let unique = |file: &Self| match &file.name[..] {
-            name if is_stdin(&file.source.path) || uses[name] == 1 && !taken.contains(name) => {
-                file.clone()
-            }
-            _ => file.renamed(file.source.path.display().to_string()),
+            name if is_stdin(&file.source.path) || uses[name] == 1 => file.clone(),
+            _ => Self { name: file.source.path.display().to_string(), ..file.clone() },
         };
         files.iter().map(unique).collect()
     }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Input;
 use super::names::{has_extension, place, unpacked_name};
+use crate::archive::attributes::Form;
 use crate::builder::sniff;
 use crate::error::{Result, refuse};
 use crate::formats::bases;
@@ -39,11 +40,23 @@ pub(crate) fn is_other_kind(sample: Sample) -> bool {
         // Only a container is stored unread without being compressed.
         return sniff::is_other_format(&head) || sample.is_raw_by_request();
     }
+    !sniff::is_sequence_file(&unpacked_head(&head), false)
+}
+
+/// The first bytes of a packed file's content. What comes before any damage shows the file's kind.
+fn unpacked_head(packed: &[u8]) -> Vec<u8> {
     let mut content = Vec::new();
-    // What comes before the damage shows the file's kind.
-    _ = decompressed(&head[..], false)
-        .and_then(|all| all.take(sniff::HEAD).read_to_end(&mut content));
-    !sniff::is_sequence_file(&content, false)
+    _ = decompressed(packed, false).and_then(|all| all.take(sniff::HEAD).read_to_end(&mut content));
+    content
+}
+
+/// Whether a sample was kept packed though it holds text or sequences, which a search then unpacks.
+pub(crate) fn is_unpacked_for_search(sample: Sample) -> bool {
+    // bzip2 gives nothing before it has a whole block.
+    const PACKED_HEAD: u64 = 1 << 20;
+    let packed = || sample.records().next()?.extract(0..sample.size().min(PACKED_HEAD)).ok();
+    sample.entry().origin.form == Form::KeptPacked
+        && packed().is_some_and(|packed| sniff::is_readable(&unpacked_head(&packed)))
 }
 
 /// Why a sample is damaged, if its name promises sequences and it is other text or bytes, as a failed download is.

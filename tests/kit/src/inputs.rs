@@ -229,11 +229,11 @@ pub fn raw(bytes: &[u8]) -> Archive {
     builder.finish().unwrap()
 }
 
-/// Nucleotide records: over a pool if `pooled`, and otherwise as the builder sees fit.
-pub fn genomes(records: &[Vec<u8>], pooled: bool) -> Archive {
+/// Nucleotide records, which share their repeats if `shared`, and otherwise lie verbatim in the pool.
+pub fn genomes(records: &[Vec<u8>], shared: bool) -> Archive {
     let mut builder = Builder::new();
     builder
-        .quick(pooled)
+        .verbatim(!shared)
         .alphabet(Some(slpcpm::Alphabet::Nucleotide))
         .add("sample", &fasta(records)[..])
         .unwrap();

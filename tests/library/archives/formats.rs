@@ -1,4 +1,4 @@
-//! Annotated formats and UTF-16, which need format 2 of the archive, and the samples that need format 3.
+//! Annotated formats and UTF-16, and the archives of formats 2 and 3.
 
 use slpcpm::{Archive, Builder, Error, Format, WarningKind};
 use testkit::inputs::{self, archive, letters_of, seeds};
@@ -30,25 +30,51 @@ fn archives_of_format_2_open_whole() {
 
 #[test]
 fn archives_of_format_3_open_whole() {
-    let all = Archive::from_bytes(kept("v3/all.slp")).unwrap();
-    assert_eq!(restored(&all), [kept("plasmid.seq"), kept("dots.fq")].concat());
-    let letters = all.records().map(|record| record.extract(0..record.len()).unwrap());
-    assert_eq!(letters.collect::<Vec<_>>(), [&b"atcgttagccaaaaaaaaaagattacaggc"[..], b"ACNNGTNN"]);
+    let open = |name: &str| Archive::from_bytes(kept(&format!("v3/{name}.slp"))).unwrap();
+    assert_eq!(restored(&open("dna")), kept("dna.fa"));
+    assert_eq!(restored(&open("protein")), kept("protein.fa"));
+    let all = open("all");
+    assert!(all.info().pool_bases > 0 && all.info().pool_bytes > 0);
+    all.verify().unwrap();
+    let bytes = |name: &str| {
+        let mut bytes = Vec::new();
+        all.sample_named(name).unwrap().decompress(&mut bytes).unwrap();
+        bytes
+    };
+    let others = ["dna.fa", "protein.fa", "reads.fq", "bytes.bin", "plasmid.seq", "dots.fq"];
+    for name in INPUTS.map(|(name, _)| name).into_iter().chain(others) {
+        assert_eq!(bytes(name), kept(name), "{name}");
+    }
+    assert_eq!(bytes("runs.slg"), restored(&Archive::from_bytes(kept("v1/runs.slp")).unwrap()));
+    assert!(bytes("periodic.txt") == kept("protein.fa")[1..].repeat(400));
+    let letters = ["plasmid.seq", "dots.fq"].map(|name| {
+        let record = all.sample_named(name).unwrap().records().next().unwrap();
+        record.extract(0..record.len()).unwrap()
+    });
+    assert_eq!(letters, [&b"atcgttagccaaaaaaaaaagattacaggc"[..], b"ACNNGTNN"]);
 }
 
 #[test]
-fn a_newer_format_is_written_only_when_a_sample_needs_it() {
-    let old = Archive::from_bytes(kept("v1/all.slp")).unwrap();
-    let appended = |name: &str| {
-        let mut builder = Builder::extending(&old).unwrap();
-        builder.add(format!("new/{name}"), &kept(name)[..]).unwrap();
-        let archive = builder.finish().unwrap();
-        assert!(restored(&archive) == [restored(&old), kept(name)].concat());
-        archive.info().version
-    };
-    assert_eq!(appended("dna.fa"), 1);
-    assert_eq!(INPUTS.map(|(name, _)| appended(name)), [2; 6]);
-    assert_eq!(["reads.fq", "dots.fq", "plasmid.seq"].map(appended), [1, 3, 3]);
+fn an_append_brings_an_archive_of_an_older_format_to_format_3() {
+    let text = inputs::random(&mut fastrand::Rng::with_seed(0), b"etaoin shrdlu\n", 70_000);
+    for name in [
+        "v1/all.slp",
+        "v1/bytes.slp",
+        "v1/dna.slp",
+        "v1/protein.slp",
+        "v1/reads.slp",
+        "v1/runs.slp",
+        "v2/all.slp",
+    ] {
+        let old = Archive::from_bytes(kept(name)).unwrap();
+        for added in [kept("dna.fa"), kept("protein.fa"), kept("dots.fq"), text.clone()] {
+            let mut builder = Builder::extending(&old).unwrap();
+            builder.add("new", &added[..]).unwrap();
+            let archive = builder.finish().unwrap();
+            assert!(restored(&archive) == [restored(&old), added].concat(), "{name}");
+            assert_eq!(archive.info().version, 3);
+        }
+    }
 }
 
 #[test]

@@ -43,7 +43,7 @@ fn share_in_blocks(scope: &Scope, block_len: u64) -> f64 {
 }
 
 impl BoundMethod {
-    /// The method of a route for a pattern of `m` letters, if the archive has a pool.
+    /// The method of a route for a pattern of `m` letters, if what is searched lies in the pool of bases.
     pub(in crate::search) fn choose(route: Route, scope: &Scope, m: u64) -> Option<Self> {
         let rate = |method: &Self| method.mean_and_deviation(m).0 / method.block_len() as f64;
         let looked_up = (2..=LONGEST_LOOKED_UP).map(Self::LookedUp);
@@ -51,7 +51,7 @@ impl BoundMethod {
             Route::Bounds => looked_up.max_by(|a, b| rate(a).total_cmp(&rate(b)))?,
             _ => Self::Aligned,
         };
-        (scope.size.bases > 0.0 && m <= LONGEST).then_some(method)
+        (scope.size.bases > 0.0 && scope.text.is_empty() && m <= LONGEST).then_some(method)
     }
 
     pub(super) fn block_len(self) -> u64 {

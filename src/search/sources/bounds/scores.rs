@@ -130,11 +130,13 @@ impl Scorer {
         Self { boundaries: table, promising, bases, block_len, is_foreign, rate, needed, footprint }
     }
 
-    /// Where some letters of the pool lie on its forward strand, and whether they are reversed.
+    /// Where some letters of the pool lie on its forward strand, and whether they are reversed. Text has
+    /// no blocks, and so gets an empty range.
     #[inline(always)]
     pub(super) fn forward(&self, letters: Range<u64>) -> (Range<u64>, bool) {
         match letters.start < self.bases {
             true => (letters, false),
+            false if letters.start >= 2 * self.bases => (0..0, false),
             false => (2 * self.bases - letters.end..2 * self.bases - letters.start, true),
         }
     }
@@ -170,8 +172,8 @@ impl Scorer {
 
     #[inline(always)]
     fn slice(&self, letters: Range<u64>) -> StretchScores {
-        let (letters, is_reversed) = self.forward(letters);
         let len = letters.end - letters.start;
+        let (letters, is_reversed) = self.forward(letters);
         let blocks = self.blocks(&letters);
         if blocks.is_empty() {
             return self.scores(len, 0, [HIGHEST; 2], true);

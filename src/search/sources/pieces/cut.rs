@@ -61,7 +61,7 @@ impl Cut {
     pub(in crate::search) fn best(scope: &Scope, codes: &CodeRuns, rules: Rules) -> Option<Self> {
         let cut = |route: Route| {
             let applies = match route {
-                Route::Index => scope.archive.index_tables().is_some(),
+                Route::Index => scope.archive.index_tables().is_some() && scope.text.is_empty(),
                 _ => matches!(route, Route::Pieces | Route::EditedPieces),
             };
             (applies && route.is_on(rules.without)).then(|| {
@@ -189,8 +189,8 @@ impl Cut {
     pub(in crate::search) fn cost(self, scope: &Scope) -> f64 {
         let chance = if self.route == Route::Index { 0.0 } else { self.chance() };
         let (windows, distinct) = scope.windows_and_starts(self.m);
-        let Size { bases, symbols, .. } = scope.size;
-        let sites = chance * distinct.min(bases + symbols * f64::from(self.coding.q - 1));
+        let Size { pooled, symbols, .. } = scope.size;
+        let sites = chance * distinct.min(pooled + symbols * f64::from(self.coding.q - 1));
         let around = 2.0 * scope.span(self.m) as f64;
         // A linear pattern's site is ruled out where it stands. A circular pattern's site goes up the
         // grammar, and each window that has it must be solved.

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use crate::archive::index::SampledSites;
 use crate::grammar::sites::{Kept, Site, SiteList, at_boundaries};
-use crate::grammar::{Grammar, Id, Parents};
-use crate::search::sources::probes::probe_pool;
+use crate::grammar::{Grammar, Id, Parents, PoolView};
+use crate::search::sources::probes::{probe_pool, probe_text};
 use crate::seq::Coding;
 use crate::seq::gram_table::{BloomFilter, GramTable};
 
@@ -26,6 +26,7 @@ impl Sites<'_> {
     /// All the sites of `grams`, and of a few others. `q` is at least 2.
     pub(in crate::search) fn of_grams(
         grammar: &Grammar,
+        pool: PoolView,
         coding: Coding,
         grams: &[u32],
     ) -> GramTable<Site> {
@@ -35,8 +36,7 @@ impl Sites<'_> {
         // Only the pool's forward strand is read.
         bloom.insert(grams.iter().filter(|_| coding.is_bases()).map(|&gram| coding.mirrored(gram)));
         let bloom = bloom.bloom_view();
-        let packed = grammar.pool.packed();
-        let bases = grammar.pool.bases();
+        let PoolView { packed, bases, text } = pool;
         let end = (bases + 1).saturating_sub(coding.len());
         let in_pool = |task: u64| {
             let starts = task * TASK..end.min((task + 1) * TASK);
@@ -51,9 +51,18 @@ impl Sites<'_> {
             probe_pool(packed, coding, bloom, starts, 1, &mut note);
             found
         };
+        let text_end = (text.len() as u64 + 1).saturating_sub(coding.len());
+        let in_text = |task: u64| {
+            let starts = task * TASK..text_end.min((task + 1) * TASK);
+            let mut found = SiteList::new();
+            let mut note = |at: u64, gram| found.push((gram, Site::Pool((2 * bases + at).into())));
+            probe_text(text, coding, bloom, starts, 1, &mut note);
+            found
+        };
+        let tasks = |end: u64| (0..end.div_ceil(TASK)).into_par_iter();
         let (mut found, across) = rayon::join(
-            || (0..end.div_ceil(TASK)).into_par_iter().map(in_pool).collect::<Vec<_>>(),
-            || at_boundaries(grammar, coding, Kept::Passing(bloom)),
+            || tasks(end).map(in_pool).chain(tasks(text_end).map(in_text)).collect::<Vec<_>>(),
+            || at_boundaries(grammar, pool, coding, Kept::Passing(bloom)),
         );
         found.push(across);
         let len = found.iter().map(Vec::len).sum();

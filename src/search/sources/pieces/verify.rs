@@ -8,8 +8,8 @@ use super::follow::PieceSeed;
 use crate::align::myers::Rows;
 use crate::cpm::Stats;
 use crate::cpm::bytes::Prepared;
-use crate::grammar::Pool;
 use crate::grammar::sites::Site;
+use crate::grammar::{Grammar, Reader, Source};
 use crate::seq::bases::BASES;
 use crate::simd::vectorized;
 use crate::tuning::FastPath;
@@ -59,11 +59,12 @@ impl Verifier {
 /// For each seed, whether the pool round it rules out every occurrence that needs the seed. The verdict holds
 /// only for starts within a leaf. The seeds that lie in the pool must be sorted by position.
 pub(super) fn chance_seeds(
-    pool: &Pool,
+    grammar: &Grammar,
     pattern: &Prepared,
     seeds: &[PieceSeed],
     cut: Cut,
 ) -> Vec<bool> {
+    let pool = &grammar.pool;
     let m = pattern.letters().len() as u64;
     let rules = pattern.rules();
     // A seed is within a letter of its piece, and edits move the piece by up to k.
@@ -74,7 +75,7 @@ pub(super) fn chance_seeds(
         && (rules.linear || cut.has_only_halves())
         && FastPath::Verification.is_on(rules.without))
     {
-        return one_by_one(pool, pattern, seeds, cut);
+        return one_by_one(grammar, pattern, seeds, cut);
     }
     let masks = BASES.map(|base| &pattern.short().lanes.masks.of(base).0[0]);
     // Sets up the rotation that has `before` letters before the seed.
@@ -116,22 +117,23 @@ pub(super) fn chance_seeds(
     is_chance
 }
 
-fn one_by_one(pool: &Pool, pattern: &Prepared, seeds: &[PieceSeed], cut: Cut) -> Vec<bool> {
+fn one_by_one(grammar: &Grammar, pattern: &Prepared, seeds: &[PieceSeed], cut: Cut) -> Vec<bool> {
     // The windows of crowded seeds merge, and then cost less than verifying each seed would.
-    let is_worth_it =
-        cut.coding.q <= CHANCE_LEN && seeds.len() as u64 * pattern.span() < pool.bases();
+    let is_worth_it = cut.coding.q <= CHANCE_LEN
+        && seeds.len() as u64 * pattern.span() < grammar.pool.bases() + grammar.text.len();
+    let mut reader = Reader::new(grammar);
     let mut letters = Vec::new();
     let mut checked_to = 0;
     let mut is_chance = |seed: &PieceSeed| {
         // In a true copy, seeds crowd together, and each would search the same letters again.
         let Site::Pool(at) = seed.site else { return None };
         let at = Some(at.get()).filter(|&at| at >= checked_to && is_worth_it)?;
-        let strand = if at < pool.bases() { 0 } else { pool.bases() };
+        let part = grammar.pool_part(at);
         let (nearest, furthest) = seed.start_distances(pattern, cut.coding.len());
-        let first = at.saturating_sub(furthest).max(strand);
-        checked_to = (at + pattern.span() - nearest).min(strand + pool.bases());
+        let first = at.saturating_sub(furthest).max(part.start);
+        checked_to = (at + pattern.span() - nearest).min(part.end);
         letters.clear();
-        pool.read(first..checked_to, &mut letters);
+        reader.read(Source::Pool, first..checked_to, &mut letters);
         let found = pattern.starts(&letters, at + 1 - first, &mut Stats::default());
         Some(found.into_sets().is_empty())
     };

@@ -20,8 +20,8 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::filter::{Filter, Probing};
 use super::pool::PoolSeeds;
-use crate::grammar::Symbol;
 use crate::grammar::walk::{Ends, LONG, gram_across, repeated};
+use crate::grammar::{PoolView, Symbol};
 use crate::seq::gram_table::BloomView;
 
 /// The symbol's edges may give seeds: it is shorter than q, or has seeds or a q-gram at an end.
@@ -148,11 +148,11 @@ impl<'a> Joiner<'a> {
         run
     }
 
-    /// The edges of a leaf. `pool` is the pool's packed bases, and their number.
+    /// The edges of a leaf.
     #[inline(always)]
     pub(super) fn leaf(
         self,
-        pool: (&[u8], u64),
+        pool: PoolView,
         seeds: &PoolSeeds,
         symbol: &Symbol,
         start: u64,

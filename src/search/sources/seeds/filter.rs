@@ -115,15 +115,15 @@ impl Probing {
     pub(in crate::search) fn cost(&self, scope: &Scope, m: u64) -> f64 {
         let size = scope.size;
         let pass = match self.dense {
-            true => cost::DENSE_BASE * size.bases + cost::DENSE_SYMBOL * size.symbols,
-            false => cost::SEEDS_BASE * size.bases + cost::SEEDS_SYMBOL * size.symbols,
+            true => cost::DENSE_BASE * size.pooled + cost::DENSE_SYMBOL * size.symbols,
+            false => cost::SEEDS_BASE * size.pooled + cost::SEEDS_SYMBOL * size.symbols,
         };
         // This route's windows reach a footprint past each copy on both sides, unlike those of bounds, so
         // fewer of them are equal. A search for the first start meets one copy.
         let copies = if scope.searcher.ends_early() {
             1.0
         } else {
-            size.letters / size.bases.max(size.symbols)
+            size.letters / size.pooled.max(size.symbols)
         };
         let flanks = scope.window_cost(m, 0.0, 4.0 * m as f64 * copies);
         scope.orientations.len() as f64 * (pass + cost::PATTERN_LETTER * m as f64 + flanks)

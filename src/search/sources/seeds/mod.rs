@@ -18,7 +18,7 @@ use record::{Active, along};
 
 use super::{Candidates, Stretches, of_top_symbols};
 use crate::grammar::walk::{Pass, walk};
-use crate::grammar::{Id, Symbol};
+use crate::grammar::{Id, PoolView, Symbol};
 use crate::search::scope::Scope;
 use crate::simd::vectorized;
 use crate::table::Table;
@@ -45,10 +45,10 @@ impl<'s> Seeds<'s> {
         let m = orientations[0].len() as u64;
         let footprint = scope.span(m) + 1;
         let filter = Filter::new(probing, orientations);
-        let seeds = PoolSeeds::new(&grammar.pool, &filter, footprint);
+        let seeds = PoolSeeds::new(scope.pool(), &filter, footprint);
         let mut pass = SymbolPass {
             joiner: Joiner::new(&filter, footprint),
-            pool: (grammar.pool.packed(), grammar.pool.bases()),
+            pool: scope.pool(),
             seeds: &seeds,
             active: Active::new(grammar.symbol_count()),
         };
@@ -91,7 +91,7 @@ impl Candidates for Seeds<'_> {
 
 struct SymbolPass<'a> {
     joiner: Joiner<'a>,
-    pool: (&'a [u8], u64),
+    pool: PoolView<'a>,
     seeds: &'a PoolSeeds,
     active: Active,
 }

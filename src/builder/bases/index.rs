@@ -12,7 +12,9 @@ const LARGE_POOL: u64 = 1 << 28;
 /// The slots of a bucket, which lies within one cache line.
 const BUCKET: usize = 4;
 /// The first table serves a pool of about this size, so that tiny inputs stay cheap.
-const SMALLEST_POOL: u64 = 1 << 14;
+const SMALLEST_POOL: u64 = 1 << 15;
+/// Up to this many bases the table grows fourfold, since its memory does not yet matter.
+const QUICK_GROWTH: u64 = 1 << 24;
 /// The bases in one parallel task, and the tasks whose 20-mers are held at once.
 const PART: u64 = 1 << 13;
 const PARTS_AT_ONCE: u64 = 128;
@@ -58,7 +60,7 @@ impl KmerIndex {
             let parts: Vec<_> = numbers.into_par_iter().map(part).collect();
             for group in parts.iter().flat_map(|part| part.chunks(WARM_BUCKETS)) {
                 index.warm_up(group);
-                group.iter().for_each(|&(at, hash)| _ = index.find_or_insert(hash, at));
+                group.iter().for_each(|&(at, hash)| index.insert(hash, at));
             }
         }
         index
@@ -68,8 +70,7 @@ impl KmerIndex {
     pub(super) fn keep_up(&mut self, pool: &Packed) {
         if pool.len > self.capacity {
             self.buckets = Table::zeroed(0);
-            // Growing fast saves rebuilds, until memory matters more.
-            *self = Self::with_growth(pool, if pool.len < LARGE_POOL / 4 { 4 } else { 2 });
+            *self = Self::with_growth(pool, if pool.len < QUICK_GROWTH { 4 } else { 2 });
         }
     }
 
@@ -85,26 +86,25 @@ impl KmerIndex {
         (hash << self.sparseness >> (64 - self.bucket_bits)) as usize
     }
 
-    /// The first position that was noted for a hash. If there is none, `position` is noted.
-    pub(super) fn find_or_insert(&mut self, hash: u64, position: u64) -> Option<u64> {
-        let tag = hash.wrapping_mul(0xD6E8_FEB8_6659_FD93) / POSITIONS * POSITIONS;
-        let bucket = self.bucket(hash);
-        let [earlier @ .., last] = &mut self.buckets[bucket];
-        // A full bucket gives up its last slot: a tandem repeat may have only this one kmer.
-        let is_free_or_same = |slot: &&mut u64| **slot == 0 || (**slot ^ tag) < POSITIONS;
-        let slot = earlier.iter_mut().find(is_free_or_same).unwrap_or(last);
-        if *slot != 0 && (*slot ^ tag) < POSITIONS {
-            return Some(*slot - tag - 1);
-        }
-        *slot = tag + position + 1;
-        None
+    /// The positions that were noted for a hash.
+    #[inline]
+    pub(super) fn places(&self, hash: u64) -> impl Iterator<Item = u64> + use<> {
+        let tag = tag(hash);
+        let slots = self.buckets[self.bucket(hash)].into_iter().map(move |slot| slot ^ tag);
+        slots.filter(|slot| (1..POSITIONS).contains(slot)).map(|slot| slot - 1)
     }
 
-    /// Notes the position `new` for a hash in place of `old`.
-    pub(super) fn replace(&mut self, hash: u64, old: u64, new: u64) {
+    /// Notes a position for a hash. A full bucket gives up its last slot, so that it has the first copies of a
+    /// repeat and the latest.
+    #[inline]
+    pub(super) fn insert(&mut self, hash: u64, position: u64) {
         let bucket = self.bucket(hash);
-        for slot in self.buckets[bucket].iter_mut().filter(|slot| **slot % POSITIONS == old + 1) {
-            *slot = *slot - old + new;
-        }
+        let bucket = &mut self.buckets[bucket];
+        let filled = bucket[..BUCKET - 1].iter().filter(|&&slot| slot != 0).count();
+        bucket[filled] = tag(hash) + position + 1;
     }
+}
+
+fn tag(hash: u64) -> u64 {
+    hash.wrapping_mul(0xD6E8_FEB8_6659_FD93) / POSITIONS * POSITIONS
 }

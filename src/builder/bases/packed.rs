@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::kmers::{self, Kmer};
 use crate::grammar::pool::word_at;
 use crate::seq::bases::{base_code, reverse_complement};
 use crate::simd::vectorized;
@@ -40,13 +41,39 @@ impl Packed {
             self.bytes.truncate(self.len.div_ceil(4) as usize);
         }
     }
+}
 
+/// Packed bases to be added.
+#[derive(Default)]
+pub(in crate::builder) struct PackedInput {
+    pub(super) packed: Packed,
+    /// The densest choice of the bases' 20-mers, if another thread has had time to list them.
+    kmers: Vec<Kmer>,
+}
+
+impl PackedInput {
     /// Packs `letters`, and lists the runs of those that are not A, C, G or T.
-    pub(super) fn pack(&mut self, letters: &[u8], others: &mut Vec<Range<usize>>) {
-        self.bytes.resize(letters.len().div_ceil(4), 0);
-        self.len = letters.len() as u64;
+    pub(in crate::builder) fn pack(&mut self, letters: &[u8], others: &mut Vec<Range<usize>>) {
+        self.packed.bytes.resize(letters.len().div_ceil(4), 0);
+        self.packed.len = letters.len() as u64;
+        self.kmers.clear();
         others.clear();
-        pack(letters, &mut self.bytes, others);
+        pack(letters, &mut self.packed.bytes, others);
+    }
+
+    /// Lists the 20-mers in advance, though few of them may turn out to be needed.
+    pub(in crate::builder) fn list_kmers(&mut self) {
+        kmers::dense(&self.packed, 0..self.packed.len, &mut self.kmers);
+    }
+
+    /// Sets `out` to the 20-mers of the densest choice that begin in `starts`.
+    pub(super) fn dense_kmers(&self, starts: Range<u64>, out: &mut Vec<Kmer>) {
+        out.clear();
+        if self.kmers.is_empty() {
+            return kmers::dense(&self.packed, starts, out);
+        }
+        let later = &self.kmers[self.kmers.partition_point(|&(at, _)| at < starts.start)..];
+        out.extend(later.iter().take_while(|&&(at, _)| at < starts.end));
     }
 }
 
