@@ -138,6 +138,5 @@ choices! {
         CircleGates = "circle-gates",
         SeedSites = "seed-sites",
         AmbiguousTiles = "ambiguous-tiles",
-        Splicing = "splicing",
     }
 }

@@ -43,7 +43,6 @@ SERVED = {
     "circle-gates": "compare hbv.fa with its first genome",
     "seed-sites": "screen gonococci.slp for a gene",
     "ambiguous-tiles": "its tiles with a gap of 1,000 N",
-    "splicing": "deciding a giant with no occurrence",
 }
 
 
