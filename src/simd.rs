@@ -36,11 +36,6 @@ impl Simd {
     }
 }
 
-#[inline]
-pub(crate) fn arch() -> Arch {
-    CHOSEN.get().unwrap_or_default()
-}
-
 /// Runs the expression in a version compiled for the widest SIMD that the processor has. Everything that the
 /// expression calls in its loops must be `#[inline(always)]`.
 macro_rules! vectorized {
@@ -58,5 +53,5 @@ pub(crate) use vectorized;
 /// called through a shim, which is not inlined.
 #[inline]
 pub(crate) fn run<T>(work: impl FnOnce() -> T) -> T {
-    arch().dispatch(work)
+    CHOSEN.get().unwrap_or_default().dispatch(work)
 }

@@ -131,7 +131,6 @@ choices! {
         Flanks = "flanks",
         CutOff = "cut-off",
         ScanBand = "scan-band",
-        VectorWaves = "vector-waves",
         Band = "band",
         ShortScan = "short-scan",
         FewSections = "few-sections",

@@ -7,7 +7,6 @@ use crate::align::spread::{self, Front};
 use crate::align::waves::{Extender, UNREACHED};
 use crate::pillar::recompression::Names;
 use crate::pillar::{Calls, Counting, Pillar, Plain};
-use crate::tuning::FastPath;
 
 /// The pattern's and the text's letters on the left of an anchor, and on its right.
 type LettersAround<'a> = [(&'a [u8], &'a [u8]); 2];
@@ -96,8 +95,7 @@ impl<'a, B: Pillar> SingleAnchor<'a, B> {
         }
     }
 
-    /// Spreads `cells`, by vectors where it can, and returns the furthest reach. `CODES` says whether the
-    /// pattern has IUPAC codes.
+    /// Spreads `cells`, and returns the furthest reach. `CODES` says whether the pattern has IUPAC codes.
     fn spread_all<const FORWARD: bool, const CODES: bool>(
         &mut self,
         cells: &mut [i64],
@@ -105,36 +103,8 @@ impl<'a, B: Pillar> SingleAnchor<'a, B> {
     ) -> Option<i64> {
         let mut front = Front { index: 0, below: UNREACHED, furthest: UNREACHED };
         self.direct_calls[usize::from(FORWARD)] += cells.len() as u64 - 1;
-        while cells.len() - front.index > 3 * spread::LANES
-            && spread::has_vectors()
-            && FastPath::VectorWaves.is_on(self.strings.rules.without)
-        {
-            spread::by_vectors::<FORWARD, CODES>(
-                self.letters[usize::from(FORWARD)],
-                cells,
-                low,
-                &mut front,
-            );
-            let end = cells.len().min(front.index + spread::LANES + 1);
-            self.spread_singly::<FORWARD, CODES>(cells, end, low, &mut front);
-        }
-        self.spread_singly::<FORWARD, CODES>(cells, cells.len(), low, &mut front);
-        Some(front.furthest)
-    }
-
-    /// Spreads at least `cells[..end]` from the front on, one at a time.
-    #[inline(always)]
-    fn spread_singly<const FORWARD: bool, const CODES: bool>(
-        &mut self,
-        cells: &mut [i64],
-        end: usize,
-        low: i64,
-        front: &mut Front,
-    ) {
         let letters = self.letters[usize::from(FORWARD)];
-        while let Some(y) =
-            spread::by_words::<FORWARD, CODES>(letters, &mut cells[..end], low, front)
-        {
+        while let Some(y) = spread::by_words::<FORWARD, CODES>(letters, cells, low, &mut front) {
             let reach = self.slide::<FORWARD>(y, low + front.index as i64);
             front.below = std::mem::replace(&mut cells[front.index], reach);
             front.furthest = front.furthest.max(reach);
@@ -151,6 +121,7 @@ impl<'a, B: Pillar> SingleAnchor<'a, B> {
                 }
             }
         }
+        Some(front.furthest)
     }
 
     /// Follows a match that is long, or near an end, or not at hand.
