@@ -129,8 +129,6 @@ choices! {
         Signatures = "signatures",
         Verification = "verification",
         Flanks = "flanks",
-        CutOff = "cut-off",
-        ScanBand = "scan-band",
         Band = "band",
         ShortScan = "short-scan",
         FewSections = "few-sections",

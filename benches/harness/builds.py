@@ -34,8 +34,6 @@ SERVED = {
     "signatures": "viroiddb.fa in itself",
     "verification": "one of 20, all rotations",
     "flanks": "20 stretches of 100 in gonococci.slp, k=10",
-    "cut-off": "a gene with 70 codes",
-    "scan-band": "1,780 bases of arabidopsis_cen1.fa in it, k=90",
     "band": "compare plasmids_100k.fa with its first plasmid",
     "short-scan": "one of 20, all rotations, k=5",
     "few-sections": "m=200,000 in a chromosome, k=20000",

@@ -1,8 +1,7 @@
 //! Myers' bit-parallel edit distance.
 //!
-//! `lanes` drives Myers' step for strings of a few words, and computes every row. Two drivers stand apart for
-//! long strings, because they leave most rows out: `rotations` for eight rotations at once, and `band` for
-//! one pair of strings, where it is faster.
+//! `lanes` drives Myers' step for strings of a few words, and `rotations` for eight rotations of a long one.
+//! `band` is for one pair of long strings, and leaves most rows out.
 
 pub(crate) mod band;
 mod lanes;
