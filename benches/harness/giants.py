@@ -3,7 +3,6 @@
 import random
 import re
 import subprocess
-import time
 from pathlib import Path
 
 from . import data, search
