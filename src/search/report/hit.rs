@@ -1,20 +1,15 @@
 //! A locus's best occurrence and its alignment.
 
-use std::sync::Arc;
-
-use zerocopy::IntoBytes;
-
 use super::loci::{Locus, LocusStarts};
 use crate::align::{Cigar, Segment, Step};
 use crate::archive::Record;
 use crate::cpm::{Best, Occurrence};
 use crate::error::Result;
-use crate::grammar::{Id, Source};
+use crate::grammar::Source;
 use crate::search::solver::{Known, Query, Solver};
 use crate::search::text_order::without_repeats;
 use crate::search::windows::Window;
 use crate::seq::{Orientation, Strand, Turn, reverse_complement_as_given};
-use crate::tuning::Without;
 
 /// The best occurrence of a locus.
 ///
@@ -58,22 +53,9 @@ pub struct Hit<'a> {
     pub(crate) pattern_len: u64,
 }
 
-/// The best occurrences of loci, by orientation and number of starts. Positions count from the locus's first
-/// start.
-type BestOccurrences = Known<(Orientation, u64), (Occurrence, Cigar)>;
-
-pub(super) struct KnownHits {
-    /// Keyed by the symbol that holds the locus and its offset there, so that no letter is read.
-    by_owner: BestOccurrences,
-    /// Keyed by the locus's letters, for a locus of one window.
-    by_letters: BestOccurrences,
-}
-
-impl KnownHits {
-    pub(super) fn new(without: Without) -> Arc<Self> {
-        Arc::new(Self { by_owner: Known::new(without), by_letters: Known::new(without) })
-    }
-}
+/// The best occurrences of loci of one window, by their letters, orientation and number of starts. Positions
+/// count from the locus's first start.
+pub(super) type KnownHits = Known<(Orientation, u64), (Occurrence, Cigar)>;
 
 /// Where a locus lies.
 #[derive(Clone, Copy)]
@@ -82,7 +64,6 @@ pub(super) struct Place<'a, 'g> {
     pub(super) group: &'g LocusStarts,
     /// The record's length, plus what can be read past a circular record's origin.
     pub(super) text_len: u64,
-    pub(super) owner: Option<(Id, u64)>,
 }
 
 fn moved(found: Occurrence, by: u64) -> Occurrence {
@@ -93,28 +74,7 @@ fn best_occurrence(
     solver: &mut Solver,
     known: &KnownHits,
     query: &Query,
-    place: Place,
-) -> Option<(Occurrence, Cigar)> {
-    let Some((id, at)) = place.owner else {
-        return align(solver, &known.by_letters, query, place);
-    };
-    let owner = [u64::from(id), at];
-    let starts = &place.group.starts;
-    let key = (query.orientation, starts.end - starts.start);
-    if let Some((found, cigar)) = known.by_owner.get(owner.as_bytes(), &key) {
-        return Some((moved(found, starts.start), cigar));
-    }
-    let (found, cigar) = align(solver, &known.by_letters, query, place)?;
-    let answer = (moved(found, starts.start.wrapping_neg()), cigar.clone());
-    known.by_owner.insert(owner.as_bytes(), key, answer);
-    Some((found, cigar))
-}
-
-fn align(
-    solver: &mut Solver,
-    known: &BestOccurrences,
-    query: &Query,
-    Place { record, group, text_len, .. }: Place,
+    Place { record, group, text_len }: Place,
 ) -> Option<(Occurrence, Cigar)> {
     let m = query.pattern.len();
     let source = Source::Record(record.index());
@@ -156,7 +116,7 @@ impl<'a> Hit<'a> {
         place: Place<'a, '_>,
         locus: Locus,
     ) -> Self {
-        let Place { record, group, text_len, .. } = place;
+        let Place { record, group, text_len } = place;
         let m = query.pattern.len();
         let strand = query.orientation.strand;
         let (start, end, edits, rotation, steps) =

@@ -71,7 +71,7 @@ impl<'a> Matches<'a> {
         let threads = if is_compressed { 1 } else { rayon::current_num_threads() };
         let new_solver = || Arc::new(Mutex::new(Solver::new(self.archive.grammar(), self.backend)));
         let solver = new_solver();
-        let known = KnownHits::new(self.searcher.without);
+        let known = Arc::new(KnownHits::new(self.searcher.without));
         let loci = move |track: Track| match track.count() {
             many if many > HELD && threads > 1 => {
                 track.loci().take(HELD as usize + 1).count() as u64

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use ahash::AHashMap;
 
 use crate::cpm::starts::StartSet;
-use crate::grammar::{DEEP, Grammar, Id, Rule};
+use crate::grammar::Rule;
 use crate::search::plan::{Node, Part, Plan, Windows};
 
 /// The merged sets of nodes whose many starts have a short description.
@@ -119,48 +119,6 @@ impl Solution {
     pub(super) fn parts(&self, record: usize) -> &[Part] {
         let found = self.plan.records.binary_search_by_key(&record, |&(record, _)| record);
         found.map_or(&[], |index| &self.plan.parts[self.plan.records[index].1.clone()])
-    }
-
-    /// The lowest symbol that holds the footprints of `starts`, and their offset in that symbol. `parts` are
-    /// the record's remaining parts, and are advanced past those that lie before `starts`.
-    pub(super) fn owner(
-        &self,
-        grammar: &Grammar,
-        parts: &mut &[Part],
-        starts: &Range<u64>,
-    ) -> Option<(Id, u64)> {
-        let nodes = &self.plan.nodes;
-        let (mut node, mut at) = loop {
-            if let &Part::Node { node, offset } = parts.first()? {
-                let node = &nodes[node as usize];
-                let at = starts.start.checked_sub(offset)?;
-                if at < node.symbol.len {
-                    break (node, at);
-                }
-            }
-            parts.split_off_first();
-        };
-        let len = (starts.end - starts.start - 1).saturating_add(self.plan.footprint);
-        let fits = |node: &Node, at: u64| len <= node.symbol.len - at;
-        fits(node, at).then_some(())?;
-        let mut depth = 0;
-        while let Rule::Pair(..) = node.symbol.rule() {
-            depth += 1;
-            if depth > DEEP
-                && let (id, range) = grammar.shortcut(node.id, at..at + len)
-                && let Some(lower) =
-                    nodes.binary_search_by_key(&id, |node| node.id).ok().filter(|_| id != node.id)
-            {
-                (node, at) = (&nodes[lower], range.start);
-                continue;
-            }
-            let side = usize::from(at >= node.first_len);
-            let within = at - side as u64 * node.first_len;
-            let child = node.children()[side].map(|child| &nodes[child as usize]);
-            let Some(child) = child.filter(|child| fits(child, within)) else { break };
-            (node, at) = (child, within);
-        }
-        Some((node.id, at))
     }
 
     pub(in crate::search) fn count(&self, record: usize) -> u64 {

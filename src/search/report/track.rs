@@ -63,7 +63,7 @@ impl<'m, 'a> Track<'m, 'a> {
     /// The best occurrence of each locus, aligned.
     pub fn hits(self) -> impl Iterator<Item = Hit<'a>> {
         let solver = Solver::new(self.record.archive.grammar(), self.answer.backend);
-        self.hits_with(Arc::new(Mutex::new(solver)), KnownHits::new(self.searcher.without))
+        self.hits_with(Arc::new(Mutex::new(solver)), KnownHits::new(self.searcher.without).into())
     }
 
     pub(super) fn hits_with(
@@ -72,13 +72,8 @@ impl<'m, 'a> Track<'m, 'a> {
         known: Arc<KnownHits>,
     ) -> impl Iterator<Item = Hit<'a>> {
         let text_len = self.searcher.circular.text_len(self.record);
-        let solution = self.answer.solution.as_ref();
-        let mut parts = solution.map_or(&[][..], |solution| solution.parts(self.record.index()));
         let hits = self.groups().map(move |(group, locus)| {
-            let owner = solution.filter(|_| group.wrapped.is_empty()).and_then(|solution| {
-                solution.owner(self.record.archive.grammar(), &mut parts, &group.starts)
-            });
-            let place = Place { record: self.record, group: &group, text_len, owner };
+            let place = Place { record: self.record, group: &group, text_len };
             let mut solver = solver.lock().unwrap_or_else(PoisonError::into_inner);
             let hit = Hit::find(&mut solver, &known, &self.answer.query, place, locus);
             (!group.wrapped.is_empty() && hit.start >= group.starts.start, hit)
