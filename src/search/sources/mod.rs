@@ -114,7 +114,6 @@ impl Candidates for Stretches {
 }
 
 /// What a source says of one top symbol of a record.
-#[derive(Debug, PartialEq)]
 struct TopCandidate {
     /// The symbol's place in the record's top sequence, or the number of symbols for its end.
     index: usize,

@@ -48,7 +48,7 @@ impl Edges {
 
     /// Whether the symbol can give no seeds, as nearly all cannot. Two such symbols are joined without probes.
     #[inline(always)]
-    pub(super) fn is_inactive(&self) -> bool {
+    fn is_inactive(&self) -> bool {
         !self.has(ACTIVE | ANY)
     }
 }

@@ -14,7 +14,7 @@ use edges::{ACROSS, ANY, Edges, Joiner};
 use filter::Filter;
 pub(in crate::search) use filter::Probing;
 use pool::PoolSeeds;
-use record::{Active, along};
+use record::along;
 
 use super::{Candidates, Stretches, of_top_symbols};
 use crate::grammar::walk::{Pass, walk};
@@ -31,7 +31,8 @@ pub(in crate::search) struct Seeds<'s> {
     filter: Filter,
     seeds: PoolSeeds,
     edges: Table<Edges>,
-    active: Active,
+    /// How many symbols have a window across their boundary to solve.
+    windows: usize,
 }
 
 impl<'s> Seeds<'s> {
@@ -50,10 +51,10 @@ impl<'s> Seeds<'s> {
             joiner: Joiner::new(&filter, footprint),
             pool: (grammar.pool.packed(), grammar.pool.bases()),
             seeds: &seeds,
-            active: Active::new(grammar.symbol_count()),
+            windows: 0,
         };
-        let (edges, active) = vectorized!((walk(grammar, &mut pass), pass.active));
-        Self { scope, m, footprint, filter, seeds, edges, active }
+        let (edges, windows) = vectorized!((walk(grammar, &mut pass), pass.windows));
+        Self { scope, m, footprint, filter, seeds, edges, windows }
     }
 
     fn has(&self, id: Id, flag: u32) -> bool {
@@ -63,16 +64,16 @@ impl<'s> Seeds<'s> {
 
 impl Candidates for Seeds<'_> {
     fn in_records(&self, records: Range<usize>) -> Stretches {
-        let Self { scope, edges, active, .. } = self;
+        let Self { scope, edges, .. } = self;
         let joiner = Joiner::new(&self.filter, self.footprint);
         of_top_symbols(scope, self.m, records, |record, candidates| {
             let top = scope.archive.grammar().top(record);
-            vectorized!(along(top, joiner, edges, active, candidates));
+            vectorized!(along(top, joiner, edges, candidates));
         })
     }
 
     fn known_windows(&self) -> (f64, f64) {
-        let windows = self.active.windows as f64;
+        let windows = self.windows as f64;
         (windows, windows * self.footprint as f64)
     }
 
@@ -93,24 +94,32 @@ struct SymbolPass<'a> {
     joiner: Joiner<'a>,
     pool: (&'a [u8], u64),
     seeds: &'a PoolSeeds,
-    active: Active,
+    windows: usize,
+}
+
+impl SymbolPass<'_> {
+    #[inline(always)]
+    fn counted(&mut self, edges: Edges) -> Edges {
+        self.windows += usize::from(edges.has(ACROSS));
+        edges
+    }
 }
 
 impl Pass for SymbolPass<'_> {
     type Summary = Edges;
 
     #[inline(always)]
-    fn leaf(&mut self, id: Id, symbol: &Symbol, start: u64) -> Edges {
-        self.active.note(id, self.joiner.leaf(self.pool, self.seeds, symbol, start))
+    fn leaf(&mut self, _: Id, symbol: &Symbol, start: u64) -> Edges {
+        self.joiner.leaf(self.pool, self.seeds, symbol, start)
     }
 
     #[inline(always)]
-    fn pair(&mut self, id: Id, left: &Edges, right: &Edges) -> Edges {
-        self.active.note(id, self.joiner.join(left, right))
+    fn pair(&mut self, _: Id, left: &Edges, right: &Edges) -> Edges {
+        self.counted(self.joiner.join(left, right))
     }
 
     #[inline(always)]
-    fn run(&mut self, id: Id, base: &Edges, copies: u64) -> Edges {
-        self.active.note(id, self.joiner.repeat(base, copies))
+    fn run(&mut self, _: Id, base: &Edges, copies: u64) -> Edges {
+        self.counted(self.joiner.repeat(base, copies))
     }
 }
