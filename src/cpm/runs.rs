@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use ahash::AHashMap;
-
 use super::strings::Strings;
 use crate::pillar::Pillar;
 
@@ -14,13 +12,11 @@ pub(crate) enum Side {
     Text,
 }
 
-/// What has been measured in one window, so that no PILLAR call is made twice.
+/// The runs that have been measured in one window.
 #[derive(Default)]
 pub(crate) struct RunCache {
     /// The end of each maximal periodic run, by side, period and start.
     runs: BTreeMap<(Side, u64, i128), i128>,
-    /// Matches shorter than a period between two runs, by direction, runs and phases.
-    pub(super) short_matches: AHashMap<(bool, u64, [i128; 2]), i128>,
 }
 
 const ENDLESS: i128 = 1 << 100;
@@ -56,7 +52,7 @@ impl RunCache {
         run
     }
 
-    pub(super) fn known_run(&self, side: Side, q: u64, at: i128) -> Option<Range<i128>> {
+    fn known_run(&self, side: Side, q: u64, at: i128) -> Option<Range<i128>> {
         let (&(_, _, start), &end) =
             self.runs.range((side, q, -ENDLESS)..=(side, q, at)).next_back()?;
         (at + i128::from(q) <= end).then_some(start..end)

@@ -96,31 +96,8 @@ impl<'a, 'm, B: Pillar> Sweep<'a, 'm, B> {
     }
 
     /// How far the pattern from `x` and the text from `t` agree.
-    fn agree<const FORWARD: bool>(&mut self, x: i128, t: i128) -> i128 {
-        let q = self.step;
-        let strings = &self.strings;
-        let measure = || strings.agree::<FORWARD>(x, t as u64).into();
-        let known = |side, at: i128| {
-            let run = self.cache.known_run(side, q as u64, if FORWARD { at } else { at - q })?;
-            let phase = run.start + (at - run.start) % q;
-            Some((phase, if FORWARD { run.end - at } else { at - run.start }))
-        };
-        let Some(((x_phase, x_room), (t_phase, t_room))) =
-            known(Side::Pattern, x).zip(known(Side::Text, t))
-        else {
-            return measure();
-        };
-        // Inside two runs, the first period decides: they differ there, or agree until one ends.
-        let key = (FORWARD, q as u64, [x_phase, t_phase]);
-        match self.cache.short_matches.get(&key) {
-            Some(&short) if short < q => short,
-            Some(_) if x_room != t_room => x_room.min(t_room),
-            _ => {
-                let common: i128 = measure();
-                self.cache.short_matches.insert(key, common.min(q));
-                common
-            }
-        }
+    fn agree<const FORWARD: bool>(&self, x: i128, t: i128) -> i128 {
+        self.strings.agree::<FORWARD>(x, t as u64).into()
     }
 
     /// The match from pattern position `x` and text position `t`, of which one moves.

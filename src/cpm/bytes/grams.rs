@@ -8,9 +8,6 @@ pub(super) const MAX_GRAM: usize = 16;
 /// A gram with more places in the pattern is periodic or too common to follow up.
 const MAX_PLACES: u32 = 24;
 
-/// Past this many places, [`Grams::unique_hashes`] costs more cache misses than it saves.
-const MOST_FOLLOWED: usize = 1 << 16;
-
 /// The effective size of the text's alphabet, estimated from the pattern. It is never less than a genome's: a
 /// pattern of one letter is selective in any ordinary text.
 pub(super) fn alphabet_size(pattern: &[u8]) -> f64 {
@@ -33,8 +30,6 @@ pub(super) struct Grams {
     /// Masks for the bytes that a q-gram fills in two words.
     masks: [u64; 2],
     table: GramTable<u32>,
-    /// For each of the first places, its q-gram's hash if no other place has that hash, and otherwise 0.
-    unique_hashes: Vec<u32>,
 }
 
 /// A q-gram that the pattern has.
@@ -66,32 +61,11 @@ fn hash_at(masks: [u64; 2], letters: &[u8], at: usize) -> u32 {
 impl Grams {
     /// A table whose places are the given `positions` of `unrolled`, numbered in order.
     pub(super) fn new(unrolled: &[u8], q: usize, positions: impl Iterator<Item = usize>) -> Self {
-        Self::with_hashes(unrolled, q, positions).0
-    }
-
-    fn with_hashes(
-        unrolled: &[u8],
-        q: usize,
-        positions: impl Iterator<Item = usize>,
-    ) -> (Self, Vec<u32>) {
         let mask = u128::MAX >> (8 * (MAX_GRAM - q));
         let masks = [mask as u64, (mask >> 64) as u64];
         let hashes: Vec<u32> = positions.map(|at| hash_at(masks, unrolled, at)).collect();
         let table = GramTable::new(hashes.len(), || hashes.iter().copied().zip(0..));
-        (Self { q, masks, table, unique_hashes: Vec::new() }, hashes)
-    }
-
-    /// A table whose places are the first positions of `unrolled`. Within a copy of the pattern, each q-gram
-    /// then predicts the next one's place, which spares a lookup.
-    pub(super) fn of_every_place(unrolled: &[u8], q: usize, places: usize) -> Self {
-        let (grams, mut unique_hashes) = Self::with_hashes(unrolled, q, 0..places);
-        unique_hashes.truncate(MOST_FOLLOWED);
-        unique_hashes.shrink_to_fit();
-        for hash in unique_hashes.iter_mut().filter(|hash| grams.table.get(**hash).nth(1).is_some())
-        {
-            *hash = 0;
-        }
-        Self { unique_hashes, ..grams }
+        Self { q, masks, table }
     }
 
     #[inline(always)]
@@ -143,26 +117,13 @@ impl Grams {
         mut found: impl FnMut(usize, Gram) -> bool,
     ) -> bool {
         let count = (text.len() + 1).saturating_sub(self.q).div_ceil(stride);
-        // The latest unique place that was found, and the number of the text position that had it.
-        let mut last = (0, 0);
         for first in (0..count).step_by(64) {
             let (hashes, mut passed) =
                 self.bloom_filtered(&text[first * stride..], stride, count - first);
             while passed != 0 {
                 let index = passed.trailing_zeros() as usize;
                 passed &= passed - 1;
-                let hash = hashes[index];
-                let number = first + index;
-                let place = last.0 + (number - last.1) * stride;
-                let gram = match self.unique_hashes.get(place) == Some(&hash) && hash != 0 {
-                    true => Gram { key: place as u32, places: 1 },
-                    false if let Some(gram) = self.get(hash) => gram,
-                    false => continue,
-                };
-                if gram.places == 1 {
-                    last = (gram.key as usize, number);
-                }
-                if !found(number, gram) {
+                if self.get(hashes[index]).is_some_and(|gram| !found(first + index, gram)) {
                     return false;
                 }
             }

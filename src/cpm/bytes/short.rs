@@ -22,13 +22,6 @@ impl Short {
     }
 
     pub(super) fn scan(&self, text: &[u8], results: &mut ScanResults) {
-        match self.rotations {
-            ..=16 => self.scan_in::<16>(text, results),
-            _ => self.scan_in::<MAX_LEN>(text, results),
-        }
-    }
-
-    fn scan_in<const USED: usize>(&self, text: &[u8], results: &mut ScanResults) {
         /// Scores are checked once for this many columns. More would make their buffer slow to clear for each
         /// window.
         const COLUMNS: usize = 32;
@@ -36,8 +29,8 @@ impl Short {
         let bound = results.bound() as u32;
         let mut end = text.len().min(results.starts.end + self.m + bound as usize);
         vectorized!({
-            let mut columns = self.lanes.columns::<USED>();
-            let mut scores = [[0; USED]; COLUMNS];
+            let mut columns = self.lanes.columns::<MAX_LEN>();
+            let mut scores = [[0; MAX_LEN]; COLUMNS];
             for letters in text[first..end].rchunks(COLUMNS) {
                 for (&letter, scores) in letters.iter().rev().zip(&mut scores) {
                     columns.advance(self.lanes.masks.of(letter));

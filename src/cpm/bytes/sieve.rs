@@ -88,7 +88,7 @@ impl Sieve {
         }
 
         let places = if rules.linear { m + 1 - q } else { root };
-        Some(Self { stride, probes, hidden, grams: Grams::of_every_place(unrolled, q, places) })
+        Some(Self { stride, probes, hidden, grams: Grams::new(unrolled, q, 0..places) })
     }
 
     /// Has `goal` visit the anchors that it needs for `starts`. Returns the starts that are still open,
@@ -240,14 +240,6 @@ impl SieveSweep<'_, '_, '_> {
         };
         let at = self.position(probe);
         for place in grams.places(gram) {
-            // Within a copy, most probes only continue the latest match.
-            let continues = |last: &MaximalMatch| {
-                last.probes.contains(&probe)
-                    && last.place as usize + (probe - last.probes.start) * stride == place as usize
-            };
-            if self.matches.last().is_some_and(continues) {
-                continue;
-            }
             let diagonal = at + self.strings.m - u64::from(place);
             let diagonal = if self.strings.rules.linear { diagonal } else { diagonal % self.root };
             let matched_to = self.matched_to.entry(diagonal).or_default();

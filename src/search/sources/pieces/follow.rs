@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::cut::{Cut, PieceGram};
 use super::flanks::Flanks;
 use super::propagate::{Followed, Propagation};
-use super::verify::{CHANCE_LEN, chance_seeds};
+use super::verify::chance_seeds;
 use super::{Signatures, Sites};
 use crate::align::Rules;
 use crate::cpm::Stats;
@@ -21,6 +21,8 @@ use crate::{cancel, cost};
 
 /// The nanoseconds that a source may spend beyond its budget before it gives up.
 pub(in crate::search) const GRACE: f64 = 2e6;
+/// The longest seed, in letters, whose flanks are checked. Longer seeds are seldom false positives.
+const CHANCE_LEN: u32 = 13;
 
 /// A site of a q-gram of a pattern.
 #[derive(Clone, Copy)]
@@ -32,7 +34,7 @@ pub(super) struct PieceSeed {
 
 impl PieceSeed {
     /// How far before the seed an occurrence that holds it may start, at least and at most.
-    pub(super) fn start_distances(self, pattern: &Prepared, q: u64) -> (u64, u64) {
+    fn start_distances(self, pattern: &Prepared, q: u64) -> (u64, u64) {
         let Rules { k, linear, .. } = pattern.rules();
         let most = pattern.span() - q;
         if linear {

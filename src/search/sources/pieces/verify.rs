@@ -1,12 +1,11 @@
-//! Verifies seeds against the pool round them, to find the false positives. A short pattern
-//! verifies one in each SIMD lane.
+//! Verifies a short pattern's seeds against the pool round them, one in each SIMD lane, to find the false
+//! positives.
 
 use std::hint::select_unpredictable;
 
 use super::Cut;
 use super::follow::PieceSeed;
 use crate::align::myers::Rows;
-use crate::cpm::Stats;
 use crate::cpm::bytes::Prepared;
 use crate::grammar::Pool;
 use crate::grammar::sites::Site;
@@ -18,9 +17,6 @@ use crate::tuning::FastPath;
 const LANES: usize = 16;
 const BASES_IN_WORD: usize = 16;
 const WORDS: usize = 3;
-
-/// The longest seed, in letters, that is checked for being a false positive. Longer seeds seldom are.
-pub(super) const CHANCE_LEN: u32 = 13; // half: 1.0, double: 1.3
 
 /// For each lane, one rotation and a few bases in which it may occur.
 #[derive(Default)]
@@ -57,7 +53,7 @@ impl Verifier {
 }
 
 /// For each seed, whether the pool round it rules out every occurrence that needs the seed. The verdict holds
-/// only for starts within a leaf. The seeds that lie in the pool must be sorted by position.
+/// only for starts within a leaf.
 pub(super) fn chance_seeds(
     pool: &Pool,
     pattern: &Prepared,
@@ -74,7 +70,7 @@ pub(super) fn chance_seeds(
         && (rules.linear || cut.has_only_halves())
         && FastPath::Verification.is_on(rules.without))
     {
-        return one_by_one(pool, pattern, seeds, cut);
+        return vec![false; seeds.len()];
     }
     let masks = BASES.map(|base| &pattern.short().lanes.masks.of(base).0[0]);
     // Sets up the rotation that has `before` letters before the seed.
@@ -114,26 +110,4 @@ pub(super) fn chance_seeds(
         try_all(&|_| cut.coding.len());
     }
     is_chance
-}
-
-fn one_by_one(pool: &Pool, pattern: &Prepared, seeds: &[PieceSeed], cut: Cut) -> Vec<bool> {
-    // The windows of crowded seeds merge, and then cost less than verifying each seed would.
-    let is_worth_it =
-        cut.coding.q <= CHANCE_LEN && seeds.len() as u64 * pattern.span() < pool.bases();
-    let mut letters = Vec::new();
-    let mut checked_to = 0;
-    let mut is_chance = |seed: &PieceSeed| {
-        // In a true copy, seeds crowd together, and each would search the same letters again.
-        let Site::Pool(at) = seed.site else { return None };
-        let at = Some(at.get()).filter(|&at| at >= checked_to && is_worth_it)?;
-        let strand = if at < pool.bases() { 0 } else { pool.bases() };
-        let (nearest, furthest) = seed.start_distances(pattern, cut.coding.len());
-        let first = at.saturating_sub(furthest).max(strand);
-        checked_to = (at + pattern.span() - nearest).min(strand + pool.bases());
-        letters.clear();
-        pool.read(first..checked_to, &mut letters);
-        let found = pattern.starts(&letters, at + 1 - first, &mut Stats::default());
-        Some(found.into_sets().is_empty())
-    };
-    seeds.iter().map(|seed| is_chance(seed) == Some(true)).collect()
 }
