@@ -2,6 +2,7 @@
 //!
 //! Of k + 1 disjoint pieces one has no edit, and of k/2 + 1 one has at most one. The rotation's cut
 //! may spoil one more. Pieces with an edit are twice as long, and are looked for with all their variants.
+//! If k is even, one of them needs no variants: two edits in each of the others leave it none.
 //!
 //! Pieces avoid a pattern's IUPAC codes where there is room. A piece with codes is looked for in all its
 //! *spellings*, which have for each code one of its bases or, if the archive has that, its own letter.
@@ -112,7 +113,9 @@ impl Cut {
             let spellings = |&at: &u64| {
                 SPELLINGS_PER_CODE.powi(codes.count_in(at..at + cut.piece_len()) as i32)
             };
-            let spellings = places.iter().map(spellings).sum::<f64>() / places.len() as f64;
+            let exact = cut.exact_piece(&places, codes);
+            let others = places.iter().filter(|&&at| Some(at) != exact);
+            let spellings = others.clone().map(spellings).sum::<f64>() / others.count() as f64;
             (places.len() as u64 >= cut.needed()).then_some(Self { spellings, ..cut })
         })
     }
@@ -127,6 +130,17 @@ impl Cut {
         let all: Vec<_> = std::iter::successors(from(0), |at| from(at + step)).collect();
         let count = all.len().min(self.count() as usize);
         (0..count).map(|number| all[number * all.len() / count]).collect()
+    }
+
+    /// Of the pieces with an edit that begin at `places`, the one that needs no variants, if there is one. It is
+    /// the piece with the most `codes`, whose variants would be most.
+    fn exact_piece(self, places: &[u64], codes: &CodeRuns) -> Option<u64> {
+        let count = |&at: &u64| codes.count_in(at..at + self.piece_len());
+        places.iter().copied().max_by_key(count).filter(|_| self.has_exact_piece())
+    }
+
+    fn has_exact_piece(self) -> bool {
+        !self.is_exact() && self.rules.k.is_multiple_of(2) && self.needed() < self.m
     }
 
     fn shortened(self, q: u64) -> Self {
@@ -170,9 +184,13 @@ impl Cut {
         if self.is_exact() { (self.m / self.piece_len()).min(enough) } else { needed }
     }
 
+    /// About how many q-grams a piece has on average.
     fn variants(self) -> f64 {
-        self.spellings
-            * if self.is_exact() { 1 } else { VARIANTS_PER_BASE * self.coding.len() } as f64
+        if self.is_exact() {
+            return self.spellings;
+        }
+        let edited_share = 1.0 - f64::from(self.has_exact_piece()) / self.needed() as f64;
+        self.spellings * edited_share * (VARIANTS_PER_BASE * self.coding.len()) as f64
     }
 
     /// About how many q-grams are looked for.
@@ -204,17 +222,20 @@ impl Cut {
     /// strands have the same q-grams to find.
     pub(in crate::search) fn piece_grams(self, pattern: &[u8], strand: Strand) -> Vec<PieceGram> {
         let Self { m, coding, .. } = self;
-        let places = match (self.most_codes, strand) {
-            (None, _) => (0..self.count()).map(|number| number * m / self.count()).collect(),
-            (_, Strand::Forward) => self.places_among(&CodeRuns::of(pattern)),
-            (_, Strand::Reverse) => {
-                let forward: Vec<_> = pattern.iter().rev().copied().collect();
-                self.places_among(&CodeRuns::of(&forward))
-            }
+        let codes = match (self.most_codes, strand) {
+            (None, _) => CodeRuns::none(m),
+            (_, Strand::Forward) => CodeRuns::of(pattern),
+            (_, Strand::Reverse) => CodeRuns::of(&Vec::from_iter(pattern.iter().rev().copied())),
         };
+        let places = match self.most_codes {
+            None => (0..self.count()).map(|number| number * m / self.count()).collect(),
+            Some(_) => self.places_among(&codes),
+        };
+        let exact = self.exact_piece(&places, &codes);
         let mut found = Vec::with_capacity(self.grams() as usize);
         let mut grams = Vec::new();
         for piece in places {
+            let has_variants = !self.is_exact() && Some(piece) != exact;
             let piece = match strand {
                 Strand::Forward => piece,
                 Strand::Reverse => (2 * m - self.piece_len() - piece) % m,
@@ -222,7 +243,7 @@ impl Cut {
             for offset in piece..=piece + self.piece_len() - coding.len() {
                 let (before, after) = pattern.split_at(offset as usize);
                 self.spell(after.iter().chain(before).take(coding.q as usize), &mut grams);
-                if !self.is_exact() {
+                if has_variants {
                     grams = self.with_one_edit(&grams, piece);
                 }
                 found.extend(grams.iter().map(|&gram| PieceGram {
