@@ -86,10 +86,17 @@ pub(crate) const UNREACHED: i64 = i64::MIN / 4;
 impl<V: Copy + From<i64> + Add<Output = V>, const FORWARD: bool> Wave<V, FORWARD> {
     /// The wave of no edits, with room to advance `edits` times.
     pub(crate) fn new(extender: &mut impl Extender<Value = V>, edits: u64) -> Self {
+        Self::from_any(extender, 0, edits)
+    }
+
+    /// As [`new`](Self::new), for paths that begin on any diagonal from 0 to `high`.
+    pub(crate) fn from_any(extender: &mut impl Extender<Value = V>, high: i64, edits: u64) -> Self {
         let centre = if extender.rules().hamming { 0 } else { edits as i64 } + 1;
-        let mut reach = vec![V::from(UNREACHED); 2 * centre as usize + 1];
-        reach[centre as usize] = extender.slide::<FORWARD>(0.into(), 0);
-        Self { reach, centre, low: 0, high: 0, edits: 0, furthest: None }
+        let mut reach = vec![V::from(UNREACHED); (2 * centre + high) as usize + 1];
+        for d in 0..=high {
+            reach[(centre + d) as usize] = extender.slide::<FORWARD>(0.into(), d);
+        }
+        Self { reach, centre, low: 0, high, edits: 0, furthest: None }
     }
 
     /// Spends one more edit.

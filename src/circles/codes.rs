@@ -1,4 +1,4 @@
-//! The closest turn of a circle to a related reference whose IUPAC codes match their bases.
+//! The closest turn of a circle to a related reference whose many IUPAC codes match their bases.
 //!
 //! Each edit spoils at most one of the reference's disjoint probes, so the probes that a circle has leave few
 //! offsets. Landau-Vishkin waves from all of those at once give each a lower bound, and only the offsets whose
@@ -6,75 +6,25 @@
 
 use std::ops::Range;
 
-use crate::cancel;
-use crate::cpm::bytes::Closest;
+use crate::align::waves::Wave;
+use crate::cpm::Stats;
+use crate::cpm::bytes::{Closest, Prepared};
 use crate::cpm::starts::merged;
-use crate::pillar::{Pillar, Plain};
 use crate::seq::Coding;
 use crate::seq::gram_table::GramTable;
-use crate::seq::iupac::{code_matches, count_codes};
+use crate::seq::iupac::count_codes;
 
 const PROBE: u64 = 12;
 /// A probe that the reference has more often than this is left out, which bounds the time in a repeat.
 const MOST_PLACES: usize = 16;
 /// The edits that are tried first. They double from there.
 const FEW_EDITS: u64 = 8;
-const UNREACHED: i64 = i64::MIN / 2;
 
 /// A reference with the places of its probes, which hold no code.
 pub(super) struct CodedReference<'a> {
-    letters: &'a [u8],
+    coded: &'a Prepared,
     places: GramTable<u32>,
     probes: u64,
-}
-
-/// For each diagonal, the most letters of the reference that some edits align. Diagonal `d` pairs letter `y`
-/// of the reference with letter `y + d` of the circle.
-struct Wave<'a> {
-    reference: &'a [u8],
-    /// The circle, three times.
-    unrolled: &'a [u8],
-    lowest: i64,
-    reaches: Vec<i64>,
-}
-
-impl<'a> Wave<'a> {
-    /// The wave of no edits, from any of the circle's `offsets`.
-    fn new(reference: &'a [u8], unrolled: &'a [u8], offsets: Range<u64>) -> Self {
-        let mut wave =
-            Self { reference, unrolled, lowest: offsets.start as i64, reaches: Vec::new() };
-        wave.reaches = offsets.map(|offset| wave.slide(0, offset as i64)).collect();
-        wave
-    }
-
-    #[inline]
-    fn slide(&self, from: i64, diagonal: i64) -> i64 {
-        let mut y = (from as usize).min(self.reference.len());
-        let letters = |y: usize| &self.unrolled[(y as i64 + diagonal) as usize..];
-        while self.reference.get(y).is_some_and(|&code| code_matches(code, letters(y)[0])) {
-            y += 1;
-            y += Plain::new().lcp(&self.reference[y..], letters(y)) as usize;
-        }
-        y as i64
-    }
-
-    /// Spends one more edit.
-    fn advance(&mut self) {
-        cancel::check();
-        let padded = [&[UNREACHED; 2], &self.reaches[..], &[UNREACHED; 2]].concat();
-        self.lowest -= 1;
-        let next = |(&[below, here, above], diagonal): (&[i64; 3], i64)| {
-            self.slide(below.max(here.max(above) + 1), diagonal)
-        };
-        self.reaches = padded.array_windows().zip(self.lowest..).map(next).collect();
-    }
-
-    /// Whether the whole reference aligns up to where the turn at `offset` ends.
-    fn completes(&self, offset: u64) -> bool {
-        let m = self.reference.len() as i64;
-        let diagonal = offset as i64 + self.unrolled.len() as i64 / 3 - m;
-        self.reaches.get((diagonal - self.lowest) as usize) == Some(&m)
-    }
 }
 
 fn coding() -> Coding {
@@ -82,8 +32,8 @@ fn coding() -> Coding {
 }
 
 impl<'a> CodedReference<'a> {
-    pub(super) fn new(letters: &'a [u8]) -> Self {
-        let all = letters.chunks_exact(PROBE as usize).zip((0..).step_by(PROBE as usize));
+    pub(super) fn new(coded: &'a Prepared) -> Self {
+        let all = coded.letters().chunks_exact(PROBE as usize).zip((0..).step_by(PROBE as usize));
         let plain = all.filter(|(probe, _)| count_codes(probe) == 0);
         let mut probes: Vec<_> = plain.map(|(probe, at)| (coding().of(probe), at)).collect();
         let table = |probes: &[_]| GramTable::new(probes.len(), || probes.iter().copied());
@@ -93,7 +43,7 @@ impl<'a> CodedReference<'a> {
         if probes.len() < count {
             places = table(&probes);
         }
-        Self { letters, places, probes: probes.len() as u64 }
+        Self { coded, places, probes: probes.len() as u64 }
     }
 
     /// The most edits that [`closest`](Self::closest) can try, since they leave a quarter of the probes.
@@ -120,11 +70,11 @@ impl<'a> CodedReference<'a> {
     /// [`most_edits`](Self::most_edits).
     pub(super) fn closest(&self, circle: &[u8], offsets: &[i64], k: u64) -> Option<Closest> {
         let n = circle.len() as i64;
-        let gap = circle.len().abs_diff(self.letters.len()) as u64;
+        let gap = circle.len().abs_diff(self.coded.letters().len()) as u64;
         if gap > k || (offsets.len() as u64) < self.probes - k {
             return None;
         }
-        let unrolled = circle.repeat(3);
+        let unrolled = circle.repeat(2);
         let laps: Vec<_> =
             [-n, 0, n].iter().flat_map(|lap| offsets.iter().map(move |at| at + lap)).collect();
         let mut most = k.min(FEW_EDITS + gap);
@@ -145,32 +95,35 @@ impl<'a> CodedReference<'a> {
 
     /// The better of `best` and the closest turn at one of `offsets`.
     fn improved(&self, unrolled: &[u8], offsets: Range<u64>, mut best: Closest) -> Closest {
-        let mut bounds = Wave::new(self.letters, unrolled, offsets.clone());
+        let n = unrolled.len() / 2;
+        let m = self.coded.letters().len() as i64;
+        let first = offsets.start;
+        let text = &unrolled[first as usize..offsets.end as usize - 1 + n];
         let mut waiting: Vec<_> = offsets.collect();
-        let mut least = 0;
-        while (waiting.first()).is_some_and(|&offset| Closest { edits: least, offset } < best) {
-            for offset in waiting.extract_if(.., |offset| bounds.completes(*offset)) {
-                if (Closest { edits: least, offset }) < best {
-                    best = self
-                        .aligned(unrolled, offset, best.edits)
-                        .map_or(best, |found| best.min(found));
+        self.coded.with_strings(text, &mut Stats::default(), |strings, _| {
+            let extender = &mut strings.of_stretch(0, m as u64).anchor(0, 0);
+            let high = waiting.len() as i64 - 1;
+            let mut bounds = Wave::<_, true>::from_any(extender, high, best.edits);
+            for least in 0..=best.edits {
+                if waiting.first().is_none_or(|&offset| Closest { edits: least, offset } >= best) {
+                    break;
+                }
+                if least > 0 {
+                    bounds.advance(extender);
+                }
+                let completes =
+                    |offset: u64| bounds.reach_on((offset - first) as i64 + n as i64 - m) == m;
+                for offset in waiting.extract_if(.., |offset| completes(*offset)) {
+                    if (Closest { edits: least, offset }) < best
+                        && let Some(edits) =
+                            self.coded.distance(&unrolled[offset as usize..][..n], best.edits)
+                    {
+                        best = best.min(Closest { edits, offset });
+                    }
                 }
             }
-            bounds.advance();
-            least += 1;
-        }
-        best
-    }
-
-    /// The turn at `offset` with its distance, if that is at most `k`.
-    fn aligned(&self, unrolled: &[u8], offset: u64, k: u64) -> Option<Closest> {
-        let mut wave = Wave::new(self.letters, unrolled, offset..offset + 1);
-        let edits = (0..=k).find(|_| {
-            let completes = wave.completes(offset);
-            wave.advance();
-            completes
         });
-        edits.map(|edits| Closest { edits, offset })
+        best
     }
 }
 
@@ -180,10 +133,10 @@ mod tests {
 
     use super::*;
     use crate::align::Rules;
-    use crate::cpm::bytes::{CirclePair, Prepared};
+    use crate::cpm::bytes::CirclePair;
 
     #[test]
-    fn probes_and_waves_find_the_turn_that_trying_every_offset_does() {
+    fn probes_and_waves_find_the_turn_that_gates_and_bands_do() {
         let mut within = 0;
         for (seed, mut rng) in inputs::seeds(400) {
             let m = rng.usize(30..600);
@@ -195,10 +148,15 @@ mod tests {
             reference[rng.usize(..2) * m / 2..][..run].fill(b'N');
             inputs::add_codes(&mut rng, &mut reference, 2);
 
-            let coded = CodedReference::new(&reference);
+            let prepared = Prepared::new(&reference, Rules::default(), true, None);
+            let coded = CodedReference::new(&prepared);
             let Some(k) = coded.most_edits() else { continue };
             let pattern = Prepared::new(&circle, Rules::default(), false, None);
-            let expected = CirclePair::new(&pattern, &reference).closest_with_codes(k);
+            let expected = CirclePair::new(&pattern, &reference).closest_with_codes(
+                &prepared,
+                k,
+                &mut Stats::default(),
+            );
             assert_eq!(coded.closest(&circle, &coded.offsets(&circle), k), expected, "seed {seed}");
             within += usize::from(expected.is_some());
         }

@@ -1,6 +1,6 @@
 //! A circle's distance from references.
 
-use super::strands::{Distance, FEW_CODES, PreparedStrands};
+use super::strands::{Distance, PreparedStrands};
 use super::{Circle, gaps};
 use crate::align::threshold::MAX_EDITS;
 use crate::align::{Cigar, Segment, Step, Threshold, percentage};
@@ -133,7 +133,6 @@ impl Circle {
         check_memory(self.len())?;
 
         let strands = PreparedStrands::new(self, most_edits);
-        let for_codes = PreparedStrands::new(self, most_edits + FEW_CODES);
         let repeated = |index: usize, copies: u64| {
             references[index].read_as(self.reading, Strand::Forward).repeat(copies as usize)
         };
@@ -143,7 +142,7 @@ impl Circle {
             let Some(for_edits) = most_weight.checked_sub(unknown) else { continue };
             let k = k.min(for_edits / EDIT_WEIGHT);
             let closest = |text: Vec<u8>| match has_codes(&text) {
-                true => for_codes.closest_with_codes(&text, k),
+                true => strands.closest_with_codes(&text, k),
                 false => strands.closest(self.strands(), &text, k),
             };
             if gap <= k
@@ -156,7 +155,7 @@ impl Circle {
         Ok(best.map(|(_, copies, reference, unknown, Distance { edits, turn })| {
             let mut text = repeated(reference, copies);
             let (turned, cigar) = match has_codes(&text) {
-                true => for_codes.align_with_codes(&mut text, Distance { edits, turn }),
+                true => strands.align_with_codes(&mut text, Distance { edits, turn }),
                 false => strands.align(&text, Distance { edits, turn }),
             };
             let cigar = gaps::with_fewest_gaps(&cigar, turned, &text);

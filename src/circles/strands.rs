@@ -10,8 +10,8 @@ use crate::cpm::bytes::{CirclePair, Closest, Prepared};
 use crate::seq::iupac::count_codes;
 use crate::seq::{Strand, Turn};
 
-/// A reference with no more IUPAC codes than this is first compared by equal letters, with as many more edits.
-pub(super) const FEW_CODES: u64 = 16;
+/// With more IUPAC codes than this, equal letters leave so many turns that the reference's probes go first.
+const FEW_CODES: u64 = 16;
 
 /// A turn and its distance. The order of the fields is the order of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,58 +69,40 @@ impl<'a> PreparedStrands<'a> {
         if self.circle.len().abs_diff(reference.len() as u64) > k {
             return None;
         }
+        closest_of(self.pairs(strands, reference), k, |pair, k| {
+            pair.closest(k, &mut Stats::default())
+        })
+    }
+
+    /// Each strand with the reference. The likelier goes first, so that the other has few edits to spend.
+    fn pairs<'s>(
+        &'s self,
+        strands: impl Iterator<Item = Strand>,
+        reference: &'s [u8],
+    ) -> Vec<(Strand, CirclePair<'s>)> {
         let mut pairs: Vec<_> = strands
             .map(|strand| (strand, CirclePair::new(self.prepared(strand), reference)))
             .collect();
-        // The likelier strand goes first, so that the other has few edits to spend.
         pairs.sort_by_key(|(_, pair)| std::cmp::Reverse(pair.likeness()));
-        closest_of(pairs, k, |pair, k| pair.closest(k, &mut Stats::default()))
+        pairs
     }
 
     /// The turn on any strand that is closest to `reference`, whose IUPAC codes match their bases, if it is
     /// within `k` edits.
     pub(super) fn closest_with_codes(&self, reference: &[u8], k: u64) -> Option<Distance> {
-        let codes = count_codes(reference);
-        if codes <= FEW_CODES {
-            // A code saves at most one edit, so comparing equal letters, which gates do fast, nearly decides.
-            let literal = self.closest(self.circle.strands(), reference, k + codes)?;
-            let k = k.min(literal.edits);
-            let coded = CodedReference::new(reference);
-            // Past a quarter of what probes can try, bit-parallel bands are cheaper than waves.
-            if coded.most_edits().is_some_and(|most| k <= most / 4) {
-                return self.closest_by_probes(&coded, k);
-            }
-            let may_win = |&strand: &Strand| {
-                strand == literal.turn.strand
-                    || self.closest([strand].into_iter(), reference, k + codes).is_some()
-            };
-            return self.closest_by_offsets(self.circle.strands().filter(may_win), reference, k);
-        }
-        let coded = CodedReference::new(reference);
-        if let Some(most) = coded.most_edits() {
-            let found = self.closest_by_probes(&coded, k.min(most));
+        let coded = Prepared::new(reference, Rules::default(), true, None);
+        if count_codes(reference) > FEW_CODES
+            && let probed = CodedReference::new(&coded)
+            && let Some(most) = probed.most_edits()
+        {
+            let found = self.closest_by_probes(&probed, k.min(most));
             if found.is_some() || k <= most {
                 return found;
             }
         }
-        // The edits of equal letters bound the search over all offsets.
-        let literal = self.closest(self.circle.strands(), reference, k);
-        self.closest_by_offsets(
-            self.circle.strands(),
-            reference,
-            literal.map_or(k, |found| found.edits),
-        )
-    }
-
-    fn closest_by_offsets(
-        &self,
-        strands: impl Iterator<Item = Strand>,
-        reference: &[u8],
-        k: u64,
-    ) -> Option<Distance> {
-        let pairs =
-            strands.map(|strand| (strand, CirclePair::new(self.prepared(strand), reference)));
-        closest_of(pairs, k, |pair, k| pair.closest_with_codes(k))
+        closest_of(self.pairs(self.circle.strands(), reference), k, |pair, k| {
+            pair.closest_with_codes(&coded, k, &mut Stats::default())
+        })
     }
 
     fn closest_by_probes(&self, reference: &CodedReference, k: u64) -> Option<Distance> {

@@ -28,7 +28,7 @@ pub(crate) use turns::{CirclePair, Closest};
 use super::best::Best;
 use super::starts::Union;
 use super::strings::Strings;
-use super::{Algorithm, Stats, Wanted};
+use super::{Algorithm, Stats, Wanted, traceback};
 use crate::align::myers::rotations::Rotations;
 use crate::align::waves::Wave;
 use crate::align::{Cigar, Rules};
@@ -215,7 +215,14 @@ impl Prepared {
         self.with_strings(text, &mut Stats::default(), |strings, _| super::align(strings, x, edits))
     }
 
-    fn with_strings<'a, T>(
+    /// The edits between the whole text and the pattern as given, if they are at most `bound`.
+    pub(crate) fn distance(&self, text: &[u8], bound: u64) -> Option<u64> {
+        self.with_strings(text, &mut Stats::default(), |strings, _| {
+            traceback::distance(&strings.of_stretch(0, strings.m), bound)
+        })
+    }
+
+    pub(crate) fn with_strings<'a, T>(
         &'a self,
         text: &'a [u8],
         stats: &mut Stats,

@@ -20,41 +20,47 @@ const LONG_GAP: u64 = 1 << 10;
 const SPARE_EDITS: u64 = 16;
 
 pub(in crate::cpm::bytes) enum GateOutcome {
-    Settled(Option<Closest>),
-    /// Gates could not decide. The closest turn, if any is within k, has at most the given edits.
+    /// Every turn within k edits that is within the slack of the closest, and perhaps others. A turn may
+    /// come several times, of which one has its distance and the others more.
+    Settled(Vec<Closest>),
+    /// Gates could not decide. The turns that are sought have at most the given edits.
     Open(u64),
 }
 
+/// Seeks the closest turn, and those that have at most `slack` more edits.
 pub(in crate::cpm::bytes) fn closest_by_gates(
     probes: &Probes,
     mut strings: ByteStrings,
     seeds: &[Seed],
+    slack: u64,
     stats: &mut Stats,
 ) -> GateOutcome {
     if probes.lower_bounds(seeds, &[]).bound() > strings.rules.k {
-        return GateOutcome::Settled(None);
+        return GateOutcome::Settled(Vec::new());
     }
     let mut guides = closed_guides(probes, &strings, seeds);
     stats.guides += guides.len() as u64;
     let refinement = Refinement { probes, seeds, text_range: 0..strings.n, is_banded: false };
     if !guides.is_empty() {
-        let cheapest =
-            |guide: &Guide, strings: &ByteStrings| strings.rules.k.min(guide.edits() as u64);
+        let cheapest = |guide: &Guide, strings: &ByteStrings| {
+            strings.rules.k.min(guide.edits() as u64 + slack)
+        };
         guides.iter().for_each(|guide| strings = strings.with_k(cheapest(guide, &strings)));
         if let Some(lower_bounds) = refinement.refine(&mut strings, &mut guides, cheapest, stats) {
             let spacing = lower_bounds.bound() - strings.rules.k;
-            let mut closest: Option<Closest> = None;
+            let mut turns = Vec::new();
+            let mut k = strings.rules.k;
             for checkpoints in guides.iter().map(|guide| Checkpoints::new(guide, &lower_bounds)) {
                 for gate in checkpoints.gates(spacing) {
-                    let k = closest.map_or(strings.rules.k, |closest| closest.edits);
                     let Some(cut_offs) = checkpoints.cut_offs(gate, strings.m, k) else { continue };
                     stats.gates += 1;
                     let found =
                         through(&strings.with_k(k), checkpoints.vertex(gate), cut_offs, probes);
-                    closest = closest.into_iter().chain(found).min();
+                    k = found.iter().map(|turn| turn.edits + slack).fold(k, u64::min);
+                    turns.extend(found);
                 }
             }
-            return GateOutcome::Settled(closest);
+            return GateOutcome::Settled(turns);
         }
     }
     let k = strings.rules.k;
@@ -64,7 +70,7 @@ pub(in crate::cpm::bytes) fn closest_by_gates(
         sections.lower_bounds(strings.text, 0..strings.n, &[]).bound() > k
     };
     if guides.is_empty() && !probes.are_selective(k) && is_unrelated() {
-        return GateOutcome::Settled(None);
+        return GateOutcome::Settled(Vec::new());
     }
     GateOutcome::Open(k)
 }
@@ -126,13 +132,13 @@ fn arrivals<const FORWARD: bool>(
     arrivals
 }
 
-/// The closest of the turns whose alignment passes a gate.
+/// The turns within k edits whose alignment passes a gate.
 fn through(
     strings: &ByteStrings,
     gate: Vertex,
     [mut left, mut right]: [CutOff; 2],
     probes: &Probes,
-) -> Option<Closest> {
+) -> Vec<Closest> {
     let ByteStrings { m, n, rules, .. } = *strings;
     let k = rules.k as i64;
     left.set_for(&right.furthest_reaches(rules.k), m, rules.k);
@@ -152,5 +158,5 @@ fn through(
         let offset = (gate.row - (gate.at - d)).rem_euclid(probes.cuts.period as i64);
         Some(Closest { edits: edits + more, offset: offset as u64 })
     };
-    arrived().filter_map(complete).min().filter(|closest| closest.edits <= rules.k)
+    arrived().filter_map(complete).filter(|turn| turn.edits <= rules.k).collect()
 }

@@ -14,6 +14,9 @@ use crate::tuning::FastPath;
 /// cheaper than any seeds.
 const GATES_FROM: usize = 64;
 
+/// How many turns are aligned with a coded text one by one, before the others are bounded together.
+const ALIGNED_SINGLY: usize = 3;
+
 /// An offset into the pattern, and that rotation's distance. The order of the fields is that of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Closest {
@@ -47,24 +50,30 @@ impl<'a> CirclePair<'a> {
         self.seeds.as_ref().map_or(usize::MAX, Vec::len)
     }
 
+    /// The turns within `k` edits and within `slack` of the closest, if gates can tell.
+    fn by_gates(&self, k: u64, slack: u64, stats: &mut Stats) -> GateOutcome {
+        let Self { pattern, text, .. } = *self;
+        let k = k.min(pattern.m.max(text.len()) as u64);
+        let Some(seeds) = self.seeds.as_ref().filter(|_| k < pattern.m as u64) else {
+            return GateOutcome::Open(k);
+        };
+        pattern.with_strings(text, stats, |strings, stats| {
+            closest_by_gates(pattern.probes(), strings.with_k(k), seeds, slack, stats)
+        })
+    }
+
     /// The closest turn, if it is within `k` edits.
     pub(crate) fn closest(&self, k: u64, stats: &mut Stats) -> Option<Closest> {
         let Self { pattern, text, .. } = *self;
-        let Prepared { ref unrolled, m, .. } = *pattern;
-        if m.abs_diff(text.len()) as u64 > k {
+        if pattern.m.abs_diff(text.len()) as u64 > k {
             return None;
         }
-        let mut k = k.min(m.max(text.len()) as u64);
-        if let Some(seeds) = self.seeds.as_ref().filter(|_| k < m as u64) {
-            let outcome = pattern.with_strings(text, stats, |strings, stats| {
-                closest_by_gates(pattern.probes(), strings.with_k(k), seeds, stats)
-            });
-            match outcome {
-                GateOutcome::Settled(closest) => return closest,
-                GateOutcome::Open(most_edits) => k = most_edits,
-            }
-        } else if m == text.len()
-            && let Some(offset) = memchr::memmem::find(unrolled, text)
+        let k = match self.by_gates(k, 0, stats) {
+            GateOutcome::Settled(turns) => return turns.into_iter().min(),
+            GateOutcome::Open(most_edits) => most_edits,
+        };
+        if pattern.m == text.len()
+            && let Some(offset) = memchr::memmem::find(&pattern.unrolled, text)
         {
             return Some(Closest { edits: 0, offset: offset as u64 });
         }
@@ -72,10 +81,47 @@ impl<'a> CirclePair<'a> {
         offsets::closest(pattern, text, false, k)
     }
 
-    /// The closest turn within `k` edits, where the text's IUPAC codes match their bases. Gates know no
-    /// codes, so this is the branch and bound alone.
-    pub(crate) fn closest_with_codes(&self, k: u64) -> Option<Closest> {
-        offsets::closest(self.pattern, self.text, true, k)
+    /// The closest turn within `k` edits, where the text's IUPAC codes match their bases. `coded` is the text as
+    /// a pattern.
+    ///
+    /// A code saves at most one edit. So only the turns that equal letters put within that many edits of the
+    /// closest can win, and gates list those.
+    pub(crate) fn closest_with_codes(
+        &self,
+        coded: &Prepared,
+        k: u64,
+        stats: &mut Stats,
+    ) -> Option<Closest> {
+        let Self { pattern, text, .. } = *self;
+        if pattern.m.abs_diff(text.len()) as u64 > k {
+            return None;
+        }
+        let codes = coded.codes.count_in(0..text.len() as u64);
+        let mut turns = match self.by_gates(k + codes, codes, stats) {
+            GateOutcome::Settled(turns) => turns,
+            GateOutcome::Open(most_edits) => {
+                return offsets::closest(pattern, text, true, k.min(most_edits));
+            }
+        };
+        turns.sort_unstable_by_key(|turn| (turn.offset, turn.edits));
+        turns.dedup_by_key(|turn| turn.offset);
+        turns.sort_unstable();
+        let none = Closest { edits: k, offset: u64::MAX };
+        let bound = |turn: &Closest| Closest { edits: turn.edits.saturating_sub(codes), ..*turn };
+        let (likeliest, others) = turns.split_at(turns.len().min(ALIGNED_SINGLY));
+        let mut best = none;
+        for turn @ &Closest { edits, offset } in likeliest {
+            if bound(turn) < best
+                && let Some(edits) = coded.distance(pattern.rotation(offset), edits.min(best.edits))
+            {
+                best = best.min(Closest { edits, offset });
+            }
+        }
+        let others: Vec<_> = others.iter().map(bound).filter(|&turn| turn < best).collect();
+        if !others.is_empty() {
+            best = offsets::closest_among(pattern, text, others, best);
+        }
+        Some(best).filter(|&best| best != none)
     }
 }
 
@@ -102,5 +148,25 @@ mod tests {
             assert_eq!([found, alone], [expected; 2], "seed {seed}");
         }
         assert!(stats.gates > 100 && stats.scanned_windows > 30, "{stats:?}");
+    }
+
+    #[test]
+    fn gates_leave_every_turn_that_codes_could_make_the_closest() {
+        let mut stats = Stats::default();
+        for (seed, mut rng) in inputs::seeds(1500) {
+            let m = rng.usize(64..500);
+            let (mut reference, mut record) = inputs::circles(&mut rng, m);
+            // Codes at the origin are those that can move the offset.
+            let near = [8, reference.len()][rng.usize(..2)].min(reference.len());
+            inputs::add_codes(&mut rng, &mut reference[..near], 4);
+            inputs::add_codes(&mut rng, &mut record, seed as usize % 2);
+            let k = rng.u64(..=m as u64 / 3);
+            let pattern = Prepared::new(&record, Rules { k, ..Rules::default() }, false, None);
+            let coded = Prepared::new(&reference, Rules::default(), true, None);
+            let found =
+                CirclePair::new(&pattern, &reference).closest_with_codes(&coded, k, &mut stats);
+            assert_eq!(found, offsets::closest(&pattern, &reference, true, k), "seed {seed}");
+        }
+        assert!(stats.gates > 300, "{stats:?}");
     }
 }

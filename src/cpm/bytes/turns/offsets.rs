@@ -33,20 +33,43 @@ struct OffsetSearch<'a, F> {
 /// The closest turn, if it is within `k` edits of `text`. With `has_codes`, the text's IUPAC codes match
 /// their bases.
 pub(super) fn closest(pattern: &Prepared, text: &[u8], has_codes: bool, k: u64) -> Option<Closest> {
-    let Prepared { ref unrolled, m, root: rotations, rules, .. } = *pattern;
+    let Prepared { ref unrolled, m, root: rotations, .. } = *pattern;
     let none = Closest { edits: k, offset: u64::MAX };
-    let mut search = OffsetSearch {
-        unrolled,
-        m,
-        forward: BandRows::new(text.iter().copied(), has_codes),
-        backward: LazyCell::new(|| BandRows::new(text.iter().rev().copied(), has_codes)),
-        to_beat: none,
-        is_banded: FastPath::Band.is_on(rules.without),
-    };
+    let mut search = search(pattern, text, has_codes, none);
     let columns = unrolled[..m + rotations - 1].iter().copied();
     let scores = search.forward.last_scores(columns, search.bounds(rotations - 1, k), rotations);
     search.settle((0..).zip(scores).map(|(offset, edits)| Closest { edits, offset }).collect());
     Some(search.to_beat).filter(|&closest| closest != none)
+}
+
+/// The closest of `best` and some `candidates`, each of which has a lower bound on its edits. The text's IUPAC
+/// codes match their bases.
+pub(super) fn closest_among(
+    pattern: &Prepared,
+    text: &[u8],
+    mut candidates: Vec<Closest>,
+    best: Closest,
+) -> Closest {
+    let mut search = search(pattern, text, true, best);
+    candidates.sort_unstable_by_key(|candidate| candidate.offset);
+    search.settle(candidates);
+    search.to_beat
+}
+
+fn search<'a>(
+    pattern: &'a Prepared,
+    text: &'a [u8],
+    has_codes: bool,
+    to_beat: Closest,
+) -> OffsetSearch<'a, impl FnOnce() -> BandRows> {
+    OffsetSearch {
+        unrolled: &pattern.unrolled,
+        m: pattern.m,
+        forward: BandRows::new(text.iter().copied(), has_codes),
+        backward: LazyCell::new(move || BandRows::new(text.iter().rev().copied(), has_codes)),
+        to_beat,
+        is_banded: FastPath::Band.is_on(pattern.rules.without),
+    }
 }
 
 impl<F: FnOnce() -> BandRows> OffsetSearch<'_, F> {
