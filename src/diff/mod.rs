@@ -54,10 +54,10 @@ use segments::Alignment;
 pub use {effects::Description, references::References};
 
 use crate::align::local::{CyclicLetters, LocalAlignment, StrandPair};
-use crate::cancel;
 use crate::circles::{Circle, Comparison};
 use crate::seq::iupac::count_codes;
 use crate::seq::{Reading, Strand, Turn};
+use crate::{CircularText, Record, cancel};
 
 /// The fewest letters of an inversion, move or duplication. A shorter one is called as plain edits.
 const SHORTEST_EVENT: i64 = 50;
@@ -105,6 +105,12 @@ pub(crate) enum Ends {
     Joined,
     /// The record may be a contig or a part of a gene.
     Open,
+}
+
+impl Ends {
+    pub(crate) fn of(record: Record) -> Self {
+        if CircularText::Tagged.applies_to(record) { Self::Joined } else { Self::Open }
+    }
 }
 
 /// A reference's letters and indexes, for the circles of one `Reading`.
@@ -319,8 +325,8 @@ impl Differ {
 
     /// The events of a comparison, with its reference and copies, and with no inversion, move or duplication.
     /// `comparison` must come from comparing `circle` with this differ's references.
-    pub(crate) fn literal(&self, circle: &Circle, comparison: &Comparison) -> Diff {
-        let record = Canonical::new(circle, Ends::Joined);
+    pub(crate) fn literal(&self, circle: &Circle, ends: Ends, comparison: &Comparison) -> Diff {
+        let record = Canonical::new(circle, ends);
         let Comparison { reference, copies, .. } = *comparison;
         self.against(&record, reference, Some(copies as i64)).unwrap_or_else(|| {
             let m = self.references[reference].len() as i64;

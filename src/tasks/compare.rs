@@ -5,7 +5,7 @@ use std::num::NonZeroU64;
 use super::input::Input;
 use super::input::names::Tally;
 use super::{Overlaps, Source, Topology, trim};
-use crate::diff::References;
+use crate::diff::{Ends, References};
 use crate::error::{Error, Result};
 use crate::formats::table::{self, Cell};
 use crate::{Circle, Comparison, Diff, Record, Threshold, Trimmed, Trimmer, WarningKind, cells};
@@ -177,10 +177,11 @@ impl Task {
                 continue;
             };
             found.reference += first;
+            let ends = if found.overlap > 0 { Ends::Joined } else { Ends::of(record) };
             let events = self
                 .options
                 .events
-                .then(|| differ.literal(&circle.shortened(found.overlap), &found));
+                .then(|| differ.literal(&circle.shortened(found.overlap), ends, &found));
             within.push((found, events));
         }
         let closest =

@@ -15,7 +15,7 @@ use crate::diff::{Ends, References};
 use crate::error::{Error, Result};
 use crate::formats::Feature;
 use crate::observer::warning;
-use crate::{Change, Circle, CircularText, Diff, Event, Format, Record};
+use crate::{Change, Circle, Diff, Event, Format, Record};
 
 /// Says which reference each record, or each record of a sample, is meant to be.
 #[derive(Clone, Debug)]
@@ -111,9 +111,7 @@ impl Task {
         let solve = |record: Record, circle: &Circle| {
             let differ = references.differ(record);
             let expected = expectations.as_ref().and_then(|sheet| sheet.reference_of(record));
-            let ends =
-                if CircularText::Tagged.applies_to(record) { Ends::Joined } else { Ends::Open };
-            let (whole, closer) = differ.diff_expecting(circle, ends, expected);
+            let (whole, closer) = differ.diff_expecting(circle, Ends::of(record), expected);
             let unmatched = whole.as_ref().map_or(i64::MAX, |whole| whole.unmatched);
             let cut =
                 (unmatched > 0).then(|| self.overlaps.of(circle)).flatten().and_then(|overlap| {
