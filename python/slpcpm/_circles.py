@@ -143,9 +143,10 @@ def trim(
 ) -> Any:
     """Cut a circle that ends with its own beginning to one copy, or else give it whole.
 
-    The overlap has at most `k` edits (default "5%") and at least `min_overlap` letters (default
-    20). A repeat of a unit shorter than `min_length` letters (default 100) is not cut.
-    `whole_turns` cuts only a last, partial copy. The result's type is as for `rotate`.
+    The overlap has at most `k` edits (default "5%", or failing that "15%") and at least
+    `min_overlap` letters (default 20). A repeat of a unit shorter than `min_length` letters
+    (default 100) is not cut, and nor is a record that its file calls linear. `whole_turns` cuts
+    only a last, partial copy. The result's type is as for `rotate`.
     """
     letters = _native.sequence_letters(circle)
     return like(circle, letters[: _native.trim(letters, locals())])

@@ -141,7 +141,9 @@ pub fn rotate(
 /// The number of letters that the circle keeps.
 #[pyfunction]
 pub fn trim(py: Python, circle: &Bound<PyAny>, arguments: Arguments) -> PyResult<u64> {
-    let trimmer = Trimmer::within(arguments.k()?.unwrap_or(Trimmer::EDITS))
+    let trimmer = arguments
+        .k()?
+        .map_or_else(Trimmer::default, Trimmer::within)
         .min_overlap(arguments.or("min_overlap", Trimmer::MIN_OVERLAP)?)
         .min_length(arguments.or("min_length", Trimmer::MIN_LENGTH)?)
         .keep_whole_turns(arguments.flag("whole_turns")?);

@@ -17,9 +17,10 @@ Examples:
   slpcpm trim contigs.fa -o circles.fa --report cuts.tsv
   slpcpm trim assembly.fa --circular-text tagged -k 10%")]
 pub struct TrimArgs {
-    /// The most edits of an overlap: a number, or a percentage of its length
-    #[arg(short, long = "edits", default_value_t = Trimmer::EDITS, allow_negative_numbers = true)]
-    k: Threshold,
+    /// The most edits of an overlap: a number, or a percentage of its length [default: 5%, or
+    /// failing that 15%]
+    #[arg(short, long = "edits", allow_negative_numbers = true)]
+    k: Option<Threshold>,
     /// The shortest overlap that is cut off
     #[arg(long, value_name = "N", default_value_t = Trimmer::MIN_OVERLAP)]
     min_overlap: u64,
@@ -32,7 +33,10 @@ pub struct TrimArgs {
 
 pub fn run(TrimArgs { k, min_overlap, min_length, rewrite }: TrimArgs, base: Input) -> Result<()> {
     let (mut outputs, input) = rewrite.open(base, None, Row::COLUMNS)?;
-    let trimmer = Trimmer::within(k).min_overlap(min_overlap).min_length(min_length);
+    let trimmer = k
+        .map_or_else(Trimmer::default, Trimmer::within)
+        .min_overlap(min_overlap)
+        .min_length(min_length);
     let options =
         Options { input, trimmer, topology: rewrite.topology(), genbank: rewrite.is_genbank()? };
     trim::run(&rewrite.files.sources(), &options, |row| {

@@ -48,11 +48,14 @@ pub struct Trimmer {
     min_overlap: u64,
     min_length: u64,
     keeps_whole_turns: bool,
+    /// Whether a noisy overlap is sought where there is none within `k`.
+    allows_noise: bool,
 }
 
+/// Allows [5% edits](Self::EDITS). Failing that, a heuristic looks for an overlap with up to 15%.
 impl Default for Trimmer {
     fn default() -> Self {
-        Self::within(Self::EDITS)
+        Self { allows_noise: true, ..Self::within(Self::EDITS) }
     }
 }
 
@@ -64,7 +67,7 @@ impl Trimmer {
     /// The default of [`min_length`](Self::min_length).
     pub const MIN_LENGTH: u64 = 100;
 
-    /// A trimmer that allows `k` edits in the overlap. A percentage is of the overlap, and the default is 5%.
+    /// A trimmer that allows `k` edits in the overlap. A percentage is of the overlap.
     /// More than 5% of an overlap is allowed only up to 10,000 edits, and no `k` allows more than 100,000.
     pub fn within(k: Threshold) -> Self {
         Self {
@@ -72,6 +75,7 @@ impl Trimmer {
             min_overlap: Self::MIN_OVERLAP,
             min_length: Self::MIN_LENGTH,
             keeps_whole_turns: false,
+            allows_noise: false,
         }
     }
 
@@ -114,10 +118,15 @@ impl Trimmer {
     pub fn trim(&self, circle: &Circle) -> Result<Trimmed> {
         let letters = circle.read_as(circle.reading, Strand::Forward);
         let all = letters.len();
-        let (turn, edits) =
+        let (mut turn, mut edits) =
             best_of(&letters, self.k, 1..=all)?.expect("its own length has no edits");
         if !self.is_evident(circle.reading, &letters, turn, edits) {
-            return Ok(Trimmed::Whole);
+            let noisy =
+                self.allows_noise.then(|| overlap::before_noisy_overlap(&letters, circle.reading));
+            match noisy.flatten().filter(|&(turn, _)| (all - turn) as u64 >= self.min_overlap) {
+                Some(found) => (turn, edits) = found,
+                None => return Ok(Trimmed::Whole),
+            }
         }
         if (turn as u64) < self.min_length {
             return Ok(Trimmed::TandemRepeat);

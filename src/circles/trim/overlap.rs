@@ -4,24 +4,35 @@ use memchr::memmem;
 
 use super::lengths::best_of;
 use super::{Circle, Trimmer};
+use crate::align::Threshold;
+use crate::cpm::bytes::edits_from_start;
 use crate::seq::{Coding, Reading, Strand};
 
 /// The letters of a block. Overlaps are sought where blocks of one end recur at the other.
 const BLOCK: usize = 16;
 /// The blocks that are tried at each end, since an error may spoil some.
 const BLOCKS: usize = 3;
+/// The edits of an overlap between ends that the assembler did not polish.
+const NOISY: Threshold = Threshold::percent(15);
+/// The blocks that are tried for a noisy overlap: one for this many letters of the circle, and at most
+/// [`MOST_BLOCKS`].
+const LETTERS_PER_BLOCK: usize = 128;
+const MOST_BLOCKS: usize = 32;
+/// The letters that are aligned to tell a diverged tandem repeat, and their most edits.
+const COPY_LETTERS: usize = 200;
+const COPY_EDITS: Threshold = Threshold::percent(30);
 /// The most places of one block that are tried, and the most lengths that are then aligned.
 const MOST_PLACES: usize = 16;
 const MOST_ALIGNED: usize = 4;
 /// How far a gap in the first blocks may move the circle's length from where a later block puts it.
 const LEEWAY: usize = 8;
 
-/// The circle's lengths, longest first, at which blocks of both ends recur.
-fn likely_lengths(letters: &[u8]) -> Vec<usize> {
+/// The circle's lengths, longest first, at which some of the outermost `blocks` of both ends recur.
+fn likely_lengths(letters: &[u8], blocks: usize, k: Threshold) -> Vec<usize> {
     let all = letters.len();
     let has_evidence = |(_, block): &(usize, &[u8])| !block.contains(&b'N');
-    let heads = letters.chunks_exact(BLOCK).enumerate().filter(has_evidence).take(BLOCKS);
-    let tails = letters.rchunks_exact(BLOCK).enumerate().filter(has_evidence).take(BLOCKS);
+    let heads = letters.chunks_exact(BLOCK).enumerate().filter(has_evidence).take(blocks);
+    let tails = letters.rchunks_exact(BLOCK).enumerate().filter(has_evidence).take(blocks);
     let mut lengths = Vec::new();
     for (number, block) in heads {
         let later = memmem::find_iter(&letters[BLOCK * number + 1..], block).map(|at| at + 1);
@@ -34,7 +45,7 @@ fn likely_lengths(letters: &[u8]) -> Vec<usize> {
         by_tails.extend(earlier.take(MOST_PLACES));
     }
     lengths.retain(|&len: &usize| {
-        let most_edits = Trimmer::EDITS.edits_for((all - len) as u64) as usize;
+        let most_edits = k.edits_for((all - len) as u64) as usize;
         (all - len) as u64 >= Trimmer::MIN_OVERLAP
             && by_tails.iter().any(|other| len.abs_diff(*other) <= most_edits)
     });
@@ -44,12 +55,18 @@ fn likely_lengths(letters: &[u8]) -> Vec<usize> {
 }
 
 /// Whether the first `overlap` letters of a circle lie in a tandem repeat: a further copy of them begins
-/// beside them, or half of their q-grams recur nearby.
-fn is_in_tandem_repeat(turn: &[u8], overlap: usize, reading: Reading) -> bool {
+/// beside them, or half of their q-grams recur nearby. If the overlap `is_noisy`, a diverged copy will do.
+fn is_in_tandem_repeat(turn: &[u8], overlap: usize, reading: Reading, is_noisy: bool) -> bool {
     let len = turn.len();
     let read = |from: usize, count: usize| (from..from + count).map(|at| turn[at % len]);
     let repeats = |from: usize| read(from, BLOCK).eq(read(from + overlap, BLOCK));
     if repeats(0) || repeats(len - BLOCK) {
+        return true;
+    }
+    let [copy, next] =
+        [0, overlap].map(|from| Vec::from_iter(read(from, overlap.min(COPY_LETTERS))));
+    let most = COPY_EDITS.edits_for(copy.len() as u64);
+    if is_noisy && edits_from_start(&copy, &next, most, &mut { u64::MAX }) <= Some(most) {
         return true;
     }
     let margin = overlap.min((len - overlap) / 2);
@@ -71,27 +88,46 @@ fn is_in_tandem_repeat(turn: &[u8], overlap: usize, reading: Reading) -> bool {
     2 * recurring >= known
 }
 
+/// The length of a circle whose overlap is within `k`, and that overlap's edits.
+fn one_turn(
+    letters: &[u8],
+    reading: Reading,
+    blocks: usize,
+    k: Threshold,
+) -> Option<(usize, usize)> {
+    let all = letters.len();
+    for len in likely_lengths(letters, blocks, k).into_iter().take(MOST_ALIGNED) {
+        if (len as u64) < Trimmer::MIN_LENGTH
+            || all >= 2 * len
+            || is_in_tandem_repeat(&letters[..len], all - len, reading, k == NOISY)
+        {
+            return None;
+        }
+        let leeway = LEEWAY.max(blocks).min(all - len);
+        if let Some((len, edits)) = best_of(letters, k, len - leeway..=len + leeway).ok()?
+            && Trimmer::within(k).is_evident(reading, letters, len, edits)
+        {
+            // Edits move the end of a dimer by no more than their number.
+            return (all + edits < 2 * len).then_some((len, edits));
+        }
+    }
+    None
+}
+
+/// The length of a circle whose overlap is noisy, and that overlap's edits. This is a heuristic: it needs a
+/// block with no edit near each end of the overlap.
+pub(super) fn before_noisy_overlap(letters: &[u8], reading: Reading) -> Option<(usize, usize)> {
+    let blocks = (letters.len() / LETTERS_PER_BLOCK).min(MOST_BLOCKS);
+    one_turn(letters, reading, Some(blocks).filter(|&blocks| blocks > BLOCKS)?, NOISY)
+}
+
 impl Circle {
     /// The length of the overlap with which the circle ends, by the defaults of a [`Trimmer`]. A whole
     /// multimer has none, and nor has a circle that was cut open inside a tandem repeat.
     pub(crate) fn overlap(&self) -> Option<u64> {
         let letters = self.read_as(self.reading, Strand::Forward);
-        let all = letters.len();
-        for len in likely_lengths(&letters).into_iter().take(MOST_ALIGNED) {
-            if (len as u64) < Trimmer::MIN_LENGTH
-                || all >= 2 * len
-                || is_in_tandem_repeat(&letters[..len], all - len, self.reading)
-            {
-                return None;
-            }
-            let near = len - LEEWAY..=len + LEEWAY;
-            if let Some((len, edits)) = best_of(&letters, Trimmer::EDITS, near).ok()?
-                && Trimmer::default().is_evident(self.reading, &letters, len, edits)
-            {
-                // Edits move the end of a dimer by no more than their number.
-                return (all + edits < 2 * len).then_some((all - len) as u64);
-            }
-        }
-        None
+        let (len, _) = one_turn(&letters, self.reading, BLOCKS, Trimmer::EDITS)
+            .or_else(|| before_noisy_overlap(&letters, self.reading))?;
+        Some((letters.len() - len) as u64)
     }
 }
