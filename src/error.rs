@@ -70,6 +70,9 @@ pub enum Error {
     /// A pattern has no more than k letters other than N, and so would match everywhere.
     #[error("{0}")]
     MostlyN(String),
+    /// A pattern or a gene is not DNA, but all that it is searched in is.
+    #[error("{0}")]
+    NotBases(String),
     /// A pattern is not ASCII, and its edits or rotations would be those of bytes.
     #[error("{0}")]
     NotAscii(String),
@@ -99,6 +102,12 @@ pub enum Error {
         "{0}: it ends with its own beginning, which a rotation would bury, so it is not rotated"
     )]
     Overlap(String),
+    /// Records match no reference or gene, and so have no origin to be rotated to.
+    #[error("{0}: no match within k, so it is not rotated")]
+    Unmatched(String),
+    /// Trimming gave up on some records.
+    #[error("{0}: left whole, as too repetitive or too noisy to be trimmed at this k")]
+    Untrimmed(String),
     /// An output exists, and replacing it was not asked for.
     #[error("already exists")]
     Exists,

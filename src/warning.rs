@@ -62,7 +62,7 @@ pub enum WarningKind {
     FalseMultimer,
     /// A record has no reference within k edits.
     NoReference,
-    /// The gene at which a circle is to begin is missing, or occurs twice.
+    /// The gene at which a circle is to begin occurs twice.
     NoSingleOrigin,
     /// A record looks like a raw read, and not like an assembly.
     RawRead,

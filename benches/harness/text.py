@@ -1,5 +1,7 @@
 """`grep` and `decompress` on text, beside ripgrep, ugrep and zstd."""
 
+import random
+import re
 import shlex
 import subprocess
 import sysconfig
@@ -101,6 +103,24 @@ def measure(bench: Bench, archive: Path, tree: Path, patterns: list[str]) -> Non
     )
 
 
+def word_lists(bench: Bench, archive: Path, tree: Path) -> None:
+    """`-k 1 -f` with lists of the text's own words, beside the exact search for the same words."""
+    text = output([bench.slpcpm, "decompress", archive])
+    words = sorted(set(re.findall(r"\b[^\W\d_]{6,}\b", text)))
+    header("Words, k = 1", "Lines", "slpcpm", "Over the exact search", "rg's exact search over it")
+    for count in 20, 200, 2000:
+        chosen = random.Random(count).sample(words, count)
+        file = bench.file("words.txt", "\n".join(chosen).encode())
+        exact: Command = [bench.slpcpm, "grep", "-j1", "-a", "-F", "-f", file, archive]
+        ours = [*exact, "-k1"]
+        rg: Command = ["rg", "-j1", "-a", "-uu", "-F", "-f", file, tree]
+        lines = [count_lines(exact), count_lines(rg)]
+        check(lines[0] == lines[1], f"{count} words have {lines} lines")
+        own, without_edits, peer = race(*map(drained, (ours, exact, rg)))
+        ratios = f"{own / without_edits:.1f}", f"{peer / own:.1f}"
+        row(f"{count:,}", f"{count_lines(ours):,}", duration(own), *ratios)
+
+
 def grep(bench: Bench) -> None:
     work = bench.work
     for tree, patterns in (commit_trees(work), SOURCE), (python_tree(work), PYTHON):
@@ -108,3 +128,4 @@ def grep(bench: Bench) -> None:
     if (guide := work / "guide.slp").exists():
         run([bench.slpcpm, "decompress", guide, "--force", "-C", work / "guide"])
         measure(bench, guide, work / "guide", PROSE)
+        word_lists(bench, guide, work / "guide")

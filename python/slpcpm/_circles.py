@@ -7,12 +7,25 @@ import sys
 from typing import Any, Literal, overload
 
 from . import _native
-from ._letters import Letters, Several, alternatives, as_text, named, only_record
+from ._letters import Letters, Several, alternatives, as_text, named, only_record, warn
 from ._record import Record
 from ._rows import Member
 from ._sequences import biopython_location, is_seq_record, located, plain_location
 
 Origin = Letters | Several | None
+
+
+def is_linear(circle: Any, done: str) -> bool:
+    """Whether a record's file calls it linear. If so, warns that it is not `done`."""
+    if isinstance(circle, os.PathLike):
+        circle = only_record(circle)
+    if isinstance(circle, Record):
+        linear = circle._archive.is_said_linear(circle._index)
+    else:
+        linear = is_seq_record(circle) and circle.annotations.get("topology") == "linear"
+    if linear:
+        warn(f"the record is marked as linear, so it is not {done}; pass its letters to do that")
+    return linear
 
 
 def rotation(
@@ -29,6 +42,8 @@ def rotation(
         raise ValueError("k goes with to or anchor")
     if trim:
         raise ValueError("trim can only be False here; call slpcpm.trim first")
+    if is_linear(circle, "rotated"):
+        return _native.sequence_letters(circle), "+", 0
     references, anchors = (None if arg is None else alternatives(arg)[1] for arg in (to, anchor))
     return _native.rotate(circle, references, anchors, {"k": k, "iupac": iupac, "trim": trim})
 
@@ -83,6 +98,7 @@ def rotate(
 
     A circle that ends with its own beginning raises `ValueError`, since a rotation would bury that
     overlap. Pass it through `slpcpm.trim` first, or give `trim=False` to rotate it as it is.
+    A record that its file calls linear stays as it is, with a warning.
 
     A `str`, `Record` or `Path` gives a `str`, Biopython's classes give a `Seq`, and any other
     `bytes`. `rotate_record` keeps a record's id and features.
@@ -114,10 +130,13 @@ def rotate_record(
         return None
     letters, strand, offset = found
     if isinstance(record, Record):
-        text = _native.genbank(record._archive, record._index, (strand, offset))
+        turn = None if record._archive.is_said_linear(record._index) else (strand, offset)
+        text = _native.genbank(record._archive, record._index, turn)
         return SeqIO.read(io.StringIO(text.decode(errors="replace")), "genbank")
 
     whole = copy.deepcopy(record)
+    if whole.annotations.get("topology") == "linear":
+        return whole
     whole.letter_annotations = {}
     whole.seq = like(record, letters)
     whole.annotations["topology"] = "circular"
@@ -149,6 +168,8 @@ def trim(
     only a last, partial copy. The result's type is as for `rotate`.
     """
     letters = _native.sequence_letters(circle)
+    if is_linear(circle, "trimmed"):
+        return like(circle, letters)
     return like(circle, letters[: _native.trim(letters, locals())])
 
 

@@ -60,6 +60,13 @@ impl Archive {
         self.content.samples().map(|sample| values(&sample)).collect()
     }
 
+    fn is_said_linear(&self, index: usize) -> bool {
+        let sample = self.content.record(index).map(|record| record.sample());
+        let mut all =
+            sample.into_iter().flat_map(|sample| sample.records().zip(slpcpm::tasks::said_linear(sample)));
+        all.any(|(record, is_linear)| is_linear && record.index() == index)
+    }
+
     fn is_circular(&self, index: usize) -> bool {
         self.content.record(index).is_some_and(|record| CircularText::Tagged.applies_to(record))
     }

@@ -66,8 +66,13 @@ pub fn rotated_locations(
 
 /// A rotated record as GenBank.
 #[pyfunction]
-pub fn genbank(py: Python, archive: Archive, index: usize, turn: (char, u64)) -> PyResult<Vec<u8>> {
-    let turn = Some(turn_of(turn));
+pub fn genbank(
+    py: Python,
+    archive: Archive,
+    index: usize,
+    turn: Option<(char, u64)>,
+) -> PyResult<Vec<u8>> {
+    let turn = turn.map(turn_of);
     archive.work(py, move |archive| {
         let record = record_at(archive, index)?;
         let mut text = Vec::new();

@@ -167,3 +167,13 @@ def test_spaces_and_line_ends_are_no_letters(rng):
         assert slpcpm.trim(text) == circle
         assert slpcpm.diff(circle, text) == slpcpm.diff(circle, circle)
         assert str(slpcpm.compress({"a": text})[0]) == circle
+
+
+def test_a_record_that_is_marked_as_linear_is_neither_trimmed_nor_rotated(rng):
+    genome = dna(rng, 500)
+    letters = genome + genome[:60]
+    record = slpcpm.compress({"phage circular=false": letters})[0]
+    for call in slpcpm.trim, slpcpm.rotate:
+        with pytest.warns(UserWarning, match="marked as linear"):
+            assert call(record) == letters
+    assert slpcpm.trim(str(record)) == genome

@@ -6,7 +6,7 @@ use ahash::AHashMap;
 
 use super::output::Output;
 use crate::Record;
-use crate::formats::names::{cell, qualified};
+use crate::formats::names::{cell, numbers_in_samples, qualified};
 
 /// Rows that begin with the name of a record, for a command that reads one file after another.
 pub struct HeldRows {
@@ -39,17 +39,27 @@ impl HeldRows {
         self.records.push(RecordRows { sample, name: record.name().into(), rows: Vec::new() });
     }
 
-    /// Writes all rows, with `SAMPLE#` before each name that several records have.
+    /// Writes all rows, with `SAMPLE#` before each name that several records have, and a number after it if
+    /// they are of one sample.
     pub fn write(mut self, out: &mut impl Write) -> io::Result<()> {
         self.end_record();
-        let mut uses = AHashMap::<&[u8], usize>::new();
-        self.records.iter().for_each(|record| *uses.entry(&record.name).or_default() += 1);
+        let mut samples = AHashMap::<&[u8], Vec<&str>>::new();
+        self.records
+            .iter()
+            .for_each(|record| samples.entry(&record.name).or_default().push(&record.sample));
+        let shared = samples.iter().filter(|(_, samples)| samples.len() > 1);
+        let mut numbers: AHashMap<_, _> = shared
+            .map(|(&name, samples)| (name, numbers_in_samples(samples.iter().copied())))
+            .collect();
         for RecordRows { sample, name, rows } in &self.records {
-            let prefix =
-                if uses[&name[..]] > 1 { cell(&qualified(sample, b"")) } else { Vec::new() };
+            let Some(number) = numbers.get_mut(&name[..]).and_then(Iterator::next) else {
+                out.write_all(rows)?;
+                continue;
+            };
+            let distinct = cell(&[qualified(sample, name), number.into()].concat());
             for row in rows.split_inclusive(|&byte| byte == b'\n') {
-                out.write_all(&prefix)?;
-                out.write_all(row)?;
+                out.write_all(&distinct)?;
+                out.write_all(&row[cell(name).len()..])?;
             }
         }
         Ok(())

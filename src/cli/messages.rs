@@ -64,6 +64,9 @@ pub fn with_advice(error: &anyhow::Error) -> String {
         Some(Error::AmbiguousSample(_)) => "; choose with --sample",
         Some(Error::AmbiguousRecord(_)) => "; choose with --record",
         Some(Error::Overlap(_)) => "; --trim cuts the overlap off, and --no-trim keeps it",
+        Some(Error::Unmatched(_)) => "; raise -k, or accept that with --allow-unmatched",
+        Some(Error::Untrimmed(_)) => "; lower -k, or choose the circles with --circular-text",
+        Some(Error::NotBases(_)) => "; `slpcpm screen` finds a protein in DNA",
         Some(Error::Exists) => "; pass --force to replace it",
         _ => "",
     };

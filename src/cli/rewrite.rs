@@ -10,11 +10,11 @@ use super::input::Flye;
 use super::output::OutputWriter;
 use super::outputs::{Outputs, SideFile};
 use super::records::Files;
-use crate::CircularText;
 use crate::files::Input;
 use crate::files::names::{has_extension, unpacked_name};
 use crate::formats::table::{Row, RowFormat};
 use crate::tasks::Topology;
+use crate::{CircularText, Error};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum RecordFormat {
@@ -96,4 +96,18 @@ pub fn write<R: Row>(
 ) -> Result<()> {
     outputs.print(|out| Ok(letters(out)?))?;
     outputs.side(SideFile::Report, |out| Ok(RowFormat::text(R::COLUMNS).row(out, row.cells())?))
+}
+
+/// Finishes the outputs, also after an error that comes only once every record is written.
+pub fn finish(outputs: Outputs, result: Result<()>) -> Result<()> {
+    let is_late = |error: &anyhow::Error| {
+        matches!(
+            error.downcast_ref(),
+            Some(Error::Overlap(_) | Error::Unmatched(_) | Error::Untrimmed(_))
+        )
+    };
+    match result {
+        Err(error) if !is_late(&error) => Err(error),
+        written => outputs.finish().and(written),
+    }
 }

@@ -1,15 +1,15 @@
 //! `slpcpm rotate`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 
 use super::records::{CodeFlags, TrimFlags};
 use super::rewrite::{self, Rewrite};
+use crate::Threshold;
 use crate::files::Input;
 use crate::formats::table::Row as _;
 use crate::tasks::rotate::{Options, Origin, Row, Task};
-use crate::{Error, Threshold};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -30,6 +30,9 @@ pub struct RotateArgs {
     /// The most edits: a number or a percentage [default: 30% for --to, 10% for --anchor]
     #[arg(short, long = "edits", requires = "origin", allow_negative_numbers = true)]
     k: Option<Threshold>,
+    /// Succeed even if some records have no match, and so are written as they were
+    #[arg(long, requires = "origin")]
+    allow_unmatched: bool,
     #[command(flatten)]
     iupac: CodeFlags,
     #[command(flatten)]
@@ -38,25 +41,16 @@ pub struct RotateArgs {
     rewrite: Rewrite,
 }
 
-/// The letters of `--anchor`, if they are bases or IUPAC codes and name no file.
-fn typed(anchor: &Path) -> Option<Vec<u8>> {
-    let letters = anchor.as_os_str().as_encoded_bytes();
-    let is_code = |letter: &u8| b"ACGTUNRYKMSWBDHVI".contains(&letter.to_ascii_uppercase());
-    (!anchor.exists() && !letters.is_empty() && letters.iter().all(is_code)).then(|| letters.into())
-}
-
 pub fn run(
-    RotateArgs { to, anchor, k, iupac, trim, rewrite }: RotateArgs,
+    RotateArgs { to, anchor, k, allow_unmatched, iupac, trim, rewrite }: RotateArgs,
     base: Input,
 ) -> Result<()> {
-    let (origin, file) = match (to, anchor) {
-        (Some(path), _) => (Origin::Reference((&path).into()), Some(path)),
-        (_, Some(anchor)) if let Some(letters) = typed(&anchor) => {
-            (Origin::GeneLetters(vec![letters]), None)
-        }
-        (_, Some(path)) => (Origin::Gene((&path).into()), Some(path)),
-        (None, None) => (Origin::Canonical, None),
+    let origin = match (&to, &anchor) {
+        (Some(path), _) => Origin::Reference(path.into()),
+        (_, Some(anchor)) => Origin::typed_or_file(anchor),
+        (None, None) => Origin::Canonical,
     };
+    let file = to.or(anchor).filter(|_| !matches!(origin, Origin::GeneLetters(_)));
     let (mut outputs, input) = rewrite.open(base, file, Row::COLUMNS)?;
     let genbank = rewrite.is_genbank()?;
     let task = Task::new(
@@ -64,6 +58,7 @@ pub fn run(
         Options {
             input,
             k,
+            allow_unmatched,
             iupac: iupac.or(Options::default().iupac),
             overlaps: trim.overlaps(),
             topology: rewrite.topology(),
@@ -73,8 +68,5 @@ pub fn run(
     let result = task.run(&rewrite.files.sources(), |row| {
         rewrite::write(&mut outputs, &row, |out| row.write(out))
     });
-    match result {
-        Err(error) if !matches!(error.downcast_ref(), Some(Error::Overlap(_))) => Err(error),
-        written => outputs.finish().and(written),
-    }
+    rewrite::finish(outputs, result)
 }

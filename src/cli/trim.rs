@@ -39,8 +39,8 @@ pub fn run(TrimArgs { k, min_overlap, min_length, rewrite }: TrimArgs, base: Inp
         .min_length(min_length);
     let options =
         Options { input, trimmer, topology: rewrite.topology(), genbank: rewrite.is_genbank()? };
-    trim::run(&rewrite.files.sources(), &options, |row| {
+    let result = trim::run(&rewrite.files.sources(), &options, |row| {
         rewrite::write(&mut outputs, &row, |out| row.write(out))
-    })?;
-    outputs.finish()
+    });
+    rewrite::finish(outputs, result)
 }

@@ -7,7 +7,6 @@ use bstr::ByteSlice;
 use super::bases::decoded;
 use crate::error::{Result, refuse};
 use crate::observer::{Observer, warning};
-use crate::warning::first_of;
 use crate::{Archive, Record};
 
 /// Whether each contig is circular, by its name and length.
@@ -38,52 +37,47 @@ pub(crate) fn read(file: &[u8]) -> Result<Contigs> {
     Ok(contigs)
 }
 
-/// A copy of the archive in which the circles of some tables count as marked. A record is known by its name
-/// and its length, since every assembly has the same names. `label` is what warnings call the tables.
+/// Polishing changes a contig's length by less than one letter in this many.
+const POLISHED_PART: u64 = 100;
+
+/// A copy of the archive in which the circles of some tables count as marked. Every assembly has the same
+/// names, so a record is the contig of its name that is nearest in length. `label` is what warnings call the tables.
 pub(crate) fn marked(
     archive: &Archive,
     tables: Vec<Contigs>,
     label: &str,
     observer: &Observer,
 ) -> Archive {
-    let mut contigs = Contigs::new();
-    for (contig, is_circular) in tables.into_iter().flatten() {
-        *contigs.entry(contig).or_default() |= is_circular;
+    let mut by_name = HashMap::<Vec<u8>, Vec<(u64, bool)>>::new();
+    for ((name, len), is_circular) in tables.into_iter().flatten() {
+        by_name.entry(name).or_default().push((len, is_circular));
     }
-    let names: HashSet<_> = contigs
-        .iter()
-        .filter(|(_, is_circular)| **is_circular)
-        .map(|((name, _), _)| &name[..])
-        .collect();
-    let mut marked = archive.clone();
-    if names.is_empty() {
-        return marked;
-    }
-    let topology = |record: &Record| contigs.get(&(record.name().into(), record.len()));
-    let circles: Vec<_> = archive
-        .records()
-        .filter(|record| topology(record) == Some(&true))
-        .map(|record| record.index())
-        .collect();
-    let changed = archive
-        .records()
-        .filter(|record| names.contains(record.name()) && topology(record).is_none());
-    let place =
-        |record: Record| format!("{} of {}", record.name().as_bstr(), record.sample().name());
-    if let Some(records) = first_of(changed.map(place)) {
-        warning!(
-            observer,
-            Misread,
-            "{label}: {records} has the name of a circle there but another length, as after polishing, so it is not taken as one"
-        );
-    } else if let Some(sample) = archive.samples().next().filter(|_| circles.is_empty()) {
+    let unchanged: HashSet<_> =
+        archive.records().map(|record| (record.name(), record.len())).collect();
+    let is_circle = |record: &Record| {
+        // A contig that some record has unchanged is not another record after polishing.
+        let may_be = |&&(len, _): &&(u64, bool)| {
+            len == record.len()
+                || len.abs_diff(record.len()) <= len / POLISHED_PART
+                    && !unchanged.contains(&(record.name(), len))
+        };
+        let contigs = by_name.get(record.name()).into_iter().flatten().filter(may_be);
+        let nearest =
+            contigs.min_by_key(|(len, is_circular)| (len.abs_diff(record.len()), !is_circular));
+        nearest.is_some_and(|&(_, is_circular)| is_circular)
+    };
+    let circles: Vec<_> =
+        archive.records().filter(is_circle).map(|record| record.index()).collect();
+    let has_circles = by_name.values().flatten().any(|&(_, is_circular)| is_circular);
+    if let Some(sample) = archive.samples().next().filter(|_| has_circles && circles.is_empty()) {
         warning!(
             observer,
             NoEffect,
-            "{label}: no record of {} has the name and the length of a circle there",
+            "{label}: no record of {} has the name and about the length of a circle there",
             sample.name()
         );
     }
+    let mut marked = archive.clone();
     marked.listed_circular = Some(circles.into());
     marked
 }

@@ -41,6 +41,20 @@ pub fn qualified(sample: &str, record: &[u8]) -> Vec<u8> {
     [sample.replace(' ', "\\x20").as_bytes(), record].join(&b'#')
 }
 
+/// For the records of one name, given by their samples, what follows each name to tell them apart within a
+/// sample: `#1`, `#2` and so on, or nothing for a record that is alone there.
+pub fn numbers_in_samples<'a>(
+    samples: impl Iterator<Item = &'a str> + Clone,
+) -> impl Iterator<Item = String> {
+    let mut counts = HashMap::<&str, [usize; 2]>::new();
+    samples.clone().for_each(|sample| counts.entry(sample).or_default()[0] += 1);
+    samples.map(move |sample| {
+        let [all, seen] = counts.entry(sample).or_default();
+        *seen += 1;
+        if *all > 1 { format!("#{seen}") } else { String::new() }
+    })
+}
+
 /// One cell with commas between its items, whose own commas are escaped.
 pub(super) fn list(items: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Vec<u8> {
     let escaped =

@@ -27,8 +27,19 @@ impl<'a> Regions<'a> {
         Self { archive, samples, circular_text: CircularText::None }
     }
 
-    /// The records called `name`, or else those that it stands for as `SAMPLE#RECORD` or with a table's escapes.
+    /// The records that `name` stands for. Failing that, `NAME#N` is the Nth that NAME stands for.
     fn named(&self, name: &[u8]) -> Vec<Record<'a>> {
+        let found = self.spelt(name);
+        let numbered = || {
+            let (name, number) = name.rsplit_once_str("#")?;
+            let number: usize = number.to_str().ok()?.parse().ok()?;
+            self.spelt(name).get(number.checked_sub(1)?).copied()
+        };
+        if found.is_empty() { Vec::from_iter(numbered()) } else { found }
+    }
+
+    /// The records called `name`, or else those that it stands for as `SAMPLE#RECORD` or with a table's escapes.
+    fn spelt(&self, name: &[u8]) -> Vec<Record<'a>> {
         let mut found = self.exactly_named(name);
         if !found.is_empty() {
             return found;
@@ -77,7 +88,10 @@ impl<'a> Regions<'a> {
         }
         if !rest.is_empty() {
             let count = found.len();
-            refuse!(Invalid, "the name {shown} is ambiguous: {count} records of {sample} have it");
+            refuse!(
+                Invalid,
+                "the name {shown} is ambiguous: {count} records of {sample} have it; add #1, #2 or the like"
+            );
         }
         Ok(*first)
     }

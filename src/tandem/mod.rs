@@ -57,6 +57,16 @@ impl RecordText {
     }
 }
 
+fn arrays_in(
+    decomposer: &Decomposer,
+    text: &RecordText,
+    range: Range<usize>,
+    report: &dyn Fn(usize),
+) -> Vec<TandemArray> {
+    let array = |run| TandemArray::new(run, |unit| decomposer.unit(unit).len());
+    decomposer.runs(&text.letters, range, report).into_iter().map(array).collect()
+}
+
 /// Cuts records into tandem arrays and their copies. Any number of threads may share one.
 ///
 /// With units given, a record is decomposed into copies of them and gaps at the least total cost, which is
@@ -82,6 +92,8 @@ pub struct ArrayFinder {
     progress: Arc<dyn Fn(u64) + Send + Sync>,
     /// A decomposer for each `Reading`, made when it is first needed.
     decomposers: [OnceLock<Decomposer>; 3],
+    /// For each GC content, how far such random DNA is from the units, and a decomposer whose rate allows for that.
+    by_gc: [OnceLock<(f64, Decomposer)>; chance::GC_STEPS + 1],
 }
 
 impl ArrayFinder {
@@ -114,6 +126,7 @@ impl ArrayFinder {
             avoids_chance: false,
             progress,
             decomposers: Default::default(),
+            by_gc: Default::default(),
         })
     }
 
@@ -136,7 +149,11 @@ impl ArrayFinder {
     /// How far random letters are from copies of the given units, as a percentage.
     pub(crate) fn chance_distance(&self) -> Option<f64> {
         let reading = self.units.first()?.reading;
-        Some(chance::distance(self.units_as(reading), reading == Reading::Nucleotide))
+        Some(chance::distance(
+            self.units_as(reading),
+            reading == Reading::Nucleotide,
+            &chance::USUAL_GC,
+        ))
     }
 
     /// Keeps chance from giving arrays. The cost of a gap's letter falls as far as that takes: by the given
@@ -162,6 +179,30 @@ impl ArrayFinder {
         })
     }
 
+    /// Decomposes again, at a lower rate, the arrays that chance could give in DNA of an unusual GC content.
+    fn beyond_chance_at(
+        &self,
+        gc: usize,
+        arrays: Vec<TandemArray>,
+        text: &RecordText,
+    ) -> Vec<TandemArray> {
+        let rate_at = |distance| GapRate::of_percent(chance::highest_k(distance));
+        let &(distance, ref decomposer) = self.by_gc[gc].get_or_init(|| {
+            let units = self.units_as(text.reading);
+            let distance = chance::distance(units.clone(), true, &[gc]);
+            (distance, Decomposer::new(units, true, rate_at(distance)))
+        });
+        let certain = |array: TandemArray| {
+            if rate_at(distance).0 >= self.rate.0 || chance::is_closer_than(&array, distance) {
+                return vec![array];
+            }
+            let mut parts = arrays_in(decomposer, text, array.span(), &|_| ());
+            parts.retain(|part| chance::is_exceeded_by(part, rate_at(distance)));
+            parts
+        };
+        arrays.into_iter().flat_map(certain).collect()
+    }
+
     /// A record's arrays, in order. The record is taken as linear, and the units are read in its alphabet.
     pub fn arrays(&self, record: &Circle) -> Vec<TandemArray> {
         let text = RecordText::of(record, 0..record.letters().len());
@@ -169,12 +210,16 @@ impl ArrayFinder {
         let mut arrays = if self.units.is_empty() {
             let skew = if self.avoids_chance { chance::skew(&text) } else { 0 };
             let rate = GapRate(self.rate.0.saturating_sub(GapRate::of_percent(skew as f64).0));
-            discover::arrays(&text, rate, &report)
+            let mut arrays = discover::arrays(&text, rate, &report);
+            arrays.retain(|array| !chance::may_give_found(array, &text, skew));
+            arrays
         } else {
-            let decomposer = self.decomposer(text.reading);
-            let runs = decomposer.runs(&text.letters, 0..text.letters.len(), &report);
-            let array = |run| TandemArray::new(run, |unit| decomposer.unit(unit).len());
-            runs.into_iter().map(array).collect()
+            let all = 0..text.letters.len();
+            let arrays = arrays_in(self.decomposer(text.reading), &text, all, &report);
+            match chance::unusual_gc(&text).filter(|_| self.avoids_chance) {
+                Some(gc) => self.beyond_chance_at(gc, arrays, &text),
+                None => arrays,
+            }
         };
         arrays.retain(|array| {
             array.span().len() as f64 >= self.min_copies * array.unit_length as f64

@@ -99,7 +99,7 @@ pub fn run<E: From<Error>>(
     let input = &options.input;
     let with_trimmed = |file: Result<CircleFile>| {
         let file = file?;
-        let trim = || Trimming::new(Trimmer::default()).trimmed(&file, |_| true, input);
+        let trim = || Trimming::new(Trimmer::default()).unless_linear(&file, input);
         Ok(((options.overlaps == Overlaps::Trim).then(trim).transpose()?, file))
     };
     let topology = Topology::default();

@@ -41,4 +41,5 @@ pub mod verify;
 #[cfg(doc)]
 use input::Input;
 pub use input::{Query, Source, Topology};
+pub use shapes::said_linear;
 pub use trim::Overlaps;

@@ -11,12 +11,12 @@ use crate::{CircularText, Sample, WarningKind};
 pub(super) struct Shapes {
     /// The user's rule. With none, every record is a circle unless its file says that it is linear.
     rule: Option<CircularText>,
-    pub(super) circles: usize,
+    circles: usize,
     linear: Tally,
 }
 
-/// For each record, whether its file or an assembler's mark calls it linear, and does not leave that open.
-fn said_linear(sample: Sample) -> impl Iterator<Item = bool> {
+/// For each record of a sample, whether its file or an assembler's mark calls it linear, and does not leave that open.
+pub fn said_linear(sample: Sample) -> impl Iterator<Item = bool> {
     let annotations = annotations(sample).unwrap_or_default();
     sample.records().enumerate().map(move |(number, record)| {
         annotations.get(number).is_some_and(|annotation| annotation.is_linear)

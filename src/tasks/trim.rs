@@ -5,12 +5,12 @@ use std::io::Write;
 use super::input::names::Tally;
 use super::input::{CircleFile, Input};
 use super::rewriter::Rewriter;
-use super::shapes::Shapes;
+use super::shapes::{Shapes, said_linear};
 use super::{Source, Topology};
 use crate::error::{Error, Result};
 use crate::formats::fasta::header;
 use crate::formats::table::{self, Cell};
-use crate::observer::Observer;
+use crate::observer::{Observer, warning};
 use crate::{Builder, Circle, Record, Trimmed, Trimmer, Turn, WarningKind, cells};
 
 /// The options of `trim`.
@@ -83,7 +83,7 @@ impl table::Row for Row<'_> {
     }
 }
 
-/// Gives `emit` every record in order, trimmed or whole.
+/// Gives `emit` every record in order, trimmed or whole. [`Error::Untrimmed`] comes only after the last record.
 pub fn run<E: From<Error>>(
     sources: &[Source],
     options: &Options,
@@ -106,8 +106,7 @@ pub fn run<E: From<Error>>(
         )?;
     }
     shapes.warn(&input.observer, "trimmed");
-    trimming.warn(&input.observer);
-    Ok(())
+    Ok(trimming.finish(&input.observer)?)
 }
 
 /// Counts the records whose overlap was left out, in a task that has no row to say so.
@@ -119,7 +118,7 @@ pub(super) fn warn_of_overlaps(overlapping: &Tally, observer: &Observer) {
     );
 }
 
-/// Trims whole files, and counts the doubtful records. A record that is too hard is left whole.
+/// Trims whole files, and counts the doubtful records.
 pub(super) struct Trimming {
     trimmer: Trimmer,
     multimers: Tally,
@@ -158,6 +157,12 @@ impl Trimming {
         })
     }
 
+    /// As [`trimmed`](Self::trimmed), for all records but those that their file calls linear.
+    pub(super) fn unless_linear(self, file: &CircleFile, input: &Input) -> Result<CircleFile> {
+        let are_linear: Vec<_> = file.archive.samples().flat_map(said_linear).collect();
+        self.trimmed(file, |record| !are_linear[record.index()], input)
+    }
+
     /// A copy of the file with the same samples and records, trimmed and without their annotation.
     pub(super) fn trimmed(
         mut self,
@@ -181,13 +186,16 @@ impl Trimming {
                 false => builder.add(sample.name(), letters).map(drop),
             }
         })?;
-        self.warn(&input.observer);
+        // The task's rows are true of a record that is left whole, too.
+        if let Err(error) = self.finish(&input.observer) {
+            warning!(input.observer, Repetitive, "{error}");
+        }
         let mut archive = builder.finish()?;
         archive.listed_circular.clone_from(&file.archive.listed_circular);
         Ok(CircleFile { path: file.path.clone(), archive })
     }
 
-    fn warn(self, observer: &Observer) {
+    fn finish(self, observer: &Observer) -> Result<()> {
         let Self { multimers, tandem_repeats, too_hard, .. } = self;
         let cut = format!(
             "cut from two turns or more to one, though a true multimer looks the same ({} in all)",
@@ -199,11 +207,7 @@ impl Trimming {
             tandem_repeats.count
         );
         tandem_repeats.warn(observer, WarningKind::Repetitive, &whole);
-        too_hard.warn(
-            observer,
-            WarningKind::Repetitive,
-            "left whole, as too repetitive or too noisy to be trimmed at this k",
-        );
+        too_hard.places().map_or(Ok(()), |places| Err(Error::Untrimmed(places)))
     }
 }
 
@@ -217,5 +221,5 @@ pub(super) fn to_whole_copies(
     if overlaps != Overlaps::Trim {
         return Ok(file);
     }
-    Trimming::new(Trimmer::default().keep_whole_turns(true)).trimmed(&file, |_| true, input)
+    Trimming::new(Trimmer::default().keep_whole_turns(true)).unless_linear(&file, input)
 }

@@ -63,7 +63,7 @@ fn vcf_and_paf_are_in_the_references_coordinates() {
             "ref 15 . T A . . RECORD=dimer;SAMPLE=clones.fa;COPY=1",
         ]
     );
-    folder.write("origin.fa", ">a;b\nATTACAGGCATCGTTAGCC\n");
+    folder.write("origin.fa", ">a;b circular=true\nATTACAGGCATCGTTAGCC\n");
     assert_eq!(
         folder.rows("compare ref.fa origin.fa --format vcf"),
         ["ref 1 . GA A . . RECORD=a%3Bb;SAMPLE=origin.fa"]
@@ -91,14 +91,13 @@ fn a_plot_has_a_line_for_each_matched_record() {
 #[test]
 fn rotate_writes_every_record_turned_and_otherwise_unchanged() {
     let folder = folder();
-    let line = "rotate clones.fa --to ref.fa --report turns.tsv --force";
+    let line = "rotate clones.fa --to ref.fa --report turns.tsv --force --allow-unmatched";
     assert_eq!(
         folder.rows(line).join(" "),
         ">ins GATTACAGGCTTTTTTATCGTTAGCC >del circular=true GATTACAGGATCGTTAGCC \
          >turned as RNA gauuACAGGCAUCGUUAGCC >dimer GATTACAGGCATCGTTAGCCGATTACAGGCATCGATAGCC \
          >other TTTTTTTTTTCCCCCCCCCC"
     );
-    folder.warns(line, "1 of 5 records have no match");
     let report = String::from_utf8(folder.read("turns.tsv")).unwrap();
     assert!(
         report
@@ -116,7 +115,7 @@ fn an_anchor_may_lie_on_either_strand_and_across_the_origin() {
     let folder = folder();
     folder.write("gene.fa", ">gene\nTAGCCGATTACA\n");
     for anchor in ["gene.fa", "TAGCCGATTACA"] {
-        let rows = folder.rows(&format!("rotate clones.fa --anchor {anchor}"));
+        let rows = folder.rows(&format!("rotate clones.fa --anchor {anchor} --allow-unmatched"));
         assert_eq!([&rows[3], &rows[5]], ["TAGCCGATTACAGGATCGT", "UAGCCgauuACAGGCAUCGU"]);
     }
 }

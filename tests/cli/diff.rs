@@ -141,11 +141,11 @@ fn rotate_says_what_may_surprise() {
     let folder = folder();
     folder.warns("rotate design.gb design.gb", "the same name");
     folder.warns(
-        "rotate clones.fa --anchor design.gb -k 0",
+        "rotate clones.fa --anchor design.gb -k 0 --allow-unmatched",
         "record dimer: the anchor occurs equally well twice",
     );
     folder.write("protein.fa", ">dnaA\nMSLSLWQQCLARLQDELPATEF\n");
-    folder.warns("rotate design.gb --anchor protein.fa", "looks like protein");
+    folder.fails("rotate design.gb --anchor protein.fa", &["looks like protein"]);
     assert_eq!(folder.run("rotate design.gb --format genbank").stderr, "");
 }
 
@@ -227,7 +227,7 @@ fn assemblers_marks_are_understood_or_doubted() {
     ]);
     let line = "search -p GATTTACA --linear a.fa --circular-text tagged --format hits";
     assert_eq!(column(&folder.rows(line), 2), ["contig00001"]);
-    folder.warns(&format!("{line} --assembly-info info.txt"), "another length");
+    folder.warns(&format!("{line} --assembly-info info.txt"), "about the length");
     folder.fails("search -p TACA/iOdd/GGCC a.fa", &["`iOdd` is unknown"]);
     folder.write("list", "odd,TACA/iOdd/GGCC\n");
     folder.fails("search list a.fa", &["pattern odd", "`iOdd` is unknown"]);

@@ -128,7 +128,7 @@ fn the_usual_slips_get_advice() {
     folder.warns("search t.fa p.fa", "swapped");
     folder.warns("search -k 6 p.fa t.fa", "every position matches");
     folder.warns("search -p AACEGC t.fa", "non-base `E`");
-    folder.warns("search -p p.fa t.fa", "leave out -p");
+    folder.fails("search -p p.fa t.fa", &["leave out -p"]);
     folder.warns("search p.fa p.fa --circular-text tagged", "no header says");
     folder.fails("search AACAGC t.fa", &["-p AACAGC"]);
     folder.fails("search t.fa", &["PATTERN TEXT"]);
@@ -170,7 +170,7 @@ fn help_completions_and_the_man_page() {
 }
 
 #[test]
-fn records_of_one_name_are_kept_apart_or_warned_of() {
+fn records_of_one_name_are_kept_apart() {
     let contig: &[u8] = b">1\nTTAACAGCTT\n";
     let folder =
         Folder::with(&[("a.fa", contig), ("b.fa", contig), ("twice.fa", &contig.repeat(2))]);
@@ -182,10 +182,13 @@ fn records_of_one_name_are_kept_apart_or_warned_of() {
         )
     };
     assert_eq!(ids("-p AACAGC a.fa b.fa"), ["a.fa#1:2-8(+)", "b.fa#1:2-8(+)"]);
-    assert_eq!(ids("-p AACAGC twice.fa"), ["twice.fa#1:2-8(+)", "twice.fa#1:2-8(+).2"]);
+    assert_eq!(ids("-p AACAGC twice.fa"), ["twice.fa#1#1:2-8(+)", "twice.fa#1#2:2-8(+)"]);
     assert_eq!(ids("-p AACAGC -p CAGCAA a.fa"), ["1:2-8(+)", "1:2-8(+).2"]);
     for format in ["bed", "paf"] {
-        folder.warns(&format!("search -p AACAGC twice.fa --format {format}"), "named `1`");
+        let rows = folder.rows(&format!("search -p AACAGC twice.fa --format {format}"));
+        assert!(
+            rows[0].contains("twice.fa#1#1 ") && rows[rows.len() - 1].contains("twice.fa#1#2 ")
+        );
         assert_eq!(folder.run(&format!("search -p AACAGC a.fa --format {format}")).stderr, "");
     }
 }

@@ -5,6 +5,7 @@ mod access;
 mod cases;
 mod circles;
 mod containers;
+mod defaults;
 mod diff;
 mod faults;
 mod features;

@@ -244,7 +244,8 @@ fn dna_never_meets_raw_bytes_in_silence() {
     folder.bytes("export asked.slp --format bigrepair -o imported");
     folder.bytes("import imported.R --format bigrepair");
     for text in ["reads.sam", "reads.slp", "imported.slp", "file.slg"] {
-        folder.warns(&format!("search -p {P} {text}"), "read as raw bytes");
+        folder.fails(&format!("search -p {P} {text}"), &["looks like DNA", "read as raw bytes"]);
+        folder.warns(&format!("search -p {P} t.fa {text}"), "read as raw bytes");
         assert_eq!(folder.run(&format!("search -p {P} {text} --raw")).stderr, "");
         assert_eq!(folder.run(&format!("search -p words {text}")).stderr, "");
     }
@@ -284,7 +285,8 @@ fn bases_with_no_header_are_one_record_if_they_are_one_line_or_wrapped() {
         assert!(folder.rows("info t.slp --json")[0].contains("\"format_version\":3"));
     }
     check(format!("{R}\n"), &["pMine.seq - 0 20"]);
-    assert_eq!(hits(&Folder::with(&[("short.txt", R.as_bytes())]), "short.txt"), [""; 0]);
+    let short = Folder::with(&[("short.txt", R.as_bytes())]);
+    short.fails(&format!("search -p {P} short.txt"), &["looks like DNA", "make it FASTA"]);
     for file in [
         wrapped(49, "\n"),
         wrapped(60, "\n") + P,

@@ -1,5 +1,6 @@
 //! Searches that end at their first start, or at any.
 
+use slpcpm::files::Input;
 use slpcpm::pillar::Plain;
 use slpcpm::tasks::search::{Options, Task, Wanted};
 use slpcpm::tasks::{Query, Topology};
@@ -32,6 +33,8 @@ pub fn options(rules: Rules, wanted: Wanted, route: Option<Route>) -> Options {
     let topology =
         Topology { circular_text: circular.then_some(CircularText::All), ..Topology::default() };
     Options {
+        // Some texts are grammars of bases, which are meant as bytes.
+        input: Input { raw: true, ..Input::default() },
         k: (k as u32).into(),
         linear,
         hamming,

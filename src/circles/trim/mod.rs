@@ -121,8 +121,7 @@ impl Trimmer {
         let (mut turn, mut edits) =
             best_of(&letters, self.k, 1..=all)?.expect("its own length has no edits");
         if !self.is_evident(circle.reading, &letters, turn, edits) {
-            let noisy =
-                self.allows_noise.then(|| overlap::before_noisy_overlap(&letters, circle.reading));
+            let noisy = self.allows_noise.then(|| overlap::one_turn(&letters, circle.reading));
             match noisy.flatten().filter(|&(turn, _)| (all - turn) as u64 >= self.min_overlap) {
                 Some(found) => (turn, edits) = found,
                 None => return Ok(Trimmed::Whole),

@@ -88,37 +88,30 @@ fn is_in_tandem_repeat(turn: &[u8], overlap: usize, reading: Reading, is_noisy: 
     2 * recurring >= known
 }
 
-/// The length of a circle whose overlap is within `k`, and that overlap's edits.
-fn one_turn(
-    letters: &[u8],
-    reading: Reading,
-    blocks: usize,
-    k: Threshold,
-) -> Option<(usize, usize)> {
+/// The length of a circle that has an overlap, and that overlap's edits. This is a heuristic: it needs a block
+/// with no edit near each end of the overlap.
+pub(super) fn one_turn(letters: &[u8], reading: Reading) -> Option<(usize, usize)> {
     let all = letters.len();
-    for len in likely_lengths(letters, blocks, k).into_iter().take(MOST_ALIGNED) {
-        if (len as u64) < Trimmer::MIN_LENGTH
-            || all >= 2 * len
-            || is_in_tandem_repeat(&letters[..len], all - len, reading, k == NOISY)
-        {
-            return None;
-        }
-        let leeway = LEEWAY.max(blocks).min(all - len);
-        if let Some((len, edits)) = best_of(letters, k, len - leeway..=len + leeway).ok()?
-            && Trimmer::within(k).is_evident(reading, letters, len, edits)
-        {
-            // Edits move the end of a dimer by no more than their number.
-            return (all + edits < 2 * len).then_some((len, edits));
+    let more_blocks = (all / LETTERS_PER_BLOCK).min(MOST_BLOCKS);
+    let noisy = (more_blocks > BLOCKS).then_some((more_blocks, NOISY));
+    for (blocks, k) in [(BLOCKS, Trimmer::EDITS)].into_iter().chain(noisy) {
+        for len in likely_lengths(letters, blocks, k).into_iter().take(MOST_ALIGNED) {
+            if (len as u64) < Trimmer::MIN_LENGTH
+                || all >= 2 * len
+                || is_in_tandem_repeat(&letters[..len], all - len, reading, k == NOISY)
+            {
+                return None;
+            }
+            let leeway = LEEWAY.max(blocks).min(all - len);
+            if let Some((len, edits)) = best_of(letters, k, len - leeway..=len + leeway).ok()?
+                && Trimmer::within(k).is_evident(reading, letters, len, edits)
+            {
+                // Edits move the end of a dimer by no more than their number.
+                return (all + edits < 2 * len).then_some((len, edits));
+            }
         }
     }
     None
-}
-
-/// The length of a circle whose overlap is noisy, and that overlap's edits. This is a heuristic: it needs a
-/// block with no edit near each end of the overlap.
-pub(super) fn before_noisy_overlap(letters: &[u8], reading: Reading) -> Option<(usize, usize)> {
-    let blocks = (letters.len() / LETTERS_PER_BLOCK).min(MOST_BLOCKS);
-    one_turn(letters, reading, Some(blocks).filter(|&blocks| blocks > BLOCKS)?, NOISY)
 }
 
 impl Circle {
@@ -126,8 +119,7 @@ impl Circle {
     /// multimer has none, and nor has a circle that was cut open inside a tandem repeat.
     pub(crate) fn overlap(&self) -> Option<u64> {
         let letters = self.read_as(self.reading, Strand::Forward);
-        let (len, _) = one_turn(&letters, self.reading, BLOCKS, Trimmer::EDITS)
-            .or_else(|| before_noisy_overlap(&letters, self.reading))?;
+        let (len, _) = one_turn(&letters, self.reading)?;
         Some((letters.len() - len) as u64)
     }
 }

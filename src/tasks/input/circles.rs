@@ -35,7 +35,7 @@ impl Input {
             let samples = || archive.samples().map(|sample| (sample, &*path));
             self.check_promises(samples())?;
             self.vet(samples())?;
-            self.vet_for_dna(samples().filter(|_| is_dna));
+            self.vet_for_dna(samples().filter(|_| is_dna))?;
             let archive = self.without_line_ends(&archive)?;
             let mut empty = Tally::default();
             archive.records().for_each(|record| empty.add_if(record.is_empty(), record, &path));

@@ -284,7 +284,7 @@ impl Patterns {
             self.warn_of_letters(has_text);
         }
         if self.inspections.iter().any(|inspection| inspection.is_dna) {
-            self.input.vet_for_dna(chosen.into_iter());
+            self.input.vet_for_dna(chosen.into_iter())?;
         }
         Ok(())
     }

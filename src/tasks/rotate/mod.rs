@@ -11,6 +11,7 @@ use origin::{Target, best_occurrences};
 use super::input::names::{Tally, label};
 use super::input::{CircleFile, Input};
 use super::rewriter::Rewriter;
+use super::search::is_protein;
 use super::shapes::Shapes;
 use super::trim::Trimming;
 use super::{Overlaps, Source, Topology};
@@ -18,13 +19,14 @@ use crate::error::{Error, Result, refuse};
 use crate::formats::table::{self, Cell};
 use crate::observer::warning;
 use crate::{
-    Alphabet, Circle, CircularText, Record, Searcher, Threshold, Trimmer, Turn, WarningKind, cells,
+    Alphabet, Archive, Circle, CircularText, Record, Searcher, Threshold, Trimmer, Turn,
+    WarningKind, cells,
 };
 
 /// The default edits of a gene. A gene from a related strain is within this, and unrelated DNA far from it.
 const GENE_EDITS: Threshold = Threshold::percent(10);
 const TIED: &str =
-    "the anchor occurs equally well twice, so the turn depends on where the record was cut";
+    "the anchor occurs equally well twice, and the rotation that sorts first is taken";
 
 /// The options of `rotate`.
 #[derive(Clone, Debug)]
@@ -33,6 +35,8 @@ pub struct Options {
     pub input: Input,
     /// The most edits. By default a gene has 10%, and a reference as many as for [`Circle::compare`].
     pub k: Option<Threshold>,
+    /// Gives no [`Error::Unmatched`] for the records that have no match.
+    pub allow_unmatched: bool,
     /// Lets each IUPAC code of a reference or a gene match the bases that it stands for, as it does by default.
     pub iupac: bool,
     /// What is done with a circle that ends with its own beginning.
@@ -48,6 +52,7 @@ impl Default for Options {
         Self {
             input: Input::default(),
             k: None,
+            allow_unmatched: false,
             iupac: true,
             overlaps: Overlaps::Auto,
             topology: Topology::default(),
@@ -153,52 +158,53 @@ impl Task {
         }
         let archive =
             self.options.input.open(Source::sequences([("circle", circle.letters())])?)?;
-        let choice = best_occurrences(self.gene_searcher(), genes, &archive)?[0];
+        self.check_alphabet(&archive)?;
+        let choice = best_occurrences(self.gene_searcher(), genes, &archive)?[0].choice(circle);
         if choice.is_some_and(|choice| choice.is_tied) {
             warning!(self.options.input.observer, NoSingleOrigin, "{TIED}");
         }
         Ok(choice)
     }
 
-    /// Gives `emit` every record in order. [`Error::Overlap`] comes only after the last record, so the output
-    /// is then whole.
+    /// Refuses to look for a protein in nothing but DNA.
+    fn check_alphabet(&self, archive: &Archive) -> Result<()> {
+        if matches!(&self.target, Target::Genes(genes) if genes.iter().all(is_protein))
+            && archive.samples().all(|sample| sample.alphabet() == Alphabet::Nucleotide)
+        {
+            refuse!(
+                Invalid,
+                "the anchor looks like protein, and nothing is translated; give its gene's DNA"
+            );
+        }
+        Ok(())
+    }
+
+    /// Gives `emit` every record in order. [`Error::Overlap`] and [`Error::Unmatched`] come only after the last
+    /// record, so the output is then whole.
     pub fn run<E: From<Error>>(
         &self,
         sources: &[Source],
         mut emit: impl FnMut(Row) -> Result<(), E>,
     ) -> Result<(), E> {
         let Options { input: input @ Input { observer, .. }, topology, .. } = &self.options;
-        let mut may_be_protein = matches!(self.target, Target::Genes(_)) && !self.is_dna;
         let mut doubts = Doubts::default();
         let mut shapes = Shapes::new(topology.chosen());
         for file in input.circle_files(sources, topology, self.is_dna)? {
             let file = file?;
-            if may_be_protein
-                && file.archive.samples().any(|sample| sample.alphabet() == Alphabet::Nucleotide)
-            {
-                may_be_protein = false;
-                warning!(
-                    observer,
-                    NotBases,
-                    "the anchor looks like protein, and nothing is translated; give its gene's DNA"
-                );
-            }
+            self.check_alphabet(&file.archive)?;
             self.rotate_file(&file, &shapes.of(&file), &mut doubts, &mut emit)?;
         }
         let Doubts { unmatched, tied, overlapping, repeated_names, .. } = doubts;
         shapes.warn(observer, "rotated");
-        let unchanged = format!(
-            "{} of {} records have no match within k, and are written as they were",
-            unmatched.count, shapes.circles
-        );
-        unmatched.warn(observer, WarningKind::NoSingleOrigin, &unchanged);
         tied.warn(observer, WarningKind::NoSingleOrigin, TIED);
         repeated_names.warn(
             observer,
             WarningKind::Names,
             "an earlier record has the same name, so the output has that twice",
         );
-        overlapping.places().map_or(Ok(()), |places| Err(Error::Overlap(places).into()))
+        let unmatched = unmatched.places().filter(|_| !self.options.allow_unmatched);
+        let error = overlapping.places().map(Error::Overlap).or(unmatched.map(Error::Unmatched));
+        error.map_or(Ok(()), |error| Err(error.into()))
     }
 
     fn rotate_file<E: From<Error>>(
@@ -222,11 +228,12 @@ impl Task {
                 .map_err(|error| error.in_file(label(path)))?;
         }
         let choose = |record: Record, circle: &Circle| {
+            let at_gene = occurrences.get(record.index()).and_then(|found| found.choice(circle));
             let choice = match &self.target {
                 _ if !is_circle(record) => return Ok((None, false)),
-                Target::Genes(_) if occurrences[record.index()].is_none() => None,
+                Target::Genes(_) if at_gene.is_none() => None,
                 _ if overlaps.of(circle).is_some() => return Ok((None, true)),
-                Target::Genes(_) => occurrences[record.index()],
+                Target::Genes(_) => at_gene,
                 Target::References(references) => {
                     self.by_references(circle, references.differ(record).references())?
                 }

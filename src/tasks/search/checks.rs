@@ -3,13 +3,33 @@
 use super::{Options, is_linear};
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Result, refuse};
+use crate::formats::bases::is_iupac;
+use crate::seq::census::count_bases;
 use crate::tasks::input::SearchInputs;
 use crate::tasks::input::names::place;
-use crate::{CircularText, Pattern, Sample, Strands};
+use crate::{Alphabet, CircularText, Pattern, Sample, Strands};
 
 pub(super) fn check(inputs: &SearchInputs, options: &Options) -> Result<()> {
     check_options(inputs, options)?;
+    let is_nucleotide = |sample: Sample| sample.alphabet() == Alphabet::Nucleotide;
+    let patterns = inputs.patterns.as_slice();
+    if !patterns.is_empty()
+        && patterns.iter().all(is_protein)
+        && inputs.has_nucleotides()
+        && inputs.samples().all(is_nucleotide)
+    {
+        let name = inputs.patterns.shown_name(0);
+        refuse!(NotBases, "pattern {name} is not DNA, and nothing is translated");
+    }
     check_patterns(inputs, options)
+}
+
+/// Whether a pattern is too far from DNA to be DNA with a slip: under two thirds of its first letters are
+/// bases, and not all others are IUPAC codes.
+pub(in crate::tasks) fn is_protein(pattern: &Pattern) -> bool {
+    const INSPECTED: u64 = 1 << 8;
+    let letters = pattern.read(0..pattern.len().min(INSPECTED));
+    3 * count_bases(&letters) < 2 * letters.len() as u64 && !letters.into_iter().all(is_iupac)
 }
 
 /// Refuses an option that would be ignored.

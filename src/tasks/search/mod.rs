@@ -8,7 +8,7 @@ mod statistics;
 use std::path::PathBuf;
 use std::sync::Once;
 
-pub use names::Namesakes;
+pub(super) use checks::is_protein;
 pub use statistics::Statistics;
 
 use super::input::{Input, Patterns, Purpose, SearchInputs};

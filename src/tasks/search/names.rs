@@ -1,29 +1,21 @@
 //! Tells apart the searched records that share a name.
 
 use super::Task;
-
-/// Which of the searched records have one name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Namesakes {
-    /// At most one record has the name.
-    None,
-    /// Several records have the name, and [`qualified`](crate::formats::names::qualified) tells them apart.
-    InOtherSamples,
-    /// Two records have the name, and their samples have one name too.
-    InSameSample,
-}
+use crate::Record;
+use crate::formats::names::{numbers_in_samples, qualified};
 
 impl Task {
-    /// Whether several of the searched records have this name.
-    pub fn namesakes(&self, name: &[u8]) -> Namesakes {
+    /// If several of the searched records have this name, each with a name of its own: `SAMPLE#RECORD`, and a
+    /// number if that is not enough.
+    pub fn namesakes(&self, name: &[u8]) -> Vec<(Record<'_>, Vec<u8>)> {
         let named = self.texts().iter().flat_map(|(_, archive)| archive.records_named(name));
-        let mut searched = named
-            .map(|record| record.sample())
-            .filter(|&sample| self.inputs.searcher.includes(sample));
-        let mut samples = ahash::AHashSet::new();
-        if !searched.all(|sample| samples.insert(sample.name())) {
-            return Namesakes::InSameSample;
-        }
-        if samples.len() > 1 { Namesakes::InOtherSamples } else { Namesakes::None }
+        let searched: Vec<_> =
+            named.filter(|record| self.inputs.searcher.includes(record.sample())).collect();
+        let numbers = numbers_in_samples(searched.iter().map(|record| record.sample().name()));
+        let distinct = |(&record, number): (&Record<'_>, String)| {
+            [qualified(record.sample().name(), name), number.into()].concat()
+        };
+        let names: Vec<_> = searched.iter().zip(numbers).map(distinct).collect();
+        if searched.len() > 1 { searched.into_iter().zip(names).collect() } else { Vec::new() }
     }
 }

@@ -159,7 +159,9 @@ mod tests {
             // Codes at the origin are those that can move the offset.
             let near = [8, reference.len()][rng.usize(..2)].min(reference.len());
             inputs::add_codes(&mut rng, &mut reference[..near], 4);
-            inputs::add_codes(&mut rng, &mut record, seed as usize % 2);
+            if seed % 2 == 0 {
+                inputs::add_codes(&mut rng, &mut record, 3);
+            }
             let k = rng.u64(..=m as u64 / 3);
             let pattern = Prepared::new(&record, Rules { k, ..Rules::default() }, false, None);
             let coded = Prepared::new(&reference, Rules::default(), true, None);
