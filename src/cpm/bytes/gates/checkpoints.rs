@@ -85,7 +85,7 @@ impl<'a> Checkpoints<'a> {
         let row = self.guide.first().row;
         let rows = self.guide.last().row - row;
         let cut_off = self.cut_off::<true>(row, 0, rows, self.guide.edits());
-        self.guide.shorter(strings, &cut_off)
+        self.guide.shorter(strings, Some(&cut_off))
     }
 
     /// Sections at whose beginning a gate stands. The lower bounds of the sections that the guide

@@ -138,12 +138,13 @@ impl Guide {
         Some(Self::new(first, &cigar))
     }
 
-    /// A cheaper path between the guide's ends, if one stays below the cut-off.
-    pub(super) fn shorter(&self, strings: &ByteStrings, cut_off: &CutOff) -> Option<Self> {
+    /// A cheaper path between the guide's ends, if one stays below the cut-off. With no cut-off, the result
+    /// is a shortest path.
+    pub(super) fn shorter(&self, strings: &ByteStrings, cut_off: Option<&CutOff>) -> Option<Self> {
         let fewer = u64::try_from(self.edits() - 1).ok()?;
         let mut cigar = Cigar::default();
         between(strings, self.first(), self.last(), |part| {
-            align_below(part, fewer, Some(cut_off), &mut cigar)
+            align_below(part, fewer, cut_off, &mut cigar)
         })?;
         Some(Self::new(self.first(), &cigar))
     }

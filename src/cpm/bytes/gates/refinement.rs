@@ -22,6 +22,11 @@ const BOUND_IN_K: u64 = 2;
 /// What is added to the lower bound that is sought, in multiples of a guide's edits. Cut-offs narrow the
 /// waves only where the lower bounds are well above those edits.
 const BOUND_IN_EDITS: u64 = 4;
+/// The passes for lower bounds that shortening the guides first saves on average, if gates take waves.
+/// Only some guides have a short cut.
+const SPARED_BEFORE_WAVES: f64 = 0.5;
+/// The passes that shortening first saves if gates take bands, which then need fewer lower bounds.
+const SPARED_BEFORE_BANDS: f64 = 2.0;
 
 /// The most edits that any guide makes in `m` rows, at its average rate.
 fn edits_per_copy(guides: &[Guide], m: u64) -> u64 {
@@ -29,6 +34,18 @@ fn edits_per_copy(guides: &[Guide], m: u64) -> u64 {
         guide.edits() as u64 * m / (guide.last().row - guide.first().row).max(1) as u64
     };
     guides.iter().map(rate).max().unwrap_or(0)
+}
+
+/// Replaces each guide for which `shorter` finds a cheaper path. Returns whether any was replaced.
+fn shorten(guides: &mut [Guide], shorter: impl Fn(&Guide) -> Option<Guide>) -> bool {
+    let mut any = false;
+    for guide in guides {
+        if let Some(shorter) = shorter(guide) {
+            *guide = shorter;
+            any = true;
+        }
+    }
+    any
 }
 
 /// A range of the text whose guides are to be refined, with its seeds.
@@ -53,23 +70,33 @@ impl Refinement<'_> {
     ) -> Option<SectionBounds> {
         // Of two guides that are too near, the first stays. A chance seed must not crowd out a whole copy.
         guides.sort_by_key(|guide| Reverse(guide.last().at - guide.first().at));
+        let mut are_shortest = false;
         for _ in 0..MOST_SHORT_CUTS {
             let mut separation = Separation::new(strings, self.probes.cuts);
             guides.retain(|guide| separation.admit(guide));
             let by_probes = Some(self.probes.lower_bounds(self.seeds, guides));
             let by_probes =
                 by_probes.filter(|lower_bounds| lower_bounds.leave_room(strings.rules.k));
-            let sections = self.sections(strings, guides, by_probes.as_ref());
-            let lower_bounds = self.lower_bounds(sections, strings, guides).or(by_probes)?;
-            let mut are_shortest = true;
-            for guide in guides.iter_mut() {
-                if let Some(shorter) = Checkpoints::new(guide, &lower_bounds).short_cut(strings) {
-                    *guide = shorter;
-                    are_shortest = false;
+            let choose = |guides: &[Guide], are_shortest| {
+                self.sections(strings, guides, by_probes.as_ref(), are_shortest)
+            };
+            let mut sections = choose(guides, are_shortest);
+            // Lower bounds hide a guide's matches, so after a short cut they would be made twice.
+            let mut has_changed = false;
+            if !are_shortest && self.is_shortening_cheap(guides, sections) {
+                are_shortest = true;
+                has_changed = shorten(guides, |guide| guide.shorter(strings, None));
+                if !has_changed {
+                    sections = choose(guides, are_shortest);
                 }
             }
-            if are_shortest {
-                return Some(lower_bounds);
+            if !has_changed {
+                let lower_bounds = self.lower_bounds(sections, strings, guides).or(by_probes)?;
+                let short_cut =
+                    |guide: &_| Checkpoints::new(guide, &lower_bounds).short_cut(strings);
+                if are_shortest || !shorten(guides, short_cut) {
+                    return Some(lower_bounds);
+                }
             }
             stats.short_cuts += 1;
             for guide in guides.iter() {
@@ -79,12 +106,23 @@ impl Refinement<'_> {
         None
     }
 
+    /// Whether waves with no cut-off cost less than the lower bounds that they may spare.
+    fn is_shortening_cheap(&self, guides: &[Guide], sections: Option<Sections>) -> bool {
+        // The waves keep to the diagonals from which the far end is in reach.
+        let cells = |guide: &Guide| guide.edits().pow(2) as f64 / 2.0;
+        let cells: f64 = guides.iter().map(cells).sum();
+        let len = self.text_range.end - self.text_range.start;
+        let spared = if self.is_banded { SPARED_BEFORE_BANDS } else { SPARED_BEFORE_WAVES };
+        sections.is_some_and(|sections| cost::WAVE_CELL * cells < spared * sections.cost(len))
+    }
+
     /// The sections whose lower bounds are worth their cost, counting what gates would cost `by_probes`.
     fn sections<'s, 'a: 's>(
         &'s self,
         strings: &ByteStrings<'_, 'a>,
         guides: &[Guide],
         by_probes: Option<&SectionBounds>,
+        are_shortest: bool,
     ) -> Option<Sections<'s>> {
         let k = strings.rules.k;
         let len = self.text_range.end - self.text_range.start;
@@ -100,8 +138,9 @@ impl Refinement<'_> {
             let width = (k - edits.min(k) / 2) as f64;
             cost::WAVE_CELL * gates * 2.0 * width.powi(2) * nearness
         });
+        let for_waves = if self.is_banded && are_shortest { 0 } else { BOUND_IN_EDITS * edits };
         let sections = Sections::new(strings.unrolled, self.probes, k);
-        Some(sections.thinned_for(BOUND_IN_K * k + BOUND_IN_EDITS * edits, strings.rules.without))
+        Some(sections.thinned_for(BOUND_IN_K * k + for_waves, strings.rules.without))
             .filter(|sections| sections.cost(len) <= gates_cost)
     }
 
