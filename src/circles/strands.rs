@@ -91,10 +91,13 @@ impl<'a> PreparedStrands<'a> {
     /// within `k` edits.
     pub(super) fn closest_with_codes(&self, reference: &[u8], k: u64) -> Option<Distance> {
         let coded = Prepared::new(reference, Rules::default(), true, None);
-        if count_codes(reference) > FEW_CODES
+        let codes = count_codes(reference);
+        if codes > FEW_CODES
             && let probed = CodedReference::new(&coded)
             && let Some(most) = probed.most_edits()
         {
+            // Once the edits outnumber the codes, the codes no longer make gates much slower.
+            let most = most.min(codes);
             let found = self.closest_by_probes(&probed, k.min(most));
             if found.is_some() || k <= most {
                 return found;
