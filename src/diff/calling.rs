@@ -25,6 +25,8 @@ pub(super) struct Caller<'a> {
     pub(super) grams: Option<&'a ReferenceGrams>,
     /// Where the record was cut, unless it is known to be a circle.
     pub(super) cut: Option<Cut>,
+    /// Whether the record is known to be only a part of the reference.
+    pub(super) is_partial: bool,
     pub(super) events: Vec<RawEvent>,
     pub(super) locals: Vec<(StrandPair<'a>, LocalAlignment)>,
 }
@@ -95,7 +97,18 @@ fn duplicated_parts(pair: StrandPair, copy: LocalAlignment) -> Vec<LocalAlignmen
 }
 
 impl<'a> Caller<'a> {
+    /// Calls all events. If they show that the record is a contig, its long deletions are judged again.
     pub(super) fn call(&mut self, arrangement: &Arrangement<'a>, roles: &[Role]) {
+        self.call_once(arrangement, roles);
+        self.is_partial = self.events.iter().any(|event| event.change == Change::Uncovered);
+        if self.is_partial {
+            self.events.clear();
+            self.locals.clear();
+            self.call_once(arrangement, roles);
+        }
+    }
+
+    fn call_once(&mut self, arrangement: &Arrangement<'a>, roles: &[Role]) {
         let Arrangement { pair, ref locals, .. } = *arrangement;
         if let [only] = &locals[..] {
             return self.inside(pair, only, Some(arrangement.room((0, AlignmentEnd::Tail)).0));
@@ -138,9 +151,15 @@ impl<'a> Caller<'a> {
                 true => self.ends(pair, letters, to..to),
                 false => self.gap(pair, letters, to..to, 0),
             }
+            let places = [right, left].map(|(index, end)| match end {
+                AlignmentEnd::Head => locals[index].in_record().start,
+                AlignmentEnd::Tail => locals[index].in_record().end,
+            });
+            let outer = places.into_iter().min_by_key(|&x| cut.map(|cut| cut.flank(pair, x)));
+            let x = outer.unwrap_or_default();
             match is_uncovered {
                 true => self.ends(pair, 0..0, range.end..range.end + down),
-                false => self.gap(pair, 0..0, range.end..range.end + down, 0),
+                false => self.gap(pair, x..x, range.end..range.end + down, 0),
             }
         }
     }
@@ -234,9 +253,16 @@ impl<'a> Caller<'a> {
     /// Calls the record's `letters` in place of the reference's `range`. An insertion may shift by `slack`.
     fn gap(&mut self, pair: StrandPair<'a>, letters: Range<i64>, range: Range<i64>, slack: i64) {
         let view = pair.view(Forward);
+        let is_in_doubt = |cut: Cut| {
+            let missing = range.end - range.start - (letters.end - letters.start);
+            cut.leaves_in_doubt(pair, letters.start, missing)
+        };
+        if self.is_partial && self.cut.is_some_and(is_in_doubt) {
+            return self.ends(pair, letters, range);
+        }
         let slack = if range.is_empty() { slack } else { 0 };
         if self.duplications(pair, letters.clone(), range.start, slack) {
-            return self.gap(pair, 0..0, range, 0);
+            return self.gap(pair, letters.start..letters.start, range, 0);
         }
         let new = view.record.read(letters);
         let len = range.end - range.start;

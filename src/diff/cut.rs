@@ -10,6 +10,10 @@ use crate::seq::Strand::Forward;
 const CHANCE_LETTERS: i64 = 12;
 /// Letters that match beside a gap are taken for chance only if the gap is this many times as long.
 const GAP_RATIO: i64 = 8;
+/// A contig tends to end in a repeat, whose letters may align with a far copy. The gap up to that copy has at
+/// least this many letters, and is [`FLANK_RATIO`] times as long as the rest of the contig.
+const FAR_GAP: i64 = 1000;
+const FLANK_RATIO: i64 = 4;
 
 /// The position in the record's canonical rotation at which its two ends meet.
 #[derive(Clone, Copy)]
@@ -20,6 +24,17 @@ impl Cut {
     fn distances(self, pair: StrandPair, x: i64) -> [i64; 2] {
         let cut = if pair.side == 0 { self.0 } else { -self.0 };
         [cut - x, x - cut].map(|letters| letters.rem_euclid(pair.record_len()))
+    }
+
+    /// The letters from `x` to the record's nearer end.
+    pub(super) fn flank(self, pair: StrandPair, x: i64) -> i64 {
+        let [ahead, behind] = self.distances(pair, x);
+        ahead.min(behind)
+    }
+
+    /// Whether too little of a contig lies beyond `x` to show that the `missing` letters there were deleted.
+    pub(super) fn leaves_in_doubt(self, pair: StrandPair, x: i64, missing: i64) -> bool {
+        missing >= FAR_GAP.max(FLANK_RATIO * self.flank(pair, x))
     }
 
     /// If the record's ends lie in the gap after the match `before`, or would but for letters that match

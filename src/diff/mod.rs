@@ -402,7 +402,13 @@ impl Differ {
         in_order::fill_gaps(&mut arrangement, grams);
 
         let grams = literal.is_none().then_some(grams);
-        let mut caller = Caller { grams, cut: record.cut, events: Vec::new(), locals: Vec::new() };
+        let mut caller = Caller {
+            grams,
+            cut: record.cut,
+            is_partial: false,
+            events: Vec::new(),
+            locals: Vec::new(),
+        };
         caller.call(&arrangement, &roles);
         let matched: i64 = arrangement.locals.iter().map(LocalAlignment::matched).sum();
         let evidence: i64 = arrangement.locals.iter().map(|local| pair.evidence(local)).sum();

@@ -159,3 +159,16 @@ fn skewed_dna_has_its_true_array_and_no_other() {
         }
     }
 }
+
+#[test]
+fn a_contig_that_ends_in_a_far_repeat_has_only_its_true_deletion() {
+    let genome = dna(0, 100_000);
+    let folder = Folder::with(&[("genome.fa", &record("g", &[&genome]))]);
+    for far in [70_000, 2000] {
+        let parts = [&genome[20_000..28_000], &genome[30_000..40_000], &genome[far..far + 300]];
+        folder.write("contig.fa", record("c", &parts));
+        let mut rows = folder.rows("diff genome.fa contig.fa");
+        rows.retain(|row| row.contains(" deletion "));
+        assert_eq!(column(rows, 7), ["2000"]);
+    }
+}

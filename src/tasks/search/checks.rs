@@ -11,6 +11,7 @@ use crate::{Alphabet, CircularText, Pattern, Sample, Strands};
 
 pub(super) fn check(inputs: &SearchInputs, options: &Options) -> Result<()> {
     check_options(inputs, options)?;
+    check_patterns(inputs, options)?;
     let is_nucleotide = |sample: Sample| sample.alphabet() == Alphabet::Nucleotide;
     let patterns = inputs.patterns.as_slice();
     if !patterns.is_empty()
@@ -21,7 +22,7 @@ pub(super) fn check(inputs: &SearchInputs, options: &Options) -> Result<()> {
         let name = inputs.patterns.shown_name(0);
         refuse!(NotBases, "pattern {name} is not DNA, and nothing is translated");
     }
-    check_patterns(inputs, options)
+    Ok(())
 }
 
 /// Whether a pattern is too far from DNA to be DNA with a slip: under two thirds of its first letters are
