@@ -15,12 +15,6 @@ use crate::seq::CodeRuns;
 const RARITY: f64 = 30.0;
 /// The most probes for each edit. More would only make the table larger.
 const PROBES_PER_EDIT: usize = 8;
-/// Probes grow longer, up to [`LONGEST_STRIDE`], while each edit still has this many of them.
-const LEAST_PROBES_PER_EDIT: usize = 3;
-const LONGEST_STRIDE: usize = 4;
-/// A stride means fewer probes and so looser cut-offs. That costs more than it saves once an anchor
-/// has this many wave cells for each letter of the pattern.
-const STRIDE_CELLS: usize = 32; // a stride past it: 1.3 to 1.5, on 400 kb with k = 8,000
 /// This many probes are cheap whatever k is.
 const FEW_PROBES: usize = 256;
 /// A text with more seeds than this many copies of the pattern, laid over each other, is a tandem array of a
@@ -30,8 +24,6 @@ const MOST_LAYERS: usize = 8;
 pub(crate) struct Probes {
     pub(super) cuts: Cuts,
     pub(super) has_codes: bool,
-    /// A probe is this many overlapping q-grams, so that the text is looked up at this stride.
-    stride: usize,
     grams: Grams,
     /// For each section, 1 unless its probe is too common to look for, or holds an IUPAC code.
     lower_bounds: Vec<u32>,
@@ -60,29 +52,14 @@ impl Probes {
         let repeats = m / period;
         let q = (RARITY * m as f64).log(alphabet_size(&unrolled[..period])).ceil() as usize;
         let q = q.clamp(1, MAX_GRAM.min(period));
-        let wanted = (LEAST_PROBES_PER_EDIT * k + FEW_PROBES).div_ceil(repeats);
-        let longest = if k * k <= STRIDE_CELLS * m { LONGEST_STRIDE } else { 1 };
-        let stride = (period / wanted + 1).saturating_sub(q).clamp(1, longest);
-        let count =
-            (period / (q + stride - 1)).min((PROBES_PER_EDIT * k + FEW_PROBES).div_ceil(repeats));
+        let count = (period / q).min((PROBES_PER_EDIT * k + FEW_PROBES).div_ceil(repeats));
         let cuts = Cuts { count, period, repeats, linear };
-        let positions = |section: usize| (section * period / count..).take(stride);
-        let grams = Grams::new(unrolled, q, (0..count).flat_map(positions));
-        let is_plain = |section: usize| {
-            let start = section * period / count;
-            codes.count_in(start as u64..(start + q + stride - 1) as u64) == 0
-        };
-        let mut lower_bounds: Vec<u32> =
-            (0..count).map(|section| is_plain(section).into()).collect();
-        grams.common_places().for_each(|place| lower_bounds[place as usize / stride] = 0);
-        Self {
-            cuts,
-            has_codes: !codes.is_empty(),
-            stride,
-            grams,
-            lower_bounds,
-            groups: Default::default(),
-        }
+        let starts = (0..count).map(|section| section * period / count);
+        let grams = Grams::new(unrolled, q, starts.clone());
+        let is_plain = |start: usize| codes.count_in(start as u64..(start + q) as u64) == 0;
+        let mut lower_bounds: Vec<u32> = starts.map(|start| is_plain(start).into()).collect();
+        grams.common_places().for_each(|place| lower_bounds[place as usize] = 0);
+        Self { cuts, has_codes: !codes.is_empty(), grams, lower_bounds, groups: Default::default() }
     }
 
     /// The lower bound on an occurrence's edits in a text that has no seeds.
@@ -104,18 +81,15 @@ impl Probes {
         let text = &text[range.start as usize..range.end as usize];
         let most = MOST_LAYERS * self.cuts.count * text.len().div_ceil(self.cuts.period);
         let mut seeds = Vec::with_capacity(self.cuts.count.min(text.len()));
-        let complete = self.grams.find_all(text, self.stride, |number, gram| {
-            for place in self.grams.places(gram).filter(|_| !gram.is_common()) {
-                let section = place / self.stride as u32;
-                let at = (number * self.stride).checked_sub(place as usize % self.stride);
-                let at = at.filter(|_| self.lower_bounds[section as usize] > 0);
-                seeds.extend(at.map(|at| Seed { at: (range.start as usize + at) as u32, section }));
+        let complete = self.grams.find_all(text, 1, |at, gram| {
+            let at = (range.start as usize + at) as u32;
+            for section in self.grams.places(gram).filter(|_| !gram.is_common()) {
+                seeds.extend(
+                    (self.lower_bounds[section as usize] > 0).then_some(Seed { at, section }),
+                );
             }
             seeds.len() <= most
         });
-        if self.stride > 1 {
-            seeds.sort_by_key(|seed| seed.at);
-        }
         complete.then_some(seeds)
     }
 
@@ -147,7 +121,7 @@ impl Probes {
     /// The sections' lower bounds beside `guides`: 0 for a section with a seed that shares no match with a
     /// guide.
     pub(super) fn lower_bounds(&self, seeds: &[Seed], guides: &[Guide]) -> SectionBounds {
-        let len = (self.grams.q + self.stride - 1) as i64;
+        let len = self.grams.q as i64;
         let mut edits = self.lower_bounds.clone();
         let mut ahead: Vec<_> = guides.iter().map(Guide::matches).collect();
         for seed in seeds {

@@ -24,8 +24,6 @@ use crate::grammar::Symbol;
 use crate::grammar::walk::{Ends, LONG, gram_across, repeated};
 use crate::seq::gram_table::BloomView;
 
-/// The symbol's edges may give seeds: it is shorter than q, or has seeds or a q-gram at an end.
-const ACTIVE: u32 = 1 << 29;
 /// The window across the symbol's boundary may hold a start.
 pub(super) const ACROSS: u32 = 1 << 30;
 /// Some window of the symbol, or of a symbol below it, may hold a start.
@@ -44,12 +42,6 @@ impl Edges {
     #[inline(always)]
     pub(super) fn has(&self, flag: u32) -> bool {
         self.ends.len_and_flags & flag != 0
-    }
-
-    /// Whether the symbol can give no seeds, as nearly all cannot. Two such symbols are joined without probes.
-    #[inline(always)]
-    fn is_inactive(&self) -> bool {
-        !self.has(ACTIVE | ANY)
     }
 }
 
@@ -92,28 +84,9 @@ impl<'a> Joiner<'a> {
         seeds
     }
 
-    #[inline(always)]
-    fn with_activity(self, mut edges: Edges) -> Edges {
-        let marked = edges.head_seeds | edges.tail_seeds != 0;
-        if marked
-            || self.probing.dense
-            || edges.ends.len() < self.probing.coding.q
-            || self.holds(edges.ends.head)
-            || self.holds(edges.ends.tail)
-        {
-            edges.ends.len_and_flags |= ACTIVE;
-        }
-        edges
-    }
-
     /// The edges of a pair.
     #[inline(always)]
     pub(super) fn join(self, left: &Edges, right: &Edges) -> Edges {
-        if left.is_inactive() & right.is_inactive() {
-            let len_and_flags = (left.ends.len() + right.ends.len()).min(LONG);
-            let ends = Ends { head: left.ends.head, tail: right.ends.tail, len_and_flags };
-            return Edges { ends, head_seeds: 0, tail_seeds: 0 };
-        }
         let mut ends = left.ends.joined(self.probing.coding, &right.ends);
         ends.len_and_flags |= (left.ends.len_and_flags | right.ends.len_and_flags) & ANY;
         let mut joined = Edges { ends, head_seeds: left.head_seeds, tail_seeds: right.tail_seeds };
@@ -133,7 +106,7 @@ impl<'a> Joiner<'a> {
                 joined.ends.len_and_flags |= ACROSS | ANY;
             }
         }
-        self.with_activity(joined)
+        joined
     }
 
     /// The edges of a run. Any of the joins that build it may stand for the run's window.
@@ -171,6 +144,6 @@ impl<'a> Joiner<'a> {
                 edges.ends.len_and_flags |= ANY;
             }
         }
-        self.with_activity(edges)
+        edges
     }
 }
