@@ -39,18 +39,9 @@ impl Goal for Union {
 
 impl Visitor for Union {
     fn visit<R: Extender>(&mut self, extender: &mut R) {
-        // Neighbouring diagonals mostly give overlapping intervals, which are cheaper to join here.
-        let mut pending = 0..0;
         anchored(extender, AnchorScope::WholeMatch, |first, step, copies| {
-            if copies > 1 {
-                self.add_chain(first, step, copies);
-            } else if first.start <= pending.end && pending.start <= first.end {
-                pending = pending.start.min(first.start)..pending.end.max(first.end);
-            } else {
-                self.add(std::mem::replace(&mut pending, first));
-            }
+            self.add_chain(first, step, copies)
         });
-        self.add(pending);
     }
 }
 
@@ -86,6 +77,11 @@ pub(crate) fn anchored<R: Extender>(
         if edits > 0 {
             left.advance(extender);
         }
+        if matches!(scope, AnchorScope::WholeMatch) && extender.anchors().1 == 1 {
+            let least = extender.max(needed, R::Value::from(0) - right[0]);
+            report_neighbours(extender, &left, least, &mut report);
+            continue;
+        }
         for (d, furthest) in left.cells() {
             if !extender.at_most(needed, furthest) {
                 continue;
@@ -115,5 +111,29 @@ pub(crate) fn anchored<R: Extender>(
                 report(low..last_high, 0, 1)
             }
         }
+    }
+}
+
+/// Reports the cells of a left wave that take at least `least` letters, for a single anchor. The
+/// intervals of neighbouring diagonals touch, so they are reported as one.
+fn report_neighbours<R: Extender>(
+    extender: &mut R,
+    left: &Wave<R::Value, false>,
+    least: R::Value,
+    report: &mut impl FnMut(Range<i128>, u64, u64),
+) {
+    let enough = extender.max(least, 0.into());
+    let anchor = extender.text_position();
+    let mut cells = left.cells();
+    while let Some((first, y)) = cells.find(|&(_, y)| extender.at_most(enough, y)) {
+        let mut letters = y + first.into();
+        for (d, y) in cells.by_ref() {
+            if !extender.at_most(enough, y) {
+                break;
+            }
+            letters = extender.max(letters, y + d.into());
+        }
+        let end = anchor - first.into() - least + 1.into();
+        report(extender.ends(anchor - letters)[0]..extender.ends(end)[0], 0, 1);
     }
 }

@@ -3,7 +3,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use ahash::{AHashMap, AHashSet};
+use ahash::AHashMap;
 
 use crate::tuning::{FastPath, Without};
 
@@ -19,14 +19,12 @@ pub(crate) struct Known<K, V> {
 struct KnownAnswers<K, V> {
     /// Keyed by the checksum of the letters, which is several times faster than a hash of them.
     by_letters: AHashMap<u32, (Vec<u8>, K, V)>,
-    /// The lengths of the cached windows. A window of another length needs no checksum.
-    lens: AHashSet<usize>,
     letters: usize,
 }
 
 impl<K, V> KnownAnswers<K, V> {
     fn new() -> Self {
-        Self { by_letters: AHashMap::new(), lens: AHashSet::new(), letters: 0 }
+        Self { by_letters: AHashMap::new(), letters: 0 }
     }
 }
 
@@ -43,9 +41,6 @@ impl<K: PartialEq, V: Clone> Known<K, V> {
     }
 
     pub(crate) fn get(&self, letters: &[u8], key: &K) -> Option<V> {
-        if !self.answers().lens.contains(&letters.len()) {
-            return None;
-        }
         let checksum = crc32fast::hash(letters);
         let answers = self.answers();
         let (cached_letters, cached_key, answer) = answers.by_letters.get(&checksum)?;
@@ -65,7 +60,6 @@ impl<K: PartialEq, V: Clone> Known<K, V> {
             *answers = KnownAnswers::new();
         }
         answers.letters += letters.len() + OVERHEAD;
-        answers.lens.insert(letters.len());
         answers.by_letters.insert(checksum, (letters.into(), key, answer));
     }
 }

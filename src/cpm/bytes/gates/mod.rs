@@ -48,8 +48,6 @@ use crate::cpm::starts::bridged;
 
 /// Ranges of open starts are settled together if they are within a span over this number.
 const PARTS_IN_SPAN: u64 = 4;
-/// If lower bounds cost this many times what seeds do, seeds are tried first.
-const SLOW_LOWER_BOUNDS: f64 = 4.0;
 
 /// A search of one window.
 pub(super) struct Gates<'s, 'p, 'a, G> {
@@ -74,15 +72,10 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         let seeds = LazyCell::new(|| probes.seeds(text, text_range));
         let sections = Sections::new(self.strings.unrolled, self.probes, k)
             .thinned_for(k + 1, self.strings.rules.without);
-        let is_one_copy = || {
-            let is_slow = sections.cost(1) > SLOW_LOWER_BOUNDS * cost::UNFILTERED_LETTER
-                && starts.end - starts.start < span;
-            is_slow && seeds.as_ref().is_some_and(|seeds| 2 * seeds.len() > self.probes.cuts.count)
-        };
         let open = if self.probes.are_selective(k) {
             let Some(seeds) = &*seeds else { return vec![starts.clone()] };
             self.probes.open_starts(seeds, starts.clone(), span, k)
-        } else if G::EXPECTS_A_COPY || is_one_copy() {
+        } else if G::EXPECTS_A_COPY {
             vec![starts.clone()]
         } else {
             sections.open_starts(text, starts.clone(), span)
