@@ -114,10 +114,9 @@ impl<'a> CodedReference<'a> {
                 let completes =
                     |offset: u64| bounds.reach_on((offset - first) as i64 + n as i64 - m) == m;
                 for offset in waiting.extract_if(.., |offset| completes(*offset)) {
-                    if (Closest { edits: least, offset }) < best
-                        && let Some(edits) =
-                            self.coded.distance(&unrolled[offset as usize..][..n], best.edits)
-                    {
+                    if (Closest { edits: least, offset }) < best {
+                        let turned = &unrolled[offset as usize..][..n];
+                        let edits = self.coded.last_scores::<true>(turned, best.edits, 1)[0];
                         best = best.min(Closest { edits, offset });
                     }
                 }

@@ -73,11 +73,6 @@ pub(crate) fn align_below<B: Anchors>(
     Some(waves.edits)
 }
 
-/// The edits between two strings, if they are at most `bound`.
-pub(crate) fn distance<B: Anchors>(strings: &Strings<B>, bound: u64) -> Option<u64> {
-    Some(Waves::spread(strings, bound, None, 0)?.edits)
-}
-
 /// The diagonals from which the far corner is within `spare` more edits.
 fn useful_diagonals<B: Pillar>(strings: &Strings<B>, spare: u64) -> RangeInclusive<i64> {
     let m = strings.m as i64;

@@ -7,7 +7,7 @@ use crate::cancel;
 use crate::seq::iupac::bases_of;
 
 /// The score of an end that is past the limit.
-const FAR: u64 = u64::MAX / 4;
+pub(crate) const FAR: u64 = u64::MAX / 4;
 /// Columns between two decisions on which words to compute. The useful cells move down by at most
 /// one row a column, so one more word is always enough.
 pub(crate) const STRIP: usize = 64;

@@ -28,7 +28,8 @@ pub(crate) use turns::{CirclePair, Closest};
 use super::best::Best;
 use super::starts::Union;
 use super::strings::Strings;
-use super::{Algorithm, Stats, Wanted, traceback};
+use super::{Algorithm, Stats, Wanted};
+use crate::align::myers::band::FAR;
 use crate::align::myers::rotations::Rotations;
 use crate::align::waves::Wave;
 use crate::align::{Cigar, Rules};
@@ -215,11 +216,36 @@ impl Prepared {
         self.with_strings(text, &mut Stats::default(), |strings, _| super::align(strings, x, edits))
     }
 
-    /// The edits between the whole text and the pattern as given, if they are at most `bound`.
-    pub(crate) fn distance(&self, text: &[u8], bound: u64) -> Option<u64> {
+    /// The edits between the pattern as given and each of the `wanted` longest prefixes of the text, the shortest
+    /// first. Unless `FORWARD`, they are suffixes. Edits past `limit` are given as [`FAR`].
+    pub(crate) fn last_scores<const FORWARD: bool>(
+        &self,
+        text: &[u8],
+        limit: u64,
+        wanted: usize,
+    ) -> Vec<u64> {
+        let m = self.m as i64;
+        let last = text.len() as i64 - m;
+        let first = last + 1 - wanted as i64;
+        let mut scores = vec![FAR; wanted];
         self.with_strings(text, &mut Stats::default(), |strings, _| {
-            traceback::distance(&strings.of_stretch(0, strings.m), bound)
-        })
+            let strings = strings.of_stretch(0, strings.m);
+            let [i, j] = if FORWARD { [0, 0] } else { [strings.n, strings.m] };
+            let extender = &mut strings.anchor(i, j);
+            let mut wave = Wave::<_, FORWARD>::new(extender, limit + 1);
+            for edits in 0..=limit {
+                let spare = (limit - edits) as i64;
+                if !scores.contains(&FAR) || !wave.keep((first - spare).max(-m)..=last + spare) {
+                    break;
+                }
+                for (_, score) in (first..).zip(&mut scores).filter(|(d, _)| wave.reach_on(*d) >= m)
+                {
+                    *score = edits.min(*score);
+                }
+                wave.advance(extender);
+            }
+        });
+        scores
     }
 
     pub(crate) fn with_strings<'a, T>(

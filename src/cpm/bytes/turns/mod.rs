@@ -14,9 +14,6 @@ use crate::tuning::FastPath;
 /// cheaper than any seeds.
 const GATES_FROM: usize = 64;
 
-/// How many turns are aligned with a coded text one by one, before the others are bounded together.
-const ALIGNED_SINGLY: usize = 3;
-
 /// An offset into the pattern, and that rotation's distance. The order of the fields is that of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Closest {
@@ -105,23 +102,9 @@ impl<'a> CirclePair<'a> {
         };
         turns.sort_unstable_by_key(|turn| (turn.offset, turn.edits));
         turns.dedup_by_key(|turn| turn.offset);
-        turns.sort_unstable();
-        let none = Closest { edits: k, offset: u64::MAX };
-        let bound = |turn: &Closest| Closest { edits: turn.edits.saturating_sub(codes), ..*turn };
-        let (likeliest, others) = turns.split_at(turns.len().min(ALIGNED_SINGLY));
-        let mut best = none;
-        for turn @ &Closest { edits, offset } in likeliest {
-            if bound(turn) < best
-                && let Some(edits) = coded.distance(pattern.rotation(offset), edits.min(best.edits))
-            {
-                best = best.min(Closest { edits, offset });
-            }
-        }
-        let others: Vec<_> = others.iter().map(bound).filter(|&turn| turn < best).collect();
-        if !others.is_empty() {
-            best = offsets::closest_among(pattern, text, others, best);
-        }
-        Some(best).filter(|&best| best != none)
+        let most = turns.iter().map(|turn| turn.edits).fold(k, u64::min);
+        turns.iter_mut().for_each(|turn| turn.edits = turn.edits.saturating_sub(codes));
+        offsets::closest_among(pattern, coded, turns, most)
     }
 }
 

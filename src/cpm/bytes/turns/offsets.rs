@@ -19,64 +19,69 @@ use crate::tuning::FastPath;
 /// Up to this many offsets, aligning each costs no more than bounding them.
 const FEW: usize = 3; // half: 1.3, double: 1.2
 
+/// Which end of some letters a path is tied to.
+#[derive(Clone, Copy)]
+enum TiedTo {
+    Start,
+    End,
+}
+
 struct OffsetSearch<'a, F> {
-    /// The pattern, twice or more.
-    unrolled: &'a [u8],
-    m: usize,
-    forward: BandRows,
-    backward: LazyCell<BandRows, F>,
+    pattern: &'a Prepared,
+    /// For some letters, a limit and a number: the text's distance from that many of their longest prefixes or
+    /// suffixes, the shortest first. A distance past the limit may be too high.
+    last_scores: F,
     /// What an offset must sort below to win.
     to_beat: Closest,
-    is_banded: bool,
 }
 
 /// The closest turn, if it is within `k` edits of `text`. With `has_codes`, the text's IUPAC codes match
-/// their bases.
+/// their bases. Passes are bit-parallel bands, whose cost suits any distance.
 pub(super) fn closest(pattern: &Prepared, text: &[u8], has_codes: bool, k: u64) -> Option<Closest> {
-    let Prepared { ref unrolled, m, root: rotations, .. } = *pattern;
-    let none = Closest { edits: k, offset: u64::MAX };
-    let mut search = search(pattern, text, has_codes, none);
+    let Prepared { ref unrolled, m, root: rotations, rules, .. } = *pattern;
+    let forward = BandRows::new(text.iter().copied(), has_codes);
+    let backward = LazyCell::new(|| BandRows::new(text.iter().rev().copied(), has_codes));
+    let is_banded = FastPath::Band.is_on(rules.without);
+    let bounds = |free, limit| Bounds { free, limit: if is_banded { limit } else { u64::MAX } };
     let columns = unrolled[..m + rotations - 1].iter().copied();
-    let scores = search.forward.last_scores(columns, search.bounds(rotations - 1, k), rotations);
-    search.settle((0..).zip(scores).map(|(offset, edits)| Closest { edits, offset }).collect());
+    let scores = forward.last_scores(columns, bounds(rotations - 1, k), rotations);
+    let candidates = (0..).zip(scores).map(|(offset, edits)| Closest { edits, offset });
+    search(pattern, candidates.collect(), k, |letters, tied_to, limit, wanted| {
+        let letters = letters.iter().copied();
+        match tied_to {
+            TiedTo::Start => forward.last_scores(letters, bounds(0, limit), wanted),
+            TiedTo::End => backward.last_scores(letters.rev(), bounds(0, limit), wanted),
+        }
+    })
+}
+
+/// The closest of some `candidates` to a `coded` text, if it is within `k` edits. Passes are waves, since the
+/// circles are known to be related.
+pub(super) fn closest_among(
+    pattern: &Prepared,
+    coded: &Prepared,
+    candidates: Vec<Closest>,
+    k: u64,
+) -> Option<Closest> {
+    search(pattern, candidates, k, |letters, tied_to, limit, wanted| match tied_to {
+        TiedTo::Start => coded.last_scores::<true>(letters, limit, wanted),
+        TiedTo::End => coded.last_scores::<false>(letters, limit, wanted),
+    })
+}
+
+fn search(
+    pattern: &Prepared,
+    candidates: Vec<Closest>,
+    k: u64,
+    last_scores: impl Fn(&[u8], TiedTo, u64, usize) -> Vec<u64>,
+) -> Option<Closest> {
+    let none = Closest { edits: k, offset: u64::MAX };
+    let mut search = OffsetSearch { pattern, last_scores, to_beat: none };
+    search.settle(candidates);
     Some(search.to_beat).filter(|&closest| closest != none)
 }
 
-/// The closest of `best` and some `candidates`, each of which has a lower bound on its edits. The text's IUPAC
-/// codes match their bases.
-pub(super) fn closest_among(
-    pattern: &Prepared,
-    text: &[u8],
-    mut candidates: Vec<Closest>,
-    best: Closest,
-) -> Closest {
-    let mut search = search(pattern, text, true, best);
-    candidates.sort_unstable_by_key(|candidate| candidate.offset);
-    search.settle(candidates);
-    search.to_beat
-}
-
-fn search<'a>(
-    pattern: &'a Prepared,
-    text: &'a [u8],
-    has_codes: bool,
-    to_beat: Closest,
-) -> OffsetSearch<'a, impl FnOnce() -> BandRows> {
-    OffsetSearch {
-        unrolled: &pattern.unrolled,
-        m: pattern.m,
-        forward: BandRows::new(text.iter().copied(), has_codes),
-        backward: LazyCell::new(move || BandRows::new(text.iter().rev().copied(), has_codes)),
-        to_beat,
-        is_banded: FastPath::Band.is_on(pattern.rules.without),
-    }
-}
-
-impl<F: FnOnce() -> BandRows> OffsetSearch<'_, F> {
-    fn bounds(&self, free: usize, limit: u64) -> Bounds {
-        Bounds { free, limit: if self.is_banded { limit } else { u64::MAX } }
-    }
-
+impl<F: Fn(&[u8], TiedTo, u64, usize) -> Vec<u64>> OffsetSearch<'_, F> {
     /// Aligns or rules out each candidate. They come sorted by offset, each with a lower bound on its edits.
     fn settle(&mut self, mut candidates: Vec<Closest>) {
         let count = candidates.len();
@@ -102,9 +107,8 @@ impl<F: FnOnce() -> BandRows> OffsetSearch<'_, F> {
         else {
             return candidates.clear();
         };
-        let columns = self.unrolled[offset as usize..][..self.m].iter().copied();
-        let bounds = self.bounds(0, self.to_beat.edits);
-        let edits = self.forward.last_scores(columns, bounds, 1)[0];
+        let turned = self.pattern.rotation(offset);
+        let edits = (self.last_scores)(turned, TiedTo::Start, self.to_beat.edits, 1)[0];
         self.to_beat = self.to_beat.min(Closest { edits, offset });
         candidates.retain(|&candidate| candidate.offset != offset && candidate < self.to_beat);
     }
@@ -114,13 +118,13 @@ impl<F: FnOnce() -> BandRows> OffsetSearch<'_, F> {
         let first = candidates[0].offset as usize;
         let width = candidates[candidates.len() - 1].offset as usize - first;
         let limit = self.to_beat.edits + width as u64;
-        let letters = self.unrolled[first..first + width + self.m].iter().copied();
-        let by_end = self.forward.last_scores(letters.clone(), self.bounds(0, limit), width + 1);
+        let letters = &self.pattern.unrolled[first..first + width + self.pattern.m];
+        let by_end = (self.last_scores)(letters, TiedTo::Start, limit, width + 1);
         let whole = by_end[width];
         if whole > limit {
             return candidates.clear();
         }
-        let by_start = self.backward.last_scores(letters.rev(), self.bounds(0, limit), width + 1);
+        let by_start = (self.last_scores)(letters, TiedTo::End, limit, width + 1);
         for candidate in candidates {
             let place = candidate.offset as usize - first;
             let bound = (by_end[place] + by_start[width - place]).saturating_sub(whole);
