@@ -1,11 +1,10 @@
 //! Tells quickly whether a circle ends with an overlap that nothing but an assembler explains.
 
-use memchr::memmem;
-
 use super::lengths::best_of;
 use super::{Circle, Trimmer};
 use crate::align::Threshold;
 use crate::cpm::bytes::edits_from_start;
+use crate::seq::gram_table::BloomFilter;
 use crate::seq::{Coding, Reading, Strand};
 
 /// The letters of a block. Overlaps are sought where blocks of one end recur at the other.
@@ -27,22 +26,52 @@ const MOST_ALIGNED: usize = 4;
 /// How far a gap in the first blocks may move the circle's length from where a later block puts it.
 const LEEWAY: usize = 8;
 
+/// For each block, given by its start, the other places where the letters have it, in order.
+fn recurrences(letters: &[u8], starts: &[usize]) -> Vec<Vec<usize>> {
+    const BITS_PER_BLOCK: usize = 512;
+
+    let coding = Coding::longest(true);
+    let block = |start: usize| &letters[start..][..BLOCK];
+    let grams: Vec<_> = starts.iter().map(|&start| coding.of(block(start))).collect();
+    let mut bloom = BloomFilter::new(BITS_PER_BLOCK * grams.len());
+    bloom.insert(grams.iter().copied());
+    let bloom = bloom.bloom_view();
+    let mut places = vec![Vec::new(); starts.len()];
+    let mut gram = 0;
+    for (end, &letter) in (1usize..).zip(letters) {
+        gram = coding.rolled(gram, letter);
+        if bloom.passes(gram)
+            && let Some(at) = end.checked_sub(BLOCK)
+        {
+            for ((&start, &wanted), places) in starts.iter().zip(&grams).zip(&mut places) {
+                if gram == wanted && at != start && block(at) == block(start) {
+                    places.push(at);
+                }
+            }
+        }
+    }
+    places
+}
+
 /// The circle's lengths, longest first, at which some of the outermost `blocks` of both ends recur.
 fn likely_lengths(letters: &[u8], blocks: usize, k: Threshold) -> Vec<usize> {
     let all = letters.len();
-    let has_evidence = |(_, block): &(usize, &[u8])| !block.contains(&b'N');
-    let heads = letters.chunks_exact(BLOCK).enumerate().filter(has_evidence).take(blocks);
-    let tails = letters.rchunks_exact(BLOCK).enumerate().filter(has_evidence).take(blocks);
+    let has_evidence = |&start: &usize| !letters[start..][..BLOCK].contains(&b'N');
+    let starts = (0..all / BLOCK).map(|number| BLOCK * number);
+    let heads: Vec<_> = starts.clone().filter(has_evidence).take(blocks).collect();
     let mut lengths = Vec::new();
-    for (number, block) in heads {
-        let later = memmem::find_iter(&letters[BLOCK * number + 1..], block).map(|at| at + 1);
-        lengths.extend(later.collect::<Vec<_>>().iter().rev().take(MOST_PLACES));
+    for (&start, places) in heads.iter().zip(recurrences(letters, &heads)) {
+        lengths
+            .extend(places.iter().rev().take(MOST_PLACES).filter_map(|at| at.checked_sub(start)));
     }
+    if lengths.is_empty() {
+        return lengths;
+    }
+    let tails: Vec<_> =
+        starts.map(|back| all - BLOCK - back).filter(has_evidence).take(blocks).collect();
     let mut by_tails = Vec::new();
-    for (number, block) in tails.filter(|_| !lengths.is_empty()) {
-        let start = all - BLOCK * (number + 1);
-        let earlier = memmem::find_iter(&letters[..start + BLOCK - 1], block).map(|at| start - at);
-        by_tails.extend(earlier.take(MOST_PLACES));
+    for (&start, places) in tails.iter().zip(recurrences(letters, &tails)) {
+        by_tails.extend(places.iter().take(MOST_PLACES).filter_map(|&at| start.checked_sub(at)));
     }
     lengths.retain(|&len: &usize| {
         let most_edits = k.edits_for((all - len) as u64) as usize;
