@@ -255,9 +255,9 @@ impl<'a> Caller<'a> {
         let view = pair.view(Forward);
         let is_in_doubt = |cut: Cut| {
             let missing = range.end - range.start - (letters.end - letters.start);
-            cut.leaves_in_doubt(pair, letters.start, missing)
+            cut.leaves_in_doubt(pair, letters.start, missing, self.is_partial)
         };
-        if self.is_partial && self.cut.is_some_and(is_in_doubt) {
+        if self.cut.is_some_and(is_in_doubt) {
             return self.ends(pair, letters, range);
         }
         let slack = if range.is_empty() { slack } else { 0 };

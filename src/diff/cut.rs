@@ -14,6 +14,9 @@ const GAP_RATIO: i64 = 8;
 /// least this many letters, and is [`FLANK_RATIO`] times as long as the rest of the contig.
 const FAR_GAP: i64 = 1000;
 const FLANK_RATIO: i64 = 4;
+/// A gap of this many letters before a flank of at most [`REPEAT_FLANK`] shows by itself that a record is a contig.
+const VAST_GAP: i64 = 20_000;
+const REPEAT_FLANK: i64 = 1000;
 
 /// The position in the record's canonical rotation at which its two ends meet.
 #[derive(Clone, Copy)]
@@ -32,9 +35,19 @@ impl Cut {
         ahead.min(behind)
     }
 
-    /// Whether too little of a contig lies beyond `x` to show that the `missing` letters there were deleted.
-    pub(super) fn leaves_in_doubt(self, pair: StrandPair, x: i64, missing: i64) -> bool {
-        missing >= FAR_GAP.max(FLANK_RATIO * self.flank(pair, x))
+    /// Whether too little of the record lies beyond `x` to show that the `missing` letters there were deleted.
+    /// More is asked of a record that `is_partial`.
+    pub(super) fn leaves_in_doubt(
+        self,
+        pair: StrandPair,
+        x: i64,
+        missing: i64,
+        is_partial: bool,
+    ) -> bool {
+        match self.flank(pair, x) {
+            flank if is_partial => missing >= FAR_GAP.max(FLANK_RATIO * flank),
+            flank => missing >= VAST_GAP && flank <= REPEAT_FLANK,
+        }
     }
 
     /// If the record's ends lie in the gap after the match `before`, or would but for letters that match

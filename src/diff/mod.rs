@@ -93,6 +93,15 @@ impl Diff {
         self.copies == 1 && self.events.iter().all(|event| event.change == Change::Fill)
     }
 
+    /// The letters of the reference that a contig does not reach.
+    pub(crate) fn uncovered(&self) -> u64 {
+        self.events
+            .iter()
+            .filter(|event| event.change == Change::Uncovered)
+            .map(Event::length)
+            .sum()
+    }
+
     /// Whether the record is only a part of its reference, as a contig is.
     pub(crate) fn is_partial(&self) -> bool {
         self.events.iter().any(|event| event.change == Change::Uncovered)

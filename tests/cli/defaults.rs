@@ -171,4 +171,19 @@ fn a_contig_that_ends_in_a_far_repeat_has_only_its_true_deletion() {
         rows.retain(|row| row.contains(" deletion "));
         assert_eq!(column(rows, 7), ["2000"]);
     }
+    // Its two ends may be copies of one repeat, or align with places that lie side by side.
+    for end in [20_000..20_300, 19_700..20_000] {
+        folder.write(
+            "contig.fa",
+            record(
+                "c",
+                &[&genome[20_000..40_000], &genome[end.start + 50_000..][..60], &genome[end]],
+            ),
+        );
+        let changes = column(folder.rows("diff genome.fa contig.fa"), 4);
+        assert!(
+            changes.contains(&"uncovered".into()) && !changes.contains(&"deletion".into()),
+            "{changes:?}"
+        );
+    }
 }

@@ -113,8 +113,14 @@ impl Task {
             let expected = expectations.as_ref().and_then(|sheet| sheet.reference_of(record));
             let (whole, closer) = differ.diff_expecting(circle, Ends::of(record), expected);
             let unmatched = whole.as_ref().map_or(i64::MAX, |whole| whole.unmatched);
-            let cut =
-                (unmatched > 0).then(|| self.overlaps.of(circle)).flatten().and_then(|overlap| {
+            // A contig with a repeat at both ends lacks far more than a circle that was cut within an insert.
+            let is_contig = whole.as_ref().is_some_and(|whole| {
+                2 * whole.uncovered() > differ.references()[whole.reference].len()
+            });
+            let cut = (unmatched > 0 && !is_contig)
+                .then(|| self.overlaps.of(circle))
+                .flatten()
+                .and_then(|overlap| {
                     let (cut, closer) =
                         differ.diff_expecting(&circle.shortened(overlap), Ends::Joined, expected);
                     let mut cut = cut.filter(|cut| cut.unmatched < unmatched)?;
