@@ -18,6 +18,8 @@ use crate::tuning::FastPath;
 
 /// Up to this many offsets, aligning each costs no more than bounding them.
 const FEW: usize = 3; // half: 1.3, double: 1.2
+/// Candidates are bounded together if each is at most this many offsets from the next.
+const NEAR: u64 = 8;
 
 /// Which end of some letters a path is tied to.
 #[derive(Clone, Copy)]
@@ -77,7 +79,10 @@ fn search(
 ) -> Option<Closest> {
     let none = Closest { edits: k, offset: u64::MAX };
     let mut search = OffsetSearch { pattern, last_scores, to_beat: none };
-    search.settle(candidates);
+    // Bounding a range costs its width, so candidates on both sides of offset 0 must not share one.
+    let mut groups: Vec<_> = candidates.chunk_by(|a, b| b.offset - a.offset <= NEAR).collect();
+    groups.sort_by_key(|group| group.iter().min());
+    groups.into_iter().for_each(|group| search.settle(group.into()));
     Some(search.to_beat).filter(|&closest| closest != none)
 }
 
