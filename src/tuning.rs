@@ -129,15 +129,11 @@ choices! {
         Signatures = "signatures",
         Verification = "verification",
         Flanks = "flanks",
-        CutOff = "cut-off",
-        ScanBand = "scan-band",
-        VectorWaves = "vector-waves",
         Band = "band",
         ShortScan = "short-scan",
         FewSections = "few-sections",
         CircleGates = "circle-gates",
         SeedSites = "seed-sites",
         AmbiguousTiles = "ambiguous-tiles",
-        Splicing = "splicing",
     }
 }

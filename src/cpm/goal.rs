@@ -39,18 +39,9 @@ impl Goal for Union {
 
 impl Visitor for Union {
     fn visit<R: Extender>(&mut self, extender: &mut R) {
-        // Neighbouring diagonals mostly give overlapping intervals, which are cheaper to join here.
-        let mut pending = 0..0;
         anchored(extender, AnchorScope::WholeMatch, |first, step, copies| {
-            if copies > 1 {
-                self.add_chain(first, step, copies);
-            } else if first.start <= pending.end && pending.start <= first.end {
-                pending = pending.start.min(first.start)..pending.end.max(first.end);
-            } else {
-                self.add(std::mem::replace(&mut pending, first));
-            }
+            self.add_chain(first, step, copies)
         });
-        self.add(pending);
     }
 }
 

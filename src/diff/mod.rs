@@ -54,10 +54,10 @@ use segments::Alignment;
 pub use {effects::Description, references::References};
 
 use crate::align::local::{CyclicLetters, LocalAlignment, StrandPair};
-use crate::cancel;
 use crate::circles::{Circle, Comparison};
 use crate::seq::iupac::count_codes;
 use crate::seq::{Reading, Strand, Turn};
+use crate::{CircularText, Record, cancel};
 
 /// The fewest letters of an inversion, move or duplication. A shorter one is called as plain edits.
 const SHORTEST_EVENT: i64 = 50;
@@ -93,6 +93,15 @@ impl Diff {
         self.copies == 1 && self.events.iter().all(|event| event.change == Change::Fill)
     }
 
+    /// The letters of the reference that a contig does not reach.
+    pub(crate) fn uncovered(&self) -> u64 {
+        self.events
+            .iter()
+            .filter(|event| event.change == Change::Uncovered)
+            .map(Event::length)
+            .sum()
+    }
+
     /// Whether the record is only a part of its reference, as a contig is.
     pub(crate) fn is_partial(&self) -> bool {
         self.events.iter().any(|event| event.change == Change::Uncovered)
@@ -105,6 +114,12 @@ pub(crate) enum Ends {
     Joined,
     /// The record may be a contig or a part of a gene.
     Open,
+}
+
+impl Ends {
+    pub(crate) fn of(record: Record) -> Self {
+        if CircularText::Tagged.applies_to(record) { Self::Joined } else { Self::Open }
+    }
 }
 
 /// A reference's letters and indexes, for the circles of one `Reading`.
@@ -319,8 +334,8 @@ impl Differ {
 
     /// The events of a comparison, with its reference and copies, and with no inversion, move or duplication.
     /// `comparison` must come from comparing `circle` with this differ's references.
-    pub(crate) fn literal(&self, circle: &Circle, comparison: &Comparison) -> Diff {
-        let record = Canonical::new(circle, Ends::Joined);
+    pub(crate) fn literal(&self, circle: &Circle, ends: Ends, comparison: &Comparison) -> Diff {
+        let record = Canonical::new(circle, ends);
         let Comparison { reference, copies, .. } = *comparison;
         self.against(&record, reference, Some(copies as i64)).unwrap_or_else(|| {
             let m = self.references[reference].len() as i64;
@@ -396,7 +411,13 @@ impl Differ {
         in_order::fill_gaps(&mut arrangement, grams);
 
         let grams = literal.is_none().then_some(grams);
-        let mut caller = Caller { grams, cut: record.cut, events: Vec::new(), locals: Vec::new() };
+        let mut caller = Caller {
+            grams,
+            cut: record.cut,
+            is_partial: false,
+            events: Vec::new(),
+            locals: Vec::new(),
+        };
         caller.call(&arrangement, &roles);
         let matched: i64 = arrangement.locals.iter().map(LocalAlignment::matched).sum();
         let evidence: i64 = arrangement.locals.iter().map(|local| pair.evidence(local)).sum();

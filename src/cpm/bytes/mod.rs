@@ -29,6 +29,7 @@ use super::best::Best;
 use super::starts::Union;
 use super::strings::Strings;
 use super::{Algorithm, Stats, Wanted};
+use crate::align::myers::band::FAR;
 use crate::align::myers::rotations::Rotations;
 use crate::align::waves::Wave;
 use crate::align::{Cigar, Rules};
@@ -215,7 +216,39 @@ impl Prepared {
         self.with_strings(text, &mut Stats::default(), |strings, _| super::align(strings, x, edits))
     }
 
-    fn with_strings<'a, T>(
+    /// The edits between the pattern as given and each of the `wanted` longest prefixes of the text, the shortest
+    /// first. Unless `FORWARD`, they are suffixes. Edits past `limit` are given as [`FAR`].
+    pub(crate) fn last_scores<const FORWARD: bool>(
+        &self,
+        text: &[u8],
+        limit: u64,
+        wanted: usize,
+    ) -> Vec<u64> {
+        let m = self.m as i64;
+        let last = text.len() as i64 - m;
+        let first = last + 1 - wanted as i64;
+        let mut scores = vec![FAR; wanted];
+        self.with_strings(text, &mut Stats::default(), |strings, _| {
+            let strings = strings.of_stretch(0, strings.m);
+            let [i, j] = if FORWARD { [0, 0] } else { [strings.n, strings.m] };
+            let extender = &mut strings.anchor(i, j);
+            let mut wave = Wave::<_, FORWARD>::new(extender, limit + 1);
+            for edits in 0..=limit {
+                let spare = (limit - edits) as i64;
+                if !scores.contains(&FAR) || !wave.keep((first - spare).max(-m)..=last + spare) {
+                    break;
+                }
+                for (_, score) in (first..).zip(&mut scores).filter(|(d, _)| wave.reach_on(*d) >= m)
+                {
+                    *score = edits.min(*score);
+                }
+                wave.advance(extender);
+            }
+        });
+        scores
+    }
+
+    pub(crate) fn with_strings<'a, T>(
         &'a self,
         text: &'a [u8],
         stats: &mut Stats,
@@ -271,8 +304,7 @@ impl Prepared {
         } else if self.is_short() && FastPath::ShortScan.is_on(without) {
             self.short().scan(text, results);
         } else {
-            let masks =
-                self.masks.get_or_init(|| Rotations::new(self.letters(), has_codes, without));
+            let masks = self.masks.get_or_init(|| Rotations::new(self.letters(), has_codes));
             Scanner { masks, m, text, letters_left, results }.settle(0..self.rotations(), starts);
         }
         if *letters_left < 0 {

@@ -1,15 +1,14 @@
-//! Verifies seeds against the pool round them, to find the false positives. A short pattern
-//! verifies one in each SIMD lane.
+//! Verifies a short pattern's seeds against the pool round them, one in each SIMD lane, to find the false
+//! positives.
 
 use std::hint::select_unpredictable;
 
 use super::Cut;
 use super::follow::PieceSeed;
 use crate::align::myers::Rows;
-use crate::cpm::Stats;
 use crate::cpm::bytes::Prepared;
 use crate::grammar::sites::Site;
-use crate::grammar::{Grammar, Reader, Source};
+use crate::grammar::Grammar;
 use crate::seq::bases::BASES;
 use crate::simd::vectorized;
 use crate::tuning::FastPath;
@@ -18,9 +17,6 @@ use crate::tuning::FastPath;
 const LANES: usize = 16;
 const BASES_IN_WORD: usize = 16;
 const WORDS: usize = 3;
-
-/// The longest seed, in letters, that is checked for being a false positive. Longer seeds seldom are.
-pub(super) const CHANCE_LEN: u32 = 13; // half: 1.0, double: 1.3
 
 /// For each lane, one rotation and a few bases in which it may occur.
 #[derive(Default)]
@@ -57,7 +53,7 @@ impl Verifier {
 }
 
 /// For each seed, whether the pool round it rules out every occurrence that needs the seed. The verdict holds
-/// only for starts within a leaf. The seeds that lie in the pool must be sorted by position.
+/// only for starts within a leaf.
 pub(super) fn chance_seeds(
     grammar: &Grammar,
     pattern: &Prepared,
@@ -75,7 +71,7 @@ pub(super) fn chance_seeds(
         && (rules.linear || cut.has_only_halves())
         && FastPath::Verification.is_on(rules.without))
     {
-        return one_by_one(grammar, pattern, seeds, cut);
+        return vec![false; seeds.len()];
     }
     let masks = BASES.map(|base| &pattern.short().lanes.masks.of(base).0[0]);
     // Sets up the rotation that has `before` letters before the seed.
@@ -115,27 +111,4 @@ pub(super) fn chance_seeds(
         try_all(&|_| cut.coding.len());
     }
     is_chance
-}
-
-fn one_by_one(grammar: &Grammar, pattern: &Prepared, seeds: &[PieceSeed], cut: Cut) -> Vec<bool> {
-    // The windows of crowded seeds merge, and then cost less than verifying each seed would.
-    let is_worth_it = cut.coding.q <= CHANCE_LEN
-        && seeds.len() as u64 * pattern.span() < grammar.pool.bases() + grammar.text.len();
-    let mut reader = Reader::new(grammar);
-    let mut letters = Vec::new();
-    let mut checked_to = 0;
-    let mut is_chance = |seed: &PieceSeed| {
-        // In a true copy, seeds crowd together, and each would search the same letters again.
-        let Site::Pool(at) = seed.site else { return None };
-        let at = Some(at.get()).filter(|&at| at >= checked_to && is_worth_it)?;
-        let part = grammar.pool_part(at);
-        let (nearest, furthest) = seed.start_distances(pattern, cut.coding.len());
-        let first = at.saturating_sub(furthest).max(part.start);
-        checked_to = (at + pattern.span() - nearest).min(part.end);
-        letters.clear();
-        reader.read(Source::Pool, first..checked_to, &mut letters);
-        let found = pattern.starts(&letters, at + 1 - first, &mut Stats::default());
-        Some(found.into_sets().is_empty())
-    };
-    seeds.iter().map(|seed| is_chance(seed) == Some(true)).collect()
 }
