@@ -35,7 +35,6 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "rise": real.rise,
     "screen": screens.speed,
     "screen-answers": screens.answers,
-    "tiles": real.tiles,
     "index": real.index,
     "search": search.headline,
     "satellites": search.satellites,

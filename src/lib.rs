@@ -19,7 +19,7 @@
 //! | files, archives or grammars | [`Builder`], [`Archive`] and [`Searcher::search`] |
 //! | lines of text, in archives or files | the module `grep` |
 //! | an archive that is asked often | [`IndexFile`] |
-//! | drafts that may hold a gene or a plasmid, in pieces or changed | [`Screener`] and [`Searcher::screen`] |
+//! | drafts that may hold a gene or a plasmid, in pieces or changed | [`Screener`] |
 //! | whole circles, to compare, rotate or cluster | [`Circle`] |
 //! | clones and assemblies, to tell what happened to them | [`Differ`] and [`Trimmer`] |
 //! | two byte slices | [`Searcher::find`] |

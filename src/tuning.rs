@@ -137,7 +137,6 @@ choices! {
         FewSections = "few-sections",
         CircleGates = "circle-gates",
         SeedSites = "seed-sites",
-        AmbiguousTiles = "ambiguous-tiles",
         Splicing = "splicing",
     }
 }

@@ -42,7 +42,6 @@ SERVED = {
     "few-sections": "m=200,000 in a chromosome, k=20000",
     "circle-gates": "compare hbv.fa with its first genome",
     "seed-sites": "screen gonococci.slp for a gene",
-    "ambiguous-tiles": "its tiles with a gap of 1,000 N",
     "splicing": "deciding a giant with no occurrence",
 }
 

@@ -103,20 +103,17 @@ def real_collection(bench: Bench) -> Iterator[Case]:
         genes = search.pattern_file(bench, real.stretches(bench, archive, [1000] * 20), "genes.fa")
         yield "20 genes in gonococci.slp, k=5%", real.search(bench, "5%", genes, archive, True)[1:]
         yield "screen gonococci.slp for a gene", ["screen", gene, archive]
-        (letters,) = real.stretches(bench, archive, [1000])
-        gapped = search.pattern_file(bench, [letters[:500] + b"N" * 1000 + letters[500:]], "gap.fa")
-        yield "its tiles with a gap of 1,000 N", ["screen", "-k", "5%", gapped, archive]
         for plasmid in bench.work / "cryptic.fa", bench.work / "conjugative.fa":
             command = real.search(bench, "2%", plasmid, archive, False)
             yield f"{plasmid.name} in gonococci.slp, k=2%", command[1:]
         (long,) = real.one_each(bench, real.stretches(bench, archive, [20_000]), "case-long")
         yield "20 kb in gonococci.slp, k=5%", real.search(bench, "5%", long, archive, False)[1:]
-        tiles = search.pattern_file(
-            bench, real.stretches(bench, archive, [100] * 20), "case-tiles.fa"
+        short = search.pattern_file(
+            bench, real.stretches(bench, archive, [100] * 20), "case-short.fa"
         )
         yield (
             "20 stretches of 100 in gonococci.slp, k=10",
-            ["search", "-k", 10, "--linear", "--count", tiles, archive],
+            ["search", "-k", 10, "--linear", "--count", short, archive],
         )
 
 

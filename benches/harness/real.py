@@ -1,4 +1,4 @@
-"""A real collection: searches and tiles beside BLAST, and how time rises with k."""
+"""A real collection: searches beside BLAST, and how time rises with k."""
 
 import random
 import statistics
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from . import data
 from .bench import Bench, Command, check, cost, duration, header, output, race, row
-from .search import cut, genomes_of, pattern_file
+from .search import pattern_file
 
 SOURCE = "GCGS0009.fa"
 
@@ -114,34 +114,6 @@ def rise(bench: Bench) -> None:
         row(f"{m:,}", *times, f"{step:.1f}, to {to}%", f"{memory:.0f} MiB")
 
 
-def panel(bench: Bench, archive: Path, count: int) -> Path:
-    """Of 1 to 100 kb. Every tenth is from the collection, and the others from other species."""
-    rng, others = random.Random(0), genomes_of(data.bacteria(bench.work))
-    lengths = [int(1000 * 100 ** (number % 100 / 99)) for number in range(count)]
-    own = stretches(bench, archive, lengths[::10])
-    foreign = [cut(rng, others, m, 0) for number, m in enumerate(lengths) if number % 10]
-    return pattern_file(bench, rng.sample(own + foreign, count), f"panel{count}.fa")
-
-
-def tiles(bench: Bench) -> None:
-    if not (archive := collection(bench)):
-        return
-
-    def screen(k: str, file: Path) -> Command:
-        return [bench.slpcpm, "screen", "-j", 1, "-k", k, "--min-coverage", 80, file, archive]
-
-    header("Pattern", "k", "Carriers", "slpcpm", "blastn", "Its time over ours")
-    for name, k in ("cryptic.fa", "5%"), ("conjugative.fa", "5%"), ("conjugative.fa", "10%"):
-        file = bench.work / name
-        own, peer = race(screen(k, file), blast(bench, archive, file), rounds=3)
-        carriers = output(screen(k, file)).count("\n") - 1
-        row(name, k, f"{carriers:,}", duration(own), duration(peer), f"{peer / own:.1f}")
-    header("Panel", "slpcpm", "Memory")
-    for count in 100, 1000:
-        seconds, memory = cost(screen("5%", panel(bench, archive, count)))
-        row(f"{count:,} patterns", duration(seconds), f"{memory:.0f} MiB")
-
-
 def index(bench: Bench) -> None:
     """The real collection with an index file, beside its peers and beside itself without."""
     if not (plain := collection(bench)):
@@ -188,7 +160,6 @@ def index(bench: Bench) -> None:
         "100 genes at 5%": search(bench, "5%", hundred, archive, True),
         "20 kb at 1%": search(bench, "1%", long, archive, False),
         "conjugative.fa at 2%": search(bench, "2%", conjugative, archive, False),
-        "its tiles": [*slpcpm, "screen", "-k", "5%", conjugative, archive],
     }
     for name, ask in asks.items():
         own, without = race(ask, [*ask, "--no-index"])

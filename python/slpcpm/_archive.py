@@ -131,7 +131,6 @@ class Archive:
         pattern: Letters | Several,
         k: int | str | None = None,
         *,
-        tile: int | None = None,
         min_identity: float | None = None,
         min_coverage: float | None = None,
         iupac: bool | None = None,
@@ -144,8 +143,7 @@ class Archive:
         Aligning is a heuristic, which needs an exact match of 16 letters. An IUPAC code matches its
         bases, unless `iupac` is False, and N counts towards neither coverage nor identity.
 
-        With `k` or `tile`, a pattern is cut into tiles of at least `tile` letters (default
-        100), each searched within `k` edits (default "5%"). The rest is as for `search`.
+        `k="5%"` is another way to write `min_identity=95`. The rest is as for `search`.
         """
         return [Coverage(*cells) for cells in self._screen(False, locals())]
 

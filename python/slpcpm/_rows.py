@@ -84,7 +84,7 @@ class DistinctLine(NamedTuple):
 class Coverage(NamedTuple):
     """How much of a pattern of `length` letters one sample holds, perhaps in pieces.
 
-    `covered` counts the letters that an alignment or a found tile has, and `coverage` is their
+    `covered` counts the letters that an alignment has, and `coverage` is their
     percentage. `edits` and `identity` are of the covered letters only. `missing` has the other
     ranges, and `records` names the records that hold the pattern, those with most of it first.
     """

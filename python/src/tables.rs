@@ -57,9 +57,7 @@ pub fn screen(
         samples: arguments.strings("samples")?,
         min_coverage: arguments.or("min_coverage", default.min_coverage)?,
         min_identity: arguments.get("min_identity")?,
-        hits,
         k: arguments.k()?,
-        tile: arguments.get("tile")?,
         iupac: arguments.or("iupac", default.iupac)?,
     };
     job::run(py, move || {

@@ -37,6 +37,14 @@ impl Threshold {
         Self(Allowance::Share(percent as u64 * ONE_PERCENT))
     }
 
+    /// The threshold as a percentage of any length. `None` for a number of edits other than 0.
+    pub(crate) fn as_percentage(self) -> Option<f64> {
+        match self.0 {
+            Allowance::Edits(k) => (k == 0).then_some(0.0),
+            Allowance::Share(share) => Some(share as f64 / ONE_PERCENT as f64),
+        }
+    }
+
     /// The edits that a pattern of `len` letters is allowed. A percentage is rounded down.
     pub fn edits_for(self, len: u64) -> u64 {
         match self.0 {

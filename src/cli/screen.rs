@@ -1,7 +1,6 @@
 //! `slpcpm screen`.
 
 use std::io::Write;
-use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
@@ -21,8 +20,7 @@ use crate::{Coverage, Threshold};
     override_usage = "slpcpm screen [OPTIONS] <PATTERN> <TEXT>...\n       slpcpm screen [OPTIONS] -p <STRING> <TEXT>...\n       slpcpm screen [OPTIONS] --pattern-list <FILE> <TEXT>...",
     after_help = "\
 Parts of a pattern are aligned anywhere in a sample, on both strands. That is a heuristic, which needs
-an exact match of 16 letters. With -k or --tile, the pattern is cut into tiles, and each is an
-exact search. Coverage does not prove that the pieces are one molecule.
+an exact match of 16 letters. Coverage does not prove that the pieces are one molecule.
 
 Examples:
   slpcpm screen plasmid.gb genomes.slp --min-coverage 80 --plot carriers.svg
@@ -36,13 +34,15 @@ pub struct ScreenArgs {
     /// Print a row only for a sample or hit that covers at least this percentage of a pattern
     #[arg(long, value_name = "P", default_value_t = Options::default().min_coverage, value_parser = percentage, allow_negative_numbers = true)]
     min_coverage: f64,
-
-    /// The most edits of a tile: a number, or a percentage of its length [default: 5%]
-    #[arg(short, long = "edits", allow_negative_numbers = true, help_heading = "By tiles")]
+    /// Another way to give the least identity: -k 5% is --min-identity 95
+    #[arg(
+        short,
+        long = "edits",
+        value_name = "K%",
+        allow_negative_numbers = true,
+        conflicts_with = "min_identity"
+    )]
     k: Option<Threshold>,
-    /// The least length of a tile [default: 100]
-    #[arg(long, value_name = "N", help_heading = "By tiles")]
-    tile: Option<NonZeroU64>,
 
     /// What to print
     #[arg(long, value_enum, default_value_t)]
@@ -96,7 +96,7 @@ fn write_sequence(out: &mut impl Write, HitRow { name, hit, .. }: &HitRow) -> Re
 }
 
 pub fn run(args: ScreenArgs, base: Input) -> Result<()> {
-    let ScreenArgs { min_identity, min_coverage, k, tile, format, ref queries, .. } = args;
+    let ScreenArgs { min_identity, min_coverage, k, format, ref queries, .. } = args;
     let (patterns, texts) = queries.split()?;
     let sides = [(SideFile::Sequences, &args.sequences), (SideFile::Plot, &args.plot)];
     let (mut outputs, input) = queries.open(base, &sides, args.force)?;
@@ -114,9 +114,7 @@ pub fn run(args: ScreenArgs, base: Input) -> Result<()> {
         samples: queries.samples(),
         min_coverage,
         min_identity,
-        hits,
         k,
-        tile,
         iupac: queries.iupac(),
     };
     let task = Task::new(&patterns, &texts, options)?;

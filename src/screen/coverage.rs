@@ -5,25 +5,6 @@ use std::ops::Range;
 use crate::align::{identity, percentage};
 use crate::archive::{Record, Sample};
 
-/// A pattern of `letters` letters, cut into `count` tiles of nearly equal length.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Tiles {
-    pub(crate) letters: u64,
-    pub(crate) count: u64,
-}
-
-impl Tiles {
-    /// Cuts a pattern into tiles of at least `len` letters, or leaves a shorter pattern as one tile.
-    pub(super) fn new(letters: u64, len: u64) -> Self {
-        Self { letters, count: (letters / len).max(1) }
-    }
-
-    /// The range of the pattern that a range of tiles covers.
-    pub(crate) fn letters_of(self, tiles: Range<u64>) -> Range<u64> {
-        tiles.start * self.letters / self.count..tiles.end * self.letters / self.count
-    }
-}
-
 /// How much of a pattern one sample holds, perhaps in pieces.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -32,17 +13,15 @@ pub struct Coverage<'a> {
     pub sample: Sample<'a>,
     /// The pattern's length.
     pub length: u64,
-    /// The number of the pattern's letters other than N that are in an alignment, or in a tile that was found.
+    /// The number of the pattern's letters other than N that are in an alignment.
     pub covered: u64,
-    /// The edits in the covered letters: those of each letter's best alignment, or the fewest of each tile.
+    /// The edits in the covered letters: those of each letter's best alignment.
     pub edits: u64,
     /// The ranges of the pattern that are not covered. They hold no N.
     pub missing: Vec<Range<u64>>,
-    /// The records that hold the pattern, the one with most letters first. A tile that several records have
-    /// counts for the record with most tiles, or for the first on a tie.
+    /// The records that hold the pattern, the one with most letters first.
     pub records: Vec<Record<'a>>,
-    pub(crate) tiles: Tiles,
-    /// The range in the pattern and the number of edits, of each tile or aligned stretch that has any.
+    /// The range in the pattern and the number of edits, of each aligned stretch that has any.
     pub(crate) edited: Vec<(Range<u64>, u64)>,
 }
 

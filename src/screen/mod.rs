@@ -1,4 +1,4 @@
-//! Screening: which samples hold a pattern, even in pieces. By alignment, it is seed and extend:
+//! Screening: which samples hold a pattern, even in pieces. It is seed and extend:
 //!
 //! 1. `panel` indexes the 16-letter seeds of all patterns, each with its flanks.
 //! 2. `sites` finds the seeds in one pass over the grammar, and drops those whose flanks disagree.
@@ -6,13 +6,9 @@
 //! 4. `screening` adds the alignments up to a `coverage`. Or `chains` joins collinear alignments, and `hits`
 //!    keeps the best chain at each place.
 //!
-//! By `tiles`, a pattern is cut into parts, each is searched for within k edits, and `tile_totals` adds them
-//! up. An `ambiguous` tile, which is mostly N, is found sooner by reading the records.
-//!
-//! By either method, a pattern's N is `unknown`, and counts towards nothing.
+//! A pattern's N is `unknown`, and counts towards nothing.
 
 mod aligner;
-mod ambiguous;
 mod chains;
 mod coverage;
 mod hits;
@@ -20,13 +16,9 @@ mod panel;
 mod regions;
 mod screening;
 mod sites;
-mod tile_totals;
-mod tiles;
 mod unknown;
 
 pub use coverage::Coverage;
-pub(crate) use coverage::Tiles;
 pub use hits::{HitStatus, ScreenHit};
-pub(crate) use screening::TILE;
 pub use screening::{Screener, Screening};
 pub(crate) use unknown::unknown_runs;

@@ -8,23 +8,21 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use super::chains::{Placed, cover};
-use super::coverage::{Coverage, Tiles};
+use super::coverage::Coverage;
 use super::hits::{ScreenHit, hits};
 use super::panel::Panel;
 use super::regions::{Region, RegionAligner};
 use super::sites::SeedSites;
-use super::tiles::check_len;
 use super::unknown::unknown_runs;
 use crate::align::Threshold;
 use crate::archive::{Alphabet, Archive, Record, Sample};
+use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Result, refuse};
 use crate::lists::Lists;
 use crate::search::{Pattern, Searcher};
 use crate::seq::CodeRuns;
 use crate::tuning::{FastPath, Without};
 
-/// The length of a tile, for the patterns and samples that cannot be aligned.
-pub(crate) const TILE: u64 = 100;
 /// The most letters of the patterns that share a pass, which bounds their seeds' memory at about 300 MiB.
 const LETTERS_AT_ONCE: u64 = 1 << 22;
 /// The samples in a batch of hits, for each thread.
@@ -41,16 +39,11 @@ pub struct Screening<'p, 'a> {
     patterns: &'p [Pattern],
     /// Each pattern's unknown letters.
     unknown: Arc<[CodeRuns]>,
-    /// The patterns that are too short to align.
-    short: Vec<Pattern>,
     /// The regions that have alignments, ordered by record.
     regions: Vec<Region>,
 }
 
 impl<'a> Screening<'_, 'a> {
-    /// A pattern with fewer letters is not aligned.
-    pub(crate) const SHORTEST_PATTERN: u64 = 50;
-
     fn samples(&self) -> impl Iterator<Item = Sample<'a>> {
         self.archive.samples().filter(|&sample| self.searcher.includes(sample))
     }
@@ -92,7 +85,6 @@ impl<'a> Screening<'_, 'a> {
             edits: edited.iter().map(|(_, edits)| edits).sum(),
             missing,
             records: holders.iter().map(record).collect(),
-            tiles: Tiles::new(length, TILE),
             edited,
         }
     }
@@ -100,9 +92,6 @@ impl<'a> Screening<'_, 'a> {
     /// For each pattern in order, how much of it each chosen sample holds.
     ///
     /// From the best score down, each alignment covers the letters of the pattern that no earlier one did.
-    /// Patterns of under 50 letters and samples that are not nucleotide are
-    /// [screened](Searcher::screen) by tiles of 100 letters, with the searcher's edits. A pattern that is
-    /// screened by tiles fails where [`Searcher::screen`] does.
     pub fn coverages(&self) -> impl Iterator<Item = Result<Vec<Coverage<'a>>>> {
         // Each alignment by its region and its number there. A list has its last item first.
         let by_pattern = Lists::new(self.patterns.len(), |lists| {
@@ -112,33 +101,20 @@ impl<'a> Screening<'_, 'a> {
                 }
             }
         });
-        let by_tiles = |patterns, is_chosen: fn(Sample) -> bool| {
-            let searcher = self.searcher.narrowed(self.archive, is_chosen);
-            let has_samples = self.samples().any(is_chosen);
-            let mut results = has_samples.then(|| searcher.screen(patterns, self.archive, TILE));
-            move || results.as_mut().and_then(Iterator::next).unwrap_or(Ok(Vec::new()))
-        };
-        let mut next_in_text = by_tiles(self.patterns, |sample| !is_nucleotide(sample));
-        let mut next_short = by_tiles(&self.short, is_nucleotide);
-        self.patterns.iter().enumerate().map(move |(number, pattern)| {
-            let mut found = next_in_text()?;
-            if pattern.len() < Self::SHORTEST_PATTERN {
-                found.extend(next_short()?);
-            } else {
-                let place = |&[index, number]: &[u32; 2]| {
-                    self.placed(&self.regions[index as usize], number as usize)
-                };
-                let mut alignments: Vec<_> = by_pattern.get(number).iter().map(place).collect();
-                let mut rest = &mut alignments[..];
-                for sample in self.samples().filter(|&sample| is_nucleotide(sample)) {
-                    let end = self.archive.record_range(sample.index).end;
-                    let count = rest.iter().take_while(|placed| placed.record < end).count();
-                    let in_sample;
-                    (in_sample, rest) = rest.split_at_mut(count);
-                    found.push(Self::coverage(sample, in_sample, &self.unknown[number]));
-                }
+        (0..self.patterns.len()).map(move |number| {
+            let mut found = Vec::new();
+            let place = |&[index, number]: &[u32; 2]| {
+                self.placed(&self.regions[index as usize], number as usize)
+            };
+            let mut alignments: Vec<_> = by_pattern.get(number).iter().map(place).collect();
+            let mut rest = &mut alignments[..];
+            for sample in self.samples().filter(|&sample| is_nucleotide(sample)) {
+                let end = self.archive.record_range(sample.index).end;
+                let count = rest.iter().take_while(|placed| placed.record < end).count();
+                let in_sample;
+                (in_sample, rest) = rest.split_at_mut(count);
+                found.push(Self::coverage(sample, in_sample, &self.unknown[number]));
             }
-            found.sort_by_key(|coverage| coverage.sample.index);
             Ok(found)
         })
     }
@@ -148,7 +124,7 @@ impl<'a> Screening<'_, 'a> {
     /// A hit is given if its sample has `min_coverage` percent of its pattern, and it covers as much
     /// itself or is cut by the end of its record. Two hits compete if each covers over half of the other. The
     /// one with fewer edits and uncovered letters wins, as a share of its pattern; then the longer
-    /// pattern, and then the first. What is screened by tiles has no hits, and draws a warning.
+    /// pattern, and then the first.
     pub fn hits(&self, min_coverage: f64) -> impl Iterator<Item = ScreenHit<'a>> {
         let in_sample = move |index: usize| {
             let records = self.archive.record_range(index);
@@ -191,7 +167,7 @@ impl<'a> Screening<'_, 'a> {
 #[must_use]
 pub struct Screener {
     pub(crate) min_identity: f64,
-    /// Holds the chosen samples and the progress report, and searches what cannot be aligned.
+    /// Holds the chosen samples and the progress report.
     pub(crate) searcher: Searcher,
 }
 
@@ -259,11 +235,10 @@ impl Screener {
         if !(0.0..=100.0).contains(&min_identity) {
             refuse!(Invalid, "the least identity is a percentage from 0 to 100");
         }
-        patterns.iter().try_for_each(check_len)?;
-        let (long, short): (Vec<_>, Vec<_>) = (0..)
-            .zip(patterns)
-            .partition(|(_, pattern)| pattern.len() >= Screening::SHORTEST_PATTERN);
-        let short: Vec<_> = short.into_iter().map(|(_, pattern)| pattern.clone()).collect();
+        if patterns.iter().any(|pattern| pattern.len() > MAX_PATTERN) {
+            refuse!(Limit, "a pattern to screen for may have up to 2^28 letters");
+        }
+        let long: Vec<_> = (0..).zip(patterns).collect();
         let unknown: Arc<[_]> =
             patterns.iter().map(|pattern| unknown_runs(pattern, searcher.iupac)).collect();
         let new = |archive| Screening {
@@ -271,7 +246,6 @@ impl Screener {
             archive,
             patterns,
             unknown: unknown.clone(),
-            short: short.clone(),
             regions: Vec::new(),
         };
         let mut screenings: Vec<_> = archives.into_iter().map(new).collect();

@@ -6,7 +6,7 @@ use ahash::AHashSet;
 
 use super::circular_text::CircularText;
 use crate::align::{Rules, Threshold, threshold};
-use crate::archive::{Archive, Sample};
+use crate::archive::Sample;
 use crate::cpm::{Algorithm, Wanted};
 use crate::error::Result;
 use crate::tuning::{Engine, Route, Without};
@@ -145,13 +145,6 @@ impl Searcher {
 
     pub(crate) fn includes(&self, sample: Sample) -> bool {
         self.samples.as_ref().is_none_or(|names| names.contains(sample.name()))
-    }
-
-    /// A copy that searches only the included samples for which `are_chosen` holds, and reports no progress.
-    pub(crate) fn narrowed(&self, archive: &Archive, are_chosen: impl Fn(Sample) -> bool) -> Self {
-        let chosen =
-            archive.samples().filter(|&sample| self.includes(sample) && are_chosen(sample));
-        Self { progress: None, ..self.clone() }.samples(chosen.map(|sample| sample.name()))
     }
 
     /// Chooses the strands of an archive's nucleotide samples.

@@ -46,6 +46,7 @@ fn is_chosen(searcher: &Searcher, alphabet: Option<Alphabet>, sample: Sample) ->
 }
 
 impl<'s, 'a> Scope<'s, 'a> {
+    #[cfg(test)]
     pub(crate) fn new(searcher: &'s Searcher, archive: &'a Archive) -> Result<Self> {
         Self::of_alphabet(searcher, archive, None)
     }

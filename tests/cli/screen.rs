@@ -151,19 +151,6 @@ fn codes_match_their_bases_and_n_is_no_evidence() {
 }
 
 #[test]
-fn what_only_tiles_can_screen_has_no_hits() {
-    let (folder, _) = alleles();
-    for option in ["-k 1", "--tile 50"] {
-        folder.fails(&format!("screen p.fa a.fa --format hits {option}"), &["by tiles"]);
-        folder.fails(&format!("screen p.fa a.fa --min-identity 90 {option}"), &["by tiles"]);
-    }
-    folder.write("notes.txt", "It was the best of times.\n");
-    folder.warns("screen p.fa a.fa notes.txt --format hits", "notes.txt: is skipped");
-    folder.warns("screen -p GATTACA a.fa --format hits", "under 50 letters");
-    assert_eq!(folder.rows("screen -p best notes.txt").len(), 1);
-}
-
-#[test]
 fn a_pattern_that_is_too_long_takes_the_blame() {
     let (folder, _) = alleles();
     folder.write("giant.slg", "T = \"AC\"^1000000000000\n");

@@ -20,7 +20,6 @@ mod index;
 mod locked;
 mod many;
 mod routes;
-mod screen;
 mod starts;
 mod tandem;
 mod tasks;

@@ -96,7 +96,7 @@ def test_a_rerun_notices_every_change_to_its_inputs(shell: Shell, tmp_path: Path
 
 def test_the_screens_of_the_batches_merge(shell: Shell, tmp_path: Path) -> None:
     formats = [f"--format {name}" for name in ("json", "matrix", "hits")]
-    for options in ["--tile 100", "--min-coverage 0", *formats]:
+    for options in ["-k 5%", "--min-coverage 0", *formats]:
         shell(f"{SNAKEMAKE.replace('edits=20', '')} command=screen 'options={options}'")
         single = shell(f"slpcpm screen {options} patterns.fa $(cat genomes.txt)")
         assert len(single.splitlines()) > 5

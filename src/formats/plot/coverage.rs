@@ -7,8 +7,7 @@ use super::groups::{HeatCell, SampleGroup, groups};
 use super::svg::{self, GREY, LETTER, Picture, RIGHT_ALIGNED, shortened};
 use crate::error::Result;
 use crate::formats::features::{Feature, annotation};
-use crate::screen::Tiles;
-use crate::{Coverage, Record, Threshold};
+use crate::{Coverage, Record};
 
 /// The widths of the samples' names, of the cells and of the counts, in pixels.
 const LEFT: f64 = 230.0;
@@ -21,23 +20,14 @@ const NARROWEST: f64 = 14.0;
 const WIDEST: f64 = 70.0;
 const LONGEST_NAME: usize = 26;
 
-/// What the colours mean in a picture of one pattern.
-#[derive(Clone, Copy)]
-enum Shading {
-    /// A tile's edits, up to this threshold.
-    Edits(Threshold),
-    /// An alignment's identity, down to this percentage.
-    Identity(f64),
-}
-
 /// A picture of [`Coverage`]s: the parts of one pattern, or a heat map of several.
 pub struct CoveragePlot {
-    shading: Shading,
+    /// The identity that gets the palest colour, as a percentage.
+    min_identity: f64,
     /// The patterns' names.
     patterns: Vec<String>,
-    /// The first pattern's length, and the most edits of its tiles.
+    /// The first pattern's length.
     length: u64,
-    k: u64,
     features: Vec<Feature>,
     /// Each sample's name with its cells: along the first pattern, and then one for each pattern.
     by_letter: Vec<(String, Vec<HeatCell>)>,
@@ -45,44 +35,27 @@ pub struct CoveragePlot {
 }
 
 impl CoveragePlot {
-    /// An empty picture of a screen by tiles. The threshold sets the colours.
-    pub(crate) fn new(threshold: Threshold) -> Self {
+    /// An empty picture. The least identity sets the colours.
+    pub(crate) fn new(min_identity: f64) -> Self {
         Self {
-            shading: Shading::Edits(threshold),
+            min_identity,
             patterns: Vec::new(),
             length: 0,
-            k: 0,
             features: Vec::new(),
             by_letter: Vec::new(),
             by_pattern: Vec::new(),
         }
     }
 
-    /// An empty picture of a screen by alignment. The least identity sets the colours.
-    pub(crate) fn by_identity(min_identity: f64) -> Self {
-        Self { shading: Shading::Identity(min_identity), ..Self::new(0.into()) }
-    }
-
-    /// A cell for each tile or letter, or for each pixel if those are narrower. A cell with any missing letter
-    /// is blank, so that no gap is hidden.
+    /// A cell for each letter, or for each pixel if letters are narrower. A cell with any missing letter is
+    /// blank, so that no gap is hidden.
     fn cells(&self, coverage: &Coverage) -> Vec<HeatCell> {
-        let tiles = match self.shading {
-            Shading::Edits(_) => coverage.tiles,
-            Shading::Identity(_) => Tiles { letters: coverage.length, count: coverage.length },
-        };
-        let count = tiles.count.min(ACROSS as u64);
-        let cell_of = |at: u64| {
-            ((((at + 1) * tiles.count - 1) / tiles.letters) * count / tiles.count) as usize
-        };
+        let count = coverage.length.min(ACROSS as u64);
+        let cell_of = |at: u64| (at * count / coverage.length) as usize;
         let mut cells = vec![Some(0); count as usize];
         for (letters, edits) in &coverage.edited {
-            let shade = match self.shading {
-                Shading::Edits(_) => (100 * edits / self.k.max(1)) as f64,
-                Shading::Identity(least) => {
-                    let percent = 100.0 * *edits as f64 / (letters.end - letters.start) as f64;
-                    100.0 * percent / (100.0 - least).max(1.0)
-                }
-            };
+            let percent = 100.0 * *edits as f64 / (letters.end - letters.start) as f64;
+            let shade = 100.0 * percent / (100.0 - self.min_identity).max(1.0);
             for cell in &mut cells[cell_of(letters.start)..=cell_of(letters.end - 1)] {
                 *cell = Some(shade.min(100.0) as u8).max(*cell);
             }
@@ -103,9 +76,6 @@ impl CoveragePlot {
     pub fn add(&mut self, pattern: &[u8], coverages: &[Coverage]) {
         if let Some(first) = coverages.first().filter(|_| self.patterns.is_empty()) {
             self.length = first.length;
-            if let Shading::Edits(threshold) = self.shading {
-                self.k = threshold.edits_for(first.length.div_ceil(first.tiles.count));
-            }
             for coverage in coverages {
                 self.by_letter.push((coverage.sample.name().into(), self.cells(coverage)));
                 self.by_pattern.push((coverage.sample.name().into(), Vec::new()));
@@ -132,10 +102,7 @@ impl CoveragePlot {
                 (format!("{count} patterns"), groups(&self.by_pattern), width, top)
             }
         };
-        let limit = match self.shading {
-            Shading::Edits(threshold) => format!("k = {threshold}"),
-            Shading::Identity(least) => format!("at least {least}% identical"),
-        };
+        let limit = format!("at least {}% identical", self.min_identity);
         picture.heading(
             26.0,
             15,
@@ -213,22 +180,12 @@ impl CoveragePlot {
 
     /// Draws the legend, the features and the axis of one pattern, and gives the height that they take.
     fn pattern_heading(&self, picture: &mut Picture) -> f64 {
-        let shade = |fifth: u64| match self.shading {
-            Shading::Edits(_) => {
-                let edits = self.k * fifth / 5;
-                (edits as f64 / self.k.max(1) as f64, edits.to_string())
-            }
-            Shading::Identity(least) => {
-                let share = fifth as f64 / 5.0;
-                let identity = 100.0 - share * (100.0 - least).max(1.0);
-                (share, format!("{identity:.1}%").replace(".0", ""))
-            }
+        let shade = |fifth: u8| {
+            let share = f64::from(fifth) / 5.0;
+            let identity = 100.0 - share * (100.0 - self.min_identity).max(1.0);
+            (share, format!("{identity:.1}%").replace(".0", ""))
         };
-        let mut shades: Vec<_> = (0..=5).map(shade).collect();
-        shades.dedup();
-        let title =
-            if matches!(self.shading, Shading::Edits(_)) { "edits of a tile" } else { "identity" };
-        Self::legend(picture, title, &shades);
+        Self::legend(picture, "identity", &[0, 1, 2, 3, 4, 5].map(shade));
         Axis { left: LEFT, width: ACROSS, start: 0, len: self.length }.draw(
             picture,
             &self.features,

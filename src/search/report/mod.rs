@@ -1,6 +1,5 @@
 //! The answer to a search of an archive: counts, starts, loci and hits.
 
-mod fewest;
 mod hit;
 mod loci;
 mod parallel;

@@ -139,14 +139,6 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// The fewest edits of an occurrence at one of the window's first `owned` starts.
-    pub(crate) fn fewest_edits(&mut self, query: &Query, owned: u64) -> Option<u64> {
-        let root = query.pattern.len();
-        let mut best = Best { offset: 0, owned, mirrored: false, root, found: None };
-        self.improve(query, &mut best);
-        best.found.map(|found| found.edits)
-    }
-
     /// Aligns the whole window with the query's rotation `x`.
     pub(crate) fn cigar(&mut self, query: &Query, x: u64, edits: u64) -> Cigar {
         match self.prepared(query) {

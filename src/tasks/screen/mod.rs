@@ -2,8 +2,6 @@
 
 mod rows;
 
-use std::num::NonZeroU64;
-
 pub use rows::{CoverageRow, Coverages, HitRow};
 
 use super::input::names::label;
@@ -12,12 +10,10 @@ use super::{Query, Source};
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Result, refuse};
 use crate::formats::plot::CoveragePlot;
-use crate::observer::warning;
-use crate::screen::{TILE, unknown_runs};
-use crate::warning::first_of;
-use crate::{Alphabet, Coverage, Pattern, Sample, Screener, Screening, Searcher, Threshold};
+use crate::screen::unknown_runs;
+use crate::{Sample, Screener, Screening, Threshold};
 
-/// The options of `screen`. It aligns, unless `k` or `tile` asks for tiles.
+/// The options of `screen`.
 #[derive(Clone, Debug)]
 pub struct Options {
     /// How files are read.
@@ -28,12 +24,8 @@ pub struct Options {
     pub min_coverage: f64,
     /// The least identity of an alignment, as a percentage. `None` is as for [`Screener`].
     pub min_identity: Option<f64>,
-    /// Whether [`Screened::hits`] will be read. A screen by tiles has no hits.
-    pub hits: bool,
-    /// The most edits of a tile: 5%, by default.
+    /// Another way to give the least identity: 5% means 95. It cannot be a number of edits other than 0.
     pub k: Option<Threshold>,
-    /// The least length of a tile: 100 letters, by default.
-    pub tile: Option<NonZeroU64>,
     /// Lets each IUPAC code of a pattern match the bases that it stands for. N is then no evidence.
     pub iupac: bool,
 }
@@ -45,19 +37,33 @@ impl Default for Options {
             samples: None,
             min_coverage: 50.0,
             min_identity: None,
-            hits: false,
             k: None,
-            tile: None,
             iupac: true,
         }
+    }
+}
+
+impl Options {
+    /// The least identity, if `min_identity` or `k` gives one.
+    fn least_identity(&self) -> Result<Option<f64>> {
+        let Some(k) = self.k else { return Ok(self.min_identity) };
+        if self.min_identity.is_some() {
+            refuse!(Invalid, "k is another way to give the least identity; leave one out");
+        }
+        let Some(percent) = k.as_percentage() else {
+            refuse!(
+                Invalid,
+                "k of a screen is a percentage, such as 5% for an identity of 95; a search counts edits"
+            );
+        };
+        // An identity has two decimals, and 100 - 7.7 is not quite 92.3.
+        Ok(Some(((100.0 - percent) * 1e9).round() / 1e9))
     }
 }
 
 /// The task, with its patterns and texts read and ready to run.
 pub struct Task {
     inputs: SearchInputs,
-    /// The length of a tile, if the screen is by tiles.
-    tile: Option<u64>,
     screener: Screener,
     options: Options,
 }
@@ -65,19 +71,13 @@ pub struct Task {
 impl Task {
     /// Reads the patterns and the texts.
     pub fn new(queries: &[Query], texts: &[Source], options: Options) -> Result<Self> {
-        let Options { ref input, ref samples, min_identity, k, tile, iupac, .. } = options;
-        let tile = (k.is_some() || tile.is_some()).then(|| tile.map_or(TILE, NonZeroU64::get));
-        if tile.is_some() && (options.hits || min_identity.is_some()) {
-            refuse!(
-                Invalid,
-                "hits and a least identity need alignments, but with k or a tile's length the screen is by tiles; leave one out"
-            );
-        }
+        let Options { ref input, ref samples, iupac, .. } = options;
+        let min_identity = options.least_identity()?;
         if !(0.0..=100.0).contains(&options.min_coverage) {
             refuse!(Invalid, "the least coverage is a percentage from 0 to 100");
         }
         let default = Screener::default();
-        let searcher = k.map_or(default.searcher, Searcher::within).iupac(iupac);
+        let searcher = default.searcher.iupac(iupac);
         let samples = samples.as_deref();
         let inputs =
             SearchInputs::load(input, Purpose::Sequences, queries, texts, samples, searcher)?;
@@ -85,9 +85,8 @@ impl Task {
             min_identity: min_identity.unwrap_or(default.min_identity),
             searcher: inputs.searcher.clone(),
         };
-        let task = Self { inputs, tile, screener, options };
+        let task = Self { inputs, screener, options };
         task.check_evidence()?;
-        task.warn();
         Ok(task)
     }
 
@@ -98,9 +97,7 @@ impl Task {
         for (pattern, name) in patterns.filter(|(pattern, _)| pattern.len() <= MAX_PATTERN) {
             let m = pattern.len();
             let known = unknown_runs(pattern, iupac).others_in(0..m);
-            if known < m
-                && known <= self.screener.searcher.rules(m.min(self.tile.unwrap_or(TILE))).k
-            {
+            if known < m && known <= self.screener.searcher.rules(m.min(100)).k {
                 refuse!(
                     IupacCodes,
                     "pattern {} has only {known} letters other than N, and N is no evidence",
@@ -109,34 +106,6 @@ impl Task {
             }
         }
         Ok(())
-    }
-
-    fn warn(&self) {
-        let observer = &self.options.input.observer;
-        let lengths = self.patterns().as_slice().iter().map(Pattern::len);
-        if let Some(tile) = self.tile {
-            let shortest = lengths.map(|m| m / (m / tile).max(1)).min().unwrap_or(1);
-            return self.inputs.warn_of_chance(shortest, "a tile", observer);
-        }
-        let shortest = Screening::SHORTEST_PATTERN;
-        if let short @ 1.. = lengths.filter(|&m| self.options.hits && m < shortest).count() {
-            let verb = if short == 1 { "is" } else { "are" };
-            warning!(
-                observer,
-                Skipped,
-                "patterns of under {shortest} letters have no hits, and {short} {verb} skipped; a linear search finds their places"
-            );
-        }
-        let others = self
-            .samples()
-            .filter(|sample| self.options.hits && sample.alphabet() != Alphabet::Nucleotide);
-        if let Some(names) = first_of(others.map(|sample| sample.name())) {
-            warning!(
-                observer,
-                Skipped,
-                "{names}: is skipped, since samples that are not nucleotide have no hits"
-            );
-        }
     }
 
     /// The patterns, with their names.
@@ -151,10 +120,7 @@ impl Task {
 
     /// An empty picture for this screen. A lone pattern is drawn with its features.
     pub fn plot(&self) -> Result<CoveragePlot> {
-        let mut plot = match self.tile {
-            Some(_) => CoveragePlot::new(self.inputs.searcher.threshold),
-            None => CoveragePlot::by_identity(self.screener.min_identity),
-        };
+        let mut plot = CoveragePlot::new(self.screener.min_identity);
         if let (Some((path, file)), [_]) = (&self.inputs.pattern_file, self.patterns().names()) {
             file.records()
                 .try_for_each(|record| plot.annotate(record))
@@ -163,14 +129,10 @@ impl Task {
         Ok(plot)
     }
 
-    /// Aligns all patterns. Tiles are searched for only as their coverages are read.
+    /// Aligns all patterns.
     pub fn run(&self) -> Result<Screened<'_>> {
         let SearchInputs { patterns, texts, searcher, .. } = &self.inputs;
         let observer = &self.options.input.observer;
-        if self.tile.is_some() {
-            let searchers = observer.begin_fraction("searching").watch(searcher, texts.len());
-            return Ok(Screened { task: self, screenings: Vec::new(), searchers });
-        }
         let searcher = observer.begin_fraction("aligning").watch(searcher, 1).remove(0);
         let all = patterns.as_slice();
         let screenings = Screener { searcher, ..self.screener }
@@ -182,33 +144,22 @@ impl Task {
                 }
                 _ => error,
             })?;
-        Ok(Screened { task: self, screenings, searchers: Vec::new() })
+        Ok(Screened { task: self, screenings })
     }
 }
 
 /// A screen whose rows can be read.
 pub struct Screened<'a> {
     task: &'a Task,
-    /// The alignments in each text, if the screen aligns.
+    /// The alignments in each text.
     screenings: Vec<Screening<'a, 'a>>,
-    /// A searcher for each text, if the screen is by tiles.
-    searchers: Vec<Searcher>,
 }
 
 impl<'a> Screened<'a> {
     /// The samples' coverages of each pattern, in the order of the patterns.
     pub fn coverages(&self) -> impl Iterator<Item = Result<Coverages<'a>>> {
-        type ByPattern<'s, 'a> = Box<dyn Iterator<Item = Result<Vec<Coverage<'a>>>> + 's>;
-        let Task { inputs: SearchInputs { patterns, texts, .. }, tile, options, .. } = self.task;
-        let by_pattern = |(number, (_, archive)): (usize, &'a (_, _))| -> ByPattern {
-            match tile {
-                Some(tile) => {
-                    Box::new(self.searchers[number].screen(patterns.as_slice(), archive, *tile))
-                }
-                None => Box::new(self.screenings[number].coverages()),
-            }
-        };
-        let mut by_text: Vec<_> = texts.iter().enumerate().map(by_pattern).collect();
+        let Task { inputs: SearchInputs { patterns, texts, .. }, options, .. } = self.task;
+        let mut by_text: Vec<_> = self.screenings.iter().map(Screening::coverages).collect();
         patterns.names().iter().enumerate().map(move |(pattern, name)| {
             let mut samples = Vec::new();
             for ((path, _), results) in texts.iter().zip(&mut by_text) {
@@ -219,7 +170,7 @@ impl<'a> Screened<'a> {
         })
     }
 
-    /// One row for each place, with the pattern that fits it best. See [`Options::hits`].
+    /// One row for each place, with the pattern that fits it best.
     pub fn hits(&self) -> impl Iterator<Item = HitRow<'a>> {
         let hits = self
             .screenings
