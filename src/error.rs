@@ -70,6 +70,9 @@ pub enum Error {
     /// A pattern has no more than k letters other than N, and so would match everywhere.
     #[error("{0}")]
     MostlyN(String),
+    /// A pattern is bases, and every sample that it would be aligned with is protein.
+    #[error("{0}")]
+    OtherAlphabet(String),
     /// A pattern is not ASCII, and its edits or rotations would be those of bytes.
     #[error("{0}")]
     NotAscii(String),

@@ -19,7 +19,7 @@
 //! | files, archives or grammars | [`Builder`], [`Archive`] and [`Searcher::search`] |
 //! | lines of text, in archives or files | the module `grep` |
 //! | an archive that is asked often | [`IndexFile`] |
-//! | drafts that may hold a gene or a plasmid, in pieces or changed | [`Screener`] |
+//! | drafts that may hold a gene, a protein or a plasmid, in pieces or changed | [`Screener`] |
 //! | whole circles, to compare, rotate or cluster | [`Circle`] |
 //! | clones and assemblies, to tell what happened to them | [`Differ`] and [`Trimmer`] |
 //! | two byte slices | [`Searcher::find`] |
@@ -79,7 +79,7 @@ pub use diff::{Change, Diff, Differ, Event};
 pub use error::{Error, Result};
 pub use grammar::repair_files::RepairFormat;
 pub use observer::{Extent, Gauge, Observer};
-pub use screen::{Coverage, HitStatus, ScreenHit, Screener, Screening};
+pub use screen::{Coverage, HitStatus, ProteinState, ScreenBy, ScreenHit, Screener, Screening};
 pub use search::{
     Backend, CircularText, Collection, Hit, Locus, Matches, Pattern, Searcher, Starts, Strands,
     Text, Track,

@@ -133,17 +133,22 @@ class Archive:
         *,
         min_identity: float | None = None,
         min_coverage: float | None = None,
+        by: Literal["sample", "record"] | None = None,
+        protein: bool = False,
         iupac: bool | None = None,
         samples: str | Iterable[str] | None = None,
     ) -> list[Coverage]:
         """Say which samples hold a pattern, even in pieces: one `Coverage` for each pattern and
-        sample with a coverage of at least `min_coverage` percent (default 50).
+        sample with a coverage of at least `min_coverage` percent (default 50). With `by="record"`,
+        each record counts as a sample.
 
         Parts of the pattern are aligned, with at least `min_identity` percent (default 80).
-        Aligning is a heuristic, which needs an exact match of 16 letters. An IUPAC code matches its
-        bases, unless `iupac` is False, and N counts towards neither coverage nor identity.
+        `k="5%"` is another way to write `min_identity=95`. Aligning is a heuristic, which needs an
+        exact match of 11 or 16 bases, or of 5 residues.
 
-        `k="5%"` is another way to write `min_identity=95`. The rest is as for `search`.
+        A protein is aligned with all six frames, or with protein samples. `protein=True` is needed
+        only for one whose letters could be bases. An IUPAC code matches its bases, unless `iupac`
+        is False, and N counts towards neither coverage nor identity. The rest is as for `search`.
         """
         return [Coverage(*cells) for cells in self._screen(False, locals())]
 
@@ -153,6 +158,9 @@ class Archive:
         *,
         min_identity: float | None = None,
         min_coverage: float | None = None,
+        by: Literal["sample", "record"] | None = None,
+        protein: bool = False,
+        iupac: bool | None = None,
         samples: str | Iterable[str] | None = None,
     ) -> list[ScreenHit]:
         """Say where `screen` aligns the patterns: one `ScreenHit` for each place, with the pattern
@@ -163,7 +171,11 @@ class Archive:
     def _screen(self, hits: bool, arguments: dict[str, Any]) -> list[list[Any]]:
         keys, sources = pattern_sources(arguments["pattern"])
         rows = _native.screen(self._archive, sources, hits, arguments)
-        return [[keys[number], *cells[1:]] if keys else cells for number, cells in rows]
+        for number, also, cells in rows if keys else []:
+            cells[0] = keys[number]
+            if also:
+                cells[ScreenHit._fields.index("also")] = [keys[rival] for rival in also]
+        return [cells for _, _, cells in rows]
 
     def save(self, path: Path, *, force: bool = False) -> None:
         """Write the file, whole or not at all. `force` replaces an archive, but no other file.

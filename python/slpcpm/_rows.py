@@ -87,6 +87,7 @@ class Coverage(NamedTuple):
     `covered` counts the letters that an alignment has, and `coverage` is their
     percentage. `edits` and `identity` are of the covered letters only. `missing` has the other
     ranges, and `records` names the records that hold the pattern, those with most of it first.
+    `carriers` counts the records that reach `min_coverage` by themselves.
     """
 
     pattern: Any
@@ -98,6 +99,7 @@ class Coverage(NamedTuple):
     identity: float | None
     missing: list[tuple[int, int]]
     records: list[str]
+    carriers: int
 
 
 class ScreenHit(NamedTuple):
@@ -105,6 +107,9 @@ class ScreenHit(NamedTuple):
 
     Across a circle's origin, `end` exceeds the record's length. `coverage` is a percentage of the
     pattern. Letters between two alignments do not count as `edits`.
+
+    `also` has the patterns that lost this place, though they rank as well or have a higher score.
+    `protein` is None unless the pattern is a protein or one reading frame, and all of it is seen.
     """
 
     pattern: Any
@@ -118,7 +123,12 @@ class ScreenHit(NamedTuple):
     coverage: float
     identity: float
     edits: int
-    status: Literal["exact", "whole", "interrupted", "contig-end", "partial"]
+    status: Literal["exact", "whole", "gap", "interrupted", "contig-end", "partial"]
+    also: list[Any]
+    protein: (
+        Literal["disrupted", "start-lost", "frameshift", "stop-gained", "stop-lost", "intact"]
+        | None
+    )
 
 
 class Comparison(NamedTuple):

@@ -25,6 +25,7 @@ pub fn exception(py: Python, error: impl Into<anyhow::Error>) -> PyErr {
         Some(Error::Overlap(_)) => "; slpcpm.trim cuts the overlap off, and trim=False keeps it",
         Some(Error::NotAnArchive) => "; slpcpm.compress reads other files",
         Some(Error::MostlyN(_)) => "; with iupac=False, N matches only N",
+        Some(Error::OtherAlphabet(_)) => "; protein=True takes the patterns as proteins",
         Some(Error::NotAscii(_)) => "; slpcpm.grep counts characters, and raw=True takes bytes",
         Some(Error::Unsearchable(_)) => {
             " (with raw=True, compress and search take bytes as they are)"

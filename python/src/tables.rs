@@ -2,7 +2,10 @@
 
 use std::path::PathBuf;
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use slpcpm::files::Input;
+use slpcpm::{Alphabet, ScreenBy};
 use slpcpm::formats::table::{Cell, Row};
 use slpcpm::tasks::diff::Expected;
 use slpcpm::tasks::tandem::Units;
@@ -42,7 +45,10 @@ pub fn values(row: &impl Row) -> Vec<Value> {
     row.cells().map(value).collect()
 }
 
-/// Screens an archive. Each row comes with its pattern's number.
+/// A row's pattern and the patterns of its `also`, by their numbers, and the row's cells.
+type Screened = (usize, Vec<usize>, Vec<Value>);
+
+/// Screens an archive.
 #[pyfunction]
 pub fn screen(
     py: Python,
@@ -50,11 +56,19 @@ pub fn screen(
     patterns: Vec<NamedPattern>,
     hits: bool,
     arguments: Arguments,
-) -> PyResult<Vec<(usize, Vec<Value>)>> {
+) -> PyResult<Vec<Screened>> {
     let default = tasks::screen::Options::default();
+    let by = match arguments.get::<String>("by")?.as_deref() {
+        None => default.by,
+        Some("sample") => ScreenBy::Sample,
+        Some("record") => ScreenBy::Record,
+        Some(other) => return Err(PyValueError::new_err(format!("by is \"sample\" or \"record\", not {other:?}"))),
+    };
+    let alphabet = arguments.flag("protein")?.then_some(Alphabet::Other);
     let options = tasks::screen::Options {
-        input: warnings::input(),
+        input: Input { alphabet, ..warnings::input() },
         samples: arguments.strings("samples")?,
+        by,
         min_coverage: arguments.or("min_coverage", default.min_coverage)?,
         min_identity: arguments.get("min_identity")?,
         k: arguments.k()?,
@@ -66,14 +80,9 @@ pub fn screen(
         search::check_count(&patterns, task.patterns())?;
         let screened = task.run()?;
         if hits {
-            return Ok(screened.hits().map(|row| (row.hit.pattern, values(&row))).collect());
+            return Ok(screened.hits().map(|row| (row.hit.pattern, row.hit.also.clone(), values(&row))).collect());
         }
-        let mut rows = Vec::new();
-        for coverages in screened.coverages() {
-            let coverages = coverages?;
-            rows.extend(coverages.rows().map(|row| (coverages.pattern, values(&row))));
-        }
-        Ok(rows)
+        Ok(screened.rows().map(|row| (row.pattern, Vec::new(), values(&row))).collect())
     })
 }
 

@@ -3,7 +3,7 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::formats::paf::CigarStyle;
-use crate::{Algorithm, Alphabet, Backend, CircularText, RepairFormat, Strands};
+use crate::{Algorithm, Alphabet, Backend, CircularText, RepairFormat, ScreenBy, Strands};
 
 /// Each value with its names and its help. Names after the first are aliases.
 type Choices<T> = &'static [(T, &'static str, &'static str)];
@@ -51,6 +51,11 @@ pub const ALPHABETS: Choices<Option<Alphabet>> = &[
     (None, "auto", "What the file states; else nucleotide when 90% of its letters are ACGTUN"),
     (Some(Alphabet::Nucleotide), "nucleotide dna rna", "U is T, and both strands are searched"),
     (Some(Alphabet::Other), "protein other text", "Protein or any other letters: one strand"),
+];
+
+pub const SCREENED: Choices<ScreenBy> = &[
+    (ScreenBy::Sample, "sample", "Each file is one genome, whose records are its contigs"),
+    (ScreenBy::Record, "record", "Each record is a genome, named SAMPLE#RECORD"),
 ];
 
 pub const GRAMMARS: Choices<Option<RepairFormat>> = &[

@@ -58,6 +58,7 @@ pub fn with_advice(error: &anyhow::Error) -> String {
         Some(Error::SeveralLines(_)) => ", or read a list with --pattern-list",
         Some(Error::Unsearchable(_)) => " (--raw takes a file's bytes as they are)",
         Some(Error::MostlyN(_)) => "; with --no-iupac, N matches only N",
+        Some(Error::OtherAlphabet(_)) => "; --alphabet says what the letters are",
         Some(Error::NotAscii(_)) => "; `slpcpm grep -k` counts characters, and --raw takes bytes",
         Some(Error::IupacCodes(_)) => "; --no-iupac lets each code match only itself",
         Some(Error::NoSuchSample(_)) => "; `slpcpm info` lists them",

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::choices::percentage;
+use super::choices::{SCREENED, of, percentage};
 use super::outputs::SideFile;
 use super::queries::Queries;
 use crate::files::Input;
@@ -13,19 +13,21 @@ use crate::formats::fasta;
 use crate::formats::names::{cell, word};
 use crate::formats::table::{Row, RowFormat};
 use crate::tasks::screen::{CoverageRow, HitRow, Options, Task};
-use crate::{Coverage, Threshold};
+use crate::{Coverage, ScreenBy, Threshold};
 
 #[derive(clap::Args)]
 #[command(
     override_usage = "slpcpm screen [OPTIONS] <PATTERN> <TEXT>...\n       slpcpm screen [OPTIONS] -p <STRING> <TEXT>...\n       slpcpm screen [OPTIONS] --pattern-list <FILE> <TEXT>...",
     after_help = "\
-Parts of a pattern are aligned anywhere in a sample, on both strands. That is a heuristic, which needs
-an exact match of 16 letters. Coverage does not prove that the pieces are one molecule.
+Parts of a pattern are aligned anywhere in a sample, on both strands. A protein is aligned with all six
+frames, or with protein samples. Aligning is a heuristic, which needs an exact match of 11 or 16 bases, or
+of 5 residues. Coverage does not prove that the pieces are one molecule.
 
 Examples:
   slpcpm screen plasmid.gb genomes.slp --min-coverage 80 --plot carriers.svg
   slpcpm screen alleles.fa genomes.slp --format hits --sequences found.fa
-  slpcpm screen panel.fa genomes.slp --format matrix"
+  slpcpm screen proteins.faa genomes.slp --min-identity 60 --format matrix
+  slpcpm screen gene.fa viruses.fa --by record"
 )]
 pub struct ScreenArgs {
     /// The least identity of an alignment, as a percentage [default: 80]
@@ -43,6 +45,9 @@ pub struct ScreenArgs {
         conflicts_with = "min_identity"
     )]
     k: Option<Threshold>,
+    /// What gets a row of its own
+    #[arg(long, value_parser = of(SCREENED), default_value = "sample")]
+    by: ScreenBy,
 
     /// What to print
     #[arg(long, value_enum, default_value_t)]
@@ -74,18 +79,35 @@ enum ScreenFormat {
     Hits,
 }
 
-/// Writes the matrix. `columns` has each pattern's coverages, in hundredths of a percent.
-fn write_matrix(out: &mut impl Write, task: &Task, columns: &[Vec<u16>]) -> Result<()> {
-    let titles: Vec<_> = task.patterns().names().iter().map(|name| cell(name)).collect();
-    out.write_all(&[b"#sample\t", &titles.join(&b'\t')[..], b"\n"].concat())?;
-    for (row, sample) in task.samples().enumerate() {
-        out.write_all(&cell(sample.name().as_bytes()))?;
-        for column in columns {
-            write!(out, "\t{}.{:02}", column[row] / 100, column[row] % 100)?;
+/// The coverage of each pattern in each sample.
+#[derive(Default)]
+struct Matrix {
+    samples: Vec<Vec<u8>>,
+    /// Each pattern's coverages, in hundredths of a percent.
+    columns: Vec<Vec<u16>>,
+}
+
+impl Matrix {
+    fn add(&mut self, coverages: &[Coverage]) {
+        if self.columns.is_empty() {
+            self.samples = coverages.iter().map(Coverage::name).collect();
         }
-        writeln!(out)?;
+        let hundredths = |coverage: &Coverage| (coverage.percent() * 100.0).round() as u16;
+        self.columns.push(coverages.iter().map(hundredths).collect());
     }
-    Ok(())
+
+    fn write(&self, out: &mut impl Write, patterns: &[Vec<u8>]) -> Result<()> {
+        let titles: Vec<_> = patterns.iter().map(|name| cell(name)).collect();
+        out.write_all(&[b"#sample\t", &titles.join(&b'\t')[..], b"\n"].concat())?;
+        for (row, sample) in self.samples.iter().enumerate() {
+            out.write_all(&cell(sample))?;
+            for column in &self.columns {
+                write!(out, "\t{}.{:02}", column[row] / 100, column[row] % 100)?;
+            }
+            writeln!(out)?;
+        }
+        Ok(())
+    }
 }
 
 fn write_sequence(out: &mut impl Write, HitRow { name, hit, .. }: &HitRow) -> Result<()> {
@@ -96,7 +118,7 @@ fn write_sequence(out: &mut impl Write, HitRow { name, hit, .. }: &HitRow) -> Re
 }
 
 pub fn run(args: ScreenArgs, base: Input) -> Result<()> {
-    let ScreenArgs { min_identity, min_coverage, k, format, ref queries, .. } = args;
+    let ScreenArgs { min_identity, min_coverage, k, by, format, ref queries, .. } = args;
     let (patterns, texts) = queries.split()?;
     let sides = [(SideFile::Sequences, &args.sequences), (SideFile::Plot, &args.plot)];
     let (mut outputs, input) = queries.open(base, &sides, args.force)?;
@@ -112,6 +134,7 @@ pub fn run(args: ScreenArgs, base: Input) -> Result<()> {
     let options = Options {
         input,
         samples: queries.samples(),
+        by,
         min_coverage,
         min_identity,
         k,
@@ -121,24 +144,18 @@ pub fn run(args: ScreenArgs, base: Input) -> Result<()> {
     let mut plot = args.plot.as_ref().map(|_| task.plot()).transpose()?;
     let screened = task.run()?;
 
-    let mut columns = Vec::new();
-    let coverages = (format != ScreenFormat::Hits || plot.is_some()).then(|| screened.coverages());
-    for coverages in coverages.into_iter().flatten() {
-        let coverages = coverages?;
+    let mut matrix = (format == ScreenFormat::Matrix).then(Matrix::default);
+    for coverages in
+        (matrix.is_some() || plot.is_some()).then(|| screened.coverages()).into_iter().flatten()
+    {
         plot.iter_mut().for_each(|plot| plot.add(coverages.name, &coverages.samples));
-        let hundredths = |coverage: &Coverage| (coverage.percent() * 100.0).round() as u16;
-        match format {
-            ScreenFormat::Table | ScreenFormat::Json => {
-                coverages.rows().try_for_each(|row| outputs.row(row.cells()))?
-            }
-            ScreenFormat::Matrix => {
-                columns.push(coverages.samples.iter().map(hundredths).collect())
-            }
-            ScreenFormat::Hits => {}
-        }
+        matrix.iter_mut().for_each(|matrix| matrix.add(&coverages.samples));
     }
-    if format == ScreenFormat::Matrix {
-        outputs.print(|out| write_matrix(out, &task, &columns))?;
+    if let Some(matrix) = matrix {
+        outputs.print(|out| matrix.write(out, task.patterns().names()))?;
+    }
+    if matches!(format, ScreenFormat::Table | ScreenFormat::Json) {
+        screened.rows().try_for_each(|row| outputs.row(row.cells()))?;
     }
     for row in hits.then(|| screened.hits()).into_iter().flatten() {
         if format == ScreenFormat::Hits {

@@ -1,20 +1,26 @@
-//! Seed and extend: aligns a panel with a region of a record, by X-drop extension from each seed.
+//! Extends seeds to alignments, by X-drop extension along one strand or reading frame of a region.
 
 use std::ops::Range;
 
-use super::panel::{FlankedSeeds, Member, Panel, PatternPlace, SEED, codes};
+use super::member::{Kind, Member};
+use super::seeds::PatternPlace;
 use super::unknown::{is_unknown, score, trim};
 use crate::align::identity;
-use crate::align::local::{CyclicLetters, Ending, ExactMatch, MATCH, StrandView, extend};
-use crate::cancel;
+use crate::align::local::{CyclicLetters, Ending, ExactMatch, StrandView, extend};
 use crate::seq::Strand;
+use crate::seq::codons::begins_with_start;
 
-/// The least score of an alignment: that of 30 matching letters.
-const LEAST_SCORE: i64 = 30 * MATCH as i64;
-/// An alignment that stops within this many letters of a pattern's or a record's end is at that end.
-pub(super) const NEAR_END: i64 = 20;
 /// The score that extending past a record's origin must gain, unless that completes the pattern.
 const ORIGIN_GAIN: i64 = 16;
+/// Gaps that restore a reading frame within this many bases are how an aligner spells a few changed codons.
+const LONGEST_SLIP: i64 = 30;
+
+/// The patterns, and what their alignments must reach.
+#[derive(Clone, Copy)]
+pub(super) struct Panel<'a> {
+    pub(super) members: &'a [Member],
+    pub(super) least_identity: f64,
+}
 
 /// Where a record lies within a region's letters, which may go on round its origin.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,13 +39,15 @@ pub(super) struct PartAlignment {
     pub(super) in_letters: Range<i64>,
     pub(super) in_pattern: Range<u32>,
     pub(super) score: u32,
+    /// Whether gaps put a stretch of the pattern's codons out of frame, though later gaps may restore it.
+    pub(super) leaves_frame: bool,
     /// For each edit in order, the position of the pattern's letter that it changes or stands before. An
     /// edit among unknown letters counts for the next known letter.
     pub(super) edits: Box<[u32]>,
 }
 
 /// A region was too short for an alignment, and needs about this many more letters before and after it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Shortage {
     pub(super) before: i64,
     pub(super) after: i64,
@@ -51,7 +59,7 @@ impl Shortage {
         Self { before: 0, after: rest.min(8 * len) + 1 }
     }
 
-    fn mirrored(self) -> Self {
+    pub(super) fn mirrored(self) -> Self {
         Self { before: self.after, after: self.before }
     }
 }
@@ -70,6 +78,8 @@ struct Limits {
     record: i64,
     lap: i64,
     pattern: i64,
+    /// The most letters that lie between a position and an end that it is near.
+    near: i64,
 }
 
 /// Extends `matches` as far as that raises the score. `None` if the region has too few letters to tell.
@@ -81,12 +91,12 @@ fn extend_within(view: StrandView, matches: &mut Vec<ExactMatch>, limits: Limits
         let read = extend(view, matches, room, ending);
         let to = last(matches);
         // Whether the record ends nearby must be known too.
-        let needed = if to.y_end() < limits.pattern { to.x_end() + NEAR_END + 1 } else { read };
+        let needed = if to.y_end() < limits.pattern { to.x_end() + limits.near + 1 } else { read };
         (read.max(needed) < limits.letters).then_some([to.x_end(), limits.pattern - to.y_end()])
     };
     let mut end = limits.record.min(limits.lap);
     let [mut x, mut rest] = up_to(matches, end, Ending::Edge)?;
-    if rest > 0 && end < limits.lap && end - x <= NEAR_END {
+    if rest > 0 && end < limits.lap && end - x <= limits.near {
         let count = matches.len();
         let before = last(matches);
         let [past, rest_past] = up_to(matches, limits.lap, Ending::Edge)?;
@@ -99,7 +109,7 @@ fn extend_within(view: StrandView, matches: &mut Vec<ExactMatch>, limits: Limits
             matches[count - 1] = before;
         }
     }
-    if (1..=NEAR_END.min(end - x)).contains(&rest) {
+    if (1..=limits.near.min(end - x)).contains(&rest) {
         up_to(matches, end, Ending::Forced)?;
     }
     if view.has_codes {
@@ -108,22 +118,55 @@ fn extend_within(view: StrandView, matches: &mut Vec<ExactMatch>, limits: Limits
     Some(())
 }
 
-/// Aligns a panel with one strand of a region.
-struct StrandAligner<'a> {
-    panel: &'a Panel,
-    least_identity: f64,
-    /// The region's letters on `strand`, and on the other strand.
+/// Whether an alignment of bases is out of its first frame for more than [`LONGEST_SLIP`] bases on end.
+fn leaves_frame(matches: &[ExactMatch]) -> bool {
+    let diagonal = matches[0].x - matches[0].y;
+    let mut shifted = matches.split(|found| (found.x - found.y - diagonal) % 3 == 0);
+    shifted.any(|run| {
+        run.first().is_some_and(|first| run[run.len() - 1].y_end() - first.y > LONGEST_SLIP)
+    })
+}
+
+/// Aligns a panel with one strand of a region, or with one frame's translation.
+pub(super) struct Aligner<'a> {
+    panel: Panel<'a>,
+    /// The letters, and their mirror.
     letters: [&'a CyclicLetters; 2],
-    strand: Strand,
-    /// The record's bounds, counted along `strand`.
-    bounds: RecordBounds,
+    seed_len: i64,
+    /// The record's bounds, counted in `letters`. `None` if those are a whole record that is no circle.
+    bounds: Option<RecordBounds>,
+    /// The bases that `letters` translate, or none.
+    codons: &'a [u8],
     /// For each member of the panel, the earlier extensions that reach past the present seed.
     tried: ahash::AHashMap<u32, Vec<Extension>>,
     /// The two halves of the present alignment. The one before the seed is mirrored.
     halves: [Vec<ExactMatch>; 2],
 }
 
-impl StrandAligner<'_> {
+impl<'a> Aligner<'a> {
+    pub(super) fn new(
+        panel: Panel<'a>,
+        letters: [&'a CyclicLetters; 2],
+        seed_len: usize,
+        bounds: Option<RecordBounds>,
+    ) -> Self {
+        let seed_len = seed_len as i64;
+        Self {
+            panel,
+            letters,
+            seed_len,
+            bounds,
+            codons: &[],
+            tried: Default::default(),
+            halves: Default::default(),
+        }
+    }
+
+    /// Notes that the letters translate `codons`. Any start codon then matches a protein's first M.
+    pub(super) fn translating(self, codons: &'a [u8]) -> Self {
+        Self { codons, ..self }
+    }
+
     /// Whether a seed is skipped: it lies in an earlier extension, and begins no longer match than that had.
     fn is_covered(&mut self, view: StrandView, x: i64, place: PatternPlace) -> bool {
         let Some(tried) = self.tried.get_mut(&place.member) else { return false };
@@ -139,121 +182,122 @@ impl StrandAligner<'_> {
         })
     }
 
-    fn align(&mut self, x: i64, place: PatternPlace) -> Result<Option<PartAlignment>, Shortage> {
-        let Member { number, ref strands, has_codes, ref aligned } =
-            self.panel.members[place.member as usize];
-        let [view, mirror] = [0, 1].map(|side| StrandView {
-            record: self.letters[side],
-            reference: &strands[side],
-            has_codes,
-        });
-        if self.is_covered(view, x, place) {
-            return Ok(None);
-        }
-        let RecordBounds { record, longest } = &self.bounds;
+    /// Extends a seed both ways, and leaves the alignment in the first of `halves`.
+    fn extend(
+        &mut self,
+        [view, mirror]: [StrandView; 2],
+        seed: ExactMatch,
+        member: &Member,
+    ) -> Result<(), Shortage> {
         let len = self.letters[0].len();
-        let seed = ExactMatch { x, y: place.at.into(), len: SEED as i64 };
+        let near = member.near_end();
+        let Range { start, end: m } = member.aligned;
         let [before, after] = &mut self.halves;
         after.clear();
         after.push(seed);
-        let m = aligned.end;
-        let limits = Limits { letters: len, record: record.end, lap: x + longest, pattern: m };
+        let limits = match &self.bounds {
+            Some(RecordBounds { record, longest }) => {
+                Limits { letters: len, record: record.end, lap: seed.x + longest, pattern: m, near }
+            }
+            None => Limits { letters: i64::MAX, record: len, lap: len, pattern: m, near },
+        };
         if extend_within(view, after, limits).is_none() {
             let end = after[after.len() - 1];
-            return Err(Shortage::after(end.x_end() - x, m - end.y_end()));
+            return Err(Shortage::after(end.x_end() - seed.x, m - end.y_end()));
         }
         let last = after[after.len() - 1];
         before.clear();
         before.push(after[0].mirrored());
-        let limits = Limits {
-            letters: 0,
-            record: -record.start,
-            lap: longest - last.x_end(),
-            pattern: -aligned.start,
+        let limits = match &self.bounds {
+            Some(RecordBounds { record, longest }) => Limits {
+                letters: 0,
+                record: -record.start,
+                lap: longest - last.x_end(),
+                pattern: -start,
+                near,
+            },
+            None => Limits { record: 0, lap: 0, pattern: -start, ..limits },
         };
         if extend_within(mirror, before, limits).is_none() {
-            let start = before[before.len() - 1].mirrored();
-            return Err(Shortage::after(last.x_end() - start.x, start.y - aligned.start).mirrored());
+            let first = before[before.len() - 1].mirrored();
+            return Err(Shortage::after(last.x_end() - first.x, first.y - start).mirrored());
         }
         before.reverse();
         before.iter_mut().for_each(|found| *found = found.mirrored());
         before.extend_from_slice(&after[1..]);
+        Ok(())
+    }
 
-        let matches = &before[..];
-        let first = matches[0];
-        let longest_match = matches.iter().map(|found| found.len).max().unwrap_or(0);
-        let in_letters = first.x..last.x_end();
-        let tried = Extension { in_letters, in_pattern: first.y..last.y_end(), longest_match };
-        self.tried.entry(place.member).or_default().push(tried);
-        let score = score(view, matches);
-        if score < LEAST_SCORE {
-            return Ok(None);
-        }
-        let is_known = |&y: &i64| !(has_codes && is_unknown(view.reference.letter(y)));
+    /// Whether an alignment begins with a start codon other than ATG, which faces a protein's first M.
+    fn has_other_start(&self, member: &Member, matches: &[ExactMatch]) -> bool {
+        let [first @ ExactMatch { y: 0, len: 0, x }, next, ..] = *matches else { return false };
+        let [across, down] = first.gaps_to(next);
+        let codons = self.codons.get(3 * x as usize..).unwrap_or_default();
+        member.kind == Kind::Protein
+            && member.letters()[0] == b'M'
+            && across == down
+            && down > 0
+            && begins_with_start(codons)
+    }
+
+    /// The positions of an alignment's edits, as [`PartAlignment::edits`] has them.
+    fn edits(&self, member: &Member, matches: &[ExactMatch]) -> Box<[u32]> {
+        let end = matches[matches.len() - 1].y_end();
+        let is_known = |&y: &i64| !(member.has_codes && is_unknown(member.letters()[y as usize]));
         let mut edits = Vec::with_capacity(matches.len());
         for &[previous, next] in matches.array_windows() {
             let from = previous.y_end();
             let count = (next.x - previous.x_end()).max(next.y - from);
-            let place =
-                |y: i64| (y.min(next.y)..last.y_end()).find(is_known).unwrap_or(last.y_end() - 1);
+            let place = |y: i64| (y.min(next.y)..end).find(is_known).unwrap_or(end - 1);
             edits.extend((from..from + count).map(|y| place(y) as u32));
         }
-        let in_pattern = first.y as u32..last.y_end() as u32;
-        let known = (first.y..last.y_end()).filter(is_known).count();
-        let is_alike = identity(known as u64, edits.len() as u64) >= self.least_identity;
-        Ok(is_alike.then(|| PartAlignment {
-            pattern: number,
-            strand: self.strand,
-            in_letters: match self.strand {
-                Strand::Forward => first.x..last.x_end(),
-                Strand::Reverse => len - last.x_end()..len - first.x,
-            },
-            in_pattern,
+        edits[usize::from(self.has_other_start(member, matches))..].into()
+    }
+
+    /// The alignment of a seed at `x` of the letters, if it is new and good enough. It is given as if the letters
+    /// were a region's forward strand.
+    pub(super) fn align(
+        &mut self,
+        x: i64,
+        place: PatternPlace,
+    ) -> Result<Option<PartAlignment>, Shortage> {
+        let member = &self.panel.members[place.member as usize];
+        let views = [0, 1].map(|side| StrandView {
+            record: self.letters[side],
+            reference: &member.strands[side],
+            has_codes: member.has_codes,
+            scoring: member.scoring(),
+        });
+        if self.is_covered(views[0], x, place) {
+            return Ok(None);
+        }
+        self.extend(views, ExactMatch { x, y: place.at.into(), len: self.seed_len }, member)?;
+        let matches = &self.halves[0][..];
+        let first = matches[0];
+        let last = matches[matches.len() - 1];
+        let longest_match = matches.iter().map(|found| found.len).max().unwrap_or(0);
+        let tried = Extension {
+            in_letters: first.x..last.x_end(),
+            in_pattern: first.y..last.y_end(),
+            longest_match,
+        };
+        self.tried.entry(place.member).or_default().push(tried);
+
+        let known = member.unknown.others_in(first.y as u64..last.y_end() as u64);
+        let edits = self.edits(member, matches);
+        let is_alike = match member.kind {
+            Kind::Peptide => known == member.known && edits.is_empty(),
+            _ => identity(known, edits.len() as u64) >= self.panel.least_identity,
+        };
+        let score = is_alike.then(|| score(views[0], matches));
+        Ok(score.filter(|&score| score >= member.least_score()).map(|score| PartAlignment {
+            pattern: place.member,
+            strand: Strand::Forward,
+            in_letters: first.x..last.x_end(),
+            in_pattern: first.y as u32..last.y_end() as u32,
             score: score as u32,
-            edits: edits.into(),
+            leaves_frame: member.is_coding && !member.is_protein() && leaves_frame(matches),
+            edits,
         }))
     }
-}
-
-/// The alignments of the seeds that a record has in a region's `letters`, ordered by pattern.
-///
-/// They do not depend on letters outside the region, as long as no seed there lies within one of them.
-pub(super) fn alignments(
-    panel: &Panel,
-    least_identity: f64,
-    letters: &[u8],
-    bounds: &RecordBounds,
-) -> Result<Vec<PartAlignment>, Shortage> {
-    let len = letters.len() as i64;
-    let both = CyclicLetters::both(letters.into(), true);
-    let mut found = Vec::new();
-    let mut places = Vec::new();
-    for strand in [Strand::Forward, Strand::Reverse] {
-        let is_forward = strand == Strand::Forward;
-        let Range { start, end } = bounds.record;
-        let record = if is_forward { start..end } else { len - end..len - start };
-        // A seed needs its flanks.
-        let starts =
-            record.start.max(SEED as i64) as usize..record.end.min(len - SEED as i64) as usize;
-        let mut aligner = StrandAligner {
-            panel,
-            least_identity,
-            letters: [strand, strand.other()].map(|strand| &both[strand as usize]),
-            strand,
-            bounds: RecordBounds { record, ..*bounds },
-            tried: Default::default(),
-            halves: Default::default(),
-        };
-        let forward = |side: Shortage| if is_forward { side } else { side.mirrored() };
-        let codes = codes(letters, strand);
-        let mut seeds = FlankedSeeds::new(&codes, starts);
-        while let Some(x) = panel.next_beginnings(&mut seeds, &mut places) {
-            cancel::check();
-            for place in places.drain(..) {
-                found.extend(aligner.align(x as i64, place).map_err(forward)?);
-            }
-        }
-    }
-    found.sort_by_key(|alignment| alignment.pattern);
-    Ok(found)
 }

@@ -1,15 +1,16 @@
-//! Chains the alignments of one pattern, and finds what they cover together.
+//! Chains the alignments of one pattern.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::aligner::{NEAR_END, PartAlignment};
-use crate::align::local::MATCH;
-use crate::seq::{CodeRuns, Strand};
+use super::aligner::PartAlignment;
+use super::member::{Member, NEAR_END};
+use crate::archive::{Alphabet, Record};
+use crate::seq::Strand;
 
 /// The most letters between two alignments of one hit, in the record and in the pattern.
 const FURTHEST: i64 = 20_000;
-/// The most letters that two alignments of one hit may share, as the two sides of an inserted element do.
+/// The most letters of the pattern that two alignments of one hit may share, as the two sides of an inserted element do.
 const MOST_OVERLAP: i64 = 50;
 
 /// An alignment with its position in a record.
@@ -19,6 +20,8 @@ pub(super) struct Placed<'s> {
     pub(super) record: usize,
     /// Where the alignment starts on the record's forward strand, below the record's length.
     pub(super) start: i64,
+    /// The letters of the pattern that the alignment gives to its sample's coverage, once that is known.
+    pub(super) given: u32,
 }
 
 impl Placed<'_> {
@@ -38,35 +41,36 @@ impl Placed<'_> {
     }
 }
 
-/// Lets each alignment, from the best down, cover the letters of a pattern that no earlier one did. Its
-/// `unknown` letters are neither covered nor missing.
-///
-/// `covers` is called with each such stretch and its edits. `missing` is left with the uncovered stretches.
-pub(super) fn cover<'s>(
-    alignments: &mut [Placed<'s>],
-    unknown: &CodeRuns,
-    missing: &mut Vec<Range<u64>>,
-    mut covers: impl FnMut(Placed<'s>, Range<u64>, u64),
-) {
-    alignments.sort_unstable_by_key(Placed::rank);
-    missing.clear();
-    missing.extend(unknown.stretches());
-    for &placed in &*alignments {
-        let Range { start, end } = placed.in_pattern();
-        let first = missing.partition_point(|gap| gap.end <= start);
-        let touched = first..missing.partition_point(|gap| gap.start < end);
-        if touched.is_empty() {
-            continue;
+/// A record as the alignments of one pattern lie in it.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'a> {
+    pub(super) record: Record<'a>,
+    /// The record's length.
+    pub(super) n: i64,
+    /// Whether the record is nucleotide, and so may be a circle.
+    pub(super) has_bases: bool,
+    /// The record's letters for each of the pattern's.
+    pub(super) step: i64,
+    letter_score: i64,
+}
+
+impl<'a> Subject<'a> {
+    /// `alphabet` is that of the record's sample.
+    pub(super) fn new(record: Record<'a>, alphabet: Alphabet, member: &Member) -> Self {
+        let has_bases = alphabet == Alphabet::Nucleotide;
+        let step = if has_bases && member.is_protein() { 3 } else { 1 };
+        Self {
+            record,
+            n: record.len() as i64,
+            has_bases,
+            step,
+            letter_score: member.letter_score(),
         }
-        let edits_before =
-            |at: u64| placed.alignment.edits.partition_point(|&edit| u64::from(edit) < at);
-        for gap in &missing[touched.clone()] {
-            let letters = gap.start.max(start)..gap.end.min(end);
-            let edits = edits_before(letters.end) - edits_before(letters.start);
-            covers(placed, letters, edits as u64);
-        }
-        let rest = [missing[first].start..start, end..missing[touched.end - 1].end];
-        missing.splice(touched, rest.into_iter().filter(|gap| !gap.is_empty()));
+    }
+
+    /// The score that `next` adds to a chain that ends in `last`. The letters that they share count once.
+    pub(super) fn gain(self, last: ChainLink, next: ChainLink) -> i64 {
+        i64::from(next.placed.alignment.score) - self.letter_score * last.overlap(next).max(0)
     }
 }
 
@@ -104,12 +108,12 @@ impl<'s> ChainLink<'s> {
     }
 
     /// The letters of the pattern that this link shares with `next`. Negative if letters lie between them.
-    fn overlap(self, next: Self) -> i64 {
+    pub(super) fn overlap(self, next: Self) -> i64 {
         self.placed.in_pattern().end as i64 - next.placed.in_pattern().start as i64
     }
 
-    /// How `next` follows this link in a record of `n` letters, or `None` if it cannot.
-    pub(super) fn joint(self, next: Self, n: i64) -> Option<Joint> {
+    /// How `next` follows this link in a record, or `None` if it cannot.
+    pub(super) fn joint(self, next: Self, Subject { n, step, .. }: Subject) -> Option<Joint> {
         let [left, right] = [self, next].map(|link| link.placed.in_pattern());
         let goes_on = self.start < next.start && self.end() < next.end();
         let overlap = self.overlap(next);
@@ -121,26 +125,27 @@ impl<'s> ChainLink<'s> {
             let is_circle = are_at_ends && goes_on && self.number != next.number;
             return (is_circle && overlap >= 0).then_some(Joint::Overlap);
         }
-        let is_near = |gap: i64| (-MOST_OVERLAP..=FURTHEST).contains(&gap);
+        let is_near = |gap: i64, step: i64| (-MOST_OVERLAP * step..=FURTHEST).contains(&gap);
         let follows = goes_on && left.start < right.start && left.end < right.end;
-        (follows && is_near(gap) && is_near(-overlap)).then_some(Joint::Gap)
+        (follows && is_near(gap, step) && is_near(-overlap, 1)).then_some(Joint::Gap)
     }
 }
 
-/// Calls `found` with each chain of some alignments on one strand of a record of `n` letters. The best chain
+/// Calls `found` with each chain of some alignments on one strand of a record. The best chain
 /// takes its alignments first.
 pub(super) fn chains<'s>(
     alignments: &[Placed<'s>],
-    n: i64,
+    subject: Subject,
     mut found: impl FnMut(&[ChainLink<'s>]),
 ) {
+    let n = subject.n;
     if let [only] = alignments {
         return found(&[ChainLink::new(*only, 0, n)]);
     }
     let first_lap =
         alignments.iter().zip(0..).map(|(&placed, number)| ChainLink::new(placed, number, n));
     let mut links: Vec<_> = first_lap.collect();
-    if links.iter().any(|link| link.end() + NEAR_END >= n) {
+    if subject.has_bases && links.iter().any(|link| link.end() + NEAR_END >= n) {
         links.extend_from_within(..);
         links[alignments.len()..].iter_mut().for_each(|link| link.start += n);
     }
@@ -154,9 +159,8 @@ pub(super) fn chains<'s>(
             (0..index).rev().take_while(|&before| links[before].end() + FURTHEST >= next.start);
         let continued = near.filter_map(|before| {
             let (score, _) = best[before]?;
-            links[before].joint(next, n)?;
-            let shared = i64::from(MATCH) * links[before].overlap(next).max(0);
-            Some((score + alone - shared, Some(before)))
+            links[before].joint(next, subject)?;
+            Some((score + subject.gain(links[before], next), Some(before)))
         });
         best.push(continued.chain((next.start < n).then_some((alone, None))).max());
     }

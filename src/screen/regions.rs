@@ -6,8 +6,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::aligner::{PartAlignment, RecordBounds, Shortage, alignments};
-use super::panel::Panel;
+use super::aligner::{Panel, PartAlignment, RecordBounds, Shortage};
+use super::frames;
+use super::residue_seeds::ResidueSeeds;
+use super::seeds::SeedIndex;
 use crate::archive::Record;
 use crate::grammar::{Reader, Source};
 use crate::search::solver::Known;
@@ -24,6 +26,17 @@ pub(super) struct Region {
     pub(super) record: usize,
     pub(super) start: i64,
     pub(super) alignments: Arc<[PartAlignment]>,
+}
+
+/// A range of a record's letters as they are compared. The range may go round the origin, both ways.
+pub(super) fn read_round(reader: &mut Reader, record: Record, range: Range<i64>) -> Vec<u8> {
+    let len = (range.end - range.start) as u64;
+    let start = range.start.rem_euclid(record.len() as i64) as u64;
+    let mut letters = Vec::with_capacity(len as usize);
+    for lap in laps(start..start + len, record.len()) {
+        reader.read(Source::Record(record.index()), lap, &mut letters);
+    }
+    letters
 }
 
 /// A region's range in its record, and the fewest letters by which it grows next.
@@ -50,40 +63,61 @@ impl RegionRange {
 type Aligned = Result<Arc<[PartAlignment]>, Shortage>;
 
 /// Aligns regions and remembers the results. All threads and archives share one.
-pub(super) struct RegionAligner<'a> {
-    panel: &'a Panel,
-    least_identity: f64,
-    known: Known<RecordBounds, Aligned>,
+pub(super) struct RegionAligner<'a, S> {
+    panel: Panel<'a>,
+    pub(super) index: S,
+    /// The key is `None` for a whole record of a protein sample.
+    known: Known<Option<RecordBounds>, Aligned>,
 }
 
-impl<'a> RegionAligner<'a> {
-    pub(super) fn new(panel: &'a Panel, least_identity: f64, without: Without) -> Self {
-        Self { panel, least_identity, known: Known::new(without) }
+impl RegionAligner<'_, ResidueSeeds> {
+    /// A record of a protein sample as one region, if it has alignments.
+    pub(super) fn whole_protein(&self, record: Record, reader: &mut Reader) -> Option<Region> {
+        let residues = read_round(reader, record, 0..record.len() as i64);
+        let align = || Ok(frames::in_protein(self.panel, &self.index, &residues));
+        let alignments = self.once(&residues, None, align).ok()?;
+        (!alignments.is_empty()).then(|| Region { record: record.index(), start: 0, alignments })
+    }
+}
+
+impl<'a, S: SeedIndex> RegionAligner<'a, S> {
+    pub(super) fn new(panel: Panel<'a>, index: S, without: Without) -> Self {
+        Self { panel, index, known: Known::new(without) }
+    }
+
+    /// The result of `align`, which is called only if these letters and bounds are new.
+    fn once(
+        &self,
+        letters: &[u8],
+        bounds: Option<RecordBounds>,
+        align: impl FnOnce() -> Result<Vec<PartAlignment>, Shortage>,
+    ) -> Aligned {
+        self.known.get(letters, &bounds).unwrap_or_else(|| {
+            let aligned = align().map(Arc::from);
+            self.known.insert(letters, bounds, aligned.clone());
+            aligned
+        })
     }
 
     fn align(&self, record: Record, reader: &mut Reader, range: &Range<i64>) -> Aligned {
         let n = record.len() as i64;
         let len = range.end - range.start;
-        let mut letters = Vec::with_capacity(len as usize);
-        let start = range.start.rem_euclid(n) as u64;
-        for lap in laps(start..start + len as u64, record.len()) {
-            reader.read(Source::Record(record.index()), lap, &mut letters);
-        }
+        let letters = read_round(reader, record, range.clone());
         let bounds = RecordBounds {
             record: (-range.start).max(-1)..(n - range.start).min(len + 1),
             longest: n.min(len + 1),
         };
-        self.known.get(&letters, &bounds).unwrap_or_else(|| {
-            let aligned =
-                alignments(self.panel, self.least_identity, &letters, &bounds).map(Arc::from);
-            self.known.insert(&letters, bounds, aligned.clone());
-            aligned
-        })
+        let align = || frames::in_bases(self.panel, &self.index, &letters, &bounds);
+        self.once(&letters, Some(bounds.clone()), align)
     }
 
     /// The regions of a record that have alignments. `sites` are ranges, in order, that hold all its seeds.
-    pub(super) fn regions(&self, record: Record, sites: Vec<Range<u64>>) -> Vec<Region> {
-        let mut reader = Reader::new(record.archive.grammar());
+    pub(super) fn regions(
+        &self,
+        record: Record,
+        reader: &mut Reader,
+        sites: Vec<Range<u64>>,
+    ) -> Vec<Region> {
         let with_margins = |sites: Range<u64>| RegionRange {
             letters: sites.start as i64 - MARGIN..sites.end as i64 + MARGIN,
             growth: FIRST_GROWTH,
@@ -101,7 +135,7 @@ impl<'a> RegionAligner<'a> {
                 {
                     range.merge(last);
                 }
-                match self.align(record, &mut reader, &range.letters) {
+                match self.align(record, reader, &range.letters) {
                     Ok(alignments) => break alignments,
                     Err(shortage) => range.grow(shortage),
                 }

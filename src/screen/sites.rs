@@ -7,21 +7,22 @@ use std::ops::Range;
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use super::panel::{CODING, Flanked, Panel, SEED};
+use super::seeds::{CODING, Flanked, GRAM, SeedIndex};
 use crate::cancel;
 use crate::cpm::starts::bridged;
+use crate::grammar::pool::word_at;
 use crate::grammar::walk::{GROUP, Pass, repeated, walk, warm_up};
 use crate::grammar::{Grammar, Id, Reader, Rule, Source, Symbol};
-use crate::search::sources::probes::probe_pool;
 use crate::seq::bases::base_code;
+use crate::seq::gram_table::BloomView;
 use crate::simd::vectorized;
 use crate::table::Table;
 
 /// Sites with at most this many letters between them are merged into one range.
 const NEAR: u64 = 500;
 const FLANKED: u64 = Flanked::LEN as u64;
-/// The letters that are kept of each end of a symbol: a flank and a seed.
-const END: u16 = 2 * SEED as u16;
+/// The letters that are kept of each end of a symbol: a flank and a q-gram.
+const END: u16 = 2 * GRAM as u16;
 const LONG: u16 = u16::MAX;
 
 /// What the pass keeps of a symbol's string: enough to find the seeds across its ends.
@@ -84,23 +85,32 @@ fn shifted(range: &Range<u64>, by: u64) -> Range<u64> {
     range.start + by..range.end + by
 }
 
+/// A mask whose bit `i` is set if the q-gram that begins `i` letters into `codes` may have a seed.
+#[inline(always)]
+fn probe<S: SeedIndex>(bloom: BloomView, codes: u64) -> u64 {
+    let mut passed = 0;
+    for at in 0..GRAM {
+        passed |= u64::from(S::passes(bloom, (codes >> (2 * at)) as u32)) << at;
+    }
+    passed
+}
+
+/// Whether a seed lies within the first or the last `END` letters of a record, whose codes are `end`.
+fn has_seed_in<S: SeedIndex>(index: &S, end: u64) -> bool {
+    // A seed that is shorter than its q-gram may lie closer to the record's end than the q-gram can.
+    let overhang = GRAM - S::SEED_BASES;
+    let padded = u128::from(end) << (2 * overhang);
+    (0..=GRAM + 2 * overhang).any(|shift| index.has_seed((padded >> (2 * shift)) as u32))
+}
+
 /// Tests the flanked seeds that lie across boundaries.
-struct BoundaryTest<'a> {
-    panel: &'a Panel,
+struct BoundaryTest<'a, S> {
+    index: &'a S,
     reader: Reader<'a>,
     letters: Vec<u8>,
 }
 
-impl BoundaryTest<'_> {
-    /// A mask whose bit `i` is set if the panel may have the seed that begins `i` letters into `codes`.
-    #[inline(always)]
-    fn probe(&self, codes: u64) -> u64 {
-        let bloom = self.panel.bloom_view();
-        (0..SEED).fold(0, |passed, at| {
-            passed | u64::from(bloom.passes((codes >> (2 * at)) as u32)) << at
-        })
-    }
-
+impl<S: SeedIndex> BoundaryTest<'_, S> {
     /// The extent of the `candidates` across the boundary `at` that the panel has, with flanks that agree.
     #[inline(never)]
     fn confirmed(
@@ -112,7 +122,7 @@ impl BoundaryTest<'_> {
     ) -> Range<u64> {
         let both = u128::from(ends[0]) | u128::from(ends[1]) << 64;
         let has_seed = |bit: &u64| {
-            candidates >> bit & 1 == 1 && self.panel.has_seed((both >> (2 * bit + 2)) as u32)
+            candidates >> bit & 1 == 1 && self.index.has_seed((both >> (2 * bit + 2)) as u32)
         };
         let mut bits =
             (candidates.trailing_zeros().into()..=candidates.ilog2().into()).filter(has_seed);
@@ -122,9 +132,9 @@ impl BoundaryTest<'_> {
         self.letters.clear();
         self.reader.read(source, start..at + last + 1, &mut self.letters);
         let is_site = |&offset: &u64| {
-            let letters = self.letters[offset as usize..][..Flanked::LEN].as_chunks::<SEED>().0;
-            let [left, seed, right] = [0, 1, 2].map(|part| CODING.of(&letters[part]));
-            self.panel.has_flanked(Flanked { left, seed, right })
+            let letters = self.letters[offset as usize..][..Flanked::LEN].as_chunks::<GRAM>().0;
+            let [left, gram, right] = [0, 1, 2].map(|part| CODING.of(&letters[part]));
+            self.index.has_flanked(Flanked { left, gram, right })
         };
         let mut sites = (0..=last - first)
             .filter(|offset| candidates >> (first + offset) & 1 == 1)
@@ -143,14 +153,17 @@ impl BoundaryTest<'_> {
         before: &SeedSummary,
         after: &SeedSummary,
     ) -> (Range<u64>, SeedSummary) {
-        let crossing = self.probe(before.tail >> 32 | after.head << 32);
+        let bloom = self.index.bloom_view();
+        let crossing = probe::<S>(bloom, before.tail >> 32 | after.head << 32);
         let joined = before.joined(after, crossing != 0);
         if crossing | u64::from(before.has_seeds[1] | after.has_seeds[0]) == 0 {
             return (0..0, joined);
         }
         // Bit `i` is for the flanked seed that ends `i + 1` letters into `after`.
-        let passed =
-            (self.probe(before.tail) | crossing << SEED | self.probe(after.head) << END) >> 1;
+        let passed = (probe::<S>(bloom, before.tail)
+            | crossing << GRAM
+            | probe::<S>(bloom, after.head) << END)
+            >> 1;
         let len = |summary: &SeedSummary| u64::from(summary.len).min(FLANKED - 1);
         match passed & u64::MAX << (FLANKED - 1 - len(before)) & ((1 << len(after)) - 1) {
             0 => (0..0, joined),
@@ -165,19 +178,19 @@ impl BoundaryTest<'_> {
 struct PoolSites {
     /// The starts of the flanked seeds whose flanks agree, as ranges in order.
     starts: Vec<Range<u64>>,
-    /// A bit for every `SEED` positions, which is set if any seed begins there.
+    /// A bit for every `GRAM` positions, which is set if any seed begins there.
     seeds: Vec<u64>,
 }
 
 impl PoolSites {
-    fn new(grammar: &Grammar, panel: &Panel) -> Self {
+    fn new<S: SeedIndex>(grammar: &Grammar, index: &S) -> Self {
         let pool = &grammar.pool;
         let bases = pool.bases();
-        let seed = SEED as u64;
+        let seed = GRAM as u64;
         let mut starts = Vec::new();
         let mut seeds = vec![0; (2 * bases / seed / 64 + 2) as usize];
         let mut visit = |at: u64, gram: u32| {
-            if !panel.has_seed(gram) {
+            if !index.has_seed(gram) {
                 return;
             }
             for block in [at, 2 * bases - seed - at].map(|at| at / seed) {
@@ -185,12 +198,26 @@ impl PoolSites {
             }
             if at >= seed && at + 2 * seed <= bases {
                 let [left, right] = [at - seed, at + seed].map(|at| pool.codes(at, seed) as u32);
-                let agrees = panel.has_flanked(Flanked { left, seed: gram, right });
+                let agrees = index.has_flanked(Flanked { left, gram, right });
                 starts.extend(agrees.then(|| at - seed..at - seed + 1));
             }
         };
-        let positions = 0..(bases + 1).saturating_sub(seed);
-        probe_pool(pool.packed(), CODING, panel.bloom_view(), positions, 1, &mut visit);
+        let positions = (bases + 1).saturating_sub(seed);
+        let packed = pool.packed();
+        let bloom = index.bloom_view();
+        let visit: &mut dyn FnMut(u64, u32) = &mut visit;
+        vectorized!(for first in (0..positions).step_by(GRAM) {
+            let codes = word_at(packed, first);
+            let mut passed = probe::<S>(bloom, codes);
+            while passed != 0 {
+                let offset = u64::from(passed.trailing_zeros());
+                if first + offset < positions {
+                    cancel::check();
+                    visit(first + offset, (codes >> (2 * offset)) as u32);
+                }
+                passed &= passed - 1;
+            }
+        });
         let forward: Vec<_> = bridged(starts, seed).collect();
         let last = (2 * bases + 1).saturating_sub(FLANKED);
         let reverse = forward.iter().rev().map(|starts| last - starts.end..last - starts.start);
@@ -201,7 +228,7 @@ impl PoolSites {
     #[inline(always)]
     fn may_have_seed(&self, at: u64) -> bool {
         let is_set = |block: u64| self.seeds[block as usize / 64] >> (block % 64) & 1 == 1;
-        is_set(at / SEED as u64) | is_set(at / SEED as u64 + 1)
+        is_set(at / GRAM as u64) | is_set(at / GRAM as u64 + 1)
     }
 
     /// The ranges of the sites that lie wholly in a leaf, counted from the leaf's beginning.
@@ -218,14 +245,14 @@ impl PoolSites {
     }
 }
 
-struct SitePass<'a> {
+struct SitePass<'a, S> {
     grammar: &'a Grammar,
     pool: PoolSites,
-    test: BoundaryTest<'a>,
+    test: BoundaryTest<'a, S>,
     extents: Vec<SiteExtent>,
 }
 
-impl SitePass<'_> {
+impl<S> SitePass<'_, S> {
     /// Stores the extent of some sites, which come in order. Gives its number, or 0 if there are none.
     fn keep(
         &mut self,
@@ -248,7 +275,7 @@ impl SitePass<'_> {
     }
 }
 
-impl Pass for SitePass<'_> {
+impl<S: SeedIndex> Pass for SitePass<'_, S> {
     type Summary = SeedSummary;
 
     #[inline(always)]
@@ -258,7 +285,7 @@ impl Pass for SitePass<'_> {
             if count > 0 { self.grammar.pool.codes(start + at, count) } else { 0 }
         };
         let kept = len.min(END.into());
-        let half = kept.min(SEED as u64);
+        let half = kept.min(GRAM as u64);
         let end_from = |at: u64| {
             SeedSummary::of_codes(codes(at, half) | codes(at + half, kept - half) << 32, kept)
         };
@@ -272,10 +299,10 @@ impl Pass for SitePass<'_> {
         if symbol.len > len {
             let slice = summary;
             let last = SeedSummary::of_codes(base_code(symbol.last_or_zero()).into(), 1);
-            let bloom = self.test.panel.bloom_view();
+            let bloom = self.test.index.bloom_view();
             let tail = slice.joined(&last, false).tail;
-            summary = slice.joined(&last, bloom.passes((tail >> 32) as u32));
-            if symbol.len >= FLANKED && bloom.passes(tail as u32) {
+            summary = slice.joined(&last, S::passes(bloom, (tail >> 32) as u32));
+            if symbol.len >= FLANKED && S::passes(bloom, tail as u32) {
                 owned = self.test.confirmed(Source::Symbol(id), len, 1, [slice.tail, last.head]);
             }
         }
@@ -317,8 +344,8 @@ impl Pass for SitePass<'_> {
 }
 
 /// The sites of a panel in each symbol of a grammar.
-pub(super) struct SeedSites<'a> {
-    pass: SitePass<'a>,
+pub(super) struct SeedSites<'a, S> {
+    pass: SitePass<'a, S>,
     summaries: Table<SeedSummary>,
 }
 
@@ -327,11 +354,11 @@ enum Descent {
     Letters(Range<u64>),
 }
 
-impl<'a> SeedSites<'a> {
-    pub(super) fn new(grammar: &'a Grammar, panel: &'a Panel) -> Self {
-        let test = BoundaryTest { panel, reader: Reader::new(grammar), letters: Vec::new() };
+impl<'a, S: SeedIndex> SeedSites<'a, S> {
+    pub(super) fn new(grammar: &'a Grammar, index: &'a S) -> Self {
+        let test = BoundaryTest { index, reader: Reader::new(grammar), letters: Vec::new() };
         let mut pass =
-            SitePass { grammar, pool: PoolSites::new(grammar, panel), test, extents: Vec::new() };
+            SitePass { grammar, pool: PoolSites::new(grammar, index), test, extents: Vec::new() };
         let borrowed = &mut pass;
         let summaries = vectorized!(walk(grammar, borrowed));
         Self { pass, summaries }
@@ -369,8 +396,8 @@ impl<'a> SeedSites<'a> {
     /// Stretches of a record, in order, that hold every seed of the panel whose flanks agree.
     pub(super) fn in_record(&self, record: usize) -> Vec<Range<u64>> {
         cancel::check();
-        let SitePass { grammar, test: BoundaryTest { panel, .. }, .. } = self.pass;
-        let mut test = BoundaryTest { panel, reader: Reader::new(grammar), letters: Vec::new() };
+        let SitePass { grammar, test: BoundaryTest { index, .. }, .. } = self.pass;
+        let mut test = BoundaryTest { index, reader: Reader::new(grammar), letters: Vec::new() };
         let mut found = Vec::new();
         let borrowed = &mut found;
         let symbols = grammar.symbols();
@@ -394,11 +421,12 @@ impl<'a> SeedSites<'a> {
             (behind, at)
         });
         // At the ends a flank is cut short, so the seed alone decides.
-        let has_seed =
-            |end: u64| (0..=SEED).any(|shift| panel.has_seed((end >> (2 * shift)) as u32));
+        let has_seed = |side: usize, end: u64| {
+            (behind.has_seeds[side] > 0 || S::SEED_BASES < GRAM) && has_seed_in(index, end)
+        };
         let kept = at.min(END.into());
-        found.extend((behind.has_seeds[0] > 0 && has_seed(behind.head)).then_some(0..kept));
-        found.extend((behind.has_seeds[1] > 0 && has_seed(behind.tail)).then_some(at - kept..at));
+        found.extend(has_seed(0, behind.head).then_some(0..kept));
+        found.extend(has_seed(1, behind.tail).then_some(at - kept..at));
         found.retain(|letters| !letters.is_empty());
         found.sort_by_key(|letters| letters.start);
         bridged(found, NEAR).collect()

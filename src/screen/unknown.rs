@@ -1,9 +1,7 @@
 //! A pattern's *unknown* letters, which are its N. They match every base, and so are evidence of nothing.
 
-use super::aligner::NEAR_END;
-use crate::align::local::{ExactMatch, MATCH, StrandView, gain};
-use crate::search::Pattern;
-use crate::seq::CodeRuns;
+use super::member::NEAR_END;
+use crate::align::local::{ExactMatch, MATCH, Scoring, StrandView, gain, protein_score};
 use crate::seq::bases::BASES;
 use crate::seq::iupac::bases_of;
 
@@ -12,14 +10,6 @@ const GAIN_PAST_UNKNOWN: i64 = 16;
 
 pub(super) fn is_unknown(letter: u8) -> bool {
     bases_of(letter.to_ascii_uppercase()).len() == BASES.len()
-}
-
-/// The runs of a pattern's unknown letters. Without `iupac`, N is a letter like any other.
-pub(crate) fn unknown_runs(pattern: &Pattern, iupac: bool) -> CodeRuns {
-    match iupac && pattern.has_codes() {
-        true => CodeRuns::of_those(&pattern.read(0..pattern.len()), is_unknown),
-        false => CodeRuns::none(pattern.len()),
-    }
 }
 
 fn count_unknown(view: StrandView, in_pattern: std::ops::Range<i64>) -> i64 {
@@ -31,6 +21,9 @@ fn count_unknown(view: StrandView, in_pattern: std::ops::Range<i64>) -> i64 {
 
 /// The score of an alignment, in which an unknown letter scores nothing.
 pub(super) fn score(view: StrandView, matches: &[ExactMatch]) -> i64 {
+    if view.scoring == Scoring::Blosum62 {
+        return protein_score(view, matches);
+    }
     let rest: i64 = matches.windows(2).map(|pair| gain(pair[0], pair[1])).sum();
     let unknown: i64 =
         matches.iter().map(|found| count_unknown(view, found.y..found.y_end())).sum();

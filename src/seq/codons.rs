@@ -1,10 +1,47 @@
 //! NCBI's genetic codes.
 
+use crate::seq::bases::base_code;
 use crate::seq::iupac::bases_of;
 
 const BASES: &[u8] = b"TCAG";
 /// The standard code's residue for each codon, with codons in the order of `BASES`.
 const STANDARD: &[u8] = b"FFLLSSSSYY**CC*WLLLLPPPPHHQQRRRRIIIMTTTTNNKKSSRRVVVVAAAADDEEGGGG";
+
+/// The residue of each codon in the standard and the bacterial code, by its two-bit codes with the first lowest.
+pub(crate) const RESIDUE_OF_CODES: [u8; 64] = {
+    /// The place in `BASES` of each two-bit code's base.
+    const PLACES: [usize; 4] = [2, 1, 0, 3];
+    let mut residues = [0; 64];
+    let mut codes = 0;
+    while codes < residues.len() {
+        residues[codes] =
+            STANDARD[16 * PLACES[codes % 4] + 4 * PLACES[codes / 4 % 4] + PLACES[codes / 16]];
+        codes += 1;
+    }
+    residues
+};
+
+/// Translates the whole codons of upper-case bases by the bacterial code. A codon with any other letter is X.
+pub(crate) fn translated(bases: &[u8]) -> Vec<u8> {
+    let residue = |codon: &[u8; 3]| {
+        let is_plain = codon
+            .iter()
+            .fold(true, |all, letter| all & matches!(letter, b'A' | b'C' | b'G' | b'T'));
+        let [first, second, third] = codon.map(base_code);
+        if is_plain {
+            RESIDUE_OF_CODES[usize::from(first | second << 2 | third << 4)]
+        } else {
+            b'X'
+        }
+    };
+    bases.as_chunks().0.iter().map(residue).collect()
+}
+
+/// Whether upper-case bases begin with a start codon of the bacterial code.
+pub(crate) fn begins_with_start(bases: &[u8]) -> bool {
+    let code = GeneticCode::new(11).expect("the bacterial code is known");
+    bases.first_chunk().is_some_and(|&codon| code.is_start(codon))
+}
 
 /// The letter of a residue that `transl_except` names, such as `Sec`.
 pub(crate) fn residue_named(name: &str) -> u8 {

@@ -3,11 +3,9 @@
 use super::table::{GridCell, ScoreTable};
 use super::{ExactMatch, StrandView};
 
-/// The least score that an extension must gain. Chance gains this much once in tens of thousands of tries.
-const LEAST_GAIN: i16 = 16;
 /// The score that an extension may give up to arrive at the next match.
 const ARRIVAL: i16 = 12;
-/// An extension starts a new table after this many letters, which keeps the tables small.
+/// An extension starts a new table after this many letters other than N, which keeps the tables small.
 const MOST_ROWS: i64 = 512;
 /// Up to this many substitutions are taken with no table, if [`CONFIRMING`] matching letters follow.
 const FEW_SUBSTITUTIONS: i64 = 3;
@@ -35,7 +33,7 @@ fn stop(table: &ScoreTable, room: GridCell, ending: Ending) -> Option<GridCell> 
         Ending::Forced => (0..=table.letters_read())
             .map(|row| [row, room[1]])
             .min_by_key(|&cell| (-table.score(cell), cell[0].abs_diff(cell[1]))),
-        _ => (gain >= LEAST_GAIN).then_some(table.best),
+        _ => (gain >= table.scoring().least_gain()).then_some(table.best),
     }
 }
 
@@ -56,6 +54,16 @@ fn push_substitutions(view: StrandView, matches: &mut Vec<ExactMatch>, most: i64
     }
     matches.truncate(before);
     false
+}
+
+/// The most rows of a table that begins at `y` of the reference. N gains nothing, so only the letters beyond a
+/// run of N can repay an edit before it.
+fn rows_from(view: StrandView, y: i64, y_end: i64) -> i64 {
+    if !view.has_codes {
+        return MOST_ROWS;
+    }
+    let mut known = (y..y_end).filter(|&at| view.reference.letter(at) != b'N');
+    known.nth(MOST_ROWS as usize).map_or(y_end - y + MOST_ROWS, |at| at - y)
 }
 
 /// Adds the matches that follow the last of `matches`, within `room` letters of the record and of the
@@ -86,8 +94,9 @@ pub(crate) fn extend(
         if push_substitutions(view, matches, most - len) {
             continue;
         }
-        let record = view.record.read(x..x_end.min(x + MOST_ROWS));
-        let reference = view.reference.read(y..y_end.min(y + MOST_ROWS));
+        let rows = rows_from(view, y, y_end);
+        let record = view.record.read(x..x_end.min(x + rows));
+        let reference = view.reference.read(y..y_end.min(y + rows));
         let table = ScoreTable::new(view, &record, &reference);
         let tried = (FEW_SUBSTITUTIONS * (CONFIRMING + 1)).min(most - len);
         read = read.max(x + tried.max(table.letters_read() as i64));

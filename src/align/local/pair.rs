@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::LocalAlignment;
+use super::{LocalAlignment, Scoring};
 use crate::pillar::{Pillar, Plain};
 use crate::seq::iupac::code_matches;
 use crate::seq::{Orientation, Reading, Strand};
@@ -75,6 +75,7 @@ pub(crate) struct StrandView<'a> {
     pub(crate) reference: &'a CyclicLetters,
     /// Whether the reference has IUPAC codes that are to match their bases.
     pub(crate) has_codes: bool,
+    pub(crate) scoring: Scoring,
 }
 
 impl StrandView<'_> {
@@ -140,7 +141,8 @@ impl<'a> StrandPair<'a> {
     /// The record against a strand of the reference.
     pub(crate) fn view(self, strand: Strand) -> StrandView<'a> {
         let reference = &self.reference[strand as usize];
-        StrandView { record: &self.record[self.side], reference, has_codes: self.has_codes }
+        let record = &self.record[self.side];
+        StrandView { record, reference, has_codes: self.has_codes, scoring: Scoring::Matches }
     }
 
     /// The record against a strand of the reference, with both read backwards.

@@ -1,7 +1,8 @@
 //! A banded table of scores with affine gaps (Gotoh, 1982), filled a row at a time in SIMD lanes.
 
 use super::StrandView;
-use super::scores::{GAP_LETTER, GAP_OPENING, MATCH, MISMATCH};
+use super::blosum::residue_score;
+use super::scores::{MATCH, MISMATCH, Scoring};
 use crate::simd::vectorized;
 
 /// The number of diagonals on each side of the main one.
@@ -55,6 +56,7 @@ impl<'a> ScoreTable<'a> {
         let mut above = [UNREACHED; LANES + 1];
         let mut record_only = [UNREACHED; LANES + 1];
         let mut best = 0;
+        let [gap_opening, gap_letter] = self.scoring().gap();
         // Most tables lie far from any code, and keep to the comparison that SIMD can do.
         let is_base = |letter: &u8| matches!(letter, b'A' | b'C' | b'G' | b'T');
         let has_codes = self.view.has_codes
@@ -66,13 +68,17 @@ impl<'a> ScoreTable<'a> {
             for lane in 0..LANES {
                 pairs[lane] = if letters[lane] == letter { MATCH } else { MISMATCH };
             }
-            if has_codes {
+            if self.scoring() == Scoring::Blosum62 {
+                for lane in 0..WIDTH {
+                    pairs[lane] = residue_score(letter, letters[lane]);
+                }
+            } else if has_codes {
                 pairs = letters.map(|code| self.pair(letter, code));
             }
 
             let mut scores = [UNREACHED; LANES];
             for lane in 0..LANES {
-                let gap = record_only[lane + 1].max(above[lane + 1] + GAP_OPENING) + GAP_LETTER;
+                let gap = record_only[lane + 1].max(above[lane + 1] + gap_opening) + gap_letter;
                 record_only[lane] = gap;
                 scores[lane] = gap.max(above[lane] + pairs[lane]);
             }
@@ -80,12 +86,12 @@ impl<'a> ScoreTable<'a> {
                 scores[BAND] = 0;
             }
             // A gap along the row costs the same for each lane that it crosses.
-            let slope = |lane: usize| GAP_LETTER * lane as i16;
+            let slope = |lane: usize| gap_letter * lane as i16;
             let openings = running_max(std::array::from_fn(|lane| scores[lane] - slope(lane)));
             let lanes = WIDTH.min(self.reference.len() + BAND + 1 - row) as i16;
             let mut highest = UNREACHED;
             for lane in 0..LANES {
-                let score = scores[lane].max(openings[lane] + slope(lane) + GAP_OPENING);
+                let score = scores[lane].max(openings[lane] + slope(lane) + gap_opening);
                 scores[lane] = if (lane as i16) < lanes { score } else { UNREACHED };
                 highest = highest.max(scores[lane]);
             }
@@ -104,9 +110,14 @@ impl<'a> ScoreTable<'a> {
         self
     }
 
+    pub(super) fn scoring(&self) -> Scoring {
+        self.view.scoring
+    }
+
     /// The score of two letters. An N that matches is free, but gains nothing.
     fn pair(&self, in_record: u8, in_reference: u8) -> i16 {
         match self.view.matches(in_record, in_reference) {
+            _ if self.scoring() == Scoring::Blosum62 => residue_score(in_record, in_reference),
             true if self.view.has_codes && in_reference == b'N' => 0,
             true => MATCH,
             false => MISMATCH,
@@ -125,19 +136,21 @@ impl<'a> ScoreTable<'a> {
 
     /// The cells before the pairs of matching letters on a best way to a cell, from the last to the first.
     pub(super) fn trace_back(&self, [mut row, mut column]: GridCell) -> Vec<GridCell> {
+        let [gap_opening, gap_letter] = self.scoring().gap();
         let mut matched = Vec::with_capacity(row);
         while row > 0 && column > 0 {
             let score = self.score([row, column]);
             let pair = self.pair(self.record[row - 1], self.reference[column - 1]);
             if self.score([row - 1, column - 1]) + pair == score {
                 [row, column] = [row - 1, column - 1];
-                matched.extend((pair != MISMATCH).then_some([row, column]));
+                let is_match = self.view.matches(self.record[row], self.reference[column]);
+                matched.extend(is_match.then_some([row, column]));
                 continue;
             }
             let along = (1..=column.min(WIDTH)).map(|len| (len, [row, column - len]));
             let down = (1..=row.min(WIDTH)).map(|len| (len, [row - len, column]));
             let opens_gap = |&(len, cell): &(usize, GridCell)| {
-                self.score(cell) + GAP_OPENING + GAP_LETTER * len as i16 == score
+                self.score(cell) + gap_opening + gap_letter * len as i16 == score
             };
             [row, column] = along.chain(down).find(opens_gap).expect("a score has a source").1;
         }

@@ -77,8 +77,9 @@ impl CoveragePlot {
         if let Some(first) = coverages.first().filter(|_| self.patterns.is_empty()) {
             self.length = first.length;
             for coverage in coverages {
-                self.by_letter.push((coverage.sample.name().into(), self.cells(coverage)));
-                self.by_pattern.push((coverage.sample.name().into(), Vec::new()));
+                let name = String::from_utf8_lossy(&coverage.name()).into_owned();
+                self.by_letter.push((name.clone(), self.cells(coverage)));
+                self.by_pattern.push((name, Vec::new()));
             }
         }
         self.patterns.push(String::from_utf8_lossy(pattern).into());

@@ -44,6 +44,8 @@ pub struct Patterns {
     pub(crate) are_oligos: Vec<bool>,
     /// Whether any pattern is a file of raw bytes, and so has a line end to keep.
     pub(super) has_raw_file: bool,
+    /// Whether the patterns are for a screen, which translates nucleotide samples for a protein.
+    pub(super) are_aligned: bool,
 }
 
 /// What a pattern's letters suggest.
@@ -270,7 +272,8 @@ impl Patterns {
         let chosen: Vec<_> = all.filter(|&(sample, _)| searcher.includes(sample)).collect();
         self.input.vet(chosen.iter().copied())?;
         let has_bases = chosen.iter().any(|(sample, _)| sample.alphabet() == Alphabet::Nucleotide);
-        let has_text = chosen.iter().any(|(sample, _)| !sample.format().has_headers());
+        let has_text =
+            !self.are_aligned && chosen.iter().any(|(sample, _)| !sample.format().has_headers());
         if !self.is_literal() {
             self.refuse_lists(has_bases, has_text)?;
         }
@@ -283,7 +286,7 @@ impl Patterns {
         if has_bases {
             self.warn_of_letters(has_text);
         }
-        if self.inspections.iter().any(|inspection| inspection.is_dna) {
+        if !self.are_aligned && self.inspections.iter().any(|inspection| inspection.is_dna) {
             self.input.vet_for_dna(chosen.into_iter());
         }
         Ok(())
@@ -351,7 +354,8 @@ impl Patterns {
     /// Warns of letters that match no base. With `has_text`, a pattern that is no DNA is meant for the text.
     fn warn_of_letters(&self, has_text: bool) {
         let mut odd = self.inspections.iter().enumerate().filter_map(|(index, inspection)| {
-            Some((index, inspection.non_base.filter(|_| inspection.is_dna || !has_text)?))
+            let is_for_bases = inspection.is_dna || !has_text && !self.are_aligned;
+            Some((index, inspection.non_base.filter(|_| is_for_bases)?))
         });
         if let Some((index, letter)) = odd.next() {
             warning!(

@@ -90,7 +90,11 @@ impl SearchInputs {
                 .map_err(|error| error.in_file(labels()))?;
             searcher = searcher.samples(chosen.iter().flatten().map(Sample::name));
         }
-        let searcher = input.without_other_kinds(searcher, &texts)?;
+        let mut searcher = input.without_other_kinds(searcher, &texts)?;
+        if purpose == Purpose::Sequences {
+            searcher = input.without_raw_bytes(searcher, &texts)?;
+            patterns.are_aligned = true;
+        }
         patterns.prepare(&texts, &searcher)?;
         Ok(Self { patterns, pattern_file, texts, searcher: searcher.without(input.without) })
     }

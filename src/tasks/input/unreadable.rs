@@ -10,7 +10,8 @@ use crate::error::{Result, refuse};
 use crate::formats::bases;
 use crate::formats::compression::decompressed;
 use crate::observer::warning;
-use crate::warning::and_more;
+use crate::seq::Reading;
+use crate::warning::{and_more, first_of};
 use crate::{Archive, Format, Sample, Searcher};
 
 /// Whether a file's name promises sequences. GFF3 often has none, and `._NAME` holds attributes of macOS.
@@ -95,6 +96,33 @@ impl Input {
             others.len(),
             first.warning().unwrap_or_default()
         );
+        Ok(searcher.samples(rest.iter().map(|(sample, _)| sample.name())))
+    }
+
+    /// Narrows a searcher so that it passes over raw bytes and grammars, with a warning. Refuses to leave no sample.
+    pub(super) fn without_raw_bytes(
+        &self,
+        searcher: Searcher,
+        texts: &[(PathBuf, Archive)],
+    ) -> Result<Searcher> {
+        let all = texts
+            .iter()
+            .flat_map(|(path, archive)| archive.samples().map(move |sample| (sample, &**path)));
+        // An empty file is a sample that has nothing, and a damaged one is an error later.
+        let is_bytes = |sample: Sample| {
+            Reading::of(sample) == Reading::Exact && sample.size() > 0 && sample.is_searchable()
+        };
+        let (bytes, rest): (Vec<_>, Vec<_>) = all
+            .filter(|&(sample, _)| searcher.includes(sample))
+            .partition(|&(sample, _)| is_bytes(sample));
+        let Some(places) = first_of(bytes.iter().map(|&(sample, path)| place(sample, path))) else {
+            return Ok(searcher);
+        };
+        let cause = "it is read as raw bytes, and only sequence files can be aligned";
+        if rest.is_empty() {
+            refuse!(Invalid, "{places}: {cause}");
+        }
+        warning!(self.observer, Skipped, "{places}: skipped ({} in all): {cause}", bytes.len());
         Ok(searcher.samples(rest.iter().map(|(sample, _)| sample.name())))
     }
 }

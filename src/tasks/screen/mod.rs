@@ -2,24 +2,29 @@
 
 mod rows;
 
+use std::sync::Arc;
+
 pub use rows::{CoverageRow, Coverages, HitRow};
 
 use super::input::names::label;
 use super::input::{Input, Patterns, Purpose, SearchInputs};
 use super::{Query, Source};
-use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Result, refuse};
 use crate::formats::plot::CoveragePlot;
-use crate::screen::unknown_runs;
-use crate::{Sample, Screener, Screening, Threshold};
+use crate::observer::warning;
+use crate::screen::Member;
+use crate::warning::first_of;
+use crate::{Alphabet, Sample, ScreenBy, Screener, Screening, Threshold};
 
 /// The options of `screen`.
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// How files are read.
+    /// How files are read. If its alphabet is [`Alphabet::Other`], every pattern is a protein.
     pub input: Input,
     /// Screens only the samples with these names, or that match them as globs.
     pub samples: Option<Vec<String>>,
+    /// Whether each sample or each record gets its rows.
+    pub by: ScreenBy,
     /// The percentage of a pattern that a sample or a hit needs for a row.
     pub min_coverage: f64,
     /// The least identity of an alignment, as a percentage. `None` is as for [`Screener`].
@@ -35,6 +40,7 @@ impl Default for Options {
         Self {
             input: Input::default(),
             samples: None,
+            by: ScreenBy::default(),
             min_coverage: 50.0,
             min_identity: None,
             k: None,
@@ -65,13 +71,14 @@ impl Options {
 pub struct Task {
     inputs: SearchInputs,
     screener: Screener,
+    members: Arc<[Member]>,
     options: Options,
 }
 
 impl Task {
     /// Reads the patterns and the texts.
     pub fn new(queries: &[Query], texts: &[Source], options: Options) -> Result<Self> {
-        let Options { ref input, ref samples, iupac, .. } = options;
+        let Options { ref input, ref samples, by, iupac, .. } = options;
         let min_identity = options.least_identity()?;
         if !(0.0..=100.0).contains(&options.min_coverage) {
             refuse!(Invalid, "the least coverage is a percentage from 0 to 100");
@@ -83,28 +90,41 @@ impl Task {
             SearchInputs::load(input, Purpose::Sequences, queries, texts, samples, searcher)?;
         let screener = Screener {
             min_identity: min_identity.unwrap_or(default.min_identity),
+            by,
+            only_proteins: input.alphabet == Some(Alphabet::Other),
             searcher: inputs.searcher.clone(),
         };
-        let task = Self { inputs, screener, options };
-        task.check_evidence()?;
+        let patterns = &inputs.patterns;
+        let member = |(number, pattern)| {
+            let name = || format!("pattern {}", patterns.shown_name(number).escape_debug());
+            screener.member(pattern).map_err(|error| error.in_file(name()))
+        };
+        let members = patterns.as_slice().iter().enumerate().map(member).collect::<Result<_>>()?;
+        let task = Self { inputs, screener, members, options };
+        task.check_alphabets()?;
         Ok(task)
     }
 
-    /// Refuses a pattern that is nearly all N, since no sample could show that it has the pattern.
-    fn check_evidence(&self) -> Result<()> {
-        let iupac = self.options.iupac && self.inputs.has_nucleotides();
-        let patterns = self.patterns().as_slice().iter().zip(self.patterns().names());
-        for (pattern, name) in patterns.filter(|(pattern, _)| pattern.len() <= MAX_PATTERN) {
-            let m = pattern.len();
-            let known = unknown_runs(pattern, iupac).others_in(0..m);
-            if known < m && known <= self.screener.searcher.rules(m.min(100)).k {
-                refuse!(
-                    IupacCodes,
-                    "pattern {} has only {known} letters other than N, and N is no evidence",
-                    name.escape_ascii()
-                );
-            }
+    /// Bases cannot be aligned with proteins. Refuses them if there is no other sample, and otherwise says so.
+    fn check_alphabets(&self) -> Result<()> {
+        let of_bases = (0..self.members.len()).filter(|&number| !self.members[number].is_protein());
+        let proteins = self.samples().filter(|sample| {
+            sample.alphabet() == Alphabet::Other
+                && sample.records().any(|record| !record.is_empty())
+        });
+        let patterns = first_of(of_bases.map(|number| self.patterns().shown_name(number)));
+        let Some((patterns, samples)) =
+            patterns.zip(first_of(proteins.map(|sample| sample.name())))
+        else {
+            return Ok(());
+        };
+        let cause = format!(
+            "{samples}: is read as protein, so it cannot hold the bases of pattern {patterns}"
+        );
+        if !self.inputs.has_nucleotides() {
+            refuse!(OtherAlphabet, "{cause}");
         }
+        warning!(self.options.input.observer, ReadAsProtein, "{cause}");
         Ok(())
     }
 
@@ -131,19 +151,12 @@ impl Task {
 
     /// Aligns all patterns.
     pub fn run(&self) -> Result<Screened<'_>> {
-        let SearchInputs { patterns, texts, searcher, .. } = &self.inputs;
+        let SearchInputs { texts, searcher, .. } = &self.inputs;
         let observer = &self.options.input.observer;
         let searcher = observer.begin_fraction("aligning").watch(searcher, 1).remove(0);
-        let all = patterns.as_slice();
-        let screenings = Screener { searcher, ..self.screener }
-            .align(all, texts.iter().map(|(_, archive)| archive))
-            .map_err(|error| match error {
-                crate::Error::Limit(_) => {
-                    let longest = (0..all.len()).max_by_key(|&number| all[number].len());
-                    patterns.blame(error, longest.unwrap_or(0), &texts[0].0)
-                }
-                _ => error,
-            })?;
+        let archives = texts.iter().map(|(_, archive)| archive);
+        let screenings =
+            Screener { searcher, ..self.screener }.align_members(self.members.clone(), archives)?;
         Ok(Screened { task: self, screenings })
     }
 }
@@ -152,30 +165,42 @@ impl Task {
 pub struct Screened<'a> {
     task: &'a Task,
     /// The alignments in each text.
-    screenings: Vec<Screening<'a, 'a>>,
+    screenings: Vec<Screening<'a>>,
 }
 
 impl<'a> Screened<'a> {
-    /// The samples' coverages of each pattern, in the order of the patterns.
-    pub fn coverages(&self) -> impl Iterator<Item = Result<Coverages<'a>>> {
-        let Task { inputs: SearchInputs { patterns, texts, .. }, options, .. } = self.task;
-        let mut by_text: Vec<_> = self.screenings.iter().map(Screening::coverages).collect();
-        patterns.names().iter().enumerate().map(move |(pattern, name)| {
-            let mut samples = Vec::new();
-            for ((path, _), results) in texts.iter().zip(&mut by_text) {
-                let found = results.next().expect("one result for each pattern");
-                samples.extend(found.map_err(|error| patterns.blame(error, pattern, path))?);
-            }
-            Ok(Coverages { pattern, name, samples, min_coverage: options.min_coverage })
+    /// For each pattern in order, the samples of all texts that have `least` percent of it.
+    fn by_pattern(&self, least: f64) -> impl Iterator<Item = Coverages<'a>> {
+        let mut by_text: Vec<_> =
+            self.screenings.iter().map(|text| text.coverages(least)).collect();
+        self.task.patterns().names().iter().map(move |name| {
+            let samples = by_text.iter_mut().flat_map(Iterator::next).flatten().collect();
+            Coverages { name, samples }
+        })
+    }
+
+    /// Every sample's coverage of each pattern, in the order of the patterns.
+    pub fn coverages(&self) -> impl Iterator<Item = Coverages<'a>> {
+        self.by_pattern(0.0)
+    }
+
+    /// One row for each pattern and sample with enough coverage.
+    pub fn rows(&self) -> impl Iterator<Item = CoverageRow<'a>> {
+        let by_pattern = self.by_pattern(self.task.options.min_coverage).enumerate();
+        by_pattern.flat_map(|(pattern, Coverages { name, samples })| {
+            samples.into_iter().map(move |coverage| CoverageRow {
+                pattern,
+                name,
+                sample: coverage.name(),
+                coverage,
+            })
         })
     }
 
     /// One row for each place, with the pattern that fits it best.
     pub fn hits(&self) -> impl Iterator<Item = HitRow<'a>> {
-        let hits = self
-            .screenings
-            .iter()
-            .flat_map(|screening| screening.hits(self.task.options.min_coverage));
-        hits.map(|hit| HitRow { name: &self.task.patterns().names()[hit.pattern], hit })
+        let Options { min_coverage, by, .. } = self.task.options;
+        let hits = self.screenings.iter().flat_map(move |screening| screening.hits(min_coverage));
+        hits.map(move |hit| HitRow::new(hit, self.task.patterns().names(), by))
     }
 }
