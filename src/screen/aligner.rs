@@ -14,6 +14,8 @@ use crate::seq::codons::begins_with_start;
 const ORIGIN_GAIN: i64 = 16;
 /// Gaps that restore a reading frame within this many bases are how an aligner spells a few changed codons.
 const LONGEST_SLIP: i64 = 30;
+/// The most residues of the stretch around a seed that must be alike, before the seed is extended.
+pub(super) const WIDEST_STRETCH: i64 = 32;
 
 /// The patterns, and what their alignments must reach.
 #[derive(Clone, Copy)]
@@ -182,6 +184,19 @@ impl<'a> Aligner<'a> {
         })
     }
 
+    /// Whether a protein's seed lies in a stretch with no gap that has the least identity, and as many equal residues
+    /// as the least score needs. Proteins share motifs with many distant relatives, which are dear to align.
+    fn is_in_alike_stretch(&self, view: StrandView, seed: ExactMatch, member: &Member) -> bool {
+        let needed = member.least_score() / member.letter_score();
+        let width = (100.0 * needed as f64 / self.panel.least_identity).ceil().min(WIDEST_STRETCH as f64) as i64;
+        let reach = width - seed.len;
+        let offsets = (-reach).max(-seed.y)..width.min(view.reference.len() - seed.y);
+        let equal = offsets.fold(0u64, |equal, offset| {
+            equal | u64::from(view.matches_at(seed.x + offset, seed.y + offset)) << (offset + reach)
+        });
+        (0..=reach).any(|first| i64::from((equal >> first & ((1 << width) - 1)).count_ones()) >= needed)
+    }
+
     /// Extends a seed both ways, and leaves the alignment in the first of `halves`.
     fn extend(
         &mut self,
@@ -268,10 +283,11 @@ impl<'a> Aligner<'a> {
             has_codes: member.has_codes,
             scoring: member.scoring(),
         });
-        if self.is_covered(views[0], x, place) {
+        let seed = ExactMatch { x, y: place.at.into(), len: self.seed_len };
+        if self.is_covered(views[0], x, place) || member.kind == Kind::Protein && !self.is_in_alike_stretch(views[0], seed, member) {
             return Ok(None);
         }
-        self.extend(views, ExactMatch { x, y: place.at.into(), len: self.seed_len }, member)?;
+        self.extend(views, seed, member)?;
         let matches = &self.halves[0][..];
         let first = matches[0];
         let last = matches[matches.len() - 1];

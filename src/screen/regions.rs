@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::aligner::{Panel, PartAlignment, RecordBounds, Shortage};
+use super::aligner::{Panel, PartAlignment, RecordBounds, Shortage, WIDEST_STRETCH};
 use super::frames;
 use super::residue_seeds::ResidueSeeds;
 use super::seeds::SeedIndex;
@@ -18,6 +18,8 @@ use crate::tuning::Without;
 
 /// A region's first margin on each side of its flanked seeds. An extension that fails reads about 60 letters.
 const MARGIN: i64 = 80;
+// A window has 16 bases on each side of its seed, and the stretch that is tested must lie in the region.
+const _: () = assert!(MARGIN + 16 >= 3 * WIDEST_STRETCH);
 /// The fewest letters by which a region that is too short grows. Each further time it is four times as many.
 const FIRST_GROWTH: i64 = 256;
 

@@ -30,6 +30,15 @@ impl Scoring {
         }
     }
 
+    /// The X-drop: an extension stops where its score has fallen this far. That just allows the widest gap.
+    #[inline(always)]
+    pub(super) fn x_drop(self) -> i16 {
+        match self {
+            Self::Matches => 60,
+            Self::Blosum62 => 40,
+        }
+    }
+
     /// The least score that an extension must gain. Bases gain theirs by chance once in tens of thousands of
     /// tries. Residues need less, since related proteins gain only about 1 for each.
     pub(super) fn least_gain(self) -> i16 {

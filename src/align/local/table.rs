@@ -7,8 +7,6 @@ use crate::simd::vectorized;
 
 /// The number of diagonals on each side of the main one.
 pub(super) const BAND: usize = 24;
-/// The X-drop: filling stops at a row whose best score is this far below the table's best.
-const X_DROP: i16 = 60;
 /// Filling stops once a cell has this score, so that the band can move to that cell's diagonal.
 const AMPLE_GAIN: i16 = 64;
 
@@ -103,7 +101,7 @@ impl<'a> ScoreTable<'a> {
                 let lane = scores.iter().position(|&score| score == best).unwrap_or(BAND);
                 self.best = [row, row + lane - BAND];
             }
-            if highest + X_DROP < best || best >= AMPLE_GAIN {
+            if highest + self.scoring().x_drop() < best || best >= AMPLE_GAIN {
                 break;
             }
         }
