@@ -188,13 +188,16 @@ impl<'a> Aligner<'a> {
     /// as the least score needs. Proteins share motifs with many distant relatives, which are dear to align.
     fn is_in_alike_stretch(&self, view: StrandView, seed: ExactMatch, member: &Member) -> bool {
         let needed = member.least_score() / member.letter_score();
-        let width = (100.0 * needed as f64 / self.panel.least_identity).ceil().min(WIDEST_STRETCH as f64) as i64;
+        let width = (100.0 * needed as f64 / self.panel.least_identity)
+            .ceil()
+            .min(WIDEST_STRETCH as f64) as i64;
         let reach = width - seed.len;
         let offsets = (-reach).max(-seed.y)..width.min(view.reference.len() - seed.y);
         let equal = offsets.fold(0u64, |equal, offset| {
             equal | u64::from(view.matches_at(seed.x + offset, seed.y + offset)) << (offset + reach)
         });
-        (0..=reach).any(|first| i64::from((equal >> first & ((1 << width) - 1)).count_ones()) >= needed)
+        (0..=reach)
+            .any(|first| i64::from((equal >> first & ((1 << width) - 1)).count_ones()) >= needed)
     }
 
     /// Extends a seed both ways, and leaves the alignment in the first of `halves`.
@@ -284,7 +287,9 @@ impl<'a> Aligner<'a> {
             scoring: member.scoring(),
         });
         let seed = ExactMatch { x, y: place.at.into(), len: self.seed_len };
-        if self.is_covered(views[0], x, place) || member.kind == Kind::Protein && !self.is_in_alike_stretch(views[0], seed, member) {
+        if self.is_covered(views[0], x, place)
+            || member.kind == Kind::Protein && !self.is_in_alike_stretch(views[0], seed, member)
+        {
             return Ok(None);
         }
         self.extend(views, seed, member)?;

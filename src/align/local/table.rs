@@ -1,4 +1,9 @@
-//! A banded table of scores with affine gaps (Gotoh, 1982), filled a row at a time in SIMD lanes.
+//! A banded table of scores with affine gaps (Gotoh, 1982), filled in SIMD lanes.
+//!
+//! No cell of an antidiagonal depends on another, so the table is filled by antidiagonals. Each has cells on
+//! every other diagonal, and a *step* is an even antidiagonal with the odd one that follows it.
+
+use std::array::from_fn;
 
 use super::StrandView;
 use super::blosum::residue_score;
@@ -6,105 +11,129 @@ use super::scores::{MATCH, MISMATCH, Scoring};
 use crate::simd::vectorized;
 
 /// The number of diagonals on each side of the main one.
-pub(super) const BAND: usize = 24;
+const BAND: usize = 24;
 /// Filling stops once a cell has this score, so that the band can move to that cell's diagonal.
 const AMPLE_GAIN: i16 = 64;
 
 const WIDTH: usize = 2 * BAND + 1;
-const LANES: usize = WIDTH.next_power_of_two();
+/// Lane `l` of an even antidiagonal lies on diagonal `2l - BAND`, and of an odd one on the next diagonal.
+const LANES: usize = (BAND + 1).next_power_of_two();
 const UNREACHED: i16 = i16::MIN / 2;
 
 /// A cell of the table: the number of letters of the record, and of the reference.
 pub(super) type GridCell = [usize; 2];
 
+type Lanes = [i16; LANES];
+
 pub(super) struct ScoreTable<'a> {
     view: StrandView<'a>,
     record: &'a [u8],
     reference: &'a [u8],
-    /// A row for each letter of the record that was read, and one before. Lane `BAND` is the main diagonal.
-    rows: Vec<[i16; LANES]>,
+    steps: Vec<[Lanes; 2]>,
     /// The first cell with the highest score.
     pub(super) best: GridCell,
 }
 
-/// The greatest of each lane and those before it.
+/// The letters after `LANES` bytes of padding, and before enough for the last step. Padding matches nothing.
 #[inline(always)]
-fn running_max(lanes: [i16; LANES]) -> [i16; LANES] {
-    let mut padded = [UNREACHED; 2 * LANES];
-    padded[LANES..].copy_from_slice(&lanes);
-    for shift in [1, 2, 4, 8, 16, 32] {
-        let before = padded;
-        for lane in LANES..2 * LANES {
-            padded[lane] = before[lane].max(before[lane - shift]);
-        }
+fn padded(letters: &[u8], padding: u8) -> Vec<u8> {
+    let mut padded = vec![padding; letters.len() + 2 * LANES + BAND];
+    padded[LANES..][..letters.len()].copy_from_slice(letters);
+    padded
+}
+
+/// The score of two letters. An N that matches is free, but gains nothing.
+#[inline(always)]
+fn pair_score(view: StrandView, in_record: u8, in_reference: u8) -> i16 {
+    match view.matches(in_record, in_reference) {
+        _ if view.scoring == Scoring::Blosum62 => residue_score(in_record, in_reference),
+        true if view.has_codes && in_reference == b'N' => 0,
+        true => MATCH,
+        false => MISMATCH,
     }
-    std::array::from_fn(|lane| padded[LANES + lane])
 }
 
 impl<'a> ScoreTable<'a> {
     pub(super) fn new(view: StrandView<'a>, record: &'a [u8], reference: &'a [u8]) -> Self {
-        let empty = Self { view, record, reference, rows: Vec::with_capacity(64), best: [0, 0] };
-        vectorized!(empty.filled())
+        let empty = Self { view, record, reference, steps: Vec::with_capacity(64), best: [0, 0] };
+        // Most tables lie far from any code, and keep to the comparison that SIMD can do.
+        let is_base = |letter: &u8| matches!(letter, b'A' | b'C' | b'G' | b'T');
+        let has_codes =
+            view.has_codes && !reference.iter().fold(true, |all, letter| all & is_base(letter));
+        match view.scoring {
+            Scoring::Blosum62 => vectorized!(empty.filled(residue_score)),
+            Scoring::Matches if has_codes => {
+                vectorized!(empty.filled(|a, b| pair_score(view, a, b)))
+            }
+            Scoring::Matches => {
+                vectorized!(empty.filled(|a, b| if a == b { MATCH } else { MISMATCH }))
+            }
+        }
     }
 
     #[inline(always)]
-    fn filled(mut self) -> Self {
-        let mut padded = vec![0; BAND + 1 + self.reference.len() + LANES];
-        padded[BAND + 1..][..self.reference.len()].copy_from_slice(self.reference);
-        let mut above = [UNREACHED; LANES + 1];
-        let mut record_only = [UNREACHED; LANES + 1];
-        let mut best = 0;
-        let [gap_opening, gap_letter] = self.scoring().gap();
-        // Most tables lie far from any code, and keep to the comparison that SIMD can do.
-        let is_base = |letter: &u8| matches!(letter, b'A' | b'C' | b'G' | b'T');
-        let has_codes = self.view.has_codes
-            && !self.reference.iter().fold(true, |all, letter| all & is_base(letter));
-        for row in 0..=self.record.len().min(self.reference.len() + BAND) {
-            let letter = row.checked_sub(1).map_or(0, |last| self.record[last]);
-            let letters: &[u8; LANES] = padded[row..].first_chunk().expect("it is padded");
-            let mut pairs = [MISMATCH; LANES];
-            for lane in 0..LANES {
-                pairs[lane] = if letters[lane] == letter { MATCH } else { MISMATCH };
-            }
-            if self.scoring() == Scoring::Blosum62 {
-                for lane in 0..WIDTH {
-                    pairs[lane] = residue_score(letter, letters[lane]);
-                }
-            } else if has_codes {
-                pairs = letters.map(|code| self.pair(letter, code));
-            }
+    fn filled(mut self, pair: impl Fn(u8, u8) -> i16) -> Self {
+        let [opening, letter] = self.scoring().gap();
+        let x_drop = self.scoring().x_drop();
+        // Along an antidiagonal, the record is read backwards.
+        let mut record = padded(self.record, 0);
+        record.reverse();
+        let reference = padded(self.reference, 1);
+        let shorter = self.record.len().min(self.reference.len());
+        let last_step = ((self.record.len() + self.reference.len()) / 2).min(shorter + BAND / 2);
+        let in_band = |lanes: usize| -> Lanes {
+            from_fn(|lane| if lane < lanes { i16::MAX } else { UNREACHED })
+        };
+        let ceilings = [in_band(BAND + 1), in_band(BAND)];
 
-            let mut scores = [UNREACHED; LANES];
+        let mut even = [UNREACHED; LANES];
+        let mut odd = [UNREACHED; LANES];
+        // What each cell of the last antidiagonal offers to a gap that takes a letter of the reference, and to one
+        // that takes a letter of the record. A lane to spare lets the next antidiagonal read them shifted.
+        let mut along = [UNREACHED; LANES + 1];
+        let mut down = [UNREACHED; LANES + 1];
+        let mut best = (0, 0);
+        even[BAND / 2] = -pair(0, 1);
+        for step in 0..=last_step {
+            let in_record = &record[record.len() - LANES - BAND / 2 - step..][..LANES];
+            let in_reference = &reference[LANES + step - BAND / 2 - 1..][..LANES + 1];
+            let mut odd_along = [UNREACHED; LANES];
+            let mut even_down = [UNREACHED; LANES];
             for lane in 0..LANES {
-                let gap = record_only[lane + 1].max(above[lane + 1] + gap_opening) + gap_letter;
-                record_only[lane] = gap;
-                scores[lane] = gap.max(above[lane] + pairs[lane]);
+                let diagonal = even[lane] + pair(in_record[lane], in_reference[lane]);
+                even[lane] = diagonal.max(along[lane]).max(down[lane]).min(ceilings[0][lane]);
+                odd_along[lane] = along[lane].max(even[lane] + opening) + letter;
+                even_down[lane] =
+                    (down[lane].max(even[lane] + opening) + letter).min(ceilings[0][lane]);
             }
-            if row == 0 {
-                scores[BAND] = 0;
-            }
-            // A gap along the row costs the same for each lane that it crosses.
-            let slope = |lane: usize| gap_letter * lane as i16;
-            let openings = running_max(std::array::from_fn(|lane| scores[lane] - slope(lane)));
-            let lanes = WIDTH.min(self.reference.len() + BAND + 1 - row) as i16;
+            down[..LANES].copy_from_slice(&even_down);
             let mut highest = UNREACHED;
             for lane in 0..LANES {
-                let score = scores[lane].max(openings[lane] + slope(lane) + gap_opening);
-                scores[lane] = if (lane as i16) < lanes { score } else { UNREACHED };
-                highest = highest.max(scores[lane]);
+                let diagonal = odd[lane] + pair(in_record[lane], in_reference[lane + 1]);
+                odd[lane] =
+                    diagonal.max(odd_along[lane]).max(down[lane + 1]).min(ceilings[1][lane]);
+                along[lane + 1] =
+                    (odd_along[lane].max(odd[lane] + opening) + letter).min(ceilings[1][lane]);
+                even_down[lane] = down[lane + 1].max(odd[lane] + opening) + letter;
+                highest = highest.max(even[lane].max(odd[lane]));
             }
-            above[..LANES].copy_from_slice(&scores);
-            self.rows.push(scores);
+            down[..LANES].copy_from_slice(&even_down);
+            self.steps.push([even, odd]);
 
-            if highest > best {
-                best = highest;
-                let lane = scores.iter().position(|&score| score == best).unwrap_or(BAND);
-                self.best = [row, row + lane - BAND];
+            if highest > best.0 {
+                best = (highest, step);
             }
-            if highest + self.scoring().x_drop() < best || best >= AMPLE_GAIN {
+            if highest + x_drop < best.0 || best.0 >= AMPLE_GAIN {
                 break;
             }
         }
+        let (score, step) = best;
+        let at = self.steps[step]
+            .as_flattened()
+            .iter()
+            .position(|&other| other == score)
+            .expect("the step has it");
+        self.best = [step + BAND / 2 - at % LANES, step + at % LANES + at / LANES - BAND / 2];
         self
     }
 
@@ -112,24 +141,17 @@ impl<'a> ScoreTable<'a> {
         self.view.scoring
     }
 
-    /// The score of two letters. An N that matches is free, but gains nothing.
-    fn pair(&self, in_record: u8, in_reference: u8) -> i16 {
-        match self.view.matches(in_record, in_reference) {
-            _ if self.scoring() == Scoring::Blosum62 => residue_score(in_record, in_reference),
-            true if self.view.has_codes && in_reference == b'N' => 0,
-            true => MATCH,
-            false => MISMATCH,
-        }
-    }
-
     /// The number of the record's letters that filling the table read.
     pub(super) fn letters_read(&self) -> usize {
-        self.rows.len() - 1
+        self.record.len().min(self.steps.len() - 1 + BAND / 2)
     }
 
     pub(super) fn score(&self, [row, column]: GridCell) -> i16 {
-        let lane = (column + BAND).checked_sub(row).filter(|&lane| lane < WIDTH);
-        self.rows.get(row).zip(lane).map_or(UNREACHED, |(scores, lane)| scores[lane])
+        let is_inside = row <= self.record.len()
+            && column <= self.reference.len()
+            && row.abs_diff(column) <= BAND;
+        let step = self.steps.get((row + column) / 2).filter(|_| is_inside);
+        step.map_or(UNREACHED, |step| step[(row + column) % 2][(column + BAND - row) / 2])
     }
 
     /// The cells before the pairs of matching letters on a best way to a cell, from the last to the first.
@@ -138,7 +160,7 @@ impl<'a> ScoreTable<'a> {
         let mut matched = Vec::with_capacity(row);
         while row > 0 && column > 0 {
             let score = self.score([row, column]);
-            let pair = self.pair(self.record[row - 1], self.reference[column - 1]);
+            let pair = pair_score(self.view, self.record[row - 1], self.reference[column - 1]);
             if self.score([row - 1, column - 1]) + pair == score {
                 [row, column] = [row - 1, column - 1];
                 let is_match = self.view.matches(self.record[row], self.reference[column]);
@@ -153,5 +175,63 @@ impl<'a> ScoreTable<'a> {
             [row, column] = along.chain(down).find(opens_gap).expect("a score has a source").1;
         }
         matched
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use testkit::inputs::{mutated, random, seeds};
+
+    use super::*;
+    use crate::align::local::CyclicLetters;
+
+    /// Every cell's best score within the band, by trying each gap.
+    fn by_definition(view: StrandView, record: &[u8], reference: &[u8]) -> Vec<Vec<i16>> {
+        let [opening, letter] = view.scoring.gap();
+        let mut scores = vec![vec![UNREACHED; reference.len() + 1]; record.len() + 1];
+        for row in 0..=record.len() {
+            for column in row.saturating_sub(BAND)..=reference.len().min(row + BAND) {
+                let gap = |len: usize| opening + letter * len as i16;
+                let along = (1..=column).map(|len| scores[row][column - len] + gap(len));
+                let down = (1..=row).map(|len| scores[row - len][column] + gap(len));
+                let diagonal = (row > 0 && column > 0).then(|| {
+                    scores[row - 1][column - 1]
+                        + pair_score(view, record[row - 1], reference[column - 1])
+                });
+                scores[row][column] = along.chain(down).chain(diagonal).max().unwrap_or(0);
+            }
+        }
+        scores
+    }
+
+    #[test]
+    fn the_cells_that_are_filled_have_their_best_scores() {
+        let none = CyclicLetters(Vec::new());
+        for (seed, mut rng) in seeds(300) {
+            let (letters, scoring) = match seed % 3 {
+                0 => (&b"ACGT"[..], Scoring::Matches),
+                1 => (&b"ACGTACGTRN"[..], Scoring::Matches),
+                _ => (&b"ACDEFGHIKLWX*"[..], Scoring::Blosum62),
+            };
+            let view =
+                StrandView { record: &none, reference: &none, has_codes: seed % 3 == 1, scoring };
+            let [len, edits, inserted] = [120, 40, 30].map(|most| rng.usize(1..most));
+            let reference = random(&mut rng, letters, len);
+            let record =
+                [random(&mut rng, letters, inserted), mutated(&mut rng, &reference, edits)]
+                    .concat();
+            let record = &record[rng.usize(..record.len().min(60))..];
+            let table = ScoreTable::new(view, record, &reference);
+            let mut highest = 0;
+            for (row, scores) in by_definition(view, record, &reference).into_iter().enumerate() {
+                let is_filled =
+                    |&(column, _): &(usize, i16)| (row + column) / 2 < table.steps.len();
+                for (column, score) in scores.into_iter().enumerate().filter(is_filled) {
+                    assert_eq!(table.score([row, column]), score, "seed {seed}: {row}, {column}");
+                    highest = highest.max(score);
+                }
+            }
+            assert_eq!(table.score(table.best), highest, "seed {seed}");
+        }
     }
 }
