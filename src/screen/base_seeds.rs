@@ -11,7 +11,6 @@ use crate::cancel;
 use crate::lists::Lists;
 use crate::seq::gram_table::{BloomFilter, BloomView, GramTable};
 use crate::seq::{Coding, Strand};
-use crate::simd::vectorized;
 
 pub(super) const LONG_SEED: usize = GRAM;
 /// A copy of 50 bases at 84% identity has such a seed nine times in ten.
@@ -159,37 +158,28 @@ impl<const Q: usize> SeedIndex for BaseSeeds<Q> {
         has(flanked) || has(flanked.mirrored())
     }
 
+    fn extension_filter(&self) -> BloomView<'_> {
+        self.beginnings.bloom_view()
+    }
+
+    #[inline(always)]
+    fn may_extend(filter: BloomView, FlankedSeed { flanked, is_first }: FlankedSeed) -> bool {
+        filter.passes(after_letter(Self::seed(flanked.gram), letter_before(flanked))) | is_first
+    }
+
     /// Only a seed that begins a maximal match is extended.
-    fn next_places(
+    fn add_places(
         &self,
-        seeds: &mut FlankedSeeds,
+        FlankedSeed { flanked, is_first }: FlankedSeed,
         places: &mut Vec<PatternPlace>,
-    ) -> Option<usize> {
-        vectorized!({
-            let beginnings = self.beginnings.bloom_view();
-            let mut remaining = seeds.clone();
-            let at = loop {
-                let (at, FlankedSeed { flanked, is_first }) = remaining.next()?;
-                let seed = Self::seed(flanked.gram);
-                let before = letter_before(flanked);
-                if !(beginnings.passes(after_letter(seed, before)) | is_first) {
-                    continue;
-                }
-                for &(key, (entry, number)) in self.entries.list(seed) {
-                    let begins =
-                        is_first || entry.is_first || before != letter_before(entry.flanked);
-                    if key == seed && begins && Self::agree(entry.flanked, flanked) {
-                        places.extend_from_slice(self.places.get(number as usize));
-                    }
-                }
-                if !places.is_empty() {
-                    break at;
-                }
-            };
-            *seeds = remaining;
-            // The order must not depend on the panel's other patterns.
-            places.sort();
-            Some(at)
-        })
+    ) {
+        for (entry, number) in self.entries.get(Self::seed(flanked.gram)) {
+            let begins = is_first
+                || entry.is_first
+                || letter_before(flanked) != letter_before(entry.flanked);
+            if begins && Self::agree(entry.flanked, flanked) {
+                places.extend_from_slice(self.places.get(number as usize));
+            }
+        }
     }
 }

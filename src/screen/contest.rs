@@ -38,6 +38,8 @@ pub(super) struct Contender {
     /// The record's letters in the hit's alignments, and those of them that face no N.
     pub(super) aligned: u64,
     evidence: u64,
+    /// The letters that the record would need for the rest of the pattern.
+    lacking: u64,
 }
 
 impl Contender {
@@ -46,10 +48,14 @@ impl Contender {
         (self.differences * other.length).cmp(&(other.differences * self.length))
     }
 
-    /// Whether this hit removes another that shares some letters with it: over half of the letters of each. A hit
-    /// with under half as much evidence removes nothing.
+    /// Whether this hit removes another with which it shares some letters. Those must be over half of the other's,
+    /// and with what the other lacks of its pattern, over half of this hit's. So a gene stays beside the transposon
+    /// that holds it, but the genes that two loci share do not show both. A hit with under half as much evidence
+    /// removes nothing.
     pub(super) fn removes(&self, other: &Self, shared: u64) -> bool {
-        2 * shared > self.aligned.max(other.aligned) && 2 * self.evidence > other.evidence
+        2 * shared > other.aligned
+            && 2 * (shared + other.lacking) > self.aligned
+            && 2 * self.evidence > other.evidence
     }
 }
 
@@ -127,6 +133,7 @@ impl<'s, 'a> Contest<'s, 'a> {
             length: member.known,
             aligned,
             evidence: aligned.saturating_sub(unknown),
+            lacking: subject.step as u64 * (member.known - covered),
         });
         self.links.extend(links);
     }

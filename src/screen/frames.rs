@@ -40,7 +40,6 @@ pub(super) fn in_bases<S: SeedIndex>(
     let step = S::STEP as i64;
     let both = CyclicLetters::both(letters.into(), true);
     let mut found = Vec::new();
-    let mut places = Vec::new();
     for strand in [Strand::Forward, Strand::Reverse] {
         let is_forward = strand == Strand::Forward;
         let bounds = if is_forward { bounds.clone() } else { bounds.mirrored(len) };
@@ -62,25 +61,23 @@ pub(super) fn in_bases<S: SeedIndex>(
         let first = bounds.record.start.max(GRAM as i64) as usize;
         let end = bounds.record.end.min(len - (PADDING - S::SEED_BASES) as i64) as usize;
         let codes = codes(letters, strand);
-        let mut seeds = FlankedSeeds::new(&codes, S::SEED_BASES, first..end);
+        let seeds = FlankedSeeds::new(&codes, S::SEED_BASES, first..end);
         let in_region = |Shortage { before, after }| {
             let shortage = Shortage { before: step * before, after: step * after };
             if is_forward { shortage } else { shortage.mirrored() }
         };
-        while let Some(x) = index.next_places(&mut seeds, &mut places) {
+        index.each_place(seeds, |x, place| {
             cancel::check();
             let offset = x % S::STEP;
-            for place in places.drain(..) {
-                let aligned =
-                    frames[offset].align((x / S::STEP) as i64, place).map_err(in_region)?;
-                found.extend(aligned.map(|alignment| {
-                    let Range { start, end } = alignment.in_letters;
-                    let [start, end] = [start, end].map(|at| step * at + offset as i64);
-                    let in_letters = if is_forward { start..end } else { len - end..len - start };
-                    PartAlignment { strand, in_letters, ..alignment }
-                }));
-            }
-        }
+            let aligned = frames[offset].align((x / S::STEP) as i64, place).map_err(in_region)?;
+            found.extend(aligned.map(|alignment| {
+                let Range { start, end } = alignment.in_letters;
+                let [start, end] = [start, end].map(|at| step * at + offset as i64);
+                let in_letters = if is_forward { start..end } else { len - end..len - start };
+                PartAlignment { strand, in_letters, ..alignment }
+            }));
+            Ok(())
+        })?;
     }
     found.sort_by_key(|alignment| alignment.pattern);
     Ok(found)

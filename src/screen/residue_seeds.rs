@@ -4,7 +4,7 @@
 use ahash::AHashMap;
 
 use super::member::{Kind, Member};
-use super::seeds::{CODING, Flanked, FlankedSeeds, MOST_PLACES, PatternPlace, SeedIndex};
+use super::seeds::{CODING, Flanked, FlankedSeed, MOST_PLACES, PatternPlace, SeedIndex};
 use crate::align::local::blosum::{CODE_BITS, NO_RESIDUE, code_score, is_standard, residue_code};
 use crate::cancel;
 use crate::lists::Lists;
@@ -139,30 +139,11 @@ impl ResidueSeeds {
         Self { entries: GramTable::new(entries.len(), keyed), places }
     }
 
-    /// The numbers of the entries that have a seed, and agree with the window around it.
+    /// The places of each entry that has a seed, and agrees with the window around it.
     #[inline(always)]
-    fn agreeing(&self, seed: u32, window: impl FnOnce() -> Window) -> impl Iterator<Item = u32> {
-        let window = self.bloom_view().passes(seed).then(window);
-        window.into_iter().flat_map(move |window| {
-            self.entries
-                .get(seed)
-                .filter(move |(entry, _)| entry.agrees_with(&window))
-                .map(|(_, number)| number)
-        })
-    }
-
-    /// Adds the places of a seed whose flanks agree, in order. Returns whether there are any.
-    #[inline(always)]
-    fn add_places(
-        &self,
-        seed: u32,
-        window: impl FnOnce() -> Window,
-        places: &mut Vec<PatternPlace>,
-    ) -> bool {
-        self.agreeing(seed, window)
-            .for_each(|number| places.extend_from_slice(self.places.get(number as usize)));
-        places.sort();
-        !places.is_empty()
+    fn agreeing(&self, seed: u32, window: Window) -> impl Iterator<Item = &[PatternPlace]> {
+        let entries = self.entries.get(seed).filter(move |(entry, _)| entry.agrees_with(&window));
+        entries.map(|(_, number)| self.places.get(number as usize))
     }
 
     /// Calls `found` with each seed of a protein sample's record: its position, and its place in a pattern.
@@ -173,7 +154,8 @@ impl ResidueSeeds {
     ) {
         let mut places = Vec::new();
         for (at, window) in windows(residues) {
-            self.add_places(seed_of(&window), || window, &mut places);
+            places.extend(self.agreeing(seed_of(&window), window).flatten());
+            places.sort();
             places.drain(..).for_each(|place| found(at, place));
         }
     }
@@ -202,19 +184,25 @@ impl SeedIndex for ResidueSeeds {
 
     fn has_flanked(&self, flanked: Flanked) -> bool {
         let has = |query: Flanked| {
-            self.agreeing(translated_seed(query.gram), || translated_window(query)).any(|_| true)
+            let seed = translated_seed(query.gram);
+            self.bloom_view().passes(seed)
+                && self.agreeing(seed, translated_window(query)).next().is_some()
         };
         has(flanked) || has(flanked.mirrored())
     }
 
-    fn next_places(
-        &self,
-        seeds: &mut FlankedSeeds,
-        places: &mut Vec<PatternPlace>,
-    ) -> Option<usize> {
-        let has_places = |flanked: Flanked, places: &mut Vec<_>| {
-            self.add_places(translated_seed(flanked.gram), || translated_window(flanked), places)
-        };
-        seeds.find(|(_, seed)| has_places(seed.flanked, places)).map(|(at, _)| at)
+    fn extension_filter(&self) -> BloomView<'_> {
+        self.bloom_view()
+    }
+
+    #[inline(always)]
+    fn may_extend(filter: BloomView, seed: FlankedSeed) -> bool {
+        filter.passes(translated_seed(seed.flanked.gram))
+    }
+
+    fn add_places(&self, FlankedSeed { flanked, .. }: FlankedSeed, places: &mut Vec<PatternPlace>) {
+        places.extend(
+            self.agreeing(translated_seed(flanked.gram), translated_window(flanked)).flatten(),
+        );
     }
 }

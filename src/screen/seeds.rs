@@ -11,6 +11,8 @@ pub(super) const GRAM: usize = 16;
 pub(super) const CODING: Coding = Coding { bits: 2, q: GRAM as u32 };
 /// The most places that are kept of a seed that one pattern repeats. The first ones stay.
 pub(super) const MOST_PLACES: u8 = 16;
+/// The seeds that are filtered before any is looked up: one for each bit of a word.
+const BATCH: usize = u64::BITS as usize;
 
 /// A window: a q-gram between its flanks, in two bits a letter. Letters that are no bases get some code too.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -69,7 +71,6 @@ pub(super) fn codes(letters: &[u8], strand: Strand) -> Vec<u8> {
 }
 
 /// The seeds within a range of some letters, with their positions. A seed has only bases.
-#[derive(Clone)]
 pub(super) struct FlankedSeeds<'a> {
     codes: &'a [u8],
     seed_len: usize,
@@ -81,6 +82,7 @@ pub(super) struct FlankedSeeds<'a> {
 }
 
 impl<'a> FlankedSeeds<'a> {
+    #[inline(always)]
     pub(super) fn new(codes: &'a [u8], seed_len: usize, within: Range<usize>) -> Self {
         let before = &codes[within.start.saturating_sub(GRAM)..within.start + PADDING - seed_len];
         let flanked = before.iter().copied().fold(Flanked::default(), Flanked::rolled);
@@ -133,10 +135,46 @@ pub(super) trait SeedIndex: Sync {
     /// Whether a window has a seed on either strand, with flanks that agree.
     fn has_flanked(&self, flanked: Flanked) -> bool;
 
-    /// The position of a record's next seed that is to be extended. Adds its `places` in the patterns, in order.
-    fn next_places(
+    /// The filter for [`may_extend`](Self::may_extend).
+    fn extension_filter(&self) -> BloomView<'_>;
+
+    /// Whether one strand's seed may have places. It takes no branch.
+    fn may_extend(filter: BloomView, seed: FlankedSeed) -> bool;
+
+    /// Adds the places in the patterns from which one strand's seed is to be extended.
+    fn add_places(&self, seed: FlankedSeed, places: &mut Vec<PatternPlace>);
+
+    /// Calls `found` with the position of each of a record's seeds that is to be extended, for each of its places.
+    fn each_place<E>(
         &self,
-        seeds: &mut FlankedSeeds,
-        places: &mut Vec<PatternPlace>,
-    ) -> Option<usize>;
+        mut seeds: FlankedSeeds,
+        mut found: impl FnMut(usize, PatternPlace) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let filter = self.extension_filter();
+        let mut batch = [(0, FlankedSeed::default()); BATCH];
+        let mut places = Vec::new();
+        loop {
+            let mut count = 0;
+            for (slot, seed) in batch.iter_mut().zip(&mut seeds) {
+                *slot = seed;
+                count += 1;
+            }
+            // A loop that only filters lets its cache misses overlap.
+            let mut passed = 0;
+            for (bit, &(_, seed)) in batch[..count].iter().enumerate() {
+                passed |= u64::from(Self::may_extend(filter, seed)) << bit;
+            }
+            while passed != 0 {
+                let (at, seed) = batch[passed.trailing_zeros() as usize];
+                passed &= passed - 1;
+                self.add_places(seed, &mut places);
+                // The order must not depend on the panel's other patterns.
+                places.sort();
+                places.drain(..).try_for_each(|place| found(at, place))?;
+            }
+            if count < BATCH {
+                return Ok(());
+            }
+        }
+    }
 }

@@ -1,15 +1,19 @@
 //! Aligns onwards from a match, for as long as the letters are more alike than chance.
 
 use super::table::{GridCell, ScoreTable};
-use super::{ExactMatch, StrandView};
+use super::{ExactMatch, MATCH, MISMATCH, StrandView};
 
 /// The score that an extension may give up to arrive at the next match.
 const ARRIVAL: i16 = 12;
 /// An extension starts a new table after this many letters other than N, which keeps the tables small.
 const MOST_ROWS: i64 = 512;
-/// Up to this many substitutions are taken with no table, if [`CONFIRMING`] matching letters follow.
-const FEW_SUBSTITUTIONS: i64 = 3;
+/// Substitutions are taken with no table if this many matching letters follow, or if the letters among them gain as
+/// much as one substitution and those letters do.
 const CONFIRMING: i64 = 12;
+const CONFIRMING_GAIN: i64 = MISMATCH as i64 + CONFIRMING * MATCH as i64;
+/// Substitutions that lose this much may stand for a gap, so a table must decide.
+const DOUBTFUL_LOSS: i64 = 3 * MISMATCH as i64;
+const MOST_SUBSTITUTIONS: usize = 12;
 
 /// What lies where an extension's room ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,23 +41,32 @@ fn stop(table: &ScoreTable, room: GridCell, ending: Ending) -> Option<GridCell> 
     }
 }
 
-/// Pushes the next long match on the last match's diagonal, and the short ones before it, if few
-/// substitutions lead there. Returns whether it did.
-fn push_substitutions(view: StrandView, matches: &mut Vec<ExactMatch>, most: i64) -> bool {
+/// Pushes the next matches on the last match's diagonal, within `most` letters, if they confirm that only
+/// substitutions lie among them. Otherwise gives the number of letters that it read.
+fn push_substitutions(
+    view: StrandView,
+    matches: &mut Vec<ExactMatch>,
+    most: i64,
+) -> Result<(), i64> {
     let before = matches.len();
-    let ExactMatch { x, y, len } = matches[before - 1];
-    let mut at = len;
-    for _ in 0..FEW_SUBSTITUTIONS {
+    let [x, y] = [matches[before - 1].x_end(), matches[before - 1].y_end()];
+    let mut at = 0;
+    let mut gain = 0;
+    for _ in 0..MOST_SUBSTITUTIONS {
         at += 1;
-        let found = view.slide(x + at, y + at, len + most - at);
+        let found = view.slide(x + at, y + at, most - at);
         matches.extend((found > 0).then_some(ExactMatch { x: x + at, y: y + at, len: found }));
-        if found >= CONFIRMING {
-            return true;
-        }
         at += found;
+        gain += i64::from(MISMATCH) + i64::from(MATCH) * found;
+        if found >= CONFIRMING || gain >= CONFIRMING_GAIN {
+            return Ok(());
+        }
+        if gain <= DOUBTFUL_LOSS {
+            break;
+        }
     }
     matches.truncate(before);
-    false
+    Err(most.min(at + 1))
 }
 
 /// The most rows of a table that begins at `y` of the reference. N gains nothing, so only the letters beyond a
@@ -91,14 +104,11 @@ pub(crate) fn extend(
         if len == most {
             return read;
         }
-        if push_substitutions(view, matches, most - len) {
-            continue;
-        }
+        let Err(tried) = push_substitutions(view, matches, most - len) else { continue };
         let rows = rows_from(view, y, y_end);
         let record = view.record.read(x..x_end.min(x + rows));
         let reference = view.reference.read(y..y_end.min(y + rows));
         let table = ScoreTable::new(view, &record, &reference);
-        let tried = (FEW_SUBSTITUTIONS * (CONFIRMING + 1)).min(most - len);
         read = read.max(x + tried.max(table.letters_read() as i64));
         let Some(end) = stop(&table, [x_end - x, y_end - y].map(|len| len as usize), ending) else {
             return read;
