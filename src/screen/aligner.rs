@@ -25,7 +25,7 @@ pub(super) struct Panel<'a> {
 }
 
 /// Where a record lies within a region's letters, which may go on round its origin.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Hash)]
 pub(super) struct RecordBounds {
     /// The record's start and end. An end that lies outside the region is put one letter outside.
     pub(super) record: Range<i64>,

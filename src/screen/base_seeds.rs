@@ -40,8 +40,8 @@ fn letter_before(flanked: Flanked) -> u32 {
 impl<const Q: usize> BaseSeeds<Q> {
     const SEED: Coding = Coding { bits: 2, q: Q as u32 };
     /// A seed counts if this many letters agree: of the 16 before it, of the 16 or 21 after it, or of both. By
-    /// chance 1 in 200 long seeds does, and 1 in 3,000 short ones.
-    const LEAST_ALIKE: [u32; 3] = if Q == LONG_SEED { [10, 10, 16] } else { [11, 14, 21] };
+    /// chance 1 in 200 long seeds does, and 1 in 500 short ones.
+    const LEAST_ALIKE: [u32; 3] = if Q == LONG_SEED { [10, 10, 16] } else { [10, 13, 20] };
 
     #[inline(always)]
     fn seed(gram: u32) -> u32 {

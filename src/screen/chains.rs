@@ -70,7 +70,8 @@ impl<'a> Subject<'a> {
 
     /// The score that `next` adds to a chain that ends in `last`. The letters that they share count once.
     pub(super) fn gain(self, last: ChainLink, next: ChainLink) -> i64 {
-        i64::from(next.placed.alignment.score) - self.letter_score * last.overlap(next).max(0)
+        let shared = last.overlap(next).max((last.end() - next.start) / self.step).max(0);
+        i64::from(next.placed.alignment.score) - self.letter_score * shared
     }
 }
 

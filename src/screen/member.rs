@@ -150,7 +150,11 @@ impl Member {
     }
 
     pub(super) fn scoring(&self) -> Scoring {
-        if self.is_protein() { Scoring::Blosum62 } else { Scoring::Matches }
+        match self.kind {
+            Kind::Peptide | Kind::Protein => Scoring::Blosum62,
+            _ if self.known < LONG_PATTERN => Scoring::FewMatches,
+            _ => Scoring::Matches,
+        }
     }
 
     /// The usual score of a letter that matches.

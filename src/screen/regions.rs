@@ -4,7 +4,9 @@
 //! it meets. So the alignments are those of the whole record.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ahash::{AHashMap, RandomState};
 
 use super::aligner::{Panel, PartAlignment, RecordBounds, Shortage, WIDEST_STRETCH};
 use super::frames;
@@ -12,9 +14,8 @@ use super::residue_seeds::ResidueSeeds;
 use super::seeds::SeedIndex;
 use crate::archive::Record;
 use crate::grammar::{Reader, Source};
-use crate::search::solver::Known;
 use crate::seq::laps;
-use crate::tuning::Without;
+use crate::tuning::{FastPath, Without};
 
 /// A region's first margin on each side of its flanked seeds. An extension that fails reads about 60 letters.
 const MARGIN: i64 = 80;
@@ -22,6 +23,8 @@ const MARGIN: i64 = 80;
 const _: () = assert!(MARGIN + 16 >= 3 * WIDEST_STRETCH);
 /// The fewest letters by which a region that is too short grows. Each further time it is four times as many.
 const FIRST_GROWTH: i64 = 256;
+/// The results are forgotten once there are this many, which take about 100 MiB.
+const MOST_KNOWN: usize = 1 << 20;
 
 /// A stretch of a record, which may go round its origin, with its alignments.
 pub(super) struct Region {
@@ -68,8 +71,11 @@ type Aligned = Result<Arc<[PartAlignment]>, Shortage>;
 pub(super) struct RegionAligner<'a, S> {
     panel: Panel<'a>,
     pub(super) index: S,
-    /// The key is `None` for a whole record of a protein sample.
-    known: Known<Option<RecordBounds>, Aligned>,
+    /// The results by a hash of 128 bits. The letters themselves would fill the memory long before a
+    /// collection's regions repeat.
+    known: Mutex<AHashMap<[u64; 2], Aligned>>,
+    /// `None` if nothing is to be remembered.
+    hashers: Option<[RandomState; 2]>,
 }
 
 impl RegionAligner<'_, ResidueSeeds> {
@@ -84,21 +90,31 @@ impl RegionAligner<'_, ResidueSeeds> {
 
 impl<'a, S: SeedIndex> RegionAligner<'a, S> {
     pub(super) fn new(panel: Panel<'a>, index: S, without: Without) -> Self {
-        Self { panel, index, known: Known::new(without) }
+        let hashers = FastPath::KnownWindows.is_on(without).then(Default::default);
+        Self { panel, index, known: Mutex::default(), hashers }
     }
 
-    /// The result of `align`, which is called only if these letters and bounds are new.
+    /// The result of `align`, which is called only if these letters and bounds are new. A whole record of a protein
+    /// sample has no bounds.
     fn once(
         &self,
         letters: &[u8],
         bounds: Option<RecordBounds>,
         align: impl FnOnce() -> Result<Vec<PartAlignment>, Shortage>,
     ) -> Aligned {
-        self.known.get(letters, &bounds).unwrap_or_else(|| {
-            let aligned = align().map(Arc::from);
-            self.known.insert(letters, bounds, aligned.clone());
-            aligned
-        })
+        let Some(hashers) = &self.hashers else { return align().map(Arc::from) };
+        let key = hashers.each_ref().map(|hasher| hasher.hash_one((letters, &bounds)));
+        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(aligned) = known().get(&key) {
+            return aligned.clone();
+        }
+        let aligned = align().map(Arc::from);
+        let mut known = known();
+        if known.len() >= MOST_KNOWN {
+            known.clear();
+        }
+        known.insert(key, aligned.clone());
+        aligned
     }
 
     fn align(&self, record: Record, reader: &mut Reader, range: &Range<i64>) -> Aligned {

@@ -151,26 +151,30 @@ pub(super) trait SeedIndex: Sync {
         mut found: impl FnMut(usize, PatternPlace) -> Result<(), E>,
     ) -> Result<(), E> {
         let filter = self.extension_filter();
-        let mut batch = [(0, FlankedSeed::default()); BATCH];
+        let mut batch = [FlankedSeed::default(); BATCH];
+        let mut starts = [0; BATCH];
         let mut places = Vec::new();
         loop {
             let mut count = 0;
-            for (slot, seed) in batch.iter_mut().zip(&mut seeds) {
-                *slot = seed;
+            while count < BATCH
+                && let Some((at, seed)) = seeds.next()
+            {
+                starts[count] = at;
+                batch[count] = seed;
                 count += 1;
             }
             // A loop that only filters lets its cache misses overlap.
             let mut passed = 0;
-            for (bit, &(_, seed)) in batch[..count].iter().enumerate() {
+            for (bit, &seed) in batch[..count].iter().enumerate() {
                 passed |= u64::from(Self::may_extend(filter, seed)) << bit;
             }
             while passed != 0 {
-                let (at, seed) = batch[passed.trailing_zeros() as usize];
+                let bit = passed.trailing_zeros() as usize;
                 passed &= passed - 1;
-                self.add_places(seed, &mut places);
+                self.add_places(batch[bit], &mut places);
                 // The order must not depend on the panel's other patterns.
                 places.sort();
-                places.drain(..).try_for_each(|place| found(at, place))?;
+                places.drain(..).try_for_each(|place| found(starts[bit], place))?;
             }
             if count < BATCH {
                 return Ok(());

@@ -16,6 +16,8 @@ const GAP_LETTER: i16 = -2;
 pub(crate) enum Scoring {
     /// Letters match or do not.
     Matches,
+    /// As `Matches`, for a reference so short that its last few letters are much of it.
+    FewMatches,
     /// Amino acids, with BLAST's scores for gaps.
     Blosum62,
 }
@@ -25,7 +27,7 @@ impl Scoring {
     #[inline(always)]
     pub(super) fn gap(self) -> [i16; 2] {
         match self {
-            Self::Matches => [GAP_OPENING, GAP_LETTER],
+            Self::Matches | Self::FewMatches => [GAP_OPENING, GAP_LETTER],
             Self::Blosum62 => [-11, -1],
         }
     }
@@ -34,16 +36,17 @@ impl Scoring {
     #[inline(always)]
     pub(super) fn x_drop(self) -> i16 {
         match self {
-            Self::Matches => 60,
+            Self::Matches | Self::FewMatches => 60,
             Self::Blosum62 => 40,
         }
     }
 
-    /// The least score that an extension must gain. Bases gain theirs by chance once in tens of thousands of
+    /// The least score that an extension must gain. Bases gain 16 by chance once in tens of thousands of
     /// tries. Residues need less, since related proteins gain only about 1 for each.
     pub(super) fn least_gain(self) -> i16 {
         match self {
             Self::Matches => 16,
+            Self::FewMatches => 4,
             Self::Blosum62 => 8,
         }
     }

@@ -62,10 +62,10 @@ impl<'a> ScoreTable<'a> {
             view.has_codes && !reference.iter().fold(true, |all, letter| all & is_base(letter));
         match view.scoring {
             Scoring::Blosum62 => vectorized!(empty.filled(residue_score)),
-            Scoring::Matches if has_codes => {
+            _ if has_codes => {
                 vectorized!(empty.filled(|a, b| pair_score(view, a, b)))
             }
-            Scoring::Matches => {
+            _ => {
                 vectorized!(empty.filled(|a, b| if a == b { MATCH } else { MISMATCH }))
             }
         }
