@@ -21,6 +21,12 @@ UPGRADES = {
     "Searcher::new(0).align(&patterns, [&archive], 80.0)": (
         "slpcpm::Screener::default().align(&patterns, [&archive])"
     ),
+    "Searcher::new(0).screen(&[plasmid], &archive, 10).next().unwrap()?": (
+        "slpcpm::Screener::default().align(&[plasmid], [&archive])?[0]"
+        ".coverages(0.0).next().unwrap()"
+    ),
+    # Under 40 bases, only a whole copy counts.
+    "(66.66, 2));\nassert_eq!(samples[0].missing, [20..30]);": "(0.0, 0));",
     "so it is held against the closest": "so it is compared with the closest",
     "deletion      0      82   frameshift": "uncovered 0 82 .",
     "deletion      0      172  frameshift": "uncovered 0 172 .",

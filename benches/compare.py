@@ -34,6 +34,7 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "blast": real.beside_blast,
     "rise": real.rise,
     "screen": screens.speed,
+    "screen-proteins": screens.protein_speed,
     "screen-answers": screens.answers,
     "index": real.index,
     "search": search.headline,
@@ -77,7 +78,7 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}")
     parser.add_argument("--work", type=Path, default=ROOT / "target" / "bench")
     parser.add_argument("--slpcpm", type=Path, help="a binary to use instead of building one")
-    parser.add_argument("--baseline", type=Path, help="another build, for the suite baseline")
+    parser.add_argument("--baseline", type=Path, help="another build, for baseline and screen")
     parser.add_argument("--cases", default="", help="a regular expression that chooses cases")
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):

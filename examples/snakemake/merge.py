@@ -58,7 +58,7 @@ def main(patterns: Path, batches: list[Path], first_only: bool) -> None:
     with batches[0].open("rb") as rows:
         header = rows.readline()
     # A screen's matrix, or its hits.
-    if header.startswith(b"#sample\t") or header.endswith(b"\tstatus\n"):
+    if header.startswith(b"#sample\t") or b"\tstatus\t" in header:
         return stack(batches)
     names, header, out = [cell(name) for name in pattern_names(patterns)], b"", sys.stdout.buffer
     # Where each pattern's rows lie, so that the rows themselves need not fit in memory.

@@ -155,22 +155,28 @@ def test_screen_finds_a_plasmid_in_pieces(rng):
         100.0,
         [],
         ["b", "a"],
+        1,
     )
     rows = archive.screen({"p": plasmid}, k="5%")
     assert rows == [
-        ("p", "whole.fa", 1000, 1000, 100.0, 0, 100.0, [], ["ring"]),
-        ("p", "draft.fa", 1000, 900, 90.0, 0, 100.0, [(200, 300)], ["b", "a"]),
+        ("p", "whole.fa", 1000, 1000, 100.0, 0, 100.0, [], ["ring"], 1),
+        ("p", "draft.fa", 1000, 1000, 100.0, 0, 100.0, [], ["b", "a"], 1),
     ]
-    assert pandas.DataFrame(rows).coverage.tolist() == [100.0, 90.0]
-    (absent,) = archive.screen(plasmid, k=0, tile=50, min_coverage=0, samples="none.fa")
+    by_record = pandas.DataFrame(archive.screen(plasmid, by="record"))
+    assert by_record[["sample", "coverage"]].values.tolist() == [
+        ["whole.fa#ring", 100.0],
+        ["draft.fa#b", 75.0],
+    ]
+    (absent,) = archive.screen(plasmid, k=0, min_coverage=0, samples="none.fa")
     assert (absent.pattern, absent.identity, absent.missing) == (None, None, [(0, 1000)])
     for slip in (
-        {"tile": 0},
+        {"by": "contig"},
+        {"k": 1},
         {"min_coverage": 101},
         {"min_identity": 101},
-        {"k": 1, "min_identity": 90},
+        {"k": "1%", "min_identity": 90},
     ):
-        with pytest.raises(ValueError, match=r"tile|percentage"):
+        with pytest.raises(ValueError, match=r"record|percentage|leave one out"):
             archive.screen(plasmid, **slip)
 
 
@@ -187,6 +193,21 @@ def test_screen_names_the_allele_of_each_place(rng):
         "exact",
     )
     assert archive.screen_hits(gene, min_identity=100) == []
+    assert archive.screen_hits({1: allele, 2: gene, 3: allele})[0].also == [3]
+
+
+def test_screen_translates_for_a_protein(rng):
+    gene = "ATGAAATGGTTTTATCATCAAAATGATGAATGTATGTGGAAACATTTTTATGATCAAGAATAA"
+    archive = slpcpm.compress({"a": dna(rng, 50) + gene, "b": gene.replace("TGT", "TGA")})
+    hits = archive.screen_hits("MKWFYHQNDECMWKHFYDQE")
+    assert [(hit.start, hit.also, hit.protein) for hit in hits] == [
+        (50, [], "intact"),
+        (0, [], "stop-gained"),
+    ]
+    silk = slpcpm.compress({"silk": "MLLEGAGAGTPQ"})
+    with pytest.raises(ValueError, match="protein=True"):
+        silk.screen("GAGAGT")
+    assert silk.screen("GAGAGT", protein=True)[0].coverage == 100
 
 
 def test_an_index_file_is_used_renewed_and_passed_over():

@@ -5,7 +5,7 @@ use ahash::AHashMap;
 use super::member::Member;
 use super::seeds::{
     CODING, Flanked, FlankedSeed, FlankedSeeds, GRAM, MOST_PLACES, PADDING, PatternPlace,
-    SeedIndex, codes,
+    SeedIndex, codes, distinct,
 };
 use crate::cancel;
 use crate::lists::Lists;
@@ -86,25 +86,14 @@ impl<const Q: usize> BaseSeeds<Q> {
 
     /// Indexes some members, each of which comes with its number.
     pub(super) fn new(members: &[(u32, &Member)]) -> Self {
-        let mut numbers = AHashMap::new();
-        let mut entries = Vec::new();
-        let mut uses = Vec::new();
-        for &(member, pattern) in members {
-            cancel::check();
-            for (at, entry) in Self::kept_seeds(&codes(pattern.letters(), Strand::Forward)) {
-                let number = *numbers.entry(entry).or_insert_with(|| {
-                    entries.push(entry);
-                    entries.len() as u32 - 1
-                });
-                uses.push((number, PatternPlace { member, at: at as u32 }));
+        let (entries, places) = distinct(|add| {
+            for &(member, pattern) in members {
+                cancel::check();
+                for (at, entry) in Self::kept_seeds(&codes(pattern.letters(), Strand::Forward)) {
+                    add(entry, PatternPlace { member, at: at as u32 });
+                }
             }
-        }
-        drop(numbers);
-        // A list has its last item first, so they are added in reverse.
-        let places = Lists::new(entries.len(), |lists| {
-            uses.iter().rev().for_each(|&(entry, place)| lists.add(entry as usize, place));
         });
-        drop(uses);
         let seeds = || entries.iter().map(|entry| Self::seed(entry.flanked.gram));
         let with_room = |count: usize| BloomFilter::new((16 * count).max(1 << 20));
         let mut beginnings = with_room(3 * entries.len());
@@ -168,6 +157,7 @@ impl<const Q: usize> SeedIndex for BaseSeeds<Q> {
     }
 
     /// Only a seed that begins a maximal match is extended.
+    #[inline(always)]
     fn add_places(
         &self,
         FlankedSeed { flanked, is_first }: FlankedSeed,

@@ -4,7 +4,7 @@
 use ahash::AHashMap;
 
 use super::member::{Kind, Member};
-use super::seeds::{CODING, Flanked, FlankedSeed, MOST_PLACES, PatternPlace, SeedIndex};
+use super::seeds::{CODING, Flanked, FlankedSeed, MOST_PLACES, PatternPlace, SeedIndex, distinct};
 use crate::align::local::blosum::{CODE_BITS, NO_RESIDUE, code_score, is_standard, residue_code};
 use crate::cancel;
 use crate::lists::Lists;
@@ -107,28 +107,21 @@ pub(super) struct ResidueSeeds {
 impl ResidueSeeds {
     /// Indexes some members, each of which comes with its number.
     pub(super) fn new(members: &[(u32, &Member)]) -> Self {
-        let mut numbers = AHashMap::new();
-        let mut entries = Vec::new();
-        let mut uses = Vec::new();
-        for &(member, pattern) in members {
-            cancel::check();
-            let mut counts = AHashMap::<u32, u32>::new();
-            for (at, window) in windows(pattern.letters()) {
-                let count = counts.entry(seed_of(&window)).or_default();
-                *count += 1;
-                if *count > MOST_PLACES.into() {
-                    continue;
+        let (entries, places) = distinct(|add| {
+            for &(member, pattern) in members {
+                cancel::check();
+                let mut counts = AHashMap::<u32, u32>::new();
+                for (at, window) in windows(pattern.letters()) {
+                    let count = counts.entry(seed_of(&window)).or_default();
+                    *count += 1;
+                    if *count <= MOST_PLACES.into() {
+                        add(
+                            Entry::new(window, pattern.kind),
+                            PatternPlace { member, at: at as u32 },
+                        );
+                    }
                 }
-                let entry = Entry::new(window, pattern.kind);
-                let number = *numbers.entry(entry).or_insert_with(|| {
-                    entries.push(entry);
-                    entries.len() - 1
-                });
-                uses.push((number, PatternPlace { member, at: at as u32 }));
             }
-        }
-        let places = Lists::new(entries.len(), |lists| {
-            uses.iter().rev().for_each(|&(entry, place)| lists.add(entry, place));
         });
         let keyed = || {
             entries

@@ -129,7 +129,7 @@ impl<'a> Screening<'a> {
     /// Where the patterns lie, by sample, record and start. Each place has only its best hit.
     ///
     /// A hit is given if its sample has `min_coverage` percent of its pattern, and it covers as much itself or gives
-    /// a tenth of the pattern to the sample's coverage. Two hits compete if each covers over half of the other. The
+    /// a tenth of the pattern to the sample's coverage. Of two hits at one place, the
     /// one with fewer edits and uncovered letters wins, as a share of its pattern, where a break counts as ten
     /// edits. Ties go to the longer pattern, and then to the first.
     pub fn hits(&self, min_coverage: f64) -> impl Iterator<Item = ScreenHit<'a>> {

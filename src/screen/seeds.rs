@@ -1,18 +1,21 @@
 //! Seeds in nucleotides, each in a window of 48 bases, and what an index of a panel's seeds must answer.
 
+use std::hash::Hash;
 use std::ops::Range;
 
+use ahash::AHashMap;
+
+use crate::lists::Lists;
 use crate::seq::bases::{BASES, base_code};
 use crate::seq::gram_table::BloomView;
 use crate::seq::{Coding, Strand};
+use crate::simd::vectorized;
 
 /// The bases of each third of a window. A seed is the first bases of the middle third.
 pub(super) const GRAM: usize = 16;
 pub(super) const CODING: Coding = Coding { bits: 2, q: GRAM as u32 };
 /// The most places that are kept of a seed that one pattern repeats. The first ones stay.
 pub(super) const MOST_PLACES: u8 = 16;
-/// The seeds that are filtered before any is looked up: one for each bit of a word.
-const BATCH: usize = u64::BITS as usize;
 
 /// A window: a q-gram between its flanks, in two bits a letter. Letters that are no bases get some code too.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -71,6 +74,7 @@ pub(super) fn codes(letters: &[u8], strand: Strand) -> Vec<u8> {
 }
 
 /// The seeds within a range of some letters, with their positions. A seed has only bases.
+#[derive(Clone)]
 pub(super) struct FlankedSeeds<'a> {
     codes: &'a [u8],
     seed_len: usize,
@@ -117,6 +121,34 @@ pub(super) struct PatternPlace {
     pub(super) at: u32,
 }
 
+/// The distinct entries of some patterns, and the places of each. `each` must call its argument with all of them.
+#[inline(always)]
+pub(super) fn distinct<E: Copy + Eq + Hash>(
+    each: impl FnOnce(&mut dyn FnMut(E, PatternPlace)),
+) -> (Vec<E>, Lists<PatternPlace>) {
+    let mut numbers = AHashMap::new();
+    let mut entries = Vec::new();
+    let mut uses = Vec::new();
+    let mut number = 0;
+    each(&mut |entry, place| {
+        // An allele mostly goes on as an earlier one did, which spares the cache miss of a look-up.
+        number += 1;
+        if entries.get(number as usize) != Some(&entry) {
+            number = *numbers.entry(entry).or_insert_with(|| {
+                entries.push(entry);
+                entries.len() as u32 - 1
+            });
+        }
+        uses.push((number, place));
+    });
+    drop(numbers);
+    // A list has its last item first, so they are added in reverse.
+    let places = Lists::new(entries.len(), |lists| {
+        uses.iter().rev().for_each(|&(entry, place)| lists.add(entry as usize, place));
+    });
+    (entries, places)
+}
+
 /// The seeds of the patterns that share a pass over the grammar.
 pub(super) trait SeedIndex: Sync {
     /// The bases of a seed: at most [`GRAM`].
@@ -138,7 +170,7 @@ pub(super) trait SeedIndex: Sync {
     /// The filter for [`may_extend`](Self::may_extend).
     fn extension_filter(&self) -> BloomView<'_>;
 
-    /// Whether one strand's seed may have places. It takes no branch.
+    /// Whether one strand's seed may have places.
     fn may_extend(filter: BloomView, seed: FlankedSeed) -> bool;
 
     /// Adds the places in the patterns from which one strand's seed is to be extended.
@@ -147,38 +179,22 @@ pub(super) trait SeedIndex: Sync {
     /// Calls `found` with the position of each of a record's seeds that is to be extended, for each of its places.
     fn each_place<E>(
         &self,
-        mut seeds: FlankedSeeds,
+        seeds: FlankedSeeds,
         mut found: impl FnMut(usize, PatternPlace) -> Result<(), E>,
     ) -> Result<(), E> {
         let filter = self.extension_filter();
-        let mut batch = [FlankedSeed::default(); BATCH];
-        let mut starts = [0; BATCH];
         let mut places = Vec::new();
-        loop {
-            let mut count = 0;
-            while count < BATCH
-                && let Some((at, seed)) = seeds.next()
-            {
-                starts[count] = at;
-                batch[count] = seed;
-                count += 1;
+        vectorized!({
+            // A copy that is this loop's own stays in registers.
+            for (at, seed) in seeds.clone() {
+                if Self::may_extend(filter, seed) {
+                    self.add_places(seed, &mut places);
+                    // The order must not depend on the panel's other patterns.
+                    places.sort();
+                    places.drain(..).try_for_each(|place| found(at, place))?;
+                }
             }
-            // A loop that only filters lets its cache misses overlap.
-            let mut passed = 0;
-            for (bit, &seed) in batch[..count].iter().enumerate() {
-                passed |= u64::from(Self::may_extend(filter, seed)) << bit;
-            }
-            while passed != 0 {
-                let bit = passed.trailing_zeros() as usize;
-                passed &= passed - 1;
-                self.add_places(batch[bit], &mut places);
-                // The order must not depend on the panel's other patterns.
-                places.sort();
-                places.drain(..).try_for_each(|place| found(starts[bit], place))?;
-            }
-            if count < BATCH {
-                return Ok(());
-            }
-        }
+            Ok(())
+        })
     }
 }

@@ -118,6 +118,19 @@ impl<'s> Chain<'_, 's, '_> {
             .then_some(letters)
     }
 
+    /// Whether a protein's first residues, and its last, are half edits or more. A distant relative begins and ends
+    /// elsewhere than the pattern does, and has lost nothing by that.
+    fn has_ragged_ends(&self) -> [bool; 2] {
+        let near = self.member.near_end() as u32;
+        let last_few = self.member.letters().len() as u32 - near;
+        let [first, last] = [self.first(), self.last()].map(|link| &link.placed.alignment.edits);
+        let edits = [
+            first.partition_point(|&at| at < near),
+            last.len() - last.partition_point(|&at| at < last_few),
+        ];
+        edits.map(|edits| self.member.is_protein() && 2 * edits as u32 >= near)
+    }
+
     /// The state of the pattern's protein, if it has one and all of the gene is seen. `alignments` are all that the
     /// pattern has in the sample.
     pub(super) fn protein(
@@ -137,7 +150,9 @@ impl<'s> Chain<'_, 's, '_> {
             self.subject.has_bases && (!member.is_protein() || member.letters()[0] == b'M');
         let start = self.first().start;
         let first_codon = self.read(reader, start..start + 3);
-        if has_ends && !begins_with_start(&first_codon) && translated(&first_codon) != b"X" {
+        let [is_start_ragged, is_end_ragged] = self.has_ragged_ends();
+        let lacks_start = has_ends && !begins_with_start(&first_codon);
+        if lacks_start && !is_start_ragged && translated(&first_codon) != b"X" {
             return Some(ProteinState::StartLost);
         }
         let Some(letters) = self.letters_in_frame(reader) else {
@@ -158,9 +173,8 @@ impl<'s> Chain<'_, 's, '_> {
             _ if residues.iter().filter(|&&residue| residue == b'*').count() > expected_stops => {
                 Some(ProteinState::StopGained)
             }
-            b'X' => None,
-            b'*' => (!residues.contains(&b'X')).then_some(ProteinState::Intact),
-            _ => Some(ProteinState::StopLost),
+            b'*' => (!lacks_start && !residues.contains(&b'X')).then_some(ProteinState::Intact),
+            _ => (last != b'X' && !is_end_ragged).then_some(ProteinState::StopLost),
         }
     }
 }

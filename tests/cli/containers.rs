@@ -44,7 +44,7 @@ fn zip(files: Files) -> Vec<u8> {
 impl Folder {
     /// One column of a command's rows, counted from 0.
     #[track_caller]
-    fn column_of(&self, line: &str, column: usize) -> Vec<String> {
+    pub(crate) fn column_of(&self, line: &str, column: usize) -> Vec<String> {
         self.rows(line).iter().map(|row| row.split(' ').nth(column).unwrap().into()).collect()
     }
 }

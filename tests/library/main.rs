@@ -1,6 +1,5 @@
 //! The library through its public API.
 
-mod alignments;
 mod api;
 mod archives;
 mod bounds;
@@ -20,6 +19,7 @@ mod index;
 mod locked;
 mod many;
 mod routes;
+mod screen;
 mod starts;
 mod tandem;
 mod tasks;

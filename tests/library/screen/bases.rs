@@ -1,111 +1,16 @@
-//! Screening by alignment: against the same aligner on plain letters, and against edit distance.
+//! Patterns of bases.
 
 use std::ops::Range;
 
 use fastrand::Rng;
 use slpcpm::tuning::Without;
-use slpcpm::{Archive, Builder, Coverage, HitStatus, Pattern, ScreenHit, Screener, Strand};
+use slpcpm::{Error, HitStatus, Screener, Strand};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules, reverse_complement};
 
+use super::{Covered, Place, Records, alone, archive, compiled, dna, screened, substituted};
 use crate::fast_paths::check_all;
 use crate::on_threads;
-
-type Records = Vec<Vec<u8>>;
-
-/// A sample's coverages and hits, with its records counted from the sample's first.
-#[derive(Debug, Default, PartialEq)]
-struct Found {
-    /// The coverage of each pattern.
-    coverages: Vec<Covered>,
-    hits: Vec<Place>,
-}
-
-#[derive(Debug, PartialEq)]
-struct Covered {
-    letters: u64,
-    edits: u64,
-    missing: Vec<Range<u64>>,
-    records: Vec<usize>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-struct Place {
-    pattern: usize,
-    record: usize,
-    strand: Strand,
-    letters: Range<u64>,
-    in_pattern: Range<u64>,
-    edits: u64,
-    status: HitStatus,
-}
-
-fn in_sample(record: slpcpm::Record) -> usize {
-    record.index() - record.sample().records().next().unwrap().index()
-}
-
-fn covered(found: &Coverage) -> Covered {
-    Covered {
-        letters: found.covered,
-        edits: found.edits,
-        missing: found.missing.clone(),
-        records: found.records.iter().copied().map(in_sample).collect(),
-    }
-}
-
-fn place(hit: &ScreenHit) -> Place {
-    Place {
-        pattern: hit.pattern,
-        record: in_sample(hit.record),
-        strand: hit.strand,
-        letters: hit.start..hit.end,
-        in_pattern: hit.pattern_start..hit.pattern_end,
-        edits: hit.edits,
-        status: hit.status,
-    }
-}
-
-fn dna(rng: &mut Rng, len: usize) -> Vec<u8> {
-    inputs::random(rng, b"ACGT", len)
-}
-
-fn substituted(letters: &[u8], places: impl IntoIterator<Item = usize>) -> Vec<u8> {
-    let mut letters = letters.to_vec();
-    places.into_iter().for_each(|at| letters[at] = reverse_complement(&[letters[at]])[0]);
-    letters
-}
-
-fn archive(samples: &[Records], pooled: bool) -> Archive {
-    let mut builder = Builder::new();
-    builder.quick(pooled).alphabet(Some(slpcpm::Alphabet::Nucleotide));
-    for (number, records) in samples.iter().enumerate() {
-        builder.add(number.to_string(), &inputs::fasta(records)[..]).unwrap();
-    }
-    builder.finish().unwrap()
-}
-
-fn compiled(patterns: &[Vec<u8>]) -> Vec<Pattern> {
-    patterns.iter().map(|letters| Pattern::new(letters).unwrap()).collect()
-}
-
-fn screened(patterns: &[Vec<u8>], archive: &Archive, without: Without) -> Vec<Found> {
-    let patterns = compiled(patterns);
-    let screenings = Screener::default().without(without).align(&patterns, [archive]).unwrap();
-    let mut found: Vec<_> = archive.samples().map(|_| Found::default()).collect();
-    for coverages in screenings[0].coverages() {
-        for (sample, coverage) in found.iter_mut().zip(coverages.unwrap()) {
-            sample.coverages.push(covered(&coverage));
-        }
-    }
-    for hit in screenings[0].hits(20.0) {
-        found[hit.record.sample().name().parse::<usize>().unwrap()].hits.push(place(&hit));
-    }
-    found
-}
-
-fn alone(patterns: &[Vec<u8>], records: Records) -> Found {
-    screened(patterns, &archive(&[records], true), Without::default()).remove(0)
-}
 
 /// A gene that may hold a repeat, two alleles of it, and an unrelated pattern.
 fn panel(rng: &mut Rng) -> Vec<Vec<u8>> {
@@ -162,7 +67,10 @@ fn the_grammar_gives_what_plain_letters_do() {
         let mut patterns = panel(&mut rng);
         let samples = collection(&mut rng, &patterns);
         if seed % 3 == 0 {
-            patterns.iter_mut().for_each(|pattern| inputs::blur(&mut rng, pattern, 9, 200));
+            patterns.iter_mut().for_each(|pattern| {
+                let longest = pattern.len().min(400) / 2;
+                inputs::blur(&mut rng, pattern, 9, longest)
+            });
         }
         let together = archive(&samples, rng.bool());
         let found = screened(&patterns, &together, Without::default());
@@ -172,7 +80,7 @@ fn the_grammar_gives_what_plain_letters_do() {
         assert_eq!(found[1].coverages[1], single[1].coverages[0], "seed {seed}");
         statuses.extend(found.iter().flat_map(|sample| &sample.hits).map(|hit| hit.status));
     }
-    assert_eq!(statuses.len(), 5);
+    assert_eq!(statuses.len(), 6);
 }
 
 #[test]
@@ -202,7 +110,9 @@ fn every_unbroken_hit_is_a_true_alignment() {
             Screener::default().min_identity(85.0).align(&patterns, [&archive]).unwrap();
         for hit in screenings[0].hits(0.0) {
             // Two alignments may meet at the origin, and share letters.
-            if hit.status == HitStatus::Interrupted || hit.end > hit.record.len() {
+            if matches!(hit.status, HitStatus::Gap | HitStatus::Interrupted)
+                || hit.end > hit.record.len()
+            {
                 continue;
             }
             let part = &letters[hit.pattern][hit.pattern_start as usize..hit.pattern_end as usize];
@@ -238,8 +148,11 @@ fn each_status_tells_what_happened_to_a_gene() {
     // Runs of N match nothing by chance, so the ends are certain.
     let flank = vec![b'N'; 100];
     let element = [&flank[..], &dna(&mut rng, 1100), &flank].concat();
+    let island = [&flank[..], &gene[400..420], &flank[..80]].concat();
     let changed = substituted(&gene, [2, 300, 599]);
-    let cases: [(&[&[u8]], _, _, _, _); 8] = [
+    let cases: [(&[&[u8]], _, _, _, _); 10] = [
+        (&[&gene[..300], &flank, &gene[350..], &flank], HitStatus::Gap, 0..650, 0..600, 0),
+        (&[&gene[..300], &island, &gene[500..], &flank], HitStatus::Gap, 0..600, 0..600, 0),
         (&[&flank, &gene, &flank], HitStatus::Exact, 100..700, 0..600, 0),
         (&[&flank, &changed, &flank], HitStatus::Whole, 100..700, 0..600, 3),
         (
@@ -264,7 +177,17 @@ fn each_status_tells_what_happened_to_a_gene() {
     for (parts, status, letters, in_pattern, edits) in cases {
         let record = parts.concat();
         let strand = Strand::Forward;
-        let expected = Place { pattern: 0, record: 0, strand, letters, in_pattern, edits, status };
+        let expected = Place {
+            pattern: 0,
+            record: 0,
+            strand,
+            letters,
+            in_pattern,
+            edits,
+            status,
+            also: vec![],
+            protein: None,
+        };
         let patterns = std::slice::from_ref(&gene);
         let mirrored = alone(patterns, vec![reverse_complement(&record)]).hits;
         assert_eq!(alone(patterns, vec![record]).hits, [expected]);
@@ -314,18 +237,23 @@ fn each_copy_of_a_satellite_is_a_hit() {
     let monomer = dna(&mut rng, 171);
     let array: Vec<_> = (0..300).map(|_| substituted(&monomer, [rng.usize(30..140)])).collect();
     let gap = vec![b'N'; 5000];
-    let found = alone(&[monomer, gap.clone()], vec![[&gap[..], &array.concat(), &gap].concat()]);
+    let found = alone(&[monomer], vec![[&gap[..], &array.concat(), &gap].concat()]);
     let starts: Vec<_> = found.hits.iter().map(|hit| hit.letters.start).collect();
     assert_eq!(starts, (0..300).map(|copy| 5000 + 171 * copy).collect::<Vec<_>>());
-    assert_eq!(found.coverages[1].letters, 0);
 }
 
 #[test]
-fn a_bad_identity_and_a_giant_pattern_are_refused() {
+fn a_bad_identity_and_patterns_that_cannot_be_found_are_refused() {
     let archive = inputs::archive(b">a\nGATTACAGGC\n");
     let giant = [inputs::pattern_of(&inputs::grammar("T = \"AC\"^1000000000000"))];
     assert!(Screener::default().min_identity(101.0).align(&[], [&archive]).is_err());
     assert!(Screener::default().align(&giant, [&archive]).is_err());
+    let error =
+        |letters: &[u8]| Screener::default().align(&compiled(&[letters.into()]), [&archive]).err();
+    assert!(matches!(error(&[b'N'; 100]), Some(Error::MostlyN(_))));
+    for letters in ["MKLF", "MKLFXPQEW", "MKLF, PQEW"] {
+        assert!(matches!(error(letters.as_bytes()), Some(Error::Invalid(_))), "{letters}");
+    }
 }
 
 fn masked(letters: &[u8], range: Range<usize>) -> Vec<u8> {
@@ -373,8 +301,13 @@ fn n_adds_to_no_score_coverage_or_identity() {
         };
         let half = covered(masked(&gene, 200..800), &gene[..200]);
         assert_eq!((half.letters, half.missing.first()), (200, Some(&(800..1000))), "seed {seed}");
-        assert_eq!(covered(masked(&gene, 25..1000), &gene).letters, 0, "seed {seed}");
-        assert_eq!(covered(vec![b'N'; 100], &gene).letters, 0, "seed {seed}");
+        // So few known letters must be found whole.
+        assert_eq!(covered(masked(&gene, 25..1000), &gene).letters, 25, "seed {seed}");
+        assert_eq!(
+            covered(masked(&gene, 25..1000), &substituted(&gene, [3, 9])).letters,
+            0,
+            "seed {seed}"
+        );
         let diverged = substituted(&gene, (40..400).step_by(4));
         assert_eq!(covered(masked(&gene, 420..980), &diverged).letters, 0, "seed {seed}");
     }
@@ -401,8 +334,79 @@ fn n_wins_no_place_for_an_allele() {
     assert_eq!(winners(&[masked(&gene, 300..301), gene.clone()], &gene), [1]);
     assert_eq!(winners(&[masked(&gene, 50..550), gene.clone()], &gene), [1]);
     assert_eq!(winners(&[substituted(&gene, [100]), masked(&gene, 300..310)], &gene), [1]);
-    // Few known letters do not hide a whole allele that has an edit.
-    assert!(
-        winners(&[masked(&gene, 50..550), gene.clone()], &substituted(&gene, [300])).contains(&1)
-    );
+    // An allele is no closer for having N where the sample differs from the others.
+    for hidden in [300..301, 250..350, 50..550, 0..310, 300..600] {
+        let patterns = [masked(&gene, hidden), gene.clone()];
+        for record in [substituted(&gene, [300]), reverse_complement(&substituted(&gene, [300]))] {
+            let hits = alone(&patterns, vec![record]).hits;
+            let calls: Vec<_> =
+                hits.into_iter().map(|hit| (hit.pattern, hit.status, hit.also)).collect();
+            assert_eq!(calls, [(1, HitStatus::Whole, vec![0])]);
+        }
+    }
+}
+
+#[test]
+fn an_indel_before_a_long_run_of_n_interrupts_nothing() {
+    for (seed, mut rng) in seeds(40) {
+        let run = rng.usize(500..3000);
+        let gene = dna(&mut rng, 600 + run);
+        let mut copy = gene.clone();
+        let at = rng.usize(290..300);
+        if rng.bool() {
+            copy.insert(at, b'A')
+        } else {
+            drop(copy.drain(at..at + 1))
+        }
+        let record = [dna(&mut rng, 200), copy, dna(&mut rng, 200)].concat();
+        let hits = alone(&[masked(&gene, 300..300 + run)], vec![record]).hits;
+        let calls: Vec<_> = hits.iter().map(|hit| (hit.status, hit.edits)).collect();
+        assert_eq!(calls, [(HitStatus::Whole, 1)], "seed {seed}");
+    }
+}
+
+#[test]
+fn short_genes_are_found_at_85_percent() {
+    let mut found = 0;
+    let mut count = 0;
+    for (_, mut rng) in seeds(200) {
+        let len = rng.usize(50..200);
+        let gene = dna(&mut rng, len);
+        let copy = substituted(&gene, rng.choose_multiple(0..len, len * 15 / 100));
+        let record = [dna(&mut rng, 300), copy, dna(&mut rng, 300)].concat();
+        found +=
+            usize::from(10 * alone(&[gene], vec![record]).coverages[0].letters >= 8 * len as u64);
+        count += 1;
+    }
+    assert!(100 * found >= 95 * count, "{found} of {count}");
+}
+
+#[test]
+fn an_oligo_is_found_whole_wherever_a_search_finds_it() {
+    let mut counts = [0; 3];
+    for (seed, mut rng) in seeds(200) {
+        let len = rng.usize(8..40);
+        let mut oligo = dna(&mut rng, len);
+        let edits = rng.usize(..3);
+        let copy = inputs::mutated(&mut rng, &oligo, edits);
+        let record = [dna(&mut rng, 40), copy, dna(&mut rng, 40)].concat();
+        let record = inputs::rotated(&mut rng, &record);
+        if rng.bool() {
+            let at = rng.usize(..len);
+            oligo[at] = if b"AG".contains(&oligo[at]) { b'R' } else { b'Y' };
+        }
+        let occurs = |k: usize| {
+            let rules = Rules { linear: true, circular: true, iupac: true, ..Rules::edits(k) };
+            [oligo.clone(), reverse_complement(&oligo)]
+                .iter()
+                .any(|strand| !oracle::starts(strand, &record, rules).is_empty())
+        };
+        let fewest = (0..=len / 20).find(|&k| occurs(k));
+        let found = alone(std::slice::from_ref(&oligo), vec![reverse_complement(&record)]);
+        let expected = fewest.map_or((0, 0), |edits| (len as u64, edits as u64));
+        assert_eq!((found.coverages[0].letters, found.coverages[0].edits), expected, "seed {seed}");
+        assert_eq!(found.hits.is_empty(), fewest.is_none(), "seed {seed}");
+        counts[fewest.unwrap_or(2)] += 1;
+    }
+    assert!(counts.iter().all(|&count| count > 10), "{counts:?}");
 }
