@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use slpcpm::files::Input;
-use slpcpm::{Alphabet, ScreenBy};
 use slpcpm::formats::table::{Cell, Row};
 use slpcpm::tasks::diff::Expected;
 use slpcpm::tasks::tandem::Units;
 use slpcpm::tasks::{self, Query};
+use slpcpm::{Alphabet, ScreenBy};
 
 use crate::archive::Archive;
 use crate::arguments::{Arguments, Text};
@@ -62,7 +62,11 @@ pub fn screen(
         None => default.by,
         Some("sample") => ScreenBy::Sample,
         Some("record") => ScreenBy::Record,
-        Some(other) => return Err(PyValueError::new_err(format!("by is \"sample\" or \"record\", not {other:?}"))),
+        Some(other) => {
+            return Err(PyValueError::new_err(format!(
+                "by is \"sample\" or \"record\", not {other:?}"
+            )));
+        }
     };
     let alphabet = arguments.flag("protein")?.then_some(Alphabet::Other);
     let options = tasks::screen::Options {
@@ -80,7 +84,10 @@ pub fn screen(
         search::check_count(&patterns, task.patterns())?;
         let screened = task.run()?;
         if hits {
-            return Ok(screened.hits().map(|row| (row.hit.pattern, row.hit.also.clone(), values(&row))).collect());
+            return Ok(screened
+                .hits()
+                .map(|row| (row.hit.pattern, row.hit.also.clone(), values(&row)))
+                .collect());
         }
         Ok(screened.rows().map(|row| (row.pattern, Vec::new(), values(&row))).collect())
     })

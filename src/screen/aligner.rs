@@ -129,6 +129,28 @@ fn leaves_frame(matches: &[ExactMatch]) -> bool {
     })
 }
 
+/// The part of an alignment in which the matching letters outnumber the edits by most.
+fn most_alike_part(matches: &[ExactMatch]) -> &[ExactMatch] {
+    let mut best = (0, 0..1);
+    let mut first = 0;
+    let mut surplus = 0;
+    for (index, &found) in matches.iter().enumerate() {
+        if index > 0 {
+            let [across, down] = matches[index - 1].gaps_to(found);
+            surplus -= across.max(down);
+        }
+        if surplus < 0 {
+            first = index;
+            surplus = 0;
+        }
+        surplus += found.len;
+        if surplus > best.0 {
+            best = (surplus, first..index + 1);
+        }
+    }
+    &matches[best.1]
+}
+
 /// Aligns a panel with one strand of a region, or with one frame's translation.
 pub(super) struct Aligner<'a> {
     panel: Panel<'a>,
@@ -304,21 +326,41 @@ impl<'a> Aligner<'a> {
         };
         self.tried.entry(place.member).or_default().push(tried);
 
+        let whole = self.accepted(views[0], place.member, matches);
+        if whole.is_some() || member.kind != Kind::Protein {
+            return Ok(whole);
+        }
+        // Unrelated residues may gain by chance, as after a frameshift, and would dilute the identity of the rest.
+        Ok(self.accepted(views[0], place.member, most_alike_part(matches)))
+    }
+
+    /// Some matches as an alignment of a pattern, if they have the least identity and score.
+    fn accepted(
+        &self,
+        view: StrandView,
+        pattern: u32,
+        matches: &[ExactMatch],
+    ) -> Option<PartAlignment> {
+        let member = &self.panel.members[pattern as usize];
+        let first = matches[0];
+        let last = matches[matches.len() - 1];
         let known = member.unknown.others_in(first.y as u64..last.y_end() as u64);
         let edits = self.edits(member, matches);
         let is_alike = match member.kind {
             Kind::Peptide => known == member.known && edits.is_empty(),
             _ => identity(known, edits.len() as u64) >= self.panel.least_identity,
         };
-        let score = is_alike.then(|| score(views[0], matches));
-        Ok(score.filter(|&score| score >= member.least_score()).map(|score| PartAlignment {
-            pattern: place.member,
+        let score = is_alike
+            .then(|| score(view, matches))
+            .filter(|&score| score >= member.least_score())?;
+        Some(PartAlignment {
+            pattern,
             strand: Strand::Forward,
             in_letters: first.x..last.x_end(),
             in_pattern: first.y as u32..last.y_end() as u32,
             score: score as u32,
             leaves_frame: member.is_coding && !member.is_protein() && leaves_frame(matches),
             edits,
-        }))
+        })
     }
 }

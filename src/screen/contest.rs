@@ -39,7 +39,7 @@ pub(super) struct Contender {
     pub(super) aligned: u64,
     evidence: u64,
     /// The letters that the record would need for the rest of the pattern.
-    lacking: u64,
+    pub(super) lacking: u64,
 }
 
 impl Contender {
@@ -133,7 +133,8 @@ impl<'s, 'a> Contest<'s, 'a> {
             length: member.known,
             aligned,
             evidence: aligned.saturating_sub(unknown),
-            lacking: subject.step as u64 * (member.known - covered),
+            lacking: subject.step as u64
+                * (member.letters().len() as u64 - covered).saturating_sub(unknown),
         });
         self.links.extend(links);
     }

@@ -51,10 +51,9 @@ impl Places<'_, '_, '_> {
             numbers.sort_by_key(place);
             numbers
         });
-        let [first, end] =
-            [masked.start.saturating_sub(masked.aligned), masked.start + masked.aligned].map(
-                |start| by_place.partition_point(|number| place(number) < (masked.record, start)),
-            );
+        let reach = masked.aligned + masked.lacking;
+        let [first, end] = [masked.start.saturating_sub(reach), masked.start + reach]
+            .map(|start| by_place.partition_point(|number| place(number) < (masked.record, start)));
         let unsettled =
             by_place[first..end].iter().copied().filter(|&rival| !self.is_settled[rival]);
         unsettled

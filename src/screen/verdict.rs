@@ -6,6 +6,7 @@ use super::chains::{ChainLink, Joint, Placed, Subject};
 use super::hits::ProteinState;
 use super::member::{Member, NEAR_END};
 use super::regions::read_round;
+use crate::cpm::starts::overlap;
 use crate::grammar::Reader;
 use crate::seq::codons::{begins_with_start, translated};
 use crate::seq::{Strand, reverse_complement};
@@ -80,18 +81,30 @@ impl<'s> Chain<'_, 's, '_> {
             && others <= missing + 2 * NEAR_END
     }
 
-    /// Whether one of the pattern's `alignments` lies in a break, on the other strand.
+    /// The letters in a range of the pattern that the chain aligns with no edit.
+    fn matched_in(&self, range: &Range<u64>) -> u64 {
+        let in_link = |link: &ChainLink| {
+            let shared = overlap(&link.placed.in_pattern(), range);
+            let edits =
+                link.placed.alignment.edits.iter().filter(|&&at| shared.contains(&u64::from(at)));
+            shared.end.saturating_sub(shared.start + edits.count() as u64)
+        };
+        self.links.iter().map(in_link).sum()
+    }
+
+    /// Whether one of the pattern's `alignments` lies within the chain on the other strand, and has a part of the
+    /// pattern that the chain lacks or hardly matches.
     fn has_inversion(&self, alignments: &[Placed]) -> bool {
-        let n = self.subject.n;
+        let start = self.first().start;
         let is_opposite = |placed: &&Placed| {
             placed.record == self.subject.record.index() && placed.alignment.strand != self.strand()
         };
-        self.breaks().any(|[left, right]| {
-            alignments.iter().filter(is_opposite).any(|placed| {
-                let middle = placed.start + placed.len() / 2;
-                let middle = if self.strand() == Strand::Forward { middle } else { -middle };
-                (middle - left.end()).rem_euclid(n) < right.start - left.end()
-            })
+        alignments.iter().filter(is_opposite).any(|placed| {
+            let middle = placed.start + placed.len() / 2;
+            let middle = if self.strand() == Strand::Forward { middle } else { -middle };
+            let part = placed.in_pattern();
+            (middle - start).rem_euclid(self.subject.n) < self.last().end() - start
+                && 3 * self.matched_in(&part) < 2 * (part.end - part.start)
         })
     }
 
@@ -142,7 +155,8 @@ impl<'s> Chain<'_, 's, '_> {
         if !member.is_coding || self.lacks_ends().contains(&true) {
             return None;
         }
-        if self.has_inversion(alignments) {
+        let is_unchanged = matches!(self.links, [only] if only.placed.alignment.edits.is_empty());
+        if !is_unchanged && self.has_inversion(alignments) {
             return Some(ProteinState::Disrupted);
         }
         // A protein that does not begin with M is a fragment, whose ends are not the gene's.

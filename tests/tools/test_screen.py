@@ -62,8 +62,8 @@ def test_proteins_align_as_biopythons_best(shell, tmp_path):
         counts = (alignment.counts() for alignment in alignments)
         agreed["edits"] += int(row["edits"]) in (one.mismatches + one.gaps for one in counts)
         frame = Seq(copies[int(row["pattern"])][2:-2]).translate(11)
-        # Each end may forgo a gain of under 8, or pay for reaching the protein's end.
-        agreed["score"] += alignments.score >= local.score(protein, str(frame)) - 16
+        # Each end may forgo a gain of under 10, or pay for reaching the protein's end.
+        agreed["score"] += alignments.score >= local.score(protein, str(frame)) - 20
     assert agreed["edits"] >= 190 and agreed["score"] >= 196, agreed
 
 

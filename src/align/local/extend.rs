@@ -54,14 +54,15 @@ fn push_substitutions(
     let mut gain = 0;
     for _ in 0..MOST_SUBSTITUTIONS {
         at += 1;
-        let found = view.slide(x + at, y + at, most - at);
+        let found = view.slide_to_n(x + at, y + at, most - at);
         matches.extend((found > 0).then_some(ExactMatch { x: x + at, y: y + at, len: found }));
         at += found;
         gain += i64::from(MISMATCH) + i64::from(MATCH) * found;
         if found >= CONFIRMING || gain >= CONFIRMING_GAIN {
             return Ok(());
         }
-        if gain <= DOUBTFUL_LOSS {
+        // N matches on any diagonal, and so confirms none.
+        if gain <= DOUBTFUL_LOSS || view.has_codes && view.reference.letter(y + at) == b'N' {
             break;
         }
     }

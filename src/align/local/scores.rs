@@ -41,13 +41,20 @@ impl Scoring {
         }
     }
 
+    /// An extension also stops this many letters past its best score. The score of unrelated residues falls so
+    /// slowly that the X-drop alone would often carry an alignment over a hundred of them.
+    #[inline(always)]
+    pub(super) fn patience(self) -> usize {
+        if self == Self::Blosum62 { 36 } else { usize::MAX }
+    }
+
     /// The least score that an extension must gain. Bases gain 16 by chance once in tens of thousands of
     /// tries. Residues need less, since related proteins gain only about 1 for each.
     pub(super) fn least_gain(self) -> i16 {
         match self {
             Self::Matches => 16,
             Self::FewMatches => 4,
-            Self::Blosum62 => 8,
+            Self::Blosum62 => 10,
         }
     }
 }

@@ -75,6 +75,7 @@ impl<'a> ScoreTable<'a> {
     fn filled(mut self, pair: impl Fn(u8, u8) -> i16) -> Self {
         let [opening, letter] = self.scoring().gap();
         let x_drop = self.scoring().x_drop();
+        let patience = self.scoring().patience();
         // Along an antidiagonal, the record is read backwards.
         let mut record = padded(self.record, 0);
         record.reverse();
@@ -123,7 +124,7 @@ impl<'a> ScoreTable<'a> {
             if highest > best.0 {
                 best = (highest, step);
             }
-            if highest + x_drop < best.0 || best.0 >= AMPLE_GAIN {
+            if highest + x_drop < best.0 || step - best.1 > patience || best.0 >= AMPLE_GAIN {
                 break;
             }
         }

@@ -22,12 +22,9 @@ fn a_longer_allele_in_pieces_does_not_hide_an_exact_one() {
         let patterns = [[&gene[..], &more].concat(), gene.clone()];
         let broken = [&flank[..], &gene, &between, &more, &flank].concat();
         let split = vec![[&flank[..], &gene].concat(), [&more[..], &flank].concat()];
-        for records in [vec![broken], split] {
-            assert_eq!(
-                calls(&patterns, records),
-                [(1, 0, HitStatus::Exact, vec![0])],
-                "seed {seed}"
-            );
+        // Only the broken copy scores higher at this place.
+        for (records, also) in [(vec![broken], vec![0]), (split, vec![])] {
+            assert_eq!(calls(&patterns, records), [(1, 0, HitStatus::Exact, also)], "seed {seed}");
         }
     }
 }
