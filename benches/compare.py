@@ -35,8 +35,8 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "blast": real.beside_blast,
     "rise": real.rise,
     "screen": screens.speed,
+    "screen-proteins": screens.protein_speed,
     "screen-answers": screens.answers,
-    "tiles": real.tiles,
     "index": real.index,
     "search": search.headline,
     "satellites": search.satellites,
@@ -83,7 +83,7 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}")
     parser.add_argument("--work", type=Path, default=ROOT / "target" / "bench")
     parser.add_argument("--slpcpm", type=Path, help="a binary to use instead of building one")
-    parser.add_argument("--baseline", type=Path, help="another build, for the suite baseline")
+    parser.add_argument("--baseline", type=Path, help="another build, for baseline and screen")
     parser.add_argument("--cases", default="", help="a regular expression that chooses cases")
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):

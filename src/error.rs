@@ -73,6 +73,9 @@ pub enum Error {
     /// A pattern or a gene is not DNA, but all that it is searched in is.
     #[error("{0}")]
     NotBases(String),
+    /// A pattern is bases, and every sample that it would be aligned with is protein.
+    #[error("{0}")]
+    OtherAlphabet(String),
     /// A pattern is not ASCII, and its edits or rotations would be those of bytes.
     #[error("{0}")]
     NotAscii(String),

@@ -134,6 +134,5 @@ choices! {
         FewSections = "few-sections",
         CircleGates = "circle-gates",
         SeedSites = "seed-sites",
-        AmbiguousTiles = "ambiguous-tiles",
     }
 }

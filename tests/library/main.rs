@@ -1,6 +1,5 @@
 //! The library through its public API.
 
-mod alignments;
 mod api;
 mod archives;
 mod bounds;

@@ -2,38 +2,35 @@
 
 mod rows;
 
-use std::num::NonZeroU64;
+use std::sync::Arc;
 
 pub use rows::{CoverageRow, Coverages, HitRow};
 
 use super::input::names::label;
 use super::input::{Input, Patterns, Purpose, SearchInputs};
 use super::{Query, Source};
-use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Result, refuse};
 use crate::formats::plot::CoveragePlot;
 use crate::observer::warning;
-use crate::screen::{TILE, unknown_runs};
+use crate::screen::Member;
 use crate::warning::first_of;
-use crate::{Alphabet, Coverage, Pattern, Sample, Screener, Screening, Searcher, Threshold};
+use crate::{Alphabet, Sample, ScreenBy, Screener, Screening, Threshold};
 
-/// The options of `screen`. It aligns, unless `k` or `tile` asks for tiles.
+/// The options of `screen`.
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// How files are read.
+    /// How files are read. If its alphabet is [`Alphabet::Other`], every pattern is a protein.
     pub input: Input,
     /// Screens only the samples with these names, or that match them as globs.
     pub samples: Option<Vec<String>>,
+    /// Whether each sample or each record gets its rows.
+    pub by: ScreenBy,
     /// The percentage of a pattern that a sample or a hit needs for a row.
     pub min_coverage: f64,
     /// The least identity of an alignment, as a percentage. `None` is as for [`Screener`].
     pub min_identity: Option<f64>,
-    /// Whether [`Screened::hits`] will be read. A screen by tiles has no hits.
-    pub hits: bool,
-    /// The most edits of a tile: 5%, by default.
+    /// Another way to give the least identity: 5% means 95. It cannot be a number of edits other than 0.
     pub k: Option<Threshold>,
-    /// The least length of a tile: 100 letters, by default.
-    pub tile: Option<NonZeroU64>,
     /// Lets each IUPAC code of a pattern match the bases that it stands for. N is then no evidence.
     pub iupac: bool,
 }
@@ -43,100 +40,92 @@ impl Default for Options {
         Self {
             input: Input::default(),
             samples: None,
+            by: ScreenBy::default(),
             min_coverage: 50.0,
             min_identity: None,
-            hits: false,
             k: None,
-            tile: None,
             iupac: true,
         }
+    }
+}
+
+impl Options {
+    /// The least identity, if `min_identity` or `k` gives one.
+    fn least_identity(&self) -> Result<Option<f64>> {
+        let Some(k) = self.k else { return Ok(self.min_identity) };
+        if self.min_identity.is_some() {
+            refuse!(Invalid, "k is another way to give the least identity; leave one out");
+        }
+        let Some(percent) = k.as_percentage() else {
+            refuse!(
+                Invalid,
+                "k of a screen is a percentage, such as 5% for an identity of 95; a search counts edits"
+            );
+        };
+        // An identity has two decimals, and 100 - 7.7 is not quite 92.3.
+        Ok(Some(((100.0 - percent) * 1e9).round() / 1e9))
     }
 }
 
 /// The task, with its patterns and texts read and ready to run.
 pub struct Task {
     inputs: SearchInputs,
-    /// The length of a tile, if the screen is by tiles.
-    tile: Option<u64>,
     screener: Screener,
+    members: Arc<[Member]>,
     options: Options,
 }
 
 impl Task {
     /// Reads the patterns and the texts.
     pub fn new(queries: &[Query], texts: &[Source], options: Options) -> Result<Self> {
-        let Options { ref input, ref samples, min_identity, k, tile, iupac, .. } = options;
-        let tile = (k.is_some() || tile.is_some()).then(|| tile.map_or(TILE, NonZeroU64::get));
-        if tile.is_some() && (options.hits || min_identity.is_some()) {
-            refuse!(
-                Invalid,
-                "hits and a least identity need alignments, but with k or a tile's length the screen is by tiles; leave one out"
-            );
-        }
+        let Options { ref input, ref samples, by, iupac, .. } = options;
+        let min_identity = options.least_identity()?;
         if !(0.0..=100.0).contains(&options.min_coverage) {
             refuse!(Invalid, "the least coverage is a percentage from 0 to 100");
         }
         let default = Screener::default();
-        let searcher = k.map_or(default.searcher, Searcher::within).iupac(iupac);
+        let searcher = default.searcher.iupac(iupac);
         let samples = samples.as_deref();
         let inputs =
             SearchInputs::load(input, Purpose::Sequences, queries, texts, samples, searcher)?;
         let screener = Screener {
             min_identity: min_identity.unwrap_or(default.min_identity),
+            by,
+            only_proteins: input.alphabet == Some(Alphabet::Other),
             searcher: inputs.searcher.clone(),
         };
-        let task = Self { inputs, tile, screener, options };
-        task.check_evidence()?;
-        task.warn();
+        let patterns = &inputs.patterns;
+        let member = |(number, pattern)| {
+            let name = || format!("pattern {}", patterns.shown_name(number).escape_debug());
+            screener.member(pattern).map_err(|error| error.in_file(name()))
+        };
+        let members = patterns.as_slice().iter().enumerate().map(member).collect::<Result<_>>()?;
+        let task = Self { inputs, screener, members, options };
+        task.check_alphabets()?;
         Ok(task)
     }
 
-    /// Refuses a pattern that is nearly all N, since no sample could show that it has the pattern.
-    fn check_evidence(&self) -> Result<()> {
-        let iupac = self.options.iupac && self.inputs.has_nucleotides();
-        let patterns = self.patterns().as_slice().iter().zip(self.patterns().names());
-        for (pattern, name) in patterns.filter(|(pattern, _)| pattern.len() <= MAX_PATTERN) {
-            let m = pattern.len();
-            let known = unknown_runs(pattern, iupac).others_in(0..m);
-            if known < m
-                && known <= self.screener.searcher.rules(m.min(self.tile.unwrap_or(TILE))).k
-            {
-                refuse!(
-                    IupacCodes,
-                    "pattern {} has only {known} letters other than N, and N is no evidence",
-                    name.escape_ascii()
-                );
-            }
+    /// Bases cannot be aligned with proteins. Refuses them if there is no other sample, and otherwise says so.
+    fn check_alphabets(&self) -> Result<()> {
+        let of_bases = (0..self.members.len()).filter(|&number| !self.members[number].is_protein());
+        let proteins = self.samples().filter(|sample| {
+            sample.alphabet() == Alphabet::Other
+                && sample.records().any(|record| !record.is_empty())
+        });
+        let patterns = first_of(of_bases.map(|number| self.patterns().shown_name(number)));
+        let Some((patterns, samples)) =
+            patterns.zip(first_of(proteins.map(|sample| sample.name())))
+        else {
+            return Ok(());
+        };
+        let cause = format!(
+            "{samples}: is read as protein, so it cannot hold the bases of pattern {patterns}"
+        );
+        if !self.inputs.has_nucleotides() {
+            refuse!(OtherAlphabet, "{cause}");
         }
+        warning!(self.options.input.observer, ReadAsProtein, "{cause}");
         Ok(())
-    }
-
-    fn warn(&self) {
-        let observer = &self.options.input.observer;
-        let lengths = self.patterns().as_slice().iter().map(Pattern::len);
-        if let Some(tile) = self.tile {
-            let shortest = lengths.map(|m| m / (m / tile).max(1)).min().unwrap_or(1);
-            return self.inputs.warn_of_chance(shortest, "a tile", observer);
-        }
-        let shortest = Screening::SHORTEST_PATTERN;
-        if let short @ 1.. = lengths.filter(|&m| self.options.hits && m < shortest).count() {
-            let verb = if short == 1 { "is" } else { "are" };
-            warning!(
-                observer,
-                Skipped,
-                "patterns of under {shortest} letters have no hits, and {short} {verb} skipped; a linear search finds their places"
-            );
-        }
-        let others = self
-            .samples()
-            .filter(|sample| self.options.hits && sample.alphabet() != Alphabet::Nucleotide);
-        if let Some(names) = first_of(others.map(|sample| sample.name())) {
-            warning!(
-                observer,
-                Skipped,
-                "{names}: is skipped, since samples that are not nucleotide have no hits"
-            );
-        }
     }
 
     /// The patterns, with their names.
@@ -151,10 +140,7 @@ impl Task {
 
     /// An empty picture for this screen. A lone pattern is drawn with its features.
     pub fn plot(&self) -> Result<CoveragePlot> {
-        let mut plot = match self.tile {
-            Some(_) => CoveragePlot::new(self.inputs.searcher.threshold),
-            None => CoveragePlot::by_identity(self.screener.min_identity),
-        };
+        let mut plot = CoveragePlot::new(self.screener.min_identity);
         if let (Some((path, file)), [_]) = (&self.inputs.pattern_file, self.patterns().names()) {
             file.records()
                 .try_for_each(|record| plot.annotate(record))
@@ -163,68 +149,58 @@ impl Task {
         Ok(plot)
     }
 
-    /// Aligns all patterns. Tiles are searched for only as their coverages are read.
+    /// Aligns all patterns.
     pub fn run(&self) -> Result<Screened<'_>> {
-        let SearchInputs { patterns, texts, searcher, .. } = &self.inputs;
+        let SearchInputs { texts, searcher, .. } = &self.inputs;
         let observer = &self.options.input.observer;
-        if self.tile.is_some() {
-            let searchers = observer.begin_fraction("searching").watch(searcher, texts.len());
-            return Ok(Screened { task: self, screenings: Vec::new(), searchers });
-        }
         let searcher = observer.begin_fraction("aligning").watch(searcher, 1).remove(0);
-        let all = patterns.as_slice();
-        let screenings = Screener { searcher, ..self.screener }
-            .align(all, texts.iter().map(|(_, archive)| archive))
-            .map_err(|error| match error {
-                crate::Error::Limit(_) => {
-                    let longest = (0..all.len()).max_by_key(|&number| all[number].len());
-                    patterns.blame(error, longest.unwrap_or(0), &texts[0].0)
-                }
-                _ => error,
-            })?;
-        Ok(Screened { task: self, screenings, searchers: Vec::new() })
+        let archives = texts.iter().map(|(_, archive)| archive);
+        let screenings =
+            Screener { searcher, ..self.screener }.align_members(self.members.clone(), archives)?;
+        Ok(Screened { task: self, screenings })
     }
 }
 
 /// A screen whose rows can be read.
 pub struct Screened<'a> {
     task: &'a Task,
-    /// The alignments in each text, if the screen aligns.
-    screenings: Vec<Screening<'a, 'a>>,
-    /// A searcher for each text, if the screen is by tiles.
-    searchers: Vec<Searcher>,
+    /// The alignments in each text.
+    screenings: Vec<Screening<'a>>,
 }
 
 impl<'a> Screened<'a> {
-    /// The samples' coverages of each pattern, in the order of the patterns.
-    pub fn coverages(&self) -> impl Iterator<Item = Result<Coverages<'a>>> {
-        type ByPattern<'s, 'a> = Box<dyn Iterator<Item = Result<Vec<Coverage<'a>>>> + 's>;
-        let Task { inputs: SearchInputs { patterns, texts, .. }, tile, options, .. } = self.task;
-        let by_pattern = |(number, (_, archive)): (usize, &'a (_, _))| -> ByPattern {
-            match tile {
-                Some(tile) => {
-                    Box::new(self.searchers[number].screen(patterns.as_slice(), archive, *tile))
-                }
-                None => Box::new(self.screenings[number].coverages()),
-            }
-        };
-        let mut by_text: Vec<_> = texts.iter().enumerate().map(by_pattern).collect();
-        patterns.names().iter().enumerate().map(move |(pattern, name)| {
-            let mut samples = Vec::new();
-            for ((path, _), results) in texts.iter().zip(&mut by_text) {
-                let found = results.next().expect("one result for each pattern");
-                samples.extend(found.map_err(|error| patterns.blame(error, pattern, path))?);
-            }
-            Ok(Coverages { pattern, name, samples, min_coverage: options.min_coverage })
+    /// For each pattern in order, the samples of all texts that have `least` percent of it.
+    fn by_pattern(&self, least: f64) -> impl Iterator<Item = Coverages<'a>> {
+        let mut by_text: Vec<_> =
+            self.screenings.iter().map(|text| text.coverages(least)).collect();
+        self.task.patterns().names().iter().map(move |name| {
+            let samples = by_text.iter_mut().flat_map(Iterator::next).flatten().collect();
+            Coverages { name, samples }
         })
     }
 
-    /// One row for each place, with the pattern that fits it best. See [`Options::hits`].
+    /// Every sample's coverage of each pattern, in the order of the patterns.
+    pub fn coverages(&self) -> impl Iterator<Item = Coverages<'a>> {
+        self.by_pattern(0.0)
+    }
+
+    /// One row for each pattern and sample with enough coverage.
+    pub fn rows(&self) -> impl Iterator<Item = CoverageRow<'a>> {
+        let by_pattern = self.by_pattern(self.task.options.min_coverage).enumerate();
+        by_pattern.flat_map(|(pattern, Coverages { name, samples })| {
+            samples.into_iter().map(move |coverage| CoverageRow {
+                pattern,
+                name,
+                sample: coverage.name(),
+                coverage,
+            })
+        })
+    }
+
+    /// One row for each place, with the pattern that fits it best.
     pub fn hits(&self) -> impl Iterator<Item = HitRow<'a>> {
-        let hits = self
-            .screenings
-            .iter()
-            .flat_map(|screening| screening.hits(self.task.options.min_coverage));
-        hits.map(|hit| HitRow { name: &self.task.patterns().names()[hit.pattern], hit })
+        let Options { min_coverage, by, .. } = self.task.options;
+        let hits = self.screenings.iter().flat_map(move |screening| screening.hits(min_coverage));
+        hits.map(move |hit| HitRow::new(hit, self.task.patterns().names(), by))
     }
 }
