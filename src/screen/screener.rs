@@ -184,7 +184,7 @@ impl Screener {
         for batch in proteins {
             let aligner = RegionAligner::new(panel, ResidueSeeds::new(batch), without);
             run.align_bases(&aligner);
-            run.align_proteins(&aligner);
+            run.align_proteins(&aligner)?;
         }
         if !oligos.is_empty() {
             run.search(panel, &oligos)?;
@@ -269,13 +269,19 @@ impl Run<'_, '_> {
         });
     }
 
-    fn align_proteins(&mut self, aligner: &RegionAligner<ResidueSeeds>) {
+    fn align_proteins(&mut self, aligner: &RegionAligner<ResidueSeeds>) -> Result<()> {
+        for screening in &self.screenings {
+            if screening.records(Alphabet::Other).next().is_some() {
+                screening.archive.grammar().text.hold()?;
+            }
+        }
         self.add(|run, screening| {
             let records = screening.records(Alphabet::Other).collect();
             run.in_records(records, |record, reader| {
                 Vec::from_iter(aligner.whole_protein(record, reader))
             })
         });
+        Ok(())
     }
 
     fn search(&mut self, panel: Panel, oligos: &[(u32, &Member)]) -> Result<()> {

@@ -10,7 +10,6 @@ use crate::grammar::{Grammar, Id, Rule, Source, Symbol};
 
 /// A symbol that may hold starts and that some record needs.
 pub(super) struct Node {
-    pub(super) id: Id,
     pub(super) symbol: Symbol,
     /// The nodes of the symbol's children, or `u32::MAX` for a child that has none.
     children: [u32; 2],
@@ -117,7 +116,7 @@ impl Plan {
             let windows = self.add_windows(Source::Symbol(id), owned);
             let mut children = symbol.children().map(&number);
             let children = [(); 2].map(|()| children.next().flatten().unwrap_or(u32::MAX));
-            self.nodes.push(Node { id, symbol, children, first_len, windows });
+            self.nodes.push(Node { symbol, children, first_len, windows });
         }
         for part in &mut self.parts {
             if let Part::Node { node, .. } = part {

@@ -50,11 +50,6 @@ fn is_chosen(searcher: &Searcher, alphabet: Option<Alphabet>, sample: Sample) ->
 }
 
 impl<'s, 'a> Scope<'s, 'a> {
-    #[cfg(test)]
-    pub(crate) fn new(searcher: &'s Searcher, archive: &'a Archive) -> Result<Self> {
-        Self::of_alphabet(searcher, archive, None)
-    }
-
     pub(super) fn of_alphabet(
         searcher: &'s Searcher,
         archive: &'a Archive,
