@@ -233,7 +233,7 @@ def history(work: Path) -> Path:
 
 
 def log_day(day: int) -> bytes:
-    """20 MB of simulated logs. Each day has the first day's lines with other digits, so none repeats."""
+    """20 MB of simulated logs. Each day has the first one's lines with other digits."""
     digits = bytearray(b"0123456789")
     random.Random(day).shuffle(digits)
     return first_log_day().translate(bytes.maketrans(b"0123456789", digits))

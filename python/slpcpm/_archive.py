@@ -192,9 +192,9 @@ class Archive:
         alphabet: Literal["auto", "nucleotide", "protein"] = "auto",
         sample: str | None = None,
         exclude: str | Iterable[str] = (),
-    prefix: str | None = None,
-    keep_packed: bool = False,
-    level: int | None = None,
+        prefix: str | None = None,
+        keep_packed: bool = False,
+        level: int | None = None,
     ) -> "Archive":
         """Give a new archive with this one's samples, and then the inputs, as for `compress`.
 
