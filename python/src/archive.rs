@@ -62,8 +62,9 @@ impl Archive {
 
     fn is_said_linear(&self, index: usize) -> bool {
         let sample = self.content.record(index).map(|record| record.sample());
-        let mut all =
-            sample.into_iter().flat_map(|sample| sample.records().zip(slpcpm::tasks::said_linear(sample)));
+        let mut all = sample
+            .into_iter()
+            .flat_map(|sample| sample.records().zip(slpcpm::tasks::said_linear(sample)));
         all.any(|(record, is_linear)| is_linear && record.index() == index)
     }
 

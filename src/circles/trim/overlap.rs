@@ -13,6 +13,8 @@ const BLOCK: usize = 16;
 const BLOCKS: usize = 3;
 /// The edits of an overlap between ends that the assembler did not polish.
 const NOISY: Threshold = Threshold::percent(15);
+/// The fewest letters of a noisy overlap. A shorter one may be the edge of a microsatellite.
+const SHORTEST_NOISY: usize = 100;
 /// The blocks that are tried for a noisy overlap: one for this many letters of the circle, and at most
 /// [`MOST_BLOCKS`].
 const LETTERS_PER_BLOCK: usize = 128;
@@ -92,10 +94,13 @@ fn is_in_tandem_repeat(turn: &[u8], overlap: usize, reading: Reading, is_noisy: 
     if repeats(0) || repeats(len - BLOCK) {
         return true;
     }
-    let [copy, next] =
-        [0, overlap].map(|from| Vec::from_iter(read(from, overlap.min(COPY_LETTERS))));
-    let most = COPY_EDITS.edits_for(copy.len() as u64);
-    if is_noisy && edits_from_start(&copy, &next, most, &mut { u64::MAX }) <= Some(most) {
+    let compared = overlap.min(COPY_LETTERS);
+    let has_diverged_copy = |from: usize| {
+        let [copy, next] = [from, from + overlap].map(|from| Vec::from_iter(read(from, compared)));
+        let most = COPY_EDITS.edits_for(compared as u64);
+        edits_from_start(&copy, &next, most, &mut { u64::MAX }) <= Some(most)
+    };
+    if is_noisy && (has_diverged_copy(0) || has_diverged_copy(len - compared)) {
         return true;
     }
     let margin = overlap.min((len - overlap) / 2);
@@ -124,7 +129,10 @@ pub(super) fn one_turn(letters: &[u8], reading: Reading) -> Option<(usize, usize
     let more_blocks = (all / LETTERS_PER_BLOCK).min(MOST_BLOCKS);
     let noisy = (more_blocks > BLOCKS).then_some((more_blocks, NOISY));
     for (blocks, k) in [(BLOCKS, Trimmer::EDITS)].into_iter().chain(noisy) {
-        for len in likely_lengths(letters, blocks, k).into_iter().take(MOST_ALIGNED) {
+        let lengths = likely_lengths(letters, blocks, k).into_iter();
+        for len in
+            lengths.filter(|len| k != NOISY || all - len >= SHORTEST_NOISY).take(MOST_ALIGNED)
+        {
             if (len as u64) < Trimmer::MIN_LENGTH
                 || all >= 2 * len
                 || is_in_tandem_repeat(&letters[..len], all - len, reading, k == NOISY)
