@@ -153,7 +153,8 @@ def blast_rows(bench: Bench, patterns: Path, archive: Path) -> list[list[str]]:
         return [output(command).encode()]
 
     kept = data.made(bench.work / f"{patterns.name}-{archive.stem}.tsv", align)
-    return [line.split() for line in kept.read_text().splitlines()]
+    # Chance gives alignments that score less, and a few of them would cover a short pattern.
+    return [own for own in map(str.split, kept.read_text().splitlines()) if int(own[-1]) >= 40]
 
 
 def by_blast(bench: Bench, patterns: Path, archive: Path) -> dict[Pair, tuple[float, float]]:

@@ -327,10 +327,14 @@ impl<'a> Aligner<'a> {
         self.tried.entry(place.member).or_default().push(tried);
 
         let whole = self.accepted(views[0], place.member, matches);
-        if whole.is_some() || member.kind != Kind::Protein {
+        if whole.is_some()
+            || member.has_codes
+            || !matches!(member.kind, Kind::Protein | Kind::ShortBases)
+        {
             return Ok(whole);
         }
-        // Unrelated residues may gain by chance, as after a frameshift, and would dilute the identity of the rest.
+        // Unrelated letters dilute the identity of the rest: residues that gain by chance after a frameshift, and
+        // the last bases of a short pattern, which an alignment must reach.
         Ok(self.accepted(views[0], place.member, most_alike_part(matches)))
     }
 
