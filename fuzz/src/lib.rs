@@ -6,7 +6,7 @@ use slpcpm::{Archive, Backend, Builder, Pattern, Searcher};
 pub fn round_trip(file: &[u8]) {
     let mut builder = Builder::new();
     // Short frames take half of the inputs through the pool of text.
-    builder.frame_len(if file.len() % 2 == 0 { 256 } else { u64::MAX });
+    builder.frame_len(if file.len().is_multiple_of(2) { 256 } else { u64::MAX });
     if let Err(error) = builder.add("input", file) {
         assert!(error.to_string().contains("is compressed with"));
         return;

@@ -37,6 +37,7 @@ use headers::{Headers, NameTable};
 use index::IndexState;
 use restore::Layouts;
 use views::Lengths;
+pub(crate) use views::qualified;
 pub use views::{Info, Record, Sample};
 
 use crate::access::Access;

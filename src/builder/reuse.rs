@@ -5,6 +5,7 @@
 //! begin with it. Neighbours in the old records count as pairs too, and are followed for as long as
 //! they agree, so that RePair then finds the two records spelt alike.
 
+use super::repair::END;
 use crate::grammar::draft::Draft;
 use crate::grammar::{Id, Rule};
 use crate::lists::Lists;
@@ -220,16 +221,28 @@ impl<'a> Reuser<'a> {
     }
 }
 
+/// The terminals that a symbol spells.
+fn terminals_of(draft: &Draft, id: Id) -> impl Iterator<Item = Id> {
+    let mut stack = vec![id];
+    std::iter::from_fn(move || {
+        loop {
+            let id = stack.pop()?;
+            match (id != END).then(|| draft.symbols[id as usize].rule()) {
+                Some(Rule::Pair(first, second)) => stack.extend([second, first]),
+                _ => return Some(id),
+            }
+        }
+    })
+}
+
+/// The terminals of some records, unless they are more than `most`.
+pub(super) fn terminals(draft: &Draft, records: &[Id], most: usize) -> Option<Vec<Id>> {
+    let all = records.iter().flat_map(|&id| terminals_of(draft, id));
+    Some(all.take(most + 1).collect::<Vec<_>>()).filter(|all| all.len() <= most)
+}
+
 /// Whether `terminals` truly begin with the terminals of the symbol `id`.
 fn spells(draft: &Draft, id: Id, terminals: &[Id]) -> bool {
     let mut terminals = terminals.iter();
-    let mut stack = vec![id];
-    while let Some(id) = stack.pop() {
-        match draft.symbols[id as usize].rule() {
-            Rule::Pair(first, second) => stack.extend([second, first]),
-            _ if terminals.next() == Some(&id) => {}
-            _ => return false,
-        }
-    }
-    true
+    terminals_of(draft, id).all(|id| terminals.next() == Some(&id))
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::bases::{Leaves, PackedInput, mirror};
 use super::repair::{self, END, Ties};
-use super::reuse::Reuser;
+use super::reuse::{Reuser, terminals};
 use super::text::{TEXT_PLACES, TextStore};
 use crate::archive::{PackedText, SampleEntry};
 use crate::error::Result;
@@ -14,6 +14,9 @@ use crate::grammar::{Grammar, Id, Reader, Rule, Source, Symbol};
 /// The shortest match in text, and in protein, whose short repeats zstd finds less well.
 const SHORTEST_IN_TEXT: u64 = 512;
 const SHORTEST_IN_PROTEIN: u64 = 48;
+/// An append pairs the old records anew if they have at most this many times its terminals. Pairs that were
+/// chosen for few genomes suit many poorly.
+const PAIRED_ANEW: usize = 8;
 
 /// What a sample's letters become before RePair.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -229,8 +232,13 @@ impl Store {
         let (text_tops, packed) = text.finish(&mut draft)?;
         if 0 < kept && kept < sequence.len() {
             let new = sequence.split_off(kept);
-            let respelt = Reuser::new(&draft, old_symbols, &sequence, &new).respell(&draft, &new);
-            sequence.extend(respelt);
+            sequence = match terminals(&draft, &sequence, PAIRED_ANEW * new.len()) {
+                Some(old) => [old, new].concat(),
+                None => {
+                    let reuser = Reuser::new(&draft, old_symbols, &sequence, &new);
+                    [&sequence[..], &reuser.respell(&draft, &new)].concat()
+                }
+            };
         }
         let other_tops = repair::compress(sequence, &mut draft, Ties::Newest)?;
 

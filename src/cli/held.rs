@@ -6,7 +6,8 @@ use ahash::AHashMap;
 
 use super::output::Output;
 use crate::Record;
-use crate::formats::names::{cell, numbers_in_samples, qualified};
+use crate::archive::qualified;
+use crate::formats::names::{cell, numbers_in_samples};
 
 /// Rows that begin with the name of a record, for a command that reads one file after another.
 pub struct HeldRows {

@@ -36,11 +36,6 @@ pub fn cell(name: &[u8]) -> Vec<u8> {
     cell
 }
 
-/// `SAMPLE#RECORD`, which names a record whose own name others share. It is one word.
-pub fn qualified(sample: &str, record: &[u8]) -> Vec<u8> {
-    [sample.replace(' ', "\\x20").as_bytes(), record].join(&b'#')
-}
-
 /// For the records of one name, given by their samples, what follows each name to tell them apart within a
 /// sample: `#1`, `#2` and so on, or nothing for a record that is alone there.
 pub fn numbers_in_samples<'a>(

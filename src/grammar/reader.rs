@@ -96,7 +96,10 @@ impl<'a> Reader<'a> {
         range: Range<u64>,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        cancel::caught(|| Ok(self.read(source, range, out)))
+        cancel::caught(|| {
+            self.read(source, range, out);
+            Ok(())
+        })
     }
 
     pub(crate) fn letters_of(&mut self, id: Id) -> Result<Vec<u8>> {

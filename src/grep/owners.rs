@@ -195,7 +195,7 @@ impl<'a> Owners<'a> {
     }
 
     /// Calls `settle` for each symbol from `id` down that `lacks` something, children first.
-    fn from_the_leaves(
+    fn bottom_up(
         &mut self,
         id: Id,
         lacks: impl Fn(&Self, Id) -> bool,
@@ -220,7 +220,7 @@ impl<'a> Owners<'a> {
         let lacks = |owners: &Self, id: Id| {
             owners.places[id as usize] == 0 && !owners.is_short(owners.grammar.symbol(id))
         };
-        self.from_the_leaves(id, lacks, Self::summarize)?;
+        self.bottom_up(id, lacks, Self::summarize)?;
         Ok(self.known_summary(id))
     }
 
@@ -283,11 +283,7 @@ impl<'a> Owners<'a> {
         if self.grep.options.text {
             return Ok(None);
         }
-        self.from_the_leaves(
-            id,
-            |owners, id| owners.has_nul[id as usize].is_none(),
-            Self::settle_nul,
-        )?;
+        self.bottom_up(id, |owners, id| owners.has_nul[id as usize].is_none(), Self::settle_nul)?;
         let mut offset = 0;
         while self.has_nul[id as usize] == Some(true) {
             id = match self.grammar.symbol(id).rule() {

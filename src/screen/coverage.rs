@@ -6,9 +6,8 @@ use std::ops::Range;
 use super::chains::Placed;
 use super::member::Member;
 use crate::align::{identity, percentage};
-use crate::archive::{Record, Sample};
+use crate::archive::{Record, Sample, qualified};
 use crate::cpm::starts::merged;
-use crate::formats::names::qualified;
 use crate::seq::CodeRuns;
 
 /// How much of a pattern one sample holds, perhaps in pieces.

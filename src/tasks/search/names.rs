@@ -2,7 +2,8 @@
 
 use super::Task;
 use crate::Record;
-use crate::formats::names::{numbers_in_samples, qualified};
+use crate::archive::qualified;
+use crate::formats::names::numbers_in_samples;
 
 impl Task {
     /// If several of the searched records have this name, each with a name of its own: `SAMPLE#RECORD`, and a
