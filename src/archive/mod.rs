@@ -20,7 +20,7 @@ mod reader;
 mod restore;
 pub(crate) mod topology;
 pub(crate) mod utf16;
-mod views;
+pub(crate) mod views;
 
 use std::fs::File;
 use std::ops::Range;
@@ -37,7 +37,7 @@ use headers::{Headers, NameTable};
 use index::IndexState;
 use restore::Layouts;
 use views::Lengths;
-pub(crate) use views::qualified;
+
 pub use views::{Info, Record, Sample};
 
 use crate::access::Access;

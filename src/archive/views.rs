@@ -279,6 +279,6 @@ impl Reading {
 }
 
 /// `SAMPLE#RECORD`, which names a record whose own name others share. It is one word.
-pub(crate) fn qualified(sample: &str, record: &[u8]) -> Vec<u8> {
+pub fn qualified(sample: &str, record: &[u8]) -> Vec<u8> {
     [sample.replace(' ', "\\x20").as_bytes(), record].join(&b'#')
 }

@@ -6,8 +6,7 @@ use ahash::AHashMap;
 
 use super::output::Output;
 use crate::Record;
-use crate::archive::qualified;
-use crate::formats::names::{cell, numbers_in_samples};
+use crate::formats::names::{cell, numbers_in_samples, qualified};
 
 /// Rows that begin with the name of a record, for a command that reads one file after another.
 pub struct HeldRows {

@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+pub use crate::archive::views::qualified;
+
 /// Whether a spreadsheet would take a name for a formula, or for an open quote.
 pub(crate) fn is_formula(name: &[u8]) -> bool {
     let is_plain = |letter: char| letter.is_alphanumeric() || "._-".contains(letter);

@@ -6,7 +6,8 @@ use std::ops::Range;
 use super::chains::Placed;
 use super::member::Member;
 use crate::align::{identity, percentage};
-use crate::archive::{Record, Sample, qualified};
+use crate::archive::views::qualified;
+use crate::archive::{Record, Sample};
 use crate::cpm::starts::merged;
 use crate::seq::CodeRuns;
 

@@ -1,6 +1,6 @@
 //! The tables of `screen`.
 
-use crate::archive::qualified;
+use crate::formats::names::qualified;
 use crate::formats::table::{Cell, Row};
 use crate::{Coverage, ScreenBy, ScreenHit, cells};
 

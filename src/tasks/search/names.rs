@@ -2,8 +2,7 @@
 
 use super::Task;
 use crate::Record;
-use crate::archive::qualified;
-use crate::formats::names::numbers_in_samples;
+use crate::formats::names::{numbers_in_samples, qualified};
 
 impl Task {
     /// If several of the searched records have this name, each with a name of its own: `SAMPLE#RECORD`, and a
