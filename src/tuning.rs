@@ -134,5 +134,6 @@ choices! {
         FewSections = "few-sections",
         CircleGates = "circle-gates",
         SeedSites = "seed-sites",
+        Splicing = "splicing",
     }
 }

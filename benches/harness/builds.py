@@ -39,6 +39,7 @@ SERVED = {
     "few-sections": "m=200,000 in a chromosome, k=20000",
     "circle-gates": "compare hbv.fa with its first genome",
     "seed-sites": "screen gonococci.slp for a gene",
+    "splicing": "deciding a giant with no occurrence",
 }
 
 

@@ -127,6 +127,8 @@ def archives(bench: Bench) -> Iterator[Case]:
     yield "a repeat of 10^7", giants.count(bench, 12, giants.repeat(bench, 10**4))[1:]
     flawed = giants.flawed(bench, '"GATTACAGG"', (4, 80), 10**15, 10)
     yield "a repeat of 10^15 with 80 flaws", giants.count(bench, 8, flawed)[1:]
+    deciding = giants.locked(bench.slpcpm, 32, giants.absent(bench, 32), "--any")
+    yield "deciding a giant with no occurrence", deciding[1:]
 
 
 def every(bench: Bench) -> Iterator[Case]:

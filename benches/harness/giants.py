@@ -113,6 +113,37 @@ def comparisons(command: Command) -> tuple[int, int]:
     )
 
 
+def absent(bench: Bench, k: int) -> tuple[Path, Path]:
+    """A pattern with one flaw too many for a text that has none."""
+    return flawed(bench, '"GATTACAGG"', (k + 1, 0), 10**15, 2)
+
+
+def locked(binary: Path, k: int, pair: tuple[Path, Path], wanted: str) -> Command:
+    return [binary, "search", "-j", 1, "--algorithm", "locked", "-k", k, wanted, *pair]
+
+
+def slides(command: Command) -> tuple[int, float]:
+    """The LCP and LCP_R calls of a search that finds nothing, and its seconds."""
+    began = time.perf_counter()
+    done = subprocess.run([*map(str, command), "--stats"], capture_output=True, text=True)
+    seconds = time.perf_counter() - began
+    check(done.returncode == 1 or done.stdout.split()[-1] == "0", f"{command} finds a start")
+    return sum(map(int, re.findall(r"(?:LCP|LCP_R) (\d+)", done.stderr))), seconds
+
+
+def deciding_calls(bench: Bench) -> None:
+    columns = "Reporting", "Deciding", "Times fewer", "Times faster"
+    header("No occurrence, k", *columns, "Times fewer than the baseline's --first")
+    for k in 8, 16, 32:
+        pair = absent(bench, k)
+        reporting, slow = slides(locked(bench.slpcpm, k, pair, "--count"))
+        deciding, fast = slides(locked(bench.slpcpm, k, pair, "--any"))
+        gains = [reporting / deciding, slow / fast]
+        if bench.baseline:
+            gains.append(slides(locked(bench.baseline, k, pair, "--first"))[0] / deciding)
+        row(k, f"{reporting:,}", f"{deciding:,}", *(f"{gain:.1f}" for gain in gains))
+
+
 def early(bench: Bench) -> None:
     """Giants whose first start is position 0."""
     thue_morse = GRAMMARS / "thue-morse.slg"
@@ -158,3 +189,4 @@ def calls(bench: Bench) -> None:
                     f"the algorithms disagree on {name}",
                 )
             row(name, k, f"{k**6:,}", *(f"{found[key][1]:,}" for key in sorted(found)))
+    deciding_calls(bench)

@@ -33,9 +33,9 @@ pub enum Algorithm {
     /// Exact pieces, with periodic stretches cut only where their answer changes.
     #[default]
     Adaptive,
-    /// The published algorithm with locked fragments, which takes O(k^6) calls and is far slower in practice.
-    /// Searches with k = 0, linear searches and Hamming searches are outside the paper, and use the adaptive
-    /// algorithm.
+    /// The published algorithm with locked fragments, which reports in O(k^6) calls and decides in
+    /// O(k^5 log^2 k) time, and is far slower in practice. Searches with k = 0, linear searches and
+    /// Hamming searches are outside the paper, and use the adaptive algorithm.
     Locked,
 }
 

@@ -60,4 +60,6 @@ stats! {
     overlap_anchors = "overlap anchors",
     /// The locked algorithm's chains in its non-overlap case.
     non_overlap_chains = "non-overlap chains",
+    /// The locked algorithm's anchors whose waves were spliced from a neighbour's.
+    spliced_anchors = "spliced anchors",
 }

@@ -129,8 +129,8 @@ fn decide(pattern: &[u8], text: &[u8], k: usize, starts: &[u64], seed: u64) -> S
 }
 
 #[test]
-fn the_published_algorithm_decides_as_brute_force_does() {
-    let mut counts = [0; 2];
+fn spliced_anchors_decide_as_brute_force_does() {
+    let mut spliced = [0; 2];
     for (seed, mut rng) in seeds(150) {
         let k = rng.usize(12..18);
         let m = rng.usize(k + 3..130);
@@ -141,17 +141,17 @@ fn the_published_algorithm_decides_as_brute_force_does() {
             inputs::mutated(&mut rng, &inputs::periodic(&unit, len), edits)
         });
         let starts = oracle::starts(&pattern, &text, Rules::edits(k));
-        decide(&pattern, &text, k, &starts, seed);
-        counts[usize::from(starts.is_empty())] += 1;
+        let work = decide(&pattern, &text, k, &starts, seed);
+        spliced[usize::from(starts.is_empty())] += usize::from(runs(work, "spliced anchors") > 0);
     }
-    assert!(counts.iter().all(|&count| count > 10), "{counts:?}");
+    assert!(spliced.iter().all(|&count| count > 10), "{spliced:?}");
 }
 
 /// The periodic case needs thousands of letters at such a k, so the adaptive algorithm is the oracle.
 #[test]
-fn the_published_algorithm_decides_the_overlap_case() {
+fn spliced_anchors_decide_the_overlap_case() {
     let k = 12;
-    let mut counts = [0; 2];
+    let mut spliced = [0; 2];
     for (seed, mut rng) in seeds(6) {
         let mut pattern = vec![b'A'; 520 * k];
         let mut text = vec![b'A'; pattern.len() + 30];
@@ -163,10 +163,10 @@ fn the_published_algorithm_decides_the_overlap_case() {
         let starts = Searcher::new(k as u32).find(&pattern, &text).unwrap();
         let starts: Vec<_> = starts.positions().collect();
         let work = decide(&pattern, &text, k, &starts, seed);
-        let has_run = runs(work, "overlap anchors") > 0;
-        counts[usize::from(starts.is_empty())] += usize::from(has_run);
+        let has_run = runs(work, "spliced anchors") > 0 && runs(work, "overlap anchors") > 0;
+        spliced[usize::from(starts.is_empty())] += usize::from(has_run);
     }
-    assert!(counts.iter().all(|&count| count > 0), "{counts:?}");
+    assert!(spliced.iter().all(|&count| count > 0), "{spliced:?}");
 }
 
 #[test]

@@ -7,9 +7,11 @@
 mod cycle;
 mod fragments;
 mod reduction;
+mod splice;
 mod submatch;
 #[cfg(test)]
 mod tests;
+mod wave_tree;
 
 use std::ops::Range;
 
@@ -20,8 +22,16 @@ use super::runs::RunCache;
 use super::starts::{StartSet, Union};
 use super::sweep::visit_all;
 use super::{Stats, Strings, Wanted, adaptive};
+use crate::align::Rules;
 use crate::align::waves::Extender;
 use crate::pillar::{Pillar, Progression};
+use crate::tuning::FastPath;
+
+/// The least k for splicing, which from there on halves the calls. Below it, the trees cost more time than
+/// splicing saves.
+const SPLICED_FROM: u64 = 12;
+/// The first anchor of a run takes fresh waves, so a run has up to this many times `k` anchors.
+const RUN_IN_EDITS: usize = 8;
 
 /// Adds to `found` the starts that `found` wants. Every rotation holds one of the pattern's halves whole.
 pub(super) fn search<B: Pillar>(strings: &Strings<B>, found: &mut Union, stats: &mut Stats) {
@@ -51,15 +61,36 @@ impl<B: Pillar> LockedSearch<'_, '_, B> {
         self.can_spare(self.found.owned())
     }
 
-    /// Adds `Anchored` for each of some neighbouring text positions, which face pattern position `j`.
+    /// Adds `Anchored` for each of some neighbouring text positions, which face pattern position `j`. A
+    /// search for one start first asks `AnyAnchored` which of the positions have a start.
     fn anchor_run(&mut self, anchors: Range<i128>, j: i128) {
         let strings = self.strings;
-        for i in anchors.start.max(0)..anchors.end.min(i128::from(strings.n) + 1) {
-            if self.can_spare((i as u64).saturating_sub(strings.span())..strings.n) {
+        let Rules { k, without, .. } = strings.rules;
+        let [start, end] =
+            [anchors.start, anchors.end].map(|i| i.clamp(0, i128::from(strings.n) + 1) as u64);
+        let may_splice = self.found.wanted() != Wanted::All
+            && k >= SPLICED_FROM
+            && FastPath::Splicing.is_on(without);
+        let starts_of = |i: u64| i.saturating_sub(strings.span())..strings.n;
+        let most = RUN_IN_EDITS * k as usize;
+        for run in (start..end).step_by(most).map(|first| first..end.min(first + most as u64)) {
+            if self.can_spare(starts_of(run.start)) {
                 return;
             }
-            let intervals = anchored_within(&strings, i, j, [strings.m.into(); 2]);
-            intervals.into_iter().for_each(|interval| self.found.add(interval));
+            let promising: &mut dyn Iterator<Item = u64> = if may_splice && run.end - run.start > 2
+            {
+                self.stats.spliced_anchors += run.end - run.start;
+                &mut splice::anchors_with_start(&strings, run, j)
+            } else {
+                &mut { run }
+            };
+            for i in promising {
+                let intervals = anchored_within(&strings, i.into(), j, [strings.m.into(); 2]);
+                intervals.into_iter().for_each(|interval| self.found.add(interval));
+                if self.can_spare(starts_of(i + 1)) {
+                    return;
+                }
+            }
         }
     }
 

@@ -7,11 +7,13 @@ use testkit::{inputs, oracle};
 use super::cycle::{Cycle, Generator, Substring};
 use super::fragments::locked_fragments;
 use super::reduction::extend_half;
+use super::splice::{anchors_with_start, reaches};
 use super::submatch::{Instance, probe};
 use super::*;
-use crate::align::Rules;
+use crate::align::waves::Wave;
 use crate::cpm::runs::Side;
-use crate::pillar::Plain;
+use crate::cpm::single::SingleAnchor;
+use crate::pillar::{Counting, Plain};
 
 /// For each prefix of `s`, its distance to the nearest substring of `unit` repeated, or to the
 /// nearest prefix when `from_start` is set.
@@ -167,6 +169,75 @@ fn the_period_is_found_when_it_exists_and_regions_have_their_edits() {
         }
     }
     assert!(periodic > 100 && (20..periodic - 20).contains(&regions), "{periodic} {regions}");
+}
+
+/// A pattern and a text that repeat one unit with some edits. The pattern is a few or many times `k` long,
+/// and the text may be cut short.
+fn flawed_pair(rng: &mut fastrand::Rng, k: usize) -> [Vec<u8>; 2] {
+    let period = [1, 2, 3, 7, k, 3 * k, 500][rng.usize(..7)];
+    let letters = &b"ACGT"[..rng.usize(1..=4)];
+    let unit = inputs::random(rng, letters, period);
+    let m = 3 * k + [1 + rng.usize(..k), 5 * k, 40 * k][rng.usize(..3)];
+    let [pattern, mut text] = [m, m + 3 * k].map(|len| {
+        let edits = rng.usize(..2 * k);
+        inputs::mutated(rng, &inputs::periodic(&unit, len), edits)
+    });
+    text.truncate([text.len(), rng.usize(1..=text.len())][rng.usize(..2)]);
+    [pattern, text]
+}
+
+fn fresh_reaches<const FORWARD: bool>(strings: Strings<Plain>, i: u64, j: u64) -> Vec<i64> {
+    let extender = &mut SingleAnchor::new(strings, i, j);
+    let mut wave = Wave::<_, FORWARD>::new(extender, strings.rules.k);
+    let mut reaches = vec![wave.furthest(extender)];
+    for _ in 0..strings.rules.k {
+        wave.advance(extender);
+        reaches.push(wave.furthest(extender));
+    }
+    reaches
+}
+
+#[test]
+fn spliced_waves_reach_as_far_as_fresh_ones_and_find_the_anchors_with_a_start() {
+    let mut counts = [0; 2];
+    for (seed, mut rng) in inputs::seeds(1500) {
+        let k = [1, 2, 3, 5, 8, 13, 24][seed as usize % 7];
+        let [pattern, text] = flawed_pair(&mut rng, k);
+        let strings = strings(&pattern, &text, k as u64);
+        let first = rng.u64(..=strings.n);
+        let anchors = first..(strings.n + 1).min(first + rng.u64(1..=2 * k as u64));
+        let j = rng.u64(..strings.m);
+        let left = anchors.clone().map(|i| fresh_reaches::<false>(strings, i, j));
+        let right = anchors.clone().rev().map(|i| fresh_reaches::<true>(strings, i, j));
+        assert!(reaches::<_, false>(&strings, anchors.clone(), j.into()).eq(left), "seed {seed}");
+        assert!(reaches::<_, true>(&strings, anchors.clone(), j.into()).eq(right), "seed {seed}");
+
+        let room = [strings.m.into(); 2];
+        let has_start = |&i: &u64| !anchored_within(&strings, i.into(), j.into(), room).is_empty();
+        let expected: Vec<_> = anchors.clone().filter(has_start).collect();
+        counts[usize::from(expected.is_empty())] += 1;
+        assert!(anchors_with_start(&strings, anchors, j.into()).eq(expected), "seed {seed}");
+    }
+    assert!(counts.iter().all(|&count| count > 200), "{counts:?}");
+}
+
+/// Fresh waves would take k³ slides.
+#[test]
+fn the_slides_of_k_spliced_anchors_grow_as_k_squared() {
+    for k in [8, 16, 32, 64, 128] {
+        let slides = inputs::seeds(20).map(|(_, mut rng)| {
+            let [pattern, text] = flawed_pair(&mut rng, k);
+            let plain = Plain::new();
+            let counting = Counting::new(&plain);
+            let rules = Rules { k: k as u64, ..Rules::default() };
+            let strings =
+                Strings::new(&counting, &pattern[..], pattern.len() as u64, &text[..], rules);
+            reaches::<_, true>(&strings, 0..strings.n.min(k as u64), 0).for_each(drop);
+            counting.calls().lcp as usize
+        });
+        let most = slides.max().unwrap();
+        assert!((k * k..12 * k * k).contains(&most), "{most} slides at k = {k}");
+    }
 }
 
 /// Definition 21 and Lemma 44, one interval of offsets at a time. In a whole search, the overlap case
