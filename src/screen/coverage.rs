@@ -8,6 +8,7 @@ use super::member::Member;
 use crate::align::{identity, percentage};
 use crate::archive::{Record, Sample};
 use crate::cpm::starts::merged;
+#[cfg(feature = "files")]
 use crate::formats::names::qualified;
 use crate::seq::CodeRuns;
 
@@ -110,7 +111,8 @@ impl<'a> Coverage<'a> {
         }
     }
 
-    /// The sample's name, or `SAMPLE#RECORD` if the screen is by record.
+    /// The sample's name, or `SAMPLE#RECORD` if the screen is by record. Needs the `files` feature.
+    #[cfg(feature = "files")]
     pub fn name(&self) -> Vec<u8> {
         let sample = self.sample.name();
         self.record.map_or_else(|| sample.into(), |record| qualified(sample, record.name()))
