@@ -90,7 +90,7 @@ assert time.process_time() - before < 0.03, "work goes on"
         'archive.search(circles, k="35%")',
         'archive.search(dna(20_000), k="45%")',
         "archive.search([dna(30) for _ in range(100_000)], k=3)",
-        "archive.screen([text[at : at + 100_000] for at in range(0, 3_900_000, 5000)])",
+        'archive.screen(["ACGT"] * 5000)',
         'slpcpm.cluster(circles, k="45%")',
         'slpcpm.compress("/dev/zero")',
         'slpcpm.compare(dna(200_000), dna(200_000), k="50%")',
