@@ -132,6 +132,7 @@ impl Screener {
         if pattern.len() > MAX_PATTERN {
             refuse!(Limit, "a pattern to screen for may have up to 2^28 letters");
         }
+        crate::cancel::check();
         let letters = pattern.read(0..pattern.len());
         match self.only_proteins || is_protein(&letters) {
             true => Member::of_residues(letters),

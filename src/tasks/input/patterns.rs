@@ -141,6 +141,7 @@ impl Patterns {
     }
 
     fn push(&mut self, name: &[u8], pattern: Pattern, letters: &[u8], bare: Option<Vec<u8>>) {
+        crate::cancel::check();
         let mut inspection = Inspection::of(&letters[..letters.len().min(pattern.len() as usize)]);
         if may_be_marked(letters) {
             inspection.find_oligo(letters);
