@@ -203,6 +203,19 @@ fn a_tree_comes_back_as_it_was() {
 }
 
 #[test]
+fn a_link_to_a_file_that_was_unpacked_still_leads_to_it() {
+    let packed = gzip(b"news\n");
+    let folder = Folder::with(&[("t/a/NEWS.gz", &packed), ("t/a/other.gz", &packed)]);
+    symlink("a/NEWS.gz", folder.0.path().join("t/latest.gz")).unwrap();
+    folder.bytes("compress t");
+    folder.bytes("decompress t.slp -C out");
+    let read = |name: &str| fs::read(folder.0.path().join("out/t").join(name)).unwrap();
+    let mut linked = Vec::new();
+    flate2::read::MultiGzDecoder::new(&read("latest.gz")[..]).read_to_end(&mut linked).unwrap();
+    assert_eq!([linked, read("a/other")], [b"news\n"; 2]);
+}
+
+#[test]
 fn the_kept_tree_of_format_3_comes_back() {
     let folder = Folder::with(&[("tree.slp", include_bytes!("../archives/v3/tree.slp"))]);
     folder.bytes("decompress tree.slp -C .");

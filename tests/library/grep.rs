@@ -460,8 +460,10 @@ fn the_pool_of_text_gives_the_lines_of_a_stream_where_matches_are_rare_and_nuls_
         let grep = options.build([["abc", "ab"][usize::from(seed % 4 == 0)]]).unwrap();
         let ask = |haystack: Haystack| {
             let mut rows = Vec::new();
-            let listed = haystack
-                .lines(|line| Ok(rows.push((line.number, line.offset, line.text.to_vec()))));
+            let listed = haystack.lines(|line| {
+                rows.push((line.number, line.offset, line.text.to_vec()));
+                Ok(())
+            });
             (listed.unwrap(), rows)
         };
         let expected = files.map(|mut file| ask(grep.stream("file", &mut file)));

@@ -31,6 +31,10 @@ pub(in crate::tasks) fn relative_path(name: &[u8]) -> Result<PathBuf, &'static s
     is_file.then_some(path).ok_or("is no file's")
 }
 
+fn last_part(path: &[u8]) -> &[u8] {
+    path.rsplit_once_str("/").map_or(path, |(_, last)| last)
+}
+
 /// Whether a sample's bytes are the content of the packed file that its name stands for.
 fn was_unpacked(sample: Sample) -> Result<bool> {
     let Some(named) = Packer::named_by(sample.name().as_ref()) else { return Ok(false) };
@@ -47,7 +51,7 @@ fn was_unpacked(sample: Sample) -> Result<bool> {
 pub(super) struct FilePath<'a> {
     pub(super) sample: Sample<'a>,
     pub(super) path: PathBuf,
-    /// The sample was unpacked, but keeps its `.gz` or the like because the shorter name is taken.
+    /// The sample was unpacked, but keeps its `.gz` or the like because the shorter name is taken, or for a link.
     pub(super) is_packed_again: bool,
 }
 
@@ -105,12 +109,16 @@ impl<'a> Paths<'a> {
         for path in all.filter_map(|name| relative_path(name).ok()) {
             taken.extend(path.ancestors().map(PathBuf::from));
         }
+        // A link may lead through other links, so only its target's last part tells which files it may mean.
+        let targets = archive.tree_entries().iter().filter_map(|entry| entry.target.as_deref());
+        let linked: HashSet<_> = targets.map(last_part).collect();
         for file in &mut files {
             if was_unpacked(file.sample)? {
                 let shorter = unpacked_name(&file.path);
                 let is_name =
                     shorter.file_name().is_some() && shorter.parent() == file.path.parent();
-                file.is_packed_again = !(is_name && taken.insert(shorter.clone()));
+                file.is_packed_again = linked.contains(last_part(file.sample.path()))
+                    || !(is_name && taken.insert(shorter.clone()));
                 if !file.is_packed_again {
                     file.path = shorter;
                 }

@@ -228,7 +228,10 @@ fn a_damaged_frame_is_an_error_for_all_that_reads_it_and_for_nothing_else() {
     {
         let grep = slpcpm::grep::GrepOptions::new().build(["etaoin"]).unwrap();
         let mut counts = Vec::new();
-        _ = grep.each_sample(&archive, |sample| Ok::<_, ()>(counts.push(sample.count().map(drop))));
+        _ = grep.each_sample(&archive, |sample| {
+            counts.push(sample.count().map(drop));
+            Ok::<_, ()>(())
+        });
         assert!(counts.pop().unwrap().is_ok());
         results.extend(counts);
     }
