@@ -232,13 +232,14 @@ impl Store {
         let (text_tops, packed) = text.finish(&mut draft)?;
         if 0 < kept && kept < sequence.len() {
             let new = sequence.split_off(kept);
-            sequence = match terminals(&draft, &sequence, PAIRED_ANEW * new.len()) {
-                Some(old) => [old, new].concat(),
-                None => {
-                    let reuser = Reuser::new(&draft, old_symbols, &sequence, &new);
-                    [&sequence[..], &reuser.respell(&draft, &new)].concat()
+            let added = match terminals(&draft, &sequence, PAIRED_ANEW * new.len()) {
+                Some(old) => {
+                    sequence = old;
+                    new
                 }
+                None => Reuser::new(&draft, old_symbols, &sequence, &new).respell(&draft, &new),
             };
+            sequence.extend(added);
         }
         let other_tops = repair::compress(sequence, &mut draft, Ties::Newest)?;
 

@@ -74,7 +74,7 @@ impl Searcher {
             let mut strategy = None;
             move || {
                 if strategy.is_none() {
-                    let scope = Scope::of_alphabet(self, archive, alphabet)?;
+                    let scope = Scope::new(self, archive, alphabet)?;
                     strategy =
                         Some(Strategy::new(scope, take(&mut patterns), meter.clone(), share));
                 }

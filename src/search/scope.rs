@@ -50,7 +50,7 @@ fn is_chosen(searcher: &Searcher, alphabet: Option<Alphabet>, sample: Sample) ->
 }
 
 impl<'s, 'a> Scope<'s, 'a> {
-    pub(super) fn of_alphabet(
+    pub(super) fn new(
         searcher: &'s Searcher,
         archive: &'a Archive,
         alphabet: Option<Alphabet>,

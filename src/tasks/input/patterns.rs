@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::unreadable::chosen_samples;
 use super::{Input, Purpose, names};
 use crate::error::{Error, Result, refuse};
 use crate::formats::bases::is_meant_as_dna;
@@ -267,10 +268,7 @@ impl Patterns {
         texts: &[(impl AsRef<Path>, Archive)],
         searcher: &Searcher,
     ) -> Result<()> {
-        let all = texts
-            .iter()
-            .flat_map(|(path, archive)| archive.samples().map(|sample| (sample, path.as_ref())));
-        let chosen: Vec<_> = all.filter(|&(sample, _)| searcher.includes(sample)).collect();
+        let chosen: Vec<_> = chosen_samples(texts, searcher).collect();
         self.input.vet(chosen.iter().copied())?;
         let has_bases = chosen.iter().any(|(sample, _)| sample.alphabet() == Alphabet::Nucleotide);
         let has_text =

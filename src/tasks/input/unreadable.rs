@@ -71,6 +71,17 @@ pub(crate) fn broken_promise(sample: Sample) -> Option<&'static str> {
     is_broken.then_some("it is named as a sequence file, but does not begin as one")
 }
 
+/// The samples that a searcher includes, each with its archive's path.
+pub(super) fn chosen_samples<'a>(
+    texts: &'a [(impl AsRef<Path>, Archive)],
+    searcher: &Searcher,
+) -> impl Iterator<Item = (Sample<'a>, &'a Path)> {
+    let all = texts
+        .iter()
+        .flat_map(|(path, archive)| archive.samples().map(|sample| (sample, path.as_ref())));
+    all.filter(|&(sample, _)| searcher.includes(sample))
+}
+
 impl Input {
     /// Refuses a sample with a [`broken_promise`], unless bytes are meant. Each comes with its file's path.
     pub(super) fn check_promises<'a>(
@@ -90,12 +101,8 @@ impl Input {
         searcher: Searcher,
         texts: &[(PathBuf, Archive)],
     ) -> Result<Searcher> {
-        let all = texts
-            .iter()
-            .flat_map(|(path, archive)| archive.samples().map(move |sample| (sample, &**path)));
-        let (others, rest): (Vec<_>, Vec<_>) = all
-            .filter(|&(sample, _)| searcher.includes(sample))
-            .partition(|&(sample, _)| is_other_kind(sample));
+        let (others, rest): (Vec<_>, Vec<_>) =
+            chosen_samples(texts, &searcher).partition(|&(sample, _)| is_other_kind(sample));
         self.check_promises(rest.iter().copied())?;
         let Some(&(first, path)) = others.first().filter(|_| !rest.is_empty()) else {
             return Ok(searcher);
@@ -118,16 +125,12 @@ impl Input {
         searcher: Searcher,
         texts: &[(PathBuf, Archive)],
     ) -> Result<Searcher> {
-        let all = texts
-            .iter()
-            .flat_map(|(path, archive)| archive.samples().map(move |sample| (sample, &**path)));
         // An empty file is a sample that has nothing, and a damaged one is an error later.
         let is_bytes = |sample: Sample| {
             Reading::of(sample) == Reading::Exact && sample.size() > 0 && sample.is_searchable()
         };
-        let (bytes, rest): (Vec<_>, Vec<_>) = all
-            .filter(|&(sample, _)| searcher.includes(sample))
-            .partition(|&(sample, _)| is_bytes(sample));
+        let (bytes, rest): (Vec<_>, Vec<_>) =
+            chosen_samples(texts, &searcher).partition(|&(sample, _)| is_bytes(sample));
         let Some(places) = first_of(bytes.iter().map(|&(sample, path)| place(sample, path))) else {
             return Ok(searcher);
         };

@@ -78,7 +78,7 @@ impl Pieces<'_> {
         let seeds = self
             .rarest_seeds(grammar, &grams, (budget / seed_cost) as usize)
             .ok_or(Refusal::TooManySites)?;
-        let is_chance = chance_seeds(grammar, pattern, &seeds, self.cut);
+        let is_chance = chance_seeds(&grammar.pool, pattern, &seeds, self.cut);
         stats.seeds_followed += seeds.len() as u64;
         stats.chance_seeds += is_chance.iter().filter(|&&is_chance| is_chance).count() as u64;
 

@@ -7,7 +7,7 @@ use super::Cut;
 use super::follow::PieceSeed;
 use crate::align::myers::Rows;
 use crate::cpm::bytes::Prepared;
-use crate::grammar::Grammar;
+use crate::grammar::Pool;
 use crate::grammar::sites::Site;
 use crate::seq::bases::BASES;
 use crate::simd::vectorized;
@@ -55,12 +55,11 @@ impl Verifier {
 /// For each seed, whether the pool round it rules out every occurrence that needs the seed. The verdict holds
 /// only for starts within a leaf.
 pub(super) fn chance_seeds(
-    grammar: &Grammar,
+    pool: &Pool,
     pattern: &Prepared,
     seeds: &[PieceSeed],
     cut: Cut,
 ) -> Vec<bool> {
-    let pool = &grammar.pool;
     let m = pattern.letters().len() as u64;
     let rules = pattern.rules();
     // A seed is within a letter of its piece, and edits move the piece by up to k.
