@@ -30,8 +30,10 @@ rates! {
     BOUND_BASE = 1.5;
     /// A symbol of the grammar, for block bounds.
     BOUND_SYMBOL = 25.0;
-    /// A letter of the pattern times the block length, for making the table of block bounds.
-    BOUND_LETTER = 60.0;
+    /// A symbol of the grammar, for finding the gaps between blocks and adding up their bounds.
+    GAP_SYMBOL = 50.0;
+    /// A letter of the pattern times the block length, for making a table of block bounds that fits in the cache.
+    BOUND_LETTER = 15.0;
     /// A base of the pool against a letter of the pattern, for aligned bounds.
     ALIGNED_CELL = 0.008;
     /// A base of the pool, in a pass that finds sites.
@@ -61,7 +63,9 @@ rates! {
     /// A cell of an anchor's waves.
     WAVE_CELL = 1.5;
     /// A word of 64 cells in a band of one pair of strings.
-    BAND_WORD = 1.5;
+    BAND_WORD = 0.5;
+    /// A letter of an alignment that is traced back through bands, without the words of the first pass.
+    TRACED_LETTER = 80.0;
     /// A cell of the junction's waves, which has two layers and a division.
     JUNCTION_CELL = 4.5;
     /// A span of almost periodic text by progressions, over the fourth power of k + 1.

@@ -50,6 +50,7 @@ pub mod formats;
 mod grammar;
 #[cfg(feature = "files")]
 pub mod grep;
+mod known;
 mod lists;
 mod observer;
 mod paged;

@@ -115,6 +115,8 @@ choices! {
         Gates = "gates",
         /// For long patterns with many edits: gates with bit-parallel bands in place of waves
         BandedGates = "banded-gates",
+        /// For a long pattern with many near copies: two gates for each, placed by bounds that all share
+        OuterGates = "outer-gates",
         /// For almost periodic strings
         Progressions = "progressions",
         /// For anything
@@ -135,5 +137,8 @@ choices! {
         CircleGates = "circle-gates",
         SeedSites = "seed-sites",
         Splicing = "splicing",
+        Gaps = "gaps",
+        StrandBounds = "strand-bounds",
+        BandAlignment = "band-alignment",
     }
 }

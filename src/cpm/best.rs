@@ -28,6 +28,14 @@ pub(crate) struct Best {
     pub(crate) found: Option<Occurrence>,
 }
 
+/// A path between an anchor's two sides, which every occurrence there follows.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Middle {
+    pub(crate) rows: i64,
+    pub(crate) letters: i64,
+    pub(crate) edits: u64,
+}
+
 /// A cell of the left waves.
 struct LeftCell<V> {
     edits: u64,
@@ -36,6 +44,26 @@ struct LeftCell<V> {
 }
 
 impl Best {
+    /// Takes in the occurrences at an anchor whose two sides have a `middle` between them.
+    pub(crate) fn visit_across<R: Extender>(&mut self, extender: &mut R, middle: Middle) {
+        let Some(k) = self.budget(extender.rules().k).checked_sub(middle.edits) else { return };
+        let reaches = right_reaches(extender, k);
+        let (total, cells) = self.fewest_edits(extender, &reaches, k, middle);
+        if cells.is_empty() {
+            return;
+        }
+        // Running the right waves again keeps memory near O(k), where storing them would take O(k^2).
+        let mut right = Wave::<_, true>::new(extender, total);
+        let mut spent = 0;
+        for cell in cells.iter().rev() {
+            while spent < total - cell.edits {
+                right.advance(extender);
+                spent += 1;
+            }
+            self.complete(extender, &right, total + middle.edits, cell, middle);
+        }
+    }
+
     /// The fewest edits of an occurrence at the anchor, if they are within `k`; and in order of
     /// their edits, the left cells with an owned start that make up such an occurrence.
     fn fewest_edits<R: Extender>(
@@ -43,8 +71,9 @@ impl Best {
         extender: &mut R,
         right: &[R::Value],
         k: u64,
+        middle: Middle,
     ) -> (u64, Vec<LeftCell<R::Value>>) {
-        let m = R::Value::from(extender.pattern_len());
+        let m = R::Value::from(extender.pattern_len() - middle.rows);
         let last = R::Value::from(self.owned as i64 - 1);
         let mut left = Wave::<_, false>::new(extender, k);
         let mut fewest = k;
@@ -84,20 +113,21 @@ impl Best {
         extender: &mut R,
         right: &Wave<R::Value, true>,
         edits: u64,
-        left_d: i64,
-        y: R::Value,
+        &LeftCell { d: left_d, y, .. }: &LeftCell<R::Value>,
+        middle: Middle,
     ) {
-        let needed = R::Value::from(extender.pattern_len()) - y;
-        let lowest = left_d + right.lowest_diagonal();
+        let needed = R::Value::from(extender.pattern_len() - middle.rows) - y;
+        let longer = left_d + middle.letters - middle.rows;
+        let lowest = longer + right.lowest_diagonal();
         let highest = lowest + right.reaches().len() as i64 - 1;
         for len_diff in lowest.max(-highest).max(0)..=highest.max(-lowest) {
             if self.found.is_some_and(|old| (old.edits, old.len_diff) < (edits, len_diff as u64)) {
                 return;
             }
-            for right_d in [-len_diff - left_d, len_diff - left_d] {
+            for right_d in [-len_diff - longer, len_diff - longer] {
                 let reach = right.reach_on(right_d);
                 if extender.at_most(0.into(), reach) && extender.at_most(needed, reach) {
-                    self.consider(extender, edits, y, [left_d, right_d]);
+                    self.consider(extender, edits, y, [left_d, longer - left_d + right_d]);
                 }
             }
         }
@@ -121,16 +151,22 @@ impl Best {
         extender.cut_at(x - copy_start, (m as i64 - 1).into());
         let starts = extender.ends(extender.text_position() - y - left.into());
         for (start, x) in starts.into_iter().zip(extender.ends(x)) {
-            let start = self.offset + start as u64;
-            let occurrence = Occurrence {
-                edits,
-                len_diff: (left + right).unsigned_abs(),
-                start,
-                rotation: if self.mirrored { -x } else { x }.rem_euclid(self.root.into()) as u64,
-                end: (start + m as u64).wrapping_add_signed(left + right),
-            };
-            self.found = Some(self.found.map_or(occurrence, |old| old.min(occurrence)));
+            let end = (start as u64 + m as u64).wrapping_add_signed(left + right);
+            self.take(edits, start as u64..end, x, m as u64);
         }
+    }
+
+    /// Keeps the occurrence of the `m` letters from `x` of the endless pattern in a `span` of the window, if it
+    /// beats the best so far.
+    pub(crate) fn take(&mut self, edits: u64, span: Range<u64>, x: i128, m: u64) {
+        let occurrence = Occurrence {
+            edits,
+            len_diff: m.abs_diff(span.end - span.start),
+            start: self.offset + span.start,
+            rotation: if self.mirrored { -x } else { x }.rem_euclid(self.root.into()) as u64,
+            end: self.offset + span.end,
+        };
+        self.found = Some(self.found.map_or(occurrence, |old| old.min(occurrence)));
     }
 }
 
@@ -152,21 +188,6 @@ impl Goal for Best {
 
 impl Visitor for Best {
     fn visit<R: Extender>(&mut self, extender: &mut R) {
-        let k = self.budget(extender.rules().k);
-        let reaches = right_reaches(extender, k);
-        let (total, cells) = self.fewest_edits(extender, &reaches, k);
-        if cells.is_empty() {
-            return;
-        }
-        // Running the right waves again keeps memory near O(k), where storing them would take O(k^2).
-        let mut right = Wave::<_, true>::new(extender, total);
-        let mut spent = 0;
-        for &LeftCell { edits, d, y } in cells.iter().rev() {
-            while spent < total - edits {
-                right.advance(extender);
-                spent += 1;
-            }
-            self.complete(extender, &right, total, d, y);
-        }
+        self.visit_across(extender, Middle::default());
     }
 }

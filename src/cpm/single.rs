@@ -14,8 +14,10 @@ type LettersAround<'a> = [(&'a [u8], &'a [u8]); 2];
 /// One anchor: text position `i` faces pattern position `j`.
 pub(crate) struct SingleAnchor<'a, B: Pillar> {
     strings: Strings<'a, B>,
-    i: i64,
-    j: i64,
+    /// The text's and the pattern's position, for the left and for the right side. They differ only if the
+    /// anchor stands for a whole path.
+    i: [i64; 2],
+    j: [i64; 2],
     /// The letters around the anchor, where they are at hand.
     /// Nearly every comparison ends within a word, which is several times faster to compare here.
     letters: LettersAround<'a>,
@@ -67,12 +69,20 @@ impl<'a, B: Pillar> SingleAnchor<'a, B> {
     pub(crate) fn new(strings: Strings<'a, B>, i: u64, j: u64) -> Self {
         Self {
             strings,
-            i: i as i64,
-            j: j as i64,
+            i: [i as i64; 2],
+            j: [j as i64; 2],
             letters: Default::default(),
             direct_calls: [0; 2],
             cut_offs: None,
         }
+    }
+
+    /// The anchor with the left side of `self`, and the right side of `other`.
+    pub(crate) fn up_to(mut self, other: Self) -> Self {
+        self.i[1] = other.i[1];
+        self.j[1] = other.j[1];
+        self.letters[1] = other.letters[1];
+        self
     }
 
     /// Makes the waves drop the cells that exceed the left or the right cut-off.
@@ -89,8 +99,8 @@ impl<'a, B: Pillar> SingleAnchor<'a, B> {
     /// The most rows that the pattern has on one side.
     fn pattern_room<const FORWARD: bool>(&self) -> i64 {
         match self.strings.rules.linear {
-            true if FORWARD => self.strings.m as i64 - self.j,
-            true => self.j,
+            true if FORWARD => self.strings.m as i64 - self.j[1],
+            true => self.j[0],
             false => i64::MAX,
         }
     }
@@ -127,7 +137,8 @@ impl<'a, B: Pillar> SingleAnchor<'a, B> {
     /// Follows a match that is long, or near an end, or not at hand.
     #[inline(never)]
     fn slide_far<const FORWARD: bool>(&self, y: i64, d: i64) -> i64 {
-        let Self { ref strings, i, j, .. } = *self;
+        let strings = &self.strings;
+        let [i, j] = [self.i, self.j].map(|sides| sides[usize::from(FORWARD)]);
         // Going left from the unrolled pattern's last copy wraps least often.
         let last_copy =
             if strings.rules.linear { 0 } else { (strings.unrolled_len - strings.m) as i64 };
@@ -149,15 +160,15 @@ impl<B: Pillar> Extender for SingleAnchor<'_, B> {
     }
 
     fn text_position(&self) -> i64 {
-        self.i
+        self.i[0]
     }
 
     fn pattern_position(&self) -> i64 {
-        self.j
+        self.j[0]
     }
 
     fn text_room<const FORWARD: bool>(&self) -> i64 {
-        if FORWARD { self.strings.n as i64 - self.i } else { self.i }
+        if FORWARD { self.strings.n as i64 - self.i[1] } else { self.i[0] }
     }
 
     fn at_most(&mut self, a: i64, b: i64) -> bool {

@@ -56,6 +56,8 @@ stats! {
     gates = "gates",
     /// Gates that were solved by bands.
     banded_gates = "banded gates",
+    /// Copies that were settled from their two outer gates.
+    outer_gates = "outer gates",
     /// The locked algorithm's anchors in its overlap case.
     overlap_anchors = "overlap anchors",
     /// The locked algorithm's chains in its non-overlap case.

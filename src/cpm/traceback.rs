@@ -1,16 +1,20 @@
 //! A shortest alignment of a whole linear pattern with a whole text.
 //!
 //! A small alignment is traced back through its stored waves. A large one is first cut in two where the waves
-//! from its two ends meet, so memory stays linear in the number of edits.
+//! from its two ends meet, so memory stays linear in the number of edits. Strings that are at hand as letters
+//! take bands instead, where that is cheaper.
 
 use std::ops::RangeInclusive;
 
 use super::cut_off::CutOff;
 use super::single::{Anchors, SingleAnchor};
 use super::strings::Strings;
+use crate::align::myers;
 use crate::align::waves::Wave;
 use crate::align::{Cigar, Step};
+use crate::cost;
 use crate::pillar::Pillar;
+use crate::tuning::FastPath;
 
 /// The most wave cells that are stored for tracing back: 16 MiB.
 const MOST_CELLS: usize = 1 << 21;
@@ -19,11 +23,45 @@ const CUT_OFF_FACTOR: usize = 4;
 /// The first guess at the edits that the difference in length does not explain.
 const FIRST_GUESS: u64 = 32;
 
+/// About how many cells the waves have that align `m` letters with `n` in `edits` edits. They keep to the
+/// diagonals that can still reach the end.
+fn cells(m: u64, n: u64, edits: u64) -> u64 {
+    edits * (edits + 1).saturating_sub(m.abs_diff(n))
+}
+
+/// The nanoseconds for aligning `m` letters with `n` in up to `edits` edits, by waves or by bands.
+pub(crate) fn cost(m: u64, n: u64, edits: u64) -> f64 {
+    let by_waves = cost::WAVE_CELL * cells(m, n, edits) as f64;
+    myers::traceback::cost(n, edits).map_or(by_waves, |by_bands| by_bands.min(by_waves))
+}
+
+/// The pattern's and the text's letters, if they are at hand and bands would align them sooner than waves.
+fn for_bands<'a, B: Anchors>(strings: &Strings<'a, B>, edits: u64) -> Option<(&'a [u8], &'a [u8])> {
+    let Strings { m, n, rules, .. } = *strings;
+    let is_cheaper = cost(m, n, edits) < cost::WAVE_CELL * cells(m, n, edits) as f64;
+    if !is_cheaper
+        || m.min(n) == 0
+        || rules.hamming
+        || !FastPath::BandAlignment.is_on(rules.without)
+    {
+        return None;
+    }
+    let [_, (pattern, text)] = B::letters_around(strings, 0, 0);
+    (pattern.len() as u64 == m).then_some((pattern, text))
+}
+
+/// Whether [`align_at`] may cut an alignment in two. If not, it breaks ties alike in a whole and in its parts.
+pub(crate) fn is_halved(m: u64, n: u64, edits: u64) -> bool {
+    cells(m, n, edits) > MOST_CELLS as u64
+}
+
 /// Aligns two strings that are exactly `edits` apart.
 pub(crate) fn align_at<B: Anchors>(strings: &Strings<B>, edits: u64, cigar: &mut Cigar) {
-    // The diagonals that can still reach the end fill about this many cells.
-    let spare = edits - strings.m.abs_diff(strings.n) + 1;
-    if edits * spare > MOST_CELLS as u64 {
+    if let Some((pattern, text)) = for_bands(strings, edits) {
+        let found = myers::traceback::align(pattern, text, strings.rules.has_codes, edits, cigar);
+        return assert_eq!(found, Some(edits));
+    }
+    if is_halved(strings.m, strings.n, edits) {
         return halve(strings, edits, cigar);
     }
     let waves = Waves::spread(strings, edits, None, usize::MAX);
@@ -56,6 +94,9 @@ pub(crate) fn align_below<B: Anchors>(
     cut_off: Option<&CutOff>,
     cigar: &mut Cigar,
 ) -> Option<u64> {
+    if let Some((pattern, text)) = for_bands(strings, bound).filter(|_| cut_off.is_none()) {
+        return myers::traceback::align(pattern, text, strings.rules.has_codes, bound, cigar);
+    }
     let mut most_cells = MOST_CELLS;
     if cut_off.is_some() {
         // There is usually no such path, and then storing would be in vain.
@@ -68,7 +109,7 @@ pub(crate) fn align_below<B: Anchors>(
     } else if cut_off.is_some() {
         return align_below(strings, waves.edits, None, cigar);
     } else {
-        halve(strings, waves.edits, cigar);
+        align_at(strings, waves.edits, cigar);
     }
     Some(waves.edits)
 }

@@ -224,6 +224,15 @@ impl Grammar {
         record: usize,
         range: Range<u64>,
     ) -> impl Iterator<Item = (Id, u64)> {
+        self.numbered_top_within(record, range).map(|(_, placed)| placed)
+    }
+
+    /// The items of [`top_within`](Self::top_within), each after its number among all records' top symbols.
+    pub(crate) fn numbered_top_within(
+        &self,
+        record: usize,
+        range: Range<u64>,
+    ) -> impl Iterator<Item = (usize, (Id, u64))> {
         let tops = self.top_range(record);
         let spacing = 1 << self.offset_shift;
         let stored = tops.start.div_ceil(spacing)..tops.end.div_ceil(spacing);
@@ -240,7 +249,8 @@ impl Grammar {
             at += symbols.get(id as usize).len;
             Some((id, start, at))
         });
-        placed.skip_while(move |&(_, _, end)| end <= range.start).map(|(id, start, _)| (id, start))
+        let within = (from..).zip(placed).skip_while(move |&(_, (_, _, end))| end <= range.start);
+        within.map(|(number, (id, start, _))| (number, (id, start)))
     }
 
     /// The top symbols that spell `range` of a record, each with the range of the symbol that is needed.

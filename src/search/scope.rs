@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::solver::Query;
 use super::sources::SHORTEST_BRIDGE;
+use super::sources::bounds::Gaps;
 use super::{Backend, Pattern, Searcher, Strands};
 use crate::align::Rules;
 use crate::archive::{Alphabet, Archive, Format, Record, Sample};
@@ -28,6 +29,8 @@ pub(crate) struct Scope<'s, 'a> {
     pub(crate) size: Size,
     /// The pool's text, or nothing if no chosen sample has any.
     pub(crate) text: &'a [u8],
+    /// The gaps between the pool's blocks, for each length of a block from 1 on.
+    pub(super) gaps: [OnceLock<Gaps>; 32],
     leaf_lens: OnceLock<(Vec<u64>, f64)>,
     stored_codes: OnceLock<u32>,
 }
@@ -41,6 +44,7 @@ pub(crate) struct Size {
     pub(crate) pooled: f64,
     /// The leaves and rules, and each use of a symbol as a top symbol.
     pub(crate) symbols: f64,
+    pub(crate) leaves: f64,
     pub(crate) rules: f64,
     pub(crate) tops: f64,
 }
@@ -80,6 +84,7 @@ impl<'s, 'a> Scope<'s, 'a> {
             bases: info.pool_bases as f64,
             pooled: info.pool_bases as f64 + text.len() as f64,
             symbols,
+            leaves: info.leaves as f64,
             rules: info.rules as f64,
             tops: info.top_symbols as f64,
         };
@@ -91,6 +96,7 @@ impl<'s, 'a> Scope<'s, 'a> {
             coding: archive.longest_coding(),
             size,
             text,
+            gaps: Default::default(),
             leaf_lens: OnceLock::new(),
             stored_codes: OnceLock::new(),
         })
@@ -120,6 +126,12 @@ impl<'s, 'a> Scope<'s, 'a> {
             let letters = leaves.map(|id| self.archive.grammar().symbol(id).last_or_zero());
             letters.filter(|&letter| is_code(letter)).fold(0, |bits, code| bits | 1 << (code % 32))
         })
+    }
+
+    /// About how many copies a search meets of a pattern that the archive has. A search for the first start meets one.
+    pub(crate) fn copies(&self) -> f64 {
+        let Size { letters, pooled, symbols, .. } = self.size;
+        if self.searcher.ends_early() { 1.0 } else { letters / pooled.max(symbols) }
     }
 
     /// About how many windows the whole archive has for a pattern of `m` letters, and how many starts

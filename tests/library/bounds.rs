@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use slpcpm::Pattern;
-use slpcpm::tuning::Route;
+use slpcpm::tuning::{Route, Without};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{Rules, reverse_complement};
 
@@ -68,6 +68,55 @@ fn bounds_lose_no_start_at_the_threshold_and_rule_out_most_others() {
         }
     }
     assert!(found > 1000 && extracted[0].max(extracted[1]) < extracted[2], "{extracted:?}");
+}
+
+/// Records that each differ from an earlier one every few letters, so that most leaves hold no whole block.
+fn densely_varied(rng: &mut Rng, text: &[u8], count: usize) -> Vec<Vec<u8>> {
+    let mut records = vec![text.to_vec()];
+    while records.len() < count {
+        let parent = &records[rng.usize(..records.len())];
+        let mut child = inputs::mutated(rng, parent, text.len() / 40);
+        let at = rng.usize(..child.len());
+        match rng.u8(..6) {
+            0 => child = reverse_complement(&child),
+            1 => child[at] = b'N',
+            2 => _ = child.splice(at..at, text[..rng.usize(1..50)].repeat(6)),
+            _ => {}
+        }
+        records.push(child);
+    }
+    records
+}
+
+#[test]
+fn gaps_lose_no_start_at_the_threshold_and_leave_fewer_letters() {
+    let mut extracted = [[0; 2]; 2];
+    for (seed, mut rng) in seeds(60) {
+        let text = inputs::random(&mut rng, b"ACGT", 2000);
+        let records = densely_varied(&mut rng, &text, 12);
+        let archive = inputs::genomes(&records, true);
+        for (route, extracted) in
+            [Route::Bounds, Route::AlignedBounds].into_iter().zip(&mut extracted)
+        {
+            let m = rng.usize(40..500);
+            let k = m * rng.usize(..if route == Route::Bounds { 14 } else { 22 }) / 100;
+            let record = &records[rng.usize(..records.len())];
+            let at = [0, record.len() - m, rng.usize(..record.len() - m)][rng.usize(..6).min(2)];
+            let mut letters = at_threshold(&mut rng, &record[at..at + m], k, seed % 3);
+            letters.retain(|&letter| letter != b'N');
+            let rules = Rules { linear: true, circular: rng.bool(), ..Rules::edits(k) };
+            let expected = expected(&letters, &records, BOTH, rules);
+            for (without, extracted) in
+                [Without::default(), "gaps".parse().unwrap()].into_iter().zip(extracted)
+            {
+                let searcher = rules.searcher().forcing(Some(route), None).without(without);
+                let matches = searcher.search(&Pattern::new(&letters).unwrap(), &archive).unwrap();
+                check_matches(&matches, &expected, &format!("seed {seed} {route:?} {without:?}"));
+                *extracted += matches.stats().letters_extracted;
+            }
+        }
+    }
+    assert!(extracted.iter().all(|[with, without]| 5 * with < 4 * without), "{extracted:?}");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Gates, forced, on more kinds of copy than the other engines need.
 
-use slpcpm::tuning::Engine;
-use slpcpm::{Searcher, Starts, Stats};
+use slpcpm::tuning::{Engine, Without};
+use slpcpm::{Pattern, Searcher, Starts, Stats, Strands};
 use testkit::inputs::{self, seeds};
 use testkit::oracle::{self, Rules};
 
@@ -107,4 +107,30 @@ fn bands_find_what_waves_do_in_long_copies_with_gaps() {
         by_bands += usize::from(found.count() > 0 && runs(found.stats(), "banded gates") > 0);
     }
     assert!(by_bands > 80, "{by_bands}");
+}
+
+#[test]
+fn bands_align_a_far_copy_as_waves_do() {
+    for (seed, mut rng) in seeds(40) {
+        let m = rng.usize(2000..4000);
+        let mut letters = inputs::random(&mut rng, b"ACGT", m);
+        // So many edits that bands are the cheaper, and so few that waves keep all their cells.
+        let mut text = inputs::mutated(&mut rng, &letters, m / 3);
+        let [at, lost, gained] = [m / 2, m / 20, m / 20].map(|most| rng.usize(..most));
+        text.splice(at..at + lost, inputs::random(&mut rng, b"ACGT", gained));
+        if seed % 4 == 0 {
+            inputs::blur(&mut rng, &mut letters, 20, 100);
+        }
+        let archive = inputs::genomes(&[text], false);
+        let searcher = Searcher::new(m as u32 * 2 / 5).linear(true).strands(Strands::Forward);
+        let [by_bands, by_waves] =
+            [Without::default(), "band-alignment".parse().unwrap()].map(|without| {
+                let matches = searcher
+                    .clone()
+                    .without(without)
+                    .search(&Pattern::new(&letters).unwrap(), &archive);
+                Vec::from_iter(matches.unwrap().hits().map(|hit| (hit.edits, hit.cigar)))
+            });
+        assert!(by_bands == by_waves && by_bands[0].0.pow(2) > 80 * m as u64, "seed {seed}");
+    }
 }

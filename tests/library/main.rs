@@ -18,6 +18,7 @@ mod hits;
 mod index;
 mod locked;
 mod many;
+mod outer_gates;
 mod routes;
 mod screen;
 mod starts;

@@ -215,6 +215,7 @@ fn case_for(engine: Engine, rng: &mut Rng) -> (Vec<u8>, Vec<u8>, Rules, &'static
         Engine::Sieve => (rng.usize(..3), "stretches sieved"),
         Engine::Gates => (rng.usize(..m / 6), "gates"),
         Engine::BandedGates => (rng.usize(..m / 6), "banded gates"),
+        Engine::OuterGates => (rng.usize(..m / 16), "outer gates"),
         Engine::Progressions => (rng.usize(..5), "periodic stretches"),
         Engine::Scan => (rng.usize(..m / 3), "stretches scanned"),
     };
@@ -372,7 +373,8 @@ fn a_routes_cost_counts_the_windows_that_chance_leaves_it() {
     let records: Vec<_> = (0..20).map(|_| inputs::mutated(&mut rng, &genome, 700)).collect();
     let archive = inputs::genomes(&records, true);
     let pattern = Pattern::new(inputs::random(&mut rng, b"ACGT", 171)).unwrap();
-    let search = |route| Searcher::new(17).forcing(route, None).search(&pattern, &archive).unwrap();
+    let searcher = Searcher::new(17).without("gaps".parse().unwrap());
+    let search = |route| searcher.clone().forcing(route, None).search(&pattern, &archive).unwrap();
     let [chosen, aligned] = [None, Some(Route::AlignedBounds)].map(search);
     assert_eq!(chosen.decision().reason, "the cheapest");
     assert!(10 * chosen.stats().windows < aligned.stats().windows);

@@ -1,11 +1,12 @@
 //! Myers' bit-parallel edit distance.
 //!
 //! `lanes` drives Myers' step for strings of a few words, and `rotations` for eight rotations of a long one.
-//! `band` is for one pair of long strings, and leaves most rows out.
+//! `band` is for one pair of long strings, and leaves most rows out. `traceback` aligns with it.
 
 pub(crate) mod band;
 mod lanes;
 pub(crate) mod rotations;
+pub(crate) mod traceback;
 
 pub(crate) use lanes::{Columns, Lanes, Rows};
 
@@ -50,6 +51,18 @@ impl<T: Clone> Masks<T> {
         note(row_letter);
         if has_codes {
             bases_of(row_letter).iter().copied().for_each(note);
+        }
+    }
+
+    /// Lets each IUPAC code of the text match the rows that its bases match. `words` gives a mask's bits.
+    pub(crate) fn admit_codes(&mut self, words: impl Fn(&mut T) -> &mut [u64]) {
+        for code in b'A'..=b'Z' {
+            for &base in bases_of(code) {
+                let rows = words(&mut self.of(base).clone()).to_vec();
+                self.mark(code, false, |mask| {
+                    words(mask).iter_mut().zip(&rows).for_each(|(all, more)| *all |= more);
+                });
+            }
         }
     }
 

@@ -21,6 +21,11 @@ pub(super) trait ByteGoal: Goal + Sized {
         None
     }
 
+    /// The goal as a search for the best occurrence, if it is one.
+    fn as_best(&mut self) -> Option<&mut Best> {
+        None
+    }
+
     /// Takes in the occurrences along a guide, and returns the most edits that still matter.
     fn follow(&mut self, guide: &Guide, strings: &ByteStrings) -> u64;
 
@@ -67,6 +72,10 @@ impl ByteGoal for Union {
 
 impl ByteGoal for Best {
     const EXPECTS_A_COPY: bool = true;
+
+    fn as_best(&mut self) -> Option<&mut Best> {
+        Some(self)
+    }
 
     fn settle_repeat(&mut self, repeat: &CutRepeat, strings: &ByteStrings, starts: Range<u64>) {
         repeat.improve(strings, starts, self);

@@ -15,7 +15,7 @@ mod turns;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use gates::Probes;
+use gates::{Copies, Probes};
 use goals::ByteGoal;
 use junction::CutRepeat;
 use mismatches::Mismatches;
@@ -57,6 +57,7 @@ pub(crate) struct Prepared {
     codes: CodeRuns,
     sieve: OnceLock<Option<Sieve>>,
     probes: OnceLock<Probes>,
+    copies: Copies,
     cut_repeat: OnceLock<Option<CutRepeat>>,
     masks: OnceLock<Rotations>,
     short: OnceLock<Short>,
@@ -129,6 +130,7 @@ impl Prepared {
             codes,
             sieve: OnceLock::new(),
             probes: OnceLock::new(),
+            copies: Copies::new(forced == Some(Engine::OuterGates)),
             cut_repeat: OnceLock::new(),
             masks: OnceLock::new(),
             short: OnceLock::new(),
@@ -213,7 +215,10 @@ impl Prepared {
 
     /// Aligns the whole text with the rotation that begins at `x`, which is exactly `edits` away.
     pub(crate) fn align(&self, text: &[u8], x: u64, edits: u64) -> Cigar {
-        self.with_strings(text, &mut Stats::default(), |strings, _| super::align(strings, x, edits))
+        self.with_strings(text, &mut Stats::default(), |strings, _| {
+            let by_stretches = self.copies.align(|| self.probes(), strings, x, edits);
+            by_stretches.unwrap_or_else(|| super::align(strings, x, edits))
+        })
     }
 
     /// The edits between the pattern as given and each of the `wanted` longest prefixes of the text, the shortest

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::gates::{Gates, bands};
+use super::gates::{Gates, OuterGates, bands};
 use super::goals::ByteGoal;
 use super::{ByteStrings, Prepared};
 use crate::align::myers::LANES;
@@ -66,6 +66,7 @@ pub(super) fn list(pattern: &Prepared, forced: Option<Engine>) -> Vec<Stage> {
                 // No bound tells a cut repeat's rotations apart, so a scan would try them all.
                 (Junction, scan(usize::MAX)),
                 (Sieve, if is_late { 0.0 } else { SIEVE_BEFORE_GATES * cost::WAVE_CELL }),
+                (Engine::OuterGates, UNLIMITED),
                 (gates, scan(ARRAY_PASSES)),
                 (Sieve, if is_late { scan(ARRAY_PASSES) } else { 0.0 }),
                 (Progressions, scan(LOCUS_PASSES)),
@@ -143,7 +144,16 @@ impl<G: ByteGoal> StagedWindow<'_, '_, '_, G> {
                 self.stats.sieved_windows += 1;
                 Some(sieve.search(&strings, starts, pattern.root, budget, self.goal, self.stats))
             }
+            Engine::OuterGates if rules.hamming => None,
+            Engine::OuterGates => {
+                let shared = pattern.copies.shared(|| pattern.probes(), &strings)?;
+                let mut gates = OuterGates { shared, strings, goal: self.goal, stats: self.stats };
+                let is_settled = gates.settle(starts);
+                self.strings = gates.strings;
+                is_settled.then(Vec::new)
+            }
             Engine::Gates | BandedGates => {
+                let guides_before = self.stats.guides;
                 let probes = pattern.probes();
                 let is_banded = engine == BandedGates && self.goal.as_union().is_some();
                 let mut gates = Gates {
@@ -154,8 +164,11 @@ impl<G: ByteGoal> StagedWindow<'_, '_, '_, G> {
                     goal: self.goal,
                     stats: self.stats,
                 };
-                let open = gates.search(starts);
+                let open = gates.search(starts.clone());
                 self.strings = gates.strings;
+                if open.is_empty() && self.stats.guides > guides_before {
+                    pattern.copies.count_one(probes, &self.strings, starts);
+                }
                 Some(open)
             }
             Progressions => {

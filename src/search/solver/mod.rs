@@ -1,13 +1,11 @@
 //! Solves windows of a grammar on one thread, with either PILLAR backend.
 
-mod known;
 mod namer;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use ahash::AHashMap;
-pub(crate) use known::Known;
 use namer::Namer;
 pub(crate) use namer::name_pattern;
 
@@ -20,6 +18,7 @@ use crate::cpm::bytes::Prepared;
 use crate::cpm::starts::{StartSet, Union};
 use crate::cpm::{self, Best, Stats, Strings};
 use crate::grammar::{Grammar, Reader, Source};
+use crate::known::Known;
 use crate::pillar::recompression::{Fragment, Names};
 use crate::pillar::{Counting, Pillar};
 use crate::seq::Orientation;

@@ -70,12 +70,11 @@ pub(super) fn estimates(scope: &Scope, pattern: &Pattern) -> Vec<Estimate> {
         }
     }
     for route in [Route::Bounds, Route::AlignedBounds].into_iter().filter(is_on) {
-        let method = BoundMethod::choose(route, scope, m)
-            .filter(|method| method.most_paid(codes, rules.k) < m);
-        estimates.extend(method.map(|method| Estimate {
+        let chosen = BoundMethod::choose(route, scope, codes, rules.k);
+        estimates.extend(chosen.map(|(method, cost)| Estimate {
             route,
             approach: Approach::Bounds(method),
-            cost: method.cost(scope, codes, rules.k),
+            cost,
         }));
     }
     if scope.may_use_pieces(pattern)

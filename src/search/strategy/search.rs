@@ -8,11 +8,12 @@ use super::passes::Passes;
 use crate::cpm::Stats;
 use crate::cpm::bytes::{MAX_PATTERN, check_memory};
 use crate::error::Result;
+use crate::known::Known;
 use crate::search::executor::{Job, Meter};
 use crate::search::plan::Plan;
 use crate::search::report::{Answer, Solution};
 use crate::search::scope::Scope;
-use crate::search::solver::{Known, Query, window_solver};
+use crate::search::solver::{Query, window_solver};
 use crate::search::sources::bounds::BlockBounds;
 use crate::search::sources::everything::Everything;
 use crate::search::sources::pieces::{GRACE, Pieces};
@@ -92,9 +93,12 @@ impl<'s, 'a> Search<'s, 'a> {
             Approach::Bounds(method) => {
                 let advance = |done: f64| self.meter.advance(SOURCE_SHARE * done * share);
                 let codes = scope.codes(pattern);
-                let bounds = BlockBounds::new(scope, method, &orientations()?, &codes, &advance);
+                let bounds = BlockBounds::each(scope, method, &orientations()?, &codes, &advance);
+                let queries = self.queries.chunks(self.queries.len() / bounds.len());
+                let groups: Vec<_> =
+                    queries.zip(bounds.iter().map(|bounds| bounds as &dyn Candidates)).collect();
                 // No source leaves narrower windows round the true occurrences.
-                solve(&bounds, (1.0 - SOURCE_SHARE) * share, f64::INFINITY)?
+                self.solve(&groups, backend, (1.0 - SOURCE_SHARE) * share, f64::INFINITY)?
             }
         };
         found.stats.letters_extracted +=

@@ -2,16 +2,35 @@
 
 use super::chains::Vertex;
 use super::guide::Guide;
-use super::lower_bounds::SectionBounds;
+use super::lower_bounds::{Cuts, SectionBounds};
 use crate::cpm::bytes::ByteStrings;
 use crate::cpm::cut_off::{CutOff, SectionCost};
 
 /// The guide's first vertex in the row where a section begins.
 #[derive(Clone, Copy)]
-struct Checkpoint {
-    row: i64,
-    at: u32,
-    cost: u32,
+pub(super) struct Checkpoint {
+    pub(super) row: i64,
+    pub(super) at: u32,
+    pub(super) cost: u32,
+}
+
+/// The first section that begins on a guide, and a checkpoint for it and for each later one that does.
+pub(super) fn on_guide(guide: &Guide, cuts: Cuts) -> (i64, Vec<Checkpoint>) {
+    let first_section = cuts.section_of(guide.first().row - 1) + 1;
+    let matches = guide.matches();
+    let mut cost = 0;
+    let checkpoint = |section: i64| {
+        let row = cuts.start(section);
+        while matches[cost].row + matches[cost].len < row {
+            cost += 1;
+        }
+        Checkpoint {
+            row,
+            at: (matches[cost].at + row - matches[cost].row) as u32,
+            cost: cost as u32,
+        }
+    };
+    (first_section, (first_section..=cuts.section_of(guide.last().row)).map(checkpoint).collect())
 }
 
 pub(super) struct Checkpoints<'a> {
@@ -24,23 +43,7 @@ pub(super) struct Checkpoints<'a> {
 
 impl<'a> Checkpoints<'a> {
     pub(super) fn new(guide: &'a Guide, lower_bounds: &'a SectionBounds) -> Self {
-        let cuts = lower_bounds.cuts;
-        let first_section = cuts.section_of(guide.first().row - 1) + 1;
-        let matches = guide.matches();
-        let mut cost = 0;
-        let checkpoint = |section: i64| {
-            let row = cuts.start(section);
-            while matches[cost].row + matches[cost].len < row {
-                cost += 1;
-            }
-            Checkpoint {
-                row,
-                at: (matches[cost].at + row - matches[cost].row) as u32,
-                cost: cost as u32,
-            }
-        };
-        let checkpoints =
-            (first_section..=cuts.section_of(guide.last().row)).map(checkpoint).collect();
+        let (first_section, checkpoints) = on_guide(guide, lower_bounds.cuts);
         Self { guide, lower_bounds, first_section, checkpoints }
     }
 

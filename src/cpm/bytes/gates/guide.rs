@@ -26,6 +26,16 @@ pub(super) struct MatchRun {
     pub(super) len: i64,
 }
 
+impl MatchRun {
+    pub(super) fn start(self) -> Vertex {
+        Vertex { at: self.at, row: self.row }
+    }
+
+    pub(super) fn end(self) -> Vertex {
+        Vertex { at: self.at + self.len, row: self.row + self.len }
+    }
+}
+
 /// An alignment of one copy of the pattern, as its runs of matches. One edit lies between each run and the
 /// next, so a run's index is the path's cost so far. A run may be empty.
 pub(crate) struct Guide(Vec<MatchRun>);
@@ -158,12 +168,11 @@ impl Guide {
     }
 
     pub(super) fn first(&self) -> Vertex {
-        Vertex { at: self.0[0].at, row: self.0[0].row }
+        self.0[0].start()
     }
 
     pub(super) fn last(&self) -> Vertex {
-        let MatchRun { at, row, len } = self.0[self.0.len() - 1];
-        Vertex { at: at + len, row: row + len }
+        self.0[self.0.len() - 1].end()
     }
 
     /// The occurrences that follow the guide, as ranges of starts with the most edits that they

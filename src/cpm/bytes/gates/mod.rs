@@ -25,8 +25,10 @@ mod checkpoints;
 mod circle;
 mod guide;
 mod lower_bounds;
+mod outer;
 mod probes;
 mod refinement;
+mod row_costs;
 mod sections;
 mod separation;
 
@@ -36,6 +38,7 @@ use std::ops::Range;
 use checkpoints::Checkpoints;
 pub(super) use circle::{GateOutcome, closest_by_gates};
 pub(super) use guide::Guide;
+pub(super) use outer::{Copies, OuterGates};
 pub(super) use probes::{Probes, Seed};
 use refinement::Refinement;
 use sections::Sections;
@@ -150,7 +153,7 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
             let at = vertex.at as u64;
             let served =
                 at.saturating_sub(self.strings.span()).max(starts.start)..starts.end.min(at + 1);
-            if served.is_empty() || self.goal.settled(served) {
+            if served.is_empty() || self.goal.settled(served.clone()) {
                 continue;
             }
             let Some(cut_offs) = checkpoints.cut_offs(gate, self.strings.m, self.most_edits())
@@ -158,15 +161,12 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
                 continue;
             };
             self.stats.gates += 1;
-            let place = self.strings.place_of(vertex.row);
             if let Some(union) = self.goal.as_union().filter(|_| self.is_banded) {
                 self.stats.banded_gates += 1;
-                for starts in bands::starts(&self.strings, (at as usize, place as usize), cut_offs)
-                {
-                    union.add(starts.start.into()..starts.end.into());
-                }
+                bands::at_gate(&self.strings, vertex, cut_offs, served, union);
                 continue;
             }
+            let place = self.strings.place_of(vertex.row);
             let mut extender = self.strings.anchor(at, place).below(cut_offs);
             self.goal.visit(&mut extender);
             extender.report(&mut self.stats.calls);

@@ -93,6 +93,23 @@ impl Probes {
         complete.then_some(seeds)
     }
 
+    pub(super) fn probe_len(&self) -> usize {
+        self.grams.q
+    }
+
+    /// Calls `found` with each position of `text` that may hold a probe, and with the rows of those probes, until
+    /// it returns false.
+    pub(super) fn scan(
+        &self,
+        text: &[u8],
+        mut found: impl FnMut(usize, &mut dyn Iterator<Item = i64>) -> bool,
+    ) {
+        self.grams.find_all(text, 1, |at, gram| {
+            let mut rows = self.grams.places(gram).map(|section| self.cuts.start(section.into()));
+            gram.is_common() || found(at, &mut rows)
+        });
+    }
+
     /// The parts of `starts` whose next `span` letters lack no more than `k` probes.
     pub(super) fn open_starts(
         &self,

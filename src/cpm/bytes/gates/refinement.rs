@@ -11,8 +11,8 @@ use super::probes::{Probes, Seed};
 use super::sections::Sections;
 use super::separation::Separation;
 use crate::cost;
-use crate::cpm::Stats;
 use crate::cpm::bytes::ByteStrings;
+use crate::cpm::{Stats, traceback};
 
 /// After this many rounds of shortening, the guides are given up. One round is nearly always enough.
 const MOST_SHORT_CUTS: usize = 4;
@@ -106,14 +106,21 @@ impl Refinement<'_> {
         None
     }
 
-    /// Whether waves with no cut-off cost less than the lower bounds that they may spare.
+    /// Whether aligning with no cut-off costs less than the lower bounds that they may spare.
     fn is_shortening_cheap(&self, guides: &[Guide], sections: Option<Sections>) -> bool {
-        // The waves keep to the diagonals from which the far end is in reach.
-        let cells = |guide: &Guide| guide.edits().pow(2) as f64 / 2.0;
-        let cells: f64 = guides.iter().map(cells).sum();
+        let cost = |guide: &Guide| {
+            let [first, last] = [guide.first(), guide.last()];
+            traceback::cost(
+                (last.row - first.row) as u64,
+                (last.at - first.at) as u64,
+                guide.edits() as u64,
+            )
+        };
+        // The estimate allows for storing the cells, which a guide that is already shortest hardly needs.
+        let cost = guides.iter().map(cost).sum::<f64>() / 2.0;
         let len = self.text_range.end - self.text_range.start;
         let spared = if self.is_banded { SPARED_BEFORE_BANDS } else { SPARED_BEFORE_WAVES };
-        sections.is_some_and(|sections| cost::WAVE_CELL * cells < spared * sections.cost(len))
+        sections.is_some_and(|sections| cost < spared * sections.cost(len))
     }
 
     /// The sections whose lower bounds are worth their cost, counting what gates would cost `by_probes`.

@@ -6,10 +6,12 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::chains::Vertex;
 use super::guide::Guide;
 use super::lower_bounds::{BLOCKS_IN_SPAN, Cuts, SectionBounds, open_blocks};
 use super::probes::Probes;
 use crate::align::myers::{LANES, Lanes};
+use crate::align::{Cigar, Step};
 use crate::simd::vectorized;
 use crate::tuning::{FastPath, Without};
 use crate::{cancel, cost};
@@ -42,6 +44,41 @@ pub(super) enum SectionGroup {
     One(Box<Lanes<u64, LANES, 1>>),
     Two(Box<Lanes<u64, LANES, 2>>),
     Four(Box<Lanes<u64, LANES, 4>>),
+}
+
+impl SectionGroup {
+    /// The masks of up to eight strings of up to `words` words. `has_codes` says whether the strings have IUPAC
+    /// codes, and then whether the text has.
+    fn new<'a>(
+        strings: impl Iterator<Item = &'a [u8]> + Clone,
+        words: usize,
+        has_codes: [bool; 2],
+    ) -> Self {
+        fn lanes<'a, const WORDS: usize>(
+            strings: impl Iterator<Item = &'a [u8]> + Clone,
+            [in_strings, in_text]: [bool; 2],
+        ) -> Box<Lanes<u64, LANES, WORDS>> {
+            let mut lanes = Lanes::new(strings.map(|string| string.iter()), in_strings);
+            if in_text {
+                lanes.masks.admit_codes(|mask| mask.0.as_flattened_mut());
+            }
+            lanes.into()
+        }
+        match words {
+            1 => Self::One(lanes(strings, has_codes)),
+            2 => Self::Two(lanes(strings, has_codes)),
+            _ => Self::Four(lanes(strings, has_codes)),
+        }
+    }
+
+    /// For each block of the text, the lowest scores that end there.
+    fn lowest(&self, text: &[u8], block_len: usize, hidden: &[Hidden]) -> Vec<[u64; LANES]> {
+        match self {
+            Self::One(lanes) => lowest_scores(lanes, text, block_len, hidden),
+            Self::Two(lanes) => lowest_scores(lanes, text, block_len, hidden),
+            Self::Four(lanes) => lowest_scores(lanes, text, block_len, hidden),
+        }
+    }
 }
 
 /// For each group of sections and each block of the text, the lowest scores that end there.
@@ -173,17 +210,48 @@ impl<'a> Sections<'a> {
         SectionBounds { cuts: self.cuts, edits: (0..self.cuts.count).map(lower_bound).collect() }
     }
 
-    fn group(&self, group: usize) -> SectionGroup {
-        let sections = (group * LANES..(group + 1) * LANES).map(|section| {
-            let section = section.min(self.cuts.count - 1) as i64;
-            self.pattern[self.cuts.start(section) as usize..self.cuts.start(section + 1) as usize]
-                .iter()
-        });
-        match self.words {
-            1 => SectionGroup::One(Lanes::new(sections, self.has_codes).into()),
-            2 => SectionGroup::Two(Lanes::new(sections, self.has_codes).into()),
-            _ => SectionGroup::Four(Lanes::new(sections, self.has_codes).into()),
-        }
+    fn masks(&self, has_coded_text: bool) -> Vec<SectionGroup> {
+        let group = |group: usize| {
+            let sections = (group * LANES..(group + 1) * LANES).map(|section| {
+                let section = section.min(self.cuts.count - 1) as i64;
+                &self.pattern
+                    [self.cuts.start(section) as usize..self.cuts.start(section + 1) as usize]
+            });
+            SectionGroup::new(sections, self.words, [self.has_codes, has_coded_text])
+        };
+        (0..self.groups()).map(group).collect()
+    }
+
+    /// The letters of the longest section.
+    pub(super) fn longest(&self) -> usize {
+        self.cuts.period.div_ceil(self.cuts.count)
+    }
+
+    /// The pattern as a text, in which every stretch stands that is the best match of some section. No stretch
+    /// of over twice a section's length is.
+    pub(super) fn as_text(&self) -> Vec<u8> {
+        let len = self.cuts.period + if self.cuts.linear { 0 } else { 2 * self.longest() };
+        self.pattern.iter().copied().cycle().take(len).collect()
+    }
+
+    /// The sections' lower bounds in the pattern itself, where no letter matches at its own place. Two IUPAC
+    /// codes match if they share a base.
+    pub(super) fn self_bounds(&self) -> SectionBounds {
+        let text = self.as_text();
+        let mut diagonal = Cigar::default();
+        diagonal.push(Step::Match, text.len() as u64);
+        let diagonal = Guide::new(Vertex { at: 0, row: 0 }, &diagonal);
+        let groups = &OnceLock::from(self.masks(self.has_codes));
+        let sections = Sections { groups, wanted: u64::MAX, ..*self };
+        sections.lower_bounds(&text, 0..text.len() as u64, &[diagonal])
+    }
+
+    /// The fewest edits of up to eight `stretches` of a text, none longer than a section, from any part of the
+    /// pattern, which is given [as a text](Self::as_text).
+    pub(super) fn bounds_of(&self, stretches: &[&[u8]], as_text: &[u8]) -> [u64; LANES] {
+        let group =
+            SectionGroup::new(stretches.iter().copied(), self.words, [false, self.has_codes]);
+        group.lowest(as_text, as_text.len(), &[])[0]
     }
 
     /// Scores group after group, evenly spread over the pattern, until `is_enough` says so. Its second
@@ -195,8 +263,7 @@ impl<'a> Sections<'a> {
         hidden: &[Vec<Hidden>],
         is_enough: impl Fn(&LowestScores, bool) -> bool,
     ) -> LowestScores {
-        let groups =
-            self.groups.get_or_init(|| (0..self.groups()).map(|group| self.group(group)).collect());
+        let groups = self.groups.get_or_init(|| self.masks(false));
         let mut order: Vec<usize> = (0..groups.len()).collect();
         order.sort_unstable_by_key(|group| group.reverse_bits());
         let expected = self.expected_groups();
@@ -206,11 +273,7 @@ impl<'a> Sections<'a> {
             if 2 * taken >= expected && is_enough(&lowest, taken >= expected) {
                 break;
             }
-            lowest[group] = match &groups[group] {
-                SectionGroup::One(lanes) => lowest_scores(lanes, text, block_len, &hidden[group]),
-                SectionGroup::Two(lanes) => lowest_scores(lanes, text, block_len, &hidden[group]),
-                SectionGroup::Four(lanes) => lowest_scores(lanes, text, block_len, &hidden[group]),
-            };
+            lowest[group] = groups[group].lowest(text, block_len, &hidden[group]);
         }
         lowest
     }

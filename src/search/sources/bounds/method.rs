@@ -1,17 +1,20 @@
 //! The two ways to find a block's bound, and when each tells a pattern from chance.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
+use super::gaps::{Gaps, Part};
 use super::scores::LONGEST;
 use crate::align::myers::{Columns, Rows};
 use crate::grammar::Pool;
-use crate::grammar::pool::{load_word, word_at};
+use crate::grammar::pool::word_at;
 use crate::search::scope::Scope;
 use crate::seq::bases::base_code;
-use crate::seq::{CodeRuns, Coding};
+use crate::seq::{CodeRuns, Coding, Reading};
 use crate::simd::vectorized;
 use crate::table::Table;
-use crate::tuning::Route;
+use crate::tuning::{FastPath, Route};
 use crate::{cancel, cost};
 
 /// The longest block, in bases, whose bound is looked up. A table for longer blocks would take 256 MiB.
@@ -26,52 +29,149 @@ const REAL_SHARE: f64 = 0.91;
 /// The blocks of one parallel task.
 const TASK: usize = 1 << 12;
 
-/// How bounds are found.
+/// Shorter blocks have a smaller table. They are an option if their bound for each letter is this share of the
+/// best, since lower bounds also widen the windows around true copies.
+const LEAST_RATE_SHARE: f64 = 0.95;
+/// The longest block whose table fits in the cache. Each further base doubles the cost of marking it.
+const LONGEST_CACHED: u64 = 11;
+/// The distinct parts in gaps, for each leaf.
+const PARTS_FOR_LEAF: f64 = 1.0;
+
+/// How a block's bound is found.
 #[derive(Clone, Copy)]
-pub(in crate::search) enum BoundMethod {
+enum Scoring {
     /// A block of this many bases gets 0, 1 or 2, from a table of the q-grams within one edit of the pattern.
     LookedUp(u64),
     /// A block's bound is its fewest edits, by Myers' algorithm.
     Aligned,
 }
 
-/// The share of the leaves' letters that lie in whole blocks, judged by a few leaves.
-fn share_in_blocks(scope: &Scope, block_len: u64) -> f64 {
-    let (lens, mean) = scope.some_leaf_lens();
-    let in_blocks: u64 = lens.iter().map(|len| len.saturating_sub(block_len)).sum();
-    in_blocks as f64 / (mean * lens.len() as f64)
+/// How bounds are found.
+#[derive(Clone, Copy)]
+pub(in crate::search) struct BoundMethod {
+    scoring: Scoring,
+    /// Whether the gaps between the pool's blocks are scored too. That takes a further pass over the grammar.
+    has_gaps: bool,
+    /// Whether each strand of the pattern has its own bounds and pass. Those are higher, and spare solving each
+    /// copy's window for the other strand too.
+    pub(super) is_by_strand: bool,
+}
+
+/// The bounds of the pool's blocks and of the gaps' parts, for one strand of a pattern or for both together.
+pub(super) struct Bounds {
+    pub(super) blocks: Vec<u8>,
+    pub(super) parts: Vec<u8>,
+}
+
+/// The whole blocks of the pool's forward strand that a slice has, on either strand, and how many of its letters
+/// come before and after them. Text has no blocks.
+#[inline(always)]
+pub(super) fn whole_blocks(
+    slice: Range<u64>,
+    bases: u64,
+    block_len: u64,
+) -> (Range<u64>, [u64; 2]) {
+    let Range { start, end } = match slice.start < bases {
+        true => slice.clone(),
+        false if slice.start >= 2 * bases => 0..0,
+        false => 2 * bases - slice.end..2 * bases - slice.start,
+    };
+    let blocks = start.div_ceil(block_len)..end / block_len;
+    let [lead, trail] = [blocks.start * block_len - start, end - blocks.end * block_len];
+    (blocks, if slice.start < bases { [lead, trail] } else { [trail, lead] })
 }
 
 impl BoundMethod {
-    /// The method of a route for a pattern of `m` letters, if what is searched lies in the pool of bases.
-    pub(in crate::search) fn choose(route: Route, scope: &Scope, m: u64) -> Option<Self> {
+    /// The cheapest method of a route for a pattern with these `codes`, and its [cost](Self::cost), if what is
+    /// searched lies in the pool of bases.
+    pub(in crate::search) fn choose(
+        route: Route,
+        scope: &Scope,
+        codes: &CodeRuns,
+        k: u64,
+    ) -> Option<(Self, f64)> {
+        let m = codes.pattern_len();
+        let applies = scope.size.bases > 0.0 && scope.text.is_empty() && m <= LONGEST;
         let rate = |method: &Self| method.mean_and_deviation(m).0 / method.block_len() as f64;
-        let looked_up = (2..=LONGEST_LOOKED_UP).map(Self::LookedUp);
-        let method = match route {
-            Route::Bounds => looked_up.max_by(|a, b| rate(a).total_cmp(&rate(b)))?,
-            _ => Self::Aligned,
+        let looked_up = (2..=LONGEST_LOOKED_UP).map(Scoring::LookedUp);
+        let scorings: Vec<_> =
+            if route == Route::Bounds { looked_up.collect() } else { vec![Scoring::Aligned] };
+        // Aligning is for so many edits that gaps always matter, and a forced route is to test them.
+        let may_skip_gaps = route == Route::Bounds && scope.searcher.route != Some(route);
+        let gaps = match FastPath::Gaps.is_on(scope.searcher.without) {
+            true if may_skip_gaps => &[false, true][..],
+            true => &[true],
+            false => &[false],
         };
-        (scope.size.bases > 0.0 && scope.text.is_empty() && m <= LONGEST).then_some(method)
+        let is_one_reading =
+            scope.orientations.iter().all(|other| other.reading == Reading::Nucleotide);
+        let may_split = is_one_reading && FastPath::StrandBounds.is_on(scope.searcher.without);
+        // The cheapest method with these strands, and what it costs together with the windows of the wrong strand.
+        let cheapest = |is_by_strand: bool| {
+            let with = |&scoring| {
+                gaps.iter().map(move |&has_gaps| Self { scoring, has_gaps, is_by_strand })
+            };
+            let methods = || scorings.iter().flat_map(with);
+            let least_rate =
+                LEAST_RATE_SHARE * methods().map(|method| rate(&method)).fold(0.0, f64::max);
+            let is_fit =
+                |method: &Self| rate(method) >= least_rate && method.most_paid(codes, k) < m;
+            let costed =
+                methods().filter(is_fit).map(|method| (method, method.cost(scope, codes, k)));
+            let (method, cost) = costed.min_by(|a, b| a.1.total_cmp(&b.1))?;
+            let wrong_strands = if is_by_strand { 0 } else { scope.orientations.len() - 1 };
+            let letters = (2 * wrong_strands as u64 * m) as f64 * scope.copies();
+            Some((method, cost, cost + scope.window_cost(m, 0.0, letters)))
+        };
+        let options = [false, true]
+            .into_iter()
+            .filter(|&is_by_strand| applies && (may_split || !is_by_strand));
+        let (method, cost, _) = options.filter_map(cheapest).min_by(|a, b| a.2.total_cmp(&b.2))?;
+        Some((method, cost))
     }
 
     pub(super) fn block_len(self) -> u64 {
-        match self {
-            Self::LookedUp(q) => q,
-            Self::Aligned => ALIGNED_LEN,
+        match self.scoring {
+            Scoring::LookedUp(q) => q,
+            Scoring::Aligned => ALIGNED_LEN,
         }
     }
 
-    /// The mean and standard deviation of a random block's bound, for both strands of `m` letters.
+    /// The archive's gaps, if the method has any. All patterns share them.
+    pub(super) fn gaps<'s>(self, scope: &'s Scope) -> Option<&'s Gaps> {
+        let is_aligned = matches!(self.scoring, Scoring::Aligned);
+        let new = || Gaps::new(scope.archive.grammar(), self.block_len(), is_aligned);
+        self.has_gaps.then(|| scope.gaps[self.block_len() as usize - 1].get_or_init(new))
+    }
+
+    /// What the leaves' letters pay, as a share of what whole blocks would, judged by a few leaves.
+    fn share_in_blocks(self, scope: &Scope) -> f64 {
+        let (lens, mean) = scope.some_leaf_lens();
+        let in_blocks: u64 = lens.iter().map(|len| len.saturating_sub(self.block_len())).sum();
+        let share = in_blocks as f64 / (mean * lens.len() as f64);
+        // Parts are shorter than blocks. A short part pays less for each letter if it is aligned, and otherwise
+        // nothing.
+        let in_gaps = match self.scoring {
+            _ if !self.has_gaps => 0.0,
+            Scoring::LookedUp(_) => 0.5,
+            Scoring::Aligned => 0.9,
+        };
+        share + in_gaps * (1.0 - share)
+    }
+
+    /// The mean and standard deviation of a random block's bound, for a pattern of `m` letters.
     fn mean_and_deviation(self, m: u64) -> (f64, f64) {
-        let letters = 2.0 * m as f64;
-        match self {
-            Self::LookedUp(q) => {
+        let letters = if self.is_by_strand { m } else { 2 * m } as f64;
+        match self.scoring {
+            Scoring::LookedUp(q) => {
                 let is_far = |marks: f64| (-marks / 4f64.powi(q as i32)).exp();
                 (is_far(letters) + is_far(letters * VARIANTS * q as f64), 0.4)
             }
             // A linear fit to the means measured for 200 to 200,000 letters. The deviation allows
             // for the blocks that short leaves lose.
-            Self::Aligned => (16.5 - 0.52 * letters.log2(), 2.0),
+            Scoring::Aligned => {
+                (16.5 - 0.52 * letters.log2(), if self.has_gaps { 1.0 } else { 2.0 })
+            }
         }
     }
 
@@ -82,7 +182,7 @@ impl BoundMethod {
 
     /// The most that the blocks of an occurrence with `k` edits pay. Bounds take each code for some one base,
     /// so a run of codes may cost an edit a letter, or the [cap](Self::cap) for each block that meets the run.
-    pub(in crate::search) fn most_paid(self, codes: &CodeRuns, k: u64) -> u64 {
+    pub(super) fn most_paid(self, codes: &CodeRuns, k: u64) -> u64 {
         let for_run = |len: u64| {
             let cap = u64::from(self.cap(codes.pattern_len()));
             len.min(cap * len / self.block_len() + 2 * cap)
@@ -92,48 +192,72 @@ impl BoundMethod {
 
     /// The nanoseconds for all orientations of a pattern with these `codes`, including the windows whose
     /// bounds allow `k` edits by chance.
-    pub(in crate::search) fn cost(self, scope: &Scope, codes: &CodeRuns, k: u64) -> f64 {
+    fn cost(self, scope: &Scope, codes: &CodeRuns, k: u64) -> f64 {
         let m = codes.pattern_len();
         let size = scope.size;
-        let bounds = match self {
-            Self::LookedUp(q) => {
-                cost::BOUND_LETTER * (m * q) as f64 + cost::BOUND_BASE * size.bases
+        let with_gaps = f64::from(u8::from(self.has_gaps));
+        let parts = with_gaps * PARTS_FOR_LEAF * size.leaves;
+        let bases = size.bases + parts * self.block_len() as f64;
+        let bounds = match self.scoring {
+            Scoring::LookedUp(q) => {
+                let marks = (m * q) << q.saturating_sub(LONGEST_CACHED);
+                cost::BOUND_LETTER * marks as f64 + cost::BOUND_BASE * bases
             }
-            Self::Aligned => cost::ALIGNED_CELL * (m + 2 * ALIGNED_LEN) as f64 * size.bases,
+            Scoring::Aligned => cost::ALIGNED_CELL * (m + 2 * ALIGNED_LEN) as f64 * bases,
         };
         // One block is lost at the occurrence's ends, and one at a leaf's end.
         let whole = ((m - k - 1) / self.block_len()).saturating_sub(2) as f64;
-        let blocks = whole * share_in_blocks(scope, self.block_len());
+        let blocks = whole * self.share_in_blocks(scope);
         let (mean, deviation) = self.mean_and_deviation(m);
         let deviations = (REAL_SHARE * mean * blocks - self.most_paid(codes, k) as f64)
             / (deviation * blocks.sqrt());
         let windows = scope.share_cost(m, cost::false_positives(deviations));
-        bounds + cost::BOUND_SYMBOL * size.symbols + windows
+        let passes = if self.is_by_strand { scope.orientations.len() } else { 1 } as f64;
+        bounds
+            + (passes * cost::BOUND_SYMBOL + with_gaps * cost::GAP_SYMBOL) * size.symbols
+            + windows
     }
 
-    /// For each whole block of the pool, a lower bound on its edits from any stretch of the `circles`, on
-    /// either strand. `advance` is told each further share that is done.
+    /// For each whole block of the pool, and for each of `parts`, a lower bound on its edits from any stretch of
+    /// the `circles`: one for each of their strands, or one for both. `advance` is told each further share that is done.
     pub(super) fn bounds(
         self,
         pool: &Pool,
+        parts: &[Part],
         circles: &[&[u8]],
         advance: &(dyn Fn(f64) + Sync),
-    ) -> Vec<u8> {
-        let mut bounds = vec![0; (pool.bases() / self.block_len()) as usize];
+    ) -> Vec<Bounds> {
+        let block_len = self.block_len();
+        let blocks = (pool.bases() / block_len) as usize;
+        let packed = pool.packed();
+        let numbered = |number: usize| match number.checked_sub(blocks) {
+            Some(part) => parts.get(part).copied().unwrap_or_default(),
+            None => {
+                Part { codes: word_at(packed, number as u64 * block_len), len: block_len as u8 }
+            }
+        };
+        let mut bounds = vec![[0; 2]; blocks + parts.len()];
         let share = 1.0 / bounds.len().div_ceil(TASK) as f64;
-        let mut in_tasks = |fill: &(dyn Fn(usize, &mut [u8]) + Sync)| {
+        let mut in_tasks = |fill: &(dyn Fn(usize, &mut [[u8; 2]]) + Sync)| {
             bounds.par_chunks_mut(TASK).enumerate().for_each(|(task, bounds)| {
                 fill(task * TASK, bounds);
                 advance(share);
             });
         };
-        match self {
-            Self::LookedUp(q) => {
+        match self.scoring {
+            Scoring::LookedUp(q) => {
                 let coding = Coding::longest(true).at_most(q);
-                let near = near_grams(coding, circles);
-                in_tasks(&|first, bounds| look_up(pool.packed(), coding, &near, first, bounds));
+                let near = &near_grams(coding, circles)[..];
+                let bits = |gram: u32| near[gram as usize / 4] >> (gram % 4 * 2) & 3;
+                in_tasks(&|first, bounds| {
+                    for (number, bound) in (first..).zip(bounds) {
+                        let gram = coding.gram(numbered(number).codes);
+                        *bound = [gram, coding.mirrored(gram)]
+                            .map(|gram| [2, 1, 0, 0][usize::from(bits(gram))]);
+                    }
+                });
             }
-            Self::Aligned => {
+            Scoring::Aligned => {
                 // A stretch of over twice a block's length is never its best match, so this much
                 // wrapping is enough.
                 let mut codes = Vec::new();
@@ -141,15 +265,28 @@ impl BoundMethod {
                     let round = circle.iter().cycle().take(circle.len() + 2 * ALIGNED_LEN as usize);
                     codes.extend(round.map(|&letter| base_code(letter)));
                 }
-                codes.extend(codes.clone().iter().rev().map(|code| code ^ 2));
+                let mirrored: Vec<_> = codes.iter().rev().map(|code| code ^ 2).collect();
                 in_tasks(&|first, bounds| {
                     for (first, bounds) in (first..).step_by(LANES).zip(bounds.chunks_mut(LANES)) {
-                        align(pool.packed(), &codes, first, bounds);
+                        align(
+                            &std::array::from_fn(|lane| numbered(first + lane)),
+                            [&codes, &mirrored],
+                            bounds,
+                        );
                     }
                 });
             }
         }
-        bounds
+        let (of_blocks, of_parts) = bounds.split_at_mut(blocks);
+        of_parts.iter_mut().take(1).for_each(|unscored| *unscored = [0; 2]);
+        let picked = |pick: fn(&[u8; 2]) -> u8| Bounds {
+            blocks: of_blocks.iter().map(pick).collect(),
+            parts: of_parts.iter().map(pick).collect(),
+        };
+        match self.is_by_strand {
+            true => vec![picked(|both| both[0]), picked(|both| both[1])],
+            false => vec![picked(|both| both[0].min(both[1]))],
+        }
     }
 }
 
@@ -177,14 +314,6 @@ fn near_grams(coding: Coding, circles: &[&[u8]]) -> Table<u8> {
     table
 }
 
-fn look_up(packed: &[u8], coding: Coding, near: &[u8], first: usize, bounds: &mut [u8]) {
-    let bits = |gram: u32| near[gram as usize / 4] >> (gram % 4 * 2) & 3;
-    for (block, bound) in (first as u64..).zip(bounds) {
-        let gram = coding.gram(word_at(packed, block * coding.len()));
-        *bound = [2, 1, 0, 0][usize::from(bits(gram) | bits(coding.mirrored(gram)))];
-    }
-}
-
 /// Packs bits 0, 2, 4 and so on of a word.
 #[inline(always)]
 fn even_bits(word: u64) -> u32 {
@@ -202,27 +331,30 @@ fn even_bits(word: u64) -> u32 {
     bits as u32
 }
 
-/// Runs the pattern's `codes` past one block in each lane.
-fn align(packed: &[u8], codes: &[u8], first: usize, bounds: &mut [u8]) {
+/// Runs the codes of the pattern's `strands` past one block in each lane. A short block fills its lane's last rows, and the rows
+/// above match every letter.
+fn align(blocks: &[Part; LANES], strands: [&[u8]; 2], bounds: &mut [[u8; 2]]) {
     cancel::check();
     vectorized!({
         let mut masks = [Rows([[0; LANES]]); 4];
-        for lane in 0..LANES {
-            let bases = load_word(packed, 8 * (first + lane));
-            let low = even_bits(bases);
-            let high = even_bits(bases >> 1);
+        for (lane, block) in blocks.iter().enumerate() {
+            let low = even_bits(block.codes);
+            let high = even_bits(block.codes >> 1);
+            let above = u32::BITS - u32::from(block.len);
             for (mask, bits) in
                 masks.iter_mut().zip([!high & !low, !high & low, high & !low, high & low])
             {
-                mask.0[0][lane] = bits;
+                mask.0[0][lane] = !(!bits).unbounded_shl(above);
             }
         }
-        let mut columns = Columns::<u32, LANES, 1>::full();
-        for &code in codes {
-            columns.advance(&masks[usize::from(code % 4)]);
-        }
-        for (bound, edits) in bounds.iter_mut().zip(columns.take_lowest()) {
-            *bound = edits as u8;
+        for (strand, codes) in strands.into_iter().enumerate() {
+            let mut columns = Columns::<u32, LANES, 1>::full();
+            for &code in codes {
+                columns.advance(&masks[usize::from(code % 4)]);
+            }
+            for (bound, edits) in bounds.iter_mut().zip(columns.take_lowest()) {
+                bound[strand] = edits as u8;
+            }
         }
     })
 }

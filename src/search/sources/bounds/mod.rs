@@ -3,23 +3,27 @@
 //! 1. The pool is cut into *blocks*. A block's *bound* is at most its fewest edits from any stretch of
 //!    the pattern (`method`). An occurrence *pays* the bounds of its blocks, and so k at most.
 //!    IUPAC codes in the pattern raise that limit.
-//! 2. One pass over the grammar finds the symbols and boundaries that may pay k or less (`scores`).
-//! 3. There, the bounds of each start's next m - k letters are added up.
+//! 2. The letters that leaves have outside whole blocks can make more blocks (`gaps`).
+//! 3. One pass over the grammar finds the symbols and boundaries that may pay k or less (`scores`).
+//! 4. There, the bounds of each start's next m - k letters are added up (`units`).
 
+mod gaps;
 mod method;
 mod scores;
+mod units;
 
 use std::ops::Range;
 
+pub(in crate::search) use gaps::Gaps;
 pub(in crate::search) use method::BoundMethod;
+use method::Bounds;
 use rayon::prelude::*;
 use scores::{HIGHEST, Scorer, StretchScores};
 
 use super::{Candidates, Stretch, Stretches, TopCandidate, of_top_symbols};
 use crate::cancel;
-use crate::cpm::starts::bridged;
 use crate::grammar::walk::{GROUP, walk, warm_up};
-use crate::grammar::{Id, Rule, Source};
+use crate::grammar::{Id, Source};
 use crate::search::scope::Scope;
 use crate::seq::CodeRuns;
 use crate::seq::iupac::bases_of;
@@ -31,19 +35,19 @@ pub(in crate::search) struct BlockBounds<'s> {
     /// The fewest letters of an occurrence, and the most that they pay.
     shortest: u64,
     most_paid: u64,
-    scorer: Scorer,
+    scorer: Scorer<'s>,
     scores: Table<StretchScores>,
 }
 
 impl<'s> BlockBounds<'s> {
-    /// Runs the pass for one pattern's orientations.
-    pub(in crate::search) fn new(
+    /// Runs the pass for each of one pattern's orientations, or one for all.
+    pub(in crate::search) fn each(
         scope: &'s Scope<'s, 's>,
         method: BoundMethod,
         orientations: &[&[u8]],
         codes: &CodeRuns,
         advance: &(dyn Fn(f64) + Sync),
-    ) -> Self {
+    ) -> Vec<Self> {
         let grammar = scope.archive.grammar();
         let m = orientations[0].len() as u64;
         let k = scope.searcher.rules(m).k;
@@ -56,32 +60,38 @@ impl<'s> BlockBounds<'s> {
                 is_foreign[usize::from(base)] &= is_foreign[usize::from(code)];
             }
         }
-        // A bound serves both strands.
+        // Both strands get their bounds from one.
         let mut circles: Vec<_> = scope.orientations.iter().zip(orientations).collect();
         circles.dedup_by_key(|(orientation, _)| orientation.reading);
         let circles: Vec<&[u8]> = circles.into_iter().map(|(_, letters)| *letters).collect();
-        let mut bounds = method.bounds(&grammar.pool, &circles, advance);
+        let gaps = method.gaps(scope);
+        let parts = gaps.map_or(&[][..], |gaps| &gaps.parts);
+        let mut bounds = method.bounds(&grammar.pool, parts, &circles, advance);
         if !codes.is_empty() {
             let cap = method.cap(m);
-            bounds.iter_mut().for_each(|bound| *bound = cap.min(*bound));
+            let all = bounds
+                .iter_mut()
+                .flat_map(|Bounds { blocks, parts }| blocks.iter_mut().chain(parts));
+            all.for_each(|bound| *bound = cap.min(*bound));
         }
         let shortest = m - k;
         let most_paid = method.most_paid(codes, k);
-        let scorer = Scorer::new(
-            &bounds,
-            grammar.pool.bases(),
-            method.block_len(),
-            is_foreign,
-            shortest,
-            most_paid,
-        );
-        let scores = walk(grammar, &mut &scorer);
-        Self { scope, m, shortest, most_paid, scorer, scores }
+        let pool = (grammar.pool.bases(), method.block_len());
+        let pass = |_| {
+            let scorer = Scorer::new(&bounds, pool, gaps, is_foreign, shortest, most_paid);
+            bounds.reverse();
+            let scores = walk(grammar, &mut &scorer);
+            Self { scope, m, shortest, most_paid, scorer, scores }
+        };
+        (0..if method.is_by_strand { orientations.len() } else { 1 }).map(pass).collect()
     }
 
     /// Finds the promising boundaries between a record's top symbols.
-    fn along(&self, top: &[Id], candidates: &mut Vec<TopCandidate>) {
+    fn along(&self, record: usize, candidates: &mut Vec<TopCandidate>) {
         let Scorer { needed, footprint, .. } = self.scorer;
+        let grammar = self.scope.archive.grammar();
+        let top = grammar.top(record);
+        let first_top = grammar.top_range(record).start;
         let scores = &self.scores[..];
         let mut suffix = 0;
         // How much further the footprint of an open start may reach.
@@ -89,18 +99,19 @@ impl<'s> BlockBounds<'s> {
         for (first, group) in (0..).step_by(GROUP).zip(top.chunks(GROUP)) {
             warm_up(scores, group.iter().copied());
             for (index, &id) in (first..).zip(group) {
+                let gap = self.scorer.gap(self.scorer.gap_before_top(first_top + index));
                 let next = &scores[id as usize];
-                if suffix + next.prefix >= needed {
-                    reach = footprint;
-                }
-                if reach > 0 || next.has_any() {
-                    candidates.push(TopCandidate {
-                        index,
-                        boundary: reach > 0,
-                        inside: self.inside(id),
-                    });
-                    reach =
-                        if next.has_any() { footprint } else { reach.saturating_sub(next.len()) };
+                let mut is_crossed = gap.has_any() || suffix + gap.prefix >= needed;
+                suffix = gap.suffix.max(gap.whole + suffix).min(HIGHEST);
+                is_crossed |= suffix + next.prefix >= needed;
+                let boundary = is_crossed || reach > 0;
+                if boundary || next.has_any() {
+                    candidates.push(TopCandidate { index, boundary, inside: self.inside(id) });
+                    reach = match () {
+                        _ if next.has_any() => footprint,
+                        _ if is_crossed => footprint - next.len(),
+                        _ => reach.saturating_sub(gap.len() + next.len()),
+                    };
                 }
                 suffix = next.suffix.max(next.whole + suffix).min(HIGHEST);
             }
@@ -109,107 +120,12 @@ impl<'s> BlockBounds<'s> {
             candidates.push(TopCandidate { index: top.len(), boundary: true, inside: false });
         }
     }
-
-    /// Adds the position and bound of each whole block in some `letters` of the pool, which stand at `at`.
-    fn add_blocks(&self, letters: Range<u64>, at: u64, found: &mut Vec<(u64, u32)>) {
-        let Scorer { block_len, .. } = self.scorer;
-        let (letters, is_reversed) = self.scorer.forward(letters);
-        let blocks = self.scorer.blocks(&letters);
-        let bound = |block: u64| self.scorer.paid(block..block + 1);
-        if is_reversed {
-            found.extend(
-                blocks
-                    .rev()
-                    .map(|block| (at + letters.end - (block + 1) * block_len, bound(block))),
-            );
-        } else {
-            found
-                .extend(blocks.map(|block| (at + block * block_len - letters.start, bound(block))));
-        }
-    }
-
-    /// Where each block of `source[range]` begins, and its bound.
-    fn blocks(&self, source: Source, range: Range<u64>) -> Vec<(u64, u32)> {
-        let grammar = self.scope.archive.grammar();
-        let mut found = Vec::new();
-        let mut at = range.start;
-        let mut stack = match source {
-            Source::Pool => {
-                self.add_blocks(range, at, &mut found);
-                return found;
-            }
-            Source::Symbol(id) => vec![(id, range)],
-            Source::Record(record) => grammar.record_parts(record, range).collect(),
-        };
-        stack.reverse();
-        while let Some((id, Range { start, end })) = stack.pop() {
-            let symbol = grammar.symbol(id);
-            // The first child and where it begins, and then the symbol that spells the rest, with
-            // its offset.
-            let (first, border, rest, offset) = match symbol.rule() {
-                Rule::Leaf { start: origin, last } => {
-                    let slice = symbol.slice_len();
-                    if start < slice {
-                        self.add_blocks(origin + start..origin + end.min(slice), at, &mut found);
-                    }
-                    at += end - start;
-                    let pays = end > slice
-                        && last.is_some_and(|last| self.scorer.is_foreign[usize::from(last)]);
-                    found.extend(pays.then_some((at - 1, 1)));
-                    continue;
-                }
-                Rule::Pair(left, right) => (left, 0, right, grammar.symbol(left).len),
-                Rule::Run(base) => (base, start - start % grammar.symbol(base).len, id, 0),
-            };
-            let middle = border + grammar.symbol(first).len;
-            stack.extend((end > middle).then(|| (rest, start.max(middle) - offset..end - offset)));
-            stack.extend(
-                (start < middle).then(|| (first, start - border..end.min(middle) - border)),
-            );
-        }
-        found
-    }
-
-    /// The parts of `starts` whose next m - k letters pay no more than an occurrence. The source has `len` letters.
-    fn narrowed(&self, source: Source, starts: Range<u64>, len: u64) -> Vec<Range<u64>> {
-        let Self { shortest, most_paid, .. } = *self;
-        let starts = starts.start..starts.end.min((len + 1).saturating_sub(shortest));
-        if starts.is_empty() {
-            return Vec::new();
-        }
-        let blocks = self.blocks(source, starts.start..starts.end - 1 + shortest);
-        let mut open = Vec::new();
-        let mut from = starts.start;
-        // The blocks from the current one up to `end` pay `paid`.
-        let mut end = 0;
-        let mut paid = 0;
-        for &(at, bound) in &blocks {
-            while paid <= most_paid && end < blocks.len() {
-                paid += u64::from(blocks[end].1);
-                end += 1;
-            }
-            if paid <= most_paid || from >= starts.end {
-                break;
-            }
-            // Earlier starts do not hold the last of those blocks.
-            let holding = (blocks[end - 1].0 + self.scorer.block_len).saturating_sub(shortest);
-            if from < holding {
-                open.push(from..holding.min(at + 1).min(starts.end));
-            }
-            from = at + 1;
-            paid -= u64::from(bound);
-        }
-        open.push(from..starts.end);
-        bridged(open, shortest).collect()
-    }
 }
 
 impl Candidates for BlockBounds<'_> {
     fn in_records(&self, records: Range<usize>) -> Stretches {
         let scope = self.scope;
-        let along = |record, candidates: &mut _| {
-            self.along(scope.archive.grammar().top(record), candidates)
-        };
+        let along = |record, candidates: &mut _| self.along(record, candidates);
         let mut found = of_top_symbols(scope, self.m, records, along);
         found.par_iter_mut().for_each(|(record, stretches)| {
             cancel::check();

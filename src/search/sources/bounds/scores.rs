@@ -10,11 +10,16 @@
 //!   \/\_/\__/      \_/\__
 //!   unrelated copy  unrelated
 //! ```
+//!
+//! Stretches consist of whole blocks and parts, so an occurrence loses up to a block's length at each end. Where
+//! gaps count, a symbol's scores leave out its loose ends, which are scored with the gaps that they join.
 
 use std::ops::Range;
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
+use super::gaps::{Gap, Gaps, ends_in_other_letter};
+use super::method::{Bounds, whole_blocks};
 use crate::grammar::walk::{Pass, repeated};
 use crate::grammar::{Id, Symbol};
 use crate::table::Table;
@@ -71,38 +76,16 @@ struct Boundary {
     best: [u16; 2],
 }
 
-pub(super) struct Scorer {
+/// The sums of the bounds of the pool's blocks, as they are read on one strand.
+struct PoolSums {
     boundaries: Table<Boundary>,
     /// The boundaries from which a stretch may reach the score that is needed, in order.
     promising: Vec<u64>,
-    bases: u64,
-    pub(super) block_len: u64,
-    /// The letters that the pattern lacks. Each is a block of its own, and pays one edit.
-    pub(super) is_foreign: [bool; 256],
-    rate: i32,
-    /// What the first m - k letters of an occurrence score at least.
-    pub(super) needed: i32,
-    pub(super) footprint: u32,
 }
 
-impl Scorer {
-    /// The `bounds` are those of the pool's blocks. An occurrence has `shortest` letters or more, and pays
-    /// `k` or less.
-    pub(super) fn new(
-        bounds: &[u8],
-        bases: u64,
-        block_len: u64,
-        is_foreign: [bool; 256],
-        shortest: u64,
-        k: u64,
-    ) -> Self {
-        let paid: u64 = bounds.iter().map(|&bound| u64::from(bound)).sum();
-        let least = k as f64 / shortest as f64;
-        let rate = least + RATE_SHARE * (paid as f64 / bases as f64 - least);
-        // Any rate is sound.
-        let rate = ((rate * f64::from(EDIT)).ceil() as i32).clamp(1, EDIT);
-        let needed = rate * shortest as i32 - EDIT * k as i32;
-        let earned = rate * block_len as i32;
+impl PoolSums {
+    /// Each block has `earned` some points.
+    fn new(bounds: &[u8], earned: i32, needed: i32) -> Self {
         let extended =
             |best: i32, bound: u8| (best + earned - EDIT * i32::from(bound)).clamp(0, HIGHEST);
         let short = |best: i32| best.min(u16::MAX.into()) as u16;
@@ -126,31 +109,80 @@ impl Scorer {
             }
         }
         promising.reverse();
+        Self { boundaries: table, promising }
+    }
+}
+
+pub(super) struct Scorer<'g> {
+    /// The sums for the pool's forward strand and, if they differ, for its reverse strand.
+    sums: Vec<PoolSums>,
+    pub(super) bases: u64,
+    pub(super) block_len: u64,
+    gaps: Option<&'g Gaps>,
+    part_bounds: Vec<u8>,
+    /// The letters that the pattern lacks. Each that is no base is a block of its own, and pays one edit.
+    pub(super) is_foreign: [bool; 256],
+    rate: i32,
+    /// What the first m - k letters of an occurrence score at least.
+    pub(super) needed: i32,
+    pub(super) footprint: u32,
+}
+
+impl<'g> Scorer<'g> {
+    /// The `bounds` are for the pattern's strand and, if they differ, for the other. An occurrence has `shortest`
+    /// letters or more, and pays `k` or less.
+    pub(super) fn new(
+        bounds: &[Bounds],
+        (bases, block_len): (u64, u64),
+        gaps: Option<&'g Gaps>,
+        is_foreign: [bool; 256],
+        shortest: u64,
+        k: u64,
+    ) -> Self {
+        let paid: u64 = bounds[0].blocks.iter().map(|&bound| u64::from(bound)).sum();
+        let in_blocks = shortest.saturating_sub(2 * block_len);
+        let least = k as f64 / in_blocks.max(1) as f64;
+        let rate = least + RATE_SHARE * (paid as f64 / bases as f64 - least);
+        // Any rate is sound.
+        let rate = ((rate * f64::from(EDIT)).ceil() as i32).clamp(1, EDIT);
+        let needed = rate * in_blocks as i32 - EDIT * k as i32;
+        let earned = rate * block_len as i32;
+        let sums =
+            bounds.iter().map(|bounds| PoolSums::new(&bounds.blocks, earned, needed)).collect();
+        let part_bounds = bounds[0].parts.clone();
         let footprint = (shortest + 2 * k + 1) as u32;
-        Self { boundaries: table, promising, bases, block_len, is_foreign, rate, needed, footprint }
+        Self { sums, bases, block_len, gaps, part_bounds, is_foreign, rate, needed, footprint }
     }
 
-    /// Where some letters of the pool lie on its forward strand, and whether they are reversed. Text has
-    /// no blocks, and so gets an empty range.
     #[inline(always)]
-    pub(super) fn forward(&self, letters: Range<u64>) -> (Range<u64>, bool) {
-        match letters.start < self.bases {
-            true => (letters, false),
-            false if letters.start >= 2 * self.bases => (0..0, false),
-            false => (2 * self.bases - letters.end..2 * self.bases - letters.start, true),
-        }
+    pub(super) fn gap_of(&self, id: Id) -> Gap {
+        self.gaps.map_or_else(Gap::default, |gaps| gaps.of_symbol(id))
     }
 
-    /// The whole blocks in a range of the forward strand.
     #[inline(always)]
-    pub(super) fn blocks(&self, letters: &Range<u64>) -> Range<u64> {
-        letters.start.div_ceil(self.block_len)..letters.end / self.block_len
+    pub(super) fn gap_before_top(&self, top: usize) -> Gap {
+        self.gaps.map_or_else(Gap::default, |gaps| gaps.before_top(top))
     }
 
-    /// The sum of the bounds of some blocks.
     #[inline(always)]
-    pub(super) fn paid(&self, blocks: Range<u64>) -> u32 {
-        let boundaries = &self.boundaries[..];
+    pub(super) fn paid_by(&self, gap: Gap) -> [u32; 2] {
+        gap.parts.map(|part| self.part_bounds.get(part as usize).map_or(0, |&bound| bound.into()))
+    }
+
+    /// What a string pays that is shorter than a footprint.
+    pub(super) fn paid_within(&self, scores: &StretchScores) -> u32 {
+        ((self.rate * scores.len() as i32 - scores.whole) / EDIT) as u32
+    }
+
+    #[inline(always)]
+    fn sums(&self, is_reversed: bool) -> &PoolSums {
+        &self.sums[usize::from(is_reversed).min(self.sums.len() - 1)]
+    }
+
+    /// The sum of the bounds of some blocks, as they are read on one of the pool's strands.
+    #[inline(always)]
+    pub(super) fn paid(&self, blocks: Range<u64>, is_reversed: bool) -> u32 {
+        let boundaries = &self.sums(is_reversed).boundaries[..];
         boundaries[blocks.end as usize].paid.wrapping_sub(boundaries[blocks.start as usize].paid)
     }
 
@@ -170,27 +202,46 @@ impl Scorer {
         }
     }
 
+    /// The scores of letters that pay nothing.
     #[inline(always)]
-    fn slice(&self, letters: Range<u64>) -> StretchScores {
-        let len = letters.end - letters.start;
-        let (letters, is_reversed) = self.forward(letters);
-        let blocks = self.blocks(&letters);
-        if blocks.is_empty() {
-            return self.scores(len, 0, [HIGHEST; 2], true);
+    fn free(&self, len: u64) -> StretchScores {
+        self.scores(len, 0, [HIGHEST; 2], true)
+    }
+
+    /// The scores of one block or part.
+    #[inline(always)]
+    fn single(&self, len: u64, paid: u32) -> StretchScores {
+        let best = (self.rate * len as i32 - EDIT * paid as i32).max(0);
+        self.scores(len, paid, [best; 2], best >= self.needed)
+    }
+
+    #[inline(always)]
+    pub(super) fn gap(&self, gap: Gap) -> StretchScores {
+        if self.gaps.is_none() {
+            return StretchScores::default();
         }
-        // A stretch may have part of a block at each end.
-        let parts = 2 * self.rate * self.block_len as i32;
-        let best = |boundary: u64, side: usize| match self.boundaries[boundary as usize].best[side]
-        {
+        let paid = self.paid_by(gap);
+        let [first, second] = [0, 1].map(|part| self.single(gap.lens[part].into(), paid[part]));
+        self.join(&first, &second)
+    }
+
+    /// The scores of some of the pool's blocks on one strand, with `free` more letters at their ends.
+    #[inline(always)]
+    fn blocks(&self, blocks: Range<u64>, is_reversed: bool, free: u64) -> StretchScores {
+        let PoolSums { boundaries, promising } = self.sums(is_reversed);
+        let len = (blocks.end - blocks.start) * self.block_len + free;
+        let best = |boundary: u64, side: usize| match boundaries[boundary as usize].best[side] {
             u16::MAX => HIGHEST,
-            best => i32::from(best) + parts,
+            best => i32::from(best) + self.rate * free as i32,
         };
         let first = best(blocks.start, 1);
         let last = best(blocks.end, 0);
-        let next = self.promising.partition_point(|&boundary| boundary < blocks.start);
-        let may_reach = self.promising.get(next).is_some_and(|&boundary| boundary < blocks.end);
+        let may_reach = i64::from(self.rate) * len as i64 >= self.needed.into() && {
+            let next = promising.partition_point(|&boundary| boundary < blocks.start);
+            promising.get(next).is_some_and(|&boundary| boundary < blocks.end)
+        };
         let best = if is_reversed { [last, first] } else { [first, last] };
-        self.scores(len, self.paid(blocks), best, may_reach)
+        self.scores(len, self.paid(blocks, is_reversed), best, may_reach)
     }
 
     #[inline(always)]
@@ -206,25 +257,45 @@ impl Scorer {
     }
 }
 
-impl Pass for &Scorer {
+impl Pass for &Scorer<'_> {
     type Summary = StretchScores;
 
     #[inline(always)]
-    fn leaf(&mut self, _: Id, symbol: &Symbol, start: u64) -> StretchScores {
-        let slice = self.slice(start..start + symbol.slice_len());
+    fn leaf(&mut self, id: Id, symbol: &Symbol, start: u64) -> StretchScores {
+        let slice_len = symbol.slice_len();
+        let (blocks, [lead, trail]) =
+            whole_blocks(start..start + slice_len, self.bases, self.block_len);
+        let is_text = start >= 2 * self.bases && slice_len > 0;
+        let is_other = ends_in_other_letter(symbol);
+        // Whether the leaf's head and its tail are loose, and so are scored with the gaps.
+        let has_head = self.gaps.is_some() && !is_text;
+        let has_tail = has_head && !is_other;
+        let slice = match blocks.is_empty() {
+            true if has_tail => self.gap(self.gap_of(id)),
+            true => self.free(slice_len.saturating_sub(u64::from(has_head) * self.block_len)),
+            false => {
+                let free = u64::from(!has_head) * lead + u64::from(!has_tail) * trail;
+                self.blocks(blocks, start >= self.bases, free)
+            }
+        };
         let is_foreign = self.is_foreign[usize::from(symbol.last_or_zero())];
-        let len = symbol.len - symbol.slice_len();
-        let paid = u32::from(is_foreign & (len > 0));
-        self.join(&slice, &self.scores(len, paid, [if is_foreign { 0 } else { HIGHEST }; 2], true))
+        let last_len = if has_tail { 0 } else { symbol.len - slice_len };
+        self.join(&slice, &self.single(last_len, u32::from(is_foreign & is_other)))
     }
 
     #[inline(always)]
-    fn pair(&mut self, _: Id, left: &StretchScores, right: &StretchScores) -> StretchScores {
-        self.join(left, right)
+    fn pair(&mut self, id: Id, left: &StretchScores, right: &StretchScores) -> StretchScores {
+        if self.gaps.is_none() {
+            return self.join(left, right);
+        }
+        // A start in the first child may have its first whole part in the gap.
+        self.join(&self.join(left, &self.gap(self.gap_of(id))), right)
     }
 
-    fn run(&mut self, _: Id, base: &StretchScores, copies: u64) -> StretchScores {
-        let run = repeated(base, copies, |left, right| self.join(left, right));
+    fn run(&mut self, id: Id, base: &StretchScores, copies: u64) -> StretchScores {
+        let [head, tail] = self.gap_of(id).lens.map(|len| self.free(len.into()));
+        let copy = self.join(&self.join(&head, base), &tail);
+        let run = repeated(&copy, copies, |left, right| self.join(left, right));
         StretchScores { bits: run.bits | if run.has_any() { FROM_FIRST_CHILD } else { 0 }, ..run }
     }
 }

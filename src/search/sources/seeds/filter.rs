@@ -119,13 +119,8 @@ impl Probing {
             false => cost::SEEDS_BASE * size.pooled + cost::SEEDS_SYMBOL * size.symbols,
         };
         // This route's windows reach a footprint past each copy on both sides, unlike those of bounds, so
-        // fewer of them are equal. A search for the first start meets one copy.
-        let copies = if scope.searcher.ends_early() {
-            1.0
-        } else {
-            size.letters / size.pooled.max(size.symbols)
-        };
-        let flanks = scope.window_cost(m, 0.0, 4.0 * m as f64 * copies);
+        // fewer of them are equal.
+        let flanks = scope.window_cost(m, 0.0, 4.0 * m as f64 * scope.copies());
         scope.orientations.len() as f64 * (pass + cost::PATTERN_LETTER * m as f64 + flanks)
             + scope.share_cost(m, cost::false_positives(self.deviations))
     }
