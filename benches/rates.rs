@@ -44,6 +44,7 @@ fn sources(dna: &mut impl FnMut(usize) -> Vec<u8>) {
     let info = all_symbols.info();
     let symbols = (info.leaves + info.rules + info.top_symbols) as f64;
     let absent = dna(1000);
+    let without_gaps = |k| Searcher::new(k).without("gaps".parse().unwrap());
     let passes = [
         ("SEEDS", Route::Seeds),
         ("DENSE", Route::DenseSeeds),
@@ -51,18 +52,22 @@ fn sources(dna: &mut impl FnMut(usize) -> Vec<u8>) {
         ("SITES", Route::Pieces),
     ];
     for (name, route) in passes {
-        let time = |archive| search(Searcher::new(20), route, &absent, archive).0;
+        let time = |archive| search(without_gaps(20), route, &absent, archive).0;
         report(&format!("{name}_BASE"), time(&all_pool) / bases);
         report(&format!("{name}_SYMBOL"), time(&all_symbols) / symbols);
     }
+    let [with, without] = [Searcher::new(20), without_gaps(20)]
+        .map(|searcher| search(searcher, Route::Bounds, &absent, &all_symbols).0);
+    report("GAP_SYMBOL", (with - without) / symbols);
     let over_pool = |k, route| search(Searcher::new(k), route, &absent, &all_pool).0 / bases;
     report("ALIGNED_CELL", over_pool(150, Route::AlignedBounds) / 1000.0);
     report("UNFILTERED_LETTER", over_pool(60, Route::Everything));
     report("SCANNED_LETTER", over_pool(150, Route::Everything));
     let tiny = genomes(&[dna(1000)], true);
-    let long = |route| search(Searcher::new(20), route, &genome[..50_000], &tiny).0 / 50_000.0;
-    report("PATTERN_LETTER", long(Route::Seeds));
-    report("BOUND_LETTER", long(Route::Bounds) / 13.0);
+    let long = |route, m| search(Searcher::new(20), route, &genome[..m], &tiny).0 / m as f64;
+    report("PATTERN_LETTER", long(Route::Seeds, 50_000));
+    // This length has blocks of 11 bases.
+    report("BOUND_LETTER", long(Route::Bounds, 10_000) / 11.0);
 
     // Pieces of 8 bases, nearly all of whose sites are chance.
     let pass = search(Searcher::new(0), Route::Pieces, &absent, &all_pool).0;
@@ -118,9 +123,11 @@ fn engines(dna: &mut impl FnMut(usize) -> Vec<u8>) {
     let text = [dna(3000), pattern.clone(), dna(3000)].concat();
     let (time, stats) = find(Searcher::new(800), Engine::Sieve, &pattern, &text);
     report("WAVE_CELL", time / stats.calls.total() as f64);
-    // A gate's two bands average about k cells, and this k leaves lower bounds to samples.
-    let (time, _) = find(Searcher::new(800), Engine::BandedGates, &pattern, &text);
-    report("BAND_WORD", time / (20_000.0 * (800.0 / 64.0 + 6.0)));
+    // Nearly all the time goes to two bands of about 3 k² cells each.
+    let flanked = [dna(12_000), pattern.clone(), dna(12_000)].concat();
+    let (time, _) = find(Searcher::new(4000), Engine::OuterGates, &pattern, &flanked);
+    let (bounds, _) = find(Searcher::new(40), Engine::OuterGates, &pattern, &flanked);
+    report("BAND_WORD", (time - bounds) / (6.0 * 4000.0 * 4000.0 / 64.0));
     let copies: Vec<u8> =
         (0..20).flat_map(|_| [mutated(&mut rng, &pattern, 100), dna(3000)].concat()).collect();
     report(

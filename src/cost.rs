@@ -12,8 +12,10 @@ macro_rules! rates {
 }
 
 rates! {
-    /// A letter of text that no source rules out.
+    /// A base that no source rules out.
     UNFILTERED_LETTER = 1.25;
+    /// A byte of the pool's text that no source rules out. Words are far commoner than chance would have them.
+    UNFILTERED_BYTE = 3.5;
     /// A letter of text that no source rules out, if the pattern's pieces are too short to sieve by.
     SCANNED_LETTER = 12.0;
     /// A letter of the pattern, put in a table of q-grams.
@@ -24,12 +26,16 @@ rates! {
     SEEDS_SYMBOL = 6.0;
     /// A base of the pool, in the seed pass that probes every position.
     DENSE_BASE = 1.0;
+    /// A byte of the pool's text, in the seed pass that probes every position.
+    DENSE_BYTE = 1.8;
     /// A symbol of the grammar, in the seed pass that probes every position.
     DENSE_SYMBOL = 20.0;
     /// A base of the pool, for block bounds from a table.
     BOUND_BASE = 1.5;
     /// A symbol of the grammar, for block bounds.
     BOUND_SYMBOL = 25.0;
+    /// A symbol of the grammar that the pass of block bounds does not rule out, for adding up each start's bounds.
+    NARROWED_SYMBOL = 1000.0;
     /// A symbol of the grammar, for finding the gaps between blocks and adding up their bounds.
     GAP_SYMBOL = 50.0;
     /// A letter of the pattern times the block length, for making a table of block bounds that fits in the cache.
@@ -38,8 +44,8 @@ rates! {
     ALIGNED_CELL = 0.008;
     /// A base of the pool, in a pass that finds sites.
     SITES_BASE = 0.8;
-    /// A byte of the pool's text, in a pass that finds sites. Words are far commoner than chance would have them.
-    SITES_BYTE = 3.0;
+    /// A byte of the pool's text, in a pass that finds sites.
+    SITES_BYTE = 2.2;
     /// A symbol of the grammar, in a pass that finds sites, with making the table of parents.
     SITES_SYMBOL = 60.0;
     /// A site of a piece, followed up the grammar.

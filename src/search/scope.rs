@@ -163,7 +163,8 @@ impl<'s, 'a> Scope<'s, 'a> {
         let k = self.searcher.rules(m).k;
         let piece_len = m as f64 / (k + 1) as f64;
         let solving = match m as f64 * self.coding.at_most(1).chance().powf(piece_len) < SIEVED {
-            true => cost::UNFILTERED_LETTER,
+            true if self.text.is_empty() => cost::UNFILTERED_LETTER,
+            true => cost::UNFILTERED_BYTE,
             false => cost::SCANNED_LETTER.max(cost::LOWER_BOUNDS_WORD * k as f64 / EDITS_IN_WORD),
         };
         let reading = if self.size.pooled > 0.0 { 0.0 } else { cost::TEXT_LETTER };

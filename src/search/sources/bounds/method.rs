@@ -21,7 +21,7 @@ use crate::{cancel, cost};
 const LONGEST_LOOKED_UP: u64 = 14;
 /// The distinct q-grams within one edit of a stretch of the pattern, for each letter of q.
 const VARIANTS: f64 = 6.5;
-/// The bases of an aligned block, which fill one lane. `LANES` blocks, four of the widest vectors, go at once.
+/// The most bases of an aligned block, which fill one lane. `LANES` blocks, four of the widest vectors, go at once.
 const ALIGNED_LEN: u64 = u32::BITS as u64;
 const LANES: usize = 64;
 /// The bounds of real genomes are this share of those of random letters.
@@ -42,8 +42,9 @@ const PARTS_FOR_LEAF: f64 = 1.0;
 enum Scoring {
     /// A block of this many bases gets 0, 1 or 2, from a table of the q-grams within one edit of the pattern.
     LookedUp(u64),
-    /// A block's bound is its fewest edits, by Myers' algorithm.
-    Aligned,
+    /// A block of this many bases gets its fewest edits, by Myers' algorithm. A short pattern has shorter blocks,
+    /// since an occurrence loses one at its ends.
+    Aligned(u64),
 }
 
 /// How bounds are found.
@@ -92,10 +93,13 @@ impl BoundMethod {
     ) -> Option<(Self, f64)> {
         let m = codes.pattern_len();
         let applies = scope.size.bases > 0.0 && scope.text.is_empty() && m <= LONGEST;
-        let rate = |method: &Self| method.mean_and_deviation(m).0 / method.block_len() as f64;
+        let rate = |method: &Self| method.mean_and_deviation(m).0 * method.whole_blocks(m, k, 1.0);
         let looked_up = (2..=LONGEST_LOOKED_UP).map(Scoring::LookedUp);
-        let scorings: Vec<_> =
-            if route == Route::Bounds { looked_up.collect() } else { vec![Scoring::Aligned] };
+        let scorings: Vec<_> = if route == Route::Bounds {
+            looked_up.collect()
+        } else {
+            [ALIGNED_LEN / 2, 3 * ALIGNED_LEN / 4, ALIGNED_LEN].map(Scoring::Aligned).into()
+        };
         // Aligning is for so many edits that gaps always matter, and a forced route is to test them.
         let may_skip_gaps = route == Route::Bounds && scope.searcher.route != Some(route);
         let gaps = match FastPath::Gaps.is_on(scope.searcher.without) {
@@ -131,15 +135,18 @@ impl BoundMethod {
     }
 
     pub(super) fn block_len(self) -> u64 {
-        match self.scoring {
-            Scoring::LookedUp(q) => q,
-            Scoring::Aligned => ALIGNED_LEN,
-        }
+        let (Scoring::LookedUp(len) | Scoring::Aligned(len)) = self.scoring;
+        len
+    }
+
+    /// How many blocks the shortest occurrence holds, if it loses some at its ends.
+    fn whole_blocks(self, m: u64, k: u64, lost: f64) -> f64 {
+        ((m - k) as f64 / self.block_len() as f64 - lost).max(0.0)
     }
 
     /// The archive's gaps, if the method has any. All patterns share them.
     pub(super) fn gaps<'s>(self, scope: &'s Scope) -> Option<&'s Gaps> {
-        let is_aligned = matches!(self.scoring, Scoring::Aligned);
+        let is_aligned = matches!(self.scoring, Scoring::Aligned(_));
         let new = || Gaps::new(scope.archive.grammar(), self.block_len(), is_aligned);
         self.has_gaps.then(|| scope.gaps[self.block_len() as usize - 1].get_or_init(new))
     }
@@ -154,7 +161,7 @@ impl BoundMethod {
         let in_gaps = match self.scoring {
             _ if !self.has_gaps => 0.0,
             Scoring::LookedUp(_) => 0.5,
-            Scoring::Aligned => 0.9,
+            Scoring::Aligned(_) => 0.9,
         };
         share + in_gaps * (1.0 - share)
     }
@@ -167,10 +174,11 @@ impl BoundMethod {
                 let is_far = |marks: f64| (-marks / 4f64.powi(q as i32)).exp();
                 (is_far(letters) + is_far(letters * VARIANTS * q as f64), 0.4)
             }
-            // A linear fit to the means measured for 200 to 200,000 letters. The deviation allows
+            // A linear fit to the means measured for 100 to 200,000 letters. Without gaps, the deviation allows
             // for the blocks that short leaves lose.
-            Scoring::Aligned => {
-                (16.5 - 0.52 * letters.log2(), if self.has_gaps { 1.0 } else { 2.0 })
+            Scoring::Aligned(len) => {
+                let mean = 1.7 + 0.4625 * len as f64 - 0.52 * letters.log2();
+                (mean.max(0.0), if self.has_gaps { 1.0 } else { 2.0 })
             }
         }
     }
@@ -203,19 +211,25 @@ impl BoundMethod {
                 let marks = (m * q) << q.saturating_sub(LONGEST_CACHED);
                 cost::BOUND_LETTER * marks as f64 + cost::BOUND_BASE * bases
             }
-            Scoring::Aligned => cost::ALIGNED_CELL * (m + 2 * ALIGNED_LEN) as f64 * bases,
+            Scoring::Aligned(len) => {
+                cost::ALIGNED_CELL * ((m + 2 * ALIGNED_LEN) * ALIGNED_LEN) as f64 * bases
+                    / len as f64
+            }
         };
-        // One block is lost at the occurrence's ends, and one at a leaf's end.
-        let whole = ((m - k - 1) / self.block_len()).saturating_sub(2) as f64;
-        let blocks = whole * self.share_in_blocks(scope);
-        let (mean, deviation) = self.mean_and_deviation(m);
-        let deviations = (REAL_SHARE * mean * blocks - self.most_paid(codes, k) as f64)
-            / (deviation * blocks.sqrt());
-        let windows = scope.share_cost(m, cost::false_positives(deviations));
+        // The share of unrelated text that is left, if an occurrence loses some blocks at its ends. Without gaps,
+        // it loses one more at a leaf's end.
+        let left = |lost: f64| {
+            let blocks =
+                self.whole_blocks(m, k, lost + 1.0 - with_gaps) * self.share_in_blocks(scope);
+            let (mean, deviation) = self.mean_and_deviation(m);
+            let margin = REAL_SHARE * mean * blocks - self.most_paid(codes, k) as f64;
+            cost::false_positives(margin / (deviation * blocks.sqrt()))
+        };
         let passes = if self.is_by_strand { scope.orientations.len() } else { 1 } as f64;
+        let each_pass = cost::BOUND_SYMBOL + cost::NARROWED_SYMBOL * left(2.0);
         bounds
-            + (passes * cost::BOUND_SYMBOL + with_gaps * cost::GAP_SYMBOL) * size.symbols
-            + windows
+            + (passes * each_pass + with_gaps * cost::GAP_SYMBOL) * size.symbols
+            + scope.share_cost(m, left(1.0))
     }
 
     /// For each whole block of the pool, and for each of `parts`, a lower bound on its edits from any stretch of
@@ -257,7 +271,7 @@ impl BoundMethod {
                     }
                 });
             }
-            Scoring::Aligned => {
+            Scoring::Aligned(_) => {
                 // A stretch of over twice a block's length is never its best match, so this much
                 // wrapping is enough.
                 let mut codes = Vec::new();

@@ -104,7 +104,7 @@ impl PoolSums {
         for (block, (before, &bound)) in boundaries.iter_mut().zip(bounds).enumerate().rev() {
             best = extended(best, bound);
             before.best[1] = short(best);
-            if best + 2 * earned >= needed {
+            if best >= needed {
                 promising.push(block as u64);
             }
         }

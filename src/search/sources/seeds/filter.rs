@@ -115,7 +115,11 @@ impl Probing {
     pub(in crate::search) fn cost(&self, scope: &Scope, m: u64) -> f64 {
         let size = scope.size;
         let pass = match self.dense {
-            true => cost::DENSE_BASE * size.pooled + cost::DENSE_SYMBOL * size.symbols,
+            true => {
+                cost::DENSE_BASE * size.bases
+                    + cost::DENSE_BYTE * scope.text.len() as f64
+                    + cost::DENSE_SYMBOL * size.symbols
+            }
             false => cost::SEEDS_BASE * size.pooled + cost::SEEDS_SYMBOL * size.symbols,
         };
         // This route's windows reach a footprint past each copy on both sides, unlike those of bounds, so
