@@ -27,7 +27,8 @@ impl RecordBounds {
     }
 }
 
-/// The alignments of the seeds that a nucleotide record has in a region's `letters`.
+/// The alignments of the seeds that a nucleotide record has in a region's `letters`. The seeds all lie well within
+/// `sites`, which are ranges of the region, in order and apart.
 ///
 /// They do not depend on letters outside the region, as long as no seed there lies within one of them.
 pub(super) fn in_bases<S: SeedIndex>(
@@ -35,6 +36,7 @@ pub(super) fn in_bases<S: SeedIndex>(
     index: &S,
     letters: &[u8],
     bounds: &RecordBounds,
+    sites: &[Range<i64>],
 ) -> Result<Vec<PartAlignment>, Shortage> {
     let len = letters.len() as i64;
     let step = S::STEP as i64;
@@ -58,15 +60,23 @@ pub(super) fn in_bases<S: SeedIndex>(
             }
         };
         // A seed needs its flanks.
-        let first = bounds.record.start.max(GRAM as i64) as usize;
-        let end = bounds.record.end.min(len - (PADDING - S::SEED_BASES) as i64) as usize;
+        let first = bounds.record.start.max(GRAM as i64);
+        let end = bounds.record.end.min(len - (PADDING - S::SEED_BASES) as i64);
+        let mut sites = sites.to_vec();
+        if !is_forward {
+            sites.reverse();
+            sites.iter_mut().for_each(|site| *site = len - site.end..len - site.start);
+        }
         let codes = codes(letters, strand);
-        let seeds = FlankedSeeds::new(&codes, S::SEED_BASES, first..end);
+        let seeds = sites.iter().map(|site| {
+            let within = site.start.max(first) as usize..site.end.min(end) as usize;
+            FlankedSeeds::new(&codes, S::SEED_BASES, within)
+        });
         let in_region = |Shortage { before, after }| {
             let shortage = Shortage { before: step * before, after: step * after };
             if is_forward { shortage } else { shortage.mirrored() }
         };
-        index.each_place(seeds, |x, place| {
+        let mut align = |x: usize, place| {
             cancel::check();
             let offset = x % S::STEP;
             let aligned = frames[offset].align((x / S::STEP) as i64, place).map_err(in_region)?;
@@ -77,7 +87,10 @@ pub(super) fn in_bases<S: SeedIndex>(
                 PartAlignment { strand, in_letters, ..alignment }
             }));
             Ok(())
-        })?;
+        };
+        for seeds in seeds {
+            index.each_place(seeds, &mut align)?;
+        }
     }
     found.sort_by_key(|alignment| alignment.pattern);
     Ok(found)

@@ -18,7 +18,7 @@ use crate::seq::laps;
 use crate::tuning::{FastPath, Without};
 
 /// A region's first margin on each side of its flanked seeds. An extension that fails reads about 60 letters.
-const MARGIN: i64 = 80;
+pub(super) const MARGIN: i64 = 80;
 // A window has 16 bases on each side of its seed, and the stretch that is tested must lie in the region.
 const _: () = assert!(MARGIN + 16 >= 3 * WIDEST_STRETCH);
 /// The fewest letters by which a region that is too short grows. Each further time it is four times as many.
@@ -47,6 +47,8 @@ pub(super) fn read_round(reader: &mut Reader, record: Record, range: Range<i64>)
 /// A region's range in its record, and the fewest letters by which it grows next.
 struct RegionRange {
     letters: Range<i64>,
+    /// The numbers of the record's sites that the region has.
+    sites: Range<usize>,
     growth: i64,
 }
 
@@ -54,6 +56,7 @@ impl RegionRange {
     fn merge(&mut self, other: Self) {
         self.letters =
             self.letters.start.min(other.letters.start)..self.letters.end.max(other.letters.end);
+        self.sites = self.sites.start.min(other.sites.start)..self.sites.end.max(other.sites.end);
         self.growth = self.growth.max(other.growth);
     }
 
@@ -117,7 +120,13 @@ impl<'a, S: SeedIndex> RegionAligner<'a, S> {
         aligned
     }
 
-    fn align(&self, record: Record, reader: &mut Reader, range: &Range<i64>) -> Aligned {
+    fn align(
+        &self,
+        record: Record,
+        reader: &mut Reader,
+        range: &Range<i64>,
+        sites: &[Range<i64>],
+    ) -> Aligned {
         let n = record.len() as i64;
         let len = range.end - range.start;
         let letters = read_round(reader, record, range.clone());
@@ -125,22 +134,28 @@ impl<'a, S: SeedIndex> RegionAligner<'a, S> {
             record: (-range.start).max(-1)..(n - range.start).min(len + 1),
             longest: n.min(len + 1),
         };
-        let align = || frames::in_bases(self.panel, &self.index, &letters, &bounds);
+        let align = || {
+            let sites = sites.iter().map(|site| site.start - range.start..site.end - range.start);
+            frames::in_bases(self.panel, &self.index, &letters, &bounds, &Vec::from_iter(sites))
+        };
         self.once(&letters, Some(bounds.clone()), align)
     }
 
-    /// The regions of a record that have alignments. `sites` are ranges, in order, that hold all its seeds.
+    /// The regions of a record that have alignments. `sites` are ranges, in order, that hold all its seeds. Their margins do not meet.
     pub(super) fn regions(
         &self,
         record: Record,
         reader: &mut Reader,
         sites: Vec<Range<u64>>,
     ) -> Vec<Region> {
-        let with_margins = |sites: Range<u64>| RegionRange {
-            letters: sites.start as i64 - MARGIN..sites.end as i64 + MARGIN,
+        let with_margins = |site: Range<u64>| site.start as i64 - MARGIN..site.end as i64 + MARGIN;
+        let sites = Vec::from_iter(sites.into_iter().map(with_margins));
+        let alone = |(number, site): (usize, &Range<i64>)| RegionRange {
+            letters: site.clone(),
+            sites: number..number + 1,
             growth: FIRST_GROWTH,
         };
-        let mut ahead = sites.into_iter().map(with_margins).peekable();
+        let mut ahead = sites.iter().enumerate().map(alone).peekable();
         let mut done: Vec<(RegionRange, Arc<[PartAlignment]>)> = Vec::new();
         while let Some(mut range) = ahead.next() {
             let alignments = loop {
@@ -153,7 +168,7 @@ impl<'a, S: SeedIndex> RegionAligner<'a, S> {
                 {
                     range.merge(last);
                 }
-                match self.align(record, reader, &range.letters) {
+                match self.align(record, reader, &range.letters, &sites[range.sites.clone()]) {
                     Ok(alignments) => break alignments,
                     Err(shortage) => range.grow(shortage),
                 }

@@ -16,6 +16,9 @@ pub(super) const GRAM: usize = 16;
 pub(super) const CODING: Coding = Coding { bits: 2, q: GRAM as u32 };
 /// The most places that are kept of a seed that one pattern repeats. The first ones stay.
 pub(super) const MOST_PLACES: u8 = 16;
+/// So many seeds are tested against a filter with no branch between them, so that their cache misses overlap. Many more
+/// would be wasted on a region that proves too short at its first seed.
+const PROBES_AT_ONCE: usize = u64::BITS as usize;
 
 /// A window: a q-gram between its flanks, in two bits a letter. Letters that are no bases get some code too.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -186,8 +189,22 @@ pub(super) trait SeedIndex: Sync {
         let mut places = Vec::new();
         vectorized!({
             // A copy that is this loop's own stays in registers.
-            for (at, seed) in seeds.clone() {
-                if Self::may_extend(filter, seed) {
+            let mut seeds = seeds.clone();
+            let mut batch = [(0, FlankedSeed::default()); PROBES_AT_ONCE];
+            while !seeds.ends.is_empty() {
+                let mut count = 0;
+                for (slot, next) in batch.iter_mut().zip(&mut seeds) {
+                    *slot = next;
+                    count += 1;
+                }
+                // A store that depended on a probe would make the next probe wait, so the answers are bits.
+                let mut passed = 0u64;
+                for &(_, seed) in batch[..count].iter().rev() {
+                    passed = passed << 1 | u64::from(Self::may_extend(filter, seed));
+                }
+                while passed != 0 {
+                    let (at, seed) = batch[passed.trailing_zeros() as usize];
+                    passed &= passed - 1;
                     self.add_places(seed, &mut places);
                     // The order must not depend on the panel's other patterns.
                     places.sort();

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
+use super::regions::MARGIN;
 use super::seeds::{CODING, Flanked, GRAM, SeedIndex};
 use crate::cancel;
 use crate::cpm::starts::bridged;
@@ -20,6 +21,7 @@ use crate::table::Table;
 
 /// Sites with at most this many letters between them are merged into one range.
 const NEAR: u64 = 500;
+const _: () = assert!(NEAR >= 2 * MARGIN as u64);
 const FLANKED: u64 = Flanked::LEN as u64;
 /// The letters that are kept of each end of a symbol: a flank and a q-gram.
 const END: u16 = 2 * GRAM as u16;

@@ -90,9 +90,10 @@ impl<'a> ScoreTable<'a> {
         let mut even = [UNREACHED; LANES];
         let mut odd = [UNREACHED; LANES];
         // What each cell of the last antidiagonal offers to a gap that takes a letter of the reference, and to one
-        // that takes a letter of the record. A lane to spare lets the next antidiagonal read them shifted.
-        let mut along = [UNREACHED; LANES + 1];
-        let mut down = [UNREACHED; LANES + 1];
+        // that takes a letter of the record. They move to the next antidiagonal's lanes by a rotation, which unlike a
+        // shift stays in registers. What goes round lands outside the band, or comes from there.
+        let mut along = [UNREACHED; LANES];
+        let mut down = [UNREACHED; LANES];
         let mut best = (0, 0);
         even[BAND / 2] = -pair(0, 1);
         for step in 0..=last_step {
@@ -107,18 +108,21 @@ impl<'a> ScoreTable<'a> {
                 even_down[lane] =
                     (down[lane].max(even[lane] + opening) + letter).min(ceilings[0][lane]);
             }
-            down[..LANES].copy_from_slice(&even_down);
+            for lane in 0..LANES {
+                down[lane] = even_down[(lane + 1) % LANES];
+            }
             let mut highest = UNREACHED;
             for lane in 0..LANES {
                 let diagonal = odd[lane] + pair(in_record[lane], in_reference[lane + 1]);
-                odd[lane] =
-                    diagonal.max(odd_along[lane]).max(down[lane + 1]).min(ceilings[1][lane]);
-                along[lane + 1] =
+                odd[lane] = diagonal.max(odd_along[lane]).max(down[lane]).min(ceilings[1][lane]);
+                odd_along[lane] =
                     (odd_along[lane].max(odd[lane] + opening) + letter).min(ceilings[1][lane]);
-                even_down[lane] = down[lane + 1].max(odd[lane] + opening) + letter;
+                down[lane] = down[lane].max(odd[lane] + opening) + letter;
                 highest = highest.max(even[lane].max(odd[lane]));
             }
-            down[..LANES].copy_from_slice(&even_down);
+            for lane in 0..LANES {
+                along[lane] = odd_along[(lane + LANES - 1) % LANES];
+            }
             self.steps.push([even, odd]);
 
             if highest > best.0 {
