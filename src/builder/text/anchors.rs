@@ -38,6 +38,24 @@ const GEARS: [u64; 256] = {
     gears
 };
 
+#[inline(always)]
+fn rolled(hash: u64, byte: u8) -> u64 {
+    (hash << 2).wrapping_add(GEARS[usize::from(byte)])
+}
+
+fn is_rare(hash: u64) -> bool {
+    hash < 1 << (u64::BITS - RARE_ZEROS)
+}
+
+/// The offset after each rare anchor of some bytes.
+pub(super) fn rare_anchors(bytes: &[u8]) -> impl Iterator<Item = usize> {
+    let mut hash = 0;
+    (1..).zip(bytes).filter_map(move |(end, &byte)| {
+        hash = rolled(hash, byte);
+        is_rare(hash).then_some(end)
+    })
+}
+
 /// The bytes before the position `at` seem to equal those before the earlier position `source`.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
@@ -66,7 +84,7 @@ impl Anchors {
         let mut hash = self.hash;
         let mut count = 0;
         for (index, &byte) in (0..).zip(bytes) {
-            hash = (hash << 2).wrapping_add(GEARS[usize::from(byte)]);
+            hash = rolled(hash, byte);
             listed[count % STRIDE] = hash >> INDEX_BITS << INDEX_BITS | index;
             count += usize::from(hash < 1 << (u64::BITS - COMMON_ZEROS));
         }
@@ -80,8 +98,7 @@ impl Anchors {
         for &anchor in &listed[..count] {
             let at = first + anchor % STRIDE as u64 + 1;
             let key = mix(mix(anchor >> INDEX_BITS));
-            let is_rare = anchor < 1 << (u64::BITS - RARE_ZEROS);
-            let slot = if is_rare {
+            let slot = if is_rare(anchor) {
                 COMMON_SLOTS + (key >> 40) % RARE_SLOTS
             } else {
                 (key >> 40) % COMMON_SLOTS

@@ -5,7 +5,9 @@
 
 mod anchors;
 mod history;
+mod landmarks;
 mod matches;
+mod old;
 mod pool;
 
 use std::collections::VecDeque;
@@ -13,14 +15,14 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anchors::{Anchors, MAX_TEXT, REACH, STRIDE};
+use anchors::{Anchors, MAX_TEXT, STRIDE};
 use history::{FEWEST_COPIES, History};
 use matches::{Match, Matches, Window};
+use old::OldFrames;
 use pool::PoolWriter;
 
 use super::repair::{self, END, Ties};
 use crate::archive::PackedText;
-use crate::cancel;
 use crate::error::{Result, refuse};
 use crate::grammar::draft::Draft;
 use crate::grammar::text::{Frames, MAX_FRAME};
@@ -52,7 +54,7 @@ impl Default for TextSettings {
 pub(super) struct TextStore {
     pub(super) settings: TextSettings,
     /// The frames of the archive that is being extended.
-    old: Arc<Frames>,
+    old: OldFrames,
     history: History,
     /// The bytes that follow the history. The first `scanned` of them have had their matches found.
     window: Vec<u8>,
@@ -68,7 +70,7 @@ pub(super) struct TextStore {
 
 impl TextStore {
     pub(super) fn extending(old: Arc<Frames>) -> Self {
-        Self { old, ..Self::default() }
+        Self { old: OldFrames::new(old), ..Self::default() }
     }
 
     /// Takes in a leaf of text of the archive that is being extended.
@@ -122,29 +124,11 @@ impl TextStore {
         self.record_ends.push_back(self.end());
     }
 
-    /// Notes the anchors of the old frames, each byte at the position where it was used last. So a new
-    /// version matches the last one, as it would have if both had been added at once.
-    fn begin(&self, draft: &Draft) -> Result<(Anchors, PoolWriter)> {
-        let mut pool = PoolWriter::new(self.settings.clone(), &self.old, true)?;
+    fn begin(&mut self, draft: &Draft) -> Result<(Anchors, PoolWriter)> {
+        let mut pool = PoolWriter::new(self.settings.clone(), &self.old.frames, true)?;
         pool.set_text_before(self.history.len());
         let mut anchors = Anchors::new();
-        let mut uses = self.history.last_uses(draft);
-        uses.retain(|(_, position)| position + REACH > self.history.len());
-        let first = self.old.positions().start;
-        let frame_of = |(slice, _): &(Range<u64>, u64)| self.old.containing(first + slice.start);
-        let mut found = Vec::new();
-        for uses in uses.chunk_by(|a, b| frame_of(a) == frame_of(b)) {
-            cancel::check();
-            let frame = frame_of(&uses[0]);
-            let bytes = &self.old.unpacked(frame).ok_or_else(|| Frames::damaged(frame))?[..];
-            let local = |at: u64| (first + at - self.old.positions_of(frame).start) as usize;
-            for (slice, position) in uses {
-                let strides = bytes[local(slice.start)..local(slice.end)].chunks(STRIDE);
-                for (position, stride) in (*position..).step_by(STRIDE).zip(strides) {
-                    anchors.note(stride, position, &mut found);
-                }
-            }
-        }
+        self.old.begin(&self.history, draft, &mut anchors)?;
         Ok((anchors, pool))
     }
 
@@ -152,6 +136,7 @@ impl TextStore {
     fn scan(&mut self, draft: &Draft) -> Result<()> {
         let tools = self.tools.take().map_or_else(|| self.begin(draft), Ok)?;
         let (anchors, pool) = self.tools.insert(tools);
+        self.old.note_for(&self.window[self.scanned..], self.shortest, anchors)?;
         let start = self.history.len();
         let read_older = &mut |range, out: &mut _| self.history.read(draft, pool, range, out);
         let mut window = Window { bytes: &self.window, start, read_older, scratch: Vec::new() };
@@ -219,7 +204,8 @@ impl TextStore {
 
     /// The records' top symbols, each record followed by `END`, and the frames.
     pub(super) fn finish(mut self, draft: &mut Draft) -> Result<(Vec<Id>, PackedText)> {
-        let is_small = self.old.count() == 0 && self.end() <= self.settings.frame_len / SMALL_SHARE;
+        let is_small =
+            self.old.frames.count() == 0 && self.end() <= self.settings.frame_len / SMALL_SHARE;
         if self.tools.is_none() && (is_small || self.window.is_empty()) {
             let first = self.history.len();
             let mut letters = Vec::new();
@@ -231,7 +217,10 @@ impl TextStore {
             }
             let mut tops = self.history.finish(draft)?;
             tops.extend(repair::compress(letters, draft, Ties::Newest)?);
-            return Ok((tops, PoolWriter::new(self.settings, &self.old, false)?.finish(first)?));
+            return Ok((
+                tops,
+                PoolWriter::new(self.settings, &self.old.frames, false)?.finish(first)?,
+            ));
         }
         self.scan(draft)?;
         self.spell_up_to(self.end(), draft)?;

@@ -9,7 +9,7 @@ use std::thread::JoinHandle;
 
 use zstd::zstd_safe::CParameter;
 
-use super::TextSettings;
+use super::{TextSettings, landmarks};
 use crate::archive::{PackedText, in_scratch};
 use crate::error::{Result, refuse};
 use crate::grammar::MAX_POOL;
@@ -22,6 +22,8 @@ const HIGH_LEVEL: i32 = 19;
 const WORTHWHILE: u64 = 20;
 /// An archive's last frame is filled further by an append if it has less than this share of a frame's size.
 const REOPENED_SHARE: u64 = 8;
+/// A shorter frame gets no landmarks, and neither does the first. They are soon unpacked, and small archives stay small.
+const SHORTEST_WITH_LANDMARKS: usize = (MAX_FRAME / REOPENED_SHARE) as usize;
 /// The frames that stay in memory once they are full, and those that stay in the scratch file.
 const FRAMES_IN_MEMORY: usize = 4;
 const FRAMES_IN_SCRATCH: usize = 512;
@@ -55,10 +57,14 @@ pub(super) struct PoolWriter {
     packed: PackedText,
 }
 
-fn pack(bytes: &[u8], level: i32) -> io::Result<Vec<u8>> {
+fn pack(frame: usize, bytes: &[u8], level: i32) -> io::Result<Vec<u8>> {
     let mut packer = zstd::bulk::Compressor::new(level)?;
     packer.set_parameter(CParameter::WindowLog(MAX_FRAME.ilog2()))?;
-    packer.compress(bytes)
+    let mut packed = packer.compress(bytes)?;
+    if frame > 0 && bytes.len() >= SHORTEST_WITH_LANDMARKS {
+        packed.splice(..0, landmarks::stored(bytes));
+    }
+    Ok(packed)
 }
 
 impl PoolWriter {
@@ -135,22 +141,24 @@ impl PoolWriter {
         let stands_for = text_len - std::mem::replace(&mut self.text_before, text_len);
         let by_default = if stands_for / WORTHWHILE >= len { HIGH_LEVEL } else { LEVEL };
         let level = self.settings.level.unwrap_or(by_default);
+        let frame = self.locations.len();
         self.starts.push(self.len());
         let bytes = Arc::new(std::mem::take(&mut self.open));
         match rayon::current_num_threads().min(MOST_PACKERS) {
             1 => {
                 self.wait_for_packers(0)?;
-                self.packed.push(len, &pack(&bytes, level)?)?;
+                self.packed.push(len, &pack(frame, &bytes, level)?)?;
             }
             threads => {
                 self.wait_for_packers(threads - 1)?;
                 let bytes = bytes.clone();
-                let packer = std::thread::Builder::new().spawn(move || pack(&bytes, level))?;
+                let packer =
+                    std::thread::Builder::new().spawn(move || pack(frame, &bytes, level))?;
                 self.packers.push_back((len, packer));
             }
         }
         self.locations.push(Location::Packed);
-        self.keep_in_memory(self.locations.len() - 1, bytes)
+        self.keep_in_memory(frame, bytes)
     }
 
     fn wait_for_packers(&mut self, most: usize) -> Result<()> {
