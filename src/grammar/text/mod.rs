@@ -7,6 +7,8 @@ mod reused;
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 pub(crate) use frames::{FrameEntry, Frames, MAX_FRAME};
@@ -22,8 +24,27 @@ const CACHED_FRAMES: usize = 4;
 /// More threads than this would unpack frames faster than one reader can take them.
 const MOST_AHEAD: usize = 8;
 
-/// A frame's bytes, which the first thread to ask for them unpacks. `None` if the frame is damaged.
-type Unpacked = Arc<OnceLock<Option<Table<u8>>>>;
+/// A frame in the cache, which the first thread to come to it unpacks.
+#[derive(Default)]
+struct CachedFrame {
+    is_begun: AtomicBool,
+    /// `None` if the frame is damaged.
+    bytes: OnceLock<Option<Table<u8>>>,
+}
+
+impl CachedFrame {
+    /// Unpacks the frame with this number, unless some thread has begun to.
+    fn unpack_if_free(&self, frames: &Frames, frame: usize) {
+        if !self.is_begun.swap(true, Relaxed) {
+            self.bytes.get_or_init(|| frames.unpacked(frame));
+        }
+    }
+
+    /// The frame's bytes, if it has been unpacked and is sound.
+    fn get(&self) -> Option<&[u8]> {
+        self.bytes.get()?.as_deref()
+    }
+}
 
 #[derive(Default)]
 pub(crate) struct TextPool {
@@ -36,7 +57,7 @@ pub(crate) struct TextPool {
 #[derive(Default)]
 struct FrameCache {
     /// Frames by their numbers, with the one that was used last at the back.
-    frames: VecDeque<(usize, Unpacked)>,
+    frames: VecDeque<(usize, Arc<CachedFrame>)>,
     /// The frame that a reader who goes through the pool in order will ask for next.
     onward: Option<usize>,
     /// Made when the first frame leaves the cache.
@@ -51,7 +72,7 @@ pub(crate) struct TextBytes<'a> {
 
 enum Holder<'a> {
     Pool(&'a [u8]),
-    Frame(Unpacked),
+    Frame(Arc<CachedFrame>),
     Copy(Vec<u8>),
 }
 
@@ -66,7 +87,7 @@ impl TextBytes<'_> {
     pub(crate) fn get(&self, range: Range<u64>) -> &[u8] {
         let bytes: &[u8] = match &self.holder {
             Holder::Pool(bytes) => bytes,
-            Holder::Frame(frame) => frame.get().and_then(Option::as_ref).expect("it was checked"),
+            Holder::Frame(frame) => frame.get().expect("it was checked"),
             Holder::Copy(bytes) => bytes,
         };
         let first = self.positions.start;
@@ -114,13 +135,13 @@ impl FrameCache {
     }
 
     /// A frame's place in the cache, which another frame may have to give up.
-    fn entry(&mut self, grammar: &Grammar, frame: usize) -> Unpacked {
+    fn entry(&mut self, grammar: &Grammar, frame: usize) -> Arc<CachedFrame> {
         let place = self.frames.iter().position(|&(number, _)| number == frame);
         let entry = place.and_then(|place| self.frames.remove(place)).unwrap_or_default().1;
         self.frames.push_back((frame, entry.clone()));
         if self.frames.len() > CACHED_FRAMES + frames_ahead()
             && let Some((oldest, bytes)) = self.frames.pop_front()
-            && let Some(Some(bytes)) = bytes.get()
+            && let Some(bytes) = bytes.get()
         {
             let reused = self.reused.get_or_insert_with(|| Reused::new(grammar));
             reused.save(grammar.text.frames.positions_of(oldest), bytes);
@@ -134,9 +155,14 @@ impl FrameCache {
             if !self.has(later) {
                 let entry = self.entry(grammar, later);
                 let frames = grammar.text.frames.clone();
-                rayon::spawn(move || _ = entry.get_or_init(|| frames.unpacked(later)));
+                rayon::spawn(move || entry.unpack_if_free(&frames, later));
             }
         }
+    }
+
+    /// A frame that is to be unpacked ahead, and that no thread has begun.
+    fn waiting(&self) -> Option<(usize, Arc<CachedFrame>)> {
+        self.frames.iter().find(|(_, entry)| !entry.is_begun.load(Relaxed)).cloned()
     }
 }
 
@@ -165,7 +191,13 @@ impl Grammar {
             cache.onward = Some(frame + 1);
         }
         drop(cache);
-        if entry.get_or_init(|| frames.unpacked(frame)).is_none() {
+        entry.unpack_if_free(frames, frame);
+        // While another thread unpacks this frame, this thread unpacks a later one.
+        let later = entry.bytes.get().is_none().then(|| self.text.cache().waiting());
+        if let Some((number, later)) = later.flatten() {
+            later.unpack_if_free(frames, number);
+        }
+        if entry.bytes.get_or_init(|| frames.unpacked(frame)).is_none() {
             cancel::unwind(Frames::damaged(frame));
         }
         TextBytes { positions, holder: Holder::Frame(entry) }
