@@ -1,5 +1,6 @@
 //! What the fuzz targets do with an archive once a reader has accepted its input.
 
+use slpcpm::grep::GrepOptions;
 use slpcpm::{Archive, Backend, Builder, Pattern, Searcher};
 
 /// Any file that is not compressed must be taken, and come back byte for byte.
@@ -18,6 +19,18 @@ pub fn round_trip(file: &[u8]) {
     exercise(&archive);
 }
 
+/// Counting lines in the grammar must give what counting them in each sample's bytes does.
+fn check_grep(archive: &Archive) {
+    let grep = GrepOptions::new().build(["A", "e"]).unwrap();
+    let mut samples = archive.samples();
+    let checked = grep.each_sample(archive, |haystack| {
+        let mut bytes = samples.next().unwrap().reader()?;
+        assert_eq!(haystack.count()?, grep.stream("", &mut bytes).count()?);
+        Ok::<_, slpcpm::Error>(())
+    });
+    checked.unwrap();
+}
+
 /// Uses the archive in every way that takes bounded time.
 pub fn exercise(archive: &Archive) {
     for record in archive.records().take(8) {
@@ -25,6 +38,7 @@ pub fn exercise(archive: &Archive) {
     }
     if archive.samples().all(|sample| sample.size() < 1 << 18) && archive.verify().is_ok() {
         Builder::extending(archive).and_then(Builder::finish).unwrap().verify().unwrap();
+        check_grep(archive);
     }
     let head =
         archive.records().next().and_then(|record| record.extract(0..record.len().min(26)).ok());

@@ -44,6 +44,17 @@ impl<'a> Sample<'a> {
     pub fn reader(&self) -> Result<impl BufRead + Seek + Send + use<'a>> {
         SampleReader::at(*self, 0)
     }
+
+    /// The sample's first `len` bytes, or about as many characters of UTF-16. No more than that is expanded.
+    #[cfg(feature = "files")]
+    pub(crate) fn head(&self, letters: &mut Reader, len: u64) -> Result<Vec<u8>> {
+        let mut head = Vec::new();
+        Cursor::new(*self)?.read(letters, len, &mut head)?;
+        if let Some(order) = self.entry().file_type.utf16 {
+            Widener::new(order).widen(&mut head);
+        }
+        Ok(head)
+    }
 }
 
 impl<'a> SampleReader<'a> {

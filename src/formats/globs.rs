@@ -42,11 +42,13 @@ impl Globs {
     }
 
     pub(crate) fn choose(&self, path: &str) -> bool {
+        if self.0.is_empty() {
+            return true;
+        }
         let path = path.trim_start_matches("./");
         let mut folders = path.match_indices('/').map(|(end, _)| &path[..end]);
-        self.0.is_empty()
-            || !folders.any(|folder| self.0.matched(folder, true).is_ignore())
-                && !self.0.matched(path, false).is_ignore()
+        !folders.any(|folder| self.0.matched(folder, true).is_ignore())
+            && !self.0.matched(path, false).is_ignore()
     }
 }
 

@@ -9,7 +9,7 @@ use super::listing::{Counter, Lister};
 use super::owners::Owners;
 use super::{Distinct, Grep, TextLine};
 use crate::error::{Error, Result};
-use crate::grammar::Source;
+use crate::grammar::{Id, Source};
 use crate::{Archive, Sample, cancel};
 
 /// What came of listing or tallying a sample's lines.
@@ -95,16 +95,26 @@ impl Grep {
 }
 
 impl<'a> Haystack<'_, 'a> {
-    /// The sample with up to `len` of its first bytes, unless the haystack is a stream.
+    /// The one symbol that spells the whole sample, if there is one. Equal files of a tree mostly share it.
+    pub(crate) fn symbol(&self) -> Option<Id> {
+        let Bytes::Sample(sample, ..) = self.bytes else { return None };
+        if sample.format().has_headers() {
+            return None;
+        }
+        let record = sample.archive.record_range(sample.index).start;
+        let &[id] = sample.archive.grammar().top(record) else { return None };
+        Some(id)
+    }
+
+    /// The sample with about `len` of its first bytes, unless the haystack is a stream.
     pub(crate) fn sample_and_head(&mut self, len: u64) -> Result<Option<(Sample<'a>, Vec<u8>)>> {
         let Bytes::Sample(sample, owners, _) = &mut self.bytes else { return Ok(None) };
-        let mut head = Vec::new();
         if sample.format().has_headers() {
-            sample.reader()?.take(len).read_to_end(&mut head)?;
-        } else {
-            let record = Source::Record(sample.archive.record_range(sample.index).start);
-            owners.reader.try_read(record, 0..len.min(sample.size()), &mut head)?;
+            return Ok(Some((*sample, sample.head(&mut owners.reader, len)?)));
         }
+        let mut head = Vec::new();
+        let record = Source::Record(sample.archive.record_range(sample.index).start);
+        owners.reader.try_read(record, 0..len.min(sample.size()), &mut head)?;
         Ok(Some((*sample, head)))
     }
 

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
+use ahash::AHashMap;
 use bstr::ByteSlice;
 use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -19,12 +20,15 @@ use crate::error::{Error, Result};
 use crate::formats::compression::decompressed;
 use crate::formats::containers::{Links, Member, each_member, each_member_of_file, is_container};
 use crate::formats::globs::Globs;
+use crate::grammar::Id;
 use crate::grep::{Grep, Haystack};
 use crate::observer::warning;
 use crate::warning::and_more;
 
 /// How deep files may lie within other files. A file can be made to hold itself.
 const MOST_DEPTH: usize = 16;
+/// The archives among one archive's samples stay open up to this many bytes in all, with their text unpacked.
+const KEPT_OPEN: u64 = 1 << 22;
 
 /// The options of `grep` besides its [`GrepOptions`](crate::grep::GrepOptions).
 #[derive(Clone, Debug, Default)]
@@ -90,6 +94,31 @@ enum Stop<E> {
 impl<E, C: Into<Error>> From<C> for Stop<E> {
     fn from(cause: C) -> Self {
         Self::Unreadable(cause.into())
+    }
+}
+
+/// What a sample's bytes were found to be.
+enum Content {
+    Text,
+    Archive(Archive),
+}
+
+/// The content of an archive's samples by their symbols, so that an unchanged file of a tree is opened once.
+#[derive(Default)]
+struct Seen {
+    contents: AHashMap<Id, Content>,
+    open_bytes: u64,
+}
+
+impl Seen {
+    fn keep(&mut self, symbol: Option<Id>, content: Content) {
+        if let Content::Archive(archive) = &content {
+            self.open_bytes += archive.as_bytes().len() as u64 + archive.grammar().text.len();
+            if self.open_bytes > KEPT_OPEN {
+                return;
+            }
+        }
+        self.contents.extend(symbol.zip(Some(content)));
     }
 }
 
@@ -192,16 +221,33 @@ impl<E> Walk<'_, E> {
         warning!(self.input.observer, Skipped, "{name}/{first}{more}: left out, as it is a link");
     }
 
-    fn sample(&mut self, place: &Place, mut haystack: Haystack) -> Result<(), Stop<E>> {
+    fn sample(
+        &mut self,
+        place: &Place,
+        mut haystack: Haystack,
+        seen: &mut Seen,
+    ) -> Result<(), Stop<E>> {
+        let is_container = is_container(place.name.as_ref());
+        let symbol = haystack.symbol().filter(|_| !is_container);
+        match symbol.and_then(|symbol| seen.contents.get(&symbol)) {
+            Some(Content::Text) => return self.text(place, haystack),
+            Some(Content::Archive(archive)) => return self.archive(place, archive),
+            None => {}
+        }
         let is_wrapped = |head: &[u8]| {
-            is_container(place.name.as_ref())
-                || packer(head).is_some()
-                || head.starts_with(&MAGIC)
-                || Encoding::for_bom(head).is_some()
+            is_container || packer(head).is_some() || Encoding::for_bom(head).is_some()
         };
         match haystack.sample_and_head(MAGIC_LEN)? {
             Some((sample, head)) if is_wrapped(&head) => self.stream(place, &mut sample.reader()?),
-            _ => self.text(place, haystack),
+            Some((sample, head)) if head.starts_with(&MAGIC) => {
+                let archive = Archive::from_stream(sample.reader()?)?;
+                seen.keep(symbol, Content::Archive(archive.clone()));
+                self.archive(place, &archive)
+            }
+            _ => {
+                seen.keep(symbol, Content::Text);
+                self.text(place, haystack)
+            }
         }
     }
 
@@ -214,11 +260,12 @@ impl<E> Walk<'_, E> {
             is_alone: place.is_alone && archive.samples().len() == 1,
             ..place.clone()
         };
+        let mut seen = Seen::default();
         self.grep.each_sample(archive, |haystack| {
             let Some(place) = self.enter(&parent, [&prefix[..], &haystack.name].concat()) else {
                 return Ok(());
             };
-            self.attempt(&place, |walk| walk.sample(&place, haystack))
+            self.attempt(&place, |walk| walk.sample(&place, haystack, &mut seen))
         })
     }
 

@@ -254,6 +254,26 @@ fn a_tar_or_zip_is_searched_inside_on_disk_and_as_a_sample() {
 }
 
 #[test]
+fn the_equal_files_of_an_archive_are_searched_as_they_are_on_disk() {
+    let inner = archive_of(&[("a.c", b"x1\n"), ("b.md", b"y\nx2\n")]);
+    let tar = tar_of(&[("t", b"x3\n")]);
+    let packed = gzip(b"x4\n");
+    // The same bytes are a container only under a container's name.
+    let files = [("a.bin", &tar), ("b.tar", &tar), ("c.gz", &packed), ("d.slp", &inner)];
+    let versions = (1..=3)
+        .flat_map(|version| files.map(|(name, bytes)| (format!("d/{version}/{name}"), bytes)));
+    let versions = Vec::from_iter(versions);
+    let files = Vec::from_iter(versions.iter().map(|(path, bytes)| (&path[..], &bytes[..])));
+    let folder = Folder::with(&files);
+    folder.write("d.slp", archive_of(&files));
+    for (options, rows) in [("-an", 15), ("-c", 15), ("-l -g *.md", 3), ("-l -g !2", 10)] {
+        let on_disk = folder.rows(&format!("grep {options} x d"));
+        assert_eq!(on_disk.len(), rows, "{options}");
+        assert_eq!(folder.rows(&format!("grep {options} x d.slp")), on_disk);
+    }
+}
+
+#[test]
 fn a_damaged_file_is_an_error_wherever_it_lies() {
     let cut = &gzip(b"x\n")[..12];
     let archive = archive_of(&[("cut.gz", cut), ("whole", b"x\n")]);
