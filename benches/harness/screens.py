@@ -116,7 +116,7 @@ def speed(bench: Bench) -> None:
         if patterns.exists():
             ours = screen(bench, patterns, pneumococci, *hits)
             seconds, peak = cost(ours)
-            ratio = beside_baseline(bench, ours, 1)
+            ratio = beside_baseline(bench, ours, 5 if seconds < 5 else 1)
             row(f"{name}, as `hits`", duration(seconds), f"{peak:.0f} MiB", "", ratio)
 
 
