@@ -60,6 +60,15 @@ pub(crate) fn probe_text(
         found,
         #[inline(always)]
         |first, grams| {
+            let letters = text.get(first as usize..).and_then(<[u8]>::first_chunk::<{ GROUP + 7 }>);
+            if let (1, false, Some(letters)) = (stride, coding.is_bases(), letters) {
+                // Neighbouring q-grams take neighbouring letters, which SIMD loads at once.
+                for (gram, letters) in grams.iter_mut().zip(letters.array_windows::<8>()) {
+                    let codes = letters.iter().rev().map(|&letter| coding.code(letter));
+                    *gram = coding.gram(codes.fold(0, |word, code| word << 4 | code).into());
+                }
+                return;
+            }
             let mut words = [[0; GROUP]; 2];
             // A q-gram of bases has up to 16 letters, and so takes two words.
             for (later, words) in (0..).zip(&mut words).take(coding.q.div_ceil(8) as usize) {
