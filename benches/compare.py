@@ -33,6 +33,7 @@ from harness.bench import ROOT, Bench
 
 SUITES: dict[str, Callable[[Bench], None]] = {
     "blast": real.beside_blast,
+    "distant-gene": real.distant_gene,
     "rise": real.rise,
     "screen": screens.speed,
     "screen-proteins": screens.protein_speed,

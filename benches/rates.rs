@@ -6,7 +6,7 @@ use fastrand::Rng;
 use slpcpm::pillar::Pillar;
 use slpcpm::tuning::{Engine, RATES, Route};
 use slpcpm::{Archive, Backend, Collection, Pattern, Searcher, Stats, Strands};
-use testkit::inputs::{fasta, genomes, mutated, periodic, random};
+use testkit::inputs::{fasta, genomes, mutated, periodic, random, raw};
 
 /// The least nanoseconds of three runs, and a result.
 fn timed<T>(mut work: impl FnMut() -> T) -> (f64, T) {
@@ -87,8 +87,9 @@ fn sources(dna: &mut impl FnMut(usize) -> Vec<u8>) {
     let sparse = |pattern| search(Searcher::new(0), Route::DenseSeeds, pattern, &all_symbols);
     let [(pass, _), (time, stats)] = [&absent[..16], &absent[..6]].map(sparse);
     report("LONE_WINDOW", (time - pass) / stats.windows as f64 - short);
-    let [pooled, by_letters] = [true, false].map(|pooled| {
-        let archive = genomes(&[genome[..2_000_000].to_vec()], pooled);
+    // Only a small input becomes a grammar of single letters.
+    let small = &genome[..60_000];
+    let [pooled, by_letters] = [genomes(&[small.into()], true), raw(small)].map(|archive| {
         let (time, stats) = search(Searcher::new(5), Route::Everything, &absent, &archive);
         time / stats.letters_extracted as f64
     });
@@ -123,11 +124,14 @@ fn engines(dna: &mut impl FnMut(usize) -> Vec<u8>) {
     let text = [dna(3000), pattern.clone(), dna(3000)].concat();
     let (time, stats) = find(Searcher::new(800), Engine::Sieve, &pattern, &text);
     report("WAVE_CELL", time / stats.calls.total() as f64);
-    // Nearly all the time goes to two bands of about 3 k² cells each.
+    // Each further copy costs little but its bands, which have about 7 k² cells.
     let flanked = [dna(12_000), pattern.clone(), dna(12_000)].concat();
-    let (time, _) = find(Searcher::new(4000), Engine::OuterGates, &pattern, &flanked);
-    let (bounds, _) = find(Searcher::new(40), Engine::OuterGates, &pattern, &flanked);
-    report("BAND_WORD", (time - bounds) / (6.0 * 4000.0 * 4000.0 / 64.0));
+    let records: Vec<_> = (0..12).map(|_| mutated(&mut rng, &flanked, 2)).collect();
+    let [few, many] = [2, 12].map(|count| {
+        let archive = genomes(&records[..count], false);
+        search(Searcher::new(4000), Route::Everything, &pattern, &archive).0
+    });
+    report("BAND_WORD", (many - few) / (10.0 * 7.0 * 4000.0 * 4000.0 / 64.0));
     let copies: Vec<u8> =
         (0..20).flat_map(|_| [mutated(&mut rng, &pattern, 100), dna(3000)].concat()).collect();
     report(

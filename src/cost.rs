@@ -19,11 +19,11 @@ rates! {
     /// A letter of text that no source rules out, if the pattern's pieces are too short to sieve by.
     SCANNED_LETTER = 12.0;
     /// A letter of the pattern, put in a table of q-grams.
-    PATTERN_LETTER = 30.0;
+    PATTERN_LETTER = 15.0;
     /// A base of the pool, in the sparse seed pass.
     SEEDS_BASE = 0.1;
     /// A symbol of the grammar, in the sparse seed pass.
-    SEEDS_SYMBOL = 6.0;
+    SEEDS_SYMBOL = 9.0;
     /// A base of the pool, in the seed pass that probes every position.
     DENSE_BASE = 1.0;
     /// A byte of the pool's text, in the seed pass that probes every position.
@@ -33,11 +33,11 @@ rates! {
     /// A base of the pool, for block bounds from a table.
     BOUND_BASE = 1.5;
     /// A symbol of the grammar, for block bounds.
-    BOUND_SYMBOL = 25.0;
+    BOUND_SYMBOL = 20.0;
     /// A symbol of the grammar that the pass of block bounds does not rule out, for adding up each start's bounds.
     NARROWED_SYMBOL = 1000.0;
     /// A symbol of the grammar, for finding the gaps between blocks and adding up their bounds.
-    GAP_SYMBOL = 50.0;
+    GAP_SYMBOL = 60.0;
     /// A letter of the pattern times the block length, for making a table of block bounds that fits in the cache.
     BOUND_LETTER = 15.0;
     /// A base of the pool against a letter of the pattern, for aligned bounds.
@@ -47,7 +47,7 @@ rates! {
     /// A byte of the pool's text, in a pass that finds sites.
     SITES_BYTE = 2.2;
     /// A symbol of the grammar, in a pass that finds sites, with making the table of parents.
-    SITES_SYMBOL = 60.0;
+    SITES_SYMBOL = 45.0;
     /// A site of a piece, followed up the grammar.
     SEED = 500.0;
     /// Planning a window and setting it up.

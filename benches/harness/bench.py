@@ -1,8 +1,10 @@
 """Runs and times processes."""
 
+import hashlib
 import importlib
 import math
 import os
+import resource
 import statistics
 import subprocess
 import sys
@@ -44,6 +46,20 @@ print(time.perf_counter() - began, usage.ru_maxrss / 1024)
 sys.exit(status != 0)"""
     seconds, memory = output([sys.executable, "-S", "-c", launch, out, *command]).split()
     return float(seconds), float(memory)
+
+
+def processor_time(command: Command, limit: float | None = None) -> tuple[float, bytes | None]:
+    """The command's processor seconds, and a digest of its output unless it was cut short."""
+    words = [str(word) for word in (*["timeout", limit] * bool(limit), *command)]
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    digest = hashlib.sha1()
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        while process.stdout and (block := process.stdout.read(1 << 16)):
+            digest.update(block)
+    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    has_decided = process.returncode == 1 and "--any" in words
+    check(process.returncode in (0, 124) or has_decided, f"{words} failed")
+    return seconds, None if process.returncode == 124 else digest.digest()
 
 
 def peak_memory(command: Command) -> float:

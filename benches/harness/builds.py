@@ -1,13 +1,10 @@
 """Every case beside another build, and beside itself with each fast path switched off."""
 
-import hashlib
 import re
-import resource
 import statistics
-import subprocess
 
 from . import cases
-from .bench import ROOT, Bench, Command, check, duration, header, row
+from .bench import ROOT, Bench, Command, check, duration, header, processor_time, row
 
 # A case is repeated until it has run this long, within these numbers of rounds. On a shared
 # machine, a single timing may be off by half.
@@ -28,7 +25,8 @@ SERVED = {
     "junction": "5 kb of telomere in 20 kb with 20 mutations, k=25",
     "sieve": "a monomer in arabidopsis_cen1.fa, k=18",
     "gates": "400 kb with 0.9 k edits, k=2000",
-    "banded-gates": "20 kb in gonococci.slp, k=5%",
+    "banded-gates": "m=200,000 in a chromosome, k=20000",
+    "outer-gates": "20 kb in gonococci.slp, k=5%",
     "progressions": "10 kb of it with 3 flaws, in 50 kb with 50, k=12",
     "known-windows": "20 genes in gonococci.slp, k=5%",
     "signatures": "viroiddb.fa in itself",
@@ -39,22 +37,11 @@ SERVED = {
     "few-sections": "m=200,000 in a chromosome, k=20000",
     "circle-gates": "compare hbv.fa with its first genome",
     "seed-sites": "screen gonococci.slp for a gene",
+    "gaps": "a gene in gonococci.slp, k=15%",
+    "strand-bounds": "20 kb in gonococci.slp, k=10%",
+    "band-alignment": "compare plasmids_100k.fa with its first plasmid",
     "splicing": "deciding a giant with no occurrence",
 }
-
-
-def processor_time(command: Command, limit: float | None = None) -> tuple[float, bytes | None]:
-    """The command's processor seconds, and a digest of its output unless it was cut short."""
-    words = [str(word) for word in (*["timeout", limit] * bool(limit), *command)]
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    digest = hashlib.sha1()
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        while process.stdout and (block := process.stdout.read(1 << 16)):
-            digest.update(block)
-    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-    has_decided = process.returncode == 1 and "--any" in words
-    check(process.returncode in (0, 124) or has_decided, f"{words} failed")
-    return seconds, None if process.returncode == 124 else digest.digest()
 
 
 def in_turns(first: Command, second: Command, limit: float | None = None) -> tuple[float, float]:

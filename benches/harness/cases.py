@@ -107,7 +107,8 @@ def real_collection(bench: Bench) -> Iterator[Case]:
             command = real.search(bench, "2%", plasmid, archive, False)
             yield f"{plasmid.name} in gonococci.slp, k=2%", command[1:]
         (long,) = real.one_each(bench, real.stretches(bench, archive, [20_000]), "case-long")
-        yield "20 kb in gonococci.slp, k=5%", real.search(bench, "5%", long, archive, False)[1:]
+        for k in "5%", "10%":
+            yield f"20 kb in gonococci.slp, k={k}", real.search(bench, k, long, archive, False)[1:]
         short = search.pattern_file(
             bench, real.stretches(bench, archive, [100] * 20), "case-short.fa"
         )

@@ -8,8 +8,7 @@ import subprocess
 from pathlib import Path
 
 from . import cases
-from .bench import ROOT, Bench, header, row
-from .builds import processor_time
+from .bench import ROOT, Bench, header, processor_time, row
 
 NOTED = re.compile(
     r"^( *(?:pub\(super\) )?)const (\w+): (\w+) = ([^;]+); // (?:half|tuned).*", re.M

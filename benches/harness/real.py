@@ -1,5 +1,6 @@
 """A real collection: searches beside BLAST, and how time rises with k."""
 
+import itertools
 import random
 import statistics
 import tempfile
@@ -7,10 +8,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from . import data
-from .bench import Bench, Command, check, cost, duration, header, output, race, row
+from .bench import Bench, Command, check, cost, duration, header, output, processor_time, race, row
 from .search import pattern_file
 
-SOURCE = "GCGS0009.fa"
+# The genome of each collection from which patterns are cut.
+SOURCES = {"gonococci.slp": "GCGS0009.fa", "pneumococci.slp": "001334.fa"}
+RISE_LENGTHS = 20, 100, 200, 1000, 5000, 20_000, 100_000
+RISE_SHARES = 0, 2, 5, 8, 10, 12, 14, 16, 18, 20, 22, 25
+# A row of `rise` ends at the first search that takes more seconds.
+RISE_LIMIT = 10
 
 
 def collection(bench: Bench) -> Path | None:
@@ -47,7 +53,8 @@ def blast(bench: Bench, archive: Path, patterns: Path) -> Command:
 
 def stretches(bench: Bench, archive: Path, lengths: list[int]) -> list[bytes]:
     """Cut from one of the genomes, at random."""
-    genome = output([bench.slpcpm, "decompress", archive, "--sample", SOURCE]).encode()
+    source = SOURCES[archive.name]
+    genome = output([bench.slpcpm, "decompress", archive, "--sample", source]).encode()
     contigs = [letters for _, letters in data.parse(genome.splitlines())]
     rng, cuts = random.Random(sum(lengths)), []
     for m in lengths:
@@ -73,8 +80,9 @@ def questions(bench: Bench, archive: Path) -> Iterator[tuple[str, list[Path], bo
     hundred = pattern_file(bench, stretches(bench, archive, lengths), "hundred.fa")
     yield "100 genes of 500 to 1,500", [hundred], True, ["5%"]
     yield "cryptic.fa", [bench.work / "cryptic.fa"] * 3, False, ["10%"]
-    yield "conjugative.fa", [bench.work / "conjugative.fa"], False, ["2%", "10%"]
-    yield "20 kb", one_each(bench, stretches(bench, archive, [20_000] * 5), "long"), False, ["2%"]
+    yield "conjugative.fa", [bench.work / "conjugative.fa"] * 3, False, ["2%", "10%"]
+    long = one_each(bench, stretches(bench, archive, [20_000] * 3), "long")
+    yield "20 kb", long, False, ["2%", "10%"]
 
 
 def beside_blast(bench: Bench) -> None:
@@ -100,18 +108,29 @@ def beside_blast(bench: Bench) -> None:
             )
 
 
-def rise(bench: Bench) -> None:
-    if not (archive := collection(bench)):
+def distant_gene(bench: Bench) -> None:
+    archive, panel = bench.work / "pneumococci.slp", bench.work / "resfinder.fa"
+    if not (archive.exists() and panel.exists()):
         return
-    shown = [0, 1, 2, 5, 8, 10, 12, 15]
-    header("m", *(f"k = {share}%" for share in shown), "Steepest step from 1% on", "Memory")
-    for m, most in (1000, 15), (5000, 15), (20_000, 10), (100_000, 10):
-        (file,) = one_each(bench, stretches(bench, archive, [m]), "rise")
-        costs = [cost(search(bench, f"{k}%", file, archive, False)) for k in range(most + 1)]
-        step, to = max((costs[k][0] / costs[k - 1][0], k) for k in range(2, most + 1))
-        times = [duration(costs[share][0]) if share <= most else "" for share in shown]
-        memory = max(memory for _, memory in costs)
-        row(f"{m:,}", *times, f"{step:.1f}, to {to}%", f"{memory:.0f} MiB")
+    gene = next(letters for name, letters in data.read(panel) if "~mef(A)_1~" in name)
+    file = pattern_file(bench, [gene], "mef.fa")
+    own = search(bench, "20%", file, archive, True)
+    files: Command = ["-query", file, "-db", database(bench, archive), "-outfmt", 6]
+    ours, theirs = race(own, ["blastn", "-task", "blastn", "-max_target_seqs", 10**6, *files])
+    header("Pattern", "k", "slpcpm", "Memory", "blastn -task blastn", "Its time over ours")
+    memory = f"{cost(own)[1]:.0f} MiB"
+    row("mef(A)", "20%", duration(ours), memory, duration(theirs), f"{theirs / ours:.2f}")
+
+
+def rise(bench: Bench) -> None:
+    header("Collection", "m", *(f"k = {share}%" for share in RISE_SHARES))
+    for archive in filter(Path.exists, (bench.work / name for name in SOURCES)):
+        for m in RISE_LENGTHS:
+            (file,) = one_each(bench, stretches(bench, archive, [m]), "rise")
+            commands = (search(bench, f"{share}%", file, archive, False) for share in RISE_SHARES)
+            runs = (processor_time(command, RISE_LIMIT) for command in commands)
+            times = [duration(run[0]) for run in itertools.takewhile(lambda run: run[1], runs)]
+            row(archive.stem, f"{m:,}", *times, *[""] * (len(RISE_SHARES) - len(times)))
 
 
 def index(bench: Bench) -> None:

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from . import data
-from .bench import Bench, Command, duration, header, row
-from .builds import processor_time
+from .bench import Bench, Command, duration, header, processor_time, row
 
 ROUTES = [
     "everything",
