@@ -131,6 +131,7 @@ choices! {
         Signatures = "signatures",
         Verification = "verification",
         Flanks = "flanks",
+        ScanBand = "scan-band",
         Band = "band",
         ShortScan = "short-scan",
         FewSections = "few-sections",

@@ -32,6 +32,7 @@ SERVED = {
     "signatures": "viroiddb.fa in itself",
     "verification": "one of 20, all rotations",
     "flanks": "20 stretches of 100 in gonococci.slp, k=10",
+    "scan-band": "10 kb of it with 3 flaws, in 50 kb with 50, k=200",
     "band": "compare plasmids_100k.fa with its first plasmid",
     "short-scan": "one of 20, all rotations, k=5",
     "few-sections": "m=200,000 in a chromosome, k=20000",

@@ -59,7 +59,7 @@ def many_patterns(bench: Bench) -> Iterator[Case]:
         ("a gene with 70 codes", [re.sub(b"(.{9}).", rb"\1N", genes[0][:700])], "--iupac --linear"),
         ("a gene with 3 codes", [genes[0][:300] + b"NRY" + genes[0][303:]], "--iupac -k 2%"),
     ):
-        yield searching(bench, name, patterns, bacteria, f"{options} --format bed")
+        yield searching(bench, name, patterns, bacteria, options + " --format bed" * ("--count" not in options))
     own = many.genes(bench, [data.chromosome(bench.work)], 200)
     yield "200 genes in sim1g.fa", many.bed(bench, 30, own, sim1g)[1:]
     early = [search.cut(rng, [data.first(sim1g)[:50_000]], 100, 20)]

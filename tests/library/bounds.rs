@@ -104,7 +104,11 @@ fn gaps_lose_no_start_at_the_threshold_and_leave_fewer_letters() {
             let at = [0, record.len() - m, rng.usize(..record.len() - m)][rng.usize(..6).min(2)];
             let mut letters = at_threshold(&mut rng, &record[at..at + m], k, seed % 3);
             letters.retain(|&letter| letter != b'N');
-            let rules = Rules { linear: true, circular: rng.bool(), ..Rules::edits(k) };
+            let iupac = seed % 4 == 0;
+            if iupac {
+                inputs::blur(&mut rng, &mut letters, 2, m / 2);
+            }
+            let rules = Rules { linear: true, circular: rng.bool(), iupac, ..Rules::edits(k) };
             let expected = expected(&letters, &records, BOTH, rules);
             for (without, extracted) in
                 [Without::default(), "gaps".parse().unwrap()].into_iter().zip(extracted)

@@ -6,8 +6,9 @@
 use super::{LANES, Masks, step};
 use crate::cancel;
 use crate::simd::vectorized;
+use crate::tuning::{FastPath, Without};
 
-/// The columns that one word moves across before the next word does.
+/// Columns between two decisions on how many words are worth computing.
 const COLUMNS: usize = 32;
 
 type LaneWords = [u64; LANES];
@@ -16,13 +17,14 @@ type LaneWords = [u64; LANES];
 pub(crate) struct Rotations {
     m: usize,
     masks: Masks<Vec<u64>>,
+    without: Without,
 }
 
 impl Rotations {
-    pub(crate) fn new(pattern: &[u8], has_codes: bool) -> Self {
+    pub(crate) fn new(pattern: &[u8], has_codes: bool, without: Without) -> Self {
         let m = pattern.len();
         let letters = pattern.iter().copied().rev().cycle().take(2 * m);
-        Self { m, masks: Masks::of_string(letters, 2 * m / 64 + 3, has_codes) }
+        Self { m, masks: Masks::of_string(letters, 2 * m / 64 + 3, has_codes), without }
     }
 
     /// The match masks of the given rotations, by word and then by class.
@@ -60,6 +62,25 @@ struct Deltas {
 
 const RISING: Deltas = Deltas { up: [!0; LANES], down: [0; LANES] };
 
+/// The change of score over the first `rows` rows of a word, for `rows` in `1..=64`.
+#[inline(always)]
+fn change(word: &Deltas, lane: usize, rows: usize) -> i64 {
+    let count = |bits: u64| i64::from((bits << (64 - rows)).count_ones());
+    count(word.up[lane]) - count(word.down[lane])
+}
+
+/// The scores `row` rows into some words, above which they are `top`.
+#[inline(always)]
+fn scores_at(top: LaneWords, words: &[Deltas], row: usize) -> LaneWords {
+    let mut scores = top;
+    for (w, word) in words[..row.div_ceil(64)].iter().enumerate() {
+        for (lane, score) in scores.iter_mut().enumerate() {
+            *score = score.wrapping_add_signed(change(word, lane, (row - 64 * w).min(64)));
+        }
+    }
+    scores
+}
+
 /// Moves one word across some columns. `across` brings the horizontal deltas of the word above, unless this
 /// is the `FIRST` word, where a match may end anywhere. On return `across` has this word's deltas.
 #[inline(always)]
@@ -82,11 +103,9 @@ fn advance<const FIRST: bool>(
     *word = Deltas { up, down };
 }
 
-/// Follows the score of one row across the columns, and returns the lowest. `scores` ends with the score in
-/// the column before them.
+/// Follows the score of one row across the columns, and returns the lowest.
 #[inline(always)]
-fn follow(row: usize, across: &[Deltas], scores: &mut [LaneWords; COLUMNS]) -> u64 {
-    let mut score = scores[COLUMNS - 1];
+fn follow(mut score: LaneWords, row: usize, across: &[Deltas], scores: &mut [LaneWords]) -> u64 {
     let bit = (row - 1) % 64;
     let mut lowest = [u64::MAX; LANES];
     for (across, out) in across.iter().zip(scores) {
@@ -100,22 +119,29 @@ fn follow(row: usize, across: &[Deltas], scores: &mut [LaneWords; COLUMNS]) -> u
     lowest.into_iter().fold(u64::MAX, u64::min)
 }
 
-/// Scans `text` from right to left. `report` sees each start at which some lane's rotation, or its last
-/// `shared` letters, are within `bound` edits, and returns the bound from then on.
+/// Scans `text` from right to left. `report` sees each of the first `wanted` starts at which some
+/// lane's rotation, or its last `shared` letters, are within `bound` edits, and returns the bound
+/// from then on. Scores above the bound may be too high.
 pub(crate) fn scan(
     masks: &Rotations,
     rotations: [usize; LANES],
     shared: usize,
     text: &[u8],
+    wanted: usize,
     mut bound: u64,
     mut report: impl FnMut(Scores) -> u64,
 ) {
     vectorized!({
         let lane_masks = masks.for_lanes(rotations);
-        let Rotations { m, ref masks } = *masks;
+        let Rotations { m, ref masks, without } = *masks;
+        let is_banded = FastPath::ScanBand.is_on(without);
         let mut words = vec![RISING; m.div_ceil(64)];
-        let mut whole = [[m as u64; LANES]; COLUMNS];
-        let mut part = [[shared as u64; LANES]; COLUMNS];
+        // Only the words `first..active` are computed. Above them the scores are `top`.
+        let mut first = 0;
+        let mut active = words.len();
+        let mut top: LaneWords = [0; LANES];
+        let mut whole = [[0; LANES]; COLUMNS];
+        let mut part = [[0; LANES]; COLUMNS];
         let mut across = [RISING; COLUMNS];
         let mut end = text.len();
         for letters in text.rchunks(COLUMNS) {
@@ -127,19 +153,52 @@ pub(crate) fn scan(
                 *class = masks.class_of[usize::from(letter)];
             }
             let columns = letters.len();
+            // A path from here to a wanted start keeps within `bound` of its diagonal.
+            let band = if is_banded { bound as usize } else { m + text.len() };
+            while first + 1 < active && 64 * (first + 1) + end < shared {
+                let least = |lane: usize| {
+                    top[lane].saturating_sub(words[first].down[lane].count_ones().into())
+                };
+                let spent = (0..LANES).fold(u64::MAX, |fewest, lane| fewest.min(least(lane)));
+                let spare = band.saturating_sub(spent as usize);
+                if 64 * (first + 1) + end + spare >= shared {
+                    break;
+                }
+                top = scores_at(top, &words[first..], 64);
+                first += 1;
+            }
+            let rows = (m + wanted + band + columns).saturating_sub(end).clamp(64 * first + 1, m);
+            let scoring = rows >= shared;
+            let needed = if scoring { words.len() } else { rows.div_ceil(64) };
+            words[active.min(needed)..needed].fill(RISING);
+            active = needed;
+
+            let mut before = None;
+            if scoring {
+                let words = &words[first..];
+                before = Some([
+                    scores_at(top, words, shared - 64 * first),
+                    scores_at(top, words, m - 64 * first),
+                ]);
+            }
+            // Above the band, every column costs an edit.
+            if first > 0 {
+                across.fill(RISING);
+                top.iter_mut().for_each(|score| *score += columns as u64);
+            }
             let mut lowest = u64::MAX;
-            for (w, word) in words.iter_mut().enumerate() {
+            for (w, word) in words.iter_mut().enumerate().take(active).skip(first) {
                 let masks = &lane_masks[w * masks.by_class.len()..];
                 match w {
                     0 => advance::<true>(word, masks, &classes[..columns], &mut across),
                     _ => advance::<false>(word, masks, &classes[..columns], &mut across),
                 }
-                if w + 1 == shared.div_ceil(64) {
-                    lowest = follow(shared, &across[..columns], &mut part);
+                if let Some([score, _]) = before.filter(|_| w + 1 == shared.div_ceil(64)) {
+                    lowest = follow(score, shared, &across[..columns], &mut part);
                 }
             }
-            if shared < m {
-                lowest = lowest.min(follow(m, &across[..columns], &mut whole));
+            if let Some([_, score]) = before.filter(|_| shared < m) {
+                lowest = lowest.min(follow(score, m, &across[..columns], &mut whole));
             }
             if lowest <= bound {
                 let whole = if shared < m { &whole } else { &part };

@@ -309,7 +309,8 @@ impl Prepared {
         } else if self.is_short() && FastPath::ShortScan.is_on(without) {
             self.short().scan(text, results);
         } else {
-            let masks = self.masks.get_or_init(|| Rotations::new(self.letters(), has_codes));
+            let masks =
+                self.masks.get_or_init(|| Rotations::new(self.letters(), has_codes, without));
             Scanner { masks, m, text, letters_left, results }.settle(0..self.rotations(), starts);
         }
         if *letters_left < 0 {

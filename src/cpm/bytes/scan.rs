@@ -84,7 +84,7 @@ impl Scanner<'_> {
         }
         let bounding = width > 1 && shared as u64 > bound;
         let results = &mut *self.results;
-        scan(self.masks, lanes, shared, text, bound, |scores: Scores| {
+        scan(self.masks, lanes, shared, text, starts.len() + width, bound, |scores: Scores| {
             let at = starts.start + scores.start;
             if at < starts.end {
                 results.record_all(at, &scores.whole[..], |lane| lanes[lane]);

@@ -17,7 +17,8 @@
 //!    the lower bounds of all other sections, so it follows the guide over lower bounds of at least
 //!    B - k. *Gates* stand closer than that, and the waves from them find every occurrence.
 //!
-//! Where B is too near k, as in a tandem array, the starts are left to the other engines.
+//! Where B is too near k, as in a tandem array, the starts are left to the other engines. Once a pattern has had
+//! a few near copies, `outer` spares most of steps 1 and 2.
 
 pub(super) mod bands;
 mod chains;
@@ -29,6 +30,7 @@ mod outer;
 mod probes;
 mod refinement;
 mod row_costs;
+mod section_group;
 mod sections;
 mod separation;
 

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use super::guide::Guide;
 use super::lower_bounds::{BLOCKS_IN_SPAN, Cuts, SectionBounds, open_blocks};
-use super::sections::SectionGroup;
+use super::section_group::SectionGroup;
 use crate::cpm::bytes::grams::{Grams, MAX_GRAM, alphabet_size};
 use crate::seq::CodeRuns;
 

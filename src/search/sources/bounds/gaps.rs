@@ -18,7 +18,7 @@ use std::ops::Range;
 use ahash::AHashMap;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use super::method::whole_blocks;
+use super::blocks::whole_blocks;
 use crate::cancel;
 use crate::grammar::walk::{GROUP, Pass, walk, warm_up};
 use crate::grammar::{Grammar, Id, Symbol};

@@ -1,12 +1,13 @@
 //! Lower bounds on the edits of blocks: a filter that survives many edits.
 //!
 //! 1. The pool is cut into *blocks*. A block's *bound* is at most its fewest edits from any stretch of
-//!    the pattern (`method`). An occurrence *pays* the bounds of its blocks, and so k at most.
+//!    the pattern (`blocks`, `method`). An occurrence *pays* the bounds of its blocks, and so k at most.
 //!    IUPAC codes in the pattern raise that limit.
 //! 2. The letters that leaves have outside whole blocks can make more blocks (`gaps`).
 //! 3. One pass over the grammar finds the symbols and boundaries that may pay k or less (`scores`).
 //! 4. There, the bounds of each start's next m - k letters are added up (`units`).
 
+mod blocks;
 mod gaps;
 mod method;
 mod scores;
@@ -14,9 +15,9 @@ mod units;
 
 use std::ops::Range;
 
+use blocks::Bounds;
 pub(in crate::search) use gaps::Gaps;
 pub(in crate::search) use method::BoundMethod;
-use method::Bounds;
 use rayon::prelude::*;
 use scores::{HIGHEST, Scorer, StretchScores};
 
@@ -67,23 +68,27 @@ impl<'s> BlockBounds<'s> {
         let gaps = method.gaps(scope);
         let parts = gaps.map_or(&[][..], |gaps| &gaps.parts);
         let mut bounds = method.bounds(&grammar.pool, parts, &circles, advance);
-        if !codes.is_empty() {
+        for Bounds { blocks, parts: of_parts } in bounds.iter_mut().filter(|_| !codes.is_empty()) {
             let cap = method.cap(m);
-            let all = bounds
-                .iter_mut()
-                .flat_map(|Bounds { blocks, parts }| blocks.iter_mut().chain(parts));
-            all.for_each(|bound| *bound = cap.min(*bound));
+            blocks.iter_mut().for_each(|bound| *bound = cap.min(*bound));
+            // A run of codes must pay no more in short parts than in whole blocks.
+            for (bound, part) in of_parts.iter_mut().zip(parts) {
+                *bound =
+                    (*bound).min((u64::from(cap) * u64::from(part.len) / method.block_len()) as u8);
+            }
         }
         let shortest = m - k;
         let most_paid = method.most_paid(codes, k);
         let pool = (grammar.pool.bases(), method.block_len());
-        let pass = |_| {
-            let scorer = Scorer::new(&bounds, pool, gaps, is_foreign, shortest, most_paid);
-            bounds.reverse();
+        let first = Scorer::new(&bounds, pool, gaps, is_foreign, shortest, most_paid);
+        let second =
+            bounds.get(1).filter(|_| orientations.len() > 1).map(|bounds| first.mirrored(bounds));
+        drop(bounds);
+        let pass = |scorer: Scorer<'s>| {
             let scores = walk(grammar, &mut &scorer);
             Self { scope, m, shortest, most_paid, scorer, scores }
         };
-        (0..if method.is_by_strand { orientations.len() } else { 1 }).map(pass).collect()
+        std::iter::once(first).chain(second).map(pass).collect()
     }
 
     /// Finds the promising boundaries between a record's top symbols.

@@ -15,11 +15,12 @@
 //! gaps count, a symbol's scores leave out its loose ends, which are scored with the gaps that they join.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
+use super::blocks::{Bounds, whole_blocks};
 use super::gaps::{Gap, Gaps, ends_in_other_letter};
-use super::method::{Bounds, whole_blocks};
 use crate::grammar::walk::{Pass, repeated};
 use crate::grammar::{Id, Symbol};
 use crate::table::Table;
@@ -114,8 +115,8 @@ impl PoolSums {
 }
 
 pub(super) struct Scorer<'g> {
-    /// The sums for the pool's forward strand and, if they differ, for its reverse strand.
-    sums: Vec<PoolSums>,
+    /// The sums for the pool's forward strand, and for its reverse strand.
+    sums: [Arc<PoolSums>; 2],
     pub(super) bases: u64,
     pub(super) block_len: u64,
     gaps: Option<&'g Gaps>,
@@ -147,11 +148,18 @@ impl<'g> Scorer<'g> {
         let rate = ((rate * f64::from(EDIT)).ceil() as i32).clamp(1, EDIT);
         let needed = rate * in_blocks as i32 - EDIT * k as i32;
         let earned = rate * block_len as i32;
-        let sums =
-            bounds.iter().map(|bounds| PoolSums::new(&bounds.blocks, earned, needed)).collect();
+        let new = |bounds: &Bounds| Arc::new(PoolSums::new(&bounds.blocks, earned, needed));
+        let forward = new(&bounds[0]);
+        let sums = [forward.clone(), bounds.get(1).map_or(forward, new)];
         let part_bounds = bounds[0].parts.clone();
         let footprint = (shortest + 2 * k + 1) as u32;
         Self { sums, bases, block_len, gaps, part_bounds, is_foreign, rate, needed, footprint }
+    }
+
+    /// The scorer of the pattern's other strand, which has these `bounds`.
+    pub(super) fn mirrored(&self, bounds: &Bounds) -> Self {
+        let [forward, reverse] = self.sums.clone();
+        Self { sums: [reverse, forward], part_bounds: bounds.parts.clone(), ..*self }
     }
 
     #[inline(always)]
@@ -176,7 +184,7 @@ impl<'g> Scorer<'g> {
 
     #[inline(always)]
     fn sums(&self, is_reversed: bool) -> &PoolSums {
-        &self.sums[usize::from(is_reversed).min(self.sums.len() - 1)]
+        &self.sums[usize::from(is_reversed)]
     }
 
     /// The sum of the bounds of some blocks, as they are read on one of the pool's strands.

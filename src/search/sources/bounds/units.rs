@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::BlockBounds;
+use super::blocks::whole_blocks;
 use super::gaps::{Gap, ends_in_other_letter};
-use super::method::whole_blocks;
 use crate::cpm::starts::bridged;
 use crate::grammar::{Id, Rule, Source};
 
