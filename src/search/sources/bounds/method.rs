@@ -14,6 +14,9 @@ const LONGEST_LOOKED_UP: u64 = 14;
 const VARIANTS: f64 = 6.5;
 /// The bounds of real genomes are this share of those of random letters.
 const REAL_SHARE: f64 = 0.91;
+/// The share of the text that is expected to be left where random letters would pay enough, and real ones may not.
+/// The route is then worth a try if its pass is cheap beside solving everything.
+const LEFT_NEAR_LIMIT: f64 = 0.8;
 /// Shorter blocks have a smaller table. They are an option if their bound for each letter is this share of the
 /// best, since lower bounds also widen the windows around true copies.
 const LEAST_RATE_SHARE: f64 = 0.95;
@@ -123,7 +126,7 @@ impl BoundMethod {
         match self.scoring {
             Scoring::LookedUp(q) => {
                 let is_far = |marks: f64| (-marks / 4f64.powi(q as i32)).exp();
-                (is_far(letters) + is_far(letters * VARIANTS * q as f64), 0.4)
+                (is_far(letters) + is_far(letters * VARIANTS * q as f64), 0.5)
             }
             // A linear fit to the means measured for 100 to 200,000 letters. Without gaps, the deviation allows
             // for the blocks that short leaves lose.
@@ -167,14 +170,17 @@ impl BoundMethod {
                     / len as f64
             }
         };
+        let (mean, deviation) = self.mean_and_deviation(m);
+        let most_paid = self.most_paid(codes, k) as f64;
+        let share_in_blocks = self.share_in_blocks(scope);
         // The share of unrelated text that is left, if an occurrence loses some blocks at its ends. Without gaps,
         // it loses one more at a leaf's end.
         let left = |lost: f64| {
-            let blocks =
-                self.whole_blocks(m, k, lost + 1.0 - with_gaps) * self.share_in_blocks(scope);
-            let (mean, deviation) = self.mean_and_deviation(m);
-            let margin = REAL_SHARE * mean * blocks - self.most_paid(codes, k) as f64;
-            cost::false_positives(margin / (deviation * blocks.sqrt()))
+            let whole = self.whole_blocks(m, k, lost + 1.0 - with_gaps);
+            let blocks = whole * share_in_blocks;
+            let margin = REAL_SHARE * mean * blocks - most_paid;
+            let most = if mean * whole > most_paid { LEFT_NEAR_LIMIT } else { 1.0 };
+            cost::false_positives(margin / (deviation * blocks.sqrt())).min(most)
         };
         let passes = if self.is_by_strand { scope.orientations.len() } else { 1 } as f64;
         let other_strand =
