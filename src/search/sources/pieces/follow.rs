@@ -71,8 +71,12 @@ impl Pieces<'_> {
         // Sites whose windows could cover the text twice over, as in a satellite, narrow nothing.
         let covering = cost::SEED * scope.size.letters / span as f64;
         let budget = if budget.is_finite() { GRACE + budget.min(2.0 * covering) } else { budget };
-        // The pieces of one occurrence share a window, and with signatures most seeds need no window.
-        let windows = if self.signatures.is_some() { 0.0 } else { 1.0 / (k + 1) as f64 };
+        let has_flanks = pattern.rules().linear
+            && self.cut.coding.q <= CHANCE_LEN
+            && FastPath::Flanks.is_on(pattern.rules().without);
+        // The pieces of one occurrence share a window, and with signatures or flanks most seeds need no window.
+        let needs_windows = self.signatures.is_none() && !(has_flanks && k > 0);
+        let windows = if needs_windows { 1.0 / (k + 1) as f64 } else { 0.0 };
         let seed_cost = cost::SEED + scope.window_cost(m, windows, 0.0);
         let grammar = scope.archive.grammar();
         let seeds = self
@@ -85,9 +89,6 @@ impl Pieces<'_> {
         let q = self.cut.coding.len();
         let mut propagation = Propagation::new(grammar, self.parents, span);
         let mut flanks = Flanks::new(grammar, self.parents, pattern, self.cut);
-        let has_flanks = pattern.rules().linear
-            && self.cut.coding.q <= CHANCE_LEN
-            && FastPath::Flanks.is_on(pattern.rules().without);
         let mut is_ruled_out = |source: Source, at: u64, seed: PieceSeed| {
             let is_out = has_flanks && flanks.rule_out(source, at, seed.offset);
             stats.flanked_seeds += u64::from(is_out);
