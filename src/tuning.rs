@@ -1,7 +1,8 @@
 //! The names of the choices in a search, for tests and benchmarks. No release promises any of this.
 //!
-//! No choice changes an answer. Each can be switched off, which is how the tests show that, and how a
-//! benchmark shows that the choice earns its lines.
+//! No choice changes an answer, but for which of equally short alignments a hit with thousands of edits
+//! gets. Each can be switched off, which is how the tests show that, and how a benchmark shows that the
+//! choice earns its lines.
 //!
 //! Where a constant's value matters, it ends in a note such as `// half: 1.3, double: 1.0`. That is the
 //! time with half and with double its value, over the time as it is, on the benchmark cases that read it

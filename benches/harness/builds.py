@@ -40,7 +40,7 @@ SERVED = {
     "seed-sites": "screen gonococci.slp for a gene",
     "gaps": "a gene in gonococci.slp, k=15%",
     "strand-bounds": "20 kb in gonococci.slp, k=10%",
-    "band-alignment": "compare plasmids_100k.fa with its first plasmid",
+    "band-alignment": "primates.fa as BED",
     "splicing": "deciding a giant with no occurrence",
 }
 

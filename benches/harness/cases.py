@@ -33,6 +33,9 @@ def many_edits(bench: Bench) -> Iterator[Case]:
             f"-k {case.k} --format hits --circular-text {'all' if case.is_circular else 'none'}"
         )
         yield searching(bench, case.name, [case.pattern], case.text, options)
+        if case.text.name == "primates.fa":
+            without_cigars = options.replace("hits", "bed")
+            yield searching(bench, "primates.fa as BED", [case.pattern], case.text, without_cigars)
     for case in [*edits.sweep_cases(bench), *edits.growth_cases(bench), *edits.repeat_cases(bench)]:
         name = f"{case.name}, k={case.k}"
         yield searching(bench, name, [case.pattern], case.text, f"-k {case.k} --format hits")
@@ -59,7 +62,8 @@ def many_patterns(bench: Bench) -> Iterator[Case]:
         ("a gene with 70 codes", [re.sub(b"(.{9}).", rb"\1N", genes[0][:700])], "--iupac --linear"),
         ("a gene with 3 codes", [genes[0][:300] + b"NRY" + genes[0][303:]], "--iupac -k 2%"),
     ):
-        yield searching(bench, name, patterns, bacteria, options + " --format bed" * ("--count" not in options))
+        rows = "" if "--count" in options else " --format bed"
+        yield searching(bench, name, patterns, bacteria, options + rows)
     own = many.genes(bench, [data.chromosome(bench.work)], 200)
     yield "200 genes in sim1g.fa", many.bed(bench, 30, own, sim1g)[1:]
     early = [search.cut(rng, [data.first(sim1g)[:50_000]], 100, 20)]
@@ -88,7 +92,10 @@ def whole_circles(bench: Bench) -> Iterator[Case]:
         other = search.pattern_file(bench, [data.chromosome(bench.work)[:3200]], "case-other.fa")
         yield "compare hbv.fa with an unrelated circle", ["compare", other, hbv]
     anchor = search.pattern_file(bench, [data.chromosome(bench.work)[:1400]], "case-anchor.fa")
-    yield "rotate bacteria.fa", ["rotate", "--anchor", anchor, data.bacteria(bench.work)]
+    yield (
+        "rotate bacteria.fa",
+        ["rotate", "--allow-unmatched", "--anchor", anchor, data.bacteria(bench.work)],
+    )
     if (viroids := bench.work / "viroiddb.fa").exists():
         for k in "5%", "15%":
             yield f"cluster viroiddb.fa, k={k}", ["cluster", "-k", k, viroids]

@@ -29,7 +29,7 @@ def compare(bench: Bench) -> None:
     header("compare", "slpcpm", "edlib", "Over edlib's", "Memory")
     for name, reference, text in comparisons(bench):
         file = bench.file("reference.fa", b"".join(data.numbered([reference])))
-        command: Command = [bench.slpcpm, "compare", "-j", 1, file, text]
+        command: Command = [bench.slpcpm, "compare", "--no-iupac", "-j", 1, file, text]
         pairs = []
         for (_, letters), cells in zip(data.read(text), table(command), strict=True):
             if cells[8] != ".":
@@ -42,7 +42,16 @@ def compare(bench: Bench) -> None:
     bacteria = data.bacteria(bench.work)
     gene = data.chromosome(bench.work)[10**6 : 10**6 + 1400]
     anchor = bench.file("anchor.fa", b"".join(data.numbered([gene])))
-    rotate: Command = [bench.slpcpm, "rotate", "-j", 1, "--anchor", anchor, bacteria]
+    rotate: Command = [
+        bench.slpcpm,
+        "rotate",
+        "--allow-unmatched",
+        "-j",
+        1,
+        "--anchor",
+        anchor,
+        bacteria,
+    ]
     check(gene[:60].decode() in output(rotate).splitlines(), "no record begins with the anchor")
     own, theirs = race(rotate, [bench.slpcpm, "compress", "-j", 1, bacteria, "-o", "-"], rounds=3)
     header("bacteria.fa", "rotate --anchor, 1.4 kb", "compress", "Ratio")

@@ -37,7 +37,8 @@ def command(bench: Bench, case: Case) -> Command:
     pattern = bench.file("pattern.fa", b"".join(data.numbered([case.pattern])))
     circular = "all" if case.is_circular else "none"
     options: Command = ["-j", 1, "-k", case.k, "--circular-text", circular, "--format", "hits"]
-    return [bench.slpcpm, "search", *options, pattern, bench.archive(case.text)]
+    # edlib compares equal letters.
+    return [bench.slpcpm, "search", "--no-iupac", *options, pattern, bench.archive(case.text)]
 
 
 def hit_pairs(case: Case, rows: str) -> list[tuple[bytes, bytes, int]]:

@@ -7,8 +7,10 @@ use std::sync::{Arc, OnceLock};
 use crate::archive::layout::Layout;
 use crate::archive::{Alphabet, Archive, Record};
 use crate::error::{Error, Result};
+use crate::formats::bases::is_iupac;
 use crate::formats::lines::line_end_len;
 use crate::grammar::{Reader, Rule, Source};
+use crate::seq::census::count_bases;
 use crate::seq::is_code;
 
 /// A record stays compressed if it has more than this many letters for each item that its archive stores. A
@@ -135,11 +137,22 @@ impl Pattern {
         matches!(self.content, PatternContent::Record(..))
     }
 
-    /// Whether any letter is an IUPAC code. A compressed pattern is not expanded for that.
+    /// Whether the pattern is a protein or a word, and not DNA with a slip: under two thirds of its first letters
+    /// are bases, and not all others are IUPAC codes.
+    pub(crate) fn is_far_from_dna(&self) -> bool {
+        const INSPECTED: u64 = 1 << 8;
+        let letters = self.read(0..self.len.min(INSPECTED));
+        3 * count_bases(&letters) < 2 * letters.len() as u64 && !letters.into_iter().all(is_iupac)
+    }
+
+    /// Whether the pattern is DNA with an IUPAC code. A compressed pattern is not expanded for that.
     pub(crate) fn has_codes(&self) -> bool {
-        *self.has_codes.get_or_init(|| match &self.content {
-            PatternContent::Letters(letters) => letters.iter().any(|&letter| is_code(letter)),
-            PatternContent::Record(record) => record.has_codes(),
+        *self.has_codes.get_or_init(|| {
+            let has_any = match &self.content {
+                PatternContent::Letters(letters) => letters.iter().any(|&letter| is_code(letter)),
+                PatternContent::Record(record) => record.has_codes(),
+            };
+            has_any && !self.is_far_from_dna()
         })
     }
 

@@ -189,3 +189,24 @@ fn a_compressed_pattern_is_expanded_only_for_codes_that_may_match() {
         Err(Error::IupacCodes(_))
     ));
 }
+
+#[test]
+fn the_letters_of_a_word_are_no_codes_in_the_dna_beside_it() {
+    let mut builder = slpcpm::Builder::new();
+    builder.add("notes.txt", &b"the boundary of a set\n"[..]).unwrap();
+    builder.add("genome.fa", &b">chr\nGGCATTTGCATTGACCAGTTACGGATTACA\n"[..]).unwrap();
+    let archive = builder.finish().unwrap();
+    let samples = |pattern: &str| {
+        let matches =
+            Searcher::new(1).linear(true).search(&Pattern::new(pattern).unwrap(), &archive);
+        let mut names: Vec<_> = matches
+            .unwrap()
+            .tracks()
+            .map(|track| track.record().sample().name().to_owned())
+            .collect();
+        names.dedup();
+        names
+    };
+    assert_eq!(samples("boundry"), ["notes.txt"]);
+    assert_eq!(samples("BATNDRY"), ["genome.fa"]);
+}

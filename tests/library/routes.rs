@@ -350,7 +350,8 @@ fn a_repeat_in_the_pattern_sends_seeds_and_the_index_on_to_the_next_estimate() {
     let records: Vec<_> = (0..30).map(|_| inputs::mutated(&mut rng, &genome, 300)).collect();
     let archive = inputs::genomes(&[&records[..], &records].concat(), true);
     let pattern = Pattern::new(&genome[13_400..14_400]).unwrap();
-    let searcher = Searcher::new(20);
+    // Block bounds would be as cheap as seeds here, and might come first.
+    let searcher = Searcher::new(20).without("bounds".parse().unwrap());
     let by_seeds =
         searcher.clone().forcing(Some(Route::Seeds), None).search(&pattern, &archive).unwrap();
     let index = Index::new(&archive);

@@ -11,7 +11,6 @@ use origin::{Target, best_occurrences};
 use super::input::names::{Tally, label};
 use super::input::{CircleFile, Input};
 use super::rewriter::Rewriter;
-use super::search::is_protein;
 use super::shapes::Shapes;
 use super::trim::Trimming;
 use super::{Overlaps, Source, Topology};
@@ -168,7 +167,7 @@ impl Task {
 
     /// Refuses to look for a protein in nothing but DNA.
     fn check_alphabet(&self, archive: &Archive) -> Result<()> {
-        if matches!(&self.target, Target::Genes(genes) if genes.iter().all(is_protein))
+        if matches!(&self.target, Target::Genes(genes) if genes.iter().all(crate::Pattern::is_far_from_dna))
             && archive.samples().all(|sample| sample.alphabet() == Alphabet::Nucleotide)
         {
             refuse!(

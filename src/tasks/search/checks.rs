@@ -3,8 +3,6 @@
 use super::{Options, is_linear};
 use crate::cpm::bytes::MAX_PATTERN;
 use crate::error::{Result, refuse};
-use crate::formats::bases::is_iupac;
-use crate::seq::census::count_bases;
 use crate::tasks::input::SearchInputs;
 use crate::tasks::input::names::place;
 use crate::{Alphabet, CircularText, Pattern, Sample, Strands};
@@ -15,7 +13,7 @@ pub(super) fn check(inputs: &SearchInputs, options: &Options) -> Result<()> {
     let is_nucleotide = |sample: Sample| sample.alphabet() == Alphabet::Nucleotide;
     let patterns = inputs.patterns.as_slice();
     if !patterns.is_empty()
-        && patterns.iter().all(is_protein)
+        && patterns.iter().all(Pattern::is_far_from_dna)
         && inputs.has_nucleotides()
         && inputs.samples().all(is_nucleotide)
     {
@@ -23,14 +21,6 @@ pub(super) fn check(inputs: &SearchInputs, options: &Options) -> Result<()> {
         refuse!(NotBases, "pattern {name} is not DNA, and nothing is translated");
     }
     Ok(())
-}
-
-/// Whether a pattern is too far from DNA to be DNA with a slip: under two thirds of its first letters are
-/// bases, and not all others are IUPAC codes.
-pub(in crate::tasks) fn is_protein(pattern: &Pattern) -> bool {
-    const INSPECTED: u64 = 1 << 8;
-    let letters = pattern.read(0..pattern.len().min(INSPECTED));
-    3 * count_bases(&letters) < 2 * letters.len() as u64 && !letters.into_iter().all(is_iupac)
 }
 
 /// Refuses an option that would be ignored.
@@ -76,7 +66,10 @@ fn check_patterns(inputs: &SearchInputs, options: &Options) -> Result<()> {
                 patterns.shown_name(index).escape_debug()
             );
         }
-        if has_wildcards && let Some(others) = few_letters_beside_n(pattern, k) {
+        if has_wildcards
+            && let Some(others) = few_letters_beside_n(pattern, k)
+            && pattern.has_codes()
+        {
             refuse!(
                 MostlyN,
                 "pattern {} would match everywhere: N matches any base, and its {others} other letters are no more than k = {k}",

@@ -8,7 +8,6 @@ mod statistics;
 use std::path::PathBuf;
 use std::sync::Once;
 
-pub(super) use checks::is_protein;
 pub use statistics::Statistics;
 
 use super::input::{Input, Patterns, Purpose, SearchInputs};
