@@ -10,13 +10,7 @@ use crate::error::{Result, refuse};
 use crate::formats::headerless;
 use crate::formats::lines::line_end_len;
 use crate::formats::spaces::odd_space_len;
-use crate::seq::census::{count_bases, mostly};
-use crate::seq::is_code;
-
-/// Whether a letter is a base or an IUPAC code, in either case.
-pub(crate) fn is_iupac(letter: u8) -> bool {
-    b"ACGTU".contains(&letter.to_ascii_uppercase()) || is_code(letter)
-}
+use crate::seq::census::{count_bases, is_iupac, mostly};
 
 /// Whether the letters are DNA or RNA: at least 90% ACGTUN or, as in a degenerate primer, all IUPAC
 /// codes and over half ACGTUN.

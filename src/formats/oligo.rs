@@ -1,8 +1,9 @@
 //! Oligos as vendors write them, with marks for their chemistry.
 
-use super::bases::{is_dna, is_iupac, without_layout};
+use super::bases::{is_dna, without_layout};
 use crate::error::{Result, refuse};
 use crate::observer::{Observer, warning};
+use crate::seq::census::is_iupac;
 use crate::warning::and_more;
 
 /// The fewest bases of an oligo. Fewer letters among signs may as well be a formula.

@@ -7,10 +7,9 @@ use std::sync::{Arc, OnceLock};
 use crate::archive::layout::Layout;
 use crate::archive::{Alphabet, Archive, Record};
 use crate::error::{Error, Result};
-use crate::formats::bases::is_iupac;
 use crate::formats::lines::line_end_len;
 use crate::grammar::{Reader, Rule, Source};
-use crate::seq::census::count_bases;
+use crate::seq::census::{count_bases, is_iupac};
 use crate::seq::is_code;
 
 /// A record stays compressed if it has more than this many letters for each item that its archive stores. A

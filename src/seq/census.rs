@@ -1,5 +1,7 @@
 //! Tells nucleotides from other letters.
 
+use super::is_code;
+
 /// A peptide may consist of IUPAC codes by chance, but hardly a peptide that has this many of ACGTN.
 const CONVINCING_BASES: u64 = 20;
 /// Letters counted at a time: whole vectors, and few enough that the count fits a byte.
@@ -11,6 +13,11 @@ fn count_in_chunk(chunk: &[u8]) -> u8 {
         b"ACGTUN".iter().fold(false, |any, &code| any | (upper == code))
     };
     chunk.iter().fold(0, |sum, letter| sum + u8::from(is_base(letter)))
+}
+
+/// Whether a letter is a base or an IUPAC code, in either case.
+pub(crate) fn is_iupac(letter: u8) -> bool {
+    b"ACGTU".contains(&letter.to_ascii_uppercase()) || is_code(letter)
 }
 
 /// The number of A, C, G, T, U and N, in either case.

@@ -74,7 +74,7 @@ impl Inspection {
         Self {
             is_dna: is_meant_as_dna(letters),
             is_ascii: letters.is_ascii(),
-            non_base: letters.iter().copied().find(|&letter| !bases::is_iupac(letter)),
+            non_base: letters.iter().copied().find(|&letter| !crate::seq::census::is_iupac(letter)),
             has_layout,
             may_be_list: has_layout && !headerless::is_one_sequence(letters),
             ..Self::default()
