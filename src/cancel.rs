@@ -145,7 +145,7 @@ mod tests {
                 Route::Everything => "executor sources/mod",
                 Route::Seeds | Route::DenseSeeds => "probes grammar/walk sources/mod",
                 Route::Bounds | Route::AlignedBounds => {
-                    "method grammar/walk sources/mod bounds/mod"
+                    "blocks gaps grammar/walk sources/mod bounds/mod"
                 }
                 Route::Pieces | Route::EditedPieces => {
                     "probes grammar/walk grammar/sites parents follow propagate"
