@@ -67,6 +67,11 @@ impl<'a, B: Pillar> Strings<'a, B> {
         self.m + self.rules.k
     }
 
+    /// The range of text that occurrences from `starts` may use.
+    pub(crate) fn text_range(&self, starts: &Range<u64>) -> Range<u64> {
+        starts.start..self.n.min(starts.end + self.span())
+    }
+
     /// The place in the unrolled pattern that stands for position `x` of the endless pattern.
     #[inline(always)]
     pub(crate) fn in_unrolled(&self, x: i128) -> u64 {

@@ -81,7 +81,7 @@ impl Ends<'_, '_, '_> {
     /// The pattern's letters that the right end may take, and the text's as the rows of a band.
     pub(super) fn right_side(&self) -> (Vec<u8>, BandRows) {
         let Vertex { at, row } = self.right;
-        let end = self.strings.n.min(self.starts.end + self.strings.span()).max(at as u64);
+        let end = self.strings.text_range(&self.starts).end.max(at as u64);
         let text = &self.strings.text[at as usize..end as usize];
         let rows = self.rows().min(text.len() as i64 + self.k);
         let text = BandRows::of_text(text.iter().copied(), self.strings.rules.has_codes);

@@ -73,7 +73,7 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         let k = self.most_edits();
         let text = self.strings.text;
         let probes = self.probes;
-        let text_range = self.text_range(&starts);
+        let text_range = self.strings.text_range(&starts);
         let seeds = LazyCell::new(|| probes.seeds(text, text_range));
         let sections = Sections::new(self.strings.unrolled, self.probes, k)
             .thinned_for(k + 1, self.strings.rules.without);
@@ -97,17 +97,12 @@ impl<G: ByteGoal> Gates<'_, '_, '_, G> {
         self.goal.budget(self.strings.rules.k)
     }
 
-    /// The range of text that occurrences from `starts` may use.
-    fn text_range(&self, starts: &Range<u64>) -> Range<u64> {
-        starts.start..self.strings.n.min(starts.end + self.strings.span())
-    }
-
     /// Settles `starts` by guides and gates. Returns false if they are still open.
     fn settle(&mut self, seeds: &[Seed], starts: Range<u64>) -> bool {
         if self.goal.settled(starts.clone()) {
             return true;
         }
-        let text_range = self.text_range(&starts);
+        let text_range = self.strings.text_range(&starts);
         let first = seeds.partition_point(|seed| u64::from(seed.at) < text_range.start);
         let end = seeds.partition_point(|seed| u64::from(seed.at) < text_range.end);
         let seeds = &seeds[first..end];

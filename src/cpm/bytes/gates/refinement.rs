@@ -106,7 +106,7 @@ impl Refinement<'_> {
         None
     }
 
-    /// Whether aligning with no cut-off costs less than the lower bounds that they may spare.
+    /// Whether aligning with no cut-off costs less than the lower bounds that it may spare.
     fn is_shortening_cheap(&self, guides: &[Guide], sections: Option<Sections>) -> bool {
         let cost = |guide: &Guide| {
             let [first, last] = [guide.first(), guide.last()];

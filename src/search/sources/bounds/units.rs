@@ -7,6 +7,7 @@ use super::blocks::whole_blocks;
 use super::gaps::{Gap, ends_in_other_letter};
 use crate::cpm::starts::bridged;
 use crate::grammar::{Id, Rule, Source};
+use crate::seq::laps;
 
 /// Neighbouring blocks count as one unit up to an occurrence's length over this number.
 const UNITS_IN_OCCURRENCE: u64 = 128;
@@ -106,12 +107,10 @@ impl Units<'_> {
     /// Adds a range of a record, which may go round its origin.
     fn add_record(&mut self, record: usize, range: Range<u64>) {
         let grammar = self.bounds.scope.archive.grammar();
-        let len = grammar.record_len(record);
-        for lap in [0, len] {
-            let within = range.start.saturating_sub(lap)..range.end.saturating_sub(lap).min(len);
-            if within.is_empty() {
-                continue;
-            }
+        let mut at = range.start;
+        for within in laps(range, grammar.record_len(record)) {
+            let lap = at - within.start;
+            at += within.end - within.start;
             for (top, (id, offset)) in grammar.numbered_top_within(record, within.clone()) {
                 let gap = self.bounds.scorer.gap_before_top(top);
                 self.add_gap(gap, lap + offset - u64::from(gap.before));

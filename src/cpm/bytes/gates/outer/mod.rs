@@ -62,7 +62,7 @@ impl Copies {
     /// Notes that the other gates have settled the `starts` of a copy.
     pub(crate) fn count_one(&self, probes: &Probes, strings: &ByteStrings, starts: Range<u64>) {
         let k = strings.rules.k;
-        let len = strings.n.min(starts.end + strings.span()) - starts.start;
+        let len = strings.text_range(&starts).end - starts.start;
         let sections = Sections::new(strings.unrolled, probes, k);
         let bounds = sections.thinned_for(k + 1, strings.rules.without).cost(len);
         self.spent.fetch_add((bounds + cost::GUIDE_LETTER * len as f64) as u64, Relaxed);
@@ -122,7 +122,7 @@ impl<G: ByteGoal> OuterGates<'_, '_, '_, G> {
 
     fn by_one_guide(&mut self, starts: Range<u64>) -> Option<()> {
         let Self { shared, strings, .. } = *self;
-        let text_range = starts.start..strings.n.min(starts.end + strings.span());
+        let text_range = strings.text_range(&starts);
         let chain = matches::chain(shared.probes, &strings, text_range.clone())?;
         let cigar = shared.shortest_along(&strings, &chain)?;
         let guide = Guide::new(chain[0].start(), &cigar);
